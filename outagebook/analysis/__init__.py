@@ -1,0 +1,1 @@
+"""Statistics of failures: homogeneity, restoration times, frequency and customer indices."""

@@ -1,0 +1,1 @@
+"""Cell values, parsed a column at a time."""

@@ -1,0 +1,1 @@
+"""File formats: each one becomes grids of text."""

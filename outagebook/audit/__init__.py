@@ -1,0 +1,1 @@
+"""Comparing versions and tracing their figures to source rows."""

@@ -1,0 +1,1 @@
+"""The failure-frequency model A_k: identification, stability and forecasts."""

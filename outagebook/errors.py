@@ -1,0 +1,43 @@
+"""Faults that the user can mend. The command line shows them without a traceback."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class OutagebookError(Exception):
+    """A fault whose message names the file, the place and the mend."""
+
+    exit_status = 2
+
+
+class InputError(OutagebookError):
+    """Wrong usage, wrong settings or unreadable input."""
+
+
+class SourceError(InputError):
+    """A server or database did not answer; trying again may help."""
+
+
+class GateError(OutagebookError):
+    """The data failed the quality gate."""
+
+    exit_status = 1
+
+
+class VerificationError(OutagebookError):
+    """A published version is not what its manifest says."""
+
+    exit_status = 1
+
+
+def nearest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The choice most like `word`, ignoring case, or None if none is alike."""
+    by_fold = {choice.casefold(): choice for choice in choices}
+    found = get_close_matches(word.casefold(), by_fold, n=1, cutoff=cutoff)
+    return by_fold[found[0]] if found else None
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    """A sentence to append to a message, with its leading space; empty if nothing is alike."""
+    match = nearest(word, choices)
+    return f" Did you mean '{match}'?" if match else ""

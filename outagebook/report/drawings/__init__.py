@@ -1,0 +1,1 @@
+"""Pictures of studies, one module per kind."""

@@ -1,0 +1,61 @@
+"""The look shared by every chart, and its export as a reproducible picture."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+SKY, PURPLE, GREY, INK = "#56B4E9", "#CC79A7", "#7A828A", "#1F2933"
+PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY)
+WIDTH_IN = 8.0
+
+_STYLE = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "outagebook",
+    "text.parse_math": False,  # a $ in a user's name is a $
+    "font.size": 9.5,
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": GREY,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.axisbelow": True,
+    "grid.color": "#E4E7EB",
+    "legend.frameon": False,
+    "text.color": INK,
+}
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A finished picture with a sentence on how to read it and a text alternative."""
+
+    title: str
+    how_to_read: str
+    alt: str
+    svg: str
+
+
+@contextmanager
+def canvas(height_in: float = 3.2, width_in: float = WIDTH_IN) -> Iterator[Figure]:
+    """A figure in the house style, whatever the user's matplotlibrc says. Export it inside."""
+    with mpl.rc_context(), warnings.catch_warnings():
+        # The browser draws the text, with its own fonts.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        mpl.rcdefaults()
+        mpl.rcParams.update(_STYLE)  # type: ignore[arg-type]
+        yield Figure(figsize=(width_in, height_in), layout="constrained")
+
+
+def to_svg(figure: Figure) -> str:
+    """The figure as SVG text with no date in it."""
+    buffer = io.StringIO()
+    figure.savefig(buffer, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Type"]))
+    return buffer.getvalue()

@@ -1,0 +1,1 @@
+"""Fetching raw archives from folders, servers and databases."""

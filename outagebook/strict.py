@@ -1,0 +1,149 @@
+"""YAML files read into frozen models that refuse unknown keys and name the line at fault."""
+
+import codecs
+import re
+from pathlib import Path
+from typing import Any, TypeVar
+
+import yaml
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+
+from outagebook.errors import InputError, did_you_mean
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+class UnknownKeys(ValueError):
+    def __init__(self, keys: list[str], valid: list[str]) -> None:
+        super().__init__(f"unknown keys: {', '.join(keys)}")
+        self.keys = keys
+        self.valid = valid
+
+
+class StrictModel(BaseModel):
+    """Base of everything a user writes in YAML."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        coerce_numbers_to_str=True,
+        populate_by_name=True,
+        allow_inf_nan=False,
+        defer_build=True,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, given: Any) -> Any:
+        if isinstance(given, dict):
+            valid = [field.alias or name for name, field in cls.model_fields.items()]
+            unknown = [str(k) for k in given if k not in valid and k not in cls.model_fields]
+            if unknown:
+                raise UnknownKeys(unknown, valid)
+        return given
+
+
+class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
+    """Safe YAML in which `No`, `0012` and `12:30` stay text and `1e-4` is a number."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode):
+                if key.value in seen:
+                    problem = f"the key '{key.value}' is given twice; keep one"
+                    raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+                seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+
+_Loader.yaml_implicit_resolvers = {}
+for _tag, _pattern in {
+    "null": r"~|null|Null|NULL|",
+    "bool": r"true|True|TRUE|false|False|FALSE",
+    "int": r"[-+]?(?:0|[1-9][0-9_]*)",
+    "float": r"[-+]?(?:(?:[0-9]+\.[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[0-9]+[eE][-+]?[0-9]+)",
+    "merge": r"<<",
+}.items():
+    _Loader.add_implicit_resolver(f"tag:yaml.org,2002:{_tag}", re.compile(f"(?:{_pattern})$"), None)
+
+
+def _read_text(path: Path, shown: str) -> str:
+    try:
+        content = path.read_bytes()
+        utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        return content.decode("utf-16" if utf16 else "utf-8-sig")
+    except OSError as error:
+        raise InputError(f"{shown}: cannot be read ({error.strerror}). Check the path.") from None
+    except UnicodeDecodeError:
+        raise InputError(f"{shown}: is not UTF-8 text. Save it again as UTF-8.") from None
+
+
+def read_yaml(path: Path, shown: str | None = None) -> dict[str, Any]:
+    """The mapping in a YAML file. Messages call the file `shown` (default: its name)."""
+    shown = shown or path.name
+    try:
+        content = yaml.load(_read_text(path, shown), _Loader)
+    except yaml.MarkedYAMLError as error:
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        raise InputError(
+            f"{shown}{line}: {error.problem}. Check the indentation, and put single quotes "
+            "around text that holds : # * or a backslash."
+        ) from None
+    except yaml.YAMLError:
+        raise InputError(f"{shown}: is not a YAML text file.") from None
+    if not isinstance(content, dict):
+        raise InputError(f"{shown}: should hold settings written as 'key: value' lines.")
+    return content
+
+
+def load_model(path: Path, model: type[Model], shown: str | None = None) -> Model:
+    """Read a YAML file into `model`, reporting every problem at once with its line."""
+    shown = shown or path.name
+    content = read_yaml(path, shown)
+    try:
+        return model.model_validate(content)
+    except ValidationError as error:
+        root = yaml.compose(_read_text(path, shown), _Loader)
+        lines = []
+        for location, problem in _problems(error):
+            line, keys = _locate(root, location)
+            lines.append(f"{shown}, line {line}: {keys}{': ' if keys else ''}{problem}")
+        raise InputError("\n".join(dict.fromkeys(lines))) from None
+
+
+def _problems(error: ValidationError) -> list[tuple[tuple[Any, ...], str]]:
+    problems: list[tuple[tuple[Any, ...], str]] = []
+    for item in error.errors():
+        location, cause = item["loc"], item.get("ctx", {}).get("error")
+        if isinstance(cause, UnknownKeys):
+            valid = f" Valid keys: {', '.join(cause.valid)}."
+            problems += [
+                ((*location, key), f"unknown key.{did_you_mean(key, cause.valid) or valid}")
+                for key in cause.keys
+            ]
+        elif item["type"] == "missing":
+            problems.append((location[:-1], f"the key '{location[-1]}' is missing. Add it."))
+        elif item["type"] == "model_type":
+            problems.append((location, "should be a group of 'key: value' settings."))
+        elif cause is not None:
+            problems.append((location, str(cause)))
+        else:
+            wanted = item["msg"].replace("Input should", "should").replace("tuple", "list")
+            problems.append((location, f"{wanted} (found {item['input']!r:.60})."))
+    return problems
+
+
+def _locate(node: yaml.Node, location: tuple[Any, ...]) -> tuple[int, str]:
+    """The line and dotted name of a location, skipping pydantic's labels for union members."""
+    line, keys = node.start_mark.line, ""
+    for part in location:
+        if isinstance(node, yaml.SequenceNode) and isinstance(part, int) and part < len(node.value):
+            node, keys = node.value[part], f"{keys}[{part + 1}]"
+            line = node.start_mark.line
+        elif isinstance(node, yaml.MappingNode):
+            for key, value in node.value:
+                if key.value == str(part):
+                    node, line, keys = value, key.start_mark.line, f"{keys}.{part}"
+                    break
+    return line + 1, keys.lstrip(".")

@@ -1,0 +1,1 @@
+"""Studies of supply schemes, fault trees and telemetry."""

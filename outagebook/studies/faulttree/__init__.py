@@ -1,0 +1,1 @@
+"""Fault trees, and the state estimator's tree."""

@@ -1,0 +1,1 @@
+"""Where to spend: choosing measures for a supply scheme."""

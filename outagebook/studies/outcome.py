@@ -1,0 +1,97 @@
+"""What every kind of study takes and gives, so that the terminal and the report show any kind."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Cell = str | int | float | bool | None
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table for people: units in the column names, numbers unrounded."""
+
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The result of one study.
+
+    Attributes
+    ----------
+    kind, title : str
+    sentences : the answer in plain words, most important first.
+    figures : headline numbers by label (with the unit), which versions are compared on.
+    tables : the detail, at a length fit for a page.
+    data : everything, as plain JSON values; `study --json` prints it and drawings use it.
+    warnings : what limits the answer.
+    """
+
+    kind: str
+    title: str
+    sentences: Sequence[str]
+    figures: Mapping[str, float]
+    tables: Sequence[Table]
+    data: Mapping[str, Any]
+    warnings: Sequence[str] = field(default_factory=tuple)
+
+
+@dataclass(frozen=True)
+class ClassRecord:
+    """What the archive knows of one class of equipment.
+
+    `exposure` is in `unit`: "100 km-year", "asset-year" or "year". The repair figures are of
+    the `repairs` closed failures of known length.
+    """
+
+    failures: int
+    exposure: float
+    unit: str
+    repairs: int
+    repair_mean_h: float
+    repair_sd_h: float
+
+
+class TableReader(Protocol):
+    def __call__(
+        self,
+        path: Path,
+        columns: Sequence[str],
+        *,
+        timezone: str = "UTC",
+        day_first: bool | None = None,
+    ) -> "pd.DataFrame":
+        """Read a log with the archive's reader.
+
+        The frame has `row` (in the file), `time` (UTC; only if the log has a time column) and
+        a float column for each of `columns` that the header holds, matched by text. Words such
+        as yes, on and closed read as 1, their opposites as 0, and an empty cell as NaN. Any
+        other cell is refused by row.
+        """
+
+
+@dataclass(frozen=True)
+class StudyContext:
+    """A study's way to the world outside its file.
+
+    Attributes
+    ----------
+    shown : the study file's name, for messages.
+    locate : turns a `path:` written in the study into the file to read.
+    read_log : reads a table of runs, states or snapshots.
+    archive_class : the archive's record of the assets with the given column values, such as
+        ``{"voltage_kv": "500"}``; raises InputError where there is none.
+    """
+
+    shown: str
+    locate: Callable[[str], Path]
+    read_log: TableReader
+    archive_class: Callable[[Mapping[str, str]], ClassRecord]

@@ -1,0 +1,1 @@
+"""Reliability of supply schemes."""

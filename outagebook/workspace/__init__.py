@@ -1,0 +1,1 @@
+"""A workspace: its settings, its DVC pipeline and its published versions."""

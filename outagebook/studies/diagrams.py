@@ -1,0 +1,188 @@
+"""Boolean functions as binary decision diagrams. The only module that touches relibmss.
+
+Examples
+--------
+>>> diagram = Diagram(["line", "pump A", "pump B"])
+>>> lost = diagram.from_cut_sets([["line"], ["pump A", "pump B"]])
+>>> round(lost.probability({"line": 0.01, "pump A": 0.1, "pump B": 0.1}), 6)
+0.0199
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from operator import and_, or_, xor
+from typing import Any
+
+import relibmss
+
+from outagebook.errors import InputError
+
+MAX_NODES = 5_000_000
+# relibmss recurses once per variable on the native stack, where an overflow cannot be caught.
+MAX_VARIABLES = 5_000
+
+
+class TooLarge(InputError):
+    """A diagram passed a stated limit. Callers add the file's name and the mend."""
+
+
+@dataclass(frozen=True)
+class Graph:
+    """A diagram as plain values.
+
+    Node 0 is false and node 1 is true. Node ``i + 2`` is ``nodes[i]``: its variable and the
+    nodes reached when that is false and true. Children come before their parents.
+    """
+
+    nodes: list[tuple[str, int, int]]
+    root: int
+
+
+@dataclass(frozen=True, eq=False)
+class Function:
+    """A Boolean function of a `Diagram`'s variables, which are independent."""
+
+    _node: Any
+
+    def probability(self, chances: Mapping[str, float]) -> float:
+        """The exact probability of being true, given each variable's."""
+        return float(self._node.prob(dict(chances)))
+
+    def birnbaum(self, chances: Mapping[str, float]) -> dict[str, float]:
+        """The derivative of `probability` by each of `chances`."""
+        found = self._node.bmeas(dict(chances))
+        return {name: found.get(name, 0.0) for name in chances}
+
+    def minimal_cut_sets(self) -> "CutSets | None":
+        """The least sets of variables that make it true; None if it is not monotone."""
+        family = self._node.minpath()
+        return None if family is None else CutSets(_flatten(family.node, _holds_empty_set))
+
+    def graph(self) -> Graph:
+        """The nodes, for algorithms that walk them."""
+        return _flatten(self._node.node, lambda terminal: terminal._prob({}, [True]) == 1)
+
+
+class Diagram:
+    """Builds functions of named variables.
+
+    Parameters
+    ----------
+    order : sequence of str
+        The variables, root first. Size depends on it: keep those that act together adjacent.
+    max_nodes : int
+        `TooLarge` is raised once more nodes than this are held.
+    """
+
+    def __init__(self, order: Sequence[str], max_nodes: int = MAX_NODES) -> None:
+        if len(order) > MAX_VARIABLES:
+            raise TooLarge(
+                f"a decision diagram of {len(order):,} variables passes the limit of "
+                f"{MAX_VARIABLES:,}"
+            )
+        self._max_nodes = max_nodes
+        self._manager = relibmss.BDD()
+        # The last variable declared becomes the root.
+        self._variables = {name: Function(self._manager.defvar(name)) for name in order[::-1]}
+
+    def variable(self, name: str) -> Function:
+        return self._variables[name]
+
+    def constant(self, value: bool) -> Function:
+        return Function(self._manager.const(value))
+
+    def negate(self, function: Function) -> Function:
+        return Function(self._manager.Not(function._node))
+
+    def all_of(self, functions: Iterable[Function]) -> Function:
+        """AND; true for no functions."""
+        return self._fold(and_, functions, True)
+
+    def any_of(self, functions: Iterable[Function]) -> Function:
+        """OR; false for no functions."""
+        return self._fold(or_, functions, False)
+
+    def odd_of(self, functions: Iterable[Function]) -> Function:
+        """XOR: true when an odd number of the functions are."""
+        return self._fold(xor, functions, False)
+
+    def at_least(self, k: int, functions: Iterable[Function]) -> Function:
+        """True when `k` or more of the functions are."""
+        reached = [self.constant(True)] + [self.constant(False)] * k
+        for function in _deepest_first(functions):
+            for count in range(k, 0, -1):
+                one_more = self._apply(and_, function, reached[count - 1])
+                reached[count] = self._apply(or_, reached[count], one_more)
+        return reached[k]
+
+    def from_cut_sets(self, cut_sets: Iterable[Iterable[str]]) -> Function:
+        """True when all the variables of any one set are."""
+        return self.any_of(self.all_of(map(self.variable, names)) for names in cut_sets)
+
+    def _fold(self, operator: Callable, functions: Iterable[Function], empty: bool) -> Function:
+        result = self.constant(empty)
+        for function in _deepest_first(functions):
+            result = self._apply(operator, result, function)
+        return result
+
+    def _apply(self, operator: Callable, left: Function, right: Function) -> Function:
+        node = operator(left._node, right._node)
+        if self._manager.info()["nodes"] > self._max_nodes:
+            raise TooLarge(f"the decision diagram passes the limit of {self._max_nodes:,} nodes")
+        return Function(node)
+
+
+@dataclass(frozen=True)
+class CutSets:
+    """A family of sets, held without listing them: each path to node 1 is one set."""
+
+    graph: Graph
+
+    def count(self) -> int:
+        counts = [0, 1]
+        for _, without, with_it in self.graph.nodes:
+            counts.append(counts[without] + counts[with_it])
+        return counts[self.graph.root]
+
+    def listed(self, limit: int = 100_000) -> list[tuple[str, ...]]:
+        """Every set, sorted by size and then by name. Raises `TooLarge` past `limit`."""
+        if (count := self.count()) > limit:
+            raise TooLarge(f"{count:,} minimal cut sets pass the limit of {limit:,}")
+        found = []
+        stack: list[tuple[int, tuple[str, ...]]] = [(self.graph.root, ())]
+        while stack:
+            node, names = stack.pop()
+            if node == 1:
+                found.append(tuple(sorted(names)))
+            elif node:
+                name, without, with_it = self.graph.nodes[node - 2]
+                stack += [(without, names), (with_it, (*names, name))]
+        return sorted(found, key=lambda names: (len(names), names))
+
+
+def _deepest_first(functions: Iterable[Function]) -> list[Function]:
+    # Joining a function above what is built leaves that part untouched.
+    return sorted(functions, key=lambda function: function._node.get_level() or 0)
+
+
+def _holds_empty_set(terminal: Any) -> bool:
+    return bool(terminal._count([True]))
+
+
+def _flatten(root: Any, is_true: Callable[[Any], bool]) -> Graph:
+    index: dict[int, int] = {}
+    nodes: list[tuple[str, int, int]] = []
+    stack = [(root, None)]
+    while stack:
+        node, children = stack.pop()
+        key = node._get_id()
+        if children:
+            index[key] = len(nodes) + 2
+            low, high = children
+            nodes.append((node._get_label(), index[low._get_id()], index[high._get_id()]))
+        elif key not in index:
+            if children := node._get_children():
+                stack += [(node, children), (children[0], None), (children[1], None)]
+            else:
+                index[key] = int(is_true(node))
+    return Graph(nodes, index[root._get_id()])

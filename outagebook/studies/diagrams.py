@@ -8,6 +8,9 @@ Examples
 0.0199
 """
 
+import heapq
+import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from operator import and_, or_, xor
@@ -20,6 +23,8 @@ from outagebook.errors import InputError
 MAX_NODES = 5_000_000
 # relibmss recurses once per variable on the native stack, where an overflow cannot be caught.
 MAX_VARIABLES = 5_000
+# No function of this many variables is large.
+_SAFE_LEVELS = 16
 
 
 class TooLarge(InputError):
@@ -43,6 +48,15 @@ class Function:
     """A Boolean function of a `Diagram`'s variables, which are independent."""
 
     _node: Any
+    _most_nodes: int = 1  # an upper bound that costs nothing to keep
+
+    def size(self) -> int:
+        """The number of decision nodes."""
+        return int(self._node.size()[0])
+
+    def same_as(self, other: "Function") -> bool:
+        """Whether the two agree everywhere."""
+        return bool(self._node.get_id() == other._node.get_id())
 
     def probability(self, chances: Mapping[str, float]) -> float:
         """The exact probability of being true, given each variable's."""
@@ -92,7 +106,7 @@ class Diagram:
         return Function(self._manager.const(value))
 
     def negate(self, function: Function) -> Function:
-        return Function(self._manager.Not(function._node))
+        return self._apply(xor, function, self.constant(True))
 
     def all_of(self, functions: Iterable[Function]) -> Function:
         """AND; true for no functions."""
@@ -126,10 +140,24 @@ class Diagram:
         return result
 
     def _apply(self, operator: Callable, left: Function, right: Function) -> Function:
-        node = operator(left._node, right._node)
-        if self._manager.info()["nodes"] > self._max_nodes:
+        before = self._held()
+        # One operation cannot be interrupted and may make a node for each pair of its
+        # operands' nodes. A risky one is approached from below, with a check at each step.
+        if left._most_nodes * right._most_nodes > self._max_nodes:
+            steps = _descent(left._node, right._node)
+        else:
+            steps = [(left._node, right._node)]
+        for pair in reversed(steps):
+            node = operator(*pair)
+            held = self._held()
+        made = max(held - before, 0)
+        return Function(node, min(left._most_nodes + right._most_nodes + made, held))
+
+    def _held(self) -> int:
+        held = int(self._manager.info()["nodes"])
+        if held > self._max_nodes:
             raise TooLarge(f"the decision diagram passes the limit of {self._max_nodes:,} nodes")
-        return Function(node)
+        return held
 
 
 @dataclass(frozen=True)
@@ -143,6 +171,39 @@ class CutSets:
         for _, without, with_it in self.graph.nodes:
             counts.append(counts[without] + counts[with_it])
         return counts[self.graph.root]
+
+    def count_by_order(self, highest: int) -> dict[int, int]:
+        """How many sets have each size up to `highest`."""
+        counts: list[Counter[int]] = [Counter(), Counter({0: 1})]
+        for _, without, with_it in self.graph.nodes:
+            here = counts[without].copy()
+            for order, count in counts[with_it].items():
+                if order < highest:
+                    here[order + 1] += count
+            counts.append(here)
+        return dict(sorted(counts[self.graph.root].items()))
+
+    def most_likely(
+        self, chances: Mapping[str, float], count: int
+    ) -> list[tuple[tuple[str, ...], float]]:
+        """The `count` sets with the largest product of `chances`, each with that product."""
+        best = [0.0, 1.0]
+        for name, without, with_it in self.graph.nodes:
+            best.append(max(best[without], chances[name] * best[with_it]))
+        found: list[tuple[tuple[str, ...], float]] = []
+        # Each entry is a branch not taken: minus the best product under it, and the way there.
+        waiting: list[tuple[float, int, tuple[str, ...], float]] = [(0.0, self.graph.root, (), 1.0)]
+        while self.graph.root and waiting and len(found) < count:
+            _, node, names, product = heapq.heappop(waiting)
+            while node != 1:
+                name, without, with_it = self.graph.nodes[node - 2]
+                ways = [(without, names, product), (with_it, (*names, name), product * chances[name])]
+                first, *others = sorted((-p * best[n], n, way, p) for n, way, p in ways if n)
+                for other in others:
+                    heapq.heappush(waiting, other)
+                _, node, names, product = first
+            found.append((tuple(sorted(names)), math.prod(sorted(chances[n] for n in names))))
+        return sorted(found, key=lambda item: (-item[1], len(item[0]), item[0]))
 
     def listed(self, limit: int = 100_000) -> list[tuple[str, ...]]:
         """Every set, sorted by size and then by name. Raises `TooLarge` past `limit`."""
@@ -162,7 +223,22 @@ class CutSets:
 
 def _deepest_first(functions: Iterable[Function]) -> list[Function]:
     # Joining a function above what is built leaves that part untouched.
-    return sorted(functions, key=lambda function: function._node.get_level() or 0)
+    return sorted(functions, key=lambda function: _level(function._node))
+
+
+def _descent(left: Any, right: Any) -> list[tuple[Any, Any]]:
+    """Ever smaller subproblems of an operation on two nodes, keeping to the longer branch."""
+    steps = [(left, right)]
+    while min(_level(left), _level(right)) > _SAFE_LEVELS:
+        top = max(_level(left), _level(right))
+        halves = [n.get_children() if _level(n) == top else [n, n] for n in (left, right)]
+        left, right = max(zip(*halves, strict=True), key=lambda pair: min(map(_level, pair)))
+        steps.append((left, right))
+    return steps
+
+
+def _level(node: Any) -> int:
+    return node.get_level() or 0
 
 
 def _holds_empty_set(terminal: Any) -> bool:

@@ -1,0 +1,77 @@
+"""The days that an archive covers, cut into calendar years and months."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+DAY_S = 86_400
+
+
+@dataclass(frozen=True)
+class Windows:
+    """Calendar years or months, each cut to the covered days.
+
+    Attributes
+    ----------
+    year, month : numpy.ndarray
+        Where each window lies; `month` is 1 for years.
+    start_s, end_s : numpy.ndarray
+        Local time in seconds since 1970; the end is exclusive.
+    year_s : numpy.ndarray
+        Length of the window's whole calendar year, s.
+    covered : numpy.ndarray
+        The share of the year or month that is covered; exactly 1 for a whole one.
+    """
+
+    year: np.ndarray
+    month: np.ndarray
+    start_s: np.ndarray
+    end_s: np.ndarray
+    year_s: np.ndarray
+    covered: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.year)
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """The reporting period, both ends inclusive, less the years that the archive lacks."""
+
+    first: date
+    last: date
+    missing_years: tuple[int, ...] = ()
+
+    def years(self) -> Windows:
+        """The covered years, in order."""
+        return self._windows("Y")
+
+    def months(self) -> Windows:
+        """The covered months, in order."""
+        return self._windows("M")
+
+    def _windows(self, unit: str) -> Windows:
+        days = np.array([self.first, self.last], dtype="datetime64[D]")
+        first, last = days.astype(f"datetime64[{unit}]")
+        pieces = np.arange(first, last + 1)
+        pieces = pieces[~np.isin(_calendar_year(pieces), self.missing_years)]
+        years = pieces.astype("datetime64[Y]")
+        start_s = np.maximum(_seconds(pieces), _seconds(days)[0])
+        end_s = np.minimum(_seconds(pieces + 1), _seconds(days + 1)[1])
+        return Windows(
+            year=_calendar_year(pieces),
+            month=pieces.astype("datetime64[M]").astype(np.int64) % 12 + 1,
+            start_s=start_s,
+            end_s=end_s,
+            year_s=_seconds(years + 1) - _seconds(years),
+            covered=(end_s - start_s) / (_seconds(pieces + 1) - _seconds(pieces)),
+        )
+
+
+def _seconds(times: np.ndarray) -> np.ndarray:
+    return times.astype("datetime64[s]").astype(np.int64)
+
+
+def _calendar_year(times: np.ndarray) -> np.ndarray:
+    return times.astype("datetime64[Y]").astype(np.int64) + 1970

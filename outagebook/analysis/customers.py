@@ -1,0 +1,158 @@
+"""SAIFI, SAIDI, CAIDI and major event days, as IEEE 1366 defines them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from outagebook.analysis.coverage import DAY_S, Coverage
+from outagebook.analysis.frames import ratio, sentences, table
+from outagebook.analysis.labels import chunks, milliseconds, start_seconds, window_labels
+
+MINUTE_MS = 60_000
+MOMENTARY_MS = 5 * MINUTE_MS
+HISTORY_YEARS = 5
+INDICES = (
+    *("year", "customers_served", "interruptions", "saifi", "saidi_min", "caidi_min"),
+    *("threshold_min", "major_event_days"),
+    *("saifi_without_med", "saidi_without_med_min", "caidi_without_med_min", "complete", "note"),
+)
+MAJOR_EVENT_DAYS = ("date", "year", "interruptions", "saifi", "saidi_min", "threshold_min")
+
+
+@dataclass(frozen=True)
+class Indices:
+    """Interruptions and minutes for each customer served, and minutes for each interruption."""
+
+    saifi: float
+    saidi_min: float
+
+    @property
+    def caidi_min(self) -> float:
+        return float(ratio(self.saidi_min, self.saifi))
+
+
+def customer_indices(customers: ArrayLike, duration_h: ArrayLike, served: float) -> Indices:
+    """The indices over the interruptions that lasted more than 5 minutes.
+
+    Parameters
+    ----------
+    customers : array_like
+        Customers interrupted, N_i.
+    duration_h : array_like
+        Length of each interruption r_i, h. NaN in either array leaves the interruption out.
+    served : float
+        Customers served, N.
+
+    Notes
+    -----
+    SAIFI = sum(N_i) / N, SAIDI = sum(N_i r_i) / N and CAIDI = SAIDI / SAIFI.
+    """
+    count, customer_ms = _sustained(np.asarray(customers, float), np.asarray(duration_h, float))
+    return Indices(count.sum() / served, customer_ms.sum() / MINUTE_MS / served)
+
+
+def major_event_threshold(daily_saidi_min: ArrayLike) -> float:
+    """The daily SAIDI above which a day is a major event day, min.
+
+    Notes
+    -----
+    T = exp(alpha + 2.5 beta), from the mean and the sample standard deviation of ln SAIDI over
+    the days that had any. NaN with fewer than two such days.
+    """
+    saidi_min = np.asarray(daily_saidi_min, float)
+    logs = np.log(saidi_min[saidi_min > 0])
+    return float(np.exp(logs.mean() + 2.5 * logs.std(ddof=1))) if len(logs) > 1 else np.nan
+
+
+def customer_tables(
+    interruptions: pd.DataFrame | None,
+    coverage: Coverage,
+    customers_served: float | Mapping[int, float] | None,
+) -> dict[str, pd.DataFrame]:
+    """`customer_indices` by year and `major_event_days`; both empty without customer data."""
+    indices: list[dict[str, Any]] = []
+    major_days: list[dict[str, Any]] = []
+    if interruptions is not None and "customers" in interruptions and customers_served is not None:
+        years = coverage.years()
+        if isinstance(customers_served, Mapping):
+            served = {year: customers_served.get(year, np.nan) for year in years.year.tolist()}
+        else:
+            served = dict.fromkeys(years.year.tolist(), customers_served)
+        days = _daily(interruptions, coverage, served)
+        for (year, count), covered in zip(served.items(), years.covered, strict=True):
+            row, major = _one_year(days, year, count)
+            indices.append({**row, "complete": covered == 1})
+            major_days += major.to_dict("records")
+    return {
+        "customer_indices": table(indices, INDICES).astype({"major_event_days": "Int64"}),
+        "major_event_days": table(major_days, MAJOR_EVENT_DAYS),
+    }
+
+
+def _sustained(customers: np.ndarray, duration_h: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    duration_ms = milliseconds(duration_h)
+    count = np.where(duration_ms > MOMENTARY_MS, np.fmax(customers, 0.0), 0.0)
+    return count, count * duration_ms
+
+
+def _daily(events: pd.DataFrame, coverage: Coverage, served: Mapping[int, float]) -> pd.DataFrame:
+    """Each day's totals. An interruption belongs whole to the day on which it began."""
+    dates = pd.date_range(coverage.first, coverage.last, unit="s")
+    first_day = (pd.Timestamp(coverage.first) - pd.Timestamp(0)).days
+    counted = window_labels(events, coverage.years()).codes > 0
+    starts_s = start_seconds(events)
+    customers, duration_h = (events[name].to_numpy(float) for name in ("customers", "duration_h"))
+    totals = np.zeros((4, len(dates)))
+    for rows in chunks(len(events)):
+        keep = counted[rows]
+        affected, length_h = customers[rows][keep], duration_h[rows][keep]
+        count, customer_ms = _sustained(affected, length_h)
+        day = starts_s[rows][keep] // DAY_S - first_day
+        unknown = np.isnan(affected) | np.isnan(length_h)
+        for total, weights in zip(totals, (count > 0, unknown, count, customer_ms), strict=True):
+            total += np.bincount(day, weights, len(dates))
+    base = np.array([served.get(year, np.nan) for year in dates.year], float)
+    return pd.DataFrame(
+        {
+            "date": dates.strftime("%Y-%m-%d"),
+            "year": dates.year,
+            "interruptions": totals[0].astype(int),
+            "unknown": totals[1].astype(int),
+            "saifi": ratio(totals[2], base),
+            "saidi_min": ratio(totals[3] / MINUTE_MS, base),
+        }
+    )
+
+
+def _one_year(days: pd.DataFrame, year: int, served: float) -> tuple[dict[str, Any], pd.DataFrame]:
+    own = days[days["year"] == year]
+    row = {"year": year, "customers_served": served, "interruptions": own["interruptions"].sum()}
+    if not served > 0:
+        return {**row, "note": "The number of customers served is not given."}, own[:0]
+    history = days[days["year"].between(year - HISTORY_YEARS, year - 1) & (days["saidi_min"] > 0)]
+    threshold_min = major_event_threshold(history["saidi_min"])
+    major = own["saidi_min"] > threshold_min
+    whole = Indices(own["saifi"].sum(), own["saidi_min"].sum())
+    row |= {"saifi": whole.saifi, "saidi_min": whole.saidi_min, "caidi_min": whole.caidi_min}
+    if np.isnan(threshold_min):
+        basis = "Major event days need at least two days with interruptions in earlier years."
+    else:
+        rest = Indices(own["saifi"][~major].sum(), own["saidi_min"][~major].sum())
+        row |= {
+            "threshold_min": threshold_min,
+            "major_event_days": major.sum(),
+            "saifi_without_med": rest.saifi,
+            "saidi_without_med_min": rest.saidi_min,
+            "caidi_without_med_min": rest.caidi_min,
+        }
+        earlier = history["year"].nunique()
+        short = earlier < HISTORY_YEARS
+        basis = f"The threshold rests on {earlier} of {HISTORY_YEARS} years." if short else ""
+    unknown = own["unknown"].sum()
+    left_out = f"Left out for unknown length or customers: {unknown}." if unknown else ""
+    row["note"] = sentences(basis, left_out)
+    return row, own[major].assign(threshold_min=threshold_min)

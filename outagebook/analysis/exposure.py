@@ -1,0 +1,131 @@
+"""How much of the grid was in service, and for how long."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from outagebook.analysis.coverage import Coverage, Windows
+from outagebook.analysis.groups import group_condition
+from outagebook.analysis.labels import Labels, chunks, column_labels
+
+PER_LENGTH = "100 km-year"
+PER_ASSET = "asset-year"
+PER_YEAR = "year"
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """The register's spans of service, or a selection of them, with their unit of exposure.
+
+    Without a register the whole system is one nameless asset that is always in service.
+    """
+
+    labels: Mapping[str, Labels]
+    length_km: np.ndarray
+    start_s: np.ndarray
+    end_s: np.ndarray
+    rows: np.ndarray
+    unit: str
+
+    @classmethod
+    def of(cls, register: pd.DataFrame | None) -> "Fleet":
+        """The whole register."""
+        if register is None or register.empty:
+            forever = np.array([np.inf])
+            nameless = {"asset": Labels(np.zeros(1, np.uint8), ("",))}
+            return cls(nameless, np.array([np.nan]), -forever, forever, np.arange(1), PER_YEAR)
+        facts = register.reindex(columns=["length_km", "commissioned", "retired"])
+        length_km = facts["length_km"].to_numpy(float, na_value=np.nan)
+        start_s = _seconds(facts["commissioned"], unbounded=-np.inf)
+        end_s = _seconds(facts["retired"], unbounded=np.inf)
+        labels = {name: column_labels(register, name) for name in register if name not in facts}
+        # A fixed order of summing keeps the last digits independent of the register's order.
+        rows = np.lexsort((length_km, end_s, start_s))
+        return cls(labels, length_km, start_s, end_s, rows, _unit(length_km))
+
+    def select(self, where: Mapping[str, str], keep_unit: bool = False) -> "Fleet":
+        """The spans with these values. A column that the register lacks selects everything."""
+        rows = self.rows
+        for column, value in where.items():
+            if self.knows(column):
+                labels = self.labels[column]
+                code = labels.names.index(value) if value in labels.names else len(labels)
+                rows = rows[labels.codes[rows] == code]
+        if keep_unit or self.unit == PER_YEAR or not len(rows):
+            return replace(self, rows=rows)
+        return replace(self, rows=rows, unit=_unit(self.length_km[rows]))
+
+    def knows(self, column: str | None) -> bool:
+        """Whether the register has this column."""
+        return self.unit != PER_YEAR and column in self.labels
+
+    def exposure(self, windows: Windows) -> np.ndarray:
+        """Exposure in each window, in `unit`."""
+        if not len(self.rows):
+            return np.zeros(len(windows))
+        start_s, end_s = self.start_s[self.rows], self.end_s[self.rows]
+        # Most assets share their dates, so each distinct span is laid over the windows once.
+        differs = (start_s[1:] != start_s[:-1]) | (end_s[1:] != end_s[:-1])
+        firsts = np.flatnonzero(np.r_[True, differs])
+        sizes = np.add.reduceat(self._sizes(), firsts)
+        total = np.zeros(len(windows))
+        for part in chunks(len(firsts), 4096):
+            years = _years_in_service(start_s[firsts[part]], end_s[firsts[part]], windows)
+            total += (sizes[part, None] * years).sum(axis=0)
+        return total / self._unit_size()
+
+    def by_asset(self, windows: Windows, year: int | None = None) -> pd.Series:
+        """Each asset's exposure over all the windows, or those of one year, in `unit`."""
+        years = _years_in_service(self.start_s[self.rows], self.end_s[self.rows], windows)
+        if year is not None:
+            years = years[:, windows.year == year]
+        assets = self.labels["asset"]
+        codes = assets.codes[self.rows]
+        exposure = np.bincount(codes, self._sizes() * years.sum(axis=1), len(assets))
+        present = np.unique(codes)
+        names = pd.Index([assets.names[code] for code in present], name="asset", dtype=str)
+        return pd.Series(exposure[present] / self._unit_size(), names, name="exposure")
+
+    def _sizes(self) -> np.ndarray:
+        return self.length_km[self.rows] if self.unit == PER_LENGTH else np.ones(len(self.rows))
+
+    def _unit_size(self) -> float:
+        return 100.0 if self.unit == PER_LENGTH else 1.0
+
+
+def exposure_by_asset(
+    register: pd.DataFrame | None, coverage: Coverage, year: int, group_by: str | None, group: str
+) -> tuple[pd.Series, str]:
+    """One year's exposure of a group by asset name, and its unit.
+
+    The values sum to the annual table's exposure. With no register there is one, named ''.
+    """
+    fleet = Fleet.of(register).select(group_condition(group_by, group))
+    return fleet.by_asset(coverage.years(), year), fleet.unit
+
+
+def exposure_of(
+    register: pd.DataFrame | None, coverage: Coverage, where: Mapping[str, str]
+) -> tuple[float, str]:
+    """The whole period's exposure of the assets that match `where`, and its unit.
+
+    A key that is no column of the register, such as `cause`, does not narrow the assets.
+    """
+    fleet = Fleet.of(register).select(where)
+    return float(fleet.exposure(coverage.years()).sum()), fleet.unit
+
+
+def _unit(length_km: np.ndarray) -> str:
+    return PER_ASSET if np.isnan(length_km).any() else PER_LENGTH
+
+
+def _seconds(column: pd.Series, unbounded: float) -> np.ndarray:
+    times = pd.to_datetime(column).to_numpy("datetime64[s]")
+    return np.where(np.isnat(times), unbounded, times.view(np.int64))
+
+
+def _years_in_service(start_s: np.ndarray, end_s: np.ndarray, windows: Windows) -> np.ndarray:
+    ends_s = np.minimum(end_s[:, None], windows.end_s)
+    return np.maximum(ends_s - np.maximum(start_s[:, None], windows.start_s), 0) / windows.year_s

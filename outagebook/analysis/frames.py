@@ -1,0 +1,37 @@
+"""Small helpers for building result tables."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+
+def table(rows: Iterable[Mapping[str, Any]], columns: Sequence[str]) -> pd.DataFrame:
+    """A frame with exactly these columns, even without rows; what a row lacks is NaN."""
+    return pd.DataFrame(list(rows), columns=list(columns))
+
+
+def stack(frames: Iterable[pd.DataFrame], columns: Sequence[str]) -> pd.DataFrame:
+    """The frames one below another, with exactly these columns, even without rows."""
+    filled = [frame for frame in frames if len(frame)]
+    if not filled:
+        return table([], columns)
+    return pd.concat(filled, ignore_index=True).reindex(columns=list(columns))
+
+
+def ratio(numerator: Any, denominator: Any) -> Any:
+    """The quotient, and NaN where the denominator is not positive."""
+    return numerator / np.where(np.asarray(denominator) > 0, denominator, np.nan)
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """The first few items, for a note."""
+    texts = [str(item) for item in items]
+    rest = f" and {len(texts) - most} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest
+
+
+def sentences(*parts: str) -> str:
+    """One note from the sentences that are not empty."""
+    return " ".join(filter(None, parts))

@@ -1,0 +1,172 @@
+"""Whether durations follow the lognormal law: the paper's test, and a valid one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from outagebook.analysis.frames import ratio
+from outagebook.analysis.lognormal import LognormalFit
+from outagebook.analysis.sample import Sample
+
+FEWEST_CLOSED = 8
+# Steps to which archives round, s: from a day, through 0.1 h and 0.01 h, to a second.
+_STEPS_S = (86_400, 3600, 1800, 900, 600, 360, 300, 60, 36, 6, 1)
+_CUTS_Z = np.linspace(-3, 3, 49)
+_FIRST_ROUND = 199
+
+
+@dataclass(frozen=True)
+class Kolmogorov:
+    """The distance D, lambda = D sqrt(n), and the P that Klyuev (2024) reads from lambda."""
+
+    d: float
+    scaled: float
+    p: float
+
+
+@dataclass(frozen=True)
+class LawTest:
+    """The p of the lognormal law and the rounding allowed for; NaN with a `note` if untested."""
+
+    p: float = np.nan
+    rounding_h: float = np.nan
+    note: str = ""
+
+
+def kolmogorov_p(scaled: float) -> float:
+    """P = 2 sum (-1)^(k-1) exp(-2 k^2 lambda^2): right only for a law given in advance."""
+    return float(special.kolmogorov(scaled))
+
+
+def kolmogorov(sample: Sample, fit: LognormalFit) -> Kolmogorov:
+    """The largest gap between the fitted law and the sample's (Kaplan-Meier) distribution."""
+    if fit.note:
+        return Kolmogorov(np.nan, np.nan, np.nan)
+    law = special.ndtr((fit.mu_ln - np.log(sample.closed_h)) / fit.sigma_ln)
+    d = float(max((sample.survival[:-1] - law).max(), (law - sample.survival[1:]).max()))
+    scaled = d * sample.n**0.5
+    return Kolmogorov(d, scaled, kolmogorov_p(scaled))
+
+
+def rounding_step_h(duration_h: np.ndarray) -> float:
+    """The coarsest usual step of which every duration is a multiple, h; 0 if there is none."""
+
+    def divides(step_s: int, hours: np.ndarray) -> bool:
+        steps = hours * (3600 / step_s)
+        return bool((np.abs(steps - np.rint(steps)) < 1e-4).all())
+
+    # A look at a few values first spares most passes over a large sample.
+    steps_s = (s for s in _STEPS_S if divides(s, duration_h[:50]) and divides(s, duration_h))
+    return next(steps_s, 0) / 3600
+
+
+def lognormal_test(
+    sample: Sample, fit: LognormalFit, replicates: int = 999, seed: int = 0
+) -> LawTest:
+    """Test the law by a parametric bootstrap that repeats the rounding, censoring and fitting.
+
+    Parameters
+    ----------
+    sample, fit
+        The durations and their fit.
+    replicates : int
+        The smallest possible p is 1 / (replicates + 1). Where the first 199 already put p
+        above 0.2, no more are drawn.
+    seed : int
+
+    Notes
+    -----
+    The durations become a life table on up to 49 cuts, each midway between two rounded values,
+    so that rounding moves no outage across a cut. The statistic is the largest gap at a cut
+    between the table and the law fitted to the table. Replicates are drawn as tables, with the
+    sample's own losses to censoring, so the cost does not grow with the sample.
+    """
+    if fit.note:
+        return LawTest()
+    if sample.closed < FEWEST_CLOSED:
+        return LawTest(note=f"Testing the law needs {FEWEST_CLOSED} durations that ended.")
+    step_h = rounding_step_h(sample.closed_h)
+    cuts_h = _cuts_h(sample, fit, step_h)
+    if len(cuts_h) < 3:
+        return LawTest(np.nan, step_h, "The durations are too coarse to test the law.")
+    at_risk, ended = _life_table(sample, cuts_h)
+    cuts_z = (np.log(cuts_h)[:, None] - fit.mu_ln) / fit.sigma_ln
+    cuts_z = _refit(cuts_z, at_risk[:, None], ended[:, None], steps=15)
+    observed = _distance(cuts_z, at_risk[:, None], ended[:, None])[0]
+
+    rng = np.random.default_rng(seed)
+    drawn = beyond = 0
+    while drawn < replicates and beyond <= 0.2 * drawn:
+        size = min(replicates - drawn, 800 if drawn else _FIRST_ROUND)
+        tables = _simulate(cuts_z, at_risk, ended, size, rng)
+        beyond += int((_distance(_refit(cuts_z, *tables, steps=3), *tables) >= observed).sum())
+        drawn += size
+    return LawTest((beyond + 1) / (drawn + 1), step_h)
+
+
+def _cuts_h(sample: Sample, fit: LognormalFit, step_h: float) -> np.ndarray:
+    cuts_h = np.exp(fit.mu_ln + fit.sigma_ln * _CUTS_Z)
+    if step_h:
+        # The first cell takes in everything below one step: no duration is recorded as 0.
+        cuts_h = (np.unique(np.maximum(np.floor(cuts_h / step_h), 1)) + 0.5) * step_h
+    # Past an open outage that is the longest of all, nothing is known.
+    return cuts_h[cuts_h <= sample.longest_h] if sample.survival[-1] > 1e-12 else cuts_h
+
+
+def _life_table(sample: Sample, cuts_h: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Outages at risk and ended in each cell, such that their ratio gives Kaplan-Meier's curve."""
+    passed = np.r_[0, np.searchsorted(sample.closed_h, cuts_h)]
+    ended = np.diff(np.r_[0, sample.closed_counts.cumsum()][passed])
+    survival = sample.survival[passed]
+    hazard = 1 - ratio(survival[1:], survival[:-1])
+    return np.where(ended > 0, ratio(ended, hazard), sample.at_risk(cuts_h)), ended
+
+
+def _simulate(
+    cuts_z: np.ndarray, at_risk: np.ndarray, ended: np.ndarray, size: int, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """Life tables under the law, one in each column."""
+    hazard = _hazard(_survival(cuts_z))[:, 0]
+    kept = np.fmin(ratio(at_risk[1:], at_risk[:-1] - ended[:-1]), 1.0)
+    risks, ends = np.empty((2, len(hazard), size), np.int64)
+    left = np.full(size, round(at_risk[0]))
+    for cell, share in enumerate([*kept, 1.0]):
+        risks[cell], ends[cell] = left, rng.binomial(left, hazard[cell])
+        left = left - ends[cell]
+        if share < 1 - 1e-9:
+            left = rng.binomial(left, share)
+    return risks, ends
+
+
+def _survival(cuts_z: np.ndarray) -> np.ndarray:
+    return np.maximum(special.ndtr(-cuts_z), 1e-200)
+
+
+def _hazard(survival: np.ndarray) -> np.ndarray:
+    staying = survival.copy()
+    staying[1:] /= survival[:-1]
+    return np.clip(1 - staying, 1e-12, 1 - 1e-12)
+
+
+def _refit(cuts_z: np.ndarray, at_risk: np.ndarray, ended: np.ndarray, steps: int) -> np.ndarray:
+    """The cuts' standard scores under each table's own law, by Fisher scoring."""
+    for _ in range(steps):
+        survival = _survival(cuts_z)
+        hazard = _hazard(survival)
+        slope = np.exp(-(cuts_z**2) / 2) / (np.sqrt(2 * np.pi) * survival)
+        # How -ln(1 - hazard) moves as the scores are shifted and as they are stretched.
+        shift, stretch = (np.diff(x, axis=0, prepend=0) for x in (slope, slope * cuts_z))
+        excess, weight = ended / hazard - at_risk, at_risk * (1 - hazard) / hazard
+        u, v = (excess * shift).sum(axis=0), (excess * stretch).sum(axis=0)
+        uu, vv = (weight * shift**2).sum(axis=0), (weight * stretch**2).sum(axis=0)
+        uv = (weight * shift * stretch).sum(axis=0)
+        move = np.nan_to_num(ratio(np.array([vv * u - uv * v, uu * v - uv * u]), uu * vv - uv**2))
+        move /= np.maximum(1, 2 * np.abs(move).max(axis=0))
+        cuts_z = cuts_z * np.exp(move[1]) + move[0]
+    return cuts_z
+
+
+def _distance(cuts_z: np.ndarray, at_risk: np.ndarray, ended: np.ndarray) -> np.ndarray:
+    survival = np.cumprod(1 - ended / np.maximum(at_risk, 1e-9), axis=0)
+    return np.where(at_risk > 0, np.abs(survival - _survival(cuts_z)), 0).max(axis=0)

@@ -1,0 +1,66 @@
+"""The groups that results are given for: `all`, then one for each value of `group_by`."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from outagebook.analysis.labels import (
+    Labels,
+    column_labels,
+    flag_labels,
+    natural_order,
+    tally,
+)
+
+ALL = "all"
+
+
+@dataclass(frozen=True)
+class Groups:
+    """The records' groups. Position 0 is `all`; a record with code 0 is in `all` alone."""
+
+    column: str | None
+    labels: Labels
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    @property
+    def names(self) -> list[str]:
+        """`all`, then names like `voltage_kv=500` in natural order."""
+        return [ALL, *(f"{self.column}={value}" for value in self.labels.names[1:])]
+
+    def where(self, position: int) -> dict[str, str]:
+        """The condition that picks a group's assets."""
+        return {self.column: self.labels.names[position]} if self.column and position else {}
+
+    def tally(self, *labels: Labels, hours: np.ndarray | None = None) -> np.ndarray:
+        """Like `labels.tally`, with the groups on a first axis."""
+        total = tally(self.labels, *labels, hours=hours)
+        total[0] = total.sum(axis=0)
+        return total
+
+
+def find_groups(
+    events: pd.DataFrame, register: pd.DataFrame | None, group_by: str | None, counted: np.ndarray
+) -> Groups:
+    """One group for each value that a `counted` record or a row of the register has."""
+    labels = column_labels(events, group_by)
+    values = _seen(labels, counted)
+    # Without the column in the records, the register's groups would all seem free of failures.
+    if register is not None and group_by in events:
+        values += _seen(column_labels(register, group_by), np.ones(len(register), bool))
+    return Groups(group_by, labels.recode(labels.names, natural_order(values)))
+
+
+def group_condition(group_by: str | None, group: str) -> dict[str, str]:
+    """The condition that a group's name stands for."""
+    if group == ALL or group_by is None:
+        return {}
+    return {group_by: group.removeprefix(f"{group_by}=")}
+
+
+def _seen(labels: Labels, counted: np.ndarray) -> list[str]:
+    counts = tally(labels, flag_labels(counted))[:, 1]
+    return [name for name, count in zip(labels.names, counts, strict=True) if name and count]

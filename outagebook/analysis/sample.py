@@ -1,0 +1,140 @@
+"""Durations as distinct values with counts: all that a fit needs, in any order of rows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import prod
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from outagebook.analysis.labels import Labels, chunks, code_type, joint_codes
+from outagebook.analysis.ttests import Moments
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Positive durations, h: those that ended and those still open (right-censored).
+
+    Each array of hours is sorted and distinct, with its counts beside it.
+    """
+
+    closed_h: np.ndarray
+    closed_counts: np.ndarray
+    open_h: np.ndarray
+    open_counts: np.ndarray
+
+    @classmethod
+    def of(cls, duration_h: ArrayLike, censored: ArrayLike | None = None) -> "Sample":
+        """From one duration for each outage. NaN and values that are not positive are left out."""
+        hours = np.asarray(duration_h, float)
+        is_open = np.zeros(len(hours), bool) if censored is None else np.asarray(censored, bool)
+        usable = _usable(hours)
+        return cls(*_distinct(hours[usable & ~is_open]), *_distinct(hours[usable & is_open]))
+
+    @cached_property
+    def closed(self) -> int:
+        return int(self.closed_counts.sum())
+
+    @cached_property
+    def censored(self) -> int:
+        return int(self.open_counts.sum())
+
+    @property
+    def n(self) -> int:
+        return self.closed + self.censored
+
+    @cached_property
+    def log_moments(self) -> Moments:
+        """The moments of ln hours of the closed outages."""
+        return Moments.of(np.log(self.closed_h), self.closed_counts)
+
+    def at_risk(self, hours: np.ndarray) -> np.ndarray:
+        """How many outages lasted at least this long, as far as is known."""
+        shorter = np.r_[0, self.closed_counts.cumsum()][np.searchsorted(self.closed_h, hours)]
+        lost = np.r_[0, self.open_counts.cumsum()][np.searchsorted(self.open_h, hours)]
+        return self.n - shorter - lost
+
+    @cached_property
+    def survival(self) -> np.ndarray:
+        """The Kaplan-Meier share still out: 1, then its value after each of `closed_h`."""
+        if not self.censored:
+            return np.r_[1.0, 1 - self.closed_counts.cumsum() / max(self.n, 1)]
+        return np.r_[1.0, np.cumprod(1 - self.closed_counts / self.at_risk(self.closed_h))]
+
+    @property
+    def longest_h(self) -> float:
+        return float(max(self.closed_h.max(initial=0), self.open_h.max(initial=0)))
+
+    def mean_h(self) -> float:
+        """The mean that assumes no law: the area under `survival` up to the longest duration.
+
+        Without censoring this is the arithmetic mean. If the longest outage is still open it is
+        a lower bound. NaN if no outage has ended.
+        """
+        if not self.closed:
+            return np.nan
+        return float((self.survival * np.diff(np.r_[0, self.closed_h, self.longest_h])).sum())
+
+    def quantile_h(self, probability: float) -> float:
+        """The duration by which this share has ended; NaN if censoring hides it.
+
+        Where the share is met exactly it is midway to the next value, like the usual median.
+        """
+        ended = 1 - self.survival[1:]
+        first, second = np.searchsorted(ended, [probability - 1e-12, probability + 1e-12])
+        if first == len(ended):
+            return np.nan
+        return float(self.closed_h[first] + self.closed_h[min(second, len(ended) - 1)]) / 2
+
+
+def pool(samples: Sequence[Sample]) -> Sample:
+    """One sample of all these durations."""
+    filled = [sample for sample in samples if sample.n]
+    if len(filled) < 2:
+        return filled[0] if filled else Sample.of([])
+    return Sample(
+        *_merge([s.closed_h for s in filled], [s.closed_counts for s in filled]),
+        *_merge([s.open_h for s in filled], [s.open_counts for s in filled]),
+    )
+
+
+def split_samples(
+    duration_h: np.ndarray, censored: np.ndarray, wanted: np.ndarray, *labels: Labels
+) -> dict[tuple[int, ...], Sample]:
+    """The `wanted` rows' sample for each combination of label codes that has any."""
+    shape = tuple(map(len, labels))
+    unused = 2 * prod(shape)
+    cells = np.empty(len(duration_h), code_type(unused))
+    for rows in chunks(len(cells)):
+        cell = 2 * joint_codes(labels, rows) + censored[rows]
+        cells[rows] = np.where(wanted[rows] & _usable(duration_h[rows]), cell, unused)
+    order = np.argsort(cells, kind="stable")
+    cells.sort(kind="stable")
+    firsts = np.r_[cells[:1], cells[1:][cells[1:] != cells[:-1]]]
+    samples = {}
+    for cell in np.unique(firsts[firsts < unused] // 2).tolist():
+        edges = np.array([2 * cell, 2 * cell + 1, 2 * cell + 2], cells.dtype)
+        start, middle, end = np.searchsorted(cells, edges)
+        samples[tuple(map(int, np.unravel_index(cell, shape)))] = Sample(
+            *_distinct(duration_h[order[start:middle]]), *_distinct(duration_h[order[middle:end]])
+        )
+    return samples
+
+
+def _usable(hours: np.ndarray) -> np.ndarray:
+    return (hours > 0) & (hours < np.inf)
+
+
+def _distinct(hours: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    return np.unique(hours, return_counts=True) if len(hours) else (hours, np.zeros(0, np.int64))
+
+
+def _merge(hours: list[np.ndarray], counts: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    values, weights = np.concatenate(hours), np.concatenate(counts)
+    if not len(values):
+        return values, weights
+    order = np.argsort(values, kind="stable")
+    values = values[order]
+    firsts = np.flatnonzero(np.r_[True, values[1:] != values[:-1]])
+    return values[firsts], np.add.reduceat(weights[order], firsts)

@@ -1,0 +1,79 @@
+"""Whether a year, or the part of it so far, lies outside what was forecast for it."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from outagebook.analysis.frames import ratio
+from outagebook.dynamics.forecast import FEWEST_TRAINING_YEARS, METHODS, Forecasts, rate_interval
+
+OUTLOOK = ("group", "year", "observed", "expected", "low", "high", "verdict", "months", "method")
+
+
+def past_years(years: np.ndarray, forecasts: Forecasts) -> list[dict[str, Any]]:
+    """Each complete year against the forecast that would have been published the year before."""
+    rows = []
+    for origin, method in enumerate(forecasts.published):
+        at = (method, origin, 0)
+        if not np.isnan(forecasts.error[at]):
+            observed = forecasts.outcome[origin, 0]
+            row = _judge(observed, forecasts.rate[at], forecasts.low[at], forecasts.high[at])
+            rows.append(
+                {**row, "year": years[origin] + 1, "months": 12.0, "method": METHODS[method]}
+            )
+    return rows
+
+
+def year_so_far(
+    years: np.ndarray, forecasts: Forecasts, monthly: pd.DataFrame
+) -> list[dict[str, Any]]:
+    """The part year after the series against the forecast for it; nothing if there is none.
+
+    The forecast is scaled by how the same months compared with their whole years in the past.
+    The interval widens by how much that varied, and at least by the scatter of a smaller count.
+    """
+    method = forecasts.published[-1]
+    at = (method, -1, 0)
+    current = monthly[monthly["year"] == years[-1] + 1]
+    exposure = current["exposure"].sum()
+    if not exposure > 0 or np.isnan(forecasts.rate[at]):
+        return []
+    covered = dict(zip(current["month"], current["covered"], strict=True))
+    season, variance = _season(monthly[monthly["year"].isin(years)], covered)
+    months = current["covered"].sum()
+    counting = 0.25 / exposure * max(1 - season * months / 12, 0)
+    spread = np.sqrt(season * forecasts.spread[at] ** 2 + max(variance, counting))
+    expected = season * forecasts.rate[at]
+    low, high = rate_interval(expected, spread, forecasts.df[at])
+    row = _judge(current["failures"].sum() / exposure, expected, float(low), float(high))
+    return [{**row, "year": years[-1] + 1, "months": months, "method": METHODS[method]}]
+
+
+def _season(history: pd.DataFrame, covered: dict[int, float]) -> tuple[float, float]:
+    """These months' rate over the whole year's, and the variance of their root about that."""
+    share = history["month"].map(covered).fillna(0.0).to_numpy(float)
+    year = np.unique(history["year"], return_inverse=True)[1]
+    failures, exposure = (history[name].to_numpy(float) for name in ("failures", "exposure"))
+    part = ratio(np.bincount(year, failures * share), np.bincount(year, exposure * share))
+    whole = ratio(np.bincount(year, failures), np.bincount(year, exposure))
+    used = ~np.isnan(part)
+    part, whole = part[used], whole[used]
+    if len(part) < FEWEST_TRAINING_YEARS or not whole.sum():
+        return 1.0, 0.0
+    season = part.sum() / whole.sum()
+    squares = ((np.sqrt(part) - np.sqrt(season * whole)) ** 2).sum()
+    return season, squares / (len(part) - 1) * (1 + 1 / len(part))
+
+
+def _judge(observed: float, expected: float, low: float, high: float) -> dict[str, Any]:
+    verdict = "within"
+    if not np.isclose(observed, np.clip(observed, low, high), rtol=1e-9, atol=0):
+        verdict = "above" if observed > high else "below"
+    return {
+        "observed": observed,
+        "expected": expected,
+        "low": low,
+        "high": high,
+        "verdict": verdict,
+    }

@@ -1,0 +1,107 @@
+"""Eigenvalues, the stability margin, and how sure the verdict "stable" is."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from outagebook.analysis.frames import ratio
+
+# A constant series has a radius of exactly 1, which rounding must not turn into "stable".
+_STABLE_BELOW = 1 - 1e-9
+
+
+@dataclass(frozen=True)
+class Stability:
+    """The spectrum of a matrix, or arrays for a stack of matrices.
+
+    Attributes
+    ----------
+    eigenvalues : numpy.ndarray
+        The largest in modulus first; of a conjugate pair, the upper one first.
+    spectral_radius : numpy.ndarray
+        r, the largest modulus.
+    """
+
+    eigenvalues: np.ndarray
+    spectral_radius: np.ndarray
+
+    @property
+    def margin(self) -> np.ndarray:
+        """1 / r - 1: by how much all of A may grow and stay stable. NaN for r = 0."""
+        return ratio(1.0, self.spectral_radius) - 1
+
+    @property
+    def stable(self) -> np.ndarray:
+        """r < 1."""
+        return self.spectral_radius < _STABLE_BELOW
+
+
+@dataclass(frozen=True)
+class RadiusInterval:
+    """A bootstrap interval of the spectral radius, and the share of replicates below 1."""
+
+    low: float
+    high: float
+    probability_stable: float
+
+
+def companion(last_row: ArrayLike) -> np.ndarray:
+    """The matrix that shifts the state by a year and appends `last_row` @ state.
+
+    The oldest lag comes first. Leading axes of `last_row` give a stack of matrices.
+    """
+    row = np.asarray(last_row, float)
+    order = row.shape[-1]
+    matrix = np.broadcast_to(np.eye(order, k=1), (*row.shape, order)).copy()
+    matrix[..., -1, :] = row
+    return matrix
+
+
+def stability(matrix: ArrayLike) -> Stability:
+    """The spectrum of a square matrix or a stack of them; NaN for a matrix that holds NaN."""
+    stack = np.asarray(matrix, float)
+    known = np.isfinite(stack).all(axis=(-2, -1))
+    values = np.full(stack.shape[:-1], np.nan, complex)
+    values[known] = np.linalg.eigvals(stack[known])
+    order = np.lexsort((-values.real, -values.imag, -np.abs(values)))
+    values = np.take_along_axis(values, order, axis=-1)
+    return Stability(values, np.abs(values[..., 0]))
+
+
+def bootstrap_radius(
+    lags: np.ndarray, rates: np.ndarray, level: float = 0.95, replicates: int = 1999, seed: int = 0
+) -> RadiusInterval:
+    """The uncertainty of the spectral radius of an identifiable model.
+
+    Parameters
+    ----------
+    lags : numpy.ndarray, shape (transitions, order)
+        The states, of full rank, with more transitions than the order.
+    rates : numpy.ndarray, shape (transitions,)
+        The rate that followed each state.
+    level : float
+        Confidence level.
+    replicates, seed : int
+
+    Notes
+    -----
+    A studentised residual bootstrap. Residuals, corrected for leverage and given random signs,
+    are redrawn with the states held fixed. Each replicate's error in the last row is scaled by
+    the ratio of the observed residual spread to its own, which widens the interval as Student's
+    t does when the series is short.
+    """
+    solver = np.linalg.pinv(lags)
+    row = solver @ rates
+    residuals = rates - lags @ row
+    leverage = (lags * solver.T).sum(axis=1)
+    corrected = residuals / np.sqrt(np.maximum(1 - leverage, 1e-9))
+    noise = np.random.default_rng(seed).choice(
+        np.r_[corrected, -corrected], (replicates, len(rates))
+    )
+    errors = noise @ solver.T
+    spread = np.linalg.norm(noise - errors @ lags.T, axis=1)
+    scale = np.nan_to_num(ratio(np.linalg.norm(residuals), spread))
+    drawn = stability(companion(row - errors * scale[:, None]))
+    low, high = np.quantile(drawn.spectral_radius, [(1 - level) / 2, (1 + level) / 2])
+    return RadiusInterval(float(low), float(high), float(drawn.stable.mean()))

@@ -1,1 +1,25 @@
-"""Reliability of supply schemes."""
+"""Supply schemes: cut sets, fuzzy and exact reliability, and the comparison of variants."""
+
+from outagebook.studies.scheme.analysis import Indices, Reliability, analyse
+from outagebook.studies.scheme.build import read_scheme
+from outagebook.studies.scheme.comparison import Comparison, compare
+from outagebook.studies.scheme.estimates import rate_from_records, repair_from_records
+from outagebook.studies.scheme.model import Element, Failure, Load, NodeFault, Scheme
+from outagebook.studies.scheme.search import find_cut_sets
+
+__all__ = [
+    "Comparison",
+    "Element",
+    "Failure",
+    "Indices",
+    "Load",
+    "NodeFault",
+    "Reliability",
+    "Scheme",
+    "analyse",
+    "compare",
+    "find_cut_sets",
+    "rate_from_records",
+    "read_scheme",
+    "repair_from_records",
+]

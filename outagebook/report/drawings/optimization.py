@@ -1,0 +1,62 @@
+"""Pictures of an optimisation: cost against reliability, and the scheme as planned."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from outagebook.report import style
+from outagebook.report.drawings.scheme import draw_scheme
+from outagebook.report.style import Chart
+
+Json = Mapping[str, Any]
+
+
+def draw(data: Json) -> list[Chart]:
+    """The charts for the `data` of an optimisation's outcome."""
+    return [_trade_off(data), draw_scheme(data["scheme"], "The scheme with the plan")]
+
+
+def _trade_off(data: Json) -> Chart:
+    unit = f"{data['currency']} a year".strip()
+    with style.canvas(3.6) as figure:
+        reliability, cost = figure.subplots(1, 2, sharex=True)
+        _panel(cost, data, "total_cost_per_year")
+        cost.set_title(f"Outlay plus energy not supplied ({unit})")
+        _panel(reliability, data, "unavailability")
+        reliability.set_title("Unavailability")
+        for limit in data["limits"]:
+            if limit["on"] == "whole scheme":
+                reliability.axhline(limit["at_most"], color=style.RED, ls=":", label="limit")
+        figure.supxlabel(f"Outlay ({unit})", size="medium")
+        reliability.legend(loc="upper right", fontsize=8.5)
+        svg = style.to_svg(figure)
+    plan, now = data["plan"], data["baseline"]
+    return Chart(
+        "Cost against reliability",
+        "Each dot is the most reliable plan found for its outlay; a hollow one misses a limit. "
+        "More outlay pays for as long as the total on the right falls.",
+        f"Unavailability and total cost against outlay. The plan spends "
+        f"{plan['outlay_per_year']:,.0f} {unit} and takes the unavailability from "
+        f"{now['unavailability']:.3g} to {plan['unavailability']:.3g}.",
+        svg,
+    )
+
+
+def _panel(axes: Axes, data: Json, key: str) -> None:
+    frontier, plan = data["frontier"], data["plan"]
+    x, y = [p["outlay_per_year"] for p in frontier], [p[key] for p in frontier]
+    fills = [style.BLUE if p["meets_limits"] else "white" for p in frontier]
+    axes.plot(x, y, color=style.SKY, lw=1)
+    axes.scatter(x, y, s=22, facecolors=fills, edgecolors=style.BLUE, zorder=3)
+    star = {"marker": "*", "s": 200, "color": style.ORANGE, "edgecolors": style.INK, "lw": 0.6}
+    axes.scatter(plan["outlay_per_year"], plan[key], zorder=4, label="the plan", **star)
+    if (budget := data["budget_per_year"]) is not None and budget <= 2 * max(x):
+        axes.axvline(budget, color=style.GREY, ls="--", lw=1, label="budget")
+    if min(y) > 0 and max(y) > 30 * min(y):
+        axes.set_yscale("log")
+        axes.yaxis.set_minor_formatter("")
+    axes.locator_params(axis="x", nbins=4)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter(lambda v, _: f"{v:,.0f}" if abs(v) >= 100 else f"{v:.3g}")
+    axes.grid(axis="y")

@@ -1,0 +1,177 @@
+"""The annual cost of a scheme with some measures taken, as a function of the spending.
+
+Each spending multiplies unavailabilities by a log-convex factor, so the sum over cut sets, and
+with it the cost, is convex in the spending: a local minimum is the minimum.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from outagebook.studies.catalogue import HOURS_PER_YEAR
+from outagebook.studies.fuzzy import Floats
+from outagebook.studies.optimization.problem import FEASIBLE, Point, Problem, Solution
+from outagebook.studies.optimization.solvers import minimise
+from outagebook.studies.optimization.spec import OptimizationSpec
+from outagebook.studies.scheme import sums
+from outagebook.studies.scheme.model import Element, NodeFault, Scheme, ends_of
+from outagebook.studies.scheme.search import Structure
+
+MAX_HALVINGS = 30.0
+_TINY = 1e-300
+Component = TypeVar("Component", Element, NodeFault)
+
+
+class Option:
+    """One combination of discrete measures. Spending is counted in halving costs.
+
+    Attributes
+    ----------
+    chosen : positions in the file's measures.
+    fixed_cost : their cost a year.
+    """
+
+    def __init__(
+        self, spec: OptimizationSpec, chosen: tuple[int, ...], scheme: Scheme, structure: Structure
+    ) -> None:
+        self.spec, self.chosen, self.scheme = spec, chosen, scheme
+        self.fixed_cost = sum(spec.measures[m].annual_cost(spec.discount_rate) for m in chosen)
+        self.halving_costs = np.array([item.halving_cost_per_year for item in spec.spending])
+        self.energy_mwh = (scheme.total_mw or 0) * HOURS_PER_YEAR
+        self._floor = np.array([item.floor for item in spec.spending])
+
+        components = scheme.components
+        corner = ("low", "mid", "high").index(spec.design_for)
+        q = ends_of([component.failure for component in components], [0, 1])[0][:, corner]
+        acts = np.zeros((len(components) + 1, len(spec.spending)), dtype=int)
+        acts[:-1] = [[c.name in item.elements for item in spec.spending] for c in components]
+
+        # Cut sets on which each spending acts equally often are one term of the polynomial.
+        matrix = sums.as_matrix([cut for cut_sets in structure.cut_sets for cut in cut_sets])
+        load = np.repeat(np.arange(len(scheme.loads)), [len(c) for c in structure.cut_sets])
+        self._powers, term = np.unique(acts[matrix].sum(axis=1), axis=0, return_inverse=True)
+        by_load = np.zeros((len(scheme.loads), len(self._powers)))
+        np.add.at(by_load, (load, term), sums.products(matrix, q))
+        row = {each.label: by_load[position] for position, each in enumerate(scheme.loads)}
+        whole = scheme.shares @ by_load
+        self._terms = np.array(
+            [whole, *(row.get(limit.load or "", whole) for limit in spec.limits)]
+        )
+        self._log_limits = np.log([limit.unavailability for limit in spec.limits])
+
+    def factors(self, halvings: Floats) -> Floats:
+        """What each spending multiplies its rate or repair time by."""
+        return self._floor + (1 - self._floor) * np.exp2(-halvings)
+
+    def unavailability(self, halvings: Floats) -> tuple[Floats, Floats]:
+        """The scheme's, then that under each limit; and their derivatives by the spending."""
+        factors = self.factors(halvings)
+        terms = self._terms * np.exp(self._powers @ np.log(factors))
+        return terms.sum(axis=1), terms @ self._powers * (np.log(2) * (self._floor / factors - 1))
+
+    def misses(self, unavailability: Floats) -> Floats:
+        """By limit, the logarithm of the unavailability over what is allowed."""
+        return np.log(unavailability[1:] + _TINY) - self._log_limits
+
+    def upper(self, budget: float) -> Floats:
+        """The most of each spending, were it alone to get what is left of the budget."""
+        left = max(budget - self.fixed_cost, 0)
+        most = np.array([min(item.max_per_year or np.inf, left) for item in self.spec.spending])
+        return np.minimum(most / self.halving_costs, MAX_HALVINGS)
+
+    def problem(self, budget: float, reliability_only: bool = False) -> Problem:
+        """Least annual cost within the limits, or least unavailability; both within the budget.
+
+        Objectives and limits are logarithms, so tolerances are relative whatever the currency.
+        """
+        upper, left = self.upper(budget), budget - self.fixed_cost
+        price = self.energy_mwh * self.spec.energy_cost_per_mwh
+        share = (self.halving_costs / left)[None] if 0 < left < upper @ self.halving_costs else None
+        least_cost = 1e-6 * self.halving_costs.min(initial=1e6)  # keeps a cost of 0 smooth
+
+        def evaluate(halvings: Floats) -> Point:
+            unavailability, slopes = self.unavailability(halvings)
+            log_slopes = slopes / (unavailability[:, None] + _TINY)
+            if reliability_only:
+                value, gradient = np.log(unavailability[0] + _TINY), log_slopes[0]
+                constraints, jacobian = np.empty(0), slopes[:0]
+            else:
+                spent = self.fixed_cost + self.halving_costs @ np.maximum(halvings, 0)
+                cost = spent + price * unavailability[0] + least_cost
+                value, gradient = np.log(cost), (self.halving_costs + price * slopes[0]) / cost
+                constraints, jacobian = self.misses(unavailability), log_slopes[1:]
+            if share is not None:
+                constraints = np.concatenate([constraints, share @ halvings - 1])
+                jacobian = np.concatenate([jacobian, share])
+            return Point(float(value), gradient, constraints, jacobian)
+
+        return Problem(evaluate, upper)
+
+    def affordable(self, budget: float) -> bool:
+        return self.fixed_cost <= budget * (1 + FEASIBLE)
+
+    def plan(self, budget: float, method: str = "scipy", reliability_only: bool = False) -> "Plan":
+        """This option with the best spending."""
+        solution = minimise(self.problem(budget, reliability_only), method, self.spec.seed)
+        return Plan(self, np.where(solution.x < 1e-12, 0, solution.x), solution)
+
+    def bare(self) -> "Plan":
+        """This option with no spending."""
+        return Plan(self, np.zeros(len(self.halving_costs)))
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """An option with its spending. Costs are a year's."""
+
+    option: Option
+    halvings: Floats
+    solution: Solution | None = None
+
+    @cached_property
+    def unavailabilities(self) -> Floats:
+        """The scheme's, then that under each limit."""
+        return self.option.unavailability(self.halvings)[0]
+
+    @property
+    def unavailability(self) -> float:
+        return float(self.unavailabilities[0])
+
+    @property
+    def outlay(self) -> float:
+        return float(self.option.fixed_cost + self.option.halving_costs @ self.halvings)
+
+    @property
+    def energy_cost(self) -> float:
+        return self.unavailability * self.option.energy_mwh * self.option.spec.energy_cost_per_mwh
+
+    @property
+    def total_cost(self) -> float:
+        return self.outlay + self.energy_cost
+
+    @property
+    def miss(self) -> float:
+        """How far the worst limit is missed, as a logarithm; 0 if all are met."""
+        worst = float(self.option.misses(self.unavailabilities).max(initial=0))
+        return worst if worst > 2 * FEASIBLE else 0.0
+
+    def scheme(self) -> Scheme:
+        """The scheme as it would be."""
+        spending = self.option.spec.spending
+        effects = list(zip(spending, self.option.factors(self.halvings).tolist(), strict=True))
+
+        def improved(component: Component) -> Component:
+            failure = component.failure
+            for item, factor in effects:
+                if component.name in item.elements:
+                    failure = failure.scaled(**{item.lowers: factor})
+            return replace(component, failure=failure)
+
+        scheme = self.option.scheme
+        return replace(
+            scheme,
+            elements=[improved(element) for element in scheme.elements],
+            node_faults=[improved(fault) for fault in scheme.node_faults],
+        )

@@ -1,0 +1,103 @@
+"""One way to call every method of continuous optimisation."""
+
+from collections.abc import Callable
+from functools import lru_cache, partial
+
+import numpy as np
+
+from outagebook.studies.fuzzy import Floats
+from outagebook.studies.optimization import descent
+from outagebook.studies.optimization.penalty import Inner, penalised, with_penalty
+from outagebook.studies.optimization.problem import (
+    FEASIBLE,
+    Point,
+    Problem,
+    Run,
+    Solution,
+    make_feasible,
+)
+from outagebook.studies.optimization.reduced import reduced_gradient
+from outagebook.studies.optimization.stochastic import random_search
+
+Method = Callable[[Problem, Floats, np.random.Generator], Run]
+
+
+def _scipy(problem: Problem, x: Floats, rng: np.random.Generator) -> Run:
+    from scipy.optimize import Bounds, minimize
+
+    met = {
+        "type": "ineq",
+        "fun": lambda x: -problem.evaluate(x).constraints,
+        "jac": lambda x: -problem.evaluate(x).jacobian,
+    }
+    found = minimize(
+        lambda x: problem.evaluate(x)[:2],
+        x,
+        jac=True,
+        method="SLSQP",
+        bounds=Bounds(0, problem.upper),
+        constraints=[met] if len(problem.evaluate(x).constraints) else [],
+        options={"ftol": 1e-11, "maxiter": 300},
+    )
+    return Run(found.x, bool(found.success), int(found.get("nit", 0)))
+
+
+def _penalty(inner: Inner) -> Method:
+    return lambda problem, x, rng: with_penalty(inner, problem, x)
+
+
+def _random(problem: Problem, x: Floats, rng: np.random.Generator, keep_going: bool) -> Run:
+    inner = partial(random_search, rng=rng, keep_going=keep_going)
+    return with_penalty(inner, problem, x, tolerance=3e-4)
+
+
+def _hybrid(problem: Problem, x: Floats, rng: np.random.Generator) -> Run:
+    rough = random_search(penalised(problem, 10.0), problem, x, rng, least_radius=0.05)
+    fine = with_penalty(descent.davidon_fletcher_powell, problem, rough.x)
+    return Run(fine.x, fine.converged, rough.iterations + fine.iterations)
+
+
+METHODS: dict[str, Method] = {
+    "scipy": _scipy,
+    "steepest-descent": _penalty(descent.steepest_descent),
+    "reduced-gradient": lambda problem, x, rng: reduced_gradient(problem, x),
+    "penalty-dfp": _penalty(descent.davidon_fletcher_powell),
+    "penalty-newton": _penalty(descent.newton),
+    "random-search": partial(_random, keep_going=False),
+    "random-descent": partial(_random, keep_going=True),
+    "hybrid": _hybrid,
+}
+
+
+def minimise(problem: Problem, method: str = "scipy", seed: int = 0) -> Solution:
+    """Solve a problem, starting from x = 0.
+
+    Parameters
+    ----------
+    problem : Problem
+    method : str
+        A key of `METHODS`: SciPy's SLSQP, or one of the methods in Klyuev (2024).
+    seed : int
+        For the random methods; the same seed gives the same solution.
+
+    Returns
+    -------
+    Solution
+        Its point is moved onto any constraint that the method missed narrowly.
+    """
+    remembered = lru_cache(maxsize=4)(lambda key: problem.evaluate(np.frombuffer(key)))
+
+    def evaluate(x: Floats) -> Point:
+        return remembered(np.asarray(x, dtype=float).tobytes())
+
+    counted = Problem(evaluate, np.asarray(problem.upper, dtype=float))
+    run = Run(np.zeros(len(problem.upper)), True, 0)
+    if counted.upper.any():
+        run = METHODS[method](counted, run.x, np.random.default_rng(seed))
+    x = make_feasible(counted, counted.clip(run.x))
+    point = evaluate(x)
+    feasible = point.violation <= FEASIBLE
+    evaluations = remembered.cache_info().misses
+    return Solution(
+        method, x, point.value, feasible, run.converged and feasible, run.iterations, evaluations
+    )

@@ -1,0 +1,196 @@
+"""From a scheme file to a `Scheme`, with its catalogue and archive references looked up."""
+
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from outagebook.errors import InputError
+from outagebook.strict import load_model, read_yaml
+from outagebook.studies.catalogue import CATALOGUE, HOURS_PER_YEAR
+from outagebook.studies.fuzzy import Triangular
+from outagebook.studies.outcome import ClassRecord
+from outagebook.studies.scheme.checks import Outline, outline_problems
+from outagebook.studies.scheme.estimates import rate_from_records, repair_from_records
+from outagebook.studies.scheme.model import Element, Failure, Load, NodeFault, Scheme
+from outagebook.studies.scheme.network import Network
+from outagebook.studies.scheme.spec import Data, Edit, ProtectionSpec, SchemeSpec
+
+ArchiveClass = Callable[[Mapping[str, str]], ClassRecord]
+
+
+def refuse(shown: str, problems: Iterable[str], earlier: InputError | None = None) -> None:
+    """Raise one InputError with a line for each problem, if there is any."""
+    lines = [*([str(earlier)] if earlier else []), *(f"{shown}: {text}" for text in problems)]
+    if lines:
+        raise InputError("\n".join(dict.fromkeys(lines))) from None
+
+
+def read_spec(path: Path, shown: str) -> SchemeSpec:
+    """Read a scheme file, naming its wrong values and its wrong references together."""
+    content = read_yaml(path, shown)
+    problems = []
+    with suppress(ValidationError):  # the full model says why, with the line
+        problems = outline_problems(Outline.model_validate(content))
+    try:
+        spec = load_model(path, SchemeSpec, shown)
+    except InputError as error:
+        refuse(shown, problems, error)
+    refuse(shown, problems)
+    return spec
+
+
+def read_scheme(path: Path | str, archive_class: ArchiveClass | None = None) -> dict[str, Scheme]:
+    """The scheme in a file and its variants, by name.
+
+    Parameters
+    ----------
+    path : Path or str
+    archive_class : callable, optional
+        Gives the archive's record of a class of equipment; needed if the file refers to one.
+
+    Raises
+    ------
+    InputError
+        With a line for each of the file's problems.
+    """
+    path = Path(path)
+    return Builder(read_spec(path, path.name), archive_class).variants(path.name)
+
+
+class Builder:
+    """Builds the scheme of one file, with or without edits, and collects what is wrong."""
+
+    def __init__(self, spec: SchemeSpec, archive_class: ArchiveClass | None) -> None:
+        self.spec = spec
+        self.problems: list[str] = []
+        self._archive_class = archive_class
+        self._records: dict[str, ClassRecord] = {}
+
+    def variants(self, shown: str) -> dict[str, Scheme]:
+        """The scheme and its variants by name; raises InputError if any has a problem."""
+        schemes = {self.spec.name: self.checked("")}
+        for number, variant in enumerate(self.spec.variants, 1):
+            schemes[variant.name] = self.checked(f"variants[{number}] ({variant.name}): ", variant)
+        refuse(shown, self.problems)
+        return schemes
+
+    def checked(self, place: str, *edits: Edit) -> Scheme:
+        """Build, and note under `place` each problem that the unedited scheme does not have."""
+        spec = self.spec.edited(*edits)
+        problems = outline_problems(Outline.model_validate(spec))
+        scheme = self._build(spec, problems)
+        if not problems:
+            shed = Network(scheme, range(len(scheme.loads)), limited=True).dispatch().shed
+            problems = [
+                f"loads[{position + 1}]: the capacities cannot carry {load.mw:g} MW to "
+                f"'{load.node}' even with everything in service. Check mw and capacity_mw."
+                for position, load in enumerate(scheme.loads)
+                if shed >> position & 1
+            ]
+        self.problems += [place + text for text in problems if text not in self.problems]
+        return scheme
+
+    def unchecked(self, *edits: Edit) -> Scheme:
+        """Build with edits that have each been checked."""
+        return self._build(self.spec.edited(*edits), [])
+
+    def _build(self, spec: SchemeSpec, problems: list[str]) -> Scheme:
+        def attempt(name: str, make: Callable[..., Failure], *given: object) -> Failure:
+            try:
+                failure = make(*given)
+                rate, repair = failure.rate_per_year, failure.repair_h
+                if (
+                    rate
+                    and repair
+                    and rate.high * failure.chance.high * repair.high > HOURS_PER_YEAR
+                ):
+                    raise InputError("would be out for more than a year each year. Check its data.")
+                return failure
+            except InputError as error:
+                problems.append(f"{name}: {error}")
+                return Failure(Triangular.of(0), Triangular.of(0))
+
+        failures = {e.name: attempt(e.name, self._failure, e) for e in spec.elements}
+        faults = [
+            NodeFault(b.label, b.node, attempt(b.label, self._failure, b)) for b in spec.buses
+        ]
+        faults += [
+            NodeFault(p.label, p.node, attempt(p.label, _misoperation, p, failures))
+            for p in spec.protection
+        ]
+        elements = [
+            Element(e.name, e.start, e.end, failures[e.name], e.capacity_mw, bool(e.one_way))
+            for e in spec.elements
+        ]
+        loads = [Load(load.node, load.mw, load.name or "") for load in spec.loads]
+        return Scheme(spec.sources, elements, loads, faults)
+
+    def _failure(self, data: Data) -> Failure:
+        if lack := data.lack():
+            raise InputError(lack)
+        if data.unavailability:
+            return Failure(unavailability=data.unavailability)
+        rate, repair = data.rate_per_year, data.repair_h
+        if rate and repair:
+            return Failure(rate, repair)
+        typed = "; rate typed in" if rate else "; repair time typed in" if repair else ""
+        if data.catalogue:
+            entry = CATALOGUE[data.catalogue]
+            amount = getattr(data, entry.per) if entry.per else 1
+            size = f", {entry.per} = {amount:g}" if entry.per and not rate else ""
+            origin = f"{entry.description}{size}: {entry.source}{typed}"
+            return Failure(rate or entry.rate_for(amount), repair or entry.repair_h, origin=origin)
+        return self._from_archive(data, typed)
+
+    def _from_archive(self, data: Data, typed: str) -> Failure:
+        wanted = data.archive or {}
+        label = ", ".join(f"{column} = {value}" for column, value in wanted.items()) or "all assets"
+        if self._archive_class is None:
+            raise InputError("refers to the archive. Run the study in a workspace.")
+        if label not in self._records:
+            self._records[label] = self._archive_class(wanted)
+        record, confidence = self._records[label], self.spec.confidence
+
+        rate, repair, size = data.rate_per_year, data.repair_h, ""
+        if rate is None:
+            if record.unit == "year" or not record.exposure > 0:
+                raise InputError(
+                    f"the archive does not know how much equipment of {label} was in service, so "
+                    "it has no rate for one item. Add a register, or give rate_per_year."
+                )
+            rate = rate_from_records(record.failures, record.exposure, confidence)
+            if record.unit == "100 km-year":
+                if data.length_km is None:
+                    raise InputError(f"the archive's rate for {label} is by length. Add length_km.")
+                rate, size = rate.scaled(data.length_km / 100), f", for {data.length_km:g} km"
+        if repair is None:
+            if record.repairs < 2:
+                raise InputError(
+                    f"the archive has {record.repairs} repair(s) of known length for {label}, and "
+                    "an interval needs 2. Give repair_h."
+                )
+            repair = repair_from_records(
+                record.repairs, record.repair_mean_h, record.repair_sd_h, confidence
+            )
+        origin = (
+            f"archive, {label}: {record.failures:,} failures, {record.repairs:,} repairs, exposure "
+            f"{record.exposure:,.1f} ({record.unit}), {confidence * 100:g}% intervals{size}{typed}"
+        )
+        return Failure(rate, repair, origin=origin)
+
+
+def _misoperation(protection: ProtectionSpec, failures: Mapping[str, Failure]) -> Failure:
+    """Klyuev (2024), eq. 8-10: n faults a year, a share p = m / S of them lasting t hours."""
+    rates = [protection.feeder_faults_per_year or Triangular.of(0)]
+    for name in dict.fromkeys(protection.feeders):
+        if name in failures:  # an unknown one is reported with the outline
+            if (rate := failures[name].rate_per_year) is None:
+                raise InputError(f"its feeder '{name}' has no rate. Give that rate_per_year.")
+            rates.append(rate)
+    faults = Triangular(*map(sum, zip(*(rate.corners for rate in rates), strict=True)))
+    counted = Triangular.of((protection.misoperations or 0) / (protection.operations or 1))
+    chance = protection.probability or counted
+    origin = f"{faults.mid:.4g} feeder faults a year x misoperation probability {chance.mid:.4g}"
+    return Failure(faults, protection.restore_h, chance=chance, origin=origin)

@@ -1,0 +1,164 @@
+"""Mistakes in how a scheme's parts refer to each other, found all at once.
+
+The checks read only an outline of the file, so they also run when its numbers are wrong.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Sequence
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from outagebook.errors import did_you_mean
+from outagebook.studies.scheme.spec import Names, SchemeSpec, twin_name
+
+
+class Lenient(BaseModel):
+    """Reads the keys it knows, from YAML or from a model, and ignores the rest."""
+
+    model_config = ConfigDict(
+        coerce_numbers_to_str=True, populate_by_name=True, from_attributes=True, defer_build=True
+    )
+
+
+class _Link(Lenient):
+    name: str = ""
+    start: str = Field(alias="from")
+    end: str = Field(alias="to")
+    one_way: bool = False
+    capacity_mw: object = None
+
+
+class _AtNode(Lenient):
+    node: str
+    name: str | None = None
+    mw: object = None
+    feeders: Names = ()
+
+
+class NamesElements(Lenient):
+    elements: Names = ()
+
+
+class EditOutline(Lenient):
+    name: str = ""
+    change: list[NamesElements] = []
+    add: list[_Link] = []
+    parallel: Names = ()
+    remove: Names = ()
+
+
+class Outline(Lenient):
+    name: str = "as it is"
+    sources: Names
+    elements: list[_Link]
+    loads: list[_AtNode]
+    buses: list[_AtNode] = []
+    protection: list[_AtNode] = []
+    variants: list[EditOutline] = []
+
+
+def unknown(place: str, what: str, names: Iterable[str], known: Collection[str]) -> list[str]:
+    """A message for each of `names` that is not known."""
+    return [
+        f"{place}: there is no {what} '{name}'.{did_you_mean(name, known) or ' Check the name.'}"
+        for name in names
+        if name not in known
+    ]
+
+
+def repeated(place: str, names: Iterable[str]) -> list[str]:
+    """A message for each name that comes more than once."""
+    return [
+        f"{place}: '{name}' is named {count} times. Give each a name of its own."
+        for name, count in Counter(names).items()
+        if name and count > 1
+    ]
+
+
+def edit_problems(key: str, edits: Sequence[EditOutline], elements: Collection[str]) -> list[str]:
+    """What is wrong with the element names in the variants or measures listed under `key`."""
+    problems = []
+    for number, edit in enumerate(edits, 1):
+        place = f"{key}[{number}] ({edit.name})"
+        changed = [name for change in edit.change for name in change.elements]
+        problems += unknown(place, "element", [*changed, *edit.parallel, *edit.remove], elements)
+        kept = [name for name in elements if name not in edit.remove]
+        problems += repeated(place, [*kept, *new_names(edit)])
+    return problems
+
+
+def new_names(edit: EditOutline) -> list[str]:
+    """The names of the elements that an edit adds."""
+    return [*map(twin_name, edit.parallel), *(link.name for link in edit.add)]
+
+
+def outline_problems(outline: Outline) -> list[str]:
+    """Unknown nodes and elements, repeated names, and loads that no source reaches."""
+    links, loads = outline.elements, outline.loads
+    nodes = dict.fromkeys(node for link in links for node in (link.start, link.end))
+    names = dict.fromkeys(link.name for link in links)
+    labels = [link.name for link in links]
+    labels += [bus.name or f"bus {bus.node}" for bus in outline.buses]
+    labels += [each.name or f"protection {each.node}" for each in outline.protection]
+
+    problems = unknown("sources", "node", outline.sources, nodes)
+    problems += repeated("elements", labels)
+    problems += repeated("loads", [load.name or load.node for load in loads])
+    problems += [
+        f"elements[{number}] ({link.name}): runs from '{link.start}' to itself. Mend from or to."
+        for number, link in enumerate(links, 1)
+        if link.start == link.end
+    ]
+    for key in ("loads", "buses", "protection"):
+        for number, item in enumerate(getattr(outline, key), 1):
+            problems += unknown(f"{key}[{number}]", "node", [item.node], nodes)
+            problems += unknown(f"{key}[{number}].feeders", "element", item.feeders, names)
+
+    live = _reached(outline)
+    needs_power = any(load.mw is not None for load in loads)
+    needs_power |= any(link.capacity_mw is not None for link in links)
+    for number, load in enumerate(loads, 1):
+        if load.node in nodes and load.node not in live:
+            problems.append(
+                f"loads[{number}]: no path leads from a source to '{load.node}'. Check the from, "
+                "to and one_way of the elements that should feed it."
+            )
+        if needs_power and load.mw is None:
+            problems.append(
+                f"loads[{number}]: lacks mw, which is needed once another load has it or an "
+                "element has a capacity. Add it."
+            )
+    problems += repeated("variants", [outline.name, *(edit.name for edit in outline.variants)])
+    return problems + edit_problems("variants", outline.variants, names)
+
+
+def loose_ends(spec: SchemeSpec) -> list[str]:
+    """Warnings about parts that can carry no power: allowed, but often a misspelt node."""
+    outline = Outline.model_validate(spec)
+    degree = Counter(node for link in outline.elements for node in (link.start, link.end))
+    wanted = {*outline.sources, *(load.node for load in outline.loads)}
+    feeders = {name for each in outline.protection for name in each.feeders}
+    live = _reached(outline)
+    warnings = []
+    for link in outline.elements:
+        ends = [n for n in (link.start, link.end) if degree[n] == 1 and n not in wanted]
+        if ends and link.name not in feeders:
+            hint = did_you_mean(ends[0], [node for node in degree if node != ends[0]])
+            warnings.append(f"{link.name} ends at '{ends[0]}', where nothing is connected.{hint}")
+        elif link.start not in live:
+            warnings.append(f"No source reaches {link.name}, so it plays no part.")
+    return warnings
+
+
+def _reached(outline: Outline) -> set[str]:
+    onward = defaultdict(list)
+    for link in outline.elements:
+        onward[link.start].append(link.end)
+        if not link.one_way:
+            onward[link.end].append(link.start)
+    reached, pending = set(), list(outline.sources)
+    while pending:
+        if (node := pending.pop()) not in reached:
+            reached.add(node)
+            pending += onward[node]
+    return reached

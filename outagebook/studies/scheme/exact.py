@@ -1,0 +1,183 @@
+"""Exact unavailability, frequency and importance of a load, from a decision diagram."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from outagebook.studies.diagrams import Diagram, Function, Graph, TooLarge
+from outagebook.studies.fuzzy import AlphaCuts, Floats
+from outagebook.studies.scheme.network import SUPPLY, Network, bits
+from outagebook.studies.scheme.search import Search, Structure, try_all_orders
+
+MAX_BLOCKS = 400
+MAX_NODES_BUILT = 400_000  # for one network, the intermediate results included
+MAX_NODES_KEPT = 100_000  # for all the loads together
+
+
+@dataclass(frozen=True)
+class Exact:
+    """One load's results without the approximations of the sums.
+
+    Attributes
+    ----------
+    unavailability : true cuts if the load is `monotone`, otherwise cuts that enclose them.
+    failures_per_year : at the most likely values; NaN where a rate is unknown.
+    birnbaum : by component, the derivative of the unavailability by the component's own.
+    monotone : False if some failure brings the load back, by shedding a load ahead of it.
+    """
+
+    unavailability: AlphaCuts
+    failures_per_year: float
+    birnbaum: Floats
+    monotone: bool
+
+
+def solve_exactly(
+    structure: Structure, alpha: Floats, unavailability: Floats, rate_per_year: Floats
+) -> list[Exact] | None:
+    """The exact results by load, or None where the scheme is too large for them."""
+    graphs: list[tuple[Network, Graph]] = []
+    for search in structure.searches:
+        if len(search.network.blocks) > MAX_BLOCKS:
+            return None
+        try:
+            losses = _shedding(search) if search.network.limited else [_isolation(search.network)]
+        except TooLarge:
+            return None
+        graphs += [(search.network, loss.graph()) for loss in losses]
+        if sum(len(graph.nodes) for _, graph in graphs) > MAX_NODES_KEPT:
+            return None
+    return [_evaluate(*pair, alpha, unavailability, rate_per_year) for pair in graphs]
+
+
+def _walk(network: Network) -> tuple[list[int], list[int]]:
+    """The blocks and the vertices from the load outward, which keeps neighbours adjacent."""
+    vertices = [network.targets[0][0]]
+    seen, masks = {SUPPLY, *vertices}, []
+    for vertex in vertices:
+        for arc, tail in network.arcs_into[vertex]:
+            masks.append(network.mask[arc])
+            if tail not in seen:
+                seen.add(tail)
+                vertices.append(tail)
+    blocks = [block for mask in [*masks, *network.mask] for block in bits(mask)]
+    return list(dict.fromkeys(blocks)), vertices
+
+
+def _diagram(network: Network) -> Diagram:
+    return Diagram([str(block) for block in _walk(network)[0]], MAX_NODES_BUILT)
+
+
+def _isolation(network: Network) -> Function:
+    """When the one load has no path: a vertex is dead if each way into it is out or dead."""
+    diagram, vertices = _diagram(network), _walk(network)[1]
+    dead = dict.fromkeys(vertices, diagram.constant(True)) | {SUPPLY: diagram.constant(False)}
+    sweep, changed = vertices[::-1], True
+    while changed:
+        changed = False
+        for vertex in sweep:
+            now = diagram.all_of(
+                diagram.any_of([dead[tail], *_variables(diagram, network.mask[arc])])
+                for arc, tail in network.arcs_into[vertex]
+                if network.capacity_w[arc]
+            )
+            changed |= not now.same_as(dead[vertex])
+            dead[vertex] = now
+        sweep.reverse()
+    return dead[vertices[0]]
+
+
+def _shedding(search: Search) -> list[Function]:
+    """When each load is shed: the union of the states of a complete search that shed it."""
+    network = search.network
+    if search.frontier:
+        complete = try_all_orders([network])
+        if complete is None:
+            raise TooLarge("the states are too many to list")
+        search = complete.searches[0]
+    diagram = _diagram(network)
+    works = [diagram.negate(diagram.variable(str(b))) for b in range(len(network.blocks))]
+    by_outcome: dict[int, list[Function]] = {}
+    for state in search.states:
+        if state.shed:
+            in_service = [works[block] for block in bits(state.working | state.free)]
+            term = diagram.all_of([*_variables(diagram, state.failed), *in_service])
+            by_outcome.setdefault(state.shed, []).append(term)
+    outcomes = {shed: diagram.any_of(terms) for shed, terms in by_outcome.items()}
+    return [
+        diagram.any_of(when for shed, when in outcomes.items() if shed >> load & 1)
+        for load in range(len(network.loads))
+    ]
+
+
+def _variables(diagram: Diagram, mask: int) -> list[Function]:
+    return [diagram.variable(str(block)) for block in bits(mask)]
+
+
+def _evaluate(
+    network: Network, graph: Graph, alpha: Floats, unavailability: Floats, rate_per_year: Floats
+) -> Exact:
+    levels, peak = len(alpha), len(alpha) - 1
+    nodes = [(int(name), works, failed) for name, works, failed in graph.nodes]
+    block_q = np.zeros((len(network.blocks), 2 * levels))
+    for block, members in enumerate(network.blocks):
+        for member in members:
+            block_q[block] += unavailability[member] * (1 - block_q[block])
+
+    # Where a failure helps, the lower end of the result needs the upper end of that block.
+    other_end = np.roll(block_q, levels, axis=1)
+    chance = [np.zeros(2 * levels), np.ones(2 * levels)]
+    for block, works, failed in nodes:
+        harm = chance[failed] - chance[works]
+        q = np.where(harm >= 0, block_q[block], other_end[block])
+        chance.append(chance[works] + q * harm)
+
+    q_mid = block_q[:, peak].tolist()
+    mid = [float(values[peak]) for values in chance]
+    only_first = _only_first(network, nodes, q_mid)
+    reach = [0.0] * len(mid)
+    reach[graph.root] = 1.0
+    slope, decisive = np.zeros(len(q_mid)), np.zeros(len(q_mid))
+    monotone = True
+    for node in range(len(mid) - 1, 1, -1):
+        block, works, failed = nodes[node - 2]
+        reach[works] += reach[node] * (1 - q_mid[block])
+        reach[failed] += reach[node] * q_mid[block]
+        relief = only_first(works, failed) if len(network.loads) > 1 else 0.0
+        monotone &= relief == 0
+        slope[block] += reach[node] * (mid[failed] - mid[works])
+        # Where a failure brings the load back, the repair interrupts it again.
+        decisive[block] += reach[node] * (mid[failed] - mid[works] + 2 * relief)
+
+    birnbaum, frequency = np.zeros(len(unavailability)), 0.0
+    for block in sorted({block for block, _, _ in nodes}):
+        members = list(network.blocks[block])
+        up = 1 - unavailability[members, peak]
+        rest_up = np.array([np.delete(up, position).prod() for position in range(len(up))])
+        birnbaum[members] = slope[block] * rest_up
+        frequency += decisive[block] * (rate_per_year[members, peak] @ rest_up)
+    cuts = AlphaCuts.from_ends(alpha, chance[graph.root])
+    return Exact(cuts, float(frequency), birnbaum, monotone)
+
+
+def _only_first(
+    network: Network, nodes: list[tuple[int, int, int]], q: list[float]
+) -> Callable[[int, int], float]:
+    """The probability that one node of a diagram is true while another is false."""
+    depth_of = {block: depth for depth, block in enumerate(_walk(network)[0])}
+    depth = [len(q), len(q), *(depth_of[block] for block, _, _ in nodes)]
+
+    @cache
+    def chance(first: int, second: int) -> float:
+        if first == 0 or second in (1, first):
+            return 0.0
+        if (first, second) == (1, 0):
+            return 1.0
+        top = min(first, second, key=depth.__getitem__)
+        a, b = (nodes[n - 2][1:] if depth[n] == depth[top] else (n, n) for n in (first, second))
+        failed = q[nodes[top - 2][0]]
+        return (1 - failed) * chance(a[0], b[0]) + failed * chance(a[1], b[1])
+
+    return chance

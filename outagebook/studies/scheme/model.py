@@ -1,0 +1,126 @@
+"""A supply scheme as plain frozen values: what is connected to what, and how it fails."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from outagebook.studies.catalogue import HOURS_PER_YEAR
+from outagebook.studies.fuzzy import Floats, Triangular, cut_ends
+
+_ONE = Triangular.of(1.0)
+
+
+@dataclass(frozen=True)
+class Failure:
+    """How one component fails: a rate with a repair time, or only an unavailability.
+
+    Attributes
+    ----------
+    chance : the share of the events counted in the rate that take the component out. It is
+        kept apart because the product of two triangular numbers is not triangular.
+    origin : where the figures come from, in words.
+    """
+
+    rate_per_year: Triangular | None = None
+    repair_h: Triangular | None = None
+    unavailability: Triangular | None = None
+    chance: Triangular = _ONE
+    origin: str = field(default="typed in", compare=False)
+
+    def __post_init__(self) -> None:
+        timed = [self.rate_per_year is not None, self.repair_h is not None]
+        if timed != [self.unavailability is None] * 2:
+            raise ValueError("give rate_per_year with repair_h, or unavailability alone.")
+
+    @property
+    def never(self) -> bool:
+        """Whether the component is ideal, and so in no cut set."""
+        numbers = (self.rate_per_year, self.unavailability, self.chance)
+        return any(number is not None and number.high == 0 for number in numbers)
+
+    def scaled(self, rate: float = 1.0, repair: float = 1.0) -> "Failure":
+        """The same with the rate and the repair time multiplied by these factors."""
+        if self.rate_per_year and self.repair_h:
+            return replace(
+                self,
+                rate_per_year=self.rate_per_year.scaled(rate),
+                repair_h=self.repair_h.scaled(repair),
+            )
+        assert self.unavailability
+        return replace(self, unavailability=self.unavailability.scaled(rate * repair))
+
+
+@dataclass(frozen=True)
+class Element:
+    """A line, breaker or transformer between two nodes; `one_way` from `start` to `end`."""
+
+    name: str
+    start: str
+    end: str
+    failure: Failure
+    capacity_mw: float | None = None
+    one_way: bool = False
+
+
+@dataclass(frozen=True)
+class NodeFault:
+    """A way in which a whole node is lost: its bus fails, or its protection misoperates."""
+
+    name: str
+    node: str
+    failure: Failure
+
+
+@dataclass(frozen=True)
+class Load:
+    """A consumer that is served whole or not at all."""
+
+    node: str
+    mw: float | None = None
+    name: str = ""
+
+    @property
+    def label(self) -> str:
+        return self.name or self.node
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """Sources, elements, loads in order of priority, and the nodes that can fail."""
+
+    sources: Sequence[str]
+    elements: Sequence[Element]
+    loads: Sequence[Load]
+    node_faults: Sequence[NodeFault] = ()
+
+    @property
+    def components(self) -> list[Element | NodeFault]:
+        """Everything that can fail. Cut sets are positions in this list."""
+        return [*self.elements, *self.node_faults]
+
+    @property
+    def total_mw(self) -> float | None:
+        """None where the loads' power is not given."""
+        powers = [load.mw for load in self.loads if load.mw is not None]
+        return sum(powers) if len(powers) == len(self.loads) else None
+
+    @property
+    def shares(self) -> Floats:
+        """Each load's share of the power; equal shares where that is not given."""
+        powers = np.array([load.mw if self.total_mw else 1 for load in self.loads], dtype=float)
+        return powers / powers.sum()
+
+
+def ends_of(failures: Sequence[Failure], alpha: ArrayLike) -> tuple[Floats, Floats]:
+    """Unavailability and failures a year, laid out as `fuzzy.cut_ends`; NaN for unknown rates.
+
+    Unavailability is rate x repair time (Belov and Tremyasov, eq. 16).
+    """
+    rate = cut_ends([f.rate_per_year or _ONE for f in failures], alpha)
+    rate *= cut_ends([f.chance for f in failures], alpha)
+    given = cut_ends([f.unavailability or f.repair_h or _ONE for f in failures], alpha)
+    timed = np.array([f.unavailability is None for f in failures], dtype=bool)[:, None]
+    unavailability = np.where(timed, rate * given / HOURS_PER_YEAR, given)
+    return unavailability, np.where(timed, rate, np.nan)

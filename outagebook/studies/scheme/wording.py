@@ -1,0 +1,255 @@
+"""A scheme study's results in sentences and tables, made from its JSON record."""
+
+from collections.abc import Sequence
+
+from outagebook.studies.catalogue import HOURS_PER_YEAR
+from outagebook.studies.outcome import Cell, Table
+from outagebook.studies.scheme.record import Json
+
+ENERGY = "energy_not_supplied_mwh_per_year"
+MAX_ROWS = 30
+
+
+def amount(value: float) -> str:
+    """Three significant digits, with no exponent on large numbers."""
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def spread(corners: Sequence[float]) -> str:
+    """A fuzzy number in words."""
+    low, mid, high = corners
+    return amount(mid) + (f" (from {amount(low)} to {amount(high)})" if low < high else "")
+
+
+def time_a_year(unavailability: float) -> str:
+    """An unavailability as the time without supply in a year."""
+    hours = unavailability * HOURS_PER_YEAR
+    for unit, size_h in (("hours", 1), ("minutes", 1 / 60)):
+        if hours >= size_h:
+            return f"{amount(hours / size_h)} {unit} a year"
+    return f"{amount(hours * 3600)} seconds a year"
+
+
+def sentences(data: Json) -> list[str]:
+    """The answer, most important first."""
+    several = len(data["loads"]) > 1
+    subject = "Weighted by power, the loads' " if several else "The load's "
+    if several and data["mw"] is None:
+        subject = "On average, the loads' "
+    said = [
+        (f"{data['name'][:1].upper()}{data['name'][1:]}: " if data["variants"] else "")
+        + f"{subject}unavailability is {spread(data['unavailability'])}, "
+        f"or {time_a_year(data['unavailability'][1])} without supply."
+    ]
+    said += [_verdict(pair) for pair in data["comparisons"] if pair["better"] == data["best"]]
+    if data["mean_duration_h"] is not None:
+        said.append(
+            f"Supply is interrupted {spread(data['failures_per_year'])} times a year, for "
+            f"{amount(data['mean_duration_h'])} hours on average."
+        )
+    if data[ENERGY]:
+        said.append(f"The energy not supplied is {spread(data[ENERGY])} MWh a year.")
+    if weakest := [row for row in _by_share(data)[:3] if row["share"] > 0]:
+        listed = ", ".join(f"{row['name']} ({row['share']:.0%})" for row in weakest)
+        said.append(f"The elements with a part in most of the unavailability are {listed}.")
+    count = sum(len(load["cut_sets"]) for load in data["loads"])
+    if data["max_order"] is None:
+        basis = f"The sums run over all minimal cut sets ({count:,})"
+    else:
+        basis = (
+            f"The sums run over the minimal cut sets to order {data['max_order']} ({count:,}); "
+            f"larger ones add at most {data['left_out_at_most'][1]:.2g}"
+        )
+    low, high = (f"{value:.6g}" for value in data["exact_between"])
+    exact = low if low == high else f"between {low} and {high}"
+    return [*said, f"{basis}. At the most likely values the exact unavailability is {exact}."]
+
+
+def _verdict(pair: Json) -> str:
+    better, worse, firmness = pair["better"], pair["worse"], pair["firmness"]
+    if firmness == 0:
+        return f"'{better}' and '{worse}' are equally reliable at the most likely values."
+    if firmness == 1:
+        firmly = "it is better for all data within the stated ranges"
+    else:
+        firmly = f"it is surely better only for data with membership above {1 - firmness:.2f}"
+    return f"'{better}' has {pair['reduction']:.1%} less unavailability than '{worse}'; {firmly}."
+
+
+def warnings(variant: Json, asked_order: int | None) -> list[str]:
+    """What limits the answer for one variant."""
+    found = []
+    order, total = variant["max_order"], variant["unavailability"][1]
+    if order is not None and order < 3 and asked_order is None:
+        found.append(f"The scheme is so large that cut sets were found only to order {order}.")
+    if rough := [
+        load["name"]
+        for load in variant["loads"]
+        if load["left_out_at_most"][1] > 0.05 * load["unavailability"][1]
+    ]:
+        found.append(
+            f"Cut sets above order {order} may add more than 5% for {_some(rough)}. "
+            "Raise max_order to include them."
+        )
+    if total > 1.05 * variant["exact_between"][1]:
+        found.append(
+            "The sum over cut sets overstates the exact unavailability by more than 5%, because "
+            "failures overlap. Quote the exact figure."
+        )
+    if variant["exact"] is None:
+        found.append(
+            "The scheme is too large for exact frequencies and Birnbaum importances; its exact "
+            "unavailability is given between two bounds."
+        )
+    elif odd := [load["name"] for load in variant["loads"] if not load["exact"]["monotone"]]:
+        found.append(
+            f"A further failure can restore {_some(odd)}, by cutting off a load of higher "
+            "priority. The sums ignore this and so err on the safe side; the exact figures count it."
+        )
+    if variant["failures_per_year"] is None:
+        found.append("Frequency and duration need a rate and a repair time for every element.")
+    return found
+
+
+def _some(names: Sequence[str]) -> str:
+    more = f" and {len(names) - 5} more" if len(names) > 5 else ""
+    return f"load{'s' * (len(names) > 1)} {', '.join(names[:5])}{more}"
+
+
+def figures(data: Json) -> dict[str, float]:
+    """The headline numbers, at the most likely values."""
+    found = {}
+    for variant in [data, *data["variants"]]:
+        suffix = "" if variant is data else f": {variant['name']}"
+        for label, key in (
+            ("Unavailability", "unavailability"),
+            ("Interruptions a year", "failures_per_year"),
+            ("Energy not supplied (MWh a year)", ENERGY),
+        ):
+            if variant[key]:
+                found[label + suffix] = variant[key][1]
+    return found
+
+
+def tables(data: Json) -> list[Table]:
+    """The detail, at a length fit for a page."""
+    variants = [data, *data["variants"]]
+    found = [_indices("Variants", "Variant", variants), _ranking(data)] if variants[1:] else []
+    whole = [data | {"name": "whole scheme"}] if len(data["loads"]) > 1 else []
+    of = f" ({data['name']})" if variants[1:] else ""
+    found.append(_indices(f"Loads{of}", "Load", [*data["loads"], *whole]))
+    found += [_importance(data, of), _cut_sets(data, of)]
+    for key, title in (
+        ("unavailability", "Unavailability"),
+        ("failures_per_year", "Interruptions"),
+    ):
+        if any(variant[key] and variant[key][0] < variant[key][2] for variant in variants):
+            found.append(_levels(variants, key, title, data["triangular"]))
+    return [*found, _inputs(data)]
+
+
+def _table(title: str, columns: list[str], rows: list[list[Cell]], note: str = "") -> Table:
+    """A table without its empty columns, and cut to `MAX_ROWS` but for its last row."""
+    if len(rows) > MAX_ROWS + 1:
+        note = f"{note} {len(rows) - MAX_ROWS:,} more rows are in the study's JSON.".strip()
+        rows = [*rows[: MAX_ROWS - 1], rows[-1]]
+    kept = [n for n in range(len(columns)) if not rows or any(row[n] is not None for row in rows)]
+    return Table(title, [columns[n] for n in kept], [[row[n] for n in kept] for row in rows], note)
+
+
+def _mid(corners: Sequence[float] | None) -> float | None:
+    return corners[1] if corners else None
+
+
+def _three(corners: Sequence[float] | None) -> list[Cell]:
+    """Mid, low and high; the ends are empty for a plain number."""
+    if not corners or corners[0] == corners[2]:
+        return [_mid(corners), None, None]
+    return [corners[1], corners[0], corners[2]]
+
+
+def _indices(title: str, heading: str, items: list[Json]) -> Table:
+    columns = [heading, "MW", "Unavailability", "Low", "High", "Exact"]
+    columns += ["Interruptions a year", "Mean duration (h)", "Not supplied (MWh a year)"]
+    rows: list[list[Cell]] = [
+        [
+            item["name"],
+            item["mw"],
+            *_three(item["unavailability"]),
+            item["exact"] and item["exact"]["unavailability"][1],
+            _mid(item["failures_per_year"]),
+            item["mean_duration_h"],
+            _mid(item[ENERGY]),
+        ]
+        for item in items
+    ]
+    return _table(title, columns, rows, "All but the exact column are sums over cut sets.")
+
+
+def _ranking(data: Json) -> Table:
+    return _table(
+        "How firmly one variant beats another",
+        ["Better", "Worse", "Less unavailability (%)", "Firmness", "Overlap"],
+        [
+            [p["better"], p["worse"], 100 * p["reduction"], p["firmness"], p["overlap"]]
+            for p in data["comparisons"]
+        ],
+        "Firmness is 1 if the ranking holds for all data in range, with unchanged elements the "
+        "same in both. Overlap is the height at which the two membership functions cross.",
+    )
+
+
+def _by_share(data: Json) -> list[Json]:
+    # Rounded, so that equal elements stay in the order of the file.
+    return sorted(data["elements"], key=lambda row: -round(row["share"], 12))
+
+
+def _importance(data: Json, of: str) -> Table:
+    return _table(
+        f"Importance of the elements{of}",
+        ["Element", "Share (%)", "Saved if it never failed (MWh a year)", "Birnbaum"],
+        [
+            [row["name"], 100 * row["share"], row["energy_mwh_per_year"], row["birnbaum"]]
+            for row in _by_share(data)[:MAX_ROWS]
+        ],
+        "A cut set counts for each of its members, so the shares can add up to more than 100%.",
+    )
+
+
+def _cut_sets(data: Json, of: str) -> Table:
+    return _table(
+        f"Leading cut sets{of}",
+        ["Load", "Out together", "Unavailability", "Share (%)"],
+        [
+            [row["load"], " + ".join(row["elements"]), row["unavailability"], 100 * row["share"]]
+            for row in data["leading_cut_sets"]
+        ],
+    )
+
+
+def _levels(variants: list[Json], key: str, title: str, triangular: bool) -> Table:
+    cuts = {v["name"]: v["cuts"][key] for v in variants if v["cuts"][key]}
+    ends = [(name, end) for name in cuts for end in ("low", "high")]
+    alpha = next(iter(cuts.values()))["alpha"]
+    return _table(
+        f"{title}{' a year' * (key != 'unavailability')} by membership level",
+        ["Level", *(f"{name}: {end}" for name, end in ends)],
+        [[a, *(cuts[name][end][n] for name, end in ends)] for n, a in enumerate(alpha)][::-1],
+        "Straight lines between the corners." if triangular else "True alpha-cuts.",
+    )
+
+
+def _inputs(data: Json) -> Table:
+    """Each distinct set of failure data once, with the elements that have it."""
+    groups: dict[tuple[Cell, ...], dict[str, None]] = {}
+    for variant in [data, *data["variants"]]:
+        for row in variant["elements"]:
+            only_q = None if row["rate_per_year"] else row["unavailability"]
+            numbers = (row["rate_per_year"], row["repair_h"], only_q)
+            key = (*(n and spread(n) for n in numbers), row["origin"])
+            groups.setdefault(key, {})[row["name"]] = None
+    return _table(
+        "Failure data and where it comes from",
+        ["Elements", "Failures a year", "Repair (h)", "Unavailability", "Origin"],
+        [[", ".join(names), *key] for key, names in groups.items()],
+    )

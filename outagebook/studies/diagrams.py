@@ -197,7 +197,10 @@ class CutSets:
             _, node, names, product = heapq.heappop(waiting)
             while node != 1:
                 name, without, with_it = self.graph.nodes[node - 2]
-                ways = [(without, names, product), (with_it, (*names, name), product * chances[name])]
+                ways = [
+                    (without, names, product),
+                    (with_it, (*names, name), product * chances[name]),
+                ]
                 first, *others = sorted((-p * best[n], n, way, p) for n, way, p in ways if n)
                 for other in others:
                     heapq.heappush(waiting, other)

@@ -1,0 +1,72 @@
+"""A state estimator's tolerance, weakest components, countermeasures and tree."""
+
+from collections.abc import Mapping
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+
+from outagebook.report import style
+from outagebook.report.drawings.fault_tree import bars, clipped, importance_charts, tree_charts
+from outagebook.report.style import Chart
+
+_BARS = 12
+
+
+def draw(data: Mapping[str, Any]) -> list[Chart]:
+    """The charts of an `estimator` study."""
+    return [
+        *([_over_time(data)] if len(data["windows"]) > 1 else []),
+        *importance_charts(f"Weakest components, {data['in_service']} design", data["weakest"]),
+        *_countermeasures(data),
+        *tree_charts(data["tree"]),
+    ]
+
+
+def _over_time(data: Mapping[str, Any]) -> Chart:
+    windows = data["windows"]
+    starts, ends = (
+        np.array([w[key] for w in windows], "datetime64[m]") for key in ("start", "end")
+    )
+    # A level stretch per window, broken where the log has a gap.
+    times = np.column_stack([starts, ends, ends]).ravel()
+    gap = np.where(np.append(starts[1:] == ends[:-1], False), 0, np.nan)
+    with style.canvas() as figure:
+        axes = figure.subplots()
+        for design, colour in zip(data["tolerance"], cycle(style.PALETTE)):
+            for form, line in (("exact", "-"), ("independent", ":")):
+                level = np.array([window["tolerance"][design][form] for window in windows])
+                label = clipped(design, 30) if form == "exact" else None
+                values = np.column_stack([level, level, level + gap]).ravel()
+                axes.plot(times, values, line, color=colour, label=label, linewidth=1.3)
+        axes.plot([], [], ":", color=style.GREY, label="independent form")
+        axes.xaxis.set_major_locator(locator := AutoDateLocator())
+        axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+        axes.set_ylabel("Fault tolerance")
+        axes.grid(axis="y")
+        figure.legend(loc="outside upper left", ncols=4)
+        svg = style.to_svg(figure)
+    exact = [window["tolerance"][data["in_service"]]["exact"] for window in windows]
+    return Chart(
+        "Fault tolerance over time",
+        "The chance that a run succeeds, window by window; higher is better. A dotted line above "
+        "its solid one shows how much the independent form overstates it.",
+        f"The {data['in_service']} design lies between {min(exact):.4f} and {max(exact):.4f}.",
+        svg,
+    )
+
+
+def _countermeasures(data: Mapping[str, Any]) -> list[Chart]:
+    design, shown = data["in_service"], data["countermeasures"][:_BARS]
+    if not shown:
+        return []
+    names, gains = [row["name"] for row in shown], [row["gain"][design] for row in shown]
+    return [
+        Chart(
+            f"Countermeasures, {design} design",
+            "Each bar is the rise in tolerance from that measure alone, with its assumed effect.",
+            f"Bar chart; {names[0]} gains most, {gains[0]:.3g}.",
+            bars(names, gains, "Gain in fault tolerance"),
+        )
+    ]

@@ -1,0 +1,89 @@
+"""Which switch signals are checked, and how often each is wrong."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from matplotlib.ticker import PercentFormatter
+
+from outagebook.report import style
+from outagebook.report.drawings.fault_tree import bars, clipped
+from outagebook.report.style import Chart
+
+_CHANNELS = 15
+_ALL_NAMED = 70
+
+
+def draw(data: Mapping[str, Any]) -> list[Chart]:
+    """The charts of a `telemetry` study."""
+    record = data["snapshots"]["channels"] if data["snapshots"] else []
+    blamed = [channel for channel in record if channel["leading"]][:_CHANNELS]
+    rated = [channel for channel in blamed if channel["rate"] is not None]
+    return [
+        *([_blame(blamed)] if blamed else []),
+        *([_rates(rated)] if rated else []),
+        _detection(data["channels"]),
+    ]
+
+
+def _blame(channels: Sequence[Mapping[str, Any]]) -> Chart:
+    names = [channel["name"] for channel in channels]
+    errors = [round(channel["expected_errors"], 1) for channel in channels]
+    return Chart(
+        "Channels most often at fault",
+        "Each bar adds up a channel's probability of being wrong over the contradictory "
+        "snapshots, so channels that cannot be told apart share the blame.",
+        f"Bar chart; the first is {names[0]}, with {errors[0]:g} errors.",
+        bars(names, errors, "Expected errors in contradictory snapshots"),
+    )
+
+
+def _rates(channels: Sequence[Mapping[str, Any]]) -> Chart:
+    rows = range(len(channels))
+    low, rate, high, stated = (
+        [channel[key] for channel in channels]
+        for key in ("rate_low", "rate", "rate_high", "stated_rate")
+    )
+    with style.canvas(1.1 + 0.24 * len(channels)) as figure:
+        axes = figure.subplots()
+        axes.hlines(rows, low, high, style.SKY, linewidth=3, label="95% limits")
+        axes.plot(rate, rows, "o", color=style.BLUE, label="estimated")
+        axes.plot(stated, rows, "|", color=style.RED, markersize=11, label="stated")
+        axes.set_yticks(rows, [clipped(channel["name"], 40) for channel in channels])
+        # One barely checked channel's upper limit would squeeze all the rest into a corner.
+        right = min(max(high + stated), 3 * max(rate + stated)) * 1.03
+        axes.set(
+            xlabel="Error probability", xlim=(-0.01 * right, right), ylim=(len(rows) - 0.4, -0.6)
+        )
+        axes.grid(axis="x")
+        figure.legend(loc="outside upper left", ncols=3)
+        svg = style.to_svg(figure)
+    return Chart(
+        "Error probabilities, estimated again",
+        "A channel whose bar lies wholly to the right of its red mark is worse than stated.",
+        f"Estimates with limits; the highest is {max(rate):.3g}.",
+        svg,
+    )
+
+
+def _detection(channels: Sequence[Mapping[str, Any]]) -> Chart:
+    shown = sorted(channels, key=lambda channel: channel["detectable"])[:_ALL_NAMED]
+    shares, many = [channel["detectable"] for channel in shown], len(shown) > 10
+    with style.canvas(2.8) as figure:
+        axes = figure.subplots()
+        axes.bar(range(len(shown)), shares, color=style.BLUE)
+        names = [clipped(channel["name"], 12) for channel in shown]
+        axes.set_xticks(range(len(shown)), names, rotation=90 * many, fontsize=7 if many else None)
+        axes.set(ylabel="Single errors detected", ylim=(0, 1), xmargin=0.01)
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
+        axes.grid(axis="y")
+        svg = style.to_svg(figure)
+    partial = f" The worst {len(shown)} of {len(channels)} are shown." * (
+        len(shown) < len(channels)
+    )
+    return Chart(
+        "How well each channel is checked",
+        "The chance that an error in that channel alone contradicts the other signals. Where the "
+        f"bar is low, a wrong signal usually passes for a true one.{partial}",
+        f"Bar chart from {shares[0]:.0%} for {shown[0]['name']} to {shares[-1]:.0%}.",
+        svg,
+    )

@@ -1,0 +1,132 @@
+"""The YAML form of a fault tree."""
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, Literal, Self
+from zoneinfo import ZoneInfo
+
+from pydantic import Field, StrictBool, field_validator, model_validator
+
+from outagebook.errors import InputError
+from outagebook.strict import StrictModel
+from outagebook.studies.faulttree.tree import Gate, GateKind
+from outagebook.studies.fuzzy import FuzzyAmount, FuzzyProbability, Triangular
+
+HOURS_PER_YEAR = 8760
+
+
+class GateSpec(StrictModel):
+    label: str | None = None
+    and_: tuple[str, ...] | None = Field(None, alias="and")
+    or_: tuple[str, ...] | None = Field(None, alias="or")
+    xor: tuple[str, ...] | None = None
+    not_: str | None = Field(None, alias="not")
+    at_least: int | None = None
+    of: tuple[str, ...] | None = None
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if len(self._kinds()) != 1 or (self.at_least is None) != (self.of is None):
+            raise ValueError("give exactly one of: and, or, xor, not, or at_least with of.")
+        return self
+
+    def _kinds(self) -> list[tuple[GateKind, tuple[str, ...]]]:
+        given: dict[GateKind, tuple[str, ...] | None] = {
+            "and": self.and_,
+            "or": self.or_,
+            "xor": self.xor,
+            "not": None if self.not_ is None else (self.not_,),
+            "at_least": self.of,
+        }
+        return [(kind, inputs) for kind, inputs in given.items() if inputs is not None]
+
+    def gate(self) -> Gate:
+        return Gate(*self._kinds()[0], k=self.at_least or 0)
+
+
+class BareProbability(StrictModel):
+    """An event that may be written as just its probability."""
+
+    label: str | None = None
+    probability: FuzzyProbability | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_bare_value(cls, given: Any) -> Any:
+        return given if isinstance(given, dict) else {"probability": given}
+
+
+class EventSpec(BareProbability):
+    rate_per_year: FuzzyAmount | None = None
+    repair_h: FuzzyAmount | None = None
+    house: StrictBool | None = None
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        forms = [self.probability, self.rate_per_year, self.house]
+        if forms.count(None) != 2 or (self.repair_h and not self.rate_per_year):
+            raise ValueError(
+                "give exactly one of: probability, rate_per_year (with repair_h if it is "
+                "repaired), or house."
+            )
+        return self
+
+    @property
+    def uses_mission_time(self) -> bool:
+        return self.rate_per_year is not None and self.repair_h is None
+
+    def chance(self, mission_time_h: float) -> Triangular:
+        """The probability as given, the steady unavailability, or that of failing in a mission."""
+        if self.rate_per_year is None:
+            assert self.probability is not None
+            return self.probability
+        per_hour = [rate / HOURS_PER_YEAR for rate in self.rate_per_year.corners]
+        if self.repair_h is None:
+            return Triangular(*(-math.expm1(-rate * mission_time_h) for rate in per_hour))
+        down = [rate * h for rate, h in zip(per_hour, self.repair_h.corners, strict=True)]
+        return Triangular(*sorted(x / (1 + x) if math.isfinite(x) else 1.0 for x in down))
+
+
+class FileSpec(StrictModel):
+    path: str
+
+
+class LogSpec(FileSpec):
+    timezone: str = "UTC"
+    day_first: bool | None = None
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (KeyError, ValueError, OSError):
+            raise ValueError(f"'{name}' is not a time zone. Write it like Europe/Minsk.") from None
+        return name
+
+
+class FaultTreeSpec(StrictModel):
+    kind: Literal["fault_tree"] = "fault_tree"
+    title: str | None = None
+    top: str | None = None
+    open_psa: FileSpec | None = None
+    gates: dict[str, GateSpec] = Field(default_factory=dict)
+    events: dict[str, EventSpec] = Field(default_factory=dict)
+    mission_time_h: float | None = Field(None, gt=0)
+    cut_sets_listed: int = Field(20, ge=0, le=10_000)
+
+
+def labels_of(*groups: Mapping[str, GateSpec | BareProbability]) -> dict[str, str]:
+    """The labels that were given, by name."""
+    return {name: item.label for group in groups for name, item in group.items() if item.label}
+
+
+@contextmanager
+def in_file(shown: str) -> Iterator[None]:
+    """Put the file's name before each line of an error from code that knows of no file."""
+    try:
+        yield
+    except InputError as error:
+        lines = [f"{shown}: {line}" for line in str(error).splitlines()]
+        raise InputError("\n".join(lines)) from None

@@ -1,0 +1,165 @@
+"""The structure of a fault tree, whatever file it came from."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from outagebook.errors import InputError, did_you_mean
+from outagebook.studies.fuzzy import Triangular
+
+GateKind = Literal["and", "or", "at_least", "not", "xor", "true", "false"]
+_NAMES_SHOWN = 8
+
+
+@dataclass(frozen=True)
+class Gate:
+    """A gate over named gates and events. `true` and `false` are house events, with no inputs.
+
+    `k` is the number of inputs that an `at_least` gate needs; `xor` needs an odd number.
+    """
+
+    kind: GateKind
+    inputs: tuple[str, ...] = ()
+    k: int = 0
+
+
+@dataclass(frozen=True)
+class FaultTree:
+    """A top gate with exactly the gates and events under it. Build one with `make_tree`.
+
+    Attributes
+    ----------
+    gates : every gate comes after its inputs, so the top is last.
+    events : the probability of each basic event; they are independent.
+    labels : descriptions of gates and events, where given.
+    """
+
+    top: str
+    gates: Mapping[str, Gate]
+    events: Mapping[str, Triangular]
+    labels: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def chances(self) -> dict[str, float]:
+        """Each event's most likely probability."""
+        return {name: number.mid for name, number in self.events.items()}
+
+    def uses(self) -> Counter[str]:
+        """How many gates each gate or event feeds."""
+        return Counter(name for gate in self.gates.values() for name in gate.inputs)
+
+
+def make_tree(
+    gates: Mapping[str, Gate],
+    events: Mapping[str, float | Triangular],
+    top: str | None = None,
+    labels: Mapping[str, str] | None = None,
+) -> FaultTree:
+    """Check a set of definitions and keep the part under `top`.
+
+    Parameters
+    ----------
+    gates : mapping of name to Gate
+    events : mapping of name to probability
+    top : str, optional
+        By default the one gate that feeds no other.
+    labels : mapping of name to description, optional
+
+    Raises
+    ------
+    InputError
+        Naming a cycle, an undefined or repeated input, or an unclear top.
+    """
+    if problems := _problems(gates, events):
+        more = len(problems) - _NAMES_SHOWN
+        raise InputError("\n".join(problems[:_NAMES_SHOWN] + [f"and {more} more."] * (more > 0)))
+    walk(gates, gates)
+    if top is None:
+        top = _only_top(gates)
+    elif top not in gates:
+        raise InputError(f"there is no gate '{top}' to be the top.{did_you_mean(top, gates)}")
+    names = walk(gates, [top])
+    return FaultTree(
+        top,
+        {name: gates[name] for name in names if name in gates},
+        {name: Triangular.of(events[name]) for name in names if name not in gates},
+        dict(labels or {}),
+    )
+
+
+def walk(
+    gates: Mapping[str, Gate],
+    starts: Iterable[str],
+    key: Callable[[str], tuple[int, ...]] = lambda name: (),
+) -> list[str]:
+    """Names depth first, each gate after its inputs, which are visited in the order of `key`."""
+    done: dict[str, None] = {}
+    trail: dict[str, None] = {}
+    stack = [iter(starts)]
+    while stack:
+        name = next(stack[-1], None)
+        if name is None:
+            stack.pop()
+            if trail:
+                done[trail.popitem()[0]] = None
+        elif name in trail:
+            loop = [*list(trail)[list(trail).index(name) :], name]
+            if len(loop) > 2 * _NAMES_SHOWN:
+                loop[_NAMES_SHOWN:-_NAMES_SHOWN] = ["..."]
+            raise InputError(
+                f"the gates form a cycle: {' -> '.join(loop)}. Remove one of these inputs."
+            )
+        elif name not in gates:
+            done[name] = None
+        elif name not in done:
+            trail[name] = None
+            stack.append(iter(sorted(gates[name].inputs, key=key)))
+    return list(done)
+
+
+def some_of(names: Iterable[str]) -> str:
+    """The first few names, for a message."""
+    names = list(names)
+    more = f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else ""
+    return ", ".join(names[:_NAMES_SHOWN]) + more
+
+
+def _problems(gates: Mapping[str, Gate], events: Mapping[str, object]) -> list[str]:
+    problems = [
+        f"'{name}' is both a gate and an event. Rename one." for name in gates if name in events
+    ]
+    for name, gate in gates.items():
+        count = len(gate.inputs)
+        if not count and gate.kind not in ("true", "false"):
+            problems.append(f"gate '{name}' has no inputs. List them, or remove the gate.")
+        elif gate.kind == "not" and count != 1:
+            problems.append(f"gate '{name}' is a NOT with {count} inputs. Give it one.")
+        elif gate.kind == "at_least" and not 1 <= gate.k <= count:
+            problems.append(
+                f"gate '{name}' needs {gate.k} of {count} inputs. Give a number from 1 to {count}."
+            )
+        for child, times in Counter(gate.inputs).items():
+            if child not in gates and child not in events:
+                # The search for a like name is slow, so only the problems shown get one.
+                hint = len(problems) < _NAMES_SHOWN and did_you_mean(child, [*gates, *events])
+                problems.append(
+                    f"gate '{name}' uses '{child}', which is not defined."
+                    f"{hint or ' Define it as an event or a gate.'}"
+                )
+            elif times > 1 and gate.kind in ("at_least", "xor"):
+                problems.append(f"gate '{name}' lists '{child}' {times} times. List it once.")
+    return problems
+
+
+def _only_top(gates: Mapping[str, Gate]) -> str:
+    used = {name for gate in gates.values() for name in gate.inputs}
+    tops = [name for name, gate in gates.items() if name not in used and gate.inputs]
+    if not tops:
+        raise InputError("there are no gates. Define at least the top gate.")
+    if len(tops) > 1:
+        raise InputError(
+            f"{len(tops)} gates feed no other: {some_of(tops)}. Name one as 'top:' in a YAML "
+            "study, which can refer to an XML file with 'open_psa: {path: ...}'."
+        )
+    return tops[0]

@@ -1,0 +1,63 @@
+"""P*(A): how likely each consistent state is to be the true one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from outagebook.studies.telemetry.states import MISSING, Floats, States, StateSpace, distinct
+
+# Diagnosis compares each contradictory snapshot with each listed state.
+MAX_LISTED = 2_000
+
+
+@dataclass(frozen=True, eq=False)
+class Priors:
+    """Some consistent states with their probabilities; all the others share the rest equally.
+
+    Attributes
+    ----------
+    states, probabilities : the listed states, all different.
+    each_other : the probability of each consistent state that is not listed.
+    """
+
+    states: States
+    probabilities: Floats
+    each_other: float
+
+    @property
+    def excess(self) -> Floats:
+        """What each listed state has beyond `each_other`, so that sums can run over all states."""
+        return self.probabilities - self.each_other
+
+    @property
+    def unlisted(self) -> float:
+        """The probability of all the states that are not listed."""
+        return max(1 - float(self.probabilities.sum()), 0.0) if self.each_other else 0.0
+
+
+def equal_priors(space: StateSpace) -> Priors:
+    """Every consistent state equally likely."""
+    return given_priors(space, np.empty((0, len(space.channels)), dtype=np.int8), np.empty(0))
+
+
+def given_priors(space: StateSpace, states: States, probabilities: Floats) -> Priors:
+    """Priors as stated. They are scaled to add up to 1 if no state or no probability is left."""
+    others, rest = space.count - len(states), 1 - float(probabilities.sum())
+    if others and rest > 1e-9:
+        return Priors(states, probabilities, rest / others)
+    return Priors(states, probabilities / probabilities.sum(), 0.0)
+
+
+def logged_priors(space: StateSpace, log: States) -> tuple[Priors, int]:
+    """Priors from the frequencies of a log's complete and consistent rows, and their number.
+
+    States never logged share the Good-Turing estimate of what is unseen: the number of states
+    logged just once (at least 1) over the number of rows plus 1.
+    """
+    log = log[(log != MISSING).all(axis=1)]
+    states, _, counts = distinct(log[space.accepts(log)])
+    rows = int(counts.sum())
+    unseen = 0 if len(states) == space.count else max((counts == 1).sum(), 1) / (rows + 1)
+    commonest = np.argsort(-counts, kind="stable")[:MAX_LISTED]
+    shares = (1 - unseen) * counts[commonest] / max(rows, 1)
+    return given_priors(space, states[commonest], shares), rows

@@ -1,0 +1,112 @@
+"""Which combinations of signals a switchgear can truly show."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from outagebook.studies.diagrams import Diagram, Function, TooLarge
+from outagebook.studies.telemetry.states import StateSpace
+
+MAX_CHANNELS = 400
+_STARTS_TRIED = 24
+
+
+@dataclass(frozen=True)
+class Switchgear:
+    """A single-line diagram. Each source may be live or dead, and nobody reports which.
+
+    Attributes
+    ----------
+    sources : the nodes where power can enter.
+    switches : by channel, the two nodes that the switch joins; 1 is closed.
+    voltages : by channel, the node that is measured; 1 is live.
+    """
+
+    sources: Sequence[str]
+    switches: Mapping[str, tuple[str, str]]
+    voltages: Mapping[str, str]
+
+    @property
+    def channels(self) -> list[str]:
+        """The columns of a state: switches, then voltages."""
+        return [*self.switches, *self.voltages]
+
+
+def consistent_states(gear: Switchgear) -> StateSpace:
+    """The states in which joined nodes read alike and every live node is joined to a source.
+
+    Raises
+    ------
+    TooLarge
+        Past `MAX_CHANNELS`, or if the scheme is too meshed for its decision diagram.
+    """
+    if (count := len(gear.channels)) > MAX_CHANNELS:
+        raise TooLarge(f"{count:,} channels pass the limit of {MAX_CHANNELS}")
+    order = _channel_order(gear)
+    diagram = Diagram(order)
+    switches = {name: gear.switches[name] for name in order if name in gear.switches}
+    sourced = _spread(diagram, switches, dict.fromkeys(gear.sources, diagram.constant(True)))
+    readings: dict[str, Function] = {}
+    for name, node in gear.voltages.items():
+        earlier = readings.get(node, diagram.constant(False))
+        readings[node] = diagram.any_of([earlier, diagram.variable(name)])
+    near_live = _spread(diagram, switches, readings)
+
+    contradictions = []
+    for name, node in gear.voltages.items():
+        live = diagram.variable(name)
+        unfed = diagram.negate(sourced.get(node, diagram.constant(False)))
+        contradictions.append(diagram.all_of([live, unfed]))
+        contradictions.append(diagram.all_of([diagram.negate(live), near_live[node]]))
+    consistent = diagram.negate(diagram.any_of(contradictions))
+    return StateSpace.of(consistent, gear.channels, order)
+
+
+def _spread(
+    diagram: Diagram, switches: Mapping[str, tuple[str, str]], seeds: Mapping[str, Function]
+) -> dict[str, Function]:
+    """For each node: when closed switches join it to a node whose seed is true."""
+    reached, never = dict(seeds), diagram.constant(False)
+    steps = [(name, *way) for name, ends in switches.items() for way in (ends, ends[::-1])]
+    changed = True
+    while changed:
+        changed = False
+        steps.reverse()
+        for name, here, there in steps:
+            across = diagram.all_of([diagram.variable(name), reached.get(here, never)])
+            wider = diagram.any_of([reached.get(there, never), across])
+            if not wider.same_as(reached.get(there, never)):
+                reached[there], changed = wider, True
+    return reached
+
+
+def _channel_order(gear: Switchgear) -> list[str]:
+    """An order that leaves few nodes half done at a time: the diagram's width follows that."""
+    touches = {name: set(ends) for name, ends in gear.switches.items()}
+    touches |= {name: {node} for name, node in gear.voltages.items()}
+    starts = list(touches)[:: len(touches) // _STARTS_TRIED + 1]
+    return min(_greedy_order(touches, start) for start in starts)[1]
+
+
+def _greedy_order(touches: Mapping[str, set[str]], start: str) -> tuple[int, list[str]]:
+    left = Counter(node for nodes in touches.values() for node in nodes)
+    opened: set[str] = set()
+    waiting, order, cost = dict(touches), [], 0
+
+    def preference(name: str) -> tuple[bool, int, int]:
+        nodes = touches[name]
+        growth = sum((left[node] > 1) - (node in opened) for node in nodes)
+        # Among equals, finish the bay in hand: the node with the least left to do.
+        rest = [left[node] for node in nodes if node in opened]
+        return not rest, growth, min(rest, default=0)
+
+    while waiting:
+        name = min(waiting, key=preference) if order else start
+        order.append(name)
+        for node in waiting.pop(name):
+            left[node] -= 1
+            opened.add(node)
+            if not left[node]:
+                opened.remove(node)
+        cost += 4 ** len(opened)
+    return cost, order

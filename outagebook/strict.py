@@ -112,6 +112,15 @@ def load_model(path: Path, model: type[Model], shown: str | None = None) -> Mode
         raise InputError("\n".join(dict.fromkeys(lines))) from None
 
 
+def build_model(model: type[Model], given: dict[str, Any]) -> Model:
+    """A model from values that stand in no file, such as a command's options."""
+    try:
+        return model.model_validate(given)
+    except ValidationError as error:
+        lines = [f"{place[0] if place else ''}: {problem}" for place, problem in _problems(error)]
+        raise InputError("\n".join(lines)) from None
+
+
 def _problems(error: ValidationError) -> list[tuple[tuple[Any, ...], str]]:
     problems: list[tuple[tuple[Any, ...], str]] = []
     for item in error.errors():

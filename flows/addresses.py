@@ -1,0 +1,32 @@
+"""How a workspace is known on a Prefect server, and where its `serve` can be reached."""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+
+from outagebook.workspace.files import digest, read_json
+from outagebook.workspace.folders import Workspace
+
+DEFAULT_REPORTS_URL = "http://127.0.0.1:4201"
+
+
+def slug(folder: Path | str) -> str:
+    """The folder's name and a mark of its path, so that workspaces can share a server."""
+    name = re.sub("[^a-z0-9]+", "-", Path(folder).name.lower()).strip("-")
+    return f"{name or 'workspace'}-{digest(str(folder))[:4]}"
+
+
+def addresses_path(workspace: Workspace) -> Path:
+    return workspace.private / "serve.json"
+
+
+def last_served(workspace: Workspace) -> dict[str, str]:
+    """`reports_url` of the last `serve`, and its `api_url` while it runs."""
+    with suppress(OSError, ValueError):
+        return read_json(addresses_path(workspace))
+    return {}
+
+
+def report_url(workspace: Workspace, version: str) -> str:
+    known = workspace.settings().serve.reports_url or last_served(workspace).get("reports_url")
+    return f"{(known or DEFAULT_REPORTS_URL).rstrip('/')}/{version}/report.html"

@@ -1,0 +1,82 @@
+"""What a run shows in the Prefect UI."""
+
+import re
+from collections.abc import Iterable
+
+from prefect.artifacts import create_image_artifact, create_link_artifact, create_markdown_artifact
+
+from outagebook.flows.addresses import report_url, slug
+from outagebook.report.changes import change_tables
+from outagebook.report.numbers import cell
+from outagebook.report.page import data_url
+from outagebook.studies.outcome import Outcome, Table
+from outagebook.tasks.publish import CHANGES
+from outagebook.tasks.runner import Result
+from outagebook.workspace.files import read_json
+from outagebook.workspace.folders import Workspace
+
+_ROWS_SHOWN = 25
+
+
+def as_text(value: object) -> str:
+    """Markdown that shows `value` as it is: no tag, link, picture or table cell can begin in it."""
+    text = " ".join(cell(value).split())
+    return re.sub(r"[&<>\[\]\\`*_|~#!@$]|:(?=//)|(?<=www)\.", lambda m: f"&#{ord(m[0])};", text)
+
+
+def _table(table: Table) -> str:
+    rows = [table.columns, ["---"] * len(table.columns), *table.rows[:_ROWS_SHOWN]]
+    lines = ["| " + " | ".join(map(as_text, row)) + " |" for row in rows]
+    return "\n".join([f"### {as_text(table.title)}", "", *lines, "", as_text(table.note)])
+
+
+def _show(
+    folder: object, name: str, paragraphs: Iterable[str], tables: Iterable[Table] = ()
+) -> None:
+    markdown = "\n\n".join([*map(as_text, paragraphs), *map(_table, tables)])
+    create_markdown_artifact(markdown, key=f"{slug(str(folder))}-{name}")
+
+
+def publish_result(workspace: Workspace, result: Result) -> None:
+    version, root = result.version, workspace.root
+    manifest = version.manifest
+    period, synthetic = manifest["period"], manifest["settings"]["report"]["synthetic"]
+    about = (
+        f"{version.name}, {period['first']} to {period['last']}" + " (synthetic data)" * synthetic
+    )
+    answers = [
+        [a["question"], f"{a['figure']} {a['unit']}", " ".join([a["text"], *a["cautions"]])]
+        for a in manifest["headline"]
+    ]
+    _show(
+        root,
+        "headline",
+        [about],
+        [Table("Headline figures", ["Question", "Answer", "Detail"], answers)],
+    )
+    rows = Table("Data quality", ["What", "Rows"], list(manifest["rows"].items()))
+    _show(root, "data-quality", manifest["warnings"], [rows])
+    if (chart := version.folder / "annual.svg").exists():
+        key = f"{slug(root)}-frequency-chart"
+        create_image_artifact(
+            data_url(chart.read_text("utf-8")), key, f"Annual failure rate, {about}"
+        )
+    if result.is_new:
+        told = version.folder / CHANGES
+        tables = change_tables(read_json(told), _ROWS_SHOWN) if told.exists() else []
+        _show(root, "what-changed", [manifest["changes"]], tables)
+    else:
+        _show(
+            root, "what-changed", [f"Nothing changed: {version.name} is still the latest version."]
+        )
+    link = report_url(workspace, version.name)
+    create_link_artifact(link, f"Open the report {version.name}", f"{slug(root)}-report", about)
+
+
+def publish_failure(folder: str, message: str) -> None:
+    _show(folder, "failure", message.splitlines())
+
+
+def publish_study(workspace: Workspace, number: int, outcome: Outcome) -> None:
+    paragraphs = [outcome.title, *outcome.sentences, *outcome.warnings]
+    _show(workspace.root, f"estimator-{number}", paragraphs, outcome.tables)

@@ -1,0 +1,60 @@
+"""Spreading a stage's files or groups over a Dask cluster."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from prefect import flow, task
+from prefect.cache_policies import NO_CACHE
+from prefect.utilities.annotations import quote
+
+from outagebook.errors import InputError, OutagebookError
+from outagebook.tasks.stage import Spread
+
+_CONNECT_TIMEOUT_S = 15
+
+
+@task(name="file or group", cache_policy=NO_CACHE, persist_result=False)
+def _one(job: tuple[Callable[[Any], Any], Any]) -> tuple[Any, OutagebookError | None]:
+    function, item = job
+    try:
+        return function(item), None
+    except OutagebookError as error:  # handed back whole, to be shown like any other
+        return None, error
+
+
+def on_cluster(address: str) -> Spread:
+    try:
+        from distributed import Client
+        from prefect_dask import DaskTaskRunner
+    except ImportError:
+        raise InputError(
+            "params.yaml, dask: this needs outagebook's extra `dask`; install it."
+        ) from None
+    try:
+        with Client(address, timeout=_CONNECT_TIMEOUT_S) as client:
+            client.wait_for_workers(1, timeout=_CONNECT_TIMEOUT_S)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"params.yaml, dask: no scheduler with a worker answers at {address} ({error}). "
+            "Start the cluster, or take the address out."
+        ) from None
+
+    def spread(function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
+        outcomes: list[tuple[Any, OutagebookError | None]] = []
+
+        @flow(
+            name="outagebook on Dask",
+            task_runner=DaskTaskRunner(address=address),
+            persist_result=False,
+        )
+        def on_workers() -> None:
+            futures = [_one.submit(quote((function, item))) for item in items]
+            outcomes.extend(future.result() for future in futures)
+
+        on_workers()
+        for _, error in outcomes:
+            if error:
+                raise error
+        return [result for result, _ in outcomes]
+
+    return spread

@@ -1,0 +1,43 @@
+"""The flow that judges the state estimator from its run log, between reports."""
+
+from pathlib import Path
+from typing import Any
+
+from prefect import flow
+from prefect.states import Completed, Failed
+
+from outagebook.errors import InputError, OutagebookError
+from outagebook.flows import artifacts, notifications
+from outagebook.studies.kinds import kind_of
+from outagebook.tasks.pull import STUDY, study_files
+from outagebook.tasks.study import archive_class, run_study_file
+from outagebook.workspace.folders import Workspace
+
+
+@flow(
+    name="outagebook-estimator",
+    persist_result=False,
+    on_failure=[notifications.tell_of_failure],
+    on_crashed=[notifications.tell_of_failure],
+)
+def estimator_flow(workspace: str) -> Any:
+    """Run the studies of the kind `estimator` on today's logs. Nothing is published.
+
+    Args:
+        workspace: The workspace's folder, on the machine that runs the flow.
+    """
+    try:
+        place = Workspace.at(Path(workspace))
+        files = study_files(place.settings(), place.root)[STUDY].files
+        outcomes = [
+            run_study_file(path, name, lambda where: archive_class(place, where))
+            for name, path in files.items()
+            if kind_of(path, name) == "estimator"
+        ]
+        if not outcomes:
+            raise InputError("params.yaml, studies: none is of the kind `estimator`. List one.")
+    except OutagebookError as error:
+        return Failed(message=str(error))
+    for number, outcome in enumerate(outcomes, 1):
+        artifacts.publish_study(place, number, outcome)
+    return Completed(message=outcomes[0].sentences[0])

@@ -1,0 +1,57 @@
+"""`outagebook run`: the flow, on whichever Prefect server is at hand."""
+
+import time
+from contextlib import ExitStack
+from uuid import UUID
+
+from prefect.client.orchestration import get_client
+from prefect.client.schemas.filters import FlowRunFilter, FlowRunFilterId
+from prefect.events.worker import EventsWorker
+from prefect.logging.handlers import APILogHandler
+
+from outagebook.flows import server
+from outagebook.flows.addresses import last_served
+from outagebook.flows.report import Attended, attended, report_flow
+from outagebook.tasks.runner import Result, Watcher
+from outagebook.tasks.stage import Request
+from outagebook.workspace.folders import Workspace
+
+_RECORDING_TIMEOUT_S = 60
+
+
+def _wait_until_recorded(flow_run_id: UUID, tasks: int) -> None:
+    """Task states reach the database after the run; a server stopped too soon would lose them."""
+    APILogHandler.flush()
+    EventsWorker.drain_all(timeout=_RECORDING_TIMEOUT_S)
+    own = FlowRunFilter(id=FlowRunFilterId(any_=[flow_run_id]))
+    deadline = time.monotonic() + _RECORDING_TIMEOUT_S
+    with get_client(sync_client=True) as client:
+        while time.monotonic() < deadline:
+            runs = client.read_task_runs(flow_run_filter=own)
+            if sum(bool(run.state and run.state.is_final()) for run in runs) >= tasks:
+                return
+            time.sleep(0.2)
+
+
+def run_by_hand(workspace: Workspace, request: Request, watcher: Watcher) -> Result:
+    """On the server in PREFECT_API_URL, else this workspace's `serve`, else a temporary one."""
+    person = Attended(watcher)
+    attended.set(person)
+    served = last_served(workspace).get("api_url")
+    api_url = server.configured_api() or (served if served and server.answers(served) else None)
+    with ExitStack() as stack:
+        stack.enter_context(server.using(api_url or stack.enter_context(server.temporary_server())))
+        state = report_flow(
+            str(workspace.root),
+            first_day=request.period_first,
+            last_day=request.period_last,
+            note=request.note,
+            return_state=True,
+        )
+        if not api_url and state.state_details.flow_run_id:
+            _wait_until_recorded(state.state_details.flow_run_id, len(person.tasks))
+    if person.error:
+        raise person.error
+    state.result()  # raises whatever else went wrong
+    assert person.result is not None
+    return person.result

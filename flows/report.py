@@ -1,0 +1,149 @@
+"""The flow: each stage of dvc.yaml as a task."""
+
+import datetime as dt
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+from prefect import flow, get_run_logger, runtime, task
+from prefect.cache_policies import NO_CACHE
+from prefect.states import Completed, Failed, State
+
+from outagebook.errors import OutagebookError
+from outagebook.flows import artifacts, notifications
+from outagebook.flows.periods import period_end
+from outagebook.tasks.runner import Result, Watcher, run_pipeline
+from outagebook.tasks.stage import Request, Spread, on_threads
+from outagebook.workspace.folders import Workspace
+from outagebook.workspace.pipeline import Status
+
+_SCHEDULED_WAIT_S = 6 * 3600
+
+
+@dataclass
+class Attended:
+    """A run that someone is watching at a terminal: what to show them, and what came of it."""
+
+    watcher: Watcher
+    tasks: list[str] = field(default_factory=list)
+    result: Result | None = None
+    error: BaseException | None = None
+
+
+# Not a parameter of the flow, because those make the form in the UI.
+attended: ContextVar[Attended | None] = ContextVar("attended", default=None)
+
+
+class _ToRunLog(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self._run_logger = get_run_logger()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._run_logger.log(record.levelno, "%s", record.getMessage())
+
+
+@contextmanager
+def _library_log_in_ui() -> Iterator[None]:
+    logger, handler = logging.getLogger("outagebook"), _ToRunLog()
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+
+
+def _as_task(name: str, description: str, work: Callable[[], Status]) -> Status:
+    """Run `work` as a task in this thread. DVC decides what is stale, so Prefect caches nothing."""
+    outcome: list[Status | OutagebookError] = []
+
+    @task(
+        name=name,
+        task_run_name=name,
+        description=description,
+        cache_policy=NO_CACHE,
+        persist_result=False,
+    )
+    def stage() -> State:
+        with _library_log_in_ui():
+            try:
+                outcome.append(work())
+            except OutagebookError as error:  # the user's to mend: a message, not a traceback
+                outcome.append(error)
+                return Failed(message=str(error))
+        get_run_logger().info("%s: %s", name, outcome[0])
+        return Completed(message=str(outcome[0]))
+
+    if person := attended.get():
+        person.tasks.append(name)
+    state = stage(return_state=True)
+    if not outcome:
+        state.result()  # raises what the task did
+    if isinstance(outcome[0], OutagebookError):
+        raise outcome[0]
+    return outcome[0]
+
+
+def _spread(address: str | None) -> Spread:
+    if not address:
+        return on_threads
+    from outagebook.flows.cluster import on_cluster
+
+    return on_cluster(address)
+
+
+@flow(
+    name="outagebook",
+    persist_result=False,
+    on_failure=[notifications.tell_of_failure],
+    on_crashed=[notifications.tell_of_failure],
+)
+def report_flow(
+    workspace: str,
+    period: Literal["as in params.yaml", "monthly", "yearly"] = "as in params.yaml",
+    first_day: dt.date | None = None,
+    last_day: dt.date | None = None,
+    note: str = "",
+) -> Any:
+    """Check the outage archives, rebuild the figures, and publish a version if anything changed.
+
+    Args:
+        workspace: The workspace's folder, on the machine that runs the flow.
+        period: Where the period ends. Monthly: with the month before the run's scheduled time.
+            Yearly: with the year before it. To re-run on corrected data, mend the files or
+            data/corrections.csv and start a run; only what the change touches is redone.
+        first_day: The first day of a period of your choice. Empty: as in params.yaml.
+        last_day: The last day of a period of your choice. It overrules the choice above.
+        note: Why this run is made. It is kept with the version.
+    """
+    person = attended.get()
+    try:
+        place = Workspace.at(Path(workspace))
+        settings = place.settings()
+        notifications.remember(place, settings.notify)
+        if period != "as in params.yaml" and not last_day:
+            scheduled = runtime.flow_run.scheduled_start_time
+            last_day = period_end(period, scheduled, settings.schedule.timezone)
+        trigger = "manual" if period == "as in params.yaml" else period
+        request = Request(first_day, last_day, trigger, note, _spread(settings.dask.address))
+        wait_s = 0 if person else _SCHEDULED_WAIT_S
+        result = run_pipeline(place, request, person and person.watcher, _as_task, wait_s)
+    except (OutagebookError, OSError) as error:
+        if person:
+            person.error = error
+        artifacts.publish_failure(workspace, str(error))
+        return Failed(message=str(error))
+    if person:
+        person.result = result
+    artifacts.publish_result(place, result)
+    if result.is_new:
+        notifications.tell_of_alarms(place, result.version)
+    name = result.version.name
+    return Completed(
+        message=f"Published {name}." if result.is_new else f"Nothing changed since {name}."
+    )

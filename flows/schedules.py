@@ -1,0 +1,70 @@
+"""A workspace's deployments, and the slots that they missed while nothing ran them."""
+
+import datetime as dt
+from collections.abc import Iterator
+from uuid import UUID
+from zoneinfo import ZoneInfo
+
+from cronsim import CronSim
+from prefect.client.orchestration import get_client
+from prefect.client.schemas import filters
+from prefect.deployments.runner import EntrypointType, RunnerDeployment
+from prefect.schedules import Cron
+from prefect.states import Cancelled, Scheduled
+
+from outagebook.flows.addresses import slug
+from outagebook.flows.estimator import estimator_flow
+from outagebook.flows.report import report_flow
+from outagebook.workspace.folders import Workspace
+from outagebook.workspace.operation import Schedule
+
+
+def deployments(
+    workspace: Workspace, schedule: Schedule
+) -> Iterator[tuple[RunnerDeployment, str | None]]:
+    """Each deployment with its cron expression."""
+    name, parameters = slug(workspace.root), {"workspace": str(workspace.root)}
+    for cadence in ["monthly", "yearly", *["estimator"] * bool(schedule.estimator)]:
+        cron, is_report = getattr(schedule, cadence), cadence != "estimator"
+        yield (
+            RunnerDeployment.from_flow(
+                report_flow if is_report else estimator_flow,
+                name=f"{name}-{cadence}",
+                description=Schedule.model_fields[cadence].description,
+                parameters=parameters | ({"period": cadence} if is_report else {}),
+                schedules=[Cron(cron, timezone=schedule.timezone)] if cron else [],
+                tags=["outagebook", name],
+                entrypoint_type=EntrypointType.MODULE_PATH,
+            ),
+            cron,
+        )
+
+
+def last_slot(cron: str, timezone: str, now: dt.datetime) -> dt.datetime:
+    return next(CronSim(cron, now.astimezone(ZoneInfo(timezone)), reverse=True)).astimezone(dt.UTC)
+
+
+def catch_up(deployment_id: UUID, slot: dt.datetime) -> None:
+    """Leave exactly one run for all that was missed: that of the last slot.
+
+    Prefect would start every late run at once, and has none for slots far past the downtime's start.
+    """
+    own = filters.DeploymentFilter(id=filters.DeploymentFilterId(any_=[deployment_id]))
+    waiting = filters.FlowRunFilterState(type=filters.FlowRunFilterStateType(any_=["SCHEDULED"]))
+    until = filters.FlowRunFilterExpectedStartTime(before_=slot - dt.timedelta(seconds=1))
+    at = filters.FlowRunFilterExpectedStartTime(after_=slot, before_=slot)
+    with get_client(sync_client=True) as client:
+        older = filters.FlowRunFilter(state=waiting, expected_start_time=until)
+        for run in client.read_flow_runs(deployment_filter=own, flow_run_filter=older):
+            if run.auto_scheduled:
+                client.set_flow_run_state(
+                    run.id, Cancelled(message="A later slot covers it."), force=True
+                )
+        deployment = client.read_deployment(deployment_id)
+        due = deployment.created and deployment.created < slot and not deployment.paused
+        due = due and any(schedule.active for schedule in deployment.schedules)
+        exact = filters.FlowRunFilter(expected_start_time=at)
+        if due and not client.read_flow_runs(deployment_filter=own, flow_run_filter=exact):
+            client.create_flow_run_from_deployment(
+                deployment_id, state=Scheduled(scheduled_time=slot)
+            )

@@ -1,0 +1,79 @@
+"""`outagebook serve`: a Prefect server, the schedules' runner and the report server together."""
+
+import asyncio
+import datetime as dt
+import signal
+import socket
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+
+from prefect.runner import Runner
+from prefect.settings import PREFECT_API_AUTH_STRING, get_current_settings, temporary_settings
+
+from outagebook.errors import InputError
+from outagebook.flows import notifications, schedules, server
+from outagebook.flows.addresses import addresses_path, slug
+from outagebook.report.server import is_loopback, report_server
+from outagebook.workspace.files import write_json
+from outagebook.workspace.folders import Workspace
+from outagebook.workspace.operation import Schedule
+
+_POLL_S = 3
+
+
+def _credentials(host: str, joins: bool) -> str | None:
+    """Prefect's `user:password`, which is needed off loopback."""
+    settings = get_current_settings()
+    secret = settings.server.api.auth_string or (settings.api.auth_string if joins else None)
+    credentials = secret.get_secret_value() if secret else None
+    if not is_loopback(host) and ":" not in (credentials or ""):
+        raise InputError(
+            f"--host {host} would let others in. Set PREFECT_SERVER_API_AUTH_STRING to "
+            "user:password first; the UI and the reports then ask for it."
+        )
+    return credentials
+
+
+def _runner(workspace: Workspace, schedule: Schedule, say: Callable[[str], None]) -> Runner:
+    # One run at a time; and schedules stay active while stopped, so that a missed slot is known.
+    runner = Runner(slug(workspace.root), query_seconds=_POLL_S, limit=1, pause_on_shutdown=False)
+    for deployment, cron in schedules.deployments(workspace, schedule):
+        deployment_id = runner.add_deployment(deployment)
+        if cron:
+            slot = schedules.last_slot(cron, schedule.timezone, dt.datetime.now(dt.UTC))
+            schedules.catch_up(deployment_id, slot)
+        say(
+            f"Deployment {deployment.name}: "
+            + (f"{cron} ({schedule.timezone})" if cron else "by hand")
+        )
+    return runner
+
+
+def serve_workspace(
+    workspace: Workspace, host: str, port: int, reports_port: int | None, say: Callable[[str], None]
+) -> None:
+    settings = workspace.settings()
+    notifications.check_secrets(settings.notify)
+    notifications.remember(workspace, settings.notify)
+    credentials = _credentials(host, joins=bool(get_current_settings().api.url))
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # until the runner sets its own
+    with suppress(KeyboardInterrupt), ExitStack() as stack:
+        stack.enter_context(workspace.locked(name="serve"))
+        if credentials and not get_current_settings().api.auth_string:
+            stack.enter_context(temporary_settings({PREFECT_API_AUTH_STRING: credentials}))
+        log = workspace.private / "prefect-server.log"
+        api_url = server.configured_api() or stack.enter_context(server.own_server(host, port, log))
+        stack.enter_context(server.using(api_url))
+        ports = [reports_port] if reports_port else [port % 65535 + 1, 0]
+        bound = stack.enter_context(report_server(workspace, host, ports, credentials))
+        name = socket.gethostname() if host == "0.0.0.0" else host
+        addresses = {"reports_url": f"http://{name}:{bound}"}
+        write_json(addresses_path(workspace), {**addresses, "api_url": api_url})
+        stack.callback(write_json, addresses_path(workspace), addresses)
+
+        runner = _runner(workspace, settings.schedule, say)
+        say(f"Prefect UI: {get_current_settings().ui_url or api_url.removesuffix('/api')}")
+        say(f"Reports:    {settings.serve.reports_url or addresses['reports_url']}")
+        say("Press Ctrl+C to stop.")
+        asyncio.run(runner.start())
+    say("Stopped.")

@@ -1,0 +1,3 @@
+from outagebook.cli.main import main
+
+main()

@@ -1,0 +1,164 @@
+"""Linking records to the assets of the register."""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from outagebook.archive import frames
+from outagebook.archive.cells.clock import as_seconds, as_times
+from outagebook.archive.cells.text import categorical, counts_by_label, relabel
+from outagebook.archive.findings import Finding
+from outagebook.archive.frames import Flag
+from outagebook.archive.register import SPAN
+from outagebook.errors import InputError, nearest
+from outagebook.wording import count, some
+
+_NEAREST_LOOKED_UP = 200
+
+
+def factor_names(register: pd.DataFrame) -> list[str]:
+    return [name for name in register.columns if name not in {*SPAN, "former_names"}]
+
+
+def register_from_events(events: pd.DataFrame) -> pd.DataFrame:
+    """Every asset that had an outage, with its last stated length. Needs time order."""
+    if events["asset"].isna().all():
+        raise InputError(
+            "params.yaml, register: `from_archive` needs the asset of each outage, and no source "
+            "has that column. Name it under `columns`, or take the register out."
+        )
+    by_asset = events.groupby("asset", observed=True)
+    labels = [n for n in frames.stated_columns(events) if frames.is_labels(events[n])]
+    # What varies from one outage of an asset to the next describes the outage, not the asset.
+    names = [
+        name
+        for name in labels
+        if name == "voltage_kv"
+        or (name not in {"asset", "cause"} and by_asset[name].nunique().max() == 1)
+    ]
+    spans = by_asset[[*events.columns.intersection(["length_km"]), *names]].last().reset_index()
+    never = as_times(np.full(len(spans), np.nan))
+    spans = spans.assign(
+        length_km=spans.get("length_km", np.nan), commissioned=never, retired=never
+    )
+    return spans[[*SPAN, *sorted(names)]]
+
+
+def current_names(register: pd.DataFrame | None, renamed: Mapping[str, str]) -> dict[str, str]:
+    """Former name -> today's, through chains of renaming."""
+    steps = {}
+    if register is not None and "former_names" in register:
+        for asset, names in register[["asset", "former_names"]].dropna().itertuples(index=False):
+            steps |= {name.strip(): asset for name in re.split("[;\n]", names) if name.strip()}
+    steps = {old: new for old, new in (steps | dict(renamed)).items() if old != new}
+    final = {}
+    for old, new in steps.items():
+        for _ in steps:
+            new = steps.get(new, new)
+        if new in steps:
+            raise InputError(f"The register: the renaming of '{old}' runs in a circle. Break it.")
+        final[old] = new
+    return final
+
+
+def renamed_assets(frame: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
+    return (
+        frame.assign(asset=relabel(frame["asset"], lambda n: names.get(n, n))) if names else frame
+    )
+
+
+def _span_of_each(records: pd.DataFrame, register: pd.DataFrame) -> np.ndarray:
+    """The register's row for each record: the span begun last before it, or -1."""
+    assets, codes = records["asset"].cat.categories, records["asset"].cat.codes.to_numpy()
+    spans = register.assign(code=assets.get_indexer(register["asset"].astype("str")))
+    spans = spans[spans["code"] >= 0].sort_values("commissioned", na_position="first")
+    found = np.full(len(records), -1, np.int32)
+    for rank, some_spans in spans.groupby(spans.groupby("code").cumcount()):
+        row = np.full(len(assets) + 1, -1, np.int32)
+        row[some_spans["code"]] = some_spans.index
+        begun = as_seconds(register["commissioned"])[row[codes]] if rank else None
+        later = (
+            True
+            if begun is None
+            else (row[codes] >= 0) & (as_seconds(records["start_local"]) >= begun)
+        )
+        found = np.where(later, row[codes], found)
+    return found
+
+
+def join_register(records: pd.DataFrame, register: pd.DataFrame) -> pd.DataFrame:
+    """Fill each record's missing factors from its asset, and flag those the register lacks."""
+    span = _span_of_each(records, register)
+    for name in factor_names(register):
+        theirs = np.append(register[name].cat.codes.to_numpy(), -1)[span]
+        names = list(register[name].cat.categories)
+        if name in records:
+            if not (missing := records[name].isna().to_numpy()).any():
+                continue
+            own = records[name].cat.codes.to_numpy().astype(np.int32) + len(names)
+            theirs, names = np.where(missing, theirs, own), [*names, *records[name].cat.categories]
+        records = records.assign(**{name: categorical(names, theirs)})
+    records = frames.raise_flag(records, Flag.NOT_IN_REGISTER, span < 0)
+    if register[["commissioned", "retired"]].notna().any(axis=None):
+        start_s = as_seconds(records["start_local"])
+        first_s, last_s = (np.append(as_seconds(register[n]), np.nan)[span] for n in SPAN[2:])
+        records = frames.raise_flag(
+            records, Flag.OUT_OF_SERVICE, (start_s < first_s) | (start_s >= last_s)
+        )
+    return records
+
+
+def unregistered_assets(events: pd.DataFrame, register: pd.DataFrame) -> pd.DataFrame:
+    """Assets with records but no entry, most records first, each with its nearest match."""
+    known = set(register["asset"])
+    counts = {a: n for a, n in counts_by_label(events["asset"]).items() if a not in known}
+    assets = sorted(counts, key=lambda asset: (-counts[asset], asset))
+    looked_up = [nearest(asset, sorted(known), cutoff=0.4) for asset in assets[:_NEAREST_LOOKED_UP]]
+    matches = pd.Series(looked_up, dtype="str").reindex(range(len(assets)))
+    return pd.DataFrame(
+        {"asset": assets, "records": [counts[a] for a in assets], "nearest": matches}
+    )
+
+
+def register_findings(
+    events: pd.DataFrame, register: pd.DataFrame, unregistered: pd.DataFrame
+) -> list[Finding]:
+    findings = []
+    if len(unregistered):
+        named = [
+            f"'{row.asset}'" + (f" (nearest: '{row.nearest}')" if pd.notna(row.nearest) else "")
+            for row in unregistered.itertuples()
+        ]
+        text = (
+            f"The register lacks {count(len(named), 'asset')}: {some(named)}. Their failures count "
+            "but add no exposure, which overstates the rates."
+        )
+        findings.append(Finding("unregistered_assets", text))
+    idle = events["asset"][(events["flags"] & int(Flag.OUT_OF_SERVICE)) > 0]
+    if len(idle):
+        text = (
+            f"{count(len(idle), 'record')} fell before commissioning or after retirement "
+            f"({some(sorted(idle.unique()))}). They count; check the register's dates."
+        )
+        findings.append(Finding("register_mismatch", text))
+    no_length = register["asset"][register["length_km"].isna()].unique()
+    if 0 < len(no_length) < register["asset"].nunique():
+        text = (
+            f"The register gives no length for {count(len(no_length), 'asset')} "
+            f"({some(sorted(no_length))}), so any group that holds one is rated per asset-year."
+        )
+        findings.append(Finding("register_mismatch", text))
+    span = _span_of_each(events, register)
+    for name in factor_names(register):
+        labels = events[name].cat.categories
+        codes = [*labels.get_indexer(register[name].astype("str")), -1]
+        stated = np.append(register[name].notna(), False)[span]
+        if (differ := stated & (np.array(codes)[span] != events[name].cat.codes.to_numpy())).any():
+            text = (
+                f"{count(int(differ.sum()), 'record')} and the register disagree on {name} "
+                f"({some(sorted(events['asset'][differ].unique()))}). The records' value is used."
+            )
+            findings.append(Finding("register_mismatch", text))
+    return findings

@@ -1,0 +1,46 @@
+"""Putting each record's cause in its group and class."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from outagebook.archive.cause_classes import BUILT_IN, UNMAPPED, CauseGroup
+from outagebook.archive.cells.text import categorical, counts_by_label, fold
+from outagebook.archive.events import SUSTAINED
+from outagebook.archive.findings import Finding
+from outagebook.wording import count, some
+
+
+def _pattern(group: CauseGroup) -> re.Pattern[str]:
+    return re.compile("|".join(re.escape(fold(c)).replace(r"\*", ".*") for c in group.causes))
+
+
+def classify_causes(records: pd.DataFrame, own: Sequence[CauseGroup]) -> pd.DataFrame:
+    """Add `cause_group` and `cause_class`. The user's groups are tried before the built-in ones."""
+    groups = [(_pattern(group), group) for group in [*own, *BUILT_IN]]
+    found = [
+        next((group for pattern, group in groups if pattern.fullmatch(fold(cause))), None)
+        for cause in [*records["cause"].cat.categories, "unknown"]
+    ]
+    codes = records["cause"].cat.codes.to_numpy()
+    codes = np.where(codes < 0, len(found) - 1, codes)
+    return records.assign(
+        cause_group=categorical((g.group if g else UNMAPPED for g in found), codes),
+        cause_class=categorical((g.cause_class if g else "unknown" for g in found), codes),
+    )
+
+
+def cause_findings(events: pd.DataFrame) -> list[Finding]:
+    unmapped = (events["cause_group"] == UNMAPPED) & (events["status"] == SUSTAINED)
+    counts = counts_by_label(events["cause"][unmapped & events["in_period"]])
+    if not counts:
+        return []
+    causes = sorted(counts, key=lambda cause: (-counts[cause], cause))
+    text = (
+        f"The classification lacks {count(len(causes), 'cause')} ({some(causes)}), behind "
+        f"{count(sum(counts.values()), 'failure')}. They stand under '{UNMAPPED}'; add them to "
+        "`causes` in params.yaml."
+    )
+    return [Finding("unmapped_causes", text)]

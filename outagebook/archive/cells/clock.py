@@ -1,0 +1,46 @@
+"""From wall-clock times to UTC, through the hours that a change of clocks repeats or skips."""
+
+import numpy as np
+import pandas as pd
+
+# Seconds since 1970 of 1700 and 2250: what lies outside cannot be a date of an outage.
+_RANGE_S = (-8.5e9, 8.8e9)
+
+
+def as_times(seconds: np.ndarray) -> pd.DatetimeIndex:
+    """Seconds since 1970, with NaN for none, as naive times."""
+    whole = np.where(np.isnan(seconds), float(np.iinfo(np.int64).min), seconds).astype(np.int64)
+    return pd.DatetimeIndex(whole.view("M8[s]"))
+
+
+def as_seconds(times: pd.Series | pd.DatetimeIndex) -> np.ndarray:
+    """The reverse of `as_times`; zoned times count in UTC."""
+    index = pd.DatetimeIndex(times).as_unit("s")
+    return np.where(index.isna(), np.nan, index.asi8)
+
+
+def to_utc(
+    wall_s: np.ndarray, offset_s: np.ndarray, timezone: str, not_before_s: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """UTC seconds for wall-clock seconds, and which of them fell in a repeated or skipped hour.
+
+    A stated offset wins over the zone. A repeated hour is read as its first pass unless that
+    lies before `not_before_s`; a skipped hour is read by the clock as it ran before the change.
+    """
+    utc_s = wall_s - np.nan_to_num(offset_s)
+    changed = np.zeros(len(wall_s), bool)
+    if timezone == "UTC":
+        return utc_s, changed
+
+    def offsets(at_s: np.ndarray) -> np.ndarray:
+        times = as_times(at_s).tz_localize(timezone, ambiguous="NaT", nonexistent="NaT")
+        return at_s - as_seconds(times)
+
+    zoned = np.isnan(offset_s) & (wall_s > _RANGE_S[0]) & (wall_s < _RANGE_S[1])
+    utc_s[zoned] -= offsets(wall_s[zoned])
+    changed = zoned & np.isnan(utc_s)
+    wall = wall_s[changed]
+    before, after = wall - offsets(wall - 86_400), wall - offsets(wall + 86_400)
+    second_pass = not_before_s is not None and (before < not_before_s[changed]) & (after > before)
+    utc_s[changed] = np.where(second_pass, after, before)
+    return utc_s, changed

@@ -1,0 +1,101 @@
+"""Text cells: kept as typed, compared without regard to case and spacing."""
+
+import re
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+# In a column of times or numbers these say "not known". In a column of text they are text.
+UNKNOWN = re.compile(
+    r"|[-–—?]+|n/?a|n\.a\.|#n/a|nan|nat|null|none|unk(nown)?|not known|tbd"
+    r"|н/?д|н\.д\.|нет( данных)?|неизвестн[оа]"
+)
+STILL_OPEN = re.compile(
+    r"still (out|open|off)|on-?going|open|in progress|continuing|not (yet )?restored|unresolved"
+    r"|продолжается|не (устранен|восстановлен|включен)[оа]?|в ремонте|по настоящее время"
+)
+YES = frozenset({"1", "true", "yes", "y", "x", "on", "closed", "live", "да", "вкл", "истина"})
+NO = frozenset({"0", "false", "no", "n", "off", "open", "dead", "нет", "откл", "ложь"})
+
+
+def fold(text: str) -> str:
+    """The form in which two spellings are compared."""
+    return " ".join(text.casefold().replace("ё", "е").split())
+
+
+def raw_bytes(column: pa.Array) -> tuple[np.ndarray, np.ndarray]:
+    """A text column's UTF-8 bytes and the offsets of its cells in them, without a copy."""
+    _, offsets, data = column.buffers()
+    ends = np.frombuffer(offsets, np.int32)[column.offset : column.offset + len(column) + 1]
+    if data is None or not len(column):
+        return np.zeros(0, np.uint8), np.zeros(len(column) + 1, np.int32)
+    return np.frombuffer(data, np.uint8)[ends[0] : ends[-1]], ends - ends[0]
+
+
+def tidy(column: pa.Array) -> pa.Array:
+    """Cells trimmed, with plain spaces for no-break ones and one kind of line break."""
+    data, offsets = raw_bytes(column)
+    if not data.size:
+        return column
+    if data.max() < 128 and data.min() >= 32:
+        edges = np.concatenate([data[offsets[:-1].clip(max=data.size - 1)], data[offsets[1:] - 1]])
+        return pc.ascii_trim_whitespace(column) if (edges == 32).any() else column
+    for found, plain in [("[\u00a0\u2007\u2009\u202f]", " "), ("[\ufeff\u200b]", "")]:
+        column = pc.replace_substring_regex(column, found, plain)
+    return pc.utf8_trim_whitespace(pc.replace_substring_regex(column, "\r\n?", "\n"))
+
+
+def distinct(column: pa.Array) -> tuple[list[str], np.ndarray]:
+    """The distinct cells, and for each row the position of its cell among them."""
+    encoded = pc.dictionary_encode(column)
+    return encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
+
+
+def each_distinct(column: pa.Array, read: Callable[[str], Any], dtype: Any) -> np.ndarray:
+    """`read` applied to every cell, called once for each distinct one."""
+    values, codes = distinct(column)
+    return np.array([read(value) for value in values], dtype)[codes]
+
+
+def says(column: pa.Array, words: re.Pattern[str]) -> np.ndarray:
+    return each_distinct(column, lambda text: bool(words.fullmatch(fold(text))), bool)
+
+
+def categorical(names: Iterable[str], codes: np.ndarray) -> pd.Categorical:
+    """Labels from `names[codes]`, equal names merged; '' and the code -1 are missing."""
+    names = list(names)
+    kept = sorted(set(names) - {""})
+    position = {name: index for index, name in enumerate(kept)}
+    recode = np.array([*(position.get(name, -1) for name in names), -1], np.int32)
+    return pd.Categorical.from_codes(recode[codes], pd.Index(kept, dtype="str"), validate=False)
+
+
+def labels(column: pa.Array, spell: Callable[[str], str] = str) -> pd.Categorical:
+    values, codes = distinct(column)
+    return categorical(map(spell, values), codes)
+
+
+def constant(text: str, size: int) -> pd.Categorical:
+    return categorical([text], np.zeros(size, np.int8))
+
+
+def relabel(column: pd.Series, spell: Callable[[str], str]) -> pd.Categorical:
+    return categorical(map(spell, column.cat.categories), column.cat.codes.to_numpy())
+
+
+def counts_by_label(column: pd.Series) -> dict[str, int]:
+    """How often each label occurs; unused ones are left out."""
+    counts = np.bincount(column.cat.codes.to_numpy().astype(np.intp) + 1)[1:]
+    return {name: int(n) for name, n in zip(column.cat.categories, counts, strict=False) if n}
+
+
+def one_spelling(column: pd.Series) -> pd.Categorical:
+    """`Tree blown` and `Tree Blown` as one label: the commonest spelling, then the first."""
+    chosen: dict[str, str] = {}
+    for name, _ in sorted(counts_by_label(column).items(), key=lambda item: (-item[1], item[0])):
+        chosen.setdefault(fold(name), name)
+    return relabel(column, lambda name: chosen.get(fold(name), ""))

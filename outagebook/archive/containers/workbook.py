@@ -1,0 +1,74 @@
+"""XLSX, XLSB, XLS and ODS workbooks."""
+
+import datetime as dt
+import io
+import re
+import zipfile
+
+from python_calamine import CalamineWorkbook, PasswordError
+
+from outagebook.archive import limits
+from outagebook.archive.containers.typed import cell_text
+from outagebook.archive.grid import Grid, columns_of
+from outagebook.errors import InputError
+
+_FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
+_FAR_COLUMN = re.compile(rb'<c r="([A-Z]{2,3})\d+"[^>]*(?<!/)>')
+_XLS_DATE_MODE = re.compile(rb"\x22\x00\x02\x00([\x00\x01])\x00")
+
+
+def is_workbook(package: zipfile.ZipFile) -> bool:
+    return bool({"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(package.namelist()))
+
+
+def check_extent(package: zipfile.ZipFile, shown: str) -> None:
+    """The parser allocates a sheet's whole rectangle, so one far cell could exhaust memory."""
+    for name in package.namelist():
+        if name.startswith("xl/worksheets/") and name.endswith(".xml"):
+            sheet = package.read(name)
+            far = max(set(_FAR_COLUMN.findall(sheet)), key=lambda c: (len(c), c), default=b"")
+            if far:
+                width = sum((letter - 64) * 26**place for place, letter in enumerate(far[::-1]))
+                height = max(int(match[2]) for match in _FILLED_CELL.finditer(sheet))
+                limits.check_cells(height, width, shown)
+
+
+def _counts_from_1904(content: bytes) -> bool:
+    if not content.startswith(b"PK"):
+        mode = _XLS_DATE_MODE.search(content)
+        return bool(mode and mode[1] == b"\x01")
+    with zipfile.ZipFile(io.BytesIO(content)) as package:
+        if "xl/workbook.xml" not in package.namelist():
+            return False
+        return bool(re.search(rb"date1904=.(1|true)", package.read("xl/workbook.xml")))
+
+
+def read_workbook(content: bytes, shown: str) -> list[Grid]:
+    """One grid for each sheet."""
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        sheets = {
+            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            for name in book.sheet_names
+        }
+    except PasswordError:
+        raise InputError(f"{shown}: has a password. Save a copy without one.") from None
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in the Rust parser is not an Exception
+        raise InputError(
+            f"{shown}: is cut off, damaged or not a workbook ({error}). Open it in a spreadsheet "
+            "program and save it again as XLSX."
+        ) from None
+    date_1904 = _counts_from_1904(content)
+    epoch = dt.datetime(1904, 1, 1) if date_1904 else dt.datetime(1899, 12, 31)
+    return [
+        Grid(
+            shown,
+            columns_of([[cell_text(value, epoch) for value in row] for row in rows], shown),
+            "a workbook",
+            sheet=name,
+            date_1904=date_1904,
+        )
+        for name, rows in sheets.items()
+    ]

@@ -1,0 +1,185 @@
+"""Corrections: changes to records that leave the raw files as they are."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from outagebook.archive import frames, vocabulary
+from outagebook.archive.cells.clock import as_seconds, as_times, to_utc
+from outagebook.archive.cells.dates import UnsettledOrder, scan_dates, settle_order
+from outagebook.archive.cells.durations import parse_durations
+from outagebook.archive.cells.numbers import AmbiguousNumber, Notation, parse_numbers, voltage_label
+from outagebook.archive.cells.text import NO, YES, fold
+from outagebook.archive.fields import is_planned
+from outagebook.archive.frames import Flag
+from outagebook.archive.headers import KEY_UNITS
+from outagebook.archive.lists import read_listings, refuse
+from outagebook.archive.options import FIELDS, FileOptions, ReadOptions
+from outagebook.errors import did_you_mean
+
+GIVEN = ["source", "id", "field", "value", "reason", "author"]
+LISTED = [*GIVEN, "record_row", "place"]
+APPLIED = [*GIVEN, "old", "new", "column", "place"]
+_TIME_COLUMNS = {"start", "end", "duration_h"}
+
+
+@dataclass(frozen=True)
+class Corrected:
+    records: pd.DataFrame
+    set_aside: pd.DataFrame
+    applied: pd.DataFrame
+
+
+class _Unusable(Exception):
+    """The correction cannot be applied; the text says why and what to do."""
+
+
+def read_corrections(path: Path, shown: str, options: FileOptions) -> pd.DataFrame:
+    """The corrections as text, with the place of each in its file."""
+    tables, problems = [], []
+    for listing in read_listings(path, shown, vocabulary.CORRECTIONS, GIVEN[1:], options):
+        table = pd.DataFrame({name: listing.text(name) for name in GIVEN}, dtype="str")
+        for name in ("id", "field", "reason", "author"):
+            mend = "Every correction needs an id, a field, a reason and an author."
+            problems += listing.problems(name, (table[name] == "").to_numpy(), mend)
+        places = frames.place_texts(listing.places())
+        tables.append(table.assign(record_row=listing.text("row"), place=places)[listing.keep])
+    refuse(problems)
+    return frames.plain(frames.stack(tables), LISTED)
+
+
+def _moment(cell: pa.Array, options: ReadOptions, not_before_s: np.ndarray) -> tuple[Any, bool]:
+    scan = scan_dates(cell)
+    settle_order([scan], options.day_first)
+    if np.isnan(scan.date_s[0]) and not (scan.open[0] or scan.unknown[0]):
+        raise _Unusable("the value is not a date and time. Write it like 2023-03-15 06:00.")
+    wall_s = scan.date_s + np.nan_to_num(scan.clock_s)
+    utc_s, _ = to_utc(wall_s, scan.offset_s, options.timezone, not_before_s)
+    return as_times(utc_s).tz_localize("UTC")[0], bool(scan.open[0])
+
+
+def _changes(field: str, text: str, record: pd.DataFrame, options: ReadOptions) -> dict[str, Any]:
+    """New values by column, the corrected column first."""
+    cell, column = pa.array([text], pa.string()), FIELDS.get(field, field)
+    unit = KEY_UNITS.get(field, (field, None))[1]
+    if field == "start":
+        return {"start": _moment(cell, options, np.full(1, np.nan))[0]}
+    if field == "end":
+        end, is_open = _moment(cell, options, as_seconds(record["start"])[:1])
+        # A stated duration would otherwise win over the corrected end.
+        return {"end": end, "open": is_open, "duration_h": np.nan}
+    if column in {"duration_h", "switching_h"}:
+        found = parse_durations(cell, Notation(options.decimal))
+        if found.unreadable[0] or (unit is None and found.bare[0] > 0):
+            raise _Unusable("the value is not a duration with a unit. Write it like 2h 15m.")
+        hours = found.hours(unit or 1)[0]
+        cleared = {"end": pd.NaT} if np.isnan(hours) else {}
+        extra = {"open": bool(found.open[0]), **cleared} if column == "duration_h" else {}
+        return {column: hours, **extra}
+    if column in {"length_km", "customers"}:
+        numbers, bad = parse_numbers(cell, Notation(options.decimal, whole=field == "customers"))
+        if bad[0] or numbers[0] < 0:
+            raise _Unusable("the value is not a number of zero or more.")
+        return {column: numbers[0] * (unit or 1)}
+    if field == "planned":
+        planned = fold(text) in YES or is_planned(cell, options)[0]
+        if not planned and fold(text) not in NO:
+            raise _Unusable("write yes or no.")
+        return {"planned": bool(planned)}
+    return {column: (voltage_label(text) if field == "voltage_kv" else text) or np.nan}
+
+
+def _targets(line: Any, matches: pd.DataFrame, fields: list[str]) -> pd.DataFrame:
+    field = fold(line.field)
+    if field not in fields:
+        valid = f" Fields: {', '.join(fields)}."
+        raise _Unusable(f"the records have no such field.{did_you_mean(field, fields) or valid}")
+    if line.record_row:
+        matches = matches[matches["row"].astype("str") == line.record_row]
+    if matches.empty:
+        raise _Unusable(
+            "no record has this id"
+            + (f" in row {line.record_row}" if line.record_row else "")
+            + ". It may have been changed or filtered out: mend the id or delete the correction."
+        )
+    if len(matches) > 1 and FIELDS.get(field) in _TIME_COLUMNS:
+        rows = ", ".join(map(str, matches["row"]))
+        raise _Unusable(f"the id stands in rows {rows}. Add a column `row` and name one.")
+    return matches
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, pd.Timestamp):
+        return value.strftime("%Y-%m-%dT%H:%M:%SZ")
+    return "" if pd.isna(value) else f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def _write(records: pd.DataFrame, edits: dict[str, dict[int, Any]]) -> pd.DataFrame:
+    records = records.copy(deep=False)
+    for name, values in edits.items():
+        column = records[name].copy()
+        if frames.is_labels(column):
+            labels = {value for value in values.values() if isinstance(value, str)}
+            column = column.cat.set_categories(sorted({*column.cat.categories, *labels}))
+        for index, value in values.items():
+            column.iat[index] = value
+        records[name] = column
+    return records
+
+
+def apply_corrections(
+    records: pd.DataFrame, corrections: pd.DataFrame, options: ReadOptions
+) -> Corrected:
+    """Apply one source's corrections, or stop and name each that no longer fits."""
+    touched = records[records["id"].isin(corrections["id"])] if len(corrections) else records[:0]
+    editable = set(frames.stated_columns(records)) - {"open"}
+    fields = ["drop", *(k for k, v in FIELDS.items() if v in editable)]
+    fields += sorted(editable - set(FIELDS.values()))
+    edits: dict[str, dict[int, Any]] = {}
+    implied: dict[str, dict[int, Any]] = {}
+    applied, problems = [], []
+    for line in corrections.itertuples(index=False):
+        field = fold(line.field)
+        try:
+            targets = _targets(line, touched[touched["id"] == line.id], fields)
+            changes = {"drop": f"{line.reason} ({line.author})"}
+            if field != "drop":
+                changes = _changes(field, line.value, targets, options)
+            (column, new), *others = changes.items()
+            if edits.get(column, {}).keys() & set(targets.index):
+                raise _Unusable("an earlier line corrects the same field. Keep one.")
+        except (_Unusable, UnsettledOrder, AmbiguousNumber) as error:
+            why = (
+                error
+                if isinstance(error, _Unusable)
+                else (
+                    "the value is ambiguous. Write dates like 2023-03-15 06:00 and numbers like 1234.5."
+                )
+            )
+            problems.append(f"{line.place}: correction of '{line.field}' in {line.id}: {why}")
+            continue
+        edits.setdefault(column, {}).update(dict.fromkeys(targets.index, new))
+        for name, value in others:
+            implied.setdefault(name, {}).update(dict.fromkeys(targets.index, value))
+        shown = ("", "") if field == "drop" else (_text(targets[column].iloc[0]), _text(new))
+        applied.append({**line._asdict(), "column": column, "old": shown[0], "new": shown[1]})
+    refuse(problems)
+
+    dropped = edits.pop("drop", {})
+    changed = {index for values in edits.values() for index in values}
+    implied["flags"] = {
+        index: int(touched.at[index, "flags"]) & ~int(Flag.SHIFTED) | int(Flag.CORRECTED)
+        for index in changed
+    }
+    merged = {name: implied.get(name, {}) | edits.get(name, {}) for name in implied | edits}
+    records = _write(records, merged) if changed else records
+    aside = frames.set_aside(
+        records.iloc[list(dropped)], frames.DROPPED, "dropped by a correction", [*dropped.values()]
+    )
+    if dropped:
+        records = records[~records.index.isin(list(dropped))].reset_index(drop=True)
+    return Corrected(records, aside, frames.plain(pd.DataFrame(applied), APPLIED))

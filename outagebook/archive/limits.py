@@ -1,0 +1,48 @@
+"""Sizes past which a file is refused. Each is far above real use."""
+
+from outagebook.errors import InputError
+from outagebook.filenames import FILE_BYTES
+
+INFLATED_BYTES = 2_000_000_000
+# Tables of outages shrink 5 to 30 times; small files may shrink as they like.
+INFLATION_RATIO = 200
+INFLATION_FREE_BYTES = 100_000_000
+PACKING_DEPTH = 3
+ZIP_MEMBERS = 10_000
+COLUMNS = 1_000
+SHEET_CELLS = 100_000_000
+CELL_CHARACTERS = 32_767  # Excel's own limit
+
+
+def check_file_size(size_bytes: int, shown: str) -> None:
+    if size_bytes > FILE_BYTES:
+        raise InputError(
+            f"{shown}: is larger than the limit of {FILE_BYTES // 10**6:,} MB for one file. "
+            "Split it, for example by year."
+        )
+
+
+def check_inflated_size(inflated_bytes: int, packed_bytes: int, shown: str) -> None:
+    limit = min(INFLATED_BYTES, max(INFLATION_FREE_BYTES, INFLATION_RATIO * packed_bytes))
+    if inflated_bytes > limit:
+        raise InputError(
+            f"{shown}: inflates past the limit of {limit // 10**6:,} MB for a packed file of its "
+            "size. If you trust it, unpack it and give the files themselves."
+        )
+
+
+def check_width(columns: int, shown: str) -> None:
+    if columns > COLUMNS:
+        raise InputError(
+            f"{shown}: has {columns:,} columns; the limit is {COLUMNS:,}. "
+            "Delete stray cells to the right of the table, or the columns that are not needed."
+        )
+
+
+def check_cells(rows: int, columns: int, shown: str) -> None:
+    check_width(columns, shown)
+    if rows * columns > SHEET_CELLS:
+        raise InputError(
+            f"{shown}: spans {rows:,} rows by {columns:,} columns; the limit is {SHEET_CELLS:,} "
+            "cells. Delete stray cells outside the table, or split it."
+        )

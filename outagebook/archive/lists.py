@@ -1,0 +1,91 @@
+"""Small tables (the register, corrections, published series, logs) through the same reader."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from outagebook.archive.cells.text import fold
+from outagebook.archive.containers.opening import open_file
+from outagebook.archive.headers import Matched, match_headers
+from outagebook.archive.layout import Table, find_table, layout_role, likely_header
+from outagebook.archive.options import FileOptions
+from outagebook.archive.vocabulary import Vocabulary
+from outagebook.errors import InputError
+
+_PROBLEMS_SHOWN = 20
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A table whose layout rows are blanked; `keep` marks the others."""
+
+    table: Table
+    keep: np.ndarray
+
+    def places(self) -> pd.DataFrame:
+        body = self.table.body
+        rows = body.first_row + np.arange(body.height)
+        return pd.DataFrame({"file": body.file, "sheet": body.sheet, "row": rows})
+
+    def text(self, field: str) -> list[str]:
+        has = self.table.has(field)
+        return self.table.cells(field).to_pylist() if has else [""] * self.table.body.height
+
+    def problems(self, field: str, bad: np.ndarray, mend: str) -> list[str]:
+        cells = self.text(field)
+        return [
+            f"{self.table.place(index)}, column '{self.table.header(field)}': "
+            + (f"cannot use '{cells[index]}'. " if cells[index] else "the cell is empty. ")
+            + mend
+            for index in np.flatnonzero(bad & self.keep).tolist()
+        ]
+
+
+def refuse(problems: Sequence[str]) -> None:
+    """Stop with all the problems at once, if there are any."""
+    if problems:
+        more = len(problems) - _PROBLEMS_SHOWN
+        tail = [f"... and {more:,} more."] if more > 0 else []
+        raise InputError("\n".join([*problems[:_PROBLEMS_SHOWN], *tail]))
+
+
+def _listing(table: Table) -> Listing:
+    body = table.body
+    # A row with most of its cells filled is data, unless it is a total, units or a header.
+    filled = sum(pc.binary_length(column).to_numpy() > 0 for column in body.columns)
+    numeric = sum(pc.match_substring_regex(c, r"^\d").to_numpy(False) for c in body.columns)
+    suspects = np.flatnonzero((filled < 5) | (numeric < 4) | (np.arange(body.height) == 0)).tolist()
+    keep = np.ones(body.height, bool)
+    for index, cells in zip(suspects, body.rows(suspects), strict=True):
+        keep[index] = layout_role(table, index, cells) is None
+    blanked = [pc.if_else(keep, column, "") for column in body.columns]
+    return Listing(replace(table, body=replace(body, columns=blanked)), keep)
+
+
+def read_listings(
+    path: Path, shown: str, known: Vocabulary, required: Sequence[str], options: FileOptions
+) -> list[Listing]:
+    """Each sheet of the file that has the `required` fields (any field, if none is required)."""
+
+    def match(names: Sequence[str]) -> Matched:
+        return match_headers(names, known, options.columns)
+
+    def accept(matched: Matched) -> bool:
+        return bool(matched.positions) and all(name in matched.positions for name in required)
+
+    grids = open_file(path, shown, options.encoding).grids
+    grids = [grid for grid in grids if fold(grid.sheet) not in map(fold, options.skip_sheets)]
+    tables = [table for grid in grids if (table := find_table(grid, match, accept))]
+    if not tables:
+        row, names = likely_header(max(grids, key=lambda g: g.height)) if grids else (1, [])
+        absent = [name for name in required if name not in match(names).positions]
+        wanted = [str(spellings[0]) for spellings in options.columns.values() if spellings]
+        raise InputError(
+            f"{shown}, row {row}: no column for {', '.join(absent or wanted)}. The "
+            f"headers are: {', '.join(names)[:1000]}. Rename them, or name them under `columns`."
+        )
+    return [_listing(table) for table in tables]

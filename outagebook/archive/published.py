@@ -1,0 +1,41 @@
+"""An annual series from the literature or from old reports, to stand before the archive."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from outagebook.archive import frames, vocabulary
+from outagebook.archive.cells.numbers import Notation, parse_numbers
+from outagebook.archive.lists import read_listings, refuse
+from outagebook.archive.options import FileOptions
+
+
+def read_published(path: Path, shown: str, options: FileOptions, group: str) -> pd.DataFrame:
+    """`group`, `year`, `rate` and `place`. A year with an empty rate is left out."""
+    tables, problems = [], []
+    for listing in read_listings(path, shown, vocabulary.PUBLISHED, ["year", "rate"], options):
+        table = listing.table
+        year, _ = parse_numbers(table.cells("year"), Notation(whole=True), unit="г|год")
+        with table.explaining("rate"):
+            rate, unreadable = parse_numbers(table.cells("rate"), table.notation(options.decimal))
+        given = listing.keep & (unreadable | ~np.isnan(rate))
+        problems += listing.problems(
+            "year", given & ~((year >= 1850) & (year <= 2100)), "Write a year."
+        )
+        problems += listing.problems("rate", unreadable | (rate < 0), "Write a rate of 0 or more.")
+        groups = [text or group for text in listing.text("group")]
+        places = frames.place_texts(listing.places())
+        tables.append(
+            pd.DataFrame({"group": groups, "year": year, "rate": rate, "place": places})[given]
+        )
+    refuse(problems)
+    return frames.stack(tables).astype({"year": "int64", "group": "str"})
+
+
+def one_series(parts: list[pd.DataFrame]) -> pd.DataFrame:
+    """All the published years together; two rates for one year are refused."""
+    series = frames.stack(parts).drop_duplicates(["group", "year", "rate"])
+    twice = series[series.duplicated(["group", "year"])]
+    refuse([f"{r.place}: {r.year} already has another rate. Keep one." for r in twice.itertuples()])
+    return series.sort_values(["group", "year"], ignore_index=True)

@@ -1,0 +1,191 @@
+"""A file of outages to records: the one reader behind `read`, `init` and the pipeline."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+from outagebook.archive import vocabulary
+from outagebook.archive.cells.text import fold
+from outagebook.archive.containers.opening import open_file
+from outagebook.archive.grid import Grid
+from outagebook.archive.headers import Matched, header_key, is_bare_moment, match_headers
+from outagebook.archive.layout import (
+    HEADER_SEARCH_ROWS,
+    AmbiguousDates,
+    Table,
+    find_table,
+    likely_header,
+)
+from outagebook.archive.moments import Moments, read_moments
+from outagebook.archive.options import ReadOptions
+from outagebook.archive.records import Reading, joined, read_records
+from outagebook.errors import InputError, did_you_mean
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+_NOTES_SHEET = re.compile(r"notes?|read ?me|legend|about|info|.*log|summary|примечани[ея]|справка")
+_DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}")
+
+
+class NoOutages(InputError):
+    """The file is a table, but no header in it names the start of an outage."""
+
+
+def with_shared_order(
+    items: Sequence[Item],
+    read: Callable[[Item, bool | None], Result],
+    orders: Callable[[Result], Iterable[bool | None]],
+    run_all: Callable[..., Iterable] = map,
+) -> list[Result]:
+    """Read each item; one whose dates are ambiguous follows the others, if they agree."""
+
+    def attempt(item: Item) -> Result | AmbiguousDates:
+        try:
+            return read(item, None)
+        except AmbiguousDates as doubt:
+            return doubt
+
+    results = list(run_all(attempt, items))
+    shown = {o for r in results if not isinstance(r, AmbiguousDates) for o in orders(r)} - {None}
+    for index, result in enumerate(results):
+        if isinstance(result, AmbiguousDates):
+            if len(shown) != 1:
+                raise result
+            results[index] = read(items[index], next(iter(shown)))
+    return results
+
+
+def orders_shown(reading: Reading) -> list[bool | None]:
+    return [table.day_first for table in reading.tables]
+
+
+def _find(grid: Grid, options: ReadOptions) -> Table | None:
+    def match(names: Sequence[str]) -> Matched:
+        matched = match_headers(names, vocabulary.OUTAGES, options.columns)
+        start = [names[at] for at in matched.positions.get("start", ())]
+        # A lone `Date` heads many a table that is not of outages.
+        alone = len(matched.positions) == 1 and sum(map(bool, names)) > len(start)
+        if alone and "start" not in options.columns and all(map(is_bare_moment, start)):
+            matched.positions.clear()
+        return matched
+
+    table = find_table(grid, match, lambda matched: "start" in matched.positions)
+    lacking = (
+        [k for k in table.matched.missing if k not in options.optional_columns] if table else []
+    )
+    if table and lacking:
+        raise InputError(_missing_columns(grid, table.header_row, table.names, lacking, options))
+    return table
+
+
+def _missing_columns(
+    grid: Grid, row: int, names: Sequence[str], keys: Sequence[str], options: ReadOptions
+) -> str:
+    lines = []
+    for key in keys:
+        wanted = [
+            h for one in options.columns[key] for h in ([one] if isinstance(one, str) else one)
+        ]
+        absent = [h for h in wanted if header_key(h) not in map(header_key, names)] or wanted
+        lines.append(
+            f"{grid.shown}, row {row}: no column '{absent[0]}' for `{key}`."
+            f"{did_you_mean(absent[0], filter(None, names))}"
+        )
+    return "\n".join(lines) + (
+        f"\nThe headers are: {', '.join(filter(None, names))}.\nAdd this file's spelling under "
+        "`columns`, as a list; or, if it has no such column, list the key in `optional_columns`."
+    )
+
+
+def _unknown_headers(grid: Grid, options: ReadOptions) -> NoOutages:
+    row, names = likely_header(grid)
+    if options.columns.get("start"):
+        return NoOutages(_missing_columns(grid, row, names, ["start"], options))
+    skip = f" If it holds no outages, add `skip_sheets: ['{grid.sheet}']`." if grid.sheet else ""
+    return NoOutages(
+        f"{grid.shown}: no header names the start of an outage. Row {row} has: "
+        f"{', '.join(names)[:1000]}.{skip}\nName the columns in params.yaml, under the source:\n"
+        "    columns:\n      start: <its header>      # or [date header, time header]\n"
+        "      end: <its header>        # or duration_min, duration_h\n"
+        "(with `outagebook read`: --column 'start=<its header>')"
+    )
+
+
+def _looks_like_records(grid: Grid) -> bool:
+    rows = grid.rows(range(min(grid.height, HEADER_SEARCH_ROWS)))
+    dated = sum(sum(map(bool, row)) > 2 and any(map(_DATE.match, row)) for row in rows)
+    return dated >= 2 and not _NOTES_SHEET.fullmatch(fold(grid.sheet))
+
+
+def _next_header(table: Table, moments: Moments, options: ReadOptions) -> int | None:
+    """Where another table, with its columns in another order, begins under this one."""
+    own = list(map(header_key, table.names))
+    suspects = np.flatnonzero(np.isnan(moments.start_s)).tolist()
+    for index, cells in zip(suspects, table.body.rows(suspects), strict=True):
+        if sum(map(bool, cells)) > 1 and not any(cell[:1].isdigit() for cell in cells):
+            found = match_headers(cells, vocabulary.OUTAGES, options.columns).positions
+            start = [cells[at] for at in found.get("start", ())]
+            if len(found) > 1 and not all(map(is_bare_moment, start)):
+                differ = [
+                    k and not o.startswith(k)
+                    for k, o in zip(map(header_key, cells), own, strict=True)
+                ]
+                if any(differ):
+                    return index
+    return None
+
+
+def _read_tables(table: Table, options: ReadOptions, source: str, order: bool | None) -> Reading:
+    readings = []
+    while True:
+        moments = read_moments(table, options, order)
+        at = _next_header(table, moments, options)
+        following = None if at is None else _find(table.body.cut(at), options)
+        if following is not None:
+            table = replace(table, body=table.body.cut(0, at))
+            order = order if moments.day_first is None else moments.day_first
+            moments = read_moments(table, options, order)
+        readings.append(read_records(table, moments, options, source))
+        if following is None:
+            return joined(readings)
+        table = following
+
+
+def read_file(
+    path: Path, shown: str, options: ReadOptions, source: str = "", fallback: bool | None = None
+) -> Reading:
+    """Every outage table in a file, before repeats are removed and the records are checked.
+
+    Parameters
+    ----------
+    shown : the file's name in records and messages.
+    fallback : whether the day comes first, for a file whose own dates do not show it.
+    """
+    opened = open_file(path, shown, options.encoding)
+    skipped, tables, unknown = opened.skipped, [], []
+    for grid in opened.grids:
+        if grid.sheet and fold(grid.sheet) in map(fold, options.skip_sheets):
+            skipped.append(f"{grid.shown}: listed in skip_sheets")
+        elif table := _find(grid, options):
+            tables.append(table)
+        elif _looks_like_records(grid):
+            raise _unknown_headers(grid, options)
+        else:
+            skipped.append(f"{grid.shown}: {'no table of outages' if grid.height else 'empty'}")
+            unknown += [grid] if grid.height else []
+    if not tables:
+        if unknown:
+            raise _unknown_headers(max(unknown, key=lambda grid: grid.height), options)
+        raise InputError(f"{shown}: holds no table. Export it again, or take it out of the source.")
+    readings = with_shared_order(
+        tables,
+        lambda table, order: _read_tables(
+            table, options, source, fallback if order is None else order
+        ),
+        orders_shown,
+    )
+    return replace(joined(readings), skipped=skipped)

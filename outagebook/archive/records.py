@@ -1,0 +1,217 @@
+"""One table of a file to outage records. Every row becomes a record or is set aside."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from outagebook.archive import frames, hashing
+from outagebook.archive.cells.clock import as_times
+from outagebook.archive.cells.text import categorical, constant, each_distinct, fold
+from outagebook.archive.fields import Fields, read_fields, settle_type_column
+from outagebook.archive.frames import Flag
+from outagebook.archive.headers import KEY_UNITS, header_key
+from outagebook.archive.layout import Table, layout_role, row_text
+from outagebook.archive.moments import Moments
+from outagebook.archive.options import ReadOptions
+from outagebook.errors import InputError, did_you_mean
+
+
+@dataclass(frozen=True)
+class Understanding:
+    """How a table was read. `columns` has the keys that params.yaml uses."""
+
+    file: str
+    sheet: str
+    form: str
+    header_row: int
+    rows: int
+    columns: dict[str, list[str]]
+    unused: list[str]
+    day_first: bool | None
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class Reading:
+    records: pd.DataFrame
+    set_aside: pd.DataFrame
+    bad_cells: pd.DataFrame
+    tables: list[Understanding]
+    skipped: list[str]
+
+
+def joined(readings: list[Reading]) -> Reading:
+    return Reading(
+        frames.stack([reading.records for reading in readings]),
+        frames.stack([reading.set_aside for reading in readings]),
+        frames.stack([reading.bad_cells for reading in readings]),
+        [table for reading in readings for table in reading.tables],
+        [line for reading in readings for line in reading.skipped],
+    )
+
+
+def _places(table: Table, source: str, rows: np.ndarray) -> pd.DataFrame:
+    names = {"source": source, "file": table.body.file, "sheet": table.body.sheet}
+    place = {key: constant(name, len(rows)) for key, name in names.items()}
+    return pd.DataFrame({**place, "row": rows.astype(np.int32)})
+
+
+def _layout_rows(table: Table, moments: Moments) -> dict[int, str]:
+    """Only a row without a readable start can be layout."""
+    suspects = np.flatnonzero(np.isnan(moments.start_s)).tolist()
+    key_columns = [table.matched.positions.get(name, ()) for name in ("start", "end")]
+    roles = {}
+    for index, cells in zip(suspects, table.body.rows(suspects), strict=True):
+        role = layout_role(table, index, cells)
+        text = row_text(cells)
+        has_digits = any(c.isdigit() for at in sum(key_columns, ()) for c in cells[at])
+        alone = sum(map(bool, cells)) == 1 and len(cells) > 1
+        if role is None and alone and (not has_digits or len(text.split()) > 2 or text.isdigit()):
+            role = "a heading or a note"
+        if role:
+            roles[index] = f"{role}: {text}" if text else role
+    return roles
+
+
+def _same_value(text: str) -> str:
+    try:
+        return repr(float(text))
+    except ValueError:
+        return fold(text)
+
+
+def _filters(table: Table, options: ReadOptions) -> Iterator[tuple[str, pa.Array, np.ndarray]]:
+    """For each `where` setting: its header, its cells and the rows that pass it."""
+    keys = [header_key(name) for name in table.names]
+    for header, values in options.where.items():
+        field = KEY_UNITS.get(header, (header,))[0]
+        if header_key(header) in keys:
+            cells = table.body.columns[keys.index(header_key(header))]
+        elif table.has(field):
+            cells = table.cells(field)
+        else:
+            raise InputError(
+                f"{table.body.shown}, row {table.header_row}: `where` names the column "
+                f"'{header}', which is not there.{did_you_mean(header, table.names)}"
+            )
+        wanted = set(map(_same_value, values))
+        yield header, cells, each_distinct(cells, lambda t, w=wanted: _same_value(t) in w, bool)
+
+
+def _shifted(table: Table) -> np.ndarray:
+    """Rows of a text file with cells past the last header, which a stray delimiter causes."""
+    last = max(i for i, name in enumerate(table.names) if name)
+    shifted = np.zeros(table.body.height, bool)
+    for column in table.body.columns[last + 1 :] if table.body.delimiter else []:
+        filled = pc.binary_length(column).to_numpy() > 0
+        if 2 * filled.sum() <= len(filled):  # else it is a column that has no header
+            shifted |= filled
+    return shifted
+
+
+def _text_of(table: Table, field: str, rows: np.ndarray) -> list[str]:
+    columns = [table.body.columns[at].take(rows) for at in table.matched.positions[field]]
+    return pc.utf8_trim_whitespace(pc.binary_join_element_wise(*columns, " ")).to_pylist()
+
+
+def _content(table: Table, records: pd.DataFrame, fields: Fields) -> np.ndarray:
+    """A fingerprint of every cell of each row: parsed where it was read, else as typed."""
+    typed = dict(enumerate(table.body.columns))
+    unread = {**fields.unreadable, "start": records["start"].isna().to_numpy()}
+    hashes = [(n, hashing.hash_values(records[n])) for n in frames.stated_columns(records)]
+    for name, positions in table.matched.positions.items():
+        for at in positions if name != "length" or "length_km" in records else ():
+            cells = typed.pop(at, None)
+            if cells is not None and name in unread and unread[name].any():
+                hashes.append((f"{name} text", hashing.hash_text(cells) * unread[name]))
+    hashes += [(header_key(table.names[at]), hashing.hash_text(c)) for at, c in typed.items()]
+    return hashing.combine(hashes, len(records))
+
+
+def _understanding(table: Table, moments: Moments, fields: Fields) -> Understanding:
+    keys = {(name, unit): key for key, (name, unit) in KEY_UNITS.items()}
+    positions = table.matched.positions
+    columns = {
+        keys.get((name, fields.units.get(name, 0)), name): [table.names[at] for at in found]
+        for name, found in positions.items()
+        if name != "length" or name in fields.units
+    }
+    used = {at for found in positions.values() for at in found}
+    rivals = [
+        f"Took '{table.header(name)}' as {name}; it could also be '" + "' or '".join(others) + "'."
+        for name, others in table.matched.passed_over.items()
+        if table.has(name)
+    ]
+    return Understanding(
+        table.body.file,
+        table.body.sheet,
+        table.body.form,
+        table.header_row,
+        table.body.height + len(table.above),
+        columns,
+        [name for at, name in enumerate(table.names) if name and at not in used],
+        moments.day_first,
+        rivals + fields.notes,
+    )
+
+
+def _records(table: Table, source: str, moments: Moments, fields: Fields) -> pd.DataFrame:
+    size = table.body.height
+    ids = table.cells("id") if table.has("id") else pa.repeat("", size)
+    no_start = np.flatnonzero(np.isnan(moments.start_s))
+    text_codes = np.full(size, -1, np.int32)
+    text_codes[no_start] = np.arange(len(no_start))
+    records = _places(table, source, table.body.first_row + np.arange(size)).assign(
+        id=pd.Series(ids, dtype="str"),
+        start=as_times(moments.start_s).tz_localize("UTC"),
+        end=as_times(moments.end_s).tz_localize("UTC"),
+        **fields.values,
+        flags=moments.flags | _shifted(table) * np.int16(Flag.SHIFTED),
+        start_text=categorical(_text_of(table, "start", no_start), text_codes),
+    )
+    records["content"] = _content(table, records, fields)
+    if (unnamed := records["id"] == "").any():
+        records["id"] = records["id"].mask(unnamed, hashing.made_ids(records))
+        records = frames.raise_flag(records, Flag.MADE_ID, unnamed)
+    return records
+
+
+def read_records(table: Table, moments: Moments, options: ReadOptions, source: str) -> Reading:
+    layout = _layout_rows(table, moments)
+    keep = np.ones(table.body.height, bool)
+    keep[list(layout)] = False
+    lines = [*table.above, *((table.body.first_row + i, role) for i, role in layout.items())]
+    details = [f"a title: {t}" if t else "an empty row" for _, t in table.above] + [
+        *layout.values()
+    ]
+    places = _places(table, source, np.array([row for row, _ in lines], int))
+    aside = [frames.set_aside(places, frames.LAYOUT, "layout", details)]
+
+    # Layout rows must not sway how the other columns are understood.
+    if layout:
+        blanked = [pc.if_else(keep, column, "") for column in table.body.columns]
+        table = replace(table, body=replace(table.body, columns=blanked))
+    settle_type_column(table, options)
+    fields = read_fields(table, options, moments)
+    records = _records(table, source, moments, fields)
+    for header, cells, passes in _filters(table, options):
+        out = keep & ~passes
+        detail = f"{header} is '" + pd.Series(cells.filter(out), dtype="str") + "'"
+        aside.append(frames.set_aside(records[out], frames.FILTERED, "filtered", detail.array))
+        keep &= passes
+    bad_cells = [frames.empty(frames.BAD_CELLS)]
+    for name, unreadable in fields.unreadable.items():
+        if (rows := np.flatnonzero(unreadable & keep)).size:
+            found = records.iloc[rows].assign(field=name, text=_text_of(table, name, rows))
+            bad_cells.append(frames.plain(found, frames.BAD_CELLS))
+    return Reading(
+        records if keep.all() else records[keep].reset_index(drop=True),
+        frames.stack(aside),
+        frames.stack(bad_cells),
+        [_understanding(table, moments, fields)],
+        [],
+    )

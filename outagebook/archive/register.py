@@ -1,0 +1,112 @@
+"""The register of assets: one row for each span of an asset's life with one length."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from outagebook.archive import frames, vocabulary
+from outagebook.archive.cells.clock import as_times
+from outagebook.archive.cells.dates import scan_dates, settle_order
+from outagebook.archive.cells.text import fold
+from outagebook.archive.events import with_one_spelling
+from outagebook.archive.fields import read_labels, read_lengths_km
+from outagebook.archive.headers import words_of
+from outagebook.archive.lists import Listing, read_listings, refuse
+from outagebook.archive.options import DERIVED, FIELDS, FileOptions
+from outagebook.errors import InputError
+
+SPAN = ["asset", "length_km", "commissioned", "retired"]
+_IN_SERVICE = re.compile(r"in service|active|present|в работе|действует")
+
+
+def _dates(listing: Listing, options: FileOptions, problems: list[str]) -> dict[str, pd.Index]:
+    table, scans = listing.table, {}
+    for name in filter(table.has, ("commissioned", "retired")):
+        cells = pc.replace_substring_regex(table.cells(name), r"^(\d{4})(?: ?г\.?)?$", r"\1-01")
+        cells = pc.replace_substring_regex(cells, r"^(\d{4}-\d\d)$", r"\1-01")
+        scans[name] = scan_dates(cells, table.body.date_1904)
+    with table.explaining("commissioned"):
+        settle_order(list(scans.values()), options.day_first)
+    for name, scan in scans.items():
+        serving = np.array([bool(_IN_SERVICE.fullmatch(fold(t))) for t in listing.text(name)], bool)
+        bad = np.isnan(scan.date_s) & ~(scan.unknown | scan.open | serving)
+        problems += listing.problems(name, bad, "Write a date or a year, or leave it empty.")
+    nothing = np.full(table.body.height, np.nan)
+    return {n: as_times(scans[n].date_s if n in scans else nothing) for n in SPAN[2:]}
+
+
+def _spans(listing: Listing, options: FileOptions, problems: list[str]) -> pd.DataFrame:
+    table = listing.table
+    length_km = np.full(table.body.height, np.nan)
+    if table.has("length"):
+        if (lengths := read_lengths_km(table, options)) is None:
+            header = table.header("length")
+            raise InputError(
+                f"{table.body.shown}, row {table.header_row}: '{header}' names no unit. Under the "
+                f"register's `columns`, write `length_km: {header}` or `length_miles: {header}`."
+            )
+        length_km, bad = lengths
+        problems += listing.problems("length", bad, "Write a number, or leave it empty.")
+    known = {at: name for name, (at, *_) in table.matched.positions.items()}
+    labels = {}
+    for at, header in enumerate(table.names):
+        name = known.get(at, "_".join(words_of(header)))
+        special = name in {"length", *SPAN[1:]} or (at not in known and name in {*DERIVED, *FIELDS})
+        if name and not special:
+            labels[name] = read_labels(table.body.columns[at], name)
+    spans = pd.DataFrame(labels).assign(
+        length_km=length_km,
+        **_dates(listing, options, problems),
+        place=frames.place_texts(listing.places()),
+    )
+    # A row with nothing but a name, in a register that says much of each asset, is a heading.
+    filled = sum(pc.binary_length(column).to_numpy() > 0 for column in table.body.columns)
+    named = spans["asset"].notna().to_numpy()
+    heading = (
+        (filled == 1) & (~named | (np.median(filled[listing.keep]) > 2))
+        if listing.keep.any()
+        else named
+    )
+    problems += listing.problems("asset", ~named & ~heading, "Name the asset.")
+    return spans[listing.keep & named & ~heading]
+
+
+def _follow_lives(spans: pd.DataFrame, problems: list[str]) -> pd.DataFrame:
+    """A later row of an asset ends the one before it; rows that overlap are refused."""
+    spans = spans.drop_duplicates([name for name in spans.columns if name != "place"])
+    spans = spans.sort_values(["asset", "commissioned"], na_position="first", ignore_index=True)
+    following = spans.groupby("asset", observed=True)[["commissioned", "place"]].shift(-1)
+    backwards = spans["retired"] < spans["commissioned"]
+    clash = following["place"].notna() & (
+        following["commissioned"].isna()
+        | (following["commissioned"] == spans["commissioned"])
+        | (following["commissioned"] < spans["retired"])
+    )
+    problems += (spans["place"][backwards] + ": retired before it is commissioned.").tolist()
+    problems += [
+        f"{place} and {other}: '{asset}' is in service twice at once. Keep one row, or give the "
+        "later one the `commissioned` date from which it holds."
+        for place, other, asset in zip(
+            spans["place"][clash], following["place"][clash], spans["asset"][clash], strict=True
+        )
+    ]
+    return spans.assign(retired=spans["retired"].fillna(following["commissioned"]))
+
+
+def read_register(path: Path, shown: str, options: FileOptions) -> pd.DataFrame:
+    """The spans, with `former_names` if the file has them and a column for each factor."""
+    problems: list[str] = []
+    listings = read_listings(path, shown, vocabulary.REGISTER, ["asset"], options)
+    for listing in listings:
+        problems += [
+            f"{shown}: no column '{options.columns[key][0]}' for `{key}`."
+            for key in listing.table.matched.missing
+        ]
+    spans = frames.stack([_spans(listing, options, problems) for listing in listings])
+    spans = _follow_lives(spans, problems).drop(columns="place")
+    refuse(problems or ([f"{shown}: the register lists no asset."] if spans.empty else []))
+    factors = with_one_spelling(spans.drop(columns="former_names", errors="ignore"))
+    return spans.assign(**factors)[[*SPAN, *sorted(set(spans.columns) - set(SPAN))]]

@@ -1,0 +1,31 @@
+"""Cells that belong to a sheet's layout and not to its data."""
+
+import re
+
+from outagebook.archive.cells.date_forms import month_number
+from outagebook.archive.cells.text import fold
+
+_TOTAL = re.compile(r"(grand |sub-?)?totals?\b|sum\b|average\b|итог[ои]?\b|всего\b|.* total:?$")
+_REMARK = re.compile(
+    r"[*#†¹²]|\(\d\) |\d\) |(notes?|sources?|generated|exported|printed|prepared|page|end of)\b"
+    r"|(примечани[ея]|источник|составил|исполнитель|сформирован)"
+)
+
+
+def is_total(text: str) -> bool:
+    return bool(_TOTAL.match(fold(text)))
+
+
+def is_remark(text: str) -> bool:
+    """A footnote: it begins like one, or is a sentence."""
+    words = fold(text).split()
+    marked = bool(_REMARK.match(fold(text))) and not re.fullmatch(r"#\S*\d\S*", text)
+    return marked or (len(words) >= 4 and text.endswith("."))
+
+
+def is_period_name(text: str) -> bool:
+    """`March`, `2023` or `Март 2023 г.`, as written over a block of rows."""
+    words = re.findall(r"\w+", fold(text))
+    return bool(words) and all(
+        month_number(word) or re.fullmatch(r"(19|20)\d\d|q[1-4]|year|г|год", word) for word in words
+    )

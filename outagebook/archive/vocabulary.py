@@ -1,0 +1,115 @@
+"""The headers that outagebook knows, in English and Russian.
+
+Each field lists patterns, best first. They are matched against a header's words in lower case,
+less its units and the words in FILLER.
+"""
+
+from collections.abc import Mapping
+
+Vocabulary = Mapping[str, tuple[str, ...]]
+
+FILLER = frozenset(
+    {"of", "the", "outage", "event", "interruption", "incident", "failure", "fault", "local"}
+    | {"и", "события", "аварии", "отказа", "нарушения", "отключения", "повреждения"}
+)
+DATE_WORDS = frozenset({"date", "day", "дата", "число"})
+TIME_WORDS = frozenset({"time", "время"})
+MOMENT_WORDS = frozenset({"datetime", "timestamp", "at", "dt", "ts", "utc"})
+KM = r"km|kms|kilomet(?:er|re)s?|км"
+MILES = r"mi|miles?|миль|мили"
+METRES = r"m|met(?:er|re)s?|м"
+OTHER_UNITS = r"kv|кв|hh|mm|ss|чч|мм|dd|дд|yyyy|гггг|шт|чел|pcs"
+
+_ASSET = (
+    r"asset( name)?|(line|circuit|feeder|equipment|element|unit) name|name (line|asset)",
+    r"asset (id|no|code|number)|line|circuit|feeder|линия|вл|лэп|фидер|объект|присоединение",
+    r"(наименование|название)( (линии|вл|лэп|объекта|оборудования|фидера))?"
+    r"|диспетчерское наименование",
+    r"(line|circuit|feeder|equipment) (id|no|code|number)|name|element|facility|оборудование",
+)
+_SHARED: Vocabulary = {
+    "asset": _ASSET,
+    "voltage_kv": (r"((nominal|rated|line) )?voltage( (class|level))?|(класс )?напряжени[ея]|u",),
+    "length": (r"((line|circuit|route) )?length|(длина|протяженность)( (линии|вл|трассы))?",),
+    "equipment": (
+        r"(equipment|asset) (type|class|category|kind)|(тип|вид|класс) оборудования",
+        r"equipment|component",
+    ),
+    "region": (r"region|регион|район", r"district|area|zone|филиал|рэс", r"\w+ region"),
+}
+
+OUTAGES: Vocabulary = {
+    "start": (
+        r"start(ed|s)?|beg[aiu]n(ning)?|onset|начал[оа]|возникновения",
+        r"out|off|from|trip(ped)?|failed|occurr(ed|ence)|interrupted|отключен(ие|о|а)?",
+    ),
+    "end": (
+        r"end(ed|s)?|restor(ed|e|ation)|finish(ed)?|окончани[ея]|конец|восстановлени[ея]",
+        r"in|on|to|until|stop|back|return(ed)?( to service)?|cleared|resolved"
+        r"|включен(и[ея]|о|а)|устранени[ея]",
+    ),
+    "id": (
+        r"id|record id|идентификатор|ид",
+        r"obs|no|nr|num|number|ref|reference|ticket( (id|no|number))?|record( (no|number))?"
+        r"|номер( (записи|акта))?|no п п",
+    ),
+    **_SHARED,
+    "duration": (
+        r"duration|(длительность|продолжительность)( (простоя|перерыва))?",
+        r"down ?time|(repair|restoration) (time|duration)|time to (repair|restore)|ttr"
+        r"|простой|время (простоя|восстановления|перерыва)",
+    ),
+    "switching": (r"(switching|isolation)( (time|duration))?|время (переключений|локализации)",),
+    "cause": (
+        r"cause|причина",
+        r"(primary|root|dispatcher) cause|cause (category|description|name)|reason",
+        r"\w+ cause|cause \w+|\w+ причина|причина \w+",
+    ),
+    "planned": (r"(is )?planned|scheduled|планов(ое|ый)", r"type|kind|тип|вид|характер"),
+    "customers": (
+        r"((number|no|num) )?(affected )?customers?( (affected|interrupted|out|count))?"
+        r"|((число|количество|кол во) )?(отключенных )?потребител(и|ей)",
+    ),
+}
+
+REGISTER: Vocabulary = {
+    **_SHARED,
+    "asset": (*_ASSET, r"id"),
+    "commissioned": (
+        r"(date )?(commission(ed|ing)|in service|installed|built|energi[sz]ed|valid from|from)"
+        r"( (date|year|since))?|year (built|commissioned)"
+        r"|((дата|год) )?ввод[а]?( в эксплуатацию)?|введен[ао]?",
+    ),
+    "retired": (
+        r"(date )?(retire(d|ment)|decommission(ed|ing)|removed|valid to|to|until)( (date|year))?"
+        r"|((дата|год) )?вывод[а]?( из эксплуатации)?|выведен[ао]?",
+    ),
+    "former_names": (
+        r"(former|old|previous|other) names?|formerly|alias(es)?|renamed from"
+        r"|(прежнее|старое) (наименование|название)",
+    ),
+}
+
+CORRECTIONS: Vocabulary = {
+    "source": (r"source|источник",),
+    "id": (r"id|record( id)?|номер",),
+    "field": (r"field|column|поле",),
+    "value": (r"(new )?value|(новое )?значение",),
+    "reason": (r"reason|причина|основание",),
+    "author": (r"author|автор",),
+    "row": (r"row|строка",),
+}
+
+PUBLISHED: Vocabulary = {
+    "year": (r"year|год",),
+    "rate": (r"(rate|frequency|omega|ω|частота|параметр потока)( .*)?",),
+    "group": (r"group|группа",),
+}
+
+PLANNED_WORDS = (
+    r"plan(ned)?( .*)?|scheduled( .*)?|maintenance|yes|y|true|1|p|да|план|планов(ое|ый|ая)( .*)?"
+)
+UNPLANNED_WORDS = (
+    r"auto(matic)?( .*)?|un-?(planned|scheduled)( .*)?|forced( .*)?|emergency|fault|no|n|false|0|u"
+    r"|нет|авари(я|йное|йный|йная)( .*)?|(вне|не)планов(ое|ый|ая)( .*)?"
+)

@@ -1,0 +1,115 @@
+"""Everything that differs between two versions, as plain JSON values."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from outagebook.audit.annual_changes import annual_changes
+from outagebook.audit.edition import Edition, as_rows
+from outagebook.audit.figure_changes import (
+    Midway,
+    figures_as_json,
+    flipped_verdicts,
+    moved_figures,
+)
+from outagebook.audit.record_changes import record_changes, records_as_json
+
+
+def _leaves(value: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        value = {str(item.get("name") or number): item for number, item in enumerate(value, 1)}
+    if isinstance(value, dict):
+        for key, item in value.items():
+            yield from _leaves(item, f"{prefix}{key}.")
+    else:
+        yield prefix.removesuffix("."), value
+
+
+def _changed_leaves(old: Mapping, new: Mapping, key: str) -> list[dict[str, Any]]:
+    before, after = dict(_leaves(old)), dict(_leaves(new))
+    return [
+        {key: name, "old": before.get(name), "new": after.get(name)}
+        for name in before | after
+        if before.get(name) != after.get(name)
+    ]
+
+
+def _changed_files(old: Edition, new: Edition) -> list[dict[str, str]]:
+    before, after = (
+        {(f["part"], f["owner"], f["name"]): f["sha256"] for f in e.manifest["inputs"]["files"]}
+        for e in (old, new)
+    )
+    return [
+        {
+            "part": key[0],
+            "file": key[2],
+            "change": "removed" if key not in after else "changed" if key in before else "added",
+        }
+        for key in before | after
+        if before.get(key) != after.get(key)
+    ]
+
+
+def _spans_by_asset(register: pd.DataFrame | None) -> dict[str, list[dict[str, Any]]]:
+    spans: dict[str, list[dict[str, Any]]] = {}
+    for row in [] if register is None else as_rows(register):
+        spans.setdefault(row.pop("asset"), []).append(
+            {k: v for k, v in row.items() if v is not None}
+        )
+    return spans
+
+
+def _changed_assets(old: Edition, new: Edition) -> list[dict[str, Any]]:
+    if old.register is not None and new.register is not None and old.register.equals(new.register):
+        return []
+    before, after = _spans_by_asset(old.register), _spans_by_asset(new.register)
+    changes = []
+    for asset in sorted(before | after):
+        if before.get(asset) != after.get(asset):
+            spans = [side.get(asset, []) for side in (before, after)]
+            several = max(map(len, spans)) > 1
+            sides = [
+                {f"span {n}": s for n, s in enumerate(side, 1)} if several else next(iter(side), {})
+                for side in spans
+            ]
+            change = "removed" if asset not in after else "changed" if asset in before else "added"
+            changes.append(
+                {
+                    "asset": asset,
+                    "change": change,
+                    "fields": _changed_leaves(sides[0], sides[1], "field"),
+                }
+            )
+    return changes
+
+
+def causes_of_change(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
+    """Which of `data`, `settings` and `code` differ between two manifests."""
+    parts = {"data": "inputs", "settings": "settings", "code": "code"}
+    return [cause for cause, part in parts.items() if old[part] != new[part]]
+
+
+def compare(
+    old: Edition, new: Edition, midway: Midway = lambda table: None, limit: int | None = None
+) -> dict[str, Any]:
+    """What changed from `old` to `new`. Each list stops at `limit`; the counts are of all."""
+    records, figures = record_changes(old, new), moved_figures(old, new)
+    causes = causes_of_change(old.manifest, new.manifest)
+    assets, verdicts = _changed_assets(old, new), flipped_verdicts(figures, old, new)
+    # A limit is shared out, so that one long table does not crowd out the others.
+    listed = figures if limit is None else figures.groupby("table", sort=False).head(limit)
+    return {
+        "from": old.name,
+        "to": new.name,
+        "causes": causes,
+        "counts": {"verdicts": len(verdicts), "assets": len(assets), "figures": len(figures)},
+        "verdicts": verdicts[:limit],
+        "records": records_as_json(records, old, new, limit),
+        "register": assets[:limit],
+        "files": _changed_files(old, new),
+        "settings": _changed_leaves(old.manifest["settings"], new.manifest["settings"], "setting"),
+        "code": _changed_leaves(old.manifest["code"], new.manifest["code"], "part"),
+        "annual": annual_changes(records, old, new, limit and min(limit, 50)),
+        "figures": figures_as_json(listed, causes, midway),
+    }

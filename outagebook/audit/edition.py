@@ -1,0 +1,119 @@
+"""A version's tables and settings, loaded when they are asked for."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from outagebook.analysis.coverage import Coverage
+from outagebook.analysis.exposure import exposure_by_asset
+from outagebook.analysis.groups import group_condition
+from outagebook.archive.events import SUSTAINED
+from outagebook.archive.period import coverage_of
+from outagebook.workspace.tables import read_csv, read_parquet
+from outagebook.workspace.versions import Version
+
+# The tables of figures, and the columns that tell their rows apart.
+KEYS: dict[str, tuple[str, ...]] = {
+    "annual": ("group", "year"),
+    "trend": ("group",),
+    "fits": ("group",),
+    "models": ("group", "year"),
+    "forecast": ("group", "year", "method"),
+    "study_figures": ("study", "figure"),
+    "customer_indices": ("year",),
+    "equipment": ("equipment",),
+    "homogeneity": ("group", "factor", "a", "b"),
+    "homogeneity_rates": ("group", "factor", "a", "b"),
+    "classes": ("group", "factor", "levels"),
+    "common_sigma": ("quantity",),
+    "other_fits": ("quantity", "group"),
+    "causes": ("group", "cause_group", "cause"),
+    "cause_classes": ("group", "cause_class"),
+    "outlook": ("group", "year"),
+    "hindcast": ("group", "year"),
+    "backtest": ("group", "method", "horizon_years"),
+    "eigenvalues": ("group", "year", "number"),
+    "major_event_days": ("date",),
+    "monthly": ("group", "year", "month"),
+    "worst_assets": ("asset",),
+    "asset_downtime": ("asset", "year"),
+}
+_NUMBER_KEYS = {"year", "month", "number", "horizon_years"}
+_TEXT = {key for keys in KEYS.values() for key in keys} - _NUMBER_KEYS
+_TEXT |= {"source", "file", "sheet", "id", "reason", "detail", "start", "kind", "note"}
+_TEXT |= {"field", "value", "author", "old", "new", "column"}
+
+
+@dataclass(frozen=True)
+class Edition:
+    """A published version, or one about to be."""
+
+    folder: Path
+    manifest: Mapping[str, Any]
+
+    @classmethod
+    def of(cls, version: Version) -> "Edition":
+        return cls(version.folder, version.manifest)
+
+    @property
+    def name(self) -> str:
+        return self.manifest["version"]
+
+    @property
+    def group_by(self) -> str | None:
+        return self.manifest["settings"]["group_by"]
+
+    @property
+    def coverage(self) -> Coverage:
+        return coverage_of(self.manifest["period"])
+
+    def path(self, file: str) -> Path:
+        return self.folder / "tables" / file
+
+    def table(self, name: str) -> pd.DataFrame:
+        """A CSV table; empty if this version has none of that name."""
+        path = self.path(f"{name}.csv")
+        return (
+            read_csv(path, sorted(_TEXT)) if path.exists() else pd.DataFrame(columns=KEYS.get(name))
+        )
+
+    @cached_property
+    def events(self) -> pd.DataFrame:
+        return read_parquet(self.path("events.parquet"))
+
+    @cached_property
+    def register(self) -> pd.DataFrame | None:
+        path = self.path("register.parquet")
+        return read_parquet(path) if path.exists() else None
+
+    def exposure(self, group: str, year: int) -> pd.Series:
+        """By asset; with no register, one entry with no name."""
+        return exposure_by_asset(self.register, self.coverage, year, self.group_by, group)[0]
+
+    def in_group(self, events: pd.DataFrame, group: str) -> pd.DataFrame:
+        for column, value in group_condition(self.group_by, group).items():
+            events = events[events[column].astype("str") == value]
+        return events
+
+
+def counted(events: pd.DataFrame) -> pd.Series:
+    """Which events are failures of the period."""
+    return (events["status"] == SUSTAINED) & events["in_period"]
+
+
+def as_rows(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """Rows as plain JSON values."""
+    return [{name: plain_value(v) for name, v in row.items()} for row in frame.to_dict("records")]
+
+
+def plain_value(value: Any) -> Any:
+    if isinstance(value, pd.Timestamp):
+        return value.isoformat().replace("+00:00", "Z")
+    if pd.isna(value):
+        return None
+    value = value.item() if hasattr(value, "item") else value
+    return str(value) if value in (float("inf"), float("-inf")) else value

@@ -1,0 +1,122 @@
+"""Tracing one figure to its formula, its exposure and the rows behind it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from outagebook.archive import frames
+from outagebook.archive.events import MOMENTARY, PLANNED
+from outagebook.audit.edition import Edition, counted
+from outagebook.errors import InputError, did_you_mean
+
+_RECORD = ["source", "file", "sheet", "row", "id", "asset", "start_local", "duration_h", "cause"]
+_LEFT_OUT = ["source", "file", "sheet", "row", "id", "reason", "detail"]
+
+
+@dataclass(frozen=True)
+class Explanation:
+    title: str
+    formula: list[str]
+    exposure: pd.DataFrame
+    records: pd.DataFrame
+    left_out: pd.DataFrame
+
+
+def _row(edition: Edition, table: str, group: str) -> pd.DataFrame:
+    rows = edition.table(table)
+    groups = rows["group"].unique().tolist()
+    if group not in groups:
+        hint = did_you_mean(group, groups) or f" The groups are: {', '.join(groups[:20])}."
+        raise InputError(f"{edition.name} has no group '{group}'.{hint}")
+    return rows[rows["group"] == group]
+
+
+def _not_failures(edition: Edition, events: pd.DataFrame) -> pd.DataFrame:
+    minutes = edition.manifest["settings"]["sustained_minutes"]
+    others = events[~counted(events)]
+    planned, momentary = (others["status"] == status for status in (PLANNED, MOMENTARY))
+    reason = np.select([planned, momentary], [PLANNED, MOMENTARY], "outside the period")
+    detail = np.where(momentary, f"shorter than {minutes:g} min", "")
+    return frames.plain(others.assign(reason=reason, detail=detail), _LEFT_OUT)
+
+
+def _set_aside(edition: Edition, group: str, year: int | None) -> pd.DataFrame:
+    """Rows that never became events, less those known to be of another year or group."""
+    aside = edition.table("set_aside")
+    aside = aside[aside["kind"] != frames.LAYOUT]
+    if year is not None:
+        start = pd.to_datetime(aside["start"].replace("", None), utc=True, format="ISO8601")
+        elsewhere = pd.Series(False, aside.index)
+        for source in edition.manifest["settings"]["sources"]:
+            years = start.dt.tz_convert(source["timezone"]).dt.year
+            elsewhere |= (aside["source"] == source["name"]) & start.notna() & (years != year)
+        aside = aside[~elsewhere]
+    everyone = edition.events["asset"].dropna().unique()
+    others = set(everyone) - set(edition.in_group(edition.events, group)["asset"].dropna().unique())
+    return frames.plain(aside[~aside["asset"].isin(others)], _LEFT_OUT)
+
+
+def _listed(edition: Edition, events: pd.DataFrame) -> pd.DataFrame:
+    corrections = edition.table("corrections")
+    notes = corrections["field"] + ": " + corrections["reason"] + " (" + corrections["author"] + ")"
+    by_record = notes.groupby([corrections["source"], corrections["id"]]).agg("; ".join)
+    keys = pd.MultiIndex.from_arrays([events["source"].astype("str"), events["id"]])
+    correction = by_record.reindex(keys).to_numpy() if len(by_record) else None
+    return events[[*_RECORD, "open", "flags"]].assign(correction=correction)
+
+
+def explain_rate(edition: Edition, group: str, year: int) -> Explanation:
+    rows = _row(edition, "annual", group)
+    if year not in set(rows["year"]):
+        raise InputError(
+            f"{edition.name} has no rate for {group} in {year}: the archive does not cover it. "
+            f"Its years run from {rows['year'].min()} to {rows['year'].max()}."
+        )
+    row = rows[rows["year"] == year].iloc[0]
+    title = f"{edition.name}: the failure rate of {group} in {year}"
+    events = edition.in_group(edition.events[edition.events["year"] == year], group)
+    left_out = frames.stack([_not_failures(edition, events), _set_aside(edition, group, year)])
+    records = _listed(edition, events[counted(events)])
+    if row["origin"] == "published":
+        files = [f["name"] for f in edition.manifest["inputs"]["files"] if f["part"] == "published"]
+        formula = [f"rate = {row['rate']:.6g}, as published in {', '.join(files)}"]
+        return Explanation(title, formula, pd.DataFrame(), records, left_out)
+    failures, exposure = int(row["failures"]), row["exposure"]
+    formula = [
+        f"rate = failures / exposure = {failures} / {exposure:.6g} = {row['rate']:.6g} per {row['unit']}",
+        f"95% interval = chi2(0.025; {2 * failures}) / (2 x {exposure:.6g}) to "
+        f"chi2(0.975; {2 * failures + 2}) / (2 x {exposure:.6g}) = "
+        f"{row['rate_low']:.6g} to {row['rate_high']:.6g}",
+        *([] if row["complete"] else ["The period covers only part of this year."]),
+    ]
+    by_asset = edition.exposure(group, year).rename(f"exposure ({row['unit']})").reset_index()
+    return Explanation(title, formula, by_asset[by_asset.iloc[:, 1] > 0], records, left_out)
+
+
+def explain_fit(edition: Edition, group: str) -> Explanation:
+    row = _row(edition, "fits", group).iloc[0]
+    events = edition.in_group(edition.events, group)
+    failures = events[counted(events)]
+    fitted = failures["open"] | (failures["duration_h"] > 0)
+    unfitted = failures[~fitted].assign(reason="counted but not fitted", detail="no known length")
+    formula = [
+        "mu and sigma maximise the sum of ln f(t) over closed outages and of ln(1 - F(t)) over "
+        "open ones, where ln t is normal and t is in hours",
+        f"n = {row['n']}, of which {row['censored']} still open and censored at the end of "
+        f"{edition.coverage.last}",
+    ]
+    if pd.notna(row["mu_ln"]):
+        formula += [
+            f"mu = {row['mu_ln']:.6g}, sigma = {row['sigma_ln']:.6g}",
+            f"median = exp(mu) = {row['median_h']:.6g} h; "
+            f"mean = exp(mu + sigma^2 / 2) = {row['mean_h']:.6g} h",
+        ]
+    left_out = [frames.plain(unfitted, _LEFT_OUT), _not_failures(edition, events)]
+    return Explanation(
+        f"{edition.name}: the lognormal fit of {group}",
+        formula + ([row["note"]] if row["note"] else []),
+        pd.DataFrame(),
+        _listed(edition, failures[fitted]),
+        frames.stack([*left_out, _set_aside(edition, group, None)]),
+    )

@@ -1,0 +1,151 @@
+"""Each published figure that moved, and each verdict that flipped."""
+
+import filecmp
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from outagebook.audit.edition import KEYS, Edition, plain_value
+
+# A last digit that differs between two processors is no change of a figure.
+_TOLERANCE = 1e-9
+_VERDICTS = {
+    ("models", "stable"): ("The model of {year} for {group}", "stable", "not stable"),
+    ("fits", "lognormal_holds"): ("The lognormal law for {group}", "accepted", "rejected"),
+    ("trend", "verdict"): ("The trend for {group}",),
+    ("outlook", "verdict"): ("Against its forecast, {year} for {group}",),
+    ("homogeneity", "homogeneous"): (
+        "The duration of {a} against {b} in {group}",
+        "alike",
+        "different",
+    ),
+    ("homogeneity_rates", "homogeneous"): (
+        "The rate of {a} against {b} in {group}",
+        "alike",
+        "different",
+    ),
+    ("common_sigma", "common"): ("A common sigma of {quantity}", "accepted", "rejected"),
+    ("trend", "overdispersed"): (
+        "The scatter between years for {group}",
+        "beyond chance",
+        "within chance",
+    ),
+}
+COLUMNS = ["table", "key", "column", "old", "new"]
+# Gives a table as it would be with the new data under the old settings.
+Midway = Callable[[str], pd.DataFrame | None]
+
+
+def _differs(old: pd.Series, new: pd.Series) -> np.ndarray:
+    if all(pd.api.types.is_float_dtype(column) for column in (old, new)):
+        return ~np.isclose(old, new, rtol=_TOLERANCE, atol=1e-15, equal_nan=True)
+    return ((old.astype(object) != new.astype(object)) & (old.notna() | new.notna())).to_numpy()
+
+
+def _keyed(table: pd.DataFrame, name: str) -> pd.DataFrame:
+    keys = list(KEYS[name])
+    table = table.drop_duplicates(keys).drop(columns="note", errors="ignore")
+    return table.set_index(pd.MultiIndex.from_frame(table[keys])).drop(columns=keys)
+
+
+def _moved(name: str, old: Edition, new: Edition) -> Iterator[pd.DataFrame]:
+    paths = [edition.path(f"{name}.csv") for edition in (old, new)]
+    if all(path.exists() for path in paths) and filecmp.cmp(paths[0], paths[1], shallow=False):
+        return
+    before, after = _keyed(old.table(name), name), _keyed(new.table(name), name)
+    rows = after.index.append(before.index[~before.index.isin(after.index)])
+    columns = list(dict.fromkeys([*after, *before]))
+    before, after = (table.reindex(index=rows, columns=columns) for table in (before, after))
+    for column in columns:
+        if (at := np.flatnonzero(_differs(before[column], after[column]))).size:
+            old_values, new_values = (t[column].to_numpy(object)[at] for t in (before, after))
+            found = {"key": rows[at].to_numpy(), "old": old_values, "new": new_values, "order": at}
+            yield pd.DataFrame(found).assign(table=name, column=column)
+
+
+def moved_figures(old: Edition, new: Edition) -> pd.DataFrame:
+    """One row for each cell that differs; `old` or `new` is empty where a version lacks it."""
+    tables = [
+        pd.concat(cells).sort_values("order", kind="stable")
+        for name in KEYS
+        if (cells := list(_moved(name, old, new)))
+    ]
+    return (
+        pd.concat(tables, ignore_index=True)[COLUMNS] if tables else pd.DataFrame(columns=COLUMNS)
+    )
+
+
+def _named(row: Any) -> dict[str, Any]:
+    return dict(zip(KEYS[row.table], map(plain_value, row.key), strict=True))
+
+
+def _verdict(subject: str, words: tuple[str, ...], old: Any, new: Any) -> dict[str, Any]:
+    said = [words[not value] if words else value for value in (old, new)]
+    return {"old": old, "new": new, "text": f"{subject} was {said[0]} and is now {said[1]}."}
+
+
+def flipped_verdicts(figures: pd.DataFrame, old: Edition, new: Edition) -> list[dict[str, Any]]:
+    verdicts = []
+    last = [
+        e.table("models").groupby("group", sort=False).tail(1).set_index("group")
+        for e in (old, new)
+    ]
+    for group in last[1].index.intersection(last[0].index):
+        before, after = (models.loc[group] for models in last)
+        if before["stable"] != after["stable"] and before["year"] != after["year"]:
+            words = ("stable", "not stable")
+            found = _verdict(
+                f"The latest model for {group}",
+                words,
+                *(bool(m["stable"]) for m in (before, after)),
+            )
+            key = {"group": group, "year": int(after["year"])}
+            verdicts.append({"table": "models", "key": key, "column": "stable", **found})
+    both = figures.dropna(subset=["old", "new"])
+    for (table, column), (subject, *words) in _VERDICTS.items():
+        for row in both[(both["table"] == table) & (both["column"] == column)].itertuples():
+            key = _named(row)
+            found = _verdict(
+                subject.format(**key), tuple(words), plain_value(row.old), plain_value(row.new)
+            )
+            verdicts.append({"table": table, "key": key, "column": column, **found})
+    return verdicts
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def figures_as_json(figures: pd.DataFrame, causes: list[str], midway: Midway) -> list[dict]:
+    """The figures, each number's move split between data and settings where that can be done.
+
+    `causes` are those of `data`, `settings` and `code` that differ between the versions. With
+    both of the first two, the data's part is the move under the old settings.
+    """
+    middles = (
+        {name: midway(name) for name in figures["table"].unique()}
+        if {"data", "settings"} <= set(causes)
+        else {}
+    )
+    keyed = {name: _keyed(table, name) for name, table in middles.items() if table is not None}
+    listed = []
+    for row in figures.itertuples():
+        old, new = plain_value(row.old), plain_value(row.new)
+        figure = {
+            "table": row.table,
+            "key": _named(row),
+            "column": row.column,
+            "old": old,
+            "new": new,
+        }
+        if _is_number(old) and _is_number(new):
+            middle = new if "data" in causes else old
+            if {"data", "settings"} <= set(causes):
+                column = keyed.get(row.table, pd.DataFrame()).get(row.column)
+                middle = None if column is None else plain_value(column.get(row.key))
+            if _is_number(middle) and {"data", "settings"} & set(causes):
+                figure |= {"from_data": middle - old, "from_settings": new - middle}
+        listed.append(figure)
+    return listed

@@ -1,0 +1,159 @@
+"""Which records were added, removed or changed between two versions."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from outagebook.archive import frames, hashing
+from outagebook.audit.edition import Edition, as_rows
+from outagebook.workspace.tables import as_frame
+
+_SHOWN = ["source", "id", "asset", "start", "duration_h", "cause", "status", "file", "sheet", "row"]
+# Where a record stands in its file is no change of it; the rest follow from other columns.
+_IGNORED = {"file", "sheet", "row", "flags", "start_local"}
+_FOLLOWS = {"year": "start", "cause_group": "cause", "cause_class": "cause"}
+_BLOCK_ROWS = 65_536
+
+
+@dataclass(frozen=True)
+class RecordChanges:
+    """`before` and `after` are the changed records, row for row."""
+
+    added: pd.DataFrame
+    removed: pd.DataFrame
+    before: pd.DataFrame
+    after: pd.DataFrame
+    columns: list[str]
+
+
+def _same(old: pa.ChunkedArray, new: pa.ChunkedArray) -> bool:
+    if pa.types.is_dictionary(old.type) and not old.equals(new):
+        return old.cast(pa.string()).equals(new.cast(pa.string()))
+    return old.equals(new)
+
+
+def _equal_rows(old: pa.Table, new: pa.Table, columns: list[str], from_end: bool) -> int:
+    """How many rows at one end are the same in both, in whole blocks."""
+    rows = 0
+    while rows + _BLOCK_ROWS <= min(len(old), len(new)):
+        rows += _BLOCK_ROWS
+        blocks = [
+            t.slice(len(t) - rows if from_end else rows - _BLOCK_ROWS, _BLOCK_ROWS)
+            for t in (old, new)
+        ]
+        if not all(_same(blocks[0][name], blocks[1][name]) for name in columns):
+            return rows - _BLOCK_ROWS
+    return rows
+
+
+def _middles(old: Edition, new: Edition) -> list[pd.DataFrame]:
+    """Both versions' events less their equal ends: most changes touch a short stretch of time."""
+    tables = [pq.read_table(edition.path("events.parquet")) for edition in (old, new)]
+    columns = [name for name in tables[0].column_names if name not in _IGNORED]
+    if tables[0].column_names == tables[1].column_names:
+        head = _equal_rows(tables[0], tables[1], columns, from_end=False)
+        tables = [table.slice(head) for table in tables]
+        tail = _equal_rows(tables[0], tables[1], columns, from_end=True)
+        tables = [table.slice(0, len(table) - tail) for table in tables]
+    return [as_frame(table) for table in tables]
+
+
+def _values(events: pd.DataFrame, name: str) -> np.ndarray:
+    return (
+        hashing.hash_values(events[name], exact=True)
+        if name in events
+        else np.zeros(len(events), np.uint64)
+    )
+
+
+def _numbered(keys: np.ndarray) -> np.ndarray:
+    """Keys made unique by their occurrence, so that equal rows pair off one to one."""
+    if len(pd.unique(keys)) == len(keys):
+        return keys
+    return keys + pd.Series(keys).groupby(keys).cumcount().to_numpy().astype(np.uint64)
+
+
+def _keys(events: pd.DataFrame, columns: list[str]) -> pd.Index:
+    return pd.Index(
+        _numbered(hashing.combine(((n, _values(events, n)) for n in columns), len(events)))
+    )
+
+
+def record_changes(old: Edition, new: Edition) -> RecordChanges:
+    before, after = _middles(old, new)
+    columns = [name for name in dict.fromkeys([*before, *after]) if name not in _IGNORED]
+    old_keys, new_keys = _keys(before, columns), _keys(after, columns)
+    before, after = before[~old_keys.isin(new_keys)], after[~new_keys.isin(old_keys)]
+    partner = _keys(after, ["source", "id"]).get_indexer(_keys(before, ["source", "id"]))
+    paired = np.zeros(len(after), bool)
+    paired[partner[partner >= 0]] = True
+    return RecordChanges(
+        after[~paired],
+        before[partner < 0],
+        before[partner >= 0],
+        after.iloc[partner[partner >= 0]],
+        columns,
+    )
+
+
+def _corrections(old: Edition, new: Edition) -> dict[tuple[str, str, str], str]:
+    """The reason behind each correction that was made or withdrawn, by source, id and column."""
+    made = [
+        {
+            (c.source, c.id, c.column): (c.new, f"{c.reason} ({c.author})")
+            for c in table.itertuples()
+        }
+        for table in (old.table("corrections"), new.table("corrections"))
+    ]
+    withdrawn = {k: f"correction withdrawn: {v[1]}" for k, v in made[0].items() if k not in made[1]}
+    return withdrawn | {k: v[1] for k, v in made[1].items() if made[0].get(k) != v}
+
+
+def _changed(changes: RecordChanges, reasons: dict, limit: int | None) -> list[dict[str, Any]]:
+    before, after = changes.before[:limit], changes.after[:limit]
+    differs = {name: _values(before, name) != _values(after, name) for name in changes.columns}
+    listed = []
+    for index, (old, new) in enumerate(zip(as_rows(before), as_rows(after), strict=True)):
+        names = [name for name in changes.columns if differs[name][index]]
+        own = {name: reasons.get((new["source"], new["id"], name)) for name in [*names, "planned"]}
+        reason = "; ".join(dict.fromkeys(filter(None, own.values()))) or None
+        fields = [
+            {
+                "field": name,
+                "old": old.get(name),
+                "new": new.get(name),
+                "reason": own[name] or reason,
+            }
+            for name in names
+            if _FOLLOWS.get(name) not in names
+        ]
+        listed.append({**{name: new[name] for name in _SHOWN}, "reason": reason, "fields": fields})
+    return listed
+
+
+def _with_reasons(records: pd.DataFrame, other: Edition, prefix: str) -> list[dict[str, Any]]:
+    """Records that one version has, with why the other set them aside if it did."""
+    if records.empty:
+        return []
+    aside = other.table("set_aside")
+    aside = aside[aside["id"].isin(records["id"]) & (aside["kind"] != frames.REPEAT)]
+    why = {(r.source, r.id): f"{prefix}{r.reason}: {r.detail}" for r in aside.itertuples()}
+    return [
+        {**row, "reason": why.get((row["source"], row["id"]))} for row in as_rows(records[_SHOWN])
+    ]
+
+
+def records_as_json(
+    changes: RecordChanges, old: Edition, new: Edition, limit: int | None
+) -> dict[str, Any]:
+    counts = {"added": changes.added, "removed": changes.removed, "changed": changes.after}
+    return {
+        "counts": {name: len(records) for name, records in counts.items()},
+        "added": _with_reasons(changes.added[:limit], old, "was "),
+        "removed": _with_reasons(changes.removed[:limit], new, ""),
+        "changed": _changed(changes, _corrections(old, new), limit),
+    }

@@ -1,0 +1,192 @@
+"""Commands on published versions: list, compare, trace, rebuild, back up."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from outagebook.cli.options import HERE, AsJson, Folder, VersionName
+from outagebook.cli.output import emit, progress, say, show_table
+from outagebook.errors import InputError, VerificationError
+from outagebook.studies.outcome import Table
+from outagebook.wording import count, some
+from outagebook.workspace import versions as stored
+from outagebook.workspace.files import json_text
+from outagebook.workspace.folders import Workspace
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from outagebook.audit.edition import Edition
+
+_ROWS_SHOWN = 200
+
+
+def _edition(workspace: Workspace, name: str) -> "Edition":
+    """No answer is given from tables that were changed after publication."""
+    from outagebook.audit.edition import Edition
+
+    version = stored.find_version(workspace, name)
+    stored.require_sound(version, stored.output_faults(version, "tables/"))
+    return Edition.of(version)
+
+
+def _version_row(version: stored.Version) -> list:
+    manifest = version.manifest
+    period, metrics = manifest["period"], manifest["metrics"]
+    return [
+        version.name,
+        manifest["published"][:16].replace("T", " "),
+        f"{period['first']} to {period['last']}",
+        *(metrics.get(name) for name in ("failures", "rate", "median_h")),
+        manifest["changes"] + (f" Note: {manifest['note']}" if manifest["note"] else ""),
+    ]
+
+
+def versions(
+    workspace: Folder = HERE,
+    verify: Annotated[bool, typer.Option("--verify", help="Check every hash.")] = False,
+) -> None:
+    """List the published versions."""
+    place = Workspace.at(workspace)
+    found = stored.list_versions(place)
+    faults = stored.verify_versions(place) if verify else {}
+    if damaged := [f"{name}: {'; '.join(own)}" for name, own in faults.items() if own]:
+        raise VerificationError("\n".join([*damaged, "Restore these from a backup."]))
+    if not found:
+        return say("No version is published yet. Publish one with `outagebook run`.")
+    columns = [
+        "Version",
+        "Published, UTC",
+        "Period",
+        "Failures",
+        "Rate",
+        "Median, h",
+        "What changed",
+    ]
+    synthetic = found[-1].manifest["settings"]["report"]["synthetic"]
+    show_table(
+        Table("Versions" + " (synthetic data)" * synthetic, columns, [*map(_version_row, found)])
+    )
+    if verify:
+        say(
+            f"\nVerified {count(len(found), 'version')}: every file and stored input is as published."
+        )
+    return None
+
+
+def diff(
+    old: VersionName, new: VersionName, workspace: Folder = HERE, as_json: AsJson = False
+) -> None:
+    """Show what changed between two versions, and why each figure moved."""
+    from outagebook.report.changes import change_tables, summary
+    from outagebook.tasks.compare import compare_editions
+
+    place = Workspace.at(workspace)
+    limit = None if as_json else _ROWS_SHOWN
+    changes = compare_editions(place, _edition(place, old), _edition(place, new), limit)
+    if as_json:
+        emit(json_text(changes))
+    else:
+        say(summary(changes))
+        for table in change_tables(changes, _ROWS_SHOWN):
+            show_table(table)
+
+
+def _show_frame(title: str, frame: "pd.DataFrame", most: int | None) -> None:
+    from outagebook.audit.edition import as_rows
+
+    filled = frame.loc[:, (frame.notna() & (frame.astype("str") != "")).any()]
+    rows = [[str(v) if k == "row" else v for k, v in row.items()] for row in as_rows(filled[:most])]
+    note = f"The first {most}; --all shows the rest." if len(frame) > len(rows) else ""
+    if rows:
+        show_table(Table(f"{title} ({len(frame):,})", list(filled.columns), rows, note), 6)
+
+
+def explain(
+    version: VersionName,
+    what: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[GROUP] YEAR|fit", help="Like `voltage_kv=500 2015`, or `all fit`."
+        ),
+    ] = None,
+    group: Annotated[str, typer.Option(help="The group, if not given as an argument.")] = "all",
+    year: Annotated[int | None, typer.Option(help="The year, likewise.")] = None,
+    fit: Annotated[bool, typer.Option("--fit", help="Explain the lognormal fit.")] = False,
+    every_row: Annotated[bool, typer.Option("--all", help="Do not cut long lists short.")] = False,
+    workspace: Folder = HERE,
+    as_json: AsJson = False,
+) -> None:
+    """Trace an annual rate or a fit to its formula, its exposure and its rows."""
+    from outagebook.audit.edition import as_rows
+    from outagebook.audit.explain import explain_fit, explain_rate
+
+    for word in what or []:
+        if word.isdecimal():
+            year = int(word)
+        else:
+            fit, group = (True, group) if word == "fit" else (fit, word)
+    if fit == (year is not None):
+        raise InputError("Name a year or `fit`, like `outagebook explain v0001 all 2015`.")
+    edition = _edition(Workspace.at(workspace), version)
+    found = explain_fit(edition, group) if year is None else explain_rate(edition, group, year)
+    parts = {"exposure": found.exposure, "records": found.records, "left_out": found.left_out}
+    if as_json:
+        rows = {name: as_rows(frame) for name, frame in parts.items()}
+        emit(json_text({"title": found.title, "formula": found.formula, **rows}))
+    else:
+        say("\n  ".join([found.title, *found.formula]))
+        for name, frame in parts.items():
+            _show_frame(name.replace("_", " ").capitalize(), frame, None if every_row else 1000)
+
+
+def reproduce(version: VersionName, workspace: Folder = HERE) -> None:
+    """Rebuild a version from its stored raw files and settings, and compare."""
+    from outagebook.tasks.reproduce import reproduce as rebuild_and_compare
+
+    place = Workspace.at(workspace)
+    found = stored.find_version(place, version)
+    with progress() as watcher:
+        result = rebuild_and_compare(place, found, watcher.begin)
+    if not result.different:
+        return say(
+            f"{found.name} is reproduced: all {len(result.identical)} files are identical, byte for byte."
+        )
+    software = "The software is the same" if result.same_code else "The software has changed"
+    say(f"{software}, and {count(len(result.different), 'file')} differ: {some(result.different)}.")
+    rows = [
+        [f"{f['table']}.{f['column']}", ", ".join(map(str, f["key"].values())), f["old"], f["new"]]
+        for f in result.moved
+    ]
+    if rows:
+        show_table(Table("Figures that moved", ["Figure", "Of", "Published", "Rebuilt"], rows), 9)
+    if not result.holds:
+        raise VerificationError(
+            f"{found.name} is not reproduced: {count(len(rows), 'figure')} moved."
+        )
+    return say(f"{found.name} is reproduced: no figure moved.")
+
+
+def backup(
+    remote: Annotated[
+        str | None, typer.Argument(help="A folder, a URL or a DVC remote's name; by default DVC's.")
+    ] = None,
+    workspace: Folder = HERE,
+) -> None:
+    """Push the settings, the inputs and all versions to a DVC remote."""
+    from outagebook.workspace.backup import back_up
+
+    names = back_up(Workspace.at(workspace), remote)
+    say(f"Backed up the workspace with {count(len(names), 'version')}, to {names[-1]}.")
+
+
+def restore(
+    remote: Annotated[str, typer.Argument(help="The folder or URL of the DVC remote.")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new folder.")],
+) -> None:
+    """Get a workspace back from a DVC remote."""
+    from outagebook.workspace.backup import restore as pull_workspace
+
+    found = stored.list_versions(pull_workspace(remote, folder))
+    say(f"Restored and verified {count(len(found), 'version')} in {folder}.")

@@ -1,0 +1,73 @@
+"""The `outagebook` command. Each subcommand imports what it needs, so that --help is instant."""
+
+import errno
+import io
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from outagebook import __version__
+from outagebook.cli import audit, running, starting, study
+from outagebook.cli.output import say
+from outagebook.errors import OutagebookError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+COMMANDS = (
+    *(starting.init, starting.read, running.run, running.serve, study.study),
+    *(audit.versions, audit.diff, audit.explain, audit.reproduce, audit.backup, audit.restore),
+    running.data_docs,
+)
+for _command in COMMANDS:
+    app.command()(_command)
+app.command(hidden=True)(running.stage)
+
+
+@app.callback(invoke_without_command=True)
+def _common(
+    context: typer.Context,
+    workspace: Annotated[Path | None, typer.Option("--workspace", "-w", hidden=True)] = None,
+    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+) -> None:
+    """Versioned, auditable reliability reports from outage archives.
+
+    Start with `outagebook init DIR --from FILE...`, then `outagebook run --workspace DIR`.
+
+    Exit status: 0 done; 1 the data failed the gate, or a verification failed; 2 wrong usage,
+    settings or unreadable input.
+    """
+    if version:
+        say(f"outagebook {__version__}")
+        raise typer.Exit
+    if workspace:
+        context.default_map = {context.invoked_subcommand or "": {"workspace": workspace}}
+
+
+def _system_fault(error: OSError) -> str:
+    mends = {
+        errno.ENOSPC: "Free some disk space and run again; nothing half-written was published.",
+        errno.EACCES: "Close the file if another program has it open, and check its permissions.",
+    }
+    place = f"{error.filename}: " if error.filename else ""
+    return f"{place}{error.strerror or error}. {mends.get(error.errno or 0, 'Mend that and run again.')}"
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows console may lack a user's letters
+    try:
+        app(prog_name="outagebook")
+    except OutagebookError as error:
+        say(f"Error: {error}", error=True)
+        sys.exit(error.exit_status)
+    except OSError as error:
+        say(f"Error: {_system_fault(error)}", error=True)
+        sys.exit(2)

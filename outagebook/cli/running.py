@@ -1,0 +1,113 @@
+"""Commands that run the pipeline: run, serve, data-docs, and the stage command of dvc.yaml."""
+
+import datetime as dt
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from outagebook.cli.options import HERE, Folder
+from outagebook.cli.output import progress, say
+from outagebook.workspace.folders import Workspace
+
+if TYPE_CHECKING:
+    from outagebook.tasks.runner import Result
+
+_WARNINGS_SHOWN = 8
+Day = Annotated[
+    dt.datetime | None,
+    typer.Option(
+        formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="Overrides the period's end of this name."
+    ),
+]
+
+
+def _tell(result: "Result") -> None:
+    manifest = result.version.manifest
+    report, period = manifest["settings"]["report"], manifest["period"]
+    synthetic = " (synthetic data)" if report["synthetic"] else ""
+    say(f"\n{report['title']}, {period['first']} to {period['last']}{synthetic}")
+    for answer in manifest["headline"]:
+        figure = f"{answer['figure']} {answer['unit']}".strip()
+        say(f"  {answer['question']} {figure}.\n    {answer['text']}")
+    warnings = manifest["warnings"]
+    for warning in warnings[:_WARNINGS_SHOWN]:
+        say(f"Warning: {warning}")
+    if warnings[_WARNINGS_SHOWN:]:
+        say(f"The report has {len(warnings) - _WARNINGS_SHOWN} more.")
+    if result.is_new:
+        say(f"\nPublished {result.version.name}. {manifest['changes']}")
+    else:
+        say(f"\nNothing changed: {result.version.name} is still the latest version.")
+    say(str(result.version.folder / "report.html"))
+
+
+def run(
+    workspace: Folder = HERE,
+    no_prefect: Annotated[
+        bool,
+        typer.Option("--no-prefect", help="Faster, but not in the UI and with no notifications."),
+    ] = False,
+    first: Day = None,
+    last: Day = None,
+    note: Annotated[str, typer.Option(help="Why this run is made; kept with the version.")] = "",
+) -> None:
+    """Run the pipeline, and publish a new version if something changed."""
+    from outagebook.tasks.runner import run_pipeline
+    from outagebook.tasks.stage import Request
+
+    place = Workspace.at(workspace)
+    request = Request(first and first.date(), last and last.date(), note=note)
+    with progress() as watcher:
+        if no_prefect:
+            result = run_pipeline(place, request, watcher)
+        else:
+            place.settings()  # a mistake in them should not wait for the server
+            watcher.begin("prefect")
+            from outagebook.flows.manual import run_by_hand
+
+            result = run_by_hand(place, request, watcher)
+    _tell(result)
+
+
+def serve(
+    workspace: Folder = HERE,
+    port: Annotated[
+        int, typer.Option(min=1, max=65535, help="Of the Prefect server and UI.")
+    ] = 4200,
+    reports_port: Annotated[
+        int | None, typer.Option(min=1, max=65535, help="Of the reports.", show_default="the next")
+    ] = None,
+    host: Annotated[
+        str, typer.Option(help="Any but loopback needs PREFECT_SERVER_API_AUTH_STRING.")
+    ] = "127.0.0.1",
+) -> None:
+    """Run the schedules, the Prefect UI and the report server until stopped."""
+    place = Workspace.at(workspace)
+    place.settings()
+    from outagebook.flows.serve import serve_workspace
+
+    serve_workspace(place, host, port, reports_port, say)
+
+
+def data_docs(workspace: Folder = HERE) -> None:
+    """Build Great Expectations' Data Docs for the records of the last run."""
+    from outagebook.tasks.data_docs import build_data_docs
+
+    place = Workspace.at(workspace)
+    with place.locked():
+        say(f"{build_data_docs(place)}\nThese pages load their styles from the internet.")
+
+
+def stage(name: str, workspace: Folder = HERE) -> None:
+    """Do one stage's work. dvc.yaml calls this; run `dvc repro` instead."""
+    from outagebook.tasks.stage import Request, run_stage
+    from outagebook.workspace.history import record_version
+    from outagebook.workspace.versions import find_version
+
+    place = Workspace.at(workspace)
+    with place.locked(), progress():
+        run_stage(place, name, Request(trigger="dvc repro"))
+        if name == "publish":
+            latest = find_version(place, "latest")
+            record_version(place, latest.name)
+            say(f"The latest version: {latest.folder / 'report.html'}")

@@ -1,0 +1,57 @@
+"""The study command."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from outagebook.cli.options import AsJson
+from outagebook.cli.output import emit, say, show_table
+from outagebook.errors import InputError
+from outagebook.studies.outcome import ClassRecord
+from outagebook.workspace.folders import Workspace
+
+
+def _workspace_of(file: Path) -> Workspace:
+    for folder in [Path.cwd(), *file.resolve().parents]:
+        if (folder / "params.yaml").is_file():
+            return Workspace.at(folder)
+    raise InputError("it draws on an archive, so it needs a workspace. Name one with --workspace.")
+
+
+def study(
+    file: Annotated[Path, typer.Argument(help="A study in YAML, or an Open-PSA fault tree.")],
+    as_json: AsJson = False,
+    workspace: Annotated[
+        Path | None,
+        typer.Option(
+            "--workspace", "-w", metavar="DIR", help="For a study that draws on an archive."
+        ),
+    ] = None,
+    charts: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write its drawings here, as SVG.")
+    ] = None,
+) -> None:
+    """Run one scheme, optimisation, fault-tree or telemetry study."""
+    from outagebook.tasks.study import archive_class, run_study_file
+    from outagebook.workspace.files import json_text, write_text
+
+    def ask_archive(where: Mapping[str, str]) -> ClassRecord:
+        return archive_class(Workspace.at(workspace) if workspace else _workspace_of(file), where)
+
+    outcome = run_study_file(file, file.name, ask_archive)
+    if as_json:
+        emit(json_text(outcome.data))
+    else:
+        say("\n".join([outcome.title, *outcome.sentences]))
+        for table in outcome.tables:
+            show_table(table)
+    for warning in outcome.warnings:
+        say(f"Warning: {warning}", error=True)
+    if charts:
+        from outagebook.report.drawings.kinds import draw
+
+        for number, chart in enumerate(draw(outcome.kind, outcome.data), 1):
+            write_text(path := charts / f"{file.stem}-{number}.svg", chart.svg)
+            say(f"{path}: {chart.title}", error=as_json)

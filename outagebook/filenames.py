@@ -1,0 +1,28 @@
+"""Which files are tables, as far as their names and sizes tell."""
+
+import re
+from pathlib import PurePosixPath
+
+FILE_BYTES = 2_000_000_000
+LOCK_FILE, HIDDEN_FILE = "a lock file of a spreadsheet program", "a hidden file"
+TABLE_SUFFIXES = frozenset(
+    {".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".html"}
+    | {".htm", ".parquet", ".json", ".jsonl", ".ndjson", ".gz", ".zip"}
+)
+
+
+def reason_to_skip(name: str, in_folder: bool) -> str | None:
+    """Why a file is not read. Only one found `in_folder` is judged by its ending."""
+    path = PurePosixPath(name.lower())
+    if path.name.startswith(("~$", ".~lock")):
+        return LOCK_FILE
+    if any(part.startswith((".", "__macosx")) for part in path.parts):
+        return HIDDEN_FILE
+    if in_folder and (path.suffix not in TABLE_SUFFIXES or path.stem in {"readme", "notes"}):
+        return "not a table"
+    return None
+
+
+def safe_name(name: str, fallback: str) -> str:
+    """A name from a server as one file name that every system takes."""
+    return re.sub(r'[<>:"/\\|?*${}\x00-\x1f]', "_", name).rstrip(". ")[:150] or fallback

@@ -1,0 +1,191 @@
+"""A comparison of two versions in words and tables, for the page and the terminal alike."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from outagebook.report.numbers import MISSING, cell, number
+from outagebook.studies.outcome import Table
+from outagebook.wording import count
+
+Changes = Mapping[str, Any]
+FIRST = "This is the first version."
+# What a reader would quote; the rest stands in `outagebook diff --json`.
+_LEADING = {
+    "trend": ("rate", "trend_per_year"),
+    "fits": ("mu_ln", "sigma_ln", "median_h", "recommended_mean_h"),
+    "models": ("spectral_radius", "probability_stable"),
+    "forecast": ("rate",),
+    "study_figures": ("value",),
+    "customer_indices": ("saifi", "saidi_min"),
+}
+_FIGURES = 5  # enough to show a small move
+
+
+def summary(changes: Changes | None) -> str:
+    """One sentence."""
+    if changes is None:
+        return FIRST
+    records, counts = changes["records"]["counts"], changes["counts"]
+    parts = [f"{count(n, 'record')} {what}" for what, n in records.items() if n]
+    parts += [f"{count(counts['assets'], 'asset')} changed in the register"] * bool(
+        counts["assets"]
+    )
+    if settings := [line["setting"] for line in changes["settings"]]:
+        parts.append(
+            f"{', '.join(settings) if len(settings) < 3 else count(len(settings), 'setting')} changed"
+        )
+    if not parts and changes["files"]:
+        parts.append(f"{count(len(changes['files']), 'file')} changed, but no record")
+    parts += ["the software changed"] * bool(changes["code"])
+    moved = (
+        f"{count(counts['figures'], 'figure')} moved" if counts["figures"] else "no figure moved"
+    )
+    flipped = f" and {count(counts['verdicts'], 'verdict')} flipped" if counts["verdicts"] else ""
+    return f"Since {changes['from']}: {', '.join(parts) or 'nothing changed'}; {moved}{flipped}."
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(_value, value)) or MISSING
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return f"{value:.{_FIGURES + 1}g}"
+    return cell(value)
+
+
+def _move(pair: Mapping[str, Any]) -> str:
+    old, new = _value(pair["old"]), _value(pair["new"])
+    return old if old == new else f"{old} → {new}"
+
+
+def _signed(value: Any) -> str:
+    return MISSING if value is None else ("+" if value > 0 else "") + number(value, 4)
+
+
+def _place(record: Mapping[str, Any]) -> str:
+    sheet = f", sheet '{record['sheet']}'" if record["sheet"] else ""
+    return f"{record['file']}{sheet}, row {record['row']}"
+
+
+def _responsible(entry: Mapping[str, Any], most: int = 6) -> str:
+    records = [
+        f"{p['id']} {p['change']} ({p['failures']:+})" for p in entry["records"] if "id" in p
+    ]
+    assets = [f"exposure of {p['asset'] or 'the period'}" for p in entry["assets"] if "asset" in p]
+    others = sum(part.get("others", 0) for part in entry["records"] + entry["assets"])
+    named = records + assets
+    more = others + max(len(named) - most, 0)
+    return entry.get("note") or "; ".join(named[:most]) + (f"; and {more:,} more" if more else "")
+
+
+def _annual_row(entry: Mapping[str, Any]) -> list:
+    sums = [sum(part["rate"] or 0 for part in entry[kind]) for kind in ("records", "assets")]
+    moves = [_move(entry[name]) for name in ("failures", "rate")]
+    return [entry["group"], str(entry["year"]), *moves, *map(_signed, sums), _responsible(entry)]
+
+
+def _record_rows(records: Changes) -> list[list]:
+    rows = [
+        [
+            record["id"],
+            "; ".join(f"{field['field']}: {_move(field)}" for field in record["fields"]),
+            record["reason"] or "",
+            _place(record),
+        ]
+        for record in records["changed"]
+    ]
+    for what in ("removed", "added"):
+        rows += [
+            [
+                r["id"],
+                f"{what}: {r['status']}, {r['start']}, {r['asset'] or 'no asset'}",
+                r["reason"] or "",
+                _place(r),
+            ]
+            for r in records[what]
+        ]
+    return rows
+
+
+def _figure_rows(figures: Sequence[Changes]) -> list[list]:
+    # Of a series of models or forecasts, a reader follows the latest model and the next year.
+    def rank(figure: Changes) -> tuple:
+        year = figure["key"].get("year", 0)
+        return list(_LEADING).index(figure["table"]), year if figure[
+            "table"
+        ] == "forecast" else -year
+
+    leading = [f for f in figures if f["column"] in _LEADING.get(f["table"], ())]
+    return [
+        [
+            f"{figure['table']}.{figure['column']}",
+            ", ".join(map(str, figure["key"].values())),
+            _move(figure),
+            _signed(figure.get("from_data")),
+            _signed(figure.get("from_settings")),
+        ]
+        for figure in sorted(leading, key=rank)
+    ]
+
+
+def change_tables(changes: Changes, most: int) -> list[Table]:
+    """The tables that have rows, flipped verdicts first, each cut to `most` rows."""
+    counts = changes["counts"]
+    found = [
+        (
+            "Verdicts that flipped",
+            ["Verdict"],
+            [[v["text"]] for v in changes["verdicts"]],
+            counts["verdicts"],
+        ),
+        (
+            "Records",
+            ["Id", "Change", "Reason", "Where"],
+            _record_rows(changes["records"]),
+            sum(changes["records"]["counts"].values()),
+        ),
+        (
+            "Annual counts and rates",
+            ["Group", "Year", "Failures", "Rate", "From records", "From exposure", "Responsible"],
+            [_annual_row(entry) for entry in changes["annual"]],
+            0,
+        ),
+        (
+            "Register",
+            ["Asset", "Change", "Detail"],
+            [
+                [
+                    a["asset"],
+                    a["change"],
+                    "; ".join(f"{f['field']}: {_move(f)}" for f in a["fields"]),
+                ]
+                for a in changes["register"]
+            ],
+            counts["assets"],
+        ),
+        (
+            "Settings",
+            ["Setting", "Change"],
+            [[s["setting"], _move(s)] for s in changes["settings"]],
+            0,
+        ),
+        (
+            "Files",
+            ["File", "Part", "Change"],
+            [[f["file"], f["part"], f["change"]] for f in changes["files"]],
+            0,
+        ),
+        ("Software", ["Part", "Change"], [[c["part"], _move(c)] for c in changes["code"]], 0),
+        (
+            "Fits, models and studies",
+            ["Figure", "Of", "Change", "From data", "From settings"],
+            _figure_rows(changes["figures"]),
+            0,
+        ),
+    ]
+    command = f"outagebook diff {changes['from']} {changes['to']} --json"
+    return [
+        Table(title, columns, rows[:most], f"{more:,} more: see `{command}`." if more > 0 else "")
+        for title, columns, rows, total in found
+        for more in [max(total, len(rows)) - len(rows[:most])]
+        if rows
+    ]

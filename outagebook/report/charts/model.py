@@ -1,0 +1,61 @@
+"""Charts of the model's stability."""
+
+import numpy as np
+import pandas as pd
+
+from outagebook.report.charts.rates import whole_years
+from outagebook.report.numbers import is_missing, number
+from outagebook.report.style import BLUE, GREY, RED, SKY, Chart, canvas, to_svg
+
+# The first models rest on so few years that they can lie far outside the circle.
+_FURTHEST = 2.0
+
+
+def stability_chart(models: pd.DataFrame, eigenvalues: pd.DataFrame, of: str) -> Chart:
+    last = models.iloc[-1]
+    latest = eigenvalues["year"] == last["year"]
+    reach = max(
+        1.15, 1.1 * last["spectral_radius"], min(1.1 * models["spectral_radius"].max(), _FURTHEST)
+    )
+    with canvas(3.3) as figure:
+        circle, path = figure.subplots(1, 2, width_ratios=[1, 1.45])
+        angle = np.linspace(0, 2 * np.pi, 121)
+        circle.plot(
+            np.cos(angle), np.sin(angle), color=GREY, ls="--", lw=1, label="limit of stability"
+        )
+        for rows, colour, marker, label in [
+            (eigenvalues[~latest], SKY, ".", "earlier years"),
+            (eigenvalues[latest], RED, "D", f"{last['year']}"),
+        ]:
+            circle.plot(rows["real"], rows["imaginary"], marker, color=colour, ms=5, label=label)
+        circle.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+        circle.set(title="Eigenvalues", xlabel="real part", ylabel="imaginary part")
+
+        radius = models.set_index("year")["spectral_radius"]
+        radius = radius.reindex(range(radius.index[0], radius.index[-1] + 1))
+        path.axhline(1, color=GREY, ls="--", lw=1)
+        path.plot(radius.where(radius <= reach), "o-", color=BLUE, ms=3.5, lw=1.2)
+        if len(far := radius[radius > reach]):
+            path.plot(
+                far.index, [reach] * len(far), "^", color=BLUE, clip_on=False, label="off the scale"
+            )
+        if not is_missing(last["radius_low"]):
+            path.vlines(last["year"], last["radius_low"], last["radius_high"], RED, lw=1.5)
+        path.plot(last["year"], last["spectral_radius"], "D", color=RED, ms=5)
+        path.set(
+            title="Spectral radius",
+            ylim=(0, reach),
+            xlim=(radius.index[0] - 0.8, radius.index[-1] + 0.8),
+        )
+        path.grid(axis="y")
+        whole_years(path)
+        figure.legend(loc="outside lower center", ncols=4)
+        svg = to_svg(figure)
+    return Chart(
+        f"Stability of the model for {of}",
+        "Inside the dashed circle, and under the dashed line, a bad year dies away; outside, the "
+        "rate tends to grow. The bar on the last year is its 95% interval.",
+        f"Eigenvalues and spectral radius by year. In {last['year']} the radius is "
+        f"{number(last['spectral_radius'])}.",
+        svg,
+    )

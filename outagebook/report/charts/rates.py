@@ -1,0 +1,184 @@
+"""Charts of failure rates: by year, by month, by cause and by asset."""
+
+from collections.abc import Sequence
+from math import ceil
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from outagebook.report.facts import Facts, group_name
+from outagebook.report.numbers import number, percent
+from outagebook.report.style import BLUE, GREEN, GREY, ORANGE, SKY, Chart, canvas, to_svg
+
+_MONTHS_DRAWN = 60
+_CLASS_COLOURS = {"natural": GREEN, "social": ORANGE, "unknown": GREY}
+_CLASS_HATCHES = {"natural": "", "social": "//", "unknown": ".."}
+
+
+def shortened(label: object, most: int = 38) -> str:
+    text = " ".join("".join(c if c.isprintable() else " " for c in str(label)).split())
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def whole_years(axes: Axes) -> None:
+    axes.xaxis.set_major_locator(
+        MaxNLocator(nbins="auto", integer=True, min_n_ticks=1, steps=[1, 2, 5, 10])
+    )
+    axes.ticklabel_format(axis="x", useOffset=False, style="plain")
+
+
+def _with_gaps(rows: pd.DataFrame) -> pd.DataFrame:
+    """A row for every year, so that a line breaks where one is missing."""
+    years = range(rows["year"].min(), rows["year"].max() + 1)
+    return rows.set_index("year").reindex(years)
+
+
+def _bars(axes: Axes, rows: pd.DataFrame, colour: str, label: str, **style: object) -> None:
+    if len(rows):
+        axes.vlines(rows["year"], rows["rate_low"], rows["rate_high"], colour, lw=1.1, alpha=0.7)
+        axes.plot(rows["year"], rows["rate"], ls="", color=colour, ms=4.5, label=label, **style)  # type: ignore[arg-type]
+
+
+def _draw_series(axes: Axes, facts: Facts, group: str) -> None:
+    annual, forecast = facts.of("annual", group), facts.of("forecast", group)
+    published, own = (annual[annual["origin"] == origin] for origin in ("published", "archive"))
+    complete = own["complete"].astype(bool)
+    if len(published):
+        axes.plot(
+            _with_gaps(published)["rate"], "s--", color=GREY, ms=3, lw=1, label="published series"
+        )
+    if complete.any():
+        axes.plot(_with_gaps(own[complete])["rate"], color=BLUE, lw=1.4)
+    _bars(axes, own[complete], BLUE, "archive, 95% interval", marker="o")
+    _bars(axes, own[~complete], BLUE, "part year", marker="o", mfc="white")
+    ahead = forecast[forecast["published"].astype(bool)]
+    # Beside, not on, a part year that is forecast too.
+    ahead = ahead.assign(year=ahead["year"] + 0.2 * ahead["year"].isin(own["year"]))
+    _bars(axes, ahead, ORANGE, "forecast, 90% interval", marker="D")
+    years = pd.concat([annual["year"], ahead["year"]])
+    axes.set(
+        xlim=(years.min() - 0.8, years.max() + 0.8),
+        ylabel=f"failures per {annual['unit'].iloc[-1]}",
+    )
+    axes.set_ylim(bottom=0)
+    axes.grid(axis="y")
+    whole_years(axes)
+
+
+def annual_chart(facts: Facts, groups: Sequence[str], title: str) -> Chart:
+    across = 1 if len(groups) < 3 else 2
+    down = ceil(len(groups) / across)
+    with canvas(0.7 + 2.3 * down) as figure:
+        handles = {}
+        for place, group in enumerate(groups, 1):
+            axes = figure.add_subplot(down, across, place)
+            _draw_series(axes, facts, group)
+            axes.set_title(shortened(group_name(group)) if group != "all" else "")
+            handles |= dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
+        figure.legend(handles.values(), handles.keys(), loc="outside lower center", ncols=4)
+        svg = to_svg(figure)
+    ranges = [
+        f"{group_name(group)}: {number(rates.min())} to {number(rates.max())}"
+        for group in groups
+        for rates in [facts.of("annual", group)["rate"]]
+    ]
+    return Chart(
+        title,
+        "Each dot is a year; its bar is the range that chance alone allows. Years whose bars "
+        "overlap much may not really differ.",
+        f"Annual failure rates. Lowest to highest, {'; '.join(ranges)}.",
+        svg,
+    )
+
+
+def monthly_chart(monthly: pd.DataFrame) -> Chart:
+    rows = monthly.tail(_MONTHS_DRAWN)
+    months = (rows["year"] * 12 + rows["month"] - 1).to_numpy()
+    rows = rows.set_axis(months).reindex(range(months[0], months[-1] + 1))
+    at = rows.index.to_numpy()
+    with canvas(3.0) as figure:
+        axes = figure.add_subplot()
+        axes.bar(at, rows["rate"].fillna(0), color=SKY, label="the month, as a yearly rate")
+        if rows["rolling_rate"].notna().sum() > 1:
+            axes.fill_between(
+                at, rows["rolling_low"], rows["rolling_high"], color=BLUE, alpha=0.15, lw=0
+            )
+            axes.plot(
+                at, rows["rolling_rate"], color=BLUE, label="last twelve months, 95% interval"
+            )
+        ticks = at[at % (1 if len(at) < 8 else 3 if len(at) < 25 else 12) == 0]
+        axes.set_xticks(ticks, [f"{month // 12}-{month % 12 + 1:02}" for month in ticks])
+        axes.set_ylabel(f"failures per {monthly['unit'].iloc[-1]}")
+        axes.grid(axis="y")
+        figure.legend(loc="outside lower center", ncols=2)
+        svg = to_svg(figure)
+    worst = rows.loc[rows["failures"].idxmax()]
+    return Chart(
+        f"Failure rate in the last {len(at)} months",
+        "Single months swing with the seasons; the line over twelve months does not, so a lasting "
+        "rise shows there first.",
+        f"Monthly failure rates. The worst month is {worst['year']:.0f}-{worst['month']:02.0f}, "
+        f"with {number(int(worst['failures']))} failures.",
+        svg,
+    )
+
+
+def cause_chart(causes: pd.DataFrame) -> Chart:
+    rows = causes.nlargest(12, "failures")[::-1]
+    names = [shortened(name or "(no cause)") for name in rows["cause"].fillna("")]
+    with canvas(1.1 + 0.26 * len(rows)) as figure:
+        axes = figure.add_subplot()
+        kinds = rows["cause_class"].tolist()
+        bars = axes.barh(
+            range(len(rows)),
+            rows["failures"],
+            color=[_CLASS_COLOURS[kind] for kind in kinds],
+            hatch=[_CLASS_HATCHES[kind] for kind in kinds],
+            edgecolor="white",
+        )
+        axes.bar_label(bars, [percent(share) for share in rows["share"]], padding=3)
+        axes.set_yticks(range(len(rows)), names)
+        axes.set_xlabel("failures in the period")
+        axes.xaxis.set_major_locator(MaxNLocator(nbins=6, integer=True))
+        axes.margins(x=0.1)
+        legend = [
+            Patch(facecolor=colour, hatch=_CLASS_HATCHES[kind], edgecolor="white", label=kind)
+            for kind, colour in _CLASS_COLOURS.items()
+            if kind in kinds
+        ]
+        figure.legend(handles=legend, loc="outside lower center", ncols=3)
+        svg = to_svg(figure)
+    return Chart(
+        "The commonest causes",
+        "The longer the bar, the more failures. Natural causes call for design, social ones for "
+        "maintenance and protection of the route.",
+        f"Failures by cause. The commonest is {names[-1]}, with {percent(rows['share'].iloc[-1])}.",
+        svg,
+    )
+
+
+def asset_chart(assets: pd.DataFrame, overall_rate: float) -> Chart:
+    rows = assets[::-1]
+    at = np.arange(len(rows))
+    with canvas(1.2 + 0.26 * len(rows)) as figure:
+        axes = figure.add_subplot()
+        axes.hlines(at, rows["shrunk_low"], rows["shrunk_high"], BLUE, lw=1.2)
+        axes.plot(rows["shrunk_rate"], at, "o", color=BLUE, label="likely rate, 95% interval")
+        if np.isfinite(overall_rate):
+            axes.axvline(overall_rate, color=GREY, ls="--", lw=1, label="all assets")
+        axes.set_yticks(at, map(shortened, rows["asset"]))
+        axes.set_xlim(left=0)
+        axes.set_xlabel(f"failures per {rows['unit'].iloc[0]}")
+        axes.grid(axis="x")
+        figure.legend(loc="outside lower center", ncols=2)
+        svg = to_svg(figure)
+    return Chart(
+        "The assets that fail most for their size",
+        "A rate that rests on few failures is pulled towards the average, so one unlucky short "
+        "line does not top the list. Look first at those whose whole bar is right of the dashed line.",
+        f"The {len(rows)} worst assets. The first is {shortened(assets['asset'].iloc[0])}.",
+        svg,
+    )

@@ -1,0 +1,20 @@
+"""The pictures of a study of any kind."""
+
+from collections.abc import Mapping
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from outagebook.report.style import Chart
+
+_MODULES = {
+    "scheme": "outagebook.report.drawings.scheme",
+    "optimization": "outagebook.report.drawings.optimization",
+    "fault_tree": "outagebook.report.drawings.fault_tree",
+    "estimator": "outagebook.report.drawings.estimator",
+    "telemetry": "outagebook.report.drawings.telemetry",
+}
+
+
+def draw(kind: str, data: Mapping[str, Any]) -> list["Chart"]:
+    return import_module(_MODULES[kind]).draw(data)

@@ -1,0 +1,112 @@
+"""All that a report is made from, and the blocks that its sections are made of."""
+
+import datetime as dt
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from outagebook.analysis.groups import ALL
+from outagebook.report.style import Chart
+from outagebook.studies.outcome import Cell, Table
+
+MOST_ROWS = 250
+_GROUPS_DRAWN = 6
+
+
+@dataclass(frozen=True)
+class Facts:
+    """`quality` is what the validate stage says of the data; `settings` are as in params.yaml."""
+
+    settings: Mapping[str, Any]
+    period: Mapping[str, Any]
+    tables: Mapping[str, pd.DataFrame]
+    quality: Mapping[str, Any]
+    inputs: Mapping[str, Any]
+    studies: Mapping[str, Mapping[str, Any]]
+    study_charts: Mapping[str, Sequence[Chart]]
+
+    def of(self, table: str, group: str = ALL) -> pd.DataFrame:
+        rows = self.tables[table]
+        return rows[rows["group"] == group]
+
+    def last(self, table: str, group: str = ALL) -> Any:
+        """The group's last row of a table, or None."""
+        return next(self.of(table, group).tail(1).itertuples(), None)
+
+    def findings(self, *checks: str) -> list[str]:
+        found = self.quality["findings"]
+        return [finding["text"] for finding in found if not checks or finding["check"] in checks]
+
+    @property
+    def groups(self) -> list[str]:
+        return self.tables["trend"]["group"].tolist()
+
+    @property
+    def drawn_groups(self) -> list[str]:
+        """The groups that get charts of their own beside `all`: those with the most failures."""
+        others = self.tables["trend"][1:]
+        largest = set(others.nlargest(_GROUPS_DRAWN, "failures")["group"])
+        return [group for group in others["group"] if group in largest]
+
+    @property
+    def period_text(self) -> str:
+        first, last = (dt.date.fromisoformat(self.period[end]) for end in ("first", "last"))
+        return " to ".join(
+            f"{day.day} {_MONTHS[day.month - 1]} {day.year}" for day in (first, last)
+        )
+
+
+# Spelt out, because the machine's language must not change the page.
+_MONTHS = (
+    *("January", "February", "March", "April", "May", "June", "July", "August"),
+    *("September", "October", "November", "December"),
+)
+
+
+@dataclass(frozen=True)
+class Caution:
+    """Something that limits a conclusion."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+Block = str | Caution | Heading | Chart | Table
+
+
+@dataclass(frozen=True)
+class Section:
+    """With one sentence and nothing else, it shrinks to a line."""
+
+    anchor: str
+    title: str
+    blocks: Sequence[Block] = field(default_factory=tuple)
+
+
+def group_name(group: str) -> str:
+    """`voltage_kv=500` as `500 kV`; other groups keep their column's name."""
+    column, _, value = group.partition("=")
+    if column == "voltage_kv":
+        return f"{value} kV"
+    return f"{column.replace('_', ' ')} {value}" if value else group
+
+
+def table_of(
+    title: str,
+    frame: pd.DataFrame,
+    columns: Mapping[str, Callable[[Any], Cell]],
+    file: str,
+    most: int = MOST_ROWS,
+) -> list[Table]:
+    """The first rows of a frame, one function for each column; nothing if it is empty."""
+    rows = [[value(row) for value in columns.values()] for row in frame[:most].itertuples()]
+    note = f"The first {most} of {len(frame):,} rows; all are in tables/{file}.csv." * (
+        len(frame) > most
+    )
+    return [Table(title, list(columns), rows, note)] if rows else []

@@ -1,0 +1,182 @@
+"""The first screen: five questions, each with its answer and what limits it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from outagebook.analysis.groups import ALL
+from outagebook.archive import frames
+from outagebook.report.facts import Facts, group_name
+from outagebook.report.numbers import hours, interval, is_missing, number, percent
+from outagebook.wording import count, some
+
+
+@dataclass(frozen=True)
+class Answer:
+    question: str
+    figure: str
+    unit: str
+    text: str
+    cautions: list[str]
+    anchor: str
+
+
+def latest_year(facts: Facts, group: str = ALL) -> Any:
+    """The last complete year, else the last part year; None if the archive covers none."""
+    years = facts.of("annual", group)
+    years = years[years["origin"] == "archive"]
+    return next(
+        (years[years["complete"]] if years["complete"].any() else years).tail(1).itertuples(), None
+    )
+
+
+def next_forecast(facts: Facts, group: str = ALL) -> Any:
+    forecast = facts.of("forecast", group)
+    return next(forecast[forecast["published"].astype(bool)].itertuples(), None)
+
+
+def register_caution(facts: Facts) -> list[str]:
+    register = facts.settings["register"] or {}
+    if register.get("from_archive"):
+        return [
+            "The register was built from the archive, so it misses the assets that never had an "
+            "outage and overstates the rates."
+        ]
+    return [] if register.get("path") else ["There is no register, so rates are counts per year."]
+
+
+def _how_reliable(facts: Facts) -> Answer:
+    question = "How reliable were we?"
+    year, fit = latest_year(facts), facts.last("fits")
+    if year is None:
+        return Answer(
+            question, "No year", "", "The archive covers no year of the period.", [], "annual"
+        )
+    text = (
+        f"{count(int(year.failures), 'failure')} in {year.year}; the rate's 95% interval is "
+        f"{interval(year.rate_low, year.rate_high)}."
+    )
+    if not is_missing(fit.empirical_median_h):
+        text += f" Half of all failures were over within {hours(fit.empirical_median_h)}."
+    cautions = [] if year.complete else [f"{year.year} is a part year."]
+    unit = f"failures per {year.unit} in {year.year}"
+    return Answer(
+        question, number(year.rate), unit, text, cautions + register_caution(facts), "annual"
+    )
+
+
+def _better_or_worse(facts: Facts) -> Answer:
+    question, trend = "Is it getting better or worse?", facts.last("trend")
+    if is_missing(trend.trend_per_year):
+        return Answer(question, "Too early to say", "", trend.note, [], "annual")
+    figure = {"rising": "Worse", "falling": "Better"}.get(trend.verdict, "No clear trend")
+    low, middle, high = (
+        f"{v:+.1%}" for v in (trend.trend_low, trend.trend_per_year, trend.trend_high)
+    )
+    text = f"Over {trend.years} complete years the rate moved by {middle} a year (95% interval {low} to {high})."
+    years = [text.split(" in ")[1][:4] for text in facts.findings("reporting_break")]
+    broken = f"The count jumps or collapses in {some(years)}: the trend may be one of reporting."
+    return Answer(question, figure, "", text, [broken] * bool(years), "annual")
+
+
+def model_sentence(facts: Facts, group: str = ALL) -> str:
+    model = facts.last("models", group)
+    if model is None:
+        return ""
+    sentence = (
+        f"The model of {model.year} is {'stable' if model.stable else 'not stable'} "
+        f"(spectral radius {number(model.spectral_radius)})"
+    )
+    if is_missing(model.probability_stable):
+        return f"{sentence}."
+    return f"{sentence}; the probability that it is stable is {percent(model.probability_stable)}."
+
+
+def above_forecast(facts: Facts) -> dict[str, str]:
+    """A sentence for each group whose last year, or year so far, lies above its forecast."""
+    outlook = facts.tables["outlook"]
+    return {
+        f"{row.group} {row.year}": (
+            f"The rate of {group_name(row.group)} in {row.year}{' so far' * (row.months < 12)}, "
+            f"{number(row.observed)}, is above its forecast of {interval(row.low, row.high)}."
+        )
+        for row in outlook[outlook["verdict"] == "above"].itertuples()
+    }
+
+
+def _next_year(facts: Facts) -> Answer:
+    question, forecast = "What do we expect next?", next_forecast(facts)
+    notes = facts.of("model_notes")["note"].tolist()
+    if forecast is None:
+        text = " ".join(notes) or "The archive covers no complete year."
+        return Answer(question, "No forecast", "", text, [], "model")
+    text = f"Nine times in ten it will be {interval(forecast.rate_low, forecast.rate_high)}. "
+    cautions = [note for note in notes if "rough guide" in note or "no model" in note]
+    cautions += [text for key, text in above_forecast(facts).items() if key.startswith(f"{ALL} ")]
+    unit = f"failures per {forecast.unit} in {forecast.year}"
+    return Answer(
+        question, number(forecast.rate), unit, text + model_sentence(facts), cautions, "model"
+    )
+
+
+def invalid_rows(facts: Facts) -> int:
+    return int((facts.tables["set_aside"]["kind"] == frames.INVALID).sum())
+
+
+def _can_be_trusted(facts: Facts) -> Answer:
+    invalid, kept = invalid_rows(facts), facts.quality["counts"]["records"]
+    findings = facts.findings()
+    text = f"{kept:,} of {count(kept + invalid, 'record')} passed the checks"
+    text += (
+        f"; {invalid:,} {'is' if invalid == 1 else 'are'} set aside to mend." if invalid else "."
+    )
+    if corrections := len(facts.tables["corrections"]):
+        text += f" {count(corrections, 'correction')} applied."
+    more = [f"{count(len(findings) - 2, 'more warning')} under Data quality."] * (len(findings) > 2)
+    brief = [finding.split(". ")[0].rstrip(".") + "." for finding in findings[:2]]
+    share = (
+        percent(kept / (kept + invalid)) if invalid * 2000 > kept or not invalid else "over 99.9%"
+    )
+    return Answer(
+        "Can this data be trusted?", share, "of records valid", text, brief + more, "quality"
+    )
+
+
+def answers(facts: Facts) -> list[Answer]:
+    """All but "what changed", which is known only at publication."""
+    return [
+        _how_reliable(facts),
+        _better_or_worse(facts),
+        _next_year(facts),
+        _can_be_trusted(facts),
+    ]
+
+
+def _figure(row: Any, name: str) -> float | None:
+    value = getattr(row, name, None)
+    return None if is_missing(value) else value.item() if hasattr(value, "item") else value
+
+
+def metrics(facts: Facts) -> dict[str, float]:
+    """The headline figures of `all`, for `dvc metrics`."""
+    year, model, forecast = latest_year(facts), facts.last("models"), next_forecast(facts)
+    found = {
+        "failures": _figure(facts.last("trend"), "failures"),
+        "rate": _figure(facts.last("trend"), "rate"),
+        "last_year": _figure(year, "year"),
+        "last_year_rate": _figure(year, "rate"),
+        "median_h": _figure(facts.last("fits"), "median_h"),
+        "spectral_radius": _figure(model, "spectral_radius"),
+        "forecast_rate": _figure(forecast, "rate"),
+        "invalid_rows": invalid_rows(facts),
+    }
+    return {name: value for name, value in found.items() if value is not None}
+
+
+def alarms(facts: Facts) -> dict[str, str]:
+    """States that someone should be told of when they begin, each under a lasting key."""
+    last = facts.tables["models"].groupby("group", sort=False).tail(1)
+    unstable = {
+        f"unstable {group}": f"{group_name(group)}: {model_sentence(facts, group)}"
+        for group in last["group"][~last["stable"].astype(bool)]
+    }
+    return unstable | {f"above {key}": text for key, text in above_forecast(facts).items()}

@@ -1,0 +1,56 @@
+"""Numbers as a reader wants them: three figures, no exponent unless it is tiny."""
+
+import math
+from numbers import Integral, Real
+from typing import Any
+
+MISSING = "–"
+
+
+def is_missing(value: Any) -> bool:
+    return value is None or str(value) in {"nan", "<NA>", "NaT"}
+
+
+def number(value: Any, figures: int = 3) -> str:
+    if is_missing(value):
+        return MISSING
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
+    if value == 0 or (isinstance(value, Integral)):
+        return f"{int(value):,}"
+    if not 1e-3 <= abs(value) < 1e9:
+        mantissa, exponent = f"{value:.{figures - 1}e}".split("e")
+        return f"{mantissa}e{int(exponent)}"
+    rounded = float(f"{value:.{figures}g}")
+    return f"{value:,.{max(figures - 1 - math.floor(math.log10(abs(rounded))), 0)}f}"
+
+
+def percent(share: Any) -> str:
+    if is_missing(share):
+        return MISSING
+    # Neither 0% nor 100% unless it is so.
+    close = 0 < abs(share) < 0.0995 or 0.995 <= abs(share) < 1
+    return "under 0.1%" if 0 < share < 0.0005 else f"{share:.{int(close)}%}"
+
+
+def p_value(p: Any) -> str:
+    return MISSING if is_missing(p) else "< 0.001" if p < 0.001 else f"{p:.3f}"
+
+
+def interval(low: Any, high: Any) -> str:
+    return MISSING if is_missing(low) else f"{number(low)} to {number(high)}"
+
+
+def hours(value: Any) -> str:
+    if is_missing(value):
+        return MISSING
+    return f"{number(value * 60, 2)} min" if value < 1 else f"{number(value)} h"
+
+
+def cell(value: Any, figures: int = 3) -> str:
+    """Any value of a table as text."""
+    if is_missing(value):
+        return MISSING
+    if type(value).__name__ == "bool":
+        return "yes" if value else "no"
+    return number(value, figures) if isinstance(value, Real) else str(value)

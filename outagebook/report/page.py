@@ -1,0 +1,88 @@
+"""The page: one HTML file that needs nothing else."""
+
+import base64
+import re
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
+
+from outagebook.report.changes import change_tables, summary
+from outagebook.report.numbers import cell
+from outagebook.studies.outcome import Table
+
+if TYPE_CHECKING:
+    from outagebook.report.facts import Facts, Section
+    from outagebook.report.headline import Answer
+
+_CHANGES_SHOWN = 60
+
+
+def data_url(svg: str) -> str:
+    # As a picture an SVG runs no script, whatever names it holds.
+    return "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode()
+
+
+def _numeric_columns(table: Table) -> list[bool]:
+    return [
+        index > 0 and all(_is_numeric(cell(row[index])) for row in table.rows)
+        for index in range(len(table.columns))
+    ]
+
+
+def _is_numeric(text: str) -> bool:
+    return len(text) < 40 and not re.sub(r"[-+<≤–∞→;,.%\d ]|(?<=\d)e", "", text.replace(" to ", ""))
+
+
+def _with_code(text: str) -> Markup:
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
+
+
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("outagebook.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "cell": cell,
+        "data_url": data_url,
+        "kind": lambda block: type(block).__name__,
+        "numeric_columns": _numeric_columns,
+        "prose": _with_code,
+    }
+    return environment
+
+
+def render_page(facts: "Facts", answers: Sequence["Answer"], sections: Sequence["Section"]) -> str:
+    """The page with comments where `with_version` will write. Users' text cannot forge one."""
+    return (
+        _environment()
+        .get_template("report.html")
+        .render(
+            report=facts.settings["report"],
+            period=facts.period_text,
+            answers=answers,
+            sections=sections,
+        )
+    )
+
+
+def with_version(page: str, version: str, changes: Mapping[str, Any] | None) -> str:
+    blocks = [summary(changes), *(change_tables(changes, _CHANGES_SHOWN) if changes else [])]
+    macros: Any = _environment().get_template("blocks.html").module
+    flipped = [verdict["text"] for verdict in changes["verdicts"][:2]] if changes else []
+    parts = {
+        "version": escape(version),
+        "changes-brief": macros.answer_text(summary(changes), flipped),
+        "changes": macros.show(blocks),
+    }
+    return re.sub(r"<!--(version|changes-brief|changes)-->", lambda m: str(parts[m[1]]), page)
+
+
+def render_index(report: Mapping[str, Any], versions: Sequence[Mapping[str, Any]]) -> str:
+    """The list of versions that the report server shows; `versions` are their manifests."""
+    return _environment().get_template("index.html").render(report=report, versions=versions)

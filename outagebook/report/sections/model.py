@@ -1,0 +1,73 @@
+"""The section on the model A_k and the forecast."""
+
+from outagebook.analysis.groups import ALL
+from outagebook.report.charts.model import stability_chart
+from outagebook.report.facts import Block, Caution, Facts, Section, group_name, table_of
+from outagebook.report.headline import model_sentence
+from outagebook.report.numbers import MISSING, interval, is_missing, number, percent
+
+_TITLE = "The model and the forecast"
+_MODEL_COLUMNS = {
+    "Group": lambda r: group_name(r.group),
+    "Year": lambda r: str(r.year),
+    "Weights, oldest year first": lambda r: "; ".join(
+        f"{getattr(r, f'a{n}'):.3f}" for n in range(1, r.order + 1)
+    ),
+    "Spectral radius": lambda r: r.spectral_radius,
+    "95% interval": lambda r: interval(r.radius_low, r.radius_high),
+    "Margin": lambda r: MISSING if is_missing(r.margin) or r.margin > 1e6 else f"{r.margin:+.1%}",
+    "Probability stable": lambda r: percent(r.probability_stable),
+    "Positive": lambda r: bool(r.positive),
+}
+_FORECAST_COLUMNS = {
+    "Group": lambda r: group_name(r.group),
+    "Year": lambda r: str(r.year),
+    "Rate": lambda r: r.rate,
+    "90% interval": lambda r: interval(r.rate_low, r.rate_high),
+    "Per": lambda r: r.unit,
+    "Method": lambda r: r.method,
+}
+_BACKTEST_COLUMNS = {
+    "Method": lambda r: r.method + (" (published)" if r.published else ""),
+    "Years tested": lambda r: r.forecasts,
+    "Typical error (RMSE)": lambda r: r.rmse,
+    "Bias": lambda r: number(r.bias, 2),
+    "Inside its 90% interval": lambda r: percent(r.interval_coverage),
+}
+
+
+def model(facts: Facts) -> Section:
+    models, forecast = facts.tables["models"], facts.tables["forecast"]
+    notes = facts.of("model_notes")["note"].tolist()
+    if models.empty and forecast.empty:
+        return Section(
+            "model", _TITLE, [" ".join(notes) or "There is no model: no year is complete."]
+        )
+    blocks: list[Block] = [
+        "The model A_k gives each year's rate as a weighted sum of the years before it, and is "
+        f"identified anew every year. {model_sentence(facts)}",
+        *map(Caution, notes),
+    ]
+    # A series that was joined to a published one is the longest, and the one the user cares for.
+    joined = [series["group"] for series in facts.settings["published"]]
+    for group in list(dict.fromkeys([ALL, *joined]))[:3]:
+        if len(own := facts.of("models", group)):
+            of = "the whole system" if group == ALL else group_name(group)
+            blocks.append(stability_chart(own, facts.of("eigenvalues", group), of))
+    backtest = facts.of("backtest")
+    blocks += table_of(
+        "The latest model of each group",
+        models.groupby("group", sort=False).tail(1),
+        _MODEL_COLUMNS,
+        "models",
+    )
+    blocks += table_of(
+        "The forecast", forecast[forecast["published"].astype(bool)], _FORECAST_COLUMNS, "forecast"
+    )
+    blocks += table_of(
+        "How each method would have forecast past years of the whole system, one year ahead",
+        backtest[backtest["horizon_years"] == 1],
+        _BACKTEST_COLUMNS,
+        "backtest",
+    )
+    return Section("model", _TITLE, blocks)

@@ -1,0 +1,125 @@
+"""Sections on the data itself: its quality, and where it came from."""
+
+import pandas as pd
+
+from outagebook import __version__
+from outagebook.archive import frames, rules
+from outagebook.report.facts import Block, Caution, Facts, Section, table_of
+from outagebook.studies.outcome import Table
+
+_ROWS_SHOWN = 50
+_FIELD_AT_FAULT = {
+    rules.NO_START: "start",
+    "unreadable start": "start",
+    rules.IMPLAUSIBLE_YEAR: "start",
+    rules.END_BEFORE_START: "end",
+}
+_CELL_FIELDS = {"duration": "duration", "switching": "switching_min", "length": "length_km"}
+
+
+def rows_to_mend(facts: Facts) -> pd.DataFrame:
+    """Invalid rows and unreadable cells, in the columns of a corrections file and two more."""
+    aside, cells = facts.tables["set_aside"], facts.tables["bad_cells"]
+    invalid = aside[aside["kind"] == frames.INVALID]
+    parts = [
+        invalid.assign(
+            field=invalid["reason"].map(_FIELD_AT_FAULT),
+            problem=invalid["reason"] + ": " + invalid["detail"],
+        ),
+        cells.assign(
+            field=cells["field"].replace(_CELL_FIELDS),
+            problem="unreadable cell, the outage still counts: " + cells["text"],
+        ),
+    ]
+    rows = pd.concat(parts, ignore_index=True).assign(reason="")
+    columns = ["source", "id", "field", "value", "reason", "author", "problem", "where"]
+    return frames.plain(rows.assign(where=frames.place_texts(rows)), columns)
+
+
+def row_account(facts: Facts) -> list[tuple[str, int]]:
+    """Every row read, as a record of some status or as set aside for some reason."""
+    counts, aside = facts.quality["counts"], facts.tables["set_aside"]
+    kept = {
+        "Failures": counts["sustained"],
+        "Momentary outages": counts["momentary"],
+        "Planned outages": counts["planned"],
+        "Records outside the period": counts["outside_period"],
+    }
+    reasons = {
+        f"Set aside: {reason}": int(n) for reason, n in aside.groupby("reason").size().items()
+    }
+    read = sum(table["rows"] for table in facts.quality["tables"])
+    return [("Rows read", read), *((name, n) for name, n in (kept | reasons).items() if n)]
+
+
+def quality(facts: Facts) -> Section:
+    limit = facts.settings["gate"]["max_invalid_share"]
+    blocks: list[Block] = [
+        "Every row of the files is either a record or set aside with a reason. The run would have "
+        f"stopped had more than {limit * 100:g}% of the records been invalid.",
+        *map(Caution, facts.findings()),
+        Table("What became of the rows", ["What", "Rows"], row_account(facts)),
+    ]
+    mend = {"Id": lambda r: r.id, "Problem": lambda r: r.problem, "Where": lambda r: r.where}
+    corrected = {
+        "Id": lambda r: r.id,
+        "Change": lambda r: (
+            "dropped"
+            if r.column == "drop"
+            else f"{r.column}: {r.old or 'empty'} → {r.new or 'empty'}"
+        ),
+        "Reason": lambda r: r.reason,
+        "Author": lambda r: r.author,
+    }
+    checks = {
+        "Expectation": lambda r: r.expectation,
+        "If it fails": lambda r: r.severity.replace("_", " "),
+        "Records failing": lambda r: r.failed,
+    }
+    blocks += table_of("Rows to mend", rows_to_mend(facts), mend, "rows_to_mend", _ROWS_SHOWN)
+    blocks += table_of(
+        "Corrections applied", facts.tables["corrections"], corrected, "corrections", _ROWS_SHOWN
+    )
+    if flags := facts.quality["flags"]:
+        note = "These records count. The column `flags` of tables/events.parquet marks them."
+        blocks.append(
+            Table("Records to know about", ["Flag", "Records"], list(flags.items()), note)
+        )
+    blocks += table_of(
+        "Expectations of each record", facts.tables["expectations"], checks, "expectations"
+    )
+    return Section("quality", "Data quality", blocks)
+
+
+def provenance(facts: Facts) -> Section:
+    files = {
+        "File": lambda r: r.name,
+        "Part": lambda r: f"source {r.owner}" if r.part == "archive" else r.part,
+        "Bytes": lambda r: r.bytes,
+        "SHA-256 begins": lambda r: r.sha256[:16],
+    }
+    inputs = pd.DataFrame(facts.inputs["files"])
+    readings = dict.fromkeys(
+        (
+            table["source"],
+            table["form"],
+            "; ".join(f"{k} = {' + '.join(v)}" for k, v in table["columns"].items()),
+        )
+        for table in facts.quality["tables"]
+    )
+    skipped = [
+        *(line for lines in facts.inputs["skipped"].values() for line in lines),
+        *facts.quality["skipped"],
+    ]
+    blocks: list[Block] = [
+        f"Made by outagebook {__version__}. The file manifest.json beside this page holds the "
+        "settings, the libraries' versions and every hash in full. `outagebook reproduce` rebuilds "
+        "this version from its stored raw files, and `outagebook explain` traces a figure to its rows.",
+        *table_of("Input files", inputs, files, "inputs"),
+        Table("How they were read", ["Source", "Form", "Columns"], list(readings)[:_ROWS_SHOWN]),
+    ]
+    if skipped:
+        blocks.append(
+            Table("Not read", ["File or sheet"], [[line] for line in skipped[:_ROWS_SHOWN]])
+        )
+    return Section("provenance", "Provenance", blocks)

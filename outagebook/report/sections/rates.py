@@ -1,0 +1,185 @@
+"""Sections on how often things fail: by year, month, cause, asset and customer."""
+
+import pandas as pd
+
+from outagebook.analysis.groups import ALL
+from outagebook.report.charts.rates import annual_chart, asset_chart, cause_chart, monthly_chart
+from outagebook.report.facts import Block, Caution, Facts, Section, group_name, table_of
+from outagebook.report.headline import register_caution
+from outagebook.report.numbers import MISSING, interval, is_missing, number, percent
+from outagebook.wording import count
+
+_ASSETS_SHOWN = 10
+
+
+def _whole(value: float) -> int | None:
+    return None if is_missing(value) else int(value)
+
+
+def annual(facts: Facts) -> Section:
+    years, trend = facts.of("annual"), facts.last("trend")
+    if not years["rate"].notna().any():
+        return Section(
+            "annual",
+            "Failures year by year",
+            ["No year has a rate: there is no exposure in the period."],
+        )
+    minutes = facts.settings["sustained_minutes"]
+    blocks: list[Block] = [
+        f"The period had {count(trend.failures, 'failure')}: {number(trend.rate)} per {trend.unit} "
+        f"(95% interval {interval(trend.rate_low, trend.rate_high)}). A failure is an unplanned "
+        f"outage of at least {minutes:g} min, of unknown length, or still open.",
+        *map(
+            Caution,
+            register_caution(facts)
+            + facts.findings("reporting_break", "coverage_gap", "carry_overs"),
+        ),
+    ]
+    if not is_missing(trend.overdispersed) and trend.overdispersed:
+        blocks.append(
+            Caution(
+                f"Years differ more than chance allows (the variance is {number(trend.dispersion, 2)} "
+                "times Poisson's), so the interval of the whole period's rate is too narrow."
+            )
+        )
+    blocks.append(annual_chart(facts, [ALL], "Failure rate of the whole system"))
+    if drawn := [g for g in facts.drawn_groups if facts.of("annual", g)["rate"].notna().any()]:
+        all_drawn = len(drawn) == len(facts.groups) - 1
+        title = (
+            "Failure rate by group"
+            if all_drawn
+            else f"The {len(drawn)} groups with the most failures"
+        )
+        blocks.append(annual_chart(facts, drawn, title))
+    by_group = {
+        "Group": lambda r: group_name(r.group),
+        "Failures": lambda r: r.failures,
+        "Rate": lambda r: r.rate,
+        "95% interval": lambda r: interval(r.rate_low, r.rate_high),
+        "Per": lambda r: r.unit,
+        "Change a year": lambda r: (
+            MISSING if is_missing(r.trend_per_year) else f"{r.trend_per_year:+.1%}"
+        ),
+        "Trend": lambda r: r.verdict or MISSING,
+    }
+    by_year = {
+        "Year": lambda r: (
+            f"{r.year}"
+            + (" (published)" if r.origin != "archive" else "" if r.complete else " (part)")
+        ),
+        "Failures": lambda r: _whole(r.failures),
+        f"Exposure, {trend.unit}s": lambda r: r.exposure,
+        f"Rate per {trend.unit}": lambda r: r.rate,
+        "95% interval": lambda r: interval(r.rate_low, r.rate_high),
+        "Downtime, h": lambda r: r.downtime_h,
+    }
+    if facts.groups[1:]:
+        blocks += table_of("The whole period, by group", facts.tables["trend"], by_group, "trend")
+    blocks += table_of("The whole system, by year", years[::-1], by_year, "annual")
+    return Section("annual", "Failures year by year", blocks)
+
+
+def monthly(facts: Facts) -> Section:
+    months = facts.of("monthly")
+    if not months["rate"].notna().any():
+        return Section("monthly", "Month by month", ["No month has a rate."])
+    blocks: list[Block] = []
+    for row in facts.of("outlook").itertuples():
+        when = (
+            f"In {row.year}"
+            if row.months >= 12
+            else f"In the first {row.months:.0f} months of {row.year}"
+        )
+        text = (
+            f"{when} the rate was {number(row.observed)}, {row.verdict} the range of "
+            f"{interval(row.low, row.high)} that was forecast from the years before."
+        )
+        blocks.append(Caution(text) if row.verdict == "above" else text)
+    return Section("monthly", "Month by month", [*blocks, monthly_chart(months)])
+
+
+def causes(facts: Facts) -> Section:
+    rows = facts.of("causes")
+    if not (rows["cause"].fillna("") != "").any():
+        return Section("causes", "Causes", ["No failure has a recorded cause."])
+    shares = facts.of("cause_classes").set_index("cause_class")["share"]
+    natural, social, unknown = (percent(shares.get(k, 0)) for k in ("natural", "social", "unknown"))
+    columns = {
+        "Group of causes": lambda r: f"{r.cause_group} ({percent(r.cause_group_share)})",
+        "Cause": lambda r: r.cause if isinstance(r.cause, str) and r.cause else "(no cause)",
+        "Class": lambda r: r.cause_class,
+        "Failures": lambda r: r.failures,
+        "Share": lambda r: percent(r.share),
+    }
+    blocks: list[Block] = [
+        f"Nature caused {natural} of the failures and people {social}; {unknown} are undisclosed or not classified.",
+        *map(Caution, facts.findings("unmapped_causes")),
+        cause_chart(rows),
+        *table_of("Failures by cause", rows, columns, "causes"),
+    ]
+    return Section("causes", "Causes", blocks)
+
+
+def _equipment(rows: pd.DataFrame) -> list[Block]:
+    columns = {
+        "Class": lambda r: group_name(r.equipment),
+        "Failures": lambda r: r.failures,
+        "Per asset-year": lambda r: r.failures_per_asset_year,
+        "Mean repair, h": lambda r: r.repair_h,
+        "Probability of disconnection": lambda r: r.probability_disconnection,
+        "Probability of downtime": lambda r: r.probability_downtime,
+    }
+    return [
+        *table_of("One asset of each class", rows[rows["asset_years"] > 0], columns, "equipment")
+    ]
+
+
+def assets(facts: Facts) -> Section:
+    ranked, title = facts.tables["worst_assets"], "The worst assets"
+    worst = ranked[ranked["shrunk_rate"].notna() & (ranked["failures"] > 0)]
+    if worst.empty:
+        return Section("assets", title, ["No failure names an asset that can be ranked."])
+    columns = {
+        "Asset": lambda r: r.asset,
+        "Failures": lambda r: r.failures,
+        "Rate as counted": lambda r: r.rate,
+        "Likely rate": lambda r: r.shrunk_rate,
+        "95% interval": lambda r: interval(r.shrunk_low, r.shrunk_high),
+        "Per": lambda r: r.unit,
+        "Downtime, h": lambda r: r.downtime_h,
+    }
+    top = worst[worst["unit"] == worst["unit"].iloc[0]][:_ASSETS_SHOWN]
+    alike = ranked[ranked["unit"] == top["unit"].iloc[0]]
+    blocks: list[Block] = [
+        *(Caution(note) for note in top["note"].dropna().unique() if note),
+        asset_chart(top, alike["failures"].sum() / alike["exposure"].sum()),
+        *table_of("Ranked by likely rate", worst, columns, "worst_assets", _ASSETS_SHOWN),
+        *_equipment(facts.tables["equipment"]),
+    ]
+    return Section("assets", title, blocks)
+
+
+def customers(facts: Facts) -> Section:
+    rows, title = facts.tables["customer_indices"], "Customers"
+    if rows.empty:
+        needs = (
+            "SAIFI, SAIDI and CAIDI need a column of customers and the setting customers_served."
+        )
+        return Section("customers", title, [needs])
+    columns = {
+        "Year": lambda r: f"{r.year}{'' if r.complete else ' (part)'}",
+        "SAIFI": lambda r: r.saifi,
+        "SAIDI, min": lambda r: r.saidi_min,
+        "CAIDI, min": lambda r: r.caidi_min,
+        "Major event days": lambda r: _whole(r.major_event_days),
+        "SAIFI without them": lambda r: r.saifi_without_med,
+        "SAIDI without them, min": lambda r: r.saidi_without_med_min,
+    }
+    last = rows.iloc[-1]
+    blocks: list[Block] = [
+        "Interruptions (SAIFI) and minutes off supply (SAIDI) for the average customer, and the "
+        "length of an average interruption (CAIDI), over interruptions longer than 5 minutes.",
+        *([Caution(f"{last['year']}: {last['note']}")] if last["note"] else []),
+        *table_of("Customer indices", rows[::-1], columns, "customer_indices"),
+    ]
+    return Section("customers", title, blocks)

@@ -1,0 +1,146 @@
+"""The workbook: the tables with real numbers and dates, and units in their headers."""
+
+import datetime as dt
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xlsxwriter
+
+from outagebook.report.facts import Facts
+from outagebook.report.headline import Answer
+
+# Longer tables are of no use on a sheet, and slow to write; the CSV files have them whole.
+MOST_ROWS = 20_000
+SHEETS = {
+    "annual": "Annual",
+    "trend": "Whole period",
+    "forecast": "Forecast",
+    "monthly": "Monthly",
+    "causes": "Causes",
+    "worst_assets": "Assets",
+    "equipment": "Equipment",
+    "customer_indices": "Customers",
+    "fits": "Fits",
+    "other_fits": "Other fits",
+    "classes": "Classes",
+    "homogeneity": "Homogeneity",
+    "homogeneity_rates": "Homogeneity of rates",
+    "models": "Models",
+    "backtest": "Back-test",
+    "study_figures": "Studies",
+    "failures": "Failures",
+    "corrections": "Corrections",
+    "rows_to_mend": "Rows to mend",
+}
+_SUFFIX_UNITS = {"_h": "h", "_min": "min", "_km": "km", "_kv": "kV"}
+_RATES = {"rate", "rolling_rate", "shrunk_rate", "difference", "rate_a", "rate_b"}
+_RATES |= {
+    f"{name}_{end}"
+    for name in ("rate", "rolling", "shrunk", "difference")
+    for end in ("low", "high")
+}
+
+
+def _header(name: str, table: pd.DataFrame) -> str:
+    units = table["unit"].dropna().unique().tolist() if "unit" in table else []
+    unit = units[0] if len(units) == 1 else "unit"
+    for suffix, own in _SUFFIX_UNITS.items():
+        if name.endswith(suffix):
+            return f"{name.removesuffix(suffix).replace('_', ' ')}, {own}"
+    extra = {"exposure": f", {unit}s", "start": ", UTC", "end": ", UTC", "mu_ln": " (of h)"}
+    return name.replace("_", " ") + (f", per {unit}" if name in _RATES else extra.get(name, ""))
+
+
+def _write_column(sheet: Any, index: int, column: pd.Series, formats: Mapping[str, Any]) -> None:
+    """Each cell by its own type, so that no text is ever taken for a formula or a link."""
+    if isinstance(column.dtype, pd.DatetimeTZDtype):
+        column = column.dt.tz_localize(None)
+    for row, value in zip(
+        (column.index[column.notna()] + 1).tolist(), column.dropna().tolist(), strict=True
+    ):
+        if isinstance(value, bool):
+            sheet.write_boolean(row, index, value)
+        elif isinstance(value, int | float) and math.isfinite(value):
+            sheet.write_number(row, index, value)
+        elif isinstance(value, dt.date):
+            sheet.write_datetime(row, index, value, formats["time"])
+        elif value != "":
+            sheet.write_string(row, index, str(value))
+
+
+def _number_format(column: pd.Series) -> str:
+    values = column.dropna().abs()
+    if (values % 1 == 0).all():
+        return "0"
+    return (
+        "0.00E+00"
+        if 0 < values.median() < 0.001
+        else "#,##0.0"
+        if values.median() >= 100
+        else "0.000"
+    )
+
+
+def _write_sheet(book: Any, title: str, table: pd.DataFrame, formats: dict[str, Any]) -> None:
+    sheet, table = book.add_worksheet(title), table.reset_index(drop=True)
+    for index, (name, column) in enumerate(table.items()):
+        header = _header(str(name), table)
+        sheet.write_string(0, index, header, formats["header"])
+        if pd.api.types.is_float_dtype(column):
+            code = _number_format(column)
+            style, width = formats.setdefault(code, book.add_format({"num_format": code})), 14
+        else:
+            longest = column[:200].astype("str").str.len().max()
+            style, width = None, 12 if pd.isna(longest) else min(max(longest + 2, 12), 60)
+        sheet.set_column(index, index, width, style)
+        _write_column(sheet, index, column, formats)
+    sheet.set_row(0, 46 if title != SHEETS["rows_to_mend"] else None)
+    sheet.freeze_panes(1, 1)
+    sheet.autofilter(0, 0, len(table), len(table.columns) - 1)
+
+
+def _write_summary(book: Any, facts: Facts, answers: Sequence[Answer], notes: list[str]) -> None:
+    sheet, report = book.add_worksheet("Summary"), facts.settings["report"]
+    lines = [(report["title"], report["organisation"]), ("Period", facts.period_text)]
+    lines += [("Synthetic data", "No real grid is described.")] * report["synthetic"]
+    for answer in answers:
+        figure = f"{answer.figure} {answer.unit}".strip()
+        lines.append((answer.question, " ".join([f"{figure}.", answer.text, *answer.cautions])))
+    lines += [("Note", note) for note in notes]
+    sheet.set_column(0, 0, 34, book.add_format({"bold": True, "valign": "top", "text_wrap": True}))
+    sheet.set_column(1, 1, 110, book.add_format({"valign": "top", "text_wrap": True}))
+    for row, (label, text) in enumerate(lines):
+        sheet.write_string(row, 0, label)
+        sheet.write_string(row, 1, text)
+
+
+def write_workbook(
+    path: Path, facts: Facts, answers: Sequence[Answer], tables: Mapping[str, pd.DataFrame]
+) -> None:
+    notes = [
+        "To mend a row, fill in value, reason and author on the sheet 'Rows to mend', and copy its "
+        "first six columns into data/corrections.csv. The field 'drop' removes a record."
+    ]
+    if "failures" not in tables:
+        notes.append("The failures are too many for a sheet: see tables/events.parquet.")
+    notes += [
+        f"The sheet '{title}' has the first {MOST_ROWS:,} rows of tables/{name}.csv."
+        for name, title in SHEETS.items()
+        if len(tables.get(name, ())) > MOST_ROWS
+    ]
+    with path.open("wb") as file, xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+        # A fixed date, so that the same figures give the same bytes.
+        book.set_properties({"created": dt.datetime.fromisoformat(facts.period["last"])})
+        formats = {
+            "header": book.add_format(
+                {"bold": True, "bottom": 1, "text_wrap": True, "valign": "top"}
+            ),
+            "time": book.add_format({"num_format": "yyyy-mm-dd hh:mm"}),
+        }
+        _write_summary(book, facts, answers, notes)
+        for name, title in SHEETS.items():
+            if name in tables and (len(tables[name]) or name == "rows_to_mend"):
+                _write_sheet(book, title, tables[name][:MOST_ROWS], formats)

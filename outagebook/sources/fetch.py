@@ -1,0 +1,57 @@
+"""Fetching a source of any kind, with retries and with secrets kept out of messages."""
+
+import logging
+import tempfile
+import time
+from collections.abc import Collection
+from pathlib import Path
+
+from outagebook.errors import InputError, SourceError
+from outagebook.sources.found import Found
+from outagebook.sources.local import find_local
+from outagebook.sources.options import FetchOptions, expand, is_url, redact
+
+log = logging.getLogger(__name__)
+FIRST_WAIT_S = 0.5
+
+
+def _fetch_once(options: FetchOptions, url: str, root: Path, folder: Path) -> Found:
+    scheme = url.partition("://")[0].lower()
+    if options.query:
+        from outagebook.sources.database import run_query
+
+        return run_query(options, root, folder)
+    if scheme in {"http", "https"}:
+        from outagebook.sources.web import download
+
+        return download(options, folder)
+    if scheme in {"s3", "sftp"}:
+        from outagebook.sources.remote import copy_remote
+
+        return copy_remote(options, scheme, folder)
+    raise InputError("only http, https, s3 and sftp are read; a database also needs a `query`")
+
+
+def fetch(options: FetchOptions, root: Path, scratch: Path, others: Collection[Path] = ()) -> Found:
+    """The source's files. What is not on this machine is downloaded into `scratch`."""
+    if not options.query and (not is_url(options.path) or options.path.startswith("file://")):
+        return find_local(options, root, others)
+    url = expand(options.path, in_url=True)
+    for name in options.headers.values():
+        expand(name)  # an unset variable is named at once
+    attempt = 0
+    while True:
+        try:
+            return _fetch_once(options, url, root, Path(tempfile.mkdtemp(dir=scratch)))
+        except InputError as error:
+            reason = redact(str(error), options.path, *options.headers.values()).rstrip(".")
+            if not isinstance(error, SourceError) or attempt == options.retries:
+                tries = f" after {attempt + 1} tries" if attempt else ""
+                raise type(error)(
+                    f"Could not fetch {options.path}{tries}: {reason}. Check the source and its "
+                    "settings in params.yaml. The last snapshot and version are as they were."
+                ) from None
+            wait_s = FIRST_WAIT_S * 2**attempt
+            log.warning("%s: %s; trying again in %g s", options.path, reason, wait_s)
+            time.sleep(wait_s)
+            attempt += 1

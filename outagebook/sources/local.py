@@ -1,0 +1,52 @@
+"""Files, globs and folders on this machine."""
+
+import re
+from collections.abc import Collection
+from pathlib import Path
+
+from outagebook.errors import InputError, did_you_mean
+from outagebook.sources.found import Found, is_glob
+from outagebook.sources.options import FetchOptions
+
+
+def local_path(text: str, root: Path) -> Path:
+    # Settings written on Windows must work elsewhere too.
+    return root / Path(text.removeprefix("file://").replace("\\", "/")).expanduser()
+
+
+def _deep(part: re.Match[str]) -> str:
+    """`**.csv`, which pathlib refuses, as `**/*.csv`."""
+    return "**" if part[0] == "**" else "**/" + re.sub(r"\*+", "*", part[0])
+
+
+def _portable(pattern: str) -> str:
+    """A glob that means the same on every system: *.csv takes 2019.CSV too."""
+    pattern = re.sub(r"[^/]*\*\*[^/]*", _deep, pattern)
+    pattern += "/*" if pattern.endswith("**") else ""
+    if "[" in pattern:
+        return pattern
+    return "".join(f"[{c.lower()}{c.upper()}]" if c.isalpha() else c for c in pattern)
+
+
+def find_local(options: FetchOptions, root: Path, others: Collection[Path] = ()) -> Found:
+    """The files of a source. A folder or a glob leaves out `others`, such as the register."""
+    path = local_path(options.path, root)
+    if path.is_file():
+        return Found({path.name: path})
+    base = next((folder for folder in [path, *path.parents] if folder.is_dir()), root)
+    pattern = "**/*" if base == path else path.relative_to(base).as_posix()
+    found = Found()
+    if is_glob(pattern):
+        for file in sorted(filter(Path.is_file, base.glob(_portable(pattern)))):
+            name, whole = file.relative_to(base).as_posix(), file.resolve()
+            other = whole in others or any(folder in others for folder in whole.parents)
+            if not other and found.wants(name, options, in_folder=pattern.endswith("*")):
+                found.files[name] = file
+    if not found.files:
+        hint = did_you_mean(path.name, (file.name for file in base.iterdir()))
+        skipped = "".join(f" {name} is {why}." for name, why in list(found.skipped.items())[:5])
+        raise InputError(
+            f"params.yaml: no file to read at '{options.path}'.{hint}{skipped} Put the files "
+            "there, or change the path."
+        )
+    return found

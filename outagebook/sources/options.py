@@ -1,0 +1,85 @@
+"""Settings that say where a file comes from, and the secrets that they may name."""
+
+import os
+import re
+from typing import Annotated
+from urllib.parse import quote
+
+from pydantic import AfterValidator, Field
+
+from outagebook.errors import InputError
+from outagebook.strict import StrictModel
+
+_VARIABLE = re.compile(r"\$\{(\w+)\}")
+_WRITTEN_SECRET = re.compile(
+    r"://[^/@:]*:(?!\$\{\w+\}@)[^/]*@"
+    r"|[?&;][\w-]*(?:token|key|password|pwd|secret|sig|signature)=(?!\$\{\w+\})",
+    re.IGNORECASE,
+)
+_MEND = "Put it in an environment variable and write ${ITS_NAME} in its place."
+
+
+def is_url(path: str) -> bool:
+    return bool(re.match(r"[a-z][a-z0-9+]+://|\$\{\w+\}$", path, re.IGNORECASE))
+
+
+def _no_secret(path: str) -> str:
+    if is_url(path) and _WRITTEN_SECRET.search(path):
+        raise ValueError(f"holds a password or a token, which every version would keep. {_MEND}")
+    return path
+
+
+def _from_environment(values: dict[str, str]) -> dict[str, str]:
+    for name, value in values.items():
+        if re.search("auth|token|key|secret|pass|cookie", name, re.I) and not _VARIABLE.search(
+            value
+        ):
+            raise ValueError(f"'{name}' is a secret, which every version would keep. {_MEND}")
+    return values
+
+
+Location = Annotated[str, Field(min_length=1), AfterValidator(_no_secret)]
+Secretive = Annotated[dict[str, str], AfterValidator(_from_environment)]
+
+
+class FetchOptions(StrictModel):
+    """Where a table comes from. `${NAME}` in a URL or a header is taken from the environment."""
+
+    path: Location = Field(
+        description="A file, glob, folder or zip, relative to the workspace; an http(s), s3 or "
+        "sftp URL; or, with `query`, a SQLAlchemy database URL."
+    )
+    query: str | None = Field(None, description="The SQL query whose rows are the table.")
+    exclude: tuple[str, ...] = Field((), description="Patterns of file names to leave out.")
+    headers: Secretive = Field({}, description="HTTP headers to send.")
+    timeout_s: float = Field(60, gt=0, description="How long to wait for a silent server.")
+    retries: int = Field(3, ge=0, le=10, description="Further tries after a failed download.")
+
+
+def expand(text: str, in_url: bool = False) -> str:
+    """`text` with each ${NAME} replaced from the environment."""
+
+    def value(match: re.Match[str]) -> str:
+        if match[1] not in os.environ:
+            raise InputError(
+                f"params.yaml names the environment variable {match[1]}, which is not set. "
+                "Set it and run again."
+            )
+        # A password or a query's value may hold characters that mean something in a URL.
+        before, after = text[: match.start()], text[match.end() :]
+        escape = in_url and "://" in before and ("?" in before or "@" in after)
+        return quote(os.environ[match[1]], safe="") if escape else os.environ[match[1]]
+
+    return _VARIABLE.sub(value, text)
+
+
+def redact(message: str, *templates: str) -> str:
+    """`message` with the value of each variable in `templates` turned back into its name."""
+    for name in {name for template in templates for name in _VARIABLE.findall(template)}:
+        secret = os.environ.get(name, "")
+        inner = re.findall(r"://[^/@:]*:([^/]+)@", secret) + re.findall(
+            r"[?&]\w+=([^&]{6,})", secret
+        )
+        for form in filter(None, [secret, quote(secret, safe=""), *inner]):
+            message = message.replace(form, f"${{{name}}}")
+    return message

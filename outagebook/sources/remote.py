@@ -1,0 +1,107 @@
+"""Files, globs and folders on S3 and SFTP, through fsspec."""
+
+import logging
+import os
+import re
+from pathlib import Path, PurePosixPath
+from typing import Any
+from urllib.parse import unquote, urlsplit
+
+import fsspec
+
+from outagebook.errors import InputError, SourceError
+from outagebook.filenames import FILE_BYTES, safe_name
+from outagebook.sources.found import Found, is_glob
+from outagebook.sources.options import FetchOptions, expand
+
+KNOWN_HOSTS_VARIABLE = "OUTAGEBOOK_KNOWN_HOSTS"
+
+
+def _sftp(url: str, timeout_s: float) -> tuple[Any, str]:
+    import paramiko
+    from fsspec.implementations.sftp import SFTPFileSystem
+
+    class KnownHostsOnly(SFTPFileSystem):
+        """fsspec would hand the password to any host that answers."""
+
+        def _connect(self) -> None:
+            self.client = paramiko.SSHClient()
+            self.client.load_system_host_keys(os.environ.get(KNOWN_HOSTS_VARIABLE))
+            self.client.connect(self.host, **self.ssh_kwargs)
+            self.ftp = self.client.open_sftp()
+            self.ftp.get_channel().settimeout(timeout_s)
+
+    logging.getLogger("paramiko").setLevel(logging.CRITICAL)
+    parts = urlsplit(url)
+    try:
+        system = KnownHostsOnly(
+            parts.hostname,
+            port=parts.port or 22,
+            username=unquote(parts.username or "") or None,
+            password=unquote(parts.password or "") or None,
+            timeout=timeout_s,
+            skip_instance_cache=True,
+        )
+    except paramiko.AuthenticationException:
+        raise InputError("the server refused the user name, password or key") from None
+    except paramiko.SSHException as error:
+        if isinstance(error, paramiko.BadHostKeyException) or "known_hosts" in str(error):
+            raise InputError(
+                "the server's key is not in known_hosts; connect once with ssh, or name a file "
+                f"that holds it in {KNOWN_HOSTS_VARIABLE}"
+            ) from None
+        raise
+    return system, parts.path
+
+
+def _s3(url: str, timeout_s: float) -> tuple[Any, str]:
+    import s3fs  # noqa: F401 - so that its absence is reported as an extra to install
+
+    config = {"connect_timeout": timeout_s, "read_timeout": timeout_s}
+    return fsspec.url_to_fs(url, config_kwargs=config, skip_instance_cache=True)
+
+
+def _copy(system: Any, path: str, options: FetchOptions, folder: Path) -> Found:
+    base = re.split(r"[*?\[]", path)[0].rpartition("/")[0]
+    if is_glob(path):
+        entries = system.glob(path, detail=True)
+    elif system.isdir(path):
+        base, entries = path.rstrip("/"), system.find(path, detail=True)
+    else:
+        entries = {path: system.info(path)}
+    found = Found()
+    for remote, entry in sorted(entries.items()):
+        parts = PurePosixPath(remote.removeprefix(base).lstrip("/")).parts
+        name = "/".join(safe_name(part, "_") for part in parts)
+        in_folder = remote != path and (path.endswith("*") or not is_glob(path))
+        if entry["type"] == "file" and found.wants(name, options, in_folder):
+            if entry["size"] > FILE_BYTES:
+                raise InputError(f"{name} is over the limit of {FILE_BYTES // 10**6:,} MB")
+            found.files[name] = target = folder / name
+            target.parent.mkdir(parents=True, exist_ok=True)
+            system.get_file(remote, str(target))
+            if target.stat().st_size != entry["size"]:
+                raise SourceError(f"{name} arrived cut off")
+    if not found.files:
+        raise FileNotFoundError
+    return found
+
+
+def copy_remote(options: FetchOptions, scheme: str, folder: Path) -> Found:
+    url, system = expand(options.path, in_url=True), None
+    try:
+        system, path = (_s3 if scheme == "s3" else _sftp)(url, options.timeout_s)
+        return _copy(system, path, options, folder)
+    except ImportError:
+        raise InputError(f"this needs outagebook's extra `{scheme}`; install it") from None
+    except FileNotFoundError:
+        raise InputError("there is no file to read") from None
+    except PermissionError as error:
+        raise InputError(f"access was refused ({error})") from None
+    except InputError:
+        raise
+    except Exception as error:  # each library has its own family of network errors
+        raise SourceError(f"{type(error).__name__}: {error}") from None
+    finally:
+        if scheme == "sftp" and system is not None:
+            system.client.close()

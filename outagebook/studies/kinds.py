@@ -1,0 +1,32 @@
+"""Running a study of any kind. Each kind's module is imported only when it is needed."""
+
+from importlib import import_module
+from pathlib import Path
+
+from outagebook.errors import InputError, did_you_mean
+from outagebook.strict import read_yaml
+from outagebook.studies.outcome import Outcome, StudyContext
+
+MODULES = {
+    "scheme": "outagebook.studies.scheme.study",
+    "optimization": "outagebook.studies.optimization.study",
+    "fault_tree": "outagebook.studies.faulttree.study",
+    "estimator": "outagebook.studies.faulttree.estimator_study",
+    "telemetry": "outagebook.studies.telemetry.study",
+}
+
+
+def kind_of(path: Path, shown: str) -> str:
+    if path.suffix.lower() == ".xml":
+        return "fault_tree"
+    kind = str(read_yaml(path, shown).get("kind", ""))
+    if kind not in MODULES:
+        found = f"'{kind}' is not a kind of study" if kind else "the key `kind` is missing"
+        raise InputError(
+            f"{shown}: {found}.{did_you_mean(kind, MODULES)} Kinds: {', '.join(MODULES)}."
+        )
+    return kind
+
+
+def run_study(path: Path, context: StudyContext) -> Outcome:
+    return import_module(MODULES[kind_of(path, context.shown)]).run(path, context)

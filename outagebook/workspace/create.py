@@ -1,0 +1,73 @@
+"""Making a workspace."""
+
+import re
+import shutil
+from pathlib import Path
+
+import outagebook
+from outagebook.errors import InputError
+from outagebook.workspace.files import write_text
+from outagebook.workspace.folders import TEMPLATES, Workspace
+
+_DVC_CONFIG = "[core]\n    analytics = false\n    check_update = false\n"
+_NO_GIT = "    no_scm = true\n"
+
+
+def template(name: str) -> str:
+    return (TEMPLATES / name).read_text("utf-8")
+
+
+def _write_new(path: Path, text: str) -> None:
+    if not path.exists():
+        write_text(path, text)
+
+
+def ensure_dvc(workspace: Workspace, with_git: bool = False) -> None:
+    """Add whatever DVC needs and the workspace lacks, and refuse a later release's format."""
+    root = workspace.root
+    _write_new(root / "dvc.yaml", template("dvc.yaml"))
+    _write_new(root / ".dvc" / "config", _DVC_CONFIG + ("" if with_git else _NO_GIT))
+    theirs, ours = (
+        max(map(int, re.findall(r"outagebook_format: (\d+)", text)), default=0)
+        for text in ((root / "dvc.yaml").read_text("utf-8", "replace"), template("dvc.yaml"))
+    )
+    if theirs > ours:
+        raise InputError(f"{root} is a workspace of a later outagebook. Upgrade this one.")
+
+
+def check_free(folder: Path) -> None:
+    if folder.is_file():
+        raise InputError(f"{folder} is a file. Name a folder for the workspace.")
+    for name in ("params.yaml", "dvc.yaml"):
+        if (folder / name).exists():
+            raise InputError(f"{folder} already has a {name}. Name another folder.")
+
+
+def create_workspace(folder: Path, params_text: str, with_git: bool = False) -> Workspace:
+    (folder / "data" / "incoming").mkdir(parents=True, exist_ok=True)
+    workspace = Workspace(folder.resolve())
+    workspace.reports.mkdir(exist_ok=True)
+    _write_new(folder / "data" / "corrections.csv", "source,id,field,value,reason,author\n")
+    _write_new(folder / ".gitignore", template("gitignore"))
+    ensure_dvc(workspace, with_git)
+    write_text(folder / "params.yaml", params_text)
+    return workspace
+
+
+def copy_example_data(folder: Path) -> None:
+    package = Path(outagebook.__file__).parent
+    # A wheel has the repository's data/ inside the package; a checkout has it alongside.
+    data = package / "example" if (package / "example").is_dir() else package.parent / "data"
+    files = [data / "corrections.csv", *data.glob("incoming/*"), *data.glob("studies/*")]
+    copy_in({file.relative_to(data).as_posix(): file for file in files}, folder / "data")
+
+
+def copy_in(files: dict[str, Path], folder: Path) -> None:
+    """Copy files under the given names, never over another file."""
+    for name, file in files.items():
+        if (target := folder / name).exists() and target.read_bytes() != file.read_bytes():
+            raise InputError(f"{target} exists and is another file. Move it away first.")
+    for name, file in files.items():
+        if not (target := folder / name).exists():
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, target)

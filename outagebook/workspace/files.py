@@ -1,0 +1,114 @@
+"""Writing files so that none is ever seen half-written, and hashing them."""
+
+import hashlib
+import json
+import os
+import shutil
+import stat
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+# A file changed this recently could change again within the same tick of the file system's clock.
+_SETTLED_NS = 2_000_000_000
+
+
+def json_text(content: Any) -> str:
+    return json.dumps(content, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def read_json(path: Path) -> Any:
+    return json.loads(path.read_bytes())
+
+
+def sync(path: Path) -> None:
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary path that takes the place of `path` once it is written whole."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.partial")
+    try:
+        yield partial
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    """UTF-8 with the same bytes on every system. An unchanged file is left alone."""
+    if not path.is_file() or path.read_bytes() != text.encode():
+        with replacing(path) as partial:
+            partial.write_bytes(text.encode())
+
+
+def write_json(path: Path, content: Any) -> None:
+    write_text(path, json_text(content))
+
+
+def files_under(folder: Path) -> dict[str, Path]:
+    found = {p.relative_to(folder).as_posix(): p for p in folder.rglob("*") if p.is_file()}
+    return dict(sorted(found.items()))
+
+
+def remove_tree(folder: Path) -> None:
+    """Also read-only files, which Windows will not delete."""
+    if folder.exists():
+        for path in files_under(folder).values():
+            path.chmod(stat.S_IREAD | stat.S_IWRITE)
+        shutil.rmtree(folder)
+
+
+@contextmanager
+def scratch(folder: Path) -> Iterator[Path]:
+    """An empty folder for the while; whatever a killed run left in it goes first."""
+    remove_tree(folder)
+    folder.mkdir(parents=True)
+    try:
+        yield folder
+    finally:
+        remove_tree(folder)
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def digest(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+class Hashes:
+    """SHA-256 of files, remembered between runs for those that cannot have changed.
+
+    An edit can keep a file's size and modification time but not its change time. Windows has
+    none, so there every file is read each time.
+    """
+
+    def __init__(self, memory: Path) -> None:
+        self._memory = memory
+        self._earlier: dict[str, str] = {}
+        self._known: dict[str, str] = {}
+        with suppress(OSError, ValueError):
+            self._earlier = read_json(memory) if os.name != "nt" else {}
+
+    @staticmethod
+    def stamp(path: Path) -> str:
+        info = path.stat()
+        return f"{info.st_dev} {info.st_ino} {info.st_size} {info.st_mtime_ns} {info.st_ctime_ns}"
+
+    def of(self, path: Path) -> str:
+        stamp, settled = self.stamp(path), time.time_ns() - path.stat().st_ctime_ns > _SETTLED_NS
+        found = self._earlier.get(stamp) or sha256(path)
+        if settled:
+            self._known[stamp] = found
+        return found
+
+    def save(self) -> None:
+        write_json(self._memory, self._known)

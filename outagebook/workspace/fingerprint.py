@@ -1,0 +1,76 @@
+"""Fingerprints of the code that each stage runs, so that DVC reruns a stage when it changes."""
+
+import hashlib
+import re
+from functools import cache
+from importlib import metadata, util
+from pathlib import Path
+
+from outagebook.workspace.files import digest
+
+LIBRARIES = (
+    "dvc",
+    "great-expectations",
+    "matplotlib",
+    "numpy",
+    "pandas",
+    "prefect",
+    "pyarrow",
+    "python-calamine",
+    "relibmss",
+    "scipy",
+    "tzdata",
+    "xlsxwriter",
+)
+_MODULE = re.compile(r"\boutagebook(?:\.\w+)+")
+_FROM = re.compile(r"from (outagebook[\w.]*) import (\([^)]*\)|.*)")
+# Reached by a stage's imports, but with no say in what it writes.
+_WIRING = {"outagebook.workspace.fingerprint", "outagebook.workspace.operation"}
+
+
+@cache
+def _folder(package: str) -> Path:
+    spec = util.find_spec(package)
+    assert spec is not None and spec.origin is not None
+    return Path(spec.origin).parent
+
+
+def _source(module: str) -> Path | None:
+    # `tasks` lies outside the package's own folder in a checkout.
+    package = "outagebook.tasks" if module.startswith("outagebook.tasks.") else "outagebook"
+    path = _folder(package).joinpath(*module.removeprefix(f"{package}.").split("."))
+    return next((p for p in (path.with_suffix(".py"), path / "__init__.py") if p.is_file()), None)
+
+
+@cache
+def _read(module: str) -> tuple[str, frozenset[str], frozenset[str]]:
+    """A module's hash, and the modules and libraries that it names."""
+    path = None if module in _WIRING else _source(module)
+    if path is None:
+        return "", frozenset(), frozenset()
+    text = path.read_text("utf-8")
+    named = set(_MODULE.findall(text))
+    for package, names in _FROM.findall(text):
+        named |= {f"{package}.{name}" for name in re.findall(r"\b[a-z]\w*", names)}
+    imported = set(re.findall(r"^\s*(?:import|from) (\w+)", text, re.MULTILINE))
+    if "PackageLoader(" in text:
+        text += "".join(p.read_text("utf-8") for p in sorted(path.parent.glob("templates/*")))
+    libraries = frozenset(name for name in LIBRARIES if name.replace("-", "_") in imported)
+    return hashlib.sha256(text.encode()).hexdigest(), frozenset(named), libraries
+
+
+@cache
+def library_version(name: str) -> str:
+    return metadata.version(name)
+
+
+def code_fingerprint(module: str) -> str:
+    """A hash of `module`, of all that it imports from outagebook, and of their libraries."""
+    hashes: dict[str, str] = {}
+    waiting = [module]
+    while waiting:
+        if (name := waiting.pop()) not in hashes:
+            hashes[name], named, libraries = _read(name)
+            hashes |= {library: library_version(library) for library in libraries}
+            waiting += named
+    return digest({name: value for name, value in hashes.items() if value})[:16]

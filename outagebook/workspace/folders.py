@@ -1,0 +1,77 @@
+"""Where things are in a workspace."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from outagebook.errors import InputError
+
+if TYPE_CHECKING:
+    from outagebook.workspace.settings import Settings
+
+TEMPLATES = Path(__file__).with_name("templates")
+ROWS_TO_MEND = "data/rows_to_mend.csv"
+
+
+@dataclass(frozen=True)
+class Workspace:
+    root: Path
+
+    @classmethod
+    def at(cls, folder: Path) -> "Workspace":
+        """The workspace in `folder`, which must be one."""
+        if not ((folder / "params.yaml").is_file() or (folder / "reports" / "LATEST").is_file()):
+            raise InputError(
+                f"{folder.resolve()} is not a workspace: it has no params.yaml. Make one with "
+                "`outagebook init DIR`, or name one with --workspace."
+            )
+        return cls(folder.resolve())
+
+    @property
+    def raw(self) -> Path:
+        return self.root / "data" / "raw"
+
+    @property
+    def stages(self) -> Path:
+        return self.root / "data" / "stages"
+
+    @property
+    def reports(self) -> Path:
+        return self.root / "reports"
+
+    @property
+    def store(self) -> Path:
+        """The raw files of all versions, each once. Unlike DVC's cache it is never collected."""
+        return self.root / "store"
+
+    @property
+    def private(self) -> Path:
+        """Locks and caches. Deleting it loses nothing."""
+        folder = self.root / ".outagebook"
+        folder.mkdir(exist_ok=True)
+        return folder
+
+    def settings(self) -> "Settings":
+        from outagebook.strict import load_model
+        from outagebook.workspace.settings import Settings
+
+        return load_model(self.root / "params.yaml", Settings)
+
+    @contextmanager
+    def locked(self, wait_s: float = 0, name: str = "run") -> Iterator[None]:
+        """Keep out any other `name`, such as a run. The system frees the lock of a process that dies."""
+        from filelock import FileLock, Timeout
+
+        lock = FileLock(self.private / f"{name}.lock")
+        try:
+            lock.acquire(timeout=wait_s)
+        except Timeout:
+            raise InputError(
+                f"Another {name} is at work in {self.root}. Wait for it to end, then try again."
+            ) from None
+        try:
+            yield
+        finally:
+            lock.release()

@@ -1,0 +1,116 @@
+"""Running the stages of dvc.yaml in this process, with the same result as `dvc repro`.
+
+The only module that knows DVC's internals, which are not a public API. DVC decides what is stale,
+clears and caches outputs and writes dvc.lock; only the starting of a command is replaced.
+"""
+
+import contextlib
+import logging
+import os
+from collections.abc import Callable, Iterator
+from enum import StrEnum
+from pathlib import Path
+from typing import Any
+
+from outagebook.errors import InputError
+from outagebook.workspace.create import ensure_dvc
+from outagebook.workspace.folders import Workspace
+
+_OWN_COMMAND = "outagebook stage "
+
+
+class Status(StrEnum):
+    RAN = "ran"
+    UP_TO_DATE = "up to date"
+    RESTORED = "restored from the cache"
+
+
+@contextlib.contextmanager
+def dvc_repo(root: Path, **options: Any) -> Iterator[Any]:
+    """DVC's repository, quiet, with its errors as messages."""
+    os.environ["DVC_NO_ANALYTICS"] = "1"
+    from dvc.exceptions import DvcException
+    from dvc.repo import Repo
+
+    # DVC shows its progress bars by the level of these loggers.
+    for name in ("dvc", "dvc_data", "dvc_objects"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
+    try:
+        with contextlib.chdir(root), Repo(str(root), **options) as repo:
+            yield repo
+    except DvcException as error:
+        cause = f" ({error.__cause__})" if error.__cause__ else ""
+        raise InputError(f"DVC stopped in {root}: {error}{cause}") from None
+
+
+class Pipeline:
+    """The stages in running order. Use it from one thread."""
+
+    def __init__(self, repo: Any) -> None:
+        from dvc.repo.reproduce import get_active_graph, plan_repro
+
+        stages = plan_repro(get_active_graph(repo.index.graph), repo.stage.collect("dvc.yaml"))
+        self._stages = {stage.addressing: stage for stage in stages}
+
+    @property
+    def names(self) -> list[str]:
+        return list(self._stages)
+
+    def description(self, name: str) -> str:
+        return self._stages[name].desc or ""
+
+    def run(self, name: str, work: Callable[[str], object]) -> Status:
+        """Bring one stage up to date. `work` runs one of outagebook's own stages by name."""
+        from dvc.stage.cache import RunCacheNotFoundError
+        from dvc.stage.serialize import to_single_stage_lockfile
+
+        stage, status = self._stages[name], Status.RAN
+        before = to_single_stage_lockfile(stage)
+
+        def run_here(*_: Any, **__: Any) -> None:
+            nonlocal status
+            try:
+                stage.repo.stage_cache.restore(stage)
+                status = Status.RESTORED
+            except RunCacheNotFoundError:
+                stage.save_deps()
+                work(stage.cmd.removeprefix(_OWN_COMMAND))
+                if changed := [str(dep) for dep in stage.deps if dep.workspace_status()]:
+                    raise InputError(
+                        f"{changed[0]} changed while the stage {name} read it. Run again."
+                    ) from None
+
+        if str(stage.cmd).startswith(_OWN_COMMAND):
+            stage._run_stage = run_here
+        if not stage.reproduce():
+            return Status.UP_TO_DATE
+        if to_single_stage_lockfile(stage) != before:
+            stage.dump(update_pipeline=False)
+        elif stage.always_changed:
+            return Status.UP_TO_DATE
+        return status
+
+
+def _clear_wreckage(repo: Any) -> None:
+    """What a killed run can leave: a lock file of either kind, stale or half-written."""
+    from dvc.dvcfile import Lockfile
+    from dvc.exceptions import DvcException
+
+    Path(repo.tmp_dir, "rwlock").unlink(missing_ok=True)
+    try:
+        repo.index.stages  # noqa: B018 - loads dvc.yaml and dvc.lock
+    except (DvcException, ValueError, KeyError, TypeError):
+        Lockfile(repo, "dvc.lock").remove(force=True)  # the run cache restores what it knew
+        repo._reset()
+
+
+@contextlib.contextmanager
+def open_pipeline(workspace: Workspace) -> Iterator[Pipeline]:
+    """The pipeline, under DVC's lock. The caller holds the workspace's own."""
+    ensure_dvc(workspace)
+    with dvc_repo(workspace.root) as repo:
+        from dvc.repo import lock_repo
+
+        with lock_repo(repo), repo.scm_context(quiet=True):
+            _clear_wreckage(repo)
+            yield Pipeline(repo)

@@ -1,0 +1,92 @@
+"""data/stages/settings.json: for each stage its code's fingerprint and the settings it reads.
+
+DVC watches this file and not params.yaml, so that a default counts like a written value and a
+stage reruns only for its own settings.
+"""
+
+from pathlib import Path
+from typing import Any
+
+from outagebook.archive.options import DERIVED, FIELDS, FileOptions, ReadOptions
+from outagebook.workspace.files import read_json, write_json
+from outagebook.workspace.fingerprint import code_fingerprint
+from outagebook.workspace.folders import Workspace
+from outagebook.workspace.settings import OPERATIONAL, Settings
+
+RECORDED = tuple(name for name in Settings.model_fields if name not in OPERATIONAL)
+STAGE_SETTINGS: dict[str, tuple[str, ...]] = {
+    "pull": ("sources", "assets", "corrections", "published", "studies"),
+    "read": ("sources", "assets", "published"),
+    "validate": (
+        *("sources", "assets", "corrections", "period", "sustained_minutes", "causes"),
+        *("gate", "checks", "expectations"),
+    ),
+    "homogeneity": ("group_by", "factors", "significance", "eras"),
+    "lognormal": ("group_by", "significance", "seed"),
+    "frequency": ("group_by", "customers_served"),
+    "identify": ("model", "seed"),
+    "studies": (),
+    "report": RECORDED,
+    "publish": RECORDED,
+}
+# Stages that read files do not care where the files came from.
+_READING_ONLY = {"read", "validate"}
+_READING_KEYS = {*ReadOptions.model_fields, *FileOptions.model_fields}
+_READING_KEYS |= {"name", "group", "from_archive", "renamed"}
+
+
+def _path(workspace: Workspace) -> Path:
+    return workspace.stages / "settings.json"
+
+
+def as_written(settings: Settings, names: tuple[str, ...] = RECORDED) -> dict[str, Any]:
+    """Settings as plain values under their keys in params.yaml, defaults filled in."""
+    return settings.model_dump(mode="json", by_alias=True, include=set(names))
+
+
+def _with_factor_columns(settings: Settings) -> Settings:
+    """A factor named like a header needs no line under `columns`."""
+    named = [settings.group_by, *settings.factors, *(rule.column for rule in settings.expectations)]
+    factors = sorted({name for name in named if name} - {*FIELDS, *FIELDS.values(), *DERIVED})
+    sources = []
+    for source in settings.sources:
+        added = [name for name in factors if name not in source.columns]
+        columns = source.columns | {name: (name,) for name in added}
+        optional = (*source.optional_columns, *added)
+        sources.append(source.model_copy(update={"columns": columns, "optional_columns": optional}))
+    return settings.model_copy(update={"sources": tuple(sources)})
+
+
+def _without_origins(value: Any) -> Any:
+    if isinstance(value, list):
+        return list(map(_without_origins, value))
+    if not isinstance(value, dict) or "timeout_s" not in value:
+        return value
+    origin = {"path": "snapshot"} if value["path"] else {}
+    return origin | {key: item for key, item in value.items() if key in _READING_KEYS}
+
+
+def write_resolved(workspace: Workspace, settings: Settings) -> None:
+    sections = {}
+    for stage, names in STAGE_SETTINGS.items():
+        if stage in _READING_ONLY:
+            written = as_written(_with_factor_columns(settings), names)
+            written = {key: _without_origins(value) for key, value in written.items()}
+        else:
+            written = as_written(settings, names)
+        sections[stage] = {"code": code_fingerprint(f"outagebook.tasks.{stage}"), **written}
+    write_json(_path(workspace), sections)
+
+
+def stage_code(workspace: Workspace) -> dict[str, str]:
+    return {stage: section["code"] for stage, section in read_json(_path(workspace)).items()}
+
+
+def stage_settings(workspace: Workspace, stage: str) -> Settings:
+    """The stage's own settings. Any other is absent, so that a stage cannot read it unseen."""
+    section = read_json(_path(workspace))[stage]
+    del section["code"]
+    settings = Settings.model_validate({"sources": [{"name": "none", "path": "none"}]} | section)
+    for name in Settings.model_fields.keys() - set(STAGE_SETTINGS[stage]):
+        del settings.__dict__[name]
+    return settings

@@ -1,0 +1,216 @@
+"""params.yaml as a model. docs/settings.md is generated from the descriptions here."""
+
+import datetime as dt
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+
+from outagebook.archive.cause_classes import CauseGroup
+from outagebook.archive.options import FileOptions, ReadOptions, Texts
+from outagebook.archive.rules import Rule
+from outagebook.sources.options import FetchOptions, Location
+from outagebook.strict import StrictModel
+from outagebook.workspace.operation import Dask, Notify, Schedule, Serve
+
+CORRECTIONS_PATH = "data/corrections.csv"
+Severity = Literal["warn", "stop", "off"]
+Year = Annotated[int, Field(ge=1850, le=2200)]
+
+
+def _plain_name(name: str) -> str:
+    if not re.fullmatch(r"\w([\w .-]{0,58}\w)?", name):
+        raise ValueError("should be a short name of letters, digits, spaces, - and _.")
+    return name
+
+
+def _number_or(word: str, lowest: int, highest: int) -> BeforeValidator:
+    def check(value: Any) -> Any:
+        if value != word and not (type(value) is int and lowest <= value <= highest):
+            raise ValueError(f"should be `{word}` or a whole number from {lowest} to {highest}.")
+        return value
+
+    return BeforeValidator(check)
+
+
+def _path_alone(value: Any) -> Any:
+    return {"path": value} if isinstance(value, str) else value
+
+
+def _paths(value: Any) -> Any:
+    return list(map(_path_alone, value if isinstance(value, list | tuple) else [value]))
+
+
+class _Named(StrictModel):
+    name: Annotated[str, AfterValidator(_plain_name)] = Field(
+        description="The source's name in tables and corrections."
+    )
+
+
+class Source(ReadOptions, FetchOptions, _Named):
+    """An archive of outage records."""
+
+
+class Listed(FileOptions, FetchOptions):
+    """A small table, in any form that an archive may have."""
+
+
+class Register(Listed):
+    """The assets, for exposure. Give `path` or `from_archive`."""
+
+    path: Location | None = Field(None, description="The register's file.")  # type: ignore[assignment]
+    from_archive: bool = Field(
+        False, description="Take every asset that had an outage. This overstates rates."
+    )
+    renamed: dict[str, str] = Field({}, description="Former names of assets, each with today's.")
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> "Register":
+        if self.from_archive and self.path:
+            raise ValueError("give `path` or `from_archive: true`, not both.")
+        return self
+
+
+class Published(Listed):
+    """Annual rates (columns year and rate) to join before the archive's first year."""
+
+    group: str = Field("all", description="The group that it continues, like `voltage_kv=500`.")
+
+
+class Period(StrictModel):
+    """The time that the figures cover."""
+
+    first: dt.date | None = Field(None, description="By default the first month with a record.")
+    last: dt.date | None = Field(None, description="By default the last month with a record.")
+    missing_years: tuple[Year, ...] = Field((), description="Years that the archive lacks.")
+    covered_years: tuple[Year, ...] = Field((), description="Years that truly had no outage.")
+
+    @field_validator("first", "last", mode="before")
+    @classmethod
+    def _year_alone(cls, value: Any, info: Any) -> Any:
+        if type(value) is int:
+            return f"{value}-01-01" if info.field_name == "first" else f"{value}-12-31"
+        return value
+
+    @model_validator(mode="after")
+    def _in_order(self) -> "Period":
+        if self.first and self.last and self.last < self.first:
+            raise ValueError("`last` is before `first`. Swap them.")
+        if any(not 1900 <= day.year <= 2100 for day in (self.first, self.last) if day):
+            raise ValueError("should lie between 1900 and 2100.")
+        return self
+
+
+class Model(StrictModel):
+    """The rolling model A_k and the forecast."""
+
+    order: Annotated[int | Literal["auto"], _number_or("auto", 1, 12)] = Field(
+        3, description="Years in the state, or `auto` to choose from the data."
+    )
+    window: Annotated[int | Literal["expanding"], _number_or("expanding", 3, 200)] = Field(
+        "expanding", description="`expanding`, or the number of years in a sliding window."
+    )
+    first_year: Year | None = Field(None, description="Earlier years stay out of the model.")
+    horizon_years: int = Field(3, ge=1, le=5, description="How many years to forecast.")
+
+
+class Gate(StrictModel):
+    """When bad data stops the run."""
+
+    max_invalid_share: float = Field(
+        0.05, ge=0, le=1, description="Layout rows, filtered rows and repeats do not count."
+    )
+
+
+class Checks(StrictModel):
+    """Expectations of the archive as a whole, each `warn`, `stop` or `off`."""
+
+    reporting_break: Severity = Field("warn", description="A year's count doubles or halves.")
+    coverage_gap: Severity = Field("warn", description="Months or years without any record.")
+    carry_overs: Severity = Field("warn", description="Early years with only a few stray records.")
+    copied_year: Severity = Field("warn", description="A file repeats another year.")
+    uneven_files: Severity = Field(
+        "warn", description="A file lacks a column or is mostly invalid."
+    )
+    repeated_ids: Severity = Field("warn", description="One id on several rows of a file.")
+    conflicts: Severity = Field("warn", description="Two files disagree on a record.")
+    bad_cells: Severity = Field("warn", description="Cells that could not be read.")
+    unregistered_assets: Severity = Field("warn", description="Assets missing from the register.")
+    register_mismatch: Severity = Field("warn", description="Records and the register disagree.")
+    unmapped_causes: Severity = Field("warn", description="Causes that the classification lacks.")
+
+
+class Study(StrictModel):
+    """A study to run with the report."""
+
+    path: str = Field(description="Its file or a glob, inside the workspace.")
+
+
+class Report(StrictModel):
+    """The report's heading."""
+
+    title: str = Field("Reliability report", description="The title.")
+    organisation: str = Field("", description="The organisation's name.")
+    synthetic: bool = Field(False, description="Say on every output that the data is synthetic.")
+
+
+class Settings(StrictModel):
+    """Only `sources`, with a `name` and a `path`, is required."""
+
+    sources: tuple[Source, ...] = Field(min_length=1, description="The outage archives.")
+    # pydantic's base class has a method named `register`.
+    assets: Annotated[Register | None, BeforeValidator(_path_alone)] = Field(
+        None, alias="register", description="The register; without one, rates are per year."
+    )
+    corrections: Annotated[Listed, BeforeValidator(_path_alone)] = Field(
+        Listed(path=CORRECTIONS_PATH), description="The corrections file."
+    )
+    published: Annotated[tuple[Published, ...], BeforeValidator(_paths)] = Field(
+        (), description="Published annual series."
+    )
+    period: Period = Field(Period(), description="The reporting period.")
+    sustained_minutes: float = Field(1, ge=0, description="Shorter outages are momentary.")
+    group_by: str | None = Field(None, description="A column; each of its values is a group.")
+    factors: Texts = Field(
+        ("cause", "season"),
+        description="What the homogeneity tests compare: columns, `season` or `era`.",
+    )
+    significance: float = Field(
+        0.05, gt=0, lt=1, description="Level of the tests. Klyuev's reading is 0.95."
+    )
+    eras: tuple[Year, ...] = Field((), description="First years of new eras; by default halves.")
+    customers_served: (
+        Annotated[float, Field(gt=0)] | dict[Year, Annotated[float, Field(gt=0)]] | None
+    ) = Field(None, description="A number, or one for each year; turns on SAIFI, SAIDI and CAIDI.")
+    causes: tuple[CauseGroup, ...] = Field((), description="Tried before the built-in groups.")
+    model: Model = Field(Model(), description="The model and the forecast.")
+    seed: int = Field(0, ge=0, description="Seed of the bootstraps.")
+    gate: Gate = Field(Gate(), description="The quality gate.")
+    checks: Checks = Field(Checks(), description="Expectations of the whole archive.")
+    expectations: tuple[Rule, ...] = Field((), description="Your own expectations of each record.")
+    studies: Annotated[tuple[Study, ...], BeforeValidator(_paths)] = Field(
+        (), description="Study files."
+    )
+    report: Report = Field(Report(), description="The report's heading.")
+    schedule: Schedule = Field(Schedule(), description="When `outagebook serve` runs.")
+    serve: Serve = Field(Serve(), description="Where the reports are served.")
+    notify: Notify = Field(Notify(), description="Who is told of trouble.")
+    dask: Dask = Field(Dask(), description="A cluster to share the work with.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _empty_means_default(cls, given: Any) -> Any:
+        return (
+            {k: v for k, v in given.items() if v is not None} if isinstance(given, dict) else given
+        )
+
+    @field_validator("sources")
+    @classmethod
+    def _distinct_names(cls, sources: tuple[Source, ...]) -> tuple[Source, ...]:
+        if len({source.name.casefold() for source in sources}) < len(sources):
+            raise ValueError("two sources have one name. Rename one.")
+        return sources
+
+
+# These say how the work is run, not what comes of it, so no version records them.
+OPERATIONAL = {"schedule", "serve", "notify", "dask"}

@@ -1,0 +1,70 @@
+"""The raw snapshot: the files of a run as they arrived, with an index for each part."""
+
+import shutil
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from outagebook.errors import InputError
+from outagebook.workspace.files import Hashes, files_under, read_json, replacing, write_json
+from outagebook.workspace.folders import Workspace
+
+PARTS = ("archive", "register", "published", "corrections", "studies")
+_INDEX = "index.json"
+
+
+@dataclass(frozen=True)
+class RawFile:
+    """`owner` is a source's name, a published series' number, or what a study's file is."""
+
+    part: str
+    owner: str
+    name: str
+    sha256: str
+    bytes: int
+
+    def path(self, workspace: Workspace) -> Path:
+        folder = "files" if self.part == "studies" else self.owner
+        return workspace.raw / self.part / folder / self.name
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    files: list[RawFile]
+    skipped: dict[str, list[str]]
+
+    def as_json(self) -> dict:
+        return {"files": [asdict(file) for file in self.files], "skipped": self.skipped}
+
+    @classmethod
+    def from_json(cls, content: Mapping) -> "Snapshot":
+        return cls([RawFile(**file) for file in content["files"]], content["skipped"])
+
+
+def read_snapshot(workspace: Workspace, *parts: str) -> Snapshot:
+    indexes = [read_json(workspace.raw / part / _INDEX) for part in parts or PARTS]
+    return Snapshot(
+        [RawFile(**file) for index in indexes for file in index["files"]],
+        {part: lines for index in indexes for part, lines in index["skipped"].items()},
+    )
+
+
+def write_snapshot(
+    workspace: Workspace, snapshot: Snapshot, origins: Mapping[RawFile, Path], hashes: Hashes
+) -> None:
+    """Make data/raw hold just these files, copying only those that differ."""
+    for part in PARTS:
+        folder = workspace.raw / part
+        files = [file for file in snapshot.files if file.part == part]
+        wanted = {folder / _INDEX, *(file.path(workspace) for file in files)}
+        for path in set(files_under(folder).values()) - wanted:
+            path.unlink()
+        for file in files:
+            target = file.path(workspace)
+            if not target.is_file() or hashes.of(target) != file.sha256:
+                with replacing(target) as partial:
+                    shutil.copyfile(origins[file], partial)
+                    if hashes.of(partial) != file.sha256:
+                        raise InputError(f"{file.name} changed while it was copied. Run again.")
+        skipped = {part: snapshot.skipped[part]} if snapshot.skipped.get(part) else {}
+        write_json(folder / _INDEX, Snapshot(files, skipped).as_json())

@@ -1,0 +1,102 @@
+"""Tables on disk: Parquet between stages, CSV for people."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+# A spreadsheet would run such a cell as a formula; a leading apostrophe makes it text.
+_FORMULA = r"^('*[=+\-@\t\r])"
+_PLAIN_NUMBER = r"[-+]?\d+(\.\d+)?"
+
+
+def write_parquet(frame: pd.DataFrame, path: Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    table = pa.Table.from_pandas(frame, preserve_index=False).replace_schema_metadata()
+    labels = [field.name for field in table.schema if pa.types.is_dictionary(field.type)]
+    times = [field.name for field in table.schema if pa.types.is_timestamp(field.type)]
+    pq.write_table(
+        table,
+        path,
+        use_dictionary=labels,
+        column_encoding=dict.fromkeys(times, "DELTA_BINARY_PACKED"),
+        write_statistics=False,
+    )
+
+
+def as_frame(table: pa.Table) -> pd.DataFrame:
+    # Parquet has no unit of whole seconds.
+    seconds = [
+        field.with_type(pa.timestamp("s", field.type.tz))
+        if pa.types.is_timestamp(field.type)
+        else field
+        for field in table.schema
+    ]
+    frame = table.cast(pa.schema(seconds), safe=False).to_pandas(split_blocks=True)
+    for name in frame.select_dtypes("category"):
+        labels = frame[name].cat.categories
+        if labels.dtype != "str" or not labels.is_monotonic_increasing:
+            frame[name] = frame[name].cat.set_categories(labels.astype("str").sort_values())
+    return frame
+
+
+def read_parquet(path: Path, columns: Sequence[str] | None = None) -> pd.DataFrame:
+    """The table, or those of `columns` that it has."""
+    with pq.ParquetFile(path) as file:
+        wanted = [name for name in file.schema_arrow.names if columns is None or name in columns]
+        return as_frame(file.read(wanted))
+
+
+def parquet_columns(path: Path) -> list[str]:
+    return pq.read_schema(path).names
+
+
+def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
+    for name, frame in tables.items():
+        write_parquet(frame, folder / f"{name}.parquet")
+
+
+def read_tables(*folders: Path) -> dict[str, pd.DataFrame]:
+    paths = [path for folder in folders for path in sorted(folder.glob("*.parquet"))]
+    return {path.stem: read_parquet(path) for path in paths}
+
+
+def _is_text(column: pd.Series) -> bool:
+    return pd.api.types.infer_dtype(column) in {"string", "categorical"}
+
+
+def _guarded(column: pd.Series) -> pd.Series:
+    text = column.astype("str")
+    return text.mask(text.str.match(_FORMULA) & ~text.str.fullmatch(_PLAIN_NUMBER), "'" + text)
+
+
+def csv_text(frame: pd.DataFrame) -> str:
+    guarded = {name: _guarded(column) for name, column in frame.items() if _is_text(column)}
+    header = _guarded(pd.Series(frame.columns, dtype="str")).tolist()
+    return frame.assign(**guarded).to_csv(index=False, header=header, lineterminator="\n")
+
+
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    """UTF-8, with a byte-order mark where Excel would otherwise garble the letters."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    text = csv_text(frame)
+    path.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+
+
+def read_csv(path: Path, text_columns: Sequence[str]) -> pd.DataFrame:
+    """What `write_csv` wrote, to the last digit, with `text_columns` as they were typed."""
+    frame = pd.read_csv(
+        path,
+        dtype=dict.fromkeys(text_columns, "str"),
+        keep_default_na=False,
+        na_values=[""],
+        float_precision="round_trip",
+        low_memory=False,
+    )
+    unguarded = {
+        name: frame[name].fillna("").str.replace(f"^'{_FORMULA[1:]}", r"\1", regex=True)
+        for name in frame.columns.intersection(text_columns)
+    }
+    return frame.assign(**unguarded)

@@ -1,0 +1,109 @@
+# The stages of an outagebook workspace. `outagebook run` and `dvc repro` both follow this file.
+vars:
+  - outagebook_format: 1
+
+stages:
+  settings:
+    desc: Check params.yaml, and give each stage its own settings and code fingerprint
+    cmd: outagebook stage settings
+    always_changed: true
+    outs:
+      - data/stages/settings.json: {cache: false}
+
+  pull:
+    desc: Copy the sources, byte for byte, into the raw snapshot
+    cmd: outagebook stage pull
+    always_changed: true
+    params:
+      - data/stages/settings.json: [pull]
+    outs:
+      # They persist so that a failed download leaves the last good snapshot.
+      - data/raw/archive: {persist: true}
+      - data/raw/register: {persist: true}
+      - data/raw/published: {persist: true}
+      - data/raw/corrections: {persist: true}
+      - data/raw/studies: {persist: true}
+
+  read:
+    desc: Parse the files into outage records, the register and published series
+    cmd: outagebook stage read
+    deps: [data/raw/archive, data/raw/register, data/raw/published]
+    params:
+      - data/stages/settings.json: [read]
+    outs: [data/stages/read, data/stages/published.parquet]
+
+  validate:
+    desc: Remove repeats, apply corrections, check the expectations and hold the gate
+    cmd: outagebook stage validate
+    deps: [data/stages/read, data/raw/corrections]
+    params:
+      - data/stages/settings.json: [validate]
+    outs: [data/stages/archive, data/stages/quality]
+
+  homogeneity:
+    desc: t-tests between the levels of each factor, and homogeneous classes
+    cmd: outagebook stage homogeneity
+    deps: [data/stages/archive]
+    params:
+      - data/stages/settings.json: [homogeneity]
+    outs: [data/stages/homogeneity]
+
+  lognormal:
+    desc: Censored lognormal fits and their tests
+    cmd: outagebook stage lognormal
+    deps: [data/stages/archive]
+    params:
+      - data/stages/settings.json: [lognormal]
+    outs: [data/stages/lognormal]
+
+  frequency:
+    desc: Annual and monthly failure rates, causes, assets and customer indices
+    cmd: outagebook stage frequency
+    deps: [data/stages/archive, data/stages/published.parquet]
+    params:
+      - data/stages/settings.json: [frequency]
+    outs: [data/stages/frequency]
+
+  identify:
+    desc: Rolling A_k models, their stability, and the forecast
+    cmd: outagebook stage identify
+    deps: [data/stages/frequency/annual.parquet, data/stages/frequency/monthly.parquet]
+    params:
+      - data/stages/settings.json: [identify]
+    outs: [data/stages/identify]
+
+  studies:
+    desc: Scheme, optimisation, fault-tree and telemetry studies
+    cmd: outagebook stage studies
+    deps: [data/raw/studies, data/stages/archive]
+    params:
+      - data/stages/settings.json: [studies]
+    outs: [data/stages/studies]
+
+  report:
+    desc: The page, the workbook and the tables
+    cmd: outagebook stage report
+    deps:
+      - data/stages/archive
+      - data/stages/quality
+      - data/stages/homogeneity
+      - data/stages/lognormal
+      - data/stages/frequency
+      - data/stages/identify
+      - data/stages/studies
+      - data/raw/archive/index.json
+      - data/raw/register/index.json
+      - data/raw/published/index.json
+      - data/raw/corrections/index.json
+      - data/raw/studies/index.json
+    params:
+      - data/stages/settings.json: [report]
+    outs: [data/stages/report]
+    metrics:
+      - metrics.json: {cache: false}
+
+  publish:
+    desc: Publish the next version, if anything changed
+    cmd: outagebook stage publish
+    always_changed: true
+    deps: [data/stages/report]

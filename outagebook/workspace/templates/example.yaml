@@ -1,0 +1,28 @@
+# The example workspace. Its data is synthetic: no real grid is described.
+sources:
+  - name: grid
+    path: data/incoming/synthetic-outages.csv
+    timezone: Europe/Moscow
+
+register: {path: data/incoming/synthetic-lines.csv}
+
+published:                       # a series in the style of the literature, 1974-2001
+  - {path: data/incoming/synthetic-published.csv, group: voltage_kv=500}
+
+group_by: voltage_kv
+factors: [cause, season, region]
+model:
+  order: 3
+  window: expanding
+  first_year: 2002
+
+studies:                         # data/studies has more; try `outagebook study FILE`
+  - data/studies/archive-500kv-corridor.yaml
+  - data/studies/estimator.yaml
+
+# schedule: {estimator: 5 */6 * * *}   # `outagebook serve` then judges the estimator every 6 hours
+
+report:
+  title: Reliability of the 500 kV and 220 kV grid
+  organisation: Synthetic example
+  synthetic: true

@@ -1,0 +1,12 @@
+"""Stage: the rolling A_k models, their stability, and the forecast."""
+
+from outagebook.dynamics.tables import model_tables
+from outagebook.tasks.stage import Stage
+from outagebook.workspace.tables import read_parquet, write_tables
+
+
+def run(stage: Stage) -> None:
+    folder = stage.workspace.stages / "frequency"
+    annual, monthly = (read_parquet(folder / f"{name}.parquet") for name in ("annual", "monthly"))
+    model = stage.settings.model.model_dump()
+    write_tables(model_tables(annual, monthly, **model, seed=stage.settings.seed), stage.out)

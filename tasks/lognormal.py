@@ -1,0 +1,20 @@
+"""Stage: lognormal fits of restoration times, switching times and annual downtime."""
+
+from outagebook.analysis.fit_tables import fit_tables
+from outagebook.tasks.inputs import load_grouped
+from outagebook.tasks.stage import Stage
+from outagebook.workspace.tables import write_tables
+
+
+def run(stage: Stage) -> None:
+    settings = stage.settings
+    archive = load_grouped(stage.workspace, settings.group_by, ["switching_h"])
+    tables = fit_tables(
+        archive.failures,
+        archive.coverage,
+        group_by=settings.group_by,
+        alpha=settings.significance,
+        seed=settings.seed,
+        register=archive.register,
+    )
+    write_tables(tables, stage.out)

@@ -1,0 +1,65 @@
+"""Rebuilding a published version and comparing the result with it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from outagebook.audit.diff import compare
+from outagebook.audit.edition import Edition
+from outagebook.tasks.publish import CHANGES, built_files, code_record, copy_files, finish_page
+from outagebook.tasks.rebuild import rebuilt
+from outagebook.workspace import versions
+from outagebook.workspace.files import read_json, sha256
+from outagebook.workspace.folders import Workspace
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    """`changes` compares the published figures with the rebuilt ones, if any file differs."""
+
+    same_code: bool
+    identical: list[str]
+    different: list[str]
+    changes: dict[str, Any] | None
+
+    @property
+    def moved(self) -> list[dict[str, Any]]:
+        """A figure that only the newer code gives has not moved."""
+        return [f for f in self.changes["figures"] if f["old"] is not None] if self.changes else []
+
+    @property
+    def holds(self) -> bool:
+        records = self.changes["records"]["counts"] if self.changes else {}
+        return not (
+            self.moved
+            or records.get("added")
+            or records.get("removed")
+            or (self.same_code and self.different)
+        )
+
+
+def reproduce(
+    workspace: Workspace, version: versions.Version, begin: Callable[[str], None]
+) -> Reproduction:
+    faults = versions.output_faults(version) + versions.input_faults(workspace, version, set())
+    versions.require_sound(version, faults)
+    manifest = version.manifest
+    with rebuilt(workspace, version.inputs, manifest["settings"], begin=begin) as apart:
+        folder = apart.reports / version.name
+        copy_files(built_files(apart), folder)
+        # "What changed" is a statement about the version before, and is taken as published.
+        told = read_json(version.folder / CHANGES) if CHANGES in manifest["outputs"] else None
+        finish_page(folder, version.name, told)
+        same = {
+            name: (folder / name).exists() and sha256(folder / name) == expected
+            for name, expected in manifest["outputs"].items()
+            if name != CHANGES
+        }
+        code = code_record(apart)
+        again = Edition(folder, {**manifest, "version": "the rebuild", "code": code})
+        return Reproduction(
+            code == manifest["code"],
+            [name for name in same if same[name]],
+            [name for name in same if not same[name]],
+            None if all(same.values()) else compare(Edition.of(version), again),
+        )

@@ -1,0 +1,62 @@
+"""One whole run: every stage of dvc.yaml in turn, with or without Prefect around it."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Protocol
+
+from outagebook.tasks.stage import Request, requested_settings, run_stage
+from outagebook.workspace.folders import Workspace
+from outagebook.workspace.history import record_version
+from outagebook.workspace.pipeline import Status, open_pipeline
+from outagebook.workspace.versions import Version, find_version, latest_version
+
+# Is given a stage's name, its description and the work, and must do the work.
+Around = Callable[[str, str, Callable[[], Status]], Status]
+
+
+@dataclass(frozen=True)
+class Result:
+    version: Version
+    is_new: bool
+
+
+class Watcher(Protocol):
+    """Told of each stage as the run goes."""
+
+    def begin(self, name: str) -> None: ...
+
+    def end(self, name: str, status: str, seconds: float) -> None: ...
+
+
+def run_pipeline(
+    workspace: Workspace,
+    request: Request,
+    watcher: Watcher | None = None,
+    around: Around = lambda name, description, work: work(),
+    wait_s: float = 0,
+) -> Result:
+    """Bring every stage up to date. `wait_s` is how long to wait for another run to end."""
+    requested_settings(workspace, request)  # DVC reads params.yaml too, with poorer messages
+    with workspace.locked(wait_s):
+        before = latest_version(workspace)
+        with open_pipeline(workspace) as pipeline:
+
+            def update(name: str) -> Status:
+                status = pipeline.run(name, lambda own: run_stage(workspace, own, request))
+                if name != "publish":
+                    return status
+                # Its work is a version, which DVC does not see.
+                return Status.UP_TO_DATE if latest_version(workspace) == before else Status.RAN
+
+            for name in pipeline.names:
+                if watcher:
+                    watcher.begin(name)
+                started = time.monotonic()
+                status = around(name, pipeline.description(name), partial(update, name))
+                if watcher:
+                    watcher.end(name, status, time.monotonic() - started)
+        version = find_version(workspace, "latest")
+        record_version(workspace, version.name)
+    return Result(version, version != before)

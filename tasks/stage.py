@@ -1,0 +1,74 @@
+"""What a stage is given, and running one by name."""
+
+import datetime as dt
+import importlib
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from outagebook.errors import InputError, did_you_mean
+from outagebook.workspace.folders import Workspace
+from outagebook.workspace.resolved import STAGE_SETTINGS, stage_settings, write_resolved
+from outagebook.workspace.settings import Period, Settings
+
+# Like `map`, but free to work on several items at once, here or on other machines.
+Spread = Callable[[Callable[[Any], Any], Iterable[Any]], list[Any]]
+_MOST_THREADS = 4  # each holds a whole file in memory
+
+
+def on_threads(function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
+    try:
+        return list(pool.map(function, items))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+@dataclass(frozen=True)
+class Request:
+    """What one run is asked for, beyond params.yaml."""
+
+    period_first: dt.date | None = None
+    period_last: dt.date | None = None
+    trigger: str = "manual"
+    note: str = ""
+    spread: Spread = on_threads
+
+
+@dataclass(frozen=True)
+class Stage:
+    name: str
+    workspace: Workspace
+    settings: Settings
+    request: Request
+
+    @property
+    def out(self) -> Path:
+        return self.workspace.stages / self.name
+
+
+def requested_settings(workspace: Workspace, request: Request) -> Settings:
+    settings = workspace.settings()
+    asked = {"first": request.period_first, "last": request.period_last}
+    given = settings.period.model_dump() | {key: day for key, day in asked.items() if day}
+    try:
+        return settings.model_copy(update={"period": Period.model_validate(given)})
+    except ValueError:
+        raise InputError(
+            f"The period cannot run from {given['first'] or 'the first record'} to "
+            f"{given['last'] or 'the last record'}. Change one of its ends."
+        ) from None
+
+
+def run_stage(workspace: Workspace, name: str, request: Request) -> None:
+    """Do one stage's work, whether or not it is stale."""
+    if name == "settings":
+        write_resolved(workspace, requested_settings(workspace, request))
+    elif name in STAGE_SETTINGS:
+        module = importlib.import_module(f"{__package__}.{name}")
+        module.run(Stage(name, workspace, stage_settings(workspace, name), request))
+    else:
+        raise InputError(f"There is no stage '{name}'.{did_you_mean(name, STAGE_SETTINGS)}")

@@ -1,0 +1,192 @@
+"""Stage: from parsed records to the checked events, or a stop at the gate."""
+
+import logging
+from dataclasses import asdict, dataclass
+
+import pandas as pd
+
+from outagebook.archive import assets, consistency, events, expectations, frames, rules
+from outagebook.archive.causes import cause_findings, classify_causes
+from outagebook.archive.corrections import LISTED, apply_corrections, read_corrections
+from outagebook.archive.findings import Finding
+from outagebook.archive.lists import refuse
+from outagebook.archive.period import in_period, settle_coverage
+from outagebook.archive.records import Understanding
+from outagebook.archive.repeats import remove_repeats
+from outagebook.archive.screening import Screened, gate_message, screen
+from outagebook.errors import GateError, InputError, did_you_mean
+from outagebook.tasks.inputs import write_archive
+from outagebook.tasks.read import load_reading
+from outagebook.tasks.stage import Stage
+from outagebook.wording import count, some
+from outagebook.workspace.files import write_json
+from outagebook.workspace.folders import ROWS_TO_MEND
+from outagebook.workspace.settings import Source
+from outagebook.workspace.snapshot import read_snapshot
+from outagebook.workspace.tables import read_parquet, write_csv, write_tables
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Gathered:
+    """Records without repeats and with their corrections, not yet checked."""
+
+    records: pd.DataFrame
+    set_aside: pd.DataFrame
+    bad_cells: pd.DataFrame
+    corrections: pd.DataFrame
+    findings: list[Finding]
+    tables: list[tuple[str, Understanding]]
+    skipped: list[str]
+    register: pd.DataFrame | None = None
+
+
+def _corrections(stage: Stage) -> pd.DataFrame:
+    workspace, names = stage.workspace, [source.name for source in stage.settings.sources]
+    tables = [
+        read_corrections(file.path(workspace), file.name, stage.settings.corrections)
+        for file in read_snapshot(workspace, "corrections").files
+        if file.bytes
+    ]
+    listed = frames.stack(tables) if tables else frames.empty(LISTED)
+    if len(names) == 1:
+        listed["source"] = listed["source"].replace("", names[0])
+    refuse(
+        [
+            f"{line.place}: the correction of {line.id} names the source '{line.source}'."
+            + (did_you_mean(line.source, names) or f" The sources are: {', '.join(names)}.")
+            for line in listed[~listed["source"].isin(names)].itertuples()
+        ]
+    )
+    return listed
+
+
+def _gather_source(stage: Stage, source: Source, corrections: pd.DataFrame) -> Gathered:
+    reading = load_reading(stage, source.name)
+    unique = remove_repeats(reading.records, source.name)
+    own = corrections[corrections["source"] == source.name]
+    corrected = apply_corrections(unique.records, own, source)
+    return Gathered(
+        events.with_status(corrected.records, source.timezone, stage.settings.sustained_minutes),
+        frames.stack([reading.set_aside, unique.set_aside, corrected.set_aside]),
+        reading.bad_cells,
+        corrected.applied,
+        unique.findings + consistency.uneven_columns(source.name, reading.tables),
+        [(source.name, table) for table in reading.tables],
+        reading.skipped,
+    )
+
+
+def gather(stage: Stage) -> Gathered:
+    """All the sources as the expectations see them."""
+    corrections, settings = _corrections(stage), stage.settings
+    parts = [_gather_source(stage, source, corrections) for source in settings.sources]
+    records = frames.stack([part.records for part in parts])
+    path = stage.workspace.stages / "read" / "register.parquet"
+    register = read_parquet(path) if path.exists() else None
+    names = assets.current_names(register, settings.assets.renamed if settings.assets else {})
+    records = assets.renamed_assets(records, names)
+    if register is not None:
+        register = assets.renamed_assets(
+            register.drop(columns="former_names", errors="ignore"), names
+        )
+        records = assets.join_register(records, register)
+    return Gathered(
+        classify_causes(events.with_one_spelling(records), settings.causes),
+        frames.stack([part.set_aside for part in parts]),
+        frames.stack([part.bad_cells for part in parts]),
+        frames.stack([part.corrections for part in parts]),
+        [finding for part in parts for finding in part.findings],
+        [table for part in parts for table in part.tables],
+        [line for part in parts for line in part.skipped],
+        register,
+    )
+
+
+def _hold_gate(stage: Stage, gathered: Gathered) -> Screened:
+    listed, checked = stage.workspace.root / ROWS_TO_MEND, len(gathered.records)
+    listed.unlink(missing_ok=True)
+    if not checked:
+        reasons = gathered.set_aside["reason"].value_counts().to_dict()
+        raise InputError(
+            "The sources hold no outage record"
+            + "".join(f"; set aside as {reason}: {rows:,}" for reason, rows in reasons.items())
+            + ". Check the files, and `where` in params.yaml."
+        )
+    log.info("checking %s", count(checked, "record"))
+    checks = [*rules.BUILT_IN, *stage.settings.expectations]
+    screened = screen(gathered.records, checks, expectations.judge)
+    invalid, limit = screened.set_aside, stage.settings.gate.max_invalid_share
+    if len(invalid) / checked > limit or len(invalid) == checked:
+        invalid = invalid.sort_values(frames.PLACE)
+        write_csv(invalid, listed)
+        raise GateError(gate_message(invalid, checked, limit, ROWS_TO_MEND))
+    return screened
+
+
+def _unmended(gathered: Gathered, kept: pd.DataFrame) -> pd.DataFrame:
+    """The unreadable cells of the records that count, less those that a correction replaced."""
+    near = frames.plain(kept[kept["row"].isin(gathered.bad_cells["row"])], [*frames.PLACE, "id"])
+    cells = gathered.bad_cells.merge(near, on=frames.PLACE)
+    mended = gathered.corrections.assign(
+        field=lambda c: c["column"].str.replace("_(h|km)$", "", regex=True)
+    )
+    keys = ["source", "id", "field"]
+    return cells[
+        ~pd.MultiIndex.from_frame(cells[keys]).isin(pd.MultiIndex.from_frame(mended[keys]))
+    ]
+
+
+def _bad_cell_findings(cells: pd.DataFrame) -> list[Finding]:
+    return [
+        Finding(
+            "bad_cells",
+            f"In the column for {field}, {count(len(rows), 'cell')} could not be read "
+            f"({some(map(repr, rows['text'].unique()), 3)}). The outages still count.",
+        )
+        for field, rows in cells.groupby("field")
+    ]
+
+
+def _by_severity(stage: Stage, findings: list[Finding]) -> list[Finding]:
+    severity = stage.settings.checks.model_dump()
+    if stops := [
+        f"{f.text} (checks.{f.check})" for f in findings if severity.get(f.check) == "stop"
+    ]:
+        raise GateError("\n".join([*stops, "Mend the data, or set the check to `warn`."]))
+    return [finding for finding in findings if severity.get(finding.check) != "off"]
+
+
+def run(stage: Stage) -> None:
+    settings = stage.settings
+    gathered = gather(stage)
+    screened = _hold_gate(stage, gathered)
+    kept = events.in_time_order(gathered.records, screened.valid)
+    coverage = settle_coverage(kept, **settings.period.model_dump())
+    kept["in_period"] = in_period(kept, coverage)
+
+    set_aside = frames.stack([gathered.set_aside, screened.set_aside]).sort_values(frames.PLACE)
+    tables = {
+        "set_aside": set_aside,
+        "bad_cells": _unmended(gathered, kept),
+        "corrections": gathered.corrections.drop(columns="place"),
+        "expectations": screened.results,
+    }
+    findings = gathered.findings + consistency.archive_findings(kept, set_aside, coverage)
+    findings += screened.findings + _bad_cell_findings(tables["bad_cells"]) + cause_findings(kept)
+    register = gathered.register
+    if register is not None:
+        tables["unregistered"] = assets.unregistered_assets(kept, register)
+        findings += assets.register_findings(kept, register, tables["unregistered"])
+    elif settings.assets and settings.assets.from_archive:
+        register = assets.register_from_events(kept)
+    about = {
+        "findings": [asdict(finding) for finding in _by_severity(stage, findings)],
+        "tables": [{"source": source, **asdict(table)} for source, table in gathered.tables],
+        "skipped": gathered.skipped,
+        **events.tally(kept),
+    }
+    write_archive(stage.workspace, events.published_form(kept), register, coverage)
+    write_tables(tables, stage.workspace.stages / "quality")
+    write_json(stage.workspace.stages / "quality" / "about.json", about)

@@ -49,7 +49,13 @@ def _panel(axes: Axes, data: Json, key: str) -> None:
     fills = [style.BLUE if p["meets_limits"] else "white" for p in frontier]
     axes.plot(x, y, color=style.SKY, lw=1)
     axes.scatter(x, y, s=22, facecolors=fills, edgecolors=style.BLUE, zorder=3)
-    star = {"marker": "*", "s": 200, "color": style.ORANGE, "edgecolors": style.INK, "lw": 0.6}
+    star: Json = {
+        "marker": "*",
+        "s": 200,
+        "color": style.ORANGE,
+        "edgecolors": style.INK,
+        "lw": 0.6,
+    }
     axes.scatter(plan["outlay_per_year"], plan[key], zorder=4, label="the plan", **star)
     if (budget := data["budget_per_year"]) is not None and budget <= 2 * max(x):
         axes.axvline(budget, color=style.GREY, ls="--", lw=1, label="budget")

@@ -184,11 +184,12 @@ def _draw_nodes(
         (power, "v", style.BLUE, 90 if small else 45),
     ):
         if points := [places[node] for node in nodes if node in places]:
-            axes.scatter(*np.array(points).T, s=area, marker=marker, color=colour, zorder=3)
+            x, y = np.array(points).T
+            axes.scatter(x, y, s=area, marker=marker, color=colour, zorder=3)
 
     def write(node: str, text: str, rise: int, colour: str) -> None:
         side = "bottom" if rise > 0 else "top"
-        look = {"size": 8, "color": colour, "ha": "center", "va": side, "bbox": _PAPER}
+        look: Json = {"size": 8, "color": colour, "ha": "center", "va": side, "bbox": _PAPER}
         axes.annotate(text, tuple(places[node]), (0, rise), textcoords="offset points", **look)
 
     for node in places:
@@ -201,8 +202,8 @@ def _draw_nodes(
             faults[row["node"]].append(row)
     for node, rows in faults.items():
         colour, width = _grade(sum(row["share"] for row in rows), largest)
-        ring = {"facecolors": "none", "edgecolors": colour, "linewidths": width}
-        axes.scatter(*places[node], s=220 if small else 70, zorder=2, **ring)
+        x, y = places[node]
+        axes.plot(x, y, "o", ms=15 if small else 9, mfc="none", mec=colour, mew=width)
         if labels := [_label(row) for row in rows if row["name"] in named]:
             write(node, "\n".join(labels), 11, style.INK)
 

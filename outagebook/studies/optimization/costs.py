@@ -86,7 +86,8 @@ class Option:
 
         Objectives and limits are logarithms, so tolerances are relative whatever the currency.
         """
-        upper, left = self.upper(budget), budget - self.fixed_cost
+        left = budget - self.fixed_cost
+        upper = self.upper(budget + left)  # a bound that coincided with the budget would jam it
         price = self.energy_mwh * self.spec.energy_cost_per_mwh
         share = (self.halving_costs / left)[None] if 0 < left < upper @ self.halving_costs else None
         least_cost = 1e-6 * self.halving_costs.min(initial=1e6)  # keeps a cost of 0 smooth

@@ -75,7 +75,7 @@ class Planner:
         return best
 
     def frontier(self, best: Plan) -> list[Plan]:
-        """Plans, whatever the budget and limits, that none found beats in outlay and reliability."""
+        """The most reliable plan found for each outlay, whatever the budget and the limits."""
         options = list(self.options.values())
         plans = [option.bare() for option in options]
         if self.spec.spending:

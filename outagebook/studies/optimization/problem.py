@@ -69,14 +69,15 @@ def make_feasible(problem: Problem, x: Floats) -> Floats:
 
     Where there is none, the last point tried.
     """
-    for _ in range(50):
+    for attempt in range(50):
         point = problem.evaluate(x)
         if point.violation <= 0:
             break
         # Constraints that are only just met are held, or the steps would hop between them.
         near = point.constraints > -min(1e-3, 10 * point.violation)
         wanted = -np.maximum(point.constraints[near] + 1e-13, 0)
-        free = problem.upper > 0
+        # Variables on a bound are usually there for a reason, so at first the others move.
+        free = (x > 0) & (x < problem.upper) if attempt < 5 else problem.upper > 0
         step = np.zeros(len(x))
         while free.any():
             step[free] = np.linalg.lstsq(point.jacobian[near][:, free], wanted)[0]
@@ -85,7 +86,7 @@ def make_feasible(problem: Problem, x: Floats) -> Floats:
                 break
             free &= ~blocked
             step[:] = 0
-        if not step.any():
+        if not step.any() and attempt >= 5:
             break
         x = problem.clip(x + step)
     return x

@@ -73,7 +73,7 @@ def _newton_step(problem: Problem, x: Floats, direction: Floats, multipliers: Fl
         value = point.value - float(multipliers @ point.constraints)
         return value, point.gradient - multipliers @ point.jacobian
 
-    slope = problem.evaluate(x).gradient @ direction
+    slope = float(problem.evaluate(x).gradient @ direction)
     return newton_length(slope, curvature(lagrangian, x, lagrangian(x)[1], direction), direction)
 
 

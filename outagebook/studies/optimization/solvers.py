@@ -30,16 +30,23 @@ def _scipy(problem: Problem, x: Floats, rng: np.random.Generator) -> Run:
         "fun": lambda x: -problem.evaluate(x).constraints,
         "jac": lambda x: -problem.evaluate(x).jacobian,
     }
-    found = minimize(
-        lambda x: problem.evaluate(x)[:2],
-        x,
-        jac=True,
-        method="SLSQP",
-        bounds=Bounds(0, problem.upper),
-        constraints=[met] if len(problem.evaluate(x).constraints) else [],
-        options={"ftol": 1e-11, "maxiter": 300},
-    )
-    return Run(found.x, bool(found.success), int(found.get("nit", 0)))
+    iterations = 0
+    # SLSQP can stall on a poor estimate of the curvature, which a fresh start discards.
+    for _ in range(3):
+        found = minimize(
+            lambda x: problem.evaluate(x)[:2],
+            x,
+            jac=True,
+            method="SLSQP",
+            bounds=Bounds(0, problem.upper),
+            constraints=[met] if len(problem.evaluate(x).constraints) else [],
+            options={"ftol": 1e-11, "maxiter": 300},
+        )
+        x = make_feasible(problem, problem.clip(found.x))
+        iterations += int(found.get("nit", 0))
+        if found.success or problem.evaluate(x).violation > FEASIBLE:
+            break
+    return Run(x, bool(found.success), iterations)
 
 
 def _penalty(inner: Inner) -> Method:

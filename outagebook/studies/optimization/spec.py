@@ -108,9 +108,9 @@ class Outline(checks.Lenient):
     """The references alone, which can be checked even if the file's numbers are wrong."""
 
     scheme: _SchemeFile
-    measures: list[checks.EditOutline] = []
-    spending: list[_Spending] = []
-    limits: list[_Limit] = []
+    measures: tuple[checks.EditOutline, ...] = ()
+    spending: tuple[_Spending, ...] = ()
+    limits: tuple[_Limit, ...] = ()
 
     def problems(self, scheme: SchemeSpec) -> list[str]:
         """What does not match the scheme."""

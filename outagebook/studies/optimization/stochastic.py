@@ -30,6 +30,9 @@ def random_search(
             return Run(x, True, count)
         if step is None:
             step = rng.standard_normal(len(x))
+            # With several variables resting on bounds, few directions lead downhill.
+            held = ((x <= 0) | (x >= problem.upper)) & (rng.random(len(x)) < 0.7)
+            step = step if held.all() else np.where(held, 0, step)
             step *= radius / np.linalg.norm(step)
         trial = problem.clip(x + step)
         if (trial_value := function(trial)[0]) < value:

@@ -41,8 +41,8 @@ class NamesElements(Lenient):
 
 class EditOutline(Lenient):
     name: str = ""
-    change: list[NamesElements] = []
-    add: list[_Link] = []
+    change: tuple[NamesElements, ...] = ()
+    add: tuple[_Link, ...] = ()
     parallel: Names = ()
     remove: Names = ()
 
@@ -52,9 +52,9 @@ class Outline(Lenient):
     sources: Names
     elements: list[_Link]
     loads: list[_AtNode]
-    buses: list[_AtNode] = []
-    protection: list[_AtNode] = []
-    variants: list[EditOutline] = []
+    buses: tuple[_AtNode, ...] = ()
+    protection: tuple[_AtNode, ...] = ()
+    variants: tuple[EditOutline, ...] = ()
 
 
 def unknown(place: str, what: str, names: Iterable[str], known: Collection[str]) -> list[str]:

@@ -122,8 +122,8 @@ def _evaluate(
     levels, peak = len(alpha), len(alpha) - 1
     nodes = [(int(name), works, failed) for name, works, failed in graph.nodes]
     block_q = np.zeros((len(network.blocks), 2 * levels))
-    for block, members in enumerate(network.blocks):
-        for member in members:
+    for block, in_series in enumerate(network.blocks):
+        for member in in_series:
             block_q[block] += unavailability[member] * (1 - block_q[block])
 
     # Where a failure helps, the lower end of the result needs the upper end of that block.

@@ -68,7 +68,7 @@ def indices_json(indices: Indices, triangular: bool = False) -> Json:
         "cuts": {
             "unavailability": shape(indices.unavailability),
             "failures_per_year": shape(frequency),
-            "exact_unavailability": shape(found and found.unavailability),
+            "exact_unavailability": shape(found.unavailability if found else None),
         },
     }
 
@@ -102,7 +102,7 @@ def _components(result: Reliability, q: np.ndarray, rate: np.ndarray) -> list[Js
 def _leading(result: Reliability, q: np.ndarray) -> list[Json]:
     scheme, total = result.scheme, result.overall.unavailability.corners[1]
     names = [component.name for component in scheme.components]
-    rows = []
+    rows: list[Json] = []
     for load, share, cut_sets in zip(
         scheme.loads, scheme.shares, result.structure.cut_sets, strict=True
     ):

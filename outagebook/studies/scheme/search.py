@@ -192,7 +192,7 @@ def exact_range(search: Search, unavailability: Floats) -> Floats:
     if search.frontier:
         failed, working, free, _ = zip(*search.frontier, strict=True)
         reached = np.exp(_totals(failed, log_down) + _totals(working, log_up))
-        beyond = reached @ -np.expm1(_totals(free, log_up))
+        beyond = float(reached @ -np.expm1(_totals(free, log_up)))
     return np.minimum(np.column_stack([lower, lower + beyond]), 1)
 
 

@@ -104,7 +104,7 @@ def warnings(variant: Json, asked_order: int | None) -> list[str]:
     elif odd := [load["name"] for load in variant["loads"] if not load["exact"]["monotone"]]:
         found.append(
             f"A further failure can restore {_some(odd)}, by cutting off a load of higher "
-            "priority. The sums ignore this and so err on the safe side; the exact figures count it."
+            "priority. The exact figures count this; the sums do not, and err on the safe side."
         )
     if variant["failures_per_year"] is None:
         found.append("Frequency and duration need a rate and a repair time for every element.")

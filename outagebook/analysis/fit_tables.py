@@ -1,6 +1,5 @@
 """The tables of how long outages last."""
 
-from collections.abc import Sequence
 from math import ceil
 from typing import Any
 
@@ -129,7 +128,7 @@ def _by_group(
     return [pool(list(found.values())), *own]
 
 
-def _downtime_samples(events: pd.DataFrame, years: Windows, groups: Groups) -> Sequence[Sample]:
+def _downtime_samples(events: pd.DataFrame, years: Windows, groups: Groups) -> list[Sample]:
     """Each named asset's hours out in each complete year that had any."""
     assets = column_labels(events, "asset")
     if len(assets) == 1 or not (years.covered == 1).any():

@@ -141,7 +141,9 @@ def _monthly(rates: pd.DataFrame, months: Windows, groups: int) -> pd.DataFrame:
     within = ((lag >= 0) & (lag < 12) & (months.covered == 1)[:, None]).astype(float)
     whole = np.tile(within.sum(axis=0) == 12, groups)
     failures, exposure = (
-        np.einsum("gm,mk->gk", rates[name].to_numpy(float).reshape(groups, -1), within).ravel()
+        np.einsum(
+            "gm,mk->gk", rates[name].to_numpy(float).reshape(groups, len(months)), within
+        ).ravel()
         for name in ("failures", "exposure")
     )
     rolling = poisson_rate(failures, exposure * whole)

@@ -88,7 +88,8 @@ def lognormal_test(
         return LawTest(note=f"Testing the law needs {FEWEST_CLOSED} durations that ended.")
     step_h = rounding_step_h(sample.closed_h)
     cuts_h = _cuts_h(sample, fit, step_h)
-    if len(cuts_h) < 3:
+    # Two parameters can match any three cells, which would leave nothing to test.
+    if len(cuts_h) < 3 or len(sample.closed_h) < 4:
         return LawTest(np.nan, step_h, "The durations are too coarse to test the law.")
     at_risk, ended = _life_table(sample, cuts_h)
     cuts_z = (np.log(cuts_h)[:, None] - fit.mu_ln) / fit.sigma_ln

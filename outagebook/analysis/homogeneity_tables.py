@@ -14,7 +14,7 @@ from outagebook.analysis.factors import Factor, find_factor
 from outagebook.analysis.fit_tables import ESTIMATES, estimate_columns
 from outagebook.analysis.frames import listing, ratio, stack, table
 from outagebook.analysis.groups import Groups, find_groups
-from outagebook.analysis.labels import Labels, window_labels
+from outagebook.analysis.labels import window_labels
 from outagebook.analysis.lognormal import fit_samples
 from outagebook.analysis.sample import Sample, pool, split_samples
 from outagebook.analysis.ttests import Moments, holm, homogeneous_classes, pooled_t, welch_t
@@ -79,9 +79,12 @@ def homogeneity_tables(
     month_labels, year_labels = (window_labels(events, w) for w in (months, coverage.years()))
     counted = month_labels.codes > 0
     groups = find_groups(events, register, group_by, counted)
-    found = [find_factor(n, events, register, months, month_labels, eras) for n in _once(factors)]
+    found = [
+        find_factor(n, events, register, months, month_labels, eras) for n in dict.fromkeys(factors)
+    ]
     samples = {factor.name: _level_samples(events, counted, groups, factor) for factor in found}
-    failures = {f.name: _level_failures(groups, f, year_labels) for f in found}
+    # By group, level and covered year.
+    failures = {f.name: groups.tally(f.labels, year_labels)[:, :, 1:] for f in found}
     whole_fleet = Fleet.of(register)
 
     duration_pairs, rate_pairs, classes, notes = [], [], [], []
@@ -101,6 +104,8 @@ def homogeneity_tables(
             if len(factor.labels) == 1:
                 said = [f"No failure has a value for {name}."]
             notes += [{"group": group, "factor": name, "note": note} for note in said]
+        if not durations:
+            continue
         pairs = _adjust(durations, alpha)
         duration_pairs.append(_duration_effects(pairs).assign(group=group))
         rate_pairs.append(_adjust(rates, alpha).assign(group=group, unit=fleet.unit))
@@ -114,10 +119,6 @@ def homogeneity_tables(
         "classes": table(classes, CLASSES),
         "homogeneity_notes": table(notes, NOTES),
     }
-
-
-def _once(names: Sequence[str]) -> list[str]:
-    return list(dict.fromkeys(names))
 
 
 def _level_samples(
@@ -134,11 +135,6 @@ def _level_samples(
         parts[factor.labels.names[level]].append(sample)
     by_group[0] = {level: pool(own) for level, own in parts.items()}
     return by_group
-
-
-def _level_failures(groups: Groups, factor: Factor, year_labels: Labels) -> np.ndarray:
-    """Failures by group, level and covered year."""
-    return groups.tally(factor.labels, year_labels)[:, :, 1:]
 
 
 def _rate_moments(
@@ -195,7 +191,7 @@ def _compare(levels: Mapping[str, Moments], subject: str, members: str) -> _Comp
 def _adjust(comparisons: Mapping[str, _Comparison], alpha: float) -> pd.DataFrame:
     """One group's pairs of all factors, judged as one family."""
     frames = [comparison.pairs.assign(factor=name) for name, comparison in comparisons.items()]
-    pairs = pd.concat(frames or [_compare({}, "", "").pairs.assign(factor="")], ignore_index=True)
+    pairs = pd.concat(frames, ignore_index=True)
     adjusted = holm(pairs["p"])
     return pairs.assign(
         p_adjusted=adjusted, homogeneous=adjusted >= alpha, welch_p_adjusted=holm(pairs["welch_p"])

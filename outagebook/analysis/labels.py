@@ -31,7 +31,10 @@ class Labels:
         names = ("", *order)
         position = {name: code for code, name in enumerate(names)}
         lookup = np.array([position.get(name, 0) for name in new_names], code_type(len(names)))
-        return Labels(lookup[self.codes], names)
+        codes = np.empty(len(self.codes), lookup.dtype)
+        for rows in chunks(len(codes)):
+            codes[rows] = lookup.take(self.codes[rows])
+        return Labels(codes, names)
 
 
 def natural_order(names: Iterable[str]) -> list[str]:

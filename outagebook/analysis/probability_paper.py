@@ -34,7 +34,8 @@ def probability_paper(
     probability = 1 - (sample.survival[:-1] + sample.survival[1:]) / 2
     shown = np.arange(len(probability))
     if len(shown) > most_points:
-        targets = special.ndtr(np.linspace(*special.ndtri(probability[[0, -1]]), most_points))
+        first_z, last_z = special.ndtri(probability[[0, -1]])
+        targets = special.ndtr(np.linspace(first_z, last_z, most_points))
         inner = np.searchsorted(probability, targets[1:-1])
         shown = np.unique(np.r_[0, inner, shown[-1]])
     probability = probability[shown]

@@ -17,9 +17,15 @@ FEWEST_YEARS = 2
 FEWEST_TRAINING_YEARS = 4
 # Back-test errors that a method needs before they set its weight or its interval.
 FEWEST_ERRORS = 3
+# The weight that an error keeps for each year of its age, so that methods can follow a change.
 DISCOUNT = 0.9
+# A method with twice the mean squared error of another gets a quarter of its weight.
 SHARPNESS = 2.0
+# A single method is published if its root mean squared error is below this share of the
+# combination's. A smaller lead in so few years is mostly luck.
 CLEAR_LEAD = 0.8
+# A forecast from n years has a variance of about 1 + LEARNING_YEARS / n times that from very many.
+LEARNING_YEARS = 4.0
 
 
 @dataclass(frozen=True)
@@ -90,12 +96,17 @@ def forecast_rates(
 
     single = _single_methods(series, size, ahead, order, window)
     single[:, ~known | (known.cumsum() < FEWEST_YEARS)] = np.nan
-    weight = _weights(single, tested)
+    inflation = 1 + LEARNING_YEARS / np.maximum(known.cumsum(), 1)
+    weight = _weights(single, tested, inflation)
     combined = (weight[..., None] * np.nan_to_num(single)).sum(axis=0)
     rate = np.concatenate([single, np.where(np.isnan(single[MEAN]), np.nan, combined)[None]])
 
-    squares, count, effective = _past_errors(rate, tested)
-    spread, df = _spread(series, size, squares, count, effective)
+    squares, count, effective = _past_errors(rate, tested, inflation)
+    spread, df = _spread(series, squares, count, effective)
+    # The root of a Poisson count has a variance of 1/4. That is known, so it needs no Student's t.
+    upper = (1 + level) / 2
+    poisson = np.sqrt(ratio(0.25, size))[:, None] * special.ndtri(upper)
+    spread = np.fmax(spread, poisson / special.stdtrit(df, upper))
     low, high = rate_interval(rate, spread, df, level)
     published = _choose(rate[..., 0], squares[..., 0], count[..., 0])
     return Forecasts(rate, low, high, spread, df, rate - tested, outcome, weight, published)
@@ -134,10 +145,14 @@ def _single_methods(
     return forecasts
 
 
-def _past_errors(rate: np.ndarray, tested: np.ndarray) -> tuple[np.ndarray, ...]:
-    """At each year: the discounted mean square of the errors known by then, their number, and
-    the number of equally weighted errors that would be worth as much."""
-    errors = np.sqrt(rate) - np.sqrt(tested)
+def _past_errors(
+    rate: np.ndarray, tested: np.ndarray, inflation: np.ndarray
+) -> tuple[np.ndarray, ...]:
+    """The errors known at each year: their discounted mean square, number and effective number.
+
+    Early forecasts rested on fewer years, so their errors are rescaled to the present length.
+    """
+    errors = (np.sqrt(rate) - np.sqrt(tested)) / np.sqrt(inflation)[:, None]
     years, horizon = tested.shape
     age = np.arange(years)[:, None, None] - np.arange(years)[:, None] - np.arange(1, horizon + 1)
     memory = np.where(age >= 0, DISCOUNT ** np.maximum(age, 0), 0.0)
@@ -147,13 +162,13 @@ def _past_errors(rate: np.ndarray, tested: np.ndarray) -> tuple[np.ndarray, ...]
 
     seen = (~np.isnan(errors)).astype(float)
     mass = total(memory, seen)
-    squares = ratio(total(memory, np.nan_to_num(errors) ** 2), mass)
+    squares = ratio(total(memory, np.nan_to_num(errors) ** 2), mass) * inflation[:, None]
     return squares, total(memory > 0, seen), ratio(mass**2, total(memory**2, seen))
 
 
-def _weights(single: np.ndarray, tested: np.ndarray) -> np.ndarray:
-    """Shares that fall with the one-year back-test error; all on the mean until there is one."""
-    squares, count, _ = (x[..., 0] for x in _past_errors(single[..., :1], tested[:, :1]))
+def _weights(single: np.ndarray, tested: np.ndarray, inflation: np.ndarray) -> np.ndarray:
+    """Shares that fall with the one-year back-test error; at first, half mean, half last value."""
+    squares, count, _ = (x[..., 0] for x in _past_errors(single[..., :1], tested[:, :1], inflation))
     ready = (count >= FEWEST_ERRORS) & ~np.isnan(single[..., 0])
     squares = np.where(ready, squares + 1e-30, np.inf)
     untested = ~ready.any(axis=0)
@@ -163,11 +178,7 @@ def _weights(single: np.ndarray, tested: np.ndarray) -> np.ndarray:
 
 
 def _spread(
-    series: np.ndarray,
-    exposure: np.ndarray,
-    squares: np.ndarray,
-    count: np.ndarray,
-    effective: np.ndarray,
+    series: np.ndarray, squares: np.ndarray, count: np.ndarray, effective: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """From the back-test; with too few errors, from the scatter of the series itself."""
     n = (~np.isnan(series)).cumsum()
@@ -176,8 +187,7 @@ def _spread(
     enough = count >= FEWEST_ERRORS
     variance = np.where(enough, squares, (scatter * (1 + ratio(1, n)))[:, None])
     df = np.where(enough, effective, np.maximum(n - 1, 1)[:, None])
-    # The square root of a Poisson count has a variance of 1/4.
-    return np.sqrt(np.fmax(variance, ratio(0.25, exposure)[:, None])), df
+    return np.sqrt(variance), df
 
 
 def _choose(rate: np.ndarray, squares: np.ndarray, count: np.ndarray) -> np.ndarray:

@@ -86,7 +86,7 @@ def identify(
     scale = np.linalg.norm(target)
     residual = float(np.linalg.norm(target - solution @ known) / scale) if scale else 0.0
     # The triangular factor has the same left divisor, and its size does not grow with the data.
-    divisor = left_zero_divisor(np.linalg.qr(known.T, mode="r").T)
+    divisor = left_zero_divisor(np.linalg.qr(known.T).R.T)
     return Identification(
         solution[:, :size], solution[:, size:], residual, residual <= tolerance, divisor
     )

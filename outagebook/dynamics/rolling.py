@@ -45,7 +45,7 @@ class RollingModels:
     @property
     def positive(self) -> np.ndarray:
         """Whether no entry of A_k is negative, beyond rounding."""
-        return (self.matrix > -1e-9).all(axis=(-2, -1))
+        return self.matrix.min(axis=(-2, -1)) > -1e-9
 
 
 def years_needed(order: int) -> int:

@@ -69,8 +69,8 @@ def main() -> None:
             ours_s = best_time_s(partial(ours, path))
             scram_s = max(best_time_s(partial(scram, path, report)) - start_up_s, 0)
             probability = ours(path)
-            theirs = ElementTree.parse(report).find(".//sum-of-products").get("probability")
-            for other in (theirs, row["probability"]):
+            theirs = ElementTree.parse(report).findall(".//sum-of-products")[0].attrib
+            for other in (theirs["probability"], row["probability"]):
                 if not math.isclose(probability, float(other), rel_tol=1e-5):
                     sys.exit(f"{row['model']}: {probability} differs from {other}")
             print(f"{row['model']:10}{probability:13.6g}{ours_s:9.3f}{scram_s:10.3f}")

@@ -21,6 +21,7 @@ import relibmss
 from outagebook.errors import InputError
 
 MAX_NODES = 5_000_000
+MAX_CUT_SET_NODES = 2_000_000
 # relibmss recurses once per variable on the native stack, where an overflow cannot be caught.
 MAX_VARIABLES = 5_000
 # No function of this many variables is large.
@@ -67,10 +68,18 @@ class Function:
         found = self._node.bmeas(dict(chances))
         return {name: found.get(name, 0.0) for name in chances}
 
-    def minimal_cut_sets(self) -> "CutSets | None":
-        """The least sets of variables that make it true; None if it is not monotone."""
-        family = self._node.minpath()
-        return None if family is None else CutSets(_flatten(family.node, _holds_empty_set))
+    def minimal_cut_sets(self, max_nodes: int = MAX_CUT_SET_NODES) -> "CutSets | None":
+        """The least sets of variables that make it true; None if it is not monotone.
+
+        Raises `TooLarge` if this diagram, or that of the sets, has more than `max_nodes`.
+        """
+        if self.size() <= max_nodes:
+            family = self._node.minpath()
+            if family is None:
+                return None
+            if family.size()[0] <= max_nodes:
+                return CutSets(_flatten(family.node, _holds_empty_set))
+        raise TooLarge(f"their diagram passes the limit of {max_nodes:,} nodes")
 
     def graph(self) -> Graph:
         """The nodes, for algorithms that walk them."""

@@ -35,11 +35,15 @@ def _over_time(data: Mapping[str, Any]) -> Chart:
     with style.canvas() as figure:
         axes = figure.subplots()
         for design, colour in zip(data["tolerance"], cycle(style.PALETTE)):
-            for form, line in (("exact", "-"), ("independent", ":")):
+            # Designs can nearly coincide: a thin line on top leaves a thick one visible.
+            width, order = (1.2, 3) if design == data["in_service"] else (2.8, 2)
+            for form, line, points in (("exact", "-", width), ("independent", ":", 1.2)):
                 level = np.array([window["tolerance"][design][form] for window in windows])
                 label = clipped(design, 30) if form == "exact" else None
                 values = np.column_stack([level, level, level + gap]).ravel()
-                axes.plot(times, values, line, color=colour, label=label, linewidth=1.3)
+                axes.plot(
+                    times, values, line, color=colour, label=label, linewidth=points, zorder=order
+                )
         axes.plot([], [], ":", color=style.GREY, label="independent form")
         axes.xaxis.set_major_locator(locator := AutoDateLocator())
         axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))

@@ -13,8 +13,8 @@ from matplotlib.ticker import PercentFormatter
 from outagebook.report import style
 from outagebook.report.style import Chart
 
-_COLUMNS, _ROWS, _INPUTS, _SHEETS = 4, 24, 8, 3
-_ROW_IN, _BOX_WIDTH, _BOX_HEIGHT = 0.42, 0.8, 0.86
+_COLUMNS, _ROWS, _INPUTS, _SHEETS = 5, 26, 8, 3
+_ROW_IN, _BOX_WIDTH, _BOX_HEIGHT = 0.42, 0.86, 0.86
 _BARS = 12
 _GATE_WORDS = {"true": "house: true", "false": "house: false"}
 
@@ -58,7 +58,7 @@ def tree_charts(tree: Mapping[str, Any]) -> list[Chart]:
             "Causes stand to the right of their effect, the likeliest first, each with its exact "
             "probability. Square boxes are gates and round ones events; orange ones feed several "
             f"gates. A dashed gate's inputs are not drawn at that place.{partial}",
-            f"Fault tree under {root.name}, which has {len(items[str(root.name)]['inputs'])} inputs.",
+            f"Fault tree under {root.name}, drawn in {_height(root)} rows.",
             _sheet(root, items, uses),
         )
         for root in sheets
@@ -111,7 +111,7 @@ def _lay_out(top: str, items: Mapping[str, Any], opened: set[str]) -> tuple[_Box
         if box.name is None or box.name in opened or not items[box.name].get("inputs"):
             continue
         names = _likeliest(items[box.name]["inputs"], items)
-        most = _INPUTS if box.column else _ROWS // 2
+        most = _INPUTS if box.column else _ROWS
         inputs = [_Box(name, box.column + 1) for name in names[:most]]
         if len(names) > most:
             inputs[-1] = _Box(None, box.column + 1, more=len(names) - most + 1)
@@ -131,7 +131,7 @@ def _height(box: _Box) -> int:
 def _sheet(root: _Box, items: Mapping[str, Any], uses: Counter[str]) -> str:
     with style.canvas(_ROW_IN * _height(root) + 0.1) as figure:
         axes = figure.subplots()
-        axes.set(xlim=(-0.02, _COLUMNS - 0.18), ylim=(_height(root), 0))
+        axes.set(xlim=(-0.02, _COLUMNS - 0.12), ylim=(_height(root), 0))
         axes.set_axis_off()
         _draw_branch(axes, root, 0, items, uses)
         return style.to_svg(figure)
@@ -185,7 +185,7 @@ def _draw_box(axes: Axes, box: _Box, y: float, item: Mapping[str, Any], shared: 
         if kind == "at_least"
         else _GATE_WORDS.get(kind, kind.upper())
     )
-    name = textwrap.fill(_label(item), 29, max_lines=2, placeholder="…")
+    name = textwrap.fill(_label(item), 24, max_lines=2, placeholder="…")
     left, right = box.column + 0.04, box.column + _BOX_WIDTH - 0.04
     axes.text(left, y - 0.13, name, va="center", fontsize=6.8, linespacing=0.95)
     axes.text(right, y + 0.28, word, ha="right", va="center", fontsize=6.8, weight="bold")

@@ -141,7 +141,8 @@ class _Reader:
         if definition.attributes.get("role") == "private":
             self._fail(
                 definition,
-                f"'{name}' has role=\"private\", which is not supported. Remove the role and keep names unique.",
+                f"'{name}' has role=\"private\", which is not supported. "
+                "Remove the role and keep names unique.",
             )
         table = self.parameters if definition.tag == "define-parameter" else self.defined
         if name in table:

@@ -19,9 +19,8 @@ from outagebook.studies.faulttree.outline import outline
 from outagebook.studies.faulttree.spec import FaultTreeSpec, in_file, labels_of
 from outagebook.studies.faulttree.tree import FaultTree, Gate, make_tree, some_of
 from outagebook.studies.fuzzy import Triangular
-from outagebook.studies.outcome import Outcome, StudyContext, Table
+from outagebook.studies.outcome import Cell, Outcome, StudyContext, Table
 
-MAX_CUT_SET_NODES = 2_000_000
 _HIGHEST_ORDER = 10
 _ROWS = 20
 
@@ -138,14 +137,12 @@ def _load(path: Path, context: StudyContext) -> tuple[FaultTreeSpec, FaultTree, 
 def _cut_sets(
     top: Function, chances: Mapping[str, float], listed: int, warnings: list[str]
 ) -> dict[str, Any]:
-    too_large = top.size() > MAX_CUT_SET_NODES
-    family = None if too_large else top.minimal_cut_sets()
+    try:
+        family = top.minimal_cut_sets()
+        reason = "through a NOT or XOR gate, an event can prevent the top event"
+    except TooLarge as error:
+        family, reason = None, str(error)
     if family is None:
-        reason = (
-            f"the diagram has more than {MAX_CUT_SET_NODES:,} nodes"
-            if too_large
-            else "through a NOT or XOR gate, an event can prevent the top event"
-        )
         warnings.append(f"Minimal cut sets are not computed: {reason}. The probability is exact.")
         return {"minimal_cut_sets": None, "cut_sets_by_order": [], "cut_sets": []}
     return {
@@ -191,7 +188,7 @@ def _sentences(tree: FaultTree, data: Mapping[str, Any]) -> list[str]:
 def _tables(data: Mapping[str, Any]) -> list[Table]:
     tables = [importance_table("Importance of the events", data["importance"])]
     if data["cut_sets"]:
-        rows = [
+        rows: list[list[Cell]] = [
             [", ".join(row["events"]) or "(always)", len(row["events"]), row["probability"]]
             for row in data["cut_sets"]
         ]

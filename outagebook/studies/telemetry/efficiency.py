@@ -140,7 +140,7 @@ def state_table(space: StateSpace, priors: Priors, q: Floats) -> StateTable:
     digits = 2 ** np.arange(count)[::-1]
     states = (np.arange(2**count)[:, None] & digits > 0).astype(np.int8)
     consistent = space.accepts(states)
-    prior = consistent * priors.each_other
+    prior = np.where(consistent, priors.each_other, 0.0)
     prior[priors.states @ digits] = priors.probabilities
     # Eq. 9 factorises: let each channel in turn pass q of every state on to its neighbour.
     erroneous = np.zeros(2**count)

@@ -63,14 +63,15 @@ def _snapshot_sentences(snapshots: Mapping[str, Any]) -> list[str]:
     ]
     sentences = [
         f"The scheme is contradicted by {len(flagged):,} of the {count:,} snapshots. The fault is "
-        f"located in {located:,}; in {len(flagged) - located:,} the data cannot single out a channel.",
+        f"located in {located:,}; in {len(flagged) - located:,} the data cannot single out "
+        "a channel.",
         f"Most often at fault: {some_of(tied)}, with about {worst['expected_errors']:,.1f} errors"
         f"{' each' * (len(tied) > 1)}.",
     ]
     if worse := [
         c["name"] for c in snapshots["channels"] if (c["rate_low"] or 0) > c["stated_rate"]
     ]:
-        sentences.append(f"Clearly more often wrong than the study states: {some_of(worse)}.")
+        sentences.append(f"Wrong more often than stated, by their 95% limits: {some_of(worse)}.")
     return sentences
 
 

@@ -91,7 +91,8 @@ def _channel_order(gear: Switchgear) -> list[str]:
 def _greedy_order(touches: Mapping[str, set[str]], start: str) -> tuple[int, list[str]]:
     left = Counter(node for nodes in touches.values() for node in nodes)
     opened: set[str] = set()
-    waiting, order, cost = dict(touches), [], 0
+    order: list[str] = []
+    waiting, cost = dict(touches), 0
 
     def preference(name: str) -> tuple[bool, int, int]:
         nodes = touches[name]

@@ -74,7 +74,7 @@ def counts(rng: np.random.Generator, kind: str, years: int) -> np.ndarray:
 
 
 def homogeneity(rng: np.random.Generator, runs: int) -> Iterator[Result]:
-    """Homogeneous archives that are split, by cause (8 unequal levels), season or era."""
+    """Homogeneous archives that are split, by cause (8 unequal levels), region, season or era."""
     coverage = Coverage(date(2010, 1, 1), date(2019, 12, 31))
     shares = 1 / np.arange(1, 9)
     split: dict[str, dict[str, float]] = {"homogeneity": {}, "homogeneity_rates": {}}

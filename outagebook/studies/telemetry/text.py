@@ -38,7 +38,7 @@ def _scheme_sentences(data: Mapping[str, Any]) -> list[str]:
         worst = min(data["channels"], key=lambda channel: channel["detectable"])
         sentences.append(
             "Every channel's errors can be detected in some state. None is checked less than "
-            f"{worst['name']}, where {worst['detectable']:.1%} of single errors show."
+            f"{worst['name']}, where {100 * worst['detectable']:.3g}% of single errors show."
         )
     if (states := data["states"]) and states["negligible"]:
         sentences.append(
@@ -61,10 +61,11 @@ def _snapshot_sentences(snapshots: Mapping[str, Any]) -> list[str]:
     tied = [
         c["name"] for c in snapshots["channels"] if c["expected_errors"] == worst["expected_errors"]
     ]
+    unclear = len(flagged) - located
+    doubt = f"; in {unclear:,} the data cannot single out a channel" if unclear else ""
     sentences = [
         f"The scheme is contradicted by {len(flagged):,} of the {count:,} snapshots. The fault is "
-        f"located in {located:,}; in {len(flagged) - located:,} the data cannot single out "
-        "a channel.",
+        f"located in {located:,}{doubt}.",
         f"Most often at fault: {some_of(tied)}, with about {worst['expected_errors']:,.1f} errors"
         f"{' each' * (len(tied) > 1)}.",
     ]

@@ -26,24 +26,34 @@ print(json.dumps(run(Path(sys.argv[1]), StudyContext("mesh", None, None, None)).
 """
 
 Links = list[tuple[int, int]]
+Shape = tuple[Links, list[int], list[int]]  # with the sources, and the nodes that may have a load
 
 
-def grid(rng: random.Random) -> tuple[Links, list[int]]:
+def lattice(rows: int, columns: int) -> Links:
+    across = [(n, n + 1) for n in range(rows * columns) if (n + 1) % columns]
+    return across + [(n, n + columns) for n in range((rows - 1) * columns)]
+
+
+def grid(rng: random.Random) -> Shape:
     """Ten by eleven nodes and one diagonal, fed from two corners."""
-    cells = list(product(range(10), range(11)))
-    links = [(11 * r + c, 11 * r + c + 1) for r, c in cells if c < 10]
-    links += [(11 * r + c, 11 * r + c + 11) for r, c in cells if r < 9]
-    return [*links, (0, 12)], [0, 109]
+    return [*lattice(10, 11), (0, 12)], [0, 109], list(range(1, 109))
 
 
-def ring(rng: random.Random) -> tuple[Links, list[int]]:
+def ring(rng: random.Random) -> Shape:
     """A ring of 150 nodes with 50 random chords, fed at three points."""
     links = list(pairwise([*range(150), 0]))
     links += [(rng.randrange(75), rng.randrange(75, 150)) for _ in range(ELEMENTS - len(links))]
-    return links, [0, 50, 100]
+    return links, [0, 50, 100], [n for n in range(150) if n % 50]
 
 
-def scheme(links: Links, sources: list[int], rng: random.Random, capacity_mw: int | None) -> dict:
+def spurs(rng: random.Random) -> Shape:
+    """Ten by ten nodes with each load on a spur, so that many states shed load."""
+    ends = list(range(100, 100 + LOADS))
+    return lattice(10, 10) + [(rng.randrange(1, 99), end) for end in ends], [0, 99], ends
+
+
+def scheme(shape: Shape, rng: random.Random, capacity_mw: int | None) -> dict:
+    links, sources, nodes = shape
     assert len(links) == ELEMENTS
     elements = []
     for number, (start, end) in enumerate(links):
@@ -51,7 +61,6 @@ def scheme(links: Links, sources: list[int], rng: random.Random, capacity_mw: in
         element = {"name": f"L{number}", "from": f"n{start}", "to": f"n{end}"}
         fuzzy = {"rate_per_year": [0.8 * rate, rate, 1.3 * rate], "repair_h": [6, 8, 12]}
         elements.append(element | fuzzy | {"capacity_mw": capacity_mw})
-    nodes = sorted({node for link in links for node in link} - set(sources))
     return {
         "kind": "scheme",
         "max_order": 3,
@@ -70,11 +79,11 @@ def timed(*arguments: str) -> tuple[float, bytes]:
 
 def main() -> int:
     worst = 0.0
-    for shape, capacity_mw in product((grid, ring), (None, 30)):
+    for shape, capacity_mw in product((grid, ring, spurs), (None, 30)):
         rng = random.Random(1)
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "mesh.yaml")
-            path.write_text(json.dumps(scheme(*shape(rng), rng, capacity_mw)), "utf-8")
+            path.write_text(json.dumps(scheme(shape(rng), rng, capacity_mw)), "utf-8")
             # Taken in turns, so that a busy machine slows both alike.
             pairs = [
                 (timed("import pandas, scipy.stats"), timed(STUDY, str(path)))

@@ -41,7 +41,7 @@ def _belov(description: str, rate: list[float], repair_years: list[float]) -> En
 
 def _klyuev(description: str, row: int, rate: float, downtime: float, base: float = 0.0) -> Entry:
     # The table gives the probability of downtime, not the repair time. Its three pit lines
-    # agree on 1.84 h if that probability is read as for one excavator.
+    # agree on about 1.84 h if that probability is read as for one excavator.
     repair_h = Triangular.of(downtime * HOURS_PER_YEAR / (rate + base))
     per: Literal["excavators"] | None = "excavators" if base else None
     return Entry(description, f"{_KLYUEV}, row {row}", Triangular.of(rate), repair_h, per, base)

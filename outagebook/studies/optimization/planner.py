@@ -14,6 +14,7 @@ from outagebook.studies.scheme.search import Structure, find_cut_sets
 
 MAX_COMBINATIONS = 2048
 MAX_WORK = 60_000_000  # in the steps of the search for cut sets
+_AFFORDABLE_ORDER = 4
 _FRONTIER_BUDGETS, _FRONTIER_TRIES, _FRONTIER_POINTS = 12, 12, 25
 
 Chosen = tuple[int, ...]
@@ -24,6 +25,7 @@ class Planner:
 
     Attributes
     ----------
+    order : the limit on the order of cut sets, if any.
     options : the combinations looked at.
     exhaustive : whether those are all that the budget allows, so that the best is proven.
     """
@@ -39,13 +41,25 @@ class Planner:
         self._plans: dict[Chosen, Plan] = {}
         self._work = 0
 
-        self.option(())
-        self.order = self.order or next(iter(self._structures.values())).order
+        self._settle_order()
         for position in range(len(spec.measures)):
             self.option((position,))
         self.exhaustive = self._list_all()
         if not self.exhaustive:
             self._improve_locally()
+
+    def _settle_order(self) -> None:
+        """One limit on the order of cut sets for all options, so that they compare fairly."""
+        self.option(())
+        (base,) = self._structures.values()
+        self.order = self.order or base.order
+        added = sum(bool(m.add or m.parallel) for m in self.spec.measures)
+        # Each added element doubles the topologies, and slows the search of half of them.
+        if self.order is None and base.work * 3**added > MAX_WORK:
+            self.order, self._work = _AFFORDABLE_ORDER, 0
+            self.options.clear()
+            self._structures.clear()
+            self.option(())
 
     def option(self, chosen: Chosen) -> Option:
         """The scheme with these measures. Those with one topology share their cut sets."""
@@ -141,11 +155,17 @@ class Planner:
 
     def _plan(self, option: Option) -> Plan:
         if option.chosen not in self._plans:
-            hopeless = self._bound(option)[0] > 0
-            plan = None if hopeless else option.plan(self.budget)
-            if plan is None or plan.miss or plan.outlay > self.budget * (1 + 2 * FEASIBLE):
-                plan = option.plan(self.budget, reliability_only=True)
-            self._plans[option.chosen] = plan
+            # A second method keeps one solver's failure from ruling out a good option.
+            methods = [] if self._bound(option)[0] else ["scipy", "reduced-gradient"]
+            found = []
+            for method in methods:
+                plan = option.plan(self.budget, method)
+                assert plan.solution is not None
+                found += [plan] * plan.solution.feasible
+                if plan.solution.converged:
+                    break
+            found = found or [option.plan(self.budget, reliability_only=True)]
+            self._plans[option.chosen] = min(found, key=_rank)
             self._work += 10_000
         return self._plans[option.chosen]
 

@@ -118,14 +118,13 @@ def _by_chosen_method(reference: Plan, planner: Planner) -> tuple[Plan, Json | N
     own = reference.option.plan(planner.budget, spec.method)
     solution = own.solution
     assert solution is not None
-    return own if solution.feasible else reference, {
+    return own if solution.converged else reference, {
         "method": spec.method,
         "seed": spec.seed,
         "converged": solution.converged,
         "iterations": solution.iterations,
         "evaluations": solution.evaluations,
         "above_scipy": own.total_cost / reference.total_cost - 1 if reference.total_cost else 0.0,
-        "replaced": not solution.feasible,
     }
 
 

@@ -47,10 +47,14 @@ def sentences(data: Json) -> list[str]:
         said.append(f"{data['combinations']:,} combinations of measures were compared ({how}).")
     if solver := data["solver"]:
         verdict = "converged" if solver["converged"] else "did not converge"
-        gap = "" if solver["method"] == "scipy" else f", {solver['above_scipy']:.3%} above SciPy's"
+        gap = (
+            ""
+            if solver["method"] == "scipy"
+            else f"; cost {solver['above_scipy']:+z.3%} on SciPy's"
+        )
         said.append(
-            f"The spending was found by {solver['method']}, which {verdict} "
-            f"({solver['iterations']:,} iterations{gap})."
+            f"The method for the spending, {solver['method']}, {verdict} "
+            f"(iterations: {solver['iterations']:,}{gap})."
         )
     return said
 
@@ -63,8 +67,10 @@ def warnings(data: Json) -> list[str]:
     if not data["exhaustive"]:
         found.append("The combinations were too many to try them all; a cheaper plan may exist.")
     if (solver := data["solver"]) and not solver["converged"]:
-        shown = "SciPy's plan is shown instead" if solver["replaced"] else "its last point is shown"
-        found.append(f"The method {solver['method']} did not converge; {shown}.")
+        found.append(
+            f"The method {solver['method']} did not converge. The spending shown is the best "
+            "found while the measures were compared."
+        )
     return found
 
 

@@ -12,6 +12,7 @@ from outagebook.studies.scheme.network import SUPPLY, Network, bits
 from outagebook.studies.scheme.search import Search, Structure, try_all_orders
 
 MAX_BLOCKS = 400
+MAX_WIDTH = 9
 MAX_NODES_BUILT = 400_000  # for one network, the intermediate results included
 MAX_NODES_KEPT = 100_000  # for all the loads together
 
@@ -71,22 +72,40 @@ def _diagram(network: Network) -> Diagram:
 
 
 def _isolation(network: Network) -> Function:
-    """When the one load has no path: a vertex is dead if each way into it is out or dead."""
-    diagram, vertices = _diagram(network), _walk(network)[1]
-    dead = dict.fromkeys(vertices, diagram.constant(True)) | {SUPPLY: diagram.constant(False)}
-    sweep, changed = vertices[::-1], True
-    while changed:
-        changed = False
-        for vertex in sweep:
-            now = diagram.all_of(
-                diagram.any_of([dead[tail], *_variables(diagram, network.mask[arc])])
-                for arc, tail in network.arcs_into[vertex]
-                if network.capacity_w[arc]
-            )
-            changed |= not now.same_as(dead[vertex])
-            dead[vertex] = now
-        sweep.reverse()
-    return dead[vertices[0]]
+    """When the one load has no path. Vertices are bridged over one by one, the farthest first."""
+    diagram, (load, *others) = _diagram(network), _walk(network)[1]
+    if _width(network, others) > MAX_WIDTH:  # spares seconds of work on a hopeless mesh
+        raise TooLarge("the mesh is too wide")
+    # cut[head][tail]: when nothing gets from tail to head through the vertices bridged so far.
+    cut: dict[int, dict[int, Function]] = {vertex: {} for vertex in (load, *others)}
+
+    def add_way(tail: int, head: int, lost_with: list[Function]) -> None:
+        if tail not in (head, load):
+            earlier = [cut[head][tail]] if tail in cut[head] else []
+            cut[head][tail] = diagram.all_of([*earlier, diagram.any_of(lost_with)])
+
+    for head in cut:
+        for arc, tail in network.arcs_into[head]:
+            if network.capacity_w[arc]:
+                add_way(tail, head, _variables(diagram, network.mask[arc]))
+    for vertex in reversed(others):
+        ways_in = cut.pop(vertex)
+        for head in cut:
+            if way_out := cut[head].pop(vertex, None):
+                for tail, way_in in ways_in.items():
+                    add_way(tail, head, [way_in, way_out])
+    return cut[load].get(SUPPLY) or diagram.constant(True)
+
+
+def _width(network: Network, vertices: list[int]) -> int:
+    """The most neighbours that a vertex has when its turn comes to be bridged over."""
+    around = [{tail for _, tail in arcs} for arcs in network.arcs_into]
+    width = 0
+    for vertex in reversed(vertices):
+        width = max(width, len(around[vertex]))
+        for other in around[vertex]:
+            around[other] = (around[other] | around[vertex]) - {vertex, other}
+    return width
 
 
 def _shedding(search: Search) -> list[Function]:

@@ -80,6 +80,7 @@ class Network:
         self.mask: list[int] = []
         self.arcs_into: list[list[tuple[int, int]]] = [[]]
         self._arcs_of: list[list[int]] = []
+        self._usual_paths: dict[tuple[int, int], list[int]] = {}
 
         served = [scheme.loads[position] for position in loads]
         ample_w = sum(_watts(load.mw) for load in served)
@@ -156,31 +157,44 @@ class Network:
         return Flow(spare_w, used & ~failed, flow.shed)
 
     def _push(self, spare_w: list[int], origin: int, target: int, watts: int) -> int | None:
-        """Send power along shortest paths; the blocks touched, or None if it does not fit."""
+        """Send power from one vertex to another; the blocks touched, or None if it does not fit."""
         touched = 0
         while watts:
-            onward, queue = {target: -1}, [target]
-            for vertex in queue:
-                for arc, tail in self.arcs_into[vertex]:
-                    if spare_w[arc] and tail not in onward:
-                        onward[tail] = arc
-                        queue.append(tail)
-                if origin in onward:
-                    break
-            self.work += len(queue)
-            if origin not in onward:
+            path = self._path(spare_w, origin, target)
+            if path is None:
                 return None
-            path, vertex = [], origin
-            while vertex != target:
-                path.append(onward[vertex])
-                vertex = self.head[onward[vertex]]
-            sent_w = min(watts, *(spare_w[arc] for arc in path))
+            sent_w = min(watts, *map(spare_w.__getitem__, path))
             for arc in path:
                 spare_w[arc] -= sent_w
                 spare_w[arc ^ 1] += sent_w
                 touched |= self.mask[arc]
             watts -= sent_w
         return touched
+
+    def _path(self, spare_w: list[int], origin: int, target: int) -> list[int] | None:
+        """The arcs of a path with spare capacity: the first one ever found, or else a shortest."""
+        usual = self._usual_paths.get((origin, target))
+        if usual and all(map(spare_w.__getitem__, usual)):
+            self.work += len(usual)
+            return usual
+        onward, queue = {target: -1}, [target]
+        for vertex in queue:
+            for arc, tail in self.arcs_into[vertex]:
+                if spare_w[arc] and tail not in onward:
+                    onward[tail] = arc
+                    queue.append(tail)
+            if origin in onward:
+                break
+        self.work += len(queue)
+        if origin not in onward:
+            return None
+        path, vertex = [], origin
+        while vertex != target:
+            path.append(onward[vertex])
+            vertex = self.head[onward[vertex]]
+        if origin == SUPPLY:
+            self._usual_paths.setdefault((origin, target), path)
+        return path
 
 
 def _reduce(

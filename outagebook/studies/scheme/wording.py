@@ -36,9 +36,10 @@ def sentences(data: Json) -> list[str]:
     subject = "Weighted by power, the loads' " if several else "The load's "
     if several and data["mw"] is None:
         subject = "On average, the loads' "
+    if data["variants"]:
+        subject = f"For '{data['name']}': {subject[0].lower()}{subject[1:]}"
     said = [
-        (f"{data['name'][:1].upper()}{data['name'][1:]}: " if data["variants"] else "")
-        + f"{subject}unavailability is {spread(data['unavailability'])}, "
+        f"{subject}unavailability is {spread(data['unavailability'])}, "
         f"or {time_a_year(data['unavailability'][1])} without supply."
     ]
     said += [_verdict(pair) for pair in data["comparisons"] if pair["better"] == data["best"]]
@@ -49,9 +50,9 @@ def sentences(data: Json) -> list[str]:
         )
     if data[ENERGY]:
         said.append(f"The energy not supplied is {spread(data[ENERGY])} MWh a year.")
-    if weakest := [row for row in _by_share(data)[:3] if row["share"] > 0]:
+    if weakest := [row for row in _by_share(data)[:3] if row["share"] >= 0.005]:
         listed = ", ".join(f"{row['name']} ({row['share']:.0%})" for row in weakest)
-        said.append(f"The elements with a part in most of the unavailability are {listed}.")
+        said.append(f"The largest shares of the unavailability fall on {listed}.")
     count = sum(len(load["cut_sets"]) for load in data["loads"])
     if data["max_order"] is None:
         basis = f"The sums run over all minimal cut sets ({count:,})"

@@ -188,6 +188,8 @@ def series(rng: np.random.Generator, runs: int) -> Iterator[Result]:
     for name, (held, repeats) in cases.items():
         figures = {f"{y} years": np.mean([held(y) for _ in range(repeats)]) for y in LENGTHS_YEARS}
         yield Result(name, figures, (0.93, 0.97))
+    short = {f"{y} years": np.mean([radius_held(y) for _ in range(runs // 2)]) for y in (7, 10)}
+    yield Result("Spectral radius, short series", short)
 
 
 def forecasts(rng: np.random.Generator, runs: int) -> Iterator[Result]:

@@ -79,8 +79,9 @@ def lognormal_test(
     -----
     The durations become a life table on up to 49 cuts, each midway between two rounded values,
     so that rounding moves no outage across a cut. The statistic is the largest gap at a cut
-    between the table and the law fitted to the table. Replicates are drawn as tables, with the
-    sample's own losses to censoring, so the cost does not grow with the sample.
+    between the table and the law fitted to the table, weighted by the share not yet censored.
+    Replicates are drawn as tables, with the sample's own losses to censoring, so the cost does
+    not grow with the sample.
     """
     if fit.note:
         return LawTest()
@@ -170,4 +171,7 @@ def _refit(cuts_z: np.ndarray, at_risk: np.ndarray, ended: np.ndarray, steps: in
 
 def _distance(cuts_z: np.ndarray, at_risk: np.ndarray, ended: np.ndarray) -> np.ndarray:
     survival = np.cumprod(1 - ended / np.maximum(at_risk, 1e-9), axis=0)
-    return np.where(at_risk > 0, np.abs(survival - _survival(cuts_z)), 0).max(axis=0)
+    # Where censoring has thinned the sample the curve is mostly noise, and counts for less.
+    before = np.vstack([np.ones_like(survival[:1]), survival[:-1]])
+    uncensored = at_risk / np.maximum(at_risk[0] * before, 1e-12)
+    return (np.abs(survival - _survival(cuts_z)) * uncensored).max(axis=0)

@@ -9,6 +9,7 @@ from outagebook.analysis.frames import ratio
 
 # A constant series has a radius of exactly 1, which rounding must not turn into "stable".
 _STABLE_BELOW = 1 - 1e-9
+FEWEST_SPARE_TRANSITIONS = 4
 
 
 @dataclass(frozen=True)
@@ -86,10 +87,9 @@ def bootstrap_radius(
 
     Notes
     -----
-    A studentised residual bootstrap. Residuals, corrected for leverage and given random signs,
-    are redrawn with the states held fixed. Each replicate's error in the last row is scaled by
-    the ratio of the observed residual spread to its own, which widens the interval as Student's
-    t does when the series is short.
+    Residuals, corrected for leverage and given random signs, are redrawn with the states held
+    fixed, and the interval is a pair of percentiles. It is too narrow unless the transitions
+    outnumber the order by `FEWEST_SPARE_TRANSITIONS`.
     """
     solver = np.linalg.pinv(lags)
     row = solver @ rates
@@ -99,9 +99,6 @@ def bootstrap_radius(
     noise = np.random.default_rng(seed).choice(
         np.r_[corrected, -corrected], (replicates, len(rates))
     )
-    errors = noise @ solver.T
-    spread = np.linalg.norm(noise - errors @ lags.T, axis=1)
-    scale = np.nan_to_num(ratio(np.linalg.norm(residuals), spread))
-    drawn = stability(companion(row - errors * scale[:, None]))
+    drawn = stability(companion(row + noise @ solver.T))
     low, high = np.quantile(drawn.spectral_radius, [(1 - level) / 2, (1 + level) / 2])
     return RadiusInterval(float(low), float(high), float(drawn.stable.mean()))

@@ -24,7 +24,12 @@ from outagebook.dynamics.rolling import (
     rolling_models,
     years_needed,
 )
-from outagebook.dynamics.stability import bootstrap_radius, companion, stability
+from outagebook.dynamics.stability import (
+    FEWEST_SPARE_TRANSITIONS,
+    bootstrap_radius,
+    companion,
+    stability,
+)
 
 EIGENVALUES = ("group", "year", "number", "real", "imaginary", "modulus")
 FORECAST = (
@@ -200,6 +205,11 @@ def _model_notes(
         )
     elif models and not models[-1]["positive"]:
         yield "The last model has a negative weight; the non-negative model stands beside it."
+    if models and models[-1]["transitions"] < order + FEWEST_SPARE_TRANSITIONS:
+        yield (
+            f"The last model rests on only {models[-1]['transitions']} transitions, so its "
+            "stability is less certain than its interval and probability suggest."
+        )
 
 
 def _forecast_notes(past: list[_Row]) -> Iterator[str]:

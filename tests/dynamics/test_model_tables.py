@@ -77,6 +77,7 @@ def test_first_year_cuts_off_the_earlier_era():
         (PURDUE, {"missing": [2013]}, "no rate for 2013"),
         (PURDUE, {"missing": [2013]}, "last model is that of 2012"),
         (PURDUE, {"window": 5}, "window of 7 years"),
+        (PURDUE[:7], {}, "only 4 transitions"),
         ([4] * 9, {}, "not identifiable"),
     ],
 )

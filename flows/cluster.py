@@ -14,7 +14,7 @@ _CONNECT_TIMEOUT_S = 15
 
 
 @task(name="file or group", cache_policy=NO_CACHE, persist_result=False)
-def _one(job: tuple[Callable[[Any], Any], Any]) -> tuple[Any, OutagebookError | None]:
+def _one(job: Any) -> tuple[Any, OutagebookError | None]:
     function, item = job
     try:
         return function(item), None

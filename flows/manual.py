@@ -21,7 +21,7 @@ _RECORDING_TIMEOUT_S = 60
 
 def _wait_until_recorded(flow_run_id: UUID, tasks: int) -> None:
     """Task states reach the database after the run; a server stopped too soon would lose them."""
-    APILogHandler.flush()
+    APILogHandler().flush()
     EventsWorker.drain_all(timeout=_RECORDING_TIMEOUT_S)
     own = FlowRunFilter(id=FlowRunFilterId(any_=[flow_run_id]))
     deadline = time.monotonic() + _RECORDING_TIMEOUT_S

@@ -56,7 +56,7 @@ def _channels(notify: Notify) -> Iterator[tuple[str, Callable[[], Any]]]:
     if notify.email:
         yield "e-mail", partial(_email, notify.email)
     for name in notify.blocks:
-        yield name, partial(Block.load, name, _sync=True)
+        yield name, partial(Block.load, name)
 
 
 def check_secrets(notify: Notify) -> None:
@@ -66,7 +66,7 @@ def check_secrets(notify: Notify) -> None:
 
 
 def _secrets(notify: Notify) -> list[str]:
-    return list(filter(None, [notify.webhook, notify.email and notify.email.password]))
+    return list(filter(None, [notify.webhook, notify.email.password if notify.email else None]))
 
 
 def _send(workspace: Workspace, subject: str, body: str, logger: Any) -> None:
@@ -75,7 +75,7 @@ def _send(workspace: Workspace, subject: str, body: str, logger: Any) -> None:
         try:
             block = make_block()
             with block.raise_on_failure():
-                block.notify(body, f"outagebook, {workspace.root.name}: {subject}", _sync=True)
+                block.notify(body, f"outagebook, {workspace.root.name}: {subject}")
             logger.info("Told %s: %s", name, subject)
         except Exception as error:  # one dead channel must not silence the others
             # An HTTP error would quote the webhook's secret address.

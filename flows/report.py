@@ -132,7 +132,8 @@ def report_flow(
         trigger = "manual" if period == "as in params.yaml" else period
         request = Request(first_day, last_day, trigger, note, _spread(settings.dask.address))
         wait_s = 0 if person else _SCHEDULED_WAIT_S
-        result = run_pipeline(place, request, person and person.watcher, _as_task, wait_s)
+        watcher = person.watcher if person else None
+        result = run_pipeline(place, request, watcher, _as_task, wait_s)
     except (OutagebookError, OSError) as error:
         if person:
             person.error = error

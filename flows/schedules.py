@@ -47,7 +47,7 @@ def last_slot(cron: str, timezone: str, now: dt.datetime) -> dt.datetime:
 def catch_up(deployment_id: UUID, slot: dt.datetime) -> None:
     """Leave exactly one run for all that was missed: that of the last slot.
 
-    Prefect would start every late run at once, and has none for slots far past the downtime's start.
+    Prefect would start every late run at once, and makes none for slots deep into the downtime.
     """
     own = filters.DeploymentFilter(id=filters.DeploymentFilterId(any_=[deployment_id]))
     waiting = filters.FlowRunFilterState(type=filters.FlowRunFilterStateType(any_=["SCHEDULED"]))

@@ -6,6 +6,8 @@ import signal
 import socket
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from typing import cast
+from uuid import UUID
 
 from prefect.runner import Runner
 from prefect.settings import PREFECT_API_AUTH_STRING, get_current_settings, temporary_settings
@@ -38,7 +40,7 @@ def _runner(workspace: Workspace, schedule: Schedule, say: Callable[[str], None]
     # One run at a time; and schedules stay active while stopped, so that a missed slot is known.
     runner = Runner(slug(workspace.root), query_seconds=_POLL_S, limit=1, pause_on_shutdown=False)
     for deployment, cron in schedules.deployments(workspace, schedule):
-        deployment_id = runner.add_deployment(deployment)
+        deployment_id = cast(UUID, runner.add_deployment(deployment))
         if cron:
             slot = schedules.last_slot(cron, schedule.timezone, dt.datetime.now(dt.UTC))
             schedules.catch_up(deployment_id, slot)

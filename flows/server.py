@@ -25,7 +25,7 @@ def configured_api() -> str | None:
         return None
     try:
         with get_client(sync_client=True) as client:
-            fault = client.api_healthcheck()
+            fault: object = client.api_healthcheck()
             if fault is None:
                 client.read_flows(limit=1)
     except httpx.HTTPStatusError as error:

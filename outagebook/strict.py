@@ -135,15 +135,18 @@ def _problems(error: ValidationError) -> list[tuple[tuple[Any, ...], str]]:
             problems.append((location[:-1], f"the key '{location[-1]}' is missing. Add it."))
         elif item["type"] == "model_type":
             problems.append((location, "should be a group of 'key: value' settings."))
-        elif cause is not None:
+        elif item["type"] == "too_short" and item["input"]:
+            continue  # its items were refused, and each has its own line
+        elif isinstance(cause, Exception):
             problems.append((location, str(cause)))
         else:
-            wanted = item["msg"].replace("Input should", "should").replace("tuple", "list")
-            problems.append((location, f"{wanted} (found {item['input']!r:.60})."))
+            # The value is not repeated: it may be a secret written in the wrong place.
+            wanted = re.sub(r"^(Input|Tuple|String) ", "", item["msg"]).replace("tuple", "list")
+            problems.append((location, f"{wanted.replace(' after validation', '')}."))
     return problems
 
 
-def _locate(node: yaml.Node, location: tuple[Any, ...]) -> tuple[int, str]:
+def _locate(node: Any, location: tuple[Any, ...]) -> tuple[int, str]:
     """The line and dotted name of a location, skipping pydantic's labels for union members."""
     line, keys = node.start_mark.line, ""
     for part in location:

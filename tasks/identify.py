@@ -9,4 +9,7 @@ def run(stage: Stage) -> None:
     folder = stage.workspace.stages / "frequency"
     annual, monthly = (read_parquet(folder / f"{name}.parquet") for name in ("annual", "monthly"))
     model = stage.settings.model.model_dump()
-    write_tables(model_tables(annual, monthly, **model, seed=stage.settings.seed), stage.out)
+    tables = model_tables(
+        annual, monthly, **model, seed=stage.settings.seed, spread=stage.request.spread
+    )
+    write_tables(tables, stage.out)

@@ -16,5 +16,6 @@ def run(stage: Stage) -> None:
         alpha=settings.significance,
         seed=settings.seed,
         register=archive.register,
+        spread=stage.request.spread,
     )
     write_tables(tables, stage.out)

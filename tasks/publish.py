@@ -51,11 +51,11 @@ def finish_page(folder: Path, version: str, changes: dict[str, Any] | None) -> N
     write_text(page, with_version(page.read_bytes().decode(), version, changes))
 
 
-def code_record(workspace: Workspace) -> dict[str, Any]:
+def code_record() -> dict[str, Any]:
     return {
         "outagebook": __version__,
         "python": platform.python_version(),
-        "stages": stage_code(workspace),
+        "stages": stage_code(),
         "libraries": {name: library_version(name) for name in LIBRARIES},
     }
 
@@ -74,7 +74,7 @@ def _publish_next(stage: Stage, latest: versions.Version | None, content: dict[s
         "previous": latest and latest.name,
         "previous_checksum": latest and latest.manifest["checksum"],
         **read_json(workspace.stages / "report" / SUMMARY),
-        "code": code_record(workspace),
+        "code": code_record(),
         **content,
     }
     versions.store_inputs(workspace, read_snapshot(workspace))

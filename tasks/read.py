@@ -74,7 +74,7 @@ def _read_archive(stage: Stage) -> None:
     workspace, used = stage.workspace, set()
     files = read_snapshot(workspace, "archive").files
     for source in stage.settings.sources:
-        parse = partial(_parse, workspace, source, stage_code(workspace)["read"])
+        parse = partial(_parse, workspace, source, stage_code()["read"])
         own = [file for file in files if file.owner == source.name]
         if not own:
             raise InputError(f"The snapshot has no file of the source {source.name}.")

@@ -55,7 +55,7 @@ def reproduce(
             for name, expected in manifest["outputs"].items()
             if name != CHANGES
         }
-        code = code_record(apart)
+        code = code_record()
         again = Edition(folder, {**manifest, "version": "the rebuild", "code": code})
         return Reproduction(
             code == manifest["code"],

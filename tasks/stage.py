@@ -2,7 +2,9 @@
 
 import datetime as dt
 import importlib
+import logging
 import os
+import re
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -14,6 +16,7 @@ from outagebook.workspace.folders import Workspace
 from outagebook.workspace.resolved import STAGE_SETTINGS, stage_settings, write_resolved
 from outagebook.workspace.settings import Period, Settings
 
+log = logging.getLogger(__name__)
 # Like `map`, but free to work on several items at once, here or on other machines.
 Spread = Callable[[Callable[[Any], Any], Iterable[Any]], list[Any]]
 _MOST_THREADS = 4  # each holds a whole file in memory
@@ -63,10 +66,17 @@ def requested_settings(workspace: Workspace, request: Request) -> Settings:
         ) from None
 
 
+def _warn_of_bare_dates(workspace: Workspace) -> None:
+    text = (workspace.root / "params.yaml").read_text("utf-8", "replace")
+    if bare := re.search(r"^[^#\n]*\b(?:first|last): +(\d{4}-\d\d-\d\d)", text, re.MULTILINE):
+        log.warning("DVC's own commands need dates in params.yaml quoted, like '%s'", bare[1])
+
+
 def run_stage(workspace: Workspace, name: str, request: Request) -> None:
     """Do one stage's work, whether or not it is stale."""
     if name == "settings":
         write_resolved(workspace, requested_settings(workspace, request))
+        _warn_of_bare_dates(workspace)
     elif name in STAGE_SETTINGS:
         module = importlib.import_module(f"{__package__}.{name}")
         module.run(Stage(name, workspace, stage_settings(workspace, name), request))

@@ -30,7 +30,7 @@ def main() -> int:
                 "-p",
                 "outagebook",
             ],
-            [str(scripts / "lint-imports"), "--config", config, "--no-cache"],
+            [str(scripts / "lint-imports"), config, "--no-cache"],
         ]
         environment = {**os.environ, "PYTHONPATH": folder}
         return max(subprocess.call(command, cwd=folder, env=environment) for command in commands)

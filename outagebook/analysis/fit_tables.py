@@ -50,6 +50,7 @@ def fit_tables(
     alpha: float = 0.05,
     seed: int = 0,
     register: pd.DataFrame | None = None,
+    spread: Callable[..., Iterable[Any]] = map,
 ) -> dict[str, pd.DataFrame]:
     """Fit and test the lognormal law for each group.
 
@@ -65,6 +66,8 @@ def fit_tables(
         Of the bootstrap.
     register : pandas.DataFrame, optional
         Only so that a group without failures gets its row, as in the annual table.
+    spread : callable
+        Like `map`; a parallel one shares the groups' tests out, with the same results.
 
     Returns
     -------
@@ -89,9 +92,10 @@ def fit_tables(
         fits = fit_samples(samples)
         shared = common_sigma(fits[1:])
         sigmas.append(_sigma_row(quantity, shared, alpha))
+        tested = list(spread(partial(_fit_row, alpha, seed), zip(samples, fits, strict=True)))
         for position, name in enumerate(groups.names):
             sample, fit = samples[position], fits[position]
-            row = {"quantity": quantity, "group": name, **_fit_row(sample, fit, alpha, seed)}
+            row = {"quantity": quantity, "group": name, **tested[position]}
             # `all` mixes the groups, so the sigma that they share is not its own.
             if position and shared.p >= alpha and row["lognormal_holds"] is not False:
                 row |= _small_sample_columns(sample, shared)
@@ -141,7 +145,8 @@ def _downtime_samples(events: pd.DataFrame, years: Windows, groups: Groups) -> l
     ]
 
 
-def _fit_row(sample: Sample, fit: LognormalFit, alpha: float, seed: int) -> dict[str, Any]:
+def _fit_row(alpha: float, seed: int, fitted: tuple[Sample, LognormalFit]) -> dict[str, Any]:
+    sample, fit = fitted
     distance = kolmogorov(sample, fit)
     # Enough replicates that p can fall well below alpha.
     test = lognormal_test(sample, fit, min(max(999, ceil(10 / alpha)), 99_999), seed)

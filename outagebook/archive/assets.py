@@ -48,7 +48,7 @@ def register_from_events(events: pd.DataFrame) -> pd.DataFrame:
 
 def current_names(register: pd.DataFrame | None, renamed: Mapping[str, str]) -> dict[str, str]:
     """Former name -> today's, through chains of renaming."""
-    steps = {}
+    steps: dict[str, str] = {}
     if register is not None and "former_names" in register:
         for asset, names in register[["asset", "former_names"]].dropna().itertuples(index=False):
             steps |= {name.strip(): asset for name in re.split("[;\n]", names) if name.strip()}

@@ -39,15 +39,18 @@ BUILT_IN = (
     _group(
         "Loads beyond design",
         "natural",
-        "*beyond design*, earthquake*, hurricane*, tornado*, flood*, landslide*, natural disaster*, "
+        "*beyond design*, earthquake*, hurricane*, tornado*, flood*, landslide*, natural "
+        "disaster*, "
         "ураган*, землетрясени*, наводнени*, паводок, превышение параметров*",
     ),
     _group("Birds and animals", "natural", "bird*, animal*, wildlife, squirrel*, *птиц*, *животн*"),
     _group(
         "Recurring natural",
         "natural",
-        "lightning*, thunder*, ice, ice *, icing, glaze*, snow*, wind, wind *, high wind*, *storm*, "
-        "*weather*, fire, wildfire*, natural fire*, forest fire*, tree, trees, tree *, vegetation*, "
+        "lightning*, thunder*, ice, ice *, icing, glaze*, snow*, wind, wind *, high "
+        "wind*, *storm*, "
+        "*weather*, fire, wildfire*, natural fire*, forest fire*, tree, trees, tree *, "
+        "vegetation*, "
         "гроз*, молни*, гололед*, *ветер*, снег*, пожар*, *дерев*, *атмосферн*",
     ),
     _group(

@@ -157,7 +157,8 @@ def apply_corrections(
                 error
                 if isinstance(error, _Unusable)
                 else (
-                    "the value is ambiguous. Write dates like 2023-03-15 06:00 and numbers like 1234.5."
+                    "the value is ambiguous. Write dates like 2023-03-15 06:00 and "
+                    "numbers like 1234.5."
                 )
             )
             problems.append(f"{line.place}: correction of '{line.field}' in {line.id}: {why}")

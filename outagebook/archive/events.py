@@ -72,7 +72,7 @@ def _time_order(records: pd.DataFrame) -> np.ndarray:
 
 
 def _overlapping(events: pd.DataFrame) -> np.ndarray:
-    """Failures that begin while another of their asset lasts, and those others. Needs time order."""
+    """Failures that share some time with another of their asset. Needs time order."""
     codes = events["asset"].cat.codes.to_numpy()
     rows = np.flatnonzero((events["status"] == SUSTAINED).to_numpy() & (codes >= 0))
     found = np.zeros(len(events), bool)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -35,6 +36,13 @@ class Grid:
     def rows(self, indices: Sequence[int]) -> list[tuple[str, ...]]:
         picked = pa.array(indices, pa.int64())
         return list(zip(*(c.take(picked).to_pylist() for c in self.columns), strict=True))
+
+    def filled(self) -> np.ndarray:
+        """How many cells of each row are not empty."""
+        return np.sum([pc.binary_length(column).to_numpy() > 0 for column in self.columns], axis=0)
+
+    def blanked(self, keep: np.ndarray) -> "Grid":
+        return replace(self, columns=[pc.if_else(keep, column, "") for column in self.columns])
 
     def cut(self, start: int, stop: int | None = None) -> "Grid":
         columns = [column[start:stop] for column in self.columns]

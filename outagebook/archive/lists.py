@@ -17,6 +17,7 @@ from outagebook.archive.vocabulary import Vocabulary
 from outagebook.errors import InputError
 
 _PROBLEMS_SHOWN = 20
+_ROWS_LOOKED_AT = 1000
 
 
 @dataclass(frozen=True)
@@ -55,15 +56,15 @@ def refuse(problems: Sequence[str]) -> None:
 
 def _listing(table: Table) -> Listing:
     body = table.body
-    # A row with most of its cells filled is data, unless it is a total, units or a header.
-    filled = sum(pc.binary_length(column).to_numpy() > 0 for column in body.columns)
+    # In a long log, a row with many numbers is data; looking at each would be slow.
     numeric = sum(pc.match_substring_regex(c, r"^\d").to_numpy(False) for c in body.columns)
-    suspects = np.flatnonzero((filled < 5) | (numeric < 4) | (np.arange(body.height) == 0)).tolist()
+    at = np.arange(body.height)
+    ends = (at < _ROWS_LOOKED_AT) | (at > body.height - _ROWS_LOOKED_AT)
+    suspects = np.flatnonzero(ends | (numeric < 3)).tolist()
     keep = np.ones(body.height, bool)
     for index, cells in zip(suspects, body.rows(suspects), strict=True):
         keep[index] = layout_role(table, index, cells) is None
-    blanked = [pc.if_else(keep, column, "") for column in body.columns]
-    return Listing(replace(table, body=replace(body, columns=blanked)), keep)
+    return Listing(replace(table, body=body.blanked(keep)), keep)
 
 
 def read_listings(

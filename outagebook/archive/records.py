@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from outagebook.archive import frames, hashing
 from outagebook.archive.cells.clock import as_times
-from outagebook.archive.cells.text import categorical, constant, each_distinct, fold
+from outagebook.archive.cells.text import categorical, constant, distinct, fold
 from outagebook.archive.fields import Fields, read_fields, settle_type_column
 from outagebook.archive.frames import Flag
 from outagebook.archive.headers import KEY_UNITS, header_key
@@ -98,8 +98,8 @@ def _filters(table: Table, options: ReadOptions) -> Iterator[tuple[str, pa.Array
                 f"{table.body.shown}, row {table.header_row}: `where` names the column "
                 f"'{header}', which is not there.{did_you_mean(header, table.names)}"
             )
-        wanted = set(map(_same_value, values))
-        yield header, cells, each_distinct(cells, lambda t, w=wanted: _same_value(t) in w, bool)
+        texts, codes = distinct(cells)
+        yield header, cells, np.isin([*map(_same_value, texts)], [*map(_same_value, values)])[codes]
 
 
 def _shifted(table: Table) -> np.ndarray:
@@ -193,8 +193,7 @@ def read_records(table: Table, moments: Moments, options: ReadOptions, source: s
 
     # Layout rows must not sway how the other columns are understood.
     if layout:
-        blanked = [pc.if_else(keep, column, "") for column in table.body.columns]
-        table = replace(table, body=replace(table.body, columns=blanked))
+        table = replace(table, body=table.body.blanked(keep))
     settle_type_column(table, options)
     fields = read_fields(table, options, moments)
     records = _records(table, source, moments, fields)

@@ -63,13 +63,10 @@ def _spans(listing: Listing, options: FileOptions, problems: list[str]) -> pd.Da
         place=frames.place_texts(listing.places()),
     )
     # A row with nothing but a name, in a register that says much of each asset, is a heading.
-    filled = sum(pc.binary_length(column).to_numpy() > 0 for column in table.body.columns)
+    filled = table.body.filled()
     named = spans["asset"].notna().to_numpy()
-    heading = (
-        (filled == 1) & (~named | (np.median(filled[listing.keep]) > 2))
-        if listing.keep.any()
-        else named
-    )
+    usual = np.median(filled[listing.keep]) if listing.keep.any() else 0
+    heading = (filled == 1) & (~named | (usual > 2))
     problems += listing.problems("asset", ~named & ~heading, "Name the asset.")
     return spans[listing.keep & named & ~heading]
 

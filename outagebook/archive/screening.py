@@ -79,7 +79,9 @@ def screen(records: pd.DataFrame, checks: Sequence[Rule], judge: Judge) -> Scree
     """Set aside the records that fail a rule of that severity, each for its first reason."""
     failing = judge(checked_columns(records, checks), checks)
     valid = np.ones(len(records), bool)
-    aside, findings, stops = [frames.empty(frames.SET_ASIDE)], [], []
+    aside = [frames.empty(frames.SET_ASIDE)]
+    findings: list[Finding] = []
+    stops: list[Finding] = []
     for rule, rows in zip(checks, failing, strict=True):
         if rule.severity == "set_aside" and len(rows := rows[valid[rows]]):
             aside.append(_lines(records.iloc[rows], rule))

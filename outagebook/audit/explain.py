@@ -84,7 +84,8 @@ def explain_rate(edition: Edition, group: str, year: int) -> Explanation:
         return Explanation(title, formula, pd.DataFrame(), records, left_out)
     failures, exposure = int(row["failures"]), row["exposure"]
     formula = [
-        f"rate = failures / exposure = {failures} / {exposure:.6g} = {row['rate']:.6g} per {row['unit']}",
+        f"rate = failures / exposure = {failures} / {exposure:.6g} = {row['rate']:.6g} "
+        f"per {row['unit']}",
         f"95% interval = chi2(0.025; {2 * failures}) / (2 x {exposure:.6g}) to "
         f"chi2(0.975; {2 * failures + 2}) / (2 x {exposure:.6g}) = "
         f"{row['rate_low']:.6g} to {row['rate_high']:.6g}",

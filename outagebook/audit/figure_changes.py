@@ -47,7 +47,8 @@ def _differs(old: pd.Series, new: pd.Series) -> np.ndarray:
 def _keyed(table: pd.DataFrame, name: str) -> pd.DataFrame:
     keys = list(KEYS[name])
     table = table.drop_duplicates(keys).drop(columns="note", errors="ignore")
-    return table.set_index(pd.MultiIndex.from_frame(table[keys])).drop(columns=keys)
+    index = pd.Index(list(table[keys].itertuples(False, None)), object, tupleize_cols=False)
+    return table.set_index(index).drop(columns=keys)
 
 
 def _moved(name: str, old: Edition, new: Edition) -> Iterator[pd.DataFrame]:
@@ -95,12 +96,8 @@ def flipped_verdicts(figures: pd.DataFrame, old: Edition, new: Edition) -> list[
     for group in last[1].index.intersection(last[0].index):
         before, after = (models.loc[group] for models in last)
         if before["stable"] != after["stable"] and before["year"] != after["year"]:
-            words = ("stable", "not stable")
-            found = _verdict(
-                f"The latest model for {group}",
-                words,
-                *(bool(m["stable"]) for m in (before, after)),
-            )
+            was, now = bool(before["stable"]), bool(after["stable"])
+            found = _verdict(f"The latest model for {group}", ("stable", "not stable"), was, now)
             key = {"group": group, "year": int(after["year"])}
             verdicts.append({"table": "models", "key": key, "column": "stable", **found})
     both = figures.dropna(subset=["old", "new"])
@@ -129,7 +126,7 @@ def figures_as_json(figures: pd.DataFrame, causes: list[str], midway: Midway) ->
         if {"data", "settings"} <= set(causes)
         else {}
     )
-    keyed = {name: _keyed(table, name) for name, table in middles.items() if table is not None}
+    keyed = {name: _keyed(t, name).to_dict() for name, t in middles.items() if t is not None}
     listed = []
     for row in figures.itertuples():
         old, new = plain_value(row.old), plain_value(row.new)
@@ -143,8 +140,7 @@ def figures_as_json(figures: pd.DataFrame, causes: list[str], midway: Midway) ->
         if _is_number(old) and _is_number(new):
             middle = new if "data" in causes else old
             if {"data", "settings"} <= set(causes):
-                column = keyed.get(row.table, pd.DataFrame()).get(row.column)
-                middle = None if column is None else plain_value(column.get(row.key))
+                middle = plain_value(keyed.get(row.table, {}).get(row.column, {}).get(row.key))
             if _is_number(middle) and {"data", "settings"} & set(causes):
                 figure |= {"from_data": middle - old, "from_settings": new - middle}
         listed.append(figure)

@@ -70,7 +70,8 @@ def versions(
     )
     if verify:
         say(
-            f"\nVerified {count(len(found), 'version')}: every file and stored input is as published."
+            f"\nVerified {count(len(found), 'version')}: every file and stored input is "
+            "as published."
         )
     return None
 
@@ -151,7 +152,8 @@ def reproduce(version: VersionName, workspace: Folder = HERE) -> None:
         result = rebuild_and_compare(place, found, watcher.begin)
     if not result.different:
         return say(
-            f"{found.name} is reproduced: all {len(result.identical)} files are identical, byte for byte."
+            f"{found.name} is reproduced: all {len(result.identical)} files are "
+            "identical, byte for byte."
         )
     software = "The software is the same" if result.same_code else "The software has changed"
     say(f"{software}, and {count(len(result.different), 'file')} differ: {some(result.different)}.")

@@ -56,7 +56,10 @@ def _system_fault(error: OSError) -> str:
         errno.EACCES: "Close the file if another program has it open, and check its permissions.",
     }
     place = f"{error.filename}: " if error.filename else ""
-    return f"{place}{error.strerror or error}. {mends.get(error.errno or 0, 'Mend that and run again.')}"
+    return (
+        f"{place}{error.strerror or error}. "
+        f"{mends.get(error.errno or 0, 'Mend that and run again.')}"
+    )
 
 
 def main() -> None:

@@ -38,7 +38,10 @@ def _understood(tables: Sequence["Understanding"], found: "Preview") -> Iterator
     statuses = ", ".join(
         f"{n:,} {s}" for s, n in found.events["status"].value_counts().items() if n
     )
-    yield f"{count(len(found.events), 'record')}: {statuses or 'none'}. Set aside: {len(found.set_aside):,}."
+    yield (
+        f"{count(len(found.events), 'record')}: {statuses or 'none'}. Set aside: "
+        f"{len(found.set_aside):,}."
+    )
     for reason, rows in found.set_aside.groupby("reason"):
         yield f"  {reason}: {len(rows):,}"
         shown = rows[: 3 if reason == "layout" else _LINES_SHOWN]

@@ -1,7 +1,8 @@
 """The tables of the A_k model and of the forecast."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -52,6 +53,7 @@ def model_tables(
     first_year: int | None = None,
     horizon_years: int = 3,
     seed: int = 0,
+    spread: Callable[..., Iterable[Any]] = map,
 ) -> dict[str, pd.DataFrame]:
     """Identify A_k for each group and year, and forecast.
 
@@ -70,6 +72,8 @@ def model_tables(
         How many years after the last complete one to forecast.
     seed : int
         Of the bootstrap.
+    spread : callable
+        Like `map`; a parallel one shares the groups out, with the same results.
 
     Returns
     -------
@@ -78,28 +82,14 @@ def model_tables(
     """
     span = None if window == "expanding" else window
     months = {} if monthly is None else dict(iter(monthly.groupby("group", sort=False)))
+    groups = dict(iter(annual.groupby("group", sort=False)))
+    of_group = partial(_group_rows, order, span, first_year, horizon_years, seed)
+    results = spread(of_group, [(own, months.get(group)) for group, own in groups.items()])
     rows: dict[str, list[_Row]] = defaultdict(list)
-    widest = 1 if order == "auto" else order
-    for group, own in annual.groupby("group", sort=False):
-        years, rates, exposure = _series(own, first_year)
-        own_order = choose_order(rates, span) if order == "auto" else order
-        widest = max(widest, own_order)
-        found = _models(years, rates, own_order, span, seed)
-        notes = list(_model_notes(years, rates, own_order, span, found["models"]))
-        if len(years) < FEWEST_YEARS:
-            notes.append(f"There is no forecast: it needs {FEWEST_YEARS} complete years.")
-        else:
-            forecasts = forecast_rates(rates, exposure, horizon_years, own_order, span)
-            found["forecast"] = list(_forecast(years[-1], forecasts, own["unit"].iloc[-1]))
-            found["backtest"] = list(_backtest(forecasts))
-            found["hindcast"] = past = past_years(years, forecasts)
-            found["outlook"] = [row for row in past if row["year"] == years[-1]]
-            if group in months:
-                found["outlook"] += year_so_far(years, forecasts, months[group])
-            notes += _forecast_notes(past)
-        found["model_notes"] = [{"note": note} for note in notes]
+    for group, found in zip(groups, results, strict=True):
         for name, own_rows in found.items():
             rows[name] += [{"group": group, **row} for row in own_rows]
+    widest = max([1 if order == "auto" else order, *(row["order"] for row in rows["models"])])
     columns = {
         "models": _model_columns(widest),
         "eigenvalues": EIGENVALUES,
@@ -110,6 +100,34 @@ def model_tables(
         "model_notes": ("group", "note"),
     }
     return {name: table(rows[name], names) for name, names in columns.items()}
+
+
+def _group_rows(
+    order: int | Literal["auto"],
+    span: int | None,
+    first_year: int | None,
+    horizon_years: int,
+    seed: int,
+    tables: tuple[pd.DataFrame, pd.DataFrame | None],
+) -> dict[str, list[_Row]]:
+    """One group's rows of each table, from its annual and monthly rates."""
+    annual, monthly = tables
+    years, rates, exposure = _series(annual, first_year)
+    order = choose_order(rates, span) if order == "auto" else order
+    found = _models(years, rates, order, span, seed)
+    notes = list(_model_notes(years, rates, order, span, found["models"]))
+    if len(years) < FEWEST_YEARS:
+        notes.append(f"There is no forecast: it needs {FEWEST_YEARS} complete years.")
+    else:
+        forecasts = forecast_rates(rates, exposure, horizon_years, order, span)
+        found["forecast"] = list(_forecast(years[-1], forecasts, annual["unit"].iloc[-1]))
+        found["backtest"] = list(_backtest(forecasts))
+        found["hindcast"] = past = past_years(years, forecasts)
+        found["outlook"] = [row for row in past if row["year"] == years[-1]]
+        if monthly is not None:
+            found["outlook"] += year_so_far(years, forecasts, monthly)
+        notes += _forecast_notes(past)
+    return found | {"model_notes": [{"note": note} for note in notes]}
 
 
 def _series(annual: pd.DataFrame, first_year: int | None) -> tuple[np.ndarray, ...]:

@@ -31,9 +31,8 @@ def summary(changes: Changes | None) -> str:
         counts["assets"]
     )
     if settings := [line["setting"] for line in changes["settings"]]:
-        parts.append(
-            f"{', '.join(settings) if len(settings) < 3 else count(len(settings), 'setting')} changed"
-        )
+        named = ", ".join(settings) if len(settings) < 3 else count(len(settings), "setting")
+        parts.append(f"{named} changed")
     if not parts and changes["files"]:
         parts.append(f"{count(len(changes['files']), 'file')} changed, but no record")
     parts += ["the software changed"] * bool(changes["code"])

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from outagebook.analysis.groups import ALL
+from outagebook.report.numbers import MISSING, cell
 from outagebook.report.style import Chart
 from outagebook.studies.outcome import Cell, Table
 
@@ -104,9 +105,11 @@ def table_of(
     file: str,
     most: int = MOST_ROWS,
 ) -> list[Table]:
-    """The first rows of a frame, one function for each column; nothing if it is empty."""
-    rows = [[value(row) for value in columns.values()] for row in frame[:most].itertuples()]
+    """The first rows of a frame, one function for each column, without the empty columns."""
+    cells = {name: [*map(value, frame[:most].itertuples())] for name, value in columns.items()}
+    cells = {name: own for name, own in cells.items() if any(cell(v) != MISSING for v in own)}
+    rows = list(zip(*cells.values(), strict=True))
     note = f"The first {most} of {len(frame):,} rows; all are in tables/{file}.csv." * (
         len(frame) > most
     )
-    return [Table(title, list(columns), rows, note)] if rows else []
+    return [Table(title, list(cells), rows, note)] if rows else []

@@ -5,6 +5,7 @@ from typing import Any
 
 from outagebook.analysis.groups import ALL
 from outagebook.archive import frames
+from outagebook.audit.edition import plain_value
 from outagebook.report.facts import Facts, group_name
 from outagebook.report.numbers import hours, interval, is_missing, number, percent
 from outagebook.wording import count, some
@@ -56,7 +57,7 @@ def _how_reliable(facts: Facts) -> Answer:
         f"{interval(year.rate_low, year.rate_high)}."
     )
     if not is_missing(fit.empirical_median_h):
-        text += f" Half of all failures were over within {hours(fit.empirical_median_h)}."
+        text += f" Half of the period's failures were over within {hours(fit.empirical_median_h)}."
     cautions = [] if year.complete else [f"{year.year} is a part year."]
     unit = f"failures per {year.unit} in {year.year}"
     return Answer(
@@ -72,7 +73,15 @@ def _better_or_worse(facts: Facts) -> Answer:
     low, middle, high = (
         f"{v:+.1%}" for v in (trend.trend_low, trend.trend_per_year, trend.trend_high)
     )
-    text = f"Over {trend.years} complete years the rate moved by {middle} a year (95% interval {low} to {high})."
+    text = (
+        f"Over {trend.years} complete years the rate moved by {middle} a year (95% interval "
+        f"{low} to {high})."
+    )
+    rates = facts.of("annual").query("complete and origin == 'archive'")["rate"]
+    if len(rates) >= 6:
+        # One slope over decades can hide a recent turn.
+        recent, earlier = number(rates[-3:].mean()), number(rates[-6:-3].mean())
+        text += f" The last three years average {recent}, against {earlier} in the three before."
     years = [text.split(" in ")[1][:4] for text in facts.findings("reporting_break")]
     broken = f"The count jumps or collapses in {some(years)}: the trend may be one of reporting."
     return Answer(question, figure, "", text, [broken] * bool(years), "annual")
@@ -152,8 +161,7 @@ def answers(facts: Facts) -> list[Answer]:
 
 
 def _figure(row: Any, name: str) -> float | None:
-    value = getattr(row, name, None)
-    return None if is_missing(value) else value.item() if hasattr(value, "item") else value
+    return plain_value(getattr(row, name, None))
 
 
 def metrics(facts: Facts) -> dict[str, float]:

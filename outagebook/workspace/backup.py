@@ -21,6 +21,7 @@ from outagebook.workspace.versions import list_versions, verify_versions
 
 _FOLDER = "workspace"
 _REMOTE = "backup"
+_STAGES = "dvc.yaml.kept"  # under its own name DVC would take it for the carrier's pipeline
 _LEFT_OUT = ("data/raw/", "data/stages/", "reports/.")
 
 
@@ -60,7 +61,8 @@ def _chosen_remote(workspace: Workspace, given: str | None) -> dict[str, Any]:
 
 def _files(workspace: Workspace) -> dict[str, Path]:
     root = workspace.root
-    files = {name: root / name for name in ("params.yaml", "dvc.yaml", ".gitignore")}
+    files = {name: root / name for name in ("params.yaml", ".gitignore")}
+    files[_STAGES] = root / "dvc.yaml"
     for folder in ("data", "reports", "store"):
         files |= {f"{folder}/{name}": path for name, path in files_under(root / folder).items()}
     return {n: path for n, path in files.items() if path.is_file() and not n.startswith(_LEFT_OUT)}
@@ -120,6 +122,7 @@ def restore(url: str, folder: Path) -> Workspace:
             repo.pull()
         arrived = Workspace(Path(temporary, _FOLDER))
         _require_sound(arrived, "The backup is damaged; nothing was restored.")
+        (arrived.root / _STAGES).rename(arrived.root / "dvc.yaml")
         if folder.exists():
             folder.rmdir()
         arrived.root.rename(folder)

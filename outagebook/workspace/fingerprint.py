@@ -64,13 +64,18 @@ def library_version(name: str) -> str:
     return metadata.version(name)
 
 
-def code_fingerprint(module: str) -> str:
-    """A hash of `module`, of all that it imports from outagebook, and of their libraries."""
-    hashes: dict[str, str] = {}
+def reached(module: str) -> dict[str, str]:
+    """The hash of each module that `module` reaches, and the version of each of their libraries."""
+    found: dict[str, str] = {}
     waiting = [module]
     while waiting:
-        if (name := waiting.pop()) not in hashes:
-            hashes[name], named, libraries = _read(name)
-            hashes |= {library: library_version(library) for library in libraries}
+        if (name := waiting.pop()) not in found:
+            found[name], named, libraries = _read(name)
+            found |= {library: library_version(library) for library in libraries}
             waiting += named
-    return digest({name: value for name, value in hashes.items() if value})[:16]
+    return {name: value for name, value in found.items() if value}
+
+
+@cache
+def code_fingerprint(module: str) -> str:
+    return digest(reached(module))[:16]

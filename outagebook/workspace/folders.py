@@ -61,7 +61,7 @@ class Workspace:
 
     @contextmanager
     def locked(self, wait_s: float = 0, name: str = "run") -> Iterator[None]:
-        """Keep out any other `name`, such as a run. The system frees the lock of a process that dies."""
+        """Keep out any other run, or serve. The system frees the lock of a process that dies."""
         from filelock import FileLock, Timeout
 
         lock = FileLock(self.private / f"{name}.lock")

@@ -9,7 +9,15 @@ from outagebook.workspace.folders import Workspace
 
 _MARK = Path(".git", "made-by-outagebook")
 _TRACKED = (
-    *(".gitignore", ".dvc/config", "params.yaml", "dvc.yaml", "dvc.lock", "metrics.json"),
+    *(
+        ".gitignore",
+        ".dvc/config",
+        ".dvc/.gitignore",
+        "params.yaml",
+        "dvc.yaml",
+        "dvc.lock",
+        "metrics.json",
+    ),
     *("data/corrections.csv", "data/studies"),
 )
 

@@ -5,6 +5,7 @@ clears and caches outputs and writes dvc.lock; only the starting of a command is
 """
 
 import contextlib
+import datetime as dt
 import logging
 import os
 from collections.abc import Callable, Iterator
@@ -30,8 +31,12 @@ def dvc_repo(root: Path, **options: Any) -> Iterator[Any]:
     """DVC's repository, quiet, with its errors as messages."""
     os.environ["DVC_NO_ANALYTICS"] = "1"
     from dvc.exceptions import DvcException
+    from dvc.parsing import context
     from dvc.repo import Repo
 
+    # DVC loads params.yaml whether or not it is used, and would fail on a date without quotes.
+    if dt.date not in context.PRIMITIVES:
+        context.PRIMITIVES = (*context.PRIMITIVES, dt.date)  # type: ignore[assignment]
     # DVC shows its progress bars by the level of these loggers.
     for name in ("dvc", "dvc_data", "dvc_objects"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
@@ -51,6 +56,7 @@ class Pipeline:
 
         stages = plan_repro(get_active_graph(repo.index.graph), repo.stage.collect("dvc.yaml"))
         self._stages = {stage.addressing: stage for stage in stages}
+        self._unrecorded: list[Any] = []
 
     @property
     def names(self) -> list[str]:
@@ -69,26 +75,30 @@ class Pipeline:
 
         def run_here(*_: Any, **__: Any) -> None:
             nonlocal status
-            try:
+            with contextlib.suppress(RunCacheNotFoundError):
                 stage.repo.stage_cache.restore(stage)
                 status = Status.RESTORED
-            except RunCacheNotFoundError:
-                stage.save_deps()
-                work(stage.cmd.removeprefix(_OWN_COMMAND))
-                if changed := [str(dep) for dep in stage.deps if dep.workspace_status()]:
-                    raise InputError(
-                        f"{changed[0]} changed while the stage {name} read it. Run again."
-                    ) from None
+                return
+            stage.save_deps()
+            work(stage.cmd.removeprefix(_OWN_COMMAND))
+            if changed := [str(dep) for dep in stage.deps if dep.workspace_status()]:
+                raise InputError(f"{changed[0]} changed while the stage {name} read it. Run again.")
 
         if str(stage.cmd).startswith(_OWN_COMMAND):
             stage._run_stage = run_here
         if not stage.reproduce():
             return Status.UP_TO_DATE
         if to_single_stage_lockfile(stage) != before:
-            stage.dump(update_pipeline=False)
+            self._unrecorded.append(stage)
         elif stage.always_changed:
             return Status.UP_TO_DATE
         return status
+
+    def record(self) -> None:
+        """Write dvc.lock. Once a run and not once a stage, as it is slow; after a kill the run
+        cache restores whatever was done."""
+        if self._unrecorded:
+            self._unrecorded[0].dvcfile.dump_stages(self._unrecorded, update_pipeline=False)
 
 
 def _clear_wreckage(repo: Any) -> None:
@@ -113,4 +123,8 @@ def open_pipeline(workspace: Workspace) -> Iterator[Pipeline]:
 
         with lock_repo(repo), repo.scm_context(quiet=True):
             _clear_wreckage(repo)
-            yield Pipeline(repo)
+            pipeline = Pipeline(repo)
+            try:
+                yield pipeline
+            finally:
+                pipeline.record()

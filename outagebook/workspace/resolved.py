@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from outagebook.archive.options import DERIVED, FIELDS, FileOptions, ReadOptions
-from outagebook.workspace.files import read_json, write_json
+from outagebook.workspace.files import digest, read_json, write_json
 from outagebook.workspace.fingerprint import code_fingerprint
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.settings import OPERATIONAL, Settings
@@ -67,25 +67,26 @@ def _without_origins(value: Any) -> Any:
 
 
 def write_resolved(workspace: Workspace, settings: Settings) -> None:
-    sections = {}
+    watched, values, code = {}, {}, stage_code()
     for stage, names in STAGE_SETTINGS.items():
         if stage in _READING_ONLY:
             written = as_written(_with_factor_columns(settings), names)
             written = {key: _without_origins(value) for key, value in written.items()}
         else:
             written = as_written(settings, names)
-        sections[stage] = {"code": code_fingerprint(f"outagebook.tasks.{stage}"), **written}
-    write_json(_path(workspace), sections)
+        values[stage] = written
+        # DVC copies what it watches into dvc.lock, and is slow to parse a long one.
+        watched[stage] = f"code {code[stage]}, settings {digest(written)[:16]}"
+    write_json(_path(workspace), {**watched, "values": values})
 
 
-def stage_code(workspace: Workspace) -> dict[str, str]:
-    return {stage: section["code"] for stage, section in read_json(_path(workspace)).items()}
+def stage_code() -> dict[str, str]:
+    return {stage: code_fingerprint(f"outagebook.tasks.{stage}") for stage in STAGE_SETTINGS}
 
 
 def stage_settings(workspace: Workspace, stage: str) -> Settings:
     """The stage's own settings. Any other is absent, so that a stage cannot read it unseen."""
-    section = read_json(_path(workspace))[stage]
-    del section["code"]
+    section = read_json(_path(workspace))["values"][stage]
     settings = Settings.model_validate({"sources": [{"name": "none", "path": "none"}]} | section)
     for name in Settings.model_fields.keys() - set(STAGE_SETTINGS[stage]):
         del settings.__dict__[name]

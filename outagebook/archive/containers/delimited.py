@@ -78,11 +78,12 @@ def _read_ragged(text: str, delimiter: str, shown: str) -> list[pa.Array]:
 
 
 def _is_cut(last: list[str], before: list[list[str]]) -> bool:
+    """Shorter than all the rows just above it, their empty ends apart, and no footnote."""
+    above = [row for row in before[-20:] if sum(map(bool, row)) > 1]
+    filled = max((at + 1 for row in above for at, cell in enumerate(row) if cell), default=0)
+    short = len(last) < min([filled, *map(len, above)])
     first = next(filter(None, last), "")
-    shortest = min(len(row) for row in before[-20:] if row) if any(before[-20:]) else 0
-    usual = Counter(map(len, before[-20:])).most_common(1)[0][0]
-    whole = len(last) >= usual or 1 < shortest <= len(last)
-    return bool(first) and not (whole or is_remark(first) or is_total(first))
+    return bool(first) and short and not (is_remark(first) or is_total(first))
 
 
 def _refuse_swallowed_rows(grid: Grid, delimiter: str) -> None:

@@ -10,7 +10,7 @@ from outagebook.archive.containers.encodings import to_utf8
 from outagebook.archive.containers.html import read_html
 from outagebook.archive.containers.packed import gunzip, open_zip
 from outagebook.archive.containers.typed import read_json, read_parquet
-from outagebook.archive.containers.workbook import check_extent, is_workbook, read_workbook
+from outagebook.archive.containers.workbook import inspect_sheets, is_workbook, read_workbook
 from outagebook.archive.grid import Grid, finished
 from outagebook.errors import InputError
 from outagebook.filenames import reason_to_skip
@@ -56,7 +56,7 @@ def _open(content: bytes, shown: str, encoding: str | None, opened: Opened, dept
     elif content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         with open_zip(content, shown) as package:
             if is_workbook(package):
-                check_extent(package, shown)
+                opened.skipped += inspect_sheets(package, shown)
                 opened.grids += map(finished, read_workbook(content, shown))
                 return
             for name in sorted(name for name in package.namelist() if not name.endswith("/")):

@@ -11,9 +11,11 @@ from outagebook.archive import limits
 from outagebook.archive.containers.typed import cell_text
 from outagebook.archive.grid import Grid, columns_of
 from outagebook.errors import InputError
+from outagebook.wording import some
 
 _FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
 _FAR_COLUMN = re.compile(rb'<c r="([A-Z]{2,3})\d+"[^>]*(?<!/)>')
+_UNCALCULATED = re.compile(rb'<c r="(\w+)"(?: s="\d+")?><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 _XLS_DATE_MODE = re.compile(rb"\x22\x00\x02\x00([\x00\x01])\x00")
 
 
@@ -21,16 +23,26 @@ def is_workbook(package: zipfile.ZipFile) -> bool:
     return bool({"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(package.namelist()))
 
 
-def check_extent(package: zipfile.ZipFile, shown: str) -> None:
+def _check_extent(sheet: bytes, shown: str) -> None:
     """The parser allocates a sheet's whole rectangle, so one far cell could exhaust memory."""
+    if far := max(set(_FAR_COLUMN.findall(sheet)), key=lambda c: (len(c), c), default=b""):
+        width = sum((letter - 64) * 26**place for place, letter in enumerate(far[::-1]))
+        height = max(int(match[2]) for match in _FILLED_CELL.finditer(sheet))
+        limits.check_cells(height, width, shown)
+
+
+def inspect_sheets(package: zipfile.ZipFile, shown: str) -> list[str]:
+    """Refuse a sheet that is too large. Gives a sentence if formulas were never calculated."""
+    cells = []
     for name in package.namelist():
         if name.startswith("xl/worksheets/") and name.endswith(".xml"):
-            sheet = package.read(name)
-            far = max(set(_FAR_COLUMN.findall(sheet)), key=lambda c: (len(c), c), default=b"")
-            if far:
-                width = sum((letter - 64) * 26**place for place, letter in enumerate(far[::-1]))
-                height = max(int(match[2]) for match in _FILLED_CELL.finditer(sheet))
-                limits.check_cells(height, width, shown)
+            _check_extent(sheet := package.read(name), shown)
+            cells += _UNCALCULATED.findall(sheet) if b"</f>" in sheet else []
+    return [
+        f"{shown}: formulas with no stored result, read as empty "
+        f"({some(map(bytes.decode, cells))}); "
+        "open the workbook and save it to calculate them"
+    ] * bool(cells)
 
 
 def _counts_from_1904(content: bytes) -> bool:

@@ -5,7 +5,7 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from outagebook.report.charts.rates import shortened
 from outagebook.report.numbers import hours
@@ -17,9 +17,10 @@ _PERCENTS = (0.1, 1, 5, 20, 50, 80, 95, 99, 99.9)
 def _log_hours(axes: Axes, label: str) -> None:
     axes.set_xscale("log")
     low, high = axes.get_xlim()
-    plain = FuncFormatter(lambda value, _: f"{value:,.6g}")
-    axes.xaxis.set_major_formatter(plain)
-    axes.xaxis.set_minor_formatter(plain if high / low < 8 else NullFormatter())
+    steps = (1,) if high / low > 300 else (1, 2, 5) if high / low > 6 else range(1, 10)
+    axes.xaxis.set_major_locator(LogLocator(subs=tuple(steps)))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.6g}"))
+    axes.xaxis.set_minor_formatter(NullFormatter())
     axes.set_xlabel(label)
 
 

@@ -44,7 +44,13 @@ def stability_chart(models: pd.DataFrame, eigenvalues: pd.DataFrame, of: str) ->
         path.plot(last["year"], last["spectral_radius"], "D", color=RED, ms=5)
         path.set(
             title="Spectral radius",
-            ylim=(0, reach),
+            ylim=(
+                max(
+                    min(0.85, radius.min() - 0.1, np.nan_to_num(last["radius_low"], nan=1) - 0.05),
+                    0,
+                ),
+                reach,
+            ),
             xlim=(radius.index[0] - 0.8, radius.index[-1] + 0.8),
         )
         path.grid(axis="y")

@@ -5,6 +5,7 @@ from math import ceil
 
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
@@ -72,7 +73,7 @@ def annual_chart(facts: Facts, groups: Sequence[str], title: str) -> Chart:
     across = 1 if len(groups) < 3 else 2
     down = ceil(len(groups) / across)
     with canvas(0.7 + 2.3 * down) as figure:
-        handles = {}
+        handles: dict[str, Artist] = {}
         for place, group in enumerate(groups, 1):
             axes = figure.add_subplot(down, across, place)
             _draw_series(axes, facts, group)
@@ -128,7 +129,7 @@ def monthly_chart(monthly: pd.DataFrame) -> Chart:
 
 def cause_chart(causes: pd.DataFrame) -> Chart:
     rows = causes.nlargest(12, "failures")[::-1]
-    names = [shortened(name or "(no cause)") for name in rows["cause"].fillna("")]
+    names = [shortened(name) for name in rows["cause"]]
     with canvas(1.1 + 0.26 * len(rows)) as figure:
         axes = figure.add_subplot()
         kinds = rows["cause_class"].tolist()
@@ -178,7 +179,8 @@ def asset_chart(assets: pd.DataFrame, overall_rate: float) -> Chart:
     return Chart(
         "The assets that fail most for their size",
         "A rate that rests on few failures is pulled towards the average, so one unlucky short "
-        "line does not top the list. Look first at those whose whole bar is right of the dashed line.",
+        "line does not top the list. Look first at those whose whole bar is right of the "
+        "dashed line.",
         f"The {len(rows)} worst assets. The first is {shortened(assets['asset'].iloc[0])}.",
         svg,
     )

@@ -24,12 +24,14 @@ def _law(fit: Any) -> str:
 
 
 def _verdict(fit: Any) -> Block:
-    test = f"Kolmogorov's D is {number(fit.kolmogorov_d)}, p {'=' * (fit.p > 0.001) or '≤'} {max(fit.p, 0.001):.3f}"
+    chance = "p ≤ 0.001" if fit.p <= 0.001 else f"p = {fit.p:.3f}"
+    test = f"Kolmogorov's D is {number(fit.kolmogorov_d)}, {chance}"
     if _holds(fit) is None:
         return Caution(f"The lognormal law could not be tested. {fit.note}")
     if _holds(fit):
         return (
-            f"The lognormal law holds ({test}). The mean restoration time is {hours(fit.mean_h)} "
+            f"The data agrees with the lognormal law ({test}). The mean restoration time "
+            f"is {hours(fit.mean_h)} "
             f"(95% interval {interval(fit.mean_low_h, fit.mean_high_h)} h)."
         )
     rival = (
@@ -67,7 +69,7 @@ def restoration(facts: Facts) -> Section:
     blocks: list[Block] = [
         f"The fit rests on {count(fit.n, 'failure')}"
         + (f", {fit.censored:,} of them still open" if fit.censored else "")
-        + (f"; {unknown:,} of unknown length are left out" if unknown else "")
+        + (f", and leaves out {unknown:,} of unknown length" if unknown else "")
         + f". Its median is {hours(fit.median_h)}.",
         _verdict(fit),
     ]
@@ -78,7 +80,8 @@ def restoration(facts: Facts) -> Section:
     )
     for sigma in facts.tables["common_sigma"][:1].dropna(subset="common").itertuples():
         blocks.append(
-            f"The groups {'share' if sigma.common else 'do not share'} one spread σ (p {p_value(sigma.p)})"
+            f"The groups {'share' if sigma.common else 'do not share'} one spread σ (p "
+            f"{p_value(sigma.p)})"
             + (
                 f": {number(sigma.sigma_log10)} in lg, against Klyuev's 0.347."
                 if sigma.common
@@ -99,12 +102,17 @@ def _different(pairs: pd.DataFrame) -> pd.DataFrame:
 def _factor_sentence(factor: str, pairs: pd.DataFrame) -> str:
     different = _different(pairs)
     if different.empty:
-        return f"By {factor}, restoration times do not differ: none of {count(len(pairs), 'pair')} is told apart."
+        return (
+            f"By {factor}, restoration times do not differ: none of "
+            f"{count(len(pairs), 'pair')} is told apart."
+        )
     first = next(different.itertuples())
     longer, shorter = (first.a, first.b) if first.ratio > 1 else (first.b, first.a)
     return (
-        f"By {factor}, {len(different):,} of {count(len(pairs), 'pair')} differ. Most clearly, {longer} and "
-        f"{shorter} differ: the first lasts {number(max(first.ratio, 1 / first.ratio), 2)} times as long."
+        f"By {factor}, {len(different):,} of {count(len(pairs), 'pair')} differ. Most "
+        f"clearly, {longer} and "
+        f"{shorter} differ: the first lasts "
+        f"{number(max(first.ratio, 1 / first.ratio), 2)} times as long."
     )
 
 

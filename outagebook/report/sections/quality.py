@@ -114,7 +114,8 @@ def provenance(facts: Facts) -> Section:
     blocks: list[Block] = [
         f"Made by outagebook {__version__}. The file manifest.json beside this page holds the "
         "settings, the libraries' versions and every hash in full. `outagebook reproduce` rebuilds "
-        "this version from its stored raw files, and `outagebook explain` traces a figure to its rows.",
+        "this version from its stored raw files, and `outagebook explain` traces a "
+        "figure to its rows.",
         *table_of("Input files", inputs, files, "inputs"),
         Table("How they were read", ["Source", "Form", "Columns"], list(readings)[:_ROWS_SHOWN]),
     ]

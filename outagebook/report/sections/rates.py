@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from outagebook.analysis.causes import NOT_STATED
 from outagebook.analysis.groups import ALL
 from outagebook.report.charts.rates import annual_chart, asset_chart, cause_chart, monthly_chart
 from outagebook.report.facts import Block, Caution, Facts, Section, group_name, table_of
@@ -38,7 +39,8 @@ def annual(facts: Facts) -> Section:
     if not is_missing(trend.overdispersed) and trend.overdispersed:
         blocks.append(
             Caution(
-                f"Years differ more than chance allows (the variance is {number(trend.dispersion, 2)} "
+                "Years differ more than chance allows (the variance is "
+                f"{number(trend.dispersion, 2)} "
                 "times Poisson's), so the interval of the whole period's rate is too narrow."
             )
         )
@@ -100,19 +102,20 @@ def monthly(facts: Facts) -> Section:
 
 def causes(facts: Facts) -> Section:
     rows = facts.of("causes")
-    if not (rows["cause"].fillna("") != "").any():
+    if not (rows["cause"] != NOT_STATED).any():
         return Section("causes", "Causes", ["No failure has a recorded cause."])
     shares = facts.of("cause_classes").set_index("cause_class")["share"]
     natural, social, unknown = (percent(shares.get(k, 0)) for k in ("natural", "social", "unknown"))
     columns = {
         "Group of causes": lambda r: f"{r.cause_group} ({percent(r.cause_group_share)})",
-        "Cause": lambda r: r.cause if isinstance(r.cause, str) and r.cause else "(no cause)",
+        "Cause": lambda r: r.cause,
         "Class": lambda r: r.cause_class,
         "Failures": lambda r: r.failures,
         "Share": lambda r: percent(r.share),
     }
     blocks: list[Block] = [
-        f"Nature caused {natural} of the failures and people {social}; {unknown} are undisclosed or not classified.",
+        f"Nature caused {natural} of the failures and people {social}; {unknown} are "
+        "undisclosed or not classified.",
         *map(Caution, facts.findings("unmapped_causes")),
         cause_chart(rows),
         *table_of("Failures by cause", rows, columns, "causes"),

@@ -1,0 +1,45 @@
+"""`outagebook run` on a temporary Prefect server, and what needs no server at all."""
+
+import datetime as dt
+import sqlite3
+from contextlib import closing
+
+import pytest
+from workbench import command, free_port
+
+from outagebook.flows.periods import period_end
+
+
+def test_a_run_on_the_temporary_server_is_quiet_and_recorded_whole(bench, tmp_path):
+    bench.fill()
+    home = tmp_path / "prefect"
+    done = command("outagebook", "run", "-w", bench.root, PREFECT_HOME=str(home))
+    assert done.err == "" and done.out.startswith("  settings     ran")
+    assert done.out.endswith(f"{bench.folder() / 'report.html'}\n")
+    with closing(sqlite3.connect(home / "prefect.db")) as database:
+        states = database.execute("SELECT name, state_type FROM task_run").fetchall()
+    assert sorted(states) == sorted((name, "COMPLETED") for name in done.stages())
+
+
+def test_a_server_that_does_not_answer_is_a_message(bench):
+    url = f"http://127.0.0.1:{free_port()}/api"
+    done = command("outagebook", "run", "-w", bench.root, expect=2, PREFECT_API_URL=url)
+    assert "does not answer" in done.err and "Traceback" not in done.err
+
+
+def test_serve_will_not_leave_loopback_without_a_password(bench):
+    done = command("outagebook", "serve", "-w", bench.root, "--host", "0.0.0.0", expect=2)
+    assert "PREFECT_SERVER_API_AUTH_STRING" in done.err
+
+
+@pytest.mark.parametrize(
+    ("cadence", "scheduled", "zone", "last"),
+    [
+        ("monthly", "2024-03-01T06:00Z", "UTC", "2024-02-29"),
+        ("monthly", "2024-01-01T03:00Z", "America/Chicago", "2023-11-30"),  # still December there
+        ("yearly", "2024-01-15T06:00Z", "UTC", "2023-12-31"),
+        ("yearly", "2023-12-31T21:00Z", "Asia/Tokyo", "2023-12-31"),
+    ],
+)
+def test_the_period_comes_from_the_scheduled_time(cadence, scheduled, zone, last):
+    assert str(period_end(cadence, dt.datetime.fromisoformat(scheduled), zone)) == last

@@ -1,0 +1,285 @@
+"""`outagebook serve` and the flow, on a real Prefect server that the tests start on loopback."""
+
+import datetime as dt
+import email
+import json
+import re
+import sqlite3
+import subprocess
+import sys
+from contextlib import contextmanager
+from types import SimpleNamespace
+from zoneinfo import ZoneInfo
+
+import httpx
+import psutil
+import pytest
+from aiosmtpd.controller import Controller
+from servers import http_server
+from workbench import (
+    GROUPED,
+    ROOT,
+    Bench,
+    command,
+    environment,
+    free_port,
+    synthetic_outages,
+    wait_for,
+)
+
+pytestmark = pytest.mark.xdist_group("serve")
+LOGIN = ("operator", "a pass")
+HOSTILE = "<script>alert(1)</script> ![x](http://127.0.0.1:9/x.png) | =1+1"
+
+
+class Mailbox:
+    def __init__(self):
+        self.letters = []
+
+    async def handle_DATA(self, server, session, envelope):
+        self.letters.append(email.message_from_bytes(envelope.content))
+        return "250 OK"
+
+
+@contextmanager
+def serving(bench, *options, **variables):
+    """Gives the process and what it printed before it was ready."""
+    arguments = [sys.executable, "-m", "outagebook", "serve", "-w", bench.root, *map(str, options)]
+    output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    with subprocess.Popen(arguments, env=environment(**variables), **output) as process:
+        try:
+            printed = ""
+            while "Ctrl+C" not in printed:
+                assert (line := process.stdout.readline()), printed
+                printed += line
+            yield process, printed
+        finally:
+            children = psutil.Process(process.pid).children(recursive=True)
+            process.terminate()
+            rest = process.communicate(timeout=90)[0]
+    assert (process.returncode, rest) == (0, "Stopped.\n")
+    assert psutil.wait_procs(children, timeout=20)[1] == []
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    """A served workspace, with a password, a webhook and a mailbox."""
+    folder, port, posts, mailbox = tmp_path_factory.mktemp("serve"), free_port(), [], Mailbox()
+    smtp = Controller(mailbox, hostname="127.0.0.1", port=free_port())
+    smtp.start()
+    letters = {"to": "chief@example.org", "sender": "book@example.org", "host": "127.0.0.1"}
+    settings = {
+        "notify": {
+            "webhook": "${HOOK}",
+            "email": {**letters, "port": smtp.port, "security": "none"},
+        },
+        "schedule": {"timezone": "Asia/Tokyo", "estimator": "5 3 29 2 *"},
+        "studies": "data/studies/estimator.yaml",
+    }
+    bench = Bench.create(folder / "north grid").fill(
+        synthetic_outages(range(2010, 2021)), **settings
+    )
+    (bench.root / "data/studies").mkdir()
+    for file in (ROOT / "data/studies").glob("estimator*"):
+        (bench.root / "data/studies" / file.name).write_bytes(file.read_bytes())
+    with http_server(lambda request: posts.append(json.loads(request.body)) or (200, b"")) as hook:
+        variables = {"HOOK": f"http://{hook}/secret", "PREFECT_HOME": str(folder / "prefect")}
+        variables["PREFECT_SERVER_API_AUTH_STRING"] = ":".join(LOGIN)
+        with serving(bench, "--port", port, **variables) as (process, printed):
+            api = httpx.Client(base_url=f"http://127.0.0.1:{port}/api", auth=LOGIN, timeout=60)
+            variables |= {"PREFECT_API_AUTH_STRING": ":".join(LOGIN)}
+            yield SimpleNamespace(**locals())
+    smtp.stop()
+
+
+def find(site, what, **filters):
+    return site.api.post(f"/{what}/filter", json=filters).raise_for_status().json()
+
+
+def deployment(site, name):
+    return next(d for d in find(site, "deployments") if re.fullmatch(name, d["name"]))
+
+
+def trigger(site, cadence, at=None, **parameters):
+    body = {
+        "parameters": parameters,
+        "state": {"type": "SCHEDULED", "state_details": {"scheduled_time": at}},
+    }
+    url = f"/deployments/{deployment(site, f'north-grid-.*-{cadence}')['id']}/create_flow_run"
+    return site.api.post(url, json=body).raise_for_status().json()["id"]
+
+
+def ended(site, run_id):
+    def state():
+        found = site.api.get(f"/flow_runs/{run_id}").json()["state"]
+        return found["type"] in {"COMPLETED", "FAILED", "CRASHED"} and found
+
+    return wait_for(state)
+
+
+def of_run(site, what, run_id):
+    return find(site, what, flow_runs={"id": {"any_": [run_id]}})
+
+
+def test_a_scheduled_run_from_its_deployment_to_its_report(site):
+    assert f"Prefect UI: http://127.0.0.1:{site.port}\n" in site.printed
+    for cadence, cron in [("monthly", "0 6 1 * *"), ("yearly", "0 6 15 1 *")]:
+        found = deployment(site, f"north-grid-.*-{cadence}")
+        assert [found["schedules"][0]["schedule"][key] for key in ("cron", "timezone")] == [
+            cron,
+            "Asia/Tokyo",
+        ]
+    assert all(
+        field["description"] for field in found["parameter_openapi_schema"]["properties"].values()
+    )
+
+    # In Tokyo it is 1 July already.
+    run_id = trigger(site, "monthly", "2020-06-30T21:00:00Z")
+    assert ended(site, run_id)["message"] == "Published v0001."
+    manifest = site.bench.manifest()
+    assert (manifest["period"]["last"], manifest["trigger"]) == ("2020-06-30", "monthly")
+
+    def completed():
+        return {
+            t["name"] for t in of_run(site, "task_runs", run_id) if t["state_type"] == "COMPLETED"
+        }
+
+    stages = set(re.findall(r"outagebook stage (\w+)", (ROOT / "dvc.yaml").read_text()))
+    wait_for(lambda: completed() == stages)
+    wait_for(
+        lambda: (
+            "validate: ran"
+            in [
+                line["message"]
+                for line in find(site, "logs", logs={"flow_run_id": {"any_": [run_id]}})
+            ]
+        )
+    )
+    artifacts = {a["key"].split("-", 3)[3]: a["data"] for a in of_run(site, "artifacts", run_id)}
+    assert set(artifacts) == {
+        "headline",
+        "data-quality",
+        "frequency-chart",
+        "what-changed",
+        "report",
+    }
+    link = re.search(r"\((http.*)\)", artifacts["report"])[1]
+    assert httpx.get(link).status_code == 401
+    assert httpx.get(link, auth=LOGIN).text == site.bench.page()
+
+
+def test_a_run_by_hand_appears_there_with_users_text_as_text(site):
+    site.bench.correct(f"grid,E2012-3,cause,{HOSTILE},r,a")
+    site.bench.put("storms.csv", synthetic_outages([2021], 90))
+    done = command("outagebook", "run", cwd=site.bench.root, **site.variables)
+    assert done.err == "" and "Published v000" in done.out
+    (run,) = [r for r in find(site, "flow_runs") if r["deployment_id"] is None]
+    (changed,) = [
+        a["data"] for a in of_run(site, "artifacts", run["id"]) if "what-changed" in a["key"]
+    ]
+    assert "&#60;script&#62;" in changed and not re.search(r"<script|!\[|http://", changed)
+    # Ninety failures in a year, after about thirteen in each before.
+    subjects = [post["subject"].partition(": ")[2] for post in site.posts]
+    assert subjects[-2:] == ["a model is not stable", "a rate is above its forecast"]
+
+
+def test_a_failed_gate_is_the_runs_message_and_is_notified_once(site):
+    site.posts.clear(), site.mailbox.letters.clear()
+    bad = site.bench.put("bad.csv", "id,start,cause\n" + "".join(f"B{n},x,y\n" for n in range(30)))
+    run_id = trigger(site, "yearly")
+    state = ended(site, run_id)
+    bad.unlink()
+    assert state["type"] == "FAILED" and state["message"].startswith(
+        "The data failed the gate: 30 of"
+    )
+    wait_for(lambda: site.posts and site.mailbox.letters)
+    assert [post["body"] for post in site.posts] == [state["message"]]
+    assert "the run failed" in site.mailbox.letters[0]["Subject"]
+    (task,) = wait_for(
+        lambda: [t for t in of_run(site, "task_runs", run_id) if t["state_type"] == "FAILED"]
+    )
+    assert (task["name"], task["run_count"]) == ("validate", 1)
+
+
+def test_a_crash_is_notified(site):
+    site.posts.clear()
+    run_id = trigger(site, "yearly")
+    wait_for(lambda: site.api.get(f"/flow_runs/{run_id}").json()["state"]["type"] == "RUNNING")
+    (flow,) = [
+        child
+        for child in psutil.Process(site.process.pid).children()
+        if "prefect.engine" in child.cmdline()
+    ]
+    flow.kill()
+    assert ended(site, run_id)["type"] == "CRASHED"
+    assert "crashed" in wait_for(lambda: site.posts)[0]["subject"]
+
+
+def test_the_estimators_deployment(site):
+    run_id = trigger(site, "estimator")
+    assert ended(site, run_id)["type"] == "COMPLETED"
+    assert "olerance" in of_run(site, "artifacts", run_id)[0]["data"]
+
+
+def test_a_second_workspace_joins_and_its_missed_slots_run_once(site, tmp_path):
+    bench = Bench.create(tmp_path / "south").fill(schedule={"monthly": None, "yearly": None})
+    variables = {**site.variables, "PREFECT_API_URL": str(site.api.base_url).rstrip("/")}
+    with serving(bench, "--port", free_port(), **variables):
+        found = deployment(site, "south-.*-monthly")
+    # Stands for a downtime: the deployment is older than the last slot, and two runs are late.
+    with sqlite3.connect(site.folder / "prefect" / "prefect.db", timeout=60) as database:
+        database.execute(
+            "UPDATE deployment SET created = '2020-01-01 00:00:00.000000' WHERE id = ?",
+            [found["id"]],
+        )
+    for month in (2, 3):
+        state = {
+            "type": "SCHEDULED",
+            "state_details": {"scheduled_time": f"2020-0{month}-01T06:00:00Z"},
+        }
+        site.api.post(f"/deployments/{found['id']}/create_flow_run", json={"state": state})
+    with sqlite3.connect(site.folder / "prefect" / "prefect.db", timeout=60) as database:
+        database.execute(
+            "UPDATE flow_run SET auto_scheduled = 1 WHERE deployment_id = ?", [found["id"]]
+        )
+
+    def started():
+        runs = find(site, "flow_runs", deployments={"id": {"any_": [found["id"]]}})
+        return [run for run in runs if run["state_type"] not in {"SCHEDULED", "CANCELLED"}]
+
+    bench.configure(**GROUPED, schedule={"monthly": "0 0 1 * *", "yearly": None})
+    with serving(bench, "--port", free_port(), **variables):
+        assert ended(site, wait_for(started)[0]["id"])["type"] == "COMPLETED"
+    with serving(bench, "--port", free_port(), **variables):
+        runs = find(site, "flow_runs", deployments={"id": {"any_": [found["id"]]}})
+    today = dt.datetime.now(ZoneInfo("UTC")).date()
+    due = [
+        r
+        for r in runs
+        if r["expected_start_time"][:10] <= str(today) and r["state_type"] != "CANCELLED"
+    ]
+    assert [run["expected_start_time"][:10] for run in due] == [str(today.replace(day=1))]
+    assert bench.manifest()["period"]["last"] == str(today.replace(day=1) - dt.timedelta(days=1))
+
+
+def test_a_dask_cluster_of_two_workers_gives_the_same_tables(site, tmp_path):
+    from distributed import Client, LocalCluster
+
+    plain, spread = (Bench.create(tmp_path / name).fill() for name in ("plain", "spread"))
+    for bench in (plain, spread):
+        bench.put("more.csv", synthetic_outages([2020], seed=1))
+    plain.run()
+    variables = {**site.variables, "PREFECT_API_URL": str(site.api.base_url).rstrip("/")}
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
+    with LocalCluster(**options, env={"DO_NOT_TRACK": "1"}) as cluster, Client(cluster) as client:
+        spread.configure(**GROUPED, dask={"address": cluster.scheduler_address})
+        command("outagebook", "run", cwd=spread.root, **variables)
+        done = client.run(lambda dask_worker: dask_worker.state.executed_count)
+    # Two files; three groups for each of the two fitted quantities and for the models.
+    assert len(done) == 2 and sum(done.values()) == 2 + 3 * 3
+    assert spread.table_hashes() == plain.table_hashes()

@@ -1,0 +1,116 @@
+"""Rows written in each of the forms that people keep them in, and read back."""
+
+import csv
+import datetime as dt
+import gzip
+import html
+import io
+import json
+import zipfile
+
+import openpyxl
+import pandas as pd
+import xlwt
+from openpyxl.utils.datetime import CALENDAR_MAC_1904
+
+from outagebook.archive.options import ReadOptions
+from outagebook.archive.preview import preview
+from outagebook.archive.reader import read_file
+
+
+def delimited(rows, delimiter=",", encoding="utf-8", ending="\r\n"):
+    text = io.StringIO(newline="")
+    csv.writer(text, delimiter=delimiter, lineterminator=ending).writerows(rows)
+    return text.getvalue().encode(encoding)
+
+
+def xlsx(sheets, date_1904=False, change=lambda sheet: None):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    if date_1904:
+        book.epoch = CALENDAR_MAC_1904
+    for name, rows in (sheets if isinstance(sheets, dict) else {"Sheet": sheets}).items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+        for cell in (cell for row in sheet.rows for cell in row if cell.data_type == "f"):
+            cell.data_type = "s"
+        change(sheet)
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+def xls(rows, date_1904=False):
+    book = xlwt.Workbook()
+    book.dates_1904 = date_1904
+    sheet, dated = book.add_sheet("Sheet"), xlwt.easyxf(num_format_str="yyyy-mm-dd hh:mm")
+    for r, row in enumerate(rows):
+        for c, value in enumerate(row):
+            sheet.write(r, c, value, *[dated] * isinstance(value, dt.date))
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+def ods(rows):
+    rows = [[*row, *[None] * (max(map(len, rows)) - len(row))] for row in rows]
+    pd.DataFrame(rows).to_excel(content := io.BytesIO(), header=False, index=False, engine="odf")
+    return content.getvalue()
+
+
+def html_table(rows):
+    cells = ("".join(f"<td>{html.escape(str(value))}</td>" for value in row) for row in rows)
+    return f"<html><body><table>{''.join(f'<tr>{row}</tr>' for row in cells)}</table>".encode()
+
+
+def parquet(rows):
+    return pd.DataFrame(rows[1:], columns=rows[0]).to_parquet()
+
+
+def json_lines(rows):
+    records = (dict(zip(rows[0], row, strict=True)) for row in rows[1:])
+    return "\n".join(json.dumps(record, default=str) for record in records).encode()
+
+
+def zipped(files):
+    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as package:
+        for name, data in files.items():
+            package.writestr(name, data)
+    return content.getvalue()
+
+
+CONTAINERS = {
+    "csv": delimited,
+    "tsv": lambda rows: delimited(rows, "\t"),
+    "xlsx": xlsx,
+    "xls": xls,
+    "ods": ods,
+    "html": html_table,
+    "parquet": parquet,
+    "jsonl": json_lines,
+    "csv.gz": lambda rows: gzip.compress(delimited(rows)),
+    "zip": lambda rows: zipped({"inner/outages.xlsx": xlsx(rows)}),
+}
+
+
+def reading(folder, content, name="outages.csv", **options):
+    path = folder / name
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return read_file(path, name, ReadOptions(**options), "archive")
+
+
+def read_back(folder, content, name="outages.csv", **options):
+    """The file's preview, once it is checked that every row is accounted for."""
+    found = reading(folder, content, name, **options)
+    result = preview(found, options.get("timezone", "UTC"))
+    assert sum(table.rows for table in found.tables) == len(result.events) + len(result.set_aside)
+    return result
+
+
+def said(events, *columns):
+    """Columns as plain lists; times as `2023-03-15 06:00` in UTC and durations in minutes."""
+    shown = events.assign(
+        start=events["start"].dt.strftime("%Y-%m-%d %H:%M"),
+        minutes=(events["duration_h"] * 60).round(6),
+    )
+    lists = [[None if pd.isna(value) else value for value in shown[name]] for name in columns]
+    return lists[0] if len(lists) == 1 else list(zip(*lists, strict=True))

@@ -1,0 +1,221 @@
+"""Corrections, the register, periods and expectations. Expected values follow from what is planted."""
+
+from pathlib import Path
+
+import forms
+import numpy as np
+import pandas as pd
+import pytest
+from workbench import GROUPED, synthetic_outages
+
+from outagebook.archive import expectations, rules, screening
+
+
+def findings(bench, check):
+    return " ".join(bench.table("findings").query("check == @check")["text"])
+
+
+def test_corrections_change_drop_and_rescue_records(bench):
+    outages = synthetic_outages().astype(str)
+    outages.loc[0, "start"] = "31.02.2010 10:00"
+    raw = bench.fill(outages, {"timezone": "Europe/Moscow"}).root / "data/incoming/outages.csv"
+    before = raw.read_bytes()
+    bench.correct(
+        "grid,E2010-0,start,2010-01-01 03:00,log book,A. Tester",
+        "grid,E2011-1,duration_h,2.5,log book,A. Tester",
+        "grid,E2011-2,cause,Wind,inspection,A. Tester",
+        "grid,E2011-3,end,still out,not repaired,A. Tester",
+        "grid,E2011-4,planned,yes,it was ordered,A. Tester",
+        "grid,E2011-5,drop,,a test of the relay,A. Tester",
+    )
+    bench.run()
+    events = bench.table("events").set_index("id")
+    assert events.loc["E2010-0", "start"] == pd.Timestamp("2010-01-01 00:00Z")
+    assert events.loc["E2011-1", "duration_h"] == 2.5
+    assert events.loc["E2011-2", "cause"] == "Wind"
+    assert events.loc["E2011-3", "open"] and events.loc["E2011-4", "status"] == "planned"
+    assert bench.table("set_aside")[["id", "detail"]].to_numpy().tolist() == [
+        ["E2011-5", "a test of the relay (A. Tester)"]
+    ]
+    assert raw.read_bytes() == before
+
+
+def test_a_record_without_an_id_is_corrected_by_its_made_one_from_a_workbook(bench):
+    bench.fill(synthetic_outages().drop(columns="id")).run()
+    made = bench.table("events")["id"][7]
+    rows = [
+        ["Автор", "Причина", "Поле", "Значение", "id"],
+        ["Тест", "осмотр", "cause", "Гроза", made],
+    ]
+    bench.put("fixes.xlsx", forms.xlsx(rows))
+    bench.configure(**GROUPED, corrections="data/incoming/fixes.xlsx")
+    bench.run()
+    assert bench.table("events").set_index("id")["cause"][made] == "Гроза"
+
+
+def test_corrections_that_do_not_fit_stop_the_run_all_named(bench):
+    bench.fill().correct(
+        "grid,E1999-1,cause,Wind,r,a",
+        "grid,E2011-1,cuase,Wind,r,a",
+        "grid,E2011-1,start,03/04/2011,r,a",
+        "grid,E2011-2,cause,Wind,r,a",
+        "grid,E2011-2,cause,Ice,r,a",
+    )
+    lines = bench.run(expect=2).err.splitlines()
+    assert "corrections.csv, row 2" in lines[0] and "E1999-1: no record has this id" in lines[0]
+    assert "Did you mean 'cause'?" in lines[1] and "ambiguous" in lines[2] and "row 6" in lines[3]
+    bench.correct("grid,E2011-1,cause,Wind,,a")
+    assert "column 'reason': the cell is empty" in bench.run(expect=2).err
+    assert bench.versions == []
+
+
+def test_the_register_follows_lives_lengths_and_names(bench):
+    register = (
+        "Реестр линий\nЛиния;Длина, км;Дата ввода;Дата вывода;Прежнее название;Terrain\n"
+        "A;100,0;1990;;Old A;hill\nA;200;01.01.2021;;;hill\nB;365;02.07.2021;;;plain\n"
+        "C;50;;01.01.2021;;plain\nИтого;715;;;;\n"
+    )
+    bench.put("lines.csv", register.encode("cp1251"))
+    assets = [("Old A", 2020), ("A", 2021), ("Cc", 2020), ("C", 2021)]
+    bench.put("o.csv", "asset,start\n" + "".join(f"{a},{y}-06-01 10:00\n" for a, y in assets))
+    bench.configure(
+        register="data/incoming/lines.csv", period={"first": 2020, "last": 2021}, group_by="terrain"
+    )
+    bench.run()
+    # 2020: A and C. 2021: the longer A, and B for 183 of 365 days.
+    assert bench.annual()["exposure"].tolist() == pytest.approx([1.5, 2 + 1.83])
+    assert bench.annual("terrain=hill")["failures"].tolist() == [1, 1]
+    assert "'Cc' (nearest: 'C')" in findings(bench, "unregistered_assets")
+    assert "after retirement (C)" in findings(bench, "register_mismatch")
+
+
+@pytest.mark.parametrize(
+    ("register", "message"),
+    [
+        ("asset,length_km\nL1,10\nL1,20\n", "row 2 and lines.csv, row 3: 'L1' is in service twice"),
+        ("asset,length_km\nL1,long\n", "row 2, column 'length_km': cannot use 'long'"),
+        ("asset,length\nL1,10\n", "'length' names no unit"),
+        ("what,length_km\nL1,10\n", "no column for asset"),
+    ],
+)
+def test_a_bad_register_is_refused_by_row(bench, register, message):
+    bench.fill().put("lines.csv", register)
+    assert message in bench.run(expect=2).err
+
+
+def test_a_published_series_stands_before_the_archive_and_is_marked(bench):
+    bench.put(
+        "old.xlsx",
+        forms.xlsx([["Год", "Частота, 1/(100 км год)"], [2008, "0,5"], [2009, 0.7], [2010, 9]]),
+    )
+    bench.fill(published=[{"path": "data/incoming/old.xlsx", "group": "voltage_kv=500"}]).run()
+    annual = bench.annual("voltage_kv=500")
+    assert annual["origin"][:3].tolist() == ["published", "published", "archive"]
+    assert annual["rate"][:2].tolist() == [0.5, 0.7] and annual["rate"][2010] != 9
+
+
+def test_an_outage_over_new_year_and_overlapping_ones(bench):
+    rows = [
+        "2020-12-31 22:00,2021-01-01 03:00",
+        "2022-05-01 08:00,2022-05-01 12:00",
+        "2022-05-01 10:00,2022-05-01 13:00",
+    ]
+    bench.put("a.csv", "asset,start,end\n" + "".join(f"L1,{row}\n" for row in rows))
+    bench.configure({"timezone": "Asia/Tokyo"})
+    bench.run()
+    assert bench.annual()[["failures", "downtime_h"]].to_numpy().tolist() == [
+        [1, 2],
+        [0, 3],
+        [2, 5],
+    ]
+
+
+def test_an_open_outage_is_censored_at_the_periods_end(bench):
+    rows = "2020-01-01 00:00,5\n"
+    bench.put(
+        "a.csv", f"start,duration_h\n{rows}2020-01-31 14:00,still out\n2020-01-31 04:00,ongoing\n"
+    )
+    bench.run()
+    fit = bench.table("fits").iloc[0]
+    # 5 h, with two censored at 10 and 20 h: the reference value of tests/analysis.
+    assert (fit["censored"], fit["mu_ln"], fit["sigma_ln"]) == pytest.approx(
+        (2, 3.14342, 1.31376), abs=1e-5
+    )
+
+
+def test_a_year_without_its_file_is_missing_and_never_zero(bench):
+    bench.fill(synthetic_outages([2010, 2011, 2013, 2014])).run()
+    assert bench.annual().index.tolist() == [2010, 2011, 2013, 2014]
+    assert "does not cover 2012" in findings(bench, "coverage_gap")
+    bench.configure(period={"covered_years": [2012]}, register="data/incoming/lines.csv")
+    bench.run()
+    assert bench.annual()["rate"][2012] == 0
+
+
+def test_breaks_gaps_copied_years_and_unmapped_causes_are_found(bench):
+    usual = synthetic_outages(range(2010, 2014), 60)
+    usual = usual[~((usual["start"].dt.year == 2011) & usual["start"].dt.month.between(4, 7))]
+    copy = usual[usual["start"].dt.year == 2013]
+    copy = copy.assign(
+        id=copy["id"] + "c", **{n: copy[n] + pd.DateOffset(years=1) for n in ("start", "end")}
+    )
+    few = synthetic_outages([2015], 12, seed=1).assign(cause="Gremlins")
+    bench.fill(pd.concat([usual, copy, few])).run()
+    assert "collapses in 2015" in findings(bench, "reporting_break")
+    assert "from April 2011 to July 2011" in findings(bench, "coverage_gap")
+    assert "records of 2014 repeat those of 2013" in findings(bench, "copied_year")
+    assert "(Gremlins)" in findings(bench, "unmapped_causes")
+    assert len(bench.table("findings")) == 4
+
+    own = [{"group": "Folklore", "class": "social", "causes": ["grem*"]}]
+    bench.configure(**GROUPED, causes=own, checks={"coverage_gap": "off"})
+    bench.run()
+    assert set(bench.table("findings")["check"]) == {"reporting_break", "copied_year"}
+    assert bench.table("causes").query("cause == 'Gremlins'")["cause_class"].iloc[0] == "social"
+    bench.configure(**GROUPED, checks={"copied_year": "stop"})
+    assert "checks.copied_year" in bench.run(expect=1).err
+
+
+def test_own_expectations_warn_set_aside_or_stop(bench):
+    outages = synthetic_outages()
+    outages.loc[:1, "cause"], outages.loc[2, "id"] = "Typo", "bad id"
+    own = [
+        {"column": "cause", "one_of": ["lightning", "Ice", "Outsiders"], "severity": "set aside"},
+        {"column": "id", "pattern": r"^E\d{4}-", "name": "ids begin with the year"},
+        {"column": "voltage_kv", "min": 300},
+        {"column": "duration_h", "min": 0},
+    ]
+    bench.fill(outages, expectations=own).run()
+    assert bench.table("set_aside")["detail"].tolist() == ["cause is Typo"] * 2
+    assert "outages.csv row 4" in findings(bench, "ids begin with the year")
+    low = outages["asset"].isin(["L3", "L4"]).sum()
+    assert bench.table("expectations")["failed"].tolist()[-4:] == [2, 1, low, 0]
+    index = bench.do("data-docs").out.splitlines()[0]
+    assert "outage records" in Path(index).read_text("utf-8")
+
+    bench.configure(**GROUPED, expectations=[{**own[1], "severity": "stop"}])
+    assert "ids begin with the year" in bench.run(expect=1).err
+    bench.configure(**GROUPED, expectations=[{"column": "duration", "max": 1}])
+    assert "Did you mean 'duration_h'?" in bench.run(expect=2).err
+
+
+def test_the_preview_judges_rows_as_great_expectations_does():
+    rng = np.random.default_rng(0)
+    values = [np.nan, -1, 0, 1, 1899, 1900, 2100, 2101, 8784, 8785]
+    frame = pd.DataFrame({rule.column: rng.choice(values, 200) for rule in rules.BUILT_IN})
+    plain = screening.judge_plainly(frame, rules.BUILT_IN)
+    assert all(len(rows) for rows in plain)
+    assert [*map(list, plain)] == [*map(list, expectations.judge(frame, rules.BUILT_IN))]
+
+
+def test_two_sources_and_a_factor_named_by_its_header(bench):
+    bench.put("north/a.csv", synthetic_outages([2010]).assign(Weather="wet", customers=10))
+    bench.put("south/a.csv", synthetic_outages([2010], seed=1).assign(Weather="dry"))
+    sources = [{"name": name, "path": f"data/incoming/{name}"} for name in ("north", "south")]
+    bench.configure(sources=sources, factors=["weather", "source"], customers_served=100)
+    bench.run()
+    pairs = bench.table("homogeneity")[["a", "b"]].to_numpy().tolist()
+    assert pairs == [["dry", "wet"], ["north", "south"]]
+    assert len(bench.table("customer_indices")) == 1
+    bench.configure(sources=sources, factors=["wether"])
+    assert "'wether' is not a column" in bench.run(expect=2).err

@@ -58,35 +58,53 @@ def _library_log_in_ui() -> Iterator[None]:
         logger.removeHandler(handler)
 
 
+@dataclass
+class _Turn:
+    name: str
+    work: Callable[[], Status]
+    status: Status | None = None
+    error: OutagebookError | None = None
+
+
+# Not an argument of the task: Prefect sends those to Dask's workers, and DVC's state cannot go.
+_turn: ContextVar[_Turn] = ContextVar("turn")
+
+
+# Prefect pickles a flow or a task with the globals that it names, and a ContextVar cannot be.
+def _current_turn() -> _Turn:
+    return _turn.get()
+
+
+def _person() -> Attended | None:
+    return attended.get()
+
+
+@task(cache_policy=NO_CACHE, persist_result=False)  # DVC alone decides what is stale
+def _stage() -> State:
+    turn = _current_turn()
+    with _library_log_in_ui():
+        try:
+            turn.status = turn.work()
+        except OutagebookError as error:  # the user's to mend: a message, not a traceback
+            turn.error = error
+            return Failed(message=str(error))
+    get_run_logger().info("%s: %s", turn.name, turn.status)
+    return Completed(message=str(turn.status))
+
+
 def _as_task(name: str, description: str, work: Callable[[], Status]) -> Status:
-    """Run `work` as a task in this thread. DVC decides what is stale, so Prefect caches nothing."""
-    outcome: list[Status | OutagebookError] = []
-
-    @task(
-        name=name,
-        task_run_name=name,
-        description=description,
-        cache_policy=NO_CACHE,
-        persist_result=False,
-    )
-    def stage() -> State:
-        with _library_log_in_ui():
-            try:
-                outcome.append(work())
-            except OutagebookError as error:  # the user's to mend: a message, not a traceback
-                outcome.append(error)
-                return Failed(message=str(error))
-        get_run_logger().info("%s: %s", name, outcome[0])
-        return Completed(message=str(outcome[0]))
-
-    if person := attended.get():
+    """Run `work` as a named task, in this thread."""
+    _turn.set(turn := _Turn(name, work))
+    if person := _person():
         person.tasks.append(name)
-    state = stage(return_state=True)
-    if not outcome:
+    named = _stage.with_options(name=name, task_run_name=name, description=description)
+    state = named(return_state=True)
+    if turn.error:
+        raise turn.error
+    if turn.status is None:
         state.result()  # raises what the task did
-    if isinstance(outcome[0], OutagebookError):
-        raise outcome[0]
-    return outcome[0]
+    assert turn.status is not None
+    return turn.status
 
 
 def _spread(address: str | None) -> Spread:
@@ -121,7 +139,7 @@ def report_flow(
         last_day: The last day of a period of your choice. It overrules the choice above.
         note: Why this run is made. It is kept with the version.
     """
-    person = attended.get()
+    person = _person()
     try:
         place = Workspace.at(Path(workspace))
         settings = place.settings()

@@ -1,11 +1,14 @@
 """`outagebook serve`: a Prefect server, the schedules' runner and the report server together."""
 
 import asyncio
+import contextvars
 import datetime as dt
 import signal
 import socket
-from collections.abc import Callable
-from contextlib import ExitStack, suppress
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from typing import cast
 from uuid import UUID
 
@@ -21,6 +24,7 @@ from outagebook.workspace.folders import Workspace
 from outagebook.workspace.operation import Schedule
 
 _POLL_S = 3
+_STOP_TIMEOUT_S = 60
 
 
 def _credentials(host: str, joins: bool) -> str | None:
@@ -51,6 +55,22 @@ def _runner(workspace: Workspace, schedule: Schedule, say: Callable[[str], None]
     return runner
 
 
+@contextmanager
+def _running(runner: Runner) -> Iterator[threading.Thread]:
+    """On a thread, because the runner's own signal handler loses a signal that comes early."""
+    context = contextvars.copy_context()
+    thread = threading.Thread(target=lambda: context.run(asyncio.run, runner.start()), daemon=True)
+    thread.start()
+    try:
+        while thread.is_alive() and not runner.last_polled:
+            time.sleep(0.1)
+        yield thread
+    finally:
+        if thread.is_alive() and runner.started:
+            runner.execute_in_background(runner.astop)
+            thread.join(_STOP_TIMEOUT_S)
+
+
 def serve_workspace(
     workspace: Workspace, host: str, port: int, reports_port: int | None, say: Callable[[str], None]
 ) -> None:
@@ -58,7 +78,7 @@ def serve_workspace(
     notifications.check_secrets(settings.notify)
     notifications.remember(workspace, settings.notify)
     credentials = _credentials(host, joins=bool(get_current_settings().api.url))
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # until the runner sets its own
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         stack.enter_context(workspace.locked(name="serve"))
         if credentials and not get_current_settings().api.auth_string:
@@ -76,6 +96,9 @@ def serve_workspace(
         runner = _runner(workspace, settings.schedule, say)
         say(f"Prefect UI: {get_current_settings().ui_url or api_url.removesuffix('/api')}")
         say(f"Reports:    {settings.serve.reports_url or addresses['reports_url']}")
+        thread = stack.enter_context(_running(runner))
         say("Press Ctrl+C to stop.")
-        asyncio.run(runner.start())
+        while thread.is_alive():
+            time.sleep(0.5)
+        raise InputError(f"The Prefect server stopped answering. Start again; its log is {log}.")
     say("Stopped.")

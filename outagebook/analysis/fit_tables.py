@@ -1,5 +1,7 @@
 """The tables of how long outages last."""
 
+from collections.abc import Callable, Iterable
+from functools import partial
 from math import ceil
 from typing import Any
 

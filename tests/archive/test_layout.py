@@ -91,7 +91,7 @@ def test_a_doubled_header_is_named(tmp_path):
 
 def test_a_missing_header_is_named_with_its_nearest(tmp_path):
     text = "Start,Causa\n2023-01-02,a\n"
-    with pytest.raises(InputError, match="no column 'Cause' for `cause`. Did you mean 'Causa'"):
+    with pytest.raises(InputError, match=r"no column 'Cause' for `cause`\. Did you mean 'Causa'"):
         reading(tmp_path, text, columns={"cause": "Cause"})
     assert (
         len(reading(tmp_path, text, columns={"cause": "Cause"}, optional_columns="cause").records)

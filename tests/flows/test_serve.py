@@ -50,13 +50,17 @@ def serving(bench, *options, **variables):
         try:
             printed = ""
             while "Ctrl+C" not in printed:
-                assert (line := process.stdout.readline()), printed
+                line = process.stdout.readline()
+                assert line, printed
                 printed += line
             yield process, printed
         finally:
             children = psutil.Process(process.pid).children(recursive=True)
             process.terminate()
-            rest = process.communicate(timeout=90)[0]
+            try:
+                rest = process.communicate(timeout=90)[0]
+            finally:
+                process.kill()
     assert (process.returncode, rest) == (0, "Stopped.\n")
     assert psutil.wait_procs(children, timeout=20)[1] == []
 

@@ -1,4 +1,4 @@
-"""Sources of every kind, from servers that the tests start. What arrives must be what was served."""
+"""Sources of every kind, from servers that the tests start. What was served must arrive."""
 
 import sqlite3
 import time
@@ -71,10 +71,13 @@ def test_a_run_from_a_server_that_fails_twice_then_answers_then_stays_down(bench
 
 
 def test_a_silent_server_times_out_and_a_missing_file_is_not_retried(tmp_path):
-    with http_server(lambda request: time.sleep(1) or (200, CSV)) as address:
+    def answer(request):
+        time.sleep(request.path == "/slow.csv")
+        return 404, b""
+
+    with http_server(answer) as address:
         with pytest.raises(SourceError, match="Timeout"):
-            fetched(tmp_path, path=f"http://{address}/a.csv", timeout_s=0.1, retries=0)
-    with http_server(lambda request: (404, b"")) as address:
+            fetched(tmp_path, path=f"http://{address}/slow.csv", timeout_s=0.1, retries=0)
         with pytest.raises(InputError, match=r"a\.csv: the server answered 404"):
             fetched(tmp_path, path=f"http://{address}/a.csv")
 

@@ -1,6 +1,5 @@
 """Real servers on loopback for the tests: HTTP, SFTP and SMTP."""
 
-import os
 import socket
 import threading
 from contextlib import contextmanager, suppress
@@ -57,7 +56,9 @@ def sftp_server(folder, password):
             return paramiko.SFTPAttributes.from_stat(file.stat(), file.name)
 
         def list_folder(self, path):
-            return [self.stat(f"{path}/{name}") for name in os.listdir(folder / path.lstrip("/"))]
+            return [
+                self.stat(f"{path}/{file.name}") for file in (folder / path.lstrip("/")).iterdir()
+            ]
 
         def open(self, path, flags, attributes):
             handle = paramiko.SFTPHandle()

@@ -136,7 +136,7 @@ class Bench:
 
     def correct(self, *lines):
         (self.root / "data" / "corrections.csv").write_text(
-            CORRECTIONS + "\n".join(lines) + "\n", "utf-8"
+            CORRECTIONS + "".join(f"{line}\n" for line in lines), "utf-8"
         )
 
     def do(self, *arguments, expect=0):

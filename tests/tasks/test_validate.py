@@ -1,4 +1,4 @@
-"""Corrections, the register, periods and expectations. Expected values follow from what is planted."""
+"""Corrections, the register, periods and expectations. Expected values are those planted."""
 
 from pathlib import Path
 

@@ -17,7 +17,10 @@ def lock(bench):
 
 
 def test_the_flow_and_dvc_repro_write_the_same_lock(tmp_path):
-    ours, theirs = (Bench.create(tmp_path / name).fill() for name in ("ours", "theirs"))
+    outages = synthetic_outages([2011, 2012])
+    ours, theirs = (
+        Bench.create(tmp_path / n).fill(outages, group_by=None) for n in ("ours", "theirs")
+    )
     # A copy of the code, for a change that both sides see.
     code = shutil.copytree(ROOT / "outagebook", tmp_path / "code" / "outagebook")
     for name in ("flows", "tasks"):
@@ -140,9 +143,8 @@ def test_dates_without_quotes_work_and_a_users_own_stage_runs(bench):
         settings.write("period: {first: 2012-01-01, last: 2018-06-30}\n")
     own = "import shutil; shutil.copy('metrics.json', 'copy.json')"
     with (bench.root / "dvc.yaml").open("a") as stages:
-        stages.write(
-            f'  mine:\n    cmd: {sys.executable} -c "{own}"\n    deps: [metrics.json]\n    outs: [copy.json]\n'
-        )
+        stages.write(f'  mine:\n    cmd: {sys.executable} -c "{own}"\n')
+        stages.write("    deps: [metrics.json]\n    outs: [copy.json]\n")
     assert "need dates in params.yaml quoted" in bench.run().err
     assert bench.annual().index.tolist() == list(range(2012, 2019))
     assert (bench.root / "copy.json").exists()

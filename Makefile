@@ -1,0 +1,34 @@
+# `make run` and `make test` need only Python 3.11 or later. On Windows, see the README.
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: run test lint benchmark
+
+run: .venv/.runs
+	$(BIN)/outagebook run
+
+test: .venv/.tests
+	$(BIN)/pytest -n 2 --dist loadgroup
+
+lint: .venv/.tests
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/python tools/check_source.py
+
+benchmark: .venv/.tests
+	$(BIN)/python benchmarks/pipeline.py
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/.runs: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing into .venv, which takes a few minutes the first time."
+	$(INSTALL) -e .
+	@touch $@
+
+.venv/.tests: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing into .venv, which takes a few minutes the first time."
+	$(INSTALL) -e '.[dev]'
+	@touch $@ .venv/.runs

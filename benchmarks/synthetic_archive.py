@@ -10,9 +10,7 @@ import pyarrow.csv
 YEARS = range(2005, 2025)
 _LINES = 5_000
 _VOLTAGES_KV = np.array([10, 35, 110, 220, 500])
-_CAUSES = pa.array(
-    ["Lightning", "Wind", "Ice", "Tree", "Fire", "Bird", "Third party", "Equipment", "Unknown"]
-)
+_CAUSES = pa.array(["Lightning", "Wind", "Ice", "Tree", "Fire", "Bird", "Theft", "Wear", "Unknown"])
 _NAMES = pa.array([f"L-{number:04}" for number in range(_LINES)])
 
 

@@ -1,11 +1,11 @@
 """Spreading a stage's files or groups over a Dask cluster."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
-from prefect.utilities.annotations import quote
 
 from outagebook.errors import InputError, OutagebookError
 from outagebook.tasks.stage import Spread
@@ -14,10 +14,9 @@ _CONNECT_TIMEOUT_S = 15
 
 
 @task(name="file or group", cache_policy=NO_CACHE, persist_result=False)
-def _one(job: Any) -> tuple[Any, OutagebookError | None]:
-    function, item = job
+def _one(job: Callable[[], Any]) -> tuple[Any, OutagebookError | None]:
     try:
-        return function(item), None
+        return job(), None
     except OutagebookError as error:  # handed back whole, to be shown like any other
         return None, error
 
@@ -48,7 +47,7 @@ def on_cluster(address: str) -> Spread:
             persist_result=False,
         )
         def on_workers() -> None:
-            futures = [_one.submit(quote((function, item))) for item in items]
+            futures = [_one.submit(partial(function, item)) for item in items]
             outcomes.extend(future.result() for future in futures)
 
         on_workers()

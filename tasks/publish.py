@@ -94,7 +94,7 @@ def run(stage: Stage) -> None:
     workspace = stage.workspace
     content = {"settings": as_written(stage.settings), "inputs": read_snapshot(workspace).as_json()}
     hashes = Hashes(workspace.private / "output-hashes.json")
-    built = {name: hashes.of(path) for name, path in built_files(workspace).items()}
+    built = {name: hashes.of_ours(path) for name, path in built_files(workspace).items()}
     hashes.save()
     content_id = digest([content, built])
     latest = versions.latest_version(workspace)

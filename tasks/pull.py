@@ -14,6 +14,7 @@ from outagebook.sources.local import find_local, local_path
 from outagebook.sources.options import FetchOptions, is_url
 from outagebook.strict import read_yaml
 from outagebook.tasks.stage import Stage
+from outagebook.threads import on_threads
 from outagebook.workspace.files import Hashes, scratch
 from outagebook.workspace.folders import ROWS_TO_MEND
 from outagebook.workspace.settings import CORRECTIONS_PATH, Settings
@@ -100,8 +101,12 @@ def run(stage: Stage) -> None:
                     log.warning("skipped %s: %s", name, reason)
                 else:
                     skipped.setdefault(part, []).append(f"{name}: {reason}")
-            for name, path in found.files.items():
-                check_file_size(size := path.stat().st_size, name)
-                origins[RawFile(part, owner, name, hashes.of(path), size)] = path
+            sizes = {name: path.stat().st_size for name, path in found.files.items()}
+            for name, size in sizes.items():
+                check_file_size(size, name)
+            for name, sha256 in zip(
+                sizes, on_threads(hashes.of_theirs, found.files.values()), strict=True
+            ):
+                origins[RawFile(part, owner, name, sha256, sizes[name])] = found.files[name]
         write_snapshot(workspace, Snapshot(list(origins), skipped), origins, hashes)
     hashes.save()

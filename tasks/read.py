@@ -16,7 +16,8 @@ from outagebook.archive.reader import read_file, with_shared_order
 from outagebook.archive.records import Reading, Understanding, joined
 from outagebook.archive.register import read_register
 from outagebook.errors import InputError
-from outagebook.tasks.stage import Stage, on_threads
+from outagebook.tasks.stage import Stage
+from outagebook.threads import on_threads
 from outagebook.workspace.files import (
     digest,
     read_json,

@@ -3,15 +3,14 @@
 import datetime as dt
 import importlib
 import logging
-import os
 import re
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from outagebook.errors import InputError, did_you_mean
+from outagebook.threads import on_threads
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.resolved import STAGE_SETTINGS, stage_settings, write_resolved
 from outagebook.workspace.settings import Period, Settings
@@ -19,15 +18,6 @@ from outagebook.workspace.settings import Period, Settings
 log = logging.getLogger(__name__)
 # Like `map`, but free to work on several items at once, here or on other machines.
 Spread = Callable[[Callable[[Any], Any], Iterable[Any]], list[Any]]
-_MOST_THREADS = 4  # each holds a whole file in memory
-
-
-def on_threads(function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
-    try:
-        return list(pool.map(function, items))
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 @dataclass(frozen=True)

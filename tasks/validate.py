@@ -1,10 +1,13 @@
 """Stage: from parsed records to the checked events, or a stop at the gate."""
 
 import logging
-from dataclasses import asdict, dataclass
+import operator
+from dataclasses import asdict, dataclass, replace
+from functools import partial
 
 import pandas as pd
 
+from outagebook.analysis.coverage import Coverage
 from outagebook.archive import assets, consistency, events, expectations, frames, rules
 from outagebook.archive.causes import cause_findings, classify_causes
 from outagebook.archive.corrections import LISTED, apply_corrections, read_corrections
@@ -18,6 +21,7 @@ from outagebook.errors import GateError, InputError, did_you_mean
 from outagebook.tasks.inputs import write_archive
 from outagebook.tasks.read import load_reading
 from outagebook.tasks.stage import Stage
+from outagebook.threads import on_threads
 from outagebook.wording import count, some
 from outagebook.workspace.files import write_json
 from outagebook.workspace.folders import ROWS_TO_MEND
@@ -158,14 +162,10 @@ def _by_severity(stage: Stage, findings: list[Finding]) -> list[Finding]:
     return [finding for finding in findings if severity.get(finding.check) != "off"]
 
 
-def run(stage: Stage) -> None:
-    settings = stage.settings
-    gathered = gather(stage)
-    screened = _hold_gate(stage, gathered)
-    kept = events.in_time_order(gathered.records, screened.valid)
-    coverage = settle_coverage(kept, **settings.period.model_dump())
-    kept["in_period"] = in_period(kept, coverage)
-
+def _write_quality(
+    stage: Stage, gathered: Gathered, screened: Screened, coverage: Coverage
+) -> None:
+    kept = gathered.records
     set_aside = frames.stack([gathered.set_aside, screened.set_aside]).sort_values(frames.PLACE)
     tables = {
         "set_aside": set_aside,
@@ -175,18 +175,31 @@ def run(stage: Stage) -> None:
     }
     findings = gathered.findings + consistency.archive_findings(kept, set_aside, coverage)
     findings += screened.findings + _bad_cell_findings(tables["bad_cells"]) + cause_findings(kept)
-    register = gathered.register
-    if register is not None:
-        tables["unregistered"] = assets.unregistered_assets(kept, register)
-        findings += assets.register_findings(kept, register, tables["unregistered"])
-    elif settings.assets and settings.assets.from_archive:
-        register = assets.register_from_events(kept)
+    if gathered.register is not None:
+        tables["unregistered"] = assets.unregistered_assets(kept, gathered.register)
+        findings += assets.register_findings(kept, gathered.register, tables["unregistered"])
     about = {
         "findings": [asdict(finding) for finding in _by_severity(stage, findings)],
         "tables": [{"source": source, **asdict(table)} for source, table in gathered.tables],
         "skipped": gathered.skipped,
         **events.tally(kept),
     }
-    write_archive(stage.workspace, events.published_form(kept), register, coverage)
     write_tables(tables, stage.workspace.stages / "quality")
     write_json(stage.workspace.stages / "quality" / "about.json", about)
+
+
+def run(stage: Stage) -> None:
+    settings = stage.settings
+    gathered = gather(stage)
+    screened = _hold_gate(stage, gathered)
+    kept = events.in_time_order(gathered.records, screened.valid)
+    gathered = replace(gathered, records=kept)  # frees the unsorted copy
+    coverage = settle_coverage(kept, **settings.period.model_dump())
+    kept["in_period"] = in_period(kept, coverage)
+    from_archive = settings.assets and settings.assets.from_archive
+    register = assets.register_from_events(kept) if from_archive else gathered.register
+    writers = [
+        partial(write_archive, stage.workspace, events.published_form(kept), register, coverage),
+        partial(_write_quality, stage, gathered, screened, coverage),
+    ]
+    on_threads(operator.call, writers)

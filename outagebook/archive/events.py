@@ -95,7 +95,8 @@ def _overlapping(events: pd.DataFrame) -> np.ndarray:
 def in_time_order(records: pd.DataFrame, valid: np.ndarray) -> pd.DataFrame:
     """The valid records by their start, those that overlap flagged."""
     order = _time_order(records)
-    kept = records.take(order[valid[order]]).reset_index(drop=True)
+    rows = order[valid[order]]
+    kept = frames.by_column(lambda name: records[name].array.take(rows), records.columns)
     return frames.raise_flag(kept, Flag.OVERLAP, _overlapping(kept))
 
 

@@ -91,24 +91,41 @@ def _batch_definition(context: Any) -> Any:
     return asset.add_batch_definition_whole_dataframe("all")
 
 
+def _distinct(column: pd.Series) -> tuple[np.ndarray, pd.Series]:
+    codes, values = pd.factorize(column, use_na_sentinel=False)
+    return codes, pd.Series(values)
+
+
 def judge(frame: pd.DataFrame, rules: Sequence[Rule]) -> list[np.ndarray]:
-    """For each rule, the positions of the rows that fail it."""
-    data, expectations = _suite(frame.reset_index(drop=True), rules)
+    """For each rule, the positions of the rows that fail it.
+
+    A rule looks at one cell at a time, so the suite needs to see each distinct value only once.
+    """
+    distinct = {name: _distinct(column) for name, column in frame.items()}
+    height = max(len(values) for _, values in distinct.values())
+    padded = {
+        name: values.take(np.arange(height) % len(values)).reset_index(drop=True)
+        for name, (_, values) in distinct.items()
+    }
+    data, expectations = _suite(pd.DataFrame(padded), rules)
     batch = _batch_definition(_context()).get_batch({"dataframe": data})
-    failing: list[set[int]] = [set() for _ in rules]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         suite = load_library().ExpectationSuite("outage records", expectations=expectations)
         results = batch.validate(suite, result_format=_ALL_FAILURES).results
     if len(results) != len(expectations):
         raise RuntimeError("Great Expectations did not run every expectation.")
+    fails = np.zeros((len(rules), height), bool)
     for result in results:
         # An error inside an expectation looks like a failure that has no count.
         if "unexpected_count" not in result.result:
             raise RuntimeError(f"An expectation could not run: {result.exception_info}")
-        rows = result.result.get("unexpected_index_list") or []
-        failing[result.expectation_config.meta["rule"]].update(rows)
-    return [np.array(sorted(rows), np.intp) for rows in failing]
+        values = result.result.get("unexpected_index_list") or []
+        fails[result.expectation_config.meta["rule"], values] = True
+    return [
+        np.flatnonzero(own[distinct[rule.column][0]])
+        for rule, own in zip(rules, fails, strict=True)
+    ]
 
 
 def build_data_docs(frame: pd.DataFrame, rules: Sequence[Rule], folder: Path) -> Path:

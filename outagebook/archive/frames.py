@@ -1,7 +1,8 @@
 """The tables that reading gives, and joining them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from enum import IntFlag
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ import pyarrow.compute as pc
 from pandas.api.types import union_categoricals
 
 from outagebook.archive.cells.text import categorical, constant
+from outagebook.threads import on_threads
 
 PLACE = ["source", "file", "sheet", "row"]
 SET_ASIDE = [*PLACE, "reason", "detail", "id", "asset", "start", "kind"]
@@ -83,18 +85,26 @@ def stack(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """One frame from several whose columns and labels may differ."""
     frames = [frame for frame in frames if len(frame)] or frames[:1]
     sizes = [len(frame) for frame in frames]
-    stacked = {}
-    for name in dict.fromkeys(name for frame in frames for name in frame.columns):
+
+    def stacked(name: str) -> pd.Series | pd.Categorical:
         columns = [frame.get(name) for frame in frames]
         if any(column is not None and is_labels(column) for column in columns):
-            stacked[name] = _stack_labels(columns, sizes)
-        else:
-            filled = [
-                pd.Series(np.nan, range(size)) if column is None else column
-                for column, size in zip(columns, sizes, strict=True)
-            ]
-            stacked[name] = pd.concat(filled, ignore_index=True)
-    return pd.DataFrame(stacked, copy=False)
+            return _stack_labels(columns, sizes)
+        filled = [
+            pd.Series(np.nan, range(size)) if column is None else column
+            for column, size in zip(columns, sizes, strict=True)
+        ]
+        return pd.concat(filled, ignore_index=True)
+
+    if len(frames) == 1:
+        return frames[0].reset_index(drop=True)
+    return by_column(stacked, [name for frame in frames for name in frame.columns])
+
+
+def by_column(make: Callable[[str], Any], names: Iterable[str]) -> pd.DataFrame:
+    """A frame whose columns are made side by side, on all the cores."""
+    names = list(dict.fromkeys(names))
+    return pd.DataFrame(dict(zip(names, on_threads(make, names), strict=True)), copy=False)
 
 
 def plain(frame: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:

@@ -12,6 +12,7 @@ import pyarrow as pa
 from outagebook.archive.cells.clock import as_seconds
 from outagebook.archive.cells.text import fold, raw_bytes
 from outagebook.archive.frames import is_labels
+from outagebook.threads import on_threads
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _HEX = np.frombuffer(b"0123456789abcdef", np.uint8)
@@ -49,7 +50,7 @@ def hash_values(column: pd.Series, exact: bool = False) -> np.ndarray:
         return hash_text(names)[column.cat.codes.to_numpy()]
     if column.dtype == "str":
         chunks = pa.chunked_array(column).cast(pa.string()).chunks
-        return np.concatenate([np.zeros(0, np.uint64), *map(hash_text, chunks)])
+        return np.concatenate([np.zeros(0, np.uint64), *on_threads(hash_text, chunks)])
     numbers = as_seconds(column) if column.dtype.kind == "M" else column.to_numpy(float)
     if not exact and column.dtype.kind == "f":
         numbers = numbers.round(6)

@@ -36,6 +36,12 @@ DERIVED = frozenset(
 )
 
 
+def misspelt_field(key: str) -> str | None:
+    """The field that `key` is probably a slip for: `couse` is, `subregion` is not."""
+    match = nearest(key, FIELDS, cutoff=0.8)
+    return match if match and abs(len(key) - len(match)) < 3 else None
+
+
 def _listed(value: Any) -> Any:
     values = value if isinstance(value, list | tuple) else [value]
     return [str(item).lower() if isinstance(item, bool) else item for item in values]
@@ -107,7 +113,7 @@ class ReadOptions(FileOptions):
         for key in columns.keys() - FIELDS.keys():
             if key in DERIVED:
                 raise ValueError(f"'{key}' is a column that outagebook adds. Use another name.")
-            if match := nearest(key, FIELDS, cutoff=0.85):
+            if match := misspelt_field(key):
                 raise ValueError(
                     f"'{key}' would be a factor. Did you mean '{match}'? "
                     "If it is a factor, give it a name less like that."

@@ -1,6 +1,8 @@
 """The `outagebook` command. Each subcommand imports what it needs, so that --help is instant."""
 
+import atexit
 import errno
+import gc
 import io
 import sys
 from pathlib import Path
@@ -66,6 +68,10 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows console may lack a user's letters
+    # The libraries make millions of lasting objects; searching them for garbage, as they are
+    # imported and again at exit, would take a fifth of a small run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="outagebook")
     except OutagebookError as error:

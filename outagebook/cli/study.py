@@ -14,7 +14,7 @@ from outagebook.workspace.folders import Workspace
 
 
 def _workspace_of(file: Path) -> Workspace:
-    for folder in [Path.cwd(), *file.resolve().parents]:
+    for folder in [*file.resolve().parents, Path.cwd()]:
         if (folder / "params.yaml").is_file():
             return Workspace.at(folder)
     raise InputError("it draws on an archive, so it needs a workspace. Name one with --workspace.")

@@ -85,30 +85,35 @@ def digest(content: Any) -> str:
 
 
 class Hashes:
-    """SHA-256 of files, remembered between runs for those that cannot have changed.
-
-    An edit can keep a file's size and modification time but not its change time. Windows has
-    none, so there every file is read each time.
-    """
+    """SHA-256 of files, remembered between runs for those that have not changed."""
 
     def __init__(self, memory: Path) -> None:
         self._memory = memory
         self._earlier: dict[str, str] = {}
         self._known: dict[str, str] = {}
         with suppress(OSError, ValueError):
-            self._earlier = read_json(memory) if os.name != "nt" else {}
+            self._earlier = read_json(memory)
 
-    @staticmethod
-    def stamp(path: Path) -> str:
+    def of_ours(self, path: Path) -> str:
+        """For a file that only outagebook writes."""
         info = path.stat()
-        return f"{info.st_dev} {info.st_ino} {info.st_size} {info.st_mtime_ns} {info.st_ctime_ns}"
+        return self._recall(path, f"{path} {info.st_ino} {info.st_size} {info.st_mtime_ns}")
 
-    def of(self, path: Path) -> str:
-        stamp, settled = self.stamp(path), time.time_ns() - path.stat().st_ctime_ns > _SETTLED_NS
-        found = self._earlier.get(stamp) or sha256(path)
-        if settled:
-            self._known[stamp] = found
-        return found
+    def of_theirs(self, path: Path) -> str:
+        """An edit can keep a file's size and modification time, but not its change time.
+
+        Windows has none, so there the file is read each time.
+        """
+        info = path.stat()
+        if os.name == "nt" or time.time_ns() - info.st_ctime_ns < _SETTLED_NS:
+            return sha256(path)
+        return self._recall(
+            path, f"{path} {info.st_ino} {info.st_size} {info.st_mtime_ns} {info.st_ctime_ns}"
+        )
+
+    def _recall(self, path: Path, stamp: str) -> str:
+        self._known[stamp] = self._earlier.get(stamp) or sha256(path)
+        return self._known[stamp]
 
     def save(self) -> None:
-        write_json(self._memory, self._known)
+        write_json(self._memory, dict(sorted(self._known.items())))

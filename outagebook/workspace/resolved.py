@@ -7,7 +7,7 @@ stage reruns only for its own settings.
 from pathlib import Path
 from typing import Any
 
-from outagebook.archive.options import DERIVED, FIELDS, FileOptions, ReadOptions
+from outagebook.archive.options import DERIVED, FIELDS, FileOptions, ReadOptions, misspelt_field
 from outagebook.workspace.files import digest, read_json, write_json
 from outagebook.workspace.fingerprint import code_fingerprint
 from outagebook.workspace.folders import Workspace
@@ -47,7 +47,9 @@ def as_written(settings: Settings, names: tuple[str, ...] = RECORDED) -> dict[st
 def _with_factor_columns(settings: Settings) -> Settings:
     """A factor named like a header needs no line under `columns`."""
     named = [settings.group_by, *settings.factors, *(rule.column for rule in settings.expectations)]
-    factors = sorted({name for name in named if name} - {*FIELDS, *FIELDS.values(), *DERIVED})
+    factors = sorted(
+        {n for n in named if n and not misspelt_field(n)} - {*FIELDS.values(), *DERIVED}
+    )
     sources = []
     for source in settings.sources:
         added = [name for name in factors if name not in source.columns]

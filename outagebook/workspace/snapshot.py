@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from outagebook.errors import InputError
+from outagebook.threads import on_threads
 from outagebook.workspace.files import Hashes, files_under, read_json, replacing, write_json
 from outagebook.workspace.folders import Workspace
 
@@ -53,18 +54,21 @@ def write_snapshot(
     workspace: Workspace, snapshot: Snapshot, origins: Mapping[RawFile, Path], hashes: Hashes
 ) -> None:
     """Make data/raw hold just these files, copying only those that differ."""
+
+    def update(file: RawFile) -> None:
+        target = file.path(workspace)
+        if not target.is_file() or hashes.of_ours(target) != file.sha256:
+            with replacing(target) as partial:
+                shutil.copyfile(origins[file], partial)
+            if hashes.of_ours(target) != file.sha256:
+                raise InputError(f"{file.name} changed while it was copied. Run again.")
+
     for part in PARTS:
         folder = workspace.raw / part
         files = [file for file in snapshot.files if file.part == part]
         wanted = {folder / _INDEX, *(file.path(workspace) for file in files)}
         for path in set(files_under(folder).values()) - wanted:
             path.unlink()
-        for file in files:
-            target = file.path(workspace)
-            if not target.is_file() or hashes.of(target) != file.sha256:
-                with replacing(target) as partial:
-                    shutil.copyfile(origins[file], partial)
-                    if hashes.of(partial) != file.sha256:
-                        raise InputError(f"{file.name} changed while it was copied. Run again.")
+        on_threads(update, files)
         skipped = {part: snapshot.skipped[part]} if snapshot.skipped.get(part) else {}
         write_json(folder / _INDEX, Snapshot(files, skipped).as_json())

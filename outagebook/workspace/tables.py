@@ -3,12 +3,16 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from outagebook.archive.frames import by_column, is_labels
+
 # A spreadsheet would run such a cell as a formula; a leading apostrophe makes it text.
 _FORMULA = r"^('*[=+\-@\t\r])"
+_TICKS_A_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 _PLAIN_NUMBER = r"[-+]?\d+(\.\d+)?"
 
 
@@ -26,20 +30,24 @@ def write_parquet(frame: pd.DataFrame, path: Path) -> None:
     )
 
 
-def as_frame(table: pa.Table) -> pd.DataFrame:
-    # Parquet has no unit of whole seconds.
-    seconds = [
-        field.with_type(pa.timestamp("s", field.type.tz))
-        if pa.types.is_timestamp(field.type)
-        else field
-        for field in table.schema
-    ]
-    frame = table.cast(pa.schema(seconds), safe=False).to_pandas(split_blocks=True)
-    for name in frame.select_dtypes("category"):
-        labels = frame[name].cat.categories
+def _series(column: pa.ChunkedArray) -> pd.Series:
+    if pa.types.is_timestamp(column.type):  # Parquet has no unit of whole seconds
+        ticks = column.cast(pa.int64()).fill_null(0).to_numpy()
+        seconds = (ticks // _TICKS_A_SECOND[column.type.unit]).view("M8[s]")
+        if column.null_count:
+            seconds[column.is_null().to_numpy()] = np.datetime64("NaT")
+        times = pd.Series(seconds, copy=False)
+        return times.dt.tz_localize("UTC") if column.type.tz else times
+    series = pa.table({"": column}).to_pandas(use_threads=False)[""]
+    if is_labels(series):
+        labels = series.cat.categories
         if labels.dtype != "str" or not labels.is_monotonic_increasing:
-            frame[name] = frame[name].cat.set_categories(labels.astype("str").sort_values())
-    return frame
+            return series.cat.set_categories(labels.astype("str").sort_values())
+    return series
+
+
+def as_frame(table: pa.Table) -> pd.DataFrame:
+    return by_column(lambda name: _series(table[name]), table.column_names)
 
 
 def read_parquet(path: Path, columns: Sequence[str] | None = None) -> pd.DataFrame:

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from outagebook.errors import InputError, VerificationError
+from outagebook.threads import on_threads
 from outagebook.workspace.files import (
     digest,
     files_under,
@@ -114,12 +115,14 @@ def stored_path(workspace: Workspace, file: RawFile) -> Path:
 
 
 def store_inputs(workspace: Workspace, snapshot: Snapshot) -> None:
-    for file in snapshot.files:
+    def store(file: RawFile) -> None:
         target = stored_path(workspace, file)
         if not target.is_file() or target.stat().st_size != file.bytes:
             with replacing(target) as partial:
                 shutil.copyfile(file.path(workspace), partial)
                 sync(partial)
+
+    on_threads(store, {file.sha256: file for file in snapshot.files}.values())
 
 
 @contextmanager

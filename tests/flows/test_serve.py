@@ -5,9 +5,6 @@ import email
 import json
 import re
 import sqlite3
-import subprocess
-import sys
-from contextlib import contextmanager
 from types import SimpleNamespace
 from zoneinfo import ZoneInfo
 
@@ -21,8 +18,8 @@ from workbench import (
     ROOT,
     Bench,
     command,
-    environment,
     free_port,
+    serving,
     synthetic_outages,
     wait_for,
 )
@@ -39,30 +36,6 @@ class Mailbox:
     async def handle_DATA(self, server, session, envelope):
         self.letters.append(email.message_from_bytes(envelope.content))
         return "250 OK"
-
-
-@contextmanager
-def serving(bench, *options, **variables):
-    """Gives the process and what it printed before it was ready."""
-    arguments = [sys.executable, "-m", "outagebook", "serve", "-w", bench.root, *map(str, options)]
-    output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-    with subprocess.Popen(arguments, env=environment(**variables), **output) as process:
-        try:
-            printed = ""
-            while "Ctrl+C" not in printed:
-                line = process.stdout.readline()
-                assert line, printed
-                printed += line
-            yield process, printed
-        finally:
-            children = psutil.Process(process.pid).children(recursive=True)
-            process.terminate()
-            try:
-                rest = process.communicate(timeout=90)[0]
-            finally:
-                process.kill()
-    assert (process.returncode, rest) == (0, "Stopped.\n")
-    assert psutil.wait_procs(children, timeout=20)[1] == []
 
 
 @pytest.fixture(scope="module")
@@ -89,7 +62,7 @@ def site(tmp_path_factory):
     with http_server(lambda request: posts.append(json.loads(request.body)) or (200, b"")) as hook:
         variables = {"HOOK": f"http://{hook}/secret", "PREFECT_HOME": str(folder / "prefect")}
         variables["PREFECT_SERVER_API_AUTH_STRING"] = ":".join(LOGIN)
-        with serving(bench, "--port", port, **variables) as (process, printed):
+        with serving(bench.root, "--port", port, **variables) as (process, printed):
             api = httpx.Client(base_url=f"http://127.0.0.1:{port}/api", auth=LOGIN, timeout=60)
             variables |= {"PREFECT_API_AUTH_STRING": ":".join(LOGIN)}
             yield SimpleNamespace(**locals())
@@ -228,7 +201,7 @@ def test_the_estimators_deployment(site):
 def test_a_second_workspace_joins_and_its_missed_slots_run_once(site, tmp_path):
     bench = Bench.create(tmp_path / "south").fill(schedule={"monthly": None, "yearly": None})
     variables = {**site.variables, "PREFECT_API_URL": str(site.api.base_url).rstrip("/")}
-    with serving(bench, "--port", free_port(), **variables):
+    with serving(bench.root, "--port", free_port(), **variables):
         found = deployment(site, "south-.*-monthly")
     # Stands for a downtime: the deployment is older than the last slot, and two runs are late.
     with sqlite3.connect(site.folder / "prefect" / "prefect.db", timeout=60) as database:
@@ -252,9 +225,9 @@ def test_a_second_workspace_joins_and_its_missed_slots_run_once(site, tmp_path):
         return [run for run in runs if run["state_type"] not in {"SCHEDULED", "CANCELLED"}]
 
     bench.configure(**GROUPED, schedule={"monthly": "0 0 1 * *", "yearly": None})
-    with serving(bench, "--port", free_port(), **variables):
+    with serving(bench.root, "--port", free_port(), **variables):
         assert ended(site, wait_for(started)[0]["id"])["type"] == "COMPLETED"
-    with serving(bench, "--port", free_port(), **variables):
+    with serving(bench.root, "--port", free_port(), **variables):
         runs = find(site, "flow_runs", deployments={"id": {"any_": [found["id"]]}})
     today = dt.datetime.now(ZoneInfo("UTC")).date()
     due = [

@@ -15,6 +15,7 @@ from unittest import mock
 
 import numpy as np
 import pandas as pd
+import psutil
 import yaml
 
 from outagebook.cli.main import main
@@ -70,6 +71,30 @@ def command(program, *arguments, cwd=None, expect=0, **variables):
     )
     assert expect is None or done.returncode == expect, done.stdout + done.stderr
     return Done(done.returncode, done.stdout, done.stderr)
+
+
+@contextlib.contextmanager
+def serving(folder, *options, **variables):
+    """`outagebook serve`, which must stop cleanly. Gives the process and what it printed."""
+    arguments = [sys.executable, "-m", "outagebook", "serve", "-w", folder, *map(str, options)]
+    output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    with subprocess.Popen(arguments, env=environment(**variables), **output) as process:
+        try:
+            printed = ""
+            while "Ctrl+C" not in printed:
+                line = process.stdout.readline()
+                assert line, printed
+                printed += line
+            yield process, printed
+        finally:
+            children = psutil.Process(process.pid).children(recursive=True)
+            process.terminate()
+            try:
+                rest = process.communicate(timeout=90)[0]
+            finally:
+                process.kill()
+    assert (process.returncode, rest) == (0, "Stopped.\n")
+    assert psutil.wait_procs(children, timeout=20)[1] == []
 
 
 def free_port():

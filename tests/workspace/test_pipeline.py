@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 import pytest
-from workbench import GROUPED, ROOT, Bench, command
+from workbench import GROUPED, ROOT, Bench, command, synthetic_outages
 
 from outagebook.workspace import fingerprint
 from outagebook.workspace.folders import Workspace

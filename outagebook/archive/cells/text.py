@@ -70,7 +70,8 @@ def categorical(names: Iterable[str], codes: np.ndarray) -> pd.Categorical:
     names = list(names)
     kept = sorted(set(names) - {""})
     position = {name: index for index, name in enumerate(kept)}
-    recode = np.array([*(position.get(name, -1) for name in names), -1], np.int32)
+    smallest = np.min_scalar_type(-len(kept) - 1)
+    recode = np.array([*(position.get(name, -1) for name in names), -1], smallest)
     return pd.Categorical.from_codes(recode[codes], pd.Index(kept, dtype="str"), validate=False)
 
 
@@ -84,7 +85,9 @@ def constant(text: str, size: int) -> pd.Categorical:
 
 
 def relabel(column: pd.Series, spell: Callable[[str], str]) -> pd.Categorical:
-    return categorical(map(spell, column.cat.categories), column.cat.codes.to_numpy())
+    names = list(map(spell, column.cat.categories))
+    unchanged = names == list(column.cat.categories)
+    return column.array if unchanged else categorical(names, column.cat.codes.to_numpy())
 
 
 def counts_by_label(column: pd.Series) -> dict[str, int]:
@@ -95,6 +98,8 @@ def counts_by_label(column: pd.Series) -> dict[str, int]:
 
 def one_spelling(column: pd.Series) -> pd.Categorical:
     """`Tree blown` and `Tree Blown` as one label: the commonest spelling, then the first."""
+    if len(set(map(fold, column.cat.categories))) == len(column.cat.categories):
+        return column.array
     chosen: dict[str, str] = {}
     for name, _ in sorted(counts_by_label(column).items(), key=lambda item: (-item[1], item[0])):
         chosen.setdefault(fold(name), name)

@@ -78,7 +78,8 @@ def serve_workspace(
     notifications.check_secrets(settings.notify)
     notifications.remember(workspace, settings.notify)
     credentials = _credentials(host, joins=bool(get_current_settings().api.url))
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, signal.default_int_handler)
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         stack.enter_context(workspace.locked(name="serve"))
         if credentials and not get_current_settings().api.auth_string:

@@ -33,8 +33,8 @@ BUILT_IN = (
         "Outsiders",
         "social",
         "outsider*, third part*, *vandal*, *attack*, sabotage, malicious, theft, suspicious*, "
-        "vehicle*, aircraft, crane*, machinery*, dig-in, excavat*, tree cut*, foreign trouble, "
-        "foreign utility, cyber*, *посторонн*, *сторонн*, вандал*, хищени*, наезд*",
+        "vehicle*, aircraft, crane*, machinery*, dig-in, excavat*, tree cut*, "
+        "cyber*, *посторонн*, *сторонн*, вандал*, хищени*, наезд*",
     ),
     _group(
         "Loads beyond design",

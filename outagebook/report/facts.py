@@ -108,6 +108,8 @@ def table_of(
     """The first rows of a frame, one function for each column, without the empty columns."""
     cells = {name: [*map(value, frame[:most].itertuples())] for name, value in columns.items()}
     cells = {name: own for name, own in cells.items() if any(cell(v) != MISSING for v in own)}
+    if len(set(cells.get("Per", ()))) == 1:
+        title += f" (rates per {cells.pop('Per')[0]})"
     rows = list(zip(*cells.values(), strict=True))
     note = f"The first {most} of {len(frame):,} rows; all are in tables/{file}.csv." * (
         len(frame) > most

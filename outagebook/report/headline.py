@@ -1,5 +1,6 @@
 """The first screen: five questions, each with its answer and what limits it."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,7 +8,7 @@ from outagebook.analysis.groups import ALL
 from outagebook.archive import frames
 from outagebook.audit.edition import plain_value
 from outagebook.report.facts import Facts, group_name
-from outagebook.report.numbers import hours, interval, is_missing, number, percent
+from outagebook.report.numbers import chance, hours, interval, is_missing, number, percent
 from outagebook.wording import count, some
 
 
@@ -97,7 +98,7 @@ def model_sentence(facts: Facts, group: str = ALL) -> str:
     )
     if is_missing(model.probability_stable):
         return f"{sentence}."
-    return f"{sentence}; the probability that it is stable is {percent(model.probability_stable)}."
+    return f"{sentence}; the probability that it is stable is {chance(model.probability_stable)}."
 
 
 def above_forecast(facts: Facts) -> dict[str, str]:
@@ -119,7 +120,7 @@ def _next_year(facts: Facts) -> Answer:
         text = " ".join(notes) or "The archive covers no complete year."
         return Answer(question, "No forecast", "", text, [], "model")
     text = f"Nine times in ten it will be {interval(forecast.rate_low, forecast.rate_high)}. "
-    cautions = [note for note in notes if "rough guide" in note or "no model" in note]
+    cautions = [note for note in notes if re.search("rough guide|no model|less certain", note)]
     cautions += [text for key, text in above_forecast(facts).items() if key.startswith(f"{ALL} ")]
     unit = f"failures per {forecast.unit} in {forecast.year}"
     return Answer(
@@ -142,9 +143,7 @@ def _can_be_trusted(facts: Facts) -> Answer:
         text += f" {count(corrections, 'correction')} applied."
     more = [f"{count(len(findings) - 2, 'more warning')} under Data quality."] * (len(findings) > 2)
     brief = [finding.split(". ")[0].rstrip(".") + "." for finding in findings[:2]]
-    share = (
-        percent(kept / (kept + invalid)) if invalid * 2000 > kept or not invalid else "over 99.9%"
-    )
+    share = percent(kept / (kept + invalid))
     return Answer(
         "Can this data be trusted?", share, "of records valid", text, brief + more, "quality"
     )

@@ -29,8 +29,23 @@ def percent(share: Any) -> str:
     if is_missing(share):
         return MISSING
     # Neither 0% nor 100% unless it is so.
-    close = 0 < abs(share) < 0.0995 or 0.995 <= abs(share) < 1
-    return "under 0.1%" if 0 < share < 0.0005 else f"{share:.{int(close)}%}"
+    close = 0 < abs(share) < 0.0995 or 0.95 <= abs(share) < 1
+    if 0 < share < 0.0005 or 0.9995 <= share < 1:
+        return "under 0.1%" if share < 0.5 else "over 99.9%"
+    return f"{share:.{int(close)}%}"
+
+
+def chance(probability: Any) -> str:
+    """From a bootstrap, which cannot show that something is impossible or certain."""
+    if is_missing(probability):
+        return MISSING
+    return (
+        "under 1%"
+        if probability < 0.01
+        else "over 99%"
+        if probability > 0.99
+        else f"{probability:.0%}"
+    )
 
 
 def p_value(p: Any) -> str:
@@ -38,7 +53,9 @@ def p_value(p: Any) -> str:
 
 
 def interval(low: Any, high: Any) -> str:
-    return MISSING if is_missing(low) else f"{number(low)} to {number(high)}"
+    if is_missing(low):
+        return MISSING
+    return f"{number(low)} to {number(high)}" if not 0 < low < high / 1e6 else "no useful bound"
 
 
 def hours(value: Any) -> str:

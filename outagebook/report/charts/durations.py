@@ -2,12 +2,11 @@
 
 from statistics import NormalDist
 
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from outagebook.report.charts.rates import shortened
+from outagebook.report.charts.axes import draw_ranges
 from outagebook.report.numbers import hours
 from outagebook.report.style import BLUE, ORANGE, Chart, canvas, to_svg
 
@@ -51,15 +50,11 @@ def probability_chart(points: pd.DataFrame, holds: bool | None) -> Chart:
 
 def class_chart(classes: pd.DataFrame) -> Chart:
     rows = classes[::-1]
-    at = np.arange(len(rows))
     with canvas(0.9 + 0.3 * len(rows)) as figure:
         axes = figure.add_subplot()
-        axes.hlines(at, rows["median_low_h"], rows["median_high_h"], BLUE, lw=1.2)
-        axes.plot(rows["median_h"], at, "o", color=BLUE)
-        axes.set_yticks(at, [shortened(f"{r.factor}: {r.levels}", 48) for r in rows.itertuples()])
-        axes.set_ylim(-0.6, len(rows) - 0.4)
+        names = (f"{row.factor}: {row.levels}" for row in rows.itertuples())
+        draw_ranges(axes, names, rows[["median_low_h", "median_h", "median_high_h"]])
         _log_hours(axes, "median restoration time, h, with its 95% interval")
-        axes.grid(axis="x")
         svg = to_svg(figure)
     return Chart(
         "Restoration time of each homogeneous class",

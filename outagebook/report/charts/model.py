@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from outagebook.report.charts.rates import whole_years
+from outagebook.report.charts.axes import whole_years
 from outagebook.report.numbers import is_missing, number
 from outagebook.report.style import BLUE, GREY, RED, SKY, Chart, canvas, to_svg
 

@@ -10,25 +10,15 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from outagebook.report.charts.axes import draw_ranges, shortened, whole_years
 from outagebook.report.facts import Facts, group_name
 from outagebook.report.numbers import number, percent
 from outagebook.report.style import BLUE, GREEN, GREY, ORANGE, SKY, Chart, canvas, to_svg
 
 _MONTHS_DRAWN = 60
+_GROUPS_DRAWN = 20
 _CLASS_COLOURS = {"natural": GREEN, "social": ORANGE, "unknown": GREY}
 _CLASS_HATCHES = {"natural": "", "social": "//", "unknown": ".."}
-
-
-def shortened(label: object, most: int = 38) -> str:
-    text = " ".join("".join(c if c.isprintable() else " " for c in str(label)).split())
-    return text if len(text) <= most else text[: most - 1] + "…"
-
-
-def whole_years(axes: Axes) -> None:
-    axes.xaxis.set_major_locator(
-        MaxNLocator(nbins="auto", integer=True, min_n_ticks=1, steps=[1, 2, 5, 10])
-    )
-    axes.ticklabel_format(axis="x", useOffset=False, style="plain")
 
 
 def _with_gaps(rows: pd.DataFrame) -> pd.DataFrame:
@@ -95,6 +85,26 @@ def annual_chart(facts: Facts, groups: Sequence[str], title: str) -> Chart:
     )
 
 
+def group_chart(groups: pd.DataFrame) -> Chart:
+    """For an archive too short for series: the groups side by side, in the commonest unit."""
+    unit = groups["unit"].mode().iloc[0]
+    rows = groups[groups["unit"] == unit].nlargest(_GROUPS_DRAWN, "failures").sort_index()[::-1]
+    with canvas(1.0 + 0.26 * len(rows)) as figure:
+        axes = figure.add_subplot()
+        draw_ranges(axes, map(group_name, rows["group"]), rows[["rate_low", "rate", "rate_high"]])
+        # The bar of a group with one failure would otherwise squeeze all the others.
+        reach = min(rows["rate_high"].max(), 3 * rows["rate"].max()) or rows["rate_high"].max()
+        axes.set(xlim=(0, 1.05 * reach), xlabel=f"failures per {unit}")
+        svg = to_svg(figure)
+    return Chart(
+        "Failure rate by group",
+        "Each bar is the 95% interval of a group's rate; the fewer its failures, the longer.",
+        f"Rates of {len(rows)} groups, {number(rows['rate'].min())} to "
+        f"{number(rows['rate'].max())}.",
+        svg,
+    )
+
+
 def monthly_chart(monthly: pd.DataFrame) -> Chart:
     rows = monthly.tail(_MONTHS_DRAWN)
     months = (rows["year"] * 12 + rows["month"] - 1).to_numpy()
@@ -119,8 +129,8 @@ def monthly_chart(monthly: pd.DataFrame) -> Chart:
     worst = rows.loc[rows["failures"].idxmax()]
     return Chart(
         f"Failure rate in the last {len(at)} months",
-        "Single months swing with the seasons; the line over twelve months does not, so a lasting "
-        "rise shows there first.",
+        "Single months swing with the seasons and by chance. A lasting rise shows first in the "
+        "line over twelve months, which is drawn once there is over a year of them.",
         f"Monthly failure rates. The worst month is {worst['year']:.0f}-{worst['month']:02.0f}, "
         f"with {number(int(worst['failures']))} failures.",
         svg,
@@ -163,17 +173,14 @@ def cause_chart(causes: pd.DataFrame) -> Chart:
 
 def asset_chart(assets: pd.DataFrame, overall_rate: float) -> Chart:
     rows = assets[::-1]
-    at = np.arange(len(rows))
     with canvas(1.2 + 0.26 * len(rows)) as figure:
         axes = figure.add_subplot()
-        axes.hlines(at, rows["shrunk_low"], rows["shrunk_high"], BLUE, lw=1.2)
-        axes.plot(rows["shrunk_rate"], at, "o", color=BLUE, label="likely rate, 95% interval")
+        ranges = rows[["shrunk_low", "shrunk_rate", "shrunk_high"]]
+        draw_ranges(axes, rows["asset"], ranges, "likely rate, 95% interval")
         if np.isfinite(overall_rate):
             axes.axvline(overall_rate, color=GREY, ls="--", lw=1, label="all assets")
-        axes.set_yticks(at, map(shortened, rows["asset"]))
         axes.set_xlim(left=0)
         axes.set_xlabel(f"failures per {rows['unit'].iloc[0]}")
-        axes.grid(axis="x")
         figure.legend(loc="outside lower center", ncols=2)
         svg = to_svg(figure)
     return Chart(

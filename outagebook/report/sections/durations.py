@@ -11,6 +11,7 @@ from outagebook.wording import count, some
 
 _CLASSES_DRAWN = 16
 _PAIRS_SHOWN = 60
+_PAIRS_TOLD = 4
 
 
 def _holds(fit: Any) -> bool | None:
@@ -18,9 +19,8 @@ def _holds(fit: Any) -> bool | None:
 
 
 def _law(fit: Any) -> str:
-    return {True: "holds", False: f"rejected; best: {fit.best_law}", None: "not tested"}[
-        _holds(fit)
-    ]
+    rival = "" if fit.best_law == "lognormal" else f"; {fit.best_law} fits better"
+    return {True: "not rejected", False: f"rejected{rival}", None: "not tested"}[_holds(fit)]
 
 
 def _verdict(fit: Any) -> Block:
@@ -70,7 +70,8 @@ def restoration(facts: Facts) -> Section:
         f"The fit rests on {count(fit.n, 'failure')}"
         + (f", {fit.censored:,} of them still open" if fit.censored else "")
         + (f", and leaves out {unknown:,} of unknown length" if unknown else "")
-        + f". Its median is {hours(fit.median_h)}.",
+        + f". The law's median is {hours(fit.median_h)}; that of the records themselves is "
+        f"{hours(fit.empirical_median_h)}.",
         _verdict(fit),
     ]
     if len(points := facts.of("probability_paper")):
@@ -106,14 +107,13 @@ def _factor_sentence(factor: str, pairs: pd.DataFrame) -> str:
             f"By {factor}, restoration times do not differ: none of "
             f"{count(len(pairs), 'pair')} is told apart."
         )
-    first = next(different.itertuples())
-    longer, shorter = (first.a, first.b) if first.ratio > 1 else (first.b, first.a)
-    return (
-        f"By {factor}, {len(different):,} of {count(len(pairs), 'pair')} differ. Most "
-        f"clearly, {longer} and "
-        f"{shorter} differ: the first lasts "
-        f"{number(max(first.ratio, 1 / first.ratio), 2)} times as long."
-    )
+    clearest = [
+        f"{longer} lasts {number(max(r.ratio, 1 / r.ratio), 2)} times as long as {shorter}"
+        for r in different[:_PAIRS_TOLD].itertuples()
+        for longer, shorter in [(r.a, r.b) if r.ratio > 1 else (r.b, r.a)]
+    ]
+    told = f"{len(different):,} of {count(len(pairs), 'pair')} differ"
+    return f"By {factor}, {told}. Most clearly, {'; '.join(clearest)}."
 
 
 def homogeneity(facts: Facts) -> Section:

@@ -4,7 +4,7 @@ from outagebook.analysis.groups import ALL
 from outagebook.report.charts.model import stability_chart
 from outagebook.report.facts import Block, Caution, Facts, Section, group_name, table_of
 from outagebook.report.headline import model_sentence
-from outagebook.report.numbers import MISSING, interval, is_missing, number, percent
+from outagebook.report.numbers import MISSING, chance, interval, is_missing, number, percent
 
 _TITLE = "The model and the forecast"
 _MODEL_COLUMNS = {
@@ -16,7 +16,7 @@ _MODEL_COLUMNS = {
     "Spectral radius": lambda r: r.spectral_radius,
     "95% interval": lambda r: interval(r.radius_low, r.radius_high),
     "Margin": lambda r: MISSING if is_missing(r.margin) or r.margin > 1e6 else f"{r.margin:+.1%}",
-    "Probability stable": lambda r: percent(r.probability_stable),
+    "Probability stable": lambda r: chance(r.probability_stable),
     "Positive": lambda r: bool(r.positive),
 }
 _FORECAST_COLUMNS = {

@@ -4,7 +4,13 @@ import pandas as pd
 
 from outagebook.analysis.causes import NOT_STATED
 from outagebook.analysis.groups import ALL
-from outagebook.report.charts.rates import annual_chart, asset_chart, cause_chart, monthly_chart
+from outagebook.report.charts.rates import (
+    annual_chart,
+    asset_chart,
+    cause_chart,
+    group_chart,
+    monthly_chart,
+)
 from outagebook.report.facts import Block, Caution, Facts, Section, group_name, table_of
 from outagebook.report.headline import register_caution
 from outagebook.report.numbers import MISSING, interval, is_missing, number, percent
@@ -45,14 +51,13 @@ def annual(facts: Facts) -> Section:
             )
         )
     blocks.append(annual_chart(facts, [ALL], "Failure rate of the whole system"))
-    if drawn := [g for g in facts.drawn_groups if facts.of("annual", g)["rate"].notna().any()]:
+    drawn = [g for g in facts.drawn_groups if facts.of("annual", g)["rate"].notna().any()]
+    if drawn and len(facts.tables["annual"]["year"].unique()) < 3:
+        blocks.append(group_chart(facts.tables["trend"][1:].dropna(subset="rate")))
+    elif drawn:
         all_drawn = len(drawn) == len(facts.groups) - 1
-        title = (
-            "Failure rate by group"
-            if all_drawn
-            else f"The {len(drawn)} groups with the most failures"
-        )
-        blocks.append(annual_chart(facts, drawn, title))
+        largest = f"The {len(drawn)} groups with the most failures"
+        blocks.append(annual_chart(facts, drawn, "Failure rate by group" if all_drawn else largest))
     by_group = {
         "Group": lambda r: group_name(r.group),
         "Failures": lambda r: r.failures,
@@ -114,8 +119,8 @@ def causes(facts: Facts) -> Section:
         "Share": lambda r: percent(r.share),
     }
     blocks: list[Block] = [
-        f"Nature caused {natural} of the failures and people {social}; {unknown} are "
-        "undisclosed or not classified.",
+        f"Of the failures, {natural} had natural causes and {social} social ones (outsiders, "
+        f"upkeep and operation); {unknown} are undisclosed or not classified.",
         *map(Caution, facts.findings("unmapped_causes")),
         cause_chart(rows),
         *table_of("Failures by cause", rows, columns, "causes"),

@@ -1,8 +1,8 @@
 """outagebook against the hand-written script, whole processes side by side.
 
-    python benchmarks/pipeline.py [--records 10000000] [--baseline SCRIPT]
+    python benchmarks/pipeline.py [--records 10000000]
 
-Prints the table of docs/performance.md. It takes about 20 minutes and 8 GB of disk.
+Prints the table of docs/performance.md. It takes about 10 minutes and 8 GB of disk.
 """
 
 import argparse
@@ -26,6 +26,7 @@ from synthetic_archive import YEARS, write_archive, write_outages
 SCRIPTS = Path(sys.executable).parent
 OUTAGEBOOK, DVC = (shutil.which(name, path=SCRIPTS) for name in ("outagebook", "dvc"))
 RUN = [OUTAGEBOOK, "run", "--no-prefect"]
+BASELINE = Path(__file__).resolve().with_name("baseline.py")
 PARAMS = """\
 sources: [{name: grid, path: data/incoming/outages_*.csv}]
 register: {path: data/incoming/lines.csv}
@@ -79,7 +80,9 @@ def check_same_figures(script: Cost, folder: Path) -> None:
     )
     fits, last = fits.set_index("group"), models.groupby("group").last()
     t = pairs[pairs["group"] == "all"].set_index(["a", "b"])["t"]
-    for kind, *cells in (line.split("\t") for line in script.printed.splitlines()):
+    lines = [line.split("\t") for line in script.printed.splitlines()]
+    assert {line[0] for line in lines} == {"t", "group"}, script.printed
+    for kind, *cells in lines:
         if kind == "t":
             np.testing.assert_allclose(t[cells[0], cells[1]], float(cells[2]), atol=1e-6)
         elif kind == "group":
@@ -100,9 +103,9 @@ def row(case: str, ours: float, other: float, unit: str, limit: float) -> None:
     )
 
 
-def first_run(root: Path, records: int, baseline: Path) -> tuple[Cost, Cost, Path]:
+def first_run(root: Path, records: int) -> tuple[Cost, Cost, Path]:
     write_archive(archive := root / f"archive{records}", records)
-    script = measure([sys.executable, baseline, archive], root)
+    script = measure([sys.executable, BASELINE, archive], root)
     folder = workspace(root / f"workspace{records}", archive)
     ours = measure(RUN, folder)
     check_same_figures(script, folder)
@@ -123,17 +126,17 @@ def with_prefect_s(root: Path, archive: Path) -> float:
         ).seconds
 
 
-def main(large: int, baseline: Path) -> None:
+def main(large: int) -> None:
     small = large // 10
     print("| Case | outagebook | Compared with | Ratio | Target | |\n|---|--:|--:|--:|--:|---|")
     with tempfile.TemporaryDirectory() as temporary:
         root = Path(temporary)
-        first_run(root, 2000, baseline)  # compiles and caches the libraries for both sides
-        less, script, _ = first_run(root, small, baseline)
+        first_run(root, 2000)  # compiles and caches the libraries for both sides
+        less, script, _ = first_run(root, small)
         row(f"First run, {small:,} records; the script", less.seconds, script.seconds, "s", 2)
         flow_s = with_prefect_s(root, root / f"archive{small}")
         row("The same on a running Prefect server; `--no-prefect`", flow_s, less.seconds, "s", 1.3)
-        more, script, folder = first_run(root, large, baseline)
+        more, script, folder = first_run(root, large)
         row(f"First run, {large:,} records; the script", more.seconds, script.seconds, "s", 1)
         row("Its peak memory; the script's", more.megabytes / 1e3, script.megabytes / 1e3, "GB", 2)
         row("Ten times the records, time", more.seconds, less.seconds, "s", 11)
@@ -173,6 +176,4 @@ def main(large: int, baseline: Path) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--records", type=int, default=10_000_000, help="of the larger archive")
-    parser.add_argument("--baseline", type=Path, default=Path(__file__).with_name("baseline.py"))
-    options = parser.parse_args()
-    main(options.records, options.baseline.resolve())
+    main(parser.parse_args().records)

@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from outagebook.errors import InputError, did_you_mean
 
 Model = TypeVar("Model", bound=BaseModel)
+_POINT = " Write decimals with a point, like 0.05."
 
 
 class UnknownKeys(ValueError):
@@ -87,7 +88,7 @@ def read_yaml(path: Path, shown: str | None = None) -> dict[str, Any]:
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise InputError(
-            f"{shown}{line}: {error.problem}. Check the indentation, and put single quotes "
+            f"{shown}{line}: {error.problem}. Indent with spaces, not tabs, and put single quotes "
             "around text that holds : # * or a backslash."
         ) from None
     except yaml.YAMLError:
@@ -127,12 +128,14 @@ def _problems(error: ValidationError) -> list[tuple[tuple[Any, ...], str]]:
         location, cause = item["loc"], item.get("ctx", {}).get("error")
         if isinstance(cause, UnknownKeys):
             valid = f" Valid keys: {', '.join(cause.valid)}."
-            problems += [
-                ((*location, key), f"unknown key.{did_you_mean(key, cause.valid) or valid}")
-                for key in cause.keys
-            ]
+            for key in cause.keys:
+                # Inside braces, 0,08 is the number 0 and a key 08.
+                hint = _POINT if key.isdecimal() else did_you_mean(key, cause.valid) or valid
+                problems.append(((*location, key), f"unknown key.{hint}"))
         elif item["type"] == "missing":
             problems.append((location[:-1], f"the key '{location[-1]}' is missing. Add it."))
+        elif item["type"] == "float_parsing":
+            problems.append((location, f"should be a number.{_POINT}"))
         elif item["type"] == "model_type":
             problems.append((location, "should be a group of 'key: value' settings."))
         elif item["type"] == "too_short" and item["input"]:

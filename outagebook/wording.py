@@ -1,6 +1,13 @@
 """Small helpers for sentences."""
 
 from collections.abc import Iterable
+from itertools import groupby
+
+# Spelt out, because the machine's language must not change a report.
+MONTHS = (
+    *("January", "February", "March", "April", "May", "June", "July", "August"),
+    *("September", "October", "November", "December"),
+)
 
 
 def some(items: Iterable[object], most: int = 5) -> str:
@@ -12,3 +19,13 @@ def some(items: Iterable[object], most: int = 5) -> str:
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def place(file: str, sheet: str | None = None, row: int | None = None) -> str:
+    """Where something stands, as people would look it up."""
+    return file + (f", sheet '{sheet}'" if sheet else "") + (f", row {row}" if row else "")
+
+
+def year_spans(years: Iterable[int]) -> str:
+    runs = [[y for _, y in run] for _, run in groupby(enumerate(years), lambda p: p[1] - p[0])]
+    return ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)

@@ -18,7 +18,7 @@ from outagebook.workspace.files import (
     write_text,
 )
 from outagebook.workspace.fingerprint import LIBRARIES, library_version
-from outagebook.workspace.folders import Workspace
+from outagebook.workspace.folders import ROWS_TO_MEND, Workspace
 from outagebook.workspace.resolved import as_written, stage_code
 from outagebook.workspace.snapshot import read_snapshot
 
@@ -92,6 +92,7 @@ def _publish_next(stage: Stage, latest: versions.Version | None, content: dict[s
 
 def run(stage: Stage) -> None:
     workspace = stage.workspace
+    (workspace.root / ROWS_TO_MEND).unlink(missing_ok=True)  # of a gate that has since been passed
     content = {"settings": as_written(stage.settings), "inputs": read_snapshot(workspace).as_json()}
     hashes = Hashes(workspace.private / "output-hashes.json")
     built = {name: hashes.of_ours(path) for name, path in built_files(workspace).items()}

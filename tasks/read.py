@@ -107,11 +107,19 @@ def _read_register(stage: Stage) -> None:
         raise InputError(
             f"params.yaml, register: the path gives several files ({names}). Name one."
         )
-    if files and stage.settings.assets:
-        register = read_register(
-            files[0].path(stage.workspace), files[0].name, stage.settings.assets
-        )
+    if files and (options := stage.settings.assets):
+        path = files[0].path(stage.workspace)
+        register, skipped = read_register(path, files[0].name, options, options.renamed)
         write_parquet(register, stage.out / "register.parquet")
+        write_json(stage.out / "register.json", skipped)
+
+
+def load_register(stage: Stage) -> tuple[pd.DataFrame | None, list[str]]:
+    """The register as this stage read it, if there is one, and the rows that it skipped."""
+    folder = stage.workspace.stages / "read"
+    if not (folder / "register.parquet").exists():
+        return None, []
+    return read_parquet(folder / "register.parquet"), read_json(folder / "register.json")
 
 
 def _read_published(stage: Stage) -> pd.DataFrame:

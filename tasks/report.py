@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from outagebook.archive.events import LEADING, SUSTAINED
+from outagebook.archive.events import LEADING, counted
 from outagebook.report import headline, workbook
 from outagebook.report.facts import Facts
 from outagebook.report.page import render_page
@@ -43,7 +43,7 @@ def _failures(stage: Stage, facts: Facts) -> dict[str, pd.DataFrame]:
         return {}
     columns = [*LEADING, "start_local", "in_period", "flags", stage.settings.group_by or ""]
     events = read_parquet(archive_folder(stage.workspace) / "events.parquet", columns)
-    failures = events[(events["status"] == SUSTAINED) & events["in_period"]]
+    failures = events[counted(events)]
     return {"failures": failures.drop(columns=["status", "in_period"])}
 
 

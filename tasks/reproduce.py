@@ -29,13 +29,11 @@ class Reproduction:
 
     @property
     def holds(self) -> bool:
-        records = self.changes["records"]["counts"] if self.changes else {}
-        return not (
-            self.moved
-            or records.get("added")
-            or records.get("removed")
-            or (self.same_code and self.different)
-        )
+        if not self.changes:
+            return True
+        records = self.changes["records"]
+        edited = any(f["old"] is not None for r in records["changed"] for f in r["fields"])
+        return not (self.moved or records["added"] or records["removed"] or edited)
 
 
 def reproduce(

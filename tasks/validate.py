@@ -15,11 +15,12 @@ from outagebook.archive.findings import Finding
 from outagebook.archive.lists import refuse
 from outagebook.archive.period import in_period, settle_coverage
 from outagebook.archive.records import Understanding
+from outagebook.archive.register import current_names, renamed_assets
 from outagebook.archive.repeats import remove_repeats
 from outagebook.archive.screening import Screened, gate_message, screen
 from outagebook.errors import GateError, InputError, did_you_mean
 from outagebook.tasks.inputs import write_archive
-from outagebook.tasks.read import load_reading
+from outagebook.tasks.read import load_reading, load_register
 from outagebook.tasks.stage import Stage
 from outagebook.threads import on_threads
 from outagebook.wording import count, some
@@ -27,7 +28,7 @@ from outagebook.workspace.files import write_json
 from outagebook.workspace.folders import ROWS_TO_MEND
 from outagebook.workspace.settings import Source
 from outagebook.workspace.snapshot import read_snapshot
-from outagebook.workspace.tables import read_parquet, write_csv, write_tables
+from outagebook.workspace.tables import write_csv, write_tables
 
 log = logging.getLogger(__name__)
 
@@ -68,7 +69,7 @@ def _corrections(stage: Stage) -> pd.DataFrame:
 
 def _gather_source(stage: Stage, source: Source, corrections: pd.DataFrame) -> Gathered:
     reading = load_reading(stage, source.name)
-    unique = remove_repeats(reading.records, source.name)
+    unique = remove_repeats(reading, source.name, source.timezone)
     own = corrections[corrections["source"] == source.name]
     corrected = apply_corrections(unique.records, own, source)
     return Gathered(
@@ -87,23 +88,22 @@ def gather(stage: Stage) -> Gathered:
     corrections, settings = _corrections(stage), stage.settings
     parts = [_gather_source(stage, source, corrections) for source in settings.sources]
     records = frames.stack([part.records for part in parts])
-    path = stage.workspace.stages / "read" / "register.parquet"
-    register = read_parquet(path) if path.exists() else None
-    names = assets.current_names(register, settings.assets.renamed if settings.assets else {})
-    records = assets.renamed_assets(records, names)
+    register, skipped = load_register(stage)
+    names = current_names(register, settings.assets.renamed if settings.assets else {})
+    records = events.with_one_spelling(renamed_assets(records, names))
     if register is not None:
-        register = assets.renamed_assets(
-            register.drop(columns="former_names", errors="ignore"), names
+        register = assets.spelt_like(
+            register.drop(columns="former_names", errors="ignore"), records
         )
         records = assets.join_register(records, register)
     return Gathered(
-        classify_causes(events.with_one_spelling(records), settings.causes),
+        classify_causes(records, settings.causes),
         frames.stack([part.set_aside for part in parts]),
         frames.stack([part.bad_cells for part in parts]),
         frames.stack([part.corrections for part in parts]),
         [finding for part in parts for finding in part.findings],
         [table for part in parts for table in part.tables],
-        [line for part in parts for line in part.skipped],
+        [line for part in parts for line in part.skipped] + skipped,
         register,
     )
 

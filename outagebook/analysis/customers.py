@@ -133,6 +133,10 @@ def _one_year(days: pd.DataFrame, year: int, served: float) -> tuple[dict[str, A
     row = {"year": year, "customers_served": served, "interruptions": own["interruptions"].sum()}
     if not served > 0:
         return {**row, "note": "The number of customers served is not given."}, own[:0]
+    unknown = own["unknown"].sum()
+    left_out = f"Left out for unknown length or customers: {unknown}." if unknown else ""
+    if unknown and not row["interruptions"]:  # not known is not zero
+        return {**row, "note": left_out}, own[:0]
     history = days[days["year"].between(year - HISTORY_YEARS, year - 1) & (days["saidi_min"] > 0)]
     threshold_min = major_event_threshold(history["saidi_min"])
     major = own["saidi_min"] > threshold_min
@@ -152,7 +156,5 @@ def _one_year(days: pd.DataFrame, year: int, served: float) -> tuple[dict[str, A
         earlier = history["year"].nunique()
         short = earlier < HISTORY_YEARS
         basis = f"The threshold rests on {earlier} of {HISTORY_YEARS} years." if short else ""
-    unknown = own["unknown"].sum()
-    left_out = f"Left out for unknown length or customers: {unknown}." if unknown else ""
     row["note"] = sentences(basis, left_out)
     return row, own[major].assign(threshold_min=threshold_min)

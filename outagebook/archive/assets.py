@@ -1,14 +1,11 @@
 """Linking records to the assets of the register."""
 
-import re
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 
 from outagebook.archive import frames
 from outagebook.archive.cells.clock import as_seconds, as_times
-from outagebook.archive.cells.text import categorical, counts_by_label, relabel
+from outagebook.archive.cells.text import categorical, counts_by_label, fold, relabel
 from outagebook.archive.findings import Finding
 from outagebook.archive.frames import Flag
 from outagebook.archive.register import SPAN
@@ -46,27 +43,14 @@ def register_from_events(events: pd.DataFrame) -> pd.DataFrame:
     return spans[[*SPAN, *sorted(names)]]
 
 
-def current_names(register: pd.DataFrame | None, renamed: Mapping[str, str]) -> dict[str, str]:
-    """Former name -> today's, through chains of renaming."""
-    steps: dict[str, str] = {}
-    if register is not None and "former_names" in register:
-        for asset, names in register[["asset", "former_names"]].dropna().itertuples(index=False):
-            steps |= {name.strip(): asset for name in re.split("[;\n]", names) if name.strip()}
-    steps = {old: new for old, new in (steps | dict(renamed)).items() if old != new}
-    final = {}
-    for old, new in steps.items():
-        for _ in steps:
-            new = steps.get(new, new)
-        if new in steps:
-            raise InputError(f"The register: the renaming of '{old}' runs in a circle. Break it.")
-        final[old] = new
-    return final
+def spelt_like(register: pd.DataFrame, records: pd.DataFrame) -> pd.DataFrame:
+    """Factors spelt as in the records, or `North` and `NORTH` would be two groups."""
 
+    def spelt(name: str) -> pd.Categorical:
+        theirs = {fold(label): label for label in records[name].cat.categories}
+        return relabel(register[name], lambda label: theirs.get(fold(label), label))
 
-def renamed_assets(frame: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
-    return (
-        frame.assign(asset=relabel(frame["asset"], lambda n: names.get(n, n))) if names else frame
-    )
+    return register.assign(**{n: spelt(n) for n in factor_names(register) if n in records})
 
 
 def _span_of_each(records: pd.DataFrame, register: pd.DataFrame) -> np.ndarray:

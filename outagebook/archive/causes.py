@@ -8,7 +8,7 @@ import pandas as pd
 
 from outagebook.archive.cause_classes import BUILT_IN, UNMAPPED, CauseGroup
 from outagebook.archive.cells.text import categorical, counts_by_label, fold
-from outagebook.archive.events import SUSTAINED
+from outagebook.archive.events import counted
 from outagebook.archive.findings import Finding
 from outagebook.wording import count, some
 
@@ -33,8 +33,8 @@ def classify_causes(records: pd.DataFrame, own: Sequence[CauseGroup]) -> pd.Data
 
 
 def cause_findings(events: pd.DataFrame) -> list[Finding]:
-    unmapped = (events["cause_group"] == UNMAPPED) & (events["status"] == SUSTAINED)
-    counts = counts_by_label(events["cause"][unmapped & events["in_period"]])
+    unmapped = (events["cause_group"] == UNMAPPED) & counted(events)
+    counts = counts_by_label(events["cause"][unmapped])
     if not counts:
         return []
     causes = sorted(counts, key=lambda cause: (-counts[cause], cause))

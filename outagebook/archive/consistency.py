@@ -2,8 +2,8 @@
 
 import calendar
 import datetime as dt
-from collections.abc import Iterable, Sequence
-from itertools import groupby
+from collections.abc import Sequence
+from itertools import groupby, pairwise
 
 import numpy as np
 import pandas as pd
@@ -11,27 +11,24 @@ import pandas as pd
 from outagebook.analysis.coverage import Coverage
 from outagebook.archive import frames, hashing
 from outagebook.archive.cells.text import counts_by_label
-from outagebook.archive.events import SUSTAINED
+from outagebook.archive.events import counted
 from outagebook.archive.findings import Finding
+from outagebook.archive.frames import Flag
 from outagebook.archive.options import FIELDS
 from outagebook.archive.period import records_by_month
 from outagebook.archive.records import Understanding
-from outagebook.wording import count, some
+from outagebook.wording import MONTHS, count, place, some, year_spans
 
 _BREAK_RATIO = 2.0
 _BREAK_Z = 3.3  # chance passes it about once in a thousand years of data
 _GAP_RECORDS = 12  # so many are expected in a run of empty months before it is called a gap
+_EDGE_RECORDS = 4
 _YEAR_BITS = np.uint64(12)
-
-
-def year_spans(years: Iterable[int]) -> str:
-    runs = [[y for _, y in run] for _, run in groupby(enumerate(years), lambda p: p[1] - p[0])]
-    return ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)
 
 
 def reporting_breaks(events: pd.DataFrame, coverage: Coverage) -> list[Finding]:
     """Whole years with twice or half the failures of the years before, beyond chance."""
-    years = events["year"][(events["status"] == SUSTAINED) & events["in_period"]]
+    years = events["year"][counted(events)]
     counts = np.bincount(years.to_numpy(np.intp), minlength=coverage.last.year + 1)
     whole = [
         year
@@ -72,11 +69,12 @@ def coverage_gaps(events: pd.DataFrame, coverage: Coverage) -> list[Finding]:
     empty = months.index[months == 0]
     for _, run in groupby(enumerate(empty), lambda pair: pair[1] - pair[0]):
         gap = [month for _, month in run]
-        expected = usual[gap].sum()
-        if expected >= _GAP_RECORDS:
-            first, last = (
-                f"{calendar.month_name[m % 12 + 1]} {m // 12}" for m in (gap[0], gap[-1])
-            )
+        expected, enough = usual[gap].sum(), _GAP_RECORDS
+        if gap[0] == months.index[0] or gap[-1] == months.index[-1]:
+            # A period that reaches past the records, as when an export is late, is likelier.
+            expected, enough = max(expected, months.mean() * len(gap)), _EDGE_RECORDS
+        if expected >= enough:
+            first, last = (f"{MONTHS[m % 12]} {m // 12}" for m in (gap[0], gap[-1]))
             text = (
                 f"There is no record {f'from {first} to {last}' if gap[1:] else f'in {first}'}, "
                 f"where about {expected:,.0f} would be usual. If an export is missing, that "
@@ -97,13 +95,68 @@ def carry_over_years(events: pd.DataFrame, coverage: Coverage) -> list[Finding]:
     what = (
         f"only carry-overs: {count(len(early), 'outage')} that had not ended when {year} began"
         if carried.mean() >= 0.8
-        else f"only {count(len(early), 'record')}, which may be stray or mistyped"
+        else (
+            f"only {count(len(early), 'record')}, which may be mistyped "
+            f"({'; '.join(frames.place_texts(early[:3]))})"
+        )
     )
     text = (
         f"The years before {year} hold {what}. Their rates are too low; "
         f"set `period: {{first: {year}-01-01}}`."
     )
     return [Finding("carry_overs", text)]
+
+
+def late_strays(events: pd.DataFrame, coverage: Coverage) -> list[Finding]:
+    """A few records years after all the others, as a mistyped year gives. Needs time order."""
+    counts = np.bincount(events["year"].to_numpy(np.intp))
+    years = np.flatnonzero(counts)
+    for before, after in pairwise(years):
+        late = int(counts[after:].sum())
+        if after - before > 2 and late <= min(3, len(events) / 3) and after <= coverage.last.year:
+            text = (
+                f"The period runs to {coverage.last.year} for only {count(late, 'record')}, after "
+                f"none since {before}: {'; '.join(frames.place_texts(events[-late:]))}. If a year "
+                "is mistyped, correct it; else set `period.last`."
+            )
+            return [Finding("carry_overs", text)]
+    return []
+
+
+def likely_repeats(events: pd.DataFrame) -> list[Finding]:
+    """One asset and start in two files, with no id to show them as one. Needs time order."""
+    start = events["start_local"].to_numpy()
+    same = start[1:] == start[:-1]
+    tied = events.loc[
+        np.append(same, False) | np.append(False, same), [*frames.PLACE, "asset", "start", "flags"]
+    ]
+    tied = tied[tied["asset"].notna()].assign(made=(tied["flags"] & int(Flag.MADE_ID)) > 0)
+    by_outage = tied.groupby(["asset", "start"], observed=True)
+    files = by_outage["file"].transform("nunique") + by_outage["source"].transform("nunique")
+    twins = tied[(files > 2) & by_outage["made"].transform("any")]
+    if twins.empty:
+        return []
+    text = (
+        f"{len(twins):,} records share their asset and start with one in another file, such as "
+        f"{' and '.join(frames.place_texts(twins[:2]))}. Each counts; if they tell of one outage, "
+        "remove the older export or drop them by a correction."
+    )
+    return [Finding("conflicts", text)]
+
+
+def planned_headings(set_aside: pd.DataFrame) -> list[Finding]:
+    layout = set_aside[set_aside["kind"] == frames.LAYOUT]
+    headings = layout[
+        layout["detail"].str.contains("^a [a-z ]+: (?:planned|scheduled|планов)", case=False)
+    ]
+    return [
+        Finding(
+            "uneven_files",
+            f"A heading speaks of planned outages ({where}), but only a column marks one as "
+            "planned. If the rows under it have none, they count as failures.",
+        )
+        for where in frames.place_texts(headings[:1])
+    ]
 
 
 def copied_years(events: pd.DataFrame) -> list[Finding]:
@@ -163,7 +216,7 @@ def uneven_columns(source: str, tables: Sequence[Understanding]) -> list[Finding
     findings = []
     for column in sorted(set().union(*having)):
         lacking = [
-            f"{table.file} ({table.sheet})" if table.sheet else table.file
+            place(table.file, table.sheet)
             for table, columns in zip(tables, having, strict=True)
             if column not in columns
         ]
@@ -182,4 +235,6 @@ def archive_findings(
     early = carry_over_years(events, coverage)
     # Years of carry-overs would show again as gaps and as a jump.
     later = [] if early else reporting_breaks(events, coverage) + coverage_gaps(events, coverage)
-    return early + later + copied_years(events) + uneven_files(events, set_aside)
+    doubled = copied_years(events) + likely_repeats(events)
+    files = uneven_files(events, set_aside) + planned_headings(set_aside)
+    return late_strays(events, coverage) + early + later + doubled + files

@@ -44,7 +44,10 @@ def read_corrections(path: Path, shown: str, options: FileOptions) -> pd.DataFra
     for listing in read_listings(path, shown, vocabulary.CORRECTIONS, GIVEN[1:], options):
         table = pd.DataFrame({name: listing.text(name) for name in GIVEN}, dtype="str")
         for name in ("id", "field", "reason", "author"):
-            mend = "Every correction needs an id, a field, a reason and an author."
+            mend = (
+                "Every correction needs an id, a field, a reason and an author; delete "
+                "unfilled rows."
+            )
             problems += listing.problems(name, (table[name] == "").to_numpy(), mend)
         places = frames.place_texts(listing.places())
         tables.append(table.assign(record_row=listing.text("row"), place=places)[listing.keep])
@@ -54,7 +57,8 @@ def read_corrections(path: Path, shown: str, options: FileOptions) -> pd.DataFra
 
 def _moment(cell: pa.Array, options: ReadOptions, not_before_s: np.ndarray) -> tuple[Any, bool]:
     scan = scan_dates(cell)
-    settle_order([scan], options.day_first)
+    dotted = any(group.dotted for group in scan.unordered)
+    settle_order([scan], dotted or options.day_first)
     if np.isnan(scan.date_s[0]) and not (scan.open[0] or scan.unknown[0]):
         raise _Unusable("the value is not a date and time. Write it like 2023-03-15 06:00.")
     wall_s = scan.date_s + np.nan_to_num(scan.clock_s)
@@ -62,12 +66,24 @@ def _moment(cell: pa.Array, options: ReadOptions, not_before_s: np.ndarray) -> t
     return as_times(utc_s).tz_localize("UTC")[0], bool(scan.open[0])
 
 
+def _end_that_follows(record: pd.DataFrame, start: Any, timezone: str) -> dict[str, Any]:
+    """An end that was only a time of day moves with the start's date."""
+    end = record["end"].iloc[0]
+    if not record["flags"].iloc[0] & int(Flag.UNDATED_END) or pd.isna(end) or pd.isna(start):
+        return {}
+    begun, ended = (moment.tz_convert(timezone).tz_localize(None) for moment in (start, end))
+    wall = pd.DatetimeIndex([begun + (ended - begun) % pd.Timedelta(days=1)])
+    end_s, _ = to_utc(as_seconds(wall), np.full(1, np.nan), timezone)
+    return {"end": as_times(end_s).tz_localize("UTC")[0]}
+
+
 def _changes(field: str, text: str, record: pd.DataFrame, options: ReadOptions) -> dict[str, Any]:
     """New values by column, the corrected column first."""
     cell, column = pa.array([text], pa.string()), FIELDS.get(field, field)
     unit = KEY_UNITS.get(field, (field, None))[1]
     if field == "start":
-        return {"start": _moment(cell, options, np.full(1, np.nan))[0]}
+        start = _moment(cell, options, np.full(1, np.nan))[0]
+        return {"start": start, **_end_that_follows(record, start, options.timezone)}
     if field == "end":
         end, is_open = _moment(cell, options, as_seconds(record["start"])[:1])
         # A stated duration would otherwise win over the corrected end.
@@ -86,7 +102,7 @@ def _changes(field: str, text: str, record: pd.DataFrame, options: ReadOptions) 
             raise _Unusable("the value is not a number of zero or more.")
         return {column: numbers[0] * (unit or 1)}
     if field == "planned":
-        planned = fold(text) in YES or is_planned(cell, options)[0]
+        planned = fold(text) in YES or is_planned(cell, options, yes_or_no=True)[0]
         if not planned and fold(text) not in NO:
             raise _Unusable("write yes or no.")
         return {"planned": bool(planned)}

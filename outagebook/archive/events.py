@@ -108,11 +108,16 @@ def published_form(events: pd.DataFrame) -> pd.DataFrame:
     return events[[*LEADING, *rest]].assign(flags=flags, year=events["year"].astype(np.int16))
 
 
+def counted(events: pd.DataFrame) -> pd.Series:
+    """Which events are failures of the period."""
+    return (events["status"] == SUSTAINED) & events["in_period"]
+
+
 def tally(events: pd.DataFrame) -> dict[str, dict[str, int]]:
     """How many events there are of each status, and how many carry each flag."""
     inside = events["in_period"]
     statuses = counts_by_label(events["status"][inside])
-    failures = inside & (events["status"] == SUSTAINED)
+    failures = counted(events)
     unknown = failures & events["duration_h"].isna() & ~events["open"]
     by_value = np.bincount(events["flags"].to_numpy())
     values = np.arange(len(by_value))

@@ -10,16 +10,25 @@ import pyarrow as pa
 from outagebook.archive import vocabulary
 from outagebook.archive.cells.durations import parse_durations
 from outagebook.archive.cells.numbers import parse_numbers, voltage_label
-from outagebook.archive.cells.text import constant, distinct, each_distinct, fold, labels, says
-from outagebook.archive.headers import TIME_FIELDS
+from outagebook.archive.cells.text import (
+    NO,
+    YES,
+    constant,
+    distinct,
+    each_distinct,
+    fold,
+    labels,
+    says,
+)
+from outagebook.archive.headers import TIME_FIELDS, clock_unit
 from outagebook.archive.layout import Table
 from outagebook.archive.moments import Moments
 from outagebook.archive.options import FileOptions, ReadOptions
 from outagebook.errors import InputError
 
-PLANNED = re.compile(vocabulary.PLANNED_WORDS)
+_PLAINLY_PLANNED = re.compile(vocabulary.PLANNED_WORDS)
+_PLANNED = re.compile(f"{vocabulary.PLANNED_WORDS}|{vocabulary.LOOSELY_PLANNED_WORDS}")
 _UNPLANNED = re.compile(vocabulary.UNPLANNED_WORDS)
-_PLAINLY_PLANNED = re.compile(r"(plan|scheduled|план).*")
 _UNIT_NAMES = {1.0: "seconds", 60.0: "minutes", 3600.0: "hours", 86_400.0: "days"}
 
 
@@ -33,13 +42,23 @@ class Fields:
     notes: list[str] = field(default_factory=list)
 
 
+def _asks_if_planned(table: Table) -> bool:
+    return bool(re.search("(?<!un)(plan|scheduled)|(?<!не)план", fold(table.header("planned"))))
+
+
+def _asks_if_forced(table: Table) -> bool:
+    return bool(re.match(vocabulary.FORCED_HEADER, fold(table.header("planned"))))
+
+
 def settle_type_column(table: Table, options: ReadOptions) -> None:
     """A column headed just `Type` tells planned from forced, or is the cause, or is neither."""
     if not table.has("planned") or "planned" in options.columns or options.planned_values:
         return
+    if _asks_if_planned(table) or _asks_if_forced(table):
+        return
     cells, positions = table.cells("planned"), table.matched.positions
     filled = each_distinct(cells, bool, bool)
-    if 2 * (says(cells, PLANNED) | says(cells, _UNPLANNED)).sum() >= filled.sum():
+    if 2 * (says(cells, _PLANNED) | says(cells, _UNPLANNED)).sum() >= filled.sum():
         return
     if "cause" not in positions and "cause" not in options.columns:
         positions["cause"] = positions["planned"]
@@ -47,16 +66,22 @@ def settle_type_column(table: Table, options: ReadOptions) -> None:
         del positions["planned"]
 
 
-def is_planned(cells: pa.Array, options: ReadOptions) -> np.ndarray:
+def is_planned(cells: pa.Array, options: ReadOptions, yes_or_no: bool) -> np.ndarray:
+    """`yes_or_no` says whether the cells answer a question, so that `x` and `1` mean planned."""
     if options.planned_values is None:
-        return says(cells, PLANNED)
+        yes = each_distinct(cells, lambda text: yes_or_no and fold(text) in YES, bool)
+        return yes | says(cells, _PLANNED)
     wanted = set(map(fold, options.planned_values))
     return each_distinct(cells, lambda text: fold(text) in wanted, bool)
 
 
 def _read_planned(table: Table, options: ReadOptions, fields: Fields) -> None:
     cells = table.cells("planned")
-    fields.values["planned"] = planned = is_planned(cells, options)
+    only_answers = set(map(fold, distinct(cells)[0])) <= {"", *YES, *NO}
+    planned = is_planned(cells, options, _asks_if_planned(table) or only_answers)
+    if _asks_if_forced(table) and only_answers and options.planned_values is None:
+        planned = each_distinct(cells, lambda text: fold(text) in NO, bool)
+    fields.values["planned"] = planned
     kinds = [
         sorted(filter(None, distinct(cells.filter(rows))[0]))[:8] for rows in (planned, ~planned)
     ]
@@ -76,8 +101,11 @@ def _read_duration(
     table: Table, name: str, options: ReadOptions, moments: Moments, fields: Fields
 ) -> None:
     with table.explaining(name):
-        durations = parse_durations(table.cells(name), table.notation(options.decimal))
-    unit, header = table.unit(name), table.header(name)
+        clock_unit_s = clock_unit(table.header(name))
+        durations = parse_durations(
+            table.cells(name), table.notation(options.decimal), clock_unit_s
+        )
+    unit, header = clock_unit_s or table.unit(name), table.header(name)
     if unit is None and (durations.bare > 0).any():
         unit = _unit_by_comparison(durations.bare, moments) if name == "duration" else None
         if unit is None:
@@ -136,6 +164,7 @@ def read_fields(table: Table, options: ReadOptions, moments: Moments) -> Fields:
                 f"'{table.header(name)}' names no unit and is not read. Under `columns`, give it "
                 "as length_km or length_miles."
             )
-    stated = ~np.isnan(np.asarray(fields.values["duration_h"]))
-    fields.values["open"] = (np.asarray(fields.values["open"]) | moments.open) & ~stated
+    # What stands as the duration of an outage that is still on is only its length so far.
+    fields.values["open"] = is_open = np.asarray(fields.values["open"]) | moments.open
+    fields.values["duration_h"] = np.where(is_open, np.nan, fields.values["duration_h"])
     return fields

@@ -37,6 +37,7 @@ class Flag(IntFlag):
     OUT_OF_SERVICE = 256
     SHIFTED = 512
     MADE_ID = 1024
+    UNDATED_END = 2048
 
 
 FLAG_TEXT = {

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from outagebook.archive import limits
 from outagebook.archive.cells.text import tidy
 from outagebook.errors import InputError
+from outagebook.wording import place
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Grid:
     first_row: int = 1
     delimiter: str | None = None
     date_1904: bool = False
+    widths: np.ndarray | None = None  # the cells that each row had, where that varies
 
     @property
     def height(self) -> int:
@@ -31,7 +33,7 @@ class Grid:
 
     @property
     def shown(self) -> str:
-        return f"{self.file}, sheet '{self.sheet}'" if self.sheet else self.file
+        return place(self.file, self.sheet)
 
     def rows(self, indices: Sequence[int]) -> list[tuple[str, ...]]:
         picked = pa.array(indices, pa.int64())
@@ -46,7 +48,8 @@ class Grid:
 
     def cut(self, start: int, stop: int | None = None) -> "Grid":
         columns = [column[start:stop] for column in self.columns]
-        return replace(self, columns=columns, first_row=self.first_row + start)
+        widths = None if self.widths is None else self.widths[start:stop]
+        return replace(self, columns=columns, first_row=self.first_row + start, widths=widths)
 
 
 def columns_of(rows: Sequence[Sequence[str]], shown: str) -> list[pa.Array]:

@@ -77,6 +77,12 @@ def as_hex(hashes: np.ndarray, digits: int, prefix: bytes) -> pd.Series:
     return pd.Series(cells, dtype="str")
 
 
+def as_written(records: pd.DataFrame, timezone: str) -> pd.DataFrame:
+    """Times by the wall clock, so that fingerprints and ids outlive a change of `timezone`."""
+    times = {n: records[n].dt.tz_convert(timezone).dt.tz_localize(None) for n in ("start", "end")}
+    return records.assign(**times)
+
+
 def made_ids(records: pd.DataFrame) -> pd.Series:
     """Ids like `r-3fa4c2d19b07`, from the start and the asset, so that other edits keep them."""
     key = combine(((name, hash_values(records[name])) for name in ["start", "asset"]), len(records))

@@ -5,9 +5,10 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import pairwise
 
 from outagebook.archive import vocabulary as words
-from outagebook.archive.cells.durations import unit_seconds
+from outagebook.archive.cells.durations import UNIT_SECONDS, unit_seconds
 from outagebook.archive.cells.text import fold
 
 Columns = Mapping[str, tuple[str | tuple[str, ...], ...]]
@@ -22,6 +23,17 @@ KEY_UNITS = {
     "length_miles": ("length", 1.609344),
 }
 _LENGTH_UNITS = {words.KM: 1.0, words.MILES: 1.609344, words.METRES: 0.001}
+_FIELD_UNITS = {
+    **dict.fromkeys(["duration", "switching"], "|".join(UNIT_SECONDS)),
+    "length": "|".join(_LENGTH_UNITS),
+    "voltage_kv": words.KILOVOLTS,
+    "customers": words.PIECES,
+}
+_SELF_EXPLAINING = {
+    "voltage_kv": {"kv", "кв"},
+    "length": {"km", "км", "miles"},
+    "duration": {"minutes", "hours"},
+}
 _WHEN_WORDS = words.DATE_WORDS | words.TIME_WORDS | words.MOMENT_WORDS
 
 
@@ -60,10 +72,15 @@ def unit_in(text: str, of_field: str) -> float | None:
     return None
 
 
+def clock_unit(header: str) -> float | None:
+    """For a header with two units in a row, such as h:mm or ч.мин, the first one in seconds."""
+    doubled = {"hh": 3600, "чч": 3600, "mm": 60, "мм": 60, "ss": 1, "сс": 1}
+    units = [doubled.get(word) or unit_seconds(word) for word in words_of(header)]
+    return next((a for a, b in pairwise(units) if a and b and a == 60 * b), None)
+
+
 def is_unit(word: str) -> bool:
-    return bool(
-        unit_seconds(word) or re.fullmatch("|".join([*_LENGTH_UNITS, words.OTHER_UNITS]), word)
-    )
+    return bool(re.fullmatch("|".join([*_FIELD_UNITS.values(), words.FORMAT_WORDS]), word))
 
 
 def _cores(header: str, of_field: str) -> list[str]:
@@ -74,17 +91,18 @@ def _cores(header: str, of_field: str) -> list[str]:
             r"(outage|event|start|end|out|in)(id|type|date|time|datetime)", kept[0]
         )
         kept = [word for word in parts.groups() if word not in words.FILLER] if parts else kept
-    bare = [word for word in kept if not is_unit(word)]
+    kept = [word for word in kept if not re.fullmatch(words.FORMAT_WORDS, word)]
     if of_field in TIME_FIELDS:
         # "Restoration time, h" is a duration; "Start time (hh:mm)" is not.
         if any(unit_seconds(word) for word in kept if word not in words.DATE_WORDS):
             return []
-        return [" ".join(word for word in bare if word not in _WHEN_WORDS)]
+        return [" ".join(word for word in kept if word not in _WHEN_WORDS)]
+    # Only a unit that suits the field: "Customer minutes" is no count of customers.
+    bare = [word for word in kept if not re.fullmatch(_FIELD_UNITS.get(of_field, ""), word)]
     if len(bare) > 1 and bare[-1] in {"in", "в"}:
         bare.pop()
-    units = {"voltage_kv": {"kv", "кв"}, "length": {"km", "км", "miles"}}
-    units["duration"] = {"minutes", "hours"}
-    if not bare and set(kept) & units.get(of_field, set()):
+    by_unit_alone = set(kept) & _SELF_EXPLAINING.get(of_field, set())
+    if by_unit_alone and set(bare) <= {"line", "circuit", "total"}:
         return [of_field.removesuffix("_kv")]
     return [" ".join(bare)]
 

@@ -40,6 +40,7 @@ class Table:
     matched: Matched
     above: Sequence[tuple[int, str]]
     unit_cells: Sequence[str]
+    header_width: int
 
     def has(self, field: str) -> bool:
         return field in self.matched.positions
@@ -145,7 +146,8 @@ def find_table(grid: Grid, match: Matcher, accept: Callable[[Matched], bool]) ->
     _, index, body_at, names, matched = best
     units = rows[body_at] if body_at < len(rows) and is_row_of_units(rows[body_at]) else ()
     above = [(grid.first_row + i, row_text(rows[i])) for i in range(index)]
-    table = Table(grid.cut(body_at), names, grid.first_row + index, matched, above, units)
+    width = len(names) if grid.widths is None else int(grid.widths[index:body_at].max())
+    table = Table(grid.cut(body_at), names, grid.first_row + index, matched, above, units, width)
     if matched.doubled:
         raise InputError(
             f"{grid.shown}, row {table.header_row}: the header '{matched.doubled[0]}' stands "
@@ -181,7 +183,12 @@ def layout_role(table: Table, index: int, cells: Sequence[str]) -> str | None:
         return "a repeated header"
     if is_total(filled[0]) or (len(filled) > 1 and is_total(filled[1]) and not cells[0]):
         return "a total"
-    if len(filled) < 3 and is_remark(filled[0]):
+    # A name with a number beside it is data, however much it looks like a remark.
+    if (
+        len(filled) < 3
+        and is_remark(filled[0])
+        and not re.fullmatch(r"[\d ,.]+", "".join(filled[1:]))
+    ):
         return "a footnote"
     if len(filled) < 3 and all(map(is_period_name, filled)) and not filled[0].isdigit():
         return "a heading"

@@ -10,8 +10,9 @@ import pyarrow.compute as pc
 
 from outagebook.archive.cells.text import fold
 from outagebook.archive.containers.opening import open_file
+from outagebook.archive.grid import Grid
 from outagebook.archive.headers import Matched, match_headers
-from outagebook.archive.layout import Table, find_table, layout_role, likely_header
+from outagebook.archive.layout import Table, find_table, layout_role, likely_header, row_text
 from outagebook.archive.options import FileOptions
 from outagebook.archive.vocabulary import Vocabulary
 from outagebook.errors import InputError
@@ -26,6 +27,11 @@ class Listing:
 
     table: Table
     keep: np.ndarray
+    as_typed: Grid
+
+    @property
+    def texts(self) -> list[str]:
+        return [row_text(cells) for cells in self.as_typed.rows(range(self.as_typed.height))]
 
     def places(self) -> pd.DataFrame:
         body = self.table.body
@@ -64,7 +70,7 @@ def _listing(table: Table) -> Listing:
     keep = np.ones(body.height, bool)
     for index, cells in zip(suspects, body.rows(suspects), strict=True):
         keep[index] = layout_role(table, index, cells) is None
-    return Listing(replace(table, body=body.blanked(keep)), keep)
+    return Listing(replace(table, body=body.blanked(keep)), keep, body)
 
 
 def read_listings(

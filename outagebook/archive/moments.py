@@ -7,6 +7,7 @@ import numpy as np
 from outagebook.archive.cells.clock import to_utc
 from outagebook.archive.cells.dates import DAY_S, DateScan, scan_dates, settle_order
 from outagebook.archive.frames import Flag
+from outagebook.archive.headers import words_of
 from outagebook.archive.layout import Table
 from outagebook.archive.options import ReadOptions
 
@@ -37,7 +38,7 @@ def _unreadable(scan: DateScan) -> np.ndarray:
     return np.isnan(scan.date_s) & np.isnan(scan.clock_s) & ~scan.open & ~scan.unknown
 
 
-def _join(scans: list[DateScan], size: int) -> _Joined:
+def _join(scans: list[DateScan], size: int, typed: bool) -> _Joined:
     if not scans:
         return _Joined(*np.full((3, size), np.nan), *np.zeros((3, size), bool))
     if len(scans) == 1:
@@ -45,7 +46,7 @@ def _join(scans: list[DateScan], size: int) -> _Joined:
         unreadable = _unreadable(scan) | scan.impossible
         lacks_time = np.isnan(scan.clock_s) & ~np.isnan(scan.date_s)
         # A workbook gives midnight as a bare date, so only a column with no time at all lacks it.
-        lacks_time &= bool(np.isnan(scan.clock_s).all())
+        lacks_time &= not typed or bool(np.isnan(scan.clock_s).all())
         return _Joined(scan.date_s, scan.clock_s, scan.offset_s, scan.open, unreadable, lacks_time)
     date, time = scans
     date_s = np.where(np.isnan(time.date_s), date.date_s, time.date_s)
@@ -70,7 +71,10 @@ def read_moments(table: Table, options: ReadOptions, fallback: bool | None = Non
     }
     with table.explaining("start"):
         shown = settle_order(scans["start"] + scans["end"], options.day_first, fallback)
-    start, end = _join(scans["start"], body.height), _join(scans["end"], body.height)
+    for field in filter(table.has, scans):
+        if {"utc", "gmt"} & set(words_of(table.header(field))[-1:]):
+            np.nan_to_num(scans[field][-1].offset_s, copy=False)  # the header states the offset
+    start, end = (_join(own, body.height, body.delimiter is None) for own in scans.values())
 
     start_wall_s = _wall_s(start, start.date_s)
     start_s, start_changed = to_utc(start_wall_s, start.offset_s, options.timezone)
@@ -89,6 +93,7 @@ def read_moments(table: Table, options: ReadOptions, fallback: bool | None = Non
     flags = (
         (start_changed | end_changed) * np.int16(Flag.CLOCK_CHANGE)
         | lacks_time * np.int16(Flag.NO_TIME_OF_DAY)
+        | undated * np.int16(Flag.UNDATED_END)
         | next_day * np.int16(Flag.ENDS_NEXT_DAY)
     )
     return Moments(start_s, end_s, end.open, end.unreadable, flags, shown)

@@ -51,7 +51,9 @@ def _known_zone(name: str) -> str:
     try:
         ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
-        hint = did_you_mean(name, available_timezones()) or " Write it like Europe/Moscow."
+        # An abbreviation's nearest match is another abbreviation, hours away.
+        near = did_you_mean(name, [zone for zone in available_timezones() if "/" in zone])
+        hint = near or " Write it like Europe/Moscow."
         raise ValueError(f"'{name}' is not a time zone.{hint}") from None
     return name
 
@@ -64,6 +66,8 @@ def _known_encoding(name: str) -> str:
     return name
 
 
+# The order in which keys are written must not matter, as DVC does not see it.
+_SORTED = AfterValidator(lambda mapping: dict(sorted(mapping.items())))
 Texts = Annotated[tuple[str, ...], BeforeValidator(_listed)]
 TimeZone = Annotated[str, AfterValidator(_known_zone)]
 # One header; [date, time] for start and end; otherwise a list of other spellings.
@@ -73,7 +77,7 @@ Spellings = Annotated[tuple[str | tuple[str, ...], ...], BeforeValidator(_listed
 class FileOptions(StrictModel):
     """How to read the cells of any table."""
 
-    columns: dict[str, Spellings] = Field(
+    columns: Annotated[dict[str, Spellings], _SORTED] = Field(
         {},
         description="Header of each column; by default recognised from its text. A list gives "
         "several spellings, or for `start` and `end` a date and a time column; `[]` switches a "
@@ -103,7 +107,7 @@ class ReadOptions(FileOptions):
     optional_columns: Texts = Field(
         (), description="Keys of `columns` that some of the files lack. Others must be in all."
     )
-    where: dict[str, Texts] = Field(
+    where: Annotated[dict[str, Texts], _SORTED] = Field(
         {}, description="Keep only the rows whose column (by header) has one of these values."
     )
 

@@ -22,7 +22,7 @@ class Preview:
 
 
 def preview(reading: Reading, timezone: str, sustained_minutes: float = 1) -> Preview:
-    unique = remove_repeats(reading.records, SOURCE)
+    unique = remove_repeats(reading, SOURCE, timezone)
     records = events.with_one_spelling(
         events.with_status(unique.records, timezone, sustained_minutes)
     )

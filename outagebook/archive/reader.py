@@ -18,6 +18,7 @@ from outagebook.archive.layout import (
     AmbiguousDates,
     Table,
     find_table,
+    is_row_of_units,
     likely_header,
 )
 from outagebook.archive.moments import Moments, read_moments
@@ -27,12 +28,18 @@ from outagebook.errors import InputError, did_you_mean
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-_NOTES_SHEET = re.compile(r"notes?|read ?me|legend|about|info|.*log|summary|примечани[ея]|справка")
-_DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}")
+_NOTES_SHEET = re.compile(
+    r"notes?|read ?me|legend|about|info|change ?log|summary|примечани[ея]|справка"
+)
+_DATE = re.compile(
+    r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}|\d\d?[- ][^\W\d]{3,}[- ]\d\d|[^\W\d]{3,} \d\d?, \d{4}"
+)
 
 
 class NoOutages(InputError):
     """The file is a table, but no header in it names the start of an outage."""
+
+    has_dates = False
 
 
 def with_shared_order(
@@ -122,7 +129,7 @@ def _looks_like_records(grid: Grid) -> bool:
 
 
 def _next_header(table: Table, moments: Moments, options: ReadOptions) -> int | None:
-    """Where another table, with its columns in another order, begins under this one."""
+    """Where another table, with other columns or units, begins under this one."""
     own = list(map(header_key, table.names))
     suspects = np.flatnonzero(np.isnan(moments.start_s)).tolist()
     for index, cells in zip(suspects, table.body.rows(suspects), strict=True):
@@ -134,7 +141,8 @@ def _next_header(table: Table, moments: Moments, options: ReadOptions) -> int | 
                     k and not o.startswith(k)
                     for k, o in zip(map(header_key, cells), own, strict=True)
                 ]
-                if any(differ):
+                under = table.body.rows([index + 1] if index + 1 < table.body.height else [])
+                if any(differ) or any(map(is_row_of_units, under)):
                     return index
     return None
 
@@ -173,7 +181,9 @@ def read_file(
         elif table := _find(grid, options):
             tables.append(table)
         elif _looks_like_records(grid):
-            raise _unknown_headers(grid, options)
+            error = _unknown_headers(grid, options)
+            error.has_dates = True
+            raise error
         else:
             skipped.append(f"{grid.shown}: {'no table of outages' if grid.height else 'empty'}")
             unknown += [grid] if grid.height else []

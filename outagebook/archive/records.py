@@ -106,9 +106,10 @@ def _shifted(table: Table) -> np.ndarray:
     """Rows of a text file with cells past the last header, which a stray delimiter causes."""
     last = max(i for i, name in enumerate(table.names) if name)
     shifted = np.zeros(table.body.height, bool)
-    for column in table.body.columns[last + 1 :] if table.body.delimiter else []:
-        filled = pc.binary_length(column).to_numpy() > 0
-        if 2 * filled.sum() <= len(filled):  # else it is a column that has no header
+    for at in range(last + 1, len(table.names)) if table.body.delimiter else []:
+        filled = pc.binary_length(table.body.columns[at]).to_numpy() > 0
+        # A mostly filled column under an empty header cell is just a column without a name.
+        if at >= table.header_width or 2 * filled.sum() <= len(filled):
             shifted |= filled
     return shifted
 
@@ -159,7 +160,9 @@ def _understanding(table: Table, moments: Moments, fields: Fields) -> Understand
     )
 
 
-def _records(table: Table, source: str, moments: Moments, fields: Fields) -> pd.DataFrame:
+def _records(
+    table: Table, source: str, moments: Moments, fields: Fields, timezone: str
+) -> pd.DataFrame:
     size = table.body.height
     ids = table.cells("id") if table.has("id") else pa.repeat("", size)
     no_start = np.flatnonzero(np.isnan(moments.start_s))
@@ -173,9 +176,10 @@ def _records(table: Table, source: str, moments: Moments, fields: Fields) -> pd.
         flags=moments.flags | _shifted(table) * np.int16(Flag.SHIFTED),
         start_text=categorical(_text_of(table, "start", no_start), text_codes),
     )
-    records["content"] = _content(table, records, fields)
+    written = hashing.as_written(records, timezone)
+    records["content"] = written["content"] = _content(table, written, fields)
     if (unnamed := records["id"] == "").any():
-        records["id"] = records["id"].mask(unnamed, hashing.made_ids(records))
+        records["id"] = records["id"].mask(unnamed, hashing.made_ids(written))
         records = frames.raise_flag(records, Flag.MADE_ID, unnamed)
     return records
 
@@ -196,7 +200,7 @@ def read_records(table: Table, moments: Moments, options: ReadOptions, source: s
         table = replace(table, body=table.body.blanked(keep))
     settle_type_column(table, options)
     fields = read_fields(table, options, moments)
-    records = _records(table, source, moments, fields)
+    records = _records(table, source, moments, fields, options.timezone)
     for header, cells, passes in _filters(table, options):
         out = keep & ~passes
         detail = f"{header} is '" + pd.Series(cells.filter(out), dtype="str") + "'"

@@ -1,6 +1,7 @@
 """The register of assets: one row for each span of an asset's life with one length."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ import pyarrow.compute as pc
 from outagebook.archive import frames, vocabulary
 from outagebook.archive.cells.clock import as_times
 from outagebook.archive.cells.dates import scan_dates, settle_order
-from outagebook.archive.cells.text import fold
+from outagebook.archive.cells.text import fold, relabel
 from outagebook.archive.events import with_one_spelling
 from outagebook.archive.fields import read_labels, read_lengths_km
 from outagebook.archive.headers import words_of
@@ -73,7 +74,9 @@ def _spans(listing: Listing, options: FileOptions, problems: list[str]) -> pd.Da
 
 def _follow_lives(spans: pd.DataFrame, problems: list[str]) -> pd.DataFrame:
     """A later row of an asset ends the one before it; rows that overlap are refused."""
-    spans = spans.drop_duplicates([name for name in spans.columns if name != "place"])
+    if "former_names" in spans:  # of two equal rows, keep the one that has them
+        spans = spans.sort_values("former_names", kind="stable")
+    spans = spans.drop_duplicates(spans.columns.difference(["place", "former_names"]))
     spans = spans.sort_values(["asset", "commissioned"], na_position="first", ignore_index=True)
     following = spans.groupby("asset", observed=True)[["commissioned", "place"]].shift(-1)
     backwards = spans["retired"] < spans["commissioned"]
@@ -85,7 +88,8 @@ def _follow_lives(spans: pd.DataFrame, problems: list[str]) -> pd.DataFrame:
     problems += (spans["place"][backwards] + ": retired before it is commissioned.").tolist()
     problems += [
         f"{place} and {other}: '{asset}' is in service twice at once. Keep one row, or give the "
-        "later one the `commissioned` date from which it holds."
+        "later one the `commissioned` date from which it holds. Sections of one line go in one "
+        "row, with their lengths summed."
         for place, other, asset in zip(
             spans["place"][clash], following["place"][clash], spans["asset"][clash], strict=True
         )
@@ -93,8 +97,36 @@ def _follow_lives(spans: pd.DataFrame, problems: list[str]) -> pd.DataFrame:
     return spans.assign(retired=spans["retired"].fillna(following["commissioned"]))
 
 
-def read_register(path: Path, shown: str, options: FileOptions) -> pd.DataFrame:
-    """The spans, with `former_names` if the file has them and a column for each factor."""
+def current_names(register: pd.DataFrame | None, renamed: Mapping[str, str]) -> dict[str, str]:
+    """Former name -> today's, through chains of renaming."""
+    steps: dict[str, str] = {}
+    if register is not None and "former_names" in register:
+        for asset, names in register[["asset", "former_names"]].dropna().itertuples(index=False):
+            steps |= {name.strip(): asset for name in re.split("[;\n]", names) if name.strip()}
+    steps = {old: new for old, new in (steps | dict(renamed)).items() if old != new}
+    final = {}
+    for old, new in steps.items():
+        for _ in steps:
+            new = steps.get(new, new)
+        if new in steps:
+            raise InputError(f"The register: the renaming of '{old}' runs in a circle. Break it.")
+        final[old] = new
+    return final
+
+
+def renamed_assets(frame: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
+    return (
+        frame.assign(asset=relabel(frame["asset"], lambda n: names.get(n, n))) if names else frame
+    )
+
+
+def read_register(
+    path: Path, shown: str, options: FileOptions, renamed: Mapping[str, str]
+) -> tuple[pd.DataFrame, list[str]]:
+    """The spans, and a sentence for each row that was taken as layout.
+
+    The spans have `former_names` if the file does, and a column for each factor.
+    """
     problems: list[str] = []
     listings = read_listings(path, shown, vocabulary.REGISTER, ["asset"], options)
     for listing in listings:
@@ -103,7 +135,15 @@ def read_register(path: Path, shown: str, options: FileOptions) -> pd.DataFrame:
             for key in listing.table.matched.missing
         ]
     spans = frames.stack([_spans(listing, options, problems) for listing in listings])
+    used = set(spans["place"])
+    skipped = [
+        f"{where}: taken as layout: {text}"
+        for listing in listings
+        for where, text in zip(frames.place_texts(listing.places()), listing.texts, strict=True)
+        if text and where not in used
+    ]
+    spans = renamed_assets(spans, current_names(spans, renamed))
     spans = _follow_lives(spans, problems).drop(columns="place")
     refuse(problems or ([f"{shown}: the register lists no asset."] if spans.empty else []))
     factors = with_one_spelling(spans.drop(columns="former_names", errors="ignore"))
-    return spans.assign(**factors)[[*SPAN, *sorted(set(spans.columns) - set(SPAN))]]
+    return spans.assign(**factors)[[*SPAN, *sorted(set(spans.columns) - set(SPAN))]], skipped

@@ -5,7 +5,11 @@ import re
 from outagebook.archive.cells.date_forms import month_number
 from outagebook.archive.cells.text import fold
 
-_TOTAL = re.compile(r"(grand |sub-?)?totals?\b|sum\b|average\b|итог[ои]?\b|всего\b|.* total:?$")
+_TOTAL = re.compile(
+    r"((grand |sub-?)?totals?|sum|average|итог[ои]?|всего)"
+    r"( ?[:,(=].*| \d.*| (for|of|in|outages?|records?|hours|minutes|length|по|за)\b.*)?"
+    r"|.* total:?|(of which|в том числе|в т\. ?ч\.|из них).*"
+)
 _REMARK = re.compile(
     r"[*#†¹²]|\(\d\) |\d\) |(notes?|sources?|generated|exported|printed|prepared|page|end of)\b"
     r"|(примечани[ея]|источник|составил|исполнитель|сформирован)"
@@ -13,7 +17,8 @@ _REMARK = re.compile(
 
 
 def is_total(text: str) -> bool:
-    return bool(_TOTAL.match(fold(text)))
+    word, _, rest = fold(text).partition(" ")
+    return bool(_TOTAL.fullmatch(fold(text)) or (_TOTAL.fullmatch(word) and is_period_name(rest)))
 
 
 def is_remark(text: str) -> bool:

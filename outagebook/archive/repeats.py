@@ -8,6 +8,7 @@ import pandas as pd
 from outagebook.archive import frames, hashing
 from outagebook.archive.findings import Finding
 from outagebook.archive.frames import Flag
+from outagebook.archive.records import Reading
 from outagebook.wording import count, some
 
 # Two exports of one outage may differ on its start, but by less than this.
@@ -33,19 +34,27 @@ def _is_made(records: pd.DataFrame) -> pd.Series:
     return (records["flags"] & int(Flag.MADE_ID)) > 0
 
 
-def _ids_restart(shared: pd.DataFrame) -> bool:
-    """Whether the ids only number the rows of each file, so that equal ones mean nothing."""
+def _numbering_files(shared: pd.DataFrame) -> list[str]:
+    """The files whose ids only number their rows, so that equal ones mean nothing."""
     firsts = shared[~_is_made(shared)].drop_duplicates(["file", "sheet", "id"])
     starts = firsts[firsts.duplicated("id", keep=False)].groupby("id")["start"]
     apart = (starts.max() - starts.min()) > _SAME_OUTAGE
-    enough = len(apart) >= (2 if apart.index.str.isdigit().all() else 3)
-    return bool(enough and apart.mean() > 0.5)
+    fewest = 1 if "1" in apart.index else 2 if apart.index.str.isdigit().all() else 3
+    if len(apart) < fewest or apart.mean() <= 0.5:
+        return []
+    return sorted(firsts["file"][firsts["id"].isin(apart.index[apart])].unique())
 
 
-def _without_ids(records: pd.DataFrame) -> pd.DataFrame:
-    content = records["content"].to_numpy() + hashing.hash_values(records["id"])
-    records = frames.raise_flag(records.assign(content=content), Flag.MADE_ID, np.array(True))
-    return records.assign(id=hashing.made_ids(records))
+def _with_made_ids(records: pd.DataFrame, files: list[str], timezone: str) -> pd.DataFrame:
+    own = records["file"].isin(files)
+    # Equal rows under two numbers in one table are two records; in two tables they are one.
+    table = [records[name] for name in ("file", "sheet", "content")]
+    new = ~records.duplicated(["file", "sheet", "content", "id"])
+    rank = (new.groupby(table, observed=True, dropna=False).cumsum() - 1) * own
+    content = records["content"].to_numpy() + rank.to_numpy(np.uint64) * np.uint64(1 << 40)
+    records = frames.raise_flag(records.assign(content=content), Flag.MADE_ID, own)
+    made = hashing.made_ids(hashing.as_written(records, timezone))
+    return records.assign(id=records["id"].mask(own, made))
 
 
 def _differences(old: pd.DataFrame, new: pd.DataFrame) -> pd.Series:
@@ -74,19 +83,41 @@ def _superseded(named: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     return winners, frames.set_aside(losers, frames.REPEAT, reason, detail)
 
 
-def remove_repeats(records: pd.DataFrame, source: str) -> Unique:
-    """Keep one row for each outage. `records` must have the default index."""
-    findings = []
-    shared = _sharing_an_id(records)
-    if _ids_restart(shared):
-        records = _without_ids(records)
-        shared = _sharing_an_id(records)
-        text = "the ids start again in each file or sheet, so outagebook made its own."
-        findings.append(Finding("repeated_ids", f"Source {source}: {text}"))
-    if shared.empty:
-        return Unique(records, frames.empty(frames.SET_ASIDE), findings)
+def _withdrawn(records: pd.DataFrame, set_aside: pd.DataFrame) -> pd.DataFrame:
+    """Set-aside lines for records whose copy in the last file is one that `where` filters out."""
+    filtered = set_aside[set_aside["kind"] == frames.FILTERED]
+    rows = records[records["id"].isin(filtered["id"])] if len(filtered) else records[:0]
+    lines = frames.set_aside(rows, frames.REPEAT, "conflict").assign(at=rows.index)
+    last_kept = lines.groupby("id")["file"].transform("max")
+    later = filtered.assign(where=frames.place_texts(filtered))
+    pairs = lines.assign(last_kept=last_kept).merge(
+        later, on=["id", "asset", "start"], suffixes=("", "_later")
+    )
+    pairs = pairs[pairs["file_later"] > pairs["last_kept"]].drop_duplicates("at").set_index("at")
+    detail = "replaced by " + pairs["where"] + ", where " + pairs["detail_later"]
+    return pairs.assign(detail=detail)[frames.SET_ASIDE]
 
+
+def remove_repeats(reading: Reading, source: str, timezone: str) -> Unique:
+    """Keep one row for each outage."""
+    findings = []
+    withdrawn = _withdrawn(reading.records, reading.set_aside)
+    records = (
+        reading.records.drop(withdrawn.index).reset_index(drop=True)
+        if len(withdrawn)
+        else reading.records
+    )
+    shared = _sharing_an_id(records)
+    if files := _numbering_files(shared):
+        records = _with_made_ids(records, files, timezone)
+        shared = _sharing_an_id(records)
+        text = (
+            f"the ids start again in each file or sheet ({some(files, 3)}), so outagebook "
+            "made its own."
+        )
+        findings.append(Finding("repeated_ids", f"Source {source}: {text}"))
     winners, superseded = _superseded(shared[~_is_made(shared)])
+    superseded = frames.stack([withdrawn, superseded])
     rest = pd.concat([winners, shared[_is_made(shared)]])
     copy = rest.duplicated(["id", "content"])
     original = rest.assign(at=rest.index).groupby(["id", "content"])["at"].transform("first")
@@ -100,8 +131,8 @@ def remove_repeats(records: pd.DataFrame, source: str) -> Unique:
         suffix = hashing.as_hex(made["content"].to_numpy(), 6, b"-").array
         records = records.copy(deep=False)
         records.loc[made.index, "id"] = made["id"] + suffix
-    records = frames.raise_flag(records, Flag.ID_REPEATED, records.index.isin(steps.index))
     if len(steps):
+        records = frames.raise_flag(records, Flag.ID_REPEATED, records.index.isin(steps.index))
         ids = sorted(steps["id"].unique())
         findings.append(
             Finding(
@@ -119,6 +150,6 @@ def remove_repeats(records: pd.DataFrame, source: str) -> Unique:
                 f"({some(sorted(conflicts['id'].unique()))}). The file whose name sorts last won.",
             )
         )
-    gone = records.index.isin(shared.index.difference(kept.index))
-    remaining = records[~gone].reset_index(drop=True) if gone.any() else records
+    gone = shared.index.difference(kept.index)
+    remaining = records.drop(gone).reset_index(drop=True) if len(gone) else records
     return Unique(remaining, frames.stack([superseded, copies]), findings)

@@ -77,14 +77,15 @@ def _lines(rows: pd.DataFrame, rule: Rule) -> pd.DataFrame:
 
 def screen(records: pd.DataFrame, checks: Sequence[Rule], judge: Judge) -> Screened:
     """Set aside the records that fail a rule of that severity, each for its first reason."""
-    failing = judge(checked_columns(records, checks), checks)
+    checked = checked_columns(records, checks)
+    failing = judge(checked, checks)
     valid = np.ones(len(records), bool)
     aside = [frames.empty(frames.SET_ASIDE)]
     findings: list[Finding] = []
     stops: list[Finding] = []
     for rule, rows in zip(checks, failing, strict=True):
         if rule.severity == "set_aside" and len(rows := rows[valid[rows]]):
-            aside.append(_lines(records.iloc[rows], rule))
+            aside.append(_lines(records.iloc[rows].assign(**checked.iloc[rows]), rule))
             valid[rows] = False
     for rule, rows in zip(checks, failing, strict=True):
         if rule.severity != "set_aside" and len(rows := rows[valid[rows]]):

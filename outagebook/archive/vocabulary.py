@@ -14,11 +14,15 @@ FILLER = frozenset(
 )
 DATE_WORDS = frozenset({"date", "day", "дата", "число"})
 TIME_WORDS = frozenset({"time", "время"})
-MOMENT_WORDS = frozenset({"datetime", "timestamp", "at", "dt", "ts", "utc"})
+MOMENT_WORDS = frozenset({"datetime", "timestamp", "at", "dt", "ts", "utc", "gmt"})
 KM = r"km|kms|kilomet(?:er|re)s?|км"
 MILES = r"mi|miles?|миль|мили"
 METRES = r"m|met(?:er|re)s?|м"
-OTHER_UNITS = r"kv|кв|hh|mm|ss|чч|мм|dd|дд|yyyy|гггг|шт|чел|pcs"
+KILOVOLTS = r"kv|кв"
+PIECES = r"pcs|шт|чел"
+FORMAT_WORDS = r"hh|mm|ss|чч|мм|сс|dd|дд|yyyy|гггг"
+
+FORCED_HEADER = r"(is )?(forced|unplanned|unscheduled)|аварийное|внеплановое"
 
 _ASSET = (
     r"asset( name)?|(line|circuit|feeder|equipment|element|unit) name|name (line|asset)",
@@ -65,10 +69,14 @@ OUTAGES: Vocabulary = {
         r"(primary|root|dispatcher) cause|cause (category|description|name)|reason",
         r"\w+ cause|cause \w+|\w+ причина|причина \w+",
     ),
-    "planned": (r"(is )?planned|scheduled|планов(ое|ый)", r"type|kind|тип|вид|характер"),
+    "planned": (
+        r"(is )?planned|scheduled|планов(ое|ый)",
+        FORCED_HEADER,
+        r"type|kind|тип|вид|характер",
+    ),
     "customers": (
         r"((number|no|num) )?(affected )?customers?( (affected|interrupted|out|count))?"
-        r"|((число|количество|кол во) )?(отключенных )?потребител(и|ей)",
+        r"|((число|количество|кол во) )?(отключенных |отключено )?потребител(и|ей)",
     ),
 }
 
@@ -76,12 +84,12 @@ REGISTER: Vocabulary = {
     **_SHARED,
     "asset": (*_ASSET, r"id"),
     "commissioned": (
-        r"(date )?(commission(ed|ing)|in service|installed|built|energi[sz]ed|valid from|from)"
+        r"(date )?(commission(ed|ing)|in service|installed|built|energi[sz]ed|valid from)"
         r"( (date|year|since))?|year (built|commissioned)"
         r"|((дата|год) )?ввод[а]?( в эксплуатацию)?|введен[ао]?",
     ),
     "retired": (
-        r"(date )?(retire(d|ment)|decommission(ed|ing)|removed|valid to|to|until)( (date|year))?"
+        r"(date )?(retire(d|ment)|decommission(ed|ing)|removed|valid (to|until))( (date|year))?"
         r"|((дата|год) )?вывод[а]?( из эксплуатации)?|выведен[ао]?",
     ),
     "former_names": (
@@ -106,10 +114,10 @@ PUBLISHED: Vocabulary = {
     "group": (r"group|группа",),
 }
 
-PLANNED_WORDS = (
-    r"plan(ned)?( .*)?|scheduled( .*)?|maintenance|yes|y|true|1|p|да|план|планов(ое|ый|ая)( .*)?"
-)
+# Values of a column that tells planned outages from forced ones.
+PLANNED_WORDS = r"(plan(ned)?|scheduled|планов(ое|ый|ая))( .*)?|план"
+LOOSELY_PLANNED_WORDS = r"maintenance|p"
 UNPLANNED_WORDS = (
-    r"auto(matic)?( .*)?|un-?(planned|scheduled)( .*)?|forced( .*)?|emergency|fault|no|n|false|0|u"
-    r"|нет|авари(я|йное|йный|йная)( .*)?|(вне|не)планов(ое|ый|ая)( .*)?"
+    r"(auto(matic)?|un-?(planned|scheduled)|forced)( .*)?|emergency|fault|[afu]"
+    r"|(авари(я|йное|йный|йная)|(вне|не)планов(ое|ый|ая))( .*)?"
 )

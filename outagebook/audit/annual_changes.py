@@ -15,7 +15,8 @@ import pandas as pd
 
 from outagebook.analysis.groups import ALL
 from outagebook.archive import frames
-from outagebook.audit.edition import Edition, as_rows, counted, plain_value
+from outagebook.archive.events import counted
+from outagebook.audit.edition import Edition, as_rows, plain_value
 from outagebook.audit.record_changes import RecordChanges
 
 _RECORD = ["source", "id", "file", "sheet", "row"]
@@ -74,6 +75,8 @@ def _entry(row: Any, records: pd.DataFrame, old: Edition, new: Edition, limit: i
             "note": "The published series gives this year.",
         }
     rated = [exposure for exposure in (row.exposure_new, row.exposure_old) if exposure > 0]
+    if 0 in (row.exposure_new, row.exposure_old):
+        rated = []  # one side has no rate, so there is no move to split
     records = records.assign(rate=records["failures"] / rated[0] if rated else np.nan)
     entry["records"] = _capped(
         records[[*_RECORD, "change", "failures", "rate"]], ["failures", "rate"], limit

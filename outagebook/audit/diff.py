@@ -40,7 +40,14 @@ def _changed_files(old: Edition, new: Edition) -> list[dict[str, str]]:
         {(f["part"], f["owner"], f["name"]): f["sha256"] for f in e.manifest["inputs"]["files"]}
         for e in (old, new)
     )
-    return [
+    skipped = [
+        {"part": part, "file": line, "change": change}
+        for ours, theirs, change in [(new, old, "skipped"), (old, new, "no longer there")]
+        for part, lines in ours.manifest["inputs"]["skipped"].items()
+        for line in lines
+        if line not in theirs.manifest["inputs"]["skipped"].get(part, [])
+    ]
+    return skipped + [
         {
             "part": key[0],
             "file": key[2],

@@ -11,7 +11,6 @@ import pandas as pd
 from outagebook.analysis.coverage import Coverage
 from outagebook.analysis.exposure import exposure_by_asset
 from outagebook.analysis.groups import group_condition
-from outagebook.archive.events import SUSTAINED
 from outagebook.archive.period import coverage_of
 from outagebook.workspace.tables import read_csv, read_parquet
 from outagebook.workspace.versions import Version
@@ -98,11 +97,6 @@ class Edition:
         for column, value in group_condition(self.group_by, group).items():
             events = events[events[column].astype("str") == value]
         return events
-
-
-def counted(events: pd.DataFrame) -> pd.Series:
-    """Which events are failures of the period."""
-    return (events["status"] == SUSTAINED) & events["in_period"]
 
 
 def as_rows(frame: pd.DataFrame) -> list[dict[str, Any]]:

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from outagebook.archive import frames
-from outagebook.archive.events import MOMENTARY, PLANNED
-from outagebook.audit.edition import Edition, counted
+from outagebook.archive.events import MOMENTARY, PLANNED, counted
+from outagebook.audit.edition import Edition
 from outagebook.errors import InputError, did_you_mean
 
 _RECORD = ["source", "file", "sheet", "row", "id", "asset", "start_local", "duration_h", "cause"]
@@ -91,6 +91,8 @@ def explain_rate(edition: Edition, group: str, year: int) -> Explanation:
         f"{row['rate_low']:.6g} to {row['rate_high']:.6g}",
         *([] if row["complete"] else ["The period covers only part of this year."]),
     ]
+    if not exposure:
+        formula = [f"There is no rate: the register gives these {failures} failures no exposure."]
     by_asset = edition.exposure(group, year).rename(f"exposure ({row['unit']})").reset_index()
     return Explanation(title, formula, by_asset[by_asset.iloc[:, 1] > 0], records, left_out)
 

@@ -14,8 +14,7 @@ from outagebook.workspace.tables import as_frame
 
 _SHOWN = ["source", "id", "asset", "start", "duration_h", "cause", "status", "file", "sheet", "row"]
 # Where a record stands in its file is no change of it; the rest follow from other columns.
-_IGNORED = {"file", "sheet", "row", "flags", "start_local"}
-_FOLLOWS = {"year": "start", "cause_group": "cause", "cause_class": "cause"}
+_IGNORED = {"file", "sheet", "row", "flags", "start_local", "cause_group", "cause_class"}
 _BLOCK_ROWS = 65_536
 
 
@@ -129,21 +128,27 @@ def _changed(changes: RecordChanges, reasons: dict, limit: int | None) -> list[d
                 "reason": own[name] or reason,
             }
             for name in names
-            if _FOLLOWS.get(name) not in names
+            if name != "year" or "start" not in names
         ]
         listed.append({**{name: new[name] for name in _SHOWN}, "reason": reason, "fields": fields})
     return listed
 
 
-def _with_reasons(records: pd.DataFrame, other: Edition, prefix: str) -> list[dict[str, Any]]:
-    """Records that one version has, with why the other set them aside if it did."""
+def _with_reasons(
+    records: pd.DataFrame, other: Edition, prefix: str, corrections: dict
+) -> list[dict[str, Any]]:
+    """Records that one version has, with why the other set them aside and what corrected them."""
     if records.empty:
         return []
     aside = other.table("set_aside")
     aside = aside[aside["id"].isin(records["id"]) & (aside["kind"] != frames.REPEAT)]
-    why = {(r.source, r.id): f"{prefix}{r.reason}: {r.detail}" for r in aside.itertuples()}
+    why = {(r.source, r.id): [f"{prefix}{r.reason}: {r.detail}"] for r in aside.itertuples()}
+    for (source, record, column), reason in corrections.items():
+        if column != "drop":
+            why.setdefault((source, record), []).append(f"{column}: {reason}")
     return [
-        {**row, "reason": why.get((row["source"], row["id"]))} for row in as_rows(records[_SHOWN])
+        {**row, "reason": "; ".join(why.get((row["source"], row["id"]), [])) or None}
+        for row in as_rows(records[_SHOWN])
     ]
 
 
@@ -151,9 +156,10 @@ def records_as_json(
     changes: RecordChanges, old: Edition, new: Edition, limit: int | None
 ) -> dict[str, Any]:
     counts = {"added": changes.added, "removed": changes.removed, "changed": changes.after}
+    corrections = _corrections(old, new)
     return {
         "counts": {name: len(records) for name, records in counts.items()},
-        "added": _with_reasons(changes.added[:limit], old, "was "),
-        "removed": _with_reasons(changes.removed[:limit], new, ""),
-        "changed": _changed(changes, _corrections(old, new), limit),
+        "added": _with_reasons(changes.added[:limit], old, "was ", corrections),
+        "removed": _with_reasons(changes.removed[:limit], new, "", corrections),
+        "changed": _changed(changes, corrections, limit),
     }

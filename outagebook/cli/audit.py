@@ -1,5 +1,6 @@
 """Commands on published versions: list, compare, trace, rebuild, back up."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -123,15 +124,15 @@ def explain(
     from outagebook.audit.edition import as_rows
     from outagebook.audit.explain import explain_fit, explain_rate
 
-    for word in what or []:
-        if word.isdecimal():
-            year = int(word)
-        else:
-            fit, group = (True, group) if word == "fit" else (fit, word)
-    if fit == (year is not None):
-        raise InputError("Name a year or `fit`, like `outagebook explain v0001 all 2015`.")
+    years = [word for word in what or [] if re.fullmatch(r"(1[89]|20)\d\d", word)]
+    years += [str(year)] * (year is not None)
+    if len(years) + (fit or "fit" in (what or [])) != 1:
+        raise InputError("Name one year or `fit`, like `outagebook explain v0001 all 2015`.")
     edition = _edition(Workspace.at(workspace), version)
-    found = explain_fit(edition, group) if year is None else explain_rate(edition, group, year)
+    group = "=".join(word for word in what or [] if word not in {*years, "fit"}) or group
+    if group != "all" and "=" not in group and edition.group_by:
+        group = f"{edition.group_by}={group}"
+    found = explain_rate(edition, group, int(years[0])) if years else explain_fit(edition, group)
     parts = {"exposure": found.exposure, "records": found.records, "left_out": found.left_out}
     if as_json:
         rows = {name: as_rows(frame) for name, frame in parts.items()}

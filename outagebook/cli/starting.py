@@ -8,7 +8,7 @@ import typer
 
 from outagebook.cli.output import emit, say
 from outagebook.errors import InputError
-from outagebook.wording import count, some
+from outagebook.wording import count, place, some
 
 if TYPE_CHECKING:
     from outagebook.archive.preview import Preview
@@ -23,9 +23,8 @@ def _understood(tables: Sequence["Understanding"], found: "Preview") -> Iterator
     from outagebook.workspace.first_params import column_settings
 
     for table in tables[:_LINES_SHOWN]:
-        sheet = f", sheet '{table.sheet}'" if table.sheet else ""
         header = f", header in row {table.header_row}" if table.header_row else ""
-        yield f"{table.file}{sheet}: {table.form}{header}, {count(table.rows, 'row')}"
+        yield f"{place(table.file, table.sheet)}: {table.form}{header}, {count(table.rows, 'row')}"
     if tables[_LINES_SHOWN:]:
         yield f"... and {count(len(tables) - _LINES_SHOWN, 'more table')}"
     yield "Columns:"

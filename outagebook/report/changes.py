@@ -1,11 +1,12 @@
 """A comparison of two versions in words and tables, for the page and the terminal alike."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from outagebook.report.numbers import MISSING, cell, number
 from outagebook.studies.outcome import Table
-from outagebook.wording import count
+from outagebook.wording import count, place
 
 Changes = Mapping[str, Any]
 FIRST = "This is the first version."
@@ -61,8 +62,7 @@ def _signed(value: Any) -> str:
 
 
 def _place(record: Mapping[str, Any]) -> str:
-    sheet = f", sheet '{record['sheet']}'" if record["sheet"] else ""
-    return f"{record['file']}{sheet}, row {record['row']}"
+    return place(record["file"], record["sheet"], record["row"])
 
 
 def _responsible(entry: Mapping[str, Any], most: int = 6) -> str:
@@ -77,7 +77,8 @@ def _responsible(entry: Mapping[str, Any], most: int = 6) -> str:
 
 
 def _annual_row(entry: Mapping[str, Any]) -> list:
-    sums = [sum(part["rate"] or 0 for part in entry[kind]) for kind in ("records", "assets")]
+    sums = [math.fsum(part["rate"] or 0 for part in entry[kind]) for kind in ("records", "assets")]
+    sums = [round(total, 12) for total in sums]
     moves = [_move(entry[name]) for name in ("failures", "rate")]
     return [entry["group"], str(entry["year"]), *moves, *map(_signed, sums), _responsible(entry)]
 
@@ -124,6 +125,12 @@ def _figure_rows(figures: Sequence[Changes]) -> list[list]:
         ]
         for figure in sorted(leading, key=rank)
     ]
+
+
+def _software_rows(code: Sequence[Changes]) -> list[list]:
+    stages = [c["part"].removeprefix("stages.") for c in code if c["part"].startswith("stages.")]
+    rows = [[c["part"], _move(c)] for c in code if not c["part"].startswith("stages.")]
+    return rows + [["code of the stages", ", ".join(stages)]] * bool(stages)
 
 
 def change_tables(changes: Changes, most: int) -> list[Table]:
@@ -173,7 +180,7 @@ def change_tables(changes: Changes, most: int) -> list[Table]:
             [[f["file"], f["part"], f["change"]] for f in changes["files"]],
             0,
         ),
-        ("Software", ["Part", "Change"], [[c["part"], _move(c)] for c in changes["code"]], 0),
+        ("Software", ["Part", "Change"], _software_rows(changes["code"]), 0),
         (
             "Fits, models and studies",
             ["Figure", "Of", "Change", "From data", "From settings"],

@@ -11,6 +11,7 @@ from outagebook.analysis.groups import ALL
 from outagebook.report.numbers import MISSING, cell
 from outagebook.report.style import Chart
 from outagebook.studies.outcome import Cell, Table
+from outagebook.wording import MONTHS
 
 MOST_ROWS = 250
 _GROUPS_DRAWN = 6
@@ -54,16 +55,7 @@ class Facts:
     @property
     def period_text(self) -> str:
         first, last = (dt.date.fromisoformat(self.period[end]) for end in ("first", "last"))
-        return " to ".join(
-            f"{day.day} {_MONTHS[day.month - 1]} {day.year}" for day in (first, last)
-        )
-
-
-# Spelt out, because the machine's language must not change the page.
-_MONTHS = (
-    *("January", "February", "March", "April", "May", "June", "July", "August"),
-    *("September", "October", "November", "December"),
-)
+        return " to ".join(f"{day.day} {MONTHS[day.month - 1]} {day.year}" for day in (first, last))
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,8 @@ from outagebook.report.facts import Facts, group_name
 from outagebook.report.numbers import chance, hours, interval, is_missing, number, percent
 from outagebook.wording import count, some
 
+_TURN = 1.2  # recent years this far against the trend qualify its one-word answer
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -53,14 +55,16 @@ def _how_reliable(facts: Facts) -> Answer:
         return Answer(
             question, "No year", "", "The archive covers no year of the period.", [], "annual"
         )
+    months = len(facts.of("monthly")["year"].loc[lambda years: years == year.year])
+    when = year.year if year.complete else f"{count(months, 'month')} of {year.year}"
     text = (
-        f"{count(int(year.failures), 'failure')} in {year.year}; the rate's 95% interval is "
+        f"{count(int(year.failures), 'failure')} in {when}; the rate's 95% interval is "
         f"{interval(year.rate_low, year.rate_high)}."
     )
     if not is_missing(fit.empirical_median_h):
         text += f" Half of the period's failures were over within {hours(fit.empirical_median_h)}."
     cautions = [] if year.complete else [f"{year.year} is a part year."]
-    unit = f"failures per {year.unit} in {year.year}"
+    unit = f"failures per {year.unit} in {when}"
     return Answer(
         question, number(year.rate), unit, text, cautions + register_caution(facts), "annual"
     )
@@ -81,8 +85,13 @@ def _better_or_worse(facts: Facts) -> Answer:
     rates = facts.of("annual").query("complete and origin == 'archive'")["rate"]
     if len(rates) >= 6:
         # One slope over decades can hide a recent turn.
-        recent, earlier = number(rates[-3:].mean()), number(rates[-6:-3].mean())
-        text += f" The last three years average {recent}, against {earlier} in the three before."
+        recent, earlier = rates[-3:].mean(), rates[-6:-3].mean()
+        text += (
+            f" The last three years average {number(recent)}, against {number(earlier)} in "
+            "the three before."
+        )
+        rose, fell = recent > _TURN * earlier, earlier > _TURN * recent
+        figure += " overall" * bool({"rising": fell, "falling": rose}.get(trend.verdict))
     years = [text.split(" in ")[1][:4] for text in facts.findings("reporting_break")]
     broken = f"The count jumps or collapses in {some(years)}: the trend may be one of reporting."
     return Answer(question, figure, "", text, [broken] * bool(years), "annual")

@@ -10,8 +10,12 @@ from outagebook.sources.options import FetchOptions
 
 
 def local_path(text: str, root: Path) -> Path:
+    if text.startswith("file://"):
+        from urllib.request import url2pathname
+
+        text = url2pathname(text.removeprefix("file://"))
     # Settings written on Windows must work elsewhere too.
-    return root / Path(text.removeprefix("file://").replace("\\", "/")).expanduser()
+    return root / Path(text.replace("\\", "/")).expanduser()
 
 
 def _deep(part: re.Match[str]) -> str:
@@ -37,7 +41,7 @@ def find_local(options: FetchOptions, root: Path, others: Collection[Path] = ())
     pattern = "**/*" if base == path else path.relative_to(base).as_posix()
     found = Found()
     if is_glob(pattern):
-        for file in sorted(filter(Path.is_file, base.glob(_portable(pattern)))):
+        for file in sorted(filter(Path.is_file, base.glob(_portable(pattern))), key=Path.as_posix):
             name, whole = file.relative_to(base).as_posix(), file.resolve()
             other = whole in others or any(folder in others for folder in whole.parents)
             if not other and found.wants(name, options, in_folder=pattern.endswith("*")):

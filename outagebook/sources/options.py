@@ -3,7 +3,7 @@
 import os
 import re
 from typing import Annotated
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 
 from pydantic import AfterValidator, Field
 
@@ -12,8 +12,9 @@ from outagebook.strict import StrictModel
 
 _VARIABLE = re.compile(r"\$\{(\w+)\}")
 _WRITTEN_SECRET = re.compile(
-    r"://[^/@:]*:(?!\$\{\w+\}@)[^/]*@"
-    r"|[?&;][\w-]*(?:token|key|password|pwd|secret|sig|signature)=(?!\$\{\w+\})",
+    r"://[^/@:]*:(?!\$\{\w+\}@|\d+/)[^@?]*@"  # a password
+    r"|^https?://(?!\$\{\w+\}@)[^/@:]+@"  # a token in place of the user
+    r"|[?&;=][\w-]*(?:token|key|pass|password|pwd|secret|sig|signature|auth)=(?!\$\{\w+\})",
     re.IGNORECASE,
 )
 _MEND = "Put it in an environment variable and write ${ITS_NAME} in its place."
@@ -24,7 +25,7 @@ def is_url(path: str) -> bool:
 
 
 def _no_secret(path: str) -> str:
-    if is_url(path) and _WRITTEN_SECRET.search(path):
+    if is_url(path) and _WRITTEN_SECRET.search(unquote(path)):
         raise ValueError(f"holds a password or a token, which every version would keep. {_MEND}")
     return path
 
@@ -68,7 +69,10 @@ def expand(text: str, in_url: bool = False) -> str:
         # A password or a query's value may hold characters that mean something in a URL.
         before, after = text[: match.start()], text[match.end() :]
         escape = in_url and "://" in before and ("?" in before or "@" in after)
-        return quote(os.environ[match[1]], safe="") if escape else os.environ[match[1]]
+        secret = os.environ[match[1]].strip(
+            "\r\n"
+        )  # a file of variables may have Windows line ends
+        return quote(secret, safe="") if escape else secret
 
     return _VARIABLE.sub(value, text)
 
@@ -76,7 +80,7 @@ def expand(text: str, in_url: bool = False) -> str:
 def redact(message: str, *templates: str) -> str:
     """`message` with the value of each variable in `templates` turned back into its name."""
     for name in {name for template in templates for name in _VARIABLE.findall(template)}:
-        secret = os.environ.get(name, "")
+        secret = os.environ.get(name, "").strip()
         inner = re.findall(r"://[^/@:]*:([^/]+)@", secret) + re.findall(
             r"[?&]\w+=([^&]{6,})", secret
         )

@@ -21,7 +21,10 @@ def download(options: FetchOptions, folder: Path) -> Found:
     # The name comes from the settings as written, so that no secret becomes part of it.
     written = PurePosixPath(unquote(re.split("[?#]", options.path)[0])).name
     target = folder / safe_name(written.rpartition("@")[2], "download")
-    headers = {name: expand(value) for name, value in options.headers.items()}
+    headers = {name: expand(value).strip() for name, value in options.headers.items()}
+    for name, value in headers.items():
+        if not ((name + value).isascii() and (name + value).isprintable()):
+            raise InputError(f"the header '{name}' may hold only plain Latin characters")
 
     def keep_secrets_home(request: httpx.Request) -> None:
         if request.url.host != url.host:

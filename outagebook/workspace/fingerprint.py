@@ -6,12 +6,15 @@ from functools import cache
 from importlib import metadata, util
 from pathlib import Path
 
+from outagebook import __version__
 from outagebook.workspace.files import digest
 
 LIBRARIES = (
     "dvc",
     "great-expectations",
+    "jinja2",
     "matplotlib",
+    "networkx",
     "numpy",
     "pandas",
     "prefect",
@@ -78,4 +81,4 @@ def reached(module: str) -> dict[str, str]:
 
 @cache
 def code_fingerprint(module: str) -> str:
-    return digest(reached(module))[:16]
+    return digest([__version__, library_version("tzdata"), reached(module)])[:16]

@@ -36,7 +36,7 @@ def dvc_repo(root: Path, **options: Any) -> Iterator[Any]:
 
     # DVC loads params.yaml whether or not it is used, and would fail on a date without quotes.
     if dt.date not in context.PRIMITIVES:
-        context.PRIMITIVES = (*context.PRIMITIVES, dt.date)  # type: ignore[assignment]
+        context.PRIMITIVES = (*context.PRIMITIVES, dt.date)
     # DVC shows its progress bars by the level of these loggers.
     for name in ("dvc", "dvc_data", "dvc_objects"):
         logging.getLogger(name).setLevel(logging.CRITICAL)

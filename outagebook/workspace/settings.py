@@ -88,6 +88,8 @@ class Period(StrictModel):
     @field_validator("first", "last", mode="before")
     @classmethod
     def _year_alone(cls, value: Any, info: Any) -> Any:
+        if isinstance(value, str) and not re.fullmatch(r"\d{4}-\d\d-\d\d", value):
+            raise ValueError("should be a date like '2015-01-31', or a year.")
         if type(value) is int:
             return f"{value}-01-01" if info.field_name == "first" else f"{value}-12-31"
         return value
@@ -127,7 +129,9 @@ class Checks(StrictModel):
 
     reporting_break: Severity = Field("warn", description="A year's count doubles or halves.")
     coverage_gap: Severity = Field("warn", description="Months or years without any record.")
-    carry_overs: Severity = Field("warn", description="Early years with only a few stray records.")
+    carry_overs: Severity = Field(
+        "warn", description="Years at either end with only a few records."
+    )
     copied_year: Severity = Field("warn", description="A file repeats another year.")
     uneven_files: Severity = Field(
         "warn", description="A file lacks a column or is mostly invalid."

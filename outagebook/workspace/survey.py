@@ -20,7 +20,7 @@ from outagebook.sources.options import FetchOptions
 
 _LISTS: dict[str, Callable[[Path, str], object]] = {
     "corrections": lambda path, name: read_corrections(path, name, FileOptions()),
-    "register": lambda path, name: read_register(path, name, FileOptions()),
+    "register": lambda path, name: read_register(path, name, FileOptions(), {}),
     "published": lambda path, name: read_published(path, name, FileOptions(), "all"),
 }
 
@@ -57,7 +57,7 @@ def _collect(paths: Sequence[str], survey: Survey) -> None:
         raise InputError("--from: none of these files is a table. Give CSV or workbook files.")
 
 
-def _is_list(name: str, survey: Survey) -> bool:
+def _is_list(name: str, survey: Survey, has_dates: bool) -> bool:
     for kind, read in _LISTS.items():
         try:
             read(survey.files[name], name)
@@ -65,7 +65,7 @@ def _is_list(name: str, survey: Survey) -> bool:
             if "no column for" in str(error):
                 continue
             # Its headers fit, but so might those of outages whose start is named unusually.
-            if kind == "register" and (len(survey.files) == 1 or "twice at once" in str(error)):
+            if kind == "register" and has_dates and "twice at once" in str(error):
                 continue
             survey.doubts.append(str(error))
         if len(survey.files) > 1 and survey.lists.setdefault(kind, name) == name:
@@ -83,7 +83,7 @@ def _read_all(survey: Survey) -> list[Reading]:
         except InputError as error:
             if not isinstance(error, NoOutages):
                 open_file(path, name)  # no setting mends a file that does not even open
-            if not (isinstance(error, NoOutages) and _is_list(name, survey)):
+            if not (isinstance(error, NoOutages) and _is_list(name, survey, error.has_dates)):
                 survey.doubts.append(str(error))
     shown = {order for reading in readings for order in orders_shown(reading)} - {None}
     survey.day_first = next(iter(shown)) if len(shown) == 1 else None

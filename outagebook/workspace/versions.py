@@ -28,6 +28,8 @@ from outagebook.workspace.snapshot import RawFile, Snapshot
 
 FORMAT = 1
 MANIFEST = "manifest.json"
+# What spreadsheet programs and file managers leave in any folder that they open.
+_LITTER = re.compile(r"~\$.*|\..*|thumbs\.db|desktop\.ini", re.IGNORECASE)
 NAME = re.compile(r"v\d{4,}")
 
 
@@ -117,7 +119,7 @@ def stored_path(workspace: Workspace, file: RawFile) -> Path:
 def store_inputs(workspace: Workspace, snapshot: Snapshot) -> None:
     def store(file: RawFile) -> None:
         target = stored_path(workspace, file)
-        if not target.is_file() or target.stat().st_size != file.bytes:
+        if not target.is_file() or sha256(target) != file.sha256:
             with replacing(target) as partial:
                 shutil.copyfile(file.path(workspace), partial)
                 sync(partial)
@@ -149,13 +151,12 @@ def output_faults(version: Version, under: str = "") -> list[str]:
     """Files of the version, or of a folder in it, that are not what its manifest says."""
     outputs = {n: h for n, h in version.manifest["outputs"].items() if n.startswith(under)}
     found = {n: path for n, path in files_under(version.folder).items() if n.startswith(under)}
-    # A spreadsheet program leaves a lock file beside a workbook that is open.
     added = [
-        n
-        for n in found
-        if n not in {*outputs, MANIFEST} and not Path(n).name.startswith(("~$", "."))
+        name
+        for name in found.keys() - {*outputs, MANIFEST}
+        if not _LITTER.fullmatch(Path(name).name)
     ]
-    faults = [f"{name} was added" for name in added]
+    faults = [f"{name} was added" for name in sorted(added)]
     for name, expected in outputs.items():
         if name not in found or sha256(found[name]) != expected:
             faults.append(f"{name} {'was changed' if name in found else 'is missing'}")

@@ -181,3 +181,31 @@ def test_other_cells_settle_what_a_comma_is(tmp_path, other, minutes):
         minutes,
         2.5,
     ]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("start,end\n2023-03-15,2023-03-15 18:00\n2023-03-16 10:00,2023-03-16\n", [None, None]),
+        ("start,end,duration_min\n2023-03-15 10:00,still out,0\n", [None]),
+        ("start,Duration (mm:ss)\n2023-03-15 10:00,05:30\n", [5.5]),
+        (
+            "start;Длительность, ч.мин\n2023-03-15;1.30\n2023-03-16;0,45\n2023-03-17;2\n",
+            [90, 45, 120],
+        ),
+        ("start,duration_min\n2023-03-15 10:00,PT.S\n", [None]),
+    ],
+)
+def test_lengths_that_are_not_what_they_seem(tmp_path, text, expected):
+    events = read_back(tmp_path, text).events
+    assert said(events, "status", "minutes") == [("sustained", minutes) for minutes in expected]
+
+
+def test_a_header_may_say_that_its_times_are_utc(tmp_path):
+    found = read_back(tmp_path, "Start (UTC)\n2023-03-15 10:00\n", timezone="America/Chicago")
+    assert said(found.events, "start") == ["2023-03-15 10:00"]
+
+
+def test_a_range_of_times_is_no_offset_and_one_slip_turns_no_dotted_dates(tmp_path):
+    found = starts(tmp_path, "31.12.2023 10:00-12:00", "06.14.2023", "03.04.2023")
+    assert found == ["2023-04-03 00:00"]

@@ -138,3 +138,44 @@ def test_where_keeps_rows_and_accounts_for_the_others(tmp_path):
 def test_planned_outages_are_told_from_forced(tmp_path, kinds, options):
     text = f"start,type,duration_min\n2023-01-01,{kinds[0]},60\n2023-01-02,{kinds[1]},60\n"
     assert said(read_back(tmp_path, text, **options).events, "status") == ["planned", "sustained"]
+
+
+def test_a_unit_that_does_not_suit_a_field_rules_its_header_out(tmp_path):
+    text = (
+        "Name,Line kV,Line km,Customer Minutes,Customers "
+        "Affected,Start\nA,500,7,600,10,2023-01-02\n"
+    )
+    events = read_back(tmp_path, text).events
+    assert said(events, "asset", "voltage_kv", "length_km", "customers") == [("A", "500", 7, 10)]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "planned"),
+    [
+        ("Planned", ["x", "", ""], [True, False, False]),
+        ("Плановое", ["ИСТИНА", "ЛОЖЬ", "?"], [True, False, False]),
+        ("Forced", ["no", "yes", ""], [True, False, False]),
+        ("Type", ["P", "F", "F"], [True, False, False]),
+        ("Type", ["Planned", "Storm", "Tree"], [True, False, False]),
+        ("Fault type", ["1", "1", "3"], [False, False, False]),
+    ],
+)
+def test_what_marks_an_outage_as_planned_depends_on_the_header(tmp_path, header, cells, planned):
+    rows = [["start", header], *([f"2023-01-0{n + 1}", cell] for n, cell in enumerate(cells))]
+    assert (read_back(tmp_path, delimited(rows)).events["status"] == "planned").tolist() == planned
+
+
+def test_most_rows_overflowing_is_still_a_shift(tmp_path):
+    text = "id,start,duration_h\nA,2023-01-01,1,5\nB,2023-01-02,0,75\nC,2023-01-03,2\n"
+    assert said(read_back(tmp_path, text).events, "id", "minutes") == [("C", 120)]
+
+
+def test_a_second_table_has_its_own_units(tmp_path):
+    text = "start,duration\n,min\n2023-01-01,2\nstart,duration\n,h\n2023-01-02,2\n"
+    assert said(read_back(tmp_path, text).events, "minutes") == [2, 120]
+
+
+def test_a_cell_merged_down_counts_in_each_row(tmp_path):
+    rows = [["asset", "start"], ["L1", "2023-01-01"], [None, "2023-01-02"]]
+    book = forms.xlsx(rows, change=lambda sheet: sheet.merge_cells("A2:A3"))
+    assert said(read_back(tmp_path, book).events, "asset") == ["L1", "L1"]

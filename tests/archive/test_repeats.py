@@ -61,3 +61,43 @@ def test_overlapping_outages_of_one_asset_are_flagged(tmp_path):
     rows = ["A,L1,2023-01-01 08:00,240", "B,L1,2023-01-01 10:00,180", "C,L1,2023-01-01 13:00,5"]
     events = read_back(tmp_path, HEADER + "\n".join([*rows, "D,L2,2023-01-01 09:00,60\n"])).events
     assert events["id"][events["flags"].notna()].tolist() == ["A", "B"]
+
+
+def test_overlapping_exports_that_number_their_rows_share_an_outage_once(tmp_path):
+    numbered = "No,start\n1,2023-0{}-05 10:00\n2,2023-0{}-05 10:00\n"
+    found = exports(tmp_path, a=numbered.format(1, 2), b=numbered.format(2, 3))
+    assert (len(found.events), found.set_aside["reason"].tolist()) == (3, ["repeat"])
+
+
+def test_a_later_export_may_withdraw_a_record_by_a_filtered_value(tmp_path):
+    export = "id,start,State\nE1,2023-01-05 10:00,valid\nE2,2023-02-05 10:00,{}\n"
+    files = forms.zipped({"a.csv": export.format("valid"), "b.csv": export.format("cancelled")})
+    found = read_back(tmp_path, files, "x.zip", where={"State": "valid"})
+    assert said(found.events, "id") == ["E1"]
+    assert "replaced by x.zip/b.csv, row 3, where State is 'cancelled'" in set(
+        found.set_aside["detail"]
+    )
+
+
+def test_only_the_files_that_number_their_rows_lose_their_ids(tmp_path):
+    numbered = "No,start\n1,{}-01-05 10:00\n"
+    found = exports(tmp_path, a=numbered.format(2021), b=numbered.format(2022), c=HEADER + E1)
+    assert [name[:2] for name in found.events["id"]] == ["r-", "r-", "E1"]
+
+
+def test_made_ids_outlive_a_change_of_time_zone(tmp_path):
+    text = "start,cause\n2023-01-05 10:00,Ice\n2023-01-05 10:00,Wind\n"
+    ids = [
+        set(read_back(tmp_path, text, timezone=zone).events["id"]) for zone in ("UTC", "Asia/Tokyo")
+    ]
+    assert ids[0] == ids[1]
+
+
+def test_what_may_be_wrong_but_cannot_be_mended_is_warned_of(tmp_path):
+    rows = "".join(f"L1,2022-0{month}-05 10:00,Ice\n" for month in (1, 2, 3))
+    later = "Planned outages\nL1,2022-03-05 10:00,Wind\nL1,2032-03-05 10:00,Ice\n"
+    found = exports(tmp_path, a=f"asset,start,cause\n{rows}", b=f"asset,start,cause\n{later}")
+    texts = " ".join(finding.text for finding in found.findings)
+    assert "for only 1 record, after none since 2022: x.zip/b.csv, row 4" in texts
+    assert "2 records share their asset and start" in texts
+    assert "A heading speaks of planned outages (x.zip/b.csv, row 2)" in texts

@@ -157,6 +157,7 @@ def test_explain_shows_the_formula_the_exposure_and_every_row(twice):
     assert [(r["id"], r["reason"]) for r in found["left_out"]] == [
         ("E2015-5", "dropped by a correction")
     ]
+    assert twice.do("explain", "2", voltage, "2015", "--json").json() == found
     text = twice.do("explain", "latest", "fit").out
     assert f"n = {len(outages) - 1}," in text and "duration_min: stopwatch" in text
     assert (
@@ -192,3 +193,16 @@ def test_no_commit_goes_to_a_repository_of_someone_elses(tmp_path):
     assert "already is a git repository" in outagebook("init", tmp_path, "--git", expect=2).err
     Bench.create(tmp_path).fill(synthetic_outages([2010])).run()
     assert command("git", "rev-list", "--all", cwd=tmp_path).out == ""
+
+
+def test_a_mended_row_keeps_its_reason_and_a_dropped_register_is_a_setting(bench):
+    outages = synthetic_outages([2010, 2011]).astype(str)
+    outages.loc[0, "start"] = "?"
+    bench.fill(outages, group_by=None).run()
+    bench.correct("grid,E2010-0,start,2010-01-01 00:10,log book,A. Tester")
+    bench.configure({"exclude": ["lines.csv"]})
+    bench.run()
+    changes = bench.do("diff", "1", "2", "--json").json()
+    assert changes["records"]["added"][0]["reason"].endswith("start: log book (A. Tester)")
+    (rate,) = [f for f in changes["figures"] if (f["table"], f["column"]) == ("trend", "rate")]
+    assert rate["from_data"] == pytest.approx(1 / 10)  # one failure on 500 km in two years

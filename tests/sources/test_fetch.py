@@ -86,6 +86,9 @@ def test_a_silent_server_times_out_and_a_missing_file_is_not_retried(tmp_path):
     "source",
     [
         {"path": "https://me:hunter2@127.0.0.1/a.csv"},
+        {"path": "https://hunter2@127.0.0.1/a.csv"},
+        {"path": "postgresql://me:hunter2/x@127.0.0.1/oms", "query": "SELECT 1"},
+        {"path": "mssql://127.0.0.1/?odbc_connect=UID%3Dme%3BPWD%3Dhunter2", "query": "SELECT 1"},
         {"path": "https://127.0.0.1/a.csv?api_key=hunter2"},
         {"path": "http://127.0.0.1/a.csv", "headers": {"Authorization": "Bearer hunter2"}},
     ],

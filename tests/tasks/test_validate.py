@@ -216,6 +216,36 @@ def test_two_sources_and_a_factor_named_by_its_header(bench):
     bench.run()
     pairs = bench.table("homogeneity")[["a", "b"]].to_numpy().tolist()
     assert pairs == [["dry", "wet"], ["north", "south"]]
-    assert len(bench.table("customer_indices")) == 1
+    # Only the north counts customers: 10 of 100 in each outage.
+    assert bench.table("customer_indices")["saifi"][0] == pytest.approx(
+        len(synthetic_outages([2010])) / 10
+    )
     bench.configure(sources=sources, factors=["wether"])
     assert "'wether' is not a column" in bench.run(expect=2).err
+
+
+def test_a_late_export_other_spellings_and_a_mended_date(bench):
+    outages = synthetic_outages(range(2017, 2020))
+    outages = outages[outages["start"] < "2019-07-01"].reset_index(drop=True)
+    rows = outages[["id", "asset"]].assign(
+        Date=outages["start"].dt.date, Off="10:00", On="11:30", region="NORTH"
+    )
+    rows.loc[0, ["asset", "region"]] = ""
+    bench.put("a.csv", rows)
+    bench.put("lines.csv", "asset,region\n" + "".join(f"L{n},North\n" for n in range(1, 5)))
+    bench.configure(register="data/incoming/lines.csv", group_by="region")
+    bench.correct("grid,E2018-3,start,2018-01-20 10:00,log book,A. Tester")
+    bench.run("--last", "2019-12-31")
+    assert "from July 2019 to December 2019" in findings(bench, "coverage_gap")
+    assert bench.table("trend")["group"].tolist() == ["all", "region=NORTH"]
+    assert "leave out 1 failure with no region" in bench.page()
+    assert set(bench.table("events")["duration_h"]) == {1.5}
+
+
+def test_a_year_without_counts_of_customers_has_no_indices(bench):
+    bench.put("a.csv", synthetic_outages([2010]))
+    bench.put("b.csv", synthetic_outages([2011], seed=1).assign(customers=10))
+    bench.configure(customers_served=100)
+    bench.run()
+    assert bench.table("customer_indices")["saifi"].isna().tolist() == [True, False]
+    assert "In 2010, some interruptions" in bench.page()

@@ -62,6 +62,11 @@ def match_shape(shape: str) -> re.Match[str] | None:
         return None
     for form in _FORMS:
         match = re.fullmatch(form, shape, re.IGNORECASE)
-        if match and ("name" not in match.re.groupindex or month_number(match["name"])):
+        found = match.groupdict() if match else {}
+        # 10:00-12:00 is a range. An offset west of Greenwich comes with seconds, a T or a name.
+        is_range = found.get("sign") == "-" and not (
+            found.get("sec") or found["zone"] or "9t9" in shape.lower()
+        )
+        if match and not is_range and ("name" not in found or month_number(found["name"])):
             return match
     return None

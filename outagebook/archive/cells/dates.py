@@ -131,11 +131,12 @@ def scan_dates(column: pa.Array, date_1904: bool = False) -> DateScan:
     small = [rows for shape, rows in shapes.items() if _DAY_FRACTION.fullmatch(shape)]
     # 0.75 is a spreadsheet's 18:00, unless the column also has times such as 18.30.
     fractions = "99.99" not in shapes and all(_floats(column, rows).max() <= 1 for rows in small)
+    timed_serials = any(_SERIAL.fullmatch(shape) and shape[5:] for shape in shapes)
     for shape, rows in shapes.items():
         if _SERIAL.fullmatch(shape):
             seconds = ((_floats(column, rows) - _SERIAL_OF_1970[date_1904]) * DAY_S).round()
             scan.date_s[rows], clock_s = seconds // DAY_S * DAY_S, seconds % DAY_S
-            scan.clock_s[rows] = clock_s if len(shape) > 5 else np.nan
+            scan.clock_s[rows] = clock_s if timed_serials else np.nan
         elif shape == _EPOCH_MS:
             days, scan.clock_s[rows] = np.divmod((_floats(column, rows) / 1000).round(), DAY_S)
             scan.date_s[rows], scan.offset_s[rows] = days * DAY_S, 0
@@ -173,7 +174,7 @@ def settle_order(
         as_month = _example(groups, lambda a, b: (b > 12) & (b <= 31) & (a <= 12))
         shown = bool(as_day) if bool(as_day) != bool(as_month) else None
         if dotted:
-            order = bool(as_day) or (not as_month if day_first is None else day_first)
+            order = bool(as_day) or day_first is not False
         elif day_first is None and as_day and as_month:
             raise UnsettledOrder([as_day, as_month], conflicting=True)
         else:

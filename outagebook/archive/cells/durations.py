@@ -17,7 +17,7 @@ UNIT_SECONDS = {
 }
 _CLOCK = re.compile(r"(-?)(?:(\d+) ?(?:d|days?),? )?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
 _PART = re.compile(r"(\d+(?:[.,]\d+)?) ?([^\W\d]+)\.?,? ?(?:and |и )?")
-_ISO = re.compile(r"p(?:(\d+)d)?t?(?:(\d+)h)?(?:(\d+)m)?(?:([\d.]+)s)?")
+_ISO = re.compile(r"p(?:(\d+)d)?t?(?:(\d+)h)?(?:(\d+)m)?(?:(\d+(?:\.\d+)?)s)?")
 
 
 @dataclass(frozen=True)
@@ -54,14 +54,20 @@ def _seconds(text: str) -> float:
     )
 
 
-def parse_durations(column: pa.Array, notation: Notation) -> Durations:
+def parse_durations(
+    column: pa.Array, notation: Notation, clock_unit_s: float | None = None
+) -> Durations:
+    """Under a header such as h:mm or mm:ss, `clock_unit_s` is the first unit, and 1.30 is 1:30."""
     values, codes = distinct(column)
+    if clock_unit_s:
+        values = [re.sub(r"^(\d+)[.,](\d+)$", lambda m: f"{m[1]}:{m[2]:0<2}", v) for v in values]
+    scale = (clock_unit_s or 3600) / 3600
     bare = read_column(values, codes, notation)
     seconds = np.full(len(values), np.nan)
     is_open, unreadable = np.zeros((2, len(values)), bool)
     for index in np.flatnonzero(np.isnan(bare)):
         text = fold(values[index])
-        seconds[index] = _seconds(compact(text))
+        seconds[index] = _seconds(compact(text)) * (scale if text.count(":") == 1 else 1)
         is_open[index] = bool(STILL_OPEN.fullmatch(text))
         unreadable[index] = np.isnan(seconds[index]) and not (
             is_open[index] or UNKNOWN.fullmatch(text)

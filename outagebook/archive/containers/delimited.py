@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
@@ -60,7 +61,7 @@ def _read_even(content: bytes, delimiter: str, width: int) -> list[pa.Array] | N
     return [column.combine_chunks() for column in table.columns]
 
 
-def _read_ragged(text: str, delimiter: str, shown: str) -> list[pa.Array]:
+def _read_ragged(text: str, delimiter: str, shown: str) -> list[list[str]]:
     # The sentinel stays a row of its own unless a quotation is still open at the end.
     ended = text.endswith(("\n", "\r"))
     *rows, sentinel = _reader(text + ("" if ended else "\n") + _END, delimiter)
@@ -74,7 +75,7 @@ def _read_ragged(text: str, delimiter: str, shown: str) -> list[pa.Array]:
             f"{shown}, row {len(rows)}: the file ends in the middle of this row, "
             "so it looks cut off. Export it again; if it is whole, end the row with a line break."
         )
-    return columns_of(rows, shown)
+    return rows
 
 
 def _is_cut(last: list[str], before: list[list[str]]) -> bool:
@@ -89,7 +90,7 @@ def _is_cut(last: list[str], before: list[list[str]]) -> bool:
 def _refuse_swallowed_rows(grid: Grid, delimiter: str) -> None:
     """Two stray quotation marks would silently turn the rows between them into one cell."""
     row_inside = rf"\n([^\n{delimiter}]*\{delimiter}){{{len(grid.columns) - 1}}}"
-    for column in grid.columns if 3 < len(grid.columns) < 1000 else []:
+    for column in grid.columns if 1 < len(grid.columns) < 1000 else []:
         suspects = pc.and_(
             pc.match_substring_regex(column, row_inside.replace("\\\t", "\t")),
             pc.match_substring_regex(column, r"\n.*\d[-/.]\d\d?[-/.]\d"),
@@ -110,11 +111,13 @@ def read_delimited(content: bytes, shown: str, encoding: str) -> Grid:
     width = len(next(_reader(sample, delimiter), []))
     limits.check_width(width, shown)
     columns = _read_even(content, delimiter, width) if width else None
+    rows = [] if columns else _read_ragged(content.decode(), delimiter, shown)
     grid = Grid(
         shown,
-        columns or _read_ragged(content.decode(), delimiter, shown),
+        columns or columns_of(rows, shown),
         f"text in {encoding}, separated by {_DELIMITERS.get(delimiter, repr(delimiter))}",
         delimiter=delimiter,
+        widths=np.array([len(row) for row in rows]) if rows else None,
     )
     if b'"' in content and delimiter in _DELIMITERS:
         _refuse_swallowed_rows(grid, delimiter)

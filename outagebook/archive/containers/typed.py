@@ -84,4 +84,7 @@ def read_json(text: str, shown: str) -> Grid:
     names = list(dict.fromkeys(name for record in records for name in record))
     limits.check_width(len(names), shown)
     rows = [[cell_text(record.get(name)) for name in names] for record in records]
-    return Grid(shown, columns_of([names, *rows], shown), "JSON", first_row=0)
+    try:
+        return Grid(shown, columns_of([names, *rows], shown), "JSON", first_row=0)
+    except UnicodeEncodeError:
+        raise InputError(f"{shown}: holds half of an escaped character. Export it again.") from None

@@ -4,8 +4,9 @@ import datetime as dt
 import io
 import re
 import zipfile
+from typing import Any
 
-from python_calamine import CalamineWorkbook, PasswordError
+from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError
 
 from outagebook.archive import limits
 from outagebook.archive.containers.typed import cell_text
@@ -55,14 +56,20 @@ def _counts_from_1904(content: bytes) -> bool:
         return bool(re.search(rb"date1904=.(1|true)", package.read("xl/workbook.xml")))
 
 
+def _rows(sheet: CalamineSheet) -> list[list[Any]]:
+    """The cells, one that is merged down several rows standing in each of them."""
+    rows = sheet.to_python(skip_empty_area=False)
+    for (top, left), (bottom, right) in sheet.merged_cell_ranges or []:
+        for row in rows[top + 1 : bottom + 1] if left == right else []:
+            row[left : left + 1] = rows[top][left : left + 1]
+    return rows
+
+
 def read_workbook(content: bytes, shown: str) -> list[Grid]:
     """One grid for each sheet."""
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = {
-            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for name in book.sheet_names
-        }
+        sheets = {name: _rows(book.get_sheet_by_name(name)) for name in book.sheet_names}
     except PasswordError:
         raise InputError(f"{shown}: has a password. Save a copy without one.") from None
     except (KeyboardInterrupt, SystemExit):

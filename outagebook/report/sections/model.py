@@ -1,5 +1,7 @@
 """The section on the model A_k and the forecast."""
 
+from typing import Any
+
 from outagebook.analysis.groups import ALL
 from outagebook.report.charts.model import stability_chart
 from outagebook.report.facts import Block, Caution, Facts, Section, group_name, table_of
@@ -7,17 +9,21 @@ from outagebook.report.headline import model_sentence
 from outagebook.report.numbers import MISSING, chance, interval, is_missing, number, percent
 
 _TITLE = "The model and the forecast"
+
+
+def _weights(row: Any, prefix: str) -> str:
+    return "; ".join(f"{getattr(row, f'{prefix}{lag}'):.3f}" for lag in range(1, row.order + 1))
+
+
 _MODEL_COLUMNS = {
     "Group": lambda r: group_name(r.group),
     "Year": lambda r: str(r.year),
-    "Weights, oldest year first": lambda r: "; ".join(
-        f"{getattr(r, f'a{n}'):.3f}" for n in range(1, r.order + 1)
-    ),
+    "Weights, oldest year first": lambda r: _weights(r, "a"),
     "Spectral radius": lambda r: r.spectral_radius,
     "95% interval": lambda r: interval(r.radius_low, r.radius_high),
     "Margin": lambda r: MISSING if is_missing(r.margin) or r.margin > 1e6 else f"{r.margin:+.1%}",
     "Probability stable": lambda r: chance(r.probability_stable),
-    "Positive": lambda r: bool(r.positive),
+    "Non-negative model": lambda r: MISSING if r.positive else _weights(r, "nonnegative_a"),
 }
 _FORECAST_COLUMNS = {
     "Group": lambda r: group_name(r.group),

@@ -119,8 +119,11 @@ def provenance(facts: Facts) -> Section:
         *table_of("Input files", inputs, files, "inputs"),
         Table("How they were read", ["Source", "Form", "Columns"], list(readings)[:_ROWS_SHOWN]),
     ]
+    blocks += list(dict.fromkeys(n for table in facts.quality["tables"] for n in table["notes"]))[
+        :10
+    ]
     if skipped:
         blocks.append(
-            Table("Not read", ["File or sheet"], [[line] for line in skipped[:_ROWS_SHOWN]])
+            Table("Not read", ["File, sheet or row"], [[line] for line in skipped[:_ROWS_SHOWN]])
         )
     return Section("provenance", "Provenance", blocks)

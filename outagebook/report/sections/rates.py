@@ -1,5 +1,7 @@
 """Sections on how often things fail: by year, month, cause, asset and customer."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
 from outagebook.analysis.causes import NOT_STATED
@@ -14,13 +16,28 @@ from outagebook.report.charts.rates import (
 from outagebook.report.facts import Block, Caution, Facts, Section, group_name, table_of
 from outagebook.report.headline import register_caution
 from outagebook.report.numbers import MISSING, interval, is_missing, number, percent
-from outagebook.wording import count
+from outagebook.wording import count, year_spans
 
 _ASSETS_SHOWN = 10
 
 
 def _whole(value: float) -> int | None:
     return None if is_missing(value) else int(value)
+
+
+def _group_cautions(facts: Facts) -> Iterator[str]:
+    whole, groups = facts.last("trend"), facts.tables["trend"][1:]
+    column = facts.settings["group_by"]
+    if len(groups) and (loose := int(whole.failures - groups["failures"].sum())):
+        yield (
+            f"The groups leave out {count(loose, 'failure')} with no {column}, so their rates "
+            "are too low."
+        )
+    if len(groups) > 1 and whole.unit != "year" and (groups["exposure"] == whole.exposure).all():
+        yield (
+            f"The register has no column {column}, so each group's failures are divided by the "
+            "exposure of all the assets. If assets belong to groups, add that column to it."
+        )
 
 
 def annual(facts: Facts) -> Section:
@@ -50,6 +67,7 @@ def annual(facts: Facts) -> Section:
                 "times Poisson's), so the interval of the whole period's rate is too narrow."
             )
         )
+    blocks += map(Caution, _group_cautions(facts))
     blocks.append(annual_chart(facts, [ALL], "Failure rate of the whole system"))
     drawn = [g for g in facts.drawn_groups if facts.of("annual", g)["rate"].notna().any()]
     if drawn and len(facts.tables["annual"]["year"].unique()) < 3:
@@ -183,11 +201,17 @@ def customers(facts: Facts) -> Section:
         "SAIFI without them": lambda r: r.saifi_without_med,
         "SAIDI without them, min": lambda r: r.saidi_without_med_min,
     }
-    last = rows.iloc[-1]
+    partial = rows[rows["note"].str.contains("Left out")]
     blocks: list[Block] = [
         "Interruptions (SAIFI) and minutes off supply (SAIDI) for the average customer, and the "
         "length of an average interruption (CAIDI), over interruptions longer than 5 minutes.",
-        *([Caution(f"{last['year']}: {last['note']}")] if last["note"] else []),
+        *[
+            Caution(
+                f"In {year_spans(partial['year'])}, some interruptions have no length or no count "
+                "of customers and are left out, so the indices are too low or missing."
+            )
+        ]
+        * bool(len(partial)),
         *table_of("Customer indices", rows[::-1], columns, "customer_indices"),
     ]
     return Section("customers", title, blocks)

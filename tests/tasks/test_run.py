@@ -180,7 +180,7 @@ def test_dvc_shows_the_stages_and_the_metrics(published):
 
 
 @pytest.mark.parametrize(
-    ("own", "template"), [("dvc.yaml", "dvc.yaml"), ("params.yaml", "example.yaml")]
+    ("own", "template"), [("dvc.yaml", "stages.yaml"), ("params.yaml", "example.yaml")]
 )
 def test_the_repository_is_the_workspace_that_init_makes(own, template):
     assert (ROOT / own).read_text() == (

@@ -52,6 +52,11 @@ def settle_coverage(
             not counts[year] and expected(year) >= _TOO_MANY_TO_VANISH and year not in covered_years
         )
     ]
+    if len(missing) > last.year - first.year:
+        raise InputError(
+            f"params.yaml, period: the archive covers no year of {first} to {last}. Change the "
+            "period, or its `missing_years` and `covered_years`."
+        )
     return Coverage(first, last, tuple(missing))
 
 

@@ -25,7 +25,7 @@ class Answer:
 
 
 def latest_year(facts: Facts, group: str = ALL) -> Any:
-    """The last complete year, else the last part year; None if the archive covers none."""
+    """The last complete year, else the last part year."""
     years = facts.of("annual", group)
     years = years[years["origin"] == "archive"]
     return next(
@@ -51,10 +51,9 @@ def register_caution(facts: Facts) -> list[str]:
 def _how_reliable(facts: Facts) -> Answer:
     question = "How reliable were we?"
     year, fit = latest_year(facts), facts.last("fits")
-    if year is None:
-        return Answer(
-            question, "No year", "", "The archive covers no year of the period.", [], "annual"
-        )
+    if is_missing(year.rate):
+        text = f"The register has no asset in service in {year.year}; check its dates."
+        return Answer(question, "No rate", "", text, [], "annual")
     months = len(facts.of("monthly")["year"].loc[lambda years: years == year.year])
     when = year.year if year.complete else f"{count(months, 'month')} of {year.year}"
     text = (

@@ -83,7 +83,9 @@ def test_the_workbook_has_real_values_and_no_formula(example):
 
 def test_the_sheet_of_rows_to_mend_is_a_corrections_file(example, tmp_path):
     bench = example.copy(tmp_path / "copy")
-    rows = pd.read_excel(bench.folder() / "report.xlsx", "Rows to mend", dtype=str)
+    rows = pd.read_excel(
+        bench.folder() / "report.xlsx", "Rows to mend", dtype=str, engine="calamine"
+    )
     assert len(rows) == 3  # as tools/make_example.py spoils them
     mended = rows.assign(value="2014-02-28 11:20", reason="log book", author="A. Tester")
     mended[rows["problem"].str.contains("02-30")].to_csv(

@@ -249,3 +249,12 @@ def test_a_year_without_counts_of_customers_has_no_indices(bench):
     bench.run()
     assert bench.table("customer_indices")["saifi"].isna().tolist() == [True, False]
     assert "In 2010, some interruptions" in bench.page()
+
+
+def test_a_period_with_no_covered_year_or_no_exposure(bench):
+    bench.fill(synthetic_outages([2010, 2012]), period={"first": 2011, "last": 2011})
+    assert "covers no year of 2011-01-01 to 2011-12-31" in bench.run(expect=2).err
+    bench.configure(**GROUPED)
+    bench.put("lines.csv", "asset,length_km,voltage_kv,retired\nL1,1,500,1990\n")
+    assert "no asset in service in 2012" in bench.run().out
+    assert bench.annual()["rate"].isna().all()

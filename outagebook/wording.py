@@ -26,6 +26,11 @@ def place(file: str, sheet: str | None = None, row: int | None = None) -> str:
     return file + (f", sheet '{sheet}'" if sheet else "") + (f", row {row}" if row else "")
 
 
+def consecutive_runs(numbers: Iterable[int]) -> list[list[int]]:
+    """Rising numbers cut wherever one is skipped."""
+    return [[n for _, n in run] for _, run in groupby(enumerate(numbers), lambda p: p[1] - p[0])]
+
+
 def year_spans(years: Iterable[int]) -> str:
-    runs = [[y for _, y in run] for _, run in groupby(enumerate(years), lambda p: p[1] - p[0])]
+    runs = consecutive_runs(years)
     return ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)

@@ -77,8 +77,6 @@ def _read_archive(stage: Stage) -> None:
     for source in stage.settings.sources:
         parse = partial(_parse, workspace, source, stage_code()["read"])
         own = [file for file in files if file.owner == source.name]
-        if not own:
-            raise InputError(f"The snapshot has no file of the source {source.name}.")
         folders = with_shared_order(own, parse, _orders_shown, stage.request.spread)
         for number, folder in enumerate(folders):
             shutil.copytree(folder, stage.out / "archive" / source.name / f"{number:05}")

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from outagebook.wording import some
+
 
 def table(rows: Iterable[Mapping[str, Any]], columns: Sequence[str]) -> pd.DataFrame:
     """A frame with exactly these columns, even without rows; what a row lacks is NaN."""
@@ -27,9 +29,7 @@ def ratio(numerator: Any, denominator: Any) -> Any:
 
 def listing(items: Iterable[object], most: int = 8) -> str:
     """The first few items, for a note."""
-    texts = [str(item) for item in items]
-    rest = f" and {len(texts) - most} more" if len(texts) > most else ""
-    return ", ".join(texts[:most]) + rest
+    return some(items, most)
 
 
 def sentences(*parts: str) -> str:

@@ -1,9 +1,8 @@
 """Expectations of the archive as a whole: breaks, gaps, copied years and uneven files."""
 
 import calendar
-import datetime as dt
 from collections.abc import Sequence
-from itertools import groupby, pairwise
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -11,13 +10,13 @@ import pandas as pd
 from outagebook.analysis.coverage import Coverage
 from outagebook.archive import frames, hashing
 from outagebook.archive.cells.text import counts_by_label
-from outagebook.archive.events import counted
+from outagebook.archive.events import counted, like_a_neighbour
 from outagebook.archive.findings import Finding
 from outagebook.archive.frames import Flag
 from outagebook.archive.options import FIELDS
 from outagebook.archive.period import records_by_month
 from outagebook.archive.records import Understanding
-from outagebook.wording import MONTHS, count, place, some, year_spans
+from outagebook.wording import MONTHS, consecutive_runs, count, place, some, year_spans
 
 _BREAK_RATIO = 2.0
 _BREAK_Z = 3.3  # chance passes it about once in a thousand years of data
@@ -30,12 +29,8 @@ def reporting_breaks(events: pd.DataFrame, coverage: Coverage) -> list[Finding]:
     """Whole years with twice or half the failures of the years before, beyond chance."""
     years = events["year"][counted(events)]
     counts = np.bincount(years.to_numpy(np.intp), minlength=coverage.last.year + 1)
-    whole = [
-        year
-        for year in range(coverage.first.year, coverage.last.year + 1)
-        if coverage.first <= dt.date(year, 1, 1) and dt.date(year, 12, 31) <= coverage.last
-        if year not in coverage.missing_years
-    ]
+    covered = coverage.years()
+    whole = covered.year[covered.covered == 1].tolist()
     findings = []
     for index, year in enumerate(whole[1:], 1):
         before = counts[whole[max(index - 3, 0) : index]]
@@ -67,8 +62,7 @@ def coverage_gaps(events: pd.DataFrame, coverage: Coverage) -> list[Finding]:
     # A month that has any record has at least one, however rare they are: hence the 1.
     usual = months.where(months > 0).groupby(months.index // 12).transform("mean") - 1
     empty = months.index[months == 0]
-    for _, run in groupby(enumerate(empty), lambda pair: pair[1] - pair[0]):
-        gap = [month for _, month in run]
+    for gap in consecutive_runs(empty):
         expected, enough = usual[gap].sum(), _GAP_RECORDS
         if gap[0] == months.index[0] or gap[-1] == months.index[-1]:
             # A period that reaches past the records, as when an export is late, is likelier.
@@ -125,10 +119,9 @@ def late_strays(events: pd.DataFrame, coverage: Coverage) -> list[Finding]:
 
 def likely_repeats(events: pd.DataFrame) -> list[Finding]:
     """One asset and start in two files, with no id to show them as one. Needs time order."""
-    start = events["start_local"].to_numpy()
-    same = start[1:] == start[:-1]
     tied = events.loc[
-        np.append(same, False) | np.append(False, same), [*frames.PLACE, "asset", "start", "flags"]
+        like_a_neighbour(events["start_local"].to_numpy()),
+        [*frames.PLACE, "asset", "start", "flags"],
     ]
     tied = tied[tied["asset"].notna()].assign(made=(tied["flags"] & int(Flag.MADE_ID)) > 0)
     by_outage = tied.groupby(["asset", "start"], observed=True)

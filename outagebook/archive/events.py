@@ -58,12 +58,20 @@ def with_one_spelling(records: pd.DataFrame) -> pd.DataFrame:
     return records.assign(**{n: one_spelling(records[n]) for n in names if n != "asset"})
 
 
+def like_a_neighbour(values: np.ndarray) -> np.ndarray:
+    """Which values equal the one before or after them."""
+    same = values[1:] == values[:-1]
+    found = np.zeros(len(values), bool)
+    found[1:] |= same
+    found[:-1] |= same
+    return found
+
+
 def _time_order(records: pd.DataFrame) -> np.ndarray:
     """Positions by start, ties broken by content, so that the order of rows and files is lost."""
     start = records["start"].dt.tz_localize(None).to_numpy().view(np.int64)
     order = np.argsort(start, kind="stable")
-    same = start[order[1:]] == start[order[:-1]]
-    tied = np.flatnonzero(np.append(same, False) | np.append(False, same)) if len(order) else order
+    tied = np.flatnonzero(like_a_neighbour(start[order]))
     rows = order[tied]
     ties = records[["source", "id", "content"]].take(rows)
     keys = (ties["content"], hashing.hash_values(ties["id"]), ties["source"].cat.codes, start[rows])

@@ -21,6 +21,10 @@ _PROBLEMS_SHOWN = 20
 _ROWS_LOOKED_AT = 1000
 
 
+class OtherTable(InputError):
+    """No sheet of the file has the columns that were asked for."""
+
+
 @dataclass(frozen=True)
 class Listing:
     """A table whose layout rows are blanked; `keep` marks the others."""
@@ -91,7 +95,7 @@ def read_listings(
         row, names = likely_header(max(grids, key=lambda g: g.height)) if grids else (1, [])
         absent = [name for name in required if name not in match(names).positions]
         wanted = [str(spellings[0]) for spellings in options.columns.values() if spellings]
-        raise InputError(
+        raise OtherTable(
             f"{shown}, row {row}: no column for {', '.join(absent or wanted)}. The "
             f"headers are: {', '.join(names)[:1000]}. Rename them, or name them under `columns`."
         )

@@ -42,6 +42,12 @@ class NoOutages(InputError):
     has_dates = False
 
 
+def agreed_order(orders: Iterable[bool | None]) -> bool | None:
+    """Whether the day comes first, if some tables show it and none shows otherwise."""
+    shown = set(orders) - {None}
+    return shown.pop() if len(shown) == 1 else None
+
+
 def with_shared_order(
     items: Sequence[Item],
     read: Callable[[Item, bool | None], Result],
@@ -57,12 +63,12 @@ def with_shared_order(
             return doubt
 
     results = list(run_all(attempt, items))
-    shown = {o for r in results if not isinstance(r, AmbiguousDates) for o in orders(r)} - {None}
+    order = agreed_order(o for r in results if not isinstance(r, AmbiguousDates) for o in orders(r))
     for index, result in enumerate(results):
         if isinstance(result, AmbiguousDates):
-            if len(shown) != 1:
+            if order is None:
                 raise result
-            results[index] = read(items[index], next(iter(shown)))
+            results[index] = read(items[index], order)
     return results
 
 

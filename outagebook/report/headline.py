@@ -24,17 +24,17 @@ class Answer:
     anchor: str
 
 
-def latest_year(facts: Facts, group: str = ALL) -> Any:
+def _latest_year(facts: Facts) -> Any:
     """The last complete year, else the last part year."""
-    years = facts.of("annual", group)
+    years = facts.of("annual")
     years = years[years["origin"] == "archive"]
     return next(
         (years[years["complete"]] if years["complete"].any() else years).tail(1).itertuples(), None
     )
 
 
-def next_forecast(facts: Facts, group: str = ALL) -> Any:
-    forecast = facts.of("forecast", group)
+def _next_forecast(facts: Facts) -> Any:
+    forecast = facts.of("forecast")
     return next(forecast[forecast["published"].astype(bool)].itertuples(), None)
 
 
@@ -50,7 +50,7 @@ def register_caution(facts: Facts) -> list[str]:
 
 def _how_reliable(facts: Facts) -> Answer:
     question = "How reliable were we?"
-    year, fit = latest_year(facts), facts.last("fits")
+    year, fit = _latest_year(facts), facts.last("fits")
     if is_missing(year.rate):
         text = f"The register has no asset in service in {year.year}; check its dates."
         return Answer(question, "No rate", "", text, [], "annual")
@@ -122,7 +122,7 @@ def above_forecast(facts: Facts) -> dict[str, str]:
 
 
 def _next_year(facts: Facts) -> Answer:
-    question, forecast = "What do we expect next?", next_forecast(facts)
+    question, forecast = "What do we expect next?", _next_forecast(facts)
     notes = facts.of("model_notes")["note"].tolist()
     if forecast is None:
         text = " ".join(notes) or "The archive covers no complete year."
@@ -173,7 +173,7 @@ def _figure(row: Any, name: str) -> float | None:
 
 def metrics(facts: Facts) -> dict[str, float]:
     """The headline figures of `all`, for `dvc metrics`."""
-    year, model, forecast = latest_year(facts), facts.last("models"), next_forecast(facts)
+    year, model, forecast = _latest_year(facts), facts.last("models"), _next_forecast(facts)
     found = {
         "failures": _figure(facts.last("trend"), "failures"),
         "rate": _figure(facts.last("trend"), "rate"),

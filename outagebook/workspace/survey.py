@@ -7,10 +7,11 @@ from pathlib import Path
 from outagebook.archive.containers.opening import open_file
 from outagebook.archive.corrections import read_corrections
 from outagebook.archive.layout import AmbiguousDates
+from outagebook.archive.lists import OtherTable
 from outagebook.archive.options import FileOptions, ReadOptions
 from outagebook.archive.preview import SOURCE, Preview, preview
 from outagebook.archive.published import read_published
-from outagebook.archive.reader import NoOutages, orders_shown, read_file
+from outagebook.archive.reader import NoOutages, agreed_order, orders_shown, read_file
 from outagebook.archive.records import Reading, Understanding, joined
 from outagebook.archive.register import read_register
 from outagebook.errors import InputError
@@ -61,9 +62,9 @@ def _is_list(name: str, survey: Survey, has_dates: bool) -> bool:
     for kind, read in _LISTS.items():
         try:
             read(survey.files[name], name)
+        except OtherTable:
+            continue
         except InputError as error:
-            if "no column for" in str(error):
-                continue
             # Its headers fit, but so might those of outages whose start is named unusually.
             if kind == "register" and has_dates and "twice at once" in str(error):
                 continue
@@ -85,8 +86,7 @@ def _read_all(survey: Survey) -> list[Reading]:
                 open_file(path, name)  # no setting mends a file that does not even open
             if not (isinstance(error, NoOutages) and _is_list(name, survey, error.has_dates)):
                 survey.doubts.append(str(error))
-    shown = {order for reading in readings for order in orders_shown(reading)} - {None}
-    survey.day_first = next(iter(shown)) if len(shown) == 1 else None
+    survey.day_first = agreed_order(o for reading in readings for o in orders_shown(reading))
     if survey.day_first is None:
         survey.doubts += list(ambiguous.values())[:1]
     for name in ambiguous:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from outagebook.studies.catalogue import HOURS_PER_YEAR
 from outagebook.studies.outcome import Cell, Table
 from outagebook.studies.scheme.record import Json
+from outagebook.wording import some
 
 ENERGY = "energy_not_supplied_mwh_per_year"
 MAX_ROWS = 30
@@ -89,7 +90,7 @@ def warnings(variant: Json, asked_order: int | None) -> list[str]:
         if load["left_out_at_most"][1] > 0.05 * load["unavailability"][1]
     ]:
         found.append(
-            f"Cut sets above order {order} may add more than 5% for {_some(rough)}. "
+            f"Cut sets above order {order} may add more than 5% for {_loads(rough)}. "
             "Raise max_order to include them."
         )
     if total > 1.05 * variant["exact_between"][1]:
@@ -104,7 +105,7 @@ def warnings(variant: Json, asked_order: int | None) -> list[str]:
         )
     elif odd := [load["name"] for load in variant["loads"] if not load["exact"]["monotone"]]:
         found.append(
-            f"A further failure can restore {_some(odd)}, by cutting off a load of higher "
+            f"A further failure can restore {_loads(odd)}, by cutting off a load of higher "
             "priority. The exact figures count this; the sums do not, and err on the safe side."
         )
     if variant["failures_per_year"] is None:
@@ -112,9 +113,8 @@ def warnings(variant: Json, asked_order: int | None) -> list[str]:
     return found
 
 
-def _some(names: Sequence[str]) -> str:
-    more = f" and {len(names) - 5} more" if len(names) > 5 else ""
-    return f"load{'s' * (len(names) > 1)} {', '.join(names[:5])}{more}"
+def _loads(names: Sequence[str]) -> str:
+    return f"load{'s' * (len(names) > 1)} {some(names)}"
 
 
 def figures(data: Json) -> dict[str, float]:

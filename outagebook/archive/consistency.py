@@ -96,7 +96,7 @@ def carry_over_years(events: pd.DataFrame, coverage: Coverage) -> list[Finding]:
     )
     text = (
         f"The years before {year} hold {what}. Their rates are too low; "
-        f"set `period: {{first: {year}-01-01}}`."
+        f"set `period: {{first: '{year}-01-01'}}`."
     )
     return [Finding("carry_overs", text)]
 

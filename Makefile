@@ -14,7 +14,8 @@ test: .venv/.tests
 lint: .venv/.tests
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/python tools/check_source.py
+	$(BIN)/mypy -p outagebook
+	$(BIN)/lint-imports --no-cache
 
 benchmark: .venv/.tests
 	$(BIN)/python benchmarks/pipeline.py

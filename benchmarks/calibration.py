@@ -18,10 +18,10 @@ import pandas as pd
 from outagebook.analysis.common_sigma import common_sigma, small_sample_mean
 from outagebook.analysis.coverage import Coverage
 from outagebook.analysis.goodness import lognormal_test
-from outagebook.analysis.homogeneity_tables import homogeneity_tables
 from outagebook.analysis.lognormal import fit_lognormal, fit_samples
 from outagebook.analysis.rates import poisson_rate, poisson_trend
 from outagebook.analysis.sample import Sample
+from outagebook.analysis.tables.homogeneity import homogeneity_tables
 from outagebook.analysis.ttests import pooled_t
 from outagebook.dynamics.forecast import LAST_VALUE, MEAN, METHODS, MODEL, forecast_rates
 from outagebook.dynamics.outlook import year_so_far

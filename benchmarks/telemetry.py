@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from outagebook.archive.logs import read_log
+from outagebook.reading.logs import read_log
 from outagebook.strict import read_yaml
 from outagebook.studies.outcome import ClassRecord, StudyContext
 from outagebook.studies.telemetry import study

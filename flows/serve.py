@@ -18,7 +18,7 @@ from prefect.settings import PREFECT_API_AUTH_STRING, get_current_settings, temp
 from outagebook.errors import InputError
 from outagebook.flows import notifications, schedules, server
 from outagebook.flows.addresses import addresses_path, slug
-from outagebook.report.server import is_loopback, report_server
+from outagebook.web.report_server import is_loopback, report_server
 from outagebook.workspace.files import write_json
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.operation import Schedule

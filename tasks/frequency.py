@@ -1,9 +1,9 @@
 """Stage: failure rates by year, month, cause and asset, and the customer indices."""
 
-from outagebook.analysis.frequency_tables import frequency_tables
+from outagebook.analysis.tables.frequency import frequency_tables
 from outagebook.errors import InputError, did_you_mean
-from outagebook.tasks.inputs import load_grouped
 from outagebook.tasks.stage import Stage
+from outagebook.workspace.checked_archive import load_grouped
 from outagebook.workspace.tables import read_parquet, write_tables
 
 _COLUMNS = ("cause", "cause_group", "cause_class", "equipment", "switching_h", "customers")

@@ -1,8 +1,8 @@
 """Stage: t-tests between the levels of each factor, and the homogeneous classes."""
 
-from outagebook.analysis.homogeneity_tables import homogeneity_tables
-from outagebook.tasks.inputs import load_grouped
+from outagebook.analysis.tables.homogeneity import homogeneity_tables
 from outagebook.tasks.stage import Stage
+from outagebook.workspace.checked_archive import load_grouped
 from outagebook.workspace.tables import write_tables
 
 

@@ -1,8 +1,8 @@
 """Stage: lognormal fits of restoration times, switching times and annual downtime."""
 
-from outagebook.analysis.fit_tables import fit_tables
-from outagebook.tasks.inputs import load_grouped
+from outagebook.analysis.tables.fits import fit_tables
 from outagebook.tasks.stage import Stage
+from outagebook.workspace.checked_archive import load_grouped
 from outagebook.workspace.tables import write_tables
 
 

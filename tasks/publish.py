@@ -61,9 +61,9 @@ def code_record() -> dict[str, Any]:
 
 
 def _publish_next(stage: Stage, latest: versions.Version | None, content: dict[str, Any]) -> None:
+    from outagebook.audit.compare import compare_editions
     from outagebook.audit.edition import Edition
     from outagebook.report.changes import summary
-    from outagebook.tasks.compare import compare_editions
 
     workspace, name = stage.workspace, versions.next_name(stage.workspace)
     manifest = {

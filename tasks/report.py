@@ -4,14 +4,15 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from outagebook.archive.events import LEADING, counted
+from outagebook.archive.record_columns import LEADING
+from outagebook.archive.status import counted
 from outagebook.report import headline, workbook
 from outagebook.report.facts import Facts
 from outagebook.report.page import render_page
 from outagebook.report.sections import durations, model, quality, rates, studies
 from outagebook.report.style import Chart
-from outagebook.tasks.inputs import archive_folder, figure_tables, load_period
 from outagebook.tasks.stage import Stage
+from outagebook.workspace.checked_archive import archive_folder, figure_tables, load_period
 from outagebook.workspace.files import read_json, write_json, write_text
 from outagebook.workspace.resolved import as_written
 from outagebook.workspace.snapshot import read_snapshot

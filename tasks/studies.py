@@ -6,11 +6,11 @@ from dataclasses import asdict
 import pandas as pd
 
 from outagebook.report.drawings.kinds import draw
-from outagebook.tasks.pull import STUDY
 from outagebook.tasks.stage import Stage
-from outagebook.tasks.study import archive_class, run_study_file
 from outagebook.workspace.files import write_json
+from outagebook.workspace.pulling import STUDY
 from outagebook.workspace.snapshot import read_snapshot
+from outagebook.workspace.study_runs import archive_class, run_study_file
 from outagebook.workspace.tables import write_parquet
 
 log = logging.getLogger(__name__)

@@ -8,24 +8,34 @@ from functools import partial
 import pandas as pd
 
 from outagebook.analysis.coverage import Coverage
-from outagebook.archive import assets, consistency, events, expectations, frames, rules
-from outagebook.archive.causes import cause_findings, classify_causes
+from outagebook.archive.causes import classify_causes
 from outagebook.archive.corrections import LISTED, apply_corrections, read_corrections
-from outagebook.archive.findings import Finding
-from outagebook.archive.lists import refuse
 from outagebook.archive.period import in_period, settle_coverage
+from outagebook.archive.record_columns import published_form, with_one_spelling
 from outagebook.archive.records import Understanding
 from outagebook.archive.register import current_names, renamed_assets
+from outagebook.archive.register_join import join_register, register_from_records, spelt_like
 from outagebook.archive.repeats import remove_repeats
-from outagebook.archive.screening import Screened, gate_message, screen
+from outagebook.archive.status import tally, with_status
+from outagebook.archive.time_order import in_time_order
+from outagebook.checks import expectations, rules
+from outagebook.checks.cells import cause_findings
+from outagebook.checks.files import uneven_columns
+from outagebook.checks.findings import Finding
+from outagebook.checks.register import register_findings, unregistered_assets
+from outagebook.checks.screening import Screened, gate_message, screen
+from outagebook.checks.years import archive_findings
 from outagebook.errors import GateError, InputError, did_you_mean
-from outagebook.tasks.inputs import write_archive
-from outagebook.tasks.read import load_reading, load_register
+from outagebook.reading.columns import empty_table, stack, text_table
+from outagebook.reading.places import PLACE
+from outagebook.reading.small_tables import refuse
 from outagebook.tasks.stage import Stage
 from outagebook.threads import on_threads
 from outagebook.wording import count, some
+from outagebook.workspace.checked_archive import write_archive
 from outagebook.workspace.files import write_json
 from outagebook.workspace.folders import ROWS_TO_MEND
+from outagebook.workspace.parsed import load_reading, load_register
 from outagebook.workspace.settings import Source
 from outagebook.workspace.snapshot import read_snapshot
 from outagebook.workspace.tables import write_csv, write_tables
@@ -54,7 +64,7 @@ def _corrections(stage: Stage) -> pd.DataFrame:
         for file in read_snapshot(workspace, "corrections").files
         if file.bytes
     ]
-    listed = frames.stack(tables) if tables else frames.empty(LISTED)
+    listed = stack(tables) if tables else empty_table(LISTED)
     if len(names) == 1:
         listed["source"] = listed["source"].replace("", names[0])
     refuse(
@@ -73,11 +83,11 @@ def _gather_source(stage: Stage, source: Source, corrections: pd.DataFrame) -> G
     own = corrections[corrections["source"] == source.name]
     corrected = apply_corrections(unique.records, own, source)
     return Gathered(
-        events.with_status(corrected.records, source.timezone, stage.settings.sustained_minutes),
-        frames.stack([reading.set_aside, unique.set_aside, corrected.set_aside]),
+        with_status(corrected.records, source.timezone, stage.settings.sustained_minutes),
+        stack([reading.set_aside, unique.set_aside, corrected.set_aside]),
         reading.bad_cells,
         corrected.applied,
-        unique.findings + consistency.uneven_columns(source.name, reading.tables),
+        unique.findings + uneven_columns(source.name, reading.tables),
         [(source.name, table) for table in reading.tables],
         reading.skipped,
     )
@@ -87,20 +97,18 @@ def gather(stage: Stage) -> Gathered:
     """All the sources as the expectations see them."""
     corrections, settings = _corrections(stage), stage.settings
     parts = [_gather_source(stage, source, corrections) for source in settings.sources]
-    records = frames.stack([part.records for part in parts])
+    records = stack([part.records for part in parts])
     register, skipped = load_register(stage)
     names = current_names(register, settings.assets.renamed if settings.assets else {})
-    records = events.with_one_spelling(renamed_assets(records, names))
+    records = with_one_spelling(renamed_assets(records, names))
     if register is not None:
-        register = assets.spelt_like(
-            register.drop(columns="former_names", errors="ignore"), records
-        )
-        records = assets.join_register(records, register)
+        register = spelt_like(register.drop(columns="former_names", errors="ignore"), records)
+        records = join_register(records, register)
     return Gathered(
         classify_causes(records, settings.causes),
-        frames.stack([part.set_aside for part in parts]),
-        frames.stack([part.bad_cells for part in parts]),
-        frames.stack([part.corrections for part in parts]),
+        stack([part.set_aside for part in parts]),
+        stack([part.bad_cells for part in parts]),
+        stack([part.corrections for part in parts]),
         [finding for part in parts for finding in part.findings],
         [table for part in parts for table in part.tables],
         [line for part in parts for line in part.skipped] + skipped,
@@ -123,7 +131,7 @@ def _hold_gate(stage: Stage, gathered: Gathered) -> Screened:
     screened = screen(gathered.records, checks, expectations.judge)
     invalid, limit = screened.set_aside, stage.settings.gate.max_invalid_share
     if len(invalid) / checked > limit or len(invalid) == checked:
-        invalid = invalid.sort_values(frames.PLACE)
+        invalid = invalid.sort_values(PLACE)
         write_csv(invalid, listed)
         raise GateError(gate_message(invalid, checked, limit, ROWS_TO_MEND))
     return screened
@@ -131,8 +139,8 @@ def _hold_gate(stage: Stage, gathered: Gathered) -> Screened:
 
 def _unmended(gathered: Gathered, kept: pd.DataFrame) -> pd.DataFrame:
     """The unreadable cells of the records that count, less those that a correction replaced."""
-    near = frames.plain(kept[kept["row"].isin(gathered.bad_cells["row"])], [*frames.PLACE, "id"])
-    cells = gathered.bad_cells.merge(near, on=frames.PLACE)
+    near = text_table(kept[kept["row"].isin(gathered.bad_cells["row"])], [*PLACE, "id"])
+    cells = gathered.bad_cells.merge(near, on=PLACE)
     mended = gathered.corrections.assign(
         field=lambda c: c["column"].str.replace("_(h|km)$", "", regex=True)
     )
@@ -166,23 +174,23 @@ def _write_quality(
     stage: Stage, gathered: Gathered, screened: Screened, coverage: Coverage
 ) -> None:
     kept = gathered.records
-    set_aside = frames.stack([gathered.set_aside, screened.set_aside]).sort_values(frames.PLACE)
+    set_aside = stack([gathered.set_aside, screened.set_aside]).sort_values(PLACE)
     tables = {
         "set_aside": set_aside,
         "bad_cells": _unmended(gathered, kept),
         "corrections": gathered.corrections.drop(columns="place"),
         "expectations": screened.results,
     }
-    findings = gathered.findings + consistency.archive_findings(kept, set_aside, coverage)
+    findings = gathered.findings + archive_findings(kept, set_aside, coverage)
     findings += screened.findings + _bad_cell_findings(tables["bad_cells"]) + cause_findings(kept)
     if gathered.register is not None:
-        tables["unregistered"] = assets.unregistered_assets(kept, gathered.register)
-        findings += assets.register_findings(kept, gathered.register, tables["unregistered"])
+        tables["unregistered"] = unregistered_assets(kept, gathered.register)
+        findings += register_findings(kept, gathered.register, tables["unregistered"])
     about = {
         "findings": [asdict(finding) for finding in _by_severity(stage, findings)],
         "tables": [{"source": source, **asdict(table)} for source, table in gathered.tables],
         "skipped": gathered.skipped,
-        **events.tally(kept),
+        **tally(kept),
     }
     write_tables(tables, stage.workspace.stages / "quality")
     write_json(stage.workspace.stages / "quality" / "about.json", about)
@@ -192,14 +200,14 @@ def run(stage: Stage) -> None:
     settings = stage.settings
     gathered = gather(stage)
     screened = _hold_gate(stage, gathered)
-    kept = events.in_time_order(gathered.records, screened.valid)
+    kept = in_time_order(gathered.records, screened.valid)
     gathered = replace(gathered, records=kept)  # frees the unsorted copy
     coverage = settle_coverage(kept, **settings.period.model_dump())
     kept["in_period"] = in_period(kept, coverage)
     from_archive = settings.assets and settings.assets.from_archive
-    register = assets.register_from_events(kept) if from_archive else gathered.register
+    register = register_from_records(kept) if from_archive else gathered.register
     writers = [
-        partial(write_archive, stage.workspace, events.published_form(kept), register, coverage),
+        partial(write_archive, stage.workspace, published_form(kept), register, coverage),
         partial(_write_quality, stage, gathered, screened, coverage),
     ]
     on_threads(operator.call, writers)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from outagebook.analysis.frames import ratio
 from outagebook.analysis.lognormal import LognormalFit
+from outagebook.analysis.rates import ratio
 from outagebook.analysis.sample import Sample
 
 FEWEST_CLOSED = 8

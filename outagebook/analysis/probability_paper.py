@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from outagebook.analysis.frames import table
 from outagebook.analysis.lognormal import LognormalFit
 from outagebook.analysis.sample import Sample
+from outagebook.analysis.tables.building import table
 
 POINT_COLUMNS = ("duration_h", "probability", "z", "line_h", "low_h", "high_h")
 

@@ -1,12 +1,11 @@
 """Failure rates: the exact interval, the trend and over-dispersion."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
-
-from outagebook.analysis.frames import ratio
 
 FEWEST_TREND_YEARS = 3
 
@@ -148,3 +147,8 @@ def poisson_trend(
     return Trend(
         per_year, low, high, float(2 * tail), pearson / df, float(special.chdtrc(df, pearson))
     )
+
+
+def ratio(numerator: Any, denominator: Any) -> Any:
+    """The quotient, and NaN where the denominator is not positive."""
+    return numerator / np.where(np.asarray(denominator) > 0, denominator, np.nan)

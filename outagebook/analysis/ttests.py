@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from outagebook.analysis.frames import ratio
+from outagebook.analysis.rates import ratio
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from outagebook.archive.options import Texts
+from outagebook.reading.options import Texts
 from outagebook.strict import StrictModel
 
 UNMAPPED = "Not classified"

@@ -7,10 +7,7 @@ import numpy as np
 import pandas as pd
 
 from outagebook.archive.cause_classes import BUILT_IN, UNMAPPED, CauseGroup
-from outagebook.archive.cells.text import categorical, counts_by_label, fold
-from outagebook.archive.events import counted
-from outagebook.archive.findings import Finding
-from outagebook.wording import count, some
+from outagebook.reading.cells.text import categorical, fold
 
 
 def _pattern(group: CauseGroup) -> re.Pattern[str]:
@@ -30,17 +27,3 @@ def classify_causes(records: pd.DataFrame, own: Sequence[CauseGroup]) -> pd.Data
         cause_group=categorical((g.group if g else UNMAPPED for g in found), codes),
         cause_class=categorical((g.cause_class if g else "unknown" for g in found), codes),
     )
-
-
-def cause_findings(events: pd.DataFrame) -> list[Finding]:
-    unmapped = (events["cause_group"] == UNMAPPED) & counted(events)
-    counts = counts_by_label(events["cause"][unmapped])
-    if not counts:
-        return []
-    causes = sorted(counts, key=lambda cause: (-counts[cause], cause))
-    text = (
-        f"The classification lacks {count(len(causes), 'cause')} ({some(causes)}), behind "
-        f"{count(sum(counts.values()), 'failure')}. They stand under '{UNMAPPED}'; add them to "
-        "`causes` in params.yaml."
-    )
-    return [Finding("unmapped_causes", text)]

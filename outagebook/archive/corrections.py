@@ -8,18 +8,23 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from outagebook.archive import frames, vocabulary
-from outagebook.archive.cells.clock import as_seconds, as_times, to_utc
-from outagebook.archive.cells.dates import UnsettledOrder, scan_dates, settle_order
-from outagebook.archive.cells.durations import parse_durations
-from outagebook.archive.cells.numbers import AmbiguousNumber, Notation, parse_numbers, voltage_label
-from outagebook.archive.cells.text import NO, YES, fold
-from outagebook.archive.fields import is_planned
-from outagebook.archive.frames import Flag
-from outagebook.archive.headers import KEY_UNITS
-from outagebook.archive.lists import read_listings, refuse
-from outagebook.archive.options import FIELDS, FileOptions, ReadOptions
+from outagebook.archive import vocabulary
+from outagebook.archive.flags import Flag
+from outagebook.archive.options import FIELDS, ReadOptions
+from outagebook.archive.record_columns import stated_columns
+from outagebook.archive.record_fields import is_planned
+from outagebook.archive.set_aside import DROPPED, set_aside_lines
 from outagebook.errors import did_you_mean
+from outagebook.reading.cells.clock import as_seconds, as_times, to_utc
+from outagebook.reading.cells.dates import UnsettledOrder, scan_dates, settle_order
+from outagebook.reading.cells.durations import parse_durations
+from outagebook.reading.cells.numbers import AmbiguousNumber, Notation, parse_numbers, voltage_label
+from outagebook.reading.cells.text import NO, YES, fold
+from outagebook.reading.columns import is_labels, stack, text_table
+from outagebook.reading.headers import KEY_UNITS
+from outagebook.reading.options import FileOptions
+from outagebook.reading.places import place_texts
+from outagebook.reading.small_tables import read_listings, refuse
 
 GIVEN = ["source", "id", "field", "value", "reason", "author"]
 LISTED = [*GIVEN, "record_row", "place"]
@@ -49,10 +54,10 @@ def read_corrections(path: Path, shown: str, options: FileOptions) -> pd.DataFra
                 "unfilled rows."
             )
             problems += listing.problems(name, (table[name] == "").to_numpy(), mend)
-        places = frames.place_texts(listing.places())
+        places = place_texts(listing.places())
         tables.append(table.assign(record_row=listing.text("row"), place=places)[listing.keep])
     refuse(problems)
-    return frames.plain(frames.stack(tables), LISTED)
+    return text_table(stack(tables), LISTED)
 
 
 def _moment(cell: pa.Array, options: ReadOptions, not_before_s: np.ndarray) -> tuple[Any, bool]:
@@ -138,7 +143,7 @@ def _write(records: pd.DataFrame, edits: dict[str, dict[int, Any]]) -> pd.DataFr
     records = records.copy(deep=False)
     for name, values in edits.items():
         column = records[name].copy()
-        if frames.is_labels(column):
+        if is_labels(column):
             labels = {value for value in values.values() if isinstance(value, str)}
             column = column.cat.set_categories(sorted({*column.cat.categories, *labels}))
         for index, value in values.items():
@@ -152,7 +157,7 @@ def apply_corrections(
 ) -> Corrected:
     """Apply one source's corrections, or stop and name each that no longer fits."""
     touched = records[records["id"].isin(corrections["id"])] if len(corrections) else records[:0]
-    editable = set(frames.stated_columns(records)) - {"open"}
+    editable = set(stated_columns(records)) - {"open"}
     fields = ["drop", *(k for k, v in FIELDS.items() if v in editable)]
     fields += sorted(editable - set(FIELDS.values()))
     edits: dict[str, dict[int, Any]] = {}
@@ -194,9 +199,9 @@ def apply_corrections(
     }
     merged = {name: implied.get(name, {}) | edits.get(name, {}) for name in implied | edits}
     records = _write(records, merged) if changed else records
-    aside = frames.set_aside(
-        records.iloc[list(dropped)], frames.DROPPED, "dropped by a correction", [*dropped.values()]
+    aside = set_aside_lines(
+        records.iloc[list(dropped)], DROPPED, "dropped by a correction", [*dropped.values()]
     )
     if dropped:
         records = records[~records.index.isin(list(dropped))].reset_index(drop=True)
-    return Corrected(records, aside, frames.plain(pd.DataFrame(applied), APPLIED))
+    return Corrected(records, aside, text_table(pd.DataFrame(applied), APPLIED))

@@ -1,13 +1,11 @@
 """Settings that say how to read a file. Light to import: the settings model builds on it."""
 
-import codecs
-from typing import Annotated, Any, Literal
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator
+from pydantic import Field, field_validator
 
-from outagebook.errors import did_you_mean, nearest
-from outagebook.strict import StrictModel
+from outagebook.errors import nearest
+from outagebook.reading.options import SORTED, FileOptions, Texts, TimeZone
 
 # Keys of `columns` with a meaning of their own, and the record column that each fills.
 FIELDS = {
@@ -42,59 +40,6 @@ def misspelt_field(key: str) -> str | None:
     return match if match and abs(len(key) - len(match)) < 3 else None
 
 
-def _listed(value: Any) -> Any:
-    values = value if isinstance(value, list | tuple) else [value]
-    return [str(item).lower() if isinstance(item, bool) else item for item in values]
-
-
-def _known_zone(name: str) -> str:
-    try:
-        ZoneInfo(name)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        # An abbreviation's nearest match is another abbreviation, hours away.
-        near = did_you_mean(name, [zone for zone in available_timezones() if "/" in zone])
-        hint = near or " Write it like Europe/Moscow."
-        raise ValueError(f"'{name}' is not a time zone.{hint}") from None
-    return name
-
-
-def _known_encoding(name: str) -> str:
-    try:
-        "".encode(codecs.lookup(name).name)
-    except LookupError:
-        raise ValueError(f"'{name}' is not an encoding. Try utf-8, cp1251 or cp866.") from None
-    return name
-
-
-# The order in which keys are written must not matter, as DVC does not see it.
-_SORTED = AfterValidator(lambda mapping: dict(sorted(mapping.items())))
-Texts = Annotated[tuple[str, ...], BeforeValidator(_listed)]
-TimeZone = Annotated[str, AfterValidator(_known_zone)]
-# One header; [date, time] for start and end; otherwise a list of other spellings.
-Spellings = Annotated[tuple[str | tuple[str, ...], ...], BeforeValidator(_listed)]
-
-
-class FileOptions(StrictModel):
-    """How to read the cells of any table."""
-
-    columns: Annotated[dict[str, Spellings], _SORTED] = Field(
-        {},
-        description="Header of each column; by default recognised from its text. A list gives "
-        "several spellings, or for `start` and `end` a date and a time column; `[]` switches a "
-        "column off. Any other key is a factor.",
-    )
-    day_first: bool | None = Field(
-        None, description="Whether 03/04/2023 is 3 April. By default inferred from the dates."
-    )
-    decimal: Literal[".", ","] | None = Field(
-        None, description="The decimal mark. By default inferred from the column."
-    )
-    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = Field(
-        None, description="Encoding of text files. By default UTF-8, UTF-16, cp1251 or cp1252."
-    )
-    skip_sheets: Texts = Field((), description="Sheets to leave unread.")
-
-
 class ReadOptions(FileOptions):
     """How to read outage records."""
 
@@ -107,7 +52,7 @@ class ReadOptions(FileOptions):
     optional_columns: Texts = Field(
         (), description="Keys of `columns` that some of the files lack. Others must be in all."
     )
-    where: Annotated[dict[str, Texts], _SORTED] = Field(
+    where: Annotated[dict[str, Texts], SORTED] = Field(
         {}, description="Keep only the rows whose column (by header) has one of these values."
     )
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from outagebook.analysis.coverage import Coverage
-from outagebook.archive.events import month_numbers
+from outagebook.archive.status import month_numbers
 from outagebook.errors import InputError
 
 # With this many records in a usual year, chance leaves a year empty less than once in a hundred.
@@ -16,7 +16,7 @@ _TOO_MANY_TO_VANISH = 5
 
 
 def settle_coverage(
-    events: pd.DataFrame,
+    records: pd.DataFrame,
     first: dt.date | None = None,
     last: dt.date | None = None,
     missing_years: Collection[int] = (),
@@ -27,7 +27,7 @@ def settle_coverage(
     A year with no record of any kind is missing, unless records are so rare that a quiet year is
     likely. `missing_years` and `covered_years` overrule that.
     """
-    earliest, latest = events["start_local"].min(), events["start_local"].max()
+    earliest, latest = records["start_local"].min(), records["start_local"].max()
     first = first or dt.date(earliest.year, earliest.month, 1)
     last = last or dt.date(
         latest.year, latest.month, calendar.monthrange(latest.year, latest.month)[1]
@@ -37,7 +37,7 @@ def settle_coverage(
             f"params.yaml, period: {first} to {last} holds no record; they run from "
             f"{earliest.date()} to {latest.date()}. Change the period."
         )
-    counts = np.bincount(events["year"].to_numpy(np.intp), minlength=last.year + 1)
+    counts = np.bincount(records["year"].to_numpy(np.intp), minlength=last.year + 1)
     usual = np.median(counts[counts > 0])
 
     def expected(year: int) -> float:
@@ -60,19 +60,19 @@ def settle_coverage(
     return Coverage(first, last, tuple(missing))
 
 
-def in_period(events: pd.DataFrame, coverage: Coverage) -> np.ndarray:
-    start = events["start_local"]
+def in_period(records: pd.DataFrame, coverage: Coverage) -> np.ndarray:
+    start = records["start_local"]
     after_last = pd.Timestamp(coverage.last) + pd.Timedelta(days=1)
     inside = (start >= pd.Timestamp(coverage.first)) & (start < after_last)
     if coverage.missing_years:
-        inside &= ~events["year"].isin(coverage.missing_years)
+        inside &= ~records["year"].isin(coverage.missing_years)
     return inside.to_numpy()
 
 
-def records_by_month(events: pd.DataFrame, coverage: Coverage) -> pd.Series:
+def records_by_month(records: pd.DataFrame, coverage: Coverage) -> pd.Series:
     """Records of any status in each month of the period, indexed by 12 x year + month - 1."""
     first, last = (day.year * 12 + day.month - 1 for day in (coverage.first, coverage.last))
-    counts = np.bincount(month_numbers(events["start_local"]), minlength=last + 1)
+    counts = np.bincount(month_numbers(records["start_local"]), minlength=last + 1)
     return pd.Series(counts[first : last + 1], range(first, last + 1))
 
 

@@ -5,10 +5,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from outagebook.archive import frames, vocabulary
-from outagebook.archive.cells.numbers import Notation, parse_numbers
-from outagebook.archive.lists import read_listings, refuse
-from outagebook.archive.options import FileOptions
+from outagebook.archive import vocabulary
+from outagebook.reading.cells.numbers import Notation, parse_numbers
+from outagebook.reading.columns import stack
+from outagebook.reading.options import FileOptions
+from outagebook.reading.places import place_texts
+from outagebook.reading.small_tables import read_listings, refuse
 
 
 def read_published(path: Path, shown: str, options: FileOptions, group: str) -> pd.DataFrame:
@@ -25,17 +27,17 @@ def read_published(path: Path, shown: str, options: FileOptions, group: str) -> 
         )
         problems += listing.problems("rate", unreadable | (rate < 0), "Write a rate of 0 or more.")
         groups = [text or group for text in listing.text("group")]
-        places = frames.place_texts(listing.places())
+        places = place_texts(listing.places())
         tables.append(
             pd.DataFrame({"group": groups, "year": year, "rate": rate, "place": places})[given]
         )
     refuse(problems)
-    return frames.stack(tables).astype({"year": "int64", "group": "str"})
+    return stack(tables).astype({"year": "int64", "group": "str"})
 
 
 def one_series(parts: list[pd.DataFrame]) -> pd.DataFrame:
     """All the published years together; two rates for one year are refused."""
-    series = frames.stack(parts).drop_duplicates(["group", "year", "rate"])
+    series = stack(parts).drop_duplicates(["group", "year", "rate"])
     twice = series[series.duplicated(["group", "year"])]
     refuse([f"{r.place}: {r.year} already has another rate. Keep one." for r in twice.itertuples()])
     return series.sort_values(["group", "year"], ignore_index=True)

@@ -9,11 +9,13 @@ from typing import TypeVar
 import numpy as np
 
 from outagebook.archive import vocabulary
-from outagebook.archive.cells.text import fold
-from outagebook.archive.containers.opening import open_file
-from outagebook.archive.grid import Grid
-from outagebook.archive.headers import Matched, header_key, is_bare_moment, match_headers
-from outagebook.archive.layout import (
+from outagebook.archive.options import ReadOptions
+from outagebook.archive.records import Reading, joined, read_records
+from outagebook.errors import InputError, did_you_mean
+from outagebook.reading.cells.text import fold
+from outagebook.reading.containers.opening import open_file
+from outagebook.reading.headers import Matched, header_key, is_bare_moment, match_headers
+from outagebook.reading.layout import (
     HEADER_SEARCH_ROWS,
     AmbiguousDates,
     Table,
@@ -21,10 +23,8 @@ from outagebook.archive.layout import (
     is_row_of_units,
     likely_header,
 )
-from outagebook.archive.moments import Moments, read_moments
-from outagebook.archive.options import ReadOptions
-from outagebook.archive.records import Reading, joined, read_records
-from outagebook.errors import InputError, did_you_mean
+from outagebook.reading.sheet import Sheet
+from outagebook.reading.start_and_end import StartAndEnd, read_start_and_end
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -76,7 +76,7 @@ def orders_shown(reading: Reading) -> list[bool | None]:
     return [table.day_first for table in reading.tables]
 
 
-def _find(grid: Grid, options: ReadOptions) -> Table | None:
+def _find(sheet: Sheet, options: ReadOptions) -> Table | None:
     def match(names: Sequence[str]) -> Matched:
         matched = match_headers(names, vocabulary.OUTAGES, options.columns)
         start = [names[at] for at in matched.positions.get("start", ())]
@@ -86,17 +86,17 @@ def _find(grid: Grid, options: ReadOptions) -> Table | None:
             matched.positions.clear()
         return matched
 
-    table = find_table(grid, match, lambda matched: "start" in matched.positions)
+    table = find_table(sheet, match, lambda matched: "start" in matched.positions)
     lacking = (
         [k for k in table.matched.missing if k not in options.optional_columns] if table else []
     )
     if table and lacking:
-        raise InputError(_missing_columns(grid, table.header_row, table.names, lacking, options))
+        raise InputError(_missing_columns(sheet, table.header_row, table.names, lacking, options))
     return table
 
 
 def _missing_columns(
-    grid: Grid, row: int, names: Sequence[str], keys: Sequence[str], options: ReadOptions
+    sheet: Sheet, row: int, names: Sequence[str], keys: Sequence[str], options: ReadOptions
 ) -> str:
     lines = []
     for key in keys:
@@ -105,7 +105,7 @@ def _missing_columns(
         ]
         absent = [h for h in wanted if header_key(h) not in map(header_key, names)] or wanted
         lines.append(
-            f"{grid.shown}, row {row}: no column '{absent[0]}' for `{key}`."
+            f"{sheet.shown}, row {row}: no column '{absent[0]}' for `{key}`."
             f"{did_you_mean(absent[0], filter(None, names))}"
         )
     return "\n".join(lines) + (
@@ -114,13 +114,13 @@ def _missing_columns(
     )
 
 
-def _unknown_headers(grid: Grid, options: ReadOptions) -> NoOutages:
-    row, names = likely_header(grid)
+def _unknown_headers(sheet: Sheet, options: ReadOptions) -> NoOutages:
+    row, names = likely_header(sheet)
     if options.columns.get("start"):
-        return NoOutages(_missing_columns(grid, row, names, ["start"], options))
-    skip = f" If it holds no outages, add `skip_sheets: ['{grid.sheet}']`." if grid.sheet else ""
+        return NoOutages(_missing_columns(sheet, row, names, ["start"], options))
+    skip = f" If it holds no outages, add `skip_sheets: ['{sheet.name}']`." if sheet.name else ""
     return NoOutages(
-        f"{grid.shown}: no header names the start of an outage. Row {row} has: "
+        f"{sheet.shown}: no header names the start of an outage. Row {row} has: "
         f"{', '.join(names)[:1000]}.{skip}\nName the columns in params.yaml, under the source:\n"
         "    columns:\n      start: <its header>      # or [date header, time header]\n"
         "      end: <its header>        # or duration_min, duration_h\n"
@@ -128,16 +128,16 @@ def _unknown_headers(grid: Grid, options: ReadOptions) -> NoOutages:
     )
 
 
-def _looks_like_records(grid: Grid) -> bool:
-    rows = grid.rows(range(min(grid.height, HEADER_SEARCH_ROWS)))
+def _looks_like_records(sheet: Sheet) -> bool:
+    rows = sheet.rows(range(min(sheet.height, HEADER_SEARCH_ROWS)))
     dated = sum(sum(map(bool, row)) > 2 and any(map(_DATE.match, row)) for row in rows)
-    return dated >= 2 and not _NOTES_SHEET.fullmatch(fold(grid.sheet))
+    return dated >= 2 and not _NOTES_SHEET.fullmatch(fold(sheet.name))
 
 
-def _next_header(table: Table, moments: Moments, options: ReadOptions) -> int | None:
+def _next_header(table: Table, times: StartAndEnd, options: ReadOptions) -> int | None:
     """Where another table, with other columns or units, begins under this one."""
     own = list(map(header_key, table.names))
-    suspects = np.flatnonzero(np.isnan(moments.start_s)).tolist()
+    suspects = np.flatnonzero(np.isnan(times.start_s)).tolist()
     for index, cells in zip(suspects, table.body.rows(suspects), strict=True):
         if sum(map(bool, cells)) > 1 and not any(cell[:1].isdigit() for cell in cells):
             found = match_headers(cells, vocabulary.OUTAGES, options.columns).positions
@@ -156,14 +156,14 @@ def _next_header(table: Table, moments: Moments, options: ReadOptions) -> int | 
 def _read_tables(table: Table, options: ReadOptions, source: str, order: bool | None) -> Reading:
     readings = []
     while True:
-        moments = read_moments(table, options, order)
-        at = _next_header(table, moments, options)
+        times = read_start_and_end(table, options, order)
+        at = _next_header(table, times, options)
         following = None if at is None else _find(table.body.cut(at), options)
         if following is not None:
             table = replace(table, body=table.body.cut(0, at))
-            order = order if moments.day_first is None else moments.day_first
-            moments = read_moments(table, options, order)
-        readings.append(read_records(table, moments, options, source))
+            order = order if times.day_first is None else times.day_first
+            times = read_start_and_end(table, options, order)
+        readings.append(read_records(table, times, options, source))
         if following is None:
             return joined(readings)
         table = following
@@ -181,21 +181,21 @@ def read_file(
     """
     opened = open_file(path, shown, options.encoding)
     skipped, tables, unknown = opened.skipped, [], []
-    for grid in opened.grids:
-        if grid.sheet and fold(grid.sheet) in map(fold, options.skip_sheets):
-            skipped.append(f"{grid.shown}: listed in skip_sheets")
-        elif table := _find(grid, options):
+    for sheet in opened.sheets:
+        if sheet.name and fold(sheet.name) in map(fold, options.skip_sheets):
+            skipped.append(f"{sheet.shown}: listed in skip_sheets")
+        elif table := _find(sheet, options):
             tables.append(table)
-        elif _looks_like_records(grid):
-            error = _unknown_headers(grid, options)
+        elif _looks_like_records(sheet):
+            error = _unknown_headers(sheet, options)
             error.has_dates = True
             raise error
         else:
-            skipped.append(f"{grid.shown}: {'no table of outages' if grid.height else 'empty'}")
-            unknown += [grid] if grid.height else []
+            skipped.append(f"{sheet.shown}: {'no table of outages' if sheet.height else 'empty'}")
+            unknown += [sheet] if sheet.height else []
     if not tables:
         if unknown:
-            raise _unknown_headers(max(unknown, key=lambda grid: grid.height), options)
+            raise _unknown_headers(max(unknown, key=lambda sheet: sheet.height), options)
         raise InputError(f"{shown}: holds no table. Export it again, or take it out of the source.")
     readings = with_shared_order(
         tables,

@@ -8,16 +8,20 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from outagebook.archive import frames, hashing
-from outagebook.archive.cells.clock import as_times
-from outagebook.archive.cells.text import categorical, constant, distinct, fold
-from outagebook.archive.fields import Fields, read_fields, settle_type_column
-from outagebook.archive.frames import Flag
-from outagebook.archive.headers import KEY_UNITS, header_key
-from outagebook.archive.layout import Table, layout_role, row_text
-from outagebook.archive.moments import Moments
+from outagebook.archive.flags import Flag, raise_flag
+from outagebook.archive.made_ids import by_wall_clock, made_ids
 from outagebook.archive.options import ReadOptions
+from outagebook.archive.record_columns import stated_columns
+from outagebook.archive.record_fields import Fields, read_fields, settle_type_column
+from outagebook.archive.set_aside import BAD_CELLS, FILTERED, LAYOUT, set_aside_lines
 from outagebook.errors import InputError, did_you_mean
+from outagebook.reading import hashing
+from outagebook.reading.cells.clock import as_times
+from outagebook.reading.cells.text import categorical, constant, distinct, fold
+from outagebook.reading.columns import empty_table, stack, text_table
+from outagebook.reading.headers import KEY_UNITS, header_key
+from outagebook.reading.layout import Table, layout_role, row_text
+from outagebook.reading.start_and_end import StartAndEnd
 
 
 @dataclass(frozen=True)
@@ -46,23 +50,23 @@ class Reading:
 
 def joined(readings: list[Reading]) -> Reading:
     return Reading(
-        frames.stack([reading.records for reading in readings]),
-        frames.stack([reading.set_aside for reading in readings]),
-        frames.stack([reading.bad_cells for reading in readings]),
+        stack([reading.records for reading in readings]),
+        stack([reading.set_aside for reading in readings]),
+        stack([reading.bad_cells for reading in readings]),
         [table for reading in readings for table in reading.tables],
         [line for reading in readings for line in reading.skipped],
     )
 
 
 def _places(table: Table, source: str, rows: np.ndarray) -> pd.DataFrame:
-    names = {"source": source, "file": table.body.file, "sheet": table.body.sheet}
+    names = {"source": source, "file": table.body.file, "sheet": table.body.name}
     place = {key: constant(name, len(rows)) for key, name in names.items()}
     return pd.DataFrame({**place, "row": rows.astype(np.int32)})
 
 
-def _layout_rows(table: Table, moments: Moments) -> dict[int, str]:
+def _layout_rows(table: Table, times: StartAndEnd) -> dict[int, str]:
     """Only a row without a readable start can be layout."""
-    suspects = np.flatnonzero(np.isnan(moments.start_s)).tolist()
+    suspects = np.flatnonzero(np.isnan(times.start_s)).tolist()
     key_columns = [table.matched.positions.get(name, ()) for name in ("start", "end")]
     roles = {}
     for index, cells in zip(suspects, table.body.rows(suspects), strict=True):
@@ -123,7 +127,7 @@ def _content(table: Table, records: pd.DataFrame, fields: Fields) -> np.ndarray:
     """A fingerprint of every cell of each row: parsed where it was read, else as typed."""
     typed = dict(enumerate(table.body.columns))
     unread = {**fields.unreadable, "start": records["start"].isna().to_numpy()}
-    hashes = [(n, hashing.hash_values(records[n])) for n in frames.stated_columns(records)]
+    hashes = [(n, hashing.hash_values(records[n])) for n in stated_columns(records)]
     for name, positions in table.matched.positions.items():
         for at in positions if name != "length" or "length_km" in records else ():
             cells = typed.pop(at, None)
@@ -133,7 +137,7 @@ def _content(table: Table, records: pd.DataFrame, fields: Fields) -> np.ndarray:
     return hashing.combine(hashes, len(records))
 
 
-def _understanding(table: Table, moments: Moments, fields: Fields) -> Understanding:
+def _understanding(table: Table, times: StartAndEnd, fields: Fields) -> Understanding:
     keys = {(name, unit): key for key, (name, unit) in KEY_UNITS.items()}
     positions = table.matched.positions
     columns = {
@@ -149,43 +153,43 @@ def _understanding(table: Table, moments: Moments, fields: Fields) -> Understand
     ]
     return Understanding(
         table.body.file,
-        table.body.sheet,
+        table.body.name,
         table.body.form,
         table.header_row,
         table.body.height + len(table.above),
         columns,
         [name for at, name in enumerate(table.names) if name and at not in used],
-        moments.day_first,
+        times.day_first,
         rivals + fields.notes,
     )
 
 
 def _records(
-    table: Table, source: str, moments: Moments, fields: Fields, timezone: str
+    table: Table, source: str, times: StartAndEnd, fields: Fields, timezone: str
 ) -> pd.DataFrame:
     size = table.body.height
     ids = table.cells("id") if table.has("id") else pa.repeat("", size)
-    no_start = np.flatnonzero(np.isnan(moments.start_s))
+    no_start = np.flatnonzero(np.isnan(times.start_s))
     text_codes = np.full(size, -1, np.int32)
     text_codes[no_start] = np.arange(len(no_start))
     records = _places(table, source, table.body.first_row + np.arange(size)).assign(
         id=pd.Series(ids, dtype="str"),
-        start=as_times(moments.start_s).tz_localize("UTC"),
-        end=as_times(moments.end_s).tz_localize("UTC"),
+        start=as_times(times.start_s).tz_localize("UTC"),
+        end=as_times(times.end_s).tz_localize("UTC"),
         **fields.values,
-        flags=moments.flags | _shifted(table) * np.int16(Flag.SHIFTED),
+        flags=times.flags | _shifted(table) * np.int16(Flag.SHIFTED),
         start_text=categorical(_text_of(table, "start", no_start), text_codes),
     )
-    written = hashing.as_written(records, timezone)
+    written = by_wall_clock(records, timezone)
     records["content"] = written["content"] = _content(table, written, fields)
     if (unnamed := records["id"] == "").any():
-        records["id"] = records["id"].mask(unnamed, hashing.made_ids(written))
-        records = frames.raise_flag(records, Flag.MADE_ID, unnamed)
+        records["id"] = records["id"].mask(unnamed, made_ids(written))
+        records = raise_flag(records, Flag.MADE_ID, unnamed)
     return records
 
 
-def read_records(table: Table, moments: Moments, options: ReadOptions, source: str) -> Reading:
-    layout = _layout_rows(table, moments)
+def read_records(table: Table, times: StartAndEnd, options: ReadOptions, source: str) -> Reading:
+    layout = _layout_rows(table, times)
     keep = np.ones(table.body.height, bool)
     keep[list(layout)] = False
     lines = [*table.above, *((table.body.first_row + i, role) for i, role in layout.items())]
@@ -193,28 +197,28 @@ def read_records(table: Table, moments: Moments, options: ReadOptions, source: s
         *layout.values()
     ]
     places = _places(table, source, np.array([row for row, _ in lines], int))
-    aside = [frames.set_aside(places, frames.LAYOUT, "layout", details)]
+    aside = [set_aside_lines(places, LAYOUT, "layout", details)]
 
     # Layout rows must not sway how the other columns are understood.
     if layout:
         table = replace(table, body=table.body.blanked(keep))
     settle_type_column(table, options)
-    fields = read_fields(table, options, moments)
-    records = _records(table, source, moments, fields, options.timezone)
+    fields = read_fields(table, options, times)
+    records = _records(table, source, times, fields, options.timezone)
     for header, cells, passes in _filters(table, options):
         out = keep & ~passes
         detail = f"{header} is '" + pd.Series(cells.filter(out), dtype="str") + "'"
-        aside.append(frames.set_aside(records[out], frames.FILTERED, "filtered", detail.array))
+        aside.append(set_aside_lines(records[out], FILTERED, "filtered", detail.array))
         keep &= passes
-    bad_cells = [frames.empty(frames.BAD_CELLS)]
+    bad_cells = [empty_table(BAD_CELLS)]
     for name, unreadable in fields.unreadable.items():
         if (rows := np.flatnonzero(unreadable & keep)).size:
             found = records.iloc[rows].assign(field=name, text=_text_of(table, name, rows))
-            bad_cells.append(frames.plain(found, frames.BAD_CELLS))
+            bad_cells.append(text_table(found, BAD_CELLS))
     return Reading(
         records if keep.all() else records[keep].reset_index(drop=True),
-        frames.stack(aside),
-        frames.stack(bad_cells),
-        [_understanding(table, moments, fields)],
+        stack(aside),
+        stack(bad_cells),
+        [_understanding(table, times, fields)],
         [],
     )

@@ -8,16 +8,19 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from outagebook.archive import frames, vocabulary
-from outagebook.archive.cells.clock import as_times
-from outagebook.archive.cells.dates import scan_dates, settle_order
-from outagebook.archive.cells.text import fold, relabel
-from outagebook.archive.events import with_one_spelling
-from outagebook.archive.fields import read_labels, read_lengths_km
-from outagebook.archive.headers import words_of
-from outagebook.archive.lists import Listing, read_listings, refuse
-from outagebook.archive.options import DERIVED, FIELDS, FileOptions
+from outagebook.archive import vocabulary
+from outagebook.archive.options import DERIVED, FIELDS
+from outagebook.archive.record_columns import with_one_spelling
+from outagebook.archive.record_fields import read_labels, read_lengths_km
 from outagebook.errors import InputError
+from outagebook.reading.cells.clock import as_times
+from outagebook.reading.cells.dates import scan_dates, settle_order
+from outagebook.reading.cells.text import fold, relabel
+from outagebook.reading.columns import stack
+from outagebook.reading.headers import words_of
+from outagebook.reading.options import FileOptions
+from outagebook.reading.places import place_texts
+from outagebook.reading.small_tables import Listing, read_listings, refuse
 
 SPAN = ["asset", "length_km", "commissioned", "retired"]
 _IN_SERVICE = re.compile(r"in service|active|present|в работе|действует")
@@ -61,7 +64,7 @@ def _spans(listing: Listing, options: FileOptions, problems: list[str]) -> pd.Da
     spans = pd.DataFrame(labels).assign(
         length_km=length_km,
         **_dates(listing, options, problems),
-        place=frames.place_texts(listing.places()),
+        place=place_texts(listing.places()),
     )
     # A row with nothing but a name, in a register that says much of each asset, is a heading.
     filled = table.body.filled()
@@ -134,12 +137,12 @@ def read_register(
             f"{shown}: no column '{options.columns[key][0]}' for `{key}`."
             for key in listing.table.matched.missing
         ]
-    spans = frames.stack([_spans(listing, options, problems) for listing in listings])
+    spans = stack([_spans(listing, options, problems) for listing in listings])
     used = set(spans["place"])
     skipped = [
         f"{where}: taken as layout: {text}"
         for listing in listings
-        for where, text in zip(frames.place_texts(listing.places()), listing.texts, strict=True)
+        for where, text in zip(place_texts(listing.places()), listing.texts, strict=True)
         if text and where not in used
     ]
     spans = renamed_assets(spans, current_names(spans, renamed))

@@ -5,10 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from outagebook.archive import frames, hashing
-from outagebook.archive.findings import Finding
-from outagebook.archive.frames import Flag
+from outagebook.archive.flags import Flag, raise_flag
+from outagebook.archive.made_ids import by_wall_clock, made_ids
+from outagebook.archive.record_columns import stated_columns
 from outagebook.archive.records import Reading
+from outagebook.archive.set_aside import FILTERED, REPEAT, SET_ASIDE, set_aside_lines
+from outagebook.checks.findings import Finding
+from outagebook.reading import hashing
+from outagebook.reading.columns import stack
+from outagebook.reading.places import place_texts
 from outagebook.wording import count, some
 
 # Two exports of one outage may differ on its start, but by less than this.
@@ -52,15 +57,15 @@ def _with_made_ids(records: pd.DataFrame, files: list[str], timezone: str) -> pd
     new = ~records.duplicated(["file", "sheet", "content", "id"])
     rank = (new.groupby(table, observed=True, dropna=False).cumsum() - 1) * own
     content = records["content"].to_numpy() + rank.to_numpy(np.uint64) * np.uint64(1 << 40)
-    records = frames.raise_flag(records.assign(content=content), Flag.MADE_ID, own)
-    made = hashing.made_ids(hashing.as_written(records, timezone))
+    records = raise_flag(records.assign(content=content), Flag.MADE_ID, own)
+    made = made_ids(by_wall_clock(records, timezone))
     return records.assign(id=records["id"].mask(own, made))
 
 
 def _differences(old: pd.DataFrame, new: pd.DataFrame) -> pd.Series:
     """For rows in step, text like `cause: Wind -> Ice`; '' where they say the same."""
     text = pd.Series("", index=old.index, dtype="str")
-    for name in frames.stated_columns(old):
+    for name in stated_columns(old):
         differs = hashing.hash_values(old[name]) != hashing.hash_values(new[name])
         before, after = (f[name][differs].astype("str").fillna("empty").array for f in (old, new))
         text[differs] += f"; {name}: " + before + " -> " + after
@@ -77,25 +82,25 @@ def _superseded(named: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     same = losers[["id", "content"]].merge(by_step[["id", "content", "winner"]], how="left")
     first = losers[["id"]].merge(by_step.drop_duplicates("id")[["id", "winner"]], how="left")
     rivals = winners.loc[same["winner"].fillna(first["winner"]).astype(np.int64)]
-    changes, place = _differences(losers, rivals), frames.place_texts(rivals).array
+    changes, place = _differences(losers, rivals), place_texts(rivals).array
     detail = ("replaced by " + place + ": " + changes).where(changes != "", "same as " + place)
     reason = np.where(changes == "", "repeat", "conflict")
-    return winners, frames.set_aside(losers, frames.REPEAT, reason, detail)
+    return winners, set_aside_lines(losers, REPEAT, reason, detail)
 
 
 def _withdrawn(records: pd.DataFrame, set_aside: pd.DataFrame) -> pd.DataFrame:
     """Set-aside lines for records whose copy in the last file is one that `where` filters out."""
-    filtered = set_aside[set_aside["kind"] == frames.FILTERED]
+    filtered = set_aside[set_aside["kind"] == FILTERED]
     rows = records[records["id"].isin(filtered["id"])] if len(filtered) else records[:0]
-    lines = frames.set_aside(rows, frames.REPEAT, "conflict").assign(at=rows.index)
+    lines = set_aside_lines(rows, REPEAT, "conflict").assign(at=rows.index)
     last_kept = lines.groupby("id")["file"].transform("max")
-    later = filtered.assign(where=frames.place_texts(filtered))
+    later = filtered.assign(where=place_texts(filtered))
     pairs = lines.assign(last_kept=last_kept).merge(
         later, on=["id", "asset", "start"], suffixes=("", "_later")
     )
     pairs = pairs[pairs["file_later"] > pairs["last_kept"]].drop_duplicates("at").set_index("at")
     detail = "replaced by " + pairs["where"] + ", where " + pairs["detail_later"]
-    return pairs.assign(detail=detail)[frames.SET_ASIDE]
+    return pairs.assign(detail=detail)[SET_ASIDE]
 
 
 def remove_repeats(reading: Reading, source: str, timezone: str) -> Unique:
@@ -117,12 +122,12 @@ def remove_repeats(reading: Reading, source: str, timezone: str) -> Unique:
         )
         findings.append(Finding("repeated_ids", f"Source {source}: {text}"))
     winners, superseded = _superseded(shared[~_is_made(shared)])
-    superseded = frames.stack([withdrawn, superseded])
+    superseded = stack([withdrawn, superseded])
     rest = pd.concat([winners, shared[_is_made(shared)]])
     copy = rest.duplicated(["id", "content"])
     original = rest.assign(at=rest.index).groupby(["id", "content"])["at"].transform("first")
-    detail = "same as " + frames.place_texts(rest.loc[original[copy]]).array
-    copies = frames.set_aside(rest[copy], frames.REPEAT, "repeat", detail)
+    detail = "same as " + place_texts(rest.loc[original[copy]]).array
+    copies = set_aside_lines(rest[copy], REPEAT, "repeat", detail)
 
     kept = rest[~copy]
     twins = kept[kept.duplicated("id", keep=False)]
@@ -132,7 +137,7 @@ def remove_repeats(reading: Reading, source: str, timezone: str) -> Unique:
         records = records.copy(deep=False)
         records.loc[made.index, "id"] = made["id"] + suffix
     if len(steps):
-        records = frames.raise_flag(records, Flag.ID_REPEATED, records.index.isin(steps.index))
+        records = raise_flag(records, Flag.ID_REPEATED, records.index.isin(steps.index))
         ids = sorted(steps["id"].unique())
         findings.append(
             Finding(
@@ -152,4 +157,4 @@ def remove_repeats(reading: Reading, source: str, timezone: str) -> Unique:
         )
     gone = shared.index.difference(kept.index)
     remaining = records.drop(gone).reset_index(drop=True) if len(gone) else records
-    return Unique(remaining, frames.stack([superseded, copies]), findings)
+    return Unique(remaining, stack([superseded, copies]), findings)

@@ -14,10 +14,11 @@ import numpy as np
 import pandas as pd
 
 from outagebook.analysis.groups import ALL
-from outagebook.archive import frames
-from outagebook.archive.events import counted
-from outagebook.audit.edition import Edition, as_rows, plain_value
+from outagebook.archive.status import counted
+from outagebook.audit.edition import Edition
 from outagebook.audit.record_changes import RecordChanges
+from outagebook.reading.columns import text_table
+from outagebook.workspace.tables import as_rows, plain_value
 
 _RECORD = ["source", "id", "file", "sheet", "row"]
 _FIGURES = ["failures", "exposure", "rate", "unit", "origin"]
@@ -26,7 +27,7 @@ _FIGURES = ["failures", "exposure", "rate", "unit", "origin"]
 def _memberships(events: pd.DataFrame, edition: Edition, sign: int, change: str) -> pd.DataFrame:
     """One line for each group and year in which each of `events` counts."""
     events = events.assign(pair=np.arange(len(events)))[counted(events)]
-    lines = frames.plain(events, _RECORD).assign(
+    lines = text_table(events, _RECORD).assign(
         year=events["year"].to_numpy(), pair=events["pair"].to_numpy(), failures=sign, change=change
     )
     groups = [lines.assign(group=ALL)]

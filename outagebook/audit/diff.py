@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from outagebook.audit.annual_changes import annual_changes
-from outagebook.audit.edition import Edition, as_rows
+from outagebook.audit.edition import Edition
 from outagebook.audit.figure_changes import (
     Midway,
     figures_as_json,
@@ -14,6 +14,7 @@ from outagebook.audit.figure_changes import (
     moved_figures,
 )
 from outagebook.audit.record_changes import record_changes, records_as_json
+from outagebook.workspace.tables import as_rows
 
 
 def _leaves(value: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:

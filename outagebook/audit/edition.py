@@ -97,17 +97,3 @@ class Edition:
         for column, value in group_condition(self.group_by, group).items():
             events = events[events[column].astype("str") == value]
         return events
-
-
-def as_rows(frame: pd.DataFrame) -> list[dict[str, Any]]:
-    """Rows as plain JSON values."""
-    return [{name: plain_value(v) for name, v in row.items()} for row in frame.to_dict("records")]
-
-
-def plain_value(value: Any) -> Any:
-    if isinstance(value, pd.Timestamp):
-        return value.isoformat().replace("+00:00", "Z")
-    if pd.isna(value):
-        return None
-    value = value.item() if hasattr(value, "item") else value
-    return str(value) if value in (float("inf"), float("-inf")) else value

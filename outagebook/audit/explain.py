@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from outagebook.archive import frames
-from outagebook.archive.events import MOMENTARY, PLANNED, counted
+from outagebook.archive.set_aside import LAYOUT
+from outagebook.archive.status import MOMENTARY, PLANNED, counted
 from outagebook.audit.edition import Edition
 from outagebook.errors import InputError, did_you_mean
+from outagebook.reading.columns import stack, text_table
 
 _RECORD = ["source", "file", "sheet", "row", "id", "asset", "start_local", "duration_h", "cause"]
 _LEFT_OUT = ["source", "file", "sheet", "row", "id", "reason", "detail"]
@@ -38,13 +39,13 @@ def _not_failures(edition: Edition, events: pd.DataFrame) -> pd.DataFrame:
     planned, momentary = (others["status"] == status for status in (PLANNED, MOMENTARY))
     reason = np.select([planned, momentary], [PLANNED, MOMENTARY], "outside the period")
     detail = np.where(momentary, f"shorter than {minutes:g} min", "")
-    return frames.plain(others.assign(reason=reason, detail=detail), _LEFT_OUT)
+    return text_table(others.assign(reason=reason, detail=detail), _LEFT_OUT)
 
 
 def _set_aside(edition: Edition, group: str, year: int | None) -> pd.DataFrame:
     """Rows that never became events, less those known to be of another year or group."""
     aside = edition.table("set_aside")
-    aside = aside[aside["kind"] != frames.LAYOUT]
+    aside = aside[aside["kind"] != LAYOUT]
     if year is not None:
         start = pd.to_datetime(aside["start"].replace("", None), utc=True, format="ISO8601")
         elsewhere = pd.Series(False, aside.index)
@@ -54,7 +55,7 @@ def _set_aside(edition: Edition, group: str, year: int | None) -> pd.DataFrame:
         aside = aside[~elsewhere]
     everyone = edition.events["asset"].dropna().unique()
     others = set(everyone) - set(edition.in_group(edition.events, group)["asset"].dropna().unique())
-    return frames.plain(aside[~aside["asset"].isin(others)], _LEFT_OUT)
+    return text_table(aside[~aside["asset"].isin(others)], _LEFT_OUT)
 
 
 def _listed(edition: Edition, events: pd.DataFrame) -> pd.DataFrame:
@@ -76,7 +77,7 @@ def explain_rate(edition: Edition, group: str, year: int) -> Explanation:
     row = rows[rows["year"] == year].iloc[0]
     title = f"{edition.name}: the failure rate of {group} in {year}"
     events = edition.in_group(edition.events[edition.events["year"] == year], group)
-    left_out = frames.stack([_not_failures(edition, events), _set_aside(edition, group, year)])
+    left_out = stack([_not_failures(edition, events), _set_aside(edition, group, year)])
     records = _listed(edition, events[counted(events)])
     if row["origin"] == "published":
         files = [f["name"] for f in edition.manifest["inputs"]["files"] if f["part"] == "published"]
@@ -115,11 +116,11 @@ def explain_fit(edition: Edition, group: str) -> Explanation:
             f"median = exp(mu) = {row['median_h']:.6g} h; "
             f"mean = exp(mu + sigma^2 / 2) = {row['mean_h']:.6g} h",
         ]
-    left_out = [frames.plain(unfitted, _LEFT_OUT), _not_failures(edition, events)]
+    left_out = [text_table(unfitted, _LEFT_OUT), _not_failures(edition, events)]
     return Explanation(
         f"{edition.name}: the lognormal fit of {group}",
         formula + ([row["note"]] if row["note"] else []),
         pd.DataFrame(),
         _listed(edition, failures[fitted]),
-        frames.stack([*left_out, _set_aside(edition, group, None)]),
+        stack([*left_out, _set_aside(edition, group, None)]),
     )

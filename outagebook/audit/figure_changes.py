@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from outagebook.audit.edition import KEYS, Edition, plain_value
+from outagebook.audit.edition import KEYS, Edition
+from outagebook.workspace.tables import plain_value
 
 # A last digit that differs between two processors is no change of a figure.
 _TOLERANCE = 1e-9

@@ -8,9 +8,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from outagebook.archive import frames, hashing
-from outagebook.audit.edition import Edition, as_rows
-from outagebook.workspace.tables import as_frame
+from outagebook.archive.set_aside import REPEAT
+from outagebook.audit.edition import Edition
+from outagebook.reading import hashing
+from outagebook.workspace.tables import as_frame, as_rows
 
 _SHOWN = ["source", "id", "asset", "start", "duration_h", "cause", "status", "file", "sheet", "row"]
 # Where a record stands in its file is no change of it; the rest follow from other columns.
@@ -141,7 +142,7 @@ def _with_reasons(
     if records.empty:
         return []
     aside = other.table("set_aside")
-    aside = aside[aside["id"].isin(records["id"]) & (aside["kind"] != frames.REPEAT)]
+    aside = aside[aside["id"].isin(records["id"]) & (aside["kind"] != REPEAT)]
     why = {(r.source, r.id): [f"{prefix}{r.reason}: {r.detail}"] for r in aside.itertuples()}
     for (source, record, column), reason in corrections.items():
         if column != "drop":

@@ -81,8 +81,8 @@ def diff(
     old: VersionName, new: VersionName, workspace: Folder = HERE, as_json: AsJson = False
 ) -> None:
     """Show what changed between two versions, and why each figure moved."""
+    from outagebook.audit.compare import compare_editions
     from outagebook.report.changes import change_tables, summary
-    from outagebook.tasks.compare import compare_editions
 
     place = Workspace.at(workspace)
     limit = None if as_json else _ROWS_SHOWN
@@ -96,7 +96,7 @@ def diff(
 
 
 def _show_frame(title: str, frame: "pd.DataFrame", most: int | None) -> None:
-    from outagebook.audit.edition import as_rows
+    from outagebook.workspace.tables import as_rows
 
     filled = frame.loc[:, (frame.notna() & (frame.astype("str") != "")).any()]
     rows = [[str(v) if k == "row" else v for k, v in row.items()] for row in as_rows(filled[:most])]
@@ -121,8 +121,8 @@ def explain(
     as_json: AsJson = False,
 ) -> None:
     """Trace an annual rate or a fit to its formula, its exposure and its rows."""
-    from outagebook.audit.edition import as_rows
     from outagebook.audit.explain import explain_fit, explain_rate
+    from outagebook.workspace.tables import as_rows
 
     years = [word for word in what or [] if re.fullmatch(r"(1[89]|20)\d\d", word)]
     years += [str(year)] * (year is not None)
@@ -145,7 +145,7 @@ def explain(
 
 def reproduce(version: VersionName, workspace: Folder = HERE) -> None:
     """Rebuild a version from its stored raw files and settings, and compare."""
-    from outagebook.tasks.reproduce import reproduce as rebuild_and_compare
+    from outagebook.audit.reproduce import reproduce as rebuild_and_compare
 
     place = Workspace.at(workspace)
     found = stored.find_version(place, version)

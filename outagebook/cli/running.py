@@ -91,7 +91,7 @@ def serve(
 
 def data_docs(workspace: Folder = HERE) -> None:
     """Build Great Expectations' Data Docs for the records of the last run."""
-    from outagebook.tasks.data_docs import build_data_docs
+    from outagebook.workspace.data_docs import build_data_docs
 
     place = Workspace.at(workspace)
     with place.locked():

@@ -6,20 +6,22 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from outagebook.archive.set_aside import INVALID
 from outagebook.cli.output import emit, say
 from outagebook.errors import InputError
+from outagebook.reading.columns import iso_text
+from outagebook.reading.places import place_texts
 from outagebook.wording import count, place, some
 
 if TYPE_CHECKING:
-    from outagebook.archive.preview import Preview
     from outagebook.archive.records import Understanding
+    from outagebook.checks.preview import Preview
     from outagebook.workspace.survey import Survey
 
 _LINES_SHOWN = 10
 
 
 def _understood(tables: Sequence["Understanding"], found: "Preview") -> Iterator[str]:
-    from outagebook.archive import frames
     from outagebook.workspace.first_params import column_settings
 
     for table in tables[:_LINES_SHOWN]:
@@ -44,7 +46,7 @@ def _understood(tables: Sequence["Understanding"], found: "Preview") -> Iterator
     for reason, rows in found.set_aside.groupby("reason"):
         yield f"  {reason}: {len(rows):,}"
         shown = rows[: 3 if reason == "layout" else _LINES_SHOWN]
-        yield from "    " + frames.place_texts(shown) + ": " + shown["detail"].str[:100]
+        yield from "    " + place_texts(shown) + ": " + shown["detail"].str[:100]
     for flag, rows in found.events.groupby("flags", observed=True):
         yield f"Flagged, and kept: {flag} (row {some(rows['row'])})"
     yield from (f"Warning: {finding.text}" for finding in found.findings)
@@ -141,10 +143,9 @@ def read(
     ] = None,
 ) -> None:
     """Show how a file is read: its records as CSV, and on stderr what was understood."""
-    from outagebook.archive import frames
     from outagebook.archive.options import ReadOptions
-    from outagebook.archive.preview import SOURCE, preview
     from outagebook.archive.reader import read_file
+    from outagebook.checks.preview import SOURCE, preview
     from outagebook.strict import build_model
     from outagebook.workspace.tables import csv_text
 
@@ -157,13 +158,13 @@ def read(
     reading = read_file(file, file.name, build_model(ReadOptions, given), SOURCE)
     found = preview(reading, timezone)
     events = found.events.drop(columns=["file", "sheet", "row", "start_local", "year"])
-    times = {name: frames.iso_text(events[name]) for name in ("start", "end")}
+    times = {name: iso_text(events[name]) for name in ("start", "end")}
     numbers = {name: events[name].round(9) for name in events.select_dtypes(float)}
     emit(csv_text(events.assign(**times, **numbers)))
     for line in [*_understood(reading.tables, found), *(f"Skipped {s}" for s in reading.skipped)]:
         say(line, error=True)
     cells = reading.bad_cells[:_LINES_SHOWN]
-    for line in frames.place_texts(cells) + ": the " + cells["field"] + " '" + cells["text"] + "'":
+    for line in place_texts(cells) + ": the " + cells["field"] + " '" + cells["text"] + "'":
         say(f"Unreadable cell, the outage still counts: {line}", error=True)
-    if found.events.empty and (found.set_aside["kind"] == frames.INVALID).any():
+    if found.events.empty and (found.set_aside["kind"] == INVALID).any():
         raise InputError(f"{file.name}: no row could be read as an outage; the reasons are above.")

@@ -34,8 +34,8 @@ def study(
     ] = None,
 ) -> None:
     """Run one scheme, optimisation, fault-tree or telemetry study."""
-    from outagebook.tasks.study import archive_class, run_study_file
     from outagebook.workspace.files import json_text, write_text
+    from outagebook.workspace.study_runs import archive_class, run_study_file
 
     def ask_archive(where: Mapping[str, str]) -> ClassRecord:
         return archive_class(Workspace.at(workspace) if workspace else _workspace_of(file), where)

@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from outagebook.analysis.frames import ratio
-from outagebook.analysis.rates import log_linear_fit
+from outagebook.analysis.rates import log_linear_fit, ratio
 from outagebook.dynamics.rolling import rolling_models
 
 METHODS = ("mean", "last value", "Poisson trend", "A_k", "combination")

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from outagebook.analysis.frames import ratio
+from outagebook.analysis.rates import ratio
 from outagebook.dynamics.forecast import FEWEST_TRAINING_YEARS, METHODS, Forecasts, rate_interval
 
 OUTLOOK = ("group", "year", "observed", "expected", "low", "high", "verdict", "months", "method")

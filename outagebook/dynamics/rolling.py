@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 from scipy import optimize
 
-from outagebook.analysis.frames import ratio
+from outagebook.analysis.rates import ratio
 from outagebook.dynamics.identification import RANK_TOLERANCE
 from outagebook.dynamics.stability import companion
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from outagebook.analysis.frames import ratio
+from outagebook.analysis.rates import ratio
 
 # A constant series has a radius of exactly 1, which rounding must not turn into "stable".
 _STABLE_BELOW = 1 - 1e-9

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from outagebook.analysis.frames import listing, table
+from outagebook.analysis.tables.building import listing, table
 from outagebook.dynamics.forecast import (
     COMBINATION,
     FEWEST_ERRORS,

@@ -107,3 +107,13 @@ def table_of(
         len(frame) > most
     )
     return [Table(title, list(cells), rows, note)] if rows else []
+
+
+@dataclass(frozen=True)
+class Answer:
+    question: str
+    figure: str
+    unit: str
+    text: str
+    cautions: list[str]
+    anchor: str

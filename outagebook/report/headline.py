@@ -1,27 +1,16 @@
 """The first screen: five questions, each with its answer and what limits it."""
 
 import re
-from dataclasses import dataclass
 from typing import Any
 
 from outagebook.analysis.groups import ALL
-from outagebook.archive import frames
-from outagebook.audit.edition import plain_value
-from outagebook.report.facts import Facts, group_name
-from outagebook.report.numbers import chance, hours, interval, is_missing, number, percent
+from outagebook.report.facts import Answer, Facts, group_name
+from outagebook.report.numbers import chance, hours, interval, is_missing, number
+from outagebook.report.trust import can_be_trusted, invalid_rows
 from outagebook.wording import count, some
+from outagebook.workspace.tables import plain_value
 
 _TURN = 1.2  # recent years this far against the trend qualify its one-word answer
-
-
-@dataclass(frozen=True)
-class Answer:
-    question: str
-    figure: str
-    unit: str
-    text: str
-    cautions: list[str]
-    anchor: str
 
 
 def _latest_year(facts: Facts) -> Any:
@@ -136,34 +125,13 @@ def _next_year(facts: Facts) -> Answer:
     )
 
 
-def invalid_rows(facts: Facts) -> int:
-    return int((facts.tables["set_aside"]["kind"] == frames.INVALID).sum())
-
-
-def _can_be_trusted(facts: Facts) -> Answer:
-    invalid, kept = invalid_rows(facts), facts.quality["counts"]["records"]
-    findings = facts.findings()
-    text = f"{kept:,} of {count(kept + invalid, 'record')} passed the checks"
-    text += (
-        f"; {invalid:,} {'is' if invalid == 1 else 'are'} set aside to mend." if invalid else "."
-    )
-    if corrections := len(facts.tables["corrections"]):
-        text += f" {count(corrections, 'correction')} applied."
-    more = [f"{count(len(findings) - 2, 'more warning')} under Data quality."] * (len(findings) > 2)
-    brief = [finding.split(". ")[0].rstrip(".") + "." for finding in findings[:2]]
-    share = percent(kept / (kept + invalid))
-    return Answer(
-        "Can this data be trusted?", share, "of records valid", text, brief + more, "quality"
-    )
-
-
 def answers(facts: Facts) -> list[Answer]:
     """All but "what changed", which is known only at publication."""
     return [
         _how_reliable(facts),
         _better_or_worse(facts),
         _next_year(facts),
-        _can_be_trusted(facts),
+        can_be_trusted(facts),
     ]
 
 

@@ -13,8 +13,7 @@ from outagebook.report.numbers import cell
 from outagebook.studies.outcome import Table
 
 if TYPE_CHECKING:
-    from outagebook.report.facts import Facts, Section
-    from outagebook.report.headline import Answer
+    from outagebook.report.facts import Answer, Facts, Section
 
 _CHANGES_SHOWN = 60
 

@@ -9,8 +9,7 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
-from outagebook.report.facts import Facts
-from outagebook.report.headline import Answer
+from outagebook.report.facts import Answer, Facts
 
 # Longer tables are of no use on a sheet, and slow to write; the CSV files have them whole.
 MOST_ROWS = 20_000

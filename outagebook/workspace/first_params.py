@@ -29,7 +29,7 @@ def _yaml(value: str | Sequence) -> str:
 
 def column_settings(tables: Sequence["Understanding"]) -> dict[str, str]:
     """Each key of `columns` with its value as YAML, the spellings of all the tables together."""
-    from outagebook.archive.headers import TIME_FIELDS, header_key
+    from outagebook.reading.headers import TIME_FIELDS, header_key
 
     spellings: dict[str, dict[tuple[str, ...], list[str]]] = {}
     for table in tables:

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from cronsim import CronSim, CronSimError
 from pydantic import AfterValidator, Field
 
-from outagebook.archive.options import Texts, TimeZone
+from outagebook.reading.options import Texts, TimeZone
 from outagebook.strict import StrictModel
 
 

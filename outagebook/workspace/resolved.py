@@ -7,7 +7,8 @@ stage reruns only for its own settings.
 from pathlib import Path
 from typing import Any
 
-from outagebook.archive.options import DERIVED, FIELDS, FileOptions, ReadOptions, misspelt_field
+from outagebook.archive.options import DERIVED, FIELDS, ReadOptions, misspelt_field
+from outagebook.reading.options import FileOptions
 from outagebook.workspace.files import digest, read_json, write_json
 from outagebook.workspace.fingerprint import code_fingerprint
 from outagebook.workspace.folders import Workspace

@@ -2,35 +2,27 @@
 
 import datetime as dt
 import re
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from outagebook.archive.cause_classes import CauseGroup
-from outagebook.archive.options import FileOptions, ReadOptions, Texts
-from outagebook.archive.rules import Rule
+from outagebook.archive.options import ReadOptions
+from outagebook.checks.options import Checks, Gate
+from outagebook.checks.rules import Rule
+from outagebook.reading.options import FileOptions, Texts
 from outagebook.sources.options import FetchOptions, Location
 from outagebook.strict import StrictModel
+from outagebook.workspace.analysis_settings import Model, Year
 from outagebook.workspace.operation import Dask, Notify, Schedule, Serve
 
 CORRECTIONS_PATH = "data/corrections.csv"
-Severity = Literal["warn", "stop", "off"]
-Year = Annotated[int, Field(ge=1850, le=2200)]
 
 
 def _plain_name(name: str) -> str:
     if not re.fullmatch(r"\w([\w .-]{0,58}\w)?", name):
         raise ValueError("should be a short name of letters, digits, spaces, - and _.")
     return name
-
-
-def _number_or(word: str, lowest: int, highest: int) -> BeforeValidator:
-    def check(value: Any) -> Any:
-        if value != word and not (type(value) is int and lowest <= value <= highest):
-            raise ValueError(f"should be `{word}` or a whole number from {lowest} to {highest}.")
-        return value
-
-    return BeforeValidator(check)
 
 
 def _path_alone(value: Any) -> Any:
@@ -101,47 +93,6 @@ class Period(StrictModel):
         if any(not 1900 <= day.year <= 2100 for day in (self.first, self.last) if day):
             raise ValueError("should lie between 1900 and 2100.")
         return self
-
-
-class Model(StrictModel):
-    """The rolling model A_k and the forecast."""
-
-    order: Annotated[int | Literal["auto"], _number_or("auto", 1, 12)] = Field(
-        3, description="Years in the state, or `auto` to choose from the data."
-    )
-    window: Annotated[int | Literal["expanding"], _number_or("expanding", 3, 200)] = Field(
-        "expanding", description="`expanding`, or the number of years in a sliding window."
-    )
-    first_year: Year | None = Field(None, description="Earlier years stay out of the model.")
-    horizon_years: int = Field(3, ge=1, le=5, description="How many years to forecast.")
-
-
-class Gate(StrictModel):
-    """When bad data stops the run."""
-
-    max_invalid_share: float = Field(
-        0.05, ge=0, le=1, description="Layout rows, filtered rows and repeats do not count."
-    )
-
-
-class Checks(StrictModel):
-    """Expectations of the archive as a whole, each `warn`, `stop` or `off`."""
-
-    reporting_break: Severity = Field("warn", description="A year's count doubles or halves.")
-    coverage_gap: Severity = Field("warn", description="Months or years without any record.")
-    carry_overs: Severity = Field(
-        "warn", description="Years at either end with only a few records."
-    )
-    copied_year: Severity = Field("warn", description="A file repeats another year.")
-    uneven_files: Severity = Field(
-        "warn", description="A file lacks a column or is mostly invalid."
-    )
-    repeated_ids: Severity = Field("warn", description="One id on several rows of a file.")
-    conflicts: Severity = Field("warn", description="Two files disagree on a record.")
-    bad_cells: Severity = Field("warn", description="Cells that could not be read.")
-    unregistered_assets: Severity = Field("warn", description="Assets missing from the register.")
-    register_mismatch: Severity = Field("warn", description="Records and the register disagree.")
-    unmapped_causes: Severity = Field("warn", description="Causes that the classification lacks.")
 
 
 class Study(StrictModel):

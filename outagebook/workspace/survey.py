@@ -4,18 +4,19 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from outagebook.archive.containers.opening import open_file
 from outagebook.archive.corrections import read_corrections
-from outagebook.archive.layout import AmbiguousDates
-from outagebook.archive.lists import OtherTable
-from outagebook.archive.options import FileOptions, ReadOptions
-from outagebook.archive.preview import SOURCE, Preview, preview
+from outagebook.archive.options import ReadOptions
 from outagebook.archive.published import read_published
 from outagebook.archive.reader import NoOutages, agreed_order, orders_shown, read_file
 from outagebook.archive.records import Reading, Understanding, joined
 from outagebook.archive.register import read_register
+from outagebook.checks.preview import SOURCE, Preview, preview
 from outagebook.errors import InputError
 from outagebook.filenames import reason_to_skip
+from outagebook.reading.containers.opening import open_file
+from outagebook.reading.layout import AmbiguousDates
+from outagebook.reading.options import FileOptions
+from outagebook.reading.small_tables import OtherTable
 from outagebook.sources.local import find_local
 from outagebook.sources.options import FetchOptions
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from outagebook.archive.frames import by_column, is_labels
+from outagebook.reading.columns import by_column, is_labels
 
 # A spreadsheet would run such a cell as a formula; a leading apostrophe makes it text.
 _FORMULA = r"^('*[=+\-@\t\r])"
@@ -107,3 +108,17 @@ def read_csv(path: Path, text_columns: Sequence[str]) -> pd.DataFrame:
         for name in frame.columns.intersection(text_columns)
     }
     return frame.assign(**unguarded)
+
+
+def as_rows(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """Rows as plain JSON values."""
+    return [{name: plain_value(v) for name, v in row.items()} for row in frame.to_dict("records")]
+
+
+def plain_value(value: Any) -> Any:
+    if isinstance(value, pd.Timestamp):
+        return value.isoformat().replace("+00:00", "Z")
+    if pd.isna(value):
+        return None
+    value = value.item() if hasattr(value, "item") else value
+    return str(value) if value in (float("inf"), float("-inf")) else value

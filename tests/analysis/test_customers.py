@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from synthetic_failures import failures, whole_years
 
-from outagebook.analysis.customers import customer_indices, customer_tables
+from outagebook.analysis.customer_indices import customer_indices
+from outagebook.analysis.tables.customers import customer_tables
 
 
 def test_exactly_five_minutes_is_momentary():

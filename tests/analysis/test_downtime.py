@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from synthetic_failures import failures, random_starts, whole_years
 
-from outagebook.analysis.frequency_tables import frequency_tables
 from outagebook.analysis.labels import CHUNK_ROWS
+from outagebook.analysis.tables.frequency import frequency_tables
 
 
 def test_overlaps_count_once_and_carry_overs_give_downtime_but_no_failure():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from synthetic_failures import failures, random_archive, random_starts, register, whole_years
 
-from outagebook.analysis.fit_tables import fit_tables
+from outagebook.analysis.tables.fits import fit_tables
 
 PERIOD = whole_years(2010, 2019)
 

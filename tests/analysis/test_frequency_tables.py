@@ -9,7 +9,7 @@ from synthetic_failures import failures, random_archive, register, whole_years
 
 from outagebook.analysis.coverage import Coverage
 from outagebook.analysis.exposure import exposure_by_asset
-from outagebook.analysis.frequency_tables import frequency_tables
+from outagebook.analysis.tables.frequency import frequency_tables
 
 
 def test_annual_rates_agree_with_plain_pandas():

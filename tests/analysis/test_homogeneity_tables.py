@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 from synthetic_failures import failures, random_archive, random_starts, whole_years
 
-from outagebook.analysis.homogeneity_tables import MOST_LEVELS, homogeneity_tables
+from outagebook.analysis.tables.homogeneity import MOST_LEVELS, homogeneity_tables
 
 PERIOD = whole_years(2010, 2019)
 

@@ -7,8 +7,8 @@ import forms
 import pytest
 from forms import delimited, read_back, reading, said
 
-from outagebook.archive import limits
 from outagebook.errors import InputError
+from outagebook.reading import limits
 
 ROWS = [
     ["id", "asset", "start", "duration_min", "cause"],

@@ -2,9 +2,9 @@
 
 import pytest
 
-from outagebook.archive.options import FileOptions
 from outagebook.archive.register import read_register
 from outagebook.errors import InputError
+from outagebook.reading.options import FileOptions
 
 
 def register(folder, text, renamed=None):

@@ -8,7 +8,7 @@ import pytest
 from workbench import synthetic_outages
 
 from outagebook.analysis.coverage import Coverage
-from outagebook.analysis.frequency_tables import frequency_tables
+from outagebook.analysis.tables.frequency import frequency_tables
 from outagebook.archive.period import coverage_as_json, in_period
 from outagebook.audit import record_changes as record_module
 from outagebook.audit.annual_changes import annual_changes

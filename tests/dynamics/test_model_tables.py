@@ -6,9 +6,9 @@ import pytest
 from synthetic_failures import failures, random_archive, whole_years
 
 from outagebook.analysis.coverage import Coverage
-from outagebook.analysis.fit_tables import fit_tables
-from outagebook.analysis.frequency_tables import frequency_tables
-from outagebook.analysis.homogeneity_tables import homogeneity_tables
+from outagebook.analysis.tables.fits import fit_tables
+from outagebook.analysis.tables.frequency import frequency_tables
+from outagebook.analysis.tables.homogeneity import homogeneity_tables
 from outagebook.dynamics.tables import model_tables
 
 pytestmark = pytest.mark.filterwarnings("error")

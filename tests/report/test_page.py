@@ -11,7 +11,7 @@ import pytest
 from workbench import Bench, synthetic_outages
 
 from outagebook.report import numbers
-from outagebook.report.server import report_server
+from outagebook.web.report_server import report_server
 from outagebook.workspace.folders import Workspace
 
 pytestmark = pytest.mark.xdist_group("page")

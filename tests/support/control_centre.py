@@ -6,7 +6,7 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 
-from outagebook.archive.logs import read_log
+from outagebook.reading.logs import read_log
 from outagebook.studies.outcome import StudyContext
 
 EXAMPLES = Path(__file__).parents[2] / "data" / "studies"

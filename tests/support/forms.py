@@ -14,8 +14,8 @@ import xlwt
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from outagebook.archive.options import ReadOptions
-from outagebook.archive.preview import preview
 from outagebook.archive.reader import read_file
+from outagebook.checks.preview import preview
 
 
 def delimited(rows, delimiter=",", encoding="utf-8", ending="\r\n"):

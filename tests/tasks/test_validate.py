@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from workbench import GROUPED, synthetic_outages
 
-from outagebook.archive import expectations, rules, screening
+from outagebook.checks import expectations, rules, screening
 
 
 def findings(bench, check):

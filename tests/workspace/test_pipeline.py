@@ -23,8 +23,6 @@ def test_the_flow_and_dvc_repro_write_the_same_lock(tmp_path):
     )
     # A copy of the code, for a change that both sides see.
     code = shutil.copytree(ROOT / "outagebook", tmp_path / "code" / "outagebook")
-    for name in ("flows", "tasks"):
-        shutil.copytree(ROOT / name, code / name)
 
     def change_code(bench):
         stage = code / "tasks" / "identify.py"
@@ -72,7 +70,7 @@ def test_a_stage_is_fingerprinted_by_the_code_that_it_reaches():
     def reached(stage):
         return fingerprint.reached(f"outagebook.tasks.{stage}").keys()
 
-    assert {"outagebook.archive.cells.dates", "pyarrow"} <= reached("read")
+    assert {"outagebook.reading.cells.dates", "pyarrow"} <= reached("read")
     assert "outagebook.studies.telemetry.study" in reached("studies")
     assert "outagebook.dynamics.forecast" in reached("identify") - reached("read")
 

@@ -3,7 +3,10 @@
 import pandas as pd
 
 from outagebook import __version__
-from outagebook.archive import frames, rules
+from outagebook.archive.set_aside import INVALID
+from outagebook.checks import rules
+from outagebook.reading.columns import text_table
+from outagebook.reading.places import place_texts
 from outagebook.report.facts import Block, Caution, Facts, Section, table_of
 from outagebook.studies.outcome import Table
 
@@ -20,7 +23,7 @@ _CELL_FIELDS = {"duration": "duration", "switching": "switching_min", "length": 
 def rows_to_mend(facts: Facts) -> pd.DataFrame:
     """Invalid rows and unreadable cells, in the columns of a corrections file and two more."""
     aside, cells = facts.tables["set_aside"], facts.tables["bad_cells"]
-    invalid = aside[aside["kind"] == frames.INVALID]
+    invalid = aside[aside["kind"] == INVALID]
     parts = [
         invalid.assign(
             field=invalid["reason"].map(_FIELD_AT_FAULT),
@@ -33,7 +36,7 @@ def rows_to_mend(facts: Facts) -> pd.DataFrame:
     ]
     rows = pd.concat(parts, ignore_index=True).assign(reason="")
     columns = ["source", "id", "field", "value", "reason", "author", "problem", "where"]
-    return frames.plain(rows.assign(where=frames.place_texts(rows)), columns)
+    return text_table(rows.assign(where=place_texts(rows)), columns)
 
 
 def row_account(facts: Facts) -> list[tuple[str, int]]:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from outagebook.analysis.causes import NOT_STATED
 from outagebook.analysis.groups import ALL
+from outagebook.analysis.tables.causes import NOT_STATED
 from outagebook.report.charts.rates import (
     annual_chart,
     asset_chart,

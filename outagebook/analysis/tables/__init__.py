@@ -1,0 +1,1 @@
+"""The result tables, built from the mathematics in the package above."""

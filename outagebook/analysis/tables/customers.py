@@ -1,0 +1,112 @@
+"""The customer indices by year, and the major event days."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from outagebook.analysis.coverage import DAY_S, Coverage
+from outagebook.analysis.customer_indices import (
+    MINUTE_MS,
+    Indices,
+    major_event_threshold,
+    sustained_parts,
+)
+from outagebook.analysis.labels import chunks, start_seconds, window_labels
+from outagebook.analysis.rates import ratio
+from outagebook.analysis.tables.building import sentences, table
+
+HISTORY_YEARS = 5
+INDICES = (
+    *("year", "customers_served", "interruptions", "saifi", "saidi_min", "caidi_min"),
+    *("threshold_min", "major_event_days"),
+    *("saifi_without_med", "saidi_without_med_min", "caidi_without_med_min", "complete", "note"),
+)
+MAJOR_EVENT_DAYS = ("date", "year", "interruptions", "saifi", "saidi_min", "threshold_min")
+
+
+def customer_tables(
+    interruptions: pd.DataFrame | None,
+    coverage: Coverage,
+    customers_served: float | Mapping[int, float] | None,
+) -> dict[str, pd.DataFrame]:
+    """`customer_indices` by year and `major_event_days`; both empty without customer data."""
+    indices: list[dict[str, Any]] = []
+    major_days: list[dict[str, Any]] = []
+    if interruptions is not None and "customers" in interruptions and customers_served is not None:
+        years = coverage.years()
+        if isinstance(customers_served, Mapping):
+            served = {year: customers_served.get(year, np.nan) for year in years.year.tolist()}
+        else:
+            served = dict.fromkeys(years.year.tolist(), customers_served)
+        days = _daily(interruptions, coverage, served)
+        for (year, count), covered in zip(served.items(), years.covered, strict=True):
+            row, major = _one_year(days, year, count)
+            indices.append({**row, "complete": covered == 1})
+            major_days += major.to_dict("records")
+    return {
+        "customer_indices": table(indices, INDICES).astype({"major_event_days": "Int64"}),
+        "major_event_days": table(major_days, MAJOR_EVENT_DAYS),
+    }
+
+
+def _daily(events: pd.DataFrame, coverage: Coverage, served: Mapping[int, float]) -> pd.DataFrame:
+    """Each day's totals. An interruption belongs whole to the day on which it began."""
+    dates = pd.date_range(coverage.first, coverage.last, unit="s")
+    first_day = (pd.Timestamp(coverage.first) - pd.Timestamp(0)).days
+    counted = window_labels(events, coverage.years()).codes > 0
+    starts_s = start_seconds(events)
+    customers, duration_h = (events[name].to_numpy(float) for name in ("customers", "duration_h"))
+    totals = np.zeros((4, len(dates)))
+    for rows in chunks(len(events)):
+        keep = counted[rows]
+        affected, length_h = customers[rows][keep], duration_h[rows][keep]
+        count, customer_ms = sustained_parts(affected, length_h)
+        day = starts_s[rows][keep] // DAY_S - first_day
+        unknown = np.isnan(affected) | np.isnan(length_h)
+        for total, weights in zip(totals, (count > 0, unknown, count, customer_ms), strict=True):
+            total += np.bincount(day, weights, len(dates))
+    base = np.array([served.get(year, np.nan) for year in dates.year], float)
+    return pd.DataFrame(
+        {
+            "date": dates.strftime("%Y-%m-%d"),
+            "year": dates.year,
+            "interruptions": totals[0].astype(int),
+            "unknown": totals[1].astype(int),
+            "saifi": ratio(totals[2], base),
+            "saidi_min": ratio(totals[3] / MINUTE_MS, base),
+        }
+    )
+
+
+def _one_year(days: pd.DataFrame, year: int, served: float) -> tuple[dict[str, Any], pd.DataFrame]:
+    own = days[days["year"] == year]
+    row = {"year": year, "customers_served": served, "interruptions": own["interruptions"].sum()}
+    if not served > 0:
+        return {**row, "note": "The number of customers served is not given."}, own[:0]
+    unknown = own["unknown"].sum()
+    left_out = f"Left out for unknown length or customers: {unknown}." if unknown else ""
+    if unknown and not row["interruptions"]:  # not known is not zero
+        return {**row, "note": left_out}, own[:0]
+    history = days[days["year"].between(year - HISTORY_YEARS, year - 1) & (days["saidi_min"] > 0)]
+    threshold_min = major_event_threshold(history["saidi_min"])
+    major = own["saidi_min"] > threshold_min
+    whole = Indices(own["saifi"].sum(), own["saidi_min"].sum())
+    row |= {"saifi": whole.saifi, "saidi_min": whole.saidi_min, "caidi_min": whole.caidi_min}
+    if np.isnan(threshold_min):
+        basis = "Major event days need at least two days with interruptions in earlier years."
+    else:
+        rest = Indices(own["saifi"][~major].sum(), own["saidi_min"][~major].sum())
+        row |= {
+            "threshold_min": threshold_min,
+            "major_event_days": major.sum(),
+            "saifi_without_med": rest.saifi,
+            "saidi_without_med_min": rest.saidi_min,
+            "caidi_without_med_min": rest.caidi_min,
+        }
+        earlier = history["year"].nunique()
+        short = earlier < HISTORY_YEARS
+        basis = f"The threshold rests on {earlier} of {HISTORY_YEARS} years." if short else ""
+    row["note"] = sentences(basis, left_out)
+    return row, own[major].assign(threshold_min=threshold_min)

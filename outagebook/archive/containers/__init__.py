@@ -1,1 +1,0 @@
-"""File formats: each one becomes grids of text."""

@@ -1,0 +1,50 @@
+"""Things to know about a record that is kept."""
+
+from enum import IntFlag
+
+import numpy as np
+import pandas as pd
+
+from outagebook.reading.cells.text import categorical
+
+
+class Flag(IntFlag):
+    """Something to know about a record that is kept."""
+
+    CLOCK_CHANGE = 1
+    NO_TIME_OF_DAY = 2
+    ENDS_NEXT_DAY = 4
+    DURATION_DISAGREES = 8
+    ID_REPEATED = 16
+    OVERLAP = 32
+    CORRECTED = 64
+    NOT_IN_REGISTER = 128
+    OUT_OF_SERVICE = 256
+    SHIFTED = 512
+    MADE_ID = 1024
+    UNDATED_END = 2048
+
+
+FLAG_TEXT = {
+    Flag.CLOCK_CHANGE: "in an hour that the clocks repeated or skipped",
+    Flag.NO_TIME_OF_DAY: "time of day missing",
+    Flag.ENDS_NEXT_DAY: "end has no date and is taken as the next day",
+    Flag.DURATION_DISAGREES: "stated duration disagrees with end minus start",
+    Flag.ID_REPEATED: "id repeated in its file",
+    Flag.OVERLAP: "overlaps another outage of the asset",
+    Flag.CORRECTED: "corrected",
+    Flag.NOT_IN_REGISTER: "asset not in the register",
+    Flag.OUT_OF_SERVICE: "asset not in service by the register",
+    Flag.SHIFTED: "more cells than headers",
+}
+
+
+def raise_flag(records: pd.DataFrame, flag: Flag, where: np.ndarray | pd.Series) -> pd.DataFrame:
+    raised = np.asarray(where, bool) * np.int16(flag)
+    return records.assign(flags=records["flags"].to_numpy() | raised)
+
+
+def flags_as_text(flags: pd.Series) -> pd.Categorical:
+    codes, values = pd.factorize(flags.to_numpy())
+    texts = ("; ".join(text for flag, text in FLAG_TEXT.items() if v & flag) for v in values)
+    return categorical(texts, codes)

@@ -1,0 +1,172 @@
+"""The fields of a record other than its times, from a table's columns."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from outagebook.archive import vocabulary
+from outagebook.archive.options import ReadOptions
+from outagebook.errors import InputError
+from outagebook.reading.cells.durations import parse_durations
+from outagebook.reading.cells.numbers import parse_numbers, voltage_label
+from outagebook.reading.cells.text import (
+    NO,
+    YES,
+    constant,
+    distinct,
+    each_distinct,
+    fold,
+    labels,
+    says,
+)
+from outagebook.reading.header_words import KM, METRES, MILES
+from outagebook.reading.headers import TIME_FIELDS, clock_unit
+from outagebook.reading.layout import Table
+from outagebook.reading.options import FileOptions
+from outagebook.reading.start_and_end import StartAndEnd
+
+_PLAINLY_PLANNED = re.compile(vocabulary.PLANNED_WORDS)
+_PLANNED = re.compile(f"{vocabulary.PLANNED_WORDS}|{vocabulary.LOOSELY_PLANNED_WORDS}")
+_UNPLANNED = re.compile(vocabulary.UNPLANNED_WORDS)
+_UNIT_NAMES = {1.0: "seconds", 60.0: "minutes", 3600.0: "hours", 86_400.0: "days"}
+
+
+@dataclass
+class Fields:
+    """Parsed columns, the unreadable cells of each field, and what was guessed on the way."""
+
+    values: dict[str, np.ndarray | pd.Categorical] = field(default_factory=dict)
+    unreadable: dict[str, np.ndarray] = field(default_factory=dict)
+    units: dict[str, float] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+
+def _asks_if_planned(table: Table) -> bool:
+    return bool(re.search("(?<!un)(plan|scheduled)|(?<!не)план", fold(table.header("planned"))))
+
+
+def _asks_if_forced(table: Table) -> bool:
+    return bool(re.match(vocabulary.FORCED_HEADER, fold(table.header("planned"))))
+
+
+def settle_type_column(table: Table, options: ReadOptions) -> None:
+    """A column headed just `Type` tells planned from forced, or is the cause, or is neither."""
+    if not table.has("planned") or "planned" in options.columns or options.planned_values:
+        return
+    if _asks_if_planned(table) or _asks_if_forced(table):
+        return
+    cells, positions = table.cells("planned"), table.matched.positions
+    filled = each_distinct(cells, bool, bool)
+    if 2 * (says(cells, _PLANNED) | says(cells, _UNPLANNED)).sum() >= filled.sum():
+        return
+    if "cause" not in positions and "cause" not in options.columns:
+        positions["cause"] = positions["planned"]
+    if not says(cells, _PLAINLY_PLANNED).any():
+        del positions["planned"]
+
+
+def is_planned(cells: pa.Array, options: ReadOptions, yes_or_no: bool) -> np.ndarray:
+    """`yes_or_no` says whether the cells answer a question, so that `x` and `1` mean planned."""
+    if options.planned_values is None:
+        yes = each_distinct(cells, lambda text: yes_or_no and fold(text) in YES, bool)
+        return yes | says(cells, _PLANNED)
+    wanted = set(map(fold, options.planned_values))
+    return each_distinct(cells, lambda text: fold(text) in wanted, bool)
+
+
+def _read_planned(table: Table, options: ReadOptions, fields: Fields) -> None:
+    cells = table.cells("planned")
+    only_answers = set(map(fold, distinct(cells)[0])) <= {"", *YES, *NO}
+    planned = is_planned(cells, options, _asks_if_planned(table) or only_answers)
+    if _asks_if_forced(table) and only_answers and options.planned_values is None:
+        planned = each_distinct(cells, lambda text: fold(text) in NO, bool)
+    fields.values["planned"] = planned
+    kinds = [
+        sorted(filter(None, distinct(cells.filter(rows))[0]))[:8] for rows in (planned, ~planned)
+    ]
+    fields.notes.append(
+        f"Planned: {', '.join(kinds[0]) or 'none'}. Unplanned: {', '.join(kinds[1]) or 'none'}."
+    )
+
+
+def _unit_by_comparison(bare: np.ndarray, times: StartAndEnd) -> float | None:
+    elapsed_s = times.end_s - times.start_s
+    both = (bare > 0) & (elapsed_s > 0)
+    ratio = np.median(elapsed_s[both] / bare[both]) if both.any() else np.nan
+    return next((unit for unit in _UNIT_NAMES if 0.8 < ratio / unit < 1.25), None)
+
+
+def _read_duration(
+    table: Table, name: str, options: ReadOptions, times: StartAndEnd, fields: Fields
+) -> None:
+    with table.explaining(name):
+        clock_unit_s = clock_unit(table.header(name))
+        durations = parse_durations(
+            table.cells(name), table.notation(options.decimal), clock_unit_s
+        )
+    unit, header = clock_unit_s or table.unit(name), table.header(name)
+    if unit is None and (durations.bare > 0).any():
+        unit = _unit_by_comparison(durations.bare, times) if name == "duration" else None
+        if unit is None:
+            raise InputError(
+                f"{table.place(int(np.argmax(durations.bare > 0)))}: the column '{header}' has "
+                f"numbers but no unit. Under `columns`, write `{name}_min: {header}` for minutes "
+                f"or `{name}_h: {header}` for hours."
+            )
+        fields.notes.append(f"'{header}' names no unit; it agrees with {_UNIT_NAMES[unit]}.")
+    if unit:
+        fields.units[name] = unit
+    fields.values[f"{name}_h"] = durations.hours(unit or 1)
+    fields.unreadable[name] = durations.unreadable
+    if name == "duration":
+        fields.values["open"] = durations.open
+
+
+def read_lengths_km(table: Table, options: FileOptions) -> tuple[np.ndarray, np.ndarray] | None:
+    """Lengths and which cells are unreadable; None if the column has no unit."""
+    if (km := table.unit("length")) is None:
+        return None
+    unit = KM if km == 1 else MILES if km > 1 else METRES
+    with table.explaining("length"):
+        values, bad = parse_numbers(table.cells("length"), table.notation(options.decimal), unit)
+    return np.where(values < 0, np.nan, values * km), bad | (values < 0)
+
+
+def read_labels(cells: pa.Array, name: str) -> pd.Categorical:
+    return labels(cells, voltage_label if name == "voltage_kv" else str)
+
+
+def read_fields(table: Table, options: ReadOptions, times: StartAndEnd) -> Fields:
+    size = table.body.height
+    fields = Fields(unreadable={"end": times.unreadable_end})
+    fields.values |= {name: constant("", size) for name in ("asset", "cause")}
+    fields.values |= {name: np.zeros(size, bool) for name in ("open", "planned")}
+    fields.values["duration_h"] = np.full(size, np.nan)
+    for name in [name for name in table.matched.positions if name not in {"id", *TIME_FIELDS}]:
+        if name in {"duration", "switching"}:
+            _read_duration(table, name, options, times, fields)
+        elif name == "planned":
+            _read_planned(table, options, fields)
+        elif name == "customers":
+            with table.explaining(name):
+                notation = table.notation(options.decimal, whole=True)
+                counts, bad = parse_numbers(table.cells(name), notation)
+            fields.values[name] = np.where(counts < 0, np.nan, counts)
+            fields.unreadable[name] = bad | (counts < 0)
+        elif name != "length":
+            fields.values[name] = read_labels(table.cells(name), name)
+        elif lengths := read_lengths_km(table, options):
+            fields.values["length_km"], fields.unreadable[name] = lengths
+            fields.units[name] = table.unit(name) or 1
+        else:
+            fields.notes.append(
+                f"'{table.header(name)}' names no unit and is not read. Under `columns`, give it "
+                "as length_km or length_miles."
+            )
+    # What stands as the duration of an outage that is still on is only its length so far.
+    fields.values["open"] = is_open = np.asarray(fields.values["open"]) | times.open
+    fields.values["duration_h"] = np.where(is_open, np.nan, fields.values["duration_h"])
+    return fields

@@ -1,0 +1,21 @@
+"""The rows that are not kept as records, each with its kind and reason."""
+
+import pandas as pd
+
+from outagebook.reading.columns import iso_text, text_table
+from outagebook.reading.places import PLACE
+
+SET_ASIDE = [*PLACE, "reason", "detail", "id", "asset", "start", "kind"]
+BAD_CELLS = [*PLACE, "field", "text"]
+# Kinds of row that are set aside. Only INVALID ones count towards the gate.
+LAYOUT, FILTERED, REPEAT, DROPPED, INVALID = "layout", "filtered", "repeat", "dropped", "invalid"
+
+
+def set_aside_lines(
+    rows: pd.DataFrame, kind: str, reason: object, detail: object = ""
+) -> pd.DataFrame:
+    """Lines of the set-aside table for `rows`, which have at least the place columns."""
+    known = rows[[name for name in [*PLACE, "id", "asset"] if name in rows]]
+    if "start" in rows:
+        known = known.assign(start=iso_text(rows["start"]))
+    return text_table(known.assign(reason=reason, detail=detail, kind=kind), SET_ASIDE)

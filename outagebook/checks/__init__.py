@@ -1,0 +1,1 @@
+"""What is expected of the records and of the whole archive, and the findings that result."""

@@ -1,0 +1,157 @@
+"""Expectations of the archive as a whole: breaks, gaps, copied years and uneven files."""
+
+import calendar
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from outagebook.analysis.coverage import Coverage
+from outagebook.archive.period import records_by_month
+from outagebook.archive.status import counted
+from outagebook.checks.files import likely_repeats, planned_headings, uneven_files
+from outagebook.checks.findings import Finding
+from outagebook.reading import hashing
+from outagebook.reading.places import place_texts
+from outagebook.wording import MONTHS, consecutive_runs, count, year_spans
+
+_BREAK_RATIO = 2.0
+_BREAK_Z = 3.3  # chance passes it about once in a thousand years of data
+_GAP_RECORDS = 12  # so many are expected in a run of empty months before it is called a gap
+_EDGE_RECORDS = 4
+_YEAR_BITS = np.uint64(12)
+
+
+def reporting_breaks(records: pd.DataFrame, coverage: Coverage) -> list[Finding]:
+    """Whole years with twice or half the failures of the years before, beyond chance."""
+    years = records["year"][counted(records)]
+    counts = np.bincount(years.to_numpy(np.intp), minlength=coverage.last.year + 1)
+    covered = coverage.years()
+    whole = covered.year[covered.covered == 1].tolist()
+    findings = []
+    for index, year in enumerate(whole[1:], 1):
+        before = counts[whole[max(index - 3, 0) : index]]
+        now, usual = counts[year], np.median(before)
+        # The square root of a Poisson count has a variance of a quarter.
+        z = 2 * (np.sqrt(now) - np.sqrt(usual)) / np.sqrt(1 + 1 / len(before))
+        jumps = now >= _BREAK_RATIO * usual and now >= 1.75 * before[-1]
+        collapses = now <= usual / _BREAK_RATIO and now <= before[-1] / 1.75
+        if abs(z) > _BREAK_Z and (jumps or collapses):
+            text = (
+                f"The count of failures {'jumps' if jumps else 'collapses'} in {year}: {now:,} "
+                f"against about {usual:,.0f} a year before it. If the rules of reporting changed, "
+                "trends and models across that year mislead; `model.first_year` cuts it off."
+            )
+            findings.append(Finding("reporting_break", text))
+    return findings
+
+
+def coverage_gaps(records: pd.DataFrame, coverage: Coverage) -> list[Finding]:
+    findings = []
+    if coverage.missing_years:
+        text = (
+            f"The archive does not cover {year_spans(coverage.missing_years)}: shown as missing, "
+            "not as 0. A year that truly had no outage goes in `period.covered_years`."
+        )
+        findings.append(Finding("coverage_gap", text))
+    months = records_by_month(records, coverage)
+    months = months[~(months.index // 12).isin(coverage.missing_years)]
+    # A month that has any record has at least one, however rare they are: hence the 1.
+    usual = months.where(months > 0).groupby(months.index // 12).transform("mean") - 1
+    empty = months.index[months == 0]
+    for gap in consecutive_runs(empty):
+        expected, enough = usual[gap].sum(), _GAP_RECORDS
+        if gap[0] == months.index[0] or gap[-1] == months.index[-1]:
+            # A period that reaches past the records, as when an export is late, is likelier.
+            expected, enough = max(expected, months.mean() * len(gap)), _EDGE_RECORDS
+        if expected >= enough:
+            first, last = (f"{MONTHS[m % 12]} {m // 12}" for m in (gap[0], gap[-1]))
+            text = (
+                f"There is no record {f'from {first} to {last}' if gap[1:] else f'in {first}'}, "
+                f"where about {expected:,.0f} would be usual. If an export is missing, that "
+                "year's rate is too low."
+            )
+            findings.append(Finding("coverage_gap", text))
+    return findings
+
+
+def carry_over_years(records: pd.DataFrame, coverage: Coverage) -> list[Finding]:
+    """Early years that hold only outages which were still on when the archive really begins."""
+    counts = np.bincount(records["year"].to_numpy(np.intp))
+    year = int(np.argmax(counts >= 0.1 * np.median(counts[counts > 0.05 * counts.max()])))
+    early = records[records["year"] < year]
+    carried = early["open"] | (early["end"] >= pd.Timestamp(year, 1, 1, tz="UTC"))
+    if coverage.first.year >= year or early.empty:
+        return []
+    what = (
+        f"only carry-overs: {count(len(early), 'outage')} that had not ended when {year} began"
+        if carried.mean() >= 0.8
+        else (
+            f"only {count(len(early), 'record')}, which may be mistyped "
+            f"({'; '.join(place_texts(early[:3]))})"
+        )
+    )
+    text = (
+        f"The years before {year} hold {what}. Their rates are too low; "
+        f"set `period: {{first: '{year}-01-01'}}`."
+    )
+    return [Finding("carry_overs", text)]
+
+
+def late_strays(records: pd.DataFrame, coverage: Coverage) -> list[Finding]:
+    """A few records years after all the others, as a mistyped year gives. Needs time order."""
+    counts = np.bincount(records["year"].to_numpy(np.intp))
+    years = np.flatnonzero(counts)
+    for before, after in pairwise(years):
+        late = int(counts[after:].sum())
+        if after - before > 2 and late <= min(3, len(records) / 3) and after <= coverage.last.year:
+            text = (
+                f"The period runs to {coverage.last.year} for only {count(late, 'record')}, after "
+                f"none since {before}: {'; '.join(place_texts(records[-late:]))}. If a year "
+                "is mistyped, correct it; else set `period.last`."
+            )
+            return [Finding("carry_overs", text)]
+    return []
+
+
+def copied_years(records: pd.DataFrame) -> list[Finding]:
+    """Years whose records are mostly another year's but for the year in the date."""
+    year = records["year"].to_numpy(np.int64)
+    starts = np.arange(year.min(), year.max() + 1)
+    new_year_s = (starts - 1970).astype("M8[Y]").astype("M8[s]").view(np.int64)
+    leap = np.array([calendar.isleap(int(y)) for y in starts])
+    year -= starts[0]
+    into_year_s = records["start_local"].to_numpy().view(np.int64) - new_year_s[year]
+    into_year_s -= (leap[year] & (into_year_s >= 60 * 86_400)) * 86_400
+    # A start at midnight is mostly a date alone, and dates alone agree by chance.
+    timed = into_year_s % 86_400 > 0
+    key = (
+        into_year_s * (len(records["asset"].cat.categories) + 1)
+        + records["asset"].cat.codes.to_numpy()
+    )
+    key = key.view(np.uint64) + hashing.hash_values(records["duration_h"])
+    ordered = np.sort(((key << _YEAR_BITS) | year.view(np.uint64))[timed])
+    twins = np.flatnonzero((ordered[1:] ^ ordered[:-1]) >> _YEAR_BITS == 0)
+    earlier, later = ((ordered[at] & np.uint64(4095)).astype(int) for at in (twins, twins + 1))
+    pairs = pd.DataFrame({"a": earlier, "b": later})[earlier != later].value_counts().sort_index()
+    sizes = np.bincount(year)
+    return [
+        Finding(
+            "copied_year",
+            f"{shared:,} of the {sizes[b]:,} records of {starts[b]} repeat those of {starts[a]} to "
+            "the minute but for the year. One year's file may be a copy of the other's.",
+        )
+        for (a, b), shared in pairs.items()
+        if shared >= 5 and shared >= 0.8 * sizes[b]
+    ]
+
+
+def archive_findings(
+    records: pd.DataFrame, set_aside: pd.DataFrame, coverage: Coverage
+) -> list[Finding]:
+    early = carry_over_years(records, coverage)
+    # Years of carry-overs would show again as gaps and as a jump.
+    later = [] if early else reporting_breaks(records, coverage) + coverage_gaps(records, coverage)
+    doubled = copied_years(records) + likely_repeats(records)
+    files = uneven_files(records, set_aside) + planned_headings(set_aside)
+    return late_strays(records, coverage) + early + later + doubled + files

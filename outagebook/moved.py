@@ -1,0 +1,87 @@
+"""Released import paths whose modules have moved. Each still imports."""
+
+import importlib
+import sys
+from collections.abc import Sequence
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+
+# The old path, and the module or modules that have its names now; all under `outagebook.`.
+MOVED = {
+    "analysis.asset_tables": "analysis.tables.assets",
+    "analysis.causes": "analysis.tables.causes",
+    "analysis.customers": "analysis.customer_indices analysis.tables.customers",
+    "analysis.fit_tables": "analysis.tables.fits",
+    "analysis.frames": "analysis.tables.building analysis.rates",
+    "analysis.frequency_tables": "analysis.tables.frequency",
+    "analysis.homogeneity_tables": "analysis.tables.homogeneity",
+    "archive.assets": "archive.register_join checks.register",
+    "archive.cells": "reading.cells",
+    "archive.cells.clock": "reading.cells.clock",
+    "archive.cells.date_forms": "reading.cells.date_forms",
+    "archive.cells.dates": "reading.cells.dates",
+    "archive.cells.durations": "reading.cells.durations",
+    "archive.cells.numbers": "reading.cells.numbers",
+    "archive.cells.text": "reading.cells.text",
+    "archive.consistency": "checks.years checks.files",
+    "archive.containers": "reading.containers",
+    "archive.containers.delimited": "reading.containers.delimited",
+    "archive.containers.encodings": "reading.containers.encodings",
+    "archive.containers.html": "reading.containers.html",
+    "archive.containers.opening": "reading.containers.opening",
+    "archive.containers.packed": "reading.containers.packed",
+    "archive.containers.typed": "reading.containers.typed",
+    "archive.containers.workbook": "reading.containers.workbook",
+    "archive.events": "archive.status archive.time_order archive.record_columns",
+    "archive.expectations": "checks.expectations",
+    "archive.fields": "archive.record_fields",
+    "archive.findings": "findings",
+    "archive.frames": "reading.columns reading.places archive.flags archive.set_aside",
+    "archive.grid": "reading.sheet",
+    "archive.hashing": "reading.hashing archive.made_ids",
+    "archive.headers": "reading.headers",
+    "archive.layout": "reading.layout",
+    "archive.limits": "reading.limits",
+    "archive.lists": "reading.small_tables",
+    "archive.logs": "reading.logs",
+    "archive.moments": "reading.start_and_end",
+    "archive.preview": "checks.preview",
+    "archive.remarks": "reading.layout_cells",
+    "archive.rules": "checks.rules",
+    "archive.screening": "checks.screening",
+    "report.server": "web.report_server",
+    "tasks.compare": "audit.compare",
+    "tasks.data_docs": "workspace.data_docs",
+    "tasks.inputs": "workspace.checked_archive",
+    "tasks.reproduce": "audit.reproduce",
+    "tasks.study": "workspace.study_runs",
+}
+
+
+def _gathering(name: str, homes: Sequence[ModuleType]) -> ModuleType:
+    """A module with the names of all its new homes."""
+    module = ModuleType(name, homes[0].__doc__)
+    for home in reversed(homes):
+        vars(module).update({k: v for k, v in vars(home).items() if not k.startswith("__")})
+    if hasattr(homes[0], "__path__"):
+        module.__path__ = []
+    return module
+
+
+class _Finder(MetaPathFinder, Loader):
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        package, _, old = name.partition(".")
+        return ModuleSpec(name, self) if package == "outagebook" and old in MOVED else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        name = module.__name__
+        paths = MOVED[name.removeprefix("outagebook.")].split()
+        homes = [importlib.import_module(f"outagebook.{path}") for path in paths]
+        # A module that moved whole stays one object, so that setting a name in it takes effect.
+        whole = len(homes) == 1 and not hasattr(homes[0], "__path__")
+        sys.modules[name] = homes[0] if whole else _gathering(name, homes)
+
+
+def keep_old_paths() -> None:
+    sys.meta_path.append(_Finder())

@@ -1,0 +1,1 @@
+"""Any file to named, typed columns: containers, layout, headers and cells."""

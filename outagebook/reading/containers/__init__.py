@@ -1,0 +1,1 @@
+"""File formats: each one becomes sheets of text."""

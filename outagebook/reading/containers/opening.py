@@ -1,0 +1,83 @@
+"""Any supported file to sheets. The kind is told by the content, as names often lie."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from outagebook.errors import InputError
+from outagebook.filenames import reason_to_skip
+from outagebook.reading import limits
+from outagebook.reading.containers.delimited import read_delimited
+from outagebook.reading.containers.encodings import to_utf8
+from outagebook.reading.containers.html import read_html
+from outagebook.reading.containers.packed import gunzip, open_zip
+from outagebook.reading.containers.typed import read_json, read_parquet
+from outagebook.reading.containers.workbook import inspect_sheets, is_workbook, read_workbook
+from outagebook.reading.sheet import Sheet, finished
+
+_NOT_TABLES = {
+    b"%PDF": "a PDF",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"Rar!": "a RAR archive",
+    b"7z\xbc\xaf": "a 7z archive",
+    b"SQLite format": "a database (give it as a source with a `query`)",
+    b"{\\rtf": "a text document",
+}
+
+
+@dataclass
+class Opened:
+    """The sheets of a file, and a sentence for each thing in it that was skipped."""
+
+    sheets: list[Sheet] = field(default_factory=list)
+    skipped: list[str] = field(default_factory=list)
+
+
+def open_file(path: Path, shown: str, encoding: str | None = None) -> Opened:
+    try:
+        limits.check_file_size(path.stat().st_size, shown)
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{shown}: cannot be read ({error.strerror}). Check the path.") from None
+    opened = Opened()
+    _open(content, shown, encoding, opened, depth=0)
+    return opened
+
+
+def _open(content: bytes, shown: str, encoding: str | None, opened: Opened, depth: int) -> None:
+    if depth > limits.PACKING_DEPTH:
+        raise InputError(f"{shown}: is packed over {limits.PACKING_DEPTH} levels deep. Unpack it.")
+    for mark, kind in _NOT_TABLES.items():
+        if content.startswith(mark):
+            raise InputError(f"{shown}: is {kind}, not a table. Export it as CSV or XLSX.")
+    if content.startswith(b"\x1f\x8b"):
+        _open(gunzip(content, shown), shown, encoding, opened, depth + 1)
+    elif content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        with open_zip(content, shown) as package:
+            if is_workbook(package):
+                opened.skipped += inspect_sheets(package, shown)
+                opened.sheets += map(finished, read_workbook(content, shown))
+                return
+            for name in sorted(name for name in package.namelist() if not name.endswith("/")):
+                if reason := reason_to_skip(name, in_folder=True):
+                    opened.skipped.append(f"{shown}/{name}: {reason}")
+                else:
+                    _open(package.read(name), f"{shown}/{name}", encoding, opened, depth + 1)
+    elif content.startswith(b"\xd0\xcf\x11\xe0"):
+        opened.sheets += map(finished, read_workbook(content, shown))
+    elif content.startswith(b"PAR1"):
+        opened.sheets.append(finished(read_parquet(content, shown)))
+    else:
+        opened.sheets += map(finished, _open_text(*to_utf8(content, shown, encoding), shown))
+
+
+def _open_text(content: bytes, encoding: str, shown: str) -> list[Sheet]:
+    start = content[:4096].lstrip()
+    if not start and not content.strip():
+        raise InputError(f"{shown}: is empty. Export it again, or take it out of the source.")
+    if re.match(rb'\{\s*"|\[\s*\{', start):
+        return [read_json(content.decode(), shown)]
+    if re.match(rb"<(!|\?xml|html|head|body|table|meta|div|style|h\d|p)", start, re.IGNORECASE):
+        return read_html(content.decode(), shown)
+    return [read_delimited(content, shown, encoding)]

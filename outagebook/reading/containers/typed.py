@@ -1,0 +1,90 @@
+"""Typed cells, from workbooks, Parquet, JSON and databases, as the text that they stand for."""
+
+import datetime as dt
+import json
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet
+
+from outagebook.errors import InputError
+from outagebook.reading import limits
+from outagebook.reading.sheet import Sheet, columns_of
+
+
+def _clock(seconds: float) -> str:
+    minutes, second = divmod(abs(round(seconds)), 60)
+    return f"{'-' if seconds < 0 else ''}{minutes // 60:02}:{minutes % 60:02}:{second:02}"
+
+
+def cell_text(value: Any, time_epoch: dt.datetime | None = None) -> str:
+    """A value as unambiguous text. A date just after `time_epoch` is a time of over 24 hours."""
+    if isinstance(value, str):
+        return value
+    if value is None or value != value:
+        return ""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return str(int(value)) if value.is_integer() and abs(value) < 1e15 else repr(value)
+    if isinstance(value, dt.timedelta):
+        return _clock(value.total_seconds())
+    if isinstance(value, dt.time):
+        seconds = value.hour * 3600 + value.minute * 60 + value.second
+        return _clock(seconds + value.microsecond / 1e6)
+    if isinstance(value, dt.date) and time_epoch and value.year <= time_epoch.year + 1:
+        since = dt.datetime.fromisoformat(value.isoformat()) - time_epoch
+        return _clock(since.total_seconds())
+    return str(value)
+
+
+def _column_text(column: pa.Array) -> pa.Array:
+    if pa.types.is_dictionary(column.type):
+        column = column.dictionary_decode()
+    kind = column.type
+    if pa.types.is_timestamp(kind) and kind.tz:
+        column = column.cast(pa.timestamp(kind.unit, "UTC"))
+    if pa.types.is_floating(kind) or pa.types.is_duration(kind) or pa.types.is_nested(kind):
+        return pa.array(map(cell_text, column.to_pylist()), pa.string())
+    return column.cast(pa.string()).fill_null("")
+
+
+def read_parquet(content: bytes, shown: str) -> Sheet:
+    """Rows are numbered from 1 at the first record."""
+    try:
+        file = pyarrow.parquet.ParquetFile(pa.BufferReader(content))
+        groups = map(file.metadata.row_group, range(file.num_row_groups))
+        limits.check_inflated_size(sum(g.total_byte_size for g in groups), len(content), shown)
+        limits.check_cells(file.metadata.num_rows, file.metadata.num_columns, shown)
+        table = file.read()
+        columns = [
+            pa.concat_arrays([pa.array([name]), _column_text(column.combine_chunks())])
+            for name, column in zip(table.column_names, table.columns, strict=True)
+        ]
+    except (pa.ArrowException, OSError) as error:
+        raise InputError(f"{shown}: is cut off or damaged ({error}). Export it again.") from None
+    return Sheet(shown, columns, "Parquet", first_row=0)
+
+
+def read_json(text: str, shown: str) -> Sheet:
+    """JSON lines, or one list of objects. Rows are numbered from 1 at the first record."""
+    records: list[Any] = []
+    is_list = text.lstrip().startswith("[")
+    for number, line in enumerate([text] if is_list else text.rstrip().split("\n"), 1):
+        try:
+            found = json.loads(line.strip() or "{}")
+        except (ValueError, RecursionError):
+            raise InputError(
+                f"{shown}, line {number}: is not whole JSON, so the file may be cut off. It should "
+                "hold one object a line, or one list of objects."
+            ) from None
+        records += found if is_list else [found]
+    if not all(isinstance(record, dict) for record in records):
+        raise InputError(f"{shown}: should hold one JSON object for each record.")
+    names = list(dict.fromkeys(name for record in records for name in record))
+    limits.check_width(len(names), shown)
+    rows = [[cell_text(record.get(name)) for name in names] for record in records]
+    try:
+        return Sheet(shown, columns_of([names, *rows], shown), "JSON", first_row=0)
+    except UnicodeEncodeError:
+        raise InputError(f"{shown}: holds half of an escaped character. Export it again.") from None

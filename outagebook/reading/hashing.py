@@ -1,0 +1,77 @@
+"""Fingerprints of records, and the stable ids made from them.
+
+Ids are quoted in corrections files, so this arithmetic must never change.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from outagebook.reading.cells.clock import as_seconds
+from outagebook.reading.cells.text import fold, raw_bytes
+from outagebook.reading.columns import is_labels
+from outagebook.threads import on_threads
+
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_HEX = np.frombuffer(b"0123456789abcdef", np.uint8)
+
+
+def _mix(values: np.ndarray) -> np.ndarray:
+    """The finaliser of Steele, Lea and Flood's SplitMix64."""
+    values = (values ^ (values >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    values = (values ^ (values >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return values ^ (values >> np.uint64(31))
+
+
+def hash_text(column: pa.Array) -> np.ndarray:
+    """64 bits for each cell; 0 for an empty one."""
+    data, offsets = raw_bytes(column)
+    hashes = np.zeros(len(column), np.uint64)
+    lengths = np.diff(offsets)
+    order = np.argsort(lengths.astype(np.uint16), kind="stable")
+    for rows in np.split(order, np.flatnonzero(np.diff(lengths[order])) + 1) if len(order) else []:
+        width = int(lengths[rows[0]])
+        if width:
+            padded = np.zeros((len(rows), -(-width // 8) * 8), np.uint8)
+            padded[:, :width] = np.lib.stride_tricks.sliding_window_view(data, width)[offsets[rows]]
+            state = np.full(len(rows), width, np.uint64)
+            for word in padded.view("<u8").T:
+                state = _mix(state * _GOLDEN + word)
+            hashes[rows] = state
+    return hashes
+
+
+def hash_values(column: pd.Series, exact: bool = False) -> np.ndarray:
+    """64 bits for each value; 0 for a missing one. Unless `exact`, near-equal ones are equal."""
+    if is_labels(column):
+        names = pa.array([*map(str if exact else fold, column.cat.categories), ""], pa.string())
+        return hash_text(names)[column.cat.codes.to_numpy()]
+    if column.dtype == "str":
+        chunks = pa.chunked_array(column).cast(pa.string()).chunks
+        return np.concatenate([np.zeros(0, np.uint64), *on_threads(hash_text, chunks)])
+    numbers = as_seconds(column) if column.dtype.kind == "M" else column.to_numpy(float)
+    if not exact and column.dtype.kind == "f":
+        numbers = numbers.round(6)
+    return np.where(np.isnan(numbers), np.uint64(0), _mix(numbers.view(np.uint64) + _GOLDEN))
+
+
+def combine(named_hashes: Iterable[tuple[str, np.ndarray]], size: int) -> np.ndarray:
+    """One hash a row, whatever the order of the columns and however many are empty."""
+    total = np.zeros(size, np.uint64)
+    for name, hashes in named_hashes:
+        salt = hash_text(pa.array([name], pa.string()))
+        total += np.where(hashes == 0, np.uint64(0), _mix(hashes ^ salt))
+    return total
+
+
+def as_hex(hashes: np.ndarray, digits: int, prefix: bytes) -> pd.Series:
+    width = len(prefix) + digits
+    text = np.empty((len(hashes), width), np.uint8)
+    text[:, : len(prefix)] = np.frombuffer(prefix, np.uint8)
+    for place in range(digits):
+        text[:, len(prefix) + place] = _HEX[(hashes >> np.uint64(60 - 4 * place)) & np.uint64(15)]
+    offsets = np.arange(len(hashes) + 1, dtype=np.int64) * width
+    cells = pa.LargeStringArray.from_buffers(len(hashes), pa.py_buffer(offsets), pa.py_buffer(text))
+    return pd.Series(cells, dtype="str")

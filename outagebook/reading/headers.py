@@ -1,0 +1,191 @@
+"""Which column holds which field, told by the text of the headers and never by position."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import pairwise
+
+from outagebook.reading import header_words as words
+from outagebook.reading.cells.durations import UNIT_SECONDS, unit_seconds
+from outagebook.reading.cells.text import fold
+
+Columns = Mapping[str, tuple[str | tuple[str, ...], ...]]
+TIME_FIELDS = ("start", "end")
+# Settings keys that are a field with its unit: seconds for times, km for lengths.
+KEY_UNITS = {
+    "duration_min": ("duration", 60.0),
+    "duration_h": ("duration", 3600.0),
+    "switching_min": ("switching", 60.0),
+    "switching_h": ("switching", 3600.0),
+    "length_km": ("length", 1.0),
+    "length_miles": ("length", 1.609344),
+}
+_LENGTH_UNITS = {words.KM: 1.0, words.MILES: 1.609344, words.METRES: 0.001}
+_FIELD_UNITS = {
+    **dict.fromkeys(["duration", "switching"], "|".join(UNIT_SECONDS)),
+    "length": "|".join(_LENGTH_UNITS),
+    "voltage_kv": words.KILOVOLTS,
+    "customers": words.PIECES,
+}
+_SELF_EXPLAINING = {
+    "voltage_kv": {"kv", "кв"},
+    "length": {"km", "км", "miles"},
+    "duration": {"minutes", "hours"},
+}
+_WHEN_WORDS = words.DATE_WORDS | words.TIME_WORDS | words.MOMENT_WORDS
+
+
+@dataclass
+class Matched:
+    """Column positions by field (a date and a time column make two), and what went wrong."""
+
+    positions: dict[str, tuple[int, ...]] = field(default_factory=dict)
+    units: dict[str, float] = field(default_factory=dict)
+    missing: list[str] = field(default_factory=list)
+    doubled: list[str] = field(default_factory=list)
+    passed_over: dict[str, list[str]] = field(default_factory=dict)
+
+
+@lru_cache(maxsize=4096)
+def words_of(header: str) -> tuple[str, ...]:
+    text = unicodedata.normalize("NFKC", header[:200].replace("#", " no ").replace("№", " no "))
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)
+    return tuple(re.findall(r"[^\W_]+", fold(text)))
+
+
+def header_key(header: str) -> str:
+    """Equal for headers that differ only in case, spacing and punctuation."""
+    return "".join(words_of(header))
+
+
+def unit_in(text: str, of_field: str) -> float | None:
+    """The unit that a header names: in km for a length, else in seconds."""
+    for word in reversed(words_of(text)):
+        if of_field != "length" and (seconds := unit_seconds(word)):
+            return seconds
+        if of_field == "length":
+            for pattern, km in _LENGTH_UNITS.items():
+                if re.fullmatch(pattern, word):
+                    return km
+    return None
+
+
+def clock_unit(header: str) -> float | None:
+    """For a header with two units in a row, such as h:mm or ч.мин, the first one in seconds."""
+    doubled = {"hh": 3600, "чч": 3600, "mm": 60, "мм": 60, "ss": 1, "сс": 1}
+    units = [doubled.get(word) or unit_seconds(word) for word in words_of(header)]
+    return next((a for a, b in pairwise(units) if a and b and a == 60 * b), None)
+
+
+def is_unit(word: str) -> bool:
+    return bool(re.fullmatch("|".join([*_FIELD_UNITS.values(), words.FORMAT_WORDS]), word))
+
+
+def _cores(header: str, of_field: str) -> list[str]:
+    """What is left of a header to match, also where its words are run together."""
+    kept = [word for word in words_of(header) if word not in words.FILLER]
+    if len(kept) == 1:
+        parts = re.fullmatch(
+            r"(outage|event|start|end|out|in)(id|type|date|time|datetime)", kept[0]
+        )
+        kept = [word for word in parts.groups() if word not in words.FILLER] if parts else kept
+    kept = [word for word in kept if not re.fullmatch(words.FORMAT_WORDS, word)]
+    if of_field in TIME_FIELDS:
+        # "Restoration time, h" is a duration; "Start time (hh:mm)" is not.
+        if any(unit_seconds(word) for word in kept if word not in words.DATE_WORDS):
+            return []
+        return [" ".join(word for word in kept if word not in _WHEN_WORDS)]
+    # Only a unit that suits the field: "Customer minutes" is no count of customers.
+    bare = [word for word in kept if not re.fullmatch(_FIELD_UNITS.get(of_field, ""), word)]
+    if len(bare) > 1 and bare[-1] in {"in", "в"}:
+        bare.pop()
+    by_unit_alone = set(kept) & _SELF_EXPLAINING.get(of_field, set())
+    if by_unit_alone and set(bare) <= {"line", "circuit", "total"}:
+        return [of_field.removesuffix("_kv")]
+    return [" ".join(bare)]
+
+
+def part_of_moment(header: str) -> str:
+    """`date` or `time` for a header that names only that half of a moment, else ''."""
+    text = words_of(header)
+    has = {"date": set(text) & words.DATE_WORDS, "time": set(text) & words.TIME_WORDS}
+    if len(text) == 1 and not any(has.values()) and "datetime" not in text[0]:
+        return next((part for part in has if text[0].endswith(part)), "")
+    parts = [part for part, found in has.items() if found]
+    return parts[0] if len(parts) == 1 else ""
+
+
+def is_bare_moment(header: str) -> bool:
+    """`Date`, `Time` or `Outage date`: a moment that does not say which."""
+    return _cores(header, "start") == [""] and bool(set(words_of(header)) & _WHEN_WORDS)
+
+
+def _candidates(free: Mapping[int, str], of_field: str, patterns: Sequence[str]) -> list[list[int]]:
+    ranks = [
+        [i for i, name in free.items() if any(re.fullmatch(p, c) for c in _cores(name, of_field))]
+        for p in patterns
+    ]
+    return [rank for rank in ranks if rank]
+
+
+def _moment(free: Mapping[int, str], of_field: str, patterns: Sequence[str]) -> list[int]:
+    """The column of a start or end, or its date and time columns."""
+    bare = [i for i, name in free.items() if is_bare_moment(name)]
+    ranks = _candidates(free, of_field, patterns)
+    found = ranks[0] if ranks else bare if of_field == "start" else []
+    dates = [i for i in found if part_of_moment(free[i]) == "date"]
+    others = [i for i in found if i not in dates]
+    if dates and not others and dates[0] + 1 in bare:
+        others = [dates[0] + 1] if part_of_moment(free[dates[0] + 1]) == "time" else []
+    if others and not dates and of_field == "start":
+        dates = [i for i in bare if part_of_moment(free[i]) == "date"]
+    return dates[:1] + others[:1]
+
+
+def _match_setting(names: Sequence[str], key: str, spellings: Sequence, matched: Matched) -> None:
+    keys = [header_key(name) for name in names]
+    name, unit = KEY_UNITS.get(key, (key, None))
+    choices = [(one,) if isinstance(one, str) else tuple(one) for one in spellings]
+    if name in TIME_FIELDS and len(spellings) == 2 and all(isinstance(s, str) for s in spellings):
+        pair = tuple(spellings)
+        halves = any(map(part_of_moment, pair)) and len(set(map(part_of_moment, pair))) == 2
+        choices = [pair] if halves and part_of_moment(pair[1]) == "time" else [pair, *choices]
+    for choice in choices:
+        if name not in matched.positions and all(header_key(h) in keys for h in choice):
+            matched.positions[name] = tuple(keys.index(header_key(h)) for h in choice)
+            matched.doubled += [h for h in choice if keys.count(header_key(h)) > 1]
+            if unit:
+                matched.units[name] = unit
+
+
+def match_headers(names: Sequence[str], known: words.Vocabulary, columns: Columns) -> Matched:
+    """Match the user's `columns` first, then the vocabulary on the headers that are left."""
+    matched = Matched()
+    for key, spellings in columns.items():
+        _match_setting(names, key, spellings, matched)
+    set_by_user = {key: KEY_UNITS.get(key, (key,))[0] for key in columns}
+    matched.missing = [
+        key for key, name in set_by_user.items() if columns[key] and name not in matched.positions
+    ]
+    taken = {i for found in matched.positions.values() for i in found}
+    free = {i: name for i, name in enumerate(names) if name and i not in taken}
+    for name, patterns in known.items():
+        if name in set_by_user.values():
+            continue
+        if name in TIME_FIELDS:
+            found = _moment(free, name, patterns)
+        else:
+            ranked = list(dict.fromkeys(i for r in _candidates(free, name, patterns) for i in r))
+            found = ranked[:1]
+            if ranked[1:]:
+                matched.passed_over[name] = [names[i] for i in ranked[1:]]
+        for i in found:
+            twins = [n for n in free.values() if header_key(n) == header_key(names[i])]
+            if len(twins) > 1 and not (len(found) == 2 and is_bare_moment(names[i])):
+                matched.doubled.append(names[i])
+        if found:
+            matched.positions[name] = tuple(found)
+            free = {i: header for i, header in free.items() if i not in found}
+    return matched

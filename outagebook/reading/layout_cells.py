@@ -1,0 +1,36 @@
+"""Cells that belong to a sheet's layout and not to its data."""
+
+import re
+
+from outagebook.reading.cells.date_forms import month_number
+from outagebook.reading.cells.text import fold
+
+_TOTAL = re.compile(
+    r"((grand |sub-?)?totals?|sum|average|итог[ои]?|всего)"
+    r"( ?[:,(=].*| \d.*| (for|of|in|outages?|records?|hours|minutes|length|по|за)\b.*)?"
+    r"|.* total:?|(of which|в том числе|в т\. ?ч\.|из них).*"
+)
+_REMARK = re.compile(
+    r"[*#†¹²]|\(\d\) |\d\) |(notes?|sources?|generated|exported|printed|prepared|page|end of)\b"
+    r"|(примечани[ея]|источник|составил|исполнитель|сформирован)"
+)
+
+
+def is_total(text: str) -> bool:
+    word, _, rest = fold(text).partition(" ")
+    return bool(_TOTAL.fullmatch(fold(text)) or (_TOTAL.fullmatch(word) and is_period_name(rest)))
+
+
+def is_remark(text: str) -> bool:
+    """A footnote: it begins like one, or is a sentence."""
+    words = fold(text).split()
+    marked = bool(_REMARK.match(fold(text))) and not re.fullmatch(r"#\S*\d\S*", text)
+    return marked or (len(words) >= 4 and text.endswith("."))
+
+
+def is_period_name(text: str) -> bool:
+    """`March`, `2023` or `Март 2023 г.`, as written over a block of rows."""
+    words = re.findall(r"\w+", fold(text))
+    return bool(words) and all(
+        month_number(word) or re.fullmatch(r"(19|20)\d\d|q[1-4]|year|г|год", word) for word in words
+    )

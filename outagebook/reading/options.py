@@ -1,0 +1,63 @@
+"""Settings that say how to read any table. Light to import: the settings model builds on it."""
+
+import codecs
+from typing import Annotated, Any, Literal
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from outagebook.errors import did_you_mean
+from outagebook.strict import StrictModel
+
+
+def _listed(value: Any) -> Any:
+    values = value if isinstance(value, list | tuple) else [value]
+    return [str(item).lower() if isinstance(item, bool) else item for item in values]
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        # An abbreviation's nearest match is another abbreviation, hours away.
+        near = did_you_mean(name, [zone for zone in available_timezones() if "/" in zone])
+        hint = near or " Write it like Europe/Moscow."
+        raise ValueError(f"'{name}' is not a time zone.{hint}") from None
+    return name
+
+
+def _known_encoding(name: str) -> str:
+    try:
+        "".encode(codecs.lookup(name).name)
+    except LookupError:
+        raise ValueError(f"'{name}' is not an encoding. Try utf-8, cp1251 or cp866.") from None
+    return name
+
+
+# The order in which keys are written must not matter, as DVC does not see it.
+SORTED = AfterValidator(lambda mapping: dict(sorted(mapping.items())))
+Texts = Annotated[tuple[str, ...], BeforeValidator(_listed)]
+TimeZone = Annotated[str, AfterValidator(_known_zone)]
+# One header; [date, time] for start and end; otherwise a list of other spellings.
+Spellings = Annotated[tuple[str | tuple[str, ...], ...], BeforeValidator(_listed)]
+
+
+class FileOptions(StrictModel):
+    """How to read the cells of any table."""
+
+    columns: Annotated[dict[str, Spellings], SORTED] = Field(
+        {},
+        description="Header of each column; by default recognised from its text. A list gives "
+        "several spellings, or for `start` and `end` a date and a time column; `[]` switches a "
+        "column off. Any other key is a factor.",
+    )
+    day_first: bool | None = Field(
+        None, description="Whether 03/04/2023 is 3 April. By default inferred from the dates."
+    )
+    decimal: Literal[".", ","] | None = Field(
+        None, description="The decimal mark. By default inferred from the column."
+    )
+    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = Field(
+        None, description="Encoding of text files. By default UTF-8, UTF-16, cp1251 or cp1252."
+    )
+    skip_sheets: Texts = Field((), description="Sheets to leave unread.")

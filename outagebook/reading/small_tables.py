@@ -1,0 +1,102 @@
+"""Small tables (the register, corrections, published series, logs) through the same reader."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from outagebook.errors import InputError
+from outagebook.reading.cells.text import fold
+from outagebook.reading.containers.opening import open_file
+from outagebook.reading.header_words import Vocabulary
+from outagebook.reading.headers import Matched, match_headers
+from outagebook.reading.layout import Table, find_table, layout_role, likely_header, row_text
+from outagebook.reading.options import FileOptions
+from outagebook.reading.sheet import Sheet
+
+_PROBLEMS_SHOWN = 20
+_ROWS_LOOKED_AT = 1000
+
+
+class OtherTable(InputError):
+    """No sheet of the file has the columns that were asked for."""
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A table whose layout rows are blanked; `keep` marks the others."""
+
+    table: Table
+    keep: np.ndarray
+    as_typed: Sheet
+
+    @property
+    def texts(self) -> list[str]:
+        return [row_text(cells) for cells in self.as_typed.rows(range(self.as_typed.height))]
+
+    def places(self) -> pd.DataFrame:
+        body = self.table.body
+        rows = body.first_row + np.arange(body.height)
+        return pd.DataFrame({"file": body.file, "sheet": body.name, "row": rows})
+
+    def text(self, field: str) -> list[str]:
+        has = self.table.has(field)
+        return self.table.cells(field).to_pylist() if has else [""] * self.table.body.height
+
+    def problems(self, field: str, bad: np.ndarray, mend: str) -> list[str]:
+        cells = self.text(field)
+        return [
+            f"{self.table.place(index)}, column '{self.table.header(field)}': "
+            + (f"cannot use '{cells[index]}'. " if cells[index] else "the cell is empty. ")
+            + mend
+            for index in np.flatnonzero(bad & self.keep).tolist()
+        ]
+
+
+def refuse(problems: Sequence[str]) -> None:
+    """Stop with all the problems at once, if there are any."""
+    if problems:
+        more = len(problems) - _PROBLEMS_SHOWN
+        tail = [f"... and {more:,} more."] if more > 0 else []
+        raise InputError("\n".join([*problems[:_PROBLEMS_SHOWN], *tail]))
+
+
+def _listing(table: Table) -> Listing:
+    body = table.body
+    # In a long log, a row with many numbers is data; looking at each would be slow.
+    numeric = sum(pc.match_substring_regex(c, r"^\d").to_numpy(False) for c in body.columns)
+    at = np.arange(body.height)
+    ends = (at < _ROWS_LOOKED_AT) | (at > body.height - _ROWS_LOOKED_AT)
+    suspects = np.flatnonzero(ends | (numeric < 3)).tolist()
+    keep = np.ones(body.height, bool)
+    for index, cells in zip(suspects, body.rows(suspects), strict=True):
+        keep[index] = layout_role(table, index, cells) is None
+    return Listing(replace(table, body=body.blanked(keep)), keep, body)
+
+
+def read_listings(
+    path: Path, shown: str, known: Vocabulary, required: Sequence[str], options: FileOptions
+) -> list[Listing]:
+    """Each sheet of the file that has the `required` fields (any field, if none is required)."""
+
+    def match(names: Sequence[str]) -> Matched:
+        return match_headers(names, known, options.columns)
+
+    def accept(matched: Matched) -> bool:
+        return bool(matched.positions) and all(name in matched.positions for name in required)
+
+    sheets = open_file(path, shown, options.encoding).sheets
+    sheets = [sheet for sheet in sheets if fold(sheet.name) not in map(fold, options.skip_sheets)]
+    tables = [table for sheet in sheets if (table := find_table(sheet, match, accept))]
+    if not tables:
+        row, names = likely_header(max(sheets, key=lambda g: g.height)) if sheets else (1, [])
+        absent = [name for name in required if name not in match(names).positions]
+        wanted = [str(spellings[0]) for spellings in options.columns.values() if spellings]
+        raise OtherTable(
+            f"{shown}, row {row}: no column for {', '.join(absent or wanted)}. The "
+            f"headers are: {', '.join(names)[:1000]}. Rename them, or name them under `columns`."
+        )
+    return [_listing(table) for table in tables]

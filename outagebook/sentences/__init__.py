@@ -1,0 +1,42 @@
+"""The words for every finding, by its code. No other code makes or searches these sentences.
+
+A template names the finding's numbers and the parts of its subject. Beside Python's own formats
+it may use `{n:count record}` (1 record, 2 records), `{items:some}` or `{items:some 3}` (the first
+few), `{items:quoted}` (likewise, in quotes), `{items:join  or }`, `{years:spans}` (2001-2003) and
+`{month:month}` (12 x year + month - 1 as May 2020).
+"""
+
+import re
+from collections.abc import Mapping
+from string import Formatter
+from typing import Any
+
+from outagebook.sentences import archive, reading, statistics
+from outagebook.wording import MONTHS, count, some, year_spans
+
+SENTENCES = reading.SENTENCES | archive.SENTENCES | statistics.SENTENCES
+
+
+class _Filler(Formatter):
+    def format_field(self, value: Any, format_spec: str) -> str:
+        kind, _, argument = format_spec.partition(" ")
+        match kind:
+            case "count":
+                return count(value, argument)
+            case "some":
+                return some(value, int(argument or 5)) or "none"
+            case "quoted":
+                return some((f"'{item}'" for item in value), int(argument or 5)) or "none"
+            case "join":
+                return argument.join(map(str, value))
+            case "spans":
+                return year_spans(value)
+            case "month":
+                return f"{MONTHS[value % 12]} {value // 12}"
+        return format(value, format_spec)
+
+
+def sentence(code: str, values: Mapping[str, object]) -> list[str]:
+    """The sentences of a code, with its values filled in."""
+    templates = re.split(r"(?<=[.?]) (?=[A-Z{])", SENTENCES[code])
+    return [_Filler().vformat(template, (), values) for template in templates]

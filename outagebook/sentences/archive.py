@@ -1,0 +1,57 @@
+"""Findings on the records and the whole archive. A code begins with its key under `checks`."""
+
+_BREAK = (
+    "in {years:spans}: {failures:,} against about {usual:,.0f} a year before it. If the rules of "
+    "reporting changed, trends and models across that year mislead; `model.first_year` cuts it off."
+)
+_GAP = (
+    "where about {usual:,.0f} would be usual. If an export is missing, that year's rate is too low."
+)
+_EARLY = "Their rates are too low; set `period: {{first: '{year}-01-01'}}`."
+
+SENTENCES = {
+    "expectation": "{records:count record} failed the check '{name}', such as {places:some 3}.",
+    "reporting_break.jump": f"The count of failures jumps {_BREAK}",
+    "reporting_break.collapse": f"The count of failures collapses {_BREAK}",
+    "coverage_gap.years": "The archive does not cover {years:spans}: shown as missing, not as 0. "
+    "A year that truly had no outage goes in `period.covered_years`.",
+    "coverage_gap.month": "There is no record in {first:month}, " + _GAP,
+    "coverage_gap.months": "There is no record from {first:month} to {last:month}, " + _GAP,
+    "carry_overs.open": "The years before {year} hold only carry-overs: {records:count outage} "
+    "that had not ended when {year} began. " + _EARLY,
+    "carry_overs.early": "The years before {year} hold only {records:count record}, which may be "
+    "mistyped ({places:join ; }). " + _EARLY,
+    "carry_overs.late": "The period runs to {last_year} for only {records:count record}, after "
+    "none since {year}: {places:join ; }. If a year is mistyped, correct it; else set "
+    "`period.last`.",
+    "copied_year.year": "{shared:,} of the {records:,} records of {years[1]} repeat those of "
+    "{years[0]} to the minute but for the year. One year's file may be a copy of the other's.",
+    "copied_year.file": "Every record of {file} stands in another file too ({detail}). If it "
+    "should hold another year, the wrong file was exported.",
+    "uneven_files.invalid": "Most records of {file} are invalid ({records:,}; mostly: {reason}).",
+    "uneven_files.column": "Source {source}: no column for {column} was found in {places:some 3}, "
+    "though other files have one. If it is spelt otherwise there, add that under `columns`.",
+    "uneven_files.planned_heading": "A heading speaks of planned outages ({place}), but only a "
+    "column marks one as planned. If the rows under it have none, they count as failures.",
+    "repeated_ids.row_numbers": "Source {source}: the ids start again in each file or sheet "
+    "({files:some 3}), so outagebook made its own.",
+    "repeated_ids.in_file": "Source {source}: ids repeat within a file ({different:count id} on "
+    "{records:,} rows: {ids:some 3}). Each row counts as an outage; if some rows are only parts "
+    "of one, keep the right ones with `where`.",
+    "conflicts.id": "Source {source}: files disagree on {records:count record} ({ids:some}). The "
+    "file whose name sorts last won.",
+    "conflicts.no_id": "{records:,} records share their asset and start with one in another file, "
+    "such as {places:join  and }. Each counts; if they tell of one outage, remove the older export "
+    "or drop them by a correction.",
+    "unregistered_assets": "The register lacks {assets:count asset}: {names:some}. Their failures "
+    "count but add no exposure, which overstates the rates.",
+    "register_mismatch.out_of_service": "{records:count record} fell before commissioning or "
+    "after retirement ({names:some}). They count; check the register's dates.",
+    "register_mismatch.no_length": "The register gives no length for {assets:count asset} "
+    "({names:some}), so any group that holds one is rated per asset-year.",
+    "register_mismatch.factor": "{records:count record} and the register disagree on {factor} "
+    "({names:some}). The records' value is used.",
+    "unmapped_causes": "The classification lacks {different:count cause} ({causes:some}), behind "
+    "{failures:count failure}. They stand under 'Not classified'; add them to `causes` in "
+    "params.yaml.",
+}

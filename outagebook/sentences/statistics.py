@@ -1,0 +1,3 @@
+"""Notes on the statistics and the model."""
+
+SENTENCES: dict[str, str] = {}

@@ -1,0 +1,31 @@
+"""Settings of the statistics and the model."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from outagebook.strict import StrictModel
+
+Year = Annotated[int, Field(ge=1850, le=2200)]
+
+
+def _number_or(word: str, lowest: int, highest: int) -> BeforeValidator:
+    def check(value: Any) -> Any:
+        if value != word and not (type(value) is int and lowest <= value <= highest):
+            raise ValueError(f"should be `{word}` or a whole number from {lowest} to {highest}.")
+        return value
+
+    return BeforeValidator(check)
+
+
+class Model(StrictModel):
+    """The rolling model A_k and the forecast."""
+
+    order: Annotated[int | Literal["auto"], _number_or("auto", 1, 12)] = Field(
+        3, description="Years in the state, or `auto` to choose from the data."
+    )
+    window: Annotated[int | Literal["expanding"], _number_or("expanding", 3, 200)] = Field(
+        "expanding", description="`expanding`, or the number of years in a sliding window."
+    )
+    first_year: Year | None = Field(None, description="Earlier years stay out of the model.")
+    horizon_years: int = Field(3, ge=1, le=5, description="How many years to forecast.")

@@ -1,0 +1,130 @@
+"""The snapshot's files as tables. A file that has not changed is not parsed again."""
+
+import logging
+import shutil
+import tempfile
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from outagebook.archive.options import ReadOptions
+from outagebook.archive.published import one_series, read_published
+from outagebook.archive.reader import read_file, with_shared_order
+from outagebook.archive.records import Reading, Understanding, joined
+from outagebook.archive.register import read_register
+from outagebook.errors import InputError
+from outagebook.tasks.stage import Stage
+from outagebook.threads import on_threads
+from outagebook.workspace.files import (
+    digest,
+    read_json,
+    remove_tree,
+    sha256,
+    write_json,
+)
+from outagebook.workspace.folders import Workspace
+from outagebook.workspace.resolved import stage_code
+from outagebook.workspace.settings import Source
+from outagebook.workspace.snapshot import RawFile, read_snapshot
+from outagebook.workspace.tables import read_parquet, write_parquet, write_tables
+
+log = logging.getLogger(__name__)
+_TABLES = ("records", "set_aside", "bad_cells")
+_ABOUT = "about.json"
+
+
+def _is_whole(folder: Path) -> bool:
+    try:
+        expected = read_json(folder / _ABOUT)["sha256"]
+        return all(sha256(folder / f"{name}.parquet") == expected[name] for name in _TABLES)
+    except (OSError, ValueError, KeyError):
+        return False
+
+
+def _parse(
+    workspace: Workspace, source: Source, code: str, file: RawFile, fallback: bool | None
+) -> Path:
+    """The folder that holds this file's records, made now or by an earlier run."""
+    how = source.model_dump(mode="json", include=set(ReadOptions.model_fields))
+    folder = workspace.private / "parsed" / digest([code, asdict(file), how, fallback])[:32]
+    if _is_whole(folder):
+        return folder
+    log.info("reading %s", file.name)
+    reading = read_file(file.path(workspace), file.name, source, source.name, fallback)
+    remove_tree(folder)
+    folder.parent.mkdir(exist_ok=True)
+    draft = Path(tempfile.mkdtemp(dir=folder.parent))
+    write_tables({name: getattr(reading, name) for name in _TABLES}, draft)
+    about = {
+        "tables": [asdict(table) for table in reading.tables],
+        "skipped": reading.skipped,
+        "sha256": {name: sha256(draft / f"{name}.parquet") for name in _TABLES},
+    }
+    write_json(draft / _ABOUT, about)
+    return draft.rename(folder)
+
+
+def _orders_shown(folder: Path) -> list[bool | None]:
+    return [table["day_first"] for table in read_json(folder / _ABOUT)["tables"]]
+
+
+def parse_archive(stage: Stage) -> None:
+    workspace, used = stage.workspace, set()
+    files = read_snapshot(workspace, "archive").files
+    for source in stage.settings.sources:
+        parse = partial(_parse, workspace, source, stage_code()["read"])
+        own = [file for file in files if file.owner == source.name]
+        folders = with_shared_order(own, parse, _orders_shown, stage.request.spread)
+        for number, folder in enumerate(folders):
+            shutil.copytree(folder, stage.out / "archive" / source.name / f"{number:05}")
+        used.update(folders)
+    for folder in set((workspace.private / "parsed").iterdir()) - used:
+        remove_tree(folder)
+
+
+def load_reading(stage: Stage, source: str) -> Reading:
+    """All that this stage read of one source."""
+
+    def load(folder: Path) -> Reading:
+        about: dict[str, Any] = read_json(folder / _ABOUT)
+        records, set_aside, bad_cells = (read_parquet(folder / f"{n}.parquet") for n in _TABLES)
+        tables = [Understanding(**table) for table in about["tables"]]
+        return Reading(records, set_aside, bad_cells, tables, about["skipped"])
+
+    folders = sorted((stage.workspace.stages / "read" / "archive" / source).iterdir())
+    return joined(on_threads(load, folders))
+
+
+def parse_register(stage: Stage) -> None:
+    files = read_snapshot(stage.workspace, "register").files
+    if len(files) > 1:
+        names = ", ".join(file.name for file in files[:5])
+        raise InputError(
+            f"params.yaml, register: the path gives several files ({names}). Name one."
+        )
+    if files and (options := stage.settings.assets):
+        path = files[0].path(stage.workspace)
+        register, skipped = read_register(path, files[0].name, options, options.renamed)
+        write_parquet(register, stage.out / "register.parquet")
+        write_json(stage.out / "register.json", skipped)
+
+
+def load_register(stage: Stage) -> tuple[pd.DataFrame | None, list[str]]:
+    """The register as this stage read it, if there is one, and the rows that it skipped."""
+    folder = stage.workspace.stages / "read"
+    if not (folder / "register.parquet").exists():
+        return None, []
+    return read_parquet(folder / "register.parquet"), read_json(folder / "register.json")
+
+
+def parse_published(stage: Stage) -> pd.DataFrame:
+    parts = []
+    for file in read_snapshot(stage.workspace, "published").files:
+        for number, options in enumerate(stage.settings.published, 1):
+            if file.owner == str(number):
+                path = file.path(stage.workspace)
+                parts.append(read_published(path, file.name, options, options.group))
+    return one_series(parts) if parts else pd.DataFrame(columns=["group", "year", "rate", "place"])

@@ -1,0 +1,110 @@
+"""Fetching every input that the settings name into the raw snapshot."""
+
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+
+from outagebook.errors import InputError
+from outagebook.filenames import HIDDEN_FILE, LOCK_FILE
+from outagebook.reading.limits import check_file_size
+from outagebook.sources.fetch import fetch
+from outagebook.sources.found import Found
+from outagebook.sources.local import find_local, local_path
+from outagebook.sources.options import FetchOptions, is_url
+from outagebook.strict import read_yaml
+from outagebook.threads import on_threads
+from outagebook.workspace.files import Hashes, scratch
+from outagebook.workspace.folders import ROWS_TO_MEND, Workspace
+from outagebook.workspace.settings import CORRECTIONS_PATH, Settings
+from outagebook.workspace.snapshot import RawFile, Snapshot, write_snapshot
+
+log = logging.getLogger(__name__)
+STUDY, STUDY_INPUT = "study", "input"
+
+
+def _paths_in(content: object) -> Iterator[str]:
+    """A study names other files only under the key `path`."""
+    if isinstance(content, dict):
+        if isinstance(content.get("path"), str):
+            yield content["path"]
+        content = list(content.values())
+    for item in content if isinstance(content, list) else []:
+        yield from _paths_in(item)
+
+
+def study_files(settings: Settings, root: Path) -> dict[str, Found]:
+    """The studies and the files that they name, by their paths in the workspace."""
+    found = {STUDY: Found(), STUDY_INPUT: Found()}
+    waiting = [
+        (STUDY, file, "params.yaml")
+        for study in settings.studies
+        for file in find_local(FetchOptions(path=study.path), root).files.values()
+        if file.suffix.lower() in {".yaml", ".yml", ".xml"} or file == local_path(study.path, root)
+    ]
+    while waiting:
+        owner, file, named_in = waiting.pop(0)
+        if not file.resolve().is_relative_to(root):
+            raise InputError(
+                f"{named_in}: {file.name} lies outside the workspace, so a version could not keep "
+                "it. Copy it into data/studies."
+            )
+        name = file.resolve().relative_to(root).as_posix()
+        if not file.is_file():
+            raise InputError(f"{named_in}: there is no file {name}. Check the path.")
+        if not any(name in each.files for each in found.values()):
+            found[owner].files[name] = file
+            paths = (
+                _paths_in(read_yaml(file, name)) if file.suffix.lower() in {".yaml", ".yml"} else []
+            )
+            waiting += [(STUDY_INPUT, local_path(path, file.parent), name) for path in paths]
+    return found
+
+
+def _lists(settings: Settings, root: Path) -> Iterator[tuple[str, str, FetchOptions]]:
+    if settings.assets and settings.assets.path:
+        yield "register", "files", settings.assets
+    for number, series in enumerate(settings.published, 1):
+        yield "published", str(number), series
+    if settings.corrections.path != CORRECTIONS_PATH or (root / CORRECTIONS_PATH).exists():
+        yield "corrections", "files", settings.corrections
+
+
+def _fetch_all(
+    workspace: Workspace, settings: Settings, downloads: Path
+) -> dict[tuple[str, str], Found]:
+    root = workspace.root
+    found = {(part, owner): fetch(o, root, downloads) for part, owner, o in _lists(settings, root)}
+    found |= {("studies", owner): files for owner, files in study_files(settings, root).items()}
+    # A wide glob must not take the register, or outagebook's own outputs, for outages.
+    others = {file.resolve() for each in found.values() for file in each.files.values()}
+    others |= {workspace.raw, workspace.stages, workspace.reports, workspace.store}
+    others |= {root / ROWS_TO_MEND, root / "metrics.json"}
+    for source in settings.sources:
+        if is_url(source.path):
+            log.info("fetching %s", source.name)
+        found["archive", source.name] = fetch(source, root, downloads, others)
+    return found
+
+
+def pull_inputs(workspace: Workspace, settings: Settings) -> None:
+    hashes = Hashes(workspace.private / "input-hashes.json")
+    # Everything is fetched before anything is replaced.
+    with scratch(workspace.private / "downloads") as downloads:
+        origins: dict[RawFile, Path] = {}
+        skipped: dict[str, list[str]] = {}
+        for (part, owner), found in _fetch_all(workspace, settings, downloads).items():
+            for name, reason in found.skipped.items():
+                # These come and go as a workbook is opened, which is no change of the data.
+                if reason in {LOCK_FILE, HIDDEN_FILE}:
+                    log.warning("skipped %s: %s", name, reason)
+                else:
+                    skipped.setdefault(part, []).append(f"{name}: {reason}")
+            sizes = {name: path.stat().st_size for name, path in found.files.items()}
+            for name, size in sizes.items():
+                check_file_size(size, name)
+            for name, sha256 in zip(
+                sizes, on_threads(hashes.of_theirs, found.files.values()), strict=True
+            ):
+                origins[RawFile(part, owner, name, sha256, sizes[name])] = found.files[name]
+        write_snapshot(workspace, Snapshot(list(origins), skipped), origins, hashes)
+    hashes.save()

@@ -7,11 +7,13 @@ import numpy as np
 from scipy import special
 
 from outagebook.analysis.lognormal import LognormalFit
+from outagebook.analysis.noted import Noted
 from outagebook.analysis.sample import Sample
+from outagebook.findings import note
 
 
 @dataclass(frozen=True)
-class CommonSigma:
+class CommonSigma(Noted):
     """Bartlett's test that several laws share sigma. NaN with a `note` if there are too few.
 
     Attributes
@@ -32,7 +34,6 @@ class CommonSigma:
     largest_deviation: float = np.nan
     chi2: float = np.nan
     p: float = np.nan
-    note: str = ""
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ def common_sigma(fits: Sequence[LognormalFit]) -> CommonSigma:
     """
     usable = [fit for fit in fits if fit.df > 0]
     if len(usable) < 2:
-        return CommonSigma(len(usable), note="A common sigma needs two groups with a fitted law.")
+        return CommonSigma(len(usable), obstacle=note("sigma.few_groups"))
     df = np.array([fit.df for fit in usable])
     variances = np.array([fit.sigma_ln**2 * fit.effective_n for fit in usable]) / df
     pooled = np.average(variances, weights=df)

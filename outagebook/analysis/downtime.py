@@ -93,7 +93,7 @@ def _merge(events: pd.DataFrame, years: Windows, groups: Labels, assets: Labels)
         # Lifting each asset above the one before makes one running maximum serve them all.
         lift_ms = pair * span_ms
         earlier_ms = np.r_[0, np.maximum.accumulate(end_ms + lift_ms)[:-1]] - lift_ms
-        covered_ms = np.maximum(earlier_ms, reach_ms[pair]) * (asset > 0)[pair]
+        covered_ms = np.where(asset[pair] > 0, np.maximum(earlier_ms, reach_ms[pair]), 0)
         np.maximum.at(reach_ms, pair, end_ms)
         _spread(total_ms, pair, np.maximum(start_ms, covered_ms), end_ms, opens_ms, closes_ms)
     return Downtime(group, asset, total_ms / HOUR_MS)

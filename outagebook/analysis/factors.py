@@ -29,7 +29,7 @@ class Factor:
             own = fleet.select({self.name: self.labels.names[level]}, keep_unit=True)
             by_month = own.exposure(months)
         else:
-            by_month = fleet.exposure(months) * (self.by_month == level)
+            by_month = np.where(self.by_month == level, fleet.exposure(months), 0.0)
         return np.bincount(np.unique(months.year, return_inverse=True)[1], by_month)
 
 

@@ -6,8 +6,10 @@ import numpy as np
 from scipy import special
 
 from outagebook.analysis.lognormal import LognormalFit
+from outagebook.analysis.noted import Noted
 from outagebook.analysis.rates import ratio
 from outagebook.analysis.sample import Sample
+from outagebook.findings import note
 
 FEWEST_CLOSED = 8
 # Steps to which archives round, s: from a day, through 0.1 h and 0.01 h, to a second.
@@ -26,12 +28,11 @@ class Kolmogorov:
 
 
 @dataclass(frozen=True)
-class LawTest:
+class LawTest(Noted):
     """The p of the lognormal law and the rounding allowed for; NaN with a `note` if untested."""
 
     p: float = np.nan
     rounding_h: float = np.nan
-    note: str = ""
 
 
 def kolmogorov_p(scaled: float) -> float:
@@ -41,7 +42,7 @@ def kolmogorov_p(scaled: float) -> float:
 
 def kolmogorov(sample: Sample, fit: LognormalFit) -> Kolmogorov:
     """The largest gap between the fitted law and the sample's (Kaplan-Meier) distribution."""
-    if fit.note:
+    if fit.obstacle:
         return Kolmogorov(np.nan, np.nan, np.nan)
     law = special.ndtr((fit.mu_ln - np.log(sample.closed_h)) / fit.sigma_ln)
     d = float(max((sample.survival[:-1] - law).max(), (law - sample.survival[1:]).max()))
@@ -83,15 +84,15 @@ def lognormal_test(
     Replicates are drawn as tables, with the sample's own losses to censoring, so the cost does
     not grow with the sample.
     """
-    if fit.note:
+    if fit.obstacle:
         return LawTest()
     if sample.closed < FEWEST_CLOSED:
-        return LawTest(note=f"Testing the law needs {FEWEST_CLOSED} durations that ended.")
+        return LawTest(obstacle=note("law.few_durations", needed=FEWEST_CLOSED))
     step_h = rounding_step_h(sample.closed_h)
     cuts_h = _cuts_h(sample, fit, step_h)
     # Two parameters can match any three cells, which would leave nothing to test.
     if len(cuts_h) < 3 or len(sample.closed_h) < 4:
-        return LawTest(np.nan, step_h, "The durations are too coarse to test the law.")
+        return LawTest(np.nan, step_h, obstacle=note("law.coarse"))
     at_risk, ended = _life_table(sample, cuts_h)
     cuts_z = (np.log(cuts_h)[:, None] - fit.mu_ln) / fit.sigma_ln
     cuts_z = _refit(cuts_z, at_risk[:, None], ended[:, None], steps=15)

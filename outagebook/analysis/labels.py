@@ -90,7 +90,7 @@ def window_labels(events: pd.DataFrame, windows: Windows) -> Labels:
         starts_s = start_seconds(events)
         for rows in chunks(len(events)):
             codes[rows] = by_day.take(starts_s[rows] // DAY_S - origin_day, mode="clip")
-        codes *= events["in_period"].to_numpy(bool)
+        codes[~events["in_period"].to_numpy(bool)] = 0
     return Labels(codes, names)
 
 

@@ -7,15 +7,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from outagebook.analysis.noted import Noted
 from outagebook.analysis.sample import Sample
 from outagebook.analysis.ttests import Moments
+from outagebook.findings import Finding, note
 
 LN_10 = float(np.log(10))
 _LN_ROOT_2PI = 0.5 * np.log(2 * np.pi)
 
 
 @dataclass(frozen=True)
-class LognormalFit:
+class LognormalFit(Noted):
     """A fitted law of ln hours. Without an estimate the numbers are NaN and `note` says why.
 
     Attributes
@@ -47,7 +49,6 @@ class LognormalFit:
     effective_n: float = np.nan
     correlation: float = np.nan
     log_likelihood: float = np.nan
-    note: str = ""
 
     @property
     def median_h(self) -> float:
@@ -105,28 +106,28 @@ def fit_lognormal(duration_h: ArrayLike, censored: ArrayLike | None = None) -> L
 
 def fit_samples(samples: Sequence[Sample]) -> list[LognormalFit]:
     """Fit many samples in one vectorised iteration; each result is as if fitted alone."""
-    notes = [_obstacle(sample) for sample in samples]
-    usable = [sample for sample, note in zip(samples, notes, strict=True) if not note]
+    obstacles = [_obstacle(sample) for sample in samples]
+    usable = [sample for sample, found in zip(samples, obstacles, strict=True) if not found]
     estimates = iter(_Likelihood(usable).maximise().tolist() if usable else [])
     return [
-        LognormalFit(sample.n, sample.censored, note=note)
-        if note
+        LognormalFit(sample.n, sample.censored, obstacle=obstacle)
+        if obstacle
         else LognormalFit(sample.n, sample.censored, *next(estimates))
-        for sample, note in zip(samples, notes, strict=True)
+        for sample, obstacle in zip(samples, obstacles, strict=True)
     ]
 
 
-def _obstacle(sample: Sample) -> str:
+def _obstacle(sample: Sample) -> Finding | None:
     """Why the likelihood has no maximum, if it has none."""
     if not sample.n:
-        return "There are no durations to fit."
+        return note("fit.no_durations")
     if not sample.closed:
-        return "Every outage is still open, so no law can be fitted."
+        return note("fit.all_open")
     if sample.n == 1:
-        return "One duration is too few to fit."
+        return note("fit.one_duration")
     if sample.longest_h <= sample.closed_h[0] * (1 + 1e-9):
-        return "The durations that ended are all equal, so their spread cannot be estimated."
-    return ""
+        return note("fit.all_equal")
+    return None
 
 
 def _exp(value: float) -> float:

@@ -6,7 +6,6 @@ from scipy import special
 
 from outagebook.analysis.lognormal import LognormalFit
 from outagebook.analysis.sample import Sample
-from outagebook.analysis.tables.building import table
 
 POINT_COLUMNS = ("duration_h", "probability", "z", "line_h", "low_h", "high_h")
 
@@ -29,8 +28,8 @@ def probability_paper(
     The band is pointwise: the i-th of n values drawn from the law lies within it with
     probability `level`, since its probability follows Beta(i, n - i + 1).
     """
-    if fit.note:
-        return table([], POINT_COLUMNS)
+    if fit.obstacle:
+        return pd.DataFrame(columns=POINT_COLUMNS)
     probability = 1 - (sample.survival[:-1] + sample.survival[1:]) / 2
     shown = np.arange(len(probability))
     if len(shown) > most_points:

@@ -1,11 +1,13 @@
 """Failure rates: the exact interval, the trend and over-dispersion."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
+
+from outagebook.analysis.noted import Noted
+from outagebook.findings import note
 
 FEWEST_TREND_YEARS = 3
 
@@ -24,7 +26,7 @@ class Rate:
 
 
 @dataclass(frozen=True)
-class Trend:
+class Trend(Noted):
     """A log-linear trend. Without an estimate the numbers are NaN and `note` says why.
 
     Attributes
@@ -44,7 +46,6 @@ class Trend:
     p: float = np.nan
     dispersion: float = np.nan
     dispersion_p: float = np.nan
-    note: str = ""
 
 
 def poisson_rate(failures: ArrayLike, exposure: ArrayLike, level: float = 0.95) -> Rate:
@@ -130,11 +131,11 @@ def poisson_trend(
     used = np.asarray(exposure, float) > 0
     year, count, size = (np.asarray(x, float)[used] for x in (years, failures, exposure))
     if len(year) < FEWEST_TREND_YEARS:
-        return Trend(note=f"A trend needs {FEWEST_TREND_YEARS} complete years, not {len(year)}.")
+        return Trend(obstacle=note("trend.few_years", needed=FEWEST_TREND_YEARS, found=len(year)))
     year = year - year.mean()
     (intercept,), (slope,) = log_linear_fit(year, count[None], size[None])
     if np.isnan(slope):
-        return Trend(note="Too few years have failures to estimate a trend.")
+        return Trend(obstacle=note("trend.few_failures"))
     expected = size * np.exp(intercept + slope * year)
     df = len(year) - 2
     pearson = np.nansum(ratio((count - expected) ** 2, expected))
@@ -149,6 +150,6 @@ def poisson_trend(
     )
 
 
-def ratio(numerator: Any, denominator: Any) -> Any:
+def ratio(numerator: ArrayLike, denominator: ArrayLike) -> np.ndarray:
     """The quotient, and NaN where the denominator is not positive."""
-    return numerator / np.where(np.asarray(denominator) > 0, denominator, np.nan)
+    return np.divide(numerator, np.where(np.asarray(denominator) > 0, denominator, np.nan))

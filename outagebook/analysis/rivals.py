@@ -15,7 +15,7 @@ def aic_by_law(sample: Sample, fit: LognormalFit) -> dict[str, float]:
 
     k is 1 for the exponential law and 2 for the others. All are NaN if `fit` has no estimate.
     """
-    if fit.note:
+    if fit.obstacle:
         return dict.fromkeys(LAWS, np.nan)
     closed_total_h = (sample.closed_h * sample.closed_counts).sum()
     mean_h = (closed_total_h + (sample.open_h * sample.open_counts).sum()) / sample.closed

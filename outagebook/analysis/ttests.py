@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,22 +12,22 @@ from outagebook.analysis.rates import ratio
 
 @dataclass(frozen=True)
 class Moments:
-    """Size, mean and sum of squared deviations of a sample, or arrays of them for many."""
+    """Size, mean and sum of squared deviations: NumPy scalars for a sample, arrays for many."""
 
-    n: Any
-    mean: Any
-    squares: Any
+    n: np.ndarray
+    mean: np.ndarray
+    squares: np.ndarray
 
     @classmethod
     def of(cls, values: ArrayLike, counts: ArrayLike | None = None) -> "Moments":
         """From values, each of which occurs `counts` times (default once)."""
         x = np.asarray(values, float)
         weights = np.ones(len(x), int) if counts is None else np.asarray(counts)
+        n = weights.sum()
         if not len(x):
-            return cls(0, np.nan, 0.0)
+            return cls(n, x.sum() * np.nan, x.sum())
         # Measured from the first value, equal values have a scatter of exactly 0.
         offsets = x - x[0]
-        n = int(weights.sum())
         shift = (weights * offsets).sum() / n
         return cls(n, x[0] + shift, (weights * (offsets - shift) ** 2).sum())
 
@@ -52,12 +51,12 @@ class TTest:
     `t` and `p` are NaN where neither sample varies.
     """
 
-    t: Any
-    df: Any
-    p: Any
-    difference: Any
-    low: Any
-    high: Any
+    t: np.ndarray
+    df: np.ndarray
+    p: np.ndarray
+    difference: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
 
 
 def pooled_t(a: Moments, b: Moments, level: float = 0.95) -> TTest:
@@ -138,7 +137,7 @@ def homogeneous_classes(levels: Moments, differ: np.ndarray) -> list[list[int]]:
     return found[::-1]
 
 
-def _test(difference: Any, variance: Any, df: Any, level: float) -> TTest:
+def _test(difference: np.ndarray, variance: np.ndarray, df: np.ndarray, level: float) -> TTest:
     error = np.sqrt(variance)
     t = ratio(difference, error)
     half = special.stdtrit(df, (1 + level) / 2) * error

@@ -1,6 +1,6 @@
 """Whether a year, or the part of it so far, lies outside what was forecast for it."""
 
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 import pandas as pd
@@ -8,26 +8,34 @@ import pandas as pd
 from outagebook.analysis.rates import ratio
 from outagebook.dynamics.forecast import FEWEST_TRAINING_YEARS, METHODS, Forecasts, rate_interval
 
-OUTLOOK = ("group", "year", "observed", "expected", "low", "high", "verdict", "months", "method")
+
+class JudgedYear(TypedDict):
+    """`verdict` is above, within or below; `months` is under 12 for a part year."""
+
+    year: int
+    observed: float
+    expected: float
+    low: float
+    high: float
+    verdict: str
+    months: float
+    method: str
 
 
-def past_years(years: np.ndarray, forecasts: Forecasts) -> list[dict[str, Any]]:
+def past_years(years: np.ndarray, forecasts: Forecasts) -> list[JudgedYear]:
     """Each complete year against the forecast that would have been published the year before."""
     rows = []
     for origin, method in enumerate(forecasts.published):
         at = (method, origin, 0)
         if not np.isnan(forecasts.error[at]):
-            observed = forecasts.outcome[origin, 0]
-            row = _judge(observed, forecasts.rate[at], forecasts.low[at], forecasts.high[at])
+            expected = (forecasts.rate[at], forecasts.low[at], forecasts.high[at])
             rows.append(
-                {**row, "year": years[origin] + 1, "months": 12.0, "method": METHODS[method]}
+                _judge(years[origin] + 1, 12.0, forecasts.outcome[origin, 0], *expected, method)
             )
     return rows
 
 
-def year_so_far(
-    years: np.ndarray, forecasts: Forecasts, monthly: pd.DataFrame
-) -> list[dict[str, Any]]:
+def year_so_far(years: np.ndarray, forecasts: Forecasts, monthly: pd.DataFrame) -> list[JudgedYear]:
     """The part year after the series against the forecast for it; nothing if there is none.
 
     The forecast is scaled by how the same months compared with their whole years in the past.
@@ -46,8 +54,8 @@ def year_so_far(
     spread = np.sqrt(season * forecasts.spread[at] ** 2 + max(variance, counting))
     expected = season * forecasts.rate[at]
     low, high = rate_interval(expected, spread, forecasts.df[at])
-    row = _judge(current["failures"].sum() / exposure, expected, float(low), float(high))
-    return [{**row, "year": years[-1] + 1, "months": months, "method": METHODS[method]}]
+    observed = current["failures"].sum() / exposure
+    return [_judge(years[-1] + 1, months, observed, expected, float(low), float(high), method)]
 
 
 def _season(history: pd.DataFrame, covered: dict[int, float]) -> tuple[float, float]:
@@ -66,14 +74,19 @@ def _season(history: pd.DataFrame, covered: dict[int, float]) -> tuple[float, fl
     return season, squares / (len(part) - 1) * (1 + 1 / len(part))
 
 
-def _judge(observed: float, expected: float, low: float, high: float) -> dict[str, Any]:
+def _judge(
+    year: int, months: float, observed: float, expected: float, low: float, high: float, method: int
+) -> JudgedYear:
     verdict = "within"
     if not np.isclose(observed, np.clip(observed, low, high), rtol=1e-9, atol=0):
         verdict = "above" if observed > high else "below"
-    return {
-        "observed": observed,
-        "expected": expected,
-        "low": low,
-        "high": high,
-        "verdict": verdict,
-    }
+    return JudgedYear(
+        year=year,
+        observed=observed,
+        expected=expected,
+        low=low,
+        high=high,
+        verdict=verdict,
+        months=months,
+        method=METHODS[method],
+    )

@@ -3,11 +3,14 @@
 import datetime as dt
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
 from outagebook.analysis.groups import ALL
+from outagebook.analysis.tables.fit_rows import FitRow
+from outagebook.analysis.tables.trend import TrendRow
+from outagebook.dynamics.tables.models import ModelRow
 from outagebook.report.numbers import MISSING, cell
 from outagebook.report.style import Chart
 from outagebook.studies.outcome import Cell, Table
@@ -15,6 +18,7 @@ from outagebook.wording import MONTHS
 
 MOST_ROWS = 250
 _GROUPS_DRAWN = 6
+_Row = TypeVar("_Row")
 
 
 @dataclass(frozen=True)
@@ -33,9 +37,14 @@ class Facts:
         rows = self.tables[table]
         return rows[rows["group"] == group]
 
-    def last(self, table: str, group: str = ALL) -> Any:
-        """The group's last row of a table, or None."""
-        return next(self.of(table, group).tail(1).itertuples(), None)
+    def trend(self, group: str = ALL) -> TrendRow:
+        return next(self.of("trend", group).itertuples())
+
+    def fit(self, group: str = ALL) -> FitRow:
+        return next(self.of("fits", group).itertuples())
+
+    def last_model(self, group: str = ALL) -> ModelRow | None:
+        return next(self.of("models", group).tail(1).itertuples(), None)
 
     def findings(self, *checks: str) -> list[str]:
         found = self.quality["findings"]
@@ -93,7 +102,7 @@ def group_name(group: str) -> str:
 def table_of(
     title: str,
     frame: pd.DataFrame,
-    columns: Mapping[str, Callable[[Any], Cell]],
+    columns: Mapping[str, Callable[[_Row], Cell]],
     file: str,
     most: int = MOST_ROWS,
 ) -> list[Table]:
@@ -103,9 +112,9 @@ def table_of(
     if len(set(cells.get("Per", ()))) == 1:
         title += f" (rates per {cells.pop('Per')[0]})"
     rows = list(zip(*cells.values(), strict=True))
-    note = f"The first {most} of {len(frame):,} rows; all are in tables/{file}.csv." * (
-        len(frame) > most
-    )
+    note = ""
+    if len(frame) > most:
+        note = f"The first {most} of {len(frame):,} rows; all are in tables/{file}.csv."
     return [Table(title, list(cells), rows, note)] if rows else []
 
 

@@ -1,9 +1,9 @@
 """The first screen: five questions, each with its answer and what limits it."""
 
-import re
-from typing import Any
-
 from outagebook.analysis.groups import ALL
+from outagebook.analysis.tables.building import Row, with_note
+from outagebook.analysis.tables.frequency import AnnualRow
+from outagebook.dynamics.tables.forecasts import ForecastRow
 from outagebook.report.facts import Answer, Facts, group_name
 from outagebook.report.numbers import chance, hours, interval, is_missing, number
 from outagebook.report.trust import can_be_trusted, invalid_rows
@@ -11,18 +11,24 @@ from outagebook.wording import count, some
 from outagebook.workspace.tables import plain_value
 
 _TURN = 1.2  # recent years this far against the trend qualify its one-word answer
+_FORECAST_DOUBTS = (
+    "forecast.untested",
+    "model.short_window",
+    "model.short_series",
+    "model.few_transitions",
+)
 
 
-def _latest_year(facts: Facts) -> Any:
+def _latest_year(facts: Facts) -> AnnualRow:
     """The last complete year, else the last part year."""
     years = facts.of("annual")
     years = years[years["origin"] == "archive"]
-    return next(
-        (years[years["complete"]] if years["complete"].any() else years).tail(1).itertuples(), None
-    )
+    if years["complete"].any():
+        years = years[years["complete"]]
+    return next(years.tail(1).itertuples())
 
 
-def _next_forecast(facts: Facts) -> Any:
+def _next_forecast(facts: Facts) -> ForecastRow | None:
     forecast = facts.of("forecast")
     return next(forecast[forecast["published"].astype(bool)].itertuples(), None)
 
@@ -39,7 +45,7 @@ def register_caution(facts: Facts) -> list[str]:
 
 def _how_reliable(facts: Facts) -> Answer:
     question = "How reliable were we?"
-    year, fit = _latest_year(facts), facts.last("fits")
+    year, fit = _latest_year(facts), facts.fit()
     if is_missing(year.rate):
         text = f"The register has no asset in service in {year.year}; check its dates."
         return Answer(question, "No rate", "", text, [], "annual")
@@ -59,7 +65,7 @@ def _how_reliable(facts: Facts) -> Answer:
 
 
 def _better_or_worse(facts: Facts) -> Answer:
-    question, trend = "Is it getting better or worse?", facts.last("trend")
+    question, trend = "Is it getting better or worse?", facts.trend()
     if is_missing(trend.trend_per_year):
         return Answer(question, "Too early to say", "", trend.note, [], "annual")
     figure = {"rising": "Worse", "falling": "Better"}.get(trend.verdict, "No clear trend")
@@ -79,14 +85,15 @@ def _better_or_worse(facts: Facts) -> Answer:
             "the three before."
         )
         rose, fell = recent > _TURN * earlier, earlier > _TURN * recent
-        figure += " overall" * bool({"rising": fell, "falling": rose}.get(trend.verdict))
+        if {"rising": fell, "falling": rose}.get(trend.verdict):
+            figure += " overall"
     years = [text.split(" in ")[1][:4] for text in facts.findings("reporting_break")]
     broken = f"The count jumps or collapses in {some(years)}: the trend may be one of reporting."
-    return Answer(question, figure, "", text, [broken] * bool(years), "annual")
+    return Answer(question, figure, "", text, [broken] if years else [], "annual")
 
 
 def model_sentence(facts: Facts, group: str = ALL) -> str:
-    model = facts.last("models", group)
+    model = facts.last_model(group)
     if model is None:
         return ""
     sentence = (
@@ -103,7 +110,8 @@ def above_forecast(facts: Facts) -> dict[str, str]:
     outlook = facts.tables["outlook"]
     return {
         f"{row.group} {row.year}": (
-            f"The rate of {group_name(row.group)} in {row.year}{' so far' * (row.months < 12)}, "
+            f"The rate of {group_name(row.group)} in {row.year}"
+            f"{' so far' if row.months < 12 else ''}, "
             f"{number(row.observed)}, is above its forecast of {interval(row.low, row.high)}."
         )
         for row in outlook[outlook["verdict"] == "above"].itertuples()
@@ -117,7 +125,7 @@ def _next_year(facts: Facts) -> Answer:
         text = " ".join(notes) or "The archive covers no complete year."
         return Answer(question, "No forecast", "", text, [], "model")
     text = f"Nine times in ten it will be {interval(forecast.rate_low, forecast.rate_high)}. "
-    cautions = [note for note in notes if re.search("rough guide|no model|less certain", note)]
+    cautions = with_note(facts.of("model_notes"), *_FORECAST_DOUBTS)["note"].tolist()
     cautions += [text for key, text in above_forecast(facts).items() if key.startswith(f"{ALL} ")]
     unit = f"failures per {forecast.unit} in {forecast.year}"
     return Answer(
@@ -135,19 +143,19 @@ def answers(facts: Facts) -> list[Answer]:
     ]
 
 
-def _figure(row: Any, name: str) -> float | None:
+def _figure(row: Row | None, name: str) -> float | None:
     return plain_value(getattr(row, name, None))
 
 
 def metrics(facts: Facts) -> dict[str, float]:
     """The headline figures of `all`, for `dvc metrics`."""
-    year, model, forecast = _latest_year(facts), facts.last("models"), _next_forecast(facts)
+    year, model, forecast = _latest_year(facts), facts.last_model(), _next_forecast(facts)
     found = {
-        "failures": _figure(facts.last("trend"), "failures"),
-        "rate": _figure(facts.last("trend"), "rate"),
+        "failures": _figure(facts.trend(), "failures"),
+        "rate": _figure(facts.trend(), "rate"),
         "last_year": _figure(year, "year"),
         "last_year_rate": _figure(year, "rate"),
-        "median_h": _figure(facts.last("fits"), "median_h"),
+        "median_h": _figure(facts.fit(), "median_h"),
         "spectral_radius": _figure(model, "spectral_radius"),
         "forecast_rate": _figure(forecast, "rate"),
         "invalid_rows": invalid_rows(facts),

@@ -2,16 +2,16 @@
 
 import math
 from numbers import Integral, Real
-from typing import Any
+from typing import cast
 
 MISSING = "–"
 
 
-def is_missing(value: Any) -> bool:
+def is_missing(value: object) -> bool:
     return value is None or str(value) in {"nan", "<NA>", "NaT"}
 
 
-def number(value: Any, figures: int = 3) -> str:
+def number(value: float, figures: int = 3) -> str:
     if is_missing(value):
         return MISSING
     if math.isinf(value):
@@ -25,49 +25,45 @@ def number(value: Any, figures: int = 3) -> str:
     return f"{value:,.{max(figures - 1 - math.floor(math.log10(abs(rounded))), 0)}f}"
 
 
-def percent(share: Any) -> str:
+def percent(share: float) -> str:
     if is_missing(share):
         return MISSING
     # Neither 0% nor 100% unless it is so.
     close = 0 < abs(share) < 0.0995 or 0.95 <= abs(share) < 1
     if 0 < share < 0.0005 or 0.9995 <= share < 1:
         return "under 0.1%" if share < 0.5 else "over 99.9%"
-    return f"{share:.{int(close)}%}"
+    return f"{share:.1%}" if close else f"{share:.0%}"
 
 
-def chance(probability: Any) -> str:
+def chance(probability: float) -> str:
     """From a bootstrap, which cannot show that something is impossible or certain."""
     if is_missing(probability):
         return MISSING
-    return (
-        "under 1%"
-        if probability < 0.01
-        else "over 99%"
-        if probability > 0.99
-        else f"{probability:.0%}"
-    )
+    if probability < 0.01:
+        return "under 1%"
+    return "over 99%" if probability > 0.99 else f"{probability:.0%}"
 
 
-def p_value(p: Any) -> str:
+def p_value(p: float) -> str:
     return MISSING if is_missing(p) else "< 0.001" if p < 0.001 else f"{p:.3f}"
 
 
-def interval(low: Any, high: Any) -> str:
+def interval(low: float, high: float) -> str:
     if is_missing(low):
         return MISSING
     return f"{number(low)} to {number(high)}" if not 0 < low < high / 1e6 else "no useful bound"
 
 
-def hours(value: Any) -> str:
+def hours(value: float) -> str:
     if is_missing(value):
         return MISSING
     return f"{number(value * 60, 2)} min" if value < 1 else f"{number(value)} h"
 
 
-def cell(value: Any, figures: int = 3) -> str:
+def cell(value: object, figures: int = 3) -> str:
     """Any value of a table as text."""
     if is_missing(value):
         return MISSING
     if type(value).__name__ == "bool":
         return "yes" if value else "no"
-    return number(value, figures) if isinstance(value, Real) else str(value)
+    return number(cast(float, value), figures) if isinstance(value, Real) else str(value)

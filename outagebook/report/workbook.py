@@ -4,10 +4,11 @@ import datetime as dt
 import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
-import xlsxwriter
+from xlsxwriter import Workbook
+from xlsxwriter.format import Format
+from xlsxwriter.worksheet import Worksheet
 
 from outagebook.report.facts import Answer, Facts
 
@@ -53,7 +54,9 @@ def _header(name: str, table: pd.DataFrame) -> str:
     return name.replace("_", " ") + (f", per {unit}" if name in _RATES else extra.get(name, ""))
 
 
-def _write_column(sheet: Any, index: int, column: pd.Series, formats: Mapping[str, Any]) -> None:
+def _write_column(
+    sheet: Worksheet, index: int, column: pd.Series, formats: Mapping[str, Format]
+) -> None:
     """Each cell by its own type, so that no text is ever taken for a formula or a link."""
     if isinstance(column.dtype, pd.DatetimeTZDtype):
         column = column.dt.tz_localize(None)
@@ -74,16 +77,14 @@ def _number_format(column: pd.Series) -> str:
     values = column.dropna().abs()
     if (values % 1 == 0).all():
         return "0"
-    return (
-        "0.00E+00"
-        if 0 < values.median() < 0.001
-        else "#,##0.0"
-        if values.median() >= 100
-        else "0.000"
-    )
+    if 0 < values.median() < 0.001:
+        return "0.00E+00"
+    return "#,##0.0" if values.median() >= 100 else "0.000"
 
 
-def _write_sheet(book: Any, title: str, table: pd.DataFrame, formats: dict[str, Any]) -> None:
+def _write_sheet(
+    book: Workbook, title: str, table: pd.DataFrame, formats: dict[str, Format]
+) -> None:
     sheet, table = book.add_worksheet(title), table.reset_index(drop=True)
     for index, (name, column) in enumerate(table.items()):
         header = _header(str(name), table)
@@ -101,10 +102,13 @@ def _write_sheet(book: Any, title: str, table: pd.DataFrame, formats: dict[str, 
     sheet.autofilter(0, 0, len(table), len(table.columns) - 1)
 
 
-def _write_summary(book: Any, facts: Facts, answers: Sequence[Answer], notes: list[str]) -> None:
+def _write_summary(
+    book: Workbook, facts: Facts, answers: Sequence[Answer], notes: list[str]
+) -> None:
     sheet, report = book.add_worksheet("Summary"), facts.settings["report"]
     lines = [(report["title"], report["organisation"]), ("Period", facts.period_text)]
-    lines += [("Synthetic data", "No real grid is described.")] * report["synthetic"]
+    if report["synthetic"]:
+        lines.append(("Synthetic data", "No real grid is described."))
     for answer in answers:
         figure = f"{answer.figure} {answer.unit}".strip()
         lines.append((answer.question, " ".join([f"{figure}.", answer.text, *answer.cautions])))
@@ -130,7 +134,7 @@ def write_workbook(
         for name, title in SHEETS.items()
         if len(tables.get(name, ())) > MOST_ROWS
     ]
-    with path.open("wb") as file, xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+    with path.open("wb") as file, Workbook(file, {"in_memory": True}) as book:
         # A fixed date, so that the same figures give the same bytes.
         book.set_properties({"created": dt.datetime.fromisoformat(facts.period["last"])})
         formats = {

@@ -1,6 +1,6 @@
 """Settings of the statistics and the model."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
@@ -10,7 +10,7 @@ Year = Annotated[int, Field(ge=1850, le=2200)]
 
 
 def _number_or(word: str, lowest: int, highest: int) -> BeforeValidator:
-    def check(value: Any) -> Any:
+    def check(value: object) -> object:
         if value != word and not (type(value) is int and lowest <= value <= highest):
             raise ValueError(f"should be `{word}` or a whole number from {lowest} to {highest}.")
         return value

@@ -125,3 +125,11 @@ def test_too_little_data_gives_the_same_columns_and_no_infinity(
     tables = all_tables(change(events), lines if with_register else None, period)
     assert {name: list(t) for name, t in tables.items()} == {n: list(t) for n, t in full.items()}
     assert not any(t.isin([np.inf, -np.inf]).any(axis=None) for t in tables.values())
+
+
+def test_every_note_has_its_code(full):
+    assert "model.short_series" in tables_of([5])["model_notes"]["note_code"].tolist()
+    for name, table in full.items():
+        if "note" in table:
+            assert table.columns[-1] == "note_code", name
+            assert ((table["note"] == "") == (table["note_code"] == "")).all(), name

@@ -1,6 +1,6 @@
 """Tables by asset and by class of equipment."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -12,13 +12,26 @@ from outagebook.analysis.groups import Groups
 from outagebook.analysis.labels import Labels, flag_labels, natural_order, tally
 from outagebook.analysis.rates import poisson_rate, ratio
 from outagebook.analysis.shrinkage import shrunk_rates
-from outagebook.analysis.tables.building import sentences, stack
+from outagebook.analysis.tables.building import Notes, Row, columns, noted, stack
+from outagebook.findings import note
 
 YEAR_H = 8760
-WORST_ASSETS = (
-    *("rank", "asset", "failures", "exposure", "unit", "rate"),
-    *("shrunk_rate", "shrunk_low", "shrunk_high", "downtime_h", "note"),
-)
+
+
+@dataclass(frozen=True, kw_only=True)
+class AssetRow(Row):
+    rank: int
+    asset: str
+    failures: int
+    exposure: float
+    unit: str
+    rate: float
+    shrunk_rate: float
+    shrunk_low: float
+    shrunk_high: float
+    downtime_h: float
+    note: str
+    note_code: str
 
 
 def asset_downtime_table(downtime: Downtime, assets: Labels, years: Windows) -> pd.DataFrame:
@@ -51,7 +64,7 @@ def worst_assets_table(
     names = natural_order([*failed, *exposure.index[exposure > 0].tolist()])
     count = failures.reindex(names, fill_value=0).to_numpy()
     size = exposure.reindex(names, fill_value=0.0).to_numpy()
-    shrunk = shrunk_rates(count, size)
+    shrunk, unexposed = shrunk_rates(count, size), note("asset.no_exposure")
     frame = pd.DataFrame(
         {
             "asset": names,
@@ -63,10 +76,11 @@ def worst_assets_table(
             "shrunk_low": shrunk.low,
             "shrunk_high": shrunk.high,
             "downtime_h": pd.Series(hours, assets.names).reindex(names, fill_value=0.0).to_numpy(),
-            "note": np.where(size > 0, "", "The register gives this asset no exposure."),
+            "note": np.where(size > 0, "", unexposed.text),
+            "note_code": np.where(size > 0, "", unexposed.code),
         }
     ).sort_values("shrunk_rate", ascending=False, kind="stable")
-    return stack([frame.assign(rank=np.arange(1, len(frame) + 1))], WORST_ASSETS)
+    return stack([frame.assign(rank=np.arange(1, len(frame) + 1))], columns(AssetRow))
 
 
 def equipment_table(
@@ -96,6 +110,10 @@ def equipment_table(
         asset_years[:] = np.nan
     per_asset_year = ratio(failures, asset_years)
     downtime_h = downtime.by_group(len(classes)).sum(axis=1)
+    notes = [
+        _equipment_notes(fleet, classes.column if position else None, count)
+        for position, count in enumerate(unknown.tolist())
+    ]
     by_equipment = classes.column == "equipment"
     return pd.DataFrame(
         {
@@ -111,12 +129,8 @@ def equipment_table(
             "downtime_h": downtime_h,
             "probability_disconnection": per_asset_year * switching_h / YEAR_H,
             "probability_downtime": ratio(downtime_h, asset_years) / YEAR_H,
-            "note": [
-                _equipment_note(fleet, classes.column if position else None, count)
-                for position, count in enumerate(unknown)
-            ],
         }
-    )
+    ).join(pd.DataFrame(notes))
 
 
 def _mean_h(classes: Groups, hours: np.ndarray, wanted: np.ndarray) -> np.ndarray:
@@ -124,12 +138,12 @@ def _mean_h(classes: Groups, hours: np.ndarray, wanted: np.ndarray) -> np.ndarra
     return ratio(classes.tally(known, hours=hours)[:, 1], classes.tally(known)[:, 1])
 
 
-def _equipment_note(fleet: Fleet, column: str | None, unknown: int) -> str:
-    basis = ""
+def _equipment_notes(fleet: Fleet, column: str | None, unknown: int) -> Notes:
+    notes = []
     if fleet.unit == PER_YEAR:
-        basis = "Figures for one asset need a register."
+        notes.append(note("equipment.no_register"))
     elif column and not fleet.knows(column):
-        basis = f"The register has no {column} column, so exposure is that of all assets."
-    return sentences(
-        basis, f"Downtime leaves out failures of unknown length: {unknown}." if unknown else ""
-    )
+        notes.append(note("equipment.shared_exposure", column=column))
+    if unknown:
+        notes.append(note("equipment.unknown_length", failures=unknown))
+    return noted(*notes)

@@ -1,31 +1,69 @@
-"""Small helpers for building result tables."""
+"""Building a result table. Its row class declares the columns, in their order."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, fields
+from typing import Protocol, TypedDict, TypeVar
 
 import pandas as pd
 
-from outagebook.wording import some
+from outagebook.findings import Finding
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
 
 
-def table(rows: Iterable[Mapping[str, Any]], columns: Sequence[str]) -> pd.DataFrame:
-    """A frame with exactly these columns, even without rows; what a row lacks is NaN."""
-    return pd.DataFrame(list(rows), columns=list(columns))
+class Spread(Protocol):
+    """Like `map`, but free to work on several items at once."""
+
+    def __call__(
+        self, work: Callable[[_Item], _Result], items: Iterable[_Item], /
+    ) -> Iterable[_Result]: ...
 
 
-def stack(frames: Iterable[pd.DataFrame], columns: Sequence[str]) -> pd.DataFrame:
+@dataclass(frozen=True, kw_only=True)
+class Row:
+    """With several bases, the columns of the last come first."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class GroupRow(Row):
+    group: str
+
+
+class Notes(TypedDict):
+    note: str
+    note_code: str
+
+
+def columns(kind: type[Row]) -> list[str]:
+    """A trailing underscore only keeps a field's name from being one of Python's words."""
+    return [field.name.removesuffix("_") for field in fields(kind)]
+
+
+def table(rows: Iterable[Row], kind: type[Row]) -> pd.DataFrame:
+    """A frame with the columns of `kind`, even without rows."""
+    names = [field.name for field in fields(kind)]
+    values = [[getattr(row, name) for name in names] for row in rows]
+    return pd.DataFrame(values, columns=columns(kind))
+
+
+def stack(frames: Iterable[pd.DataFrame], names: Sequence[str]) -> pd.DataFrame:
     """The frames one below another, with exactly these columns, even without rows."""
     filled = [frame for frame in frames if len(frame)]
     if not filled:
-        return table([], columns)
-    return pd.concat(filled, ignore_index=True).reindex(columns=list(columns))
+        return pd.DataFrame(columns=list(names))
+    return pd.concat(filled, ignore_index=True).reindex(columns=list(names))
 
 
-def listing(items: Iterable[object], most: int = 8) -> str:
-    """The first few items, for a note."""
-    return some(items, most)
+def noted(*notes: Finding | None) -> Notes:
+    """A row's notes as sentences and as codes, each joined by spaces."""
+    found = [note for note in notes if note]
+    return {
+        "note": " ".join(note.text for note in found),
+        "note_code": " ".join(note.code for note in found),
+    }
 
 
-def sentences(*parts: str) -> str:
-    """One note from the sentences that are not empty."""
-    return " ".join(filter(None, parts))
+def with_note(rows: pd.DataFrame, *codes: str) -> pd.DataFrame:
+    """The rows that have a note with one of these codes."""
+    return rows.loc[[not set(codes).isdisjoint(own.split()) for own in rows["note_code"]]]

@@ -1,7 +1,7 @@
 """The customer indices by year, and the major event days."""
 
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -15,15 +15,29 @@ from outagebook.analysis.customer_indices import (
 )
 from outagebook.analysis.labels import chunks, start_seconds, window_labels
 from outagebook.analysis.rates import ratio
-from outagebook.analysis.tables.building import sentences, table
+from outagebook.analysis.tables.building import Row, noted, stack, table
+from outagebook.findings import note
 
 HISTORY_YEARS = 5
-INDICES = (
-    *("year", "customers_served", "interruptions", "saifi", "saidi_min", "caidi_min"),
-    *("threshold_min", "major_event_days"),
-    *("saifi_without_med", "saidi_without_med_min", "caidi_without_med_min", "complete", "note"),
-)
 MAJOR_EVENT_DAYS = ("date", "year", "interruptions", "saifi", "saidi_min", "threshold_min")
+
+
+@dataclass(frozen=True, kw_only=True)
+class CustomerRow(Row):
+    year: int
+    customers_served: float
+    interruptions: int
+    saifi: float = np.nan
+    saidi_min: float = np.nan
+    caidi_min: float = np.nan
+    threshold_min: float = np.nan
+    major_event_days: int | None = None
+    saifi_without_med: float = np.nan
+    saidi_without_med_min: float = np.nan
+    caidi_without_med_min: float = np.nan
+    complete: bool
+    note: str = ""
+    note_code: str = ""
 
 
 def customer_tables(
@@ -32,8 +46,7 @@ def customer_tables(
     customers_served: float | Mapping[int, float] | None,
 ) -> dict[str, pd.DataFrame]:
     """`customer_indices` by year and `major_event_days`; both empty without customer data."""
-    indices: list[dict[str, Any]] = []
-    major_days: list[dict[str, Any]] = []
+    indices, major_days = [], []
     if interruptions is not None and "customers" in interruptions and customers_served is not None:
         years = coverage.years()
         if isinstance(customers_served, Mapping):
@@ -42,12 +55,12 @@ def customer_tables(
             served = dict.fromkeys(years.year.tolist(), customers_served)
         days = _daily(interruptions, coverage, served)
         for (year, count), covered in zip(served.items(), years.covered, strict=True):
-            row, major = _one_year(days, year, count)
-            indices.append({**row, "complete": covered == 1})
-            major_days += major.to_dict("records")
+            row, major = _one_year(days, year, count, covered == 1)
+            indices.append(row)
+            major_days.append(major)
     return {
-        "customer_indices": table(indices, INDICES).astype({"major_event_days": "Int64"}),
-        "major_event_days": table(major_days, MAJOR_EVENT_DAYS),
+        "customer_indices": table(indices, CustomerRow).astype({"major_event_days": "Int64"}),
+        "major_event_days": stack(major_days, MAJOR_EVENT_DAYS),
     }
 
 
@@ -80,33 +93,38 @@ def _daily(events: pd.DataFrame, coverage: Coverage, served: Mapping[int, float]
     )
 
 
-def _one_year(days: pd.DataFrame, year: int, served: float) -> tuple[dict[str, Any], pd.DataFrame]:
+def _one_year(
+    days: pd.DataFrame, year: int, served: float, complete: bool
+) -> tuple[CustomerRow, pd.DataFrame]:
+    """The year's indices, and its major event days."""
     own = days[days["year"] == year]
-    row = {"year": year, "customers_served": served, "interruptions": own["interruptions"].sum()}
+    interruptions, unknown = int(own["interruptions"].sum()), int(own["unknown"].sum())
+    row = CustomerRow(
+        year=year, customers_served=served, interruptions=interruptions, complete=complete
+    )
     if not served > 0:
-        return {**row, "note": "The number of customers served is not given."}, own[:0]
-    unknown = own["unknown"].sum()
-    left_out = f"Left out for unknown length or customers: {unknown}." if unknown else ""
-    if unknown and not row["interruptions"]:  # not known is not zero
-        return {**row, "note": left_out}, own[:0]
+        return replace(row, **noted(note("customers.not_served"))), own[:0]
+    left_out = note("customers.left_out", interruptions=unknown) if unknown else None
+    if unknown and not interruptions:  # not known is not zero
+        return replace(row, **noted(left_out)), own[:0]
+    whole = Indices(own["saifi"].sum(), own["saidi_min"].sum())
+    row = replace(row, saifi=whole.saifi, saidi_min=whole.saidi_min, caidi_min=whole.caidi_min)
+
     history = days[days["year"].between(year - HISTORY_YEARS, year - 1) & (days["saidi_min"] > 0)]
     threshold_min = major_event_threshold(history["saidi_min"])
-    major = own["saidi_min"] > threshold_min
-    whole = Indices(own["saifi"].sum(), own["saidi_min"].sum())
-    row |= {"saifi": whole.saifi, "saidi_min": whole.saidi_min, "caidi_min": whole.caidi_min}
     if np.isnan(threshold_min):
-        basis = "Major event days need at least two days with interruptions in earlier years."
-    else:
-        rest = Indices(own["saifi"][~major].sum(), own["saidi_min"][~major].sum())
-        row |= {
-            "threshold_min": threshold_min,
-            "major_event_days": major.sum(),
-            "saifi_without_med": rest.saifi,
-            "saidi_without_med_min": rest.saidi_min,
-            "caidi_without_med_min": rest.caidi_min,
-        }
-        earlier = history["year"].nunique()
-        short = earlier < HISTORY_YEARS
-        basis = f"The threshold rests on {earlier} of {HISTORY_YEARS} years." if short else ""
-    row["note"] = sentences(basis, left_out)
+        return replace(row, **noted(note("customers.no_threshold"), left_out)), own[:0]
+    major = own["saidi_min"] > threshold_min
+    rest = Indices(own["saifi"][~major].sum(), own["saidi_min"][~major].sum())
+    earlier = history["year"].nunique()
+    short = note("customers.short_history", found=earlier, wanted=HISTORY_YEARS)
+    row = replace(
+        row,
+        threshold_min=threshold_min,
+        major_event_days=major.sum(),
+        saifi_without_med=rest.saifi,
+        saidi_without_med_min=rest.saidi_min,
+        caidi_without_med_min=rest.caidi_min,
+        **noted(short if earlier < HISTORY_YEARS else None, left_out),
+    )
     return row, own[major].assign(threshold_min=threshold_min)

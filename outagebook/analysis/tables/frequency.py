@@ -1,6 +1,7 @@
 """The tables of how often failures happen."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -10,31 +11,36 @@ from outagebook.analysis.downtime import annual_downtime
 from outagebook.analysis.exposure import Fleet
 from outagebook.analysis.groups import Groups, find_groups
 from outagebook.analysis.labels import column_labels, window_labels
-from outagebook.analysis.rates import Trend, poisson_rate, poisson_trend
+from outagebook.analysis.rates import poisson_rate
 from outagebook.analysis.tables.assets import (
     asset_downtime_table,
     equipment_table,
     worst_assets_table,
 )
-from outagebook.analysis.tables.building import stack, table
+from outagebook.analysis.tables.building import GroupRow, columns, stack
 from outagebook.analysis.tables.causes import cause_tables
 from outagebook.analysis.tables.customers import customer_tables
+from outagebook.analysis.tables.published import earlier_years
+from outagebook.analysis.tables.trend import trend_table
 
-ANNUAL = (
-    *("group", "year", "failures", "exposure", "unit", "rate", "rate_low", "rate_high"),
-    *("complete", "downtime_h", "origin"),
-)
 MONTHLY = (
     *("group", "year", "month", "failures", "exposure", "unit", "rate", "rate_low", "rate_high"),
     *("covered", "rolling_failures", "rolling_rate", "rolling_low", "rolling_high"),
 )
-TREND = (
-    *("group", "failures", "exposure", "unit", "rate", "rate_low", "rate_high", "years"),
-    *("dispersion", "dispersion_p", "overdispersed"),
-    *("trend_per_year", "trend_low", "trend_high", "p", "verdict", "note"),
-)
-# Matches the 95% intervals beside the verdicts.
-_ALPHA = 0.05
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnnualRow(GroupRow):
+    year: int
+    failures: int
+    exposure: float
+    unit: str
+    rate: float
+    rate_low: float
+    rate_high: float
+    complete: bool
+    downtime_h: float
+    origin: str
 
 
 def frequency_tables(
@@ -92,7 +98,7 @@ def frequency_tables(
     return {
         "annual": _join_published(annual, published, groups),
         "monthly": _monthly(_rates(groups, fleets, months, by_month), months, len(groups)),
-        "trend": _trend(annual),
+        "trend": trend_table(annual),
         **cause_tables(events, counted, groups),
         "equipment": equipment_table(events, counted, classes, fleet, years, class_downtime),
         "worst_assets": worst_assets_table(assets, counted, fleet, years, downtime),
@@ -122,14 +128,8 @@ def _join_published(
 ) -> pd.DataFrame:
     parts = [annual]
     if published is not None and len(annual):
-        units = dict(zip(annual["group"], annual["unit"], strict=True))
-        series = published[["group", "year", "rate"]].dropna()
-        series = series.astype({"group": str, "year": np.int64, "rate": float})
-        earlier = series[series["group"].isin(units) & (series["year"] < annual["year"].min())]
-        parts.append(
-            earlier.assign(unit=earlier["group"].map(units), complete=True, origin="published")
-        )
-    joined = stack(parts, ANNUAL).astype({"failures": "Int64"})
+        parts.append(earlier_years(published, annual))
+    joined = stack(parts, columns(AnnualRow)).astype({"failures": "Int64"})
     position = pd.Index(groups.names).get_indexer(joined["group"])
     return joined.iloc[np.lexsort((joined["year"], position))].reset_index(drop=True)
 
@@ -146,7 +146,7 @@ def _monthly(rates: pd.DataFrame, months: Windows, groups: int) -> pd.DataFrame:
         ).ravel()
         for name in ("failures", "exposure")
     )
-    rolling = poisson_rate(failures, exposure * whole)
+    rolling = poisson_rate(failures, np.where(whole, exposure, 0.0))
     monthly = rates.assign(
         month=np.tile(months.month, groups),
         covered=np.tile(months.covered, groups),
@@ -156,40 +156,3 @@ def _monthly(rates: pd.DataFrame, months: Windows, groups: int) -> pd.DataFrame:
         rolling_high=rolling.high,
     )
     return stack([monthly], MONTHLY)
-
-
-def _trend(annual: pd.DataFrame) -> pd.DataFrame:
-    rows = []
-    for group, own in annual.groupby("group", sort=False):
-        whole = own[own["complete"] & (own["exposure"] > 0)]
-        trend = poisson_trend(whole["year"], whole["failures"], whole["exposure"])
-        failures, exposure = own["failures"].sum(), own["exposure"].sum()
-        rate = poisson_rate(failures, exposure)
-        rows.append(
-            {
-                "group": group,
-                "failures": failures,
-                "exposure": exposure,
-                "unit": own["unit"].iloc[0],
-                **{name: float(value) for name, value in rate.columns().items()},
-                "years": len(whole),
-                "dispersion": trend.dispersion,
-                "dispersion_p": trend.dispersion_p,
-                "overdispersed": None if trend.note else trend.dispersion_p < _ALPHA,
-                "trend_per_year": trend.per_year,
-                "trend_low": trend.low,
-                "trend_high": trend.high,
-                "p": trend.p,
-                "verdict": _verdict(trend),
-                "note": trend.note,
-            }
-        )
-    return table(rows, TREND).astype({"overdispersed": "boolean"})
-
-
-def _verdict(trend: Trend) -> str:
-    if trend.note:
-        return "not tested"
-    if trend.p >= _ALPHA:
-        return "no clear trend"
-    return "rising" if trend.per_year > 0 else "falling"

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,9 +15,10 @@ from outagebook.analysis.labels import window_labels
 from outagebook.analysis.lognormal import fit_samples
 from outagebook.analysis.rates import ratio
 from outagebook.analysis.sample import Sample, pool, split_samples
-from outagebook.analysis.tables.building import listing, stack, table
-from outagebook.analysis.tables.fits import ESTIMATES, estimate_columns
+from outagebook.analysis.tables.building import GroupRow, noted, stack, table
+from outagebook.analysis.tables.estimates import Estimates, estimates
 from outagebook.analysis.ttests import Moments, holm, homogeneous_classes, pooled_t, welch_t
+from outagebook.findings import Finding, note
 
 # 100 levels already make 4,950 pairs.
 MOST_LEVELS = 100
@@ -31,8 +31,30 @@ HOMOGENEITY_RATES = (
     *(*_TESTS, "rate_a", "rate_b", "unit", "ratio"),
     *("difference", "difference_low", "difference_high"),
 )
-CLASSES = ("group", "factor", "class", "classes", "levels", *ESTIMATES, "note")
-NOTES = ("group", "factor", "note")
+
+
+@dataclass(frozen=True, kw_only=True)
+class _FactorRow(GroupRow):
+    factor: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class _ClassName(_FactorRow):
+    class_: int
+    classes: int
+    levels: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClassRow(Estimates, _ClassName):
+    note: str
+    note_code: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class _NoteRow(_FactorRow):
+    note: str
+    note_code: str
 
 
 @dataclass(frozen=True)
@@ -42,7 +64,7 @@ class _Comparison:
     levels: list[str]
     moments: Moments
     pairs: pd.DataFrame
-    notes: list[str]
+    notes: list[Finding]
 
 
 def homogeneity_tables(
@@ -98,13 +120,13 @@ def homogeneity_tables(
                 continue
             own = samples[name][position]
             moments = {level: sample.log_moments for level, sample in own.items()}
-            durations[name] = _compare(moments, "Durations", "closed outages")
+            durations[name] = _compare(moments, "durations")
             moments = _rate_moments(factor, failures[name][position], fleet, coverage)
-            rates[name] = _compare(moments, "Annual rates", "complete years")
+            rates[name] = _compare(moments, "rates")
             said = [*durations[name].notes, *rates[name].notes]
             if len(factor.labels) == 1:
-                said = [f"No failure has a value for {name}."]
-            notes += [{"group": group, "factor": name, "note": note} for note in said]
+                said = [note("homogeneity.no_values", factor=name)]
+            notes += [_NoteRow(group=group, factor=name, **noted(one)) for one in said]
         if not durations:
             continue
         pairs = _adjust(durations, alpha)
@@ -112,13 +134,12 @@ def homogeneity_tables(
         rate_pairs.append(_adjust(rates, alpha).assign(group=group, unit=fleet.unit))
         for name, comparison in durations.items():
             own_pairs = pairs[pairs["factor"] == name]
-            rows = _classes(comparison, own_pairs, samples[name][position])
-            classes += [{"group": group, "factor": name, **row} for row in rows]
+            classes += _classes(group, name, comparison, own_pairs, samples[name][position])
     return {
         "homogeneity": stack(duration_pairs, HOMOGENEITY),
         "homogeneity_rates": stack(map(_rate_effects, rate_pairs), HOMOGENEITY_RATES),
-        "classes": table(classes, CLASSES),
-        "homogeneity_notes": table(notes, NOTES),
+        "classes": table(classes, ClassRow),
+        "homogeneity_notes": table(notes, _NoteRow),
     }
 
 
@@ -156,23 +177,23 @@ def _rate_moments(
     return moments
 
 
-def _compare(levels: Mapping[str, Moments], subject: str, members: str) -> _Comparison:
+def _compare(levels: Mapping[str, Moments], subject: str) -> _Comparison:
     usable = [name for name, moments in levels.items() if moments.n >= 2]
     notes = []
     if len(usable) < 2:
-        notes.append(f"{subject} are not compared: that needs two levels with two {members} each.")
+        notes.append(note(f"{subject}.few_levels"))
         usable = []
     elif small := [name for name, moments in levels.items() if moments.n < 2]:
-        notes.append(f"{subject}: left out for fewer than two {members}: {listing(small)}.")
+        notes.append(note(f"{subject}.small_levels", levels=small))
     if len(usable) > MOST_LEVELS:
-        notes.append(f"{subject}: only the {MOST_LEVELS} largest of {len(usable)} levels are used.")
+        notes.append(note(f"{subject}.many_levels", most=MOST_LEVELS, found=len(usable)))
         largest = set(sorted(usable, key=lambda n: (levels[n].n, levels[n].mean))[-MOST_LEVELS:])
         usable = [name for name in usable if name in largest]
     moments = Moments.stack([levels[name] for name in usable])
     first, second = np.triu_indices(len(usable), 1)
     varies = moments.squares[first] + moments.squares[second] > 0
     if not varies.all():
-        notes.append(f"{subject}: pairs left out because neither level varies: {(~varies).sum()}.")
+        notes.append(note(f"{subject}.constant", pairs=int((~varies).sum())))
     first, second = first[varies], second[varies]
     a, b = moments.take(first), moments.take(second)
     pooled, welch = pooled_t(a, b), welch_t(a, b)
@@ -211,8 +232,12 @@ def _rate_effects(pairs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _classes(
-    comparison: _Comparison, pairs: pd.DataFrame, samples: Mapping[str, Sample]
-) -> list[dict[str, Any]]:
+    group: str,
+    factor: str,
+    comparison: _Comparison,
+    pairs: pd.DataFrame,
+    samples: Mapping[str, Sample],
+) -> list[ClassRow]:
     if pairs.empty:
         return []
     differ = np.zeros((len(comparison.levels),) * 2, bool)
@@ -224,12 +249,14 @@ def _classes(
     pooled = [pool([samples[name] for name in names]) for names in members]
     fits = fit_samples(pooled)
     return [
-        {
-            "class": index + 1,
-            "classes": len(members),
-            "levels": "; ".join(names),
-            **estimate_columns(pooled[index], fits[index]),
-            "note": fits[index].note,
-        }
+        ClassRow(
+            group=group,
+            factor=factor,
+            class_=index + 1,
+            classes=len(members),
+            levels="; ".join(names),
+            **vars(estimates(pooled[index], fits[index])),
+            **noted(fits[index].obstacle),
+        )
         for index, names in enumerate(members)
     ]

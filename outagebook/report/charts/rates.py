@@ -27,10 +27,21 @@ def _with_gaps(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.set_index("year").reindex(years)
 
 
-def _bars(axes: Axes, rows: pd.DataFrame, colour: str, label: str, **style: object) -> None:
+def _bars(
+    axes: Axes, rows: pd.DataFrame, colour: str, label: str, marker: str, hollow: bool = False
+) -> None:
     if len(rows):
         axes.vlines(rows["year"], rows["rate_low"], rows["rate_high"], colour, lw=1.1, alpha=0.7)
-        axes.plot(rows["year"], rows["rate"], ls="", color=colour, ms=4.5, label=label, **style)  # type: ignore[arg-type]
+        axes.plot(
+            rows["year"],
+            rows["rate"],
+            ls="",
+            color=colour,
+            ms=4.5,
+            label=label,
+            marker=marker,
+            mfc="white" if hollow else colour,
+        )
 
 
 def _draw_series(axes: Axes, facts: Facts, group: str) -> None:
@@ -44,10 +55,10 @@ def _draw_series(axes: Axes, facts: Facts, group: str) -> None:
     if complete.any():
         axes.plot(_with_gaps(own[complete])["rate"], color=BLUE, lw=1.4)
     _bars(axes, own[complete], BLUE, "archive, 95% interval", marker="o")
-    _bars(axes, own[~complete], BLUE, "part year", marker="o", mfc="white")
+    _bars(axes, own[~complete], BLUE, "part year", marker="o", hollow=True)
     ahead = forecast[forecast["published"].astype(bool)]
     # Beside, not on, a part year that is forecast too.
-    ahead = ahead.assign(year=ahead["year"] + 0.2 * ahead["year"].isin(own["year"]))
+    ahead = ahead.assign(year=ahead["year"] + np.where(ahead["year"].isin(own["year"]), 0.2, 0))
     _bars(axes, ahead, ORANGE, "forecast, 90% interval", marker="D")
     years = pd.concat([annual["year"], ahead["year"]])
     axes.set(

@@ -1,9 +1,8 @@
 """Sections on how long outages last, and which of them last alike."""
 
-from typing import Any
-
 import pandas as pd
 
+from outagebook.analysis.tables.fit_rows import FitRow
 from outagebook.report.charts.durations import class_chart, probability_chart
 from outagebook.report.facts import Block, Caution, Facts, Section, group_name, table_of
 from outagebook.report.numbers import MISSING, hours, interval, is_missing, number, p_value
@@ -14,16 +13,16 @@ _PAIRS_SHOWN = 60
 _PAIRS_TOLD = 4
 
 
-def _holds(fit: Any) -> bool | None:
+def _holds(fit: FitRow) -> bool | None:
     return None if is_missing(fit.lognormal_holds) else bool(fit.lognormal_holds)
 
 
-def _law(fit: Any) -> str:
+def _law(fit: FitRow) -> str:
     rival = "" if fit.best_law == "lognormal" else f"; {fit.best_law} fits better"
     return {True: "not rejected", False: f"rejected{rival}", None: "not tested"}[_holds(fit)]
 
 
-def _verdict(fit: Any) -> Block:
+def _verdict(fit: FitRow) -> Block:
     chance = "p ≤ 0.001" if fit.p <= 0.001 else f"p = {fit.p:.3f}"
     test = f"Kolmogorov's D is {number(fit.kolmogorov_d)}, {chance}"
     if _holds(fit) is None:
@@ -62,7 +61,7 @@ _FIT_COLUMNS = {
 
 
 def restoration(facts: Facts) -> Section:
-    fit, title = facts.last("fits"), "Restoration times"
+    fit, title = facts.fit(), "Restoration times"
     if is_missing(fit.mu_ln):
         return Section("restoration", title, [f"There is no fit. {fit.note}"])
     unknown = facts.quality["counts"]["unknown_length"]

@@ -1,8 +1,7 @@
 """The section on the model A_k and the forecast."""
 
-from typing import Any
-
 from outagebook.analysis.groups import ALL
+from outagebook.dynamics.tables.models import ModelRow, weight_columns
 from outagebook.report.charts.model import stability_chart
 from outagebook.report.facts import Block, Caution, Facts, Section, group_name, table_of
 from outagebook.report.headline import model_sentence
@@ -11,8 +10,8 @@ from outagebook.report.numbers import MISSING, chance, interval, is_missing, num
 _TITLE = "The model and the forecast"
 
 
-def _weights(row: Any, prefix: str) -> str:
-    return "; ".join(f"{getattr(row, f'{prefix}{lag}'):.3f}" for lag in range(1, row.order + 1))
+def _weights(row: ModelRow, prefix: str) -> str:
+    return "; ".join(f"{getattr(row, name):.3f}" for name in weight_columns(prefix, row.order))
 
 
 _MODEL_COLUMNS = {

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from outagebook.analysis.groups import ALL
+from outagebook.analysis.tables.building import with_note
 from outagebook.analysis.tables.causes import NOT_STATED
 from outagebook.report.charts.rates import (
     annual_chart,
@@ -26,7 +27,7 @@ def _whole(value: float) -> int | None:
 
 
 def _group_cautions(facts: Facts) -> Iterator[str]:
-    whole, groups = facts.last("trend"), facts.tables["trend"][1:]
+    whole, groups = facts.trend(), facts.tables["trend"][1:]
     column = facts.settings["group_by"]
     if len(groups) and (loose := int(whole.failures - groups["failures"].sum())):
         yield (
@@ -41,7 +42,7 @@ def _group_cautions(facts: Facts) -> Iterator[str]:
 
 
 def annual(facts: Facts) -> Section:
-    years, trend = facts.of("annual"), facts.last("trend")
+    years, trend = facts.of("annual"), facts.trend()
     if not years["rate"].notna().any():
         return Section(
             "annual",
@@ -201,17 +202,16 @@ def customers(facts: Facts) -> Section:
         "SAIFI without them": lambda r: r.saifi_without_med,
         "SAIDI without them, min": lambda r: r.saidi_without_med_min,
     }
-    partial = rows[rows["note"].str.contains("Left out")]
     blocks: list[Block] = [
         "Interruptions (SAIFI) and minutes off supply (SAIDI) for the average customer, and the "
-        "length of an average interruption (CAIDI), over interruptions longer than 5 minutes.",
-        *[
+        "length of an average interruption (CAIDI), over interruptions longer than 5 minutes."
+    ]
+    if len(partial := with_note(rows, "customers.left_out")):
+        blocks.append(
             Caution(
                 f"In {year_spans(partial['year'])}, some interruptions have no length or no count "
                 "of customers and are left out, so the indices are too low or missing."
             )
-        ]
-        * bool(len(partial)),
-        *table_of("Customer indices", rows[::-1], columns, "customer_indices"),
-    ]
+        )
+    blocks += table_of("Customer indices", rows[::-1], columns, "customer_indices")
     return Section("customers", title, blocks)

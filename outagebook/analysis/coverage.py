@@ -43,6 +43,12 @@ class Coverage:
     last: date
     missing_years: tuple[int, ...] = ()
 
+    @property
+    def days(self) -> int:
+        """How many days are covered."""
+        years = self.years()
+        return int((years.end_s - years.start_s).sum()) // DAY_S
+
     def years(self) -> Windows:
         """The covered years, in order."""
         return self._windows("Y")

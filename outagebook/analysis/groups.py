@@ -1,5 +1,6 @@
 """The groups that results are given for: `all`, then one for each value of `group_by`."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,6 +36,11 @@ class Groups:
         """The condition that picks a group's assets."""
         return {self.column: self.labels.names[position]} if self.column and position else {}
 
+    def of(self, others: pd.DataFrame) -> "Groups":
+        """The same groups, for the rows of another frame."""
+        labels = column_labels(others, self.column)
+        return Groups(self.column, labels.recode(labels.names, self.labels.names[1:]))
+
     def tally(self, *labels: Labels, hours: np.ndarray | None = None) -> np.ndarray:
         """Like `labels.tally`, with the groups on a first axis."""
         total = tally(self.labels, *labels, hours=hours)
@@ -43,14 +49,18 @@ class Groups:
 
 
 def find_groups(
-    events: pd.DataFrame, register: pd.DataFrame | None, group_by: str | None, counted: np.ndarray
+    events: pd.DataFrame,
+    register: pd.DataFrame | None,
+    group_by: str | None,
+    counted: np.ndarray,
+    more: Iterable[str] = (),
 ) -> Groups:
-    """One group for each value that a `counted` record or a row of the register has."""
+    """One group for each value that a `counted` record, the register or `more` has."""
     labels = column_labels(events, group_by)
-    values = _seen(labels, counted)
+    values = [*values_seen(labels, counted), *more]
     # Without the column in the records, the register's groups would all seem free of failures.
     if register is not None and group_by in events:
-        values += _seen(column_labels(register, group_by), np.ones(len(register), bool))
+        values += values_seen(column_labels(register, group_by), np.ones(len(register), bool))
     return Groups(group_by, labels.recode(labels.names, natural_order(values)))
 
 
@@ -61,6 +71,7 @@ def group_condition(group_by: str | None, group: str) -> dict[str, str]:
     return {group_by: group.removeprefix(f"{group_by}=")}
 
 
-def _seen(labels: Labels, counted: np.ndarray) -> list[str]:
+def values_seen(labels: Labels, counted: np.ndarray) -> list[str]:
+    """The names that some `counted` record has."""
     counts = tally(labels, flag_labels(counted))[:, 1]
     return [name for name, count in zip(labels.names, counts, strict=True) if name and count]

@@ -7,9 +7,12 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
+from outagebook.analysis.coverage import Coverage
 from outagebook.analysis.groups import ALL
 from outagebook.analysis.tables.fit_rows import FitRow
+from outagebook.analysis.tables.short_period import FEWEST_DAYS
 from outagebook.analysis.tables.trend import TrendRow
+from outagebook.archive.period import coverage_of
 from outagebook.dynamics.tables.models import ModelRow
 from outagebook.report.numbers import MISSING, cell
 from outagebook.report.style import Chart
@@ -60,6 +63,14 @@ class Facts:
         others = self.tables["trend"][1:]
         largest = set(others.nlargest(_GROUPS_DRAWN, "failures")["group"])
         return [group for group in others["group"] if group in largest]
+
+    @property
+    def coverage(self) -> Coverage:
+        return coverage_of(dict(self.period))
+
+    @property
+    def has_yearly_rates(self) -> bool:
+        return self.coverage.days >= FEWEST_DAYS
 
     @property
     def period_text(self) -> str:

@@ -5,7 +5,7 @@ from outagebook.analysis.tables.building import Row, with_note
 from outagebook.analysis.tables.frequency import AnnualRow
 from outagebook.dynamics.tables.forecasts import ForecastRow
 from outagebook.report.facts import Answer, Facts, group_name
-from outagebook.report.numbers import chance, hours, interval, is_missing, number
+from outagebook.report.numbers import chance, hours, interval, is_missing, number, time_span
 from outagebook.report.trust import can_be_trusted, invalid_rows
 from outagebook.wording import count, some
 from outagebook.workspace.tables import plain_value
@@ -43,25 +43,36 @@ def register_caution(facts: Facts) -> list[str]:
     return [] if register.get("path") else ["There is no register, so rates are counts per year."]
 
 
+def count_in_period(facts: Facts) -> str:
+    return f"{count(facts.trend().failures, 'failure')} in {time_span(facts.coverage.days)}"
+
+
 def _how_reliable(facts: Facts) -> Answer:
     question = "How reliable were we?"
-    year, fit = _latest_year(facts), facts.fit()
-    if is_missing(year.rate):
+    year, whole, median_h = _latest_year(facts), facts.trend(), facts.fit().empirical_median_h
+    restored = ""
+    if not is_missing(median_h):
+        restored = f" Half of the period's failures were over within {hours(median_h)}."
+    if facts.has_yearly_rates and is_missing(year.rate if year.complete else whole.rate):
         text = f"The register has no asset in service in {year.year}; check its dates."
         return Answer(question, "No rate", "", text, [], "annual")
-    months = len(facts.of("monthly")["year"].loc[lambda years: years == year.year])
-    when = year.year if year.complete else f"{count(months, 'month')} of {year.year}"
-    text = (
-        f"{count(int(year.failures), 'failure')} in {when}; the rate's 95% interval is "
-        f"{interval(year.rate_low, year.rate_high)}."
-    )
-    if not is_missing(fit.empirical_median_h):
-        text += f" Half of the period's failures were over within {hours(fit.empirical_median_h)}."
-    cautions = [] if year.complete else [f"{year.year} is a part year."]
-    unit = f"failures per {year.unit} in {when}"
-    return Answer(
-        question, number(year.rate), unit, text, cautions + register_caution(facts), "annual"
-    )
+    if year.complete:
+        text = (
+            f"{count(int(year.failures), 'failure')} in {year.year}; the rate's 95% interval is "
+            f"{interval(year.rate_low, year.rate_high)}.{restored}"
+        )
+        unit = f"failures per {year.unit} in {year.year}"
+        return Answer(question, number(year.rate), unit, text, register_caution(facts), "annual")
+
+    figure, _, unit = count_in_period(facts).partition(" ")
+    text, cautions = f"{count_in_period(facts)}: too short a time for a yearly rate.", []
+    if facts.has_yearly_rates:
+        text = (
+            f"{count_in_period(facts)}. Kept up, that pace would be {number(whole.rate)} per "
+            f"{whole.unit} (95% interval {interval(whole.rate_low, whole.rate_high)})."
+        )
+        cautions = [f"{year.year} is a part year, and seasons differ.", *register_caution(facts)]
+    return Answer(question, figure, unit, text + restored, cautions, "annual")
 
 
 def _better_or_worse(facts: Facts) -> Answer:

@@ -4,7 +4,10 @@ import math
 from numbers import Integral, Real
 from typing import cast
 
+from outagebook.wording import count
+
 MISSING = "–"
+_MONTH_DAYS = 365.25 / 12
 
 
 def is_missing(value: object) -> bool:
@@ -58,6 +61,11 @@ def hours(value: float) -> str:
     if is_missing(value):
         return MISSING
     return f"{number(value * 60, 2)} min" if value < 1 else f"{number(value)} h"
+
+
+def time_span(days: int) -> str:
+    """Days up to two months, and then whole months."""
+    return count(days, "day") if days < 59 else count(round(days / _MONTH_DAYS), "month")
 
 
 def cell(value: object, figures: int = 3) -> str:

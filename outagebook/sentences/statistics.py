@@ -1,6 +1,8 @@
 """Notes on the statistics and the model."""
 
 _RATES = {
+    "rate.short_period": "The period covers only {days:count day}, and a yearly rate needs "
+    "{needed}.",
     "trend.few_years": "A trend needs {needed} complete years, not {found}.",
     "trend.few_failures": "Too few years have failures to estimate a trend.",
     "asset.no_exposure": "The register gives this asset no exposure.",

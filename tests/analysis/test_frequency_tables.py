@@ -9,6 +9,7 @@ from synthetic_failures import failures, random_archive, register, whole_years
 
 from outagebook.analysis.coverage import Coverage
 from outagebook.analysis.exposure import exposure_by_asset
+from outagebook.analysis.tables.fits import fit_tables
 from outagebook.analysis.tables.frequency import frequency_tables
 
 
@@ -108,3 +109,34 @@ def test_one_unlucky_short_line_does_not_top_the_list():
 def test_trend_verdict(counts, verdict):
     events = failures(np.repeat([f"{year}-06-01" for year in range(2015, 2020)], counts))
     assert frequency_tables(events, None, whole_years(2015, 2019))["trend"]["verdict"][0] == verdict
+
+
+def test_failures_are_counted_by_incident_and_downtime_by_its_parts():
+    incident = failures(["2020-03-01"], asset="A", kv="110", equipment="line", duration_h=9.0)
+    parts = failures(
+        ["2020-03-01", "2020-03-01T04:00"],
+        asset=["A", "B"],
+        kv=["110", "35"],
+        equipment=["line", "cable"],
+        duration_h=[2.0, 5.0],
+    )
+    period = whole_years(2020, 2020)
+    tables = frequency_tables(incident, None, period, group_by="kv", parts=parts)
+    figures = ["failures", "downtime_h"]
+    assert tables["annual"]["group"].tolist() == ["all", "kv=35", "kv=110"]
+    assert tables["annual"][figures].to_numpy().tolist() == [[1, 7], [0, 5], [1, 2]]
+    assert tables["equipment"][figures].to_numpy().tolist() == [[1, 7], [0, 5], [1, 2]]
+    assert tables["worst_assets"][figures].to_numpy().tolist() == [[1, 2], [0, 5]]
+    fits = fit_tables(incident, period, group_by="kv", parts=parts)
+    assert fits["fits"]["n"].tolist() == [1, 0, 1]
+    assert fits["other_fits"]["empirical_mean_h"].tolist() == [3.5, 5, 2]
+
+
+@pytest.mark.parametrize(("last_day", "rated"), [(27, False), (28, True)])
+def test_a_yearly_rate_needs_28_days(last_day, rated):
+    period = Coverage(date(2021, 2, 1), date(2021, 2, last_day))
+    tables = frequency_tables(failures(["2021-02-03"] * 6, asset="A"), register(["A"]), period)
+    for name in ("annual", "monthly", "trend", "equipment", "worst_assets"):
+        row = tables[name].iloc[0]
+        assert (row["failures"], pd.notna(row["rate"])) == (6, rated)
+        assert name == "monthly" or ("rate.short_period" in row["note_code"]) != rated

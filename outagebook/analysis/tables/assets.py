@@ -10,6 +10,7 @@ from outagebook.analysis.downtime import Downtime
 from outagebook.analysis.exposure import PER_ASSET, PER_YEAR, Fleet
 from outagebook.analysis.groups import Groups
 from outagebook.analysis.labels import Labels, flag_labels, natural_order, tally
+from outagebook.analysis.parts import Parts
 from outagebook.analysis.rates import poisson_rate, ratio
 from outagebook.analysis.shrinkage import shrunk_rates
 from outagebook.analysis.tables.building import Notes, Row, columns, noted, stack
@@ -50,17 +51,17 @@ def asset_downtime_table(downtime: Downtime, assets: Labels, years: Windows) -> 
 
 
 def worst_assets_table(
-    assets: Labels, counted: np.ndarray, fleet: Fleet, years: Windows, downtime: Downtime
+    assets: Labels, counted: np.ndarray, fleet: Fleet, parts: Parts, downtime: Downtime
 ) -> pd.DataFrame:
     """Every asset that was in service or failed, the highest shrunk rate first."""
     failures = pd.Series(tally(assets, flag_labels(counted))[:, 1], assets.names).iloc[1:]
     whole = downtime.group == 0
-    hours = np.bincount(downtime.asset[whole], downtime.hours[whole].sum(axis=1), len(assets))
-    failed = failures.index[failures > 0].tolist()
+    hours = np.bincount(downtime.asset[whole], downtime.hours[whole].sum(axis=1), len(parts.assets))
+    failed = natural_order([*failures.index[failures > 0], *parts.values("asset")])
     if fleet.unit == PER_YEAR:
-        exposure = pd.Series(years.covered.sum(), failed, float)
+        exposure = pd.Series(parts.years.covered.sum(), failed, float)
     else:
-        exposure = fleet.by_asset(years)
+        exposure = fleet.by_asset(parts.years)
     names = natural_order([*failed, *exposure.index[exposure > 0].tolist()])
     count = failures.reindex(names, fill_value=0).to_numpy()
     size = exposure.reindex(names, fill_value=0.0).to_numpy()
@@ -75,7 +76,9 @@ def worst_assets_table(
             "shrunk_rate": shrunk.rate,
             "shrunk_low": shrunk.low,
             "shrunk_high": shrunk.high,
-            "downtime_h": pd.Series(hours, assets.names).reindex(names, fill_value=0.0).to_numpy(),
+            "downtime_h": pd.Series(hours, parts.assets.names)
+            .reindex(names, fill_value=0.0)
+            .to_numpy(),
             "note": np.where(size > 0, "", unexposed.text),
             "note_code": np.where(size > 0, "", unexposed.code),
         }
@@ -88,7 +91,7 @@ def equipment_table(
     counted: np.ndarray,
     classes: Groups,
     fleet: Fleet,
-    years: Windows,
+    parts: Parts,
     downtime: Downtime,
 ) -> pd.DataFrame:
     """Failures, repair time and probabilities for each class, after Klyuev's Table 1.
@@ -98,14 +101,17 @@ def equipment_table(
     failures = classes.tally(flag_labels(counted))[:, 1]
     duration_h = events["duration_h"].to_numpy(float)
     closed = counted & ~events["open"].to_numpy(bool)
-    unknown = classes.tally(flag_labels(counted & np.isnan(duration_h)))[:, 1]
+    no_length = parts.counted & parts.records["duration_h"].isna().to_numpy()
+    unknown = classes.of(parts.records).tally(flag_labels(no_length))[:, 1]
     switching_h = np.full(len(classes), np.nan)
     if "switching_h" in events:
         switching_h = _mean_h(classes, events["switching_h"].to_numpy(float), counted)
 
     fleets = [fleet.select(classes.where(position)) for position in range(len(classes))]
-    exposure = np.array([part.exposure(years).sum() for part in fleets])
-    asset_years = np.array([replace(part, unit=PER_ASSET).exposure(years).sum() for part in fleets])
+    exposure = np.array([part.exposure(parts.years).sum() for part in fleets])
+    asset_years = np.array(
+        [replace(part, unit=PER_ASSET).exposure(parts.years).sum() for part in fleets]
+    )
     if fleet.unit == PER_YEAR:
         asset_years[:] = np.nan
     per_asset_year = ratio(failures, asset_years)

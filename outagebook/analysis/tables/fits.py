@@ -8,11 +8,11 @@ import pandas as pd
 from outagebook.analysis.common_sigma import (
     common_sigma,
 )
-from outagebook.analysis.coverage import Coverage, Windows
-from outagebook.analysis.downtime import annual_downtime
+from outagebook.analysis.coverage import Coverage
 from outagebook.analysis.groups import Groups, find_groups
-from outagebook.analysis.labels import column_labels, flag_labels, window_labels
+from outagebook.analysis.labels import flag_labels, window_labels
 from outagebook.analysis.lognormal import fit_samples
+from outagebook.analysis.parts import Parts
 from outagebook.analysis.probability_paper import POINT_COLUMNS, probability_paper
 from outagebook.analysis.sample import Sample, pool, split_samples
 from outagebook.analysis.tables.building import Spread, columns, stack, table
@@ -30,6 +30,7 @@ def fit_tables(
     seed: int = 0,
     register: pd.DataFrame | None = None,
     spread: Spread = map,
+    parts: pd.DataFrame | None = None,
 ) -> dict[str, pd.DataFrame]:
     """Fit and test the lognormal law for each group.
 
@@ -47,6 +48,9 @@ def fit_tables(
         Only so that a group without failures gets its row, as in the annual table.
     spread : callable
         Like `map`; a parallel one shares the groups' tests out, with the same results.
+    parts : pandas.DataFrame, optional
+        Like `events`: the records that the failures are made of, which give the downtime.
+        Default: `events`.
 
     Returns
     -------
@@ -55,13 +59,14 @@ def fit_tables(
     """
     years = coverage.years()
     counted = window_labels(events, years).codes > 0
-    groups = find_groups(events, register, group_by, counted)
+    records = Parts.of(events if parts is None else parts, years)
+    groups = find_groups(events, register, group_by, counted, records.values(group_by))
     duration_h, is_open = events["duration_h"].to_numpy(float), events["open"].to_numpy(bool)
     quantities = {DURATION: _by_group(duration_h, is_open, counted, groups)}
     if "switching_h" in events:
         switching_h = events["switching_h"].to_numpy(float)
         quantities[SWITCHING] = _by_group(switching_h, np.zeros_like(counted), counted, groups)
-    quantities[DOWNTIME] = _downtime_samples(events, years, groups)
+    quantities[DOWNTIME] = _downtime_samples(records, groups)
     failures = groups.tally(flag_labels(counted))[:, 1]
 
     frames, sigmas, papers = [], [], []
@@ -103,13 +108,13 @@ def _by_group(
     return [pool(list(found.values())), *own]
 
 
-def _downtime_samples(events: pd.DataFrame, years: Windows, groups: Groups) -> list[Sample]:
+def _downtime_samples(parts: Parts, groups: Groups) -> list[Sample]:
     """Each named asset's hours out in each complete year that had any."""
-    assets = column_labels(events, "asset")
-    if len(assets) == 1 or not (years.covered == 1).any():
+    complete = parts.years.covered == 1
+    if len(parts.assets) == 1 or not complete.any():
         return [Sample.of([])]
-    downtime = annual_downtime(events, years, groups, assets)
-    hours = downtime.hours[:, years.covered == 1]
+    downtime = parts.downtime(groups)
+    hours = downtime.hours[:, complete]
     return [
         Sample.of(hours[(downtime.group == position) & (downtime.asset > 0)].ravel())
         for position in range(len(groups))

@@ -7,20 +7,21 @@ import numpy as np
 import pandas as pd
 
 from outagebook.analysis.coverage import Coverage, Windows
-from outagebook.analysis.downtime import annual_downtime
 from outagebook.analysis.exposure import Fleet
 from outagebook.analysis.groups import Groups, find_groups
 from outagebook.analysis.labels import column_labels, window_labels
+from outagebook.analysis.parts import Parts
 from outagebook.analysis.rates import poisson_rate
 from outagebook.analysis.tables.assets import (
     asset_downtime_table,
     equipment_table,
     worst_assets_table,
 )
-from outagebook.analysis.tables.building import GroupRow, columns, stack
+from outagebook.analysis.tables.building import GroupRow, columns, noted, stack
 from outagebook.analysis.tables.causes import cause_tables
 from outagebook.analysis.tables.customers import customer_tables
 from outagebook.analysis.tables.published import earlier_years
+from outagebook.analysis.tables.short_period import without_yearly_rates
 from outagebook.analysis.tables.trend import trend_table
 
 MONTHLY = (
@@ -41,6 +42,8 @@ class AnnualRow(GroupRow):
     complete: bool
     downtime_h: float
     origin: str
+    note: str
+    note_code: str
 
 
 def frequency_tables(
@@ -52,6 +55,7 @@ def frequency_tables(
     published: pd.DataFrame | None = None,
     customers_served: float | Mapping[int, float] | None = None,
     interruptions: pd.DataFrame | None = None,
+    parts: pd.DataFrame | None = None,
 ) -> dict[str, pd.DataFrame]:
     """Rates by year and month, trends, causes, equipment, assets and customer indices.
 
@@ -66,6 +70,9 @@ def frequency_tables(
     customers_served : float or mapping of year to float, optional
     interruptions : pandas.DataFrame, optional
         Like `events`, with `customers`, and with the momentary outages too.
+    parts : pandas.DataFrame, optional
+        Like `events`: the records that the failures are made of, which give the downtime.
+        Default: `events`.
 
     Returns
     -------
@@ -76,11 +83,12 @@ def frequency_tables(
     years, months = coverage.years(), coverage.months()
     month_labels = window_labels(events, months)
     counted = month_labels.codes > 0
-    groups = find_groups(events, register, group_by, counted)
+    records = Parts.of(events if parts is None else parts, years)
+    groups = find_groups(events, register, group_by, counted, records.values(group_by))
     fleet = Fleet.of(register)
     fleets = [fleet.select(groups.where(position)) for position in range(len(groups))]
     assets = column_labels(events, "asset")
-    downtime = annual_downtime(events, years, groups, assets)
+    downtime = records.downtime(groups)
 
     by_month = groups.tally(month_labels)[:, 1:]
     by_year = by_month @ (months.year[:, None] == years.year)
@@ -92,19 +100,20 @@ def frequency_tables(
 
     classes, class_downtime = groups, downtime
     if "equipment" in events and group_by != "equipment":
-        equipment = find_groups(events, register, "equipment", counted)
+        equipment = find_groups(events, register, "equipment", counted, records.values("equipment"))
         if len(equipment) > 1:
-            classes, class_downtime = equipment, annual_downtime(events, years, equipment, assets)
-    return {
+            classes, class_downtime = equipment, records.downtime(equipment)
+    tables = {
         "annual": _join_published(annual, published, groups),
         "monthly": _monthly(_rates(groups, fleets, months, by_month), months, len(groups)),
         "trend": trend_table(annual),
         **cause_tables(events, counted, groups),
-        "equipment": equipment_table(events, counted, classes, fleet, years, class_downtime),
-        "worst_assets": worst_assets_table(assets, counted, fleet, years, downtime),
-        "asset_downtime": asset_downtime_table(downtime, assets, years),
+        "equipment": equipment_table(events, counted, classes, fleet, records, class_downtime),
+        "worst_assets": worst_assets_table(assets, counted, fleet, records, downtime),
+        "asset_downtime": asset_downtime_table(downtime, records.assets, years),
         **customer_tables(interruptions, coverage, customers_served),
     }
+    return without_yearly_rates(tables, coverage.days)
 
 
 def _rates(
@@ -129,7 +138,7 @@ def _join_published(
     parts = [annual]
     if published is not None and len(annual):
         parts.append(earlier_years(published, annual))
-    joined = stack(parts, columns(AnnualRow)).astype({"failures": "Int64"})
+    joined = stack(parts, columns(AnnualRow)).astype({"failures": "Int64"}).assign(**noted())
     position = pd.Index(groups.names).get_indexer(joined["group"])
     return joined.iloc[np.lexsort((joined["year"], position))].reset_index(drop=True)
 

@@ -15,7 +15,7 @@ from outagebook.report.charts.rates import (
     monthly_chart,
 )
 from outagebook.report.facts import Block, Caution, Facts, Section, group_name, table_of
-from outagebook.report.headline import register_caution
+from outagebook.report.headline import count_in_period, register_caution
 from outagebook.report.numbers import MISSING, interval, is_missing, number, percent
 from outagebook.wording import count, year_spans
 
@@ -41,7 +41,19 @@ def _group_cautions(facts: Facts) -> Iterator[str]:
         )
 
 
+def _counts_only(facts: Facts) -> Section:
+    blocks: list[Block] = [
+        f"The period had {count_in_period(facts)}. {facts.of('annual')['note'].iloc[-1]}"
+    ]
+    if facts.groups[1:]:
+        columns = {"Group": lambda r: group_name(r.group), "Failures": lambda r: r.failures}
+        blocks += table_of("Failures by group", facts.tables["trend"], columns, "trend")
+    return Section("annual", "Failures year by year", blocks)
+
+
 def annual(facts: Facts) -> Section:
+    if not facts.has_yearly_rates:
+        return _counts_only(facts)
     years, trend = facts.of("annual"), facts.trend()
     if not years["rate"].notna().any():
         return Section(
@@ -163,6 +175,15 @@ def _equipment(rows: pd.DataFrame) -> list[Block]:
 
 def assets(facts: Facts) -> Section:
     ranked, title = facts.tables["worst_assets"], "The worst assets"
+    if not facts.has_yearly_rates and ranked["failures"].any():
+        counts = {
+            "Asset": lambda r: r.asset,
+            "Failures": lambda r: r.failures,
+            "Downtime, h": lambda r: r.downtime_h,
+        }
+        most = ranked.sort_values("failures", ascending=False, kind="stable")
+        listed = table_of("The most failures", most, counts, "worst_assets", _ASSETS_SHOWN)
+        return Section("assets", title, listed)
     worst = ranked[ranked["shrunk_rate"].notna() & (ranked["failures"] > 0)]
     if worst.empty:
         return Section("assets", title, ["No failure names an asset that can be ranked."])

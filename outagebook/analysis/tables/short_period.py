@@ -1,0 +1,36 @@
+"""A few days say nothing of a year, so a very short period gets counts and no rates."""
+
+import numpy as np
+import pandas as pd
+
+from outagebook.findings import note
+
+FEWEST_DAYS = 28
+_RATE = ("rate", "rate_low", "rate_high")
+_YEARLY_FIGURES = {
+    "annual": _RATE,
+    "monthly": _RATE,
+    "trend": _RATE,
+    "worst_assets": ("rate", "shrunk_rate", "shrunk_low", "shrunk_high"),
+    "equipment": (
+        *(*_RATE, "failures_per_asset_year"),
+        *("probability_disconnection", "probability_downtime"),
+    ),
+}
+
+
+def without_yearly_rates(tables: dict[str, pd.DataFrame], days: int) -> dict[str, pd.DataFrame]:
+    """The tables, less the archive's figures for a year if it covers too few days."""
+    if days >= FEWEST_DAYS:
+        return tables
+    short, emptied = note("rate.short_period", days=days, needed=FEWEST_DAYS), {}
+    for name, figures in _YEARLY_FIGURES.items():
+        table = emptied[name] = tables[name].copy()
+        own = table["origin"] == "archive" if "origin" in table else table.index
+        table.loc[own, list(figures)] = np.nan
+        if "note" in table:
+            for column, first in {"note": short.text, "note_code": short.code}.items():
+                table.loc[own, column] = [
+                    f"{first} {rest}".strip() for rest in table.loc[own, column]
+                ]
+    return tables | emptied

@@ -8,13 +8,20 @@ cuts where all inputs sit at the same end, so it is enough to evaluate it on `cu
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import AfterValidator, PlainSerializer, PlainValidator
 
 Floats = NDArray[np.float64]
+Corners = list[float]  # low, mid, high
+
+
+class CutsJson(TypedDict):
+    alpha: list[float]
+    low: list[float]
+    high: list[float]
 
 
 @dataclass(frozen=True)
@@ -50,7 +57,7 @@ class Triangular:
             raise ValueError("should hold finite numbers.") from None
 
     @property
-    def corners(self) -> list[float]:
+    def corners(self) -> Corners:
         """``[low, mid, high]``."""
         return [self.low, self.mid, self.high]
 
@@ -104,7 +111,7 @@ class AlphaCuts:
         return cls(np.asarray(alpha, dtype=float), *np.split(np.asarray(ends, dtype=float), 2))
 
     @property
-    def corners(self) -> list[float]:
+    def corners(self) -> Corners:
         """``[low, mid, high]``: the base and the peak."""
         return [float(self.low[0]), float(self.low[-1]), float(self.high[0])]
 
@@ -112,7 +119,7 @@ class AlphaCuts:
         """The straight-sided approximation through the same corners, as the paper draws it."""
         return AlphaCuts.of(Triangular(*sorted(self.corners)), self.alpha)
 
-    def as_json(self) -> dict[str, list[float]]:
+    def as_json(self) -> CutsJson:
         """The lists `alpha`, `low` and `high`."""
         return {"alpha": self.alpha.tolist(), "low": self.low.tolist(), "high": self.high.tolist()}
 
@@ -160,7 +167,7 @@ def _at_most_one(number: Triangular) -> Triangular:
     return number
 
 
-def _as_written(number: Triangular) -> Any:
+def _as_written(number: Triangular) -> float | Corners:
     return number.mid if number.is_crisp else number.corners
 
 

@@ -11,7 +11,7 @@ MODULES = {
     "scheme": "outagebook.studies.scheme.study",
     "optimization": "outagebook.studies.optimization.study",
     "fault_tree": "outagebook.studies.faulttree.study",
-    "estimator": "outagebook.studies.faulttree.estimator_study",
+    "estimator": "outagebook.studies.estimator.study",
     "telemetry": "outagebook.studies.telemetry.study",
 }
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Protocol
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,7 +31,7 @@ class Outcome:
     sentences : the answer in plain words, most important first.
     figures : headline numbers by label (with the unit), which versions are compared on.
     tables : the detail, at a length fit for a page.
-    data : everything, as plain JSON values; `study --json` prints it and drawings use it.
+    data : the JSON of the kind's `result` module; `study --json` prints it and drawings use it.
     warnings : what limits the answer.
     """
 
@@ -40,7 +40,7 @@ class Outcome:
     sentences: Sequence[str]
     figures: Mapping[str, float]
     tables: Sequence[Table]
-    data: Mapping[str, Any]
+    data: Mapping[str, object]
     warnings: Sequence[str] = field(default_factory=tuple)
 
 
@@ -87,7 +87,7 @@ class StudyContext:
     shown : the study file's name, for messages.
     locate : turns a `path:` written in the study into the file to read.
     read_log : reads a table of runs, states or snapshots.
-    archive_class : the archive's record of the assets with the given column values, such as
+    archive_class : what the archive knows of the assets with the given column values, such as
         ``{"voltage_kv": "500"}``; raises InputError where there is none.
     """
 

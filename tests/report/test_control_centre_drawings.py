@@ -4,7 +4,7 @@ from control_centre import EXAMPLES, run_study
 from defusedxml import ElementTree
 
 from outagebook.report.drawings import estimator, fault_tree, telemetry
-from outagebook.studies.faulttree import estimator_study
+from outagebook.studies.estimator import study as estimator_study
 from outagebook.studies.faulttree import study as tree_study
 from outagebook.studies.telemetry import study as telemetry_study
 

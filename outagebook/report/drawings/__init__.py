@@ -1,1 +1,1 @@
-"""Pictures of studies, one module per kind."""
+"""Pictures of studies, a module for each kind, and the parts that they are made of."""

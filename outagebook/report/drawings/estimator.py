@@ -1,20 +1,18 @@
 """A state estimator's tolerance, weakest components, countermeasures and tree."""
 
-from collections.abc import Mapping
 from itertools import cycle
-from typing import Any
 
 import numpy as np
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
 from outagebook.report import style
-from outagebook.report.drawings.fault_tree import bars, clipped, importance_charts, tree_charts
+from outagebook.report.drawings.bars import MAX_BARS, bars, clipped
+from outagebook.report.drawings.fault_tree import importance_charts, tree_charts
 from outagebook.report.style import Chart
+from outagebook.studies.estimator.result import Result
 
-_BARS = 12
 
-
-def draw(data: Mapping[str, Any]) -> list[Chart]:
+def draw(data: Result) -> list[Chart]:
     """The charts of an `estimator` study."""
     return [
         *([_over_time(data)] if len(data["windows"]) > 1 else []),
@@ -24,11 +22,9 @@ def draw(data: Mapping[str, Any]) -> list[Chart]:
     ]
 
 
-def _over_time(data: Mapping[str, Any]) -> Chart:
+def _over_time(data: Result) -> Chart:
     windows = data["windows"]
-    starts, ends = (
-        np.array([w[key] for w in windows], "datetime64[m]") for key in ("start", "end")
-    )
+    starts, ends = np.array([(w["start"], w["end"]) for w in windows], "datetime64[m]").T
     # A level stretch per window, broken where the log has a gap.
     times = np.column_stack([starts, ends, ends]).ravel()
     gap = np.where(np.append(starts[1:] == ends[:-1], False), 0, np.nan)
@@ -37,10 +33,12 @@ def _over_time(data: Mapping[str, Any]) -> Chart:
         for design, colour in zip(data["tolerance"], cycle(style.PALETTE)):
             # Designs can nearly coincide: a thin line on top leaves a thick one visible.
             width, order = (1.2, 3) if design == data["in_service"] else (2.8, 2)
-            for form, line, points in (("exact", "-", width), ("independent", ":", 1.2)):
-                level = np.array([window["tolerance"][design][form] for window in windows])
-                label = clipped(design, 30) if form == "exact" else None
-                values = np.column_stack([level, level, level + gap]).ravel()
+            forms = [window["tolerance"][design] for window in windows]
+            for level, line, points, label in (
+                ([form["exact"] for form in forms], "-", width, clipped(design, 30)),
+                ([form["independent"] for form in forms], ":", 1.2, None),
+            ):
+                values = np.column_stack([level, level, gap + level]).ravel()
                 axes.plot(
                     times, values, line, color=colour, label=label, linewidth=points, zorder=order
                 )
@@ -61,8 +59,8 @@ def _over_time(data: Mapping[str, Any]) -> Chart:
     )
 
 
-def _countermeasures(data: Mapping[str, Any]) -> list[Chart]:
-    design, shown = data["in_service"], data["countermeasures"][:_BARS]
+def _countermeasures(data: Result) -> list[Chart]:
+    design, shown = data["in_service"], data["countermeasures"][:MAX_BARS]
     if not shown:
         return []
     names, gains = [row["name"] for row in shown], [row["gain"][design] for row in shown]

@@ -4,19 +4,20 @@ import textwrap
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.patches import FancyBboxPatch
-from matplotlib.ticker import PercentFormatter
 
 from outagebook.report import style
+from outagebook.report.drawings.bars import MAX_BARS, bars
 from outagebook.report.style import Chart
+from outagebook.studies.faulttree.result import ImportanceJson, NodeJson, Result, TreeJson
 
 _COLUMNS, _ROWS, _INPUTS, _SHEETS = 5, 26, 8, 3
 _ROW_IN, _BOX_WIDTH, _BOX_HEIGHT = 0.42, 0.86, 0.86
-_BARS = 12
 _GATE_WORDS = {"true": "house: true", "false": "house: false"}
+
+Nodes = Mapping[str, NodeJson]
 
 
 @dataclass
@@ -29,7 +30,7 @@ class _Box:
     inputs: list["_Box"] = field(default_factory=list)
 
 
-def draw(data: Mapping[str, Any]) -> list[Chart]:
+def draw(data: Result) -> list[Chart]:
     """The charts of a `fault_tree` study."""
     return [
         *tree_charts(data["tree"]),
@@ -37,7 +38,7 @@ def draw(data: Mapping[str, Any]) -> list[Chart]:
     ]
 
 
-def tree_charts(tree: Mapping[str, Any]) -> list[Chart]:
+def tree_charts(tree: TreeJson) -> list[Chart]:
     """The top of the tree, then sheets for the likeliest gates that did not fit."""
     items = {item["name"]: item for item in (*tree["gates"], *tree["events"])}
     uses = Counter(name for gate in tree["gates"] for name in gate["inputs"])
@@ -49,7 +50,9 @@ def tree_charts(tree: Mapping[str, Any]) -> list[Chart]:
         sheets.append(root)
         waiting = _likeliest([name for name in waiting[1:] + closed if name not in opened], items)
     gates = sum(bool(gate["inputs"]) for gate in tree["gates"])
-    partial = f" Only {len(opened):,} of the {gates:,} gates are opened." * (len(opened) < gates)
+    partial = ""
+    if len(opened) < gates:
+        partial = f" Only {len(opened):,} of the {gates:,} gates are opened."
     return [
         Chart(
             "Fault tree"
@@ -65,46 +68,27 @@ def tree_charts(tree: Mapping[str, Any]) -> list[Chart]:
     ]
 
 
-def importance_charts(title: str, events: Sequence[Mapping[str, Any]]) -> list[Chart]:
+def importance_charts(title: str, events: Sequence[ImportanceJson]) -> list[Chart]:
     """Bars of Fussell-Vesely importance; no chart if no event raises the risk."""
-    shown = [event for event in events[:_BARS] if (event["fussell_vesely"] or 0) > 0]
+    shown = [event for event in events[:MAX_BARS] if (event["fussell_vesely"] or 0) > 0]
     if not shown:
         return []
     names = [event["label"] or event["event"] for event in shown]
-    shares = [event["fussell_vesely"] for event in shown]
+    shares = [event["fussell_vesely"] or 0 for event in shown]
     svg = bars(names, shares, "Fussell-Vesely importance", percent=True)
     how = "Each bar is the share of the risk that would go if that event never happened."
     return [Chart(title, how, f"Bar chart; the first is {names[0]}, at {shares[0]:.1%}.", svg)]
 
 
-def bars(names: Sequence[str], values: Sequence[float], axis: str, percent: bool = False) -> str:
-    """Horizontal bars from the top down, each with its value, as SVG."""
-    with style.canvas(0.8 + 0.24 * len(names)) as figure:
-        axes = figure.subplots()
-        drawn = axes.barh(range(len(names)), values, color=style.BLUE)
-        texts = [f"{100 * value:.3g}%" if percent else f"{value:.3g}" for value in values]
-        axes.bar_label(drawn, texts, padding=3, fontsize=8)
-        axes.set_yticks(range(len(names)), [clipped(name, 40) for name in names])
-        axes.set(xlabel=axis, ylim=(len(names) - 0.4, -0.6), xmargin=0.12)
-        if percent:
-            axes.xaxis.set_major_formatter(PercentFormatter(1))
-        return style.to_svg(figure)
-
-
-def clipped(text: str, length: int) -> str:
-    """`text`, cut short with an ellipsis if it is longer than `length`."""
-    return text if len(text) <= length else text[: length - 1] + "…"
-
-
-def _label(item: Mapping[str, Any]) -> str:
+def _label(item: NodeJson) -> str:
     return item["label"] or item["name"]
 
 
-def _likeliest(names: Sequence[str], items: Mapping[str, Any]) -> list[str]:
+def _likeliest(names: Sequence[str], items: Nodes) -> list[str]:
     return sorted(names, key=lambda name: -(items[name]["probability"] or 0))
 
 
-def _lay_out(top: str, items: Mapping[str, Any], opened: set[str]) -> tuple[_Box, list[str]]:
+def _lay_out(top: str, items: Nodes, opened: set[str]) -> tuple[_Box, list[str]]:
     """Open gates breadth first while they fit. Adds to `opened`; also gives those left closed."""
     boxes, closed, rows = [_Box(top, 0)], [], 1
     for box in boxes:
@@ -128,7 +112,7 @@ def _height(box: _Box) -> int:
     return sum(map(_height, box.inputs)) or 1
 
 
-def _sheet(root: _Box, items: Mapping[str, Any], uses: Counter[str]) -> str:
+def _sheet(root: _Box, items: Nodes, uses: Counter[str]) -> str:
     with style.canvas(_ROW_IN * _height(root) + 0.1) as figure:
         axes = figure.subplots()
         axes.set(xlim=(-0.02, _COLUMNS - 0.12), ylim=(_height(root), 0))
@@ -137,9 +121,7 @@ def _sheet(root: _Box, items: Mapping[str, Any], uses: Counter[str]) -> str:
         return style.to_svg(figure)
 
 
-def _draw_branch(
-    axes: Axes, box: _Box, first_row: int, items: Mapping[str, Any], uses: Counter[str]
-) -> float:
+def _draw_branch(axes: Axes, box: _Box, first_row: int, items: Nodes, uses: Counter[str]) -> float:
     """Draw a box and all to its right; gives the box's height on the sheet."""
     heights = []
     for child in box.inputs:
@@ -164,7 +146,7 @@ def _draw_branch(
     return y
 
 
-def _draw_box(axes: Axes, box: _Box, y: float, item: Mapping[str, Any], shared: bool) -> None:
+def _draw_box(axes: Axes, box: _Box, y: float, item: NodeJson, shared: bool) -> None:
     is_gate = bool(item.get("inputs"))
     axes.add_patch(
         FancyBboxPatch(
@@ -173,7 +155,7 @@ def _draw_box(axes: Axes, box: _Box, y: float, item: Mapping[str, Any], shared: 
             _BOX_HEIGHT,
             boxstyle="square,pad=0" if is_gate else "round,pad=0,rounding_size=0.08",
             mutation_aspect=5,
-            facecolor=(style.ORANGE, 0.2) if shared else (style.BLUE, 0.1 * is_gate),
+            facecolor=(style.ORANGE, 0.2) if shared else (style.BLUE, 0.1 if is_gate else 0.0),
             edgecolor=style.ORANGE if shared else style.BLUE,
             linestyle="--" if is_gate and not box.inputs else "-",
             linewidth=0.9,

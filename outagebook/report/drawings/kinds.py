@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from outagebook.report.style import Chart
@@ -16,5 +16,5 @@ _MODULES = {
 }
 
 
-def draw(kind: str, data: Mapping[str, Any]) -> list["Chart"]:
+def draw(kind: str, data: Mapping[str, object]) -> list["Chart"]:
     return import_module(_MODULES[kind]).draw(data)

@@ -1,23 +1,21 @@
 """Pictures of an optimisation: cost against reliability, and the scheme as planned."""
 
-from collections.abc import Mapping
-from typing import Any
+from typing import Literal
 
 from matplotlib.axes import Axes
 
 from outagebook.report import style
 from outagebook.report.drawings.scheme import draw_scheme
 from outagebook.report.style import Chart
+from outagebook.studies.optimization.result import WHOLE_SCHEME, Result
 
-Json = Mapping[str, Any]
 
-
-def draw(data: Json) -> list[Chart]:
+def draw(data: Result) -> list[Chart]:
     """The charts for the `data` of an optimisation's outcome."""
     return [_trade_off(data), draw_scheme(data["scheme"], "The scheme with the plan")]
 
 
-def _trade_off(data: Json) -> Chart:
+def _trade_off(data: Result) -> Chart:
     unit = f"{data['currency']} a year".strip()
     with style.canvas(3.6) as figure:
         reliability, cost = figure.subplots(1, 2, sharex=True)
@@ -26,7 +24,7 @@ def _trade_off(data: Json) -> Chart:
         _panel(reliability, data, "unavailability")
         reliability.set_title("Unavailability")
         for limit in data["limits"]:
-            if limit["on"] == "whole scheme":
+            if limit["on"] == WHOLE_SCHEME:
                 reliability.axhline(limit["at_most"], color=style.RED, ls=":", label="limit")
         figure.supxlabel(f"Outlay ({unit})", size="medium")
         reliability.legend(loc="upper right", fontsize=8.5)
@@ -43,20 +41,24 @@ def _trade_off(data: Json) -> Chart:
     )
 
 
-def _panel(axes: Axes, data: Json, key: str) -> None:
+def _panel(axes: Axes, data: Result, key: Literal["total_cost_per_year", "unavailability"]) -> None:
     frontier, plan = data["frontier"], data["plan"]
     x, y = [p["outlay_per_year"] for p in frontier], [p[key] for p in frontier]
     fills = [style.BLUE if p["meets_limits"] else "white" for p in frontier]
     axes.plot(x, y, color=style.SKY, lw=1)
     axes.scatter(x, y, s=22, facecolors=fills, edgecolors=style.BLUE, zorder=3)
-    star: Json = {
-        "marker": "*",
-        "s": 200,
-        "color": style.ORANGE,
-        "edgecolors": style.INK,
-        "lw": 0.6,
-    }
-    axes.scatter(plan["outlay_per_year"], plan[key], zorder=4, label="the plan", **star)
+    x_plan, y_plan = plan["outlay_per_year"], plan[key]
+    axes.scatter(
+        x_plan,
+        y_plan,
+        200,
+        color=style.ORANGE,
+        marker="*",
+        edgecolors=style.INK,
+        lw=0.6,
+        zorder=4,
+        label="the plan",
+    )
     if (budget := data["budget_per_year"]) is not None and budget <= 2 * max(x):
         axes.axvline(budget, color=style.GREY, ls="--", lw=1, label="budget")
     if min(y) > 0 and max(y) > 30 * min(y):

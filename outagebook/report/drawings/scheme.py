@@ -1,10 +1,9 @@
 """Pictures of a scheme study: the scheme with its weak elements, and the fuzzy results."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import cycle
 from textwrap import shorten
-from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -13,14 +12,21 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
 from outagebook.report import style
+from outagebook.report.drawings.bars import MAX_BARS, clipped
+from outagebook.report.drawings.scheme_layout import Places, in_layers, passes_a_node, spread_out
 from outagebook.report.style import Chart
-
-Json = Mapping[str, Any]
-Places = dict[str, np.ndarray]
+from outagebook.studies.scheme.result import (
+    FIGURES,
+    ComponentJson,
+    Result,
+    SchemeJson,
+    VariantJson,
+    by_share,
+)
 
 MAX_NODES = 300  # of a larger scheme, only the surroundings of the weakest elements are drawn
 _ALL_LABELS = 30  # above this many elements, only the weakest are named
-_MAX_BARS = 12
+_NAME_LENGTH = 26
 # An element's colour and line width, by its share as a fraction of the largest share.
 _GRADES = (
     (0.5, style.RED, 3.2, "weakest"),
@@ -30,7 +36,7 @@ _GRADES = (
 _PAPER = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 0.8}
 
 
-def draw(data: Json) -> list[Chart]:
+def draw(data: Result) -> list[Chart]:
     """The charts for the `data` of a scheme study's outcome."""
     variants = [data, *data["variants"]]
     charts = [draw_scheme(data, f"The scheme: {data['name']}" if variants[1:] else "The scheme")]
@@ -46,9 +52,9 @@ def draw(data: Json) -> list[Chart]:
     return charts
 
 
-def draw_scheme(data: Json, title: str) -> Chart:
+def draw_scheme(data: SchemeJson, title: str) -> Chart:
     """The network of one scheme, coloured by each element's share of the unavailability."""
-    ranked = sorted(data["elements"], key=lambda row: -round(row["share"], 12))
+    ranked = by_share(data)
     weakest = [row for row in ranked[:8] if row["share"] > 0]
     graph = nx.Graph(_links(data))
     whole = len(graph) <= MAX_NODES
@@ -58,10 +64,10 @@ def draw_scheme(data: Json, title: str) -> Chart:
         kept = set(near[:MAX_NODES])
         graph = nx.Graph([link for link in _links(data) if kept.issuperset(link)])
     small = len(_links(data)) <= _ALL_LABELS
-    places = _in_layers(graph, data["sources"])
+    places = in_layers(graph, data["sources"])
     rows_high = len({round(y, 3) for _, y in places.values()})
     if not small:
-        places = _spread_out(graph, places)
+        places = spread_out(graph, places)
     named = {row["name"] for row in (ranked if small else weakest)}
 
     with style.canvas(min(1.6 + 0.7 * rows_high, 6.5) if small else 7.0) as figure:
@@ -85,43 +91,8 @@ def draw_scheme(data: Json, title: str) -> Chart:
     return Chart(title, how, f"Diagram of the scheme. The weakest elements: {names}.", svg)
 
 
-def _links(data: Json) -> list[tuple[str, str]]:
+def _links(data: SchemeJson) -> list[tuple[str, str]]:
     return [(row["from"], row["to"]) for row in data["elements"] if "from" in row]
-
-
-def _in_layers(graph: nx.Graph, sources: Sequence[str]) -> Places:
-    """Columns by distance from the sources, each node near the mean height of its feeders."""
-    places: Places = {}
-    starts, column = [node for node in sources if node in graph], 0
-    while starts := starts or [node for node in graph if node not in places][:1]:
-        for layer in nx.bfs_layers(graph, starts):
-            height = {
-                node: np.mean([places[n][1] for n in graph[node] if n in places] or [0])
-                for node in graph
-                if node in layer
-            }
-            ordered = sorted(height, key=lambda node: -height[node])
-            rows = np.minimum.accumulate([height[n] + k for k, n in enumerate(ordered)])
-            rows -= np.arange(len(ordered))  # at least 1 apart
-            rows += np.mean(list(height.values())) - rows.mean()
-            places |= {n: np.array([column, y]) for n, y in zip(ordered, rows, strict=True)}
-            column += 1
-        starts = []
-    return places
-
-
-def _spread_out(graph: nx.Graph, start: Places) -> Places:
-    """Distances on the page follow those in the network, which unfolds a mesh."""
-    steps = dict(nx.all_pairs_shortest_path_length(graph))
-    apart = max(max(row.values()) for row in steps.values()) + 1
-    steps = {a: {b: steps[a].get(b, apart) for b in graph} for a in graph}
-    # Classical scaling gives an unfolded first guess; the layers only break its ties.
-    squares = np.array([[steps[a][b] ** 2 for b in graph] for a in graph], dtype=float)
-    centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
-    values, vectors = np.linalg.eigh(-centred / 2)
-    guess = vectors[:, [-1, -2]] * np.sqrt(np.abs(values[[-1, -2]]))
-    first = {node: guess[n] + 0.02 * start[node] for n, node in enumerate(graph)}
-    return nx.kamada_kawai_layout(graph, dist=steps, pos=first)
 
 
 def _grade(share: float, largest: float) -> tuple[str, float]:
@@ -129,15 +100,15 @@ def _grade(share: float, largest: float) -> tuple[str, float]:
     return next((colour, width) for least, colour, width, _ in _GRADES if fraction >= least)
 
 
-def _label(row: Json) -> str:
-    return _short(row["name"]) + (f" {row['share']:.0%}" if row["share"] >= 0.005 else "")
+def _label(row: ComponentJson) -> str:
+    return clipped(row["name"], _NAME_LENGTH) + (
+        f" {row['share']:.0%}" if row["share"] >= 0.005 else ""
+    )
 
 
-def _short(name: str, width: int = 26) -> str:
-    return name if len(name) <= width else name[: width - 1] + "…"
-
-
-def _draw_elements(axes: Axes, data: Json, places: Places, named: set[str], largest: float) -> None:
+def _draw_elements(
+    axes: Axes, data: SchemeJson, places: Places, named: set[str], largest: float
+) -> None:
     between = defaultdict(list)
     for row in data["elements"]:
         if row.get("from") in places and row.get("to") in places:
@@ -148,7 +119,7 @@ def _draw_elements(axes: Axes, data: Json, places: Places, named: set[str], larg
         a, b = places[first], places[second]
         normal = np.array([a[1] - b[1], b[0] - a[0]])
         # Parallel elements bow apart, and one that would run through a node bows around it.
-        detour = 0.12 * _passes_a_node(a, b, places)
+        detour = 0.12 if passes_a_node(a, b, places) else 0.0
         for count, row in enumerate(rows):
             bow = detour + 0.3 * (count - (len(rows) - 1) / 2)
             curve = a + along * (b - a) + 4 * along * (1 - along) * bow * normal
@@ -166,14 +137,8 @@ def _draw_elements(axes: Axes, data: Json, places: Places, named: set[str], larg
     axes.add_collection(LineCollection(curves, colors=colours, linewidths=widths, zorder=1))
 
 
-def _passes_a_node(a: np.ndarray, b: np.ndarray, places: Places) -> bool:
-    points = np.array(list(places.values()))
-    to_a, to_b = np.linalg.norm(points - a, axis=1), np.linalg.norm(points - b, axis=1)
-    return bool(((to_a + to_b < 1.001 * np.linalg.norm(b - a)) & (to_a * to_b > 0)).any())
-
-
 def _draw_nodes(
-    axes: Axes, data: Json, places: Places, named: set[str], largest: float, small: bool
+    axes: Axes, data: SchemeJson, places: Places, named: set[str], largest: float, small: bool
 ) -> None:
     power: dict[str, float] = defaultdict(float)
     for load in data["loads"]:
@@ -189,13 +154,22 @@ def _draw_nodes(
 
     def write(node: str, text: str, rise: int, colour: str) -> None:
         side = "bottom" if rise > 0 else "top"
-        look: Json = {"size": 8, "color": colour, "ha": "center", "va": side, "bbox": _PAPER}
-        axes.annotate(text, tuple(places[node]), (0, rise), textcoords="offset points", **look)
+        axes.annotate(
+            text,
+            tuple(places[node]),
+            (0, rise),
+            textcoords="offset points",
+            size=8,
+            color=colour,
+            ha="center",
+            va=side,
+            bbox=_PAPER,
+        )
 
     for node in places:
         if small or node in data["sources"] or (node in power and len(power) <= 25):
             mw = f"\n{power[node]:g} MW" if small and power.get(node) else ""
-            write(node, _short(node, 16) + mw, -9, style.BLUE if node in power else style.GREY)
+            write(node, clipped(node, 16) + mw, -9, style.BLUE if node in power else style.GREY)
     faults = defaultdict(list)
     for row in data["elements"]:
         if row.get("node") in places:
@@ -208,9 +182,8 @@ def _draw_nodes(
             write(node, "\n".join(labels), 11, style.INK)
 
 
-def _memberships(variants: Sequence[Json]) -> Chart:
-    panels = {"unavailability": "Unavailability", "failures_per_year": "Interruptions a year"}
-    panels = {key: label for key, label in panels.items() if variants[0]["cuts"][key]}
+def _memberships(variants: Sequence[VariantJson]) -> Chart:
+    panels = {key: label for key, label in FIGURES.items() if variants[0]["cuts"][key]}
     with style.canvas(3.0 + 0.2 * (len(variants) // 3)) as figure:
         row = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
         for axes, (key, label) in zip(row, panels.items(), strict=True):
@@ -218,9 +191,11 @@ def _memberships(variants: Sequence[Json]) -> Chart:
             for variant, (colour, dashes) in zip(variants, looks, strict=False):
                 if cuts := variant["cuts"][key]:
                     x, y = cuts["low"] + cuts["high"][::-1], cuts["alpha"] + cuts["alpha"][::-1]
-                    axes.plot(x, y, color=colour, ls=dashes, label=_short(variant["name"]))
+                    axes.plot(
+                        x, y, color=colour, ls=dashes, label=clipped(variant["name"], _NAME_LENGTH)
+                    )
                     axes.fill(x, y, color=colour, alpha=0.12, lw=0)
-            ends = [variant[key] for variant in variants if variant[key]]
+            ends = [corners for variant in variants if (corners := variant[key])]
             least, most = min(e[0] for e in ends), max(e[2] for e in ends)
             if least > 0 and most > 30 * least:
                 axes.set_xscale("log")
@@ -248,14 +223,14 @@ def _bars(names: Sequence[str], values: Sequence[float], colours: Sequence[str],
         axes = figure.subplots()
         bars = axes.barh(range(len(names)), values, color=colours, height=0.65)
         axes.bar_label(bars, fmt="{:.3g}", padding=3, size=8.5)
-        axes.set_yticks(range(len(names)), [_short(name) for name in names])
+        axes.set_yticks(range(len(names)), [clipped(name, _NAME_LENGTH) for name in names])
         axes.invert_yaxis()
         axes.margins(x=0.1)
         axes.set_xlabel(label)
         return style.to_svg(figure)
 
 
-def _variant_bars(variants: Sequence[Json]) -> Chart:
+def _variant_bars(variants: Sequence[VariantJson]) -> Chart:
     names, values = [v["name"] for v in variants], [v["unavailability"][1] for v in variants]
     return Chart(
         "The variants",
@@ -265,8 +240,8 @@ def _variant_bars(variants: Sequence[Json]) -> Chart:
     )
 
 
-def _importance(data: Json) -> Chart:
-    rows = sorted(data["elements"], key=lambda row: -round(row["share"], 12))[:_MAX_BARS]
+def _importance(data: SchemeJson) -> Chart:
+    rows = by_share(data)[:MAX_BARS]
     rows = [row for row in rows if row["share"] > 0]
     names, values = [row["name"] for row in rows], [100 * row["share"] for row in rows]
     colours = [_grade(row["share"], rows[0]["share"])[0] for row in rows]

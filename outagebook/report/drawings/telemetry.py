@@ -1,22 +1,23 @@
 """Which switch signals are checked, and how often each is wrong."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
+import numpy as np
 from matplotlib.ticker import PercentFormatter
 
 from outagebook.report import style
-from outagebook.report.drawings.fault_tree import bars, clipped
+from outagebook.report.drawings.bars import bars, clipped
 from outagebook.report.style import Chart
+from outagebook.studies.telemetry.result import BlameJson, ChannelJson, Result
 
 _CHANNELS = 15
 _ALL_NAMED = 70
 
 
-def draw(data: Mapping[str, Any]) -> list[Chart]:
+def draw(data: Result) -> list[Chart]:
     """The charts of a `telemetry` study."""
-    record = data["snapshots"]["channels"] if data["snapshots"] else []
-    blamed = [channel for channel in record if channel["leading"]][:_CHANNELS]
+    channels = data["snapshots"]["channels"] if data["snapshots"] else []
+    blamed = [channel for channel in channels if channel["leading"]][:_CHANNELS]
     rated = [channel for channel in blamed if channel["rate"] is not None]
     return [
         *([_blame(blamed)] if blamed else []),
@@ -25,7 +26,7 @@ def draw(data: Mapping[str, Any]) -> list[Chart]:
     ]
 
 
-def _blame(channels: Sequence[Mapping[str, Any]]) -> Chart:
+def _blame(channels: Sequence[BlameJson]) -> Chart:
     names = [channel["name"] for channel in channels]
     errors = [round(channel["expected_errors"], 1) for channel in channels]
     return Chart(
@@ -37,12 +38,10 @@ def _blame(channels: Sequence[Mapping[str, Any]]) -> Chart:
     )
 
 
-def _rates(channels: Sequence[Mapping[str, Any]]) -> Chart:
+def _rates(channels: Sequence[BlameJson]) -> Chart:
     rows = range(len(channels))
-    low, rate, high, stated = (
-        [channel[key] for channel in channels]
-        for key in ("rate_low", "rate", "rate_high", "stated_rate")
-    )
+    numbers = [(c["rate_low"], c["rate"], c["rate_high"], c["stated_rate"]) for c in channels]
+    low, rate, high, stated = np.array(numbers).T.tolist()
     with style.canvas(1.1 + 0.24 * len(channels)) as figure:
         axes = figure.subplots()
         axes.hlines(rows, low, high, style.SKY, linewidth=3, label="95% limits")
@@ -65,21 +64,23 @@ def _rates(channels: Sequence[Mapping[str, Any]]) -> Chart:
     )
 
 
-def _detection(channels: Sequence[Mapping[str, Any]]) -> Chart:
+def _detection(channels: Sequence[ChannelJson]) -> Chart:
     shown = sorted(channels, key=lambda channel: channel["detectable"])[:_ALL_NAMED]
     shares, many = [channel["detectable"] for channel in shown], len(shown) > 10
     with style.canvas(2.8) as figure:
         axes = figure.subplots()
         axes.bar(range(len(shown)), shares, color=style.BLUE)
         names = [clipped(channel["name"], 12) for channel in shown]
-        axes.set_xticks(range(len(shown)), names, rotation=90 * many, fontsize=7 if many else None)
+        axes.set_xticks(
+            range(len(shown)), names, rotation=90 if many else 0, fontsize=7 if many else None
+        )
         axes.set(ylabel="Single errors detected", ylim=(0, 1), xmargin=0.01)
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         axes.grid(axis="y")
         svg = style.to_svg(figure)
-    partial = f" The worst {len(shown)} of {len(channels)} are shown." * (
-        len(shown) < len(channels)
-    )
+    partial = ""
+    if len(shown) < len(channels):
+        partial = f" The worst {len(shown)} of {len(channels)} are shown."
     return Chart(
         "How well each channel is checked",
         "The chance that an error in that channel alone contradicts the other signals. Where the "

@@ -1,1 +1,1 @@
-"""Fault trees, and the state estimator's tree."""
+"""Fault trees: exact probability, minimal cut sets and importance."""

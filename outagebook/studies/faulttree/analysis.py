@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from outagebook.studies.diagrams import MAX_NODES, Diagram, Function, TooLarge
+from outagebook.studies.decision_diagrams import MAX_NODES, Diagram, Function, TooLarge
 from outagebook.studies.faulttree.tree import FaultTree, Gate, some_of, walk
 from outagebook.studies.fuzzy import AlphaCuts, alpha_levels
 

@@ -1,19 +1,16 @@
 """The YAML form of a fault tree."""
 
 import math
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from typing import Any, Literal, Self
-from zoneinfo import ZoneInfo
+from collections.abc import Mapping
+from typing import Literal, Self
 
-from pydantic import Field, StrictBool, field_validator, model_validator
+from pydantic import Field, StrictBool, model_validator
 
-from outagebook.errors import InputError
 from outagebook.strict import StrictModel
+from outagebook.studies.catalogue import HOURS_PER_YEAR
 from outagebook.studies.faulttree.tree import Gate, GateKind
+from outagebook.studies.files import FileSpec
 from outagebook.studies.fuzzy import FuzzyAmount, FuzzyProbability, Triangular
-
-HOURS_PER_YEAR = 8760
 
 
 class GateSpec(StrictModel):
@@ -53,7 +50,7 @@ class BareProbability(StrictModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _from_bare_value(cls, given: Any) -> Any:
+    def _from_bare_value(cls, given: object) -> object:
         return given if isinstance(given, dict) else {"probability": given}
 
 
@@ -88,24 +85,6 @@ class EventSpec(BareProbability):
         return Triangular(*sorted(x / (1 + x) if math.isfinite(x) else 1.0 for x in down))
 
 
-class FileSpec(StrictModel):
-    path: str
-
-
-class LogSpec(FileSpec):
-    timezone: str = "UTC"
-    day_first: bool | None = None
-
-    @field_validator("timezone")
-    @classmethod
-    def _known_zone(cls, name: str) -> str:
-        try:
-            ZoneInfo(name)
-        except (KeyError, ValueError, OSError):
-            raise ValueError(f"'{name}' is not a time zone. Write it like Europe/Minsk.") from None
-        return name
-
-
 class FaultTreeSpec(StrictModel):
     kind: Literal["fault_tree"] = "fault_tree"
     title: str | None = None
@@ -120,13 +99,3 @@ class FaultTreeSpec(StrictModel):
 def labels_of(*groups: Mapping[str, GateSpec | BareProbability]) -> dict[str, str]:
     """The labels that were given, by name."""
     return {name: item.label for group in groups for name, item in group.items() if item.label}
-
-
-@contextmanager
-def in_file(shown: str) -> Iterator[None]:
-    """Put the file's name before each line of an error from code that knows of no file."""
-    try:
-        yield
-    except InputError as error:
-        lines = [f"{shown}: {line}" for line in str(error).splitlines()]
-        raise InputError("\n".join(lines)) from None

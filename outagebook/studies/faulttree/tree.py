@@ -73,7 +73,9 @@ def make_tree(
     """
     if problems := _problems(gates, events):
         more = len(problems) - _NAMES_SHOWN
-        raise InputError("\n".join(problems[:_NAMES_SHOWN] + [f"and {more} more."] * (more > 0)))
+        if more > 0:
+            problems[_NAMES_SHOWN:] = [f"and {more} more."]
+        raise InputError("\n".join(problems))
     walk(gates, gates)
     if top is None:
         top = _only_top(gates)

@@ -15,9 +15,9 @@ from outagebook.studies.fuzzy import Floats
 from outagebook.studies.optimization.problem import FEASIBLE, Point, Problem, Solution
 from outagebook.studies.optimization.solvers import minimise
 from outagebook.studies.optimization.spec import OptimizationSpec
-from outagebook.studies.scheme import sums
+from outagebook.studies.scheme import cut_set_sums
+from outagebook.studies.scheme.cut_set_search import Structure
 from outagebook.studies.scheme.model import Element, NodeFault, Scheme, ends_of
-from outagebook.studies.scheme.search import Structure
 
 MAX_HALVINGS = 30.0
 _TINY = 1e-300
@@ -49,11 +49,13 @@ class Option:
         acts[:-1] = [[c.name in item.elements for item in spec.spending] for c in components]
 
         # Cut sets on which each spending acts equally often are one term of the polynomial.
-        matrix = sums.as_matrix([cut for cut_sets in structure.cut_sets for cut in cut_sets])
+        matrix = cut_set_sums.as_matrix(
+            [cut for cut_sets in structure.cut_sets for cut in cut_sets]
+        )
         load = np.repeat(np.arange(len(scheme.loads)), [len(c) for c in structure.cut_sets])
         self._powers, term = np.unique(acts[matrix].sum(axis=1), axis=0, return_inverse=True)
         by_load = np.zeros((len(scheme.loads), len(self._powers)))
-        np.add.at(by_load, (load, term), sums.products(matrix, q))
+        np.add.at(by_load, (load, term), cut_set_sums.products(matrix, q))
         row = {each.label: by_load[position] for position, each in enumerate(scheme.loads)}
         whole = scheme.shares @ by_load
         self._terms = np.array(

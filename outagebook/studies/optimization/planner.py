@@ -10,7 +10,7 @@ from outagebook.studies.optimization.costs import Option, Plan
 from outagebook.studies.optimization.problem import FEASIBLE
 from outagebook.studies.optimization.spec import OptimizationSpec
 from outagebook.studies.scheme.build import Builder
-from outagebook.studies.scheme.search import Structure, find_cut_sets
+from outagebook.studies.scheme.cut_set_search import Structure, find_cut_sets
 
 MAX_COMBINATIONS = 2048
 MAX_WORK = 60_000_000  # in the steps of the search for cut sets
@@ -161,7 +161,8 @@ class Planner:
             for method in methods:
                 plan = option.plan(self.budget, method)
                 assert plan.solution is not None
-                found += [plan] * plan.solution.feasible
+                if plan.solution.feasible:
+                    found.append(plan)
                 if plan.solution.converged:
                     break
             found = found or [option.plan(self.budget, reliability_only=True)]

@@ -16,8 +16,8 @@ from outagebook.studies.optimization.problem import (
     Solution,
     make_feasible,
 )
-from outagebook.studies.optimization.reduced import reduced_gradient
-from outagebook.studies.optimization.stochastic import random_search
+from outagebook.studies.optimization.random_search import random_search
+from outagebook.studies.optimization.reduced_gradient import reduced_gradient
 
 Method = Callable[[Problem, Floats, np.random.Generator], Run]
 

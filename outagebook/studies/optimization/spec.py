@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field, model_validator
 from outagebook.errors import did_you_mean
 from outagebook.strict import StrictModel
 from outagebook.studies.optimization.solvers import METHODS
-from outagebook.studies.scheme import checks
+from outagebook.studies.scheme import references
 from outagebook.studies.scheme.spec import Edit, Name, Names, NotEmpty, Positive, SchemeSpec
 
 Money = Annotated[float, Field(ge=0, le=1e15)]
@@ -49,7 +49,7 @@ class Measure(Edit):
     def claims(self) -> set[str]:
         """The elements it changes or adds. Measures that claim the same one are alternatives."""
         changed = {name for change in self.change for name in change.elements}
-        return changed | set(checks.new_names(checks.EditOutline.model_validate(self)))
+        return changed | set(references.new_names(references.EditOutline.model_validate(self)))
 
 
 class Spending(StrictModel):
@@ -92,42 +92,44 @@ class OptimizationSpec(StrictModel):
     seed: Annotated[int, Field(ge=0)] = 0
 
 
-class _SchemeFile(checks.Lenient):
+class _SchemeFile(references.Lenient):
     path: str
 
 
-class _Spending(checks.NamesElements):
+class _Spending(references.NamesElements):
     name: str = ""
 
 
-class _Limit(checks.Lenient):
+class _Limit(references.Lenient):
     load: str | None = None
 
 
-class Outline(checks.Lenient):
+class Outline(references.Lenient):
     """The references alone, which can be checked even if the file's numbers are wrong."""
 
     scheme: _SchemeFile
-    measures: tuple[checks.EditOutline, ...] = ()
+    measures: tuple[references.EditOutline, ...] = ()
     spending: tuple[_Spending, ...] = ()
     limits: tuple[_Limit, ...] = ()
 
     def problems(self, scheme: SchemeSpec) -> list[str]:
         """What does not match the scheme."""
         elements = [element.name for element in scheme.elements]
-        found = checks.edit_problems("measures", self.measures, elements)
+        found = references.edit_problems("measures", self.measures, elements)
         names = [*(m.name for m in self.measures), *(s.name for s in self.spending)]
-        found += checks.repeated("measures and spending", names)
+        found += references.repeated("measures and spending", names)
         if not names:
             found.append("there is nothing to choose. Add measures or spending.")
-        known = [*elements, *(name for m in self.measures for name in checks.new_names(m))]
+        known = [*elements, *(name for m in self.measures for name in references.new_names(m))]
         known += [*(bus.label for bus in scheme.buses), *(p.label for p in scheme.protection)]
         for number, item in enumerate(self.spending, 1):
             place = f"spending[{number}] ({item.name})"
-            found += checks.unknown(place, "element", item.elements, known)
+            found += references.unknown(place, "element", item.elements, known)
         loads = [load.name or load.node for load in scheme.loads]
         for number, limit in enumerate(self.limits, 1):
-            found += checks.unknown(f"limits[{number}]", "load", filter(None, [limit.load]), loads)
+            found += references.unknown(
+                f"limits[{number}]", "load", filter(None, [limit.load]), loads
+            )
         if any(load.mw is None for load in scheme.loads):
             found.append(
                 f"energy has no cost without power. Give each load in {self.scheme.path} mw."

@@ -1,19 +1,19 @@
-"""An optimisation's results in sentences and tables, made from its JSON record."""
+"""An optimisation's results in sentences and tables."""
 
+from outagebook.studies.optimization.result import PlanJson, Result
 from outagebook.studies.outcome import Cell, Table
-from outagebook.studies.scheme.record import Json
 from outagebook.studies.scheme.wording import amount, spread, time_a_year
 
 
-def _money(data: Json, value: float) -> str:
+def _money(data: Result, value: float) -> str:
     return f"{amount(value)} {data['currency']}".strip()
 
 
-def _unit(data: Json) -> str:
+def _unit(data: Result) -> str:
     return f"({data['currency']} a year)" if data["currency"] else "(a year)"
 
 
-def sentences(data: Json) -> list[str]:
+def sentences(data: Result) -> list[str]:
     """The answer, most important first."""
     plan, now = data["plan"], data["baseline"]
     steps = plan["measures"] + [
@@ -59,7 +59,7 @@ def sentences(data: Json) -> list[str]:
     return said
 
 
-def warnings(data: Json) -> list[str]:
+def warnings(data: Result) -> list[str]:
     """What limits the answer."""
     found = []
     if not data["feasible"]:
@@ -74,7 +74,7 @@ def warnings(data: Json) -> list[str]:
     return found
 
 
-def figures(data: Json) -> dict[str, float]:
+def figures(data: Result) -> dict[str, float]:
     """The headline numbers."""
     plan, unit = data["plan"], _unit(data)
     return {
@@ -85,17 +85,14 @@ def figures(data: Json) -> dict[str, float]:
     }
 
 
-def tables(data: Json) -> list[Table]:
+def tables(data: Result) -> list[Table]:
     """The detail."""
     unit, plan = _unit(data), data["plan"]
     costs = [f"Outlay {unit}", f"Energy not supplied {unit}", f"Total {unit}", "Unavailability"]
-    keys = ["outlay_per_year", "energy_cost_per_year", "total_cost_per_year", "unavailability"]
 
-    def numbers(each: Json) -> list[Cell]:
-        return [each[key] for key in keys]
-
-    def rows(items: list[Json], *names: str) -> list[list[Cell]]:
-        return [[item[name] for name in names] for item in items]
+    def numbers(each: PlanJson) -> list[Cell]:
+        outlay, energy = each["outlay_per_year"], each["energy_cost_per_year"]
+        return [outlay, energy, each["total_cost_per_year"], each["unavailability"]]
 
     found = [
         Table(
@@ -107,17 +104,20 @@ def tables(data: Json) -> list[Table]:
         Table(
             "Measures",
             ["Measure", "In the plan", f"Cost {unit}", f"Energy saved if done alone {unit}"],
-            rows(data["measures"], "name", "chosen", "cost_per_year", "saves_alone_per_year"),
+            [
+                [m["name"], m["chosen"], m["cost_per_year"], m["saves_alone_per_year"]]
+                for m in data["measures"]
+            ],
         ),
         Table(
             "Spending",
             ["Spending", f"Amount {unit}", "Lowers", "By a factor of"],
-            rows(plan["spending"], "name", "per_year", "lowers", "factor"),
+            [[s["name"], s["per_year"], s["lowers"], s["factor"]] for s in plan["spending"]],
         ),
         Table(
             "Limits on unavailability",
             ["On", "At most", "Doing nothing", "With the plan", "Met"],
-            rows(data["limits"], "on", "at_most", "baseline", "plan", "met"),
+            [[x["on"], x["at_most"], x["baseline"], x["plan"], x["met"]] for x in data["limits"]],
         ),
         Table(
             "Cost against reliability",

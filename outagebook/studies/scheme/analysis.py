@@ -6,10 +6,10 @@ import numpy as np
 
 from outagebook.studies.catalogue import HOURS_PER_YEAR
 from outagebook.studies.fuzzy import AlphaCuts, Floats, alpha_levels
-from outagebook.studies.scheme import sums
+from outagebook.studies.scheme import cut_set_sums
+from outagebook.studies.scheme.cut_set_search import Structure, exact_range, find_cut_sets, left_out
 from outagebook.studies.scheme.exact import Exact, solve_exactly
 from outagebook.studies.scheme.model import Scheme, ends_of
-from outagebook.studies.scheme.search import Structure, exact_range, find_cut_sets, left_out
 
 
 @dataclass(frozen=True)
@@ -86,9 +86,9 @@ def analyse(scheme: Scheme, alpha_step: float = 0.1, max_order: int | None = Non
     q, rate = ends_of([component.failure for component in scheme.components], alpha)
     corners = q[:, [0, len(alpha) - 1, len(alpha)]]
 
-    matrices = [sums.as_matrix(cut_sets) for cut_sets in structure.cut_sets]
-    totals = np.array([sums.totals(matrix, q, rate) for matrix in matrices])
-    parts = np.array([sums.contributions(matrix, corners[:, 1]) for matrix in matrices])
+    matrices = [cut_set_sums.as_matrix(cut_sets) for cut_sets in structure.cut_sets]
+    totals = np.array([cut_set_sums.totals(matrix, q, rate) for matrix in matrices])
+    parts = np.array([cut_set_sums.contributions(matrix, corners[:, 1]) for matrix in matrices])
     omitted = np.vstack([left_out(search, corners) for search in structure.searches])
     exact = solve_exactly(structure, alpha, q, rate)
     if exact:

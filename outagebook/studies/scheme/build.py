@@ -11,10 +11,10 @@ from outagebook.strict import load_model, read_yaml
 from outagebook.studies.catalogue import CATALOGUE, HOURS_PER_YEAR
 from outagebook.studies.fuzzy import Triangular
 from outagebook.studies.outcome import ClassRecord
-from outagebook.studies.scheme.checks import Outline, outline_problems
-from outagebook.studies.scheme.estimates import rate_from_records, repair_from_records
+from outagebook.studies.scheme.archive_estimates import rate_from_records, repair_from_records
+from outagebook.studies.scheme.flow_network import Network
 from outagebook.studies.scheme.model import Element, Failure, Load, NodeFault, Scheme
-from outagebook.studies.scheme.network import Network
+from outagebook.studies.scheme.references import Outline, outline_problems
 from outagebook.studies.scheme.spec import Data, Edit, ProtectionSpec, SchemeSpec
 
 ArchiveClass = Callable[[Mapping[str, str]], ClassRecord]
@@ -48,7 +48,7 @@ def read_scheme(path: Path | str, archive_class: ArchiveClass | None = None) -> 
     ----------
     path : Path or str
     archive_class : callable, optional
-        Gives the archive's record of a class of equipment; needed if the file refers to one.
+        Gives what the archive knows of a class of equipment; needed if the file refers to one.
 
     Raises
     ------
@@ -66,7 +66,7 @@ class Builder:
         self.spec = spec
         self.problems: list[str] = []
         self._archive_class = archive_class
-        self._records: dict[str, ClassRecord] = {}
+        self._classes: dict[str, ClassRecord] = {}
 
     def variants(self, shown: str) -> dict[str, Scheme]:
         """The scheme and its variants by name; raises InputError if any has a problem."""
@@ -149,34 +149,34 @@ class Builder:
         label = ", ".join(f"{column} = {value}" for column, value in wanted.items()) or "all assets"
         if self._archive_class is None:
             raise InputError("refers to the archive. Run the study in a workspace.")
-        if label not in self._records:
-            self._records[label] = self._archive_class(wanted)
-        record, confidence = self._records[label], self.spec.confidence
+        if label not in self._classes:
+            self._classes[label] = self._archive_class(wanted)
+        known, confidence = self._classes[label], self.spec.confidence
 
         rate, repair, size = data.rate_per_year, data.repair_h, ""
         if rate is None:
-            if record.unit == "year" or not record.exposure > 0:
+            if known.unit == "year" or not known.exposure > 0:
                 raise InputError(
                     f"the archive does not know how much equipment of {label} was in service, so "
                     "it has no rate for one item. Add a register, or give rate_per_year."
                 )
-            rate = rate_from_records(record.failures, record.exposure, confidence)
-            if record.unit == "100 km-year":
+            rate = rate_from_records(known.failures, known.exposure, confidence)
+            if known.unit == "100 km-year":
                 if data.length_km is None:
                     raise InputError(f"the archive's rate for {label} is by length. Add length_km.")
                 rate, size = rate.scaled(data.length_km / 100), f", for {data.length_km:g} km"
         if repair is None:
-            if record.repairs < 2:
+            if known.repairs < 2:
                 raise InputError(
-                    f"the archive has {record.repairs} repair(s) of known length for {label}, and "
+                    f"the archive has {known.repairs} repair(s) of known length for {label}, and "
                     "an interval needs 2. Give repair_h."
                 )
             repair = repair_from_records(
-                record.repairs, record.repair_mean_h, record.repair_sd_h, confidence
+                known.repairs, known.repair_mean_h, known.repair_sd_h, confidence
             )
         origin = (
-            f"archive, {label}: {record.failures:,} failures, {record.repairs:,} repairs, exposure "
-            f"{record.exposure:,.1f} ({record.unit}), {confidence * 100:g}% intervals{size}{typed}"
+            f"archive, {label}: {known.failures:,} failures, {known.repairs:,} repairs, exposure "
+            f"{known.exposure:,.1f} ({known.unit}), {confidence * 100:g}% intervals{size}{typed}"
         )
         return Failure(rate, repair, origin=origin)
 

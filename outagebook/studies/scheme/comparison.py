@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from outagebook.studies.fuzzy import AlphaCuts, Floats
-from outagebook.studies.scheme import sums
+from outagebook.studies.scheme import cut_set_sums
 from outagebook.studies.scheme.analysis import Reliability
+from outagebook.studies.scheme.cut_set_search import CutSet
 from outagebook.studies.scheme.model import Failure, ends_of
-from outagebook.studies.scheme.search import CutSet
 
 
 @dataclass(frozen=True)
@@ -82,17 +82,19 @@ class _Difference:
         groups: dict[CutSet, int] = {}
         common = [tuple(m for m in cut if m in shared) for cut in terms]
         self.group = np.array([groups.setdefault(c, len(groups)) for c in common], dtype=np.intp)
-        self.common = sums.as_matrix(list(groups))
-        self.own = sums.as_matrix([tuple(m for m in cut if m not in shared) for cut in terms])
+        self.common = cut_set_sums.as_matrix(list(groups))
+        self.own = cut_set_sums.as_matrix(
+            [tuple(m for m in cut if m not in shared) for cut in terms]
+        )
         self.weight = np.array(list(terms.values()))
         self.failures = failures
 
     def cut(self, level: float) -> tuple[float, float]:
         ends = ends_of(self.failures, [level])[0].T
-        own = np.sort([self.weight * sums.products(self.own, q) for q in ends], axis=0)
+        own = np.sort([self.weight * cut_set_sums.products(self.own, q) for q in ends], axis=0)
         factors = [np.bincount(self.group, end) for end in own]
         corners: Floats = np.array(
-            [factor * sums.products(self.common, q) for factor in factors for q in ends]
+            [factor * cut_set_sums.products(self.common, q) for factor in factors for q in ends]
         )
         return float(corners.min(axis=0).sum()), float(corners.max(axis=0).sum())
 

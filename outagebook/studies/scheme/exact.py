@@ -6,10 +6,10 @@ from functools import cache
 
 import numpy as np
 
-from outagebook.studies.diagrams import Diagram, Function, Graph, TooLarge
+from outagebook.studies.decision_diagrams import Diagram, Function, Graph, TooLarge
 from outagebook.studies.fuzzy import AlphaCuts, Floats
-from outagebook.studies.scheme.network import SUPPLY, Network, bits
-from outagebook.studies.scheme.search import Search, Structure, try_all_orders
+from outagebook.studies.scheme.cut_set_search import Search, Structure, try_all_orders
+from outagebook.studies.scheme.flow_network import SUPPLY, Network, bits
 
 MAX_BLOCKS = 400
 MAX_WIDTH = 9

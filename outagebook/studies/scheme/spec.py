@@ -1,6 +1,6 @@
 """The scheme file: its keys, and the edits that turn a scheme into a variant."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
@@ -10,11 +10,11 @@ from outagebook.studies.catalogue import CATALOGUE, HOURS_PER_YEAR
 from outagebook.studies.fuzzy import FuzzyAmount, FuzzyProbability
 
 
-def _as_list(given: Any) -> Any:
+def _as_list(given: object) -> object:
     return [given] if isinstance(given, str | int | float) else given
 
 
-def _not_empty(given: tuple[Any, ...]) -> tuple[Any, ...]:
+def _not_empty(given: tuple[object, ...]) -> tuple[object, ...]:
     if not given:
         raise ValueError("is empty. List at least one.")
     return given
@@ -201,7 +201,7 @@ class SchemeSpec(StrictModel):
         """This scheme after the edits. A twin copies its element as it was before any of them."""
         before = {element.name: element for element in self.elements}
         elements, added = dict(before), []
-        replaced: dict[str, Any] = {"variants": ()}
+        replaced: dict[str, object] = {"variants": ()}
         for edit in edits:
             for change in edit.change:
                 elements |= {name: change.applied_to(elements[name]) for name in change.elements}

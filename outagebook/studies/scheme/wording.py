@@ -1,13 +1,23 @@
-"""A scheme study's results in sentences and tables, made from its JSON record."""
+"""A scheme study's results in sentences and tables."""
 
 from collections.abc import Sequence
+from typing import Final
 
 from outagebook.studies.catalogue import HOURS_PER_YEAR
 from outagebook.studies.outcome import Cell, Table
-from outagebook.studies.scheme.record import Json
+from outagebook.studies.scheme.result import (
+    FIGURES,
+    ComparisonJson,
+    Figure,
+    IndicesJson,
+    Result,
+    SchemeJson,
+    VariantJson,
+    by_share,
+)
 from outagebook.wording import some
 
-ENERGY = "energy_not_supplied_mwh_per_year"
+ENERGY: Final = "energy_not_supplied_mwh_per_year"
 MAX_ROWS = 30
 
 
@@ -31,7 +41,7 @@ def time_a_year(unavailability: float) -> str:
     return f"{amount(hours * 3600)} seconds a year"
 
 
-def sentences(data: Json) -> list[str]:
+def sentences(data: Result) -> list[str]:
     """The answer, most important first."""
     several = len(data["loads"]) > 1
     subject = "Weighted by power, the loads' " if several else "The load's "
@@ -44,14 +54,14 @@ def sentences(data: Json) -> list[str]:
         f"or {time_a_year(data['unavailability'][1])} without supply."
     ]
     said += [_verdict(pair) for pair in data["comparisons"] if pair["better"] == data["best"]]
-    if data["mean_duration_h"] is not None:
+    if data["failures_per_year"] and data["mean_duration_h"] is not None:
         said.append(
             f"Supply is interrupted {spread(data['failures_per_year'])} times a year, for "
             f"{amount(data['mean_duration_h'])} hours on average."
         )
-    if data[ENERGY]:
-        said.append(f"The energy not supplied is {spread(data[ENERGY])} MWh a year.")
-    if weakest := [row for row in _by_share(data)[:3] if row["share"] >= 0.005]:
+    if energy := data[ENERGY]:
+        said.append(f"The energy not supplied is {spread(energy)} MWh a year.")
+    if weakest := [row for row in by_share(data)[:3] if row["share"] >= 0.005]:
         listed = ", ".join(f"{row['name']} ({row['share']:.0%})" for row in weakest)
         said.append(f"The largest shares of the unavailability fall on {listed}.")
     count = sum(len(load["cut_sets"]) for load in data["loads"])
@@ -67,7 +77,7 @@ def sentences(data: Json) -> list[str]:
     return [*said, f"{basis}. At the most likely values the exact unavailability is {exact}."]
 
 
-def _verdict(pair: Json) -> str:
+def _verdict(pair: ComparisonJson) -> str:
     better, worse, firmness = pair["better"], pair["worse"], pair["firmness"]
     if firmness == 0:
         return f"'{better}' and '{worse}' are equally reliable at the most likely values."
@@ -78,7 +88,7 @@ def _verdict(pair: Json) -> str:
     return f"'{better}' has {pair['reduction']:.1%} less unavailability than '{worse}'; {firmly}."
 
 
-def warnings(variant: Json, asked_order: int | None) -> list[str]:
+def warnings(variant: SchemeJson, asked_order: int | None) -> list[str]:
     """What limits the answer for one variant."""
     found = []
     order, total = variant["max_order"], variant["unavailability"][1]
@@ -103,7 +113,9 @@ def warnings(variant: Json, asked_order: int | None) -> list[str]:
             "The scheme is too large for exact frequencies and Birnbaum importances; its exact "
             "unavailability is given between two bounds."
         )
-    elif odd := [load["name"] for load in variant["loads"] if not load["exact"]["monotone"]]:
+    elif odd := [
+        load["name"] for load in variant["loads"] if load["exact"] and not load["exact"]["monotone"]
+    ]:
         found.append(
             f"A further failure can restore {_loads(odd)}, by cutting off a load of higher "
             "priority. The exact figures count this; the sums do not, and err on the safe side."
@@ -114,38 +126,37 @@ def warnings(variant: Json, asked_order: int | None) -> list[str]:
 
 
 def _loads(names: Sequence[str]) -> str:
-    return f"load{'s' * (len(names) > 1)} {some(names)}"
+    return f"{'loads' if len(names) > 1 else 'load'} {some(names)}"
 
 
-def figures(data: Json) -> dict[str, float]:
+def figures(data: Result) -> dict[str, float]:
     """The headline numbers, at the most likely values."""
-    found = {}
+    found: dict[str, float] = {}
     for variant in [data, *data["variants"]]:
         suffix = "" if variant is data else f": {variant['name']}"
-        for label, key in (
-            ("Unavailability", "unavailability"),
-            ("Interruptions a year", "failures_per_year"),
-            ("Energy not supplied (MWh a year)", ENERGY),
-        ):
-            if variant[key]:
-                found[label + suffix] = variant[key][1]
+        headline = {label: variant[key] for key, label in FIGURES.items()}
+        headline["Energy not supplied (MWh a year)"] = variant[ENERGY]
+        found |= {label + suffix: corners[1] for label, corners in headline.items() if corners}
     return found
 
 
-def tables(data: Json) -> list[Table]:
+def tables(data: Result) -> list[Table]:
     """The detail, at a length fit for a page."""
     variants = [data, *data["variants"]]
-    found = [_indices("Variants", "Variant", variants), _ranking(data)] if variants[1:] else []
-    whole = [data | {"name": "whole scheme"}] if len(data["loads"]) > 1 else []
-    of = f" ({data['name']})" if variants[1:] else ""
-    found.append(_indices(f"Loads{of}", "Load", [*data["loads"], *whole]))
-    found += [_importance(data, of), _cut_sets(data, of)]
-    for key, title in (
-        ("unavailability", "Unavailability"),
-        ("failures_per_year", "Interruptions"),
-    ):
-        if any(variant[key] and variant[key][0] < variant[key][2] for variant in variants):
-            found.append(_levels(variants, key, title, data["triangular"]))
+    found, of = [], ""
+    if data["variants"]:
+        found = [
+            _indices("Variants", "Variant", [(v["name"], v) for v in variants]),
+            _ranking(data),
+        ]
+        of = f" ({data['name']})"
+    loads: list[tuple[str, IndicesJson]] = [(load["name"], load) for load in data["loads"]]
+    if len(loads) > 1:
+        loads.append(("whole scheme", data))
+    found += [_indices(f"Loads{of}", "Load", loads), _importance(data, of), _cut_sets(data, of)]
+    for key in FIGURES:
+        if any((corners := variant[key]) and corners[0] < corners[2] for variant in variants):
+            found.append(_levels(variants, key, data["triangular"]))
     return [*found, _inputs(data)]
 
 
@@ -169,25 +180,25 @@ def _three(corners: Sequence[float] | None) -> list[Cell]:
     return [corners[1], corners[0], corners[2]]
 
 
-def _indices(title: str, heading: str, items: list[Json]) -> Table:
+def _indices(title: str, heading: str, items: Sequence[tuple[str, IndicesJson]]) -> Table:
     columns = [heading, "MW", "Unavailability", "Low", "High", "Exact"]
     columns += ["Interruptions a year", "Mean duration (h)", "Not supplied (MWh a year)"]
     rows: list[list[Cell]] = [
         [
-            item["name"],
+            name,
             item["mw"],
             *_three(item["unavailability"]),
-            item["exact"] and item["exact"]["unavailability"][1],
+            item["exact"]["unavailability"][1] if item["exact"] else None,
             _mid(item["failures_per_year"]),
             item["mean_duration_h"],
             _mid(item[ENERGY]),
         ]
-        for item in items
+        for name, item in items
     ]
     return _table(title, columns, rows, "All but the exact column are sums over cut sets.")
 
 
-def _ranking(data: Json) -> Table:
+def _ranking(data: Result) -> Table:
     return _table(
         "How firmly one variant beats another",
         ["Better", "Worse", "Less unavailability (%)", "Firmness", "Overlap"],
@@ -200,24 +211,19 @@ def _ranking(data: Json) -> Table:
     )
 
 
-def _by_share(data: Json) -> list[Json]:
-    # Rounded, so that equal elements stay in the order of the file.
-    return sorted(data["elements"], key=lambda row: -round(row["share"], 12))
-
-
-def _importance(data: Json, of: str) -> Table:
+def _importance(data: Result, of: str) -> Table:
     return _table(
         f"Importance of the elements{of}",
         ["Element", "Share (%)", "Saved if it never failed (MWh a year)", "Birnbaum"],
         [
             [row["name"], 100 * row["share"], row["energy_mwh_per_year"], row["birnbaum"]]
-            for row in _by_share(data)[:MAX_ROWS]
+            for row in by_share(data)[:MAX_ROWS]
         ],
         "A cut set counts for each of its members, so the shares can add up to more than 100%.",
     )
 
 
-def _cut_sets(data: Json, of: str) -> Table:
+def _cut_sets(data: Result, of: str) -> Table:
     return _table(
         f"Leading cut sets{of}",
         ["Load", "Out together", "Unavailability", "Share (%)"],
@@ -228,26 +234,26 @@ def _cut_sets(data: Json, of: str) -> Table:
     )
 
 
-def _levels(variants: list[Json], key: str, title: str, triangular: bool) -> Table:
-    cuts = {v["name"]: v["cuts"][key] for v in variants if v["cuts"][key]}
-    ends = [(name, end) for name in cuts for end in ("low", "high")]
+def _levels(variants: list[VariantJson], key: Figure, triangular: bool) -> Table:
+    cuts = {v["name"]: found for v in variants if (found := v["cuts"][key])}
+    ends = {f"{name}: {end}": cut[end] for name, cut in cuts.items() for end in ("low", "high")}
     alpha = next(iter(cuts.values()))["alpha"]
     return _table(
-        f"{title}{' a year' * (key != 'unavailability')} by membership level",
-        ["Level", *(f"{name}: {end}" for name, end in ends)],
-        [[a, *(cuts[name][end][n] for name, end in ends)] for n, a in enumerate(alpha)][::-1],
+        f"{FIGURES[key]} by membership level",
+        ["Level", *ends],
+        [list(row) for row in zip(alpha, *ends.values(), strict=True)][::-1],
         "Straight lines between the corners." if triangular else "True alpha-cuts.",
     )
 
 
-def _inputs(data: Json) -> Table:
+def _inputs(data: Result) -> Table:
     """Each distinct set of failure data once, with the elements that have it."""
     groups: dict[tuple[Cell, ...], dict[str, None]] = {}
     for variant in [data, *data["variants"]]:
         for row in variant["elements"]:
             only_q = None if row["rate_per_year"] else row["unavailability"]
             numbers = (row["rate_per_year"], row["repair_h"], only_q)
-            key = (*(n and spread(n) for n in numbers), row["origin"])
+            key = (*(spread(n) if n else None for n in numbers), row["origin"])
             groups.setdefault(key, {})[row["name"]] = None
     return _table(
         "Failure data and where it comes from",

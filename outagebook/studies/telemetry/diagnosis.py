@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from outagebook.studies.fuzzy import Floats
 from outagebook.studies.telemetry.priors import Priors
-from outagebook.studies.telemetry.states import Floats, States, StateSpace, batches, distinct
+from outagebook.studies.telemetry.states import States, StateSpace, batches, distinct
 
 # The data does not tell apart two channels whose probabilities are within this factor.
 TIE_FACTOR = 10

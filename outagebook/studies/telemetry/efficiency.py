@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from outagebook.studies.fuzzy import Floats
 from outagebook.studies.telemetry.priors import Priors
-from outagebook.studies.telemetry.states import Floats, States, StateSpace
+from outagebook.studies.telemetry.states import States, StateSpace
 
 MAX_LISTED_CHANNELS = 18
 # Exact sums hold a number for each pair of nodes in a layer.

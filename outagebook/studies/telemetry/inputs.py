@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from outagebook.errors import InputError
-from outagebook.studies.faulttree.spec import LogSpec
 from outagebook.studies.faulttree.tree import some_of
+from outagebook.studies.files import LogSpec
 from outagebook.studies.outcome import StudyContext
 from outagebook.studies.telemetry.priors import Priors, equal_priors, given_priors, logged_priors
 from outagebook.studies.telemetry.spec import TelemetrySpec
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 
 # Priors typed to three decimals need not add up to exactly 1.
 _ROUNDING = 0.005
-_MUCH_UNSEEN = 0.05
 
 
 def read_states(
@@ -52,13 +51,13 @@ def read_states(
 
 
 def read_priors(
-    spec: TelemetrySpec, space: StateSpace, context: StudyContext, warnings: list[str]
-) -> tuple[Priors, str]:
-    """The study's priors and a phrase on where they come from."""
+    spec: TelemetrySpec, space: StateSpace, context: StudyContext
+) -> tuple[Priors, tuple[int, int] | None]:
+    """The study's priors and, if they come from a log, its rows used and its rows in all."""
     if spec.priors:
-        return _stated(spec, space, context.shown, warnings), "as given in the study"
+        return _stated(spec, space, context.shown), None
     if spec.prior_log is None:
-        return equal_priors(space), "equal for all consistent states"
+        return equal_priors(space), None
     log, _ = read_states(spec, spec.prior_log, context)
     priors, used = logged_priors(space, log)
     if not used:
@@ -66,15 +65,10 @@ def read_priors(
             f"{spec.prior_log.path}: no row is both complete and consistent with the scheme. "
             "Check that 1 means closed or live, and check the switches' nodes."
         )
-    if priors.unlisted > _MUCH_UNSEEN:
-        warnings.append(
-            f"The log leaves about {priors.unlisted:.0%} of the true states unseen. In those, "
-            "switches that really moved may be blamed. Use a longer log, or none."
-        )
-    return priors, f"from {used:,} complete and consistent rows of the {len(log):,} logged"
+    return priors, (used, len(log))
 
 
-def _stated(spec: TelemetrySpec, space: StateSpace, shown: str, warnings: list[str]) -> Priors:
+def _stated(spec: TelemetrySpec, space: StateSpace, shown: str) -> Priors:
     states = np.array([[c in prior.on for c in space.channels] for prior in spec.priors], np.int8)
     if len(wrong := np.flatnonzero(~space.accepts(states))):
         raise InputError(
@@ -85,10 +79,4 @@ def _stated(spec: TelemetrySpec, space: StateSpace, shown: str, warnings: list[s
     total, all_listed = probabilities.sum(), len(states) == space.count
     if total > 1 + _ROUNDING or (all_listed and total < 1 - _ROUNDING):
         raise InputError(f"{shown}: the priors add up to {total:g}. Make them add up to 1.")
-    priors = given_priors(space, states, probabilities)
-    if not all_listed and not priors.each_other:
-        warnings.append(
-            f"The priors rule out the {space.count - len(states):,} consistent states that are "
-            "not listed. Let them add up to less than 1 to allow those."
-        )
-    return priors
+    return given_priors(space, states, probabilities)

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from outagebook.studies.telemetry.states import MISSING, Floats, States, StateSpace, distinct
+from outagebook.studies.fuzzy import Floats
+from outagebook.studies.telemetry.states import MISSING, States, StateSpace, distinct
 
 # Diagnosis compares each contradictory snapshot with each listed state.
 MAX_LISTED = 2_000

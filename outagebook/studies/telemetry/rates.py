@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import betaincinv
 
+from outagebook.studies.fuzzy import Floats
 from outagebook.studies.telemetry.diagnosis import TIE_FACTOR
-from outagebook.studies.telemetry.states import MISSING, Floats, States, StateSpace, distinct
+from outagebook.studies.telemetry.states import MISSING, States, StateSpace, distinct
 
 _ROUNDS = 200
 

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from outagebook.errors import did_you_mean
 from outagebook.strict import StrictModel
-from outagebook.studies.faulttree.spec import LogSpec
+from outagebook.studies.files import LogSpec
 from outagebook.studies.telemetry.priors import MAX_LISTED
 from outagebook.studies.telemetry.topology import Switchgear
 

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from outagebook.studies.diagrams import Function, TooLarge
+from outagebook.studies.decision_diagrams import Function, TooLarge
+from outagebook.studies.fuzzy import Floats
 
 States = NDArray[np.int8]
-Floats = NDArray[np.float64]
 
 MISSING = -1
 MAX_GRAPH_NODES = 200_000

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from outagebook.studies.diagrams import Diagram, Function, TooLarge
+from outagebook.studies.decision_diagrams import Diagram, Function, TooLarge
 from outagebook.studies.telemetry.states import StateSpace
 
 MAX_CHANNELS = 400
@@ -60,6 +60,15 @@ def consistent_states(gear: Switchgear) -> StateSpace:
         contradictions.append(diagram.all_of([diagram.negate(live), near_live[node]]))
     consistent = diagram.negate(diagram.any_of(contradictions))
     return StateSpace.of(consistent, gear.channels, order)
+
+
+def never_fed(gear: Switchgear) -> list[str]:
+    """The nodes that no switching joins to a source."""
+    ends = [set(pair) for pair in gear.switches.values()]
+    fed = set(gear.sources)
+    while more := set().union(*(pair for pair in ends if pair & fed)) - fed:
+        fed |= more
+    return sorted(set().union(*ends) - fed)
 
 
 def _spread(

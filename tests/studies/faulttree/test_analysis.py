@@ -6,7 +6,7 @@ import random
 
 import pytest
 
-from outagebook.studies.diagrams import TooLarge
+from outagebook.studies.decision_diagrams import TooLarge
 from outagebook.studies.faulttree.analysis import (
     compile_tree,
     fuzzy_probability,

@@ -8,7 +8,7 @@ from scipy import stats
 
 from outagebook.errors import InputError
 from outagebook.studies.outcome import ClassRecord
-from outagebook.studies.scheme import analyse, read_scheme, search
+from outagebook.studies.scheme import analyse, cut_set_search, read_scheme
 
 TIMED = {"rate_per_year": 2, "repair_h": 43.8}  # out 1% of the time
 LINES = ClassRecord(40, 80.0, "100 km-year", 36, 6.0, 9.0)
@@ -93,7 +93,7 @@ def test_a_large_mesh_gets_bounds_in_place_of_exact_results(study):
 
 
 def test_work_past_the_limit_lowers_the_default_order_and_refuses_a_stated_one(study, monkeypatch):
-    monkeypatch.setattr(search, "MAX_WORK", 8000)
+    monkeypatch.setattr(cut_set_search, "MAX_WORK", 8000)
     content = mesh(8, 8, 3, **TIMED)
     outcome = study(**content)
     assert outcome.data["max_order"] < 3

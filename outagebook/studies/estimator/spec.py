@@ -6,8 +6,9 @@ from pydantic import Field, model_validator
 
 from outagebook.errors import did_you_mean
 from outagebook.strict import StrictModel
-from outagebook.studies.faulttree.estimator import MONTH_S, YEAR_S, share_of_runs
-from outagebook.studies.faulttree.spec import BareProbability, GateSpec, LogSpec
+from outagebook.studies.estimator.tolerance import MONTH_S, YEAR_S, share_of_runs
+from outagebook.studies.faulttree.spec import BareProbability, GateSpec
+from outagebook.studies.files import LogSpec
 from outagebook.studies.fuzzy import FuzzyAmount, Triangular
 
 

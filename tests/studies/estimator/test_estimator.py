@@ -7,7 +7,7 @@ from control_centre import EXAMPLES, run_study
 
 from outagebook.errors import InputError
 from outagebook.strict import read_yaml
-from outagebook.studies.faulttree import estimator_study
+from outagebook.studies.estimator import study as estimator_study
 
 # As printed, to the digits printed. "measurements" is the product of the paper's own three
 # factors, which it misprints as 5.9854e-9.

@@ -1,11 +1,25 @@
 """Fault tolerance of a state estimator (Kolosok, Korkina and Tikhonov, 2018)."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 
-from outagebook.studies.diagrams import Function
+from outagebook.studies.decision_diagrams import Function
+from outagebook.studies.faulttree.tree import FaultTree
 
 MONTH_S = 30 * 24 * 3600
 YEAR_S = 365 * 24 * 3600
+
+
+@dataclass(frozen=True)
+class Design:
+    """One way to build the estimator: the tree of its failure, compiled."""
+
+    tree: FaultTree
+    functions: Mapping[str, Function]
+
+    @property
+    def failure(self) -> Function:
+        return self.functions[self.tree.top]
 
 
 def share_of_runs(

@@ -7,7 +7,7 @@ from collections import Counter
 
 import pytest
 
-from outagebook.studies.diagrams import MAX_VARIABLES, Diagram, TooLarge
+from outagebook.studies.decision_diagrams import MAX_VARIABLES, Diagram, TooLarge
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -17,8 +17,8 @@ import numpy as np
 
 from outagebook.errors import InputError
 from outagebook.studies.fuzzy import Floats
+from outagebook.studies.scheme.flow_network import Network, bits, networks
 from outagebook.studies.scheme.model import Scheme
-from outagebook.studies.scheme.network import Network, bits, networks
 
 DEFAULT_ORDER = 3
 # Limits are counted in vertices visited rather than in seconds, to keep results reproducible.

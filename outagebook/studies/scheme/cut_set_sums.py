@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from outagebook.studies.fuzzy import Floats
-from outagebook.studies.scheme.search import CutSet
+from outagebook.studies.scheme.cut_set_search import CutSet
 
 
 def as_matrix(cut_sets: Sequence[CutSet]) -> np.ndarray:

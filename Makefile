@@ -5,10 +5,10 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 
 .PHONY: run test lint benchmark
 
-run: .venv/.runs
+run: .venv/.runs dvc.yaml
 	$(BIN)/outagebook run
 
-test: .venv/.tests
+test: .venv/.tests dvc.yaml
 	$(BIN)/pytest -n 2 --dist loadgroup
 
 lint: .venv/.tests
@@ -19,6 +19,10 @@ lint: .venv/.tests
 
 benchmark: .venv/.tests
 	$(BIN)/python benchmarks/pipeline.py
+
+# The repository is itself a workspace.
+dvc.yaml: outagebook/workspace/templates/stages.yaml
+	cp $< $@
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 
 from prefect.artifacts import create_image_artifact, create_link_artifact, create_markdown_artifact
 
+from outagebook.audit.publication import CHANGES
 from outagebook.flows.addresses import report_url, slug
 from outagebook.report.changes import change_tables
 from outagebook.report.numbers import cell
 from outagebook.report.page import data_url
 from outagebook.studies.outcome import Outcome, Table
-from outagebook.tasks.publish import CHANGES
 from outagebook.tasks.runner import Result
 from outagebook.workspace.files import read_json
 from outagebook.workspace.folders import Workspace
@@ -41,9 +41,9 @@ def publish_result(workspace: Workspace, result: Result) -> None:
     version, root = result.version, workspace.root
     manifest = version.manifest
     period, synthetic = manifest["period"], manifest["settings"]["report"]["synthetic"]
-    about = (
-        f"{version.name}, {period['first']} to {period['last']}" + " (synthetic data)" * synthetic
-    )
+    about = f"{version.name}, {period['first']} to {period['last']}"
+    if synthetic:
+        about += " (synthetic data)"
     answers = [
         [a["question"], f"{a['figure']} {a['unit']}", " ".join([a["text"], *a["cautions"]])]
         for a in manifest["headline"]

@@ -8,7 +8,7 @@ from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
 
 from outagebook.errors import InputError, OutagebookError
-from outagebook.tasks.stage import Spread
+from outagebook.threads import Spread
 
 _CONNECT_TIMEOUT_S = 15
 

@@ -99,8 +99,7 @@ def tell_of_alarms(workspace: Workspace, version: Version) -> None:
     subjects = {"unstable": "a model is not stable", "above": "a rate is above its forecast"}
     for kind, subject in subjects.items():
         if texts := [text for key, text in new.items() if key.startswith(kind)]:
-            synthetic = ["The data is synthetic."] * version.manifest["settings"]["report"][
-                "synthetic"
-            ]
-            body = "\n".join([*texts, *synthetic, report_url(workspace, version.name)])
+            if version.manifest["settings"]["report"]["synthetic"]:
+                texts.append("The data is synthetic.")
+            body = "\n".join([*texts, report_url(workspace, version.name)])
             _send(workspace, subject, body, get_run_logger())

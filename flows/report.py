@@ -17,8 +17,8 @@ from outagebook.errors import OutagebookError
 from outagebook.flows import artifacts, notifications
 from outagebook.flows.periods import period_end
 from outagebook.tasks.runner import Result, Watcher, run_pipeline
-from outagebook.tasks.stage import Request, Spread
-from outagebook.threads import on_threads
+from outagebook.tasks.stage import Request
+from outagebook.threads import Spread, on_threads
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.pipeline import Status
 

@@ -24,7 +24,8 @@ def deployments(
 ) -> Iterator[tuple[RunnerDeployment, str | None]]:
     """Each deployment with its cron expression."""
     name, parameters = slug(workspace.root), {"workspace": str(workspace.root)}
-    for cadence in ["monthly", "yearly", *["estimator"] * bool(schedule.estimator)]:
+    cadences = ["monthly", "yearly", "estimator"] if schedule.estimator else ["monthly", "yearly"]
+    for cadence in cadences:
         cron, is_report = getattr(schedule, cadence), cadence != "estimator"
         yield (
             RunnerDeployment.from_flow(

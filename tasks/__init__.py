@@ -1,1 +1,1 @@
-"""One module per stage of dvc.yaml: read, call the library, write."""
+"""One module for each stage of dvc.yaml (read, call the library, write), and their runners."""

@@ -1,105 +1,17 @@
 """Stage: make the next version, unless the latest already holds the same."""
 
-import datetime as dt
-import platform
-import shutil
-from pathlib import Path
-from typing import Any
-
 from outagebook import __version__
+from outagebook.audit.publication import publish_if_changed
+from outagebook.tasks.rebuild import rebuilt
 from outagebook.tasks.stage import Stage
-from outagebook.workspace import versions
-from outagebook.workspace.files import (
-    Hashes,
-    digest,
-    files_under,
-    read_json,
-    write_json,
-    write_text,
-)
-from outagebook.workspace.fingerprint import LIBRARIES, library_version
-from outagebook.workspace.folders import ROWS_TO_MEND, Workspace
-from outagebook.workspace.resolved import as_written, stage_code
-from outagebook.workspace.snapshot import read_snapshot
-
-CHANGES = "changes.json"
-SUMMARY = "summary.json"
-# The page and changes.json list this many records; `outagebook diff` lists all.
-_LISTED = 200
+from outagebook.workspace.resolved import code_record
 
 
-def built_files(workspace: Workspace) -> dict[str, Path]:
-    """The files of a version as the stages left them, by their names in it."""
-    files = files_under(workspace.stages / "report")
-    del files[SUMMARY]
-    for table in sorted((workspace.stages / "archive").glob("*.parquet")):
-        files[f"tables/{table.name}"] = table
-    return files
-
-
-def copy_files(files: dict[str, Path], folder: Path) -> None:
-    for name, path in files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(path, folder / name)
-
-
-def finish_page(folder: Path, version: str, changes: dict[str, Any] | None) -> None:
-    """Put into the page what only publication knows: its number and what changed."""
-    from outagebook.report.page import with_version
-
-    page = folder / "report.html"
-    write_text(page, with_version(page.read_bytes().decode(), version, changes))
-
-
-def code_record() -> dict[str, Any]:
-    return {
-        "outagebook": __version__,
-        "python": platform.python_version(),
-        "stages": stage_code(),
-        "libraries": {name: library_version(name) for name in LIBRARIES},
-    }
-
-
-def _publish_next(stage: Stage, latest: versions.Version | None, content: dict[str, Any]) -> None:
-    from outagebook.audit.compare import compare_editions
-    from outagebook.audit.edition import Edition
-    from outagebook.report.changes import summary
-
-    workspace, name = stage.workspace, versions.next_name(stage.workspace)
-    manifest = {
-        "version": name,
-        "published": dt.datetime.now(dt.UTC).isoformat(timespec="seconds"),
-        "trigger": stage.request.trigger,
-        "note": stage.request.note,
-        "previous": latest and latest.name,
-        "previous_checksum": latest and latest.manifest["checksum"],
-        **read_json(workspace.stages / "report" / SUMMARY),
-        "code": code_record(),
-        **content,
-    }
-    versions.store_inputs(workspace, read_snapshot(workspace))
-    with versions.drafting(workspace, name) as draft:
-        copy_files(built_files(workspace), draft.folder)
-        changes = None
-        if latest:
-            versions.require_sound(latest, versions.output_faults(latest, "tables/"))
-            new = Edition(draft.folder, manifest)
-            changes = compare_editions(workspace, Edition.of(latest), new, _LISTED)
-            write_json(draft.folder / CHANGES, changes)
-        finish_page(draft.folder, name, changes)
-        versions.publish(workspace, draft, {**manifest, "changes": summary(changes)})
+def software() -> dict[str, object]:
+    return code_record(__version__)
 
 
 def run(stage: Stage) -> None:
-    workspace = stage.workspace
-    (workspace.root / ROWS_TO_MEND).unlink(missing_ok=True)  # of a gate that has since been passed
-    content = {"settings": as_written(stage.settings), "inputs": read_snapshot(workspace).as_json()}
-    hashes = Hashes(workspace.private / "output-hashes.json")
-    built = {name: hashes.of_ours(path) for name, path in built_files(workspace).items()}
-    hashes.save()
-    content_id = digest([content, built])
-    latest = versions.latest_version(workspace)
-    if latest and latest.manifest["content_id"] == content_id:
-        versions.point_latest(workspace, latest)  # a killed run may not have got that far
-    else:
-        _publish_next(stage, latest, {**content, "content_id": content_id})
+    request = stage.request
+    origin = {"trigger": request.trigger, "note": request.note, "code": software()}
+    publish_if_changed(stage.workspace, stage.settings, origin, rebuilt)

@@ -1,4 +1,4 @@
-"""Stage: parse the raw files. A file that has not changed is not parsed again."""
+"""Stage: parse the raw files into records, the register and the published series."""
 
 from outagebook.tasks.stage import Stage
 from outagebook.workspace.parsed import parse_archive, parse_published, parse_register
@@ -6,6 +6,8 @@ from outagebook.workspace.tables import write_parquet
 
 
 def run(stage: Stage) -> None:
-    parse_register(stage)
-    write_parquet(parse_published(stage), stage.workspace.stages / "published.parquet")
-    parse_archive(stage)
+    workspace, settings = stage.workspace, stage.settings
+    parse_register(workspace, settings.assets)
+    published = parse_published(workspace, settings.published)
+    write_parquet(published, workspace.stages / "published.parquet")
+    parse_archive(workspace, settings.sources, stage.request.spread)

@@ -4,7 +4,6 @@ import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from outagebook.tasks.stage import Request, run_stage
 from outagebook.workspace.files import Hashes
@@ -19,18 +18,19 @@ from outagebook.workspace.versions import stored_path
 def rebuilt(
     workspace: Workspace,
     inputs: Snapshot,
-    settings: Mapping[str, Any],
-    last_stage: str = "report",
+    settings: Mapping[str, object],
+    *,
+    figures_only: bool = False,
     begin: Callable[[str], None] = lambda name: None,
 ) -> Iterator[Workspace]:
-    """A temporary workspace in which the stages from read to `last_stage` have run."""
-    names = list(STAGE_SETTINGS)
+    """A temporary workspace in which the stages from read to the report have run."""
+    names, first_not_run = list(STAGE_SETTINGS), "report" if figures_only else "publish"
     with tempfile.TemporaryDirectory(prefix="outagebook-") as folder:
         apart = Workspace(Path(folder).resolve())
         origins = {file: stored_path(workspace, file) for file in inputs.files}
         write_snapshot(apart, inputs, origins, Hashes(apart.private / "none"))
         write_resolved(apart, Settings.model_validate(settings))
-        for name in names[names.index("read") : names.index(last_stage) + 1]:
+        for name in names[names.index("read") : names.index(first_not_run)]:
             begin(name)
             run_stage(apart, name, Request())
         yield apart

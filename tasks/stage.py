@@ -4,20 +4,16 @@ import datetime as dt
 import importlib
 import logging
 import re
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from outagebook.errors import InputError, did_you_mean
-from outagebook.threads import on_threads
+from outagebook.threads import Spread, on_threads
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.resolved import STAGE_SETTINGS, stage_settings, write_resolved
 from outagebook.workspace.settings import Period, Settings
 
 log = logging.getLogger(__name__)
-# Like `map`, but free to work on several items at once, here or on other machines.
-Spread = Callable[[Callable[[Any], Any], Iterable[Any]], list[Any]]
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ FOLDERS = {"outagebook": "outagebook", "flows": "outagebook/flows", "tasks": "ou
 def test_the_wheel_has_every_file_and_makes_the_example(tmp_path):
     source, litter = tmp_path / "source", shutil.ignore_patterns("__pycache__", "raw", "stages")
     for name in [*FOLDERS, "data"]:
-        shutil.copytree(ROOT / name, source / name, ignore=litter)
+        shutil.copytree(ROOT / name, source / name, symlinks=True, ignore=litter)
     for name in ("pyproject.toml", "README.md"):
         shutil.copy(ROOT / name, source)
     expected = {

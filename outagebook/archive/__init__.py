@@ -1,1 +1,1 @@
-"""From files and cells to checked outage records."""
+"""What the rows mean: records, the register, corrections and causes."""

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -60,7 +59,9 @@ def read_corrections(path: Path, shown: str, options: FileOptions) -> pd.DataFra
     return text_table(stack(tables), LISTED)
 
 
-def _moment(cell: pa.Array, options: ReadOptions, not_before_s: np.ndarray) -> tuple[Any, bool]:
+def _moment(
+    cell: pa.Array, options: ReadOptions, not_before_s: np.ndarray
+) -> tuple[pd.Timestamp, bool]:
     scan = scan_dates(cell)
     dotted = any(group.dotted for group in scan.unordered)
     settle_order([scan], dotted or options.day_first)
@@ -71,7 +72,9 @@ def _moment(cell: pa.Array, options: ReadOptions, not_before_s: np.ndarray) -> t
     return as_times(utc_s).tz_localize("UTC")[0], bool(scan.open[0])
 
 
-def _end_that_follows(record: pd.DataFrame, start: Any, timezone: str) -> dict[str, Any]:
+def _end_that_follows(
+    record: pd.DataFrame, start: pd.Timestamp, timezone: str
+) -> dict[str, object]:
     """An end that was only a time of day moves with the start's date."""
     end = record["end"].iloc[0]
     if not record["flags"].iloc[0] & int(Flag.UNDATED_END) or pd.isna(end) or pd.isna(start):
@@ -82,7 +85,9 @@ def _end_that_follows(record: pd.DataFrame, start: Any, timezone: str) -> dict[s
     return {"end": as_times(end_s).tz_localize("UTC")[0]}
 
 
-def _changes(field: str, text: str, record: pd.DataFrame, options: ReadOptions) -> dict[str, Any]:
+def _changes(
+    field: str, text: str, record: pd.DataFrame, options: ReadOptions
+) -> dict[str, object]:
     """New values by column, the corrected column first."""
     cell, column = pa.array([text], pa.string()), FIELDS.get(field, field)
     unit = KEY_UNITS.get(field, (field, None))[1]
@@ -114,17 +119,16 @@ def _changes(field: str, text: str, record: pd.DataFrame, options: ReadOptions) 
     return {column: (voltage_label(text) if field == "voltage_kv" else text) or np.nan}
 
 
-def _targets(line: Any, matches: pd.DataFrame, fields: list[str]) -> pd.DataFrame:
-    field = fold(line.field)
+def _targets(field: str, row: str, matches: pd.DataFrame, fields: list[str]) -> pd.DataFrame:
     if field not in fields:
         valid = f" Fields: {', '.join(fields)}."
         raise _Unusable(f"the records have no such field.{did_you_mean(field, fields) or valid}")
-    if line.record_row:
-        matches = matches[matches["row"].astype("str") == line.record_row]
+    if row:
+        matches = matches[matches["row"].astype("str") == row]
     if matches.empty:
         raise _Unusable(
             "no record has this id"
-            + (f" in row {line.record_row}" if line.record_row else "")
+            + (f" in row {row}" if row else "")
             + ". It may have been changed or filtered out: mend the id or delete the correction."
         )
     if len(matches) > 1 and FIELDS.get(field) in _TIME_COLUMNS:
@@ -133,13 +137,13 @@ def _targets(line: Any, matches: pd.DataFrame, fields: list[str]) -> pd.DataFram
     return matches
 
 
-def _text(value: Any) -> str:
+def _text(value: object) -> str:
     if isinstance(value, pd.Timestamp):
         return value.strftime("%Y-%m-%dT%H:%M:%SZ")
     return "" if pd.isna(value) else f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
-def _write(records: pd.DataFrame, edits: dict[str, dict[int, Any]]) -> pd.DataFrame:
+def _write(records: pd.DataFrame, edits: dict[str, dict[int, object]]) -> pd.DataFrame:
     records = records.copy(deep=False)
     for name, values in edits.items():
         column = records[name].copy()
@@ -160,14 +164,14 @@ def apply_corrections(
     editable = set(stated_columns(records)) - {"open"}
     fields = ["drop", *(k for k, v in FIELDS.items() if v in editable)]
     fields += sorted(editable - set(FIELDS.values()))
-    edits: dict[str, dict[int, Any]] = {}
-    implied: dict[str, dict[int, Any]] = {}
+    edits: dict[str, dict[int, object]] = {}
+    implied: dict[str, dict[int, object]] = {}
     applied, problems = [], []
     for line in corrections.itertuples(index=False):
         field = fold(line.field)
         try:
-            targets = _targets(line, touched[touched["id"] == line.id], fields)
-            changes = {"drop": f"{line.reason} ({line.author})"}
+            targets = _targets(field, line.record_row, touched[touched["id"] == line.id], fields)
+            changes: dict[str, object] = {"drop": f"{line.reason} ({line.author})"}
             if field != "drop":
                 changes = _changes(field, line.value, targets, options)
             (column, new), *others = changes.items()

@@ -48,3 +48,14 @@ def flags_as_text(flags: pd.Series) -> pd.Categorical:
     codes, values = pd.factorize(flags.to_numpy())
     texts = ("; ".join(text for flag, text in FLAG_TEXT.items() if v & flag) for v in values)
     return categorical(texts, codes)
+
+
+def flag_counts(records: pd.DataFrame) -> dict[str, int]:
+    by_value = np.bincount(records["flags"].to_numpy())
+    values = np.arange(len(by_value))
+    flagged = {text: int(by_value[values & flag > 0].sum()) for flag, text in FLAG_TEXT.items()}
+    return {text: number for text, number in flagged.items() if number}
+
+
+def has_flag(records: pd.DataFrame, flag: Flag) -> pd.Series:
+    return (records["flags"] & int(flag)) > 0

@@ -5,7 +5,8 @@ from typing import Annotated, Any
 from pydantic import Field, field_validator
 
 from outagebook.errors import nearest
-from outagebook.reading.options import SORTED, FileOptions, Texts, TimeZone
+from outagebook.reading.options import SORTED, Texts, TimedOptions
+from outagebook.reading.options import FileOptions as FileOptions  # released from here
 
 # Keys of `columns` with a meaning of their own, and the record column that each fills.
 FIELDS = {
@@ -40,10 +41,9 @@ def misspelt_field(key: str) -> str | None:
     return match if match and abs(len(key) - len(match)) < 3 else None
 
 
-class ReadOptions(FileOptions):
+class ReadOptions(TimedOptions):
     """How to read outage records."""
 
-    timezone: TimeZone = Field("UTC", description="Time zone of the times in the files.")
     planned_values: Texts | None = Field(
         None,
         description="Values of the `planned` column that mark a planned outage. By default "

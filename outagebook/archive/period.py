@@ -3,6 +3,7 @@
 import calendar
 import datetime as dt
 from collections.abc import Collection
+from typing import TypedDict
 
 import numpy as np
 import pandas as pd
@@ -69,6 +70,10 @@ def in_period(records: pd.DataFrame, coverage: Coverage) -> np.ndarray:
     return inside.to_numpy()
 
 
+def with_period(records: pd.DataFrame, coverage: Coverage) -> pd.DataFrame:
+    return records.assign(in_period=in_period(records, coverage))
+
+
 def records_by_month(records: pd.DataFrame, coverage: Coverage) -> pd.Series:
     """Records of any status in each month of the period, indexed by 12 x year + month - 1."""
     first, last = (day.year * 12 + day.month - 1 for day in (coverage.first, coverage.last))
@@ -76,11 +81,17 @@ def records_by_month(records: pd.DataFrame, coverage: Coverage) -> pd.Series:
     return pd.Series(counts[first : last + 1], range(first, last + 1))
 
 
-def coverage_as_json(coverage: Coverage) -> dict:
+class StoredPeriod(TypedDict):
+    first: str
+    last: str
+    missing_years: list[int]
+
+
+def coverage_as_json(coverage: Coverage) -> StoredPeriod:
     missing = list(coverage.missing_years)
     return {"first": str(coverage.first), "last": str(coverage.last), "missing_years": missing}
 
 
-def coverage_of(period: dict) -> Coverage:
-    first, last = (dt.date.fromisoformat(period[end]) for end in ("first", "last"))
+def coverage_of(period: StoredPeriod) -> Coverage:
+    first, last = map(dt.date.fromisoformat, (period["first"], period["last"]))
     return Coverage(first, last, tuple(period["missing_years"]))

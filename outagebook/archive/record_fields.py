@@ -10,6 +10,7 @@ import pyarrow as pa
 from outagebook.archive import vocabulary
 from outagebook.archive.options import ReadOptions
 from outagebook.errors import InputError
+from outagebook.findings import Finding, note
 from outagebook.reading.cells.durations import parse_durations
 from outagebook.reading.cells.numbers import parse_numbers, voltage_label
 from outagebook.reading.cells.text import (
@@ -41,7 +42,7 @@ class Fields:
     values: dict[str, np.ndarray | pd.Categorical] = field(default_factory=dict)
     unreadable: dict[str, np.ndarray] = field(default_factory=dict)
     units: dict[str, float] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
 
 
 def _asks_if_planned(table: Table) -> bool:
@@ -87,9 +88,7 @@ def _read_planned(table: Table, options: ReadOptions, fields: Fields) -> None:
     kinds = [
         sorted(filter(None, distinct(cells.filter(rows))[0]))[:8] for rows in (planned, ~planned)
     ]
-    fields.notes.append(
-        f"Planned: {', '.join(kinds[0]) or 'none'}. Unplanned: {', '.join(kinds[1]) or 'none'}."
-    )
+    fields.findings.append(note("columns.planned", planned=kinds[0], unplanned=kinds[1]))
 
 
 def _unit_by_comparison(bare: np.ndarray, times: StartAndEnd) -> float | None:
@@ -116,7 +115,9 @@ def _read_duration(
                 f"numbers but no unit. Under `columns`, write `{name}_min: {header}` for minutes "
                 f"or `{name}_h: {header}` for hours."
             )
-        fields.notes.append(f"'{header}' names no unit; it agrees with {_UNIT_NAMES[unit]}.")
+        fields.findings.append(
+            note("columns.unit_by_comparison", header=header, unit=_UNIT_NAMES[unit])
+        )
     if unit:
         fields.units[name] = unit
     fields.values[f"{name}_h"] = durations.hours(unit or 1)
@@ -162,10 +163,7 @@ def read_fields(table: Table, options: ReadOptions, times: StartAndEnd) -> Field
             fields.values["length_km"], fields.unreadable[name] = lengths
             fields.units[name] = table.unit(name) or 1
         else:
-            fields.notes.append(
-                f"'{table.header(name)}' names no unit and is not read. Under `columns`, give it "
-                "as length_km or length_miles."
-            )
+            fields.findings.append(note("columns.length_without_unit", header=table.header(name)))
     # What stands as the duration of an outage that is still on is only its length so far.
     fields.values["open"] = is_open = np.asarray(fields.values["open"]) | times.open
     fields.values["duration_h"] = np.where(is_open, np.nan, fields.values["duration_h"])

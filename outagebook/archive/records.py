@@ -1,7 +1,9 @@
 """One table of a file to outage records. Every row becomes a record or is set aside."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +17,7 @@ from outagebook.archive.record_columns import stated_columns
 from outagebook.archive.record_fields import Fields, read_fields, settle_type_column
 from outagebook.archive.set_aside import BAD_CELLS, FILTERED, LAYOUT, set_aside_lines
 from outagebook.errors import InputError, did_you_mean
+from outagebook.findings import Finding, Subject, note
 from outagebook.reading import hashing
 from outagebook.reading.cells.clock import as_times
 from outagebook.reading.cells.text import categorical, constant, distinct, fold
@@ -22,12 +25,14 @@ from outagebook.reading.columns import empty_table, stack, text_table
 from outagebook.reading.headers import KEY_UNITS, header_key
 from outagebook.reading.layout import Table, layout_role, row_text
 from outagebook.reading.start_and_end import StartAndEnd
+from outagebook.wording import place
 
 
 @dataclass(frozen=True)
 class Understanding:
     """How a table was read. `columns` has the keys that params.yaml uses."""
 
+    source: str
     file: str
     sheet: str
     form: str
@@ -36,7 +41,15 @@ class Understanding:
     columns: dict[str, list[str]]
     unused: list[str]
     day_first: bool | None
-    notes: list[str]
+    findings: list[Finding]
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> "Understanding":
+        return cls(**{**stored, "findings": [*map(Finding.from_json, stored["findings"])]})
+
+    @property
+    def notes(self) -> list[str]:
+        return [finding.text for finding in self.findings if finding.severity == "note"]
 
 
 @dataclass(frozen=True)
@@ -118,6 +131,31 @@ def _shifted(table: Table) -> np.ndarray:
     return shifted
 
 
+def _flags(table: Table, times: StartAndEnd) -> np.ndarray:
+    flags = np.zeros(table.body.height, np.int16)
+    for flag, rows in {
+        Flag.CLOCK_CHANGE: times.in_clock_change,
+        Flag.NO_TIME_OF_DAY: times.lacks_time,
+        Flag.UNDATED_END: times.undated_end,
+        Flag.ENDS_NEXT_DAY: times.ends_next_day,
+        Flag.SHIFTED: _shifted(table),
+    }.items():
+        flags[rows] |= int(flag)
+    return flags
+
+
+def _planned_headings(table: Table, source: str, lines: Sequence[tuple[int, str]]) -> list[Finding]:
+    body = table.body
+    rows = [row for row, text in lines if re.match("planned|scheduled|планов", fold(text))]
+    subject = Subject(source, body.file, body.name, rows)
+    return [
+        Finding(
+            "uneven_files.planned_heading", {"place": place(body.file, body.name, row)}, subject
+        )
+        for row in rows[:1]
+    ]
+
+
 def _text_of(table: Table, field: str, rows: np.ndarray) -> list[str]:
     columns = [table.body.columns[at].take(rows) for at in table.matched.positions[field]]
     return pc.utf8_trim_whitespace(pc.binary_join_element_wise(*columns, " ")).to_pylist()
@@ -137,7 +175,7 @@ def _content(table: Table, records: pd.DataFrame, fields: Fields) -> np.ndarray:
     return hashing.combine(hashes, len(records))
 
 
-def _understanding(table: Table, times: StartAndEnd, fields: Fields) -> Understanding:
+def _understanding(table: Table, source: str, times: StartAndEnd, fields: Fields) -> Understanding:
     keys = {(name, unit): key for key, (name, unit) in KEY_UNITS.items()}
     positions = table.matched.positions
     columns = {
@@ -147,11 +185,12 @@ def _understanding(table: Table, times: StartAndEnd, fields: Fields) -> Understa
     }
     used = {at for found in positions.values() for at in found}
     rivals = [
-        f"Took '{table.header(name)}' as {name}; it could also be '" + "' or '".join(others) + "'."
+        note("columns.rivals", header=table.header(name), field=name, others=others)
         for name, others in table.matched.passed_over.items()
         if table.has(name)
     ]
     return Understanding(
+        source,
         table.body.file,
         table.body.name,
         table.body.form,
@@ -160,7 +199,7 @@ def _understanding(table: Table, times: StartAndEnd, fields: Fields) -> Understa
         columns,
         [name for at, name in enumerate(table.names) if name and at not in used],
         times.day_first,
-        rivals + fields.notes,
+        rivals + fields.findings,
     )
 
 
@@ -177,7 +216,7 @@ def _records(
         start=as_times(times.start_s).tz_localize("UTC"),
         end=as_times(times.end_s).tz_localize("UTC"),
         **fields.values,
-        flags=times.flags | _shifted(table) * np.int16(Flag.SHIFTED),
+        flags=_flags(table, times),
         start_text=categorical(_text_of(table, "start", no_start), text_codes),
     )
     written = by_wall_clock(records, timezone)
@@ -199,11 +238,16 @@ def read_records(table: Table, times: StartAndEnd, options: ReadOptions, source:
     places = _places(table, source, np.array([row for row, _ in lines], int))
     aside = [set_aside_lines(places, LAYOUT, "layout", details)]
 
+    headings = [
+        (table.body.first_row + i, row_text(cells))
+        for i, cells in zip(layout, table.body.rows([*layout]), strict=True)
+    ]
     # Layout rows must not sway how the other columns are understood.
     if layout:
         table = replace(table, body=table.body.blanked(keep))
     settle_type_column(table, options)
     fields = read_fields(table, options, times)
+    fields.findings += _planned_headings(table, source, [*table.above, *headings])
     records = _records(table, source, times, fields, options.timezone)
     for header, cells, passes in _filters(table, options):
         out = keep & ~passes
@@ -219,6 +263,6 @@ def read_records(table: Table, times: StartAndEnd, options: ReadOptions, source:
         records if keep.all() else records[keep].reset_index(drop=True),
         stack(aside),
         stack(bad_cells),
-        [_understanding(table, times, fields)],
+        [_understanding(table, source, times, fields)],
         [],
     )

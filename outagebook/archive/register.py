@@ -26,6 +26,10 @@ SPAN = ["asset", "length_km", "commissioned", "retired"]
 _IN_SERVICE = re.compile(r"in service|active|present|в работе|действует")
 
 
+class AssetTwice(InputError):
+    """An asset is in service twice at once, as in a table of outages taken for a register."""
+
+
 def _dates(listing: Listing, options: FileOptions, problems: list[str]) -> dict[str, pd.Index]:
     table, scans = listing.table, {}
     for name in filter(table.has, ("commissioned", "retired")):
@@ -97,6 +101,8 @@ def _follow_lives(spans: pd.DataFrame, problems: list[str]) -> pd.DataFrame:
             spans["place"][clash], following["place"][clash], spans["asset"][clash], strict=True
         )
     ]
+    if clash.any():
+        refuse(problems, AssetTwice)
     return spans.assign(retired=spans["retired"].fillna(following["commissioned"]))
 
 

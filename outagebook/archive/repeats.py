@@ -5,16 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from outagebook.archive.flags import Flag, raise_flag
+from outagebook.archive.flags import Flag, has_flag, raise_flag
 from outagebook.archive.made_ids import by_wall_clock, made_ids
 from outagebook.archive.record_columns import stated_columns
 from outagebook.archive.records import Reading
 from outagebook.archive.set_aside import FILTERED, REPEAT, SET_ASIDE, set_aside_lines
-from outagebook.checks.findings import Finding
+from outagebook.findings import Finding, Subject
 from outagebook.reading import hashing
 from outagebook.reading.columns import stack
 from outagebook.reading.places import place_texts
-from outagebook.wording import count, some
 
 # Two exports of one outage may differ on its start, but by less than this.
 _SAME_OUTAGE = pd.Timedelta(days=2)
@@ -36,7 +35,7 @@ def _sharing_an_id(records: pd.DataFrame) -> pd.DataFrame:
 
 
 def _is_made(records: pd.DataFrame) -> pd.Series:
-    return (records["flags"] & int(Flag.MADE_ID)) > 0
+    return has_flag(records, Flag.MADE_ID)
 
 
 def _numbering_files(shared: pd.DataFrame) -> list[str]:
@@ -116,11 +115,7 @@ def remove_repeats(reading: Reading, source: str, timezone: str) -> Unique:
     if files := _numbering_files(shared):
         records = _with_made_ids(records, files, timezone)
         shared = _sharing_an_id(records)
-        text = (
-            f"the ids start again in each file or sheet ({some(files, 3)}), so outagebook "
-            "made its own."
-        )
-        findings.append(Finding("repeated_ids", f"Source {source}: {text}"))
+        findings.append(Finding("repeated_ids.row_numbers", {"files": files}, Subject(source)))
     winners, superseded = _superseded(shared[~_is_made(shared)])
     superseded = stack([withdrawn, superseded])
     rest = pd.concat([winners, shared[_is_made(shared)]])
@@ -138,23 +133,13 @@ def remove_repeats(reading: Reading, source: str, timezone: str) -> Unique:
         records.loc[made.index, "id"] = made["id"] + suffix
     if len(steps):
         records = raise_flag(records, Flag.ID_REPEATED, records.index.isin(steps.index))
-        ids = sorted(steps["id"].unique())
-        findings.append(
-            Finding(
-                "repeated_ids",
-                f"Source {source}: ids repeat within a file ({count(len(ids), 'id')} on "
-                f"{len(steps):,} rows: {some(ids, 3)}). Each row counts as an outage; if some rows "
-                "are only parts of one, keep the right ones with `where`.",
-            )
-        )
+        ids = steps["id"].drop_duplicates().sort_values()
+        numbers = {"different": len(ids), "records": len(steps), "ids": ids.tolist()}
+        findings.append(Finding("repeated_ids.in_file", numbers, Subject(source)))
     if len(conflicts := superseded[superseded["reason"] == "conflict"]):
-        findings.append(
-            Finding(
-                "conflicts",
-                f"Source {source}: files disagree on {count(conflicts['id'].nunique(), 'record')} "
-                f"({some(sorted(conflicts['id'].unique()))}). The file whose name sorts last won.",
-            )
-        )
+        ids = conflicts["id"].drop_duplicates().sort_values()
+        numbers = {"records": len(ids), "ids": ids.tolist()}
+        findings.append(Finding("conflicts.id", numbers, Subject(source)))
     gone = shared.index.difference(kept.index)
     remaining = records.drop(gone).reset_index(drop=True) if len(gone) else records
     return Unique(remaining, stack([superseded, copies]), findings)

@@ -1,9 +1,11 @@
-"""Records to records: each one's duration, status and local year, in one fixed order."""
+"""Each record's duration, status and local year."""
+
+from typing import TypedDict
 
 import numpy as np
 import pandas as pd
 
-from outagebook.archive.flags import FLAG_TEXT, Flag, raise_flag
+from outagebook.archive.flags import Flag, raise_flag
 from outagebook.reading.cells.clock import as_seconds, as_times
 from outagebook.reading.cells.text import categorical, counts_by_label
 
@@ -53,22 +55,27 @@ def counted(records: pd.DataFrame) -> pd.Series:
     return (records["status"] == SUSTAINED) & records["in_period"]
 
 
-def tally(records: pd.DataFrame) -> dict[str, dict[str, int]]:
-    """How many records there are of each status, and how many carry each flag."""
-    inside = records["in_period"]
+class Counts(TypedDict):
+    """Records by status within the period, and the failures among them with no length yet."""
+
+    records: int
+    outside_period: int
+    sustained: int
+    momentary: int
+    planned: int
+    open: int
+    unknown_length: int
+
+
+def tally(records: pd.DataFrame) -> Counts:
+    inside, failures = records["in_period"], counted(records)
     statuses = counts_by_label(records["status"][inside])
-    failures = counted(records)
-    unknown = failures & records["duration_h"].isna() & ~records["open"]
-    by_value = np.bincount(records["flags"].to_numpy())
-    values = np.arange(len(by_value))
-    flagged = {text: int(by_value[values & flag > 0].sum()) for flag, text in FLAG_TEXT.items()}
-    return {
-        "counts": {
-            "records": len(records),
-            "outside_period": int((~inside).sum()),
-            **{status: statuses.get(status, 0) for status in (SUSTAINED, MOMENTARY, PLANNED)},
-            "open": int((failures & records["open"]).sum()),
-            "unknown_length": int(unknown.sum()),
-        },
-        "flags": {text: number for text, number in flagged.items() if number},
-    }
+    return Counts(
+        records=len(records),
+        outside_period=int((~inside).sum()),
+        sustained=statuses.get(SUSTAINED, 0),
+        momentary=statuses.get(MOMENTARY, 0),
+        planned=statuses.get(PLANNED, 0),
+        open=int((failures & records["open"]).sum()),
+        unknown_length=int((failures & records["duration_h"].isna() & ~records["open"]).sum()),
+    )

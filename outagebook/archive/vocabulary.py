@@ -1,10 +1,10 @@
 """The headers that outagebook knows, in English and Russian.
 
 Each field lists patterns, best first. They are matched against a header's words in lower case,
-less its units and the words in FILLER.
+less its units and the words in `header_words.FILLER`.
 """
 
-from outagebook.reading.header_words import Vocabulary
+from outagebook.reading.header_words import START, Vocabulary
 
 FORCED_HEADER = r"(is )?(forced|unplanned|unscheduled)|аварийное|внеплановое"
 
@@ -27,10 +27,7 @@ _SHARED: Vocabulary = {
 }
 
 OUTAGES: Vocabulary = {
-    "start": (
-        r"start(ed|s)?|beg[aiu]n(ning)?|onset|начал[оа]|возникновения",
-        r"out|off|from|trip(ped)?|failed|occurr(ed|ence)|interrupted|отключен(ие|о|а)?",
-    ),
+    "start": START,
     "end": (
         r"end(ed|s)?|restor(ed|e|ation)|finish(ed)?|окончани[ея]|конец|восстановлени[ея]",
         r"in|on|to|until|stop|back|return(ed)?( to service)?|cleared|resolved"

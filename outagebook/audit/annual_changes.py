@@ -8,7 +8,7 @@ so a record that joins or leaves is worth 1/E1, and each asset's change of expos
 the last term. The parts add up exactly.
 """
 
-from typing import Any
+from typing import NamedTuple, cast
 
 import numpy as np
 import pandas as pd
@@ -18,21 +18,42 @@ from outagebook.archive.status import counted
 from outagebook.audit.edition import Edition
 from outagebook.audit.record_changes import RecordChanges
 from outagebook.reading.columns import text_table
+from outagebook.report.comparison import AnnualChange, Move, Share
 from outagebook.workspace.tables import as_rows, plain_value
 
 _RECORD = ["source", "id", "file", "sheet", "row"]
 _FIGURES = ["failures", "exposure", "rate", "unit", "origin"]
 
 
-def _memberships(events: pd.DataFrame, edition: Edition, sign: int, change: str) -> pd.DataFrame:
-    """One line for each group and year in which each of `events` counts."""
-    events = events.assign(pair=np.arange(len(events)))[counted(events)]
-    lines = text_table(events, _RECORD).assign(
-        year=events["year"].to_numpy(), pair=events["pair"].to_numpy(), failures=sign, change=change
+class _Year(NamedTuple):
+    """One group and year in both versions; what a version lacks is NaN."""
+
+    group: str
+    year: int
+    failures_old: float
+    exposure_old: float
+    rate_old: float
+    unit_old: str
+    origin_old: str
+    failures_new: float
+    exposure_new: float
+    rate_new: float
+    unit_new: str
+    origin_new: str
+
+
+def _memberships(records: pd.DataFrame, edition: Edition, sign: int, change: str) -> pd.DataFrame:
+    """One line for each group and year in which each of `records` counts."""
+    records = records.assign(pair=np.arange(len(records)))[counted(records)]
+    lines = text_table(records, _RECORD).assign(
+        year=records["year"].to_numpy(),
+        pair=records["pair"].to_numpy(),
+        failures=sign,
+        change=change,
     )
     groups = [lines.assign(group=ALL)]
     if column := edition.group_by:
-        names = f"{column}=" + events[column].astype("str").reset_index(drop=True)
+        names = f"{column}=" + records[column].astype("str").reset_index(drop=True)
         groups.append(lines.assign(group=names).dropna(subset="group"))
     return pd.concat(groups)
 
@@ -50,7 +71,7 @@ def _record_parts(changes: RecordChanges, old: Edition, new: Edition) -> pd.Data
     return pd.concat([_memberships(changes.added, new, 1, "added"), gone, moved])
 
 
-def _exposure_parts(row: Any, old: Edition, new: Edition) -> pd.DataFrame:
+def _exposure_parts(row: _Year, old: Edition, new: Edition) -> pd.DataFrame:
     before, after = (edition.exposure(row.group, row.year) for edition in (old, new))
     parts = pd.DataFrame({"old": before, "new": after}).fillna(0).rename_axis("asset").reset_index()
     parts = parts[parts["old"] != parts["new"]]
@@ -58,23 +79,33 @@ def _exposure_parts(row: Any, old: Edition, new: Edition) -> pd.DataFrame:
     return parts.assign(rate=weight * (parts["new"] - parts["old"]))
 
 
-def _capped(parts: pd.DataFrame, sums: list[str], limit: int | None) -> list[dict[str, Any]]:
+def _capped(parts: pd.DataFrame, sums: list[str], limit: int | None) -> list[Share]:
     """The parts, those past `limit` as one line so that they still add up."""
     rest = parts[len(parts[:limit]) :]
     others = [{"others": len(rest), **{n: plain_value(rest[n].sum()) for n in sums}}]
-    return as_rows(parts[:limit]) + (others if len(rest) else [])
+    return cast(list[Share], as_rows(parts[:limit]) + (others if len(rest) else []))
 
 
-def _entry(row: Any, records: pd.DataFrame, old: Edition, new: Edition, limit: int | None) -> dict:
-    entry: dict[str, Any] = {"group": row.group, "year": int(row.year)}
-    for name in _FIGURES:
-        entry[name] = {end: plain_value(getattr(row, f"{name}_{end}")) for end in ("old", "new")}
+def _move(old: object, new: object) -> Move:
+    return Move(old=plain_value(old), new=plain_value(new))
+
+
+def _entry(
+    row: _Year, records: pd.DataFrame, old: Edition, new: Edition, limit: int | None
+) -> AnnualChange:
+    entry = AnnualChange(
+        group=row.group,
+        year=int(row.year),
+        failures=_move(row.failures_old, row.failures_new),
+        exposure=_move(row.exposure_old, row.exposure_new),
+        rate=_move(row.rate_old, row.rate_new),
+        unit=_move(row.unit_old, row.unit_new),
+        origin=_move(row.origin_old, row.origin_new),
+        records=[],
+        assets=[],
+    )
     if "published" in (row.origin_old, row.origin_new):
-        return entry | {
-            "records": [],
-            "assets": [],
-            "note": "The published series gives this year.",
-        }
+        return {**entry, "note": "The published series gives this year."}
     rated = [exposure for exposure in (row.exposure_new, row.exposure_old) if exposure > 0]
     if 0 in (row.exposure_new, row.exposure_old):
         rated = []  # one side has no rate, so there is no move to split
@@ -82,7 +113,6 @@ def _entry(row: Any, records: pd.DataFrame, old: Edition, new: Edition, limit: i
     entry["records"] = _capped(
         records[[*_RECORD, "change", "failures", "rate"]], ["failures", "rate"], limit
     )
-    entry["assets"] = []
     if len(rated) == 2 and row.exposure_old != row.exposure_new:
         entry["assets"] = _capped(_exposure_parts(row, old, new), ["old", "new", "rate"], limit)
     return entry
@@ -90,7 +120,7 @@ def _entry(row: Any, records: pd.DataFrame, old: Edition, new: Edition, limit: i
 
 def annual_changes(
     changes: RecordChanges, old: Edition, new: Edition, limit: int | None
-) -> list[dict[str, Any]]:
+) -> list[AnnualChange]:
     """Every group and year whose count, exposure or rate moved, or whose records were swapped."""
     columns = ["group", "year", *_FIGURES]
     before, after = (edition.table("annual")[columns] for edition in (old, new))
@@ -105,6 +135,8 @@ def annual_changes(
         moved |= (values[:, 0] != values[:, 1]) & ~np.isnan(values).all(axis=1)
     return [
         _entry(row, by_place.get((row.group, row.year), parts[:0]), old, new, limit)
-        for row, has_moved in zip(both.itertuples(), moved, strict=True)
+        for row, has_moved in zip(
+            map(_Year._make, both[[*_Year._fields]].itertuples(index=False)), moved, strict=True
+        )
         if has_moved or (row.group, row.year) in by_place
     ]

@@ -2,14 +2,14 @@
 
 import logging
 from functools import cache
-from typing import Any
 
 import pandas as pd
 
 from outagebook.audit.diff import compare
 from outagebook.audit.edition import Edition
+from outagebook.audit.rebuilding import Rebuild
 from outagebook.errors import OutagebookError
-from outagebook.tasks.rebuild import rebuilt
+from outagebook.report.comparison import Changes
 from outagebook.workspace.checked_archive import figure_tables
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.snapshot import Snapshot
@@ -32,14 +32,14 @@ def _new_inputs(old: Edition, new: Edition) -> Snapshot:
 
 
 def compare_editions(
-    workspace: Workspace, old: Edition, new: Edition, limit: int | None = None
-) -> dict[str, Any]:
+    workspace: Workspace, old: Edition, new: Edition, rebuild: Rebuild, limit: int | None = None
+) -> Changes:
     @cache
     def new_data_old_settings() -> dict[str, pd.DataFrame]:
         log.info("rebuilding the new data under the old settings, to tell their effects apart")
         inputs, settings = _new_inputs(old, new), old.manifest["settings"]
         try:
-            with rebuilt(workspace, inputs, settings, "studies") as apart:
+            with rebuild(workspace, inputs, settings, figures_only=True) as apart:
                 return figure_tables(apart)
         except OutagebookError:
             return {}  # the old settings cannot read the new data, so there is no split

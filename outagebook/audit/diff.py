@@ -14,10 +14,12 @@ from outagebook.audit.figure_changes import (
     moved_figures,
 )
 from outagebook.audit.record_changes import record_changes, records_as_json
+from outagebook.findings import Value
+from outagebook.report.comparison import AssetChange, Changes, FileChange, Move, Row
 from outagebook.workspace.tables import as_rows
 
 
-def _leaves(value: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
+def _leaves(value: Any, prefix: str = "") -> Iterator[tuple[str, Value]]:
     if isinstance(value, list) and value and isinstance(value[0], dict):
         value = {str(item.get("name") or number): item for number, item in enumerate(value, 1)}
     if isinstance(value, dict):
@@ -27,21 +29,21 @@ def _leaves(value: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
         yield prefix.removesuffix("."), value
 
 
-def _changed_leaves(old: Mapping, new: Mapping, key: str) -> list[dict[str, Any]]:
+def _changed_leaves(old: object, new: object) -> list[tuple[str, Move]]:
     before, after = dict(_leaves(old)), dict(_leaves(new))
     return [
-        {key: name, "old": before.get(name), "new": after.get(name)}
+        (name, Move(old=before.get(name), new=after.get(name)))
         for name in before | after
         if before.get(name) != after.get(name)
     ]
 
 
-def _changed_files(old: Edition, new: Edition) -> list[dict[str, str]]:
+def _changed_files(old: Edition, new: Edition) -> list[FileChange]:
     before, after = (
         {(f["part"], f["owner"], f["name"]): f["sha256"] for f in e.manifest["inputs"]["files"]}
         for e in (old, new)
     )
-    skipped = [
+    skipped: list[FileChange] = [
         {"part": part, "file": line, "change": change}
         for ours, theirs, change in [(new, old, "skipped"), (old, new, "no longer there")]
         for part, lines in ours.manifest["inputs"]["skipped"].items()
@@ -59,8 +61,8 @@ def _changed_files(old: Edition, new: Edition) -> list[dict[str, str]]:
     ]
 
 
-def _spans_by_asset(register: pd.DataFrame | None) -> dict[str, list[dict[str, Any]]]:
-    spans: dict[str, list[dict[str, Any]]] = {}
+def _spans_by_asset(register: pd.DataFrame | None) -> dict[str, list[Row]]:
+    spans: dict[str, list[Row]] = {}
     for row in [] if register is None else as_rows(register):
         spans.setdefault(row.pop("asset"), []).append(
             {k: v for k, v in row.items() if v is not None}
@@ -68,11 +70,11 @@ def _spans_by_asset(register: pd.DataFrame | None) -> dict[str, list[dict[str, A
     return spans
 
 
-def _changed_assets(old: Edition, new: Edition) -> list[dict[str, Any]]:
+def _changed_assets(old: Edition, new: Edition) -> list[AssetChange]:
     if old.register is not None and new.register is not None and old.register.equals(new.register):
         return []
     before, after = _spans_by_asset(old.register), _spans_by_asset(new.register)
-    changes = []
+    changes: list[AssetChange] = []
     for asset in sorted(before | after):
         if before.get(asset) != after.get(asset):
             spans = [side.get(asset, []) for side in (before, after)]
@@ -86,13 +88,13 @@ def _changed_assets(old: Edition, new: Edition) -> list[dict[str, Any]]:
                 {
                     "asset": asset,
                     "change": change,
-                    "fields": _changed_leaves(sides[0], sides[1], "field"),
+                    "fields": [{"field": n, **move} for n, move in _changed_leaves(*sides)],
                 }
             )
     return changes
 
 
-def causes_of_change(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
+def causes_of_change(old: Mapping[str, object], new: Mapping[str, object]) -> list[str]:
     """Which of `data`, `settings` and `code` differ between two manifests."""
     parts = {"data": "inputs", "settings": "settings", "code": "code"}
     return [cause for cause, part in parts.items() if old[part] != new[part]]
@@ -100,13 +102,16 @@ def causes_of_change(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str
 
 def compare(
     old: Edition, new: Edition, midway: Midway = lambda table: None, limit: int | None = None
-) -> dict[str, Any]:
+) -> Changes:
     """What changed from `old` to `new`. Each list stops at `limit`; the counts are of all."""
     records, figures = record_changes(old, new), moved_figures(old, new)
     causes = causes_of_change(old.manifest, new.manifest)
     assets, verdicts = _changed_assets(old, new), flipped_verdicts(figures, old, new)
     # A limit is shared out, so that one long table does not crowd out the others.
     listed = figures if limit is None else figures.groupby("table", sort=False).head(limit)
+    settings, code = (
+        _changed_leaves(old.manifest[n], new.manifest[n]) for n in ("settings", "code")
+    )
     return {
         "from": old.name,
         "to": new.name,
@@ -116,8 +121,8 @@ def compare(
         "records": records_as_json(records, old, new, limit),
         "register": assets[:limit],
         "files": _changed_files(old, new),
-        "settings": _changed_leaves(old.manifest["settings"], new.manifest["settings"], "setting"),
-        "code": _changed_leaves(old.manifest["code"], new.manifest["code"], "part"),
+        "settings": [{"setting": name, **move} for name, move in settings],
+        "code": [{"part": name, **move} for name, move in code],
         "annual": annual_changes(records, old, new, limit and min(limit, 50)),
         "figures": figures_as_json(listed, causes, midway),
     }

@@ -12,34 +12,13 @@ from outagebook.analysis.coverage import Coverage
 from outagebook.analysis.exposure import exposure_by_asset
 from outagebook.analysis.groups import group_condition
 from outagebook.archive.period import coverage_of
+from outagebook.workspace.stage_graph import declared_stages
 from outagebook.workspace.tables import read_csv, read_parquet
 from outagebook.workspace.versions import Version
 
 # The tables of figures, and the columns that tell their rows apart.
-KEYS: dict[str, tuple[str, ...]] = {
-    "annual": ("group", "year"),
-    "trend": ("group",),
-    "fits": ("group",),
-    "models": ("group", "year"),
-    "forecast": ("group", "year", "method"),
-    "study_figures": ("study", "figure"),
-    "customer_indices": ("year",),
-    "equipment": ("equipment",),
-    "homogeneity": ("group", "factor", "a", "b"),
-    "homogeneity_rates": ("group", "factor", "a", "b"),
-    "classes": ("group", "factor", "levels"),
-    "common_sigma": ("quantity",),
-    "other_fits": ("quantity", "group"),
-    "causes": ("group", "cause_group", "cause"),
-    "cause_classes": ("group", "cause_class"),
-    "outlook": ("group", "year"),
-    "hindcast": ("group", "year"),
-    "backtest": ("group", "method", "horizon_years"),
-    "eigenvalues": ("group", "year", "number"),
-    "major_event_days": ("date",),
-    "monthly": ("group", "year", "month"),
-    "worst_assets": ("asset",),
-    "asset_downtime": ("asset", "year"),
+KEYS = {
+    table: keys for stage in declared_stages().values() for table, keys in stage.figures.items()
 }
 _NUMBER_KEYS = {"year", "month", "number", "horizon_years"}
 _TEXT = {key for keys in KEYS.values() for key in keys} - _NUMBER_KEYS
@@ -81,7 +60,7 @@ class Edition:
         )
 
     @cached_property
-    def events(self) -> pd.DataFrame:
+    def records(self) -> pd.DataFrame:
         return read_parquet(self.path("events.parquet"))
 
     @cached_property
@@ -93,7 +72,7 @@ class Edition:
         """By asset; with no register, one entry with no name."""
         return exposure_by_asset(self.register, self.coverage, year, self.group_by, group)[0]
 
-    def in_group(self, events: pd.DataFrame, group: str) -> pd.DataFrame:
+    def in_group(self, records: pd.DataFrame, group: str) -> pd.DataFrame:
         for column, value in group_condition(self.group_by, group).items():
-            events = events[events[column].astype("str") == value]
-        return events
+            records = records[records[column].astype("str") == value]
+        return records

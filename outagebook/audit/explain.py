@@ -33,9 +33,9 @@ def _row(edition: Edition, table: str, group: str) -> pd.DataFrame:
     return rows[rows["group"] == group]
 
 
-def _not_failures(edition: Edition, events: pd.DataFrame) -> pd.DataFrame:
+def _not_failures(edition: Edition, records: pd.DataFrame) -> pd.DataFrame:
     minutes = edition.manifest["settings"]["sustained_minutes"]
-    others = events[~counted(events)]
+    others = records[~counted(records)]
     planned, momentary = (others["status"] == status for status in (PLANNED, MOMENTARY))
     reason = np.select([planned, momentary], [PLANNED, MOMENTARY], "outside the period")
     detail = np.where(momentary, f"shorter than {minutes:g} min", "")
@@ -43,7 +43,7 @@ def _not_failures(edition: Edition, events: pd.DataFrame) -> pd.DataFrame:
 
 
 def _set_aside(edition: Edition, group: str, year: int | None) -> pd.DataFrame:
-    """Rows that never became events, less those known to be of another year or group."""
+    """Rows that never became records, less those known to be of another year or group."""
     aside = edition.table("set_aside")
     aside = aside[aside["kind"] != LAYOUT]
     if year is not None:
@@ -53,18 +53,20 @@ def _set_aside(edition: Edition, group: str, year: int | None) -> pd.DataFrame:
             years = start.dt.tz_convert(source["timezone"]).dt.year
             elsewhere |= (aside["source"] == source["name"]) & start.notna() & (years != year)
         aside = aside[~elsewhere]
-    everyone = edition.events["asset"].dropna().unique()
-    others = set(everyone) - set(edition.in_group(edition.events, group)["asset"].dropna().unique())
+    everyone = edition.records["asset"].dropna().unique()
+    others = set(everyone) - set(
+        edition.in_group(edition.records, group)["asset"].dropna().unique()
+    )
     return text_table(aside[~aside["asset"].isin(others)], _LEFT_OUT)
 
 
-def _listed(edition: Edition, events: pd.DataFrame) -> pd.DataFrame:
+def _listed(edition: Edition, records: pd.DataFrame) -> pd.DataFrame:
     corrections = edition.table("corrections")
     notes = corrections["field"] + ": " + corrections["reason"] + " (" + corrections["author"] + ")"
     by_record = notes.groupby([corrections["source"], corrections["id"]]).agg("; ".join)
-    keys = pd.MultiIndex.from_arrays([events["source"].astype("str"), events["id"]])
+    keys = pd.MultiIndex.from_arrays([records["source"].astype("str"), records["id"]])
     correction = by_record.reindex(keys).to_numpy() if len(by_record) else None
-    return events[[*_RECORD, "open", "flags"]].assign(correction=correction)
+    return records[[*_RECORD, "open", "flags"]].assign(correction=correction)
 
 
 def explain_rate(edition: Edition, group: str, year: int) -> Explanation:
@@ -76,9 +78,9 @@ def explain_rate(edition: Edition, group: str, year: int) -> Explanation:
         )
     row = rows[rows["year"] == year].iloc[0]
     title = f"{edition.name}: the failure rate of {group} in {year}"
-    events = edition.in_group(edition.events[edition.events["year"] == year], group)
-    left_out = stack([_not_failures(edition, events), _set_aside(edition, group, year)])
-    records = _listed(edition, events[counted(events)])
+    records = edition.in_group(edition.records[edition.records["year"] == year], group)
+    left_out = stack([_not_failures(edition, records), _set_aside(edition, group, year)])
+    records = _listed(edition, records[counted(records)])
     if row["origin"] == "published":
         files = [f["name"] for f in edition.manifest["inputs"]["files"] if f["part"] == "published"]
         formula = [f"rate = {row['rate']:.6g}, as published in {', '.join(files)}"]
@@ -100,8 +102,8 @@ def explain_rate(edition: Edition, group: str, year: int) -> Explanation:
 
 def explain_fit(edition: Edition, group: str) -> Explanation:
     row = _row(edition, "fits", group).iloc[0]
-    events = edition.in_group(edition.events, group)
-    failures = events[counted(events)]
+    records = edition.in_group(edition.records, group)
+    failures = records[counted(records)]
     fitted = failures["open"] | (failures["duration_h"] > 0)
     unfitted = failures[~fitted].assign(reason="counted but not fitted", detail="no known length")
     formula = [
@@ -116,7 +118,7 @@ def explain_fit(edition: Edition, group: str) -> Explanation:
             f"median = exp(mu) = {row['median_h']:.6g} h; "
             f"mean = exp(mu + sigma^2 / 2) = {row['mean_h']:.6g} h",
         ]
-    left_out = [text_table(unfitted, _LEFT_OUT), _not_failures(edition, events)]
+    left_out = [text_table(unfitted, _LEFT_OUT), _not_failures(edition, records)]
     return Explanation(
         f"{edition.name}: the lognormal fit of {group}",
         formula + ([row["note"]] if row["note"] else []),

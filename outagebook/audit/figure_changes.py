@@ -2,12 +2,14 @@
 
 import filecmp
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import TypeGuard
 
 import numpy as np
 import pandas as pd
 
 from outagebook.audit.edition import KEYS, Edition
+from outagebook.findings import Value
+from outagebook.report.comparison import FigureMove, Verdict
 from outagebook.workspace.tables import plain_value
 
 # A last digit that differs between two processors is no change of a figure.
@@ -79,16 +81,21 @@ def moved_figures(old: Edition, new: Edition) -> pd.DataFrame:
     )
 
 
-def _named(row: Any) -> dict[str, Any]:
-    return dict(zip(KEYS[row.table], map(plain_value, row.key), strict=True))
+def _figure(
+    table: str, key: tuple[object, ...], column: str, old: object, new: object
+) -> FigureMove:
+    named = dict(zip(KEYS[table], map(plain_value, key), strict=True))
+    return FigureMove(
+        table=table, key=named, column=column, old=plain_value(old), new=plain_value(new)
+    )
 
 
-def _verdict(subject: str, words: tuple[str, ...], old: Any, new: Any) -> dict[str, Any]:
-    said = [words[not value] if words else value for value in (old, new)]
-    return {"old": old, "new": new, "text": f"{subject} was {said[0]} and is now {said[1]}."}
+def _verdict(figure: FigureMove, subject: str, *words: str) -> Verdict:
+    was, now = (words[not value] if words else value for value in (figure["old"], figure["new"]))
+    return {**figure, "text": f"{subject.format(**figure['key'])} was {was} and is now {now}."}
 
 
-def flipped_verdicts(figures: pd.DataFrame, old: Edition, new: Edition) -> list[dict[str, Any]]:
+def flipped_verdicts(figures: pd.DataFrame, old: Edition, new: Edition) -> list[Verdict]:
     verdicts = []
     last = [
         e.table("models").groupby("group", sort=False).tail(1).set_index("group")
@@ -98,25 +105,22 @@ def flipped_verdicts(figures: pd.DataFrame, old: Edition, new: Edition) -> list[
         before, after = (models.loc[group] for models in last)
         if before["stable"] != after["stable"] and before["year"] != after["year"]:
             was, now = bool(before["stable"]), bool(after["stable"])
-            found = _verdict(f"The latest model for {group}", ("stable", "not stable"), was, now)
-            key = {"group": group, "year": int(after["year"])}
-            verdicts.append({"table": "models", "key": key, "column": "stable", **found})
-    both = figures.dropna(subset=["old", "new"])
-    for (table, column), (subject, *words) in _VERDICTS.items():
-        for row in both[(both["table"] == table) & (both["column"] == column)].itertuples():
-            key = _named(row)
-            found = _verdict(
-                subject.format(**key), tuple(words), plain_value(row.old), plain_value(row.new)
+            figure = _figure("models", (group, int(after["year"])), "stable", was, now)
+            verdicts.append(
+                _verdict(figure, "The latest model for {group}", "stable", "not stable")
             )
-            verdicts.append({"table": table, "key": key, "column": column, **found})
+    both = figures.dropna(subset=["old", "new"])
+    for (table, column), words in _VERDICTS.items():
+        own = both[(both["table"] == table) & (both["column"] == column)]
+        verdicts += [_verdict(_figure(*row), *words) for row in own.itertuples(index=False)]
     return verdicts
 
 
-def _is_number(value: Any) -> bool:
+def _is_number(value: Value) -> TypeGuard[float]:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
-def figures_as_json(figures: pd.DataFrame, causes: list[str], midway: Midway) -> list[dict]:
+def figures_as_json(figures: pd.DataFrame, causes: list[str], midway: Midway) -> list[FigureMove]:
     """The figures, each number's move split between data and settings where that can be done.
 
     `causes` are those of `data`, `settings` and `code` that differ between the versions. With
@@ -129,20 +133,14 @@ def figures_as_json(figures: pd.DataFrame, causes: list[str], midway: Midway) ->
     )
     keyed = {name: _keyed(t, name).to_dict() for name, t in middles.items() if t is not None}
     listed = []
-    for row in figures.itertuples():
-        old, new = plain_value(row.old), plain_value(row.new)
-        figure = {
-            "table": row.table,
-            "key": _named(row),
-            "column": row.column,
-            "old": old,
-            "new": new,
-        }
+    for row in figures.itertuples(index=False):
+        figure = _figure(*row)
+        old, new = figure["old"], figure["new"]
         if _is_number(old) and _is_number(new):
-            middle = new if "data" in causes else old
+            middle: Value = new if "data" in causes else old
             if {"data", "settings"} <= set(causes):
                 middle = plain_value(keyed.get(row.table, {}).get(row.column, {}).get(row.key))
             if _is_number(middle) and {"data", "settings"} & set(causes):
-                figure |= {"from_data": middle - old, "from_settings": new - middle}
+                figure["from_data"], figure["from_settings"] = middle - old, new - middle
         listed.append(figure)
     return listed

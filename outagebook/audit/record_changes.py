@@ -1,7 +1,7 @@
 """Which records were added, removed or changed between two versions."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -11,11 +11,13 @@ import pyarrow.parquet as pq
 from outagebook.archive.set_aside import REPEAT
 from outagebook.audit.edition import Edition
 from outagebook.reading import hashing
+from outagebook.report.comparison import Record, Records
 from outagebook.workspace.tables import as_frame, as_rows
 
 _SHOWN = ["source", "id", "asset", "start", "duration_h", "cause", "status", "file", "sheet", "row"]
 # Where a record stands in its file is no change of it; the rest follow from other columns.
 _IGNORED = {"file", "sheet", "row", "flags", "start_local", "cause_group", "cause_class"}
+_Reasons = dict[tuple[str, str, str], str]
 _BLOCK_ROWS = 65_536
 
 
@@ -51,7 +53,7 @@ def _equal_rows(old: pa.Table, new: pa.Table, columns: list[str], from_end: bool
 
 
 def _middles(old: Edition, new: Edition) -> list[pd.DataFrame]:
-    """Both versions' events less their equal ends: most changes touch a short stretch of time."""
+    """Both versions' records less their equal ends: most changes touch a short stretch of time."""
     tables = [pq.read_table(edition.path("events.parquet")) for edition in (old, new)]
     columns = [name for name in tables[0].column_names if name not in _IGNORED]
     if tables[0].column_names == tables[1].column_names:
@@ -62,11 +64,11 @@ def _middles(old: Edition, new: Edition) -> list[pd.DataFrame]:
     return [as_frame(table) for table in tables]
 
 
-def _values(events: pd.DataFrame, name: str) -> np.ndarray:
+def _values(records: pd.DataFrame, name: str) -> np.ndarray:
     return (
-        hashing.hash_values(events[name], exact=True)
-        if name in events
-        else np.zeros(len(events), np.uint64)
+        hashing.hash_values(records[name], exact=True)
+        if name in records
+        else np.zeros(len(records), np.uint64)
     )
 
 
@@ -77,9 +79,9 @@ def _numbered(keys: np.ndarray) -> np.ndarray:
     return keys + pd.Series(keys).groupby(keys).cumcount().to_numpy().astype(np.uint64)
 
 
-def _keys(events: pd.DataFrame, columns: list[str]) -> pd.Index:
+def _keys(records: pd.DataFrame, columns: list[str]) -> pd.Index:
     return pd.Index(
-        _numbered(hashing.combine(((n, _values(events, n)) for n in columns), len(events)))
+        _numbered(hashing.combine(((n, _values(records, n)) for n in columns), len(records)))
     )
 
 
@@ -100,7 +102,7 @@ def record_changes(old: Edition, new: Edition) -> RecordChanges:
     )
 
 
-def _corrections(old: Edition, new: Edition) -> dict[tuple[str, str, str], str]:
+def _corrections(old: Edition, new: Edition) -> _Reasons:
     """The reason behind each correction that was made or withdrawn, by source, id and column."""
     made = [
         {
@@ -113,7 +115,7 @@ def _corrections(old: Edition, new: Edition) -> dict[tuple[str, str, str], str]:
     return withdrawn | {k: v[1] for k, v in made[1].items() if made[0].get(k) != v}
 
 
-def _changed(changes: RecordChanges, reasons: dict, limit: int | None) -> list[dict[str, Any]]:
+def _changed(changes: RecordChanges, reasons: _Reasons, limit: int | None) -> list[Record]:
     before, after = changes.before[:limit], changes.after[:limit]
     differs = {name: _values(before, name) != _values(after, name) for name in changes.columns}
     listed = []
@@ -131,13 +133,14 @@ def _changed(changes: RecordChanges, reasons: dict, limit: int | None) -> list[d
             for name in names
             if name != "year" or "start" not in names
         ]
-        listed.append({**{name: new[name] for name in _SHOWN}, "reason": reason, "fields": fields})
+        shown = {name: new[name] for name in _SHOWN}
+        listed.append(cast(Record, {**shown, "reason": reason, "fields": fields}))
     return listed
 
 
 def _with_reasons(
-    records: pd.DataFrame, other: Edition, prefix: str, corrections: dict
-) -> list[dict[str, Any]]:
+    records: pd.DataFrame, other: Edition, prefix: str, corrections: _Reasons
+) -> list[Record]:
     """Records that one version has, with why the other set them aside and what corrected them."""
     if records.empty:
         return []
@@ -148,14 +151,14 @@ def _with_reasons(
         if column != "drop":
             why.setdefault((source, record), []).append(f"{column}: {reason}")
     return [
-        {**row, "reason": "; ".join(why.get((row["source"], row["id"]), [])) or None}
+        cast(Record, {**row, "reason": "; ".join(why.get((row["source"], row["id"]), [])) or None})
         for row in as_rows(records[_SHOWN])
     ]
 
 
 def records_as_json(
     changes: RecordChanges, old: Edition, new: Edition, limit: int | None
-) -> dict[str, Any]:
+) -> Records:
     counts = {"added": changes.added, "removed": changes.removed, "changed": changes.after}
     corrections = _corrections(old, new)
     return {

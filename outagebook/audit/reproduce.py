@@ -1,13 +1,13 @@
 """Rebuilding a published version and comparing the result with it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from outagebook.audit.diff import compare
 from outagebook.audit.edition import Edition
-from outagebook.tasks.publish import CHANGES, built_files, code_record, copy_files, finish_page
-from outagebook.tasks.rebuild import rebuilt
+from outagebook.audit.publication import CHANGES, built_files, copy_files, finish_page
+from outagebook.audit.rebuilding import Rebuild
+from outagebook.report.comparison import Changes, FigureMove
 from outagebook.workspace import versions
 from outagebook.workspace.files import read_json, sha256
 from outagebook.workspace.folders import Workspace
@@ -20,10 +20,10 @@ class Reproduction:
     same_code: bool
     identical: list[str]
     different: list[str]
-    changes: dict[str, Any] | None
+    changes: Changes | None
 
     @property
-    def moved(self) -> list[dict[str, Any]]:
+    def moved(self) -> list[FigureMove]:
         """A figure that only the newer code gives has not moved."""
         return [f for f in self.changes["figures"] if f["old"] is not None] if self.changes else []
 
@@ -37,12 +37,16 @@ class Reproduction:
 
 
 def reproduce(
-    workspace: Workspace, version: versions.Version, begin: Callable[[str], None]
+    workspace: Workspace,
+    version: versions.Version,
+    code: Mapping[str, object],
+    rebuild: Rebuild,
+    begin: Callable[[str], None],
 ) -> Reproduction:
     faults = versions.output_faults(version) + versions.input_faults(workspace, version, set())
     versions.require_sound(version, faults)
     manifest = version.manifest
-    with rebuilt(workspace, version.inputs, manifest["settings"], begin=begin) as apart:
+    with rebuild(workspace, version.inputs, manifest["settings"], begin=begin) as apart:
         folder = apart.reports / version.name
         copy_files(built_files(apart), folder)
         # "What changed" is a statement about the version before, and is taken as published.
@@ -53,7 +57,6 @@ def reproduce(
             for name, expected in manifest["outputs"].items()
             if name != CHANGES
         }
-        code = code_record()
         again = Edition(folder, {**manifest, "version": "the rebuild", "code": code})
         return Reproduction(
             code == manifest["code"],

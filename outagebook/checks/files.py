@@ -1,18 +1,19 @@
 """Checks of a source's files: repeats between them, and what some of them lack."""
 
 from collections.abc import Sequence
+from itertools import groupby
 
 import pandas as pd
 
-from outagebook.archive.flags import Flag
+from outagebook.archive.flags import Flag, has_flag
 from outagebook.archive.options import FIELDS
 from outagebook.archive.records import Understanding
-from outagebook.archive.set_aside import INVALID, LAYOUT, REPEAT
+from outagebook.archive.set_aside import INVALID, REPEAT
 from outagebook.archive.time_order import like_a_neighbour
-from outagebook.checks.findings import Finding
+from outagebook.findings import Finding, Subject, Value
 from outagebook.reading.cells.text import counts_by_label
 from outagebook.reading.places import PLACE, place_texts
-from outagebook.wording import place, some
+from outagebook.wording import place
 
 
 def likely_repeats(records: pd.DataFrame) -> list[Finding]:
@@ -21,33 +22,19 @@ def likely_repeats(records: pd.DataFrame) -> list[Finding]:
         like_a_neighbour(records["start_local"].to_numpy()),
         [*PLACE, "asset", "start", "flags"],
     ]
-    tied = tied[tied["asset"].notna()].assign(made=(tied["flags"] & int(Flag.MADE_ID)) > 0)
+    tied = tied[tied["asset"].notna()].assign(made=has_flag(tied, Flag.MADE_ID))
     by_outage = tied.groupby(["asset", "start"], observed=True)
     files = by_outage["file"].transform("nunique") + by_outage["source"].transform("nunique")
     twins = tied[(files > 2) & by_outage["made"].transform("any")]
     if twins.empty:
         return []
-    text = (
-        f"{len(twins):,} records share their asset and start with one in another file, such as "
-        f"{' and '.join(place_texts(twins[:2]))}. Each counts; if they tell of one outage, "
-        "remove the older export or drop them by a correction."
-    )
-    return [Finding("conflicts", text)]
+    places = place_texts(twins[:2]).tolist()
+    return [Finding("conflicts.no_id", {"records": len(twins), "places": places})]
 
 
-def planned_headings(set_aside: pd.DataFrame) -> list[Finding]:
-    layout = set_aside[set_aside["kind"] == LAYOUT]
-    headings = layout[
-        layout["detail"].str.contains("^a [a-z ]+: (?:planned|scheduled|планов)", case=False)
-    ]
-    return [
-        Finding(
-            "uneven_files",
-            f"A heading speaks of planned outages ({where}), but only a column marks one as "
-            "planned. If the rows under it have none, they count as failures.",
-        )
-        for where in place_texts(headings[:1])
-    ]
+def reading_findings(tables: Sequence[Understanding]) -> list[Finding]:
+    """What the reader warned of, table by table."""
+    return [found for table in tables for found in table.findings if found.severity != "note"]
 
 
 def uneven_files(records: pd.DataFrame, set_aside: pd.DataFrame) -> list[Finding]:
@@ -56,19 +43,15 @@ def uneven_files(records: pd.DataFrame, set_aside: pd.DataFrame) -> list[Finding
     findings = []
     for (file, kind), lines in set_aside.groupby(["file", "kind"]):
         if kind == REPEAT and len(lines) >= 5 and not kept.get(file):
-            text = (
-                f"Every record of {file} stands in another file too ({lines['detail'].iloc[0]}). "
-                "If it should hold another year, the wrong file was exported."
-            )
-            findings.append(Finding("copied_year", text))
+            detail = {"detail": lines["detail"].iloc[0]}
+            findings.append(Finding("copied_year.file", detail, Subject(file=file)))
         if kind == INVALID and len(lines) > kept.get(file, 0):
-            reason = lines["reason"].mode().iloc[0]
-            text = f"Most records of {file} are invalid ({len(lines):,}; mostly: {reason})."
-            findings.append(Finding("uneven_files", text))
+            numbers = {"records": len(lines), "reason": lines["reason"].mode().iloc[0]}
+            findings.append(Finding("uneven_files.invalid", numbers, Subject(file=file)))
     return findings
 
 
-def uneven_columns(source: str, tables: Sequence[Understanding]) -> list[Finding]:
+def _uneven_columns(source: str, tables: Sequence[Understanding]) -> list[Finding]:
     """Columns that some of a source's tables have and others lack."""
     length = {"end": "end or duration", "duration_h": "end or duration"}
     having = [{length.get(FIELDS.get(k, k), FIELDS.get(k, k)) for k in t.columns} for t in tables]
@@ -80,9 +63,11 @@ def uneven_columns(source: str, tables: Sequence[Understanding]) -> list[Finding
             if column not in columns
         ]
         if lacking:
-            text = (
-                f"Source {source}: no column for {column} was found in {some(lacking, 3)}, though "
-                "other files have one. If it is spelt otherwise there, add that under `columns`."
-            )
-            findings.append(Finding("uneven_files", text))
+            numbers: dict[str, Value] = {"column": column, "places": lacking}
+            findings.append(Finding("uneven_files.column", numbers, Subject(source)))
     return findings
+
+
+def uneven_columns(tables: Sequence[Understanding]) -> list[Finding]:
+    by_source = groupby(tables, lambda table: table.source)
+    return [found for source, own in by_source for found in _uneven_columns(source, list(own))]

@@ -1,42 +1,40 @@
 """What the pipeline would make of some files, without a workspace."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from outagebook.archive.period import in_period, settle_coverage
-from outagebook.archive.record_columns import published_form, with_one_spelling
+from outagebook.archive.corrections import LISTED
+from outagebook.archive.gathering import gather_source, gather_sources
+from outagebook.archive.options import ReadOptions
+from outagebook.archive.period import settle_coverage, with_period
+from outagebook.archive.record_columns import published_form
 from outagebook.archive.records import Reading
-from outagebook.archive.repeats import remove_repeats
-from outagebook.archive.status import with_status
-from outagebook.archive.time_order import in_time_order
 from outagebook.checks import rules
-from outagebook.checks.files import uneven_columns
-from outagebook.checks.findings import Finding
-from outagebook.checks.screening import judge_plainly, screen
-from outagebook.checks.years import archive_findings
-from outagebook.reading.columns import stack
-from outagebook.reading.places import PLACE
+from outagebook.checks.quality import archive_findings
+from outagebook.checks.screening import judge_plainly, screen, valid_only
+from outagebook.findings import Finding
+from outagebook.reading.columns import empty_table
 
 SOURCE = "archive"
 
 
 @dataclass(frozen=True)
 class Preview:
+    """`events` are the records as events.parquet has them."""
+
     events: pd.DataFrame
     set_aside: pd.DataFrame
     findings: list[Finding]
 
 
 def preview(reading: Reading, timezone: str, sustained_minutes: float = 1) -> Preview:
-    unique = remove_repeats(reading, SOURCE, timezone)
-    records = with_one_spelling(with_status(unique.records, timezone, sustained_minutes))
-    screened = screen(records, rules.BUILT_IN, judge_plainly)
-    kept = in_time_order(records, screened.valid)
-    aside = stack([reading.set_aside, unique.set_aside, screened.set_aside])
-    findings = unique.findings + screened.findings + uneven_columns(SOURCE, reading.tables)
-    if len(kept):
-        coverage = settle_coverage(kept)
-        covered = kept.assign(in_period=in_period(kept, coverage))
-        findings += archive_findings(covered, aside, coverage)
-    return Preview(published_form(kept), aside.sort_values(PLACE), findings)
+    options = ReadOptions(timezone=timezone)
+    own = gather_source(SOURCE, options, reading, empty_table(LISTED), sustained_minutes)
+    gathered = gather_sources([own], {})
+    screened = screen(gathered.records, rules.BUILT_IN, judge_plainly)
+    kept = valid_only(gathered, screened)
+    coverage = settle_coverage(kept.records) if len(kept.records) else None
+    covered = replace(kept, records=with_period(kept.records, coverage)) if coverage else kept
+    findings = screened.findings + archive_findings(covered, coverage)
+    return Preview(published_form(kept.records), kept.set_aside, findings)

@@ -3,12 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from outagebook.archive.flags import Flag
+from outagebook.archive.flags import Flag, has_flag
 from outagebook.archive.register_join import factor_names, span_of_each
-from outagebook.checks.findings import Finding
 from outagebook.errors import nearest
+from outagebook.findings import Finding, Value
 from outagebook.reading.cells.text import counts_by_label
-from outagebook.wording import count, some
 
 _NEAREST_LOOKED_UP = 200
 
@@ -34,34 +33,22 @@ def register_findings(
             f"'{row.asset}'" + (f" (nearest: '{row.nearest}')" if pd.notna(row.nearest) else "")
             for row in unregistered.itertuples()
         ]
-        text = (
-            f"The register lacks {count(len(named), 'asset')}: {some(named)}. Their failures count "
-            "but add no exposure, which overstates the rates."
-        )
-        findings.append(Finding("unregistered_assets", text))
-    idle = records["asset"][(records["flags"] & int(Flag.OUT_OF_SERVICE)) > 0]
+        findings.append(Finding("unregistered_assets", {"assets": len(named), "names": named}))
+    idle = records["asset"][has_flag(records, Flag.OUT_OF_SERVICE)]
     if len(idle):
-        text = (
-            f"{count(len(idle), 'record')} fell before commissioning or after retirement "
-            f"({some(sorted(idle.unique()))}). They count; check the register's dates."
-        )
-        findings.append(Finding("register_mismatch", text))
+        numbers: dict[str, Value] = {"records": len(idle), "names": sorted(idle.unique())}
+        findings.append(Finding("register_mismatch.out_of_service", numbers))
     no_length = register["asset"][register["length_km"].isna()].unique()
     if 0 < len(no_length) < register["asset"].nunique():
-        text = (
-            f"The register gives no length for {count(len(no_length), 'asset')} "
-            f"({some(sorted(no_length))}), so any group that holds one is rated per asset-year."
-        )
-        findings.append(Finding("register_mismatch", text))
+        numbers = {"assets": len(no_length), "names": sorted(no_length)}
+        findings.append(Finding("register_mismatch.no_length", numbers))
     span = span_of_each(records, register)
     for name in factor_names(register):
         labels = records[name].cat.categories
         codes = [*labels.get_indexer(register[name].astype("str")), -1]
         stated = np.append(register[name].notna(), False)[span]
         if (differ := stated & (np.array(codes)[span] != records[name].cat.codes.to_numpy())).any():
-            text = (
-                f"{count(int(differ.sum()), 'record')} and the register disagree on {name} "
-                f"({some(sorted(records['asset'][differ].unique()))}). The records' value is used."
-            )
-            findings.append(Finding("register_mismatch", text))
+            names = sorted(records["asset"][differ].unique())
+            numbers = {"records": int(differ.sum()), "factor": name, "names": names}
+            findings.append(Finding("register_mismatch.factor", numbers))
     return findings

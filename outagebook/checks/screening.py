@@ -1,22 +1,24 @@
 """Applying the rules: which records are set aside, and what to say of the rest."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from outagebook.archive.flags import Flag
+from outagebook.archive.flags import Flag, has_flag
+from outagebook.archive.gathering import Gathered
 from outagebook.archive.set_aside import INVALID, SET_ASIDE, set_aside_lines
 from outagebook.archive.status import SUSTAINED
+from outagebook.archive.time_order import in_time_order
 from outagebook.checks import rules
-from outagebook.checks.findings import Finding
 from outagebook.checks.rules import Rule
 from outagebook.errors import GateError, InputError, did_you_mean
+from outagebook.findings import Finding, Severity
 from outagebook.reading.cells.text import UNKNOWN, fold
 from outagebook.reading.columns import empty_table, iso_text, stack
-from outagebook.reading.places import place_texts
-from outagebook.wording import count, some
+from outagebook.reading.places import PLACE, place_texts
+from outagebook.wording import count
 
 # Gives, for each rule, the positions of the rows that fail it.
 Judge = Callable[[pd.DataFrame, Sequence[Rule]], list[np.ndarray]]
@@ -33,7 +35,7 @@ class Screened:
 def checked_columns(records: pd.DataFrame, checks: Sequence[Rule]) -> pd.DataFrame:
     """Only the columns that the rules look at."""
     available = records.drop(columns=["content", "flags", "start_text"]).assign(
-        extra_cells=((records["flags"] & int(Flag.SHIFTED)) > 0).astype(np.int8),
+        extra_cells=has_flag(records, Flag.SHIFTED).astype(np.int8),
         failure_h=records["duration_h"].where(records["status"] == SUSTAINED),
     )
     for rule in checks:
@@ -85,19 +87,17 @@ def screen(records: pd.DataFrame, checks: Sequence[Rule], judge: Judge) -> Scree
     valid = np.ones(len(records), bool)
     aside = [empty_table(SET_ASIDE)]
     findings: list[Finding] = []
-    stops: list[Finding] = []
     for rule, rows in zip(checks, failing, strict=True):
         if rule.severity == "set_aside" and len(rows := rows[valid[rows]]):
             aside.append(_lines(records.iloc[rows].assign(**checked.iloc[rows]), rule))
             valid[rows] = False
     for rule, rows in zip(checks, failing, strict=True):
         if rule.severity != "set_aside" and len(rows := rows[valid[rows]]):
-            places = some(place_texts(records.iloc[rows[:3]]), 3).replace(", row", " row")
-            text = (
-                f"{count(len(rows), 'record')} failed the check '{rule.reason}', such as {places}."
-            )
-            (stops if rule.severity == "stop" else findings).append(Finding(rule.reason, text))
-    if stops:
+            places = place_texts(records.iloc[rows[:3]]).str.replace(", row", " row").tolist()
+            numbers = {"name": rule.reason, "records": len(rows), "places": places}
+            severity: Severity = "stop" if rule.severity == "stop" else "warn"
+            findings.append(Finding("expectation", numbers, severity=severity))
+    if stops := [finding for finding in findings if finding.severity == "stop"]:
         raise GateError("\n".join(f.text for f in stops) + "\nMend them, or lower the severity.")
     results = pd.DataFrame(
         {
@@ -126,3 +126,10 @@ def gate_message(invalid: pd.DataFrame, checked: int, limit: float, listed_in: s
         "raise gate.max_invalid_share. Nothing was published."
     )
     return "\n".join(lines)
+
+
+def valid_only(gathered: Gathered, screened: Screened) -> Gathered:
+    """The valid records in time order, and the others among the rows set aside."""
+    set_aside = stack([gathered.set_aside, screened.set_aside]).sort_values(PLACE)
+    records = in_time_order(gathered.records, screened.valid)
+    return replace(gathered, records=records, set_aside=set_aside)

@@ -1,4 +1,4 @@
-"""Expectations of the archive as a whole: breaks, gaps, copied years and uneven files."""
+"""Checks of the archive's years: breaks, gaps, strays and copies."""
 
 import calendar
 from itertools import pairwise
@@ -9,11 +9,10 @@ import pandas as pd
 from outagebook.analysis.coverage import Coverage
 from outagebook.archive.period import records_by_month
 from outagebook.archive.status import counted
-from outagebook.checks.files import likely_repeats, planned_headings, uneven_files
-from outagebook.checks.findings import Finding
+from outagebook.findings import Finding, Subject
 from outagebook.reading import hashing
 from outagebook.reading.places import place_texts
-from outagebook.wording import MONTHS, consecutive_runs, count, year_spans
+from outagebook.wording import consecutive_runs
 
 _BREAK_RATIO = 2.0
 _BREAK_Z = 3.3  # chance passes it about once in a thousand years of data
@@ -37,23 +36,16 @@ def reporting_breaks(records: pd.DataFrame, coverage: Coverage) -> list[Finding]
         jumps = now >= _BREAK_RATIO * usual and now >= 1.75 * before[-1]
         collapses = now <= usual / _BREAK_RATIO and now <= before[-1] / 1.75
         if abs(z) > _BREAK_Z and (jumps or collapses):
-            text = (
-                f"The count of failures {'jumps' if jumps else 'collapses'} in {year}: {now:,} "
-                f"against about {usual:,.0f} a year before it. If the rules of reporting changed, "
-                "trends and models across that year mislead; `model.first_year` cuts it off."
-            )
-            findings.append(Finding("reporting_break", text))
+            code = "reporting_break.jump" if jumps else "reporting_break.collapse"
+            numbers = {"failures": int(now), "usual": float(usual)}
+            findings.append(Finding(code, numbers, Subject(years=[year])))
     return findings
 
 
 def coverage_gaps(records: pd.DataFrame, coverage: Coverage) -> list[Finding]:
     findings = []
     if coverage.missing_years:
-        text = (
-            f"The archive does not cover {year_spans(coverage.missing_years)}: shown as missing, "
-            "not as 0. A year that truly had no outage goes in `period.covered_years`."
-        )
-        findings.append(Finding("coverage_gap", text))
+        findings.append(Finding("coverage_gap.years", {}, Subject(years=coverage.missing_years)))
     months = records_by_month(records, coverage)
     months = months[~(months.index // 12).isin(coverage.missing_years)]
     # A month that has any record has at least one, however rare they are: hence the 1.
@@ -65,13 +57,10 @@ def coverage_gaps(records: pd.DataFrame, coverage: Coverage) -> list[Finding]:
             # A period that reaches past the records, as when an export is late, is likelier.
             expected, enough = max(expected, months.mean() * len(gap)), _EDGE_RECORDS
         if expected >= enough:
-            first, last = (f"{MONTHS[m % 12]} {m // 12}" for m in (gap[0], gap[-1]))
-            text = (
-                f"There is no record {f'from {first} to {last}' if gap[1:] else f'in {first}'}, "
-                f"where about {expected:,.0f} would be usual. If an export is missing, that "
-                "year's rate is too low."
-            )
-            findings.append(Finding("coverage_gap", text))
+            code = "coverage_gap.months" if gap[1:] else "coverage_gap.month"
+            numbers = {"first": int(gap[0]), "last": int(gap[-1]), "usual": float(expected)}
+            years = sorted({int(month) // 12 for month in gap})
+            findings.append(Finding(code, numbers, Subject(years=years)))
     return findings
 
 
@@ -83,19 +72,9 @@ def carry_over_years(records: pd.DataFrame, coverage: Coverage) -> list[Finding]
     carried = early["open"] | (early["end"] >= pd.Timestamp(year, 1, 1, tz="UTC"))
     if coverage.first.year >= year or early.empty:
         return []
-    what = (
-        f"only carry-overs: {count(len(early), 'outage')} that had not ended when {year} began"
-        if carried.mean() >= 0.8
-        else (
-            f"only {count(len(early), 'record')}, which may be mistyped "
-            f"({'; '.join(place_texts(early[:3]))})"
-        )
-    )
-    text = (
-        f"The years before {year} hold {what}. Their rates are too low; "
-        f"set `period: {{first: '{year}-01-01'}}`."
-    )
-    return [Finding("carry_overs", text)]
+    code = "carry_overs.open" if carried.mean() >= 0.8 else "carry_overs.early"
+    numbers = {"year": year, "records": len(early), "places": place_texts(early[:3]).tolist()}
+    return [Finding(code, numbers, Subject(years=[*range(coverage.first.year, year)]))]
 
 
 def late_strays(records: pd.DataFrame, coverage: Coverage) -> list[Finding]:
@@ -105,12 +84,10 @@ def late_strays(records: pd.DataFrame, coverage: Coverage) -> list[Finding]:
     for before, after in pairwise(years):
         late = int(counts[after:].sum())
         if after - before > 2 and late <= min(3, len(records) / 3) and after <= coverage.last.year:
-            text = (
-                f"The period runs to {coverage.last.year} for only {count(late, 'record')}, after "
-                f"none since {before}: {'; '.join(place_texts(records[-late:]))}. If a year "
-                "is mistyped, correct it; else set `period.last`."
-            )
-            return [Finding("carry_overs", text)]
+            places = place_texts(records[-late:]).tolist()
+            numbers = {"last_year": coverage.last.year, "year": int(before), "records": late}
+            subject = Subject(years=years[years >= after].tolist())
+            return [Finding("carry_overs.late", {**numbers, "places": places}, subject)]
     return []
 
 
@@ -137,21 +114,17 @@ def copied_years(records: pd.DataFrame) -> list[Finding]:
     sizes = np.bincount(year)
     return [
         Finding(
-            "copied_year",
-            f"{shared:,} of the {sizes[b]:,} records of {starts[b]} repeat those of {starts[a]} to "
-            "the minute but for the year. One year's file may be a copy of the other's.",
+            "copied_year.year",
+            {"shared": int(shared), "records": int(sizes[b])},
+            Subject(years=starts[[a, b]].tolist()),
         )
         for (a, b), shared in pairs.items()
         if shared >= 5 and shared >= 0.8 * sizes[b]
     ]
 
 
-def archive_findings(
-    records: pd.DataFrame, set_aside: pd.DataFrame, coverage: Coverage
-) -> list[Finding]:
+def year_findings(records: pd.DataFrame, coverage: Coverage) -> list[Finding]:
     early = carry_over_years(records, coverage)
     # Years of carry-overs would show again as gaps and as a jump.
     later = [] if early else reporting_breaks(records, coverage) + coverage_gaps(records, coverage)
-    doubled = copied_years(records) + likely_repeats(records)
-    files = uneven_files(records, set_aside) + planned_headings(set_aside)
-    return late_strays(records, coverage) + early + later + doubled + files
+    return late_strays(records, coverage) + early + later + copied_years(records)

@@ -9,7 +9,7 @@ import typer
 from outagebook.cli.options import HERE, AsJson, Folder, VersionName
 from outagebook.cli.output import emit, progress, say, show_table
 from outagebook.errors import InputError, VerificationError
-from outagebook.studies.outcome import Table
+from outagebook.studies.outcome import Cell, Table
 from outagebook.wording import count, some
 from outagebook.workspace import versions as stored
 from outagebook.workspace.files import json_text
@@ -32,7 +32,7 @@ def _edition(workspace: Workspace, name: str) -> "Edition":
     return Edition.of(version)
 
 
-def _version_row(version: stored.Version) -> list:
+def _version_row(version: stored.Version) -> list[Cell]:
     manifest = version.manifest
     period, metrics = manifest["period"], manifest["metrics"]
     return [
@@ -66,9 +66,8 @@ def versions(
         "What changed",
     ]
     synthetic = found[-1].manifest["settings"]["report"]["synthetic"]
-    show_table(
-        Table("Versions" + " (synthetic data)" * synthetic, columns, [*map(_version_row, found)])
-    )
+    title = "Versions (synthetic data)" if synthetic else "Versions"
+    show_table(Table(title, columns, [*map(_version_row, found)]))
     if verify:
         say(
             f"\nVerified {count(len(found), 'version')}: every file and stored input is "
@@ -83,10 +82,11 @@ def diff(
     """Show what changed between two versions, and why each figure moved."""
     from outagebook.audit.compare import compare_editions
     from outagebook.report.changes import change_tables, summary
+    from outagebook.tasks.rebuild import rebuilt
 
     place = Workspace.at(workspace)
     limit = None if as_json else _ROWS_SHOWN
-    changes = compare_editions(place, _edition(place, old), _edition(place, new), limit)
+    changes = compare_editions(place, _edition(place, old), _edition(place, new), rebuilt, limit)
     if as_json:
         emit(json_text(changes))
     else:
@@ -125,7 +125,8 @@ def explain(
     from outagebook.workspace.tables import as_rows
 
     years = [word for word in what or [] if re.fullmatch(r"(1[89]|20)\d\d", word)]
-    years += [str(year)] * (year is not None)
+    if year is not None:
+        years.append(str(year))
     if len(years) + (fit or "fit" in (what or [])) != 1:
         raise InputError("Name one year or `fit`, like `outagebook explain v0001 all 2015`.")
     edition = _edition(Workspace.at(workspace), version)
@@ -146,11 +147,13 @@ def explain(
 def reproduce(version: VersionName, workspace: Folder = HERE) -> None:
     """Rebuild a version from its stored raw files and settings, and compare."""
     from outagebook.audit.reproduce import reproduce as rebuild_and_compare
+    from outagebook.tasks import publish
+    from outagebook.tasks.rebuild import rebuilt
 
     place = Workspace.at(workspace)
     found = stored.find_version(place, version)
     with progress() as watcher:
-        result = rebuild_and_compare(place, found, watcher.begin)
+        result = rebuild_and_compare(place, found, publish.software(), rebuilt, watcher.begin)
     if not result.different:
         return say(
             f"{found.name} is reproduced: all {len(result.identical)} files are "

@@ -58,7 +58,7 @@ def _tell_survey(survey: "Survey") -> None:
     for name, reason in survey.skipped.items():
         say(f"Skipped {name}: {reason}.")
     for kind, name in survey.lists.items():
-        say(f"Took {name} as the {kind}{' series' * (kind == 'published')}.")
+        say(f"Took {name} as the {kind}{' series' if kind == 'published' else ''}.")
     say(
         "\nCould not tell:\n- The time zone: UTC is assumed. Set `timezone` if the times are local."
     )
@@ -108,11 +108,9 @@ def init(
     if git:
         history.start_history(workspace)
     quoted = f'"{folder}"' if " " in str(folder) else folder
-    say(
-        f"\nMade the workspace {folder}. {step}:\n  outagebook run --workspace {quoted}".lstrip(
-            "\n" * (not files)
-        )
-    )
+    if files:
+        say()
+    say(f"Made the workspace {folder}. {step}:\n  outagebook run --workspace {quoted}")
 
 
 def _pairs(option: str, texts: list[str] | None) -> dict[str, list[str]]:

@@ -1,4 +1,4 @@
-"""The tables that reading gives, and joining them."""
+"""Tables in memory: stacking them, and their columns as text."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any

@@ -1,7 +1,4 @@
-"""Fingerprints of records, and the stable ids made from them.
-
-Ids are quoted in corrections files, so this arithmetic must never change.
-"""
+"""Fingerprints of cells and rows. Made ids rest on this arithmetic, so it must never change."""
 
 from collections.abc import Iterable
 

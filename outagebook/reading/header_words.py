@@ -1,4 +1,4 @@
-"""Words in headers that name no field: units, formats, fillers and the parts of a moment."""
+"""Words that the headers of any table may have: units, formats, fillers and moments."""
 
 from collections.abc import Mapping
 
@@ -16,3 +16,9 @@ METRES = r"m|met(?:er|re)s?|м"
 KILOVOLTS = r"kv|кв"
 PIECES = r"pcs|шт|чел"
 FORMAT_WORDS = r"hh|mm|ss|чч|мм|сс|dd|дд|yyyy|гггг"
+
+
+START = (
+    r"start(ed|s)?|beg[aiu]n(ning)?|onset|начал[оа]|возникновения",
+    r"out|off|from|trip(ped)?|failed|occurr(ed|ence)|interrupted|отключен(ие|о|а)?",
+)

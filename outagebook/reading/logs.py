@@ -6,21 +6,21 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from outagebook.archive import vocabulary
-from outagebook.archive.options import ReadOptions
 from outagebook.errors import InputError
 from outagebook.reading.cells.clock import as_times
 from outagebook.reading.cells.numbers import parse_numbers
 from outagebook.reading.cells.text import NO, YES, each_distinct, fold
 from outagebook.reading.columns import stack
+from outagebook.reading.header_words import START
+from outagebook.reading.options import TimedOptions
 from outagebook.reading.small_tables import Listing, read_listings, refuse
 from outagebook.reading.start_and_end import read_start_and_end
 
 _WORDS = dict.fromkeys(YES, 1.0) | dict.fromkeys(NO, 0.0)
-_TIME = {"start": (*vocabulary.OUTAGES["start"], r"run|snapshot")}
+_TIME = {"start": (*START, r"run|snapshot")}
 
 
-def _read(listing: Listing, columns: Sequence[str], options: ReadOptions) -> pd.DataFrame:
+def _read(listing: Listing, columns: Sequence[str], options: TimedOptions) -> pd.DataFrame:
     table, problems = listing.table, []
     values = {"row": listing.places()["row"]}
     if table.has("start"):
@@ -47,7 +47,7 @@ def read_log(
 ) -> pd.DataFrame:
     """`row`, `time` if the log has one, and a column of numbers for each of `columns` found."""
     try:
-        options = ReadOptions(timezone=timezone, day_first=day_first)
+        options = TimedOptions(timezone=timezone, day_first=day_first)
     except ValueError:
         raise InputError(
             f"{path.name}: '{timezone}' is not a time zone. Write it like Europe/Moscow."

@@ -61,3 +61,9 @@ class FileOptions(StrictModel):
         None, description="Encoding of text files. By default UTF-8, UTF-16, cp1251 or cp1252."
     )
     skip_sheets: Texts = Field((), description="Sheets to leave unread.")
+
+
+class TimedOptions(FileOptions):
+    """How to read a table that has times."""
+
+    timezone: TimeZone = Field("UTC", description="Time zone of the times in the files.")

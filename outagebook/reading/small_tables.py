@@ -56,12 +56,12 @@ class Listing:
         ]
 
 
-def refuse(problems: Sequence[str]) -> None:
+def refuse(problems: Sequence[str], kind: type[InputError] = InputError) -> None:
     """Stop with all the problems at once, if there are any."""
     if problems:
         more = len(problems) - _PROBLEMS_SHOWN
         tail = [f"... and {more:,} more."] if more > 0 else []
-        raise InputError("\n".join([*problems[:_PROBLEMS_SHOWN], *tail]))
+        raise kind("\n".join([*problems[:_PROBLEMS_SHOWN], *tail]))
 
 
 def _listing(table: Table) -> Listing:

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from outagebook.archive.flags import Flag
-from outagebook.archive.options import ReadOptions
 from outagebook.reading.cells.clock import to_utc
 from outagebook.reading.cells.dates import DAY_S, DateScan, scan_dates, settle_order
 from outagebook.reading.headers import words_of
 from outagebook.reading.layout import Table
+from outagebook.reading.options import TimedOptions
 
 
 @dataclass(frozen=True)
@@ -20,7 +19,10 @@ class StartAndEnd:
     end_s: np.ndarray
     open: np.ndarray
     unreadable_end: np.ndarray
-    flags: np.ndarray
+    in_clock_change: np.ndarray
+    lacks_time: np.ndarray
+    undated_end: np.ndarray
+    ends_next_day: np.ndarray
     day_first: bool | None
 
 
@@ -62,7 +64,7 @@ def _wall_s(moment: _Joined, date_s: np.ndarray) -> np.ndarray:
 
 
 def read_start_and_end(
-    table: Table, options: ReadOptions, fallback: bool | None = None
+    table: Table, options: TimedOptions, fallback: bool | None = None
 ) -> StartAndEnd:
     """`fallback` is the order of day and month that the source's other tables showed."""
     body = table.body
@@ -92,10 +94,7 @@ def read_start_and_end(
     lacks_time = start.lacks_time | end.lacks_time
     whole_days = start.lacks_time & end.lacks_time & (end_s != start_s)
     end_s[lacks_time & ~whole_days & ~(end.date_s < start.date_s)] = np.nan
-    flags = (
-        (start_changed | end_changed) * np.int16(Flag.CLOCK_CHANGE)
-        | lacks_time * np.int16(Flag.NO_TIME_OF_DAY)
-        | undated * np.int16(Flag.UNDATED_END)
-        | next_day * np.int16(Flag.ENDS_NEXT_DAY)
+    changed = start_changed | end_changed
+    return StartAndEnd(
+        start_s, end_s, end.open, end.unreadable, changed, lacks_time, undated, next_day, shown
     )
-    return StartAndEnd(start_s, end_s, end.open, end.unreadable, flags, shown)

@@ -1,14 +1,22 @@
 """A comparison of two versions in words and tables, for the page and the terminal alike."""
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
+from outagebook.findings import Value
+from outagebook.report.comparison import (
+    AnnualChange,
+    Changes,
+    CodeMove,
+    FigureMove,
+    Move,
+    Record,
+    Records,
+)
 from outagebook.report.numbers import MISSING, cell, number
 from outagebook.studies.outcome import Table
 from outagebook.wording import count, place
 
-Changes = Mapping[str, Any]
 FIRST = "This is the first version."
 # What a reader would quote; the rest stands in `outagebook diff --json`.
 _LEADING = {
@@ -28,15 +36,15 @@ def summary(changes: Changes | None) -> str:
         return FIRST
     records, counts = changes["records"]["counts"], changes["counts"]
     parts = [f"{count(n, 'record')} {what}" for what, n in records.items() if n]
-    parts += [f"{count(counts['assets'], 'asset')} changed in the register"] * bool(
-        counts["assets"]
-    )
+    if counts["assets"]:
+        parts.append(f"{count(counts['assets'], 'asset')} changed in the register")
     if settings := [line["setting"] for line in changes["settings"]]:
         named = ", ".join(settings) if len(settings) < 3 else count(len(settings), "setting")
         parts.append(f"{named} changed")
     if not parts and changes["files"]:
         parts.append(f"{count(len(changes['files']), 'file')} changed, but no record")
-    parts += ["the software changed"] * bool(changes["code"])
+    if changes["code"]:
+        parts.append("the software changed")
     moved = (
         f"{count(counts['figures'], 'figure')} moved" if counts["figures"] else "no figure moved"
     )
@@ -44,7 +52,7 @@ def summary(changes: Changes | None) -> str:
     return f"Since {changes['from']}: {', '.join(parts) or 'nothing changed'}; {moved}{flipped}."
 
 
-def _value(value: Any) -> str:
+def _value(value: Value) -> str:
     if isinstance(value, list):
         return ", ".join(map(_value, value)) or MISSING
     if isinstance(value, int | float) and not isinstance(value, bool):
@@ -52,20 +60,20 @@ def _value(value: Any) -> str:
     return cell(value)
 
 
-def _move(pair: Mapping[str, Any]) -> str:
+def _move(pair: Move | FigureMove) -> str:
     old, new = _value(pair["old"]), _value(pair["new"])
     return old if old == new else f"{old} → {new}"
 
 
-def _signed(value: Any) -> str:
+def _signed(value: float | None) -> str:
     return MISSING if value is None else ("+" if value > 0 else "") + number(value, 4)
 
 
-def _place(record: Mapping[str, Any]) -> str:
+def _place(record: Record) -> str:
     return place(record["file"], record["sheet"], record["row"])
 
 
-def _responsible(entry: Mapping[str, Any], most: int = 6) -> str:
+def _responsible(entry: AnnualChange, most: int = 6) -> str:
     records = [
         f"{p['id']} {p['change']} ({p['failures']:+})" for p in entry["records"] if "id" in p
     ]
@@ -76,14 +84,17 @@ def _responsible(entry: Mapping[str, Any], most: int = 6) -> str:
     return entry.get("note") or "; ".join(named[:most]) + (f"; and {more:,} more" if more else "")
 
 
-def _annual_row(entry: Mapping[str, Any]) -> list:
-    sums = [math.fsum(part["rate"] or 0 for part in entry[kind]) for kind in ("records", "assets")]
+def _annual_row(entry: AnnualChange) -> list[str]:
+    sums = [
+        math.fsum(part["rate"] or 0 for part in parts)
+        for parts in (entry["records"], entry["assets"])
+    ]
     sums = [round(total, 12) for total in sums]
-    moves = [_move(entry[name]) for name in ("failures", "rate")]
+    moves = [_move(entry["failures"]), _move(entry["rate"])]
     return [entry["group"], str(entry["year"]), *moves, *map(_signed, sums), _responsible(entry)]
 
 
-def _record_rows(records: Changes) -> list[list]:
+def _record_rows(records: Records) -> list[list[str]]:
     rows = [
         [
             record["id"],
@@ -93,7 +104,7 @@ def _record_rows(records: Changes) -> list[list]:
         ]
         for record in records["changed"]
     ]
-    for what in ("removed", "added"):
+    for what, own in {"removed": records["removed"], "added": records["added"]}.items():
         rows += [
             [
                 r["id"],
@@ -101,18 +112,16 @@ def _record_rows(records: Changes) -> list[list]:
                 r["reason"] or "",
                 _place(r),
             ]
-            for r in records[what]
+            for r in own
         ]
     return rows
 
 
-def _figure_rows(figures: Sequence[Changes]) -> list[list]:
+def _figure_rows(figures: Sequence[FigureMove]) -> list[list[str]]:
     # Of a series of models or forecasts, a reader follows the latest model and the next year.
-    def rank(figure: Changes) -> tuple:
-        year = figure["key"].get("year", 0)
-        return list(_LEADING).index(figure["table"]), year if figure[
-            "table"
-        ] == "forecast" else -year
+    def rank(figure: FigureMove) -> tuple[int, int]:
+        table, year = figure["table"], int(str(figure["key"].get("year", 0)))
+        return list(_LEADING).index(table), year if table == "forecast" else -year
 
     leading = [f for f in figures if f["column"] in _LEADING.get(f["table"], ())]
     return [
@@ -127,10 +136,10 @@ def _figure_rows(figures: Sequence[Changes]) -> list[list]:
     ]
 
 
-def _software_rows(code: Sequence[Changes]) -> list[list]:
+def _software_rows(code: Sequence[CodeMove]) -> list[list[str]]:
     stages = [c["part"].removeprefix("stages.") for c in code if c["part"].startswith("stages.")]
     rows = [[c["part"], _move(c)] for c in code if not c["part"].startswith("stages.")]
-    return rows + [["code of the stages", ", ".join(stages)]] * bool(stages)
+    return [*rows, ["code of the stages", ", ".join(stages)]] if stages else rows
 
 
 def change_tables(changes: Changes, most: int) -> list[Table]:

@@ -14,10 +14,12 @@ from outagebook.analysis.tables.short_period import FEWEST_DAYS
 from outagebook.analysis.tables.trend import TrendRow
 from outagebook.archive.period import coverage_of
 from outagebook.dynamics.tables.models import ModelRow
+from outagebook.findings import Finding
 from outagebook.report.numbers import MISSING, cell
 from outagebook.report.style import Chart
 from outagebook.studies.outcome import Cell, Table
 from outagebook.wording import MONTHS
+from outagebook.workspace.checked_quality import QualityFacts
 
 MOST_ROWS = 250
 _GROUPS_DRAWN = 6
@@ -31,7 +33,7 @@ class Facts:
     settings: Mapping[str, Any]
     period: Mapping[str, Any]
     tables: Mapping[str, pd.DataFrame]
-    quality: Mapping[str, Any]
+    quality: QualityFacts
     inputs: Mapping[str, Any]
     studies: Mapping[str, Mapping[str, Any]]
     study_charts: Mapping[str, Sequence[Chart]]
@@ -49,9 +51,8 @@ class Facts:
     def last_model(self, group: str = ALL) -> ModelRow | None:
         return next(self.of("models", group).tail(1).itertuples(), None)
 
-    def findings(self, *checks: str) -> list[str]:
-        found = self.quality["findings"]
-        return [finding["text"] for finding in found if not checks or finding["check"] in checks]
+    def findings(self, *checks: str) -> list[Finding]:
+        return [found for found in self.quality.findings if not checks or found.check in checks]
 
     @property
     def groups(self) -> list[str]:

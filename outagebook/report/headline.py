@@ -98,7 +98,7 @@ def _better_or_worse(facts: Facts) -> Answer:
         rose, fell = recent > _TURN * earlier, earlier > _TURN * recent
         if {"rising": fell, "falling": rose}.get(trend.verdict):
             figure += " overall"
-    years = [text.split(" in ")[1][:4] for text in facts.findings("reporting_break")]
+    years = [year for found in facts.findings("reporting_break") for year in found.subject.years]
     broken = f"The count jumps or collapses in {some(years)}: the trend may be one of reporting."
     return Answer(question, figure, "", text, [broken] if years else [], "annual")
 

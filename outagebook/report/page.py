@@ -9,6 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from outagebook.report.changes import change_tables, summary
+from outagebook.report.comparison import Changes
 from outagebook.report.numbers import cell
 from outagebook.studies.outcome import Table
 
@@ -70,7 +71,7 @@ def render_page(facts: "Facts", answers: Sequence["Answer"], sections: Sequence[
     )
 
 
-def with_version(page: str, version: str, changes: Mapping[str, Any] | None) -> str:
+def with_version(page: str, version: str, changes: Changes | None) -> str:
     blocks = [summary(changes), *(change_tables(changes, _CHANGES_SHOWN) if changes else [])]
     macros: Any = _environment().get_template("blocks.html").module
     flipped = [verdict["text"] for verdict in changes["verdicts"][:2]] if changes else []

@@ -11,7 +11,7 @@ def invalid_rows(facts: Facts) -> int:
 
 
 def can_be_trusted(facts: Facts) -> Answer:
-    invalid, kept = invalid_rows(facts), facts.quality["counts"]["records"]
+    invalid, kept = invalid_rows(facts), facts.quality.counts["records"]
     findings = facts.findings()
     text = f"{kept:,} of {count(kept + invalid, 'record')} passed the checks"
     text += (
@@ -19,9 +19,8 @@ def can_be_trusted(facts: Facts) -> Answer:
     )
     if corrections := len(facts.tables["corrections"]):
         text += f" {count(corrections, 'correction')} applied."
-    more = [f"{count(len(findings) - 2, 'more warning')} under Data quality."] * (len(findings) > 2)
-    brief = [finding.split(". ")[0].rstrip(".") + "." for finding in findings[:2]]
+    cautions = [finding.sentences[0] for finding in findings[:2]]
+    if findings[2:]:
+        cautions.append(f"{count(len(findings) - 2, 'more warning')} under Data quality.")
     share = percent(kept / (kept + invalid))
-    return Answer(
-        "Can this data be trusted?", share, "of records valid", text, brief + more, "quality"
-    )
+    return Answer("Can this data be trusted?", share, "of records valid", text, cautions, "quality")

@@ -36,6 +36,8 @@ def is_loopback(host: str) -> bool:
 def _published_file(workspace: Workspace, path: str) -> Path | None:
     """The request is only looked up in manifests, never joined to a folder."""
     name, _, inside = path.removeprefix("/").partition("/")
+    if path.endswith("/"):
+        inside += "report.html"
     for version in list_versions(workspace):
         with suppress(OutagebookError):
             if version.name == name and inside in {*version.manifest["outputs"], MANIFEST}:
@@ -103,7 +105,7 @@ class _Handler(BaseHTTPRequestHandler):
             self.wfile.write(page if self.command == "GET" else b"")
         elif path == "/latest" and (latest := latest_version(workspace)):
             self._head(HTTPStatus.FOUND, Location=f"{latest.name}/report.html")
-        elif file := _published_file(workspace, path + "report.html" * path.endswith("/")):
+        elif file := _published_file(workspace, path):
             kind = _TYPES.get(file.suffix, "application/octet-stream")
             self._head(HTTPStatus.OK, file.stat().st_size, Content_Type=kind)
             if self.command == "GET":

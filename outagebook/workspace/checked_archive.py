@@ -9,12 +9,14 @@ import pandas as pd
 
 from outagebook.analysis.coverage import Coverage
 from outagebook.archive.options import FIELDS
-from outagebook.archive.period import coverage_as_json, coverage_of
-from outagebook.archive.status import MOMENTARY, SUSTAINED
+from outagebook.archive.period import StoredPeriod, coverage_as_json, coverage_of
+from outagebook.archive.record_columns import LEADING
+from outagebook.archive.status import MOMENTARY, SUSTAINED, counted
 from outagebook.errors import InputError, did_you_mean
 from outagebook.reading.columns import is_labels
 from outagebook.workspace.files import read_json, write_json
 from outagebook.workspace.folders import Workspace
+from outagebook.workspace.stage_graph import declared_stages
 from outagebook.workspace.tables import parquet_columns, read_parquet, read_tables, write_parquet
 
 _ALWAYS = ("start_local", "year", "in_period", "duration_h", "open", "status", "asset")
@@ -37,33 +39,33 @@ def archive_folder(workspace: Workspace) -> Path:
 
 
 def write_archive(
-    workspace: Workspace, events: pd.DataFrame, register: pd.DataFrame | None, coverage: Coverage
+    workspace: Workspace, records: pd.DataFrame, register: pd.DataFrame | None, coverage: Coverage
 ) -> None:
     folder = archive_folder(workspace)
-    write_parquet(events, folder / "events.parquet")
+    write_parquet(records, folder / "events.parquet")
     if register is not None:
         write_parquet(register, folder / "register.parquet")
     write_json(folder / "period.json", coverage_as_json(coverage))
 
 
-def load_period(workspace: Workspace) -> dict:
+def load_period(workspace: Workspace) -> StoredPeriod:
     return read_json(archive_folder(workspace) / "period.json")
 
 
-def _rows(events: pd.DataFrame, wanted: pd.Series) -> pd.DataFrame:
-    return events if wanted.all() else events[wanted].reset_index(drop=True)
+def _rows(records: pd.DataFrame, wanted: pd.Series) -> pd.DataFrame:
+    return records if wanted.all() else records[wanted].reset_index(drop=True)
 
 
 def load_archive(workspace: Workspace, columns: Iterable[str | None] = ()) -> Archive:
     """The unplanned outages, with those of `columns` that exist beside the usual ones."""
     folder = archive_folder(workspace)
     coverage = coverage_of(load_period(workspace))
-    events = read_parquet(folder / "events.parquet", [*_ALWAYS, *filter(None, columns)])
-    if events["open"].any():
+    records = read_parquet(folder / "events.parquet", [*_ALWAYS, *filter(None, columns)])
+    if records["open"].any():
         end = pd.Timestamp(coverage.last) + pd.Timedelta(days=1)
-        so_far_h = ((end - events["start_local"]).dt.total_seconds() / 3600).clip(lower=0)
-        events["duration_h"] = np.where(events["open"], so_far_h, events["duration_h"])
-    unplanned = _rows(events, events["status"].isin([SUSTAINED, MOMENTARY]))
+        so_far_h = ((end - records["start_local"]).dt.total_seconds() / 3600).clip(lower=0)
+        records["duration_h"] = np.where(records["open"], so_far_h, records["duration_h"])
+    unplanned = _rows(records, records["status"].isin([SUSTAINED, MOMENTARY]))
     register = folder / "register.parquet"
     return Archive(
         unplanned,
@@ -71,6 +73,13 @@ def load_archive(workspace: Workspace, columns: Iterable[str | None] = ()) -> Ar
         read_parquet(register) if register.exists() else None,
         coverage,
     )
+
+
+def load_failures(workspace: Workspace, group_by: str | None) -> pd.DataFrame:
+    """The period's failures, with the columns that a person would look them up by."""
+    columns = [*LEADING, "start_local", "in_period", "flags", group_by or ""]
+    records = read_parquet(archive_folder(workspace) / "events.parquet", columns)
+    return records[counted(records)].drop(columns=["status", "in_period"])
 
 
 def _refuse_unknown(workspace: Workspace, setting: str, name: str) -> None:
@@ -90,22 +99,22 @@ def load_grouped(
 ) -> Archive:
     """`load_archive`, once the settings' `group_by` and `factors` are known to be usable."""
     archive = load_archive(workspace, [group_by, *columns, *factors])
-    events = archive.failures
-    if group_by and not (group_by in events and is_labels(events[group_by])):
+    records = archive.failures
+    if group_by and not (group_by in records and is_labels(records[group_by])):
         _refuse_unknown(workspace, "group_by", group_by)
-    if group_by and (groups := len(events[group_by].cat.categories)) > _MOST_GROUPS:
+    if group_by and (groups := len(records[group_by].cat.categories)) > _MOST_GROUPS:
         raise InputError(
             f"params.yaml, group_by: '{group_by}' has {groups:,} values; the limit is "
             f"{_MOST_GROUPS:,}. Group by a wider class; single assets are in worst_assets.csv."
         )
     for name in set(factors) - set(_WORKED_OUT_FACTORS):
         # A usual column that this archive lacks is too little data, not a mistake.
-        if not (is_labels(events[name]) if name in events else name in FIELDS):
+        if not (is_labels(records[name]) if name in records else name in FIELDS):
             _refuse_unknown(workspace, "factors", name)
     return archive
 
 
 def figure_tables(workspace: Workspace) -> dict[str, pd.DataFrame]:
-    """Every table of the stages from homogeneity to studies."""
-    stages = ("homogeneity", "lognormal", "frequency", "identify", "studies")
+    """Every table of the stages that declare figures."""
+    stages = [name for name, stage in declared_stages().items() if stage.figures]
     return read_tables(*(workspace.stages / name for name in stages))

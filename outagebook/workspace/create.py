@@ -1,6 +1,5 @@
 """Making a workspace."""
 
-import re
 import shutil
 from pathlib import Path
 
@@ -8,10 +7,10 @@ import outagebook
 from outagebook.errors import InputError
 from outagebook.workspace.files import write_text
 from outagebook.workspace.folders import TEMPLATES, Workspace
+from outagebook.workspace.stage_graph import STAGES_FILE, bring_up_to_date
 
 _DVC_CONFIG = "[core]\n    analytics = false\n    check_update = false\n"
 _NO_GIT = "    no_scm = true\n"
-_STAGES = "stages.yaml"  # named dvc.yaml, DVC would take it for a second pipeline in a checkout
 
 
 def template(name: str) -> str:
@@ -26,14 +25,9 @@ def _write_new(path: Path, text: str) -> None:
 def ensure_dvc(workspace: Workspace, with_git: bool = False) -> None:
     """Add whatever DVC needs and the workspace lacks, and refuse a later release's format."""
     root = workspace.root
-    _write_new(root / "dvc.yaml", template(_STAGES))
+    _write_new(root / "dvc.yaml", STAGES_FILE.read_text("utf-8"))
     _write_new(root / ".dvc" / "config", _DVC_CONFIG + ("" if with_git else _NO_GIT))
-    theirs, ours = (
-        max(map(int, re.findall(r"outagebook_format: (\d+)", text)), default=0)
-        for text in ((root / "dvc.yaml").read_text("utf-8", "replace"), template(_STAGES))
-    )
-    if theirs > ours:
-        raise InputError(f"{root} is a workspace of a later outagebook. Upgrade this one.")
+    bring_up_to_date(root / "dvc.yaml")
 
 
 def check_free(folder: Path) -> None:

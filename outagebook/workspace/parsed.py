@@ -3,10 +3,10 @@
 import logging
 import shutil
 import tempfile
+from collections.abc import Sequence
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -16,8 +16,7 @@ from outagebook.archive.reader import read_file, with_shared_order
 from outagebook.archive.records import Reading, Understanding, joined
 from outagebook.archive.register import read_register
 from outagebook.errors import InputError
-from outagebook.tasks.stage import Stage
-from outagebook.threads import on_threads
+from outagebook.threads import Spread, on_threads
 from outagebook.workspace.files import (
     digest,
     read_json,
@@ -27,13 +26,17 @@ from outagebook.workspace.files import (
 )
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.resolved import stage_code
-from outagebook.workspace.settings import Source
+from outagebook.workspace.settings import Published, Register, Source
 from outagebook.workspace.snapshot import RawFile, read_snapshot
 from outagebook.workspace.tables import read_parquet, write_parquet, write_tables
 
 log = logging.getLogger(__name__)
 _TABLES = ("records", "set_aside", "bad_cells")
 _ABOUT = "about.json"
+
+
+def _folder(workspace: Workspace) -> Path:
+    return workspace.stages / "read"
 
 
 def _is_whole(folder: Path) -> bool:
@@ -71,60 +74,60 @@ def _orders_shown(folder: Path) -> list[bool | None]:
     return [table["day_first"] for table in read_json(folder / _ABOUT)["tables"]]
 
 
-def parse_archive(stage: Stage) -> None:
-    workspace, used = stage.workspace, set()
+def parse_archive(workspace: Workspace, sources: Sequence[Source], spread: Spread) -> None:
+    used = set()
     files = read_snapshot(workspace, "archive").files
-    for source in stage.settings.sources:
+    for source in sources:
         parse = partial(_parse, workspace, source, stage_code()["read"])
         own = [file for file in files if file.owner == source.name]
-        folders = with_shared_order(own, parse, _orders_shown, stage.request.spread)
+        folders = with_shared_order(own, parse, _orders_shown, spread)
         for number, folder in enumerate(folders):
-            shutil.copytree(folder, stage.out / "archive" / source.name / f"{number:05}")
+            shutil.copytree(folder, _folder(workspace) / "archive" / source.name / f"{number:05}")
         used.update(folders)
     for folder in set((workspace.private / "parsed").iterdir()) - used:
         remove_tree(folder)
 
 
-def load_reading(stage: Stage, source: str) -> Reading:
-    """All that this stage read of one source."""
+def load_reading(workspace: Workspace, source: Source) -> Reading:
+    """All that was read of one source."""
 
     def load(folder: Path) -> Reading:
-        about: dict[str, Any] = read_json(folder / _ABOUT)
+        about = read_json(folder / _ABOUT)
         records, set_aside, bad_cells = (read_parquet(folder / f"{n}.parquet") for n in _TABLES)
-        tables = [Understanding(**table) for table in about["tables"]]
+        tables = [Understanding.from_json(table) for table in about["tables"]]
         return Reading(records, set_aside, bad_cells, tables, about["skipped"])
 
-    folders = sorted((stage.workspace.stages / "read" / "archive" / source).iterdir())
+    folders = sorted((_folder(workspace) / "archive" / source.name).iterdir())
     return joined(on_threads(load, folders))
 
 
-def parse_register(stage: Stage) -> None:
-    files = read_snapshot(stage.workspace, "register").files
+def parse_register(workspace: Workspace, options: Register | None) -> None:
+    files = read_snapshot(workspace, "register").files
     if len(files) > 1:
         names = ", ".join(file.name for file in files[:5])
         raise InputError(
             f"params.yaml, register: the path gives several files ({names}). Name one."
         )
-    if files and (options := stage.settings.assets):
-        path = files[0].path(stage.workspace)
+    if files and options:
+        path = files[0].path(workspace)
         register, skipped = read_register(path, files[0].name, options, options.renamed)
-        write_parquet(register, stage.out / "register.parquet")
-        write_json(stage.out / "register.json", skipped)
+        write_parquet(register, _folder(workspace) / "register.parquet")
+        write_json(_folder(workspace) / "register.json", skipped)
 
 
-def load_register(stage: Stage) -> tuple[pd.DataFrame | None, list[str]]:
-    """The register as this stage read it, if there is one, and the rows that it skipped."""
-    folder = stage.workspace.stages / "read"
+def load_register(workspace: Workspace) -> tuple[pd.DataFrame | None, list[str]]:
+    """The register as it was read, if there is one, and the rows that it skipped."""
+    folder = _folder(workspace)
     if not (folder / "register.parquet").exists():
         return None, []
     return read_parquet(folder / "register.parquet"), read_json(folder / "register.json")
 
 
-def parse_published(stage: Stage) -> pd.DataFrame:
+def parse_published(workspace: Workspace, published: Sequence[Published]) -> pd.DataFrame:
     parts = []
-    for file in read_snapshot(stage.workspace, "published").files:
-        for number, options in enumerate(stage.settings.published, 1):
+    for file in read_snapshot(workspace, "published").files:
+        for number, options in enumerate(published, 1):
             if file.owner == str(number):
-                path = file.path(stage.workspace)
+                path = file.path(workspace)
                 parts.append(read_published(path, file.name, options, options.group))
     return one_series(parts) if parts else pd.DataFrame(columns=["group", "year", "rate", "place"])

@@ -4,31 +4,22 @@ DVC watches this file and not params.yaml, so that a default counts like a writt
 stage reruns only for its own settings.
 """
 
+import platform
 from pathlib import Path
 from typing import Any
 
 from outagebook.archive.options import DERIVED, FIELDS, ReadOptions, misspelt_field
 from outagebook.reading.options import FileOptions
 from outagebook.workspace.files import digest, read_json, write_json
-from outagebook.workspace.fingerprint import code_fingerprint
+from outagebook.workspace.fingerprint import LIBRARIES, code_fingerprint, library_version
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.settings import OPERATIONAL, Settings
+from outagebook.workspace.stage_graph import declared_stages
 
 RECORDED = tuple(name for name in Settings.model_fields if name not in OPERATIONAL)
-STAGE_SETTINGS: dict[str, tuple[str, ...]] = {
-    "pull": ("sources", "assets", "corrections", "published", "studies"),
-    "read": ("sources", "assets", "published"),
-    "validate": (
-        *("sources", "assets", "corrections", "period", "sustained_minutes", "causes"),
-        *("gate", "checks", "expectations"),
-    ),
-    "homogeneity": ("group_by", "factors", "significance", "eras"),
-    "lognormal": ("group_by", "significance", "seed"),
-    "frequency": ("group_by", "customers_served"),
-    "identify": ("model", "seed"),
-    "studies": (),
-    "report": RECORDED,
-    "publish": RECORDED,
+STAGE_SETTINGS = {
+    name: RECORDED if stage.settings is None else stage.settings
+    for name, stage in declared_stages().items()
 }
 # Stages that read files do not care where the files came from.
 _READING_ONLY = {"read", "validate"}
@@ -94,3 +85,13 @@ def stage_settings(workspace: Workspace, stage: str) -> Settings:
     for name in Settings.model_fields.keys() - set(STAGE_SETTINGS[stage]):
         del settings.__dict__[name]
     return settings
+
+
+def code_record(version: str) -> dict[str, object]:
+    """The software that made a version, for its manifest."""
+    return {
+        "outagebook": version,
+        "python": platform.python_version(),
+        "stages": stage_code(),
+        "libraries": {name: library_version(name) for name in LIBRARIES},
+    }

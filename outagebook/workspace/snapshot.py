@@ -4,6 +4,7 @@ import shutil
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any, TypedDict
 
 from outagebook.errors import InputError
 from outagebook.threads import on_threads
@@ -29,16 +30,21 @@ class RawFile:
         return workspace.raw / self.part / folder / self.name
 
 
+class StoredSnapshot(TypedDict):
+    files: list[dict[str, Any]]  # each a RawFile
+    skipped: dict[str, list[str]]
+
+
 @dataclass(frozen=True)
 class Snapshot:
     files: list[RawFile]
     skipped: dict[str, list[str]]
 
-    def as_json(self) -> dict:
+    def as_json(self) -> StoredSnapshot:
         return {"files": [asdict(file) for file in self.files], "skipped": self.skipped}
 
     @classmethod
-    def from_json(cls, content: Mapping) -> "Snapshot":
+    def from_json(cls, content: StoredSnapshot) -> "Snapshot":
         return cls([RawFile(**file) for file in content["files"]], content["skipped"])
 
 

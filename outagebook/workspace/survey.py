@@ -9,7 +9,7 @@ from outagebook.archive.options import ReadOptions
 from outagebook.archive.published import read_published
 from outagebook.archive.reader import NoOutages, agreed_order, orders_shown, read_file
 from outagebook.archive.records import Reading, Understanding, joined
-from outagebook.archive.register import read_register
+from outagebook.archive.register import AssetTwice, read_register
 from outagebook.checks.preview import SOURCE, Preview, preview
 from outagebook.errors import InputError
 from outagebook.filenames import reason_to_skip
@@ -67,7 +67,7 @@ def _is_list(name: str, survey: Survey, has_dates: bool) -> bool:
             continue
         except InputError as error:
             # Its headers fit, but so might those of outages whose start is named unusually.
-            if kind == "register" and has_dates and "twice at once" in str(error):
+            if has_dates and isinstance(error, AssetTwice):
                 continue
             survey.doubts.append(str(error))
         if len(survey.files) > 1 and survey.lists.setdefault(kind, name) == name:

@@ -39,11 +39,13 @@ def inspect_sheets(package: zipfile.ZipFile, shown: str) -> list[str]:
         if name.startswith("xl/worksheets/") and name.endswith(".xml"):
             _check_extent(sheet := package.read(name), shown)
             cells += _UNCALCULATED.findall(sheet) if b"</f>" in sheet else []
+    if not cells:
+        return []
     return [
         f"{shown}: formulas with no stored result, read as empty "
         f"({some(map(bytes.decode, cells))}); "
         "open the workbook and save it to calculate them"
-    ] * bool(cells)
+    ]
 
 
 def _counts_from_1904(content: bytes) -> bool:

@@ -64,7 +64,7 @@ def restoration(facts: Facts) -> Section:
     fit, title = facts.fit(), "Restoration times"
     if is_missing(fit.mu_ln):
         return Section("restoration", title, [f"There is no fit. {fit.note}"])
-    unknown = facts.quality["counts"]["unknown_length"]
+    unknown = facts.quality.counts["unknown_length"]
     blocks: list[Block] = [
         f"The fit rests on {count(fit.n, 'failure')}"
         + (f", {fit.censored:,} of them still open" if fit.censored else "")

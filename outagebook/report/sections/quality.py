@@ -1,5 +1,7 @@
 """Sections on the data itself: its quality, and where it came from."""
 
+import json
+
 import pandas as pd
 
 from outagebook import __version__
@@ -39,9 +41,25 @@ def rows_to_mend(facts: Facts) -> pd.DataFrame:
     return text_table(rows.assign(where=place_texts(rows)), columns)
 
 
+def findings_table(facts: Facts) -> pd.DataFrame:
+    """`numbers` is JSON; `rows` and `years` are separated by spaces."""
+    columns = ["check", "text", "code", "severity", "source", "file", "sheet", "rows", "years"]
+    lines = [
+        (
+            *(found.check, found.text, found.code, found.severity),
+            *(found.subject.source, found.subject.file, found.subject.sheet),
+            " ".join(map(str, found.subject.rows)),
+            " ".join(map(str, found.subject.years)),
+            json.dumps(found.numbers, ensure_ascii=False),
+        )
+        for found in facts.findings()
+    ]
+    return pd.DataFrame(lines, columns=[*columns, "numbers"])
+
+
 def row_account(facts: Facts) -> list[tuple[str, int]]:
     """Every row read, as a record of some status or as set aside for some reason."""
-    counts, aside = facts.quality["counts"], facts.tables["set_aside"]
+    counts, aside = facts.quality.counts, facts.tables["set_aside"]
     kept = {
         "Failures": counts["sustained"],
         "Momentary outages": counts["momentary"],
@@ -51,7 +69,7 @@ def row_account(facts: Facts) -> list[tuple[str, int]]:
     reasons = {
         f"Set aside: {reason}": int(n) for reason, n in aside.groupby("reason").size().items()
     }
-    read = sum(table["rows"] for table in facts.quality["tables"])
+    read = sum(table.rows for table in facts.quality.tables)
     return [("Rows read", read), *((name, n) for name, n in (kept | reasons).items() if n)]
 
 
@@ -60,7 +78,7 @@ def quality(facts: Facts) -> Section:
     blocks: list[Block] = [
         "Every row of the files is either a record or set aside with a reason. The run would have "
         f"stopped had more than {limit * 100:g}% of the records been invalid.",
-        *map(Caution, facts.findings()),
+        *(Caution(finding.text) for finding in facts.findings()),
         Table("What became of the rows", ["What", "Rows"], row_account(facts)),
     ]
     mend = {"Id": lambda r: r.id, "Problem": lambda r: r.problem, "Where": lambda r: r.where}
@@ -83,7 +101,7 @@ def quality(facts: Facts) -> Section:
     blocks += table_of(
         "Corrections applied", facts.tables["corrections"], corrected, "corrections", _ROWS_SHOWN
     )
-    if flags := facts.quality["flags"]:
+    if flags := facts.quality.flags:
         note = "These records count. The column `flags` of tables/events.parquet marks them."
         blocks.append(
             Table("Records to know about", ["Flag", "Records"], list(flags.items()), note)
@@ -104,15 +122,15 @@ def provenance(facts: Facts) -> Section:
     inputs = pd.DataFrame(facts.inputs["files"])
     readings = dict.fromkeys(
         (
-            table["source"],
-            table["form"],
-            "; ".join(f"{k} = {' + '.join(v)}" for k, v in table["columns"].items()),
+            table.source,
+            table.form,
+            "; ".join(f"{k} = {' + '.join(v)}" for k, v in table.columns.items()),
         )
-        for table in facts.quality["tables"]
+        for table in facts.quality.tables
     )
     skipped = [
         *(line for lines in facts.inputs["skipped"].values() for line in lines),
-        *facts.quality["skipped"],
+        *facts.quality.skipped,
     ]
     blocks: list[Block] = [
         f"Made by outagebook {__version__}. The file manifest.json beside this page holds the "
@@ -122,9 +140,7 @@ def provenance(facts: Facts) -> Section:
         *table_of("Input files", inputs, files, "inputs"),
         Table("How they were read", ["Source", "Form", "Columns"], list(readings)[:_ROWS_SHOWN]),
     ]
-    blocks += list(dict.fromkeys(n for table in facts.quality["tables"] for n in table["notes"]))[
-        :10
-    ]
+    blocks += list(dict.fromkeys(n for table in facts.quality.tables for n in table.notes))[:10]
     if skipped:
         blocks.append(
             Table("Not read", ["File, sheet or row"], [[line] for line in skipped[:_ROWS_SHOWN]])

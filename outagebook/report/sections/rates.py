@@ -69,7 +69,7 @@ def annual(facts: Facts) -> Section:
         *map(
             Caution,
             register_caution(facts)
-            + facts.findings("reporting_break", "coverage_gap", "carry_overs"),
+            + [f.text for f in facts.findings("reporting_break", "coverage_gap", "carry_overs")],
         ),
     ]
     if not is_missing(trend.overdispersed) and trend.overdispersed:
@@ -152,7 +152,7 @@ def causes(facts: Facts) -> Section:
     blocks: list[Block] = [
         f"Of the failures, {natural} had natural causes and {social} social ones (outsiders, "
         f"upkeep and operation); {unknown} are undisclosed or not classified.",
-        *map(Caution, facts.findings("unmapped_causes")),
+        *(Caution(found.text) for found in facts.findings("unmapped_causes")),
         cause_chart(rows),
         *table_of("Failures by cause", rows, columns, "causes"),
     ]

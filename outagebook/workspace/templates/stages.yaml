@@ -1,4 +1,5 @@
 # The stages of an outagebook workspace. `outagebook run` and `dvc repro` both follow this file.
+# `meta` tells which settings a stage reads, and the keys of its tables of figures.
 vars:
   - outagebook_format: 1
 
@@ -13,6 +14,8 @@ stages:
   pull:
     desc: Copy the sources, byte for byte, into the raw snapshot
     cmd: outagebook stage pull
+    meta:
+      settings: [sources, assets, corrections, published, studies]
     always_changed: true
     params:
       - data/stages/settings.json: [pull]
@@ -27,6 +30,8 @@ stages:
   read:
     desc: Parse the files into outage records, the register and published series
     cmd: outagebook stage read
+    meta:
+      settings: [sources, assets, published]
     deps: [data/raw/archive, data/raw/register, data/raw/published]
     params:
       - data/stages/settings.json: [read]
@@ -35,6 +40,8 @@ stages:
   validate:
     desc: Remove repeats, apply corrections, check the expectations and hold the gate
     cmd: outagebook stage validate
+    meta:
+      settings: [sources, assets, corrections, period, sustained_minutes, causes, gate, checks, expectations]
     deps: [data/stages/read, data/raw/corrections]
     params:
       - data/stages/settings.json: [validate]
@@ -43,6 +50,12 @@ stages:
   homogeneity:
     desc: t-tests between the levels of each factor, and homogeneous classes
     cmd: outagebook stage homogeneity
+    meta:
+      settings: [group_by, factors, significance, eras]
+      figures:
+        homogeneity: [group, factor, a, b]
+        homogeneity_rates: [group, factor, a, b]
+        classes: [group, factor, levels]
     deps: [data/stages/archive]
     params:
       - data/stages/settings.json: [homogeneity]
@@ -51,6 +64,12 @@ stages:
   lognormal:
     desc: Censored lognormal fits and their tests
     cmd: outagebook stage lognormal
+    meta:
+      settings: [group_by, significance, seed]
+      figures:
+        fits: [group]
+        common_sigma: [quantity]
+        other_fits: [quantity, group]
     deps: [data/stages/archive]
     params:
       - data/stages/settings.json: [lognormal]
@@ -59,6 +78,19 @@ stages:
   frequency:
     desc: Annual and monthly failure rates, causes, assets and customer indices
     cmd: outagebook stage frequency
+    meta:
+      settings: [group_by, customers_served]
+      figures:
+        annual: [group, year]
+        trend: [group]
+        customer_indices: [year]
+        equipment: [equipment]
+        causes: [group, cause_group, cause]
+        cause_classes: [group, cause_class]
+        major_event_days: [date]
+        monthly: [group, year, month]
+        worst_assets: [asset]
+        asset_downtime: [asset, year]
     deps: [data/stages/archive, data/stages/published.parquet]
     params:
       - data/stages/settings.json: [frequency]
@@ -67,6 +99,15 @@ stages:
   identify:
     desc: Rolling A_k models, their stability, and the forecast
     cmd: outagebook stage identify
+    meta:
+      settings: [model, seed]
+      figures:
+        models: [group, year]
+        forecast: [group, year, method]
+        outlook: [group, year]
+        hindcast: [group, year]
+        backtest: [group, method, horizon_years]
+        eigenvalues: [group, year, number]
     deps: [data/stages/frequency/annual.parquet, data/stages/frequency/monthly.parquet]
     params:
       - data/stages/settings.json: [identify]
@@ -75,6 +116,10 @@ stages:
   studies:
     desc: Scheme, optimisation, fault-tree and telemetry studies
     cmd: outagebook stage studies
+    meta:
+      settings: []
+      figures:
+        study_figures: [study, figure]
     deps: [data/raw/studies, data/stages/archive]
     params:
       - data/stages/settings.json: [studies]
@@ -83,6 +128,8 @@ stages:
   report:
     desc: The page, the workbook and the tables
     cmd: outagebook stage report
+    meta:
+      settings: all
     deps:
       - data/stages/archive
       - data/stages/quality
@@ -105,5 +152,7 @@ stages:
   publish:
     desc: Publish the next version, if anything changed
     cmd: outagebook stage publish
+    meta:
+      settings: all
     always_changed: true
     deps: [data/stages/report]

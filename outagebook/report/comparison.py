@@ -1,0 +1,117 @@
+"""The shape of a comparison of two versions, as `diff --json` and changes.json have it."""
+
+from typing import NotRequired, TypedDict
+
+from outagebook.findings import Value
+from outagebook.studies.outcome import Cell
+
+Row = dict[str, Value]
+
+
+class Move(TypedDict):
+    old: Value
+    new: Value
+
+
+class FieldMove(Move):
+    field: str
+    reason: NotRequired[str | None]
+
+
+class SettingMove(Move):
+    setting: str
+
+
+class CodeMove(Move):
+    part: str
+
+
+class FigureMove(TypedDict):
+    table: str
+    key: Row
+    column: str
+    old: Cell
+    new: Cell
+    from_data: NotRequired[float]
+    from_settings: NotRequired[float]
+
+
+class Verdict(FigureMove):
+    text: str
+
+
+class Record(TypedDict):
+    source: str
+    id: str
+    asset: str | None
+    start: str
+    duration_h: float | None
+    cause: str | None
+    status: str
+    file: str
+    sheet: str | None
+    row: int
+    reason: str | None
+    fields: NotRequired[list[FieldMove]]
+
+
+class Records(TypedDict):
+    counts: dict[str, int]
+    added: list[Record]
+    removed: list[Record]
+    changed: list[Record]
+
+
+class AssetChange(TypedDict):
+    asset: str
+    change: str
+    fields: list[FieldMove]
+
+
+class FileChange(TypedDict):
+    part: str
+    file: str
+    change: str
+
+
+class Share(TypedDict, total=False):
+    """What one failure, one asset's exposure, or the `others` together, moved a year by."""
+
+    id: str
+    change: str
+    asset: str
+    others: int
+    failures: int
+    rate: float | None
+
+
+class AnnualChange(TypedDict):
+    group: str
+    year: int
+    failures: Move
+    exposure: Move
+    rate: Move
+    unit: Move
+    origin: Move
+    records: list[Share]
+    assets: list[Share]
+    note: NotRequired[str]
+
+
+Changes = TypedDict(
+    "Changes",
+    {
+        "from": str,
+        "to": str,
+        "causes": list[str],
+        "counts": dict[str, int],
+        "verdicts": list[Verdict],
+        "records": Records,
+        "register": list[AssetChange],
+        "files": list[FileChange],
+        "settings": list[SettingMove],
+        "code": list[CodeMove],
+        "annual": list[AnnualChange],
+        "figures": list[FigureMove],
+    },
+)

@@ -1,0 +1,49 @@
+"""What the validate stage says of the data, as it stores it and the report loads it."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+
+import pandas as pd
+
+from outagebook.archive.flags import flag_counts
+from outagebook.archive.gathering import Gathered
+from outagebook.archive.records import Understanding
+from outagebook.archive.status import Counts, tally
+from outagebook.findings import Finding
+from outagebook.workspace.files import read_json, write_json
+from outagebook.workspace.folders import Workspace
+from outagebook.workspace.tables import write_tables
+
+
+@dataclass(frozen=True)
+class QualityFacts:
+    findings: list[Finding]
+    tables: list[Understanding]
+    skipped: list[str]
+    counts: Counts
+    flags: dict[str, int]
+
+
+def write_quality(
+    workspace: Workspace,
+    gathered: Gathered,
+    tables: Mapping[str, pd.DataFrame],
+    findings: list[Finding],
+) -> None:
+    records, folder = gathered.records, workspace.stages / "quality"
+    facts = QualityFacts(
+        findings, gathered.tables, gathered.skipped, tally(records), flag_counts(records)
+    )
+    write_tables(tables, folder)
+    write_json(folder / "about.json", asdict(facts))
+
+
+def load_quality(workspace: Workspace) -> QualityFacts:
+    stored = read_json(workspace.stages / "quality" / "about.json")
+    return QualityFacts(
+        [*map(Finding.from_json, stored["findings"])],
+        [*map(Understanding.from_json, stored["tables"])],
+        stored["skipped"],
+        stored["counts"],
+        stored["flags"],
+    )

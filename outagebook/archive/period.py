@@ -61,12 +61,12 @@ def settle_coverage(
     return Coverage(first, last, tuple(missing))
 
 
-def in_period(records: pd.DataFrame, coverage: Coverage) -> np.ndarray:
-    start = records["start_local"]
+def in_period(events: pd.DataFrame, coverage: Coverage) -> np.ndarray:
+    start = events["start_local"]
     after_last = pd.Timestamp(coverage.last) + pd.Timedelta(days=1)
     inside = (start >= pd.Timestamp(coverage.first)) & (start < after_last)
     if coverage.missing_years:
-        inside &= ~records["year"].isin(coverage.missing_years)
+        inside &= ~events["year"].isin(coverage.missing_years)
     return inside.to_numpy()
 
 

@@ -6,11 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from outagebook.archive.set_aside import INVALID
 from outagebook.cli.output import emit, say
 from outagebook.errors import InputError
-from outagebook.reading.columns import iso_text
-from outagebook.reading.places import place_texts
 from outagebook.wording import count, place, some
 
 if TYPE_CHECKING:
@@ -22,6 +19,7 @@ _LINES_SHOWN = 10
 
 
 def _understood(tables: Sequence["Understanding"], found: "Preview") -> Iterator[str]:
+    from outagebook.reading.places import place_texts
     from outagebook.workspace.first_params import column_settings
 
     for table in tables[:_LINES_SHOWN]:
@@ -143,7 +141,10 @@ def read(
     """Show how a file is read: its records as CSV, and on stderr what was understood."""
     from outagebook.archive.options import ReadOptions
     from outagebook.archive.reader import read_file
+    from outagebook.archive.set_aside import INVALID
     from outagebook.checks.preview import SOURCE, preview
+    from outagebook.reading.columns import iso_text
+    from outagebook.reading.places import place_texts
     from outagebook.strict import build_model
     from outagebook.workspace.tables import csv_text
 

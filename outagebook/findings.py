@@ -34,21 +34,29 @@ class StoredFinding(TypedDict):
     numbers: Mapping[str, Value]
     subject: StoredSubject
     severity: Severity
+    setting: Mapping[str, Value] | None
 
 
 @dataclass(frozen=True)
 class Finding:
-    """`code` is a key of `sentences.SENTENCES`, and `numbers` hold plain JSON values."""
+    """`code` is a key of `sentences.SENTENCES`, and `numbers` hold plain JSON values.
+
+    One that has a `setting` is asked as a question: a yes merges that into its source's settings.
+    Its `numbers` then have `records`, and its last sentence is the question.
+    """
 
     code: str
     numbers: Mapping[str, Value] = field(default_factory=dict)
     subject: Subject = Subject()
     severity: Severity = "warn"
+    setting: Mapping[str, Value] | None = None
 
     @classmethod
     def from_json(cls, stored: StoredFinding) -> "Finding":
         subject = Subject(**stored["subject"])
-        return cls(stored["code"], stored["numbers"], subject, stored["severity"])
+        return cls(
+            stored["code"], stored["numbers"], subject, stored["severity"], stored["setting"]
+        )
 
     @property
     def check(self) -> str:

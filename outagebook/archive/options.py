@@ -1,12 +1,13 @@
 """Settings that say how to read a file. Light to import: the settings model builds on it."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator
 
 from outagebook.errors import nearest
 from outagebook.reading.options import SORTED, Texts, TimedOptions
 from outagebook.reading.options import FileOptions as FileOptions  # released from here
+from outagebook.strict import StrictModel
 
 # Keys of `columns` with a meaning of their own, and the record column that each fills.
 FIELDS = {
@@ -17,6 +18,8 @@ FIELDS = {
     "duration": "duration_h",
     "duration_min": "duration_h",
     "duration_h": "duration_h",
+    "duration_s": "duration_h",
+    "duration_days": "duration_h",
     "switching_min": "switching_h",
     "switching_h": "switching_h",
     "voltage_kv": "voltage_kv",
@@ -32,6 +35,7 @@ FIELDS = {
 DERIVED = frozenset(
     {"source", "file", "sheet", "row", "status", "open", "year", "season", "era", "flags", "drop"}
     | {"start_local", "in_period", "cause_group", "cause_class", "content", "start_text"}
+    | {"incident", "parts"}
 )
 
 
@@ -39,6 +43,35 @@ def misspelt_field(key: str) -> str | None:
     """The field that `key` is probably a slip for: `couse` is, `subregion` is not."""
     match = nearest(key, FIELDS, cutoff=0.8)
     return match if match and abs(len(key) - len(match)) < 3 else None
+
+
+class Joining(StrictModel):
+    """Which records are the parts of one incident."""
+
+    by: Texts = Field(
+        min_length=1,
+        description="`id`, `asset`, or any other fields or headers: records that agree in all of "
+        "them are joined.",
+    )
+    gap_min: float | None = Field(
+        None,
+        ge=0,
+        description="Join only records that overlap or lie at most this far apart. By default 0 "
+        "with `by: asset`, and otherwise no limit.",
+    )
+
+    @property
+    def gap_s(self) -> float | None:
+        if self.gap_min is None:
+            return 0.0 if self.by == ("asset",) else None
+        return self.gap_min * 60
+
+
+def _one_or_more(value: object) -> object:
+    return [value] if isinstance(value, dict) else value
+
+
+ByHeader = Annotated[dict[str, Texts], SORTED]
 
 
 class ReadOptions(TimedOptions):
@@ -52,9 +85,56 @@ class ReadOptions(TimedOptions):
     optional_columns: Texts = Field(
         (), description="Keys of `columns` that some of the files lack. Others must be in all."
     )
-    where: Annotated[dict[str, Texts], SORTED] = Field(
+    where: ByHeader = Field(
         {}, description="Keep only the rows whose column (by header) has one of these values."
     )
+    without: ByHeader = Field(
+        {},
+        description="Leave out the rows whose column (by header) has one of these values, such as "
+        "cancelled ones. `*` stands for any text.",
+    )
+    planned_when: ByHeader = Field(
+        {}, description="Rows are also planned if their column has one of these values; likewise."
+    )
+    planned_files: Texts = Field(
+        (), description="Files or sheets, by name, that hold only planned outages; likewise."
+    )
+    planned: Literal["all", "none"] | None = Field(
+        None,
+        description="For a source that does not mark planned outages: whether it holds only "
+        "those, or none.",
+    )
+    incidents: Annotated[tuple[Joining, ...], BeforeValidator(_one_or_more)] = Field(
+        (), description="One rule, or several applied in turn. By default no records are joined."
+    )
+    last_seen_by: str | None = Field(
+        None,
+        description="For looks at a live feed in one file: the header of the time of each look. "
+        "Of the rows with one id, the latest count.",
+    )
+    keep_equal_rows: bool = Field(
+        False, description="Whether equal rows without ids in one table are separate outages."
+    )
+    merge_look_alikes: bool = Field(
+        False,
+        description="Whether names of assets and causes that differ only in case, spaces, dashes "
+        "or look-alike letters are one.",
+    )
+    keep_long_open: bool = Field(
+        False,
+        description="Whether a failure that has been open far longer than any closed one is still "
+        "out. By default its length is unknown.",
+    )
+    words: ByHeader = Field(
+        {}, description="Your own words for inference and questions, under a vocabulary's keys."
+    )
+    answered_no: Texts = Field((), description="Questions that are not to be asked again, by id.")
+
+    @property
+    def headers_to_carry(self) -> list[str]:
+        """The headers whose cells are needed after reading."""
+        joined_by = [name for rule in self.incidents for name in rule.by if name not in FIELDS]
+        return [*joined_by, self.last_seen_by] if self.last_seen_by else joined_by
 
     @field_validator("columns")
     @classmethod

@@ -4,17 +4,22 @@ import numpy as np
 import pandas as pd
 
 from outagebook.archive.flags import flags_as_text
+from outagebook.archive.unread_columns import PREFIX, cell_columns
 from outagebook.reading.cells.text import one_spelling
 from outagebook.reading.columns import is_labels
 from outagebook.reading.places import PLACE
 
 # What a record says, as against where it stands and what was worked out from it.
 _BOOKKEEPING = {*PLACE, "id", "content", "flags", "start_text", "status", "year", "in_period"}
-_WORKED_OUT = {"start_local", "cause_group", "cause_class"}
+_WORKED_OUT = {"incident", "parts", "start_local", "cause_group", "cause_class"}
 
 
 def stated_columns(records: pd.DataFrame) -> list[str]:
-    return [name for name in records.columns if name not in _BOOKKEEPING | _WORKED_OUT]
+    return [
+        name
+        for name in records.columns
+        if name not in _BOOKKEEPING | _WORKED_OUT and not name.startswith(PREFIX)
+    ]
 
 
 LEADING = [*PLACE, "id", "asset", "start", "end", "duration_h", "cause", "status", "open"]
@@ -28,7 +33,10 @@ def with_one_spelling(records: pd.DataFrame) -> pd.DataFrame:
 
 def published_form(records: pd.DataFrame) -> pd.DataFrame:
     """The columns of events.parquet, flags in words."""
-    hidden = {"content", "start_text"}
+    last = [name for name in ("incident", "parts") if name in records]
+    hidden = {"content", "start_text", *last, *cell_columns(records)}
     rest = sorted(set(records.columns) - set(LEADING) - hidden)
     flags = flags_as_text(records["flags"])
-    return records[[*LEADING, *rest]].assign(flags=flags, year=records["year"].astype(np.int16))
+    return records[[*LEADING, *rest, *last]].assign(
+        flags=flags, year=records["year"].astype(np.int16)
+    )

@@ -1,7 +1,7 @@
 """One table of a file to outage records. Every row becomes a record or is set aside."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,12 +15,13 @@ from outagebook.archive.made_ids import by_wall_clock, made_ids
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.record_columns import stated_columns
 from outagebook.archive.record_fields import Fields, read_fields, settle_type_column
+from outagebook.archive.row_choices import declared_planned, filters
 from outagebook.archive.set_aside import BAD_CELLS, FILTERED, LAYOUT, set_aside_lines
-from outagebook.errors import InputError, did_you_mean
+from outagebook.archive.unread_columns import unread_cells
 from outagebook.findings import Finding, Subject, note
 from outagebook.reading import hashing
 from outagebook.reading.cells.clock import as_times
-from outagebook.reading.cells.text import categorical, constant, distinct, fold
+from outagebook.reading.cells.text import categorical, constant, fold, raw_bytes
 from outagebook.reading.columns import empty_table, stack, text_table
 from outagebook.reading.headers import KEY_UNITS, header_key
 from outagebook.reading.layout import Table, layout_role, row_text
@@ -42,6 +43,7 @@ class Understanding:
     unused: list[str]
     day_first: bool | None
     findings: list[Finding]
+    title: str
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Understanding":
@@ -94,31 +96,6 @@ def _layout_rows(table: Table, times: StartAndEnd) -> dict[int, str]:
     return roles
 
 
-def _same_value(text: str) -> str:
-    try:
-        return repr(float(text))
-    except ValueError:
-        return fold(text)
-
-
-def _filters(table: Table, options: ReadOptions) -> Iterator[tuple[str, pa.Array, np.ndarray]]:
-    """For each `where` setting: its header, its cells and the rows that pass it."""
-    keys = [header_key(name) for name in table.names]
-    for header, values in options.where.items():
-        field = KEY_UNITS.get(header, (header,))[0]
-        if header_key(header) in keys:
-            cells = table.body.columns[keys.index(header_key(header))]
-        elif table.has(field):
-            cells = table.cells(field)
-        else:
-            raise InputError(
-                f"{table.body.shown}, row {table.header_row}: `where` names the column "
-                f"'{header}', which is not there.{did_you_mean(header, table.names)}"
-            )
-        texts, codes = distinct(cells)
-        yield header, cells, np.isin([*map(_same_value, texts)], [*map(_same_value, values)])[codes]
-
-
 def _shifted(table: Table) -> np.ndarray:
     """Rows of a text file with cells past the last header, which a stray delimiter causes."""
     last = max(i for i, name in enumerate(table.names) if name)
@@ -144,16 +121,12 @@ def _flags(table: Table, times: StartAndEnd) -> np.ndarray:
     return flags
 
 
-def _planned_headings(table: Table, source: str, lines: Sequence[tuple[int, str]]) -> list[Finding]:
-    body = table.body
+def _planned_headings(table: Table, lines: Sequence[tuple[int, str]]) -> list[Finding]:
     rows = [row for row, text in lines if re.match("planned|scheduled|планов", fold(text))]
-    subject = Subject(source, body.file, body.name, rows)
-    return [
-        Finding(
-            "uneven_files.planned_heading", {"place": place(body.file, body.name, row)}, subject
-        )
-        for row in rows[:1]
-    ]
+    if not rows:
+        return []
+    where = {"place": place(table.body.file, table.body.name, rows[0])}
+    return [Finding("uneven_files.planned_heading", where, Subject(rows=rows))]
 
 
 def _text_of(table: Table, field: str, rows: np.ndarray) -> list[str]:
@@ -173,6 +146,11 @@ def _content(table: Table, records: pd.DataFrame, fields: Fields) -> np.ndarray:
                 hashes.append((f"{name} text", hashing.hash_text(cells) * unread[name]))
     hashes += [(header_key(table.names[at]), hashing.hash_text(c)) for at, c in typed.items()]
     return hashing.combine(hashes, len(records))
+
+
+def _placed(finding: Finding, table: Table, source: str) -> Finding:
+    subject = replace(finding.subject, source=source, file=table.body.file, sheet=table.body.name)
+    return replace(finding, subject=subject)
 
 
 def _understanding(table: Table, source: str, times: StartAndEnd, fields: Fields) -> Understanding:
@@ -199,15 +177,30 @@ def _understanding(table: Table, source: str, times: StartAndEnd, fields: Fields
         columns,
         [name for at, name in enumerate(table.names) if name and at not in used],
         times.day_first,
-        rivals + fields.findings,
+        [_placed(finding, table, source) for finding in rivals + fields.findings],
+        " ".join(text for _, text in table.above if text),
     )
+
+
+def _ids(table: Table, fields: Fields) -> pa.Array:
+    """'' where a row has none, or only what a spreadsheet left of one, such as 2.02201E+11."""
+    if not table.has("id"):
+        return pa.repeat("", table.body.height)
+    ids = table.cells("id")
+    if not (raw_bytes(ids)[0] == ord("+")).any():
+        return ids
+    rounded = pc.match_substring_regex(ids, r"^\d(?:[.,]\d{1,9})?[eE]\+\d\d$")
+    if rows := pc.sum(rounded).as_py():
+        numbers = {"place": table.body.shown, "records": rows, "id": ids.filter(rounded)[0].as_py()}
+        fields.findings.append(Finding("repeated_ids.rounded", numbers))
+    return pc.if_else(rounded, "", ids)
 
 
 def _records(
     table: Table, source: str, times: StartAndEnd, fields: Fields, timezone: str
 ) -> pd.DataFrame:
     size = table.body.height
-    ids = table.cells("id") if table.has("id") else pa.repeat("", size)
+    ids = _ids(table, fields)
     no_start = np.flatnonzero(np.isnan(times.start_s))
     text_codes = np.full(size, -1, np.int32)
     text_codes[no_start] = np.arange(len(no_start))
@@ -247,9 +240,13 @@ def read_records(table: Table, times: StartAndEnd, options: ReadOptions, source:
         table = replace(table, body=table.body.blanked(keep))
     settle_type_column(table, options)
     fields = read_fields(table, options, times)
-    fields.findings += _planned_headings(table, source, [*table.above, *headings])
-    records = _records(table, source, times, fields, options.timezone)
-    for header, cells, passes in _filters(table, options):
+    fields.findings += _planned_headings(table, [*table.above, *headings])
+    records = _records(table, source, times, fields, options.timezone).assign(
+        **unread_cells(table, options.headers_to_carry)
+    )
+    # After the fingerprints, so that settling what is planned changes no made id.
+    records["planned"] |= declared_planned(table, options)
+    for header, cells, passes in filters(table, options):
         out = keep & ~passes
         detail = f"{header} is '" + pd.Series(cells.filter(out), dtype="str") + "'"
         aside.append(set_aside_lines(records[out], FILTERED, "filtered", detail.array))

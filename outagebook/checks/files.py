@@ -34,7 +34,8 @@ def likely_repeats(records: pd.DataFrame) -> list[Finding]:
 
 def reading_findings(tables: Sequence[Understanding]) -> list[Finding]:
     """What the reader warned of, table by table."""
-    return [found for table in tables for found in table.findings if found.severity != "note"]
+    found = [finding for table in tables for finding in table.findings]
+    return [finding for finding in found if finding.severity != "note" and not finding.setting]
 
 
 def uneven_files(records: pd.DataFrame, set_aside: pd.DataFrame) -> list[Finding]:

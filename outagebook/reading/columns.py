@@ -33,12 +33,16 @@ def stack(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
 
     def stacked(name: str) -> pd.Series | pd.Categorical:
         columns = [frame.get(name) for frame in frames]
-        if any(column is not None and is_labels(column) for column in columns):
+        present = [column for column in columns if column is not None]
+        has_text = any(column.dtype == "str" for column in present)
+        if not has_text and any(map(is_labels, present)):
             return _stack_labels(columns, sizes)
         filled = [
             pd.Series(np.nan, range(size)) if column is None else column
             for column, size in zip(columns, sizes, strict=True)
         ]
+        if has_text:
+            filled = [column.astype("str") for column in filled]
         return pd.concat(filled, ignore_index=True)
 
     if len(frames) == 1:

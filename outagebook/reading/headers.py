@@ -17,6 +17,8 @@ TIME_FIELDS = ("start", "end")
 KEY_UNITS = {
     "duration_min": ("duration", 60.0),
     "duration_h": ("duration", 3600.0),
+    "duration_s": ("duration", 1.0),
+    "duration_days": ("duration", 86_400.0),
     "switching_min": ("switching", 60.0),
     "switching_h": ("switching", 3600.0),
     "length_km": ("length", 1.0),

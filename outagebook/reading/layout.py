@@ -4,12 +4,14 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import reduce
 
 import pyarrow as pa
 
 from outagebook.errors import InputError
 from outagebook.reading.cells.dates import DateScan, UnsettledOrder
 from outagebook.reading.cells.numbers import AmbiguousNumber, Notation
+from outagebook.reading.cells.text import joined_names
 from outagebook.reading.headers import (
     Matched,
     header_key,
@@ -46,7 +48,8 @@ class Table:
         return field in self.matched.positions
 
     def cells(self, field: str) -> pa.Array:
-        return self.body.columns[self.matched.positions[field][0]]
+        """The field's column; several give one name, such as a station's and its unit's."""
+        return reduce(joined_names, (self.body.columns[at] for at in self.matched.positions[field]))
 
     def header(self, field: str) -> str:
         return " + ".join(self.names[i] for i in self.matched.positions[field])

@@ -1,6 +1,5 @@
 """All that a report is made from, and the blocks that its sections are made of."""
 
-import datetime as dt
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -12,7 +11,7 @@ from outagebook.analysis.groups import ALL
 from outagebook.analysis.tables.fit_rows import FitRow
 from outagebook.analysis.tables.short_period import FEWEST_DAYS
 from outagebook.analysis.tables.trend import TrendRow
-from outagebook.archive.period import coverage_of
+from outagebook.archive.period import StoredPeriod, coverage_of
 from outagebook.dynamics.tables.models import ModelRow
 from outagebook.findings import Finding
 from outagebook.report.numbers import MISSING, cell
@@ -31,7 +30,7 @@ class Facts:
     """`quality` is what the validate stage says of the data; `settings` are as in params.yaml."""
 
     settings: Mapping[str, Any]
-    period: Mapping[str, Any]
+    period: StoredPeriod
     tables: Mapping[str, pd.DataFrame]
     quality: QualityFacts
     inputs: Mapping[str, Any]
@@ -67,7 +66,7 @@ class Facts:
 
     @property
     def coverage(self) -> Coverage:
-        return coverage_of(dict(self.period))
+        return coverage_of(self.period)
 
     @property
     def has_yearly_rates(self) -> bool:
@@ -75,7 +74,7 @@ class Facts:
 
     @property
     def period_text(self) -> str:
-        first, last = (dt.date.fromisoformat(self.period[end]) for end in ("first", "last"))
+        first, last = self.coverage.first, self.coverage.last
         return " to ".join(f"{day.day} {MONTHS[day.month - 1]} {day.year}" for day in (first, last))
 
 

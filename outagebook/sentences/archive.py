@@ -38,6 +38,8 @@ SENTENCES = {
     "repeated_ids.in_file": "Source {source}: ids repeat within a file ({different:count id} on "
     "{records:,} rows: {ids:some 3}). Each row counts as an outage; if some rows are only parts "
     "of one, keep the right ones with `where`.",
+    "repeated_ids.rounded": "A spreadsheet has rounded {records:count id} in {place}, such as "
+    "{id}, so outagebook made its own. Export the column as text to keep them.",
     "conflicts.id": "Source {source}: files disagree on {records:count record} ({ids:some}). The "
     "file whose name sorts last won.",
     "conflicts.no_id": "{records:,} records share their asset and start with one in another file, "

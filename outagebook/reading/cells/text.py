@@ -104,3 +104,15 @@ def one_spelling(column: pd.Series) -> pd.Categorical:
     for name, _ in sorted(counts_by_label(column).items(), key=lambda item: (-item[1], item[0])):
         chosen.setdefault(fold(name), name)
     return relabel(column, lambda name: chosen.get(fold(name), ""))
+
+
+def joined_names(outer: pa.Array, inner: pa.Array) -> pa.Array:
+    """`North` and `G1` as `North G1`; `North` and `North_G1` as `North_G1`."""
+
+    def join(pair: str) -> str:
+        first, _, second = pair.partition("\0")
+        repeats = second.startswith(first) and not second[len(first) :][:1].isalnum()
+        return second if repeats else f"{first} {second}".strip()
+
+    pairs, codes = distinct(pc.binary_join_element_wise(outer, inner, "\0"))
+    return pa.array(map(join, pairs), pa.string()).take(codes)

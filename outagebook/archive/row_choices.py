@@ -1,0 +1,66 @@
+"""The settings that pick rows by their values: `where`, `without` and `planned_when`."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from outagebook.archive.options import ReadOptions
+from outagebook.errors import InputError, did_you_mean
+from outagebook.reading.cells.text import distinct, each_distinct, fold
+from outagebook.reading.headers import KEY_UNITS, header_key
+from outagebook.reading.layout import Table
+
+
+def _same_value(text: str) -> str:
+    try:
+        return repr(float(text))
+    except ValueError:
+        return fold(text)
+
+
+def _cells(table: Table, header: str) -> pa.Array | None:
+    """A column by its header, or else by the field that it fills."""
+    keys = [header_key(name) for name in table.names]
+    if header_key(header) in keys:
+        return table.body.columns[keys.index(header_key(header))]
+    field = KEY_UNITS.get(header, (header,))[0]
+    return table.cells(field) if table.has(field) else None
+
+
+def _matching(cells: pa.Array, values: Sequence[str]) -> np.ndarray:
+    """Which cells are one of `values`, in which `*` stands for any text."""
+    exact = {_same_value(value) for value in values}
+    open_ended = [re.escape(fold(v)).replace(r"\*", ".*") for v in values if "*" in v]
+    pattern = re.compile("|".join(open_ended) or "(?!)")
+    return each_distinct(
+        cells, lambda text: _same_value(text) in exact or bool(pattern.fullmatch(fold(text))), bool
+    )
+
+
+def filters(table: Table, options: ReadOptions) -> Iterator[tuple[str, pa.Array, np.ndarray]]:
+    """For each column of `where` and `without`: its header, its cells and the rows that pass."""
+    for header, values in options.where.items():
+        if (cells := _cells(table, header)) is None:
+            raise InputError(
+                f"{table.body.shown}, row {table.header_row}: `where` names the column "
+                f"'{header}', which is not there.{did_you_mean(header, table.names)}"
+            )
+        texts, codes = distinct(cells)
+        yield header, cells, np.isin([*map(_same_value, texts)], [*map(_same_value, values)])[codes]
+    for header, values in options.without.items():
+        if (cells := _cells(table, header)) is not None:
+            yield header, cells, ~_matching(cells, values)
+
+
+def declared_planned(table: Table, options: ReadOptions) -> np.ndarray:
+    """The rows that the settings call planned, beside those that the `planned` column does."""
+    body = table.body
+    names = pa.array([body.file, body.name, body.shown])
+    whole = options.planned == "all" or _matching(names, options.planned_files).any()
+    planned = np.full(body.height, whole)
+    for header, values in options.planned_when.items():
+        if (cells := _cells(table, header)) is not None:
+            planned |= _matching(cells, values)
+    return planned

@@ -1,0 +1,47 @@
+"""Columns that fill no field. Records carry their cells until the questions have been found."""
+
+from collections.abc import Collection
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from outagebook.reading.cells.text import labels
+from outagebook.reading.headers import header_key
+from outagebook.reading.layout import Table
+
+PREFIX = "cell:"
+_MOST_LABELS = 1000
+_LOOKED_AT = 2000
+
+
+def cell_column(header: str) -> str:
+    """The records' column for a header of the files."""
+    return PREFIX + header_key(header)
+
+
+def cell_columns(records: pd.DataFrame) -> list[str]:
+    return [name for name in records.columns if name.startswith(PREFIX)]
+
+
+def _is_measure(cells: pa.Array) -> bool:
+    """Numbers with fractions name nothing and mark nothing."""
+    fractions = pc.match_substring_regex(cells[:_LOOKED_AT], r"^-?\d*[.,]\d*[1-9]\d*$")
+    return 2 * (pc.sum(fractions).as_py() or 0) > len(fractions)
+
+
+def _compact(cells: pa.Array) -> pd.Categorical | pd.Series:
+    if len(pc.unique(cells[: 10 * _MOST_LABELS])) <= _MOST_LABELS:
+        return labels(cells)
+    return pd.Series(cells, dtype="str").replace("", None)
+
+
+def unread_cells(table: Table, named: Collection[str]) -> dict[str, pd.Categorical | pd.Series]:
+    """The cells of each unread column, and of each that is `named`; an empty one is missing."""
+    used = {at for found in table.matched.positions.values() for at in found}
+    wanted = set(map(header_key, named))
+    return {
+        cell_column(header): _compact(cells)
+        for at, (header, cells) in enumerate(zip(table.names, table.body.columns, strict=True))
+        if header_key(header) in wanted or (header and at not in used and not _is_measure(cells))
+    }

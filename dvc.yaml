@@ -1,7 +1,7 @@
 # The stages of an outagebook workspace. `outagebook run` and `dvc repro` both follow this file.
 # `meta` tells which settings a stage reads, and the keys of its tables of figures.
 vars:
-  - outagebook_format: 1
+  - outagebook_format: 2
 
 stages:
   settings:
@@ -38,11 +38,11 @@ stages:
     outs: [data/stages/read, data/stages/published.parquet]
 
   validate:
-    desc: Remove repeats, apply corrections, check the expectations and hold the gate
+    desc: Remove repeats, correct, check, hold the gate, join incidents and price the questions
     cmd: outagebook stage validate
     meta:
       settings: [sources, assets, corrections, period, sustained_minutes, causes, gate, checks, expectations]
-    deps: [data/stages/read, data/raw/corrections]
+    deps: [data/stages/read, data/raw/corrections, data/raw/archive]
     params:
       - data/stages/settings.json: [validate]
     outs: [data/stages/archive, data/stages/quality]

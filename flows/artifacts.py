@@ -41,7 +41,7 @@ def publish_result(workspace: Workspace, result: Result) -> None:
     version, root = result.version, workspace.root
     manifest = version.manifest
     period, synthetic = manifest["period"], manifest["settings"]["report"]["synthetic"]
-    about = f"{version.name}, {period['first']} to {period['last']}"
+    about = f"{version.title}, {period['first']} to {period['last']}"
     if synthetic:
         about += " (synthetic data)"
     answers = [
@@ -54,8 +54,9 @@ def publish_result(workspace: Workspace, result: Result) -> None:
         [about],
         [Table("Headline figures", ["Question", "Answer", "Detail"], answers)],
     )
+    asked = [row["question"] for row in manifest.get("questions", [])]
     rows = Table("Data quality", ["What", "Rows"], list(manifest["rows"].items()))
-    _show(root, "data-quality", manifest["warnings"], [rows])
+    _show(root, "data-quality", [*asked, *manifest["warnings"]], [rows])
     if (chart := version.folder / "annual.svg").exists():
         key = f"{slug(root)}-frequency-chart"
         create_image_artifact(
@@ -70,7 +71,7 @@ def publish_result(workspace: Workspace, result: Result) -> None:
             root, "what-changed", [f"Nothing changed: {version.name} is still the latest version."]
         )
     link = report_url(workspace, version.name)
-    create_link_artifact(link, f"Open the report {version.name}", f"{slug(root)}-report", about)
+    create_link_artifact(link, f"Open the report {version.title}", f"{slug(root)}-report", about)
 
 
 def publish_failure(folder: str, message: str) -> None:

@@ -163,7 +163,7 @@ def report_flow(
     artifacts.publish_result(place, result)
     if result.is_new:
         notifications.tell_of_alarms(place, result.version)
-    name = result.version.name
+    name = result.version.title
     return Completed(
         message=f"Published {name}." if result.is_new else f"Nothing changed since {name}."
     )

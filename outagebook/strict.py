@@ -69,7 +69,7 @@ for _tag, _pattern in {
     _Loader.add_implicit_resolver(f"tag:yaml.org,2002:{_tag}", re.compile(f"(?:{_pattern})$"), None)
 
 
-def _read_text(path: Path, shown: str) -> str:
+def read_text(path: Path, shown: str) -> str:
     try:
         content = path.read_bytes()
         utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
@@ -84,7 +84,7 @@ def read_yaml(path: Path, shown: str | None = None) -> dict[str, Any]:
     """The mapping in a YAML file. Messages call the file `shown` (default: its name)."""
     shown = shown or path.name
     try:
-        content = yaml.load(_read_text(path, shown), _Loader)
+        content = yaml.load(read_text(path, shown), _Loader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise InputError(
@@ -105,7 +105,7 @@ def load_model(path: Path, model: type[Model], shown: str | None = None) -> Mode
     try:
         return model.model_validate(content)
     except ValidationError as error:
-        root = yaml.compose(_read_text(path, shown), _Loader)
+        root = yaml.compose(read_text(path, shown), _Loader)
         lines = []
         for location, problem in _problems(error):
             line, keys = _locate(root, location)

@@ -60,3 +60,11 @@ def run_pipeline(
         version = find_version(workspace, "latest")
         record_version(workspace, version.name)
     return Result(version, version != before)
+
+
+def read_inputs(workspace: Workspace) -> None:
+    """Bring the stages up to `read` up to date. The caller holds the workspace's lock."""
+    requested_settings(workspace, request := Request())
+    with open_pipeline(workspace) as pipeline:
+        for name in pipeline.names[: pipeline.names.index("read") + 1]:
+            pipeline.run(name, lambda own: run_stage(workspace, own, request))

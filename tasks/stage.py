@@ -7,11 +7,12 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from outagebook.checks.options import Period
 from outagebook.errors import InputError, did_you_mean
 from outagebook.threads import Spread, on_threads
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.resolved import STAGE_SETTINGS, stage_settings, write_resolved
-from outagebook.workspace.settings import Period, Settings
+from outagebook.workspace.settings import Settings
 
 log = logging.getLogger(__name__)
 

@@ -23,6 +23,7 @@ class Flag(IntFlag):
     SHIFTED = 512
     MADE_ID = 1024
     UNDATED_END = 2048
+    FORGOTTEN = 4096
 
 
 FLAG_TEXT = {
@@ -35,6 +36,7 @@ FLAG_TEXT = {
     Flag.CORRECTED: "corrected",
     Flag.NOT_IN_REGISTER: "asset not in the register",
     Flag.OUT_OF_SERVICE: "asset not in service by the register",
+    Flag.FORGOTTEN: "left open for too long, so of unknown length",
     Flag.SHIFTED: "more cells than headers",
 }
 

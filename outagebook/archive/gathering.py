@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from outagebook.archive.corrections import apply_corrections
+from outagebook.archive.look_alikes import with_look_alikes_merged
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.record_columns import with_one_spelling
 from outagebook.archive.records import Reading, Understanding
@@ -13,8 +14,10 @@ from outagebook.archive.register import renamed_assets
 from outagebook.archive.register_join import join_register, spelt_like
 from outagebook.archive.repeats import remove_repeats
 from outagebook.archive.status import with_status
+from outagebook.errors import InputError, did_you_mean
 from outagebook.findings import Finding
 from outagebook.reading.columns import stack
+from outagebook.reading.headers import header_key
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,26 @@ class Gathered:
     register: pd.DataFrame | None = None
 
 
+def _refuse_unknown_headers(source: str, options: ReadOptions, tables: list[Understanding]) -> None:
+    """A file may lack a column that a setting names, but a slip in its name must not pass."""
+    known = set().union(*map(headers_of, tables))
+    known |= {header_key(key) for table in tables for key in table.columns}
+    joined_by = [name for rule in options.incidents for name in rule.by]
+    named = {
+        "without": [*options.without],
+        "planned_when": [*options.planned_when],
+        "incidents": [name for name in joined_by if name not in {"id", "end", "source"}],
+        "last_seen_by": [options.last_seen_by] if options.last_seen_by else [],
+    }
+    for key, headers in named.items():
+        for header in (header for header in headers if header_key(header) not in known):
+            choices = [name for table in tables for name in [*table.unused, *table.columns]]
+            raise InputError(
+                f"params.yaml, source {source}: `{key}` names the column '{header}', which no "
+                f"file has.{did_you_mean(header, choices)}"
+            )
+
+
 def gather_source(
     source: str,
     options: ReadOptions,
@@ -38,11 +61,15 @@ def gather_source(
     corrections: pd.DataFrame,
     sustained_minutes: float,
 ) -> Gathered:
-    unique = remove_repeats(reading, source, options.timezone)
+    _refuse_unknown_headers(source, options, reading.tables)
+    unique = remove_repeats(reading, source, options)
     own = corrections[corrections["source"] == source]
     corrected = apply_corrections(unique.records, own, options)
+    records = corrected.records
+    if options.merge_look_alikes:
+        records = with_look_alikes_merged(records)
     return Gathered(
-        with_status(corrected.records, options.timezone, sustained_minutes),
+        with_status(records, options.timezone, sustained_minutes),
         stack([reading.set_aside, unique.set_aside, corrected.set_aside]),
         reading.bad_cells,
         corrected.applied,
@@ -70,3 +97,9 @@ def with_register(gathered: Gathered, register: pd.DataFrame, skipped: list[str]
     register = spelt_like(register.drop(columns="former_names", errors="ignore"), gathered.records)
     records = join_register(gathered.records, register)
     return replace(gathered, records=records, register=register, skipped=gathered.skipped + skipped)
+
+
+def headers_of(table: Understanding) -> set[str]:
+    """The keys of all of a table's headers."""
+    used = [header for headers in table.columns.values() for header in headers]
+    return set(map(header_key, [*used, *table.unused]))

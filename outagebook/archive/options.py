@@ -71,6 +71,8 @@ def _one_or_more(value: object) -> object:
     return [value] if isinstance(value, dict) else value
 
 
+_AFTER_READING = {"incidents", "last_seen_by", "keep_equal_rows", "merge_look_alikes"}
+_AFTER_READING |= {"keep_long_open", "words", "answered_no"}
 ByHeader = Annotated[dict[str, Texts], SORTED]
 
 
@@ -133,8 +135,16 @@ class ReadOptions(TimedOptions):
     @property
     def headers_to_carry(self) -> list[str]:
         """The headers whose cells are needed after reading."""
-        joined_by = [name for rule in self.incidents for name in rule.by if name not in FIELDS]
+        joined_by = [
+            name for rule in self.incidents for name in rule.by if name not in {*FIELDS, "source"}
+        ]
         return [*joined_by, self.last_seen_by] if self.last_seen_by else joined_by
+
+    @property
+    def reading_key(self) -> str:
+        """Equal for options under which the reader gives the same."""
+        keys = set(ReadOptions.model_fields) - _AFTER_READING
+        return self.model_dump_json(include=keys) + repr(self.headers_to_carry)
 
     @field_validator("columns")
     @classmethod

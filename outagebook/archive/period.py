@@ -14,6 +14,57 @@ from outagebook.errors import InputError
 
 # With this many records in a usual year, chance leaves a year empty less than once in a hundred.
 _TOO_MANY_TO_VANISH = 5
+_MANY = 30  # so many usual records do not fail to come by chance
+_FEW_DAYS, _FEW_RECORDS = 14, 4
+_MOST_CARRIED = 100_000
+
+
+def first_full_year(records: pd.DataFrame) -> int:
+    """The first year that has a tenth of the usual records."""
+    counts = np.bincount(records["year"].to_numpy(np.intp))
+    return int(np.argmax(counts >= 0.1 * np.median(counts[counts > 0.05 * counts.max()])))
+
+
+def still_on(records: pd.DataFrame, day: pd.Timestamp) -> pd.Series:
+    hours = (day - records["start_local"]).dt.total_seconds() / 3600
+    return records["open"] | (records["duration_h"] >= hours)
+
+
+def _first_start(records: pd.DataFrame) -> pd.Timestamp:
+    """The first start after the carry-overs, which were still on when the archive really begins."""
+    starts = records["start_local"]
+    new_year = pd.Timestamp(first_full_year(records), 1, 1)
+    if (early := starts < new_year).any() and still_on(records[early], new_year).mean() >= 0.8:
+        return starts[~early].min()
+    head = records[:_MOST_CARRIED]
+    ends = (head["start_local"] + pd.to_timedelta(head["duration_h"].fillna(0), "h"))[~head["open"]]
+    if ends.empty:
+        return starts.min()
+    early = head[head["start_local"] < ends.min().normalize().replace(day=1)]
+    later = starts[len(early) :]
+    if not 0 < len(early) < len(later):
+        return starts.min()
+    lead, span = later.min() - starts.min(), max(later.max() - later.min(), pd.Timedelta(days=28))
+    usual = len(later) * (lead / span)
+    if (early["open"].all() and lead.days > 90) or usual >= max(_MANY, 10 * len(early)):
+        return later.min()
+    return starts.min()
+
+
+def _default_period(records: pd.DataFrame) -> tuple[dt.date, dt.date]:
+    """Whole months, but for a few days' records and a month that they plainly do not fill."""
+    first, last = _first_start(records).date(), records["start_local"].max().date()
+    if (last - first).days < _FEW_DAYS and len(records) >= _FEW_RECORDS:
+        return first, last
+    months = np.bincount(month_numbers(records["start_local"]))
+    usual_a_day = np.median(months[months > 0]) / 30
+
+    def or_whole(day: dt.date, edge: dt.date) -> dt.date:
+        empty_days = abs((edge - day).days)
+        return day if empty_days >= _FEW_DAYS and usual_a_day * empty_days >= _MANY else edge
+
+    month_end = last.replace(day=calendar.monthrange(last.year, last.month)[1])
+    return or_whole(first, first.replace(day=1)), or_whole(last, month_end)
 
 
 def settle_coverage(
@@ -23,16 +74,19 @@ def settle_coverage(
     missing_years: Collection[int] = (),
     covered_years: Collection[int] = (),
 ) -> Coverage:
-    """By default from the first to the last month with a record.
+    """By default from the first to the last month with a record. Needs time order.
 
     A year with no record of any kind is missing, unless records are so rare that a quiet year is
     likely. `missing_years` and `covered_years` overrule that.
     """
     earliest, latest = records["start_local"].min(), records["start_local"].max()
-    first = first or dt.date(earliest.year, earliest.month, 1)
-    last = last or dt.date(
-        latest.year, latest.month, calendar.monthrange(latest.year, latest.month)[1]
-    )
+    if first is None or last is None:
+        own_first, own_last = _default_period(records)
+        # A last day among the carry-overs asks for their time.
+        first = first or (
+            own_first if not last or own_first <= last else earliest.date().replace(day=1)
+        )
+        last = last or own_last
     if last < first or latest.date() < first or earliest.date() > last:
         raise InputError(
             f"params.yaml, period: {first} to {last} holds no record; they run from "

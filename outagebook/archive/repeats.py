@@ -1,21 +1,28 @@
 """Rows of one source that tell of the same outage."""
 
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from outagebook.archive.flags import Flag, has_flag, raise_flag
 from outagebook.archive.made_ids import by_wall_clock, made_ids
+from outagebook.archive.options import ReadOptions
 from outagebook.archive.record_columns import stated_columns
 from outagebook.archive.records import Reading
 from outagebook.archive.set_aside import FILTERED, REPEAT, SET_ASIDE, set_aside_lines
-from outagebook.findings import Finding, Subject
+from outagebook.archive.unread_columns import cell_column
+from outagebook.findings import Finding, Subject, Value
 from outagebook.reading import hashing
+from outagebook.reading.cells.dates import UnsettledOrder, scan_dates, settle_order
 from outagebook.reading.columns import stack
 from outagebook.reading.places import place_texts
 
 # Two exports of one outage may differ on its start, but by less than this.
+_CUT = pd.Timedelta(minutes=1)
 _SAME_OUTAGE = pd.Timedelta(days=2)
 
 
@@ -49,16 +56,42 @@ def _numbering_files(shared: pd.DataFrame) -> list[str]:
     return sorted(firsts["file"][firsts["id"].isin(apart.index[apart])].unique())
 
 
+def _told_apart(records: pd.DataFrame, rows: pd.Series) -> pd.DataFrame:
+    """With fingerprints that count these `rows` among their equals in one table."""
+    table = [records[name] for name in ("file", "sheet", "content")]
+    rank = (rows.groupby(table, observed=True, dropna=False).cumsum() - 1).clip(lower=0)
+    offset = rank.to_numpy(np.uint64) * np.uint64(1 << 40)
+    return records.assign(content=records["content"].to_numpy() + offset)
+
+
 def _with_made_ids(records: pd.DataFrame, files: list[str], timezone: str) -> pd.DataFrame:
     own = records["file"].isin(files)
     # Equal rows under two numbers in one table are two records; in two tables they are one.
-    table = [records[name] for name in ("file", "sheet", "content")]
     new = ~records.duplicated(["file", "sheet", "content", "id"])
-    rank = (new.groupby(table, observed=True, dropna=False).cumsum() - 1) * own
-    content = records["content"].to_numpy() + rank.to_numpy(np.uint64) * np.uint64(1 << 40)
-    records = raise_flag(records.assign(content=content), Flag.MADE_ID, own)
+    records = raise_flag(_told_apart(records, new & own), Flag.MADE_ID, own)
     made = made_ids(by_wall_clock(records, timezone))
     return records.assign(id=records["id"].mask(own, made))
+
+
+def _continued(named: pd.DataFrame) -> pd.Series:
+    """Rows whose outage goes on in a later file, which takes it up just where they end."""
+    ends = named["end"].fillna(named["start"] + pd.to_timedelta(named["duration_h"], "h"))
+    keys = [named["id"], named["file"].cat.codes]
+    spans = pd.DataFrame({"start": named["start"], "end": ends}).groupby(keys)
+    spans = spans.agg({"start": "min", "end": "max"})
+    following = spans["start"].groupby(level=0).shift(-1)
+    goes_on = ((following - spans["end"]).abs() <= _CUT) & (following > spans["start"])
+    return pd.Series(goes_on.reindex(pd.MultiIndex.from_arrays(keys)).to_numpy(), named.index)
+
+
+def _earlier_looks(named: pd.DataFrame, header: str) -> pd.Series:
+    if cell_column(header) not in named:
+        return pd.Series(False, named.index)
+    scan = scan_dates(pa.array(named[cell_column(header)].astype("str").fillna(""), pa.string()))
+    with suppress(UnsettledOrder):
+        settle_order([scan], None, True)
+    seen_s = pd.Series(scan.date_s + np.nan_to_num(scan.clock_s), named.index)
+    return seen_s < seen_s.groupby(named["id"]).transform("max")
 
 
 def _differences(old: pd.DataFrame, new: pd.DataFrame) -> pd.Series:
@@ -71,10 +104,14 @@ def _differences(old: pd.DataFrame, new: pd.DataFrame) -> pd.Series:
     return text.str.removeprefix("; ")
 
 
-def _superseded(named: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _superseded(named: pd.DataFrame, options: ReadOptions) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The rows of the last file that has each id, and set-aside lines for the other files'."""
     file = named["file"].cat.codes
     wins = file == file.groupby(named["id"]).transform("max")
+    if options.incidents and not wins.all():
+        wins |= _continued(named)
+    if options.last_seen_by:
+        wins[wins] = ~_earlier_looks(named[wins], options.last_seen_by)
     winners, losers = named[wins], named[~wins]
     # Restoration in steps gives several rows to an id: compare with the same step.
     by_step = winners.drop_duplicates(["id", "content"]).reset_index(names="winner")
@@ -102,7 +139,42 @@ def _withdrawn(records: pd.DataFrame, set_aside: pd.DataFrame) -> pd.DataFrame:
     return pairs.assign(detail=detail)[SET_ASIDE]
 
 
-def remove_repeats(reading: Reading, source: str, timezone: str) -> Unique:
+def _asking(code: str, rows: pd.DataFrame, source: str, setting: Mapping[str, Value]) -> Finding:
+    numbers: dict[str, Value] = {"records": len(rows), "places": [*place_texts(rows[:3])]}
+    return Finding(code, numbers, Subject(source), setting=setting)
+
+
+def _ids_used_again(
+    named: pd.DataFrame, winners: pd.DataFrame, size: int, source: str
+) -> list[Finding]:
+    """Many rows that a later file replaces with another time altogether are no corrections."""
+    losers = named.drop(winners.index)
+    if losers.empty:
+        return []
+    starts = (
+        winners.groupby("id")["start"].agg(["min", "max"]).loc[losers["id"]].set_axis(losers.index)
+    )
+    far = (losers["start"] < starts["min"] - _SAME_OUTAGE) | (
+        losers["start"] > starts["max"] + _SAME_OUTAGE
+    )
+    if far.sum() < max(0.01 * size, 2):
+        return []
+    return [_asking("ask.ids_used_again", losers[far], source, {"columns": {"id": []}})]
+
+
+def _doubtful_copies(rows: pd.DataFrame, records: pd.DataFrame, source: str) -> list[Finding]:
+    """Equal rows of one table that have no id, and no time of day or else no asset."""
+    copies = rows[
+        rows.duplicated(["file", "sheet", "content"]) & _is_made(rows) & rows["start"].notna()
+    ]
+    nameless = len(copies) > 0.02 * len(records) and records["asset"].isna().all()
+    vague = has_flag(copies, Flag.NO_TIME_OF_DAY) | nameless
+    if not vague.any():
+        return []
+    return [_asking("ask.equal_rows", copies[vague], source, {"keep_equal_rows": True})]
+
+
+def remove_repeats(reading: Reading, source: str, options: ReadOptions) -> Unique:
     """Keep one row for each outage."""
     findings = []
     withdrawn = _withdrawn(reading.records, reading.set_aside)
@@ -113,10 +185,13 @@ def remove_repeats(reading: Reading, source: str, timezone: str) -> Unique:
     )
     shared = _sharing_an_id(records)
     if files := _numbering_files(shared):
-        records = _with_made_ids(records, files, timezone)
+        records = _with_made_ids(records, files, options.timezone)
         shared = _sharing_an_id(records)
         findings.append(Finding("repeated_ids.row_numbers", {"files": files}, Subject(source)))
-    winners, superseded = _superseded(shared[~_is_made(shared)])
+    if options.keep_equal_rows:
+        shared = _told_apart(shared, _is_made(shared))
+    winners, superseded = _superseded(named := shared[~_is_made(shared)], options)
+    findings += _ids_used_again(named, winners, len(records), source)
     superseded = stack([withdrawn, superseded])
     rest = pd.concat([winners, shared[_is_made(shared)]])
     copy = rest.duplicated(["id", "content"])
@@ -125,6 +200,7 @@ def remove_repeats(reading: Reading, source: str, timezone: str) -> Unique:
     copies = set_aside_lines(rest[copy], REPEAT, "repeat", detail)
 
     kept = rest[~copy]
+    findings += _doubtful_copies(rest, records, source)
     twins = kept[kept.duplicated("id", keep=False)]
     made, steps = twins[_is_made(twins)], twins[~_is_made(twins)]
     if len(made):
@@ -133,6 +209,7 @@ def remove_repeats(reading: Reading, source: str, timezone: str) -> Unique:
         records.loc[made.index, "id"] = made["id"] + suffix
     if len(steps):
         records = raise_flag(records, Flag.ID_REPEATED, records.index.isin(steps.index))
+    if len(steps) and not options.incidents:
         ids = steps["id"].drop_duplicates().sort_values()
         numbers = {"different": len(ids), "records": len(steps), "ids": ids.tolist()}
         findings.append(Finding("repeated_ids.in_file", numbers, Subject(source)))

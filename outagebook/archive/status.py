@@ -51,14 +51,15 @@ def with_status(records: pd.DataFrame, timezone: str, sustained_minutes: float) 
 
 
 def counted(records: pd.DataFrame) -> pd.Series:
-    """Which records are failures of the period."""
+    """Which incidents are failures of the period."""
     return (records["status"] == SUSTAINED) & records["in_period"]
 
 
 class Counts(TypedDict):
-    """Records by status within the period, and the failures among them with no length yet."""
+    """Every record: as a later part, or as its incident. The last two are among the failures."""
 
     records: int
+    joined: int
     outside_period: int
     sustained: int
     momentary: int
@@ -67,15 +68,16 @@ class Counts(TypedDict):
     unknown_length: int
 
 
-def tally(records: pd.DataFrame) -> Counts:
-    inside, failures = records["in_period"], counted(records)
-    statuses = counts_by_label(records["status"][inside])
+def tally(records: pd.DataFrame, incidents: pd.DataFrame) -> Counts:
+    inside, failures = incidents["in_period"], counted(incidents)
+    statuses = counts_by_label(incidents["status"][inside])
     return Counts(
         records=len(records),
+        joined=len(records) - len(incidents),
         outside_period=int((~inside).sum()),
         sustained=statuses.get(SUSTAINED, 0),
         momentary=statuses.get(MOMENTARY, 0),
         planned=statuses.get(PLANNED, 0),
-        open=int((failures & records["open"]).sum()),
-        unknown_length=int((failures & records["duration_h"].isna() & ~records["open"]).sum()),
+        open=int((failures & incidents["open"]).sum()),
+        unknown_length=int((failures & incidents["duration_h"].isna() & ~incidents["open"]).sum()),
     )

@@ -1,6 +1,7 @@
 """Columns that fill no field. Records carry their cells until the questions have been found."""
 
 from collections.abc import Collection
+from typing import TYPE_CHECKING
 
 import pandas as pd
 import pyarrow as pa
@@ -9,6 +10,9 @@ import pyarrow.compute as pc
 from outagebook.reading.cells.text import labels
 from outagebook.reading.headers import header_key
 from outagebook.reading.layout import Table
+
+if TYPE_CHECKING:
+    pass
 
 PREFIX = "cell:"
 _MOST_LABELS = 1000
@@ -38,7 +42,8 @@ def _compact(cells: pa.Array) -> pd.Categorical | pd.Series:
 
 def unread_cells(table: Table, named: Collection[str]) -> dict[str, pd.Categorical | pd.Series]:
     """The cells of each unread column, and of each that is `named`; an empty one is missing."""
-    used = {at for found in table.matched.positions.values() for at in found}
+    # The column of planned outages may have more to say than the reader understood.
+    used = {at for name, own in table.matched.positions.items() if name != "planned" for at in own}
     wanted = set(map(header_key, named))
     return {
         cell_column(header): _compact(cells)

@@ -1,10 +1,10 @@
-"""Each change in an annual count or rate, split into the records and the exposure behind it.
+"""Each change in an annual count or rate, split into the incidents and the exposure behind it.
 
 With N failures on exposure E, the rate moves by
 
     N1/E1 - N0/E0 = (N1 - N0)/E1 - N0 (E1 - E0)/(E0 E1)
 
-so a record that joins or leaves is worth 1/E1, and each asset's change of exposure its share of
+so a failure that comes or leaves is worth 1/E1, and each asset's change of exposure its share of
 the last term. The parts add up exactly.
 """
 
@@ -18,6 +18,7 @@ from outagebook.archive.status import counted
 from outagebook.audit.edition import Edition
 from outagebook.audit.record_changes import RecordChanges
 from outagebook.reading.columns import text_table
+from outagebook.reading.places import place_texts
 from outagebook.report.comparison import AnnualChange, Move, Share
 from outagebook.workspace.tables import as_rows, plain_value
 
@@ -51,6 +52,10 @@ def _memberships(records: pd.DataFrame, edition: Edition, sign: int, change: str
         failures=sign,
         change=change,
     )
+    if edition.joins_records and len(records):
+        parts = edition.parts_of(records)
+        rows = place_texts(parts).groupby(parts["incident"]).agg("; ".join)
+        lines["parts"] = records["incident"].map(rows).to_numpy()
     groups = [lines.assign(group=ALL)]
     if column := edition.group_by:
         names = f"{column}=" + records[column].astype("str").reset_index(drop=True)
@@ -111,7 +116,9 @@ def _entry(
         rated = []  # one side has no rate, so there is no move to split
     records = records.assign(rate=records["failures"] / rated[0] if rated else np.nan)
     entry["records"] = _capped(
-        records[[*_RECORD, "change", "failures", "rate"]], ["failures", "rate"], limit
+        records[[*_RECORD, "change", "failures", "rate", *records.columns.intersection(["parts"])]],
+        ["failures", "rate"],
+        limit,
     )
     if len(rated) == 2 and row.exposure_old != row.exposure_new:
         entry["assets"] = _capped(_exposure_parts(row, old, new), ["old", "new", "rate"], limit)

@@ -13,7 +13,7 @@ from outagebook.audit.figure_changes import (
     flipped_verdicts,
     moved_figures,
 )
-from outagebook.audit.record_changes import record_changes, records_as_json
+from outagebook.audit.record_changes import incident_changes, record_changes, records_as_json
 from outagebook.findings import Value
 from outagebook.report.comparison import AssetChange, Changes, FileChange, Move, Row
 from outagebook.workspace.tables import as_rows
@@ -123,6 +123,8 @@ def compare(
         "files": _changed_files(old, new),
         "settings": [{"setting": name, **move} for name, move in settings],
         "code": [{"part": name, **move} for name, move in code],
-        "annual": annual_changes(records, old, new, limit and min(limit, 50)),
+        "annual": annual_changes(
+            incident_changes(old, new, records), old, new, limit and min(limit, 50)
+        ),
         "figures": figures_as_json(listed, causes, midway),
     }

@@ -12,6 +12,9 @@ from outagebook.analysis.coverage import Coverage
 from outagebook.analysis.exposure import exposure_by_asset
 from outagebook.analysis.groups import group_condition
 from outagebook.archive.period import coverage_of
+from outagebook.workspace.checked_archive import INCIDENTS_FILE, RECORDS_FILE
+from outagebook.workspace.resolved import as_written
+from outagebook.workspace.settings import Settings
 from outagebook.workspace.stage_graph import declared_stages
 from outagebook.workspace.tables import read_csv, read_parquet
 from outagebook.workspace.versions import Version
@@ -35,7 +38,17 @@ class Edition:
 
     @classmethod
     def of(cls, version: Version) -> "Edition":
-        return cls(version.folder, version.manifest)
+        """With the defaults of any settings that its release did not have yet."""
+        settings = as_written(Settings.model_validate(version.manifest["settings"]))
+        return cls(version.folder, {**version.manifest, "settings": settings})
+
+    @property
+    def is_provisional(self) -> bool:
+        return bool(self.manifest.get("provisional"))
+
+    @property
+    def joins_records(self) -> bool:
+        return self.path(INCIDENTS_FILE).exists()
 
     @property
     def name(self) -> str:
@@ -61,7 +74,18 @@ class Edition:
 
     @cached_property
     def records(self) -> pd.DataFrame:
-        return read_parquet(self.path("events.parquet"))
+        return read_parquet(self.path(RECORDS_FILE))
+
+    @cached_property
+    def incidents(self) -> pd.DataFrame:
+        return read_parquet(self.path(INCIDENTS_FILE)) if self.joins_records else self.records
+
+    def parts_of(self, incidents: pd.DataFrame) -> pd.DataFrame:
+        """The records of those of these incidents that have several."""
+        if not self.joins_records:
+            return self.records[:0].assign(incident="")
+        several = incidents["incident"][incidents["parts"] > 1]
+        return self.records[self.records["incident"].isin(several)]
 
     @cached_property
     def register(self) -> pd.DataFrame | None:

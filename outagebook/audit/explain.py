@@ -20,8 +20,11 @@ class Explanation:
     title: str
     formula: list[str]
     exposure: pd.DataFrame
-    records: pd.DataFrame
+    records: (
+        pd.DataFrame
+    )  # a line for each failure; `parts` are the rows of those that have several
     left_out: pd.DataFrame
+    parts: pd.DataFrame
 
 
 def _row(edition: Edition, table: str, group: str) -> pd.DataFrame:
@@ -53,9 +56,9 @@ def _set_aside(edition: Edition, group: str, year: int | None) -> pd.DataFrame:
             years = start.dt.tz_convert(source["timezone"]).dt.year
             elsewhere |= (aside["source"] == source["name"]) & start.notna() & (years != year)
         aside = aside[~elsewhere]
-    everyone = edition.records["asset"].dropna().unique()
+    everyone = edition.incidents["asset"].dropna().unique()
     others = set(everyone) - set(
-        edition.in_group(edition.records, group)["asset"].dropna().unique()
+        edition.in_group(edition.incidents, group)["asset"].dropna().unique()
     )
     return text_table(aside[~aside["asset"].isin(others)], _LEFT_OUT)
 
@@ -66,7 +69,12 @@ def _listed(edition: Edition, records: pd.DataFrame) -> pd.DataFrame:
     by_record = notes.groupby([corrections["source"], corrections["id"]]).agg("; ".join)
     keys = pd.MultiIndex.from_arrays([records["source"].astype("str"), records["id"]])
     correction = by_record.reindex(keys).to_numpy() if len(by_record) else None
-    return records[[*_RECORD, "open", "flags"]].assign(correction=correction)
+    joined = [name for name in ("incident", "parts") if edition.joins_records and name in records]
+    return records[[*_RECORD, "open", "flags", *joined]].assign(correction=correction)
+
+
+def _parts(edition: Edition, failures: pd.DataFrame) -> pd.DataFrame:
+    return _listed(edition, edition.parts_of(failures))
 
 
 def explain_rate(edition: Edition, group: str, year: int) -> Explanation:
@@ -78,13 +86,15 @@ def explain_rate(edition: Edition, group: str, year: int) -> Explanation:
         )
     row = rows[rows["year"] == year].iloc[0]
     title = f"{edition.name}: the failure rate of {group} in {year}"
-    records = edition.in_group(edition.records[edition.records["year"] == year], group)
+    records = edition.in_group(edition.incidents[edition.incidents["year"] == year], group)
     left_out = stack([_not_failures(edition, records), _set_aside(edition, group, year)])
     records = _listed(edition, records[counted(records)])
     if row["origin"] == "published":
         files = [f["name"] for f in edition.manifest["inputs"]["files"] if f["part"] == "published"]
         formula = [f"rate = {row['rate']:.6g}, as published in {', '.join(files)}"]
-        return Explanation(title, formula, pd.DataFrame(), records, left_out)
+        return Explanation(
+            title, formula, pd.DataFrame(), records, left_out, _parts(edition, records)
+        )
     failures, exposure = int(row["failures"]), row["exposure"]
     formula = [
         f"rate = failures / exposure = {failures} / {exposure:.6g} = {row['rate']:.6g} "
@@ -97,12 +107,19 @@ def explain_rate(edition: Edition, group: str, year: int) -> Explanation:
     if not exposure:
         formula = [f"There is no rate: the register gives these {failures} failures no exposure."]
     by_asset = edition.exposure(group, year).rename(f"exposure ({row['unit']})").reset_index()
-    return Explanation(title, formula, by_asset[by_asset.iloc[:, 1] > 0], records, left_out)
+    return Explanation(
+        title,
+        formula,
+        by_asset[by_asset.iloc[:, 1] > 0],
+        records,
+        left_out,
+        _parts(edition, records),
+    )
 
 
 def explain_fit(edition: Edition, group: str) -> Explanation:
     row = _row(edition, "fits", group).iloc[0]
-    records = edition.in_group(edition.records, group)
+    records = edition.in_group(edition.incidents, group)
     failures = records[counted(records)]
     fitted = failures["open"] | (failures["duration_h"] > 0)
     unfitted = failures[~fitted].assign(reason="counted but not fitted", detail="no known length")
@@ -125,4 +142,5 @@ def explain_fit(edition: Edition, group: str) -> Explanation:
         pd.DataFrame(),
         _listed(edition, failures[fitted]),
         stack([*left_out, _set_aside(edition, group, None)]),
+        _parts(edition, failures[fitted]),
     )

@@ -1,6 +1,7 @@
 """Which records were added, removed or changed between two versions."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import cast
 
 import numpy as np
@@ -12,11 +13,13 @@ from outagebook.archive.set_aside import REPEAT
 from outagebook.audit.edition import Edition
 from outagebook.reading import hashing
 from outagebook.report.comparison import Record, Records
+from outagebook.workspace.checked_archive import RECORDS_FILE, incidents_path
 from outagebook.workspace.tables import as_frame, as_rows
 
 _SHOWN = ["source", "id", "asset", "start", "duration_h", "cause", "status", "file", "sheet", "row"]
 # Where a record stands in its file is no change of it; the rest follow from other columns.
 _IGNORED = {"file", "sheet", "row", "flags", "start_local", "cause_group", "cause_class"}
+_IGNORED |= {"incident", "parts"}
 _Reasons = dict[tuple[str, str, str], str]
 _BLOCK_ROWS = 65_536
 
@@ -52,9 +55,9 @@ def _equal_rows(old: pa.Table, new: pa.Table, columns: list[str], from_end: bool
     return rows
 
 
-def _middles(old: Edition, new: Edition) -> list[pd.DataFrame]:
+def _middles(paths: list[Path]) -> list[pd.DataFrame]:
     """Both versions' records less their equal ends: most changes touch a short stretch of time."""
-    tables = [pq.read_table(edition.path("events.parquet")) for edition in (old, new)]
+    tables = [pq.read_table(path) for path in paths]
     columns = [name for name in tables[0].column_names if name not in _IGNORED]
     if tables[0].column_names == tables[1].column_names:
         head = _equal_rows(tables[0], tables[1], columns, from_end=False)
@@ -85,8 +88,8 @@ def _keys(records: pd.DataFrame, columns: list[str]) -> pd.Index:
     )
 
 
-def record_changes(old: Edition, new: Edition) -> RecordChanges:
-    before, after = _middles(old, new)
+def _changes(paths: list[Path]) -> RecordChanges:
+    before, after = _middles(paths)
     columns = [name for name in dict.fromkeys([*before, *after]) if name not in _IGNORED]
     old_keys, new_keys = _keys(before, columns), _keys(after, columns)
     before, after = before[~old_keys.isin(new_keys)], after[~new_keys.isin(old_keys)]
@@ -100,6 +103,17 @@ def record_changes(old: Edition, new: Edition) -> RecordChanges:
         after.iloc[partner[partner >= 0]],
         columns,
     )
+
+
+def record_changes(old: Edition, new: Edition) -> RecordChanges:
+    return _changes([edition.path(RECORDS_FILE) for edition in (old, new)])
+
+
+def incident_changes(old: Edition, new: Edition, records: RecordChanges) -> RecordChanges:
+    """Incidents pair by their first parts' ids, so they are compared just as records are."""
+    if not (old.joins_records or new.joins_records):
+        return records
+    return _changes([incidents_path(edition.folder / "tables") for edition in (old, new)])
 
 
 def _corrections(old: Edition, new: Edition) -> _Reasons:

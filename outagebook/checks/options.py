@@ -1,11 +1,14 @@
-"""Settings of the checks. Light to import: the settings model builds on it."""
+"""Settings of the period and the checks. Light to import: the settings model builds on it."""
 
-from typing import Literal
+import datetime as dt
+import re
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator, model_validator
 
 from outagebook.strict import StrictModel
 
+Year = Annotated[int, Field(ge=1850, le=2200)]
 Reaction = Literal["warn", "stop", "off"]
 
 
@@ -32,6 +35,36 @@ class Checks(StrictModel):
     repeated_ids: Reaction = Field("warn", description="One id on several rows of a file.")
     conflicts: Reaction = Field("warn", description="Two files disagree on a record.")
     bad_cells: Reaction = Field("warn", description="Cells that could not be read.")
+    doubtful_cells: Reaction = Field("warn", description="Cells that could be read in two ways.")
+    doubtful_rows: Reaction = Field("warn", description="Rows that may not be one failure each.")
     unregistered_assets: Reaction = Field("warn", description="Assets missing from the register.")
     register_mismatch: Reaction = Field("warn", description="Records and the register disagree.")
     unmapped_causes: Reaction = Field("warn", description="Causes that the classification lacks.")
+
+
+class Period(StrictModel):
+    """The time that the figures cover."""
+
+    first: dt.date | None = Field(
+        None, description="By default the first month with a record that is no carry-over."
+    )
+    last: dt.date | None = Field(None, description="By default the last month with a record.")
+    missing_years: tuple[Year, ...] = Field((), description="Years that the archive lacks.")
+    covered_years: tuple[Year, ...] = Field((), description="Years that truly had no outage.")
+
+    @field_validator("first", "last", mode="before")
+    @classmethod
+    def _year_alone(cls, value: Any, info: Any) -> Any:
+        if isinstance(value, str) and not re.fullmatch(r"\d{4}-\d\d-\d\d", value):
+            raise ValueError("should be a date like '2015-01-31', or a year.")
+        if type(value) is int:
+            return f"{value}-01-01" if info.field_name == "first" else f"{value}-12-31"
+        return value
+
+    @model_validator(mode="after")
+    def _in_order(self) -> "Period":
+        if self.first and self.last and self.last < self.first:
+            raise ValueError("`last` is before `first`. Swap them.")
+        if any(not 1900 <= day.year <= 2100 for day in (self.first, self.last) if day):
+            raise ValueError("should lie between 1900 and 2100.")
+        return self

@@ -1,18 +1,21 @@
 """What the pipeline would make of some files, without a workspace."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import pandas as pd
 
 from outagebook.archive.corrections import LISTED
 from outagebook.archive.gathering import gather_source, gather_sources
 from outagebook.archive.options import ReadOptions
-from outagebook.archive.period import settle_coverage, with_period
 from outagebook.archive.record_columns import published_form
 from outagebook.archive.records import Reading
+from outagebook.archive.status import Counts, tally
 from outagebook.checks import rules
+from outagebook.checks.options import Period
 from outagebook.checks.quality import archive_findings
-from outagebook.checks.screening import judge_plainly, screen, valid_only
+from outagebook.checks.screening import Screened, judge_plainly, screen, valid_only
+from outagebook.checks.settling import Settled, settle
 from outagebook.findings import Finding
 from outagebook.reading.columns import empty_table
 
@@ -26,15 +29,29 @@ class Preview:
     events: pd.DataFrame
     set_aside: pd.DataFrame
     findings: list[Finding]
+    counts: Counts | None
 
 
-def preview(reading: Reading, timezone: str, sustained_minutes: float = 1) -> Preview:
-    options = ReadOptions(timezone=timezone)
+def settle_plainly(
+    reading: Reading, options: ReadOptions, sustained_minutes: float = 1
+) -> tuple[Settled, Screened]:
+    """One source under the default settings, with no register and no corrections."""
     own = gather_source(SOURCE, options, reading, empty_table(LISTED), sustained_minutes)
     gathered = gather_sources([own], {})
     screened = screen(gathered.records, rules.BUILT_IN, judge_plainly)
-    kept = valid_only(gathered, screened)
-    coverage = settle_coverage(kept.records) if len(kept.records) else None
-    covered = replace(kept, records=with_period(kept.records, coverage)) if coverage else kept
-    findings = screened.findings + archive_findings(covered, coverage)
-    return Preview(published_form(kept.records), kept.set_aside, findings)
+    valid = valid_only(gathered, screened)
+    return settle(valid, {SOURCE: options}, sustained_minutes, Period()), screened
+
+
+def preview_of(settled: Settled, screened: Screened, remarks: Sequence[Finding] = ()) -> Preview:
+    gathered = settled.gathered
+    records = gathered.records.drop(columns="in_period", errors="ignore")
+    if not settled.joins_records:
+        records = records.drop(columns="incident", errors="ignore")
+    findings = [*screened.findings, *archive_findings(settled), *remarks]
+    counts = tally(gathered.records, settled.incidents) if settled.coverage else None
+    return Preview(published_form(records), gathered.set_aside, findings, counts)
+
+
+def preview(reading: Reading, timezone: str, sustained_minutes: float = 1) -> Preview:
+    return preview_of(*settle_plainly(reading, ReadOptions(timezone=timezone), sustained_minutes))

@@ -4,13 +4,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from outagebook.analysis.coverage import Coverage
-from outagebook.archive.gathering import Gathered
 from outagebook.checks.cells import bad_cell_findings, cause_findings, unmended_cells
 from outagebook.checks.files import likely_repeats, reading_findings, uneven_columns, uneven_files
 from outagebook.checks.options import Checks
 from outagebook.checks.register import register_findings, unregistered_assets
 from outagebook.checks.screening import Screened
+from outagebook.checks.settling import Settled
 from outagebook.checks.years import year_findings
 from outagebook.errors import GateError
 from outagebook.findings import Finding
@@ -22,26 +21,28 @@ class Quality:
     findings: list[Finding]
 
 
-def archive_findings(gathered: Gathered, coverage: Coverage | None) -> list[Finding]:
-    """What reading noted, and the checks of the whole archive. Needs valid records in order."""
-    records, set_aside = gathered.records, gathered.set_aside
-    findings = gathered.findings + uneven_columns(gathered.tables)
-    if coverage:
-        findings += year_findings(records, coverage) + likely_repeats(records)
-        findings += uneven_files(records, set_aside)
+def archive_findings(settled: Settled) -> list[Finding]:
+    """What reading noted, and the checks of the whole archive."""
+    gathered = settled.gathered
+    findings = [found for found in gathered.findings if not found.setting]
+    findings += uneven_columns(gathered.tables)
+    if settled.coverage:
+        findings += year_findings(gathered.records, settled.incidents, settled.coverage)
+        findings += likely_repeats(settled.incidents)
+        findings += uneven_files(gathered.records, gathered.set_aside)
     return findings + reading_findings(gathered.tables)
 
 
-def judge_quality(gathered: Gathered, screened: Screened, coverage: Coverage) -> Quality:
-    records = gathered.records
+def judge_quality(settled: Settled, screened: Screened) -> Quality:
+    gathered, records = settled.gathered, settled.gathered.records
     tables = {
         "set_aside": gathered.set_aside,
         "bad_cells": unmended_cells(gathered),
         "corrections": gathered.corrections.drop(columns="place"),
         "expectations": screened.results,
     }
-    findings = archive_findings(gathered, coverage) + screened.findings
-    findings += bad_cell_findings(tables["bad_cells"]) + cause_findings(records)
+    findings = archive_findings(settled) + screened.findings
+    findings += bad_cell_findings(tables["bad_cells"]) + cause_findings(settled.incidents)
     if gathered.register is not None:
         tables["unregistered"] = unregistered_assets(records, gathered.register)
         findings += register_findings(records, gathered.register, tables["unregistered"])

@@ -11,6 +11,7 @@ from outagebook.archive.gathering import Gathered
 from outagebook.archive.set_aside import INVALID, SET_ASIDE, set_aside_lines
 from outagebook.archive.status import SUSTAINED
 from outagebook.archive.time_order import in_time_order
+from outagebook.archive.unread_columns import cell_columns
 from outagebook.checks import rules
 from outagebook.checks.rules import Rule
 from outagebook.errors import GateError, InputError, did_you_mean
@@ -34,7 +35,9 @@ class Screened:
 
 def checked_columns(records: pd.DataFrame, checks: Sequence[Rule]) -> pd.DataFrame:
     """Only the columns that the rules look at."""
-    available = records.drop(columns=["content", "flags", "start_text"]).assign(
+    available = records.drop(
+        columns=["content", "flags", "start_text", *cell_columns(records)]
+    ).assign(
         extra_cells=has_flag(records, Flag.SHIFTED).astype(np.int8),
         failure_h=records["duration_h"].where(records["status"] == SUSTAINED),
     )

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from outagebook.analysis.coverage import Coverage
-from outagebook.archive.period import records_by_month
+from outagebook.archive.period import first_full_year, records_by_month, still_on
 from outagebook.archive.status import counted
-from outagebook.findings import Finding, Subject
+from outagebook.findings import Finding, Subject, Value
 from outagebook.reading import hashing
 from outagebook.reading.places import place_texts
 from outagebook.wording import consecutive_runs
@@ -66,15 +66,29 @@ def coverage_gaps(records: pd.DataFrame, coverage: Coverage) -> list[Finding]:
 
 def carry_over_years(records: pd.DataFrame, coverage: Coverage) -> list[Finding]:
     """Early years that hold only outages which were still on when the archive really begins."""
-    counts = np.bincount(records["year"].to_numpy(np.intp))
-    year = int(np.argmax(counts >= 0.1 * np.median(counts[counts > 0.05 * counts.max()])))
+    year = first_full_year(records)
     early = records[records["year"] < year]
-    carried = early["open"] | (early["end"] >= pd.Timestamp(year, 1, 1, tz="UTC"))
+    carried = still_on(early, pd.Timestamp(year, 1, 1))
     if coverage.first.year >= year or early.empty:
         return []
     code = "carry_overs.open" if carried.mean() >= 0.8 else "carry_overs.early"
     numbers = {"year": year, "records": len(early), "places": place_texts(early[:3]).tolist()}
     return [Finding(code, numbers, Subject(years=[*range(coverage.first.year, year)]))]
+
+
+def carried_over(records: pd.DataFrame, coverage: Coverage) -> list[Finding]:
+    """The records before the period, if they are those that the default period passes over."""
+    first = coverage.first
+    early = records[: records["start_local"].searchsorted(pd.Timestamp(first))]
+    if early.empty or still_on(early, pd.Timestamp(first.replace(day=1))).mean() < 0.8:
+        return []
+    whole_years = (first.month, first.day) == (1, 1)
+    span: dict[str, Value] = (
+        {"span": "years", "first": first.year}
+        if whole_years
+        else {"span": "days", "first": str(first)}
+    )
+    return [Finding("carry_overs.left_out", {**span, "records": len(early)})]
 
 
 def late_strays(records: pd.DataFrame, coverage: Coverage) -> list[Finding]:
@@ -123,8 +137,13 @@ def copied_years(records: pd.DataFrame) -> list[Finding]:
     ]
 
 
-def year_findings(records: pd.DataFrame, coverage: Coverage) -> list[Finding]:
+def year_findings(
+    records: pd.DataFrame, incidents: pd.DataFrame, coverage: Coverage
+) -> list[Finding]:
     early = carry_over_years(records, coverage)
     # Years of carry-overs would show again as gaps and as a jump.
-    later = [] if early else reporting_breaks(records, coverage) + coverage_gaps(records, coverage)
-    return late_strays(records, coverage) + early + later + copied_years(records)
+    later = (
+        [] if early else reporting_breaks(incidents, coverage) + coverage_gaps(records, coverage)
+    )
+    edges = late_strays(records, coverage) + early + carried_over(records, coverage)
+    return edges + later + copied_years(records)

@@ -36,7 +36,7 @@ def _version_row(version: stored.Version) -> list[Cell]:
     manifest = version.manifest
     period, metrics = manifest["period"], manifest["metrics"]
     return [
-        version.name,
+        version.title,
         manifest["published"][:16].replace("T", " "),
         f"{period['first']} to {period['last']}",
         *(metrics.get(name) for name in ("failures", "rate", "median_h")),
@@ -91,6 +91,9 @@ def diff(
         emit(json_text(changes))
     else:
         say(summary(changes))
+        for version in (stored.find_version(place, name) for name in (old, new)):
+            if version.is_provisional:
+                say(f"{version.name} is provisional.")
         for table in change_tables(changes, _ROWS_SHOWN):
             show_table(table)
 
@@ -134,12 +137,28 @@ def explain(
     if group != "all" and "=" not in group and edition.group_by:
         group = f"{edition.group_by}={group}"
     found = explain_rate(edition, group, int(years[0])) if years else explain_fit(edition, group)
-    parts = {"exposure": found.exposure, "records": found.records, "left_out": found.left_out}
+    parts = {
+        "exposure": found.exposure,
+        "records": found.records,
+        "parts": found.parts,
+        "left_out": found.left_out,
+    }
     if as_json:
         rows = {name: as_rows(frame) for name, frame in parts.items()}
-        emit(json_text({"title": found.title, "formula": found.formula, **rows}))
+        emit(
+            json_text(
+                {
+                    "title": found.title,
+                    "provisional": edition.is_provisional,
+                    "formula": found.formula,
+                    **rows,
+                }
+            )
+        )
     else:
         say("\n  ".join([found.title, *found.formula]))
+        if edition.is_provisional:
+            say(f"{edition.name} is provisional: see tables/questions.csv.")
         for name, frame in parts.items():
             _show_frame(name.replace("_", " ").capitalize(), frame, None if every_row else 1000)
 

@@ -7,6 +7,7 @@ import typer
 
 from outagebook.cli.options import HERE, Folder
 from outagebook.cli.output import progress, say
+from outagebook.cli.questions import tell_questions
 from outagebook.workspace.folders import Workspace
 
 if TYPE_CHECKING:
@@ -34,10 +35,13 @@ def _tell(result: "Result") -> None:
         say(f"Warning: {warning}")
     if warnings[_WARNINGS_SHOWN:]:
         say(f"The report has {len(warnings) - _WARNINGS_SHOWN} more.")
+    tell_questions(manifest.get("questions", []))
     if result.is_new:
         say(f"\nPublished {result.version.name}. {manifest['changes']}")
     else:
         say(f"\nNothing changed: {result.version.name} is still the latest version.")
+    if result.version.is_provisional:
+        say("It is provisional. Settle the questions with `outagebook answer ID yes` or `no`.")
     say(str(result.version.folder / "report.html"))
 
 

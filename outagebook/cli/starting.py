@@ -1,57 +1,28 @@
 """Commands for a first look: init and read."""
 
-from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from outagebook.cli.output import emit, say
+from outagebook.cli.questions import tell_questions
 from outagebook.errors import InputError
-from outagebook.wording import count, place, some
 
 if TYPE_CHECKING:
-    from outagebook.archive.records import Understanding
-    from outagebook.checks.preview import Preview
     from outagebook.workspace.survey import Survey
 
-_LINES_SHOWN = 10
 
-
-def _understood(tables: Sequence["Understanding"], found: "Preview") -> Iterator[str]:
-    from outagebook.reading.places import place_texts
-    from outagebook.workspace.first_params import column_settings
-
-    for table in tables[:_LINES_SHOWN]:
-        header = f", header in row {table.header_row}" if table.header_row else ""
-        yield f"{place(table.file, table.sheet)}: {table.form}{header}, {count(table.rows, 'row')}"
-    if tables[_LINES_SHOWN:]:
-        yield f"... and {count(len(tables) - _LINES_SHOWN, 'more table')}"
-    yield "Columns:"
-    yield from (f"  {key}: {value}" for key, value in column_settings(tables).items())
-    if unused := list(dict.fromkeys(name for table in tables for name in table.unused)):
-        yield f"Not used: {some(unused, 12)}"
-    for order in sorted({table.day_first for table in tables} - {None}, key=str):
-        yield f"Dates have the {'day' if order else 'month'} first."
-    yield from list(dict.fromkeys(note for table in tables for note in table.notes))[:_LINES_SHOWN]
-    statuses = ", ".join(
-        f"{n:,} {s}" for s, n in found.events["status"].value_counts().items() if n
-    )
-    yield (
-        f"{count(len(found.events), 'record')}: {statuses or 'none'}. Set aside: "
-        f"{len(found.set_aside):,}."
-    )
-    for reason, rows in found.set_aside.groupby("reason"):
-        yield f"  {reason}: {len(rows):,}"
-        shown = rows[: 3 if reason == "layout" else _LINES_SHOWN]
-        yield from "    " + place_texts(shown) + ": " + shown["detail"].str[:100]
-    for flag, rows in found.events.groupby("flags", observed=True):
-        yield f"Flagged, and kept: {flag} (row {some(rows['row'])})"
-    yield from (f"Warning: {finding.text}" for finding in found.findings)
+Vocabularies = Annotated[
+    list[Path] | None,
+    typer.Option("--vocabulary", metavar="FILE", help="Your own words for headers and cells."),
+]
 
 
 def _tell_survey(survey: "Survey") -> None:
-    for line in _understood(survey.tables, survey.preview) if survey.preview else []:
+    from outagebook.cli.understood import understood
+
+    for line in understood(survey.inferred) if survey.inferred else []:
         say(line)
     for name, reason in survey.skipped.items():
         say(f"Skipped {name}: {reason}.")
@@ -64,6 +35,19 @@ def _tell_survey(survey: "Survey") -> None:
         say("- The register: without one, rates are counts per year. Set `register`.")
     for doubt in survey.doubts:
         say(f"- Needed before a run: {doubt}")
+    if survey.inferred and survey.inferred.questions:
+        say("\nTo settle with `outagebook answer ID yes` or `no`, in the workspace:")
+        tell_questions([question.as_row() for question in survey.inferred.questions])
+
+
+def _own_words(files: list[Path] | None) -> dict[str, list[str]]:
+    from outagebook.inference.words import read_vocabulary
+
+    words: dict[str, list[str]] = {}
+    for file in files or []:
+        for key, own in read_vocabulary(file).items():
+            words.setdefault(key, []).extend(own)
+    return words
 
 
 def init(
@@ -78,6 +62,7 @@ def init(
         bool, typer.Option("--example", help="Fill it with synthetic data.")
     ] = False,
     git: Annotated[bool, typer.Option("--git", help="Commit and tag each version in git.")] = False,
+    vocabulary: Vocabularies = None,
 ) -> None:
     """Make a workspace."""
     from outagebook.workspace import create, history
@@ -91,9 +76,11 @@ def init(
     if git:
         history.check_can_start(folder)
     if files:
+        from outagebook.archive.options import ReadOptions
+        from outagebook.strict import build_model
         from outagebook.workspace.survey import survey_files
 
-        survey = survey_files(files)
+        survey = survey_files(files, build_model(ReadOptions, {"words": _own_words(vocabulary)}))
         create.copy_in(survey.files, folder / "data" / "incoming")
         params, step = first_params(survey), f"Check {folder / 'params.yaml'}, then run"
         _tell_survey(survey)
@@ -137,33 +124,38 @@ def read(
     where: Annotated[
         list[str] | None, typer.Option(metavar="HEADER=VALUE", help="Keep only these rows.")
     ] = None,
+    vocabulary: Vocabularies = None,
 ) -> None:
     """Show how a file is read: its records as CSV, and on stderr what was understood."""
     from outagebook.archive.options import ReadOptions
     from outagebook.archive.reader import read_file
     from outagebook.archive.set_aside import INVALID
-    from outagebook.checks.preview import SOURCE, preview
+    from outagebook.checks.preview import SOURCE
+    from outagebook.cli.understood import understood, unreadable_cells
+    from outagebook.inference.columns import samples_of
+    from outagebook.inference.settings import infer_settings
     from outagebook.reading.columns import iso_text
-    from outagebook.reading.places import place_texts
     from outagebook.strict import build_model
     from outagebook.workspace.tables import csv_text
 
-    given: dict[str, Any] = {"timezone": timezone, "day_first": day_first, "decimal": decimal}
+    given: dict[str, object] = {"timezone": timezone, "day_first": day_first, "decimal": decimal}
     given |= {
         "encoding": encoding,
         "columns": _pairs("--column", column),
         "where": _pairs("--where", where),
+        "words": _own_words(vocabulary),
     }
-    reading = read_file(file, file.name, build_model(ReadOptions, given), SOURCE)
-    found = preview(reading, timezone)
-    events = found.events.drop(columns=["file", "sheet", "row", "start_local", "year"])
-    times = {name: iso_text(events[name]) for name in ("start", "end")}
-    numbers = {name: events[name].round(9) for name in events.select_dtypes(float)}
-    emit(csv_text(events.assign(**times, **numbers)))
-    for line in [*_understood(reading.tables, found), *(f"Skipped {s}" for s in reading.skipped)]:
+    options = build_model(ReadOptions, given)
+    samples = samples_of(file, file.name, options)
+    inferred = infer_settings(options, samples, lambda own: read_file(file, file.name, own, SOURCE))
+    reading, found = inferred.reading, inferred.preview
+    records = found.events.drop(columns=["file", "sheet", "row", "start_local", "year"])
+    times = {name: iso_text(records[name]) for name in ("start", "end")}
+    numbers = {name: records[name].round(9) for name in records.select_dtypes(float)}
+    emit(csv_text(records.assign(**times, **numbers)))
+    skipped = [f"Skipped {line}" for line in reading.skipped]
+    for line in [*understood(inferred), *skipped, *unreadable_cells(reading)]:
         say(line, error=True)
-    cells = reading.bad_cells[:_LINES_SHOWN]
-    for line in place_texts(cells) + ": the " + cells["field"] + " '" + cells["text"] + "'":
-        say(f"Unreadable cell, the outage still counts: {line}", error=True)
+    tell_questions([question.as_row() for question in inferred.questions], error=True)
     if found.events.empty and (found.set_aside["kind"] == INVALID).any():
         raise InputError(f"{file.name}: no row could be read as an outage; the reasons are above.")

@@ -79,6 +79,7 @@ class Share(TypedDict, total=False):
 
     id: str
     change: str
+    parts: str | None  # where its records stand, if it has several
     asset: str
     others: int
     failures: int

@@ -57,7 +57,9 @@ def _environment() -> Environment:
     return environment
 
 
-def render_page(facts: "Facts", answers: Sequence["Answer"], sections: Sequence["Section"]) -> str:
+def render_page(
+    facts: "Facts", answers: Sequence["Answer"], sections: Sequence["Section"], provisional: bool
+) -> str:
     """The page with comments where `with_version` will write. Users' text cannot forge one."""
     return (
         _environment()
@@ -67,6 +69,7 @@ def render_page(facts: "Facts", answers: Sequence["Answer"], sections: Sequence[
             period=facts.period_text,
             answers=answers,
             sections=sections,
+            provisional=provisional,
         )
     )
 

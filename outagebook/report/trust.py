@@ -1,26 +1,70 @@
-"""The answer to "Can this data be trusted?"."""
+"""The answer to "Can this data be trusted?": what became of every row, and what is in doubt."""
 
-from outagebook.archive.set_aside import INVALID
+from outagebook.archive.set_aside import DROPPED, FILTERED, INVALID, LAYOUT, REPEAT
 from outagebook.report.facts import Answer, Facts
 from outagebook.report.numbers import percent
 from outagebook.wording import count
+
+_CAUTIONS_SHOWN = 2
+_SET_ASIDE = {
+    REPEAT: "repeated",
+    FILTERED: "filtered out",
+    DROPPED: "dropped by corrections",
+    INVALID: "invalid, and set aside to mend",
+    LAYOUT: "of titles and other layout",
+}
 
 
 def invalid_rows(facts: Facts) -> int:
     return int((facts.tables["set_aside"]["kind"] == INVALID).sum())
 
 
-def can_be_trusted(facts: Facts) -> Answer:
-    invalid, kept = invalid_rows(facts), facts.quality.counts["records"]
-    findings = facts.findings()
-    text = f"{kept:,} of {count(kept + invalid, 'record')} passed the checks"
-    text += (
-        f"; {invalid:,} {'is' if invalid == 1 else 'are'} set aside to mend." if invalid else "."
+def is_provisional(facts: Facts) -> bool:
+    return any(question["weighty"] for question in facts.quality.questions)
+
+
+def _account(facts: Facts) -> str:
+    counts, kinds = facts.quality.counts, facts.tables["set_aside"]["kind"].value_counts()
+    unread = (
+        f" ({counts['unknown_length']:,} of unknown length)" if counts["unknown_length"] else ""
     )
+    others = {
+        "planned": counts["planned"],
+        "momentary": counts["momentary"],
+        "joined to another row's outage": counts["joined"],
+        "outside the period": counts["outside_period"],
+        **{text: int(kinds.get(kind, 0)) for kind, text in _SET_ASIDE.items()},
+    }
+    parts = [f"{count(counts['sustained'], 'failure')}{unread}"]
+    parts += [f"{rows:,} {text}" for text, rows in others.items() if rows]
+    read = sum(table.rows for table in facts.quality.tables)
+    return f"{count(read, 'row')} read: {'; '.join(parts)}."
+
+
+def _figure(facts: Facts) -> tuple[str, str]:
+    quality, invalid = facts.quality, invalid_rows(facts)
+    asked = f"with {count(len(quality.questions), 'open question')}"
+    if is_provisional(facts):
+        return "Provisional", asked
+    if quality.questions:
+        return "Mostly", asked
+    doubts = len(quality.findings) + len(quality.notes) + bool(quality.counts["unknown_length"])
+    if doubts and not invalid:
+        return "Mostly", f"with {count(doubts, 'caution')}"
+    kept = quality.counts["records"]
+    return percent(kept / (kept + invalid)), "of records valid"
+
+
+def can_be_trusted(facts: Facts) -> Answer:
+    quality, text = facts.quality, _account(facts)
     if corrections := len(facts.tables["corrections"]):
         text += f" {count(corrections, 'correction')} applied."
-    cautions = [finding.sentences[0] for finding in findings[:2]]
-    if findings[2:]:
-        cautions.append(f"{count(len(findings) - 2, 'more warning')} under Data quality.")
-    share = percent(kept / (kept + invalid))
-    return Answer("Can this data be trusted?", share, "of records valid", text, cautions, "quality")
+    text = " ".join([text, *(finding.sentences[0] for finding in quality.notes)])
+    cautions = [question["question"] for question in quality.questions[:_CAUTIONS_SHOWN]]
+    cautions += [finding.sentences[0] for finding in quality.findings[:_CAUTIONS_SHOWN]]
+    more = {"more question": len(quality.questions), "more warning": len(quality.findings)}
+    if rest := [
+        count(n - _CAUTIONS_SHOWN, noun) for noun, n in more.items() if n > _CAUTIONS_SHOWN
+    ]:
+        cautions.append(f"{' and '.join(rest)} under Data quality.")
+    return Answer("Can this data be trusted?", *_figure(facts), text, cautions, "quality")

@@ -1,9 +1,9 @@
 """The words for every finding, by its code. No other code makes or searches these sentences.
 
 A template names the finding's numbers and the parts of its subject. Beside Python's own formats
-it may use `{n:count record}` (1 record, 2 records), `{items:some}` or `{items:some 3}` (the first
-few), `{items:quoted}` (likewise, in quotes), `{items:join  or }`, `{years:spans}` (2001-2003) and
-`{month:month}` (12 x year + month - 1 as May 2020).
+it may use `{n:count record}` (1 record, 2 records), `{n:pick has|have}`, `{items:some}` or
+`{items:some 3}` (the first few), `{items:quoted}` (likewise, in quotes), `{items:join  or }`,
+`{years:spans}` (2001-2003) and `{month:month}` (12 x year + month - 1 as May 2020).
 """
 
 import re
@@ -11,10 +11,10 @@ from collections.abc import Mapping
 from string import Formatter
 from typing import Any
 
-from outagebook.sentences import archive, reading, statistics
+from outagebook.sentences import archive, questions, reading, statistics
 from outagebook.wording import MONTHS, count, some, year_spans
 
-SENTENCES = reading.SENTENCES | archive.SENTENCES | statistics.SENTENCES
+SENTENCES = reading.SENTENCES | archive.SENTENCES | questions.SENTENCES | statistics.SENTENCES
 
 
 class _Filler(Formatter):
@@ -23,6 +23,8 @@ class _Filler(Formatter):
         match kind:
             case "count":
                 return count(value, argument)
+            case "pick":
+                return argument.split("|")[value != 1]
             case "some":
                 return some(value, int(argument or 5)) or "none"
             case "quoted":

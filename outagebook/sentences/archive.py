@@ -19,6 +19,9 @@ SENTENCES = {
     "coverage_gap.months": "There is no record from {first:month} to {last:month}, " + _GAP,
     "carry_overs.open": "The years before {year} hold only carry-overs: {records:count outage} "
     "that had not ended when {year} began. " + _EARLY,
+    "carry_overs.left_out": "The {span} before {first} hold only carry-overs: "
+    "{records:count outage} that had not ended by then. The period begins after them; "
+    "`period.first` overrules that.",
     "carry_overs.early": "The years before {year} hold only {records:count record}, which may be "
     "mistyped ({places:join ; }). " + _EARLY,
     "carry_overs.late": "The period runs to {last_year} for only {records:count record}, after "
@@ -36,8 +39,8 @@ SENTENCES = {
     "repeated_ids.row_numbers": "Source {source}: the ids start again in each file or sheet "
     "({files:some 3}), so outagebook made its own.",
     "repeated_ids.in_file": "Source {source}: ids repeat within a file ({different:count id} on "
-    "{records:,} rows: {ids:some 3}). Each row counts as an outage; if some rows are only parts "
-    "of one, keep the right ones with `where`.",
+    "{records:,} rows: {ids:some 3}). Each row counts as an outage; if they are the parts of "
+    "one, set `incidents: {{by: id}}`.",
     "repeated_ids.rounded": "A spreadsheet has rounded {records:count id} in {place}, such as "
     "{id}, so outagebook made its own. Export the column as text to keep them.",
     "conflicts.id": "Source {source}: files disagree on {records:count record} ({ids:some}). The "

@@ -4,9 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
+from outagebook.checks.options import Year
 from outagebook.strict import StrictModel
-
-Year = Annotated[int, Field(ge=1850, le=2200)]
 
 
 def _number_or(word: str, lowest: int, highest: int) -> BeforeValidator:

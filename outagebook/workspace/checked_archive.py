@@ -4,14 +4,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from outagebook.analysis.coverage import Coverage
+from outagebook.archive.forgotten import hours_so_far
 from outagebook.archive.options import FIELDS
 from outagebook.archive.period import StoredPeriod, coverage_as_json, coverage_of
-from outagebook.archive.record_columns import LEADING
+from outagebook.archive.record_columns import LEADING, published_form
 from outagebook.archive.status import MOMENTARY, SUSTAINED, counted
+from outagebook.checks.settling import Settled
 from outagebook.errors import InputError, did_you_mean
 from outagebook.reading.columns import is_labels
 from outagebook.workspace.files import read_json, write_json
@@ -19,6 +20,7 @@ from outagebook.workspace.folders import Workspace
 from outagebook.workspace.stage_graph import declared_stages
 from outagebook.workspace.tables import parquet_columns, read_parquet, read_tables, write_parquet
 
+RECORDS_FILE, INCIDENTS_FILE = "events.parquet", "incidents.parquet"
 _ALWAYS = ("start_local", "year", "in_period", "duration_h", "open", "status", "asset")
 _WORKED_OUT_FACTORS = ("season", "era")
 _MOST_GROUPS = 2000
@@ -26,10 +28,13 @@ _MOST_GROUPS = 2000
 
 @dataclass(frozen=True)
 class Archive:
-    """`unplanned` has the momentary outages too. An open one lasts to the period's end."""
+    """`failures` are incidents, and `parts` their records. `unplanned` are the records of
+    momentary outages too. What is open lasts to the period's end.
+    """
 
     unplanned: pd.DataFrame
     failures: pd.DataFrame
+    parts: pd.DataFrame
     register: pd.DataFrame | None
     coverage: Coverage
 
@@ -38,14 +43,20 @@ def archive_folder(workspace: Workspace) -> Path:
     return workspace.stages / "archive"
 
 
-def write_archive(
-    workspace: Workspace, records: pd.DataFrame, register: pd.DataFrame | None, coverage: Coverage
-) -> None:
+def write_archive(workspace: Workspace, settled: Settled, register: pd.DataFrame | None) -> None:
     folder = archive_folder(workspace)
-    write_parquet(records, folder / "events.parquet")
+    write_parquet(published_form(settled.gathered.records), folder / RECORDS_FILE)
+    if settled.joins_records:
+        write_parquet(published_form(settled.incidents), folder / INCIDENTS_FILE)
     if register is not None:
         write_parquet(register, folder / "register.parquet")
-    write_json(folder / "period.json", coverage_as_json(coverage))
+    assert settled.coverage is not None  # the gate lets no empty archive through
+    write_json(folder / "period.json", coverage_as_json(settled.coverage))
+
+
+def incidents_path(folder: Path) -> Path:
+    """Where no records are joined, each is its own incident and they are stored once."""
+    return folder / (INCIDENTS_FILE if (folder / INCIDENTS_FILE).exists() else RECORDS_FILE)
 
 
 def load_period(workspace: Workspace) -> StoredPeriod:
@@ -56,34 +67,40 @@ def _rows(records: pd.DataFrame, wanted: pd.Series) -> pd.DataFrame:
     return records if wanted.all() else records[wanted].reset_index(drop=True)
 
 
+def _load(path: Path, columns: list[str], coverage: Coverage) -> pd.DataFrame:
+    table = read_parquet(path, columns)
+    if table["open"].any():
+        table["duration_h"] = table["duration_h"].mask(table["open"], hours_so_far(table, coverage))
+    return table
+
+
 def load_archive(workspace: Workspace, columns: Iterable[str | None] = ()) -> Archive:
     """The unplanned outages, with those of `columns` that exist beside the usual ones."""
-    folder = archive_folder(workspace)
-    coverage = coverage_of(load_period(workspace))
-    records = read_parquet(folder / "events.parquet", [*_ALWAYS, *filter(None, columns)])
-    if records["open"].any():
-        end = pd.Timestamp(coverage.last) + pd.Timedelta(days=1)
-        so_far_h = ((end - records["start_local"]).dt.total_seconds() / 3600).clip(lower=0)
-        records["duration_h"] = np.where(records["open"], so_far_h, records["duration_h"])
+    folder, coverage = archive_folder(workspace), coverage_of(load_period(workspace))
+    names, is_joined = [*_ALWAYS, *filter(None, columns)], (folder / INCIDENTS_FILE).exists()
+    names += ["incident"] if is_joined else []
+    records = _load(folder / RECORDS_FILE, names, coverage)
     unplanned = _rows(records, records["status"].isin([SUSTAINED, MOMENTARY]))
+    if is_joined:
+        incidents = _load(folder / INCIDENTS_FILE, names, coverage)
+        failures = _rows(incidents, incidents["status"] == SUSTAINED)
+        parts = _rows(records, records["incident"].isin(failures["incident"]))
+    else:
+        failures = parts = _rows(unplanned, unplanned["status"] == SUSTAINED)
     register = folder / "register.parquet"
-    return Archive(
-        unplanned,
-        _rows(unplanned, unplanned["status"] == SUSTAINED),
-        read_parquet(register) if register.exists() else None,
-        coverage,
-    )
+    assets = read_parquet(register) if register.exists() else None
+    return Archive(unplanned, failures, parts, assets, coverage)
 
 
 def load_failures(workspace: Workspace, group_by: str | None) -> pd.DataFrame:
     """The period's failures, with the columns that a person would look them up by."""
-    columns = [*LEADING, "start_local", "in_period", "flags", group_by or ""]
-    records = read_parquet(archive_folder(workspace) / "events.parquet", columns)
-    return records[counted(records)].drop(columns=["status", "in_period"])
+    columns = [*LEADING, "start_local", "in_period", "flags", "parts", group_by or ""]
+    incidents = read_parquet(incidents_path(archive_folder(workspace)), columns)
+    return incidents[counted(incidents)].drop(columns=["status", "in_period"])
 
 
 def _refuse_unknown(workspace: Workspace, setting: str, name: str) -> None:
-    columns = parquet_columns(archive_folder(workspace) / "events.parquet")
+    columns = parquet_columns(archive_folder(workspace) / RECORDS_FILE)
     hint = did_you_mean(name, [*set(columns) - {name}, *_WORKED_OUT_FACTORS])
     raise InputError(
         f"params.yaml, {setting}: '{name}' is not a column of labels in the archive or the "

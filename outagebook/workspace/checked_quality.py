@@ -6,9 +6,10 @@ from dataclasses import asdict, dataclass
 import pandas as pd
 
 from outagebook.archive.flags import flag_counts
-from outagebook.archive.gathering import Gathered
 from outagebook.archive.records import Understanding
 from outagebook.archive.status import Counts, tally
+from outagebook.checks.questions import Question, QuestionRow
+from outagebook.checks.settling import Settled
 from outagebook.findings import Finding
 from outagebook.workspace.files import read_json, write_json
 from outagebook.workspace.folders import Workspace
@@ -17,7 +18,11 @@ from outagebook.workspace.tables import write_tables
 
 @dataclass(frozen=True)
 class QualityFacts:
+    """`findings` warn, and `notes` only explain."""
+
     findings: list[Finding]
+    notes: list[Finding]
+    questions: list[QuestionRow]
     tables: list[Understanding]
     skipped: list[str]
     counts: Counts
@@ -26,13 +31,20 @@ class QualityFacts:
 
 def write_quality(
     workspace: Workspace,
-    gathered: Gathered,
+    settled: Settled,
     tables: Mapping[str, pd.DataFrame],
     findings: list[Finding],
+    questions: list[Question],
 ) -> None:
-    records, folder = gathered.records, workspace.stages / "quality"
+    gathered, folder = settled.gathered, workspace.stages / "quality"
     facts = QualityFacts(
-        findings, gathered.tables, gathered.skipped, tally(records), flag_counts(records)
+        [finding for finding in findings if finding.severity != "note"],
+        [finding for finding in findings if finding.severity == "note"],
+        [question.as_row() for question in questions],
+        gathered.tables,
+        gathered.skipped,
+        tally(gathered.records, settled.incidents),
+        flag_counts(gathered.records),
     )
     write_tables(tables, folder)
     write_json(folder / "about.json", asdict(facts))
@@ -42,6 +54,8 @@ def load_quality(workspace: Workspace) -> QualityFacts:
     stored = read_json(workspace.stages / "quality" / "about.json")
     return QualityFacts(
         [*map(Finding.from_json, stored["findings"])],
+        [*map(Finding.from_json, stored["notes"])],
+        stored["questions"],
         [*map(Understanding.from_json, stored["tables"])],
         stored["skipped"],
         stored["counts"],

@@ -27,6 +27,8 @@ LIBRARIES = (
 )
 _MODULE = re.compile(r"\boutagebook(?:\.\w+)+")
 _FROM = re.compile(r"from (outagebook[\w.]*) import (\([^)]*\)|.*)")
+# A module that holds such a text reads these files.
+_FILES_BESIDE = {"PackageLoader(": "templates/*", 'with_name("vocabulary")': "vocabulary/*"}
 # Reached by a stage's imports, but with no say in what it writes.
 _WIRING = {"outagebook.workspace.fingerprint", "outagebook.workspace.operation"}
 
@@ -56,8 +58,9 @@ def _read(module: str) -> tuple[str, frozenset[str], frozenset[str]]:
     for package, names in _FROM.findall(text):
         named |= {f"{package}.{name}" for name in re.findall(r"\b[a-z]\w*", names)}
     imported = set(re.findall(r"^\s*(?:import|from) (\w+)", text, re.MULTILINE))
-    if "PackageLoader(" in text:
-        text += "".join(p.read_text("utf-8") for p in sorted(path.parent.glob("templates/*")))
+    for mark, files in _FILES_BESIDE.items():
+        if mark in text:
+            text += "".join(p.read_text("utf-8") for p in sorted(path.parent.glob(files)))
     libraries = frozenset(name for name in LIBRARIES if name.replace("-", "_") in imported)
     return hashlib.sha256(text.encode()).hexdigest(), frozenset(named), libraries
 

@@ -1,65 +1,95 @@
-"""The commented params.yaml of a new workspace."""
+"""The commented params.yaml of a new workspace: what was inferred, and why."""
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from jinja2 import Environment, StrictUndefined
 
+from outagebook.archive.options import FIELDS, ReadOptions
+from outagebook.archive.records import Understanding
+from outagebook.findings import Finding, Value
+from outagebook.inference.columns import infer_columns, samples_of
+from outagebook.inference.evidence import column_value, incidents_setting
+from outagebook.inference.settings import Inferred
+from outagebook.inference.words import Vocabulary
+from outagebook.reading.headers import header_key
 from outagebook.workspace.create import template
 
 if TYPE_CHECKING:
-    from outagebook.archive.records import Understanding
     from outagebook.workspace.survey import Survey
 
 _MOST_GROUPS = 12
+_WRITTEN_APART = {"columns", "optional_columns", "day_first", "timezone"}
 
 
-def _yaml(value: str | Sequence) -> str:
-    if not isinstance(value, str):
-        return f"[{', '.join(map(_yaml, value))}]"
-    plain = re.fullmatch(r"[^\W\d][\w ./()-]*[\w)]", value) and value.lower() not in {
-        "null",
-        "true",
-        "false",
-    }
-    return value if plain else json.dumps(value, ensure_ascii=False)
+def as_yaml(value: Value) -> str:
+    """A value on one line, in quotes only where YAML needs them."""
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{as_yaml(k)}: {as_yaml(item)}" for k, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(as_yaml, value))}]"
+    plain = isinstance(value, str) and re.fullmatch(r"[^\W\d][\w ./()-]*[\w)]", value)
+    if plain and str(value).lower() not in {"null", "true", "false"}:
+        return str(value)
+    return json.dumps(value, ensure_ascii=False)
 
 
-def column_settings(tables: Sequence["Understanding"]) -> dict[str, str]:
-    """Each key of `columns` with its value as YAML, the spellings of all the tables together."""
-    from outagebook.reading.headers import TIME_FIELDS, header_key
+def _why(reasons: Sequence[Finding]) -> str:
+    return " ".join(" ".join(reason.sentences[0] for reason in reasons).split())
 
-    spellings: dict[str, dict[tuple[str, ...], list[str]]] = {}
+
+def _spellings(tables: Sequence[Understanding]) -> dict[str, list[list[str]]]:
+    found: dict[str, dict[tuple[str, ...], list[str]]] = {}
     for table in tables:
         for key, headers in table.columns.items():
-            spellings.setdefault(key, {}).setdefault(tuple(map(header_key, headers)), headers)
-    settings = {}
-    for key, found in spellings.items():
-        choices = list(found.values())
-        if len(choices) == 1:
-            settings[key] = _yaml(choices[0] if choices[0][1:] else choices[0][0])
-        else:
-            settings[key] = _yaml(choices if key in TIME_FIELDS else [one for one, *_ in choices])
-    return settings
+            found.setdefault(key, {}).setdefault(tuple(map(header_key, headers)), headers)
+    return {key: list(own.values()) for key, own in found.items()}
+
+
+def column_lines(found: Inferred) -> Iterator[str]:
+    """Each key of `columns` as YAML, the spellings of all the tables together."""
+    values = {key: column_value(key, own) for key, own in _spellings(found.reading.tables).items()}
+    values |= {key: [] for key, own in found.options.columns.items() if not own}
+    for key in sorted(values, key=lambda key: [*FIELDS, key].index(key)):
+        why = _why(found.reasons.get(f"columns.{key}", [])[-1:])
+        yield f"{key}: {as_yaml(values[key])}" + (f"   # {why}" if why else "")
+
+
+def inferred_lines(found: Inferred) -> Iterator[str]:
+    """The source's other inferred settings as YAML, each under its reason."""
+    written = found.options.model_dump(mode="json", exclude_defaults=True)
+    written |= incidents_setting(list(found.options.incidents)) if "incidents" in written else {}
+    for key, value in written.items():
+        if key not in _WRITTEN_APART and (key in found.reasons or key == "words"):
+            yield from (f"# {_why([reason])}" for reason in found.reasons.get(key, []))
+            yield f"{key}: {as_yaml(value)}"
+
+
+def suggested_columns(path: Path, shown: str, options: ReadOptions) -> str:
+    """For a message on a file whose headers are not known: what `init` would write."""
+    samples = samples_of(path, shown, options)
+    found = infer_columns(samples, {}, Vocabulary(options.words)).choices
+    columns = {key: column_value(key, own) for key, own in found.items() if own}
+    return f"\nBy its values and words, this fits: columns: {as_yaml(columns)}" if columns else ""
 
 
 def first_params(survey: "Survey | None" = None) -> str:
-    tables = survey.tables if survey else []
-    columns = column_settings(tables)
-    events = survey.preview.events if survey and survey.preview else {}
-    voltages = events["voltage_kv"].nunique() if "voltage_kv" in events else 0
+    found = survey.inferred if survey else None
+    tables = found.reading.tables if found else []
+    records = found.preview.events if found else {}
+    voltages = records["voltage_kv"].nunique() if "voltage_kv" in records else 0
     environment = Environment(
         undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True
     )
-    environment.filters["yaml"] = _yaml
+    environment.filters["yaml"] = as_yaml
     return environment.from_string(template("params.yaml.jinja")).render(
-        columns=columns,
-        optional=[key for key in columns if not all(key in table.columns for table in tables)],
+        columns=list(column_lines(found)) if found else [],
+        inferred=list(inferred_lines(found)) if found else [],
+        optional=[key for key in _spellings(tables) if not all(key in t.columns for t in tables)],
         day_first=survey.day_first if survey else None,
-        lists={kind: f"data/incoming/{name}" for kind, name in survey.lists.items()}
-        if survey
-        else {},
+        lists={k: f"data/incoming/{name}" for k, name in survey.lists.items()} if survey else {},
         by_voltage=1 < voltages <= _MOST_GROUPS,
     )

@@ -10,9 +10,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from outagebook.archive.options import ReadOptions
 from outagebook.archive.published import one_series, read_published
-from outagebook.archive.reader import read_file, with_shared_order
+from outagebook.archive.reader import NoOutages, orders_shown, read_file, with_shared_order
 from outagebook.archive.records import Reading, Understanding, joined
 from outagebook.archive.register import read_register
 from outagebook.errors import InputError
@@ -47,16 +46,41 @@ def _is_whole(folder: Path) -> bool:
         return False
 
 
+def source_files(workspace: Workspace, source: str) -> list[RawFile]:
+    return [file for file in read_snapshot(workspace, "archive").files if file.owner == source]
+
+
+def _read(workspace: Workspace, source: Source, file: RawFile, fallback: bool | None) -> Reading:
+    try:
+        return read_file(file.path(workspace), file.name, source, source.name, fallback)
+    except NoOutages as error:
+        from outagebook.workspace.first_params import suggested_columns
+
+        raise NoOutages(
+            f"{error}{suggested_columns(file.path(workspace), file.name, source)}"
+        ) from None
+
+
+def read_anew(workspace: Workspace, source: Source) -> Reading:
+    """The source under other settings than it was parsed with. Nothing is stored."""
+    read = partial(_read, workspace, source)
+    files = source_files(workspace, source.name)
+    return joined(with_shared_order(files, read, orders_shown, on_threads))
+
+
 def _parse(
     workspace: Workspace, source: Source, code: str, file: RawFile, fallback: bool | None
 ) -> Path:
     """The folder that holds this file's records, made now or by an earlier run."""
-    how = source.model_dump(mode="json", include=set(ReadOptions.model_fields))
-    folder = workspace.private / "parsed" / digest([code, asdict(file), how, fallback])[:32]
+    folder = (
+        workspace.private
+        / "parsed"
+        / digest([code, asdict(file), source.reading_key, fallback])[:32]
+    )
     if _is_whole(folder):
         return folder
     log.info("reading %s", file.name)
-    reading = read_file(file.path(workspace), file.name, source, source.name, fallback)
+    reading = _read(workspace, source, file, fallback)
     remove_tree(folder)
     folder.parent.mkdir(exist_ok=True)
     draft = Path(tempfile.mkdtemp(dir=folder.parent))
@@ -76,10 +100,9 @@ def _orders_shown(folder: Path) -> list[bool | None]:
 
 def parse_archive(workspace: Workspace, sources: Sequence[Source], spread: Spread) -> None:
     used = set()
-    files = read_snapshot(workspace, "archive").files
     for source in sources:
         parse = partial(_parse, workspace, source, stage_code()["read"])
-        own = [file for file in files if file.owner == source.name]
+        own = source_files(workspace, source.name)
         folders = with_shared_order(own, parse, _orders_shown, spread)
         for number, folder in enumerate(folders):
             shutil.copytree(folder, _folder(workspace) / "archive" / source.name / f"{number:05}")

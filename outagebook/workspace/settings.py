@@ -1,6 +1,5 @@
 """params.yaml as a model. docs/settings.md is generated from the descriptions here."""
 
-import datetime as dt
 import re
 from typing import Annotated, Any
 
@@ -8,12 +7,12 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator, mo
 
 from outagebook.archive.cause_classes import CauseGroup
 from outagebook.archive.options import ReadOptions
-from outagebook.checks.options import Checks, Gate
+from outagebook.checks.options import Checks, Gate, Period, Year
 from outagebook.checks.rules import Rule
 from outagebook.reading.options import FileOptions, Texts
 from outagebook.sources.options import FetchOptions, Location
 from outagebook.strict import StrictModel
-from outagebook.workspace.analysis_settings import Model, Year
+from outagebook.workspace.analysis_settings import Model
 from outagebook.workspace.operation import Dask, Notify, Schedule, Serve
 
 CORRECTIONS_PATH = "data/corrections.csv"
@@ -67,32 +66,6 @@ class Published(Listed):
     """Annual rates (columns year and rate) to join before the archive's first year."""
 
     group: str = Field("all", description="The group that it continues, like `voltage_kv=500`.")
-
-
-class Period(StrictModel):
-    """The time that the figures cover."""
-
-    first: dt.date | None = Field(None, description="By default the first month with a record.")
-    last: dt.date | None = Field(None, description="By default the last month with a record.")
-    missing_years: tuple[Year, ...] = Field((), description="Years that the archive lacks.")
-    covered_years: tuple[Year, ...] = Field((), description="Years that truly had no outage.")
-
-    @field_validator("first", "last", mode="before")
-    @classmethod
-    def _year_alone(cls, value: Any, info: Any) -> Any:
-        if isinstance(value, str) and not re.fullmatch(r"\d{4}-\d\d-\d\d", value):
-            raise ValueError("should be a date like '2015-01-31', or a year.")
-        if type(value) is int:
-            return f"{value}-01-01" if info.field_name == "first" else f"{value}-12-31"
-        return value
-
-    @model_validator(mode="after")
-    def _in_order(self) -> "Period":
-        if self.first and self.last and self.last < self.first:
-            raise ValueError("`last` is before `first`. Swap them.")
-        if any(not 1900 <= day.year <= 2100 for day in (self.first, self.last) if day):
-            raise ValueError("should lie between 1900 and 2100.")
-        return self
 
 
 class Study(StrictModel):

@@ -1,19 +1,25 @@
 """What a heap of files is: outage archives, a register, a published series, or unclear."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
+
+import pyarrow as pa
 
 from outagebook.archive.corrections import read_corrections
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.published import read_published
 from outagebook.archive.reader import NoOutages, agreed_order, orders_shown, read_file
-from outagebook.archive.records import Reading, Understanding, joined
+from outagebook.archive.records import Reading, joined
 from outagebook.archive.register import AssetTwice, read_register
-from outagebook.checks.preview import SOURCE, Preview, preview
+from outagebook.checks.preview import SOURCE
 from outagebook.errors import InputError
 from outagebook.filenames import reason_to_skip
-from outagebook.reading.containers.opening import open_file
+from outagebook.inference.columns import has_start_and_length, infer_columns, samples_of
+from outagebook.inference.settings import Inferred, infer_settings
+from outagebook.inference.words import Vocabulary
 from outagebook.reading.layout import AmbiguousDates
 from outagebook.reading.options import FileOptions
 from outagebook.reading.small_tables import OtherTable
@@ -34,10 +40,9 @@ class Survey:
     files: dict[str, Path] = field(default_factory=dict)
     skipped: dict[str, str] = field(default_factory=dict)
     lists: dict[str, str] = field(default_factory=dict)
-    tables: list[Understanding] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     day_first: bool | None = None
-    preview: Preview | None = None
+    inferred: Inferred | None = None
 
 
 def _collect(paths: Sequence[str], survey: Survey) -> None:
@@ -59,51 +64,86 @@ def _collect(paths: Sequence[str], survey: Survey) -> None:
         raise InputError("--from: none of these files is a table. Give CSV or workbook files.")
 
 
-def _is_list(name: str, survey: Survey, has_dates: bool) -> bool:
+def _is_list(name: str, survey: Survey) -> bool:
     for kind, read in _LISTS.items():
         try:
             read(survey.files[name], name)
-        except OtherTable:
-            continue
-        except InputError as error:
-            # Its headers fit, but so might those of outages whose start is named unusually.
-            if has_dates and isinstance(error, AssetTwice):
+        except (OtherTable, AssetTwice) as error:
+            # Its headers may fit, but so might those of outages whose start is named unusually.
+            if isinstance(error, OtherTable) or len(survey.files) == 1:
                 continue
+            survey.doubts.append(str(error))
+        except InputError as error:
             survey.doubts.append(str(error))
         if len(survey.files) > 1 and survey.lists.setdefault(kind, name) == name:
             return True
     return False
 
 
-def _read_all(survey: Survey) -> list[Reading]:
+def _may_be_list(path: Path, name: str, samples: list[pa.Table], words: Vocabulary) -> bool:
+    if any(has_start_and_length(sample, words) for sample in samples):
+        return False
+    try:
+        read_file(path, name, ReadOptions(), SOURCE)
+    except NoOutages as error:
+        has_start = "start" in infer_columns(samples, {}, words).choices
+        return not (has_start and error.has_dates and _has_asset_twice(path, name))
+    except InputError:
+        return False
+    return False
+
+
+def _has_asset_twice(path: Path, name: str) -> bool:
+    try:
+        _LISTS["register"](path, name)
+    except InputError as error:
+        return isinstance(error, AssetTwice)
+    return False
+
+
+def _read_all(survey: Survey, names: list[str], options: ReadOptions, doubts: list[str]) -> Reading:
+    """The files that can be read; what stops the others takes the place of `doubts`."""
     readings, ambiguous = [], {}
-    for name, path in survey.files.items():
+    doubts.clear()
+    for name in names:
         try:
-            readings.append(read_file(path, name, ReadOptions(), SOURCE))
+            readings.append(read_file(survey.files[name], name, options, SOURCE))
         except AmbiguousDates as doubt:
             ambiguous[name] = str(doubt)
         except InputError as error:
-            if not isinstance(error, NoOutages):
-                open_file(path, name)  # no setting mends a file that does not even open
-            if not (isinstance(error, NoOutages) and _is_list(name, survey, error.has_dates)):
-                survey.doubts.append(str(error))
+            doubts.append(str(error))
     survey.day_first = agreed_order(o for reading in readings for o in orders_shown(reading))
     if survey.day_first is None:
-        survey.doubts += list(ambiguous.values())[:1]
+        doubts += list(ambiguous.values())[:1]
     for name in ambiguous:
         try:
             order = survey.day_first is not False  # either order shows the columns
-            readings.append(read_file(survey.files[name], name, ReadOptions(), SOURCE, order))
+            readings.append(read_file(survey.files[name], name, options, SOURCE, order))
         except InputError as error:
-            survey.doubts.append(str(error))
-    return readings
+            doubts.append(str(error))
+    if not readings:
+        raise NoOutages
+    return joined(readings)
 
 
-def survey_files(paths: Sequence[str]) -> Survey:
+def survey_files(paths: Sequence[str], given: ReadOptions) -> Survey:
     """Look at files, folders and globs, changing nothing."""
-    survey = Survey()
+    survey, words = Survey(), Vocabulary(given.words)
     _collect(paths, survey)
-    if readings := _read_all(survey):
-        reading = joined(readings)
-        survey.tables, survey.preview = reading.tables, preview(reading, "UTC")
+    samples = {}
+    for name, path in survey.files.items():
+        own = samples_of(path, name, given)  # no setting mends a file that does not even open
+        if not (_may_be_list(path, name, own, words) and _is_list(name, survey)):
+            samples[name] = own
+    doubts: dict[str, list[str]] = {}
+
+    def read(options: ReadOptions) -> Reading:
+        return _read_all(survey, list(samples), options, doubts.setdefault(options.reading_key, []))
+
+    with suppress(NoOutages):
+        survey.inferred = infer_settings(given, chain.from_iterable(samples.values()), read)
+    last = (
+        doubts[survey.inferred.options.reading_key] if survey.inferred else [*doubts.values()][-1]
+    )
+    survey.doubts += last
     return survey

@@ -1,6 +1,7 @@
 """A workspace's parsed files under its settings: gathered, and held to the gate."""
 
 import logging
+from collections.abc import Collection
 from dataclasses import replace
 
 import pandas as pd
@@ -12,14 +13,15 @@ from outagebook.archive.register import current_names
 from outagebook.checks import expectations, rules
 from outagebook.checks.rules import Rule
 from outagebook.checks.screening import Screened, gate_message, screen
+from outagebook.checks.settling import Settled, settle
 from outagebook.errors import GateError, InputError, did_you_mean
 from outagebook.reading.columns import empty_table, stack
 from outagebook.reading.places import PLACE
 from outagebook.reading.small_tables import refuse
 from outagebook.wording import count
 from outagebook.workspace.folders import ROWS_TO_MEND, Workspace
-from outagebook.workspace.parsed import load_reading, load_register
-from outagebook.workspace.settings import Settings
+from outagebook.workspace.parsed import load_reading, load_register, read_anew
+from outagebook.workspace.settings import Settings, Source
 from outagebook.workspace.snapshot import read_snapshot
 from outagebook.workspace.tables import write_csv
 
@@ -46,13 +48,17 @@ def _corrections(workspace: Workspace, settings: Settings) -> pd.DataFrame:
     return listed
 
 
-def gather(workspace: Workspace, settings: Settings) -> Gathered:
-    """All the sources as the expectations see them."""
-    corrections, minutes = _corrections(workspace, settings), settings.sustained_minutes
-    sources = [
-        gather_source(source.name, source, load_reading(workspace, source), corrections, minutes)
-        for source in settings.sources
-    ]
+def gather(
+    workspace: Workspace, settings: Settings, changed: Collection[str] = (), corrected: bool = True
+) -> Gathered:
+    """All the sources as the expectations see them. Those `changed` since parsing are read anew."""
+    corrections = _corrections(workspace, settings) if corrected else empty_table(LISTED)
+    sources = []
+    for source in settings.sources:
+        reading = (read_anew if source.name in changed else load_reading)(workspace, source)
+        sources.append(
+            gather_source(source.name, source, reading, corrections, settings.sustained_minutes)
+        )
     register, skipped = load_register(workspace)
     names = current_names(register, settings.assets.renamed if settings.assets else {})
     gathered = gather_sources(sources, names)
@@ -84,3 +90,11 @@ def hold_gate(workspace: Workspace, settings: Settings, gathered: Gathered) -> S
         write_csv(invalid, listed)
         raise GateError(gate_message(invalid, checked, limit, ROWS_TO_MEND))
     return screened
+
+
+def source_options(settings: Settings) -> dict[str, Source]:
+    return {source.name: source for source in settings.sources}
+
+
+def settle_archive(settings: Settings, valid: Gathered) -> Settled:
+    return settle(valid, source_options(settings), settings.sustained_minutes, settings.period)

@@ -26,7 +26,7 @@ from outagebook.workspace.files import (
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.snapshot import RawFile, Snapshot
 
-FORMAT = 1
+FORMAT = 2
 MANIFEST = "manifest.json"
 # What spreadsheet programs and file managers leave in any folder that they open.
 _LITTER = re.compile(r"~\$.*|\..*|thumbs\.db|desktop\.ini", re.IGNORECASE)
@@ -56,6 +56,14 @@ class Version:
         if manifest["format"] > FORMAT:
             raise InputError(f"{self.name} was published by a later outagebook. Upgrade this one.")
         return manifest
+
+    @property
+    def is_provisional(self) -> bool:
+        return bool(self.manifest.get("provisional"))  # format 1 knew no questions
+
+    @property
+    def title(self) -> str:
+        return f"{self.name} (provisional)" if self.is_provisional else self.name
 
     @property
     def inputs(self) -> Snapshot:

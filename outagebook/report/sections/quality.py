@@ -1,6 +1,7 @@
 """Sections on the data itself: its quality, and where it came from."""
 
 import json
+from collections.abc import Iterator
 
 import pandas as pd
 
@@ -64,6 +65,7 @@ def row_account(facts: Facts) -> list[tuple[str, int]]:
         "Failures": counts["sustained"],
         "Momentary outages": counts["momentary"],
         "Planned outages": counts["planned"],
+        "Later parts of those outages": counts["joined"],
         "Records outside the period": counts["outside_period"],
     }
     reasons = {
@@ -73,12 +75,22 @@ def row_account(facts: Facts) -> list[tuple[str, int]]:
     return [("Rows read", read), *((name, n) for name, n in (kept | reasons).items() if n)]
 
 
+def _questions(facts: Facts) -> Iterator[Block]:
+    for row in facts.quality.questions:
+        examples = f" See {row['examples']}." if row["examples"] else ""
+        weight = " The version is provisional until this is settled." if row["weighty"] else ""
+        answer = f"Answer with `outagebook answer {row['id']} yes` or `no`."
+        yield Caution(f"{row['question']}{examples}{weight} {answer}")
+
+
 def quality(facts: Facts) -> Section:
     limit = facts.settings["gate"]["max_invalid_share"]
     blocks: list[Block] = [
         "Every row of the files is either a record or set aside with a reason. The run would have "
         f"stopped had more than {limit * 100:g}% of the records been invalid.",
+        *_questions(facts),
         *(Caution(finding.text) for finding in facts.findings()),
+        *(finding.text for finding in facts.quality.notes),
         Table("What became of the rows", ["What", "Rows"], row_account(facts)),
     ]
     mend = {"Id": lambda r: r.id, "Problem": lambda r: r.problem, "Where": lambda r: r.where}

@@ -1,0 +1,62 @@
+"""What `init` and `read` say of the files that they looked at."""
+
+from collections.abc import Iterator
+
+from outagebook.archive.records import Reading
+from outagebook.archive.set_aside import INVALID
+from outagebook.checks.preview import Preview
+from outagebook.inference.settings import Inferred
+from outagebook.reading.places import place_texts
+from outagebook.wording import count, place, some
+from outagebook.workspace.first_params import column_lines, inferred_lines
+
+_LINES_SHOWN = 10
+
+
+def _tables(found: Inferred) -> Iterator[str]:
+    tables = found.reading.tables
+    for table in tables[:_LINES_SHOWN]:
+        header = f", header in row {table.header_row}" if table.header_row else ""
+        yield f"{place(table.file, table.sheet)}: {table.form}{header}, {count(table.rows, 'row')}"
+    if tables[_LINES_SHOWN:]:
+        yield f"... and {count(len(tables) - _LINES_SHOWN, 'more table')}"
+    yield "Columns:"
+    yield from (f"  {line}" for line in column_lines(found))
+    if unused := list(dict.fromkeys(name for table in tables for name in table.unused)):
+        yield f"Not used: {some(unused, 12)}"
+    for order in sorted({table.day_first for table in tables} - {None}, key=str):
+        yield f"Dates have the {'day' if order else 'month'} first."
+    yield from list(dict.fromkeys(note for table in tables for note in table.notes))[:_LINES_SHOWN]
+    if inferred := list(inferred_lines(found)):
+        yield "Inferred:"
+        yield from (f"  {line}" for line in inferred)
+
+
+def _records(found: Preview) -> Iterator[str]:
+    records, counts = found.events, found.counts
+    statuses = ", ".join(f"{n:,} {s}" for s, n in records["status"].value_counts().items() if n)
+    kept = count(len(records), "record")
+    yield f"{kept}: {statuses or 'none'}. Set aside: {len(found.set_aside):,}."
+    for reason, rows in found.set_aside.groupby("reason"):
+        yield f"  {reason}: {len(rows):,}"
+        shown = rows[: _LINES_SHOWN if (rows["kind"] == INVALID).any() else 3]
+        yield from "    " + place_texts(shown) + ": " + shown["detail"].str[:100]
+    for flag, rows in records.groupby("flags", observed=True):
+        yield f"Flagged, and kept: {flag} (row {some(rows['row'])})"
+    if counts and (counts["joined"] or counts["outside_period"]):
+        yield (
+            f"They make {count(counts['sustained'], 'failure')} and "
+            f"{count(counts['planned'], 'planned outage')} in the period."
+        )
+    for finding in found.findings:
+        yield finding.text if finding.severity == "note" else f"Warning: {finding.text}"
+
+
+def understood(found: Inferred) -> list[str]:
+    return [*_tables(found), *_records(found.preview)]
+
+
+def unreadable_cells(reading: Reading) -> list[str]:
+    cells = reading.bad_cells[:_LINES_SHOWN]
+    lines = place_texts(cells) + ": the " + cells["field"] + " '" + cells["text"] + "'"
+    return [f"Unreadable cell, the outage still counts: {line}" for line in lines]

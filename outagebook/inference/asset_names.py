@@ -1,0 +1,57 @@
+"""Assets that share a name, and names that are one asset."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from outagebook.archive.look_alikes import look_alikes
+from outagebook.inference.evidence import Evidence, Hunch
+
+# What a station calls its own units: UNIT1, T-2, 01C1.
+_LOCAL_NAME = r"[^\W\d]{0,11}[ _#-]{0,2}\d{1,2}[^\W\d]?\d?|\w{1,4}"
+
+
+def _in_two_columns(evidence: Evidence) -> Iterator[Hunch]:
+    records, spellings = evidence.records, evidence.spellings("asset")
+    if [*map(len, spellings)] != [1]:
+        return
+    for name, header in evidence.headers.items():
+        if evidence.words.has(header, "station") and not evidence.words.has(header, "kind"):
+            pairs = pd.DataFrame({"asset": records["asset"], "at": records[name]}).dropna()
+            places = pairs.drop_duplicates()["asset"].astype("str").value_counts()
+            shared = places[places > 1].sort_index().sort_values(ascending=False, kind="stable")
+            if len(shared):
+                # A line has two ends, and either may report it.
+                local = shared.index.str.fullmatch(_LOCAL_NAME).mean() >= 0.5
+                is_line = "length_km" in records or shared.max() <= 2
+                yield evidence.hunch(
+                    "ask.asset",
+                    records[records["asset"].isin(shared.index)],
+                    evidence.column_setting("asset", [header, *spellings[0]]),
+                    bool(local and not is_line),
+                    names=len(shared),
+                    asset=spellings[0][0],
+                    example=shared.index[0],
+                    header=header,
+                )
+                return
+
+
+def _look_alikes(evidence: Evidence) -> Iterator[Hunch]:
+    records = evidence.records
+    if not evidence.options.merge_look_alikes and (usual := look_alikes(records["asset"])):
+        before, example = records["asset"].nunique(), min(usual)
+        yield evidence.hunch(
+            "ask.look_alikes",
+            records[records["asset"].isin(usual)],
+            {"merge_look_alikes": True},
+            names=len(usual),
+            example=example,
+            usual=usual[example],
+            before=before,
+            after=before - len(usual),
+        )
+
+
+def name_hunches(evidence: Evidence) -> list[Hunch]:
+    return [*_in_two_columns(evidence), *_look_alikes(evidence)]

@@ -1,0 +1,145 @@
+"""The setting `columns` for files whose headers the reader does not know by itself."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from outagebook.archive import vocabulary
+from outagebook.archive.options import FIELDS
+from outagebook.findings import Finding, note
+from outagebook.inference.named_columns import guess_named
+from outagebook.inference.profile import Column, shown_order
+from outagebook.inference.time_columns import Guess, guess_times
+from outagebook.inference.words import Vocabulary
+from outagebook.reading.cells.text import fold
+from outagebook.reading.containers.opening import open_file
+from outagebook.reading.headers import KEY_UNITS, Columns, Matched, match_headers
+from outagebook.reading.layout import Table, find_table
+from outagebook.reading.options import FileOptions
+from outagebook.reading.sheet import Sheet
+
+_SAMPLE_ROWS = 3000
+
+
+@dataclass
+class InferredColumns:
+    """For each key, its headers in each kind of table, and the reason for the first."""
+
+    choices: dict[str, list[list[str]]] = field(default_factory=dict)
+    reasons: dict[str, Finding] = field(default_factory=dict)
+
+    def add(self, key: str, guess: Guess) -> None:
+        self.reasons.setdefault(key, guess.reason)
+        known = self.choices.setdefault(key, [])
+        if guess.headers and guess.headers not in known:
+            known.append(guess.headers)
+
+
+def _any_table(sheet: Sheet) -> Table | None:
+    """The table under the row with the most words, whatever they are."""
+
+    def every_word(names: Sequence[str]) -> Matched:
+        return Matched(
+            {name: (at,) for at, name in enumerate(names) if re.search(r"[^\W\d]", name)}
+        )
+
+    return find_table(sheet, every_word, lambda matched: len(matched.positions) > 1)
+
+
+def _table_of(sheet: Sheet, given: Columns) -> Table | None:
+    def match(names: Sequence[str]) -> Matched:
+        return match_headers(names, vocabulary.OUTAGES, given)
+
+    return find_table(sheet, match, lambda matched: "start" in matched.positions) or _any_table(
+        sheet
+    )
+
+
+def _sample(sheet: Sheet, given: Columns) -> pa.Table | None:
+    """Rows from all over the sheet's table, under its headers."""
+    if (table := _table_of(sheet, given)) is None or not table.body.height:
+        return None
+    rows = np.unique(np.linspace(0, table.body.height - 1, _SAMPLE_ROWS).astype(int))
+    named = zip(table.names, table.body.columns, strict=True)
+    return pa.table({name: cells.take(rows) for name, cells in named if name})
+
+
+def samples_of(path: Path, shown: str, options: FileOptions) -> list[pa.Table]:
+    skipped = set(map(fold, options.skip_sheets))
+    sheets = [
+        s for s in open_file(path, shown, options.encoding).sheets if fold(s.name) not in skipped
+    ]
+    return [own for sheet in sheets if (own := _sample(sheet, options.columns)) is not None]
+
+
+def _columns(samples: Sequence[pa.Table], known: Iterable[str], words: Vocabulary) -> list[Column]:
+    share = max(_SAMPLE_ROWS // len(samples), 20)
+    samples = [s.take(np.arange(0, len(s), -(-len(s) // share))) for s in samples]
+    pooled = pa.concat_tables(samples).combine_chunks()
+    tables = np.repeat(np.arange(len(samples)), [len(sample) for sample in samples])
+    cells = {name: pooled[name].chunk(0) for name in pooled.column_names}
+    order, times = shown_order(list(cells.values())), set(known)
+
+    def names_a_time(name: str) -> bool:
+        measure = words.has(name, "duration", "minutes", "days", "customers", "id")
+        return name in times or (words.has(name, "moment") and not measure)
+
+    return [Column(name, own, tables, names_a_time(name), order) for name, own in cells.items()]
+
+
+def _guess(samples: Sequence[pa.Table], given: Columns, words: Vocabulary) -> dict[str, Guess]:
+    names = samples[0].column_names
+    matched = match_headers(names, vocabulary.OUTAGES, given)
+    known = {name: [names[at] for at in found] for name, found in matched.positions.items()}
+    columns = _columns(samples, [*known.get("start", ()), *known.get("end", ())], words)
+    if len(columns[0].cells) < 2:
+        return {}
+    fixed = {KEY_UNITS.get(key, (key,))[0] for key in given}
+    guesses = guess_times(columns, known, words)
+    if "start" not in known | guesses:
+        return {}
+    guesses = {k: guess for k, guess in guesses.items() if KEY_UNITS.get(k, (k,))[0] not in fixed}
+    used = known | {key: guess.headers for key, guess in guesses.items()}
+    taken = {header for headers in used.values() for header in headers}
+    free = [column for column in columns if column.header not in taken]
+    guesses |= guess_named(free, {*known, *fixed}, words)
+    for column in columns:
+        lone_id = known.get("id") == [column.header] and "id" not in fixed
+        is_rounded = "E+" in column.cells[0].as_py().upper()  # the reader says so itself
+        if lone_id and not is_rounded and column.different <= 1 < len(column.cells) / 4:
+            guesses["id"] = Guess([], note("inferred.dummy", header=column.header))
+    # A key that one kind of table needs named must name every kind's header.
+    by_reader = {name: Guess(headers, note("inferred.header")) for name, headers in known.items()}
+    return by_reader | guesses
+
+
+def has_start_and_length(sample: pa.Table, words: Vocabulary) -> bool:
+    """Whether a table is plainly one of outages, whatever else its headers would fit."""
+    keys = {FIELDS.get(key) for key in _guess([sample], {}, words)}
+    return "start" in keys and bool(keys & {"end", "duration_h"})
+
+
+def infer_columns(
+    samples: Iterable[pa.Table], given: Columns, words: Vocabulary
+) -> InferredColumns:
+    """What the reader would not find, or would mistake. `given` keys are the user's and stay."""
+    by_headers = defaultdict(list)
+    for sample in samples:
+        by_headers[tuple(sample.column_names)].append(sample)
+    found, needed = InferredColumns(), set()
+    for names, own in by_headers.items():
+        positions = match_headers(names, vocabulary.OUTAGES, given).positions
+        for key, guess in _guess(own, given, words).items():
+            found.add(key, guess)
+            if guess.headers != [names[at] for at in positions.get(key, ())]:
+                needed.add(key)
+    # A duration's unit is part of its key, so the reader's own find stands under the bare name.
+    if any(key.startswith("duration_") for key in needed):
+        needed.add("duration")
+    found.choices = {key: headers for key, headers in found.choices.items() if key in needed}
+    return found

@@ -1,0 +1,53 @@
+"""All that there is to ask of a settled archive."""
+
+from collections.abc import Iterator, Mapping
+from itertools import chain, islice
+
+import pandas as pd
+
+from outagebook.archive.options import ReadOptions
+from outagebook.checks.questions import open_doubts, question_id
+from outagebook.checks.settling import Settled
+from outagebook.findings import Finding
+from outagebook.inference.asset_names import name_hunches
+from outagebook.inference.evidence import Evidence, Hunch
+from outagebook.inference.joins_by_id import id_hunches, used_again_hunches
+from outagebook.inference.joins_by_time import time_hunches
+from outagebook.inference.marks import mark_findings, mark_hunches
+
+
+def _of_source(table: pd.DataFrame, source: str) -> pd.DataFrame:
+    own = table["source"] == source
+    return table if own.all() else table[own].reset_index(drop=True)
+
+
+def evidence_of(settled: Settled, sources: Mapping[str, ReadOptions]) -> Iterator[Evidence]:
+    gathered = settled.gathered
+    for name, options in sources.items():
+        if len(incidents := _of_source(settled.incidents, name)):
+            tables = [table for table in gathered.tables if table.source == name]
+            yield Evidence(name, options, _of_source(gathered.records, name), incidents, tables)
+
+
+def hunches_of(evidence: Evidence) -> list[Hunch]:
+    """In the order in which to act on them: a join rests on the rows and the names."""
+
+    def is_open(hunch: Hunch) -> bool:
+        return question_id(hunch.finding) not in evidence.options.answered_no
+
+    # Two ways to join the same rows would be asked at one price, so only the likeliest is.
+    joins = filter(is_open, chain(id_hunches(evidence), time_hunches(evidence)))
+    others = [*mark_hunches(evidence), *name_hunches(evidence), *used_again_hunches(evidence)]
+    return [*filter(is_open, others), *islice(joins, 1)]
+
+
+def doubts_of(settled: Settled, sources: Mapping[str, ReadOptions]) -> list[Finding]:
+    """The questions, not yet priced: the reader's, the archive's and those inferred here."""
+    gathered = settled.gathered
+    found = [*gathered.findings, *(f for table in gathered.tables for f in table.findings)]
+    found += [h.finding for own in evidence_of(settled, sources) for h in hunches_of(own)]
+    return open_doubts(found, sources)
+
+
+def remarks_of(settled: Settled, sources: Mapping[str, ReadOptions]) -> list[Finding]:
+    return [found for own in evidence_of(settled, sources) for found in mark_findings(own)]

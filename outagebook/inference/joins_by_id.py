@@ -1,0 +1,122 @@
+"""Rows that a shared id, read or unread, shows to be one outage."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from outagebook.archive.flags import Flag, has_flag
+from outagebook.archive.incidents import key_of, spans_s
+from outagebook.checks.questions import records_of
+from outagebook.inference.evidence import Evidence, Hunch, holds_times, incidents_setting
+from outagebook.inference.named_columns import names_an_outage
+from outagebook.inference.ties import Ties, in_other_file, ties_of
+from outagebook.reading.hashing import hash_values
+
+_WEEK_MIN = 7 * 24 * 60
+_CLOSE_S = 3600
+_MOST_ROWS = 300_000
+
+
+def thinned(table: pd.DataFrame, key: np.ndarray) -> tuple[pd.DataFrame, np.ndarray]:
+    """All the rows of some of the keys, where the table is too long to look at whole."""
+    if len(table) <= _MOST_ROWS:
+        return table, key
+    rows = np.flatnonzero((key >> np.uint64(8)) % np.uint64(len(table) // _MOST_ROWS + 1) == 0)
+    return (table.take(rows), key[rows]) if len(rows) else (table, key)
+
+
+def _look_time(evidence: Evidence, rows: pd.DataFrame, ties: Ties) -> str | None:
+    """The header of a time that differs between rows with one id and start, and no end."""
+    again = np.flatnonzero(ties.same_start)
+    unended = rows["duration_h"].isna().to_numpy()
+    if not len(again) or (unended[again] | unended[ties.earlier[again]]).mean() < 0.8:
+        return None
+    scores = {}
+    for name, header in evidence.headers.items():
+        if not evidence.words.has(header, "estimated") and holds_times(rows[name]):
+            cells = hash_values(rows[name])
+            differs = (cells[again] != cells[ties.earlier[again]]).mean()
+            scores[header] = (differs >= 0.8, evidence.words.has(header, "recorded"), differs)
+    best = max(scores, key=scores.__getitem__, default=None)
+    return best if best and scores[best][0] else None
+
+
+def _own_id(evidence: Evidence) -> Iterator[Hunch]:
+    table = evidence.incidents
+    rows = table[has_flag(table, Flag.ID_REPEATED)]
+    if rows.empty or any(rule.by == ("id",) for rule in evidence.options.incidents):
+        return
+    ties = ties_of(key_of(rows, ["id"]), *spans_s(rows))
+    near, close = ties.gap_s <= _WEEK_MIN * 60, ties.gap_s <= _CLOSE_S
+    used_again = (ties.repeats & ~near).sum()
+    if not near.any() or (used_again > near.sum() and 2 * ties.bound.sum() < near.sum()):
+        return
+    setting = evidence.joining_setting(["id"], _WEEK_MIN if used_again else None)
+    if not evidence.options.last_seen_by and (header := _look_time(evidence, rows, ties)):
+        looks = {**setting, "last_seen_by": header}
+        yield evidence.hunch("ask.looks", rows[near], looks, not used_again, header=header)
+    sure = close.sum() >= 0.8 * near.sum() and (
+        not used_again or ties.bound.sum() >= near.sum() / 2
+    )
+    yield evidence.hunch("ask.same_id", rows[near], setting, bool(sure))
+
+
+def _looks_like_codes(column: pd.Series) -> bool:
+    sample = column.dropna()[:200].astype("str")
+    return bool(sample.str.fullmatch(r"\S*\d\S*").mean() > 0.9)
+
+
+def _unread_id(evidence: Evidence, name: str, header: str) -> Hunch | None:
+    table, words = evidence.incidents, evidence.words
+    key = key_of(table, [header])
+    rows, own_key = thinned(table, key)
+    ties = ties_of(own_key, *spans_s(rows))
+    repeats, named = int(ties.repeats.sum()), names_an_outage(header, words)
+    tied = ties.bound | (ties.gap_s <= _CLOSE_S) if named else ties.bound
+    few = not named and (repeats < 0.02 * len(rows) or len(set(own_key[:1000].tolist())) < 2)
+    if not repeats or few or tied.sum() < 0.8 * repeats or holds_times(rows[name]):
+        return None
+    # Where only the day is known, whatever follows from the date would pass for an id.
+    undated = has_flag(rows, Flag.NO_TIME_OF_DAY).mean() > 0.5
+    coded = _looks_like_codes(rows[name])
+    if not named and (not coded or (own_key == 0).mean() > 0.5 or words.has(header, "customers")):
+        return None
+    across = in_other_file(rows, ties) & ties.same_start
+    has_ids = not has_flag(rows, Flag.MADE_ID).all()
+    if has_ids and 2 * across.sum() < repeats:
+        setting = evidence.joining_setting([header])
+    else:
+        setting = evidence.column_setting("id", [header]) | evidence.joining_setting(["id"])
+    sure = tied.sum() >= 0.95 * repeats and (named or not (undated or repeats < 2))
+    if words.has(header, "storm", "asset", "station", "region"):
+        sure = False
+    ties = ties if rows is table else ties_of(key, *spans_s(table))
+    return evidence.hunch(
+        "ask.id", table[ties.repeats], setting, bool(sure), header=header, topic=header
+    )
+
+
+def _unread_ids(evidence: Evidence) -> list[Hunch]:
+    found = [_unread_id(evidence, name, header) for name, header in evidence.headers.items()]
+    return sorted(filter(None, found), key=lambda h: (not h.sure, -records_of(h.finding)))
+
+
+def id_hunches(evidence: Evidence) -> Iterator[Hunch]:
+    """The likeliest first."""
+    yield from _own_id(evidence)
+    yield from _unread_ids(evidence)
+
+
+def used_again_hunches(evidence: Evidence) -> Iterator[Hunch]:
+    """Records that a rule with no `gap_min` joins although they lie weeks apart."""
+    records, rules = evidence.records, list(evidence.options.incidents)
+    for at, rule in enumerate(rules):
+        if rule.gap_s is None and len(evidence.incidents) < len(records):
+            ties = ties_of(key_of(records, rule.by), *spans_s(records))
+            far = ties.repeats & (ties.gap_s > _WEEK_MIN * 60)
+            if far.any():
+                limited = rule.model_copy(update={"gap_min": _WEEK_MIN})
+                setting = incidents_setting([*rules[:at], limited, *rules[at + 1 :]])
+                topic = " and ".join(rule.by)
+                yield evidence.hunch("ask.id_used_again", records[far], setting, topic=topic)

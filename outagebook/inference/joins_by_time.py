@@ -1,0 +1,142 @@
+"""Rows that no id joins, but that touch, overlap or begin together too often for chance."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from outagebook.archive.flags import Flag, has_flag
+from outagebook.archive.incidents import key_of, spans_s
+from outagebook.findings import Value
+from outagebook.inference.evidence import Evidence, Hunch, holds_times
+from outagebook.inference.joins_by_id import thinned
+from outagebook.inference.ties import Ties, in_other_file, ties_by_chance, ties_of
+from outagebook.reading.cells.clock import as_seconds
+from outagebook.reading.cells.dates import DAY_S
+from outagebook.reading.columns import is_labels
+
+_WORTH_ASKING = 0.02
+# Rows with ids of their own were meant as separate, so it takes more to doubt that.
+_DESPITE_IDS = 0.1
+
+
+def _keys(evidence: Evidence) -> list[str]:
+    """The columns that could name what is out: the asset, else any that repeats."""
+    table = evidence.incidents
+    if table["asset"].notna().any():
+        return ["asset"]
+    names = [name for name in ["region", "equipment", *evidence.headers] if name in table]
+    return [name for name in names if table[name].notna().any() and not holds_times(table[name])]
+
+
+def _setting(evidence: Evidence, name: str, gap_min: float) -> dict[str, Value]:
+    if name in evidence.headers and "asset" not in evidence.options.columns:
+        as_asset = evidence.column_setting("asset", [evidence.header(name)])
+        return as_asset | evidence.joining_setting(["asset"], gap_min)
+    return evidence.joining_setting([evidence.headers.get(name, name)], gap_min)
+
+
+def _at_midnight(rows: pd.DataFrame, ties: Ties) -> np.ndarray:
+    of_day_s = as_seconds(rows["start_local"]) % DAY_S
+    return ties.adjoins & (of_day_s <= 60) & ~has_flag(rows, Flag.NO_TIME_OF_DAY).to_numpy()
+
+
+def _kind_of_tie(rows: pd.DataFrame, key: np.ndarray, is_asset: bool) -> tuple[str, bool] | None:
+    """The code of the question that these ties raise, and whether its answer is plain."""
+    start_s, end_s = spans_s(rows)
+    ties, size = ties_of(key, start_s, end_s), len(rows)
+    joins, bound = (ties.overlaps | ties.adjoins).sum(), ties.bound.sum()
+    if not joins:
+        return None
+    of_day_s = as_seconds(rows["start_local"]) % DAY_S
+    within_days = (of_day_s + end_s - start_s <= DAY_S + 3600).mean() >= 0.95
+    if (cuts := _at_midnight(rows, ties).sum()) and within_days and cuts >= joins / 4:
+        return "ask.midnight", bool(cuts >= joins / 2 or bound >= 0.8 * joins)
+    chance = ties_by_chance(key, start_s, end_s)
+    few_keys = len(np.unique(key)) <= 3 and is_asset and (of_day_s % 3600 > 0).mean() > 0.2
+    beyond = bound - (0 if few_keys else 2 * chance.bound.sum())
+    has_ids = not has_flag(rows, Flag.MADE_ID).all()
+    if (in_other_file(rows, ties) & ties.same_start).sum() >= 0.8 * joins and not has_ids:
+        return ("ask.exports", False) if is_asset or beyond > 0 else None
+    if not is_asset:  # in a storm, many outages of one place begin together
+        beyond = ties.adjoins.sum() - 2 * chance.adjoins.sum()
+    if beyond > size * (_DESPITE_IDS if has_ids else _WORTH_ASKING):
+        timed = not has_flag(rows, Flag.NO_TIME_OF_DAY).any()
+        plain = beyond >= max(size * _DESPITE_IDS, 2) and bound >= joins / 2
+        return "ask.touching", bool(plain and timed and not has_ids)
+    overlapping = joins - 2 * chance.overlaps.sum() > max(size * _WORTH_ASKING, 1)
+    return ("ask.touching", False) if overlapping and is_asset and not has_ids else None
+
+
+def _touching(evidence: Evidence, name: str) -> tuple[float, Hunch] | None:
+    table, header = evidence.incidents, evidence.header(name)
+    key = key_of(table, [evidence.headers.get(name, name)])
+    if not (kind := _kind_of_tie(*thinned(table, key), name == "asset")):
+        return None
+    (code, sure), ties = kind, ties_of(key, *spans_s(table))
+    short_of_midnight = _at_midnight(table, ties) & (ties.gap_s > 0)
+    gap_min = 1 if 3 * short_of_midnight.sum() > ties.adjoins.sum() else 0
+    setting, joined = _setting(evidence, name, gap_min), ties.gap_s <= 60 * gap_min
+    starts = evidence.spellings("start")
+    if code == "ask.exports" and len(starts) == 1 and header != "asset":
+        setting = evidence.column_setting("id", [header, *starts[0]])
+    shown = _at_midnight(table, ties) if code == "ask.midnight" else joined
+    # The asset's own column has every true tie and the fewest accidental ones.
+    merit = ties.bound.sum() - (joined & ~ties.bound).sum() + len(np.unique(key)) / (len(key) + 1)
+    return merit, evidence.hunch(code, table[shown], setting, sure, header=header)
+
+
+def _readings(evidence: Evidence, name: str) -> tuple[float, Hunch] | None:
+    """A meter of outages is read at a fixed step, and gives a row each time that one is on."""
+    table = evidence.incidents
+    key = key_of(table, [evidence.headers.get(name, name)])
+    ties = ties_of(key, *spans_s(table))
+    gaps_s, counts = np.unique(ties.gap_s[ties.repeats & (ties.gap_s > 0)], return_counts=True)
+    if not len(gaps_s) or gaps_s[counts.argmax()] > DAY_S or counts.max() < max(len(key) / 3, 2):
+        return None
+    step_s = float(gaps_s[counts.argmax()])
+    setting = _setting(evidence, name, -(-step_s // 60))
+    about: dict[str, Value] = {"header": evidence.header(name), "step_min": step_s / 60}
+    hunch = evidence.hunch("ask.readings", table[ties.gap_s == step_s], setting, False, **about)
+    return counts.max() - ties.same_start.sum(), hunch
+
+
+def _shared_by_chance(start_s: np.ndarray) -> float:
+    """The share of starts that would repeat another's, if they fell evenly on the clock's steps."""
+    step_s = next(step for step in (DAY_S, 3600, 900, 60, 1) if (start_s % step == 0).mean() > 0.5)
+    per_step = len(start_s) / ((start_s[-1] - start_s[0]) / step_s + 1)
+    return 1 - (1 - np.exp(-per_step)) / per_step
+
+
+def _same_start(evidence: Evidence) -> Iterator[Hunch]:
+    table = evidence.incidents
+    start_s, end_s = spans_s(table)
+    again = np.r_[False, start_s[1:] == start_s[:-1]]
+    whole = pd.DataFrame({"start": start_s, "end": end_s}).duplicated().to_numpy() & (
+        end_s > start_s
+    )
+    chance = 2 * _shared_by_chance(as_seconds(table["start_local"]))
+    if again.sum() < 2 or (again.mean() - chance < 0.1 and whole.mean() - chance < 0.05):
+        return
+    alike, at = [], np.flatnonzero(whole if whole.mean() - chance >= 0.05 else again)
+    for name in [n for n in ["cause", *evidence.headers] if is_labels(table[n])]:
+        codes = table[name].cat.codes.to_numpy()
+        if (codes[at] == codes[at - 1]).mean() >= 0.9 and len(set(codes.tolist())) > 1:
+            alike.append(evidence.header(name))
+    yield evidence.hunch(
+        "ask.same_start", table[again], evidence.joining_setting([*alike[:2], "start"])
+    )
+
+
+def time_hunches(evidence: Evidence) -> Iterator[Hunch]:
+    """The likeliest first."""
+    table, rules = evidence.incidents, evidence.options.incidents
+    if any(rule.gap_s is not None and rule.by != ("id",) for rule in rules):
+        return
+    keys, has_lengths = _keys(evidence), bool(table["duration_h"].notna().any())
+    found = [_touching(evidence, name) for name in keys or ["source"]]
+    if not has_lengths:
+        found += [_readings(evidence, name) for name in keys]
+    yield from (hunch for _, hunch in sorted(filter(None, found), key=lambda pair: -pair[0]))
+    if keys != ["asset"] and not rules:
+        yield from _same_start(evidence)

@@ -1,0 +1,91 @@
+"""Which columns hold the id, the asset, the cause and the like: by the words of their headers."""
+
+from collections.abc import Callable, Collection, Sequence
+
+import numpy as np
+
+from outagebook.findings import note
+from outagebook.inference.profile import Column, Holds, has_many_words
+from outagebook.inference.time_columns import Guess
+from outagebook.inference.words import Vocabulary
+
+_HIGHEST_KV = 1200
+
+
+def names_an_outage(header: str, words: Vocabulary) -> bool:
+    """Like `Ticket No` or `NumOrdemInterrupcao`, and not like `Feeder ID` or `Event type code`."""
+    other = ("asset", "station", "cause", "kind", "status", "customers", "region", "storm")
+    if words.has(header, *other, "how_many") and not words.is_only(header, "id", "outage"):
+        return False
+    return words.is_only(header, "id", "outage") or (
+        words.has(header, "id") and words.has(header, "outage")
+    )
+
+
+def _id(column: Column, words: Vocabulary) -> float:
+    short = not any(map(has_many_words, column.cells[:50].to_pylist()))
+    varied = column.different > column.filled.sum() / 4 and column.filled.mean() > 0.9
+    counts = column.holds == Holds.NUMBERS and not words.has(column.header, "id")
+    if not (names_an_outage(column.header, words) and short and varied) or counts:
+        return 0
+    coded = np.mean([any(map(str.isdigit, cell)) for cell in column.cells[:50].to_pylist()]) > 0.8
+    return 1 + words.has(column.header, "outage") if coded else 0
+
+
+def _asset(column: Column, words: Vocabulary) -> float:
+    header = column.header
+    measures = ("kind", "status", "cause", "customers", "voltage", "how_many", "duration")
+    is_code = column.holds == Holds.NUMBERS and (
+        words.has(header, "id") or words.is_only(header, "asset")
+    )
+    if words.has(header, *measures) or not (column.holds == Holds.TEXT or is_code):
+        return 0
+    if words.has(header, "asset"):
+        return 2 + words.is_only(header, "asset", "id", "outage") + column.filled.mean()
+    return column.filled.mean() if words.is_only(header, "station", "id") else 0
+
+
+def _cause(column: Column, words: Vocabulary) -> float:
+    if not words.has(column.header, "cause") or column.holds != Holds.TEXT:
+        return 0
+    return 1 + words.is_only(column.header, "cause", "outage") + (column.different <= 100)
+
+
+def _customers(column: Column, words: Vocabulary) -> float:
+    header, counts = column.header, column.numbers[~np.isnan(column.numbers)]
+    other = words.has(header, "not_affected", "minutes", "hours", "duration", "region")
+    whole = column.holds == Holds.NUMBERS and (counts % 1 == 0).all()
+    return float(words.has(header, "customers") and whole and not other)
+
+
+def _voltage(column: Column, words: Vocabulary) -> float:
+    in_kv = column.holds == Holds.NUMBERS and np.nanmax(column.numbers) <= _HIGHEST_KV
+    return float(words.has(column.header, "voltage") and in_kv)
+
+
+def _region(column: Column, words: Vocabulary) -> float:
+    few = column.holds == Holds.TEXT and column.different <= 200
+    return float(few and words.is_only(column.header, "region"))
+
+
+_FITNESS: dict[str, Callable[[Column, Vocabulary], float]] = {
+    "id": _id,
+    "cause": _cause,
+    "customers": _customers,
+    "voltage_kv": _voltage,
+    "asset": _asset,
+    "region": _region,
+}
+
+
+def guess_named(
+    free: Sequence[Column], known: Collection[str], words: Vocabulary
+) -> dict[str, Guess]:
+    """Among the `free` columns, the best one for each field that is not `known`."""
+    guesses, free = {}, [column for column in free if column.holds != Holds.NOTHING]
+    for field, fitness in _FITNESS.items():
+        scores = [0 if field in known else fitness(column, words) for column in free]
+        if max(scores, default=0) > 0:
+            best = free.pop(scores.index(max(scores)))
+            guesses[field] = Guess([best.header], note("inferred.header"))
+    return guesses

@@ -1,0 +1,100 @@
+"""What each column of a table holds, judged on a sample of its rows."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from outagebook.reading.cells.dates import DateScan, UnsettledOrder, scan_dates, settle_order
+from outagebook.reading.cells.numbers import AmbiguousNumber, Notation, parse_numbers
+from outagebook.reading.cells.text import STILL_OPEN, UNKNOWN, says
+
+_MOSTLY = 0.7
+
+
+class Holds(Enum):
+    NOTHING = auto()
+    MOMENTS = auto()  # dates with times of day
+    DATES = auto()
+    CLOCKS = auto()
+    NUMBERS = auto()
+    TEXT = auto()
+
+
+def _scanned(cells: pa.Array, day_first: bool | None) -> DateScan:
+    scan = scan_dates(cells)
+    try:
+        settle_order([scan], None, day_first is not False)
+    except UnsettledOrder:  # the reader will say so; either order shows what the column is
+        settle_order([scan], True)
+    return scan
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """`tables` numbers the table that each cell comes from."""
+
+    header: str
+    cells: pa.Array
+    tables: np.ndarray
+    names_a_time: bool = False
+    day_first: bool | None = None
+
+    @cached_property
+    def filled(self) -> np.ndarray:
+        return ~(says(self.cells, UNKNOWN) | says(self.cells, STILL_OPEN))
+
+    @cached_property
+    def different(self) -> int:
+        return len(pc.unique(self.cells.filter(self.filled)))
+
+    @cached_property
+    def times(self) -> DateScan:
+        return _scanned(self.cells, self.day_first)
+
+    @cached_property
+    def numbers(self) -> np.ndarray:
+        for notation in (Notation(), Notation(decimal=",")):
+            try:
+                return parse_numbers(self.cells, notation)[0]
+            except AmbiguousNumber:
+                continue
+        return np.full(len(self.cells), np.nan)
+
+    def _mostly(self, values: np.ndarray) -> bool:
+        return bool((~np.isnan(values))[self.filled].mean() >= _MOSTLY)
+
+    @cached_property
+    def holds(self) -> Holds:
+        if not self.filled.any():
+            return Holds.NOTHING
+        is_number = self._mostly(self.numbers)
+        # Many an id or a count reads as a spreadsheet's date, or as a time like 1430.
+        if is_number and not (self.names_a_time or self._are_epoch_times()):
+            return Holds.NUMBERS
+        if self._mostly(self.times.date_s):
+            return Holds.MOMENTS if (self.times.clock_s > 0).any() else Holds.DATES
+        if self._mostly(self.times.clock_s):
+            return Holds.CLOCKS
+        return Holds.NUMBERS if is_number else Holds.TEXT
+
+    def _are_epoch_times(self) -> bool:
+        """Milliseconds since 1970, from 1995 to 2040."""
+        return bool(7.9e11 < np.nanmin(self.numbers) <= np.nanmax(self.numbers) < 2.2e12)
+
+
+def has_many_words(text: str) -> bool:
+    return len(re.findall(r"[^\W\d]{2,}", text)) > 6
+
+
+def shown_order(columns: Sequence[pa.Array]) -> bool | None:
+    """Whether the day comes first, if any column shows it."""
+    try:
+        return settle_order([scan_dates(cells) for cells in columns], None, True)
+    except UnsettledOrder:
+        return None

@@ -1,0 +1,61 @@
+"""How each row stands in time to the row before it that has the same key."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from outagebook.archive.incidents import reach_before
+
+_SLACK_S = 60  # 23:59 is followed by 00:00
+
+
+@dataclass(frozen=True)
+class Ties:
+    """Each array has a value for each row; `earlier` is -1 for the first row of a key."""
+
+    earlier: np.ndarray
+    gap_s: np.ndarray  # from the latest end before it; negative within it, infinite for the first
+    same_start: np.ndarray
+    adjoins: np.ndarray  # begins as an earlier row that has a length ends
+
+    @property
+    def repeats(self) -> np.ndarray:
+        return self.earlier >= 0
+
+    @property
+    def overlaps(self) -> np.ndarray:
+        return self.gap_s <= 0
+
+    @property
+    def bound(self) -> np.ndarray:
+        """Tied more closely than two separate outages are by chance."""
+        return self.same_start | self.adjoins
+
+
+def ties_of(key: np.ndarray, start_s: np.ndarray, end_s: np.ndarray) -> Ties:
+    """Needs time order. Rows with the key 0 are tied to none."""
+    codes = pd.factorize(key)[0]
+    order = np.argsort(codes, kind="stable")
+    codes, starts, ends = codes[order], start_s[order], end_s[order]
+    follows = np.r_[False, codes[1:] == codes[:-1]] & (key[order] != 0)
+    gap_s = np.where(follows, starts - reach_before(codes, ends), np.inf)
+    after_s = starts - np.roll(ends, 1)
+    meets = ((gap_s >= 0) & (gap_s <= _SLACK_S)) | ((after_s >= 0) & (after_s <= _SLACK_S))
+    back = np.argsort(order)
+    return Ties(
+        np.where(follows, np.roll(order, 1), -1)[back],
+        gap_s[back],
+        (follows & (starts == np.roll(starts, 1)))[back],
+        (follows & meets & np.roll(ends > starts, 1))[back],
+    )
+
+
+def ties_by_chance(key: np.ndarray, start_s: np.ndarray, end_s: np.ndarray) -> Ties:
+    """The ties with the keys dealt out anew: what storms and coarse clocks alone would give."""
+    return ties_of(np.random.default_rng(0).permutation(key), start_s, end_s)
+
+
+def in_other_file(table: pd.DataFrame, ties: Ties) -> np.ndarray:
+    file = table["file"].cat.codes.to_numpy()
+    return ties.repeats & (file != file[ties.earlier])

@@ -1,0 +1,36 @@
+# French. The keys are explained by en.yaml.
+start: debut*, *debut, deb, depuis, survenue, declenchement, apparition
+end: fin, jusqu*, retabli*, remise, reprise, cloture, realimentation
+estimated: estime*, prevu*, prevision*
+actual: reel*, effecti*
+recorded: mise a jour, maj, modifi*, publication
+reported: signal*, creation, declaration
+commissioning: mise en service
+moment: date*, heure, horodat*, jour
+duration: duree*
+seconds: secondes
+minutes: mn
+hours: heures
+days: jours
+id: numero, identifiant
+outage: coupure*, panne*, incident*, evenement*, interruption*, indisponibilite*
+asset: ouvrage, ligne, depart, liaison, equipement, tranche, unite, groupe, transformateur
+station: poste, centrale
+cause: cause*, motif*, origine
+kind: type, nature, categorie
+status: statut, etat
+customers: client*, usagers, foyers, abonnes
+not_affected: desservis
+how_many: nombre d, nombre de, nb
+voltage: tension
+region: region, departement, commune, secteur
+filler: de, du, des, d, l, la, le, nom, libelle, pour
+planned: planifie*, programme, programmee*, programmes, prevu*
+unplanned: fortuit*, imprevu*, force, forcee*, incident, panne, urgence, accidentel*
+negation: non, pas
+maintenance: travaux, entretien, preventi*
+cancelled: annule*, rejete*, refuse*, supprime*, retire, retiree, doublon
+pending: demande, demandee, reporte, reportee
+restored: retabli*, realimente*
+"yes": oui, o, vrai
+"no": non, faux

@@ -1,0 +1,31 @@
+# Portuguese. The keys are explained by en.yaml.
+start: inicio*, *inicio, comeco, desligamento, abertura
+end: fim, *fim, termino, ate, restabelec*, religamento, normalizacao, conclusao, retorno, reposicao
+estimated: previs*, estimad*
+recorded: atualiz*, geracao, alteracao, publicacao
+reported: reclamacao, cadastro, criacao
+commissioning: entrada em operacao, instalacao
+moment: data*, dat, dt, din, dth, hora, horario
+duration: duracao*, tempo
+id: ide, numero, codigo, protocolo
+outage: interrupcao, interrupcoes, ocorrencia*, evento, ordem, desligamento, perturbacao, falha
+asset: ativo, linha, alimentador*, circuito, equipamento, unidade geradora
+station: subestacao, usina
+cause: causa*, motivo, fato gerador
+kind: tipo*, natureza, classificacao
+status: situacao, estado
+customers: consumidor*, clientes, uc, ucs
+not_affected: conjunto, ide, dsc
+how_many: quantidade, qtd, qtde
+voltage: tensao
+region: regiao, regional, municipio, conjunto, concelho
+filler: da, do, das, dos, em, dsc, nom, nome, descricao, servico*
+planned: programad*, planejad*, agendad*, previst*
+unplanned: forcad*, emergencia*, acidental, intempestiv*, urgencia
+negation: nao, sem
+maintenance: manutencao, preventiv*, obras
+cancelled: cancelad*, indeferid*, rejeitad*, anulad*, improcedente, nao executad*
+pending: solicitad*, adiad*
+restored: restabelecid*, religad*, religamento
+"yes": sim, verdadeiro
+"no": nao

@@ -1,0 +1,90 @@
+"""The vocabulary: which words in a header or a cell point to which meaning."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from functools import cache, lru_cache
+from pathlib import Path
+
+from outagebook.errors import InputError, did_you_mean
+from outagebook.strict import read_yaml
+
+FOLDER = Path(__file__).with_name("vocabulary")
+
+
+def _without_accents(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+
+
+@lru_cache(maxsize=4096)
+def plain_words(text: str) -> str:
+    """Lower-case words without accents; digits stand apart, as a footnote's mark would."""
+    text = _without_accents(re.sub(r"[#№]|\b[Nn]\.?[°º]", " no ", text[:300]))
+    text = re.sub(r"(?<=[a-zа-я])(?=[A-ZА-Я])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text)
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", text.casefold()))
+
+
+def read_vocabulary(path: Path) -> dict[str, list[str]]:
+    """A vocabulary file: under each key, words separated by commas, or a list of them."""
+    return {
+        key: [
+            word.strip() for word in ",".join(map(str, _listed(words))).split(",") if word.strip()
+        ]
+        for key, words in read_yaml(path).items()
+    }
+
+
+def _listed(words: object) -> list[object]:
+    return words if isinstance(words, list) else [words or ""]
+
+
+@cache
+def _built_in() -> dict[str, list[str]]:
+    files = [read_vocabulary(path) for path in sorted(FOLDER.glob("*.yaml"))]
+    keys = dict.fromkeys(key for file in files for key in file)
+    return {key: [word for file in files for word in file.get(key, [])] for key in keys}
+
+
+class Vocabulary:
+    """The built-in words of all the languages, with a user's own."""
+
+    def __init__(self, own: Mapping[str, Sequence[str]]) -> None:
+        known = _built_in()
+        for key in own.keys() - known.keys():
+            hint = did_you_mean(key, known) or f" The keys are: {', '.join(known)}."
+            raise InputError(f"words: '{key}' is not a key of the vocabulary.{hint}")
+        self._patterns = {
+            key: "|".join(map(self._pattern, [*words, *own.get(key, ())]))
+            for key, words in known.items()
+        }
+
+    @staticmethod
+    def _pattern(phrase: str) -> str:
+        return r"\w*".join(re.escape(plain_words(part.lower())) for part in phrase.split("*"))
+
+    def _any(self, keys: Sequence[str]) -> str:
+        return f"(?:{'|'.join(self._patterns[key] for key in keys)})"
+
+    def has(self, text: str, *keys: str) -> bool:
+        """Whether the text holds a word of any of these keys."""
+        return bool(re.search(rf"\b{self._any(keys)}\b", plain_words(text)))
+
+    def begins(self, text: str, *keys: str) -> bool:
+        return bool(re.match(rf"(?:\d+ )?{self._any(keys)}\b", plain_words(text)))
+
+    def is_only(self, text: str, *keys: str) -> bool:
+        """Whether the text has such a word, and nothing else but fillers and numbers."""
+        word = self._any([*keys, "filler"])
+        rest = re.sub(rf"\b(?:{word}|\d+)\b", "", plain_words(text))
+        return self.has(text, *keys) and not rest.strip()
+
+    def denies(self, text: str, key: str) -> bool:
+        """Whether such a word stands right after a negation."""
+        denial = rf"\b{self._any(['negation'])} {self._any([key])}\b"
+        return bool(re.search(denial, plain_words(text)))
+
+    def says_unplanned(self, text: str) -> bool:
+        return self.has(text, "unplanned") or self.denies(text, "planned")
+
+    def says_planned(self, text: str) -> bool:
+        return self.has(text, "planned") and not self.says_unplanned(text)

@@ -1,0 +1,63 @@
+"""Questions, and the reasons for what `init` inferred.
+
+A question's first sentence says what was seen, and is `init`'s reason where it is sure.
+"""
+
+_ROWS = "{records:count row}"
+_HAVE = _ROWS + " {records:pick has|have}"
+_BEGIN = _ROWS + " {records:pick begins|begin}"
+_SAYS = "In " + _ROWS + ", '{header}' says {values:quoted 3}."
+_ONE = " Are such rows the parts of one outage?"
+
+SENTENCES = {
+    "price.fall": "Failures would fall from {now:,} to {then:,}.",
+    "price.rise": "Failures would rise from {now:,} to {then:,}.",
+    "price.same": "Failures would stay at {now:,}.",
+    "ask.planned": _SAYS + " Are those outages planned?",
+    "ask.cancelled": _SAYS + " Should they be left out, as outages that did not happen?",
+    "ask.restorations": _SAYS + " Do they only tell of the end of an outage that has its own row?",
+    "ask.all_planned": "The name, title or headers of {names:some 3} speak of planned outages, but "
+    "no row of {records:,} is marked so. Are they all planned?",
+    "ask.same_id": "The ids repeat: " + _HAVE + " the id of an earlier row close in time." + _ONE,
+    "ask.id_used_again": "In {records:count row}, the {topic} of an outage comes back over a week "
+    "after it ended. Are those separate outages?",
+    "ask.ids_used_again": "For {records:count row}, a later file has the same id with a start over "
+    "two days away, which was taken as a correction. Are those separate outages?",
+    "ask.id": "In {records:count row}, '{header}' is that of another row with the same or an "
+    "adjoining time. Is it the outage's id?",
+    "ask.looks": _HAVE + " the id of another with no end and a different '{header}', like looks "
+    "at a live feed. Does the latest look at each outage replace the earlier ones?",
+    "ask.exports": _HAVE + " the '{header}' and the start of a row in another file. Does the later "
+    "file tell of the same outage again?",
+    "ask.midnight": _BEGIN + " at the midnight at which a row of the same '{header}' ends." + _ONE,
+    "ask.touching": _BEGIN + " during or at the end of an earlier row of the same '{header}', far "
+    "more than chance would give." + _ONE,
+    "ask.readings": _HAVE + " no length and a row of the same '{header}' {step_min:g} min before, "
+    "like regular readings. Is each unbroken run of them one outage?",
+    "ask.same_start": _BEGIN + " together with another, and no column names an asset, as when "
+    "each place has its own row." + _ONE,
+    "ask.equal_rows": _HAVE + " no id and the same cells as another row, with too little in them "
+    "to be sure that they are repeats. Are they separate outages?",
+    "ask.asset": "In '{asset}', {names:count name} (like '{example}') {names:pick stands|stand} "
+    "under more than one '{header}'. Is an asset named by both columns?",
+    "ask.look_alikes": "Among the assets, {names:count name} {names:pick looks|look} like another, "
+    "such as '{example}' and '{usual}'. Are they the same, so that there are {after:,} assets and "
+    "not {before:,}?",
+    "ask.still_out": "{records:count failure} {records:pick has|have} been open far longer than "
+    "the longest closed one lasted ({longest_h:,.1f} h), so the length is taken as unknown. "
+    "{records:pick Is it|Are they} really still out?",
+    "ask.length": "No end or duration is read, but '{header}' looks like the {topic}. Is it?",
+    "planned_unknown": "Nothing in the source {source} marks planned outages, so any that it has "
+    "count as failures. If it holds none or only those, set `planned: none` or `planned: all`.",
+    "doubtful_rows.planned_in_text": "In {records:count row} the free text of '{header}' mentions "
+    "planned work ({values:quoted 2}). They count as failures; those that are planned go under "
+    "`planned_when`.",
+    "doubtful_rows.totals": "'{header}' looks like a count of outages ({total:,} in "
+    "{records:count row}), but each row counts as one. Give a file with a row for each outage.",
+    "inferred.header": "by its header",
+    "inferred.follows": "it follows the start in {share:.0%} of the rows",
+    "inferred.precedes": "it is followed by the end in {share:.0%} of the rows",
+    "inferred.only_time": "it holds the earliest times",
+    "inferred.difference": "it equals the end minus the start",
+    "inferred.dummy": "'{header}' holds one value, or none",
+}

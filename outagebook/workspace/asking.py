@@ -1,0 +1,84 @@
+"""A workspace's open questions, each priced by counting the failures under its setting."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from outagebook.archive.gathering import Gathered
+from outagebook.archive.options import FIELDS
+from outagebook.checks import expectations, rules
+from outagebook.checks.questions import Question, Setting, open_doubts, priced, with_setting
+from outagebook.checks.rules import Rule
+from outagebook.checks.screening import judge_plainly, screen, valid_only
+from outagebook.checks.settling import Settled
+from outagebook.errors import InputError
+from outagebook.findings import Finding
+from outagebook.inference.columns import infer_columns, samples_of
+from outagebook.inference.hunches import doubts_of, evidence_of
+from outagebook.workspace.folders import Workspace
+from outagebook.workspace.parsed import source_files
+from outagebook.workspace.resolved import stage_settings
+from outagebook.workspace.settings import Settings
+from outagebook.workspace.validating import gather, record_rules, settle_archive, source_options
+
+log = logging.getLogger(__name__)
+
+
+def _judge(frame: pd.DataFrame, checks: Sequence[Rule]) -> list[np.ndarray]:
+    """Great Expectations takes seconds to import, and only a user's own rules need it."""
+    judge = judge_plainly if set(checks) <= set(rules.BUILT_IN) else expectations.judge
+    return judge(frame, checks)
+
+
+def settle_past_gate(workspace: Workspace, settings: Settings, gathered: Gathered) -> Settled:
+    """The archive whatever the gate would say, as an answer may be what lets it pass."""
+    checks = [rule for rule in record_rules(settings) if rule.severity == "set_aside"]
+    return settle_archive(settings, valid_only(gathered, screen(gathered.records, checks, _judge)))
+
+
+def _unread_lengths(
+    workspace: Workspace, settings: Settings, settled: Settled
+) -> Iterator[Finding]:
+    """An end or a duration that `init` would find, in a source that is read with neither."""
+    for evidence in evidence_of(settled, source_options(settings)):
+        records, options = evidence.records, evidence.options
+        if records["duration_h"].notna().any() or not any(t.unused for t in evidence.tables):
+            continue
+        file = source_files(workspace, evidence.source)[-1]
+        samples = samples_of(file.path(workspace), file.name, options)
+        found = infer_columns(samples, options.columns, evidence.words).choices
+        for key, choices in found.items():
+            if FIELDS.get(key) in {"end", "duration_h"} and choices:
+                setting = evidence.column_setting(key, choices[0])
+                about = {"header": " + ".join(choices[0]), "topic": key.partition("_")[0]}
+                yield evidence.hunch("ask.length", records, setting, False, **about).finding
+                break
+
+
+def open_questions(workspace: Workspace, settings: Settings, settled: Settled) -> list[Question]:
+    sources = source_options(settings)
+
+    def recount(name: str, setting: Setting) -> int | None:
+        log.info("pricing a question on %s", name)
+        changed = [with_setting(s, setting) if s.name == name else s for s in settings.sources]
+        trial = settings.model_copy(update={"sources": tuple(changed)})
+        read_anew = {s.name for s in changed if s.reading_key != sources[s.name].reading_key}
+        # A yes that changes the ids leaves corrections to be quoted anew; it still has a price.
+        for corrected in (True, False):
+            with suppress(InputError):
+                gathered = gather(workspace, trial, read_anew, corrected)
+                return settle_past_gate(workspace, trial, gathered).failures
+        return None
+
+    lengths = open_doubts(_unread_lengths(workspace, settings, settled), sources)
+    return priced(doubts_of(settled, sources) + lengths, settled.failures, recount)
+
+
+def current_questions(workspace: Workspace) -> list[Question]:
+    """The questions of the files as last read, under the settings as last resolved."""
+    settings = stage_settings(workspace, "validate")
+    settled = settle_past_gate(workspace, settings, gather(workspace, settings))
+    return open_questions(workspace, settings, settled)

@@ -63,6 +63,15 @@ def _memberships(records: pd.DataFrame, edition: Edition, sign: int, change: str
     return pd.concat(groups)
 
 
+def _regrouped(lines: pd.DataFrame, other: Edition, change: str) -> pd.DataFrame:
+    """Failures that the `other` version lacks only because it has their rows as later parts."""
+    if lines.empty or not other.joins_records:
+        return lines
+    parts = text_table(other.parts_of(other.incidents), ["source", "id"])
+    there = pd.MultiIndex.from_frame(lines[["source", "id"]]).isin(pd.MultiIndex.from_frame(parts))
+    return lines.assign(change=lines["change"].mask(there, change))
+
+
 def _record_parts(changes: RecordChanges, old: Edition, new: Edition) -> pd.DataFrame:
     changed = pd.concat(
         [
@@ -72,8 +81,9 @@ def _record_parts(changes: RecordChanges, old: Edition, new: Edition) -> pd.Data
     )
     # A record that counts in the same place before and after moves nothing there.
     moved = changed.drop_duplicates(["pair", "group", "year"], keep=False)
-    gone = _memberships(changes.removed, old, -1, "removed")
-    return pd.concat([_memberships(changes.added, new, 1, "added"), gone, moved])
+    gone = _regrouped(_memberships(changes.removed, old, -1, "removed"), new, "joined to another")
+    come = _regrouped(_memberships(changes.added, new, 1, "added"), old, "parted from another")
+    return pd.concat([come, gone, moved])
 
 
 def _exposure_parts(row: _Year, old: Edition, new: Edition) -> pd.DataFrame:

@@ -18,6 +18,9 @@ from outagebook.findings import Value
 from outagebook.report.comparison import AssetChange, Changes, FileChange, Move, Row
 from outagebook.workspace.tables import as_rows
 
+# An empty list that gains items shows as those items.
+_NO_CHANGE: list[list[Value]] = [[[], None], [None, []]]
+
 
 def _leaves(value: Any, prefix: str = "") -> Iterator[tuple[str, Value]]:
     if isinstance(value, list) and value and isinstance(value[0], dict):
@@ -35,6 +38,7 @@ def _changed_leaves(old: object, new: object) -> list[tuple[str, Move]]:
         (name, Move(old=before.get(name), new=after.get(name)))
         for name in before | after
         if before.get(name) != after.get(name)
+        and [before.get(name), after.get(name)] not in _NO_CHANGE
     ]
 
 

@@ -51,7 +51,7 @@ def publish_result(workspace: Workspace, result: Result) -> None:
     _show(
         root,
         "headline",
-        [about],
+        [about, *(mark.sentence for mark in version.marks)],
         [Table("Headline figures", ["Question", "Answer", "Detail"], answers)],
     )
     asked = [row["question"] for row in manifest.get("questions", [])]
@@ -67,9 +67,7 @@ def publish_result(workspace: Workspace, result: Result) -> None:
         tables = change_tables(read_json(told), _ROWS_SHOWN) if told.exists() else []
         _show(root, "what-changed", [manifest["changes"]], tables)
     else:
-        _show(
-            root, "what-changed", [f"Nothing changed: {version.name} is still the latest version."]
-        )
+        _show(root, "what-changed", [result.unchanged])
     link = report_url(workspace, version.name)
     create_link_artifact(link, f"Open the report {version.title}", f"{slug(root)}-report", about)
 

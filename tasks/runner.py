@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Protocol
 
+from outagebook.audit.publication import version_of_last_run
 from outagebook.tasks.stage import Request, requested_settings, run_stage
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.history import record_version
 from outagebook.workspace.pipeline import Status, open_pipeline
-from outagebook.workspace.versions import Version, find_version, latest_version
+from outagebook.workspace.versions import Version, latest_standing, next_name
 
 # Is given a stage's name, its description and the work, and must do the work.
 Around = Callable[[str, str, Callable[[], Status]], Status]
@@ -20,6 +21,20 @@ Around = Callable[[str, str, Callable[[], Status]], Status]
 class Result:
     version: Version
     is_new: bool
+    is_latest: bool = True
+
+    @property
+    def unchanged(self) -> str:
+        """What to say when nothing was published."""
+        name = self.version.name
+        if mark := self.version.withdrawal:
+            return (
+                f"Nothing was published: the result is that of {name}. {mark.sentence} Mend the "
+                "input or the settings, and run again."
+            )
+        if self.is_latest:
+            return f"Nothing changed: {name} is still the latest version."
+        return f"Nothing changed: {name} holds this period as it is."
 
 
 class Watcher(Protocol):
@@ -40,7 +55,7 @@ def run_pipeline(
     """Bring every stage up to date. `wait_s` is how long to wait for another run to end."""
     requested_settings(workspace, request)  # DVC reads params.yaml too, with poorer messages
     with workspace.locked(wait_s):
-        before = latest_version(workspace)
+        new_name = next_name(workspace)
         with open_pipeline(workspace) as pipeline:
 
             def update(name: str) -> Status:
@@ -48,7 +63,7 @@ def run_pipeline(
                 if name != "publish":
                     return status
                 # Its work is a version, which DVC does not see.
-                return Status.UP_TO_DATE if latest_version(workspace) == before else Status.RAN
+                return Status.UP_TO_DATE if next_name(workspace) == new_name else Status.RAN
 
             for name in pipeline.names:
                 if watcher:
@@ -57,9 +72,9 @@ def run_pipeline(
                 status = around(name, pipeline.description(name), partial(update, name))
                 if watcher:
                     watcher.end(name, status, time.monotonic() - started)
-        version = find_version(workspace, "latest")
+        version = version_of_last_run(workspace)
         record_version(workspace, version.name)
-    return Result(version, version != before)
+    return Result(version, version.name == new_name, version == latest_standing(workspace))
 
 
 def read_inputs(workspace: Workspace) -> None:

@@ -2,10 +2,12 @@
 
 import datetime as dt
 import shutil
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from outagebook.audit.rebuilding import Rebuild
+from outagebook.errors import VerificationError
+from outagebook.report.changes import MovedApproved, approved_sentence, summary
 from outagebook.report.comparison import Changes
 from outagebook.workspace import versions
 from outagebook.workspace.files import (
@@ -17,12 +19,15 @@ from outagebook.workspace.files import (
     write_text,
 )
 from outagebook.workspace.folders import ROWS_TO_MEND, Workspace
+from outagebook.workspace.marking import remark
+from outagebook.workspace.marks import Kind, read_marks
 from outagebook.workspace.resolved import as_written
 from outagebook.workspace.settings import Settings
 from outagebook.workspace.snapshot import read_snapshot
 
 CHANGES = "changes.json"
 SUMMARY = "summary.json"
+_HOLDER = "last-run.json"
 # The page and changes.json list this many records; `outagebook diff` lists all.
 _LISTED = 200
 
@@ -42,58 +47,102 @@ def copy_files(files: dict[str, Path], folder: Path) -> None:
         shutil.copyfile(path, folder / name)
 
 
-def finish_page(folder: Path, version: str, changes: Changes | None) -> None:
+def finish_page(
+    folder: Path, version: str, changes: Changes | None, moved: Sequence[MovedApproved]
+) -> None:
     """Put into the page what only publication knows: its number and what changed."""
     from outagebook.report.page import with_version
 
     page = folder / "report.html"
-    write_text(page, with_version(page.read_bytes().decode(), version, changes))
+    write_text(page, with_version(page.read_bytes().decode(), version, changes, moved))
 
 
 def _publish_next(
-    workspace: Workspace,
-    latest: versions.Version | None,
-    about: Mapping[str, object],
-    rebuild: Rebuild,
-) -> None:
+    workspace: Workspace, about: Mapping[str, object], rebuild: Rebuild
+) -> versions.Version:
+    from outagebook.audit.approved import moved_approved
     from outagebook.audit.compare import compare_editions
     from outagebook.audit.edition import Edition
-    from outagebook.report.changes import summary
 
     name = versions.next_name(workspace)
+    last, standing = versions.latest_version(workspace), versions.latest_standing(workspace)
     manifest = {
         "version": name,
         "published": dt.datetime.now(dt.UTC).isoformat(timespec="seconds"),
-        "previous": latest and latest.name,
-        "previous_checksum": latest and latest.manifest["checksum"],
+        "previous": last and last.name,
+        "previous_checksum": last and last.manifest["checksum"],
+        "compared_with": standing and standing.name,
+        "marks_before": [mark.id for mark in read_marks(workspace.reports)],
         **read_json(workspace.stages / "report" / SUMMARY),
         **about,
     }
     versions.store_inputs(workspace, read_snapshot(workspace))
     with versions.drafting(workspace, name) as draft:
         copy_files(built_files(workspace), draft.folder)
-        changes = None
-        if latest:
-            versions.require_sound(latest, versions.output_faults(latest, "tables/"))
-            new = Edition(draft.folder, manifest)
-            changes = compare_editions(workspace, Edition.of(latest), new, rebuild, _LISTED)
+        new, changes = Edition(draft.folder, manifest), None
+        if standing:
+            versions.require_sound(standing, versions.output_faults(standing, "tables/"))
+            changes = compare_editions(workspace, Edition.of(standing), new, rebuild, _LISTED)
             write_json(draft.folder / CHANGES, changes)
-        finish_page(draft.folder, name, changes)
-        versions.publish(workspace, draft, {**manifest, "changes": summary(changes)})
+        moved = moved_approved(workspace, new)
+        finish_page(draft.folder, name, changes, moved)
+        told = " ".join([summary(changes), *map(approved_sentence, moved)])
+        return versions.publish(
+            workspace, draft, {**manifest, "changes": told, "moved_approved": moved}
+        )
+
+
+def _holder(workspace: Workspace, content_id: str, is_yearly: bool) -> versions.Version | None:
+    """The version that makes publishing this content needless, if there is one."""
+    latest = versions.latest_standing(workspace)
+    # A year that is closed again keeps its version, or LATEST would go back to that year.
+    standing = versions.standing_versions(workspace)[0 if is_yearly else -1 :]
+    # Nor does a withdrawn result come back under a new number.
+    withdrawn = [
+        version
+        for version in versions.list_versions(workspace)
+        if version.withdrawal and all(mark.checksum for mark in version.marks)
+    ]
+    for version in [*reversed(standing), *reversed(withdrawn)]:
+        try:
+            if version.manifest["content_id"] == content_id:
+                return version
+        except VerificationError:  # damage to an older version holds up no run
+            if version == latest:
+                raise
+    return None
 
 
 def publish_if_changed(
     workspace: Workspace, settings: Settings, origin: Mapping[str, object], rebuild: Rebuild
 ) -> None:
-    """Publish, unless the latest version holds the same. `origin` goes into the manifest."""
+    """Publish, unless a version holds the same. `origin` goes into the manifest."""
     (workspace.root / ROWS_TO_MEND).unlink(missing_ok=True)  # of a gate that has since been passed
     content = {"settings": as_written(settings), "inputs": read_snapshot(workspace).as_json()}
     hashes = Hashes(workspace.private / "output-hashes.json")
     built = {name: hashes.of_ours(path) for name, path in built_files(workspace).items()}
     hashes.save()
-    content_id = digest([content, built])
-    latest = versions.latest_version(workspace)
-    if latest and latest.manifest["content_id"] == content_id:
-        versions.point_latest(workspace, latest)  # a killed run may not have got that far
+    content_id, is_yearly = digest([content, built]), origin["trigger"] == "yearly"
+    if version := _holder(workspace, content_id, is_yearly):
+        versions.point_latest(workspace)  # a killed run may not have got that far
+        if origin["note"] not in {"", version.manifest["note"]}:
+            remark(workspace, version, Kind.NOTE, str(origin["note"]))
     else:
-        _publish_next(workspace, latest, {**origin, **content, "content_id": content_id}, rebuild)
+        version = _publish_next(workspace, {**origin, **content, "content_id": content_id}, rebuild)
+    if is_yearly and (year := _year_closed(version, settings)):
+        remark(workspace, version, Kind.CLOSES, year)
+    write_json(workspace.private / _HOLDER, version.name)
+
+
+def _year_closed(version: versions.Version, settings: Settings) -> str | None:
+    """A version closes a year if it reaches the year's last day, and nothing in it is in doubt."""
+    last = settings.period.last
+    is_whole = last and version.manifest["period"]["last"] == last.isoformat()
+    if last and is_whole and not (version.is_provisional or version.withdrawal):
+        return str((last + dt.timedelta(days=1)).year - 1)  # the year in which it began
+    return None
+
+
+def version_of_last_run(workspace: Workspace) -> versions.Version:
+    """The version that holds the result of the run that has just ended. It may be withdrawn."""
+    return versions.Version(workspace.reports / read_json(workspace.private / _HOLDER))

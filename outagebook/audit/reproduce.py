@@ -51,7 +51,7 @@ def reproduce(
         copy_files(built_files(apart), folder)
         # "What changed" is a statement about the version before, and is taken as published.
         told = read_json(version.folder / CHANGES) if CHANGES in manifest["outputs"] else None
-        finish_page(folder, version.name, told)
+        finish_page(folder, version.name, told, manifest.get("moved_approved", []))
         same = {
             name: (folder / name).exists() and sha256(folder / name) == expected
             for name, expected in manifest["outputs"].items()

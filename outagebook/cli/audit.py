@@ -1,6 +1,7 @@
 """Commands on published versions: list, compare, trace, rebuild, back up."""
 
 import re
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,6 +15,7 @@ from outagebook.wording import count, some
 from outagebook.workspace import versions as stored
 from outagebook.workspace.files import json_text
 from outagebook.workspace.folders import Workspace
+from outagebook.workspace.marks import read_marks
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,15 +34,21 @@ def _edition(workspace: Workspace, name: str) -> "Edition":
     return Edition.of(version)
 
 
+def _say_marks(version: stored.Version) -> None:
+    for mark in version.marks:
+        say(f"{version.name}: {mark.sentence}")
+
+
 def _version_row(version: stored.Version) -> list[Cell]:
     manifest = version.manifest
     period, metrics = manifest["period"], manifest["metrics"]
+    note = [f"Note: {manifest['note']}"] if manifest["note"] else []
     return [
         version.title,
         manifest["published"][:16].replace("T", " "),
         f"{period['first']} to {period['last']}",
         *(metrics.get(name) for name in ("failures", "rate", "median_h")),
-        manifest["changes"] + (f" Note: {manifest['note']}" if manifest["note"] else ""),
+        " ".join([*(mark.sentence for mark in version.marks), manifest["changes"], *note]),
     ]
 
 
@@ -50,10 +58,13 @@ def versions(
 ) -> None:
     """List the published versions."""
     place = Workspace.at(workspace)
-    found = stored.list_versions(place)
-    faults = stored.verify_versions(place) if verify else {}
-    if damaged := [f"{name}: {'; '.join(own)}" for name, own in faults.items() if own]:
-        raise VerificationError("\n".join([*damaged, "Restore these from a backup."]))
+    if verify and (damaged := stored.fault_lines(place)):
+        mend = "Restore these from a backup, or give them up with `outagebook withdraw`."
+        raise VerificationError("\n".join([*damaged, mend]))
+    gone = [mark for mark in read_marks(place.reports) if mark.checksum is None]
+    for mark in gone:
+        say(f"{mark.version}: {mark.sentence}")
+    found = [v for v in stored.list_versions(place) if all(m.version != v.name for m in gone)]
     if not found:
         return say("No version is published yet. Publish one with `outagebook run`.")
     columns = [
@@ -94,6 +105,7 @@ def diff(
         for version in (stored.find_version(place, name) for name in (old, new)):
             if version.is_provisional:
                 say(f"{version.name} is provisional.")
+            _say_marks(version)
         for table in change_tables(changes, _ROWS_SHOWN):
             show_table(table)
 
@@ -150,6 +162,7 @@ def explain(
                 {
                     "title": found.title,
                     "provisional": edition.is_provisional,
+                    "marks": [asdict(mark) for mark in stored.Version(edition.folder).marks],
                     "formula": found.formula,
                     **rows,
                 }
@@ -159,6 +172,7 @@ def explain(
         say("\n  ".join([found.title, *found.formula]))
         if edition.is_provisional:
             say(f"{edition.name} is provisional: see tables/questions.csv.")
+        _say_marks(stored.Version(edition.folder))
         for name, frame in parts.items():
             _show_frame(name.replace("_", " ").capitalize(), frame, None if every_row else 1000)
 
@@ -171,6 +185,7 @@ def reproduce(version: VersionName, workspace: Folder = HERE) -> None:
 
     place = Workspace.at(workspace)
     found = stored.find_version(place, version)
+    _say_marks(found)
     with progress() as watcher:
         result = rebuild_and_compare(place, found, publish.software(), rebuilt, watcher.begin)
     if not result.different:

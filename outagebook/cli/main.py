@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from outagebook import __version__
-from outagebook.cli import audit, questions, running, starting, study
+from outagebook.cli import audit, marking, questions, running, starting, study
 from outagebook.cli.output import say
 from outagebook.errors import OutagebookError
 
@@ -26,6 +26,7 @@ COMMANDS = (
     *(starting.init, starting.read, running.run, running.serve, study.study),
     *(questions.questions, questions.answer),
     *(audit.versions, audit.diff, audit.explain, audit.reproduce, audit.backup, audit.restore),
+    *(marking.approve, marking.withdraw),
     running.data_docs,
 )
 for _command in COMMANDS:

@@ -39,7 +39,10 @@ def _tell(result: "Result") -> None:
     if result.is_new:
         say(f"\nPublished {result.version.name}. {manifest['changes']}")
     else:
-        say(f"\nNothing changed: {result.version.name} is still the latest version.")
+        say(f"\n{result.unchanged}")
+    for mark in result.version.marks:
+        if mark != result.version.withdrawal:
+            say(mark.sentence)
     if result.version.is_provisional:
         say("It is provisional. Settle the questions with `outagebook answer ID yes` or `no`.")
     say(str(result.version.folder / "report.html"))
@@ -104,14 +107,14 @@ def data_docs(workspace: Folder = HERE) -> None:
 
 def stage(name: str, workspace: Folder = HERE) -> None:
     """Do one stage's work. dvc.yaml calls this; run `dvc repro` instead."""
+    from outagebook.audit.publication import version_of_last_run
     from outagebook.tasks.stage import Request, run_stage
     from outagebook.workspace.history import record_version
-    from outagebook.workspace.versions import find_version
 
     place = Workspace.at(workspace)
     with place.locked(), progress():
         run_stage(place, name, Request(trigger="dvc repro"))
         if name == "publish":
-            latest = find_version(place, "latest")
-            record_version(place, latest.name)
-            say(f"The latest version: {latest.folder / 'report.html'}")
+            version = version_of_last_run(place)
+            record_version(place, version.name)
+            say(f"The result is {version.title}: {version.folder / 'report.html'}")

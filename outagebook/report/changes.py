@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import TypedDict
 
 from outagebook.findings import Value
 from outagebook.report.comparison import (
@@ -28,17 +29,64 @@ _LEADING = {
     "customer_indices": ("saifi", "saidi_min"),
 }
 _FIGURES = 5  # enough to show a small move
+_PERIOD_ENDS = {"period.first": ("start", "first"), "period.last": ("end", "last")}
+
+
+class MovedApproved(TypedDict):
+    """The first of the `count` figures of an approved version that a later one gives otherwise."""
+
+    version: str
+    by: list[str]
+    count: int
+    figures: list[FigureMove]
+
+
+def approved_sentence(moved: MovedApproved) -> str:
+    examples = "; ".join(
+        f"{f['table']}.{f['column']} of {', '.join(map(str, f['key'].values()))}: {_move(f)}"
+        for f in moved["figures"][:3]
+    )
+    return (
+        f"This version moves {count(moved['count'], 'figure')} of {moved['version']}, which "
+        f"{' and '.join(moved['by'])} approved ({examples})."
+    )
+
+
+def _period_parts(changes: Changes) -> list[str]:
+    parts = []
+    for line in changes["settings"]:
+        if line["setting"] in _PERIOD_ENDS:
+            end, record = _PERIOD_ENDS[line["setting"]]
+            old, new = (day or f"that of the {record} record" for day in (line["old"], line["new"]))
+            parts.append(f"the period's {end} moved from {old} to {new}")
+    return parts
+
+
+def _record_parts(changes: Changes) -> list[str]:
+    """A record that a moved period takes in or leaves out has not itself changed."""
+    counts, listed = dict(changes["records"]["counts"]), changes["records"]["changed"]
+    fields = [[field["field"] for field in record["fields"]] for record in listed]
+    if crossed := fields.count(["in_period"]):
+        if "data" not in changes["causes"] and crossed == len(listed):
+            crossed = counts["changed"]
+        if crossed == counts["changed"] or len(listed) == counts["changed"]:
+            counts["changed"] -= crossed
+            counts["entered or left the period"] = crossed
+        else:  # the list is cut, and does not tell how many are which
+            counts["changed, or entered or left the period"] = counts.pop("changed")
+    return [f"{count(n, 'record')} {what}" for what, n in counts.items() if n]
 
 
 def summary(changes: Changes | None) -> str:
     """One sentence."""
     if changes is None:
         return FIRST
-    records, counts = changes["records"]["counts"], changes["counts"]
-    parts = [f"{count(n, 'record')} {what}" for what, n in records.items() if n]
+    parts, counts = _period_parts(changes) + _record_parts(changes), changes["counts"]
     if counts["assets"]:
         parts.append(f"{count(counts['assets'], 'asset')} changed in the register")
-    if settings := [line["setting"] for line in changes["settings"]]:
+    if settings := [
+        line["setting"] for line in changes["settings"] if line["setting"] not in _PERIOD_ENDS
+    ]:
         named = ", ".join(settings) if len(settings) < 3 else count(len(settings), "setting")
         parts.append(f"{named} changed")
     if not parts and changes["files"]:

@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from outagebook.report.changes import change_tables, summary
+from outagebook.report.changes import MovedApproved, approved_sentence, change_tables, summary
 from outagebook.report.comparison import Changes
 from outagebook.report.numbers import cell
 from outagebook.studies.outcome import Table
+from outagebook.workspace.marks import Mark
+from outagebook.workspace.versions import Version
 
 if TYPE_CHECKING:
     from outagebook.report.facts import Answer, Facts, Section
@@ -74,18 +76,28 @@ def render_page(
     )
 
 
-def with_version(page: str, version: str, changes: Changes | None) -> str:
+def with_version(
+    page: str, version: str, changes: Changes | None, moved: Sequence[MovedApproved] = ()
+) -> str:
     blocks = [summary(changes), *(change_tables(changes, _CHANGES_SHOWN) if changes else [])]
     macros: Any = _environment().get_template("blocks.html").module
     flipped = [verdict["text"] for verdict in changes["verdicts"][:2]] if changes else []
     parts = {
         "version": escape(version),
-        "changes-brief": macros.answer_text(summary(changes), flipped),
+        "changes-brief": macros.answer_text(
+            summary(changes), [*map(approved_sentence, moved), *flipped]
+        ),
         "changes": macros.show(blocks),
     }
     return re.sub(r"<!--(version|changes-brief|changes)-->", lambda m: str(parts[m[1]]), page)
 
 
-def render_index(report: Mapping[str, Any], versions: Sequence[Mapping[str, Any]]) -> str:
-    """The list of versions that the report server shows; `versions` are their manifests."""
+def with_marks(page: str, marks: Sequence[Mark]) -> str:
+    """A published page of any release under a banner, as the report server shows it."""
+    banner = _environment().get_template("marks.html").render(marks=marks)
+    return page.replace("<body>", f"<body>{banner}", 1)
+
+
+def render_index(report: Mapping[str, Any], versions: Sequence[Version]) -> str:
+    """The list of versions that the report server shows."""
     return _environment().get_template("index.html").render(report=report, versions=versions)

@@ -14,9 +14,9 @@ from typing import Any
 from urllib.parse import unquote, urlsplit
 
 from outagebook.errors import InputError, OutagebookError
-from outagebook.report.page import render_index
+from outagebook.report.page import render_index, with_marks
 from outagebook.workspace.folders import Workspace
-from outagebook.workspace.versions import MANIFEST, latest_version, list_versions
+from outagebook.workspace.versions import MANIFEST, Version, latest_standing, list_versions
 
 _TYPES = {
     ".html": "text/html; charset=utf-8",
@@ -47,15 +47,14 @@ def _published_file(workspace: Workspace, path: str) -> Path | None:
     return None
 
 
-def _index(workspace: Workspace) -> bytes:
-    manifests = []
-    for version in reversed(list_versions(workspace)):
+def _index(workspace: Workspace) -> str:
+    report = {"title": "Reliability reports", "organisation": "", "synthetic": False}
+    readable: list[Version] = []
+    for version in list_versions(workspace):
         with suppress(OutagebookError):
-            manifests.append(version.manifest)
-    blank = {"title": "Reliability reports", "organisation": "", "synthetic": False}
-    return render_index(
-        manifests[0]["settings"]["report"] if manifests else blank, manifests
-    ).encode()
+            report = version.manifest["settings"]["report"]
+            readable.insert(0, version)
+    return render_index(report, readable)
 
 
 class _Server(ThreadingHTTPServer):
@@ -95,17 +94,33 @@ class _Handler(BaseHTTPRequestHandler):
             return False
         return True
 
+    def _send_page(self, page: str) -> None:
+        content = page.encode()
+        # A page from a browser's cache would hide a withdrawal.
+        self._head(
+            HTTPStatus.OK, len(content), Content_Type=_TYPES[".html"], Cache_Control="no-cache"
+        )
+        self.wfile.write(content if self.command == "GET" else b"")
+
     def do_GET(self) -> None:
-        if not self._is_allowed():
-            return
-        workspace, path = self.server.workspace, unquote(self.path.partition("?")[0])
+        try:
+            if self._is_allowed():
+                self._answer()
+        except OutagebookError as error:
+            self.send_error(HTTPStatus.INTERNAL_SERVER_ERROR, explain=str(error))
+
+    def _answer(self) -> None:
+        route, _, query = self.path.partition("?")
+        workspace, path = self.server.workspace, unquote(route)
+        file = _published_file(workspace, path)
         if path == "/":
-            page = _index(workspace)
-            self._head(HTTPStatus.OK, len(page), Content_Type=_TYPES[".html"])
-            self.wfile.write(page if self.command == "GET" else b"")
-        elif path == "/latest" and (latest := latest_version(workspace)):
+            self._send_page(_index(workspace))
+        elif path == "/latest" and (latest := latest_standing(workspace)):
             self._head(HTTPStatus.FOUND, Location=f"{latest.name}/report.html")
-        elif file := _published_file(workspace, path):
+        elif file and file.name == "report.html":
+            page, marks = file.read_bytes().decode(errors="replace"), Version(file.parent).marks
+            self._send_page(with_marks(page, marks) if marks and query != "as-published" else page)
+        elif file:
             kind = _TYPES.get(file.suffix, "application/octet-stream")
             self._head(HTTPStatus.OK, file.stat().st_size, Content_Type=kind)
             if self.command == "GET":

@@ -6,7 +6,7 @@ import os
 import shutil
 import stat
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -82,6 +82,20 @@ def sha256(path: Path) -> str:
 
 def digest(content: Any) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def sealed(content: Mapping[str, Any]) -> str:
+    """JSON that carries its own checksum."""
+    return json_text({**content, "checksum": digest(content)})
+
+
+def unsealed(path: Path) -> dict[str, Any] | None:
+    """What a sealed file holds; None if it is missing or a byte of it was changed."""
+    with suppress(OSError, ValueError, AttributeError):
+        content = json.loads(text := path.read_bytes().decode())
+        if text == sealed({key: value for key, value in content.items() if key != "checksum"}):
+            return content
+    return None
 
 
 class Hashes:

@@ -1,6 +1,5 @@
 """Published versions: their manifests, their publication and their verification."""
 
-import json
 import re
 import shutil
 import stat
@@ -14,20 +13,29 @@ from typing import Any
 from outagebook.errors import InputError, VerificationError
 from outagebook.threads import on_threads
 from outagebook.workspace.files import (
-    digest,
     files_under,
-    json_text,
     replacing,
     scratch,
+    sealed,
     sha256,
     sync,
+    unsealed,
     write_text,
 )
 from outagebook.workspace.folders import Workspace
+from outagebook.workspace.marks import (
+    MARKS,
+    Kind,
+    Mark,
+    read_marks,
+    withdrawn_names,
+    written_off_names,
+)
 from outagebook.workspace.snapshot import RawFile, Snapshot
 
 FORMAT = 2
 MANIFEST = "manifest.json"
+MEND = "Restore it from a backup, or give it up with `outagebook withdraw`."
 # What spreadsheet programs and file managers leave in any folder that they open.
 _LITTER = re.compile(r"~\$.*|\..*|thumbs\.db|desktop\.ini", re.IGNORECASE)
 NAME = re.compile(r"v\d{4,}")
@@ -43,16 +51,8 @@ class Version:
 
     @cached_property
     def manifest(self) -> dict[str, Any]:
-        try:
-            text = (self.folder / MANIFEST).read_bytes().decode()
-            manifest = json.loads(text)
-            sound = text == _sealed({k: v for k, v in manifest.items() if k != "checksum"})
-        except (OSError, ValueError, AttributeError):
-            sound = False
-        if not sound:
-            raise VerificationError(
-                f"{self.name}: {MANIFEST} is missing or was changed. Restore it from a backup."
-            )
+        if (manifest := unsealed(self.folder / MANIFEST)) is None:
+            raise VerificationError(f"{self.name}: {MANIFEST} is missing or was changed. {MEND}")
         if manifest["format"] > FORMAT:
             raise InputError(f"{self.name} was published by a later outagebook. Upgrade this one.")
         return manifest
@@ -62,16 +62,32 @@ class Version:
         return bool(self.manifest.get("provisional"))  # format 1 knew no questions
 
     @property
+    def marks(self) -> list[Mark]:
+        return [mark for mark in read_marks(self.folder.parent) if mark.version == self.name]
+
+    @property
+    def withdrawal(self) -> Mark | None:
+        return next((mark for mark in self.marks if mark.kind == Kind.WITHDRAWN), None)
+
+    @property
+    def approvals(self) -> list[Mark]:
+        """Those given to this very manifest, and not to another under the same name."""
+        approvals = [mark for mark in self.marks if mark.kind == Kind.APPROVED]
+        if not approvals or self.name in written_off_names(self.folder.parent):
+            return []
+        return [mark for mark in approvals if mark.checksum == self.manifest["checksum"]]
+
+    @property
     def title(self) -> str:
-        return f"{self.name} (provisional)" if self.is_provisional else self.name
+        if self.withdrawal:
+            return f"{self.name} (withdrawn)"
+        states = {"provisional": self.is_provisional, "approved": bool(self.approvals)}
+        held = ", ".join(state for state, holds in states.items() if holds)
+        return f"{self.name} ({held})" if held else self.name
 
     @property
     def inputs(self) -> Snapshot:
         return Snapshot.from_json(self.manifest["inputs"])
-
-
-def _sealed(manifest: Mapping[str, Any]) -> str:
-    return json_text({**manifest, "checksum": digest(manifest)})
 
 
 def _number(name: str) -> int:
@@ -84,22 +100,36 @@ def list_versions(workspace: Workspace) -> list[Version]:
 
 
 def latest_version(workspace: Workspace) -> Version | None:
-    return next(reversed(list_versions(workspace)), None)
+    """The end of the chain of checksums, withdrawn or not."""
+    gone = written_off_names(workspace.reports)
+    return next((v for v in reversed(list_versions(workspace)) if v.name not in gone), None)
 
 
-def find_version(workspace: Workspace, text: str) -> Version:
-    """A version by `v0002`, `v2`, `2` or `latest`."""
-    versions = list_versions(workspace)
-    if not versions:
+def standing_versions(workspace: Workspace) -> list[Version]:
+    withdrawn = withdrawn_names(workspace.reports)
+    return [version for version in list_versions(workspace) if version.name not in withdrawn]
+
+
+def latest_standing(workspace: Workspace) -> Version | None:
+    """The newest version that is not withdrawn."""
+    return next(reversed(standing_versions(workspace)), None)
+
+
+def find_version(workspace: Workspace, text: str, even_deleted: bool = False) -> Version:
+    """A version by `v0002`, `v2`, `2` or `latest`, which passes over the withdrawn."""
+    numbers = [_number(version.name) for version in list_versions(workspace)]
+    if even_deleted:
+        numbers = list(range(1, _number(next_name(workspace))))
+    if not numbers:
         raise InputError(f"{workspace.root} has no version yet. Publish one with `outagebook run`.")
     if text.lower() == "latest":
-        return versions[-1]
-    number = re.fullmatch(r"[vV]?0*(\d{1,9})", text)
-    for version in versions:
-        if number and _number(version.name) == int(number[1]):
-            return version
+        if latest := latest_standing(workspace):
+            return latest
+        raise InputError("Every version is withdrawn. Name one by its number.")
+    if (number := re.fullmatch(r"[vV]?0*(\d{1,9})", text)) and int(number[1]) in numbers:
+        return Version(workspace.reports / f"v{int(number[1]):04}")
     raise InputError(
-        f"There is no version '{text}'. They run from {versions[0].name} to {versions[-1].name}."
+        f"There is no version '{text}'. They run from v{numbers[0]:04} to v{numbers[-1]:04}."
     )
 
 
@@ -112,12 +142,16 @@ def _named_latest(workspace: Workspace) -> list[str]:
 def next_name(workspace: Workspace) -> str:
     """A number is not used again even if its folder was deleted."""
     names = [version.name for version in list_versions(workspace)] + _named_latest(workspace)
+    names += [mark.version for mark in read_marks(workspace.reports)]
     return f"v{max(map(_number, names), default=0) + 1:04}"
 
 
-def point_latest(workspace: Workspace, version: Version) -> None:
-    if all(_number(name) <= _number(version.name) for name in _named_latest(workspace)):
-        write_text(workspace.reports / "LATEST", f"{version.name}\n")
+def point_latest(workspace: Workspace) -> None:
+    """LATEST goes back only from a withdrawn version: it may be the one trace of a deleted one."""
+    latest, withdrawn = latest_standing(workspace), withdrawn_names(workspace.reports)
+    named = [_number(name) for name in _named_latest(workspace) if name not in withdrawn]
+    if max(named, default=0) <= (_number(latest.name) if latest else 0):
+        write_text(workspace.reports / "LATEST", f"{latest.name}\n" if latest else "")
 
 
 def stored_path(workspace: Workspace, file: RawFile) -> Path:
@@ -146,12 +180,12 @@ def drafting(workspace: Workspace, name: str) -> Iterator[Version]:
 def publish(workspace: Workspace, draft: Version, manifest: Mapping[str, Any]) -> Version:
     """Seal the draft and make it appear, whole, in one step."""
     outputs = {name: sha256(path) for name, path in files_under(draft.folder).items()}
-    write_text(draft.folder / MANIFEST, _sealed({"format": FORMAT, **manifest, "outputs": outputs}))
+    write_text(draft.folder / MANIFEST, sealed({"format": FORMAT, **manifest, "outputs": outputs}))
     for path in files_under(draft.folder).values():
         sync(path)
         path.chmod(stat.S_IRUSR | stat.S_IRGRP | stat.S_IROTH)
     version = Version(draft.folder.rename(workspace.reports / draft.name))
-    point_latest(workspace, version)
+    point_latest(workspace)
     return version
 
 
@@ -187,26 +221,43 @@ def input_faults(workspace: Workspace, version: Version, sound: set[str]) -> lis
 
 def require_sound(version: Version, faults: list[str]) -> None:
     if faults:
-        raise VerificationError(f"{version.name}: {'; '.join(faults)}. Restore it from a backup.")
+        raise VerificationError(f"{version.name}: {'; '.join(faults)}. {MEND}")
+
+
+def _mark_faults(version: Version, marks: list[Mark]) -> list[str]:
+    faults = [
+        f"it is not the version that was marked on {mark.made[:10]}"
+        for mark in marks
+        if mark.version == version.name and mark.checksum != version.manifest["checksum"]
+    ]
+    if not set(version.manifest.get("marks_before", [])) <= {mark.id for mark in marks}:
+        faults.append(f"a mark that was made before it is gone from {MARKS}")
+    return faults
 
 
 def verify_versions(workspace: Workspace) -> dict[str, list[str]]:
-    """For each version, what is wrong with its files, its raw data or its place in the chain."""
-    versions, sound = list_versions(workspace), set[str]()
-    checksums: dict[str, str | None] = dict.fromkeys(v.name for v in versions)
-    faults = {n: ["its folder is missing"] for n in _named_latest(workspace) if n not in checksums}
+    """For each version, what is wrong with its files, its raw data, its marks or its place in
+    the chain."""
+    marks, gone = read_marks(workspace.reports), written_off_names(workspace.reports)
+    versions, sound = [v for v in list_versions(workspace) if v.name not in gone], set[str]()
+    checksums: dict[str, str | None] = dict.fromkeys([*gone, *(v.name for v in versions)])
+    named = [*_named_latest(workspace), *(mark.version for mark in marks)]
+    faults = {name: ["its folder is missing"] for name in named if name not in checksums}
     for version in versions:
         try:
             checksums[version.name] = version.manifest["checksum"]
         except VerificationError:
             faults[version.name] = [f"{MANIFEST} is missing or was changed"]
             continue
-        found = faults[version.name] = output_faults(version) + input_faults(
-            workspace, version, sound
-        )
+        found = faults[version.name] = output_faults(version)
+        found += input_faults(workspace, version, sound) + _mark_faults(version, marks)
         if previous := version.manifest["previous"]:
             if previous not in checksums:
                 found.append(f"the version before it, {previous}, is missing")
             elif checksums[previous] not in {None, version.manifest["previous_checksum"]}:
                 found.append(f"the version before it, {previous}, was replaced")
     return dict(sorted(faults.items()))
+
+
+def fault_lines(workspace: Workspace) -> list[str]:
+    return [f"{name}: {'; '.join(own)}" for name, own in verify_versions(workspace).items() if own]

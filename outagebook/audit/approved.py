@@ -1,0 +1,83 @@
+"""The figures of approved versions that a later version moves."""
+
+import datetime as dt
+from collections.abc import Iterator
+
+from outagebook.audit.edition import Edition
+from outagebook.audit.figure_changes import figures_as_json, moved_figures
+from outagebook.report.changes import MovedApproved
+from outagebook.report.comparison import FigureMove
+from outagebook.workspace import versions
+from outagebook.workspace.folders import Workspace
+
+# What a reader would quote. Those of the whole period move with every month that is added.
+_OF_A_SPAN = {
+    "annual": ("failures", "rate", "downtime_h"),
+    "customer_indices": ("saifi", "saidi_min", "caidi_min"),
+    "indices": ("saifi", "saidi_min", "caidi_min"),
+    "monthly": ("failures", "rate"),
+}
+_OF_THE_PERIOD = {
+    "trend": ("rate", "trend_per_year"),
+    "fits": ("median_h", "recommended_mean_h"),
+    "causes": ("failures",),
+    "models": ("spectral_radius",),
+    "forecast": ("rate",),
+    "study_figures": ("value",),
+}
+_KEPT = 20
+
+
+def _ends(edition: Edition) -> tuple[dt.date, dt.date]:
+    period = edition.manifest["period"]
+    return dt.date.fromisoformat(period["first"]), dt.date.fromisoformat(period["last"])
+
+
+def _days_covered(edition: Edition, figure: FigureMove) -> tuple[dt.date, dt.date]:
+    """The part of the figure's year or month that lies in the edition's period."""
+    year, month = int(str(figure["key"]["year"])), figure["key"].get("month")
+    first_month = int(str(month or edition.manifest["settings"].get("first_month", 1)))
+    years_on, next_month = divmod(first_month - 1 + (1 if month else 12), 12)
+    last_day = dt.date(year + years_on, next_month + 1, 1) - dt.timedelta(days=1)
+    first, last = _ends(edition)
+    return max(first, dt.date(year, first_month, 1)), min(last, last_day)
+
+
+def _moved(old: Edition, new: Edition) -> list[FigureMove]:
+    """A figure has moved only if both versions give it for the same days."""
+    is_same_period = _ends(old) == _ends(new)
+    quoted = _OF_A_SPAN | _OF_THE_PERIOD if is_same_period else _OF_A_SPAN
+    figures = moved_figures(old, new).dropna(subset="old")
+    named = zip(figures["table"], figures["column"], strict=True)
+    figures = figures.loc[[column in quoted.get(table, ()) for table, column in named]]
+    found = [
+        figure
+        for figure in figures_as_json(figures, [], lambda table: None)
+        if is_same_period or _days_covered(old, figure) == _days_covered(new, figure)
+    ]
+    return sorted(found, key=lambda figure: list(quoted).index(figure["table"]))
+
+
+def _binding(workspace: Workspace) -> Iterator[versions.Version]:
+    """Approved versions, less those whose whole period a later approved one covers."""
+    covered: list[tuple[str, str]] = []
+    for version in reversed(versions.list_versions(workspace)):
+        if version.approvals and not version.withdrawal:
+            first, last = (version.manifest["period"][end] for end in ("first", "last"))
+            if not any(start <= first and last <= end for start, end in covered):
+                covered.append((first, last))
+                yield version
+
+
+def moved_approved(workspace: Workspace, new: Edition) -> list[MovedApproved]:
+    found = []
+    for version in _binding(workspace):
+        versions.require_sound(version, versions.output_faults(version, "tables/"))
+        if figures := _moved(Edition.of(version), new):
+            by = [mark.by for mark in version.approvals]
+            found.append(
+                MovedApproved(
+                    version=version.name, by=by, count=len(figures), figures=figures[:_KEPT]
+                )
+            )
+    return found

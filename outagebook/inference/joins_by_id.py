@@ -42,6 +42,17 @@ def _look_time(evidence: Evidence, rows: pd.DataFrame, ties: Ties) -> str | None
     return best if best and scores[best][0] else None
 
 
+def _looks(evidence: Evidence) -> Iterator[Hunch]:
+    rows = evidence.records[has_flag(evidence.records, Flag.ID_REPEATED)]
+    if rows.empty or evidence.options.last_seen_by:
+        return
+    ties = ties_of(key_of(rows, ["id"]), *spans_s(rows))
+    again = ties.gap_s <= _CLOSE_S
+    if again.sum() >= 0.95 * ties.repeats.sum() and (header := _look_time(evidence, rows, ties)):
+        setting = {**evidence.joining_setting(["id"]), "last_seen_by": header}
+        yield evidence.hunch("ask.looks", rows[again], setting, True, header=header)
+
+
 def _own_id(evidence: Evidence) -> Iterator[Hunch]:
     table = evidence.incidents
     rows = table[has_flag(table, Flag.ID_REPEATED)]
@@ -53,9 +64,6 @@ def _own_id(evidence: Evidence) -> Iterator[Hunch]:
     if not near.any() or (used_again > near.sum() and 2 * ties.bound.sum() < near.sum()):
         return
     setting = evidence.joining_setting(["id"], _WEEK_MIN if used_again else None)
-    if not evidence.options.last_seen_by and (header := _look_time(evidence, rows, ties)):
-        looks = {**setting, "last_seen_by": header}
-        yield evidence.hunch("ask.looks", rows[near], looks, not used_again, header=header)
     sure = close.sum() >= 0.8 * near.sum() and (
         not used_again or ties.bound.sum() >= near.sum() / 2
     )
@@ -82,12 +90,18 @@ def _unread_id(evidence: Evidence, name: str, header: str) -> Hunch | None:
     coded = _looks_like_codes(rows[name])
     if not named and (not coded or (own_key == 0).mean() > 0.5 or words.has(header, "customers")):
         return None
+    # What comes back weeks later names an asset, unless its header calls it an id.
+    gap_min = _WEEK_MIN if (ties.repeats & (ties.gap_s > _WEEK_MIN * 60)).any() else None
+    if gap_min and not named:
+        return None
     across = in_other_file(rows, ties) & ties.same_start
     has_ids = not has_flag(rows, Flag.MADE_ID).all()
     if has_ids and 2 * across.sum() < repeats:
-        setting = evidence.joining_setting([header])
+        setting = evidence.joining_setting([header], gap_min)
     else:
-        setting = evidence.column_setting("id", [header]) | evidence.joining_setting(["id"])
+        setting = evidence.column_setting("id", [header]) | evidence.joining_setting(
+            ["id"], gap_min
+        )
     sure = tied.sum() >= 0.95 * repeats and (named or not (undated or repeats < 2))
     if words.has(header, "storm", "asset", "station", "region"):
         sure = False
@@ -104,6 +118,7 @@ def _unread_ids(evidence: Evidence) -> list[Hunch]:
 
 def id_hunches(evidence: Evidence) -> Iterator[Hunch]:
     """The likeliest first."""
+    yield from _looks(evidence)
     yield from _own_id(evidence)
     yield from _unread_ids(evidence)
 

@@ -130,11 +130,14 @@ def survey_files(paths: Sequence[str], given: ReadOptions) -> Survey:
     """Look at files, folders and globs, changing nothing."""
     survey, words = Survey(), Vocabulary(given.words)
     _collect(paths, survey)
-    samples = {}
+    samples, of_outages = {}, set()
     for name, path in survey.files.items():
         own = samples_of(path, name, given)  # no setting mends a file that does not even open
-        if not (_may_be_list(path, name, own, words) and _is_list(name, survey)):
+        headers = tuple(tuple(sample.column_names) for sample in own)
+        known = bool(own) and headers in of_outages
+        if known or not (_may_be_list(path, name, own, words) and _is_list(name, survey)):
             samples[name] = own
+            of_outages.add(headers)
     doubts: dict[str, list[str]] = {}
 
     def read(options: ReadOptions) -> Reading:

@@ -16,7 +16,7 @@ def start(folder, files):
 
 def test_bpa(tmp_path, reference_data):
     bench, said = start(tmp_path / "bpa", (reference_data / "bpa").iterdir())
-    assert "ids repeat" in said
+    assert "ids repeat" in said and "incidents: {by: id}" in said
     assert "The years before 1999 hold only carry-overs" in said
 
     path = bench.root / "params.yaml"
@@ -85,6 +85,7 @@ def test_purdue(tmp_path, reference_data):
     )
     assert (models.index[-1], models["stable"][2015]) == (2015, False)
     assert "jumps in 2011" in bench.page()
+    assert bench.table("questions").empty and not bench.manifest()["provisional"]
     assert "the probability that it is stable is" in bench.page()
 
 
@@ -98,3 +99,4 @@ def test_doe(tmp_path, reference_data):
     assert annual["complete"].tolist() == [True] * 7 + [False]
     reasons = bench.table("set_aside")["reason"].value_counts()
     assert (reasons["repeat"], reasons["end before start"]) == (6, 1)
+    assert bench.table("questions").empty and not bench.manifest()["provisional"]

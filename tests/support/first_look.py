@@ -1,0 +1,59 @@
+"""What `init --from` makes of some files, without the stages after it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from outagebook.archive.options import ReadOptions
+from outagebook.archive.reader import read_file
+from outagebook.archive.records import joined
+from outagebook.archive.status import counted
+from outagebook.checks.preview import SOURCE, settle_plainly
+from outagebook.checks.questions import with_setting
+from outagebook.workspace.survey import survey_files
+
+
+@dataclass
+class Look:
+    files: dict
+    options: ReadOptions
+    questions: list
+    codes: list
+
+    @cached_property
+    def settled(self):
+        readings = [read_file(p, name, self.options, SOURCE) for name, p in self.files.items()]
+        return settle_plainly(joined(readings), self.options)[0]
+
+    @property
+    def failures(self):
+        incidents = self.settled.incidents
+        return incidents[counted(incidents)]
+
+    @property
+    def hours(self):
+        return self.failures["duration_h"].round(6).tolist()
+
+    @property
+    def planned(self):
+        return int((self.settled.incidents["status"] == "planned").sum())
+
+    @property
+    def asked(self):
+        return [question.finding.code.removeprefix("ask.") for question in self.questions]
+
+    def after_yes(self):
+        options = self.options
+        for question in self.questions:
+            options = with_setting(options, question.finding.setting)
+        return Look(self.files, options, [], self.codes)
+
+
+def look(folder, content, **options):
+    """`content` is one file's text, or several by their names."""
+    for name, text in (content if isinstance(content, dict) else {"a.csv": content}).items():
+        (folder / name).write_bytes(text.encode() if isinstance(text, str) else text)
+    survey = survey_files([str(folder)], ReadOptions(**options))
+    assert survey.inferred and not survey.doubts, survey.doubts
+    found = survey.inferred
+    codes = [finding.code for finding in found.preview.findings]
+    return Look(survey.files, found.options, found.questions, codes)

@@ -50,7 +50,8 @@ def test_rows_of_an_asset_within_the_gap_are_one_incident(tmp_path, seed):
 def test_the_longest_first_part_names_the_incident_and_no_id_joins_nothing(tmp_path):
     text = (
         "id,asset,start,duration_h,cause\n"
-        "E,Tap,2022-01-01 08:00,1,Unknown\nE,Line,2022-01-01 08:00,2,Ice\nE,Bus,2022-01-01 09:00,4,Fire\n"
+        "E,Tap,2022-01-01 08:00,1,Unknown\nE,Line,2022-01-01 08:00,2,Ice\n"
+        "E,Bus,2022-01-01 09:00,4,Fire\n"
         "N/A,Line,2022-02-01 08:00,1,Ice\nN/A,Line,2022-03-01 08:00,1,Ice\n"
     )
     found = incidents(tmp_path, text, {"by": "id"})

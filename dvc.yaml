@@ -15,7 +15,7 @@ stages:
     desc: Copy the sources, byte for byte, into the raw snapshot
     cmd: outagebook stage pull
     meta:
-      settings: [sources, assets, corrections, published, studies]
+      settings: [sources, assets, corrections, published, studies, model]
     always_changed: true
     params:
       - data/stages/settings.json: [pull]
@@ -65,7 +65,7 @@ stages:
     desc: Censored lognormal fits and their tests
     cmd: outagebook stage lognormal
     meta:
-      settings: [group_by, significance, seed]
+      settings: [group_by, significance, seed, sustained_minutes]
       figures:
         fits: [group]
         common_sigma: [quantity]
@@ -79,7 +79,7 @@ stages:
     desc: Annual and monthly failure rates, causes, assets and customer indices
     cmd: outagebook stage frequency
     meta:
-      settings: [group_by, customers_served]
+      settings: [group_by, customers_served, regress]
       figures:
         annual: [group, year]
         trend: [group]
@@ -91,6 +91,8 @@ stages:
         monthly: [group, year, month]
         worst_assets: [asset]
         asset_downtime: [asset, year]
+        fleet: [group, year]
+        regression: [term, level]
     deps: [data/stages/archive, data/stages/published.parquet]
     params:
       - data/stages/settings.json: [frequency]
@@ -108,7 +110,8 @@ stages:
         hindcast: [group, year]
         backtest: [group, method, horizon_years]
         eigenvalues: [group, year, number]
-    deps: [data/stages/frequency/annual.parquet, data/stages/frequency/monthly.parquet]
+        model_inputs: [group, input]
+    deps: [data/stages/frequency/annual.parquet, data/stages/frequency/monthly.parquet, data/raw/published]
     params:
       - data/stages/settings.json: [identify]
     outs: [data/stages/identify]

@@ -1,8 +1,10 @@
-"""Stage: failure rates by year, month, cause and asset, and the customer indices."""
+"""Stage: failure rates by year, month, cause and asset, their regression, and the indices."""
 
 from outagebook.analysis.tables.frequency import frequency_tables
 from outagebook.analysis.tables.published import refuse_unknown_groups
+from outagebook.analysis.tables.regression import regression_table
 from outagebook.tasks.stage import Stage
+from outagebook.workspace.analysis_inputs import load_planned, refuse_unknown_terms
 from outagebook.workspace.checked_archive import load_grouped
 from outagebook.workspace.tables import read_parquet, write_tables
 
@@ -11,7 +13,8 @@ _COLUMNS = ("cause", "cause_group", "cause_class", "equipment", "switching_h", "
 
 def run(stage: Stage) -> None:
     settings = stage.settings
-    archive = load_grouped(stage.workspace, settings.group_by, _COLUMNS)
+    archive = load_grouped(stage.workspace, settings.group_by, [*_COLUMNS, *settings.regress])
+    refuse_unknown_terms(archive, settings.regress)
     published = read_parquet(stage.workspace.stages / "published.parquet")
     tables = frequency_tables(
         archive.failures,
@@ -21,6 +24,11 @@ def run(stage: Stage) -> None:
         published=published,
         customers_served=settings.customers_served,
         interruptions=archive.unplanned if "customers" in archive.unplanned else None,
+        parts=archive.parts,
+        planned=load_planned(stage.workspace, settings.group_by),
+    )
+    tables["regression"] = regression_table(
+        archive.failures, archive.register, archive.coverage, settings.regress
     )
     refuse_unknown_groups(published, tables["trend"]["group"].tolist())
     write_tables(tables, stage.out)

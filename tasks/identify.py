@@ -2,14 +2,20 @@
 
 from outagebook.dynamics.tables import model_tables
 from outagebook.tasks.stage import Stage
+from outagebook.workspace.drivers import load_drivers
 from outagebook.workspace.tables import read_parquet, write_tables
 
 
 def run(stage: Stage) -> None:
     folder = stage.workspace.stages / "frequency"
     annual, monthly = (read_parquet(folder / f"{name}.parquet") for name in ("annual", "monthly"))
-    model = stage.settings.model.model_dump()
+    model = stage.settings.model
     tables = model_tables(
-        annual, monthly, **model, seed=stage.settings.seed, spread=stage.request.spread
+        annual,
+        monthly,
+        **model.model_dump(exclude={"inputs"}),
+        inputs=load_drivers(stage.workspace, model.inputs),
+        seed=stage.settings.seed,
+        spread=stage.request.spread,
     )
     write_tables(tables, stage.out)

@@ -17,5 +17,7 @@ def run(stage: Stage) -> None:
         seed=settings.seed,
         register=archive.register,
         spread=stage.request.spread,
+        parts=archive.parts,
+        sustained_minutes=settings.sustained_minutes,
     )
     write_tables(tables, stage.out)

@@ -1,4 +1,4 @@
-"""The days that an archive covers, cut into calendar years and months."""
+"""The days that an archive covers, cut into calendar years, months and weeks."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -6,11 +6,12 @@ from datetime import date
 import numpy as np
 
 DAY_S = 86_400
+WEEK_S = 7 * DAY_S
 
 
 @dataclass(frozen=True)
 class Windows:
-    """Calendar years or months, each cut to the covered days.
+    """Calendar years, months or weeks, each cut to the covered days.
 
     Attributes
     ----------
@@ -21,7 +22,7 @@ class Windows:
     year_s : numpy.ndarray
         Length of the window's whole calendar year, s.
     covered : numpy.ndarray
-        The share of the year or month that is covered; exactly 1 for a whole one.
+        The share of the year or month that is covered; exactly 1 for a whole one or a week.
     """
 
     year: np.ndarray
@@ -56,6 +57,18 @@ class Coverage:
     def months(self) -> Windows:
         """The covered months, in order."""
         return self._windows("M")
+
+    def weeks(self) -> Windows:
+        """Each covered year cut every seven days; its last week takes in up to three more."""
+        years = self.years()
+        counts = np.maximum(np.rint((years.end_s - years.start_s) / WEEK_S).astype(int), 1)
+        year = np.repeat(np.arange(len(years)), counts)
+        week = np.arange(len(year)) - (counts.cumsum() - counts)[year]
+        start_s = years.start_s[year] + week * WEEK_S
+        end_s = np.where(week == counts[year] - 1, years.end_s[year], start_s + WEEK_S)
+        month = start_s.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64) % 12 + 1
+        whole = np.ones(len(year))
+        return Windows(years.year[year], month, start_s, end_s, years.year_s[year], whole)
 
     def _windows(self, unit: str) -> Windows:
         days = np.array([self.first, self.last], dtype="datetime64[D]")

@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from outagebook.analysis.coverage import Coverage, Windows
+from outagebook.analysis.coverage import DAY_S, Coverage, Windows
 from outagebook.analysis.groups import group_condition
 from outagebook.analysis.labels import Labels, chunks, column_labels
 
 PER_LENGTH = "100 km-year"
 PER_ASSET = "asset-year"
 PER_YEAR = "year"
+_MEAN_YEAR_S = 365.25 * DAY_S
 
 
 @dataclass(frozen=True)
@@ -20,12 +21,14 @@ class Fleet:
     """The register's spans of service, or a selection of them, with their unit of exposure.
 
     Without a register the whole system is one nameless asset that is always in service.
+    `built_s` is when a span's asset was first commissioned; NaN if that is not known.
     """
 
     labels: Mapping[str, Labels]
     length_km: np.ndarray
     start_s: np.ndarray
     end_s: np.ndarray
+    built_s: np.ndarray
     rows: np.ndarray
     unit: str
 
@@ -35,7 +38,8 @@ class Fleet:
         if register is None or register.empty:
             forever = np.array([np.inf])
             nameless = {"asset": Labels(np.zeros(1, np.uint8), ("",))}
-            return cls(nameless, np.array([np.nan]), -forever, forever, np.arange(1), PER_YEAR)
+            unknown = np.array([np.nan])
+            return cls(nameless, unknown, -forever, forever, unknown, np.arange(1), PER_YEAR)
         facts = register.reindex(columns=["length_km", "commissioned", "retired"])
         length_km = facts["length_km"].to_numpy(float, na_value=np.nan)
         start_s = _seconds(facts["commissioned"], unbounded=-np.inf)
@@ -43,7 +47,9 @@ class Fleet:
         labels = {name: column_labels(register, name) for name in register if name not in facts}
         # A fixed order of summing keeps the last digits independent of the register's order.
         rows = np.lexsort((length_km, end_s, start_s))
-        return cls(labels, length_km, start_s, end_s, rows, _unit(length_km))
+        built_s = pd.Series(start_s).groupby(labels["asset"].codes).transform("min").to_numpy()
+        built_s = np.where(np.isfinite(built_s), built_s, np.nan)
+        return cls(labels, length_km, start_s, end_s, built_s, rows, _unit(length_km))
 
     def select(self, where: Mapping[str, str], keep_unit: bool = False) -> "Fleet":
         """The spans with these values. A column that the register lacks selects everything."""
@@ -51,8 +57,7 @@ class Fleet:
         for column, value in where.items():
             if self.knows(column):
                 labels = self.labels[column]
-                code = labels.names.index(value) if value in labels.names else len(labels)
-                rows = rows[labels.codes[rows] == code]
+                rows = rows[labels.codes[rows] == labels.code(value)]
         if keep_unit or self.unit == PER_YEAR or not len(rows):
             return replace(self, rows=rows)
         return replace(self, rows=rows, unit=_unit(self.length_km[rows]))
@@ -69,12 +74,19 @@ class Fleet:
         # Most assets share their dates, so each distinct span is laid over the windows once.
         differs = (start_s[1:] != start_s[:-1]) | (end_s[1:] != end_s[:-1])
         firsts = np.flatnonzero(np.r_[True, differs])
-        sizes = np.add.reduceat(self._sizes(), firsts)
+        sizes = np.add.reduceat(self.sizes(), firsts)
         total = np.zeros(len(windows))
         for part in chunks(len(firsts), 4096):
             years = _years_in_service(start_s[firsts[part]], end_s[firsts[part]], windows)
             total += (sizes[part, None] * years).sum(axis=0)
-        return total / self._unit_size()
+        return total / self.unit_size()
+
+    def service(self, windows: Windows, position: int) -> tuple[np.ndarray, np.ndarray]:
+        """Each selected span's years in service in one window, and its asset's age halfway."""
+        start_s = np.maximum(self.start_s[self.rows], windows.start_s[position])
+        end_s = np.minimum(self.end_s[self.rows], windows.end_s[position])
+        years = np.maximum(end_s - start_s, 0) / windows.year_s[position]
+        return years, ((start_s + end_s) / 2 - self.built_s[self.rows]) / _MEAN_YEAR_S
 
     def by_asset(self, windows: Windows, year: int | None = None) -> pd.Series:
         """Each asset's exposure over all the windows, or those of one year, in `unit`."""
@@ -83,15 +95,16 @@ class Fleet:
             years = years[:, windows.year == year]
         assets = self.labels["asset"]
         codes = assets.codes[self.rows]
-        exposure = np.bincount(codes, self._sizes() * years.sum(axis=1), len(assets))
+        exposure = np.bincount(codes, self.sizes() * years.sum(axis=1), len(assets))
         present = np.unique(codes)
         names = pd.Index([assets.names[code] for code in present], name="asset", dtype=str)
-        return pd.Series(exposure[present] / self._unit_size(), names, name="exposure")
+        return pd.Series(exposure[present] / self.unit_size(), names, name="exposure")
 
-    def _sizes(self) -> np.ndarray:
+    def sizes(self) -> np.ndarray:
+        """Each selected span's length in km where exposure is by length, else 1."""
         return self.length_km[self.rows] if self.unit == PER_LENGTH else np.ones(len(self.rows))
 
-    def _unit_size(self) -> float:
+    def unit_size(self) -> float:
         return 100.0 if self.unit == PER_LENGTH else 1.0
 
 

@@ -9,6 +9,7 @@ from outagebook.analysis.lognormal import LognormalFit
 from outagebook.analysis.noted import Noted
 from outagebook.analysis.rates import ratio
 from outagebook.analysis.sample import Sample
+from outagebook.analysis.truncated import TruncatedLaw
 from outagebook.findings import note
 
 FEWEST_CLOSED = 8
@@ -16,6 +17,8 @@ FEWEST_CLOSED = 8
 _STEPS_S = (86_400, 3600, 1800, 900, 600, 360, 300, 60, 36, 6, 1)
 _CUTS_Z = np.linspace(-3, 3, 49)
 _FIRST_ROUND = 199
+# No duration is this many sigmas below the median.
+_NO_FLOOR_Z = -1e6
 
 
 @dataclass(frozen=True)
@@ -63,14 +66,14 @@ def rounding_step_h(duration_h: np.ndarray) -> float:
 
 
 def lognormal_test(
-    sample: Sample, fit: LognormalFit, replicates: int = 999, seed: int = 0
+    sample: Sample, fit: LognormalFit | TruncatedLaw, replicates: int = 999, seed: int = 0
 ) -> LawTest:
     """Test the law by a parametric bootstrap that repeats the rounding, censoring and fitting.
 
     Parameters
     ----------
     sample, fit
-        The durations and their fit.
+        The durations and their fit; a truncated one is tested as such.
     replicates : int
         The smallest possible p is 1 / (replicates + 1). Where the first 199 already put p
         above 0.2, no more are drawn.
@@ -89,12 +92,14 @@ def lognormal_test(
     if sample.closed < FEWEST_CLOSED:
         return LawTest(obstacle=note("law.few_durations", needed=FEWEST_CLOSED))
     step_h = rounding_step_h(sample.closed_h)
-    cuts_h = _cuts_h(sample, fit, step_h)
+    floor_z = max(fit.cut_z, _NO_FLOOR_Z) if isinstance(fit, TruncatedLaw) else _NO_FLOOR_Z
+    cuts_h = _cuts_h(sample, fit, step_h, floor_z)
     # Two parameters can match any three cells, which would leave nothing to test.
     if len(cuts_h) < 3 or len(sample.closed_h) < 4:
         return LawTest(np.nan, step_h, obstacle=note("law.coarse"))
     at_risk, ended = _life_table(sample, cuts_h)
-    cuts_z = (np.log(cuts_h)[:, None] - fit.mu_ln) / fit.sigma_ln
+    # The first row is the floor of the first cell.
+    cuts_z = np.r_[floor_z, (np.log(cuts_h) - fit.mu_ln) / fit.sigma_ln][:, None]
     cuts_z = _refit(cuts_z, at_risk[:, None], ended[:, None], steps=15)
     observed = _distance(cuts_z, at_risk[:, None], ended[:, None])[0]
 
@@ -108,11 +113,15 @@ def lognormal_test(
     return LawTest((beyond + 1) / (drawn + 1), step_h)
 
 
-def _cuts_h(sample: Sample, fit: LognormalFit, step_h: float) -> np.ndarray:
-    cuts_h = np.exp(fit.mu_ln + fit.sigma_ln * _CUTS_Z)
+def _cuts_h(
+    sample: Sample, fit: LognormalFit | TruncatedLaw, step_h: float, floor_z: float
+) -> np.ndarray:
+    cuts_z = -special.ndtri(special.ndtr(-_CUTS_Z) * special.ndtr(-floor_z))
+    cuts_h = np.exp(fit.mu_ln + fit.sigma_ln * cuts_z)
     if step_h:
         # The first cell takes in everything below one step: no duration is recorded as 0.
         cuts_h = (np.unique(np.maximum(np.floor(cuts_h / step_h), 1)) + 0.5) * step_h
+    cuts_h = cuts_h[np.log(cuts_h) > fit.mu_ln + fit.sigma_ln * floor_z + 1e-9]
     # Past an open outage that is the longest of all, nothing is known.
     return cuts_h[cuts_h <= sample.longest_h] if sample.survival[-1] > 1e-12 else cuts_h
 
@@ -147,9 +156,7 @@ def _survival(cuts_z: np.ndarray) -> np.ndarray:
 
 
 def _hazard(survival: np.ndarray) -> np.ndarray:
-    staying = survival.copy()
-    staying[1:] /= survival[:-1]
-    return np.clip(1 - staying, 1e-12, 1 - 1e-12)
+    return np.clip(1 - survival[1:] / survival[:-1], 1e-12, 1 - 1e-12)
 
 
 def _refit(cuts_z: np.ndarray, at_risk: np.ndarray, ended: np.ndarray, steps: int) -> np.ndarray:
@@ -159,7 +166,7 @@ def _refit(cuts_z: np.ndarray, at_risk: np.ndarray, ended: np.ndarray, steps: in
         hazard = _hazard(survival)
         slope = np.exp(-(cuts_z**2) / 2) / (np.sqrt(2 * np.pi) * survival)
         # How -ln(1 - hazard) moves as the scores are shifted and as they are stretched.
-        shift, stretch = (np.diff(x, axis=0, prepend=0) for x in (slope, slope * cuts_z))
+        shift, stretch = (np.diff(x, axis=0) for x in (slope, slope * cuts_z))
         excess, weight = ended / hazard - at_risk, at_risk * (1 - hazard) / hazard
         u, v = (excess * shift).sum(axis=0), (excess * stretch).sum(axis=0)
         uu, vv = (weight * shift**2).sum(axis=0), (weight * stretch**2).sum(axis=0)
@@ -175,4 +182,5 @@ def _distance(cuts_z: np.ndarray, at_risk: np.ndarray, ended: np.ndarray) -> np.
     # Where censoring has thinned the sample the curve is mostly noise, and counts for less.
     before = np.vstack([np.ones_like(survival[:1]), survival[:-1]])
     uncensored = at_risk / np.maximum(at_risk[0] * before, 1e-12)
-    return (np.abs(survival - _survival(cuts_z)) * uncensored).max(axis=0)
+    law = _survival(cuts_z)
+    return (np.abs(survival - law[1:] / law[0]) * uncensored).max(axis=0)

@@ -41,6 +41,15 @@ class Groups:
         labels = column_labels(others, self.column)
         return Groups(self.column, labels.recode(labels.names, self.labels.names[1:]))
 
+    def rows(self, wanted: np.ndarray) -> list[np.ndarray]:
+        """The positions of each group's `wanted` rows."""
+        every = np.flatnonzero(wanted)
+        if len(self) == 1:
+            return [every]
+        codes = self.labels.codes[every]
+        ends = np.bincount(codes, minlength=len(self)).cumsum()
+        return [every, *np.split(every[np.argsort(codes, kind="stable")], ends[:-1])[1:]]
+
     def tally(self, *labels: Labels, hours: np.ndarray | None = None) -> np.ndarray:
         """Like `labels.tally`, with the groups on a first axis."""
         total = tally(self.labels, *labels, hours=hours)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from math import prod
 
 import numpy as np
@@ -16,7 +17,7 @@ HOUR_MS = 3_600_000
 _NUMBER = re.compile(r"(\d+(?:\.\d+)?)")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Labels:
     """A code for each record and a name for each code. Code 0, named '', is "none"."""
 
@@ -25,6 +26,14 @@ class Labels:
 
     def __len__(self) -> int:
         return len(self.names)
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {name: code for code, name in enumerate(self.names)}
+
+    def code(self, name: str) -> int:
+        """A name's code; one past the last if there is no such name."""
+        return self._positions.get(name, len(self))
 
     def recode(self, new_names: Sequence[str], order: Iterable[str]) -> "Labels":
         """Give code i the name `new_names[i]`; names that are not in `order` become none."""

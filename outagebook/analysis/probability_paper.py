@@ -6,12 +6,13 @@ from scipy import special
 
 from outagebook.analysis.lognormal import LognormalFit
 from outagebook.analysis.sample import Sample
+from outagebook.analysis.truncated import TruncatedLaw
 
 POINT_COLUMNS = ("duration_h", "probability", "z", "line_h", "low_h", "high_h")
 
 
 def probability_paper(
-    sample: Sample, fit: LognormalFit, most_points: int = 200, level: float = 0.95
+    sample: Sample, fit: LognormalFit | TruncatedLaw, most_points: int = 200, level: float = 0.95
 ) -> pd.DataFrame:
     """Observed durations against those of the fitted law.
 
@@ -44,5 +45,8 @@ def probability_paper(
     )
     scores = special.ndtri([probability, low, high])
     columns = (sample.closed_h[shown], probability, scores[0])
-    law_h = np.exp(fit.mu_ln + fit.sigma_ln * scores)
+    if isinstance(fit, TruncatedLaw):
+        law_h = fit.quantile_h([probability, low, high])
+    else:
+        law_h = np.exp(fit.mu_ln + fit.sigma_ln * scores)
     return pd.DataFrame(dict(zip(POINT_COLUMNS, (*columns, *law_h), strict=True)))

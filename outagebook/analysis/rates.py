@@ -66,7 +66,7 @@ def poisson_rate(failures: ArrayLike, exposure: ArrayLike, level: float = 0.95) 
     """
     count = np.asarray(failures, float)
     tail = (1 - level) / 2
-    low = np.where(count > 0, special.gammaincinv(np.maximum(count, 1), tail), 0.0)
+    low = np.where(count > 0, special.gammaincinv(np.where(count > 0, count, 1), tail), 0.0)
     high = special.gammaincinv(count + 1, 1 - tail)
     return Rate(ratio(count, exposure), ratio(low, exposure), ratio(high, exposure))
 

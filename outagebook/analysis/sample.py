@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from outagebook.analysis.labels import Labels, chunks, code_type, joint_codes
+from outagebook.analysis.rates import ratio
 from outagebook.analysis.ttests import Moments
 
 
@@ -75,6 +76,11 @@ class Sample:
         if not self.closed:
             return np.nan
         return float((self.survival * np.diff(np.r_[0, self.closed_h, self.longest_h])).sum())
+
+    def variation(self) -> float:
+        """The coefficient of variation of the closed outages: equation 1 of Klyuev (2024)."""
+        moments = Moments.of(self.closed_h, self.closed_counts)
+        return float(np.sqrt(ratio(moments.squares, moments.n - 1)) / moments.mean)
 
     def quantile_h(self, probability: float) -> float:
         """The duration by which this share has ended; NaN if censoring hides it.

@@ -69,14 +69,14 @@ def pooled_t(a: Moments, b: Moments, level: float = 0.95) -> TTest:
     """
     df = a.n + b.n - 2
     variance = ratio(a.squares + b.squares, df) * (ratio(1, a.n) + ratio(1, b.n))
-    return _test(a.mean - b.mean, variance, df, level)
+    return t_test(a.mean - b.mean, variance, df, level)
 
 
 def welch_t(a: Moments, b: Moments, level: float = 0.95) -> TTest:
     """Welch's test, for unequal variances, with Satterthwaite's degrees of freedom."""
     part_a, part_b = (ratio(x.squares, x.n * (x.n - 1.0)) for x in (a, b))
     df = ratio((part_a + part_b) ** 2, ratio(part_a**2, a.n - 1) + ratio(part_b**2, b.n - 1))
-    return _test(a.mean - b.mean, part_a + part_b, df, level)
+    return t_test(a.mean - b.mean, part_a + part_b, df, level)
 
 
 def holm(p: ArrayLike) -> np.ndarray:
@@ -137,7 +137,8 @@ def homogeneous_classes(levels: Moments, differ: np.ndarray) -> list[list[int]]:
     return found[::-1]
 
 
-def _test(difference: np.ndarray, variance: np.ndarray, df: np.ndarray, level: float) -> TTest:
+def t_test(difference: np.ndarray, variance: np.ndarray, df: np.ndarray, level: float) -> TTest:
+    """From a difference, its variance and the degrees of freedom of that."""
     error = np.sqrt(variance)
     t = ratio(difference, error)
     half = special.stdtrit(df, (1 + level) / 2) * error

@@ -8,8 +8,10 @@ import pandas as pd
 from outagebook.archive.set_aside import LAYOUT
 from outagebook.archive.status import MOMENTARY, PLANNED, counted
 from outagebook.audit.edition import Edition
+from outagebook.audit.formulas import fit_formula, rate_formula
 from outagebook.errors import InputError, did_you_mean
 from outagebook.reading.columns import stack, text_table
+from outagebook.workspace.snapshot import DRIVERS
 
 _RECORD = ["source", "file", "sheet", "row", "id", "asset", "start_local", "duration_h", "cause"]
 _LEFT_OUT = ["source", "file", "sheet", "row", "id", "reason", "detail"]
@@ -90,22 +92,16 @@ def explain_rate(edition: Edition, group: str, year: int) -> Explanation:
     left_out = stack([_not_failures(edition, records), _set_aside(edition, group, year)])
     records = _listed(edition, records[counted(records)])
     if row["origin"] == "published":
-        files = [f["name"] for f in edition.manifest["inputs"]["files"] if f["part"] == "published"]
+        files = [
+            f["name"]
+            for f in edition.manifest["inputs"]["files"]
+            if f["part"] == "published" and f["owner"] != DRIVERS
+        ]
         formula = [f"rate = {row['rate']:.6g}, as published in {', '.join(files)}"]
         return Explanation(
             title, formula, pd.DataFrame(), records, left_out, _parts(edition, records)
         )
-    failures, exposure = int(row["failures"]), row["exposure"]
-    formula = [
-        f"rate = failures / exposure = {failures} / {exposure:.6g} = {row['rate']:.6g} "
-        f"per {row['unit']}",
-        f"95% interval = chi2(0.025; {2 * failures}) / (2 x {exposure:.6g}) to "
-        f"chi2(0.975; {2 * failures + 2}) / (2 x {exposure:.6g}) = "
-        f"{row['rate_low']:.6g} to {row['rate_high']:.6g}",
-        *([] if row["complete"] else ["The period covers only part of this year."]),
-    ]
-    if not exposure:
-        formula = [f"There is no rate: the register gives these {failures} failures no exposure."]
+    formula = rate_formula(row)
     by_asset = edition.exposure(group, year).rename(f"exposure ({row['unit']})").reset_index()
     return Explanation(
         title,
@@ -129,12 +125,7 @@ def explain_fit(edition: Edition, group: str) -> Explanation:
         f"n = {row['n']}, of which {row['censored']} still open and censored at the end of "
         f"{edition.coverage.last}",
     ]
-    if pd.notna(row["mu_ln"]):
-        formula += [
-            f"mu = {row['mu_ln']:.6g}, sigma = {row['sigma_ln']:.6g}",
-            f"median = exp(mu) = {row['median_h']:.6g} h; "
-            f"mean = exp(mu + sigma^2 / 2) = {row['mean_h']:.6g} h",
-        ]
+    formula += fit_formula(row)
     left_out = [text_table(unfitted, _LEFT_OUT), _not_failures(edition, records)]
     return Explanation(
         f"{edition.name}: the lognormal fit of {group}",

@@ -15,7 +15,6 @@ from outagebook.workspace.tables import plain_value
 # A last digit that differs between two processors is no change of a figure.
 _TOLERANCE = 1e-9
 _VERDICTS = {
-    ("models", "stable"): ("The model of {year} for {group}", "stable", "not stable"),
     ("fits", "lognormal_holds"): ("The lognormal law for {group}", "accepted", "rejected"),
     ("trend", "verdict"): ("The trend for {group}",),
     ("outlook", "verdict"): ("Against its forecast, {year} for {group}",),
@@ -36,6 +35,7 @@ _VERDICTS = {
         "within chance",
     ),
 }
+_AFTER_IS = {"cannot be told from steady": "not to be told from steady"}
 COLUMNS = ["table", "key", "column", "old", "new"]
 # Gives a table as it would be with the new data under the old settings.
 Midway = Callable[[str], pd.DataFrame | None]
@@ -49,7 +49,7 @@ def _differs(old: pd.Series, new: pd.Series) -> np.ndarray:
 
 def _keyed(table: pd.DataFrame, name: str) -> pd.DataFrame:
     keys = list(KEYS[name])
-    table = table.drop_duplicates(keys).drop(columns="note", errors="ignore")
+    table = table.drop_duplicates(keys).drop(columns=["note", "note_code"], errors="ignore")
     index = pd.Index(list(table[keys].itertuples(False, None)), object, tupleize_cols=False)
     return table.set_index(index).drop(columns=keys)
 
@@ -95,20 +95,24 @@ def _verdict(figure: FigureMove, subject: str, *words: str) -> Verdict:
     return {**figure, "text": f"{subject.format(**figure['key'])} was {was} and is now {now}."}
 
 
+def _latest_models(edition: Edition) -> pd.DataFrame:
+    """By group. A version without a `verdict` went by the spectral radius alone."""
+    models = edition.table("models").groupby("group", sort=False).tail(1).set_index("group")
+    if len(models) and "verdict" not in models:
+        return models.assign(verdict=np.where(models["stable"], "stable", "not stable"))
+    return models
+
+
 def flipped_verdicts(figures: pd.DataFrame, old: Edition, new: Edition) -> list[Verdict]:
-    verdicts = []
-    last = [
-        e.table("models").groupby("group", sort=False).tail(1).set_index("group")
-        for e in (old, new)
-    ]
+    verdicts, last = [], [_latest_models(edition) for edition in (old, new)]
     for group in last[1].index.intersection(last[0].index):
         before, after = (models.loc[group] for models in last)
-        if before["stable"] != after["stable"] and before["year"] != after["year"]:
-            was, now = bool(before["stable"]), bool(after["stable"])
-            figure = _figure("models", (group, int(after["year"])), "stable", was, now)
-            verdicts.append(
-                _verdict(figure, "The latest model for {group}", "stable", "not stable")
-            )
+        if before["verdict"] != after["verdict"]:
+            key = (group, int(after["year"]))
+            figure = _figure("models", key, "verdict", before["verdict"], after["verdict"])
+            was, now = (_AFTER_IS.get(row["verdict"], row["verdict"]) for row in (before, after))
+            text = f"The latest model for {group} was {was} and is now {now}."
+            verdicts.append(Verdict(**figure, text=text))
     both = figures.dropna(subset=["old", "new"])
     for (table, column), words in _VERDICTS.items():
         own = both[(both["table"] == table) & (both["column"] == column)]

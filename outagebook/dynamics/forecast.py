@@ -6,25 +6,40 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from outagebook.analysis.rates import log_linear_fit, ratio
-from outagebook.dynamics.rolling import rolling_models
+from outagebook.analysis.rates import ratio
+from outagebook.dynamics.forecast_methods import (
+    FEWEST_TRAINING_YEARS,
+    FEWEST_YEARS,
+    ceiling,
+    driven_ahead,
+    model_ahead,
+    running_mean,
+    smoothed,
+    trend_ahead,
+)
 
-METHODS = ("mean", "last value", "Poisson trend", "A_k", "combination")
-MEAN, LAST_VALUE, TREND, MODEL, COMBINATION = range(len(METHODS))
-# Years that must be known before any forecast, and before one counts in the back-test.
-FEWEST_YEARS = 2
-FEWEST_TRAINING_YEARS = 4
-# Back-test errors that a method needs before they set its weight or its interval.
+METHODS = (
+    *("mean", "last value", "Poisson trend", "A_k"),
+    *("smoothing", "A_k with inputs", "combination"),
+)
+MEAN, LAST_VALUE, TREND, MODEL, SMOOTHING, WITH_INPUTS, COMBINATION = range(len(METHODS))
+# Back-test errors that a method needs before they give it a weight.
 FEWEST_ERRORS = 3
 # The weight that an error keeps for each year of its age, so that methods can follow a change.
 DISCOUNT = 0.9
-# A method with twice the mean squared error of another gets a quarter of its weight.
-SHARPNESS = 2.0
+# Another method's weight against that of smoothing, when their records are equal.
+PRIOR_WEIGHT = 0.2
+# How fast a better record earns weight; 0.5 would take the errors as independent and normal.
+SHARPNESS = 0.4
 # A single method is published if its root mean squared error is below this share of the
 # combination's. A smaller lead in so few years is mostly luck.
 CLEAR_LEAD = 0.8
-# A forecast from n years has a variance of about 1 + LEARNING_YEARS / n times that from very many.
-LEARNING_YEARS = 4.0
+# The share by which the variance of a forecast is presumed to grow with each further year ahead.
+YEARLY_DRIFT = 0.25
+# That presumption counts as this many errors.
+PRESUMED_ERRORS = 2.0
+# The inputs steer the published forecast if their joint p is below this.
+INPUTS_ALPHA = 0.05
 
 
 @dataclass(frozen=True)
@@ -65,6 +80,7 @@ def forecast_rates(
     order: int = 3,
     window: int | None = None,
     level: float = 0.9,
+    inputs: ArrayLike | None = None,
 ) -> Forecasts:
     """Forecast from every year of a series; the last year's forecasts are the ones to report.
 
@@ -80,6 +96,8 @@ def forecast_rates(
         Of A_k, as in `rolling_models`.
     level : float
         Probability of the intervals.
+    inputs : array_like, shape (years + horizon_years, inputs), optional
+        The drivers of the series' years and of those ahead; NaN where they are not given.
 
     Notes
     -----
@@ -93,21 +111,31 @@ def forecast_rates(
     outcome = np.r_[series, np.full(horizon_years, np.nan)][ahead]
     tested = np.where((known.cumsum() >= FEWEST_TRAINING_YEARS)[:, None], outcome, np.nan)
 
-    single = _single_methods(series, size, ahead, order, window)
-    single[:, ~known | (known.cumsum() < FEWEST_YEARS)] = np.nan
-    inflation = 1 + LEARNING_YEARS / np.maximum(known.cumsum(), 1)
-    weight = _weights(single, tested, inflation)
-    combined = (weight[..., None] * np.nan_to_num(single)).sum(axis=0)
-    rate = np.concatenate([single, np.where(np.isnan(single[MEAN]), np.nan, combined)[None]])
+    drivers = None if inputs is None else np.asarray(inputs, float)
+    driven = driven_ahead(series, drivers, horizon_years, order, window)
+    rate = np.full((len(METHODS), *ahead.shape), np.nan)
+    rate[MEAN], rate[LAST_VALUE] = running_mean(series)[:, None], series[:, None]
+    rate[TREND] = trend_ahead(series, size, horizon_years)
+    rate[MODEL] = model_ahead(series, horizon_years, order, window)
+    rate[SMOOTHING] = smoothed(series)[:, None]
+    rate = np.minimum(rate, ceiling(series, horizon_years))
+    rate[:, ~known | (known.cumsum() < FEWEST_YEARS)] = np.nan
 
-    squares, count, effective = _past_errors(rate, tested, inflation)
-    spread, df = _spread(series, squares, count, effective)
+    weight = _weights(rate[:COMBINATION, :, :1], tested[:, :1])
+    combined = (weight[..., None] * np.nan_to_num(rate[:COMBINATION])).sum(axis=0)
+    rate[COMBINATION] = np.where(np.isnan(rate[SMOOTHING]), np.nan, combined)
+    record = _past_errors(rate, tested)
+    published = np.where(driven.p < INPUTS_ALPHA, WITH_INPUTS, _choose(rate[..., 0], record))
+
+    spread, df = _spread(series, _past_errors(rate, outcome))
+    rate[WITH_INPUTS], spread[WITH_INPUTS], df[WITH_INPUTS] = driven.rate, driven.spread, driven.df
     # The root of a Poisson count has a variance of 1/4. That is known, so it needs no Student's t.
     upper = (1 + level) / 2
     poisson = np.sqrt(ratio(0.25, size))[:, None] * special.ndtri(upper)
     spread = np.fmax(spread, poisson / special.stdtrit(df, upper))
     low, high = rate_interval(rate, spread, df, level)
-    published = _choose(rate[..., 0], squares[..., 0], count[..., 0])
+    # A later year is never surer than an earlier one, even where a falling rate nears 0.
+    high = np.maximum(high, low + np.maximum.accumulate(high - low, axis=-1))
     return Forecasts(rate, low, high, spread, df, rate - tested, outcome, weight, published)
 
 
@@ -119,39 +147,17 @@ def rate_interval(
     return np.maximum(np.sqrt(rate) - half, 0) ** 2, (np.sqrt(rate) + half) ** 2
 
 
-def _single_methods(
-    series: np.ndarray, exposure: np.ndarray, ahead: np.ndarray, order: int, window: int | None
-) -> np.ndarray:
-    known = ~np.isnan(series)
-    filled = np.nan_to_num(series)
-    forecasts = np.empty((COMBINATION, *ahead.shape))
-    forecasts[MEAN] = ratio(filled.cumsum(), known.cumsum())[:, None]
-    forecasts[LAST_VALUE] = series[:, None]
+@dataclass(frozen=True)
+class _Record:
+    """The errors known at each year: their discounted mean square, number and effective number."""
 
-    # Published years have no exposure; they weigh as much as the archive's first year.
-    measured = exposure[exposure > 0]
-    size = np.where(exposure > 0, exposure, measured[0] if len(measured) else 1.0)
-    so_far = np.tri(len(series)) * size * known
-    level, slope = log_linear_fit(np.arange(len(series)), so_far * filled, so_far)
-    forecasts[TREND] = np.exp(level[:, None] + slope[:, None] * ahead)
-    forecasts[TREND, known.cumsum() < FEWEST_TRAINING_YEARS] = np.nan
-
-    row = rolling_models(series, order, window).last_row
-    state = np.r_[np.full(order, np.nan), series][ahead[:, :1] + np.arange(order)]
-    for step in range(ahead.shape[1]):
-        forecasts[MODEL, :, step] = np.maximum((row * state).sum(axis=1), 0)
-        state = np.c_[state[:, 1:], forecasts[MODEL, :, step]]
-    return forecasts
+    squares: np.ndarray
+    count: np.ndarray
+    effective: np.ndarray
 
 
-def _past_errors(
-    rate: np.ndarray, tested: np.ndarray, inflation: np.ndarray
-) -> tuple[np.ndarray, ...]:
-    """The errors known at each year: their discounted mean square, number and effective number.
-
-    Early forecasts rested on fewer years, so their errors are rescaled to the present length.
-    """
-    errors = (np.sqrt(rate) - np.sqrt(tested)) / np.sqrt(inflation)[:, None]
+def _past_errors(rate: np.ndarray, tested: np.ndarray) -> _Record:
+    errors = np.sqrt(rate) - np.sqrt(tested)
     years, horizon = tested.shape
     age = np.arange(years)[:, None, None] - np.arange(years)[:, None] - np.arange(1, horizon + 1)
     memory = np.where(age >= 0, DISCOUNT ** np.maximum(age, 0), 0.0)
@@ -161,37 +167,44 @@ def _past_errors(
 
     seen = (~np.isnan(errors)).astype(float)
     mass = total(memory, seen)
-    squares = ratio(total(memory, np.nan_to_num(errors) ** 2), mass) * inflation[:, None]
-    return squares, total(memory > 0, seen), ratio(mass**2, total(memory**2, seen))
+    squares = ratio(total(memory, np.nan_to_num(errors) ** 2), mass)
+    return _Record(squares, total(memory > 0, seen), ratio(mass**2, total(memory**2, seen)))
 
 
-def _weights(single: np.ndarray, tested: np.ndarray, inflation: np.ndarray) -> np.ndarray:
-    """Shares that fall with the one-year back-test error; at first, half mean, half last value."""
-    squares, count, _ = (x[..., 0] for x in _past_errors(single[..., :1], tested[:, :1], inflation))
-    ready = (count >= FEWEST_ERRORS) & ~np.isnan(single[..., 0])
-    squares = np.where(ready, squares + 1e-30, np.inf)
-    untested = ~ready.any(axis=0)
-    squares[MEAN, untested] = squares[LAST_VALUE, untested] = 1.0
-    merit = (squares.min(axis=0) / squares) ** SHARPNESS
-    return merit / merit.sum(axis=0)
+def _weights(single: np.ndarray, tested: np.ndarray) -> np.ndarray:
+    """Smoothing, and the others as far as their one-year errors have been smaller than its."""
+    own = _past_errors(single, tested)
+    # Each method is set against smoothing on the years that it forecast itself.
+    rival = _past_errors(np.where(np.isnan(single), np.nan, single[SMOOTHING]), tested)
+    lead = np.log((rival.squares + 1e-30) / (own.squares + 1e-30))
+    merit = np.log(PRIOR_WEIGHT) + SHARPNESS * own.effective * lead
+    merit = np.where((own.count >= FEWEST_ERRORS) & ~np.isnan(single), merit, -np.inf)[..., 0]
+    merit[SMOOTHING] = 0.0
+    return special.softmax(merit, axis=0)
 
 
-def _spread(
-    series: np.ndarray, squares: np.ndarray, count: np.ndarray, effective: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """From the back-test; with too few errors, from the scatter of the series itself."""
+def _spread(series: np.ndarray, record: _Record) -> tuple[np.ndarray, np.ndarray]:
+    """From a method's own errors, with the scatter of the series itself counted as one more."""
     n = (~np.isnan(series)).cumsum()
     roots = np.sqrt(np.nan_to_num(series))
     scatter = ratio(np.maximum((roots**2).cumsum() - ratio(roots.cumsum() ** 2, n), 0), n - 1)
-    enough = count >= FEWEST_ERRORS
-    variance = np.where(enough, squares, (scatter * (1 + ratio(1, n)))[:, None])
-    df = np.where(enough, effective, np.maximum(n - 1, 1)[:, None])
-    return np.sqrt(variance), df
+    errors, squares = np.nan_to_num(record.effective), np.nan_to_num(record.squares)
+    first = errors[..., :1]
+    next_year = (first * squares[..., :1] + (scatter * (1 + ratio(1, n)))[:, None]) / (first + 1)
+    # Errors further ahead are fewer and overlap, so they lean on those of the next year.
+    steps = np.arange(errors.shape[-1])
+    presumed, independent = next_year * (1 + YEARLY_DRIFT * steps), errors / (1 + steps)
+    variance = (independent * squares + PRESUMED_ERRORS * presumed) / (
+        independent + PRESUMED_ERRORS
+    )
+    variance[..., :1] = next_year
+    df = np.repeat(first + 1, len(steps), axis=-1)
+    return np.sqrt(np.maximum.accumulate(variance, axis=-1)), df
 
 
-def _choose(rate: np.ndarray, squares: np.ndarray, count: np.ndarray) -> np.ndarray:
+def _choose(rate: np.ndarray, record: _Record) -> np.ndarray:
     """The combination, unless a single method has clearly done better."""
+    squares, count = record.squares[..., 0], record.count[..., 0]
     score = np.where((count >= 2 * FEWEST_ERRORS) & ~np.isnan(rate), squares, np.inf)
-    best = score[:COMBINATION].argmin(axis=0)
     leads = score[:COMBINATION].min(axis=0) < CLEAR_LEAD**2 * squares[COMBINATION]
-    return np.where(leads, best, COMBINATION)
+    return np.where(leads, score[:COMBINATION].argmin(axis=0), COMBINATION)

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from outagebook.analysis.rates import ratio
-from outagebook.dynamics.forecast import FEWEST_TRAINING_YEARS, METHODS, Forecasts, rate_interval
+from outagebook.dynamics.forecast import METHODS, Forecasts, rate_interval
+from outagebook.dynamics.forecast_methods import FEWEST_TRAINING_YEARS
 
 
 class JudgedYear(TypedDict):

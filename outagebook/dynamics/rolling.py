@@ -72,7 +72,7 @@ def rolling_models(rates: ArrayLike, order: int = 3, window: int | None = None) 
     """
     series = np.asarray(rates, float)
     years = series.shape[-1]
-    runs = _runs(series, order)
+    runs = lagged_runs(series, order)
     usable = ~np.isnan(runs).any(axis=-1)
     runs = np.where(usable[..., None], runs, 0.0)
     age = np.arange(years)[:, None] - np.arange(years)
@@ -112,7 +112,7 @@ def last_transitions(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The states (one in each row) and the next rates that the last year's model rests on."""
     series = np.asarray(rates, float)
-    runs = _runs(series if window is None else series[-window:], order)
+    runs = lagged_runs(series if window is None else series[-window:], order)
     runs = runs[~np.isnan(runs).any(axis=1)]
     return runs[:, :-1], runs[:, -1]
 
@@ -148,7 +148,7 @@ def choose_order(rates: ArrayLike, window: int | None = None) -> int:
     return min(range(1, highest + 1), key=aicc)
 
 
-def _runs(series: np.ndarray, order: int) -> np.ndarray:
+def lagged_runs(series: np.ndarray, order: int) -> np.ndarray:
     """For each year, the `order` years before it and itself."""
     padded = np.concatenate([np.full((*series.shape[:-1], order + 1), np.nan), series], axis=-1)
     return sliding_window_view(padded, order + 1, axis=-1)[..., 1:, :]

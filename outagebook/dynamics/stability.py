@@ -10,6 +10,11 @@ from outagebook.analysis.rates import ratio
 # A constant series has a radius of exactly 1, which rounding must not turn into "stable".
 _STABLE_BELOW = 1 - 1e-9
 FEWEST_SPARE_TRANSITIONS = 4
+STABLE, NOT_STABLE, STEADY = "stable", "not stable", "cannot be told from steady"
+# A verdict needs this many transitions, and at most this chance of the opposite one.
+_FEWEST_TRANSITIONS, _DOUBT = 7, 0.05
+# With under twice the fewest spare transitions, the bootstrap is still too sure of itself.
+_DOUBT_IF_SHORT = 0.01
 
 
 @dataclass(frozen=True)
@@ -102,3 +107,22 @@ def bootstrap_radius(
     drawn = stability(companion(row + noise @ solver.T))
     low, high = np.quantile(drawn.spectral_radius, [(1 - level) / 2, (1 + level) / 2])
     return RadiusInterval(float(low), float(high), float(drawn.stable.mean()))
+
+
+def transitions_to_judge(order: int) -> int:
+    """With fewer, the probability of stability is too sure of itself."""
+    return max(_FEWEST_TRANSITIONS, order + FEWEST_SPARE_TRANSITIONS)
+
+
+def stability_verdict(probability_stable: float, transitions: int, order: int) -> str:
+    """`STABLE` or `NOT_STABLE` on evidence, and otherwise `STEADY`.
+
+    The model has no constant, so a steady rate has a radius of 1, and chance alone puts its
+    estimate on either side.
+    """
+    if transitions < transitions_to_judge(order):
+        return STEADY
+    doubt = _DOUBT if transitions >= order + 2 * FEWEST_SPARE_TRANSITIONS else _DOUBT_IF_SHORT
+    if probability_stable < doubt:
+        return NOT_STABLE
+    return STABLE if probability_stable > 1 - doubt else STEADY

@@ -3,6 +3,7 @@
 from outagebook.analysis.groups import ALL
 from outagebook.analysis.tables.building import Row, with_note
 from outagebook.analysis.tables.frequency import AnnualRow
+from outagebook.dynamics.stability import NOT_STABLE, STEADY, transitions_to_judge
 from outagebook.dynamics.tables.forecasts import ForecastRow
 from outagebook.report.facts import Answer, Facts, group_name
 from outagebook.report.numbers import chance, hours, interval, is_missing, number, time_span
@@ -10,12 +11,13 @@ from outagebook.report.trust import can_be_trusted, invalid_rows
 from outagebook.wording import count, some
 from outagebook.workspace.tables import plain_value
 
-_TURN = 1.2  # recent years this far against the trend qualify its one-word answer
+_AGAINST = 1.2  # recent years this far against the trend qualify its one-word answer
+_WORDS = {"rising": "Worse", "falling": "Better"}
 _FORECAST_DOUBTS = (
     "forecast.untested",
     "model.short_window",
     "model.short_series",
-    "model.few_transitions",
+    "inputs.used",
 )
 
 
@@ -59,7 +61,7 @@ def _how_reliable(facts: Facts) -> Answer:
     if year.complete:
         text = (
             f"{count(int(year.failures), 'failure')} in {year.year}; the rate's 95% interval is "
-            f"{interval(year.rate_low, year.rate_high)}.{restored}"
+            f"{interval(year.clustered_low, year.clustered_high)}.{restored}"
         )
         unit = f"failures per {year.unit} in {year.year}"
         return Answer(question, number(year.rate), unit, text, register_caution(facts), "annual")
@@ -69,7 +71,7 @@ def _how_reliable(facts: Facts) -> Answer:
     if facts.has_yearly_rates:
         text = (
             f"{count_in_period(facts)}. Kept up, that pace would be {number(whole.rate)} per "
-            f"{whole.unit} (95% interval {interval(whole.rate_low, whole.rate_high)})."
+            f"{whole.unit} (95% interval {interval(whole.clustered_low, whole.clustered_high)})."
         )
         cautions = [f"{year.year} is a part year, and seasons differ.", *register_caution(facts)]
     return Answer(question, figure, unit, text + restored, cautions, "annual")
@@ -79,39 +81,44 @@ def _better_or_worse(facts: Facts) -> Answer:
     question, trend = "Is it getting better or worse?", facts.trend()
     if is_missing(trend.trend_per_year):
         return Answer(question, "Too early to say", "", trend.note, [], "annual")
-    figure = {"rising": "Worse", "falling": "Better"}.get(trend.verdict, "No clear trend")
-    low, middle, high = (
-        f"{v:+.1%}" for v in (trend.trend_low, trend.trend_per_year, trend.trend_high)
-    )
+    figure = _WORDS.get(trend.verdict, "No clear trend")
     text = (
-        f"Over {trend.years} complete years the rate moved by {middle} a year (95% interval "
-        f"{low} to {high})."
+        f"Over {trend.years} complete years the rate moved by {trend.trend_per_year:+.1%} a year "
+        f"(95% interval {trend.trend_clustered_low:+.1%} to {trend.trend_clustered_high:+.1%})."
     )
-    rates = facts.of("annual").query("complete and origin == 'archive'")["rate"]
-    if len(rates) >= 6:
-        # One slope over decades can hide a recent turn.
-        recent, earlier = rates[-3:].mean(), rates[-6:-3].mean()
+    years = facts.of("annual").query("complete and origin == 'archive'")
+    rates = years.set_index("year")["rate"].dropna()
+    if trend.turn and trend.turn_year:
+        since = int(trend.turn_year)
+        figure = f"{_WORDS[trend.turn]} since {since}"
+        text = (
+            f"The rate went from {number(rates[since])} in {since} to "
+            f"{number(rates.iloc[-1])} in {rates.index[-1]}, which is more than chance. {text}"
+        )
+    elif len(rates) >= 6:
+        recent, earlier = rates.iloc[-3:].mean(), rates.iloc[-6:-3].mean()
         text += (
             f" The last three years average {number(recent)}, against {number(earlier)} in "
             "the three before."
         )
-        rose, fell = recent > _TURN * earlier, earlier > _TURN * recent
+        rose, fell = recent > _AGAINST * earlier, earlier > _AGAINST * recent
         if {"rising": fell, "falling": rose}.get(trend.verdict):
             figure += " overall"
-    years = [year for found in facts.findings("reporting_break") for year in found.subject.years]
-    broken = f"The count jumps or collapses in {some(years)}: the trend may be one of reporting."
-    return Answer(question, figure, "", text, [broken] if years else [], "annual")
+    breaks = [year for found in facts.findings("reporting_break") for year in found.subject.years]
+    broken = f"The count jumps or collapses in {some(breaks)}: the trend may be one of reporting."
+    return Answer(question, figure, "", text, [broken] if breaks else [], "annual")
 
 
 def model_sentence(facts: Facts, group: str = ALL) -> str:
     model = facts.last_model(group)
     if model is None:
         return ""
-    sentence = (
-        f"The model of {model.year} is {'stable' if model.stable else 'not stable'} "
-        f"(spectral radius {number(model.spectral_radius)})"
-    )
-    if is_missing(model.probability_stable):
+    verdict = STEADY if model.verdict == STEADY else f"is {model.verdict}"
+    radius = number(model.spectral_radius)
+    sentence = f"The model of {model.year} {verdict} (spectral radius {radius})"
+    if is_missing(model.probability_stable) or model.transitions < transitions_to_judge(
+        model.order
+    ):
         return f"{sentence}."
     return f"{sentence}; the probability that it is stable is {chance(model.probability_stable)}."
 
@@ -166,7 +173,7 @@ def metrics(facts: Facts) -> dict[str, float]:
         "rate": _figure(facts.trend(), "rate"),
         "last_year": _figure(year, "year"),
         "last_year_rate": _figure(year, "rate"),
-        "median_h": _figure(facts.fit(), "median_h"),
+        "median_h": _figure(facts.fit(), "empirical_median_h"),
         "spectral_radius": _figure(model, "spectral_radius"),
         "forecast_rate": _figure(forecast, "rate"),
         "invalid_rows": invalid_rows(facts),
@@ -179,6 +186,6 @@ def alarms(facts: Facts) -> dict[str, str]:
     last = facts.tables["models"].groupby("group", sort=False).tail(1)
     unstable = {
         f"unstable {group}": f"{group_name(group)}: {model_sentence(facts, group)}"
-        for group in last["group"][~last["stable"].astype(bool)]
+        for group in last["group"][last["verdict"] == NOT_STABLE]
     }
     return unstable | {f"above {key}": text for key, text in above_forecast(facts).items()}

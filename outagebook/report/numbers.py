@@ -54,6 +54,8 @@ def p_value(p: float) -> str:
 def interval(low: float, high: float) -> str:
     if is_missing(low):
         return MISSING
+    if is_missing(high):
+        return f"over {number(low)}" if low else MISSING
     return f"{number(low)} to {number(high)}" if not 0 < low < high / 1e6 else "no useful bound"
 
 

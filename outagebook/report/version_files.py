@@ -9,15 +9,25 @@ from outagebook.checks.questions import QuestionRow
 from outagebook.report import headline, workbook
 from outagebook.report.facts import Facts
 from outagebook.report.page import render_page
-from outagebook.report.sections import durations, model, quality, rates, studies
+from outagebook.report.sections import (
+    assets,
+    durations,
+    homogeneity,
+    model,
+    quality,
+    rates,
+    regression,
+    studies,
+)
 from outagebook.report.style import Chart
 from outagebook.report.trust import is_provisional
 from outagebook.workspace.files import write_json, write_text
 from outagebook.workspace.tables import write_csv
 
 SECTIONS = (
-    *(rates.annual, rates.monthly, rates.causes, rates.assets, rates.customers),
-    *(durations.restoration, durations.homogeneity, model.model, studies.studies),
+    *(rates.annual, rates.monthly, rates.causes, rates.customers),
+    *(assets.assets, assets.fleet, regression.regression),
+    *(durations.restoration, homogeneity.homogeneity, model.model, studies.studies),
     *(quality.quality, quality.provenance),
 )
 

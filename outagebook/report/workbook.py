@@ -22,6 +22,8 @@ SHEETS = {
     "causes": "Causes",
     "worst_assets": "Assets",
     "equipment": "Equipment",
+    "fleet": "Fleet",
+    "regression": "Regression",
     "customer_indices": "Customers",
     "fits": "Fits",
     "other_fits": "Other fits",
@@ -29,6 +31,7 @@ SHEETS = {
     "homogeneity": "Homogeneity",
     "homogeneity_rates": "Homogeneity of rates",
     "models": "Models",
+    "model_inputs": "Model inputs",
     "backtest": "Back-test",
     "study_figures": "Studies",
     "failures": "Failures",
@@ -39,7 +42,7 @@ _SUFFIX_UNITS = {"_h": "h", "_min": "min", "_km": "km", "_kv": "kV"}
 _RATES = {"rate", "rolling_rate", "shrunk_rate", "difference", "rate_a", "rate_b"}
 _RATES |= {
     f"{name}_{end}"
-    for name in ("rate", "rolling", "shrunk", "difference")
+    for name in ("rate", "rolling", "shrunk", "difference", "rolling_clustered")
     for end in ("low", "high")
 }
 
@@ -51,7 +54,9 @@ def _header(name: str, table: pd.DataFrame) -> str:
         if name.endswith(suffix):
             return f"{name.removesuffix(suffix).replace('_', ' ')}, {own}"
     extra = {"exposure": f", {unit}s", "start": ", UTC", "end": ", UTC", "mu_ln": " (of h)"}
-    return name.replace("_", " ") + (f", per {unit}" if name in _RATES else extra.get(name, ""))
+    # Beside a ratio, the clustered limits are those of the ratio.
+    is_rate = name in _RATES or (name.startswith("clustered_") and "rate" in table)
+    return name.replace("_", " ") + (f", per {unit}" if is_rate else extra.get(name, ""))
 
 
 def _write_column(

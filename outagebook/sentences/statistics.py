@@ -23,6 +23,10 @@ _DURATIONS = {
     "fit.all_equal": "The durations that ended are all equal, so their spread cannot be estimated.",
     "fit.left_out": "Failures of unknown or zero length, not fitted: {failures}.",
     "fit.lower_bound": "The longest outage is still open, so the empirical mean is a lower bound.",
+    "fit.only_a_tail": "No lognormal law, cut off at the shortest sustained outage, has so long "
+    "a tail.",
+    "fit.no_interval": "The mean has no interval: that needs unequal outages in {needed} separate "
+    "weeks, days or assets.",
     "law.few_durations": "Testing the law needs {needed} durations that ended.",
     "law.coarse": "The durations are too coarse to test the law.",
     "law.rejected": "The lognormal law is rejected: use the empirical mean.",
@@ -37,12 +41,42 @@ _HOMOGENEITY = {
     "{levels:some 8}.",
     "durations.many_levels": "Durations: only the {most} largest of {found} levels are used.",
     "durations.constant": "Durations: pairs left out because neither level varies: {pairs}.",
+    "durations.few_weeks": "Durations: not tested, as their outages fell in fewer than {needed} "
+    "weeks and may be those of one storm: {levels:some 8}.",
+    "durations.few_assets": "Durations: not tested, as their outages are those of fewer than "
+    "{needed} assets, which may differ for reasons of their own: {levels:some 8}.",
+    "mix.all": "Restoration times differ by {factor} only through the mix of {others:join  and }: "
+    "allowing for that, no clear difference is left.",
+    "mix.some": "Of the {pairs} pairs that differ, the mix of {others:join  and } explains "
+    "{explained}.",
+    "mix.mutual": "The effect of {factor} cannot be told from that of {others:join  and }: each "
+    "explains the other.",
     "rates.few_levels": "Annual rates are not compared: that needs two levels with two complete "
     "years each.",
     "rates.small_levels": "Annual rates: left out for fewer than two complete years: "
     "{levels:some 8}.",
     "rates.many_levels": "Annual rates: only the {most} largest of {found} levels are used.",
     "rates.constant": "Annual rates: pairs left out because neither level varies: {pairs}.",
+}
+_REGRESSION = {
+    "regression.no_values": "No asset in service has a value for {term}, so it is left out.",
+    "regression.one_value": "Only one value of {term} occurs, so it is left out.",
+    "regression.many_levels": "There are {levels:,} values of {term} and the limit is {most}, so "
+    "it is left out.",
+    "regression.too_large": "The register has no column {term}, and is too large to be crossed "
+    "with it, so it is left out.",
+    "regression.shared_exposure": "No register gives {term}, so its levels share one exposure "
+    "and the ratio is one of counts.",
+    "regression.no_failures": "This level has no failures, so its ratio is 0.",
+    "regression.confounded": "This moves in step with the terms before it, so its own effect "
+    "cannot be told.",
+    "regression.few_assets": "This rests on only a few assets, which may differ for reasons of "
+    "their own.",
+    "regression.age_or_time": "Every asset ages as the years pass, so a trend of the whole system "
+    "shows here too. Add `year` to `regress` to tell the two apart.",
+    "regression.no_fit": "The failures are too few, or too one-sided, to estimate the effects.",
+    "regression.left_out": "Left out for no asset in service or a missing value: "
+    "{failures:count failure}.",
 }
 _MODEL = {
     "model.gaps": "The series has no rate for {missing:some 8}; no transition spans a gap.",
@@ -57,6 +91,23 @@ _MODEL = {
     "beside it.",
     "model.few_transitions": "The last model rests on only {transitions} transitions, so its "
     "stability is less certain than its interval and probability suggest.",
+    "inputs.few_years": "The inputs are not modelled: that needs {needed} years that have every "
+    "input, a rate, and the rates of the {order:count year} before.",
+    "inputs.confounded": "The effect of {inputs:join  and } is not identifiable: an input that is "
+    "constant, or moves in step with others, could have any effect. The forecast does not use "
+    "the inputs.",
+    "inputs.flat_series": "The model with inputs is not identifiable, as the rates themselves "
+    "vary too regularly; a lower `model.order` may be. The forecast does not use the inputs.",
+    "inputs.no_effect": "The inputs have no clear effect (p = {p:.2f}), so the published forecast "
+    "does not use them.",
+    "inputs.no_future": "The inputs matter, but none is given for the first year ahead, so the "
+    "forecast does not use them.",
+    "inputs.cannot_forecast": "The inputs matter, but the model has too few years, or a recent "
+    "gap, to forecast with them.",
+    "inputs.used": "The forecast follows the inputs given for the years ahead, and holds only if "
+    "they come true.",
+    "inputs.partly_given": "Where an input is not given for a year ahead, its past mean is used "
+    "and the interval is wider.",
     "forecast.few_years": "There is no forecast: it needs {needed} complete years.",
     "forecast.untested": "The series is too short to back-test, so the forecast is only a rough "
     "guide.",
@@ -64,4 +115,4 @@ _MODEL = {
     "in {outside:some 8}.",
 }
 
-SENTENCES = _RATES | _DURATIONS | _HOMOGENEITY | _MODEL
+SENTENCES = _RATES | _DURATIONS | _HOMOGENEITY | _REGRESSION | _MODEL

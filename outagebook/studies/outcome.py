@@ -49,7 +49,8 @@ class ClassRecord:
     """What the archive knows of one class of equipment.
 
     `exposure` is in `unit`: "100 km-year", "asset-year" or "year". The repair figures are of
-    the `repairs` closed failures of known length.
+    the `repairs` closed failures of known length. `clustering` is the variance of the count
+    over its mean, which storms raise above 1.
     """
 
     failures: int
@@ -58,6 +59,7 @@ class ClassRecord:
     repairs: int
     repair_mean_h: float
     repair_sd_h: float
+    clustering: float = 1.0
 
 
 class TableReader(Protocol):

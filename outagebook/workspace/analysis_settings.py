@@ -5,7 +5,12 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field
 
 from outagebook.checks.options import Year
+from outagebook.reading.options import FileOptions
+from outagebook.sources.options import FetchOptions
 from outagebook.strict import StrictModel
+
+# Terms of `regress` that need no column of labels.
+WORKED_OUT_TERMS = ("age_years", "length_km", "year")
 
 
 def _number_or(word: str, lowest: int, highest: int) -> BeforeValidator:
@@ -15,6 +20,14 @@ def _number_or(word: str, lowest: int, highest: int) -> BeforeValidator:
         return value
 
     return BeforeValidator(check)
+
+
+class Inputs(FileOptions, FetchOptions):
+    """Yearly drivers: `year`, and a column of numbers for each, or those named under `columns`."""
+
+
+def path_alone(value: object) -> object:
+    return {"path": value} if isinstance(value, str) else value
 
 
 class Model(StrictModel):
@@ -28,3 +41,8 @@ class Model(StrictModel):
     )
     first_year: Year | None = Field(None, description="Earlier years stay out of the model.")
     horizon_years: int = Field(3, ge=1, le=5, description="How many years to forecast.")
+    inputs: Annotated[Inputs | None, BeforeValidator(path_alone)] = Field(
+        None,
+        description="Drivers such as days of storm or spending on maintenance. Each acts on the "
+        "rate of its own year, and rows for years ahead steer the forecast.",
+    )

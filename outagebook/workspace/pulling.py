@@ -16,7 +16,7 @@ from outagebook.threads import on_threads
 from outagebook.workspace.files import Hashes, scratch
 from outagebook.workspace.folders import ROWS_TO_MEND, Workspace
 from outagebook.workspace.settings import CORRECTIONS_PATH, Settings
-from outagebook.workspace.snapshot import RawFile, Snapshot, write_snapshot
+from outagebook.workspace.snapshot import DRIVERS, RawFile, Snapshot, write_snapshot
 
 log = logging.getLogger(__name__)
 STUDY, STUDY_INPUT = "study", "input"
@@ -65,6 +65,8 @@ def _lists(settings: Settings, root: Path) -> Iterator[tuple[str, str, FetchOpti
         yield "register", "files", settings.assets
     for number, series in enumerate(settings.published, 1):
         yield "published", str(number), series
+    if settings.model.inputs:
+        yield "published", DRIVERS, settings.model.inputs
     if settings.corrections.path != CORRECTIONS_PATH or (root / CORRECTIONS_PATH).exists():
         yield "corrections", "files", settings.corrections
 

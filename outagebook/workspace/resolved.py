@@ -10,6 +10,7 @@ from typing import Any
 
 from outagebook.archive.options import DERIVED, FIELDS, ReadOptions, misspelt_field
 from outagebook.reading.options import FileOptions
+from outagebook.workspace.analysis_settings import WORKED_OUT_TERMS
 from outagebook.workspace.files import digest, read_json, write_json
 from outagebook.workspace.fingerprint import LIBRARIES, code_fingerprint, library_version
 from outagebook.workspace.folders import Workspace
@@ -39,6 +40,7 @@ def as_written(settings: Settings, names: tuple[str, ...] = RECORDED) -> dict[st
 def _with_factor_columns(settings: Settings) -> Settings:
     """A factor named like a header needs no line under `columns`."""
     named = [settings.group_by, *settings.factors, *(rule.column for rule in settings.expectations)]
+    named += [term for term in settings.regress if term not in WORKED_OUT_TERMS]
     factors = sorted(
         {n for n in named if n and not misspelt_field(n)} - {*FIELDS.values(), *DERIVED}
     )

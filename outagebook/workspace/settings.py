@@ -12,7 +12,7 @@ from outagebook.checks.rules import Rule
 from outagebook.reading.options import FileOptions, Texts
 from outagebook.sources.options import FetchOptions, Location
 from outagebook.strict import StrictModel
-from outagebook.workspace.analysis_settings import Model
+from outagebook.workspace.analysis_settings import Model, path_alone
 from outagebook.workspace.operation import Dask, Notify, Schedule, Serve
 
 CORRECTIONS_PATH = "data/corrections.csv"
@@ -24,12 +24,8 @@ def _plain_name(name: str) -> str:
     return name
 
 
-def _path_alone(value: Any) -> Any:
-    return {"path": value} if isinstance(value, str) else value
-
-
 def _paths(value: Any) -> Any:
-    return list(map(_path_alone, value if isinstance(value, list | tuple) else [value]))
+    return list(map(path_alone, value if isinstance(value, list | tuple) else [value]))
 
 
 class _Named(StrictModel):
@@ -87,10 +83,10 @@ class Settings(StrictModel):
 
     sources: tuple[Source, ...] = Field(min_length=1, description="The outage archives.")
     # pydantic's base class has a method named `register`.
-    assets: Annotated[Register | None, BeforeValidator(_path_alone)] = Field(
+    assets: Annotated[Register | None, BeforeValidator(path_alone)] = Field(
         None, alias="register", description="The register; without one, rates are per year."
     )
-    corrections: Annotated[Listed, BeforeValidator(_path_alone)] = Field(
+    corrections: Annotated[Listed, BeforeValidator(path_alone)] = Field(
         Listed(path=CORRECTIONS_PATH), description="The corrections file."
     )
     published: Annotated[tuple[Published, ...], BeforeValidator(_paths)] = Field(
@@ -112,6 +108,11 @@ class Settings(StrictModel):
     ) = Field(None, description="A number, or one for each year; turns on SAIFI, SAIDI and CAIDI.")
     causes: tuple[CauseGroup, ...] = Field((), description="Tried before the built-in groups.")
     model: Model = Field(Model(), description="The model and the forecast.")
+    regress: Texts = Field(
+        (),
+        description="What the failure rate is regressed on: columns, `age_years`, `length_km` or "
+        "`year`. A register's column of numbers gets a slope, any other a ratio for each level.",
+    )
     seed: int = Field(0, ge=0, description="Seed of the bootstraps.")
     gate: Gate = Field(Gate(), description="The quality gate.")
     checks: Checks = Field(Checks(), description="Expectations of the whole archive.")

@@ -12,12 +12,14 @@ from outagebook.workspace.files import Hashes, files_under, read_json, replacing
 from outagebook.workspace.folders import Workspace
 
 PARTS = ("archive", "register", "published", "corrections", "studies")
+# The owner of the model's inputs, which are kept with the published series.
+DRIVERS = "drivers"
 _INDEX = "index.json"
 
 
 @dataclass(frozen=True)
 class RawFile:
-    """`owner` is a source's name, a published series' number, or what a study's file is."""
+    """`owner` is a source's name, a series' number, `DRIVERS`, or what a study's file is."""
 
     part: str
     owner: str

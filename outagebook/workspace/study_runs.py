@@ -28,6 +28,7 @@ def run_study_file(
 
 def archive_class(workspace: Workspace, where: Mapping[str, str]) -> ClassRecord:
     """Failures, exposure and repair times, in the period, of the assets with these values."""
+    from outagebook.analysis.clustering import class_clustering
     from outagebook.analysis.exposure import exposure_of
     from outagebook.reading.cells.numbers import voltage_label
     from outagebook.workspace.checked_archive import archive_folder, load_archive
@@ -50,4 +51,5 @@ def archive_class(workspace: Workspace, where: Mapping[str, str]) -> ClassRecord
     exposure, unit = exposure_of(archive.register, archive.coverage, where)
     repairs_h = failures["duration_h"][~failures["open"]].dropna()
     mean_h, sd_h = float(repairs_h.mean()), float(repairs_h.std())
-    return ClassRecord(len(failures), exposure, unit, len(repairs_h), mean_h, sd_h)
+    clustering = class_clustering(failures, archive.register, archive.coverage, where)
+    return ClassRecord(len(failures), exposure, unit, len(repairs_h), mean_h, sd_h, clustering)

@@ -20,7 +20,10 @@ def test_two_lognormal_classes_hold_and_their_mixture_does_not():
     slow = fits.loc["kind=slow"]
     # The planted mean is 30 exp(0.6^2 / 2).
     assert slow["small_sample_low_h"] < 30 * np.exp(0.18) < slow["small_sample_high_h"]
-    assert (slow["best_law"], slow["recommended_mean_h"]) == ("lognormal", slow["mean_h"])
+    assert slow["best_law"] == "lognormal"
+    assert slow["recommended_mean_h"] == pytest.approx(hours[kind == "slow"].mean())
+    # A lognormal law's coefficient of variation is sqrt(exp(sigma^2) - 1).
+    assert tables["common_sigma"]["variation"][0] == pytest.approx(np.expm1(0.36) ** 0.5, rel=0.1)
 
 
 def test_what_is_fitted_and_what_is_only_counted():

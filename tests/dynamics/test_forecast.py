@@ -1,9 +1,18 @@
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 from statsmodels.tsa.ar_model import AutoReg
 
-from outagebook.dynamics.forecast import LAST_VALUE, MEAN, METHODS, MODEL, TREND, forecast_rates
+from outagebook.dynamics.forecast import (
+    LAST_VALUE,
+    MEAN,
+    METHODS,
+    MODEL,
+    SMOOTHING,
+    TREND,
+    forecast_rates,
+)
 
 
 def test_each_method_agrees_with_its_oracle():
@@ -54,3 +63,20 @@ def test_sparse_series_with_gaps_give_ordered_finite_forecasts(expected):
         at = (made.published[-1], -1)
         assert (made.low[at] >= 0).all() and np.isfinite(made.high[at]).all()
         assert (made.low[at] <= made.rate[at]).all() and (made.rate[at] < made.high[at]).all()
+
+
+@pytest.mark.parametrize(
+    "rates", [[0, 0, 1, 0, 1, 40], [1, 1, 2, 1, 1, 2, 30, 900], [90, 60, 30, 20, 9, 4, 2, 1, 1, 0]]
+)
+def test_forecasts_do_not_blow_up_and_intervals_never_narrow(rates):
+    made = forecast_rates(rates, np.ones(len(rates)), horizon_years=5)
+    assert not (made.rate[:, -1] > max(rates) * (1 + 0.25 * np.arange(1, 6)) + 1e-9).any()
+    assert not (np.diff(made.high - made.low) < -1e-9).any()
+
+
+def test_smoothing_agrees_with_pandas_and_cuts_down_a_lone_storm_year():
+    rates = pd.Series([20.0, 26, 18, 24, 22, 27, 21, 25])
+    smoothed = forecast_rates(rates).rate[SMOOTHING, -1, 0]
+    assert smoothed == pytest.approx(np.sqrt(rates).ewm(alpha=0.5, adjust=False).mean()[7] ** 2)
+    storm, new_level = (forecast_rates([*rates, 200, last]).rate[SMOOTHING] for last in (23, 200))
+    assert storm[-1, 0] < 30 and new_level[-1, 0] > 130

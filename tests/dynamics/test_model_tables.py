@@ -133,3 +133,17 @@ def test_every_note_has_its_code(full):
         if "note" in table:
             assert table.columns[-1] == "note_code", name
             assert ((table["note"] == "") == (table["note_code"] == "")).all(), name
+
+
+@pytest.mark.parametrize(
+    ("counts", "verdict"),
+    [
+        (PURDUE, "cannot be told from steady"),
+        ([21, 24, 31, 33, 43, 49, 61, 70, 88, 101, 125, 148], "not stable"),
+        ([21, 24, 31, 33, 43, 49, 61, 70], "cannot be told from steady"),
+        ([300, 262, 200, 181, 150, 112, 99, 74, 70, 51, 40, 39, 28, 21, 20], "stable"),
+    ],
+)
+def test_a_verdict_on_stability_needs_evidence(counts, verdict):
+    # The three made-up series change by about a fifth each year.
+    assert tables_of(counts)["models"]["verdict"].iloc[-1] == verdict

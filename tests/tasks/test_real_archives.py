@@ -57,8 +57,13 @@ def test_bpa(tmp_path, reference_data):
     voltages, causes = pairs.loc["all", "230", "500"], pairs.loc["all", "Lightning", "Tree blown"]
     assert [voltages.t, voltages.p] == pytest.approx([0.09597, 0.924], abs=5e-4)
     assert [voltages.t, causes.t, causes.df] == pytest.approx([0.09597, -7.36912, 58], abs=5e-6)
-    assert not causes.homogeneous
-    assert "<td>Lightning</td><td>Tree blown</td>" in page.partition("Pairs whose restoration")[2]
+    # The trees fell in a few stormy weeks, which leaves that pair far less sure than its t says.
+    assert causes.cluster_p > 1000 * causes.p
+    assert not pairs.loc["all", "Lightning", "Line Material Failure"].homogeneous
+    assert (
+        "<td>Lightning</td><td>Line Material Failure</td>"
+        in page.partition("Pairs whose restoration")[2]
+    )
 
 
 def test_purdue(tmp_path, reference_data):

@@ -1,27 +1,35 @@
 """One sample's row in a table of fits, and the row on the sigma that groups share."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import ceil
 
 import numpy as np
+from scipy import special
 
+from outagebook.analysis.cluster_tests import FEWEST_CLUSTERS
 from outagebook.analysis.common_sigma import CommonSigma, quantile_sigma_log10, small_sample_mean
-from outagebook.analysis.goodness import kolmogorov, lognormal_test
+from outagebook.analysis.empirical import Durations
+from outagebook.analysis.goodness import kolmogorov, lognormal_test, rounding_step_h
 from outagebook.analysis.lognormal import LN_10, LognormalFit
 from outagebook.analysis.rivals import aic_by_law
-from outagebook.analysis.sample import Sample
 from outagebook.analysis.tables.building import GroupRow, Row, noted
 from outagebook.analysis.tables.estimates import Estimates, estimates
+from outagebook.analysis.truncated import fit_truncated
 from outagebook.findings import note
+
+# With fewer outages than this expected below the cut, one test serves both fits.
+_NEGLIGIBLE_OUTAGES = 0.1
 
 
 @dataclass(frozen=True)
 class Fitted:
-    """A group's sample and its law. `shared` is a sigma that the group may borrow."""
+    """A group's durations and their law. `shared` is a sigma that the group may borrow."""
 
     group: str
-    sample: Sample
+    durations: Durations
     fit: LognormalFit
+    shortest_h: float
     shared: CommonSigma | None
     left_out: int
 
@@ -45,6 +53,23 @@ class FitRow(Estimates, GroupRow):
     small_sample_low_h: float
     small_sample_high_h: float
     note: str
+    recommended_low_h: float
+    recommended_high_h: float
+    empirical_median_low_h: float
+    empirical_median_high_h: float
+    q90_h: float
+    q90_low_h: float
+    q90_high_h: float
+    q99_h: float
+    q99_low_h: float
+    q99_high_h: float
+    variation: float
+    cut_h: float
+    truncated_mu_ln: float
+    truncated_sigma_ln: float
+    truncated_median_h: float
+    truncated_mean_h: float
+    truncated_p: float
     note_code: str
 
 
@@ -60,26 +85,37 @@ class SigmaRow(Row):
     p: float
     common: bool | None
     note: str
+    variation: float
+    variation_deviation: float
     note_code: str
 
 
 def fit_row(alpha: float, seed: int, fitted: Fitted) -> FitRow:
-    sample, fit, shared = fitted.sample, fitted.fit, fitted.shared
+    sample, fit, shared = fitted.durations.sample, fitted.fit, fitted.shared
     distance = kolmogorov(sample, fit)
     # Enough replicates that p can fall well below alpha.
-    test = lognormal_test(sample, fit, min(max(999, ceil(10 / alpha)), 99_999), seed)
-    holds = None if np.isnan(test.p) else bool(test.p > alpha)
+    replicates = min(max(999, ceil(10 / alpha)), 99_999)
+    test = lognormal_test(sample, fit, replicates, seed)
+    law = fit_truncated(sample, fit, fitted.shortest_h, rounding_step_h(sample.closed_h))
+    p = test.p
+    if sample.n * special.ndtr(law.cut_z) > _NEGLIGIBLE_OUTAGES:
+        p = lognormal_test(sample, law, replicates, seed).p
+    holds = None if np.isnan(p) else bool(p > alpha)
+    mean = fitted.durations.mean(seed=seed)
+    median, q90, q99 = map(fitted.durations.quantile, (0.5, 0.9, 0.99))
     aic = aic_by_law(sample, fit)
     small = None
     if shared and holds is not False:
         small = small_sample_mean(
             sample.quantile_h(0.5), sample.n, shared.sigma_ln, shared.sigma_df
         )
-    notes = [fit.obstacle, test.obstacle]
+    notes = [law.obstacle, test.obstacle]
     if holds is False:
         notes.append(note("law.rejected"))
-    if not holds and sample.closed and sample.longest_h > sample.closed_h[-1]:
+    if sample.closed and sample.longest_h > sample.closed_h[-1]:
         notes.append(note("fit.lower_bound"))
+    if not fit.obstacle and np.isnan(mean.low_h):
+        notes.append(note("fit.no_interval", needed=FEWEST_CLUSTERS))
     if fitted.left_out:
         notes.append(note("fit.left_out", failures=fitted.left_out))
     return FitRow(
@@ -97,15 +133,40 @@ def fit_row(alpha: float, seed: int, fitted: Fitted) -> FitRow:
         aic_gamma=aic["gamma"],
         aic_exponential=aic["exponential"],
         best_law="" if fit.obstacle else min(aic, key=aic.__getitem__),
-        recommended_mean_h=fit.mean_h if holds else sample.mean_h(),
+        recommended_mean_h=mean.value_h,
         small_sample_mean_h=small.mean_h if small else np.nan,
         small_sample_low_h=small.low_h if small else np.nan,
         small_sample_high_h=small.high_h if small else np.nan,
+        recommended_low_h=mean.low_h,
+        recommended_high_h=mean.high_h,
+        empirical_median_low_h=median.low_h,
+        empirical_median_high_h=median.high_h,
+        q90_h=q90.value_h,
+        q90_low_h=q90.low_h,
+        q90_high_h=q90.high_h,
+        q99_h=q99.value_h,
+        q99_low_h=q99.low_h,
+        q99_high_h=q99.high_h,
+        variation=sample.variation(),
+        cut_h=law.cut_h,
+        truncated_mu_ln=law.mu_ln,
+        truncated_sigma_ln=law.sigma_ln,
+        truncated_median_h=float(law.quantile_h(0.5)),
+        truncated_mean_h=law.mean_h,
+        truncated_p=p,
         **noted(*notes),
     )
 
 
-def sigma_row(quantity: str, shared: CommonSigma, alpha: float) -> SigmaRow:
+def sigma_row(
+    quantity: str, shared: CommonSigma, groups: Sequence[FitRow], alpha: float
+) -> SigmaRow:
+    # Klyuev's own check (eq. 1 and 2): the coefficient of variation is about constant.
+    variations = np.array([row.variation for row in groups if row.variation > 0])
+    variation = deviation = np.nan
+    if len(variations) > 1:
+        variation = variations.mean()
+        deviation = np.abs(variations / variation - 1).max()
     return SigmaRow(
         quantity=quantity,
         groups=shared.groups,
@@ -116,5 +177,7 @@ def sigma_row(quantity: str, shared: CommonSigma, alpha: float) -> SigmaRow:
         df=None if shared.obstacle else shared.groups - 1,
         p=shared.p,
         common=None if shared.obstacle else shared.p >= alpha,
+        variation=variation,
+        variation_deviation=deviation,
         **noted(note("sigma.differs") if shared.p < alpha else shared.obstacle),
     )

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from outagebook.analysis.clustering import clustered_rate, count_clustering, repeat_clustering
 from outagebook.analysis.coverage import Coverage, Windows
 from outagebook.analysis.exposure import Fleet
 from outagebook.analysis.groups import Groups, find_groups
@@ -14,12 +15,13 @@ from outagebook.analysis.parts import Parts
 from outagebook.analysis.rates import poisson_rate
 from outagebook.analysis.tables.assets import (
     asset_downtime_table,
-    equipment_table,
     worst_assets_table,
 )
 from outagebook.analysis.tables.building import GroupRow, columns, noted, stack
 from outagebook.analysis.tables.causes import cause_tables
 from outagebook.analysis.tables.customers import customer_tables
+from outagebook.analysis.tables.equipment import equipment_table
+from outagebook.analysis.tables.fleet import fleet_table
 from outagebook.analysis.tables.published import earlier_years
 from outagebook.analysis.tables.short_period import without_yearly_rates
 from outagebook.analysis.tables.trend import trend_table
@@ -27,6 +29,7 @@ from outagebook.analysis.tables.trend import trend_table
 MONTHLY = (
     *("group", "year", "month", "failures", "exposure", "unit", "rate", "rate_low", "rate_high"),
     *("covered", "rolling_failures", "rolling_rate", "rolling_low", "rolling_high"),
+    *("clustered_low", "clustered_high", "rolling_clustered_low", "rolling_clustered_high"),
 )
 
 
@@ -42,6 +45,9 @@ class AnnualRow(GroupRow):
     complete: bool
     downtime_h: float
     origin: str
+    clustered_low: float
+    clustered_high: float
+    clustering: float
     note: str
     note_code: str
 
@@ -56,6 +62,7 @@ def frequency_tables(
     customers_served: float | Mapping[int, float] | None = None,
     interruptions: pd.DataFrame | None = None,
     parts: pd.DataFrame | None = None,
+    planned: pd.DataFrame | None = None,
 ) -> dict[str, pd.DataFrame]:
     """Rates by year and month, trends, causes, equipment, assets and customer indices.
 
@@ -73,12 +80,14 @@ def frequency_tables(
     parts : pandas.DataFrame, optional
         Like `events`: the records that the failures are made of, which give the downtime.
         Default: `events`.
+    planned : pandas.DataFrame, optional
+        Like `events`: the planned outages.
 
     Returns
     -------
     dict of pandas.DataFrame
         annual, monthly, trend, causes, cause_classes, equipment, worst_assets, asset_downtime,
-        customer_indices and major_event_days.
+        fleet, customer_indices and major_event_days.
     """
     years, months = coverage.years(), coverage.months()
     month_labels = window_labels(events, months)
@@ -90,13 +99,18 @@ def frequency_tables(
     assets = column_labels(events, "asset")
     downtime = records.downtime(groups)
 
+    week_labels = window_labels(events, coverage.weeks())
+    exposure = np.array([part.exposure(years) for part in fleets])
+    clustering = count_clustering(groups.tally(week_labels)[:, 1:], exposure, coverage)
     by_month = groups.tally(month_labels)[:, 1:]
     by_year = by_month @ (months.year[:, None] == years.year)
-    annual = _rates(groups, fleets, years, by_year).assign(
+    annual = _rates(groups, fleets, years, by_year, clustering.by_year).assign(
         complete=np.tile(years.covered == 1, len(groups)),
         downtime_h=downtime.by_group(len(groups)).ravel(),
         origin="archive",
     )
+    of_month = clustering.by_year[:, np.searchsorted(years.year, months.year)]
+    repeats, storms = repeat_clustering(assets, week_labels), clustering.whole[0]
 
     classes, class_downtime = groups, downtime
     if "equipment" in events and group_by != "equipment":
@@ -105,21 +119,33 @@ def frequency_tables(
             classes, class_downtime = equipment, records.downtime(equipment)
     tables = {
         "annual": _join_published(annual, published, groups),
-        "monthly": _monthly(_rates(groups, fleets, months, by_month), months, len(groups)),
-        "trend": trend_table(annual),
+        "monthly": _monthly(
+            _rates(groups, fleets, months, by_month, of_month), months, len(groups)
+        ),
+        "trend": trend_table(annual, clustering.whole),
         **cause_tables(events, counted, groups),
-        "equipment": equipment_table(events, counted, classes, fleet, records, class_downtime),
-        "worst_assets": worst_assets_table(assets, counted, fleet, records, downtime),
+        "equipment": equipment_table(
+            events, week_labels, classes, fleet, coverage, records, class_downtime
+        ),
+        "worst_assets": worst_assets_table(
+            assets, counted, fleet, records, downtime, repeats, storms
+        ),
         "asset_downtime": asset_downtime_table(downtime, records.assets, years),
+        "fleet": fleet_table(groups, fleets, years, planned),
         **customer_tables(interruptions, coverage, customers_served),
     }
     return without_yearly_rates(tables, coverage.days)
 
 
 def _rates(
-    groups: Groups, fleets: Sequence[Fleet], windows: Windows, failures: np.ndarray
+    groups: Groups,
+    fleets: Sequence[Fleet],
+    windows: Windows,
+    failures: np.ndarray,
+    clustering: np.ndarray,
 ) -> pd.DataFrame:
     exposure = np.concatenate([fleet.exposure(windows) for fleet in fleets])
+    wide = clustered_rate(failures.ravel(), exposure, clustering.ravel())
     return pd.DataFrame(
         {
             "group": np.repeat(groups.names, len(windows)),
@@ -128,6 +154,9 @@ def _rates(
             "exposure": exposure,
             "unit": np.repeat([fleet.unit for fleet in fleets], len(windows)),
             **poisson_rate(failures.ravel(), exposure).columns(),
+            "clustered_low": wide.low,
+            "clustered_high": wide.high,
+            "clustering": clustering.ravel(),
         }
     )
 
@@ -155,7 +184,12 @@ def _monthly(rates: pd.DataFrame, months: Windows, groups: int) -> pd.DataFrame:
         ).ravel()
         for name in ("failures", "exposure")
     )
-    rolling = poisson_rate(failures, np.where(whole, exposure, 0.0))
+    exposure = np.where(whole, exposure, 0.0)
+    # Twelve months touch two years, and the stormier one counts.
+    clustering = rates["clustering"].to_numpy().reshape(groups, len(months))
+    clustering = np.maximum(clustering, clustering[:, np.maximum(np.arange(len(months)) - 11, 0)])
+    rolling = poisson_rate(failures, exposure)
+    wide = clustered_rate(failures, exposure, clustering.ravel())
     monthly = rates.assign(
         month=np.tile(months.month, groups),
         covered=np.tile(months.covered, groups),
@@ -163,5 +197,7 @@ def _monthly(rates: pd.DataFrame, months: Windows, groups: int) -> pd.DataFrame:
         rolling_rate=rolling.rate,
         rolling_low=rolling.low,
         rolling_high=rolling.high,
+        rolling_clustered_low=wide.low,
+        rolling_clustered_high=wide.high,
     )
     return stack([monthly], MONTHLY)

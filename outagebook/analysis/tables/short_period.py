@@ -6,7 +6,7 @@ import pandas as pd
 from outagebook.findings import note
 
 FEWEST_DAYS = 28
-_RATE = ("rate", "rate_low", "rate_high")
+_RATE = ("rate", "rate_low", "rate_high", "clustered_low", "clustered_high")
 _YEARLY_FIGURES = {
     "annual": _RATE,
     "monthly": _RATE,

@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
+from outagebook.analysis.clustering import clustered_rate
 from outagebook.analysis.rates import Trend, poisson_rate, poisson_trend
 from outagebook.analysis.tables.building import GroupRow, noted, table
+from outagebook.analysis.trends import recent_turn, serial_trend
 
 # Matches the 95% intervals beside the verdicts.
 _ALPHA = 0.05
@@ -29,20 +32,36 @@ class TrendRow(GroupRow):
     p: float
     verdict: str
     note: str
+    clustered_low: float
+    clustered_high: float
+    clustering: float
+    trend_clustered_low: float
+    trend_clustered_high: float
+    cluster_p: float
+    autocorrelation: float
+    turn: str
+    turn_year: int | None
+    turn_p: float
     note_code: str
 
 
-def trend_table(annual: pd.DataFrame) -> pd.DataFrame:
-    """One row for each group of the archive's annual rates."""
-    rows = [_row(group, own) for group, own in annual.groupby("group", sort=False)]
-    return table(rows, TrendRow).astype({"overdispersed": "boolean"})
+def trend_table(annual: pd.DataFrame, clustering: np.ndarray) -> pd.DataFrame:
+    """One row for each group of the archive's annual rates, which has a `clustering`."""
+    groups = annual.groupby("group", sort=False)
+    rows = [_row(group, own, phi) for (group, own), phi in zip(groups, clustering, strict=False)]
+    return table(rows, TrendRow).astype({"overdispersed": "boolean", "turn_year": "Int64"})
 
 
-def _row(group: str, annual: pd.DataFrame) -> TrendRow:
+def _row(group: str, annual: pd.DataFrame, clustering: float) -> TrendRow:
     whole = annual[annual["complete"] & (annual["exposure"] > 0)]
-    trend = poisson_trend(whole["year"], whole["failures"], whole["exposure"])
+    series = whole[["year", "failures", "exposure"]].to_numpy(float).T
+    trend, serial = poisson_trend(*series), serial_trend(*series)
+    verdict, turn = _verdict(trend, serial.p), recent_turn(*series)
+    # A stretch that goes the way of the whole trend is no turn.
+    if turn and _direction(turn.rising) == verdict:
+        turn = None
     failures, exposure = annual["failures"].sum(), annual["exposure"].sum()
-    rate = poisson_rate(failures, exposure)
+    rate, wide = poisson_rate(failures, exposure), clustered_rate(failures, exposure, clustering)
     return TrendRow(
         group=group,
         failures=failures,
@@ -59,14 +78,28 @@ def _row(group: str, annual: pd.DataFrame) -> TrendRow:
         trend_low=trend.low,
         trend_high=trend.high,
         p=trend.p,
-        verdict=_verdict(trend),
+        verdict=verdict,
+        clustered_low=float(wide.low),
+        clustered_high=float(wide.high),
+        clustering=clustering,
+        trend_clustered_low=serial.low,
+        trend_clustered_high=serial.high,
+        cluster_p=serial.p,
+        autocorrelation=serial.autocorrelation,
+        turn=_direction(turn.rising) if turn else "",
+        turn_year=turn.year if turn else None,
+        turn_p=turn.p if turn else np.nan,
         **noted(trend.obstacle),
     )
 
 
-def _verdict(trend: Trend) -> str:
+def _verdict(trend: Trend, p: float) -> str:
     if trend.obstacle:
         return "not tested"
-    if trend.p >= _ALPHA:
+    if p >= _ALPHA:
         return "no clear trend"
-    return "rising" if trend.per_year > 0 else "falling"
+    return _direction(trend.per_year > 0)
+
+
+def _direction(rising: bool) -> str:
+    return "rising" if rising else "falling"

@@ -7,7 +7,9 @@ from typing import Literal
 import pandas as pd
 
 from outagebook.analysis.tables.building import Spread, columns, noted, stack
-from outagebook.dynamics.forecast import FEWEST_YEARS, forecast_rates
+from outagebook.dynamics.forecast import forecast_rates
+from outagebook.dynamics.forecast_methods import FEWEST_YEARS
+from outagebook.dynamics.inputs import fit_inputs
 from outagebook.dynamics.outlook import JudgedYear, past_years, year_so_far
 from outagebook.dynamics.rolling import choose_order
 from outagebook.dynamics.tables.forecasts import (
@@ -17,11 +19,13 @@ from outagebook.dynamics.tables.forecasts import (
     forecast_notes,
     forecast_table,
 )
+from outagebook.dynamics.tables.inputs import InputRow, input_notes, input_table, inputs_by_year
 from outagebook.dynamics.tables.models import (
     EIGENVALUES,
     model_columns,
     model_notes,
     rolling_tables,
+    weight_columns,
 )
 from outagebook.dynamics.tables.series import AnnualSeries
 from outagebook.findings import note
@@ -36,6 +40,7 @@ class _Options:
     first_year: int | None
     horizon_years: int
     seed: int
+    inputs: pd.DataFrame | None
 
 
 def model_tables(
@@ -48,6 +53,7 @@ def model_tables(
     horizon_years: int = 3,
     seed: int = 0,
     spread: Spread = map,
+    inputs: pd.DataFrame | None = None,
 ) -> dict[str, pd.DataFrame]:
     """Identify A_k for each group and year, and forecast.
 
@@ -68,20 +74,24 @@ def model_tables(
         Of the bootstrap.
     spread : callable
         Like `map`; a parallel one shares the groups out, with the same results.
+    inputs : pandas.DataFrame, optional
+        `year`, and a column for each driver; later years steer the forecast.
 
     Returns
     -------
     dict of pandas.DataFrame
-        models, eigenvalues, forecast, backtest, outlook, hindcast and model_notes.
+        models, eigenvalues, forecast, backtest, outlook, hindcast, model_inputs and model_notes.
     """
     span = None if window == "expanding" else window
-    options = _Options(order, span, first_year, horizon_years, seed)
+    options = _Options(order, span, first_year, horizon_years, seed, inputs)
     months = {} if monthly is None else dict(iter(monthly.groupby("group", sort=False)))
     groups = [(name, own, months.get(name)) for name, own in annual.groupby("group", sort=False)]
     found = list(spread(partial(_group_tables, options), groups))
     orders = [int(used) for tables in found for used in tables["models"]["order"]]
+    widest = max([1 if order == "auto" else order, *orders])
     layouts = {
-        "models": model_columns(max([1 if order == "auto" else order, *orders])),
+        "models": model_columns(widest),
+        "model_inputs": [*columns(InputRow), *weight_columns("a", widest)],
         "eigenvalues": EIGENVALUES,
         "forecast": columns(ForecastRow),
         "backtest": columns(BacktestRow),
@@ -104,11 +114,14 @@ def _group_tables(
     order = choose_order(series.rates, window) if options.order == "auto" else options.order
     tables = rolling_tables(series, order, window, options.seed)
     notes = list(model_notes(series, order, window, tables["models"]))
+    forecasts = drivers = None
+    if options.inputs is not None:
+        drivers = inputs_by_year(options.inputs, series, options.horizon_years)
     if len(series.years) < FEWEST_YEARS:
         notes.append(note("forecast.few_years", needed=FEWEST_YEARS))
     else:
         forecasts = forecast_rates(
-            series.rates, series.exposure, options.horizon_years, order, window
+            series.rates, series.exposure, options.horizon_years, order, window, inputs=drivers
         )
         past = past_years(series.years, forecasts)
         outlook = [row for row in past if row["year"] == series.years[-1]]
@@ -118,5 +131,11 @@ def _group_tables(
         tables["backtest"] = backtest_table(group, forecasts)
         tables["hindcast"], tables["outlook"] = pd.DataFrame(past), pd.DataFrame(outlook)
         notes += forecast_notes(past)
+    if options.inputs is not None and drivers is not None:
+        names, years = options.inputs.columns.drop("year").tolist(), len(series.years)
+        model = fit_inputs(series.rates, drivers[:years], order, window)
+        if model:
+            tables["model_inputs"] = input_table(series, names, model)
+        notes += input_notes(names, model, order, drivers[years:], forecasts)
     tables["model_notes"] = pd.DataFrame(map(noted, notes))
     return {name: table.assign(group=group) for name, table in tables.items()}

@@ -18,6 +18,7 @@ from outagebook.dynamics.stability import (
     bootstrap_radius,
     companion,
     stability,
+    stability_verdict,
 )
 from outagebook.dynamics.tables.series import AnnualSeries
 from outagebook.findings import Finding, note
@@ -44,6 +45,7 @@ class ModelRow(GroupRow):
     probability_stable: float
     nonnegative_a: float
     nonnegative_radius: float
+    verdict: str
 
 
 def weight_columns(name: str, order: int) -> list[str]:
@@ -71,6 +73,9 @@ def rolling_tables(
         radius = bootstrap_radius(*transitions, seed=seed)
         low[last], high[last] = radius.low, radius.high
         probability[last] = radius.probability_stable
+    verdicts = [""] * len(series.years)
+    for k in modelled[-1:]:
+        verdicts[k] = stability_verdict(probability[k], models.transitions[k], order)
     every_year = pd.DataFrame(
         {
             "year": series.years,
@@ -88,6 +93,7 @@ def rolling_tables(
             "probability_stable": probability,
             **dict(zip(weight_columns("nonnegative_a", order), nonnegative.T, strict=True)),
             "nonnegative_radius": stability(companion(nonnegative)).spectral_radius,
+            "verdict": verdicts,
         }
     )
     roots = spectrum.eigenvalues[modelled].ravel()

@@ -6,10 +6,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from outagebook.report.charts.axes import draw_ranges
+from outagebook.report.charts.axes import draw_ranges, shortened
 from outagebook.report.numbers import hours
-from outagebook.report.style import BLUE, ORANGE, Chart, canvas, to_svg
+from outagebook.report.style import BLUE, ORANGE, PALETTE, Chart, canvas, to_svg
 
+_MEDIAN = ["empirical_median_low_h", "empirical_median_h", "empirical_median_high_h"]
+_MARKERS = "os^Dv<>"
 _PERCENTS = (0.1, 1, 5, 20, 50, 80, 95, 99, 99.9)
 
 
@@ -23,43 +25,71 @@ def _log_hours(axes: Axes, label: str) -> None:
     axes.set_xlabel(label)
 
 
+def _probability_axes(axes: Axes, z: pd.Series) -> None:
+    ticks = {NormalDist().inv_cdf(p / 100): f"{p:g}%" for p in _PERCENTS}
+    ticks = {at: text for at, text in ticks.items() if z.min() - 0.5 < at < z.max() + 0.5}
+    axes.set_yticks(list(ticks), ticks.values())
+    axes.set_ylabel("share restored by then")
+    _log_hours(axes, "restoration time, h")
+    axes.grid()
+
+
 def probability_chart(points: pd.DataFrame, holds: bool | None) -> Chart:
+    law = "truncated_" if points["truncated_line_h"].notna().all() else ""
+    line_h, low_h, high_h = (points[f"{law}{name}_h"] for name in ("line", "low", "high"))
     with canvas(3.6) as figure:
         axes = figure.add_subplot()
         z = points["z"]
-        axes.fill_betweenx(z, points["low_h"], points["high_h"], color=ORANGE, alpha=0.25, lw=0)
-        axes.plot(points["line_h"], z, color=ORANGE, label="lognormal law, 95% band")
+        axes.fill_betweenx(z, low_h, high_h, color=ORANGE, alpha=0.25, lw=0)
+        axes.plot(line_h, z, color=ORANGE, label="lognormal law, 95% band")
         axes.plot(points["duration_h"], z, "o", color=BLUE, ms=3, label="outages")
-        ticks = {NormalDist().inv_cdf(p / 100): f"{p:g}%" for p in _PERCENTS}
-        ticks = {at: text for at, text in ticks.items() if z.min() - 0.5 < at < z.max() + 0.5}
-        axes.set_yticks(list(ticks), ticks.values())
-        axes.set_ylabel("share restored by then")
-        _log_hours(axes, "restoration time, h")
-        axes.grid()
+        _probability_axes(axes, z)
         axes.legend(loc="upper left")
         svg = to_svg(figure)
     verdict = {True: "follow", False: "stray from", None: "are too few to judge against"}[holds]
     return Chart(
         "Restoration times on probability paper",
-        "If the lognormal law holds, the dots follow the straight line and nearly all stay inside "
-        "the band. Read across from a share to the time by which it was restored.",
+        "If the lognormal law holds, the dots follow the line and nearly all stay inside the "
+        "band. The line is straight, but for a bend where momentary outages are cut off. "
+        "Read across from a share to the time by which it was restored.",
         f"Probability paper. The outages {verdict} the lognormal line.",
         svg,
     )
 
 
 def class_chart(classes: pd.DataFrame) -> Chart:
-    rows = classes[::-1]
+    rows, medians_h = classes[::-1], classes["empirical_median_h"]
     with canvas(0.9 + 0.3 * len(rows)) as figure:
         axes = figure.add_subplot()
         names = (f"{row.factor}: {row.levels}" for row in rows.itertuples())
-        draw_ranges(axes, names, rows[["median_low_h", "median_h", "median_high_h"]])
+        draw_ranges(axes, names, rows[_MEDIAN])
         _log_hours(axes, "median restoration time, h, with its 95% interval")
         svg = to_svg(figure)
     return Chart(
         "Restoration time of each homogeneous class",
         "Outages within a class last alike, so one figure serves them. Where a factor has several "
         "classes, use the class's own figure and not the overall one.",
-        f"Medians from {hours(rows['median_h'].min())} to {hours(rows['median_h'].max())}.",
+        f"Medians from {hours(medians_h.min())} to {hours(medians_h.max())}.",
+        svg,
+    )
+
+
+def class_paper_chart(points: pd.DataFrame, factor: str) -> Chart:
+    classes = [own for _, own in points.groupby("class")][: len(PALETTE)]
+    with canvas(3.6 + 0.2 * len(classes)) as figure:
+        axes = figure.add_subplot()
+        lines = []
+        for own, colour, marker in zip(classes, PALETTE, _MARKERS, strict=False):
+            axes.plot(own["line_h"], own["z"], color=colour, lw=1)
+            lines += axes.plot(own["duration_h"], own["z"], marker, color=colour, ms=3.5)
+        _probability_axes(axes, points["z"])
+        names = [shortened(own["levels"].iloc[0], 80) for own in classes]
+        figure.legend(lines, names, loc="outside lower center")
+        svg = to_svg(figure)
+    return Chart(
+        f"The classes by {factor} on one probability paper",
+        "Dots along their line follow a lognormal law. Parallel lines share one spread, as Klyuev "
+        "found; the further right, the longer the outages.",
+        f"Probability paper with {len(classes)} classes by {factor}.",
         svg,
     )

@@ -60,7 +60,8 @@ def stability_chart(models: pd.DataFrame, eigenvalues: pd.DataFrame, of: str) ->
     return Chart(
         f"Stability of the model for {of}",
         "Inside the dashed circle, and under the dashed line, a bad year dies away; outside, the "
-        "rate tends to grow. The bar on the last year is its 95% interval.",
+        "rate tends to grow. A steady rate lies on the line. The bar on the last year is its 95% "
+        "interval.",
         f"Eigenvalues and spectral radius by year. In {last['year']} the radius is "
         f"{number(last['spectral_radius'])}.",
         svg,

@@ -28,10 +28,17 @@ def _with_gaps(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _bars(
-    axes: Axes, rows: pd.DataFrame, colour: str, label: str, marker: str, hollow: bool = False
+    axes: Axes,
+    rows: pd.DataFrame,
+    limits: str,
+    colour: str,
+    label: str,
+    marker: str,
+    hollow: bool = False,
 ) -> None:
     if len(rows):
-        axes.vlines(rows["year"], rows["rate_low"], rows["rate_high"], colour, lw=1.1, alpha=0.7)
+        low, high = (rows[f"{limits}_{end}"] for end in ("low", "high"))
+        axes.vlines(rows["year"], low, high, colour, lw=1.1, alpha=0.7)
         axes.plot(
             rows["year"],
             rows["rate"],
@@ -54,12 +61,12 @@ def _draw_series(axes: Axes, facts: Facts, group: str) -> None:
         )
     if complete.any():
         axes.plot(_with_gaps(own[complete])["rate"], color=BLUE, lw=1.4)
-    _bars(axes, own[complete], BLUE, "archive, 95% interval", marker="o")
-    _bars(axes, own[~complete], BLUE, "part year", marker="o", hollow=True)
+    _bars(axes, own[complete], "clustered", BLUE, "archive, 95% interval", marker="o")
+    _bars(axes, own[~complete], "clustered", BLUE, "part year", marker="o", hollow=True)
     ahead = forecast[forecast["published"].astype(bool)]
     # Beside, not on, a part year that is forecast too.
     ahead = ahead.assign(year=ahead["year"] + np.where(ahead["year"].isin(own["year"]), 0.2, 0))
-    _bars(axes, ahead, ORANGE, "forecast, 90% interval", marker="D")
+    _bars(axes, ahead, "rate", ORANGE, "forecast, 90% interval", marker="D")
     years = pd.concat([annual["year"], ahead["year"]])
     axes.set(
         xlim=(years.min() - 0.8, years.max() + 0.8),
@@ -89,8 +96,8 @@ def annual_chart(facts: Facts, groups: Sequence[str], title: str) -> Chart:
     ]
     return Chart(
         title,
-        "Each dot is a year; its bar is the range that chance alone allows. Years whose bars "
-        "overlap much may not really differ.",
+        "Each dot is a year; its bar is the range that chance and storms allow. Years whose "
+        "bars overlap much may not really differ.",
         f"Annual failure rates. Lowest to highest, {'; '.join(ranges)}.",
         svg,
     )
@@ -102,9 +109,14 @@ def group_chart(groups: pd.DataFrame) -> Chart:
     rows = groups[groups["unit"] == unit].nlargest(_GROUPS_DRAWN, "failures").sort_index()[::-1]
     with canvas(1.0 + 0.26 * len(rows)) as figure:
         axes = figure.add_subplot()
-        draw_ranges(axes, map(group_name, rows["group"]), rows[["rate_low", "rate", "rate_high"]])
+        draw_ranges(
+            axes, map(group_name, rows["group"]), rows[["clustered_low", "rate", "clustered_high"]]
+        )
         # The bar of a group with one failure would otherwise squeeze all the others.
-        reach = min(rows["rate_high"].max(), 3 * rows["rate"].max()) or rows["rate_high"].max()
+        reach = (
+            min(rows["clustered_high"].max(), 3 * rows["rate"].max())
+            or rows["clustered_high"].max()
+        )
         axes.set(xlim=(0, 1.05 * reach), xlabel=f"failures per {unit}")
         svg = to_svg(figure)
     return Chart(
@@ -126,7 +138,12 @@ def monthly_chart(monthly: pd.DataFrame) -> Chart:
         axes.bar(at, rows["rate"].fillna(0), color=SKY, label="the month, as a yearly rate")
         if rows["rolling_rate"].notna().sum() > 1:
             axes.fill_between(
-                at, rows["rolling_low"], rows["rolling_high"], color=BLUE, alpha=0.15, lw=0
+                at,
+                rows["rolling_clustered_low"],
+                rows["rolling_clustered_high"],
+                color=BLUE,
+                alpha=0.15,
+                lw=0,
             )
             axes.plot(
                 at, rows["rolling_rate"], color=BLUE, label="last twelve months, 95% interval"
@@ -178,27 +195,5 @@ def cause_chart(causes: pd.DataFrame) -> Chart:
         "The longer the bar, the more failures. Natural causes call for design, social ones for "
         "maintenance and protection of the route.",
         f"Failures by cause. The commonest is {names[-1]}, with {percent(rows['share'].iloc[-1])}.",
-        svg,
-    )
-
-
-def asset_chart(assets: pd.DataFrame, overall_rate: float) -> Chart:
-    rows = assets[::-1]
-    with canvas(1.2 + 0.26 * len(rows)) as figure:
-        axes = figure.add_subplot()
-        ranges = rows[["shrunk_low", "shrunk_rate", "shrunk_high"]]
-        draw_ranges(axes, rows["asset"], ranges, "likely rate, 95% interval")
-        if np.isfinite(overall_rate):
-            axes.axvline(overall_rate, color=GREY, ls="--", lw=1, label="all assets")
-        axes.set_xlim(left=0)
-        axes.set_xlabel(f"failures per {rows['unit'].iloc[0]}")
-        figure.legend(loc="outside lower center", ncols=2)
-        svg = to_svg(figure)
-    return Chart(
-        "The assets that fail most for their size",
-        "A rate that rests on few failures is pulled towards the average, so one unlucky short "
-        "line does not top the list. Look first at those whose whole bar is right of the "
-        "dashed line.",
-        f"The {len(rows)} worst assets. The first is {shortened(assets['asset'].iloc[0])}.",
         svg,
     )

@@ -5,7 +5,15 @@ from outagebook.dynamics.tables.models import ModelRow, weight_columns
 from outagebook.report.charts.model import stability_chart
 from outagebook.report.facts import Block, Caution, Facts, Section, group_name, table_of
 from outagebook.report.headline import model_sentence
-from outagebook.report.numbers import MISSING, chance, interval, is_missing, number, percent
+from outagebook.report.numbers import (
+    MISSING,
+    chance,
+    interval,
+    is_missing,
+    number,
+    p_value,
+    percent,
+)
 
 _TITLE = "The model and the forecast"
 
@@ -17,11 +25,15 @@ def _weights(row: ModelRow, prefix: str) -> str:
 _MODEL_COLUMNS = {
     "Group": lambda r: group_name(r.group),
     "Year": lambda r: str(r.year),
-    "Weights, oldest year first": lambda r: _weights(r, "a"),
+    "Verdict": lambda r: r.verdict,
     "Spectral radius": lambda r: r.spectral_radius,
     "95% interval": lambda r: interval(r.radius_low, r.radius_high),
     "Margin": lambda r: MISSING if is_missing(r.margin) or r.margin > 1e6 else f"{r.margin:+.1%}",
     "Probability stable": lambda r: chance(r.probability_stable),
+}
+_WEIGHT_COLUMNS = {
+    "Group": lambda r: group_name(r.group),
+    "Weights, oldest year first": lambda r: _weights(r, "a"),
     "Non-negative model": lambda r: MISSING if r.positive else _weights(r, "nonnegative_a"),
 }
 _FORECAST_COLUMNS = {
@@ -38,6 +50,16 @@ _BACKTEST_COLUMNS = {
     "Typical error (RMSE)": lambda r: r.rmse,
     "Bias": lambda r: number(r.bias, 2),
     "Inside its 90% interval": lambda r: percent(r.interval_coverage),
+}
+_INPUT_COLUMNS = {
+    "Group": lambda r: group_name(r.group),
+    "Input": lambda r: r.input,
+    "B: rate for one more": lambda r: r.b if r.identifiable else "not identifiable",
+    "95% interval": lambda r: interval(r.b_low, r.b_high),
+    "Per": lambda r: r.unit,
+    "p": lambda r: p_value(r.p),
+    "Years": lambda r: r.transitions,
+    "Spectral radius": lambda r: r.spectral_radius,
 }
 
 
@@ -60,11 +82,14 @@ def model(facts: Facts) -> Section:
             of = "the whole system" if group == ALL else group_name(group)
             blocks.append(stability_chart(own, facts.of("eigenvalues", group), of))
     backtest = facts.of("backtest")
+    latest = models.groupby("group", sort=False).tail(1)
+    blocks += table_of("The latest model of each group", latest, _MODEL_COLUMNS, "models")
+    blocks += table_of("Their weights", latest, _WEIGHT_COLUMNS, "models")
     blocks += table_of(
-        "The latest model of each group",
-        models.groupby("group", sort=False).tail(1),
-        _MODEL_COLUMNS,
-        "models",
+        "The model with inputs, each acting in its own year",
+        facts.tables["model_inputs"],
+        _INPUT_COLUMNS,
+        "model_inputs",
     )
     blocks += table_of(
         "The forecast", forecast[forecast["published"].astype(bool)], _FORECAST_COLUMNS, "forecast"

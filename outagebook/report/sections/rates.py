@@ -2,14 +2,11 @@
 
 from collections.abc import Iterator
 
-import pandas as pd
-
 from outagebook.analysis.groups import ALL
 from outagebook.analysis.tables.building import with_note
 from outagebook.analysis.tables.causes import NOT_STATED
 from outagebook.report.charts.rates import (
     annual_chart,
-    asset_chart,
     cause_chart,
     group_chart,
     monthly_chart,
@@ -19,7 +16,8 @@ from outagebook.report.headline import count_in_period, register_caution
 from outagebook.report.numbers import MISSING, interval, is_missing, number, percent
 from outagebook.wording import count, year_spans
 
-_ASSETS_SHOWN = 10
+# The least widening of an interval that is worth a sentence.
+_NOTABLE_CLUSTERING = 1.5
 
 
 def _whole(value: float) -> int | None:
@@ -64,21 +62,19 @@ def annual(facts: Facts) -> Section:
     minutes = facts.settings["sustained_minutes"]
     blocks: list[Block] = [
         f"The period had {count(trend.failures, 'failure')}: {number(trend.rate)} per {trend.unit} "
-        f"(95% interval {interval(trend.rate_low, trend.rate_high)}). A failure is an unplanned "
-        f"outage of at least {minutes:g} min, of unknown length, or still open.",
+        f"(95% interval {interval(trend.clustered_low, trend.clustered_high)}). A failure is an "
+        f"unplanned outage of at least {minutes:g} min, of unknown length, or still open.",
         *map(
             Caution,
             register_caution(facts)
             + [f.text for f in facts.findings("reporting_break", "coverage_gap", "carry_overs")],
         ),
     ]
-    if not is_missing(trend.overdispersed) and trend.overdispersed:
+    if trend.clustering > _NOTABLE_CLUSTERING:
         blocks.append(
-            Caution(
-                "Years differ more than chance allows (the variance is "
-                f"{number(trend.dispersion, 2)} "
-                "times Poisson's), so the interval of the whole period's rate is too narrow."
-            )
+            "Failures come in storms, seasons or bad years: their count varies "
+            f"{number(trend.clustering, 2)} times as much as that of independent ones. Every "
+            "interval here allows for that; the narrower Poisson limits are in the tables."
         )
     blocks += map(Caution, _group_cautions(facts))
     blocks.append(annual_chart(facts, [ALL], "Failure rate of the whole system"))
@@ -93,12 +89,14 @@ def annual(facts: Facts) -> Section:
         "Group": lambda r: group_name(r.group),
         "Failures": lambda r: r.failures,
         "Rate": lambda r: r.rate,
-        "95% interval": lambda r: interval(r.rate_low, r.rate_high),
+        "95% interval": lambda r: interval(r.clustered_low, r.clustered_high),
         "Per": lambda r: r.unit,
         "Change a year": lambda r: (
             MISSING if is_missing(r.trend_per_year) else f"{r.trend_per_year:+.1%}"
         ),
-        "Trend": lambda r: r.verdict or MISSING,
+        "Trend": lambda r: (
+            f"{r.verdict}; {r.turn} since {r.turn_year:.0f}" if r.turn else r.verdict
+        ),
     }
     by_year = {
         "Year": lambda r: (
@@ -108,7 +106,7 @@ def annual(facts: Facts) -> Section:
         "Failures": lambda r: _whole(r.failures),
         f"Exposure, {trend.unit}s": lambda r: r.exposure,
         f"Rate per {trend.unit}": lambda r: r.rate,
-        "95% interval": lambda r: interval(r.rate_low, r.rate_high),
+        "95% interval": lambda r: interval(r.clustered_low, r.clustered_high),
         "Downtime, h": lambda r: r.downtime_h,
     }
     if facts.groups[1:]:
@@ -157,54 +155,6 @@ def causes(facts: Facts) -> Section:
         *table_of("Failures by cause", rows, columns, "causes"),
     ]
     return Section("causes", "Causes", blocks)
-
-
-def _equipment(rows: pd.DataFrame) -> list[Block]:
-    columns = {
-        "Class": lambda r: group_name(r.equipment),
-        "Failures": lambda r: r.failures,
-        "Per asset-year": lambda r: r.failures_per_asset_year,
-        "Mean repair, h": lambda r: r.repair_h,
-        "Probability of disconnection": lambda r: r.probability_disconnection,
-        "Probability of downtime": lambda r: r.probability_downtime,
-    }
-    return [
-        *table_of("One asset of each class", rows[rows["asset_years"] > 0], columns, "equipment")
-    ]
-
-
-def assets(facts: Facts) -> Section:
-    ranked, title = facts.tables["worst_assets"], "The worst assets"
-    if not facts.has_yearly_rates and ranked["failures"].any():
-        counts = {
-            "Asset": lambda r: r.asset,
-            "Failures": lambda r: r.failures,
-            "Downtime, h": lambda r: r.downtime_h,
-        }
-        most = ranked.sort_values("failures", ascending=False, kind="stable")
-        listed = table_of("The most failures", most, counts, "worst_assets", _ASSETS_SHOWN)
-        return Section("assets", title, listed)
-    worst = ranked[ranked["shrunk_rate"].notna() & (ranked["failures"] > 0)]
-    if worst.empty:
-        return Section("assets", title, ["No failure names an asset that can be ranked."])
-    columns = {
-        "Asset": lambda r: r.asset,
-        "Failures": lambda r: r.failures,
-        "Rate as counted": lambda r: r.rate,
-        "Likely rate": lambda r: r.shrunk_rate,
-        "95% interval": lambda r: interval(r.shrunk_low, r.shrunk_high),
-        "Per": lambda r: r.unit,
-        "Downtime, h": lambda r: r.downtime_h,
-    }
-    top = worst[worst["unit"] == worst["unit"].iloc[0]][:_ASSETS_SHOWN]
-    alike = ranked[ranked["unit"] == top["unit"].iloc[0]]
-    blocks: list[Block] = [
-        *(Caution(note) for note in top["note"].dropna().unique() if note),
-        asset_chart(top, alike["failures"].sum() / alike["exposure"].sum()),
-        *table_of("Ranked by likely rate", worst, columns, "worst_assets", _ASSETS_SHOWN),
-        *_equipment(facts.tables["equipment"]),
-    ]
-    return Section("assets", title, blocks)
 
 
 def customers(facts: Facts) -> Section:

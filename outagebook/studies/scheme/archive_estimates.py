@@ -5,7 +5,9 @@ import math
 from outagebook.studies.fuzzy import Triangular
 
 
-def rate_from_records(failures: int, exposure: float, confidence: float = 0.95) -> Triangular:
+def rate_from_records(
+    failures: int, exposure: float, confidence: float = 0.95, clustering: float = 1.0
+) -> Triangular:
     """A failure rate with its chi-square interval (Belov and Tremyasov, 2020, eq. 13 and 15).
 
     The upper end has 2N + 2 degrees of freedom where the paper has 2N, which covers less than
@@ -18,12 +20,15 @@ def rate_from_records(failures: int, exposure: float, confidence: float = 0.95) 
         In any unit, such as asset-years; the rate is per that unit.
     confidence : float
         Two-sided.
+    clustering : float
+        The variance of the count over its mean: the limits are as if failures came so many at a
+        time.
     """
     from scipy.special import gammaincinv  # half the chi-square quantile; imports faster
 
     tail = (1 - confidence) / 2
-    low = float(gammaincinv(failures, tail)) if failures else 0.0
-    high = float(gammaincinv(failures + 1, 1 - tail))
+    low = clustering * float(gammaincinv(failures / clustering, tail)) if failures else 0.0
+    high = clustering * float(gammaincinv(failures / clustering + 1, 1 - tail))
     return Triangular(low, failures, high).scaled(1 / exposure)
 
 

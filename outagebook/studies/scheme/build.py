@@ -160,7 +160,7 @@ class Builder:
                     f"the archive does not know how much equipment of {label} was in service, so "
                     "it has no rate for one item. Add a register, or give rate_per_year."
                 )
-            rate = rate_from_records(known.failures, known.exposure, confidence)
+            rate = rate_from_records(known.failures, known.exposure, confidence, known.clustering)
             if known.unit == "100 km-year":
                 if data.length_km is None:
                     raise InputError(f"the archive's rate for {label} is by length. Add length_km.")
@@ -174,9 +174,13 @@ class Builder:
             repair = repair_from_records(
                 known.repairs, known.repair_mean_h, known.repair_sd_h, confidence
             )
+        storms = ""
+        if data.rate_per_year is None and round(known.clustering, 1) > 1:
+            storms = f", the rate's for {known.clustering:.1f} times Poisson's variance"
         origin = (
             f"archive, {label}: {known.failures:,} failures, {known.repairs:,} repairs, exposure "
-            f"{known.exposure:,.1f} ({known.unit}), {confidence * 100:g}% intervals{size}{typed}"
+            f"{known.exposure:,.1f} ({known.unit}), {confidence * 100:g}% intervals"
+            f"{size}{storms}{typed}"
         )
         return Failure(rate, repair, origin=origin)
 

@@ -1,0 +1,1 @@
+"""Do the tests and intervals keep their promises? A seeded study."""

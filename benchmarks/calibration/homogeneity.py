@@ -1,0 +1,95 @@
+"""False and true splits by the tests of homogeneity."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from outagebook.analysis.coverage import Coverage
+from outagebook.analysis.tables.homogeneity import homogeneity_tables
+
+from .real import real_archives
+from .results import Result, by_row
+from .synthetic import (
+    MU_LN,
+    SIGMA_LN,
+    failures,
+    whole_years,
+)
+
+
+def homogeneity(rng: np.random.Generator, runs: int) -> Iterator[Result]:
+    """Homogeneous archives that are split, by cause (8 unequal levels), region, season or era."""
+    coverage = Coverage(date(2010, 1, 1), date(2019, 12, 31))
+    shares = 1 / np.arange(1, 9)
+    split: dict[str, dict[str, float]] = {"homogeneity": {}, "homogeneity_rates": {}}
+    for n in (100, 1000):
+        found = []
+        for _ in range(runs // 8):
+            start = np.datetime64("2010-01-01", "s") + np.sort(rng.integers(0, 3652 * 86_400, n))
+            events = pd.DataFrame(
+                {
+                    "start_local": start,
+                    "in_period": True,
+                    "duration_h": np.ceil(rng.lognormal(MU_LN, SIGMA_LN, n) * 60) / 60,
+                    "open": False,
+                    "cause": rng.choice(list("ABCDEFGH"), n, p=shares / shares.sum()),
+                    "region": rng.choice(list("NESW"), n),
+                }
+            )
+            factors = ["cause", "region", "season", "era"]
+            tables = homogeneity_tables(events, None, coverage, factors=factors)
+            # The causes' rates truly differ, so they are no false alarm.
+            rates = tables["homogeneity_rates"].query("factor != 'cause'")
+            found.append([not t["homogeneous"].all() for t in (tables["homogeneity"], rates)])
+        for figures, share in zip(split.values(), np.mean(found, axis=0), strict=True):
+            figures[f"n = {n}"] = share
+    yield Result("Split by durations", split["homogeneity"], (0, 0.08))
+    yield Result("Split by annual rates", split["homogeneity_rates"], (0, 0.08))
+
+
+def meaningless(rng: np.random.Generator, runs: int) -> Iterator[Result]:
+    """Real archives that a meaningless factor of four levels splits."""
+    ours: dict[str, dict[str, float]] = {}
+    papers: dict[str, dict[str, float]] = {}
+    for name, archive in real_archives().items():
+        events = archive.events
+        day = (events["start_local"] - pd.Timestamp(archive.coverage.first)).dt.days.to_numpy()
+        asset = events["asset"].cat.codes.to_numpy() + 1
+        # Two days out of step with the test's own weeks is the hardest case on BPA.
+        for unit, codes in {"day": day, "week": (day + 2) // 7, "asset": asset}.items():
+            found = []
+            for _ in range(runs // 4):
+                levels = rng.integers(0, 4, codes.max() + 1)[codes]
+                drawn = events.assign(factor=pd.Categorical.from_codes(levels, list("ABCD")))
+                tables = homogeneity_tables(drawn, None, archive.coverage, factors=["factor"])
+                pairs = tables["homogeneity"]
+                found.append([not pairs["homogeneous"].all(), (pairs["p_adjusted"] < 0.05).any()])
+            by_clusters, pooled = np.mean(found, axis=0)
+            ours.setdefault(name, {})[f"Drawn by {unit}: the verdict"] = by_clusters
+            papers.setdefault(name, {})[f"Drawn by {unit}: the pooled t"] = pooled
+    yield from by_row(ours, (0, 0.08))
+    yield from by_row(papers)
+
+
+def power(rng: np.random.Generator, runs: int) -> Iterator[Result]:
+    """600 independent failures on 50 assets, in which one of two levels lasts 1.5 times as long."""
+    n, cases = 600, {}
+    for years in (1, 10):
+        found = []
+        for _ in range(runs // 4):
+            slow = rng.random(n) < 0.5
+            hours = rng.lognormal(MU_LN, SIGMA_LN, n) * np.where(slow, 1.5, 1)
+            assets = rng.integers(0, 50, n)
+            events = failures(rng.uniform(0, 365 * years, n), hours, slow=slow, asset=assets)
+            tables = homogeneity_tables(events, None, whole_years(years), factors=["slow"])
+            pair = tables["homogeneity"].iloc[0]
+            found.append(
+                {
+                    "Found by the verdict": not pair["homogeneous"],
+                    "Found by the pooled t": pair["p"] < 0.05,
+                }
+            )
+        cases[f"{years}-year archive"] = pd.DataFrame(found).mean().to_dict()
+    yield from by_row(cases)

@@ -1,0 +1,135 @@
+"""Failures come in storms: how much more than Poisson's their counts scatter, and the interval."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import special
+
+from outagebook.analysis.coverage import Coverage, Windows
+from outagebook.analysis.exposure import Fleet
+from outagebook.analysis.labels import Labels, combinations_seen, tally, window_labels
+from outagebook.analysis.rates import Rate, poisson_rate, poisson_trend, ratio
+
+# From this many complete years on, their scatter about the trend counts too.
+FEWEST_YEARS = 5
+# One great storm is one look at how large storms are, but not less than this many.
+_FEWEST_STORM_DF = 4.0
+
+
+@dataclass(frozen=True)
+class Clustering:
+    """The variance of a count over its mean, at least 1, for each of several series.
+
+    Attributes
+    ----------
+    whole : numpy.ndarray, shape (series,)
+    by_year : numpy.ndarray, shape (series, years)
+        The whole period's, or the year's own if that is larger.
+    """
+
+    whole: np.ndarray
+    by_year: np.ndarray
+
+
+def clustered_rate(
+    failures: ArrayLike, exposure: ArrayLike, clustering: ArrayLike, level: float = 0.95
+) -> Rate:
+    """N / E with an interval for counts whose variance is `clustering` times their mean.
+
+    Notes
+    -----
+    The exact Poisson limits of N / phi, times phi: as if failures came phi at a time.
+    """
+    limits = poisson_rate(np.divide(failures, clustering), np.divide(exposure, clustering), level)
+    return Rate(ratio(np.asarray(failures, float), exposure), limits.low, limits.high)
+
+
+def allowance(dispersion: ArrayLike, df: ArrayLike) -> np.ndarray:
+    """A dispersion, with its excess over 1 raised by (t / z)^2 for being only an estimate."""
+    doubt = (special.stdtrit(np.fmax(df, 1), 0.975) / special.ndtri(0.975)) ** 2
+    return 1 + np.fmax(np.subtract(dispersion, 1), 0) * doubt
+
+
+def weekly_clustering(failures: np.ndarray, weeks: Windows) -> Clustering:
+    """Pearson's dispersion of weekly counts about their year's mean, with its `allowance`.
+
+    Parameters
+    ----------
+    failures : numpy.ndarray, shape (series, weeks)
+    weeks : Windows
+
+    Notes
+    -----
+    The degrees of freedom are the number of weeks that carry the scatter: (sum x)^2 / sum x^2
+    over Pearson's terms x. Seasons count as scatter, which errs on the safe side.
+    """
+    year = np.unique(weeks.year, return_inverse=True)[1]
+    in_year = year[:, None] == np.arange(year.max(initial=-1) + 1)
+    length_s = weeks.end_s - weeks.start_s
+    totals = failures @ in_year.astype(float)
+    expected = totals[:, year] * (length_s / (length_s @ in_year)[year])
+    terms = np.nan_to_num(ratio((failures - expected) ** 2, expected))
+    df = np.where(totals > 0, in_year.sum(axis=0) - 1, 0)
+    sums = np.array([terms @ in_year, terms**2 @ in_year, df])
+    whole = _dispersion(*sums.sum(axis=2))
+    return Clustering(whole, np.maximum(_dispersion(*sums), whole[:, None]))
+
+
+def _dispersion(pearson: np.ndarray, squares: np.ndarray, df: np.ndarray) -> np.ndarray:
+    effective = np.fmax(ratio(pearson**2, squares), _FEWEST_STORM_DF)
+    return allowance(ratio(pearson, df), np.fmin(effective, df))
+
+
+def count_clustering(failures: np.ndarray, exposure: np.ndarray, coverage: Coverage) -> Clustering:
+    """The larger of `weekly_clustering` and the dispersion of the complete years about the trend.
+
+    Parameters
+    ----------
+    failures : numpy.ndarray, shape (series, weeks)
+    exposure : numpy.ndarray, shape (series, years)
+    coverage : Coverage
+        Gives the weeks and the years.
+    """
+    years, weeks = coverage.years(), coverage.weeks()
+    weekly = weekly_clustering(failures, weeks)
+    by_year = failures @ (weeks.year[:, None] == years.year).astype(float)
+    complete = np.where(years.covered == 1, exposure, 0.0)
+    tested = (complete > 0).sum(axis=1)
+    annual = np.ones(len(failures))
+    for series in np.flatnonzero(tested >= FEWEST_YEARS):
+        trend = poisson_trend(years.year, by_year[series], complete[series])
+        annual[series] = allowance(trend.dispersion, tested[series] - 2)
+    return Clustering(np.maximum(weekly.whole, annual), np.maximum(weekly.by_year, annual[:, None]))
+
+
+def class_clustering(
+    events: pd.DataFrame,
+    register: pd.DataFrame | None,
+    coverage: Coverage,
+    where: Mapping[str, str],
+) -> float:
+    """`count_clustering` of these failures, which are those of the assets that match `where`."""
+    weekly = tally(window_labels(events, coverage.weeks()))[1:]
+    exposure = Fleet.of(register).select(where).exposure(coverage.years())
+    return float(count_clustering(weekly[None], exposure[None], coverage).whole[0])
+
+
+def repeat_clustering(assets: Labels, week_labels: Labels) -> float:
+    """The variance of one asset's count over its mean, from its repeats within a week.
+
+    Notes
+    -----
+    1 + (pairs of an asset's failures that share a week - those expected by chance) / failures.
+    """
+    seen = combinations_seen(assets, week_labels)
+    asset, week = np.divmod(seen.index.to_numpy(), len(week_labels))
+    named = (asset > 0) & (week > 0)
+    counts = seen.to_numpy(float)[named]
+    if not counts.sum():
+        return 1.0
+    totals = np.bincount(asset[named], counts)
+    by_chance = (totals * (totals - 1)).sum() / (len(week_labels) - 1)
+    return float(1 + max((counts * (counts - 1)).sum() - by_chance, 0) / counts.sum())

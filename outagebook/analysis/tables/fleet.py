@@ -1,0 +1,69 @@
+"""The fleet's age and its planned outages by year, by which Zubov et al. read the margin."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from outagebook.analysis.coverage import Windows
+from outagebook.analysis.exposure import PER_YEAR, Fleet
+from outagebook.analysis.groups import Groups
+from outagebook.analysis.labels import flag_labels, window_labels
+from outagebook.analysis.rates import ratio
+from outagebook.analysis.tables.building import GroupRow, table
+
+# The paper's two marks.
+YOUNG_YEARS, OLD_YEARS = 30, 50
+
+
+@dataclass(frozen=True, kw_only=True)
+class FleetRow(GroupRow):
+    year: int
+    assets: float
+    dated_share: float
+    mean_age_years: float
+    share_under_30_years: float
+    share_over_50_years: float
+    planned_outages: int
+    planned_mean_h: float
+    planned_total_h: float
+    complete: bool
+
+
+def fleet_table(
+    groups: Groups, fleets: Sequence[Fleet], years: Windows, planned: pd.DataFrame | None
+) -> pd.DataFrame:
+    """Ages are weighted by exposure; lengths are those of the year's outages that have ended."""
+    outages, ended, total_h = np.zeros((3, len(groups), len(years)))
+    if planned is not None:
+        own, year = groups.of(planned), window_labels(planned, years)
+        hours = planned["duration_h"].to_numpy(float)
+        known = flag_labels(~planned["open"].to_numpy(bool) & ~np.isnan(hours))
+        outages, ended = own.tally(year)[:, 1:], own.tally(year, known)[:, 1:, 1]
+        total_h = own.tally(year, known, hours=hours)[:, 1:, 1]
+    rows = []
+    for position, (group, fleet) in enumerate(zip(groups.names, fleets, strict=True)):
+        sizes = fleet.sizes()
+        for at, calendar_year in enumerate(years.year):
+            in_service, age = fleet.service(years, at)
+            exposure = in_service * sizes
+            dated = (exposure > 0) & ~np.isnan(age)
+            share, age = exposure[dated], age[dated]
+            sums = [share @ age, share[age < YOUNG_YEARS].sum(), share[age > OLD_YEARS].sum()]
+            mean_age, young, old = ratio(sums, share.sum())
+            row = FleetRow(
+                group=group,
+                year=calendar_year,
+                assets=np.nan if fleet.unit == PER_YEAR else in_service.sum() / years.covered[at],
+                dated_share=float(ratio(share.sum(), exposure.sum())),
+                mean_age_years=mean_age,
+                share_under_30_years=young,
+                share_over_50_years=old,
+                planned_outages=int(outages[position, at]),
+                planned_mean_h=float(ratio(total_h[position, at], ended[position, at])),
+                planned_total_h=total_h[position, at],
+                complete=years.covered[at] == 1,
+            )
+            rows.append(row)
+    return table(rows, FleetRow)

@@ -1,0 +1,129 @@
+"""All pairs of one factor's levels within a group: the paper's tests, and the ones that decide."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from outagebook.analysis.cluster_tests import FEWEST_CLUSTERS, Clusters, cluster_t
+from outagebook.analysis.paired_rates import paired_rates
+from outagebook.analysis.ttests import Moments, holm, pooled_t, welch_t
+from outagebook.findings import Finding, note
+
+# 100 levels already make 4,950 pairs.
+MOST_LEVELS = 100
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The usable levels, and a row for each pair, whose `first` and `second` are positions."""
+
+    levels: list[str]
+    moments: Moments
+    pairs: pd.DataFrame
+    notes: Sequence[Finding]
+
+
+def compare(levels: Mapping[str, Moments], subject: str) -> Comparison:
+    """Student's and Welch's tests. `subject` begins the notes' codes: durations or rates."""
+    usable = [name for name, moments in levels.items() if moments.n >= 2]
+    notes = []
+    if len(usable) < 2:
+        notes.append(note(f"{subject}.few_levels"))
+        usable = []
+    elif small := [name for name, moments in levels.items() if moments.n < 2]:
+        notes.append(note(f"{subject}.small_levels", levels=small))
+    if len(usable) > MOST_LEVELS:
+        notes.append(note(f"{subject}.many_levels", most=MOST_LEVELS, found=len(usable)))
+        largest = set(sorted(usable, key=lambda n: (levels[n].n, levels[n].mean))[-MOST_LEVELS:])
+        usable = [name for name in usable if name in largest]
+    moments = Moments.stack([levels[name] for name in usable])
+    first, second = np.triu_indices(len(usable), 1)
+    varies = moments.squares[first] + moments.squares[second] > 0
+    if not varies.all():
+        notes.append(note(f"{subject}.constant", pairs=int((~varies).sum())))
+    first, second = first[varies], second[varies]
+    a, b = moments.take(first), moments.take(second)
+    pooled, welch = pooled_t(a, b), welch_t(a, b)
+    names = np.array(usable, object)
+    pairs = pd.DataFrame(
+        {
+            **{"first": first, "second": second, "a": names[first], "b": names[second]},
+            **{"t": pooled.t, "df": pooled.df, "p": pooled.p, "n_a": a.n, "n_b": b.n},
+            **{"welch_t": welch.t, "welch_df": welch.df, "welch_p": welch.p},
+            **{"mean_a": a.mean, "mean_b": b.mean, "difference": pooled.difference},
+            **{"difference_low": pooled.low, "difference_high": pooled.high},
+            **dict.fromkeys(["cluster_p", "cluster_df", "cluster_low", "cluster_high"], np.nan),
+        }
+    )
+    return Comparison(usable, moments, pairs, notes)
+
+
+def by_clusters(comparison: Comparison, weeks: Clusters, assets: Clusters | None) -> Comparison:
+    """Add the test by week or that by asset, whichever is less sure."""
+    first, second = (comparison.pairs[side].to_numpy() for side in ("first", "second"))
+    names, notes = np.array(comparison.levels), list(comparison.notes)
+    by_week = by_asset = cluster_t(comparison.moments, weeks, first, second, in_time=True)
+    few_weeks = weeks.occupied < FEWEST_CLUSTERS
+    if few_weeks.any():
+        levels = names[few_weeks].tolist()
+        notes.append(note("durations.few_weeks", levels=levels, needed=FEWEST_CLUSTERS))
+    untested = np.isnan(by_week.p)
+    if assets is not None:
+        by_asset = cluster_t(comparison.moments, assets, first, second)
+        few_assets = (assets.occupied < FEWEST_CLUSTERS) & ~few_weeks
+        # A cause met on a few assets is still compared within them; their voltage cannot be.
+        if assets.nested and few_assets.any():
+            levels = names[few_assets].tolist()
+            notes.append(note("durations.few_assets", levels=levels, needed=FEWEST_CLUSTERS))
+            untested |= np.isnan(by_asset.p)
+    asset_decides = by_asset.p > by_week.p
+    figures = {
+        "cluster_p": np.fmax(by_week.p, by_asset.p),
+        "cluster_df": np.where(asset_decides, by_asset.df, by_week.df),
+        "cluster_low": np.fmin(by_week.low, by_asset.low),
+        "cluster_high": np.fmax(by_week.high, by_asset.high),
+    }
+    pairs = comparison.pairs.assign(
+        **{name: np.where(untested, np.nan, values) for name, values in figures.items()},
+        cluster_by=np.where(untested, "", np.where(asset_decides, "asset", "week")),
+    )
+    return replace(comparison, pairs=pairs, notes=notes)
+
+
+def compare_rates(levels: Mapping[str, tuple[np.ndarray, np.ndarray]]) -> Comparison:
+    """From each level's failures and exposure in the complete years."""
+    rates = {name: n[size > 0] / size[size > 0] for name, (n, size) in levels.items()}
+    comparison = compare({name: Moments.of(own) for name, own in rates.items()}, "rates")
+    pairs = comparison.pairs
+    if pairs.empty:
+        return comparison
+    failures, exposure = zip(*(levels[name] for name in comparison.levels), strict=True)
+    test = paired_rates(failures, exposure, pairs["first"].to_numpy(), pairs["second"].to_numpy())
+    pairs = pairs.assign(cluster_p=test.p, cluster_df=test.df, paired=test.paired)
+    return replace(comparison, pairs=pairs)
+
+
+def judged(comparisons: Mapping[str, Comparison], alpha: float) -> pd.DataFrame:
+    """One group's pairs of all factors, adjusted as one family."""
+    frames = [comparison.pairs.assign(factor=name) for name, comparison in comparisons.items()]
+    pairs = pd.concat([frame for frame in frames if len(frame)] or frames, ignore_index=True)
+    adjusted = holm(pairs["cluster_p"])
+    return pairs.assign(
+        p_adjusted=holm(pairs["p"]),
+        welch_p_adjusted=holm(pairs["welch_p"]),
+        cluster_p_adjusted=adjusted,
+        homogeneous=pd.arrays.BooleanArray(adjusted >= alpha, np.isnan(adjusted)),
+    )
+
+
+def differing(pairs: pd.DataFrame) -> pd.DataFrame:
+    """The pairs that were tested and told apart."""
+    return pairs[~pairs["homogeneous"].to_numpy(bool, na_value=True)]
+
+
+def tested_levels(pairs: pd.DataFrame) -> np.ndarray:
+    """The positions of the levels that have a verdict with some other."""
+    tested = pairs["cluster_p"].notna().to_numpy()
+    return np.union1d(*(pairs[side].to_numpy()[tested] for side in ("first", "second")))

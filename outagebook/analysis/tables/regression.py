@@ -1,0 +1,134 @@
+"""The table of how the failure rate depends on factors and on numbers such as age."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from outagebook.analysis.cells import Cells, service_cells
+from outagebook.analysis.cluster_tests import FEWEST_CLUSTERS
+from outagebook.analysis.coverage import Coverage, Windows
+from outagebook.analysis.exposure import Fleet
+from outagebook.analysis.labels import window_labels
+from outagebook.analysis.regression import (
+    PoissonFit,
+    Scatter,
+    cluster_scatter,
+    independent_columns,
+    poisson_regression,
+)
+from outagebook.analysis.tables.building import noted, table
+from outagebook.analysis.tables.regression_terms import (
+    Effect,
+    RegressionRow,
+    in_levels_with_failures,
+    term_effects,
+    usable_cells,
+)
+from outagebook.analysis.ttests import t_test
+from outagebook.findings import note
+
+
+def regression_table(
+    events: pd.DataFrame, register: pd.DataFrame | None, coverage: Coverage, terms: Sequence[str]
+) -> pd.DataFrame:
+    """Regress the failure rate of all assets on several terms at once.
+
+    Parameters
+    ----------
+    events, register, coverage
+        The failures, the assets and the period; docs/api.md lists the columns.
+    terms : sequence of str
+        Columns of the register or of `events`, or `age_years`, `length_km` or `year`. A column
+        of the register that holds only numbers gets a slope; any other, a ratio for each level.
+    """
+    if not terms:
+        return table([], RegressionRow)
+    fleet, weeks, names = Fleet.of(register), coverage.weeks(), list(dict.fromkeys(terms))
+    cells = service_cells(events, fleet, coverage.years(), names)
+    shared = [name for name in names if name not in cells.terms]
+    cells, refused = usable_cells(cells, events, names)
+    # A level without failures has a ratio of 0, which no finite coefficient gives.
+    effects, failed = [], in_levels_with_failures(cells)
+    for name in names:
+        if name in refused:
+            effects.append(Effect(RegressionRow(term=name), obstacle=refused[name]))
+        else:
+            effects += term_effects(name, cells, failed, fleet)
+    cells, week = cells.only(failed), window_labels(events, weeks).codes
+    fitted = [effect for effect in effects if effect.column is not None]
+    ones = sparse.csc_array(np.ones((len(cells), 1)))
+    design = sparse.hstack([ones, *(effect.column for effect in fitted)], "csr")
+    kept = independent_columns(design, cells.exposure)
+    fit = poisson_regression(cells.failures, cells.exposure, design[:, kept])
+
+    left_out = int((week > 0).sum() - cells.failures.sum())
+    rows, column = [], 0
+    for effect in effects:
+        row, notes = replace(effect.row, unit=fleet.unit), [effect.obstacle]
+        if effect.column is not None:
+            column += 1
+            if fit is None:
+                notes.append(note("regression.no_fit"))
+            elif column not in kept:
+                notes.append(note("regression.confounded"))
+            else:
+                scatters = _scatters(fit, kept.index(column), cells, week, weeks)
+                row = _estimated(row, fit, kept.index(column), list(scatters.values()))
+                if "asset" in scatters and scatters["asset"].df < FEWEST_CLUSTERS - 1:
+                    notes.append(note("regression.few_assets"))
+        if row.term in shared and row.level:
+            notes.append(note("regression.shared_exposure", term=row.term))
+        if row.term == "age_years" and "year" not in names and len(set(weeks.year)) > 2:
+            notes.append(note("regression.age_or_time"))
+        if left_out:
+            notes.append(note("regression.left_out", failures=left_out))
+        rows.append(replace(row, **noted(*notes)))
+    return table(rows, RegressionRow)
+
+
+def _scatters(
+    fit: PoissonFit, term: int, cells: Cells, week: np.ndarray, weeks: Windows
+) -> dict[str, Scatter]:
+    """A coefficient's variance by asset, by year and by week, where there are enough of them."""
+    scatters = {}
+    if cells.asset.min() < cells.asset.max():
+        scatters["asset"] = fit.by_cluster(term, cells.asset)
+    if np.count_nonzero(np.bincount(cells.year)) >= FEWEST_CLUSTERS:
+        scatters["year"] = fit.by_cluster(term, cells.year)
+    if len(weeks) >= FEWEST_CLUSTERS:
+        pull, placed = fit.pull(term), cells.of_failure >= 0
+        year = np.unique(weeks.year, return_inverse=True)[1]
+        length_s = weeks.end_s - weeks.start_s
+        of_year = length_s / np.bincount(year, length_s)[year]
+        expected, shares = (
+            of_year * np.bincount(cells.year, fit.expected * x, year[-1] + 1)[year]
+            for x in (pull, pull**2)
+        )
+        seen = np.bincount(week[placed] - 1, pull[cells.of_failure[placed]], len(weeks))
+        scatters["week"] = cluster_scatter(seen - expected, shares)
+    return scatters
+
+
+def _estimated(
+    row: RegressionRow, fit: PoissonFit, term: int, clustered: Sequence[Scatter]
+) -> RegressionRow:
+    """The limits by the wider of Poisson and quasi-Poisson, and by the widest of all."""
+    poisson = fit.covariance[term, term]
+    scatters = [Scatter(poisson, np.inf), Scatter(poisson * fit.dispersion, fit.df), *clustered]
+    variance, df = np.array([(own.variance, own.df) for own in scatters]).T
+    test = t_test(fit.coefficients[term], variance, df, 0.95)
+    low, high = np.exp(np.clip([test.low, test.high], -700, 700))
+    return replace(
+        row,
+        rate_ratio=float(np.exp(min(fit.coefficients[term], 700))),
+        ratio_low=np.nanmin(low[:2]),
+        ratio_high=np.nanmax(high[:2]),
+        p=np.nanmax(test.p[:2]),
+        clustered_low=np.nanmin(low),
+        clustered_high=np.nanmax(high),
+        cluster_p=np.nanmax(test.p),
+        dispersion=fit.dispersion,
+    )

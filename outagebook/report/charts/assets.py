@@ -1,0 +1,58 @@
+"""Charts of the assets: the worst of them, their age, and their planned outages."""
+
+import pandas as pd
+
+from outagebook.report.charts.axes import draw_ranges, shortened, whole_years
+from outagebook.report.numbers import number
+from outagebook.report.style import BLUE, GREY, Chart, canvas, to_svg
+
+_FLEET_TITLES = {
+    "mean_age_years": "Mean age, years",
+    "planned_outages": "Planned outages",
+    "planned_mean_h": "Their mean length, h",
+}
+
+
+def asset_chart(assets: pd.DataFrame, usual: str) -> Chart:
+    """`usual` names what an asset is compared with."""
+    rows = assets[::-1]
+    with canvas(1.2 + 0.26 * len(rows)) as figure:
+        axes = figure.add_subplot()
+        ranges = rows[["relative_low", "relative_rate", "relative_high"]]
+        draw_ranges(axes, rows["asset"], ranges, "likely rate, 95% interval")
+        axes.axvline(1, color=GREY, ls="--", lw=1, label=usual)
+        axes.set_xlim(left=0)
+        axes.set_xlabel(f"times the failure rate of {usual}")
+        figure.legend(loc="outside lower center", ncols=2)
+        svg = to_svg(figure)
+    return Chart(
+        "The assets that fail most for their size",
+        "A rate that rests on few failures is pulled towards the usual one, so one unlucky asset "
+        "does not top the list. Look first at those whose whole bar is right of the dashed line.",
+        f"The {len(rows)} worst assets. The first is {shortened(assets['asset'].iloc[0])}.",
+        svg,
+    )
+
+
+def fleet_chart(years: pd.DataFrame) -> Chart:
+    """A panel for each figure that the years have."""
+    rows = years.set_index("year").reindex(range(years["year"].min(), years["year"].max() + 1))
+    drawn = [name for name in _FLEET_TITLES if (rows[name] > 0).any()]
+    with canvas(2.5) as figure:
+        for axes, name in zip(figure.subplots(1, len(drawn), squeeze=False)[0], drawn, strict=True):
+            axes.plot(rows[name], "o-", color=BLUE, ms=3, lw=1.2)
+            axes.set(title=_FLEET_TITLES[name], ylim=(0, 1.1 * rows[name].max()))
+            axes.grid(axis="y")
+            whole_years(axes)
+        svg = to_svg(figure)
+    spans = (
+        f"{_FLEET_TITLES[name]}: {number(rows[name].min())} to {number(rows[name].max())}."
+        for name in drawn
+    )
+    return Chart(
+        "The fleet and its upkeep, in complete years",
+        "An ageing fleet whose planned outages grow longer is being kept going by repairs, which "
+        "Zubov and his colleagues read as a small margin of stability.",
+        " ".join(spans),
+        svg,
+    )

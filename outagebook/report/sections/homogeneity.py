@@ -1,0 +1,127 @@
+"""The section on which outages last alike, and which rates are alike."""
+
+from typing import Protocol
+
+import pandas as pd
+
+from outagebook.analysis.tables.building import with_note
+from outagebook.analysis.tables.pairs import differing
+from outagebook.report.charts.durations import class_chart, class_paper_chart
+from outagebook.report.facts import Block, Caution, Facts, Section, table_of
+from outagebook.report.numbers import MISSING, interval, number, p_value
+from outagebook.wording import count, some
+
+_CLASSES_DRAWN = 16
+_PAPERS_DRAWN = 2
+_PAIRS_SHOWN = 60
+_PAIRS_TOLD = 4
+_ONLY_A_MIX = "mix.all"
+
+
+def _different(pairs: pd.DataFrame) -> pd.DataFrame:
+    return differing(pairs).sort_values(["cluster_p_adjusted", "cluster_p"], kind="stable")
+
+
+class _Pair(Protocol):
+    a: str
+    b: str
+    ratio: float
+
+
+def _contrast(pair: _Pair) -> str:
+    longer, shorter = (pair.a, pair.b) if pair.ratio > 1 else (pair.b, pair.a)
+    return f"{longer} lasts {number(max(pair.ratio, 1 / pair.ratio), 2)} times as long as {shorter}"
+
+
+def _factor_sentence(factor: str, compared: pd.DataFrame) -> str:
+    pairs = compared.dropna(subset="cluster_p")
+    different = _different(pairs)
+    if pairs.empty:
+        return f"By {factor}, restoration times could not be tested."
+    if different.empty:
+        return (
+            f"By {factor}, restoration times do not clearly differ: none of "
+            f"{count(len(pairs), 'pair')} is told apart."
+        )
+    clearest = map(_contrast, different[:_PAIRS_TOLD].itertuples())
+    told = f"{len(different):,} of {count(len(pairs), 'pair')} differ"
+    return f"By {factor}, {told}. Most clearly, {'; '.join(clearest)}."
+
+
+def _unconfirmed(pairs: pd.DataFrame, alpha: float) -> list[str]:
+    """A pair that is not told apart may still differ greatly, and the reader should see which."""
+    open_pairs = pairs[pairs["p_adjusted"] < alpha].drop(differing(pairs).index, errors="ignore")
+    if open_pairs.empty:
+        return []
+    clearest = map(_contrast, open_pairs.nsmallest(2, "p").itertuples())
+    return [
+        f"Klyuev's t alone tells {count(len(open_pairs), 'more pair')} apart, on too few weeks or "
+        f"assets to be sure of. In the records, {'; '.join(clearest)}."
+    ]
+
+
+def homogeneity(facts: Facts) -> Section:
+    title = "Homogeneous classes"
+    pairs, rates = facts.of("homogeneity"), facts.of("homogeneity_rates")
+    remarks = facts.of("homogeneity_notes")
+    mixes = with_note(remarks, _ONLY_A_MIX, "mix.some", "mix.mutual")
+    notes = [f"{row.factor}: {row.note}" for row in remarks.drop(mixes.index).itertuples()]
+    if pairs.empty and rates.empty:
+        return Section("homogeneity", title, [f"Nothing could be compared. {' '.join(notes)}"])
+    blocks: list[Block] = []
+    for factor, own in pairs.groupby("factor", sort=False):
+        blocks.append(_factor_sentence(factor, own))
+        blocks += _unconfirmed(own, facts.settings["significance"])
+        blocks += map(Caution, mixes["note"][mixes["factor"] == factor])
+    blocks.append(
+        "The verdicts allow for the outages of one week, or of one asset, being alike, and compare "
+        "rates within the same years. Klyuev's t, which takes outages as independent, is beside "
+        "them."
+    )
+    classes = facts.of("classes").dropna(subset="empirical_median_h")
+    if len(classes):
+        blocks.append(class_chart(classes[:_CLASSES_DRAWN]))
+    papers = facts.of("class_paper")
+    papers = papers[~papers["factor"].isin(with_note(remarks, _ONLY_A_MIX)["factor"])]
+    for factor, points in list(papers.groupby("factor", sort=False))[:_PAPERS_DRAWN]:
+        blocks.append(class_paper_chart(points, factor))
+    class_columns = {
+        "Factor": lambda r: r.factor,
+        "Class": lambda r: some(r.levels.split("; "), 12),
+        "Outages": lambda r: r.n,
+        "Median, h": lambda r: r.empirical_median_h,
+        "Mean, h": lambda r: r.empirical_mean_h,
+        "σ of ln": lambda r: r.sigma_ln,
+    }
+    pair = {"Factor": lambda r: r.factor, "A": lambda r: r.a, "B": lambda r: r.b}
+    test = {
+        "p, Holm": lambda r: p_value(r.cluster_p_adjusted),
+        "Klyuev's t": lambda r: r.t,
+    }
+    ratio = {
+        "Typical A ÷ B": lambda r: r.ratio,
+        "95% interval": lambda r: interval(r.clustered_low, r.clustered_high),
+    }
+    means = {
+        "Rate of A": lambda r: r.rate_a,
+        "Rate of B": lambda r: r.rate_b,
+        "Per": lambda r: r.unit,
+    }
+    blocks += table_of("The classes", classes, class_columns, "classes")
+    blocks += table_of(
+        "Pairs whose restoration times differ",
+        _different(pairs),
+        pair | ratio | test | {"Explained by": lambda r: r.mix_of or MISSING},
+        "homogeneity",
+        _PAIRS_SHOWN,
+    )
+    blocks += table_of(
+        "Pairs whose annual rates differ",
+        _different(rates),
+        pair | means | test,
+        "homogeneity_rates",
+        _PAIRS_SHOWN,
+    )
+    if facts.groups[1:]:
+        blocks.append("The same tests within each group are in the workbook.")
+    return Section("homogeneity", title, [*blocks, *map(Caution, notes)])

@@ -1,0 +1,78 @@
+"""The section on what the failure rate depends on."""
+
+import math
+
+from outagebook.analysis.tables.regression_terms import RegressionRow
+from outagebook.report.facts import Block, Caution, Facts, Section, table_of
+from outagebook.report.numbers import MISSING, interval, is_missing, number, p_value
+from outagebook.wording import some
+
+_TITLE = "What the rate depends on"
+_EFFECTS_TOLD = 6
+
+
+def _step(row: RegressionRow) -> float:
+    """A round amount of a numeric term, near its spread; 1 for a level."""
+    return 1 if is_missing(row.term_sd) else 10 ** round(math.log10(row.term_sd))
+
+
+def _contrast(row: RegressionRow) -> str:
+    if row.level:
+        return f"{row.level} against {row.reference}"
+    return MISSING if is_missing(row.term_sd) else f"each {_step(row):g} more"
+
+
+def _ratios(row: RegressionRow) -> list[float]:
+    """The rate ratio and its limits, for one step."""
+    ratios = (row.rate_ratio, row.clustered_low, row.clustered_high)
+    return [math.exp(min(_step(row) * math.log(x), 700)) if x > 0 else x for x in ratios]
+
+
+def _line(row: RegressionRow) -> str:
+    if is_missing(row.line_slope):
+        return MISSING
+    sign = "−" if row.line_intercept < 0 else "+"
+    return f"y = {number(row.line_slope)} x {sign} {number(abs(row.line_intercept))}"
+
+
+def _effect(row: RegressionRow) -> str:
+    ratio, low, high = _ratios(row)
+    return (
+        f"By {row.term}, {_contrast(row)} multiplies the rate by {number(ratio)} (95% interval "
+        f"{interval(low, high)})."
+    )
+
+
+def regression(facts: Facts) -> Section:
+    rows = facts.tables["regression"]
+    if rows.empty:
+        needs = "Name columns of the register, or `age_years`, under `regress` to see their effect."
+        return Section("regression", _TITLE, [needs])
+    tested = rows.dropna(subset="cluster_p")
+    clear = tested[tested["cluster_p"] < 0.05].sort_values("cluster_p", kind="stable")
+    sentences = list(map(_effect, clear[:_EFFECTS_TOLD].itertuples()))
+    if idle := [term for term in tested["term"].unique() if term not in set(clear["term"])]:
+        sentences.append(f"There is no clear effect of {some(idle)}.")
+    blocks: list[Block] = [" ".join(sentences) or "No effect could be estimated."]
+    if len(tested):
+        blocks.append(
+            "Each ratio holds the other terms fixed, and shows what goes with failures, not what "
+            "causes them. The intervals allow for storms, for differences between assets, and for "
+            f"a scatter of {number(tested['dispersion'].iloc[0], 2)} times Poisson's. Of many "
+            "ratios, one in twenty seems clear by chance."
+        )
+    columns = {
+        "Term": lambda r: r.term,
+        "Compared": _contrast,
+        "Failures": lambda r: r.failures,
+        "Rate ratio": lambda r: _ratios(r)[0],
+        "95% interval": lambda r: interval(*_ratios(r)[1:]),
+        "p": lambda r: p_value(r.cluster_p),
+        "Failures an asset-year, on this alone": _line,
+    }
+    blocks += table_of("Rate ratios", rows, columns, "regression")
+    names = (rows["term"] + " " + rows["level"]).str.strip()
+    for text, own in names.groupby(rows["note"], sort=False):
+        if text:
+            blocks.append(Caution(text if len(own) == len(rows) else f"{some(own)}: {text}"))
+    return Section("regression", _TITLE, blocks)

@@ -1,0 +1,79 @@
+"""The model's inputs: a table of yearly drivers, read from the snapshot."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from outagebook.archive import vocabulary
+from outagebook.errors import InputError
+from outagebook.reading.cells.numbers import Notation, parse_numbers
+from outagebook.reading.places import place_texts
+from outagebook.reading.small_tables import Listing, read_listings, refuse
+from outagebook.wording import some
+from outagebook.workspace.analysis_settings import Inputs
+from outagebook.workspace.folders import Workspace
+from outagebook.workspace.snapshot import DRIVERS, read_snapshot
+
+_YEAR = {"year": vocabulary.PUBLISHED["year"]}
+_MEND = "Write a number, leave it empty, or name the columns to use under `columns`."
+
+
+def load_drivers(workspace: Workspace, options: Inputs | None) -> pd.DataFrame | None:
+    """The snapshot's drivers, if the settings name any."""
+    if options is None:
+        return None
+    files = read_snapshot(workspace, "published").files
+    return read_drivers({f.name: f.path(workspace) for f in files if f.owner == DRIVERS}, options)
+
+
+def read_drivers(files: Mapping[str, Path], options: Inputs) -> pd.DataFrame:
+    """`year` and a column for each input, from all these files' sheets; NaN for an empty cell."""
+    required = ["year", *(name for name, spellings in options.columns.items() if spellings)]
+    listings = [
+        listing
+        for shown, path in files.items()
+        for listing in read_listings(path, shown, _YEAR, required, options)
+    ]
+    cells = pd.concat([_cells(listing, options) for listing in listings])
+    if cells.empty:
+        raise InputError(
+            f"{some(files)} has no inputs. Beside `year`, give a column of numbers for each."
+        )
+    cells = cells.drop_duplicates(["year", "input", "value"])
+    twice = cells[cells.duplicated(["year", "input"])].itertuples()
+    refuse([f"{r.place}: {r.year:.0f} already has another '{r.input}'. Keep one." for r in twice])
+    table = cells.astype({"year": int}).pivot(index="year", columns="input", values="value")
+    return table[cells["input"].unique()].rename_axis(columns=None).reset_index()
+
+
+def _cells(listing: Listing, options: Inputs) -> pd.DataFrame:
+    """A row for each number that is given."""
+    table = listing.table
+    positions = dict(table.matched.positions)
+    if len(positions) == 1:
+        others = [(at, name) for at, name in enumerate(table.names) if (at,) != positions["year"]]
+        names = ["year", *(name for _, name in others if name)]
+        if twice := sorted({name for name in names if names.count(name) > 1}):
+            raise InputError(f"{table.body.shown}: two columns are named '{twice[0]}'. Rename one.")
+        positions |= {name: (at,) for at, name in others if name and name not in options.columns}
+    table = replace(table, matched=replace(table.matched, positions=positions))
+    listing = replace(listing, table=table)
+
+    year, _ = parse_numbers(table.cells("year"), Notation(whole=True), unit="г|год")
+    place, used = np.array(place_texts(listing.places())), np.zeros(len(year), bool)
+    found, problems = [pd.DataFrame()], []
+    for name in (name for name in positions if name != "year"):
+        with table.explaining(name):
+            value, unreadable = parse_numbers(table.cells(name), table.notation(options.decimal))
+        problems += listing.problems(name, unreadable | np.isinf(value), _MEND)
+        given = listing.keep & ~np.isnan(value)
+        used |= given
+        found.append(
+            pd.DataFrame({"year": year, "input": name, "value": value, "place": place})[given]
+        )
+    problems += listing.problems("year", used & ~((year >= 1850) & (year <= 2200)), "Write a year.")
+    refuse(problems)
+    return pd.concat(found)

@@ -1,0 +1,118 @@
+"""What the headline and the sections say of synthetic failures, without the pipeline."""
+
+from datetime import date
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from synthetic_failures import failures, random_archive, random_starts, whole_years
+
+from outagebook.analysis.coverage import Coverage
+from outagebook.analysis.tables.fits import fit_tables
+from outagebook.analysis.tables.frequency import frequency_tables
+from outagebook.analysis.tables.homogeneity import homogeneity_tables
+from outagebook.analysis.tables.regression import regression_table
+from outagebook.archive.period import coverage_as_json
+from outagebook.dynamics.tables import model_tables
+from outagebook.report import headline
+from outagebook.report.facts import Facts
+from outagebook.report.sections import assets, durations, homogeneity, model, rates, regression
+from outagebook.report.style import Chart
+from outagebook.workspace.tables import read_tables, write_tables
+
+SECTIONS = (
+    *(rates.annual, rates.monthly, assets.assets, assets.fleet, regression.regression),
+    *(durations.restoration, homogeneity.homogeneity, model.model),
+)
+
+
+@pytest.fixture
+def facts_of(tmp_path, monkeypatch):
+    monkeypatch.setattr(headline, "can_be_trusted", lambda facts: None)
+
+    def make(events, period, lines=None):
+        group_by = "voltage_kv" if "voltage_kv" in events else None
+        tables = frequency_tables(events, lines, period, group_by=group_by, planned=events)
+        tables |= fit_tables(events, period, group_by=group_by, sustained_minutes=1)
+        tables |= homogeneity_tables(events, lines, period, factors=["cause", "season"])
+        tables |= model_tables(tables["annual"], tables["monthly"])
+        tables["regression"] = regression_table(events, lines, period, ["cause", "length_km"])
+        # The report meets the tables as Parquet gives them back.
+        write_tables(tables, tmp_path)
+        settings = {"register": None, "sustained_minutes": 1, "group_by": group_by, "published": []}
+        settings["significance"] = 0.05
+        quality = SimpleNamespace(findings=[], counts={"unknown_length": 0})
+        return Facts(settings, coverage_as_json(period), read_tables(tmp_path), quality, {}, {}, {})
+
+    return make
+
+
+def words(facts):
+    blocks = [block for section in SECTIONS for block in section(facts).blocks]
+    texts = [
+        block.alt if isinstance(block, Chart) else getattr(block, "text", block) for block in blocks
+    ]
+    return " ".join(map(str, [*headline.answers(facts), *(t for t in texts if isinstance(t, str))]))
+
+
+def yearly(counts):
+    rng = np.random.default_rng(0)
+    starts = [random_starts(rng, n, year, year) for year, n in enumerate(counts, 2010)]
+    return failures(np.concatenate(starts)), whole_years(2010, 2009 + len(counts))
+
+
+def test_a_few_days_give_a_count_and_no_figure_for_a_year(facts_of):
+    events = failures(["2021-02-14", "2021-02-16"] * 3, asset="G1")
+    facts = facts_of(events, Coverage(date(2021, 2, 14), date(2021, 2, 17)))
+    first = headline.answers(facts)[0]
+    assert f"{first.figure} {first.unit}" == "6 failures in 4 days"
+    assert "6 failures in 4 days" in rates.annual(facts).blocks[0] and "per year" not in words(
+        facts
+    )
+
+
+def test_a_part_year_leads_with_its_count(facts_of):
+    events = failures(["2021-01-14", "2021-02-16"] * 4)
+    first = headline.answers(facts_of(events, Coverage(date(2021, 1, 1), date(2021, 2, 28))))[0]
+    assert f"{first.figure} {first.unit}" == "8 failures in 2 months"
+
+
+def test_a_recent_turn_leads_the_headline(facts_of):
+    facts = facts_of(*yearly([200, 180, 160, 140, 120, 100, 80, 60, 75, 90, 105, 120]))
+    answer = headline.answers(facts)[1]
+    assert answer.figure == "Worse since 2017" and "from 60.0 in 2017 to 120 in 2021" in answer.text
+
+
+def test_only_evidence_of_growth_raises_the_alarm(facts_of):
+    steady = facts_of(*yearly([30, 27, 34, 26, 31, 29, 36, 28, 33, 35, 32]))
+    assert not steady.last_model().stable and not headline.alarms(steady)
+    assert "cannot be told from steady" in headline.model_sentence(steady)
+    growing = facts_of(*yearly([21, 24, 31, 33, 43, 49, 61, 70, 88, 101, 125, 148]))
+    assert "is not stable" in headline.alarms(growing)["unstable all"]
+
+
+def test_a_rejected_laws_median_is_not_shown(facts_of):
+    events, period = yearly([100] * 3)
+    events["duration_h"] = np.r_[np.linspace(0.1, 0.3, 120), np.linspace(20, 40, 180)]
+    facts = facts_of(events, period)
+    section = str(durations.restoration(facts).blocks[:2] + durations.restoration(facts).blocks[3:])
+    assert "does not hold" in section and "Half were over within 23.3 h" in section
+    assert (
+        str(facts.fit().median_h) not in section
+        and str(facts.fit().truncated_median_h) not in section
+    )
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda events: events[:0],
+        lambda events: events[:3],
+        lambda events: events.assign(duration_h=np.nan),
+        lambda events: events.assign(open=np.arange(len(events)) > 3),
+    ],
+)
+def test_thin_data_is_put_in_words_without_a_nan(facts_of, change):
+    events, lines = random_archive(0, n=60, last=2011)
+    text = words(facts_of(change(events), whole_years(2010, 2011), lines))
+    assert " nan" not in text

@@ -70,6 +70,8 @@ def write_resolved(workspace: Workspace, settings: Settings) -> None:
             written = {key: _without_origins(value) for key, value in written.items()}
         else:
             written = as_written(settings, names)
+        if stage == "pull":  # of the model it fetches the inputs, and the rest must not rerun it
+            written["model"] = {"inputs": written["model"]["inputs"]}
         values[stage] = written
         # DVC copies what it watches into dvc.lock, and is slow to parse a long one.
         watched[stage] = f"code {code[stage]}, settings {digest(written)[:16]}"

@@ -214,11 +214,20 @@ def backup(
     ] = None,
     workspace: Folder = HERE,
 ) -> None:
-    """Push the settings, the inputs and all versions to a DVC remote."""
+    """Push the settings, the inputs and all versions to a DVC remote, and read them back."""
     from outagebook.workspace.backup import back_up
 
-    names = back_up(Workspace.at(workspace), remote)
-    say(f"Backed up the workspace with {count(len(names), 'version')}, to {names[-1]}.")
+    done = back_up(Workspace.at(workspace), remote)
+    if done.mended:
+        say(f"The remote had lost or damaged {some(done.mended)}. That is mended; check its disk.")
+    if done.outside:
+        say(
+            f"Outside the workspace, and kept only as the versions read them: {some(done.outside)}."
+        )
+    say(
+        f"Backed up the workspace with {count(len(done.versions), 'version')}, to "
+        f"{done.versions[-1]}. Every file was read back."
+    )
 
 
 def restore(
@@ -228,5 +237,12 @@ def restore(
     """Get a workspace back from a DVC remote."""
     from outagebook.workspace.backup import restore as pull_workspace
 
-    found = stored.list_versions(pull_workspace(remote, folder))
+    done = pull_workspace(remote, folder)
+    if done.faults:
+        mend = (
+            f"All else is restored in {folder}. `outagebook backup` in a workspace that is whole "
+            "mends the remote; `outagebook withdraw` gives up a version that is lost."
+        )
+        raise VerificationError("\n".join([*done.faults, mend]))
+    found = stored.list_versions(done.workspace)
     say(f"Restored and verified {count(len(found), 'version')} in {folder}.")

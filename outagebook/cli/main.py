@@ -14,6 +14,7 @@ from outagebook import __version__
 from outagebook.cli import audit, marking, questions, running, starting, study
 from outagebook.cli.output import say
 from outagebook.errors import OutagebookError
+from outagebook.workspace.files import LONG_PATH_MEND, is_too_long
 
 app = typer.Typer(
     add_completion=False,
@@ -59,6 +60,8 @@ def _system_fault(error: OSError) -> str:
         errno.ENOSPC: "Free some disk space and run again; nothing half-written was published.",
         errno.EACCES: "Close the file if another program has it open, and check its permissions.",
     }
+    if error.filename and is_too_long(error.filename):
+        return f"{error.filename}: {LONG_PATH_MEND}"
     place = f"{error.filename}: " if error.filename else ""
     return (
         f"{place}{error.strerror or error}. "

@@ -1,6 +1,7 @@
 """Commands that run the pipeline: run, serve, data-docs, and the stage command of dvc.yaml."""
 
 import datetime as dt
+import os
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -112,6 +113,9 @@ def stage(name: str, workspace: Folder = HERE) -> None:
     from outagebook.workspace.history import record_version
 
     place = Workspace.at(workspace)
+    if name == "publish" and "DVC_EXP_BASELINE_REV" in os.environ:  # set by `dvc exp run`
+        say(f"An experiment publishes no version. Its page: {place.stages / 'report/report.html'}")
+        return
     with place.locked(), progress():
         run_stage(place, name, Request(trigger="dvc repro"))
         if name == "publish":

@@ -15,6 +15,7 @@ from urllib.parse import unquote, urlsplit
 
 from outagebook.errors import InputError, OutagebookError
 from outagebook.report.page import render_index, with_marks
+from outagebook.workspace.files import ON_WINDOWS
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.versions import MANIFEST, Version, latest_standing, list_versions
 
@@ -58,6 +59,8 @@ def _index(workspace: Workspace) -> str:
 
 
 class _Server(ThreadingHTTPServer):
+    # On Windows this would let a second server take a port that is in use.
+    allow_reuse_address = not ON_WINDOWS
     workspace: Workspace
     authorization: bytes | None
     public_name: str | None

@@ -1,130 +1,213 @@
 """A workspace with all its versions to a DVC remote, and back.
 
-The files are tracked in a temporary DVC repository, so that no pointer file is left in the
-workspace for a later `dvc checkout` to roll the versions back to. The pointer goes to the remote.
+No pointer file is left in the workspace, for a later `dvc checkout` to roll the versions back to.
 """
 
-import shutil
+import re
+import stat
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
-from typing import Any
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path, PureWindowsPath
 
-from outagebook.errors import InputError, VerificationError
+from outagebook.errors import InputError, VerificationError, nearest
 from outagebook.sources.options import is_url
+from outagebook.threads import on_threads
+from outagebook.wording import some
+from outagebook.workspace import versions
+from outagebook.workspace.belongings import belongings
 from outagebook.workspace.create import check_free, ensure_dvc
-from outagebook.workspace.files import files_under, scratch
+from outagebook.workspace.files import read_json, rename, scratch, write_json
 from outagebook.workspace.folders import Workspace
+from outagebook.workspace.marks import written_off_names
 from outagebook.workspace.pipeline import dvc_repo
-from outagebook.workspace.versions import list_versions, verify_versions
+from outagebook.workspace.remote import Backup, Remote, RemoteConfig, md5, open_remote
 
-_FOLDER = "workspace"
-_REMOTE = "backup"
-_STAGES = "dvc.yaml.kept"  # under its own name DVC would take it for the carrier's pipeline
-_LEFT_OUT = ("data/raw/", "data/stages/", "reports/.")
-
-
-@contextmanager
-def _carrier(folder: Path, remote: dict[str, Any]) -> Iterator[tuple[Any, Any, str]]:
-    """A DVC repository in `folder`, the remote's file system, and its folder of pointers."""
-    (folder / ".dvc").mkdir()
-    config = {
-        "core": {
-            "no_scm": True,
-            "remote": _REMOTE,
-            "site_cache_dir": str(folder / ".dvc" / "site"),
-        },
-        "remote": {_REMOTE: remote},
-    }
-    with dvc_repo(folder, config=config) as repo:
-        target = repo.cloud.get_remote()
-        yield repo, target.fs, target.fs.join(target.path, "outagebook")
+_STAGES = "dvc.yaml.kept"  # its name in backups of every format
+_REMOTES = "dvc-remotes.json"
+_SECRET = re.compile("pass|secret|token|key|connection_string")
 
 
-def _remote_at(url: str) -> dict[str, Any]:
+@dataclass(frozen=True)
+class BackedUp:
+    """`mended` are the files that the remote had lost or damaged."""
+
+    versions: list[str]
+    mended: list[str]
+    outside: list[Path]
+
+
+@dataclass(frozen=True)
+class Restored:
+    workspace: Workspace
+    faults: list[str]
+
+
+def _remote_at(url: str) -> RemoteConfig:
     return {"url": url if is_url(url) else str(Path(url).resolve())}
 
 
-def _chosen_remote(workspace: Workspace, given: str | None) -> dict[str, Any]:
+def configured_remotes(workspace: Workspace) -> tuple[dict[str, RemoteConfig], str | None]:
+    """DVC's remotes by name, and the name of its default."""
     with dvc_repo(workspace.root) as repo:
-        remotes, default = repo.config["remote"], repo.config["core"].get("remote")
-    if (given or default) in remotes:
-        return dict(remotes[given or default])
-    if given:
-        return _remote_at(given)
-    raise InputError(
-        "Say where to: `outagebook backup FOLDER`, or set a default first with "
-        "`dvc remote add --default backup URL`."
-    )
+        remotes = {name: dict(config) for name, config in repo.config["remote"].items()}
+        return remotes, repo.config["core"].get("remote")
 
 
-def _files(workspace: Workspace) -> dict[str, Path]:
-    root = workspace.root
-    files = {name: root / name for name in ("params.yaml", ".gitignore")}
-    files[_STAGES] = root / "dvc.yaml"
-    for folder in ("data", "reports", "store"):
-        files |= {f"{folder}/{name}": path for name, path in files_under(root / folder).items()}
-    return {n: path for n, path in files.items() if path.is_file() and not n.startswith(_LEFT_OUT)}
+def _chosen(remotes: Mapping[str, RemoteConfig], given: str | None) -> RemoteConfig:
+    if not given:
+        raise InputError(
+            "Say where to: `outagebook backup FOLDER`, or set a default first with "
+            "`dvc remote add --default backup URL`."
+        )
+    if given in remotes:
+        return remotes[given]
+    is_bare_word = not re.search(r"[/\\]", given) and not Path(given).is_dir()
+    if is_bare_word and (meant := nearest(given, remotes)):
+        raise InputError(
+            f"There is no remote '{given}'. Did you mean '{meant}'? For a new folder of that "
+            f"name, write ./{given}."
+        )
+    return _remote_at(given)
 
 
-def _require_sound(workspace: Workspace, mend: str) -> None:
-    if faults := [f"{n}: {'; '.join(f)}" for n, f in verify_versions(workspace).items() if f]:
-        raise VerificationError("\n".join([*faults, mend]))
+def _known_path(workspace: Workspace) -> Path:
+    """Lists the backups that this workspace made or was restored from."""
+    return workspace.reports / ".backups.json"
 
 
-def _pointers(system: Any, folder: str) -> list[str]:
-    """Oldest first. Each is named after the last version that it holds, and its checksum."""
-    return (
-        sorted(system.name(path) for path in system.find(folder)) if system.exists(folder) else []
-    )
+def _known(workspace: Workspace) -> list[str]:
+    with suppress(OSError, ValueError):
+        return read_json(_known_path(workspace))
+    return []
 
 
-def back_up(workspace: Workspace, remote: str | None) -> list[str]:
-    """Push the settings, the inputs and every version. Returns the versions' names."""
+def _backup_names(workspace: Workspace) -> list[str]:
+    """What a backup that ends with each of the versions is called."""
+    gone = written_off_names(workspace.reports)
+    sound = [version for version in versions.list_versions(workspace) if version.name not in gone]
+    names = [f"{version.name}-{version.manifest['checksum'][:12]}" for version in sound]
+    return sorted([*names, *(f"{name}-withdrawn" for name in gone)])
+
+
+def _last_backup(workspace: Workspace, remote: Remote, ours: Backup) -> Backup | None:
+    """The remote's newest, once it is sure that ours would lose nothing of it."""
+    if not (names := remote.names()):
+        return None
+    version, own = names[-1].partition("-")[0], _backup_names(workspace)
+    if names[-1] not in own and f"{version}-withdrawn" not in own:
+        raise InputError(
+            f"The remote holds a {version} that this workspace lacks: someone else "
+            "has published, or it is another workspace's. Restore from it, or use another."
+        )
+    theirs = remote.read(names[-1])
+    if theirs and not theirs.is_of_format_1 and theirs.id not in _known(workspace):
+        held = {*ours.files.values(), theirs.files.get(_REMOTES)}
+        if lost := [name for name, content in theirs.files.items() if content not in held]:
+            raise InputError(
+                f"Someone else has backed up to this remote, and their {some(lost)} would be "
+                "lost. Restore into a new folder, make your changes there, and back that up."
+            )
+    return theirs
+
+
+def back_up(workspace: Workspace, given: str | None) -> BackedUp:
+    """Send what the remote lacks or has damaged, having read back all that it holds."""
     with workspace.locked(), scratch(workspace.private / "backup") as folder:
         ensure_dvc(workspace)
-        versions = list_versions(workspace)
-        if not versions:
+        if not (names := [version.name for version in versions.list_versions(workspace)]):
             raise InputError("There is no version to back up. Publish one with `outagebook run`.")
-        _require_sound(workspace, "Nothing was backed up, so that a good backup stays good.")
-        ours = [f"{version.name}-{version.manifest['checksum'][:12]}.dvc" for version in versions]
-        for name, path in _files(workspace).items():
-            (target := folder / _FOLDER / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(path, target)
-        with _carrier(folder, _chosen_remote(workspace, remote)) as (repo, system, pointers):
-            if (theirs := _pointers(system, pointers)) and theirs[-1] not in ours:
-                raise InputError(
-                    f"The remote holds a {theirs[-1][:5]} that this workspace lacks: someone else "
-                    "has published, or it is another workspace's. Restore from it, or use another."
-                )
-            repo.add([_FOLDER])
-            repo.push()
-            system.makedirs(pointers, exist_ok=True)
-            system.put_file(str(folder / f"{_FOLDER}.dvc"), system.join(pointers, ours[-1]))
-    return [version.name for version in versions]
+        if faults := versions.fault_lines(workspace):
+            mend = f"Nothing was backed up, so that a good backup stays good. {versions.MEND}"
+            raise VerificationError("\n".join([*faults, mend]))
+        remotes, default = configured_remotes(workspace)
+        config = _chosen(remotes, given := given or default)
+        files, outside = belongings(workspace)
+        files = {
+            n: path for n, path in files.items() if not path.is_relative_to(str(config["url"]))
+        }
+        files[_STAGES], files[_REMOTES] = files.pop("dvc.yaml"), folder / _REMOTES
+        public = {
+            name: {key: value for key, value in own.items() if not _SECRET.search(key)}
+            for name, own in remotes.items()
+        }
+        used = given if given in remotes else None
+        write_json(files[_REMOTES], {"remotes": public, "default": default, "used": used})
+        hashes = dict(zip(files, on_threads(md5, files.values()), strict=True))
+        ours = Backup(_backup_names(workspace)[-1], hashes)
+        with open_remote(config) as remote:
+            last = _last_backup(workspace, remote, ours)
+            paths = {content: files[name] for name, content in hashes.items()}
+            states = dict(zip(paths, on_threads(remote.state, paths), strict=True))
+            wanted = [content for content, state in states.items() if state != "sound"]
+            on_threads(lambda content: remote.send(paths[content], content), wanted)
+            write_json(_known_path(workspace), [*dict.fromkeys([*_known(workspace), ours.id])])
+            remote.write(ours)
+    sent_before = set(last.files.values() if last else [])
+    broken = {c for c in wanted if c in sent_before or states[c] == "damaged"}
+    return BackedUp(names, [name for name in hashes if hashes[name] in broken], outside)
 
 
-def restore(url: str, folder: Path) -> Workspace:
-    """Get the newest backup into a new workspace, and verify it."""
+def _newest_readable(remote: Remote, url: str) -> tuple[Backup, list[str]]:
+    if not (names := remote.names()):
+        raise InputError(f"{url} holds no backup of a workspace. Check the address.")
+    faults: list[str] = []
+    for name in reversed(names):
+        if backup := remote.read(name):
+            return backup, faults
+        faults.append(f"The backup to {name.partition('-')[0]} has lost its list of files.")
+    raise VerificationError("\n".join([*faults, "Back up again from a workspace that is whole."]))
+
+
+def _fetch_files(remote: Remote, backup: Backup, root: Path) -> list[str]:
+    """Returns the names of those that are damaged or missing."""
+
+    def fetch(name: str) -> bool:
+        if PureWindowsPath(name).anchor or ".." in PureWindowsPath(name).parts:
+            return False
+        is_sound = remote.fetch(backup.files[name], root / name)
+        if is_sound and re.match(r"reports/v\d+/", name):
+            (root / name).chmod(stat.S_IRUSR | stat.S_IRGRP | stat.S_IROTH)
+        return is_sound
+
+    arrived = zip(backup.files, on_threads(fetch, backup.files), strict=True)
+    return [name.removesuffix(".kept") for name, is_sound in arrived if not is_sound]
+
+
+def _configure_remotes(workspace: Workspace, origin: RemoteConfig) -> None:
+    """The remotes as they were, with the backup's own where it is found on this machine."""
+    from dvc.config import Config
+
+    path = workspace.root / _REMOTES
+    kept = read_json(path) if path.exists() else {"remotes": {}, "default": None, "used": None}
+    path.unlink(missing_ok=True)
+    used = kept["used"] or "restored-from"
+    with Config(str(workspace.root / ".dvc")).edit("repo") as config:
+        config["remote"] = kept["remotes"] | {used: {**kept["remotes"].get(used, {}), **origin}}
+        config["core"]["remote"] = kept["default"] or used
+
+
+def restore(url: str, folder: Path) -> Restored:
+    """Get all that is sound of the newest backup into a new workspace."""
     check_free(folder)
     if folder.exists() and any(folder.iterdir()):
         raise InputError(f"{folder} is not empty. Name a new folder.")
-    folder, remote = folder.resolve(), _remote_at(url)
-    folder.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=folder.parent, prefix=".restoring-") as temporary:
-        with _carrier(Path(temporary), remote) as (repo, system, pointers):
-            if not (found := _pointers(system, pointers)):
-                raise InputError(f"{url} holds no backup of a workspace. Check the address.")
-            system.get_file(
-                system.join(pointers, found[-1]), str(Path(temporary, f"{_FOLDER}.dvc"))
-            )
-            repo.pull()
-        arrived = Workspace(Path(temporary, _FOLDER))
-        _require_sound(arrived, "The backup is damaged; nothing was restored.")
-        (arrived.root / _STAGES).rename(arrived.root / "dvc.yaml")
+    workspace, config = Workspace(folder.resolve()), _remote_at(url)
+    workspace.root.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=workspace.root.parent, prefix=".restoring-") as temporary:
+        arrived = Workspace(Path(temporary, "w"))
+        with open_remote(config) as remote:
+            backup, faults = _newest_readable(remote, url)
+            lost = _fetch_files(remote, backup, arrived.root)
+        with suppress(FileNotFoundError):
+            (arrived.root / _STAGES).rename(arrived.root / "dvc.yaml")
+        (arrived.root / "data" / "incoming").mkdir(parents=True, exist_ok=True)
+        write_json(_known_path(arrived), [backup.id])
         if folder.exists():
             folder.rmdir()
-        arrived.root.rename(folder)
-    ensure_dvc(Workspace(folder))
-    return Workspace(folder)
+        rename(arrived.root, workspace.root)
+    ensure_dvc(workspace)
+    _configure_remotes(workspace, config)
+    faults += [f"{name} is damaged or missing in the backup." for name in lost]
+    return Restored(workspace, faults + versions.fault_lines(workspace))

@@ -30,6 +30,11 @@ def ensure_dvc(workspace: Workspace, with_git: bool = False) -> None:
     bring_up_to_date(root / "dvc.yaml")
 
 
+def keep_line_ends(root: Path) -> None:
+    """git's autocrlf would change the inputs' bytes in a clone, and so make a new version."""
+    _write_new(root / ".gitattributes", "/data/** -text\n/reports/** -text\n/store/** -text\n")
+
+
 def check_free(folder: Path) -> None:
     if folder.is_file():
         raise InputError(f"{folder} is a file. Name a folder for the workspace.")
@@ -44,6 +49,7 @@ def create_workspace(folder: Path, params_text: str, with_git: bool = False) -> 
     workspace.reports.mkdir(exist_ok=True)
     _write_new(folder / "data" / "corrections.csv", "source,id,field,value,reason,author\n")
     _write_new(folder / ".gitignore", template("gitignore"))
+    keep_line_ends(folder)
     ensure_dvc(workspace, with_git)
     write_text(folder / "params.yaml", params_text)
     return workspace

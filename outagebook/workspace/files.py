@@ -5,6 +5,7 @@ import json
 import os
 import shutil
 import stat
+import sys
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -13,6 +14,13 @@ from typing import Any
 
 # A file changed this recently could change again within the same tick of the file system's clock.
 _SETTLED_NS = 2_000_000_000
+ON_WINDOWS = sys.platform == "win32"
+_WAITS_S = (0.1, 0.2, 0.5, 1, 2, 4)
+_WINDOWS_PATH_CHARACTERS = 259
+LONG_PATH_MEND = (
+    "Windows takes no path this long. Move the workspace nearer the top of its drive, or have "
+    "long paths switched on (LongPathsEnabled)."
+)
 
 
 def json_text(content: Any) -> str:
@@ -28,6 +36,31 @@ def sync(path: Path) -> None:
         os.fsync(file.fileno())
 
 
+def rename(path: Path, target: Path) -> Path:
+    """Windows refuses while a virus scanner, an indexer or a reader has either open."""
+    for wait_s in _WAITS_S if ON_WINDOWS else ():
+        with suppress(PermissionError):
+            return path.replace(target)
+        time.sleep(wait_s)
+    return path.replace(target)
+
+
+def _has_long_paths() -> bool:
+    if sys.platform == "win32":
+        import winreg
+
+        name = r"SYSTEM\CurrentControlSet\Control\FileSystem"
+        with suppress(OSError), winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, name) as key:
+            return bool(winreg.QueryValueEx(key, "LongPathsEnabled")[0])
+    return False
+
+
+def is_too_long(path: Path | str, more_characters: int = 0) -> bool:
+    """Whether this system would refuse the path, with so many characters added."""
+    is_long = len(str(path)) + more_characters > _WINDOWS_PATH_CHARACTERS
+    return ON_WINDOWS and is_long and not _has_long_paths()
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A temporary path that takes the place of `path` once it is written whole."""
@@ -35,7 +68,7 @@ def replacing(path: Path) -> Iterator[Path]:
     partial = path.with_name(f".{path.name}.partial")
     try:
         yield partial
-        partial.replace(path)
+        rename(partial, path)
     finally:
         partial.unlink(missing_ok=True)
 
@@ -59,7 +92,8 @@ def files_under(folder: Path) -> dict[str, Path]:
 def remove_tree(folder: Path) -> None:
     """Also read-only files, which Windows will not delete."""
     if folder.exists():
-        for path in files_under(folder).values():
+        # Elsewhere it is needless, and only a file's owner may do it.
+        for path in files_under(folder).values() if ON_WINDOWS else ():
             path.chmod(stat.S_IREAD | stat.S_IWRITE)
         shutil.rmtree(folder)
 
@@ -119,7 +153,7 @@ class Hashes:
         Windows has none, so there the file is read each time.
         """
         info = path.stat()
-        if os.name == "nt" or time.time_ns() - info.st_ctime_ns < _SETTLED_NS:
+        if ON_WINDOWS or time.time_ns() - info.st_ctime_ns < _SETTLED_NS:
             return sha256(path)
         return self._recall(
             path, f"{path} {info.st_ino} {info.st_size} {info.st_mtime_ns} {info.st_ctime_ns}"

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from outagebook.errors import InputError
+from outagebook.workspace.sharing import writing_for_all
 
 if TYPE_CHECKING:
     from outagebook.workspace.settings import Settings
@@ -50,7 +51,9 @@ class Workspace:
     def private(self) -> Path:
         """Locks and caches. Deleting it loses nothing."""
         folder = self.root / ".outagebook"
-        folder.mkdir(exist_ok=True)
+        if not folder.is_dir():
+            with writing_for_all(self.root):
+                folder.mkdir(exist_ok=True)
         return folder
 
     def settings(self) -> "Settings":
@@ -64,14 +67,15 @@ class Workspace:
         """Keep out any other run, or serve. The system frees the lock of a process that dies."""
         from filelock import FileLock, Timeout
 
-        lock = FileLock(self.private / f"{name}.lock")
-        try:
-            lock.acquire(timeout=wait_s)
-        except Timeout:
-            raise InputError(
-                f"Another {name} is at work in {self.root}. Wait for it to end, then try again."
-            ) from None
-        try:
-            yield
-        finally:
-            lock.release()
+        with writing_for_all(self.root):
+            lock = FileLock(self.private / f"{name}.lock")
+            try:
+                lock.acquire(timeout=wait_s)
+            except Timeout:
+                raise InputError(
+                    f"Another {name} is at work in {self.root}. Wait for it to end, then try again."
+                ) from None
+            try:
+                yield
+            finally:
+                lock.release()

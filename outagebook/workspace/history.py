@@ -5,11 +5,13 @@ import subprocess
 from pathlib import Path
 
 from outagebook.errors import InputError
+from outagebook.workspace.create import keep_line_ends
 from outagebook.workspace.folders import Workspace
 
 _MARK = Path(".git", "made-by-outagebook")
 _TRACKED = (
     *(
+        ".gitattributes",
         ".gitignore",
         ".dvc/config",
         ".dvc/.gitignore",
@@ -44,6 +46,7 @@ def check_can_start(folder: Path) -> None:
 
 
 def _commit(root: Path, message: str) -> None:
+    keep_line_ends(root)
     paths = [path for path in _TRACKED if (root / path).exists()]
     known = _git(root, "config", "user.email", check=False)
     identity = (

@@ -8,6 +8,7 @@ import contextlib
 import datetime as dt
 import logging
 import os
+import re
 from collections.abc import Callable, Iterator
 from enum import StrEnum
 from pathlib import Path
@@ -15,9 +16,12 @@ from typing import Any
 
 from outagebook.errors import InputError
 from outagebook.workspace.create import ensure_dvc
+from outagebook.workspace.files import is_too_long
 from outagebook.workspace.folders import Workspace
 
+log = logging.getLogger(__name__)
 _OWN_COMMAND = "outagebook stage "
+RUN_CACHE_CHARACTERS = 175  # what DVC's run cache adds to the workspace's path, while writing
 
 
 class Status(StrEnum):
@@ -48,13 +52,36 @@ def dvc_repo(root: Path, **options: Any) -> Iterator[Any]:
         raise InputError(f"DVC stopped in {root}: {error}{cause}") from None
 
 
+def _is_ours(stage: Any) -> bool:
+    return str(stage.cmd).startswith(_OWN_COMMAND)
+
+
+def files_of_own_stages(workspace: Workspace) -> list[Path]:
+    """What the user's own stages read, the scripts that they name, and what `dvc add` tracks."""
+    found = []
+    with contextlib.suppress(InputError), dvc_repo(workspace.root) as repo:
+        for stage in repo.index.stages:
+            if not _is_ours(stage):
+                read = stage.outs if stage.is_data_source else stage.deps
+                found += [Path(stage.path), *(Path(d.fs_path) for d in read if d.is_in_repo)]
+                for word in re.findall(r"[^\s\"'=,\[\]]{1,200}", str(stage.cmd or "")):
+                    script = Path(stage.wdir, word)
+                    if script.is_relative_to(workspace.root) and script.is_file():
+                        found.append(script)
+    return found
+
+
 class Pipeline:
     """The stages in running order. Use it from one thread."""
 
     def __init__(self, repo: Any) -> None:
         from dvc.repo.reproduce import get_active_graph, plan_repro
 
-        stages = plan_repro(get_active_graph(repo.index.graph), repo.stage.collect("dvc.yaml"))
+        self._graph = get_active_graph(repo.index.graph)
+        stages = plan_repro(self._graph, repo.stage.collect("dvc.yaml"))
+        # A user's stage that needs none of ours may make the input, so it runs before the pull.
+        stages.sort(key=lambda stage: any(map(_is_ours, plan_repro(self._graph, [stage]))))
+        self._has_run_cache = not is_too_long(repo.root_dir, RUN_CACHE_CHARACTERS)
         self._stages = {stage.addressing: stage for stage in stages}
         self._unrecorded: list[Any] = []
 
@@ -64,6 +91,22 @@ class Pipeline:
 
     def description(self, name: str) -> str:
         return self._stages[name].desc or ""
+
+    def needs(self, name: str) -> list[str]:
+        """The stages whose outputs it reads."""
+        return [stage.addressing for stage in self._graph.successors(self._stages[name])]
+
+    def warn_of_unlinked_feeders(self) -> None:
+        """`dvc repro` follows only the declared edges, and may run such a stage last."""
+        if "pull" in self._stages:
+            for name in self.names[: self.names.index("pull")]:
+                for output in self._stages[name].outs if self._stages[name].cmd else []:
+                    if str(output).startswith(
+                        str(Path("data/incoming"))
+                    ) and name not in self.needs("pull"):
+                        log.warning(
+                            "for `dvc repro`, add %s to the `deps` of pull in dvc.yaml", output
+                        )
 
     def run(self, name: str, work: Callable[[str], object]) -> Status:
         """Bring one stage up to date. `work` runs one of outagebook's own stages by name."""
@@ -84,9 +127,9 @@ class Pipeline:
             if changed := [str(dep) for dep in stage.deps if dep.workspace_status()]:
                 raise InputError(f"{changed[0]} changed while the stage {name} read it. Run again.")
 
-        if str(stage.cmd).startswith(_OWN_COMMAND):
+        if _is_ours(stage):
             stage._run_stage = run_here
-        if not stage.reproduce():
+        if not stage.reproduce(run_cache=self._has_run_cache):
             return Status.UP_TO_DATE
         if to_single_stage_lockfile(stage) != before:
             self._unrecorded.append(stage)
@@ -103,15 +146,21 @@ class Pipeline:
 
 def _clear_wreckage(repo: Any) -> None:
     """What a killed run can leave: a lock file of either kind, stale or half-written."""
-    from dvc.dvcfile import Lockfile
     from dvc.exceptions import DvcException
 
     Path(repo.tmp_dir, "rwlock").unlink(missing_ok=True)
     try:
         repo.index.stages  # noqa: B018 - loads dvc.yaml and dvc.lock
     except (DvcException, ValueError, KeyError, TypeError):
-        Lockfile(repo, "dvc.lock").remove(force=True)  # the run cache restores what it knew
+        if not (lock := Path(repo.root_dir, "dvc.lock")).exists():
+            raise
+        aside = lock.replace(Path(repo.tmp_dir, lock.name))  # the run cache restores what it knew
         repo._reset()
+        try:
+            repo.index.stages  # noqa: B018
+        except BaseException:
+            aside.replace(lock)  # the fault is in dvc.yaml
+            raise
 
 
 @contextlib.contextmanager
@@ -124,6 +173,7 @@ def open_pipeline(workspace: Workspace) -> Iterator[Pipeline]:
         with lock_repo(repo), repo.scm_context(quiet=True):
             _clear_wreckage(repo)
             pipeline = Pipeline(repo)
+            pipeline.warn_of_unlinked_feeders()
             try:
                 yield pipeline
             finally:

@@ -14,6 +14,7 @@ from outagebook.errors import InputError, VerificationError
 from outagebook.threads import on_threads
 from outagebook.workspace.files import (
     files_under,
+    rename,
     replacing,
     scratch,
     sealed,
@@ -184,7 +185,7 @@ def publish(workspace: Workspace, draft: Version, manifest: Mapping[str, Any]) -
     for path in files_under(draft.folder).values():
         sync(path)
         path.chmod(stat.S_IRUSR | stat.S_IRGRP | stat.S_IROTH)
-    version = Version(draft.folder.rename(workspace.reports / draft.name))
+    version = Version(rename(draft.folder, workspace.reports / draft.name))
     point_latest(workspace)
     return version
 

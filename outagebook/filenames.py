@@ -8,6 +8,7 @@ LOCK_FILE, HIDDEN_FILE = "a lock file of a spreadsheet program", "a hidden file"
 TABLE_SUFFIXES = frozenset(
     {".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".html"}
     | {".htm", ".parquet", ".json", ".jsonl", ".ndjson", ".gz", ".zip"}
+    | {".geojson", ".mht", ".mhtml"}
 )
 
 

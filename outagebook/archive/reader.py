@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
@@ -12,6 +13,9 @@ from outagebook.archive import vocabulary
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.records import Reading, joined, read_records
 from outagebook.errors import InputError, did_you_mean
+from outagebook.findings import Finding, Subject, Value
+from outagebook.reading.cells.clock import as_seconds
+from outagebook.reading.cells.dates import DAY_S
 from outagebook.reading.cells.text import fold
 from outagebook.reading.containers.opening import open_file
 from outagebook.reading.headers import Matched, header_key, is_bare_moment, match_headers
@@ -23,6 +27,7 @@ from outagebook.reading.layout import (
     is_row_of_units,
     likely_header,
 )
+from outagebook.reading.marked_cells import without_struck_cells
 from outagebook.reading.sheet import Sheet
 from outagebook.reading.start_and_end import StartAndEnd, read_start_and_end
 
@@ -156,6 +161,7 @@ def _next_header(table: Table, times: StartAndEnd, options: ReadOptions) -> int 
 def _read_tables(table: Table, options: ReadOptions, source: str, order: bool | None) -> Reading:
     readings = []
     while True:
+        table, struck = without_struck_cells(table)
         times = read_start_and_end(table, options, order)
         at = _next_header(table, times, options)
         following = None if at is None else _find(table.body.cut(at), options)
@@ -163,10 +169,36 @@ def _read_tables(table: Table, options: ReadOptions, source: str, order: bool | 
             table = replace(table, body=table.body.cut(0, at))
             order = order if times.day_first is None else times.day_first
             times = read_start_and_end(table, options, order)
+        times.findings.extend(struck)
         readings.append(read_records(table, times, options, source))
         if following is None:
             return joined(readings)
         table = following
+
+
+def _finds(sheet: Sheet, options: ReadOptions) -> Table | None:
+    with suppress(InputError):
+        return _find(sheet, options)
+    return None
+
+
+def _hidden_outages(
+    sheet: Sheet, shown: Reading, options: ReadOptions, source: str
+) -> list[Finding]:
+    """A question about a hidden sheet whose outages are of other days than those that show."""
+    if (table := _finds(sheet, options)) is None:
+        return []
+    try:
+        start_s = read_start_and_end(table, options, agreed_order(orders_shown(shown))).start_s
+    except InputError:
+        return []
+    days = start_s[~np.isnan(start_s)] // DAY_S
+    others = ~np.isin(days, as_seconds(shown.records["start"]) // DAY_S)
+    if 2 * others.sum() <= len(days):
+        return []
+    numbers: dict[str, Value] = {"records": len(days), "place": sheet.shown}
+    subject, setting = Subject(source, sheet.file, sheet.name), {"hidden_sheets": "read"}
+    return [Finding("doubtful_cells.hidden_sheet", numbers, subject, setting=setting)]
 
 
 def read_file(
@@ -180,10 +212,19 @@ def read_file(
     fallback : whether the day comes first, for a file whose own dates do not show it.
     """
     opened = open_file(path, shown, options.encoding)
-    skipped, tables, unknown = opened.skipped, [], []
+    skipped, tables, unknown, hidden = opened.skipped, [], [], []
+    # What is hidden is a draft or a helper, unless it is all that there is.
+    skips_hidden = options.hidden_sheets == "skip" or (
+        options.hidden_sheets is None
+        and any(sheet.hidden for sheet in opened.sheets)
+        and any(not sheet.hidden and _finds(sheet, options) for sheet in opened.sheets)
+    )
     for sheet in opened.sheets:
         if sheet.name and fold(sheet.name) in map(fold, options.skip_sheets):
             skipped.append(f"{sheet.shown}: listed in skip_sheets")
+        elif sheet.hidden and skips_hidden:
+            skipped.append(f"{sheet.shown}: hidden")
+            hidden.append(sheet)
         elif table := _find(sheet, options):
             tables.append(table)
         elif _looks_like_records(sheet):
@@ -204,4 +245,7 @@ def read_file(
         ),
         orders_shown,
     )
-    return replace(joined(readings), skipped=skipped)
+    reading = replace(joined(readings), skipped=skipped)
+    for sheet in hidden if options.hidden_sheets is None else ():
+        reading.tables[0].findings.extend(_hidden_outages(sheet, reading, options, source))
+    return reading

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from outagebook.archive import vocabulary
 from outagebook.archive.options import ReadOptions
-from outagebook.errors import InputError
+from outagebook.archive.stated_durations import read_durations
 from outagebook.findings import Finding, note
-from outagebook.reading.cells.durations import parse_durations
 from outagebook.reading.cells.numbers import parse_numbers, voltage_label
 from outagebook.reading.cells.text import (
     NO,
@@ -19,20 +19,21 @@ from outagebook.reading.cells.text import (
     constant,
     distinct,
     each_distinct,
+    error_cells,
     fold,
     labels,
     says,
 )
 from outagebook.reading.header_words import KM, METRES, MILES
-from outagebook.reading.headers import TIME_FIELDS, clock_unit
+from outagebook.reading.headers import TIME_FIELDS
 from outagebook.reading.layout import Table
 from outagebook.reading.options import FileOptions
+from outagebook.reading.placeholders import false_numbers
 from outagebook.reading.start_and_end import StartAndEnd
 
 _PLAINLY_PLANNED = re.compile(vocabulary.PLANNED_WORDS)
 _PLANNED = re.compile(f"{vocabulary.PLANNED_WORDS}|{vocabulary.LOOSELY_PLANNED_WORDS}")
 _UNPLANNED = re.compile(vocabulary.UNPLANNED_WORDS)
-_UNIT_NAMES = {1.0: "seconds", 60.0: "minutes", 3600.0: "hours", 86_400.0: "days"}
 
 
 @dataclass
@@ -43,6 +44,7 @@ class Fields:
     unreadable: dict[str, np.ndarray] = field(default_factory=dict)
     units: dict[str, float] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
+    beside: set[int] = field(default_factory=set)  # columns that complete a field's own
 
 
 def _asks_if_planned(table: Table) -> bool:
@@ -91,39 +93,33 @@ def _read_planned(table: Table, options: ReadOptions, fields: Fields) -> None:
     fields.findings.append(note("columns.planned", planned=kinds[0], unplanned=kinds[1]))
 
 
-def _unit_by_comparison(bare: np.ndarray, times: StartAndEnd) -> float | None:
-    elapsed_s = times.end_s - times.start_s
-    both = (bare > 0) & (elapsed_s > 0)
-    ratio = np.median(elapsed_s[both] / bare[both]) if both.any() else np.nan
-    return next((unit for unit in _UNIT_NAMES if 0.8 < ratio / unit < 1.25), None)
-
-
 def _read_duration(
     table: Table, name: str, options: ReadOptions, times: StartAndEnd, fields: Fields
 ) -> None:
-    with table.explaining(name):
-        clock_unit_s = clock_unit(table.header(name))
-        durations = parse_durations(
-            table.cells(name), table.notation(options.decimal), clock_unit_s
-        )
-    unit, header = clock_unit_s or table.unit(name), table.header(name)
-    if unit is None and (durations.bare > 0).any():
-        unit = _unit_by_comparison(durations.bare, times) if name == "duration" else None
-        if unit is None:
-            raise InputError(
-                f"{table.place(int(np.argmax(durations.bare > 0)))}: the column '{header}' has "
-                f"numbers but no unit. Under `columns`, write `{name}_min: {header}` for minutes "
-                f"or `{name}_h: {header}` for hours."
-            )
-        fields.findings.append(
-            note("columns.unit_by_comparison", header=header, unit=_UNIT_NAMES[unit])
-        )
-    if unit:
-        fields.units[name] = unit
-    fields.values[f"{name}_h"] = durations.hours(unit or 1)
-    fields.unreadable[name] = durations.unreadable
+    found = read_durations(table, name, options, times)
+    fields.values[f"{name}_h"], fields.unreadable[name] = found.hours, found.unreadable
+    fields.findings += found.findings
+    fields.beside |= found.beside
+    if found.unit_s:
+        fields.units[name] = found.unit_s
     if name == "duration":
-        fields.values["open"] = durations.open
+        fields.values["open"] = found.open
+
+
+def _read_customers(table: Table, options: ReadOptions, fields: Fields) -> None:
+    with table.explaining("customers"):
+        notation = table.notation(options.decimal, whole=True)
+        counts, bad = parse_numbers(table.cells("customers"), notation)
+    no_count = (counts < 0) | false_numbers(counts)
+    fields.values["customers"] = np.where(no_count, np.nan, counts)
+    fields.unreadable["customers"] = bad | no_count
+
+
+def _read_text(table: Table, name: str, fields: Fields) -> None:
+    cells = table.cells(name)
+    if (failed := error_cells(cells)).any():
+        cells, fields.unreadable[name] = pc.if_else(failed, "", cells), failed
+    fields.values[name] = read_labels(cells, name)
 
 
 def read_lengths_km(table: Table, options: FileOptions) -> tuple[np.ndarray, np.ndarray] | None:
@@ -142,7 +138,8 @@ def read_labels(cells: pa.Array, name: str) -> pd.Categorical:
 
 def read_fields(table: Table, options: ReadOptions, times: StartAndEnd) -> Fields:
     size = table.body.height
-    fields = Fields(unreadable={"end": times.unreadable_end})
+    fields = Fields(unreadable={"end": times.unreadable_end}, beside=set(times.beside))
+    fields.findings += times.findings
     fields.values |= {name: constant("", size) for name in ("asset", "cause")}
     fields.values |= {name: np.zeros(size, bool) for name in ("open", "planned")}
     fields.values["duration_h"] = np.full(size, np.nan)
@@ -152,13 +149,9 @@ def read_fields(table: Table, options: ReadOptions, times: StartAndEnd) -> Field
         elif name == "planned":
             _read_planned(table, options, fields)
         elif name == "customers":
-            with table.explaining(name):
-                notation = table.notation(options.decimal, whole=True)
-                counts, bad = parse_numbers(table.cells(name), notation)
-            fields.values[name] = np.where(counts < 0, np.nan, counts)
-            fields.unreadable[name] = bad | (counts < 0)
+            _read_customers(table, options, fields)
         elif name != "length":
-            fields.values[name] = read_labels(table.cells(name), name)
+            _read_text(table, name, fields)
         elif lengths := read_lengths_km(table, options):
             fields.values["length_km"], fields.unreadable[name] = lengths
             fields.units[name] = table.unit(name) or 1

@@ -17,14 +17,17 @@ from outagebook.archive.record_columns import stated_columns
 from outagebook.archive.record_fields import Fields, read_fields, settle_type_column
 from outagebook.archive.row_choices import declared_planned, filters
 from outagebook.archive.set_aside import BAD_CELLS, FILTERED, LAYOUT, set_aside_lines
+from outagebook.archive.time_doubts import refuse_unread_starts, unused_times
 from outagebook.archive.unread_columns import unread_cells
 from outagebook.findings import Finding, Subject, note
 from outagebook.reading import hashing
 from outagebook.reading.cells.clock import as_times
-from outagebook.reading.cells.text import categorical, constant, fold, raw_bytes
+from outagebook.reading.cells.text import categorical, constant, error_cells, fold, raw_bytes
 from outagebook.reading.columns import empty_table, stack, text_table
+from outagebook.reading.damaged_rows import cut_last_cell, odd_widths, shifted_rows
 from outagebook.reading.headers import KEY_UNITS, header_key
 from outagebook.reading.layout import Table, layout_role, row_text
+from outagebook.reading.marked_cells import struck_rows, uncalculated_formulas
 from outagebook.reading.start_and_end import StartAndEnd
 from outagebook.wording import place
 
@@ -96,26 +99,18 @@ def _layout_rows(table: Table, times: StartAndEnd) -> dict[int, str]:
     return roles
 
 
-def _shifted(table: Table) -> np.ndarray:
-    """Rows of a text file with cells past the last header, which a stray delimiter causes."""
-    last = max(i for i, name in enumerate(table.names) if name)
-    shifted = np.zeros(table.body.height, bool)
-    for at in range(last + 1, len(table.names)) if table.body.delimiter else []:
-        filled = pc.binary_length(table.body.columns[at]).to_numpy() > 0
-        # A mostly filled column under an empty header cell is just a column without a name.
-        if at >= table.header_width or 2 * filled.sum() <= len(filled):
-            shifted |= filled
-    return shifted
+def _shifted(table: Table, times: StartAndEnd, fields: Fields) -> np.ndarray:
+    return shifted_rows(table, [np.isnan(times.start_s), *fields.unreadable.values()])
 
 
-def _flags(table: Table, times: StartAndEnd) -> np.ndarray:
+def _flags(table: Table, times: StartAndEnd, fields: Fields) -> np.ndarray:
     flags = np.zeros(table.body.height, np.int16)
     for flag, rows in {
         Flag.CLOCK_CHANGE: times.in_clock_change,
         Flag.NO_TIME_OF_DAY: times.lacks_time,
         Flag.UNDATED_END: times.undated_end,
         Flag.ENDS_NEXT_DAY: times.ends_next_day,
-        Flag.SHIFTED: _shifted(table),
+        Flag.SHIFTED: _shifted(table, times, fields),
     }.items():
         flags[rows] |= int(flag)
     return flags
@@ -130,13 +125,17 @@ def _planned_headings(table: Table, lines: Sequence[tuple[int, str]]) -> list[Fi
 
 
 def _text_of(table: Table, field: str, rows: np.ndarray) -> list[str]:
-    columns = [table.body.columns[at].take(rows) for at in table.matched.positions[field]]
+    positions = table.matched.positions  # the end of a range stands in the start's cell
+    columns = [table.body.columns[at].take(rows) for at in positions.get(field, positions["start"])]
     return pc.utf8_trim_whitespace(pc.binary_join_element_wise(*columns, " ")).to_pylist()
 
 
 def _content(table: Table, records: pd.DataFrame, fields: Fields) -> np.ndarray:
     """A fingerprint of every cell of each row: parsed where it was read, else as typed."""
     typed = dict(enumerate(table.body.columns))
+    # Made ids rest on a workbook's error values counting as empty cells.
+    for at, rows in table.body.marked(table.body.marks.errors).items():
+        typed[at] = pc.if_else(rows, "", typed[at])
     unread = {**fields.unreadable, "start": records["start"].isna().to_numpy()}
     hashes = [(n, hashing.hash_values(records[n])) for n in stated_columns(records)]
     for name, positions in table.matched.positions.items():
@@ -161,11 +160,11 @@ def _understanding(table: Table, source: str, times: StartAndEnd, fields: Fields
         for name, found in positions.items()
         if name != "length" or name in fields.units
     }
-    used = {at for found in positions.values() for at in found}
+    used = {at for found in positions.values() for at in found} | fields.beside
     rivals = [
         note("columns.rivals", header=table.header(name), field=name, others=others)
         for name, others in table.matched.passed_over.items()
-        if table.has(name)
+        if table.has(name) and positions[name][0] not in fields.beside
     ]
     return Understanding(
         source,
@@ -187,6 +186,8 @@ def _ids(table: Table, fields: Fields) -> pa.Array:
     if not table.has("id"):
         return pa.repeat("", table.body.height)
     ids = table.cells("id")
+    if (failed := error_cells(ids)).any():
+        ids = pc.if_else(failed, "", ids)
     if not (raw_bytes(ids)[0] == ord("+")).any():
         return ids
     rounded = pc.match_substring_regex(ids, r"^\d(?:[.,]\d{1,9})?[eE]\+\d\d$")
@@ -209,7 +210,7 @@ def _records(
         start=as_times(times.start_s).tz_localize("UTC"),
         end=as_times(times.end_s).tz_localize("UTC"),
         **fields.values,
-        flags=_flags(table, times),
+        flags=_flags(table, times, fields),
         start_text=categorical(_text_of(table, "start", no_start), text_codes),
     )
     written = by_wall_clock(records, timezone)
@@ -218,6 +219,15 @@ def _records(
         records["id"] = records["id"].mask(unnamed, made_ids(written))
         records = raise_flag(records, Flag.MADE_ID, unnamed)
     return records
+
+
+def _doubts(table: Table, times: StartAndEnd, fields: Fields, keep: np.ndarray) -> list[Finding]:
+    return [
+        *table.body.findings,
+        *odd_widths(table, keep & ~_shifted(table, times, fields)),
+        *cut_last_cell(table),
+        *unused_times(table, times, fields.beside),
+    ]
 
 
 def read_records(table: Table, times: StartAndEnd, options: ReadOptions, source: str) -> Reading:
@@ -239,7 +249,10 @@ def read_records(table: Table, times: StartAndEnd, options: ReadOptions, source:
     if layout:
         table = replace(table, body=table.body.blanked(keep))
     settle_type_column(table, options)
+    formulas = uncalculated_formulas(table)
+    refuse_unread_starts(table, times)
     fields = read_fields(table, options, times)
+    fields.findings += formulas + _doubts(table, times, fields, keep)
     fields.findings += _planned_headings(table, [*table.above, *headings])
     records = _records(table, source, times, fields, options.timezone).assign(
         **unread_cells(table, options.headers_to_carry)
@@ -251,6 +264,15 @@ def read_records(table: Table, times: StartAndEnd, options: ReadOptions, source:
         detail = f"{header} is '" + pd.Series(cells.filter(out), dtype="str") + "'"
         aside.append(set_aside_lines(records[out], FILTERED, "filtered", detail.array))
         keep &= passes
+    if (struck := keep & struck_rows(table)).any():
+        if options.struck_rows == "drop":
+            aside.append(set_aside_lines(records[struck], FILTERED, "struck out"))
+            keep &= ~struck
+        elif options.struck_rows is None:
+            drop = {"struck_rows": "drop"}
+            fields.findings.append(
+                table.finding("doubtful_cells.struck_rows", struck, setting=drop)
+            )
     bad_cells = [empty_table(BAD_CELLS)]
     for name, unreadable in fields.unreadable.items():
         if (rows := np.flatnonzero(unreadable & keep)).size:

@@ -14,6 +14,7 @@ from outagebook.archive.record_columns import with_one_spelling
 from outagebook.archive.record_fields import read_labels, read_lengths_km
 from outagebook.errors import InputError
 from outagebook.reading.cells.clock import as_times
+from outagebook.reading.cells.date_rewrites import in_iso
 from outagebook.reading.cells.dates import scan_dates, settle_order
 from outagebook.reading.cells.text import fold, relabel
 from outagebook.reading.columns import stack
@@ -23,6 +24,7 @@ from outagebook.reading.places import place_texts
 from outagebook.reading.small_tables import Listing, read_listings, refuse
 
 SPAN = ["asset", "length_km", "commissioned", "retired"]
+_EARLIEST_S, _LATEST_S = (np.datetime64(day, "s").astype(float) for day in ("1900-01-02", "2200"))
 _IN_SERVICE = re.compile(r"in service|active|present|в работе|действует")
 
 
@@ -33,7 +35,8 @@ class AssetTwice(InputError):
 def _dates(listing: Listing, options: FileOptions, problems: list[str]) -> dict[str, pd.Index]:
     table, scans = listing.table, {}
     for name in filter(table.has, ("commissioned", "retired")):
-        cells = pc.replace_substring_regex(table.cells(name), r"^(\d{4})(?: ?г\.?)?$", r"\1-01")
+        cells = in_iso(table.cells(name), options.date_format)
+        cells = pc.replace_substring_regex(cells, r"^(\d{4})(?: ?г\.?)?$", r"\1-01")
         cells = pc.replace_substring_regex(cells, r"^(\d{4}-\d\d)$", r"\1-01")
         scans[name] = scan_dates(cells, table.body.date_1904)
     with table.explaining("commissioned"):
@@ -42,6 +45,8 @@ def _dates(listing: Listing, options: FileOptions, problems: list[str]) -> dict[
         serving = np.array([bool(_IN_SERVICE.fullmatch(fold(t))) for t in listing.text(name)], bool)
         bad = np.isnan(scan.date_s) & ~(scan.unknown | scan.open | serving)
         problems += listing.problems(name, bad, "Write a date or a year, or leave it empty.")
+        # A system's first and last days stand for "always" and "not yet".
+        scan.date_s[(scan.date_s < _EARLIEST_S) | (scan.date_s > _LATEST_S)] = np.nan
     nothing = np.full(table.body.height, np.nan)
     return {n: as_times(scans[n].date_s if n in scans else nothing) for n in SPAN[2:]}
 

@@ -15,7 +15,7 @@ MILES = r"mi|miles?|миль|мили"
 METRES = r"m|met(?:er|re)s?|м"
 KILOVOLTS = r"kv|кв"
 PIECES = r"pcs|шт|чел"
-FORMAT_WORDS = r"hh|mm|ss|чч|мм|сс|dd|дд|yyyy|гггг"
+FORMAT_WORDS = r"hhh?|mm|ss|чч|мм|сс|ddd?|дд|yyyy|гггг"
 
 
 START = (

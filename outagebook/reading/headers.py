@@ -10,6 +10,7 @@ from itertools import pairwise
 from outagebook.reading import header_words as words
 from outagebook.reading.cells.durations import UNIT_SECONDS, unit_seconds
 from outagebook.reading.cells.text import fold
+from outagebook.reading.cells.zones import split_header_zone
 
 Columns = Mapping[str, tuple[str | tuple[str, ...], ...]]
 TIME_FIELDS = ("start", "end")
@@ -35,6 +36,10 @@ _SELF_EXPLAINING = {
     "voltage_kv": {"kv", "кв"},
     "length": {"km", "км", "miles"},
     "duration": {"minutes", "hours"},
+}
+_CLOCK_WORDS = {
+    **dict.fromkeys(["dd", "ddd", "дд", "tt", "jj"], 86_400),
+    **{"hh": 3600, "hhh": 3600, "чч": 3600, "mm": 60, "mi": 60, "мм": 60, "ss": 1, "сс": 1},
 }
 _WHEN_WORDS = words.DATE_WORDS | words.TIME_WORDS | words.MOMENT_WORDS
 
@@ -74,11 +79,16 @@ def unit_in(text: str, of_field: str) -> float | None:
     return None
 
 
+def clock_units(header: str) -> list[int]:
+    """For a header with units in a row, such as h:mm, ч.мин or dd:hh:mm, each one in seconds."""
+    units = [_CLOCK_WORDS.get(word) or unit_seconds(word) or 0 for word in words_of(header)]
+    steps = [pair for pair in pairwise(units) if pair in {(86_400, 3600), (3600, 60), (60, 1)}]
+    return sorted({unit for pair in steps for unit in pair}, reverse=True)
+
+
 def clock_unit(header: str) -> float | None:
-    """For a header with two units in a row, such as h:mm or ч.мин, the first one in seconds."""
-    doubled = {"hh": 3600, "чч": 3600, "mm": 60, "мм": 60, "ss": 1, "сс": 1}
-    units = [doubled.get(word) or unit_seconds(word) for word in words_of(header)]
-    return next((a for a, b in pairwise(units) if a and b and a == 60 * b), None)
+    """The first of `clock_units`."""
+    return next(iter(clock_units(header)), None)
 
 
 def is_unit(word: str) -> bool:
@@ -87,6 +97,7 @@ def is_unit(word: str) -> bool:
 
 def _cores(header: str, of_field: str) -> list[str]:
     """What is left of a header to match, also where its words are run together."""
+    header = split_header_zone(header)[0] or header if of_field in TIME_FIELDS else header
     kept = [word for word in words_of(header) if word not in words.FILLER]
     if len(kept) == 1:
         parts = re.fullmatch(

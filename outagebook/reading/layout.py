@@ -1,17 +1,20 @@
 """Finding the table in a sheet: its header, its units, and the rows that are only layout."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import reduce
 
+import numpy as np
 import pyarrow as pa
 
 from outagebook.errors import InputError
+from outagebook.findings import Finding, Subject, Value
 from outagebook.reading.cells.dates import DateScan, UnsettledOrder
+from outagebook.reading.cells.durations import unit_seconds
 from outagebook.reading.cells.numbers import AmbiguousNumber, Notation
-from outagebook.reading.cells.text import joined_names
+from outagebook.reading.cells.text import fold, joined_names
 from outagebook.reading.headers import (
     Matched,
     header_key,
@@ -25,6 +28,11 @@ from outagebook.reading.layout_cells import is_period_name, is_remark, is_total
 from outagebook.reading.sheet import Sheet
 
 HEADER_SEARCH_ROWS = 60
+_ROWS_NAMED = 100
+_HALVES = {
+    **dict.fromkeys(["fecha", "data", "datum"], "date"),
+    **dict.fromkeys(["hora", "uhrzeit", "zeit", "heure"], "time"),
+}
 Matcher = Callable[[Sequence[str]], Matched]
 
 
@@ -67,6 +75,22 @@ class Table:
     def place(self, index: int) -> str:
         return f"{self.body.shown}, row {self.body.first_row + index}"
 
+    def finding(
+        self,
+        code: str,
+        where: np.ndarray,
+        field: str = "",
+        setting: Mapping[str, Value] | None = None,
+        **numbers: Value,
+    ) -> Finding:
+        """A warning about the rows `where`: how many, and the first one's place and `field`."""
+        rows = np.flatnonzero(where)
+        first = self.body.rows(rows[:1].tolist())[0]
+        text = " ".join(first[at] for at in self.matched.positions.get(field, ())).strip()
+        numbers |= {"records": len(rows), "place": self.place(int(rows[0])), "text": text[:100]}
+        subject = Subject(rows=(self.body.first_row + rows[:_ROWS_NAMED]).tolist())
+        return Finding(code, numbers, subject, setting=setting)
+
     @contextmanager
     def explaining(self, field: str) -> Iterator[None]:
         """Turn the parsers' doubts about `field` into messages with the place and the mend."""
@@ -102,16 +126,32 @@ def row_text(cells: Sequence[str]) -> str:
     return " | ".join(filter(None, cells))[:200]
 
 
+def _half(cell: str) -> str:
+    return part_of_moment(cell) if is_bare_moment(cell) else _HALVES.get(fold(cell), "")
+
+
 def _is_second_header(cells: Sequence[str]) -> bool:
-    parts = {part_of_moment(cell) for cell in cells if is_bare_moment(cell)}
-    return parts >= {"date", "time"}
+    return set(map(_half, cells)) >= {"date", "time"}
+
+
+def _is_time_unit(cell: str) -> bool:
+    return bool(unit_seconds(fold(cell).strip("().")))
+
+
+def _splits_a_duration(top: Sequence[str], under: Sequence[str]) -> bool:
+    """`Duration` merged over `h` and `min`."""
+    return not _is_data(under) and any(
+        top[at] and not top[at + 1] and all(map(_is_time_unit, under[at : at + 2]))
+        for at in range(len(under) - 1)
+    )
 
 
 def _merge_headers(top: Sequence[str], under: Sequence[str]) -> list[str]:
     """`Start` merged over `Date` and `Time` gives `Start Date` and `Start Time`."""
     names, spread = [], ""
     for upper, lower in zip(top, under, strict=True):
-        spread = upper or (spread if is_bare_moment(lower) else "")
+        is_part = is_bare_moment(lower) or _half(lower) or _is_time_unit(lower)
+        spread = upper or (spread if is_part or fold(lower) == "am/pm" else "")
         names.append(upper if lower in {"", upper} else f"{spread} {lower}".strip())
     return names
 
@@ -138,7 +178,8 @@ def find_table(sheet: Sheet, match: Matcher, accept: Callable[[Matched], bool]) 
                 break
             continue
         under = rows[index + 1] if index + 1 < len(rows) else ()
-        two_rows = _is_second_header(under) and sum(map(bool, cells)) > 1
+        is_second = _is_second_header(under) or _splits_a_duration(cells, under)
+        two_rows = is_second and sum(map(bool, cells)) > 1
         names = _merge_headers(cells, under) if two_rows else list(cells)
         matched = match(names)
         score = len(matched.positions)
@@ -184,7 +225,10 @@ def layout_role(table: Table, index: int, cells: Sequence[str]) -> str | None:
     )
     if 2 * same > len(filled) or _is_second_header(cells):
         return "a repeated header"
-    if is_total(filled[0]) or (len(filled) > 1 and is_total(filled[1]) and not cells[0]):
+    labels = filled[: 1 if cells[0] else 2]
+    # The name of a place may end in Total too.
+    is_dated = any(re.search(r"\d[-/.]\d\d?[-/.]\d", cell) for cell in filled) and len(filled) > 3
+    if any(is_total(text) and (not is_dated or is_total(text.split()[0])) for text in labels):
         return "a total"
     # A name with a number beside it is data, however much it looks like a remark.
     if (

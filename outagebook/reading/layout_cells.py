@@ -2,11 +2,11 @@
 
 import re
 
-from outagebook.reading.cells.date_forms import month_number
-from outagebook.reading.cells.text import fold
+from outagebook.reading.cells.date_words import month_number
+from outagebook.reading.cells.text import ERROR_VALUE, fold
 
 _TOTAL = re.compile(
-    r"((grand |sub-?)?totals?|sum|average|итог[ои]?|всего)"
+    r"((grand |sub-?)?totals?|sum|average|итог[ои]?|всего|summe|gesamt|insgesamt|soma|suma)"
     r"( ?[:,(=].*| \d.*| (for|of|in|outages?|records?|hours|minutes|length|по|за)\b.*)?"
     r"|.* total:?|(of which|в том числе|в т\. ?ч\.|из них).*"
 )
@@ -24,7 +24,7 @@ def is_total(text: str) -> bool:
 def is_remark(text: str) -> bool:
     """A footnote: it begins like one, or is a sentence."""
     words = fold(text).split()
-    marked = bool(_REMARK.match(fold(text))) and not re.fullmatch(r"#\S*\d\S*", text)
+    marked = bool(_REMARK.match(fold(text))) and not re.fullmatch(rf"#\S*\d\S*|{ERROR_VALUE}", text)
     return marked or (len(words) >= 4 and text.endswith("."))
 
 

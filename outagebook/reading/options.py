@@ -1,6 +1,8 @@
 """Settings that say how to read any table. Light to import: the settings model builds on it."""
 
 import codecs
+import re
+import time
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
@@ -34,6 +36,17 @@ def _known_encoding(name: str) -> str:
     return name
 
 
+def _known_formats(formats: tuple[str, ...]) -> tuple[str, ...]:
+    for pattern in formats:
+        try:
+            time.strptime("", pattern)
+        except (ValueError, re.error) as error:
+            if "%" in pattern and "does not match" in str(error):
+                continue
+        raise ValueError(f"'{pattern}' is not a format. Write it like '%d/%m/%Y %H:%M'.")
+    return formats
+
+
 # The order in which keys are written must not matter, as DVC does not see it.
 SORTED = AfterValidator(lambda mapping: dict(sorted(mapping.items())))
 Texts = Annotated[tuple[str, ...], BeforeValidator(_listed)]
@@ -54,16 +67,37 @@ class FileOptions(StrictModel):
     day_first: bool | None = Field(
         None, description="Whether 03/04/2023 is 3 April. By default inferred from the dates."
     )
+    date_format: Annotated[Texts, AfterValidator(_known_formats)] = Field(
+        (),
+        description="For dates and times that are not recognised: a format in the codes of "
+        "Python's strptime, like `'%d/%m/%Y %H:%M'`, or a list of them. It is tried first.",
+    )
+    swapped_dates: bool | None = Field(
+        None,
+        description="Whether a spreadsheet swapped the days and months of a workbook's real "
+        "dates. By default told from the dates that it left as text.",
+    )
     decimal: Literal[".", ","] | None = Field(
         None, description="The decimal mark. By default inferred from the column."
     )
     encoding: Annotated[str, AfterValidator(_known_encoding)] | None = Field(
-        None, description="Encoding of text files. By default UTF-8, UTF-16, cp1251 or cp1252."
+        None, description="Encoding of text files. By default told from their letters."
     )
     skip_sheets: Texts = Field((), description="Sheets to leave unread.")
+    hidden_sheets: Literal["read", "skip"] | None = Field(
+        None, description="By default hidden sheets are skipped, unless no other has the table."
+    )
 
 
 class TimedOptions(FileOptions):
     """How to read a table that has times."""
 
     timezone: TimeZone = Field("UTC", description="Time zone of the times in the files.")
+    struck_rows: Literal["drop", "keep"] | None = Field(
+        None, description="What to do with rows that are struck out. By default they are kept."
+    )
+    length_from: Literal["duration", "times"] | None = Field(
+        None,
+        description="Which counts where a row has both a stated duration and an end. By default "
+        "the duration.",
+    )

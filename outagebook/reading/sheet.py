@@ -1,7 +1,7 @@
 """A sheet as columns of text: what every container gives, before its layout is known."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 
 import numpy as np
@@ -9,9 +9,22 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from outagebook.errors import InputError
+from outagebook.findings import Finding
 from outagebook.reading import limits
 from outagebook.reading.cells.text import tidy
 from outagebook.wording import place
+
+Cell = tuple[int, int]  # the row's number as people see it, and the column's position
+
+
+@dataclass
+class Marks:
+    """What a file says of its cells besides their text."""
+
+    struck: set[Cell] = field(default_factory=set)
+    trimmed: set[Cell] = field(default_factory=set)  # a struck-out part is left out of the text
+    uncalculated: set[Cell] = field(default_factory=set)  # formulas, given as empty
+    errors: dict[Cell, str] = field(default_factory=dict)  # such as #REF!
 
 
 @dataclass(frozen=True)
@@ -26,6 +39,10 @@ class Sheet:
     delimiter: str | None = None
     date_1904: bool = False
     widths: np.ndarray | None = None  # the cells that each row had, where that varies
+    hidden: bool = False
+    marks: Marks = field(default_factory=Marks)
+    ends_in_cell: bool = False  # no line break follows the last cell, so it may be cut off
+    findings: Sequence[Finding] = ()
 
     @property
     def height(self) -> int:
@@ -43,13 +60,24 @@ class Sheet:
         """How many cells of each row are not empty."""
         return np.sum([pc.binary_length(column).to_numpy() > 0 for column in self.columns], axis=0)
 
+    def marked(self, cells: Iterable[Cell]) -> dict[int, np.ndarray]:
+        """For each column that has any of `cells`, the rows that do."""
+        found: dict[int, np.ndarray] = {}
+        for row, at in sorted(cells):
+            if 0 <= row - self.first_row < self.height and at < len(self.columns):
+                if at not in found:
+                    found[at] = np.zeros(self.height, bool)
+                found[at][row - self.first_row] = True
+        return found
+
     def blanked(self, keep: np.ndarray) -> "Sheet":
         return replace(self, columns=[pc.if_else(keep, column, "") for column in self.columns])
 
     def cut(self, start: int, stop: int | None = None) -> "Sheet":
         columns = [column[start:stop] for column in self.columns]
         widths = None if self.widths is None else self.widths[start:stop]
-        return replace(self, columns=columns, first_row=self.first_row + start, widths=widths)
+        cut = replace(self, columns=columns, first_row=self.first_row + start, widths=widths)
+        return cut if stop is None else replace(cut, ends_in_cell=False)
 
 
 def columns_of(rows: Sequence[Sequence[str]], shown: str) -> list[pa.Array]:

@@ -8,4 +8,55 @@ SENTENCES = {
     "give it as length_km or length_miles.",
     "bad_cells": "In the column for {field}, {cells:count cell} could not be read "
     "({texts:quoted 3}). The outages still count.",
+    "columns.duration_in_parts": "The duration is the sum of {headers:quoted}.",
+    "bad_cells.formulas": "{place}: '{header}' has {records:count formula} with no calculated "
+    "result, read as empty and not as 0. Open the workbook, calculate it and save it.",
+    "doubtful_cells.no_start": "{place}: the start '{text}' is far from all the others, so it "
+    "stands for none. Set aside for that: {records:count row}.",
+    "doubtful_cells.not_yet": "{place}: the end '{text}' is far in the future, so the outage is "
+    "taken as still open ({records:count row} in all).",
+    "doubtful_cells.not_known": "{place}: the end '{text}' stands for none, so the end is taken as "
+    "unknown ({records:count row} in all). The outages still count.",
+    "doubtful_cells.no_duration": "{place}: the duration '{text}' stands for none, and is not used "
+    "({records:count row} in all). The outages still count.",
+    "doubtful_cells.swapped_back": "{place}: a spreadsheet swapped day and month wherever the day "
+    "was 12 or less, and left the other dates as text. They are swapped back in "
+    "{records:count row}. If that is wrong, set `swapped_dates: false`.",
+    "doubtful_cells.swapped": "{place}: every real date has a day up to 12 and all the others are "
+    "text, as when a spreadsheet swaps day and month. Swap them back in {records:count row}?",
+    "doubtful_cells.zone": "{place}: the time zone {zones:quoted} is not known, or has several "
+    "meanings, so {records:count row} took {timezone}. Set `timezone` to the one that is meant.",
+    "doubtful_cells.struck_text": "{place}: struck-out text is not read ({records:count row} in "
+    "all).",
+    "doubtful_cells.struck_rows": "{place}: rows that are struck out still count "
+    "({records:count row} in all). Leave them out?",
+    "doubtful_cells.hidden_sheet": "{place} is hidden and not read, but has "
+    "{records:count outage}, mostly of days that no other sheet has. Read hidden sheets too?",
+    "doubtful_cells.backwards": "{place}: the row ends before it starts, yet states a duration "
+    "({records:count row} in all: {first_rows:some}). They count with their stated "
+    "{stated_h:,.1f} h, which is {share:.0%} of the table's hours. Mend their times, or set "
+    "`length_from: times` to set them aside.",
+    "doubtful_cells.disagree": "{place}: the stated duration is not end minus start "
+    "({records:count row} in all, such as {first_rows:some}). The stated ones are used: "
+    "{stated_h:,.1f} h, where the times give {elapsed_h:,.1f} h. Set `length_from: times` to use "
+    "the times, or `length_from: duration` if this is right.",
+    "doubtful_cells.stated_zero": "{place}: a duration of 0 is stated though time passed between "
+    "start and end, so the outage counts as momentary ({records:count row} in all). Take lengths "
+    "from the times?",
+    "doubtful_cells.all_zero": "{place}: every duration is 0, so the lengths are taken from the "
+    "start and the end.",
+    "doubtful_cells.unused_time": "{place}: the column '{header}' is not read, but looks like the "
+    "{part} that {records:count row} lack. If it is, name it under `columns`, as in "
+    "`end: [date header, time header]`.",
+    "doubtful_cells.unused_half": "{place}: the column '{header}' says AM or PM, but stands beside "
+    "no time, and no time is past 12:59. Move it to the right of its time.",
+    "doubtful_cells.row_width": "{place}: the row has more or fewer cells than the others, so a "
+    "stray or missing delimiter may have shifted its columns ({records:count row} in all). Check "
+    "them in the file.",
+    "doubtful_cells.cut_cell": "{place}: the file ends in '{last}' with no line break, and that "
+    "looks like the beginning of a longer '{header}'. If it is cut off, export it again.",
+    "doubtful_cells.encoding": "{place}: no usual encoding makes sense of its letters. As "
+    "{encoding} they read {words:quoted 3}. If that is wrong, set `encoding`.",
+    "doubtful_cells.more_pages": "{place}: its '{key}' says that the server has more records than "
+    "these. Export the other pages too.",
 }

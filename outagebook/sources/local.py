@@ -1,7 +1,10 @@
 """Files, globs and folders on this machine."""
 
+import os
 import re
+import unicodedata
 from collections.abc import Collection
+from contextlib import suppress
 from pathlib import Path
 
 from outagebook.errors import InputError, did_you_mean
@@ -15,7 +18,24 @@ def local_path(text: str, root: Path) -> Path:
 
         text = url2pathname(text.removeprefix("file://"))
     # Settings written on Windows must work elsewhere too.
-    return root / Path(text.replace("\\", "/")).expanduser()
+    return _as_on_disk(root / Path(text.replace("\\", "/")).expanduser())
+
+
+def _composed(text: str) -> str:
+    """macOS writes й and é as two characters each, and other systems as one."""
+    return unicodedata.normalize("NFC", text)
+
+
+def _as_on_disk(path: Path) -> Path:
+    """The path in whichever Unicode form each of its names has on the disk."""
+    if path.as_posix().isascii() or path.parent == path or os.path.lexists(path):
+        return path
+    folder = _as_on_disk(path.parent)
+    with suppress(OSError):
+        for entry in sorted(folder.iterdir()):
+            if _composed(entry.name) == _composed(path.name):
+                return entry
+    return folder / path.name
 
 
 def _deep(part: re.Match[str]) -> str:
@@ -41,7 +61,9 @@ def find_local(options: FetchOptions, root: Path, others: Collection[Path] = ())
     pattern = "**/*" if base == path else path.relative_to(base).as_posix()
     found = Found()
     if is_glob(pattern):
-        for file in sorted(filter(Path.is_file, base.glob(_portable(pattern))), key=Path.as_posix):
+        forms = {unicodedata.normalize("NFD", pattern), _composed(pattern), pattern}
+        files = {file for form in forms for file in base.glob(_portable(form))}
+        for file in sorted(filter(Path.is_file, files), key=Path.as_posix):
             name, whole = file.relative_to(base).as_posix(), file.resolve()
             other = whole in others or any(folder in others for folder in whole.parents)
             if not other and found.wants(name, options, in_folder=pattern.endswith("*")):

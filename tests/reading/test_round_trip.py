@@ -13,13 +13,27 @@ HEADERS = {
     "minutes": ["duration_min", "Duration (minutes)", "Длительность, мин"],
     "cause": ["Cause", "reason", "Причина"],
 }
+SPANISH = (
+    *("enero", "febrero", "marzo", "abril", "mayo", "junio", "julio", "agosto"),
+    *("septiembre", "octubre", "noviembre", "diciembre"),
+)
 DATES = [
     "%Y-%m-%d %H:%M",
     "%d.%m.%Y %H:%M:%S",
     "%m/%d/%y %I:%M %p",
     "%d/%m/%Y %H:%M",
     "%d %b %Y %H:%M",
-    None,
+    "%a %b %d %H:%M:%S UTC %Y",
+    "%H:%M %d.%m.%Y",
+    "%d-%b-%y %I.%M.%S.000000 %p",
+    "%Y%m%d%H%M%S",
+    "%Y-%m-%d-%H.%M.%S.%f",
+    "%d%b%Y:%H:%M:%S",
+    lambda t: str(unix_s(t)),
+    lambda t: f"/Date({unix_s(t)}000)/",
+    lambda t: f"{t + dt.timedelta(hours=1):%Y-%m-%d %H:%M} CET",
+    lambda t: f"{t.day} de {SPANISH[t.month - 1]} de {t.year}, {t:%H:%M}",
+    lambda t: t,
 ]
 DURATIONS = [
     float,
@@ -27,9 +41,18 @@ DURATIONS = [
     lambda m: f"{m // 60}:{m % 60:02}",
     lambda m: f"{m // 60}h {m % 60}m",
     "{},0".format,
+    lambda m: f"{m // 1440}.{m // 60 % 24:02}:{m % 60:02}:00",
+    lambda m: f"+{m // 1440:02} {m // 60 % 24:02}:{m % 60:02}:00.000000",
+    lambda m: f"{m // 1440} Tage {m // 60 % 24} Std. {m % 60} Min.",
+    lambda m: f"{m // 60}h{m % 60:02}",
+    "PT{}M".format,
 ]
 CAUSES = ["Wind", "Гроза", "NA", "Tree, blown", 'Said "ice"', "a;b", "=1+1"]
 LAYOUT = [[], ["March"], ["Total", "", "150"], ["Note: the figures are provisional."]]
+
+
+def unix_s(moment):
+    return int(moment.replace(tzinfo=dt.UTC).timestamp())
 
 
 def make_records(rng):
@@ -61,7 +84,7 @@ def write(rng, records):
     spelt = [
         {
             **r,
-            "start": r["start"].strftime(date) if date else r["start"],
+            "start": date(r["start"]) if callable(date) else r["start"].strftime(date),
             "minutes": duration(r["minutes"]),
         }
         for r in rng.sample(records, len(records))
@@ -72,7 +95,7 @@ def write(rng, records):
     )
     extra = (
         []
-        if suffix in {"parquet", "jsonl"}
+        if suffix in {"parquet", "jsonl", "json"}
         else rng.choices([*LAYOUT, header], k=rng.randint(0, 4))
     )
     for row in extra:
@@ -80,14 +103,14 @@ def write(rng, records):
     titles = [["Synthetic outages"], []] * bool(extra and rng.random() < 0.5)
     rows = [*titles, header, *rows]
     if suffix == "txt":
-        encoding = rng.choice(["utf-8-sig", "utf-16", "cp1251"])
+        encoding = rng.choice(["utf-8-sig", "utf-16", "cp1251", "cp866"])
         content = forms.delimited(rows, rng.choice(";\t|,"), encoding, rng.choice(["\n", "\r\n"]))
     else:
         content = forms.CONTAINERS[suffix](rows)
     return f"outages.{suffix}", content, len(extra) + len(titles)
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(150))
 def test_any_form_reads_back_equal_and_every_row_is_accounted_for(tmp_path, seed):
     rng = random.Random(seed)
     records = make_records(rng)
@@ -95,4 +118,5 @@ def test_any_form_reads_back_equal_and_every_row_is_accounted_for(tmp_path, seed
     found = forms.read_back(tmp_path, content, name)
     expected = [tuple({**r, "start": f"{r['start']:%Y-%m-%d %H:%M}"}.values()) for r in records]
     assert sorted(forms.said(found.events, *HEADERS)) == expected
+    assert not forms.doubts(tmp_path, content, name)
     assert found.set_aside["reason"].tolist() == ["layout"] * layout_rows

@@ -7,15 +7,18 @@ import html
 import io
 import json
 import zipfile
+from email.message import EmailMessage
 
 import openpyxl
 import pandas as pd
 import xlwt
+import yaml
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.reader import read_file
 from outagebook.checks.preview import preview
+from outagebook.workspace.first_params import column_settings
 
 
 def delimited(rows, delimiter=",", encoding="utf-8", ending="\r\n"):
@@ -62,6 +65,32 @@ def html_table(rows):
     return f"<html><body><table>{''.join(f'<tr>{row}</tr>' for row in cells)}</table>".encode()
 
 
+def spreadsheet_xml(rows):
+    def cell(value):
+        kind = "DateTime" if isinstance(value, dt.date) else "String"
+        kind = "Number" if isinstance(value, int | float) else kind
+        text = value.isoformat() if kind == "DateTime" else html.escape(str(value))
+        return f'<Cell><Data ss:Type="{kind}">{text}</Data></Cell>'
+
+    space = "urn:schemas-microsoft-com:office:spreadsheet"
+    table = "".join(f"<Row>{''.join(map(cell, row))}</Row>" for row in rows)
+    return (
+        f'<?xml version="1.0"?><Workbook xmlns="{space}" xmlns:ss="{space}">'
+        f'<Worksheet ss:Name="Sheet"><Table>{table}</Table></Worksheet></Workbook>'
+    ).encode()
+
+
+def mhtml(rows):
+    message = EmailMessage()
+    message.add_related(html_table(rows).decode(), subtype="html", cte="quoted-printable")
+    return b"MIME-Version: 1.0\n" + message.as_bytes()
+
+
+def json_under(rows, wrap=lambda records: {"count": len(records), "value": records}):
+    records = [dict(zip(rows[0], row, strict=True)) for row in rows[1:]]
+    return json.dumps(wrap(records), default=str, indent=1).encode()
+
+
 def parquet(rows):
     return pd.DataFrame(rows[1:], columns=rows[0]).to_parquet()
 
@@ -85,6 +114,9 @@ CONTAINERS = {
     "xls": xls,
     "ods": ods,
     "html": html_table,
+    "xml": spreadsheet_xml,
+    "mht": mhtml,
+    "json": json_under,
     "parquet": parquet,
     "jsonl": json_lines,
     "csv.gz": lambda rows: gzip.compress(delimited(rows)),
@@ -104,6 +136,23 @@ def read_back(folder, content, name="outages.csv", **options):
     result = preview(found, options.get("timezone", "UTC"))
     assert sum(table.rows for table in found.tables) == len(result.events) + len(result.set_aside)
     return result
+
+
+def doubts(folder, content, name="outages.csv", **options):
+    """The reader's warnings and questions, by the last part of their codes."""
+    tables = reading(folder, content, name, **options).tables
+    found = [finding for table in tables for finding in table.findings if finding.text]
+    return {f.code.rpartition(".")[2]: f for f in found if f.severity != "note"}
+
+
+def as_init_names_them(folder, content, name="outages.csv", **options):
+    """The preview, once it is checked that naming the columns as `init` does changes nothing."""
+    written = column_settings(reading(folder, content, name, **options).tables)
+    columns = {key: yaml.safe_load(text) for key, text in written.items()}
+    found = read_back(folder, content, name, **options)
+    named = read_back(folder, content, name, **options | {"columns": columns})
+    pd.testing.assert_frame_equal(found.events, named.events)
+    return found
 
 
 def said(events, *columns):

@@ -1,21 +1,20 @@
 """Dates and times of day, read a column at a time."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
 
-from outagebook.reading.cells.date_forms import match_shape, month_number
-from outagebook.reading.cells.text import STILL_OPEN, UNKNOWN, distinct, fold, raw_bytes
+from outagebook.reading.cells import date_numbers
+from outagebook.reading.cells.date_forms import Form, match_shape, month_number
+from outagebook.reading.cells.date_numbers import DAY_FRACTION, SERIAL, floats
+from outagebook.reading.cells.date_numbers import DAY_S as DAY_S
+from outagebook.reading.cells.text import STILL_OPEN, UNKNOWN, distinct, fits, fold, raw_bytes
+from outagebook.reading.cells.zones import zone_named
 
-DAY_S = 86_400
+ZERO_DATE_S = -25_568.0 * DAY_S  # 31 December 1899
 _DIGITS_TO_NINES = bytes.maketrans(b"012345678", b"9" * 9)
-_SERIAL = re.compile(r"99999(?:[.,]9+)?")
-_DAY_FRACTION = re.compile(r"9(?:[.,]9+)?")
-_EPOCH_MS = "9" * 13
-_SERIAL_OF_1970 = {False: 25_569, True: 24_107}  # by whether the workbook counts from 1904
 _CENTURY_PIVOT = 69  # as in POSIX: 68 is 2068 and 69 is 1969
 
 
@@ -33,7 +32,7 @@ class _Unordered:
     rows: np.ndarray
     first: np.ndarray
     second: np.ndarray
-    year: np.ndarray
+    year: np.ndarray | None
     dotted: bool
 
 
@@ -48,7 +47,18 @@ class DateScan:
     open: np.ndarray
     unknown: np.ndarray
     dated: np.ndarray
+    midnight_in_words: np.ndarray
     unordered: list[_Unordered] = field(default_factory=list)
+    zones: list[tuple[str, np.ndarray]] = field(default_factory=list)  # a name, and its rows
+    yearless: list[tuple[np.ndarray, ...]] = field(default_factory=list)  # rows, months, days
+
+    def set_dates(
+        self, rows: np.ndarray, year: np.ndarray | None, month: np.ndarray, day: np.ndarray
+    ) -> None:
+        if year is None:
+            self.yearless.append((rows, month, day))
+        else:
+            self.date_s[rows] = midnight_s(year, month, day)
 
     @property
     def impossible(self) -> np.ndarray:
@@ -56,7 +66,7 @@ class DateScan:
         return self.dated & np.isnan(self.date_s)
 
 
-def _by_shape(column: pa.Array) -> Iterator[tuple[str, np.ndarray]]:
+def by_shape(column: pa.Array) -> Iterator[tuple[str, np.ndarray]]:
     data, offsets = raw_bytes(column)
     nines = pa.py_buffer(data.tobytes().translate(_DIGITS_TO_NINES))
     shapes, codes = distinct(pa.StringArray.from_buffers(len(column), pa.py_buffer(offsets), nines))
@@ -64,7 +74,7 @@ def _by_shape(column: pa.Array) -> Iterator[tuple[str, np.ndarray]]:
     return zip(shapes, np.split(order, np.cumsum(np.bincount(codes))[:-1]), strict=False)
 
 
-def _midnight_s(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
+def midnight_s(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
     months = (year - 1970) * 12 + month - 1
     if not months.size:
         return np.zeros(0)
@@ -75,79 +85,132 @@ def _midnight_s(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndar
     return np.where(real, days * float(DAY_S), np.nan)
 
 
-def _cutter(match: re.Match[str], cells: np.ndarray) -> Callable[[str], np.ndarray]:
-    def digits(group: str) -> np.ndarray:
+def calendar_parts(date_s: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Years, months and days; NaN counts as 1 January 1970."""
+    days = (np.nan_to_num(date_s) // DAY_S).astype(np.int64).astype("M8[D]")
+    months = days.astype("M8[M]")
+    year, month = np.divmod(months.astype(np.int64), 12)
+    return year + 1970, month + 1, (days - months).astype(np.int64) + 1
+
+
+def _cutter(form: Form, cells: np.ndarray) -> Callable[[str], np.ndarray]:
+    def digits(name: str) -> np.ndarray:
         value = np.zeros(len(cells), np.int32)
-        if match.groupdict().get(group):
-            start = len(match.string[: match.start(group)].encode())
-            for position in range(start, start + len(match[group])):
-                value = value * 10 + (cells[:, position] - 48)
+        for position in form.bytes_of(name):
+            value = value * 10 + (cells[:, position] - 48)
         return value
 
     return digits
 
 
-def _read_form(scan: DateScan, match: re.Match[str], rows: np.ndarray) -> None:
+def _read_clock(
+    scan: DateScan, form: Form, rows: np.ndarray, digits: Callable[[str], np.ndarray]
+) -> np.ndarray:
+    """Gives which of the cells hold a time that exists."""
+    hour, minute, second = digits("hour"), digits("minute"), digits("sec")
+    real = (minute < 60) & (second < 60)
+    if "hour" not in form:
+        real &= (digits("said") % 12 == 0) & (minute == 0)
+        hour += 12 if "noon" in form else 0
+        scan.midnight_in_words[rows] = "midnight" in form
+    elif "half" in form:
+        real &= hour <= 12
+        hour = hour % 12 + (12 if form["half"].lower() == "p" else 0)
+    elif form.shape == "99:99:99" and hour.min() >= 24 and 24 < hour.max() < 48:
+        hour -= 24  # a workbook's times on its first day, 1 January 1900
+    clock_s = hour * 3600 + minute * 60 + second + (digits("tenth") >= 5)
+    real &= clock_s <= DAY_S
+    scan.clock_s[rows] = np.where(real, clock_s, np.nan)
+    if "sign" in form:
+        real &= digits("zone_hour") <= 14
+        offset_s = digits("zone_hour") * 3600 + digits("zone_minute") * 60
+        base_s = 3 * 3600 if form["zone"].lower() in {"msk", "мск"} else 0
+        scan.offset_s[rows] = base_s + (-offset_s if form["sign"] == "-" else offset_s)
+        scan.clock_s[rows[~real]] = np.nan
+    elif "zone" in form:
+        scan.zones.append((form["zone"], rows))
+        if isinstance(zone := zone_named(form["zone"]), float):
+            scan.offset_s[rows] = zone
+    return real
+
+
+def _read_form(scan: DateScan, form: Form, rows: np.ndarray) -> None:
     cells = scan.column if len(rows) == len(scan.column) else scan.column.take(rows)
-    digits = _cutter(match, raw_bytes(cells)[0].reshape(len(rows), -1))
-    found = {name: text for name, text in match.groupdict().items() if text}
-    if "hour" in found:
-        hour, minute, second = digits("hour"), digits("minute"), digits("sec")
-        real = (minute < 60) & (second < 60)
-        if "half" in found:
-            real &= hour <= 12
-            hour = hour % 12 + (12 if found["half"].lower() == "p" else 0)
-        clock_s = hour * 3600 + minute * 60 + second + (digits("tenth") >= 5)
-        real &= clock_s <= DAY_S
-        scan.clock_s[rows] = np.where(real, clock_s, np.nan)
-        if "zone" in found or "sign" in found:
-            offset_s = digits("zone_hour") * 3600 + digits("zone_minute") * 60
-            scan.offset_s[rows] = -offset_s if found.get("sign") == "-" else offset_s
-    else:
-        real = np.ones(len(rows), bool)
-    if "year" not in found:
+    digits = _cutter(form, raw_bytes(cells)[0].reshape(len(rows), -1))
+    real = _read_clock(scan, form, rows, digits) if form.has_clock else np.ones(len(rows), bool)
+    if not form.has_date:
         return
     scan.dated[rows] = True
     year = digits("year")
-    if len(found["year"]) == 2:
+    if len(form["year"]) == 2:
         year += np.where(year < _CENTURY_PIVOT, 2000, 1900).astype(np.int32)
-    if "first" in found:
-        parts = (rows[real], digits("first")[real], digits("second")[real], year[real])
-        scan.unordered.append(_Unordered(*parts, dotted=found["mark"] == "."))
-        return
-    month = np.full(len(rows), month_number(found["name"])) if "name" in found else digits("month")
-    scan.date_s[rows] = np.where(real, _midnight_s(year, month, digits("day")), np.nan)
+    if "first" in form:
+        day, month = digits("first"), digits("second")
+    else:
+        day = digits("day")
+        month = (
+            np.full(len(rows), month_number(form["name"])) if "name" in form else digits("month")
+        )
+    if "year" in form and (zero := (day == 0) & (month <= 1) | (month == 0) & (day == 1)).any():
+        # MySQL's and SAP's 0000-00-00, and 0 January 1900, which is how Excel shows a zero.
+        zero &= real & np.isin(year, [0, 1900, 2000])
+        scan.date_s[rows[zero]] = ZERO_DATE_S
+        real = real & ~zero
+    if not real.all():
+        rows, year, month, day = rows[real], year[real], month[real], day[real]
+    known_year = year if "year" in form else None
+    if "first" in form:
+        scan.unordered.append(_Unordered(rows, day, month, known_year, form["mark"] == "."))
+    else:
+        scan.set_dates(rows, known_year, month, day)
 
 
-def _floats(column: pa.Array, rows: np.ndarray) -> np.ndarray:
-    return np.array([float(text.replace(",", ".")) for text in column.take(rows).to_pylist()])
+def _read_counts(scan: DateScan, shape: str, rows: np.ndarray) -> None:
+    """Unix time and the like; twelve or fourteen digits are first tried as 202201140610."""
+    if form := match_shape(shape):
+        _read_form(scan, form, rows)
+        years = scan.date_s[rows] / (365.25 * DAY_S) + 1970
+        rows = rows[~((years > 1890) & (years < 2101) | (years > 9999))]
+    seconds, in_utc = date_numbers.counted_s(shape, scan.column.take(rows))
+    scan.date_s[rows], scan.clock_s[rows] = seconds // DAY_S * DAY_S, seconds % DAY_S
+    scan.offset_s[rows] = np.where(in_utc, 0, np.nan)
 
 
-def scan_dates(column: pa.Array, date_1904: bool = False) -> DateScan:
-    """Read all that can be read without knowing the order of day and month."""
+def scan_dates(column: pa.Array, date_1904: bool = False, part: str = "") -> DateScan:
+    """Read all that can be read without knowing the order of day and month.
+
+    `part` is `date` or `time` for a column that holds only that half of a moment.
+    """
     size = len(column)
-    scan = DateScan(column, *np.full((3, size), np.nan), *np.zeros((3, size), bool))
-    shapes = dict(_by_shape(column))
-    small = [rows for shape, rows in shapes.items() if _DAY_FRACTION.fullmatch(shape)]
+    scan = DateScan(column, *np.full((3, size), np.nan), *np.zeros((4, size), bool))
+    shapes = dict(by_shape(column))
+    if part == "time" and (packed_s := date_numbers.packed_clock_s(shapes, column)) is not None:
+        scan.clock_s = packed_s
+        shapes = {shape: rows for shape, rows in shapes.items() if "9" not in shape}
+    small = [rows for shape, rows in shapes.items() if DAY_FRACTION.fullmatch(shape)]
     # 0.75 is a spreadsheet's 18:00, unless the column also has times such as 18.30.
-    fractions = "99.99" not in shapes and all(_floats(column, rows).max() <= 1 for rows in small)
-    timed_serials = any(_SERIAL.fullmatch(shape) and shape[5:] for shape in shapes)
+    fractions = "99.99" not in shapes and all(floats(column.take(r)).max() <= 1 for r in small)
+    timed_serials = any(SERIAL.fullmatch(shape) and shape[5:] for shape in shapes)
     for shape, rows in shapes.items():
-        if _SERIAL.fullmatch(shape):
-            seconds = ((_floats(column, rows) - _SERIAL_OF_1970[date_1904]) * DAY_S).round()
+        if SERIAL.fullmatch(shape) or _is_last_serial(shape, column, rows):
+            seconds = date_numbers.serial_s(column.take(rows), date_1904)
             scan.date_s[rows], clock_s = seconds // DAY_S * DAY_S, seconds % DAY_S
             scan.clock_s[rows] = clock_s if timed_serials else np.nan
-        elif shape == _EPOCH_MS:
-            days, scan.clock_s[rows] = np.divmod((_floats(column, rows) / 1000).round(), DAY_S)
-            scan.date_s[rows], scan.offset_s[rows] = days * DAY_S, 0
-        elif fractions and _DAY_FRACTION.fullmatch(shape):
-            scan.clock_s[rows] = (_floats(column, rows) * DAY_S).round()
-        elif match := match_shape(shape):
-            _read_form(scan, match, rows)
+        elif date_numbers.is_count(shape):
+            _read_counts(scan, shape, rows)
+        elif fractions and DAY_FRACTION.fullmatch(shape):
+            scan.clock_s[rows] = (floats(column.take(rows)) * DAY_S).round()
+        elif form := match_shape(shape, part == "date"):
+            _read_form(scan, form, rows)
         else:
             scan.open[rows] = bool(STILL_OPEN.fullmatch(fold(shape)))
             scan.unknown[rows] = bool(UNKNOWN.fullmatch(fold(shape)))
     return scan
+
+
+def _is_last_serial(shape: str, column: pa.Array, rows: np.ndarray) -> bool:
+    """31 December 9999 as a spreadsheet's number."""
+    return shape.startswith("9" * 7) and bool(fits(column.take(rows), r"2958465([.,]\d+)?").all())
 
 
 def _example(
@@ -185,5 +248,5 @@ def settle_order(
             order = known[0] if known else True
         for scan, group in groups:
             day, month = (group.first, group.second) if order else (group.second, group.first)
-            scan.date_s[group.rows] = _midnight_s(group.year, month, day)
+            scan.set_dates(group.rows, group.year, month, day)
     return proved

@@ -1,7 +1,9 @@
-"""Lengths of time: bare numbers, `26:30`, `2h 15m`, `1 ч 30 мин`, `still out`."""
+"""Lengths of time: bare numbers, `26:30`, `1.02:03:00`, `2h 15m`, `1 ч 30 мин`, `still out`."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -10,14 +12,37 @@ from outagebook.reading.cells.numbers import Notation, compact, read_column
 from outagebook.reading.cells.text import STILL_OPEN, UNKNOWN, distinct, fold
 
 UNIT_SECONDS = {
-    r"d|days?|д|дн|дня|дней|день|сут|сутки|суток": 86_400,
-    r"h|hrs?|hours?|ч|час|часа|часов|часы|часах": 3_600,
-    r"m|mins?|minutes?|м|мин|минут|минуты|минута|минутах": 60,
-    r"s|secs?|seconds?|с|сек|секунд|секунды": 1,
+    r"d|days?|д|дн|дня|дней|день|днях|сут|сутки|суток|сутках|d[ií]as|tagen?|jours": 86_400,
+    r"h|hrs?|hours?|ч|час|часа|часов|часы|часах|horas|std|stunden|heures": 3_600,
+    r"m|mins?|minutes?|м|мин|минут|минуты|минута|минутах|minutos?|minuten": 60,
+    r"s|secs?|seconds?|с|сек|секунд|секунды|секундах|segundos|sek|sekunden|secondes": 1,
 }
-_CLOCK = re.compile(r"(-?)(?:(\d+) ?(?:d|days?),? )?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
-_PART = re.compile(r"(\d+(?:[.,]\d+)?) ?([^\W\d]+)\.?,? ?(?:and |и )?")
-_ISO = re.compile(r"p(?:(\d+)d)?t?(?:(\d+)h)?(?:(\d+)m)?(?:(\d+(?:\.\d+)?)s)?")
+# In a header these would be other words: `Hora` heads a time of day, and W is watts.
+_AFTER_A_NUMBER = {
+    r"w|wks?|weeks?|нед|недел[яиь]|sem|semanas?|wochen?|semaines?": 604_800,
+    r"d[ií]a|t|tag|j|jour": 86_400,
+    r"hs|hora|stunde|heure": 3_600,
+    r"mn|минуту": 60,
+    r"seg|segundo|sekunde|seconde|секунда": 1,
+    r"ms|msec|milliseconds?|мс": 0.001,
+}
+_CLOCK_UNITS_S = (86_400, 3_600, 60, 1)
+_DIGITS = r"\d{1,12}"
+_NUMBER = rf"{_DIGITS}(?:[.,]\d+)?"
+_CLOCK = re.compile(rf"({_DIGITS}):([0-5]?\d(?=:)|[0-5]\d)(?::([0-5]?\d(?:[.,]\d+)?))?")
+# .NET writes 1.02:03:00 or 1:02:03:00, Oracle +01 02:03:00, and Access dates a time 1899-12-30.
+_DAYS = re.compile(
+    r"(?:1899-12-30[ t]|30[./]12[./]1899 |12/30/1899 )"
+    rf"|({_DIGITS})(?:[. ]|:(?=\d+:\d+:)| ?([^\W\d]+)\.?,? ?)"
+    r"(?=(?:[01]?\d|2[0-3]):\d)"
+)
+_PART = re.compile(rf"({_NUMBER}) ?([^\W\d]*)\.?,? ?(?:(?:and|и|y|e|und|et) )?")
+_ISO = re.compile(
+    rf"p(?:0y)?(?:0m)?(?:({_NUMBER})w)?(?:({_NUMBER})d)?"
+    rf"(?:t(?:({_NUMBER})h)?(?:({_NUMBER})m)?(?:({_NUMBER})s)?)?"
+)
+_FRACTION = re.compile(r"(?<![\d.,/])(?:(\d{1,6}) )?([1-3])/([2-4])(?= ?[^\W\d])")
+_LONGEST_TEXT = 80
 
 
 @dataclass(frozen=True)
@@ -38,36 +63,95 @@ def unit_seconds(word: str) -> int | None:
     return next((s for words, s in UNIT_SECONDS.items() if re.fullmatch(words, word)), None)
 
 
-def _seconds(text: str) -> float:
-    if match := _CLOCK.fullmatch(text):
-        parts = [float((part or "0").replace(",", ".")) for part in match.groups()[1:]]
-        return float(np.dot(parts, [86_400, 3_600, 60, 1])) * (-1 if match[1] else 1)
-    if (match := _ISO.fullmatch(text)) and any(match.groups()):
-        return float(np.dot([float(p or 0) for p in match.groups()], [86_400, 3_600, 60, 1]))
-    if not text or _PART.sub("", text):
+def _unit_after_a_number(word: str) -> float:
+    more = (s for words, s in _AFTER_A_NUMBER.items() if re.fullmatch(words, word))
+    return unit_seconds(word) or next(more, np.nan)
+
+
+def _number(text: str | None) -> float:
+    return float((text or "0").replace(",", "."))
+
+
+def _clock_seconds(text: str, units_s: Sequence[float]) -> float | None:
+    """`units_s` are those of a header such as dd:hh:mm."""
+    days_s = 0.0
+    if found := _DAYS.match(text):
+        if found[2] and _unit_after_a_number(found[2]) != 86_400:
+            return None
+        days_s, text, units_s = _number(found[1]) * 86_400, text[found.end() :], ()
+    if not (clock := _CLOCK.match(text)):
+        return None
+    parts = [_number(part) for part in clock.groups() if part]
+    if word := text[clock.end() :].strip(" ."):
+        first_s = _unit_after_a_number(word)
+        if first_s not in {3600, 60}:
+            return None
+        units_s = (60, 1) if first_s == 60 else ()
+    if len(units_s) != len(parts):
+        units_s = _CLOCK_UNITS_S[1:]
+    return days_s + sum(part * unit for part, unit in zip(parts, units_s, strict=False))
+
+
+def _worded_seconds(text: str, decimal_comma: bool) -> float:
+    """`2h 15m`, or `1h30`. The units must fall, so the M of `1M 2d` is no minute."""
+    text = text.replace("½", " 1/2").replace("  ", " ").strip()
+    text = _FRACTION.sub(lambda m: f"{int(m[1] or 0) + int(m[2]) / int(m[3]):.6f}", text)
+    parts = _PART.findall(text)
+    if not parts or _PART.sub("", text):
         return np.nan
-    return sum(
-        # 1,440 min has thousands; 1,5 h has a decimal comma.
-        float(re.sub(r"^([1-9]\d*),(\d{3})$", r"\1\2", number).replace(",", "."))
-        * (unit_seconds(word) or np.nan)
-        for number, word in _PART.findall(text)
-    )
+    units = [_unit_after_a_number(word) for _, word in parts]
+    if len(parts) > 1 and re.fullmatch(r"[0-5]\d", "".join(parts[-1])) and units[-2] in {3600, 60}:
+        units[-1] = units[-2] / 60
+    if not all(larger > smaller for larger, smaller in pairwise(units)):
+        return np.nan
+    # 1,440 min has thousands; 1,5 h has a decimal comma.
+    thousands = rf"^([1-9]\d*)[{'.' if decimal_comma else ','}](\d{{3}})$"
+    numbers = [_number(re.sub(thousands, r"\1\2", number)) for number, _ in parts]
+    return float(np.dot(numbers, units))
+
+
+def _seconds(text: str, units_s: Sequence[float], decimal_comma: bool) -> float:
+    if len(text) > _LONGEST_TEXT:
+        return np.nan
+    sign, text = -1 if text.startswith("-") else 1, re.sub("^[-+]", "", text)
+    if (seconds := _clock_seconds(text, units_s)) is not None:
+        return sign * seconds
+    if (match := _ISO.fullmatch(text)) and any(match.groups()):
+        return sign * float(np.dot([*map(_number, match.groups())], [604_800, *_CLOCK_UNITS_S]))
+    return _worded_seconds(text, decimal_comma) if sign > 0 else np.nan
+
+
+def _are_time_cells(values: Sequence[str], typed: bool) -> bool:
+    """Whether cells under dd:hh:mm are hours, minutes and seconds after all."""
+    clocks = [found for text in values if (found := re.fullmatch(r"\d+:(\d\d):(\d\d)", text))]
+    no_seconds = typed and all(found[2] == "00" for found in clocks)
+    return no_seconds or any(int(found[1]) > 23 for found in clocks)
 
 
 def parse_durations(
-    column: pa.Array, notation: Notation, clock_unit_s: float | None = None
+    column: pa.Array, notation: Notation, clock_unit_s: float | None = None, clock_parts: int = 2
 ) -> Durations:
-    """Under a header such as h:mm or mm:ss, `clock_unit_s` is the first unit, and 1.30 is 1:30."""
+    """Under a header such as h:mm or mm:ss, `clock_unit_s` is the first unit, and 1.30 is 1:30.
+
+    `clock_parts` is how many units that header has: three in dd:hh:mm.
+    """
     values, codes = distinct(column)
-    if clock_unit_s:
+    units_s = [unit for unit in _CLOCK_UNITS_S if unit <= (clock_unit_s or 0)][:clock_parts]
+    if clock_unit_s == 86_400 and _are_time_cells(values, notation.delimiter is None):
+        units_s = []
+    elif clock_unit_s and clock_unit_s < 86_400:
         values = [re.sub(r"^(\d+)[.,](\d+)$", lambda m: f"{m[1]}:{m[2]:0<2}", v) for v in values]
-    scale = (clock_unit_s or 3600) / 3600
     bare = read_column(values, codes, notation)
     seconds = np.full(len(values), np.nan)
     is_open, unreadable = np.zeros((2, len(values)), bool)
-    for index in np.flatnonzero(np.isnan(bare)):
+    worded = np.flatnonzero(np.isnan(bare))
+    # Beside a small d, h or m, a capital M is a month.
+    has_months = any(re.search(r"\dM ?\d+ ?[wdhm]", values[index]) for index in worded)
+    decimal_comma = notation.decimal == "," or (notation.delimiter == ";" and not notation.decimal)
+    for index in worded:
         text = fold(values[index])
-        seconds[index] = _seconds(compact(text)) * (scale if text.count(":") == 1 else 1)
+        if not (has_months and re.match(r"[^P]*\dM", values[index])):
+            seconds[index] = _seconds(compact(text), units_s, decimal_comma)
         is_open[index] = bool(STILL_OPEN.fullmatch(text))
         unreadable[index] = np.isnan(seconds[index]) and not (
             is_open[index] or UNKNOWN.fullmatch(text)

@@ -1,6 +1,7 @@
 """Text cells: kept as typed, compared without regard to case and spacing."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -13,11 +14,23 @@ import pyarrow.compute as pc
 UNKNOWN = re.compile(
     r"|[-–—?]+|n/?a|n\.a\.|#n/a|nan|nat|null|none|unk(nown)?|not known|tbd"
     r"|н/?д|н\.д\.|нет( данных)?|неизвестн[оа]"
+    r"|\\n|[(<\[]null[)>\]]|\(blank\)|nil|undefined|-infinity|#н/д|#nv|#n/d|n/?d|s/[di]|k\. ?a\."
+    r"|desconocid[oa]|sin (datos?|informaci[oó]n)|desconhecid[oa]|sem (dados?|informa[cç][aã]o)"
+    r"|n[aã]o informad[oa]|unbekannt|keine angabe|inconnue?|non renseign[eé]e?"
 )
 STILL_OPEN = re.compile(
     r"still (out|open|off)|on-?going|open|in progress|continuing|not (yet )?restored|unresolved"
     r"|продолжается|не (устранен|восстановлен|включен)[оа]?|в ремонте|по настоящее время"
+    r"|\+?infinity|active|still (active|down)|(to )?present|until further notice"
+    r"|(по|до) н\. ?в\.?|до сих пор|не (завершен|окончен)[оа]?|открыт[оа]?"
+    r"|en (curso|proceso)|abiert[oa]|activ[oa]|contin[uú]a|sin (restablecer|reponer|resolver)"
+    r"|no (restablecid|repuest)[oa]|em (andamento|aberto|curso)|abert[oa]|ativ[oa]"
+    r"|n[aã]o (restabelecid|normalizad)[oa]|(noch )?(offen|andauernd|laufend)|dauert (noch )?an"
+    r"|l[aä]uft( noch)?|(noch )?nicht behoben|bis auf weiteres|(toujours )?en cours|ouverte?"
+    r"|non (r[eé]tablie?|r[eé]solue?)"
 )
+# What a spreadsheet shows for a failed formula, in any language, or for too narrow a column.
+ERROR_VALUE = r"#[¡¿]?[A-ZА-ЯÚ_/]+0?[!?]|#N/[AD]|#Н/Д|#NV|#{3,}"
 YES = frozenset({"1", "true", "yes", "y", "x", "on", "closed", "live", "да", "вкл", "истина"})
 NO = frozenset({"0", "false", "no", "n", "off", "open", "dead", "нет", "откл", "ложь"})
 
@@ -25,6 +38,13 @@ NO = frozenset({"0", "false", "no", "n", "off", "open", "dead", "нет", "от�
 def fold(text: str) -> str:
     """The form in which two spellings are compared."""
     return " ".join(text.casefold().replace("ё", "е").split())
+
+
+def unaccented(text: str) -> str:
+    """Folded, and without the accents of Latin letters."""
+    return re.sub(
+        "(?<=[a-z])[\u0300-\u036f]", "", unicodedata.normalize("NFD", fold(text))
+    ).replace("и\u0306", "й")
 
 
 def raw_bytes(column: pa.Array) -> tuple[np.ndarray, np.ndarray]:
@@ -59,6 +79,21 @@ def each_distinct(column: pa.Array, read: Callable[[str], Any], dtype: Any) -> n
     """`read` applied to every cell, called once for each distinct one."""
     values, codes = distinct(column)
     return np.array([read(value) for value in values], dtype)[codes]
+
+
+def fits(column: pa.Array, pattern: str) -> np.ndarray:
+    """Which cells are, as a whole, like `pattern`."""
+    return pc.match_substring_regex(column, f"^(?:{pattern})$").to_numpy(zero_copy_only=False)
+
+
+def is_filled(column: pa.Array) -> np.ndarray:
+    return np.diff(raw_bytes(column)[1]) > 0
+
+
+def error_cells(column: pa.Array) -> np.ndarray:
+    """Which cells hold an error value, such as #REF!."""
+    marked = (raw_bytes(column)[0] == ord("#")).any()
+    return fits(column, ERROR_VALUE) if marked else np.zeros(len(column), bool)
 
 
 def says(column: pa.Array, words: re.Pattern[str]) -> np.ndarray:

@@ -118,6 +118,7 @@ def read_delimited(content: bytes, shown: str, encoding: str) -> Sheet:
         f"text in {encoding}, separated by {_DELIMITERS.get(delimiter, repr(delimiter))}",
         delimiter=delimiter,
         widths=np.array([len(row) for row in rows]) if rows else None,
+        ends_in_cell=not content.endswith((b"\n", b"\r", b'"')),
     )
     if b'"' in content and delimiter in _DELIMITERS:
         _refuse_swallowed_rows(sheet, delimiter)

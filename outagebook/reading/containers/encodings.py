@@ -1,9 +1,9 @@
 """Bytes of a text file to UTF-8."""
 
 import codecs
-import re
 
 from outagebook.errors import InputError
+from outagebook.reading.containers.code_pages import likeliest_page
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -12,7 +12,6 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_SAMPLE_BYTES = 4_000_000
 
 
 def _guess(content: bytes) -> str:
@@ -24,12 +23,12 @@ def _guess(content: bytes) -> str:
     # Mostly sound UTF-8 is UTF-8 with damage, to be refused rather than read as a code page.
     if not faults or len(text) - len(text.encode("ascii", "ignore")) > 3 * faults:
         return "utf-8"
-    first = re.search(rb"[\xc0-\xff]", content)
-    sample = content[max(first.start() - 1, 0) :][:_SAMPLE_BYTES] if first else b""
-    # Accents stand among Latin letters; Cyrillic letters stand among their own kind.
-    words = re.findall(rb"[A-Za-z]*[\xc0-\xff][A-Za-z\xc0-\xff]*", sample)
-    accented = sum(bool(re.search(rb"[A-Za-z]", word)) for word in words)
-    return "cp1251" if len(words) > 2 * accented else "cp1252"
+    return likeliest_page(content)[0]
+
+
+def doubted_words(content: bytes, encoding: str) -> list[str]:
+    """Some words of a text whose guessed code page makes little sense of them."""
+    return [] if encoding.startswith("utf") else likeliest_page(content)[1]
 
 
 def to_utf8(content: bytes, shown: str, encoding: str | None) -> tuple[bytes, str]:

@@ -1,11 +1,13 @@
 """Tables in an HTML page, which many outage systems export under the name of .xls."""
 
+import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from html.parser import HTMLParser
 
 from outagebook.errors import InputError
 from outagebook.reading import limits
-from outagebook.reading.sheet import Sheet, columns_of
+from outagebook.reading.sheet import Marks, Sheet, columns_of
 
 
 @dataclass
@@ -14,6 +16,19 @@ class _Table:
     # Column -> (the row before which a cell above stops spanning it, that cell's row).
     spans: dict[int, tuple[int, int]] = field(default_factory=dict)
     cell: int | None = None
+    marks: Marks = field(default_factory=Marks)
+    striking: list[str] = field(default_factory=list)  # the open tags that strike text out
+    struck_text: str = ""
+
+    def close_cell(self) -> None:
+        if self.cell is not None and self.struck_text.strip():
+            if self.rows[-1][self.cell].strip():
+                self.marks.trimmed.add((len(self.rows), self.cell))
+            else:
+                self.marks.struck.add((len(self.rows), self.cell))
+                self.rows[-1][self.cell] = self.struck_text
+        self.cell, self.struck_text = None, ""
+        self.striking = [tag for tag in self.striking if tag == "tr"]
 
     def fill_spanned(self) -> None:
         row = self.rows[-1]
@@ -40,10 +55,12 @@ class _Parser(HTMLParser):
             return
         table = self.open[-1]
         if tag == "tr":
+            table.close_cell()
+            table.striking.clear()
             table.rows.append([])
-            table.cell = None
             table.fill_spanned()
         elif tag in {"td", "th"} and table.rows:
+            table.close_cell()
             row, height = table.rows[-1], len(table.rows)
             table.cell, width = len(row), _span(attrs, "colspan")
             limits.check_width(len(row) + width, self.shown)
@@ -53,16 +70,36 @@ class _Parser(HTMLParser):
             table.fill_spanned()
         elif tag == "br":
             self.handle_data(" ")
+        if tag in {"s", "del", "strike"} or "line-through" in (dict(attrs).get("style") or ""):
+            table.striking.append(tag)
 
     def handle_endtag(self, tag: str) -> None:
         if self.open and tag == "table":
+            self.open[-1].close_cell()
             self.closed.append(self.open.pop())
         elif self.open and tag in {"td", "th"}:
-            self.open[-1].cell = None
+            self.open[-1].close_cell()
+        elif self.open and self.open[-1].striking[-1:] == [tag]:
+            self.open[-1].striking.pop()
 
     def handle_data(self, data: str) -> None:
         if self.open and (table := self.open[-1]).cell is not None:
-            table.rows[-1][table.cell] += data
+            table.rows[-1][table.cell] += " " if table.striking else data
+            table.struck_text += data if table.striking else ""
+
+
+def declared_encoding(head: bytes, content: bytes) -> str | None:
+    """The code page that a page's `head` names, unless the content belies it."""
+    found = re.search(rb"""(?:charset|encoding)=["']?([\w-]+)""", head, re.IGNORECASE)
+    try:
+        content.decode()
+    except UnicodeDecodeError:
+        # Latin-1 is often declared by default, whatever the text is.
+        if found and not re.match(rb"(?i)utf|iso-8859-1$|latin|windows-1252", found[1]):
+            with suppress(LookupError, UnicodeError):
+                content.decode(name := found[1].decode())
+                return name
+    return None
 
 
 def read_html(text: str, shown: str) -> list[Sheet]:
@@ -84,6 +121,7 @@ def read_html(text: str, shown: str) -> list[Sheet]:
             "an HTML table",
             name=f"table {number}" if len(tables) > 1 else "",
             delimiter="",
+            marks=parser.closed[number - 1].marks,
         )
         for number, rows in enumerate(tables, 1)
     ]

@@ -1,18 +1,28 @@
 """Any supported file to sheets. The kind is told by the content, as names often lie."""
 
+import codecs
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from outagebook.errors import InputError
 from outagebook.filenames import reason_to_skip
+from outagebook.findings import Finding
 from outagebook.reading import limits
 from outagebook.reading.containers.delimited import read_delimited
-from outagebook.reading.containers.encodings import to_utf8
-from outagebook.reading.containers.html import read_html
+from outagebook.reading.containers.encodings import doubted_words, to_utf8
+from outagebook.reading.containers.html import declared_encoding, read_html
+from outagebook.reading.containers.json_records import read_json
+from outagebook.reading.containers.mhtml import is_mhtml, pages_in
 from outagebook.reading.containers.packed import gunzip, open_zip
-from outagebook.reading.containers.typed import read_json, read_parquet
-from outagebook.reading.containers.workbook import inspect_sheets, is_workbook, read_workbook
+from outagebook.reading.containers.spreadsheet_xml import NAMESPACE, read_spreadsheet_xml
+from outagebook.reading.containers.typed import read_parquet
+from outagebook.reading.containers.workbook import (
+    check_extents,
+    is_workbook,
+    read_workbook,
+    uncalculated_lines,
+)
 from outagebook.reading.sheet import Sheet, finished
 
 _NOT_TABLES = {
@@ -56,8 +66,10 @@ def _open(content: bytes, shown: str, encoding: str | None, opened: Opened, dept
     elif content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         with open_zip(content, shown) as package:
             if is_workbook(package):
-                opened.skipped += inspect_sheets(package, shown)
-                opened.sheets += map(finished, read_workbook(content, shown))
+                check_extents(package, shown)
+                sheets = read_workbook(content, shown)
+                opened.skipped += uncalculated_lines(sheets, shown)
+                opened.sheets += map(finished, sheets)
                 return
             for name in sorted(name for name in package.namelist() if not name.endswith("/")):
                 if reason := reason_to_skip(name, in_folder=True):
@@ -68,16 +80,33 @@ def _open(content: bytes, shown: str, encoding: str | None, opened: Opened, dept
         opened.sheets += map(finished, read_workbook(content, shown))
     elif content.startswith(b"PAR1"):
         opened.sheets.append(finished(read_parquet(content, shown)))
+    elif is_mhtml(content[:4096].removeprefix(codecs.BOM_UTF8).lstrip()):
+        pages = pages_in(content.removeprefix(codecs.BOM_UTF8).lstrip(), shown, encoding)
+        opened.sheets += map(finished, read_html("".join(pages), shown))
     else:
-        opened.sheets += map(finished, _open_text(*to_utf8(content, shown, encoding), shown))
+        opened.sheets += map(finished, _open_text(content, shown, encoding))
 
 
-def _open_text(content: bytes, encoding: str, shown: str) -> list[Sheet]:
+def _open_text(content: bytes, shown: str, encoding: str | None) -> list[Sheet]:
+    if content.lstrip()[:1] == b"<":
+        encoding = encoding or declared_encoding(content[:4096], content)
+    text, used = to_utf8(content, shown, encoding)
+    sheets = _text_sheets(text, used, shown)
+    if not encoding and (words := doubted_words(content, used)):
+        numbers = {"place": shown, "encoding": used, "words": words}
+        doubt = Finding("doubtful_cells.encoding", numbers)
+        return [replace(sheet, findings=[*sheet.findings, doubt]) for sheet in sheets]
+    return sheets
+
+
+def _text_sheets(content: bytes, encoding: str, shown: str) -> list[Sheet]:
     start = content[:4096].lstrip()
     if not start and not content.strip():
         raise InputError(f"{shown}: is empty. Export it again, or take it out of the source.")
-    if re.match(rb'\{\s*"|\[\s*\{', start):
-        return [read_json(content.decode(), shown)]
+    if re.match(rb'\{\s*"|\[\s*(\{|\[\s*")', start):
+        return read_json(content.decode(), shown)
+    if re.search(rb"<(\w+:)?Workbook\s", start) and NAMESPACE in start and start[:1] == b"<":
+        return read_spreadsheet_xml(content, shown)
     if re.match(rb"<(!|\?xml|html|head|body|table|meta|div|style|h\d|p)", start, re.IGNORECASE):
         return read_html(content.decode(), shown)
     return [read_delimited(content, shown, encoding)]

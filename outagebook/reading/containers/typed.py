@@ -1,7 +1,6 @@
 """Typed cells, from workbooks, Parquet, JSON and databases, as the text that they stand for."""
 
 import datetime as dt
-import json
 from typing import Any
 
 import pyarrow as pa
@@ -9,7 +8,7 @@ import pyarrow.parquet
 
 from outagebook.errors import InputError
 from outagebook.reading import limits
-from outagebook.reading.sheet import Sheet, columns_of
+from outagebook.reading.sheet import Sheet
 
 
 def _clock(seconds: float) -> str:
@@ -34,7 +33,9 @@ def cell_text(value: Any, time_epoch: dt.datetime | None = None) -> str:
         return _clock(seconds + value.microsecond / 1e6)
     if isinstance(value, dt.date) and time_epoch and value.year <= time_epoch.year + 1:
         since = dt.datetime.fromisoformat(value.isoformat()) - time_epoch
-        return _clock(since.total_seconds())
+        # Spreadsheets count a 29 February 1900 that never was.
+        leap_day = time_epoch.year == 1899 and since.days >= 60
+        return _clock(since.total_seconds() + (86_400 if leap_day else 0))
     return str(value)
 
 
@@ -64,27 +65,3 @@ def read_parquet(content: bytes, shown: str) -> Sheet:
     except (pa.ArrowException, OSError) as error:
         raise InputError(f"{shown}: is cut off or damaged ({error}). Export it again.") from None
     return Sheet(shown, columns, "Parquet", first_row=0)
-
-
-def read_json(text: str, shown: str) -> Sheet:
-    """JSON lines, or one list of objects. Rows are numbered from 1 at the first record."""
-    records: list[Any] = []
-    is_list = text.lstrip().startswith("[")
-    for number, line in enumerate([text] if is_list else text.rstrip().split("\n"), 1):
-        try:
-            found = json.loads(line.strip() or "{}")
-        except (ValueError, RecursionError):
-            raise InputError(
-                f"{shown}, line {number}: is not whole JSON, so the file may be cut off. It should "
-                "hold one object a line, or one list of objects."
-            ) from None
-        records += found if is_list else [found]
-    if not all(isinstance(record, dict) for record in records):
-        raise InputError(f"{shown}: should hold one JSON object for each record.")
-    names = list(dict.fromkeys(name for record in records for name in record))
-    limits.check_width(len(names), shown)
-    rows = [[cell_text(record.get(name)) for name in names] for record in records]
-    try:
-        return Sheet(shown, columns_of([names, *rows], shown), "JSON", first_row=0)
-    except UnicodeEncodeError:
-        raise InputError(f"{shown}: holds half of an escaped character. Export it again.") from None

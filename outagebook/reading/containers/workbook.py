@@ -4,19 +4,21 @@ import datetime as dt
 import io
 import re
 import zipfile
-from typing import Any
+from collections.abc import Iterator
 
-from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError
+from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetVisibleEnum
 
 from outagebook.errors import InputError
 from outagebook.reading import limits
+from outagebook.reading.containers.older_marks import ods_marks, xls_marks
 from outagebook.reading.containers.typed import cell_text
-from outagebook.reading.sheet import Sheet, columns_of
+from outagebook.reading.containers.xlsx_marks import Texts, column_number, xlsx_marks
+from outagebook.reading.sheet import Cell, Marks, Sheet, columns_of
 from outagebook.wording import some
 
 _FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
 _FAR_COLUMN = re.compile(rb'<c r="([A-Z]{2,3})\d+"[^>]*(?<!/)>')
-_UNCALCULATED = re.compile(rb'<c r="(\w+)"(?: s="\d+")?><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+_ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 _XLS_DATE_MODE = re.compile(rb"\x22\x00\x02\x00([\x00\x01])\x00")
 
 
@@ -27,23 +29,32 @@ def is_workbook(package: zipfile.ZipFile) -> bool:
 def _check_extent(sheet: bytes, shown: str) -> None:
     """The parser allocates a sheet's whole rectangle, so one far cell could exhaust memory."""
     if far := max(set(_FAR_COLUMN.findall(sheet)), key=lambda c: (len(c), c), default=b""):
-        width = sum((letter - 64) * 26**place for place, letter in enumerate(far[::-1]))
+        width = column_number(far.decode())
         height = max(int(match[2]) for match in _FILLED_CELL.finditer(sheet))
         limits.check_cells(height, width, shown)
 
 
-def inspect_sheets(package: zipfile.ZipFile, shown: str) -> list[str]:
-    """Refuse a sheet that is too large. Gives a sentence if formulas were never calculated."""
-    cells = []
+def check_extents(package: zipfile.ZipFile, shown: str) -> None:
     for name in package.namelist():
         if name.startswith("xl/worksheets/") and name.endswith(".xml"):
-            _check_extent(sheet := package.read(name), shown)
-            cells += _UNCALCULATED.findall(sheet) if b"</f>" in sheet else []
+            _check_extent(package.read(name), shown)
+
+
+def _address(cell: Cell) -> str:
+    letters, number = "", cell[1] + 1
+    while number:
+        number, last = divmod(number - 1, 26)
+        letters = chr(65 + last) + letters
+    return f"{letters}{cell[0]}"
+
+
+def uncalculated_lines(sheets: list[Sheet], shown: str) -> list[str]:
+    """A sentence, if formulas were never calculated."""
+    cells = [cell for sheet in sheets for cell in sorted(sheet.marks.uncalculated)]
     if not cells:
         return []
     return [
-        f"{shown}: formulas with no stored result, read as empty "
-        f"({some(map(bytes.decode, cells))}); "
+        f"{shown}: formulas with no stored result, read as empty ({some(map(_address, cells))}); "
         "open the workbook and save it to calculate them"
     ]
 
@@ -58,38 +69,62 @@ def _counts_from_1904(content: bytes) -> bool:
         return bool(re.search(rb"date1904=.(1|true)", package.read("xl/workbook.xml")))
 
 
-def _rows(sheet: CalamineSheet) -> list[list[Any]]:
+def _marks(content: bytes) -> dict[str, tuple[Marks, Texts]]:
+    if not content.startswith(b"PK"):
+        return xls_marks(content)
+    with zipfile.ZipFile(io.BytesIO(content)) as package:
+        if "content.xml" in package.namelist():
+            return ods_marks(package.read("content.xml"))
+        return xlsx_marks(package)
+
+
+def _rows(sheet: CalamineSheet, marks: Marks, texts: Texts, epoch: dt.datetime) -> list[list[str]]:
     """The cells, one that is merged down several rows standing in each of them."""
-    rows = sheet.to_python(skip_empty_area=False)
+    rows = [[cell_text(v, epoch) for v in row] for row in sheet.to_python(skip_empty_area=False)]
+    for (number, at), text in (
+        texts | dict.fromkeys(marks.uncalculated, "") | marks.errors
+    ).items():
+        if 0 < number <= len(rows) and 0 <= at < len(rows[0]):
+            if (number, at) in texts and text.split() == rows[number - 1][at].split():
+                continue
+            if (number, at) in texts:
+                marks.trimmed.add((number, at))
+            rows[number - 1][at] = text
     for (top, left), (bottom, right) in sheet.merged_cell_ranges or []:
         for row in rows[top + 1 : bottom + 1] if left == right else []:
             row[left : left + 1] = rows[top][left : left + 1]
     return rows
 
 
+def _sheets(content: bytes, shown: str) -> Iterator[Sheet]:
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    date_1904, marked = _counts_from_1904(content), _marks(content)
+    epoch = dt.datetime(1904, 1, 1) if date_1904 else dt.datetime(1899, 12, 31)
+    for about in book.sheets_metadata:
+        marks, texts = marked.get(about.name, (Marks(), {}))
+        columns = columns_of(_rows(book.get_sheet_by_name(about.name), marks, texts, epoch), shown)
+        hidden = about.visible != SheetVisibleEnum.Visible
+        yield Sheet(
+            shown,
+            columns,
+            "a workbook",
+            about.name,
+            date_1904=date_1904,
+            hidden=hidden,
+            marks=marks,
+        )
+
+
 def read_workbook(content: bytes, shown: str) -> list[Sheet]:
     """Every sheet of the workbook."""
     try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = {name: _rows(book.get_sheet_by_name(name)) for name in book.sheet_names}
-    except PasswordError:
-        raise InputError(f"{shown}: has a password. Save a copy without one.") from None
-    except (KeyboardInterrupt, SystemExit):
+        return list(_sheets(content, shown))
+    except (KeyboardInterrupt, SystemExit, InputError):
         raise
     except BaseException as error:  # a panic in the Rust parser is not an Exception
+        if isinstance(error, PasswordError) or _ENCRYPTED in content:
+            raise InputError(f"{shown}: has a password. Save a copy without one.") from None
         raise InputError(
             f"{shown}: is cut off, damaged or not a workbook ({error}). Open it in a spreadsheet "
             "program and save it again as XLSX."
         ) from None
-    date_1904 = _counts_from_1904(content)
-    epoch = dt.datetime(1904, 1, 1) if date_1904 else dt.datetime(1899, 12, 31)
-    return [
-        Sheet(
-            shown,
-            columns_of([[cell_text(value, epoch) for value in row] for row in rows], shown),
-            "a workbook",
-            name=name,
-            date_1904=date_1904,
-        )
-        for name, rows in sheets.items()
-    ]

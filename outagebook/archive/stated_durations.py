@@ -1,0 +1,150 @@
+"""The durations that a table states, and how they agree with its starts and ends."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from outagebook.archive.options import ReadOptions
+from outagebook.errors import InputError
+from outagebook.findings import Finding, note
+from outagebook.reading.cells.durations import Durations, parse_durations
+from outagebook.reading.duration_columns import summed_parts
+from outagebook.reading.headers import clock_units
+from outagebook.reading.layout import Table
+from outagebook.reading.placeholders import false_numbers
+from outagebook.reading.start_and_end import StartAndEnd
+
+_UNIT_NAMES = {1.0: "seconds", 60.0: "minutes", 3600.0: "hours", 86_400.0: "days"}
+_NEGATIVE_CODES = (-1, -9, -99, -999, -9999, -99_999)
+_TWENTY_YEARS_H = 20 * 8766
+_ROUNDING_H = 0.0501
+# Disagreements matter once they move the table's hours, or this share of its rows.
+_MATTERS_OF_HOURS, _MATTERS_OF_ROWS = 0.02, 0.1
+
+
+@dataclass
+class Stated:
+    """A column of lengths of time. `beside` are the columns that hold other parts of it."""
+
+    hours: np.ndarray
+    open: np.ndarray
+    unreadable: np.ndarray
+    unit_s: float | None
+    beside: set[int] = field(default_factory=set)
+    findings: list[Finding] = field(default_factory=list)
+
+
+def _unit_by_comparison(bare: np.ndarray, times: StartAndEnd) -> float | None:
+    elapsed_s = times.end_s - times.start_s
+    both = (bare > 0) & (elapsed_s > 0)
+    ratio = np.median(elapsed_s[both] / bare[both]) if both.any() else np.nan
+    return next((unit for unit in _UNIT_NAMES if 0.8 < ratio / unit < 1.25), None)
+
+
+def _in_hours(
+    table: Table, name: str, cells: Durations, unit_s: float | None, times: StartAndEnd
+) -> Stated:
+    header, findings = table.header(name), []
+    if unit_s is None and (cells.bare > 0).any():
+        unit_s = _unit_by_comparison(cells.bare, times) if name == "duration" else None
+        if unit_s is None:
+            raise InputError(
+                f"{table.place(int(np.argmax(cells.bare > 0)))}: the column '{header}' has "
+                f"numbers but no unit. Under `columns`, write `{name}_min: {header}` for minutes "
+                f"or `{name}_h: {header}` for hours."
+            )
+        findings = [note("columns.unit_by_comparison", header=header, unit=_UNIT_NAMES[unit_s])]
+    return Stated(cells.hours(unit_s or 1), cells.open, cells.unreadable, unit_s, set(), findings)
+
+
+def _drop_placeholders(table: Table, stated: Stated, bare: np.ndarray, times: StartAndEnd) -> None:
+    """Codes such as -999 and 99999, and what a formula made of an end that is none."""
+    elapsed_h = (times.end_s - times.start_s) / 3600
+    none = false_numbers(bare) & ~(abs(stated.hours - elapsed_h) < 1)
+    none |= np.isin(bare, _NEGATIVE_CODES) & ~(elapsed_h < 0)
+    none |= np.isnan(elapsed_h) & (stated.hours < -_TWENTY_YEARS_H)
+    if none.any():
+        stated.findings.append(table.finding("doubtful_cells.no_duration", none, "duration"))
+    none |= times.false_end & (stated.hours <= 0)
+    zero = stated.hours == 0
+    if not (stated.hours > 0).any() and 2 * (zero & (elapsed_h > _ROUNDING_H)).sum() > zero.sum():
+        stated.findings.append(table.finding("doubtful_cells.all_zero", zero))
+        none |= zero
+    stated.hours[none] = np.nan
+
+
+def _slack_h(bare: np.ndarray, unit_s: float | None) -> float:
+    """One in the last place to which the numbers are stated."""
+    numbers = bare[bare > 0]
+    for decimals in range(3) if numbers.size and unit_s else ():
+        if np.allclose(numbers, numbers.round(decimals), rtol=0, atol=1e-9):
+            return max(_ROUNDING_H, (unit_s or 0) / 3600 / 10**decimals * 0.999)
+    return _ROUNDING_H
+
+
+def _disagreements(
+    table: Table, stated_h: np.ndarray, times: StartAndEnd, slack_h: float
+) -> list[Finding]:
+    elapsed_h = (times.end_s - times.start_s) / 3600
+    apart_h = abs(stated_h - elapsed_h)
+    # An end without a date, or dates without times, tell the length only to the day.
+    apart_h = np.where(times.undated_end, abs((apart_h + 12) % 24 - 12), apart_h)
+    differs = (apart_h > np.where(times.lacks_time, 24, slack_h)) & (stated_h >= 0)
+    if not differs.any():
+        return []
+    # Where the source's time zone is not set, a change of clocks puts the times an hour off.
+    an_hour_off = differs & (abs(apart_h - 1) < _ROUNDING_H) & (stated_h > 0)
+    if an_hour_off.sum() < _MATTERS_OF_ROWS * (apart_h >= 0).sum():
+        differs &= ~an_hour_off
+    total_h = np.nansum(stated_h[stated_h > 0]) or 1
+    backwards = differs & (elapsed_h < 0)
+    zero = differs & (stated_h == 0) & (elapsed_h > 0)
+    if zero.sum() < _MATTERS_OF_HOURS * (stated_h > 0).sum():
+        zero[:] = False
+    others = differs & ~backwards & ~zero
+
+    def about(code: str, rows: np.ndarray) -> Finding:
+        return table.finding(
+            f"doubtful_cells.{code}",
+            rows,
+            setting={"length_from": "times"} if code == "stated_zero" else None,
+            first_rows=(table.body.first_row + np.flatnonzero(rows)[:5]).tolist(),
+            stated_h=float(stated_h[rows].sum()),
+            elapsed_h=float(elapsed_h[rows].sum()),
+            share=float(stated_h[rows].sum() / total_h),
+        )
+
+    moves = apart_h[others].sum() > _MATTERS_OF_HOURS * total_h
+    moves |= others.sum() > _MATTERS_OF_ROWS * (apart_h >= 0).sum()
+    found = {"backwards": backwards, "stated_zero": zero, "disagree": others & moves}
+    return [about(code, rows) for code, rows in found.items() if rows.any()]
+
+
+def read_durations(table: Table, name: str, options: ReadOptions, times: StartAndEnd) -> Stated:
+    """The column for `name`, which is `duration` or `switching`."""
+    at = table.matched.positions[name][0]
+    clock = clock_units(table.header(name)) or clock_units("".join(table.unit_cells[at : at + 1]))
+    elapsed_s = times.end_s - times.start_s if name == "duration" else times.end_s * np.nan
+    parts = summed_parts(table, name, options.decimal, elapsed_s)
+    with table.explaining(name):
+        column = table.body.columns[at] if parts else table.cells(name)
+        first_s = clock[0] if clock and not parts else None
+        cells = parse_durations(column, table.notation(options.decimal), first_s, len(clock))
+    stated = _in_hours(table, name, cells, first_s or table.unit(name), times)
+    if parts:
+        seconds, unreadable, columns = parts
+        # A cell such as `2h 15m` or `still out` speaks for its whole row.
+        own = ~np.isnan(cells.seconds) | cells.open
+        stated.hours = np.where(own, stated.hours, seconds.round(3) / 3600)
+        stated.unreadable, stated.beside = unreadable & ~own, set(columns)
+        headers = [table.names[column] for column in columns]
+        stated.findings.append(note("columns.duration_in_parts", headers=headers))
+    if name != "duration":
+        return stated
+    _drop_placeholders(table, stated, cells.bare, times)
+    if options.length_from == "times":
+        stated.hours[~np.isnan(elapsed_s)] = np.nan
+    elif options.length_from is None and table.has("end"):
+        slack_h = _ROUNDING_H if parts else _slack_h(cells.bare, stated.unit_s)
+        stated.findings += _disagreements(table, stated.hours, times, slack_h)
+    return stated

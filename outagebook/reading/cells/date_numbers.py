@@ -1,0 +1,73 @@
+"""Moments that are written as one number: serial days, Unix time, ticks, and HHMMSS."""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+DAY_S = 86_400
+SERIAL = re.compile(r"99999(?:[.,]9+)?")
+DAY_FRACTION = re.compile(r"9(?:[.,]9+)?")
+_SERIAL_OF_1970 = {False: 25_569, True: 24_107}  # by whether the workbook counts from 1904
+_COUNT = re.compile(r"9{9,19}(?:\.9+)?")
+_DOT_NET = re.compile(r"\\?/?Date\(-?9+(?:[-+]9999)?\)\\?/?")
+# Counts in a second, and the seconds from the count's zero to 1970.
+_COUNTERS = (
+    *((10**power, 0) for power in (0, 3, 6, 9)),
+    (10**7, 62_135_596_800),  # .NET ticks, from the year 1
+    (10**7, 11_644_473_600),  # Windows file times, from 1601
+)
+_BELIEVED_S = (6.3e8, 4.2e9)  # 1990 to 2103: no two counters overlap in these years
+_LARGEST_S = 2.6e11  # just past the year 9999
+
+
+def floats(cells: pa.Array) -> np.ndarray:
+    return pc.replace_substring(cells, ",", ".").cast(pa.float64()).to_numpy()
+
+
+def serial_s(cells: pa.Array, date_1904: bool) -> np.ndarray:
+    return ((floats(cells) - _SERIAL_OF_1970[date_1904]) * DAY_S).round()
+
+
+def is_count(shape: str) -> bool:
+    return bool(_COUNT.fullmatch(shape) or _DOT_NET.fullmatch(shape))
+
+
+def counted_s(shape: str, cells: pa.Array) -> tuple[np.ndarray, np.ndarray]:
+    """Seconds since 1970, NaN for a number that is no time; and which of them count in UTC."""
+    if not shape.startswith("9"):
+        seconds = floats(pc.replace_substring_regex(cells, r"^[^(]*\((-?\d+).*$", r"\1")) / 1000
+        return np.where(abs(seconds) < _LARGEST_S, seconds.round(), np.nan), np.ones(
+            len(cells), bool
+        )
+    counts = floats(cells)
+    seconds, in_utc = np.full(len(counts), np.nan), np.ones(len(counts), bool)
+    for per_second, zero_s in _COUNTERS:
+        tried = (counts / per_second - zero_s).round()
+        believed = (tried > _BELIEVED_S[0]) & (tried < _BELIEVED_S[1])
+        believed |= (tried > 253_402_000_000) & (tried < 253_402_400_000)  # 31 December 9999
+        if per_second == 1000 and shape == "9" * 13:
+            believed[:] = True
+        seconds[believed], in_utc[believed] = tried[believed], zero_s != _COUNTERS[4][1]
+    return seconds, in_utc
+
+
+def packed_clock_s(shapes: Mapping[str, np.ndarray], column: pa.Array) -> np.ndarray | None:
+    """A column of times written as HHMMSS, HHMM or HH, whose leading zeros may be lost."""
+    packed = [shape for shape in shapes if "9" in shape]
+    if not packed or not all(re.fullmatch("9{1,6}", shape) for shape in packed):
+        return None
+    rows = np.concatenate([shapes[shape] for shape in packed])
+    digits = max(map(len, packed))
+    numbers = floats(column.take(rows)) * 100 ** ((6 - digits) // 2)
+    hour, minute, second = numbers // 10_000, numbers // 100 % 100, numbers % 100
+    seconds = hour * 3600 + minute * 60 + second
+    real = (minute < 60) & (second < 60) & (seconds <= DAY_S)
+    # Five digits alone may be serial days, and 0 and 1 a spreadsheet's midnights.
+    if (digits == 5 and not real.all()) or (digits == 1 and hour.max() <= 1):
+        return None
+    clock_s = np.full(len(column), np.nan)
+    clock_s[rows] = np.where(real, seconds, np.nan)
+    return clock_s

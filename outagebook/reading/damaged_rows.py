@@ -1,0 +1,88 @@
+"""Rows of a text file that a stray delimiter shifted, and a last cell that is cut short."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from outagebook.errors import InputError
+from outagebook.findings import Finding
+from outagebook.reading.cells.text import distinct, is_filled
+from outagebook.reading.headers import TIME_FIELDS
+from outagebook.reading.layout import Table
+
+_ROWS_COMPARED = 2000
+_SURE_ROWS = 10
+
+
+def _usual_width(table: Table) -> tuple[np.ndarray, int] | None:
+    """The cells in each row, and the number that at least two rows in three have."""
+    if table.body.widths is None:
+        return None
+    widths = np.where(table.body.filled() > 1, table.body.widths, 0)
+    counts = np.bincount(widths, minlength=2)[1:]
+    return (widths, int(counts.argmax()) + 1) if 3 * counts.max() >= 2 * counts.sum() else None
+
+
+def shifted_rows(table: Table, misread: Sequence[np.ndarray]) -> np.ndarray:
+    """Rows with cells past the last header; if those are empty, only rows that are `misread`."""
+    last = max(i for i, name in enumerate(table.names) if name)
+    shifted = np.zeros(table.body.height, bool)
+    for at in range(last + 1, len(table.names)) if table.body.delimiter else []:
+        filled = is_filled(table.body.columns[at])
+        # A mostly filled column under an empty header cell is just a column without a name.
+        if at >= table.header_width or 2 * filled.sum() <= len(filled):
+            shifted |= filled
+    if usual := _usual_width(table):
+        shifted |= (usual[0] > max(usual[1], table.header_width)) & np.any(misread, axis=0)
+    return shifted
+
+
+def odd_widths(table: Table, among: np.ndarray) -> list[Finding]:
+    """Rows a cell too long or too short, where an empty last cell could hide a shift."""
+    usual = _usual_width(table)
+    if usual is None or usual[1] < table.header_width:
+        return []
+    widths, width = usual
+    last_filled = is_filled(table.body.columns[table.header_width - 1])
+    always_filled = last_filled[widths == width].all()
+    # Some programs leave out the empty cells at a row's end, and then no full row ends empty.
+    odd = (widths > 0) & (widths < width) & (not always_filled)
+    odd |= (widths > width) & last_filled
+    odd &= among
+    return [table.finding("doubtful_cells.row_width", odd)] if odd.any() else []
+
+
+def _shape(text: str) -> str:
+    return re.sub(r"\d", "9", text)
+
+
+def cut_last_cell(table: Table) -> list[Finding]:
+    """A doubt about a last cell that is only the beginning of those above; or a refusal."""
+    body = table.body
+    if not body.ends_in_cell or body.height < 3:
+        return []
+    at = len(body.columns) - 1 if body.widths is None else int(body.widths[-1]) - 1
+    field = next((name for name, own in table.matched.positions.items() if at in own), None)
+    cells = body.columns[at][-_ROWS_COMPARED:]
+    last, above = cells[-1].as_py(), [*filter(None, distinct(cells[:-1])[0])]
+    if field is None or not last or not above or last in above:
+        return []
+    shapes = set(map(_shape, above))
+    shorter = all(len(shape) > len(last) and shape.startswith(_shape(last)) for shape in shapes)
+    if field in TIME_FIELDS:
+        # A date without its time, or a time without its seconds, may be meant.
+        is_doubtful = shorter
+        if shorter and all(shape[len(last)] == "9" for shape in shapes):
+            raise InputError(
+                f"{table.place(body.height - 1)}: the file ends in the middle of '{last}', so it "
+                "looks cut off. Export it again; if it is whole, end the row with a line break."
+            )
+    elif re.fullmatch(r"[\d.,]+", last):
+        is_doubtful = shorter and (body.height > _SURE_ROWS or not last[-1].isdigit())
+    else:
+        is_doubtful = any(re.match(rf"{re.escape(last)}[^\W\d]", text) for text in above)
+    if not is_doubtful:
+        return []
+    rows = np.arange(body.height) == body.height - 1
+    return [table.finding("doubtful_cells.cut_cell", rows, last=last, header=table.names[at])]

@@ -1,0 +1,88 @@
+"""Dates that a system writes where it has none, told by being far from the table's others."""
+
+import numpy as np
+
+from outagebook.reading.cells.dates import DAY_S, calendar_parts
+
+YEAR_S = 365.25 * DAY_S
+_FIRST_REAL_S = -65 * YEAR_S  # 1905: spreadsheets and most databases count from before it
+_LAST_REAL_S = 129 * YEAR_S  # 2099
+_ROUND_GAP_S = 2 * YEAR_S
+_ANY_GAP_S = 20 * YEAR_S
+_LAST_DAYS = ((2079, 6, 6), (2038, 1, 19), (2262, 4, 11), (1901, 12, 13))  # of binary counts
+
+
+def is_zero_day(date_s: np.ndarray) -> np.ndarray:
+    """The days from which systems count; 1970 begins a day early west of Greenwich."""
+    return (date_s < _FIRST_REAL_S) | ((date_s >= -DAY_S) & (date_s <= 0))
+
+
+def _is_round(date_s: np.ndarray) -> np.ndarray:
+    year, month, day = calendar_parts(date_s)
+    found = ((month == 1) & (day == 1)) | ((month == 12) & (day >= 30))
+    for last in _LAST_DAYS:
+        found |= (year == last[0]) & (month == last[1]) & (day == last[2])
+    return found & ~np.isnan(date_s)
+
+
+def _gap_s(dates_s: np.ndarray, others_s: np.ndarray) -> np.ndarray:
+    """How far each date lies outside the span of the others."""
+    if not others_s.size:
+        return np.where(is_zero_day(dates_s), np.inf, 0)
+    return np.maximum(others_s.min() - dates_s, dates_s - others_s.max())
+
+
+def false_starts(date_s: np.ndarray, clock_s: np.ndarray, end_date_s: np.ndarray) -> np.ndarray:
+    """Which starts stand for none. Years outside 1900-2100 are left to the check of years."""
+    found = np.zeros(len(date_s), bool)
+    first_s, last_s = (
+        np.fmin.reduce(date_s, initial=np.inf),
+        np.fmax.reduce(date_s, initial=-np.inf),
+    )
+    if first_s > 0 and last_s - first_s < _ROUND_GAP_S:
+        return found
+    at_midnight = ~(clock_s > 0) | (clock_s >= DAY_S - 60)
+    suspect = is_zero_day(date_s) | (date_s > _LAST_REAL_S)
+    suspect[at_midnight] |= _is_round(date_s[at_midnight])
+    # An old outage that ended soon after is history.
+    suspect &= ~((end_date_s > date_s) & (end_date_s < date_s + YEAR_S) & (date_s > _FIRST_REAL_S))
+    dates_s, others_s = date_s[suspect], date_s[~suspect & ~np.isnan(date_s)]
+    # A table with no times of day may well have an old outage on 1 January.
+    plain = is_zero_day(dates_s) | ((clock_s[~suspect] > 0).sum() > 4)
+    found[suspect] = _gap_s(dates_s, others_s) > np.where(plain, 2.5 * _ROUND_GAP_S, _ANY_GAP_S)
+    return found & (date_s > -70.01 * YEAR_S) & (date_s < 131 * YEAR_S)
+
+
+def false_ends(date_s: np.ndarray, start_date_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Which ends stand for "not yet", and which for "not known"."""
+    not_yet, not_known = np.zeros((2, len(date_s)), bool)
+    rows = np.flatnonzero(abs(date_s - start_date_s) > _ROUND_GAP_S)
+    if not rows.size:
+        return not_yet, not_known
+    starts_s = start_date_s[(start_date_s < _LAST_REAL_S) & ~is_zero_day(start_date_s)]
+    ends_s = date_s[rows]
+    _, which, counts = np.unique(ends_s, return_inverse=True, return_counts=True)
+    plain = _is_round(ends_s) | (counts[which] > 2)
+    far = _gap_s(ends_s, starts_s) > np.where(plain, _ROUND_GAP_S, _ANY_GAP_S)
+    later = ends_s > start_date_s[rows]
+    far |= ~later & (_is_round(ends_s) | is_zero_day(ends_s))
+    # With two digits for the year, 31 December 9999 reads as 1999.
+    later |= ends_s == np.datetime64("1999-12-31", "s").astype(float)
+    not_yet[rows], not_known[rows] = far & later, far & ~later
+    return not_yet, not_known
+
+
+def false_numbers(values: np.ndarray) -> np.ndarray:
+    """Which values are a row of nines or an integer's limit, far above all the others."""
+    limits = [10**digits - 1 for digits in range(4, 13)] + [
+        2**15 - 1,
+        2**16 - 1,
+        2**31 - 1,
+        2**32 - 1,
+    ]
+    large = values >= limits[0]
+    if not large.any():
+        return large
+    suspect = np.isin(np.floor(values), limits)
+    highest = np.fmax.reduce(values[~suspect], initial=0)
+    return suspect & (values > 10 * highest) & (highest > 0)

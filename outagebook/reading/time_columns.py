@@ -1,0 +1,146 @@
+"""What stands beside a column of times and completes it: AM or PM, and the zone."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from outagebook.errors import InputError
+from outagebook.findings import Finding
+from outagebook.reading.cells import zones
+from outagebook.reading.cells.dates import DateScan
+from outagebook.reading.cells.text import distinct, fits, is_filled, unaccented
+from outagebook.reading.headers import TIME_FIELDS, words_of
+from outagebook.reading.layout import Table
+
+_HALF = r"(?i)[ap]\.? ?m\.?"
+_ZONE_HEADER = re.compile(r"time ?zone|\btz|offset|utc|gmt|пояс|horari[oa]|fuso|zeitzone|fuseau")
+_NOON_S = 43_200
+_LOOKED_AT = 500
+
+
+@dataclass
+class Beside:
+    """The columns that were used, the rows in zones whose offset changes, and any doubts."""
+
+    used: set[int] = field(default_factory=set)
+    regions: dict[str, list[tuple[str, np.ndarray]]] = field(default_factory=dict)
+    findings: list[Finding] = field(default_factory=list)
+
+
+def _values(cells: pa.Array, header: str) -> list[str]:
+    return [text for text in distinct(cells[:_LOOKED_AT])[0] if text and text != header]
+
+
+def _is_half_column(cells: pa.Array, header: str) -> bool:
+    values = _values(cells, header)
+    return 2 * sum(bool(re.fullmatch(_HALF, text)) for text in values) > len(values)
+
+
+def _zone_text(text: str) -> str:
+    """A bare offset in hours or minutes, such as 3 or -300, as +03:00 or -05:00."""
+    if not re.fullmatch(r"[-+]?(0|[1-9]\d{0,2})([.,]\d\d?)?", text):
+        return text
+    number = float(text.replace(",", "."))
+    hours, minutes = divmod(round(abs(number) * (60 if abs(number) <= 14 else 1)), 60)
+    return f"{'-' if number < 0 else '+'}{hours:02}:{minutes:02}"
+
+
+def _is_zone_column(cells: pa.Array, header: str) -> bool:
+    said = " ".join(words_of(unaccented(header)))
+    values = _values(cells, header)
+    if _ZONE_HEADER.search(said):
+        named = sum(zones.is_zone(_zone_text(text)) for text in values)
+        return 2 * named > len(values) or (said in {"time zone", "timezone", "tz"} and bool(values))
+    # Under a header such as Zone, WEST and ET name districts.
+    certain = r"(?i)utc.*|gmt.*|мск.*|[ecmp][sd]t|ces?t|mes?z|msk|[a-z]+/[a-z_/]+"
+    plain = all(re.fullmatch(certain, text) and zones.is_zone(text) for text in values)
+    return bool(values) and plain and (len(values) > 1 or bool(re.search("zon|^$", said)))
+
+
+def _owners(table: Table, columns: list[int], shared: bool) -> dict[str, int]:
+    """Which of `columns` belongs to the start, and which to the end."""
+    last = {name: table.matched.positions[name][-1] for name in filter(table.has, TIME_FIELDS)}
+    if shared and len(columns) == 1:
+        return dict.fromkeys(last, columns[0])
+    next_to = {name: at + 1 for name, at in last.items() if at + 1 in columns}
+    if len(columns) == len(last) > len(next_to):
+        return dict(zip(sorted(last, key=last.__getitem__), columns, strict=True))
+    return next_to
+
+
+def _add_half(scan: DateScan, cells: pa.Array) -> bool:
+    """False if the times run to 24 hours already."""
+    if (scan.clock_s >= _NOON_S + 3600).any():
+        return False
+    said = fits(cells, _HALF)
+    is_pm = pc.starts_with(cells, "p", ignore_case=True).to_numpy(zero_copy_only=False)
+    scan.clock_s[said] = (scan.clock_s % _NOON_S + is_pm * _NOON_S)[said]
+    return True
+
+
+def _named_zones(
+    table: Table, name: str, scan: DateScan, column: int | None, timezone: str
+) -> list[tuple[str, np.ndarray]]:
+    """The zone of each row that states none itself: by the header, else by its own column."""
+    bare = np.isnan(scan.offset_s) & ~np.isnan(scan.clock_s)
+    for _, rows in scan.zones:
+        bare[rows] = False
+    for at in reversed(table.matched.positions.get(name, table.matched.positions["start"])):
+        unit = table.unit_cells[at] if table.unit_cells else ""
+        if (
+            zone := zones.split_header_zone(f"{table.names[at]} ({unit})")[1]
+            or (zones.split_header_zone(table.names[at])[1])
+        ):
+            # A header's CET stands for the summer as well, where the source keeps that time.
+            every = np.isnan(scan.offset_s) if zone in {"utc", "gmt"} else bare
+            return [] if zones.is_own_name(zone, timezone) else [(zone, np.flatnonzero(every))]
+    if column is None:
+        return []
+    cells = table.body.columns[column]
+    values, codes = distinct(cells)
+    bare &= is_filled(cells)
+    return [(_zone_text(values[c]), np.flatnonzero(bare & (codes == c))) for c in set(codes[bare])]
+
+
+def complete_times(table: Table, scans: dict[str, list[DateScan]], timezone: str) -> Beside:
+    """Put the half of the day and the zone into the scans of the start and the end."""
+    body, beside = table.body, Beside()
+    taken = {at for name in TIME_FIELDS for at in table.matched.positions.get(name, ())}
+    free = [(at, body.columns[at], name) for at, name in enumerate(table.names) if at not in taken]
+    halves = _owners(table, [at for at, *column in free if _is_half_column(*column)], False)
+    zoned = _owners(table, [at for at, *column in free if _is_zone_column(*column)], True)
+    for name, at in halves.items():
+        if _add_half(scans[name][-1], body.columns[at]):
+            beside.used.add(at)
+    beside.used |= set(zoned.values())
+    last = {name: own[-1] for name, own in scans.items() if own}
+    stated = {
+        name: _named_zones(table, name, scan, zoned.get(name, zoned.get("start")), timezone)
+        for name, scan in last.items()
+    }
+    names = {zone for name, scan in last.items() for zone, _ in scan.zones + stated[name]}
+    unknown: dict[str, np.ndarray] = {}
+    for name, scan in last.items():
+        for index, (text, rows) in enumerate(scan.zones + stated[name]):
+            zone = zones.settle_zone(text, timezone, names)
+            if isinstance(zone, str):
+                beside.regions.setdefault(name, []).append((zone, rows))
+            elif zone is not None:
+                scan.offset_s[rows] = zone
+            elif index < len(scan.zones):
+                raise InputError(
+                    f"{table.place(int(rows[0]))}: '{text}' is the name of several time zones. "
+                    "Set `timezone` to the one that is meant, like America/Chicago or "
+                    "Asia/Kolkata (with `outagebook read`, --timezone)."
+                )
+            else:
+                unknown.setdefault(text, np.zeros(body.height, bool))[rows] = True
+    if unknown:
+        rows = np.any([*unknown.values()], axis=0)
+        beside.findings.append(
+            table.finding("doubtful_cells.zone", rows, zones=sorted(unknown), timezone=timezone)
+        )
+    return beside

@@ -12,13 +12,11 @@ from email.message import EmailMessage
 import openpyxl
 import pandas as pd
 import xlwt
-import yaml
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.reader import read_file
 from outagebook.checks.preview import preview
-from outagebook.workspace.first_params import column_settings
 
 
 def delimited(rows, delimiter=",", encoding="utf-8", ending="\r\n"):
@@ -147,8 +145,7 @@ def doubts(folder, content, name="outages.csv", **options):
 
 def as_init_names_them(folder, content, name="outages.csv", **options):
     """The preview, once it is checked that naming the columns as `init` does changes nothing."""
-    written = column_settings(reading(folder, content, name, **options).tables)
-    columns = {key: yaml.safe_load(text) for key, text in written.items()}
+    columns = reading(folder, content, name, **options).tables[0].columns
     found = read_back(folder, content, name, **options)
     named = read_back(folder, content, name, **options | {"columns": columns})
     pd.testing.assert_frame_equal(found.events, named.events)

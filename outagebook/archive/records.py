@@ -249,7 +249,7 @@ def read_records(table: Table, times: StartAndEnd, options: ReadOptions, source:
     if layout:
         table = replace(table, body=table.body.blanked(keep))
     settle_type_column(table, options)
-    formulas = uncalculated_formulas(table)
+    formulas = uncalculated_formulas(table, keep)
     refuse_unread_starts(table, times)
     fields = read_fields(table, options, times)
     fields.findings += formulas + _doubts(table, times, fields, keep)

@@ -17,6 +17,14 @@ def _subject(header: str) -> list[str]:
     return [word for word in words_of(header) if not unit_seconds(word)]
 
 
+def _goes_with(table: Table, at: int, own: int) -> bool:
+    """`Duration, h` goes with a bare `min` after it, but `Day` before it is a date's."""
+    if words_of(table.names[at]) in {("day",), ("hour",), ("день",), ("час",)}:
+        return False
+    left, right = (_subject(table.names[column]) for column in sorted((at, own)))
+    return left == right or not right
+
+
 def _neighbours(table: Table, field: str) -> dict[int, float]:
     """The run of columns around the field's that name one thing in falling units."""
     own = table.matched.positions[field]
@@ -25,10 +33,7 @@ def _neighbours(table: Table, field: str) -> dict[int, float]:
     for step in (-1, 1) if len(own) == len(units) == 1 else ():
         at = own[0] + step
         while 0 <= at < len(table.names) and at not in taken and (unit := _unit_s(table, at)):
-            subjects = _subject(table.names[at]), _subject(table.names[own[0]])
-            if (unit - units[at - step]) * step >= 0 or (
-                all(subjects) and subjects[0] != subjects[1]
-            ):
+            if (unit - units[at - step]) * step >= 0 or not _goes_with(table, at, own[0]):
                 break
             units[at] = unit
             at += step

@@ -44,9 +44,10 @@ def without_struck_cells(table: Table) -> tuple[Table, list[Finding]]:
     return replace(table, body=replace(body, columns=columns)), findings
 
 
-def uncalculated_formulas(table: Table) -> list[Finding]:
+def uncalculated_formulas(table: Table, among: np.ndarray) -> list[Finding]:
     """A warning for each field whose formulas have no result; for all the starts, a refusal."""
-    marked, findings = table.body.marked(table.body.marks.uncalculated), []
+    found, findings = table.body.marked(table.body.marks.uncalculated), []
+    marked = {at: rows & among for at, rows in found.items() if (rows & among).any()}
     for name, positions in table.matched.positions.items():
         for at in filter(marked.__contains__, positions):
             if name == "start" and not is_filled(table.body.columns[at]).any():

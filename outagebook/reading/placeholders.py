@@ -8,6 +8,7 @@ YEAR_S = 365.25 * DAY_S
 _FIRST_REAL_S = -65 * YEAR_S  # 1905: spreadsheets and most databases count from before it
 _LAST_REAL_S = 129 * YEAR_S  # 2099
 _ROUND_GAP_S = 2 * YEAR_S
+_START_GAP_S = 5 * YEAR_S
 _ANY_GAP_S = 20 * YEAR_S
 _LAST_DAYS = ((2079, 6, 6), (2038, 1, 19), (2262, 4, 11), (1901, 12, 13))  # of binary counts
 
@@ -32,6 +33,14 @@ def _gap_s(dates_s: np.ndarray, others_s: np.ndarray) -> np.ndarray:
     return np.maximum(others_s.min() - dates_s, dates_s - others_s.max())
 
 
+def _stand_apart(dates_s: np.ndarray, others_s: np.ndarray, gap_s: float) -> np.ndarray:
+    """Which dates no chain of dates, each within `gap_s` of the next, links to the others."""
+    days_s = np.union1d(dates_s, others_s)
+    group = np.cumsum(np.diff(days_s, prepend=days_s[0]) > gap_s)
+    own, linked = (group[np.searchsorted(days_s, some_s)] for some_s in (dates_s, others_s))
+    return ~np.isin(own, linked)
+
+
 def false_starts(date_s: np.ndarray, clock_s: np.ndarray, end_date_s: np.ndarray) -> np.ndarray:
     """Which starts stand for none. Years outside 1900-2100 are left to the check of years."""
     found = np.zeros(len(date_s), bool)
@@ -46,10 +55,13 @@ def false_starts(date_s: np.ndarray, clock_s: np.ndarray, end_date_s: np.ndarray
     suspect[at_midnight] |= _is_round(date_s[at_midnight])
     # An old outage that ended soon after is history.
     suspect &= ~((end_date_s > date_s) & (end_date_s < date_s + YEAR_S) & (date_s > _FIRST_REAL_S))
-    dates_s, others_s = date_s[suspect], date_s[~suspect & ~np.isnan(date_s)]
+    if not suspect.any():
+        return found
+    dates_s, others_s = date_s[suspect], np.unique(date_s[~suspect & ~np.isnan(date_s)])
     # A table with no times of day may well have an old outage on 1 January.
-    plain = is_zero_day(dates_s) | ((clock_s[~suspect] > 0).sum() > 4)
-    found[suspect] = _gap_s(dates_s, others_s) > np.where(plain, 2.5 * _ROUND_GAP_S, _ANY_GAP_S)
+    gap_s = _START_GAP_S if (clock_s[~suspect] > 0).sum() > 4 else _ANY_GAP_S
+    is_zero = is_zero_day(dates_s) & _stand_apart(dates_s, others_s, _START_GAP_S)
+    found[suspect] = is_zero | (_stand_apart(dates_s, others_s, gap_s) & bool(others_s.size))
     return found & (date_s > -70.01 * YEAR_S) & (date_s < 131 * YEAR_S)
 
 

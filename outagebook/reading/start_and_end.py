@@ -120,6 +120,8 @@ def read_start_and_end(
     start_wall_s = _wall_s(start, start.date_s)
     start_s, start_changed = in_utc("start", start_wall_s, start.offset_s, np.full(size, np.nan))
     undated = np.isnan(end.date_s) & ~np.isnan(end.clock_s)
+    if options.timezone == "UTC":  # a bare time of day is by the start's clock
+        end.offset_s = np.where(undated & np.isnan(end.offset_s), start.offset_s, end.offset_s)
     end_wall_s = _wall_s(end, np.where(undated, start.date_s, end.date_s))
     end_s, end_changed = in_utc("end", end_wall_s, end.offset_s, start_s)
     next_day = undated & (end_s < start_s)

@@ -39,7 +39,7 @@ def unswap(table: Table, scans: Sequence[DateScan], setting: bool | None) -> lis
     """Swap the days and months back where `setting` or the table says so; else ask, if in doubt."""
     texts = [group for scan in scans for group in scan.unordered]
     looks_so = bool(texts) and all((np.maximum(g.first, g.second) > 12).all() for g in texts)
-    if setting is False or table.body.delimiter is not None or not (looks_so or setting):
+    if setting is False or not (looks_so or setting):
         return []
     scans = [scan for scan in scans if not np.isnan(scan.date_s).all()]
     reals = [_real_dates(scan) for scan in scans]
@@ -55,7 +55,7 @@ def unswap(table: Table, scans: Sequence[DateScan], setting: bool | None) -> lis
     now_s, then_s = _wandering_s([scan.date_s for scan in scans]), _wandering_s(swapped_s)
     dates = len(np.unique(scans[0].date_s[reals[0]]))
     sure = (dates >= 3 and 2 * then_s < now_s) or (dates >= _SURE_DATES and then_s < 1.5 * now_s)
-    if setting or sure:
+    if setting or (sure and table.body.delimiter is None):
         for scan, date_s in zip(scans, swapped_s, strict=True):
             scan.date_s = date_s
         return [] if setting else [table.finding("doubtful_cells.swapped_back", moved)]

@@ -11,7 +11,7 @@ from outagebook.errors import InputError
 from outagebook.findings import Finding
 from outagebook.reading.cells import zones
 from outagebook.reading.cells.dates import DateScan
-from outagebook.reading.cells.text import distinct, fits, is_filled, unaccented
+from outagebook.reading.cells.text import distinct, fits, fold, is_filled, unaccented
 from outagebook.reading.headers import TIME_FIELDS, words_of
 from outagebook.reading.layout import Table
 
@@ -81,6 +81,13 @@ def _add_half(scan: DateScan, cells: pa.Array) -> bool:
     return True
 
 
+def _header_zone(table: Table, name: str) -> str:
+    positions = table.matched.positions.get(name, ())
+    units = [f"({table.unit_cells[at]})" for at in positions if table.unit_cells]
+    texts = [table.names[at] for at in reversed(positions)] + units
+    return next(filter(None, (zones.split_header_zone(text)[1] for text in texts)), "")
+
+
 def _named_zones(
     table: Table, name: str, scan: DateScan, column: int | None, timezone: str
 ) -> list[tuple[str, np.ndarray]]:
@@ -88,15 +95,19 @@ def _named_zones(
     bare = np.isnan(scan.offset_s) & ~np.isnan(scan.clock_s)
     for _, rows in scan.zones:
         bare[rows] = False
-    for at in reversed(table.matched.positions.get(name, table.matched.positions["start"])):
-        unit = table.unit_cells[at] if table.unit_cells else ""
-        if (
-            zone := zones.split_header_zone(f"{table.names[at]} ({unit})")[1]
-            or (zones.split_header_zone(table.names[at])[1])
-        ):
-            # A header's CET stands for the summer as well, where the source keeps that time.
-            every = np.isnan(scan.offset_s) if zone in {"utc", "gmt"} else bare
-            return [] if zones.is_own_name(zone, timezone) else [(zone, np.flatnonzero(every))]
+    zone = _header_zone(table, name)
+    # A zone over one of the two holds for both, unless the other is in local time.
+    if (
+        not zone
+        and column is None
+        and not (table.has(name) and "local" in fold(table.header(name)))
+    ):
+        other = _header_zone(table, "start") or _header_zone(table, "end")
+        zone = other if timezone == "UTC" or other not in {"utc", "gmt"} else ""
+    if zone:
+        # A header's CET stands for the summer as well, where the source keeps that time.
+        every = np.isnan(scan.offset_s) if zone in {"utc", "gmt"} else bare
+        return [] if zones.is_own_name(zone, timezone) else [(zone, np.flatnonzero(every))]
     if column is None:
         return []
     cells = table.body.columns[column]

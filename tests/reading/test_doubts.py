@@ -66,6 +66,11 @@ def test_round_or_old_dates_that_are_real_stay(tmp_path, start, end, hours):
     assert not doubts(tmp_path, content)
 
 
+def test_a_new_years_day_in_every_year_is_no_placeholder(tmp_path):
+    yearly = [[year, f"{year}-01-01 00:00", ""] for year in range(2000, 2022)]
+    assert not doubts(tmp_path, delimited([HEADER, *SOUND, *yearly]))
+
+
 def test_codes_in_place_of_numbers(tmp_path):
     text = "start,duration_min,customers\n2022-01-15,30,10\n2022-01-16,-999,999999\n"
     events = read_back(tmp_path, text + "2022-01-17,99999,5\n").events

@@ -115,6 +115,8 @@ def test_an_abbreviation_with_several_meanings_needs_the_time_zone(tmp_path):
         "Start,Line\n17.03.2023 11:00-12:30,L1\n",
         "Start,Line\n17.03.2023 11:00 - 17.03.2023 12:30,L1\n",
         "Start,Line\n2023-03-17T11:00Z/2023-03-17T12:30Z,L1\n",
+        "Start,End\n2023-03-17T14:00+03:00,15:30\n",
+        "Start,Day,Duration (h)\n2023-03-17 11:00,17,1.5\n",
         "Start,Hours,Minutes\n2023-03-17 11:00,1,30\n",
         "Start,Duration (days),Duration (h),Duration (min)\n2023-03-17 11:00,0,1,30\n",
         "Start,Duration (min),Duration (h)\n2023-03-17 11:00,90,1.5\n",
@@ -124,10 +126,8 @@ def test_an_abbreviation_with_several_meanings_needs_the_time_zone(tmp_path):
     ],
 )
 def test_a_time_in_several_columns_or_two_in_one(tmp_path, text):
-    # A header's zone holds for its own column, so the end under none takes the source's.
-    zone = {"timezone": "Europe/Moscow"} if "МСК" in text else {}
-    assert lengths(tmp_path, text, **zone) == [("2023-03-17 11:00", 90)]
-    assert not doubts(tmp_path, text, **zone)
+    assert lengths(tmp_path, text) == [("2023-03-17 11:00", 90)]
+    assert not doubts(tmp_path, text)
 
 
 def test_a_district_or_a_shift_is_no_part_of_a_time(tmp_path):

@@ -5,9 +5,8 @@ so each is matched once and the digits are then cut out of all its cells togethe
 """
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from outagebook.reading.cells import date_words as words
 from outagebook.reading.cells.date_words import month_number as month_number
@@ -84,8 +83,14 @@ class Form:
         return range(first, first + len(text))
 
 
+@cache
+def _compiled(pattern: str) -> re.Pattern[str]:
+    """Compiled when first needed: most files use one or two of the forms."""
+    return re.compile(pattern, re.IGNORECASE)
+
+
 def _fields(pattern: str, text: str, at: int = 0) -> dict[str, tuple[int, str]] | None:
-    match = re.fullmatch(pattern, text, re.IGNORECASE)
+    match = _compiled(pattern).fullmatch(text)
     if match is None:
         return None
     found = {name: (at + match.start(name), v) for name, v in match.groupdict().items() if v}
@@ -107,10 +112,11 @@ def _clock(shape: str, at: int, text: str, patterns: tuple[str, ...]) -> Form | 
     return None
 
 
-def _layouts(dates: tuple[str, ...]) -> Iterator[str]:
-    yield from (f"{_BEFORE}{date}{_AFTER}(?:{_JOIN}(?P<clock>.+)|#)?" for date in dates)
+@cache
+def _layouts(dates: tuple[str, ...]) -> list[str]:
+    date_first = [f"{_BEFORE}{date}{_AFTER}(?:{_JOIN}(?P<clock>.+)|#)?" for date in dates]
     clock = rf"(?P<clock>99?[:.h]99[^,]*?),? +(?:(?:on|-) )?{_BEFORE}"
-    yield from (f"{clock}{date}{_AFTER}" for date in dates)
+    return date_first + [f"{clock}{date}{_AFTER}" for date in dates]
 
 
 def _dated(shape: str, layouts: list[str]) -> Form | None:
@@ -135,7 +141,7 @@ def match_shape(shape: str, is_date: bool = False) -> Form | None:
         return Form(shape, found)
     form = _dated(shape, [*_layouts(_DATES), _JAVA, _RUN_TOGETHER])
     form = form or _clock(shape, 0, shape, _CLOCKS[:5])
-    if form is None and (form := _dated(shape, [*_layouts(_YEARLESS)])):
+    if form is None and (form := _dated(shape, _layouts(_YEARLESS))):
         # 9.00 - 17.00 is a range, and 1.5 or 2-3 is no date.
         is_clock = form["mark"] in {".", "-"} and not re.match(
             r"99?\.99\.? (?!- )|99\.99\.$", shape

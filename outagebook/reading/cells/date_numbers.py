@@ -66,7 +66,10 @@ def packed_clock_s(shapes: Mapping[str, np.ndarray], column: pa.Array) -> np.nda
     seconds = hour * 3600 + minute * 60 + second
     real = (minute < 60) & (second < 60) & (seconds <= DAY_S)
     # Five digits alone may be serial days, and 0 and 1 a spreadsheet's midnights.
-    if (digits == 5 and not real.all()) or (digits == 1 and hour.max() <= 1):
+    are_days = digits == 5 and (
+        not real.all() or (second.any() and hour.min() >= 3 and hour.max() <= 4)
+    )
+    if are_days or (digits == 1 and hour.max() <= 1):
         return None
     clock_s = np.full(len(column), np.nan)
     clock_s[rows] = np.where(real, seconds, np.nan)

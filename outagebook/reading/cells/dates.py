@@ -70,6 +70,8 @@ def by_shape(column: pa.Array) -> Iterator[tuple[str, np.ndarray]]:
     data, offsets = raw_bytes(column)
     nines = pa.py_buffer(data.tobytes().translate(_DIGITS_TO_NINES))
     shapes, codes = distinct(pa.StringArray.from_buffers(len(column), pa.py_buffer(offsets), nines))
+    if len(shapes) == 1:
+        return iter([(shapes[0], np.arange(len(column)))])
     order = np.argsort(codes, kind="stable")
     return zip(shapes, np.split(order, np.cumsum(np.bincount(codes))[:-1]), strict=False)
 
@@ -109,6 +111,7 @@ def _read_clock(
     """Gives which of the cells hold a time that exists."""
     hour, minute, second = digits("hour"), digits("minute"), digits("sec")
     real = (minute < 60) & (second < 60)
+    is_most = 2 * len(rows) > len(scan.column)
     if "hour" not in form:
         real &= (digits("said") % 12 == 0) & (minute == 0)
         hour += 12 if "noon" in form else 0
@@ -116,7 +119,7 @@ def _read_clock(
     elif "half" in form:
         real &= hour <= 12
         hour = hour % 12 + (12 if form["half"].lower() == "p" else 0)
-    elif form.shape == "99:99:99" and hour.min() >= 24 and 24 < hour.max() < 48:
+    elif form.shape == "99:99:99" and is_most and hour.min() >= 24 and 24 < hour.max() < 48:
         hour -= 24  # a workbook's times on its first day, 1 January 1900
     clock_s = hour * 3600 + minute * 60 + second + (digits("tenth") >= 5)
     real &= clock_s <= DAY_S

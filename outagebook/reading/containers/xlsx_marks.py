@@ -26,9 +26,9 @@ def _is_struck(font: Element) -> bool:
 
 
 def _unstruck(text: Element, cell_is_struck: bool) -> str | None:
-    """Rich text less its struck-out runs; None if it has no runs."""
+    """Rich text less its struck-out runs; None if it has no runs, or no strike."""
     runs = children(text, "r")
-    if not runs:
+    if not runs or not (cell_is_struck or _is_struck(text)):
         return None
     kept = []
     for run in runs:
@@ -54,7 +54,8 @@ class _Book:
         }
         self.parts = {name: path for name, path in self.parts.items() if path in names}
         self.recalculates = bool(re.search(rb"fullCalcOnLoad=.(1|true)", book))
-        self.was_calculated = "xl/calcChain.xml" in names and not self.recalculates
+        by_a_spreadsheet = "xl/calcChain.xml" in names or b"LibreOffice" in part("docProps/app.xml")
+        self.was_calculated = by_a_spreadsheet and not self.recalculates
         self.struck_styles = self._struck_styles(part("xl/styles.xml"))
         strings = part("xl/sharedStrings.xml")
         self.has_struck_strings = b"strike" in strings

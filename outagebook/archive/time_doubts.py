@@ -1,18 +1,17 @@
 """Whole columns of times that went wrong: starts that cannot be read, and parts left unread."""
 
 import numpy as np
-import pyarrow as pa
 
 from outagebook.errors import InputError
 from outagebook.findings import Finding
 from outagebook.reading.cells.dates import DateScan, scan_dates
-from outagebook.reading.cells.text import fits, is_filled
+from outagebook.reading.cells.text import is_filled, mostly_fits
 from outagebook.reading.layout import Table
 from outagebook.reading.start_and_end import StartAndEnd
+from outagebook.reading.time_columns import is_half_column
 from outagebook.wording import some
 
 _FEWEST_ROWS = 3
-_LOOKED_AT = 500
 
 
 class UnreadableStarts(InputError):
@@ -56,11 +55,6 @@ def refuse_unread_starts(table: Table, times: StartAndEnd) -> None:
     raise UnreadableStarts(f"{table.body.shown}, column '{header}' ({some(shown)}): {cause}")
 
 
-def _mostly(cells: pa.Array, pattern: str) -> bool:
-    sample = cells[:_LOOKED_AT]
-    return 2 * fits(sample, pattern).sum() > is_filled(sample).sum()
-
-
 def unused_times(table: Table, times: StartAndEnd, beside: set[int]) -> list[Finding]:
     """Unread columns that look like what the starts or ends lack."""
     positions = table.matched.positions
@@ -75,7 +69,7 @@ def unused_times(table: Table, times: StartAndEnd, beside: set[int]) -> list[Fin
     for at in sorted(set(range(len(table.names))) - used):
         cells, header = table.body.columns[at], table.names[at] or f"number {at + 1}"
         for part, (lacking, pattern) in wanting.items():
-            if 2 * lacking.sum() > has_start.sum() and _mostly(cells, pattern):
+            if 2 * lacking.sum() > has_start.sum() and mostly_fits(cells, pattern):
                 rows = lacking & has_start & is_filled(cells)
                 differs = cells.to_numpy(zero_copy_only=False) != first_dates(zero_copy_only=False)
                 # An end's date is the start's in many rows; that of a report or an export is not.
@@ -84,7 +78,7 @@ def unused_times(table: Table, times: StartAndEnd, beside: set[int]) -> list[Fin
                 if (rows := rows & differs).any():
                     code = "doubtful_cells.unused_time"
                     findings.append(table.finding(code, rows, header=header, part=part))
-        is_half = _mostly(cells, r"(?i)[ap]\.? ?m\.?") and _is_all_morning(table)
+        is_half = is_half_column(cells) and _is_all_morning(table)
         if is_half and (rows := has_start & is_filled(cells)).any():
             findings.append(table.finding("doubtful_cells.unused_half", rows, header=header))
     return findings

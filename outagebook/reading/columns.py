@@ -58,10 +58,14 @@ def by_column(make: Callable[[str], Any], names: Iterable[str]) -> pd.DataFrame:
 
 def text_table(frame: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
     """`columns` of a frame as plain text, but for `row`."""
-    frame = frame.reindex(columns=columns)
-    text = {name: frame[name].astype("str").fillna("") for name in columns if name != "row"}
-    numbers = {"row": frame["row"].astype("int64")} if "row" in columns else {}
-    return frame.assign(**text, **numbers).reset_index(drop=True)
+    blank = pd.array(pa.repeat("", len(frame)), dtype="str")
+
+    def cells(name: str) -> np.ndarray | pd.api.extensions.ExtensionArray:
+        if name == "row":
+            return frame[name].astype("int64").to_numpy() if len(frame) else np.zeros(0, np.int64)
+        return frame[name].astype("str").fillna("").array if name in frame and len(frame) else blank
+
+    return pd.DataFrame({name: cells(name) for name in columns})
 
 
 def iso_text(times: pd.Series) -> pd.Series:

@@ -95,6 +95,7 @@ def is_unit(word: str) -> bool:
     return bool(re.fullmatch("|".join([*_FIELD_UNITS.values(), words.FORMAT_WORDS]), word))
 
 
+@lru_cache(maxsize=4096)
 def _cores(header: str, of_field: str) -> list[str]:
     """What is left of a header to match, also where its words are run together."""
     header = split_header_zone(header)[0] or header if of_field in TIME_FIELDS else header

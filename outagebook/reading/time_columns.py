@@ -11,7 +11,7 @@ from outagebook.errors import InputError
 from outagebook.findings import Finding
 from outagebook.reading.cells import zones
 from outagebook.reading.cells.dates import DateScan
-from outagebook.reading.cells.text import distinct, fits, fold, is_filled, unaccented
+from outagebook.reading.cells.text import distinct, fits, fold, is_filled, mostly_fits, unaccented
 from outagebook.reading.headers import TIME_FIELDS, words_of
 from outagebook.reading.layout import Table
 
@@ -34,9 +34,8 @@ def _values(cells: pa.Array, header: str) -> list[str]:
     return [text for text in distinct(cells[:_LOOKED_AT])[0] if text and text != header]
 
 
-def _is_half_column(cells: pa.Array, header: str) -> bool:
-    values = _values(cells, header)
-    return 2 * sum(bool(re.fullmatch(_HALF, text)) for text in values) > len(values)
+def is_half_column(cells: pa.Array) -> bool:
+    return mostly_fits(cells, _HALF)
 
 
 def _zone_text(text: str) -> str:
@@ -121,7 +120,7 @@ def complete_times(table: Table, scans: dict[str, list[DateScan]], timezone: str
     body, beside = table.body, Beside()
     taken = {at for name in TIME_FIELDS for at in table.matched.positions.get(name, ())}
     free = [(at, body.columns[at], name) for at, name in enumerate(table.names) if at not in taken]
-    halves = _owners(table, [at for at, *column in free if _is_half_column(*column)], False)
+    halves = _owners(table, [at for at, cells, _ in free if is_half_column(cells)], False)
     zoned = _owners(table, [at for at, *column in free if _is_zone_column(*column)], True)
     for name, at in halves.items():
         if _add_half(scans[name][-1], body.columns[at]):

@@ -11,7 +11,7 @@ SOUND = [[n, f"2022-0{n}-15 08:00", f"2022-0{n}-15 09:00"] for n in range(1, 7)]
 
 
 def last_record(folder, content):
-    return next(read_back(folder, content).events.sort_values("row")[-1:].itertuples())
+    return next(forms.as_init_names_them(folder, content)[-1:].itertuples())
 
 
 @pytest.mark.parametrize("write", [delimited, forms.xlsx])

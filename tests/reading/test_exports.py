@@ -156,7 +156,7 @@ def test_dates_that_excel_half_swapped_are_swapped_back_or_asked_about(tmp_path)
     assert starts == [f"2022-{month:02}-{day:02} 00:00" for day, month in days]
     unsure = half_swapped([(6, 3), (20, 1), (5, 4)])
     setting = doubts(tmp_path, unsure)["swapped"].setting
-    assert said(read_back(tmp_path, unsure, **setting).events, "start")[0] == "2022-03-06 00:00"
+    assert said(read_back(tmp_path, unsure, **setting).events, "start")[1] == "2022-03-06 00:00"
 
 
 def test_real_dates_in_order_among_text_are_left_alone(tmp_path):

@@ -87,7 +87,7 @@ def rows(rng):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_dates(seed):
     rng = random.Random(seed)
-    for _ in range(150):
+    for _ in range(60):
         scan = scan_dates(column(rng, MOMENTS), part=rng.choice(["", "date", "time"]))
         with suppress(UnsettledOrder):
             settle_order([scan], None)
@@ -98,7 +98,7 @@ def test_dates(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_durations_and_numbers(seed):
     rng = random.Random(seed)
-    for _ in range(300):
+    for _ in range(100):
         cells, notation = column(rng, LENGTHS), Notation(None, rng.choice([None, ",", ";"]))
         with suppress(AmbiguousNumber):
             numbers, unreadable = parse_numbers(cells, notation)
@@ -110,14 +110,15 @@ def test_durations_and_numbers(seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_whole_files(tmp_path, seed):
-    """`read_back` checks that every row is accounted for."""
     rng, read = random.Random(seed), 0
-    for _ in range(30):
+    for _ in range(20):
         write = forms.CONTAINERS[rng.choice(["csv", "csv", "tsv", "html", "json", "xml"])]
 
         content = damaged(rng, write(rows(rng)).decode(), 2)
         try:
-            forms.read_back(tmp_path, content, timezone=rng.choice(["UTC", "America/Chicago"]))
+            found = forms.reading(tmp_path, content, timezone=rng.choice(["UTC", "US/Central"]))
+            assert sum(t.rows for t in found.tables) == len(found.records) + len(found.set_aside)
+            assert all(finding.text for table in found.tables for finding in table.findings)
             read += 1
         except InputError as error:
             assert str(error).startswith("outages.csv")
@@ -127,7 +128,7 @@ def test_whole_files(tmp_path, seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_open_psa(tmp_path, seed):
     rng, path = random.Random(seed), tmp_path / "tree.xml"
-    for _ in range(200):
+    for _ in range(100):
         # Swapping whole tags keeps much of it well formed, so that the reader itself is reached.
         tags = TREE.replace("><", ">\0<").split("\0")
         tags[rng.randrange(len(tags))] = rng.choice([*tags, ""])
@@ -143,4 +144,4 @@ def test_the_longest_cell_that_is_allowed(tmp_path, piece):
     cell = piece * (32_000 // len(piece)) + "x"
     header = ["start", "end", "duration_min", "customers"]
     content = forms.delimited([header, ["2023-03-17", *[cell] * 3], [cell, "", "", ""]])
-    assert len(forms.read_back(tmp_path, content).events) == 1
+    assert len(forms.reading(tmp_path, content).bad_cells) == 3

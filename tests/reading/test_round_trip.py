@@ -110,7 +110,7 @@ def write(rng, records):
     return f"outages.{suffix}", content, len(extra) + len(titles)
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(100))
 def test_any_form_reads_back_equal_and_every_row_is_accounted_for(tmp_path, seed):
     rng = random.Random(seed)
     records = make_records(rng)

@@ -11,8 +11,7 @@ from outagebook.errors import InputError
 
 
 def lengths(folder, content, **options):
-    events = as_init_names_them(folder, content, **options).events.sort_values("row")
-    return said(events, "start", "minutes")
+    return said(as_init_names_them(folder, content, **options), "start", "minutes")
 
 
 # 1,679,050,800 s after 1970 is 17 March 2023, 11:00 UTC: 19,433 days and 11 hours.

@@ -144,12 +144,13 @@ def doubts(folder, content, name="outages.csv", **options):
 
 
 def as_init_names_them(folder, content, name="outages.csv", **options):
-    """The preview, once it is checked that naming the columns as `init` does changes nothing."""
-    columns = reading(folder, content, name, **options).tables[0].columns
-    found = read_back(folder, content, name, **options)
-    named = read_back(folder, content, name, **options | {"columns": columns})
-    pd.testing.assert_frame_equal(found.events, named.events)
-    return found
+    """The records with their lengths, which naming the columns as `init` does must not change."""
+    found = reading(folder, content, name, **options)
+    named = reading(folder, content, name, **options | {"columns": found.tables[0].columns})
+    records = found.records
+    pd.testing.assert_frame_equal(records, named.records, check_like=True)
+    elapsed_h = (records["end"] - records["start"]) / pd.Timedelta(hours=1)
+    return records.assign(duration_h=records["duration_h"].fillna(elapsed_h))
 
 
 def said(events, *columns):

@@ -90,6 +90,12 @@ def is_filled(column: pa.Array) -> np.ndarray:
     return np.diff(raw_bytes(column)[1]) > 0
 
 
+def mostly_fits(column: pa.Array, pattern: str) -> bool:
+    """Whether most of the filled cells near the top are like `pattern`."""
+    sample = column[:500]
+    return bool(2 * fits(sample, pattern).sum() > is_filled(sample).sum())
+
+
 def error_cells(column: pa.Array) -> np.ndarray:
     """Which cells hold an error value, such as #REF!."""
     marked = (raw_bytes(column)[0] == ord("#")).any()

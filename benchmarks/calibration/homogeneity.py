@@ -6,8 +6,12 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from outagebook.analysis.cluster_tests import Clusters
 from outagebook.analysis.coverage import Coverage
+from outagebook.analysis.labels import window_labels
 from outagebook.analysis.tables.homogeneity import homogeneity_tables
+from outagebook.analysis.tables.pairs import by_clusters, compare
+from outagebook.analysis.ttests import Moments, holm
 
 from .real import real_archives
 from .results import Result, by_row
@@ -49,25 +53,34 @@ def homogeneity(rng: np.random.Generator, runs: int) -> Iterator[Result]:
     yield Result("Split by annual rates", split["homogeneity_rates"], (0, 0.08))
 
 
+def _splits(
+    logs: np.ndarray, levels: np.ndarray, week: np.ndarray, asset: np.ndarray
+) -> tuple[bool, bool]:
+    """By the verdict and by the pooled t, in the steps of `homogeneity_tables`."""
+    usable = np.bincount(levels)[levels] >= 2
+    logs, level = logs[usable], np.unique(levels[usable], return_inverse=True)[1]
+    moments = {str(own): Moments.of(logs[level == own]) for own in range(level.max() + 1)}
+    weeks, assets = (Clusters.of(logs, level, codes[usable]) for codes in (week, asset))
+    pairs = by_clusters(compare(moments, "durations"), weeks, assets).pairs
+    return bool((holm(pairs["cluster_p"]) < 0.05).any()), bool((holm(pairs["p"]) < 0.05).any())
+
+
 def meaningless(rng: np.random.Generator, runs: int) -> Iterator[Result]:
     """Real archives that a meaningless factor of four levels splits."""
     ours: dict[str, dict[str, float]] = {}
     papers: dict[str, dict[str, float]] = {}
     for name, archive in real_archives().items():
         events = archive.events
+        logs = np.log(events["duration_h"].to_numpy())
         day = (events["start_local"] - pd.Timestamp(archive.coverage.first)).dt.days.to_numpy()
+        week = window_labels(events, archive.coverage.weeks()).codes
         asset = events["asset"].cat.codes.to_numpy() + 1
         # Two days out of step with the test's own weeks is the hardest case on BPA.
         for unit, codes in {"day": day, "week": (day + 2) // 7, "asset": asset}.items():
-            found = []
-            for _ in range(runs // 4):
-                levels = rng.integers(0, 4, codes.max() + 1)[codes]
-                drawn = events.assign(factor=pd.Categorical.from_codes(levels, list("ABCD")))
-                tables = homogeneity_tables(drawn, None, archive.coverage, factors=["factor"])
-                pairs = tables["homogeneity"]
-                found.append([not pairs["homogeneous"].all(), (pairs["p_adjusted"] < 0.05).any()])
-            by_clusters, pooled = np.mean(found, axis=0)
-            ours.setdefault(name, {})[f"Drawn by {unit}: the verdict"] = by_clusters
+            draws = (rng.integers(0, 4, codes.max() + 1)[codes] for _ in range(runs // 4))
+            found = [_splits(logs, levels, week, asset) for levels in draws]
+            verdict, pooled = np.mean(found, axis=0)
+            ours.setdefault(name, {})[f"Drawn by {unit}: the verdict"] = verdict
             papers.setdefault(name, {})[f"Drawn by {unit}: the pooled t"] = pooled
     yield from by_row(ours, (0, 0.08))
     yield from by_row(papers)

@@ -10,7 +10,7 @@ from scipy import special
 
 from outagebook.analysis.coverage import Coverage, Windows
 from outagebook.analysis.exposure import Fleet
-from outagebook.analysis.labels import Labels, combinations_seen, tally, window_labels
+from outagebook.analysis.labels import Labels, joint_codes, tally, window_labels
 from outagebook.analysis.rates import Rate, poisson_rate, poisson_trend, ratio
 
 # From this many complete years on, their scatter about the trend counts too.
@@ -124,12 +124,11 @@ def repeat_clustering(assets: Labels, week_labels: Labels) -> float:
     -----
     1 + (pairs of an asset's failures that share a week - those expected by chance) / failures.
     """
-    seen = combinations_seen(assets, week_labels)
-    asset, week = np.divmod(seen.index.to_numpy(), len(week_labels))
-    named = (asset > 0) & (week > 0)
-    counts = seen.to_numpy(float)[named]
-    if not counts.sum():
+    named = (assets.codes > 0) & (week_labels.codes > 0)
+    if not named.any():
         return 1.0
-    totals = np.bincount(asset[named], counts)
+    cells = np.sort(joint_codes([assets, week_labels], slice(None))[named])
+    counts = np.diff(np.flatnonzero(np.r_[True, cells[1:] != cells[:-1], True]))
+    totals = np.bincount(assets.codes[named]).astype(float)
     by_chance = (totals * (totals - 1)).sum() / (len(week_labels) - 1)
-    return float(1 + max((counts * (counts - 1)).sum() - by_chance, 0) / counts.sum())
+    return float(1 + max(counts @ counts - len(cells) - by_chance, 0) / len(cells))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -21,14 +22,12 @@ class Fleet:
     """The register's spans of service, or a selection of them, with their unit of exposure.
 
     Without a register the whole system is one nameless asset that is always in service.
-    `built_s` is when a span's asset was first commissioned; NaN if that is not known.
     """
 
     labels: Mapping[str, Labels]
     length_km: np.ndarray
     start_s: np.ndarray
     end_s: np.ndarray
-    built_s: np.ndarray
     rows: np.ndarray
     unit: str
 
@@ -38,8 +37,7 @@ class Fleet:
         if register is None or register.empty:
             forever = np.array([np.inf])
             nameless = {"asset": Labels(np.zeros(1, np.uint8), ("",))}
-            unknown = np.array([np.nan])
-            return cls(nameless, unknown, -forever, forever, unknown, np.arange(1), PER_YEAR)
+            return cls(nameless, np.array([np.nan]), -forever, forever, np.arange(1), PER_YEAR)
         facts = register.reindex(columns=["length_km", "commissioned", "retired"])
         length_km = facts["length_km"].to_numpy(float, na_value=np.nan)
         start_s = _seconds(facts["commissioned"], unbounded=-np.inf)
@@ -47,9 +45,7 @@ class Fleet:
         labels = {name: column_labels(register, name) for name in register if name not in facts}
         # A fixed order of summing keeps the last digits independent of the register's order.
         rows = np.lexsort((length_km, end_s, start_s))
-        built_s = pd.Series(start_s).groupby(labels["asset"].codes).transform("min").to_numpy()
-        built_s = np.where(np.isfinite(built_s), built_s, np.nan)
-        return cls(labels, length_km, start_s, end_s, built_s, rows, _unit(length_km))
+        return cls(labels, length_km, start_s, end_s, rows, _unit(length_km))
 
     def select(self, where: Mapping[str, str], keep_unit: bool = False) -> "Fleet":
         """The spans with these values. A column that the register lacks selects everything."""
@@ -81,12 +77,20 @@ class Fleet:
             total += (sizes[part, None] * years).sum(axis=0)
         return total / self.unit_size()
 
+    @cached_property
+    def _built_s(self) -> np.ndarray:
+        """When each selected span's asset was first commissioned; NaN if that is not known."""
+        assets = self.labels["asset"]
+        first_s = np.full(len(assets), np.inf)
+        np.minimum.at(first_s, assets.codes, self.start_s)
+        return np.where(np.isfinite(first_s), first_s, np.nan)[assets.codes[self.rows]]
+
     def service(self, windows: Windows, position: int) -> tuple[np.ndarray, np.ndarray]:
         """Each selected span's years in service in one window, and its asset's age halfway."""
         start_s = np.maximum(self.start_s[self.rows], windows.start_s[position])
         end_s = np.minimum(self.end_s[self.rows], windows.end_s[position])
         years = np.maximum(end_s - start_s, 0) / windows.year_s[position]
-        return years, ((start_s + end_s) / 2 - self.built_s[self.rows]) / _MEAN_YEAR_S
+        return years, ((start_s + end_s) / 2 - self._built_s) / _MEAN_YEAR_S
 
     def by_asset(self, windows: Windows, year: int | None = None) -> pd.Series:
         """Each asset's exposure over all the windows, or those of one year, in `unit`."""

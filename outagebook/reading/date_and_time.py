@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from outagebook.reading.cells.dates import DAY_S, DateScan, calendar_parts, midnight_s
-from outagebook.reading.placeholders import YEAR_S, is_zero_day
+from outagebook.reading.placeholders import YEAR_S, is_round_day, is_zero_day
 
 
 @dataclass
@@ -38,9 +38,11 @@ def _own_dates_s(date: DateScan, time: DateScan) -> np.ndarray:
     if np.isnan(own_s).all():
         return own_s
     both = ~np.isnan(own_s) & ~np.isnan(date.date_s)
-    # The day on which the times were typed, or exported.
-    one_day = both.any() and np.ptp(own_s[both]) == 0 and np.ptp(date.date_s[both]) > 2 * DAY_S
-    dummy = is_zero_day(own_s) | (abs(own_s - date.date_s) > YEAR_S) | one_day
+    dummy = is_zero_day(own_s)
+    if both.any() and np.ptp(own_s[both]) == 0:
+        # One day throughout: that of typing the times, or a program's own, like 2000-01-01.
+        dummy |= both.sum() > 2 and np.ptp(date.date_s[both]) > 31 * DAY_S
+        dummy |= is_round_day(own_s) & (abs(own_s - date.date_s) > YEAR_S)
     return np.where(dummy, np.nan, own_s)
 
 

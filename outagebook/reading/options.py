@@ -72,11 +72,6 @@ class FileOptions(StrictModel):
         description="For dates and times that are not recognised: a format in the codes of "
         "Python's strptime, like `'%d/%m/%Y %H:%M'`, or a list of them. It is tried first.",
     )
-    swapped_dates: bool | None = Field(
-        None,
-        description="Whether a spreadsheet swapped the days and months of a workbook's real "
-        "dates. By default told from the dates that it left as text.",
-    )
     decimal: Literal[".", ","] | None = Field(
         None, description="The decimal mark. By default inferred from the column."
     )
@@ -84,15 +79,20 @@ class FileOptions(StrictModel):
         None, description="Encoding of text files. By default told from their letters."
     )
     skip_sheets: Texts = Field((), description="Sheets to leave unread.")
-    hidden_sheets: Literal["read", "skip"] | None = Field(
-        None, description="By default hidden sheets are skipped, unless no other has the table."
-    )
 
 
 class TimedOptions(FileOptions):
     """How to read a table that has times."""
 
     timezone: TimeZone = Field("UTC", description="Time zone of the times in the files.")
+    hidden_sheets: Literal["read", "skip"] | None = Field(
+        None, description="By default hidden sheets are skipped, unless no other has the table."
+    )
+    swapped_dates: bool | None = Field(
+        None,
+        description="Whether a spreadsheet swapped the days and months of a workbook's real "
+        "dates. By default told from the dates that it left as text.",
+    )
     struck_rows: Literal["drop", "keep"] | None = Field(
         None, description="What to do with rows that are struck out. By default they are kept."
     )

@@ -18,7 +18,7 @@ def is_zero_day(date_s: np.ndarray) -> np.ndarray:
     return (date_s < _FIRST_REAL_S) | ((date_s >= -DAY_S) & (date_s <= 0))
 
 
-def _is_round(date_s: np.ndarray) -> np.ndarray:
+def is_round_day(date_s: np.ndarray) -> np.ndarray:
     year, month, day = calendar_parts(date_s)
     found = ((month == 1) & (day == 1)) | ((month == 12) & (day >= 30))
     for last in _LAST_DAYS:
@@ -52,7 +52,7 @@ def false_starts(date_s: np.ndarray, clock_s: np.ndarray, end_date_s: np.ndarray
         return found
     at_midnight = ~(clock_s > 0) | (clock_s >= DAY_S - 60)
     suspect = is_zero_day(date_s) | (date_s > _LAST_REAL_S)
-    suspect[at_midnight] |= _is_round(date_s[at_midnight])
+    suspect[at_midnight] |= is_round_day(date_s[at_midnight])
     # An old outage that ended soon after is history.
     suspect &= ~((end_date_s > date_s) & (end_date_s < date_s + YEAR_S) & (date_s > _FIRST_REAL_S))
     if not suspect.any():
@@ -74,10 +74,10 @@ def false_ends(date_s: np.ndarray, start_date_s: np.ndarray) -> tuple[np.ndarray
     starts_s = start_date_s[(start_date_s < _LAST_REAL_S) & ~is_zero_day(start_date_s)]
     ends_s = date_s[rows]
     _, which, counts = np.unique(ends_s, return_inverse=True, return_counts=True)
-    plain = _is_round(ends_s) | (counts[which] > 2)
+    plain = is_round_day(ends_s) | (counts[which] > 2)
     far = _gap_s(ends_s, starts_s) > np.where(plain, _ROUND_GAP_S, _ANY_GAP_S)
     later = ends_s > start_date_s[rows]
-    far |= ~later & (_is_round(ends_s) | is_zero_day(ends_s))
+    far |= ~later & (is_round_day(ends_s) | is_zero_day(ends_s))
     # With two digits for the year, 31 December 9999 reads as 1999.
     later |= ends_s == np.datetime64("1999-12-31", "s").astype(float)
     not_yet[rows], not_known[rows] = far & later, far & ~later

@@ -91,8 +91,6 @@ def read_listings(
     sheets = open_file(path, shown, options.encoding).sheets
     sheets = [sheet for sheet in sheets if fold(sheet.name) not in map(fold, options.skip_sheets)]
     tables = [table for sheet in sheets if (table := find_table(sheet, match, accept))]
-    if options.hidden_sheets == "skip":
-        tables = [table for table in tables if not table.body.hidden]
     if not tables:
         row, names = likely_header(max(sheets, key=lambda g: g.height)) if sheets else (1, [])
         absent = [name for name in required if name not in match(names).positions]

@@ -16,7 +16,10 @@ from outagebook.reading.headers import TIME_FIELDS, words_of
 from outagebook.reading.layout import Table
 
 _HALF = r"(?i)[ap]\.? ?m\.?"
-_ZONE_HEADER = re.compile(r"time ?zone|\btz|offset|utc|gmt|пояс|horari[oa]|fuso|zeitzone|fuseau")
+_ZONE_HEADER = re.compile(
+    r"(\w+ )?(time ?zone|tz|(utc|gmt|time) offset|offset (from )?utc|часовой пояс|zona horaria"
+    r"|[fh]uso( horario)?|zeitzone|fuseau( horaire)?)( \w+){0,2}|utc|gmt"
+)
 _NOON_S = 43_200
 _LOOKED_AT = 500
 
@@ -50,7 +53,7 @@ def _zone_text(text: str) -> str:
 def _is_zone_column(cells: pa.Array, header: str) -> bool:
     said = " ".join(words_of(unaccented(header)))
     values = _values(cells, header)
-    if _ZONE_HEADER.search(said):
+    if _ZONE_HEADER.fullmatch(said):
         named = sum(zones.is_zone(_zone_text(text)) for text in values)
         return 2 * named > len(values) or (said in {"time zone", "timezone", "tz"} and bool(values))
     # Under a header such as Zone, WEST and ET name districts.
@@ -91,7 +94,9 @@ def _named_zones(
     table: Table, name: str, scan: DateScan, column: int | None, timezone: str
 ) -> list[tuple[str, np.ndarray]]:
     """The zone of each row that states none itself: by the header, else by its own column."""
-    bare = np.isnan(scan.offset_s) & ~np.isnan(scan.clock_s)
+    timed = ~np.isnan(scan.clock_s)
+    # Among times, a bare date may be a workbook's midnight.
+    bare = np.isnan(scan.offset_s) & (timed | (~np.isnan(scan.date_s) & timed.any()))
     for _, rows in scan.zones:
         bare[rows] = False
     zone = _header_zone(table, name)

@@ -115,7 +115,6 @@ def test_an_abbreviation_with_several_meanings_needs_the_time_zone(tmp_path):
         "Start,Line\n17.03.2023 11:00 - 17.03.2023 12:30,L1\n",
         "Start,Line\n2023-03-17T11:00Z/2023-03-17T12:30Z,L1\n",
         "Start,End\n2023-03-17T14:00+03:00,15:30\n",
-        "Start,Day,Duration (h)\n2023-03-17 11:00,17,1.5\n",
         "Start,Hours,Minutes\n2023-03-17 11:00,1,30\n",
         "Start,Duration (days),Duration (h),Duration (min)\n2023-03-17 11:00,0,1,30\n",
         "Start,Duration (min),Duration (h)\n2023-03-17 11:00,90,1.5\n",
@@ -135,6 +134,26 @@ def test_a_district_or_a_shift_is_no_part_of_a_time(tmp_path):
         "2023-03-17 11:00",
         "2023-03-18 15:00",
     ]
+
+
+def test_the_hour_of_the_day_is_no_part_of_the_duration_beside_it(tmp_path):
+    assert lengths(tmp_path, "Start,Hour,Duration (min)\n2023-03-17 11:00,11,30\n")[0][1] == 30
+
+
+def test_the_date_of_an_export_does_not_replace_a_starts_own(tmp_path):
+    text = "Date,Start,Offset\n2025-06-01,2023-03-17 11:00,3\n2025-06-01,2023-05-17 11:00,5\n"
+    assert [start for start, _ in lengths(tmp_path, text)] == [
+        "2023-03-17 11:00",
+        "2023-05-17 11:00",
+    ]
+
+
+def test_a_workbooks_midnight_is_in_the_headers_zone_too(tmp_path):
+    rows = [["Start (UTC+3)", "End (UTC+3)"]]
+    rows += [
+        [dt.datetime(2023, 3, 17, hour), dt.datetime(2023, 3, 17, hour + 2)] for hour in (0, 5)
+    ]
+    assert [minutes for _, minutes in lengths(tmp_path, forms.xlsx(rows))] == [120, 120]
 
 
 def test_times_on_a_workbooks_first_day_yield_to_the_date(tmp_path):

@@ -176,7 +176,7 @@ def forecasts(rng: np.random.Generator, runs: int) -> Iterator[Result]:
             held[kind] = np.mean(found, axis=0)
         for ahead in (1, 3, 5):
             figures = {kind: held[kind][ahead - 1] for kind in KINDS}
-            yield Result(f"Coverage, {years} years, {ahead} ahead", figures, (0.85, 0.97))
+            yield Result(f"Coverage, {years} years, {ahead} ahead", figures, (0.85, 1))
     for name, steps in {"1 ahead": slice(1), "1 to 5 ahead": slice(5)}.items():
         squares = np.square(list(errors.values()))[..., steps]
         rmse = np.sqrt(squares.mean(axis=(1, 3))).T

@@ -86,11 +86,6 @@ def clock_units(header: str) -> list[int]:
     return sorted({unit for pair in steps for unit in pair}, reverse=True)
 
 
-def clock_unit(header: str) -> float | None:
-    """The first of `clock_units`."""
-    return next(iter(clock_units(header)), None)
-
-
 def is_unit(word: str) -> bool:
     return bool(re.fullmatch("|".join([*_FIELD_UNITS.values(), words.FORMAT_WORDS]), word))
 

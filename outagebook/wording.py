@@ -34,3 +34,9 @@ def consecutive_runs(numbers: Iterable[int]) -> list[list[int]]:
 def year_spans(years: Iterable[int]) -> str:
     runs = consecutive_runs(years)
     return ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)
+
+
+def month_spans(months: Iterable[int]) -> str:
+    """Rising months, each 12 x year + month - 1, like `May 2020 to July 2020, March 2021`."""
+    names = [[f"{MONTHS[m % 12]} {m // 12}" for m in run] for run in consecutive_runs(months)]
+    return some(f"{run[0]} to {run[-1]}" if run[1:] else run[0] for run in names)

@@ -1,5 +1,6 @@
 """Running the stages apart from the working files: from stored raw data, with no cache."""
 
+import datetime as dt
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -20,6 +21,7 @@ def rebuilt(
     inputs: Snapshot,
     settings: Mapping[str, object],
     *,
+    today: dt.date | None = None,
     figures_only: bool = False,
     begin: Callable[[str], None] = lambda name: None,
 ) -> Iterator[Workspace]:
@@ -32,5 +34,5 @@ def rebuilt(
         write_resolved(apart, Settings.model_validate(settings))
         for name in names[names.index("read") : names.index(first_not_run)]:
             begin(name)
-            run_stage(apart, name, Request())
+            run_stage(apart, name, Request(today=today))
         yield apart

@@ -26,6 +26,7 @@ class Request:
     trigger: str = "manual"
     note: str = ""
     spread: Spread = on_threads
+    today: dt.date | None = None  # by default the clock's
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The days that an archive covers, cut into calendar years, months and weeks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -35,32 +35,50 @@ class Windows:
     def __len__(self) -> int:
         return len(self.year)
 
+    def take(self, wanted: np.ndarray) -> "Windows":
+        return Windows(*(values[wanted] for values in vars(self).values()))
+
 
 @dataclass(frozen=True)
 class Coverage:
-    """The reporting period, both ends inclusive, less the years that the archive lacks."""
+    """The reporting period, both ends inclusive, less the years and months that it lacks.
+
+    A month is numbered 12 x year + month - 1.
+    """
 
     first: date
     last: date
     missing_years: tuple[int, ...] = ()
+    missing_months: tuple[int, ...] = ()
 
     @property
     def days(self) -> int:
         """How many days are covered."""
-        years = self.years()
-        return int((years.end_s - years.start_s).sum()) // DAY_S
+        months = self.months()
+        return int((months.end_s - months.start_s).sum()) // DAY_S
 
     def years(self) -> Windows:
         """The covered years, in order."""
-        return self._windows("Y")
+        years = self._windows("Y")
+        if not self.missing_months:
+            return years
+        # An asset is taken to serve evenly through the year, so that a hole only scales it.
+        months = self.months()
+        covered_s = (months.end_s - months.start_s) @ (months.year[:, None] == years.year)
+        years = years.take(covered_s > 0)
+        share = covered_s[covered_s > 0] / (years.end_s - years.start_s)
+        return replace(years, year_s=years.year_s / share, covered=years.covered * share)
 
     def months(self) -> Windows:
         """The covered months, in order."""
-        return self._windows("M")
+        return self._without_missing(self._windows("M"))
+
+    def _without_missing(self, windows: Windows) -> Windows:
+        return windows.take(~np.isin(windows.year * 12 + windows.month - 1, self.missing_months))
 
     def weeks(self) -> Windows:
         """Each covered year cut every seven days; its last week takes in up to three more."""
-        years = self.years()
+        years = self._windows("Y")
         counts = np.maximum(np.rint((years.end_s - years.start_s) / WEEK_S).astype(int), 1)
         year = np.repeat(np.arange(len(years)), counts)
         week = np.arange(len(year)) - (counts.cumsum() - counts)[year]
@@ -68,7 +86,8 @@ class Coverage:
         end_s = np.where(week == counts[year] - 1, years.end_s[year], start_s + WEEK_S)
         month = start_s.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64) % 12 + 1
         whole = np.ones(len(year))
-        return Windows(years.year[year], month, start_s, end_s, years.year_s[year], whole)
+        weeks = Windows(years.year[year], month, start_s, end_s, years.year_s[year], whole)
+        return self._without_missing(weeks)
 
     def _windows(self, unit: str) -> Windows:
         days = np.array([self.first, self.last], dtype="datetime64[D]")

@@ -68,11 +68,12 @@ class Joining(StrictModel):
 
 
 def _one_or_more(value: object) -> object:
-    return [value] if isinstance(value, dict) else value
+    return [value] if isinstance(value, dict | str) else value
 
 
+Month = Annotated[str, Field(pattern=r"^[12]\d{3}-(0[1-9]|1[0-2])$")]
 _AFTER_READING = {"incidents", "last_seen_by", "keep_equal_rows", "merge_look_alikes"}
-_AFTER_READING |= {"keep_long_open", "words", "answered_no"}
+_AFTER_READING |= {"keep_long_open", "words", "answered_no", "quiet_months", "accepted_losses"}
 ByHeader = Annotated[dict[str, Texts], SORTED]
 
 
@@ -129,6 +130,12 @@ class ReadOptions(TimedOptions):
     )
     words: ByHeader = Field(
         {}, description="Your own words for inference and questions, under a vocabulary's keys."
+    )
+    quiet_months: Annotated[tuple[Month, ...], BeforeValidator(_one_or_more)] = Field(
+        (), description="Months like '2023-08' that have no record because they had no outage."
+    )
+    accepted_losses: Texts = Field(
+        (), description="Questions on lost input that were answered yes, by id."
     )
     answered_no: Texts = Field((), description="Questions that are not to be asked again, by id.")
 

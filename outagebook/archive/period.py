@@ -3,7 +3,7 @@
 import calendar
 import datetime as dt
 from collections.abc import Collection
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 import numpy as np
 import pandas as pd
@@ -51,9 +51,12 @@ def _first_start(records: pd.DataFrame) -> pd.Timestamp:
     return starts.min()
 
 
-def _default_period(records: pd.DataFrame) -> tuple[dt.date, dt.date]:
+def _default_period(records: pd.DataFrame, today: dt.date) -> tuple[dt.date, dt.date]:
     """Whole months, but for a few days' records and a month that they plainly do not fill."""
-    first, last = _first_start(records).date(), records["start_local"].max().date()
+    starts = records["start_local"]
+    first, last = _first_start(records).date(), starts.max().date()
+    if first <= today < last:  # work that is planned ahead, or a mistyped year
+        last = starts[starts < pd.Timestamp(today) + pd.Timedelta(days=1)].max().date()
     if (last - first).days < _FEW_DAYS and len(records) >= _FEW_RECORDS:
         return first, last
     months = np.bincount(month_numbers(records["start_local"]))
@@ -64,7 +67,8 @@ def _default_period(records: pd.DataFrame) -> tuple[dt.date, dt.date]:
         return day if empty_days >= _FEW_DAYS and usual_a_day * empty_days >= _MANY else edge
 
     month_end = last.replace(day=calendar.monthrange(last.year, last.month)[1])
-    return or_whole(first, first.replace(day=1)), or_whole(last, month_end)
+    is_over = not last <= today < month_end
+    return or_whole(first, first.replace(day=1)), or_whole(last, month_end) if is_over else last
 
 
 def settle_coverage(
@@ -73,6 +77,7 @@ def settle_coverage(
     last: dt.date | None = None,
     missing_years: Collection[int] = (),
     covered_years: Collection[int] = (),
+    today: dt.date | None = None,
 ) -> Coverage:
     """By default from the first to the last month with a record. Needs time order.
 
@@ -81,7 +86,7 @@ def settle_coverage(
     """
     earliest, latest = records["start_local"].min(), records["start_local"].max()
     if first is None or last is None:
-        own_first, own_last = _default_period(records)
+        own_first, own_last = _default_period(records, today or dt.date.max)
         # A last day among the carry-overs asks for their time.
         first = first or (
             own_first if not last or own_first <= last else earliest.date().replace(day=1)
@@ -121,6 +126,8 @@ def in_period(events: pd.DataFrame, coverage: Coverage) -> np.ndarray:
     inside = (start >= pd.Timestamp(coverage.first)) & (start < after_last)
     if coverage.missing_years:
         inside &= ~events["year"].isin(coverage.missing_years)
+    if coverage.missing_months:
+        inside &= ~np.isin(month_numbers(start), coverage.missing_months)
     return inside.to_numpy()
 
 
@@ -139,13 +146,19 @@ class StoredPeriod(TypedDict):
     first: str
     last: str
     missing_years: list[int]
+    missing_months: NotRequired[list[int]]
 
 
 def coverage_as_json(coverage: Coverage) -> StoredPeriod:
     missing = list(coverage.missing_years)
-    return {"first": str(coverage.first), "last": str(coverage.last), "missing_years": missing}
+    stored = StoredPeriod(first=str(coverage.first), last=str(coverage.last), missing_years=missing)
+    if coverage.missing_months:
+        stored["missing_months"] = list(coverage.missing_months)
+    return stored
 
 
 def coverage_of(period: StoredPeriod) -> Coverage:
     first, last = map(dt.date.fromisoformat, (period["first"], period["last"]))
-    return Coverage(first, last, tuple(period["missing_years"]))
+    return Coverage(
+        first, last, tuple(period["missing_years"]), tuple(period.get("missing_months", ()))
+    )

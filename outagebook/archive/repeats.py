@@ -22,6 +22,8 @@ from outagebook.reading.columns import stack
 from outagebook.reading.places import place_texts
 
 # Two exports of one outage may differ on its start, but by less than this.
+# The folder of files that are kept from earlier runs. It sorts first, so that newer ones win.
+EARLIER = "(earlier)/"
 _CUT = pd.Timedelta(minutes=1)
 _SAME_OUTAGE = pd.Timedelta(days=2)
 

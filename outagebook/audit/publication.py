@@ -3,10 +3,12 @@
 import datetime as dt
 import shutil
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from pathlib import Path
 
 from outagebook.audit.rebuilding import Rebuild
 from outagebook.errors import VerificationError
+from outagebook.findings import Finding
 from outagebook.report.changes import MovedApproved, approved_sentence, summary
 from outagebook.report.comparison import Changes
 from outagebook.workspace import versions
@@ -18,7 +20,7 @@ from outagebook.workspace.files import (
     write_json,
     write_text,
 )
-from outagebook.workspace.folders import ROWS_TO_MEND, Workspace
+from outagebook.workspace.folders import ROWS_TO_MEND, STOPPED_ON_LOSSES, Workspace
 from outagebook.workspace.marking import remark
 from outagebook.workspace.marks import Kind, read_marks
 from outagebook.workspace.resolved import as_written
@@ -57,12 +59,28 @@ def finish_page(
     write_text(page, with_version(page.read_bytes().decode(), version, changes, moved))
 
 
+def report_losses(
+    workspace: Workspace, settings: Settings, folder: Path, losses: list[Finding]
+) -> dict[str, object]:
+    """Make the report anew with the questions on lost input, and give the manifest's changes."""
+    if not losses:
+        return {}
+    from outagebook.report.version_files import write_report
+    from outagebook.workspace.pending_losses import as_questions
+
+    failures = read_json(workspace.stages / "report" / SUMMARY)["metrics"]["failures"]
+    rows = [question.as_row() for question in as_questions(losses, failures)]
+    return {**write_report(workspace, settings, folder, rows), "losses": [*map(asdict, losses)]}
+
+
 def _publish_next(
-    workspace: Workspace, about: Mapping[str, object], rebuild: Rebuild
+    workspace: Workspace, settings: Settings, about: Mapping[str, object], rebuild: Rebuild
 ) -> versions.Version:
     from outagebook.audit.approved import moved_approved
     from outagebook.audit.compare import compare_editions
     from outagebook.audit.edition import Edition
+    from outagebook.audit.losses import find_losses
+    from outagebook.workspace.pending_losses import hold_losses
 
     name = versions.next_name(workspace)
     last, standing = versions.latest_version(workspace), versions.latest_standing(workspace)
@@ -82,7 +100,11 @@ def _publish_next(
         new, changes = Edition(draft.folder, manifest), None
         if standing:
             versions.require_sound(standing, versions.output_faults(standing, "tables/"))
-            changes = compare_editions(workspace, Edition.of(standing), new, rebuild, _LISTED)
+            old = Edition.of(standing)
+            losses = [] if settings.checks.lost_input == "off" else find_losses(old, new)
+            hold_losses(workspace, settings, losses)
+            manifest |= report_losses(workspace, settings, draft.folder, losses)
+            changes = compare_editions(workspace, old, new, rebuild, _LISTED)
             write_json(draft.folder / CHANGES, changes)
         moved = moved_approved(workspace, new)
         finish_page(draft.folder, name, changes, moved)
@@ -118,6 +140,7 @@ def publish_if_changed(
 ) -> None:
     """Publish, unless a version holds the same. `origin` goes into the manifest."""
     (workspace.root / ROWS_TO_MEND).unlink(missing_ok=True)  # of a gate that has since been passed
+    (workspace.private / STOPPED_ON_LOSSES).unlink(missing_ok=True)
     content = {"settings": as_written(settings), "inputs": read_snapshot(workspace).as_json()}
     hashes = Hashes(workspace.private / "output-hashes.json")
     built = {name: hashes.of_ours(path) for name, path in built_files(workspace).items()}
@@ -128,7 +151,9 @@ def publish_if_changed(
         if origin["note"] not in {"", version.manifest["note"]}:
             remark(workspace, version, Kind.NOTE, str(origin["note"]))
     else:
-        version = _publish_next(workspace, {**origin, **content, "content_id": content_id}, rebuild)
+        version = _publish_next(
+            workspace, settings, {**origin, **content, "content_id": content_id}, rebuild
+        )
     if is_yearly and (year := _year_closed(version, settings)):
         remark(workspace, version, Kind.CLOSES, year)
     write_json(workspace.private / _HOLDER, version.name)

@@ -1,5 +1,6 @@
 """What rebuilding a version takes."""
 
+import datetime as dt
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
 from typing import Protocol
@@ -17,6 +18,7 @@ class Rebuild(Protocol):
         inputs: Snapshot,
         settings: Mapping[str, object],
         *,
+        today: dt.date | None = ...,
         figures_only: bool = ...,
         begin: Callable[[str], None] = ...,
     ) -> AbstractContextManager[Workspace]: ...

@@ -1,16 +1,25 @@
 """Rebuilding a published version and comparing the result with it."""
 
+import datetime as dt
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from outagebook.audit.diff import compare
 from outagebook.audit.edition import Edition
-from outagebook.audit.publication import CHANGES, built_files, copy_files, finish_page
+from outagebook.audit.publication import (
+    CHANGES,
+    built_files,
+    copy_files,
+    finish_page,
+    report_losses,
+)
 from outagebook.audit.rebuilding import Rebuild
+from outagebook.findings import Finding
 from outagebook.report.comparison import Changes, FigureMove
 from outagebook.workspace import versions
 from outagebook.workspace.files import read_json, sha256
 from outagebook.workspace.folders import Workspace
+from outagebook.workspace.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -46,9 +55,14 @@ def reproduce(
     faults = versions.output_faults(version) + versions.input_faults(workspace, version, set())
     versions.require_sound(version, faults)
     manifest = version.manifest
-    with rebuild(workspace, version.inputs, manifest["settings"], begin=begin) as apart:
+    settings, published = manifest["settings"], Edition.of(version)
+    # The day of the run matters only as far as it cut the period short.
+    today = dt.date.fromisoformat(manifest.get("last_day_asked", "9999-12-31"))
+    with rebuild(workspace, version.inputs, settings, today=today, begin=begin) as apart:
         folder = apart.reports / version.name
         copy_files(built_files(apart), folder)
+        losses = [*map(Finding.from_json, manifest.get("losses", []))]
+        report_losses(apart, Settings.model_validate(settings), folder, losses)
         # "What changed" is a statement about the version before, and is taken as published.
         told = read_json(version.folder / CHANGES) if CHANGES in manifest["outputs"] else None
         finish_page(folder, version.name, told, manifest.get("moved_approved", []))
@@ -62,5 +76,5 @@ def reproduce(
             code == manifest["code"],
             [name for name in same if same[name]],
             [name for name in same if not same[name]],
-            None if all(same.values()) else compare(Edition.of(version), again),
+            None if all(same.values()) else compare(published, again),
         )

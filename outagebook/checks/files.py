@@ -8,6 +8,7 @@ import pandas as pd
 from outagebook.archive.flags import Flag, has_flag
 from outagebook.archive.options import FIELDS
 from outagebook.archive.records import Understanding
+from outagebook.archive.repeats import EARLIER
 from outagebook.archive.set_aside import INVALID, REPEAT
 from outagebook.archive.time_order import like_a_neighbour
 from outagebook.findings import Finding, Subject, Value
@@ -43,7 +44,7 @@ def uneven_files(records: pd.DataFrame, set_aside: pd.DataFrame) -> list[Finding
     kept = counts_by_label(records["file"])
     findings = []
     for (file, kind), lines in set_aside.groupby(["file", "kind"]):
-        if kind == REPEAT and len(lines) >= 5 and not kept.get(file):
+        if kind == REPEAT and len(lines) >= 5 and not (kept.get(file) or file.startswith(EARLIER)):
             detail = {"detail": lines["detail"].iloc[0]}
             findings.append(Finding("copied_year.file", detail, Subject(file=file)))
         if kind == INVALID and len(lines) > kept.get(file, 0):

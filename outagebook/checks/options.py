@@ -35,6 +35,9 @@ class Checks(StrictModel):
     repeated_ids: Reaction = Field("warn", description="One id on several rows of a file.")
     conflicts: Reaction = Field("warn", description="Two files disagree on a record.")
     bad_cells: Reaction = Field("warn", description="Cells that could not be read.")
+    lost_input: Reaction = Field(
+        "warn", description="Input that the version before had is gone, or months are late."
+    )
     doubtful_cells: Reaction = Field("warn", description="Cells that could be read in two ways.")
     doubtful_rows: Reaction = Field("warn", description="Rows that may not be one failure each.")
     unregistered_assets: Reaction = Field("warn", description="Assets missing from the register.")

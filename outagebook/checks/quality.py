@@ -7,6 +7,7 @@ import pandas as pd
 from outagebook.checks.cells import bad_cell_findings, cause_findings, unmended_cells
 from outagebook.checks.files import likely_repeats, reading_findings, uneven_columns, uneven_files
 from outagebook.checks.options import Checks
+from outagebook.checks.questions import Question, stop_on
 from outagebook.checks.register import register_findings, unregistered_assets
 from outagebook.checks.screening import Screened
 from outagebook.checks.settling import Settled
@@ -26,8 +27,10 @@ def archive_findings(settled: Settled) -> list[Finding]:
     gathered = settled.gathered
     findings = [found for found in gathered.findings if not found.setting]
     findings += uneven_columns(gathered.tables)
-    if settled.coverage:
-        findings += year_findings(gathered.records, settled.incidents, settled.coverage)
+    if settled.coverage and settled.asked_for:
+        findings += year_findings(
+            gathered.records, settled.incidents, settled.coverage, settled.asked_for
+        )
         findings += likely_repeats(settled.incidents)
         findings += uneven_files(gathered.records, gathered.set_aside)
     return findings + reading_findings(gathered.tables)
@@ -55,3 +58,9 @@ def by_severity(findings: list[Finding], checks: Checks) -> list[Finding]:
     if stops := [f"{f.text} (checks.{f.check})" for f in findings if chosen.get(f.check) == "stop"]:
         raise GateError("\n".join([*stops, "Mend the data, or set the check to `warn`."]))
     return [finding for finding in findings if chosen.get(finding.check) != "off"]
+
+
+def stop_if_late(questions: list[Question], checks: Checks) -> None:
+    late = [question.finding for question in questions if question.is_on_lost_input]
+    if late and checks.lost_input == "stop":
+        stop_on(late)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import TypedDict, TypeVar
 
 from outagebook.archive.options import ReadOptions
+from outagebook.errors import GateError
 from outagebook.findings import Finding, Value, note
 
 Options = TypeVar("Options", bound=ReadOptions)
@@ -15,8 +16,9 @@ Setting = Mapping[str, Value]
 Recount = Callable[[str, Setting], int | None]
 
 PROVISIONAL_SHARE = 0.02
+_OF_INPUT = {"quiet_months", "accepted_losses"}
 # Under these keys a new list adds to the old one; under any other it takes its place.
-ADDITIVE = frozenset({"planned_when", "planned_files", "without", "answered_no"})
+ADDITIVE = frozenset({"planned_when", "planned_files", "without", "answered_no"} | _OF_INPUT)
 
 
 class QuestionRow(TypedDict):
@@ -42,12 +44,25 @@ class Question:
         return question_id(self.finding)
 
     @property
+    def is_on_lost_input(self) -> bool:
+        """What is not there has no price."""
+        return self.finding.check == "lost_input"
+
+    @property
+    def is_loss(self) -> bool:
+        """A no cannot settle this one: the figures stay wrong until the input is back."""
+        return "accepted_losses" in (self.finding.setting or {})
+
+    @property
     def is_weighty(self) -> bool:
         """Whether it makes a version provisional."""
-        return abs(self.failures_if_yes - self.failures_now) > PROVISIONAL_SHARE * self.failures_now
+        moves = abs(self.failures_if_yes - self.failures_now)
+        return self.is_on_lost_input or moves > PROVISIONAL_SHARE * self.failures_now
 
     @property
     def text(self) -> str:
+        if self.is_on_lost_input:
+            return self.finding.text
         now, then = self.failures_now, self.failures_if_yes
         code = "price.same" if then == now else "price.fall" if then < now else "price.rise"
         return f"{self.finding.text} {note(code, now=now, then=then).text}"
@@ -114,4 +129,13 @@ def priced(doubts: Sequence[Finding], failures: int, recount: Recount) -> list[Q
         for doubt in doubts
         if (then := recount(doubt.subject.source, doubt.setting or {})) is not None
     ]
-    return sorted(questions, key=lambda q: (-abs(q.failures_if_yes - failures), q.id))
+    return sorted(
+        questions, key=lambda q: (not q.is_on_lost_input, -abs(q.failures_if_yes - failures), q.id)
+    )
+
+
+def stop_on(losses: Sequence[Finding]) -> None:
+    lines = [
+        f"{found.text} If so: `outagebook answer {question_id(found)} yes`." for found in losses
+    ]
+    raise GateError("\n".join([*lines, "Nothing was published (checks.lost_input)."]))

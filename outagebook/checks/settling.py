@@ -1,11 +1,13 @@
 """From the screened records to what the figures count: incidents within a period."""
 
+import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from outagebook.analysis.coverage import Coverage
+from outagebook.archive.deliveries import delivered_only
 from outagebook.archive.forgotten import without_forgotten
 from outagebook.archive.gathering import Gathered
 from outagebook.archive.incidents import join_incidents
@@ -22,6 +24,7 @@ class Settled:
     gathered: Gathered
     incidents: pd.DataFrame
     coverage: Coverage | None
+    asked_for: Coverage | None = None  # with the months that were not delivered
 
     @property
     def failures(self) -> int:
@@ -37,13 +40,15 @@ def settle(
     sources: Mapping[str, ReadOptions],
     sustained_minutes: float,
     period: Period,
+    today: dt.date | None = None,
 ) -> Settled:
     if valid.records.empty:
         return Settled(valid, valid.records, None)
-    coverage = settle_coverage(valid.records, **period.model_dump())
+    asked_for = settle_coverage(valid.records, **period.model_dump(), today=today)
+    coverage, late = delivered_only(valid.records, asked_for, sources, period.covered_years)
     rules = {name: options.incidents for name, options in sources.items()}
     joined = join_incidents(with_period(valid.records, coverage), rules, sustained_minutes)
     trusted = [name for name, options in sources.items() if options.keep_long_open]
     joined, forgotten = without_forgotten(joined, coverage, trusted)
-    gathered = replace(valid, records=joined.records, findings=valid.findings + forgotten)
-    return Settled(gathered, joined.incidents, coverage)
+    gathered = replace(valid, records=joined.records, findings=valid.findings + forgotten + late)
+    return Settled(gathered, joined.incidents, coverage, asked_for)

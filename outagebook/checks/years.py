@@ -138,12 +138,12 @@ def copied_years(records: pd.DataFrame) -> list[Finding]:
 
 
 def year_findings(
-    records: pd.DataFrame, incidents: pd.DataFrame, coverage: Coverage
+    records: pd.DataFrame, incidents: pd.DataFrame, coverage: Coverage, asked_for: Coverage
 ) -> list[Finding]:
     early = carry_over_years(records, coverage)
     # Years of carry-overs would show again as gaps and as a jump.
     later = (
-        [] if early else reporting_breaks(incidents, coverage) + coverage_gaps(records, coverage)
+        [] if early else reporting_breaks(incidents, coverage) + coverage_gaps(records, asked_for)
     )
     edges = late_strays(records, coverage) + early + carried_over(records, coverage)
     return edges + later + copied_years(records)

@@ -66,6 +66,8 @@ def answer(
     place = Workspace.at(workspace)
     with place.locked():
         found = {own.id: own for own in _open_questions(place)}
+        if question in found and reply == Reply.NO and found[question].is_loss:
+            return say("Put the input back and run again. Until then, versions are provisional.")
         if question in found:
             setting = write_answer(place, found[question], reply == Reply.YES)
             source, others = found[question].finding.subject.source, len(found) - 1

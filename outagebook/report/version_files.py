@@ -1,6 +1,7 @@
 """All that the report stage makes of the facts: the page, its sections and the tables."""
 
-from dataclasses import asdict
+from collections.abc import Sequence
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import pandas as pd
@@ -21,8 +22,14 @@ from outagebook.report.sections import (
 )
 from outagebook.report.style import Chart
 from outagebook.report.trust import is_provisional
-from outagebook.workspace.files import write_json, write_text
-from outagebook.workspace.tables import write_csv
+from outagebook.workspace.checked_archive import figure_tables, load_failures, load_period
+from outagebook.workspace.checked_quality import load_quality
+from outagebook.workspace.files import read_json, write_json, write_text
+from outagebook.workspace.folders import Workspace
+from outagebook.workspace.resolved import as_written
+from outagebook.workspace.settings import Settings
+from outagebook.workspace.snapshot import read_snapshot
+from outagebook.workspace.tables import read_tables, write_csv
 
 SECTIONS = (
     *(rates.annual, rates.monthly, rates.causes, rates.customers),
@@ -32,8 +39,25 @@ SECTIONS = (
 )
 
 
-def write_report(facts: Facts, failures: pd.DataFrame | None, out: Path) -> dict[str, object]:
+def _facts(workspace: Workspace, settings: Settings, losses: Sequence[QuestionRow]) -> Facts:
+    stages, stored = workspace.stages, load_quality(workspace)
+    charts = read_json(stages / "studies" / "charts.json")
+    return Facts(
+        settings=as_written(settings),
+        period=load_period(workspace),
+        tables=figure_tables(workspace) | read_tables(stages / "quality"),
+        quality=replace(stored, questions=[*losses, *stored.questions]),
+        inputs=read_snapshot(workspace).as_json(),
+        studies=read_json(stages / "studies" / "studies.json"),
+        study_charts={file: [Chart(**chart) for chart in own] for file, own in charts.items()},
+    )
+
+
+def write_report(
+    workspace: Workspace, settings: Settings, out: Path, losses: Sequence[QuestionRow] = ()
+) -> dict[str, object]:
     """Write the page, the workbook and the tables, and give what the manifest says of them."""
+    facts = _facts(workspace, settings, losses)
     answers, sections = headline.answers(facts), [section(facts) for section in SECTIONS]
     write_text(out / "report.html", render_page(facts, answers, sections, is_provisional(facts)))
     for chart in [block for block in sections[0].blocks if isinstance(block, Chart)][:1]:
@@ -50,13 +74,15 @@ def write_report(facts: Facts, failures: pd.DataFrame | None, out: Path) -> dict
     if facts.studies:
         results = {file: study["data"] for file, study in facts.studies.items()}
         write_json(out / "tables" / "studies.json", results)
-    if failures is not None:
-        tables["failures"] = failures
+    if facts.quality.counts["sustained"] <= workbook.MOST_ROWS:
+        tables["failures"] = load_failures(workspace, settings.group_by)
     workbook.write_workbook(out / "report.xlsx", facts, answers, tables)
     return {
         "period": facts.period,
         "provisional": is_provisional(facts),
         "questions": facts.quality.questions,
+        "undelivered": facts.quality.undelivered,
+        "last_day_asked": facts.quality.last_day_asked,
         "metrics": headline.metrics(facts),
         "headline": [asdict(answer) for answer in answers],
         "rows": dict(quality.row_account(facts)),

@@ -3,7 +3,8 @@
 A template names the finding's numbers and the parts of its subject. Beside Python's own formats
 it may use `{n:count record}` (1 record, 2 records), `{n:pick has|have}`, `{items:some}` or
 `{items:some 3}` (the first few), `{items:quoted}` (likewise, in quotes), `{items:join  or }`,
-`{years:spans}` (2001-2003) and `{month:month}` (12 x year + month - 1 as May 2020).
+`{years:spans}` (2001-2003), and `{month:month}` or `{months:months}` (12 x year + month - 1 as
+May 2020).
 """
 
 import re
@@ -12,7 +13,7 @@ from string import Formatter
 from typing import Any
 
 from outagebook.sentences import archive, questions, reading, statistics
-from outagebook.wording import MONTHS, count, some, year_spans
+from outagebook.wording import count, month_spans, some, year_spans
 
 SENTENCES = reading.SENTENCES | archive.SENTENCES | questions.SENTENCES | statistics.SENTENCES
 
@@ -33,8 +34,10 @@ class _Filler(Formatter):
                 return argument.join(map(str, value))
             case "spans":
                 return year_spans(value)
+            case "months":
+                return month_spans(value)
             case "month":
-                return f"{MONTHS[value % 12]} {value // 12}"
+                return month_spans([value])
         return format(value, format_spec)
 
 

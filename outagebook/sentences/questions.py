@@ -7,6 +7,7 @@ _ROWS = "{records:count row}"
 _HAVE = _ROWS + " {records:pick has|have}"
 _BEGIN = _ROWS + " {records:pick begins|begin}"
 _SAYS = "In " + _ROWS + ", '{header}' says {values:quoted 3}."
+_MEANT = "Was that meant?"
 _ONE = " Are such rows the parts of one outage?"
 
 SENTENCES = {
@@ -47,6 +48,17 @@ SENTENCES = {
     "the longest closed one lasted ({longest_h:,.1f} h), so the length is taken as unknown. "
     "{records:pick Is it|Are they} really still out?",
     "ask.length": "No end or duration is read, but '{header}' looks like the {topic}. Is it?",
+    "lost_input.undelivered": "The source {source} has no record in {months:months}, where about "
+    "{usual:,.0f} would be usual, so that time is left out as not delivered. Was it truly without "
+    "outages?",
+    "lost_input.never_delivered": "The source {source} still has no record in {names:some}, though "
+    "later months have come, and that time now counts as without failures. Was it truly so?",
+    "lost_input.lost_records": "{records:count row} of the source {source} that {since} had "
+    "{records:pick is|are} gone, from {months:months}; {files:some 3} changed or went. " + _MEANT,
+    "lost_input.lost_assets": "{records:count asset} that the register had in {since} "
+    "{records:pick is|are} gone ({names:some}), and with that the exposure. " + _MEANT,
+    "lost_input.lost_corrections": "The corrections that {since} applied to {records:count record} "
+    "are gone ({names:some}). " + _MEANT,
     "planned_unknown": "Nothing in the source {source} marks planned outages, so any that it has "
     "count as failures. If it holds none or only those, set `planned: none` or `planned: all`.",
     "doubtful_rows.planned_in_text": "In {records:count row} the free text of '{header}' mentions "

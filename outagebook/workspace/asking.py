@@ -1,5 +1,6 @@
 """A workspace's open questions, each priced by counting the failures under its setting."""
 
+import datetime as dt
 import logging
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -20,7 +21,8 @@ from outagebook.inference.columns import infer_columns, samples_of
 from outagebook.inference.hunches import doubts_of, evidence_of
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.parsed import source_files
-from outagebook.workspace.resolved import stage_settings
+from outagebook.workspace.pending_losses import open_losses
+from outagebook.workspace.resolved import stage_settings, today_of
 from outagebook.workspace.settings import Settings
 from outagebook.workspace.validating import gather, record_rules, settle_archive, source_options
 
@@ -33,10 +35,12 @@ def _judge(frame: pd.DataFrame, checks: Sequence[Rule]) -> list[np.ndarray]:
     return judge(frame, checks)
 
 
-def settle_past_gate(workspace: Workspace, settings: Settings, gathered: Gathered) -> Settled:
+def _settle_past_gate(settings: Settings, gathered: Gathered, today: dt.date) -> Settled:
     """The archive whatever the gate would say, as an answer may be what lets it pass."""
     checks = [rule for rule in record_rules(settings) if rule.severity == "set_aside"]
-    return settle_archive(settings, valid_only(gathered, screen(gathered.records, checks, _judge)))
+    return settle_archive(
+        settings, valid_only(gathered, screen(gathered.records, checks, _judge)), today
+    )
 
 
 def _unread_lengths(
@@ -58,7 +62,9 @@ def _unread_lengths(
                 break
 
 
-def open_questions(workspace: Workspace, settings: Settings, settled: Settled) -> list[Question]:
+def open_questions(
+    workspace: Workspace, settings: Settings, settled: Settled, today: dt.date
+) -> list[Question]:
     sources = source_options(settings)
 
     def recount(name: str, setting: Setting) -> int | None:
@@ -70,15 +76,19 @@ def open_questions(workspace: Workspace, settings: Settings, settled: Settled) -
         for corrected in (True, False):
             with suppress(InputError):
                 gathered = gather(workspace, trial, read_anew, corrected)
-                return settle_past_gate(workspace, trial, gathered).failures
+                return _settle_past_gate(trial, gathered, today).failures
         return None
 
     lengths = open_doubts(_unread_lengths(workspace, settings, settled), sources)
-    return priced(doubts_of(settled, sources) + lengths, settled.failures, recount)
+    doubts = doubts_of(settled, sources) + lengths
+    if settings.checks.lost_input == "off":
+        doubts = [doubt for doubt in doubts if doubt.check != "lost_input"]
+    return priced(doubts, settled.failures, recount)
 
 
 def current_questions(workspace: Workspace) -> list[Question]:
     """The questions of the files as last read, under the settings as last resolved."""
     settings = stage_settings(workspace, "validate")
-    settled = settle_past_gate(workspace, settings, gather(workspace, settings))
-    return open_questions(workspace, settings, settled)
+    settled = _settle_past_gate(settings, gather(workspace, settings), today := today_of(settings))
+    losses = open_losses(workspace, settled.failures)
+    return losses + open_questions(workspace, settings, settled, today)

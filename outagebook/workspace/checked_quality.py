@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
+from typing import cast
 
 import pandas as pd
 
+from outagebook.archive.deliveries import month_text
 from outagebook.archive.flags import flag_counts
 from outagebook.archive.records import Understanding
 from outagebook.archive.status import Counts, tally
@@ -27,6 +29,8 @@ class QualityFacts:
     skipped: list[str]
     counts: Counts
     flags: dict[str, int]
+    undelivered: dict[str, list[str]]  # months, by source
+    last_day_asked: str  # the period's end before those were left out
 
 
 def write_quality(
@@ -45,6 +49,12 @@ def write_quality(
         gathered.skipped,
         tally(gathered.records, settled.incidents),
         flag_counts(gathered.records),
+        {
+            found.subject.source: [*map(month_text, cast(list[int], found.numbers["months"]))]
+            for found in gathered.findings
+            if found.code == "lost_input.undelivered"
+        },
+        str(settled.asked_for.last if settled.asked_for else ""),
     )
     write_tables(tables, folder)
     write_json(folder / "about.json", asdict(facts))
@@ -60,4 +70,6 @@ def load_quality(workspace: Workspace) -> QualityFacts:
         stored["skipped"],
         stored["counts"],
         stored["flags"],
+        stored["undelivered"],
+        stored["last_day_asked"],
     )

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from outagebook.workspace.settings import Settings
 
 TEMPLATES = Path(__file__).with_name("templates")
+STOPPED_ON_LOSSES = "stopped-on-losses.json"
 ROWS_TO_MEND = "data/rows_to_mend.csv"
 
 

@@ -15,6 +15,7 @@ from outagebook.strict import read_yaml
 from outagebook.threads import on_threads
 from outagebook.workspace.files import Hashes, scratch
 from outagebook.workspace.folders import ROWS_TO_MEND, Workspace
+from outagebook.workspace.kept_files import earlier_files
 from outagebook.workspace.settings import CORRECTIONS_PATH, Settings
 from outagebook.workspace.snapshot import DRIVERS, RawFile, Snapshot, write_snapshot
 
@@ -108,5 +109,8 @@ def pull_inputs(workspace: Workspace, settings: Settings) -> None:
                 sizes, on_threads(hashes.of_theirs, found.files.values()), strict=True
             ):
                 origins[RawFile(part, owner, name, sha256, sizes[name])] = found.files[name]
+        for source in settings.sources:
+            if source.keep_history:
+                origins |= earlier_files(workspace, source.name, origins)
         write_snapshot(workspace, Snapshot(list(origins), skipped), origins, hashes)
     hashes.save()

@@ -4,9 +4,11 @@ DVC watches this file and not params.yaml, so that a default counts like a writt
 stage reruns only for its own settings.
 """
 
+import datetime as dt
 import platform
 from pathlib import Path
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from outagebook.archive.options import DERIVED, FIELDS, ReadOptions, misspelt_field
 from outagebook.reading.options import FileOptions
@@ -75,6 +77,8 @@ def write_resolved(workspace: Workspace, settings: Settings) -> None:
         values[stage] = written
         # DVC copies what it watches into dvc.lock, and is slow to parse a long one.
         watched[stage] = f"code {code[stage]}, settings {digest(written)[:16]}"
+    # No default period ends after today, so the same records may give another next month.
+    watched["validate"] += f", month {today_of(settings):%Y-%m}"
     write_json(_path(workspace), {**watched, "values": values})
 
 
@@ -99,3 +103,8 @@ def code_record(version: str) -> dict[str, object]:
         "stages": stage_code(),
         "libraries": {name: library_version(name) for name in LIBRARIES},
     }
+
+
+def today_of(settings: Settings) -> dt.date:
+    """The latest date that it is in any source's zone."""
+    return max(dt.datetime.now(ZoneInfo(source.timezone)).date() for source in settings.sources)

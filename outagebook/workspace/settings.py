@@ -37,6 +37,12 @@ class _Named(StrictModel):
 class Source(ReadOptions, FetchOptions, _Named):
     """An archive of outage records."""
 
+    keep_history: bool = Field(
+        False,
+        description="Keep the files that earlier versions pulled, for an export that holds only "
+        "the last months and is overwritten.",
+    )
+
 
 class Listed(FileOptions, FetchOptions):
     """A small table, in any form that an archive may have."""

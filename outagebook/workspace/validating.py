@@ -1,5 +1,6 @@
 """A workspace's parsed files under its settings: gathered, and held to the gate."""
 
+import datetime as dt
 import logging
 from collections.abc import Collection
 from dataclasses import replace
@@ -96,5 +97,6 @@ def source_options(settings: Settings) -> dict[str, Source]:
     return {source.name: source for source in settings.sources}
 
 
-def settle_archive(settings: Settings, valid: Gathered) -> Settled:
-    return settle(valid, source_options(settings), settings.sustained_minutes, settings.period)
+def settle_archive(settings: Settings, valid: Gathered, today: dt.date) -> Settled:
+    sources = source_options(settings)
+    return settle(valid, sources, settings.sustained_minutes, settings.period, today)

@@ -1,0 +1,116 @@
+"""Recent months of the period for which a source has delivered nothing.
+
+A month is numbered 12 x year + month - 1.
+"""
+
+import calendar
+import datetime as dt
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from outagebook.analysis.coverage import Coverage
+from outagebook.archive.options import ReadOptions
+from outagebook.archive.status import month_numbers
+from outagebook.findings import Finding, Subject, Value
+from outagebook.wording import consecutive_runs
+
+_RECENT_MONTHS = 12
+# So many records must be usual before their absence counts. A late export is likelier than a hole.
+_AT_THE_END, _WITHIN = 4, 12
+_HANDOVER_MONTHS = 2
+
+
+def month_of(day: dt.date) -> int:
+    return day.year * 12 + day.month - 1
+
+
+def month_text(month: int) -> str:
+    return f"{month // 12}-{month % 12 + 1:02}"
+
+
+def month_from_text(text: str) -> int:
+    return month_of(dt.date.fromisoformat(f"{text}-01"))
+
+
+def _usual(counts: pd.Series, month: int) -> float:
+    """The records that a month would have, so that a quiet season is not taken for a gap."""
+    others = counts.drop(month, errors="ignore")
+    same_season = others[others.index % 12 == month % 12]
+    typical = min(others.mean(), max(others.median(), 1))
+    return float(min(typical, same_season.median()) if len(same_season) else typical)
+
+
+def _undelivered(
+    counts: pd.Series, coverage: Coverage, excused: Collection[int]
+) -> dict[int, float]:
+    """`counts` run from a source's first month with a record to its last."""
+    last, last_seen = month_of(coverage.last), int(counts.index[-1])
+    first = max(
+        min(last - _RECENT_MONTHS, last_seen) + 1, month_of(coverage.first), counts.index[0]
+    )
+    empty = [m for m in range(first, last + 1) if not counts.get(m) and m not in excused]
+    share = coverage.last.day / calendar.monthrange(coverage.last.year, coverage.last.month)[1]
+    found: dict[int, float] = {}
+    for run in consecutive_runs(empty):
+        usual = {month: _usual(counts, month) * (share if month == last else 1) for month in run}
+        if sum(usual.values()) >= (_AT_THE_END if run[0] > last_seen else _WITHIN):
+            found |= usual
+    return found
+
+
+def _has_ended(counts: pd.Series, all_counts: Collection[pd.Series], last: int) -> bool:
+    """Whether a source is an old system's: it stopped long ago, or as another began."""
+    stop, others = counts.index[-1], [own for own in all_counts if own is not counts]
+    goes_on = [own for own in others if own.index[-1] > stop]
+    handed_over = any(abs(own.index[0] - stop) <= _HANDOVER_MONTHS for own in goes_on)
+    return handed_over or (bool(goes_on) and last - stop > _RECENT_MONTHS)
+
+
+def _without(coverage: Coverage, months: set[int]) -> Coverage:
+    last = month_of(coverage.last)
+    while last in months:
+        last -= 1
+    year, month = last // 12, last % 12 + 1
+    end = min(coverage.last, dt.date(year, month, calendar.monthrange(year, month)[1]))
+    return replace(
+        coverage,
+        last=end,
+        missing_years=tuple(own for own in coverage.missing_years if own < year),
+        missing_months=tuple(sorted(own for own in months if own < last)),
+    )
+
+
+def delivered_only(
+    records: pd.DataFrame,
+    coverage: Coverage,
+    sources: Mapping[str, ReadOptions],
+    covered_years: Collection[int],
+) -> tuple[Coverage, list[Finding]]:
+    """The coverage without those months, and a question on each source that has any."""
+    months, by_source = month_numbers(records["start_local"]), {}
+    for name in sources:
+        if len(own := months[(records["source"] == name).to_numpy()]):
+            by_source[name] = pd.Series(
+                np.bincount(own - own.min()), range(own.min(), own.max() + 1)
+            )
+    judged = [*coverage.missing_years, *covered_years]
+    whole_years = {year * 12 + month for year in judged for month in range(12)}
+    lacking, findings = set(), []
+    for name, counts in by_source.items():
+        if len(counts) < 2 or _has_ended(counts, by_source.values(), month_of(coverage.last)):
+            continue
+        quiet = {*map(month_from_text, sources[name].quiet_months)}
+        if usual := _undelivered(counts, coverage, whole_years | quiet):
+            lacking |= set(usual)
+            texts = [*map(month_text, usual)]
+            numbers: dict[str, Value] = {"months": [*usual], "usual": sum(usual.values())}
+            numbers |= {"records": 0, "topic": texts[0]}
+            subject = Subject(name, years=sorted({month // 12 for month in usual}))
+            setting = {"quiet_months": texts}
+            findings.append(Finding("lost_input.undelivered", numbers, subject, setting=setting))
+    if set(range(month_of(coverage.first), month_of(coverage.last) + 1)) <= lacking | whole_years:
+        return coverage, findings  # nothing would be left to report on
+    return (_without(coverage, lacking) if lacking else coverage), findings

@@ -1,0 +1,155 @@
+"""What the version before had and this one lacks: records, assets, corrections and months.
+
+A loss stays a question from version to version, until the input is back or the loss is accepted.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import cast
+
+import pandas as pd
+
+from outagebook.archive.deliveries import month_from_text, month_text
+from outagebook.archive.set_aside import LAYOUT, REPEAT
+from outagebook.archive.status import month_numbers
+from outagebook.audit.edition import Edition
+from outagebook.checks.questions import question_id
+from outagebook.findings import Finding, Subject, Value
+from outagebook.workspace.checked_archive import RECORDS_FILE
+from outagebook.workspace.tables import read_parquet
+
+# So many records may move to another month by an edit of their dates before it is a loss.
+_MOVED = 3
+
+
+@dataclass(frozen=True)
+class _Pair:
+    """`carried` are the old version's own losses that nobody has accepted."""
+
+    old: Edition
+    new: Edition
+    carried: Sequence[Finding]
+
+    def files(self, edition: Edition, part: str, owner: str | None = None) -> dict[str, str]:
+        files = edition.manifest["inputs"]["files"]
+        return {
+            f["name"]: f["sha256"]
+            for f in files
+            if f["part"] == part and owner in {None, f["owner"]}
+        }
+
+    def replaced(self, part: str, owner: str | None = None) -> list[str]:
+        """The old files whose content is no longer there."""
+        now = set(self.files(self.new, part, owner).values())
+        return [name for name, sha in self.files(self.old, part, owner).items() if sha not in now]
+
+    def earlier(self, code: str, source: str) -> Finding | None:
+        own = (f for f in self.carried if f.code == code and f.subject.source == source)
+        return next(own, None)
+
+    def finding(self, code: str, source: str, is_new: bool, size: int, **numbers: Value) -> Finding:
+        earlier = self.earlier(code, source)
+        since = self.old.name if is_new or not earlier else earlier.numbers["since"]
+        about = {"records": size, "since": since, "topic": f"{since} {size}", **numbers}
+        found = Finding(code, about, Subject(source))
+        return replace(found, setting={"accepted_losses": [question_id(found)]})
+
+
+def _rows_by_month(edition: Edition, source: Mapping[str, str]) -> dict[str, int]:
+    """A source's outages by the month of their start, whether they count or are set aside."""
+    records = read_parquet(edition.path(RECORDS_FILE), ["source", "start_local"])
+    aside = edition.table("set_aside")
+    aside = aside[(aside["source"] == source["name"]) & ~aside["kind"].isin([REPEAT, LAYOUT])]
+    starts = pd.to_datetime(aside["start"], utc=True, format="ISO8601", errors="coerce").dropna()
+    local = starts.dt.tz_convert(source["timezone"]).dt.tz_localize(None).dt.as_unit("s")
+    kept = records["start_local"][records["source"] == source["name"]]
+    months = pd.Series([*map(month_numbers, (kept, local))]).explode().dropna()
+    return {month_text(month): int(rows) for month, rows in months.value_counts().items()}
+
+
+def _lost_records(
+    pair: _Pair, source: Mapping[str, str], now: Mapping[str, int]
+) -> Iterator[Finding]:
+    code, name = "lost_input.lost_records", source["name"]
+    earlier, files = pair.earlier(code, name), pair.replaced("archive", name)
+    expected = dict(cast(Mapping[str, int], earlier.numbers["expected"])) if earlier else {}
+    fewer = {}
+    if files:
+        old_source = next(s for s in pair.old.manifest["settings"]["sources"] if s["name"] == name)
+        before = _rows_by_month(pair.old, old_source)
+        fewer = {month: rows for month, rows in before.items() if now.get(month, 0) < rows}
+        lacking = sum(rows - now.get(month, 0) for month, rows in fewer.items())
+        more = sum(
+            max(rows - before.get(m, 0), 0)
+            for m, rows in now.items()
+            if m <= max(before, default="")
+        )
+        rezoned = old_source["timezone"] != source["timezone"]
+        if lacking <= more and (lacking <= _MOVED or rezoned):
+            fewer = {}
+    expected = {
+        month: max(expected.get(month, 0), fewer.get(month, 0)) for month in expected | fewer
+    }
+    expected = {month: rows for month, rows in sorted(expected.items()) if now.get(month, 0) < rows}
+    if expected:
+        named = [
+            *cast(Sequence[str], earlier.numbers["files"] if earlier else []),
+            *(files if fewer else []),
+        ]
+        size = sum(rows - now.get(month, 0) for month, rows in expected.items())
+        about: dict[str, Value] = {"expected": expected, "files": [*dict.fromkeys(named)]}
+        yield pair.finding(
+            code, name, bool(fewer), size, **about, months=[*map(month_from_text, expected)]
+        )
+
+
+def _lost_names(
+    pair: _Pair, code: str, source: str, before: set[str], now: set[str]
+) -> Iterator[Finding]:
+    earlier = pair.earlier(code, source)
+    carried = set(cast(Sequence[str], earlier.numbers["names"])) if earlier else set()
+    if gone := sorted((before | carried) - now):
+        yield pair.finding(code, source, bool(before - now), len(gone), names=gone)
+
+
+def _assets(edition: Edition) -> set[str]:
+    return set() if edition.register is None else set(edition.register["asset"])
+
+
+def _with_outages(edition: Edition) -> set[str]:
+    return set(read_parquet(edition.path(RECORDS_FILE), ["asset"])["asset"].dropna().unique())
+
+
+def _lost_assets(pair: _Pair, source: str) -> Iterator[Finding]:
+    if not pair.files(pair.new, "register"):
+        return  # the settings no longer name one
+    before = _assets(pair.old) - _assets(pair.new) if pair.replaced("register") else set()
+    if before:  # an asset that was renamed has taken its outages with it
+        before -= _with_outages(pair.old) - _with_outages(pair.new)
+    yield from _lost_names(pair, "lost_input.lost_assets", source, before, _assets(pair.new))
+
+
+def _corrected(edition: Edition, source: str) -> set[str]:
+    table = edition.table("corrections")
+    return set(table["id"][table["source"] == source])
+
+
+def find_losses(old: Edition, new: Edition) -> list[Finding]:
+    sources = new.manifest["settings"]["sources"]
+    accepted = {name for source in sources for name in source["accepted_losses"]}
+    stored = map(Finding.from_json, old.manifest.get("losses", []))
+    pair = _Pair(old, new, [found for found in stored if question_id(found) not in accepted])
+    losses = list(_lost_assets(pair, sources[0]["name"]))
+    for source in sources:
+        name = source["name"]
+        late = set(old.manifest.get("undelivered", {}).get(name, []))
+        in_doubt = late or pair.replaced("archive", name) or pair.carried
+        now = _rows_by_month(new, source) if in_doubt else {}
+        losses += _lost_records(pair, source, now)
+        # A month that was late is still missing when later ones have come.
+        explained = {*now, *source["quiet_months"], *new.manifest["undelivered"].get(name, [])}
+        passed = {month for month in late if month < max(now, default="")}
+        losses += _lost_names(pair, "lost_input.never_delivered", name, passed, explained)
+        corrected = [_corrected(edition, name) for edition in (old, new)]
+        losses += _lost_names(pair, "lost_input.lost_corrections", name, *corrected)
+    return [found for found in losses if question_id(found) not in accepted]

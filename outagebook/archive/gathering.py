@@ -1,7 +1,7 @@
 """From what was read to one table of records: without repeats, corrected and classified."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -32,6 +32,9 @@ class Gathered:
     tables: list[Understanding]
     skipped: list[str]
     register: pd.DataFrame | None = None
+    invalid: pd.DataFrame = field(
+        default_factory=lambda: pd.DataFrame({"source": []})
+    )  # once checked
 
 
 def _refuse_unknown_headers(source: str, options: ReadOptions, tables: list[Understanding]) -> None:

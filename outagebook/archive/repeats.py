@@ -1,7 +1,6 @@
 """Rows of one source that tell of the same outage."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,17 +12,18 @@ from outagebook.archive.made_ids import by_wall_clock, made_ids
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.record_columns import stated_columns
 from outagebook.archive.records import Reading
+from outagebook.archive.row_choices import look_order
 from outagebook.archive.set_aside import FILTERED, REPEAT, SET_ASIDE, set_aside_lines
 from outagebook.archive.unread_columns import cell_column
 from outagebook.findings import Finding, Subject, Value
 from outagebook.reading import hashing
-from outagebook.reading.cells.dates import UnsettledOrder, scan_dates, settle_order
 from outagebook.reading.columns import stack
 from outagebook.reading.places import place_texts
 
 # Two exports of one outage may differ on its start, but by less than this.
 # The folder of files that are kept from earlier runs. It sorts first, so that newer ones win.
 EARLIER = "(earlier)/"
+CONTINUED = "ask.continued"
 _CUT = pd.Timedelta(minutes=1)
 _SAME_OUTAGE = pd.Timedelta(days=2)
 
@@ -89,11 +89,9 @@ def _continued(named: pd.DataFrame) -> pd.Series:
 def _earlier_looks(named: pd.DataFrame, header: str) -> pd.Series:
     if cell_column(header) not in named:
         return pd.Series(False, named.index)
-    scan = scan_dates(pa.array(named[cell_column(header)].astype("str").fillna(""), pa.string()))
-    with suppress(UnsettledOrder):
-        settle_order([scan], None, True)
-    seen_s = pd.Series(scan.date_s + np.nan_to_num(scan.clock_s), named.index)
-    return seen_s < seen_s.groupby(named["id"]).transform("max")
+    cells = pa.array(named[cell_column(header)].astype("str").fillna(""), pa.string())
+    seen = pd.Series(look_order(cells), named.index)
+    return seen < seen.groupby(named["id"]).transform("max")
 
 
 def _differences(old: pd.DataFrame, new: pd.DataFrame) -> pd.Series:
@@ -150,9 +148,9 @@ def _ids_used_again(
     named: pd.DataFrame, winners: pd.DataFrame, size: int, source: str
 ) -> list[Finding]:
     """Many rows that a later file replaces with another time altogether are no corrections."""
-    losers = named.drop(winners.index)
-    if losers.empty:
+    if len(winners) == len(named):
         return []
+    losers = named[~_continued(named)].drop(winners.index, errors="ignore")
     starts = (
         winners.groupby("id")["start"].agg(["min", "max"]).loc[losers["id"]].set_axis(losers.index)
     )
@@ -193,6 +191,8 @@ def remove_repeats(reading: Reading, source: str, options: ReadOptions) -> Uniqu
     if options.keep_equal_rows:
         shared = _told_apart(shared, _is_made(shared))
     winners, superseded = _superseded(named := shared[~_is_made(shared)], options)
+    if not options.incidents and len(winners) < len(named) and (cut := _continued(named)).any():
+        findings.append(_asking(CONTINUED, named[cut], source, {"incidents": {"by": "id"}}))
     findings += _ids_used_again(named, winners, len(records), source)
     superseded = stack([withdrawn, superseded])
     rest = pd.concat([winners, shared[_is_made(shared)]])

@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from outagebook.archive.options import ReadOptions
 from outagebook.errors import InputError, did_you_mean
+from outagebook.reading.cells.dates import UnsettledOrder, scan_dates, settle_order
 from outagebook.reading.cells.text import distinct, each_distinct, fold
 from outagebook.reading.headers import KEY_UNITS, header_key
 from outagebook.reading.layout import Table
@@ -39,6 +42,30 @@ def _matching(cells: pa.Array, values: Sequence[str]) -> np.ndarray:
     )
 
 
+def look_order(cells: pa.Array) -> np.ndarray:
+    """Numbers that rise from one look or version to the next: its own number, or its time."""
+    numbers = pd.to_numeric(pd.Series(cells, dtype="str"), errors="coerce").to_numpy(float)
+    if not np.isnan(numbers).all():
+        return numbers
+    scan = scan_dates(cells)
+    with suppress(UnsettledOrder):
+        settle_order([scan], None, True)
+    return scan.date_s + np.nan_to_num(scan.clock_s) - np.nan_to_num(scan.offset_s)
+
+
+def _with_last_look(
+    table: Table, options: ReadOptions, cells: pa.Array, passes: np.ndarray
+) -> tuple[pa.Array, np.ndarray]:
+    """The cells and who passes, where an outage whose last version is left out goes whole."""
+    looks = _cells(table, options.last_seen_by) if options.last_seen_by else None
+    if looks is None or not table.has("id") or passes.all():
+        return cells, passes
+    ids = pd.Series(table.cells("id"), dtype="str")
+    order = pd.Series(np.nan_to_num(look_order(looks), nan=-np.inf))
+    last = np.where(ids == "", ids.index, order.groupby(ids).transform("idxmax"))
+    return cells.take(np.where(passes, last, ids.index)), passes & passes[last]
+
+
 def filters(table: Table, options: ReadOptions) -> Iterator[tuple[str, pa.Array, np.ndarray]]:
     """For each column of `where` and `without`: its header, its cells and the rows that pass."""
     for header, values in options.where.items():
@@ -51,7 +78,7 @@ def filters(table: Table, options: ReadOptions) -> Iterator[tuple[str, pa.Array,
         yield header, cells, np.isin([*map(_same_value, texts)], [*map(_same_value, values)])[codes]
     for header, values in options.without.items():
         if (cells := _cells(table, header)) is not None:
-            yield header, cells, ~_matching(cells, values)
+            yield header, *_with_last_look(table, options, cells, ~_matching(cells, values))
 
 
 def declared_planned(table: Table, options: ReadOptions) -> np.ndarray:

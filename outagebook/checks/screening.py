@@ -135,4 +135,6 @@ def valid_only(gathered: Gathered, screened: Screened) -> Gathered:
     """The valid records in time order, and the others among the rows set aside."""
     set_aside = stack([gathered.set_aside, screened.set_aside]).sort_values(PLACE)
     records = in_time_order(gathered.records, screened.valid)
-    return replace(gathered, records=records, set_aside=set_aside)
+    return replace(
+        gathered, records=records, set_aside=set_aside, invalid=gathered.records[~screened.valid]
+    )

@@ -42,7 +42,7 @@ def _records(found: Preview) -> Iterator[str]:
         shown = rows[: _LINES_SHOWN if (rows["kind"] == INVALID).any() else 3]
         yield from "    " + place_texts(shown) + ": " + shown["detail"].str[:100]
     for flag, rows in records.groupby("flags", observed=True):
-        yield f"Flagged, and kept: {flag} (row {some(rows['row'])})"
+        yield f"Flagged, and kept: {flag} (row {some(sorted(rows['row']))})"
     if counts and (counts["joined"] or counts["outside_period"]):
         yield (
             f"They make {count(counts['sustained'], 'failure')} and "

@@ -29,13 +29,15 @@ class Hunch:
 
 @dataclass(frozen=True)
 class Evidence:
-    """Both tables are in time order, and have the cells of the unread columns."""
+    """`records` and `incidents` are in time order. All have the cells of the unread columns."""
 
     source: str
     options: ReadOptions
     records: pd.DataFrame
     incidents: pd.DataFrame
+    invalid: pd.DataFrame
     tables: list[Understanding]
+    raised: list[Finding]  # on the way from rows to records
 
     @cached_property
     def words(self) -> Vocabulary:

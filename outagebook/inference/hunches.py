@@ -6,6 +6,7 @@ from itertools import chain, islice
 import pandas as pd
 
 from outagebook.archive.options import ReadOptions
+from outagebook.archive.repeats import CONTINUED
 from outagebook.checks.questions import open_doubts, question_id
 from outagebook.checks.settling import Settled
 from outagebook.findings import Finding
@@ -26,7 +27,11 @@ def evidence_of(settled: Settled, sources: Mapping[str, ReadOptions]) -> Iterato
     for name, options in sources.items():
         if len(incidents := _of_source(settled.incidents, name)):
             tables = [table for table in gathered.tables if table.source == name]
-            yield Evidence(name, options, _of_source(gathered.records, name), incidents, tables)
+            records, invalid = (
+                _of_source(own, name) for own in (gathered.records, gathered.invalid)
+            )
+            raised = [found for found in gathered.findings if found.subject.source == name]
+            yield Evidence(name, options, records, incidents, invalid, tables, raised)
 
 
 def hunches_of(evidence: Evidence) -> list[Hunch]:
@@ -35,8 +40,9 @@ def hunches_of(evidence: Evidence) -> list[Hunch]:
     def is_open(hunch: Hunch) -> bool:
         return question_id(hunch.finding) not in evidence.options.answered_no
 
+    continued = [Hunch(found, True) for found in evidence.raised if found.code == CONTINUED]
     # Two ways to join the same rows would be asked at one price, so only the likeliest is.
-    joins = filter(is_open, chain(id_hunches(evidence), time_hunches(evidence)))
+    joins = filter(is_open, chain(continued, id_hunches(evidence), time_hunches(evidence)))
     others = [*mark_hunches(evidence), *name_hunches(evidence), *used_again_hunches(evidence)]
     return [*filter(is_open, others), *islice(joins, 1)]
 
@@ -44,7 +50,8 @@ def hunches_of(evidence: Evidence) -> list[Hunch]:
 def doubts_of(settled: Settled, sources: Mapping[str, ReadOptions]) -> list[Finding]:
     """The questions, not yet priced: the reader's, the archive's and those inferred here."""
     gathered = settled.gathered
-    found = [*gathered.findings, *(f for table in gathered.tables for f in table.findings)]
+    found = [finding for finding in gathered.findings if finding.code != CONTINUED]
+    found += [finding for table in gathered.tables for finding in table.findings]
     found += [h.finding for own in evidence_of(settled, sources) for h in hunches_of(own)]
     return open_doubts(found, sources)
 

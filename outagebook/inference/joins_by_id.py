@@ -27,8 +27,18 @@ def thinned(table: pd.DataFrame, key: np.ndarray) -> tuple[pd.DataFrame, np.ndar
 
 
 def _look_time(evidence: Evidence, rows: pd.DataFrame, ties: Ties) -> str | None:
-    """The header of a time that differs between rows with one id and start, and no end."""
+    """The header of a version, or of a time that differs between rows with one id and no end."""
+    repeats = np.flatnonzero(ties.repeats)
+    for name, header in evidence.headers.items():
+        if evidence.words.is_only(header, "version", "id", "outage") and evidence.words.has(
+            header, "version"
+        ):
+            cells = hash_values(rows[name])
+            if (cells[repeats] != cells[ties.earlier[repeats]]).any():
+                return header
     again = np.flatnonzero(ties.same_start)
+    if (ties.gap_s <= _CLOSE_S).sum() < 0.95 * len(repeats):
+        return None
     unended = rows["duration_h"].isna().to_numpy()
     if not len(again) or (unended[again] | unended[ties.earlier[again]]).mean() < 0.8:
         return None
@@ -47,10 +57,9 @@ def _looks(evidence: Evidence) -> Iterator[Hunch]:
     if rows.empty or evidence.options.last_seen_by:
         return
     ties = ties_of(key_of(rows, ["id"]), *spans_s(rows))
-    again = ties.gap_s <= _CLOSE_S
-    if again.sum() >= 0.95 * ties.repeats.sum() and (header := _look_time(evidence, rows, ties)):
+    if header := _look_time(evidence, rows, ties):
         setting = {**evidence.joining_setting(["id"]), "last_seen_by": header}
-        yield evidence.hunch("ask.looks", rows[again], setting, True, header=header)
+        yield evidence.hunch("ask.looks", rows[ties.repeats], setting, True, header=header)
 
 
 def _own_id(evidence: Evidence) -> Iterator[Hunch]:
@@ -75,6 +84,11 @@ def _looks_like_codes(column: pd.Series) -> bool:
     return bool(sample.str.fullmatch(r"\S*\d\S*").mean() > 0.9)
 
 
+def _names_the_asset(rows: pd.DataFrame, key: np.ndarray) -> bool:
+    pairs = pd.DataFrame({"key": key, "asset": rows["asset"].array}).dropna().drop_duplicates()
+    return len(pairs) > 0 and pairs["key"].is_unique and pairs["asset"].is_unique
+
+
 def _unread_id(evidence: Evidence, name: str, header: str) -> Hunch | None:
     table, words = evidence.incidents, evidence.words
     key = key_of(table, [header])
@@ -93,6 +107,8 @@ def _unread_id(evidence: Evidence, name: str, header: str) -> Hunch | None:
     # What comes back weeks later names an asset, unless its header calls it an id.
     gap_min = _WEEK_MIN if (ties.repeats & (ties.gap_s > _WEEK_MIN * 60)).any() else None
     if gap_min and not named:
+        return None
+    if not named and _names_the_asset(rows, own_key):
         return None
     across = in_other_file(rows, ties) & ties.same_start
     has_ids = not has_flag(rows, Flag.MADE_ID).all()

@@ -55,13 +55,13 @@ def _kind_of_tie(rows: pd.DataFrame, key: np.ndarray, is_asset: bool) -> tuple[s
     chance = ties_by_chance(key, start_s, end_s)
     few_keys = len(np.unique(key)) <= 3 and is_asset and (of_day_s % 3600 > 0).mean() > 0.2
     beyond = bound - (0 if few_keys else 2 * chance.bound.sum())
+    timed = not has_flag(rows, Flag.NO_TIME_OF_DAY).any()
     has_ids = not has_flag(rows, Flag.MADE_ID).all()
     if (in_other_file(rows, ties) & ties.same_start).sum() >= 0.8 * joins and not has_ids:
-        return ("ask.exports", False) if is_asset or beyond > 0 else None
+        return ("ask.exports", is_asset and timed) if is_asset or beyond > 0 else None
     if not is_asset:  # in a storm, many outages of one place begin together
         beyond = ties.adjoins.sum() - 2 * chance.adjoins.sum()
     if beyond > size * (_DESPITE_IDS if has_ids else _WORTH_ASKING):
-        timed = not has_flag(rows, Flag.NO_TIME_OF_DAY).any()
         plain = beyond >= max(size * _DESPITE_IDS, 2) and bound >= joins / 2
         return "ask.touching", bool(plain and timed and not has_ids)
     overlapping = joins - 2 * chance.overlaps.sum() > max(size * _WORTH_ASKING, 1)

@@ -2,19 +2,23 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import PurePosixPath
 
 import pandas as pd
 
 from outagebook.archive.status import PLANNED
+from outagebook.archive.unread_columns import cell_column
 from outagebook.findings import Finding, Subject, Value
 from outagebook.inference.evidence import Evidence, Hunch
 from outagebook.inference.words import Vocabulary, plain_words
 from outagebook.reading.cells.text import counts_by_label, fold
-from outagebook.reading.columns import is_labels, text_table
+from outagebook.reading.columns import is_labels, stack, text_table
+from outagebook.reading.places import PLACE
 from outagebook.wording import place
 
+_FEW_KINDS = 12
 _FEW_VALUES = 60
 _WORTH_ASKING = 0.02
 # A mention within free text is often of other work, as in "load moved for planned works".
@@ -59,15 +63,18 @@ def _label_columns(evidence: Evidence, rows: pd.Series | None) -> Iterator[_Labe
 
 
 def _patterns(values: Sequence[str], every: Sequence[str]) -> list[Value]:
-    """The values, many that begin alike as one pattern if that takes in no other."""
-    by_opening, chosen = defaultdict(list), set(values)
-    for value in values:
-        by_opening[" ".join(value.split()[:2])].append(value)
+    """The values; many that begin or end alike as one pattern, if that takes in no other."""
     written: list[Value] = []
-    for opening, own in by_opening.items():
-        caught = {value for value in every if fold(value).startswith(fold(opening))}
-        written += [f"{opening}*"] if len(own) > 3 and caught <= chosen else own
-    return written
+    left, others = list(values), [fold(value) for value in set(every) - set(values)]
+    for pattern, part in (("{}*", slice(2)), ("*{}", slice(-2, None))):
+        alike = defaultdict(list)
+        for value in left:
+            alike[" ".join(value.split()[part])].append(value)
+        for shared, own in alike.items():
+            if len(own) > 2 and not any(fold(shared) in other for other in others):
+                written.append(pattern.format(shared))
+                left = [value for value in left if value not in set(own)]
+    return [*written, *left]
 
 
 def _hunch(
@@ -86,8 +93,11 @@ def _hunch(
 
 def _answers(column: _Labels, words: Vocabulary, answer: str) -> list[str]:
     """The cells that give this answer, if the column has nothing but yes and no."""
-    if all(words.is_only(value, "yes", "no") for value in column.every):
-        return column.those(lambda value: words.has(value, answer))
+    asks = len(column.every) > 1 or words.is_only(
+        column.header, "planned", "unplanned", "cancelled"
+    )
+    if asks and all(words.is_exactly(value, "yes", "no") for value in column.every):
+        return column.those(lambda value: words.is_exactly(value, answer))
     return []
 
 
@@ -115,32 +125,53 @@ def _planned_values(column: _Labels, words: Vocabulary) -> Iterator[tuple[list[s
     # In a column of states, "scheduled" may be said of the crew.
     sure = tells_kind or tells_why or opposed or (opening and not words.has(header, "status"))
     yield plain, bool(sure)
-    coded = any(words.is_only(value, "unplanned_code") for value in column.every)
-    if len(column.every) <= 12 and tells_kind and coded:
-        yield column.those(lambda value: words.is_only(value, "planned_code")), True
+    coded = any(words.is_exactly(value, "unplanned_code") for value in column.every)
+    if len(column.every) <= _FEW_KINDS and tells_kind and coded:
+        yield column.those(lambda value: words.is_exactly(value, "planned_code")), True
+
+
+def _has_marker(evidence: Evidence) -> bool:
+    """Whether a column that was made for it tells planned from forced."""
+    named = {cell_column(header) for header in evidence.options.planned_when}
+    own = [column for column in _label_columns(evidence, None) if column.name in named]
+    return bool(evidence.spellings("planned")) or any(len(c.every) <= _FEW_KINDS for c in own)
+
+
+def _is_upkeep(value: str, words: Vocabulary, anywhere: bool) -> bool:
+    """Like `110 Maintenance` or `Tree trimming`, and not like `Maintenance error`."""
+    named = (words.has if anywhere else words.begins)(value, "maintenance")
+    named = named and not words.has(value, "mishap", "unplanned")
+    return (named or words.is_only(value, "maintenance")) and not words.says_planned(value)
 
 
 def _planned(evidence: Evidence) -> Iterator[Hunch]:
     records, words = evidence.records, evidence.words
     unplanned = records["status"] != PLANNED
     # A column that was made to tell planned from forced outweighs a cause.
-    overruled = bool(evidence.spellings("planned")) and not unplanned.all()
+    overruled = _has_marker(evidence) and not unplanned.all()
     for column in _label_columns(evidence, unplanned):
         is_marker = [column.header] in evidence.spellings("planned")
         for values, sure in _planned_values(column, words):
             if values:
                 sure = sure and (is_marker or not overruled)
                 yield _hunch(evidence, "ask.planned", "planned_when", column, values, sure)
-        upkeep = column.those(
-            lambda v: words.is_only(v, "maintenance") and not words.says_planned(v)
-        )
-        tells_kind = words.has(column.header, "kind") and len(column.every) <= 12
-        if upkeep and (tells_kind or (column.name == "cause" and unplanned.all())):
+        # A column of remarks that names some planned work will name the rest in other words.
+        remarks = column.name != "cause" and any(map(words.says_planned, column.every))
+        upkeep = column.those(partial(_is_upkeep, words=words, anywhere=remarks))
+        tells_kind = words.has(column.header, "kind") and len(column.every) <= _FEW_KINDS
+        tells_why = column.name == "cause" or remarks
+        tells_why &= not column.is_free_text or column.share(upkeep) >= _MANY_MENTIONS
+        if upkeep and (tells_kind or (tells_why and not overruled)):
             sure = tells_kind and any(words.is_only(v, "unplanned") for v in column.every)
             yield _hunch(evidence, "ask.planned", "planned_when", column, upkeep, sure)
 
 
 def _cancelled(evidence: Evidence) -> Iterator[Hunch]:
+    if len(evidence.invalid):  # what did not happen often has no times
+        names = [*PLACE, "cause", *evidence.headers]
+        evidence = replace(
+            evidence, records=stack([evidence.records[names], evidence.invalid[names]])
+        )
     words = evidence.words
     for column in _label_columns(evidence, None):
         tells_state = words.has(column.header, "status")
@@ -220,8 +251,18 @@ def mark_findings(evidence: Evidence) -> Iterator[Finding]:
             "values": mentions[:5],
         }
         yield Finding("doubtful_rows.planned_in_text", numbers, subject)
-    if unplanned.all() and not (evidence.options.planned or evidence.spellings("planned")):
-        yield Finding("planned_unknown", {}, subject, "note")
+    if not (evidence.options.planned or evidence.options.planned_files or _has_marker(evidence)):
+        code = (
+            "planned_unknown.by_cause"
+            if evidence.options.planned_when
+            else "planned_unknown.no_mark"
+        )
+        few = [
+            c.header
+            for c in _label_columns(evidence, None)
+            if c.name != "cause" and 1 < len(c.every) <= 4
+        ]
+        yield Finding(code, {"columns": few}, subject, "note")
     for name, header in evidence.headers.items():
         if words.has(header, "how_many") and words.is_only(header, "how_many", "outage"):
             counts = pd.to_numeric(records[name].astype("str"), errors="coerce")

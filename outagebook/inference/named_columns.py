@@ -25,7 +25,9 @@ def names_an_outage(header: str, words: Vocabulary) -> bool:
 def _id(column: Column, words: Vocabulary) -> float:
     short = not any(map(has_many_words, column.cells[:50].to_pylist()))
     varied = column.different > column.filled.sum() / 4 and column.filled.mean() > 0.9
-    counts = column.holds == Holds.NUMBERS and not words.has(column.header, "id")
+    counts = column.holds == Holds.NUMBERS and not (
+        words.has(column.header, "id") or column.header.lower().endswith("id")
+    )
     if not (names_an_outage(column.header, words) and short and varied) or counts:
         return 0
     coded = np.mean([any(map(str.isdigit, cell)) for cell in column.cells[:50].to_pylist()]) > 0.8

@@ -127,17 +127,22 @@ def _fitness(moment: Moment, side: int, words: Vocabulary) -> float:
     text = " ".join(moment.headers)
     score = 2.0 * side * max(said, key=abs) + float((~np.isnan(moment.seconds)).mean())
     score += words.has(text, "actual") - 0.5 * words.has(text, "reported")
+    score += 1.5 * (
+        side > 0 and words.is_only(text, "outage", "moment") and words.has(text, "outage")
+    )
     score -= 5 * words.has(text, "recorded") + 5 * _is_estimate(moment, words)
     return score - 20 * moment.is_dummy
 
 
 def _best_end(start: Moment, moments: Sequence[Moment], words: Vocabulary) -> Moment | None:
+    is_booking = words.says_planned(" ".join(start.headers))  # a plan has no other end
     ends = [
         end
         for end in moments
         if not set(end.headers) & set(start.headers)
-        and _fitness(end, -1, words) >= 0
-        and not _is_estimate(end, words)
+        and _fitness(end, -1, words) >= (-5 if is_booking else 0)
+        and (is_booking or not _is_estimate(end, words))
+        and not (is_booking and words.has(" ".join(end.headers), "recorded"))
         and not words.has(" ".join(end.headers), "duration", "reported")
         and _share_following(start, end) >= (0.5 if _fitness(end, -1, words) > 2 else _FOLLOWS)
     ]
@@ -166,6 +171,16 @@ def _best_start(
     return best if named or lasts or _best_end(best, moments, words) else None
 
 
+def _actual(
+    moments: Sequence[Moment], columns: Sequence[Column], words: Vocabulary
+) -> tuple[Moment, Moment] | None:
+    """A start and an end that are called actual; beside those, the plain ones are as booked."""
+    actual = [own for own in moments if words.has(" ".join(own.headers), "actual")]
+    start = _best_start(actual, columns, words)
+    end = start and _best_end(start, actual, words)
+    return (start, end) if start and end else None
+
+
 def _unit_by_difference(column: Column, elapsed_s: np.ndarray) -> float | None:
     both = (elapsed_s > 0) & ~np.isnan(column.numbers)
     stated, elapsed_s = column.numbers[both], elapsed_s[both]
@@ -188,7 +203,7 @@ def _duration(
     for column in free:
         header = column.header
         units = [unit for key, unit in _UNITS_S.items() if words.has(header, key)]
-        named = words.has(header, "duration") or (units and words.has(header, "outage"))
+        named = words.has(header, "duration") or (units and words.has(header, "outage", "moment"))
         other = words.has(header, "customers", "estimated") or unit_in(header, "length")
         timed = column.holds in {Holds.NUMBERS, Holds.CLOCKS} or _spells_durations(column)
         if named and timed and not other:
@@ -214,6 +229,15 @@ def guess_times(
         for field in TIME_FIELDS
     )
     guesses = {}
+    if (
+        start
+        and (actual := _actual(moments, columns, words))
+        and actual[0].headers != start.headers
+    ):
+        start, end = actual
+        guesses["start"], guesses["end"] = (
+            Guess(m.headers, note("inferred.header")) for m in actual
+        )
     # A bare `Date` or `Timestamp` yields to a column that says more, or that is no dummy.
     if start is None or start.is_dummy or not any(_side(h, words) > 0 for h in start.headers):
         better = _best_start(moments, columns, words)

@@ -78,6 +78,9 @@ class Vocabulary:
         rest = re.sub(rf"\b(?:{word}|\d+)\b", "", plain_words(text))
         return self.has(text, *keys) and not rest.strip()
 
+    def is_exactly(self, text: str, *keys: str) -> bool:
+        return bool(re.fullmatch(self._any(keys), plain_words(text).removesuffix(" 0")))
+
     def denies(self, text: str, key: str) -> bool:
         """Whether such a word stands right after a negation."""
         denial = rf"\b{self._any(['negation'])} {self._any([key])}\b"

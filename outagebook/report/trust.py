@@ -43,14 +43,14 @@ def _account(facts: Facts) -> str:
 
 def _figure(facts: Facts) -> tuple[str, str]:
     quality, invalid = facts.quality, invalid_rows(facts)
-    asked = f"with {count(len(quality.questions), 'open question')}"
+    asked = f"({count(len(quality.questions), 'open question')})"
     if is_provisional(facts):
         return "Provisional", asked
     if quality.questions:
-        return "Mostly", asked
+        return "With care", asked
     doubts = len(quality.findings) + len(quality.notes) + bool(quality.counts["unknown_length"])
     if doubts and not invalid:
-        return "Mostly", f"with {count(doubts, 'caution')}"
+        return "With care", f"({count(doubts, 'caution')})"
     kept = quality.counts["records"]
     return percent(kept / (kept + invalid)), "of records valid"
 

@@ -20,14 +20,16 @@ SENTENCES = {
     "ask.all_planned": "The name, title or headers of {names:some 3} speak of planned outages, but "
     "no row of {records:,} is marked so. Are they all planned?",
     "ask.same_id": "The ids repeat: " + _HAVE + " the id of an earlier row close in time." + _ONE,
+    "ask.continued": _ROWS + " {records:pick ends|end} just as a row with the same id begins in a "
+    "later file." + _ONE,
     "ask.id_used_again": "In {records:count row}, the {topic} of an outage comes back over a week "
     "after it ended. Are those separate outages?",
     "ask.ids_used_again": "For {records:count row}, a later file has the same id with a start over "
     "two days away, which was taken as a correction. Are those separate outages?",
     "ask.id": "In {records:count row}, '{header}' is that of another row with the same or an "
     "adjoining time. Is it the outage's id?",
-    "ask.looks": _HAVE + " the id of another with no end and a different '{header}', like looks "
-    "at a live feed. Does the latest look at each outage replace the earlier ones?",
+    "ask.looks": _HAVE + " the id of another and a different '{header}', like versions of a notice "
+    "or looks at a live feed. Does the latest of each outage replace the earlier ones?",
     "ask.exports": _HAVE + " the '{header}' and the start of a row in another file. Does the later "
     "file tell of the same outage again?",
     "ask.midnight": _BEGIN + " at the midnight at which a row of the same '{header}' ends." + _ONE,
@@ -59,8 +61,13 @@ SENTENCES = {
     "{records:pick is|are} gone ({names:some}), and with that the exposure. " + _MEANT,
     "lost_input.lost_corrections": "The corrections that {since} applied to {records:count record} "
     "are gone ({names:some}). " + _MEANT,
-    "planned_unknown": "Nothing in the source {source} marks planned outages, so any that it has "
-    "count as failures. If it holds none or only those, set `planned: none` or `planned: all`.",
+    "planned_unknown.no_mark": "No mark of planned outages was recognised in the source {source}, "
+    "so any that it has count as failures. If a column marks them (unread columns of few values: "
+    "{columns:quoted}), name its values under `planned_when`; if the source holds none or only "
+    "those, set `planned: none` or `planned: all`.",
+    "planned_unknown.by_cause": "In the source {source} only the words of the cause tell planned "
+    "outages, so planned work under other words counts as failures. Check the table of causes, and "
+    "add any such under `planned_when`.",
     "doubtful_rows.planned_in_text": "In {records:count row} the free text of '{header}' mentions "
     "planned work ({values:quoted 2}). They count as failures; those that are planned go under "
     "`planned_when`.",

@@ -68,7 +68,7 @@ def open_questions(
     sources = source_options(settings)
 
     def recount(name: str, setting: Setting) -> int | None:
-        log.info("pricing a question on %s", name)
+        log.info("working out what a yes would change in %s", name)
         changed = [with_setting(s, setting) if s.name == name else s for s in settings.sources]
         trial = settings.model_copy(update={"sources": tuple(changed)})
         read_anew = {s.name for s in changed if s.reading_key != sources[s.name].reading_key}

@@ -233,7 +233,7 @@ def test_a_sheet_named_planned_is_asked_about(tmp_path):
 
 def test_a_source_that_cannot_tell_planned_work_says_so_until_it_is_declared(tmp_path):
     text = monthly("Start,End", *["@ 01:00,@ 02:00"] * 2)
-    assert "planned_unknown" in look(tmp_path, text).codes
+    assert "planned_unknown.no_mark" in look(tmp_path, text).codes
     declared = look(tmp_path, text, planned="all")
     assert (declared.planned, declared.codes) == (2, [])
 
@@ -248,3 +248,43 @@ def test_ids_that_come_back_a_year_later_are_not_joined(tmp_path):
 def test_a_users_own_words_are_used(tmp_path):
     text = monthly("Alku,Loppu,Laji", "@ 01:00,@ 02:00,Vika", "@ 01:00,@ 03:00,Suunniteltu")
     assert look(tmp_path, text, words={"planned": ["suunnit*"]}).hours == [1]
+
+
+def test_the_last_version_of_a_notice_counts_and_may_cancel_it(tmp_path):
+    notices = [
+        ("A", 1, "Active", 9),
+        ("A", 2, "Active", 3),
+        ("B", 1, "Active", 5),
+        ("B", 2, "Annulée", 5),
+    ]
+    rows = [
+        f"{n};{v};{state};2022-01-15 01:00;2022-01-15 0{end}:00" for n, v, state, end in notices
+    ]
+    assert look(tmp_path, lines("Identifiant;Version;Statut;Début;Fin", *rows)).hours == [2]
+
+
+def test_daily_files_that_cut_an_outage_under_one_id(tmp_path):
+    header = "Outage ID,Start,End"
+    files = {
+        "1.csv": lines(
+            header, "7,2022-01-15 20:00,2022-01-16 00:00", "8,2022-01-15 01:00,2022-01-15 02:00"
+        ),
+        "2.csv": lines(header, "7,2022-01-16 00:00,2022-01-16 03:00"),
+    }
+    assert look(tmp_path, files).hours == [1, 7]
+
+
+def test_upkeep_under_other_words_than_planned_is_asked_about(tmp_path):
+    causes = ["190 Other planned", "110 Maintenance", "Maintenance error", "500 Lightning"]
+    found = look(tmp_path, monthly("Start,Cause", *(f"@ 01:00,{cause}" for cause in causes)))
+    assert (found.planned, found.asked, found.after_yes().planned) == (1, ["planned"], 2)
+
+
+def test_an_assets_own_code_is_no_id_of_an_outage(tmp_path):
+    seen = {"00:12": ["00:10"], "00:17": ["00:10"], "00:22": ["00:10"], "09:12": ["09:10"]}
+    rows = [
+        f"2022-01-15 {look},251,L1,2022-01-15 {out}" for look, own in seen.items() for out in own
+    ]
+    rows += [f"2022-01-15 00:{minute},252,L2,2022-01-15 00:11" for minute in (12, 17)]
+    found = look(tmp_path, lines("Timestamp,PTID,Equipment Name,Outage Date/Time", *rows))
+    assert len(found.after_yes().failures) == 3

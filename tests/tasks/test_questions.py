@@ -57,7 +57,9 @@ def test_a_provisional_version_says_so_wherever_it_shows(answered):
     assert "100%" not in answered.manifest("v0001")["headline"][-1]["figure"]
     assert "v0001 (provisional)" in answered.do("versions").out
     assert "v0001 is provisional" in answered.do("explain", "1", "2022").out
-    summary = pd.read_excel(answered.folder("v0001") / "report.xlsx", header=None)
+    summary = pd.read_excel(
+        answered.folder("v0001") / "report.xlsx", header=None, engine="calamine"
+    )
     assert summary[1].str.startswith("Provisional").any()
 
 

@@ -29,6 +29,7 @@ planned: geplant*, planmassig*, planmaessig*, angekundigt*
 unplanned: ungeplant*, unplanmassig*, ausserplanmassig*, storung, stoerung, zufallig*, erzwungen*
 negation: nicht, keine
 maintenance: wartung*, instandhaltung*, revision, bauarbeiten
+mishap: "*fehler*, mangel*, schaden"
 cancelled: storniert*, storno, abgesagt*, abgelehnt*, zuruckgezogen*, geloscht*, entfallen, ungultig*
 pending: beantragt, verschoben
 restored: wiederversorgt, eingeschaltet, ein

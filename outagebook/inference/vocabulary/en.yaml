@@ -17,29 +17,30 @@ recorded: >
   updat*, upd, modif*, snapshot*, scrape*, retriev*, extract*, export*, generated, loaded, publish*,
   as of, asof, last, seen, polled, fetch*, run, amend*, edited, approv*, submit*, notif*, crew,
   dispatch*, arriv*, assigned, observed
-reported: creat*, report*, logged, call*, received, entered, raised
+reported: creat*, report*, logged, timestamp, call*, received, entered, raised
 commissioning: commission*, install*, built, in service, retire*, decommission*, manufactur*
-moment: date*, *date, time*, *time, day, dt, dttm, dtm, ts, when
+moment: timestamp, date*, *date, time*, *time, day, dt, dttm, dtm, ts, when
 duration: duration*, *duration, dur, downtime, elapsed, length, lasted, ttr, time off, time out
 seconds: s, sec, secs, second*
 minutes: min, mins, minute*
 hours: h, hr, hrs, hour*
 days: days
-id: id, *id, no, nr, nbr, num, number, ref, reference, key, code, identifier, uuid, guid
+id: id, mrid, no, nr, nbr, num, number, ref, reference, key, code, identifier, uuid, guid
 outage: >
   outage*, event*, evt, incident*, inc, interruption*, fault*, ticket*, job, order, case, trouble,
   request, record, power cut, powercut, disturbance, out
+version: version, ver, revision, rev, revisionnumber, amendment
 storm: storm*, weather, hurricane, major, batch, report, file, snapshot
 asset: >
   asset*, line, linename, circuit*, ckt, feeder*, fdr, unit, unitname, generator, transformer, xfmr,
-  element, component, equipment, equip, device, facility, duid, resource, branch
+  element, component, equipment, equipmentid, equip, device, facility, duid, resource, branch
 station: station*, substation*, stn, sub, plant, site, powerplant
 cause: cause*, *cause, reason*, *reason
 kind: type, *type, kind, category, cat, class*, nature, mode
-status: status, *status, state, stage, approval
+status: status, *status*, state, stage, approval
 customers: customer*, cust, custs, consumer*, premises, properties, meters, accounts, ci, icps
 not_affected: >
-  total, served, serviced, tracked, base, percent*, pct, cmi, cml, restored, critical, priority,
+  total, served, serviced, tracked, base, percent*, pct, cmi, cml, critical, priority,
   calls, sales, price, res, com, ind, name, type, id
 how_many: number of, no of, num, count, total, frequency
 voltage: voltage*, kv, volt*
@@ -48,20 +49,25 @@ filler: of, the, a, and, is, by, for, name, nm, desc, description, work, works, 
 
 # In cells
 planned: >
-  planned, preplanned, pre planned, scheduled, prearranged, pre arranged, programmed, planed
+  planned, preplanned, pre planned, scheduled, prearranged, pre arranged, programmed, planed, plnnd, plnd
 unplanned: >
   unplanned, unscheduled, forced, emergency, automatic, auto, unexpected, fault, unforeseen,
   breakdown, urgent
 negation: not, non, un, no
 maintenance: >
   maintenance, maint, preventive, preventative, routine, annual, overhaul, inspection, upgrade*,
-  construction, refuel*, plan
+  construction, refuel*, plan, project work, replacement of, tree trimming, reserve shut*, standby
+mishap: >
+  error*, lapse*, fail*, fault*, defect*, damage*, mistake*, lack, poor, accident*, contact, dig*,
+  crew, equipment, vehicle*
 planned_code: p, po, mo, pe, me, pl, sched, pln
 unplanned_code: u, f, fo, e, np, up, sf, unpl
 cancelled: >
-  cancel*, rejected, withdrawn, denied, declined, void*, deleted, duplicate*, not approved,
+  cancel*, rejected, withdrawn, wdrawn, denied, declined, void*, deleted, duplicate*, not approved,
   no outage, not an outage, false alarm, revoked, superseded, test record, entered in error
-pending: pending approval, awaiting approval, submitted, proposed, draft, requested, postponed, deferred
+pending: >
+  pending approval, awaiting approval, submitted, proposed, draft, requested, postponed, deferred,
+  resubmit*, rescheduled
 restored: restored, restoration, restore, energi*, re energi*, closed, close, on, in, back, end
 "yes": yes, y, true, t, x, 1
 "no": no, n, false, f, 0

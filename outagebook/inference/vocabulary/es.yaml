@@ -35,6 +35,7 @@ planned: programad*, planificad*, planead*
 unplanned: forzad*, forzos*, fortuit*, imprevist*, intempestiv*, emergencia, accidental*, averia, falla
 negation: "no, sin"
 maintenance: mantenimiento, mantencion, mtto, preventiv*, anual, obras
+mishap: error, falta, defecto, correctiv*
 cancelled: cancelad*, anulad*, rechazad*, suspendid*, duplicad*, eliminad*, no ejecutad*, no realizad*
 pending: solicitad*, aplazad*, pospuest*
 restored: repuest*, reposicion, restablecid*, cierre, conexion

@@ -29,6 +29,7 @@ planned: planifie*, programme, programmee*, programmes, prevu*
 unplanned: fortuit*, imprevu*, force, forcee*, incident, panne, urgence, accidentel*
 negation: non, pas
 maintenance: travaux, entretien, preventi*
+mishap: erreur, defaut, tiers, arrachage
 cancelled: annule*, rejete*, refuse*, supprime*, retire, retiree, doublon
 pending: demande, demandee, reporte, reportee
 restored: retabli*, realimente*

@@ -6,9 +6,10 @@ recorded: atualiz*, geracao, alteracao, publicacao
 reported: reclamacao, cadastro, criacao
 commissioning: entrada em operacao, instalacao
 moment: data*, dat, dt, din, dth, hora, horario
-duration: duracao*, tempo
+duration: duracao*, tempo*
 id: ide, numero, codigo, protocolo
 outage: interrupcao, interrupcoes, ocorrencia*, evento, ordem, desligamento, perturbacao, falha
+version: versao, revisao
 asset: ativo, linha, alimentador*, circuito, equipamento, unidade geradora
 station: subestacao, usina
 cause: causa*, motivo, fato gerador
@@ -24,6 +25,7 @@ planned: programad*, planejad*, agendad*, previst*
 unplanned: forcad*, emergencia*, acidental, intempestiv*, urgencia
 negation: nao, sem
 maintenance: manutencao, preventiv*, obras
+mishap: falha, erro, defeito, falta
 cancelled: cancelad*, indeferid*, rejeitad*, anulad*, improcedente, nao executad*
 pending: solicitad*, adiad*
 restored: restabelecid*, religad*, religamento

@@ -45,7 +45,7 @@ def _first_start(records: pd.DataFrame) -> pd.Timestamp:
     if not 0 < len(early) < len(later):
         return starts.min()
     lead, span = later.min() - starts.min(), max(later.max() - later.min(), pd.Timedelta(days=28))
-    usual = len(later) * (lead / span)
+    usual = len(later) * min(lead / span, 1)
     if (early["open"].all() and lead.days > 90) or usual >= max(_MANY, 10 * len(early)):
         return later.min()
     return starts.min()

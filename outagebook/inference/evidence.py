@@ -73,7 +73,13 @@ class Evidence:
                 own = table.columns.get(field)
                 choices += [own] if own and own not in choices else []
                 lacking |= not own
-        setting: dict[str, Value] = {"columns": {field: column_value(field, choices)}}
+        columns = {field: column_value(field, choices)}
+        # A header that is named is no longer recognised for another field, unless named there too.
+        for other in {key for table in self.tables for key in table.columns} - {field}:
+            theirs = self.spellings(other)
+            if other not in self.options.columns and any(set(own) & set(headers) for own in theirs):
+                columns[other] = column_value(other, theirs)
+        setting: dict[str, Value] = {"columns": dict(sorted(columns.items()))}
         if lacking and field not in self.options.optional_columns:
             setting["optional_columns"] = [*self.options.optional_columns, field]
         return setting

@@ -119,7 +119,9 @@ def _same_start(evidence: Evidence) -> Iterator[Hunch]:
     if again.sum() < 2 or (again.mean() - chance < 0.1 and whole.mean() - chance < 0.05):
         return
     alike, at = [], np.flatnonzero(whole if whole.mean() - chance >= 0.05 else again)
-    for name in [n for n in ["cause", *evidence.headers] if is_labels(table[n])]:
+    for name in [
+        n for n in ["cause", *evidence.headers] if is_labels(table[n]) and not holds_times(table[n])
+    ]:
         codes = table[name].cat.codes.to_numpy()
         if (codes[at] == codes[at - 1]).mean() >= 0.9 and len(set(codes.tolist())) > 1:
             alike.append(evidence.header(name))

@@ -46,7 +46,7 @@ def test_unchanged_raw_files_are_stored_once(twice):
 def test_the_manifest_records_what_went_in(twice):
     manifest = twice.manifest()
     assert (manifest["format"], manifest["previous"], manifest["note"]) == (
-        1,
+        2,
         "v0001",
         "after the audit",
     )

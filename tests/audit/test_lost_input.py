@@ -5,7 +5,7 @@ import datetime as dt
 import pandas as pd
 import pytest
 from forms import reading
-from workbench import GROUPED, LINES, Bench, synthetic_outages
+from workbench import GROUPED, LINES, ROOT, Bench, command, synthetic_outages
 
 from outagebook.archive.options import ReadOptions
 from outagebook.checks.options import Period
@@ -123,3 +123,8 @@ def test_no_default_period_ends_after_today(tmp_path):
     last_past = OUTAGES["start"][OUTAGES["start"].dt.date <= today].max().date()
     assert settled(tmp_path, OUTAGES, today).coverage.last == last_past
     assert settled(tmp_path, OUTAGES, dt.date(2020, 1, 1)).coverage.last == dt.date(2019, 12, 31)
+
+
+def test_months_of_deliveries_with_faults():
+    played = command("python", ROOT / "benchmarks" / "two_years.py", 3)
+    assert "4 versions restored; 0 problems" in played.out

@@ -1,7 +1,6 @@
 """`outagebook run`: the flow, on whichever Prefect server is at hand."""
 
 import time
-from contextlib import ExitStack
 from uuid import UUID
 
 from prefect.client.orchestration import get_client
@@ -10,7 +9,6 @@ from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogHandler
 
 from outagebook.flows import server
-from outagebook.flows.addresses import last_served
 from outagebook.flows.report import Attended, attended, report_flow
 from outagebook.tasks.runner import Result, Watcher
 from outagebook.tasks.stage import Request
@@ -34,13 +32,9 @@ def _wait_until_recorded(flow_run_id: UUID, tasks: int) -> None:
 
 
 def run_by_hand(workspace: Workspace, request: Request, watcher: Watcher) -> Result:
-    """On the server in PREFECT_API_URL, else this workspace's `serve`, else a temporary one."""
     person = Attended(watcher)
     attended.set(person)
-    served = last_served(workspace).get("api_url")
-    api_url = server.configured_api() or (served if served and server.answers(served) else None)
-    with ExitStack() as stack:
-        stack.enter_context(server.using(api_url or stack.enter_context(server.temporary_server())))
+    with server.at_hand(workspace) as is_temporary:
         state = report_flow(
             str(workspace.root),
             first_day=request.period_first,
@@ -48,7 +42,7 @@ def run_by_hand(workspace: Workspace, request: Request, watcher: Watcher) -> Res
             note=request.note,
             return_state=True,
         )
-        if not api_url and state.state_details.flow_run_id:
+        if is_temporary and state.state_details.flow_run_id:
             _wait_until_recorded(state.state_details.flow_run_id, len(person.tasks))
     if person.error:
         raise person.error

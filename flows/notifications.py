@@ -1,29 +1,34 @@
-"""Telling people of trouble, through Prefect's notification blocks."""
+"""What people are told of, and when."""
 
-from collections.abc import Callable, Iterator
+import logging
+import os
+from collections.abc import Iterator
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlencode
 
 from prefect import get_run_logger
-from prefect.blocks.core import Block
-from prefect.blocks.notifications import AppriseNotificationBlock, CustomWebhookNotificationBlock
 from prefect.logging.loggers import flow_run_logger
-from pydantic import SecretStr
 
 from outagebook.errors import OutagebookError
+from outagebook.flows import channels
 from outagebook.flows.addresses import report_url
-from outagebook.sources.options import expand, redact
+from outagebook.report.changes import approved_sentence
 from outagebook.workspace.files import read_json, write_json
 from outagebook.workspace.folders import Workspace
-from outagebook.workspace.operation import Email, Notify
-from outagebook.workspace.versions import Version
+from outagebook.workspace.operation import Notify
+from outagebook.workspace.versions import Version, next_name, standing_versions
+
+log = logging.getLogger(__name__)
+_Log = logging.Logger | logging.LoggerAdapter
+_REMEMBERED = "OUTAGEBOOK_NOTIFY"
+_UNTOLD = "untold.json"
 
 
 def remember(workspace: Workspace, notify: Notify) -> None:
-    """Keep the settings, so that even a broken params.yaml is reported to someone."""
+    """Keep the settings, so that even a broken params.yaml is reported to someone. The runs
+    that `serve` starts inherit them too, for when the whole folder is out of reach."""
+    os.environ[_REMEMBERED] = notify.model_dump_json()
     write_json(workspace.private / "notify.json", notify.model_dump(mode="json"))
 
 
@@ -31,75 +36,80 @@ def _settings(workspace: Workspace) -> Notify:
     with suppress(OutagebookError):
         return workspace.settings().notify
     with suppress(OSError, ValueError):
-        return Notify.model_validate(read_json(workspace.private / "notify.json"))
-    return Notify()
+        return Notify.model_validate(read_json(workspace.root / ".outagebook" / "notify.json"))
+    return Notify.model_validate_json(os.environ.get(_REMEMBERED, "{}"))
 
 
-def _webhook(url: str) -> Any:
-    payload = {"subject": "{{subject}}", "body": "{{body}}", "text": "{{subject}}\n{{body}}"}
-    return CustomWebhookNotificationBlock(name="outagebook", url=expand(url), json_data=payload)
-
-
-def _email(email: Email) -> Any:
-    query = {"from": email.sender, "to": ",".join(email.to), "smtp": email.host, "format": "text"}
-    query["mode"] = "insecure" if email.security == "none" else email.security
-    if email.user:
-        query |= {"user": email.user, "pass": expand(email.password or "")}
-    scheme = "mailto" if email.security == "none" else "mailtos"
-    url = f"{scheme}://{email.host}:{email.port}?{urlencode(query)}"
-    return AppriseNotificationBlock(url=SecretStr(url))
-
-
-def _channels(notify: Notify) -> Iterator[tuple[str, Callable[[], Any]]]:
-    if notify.webhook:
-        yield "the webhook", partial(_webhook, notify.webhook)
-    if notify.email:
-        yield "e-mail", partial(_email, notify.email)
-    for name in notify.blocks:
-        yield name, partial(Block.load, name)
-
-
-def check_secrets(notify: Notify) -> None:
-    """Stop now, and not on the night of a failure, if a variable is not set."""
-    for template in _secrets(notify):
-        expand(template)
-
-
-def _secrets(notify: Notify) -> list[str]:
-    return list(filter(None, [notify.webhook, notify.email.password if notify.email else None]))
-
-
-def _send(workspace: Workspace, subject: str, body: str, logger: Any) -> None:
-    notify = _settings(workspace)
-    for name, make_block in _channels(notify):
-        try:
-            block = make_block()
-            with block.raise_on_failure():
-                block.notify(body, f"outagebook, {workspace.root.name}: {subject}")
+def tell(workspace: Workspace, subject: str, body: str, logger: _Log = log) -> bool:
+    """False if there was someone to tell, and every channel failed."""
+    sent = channels.send(
+        _settings(workspace), f"outagebook, {workspace.root.name}: {subject}", body
+    )
+    for name, fault in sent.items():
+        if fault:
+            for each in dict.fromkeys([logger, log]):  # the UI and the terminal
+                each.error("Could not tell %s: %s", name, fault)
+        else:
             logger.info("Told %s: %s", name, subject)
-        except Exception as error:  # one dead channel must not silence the others
-            # An HTTP error would quote the webhook's secret address.
-            status = getattr(getattr(error, "response", None), "status_code", None)
-            reason = f"status {status}" if status else f"{type(error).__name__}: {error}"
-            logger.error("Could not tell %s: %s", name, redact(reason, *_secrets(notify)))
+    return not sent or None in sent.values()
 
 
 def tell_of_failure(flow: Any, flow_run: Any, state: Any) -> None:
     """A hook for runs that fail, at the gate or otherwise, or crash."""
     workspace = Workspace(Path(flow_run.parameters["workspace"]))
     subject = "the run crashed" if state.is_crashed() else "the run failed"
-    _send(workspace, subject, state.message or subject, flow_run_logger(flow_run, flow))
+    tell(workspace, subject, state.message or subject, flow_run_logger(flow_run, flow))
 
 
-def tell_of_alarms(workspace: Workspace, version: Version) -> None:
-    """Tell of each unstable model and each rate above its forecast that is new in this version."""
-    previous = version.manifest["previous"]
-    known = Version(workspace.reports / previous).manifest["alarms"] if previous else {}
+def _doubts(version: Version, before: Version | None) -> Iterator[tuple[str, list[str]]]:
+    """Why it is provisional, and the approved figures that it moves, where that is news."""
+
+    def asked(own: Version | None) -> dict[str, str]:
+        rows = own.manifest.get("questions", []) if own and own.is_provisional else []
+        return {row["id"]: row["question"] for row in rows if row["weighty"]}
+
+    known = asked(before)
+    if texts := [f"{text} ({id})" for id, text in asked(version).items() if known.get(id) != text]:
+        yield f"{version.name} is provisional", [*texts, "See `outagebook questions`."]
+    told = before.manifest.get("moved_approved", []) if before else []
+    if moved := [own for own in version.manifest.get("moved_approved", []) if own not in told]:
+        yield f"{version.name} moves an approved figure", [*map(approved_sentence, moved)]
+
+
+def _alarms(version: Version, before: Version | None) -> Iterator[tuple[str, list[str]]]:
+    """Each unstable model and each rate above its forecast that is new in this version."""
+    known = before.manifest["alarms"] if before else {}
     new = {key: text for key, text in version.manifest["alarms"].items() if key not in known}
     subjects = {"unstable": "a model is not stable", "above": "a rate is above its forecast"}
     for kind, subject in subjects.items():
         if texts := [text for key, text in new.items() if key.startswith(kind)]:
-            if version.manifest["settings"]["report"]["synthetic"]:
-                texts.append("The data is synthetic.")
-            body = "\n".join([*texts, report_url(workspace, version.name)])
-            _send(workspace, subject, body, get_run_logger())
+            yield subject, texts
+
+
+def _tell_of_version(workspace: Workspace, version: Version, before: Version | None) -> bool:
+    is_told = True
+    for subject, texts in [*_doubts(version, before), *_alarms(version, before)]:
+        if version.manifest["settings"]["report"]["synthetic"]:
+            texts.append("The data is synthetic.")
+        body = "\n".join([*texts, report_url(workspace, version.name)])
+        is_told &= tell(workspace, subject, body, get_run_logger())
+    return is_told
+
+
+def expect_news(workspace: Workspace) -> None:
+    """Before a run, so that its news outlasts a kill or a dead channel until the next one."""
+    if not (workspace.private / _UNTOLD).exists():
+        write_json(workspace.private / _UNTOLD, next_name(workspace))
+
+
+def tell_news(workspace: Workspace, published: Version | None) -> None:
+    """Tell what is new in each version that nobody has been told of."""
+    path, first = workspace.private / _UNTOLD, published.name if published else next_name(workspace)
+    with suppress(OSError, ValueError):
+        first = min(first, read_json(path))
+    standing = standing_versions(workspace)
+    for before, version in zip([None, *standing], standing, strict=False):
+        if version.name >= first and not _tell_of_version(workspace, version, before):
+            write_json(path, version.name)
+            return
+    path.unlink(missing_ok=True)

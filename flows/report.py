@@ -2,15 +2,17 @@
 
 import datetime as dt
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
 from prefect import flow, get_run_logger, runtime, task
 from prefect.cache_policies import NO_CACHE
+from prefect.client.orchestration import get_client
 from prefect.states import Completed, Failed, State
 
 from outagebook.errors import OutagebookError
@@ -20,6 +22,7 @@ from outagebook.tasks.runner import Result, Watcher, run_pipeline
 from outagebook.tasks.stage import Request
 from outagebook.threads import Spread, on_threads
 from outagebook.workspace.folders import Workspace
+from outagebook.workspace.marks import Kind
 from outagebook.workspace.pipeline import Status
 
 _SCHEDULED_WAIT_S = 6 * 3600
@@ -93,13 +96,20 @@ def _stage() -> State:
     return Completed(message=str(turn.status))
 
 
-def _as_task(name: str, description: str, work: Callable[[], Status]) -> Status:
-    """Run `work` as a named task, in this thread."""
+def _as_task(
+    ended: dict[str, State],
+    name: str,
+    description: str,
+    needs: Sequence[str],
+    work: Callable[[], Status],
+) -> Status:
+    """Run `work` as a named task, in this thread, with an edge from each stage that it needs."""
     _turn.set(turn := _Turn(name, work))
     if person := _person():
         person.tasks.append(name)
     named = _stage.with_options(name=name, task_run_name=name, description=description)
-    state = named(return_state=True)
+    upstream = [ended[need] for need in needs if need in ended]
+    state = ended[name] = named(return_state=True, wait_for=upstream)
     if turn.error:
         raise turn.error
     if turn.status is None:
@@ -114,6 +124,25 @@ def _spread(address: str | None) -> Spread:
     from outagebook.flows.cluster import on_cluster
 
     return on_cluster(address)
+
+
+def _name_run(name: str) -> None:
+    with get_client(sync_client=True) as client:
+        client.set_flow_run_name(runtime.flow_run.id, name)
+
+
+def _tell_of_unmet_aims(place: Workspace, result: Result, closes_on: dt.date | None) -> None:
+    """A run can end well and still leave undone what it was scheduled for."""
+    version, logger = result.version, get_run_logger()
+    if version.withdrawal:
+        notifications.tell(place, "the result is a withdrawn one", result.unchanged, logger)
+    elif closes_on and not any(mark.kind == Kind.CLOSES for mark in version.marks):
+        body = (
+            f"No version closes the year to {closes_on}: {version.title} ends on "
+            f"{version.manifest['period']['last']}. Settle what `outagebook questions` lists, then "
+            "start the yearly deployment again."
+        )
+        notifications.tell(place, "the year stays open", body, logger)
 
 
 @flow(
@@ -152,7 +181,9 @@ def report_flow(
         request = Request(first_day, last_day, trigger, note, _spread(settings.dask.address))
         wait_s = 0 if person else _SCHEDULED_WAIT_S
         watcher = person.watcher if person else None
-        result = run_pipeline(place, request, watcher, _as_task, wait_s)
+        _name_run(f"{place.root.name}, {trigger}" + (f", to {last_day}" if last_day else ""))
+        notifications.expect_news(place)
+        result = run_pipeline(place, request, watcher, partial(_as_task, {}), wait_s)
     except (OutagebookError, OSError) as error:
         if person:
             person.error = error
@@ -160,10 +191,16 @@ def report_flow(
         return Failed(message=str(error))
     if person:
         person.result = result
+    version = result.version
+    ends = "{first} to {last}".format(**version.manifest["period"])
+    _name_run(f"{place.root.name}, {trigger}, {ends}: {version.title}")
+    notifications.tell_news(place, version if result.is_new else None)
+    _tell_of_unmet_aims(place, result, last_day if period == "yearly" else None)
     artifacts.publish_result(place, result)
-    if result.is_new:
-        notifications.tell_of_alarms(place, result.version)
-    name = result.version.title
-    return Completed(
-        message=f"Published {name}." if result.is_new else f"Nothing changed since {name}."
+    said = (
+        f"Published {version.title}."
+        if result.is_new
+        else f"Nothing changed since {version.title}."
     )
+    closing = [mark.sentence for mark in version.marks if mark.kind == Kind.CLOSES]
+    return Completed(message=" ".join([said, *closing]))

@@ -10,7 +10,7 @@ from prefect.client.orchestration import get_client
 from prefect.client.schemas import filters
 from prefect.deployments.runner import EntrypointType, RunnerDeployment
 from prefect.schedules import Cron
-from prefect.states import Cancelled, Scheduled
+from prefect.states import Cancelled, Scheduled, State
 
 from outagebook.flows.addresses import slug
 from outagebook.flows.estimator import estimator_flow
@@ -33,7 +33,7 @@ def deployments(
                 name=f"{name}-{cadence}",
                 description=Schedule.model_fields[cadence].description,
                 parameters=parameters | ({"period": cadence} if is_report else {}),
-                schedules=[Cron(cron, timezone=schedule.timezone)] if cron else [],
+                schedules=[Cron(cron, timezone=schedule.timezone, slug=cadence)] if cron else [],
                 tags=["outagebook", name],
                 entrypoint_type=EntrypointType.MODULE_PATH,
             ),
@@ -52,15 +52,18 @@ def catch_up(deployment_id: UUID, slot: dt.datetime) -> None:
     """
     own = filters.DeploymentFilter(id=filters.DeploymentFilterId(any_=[deployment_id]))
     waiting = filters.FlowRunFilterState(type=filters.FlowRunFilterStateType(any_=["SCHEDULED"]))
-    until = filters.FlowRunFilterExpectedStartTime(before_=slot - dt.timedelta(seconds=1))
     at = filters.FlowRunFilterExpectedStartTime(after_=slot, before_=slot)
     with get_client(sync_client=True) as client:
-        older = filters.FlowRunFilter(state=waiting, expected_start_time=until)
-        for run in client.read_flow_runs(deployment_filter=own, flow_run_filter=older):
-            if run.auto_scheduled:
-                client.set_flow_run_state(
-                    run.id, Cancelled(message="A later slot covers it."), force=True
-                )
+        kept: set[dt.datetime] = set()
+        for run in client.read_flow_runs(
+            deployment_filter=own, flow_run_filter=filters.FlowRunFilter(state=waiting)
+        ):
+            if run.auto_scheduled and (due_at := run.expected_start_time):
+                # A schedule that is registered again can get its slots a second time.
+                if due_at < slot or due_at in kept:
+                    covered: State = Cancelled(message="Another run covers this slot.")
+                    client.set_flow_run_state(run.id, covered, force=True)
+                kept.add(due_at)
         deployment = client.read_deployment(deployment_id)
         due = deployment.created and deployment.created < slot and not deployment.paused
         due = due and any(schedule.active for schedule in deployment.schedules)

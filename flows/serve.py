@@ -10,13 +10,15 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import cast
+from urllib.parse import urlsplit
 from uuid import UUID
 
+import httpx
 from prefect.runner import Runner
-from prefect.settings import PREFECT_API_AUTH_STRING, get_current_settings, temporary_settings
+from prefect.settings import get_current_settings
 
 from outagebook.errors import InputError
-from outagebook.flows import notifications, schedules, server
+from outagebook.flows import channels, notifications, recovery, schedules, server
 from outagebook.flows.addresses import addresses_path, slug
 from outagebook.web.report_server import is_loopback, report_server
 from outagebook.workspace.files import write_json
@@ -40,19 +42,31 @@ def _credentials(host: str, joins: bool) -> str | None:
     return credentials
 
 
-def _runner(workspace: Workspace, schedule: Schedule, say: Callable[[str], None]) -> Runner:
+def _runner(
+    workspace: Workspace, schedule: Schedule, say: Callable[[str], None]
+) -> tuple[Runner, list[UUID]]:
     # One run at a time; and schedules stay active while stopped, so that a missed slot is known.
     runner = Runner(slug(workspace.root), query_seconds=_POLL_S, limit=1, pause_on_shutdown=False)
+    deployment_ids = []
     for deployment, cron in schedules.deployments(workspace, schedule):
         deployment_id = cast(UUID, runner.add_deployment(deployment))
         if cron:
             slot = schedules.last_slot(cron, schedule.timezone, dt.datetime.now(dt.UTC))
             schedules.catch_up(deployment_id, slot)
+        recovery.run_lost_slot_again(workspace, deployment_id)
+        deployment_ids.append(deployment_id)
         say(
             f"Deployment {deployment.name}: "
             + (f"{cron} ({schedule.timezone})" if cron else "by hand")
         )
-    return runner
+    recovery.remove_stale_deployments(workspace, deployment_ids)
+    return runner, deployment_ids
+
+
+def _at_stop(step: Callable[..., None], *arguments: object) -> None:
+    """The share or the server may be gone by then."""
+    with suppress(OSError, httpx.HTTPError):
+        step(*arguments)
 
 
 @contextmanager
@@ -75,29 +89,32 @@ def serve_workspace(
     workspace: Workspace, host: str, port: int, reports_port: int | None, say: Callable[[str], None]
 ) -> None:
     settings = workspace.settings()
-    notifications.check_secrets(settings.notify)
+    channels.check_secrets(settings.notify)
     notifications.remember(workspace, settings.notify)
     credentials = _credentials(host, joins=bool(get_current_settings().api.url))
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, signal.default_int_handler)
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         stack.enter_context(workspace.locked(name="serve"))
-        if credentials and not get_current_settings().api.auth_string:
-            stack.enter_context(temporary_settings({PREFECT_API_AUTH_STRING: credentials}))
         log = workspace.private / "prefect-server.log"
-        api_url = server.configured_api() or stack.enter_context(server.own_server(host, port, log))
+        public = [settings.serve.reports_url, get_current_settings().ui_url]
+        names = [name for url in public if (name := urlsplit(url or "").hostname)]
+        api_url = server.configured_api() or stack.enter_context(
+            server.own_server(host, port, log, names)
+        )
         stack.enter_context(server.using(api_url))
         ports = [reports_port] if reports_port else [port % 65535 + 1, 0]
         bound = stack.enter_context(report_server(workspace, host, ports, credentials))
         name = socket.gethostname() if host == "0.0.0.0" else host
         addresses = {"reports_url": f"http://{name}:{bound}"}
         write_json(addresses_path(workspace), {**addresses, "api_url": api_url})
-        stack.callback(write_json, addresses_path(workspace), addresses)
+        stack.callback(_at_stop, write_json, addresses_path(workspace), addresses)
 
-        runner = _runner(workspace, settings.schedule, say)
+        runner, deployment_ids = _runner(workspace, settings.schedule, say)
         say(f"Prefect UI: {get_current_settings().ui_url or api_url.removesuffix('/api')}")
         say(f"Reports:    {settings.serve.reports_url or addresses['reports_url']}")
         thread = stack.enter_context(_running(runner))
+        stack.callback(_at_stop, recovery.note_interrupted, workspace, deployment_ids)
         say("Press Ctrl+C to stop.")
         while thread.is_alive():
             time.sleep(0.5)

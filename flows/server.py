@@ -1,35 +1,63 @@
 """Reaching a Prefect server, or starting one."""
 
+import logging
 import os
 import socket
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import httpx
 from prefect.client.orchestration import get_client
-from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
+from prefect.settings import (
+    PREFECT_API_AUTH_STRING,
+    PREFECT_API_URL,
+    get_current_settings,
+    temporary_settings,
+)
 
 from outagebook.errors import InputError
+from outagebook.flows.addresses import last_served
+from outagebook.sources.proxy import bypass_proxy
+from outagebook.workspace.folders import Workspace
 
+log = logging.getLogger(__name__)
+# Read now, because Prefect's own settings do not tell a variable from a profile.
+_IS_NAMED_BY_VARIABLE = "PREFECT_API_URL" in os.environ
+_TEMPORARY = {"PREFECT_UI_ENABLED": "0", "PREFECT__SERVER_EPHEMERAL": "1"}
 # The first start also makes the database, which takes long on a slow disk.
 START_TIMEOUT_S = 180
+
+
+def _fault() -> object:
+    """Why the current server cannot be used, if it cannot."""
+    try:
+        with get_client(sync_client=True) as client:
+            if (fault := client.api_healthcheck()) is None:
+                client.read_flows(limit=1)
+            return fault
+    except httpx.HTTPStatusError as error:
+        return f"status {error.response.status_code}; is PREFECT_API_AUTH_STRING right?"
+    except (httpx.HTTPError, ValueError) as error:
+        return error
 
 
 def configured_api() -> str | None:
     """The server that the user named, in PREFECT_API_URL or a Prefect profile, once it answers."""
     if not (url := get_current_settings().api.url):
         return None
-    try:
-        with get_client(sync_client=True) as client:
-            fault: object = client.api_healthcheck()
-            if fault is None:
-                client.read_flows(limit=1)
-    except httpx.HTTPStatusError as error:
-        fault = f"status {error.response.status_code}; is PREFECT_API_AUTH_STRING right?"
+    if not _IS_NAMED_BY_VARIABLE:
+        log.warning(
+            "Your Prefect profile names the server %s, so the runs' logs and figures go there. "
+            "`prefect config unset PREFECT_API_URL` keeps them on this machine.",
+            urlsplit(url).hostname,
+        )
+    with using(url):
+        fault = _fault()
     if fault:
         raise InputError(
             f"The Prefect server in PREFECT_API_URL does not answer ({fault}). Start it, unset "
@@ -40,31 +68,45 @@ def configured_api() -> str | None:
 
 def answers(api_url: str) -> bool:
     try:
-        return httpx.get(f"{api_url}/health", timeout=3, trust_env=False).status_code == 200
+        verify = api_url.startswith("https")  # loading the certificates is slow
+        answer = httpx.get(f"{api_url}/health", timeout=3, trust_env=False, verify=verify)
+        return answer.status_code == 200
     except httpx.HTTPError:
         return False
 
 
 @contextmanager
 def using(api_url: str) -> Iterator[None]:
-    with temporary_settings({PREFECT_API_URL: api_url}):
+    """With the server's own password, where that is set here and no other is."""
+    settings = get_current_settings()
+    password = settings.api.auth_string or settings.server.api.auth_string
+    login = password and password.get_secret_value()
+    with temporary_settings({PREFECT_API_URL: api_url, PREFECT_API_AUTH_STRING: login}):
         yield
 
 
 @contextmanager
-def temporary_server() -> Iterator[str]:
-    """Prefect's own, on the same database that `serve` shows."""
-    from prefect.server.api.server import SubprocessASGIServer
-
-    server = SubprocessASGIServer()
-    try:
-        try:
-            server.start(timeout=START_TIMEOUT_S)
-        except RuntimeError as error:
-            raise InputError(f"Prefect did not start ({error}). Use --no-prefect.") from None
-        yield server.api_url
-    finally:
-        server.stop()
+def at_hand(workspace: Workspace) -> Iterator[bool]:
+    """Use the server in PREFECT_API_URL, else this workspace's `serve`, else a temporary one on
+    the database that `serve` shows. Gives whether it is a temporary one."""
+    served = last_served(workspace).get("api_url")
+    if served:
+        bypass_proxy(urlsplit(served).hostname or "localhost")
+    api_url = configured_api() or (served if served and answers(served) else None)
+    with ExitStack() as stack:
+        if not api_url:
+            with socket.create_server(("127.0.0.1", 0)) as listener:
+                port = listener.getsockname()[1]
+            log_path = workspace.private / "temporary-server.log"
+            log_path.unlink(missing_ok=True)  # it may be another user's
+            temporary = own_server("127.0.0.1", port, log_path, variables=_TEMPORARY)
+        stack.enter_context(using(api_url or stack.enter_context(temporary)))
+        if api_url == served and served and (fault := _fault()):
+            raise InputError(
+                f"This workspace's `serve` does not let you in ({fault}). Set "
+                "PREFECT_API_AUTH_STRING to its user:password, or run with --no-prefect."
+            )
+        yield not api_url
 
 
 def reachable_name(host: str) -> str:
@@ -83,30 +125,24 @@ def _check_port_free(host: str, port: int) -> None:
 
 
 @contextmanager
-def own_server(host: str, port: int, log: Path) -> Iterator[str]:
-    """A Prefect server with its UI, for as long as the block lasts."""
+def own_server(
+    host: str, port: int, log: Path, names: Sequence[str] = (), variables: Mapping[str, str] = {}
+) -> Iterator[str]:
+    """A Prefect server for as long as the block lasts. A browser may call it by `names` too."""
     _check_port_free(host, port)
+    bypass_proxy(reachable_name(host))
     api_url = f"http://{reachable_name(host)}:{port}/api"
-    command = [
-        sys.executable,
-        "-m",
-        "prefect",
-        "server",
-        "start",
-        "--host",
-        host,
-        "--port",
-        str(port),
-    ]
     environment = {
         **os.environ,
         "PREFECT_API_URL": api_url,
         "PREFECT_SERVER_UI_API_URL": "/api",  # right under whatever name a browser uses
         "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",
+        **variables,
     }
+    command = [sys.executable, "-P", "-m", "outagebook.flows.guard", host, str(port), *names]
     with log.open("wb") as output:
         process = subprocess.Popen(
-            command, env=environment, stdin=subprocess.DEVNULL, stdout=output, stderr=output
+            command, env=environment, stdin=subprocess.PIPE, stdout=output, stderr=output
         )
     try:
         deadline = time.monotonic() + START_TIMEOUT_S
@@ -121,3 +157,4 @@ def own_server(host: str, port: int, log: Path) -> Iterator[str]:
             process.wait(20)
         except subprocess.TimeoutExpired:
             process.kill()
+        process.communicate()

@@ -1,7 +1,7 @@
 """One whole run: every stage of dvc.yaml in turn, with or without Prefect around it."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Protocol
@@ -13,8 +13,8 @@ from outagebook.workspace.history import record_version
 from outagebook.workspace.pipeline import Status, open_pipeline
 from outagebook.workspace.versions import Version, latest_standing, next_name
 
-# Is given a stage's name, its description and the work, and must do the work.
-Around = Callable[[str, str, Callable[[], Status]], Status]
+# Is given a stage's name, its description, the stages that it needs and the work, which it does.
+Around = Callable[[str, str, Sequence[str], Callable[[], Status]], Status]
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def run_pipeline(
     workspace: Workspace,
     request: Request,
     watcher: Watcher | None = None,
-    around: Around = lambda name, description, work: work(),
+    around: Around = lambda name, description, needs, work: work(),
     wait_s: float = 0,
 ) -> Result:
     """Bring every stage up to date. `wait_s` is how long to wait for another run to end."""
@@ -69,7 +69,9 @@ def run_pipeline(
                 if watcher:
                     watcher.begin(name)
                 started = time.monotonic()
-                status = around(name, pipeline.description(name), partial(update, name))
+                status = around(
+                    name, pipeline.description(name), pipeline.needs(name), partial(update, name)
+                )
                 if watcher:
                     watcher.end(name, status, time.monotonic() - started)
         version = version_of_last_run(workspace)

@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from outagebook import __version__
-from outagebook.cli import audit, marking, questions, running, starting, study
+from outagebook.cli import audit, doctor, marking, questions, running, starting, study
 from outagebook.cli.output import say
 from outagebook.errors import OutagebookError
 from outagebook.workspace.files import LONG_PATH_MEND, is_too_long
@@ -28,7 +28,7 @@ COMMANDS = (
     *(questions.questions, questions.answer),
     *(audit.versions, audit.diff, audit.explain, audit.reproduce, audit.backup, audit.restore),
     *(marking.approve, marking.withdraw),
-    running.data_docs,
+    *(doctor.doctor, running.data_docs),
 )
 for _command in COMMANDS:
     app.command()(_command)

@@ -7,12 +7,13 @@ from collections.abc import Collection
 from pathlib import Path
 
 from outagebook.errors import InputError, SourceError
-from outagebook.sources.found import Found
+from outagebook.sources.found import Busy, Found
 from outagebook.sources.local import find_local
 from outagebook.sources.options import FetchOptions, expand, is_url, redact
 
 log = logging.getLogger(__name__)
 FIRST_WAIT_S = 0.5
+_LONGEST_WAIT_S = 900
 
 
 def _fetch_once(options: FetchOptions, url: str, root: Path, folder: Path) -> Found:
@@ -45,13 +46,16 @@ def fetch(options: FetchOptions, root: Path, scratch: Path, others: Collection[P
             return _fetch_once(options, url, root, Path(tempfile.mkdtemp(dir=scratch)))
         except InputError as error:
             reason = redact(str(error), options.path, *options.headers.values()).rstrip(".")
-            if not isinstance(error, SourceError) or attempt == options.retries:
+            asked_s = error.wait_s if isinstance(error, Busy) else 0
+            if is_too_long := asked_s > _LONGEST_WAIT_S:
+                reason += f", and asks to be left alone for {asked_s / 60:,.0f} minutes"
+            if not isinstance(error, SourceError) or attempt == options.retries or is_too_long:
                 tries = f" after {attempt + 1} tries" if attempt else ""
                 raise type(error)(
                     f"Could not fetch {options.path}{tries}: {reason}. Check the source and its "
                     "settings in params.yaml. The last snapshot and version are as they were."
                 ) from None
-            wait_s = FIRST_WAIT_S * 2**attempt
+            wait_s = max(FIRST_WAIT_S * 2**attempt, asked_s)
             log.warning("%s: %s; trying again in %g s", options.path, reason, wait_s)
             time.sleep(wait_s)
             attempt += 1

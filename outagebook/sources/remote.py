@@ -3,7 +3,8 @@
 import logging
 import os
 import re
-from pathlib import Path, PurePosixPath
+from functools import partial
+from pathlib import Path
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
@@ -11,8 +12,10 @@ import fsspec
 
 from outagebook.errors import InputError, SourceError
 from outagebook.filenames import FILE_BYTES, safe_name
-from outagebook.sources.found import Found, is_glob
+from outagebook.sources.found import Found, is_glob, is_left_out
 from outagebook.sources.options import FetchOptions, expand
+from outagebook.sources.proxy import bypass_proxy
+from outagebook.sources.walking import EntryKind, walk
 
 KNOWN_HOSTS_VARIABLE = "OUTAGEBOOK_KNOWN_HOSTS"
 
@@ -57,24 +60,51 @@ def _sftp(url: str, timeout_s: float) -> tuple[Any, str]:
 def _s3(url: str, timeout_s: float) -> tuple[Any, str]:
     import s3fs  # noqa: F401 - so that its absence is reported as an extra to install
 
+    bypass_proxy()
     config = {"connect_timeout": timeout_s, "read_timeout": timeout_s}
     return fsspec.url_to_fs(url, config_kwargs=config, skip_instance_cache=True)
 
 
+class _RemoteTree:
+    def __init__(self, system: Any) -> None:
+        self._system = system
+
+    def entries(self, folder: str) -> dict[str, EntryKind]:
+        kinds: dict[str, EntryKind] = {}
+        for entry in self._system.ls(folder.rstrip("/") or "/", detail=True):
+            name, kind = entry["name"].rstrip("/").rpartition("/")[2], entry["type"]
+            if entry["name"].strip("/") == folder.strip("/"):
+                continue  # S3 may list a folder in itself
+            try:
+                kind = self._system.info(folder + name)["type"] if kind == "link" else kind
+            except OSError:
+                kinds[name] = "dead link"
+            if kind in {"file", "directory"}:
+                kinds[name] = "file" if kind == "file" else "folder"
+        return kinds
+
+    def identity(self, folder: str) -> str:
+        return self._system.ftp.normalize(folder) if hasattr(self._system, "ftp") else folder
+
+
 def _copy(system: Any, path: str, options: FetchOptions, folder: Path) -> Found:
     base = re.split(r"[*?\[]", path)[0].rpartition("/")[0]
-    if is_glob(path):
-        entries = system.glob(path, detail=True)
-    elif system.isdir(path):
-        base, entries = path.rstrip("/"), system.find(path, detail=True)
-    else:
-        entries = {path: system.info(path)}
-    found = Found()
-    for remote, entry in sorted(entries.items()):
-        parts = PurePosixPath(remote.removeprefix(base).lstrip("/")).parts
-        name = "/".join(safe_name(part, "_") for part in parts)
-        in_folder = remote != path and (path.endswith("*") or not is_glob(path))
-        if entry["type"] == "file" and found.wants(name, options, in_folder):
+    pattern, is_one_file = path.removeprefix(f"{base}/"), False
+    if not is_glob(path):
+        if system.isdir(path):
+            base, pattern = path.rstrip("/"), "**"
+        else:
+            is_one_file = True
+    tree, found = _RemoteTree(system), Found()
+    for inside in (
+        [pattern] if is_one_file else walk(tree, base, pattern, partial(is_left_out, options))
+    ):
+        remote = f"{base}/{inside}"
+        name = "/".join(safe_name(part, "_") for part in inside.split("/"))
+        if found.wants(name, options, in_folder=pattern.endswith("*")):
+            if (folder / name).exists():
+                raise InputError(f"two files would both be saved as {name}; rename one")
+            entry = system.info(remote)
             if entry["size"] > FILE_BYTES:
                 raise InputError(f"{name} is over the limit of {FILE_BYTES // 10**6:,} MB")
             found.files[name] = target = folder / name

@@ -1,8 +1,15 @@
 """Downloads over HTTP and HTTPS."""
 
+import datetime as dt
+import gzip
+import html
 import logging
 import re
 import ssl
+import zlib
+from collections.abc import Iterable
+from contextlib import suppress
+from email.utils import parsedate_to_datetime
 from pathlib import Path, PurePosixPath
 from urllib.parse import unquote
 
@@ -10,10 +17,83 @@ import httpx
 
 from outagebook.errors import InputError, SourceError
 from outagebook.filenames import FILE_BYTES, safe_name
-from outagebook.sources.found import Found
+from outagebook.sources.found import Busy, Found
 from outagebook.sources.options import FetchOptions, expand
+from outagebook.sources.proxy import bypass_proxy
 
 _WORTH_RETRYING = {408, 425, 429, *range(500, 600)}
+_PAGE_BYTES = 2_000_000
+_LAYOUT_ROWS = 10  # a login form may be laid out in a table of a few rows
+
+
+def _asked_wait_s(response: httpx.Response) -> float:
+    """Retry-After, which is seconds or a date."""
+    asked = response.headers.get("Retry-After", "").strip()
+    with suppress(ValueError, TypeError):
+        if asked.isdecimal():
+            return int(asked)
+        return (parsedate_to_datetime(asked) - dt.datetime.now(dt.UTC)).total_seconds()
+    return 0
+
+
+def _require_whole_answer(response: httpx.Response) -> None:
+    if response.status_code != 200:
+        said = f"the server answered {response.status_code} {response.reason_phrase}"
+        if response.status_code in _WORTH_RETRYING:
+            raise Busy(said, _asked_wait_s(response))
+        raise InputError(said)
+    if any("next" in link.get("rel", "").lower().split() for link in response.links.values()):
+        raise InputError(
+            "the server sent only the first page of several. Ask it for all rows at once, or "
+            "save the pages into a folder"
+        )
+
+
+def _write(blocks: Iterable[bytes], target: Path) -> None:
+    with target.open("wb") as file:
+        for block in blocks:
+            file.write(block)
+            if file.tell() > FILE_BYTES:
+                raise InputError(f"it is over the limit of {FILE_BYTES // 10**6:,} MB")
+
+
+def _save(response: httpx.Response, target: Path) -> None:
+    """httpx would unpack a stream without checking that it ended."""
+    packing = response.headers.get("Content-Encoding", "").strip().lower()
+    if packing in {"deflate", "br", "zstd"} or "," in packing:
+        raise InputError(f"the server packed it as '{packing}', though only gzip was asked for")
+    if packing not in {"gzip", "x-gzip"}:
+        _write(response.iter_raw(), target)
+        return
+    _write(response.iter_raw(), packed := target.with_name(f"{target.name}.packed"))
+    try:
+        with gzip.open(packed) as file:
+            _write(iter(lambda: file.read(2**20), b""), target)
+    except (EOFError, gzip.BadGzipFile, zlib.error):
+        raise SourceError("its gzip stream arrived cut off or damaged") from None
+
+
+def _refuse_mere_page(path: Path) -> None:
+    """A login or error page comes with status 200 too."""
+    text = path.read_text("utf-8-sig", "replace") if path.stat().st_size < _PAGE_BYTES else ""
+    if text.lstrip().startswith("<") and re.search(r"(?i)<(!doctype html|html|body|form)\b", text):
+        rows = len(re.findall(r"(?i)<tr\b", text))
+        is_login = bool(re.search(r"(?i)type\s*=\s*[\"']?password", text))
+        if not rows or (is_login and rows < _LAYOUT_ROWS):
+            title = re.search(r"(?is)<title[^>]*>([^<]{1,200})", text)
+            named = f" titled '{' '.join(html.unescape(title[1]).split())}'" if title else ""
+            raise InputError(
+                f"the server sent a {'login' if is_login else 'web'} page{named}, and no table. "
+                "The address may be wrong, or a password or token may have expired"
+            )
+
+
+def _may_see_secrets(url: httpx.URL, home: httpx.URL) -> bool:
+    """The same server, and never in clear after an encrypted start."""
+    is_upgrade = (url.scheme, url.port, home.port) == ("https", None, None)
+    return url.host == home.host and (
+        is_upgrade or (url.scheme, url.port) == (home.scheme, home.port)
+    )
 
 
 def download(options: FetchOptions, folder: Path) -> Found:
@@ -27,31 +107,28 @@ def download(options: FetchOptions, folder: Path) -> Found:
             raise InputError(f"the header '{name}' may hold only plain Latin characters")
 
     def keep_secrets_home(request: httpx.Request) -> None:
-        if request.url.host != url.host:
+        if not _may_see_secrets(request.url, url):
             for name in headers:
                 request.headers.pop(name, None)
 
+    bypass_proxy()
     try:
         url = httpx.URL(expand(options.path, in_url=True))
         client = httpx.Client(
             timeout=options.timeout_s,
+            headers={"Accept-Encoding": "gzip"},
             follow_redirects=True,
             verify=ssl.create_default_context(),  # the system's store, with a company's own roots
             event_hooks={"request": [keep_secrets_home]},
         )
         with client, client.stream("GET", url, headers=headers) as response:
-            if response.status_code != 200:
-                kind = SourceError if response.status_code in _WORTH_RETRYING else InputError
-                raise kind(f"the server answered {response.status_code} {response.reason_phrase}")
-            with target.open("wb") as file:
-                for block in response.iter_bytes():
-                    file.write(block)
-                    if file.tell() > FILE_BYTES:
-                        raise InputError(f"it is over the limit of {FILE_BYTES // 10**6:,} MB")
+            _require_whole_answer(response)
+            _save(response, target)
     except httpx.InvalidURL:
         raise InputError("it is not a valid URL") from None
     except httpx.HTTPError as error:
         raise SourceError(f"{type(error).__name__}: {error}") from None
     if not target.stat().st_size:
         raise SourceError("the server sent an empty file")
+    _refuse_mere_page(target)
     return Found({target.name: target})

@@ -16,8 +16,6 @@ from dataclasses import dataclass
 from operator import and_, or_, xor
 from typing import Any
 
-import relibmss
-
 from outagebook.errors import InputError
 
 MAX_NODES = 5_000_000
@@ -103,6 +101,13 @@ class Diagram:
                 f"a decision diagram of {len(order):,} variables passes the limit of "
                 f"{MAX_VARIABLES:,}"
             )
+        try:
+            import relibmss
+        except ImportError:
+            raise InputError(
+                "This study needs the library relibmss. Install outagebook's extra `diagrams`; "
+                "where relibmss has no wheel, that needs a Rust compiler."
+            ) from None
         self._max_nodes = max_nodes
         self._manager = relibmss.BDD()
         # The last variable declared becomes the root.

@@ -51,8 +51,7 @@ def _remote_at(url: str) -> RemoteConfig:
 def configured_remotes(workspace: Workspace) -> tuple[dict[str, RemoteConfig], str | None]:
     """DVC's remotes by name, and the name of its default."""
     with dvc_repo(workspace.root) as repo:
-        remotes = {name: dict(config) for name, config in repo.config["remote"].items()}
-        return remotes, repo.config["core"].get("remote")
+        return dict(repo.config["remote"]), repo.config["core"].get("remote")
 
 
 def _chosen(remotes: Mapping[str, RemoteConfig], given: str | None) -> RemoteConfig:

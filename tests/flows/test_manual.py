@@ -1,19 +1,24 @@
 """`outagebook run` on a temporary Prefect server, and what needs no server at all."""
 
+import asyncio
 import datetime as dt
 import sqlite3
 from contextlib import closing
 
+import httpx
 import pytest
+from starlette.responses import PlainTextResponse
 from workbench import command, free_port
 
+from outagebook.flows.guard import guarded
 from outagebook.flows.periods import period_end
 
 
 def test_a_run_on_the_temporary_server_is_quiet_and_recorded_whole(bench, tmp_path):
     bench.fill()
     home = tmp_path / "prefect"
-    done = command("outagebook", "run", "-w", bench.root, PREFECT_HOME=str(home))
+    proxy_down = {"HTTP_PROXY": f"http://127.0.0.1:{free_port()}", "NO_PROXY": "", "no_proxy": ""}
+    done = command("outagebook", "run", "-w", bench.root, PREFECT_HOME=str(home), **proxy_down)
     assert done.err == "" and done.out.startswith("  settings     ran")
     assert done.out.endswith(f"{bench.folder() / 'report.html'}\n")
     with closing(sqlite3.connect(home / "prefect.db")) as database:
@@ -43,3 +48,13 @@ def test_serve_will_not_leave_loopback_without_a_password(bench):
 )
 def test_the_period_comes_from_the_scheduled_time(cadence, scheduled, zone, last):
     assert str(period_end(cadence, dt.datetime.fromisoformat(scheduled), zone)) == last
+
+
+@pytest.mark.parametrize(
+    ("host", "status"),
+    [("127.0.0.1:4200", 200), ("localhost", 200), ("grid.invalid", 200), ("other.invalid", 403)],
+)
+def test_without_a_password_the_api_answers_only_under_its_own_names(host, status):
+    app = guarded(PlainTextResponse("the API"), ["grid.invalid"], has_password=False)
+    client = httpx.AsyncClient(transport=httpx.ASGITransport(app))
+    assert asyncio.run(client.get(f"http://{host}/api")).status_code == status

@@ -1,7 +1,6 @@
 """`outagebook serve` and the flow, on a real Prefect server that the tests start on loopback."""
 
 import datetime as dt
-import email
 import json
 import re
 import sqlite3
@@ -12,7 +11,7 @@ import httpx
 import psutil
 import pytest
 from aiosmtpd.controller import Controller
-from servers import http_server
+from servers import Mailbox, http_server
 from workbench import (
     GROUPED,
     ROOT,
@@ -29,18 +28,9 @@ LOGIN = ("operator", "a pass")
 HOSTILE = "<script>alert(1)</script> ![x](http://127.0.0.1:9/x.png) | =1+1"
 
 
-class Mailbox:
-    def __init__(self):
-        self.letters = []
-
-    async def handle_DATA(self, server, session, envelope):
-        self.letters.append(email.message_from_bytes(envelope.content))
-        return "250 OK"
-
-
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    """A served workspace, with a password, a webhook and a mailbox."""
+    """A served workspace, with a password, a webhook, a mailbox, and a proxy that is down."""
     folder, port, posts, mailbox = tmp_path_factory.mktemp("serve"), free_port(), [], Mailbox()
     smtp = Controller(mailbox, hostname="127.0.0.1", port=free_port())
     smtp.start()
@@ -62,6 +52,11 @@ def site(tmp_path_factory):
     with http_server(lambda request: posts.append(json.loads(request.body)) or (200, b"")) as hook:
         variables = {"HOOK": f"http://{hook}/secret", "PREFECT_HOME": str(folder / "prefect")}
         variables["PREFECT_SERVER_API_AUTH_STRING"] = ":".join(LOGIN)
+        variables |= {
+            "HTTP_PROXY": f"http://127.0.0.1:{free_port()}",
+            "NO_PROXY": "",
+            "no_proxy": "",
+        }
         with serving(bench.root, "--port", port, **variables) as (process, printed):
             api = httpx.Client(base_url=f"http://127.0.0.1:{port}/api", auth=LOGIN, timeout=60)
             variables |= {"PREFECT_API_AUTH_STRING": ":".join(LOGIN)}
@@ -123,6 +118,16 @@ def test_a_scheduled_run_from_its_deployment_to_its_report(site):
 
     stages = set(re.findall(r"outagebook stage (\w+)", (ROOT / "dvc.yaml").read_text()))
     wait_for(lambda: completed() == stages)
+    name = site.api.get(f"/flow_runs/{run_id}").json()["name"]
+    assert name == "north grid, monthly, 2010-01-01 to 2020-06-30: v0001"
+    nodes = dict(site.api.get(f"/flow_runs/{run_id}/graph-v2").json()["nodes"])
+    edges = {
+        (nodes[parent["id"]]["label"], node["label"])
+        for node in nodes.values()
+        for parent in node["parents"]
+    }
+    assert {("pull", "read"), ("frequency", "identify"), ("report", "publish")} <= edges
+    assert ("lognormal", "frequency") not in edges  # as dvc.yaml has it
     wait_for(
         lambda: (
             "validate: ran"
@@ -146,7 +151,8 @@ def test_a_scheduled_run_from_its_deployment_to_its_report(site):
 
 
 def test_a_run_by_hand_appears_there_with_users_text_as_text(site):
-    site.bench.correct(f"grid,E2012-3,cause,{HOSTILE},r,a")
+    site.bench.do("approve", "1", "--by", "A. Chief")
+    site.bench.correct(f"grid,E2012-3,cause,{HOSTILE},r,a", "grid,E2013-3,drop,,r,a")
     site.bench.put("storms.csv", synthetic_outages([2021], 90))
     done = command("outagebook", "run", cwd=site.bench.root, **site.variables)
     assert done.err == "" and "Published v000" in done.out
@@ -158,6 +164,37 @@ def test_a_run_by_hand_appears_there_with_users_text_as_text(site):
     # Ninety failures in a year, after about thirteen in each before.
     subjects = [post["subject"].partition(": ")[2] for post in site.posts]
     assert subjects[-2:] == ["a model is not stable", "a rate is above its forecast"]
+    assert "v0002 moves an approved figure" in subjects
+
+
+def test_no_page_of_another_origin_can_use_the_api(site):
+    own = f"http://127.0.0.1:{site.port}"
+    for origin, status in [(own, 200), ("http://other.invalid", 403), ("null", 403)]:
+        assert site.api.post("/flows/filter", headers={"Origin": origin}).status_code == status
+    assert site.api.get(own).status_code == 200  # the UI
+
+
+def test_a_run_without_the_password_is_a_message(site):
+    home = site.variables["PREFECT_HOME"]
+    done = command("outagebook", "run", cwd=site.bench.root, expect=2, PREFECT_HOME=home)
+    assert "PREFECT_API_AUTH_STRING" in done.err and "Traceback" not in done.err
+
+
+def test_doctor_tries_everything_and_names_the_mends(site, tmp_path):
+    bench = site.bench.copy(tmp_path / "copy")
+    (bench.root / "data/incoming/lines.csv").unlink()
+    (home := tmp_path / "prefect").mkdir()
+    profile = (
+        f'active = "own"\n[profiles.own]\nPREFECT_API_URL = "http://127.0.0.1:{site.port}/api"'
+    )
+    (home / "profiles.toml").write_text(profile)
+    variables = site.variables | {"PREFECT_HOME": str(home)}
+    done = command("outagebook", "doctor", "--notify", cwd=bench.root, expect=1, **variables)
+    assert "fault data/incoming/lines.csv" in done.out and "1 fault to mend" in done.err
+    assert "note  backup: There is no default remote" in done.out
+    assert "ok    notifications: a test went to the webhook and e-mail" in done.out
+    assert site.posts[-1]["subject"] == site.mailbox.letters[-1]["Subject"]
+    assert "Your Prefect profile names the server 127.0.0.1" in done.err
 
 
 def test_a_failed_gate_is_the_runs_message_and_is_notified_once(site):

@@ -122,9 +122,9 @@ def test_s3(tmp_path, monkeypatch):
         bucket = s3fs.S3FileSystem(skip_instance_cache=True)
         bucket.call_s3("create_bucket", Bucket="grid")
         bucket.pipe(
-            {"grid/out/2010.csv": CSV, "grid/out/2011.csv": CSV[:50], "grid/out/a.pdf": b"x"}
+            {"grid/out/2010.csv": CSV, "grid/out/2011.CSV": CSV[:50], "grid/out/a.pdf": b"x"}
         )
-        both = {"2010.csv": CSV, "2011.csv": CSV[:50]}
+        both = {"2010.csv": CSV, "2011.CSV": CSV[:50]}
         assert (
             fetched(tmp_path, path="s3://grid/out/*.csv")
             == fetched(tmp_path, path="s3://grid/out")

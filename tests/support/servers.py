@@ -1,24 +1,67 @@
 """Real servers on loopback for the tests: HTTP, SFTP and SMTP."""
 
+import datetime as dt
+import email
+import ipaddress
+import os
 import socket
+import ssl
 import threading
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import paramiko
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec
+
+
+class Mailbox:
+    """A handler for aiosmtpd."""
+
+    def __init__(self):
+        self.letters = []
+
+    async def handle_DATA(self, server, session, envelope):
+        self.letters.append(email.message_from_bytes(envelope.content))
+        return "250 OK"
+
+
+def company_certificate(folder):
+    """A server's TLS context for 127.0.0.1, and the file that a client must trust."""
+    key, now = ec.generate_private_key(ec.SECP256R1()), dt.datetime.now(dt.UTC)
+    name, day = x509.Name.from_rfc4514_string("CN=company"), dt.timedelta(days=1)
+    address = x509.IPAddress(ipaddress.ip_address("127.0.0.1"))
+    certificate = (
+        x509.CertificateBuilder(name, name, key.public_key(), 1, now - day, now + day)
+        .add_extension(x509.SubjectAlternativeName([address]), critical=False)
+        .sign(key, hashes.SHA256())
+    )
+    pem = serialization.Encoding.PEM
+    private = key.private_bytes(
+        pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
+    )
+    (path := folder / "company.pem").write_bytes(certificate.public_bytes(pem) + private)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(path)
+    return context, path
 
 
 @contextmanager
-def http_server(answer):
-    """`answer(request)` gives (status, body) or (status, body, the length to claim)."""
+def http_server(answer, tls=None):
+    """`answer(request)` gives the status, the body, and maybe headers or the length to claim."""
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             self.body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
-            status, body, *claimed = answer(self)
+            status, body, *more = answer(self)
+            headers = {"Content-Length": len(body)}
+            for own in more:
+                headers |= own if isinstance(own, dict) else {"Content-Length": own}
             with suppress(OSError):
                 self.send_response(status)
-                self.send_header("Content-Length", str(claimed[0] if claimed else len(body)))
+                for name, value in headers.items():
+                    self.send_header(name, str(value))
                 self.end_headers()
                 self.wfile.write(body)
 
@@ -28,6 +71,8 @@ def http_server(answer):
             pass
 
     server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+    if tls:
+        server.socket = tls.wrap_socket(server.socket, server_side=True)
     threading.Thread(target=server.serve_forever, daemon=True).start()
     try:
         yield f"127.0.0.1:{server.server_port}"
@@ -55,10 +100,16 @@ def sftp_server(folder, password):
                 return paramiko.SFTP_NO_SUCH_FILE
             return paramiko.SFTPAttributes.from_stat(file.stat(), file.name)
 
+        def canonicalize(self, path):
+            return "/" + os.path.relpath((folder / path.lstrip("/")).resolve(), folder)
+
         def list_folder(self, path):
-            return [
-                self.stat(f"{path}/{file.name}") for file in (folder / path.lstrip("/")).iterdir()
-            ]
+            try:
+                entries = list(os.scandir(folder / path.lstrip("/")))
+            except OSError as error:
+                return paramiko.SFTPServer.convert_errno(error.errno)
+            describe = paramiko.SFTPAttributes.from_stat
+            return [describe(own.stat(follow_symlinks=False), own.name) for own in entries]
 
         def open(self, path, flags, attributes):
             handle = paramiko.SFTPHandle()

@@ -1,14 +1,16 @@
 """Running stages in-process against plain `dvc repro`, and recovering from faults."""
 
 import errno
+import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from workbench import GROUPED, ROOT, Bench, command, synthetic_outages
 
-from outagebook.workspace import fingerprint
+from outagebook.workspace import files, fingerprint
 from outagebook.workspace.folders import Workspace
 
 
@@ -146,3 +148,83 @@ def test_dates_without_quotes_work_and_a_users_own_stage_runs(bench):
     assert "need dates in params.yaml quoted" in bench.run().err
     assert bench.annual().index.tolist() == list(range(2012, 2019))
     assert (bench.root / "copy.json").exists()
+
+
+def test_a_typo_in_dvc_yaml_is_named_and_costs_no_lock(published, tmp_path):
+    bench = published.copy(tmp_path / "copy")
+    stages = bench.root / "dvc.yaml"
+    stages.write_text(stages.read_text().replace("always_changed", "allways_changed", 1))
+    assert "dvc.yaml" in bench.run(expect=2).err
+    assert lock(bench) == lock(published)
+
+
+def test_a_clone_with_autocrlf_has_the_same_bytes_and_an_experiment_publishes_nothing(tmp_path):
+    bench = Bench.create(tmp_path / "grid", "--git").fill(synthetic_outages([2010]), group_by=None)
+    bench.run()
+    command("git", "clone", "--config", "core.autocrlf=true", bench.root, tmp_path / "clone")
+    clone = Bench(tmp_path / "clone")
+    assert b"\r\n" in (clone.root / "params.yaml").read_bytes()
+    for folder in ("data/incoming", "reports", "store"):
+        shutil.copytree(bench.root / folder, clone.root / folder)
+    assert "Nothing changed" in clone.run().out
+
+    bench.configure(**GROUPED | {"group_by": None}, report={"title": "A trial"})
+    identity = {
+        f"GIT_{who}_{what}": "a" for who in ("AUTHOR", "COMMITTER") for what in ("NAME", "EMAIL")
+    }
+    done = command("dvc", "exp", "run", cwd=bench.root, DVC_NO_ANALYTICS="1", **identity)
+    assert "An experiment publishes no version" in done.out and bench.versions == ["v0001"]
+    assert "A trial" in (bench.root / "data/stages/report/report.html").read_text("utf-8")
+
+
+@pytest.mark.skipif(
+    not shutil.which("setpriv") or os.geteuid(), reason="only root can act as other users"
+)
+def test_root_and_two_users_of_one_group_take_turns(published, tmp_path):
+    bench, group = published.copy(tmp_path / "copy"), 61000
+    for path in [bench.root, *bench.root.rglob("*")]:
+        os.chown(path, 61001, group)
+        path.chmod(path.stat().st_mode | (0o020 if path.stat().st_mode & 0o200 else 0))
+    (home := tmp_path / "home").mkdir()
+    home.chmod(0o777)
+    for turn, user in enumerate([0, 61002, 61001], 2):
+        bench.configure(**GROUPED, report={"title": f"By {user}"})
+        if user:
+            # They may read anything, as Python and this folder may lie in root's home.
+            rights = [f"--{kind}-caps=+dac_read_search" for kind in ("inh", "ambient")]
+            switch = [f"--reuid={user}", f"--regid={user}", f"--groups={group}", *rights]
+            own = {"HOME": str(home / str(user)), "DVC_SITE_CACHE_DIR": str(home / f"dvc-{user}")}
+            run = [sys.executable, "-m", "outagebook", "run", "--no-prefect", "-w", bench.root]
+            command("setpriv", *switch, *run, USER=str(user), **own)
+        else:
+            bench.run()
+        assert bench.versions[-1] == f"v000{turn}"
+
+
+def test_as_on_windows_an_open_file_is_waited_for_and_long_paths_are_avoided(
+    published, tmp_path, monkeypatch
+):
+    bench = published.copy(tmp_path / ("long" * 15) / "copy")
+    shutil.rmtree(run_cache := bench.root / ".dvc/cache/runs")
+    bench.configure(**GROUPED, report={"title": "Another"})
+    replace, refused = Path.replace, []
+
+    def is_open_at_first(path, target):
+        if target.parent.name == "reports" and target.name not in refused:
+            refused.append(target.name)
+            raise PermissionError(errno.EACCES, "The file is in use by another process")
+        return replace(path, target)
+
+    monkeypatch.setattr(files, "ON_WINDOWS", True)
+    monkeypatch.setattr(Path, "replace", is_open_at_first)
+    assert "Published v0002" in bench.run().out
+    assert refused == ["v0002", "LATEST"] and not run_cache.exists()
+
+
+def test_without_relibmss_a_study_that_needs_it_says_so(monkeypatch):
+    from outagebook.errors import InputError
+    from outagebook.studies.decision_diagrams import Diagram
+
+    monkeypatch.setitem(sys.modules, "relibmss", None)
+    with pytest.raises(InputError, match="extra `diagrams`"):
+        Diagram(["line"])

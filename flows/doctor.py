@@ -1,0 +1,162 @@
+"""Trying everything that a run needs when nobody watches. Nothing is published or pulled."""
+
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Literal
+
+from outagebook.errors import InputError, OutagebookError
+from outagebook.flows import channels, server
+from outagebook.sources.fetch import fetch
+from outagebook.sources.options import FetchOptions
+from outagebook.wording import count
+from outagebook.workspace import versions
+from outagebook.workspace.backup import configured_remotes
+from outagebook.workspace.belongings import fetched_tables
+from outagebook.workspace.create import ensure_dvc
+from outagebook.workspace.files import LONG_PATH_MEND, is_too_long
+from outagebook.workspace.folders import Workspace
+from outagebook.workspace.operation import Notify
+from outagebook.workspace.pipeline import open_pipeline
+from outagebook.workspace.pulling import STUDY, study_files
+from outagebook.workspace.remote import open_remote
+from outagebook.workspace.settings import CORRECTIONS_PATH, Settings
+
+_LEAST_FREE_BYTES = 500_000_000
+_DEEPEST_CHARACTERS = 100  # what a stored raw file adds to the workspace's path, while written
+
+
+@dataclass(frozen=True)
+class Trial:
+    subject: str
+    outcome: Literal["ok", "note", "fault"]
+    text: str
+
+
+class _Advice(Exception):
+    """Nothing is broken, but something is not set up."""
+
+
+def _folders(workspace: Workspace) -> str:
+    if is_too_long(workspace.root, _DEEPEST_CHARACTERS):
+        raise InputError(LONG_PATH_MEND)
+    inner = [workspace.private, workspace.reports, workspace.store, workspace.raw, workspace.stages]
+    for folder in filter(Path.is_dir, [workspace.root, *inner]):
+        try:
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError as error:
+            raise InputError(
+                f"{folder} cannot be written ({error.strerror}). Let this user write there."
+            ) from None
+    free_bytes = shutil.disk_usage(workspace.root).free
+    if free_bytes < _LEAST_FREE_BYTES:
+        raise InputError(f"Only {free_bytes // 10**6} MB of disk are free. Free some.")
+    return f"writable, with {free_bytes / 10**9:,.1f} GB free"
+
+
+def _stages(workspace: Workspace) -> str:
+    with workspace.locked(), open_pipeline(workspace) as pipeline:
+        return count(len(pipeline.names), "stage")
+
+
+def _versions(workspace: Workspace) -> str:
+    if faults := versions.fault_lines(workspace):
+        raise InputError(f"{'. '.join(faults)}. {versions.MEND}")
+    if (latest := versions.latest_standing(workspace)) and latest.is_provisional:
+        raise _Advice(f"{latest.name} is provisional. See `outagebook questions`.")
+    return f"{count(len(versions.list_versions(workspace)), 'version')} verified"
+
+
+def _source(workspace: Workspace, table: FetchOptions) -> str:
+    with tempfile.TemporaryDirectory(prefix="outagebook-") as folder:
+        once = table.model_copy(update={"retries": 0})
+        files = fetch(once, workspace.root, Path(folder)).files
+        for path in files.values():
+            path.open("rb").close()
+    return count(len(files), "file")
+
+
+def _studies(workspace: Workspace, settings: Settings) -> str:
+    return count(len(study_files(settings, workspace.root)[STUDY].files), "file")
+
+
+def _cluster(address: str) -> str:
+    from outagebook.flows.cluster import on_cluster
+
+    on_cluster(address)
+    return f"a worker answers at {address}"
+
+
+def _backup(workspace: Workspace) -> str:
+    ensure_dvc(workspace)
+    remotes, default = configured_remotes(workspace)
+    if default not in remotes:
+        raise _Advice("There is no default remote. Set one: `dvc remote add --default NAME URL`.")
+    latest = versions.latest_version(workspace)
+    with open_remote(remotes[default]) as remote:
+        remote.try_writing()
+        if not (names := remote.names()):
+            raise _Advice(f"{default} holds no backup yet. Run `outagebook backup`.")
+        backup = remote.read(names[-1])
+        if not backup or any(remote.state(own) != "sound" for own in set(backup.files.values())):
+            raise InputError(f"The backup in {default} is damaged. `outagebook backup` mends it.")
+    held = names[-1].partition("-")[0]
+    if latest and held < latest.name:
+        raise _Advice(f"{default} ends with {held}, not {latest.name}. Run `outagebook backup`.")
+    return f"{default} is writable, and sound up to {held}"
+
+
+def _notifications(workspace: Workspace, notify: Notify, send_test: bool) -> str:
+    if notify == Notify():
+        raise _Advice("Nobody is told of a failure. Set `notify` in params.yaml.")
+    channels.check_secrets(notify)
+    if not send_test:
+        raise _Advice("They are set. `outagebook doctor --notify` sends a test.")
+    subject = f"outagebook, {workspace.root.name}: a test"
+    sent = channels.send(notify, subject, "`outagebook doctor` sent this. Nothing is wrong.")
+    if faults := [f"Could not tell {name}: {why}." for name, why in sent.items() if why]:
+        raise InputError(f"{' '.join(faults)} Check `notify` in params.yaml and its variables.")
+    return f"a test went to {' and '.join(sent)}"
+
+
+def _tried(subject: str, attempt: Callable[[], str]) -> Trial:
+    try:
+        return Trial(subject, "ok", attempt())
+    except _Advice as advice:
+        return Trial(subject, "note", str(advice))
+    except OutagebookError as error:
+        return Trial(subject, "fault", str(error))
+    except OSError as error:
+        return Trial(subject, "fault", f"{error}. Check that it is there and open to this user.")
+
+
+def examine(workspace: Workspace, send_test: bool) -> Iterator[Trial]:
+    """Every trial, whatever came of those before it."""
+    yield _tried("folders", partial(_folders, workspace))
+    yield _tried("dvc.yaml", partial(_stages, workspace))
+    yield _tried("versions", partial(_versions, workspace))
+    yield _tried("backup", partial(_backup, workspace))
+    try:
+        settings = workspace.settings()
+    except OutagebookError as error:
+        yield Trial("params.yaml", "fault", f"{error} What it names was not tried.")
+        return
+    for table in fetched_tables(settings):
+        if table.path != CORRECTIONS_PATH or (workspace.root / CORRECTIONS_PATH).exists():
+            yield _tried(table.path, partial(_source, workspace, table))
+    if settings.studies:
+        yield _tried("studies", partial(_studies, workspace, settings))
+    if settings.dask.address:
+        yield _tried("Dask", partial(_cluster, settings.dask.address))
+    notifications = partial(_notifications, workspace, settings.notify, send_test)
+    try:
+        with server.at_hand(workspace) as is_temporary:
+            which = "a temporary server starts" if is_temporary else "the server answers"
+            yield Trial("Prefect", "ok", which)
+            yield _tried("notifications", notifications)  # saved blocks are on the server
+    except (OutagebookError, OSError) as error:
+        yield Trial("Prefect", "fault", str(error))
+        yield _tried("notifications", notifications)

@@ -49,7 +49,10 @@ def guarded(app: ASGIApp, names: Collection[str], has_password: bool) -> ASGIApp
 
 def _stop_with_parent() -> None:
     """The pipe closes when outagebook ends, even by a kill. A server left would hold the port."""
-    while os.read(sys.stdin.fileno(), 1):
+    # Moved off the standard input, where on Windows a waiting read would block imports.
+    pipe = os.dup(sys.stdin.fileno())
+    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
+    while os.read(pipe, 1):
         pass
     signal.raise_signal(signal.SIGTERM)
 

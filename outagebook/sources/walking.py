@@ -66,12 +66,14 @@ def walk(
     tree: Tree, base: str, pattern: str, is_left_out: Callable[[str], bool] = lambda name: False
 ) -> list[str]:
     """The names under `base`, sorted. What cannot be looked into is an error, unless left out."""
+    visited: set[tuple[str, frozenset[tuple[str, ...]]]] = set()
 
-    def below(inside: str, ways: list[Sequence[str]], above: list[str]) -> Iterator[str]:
+    def below(inside: str, ways: list[Sequence[str]], depth: int) -> Iterator[str]:
         folder = f"{base.rstrip('/')}/{inside}"
         try:
-            if (identity := tree.identity(folder)) in above:
-                return  # a link back up, to files that are taken already
+            if (visit := (tree.identity(folder), frozenset(map(tuple, ways)))) in visited:
+                return  # a link to files that are taken already
+            visited.add(visit)
             entries = tree.entries(folder)
         except (PermissionError, FileNotFoundError) as error:
             if not inside and isinstance(error, FileNotFoundError):
@@ -82,12 +84,12 @@ def walk(
                 f"The folder {folder} cannot be listed ({error.strerror or error}). Mend its "
                 f"permissions, or leave it out with `exclude: ['{inside}*']`."
             ) from None
-        if len(above) > _DEEPEST:
+        if depth > _DEEPEST:
             raise InputError(f"The links under {base} lead round in a circle. Remove one.")
-        for name, kind in entries.items():
+        for name, kind in sorted(entries.items()):
             onward = [way for steps in ways for way in _after(name, steps)]
             if kind == "folder" and any(onward):
-                yield from below(f"{inside}{name}/", onward, [*above, identity])
+                yield from below(f"{inside}{name}/", onward, depth + 1)
             elif kind == "file" and not all(onward):
                 yield inside + name
             elif kind == "dead link" and onward and not is_left_out(inside + name):
@@ -96,4 +98,4 @@ def walk(
                     "it out with `exclude`."
                 )
 
-    return sorted(below("", [_steps(pattern)], []))
+    return sorted(below("", [_steps(pattern)], 0))

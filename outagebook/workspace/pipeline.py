@@ -21,7 +21,7 @@ from outagebook.workspace.folders import Workspace
 
 log = logging.getLogger(__name__)
 _OWN_COMMAND = "outagebook stage "
-RUN_CACHE_CHARACTERS = 175  # what DVC's run cache adds to the workspace's path, while writing
+_RUN_CACHE_CHARACTERS = 175  # what DVC's run cache adds to the workspace's path, while writing
 
 
 class Status(StrEnum):
@@ -81,7 +81,8 @@ class Pipeline:
         stages = plan_repro(self._graph, repo.stage.collect("dvc.yaml"))
         # A user's stage that needs none of ours may make the input, so it runs before the pull.
         stages.sort(key=lambda stage: any(map(_is_ours, plan_repro(self._graph, [stage]))))
-        self._has_run_cache = not is_too_long(repo.root_dir, RUN_CACHE_CHARACTERS)
+        if is_too_long(repo.root_dir, _RUN_CACHE_CHARACTERS):
+            repo.stage_cache.save = lambda stage: None
         self._stages = {stage.addressing: stage for stage in stages}
         self._unrecorded: list[Any] = []
 
@@ -98,15 +99,13 @@ class Pipeline:
 
     def warn_of_unlinked_feeders(self) -> None:
         """`dvc repro` follows only the declared edges, and may run such a stage last."""
-        if "pull" in self._stages:
-            for name in self.names[: self.names.index("pull")]:
-                for output in self._stages[name].outs if self._stages[name].cmd else []:
-                    if str(output).startswith(
-                        str(Path("data/incoming"))
-                    ) and name not in self.needs("pull"):
-                        log.warning(
-                            "for `dvc repro`, add %s to the `deps` of pull in dvc.yaml", output
-                        )
+        if "pull" not in self._stages:
+            return
+        for name in self.names[: self.names.index("pull")]:
+            if self._stages[name].cmd and name not in self.needs("pull"):
+                for output in map(str, self._stages[name].outs):
+                    if Path(output).is_relative_to("data/incoming"):
+                        log.warning("for `dvc repro`, add %s to the `deps` of pull", output)
 
     def run(self, name: str, work: Callable[[str], object]) -> Status:
         """Bring one stage up to date. `work` runs one of outagebook's own stages by name."""
@@ -129,7 +128,7 @@ class Pipeline:
 
         if _is_ours(stage):
             stage._run_stage = run_here
-        if not stage.reproduce(run_cache=self._has_run_cache):
+        if not stage.reproduce():
             return Status.UP_TO_DATE
         if to_single_stage_lockfile(stage) != before:
             self._unrecorded.append(stage)

@@ -141,6 +141,7 @@ def test_links_are_followed_and_what_cannot_be_read_fails_the_pull(served, tmp_p
     (elsewhere := folder.parent / "elsewhere").mkdir()
     (elsewhere / "B.CSV").write_bytes(CSV)
     (folder / "old").symlink_to(elsewhere)
+    (folder / "twin").symlink_to(elsewhere)
     (elsewhere / "round").symlink_to(folder)
     for pattern in ("", "/**/*.csv"):
         assert list(fetched(tmp_path, path=path + pattern)) == ["a.csv", "old/B.CSV"]
@@ -159,4 +160,4 @@ def test_links_are_followed_and_what_cannot_be_read_fails_the_pull(served, tmp_p
     monkeypatch.setattr(os, "scandir", closed)
     with pytest.raises(InputError, match="old/ cannot be listed"):
         fetched(tmp_path, path=path, exclude=["c.csv"])
-    assert list(fetched(tmp_path, path=path, exclude=["c.csv", "old/*"])) == ["a.csv"]
+    assert list(fetched(tmp_path, path=path, exclude=["c.csv", "old/*", "twin/*"])) == ["a.csv"]

@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -180,7 +181,10 @@ def test_a_clone_with_autocrlf_has_the_same_bytes_and_an_experiment_publishes_no
 @pytest.mark.skipif(
     not shutil.which("setpriv") or os.geteuid(), reason="only root can act as other users"
 )
-def test_root_and_two_users_of_one_group_take_turns(published, tmp_path):
+def test_root_and_two_users_of_one_group_take_turns(published, request):
+    tmp_path = Path(tempfile.mkdtemp())  # pytest's own is closed to others
+    request.addfinalizer(lambda: shutil.rmtree(tmp_path))
+    tmp_path.chmod(0o755)
     bench, group = published.copy(tmp_path / "copy"), 61000
     for path in [bench.root, *bench.root.rglob("*")]:
         os.chown(path, 61001, group)
@@ -190,7 +194,7 @@ def test_root_and_two_users_of_one_group_take_turns(published, tmp_path):
     for turn, user in enumerate([0, 61002, 61001], 2):
         bench.configure(**GROUPED, report={"title": f"By {user}"})
         if user:
-            # They may read anything, as Python and this folder may lie in root's home.
+            # They may read anything, as Python may lie in root's home.
             rights = [f"--{kind}-caps=+dac_read_search" for kind in ("inh", "ambient")]
             switch = [f"--reuid={user}", f"--regid={user}", f"--groups={group}", *rights]
             own = {"HOME": str(home / str(user)), "DVC_SITE_CACHE_DIR": str(home / f"dvc-{user}")}

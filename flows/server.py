@@ -12,6 +12,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import httpx
+from prefect import context
 from prefect.client.orchestration import get_client
 from prefect.settings import (
     PREFECT_API_AUTH_STRING,
@@ -82,7 +83,13 @@ def using(api_url: str) -> Iterator[None]:
     password = settings.api.auth_string or settings.server.api.auth_string
     login = password and password.get_secret_value()
     with temporary_settings({PREFECT_API_URL: api_url, PREFECT_API_AUTH_STRING: login}):
-        yield
+        # For every thread: one that logs and knows of no server would start another.
+        before = context.GLOBAL_SETTINGS_CONTEXT
+        context.GLOBAL_SETTINGS_CONTEXT = context.get_settings_context()
+        try:
+            yield
+        finally:
+            context.GLOBAL_SETTINGS_CONTEXT = before
 
 
 @contextmanager

@@ -89,7 +89,7 @@ def walk(
         for name, kind in sorted(entries.items()):
             onward = [way for steps in ways for way in _after(name, steps)]
             if kind == "folder" and any(onward):
-                yield from below(f"{inside}{name}/", onward, depth + 1)
+                yield from below(f"{inside}{name}/", [*filter(None, onward)], depth + 1)
             elif kind == "file" and not all(onward):
                 yield inside + name
             elif kind == "dead link" and onward and not is_left_out(inside + name):

@@ -143,6 +143,18 @@ class Pipeline:
             self._unrecorded[0].dvcfile.dump_stages(self._unrecorded, update_pipeline=False)
 
 
+def _bear_with_others_files(cache: Any) -> None:
+    """DVC sets the mode of each raw file before the pull, which only its owner may do. The pull
+    replaces files and never writes into them, so their modes do not matter."""
+    unprotect = cache._unprotect_file
+
+    def if_allowed(*arguments: Any, **options: Any) -> None:
+        with contextlib.suppress(PermissionError):
+            unprotect(*arguments, **options)
+
+    cache._unprotect_file = if_allowed
+
+
 def _clear_wreckage(repo: Any) -> None:
     """What a killed run can leave: a lock file of either kind, stale or half-written."""
     from dvc.exceptions import DvcException
@@ -171,6 +183,7 @@ def open_pipeline(workspace: Workspace) -> Iterator[Pipeline]:
 
         with lock_repo(repo), repo.scm_context(quiet=True):
             _clear_wreckage(repo)
+            _bear_with_others_files(repo.cache.local)
             pipeline = Pipeline(repo)
             pipeline.warn_of_unlinked_feeders()
             try:

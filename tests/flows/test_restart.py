@@ -34,7 +34,8 @@ def test_no_slot_is_lost_and_no_deployment_is_left_behind(tmp_path):
     def trigger():
         (monthly,) = [own["id"] for own in find("deployments") if own["name"].endswith("monthly")]
         state = {"type": "SCHEDULED", "state_details": {"scheduled_time": SLOT}}
-        api.post(f"/deployments/{monthly}/create_flow_run", json={"state": state})
+        url = f"/deployments/{monthly}/create_flow_run"
+        wait_for(lambda: api.post(url, json={"state": state}).is_success)  # it may be busy
 
     def hear(request):
         subjects.append(json.loads(request.body)["subject"].partition(": ")[2])

@@ -5,6 +5,7 @@ from pathlib import PurePosixPath
 
 FILE_BYTES = 2_000_000_000
 LOCK_FILE, HIDDEN_FILE = "a lock file of a spreadsheet program", "a hidden file"
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.IGNORECASE)
 TABLE_SUFFIXES = frozenset(
     {".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".html"}
     | {".htm", ".parquet", ".json", ".jsonl", ".ndjson", ".gz", ".zip"}
@@ -26,4 +27,5 @@ def reason_to_skip(name: str, in_folder: bool) -> str | None:
 
 def safe_name(name: str, fallback: str) -> str:
     """A name from a server as one file name that every system takes."""
-    return re.sub(r'[<>:"/\\|?*${}\x00-\x1f]', "_", name).rstrip(". ")[:150] or fallback
+    name = re.sub(r'[<>:"/\\|?*${}\x00-\x1f]', "_", name).rstrip(". ")[:150] or fallback
+    return f"_{name}" if _WINDOWS_DEVICE.match(name) else name

@@ -1,15 +1,16 @@
 """Files, globs and folders on this machine."""
 
 import os
-import re
 import unicodedata
 from collections.abc import Collection
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from outagebook.errors import InputError, did_you_mean
-from outagebook.sources.found import Found, is_glob
+from outagebook.sources.found import Found, is_glob, is_left_out
 from outagebook.sources.options import FetchOptions
+from outagebook.sources.walking import LocalTree, walk
 
 
 def local_path(text: str, root: Path) -> Path:
@@ -38,20 +39,6 @@ def _as_on_disk(path: Path) -> Path:
     return folder / path.name
 
 
-def _deep(part: re.Match[str]) -> str:
-    """`**.csv`, which pathlib refuses, as `**/*.csv`."""
-    return "**" if part[0] == "**" else "**/" + re.sub(r"\*+", "*", part[0])
-
-
-def _portable(pattern: str) -> str:
-    """A glob that means the same on every system: *.csv takes 2019.CSV too."""
-    pattern = re.sub(r"[^/]*\*\*[^/]*", _deep, pattern)
-    pattern += "/*" if pattern.endswith("**") else ""
-    if "[" in pattern:
-        return pattern
-    return "".join(f"[{c.lower()}{c.upper()}]" if c.isalpha() else c for c in pattern)
-
-
 def find_local(options: FetchOptions, root: Path, others: Collection[Path] = ()) -> Found:
     """The files of a source. A folder or a glob leaves out `others`, such as the register."""
     path = local_path(options.path, root)
@@ -61,10 +48,8 @@ def find_local(options: FetchOptions, root: Path, others: Collection[Path] = ())
     pattern = "**/*" if base == path else path.relative_to(base).as_posix()
     found = Found()
     if is_glob(pattern):
-        forms = {unicodedata.normalize("NFD", pattern), _composed(pattern), pattern}
-        files = {file for form in forms for file in base.glob(_portable(form))}
-        for file in sorted(filter(Path.is_file, files), key=Path.as_posix):
-            name, whole = file.relative_to(base).as_posix(), file.resolve()
+        for name in walk(LocalTree(), str(base), pattern, partial(is_left_out, options)):
+            whole = (file := base / name).resolve()
             other = whole in others or any(folder in others for folder in whole.parents)
             if not other and found.wants(name, options, in_folder=pattern.endswith("*")):
                 found.files[name] = file

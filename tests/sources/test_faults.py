@@ -115,13 +115,18 @@ def test_long_numeric_ids_stay_apart(tmp_path, monkeypatch):
     assert [json.loads(line)["id"] for line in rows.splitlines()] == list(map(int, ids))
 
 
+def test_no_file_gets_the_name_of_a_windows_device(tmp_path):
+    with http_server(lambda request: (200, CSV)) as address:
+        assert list(fetched(tmp_path, path=f"http://{address}/AUX.csv")) == ["_AUX.csv"]
+
+
 def test_exclude_matches_a_name_as_macos_stores_it(tmp_path):
     for name in ("a.csv", unicodedata.normalize("NFD", "Май.csv")):
         (tmp_path / name).write_bytes(CSV)
     assert list(fetched(tmp_path, path="*.csv", exclude=["май*"])) == ["a.csv"]
 
 
-@pytest.fixture(params=["sftp"])
+@pytest.fixture(params=["local", "sftp"])
 def served(request, tmp_path, monkeypatch):
     """A folder with one file, and the path under which a source reads it."""
     (folder := tmp_path / "served" / "out").mkdir(parents=True)

@@ -15,9 +15,10 @@ from outagebook.archive.register_join import join_register, spelt_like
 from outagebook.archive.repeats import remove_repeats
 from outagebook.archive.status import with_status
 from outagebook.errors import InputError, did_you_mean
-from outagebook.findings import Finding
+from outagebook.findings import Finding, Subject, Value
 from outagebook.reading.columns import stack
 from outagebook.reading.headers import header_key
+from outagebook.wording import place
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,23 @@ def _refuse_unknown_headers(source: str, options: ReadOptions, tables: list[Unde
             )
 
 
+def _lacking_headers(
+    source: str, options: ReadOptions, tables: list[Understanding]
+) -> list[Finding]:
+    """Tables without a column that tells planned or cancelled rows in the others."""
+    findings = []
+    for header in dict.fromkeys([*options.planned_when, *options.without]):
+        lacking = [
+            place(table.file, table.sheet)
+            for table in tables
+            if header_key(header) not in headers_of(table) and header not in table.columns
+        ]
+        if lacking:
+            numbers: dict[str, Value] = {"header": header, "places": lacking}
+            findings.append(Finding("uneven_files.mark", numbers, Subject(source)))
+    return findings
+
+
 def gather_source(
     source: str,
     options: ReadOptions,
@@ -76,7 +94,7 @@ def gather_source(
         stack([reading.set_aside, unique.set_aside, corrected.set_aside]),
         reading.bad_cells,
         corrected.applied,
-        unique.findings,
+        unique.findings + _lacking_headers(source, options, reading.tables),
         reading.tables,
         reading.skipped,
     )

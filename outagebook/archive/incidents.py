@@ -15,7 +15,7 @@ from outagebook.reading.cells.text import categorical
 from outagebook.reading.hashing import combine, hash_values
 
 # What people and databases write where there is no id.
-_NO_ID = ("0", "-1", "-", "?", "n/a", "N/A", "NA", "null", "NULL", "none", "None", "nan", "unknown")
+NO_ID = ("0", "-1", "-", "?", "n/a", "N/A", "NA", "null", "NULL", "none", "None", "nan", "unknown")
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def key_of(records: pd.DataFrame, by: Sequence[str]) -> np.ndarray:
         own = hash_values(records[column], exact=True)
         names_an_outage = column == "id" or column == cell_column(name)
         if len(by) == 1 and names_an_outage:
-            own = np.where(records[column].isin(_NO_ID), np.uint64(0), own)
+            own = np.where(records[column].isin(NO_ID), np.uint64(0), own)
         hashes.append((column, own))
     return combine(hashes, len(records))
 

@@ -1,31 +1,36 @@
 """Rows of one source that tell of the same outage."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from outagebook.archive.doubtful_repeats import (
+    CONTINUED,
+    SAME_OUTAGE,
+    asking,
+    continued,
+    doubtful_copies,
+    ids_used_again,
+)
 from outagebook.archive.flags import Flag, has_flag, raise_flag
+from outagebook.archive.incidents import NO_ID
 from outagebook.archive.made_ids import by_wall_clock, made_ids
 from outagebook.archive.options import ReadOptions
+from outagebook.archive.reader import agreed_order, orders_shown
 from outagebook.archive.record_columns import stated_columns
 from outagebook.archive.records import Reading
 from outagebook.archive.row_choices import look_order
 from outagebook.archive.set_aside import FILTERED, REPEAT, SET_ASIDE, set_aside_lines
 from outagebook.archive.unread_columns import cell_column
-from outagebook.findings import Finding, Subject, Value
+from outagebook.findings import Finding, Subject
 from outagebook.reading import hashing
 from outagebook.reading.columns import stack
 from outagebook.reading.places import place_texts
 
-# Two exports of one outage may differ on its start, but by less than this.
 # The folder of files that are kept from earlier runs. It sorts first, so that newer ones win.
 EARLIER = "(earlier)/"
-CONTINUED = "ask.continued"
-_CUT = pd.Timedelta(minutes=1)
-_SAME_OUTAGE = pd.Timedelta(days=2)
 
 
 @dataclass(frozen=True)
@@ -51,11 +56,21 @@ def _numbering_files(shared: pd.DataFrame) -> list[str]:
     """The files whose ids only number their rows, so that equal ones mean nothing."""
     firsts = shared[~_is_made(shared)].drop_duplicates(["file", "sheet", "id"])
     starts = firsts[firsts.duplicated("id", keep=False)].groupby("id")["start"]
-    apart = (starts.max() - starts.min()) > _SAME_OUTAGE
+    apart = (starts.max() - starts.min()) > SAME_OUTAGE
     fewest = 1 if "1" in apart.index else 2 if apart.index.str.isdigit().all() else 3
     if len(apart) < fewest or apart.mean() <= 0.5:
         return []
     return sorted(firsts["file"][firsts["id"].isin(apart.index[apart])].unique())
+
+
+def _dummy_ids(records: pd.DataFrame, shared: pd.DataFrame) -> pd.Series:
+    """Records under an id like `N/A`, `TBD` or `0` that stands for several outages."""
+    ids = shared["id"][~_is_made(shared)]
+    numbered = records["id"][:1000].str.contains(r"\d").mean() > 0.5
+    empty = ids.isin(NO_ID) | (~ids.str.contains(r"\d") & numbered)
+    outages = shared.loc[ids.index[empty], ["id", "start", "asset"]].drop_duplicates()
+    several = outages["id"][outages["id"].duplicated()]
+    return records["id"].isin(several) if len(several) else pd.Series(False, records.index)
 
 
 def _told_apart(records: pd.DataFrame, rows: pd.Series) -> pd.DataFrame:
@@ -75,22 +90,11 @@ def _with_made_ids(records: pd.DataFrame, files: list[str], timezone: str) -> pd
     return records.assign(id=records["id"].mask(own, made))
 
 
-def _continued(named: pd.DataFrame) -> pd.Series:
-    """Rows whose outage goes on in a later file, which takes it up just where they end."""
-    ends = named["end"].fillna(named["start"] + pd.to_timedelta(named["duration_h"], "h"))
-    keys = [named["id"], named["file"].cat.codes]
-    spans = pd.DataFrame({"start": named["start"], "end": ends}).groupby(keys)
-    spans = spans.agg({"start": "min", "end": "max"})
-    following = spans["start"].groupby(level=0).shift(-1)
-    goes_on = ((following - spans["end"]).abs() <= _CUT) & (following > spans["start"])
-    return pd.Series(goes_on.reindex(pd.MultiIndex.from_arrays(keys)).to_numpy(), named.index)
-
-
-def _earlier_looks(named: pd.DataFrame, header: str) -> pd.Series:
+def _earlier_looks(named: pd.DataFrame, header: str, day_first: bool | None) -> pd.Series:
     if cell_column(header) not in named:
         return pd.Series(False, named.index)
     cells = pa.array(named[cell_column(header)].astype("str").fillna(""), pa.string())
-    seen = pd.Series(look_order(cells), named.index)
+    seen = pd.Series(look_order(cells, day_first), named.index)
     return seen < seen.groupby(named["id"]).transform("max")
 
 
@@ -109,9 +113,9 @@ def _superseded(named: pd.DataFrame, options: ReadOptions) -> tuple[pd.DataFrame
     file = named["file"].cat.codes
     wins = file == file.groupby(named["id"]).transform("max")
     if options.incidents and not wins.all():
-        wins |= _continued(named)
+        wins |= continued(named)
     if options.last_seen_by:
-        wins[wins] = ~_earlier_looks(named[wins], options.last_seen_by)
+        wins[wins] = ~_earlier_looks(named[wins], options.last_seen_by, options.day_first)
     winners, losers = named[wins], named[~wins]
     # Restoration in steps gives several rows to an id: compare with the same step.
     by_step = winners.drop_duplicates(["id", "content"]).reset_index(names="winner")
@@ -139,41 +143,6 @@ def _withdrawn(records: pd.DataFrame, set_aside: pd.DataFrame) -> pd.DataFrame:
     return pairs.assign(detail=detail)[SET_ASIDE]
 
 
-def _asking(code: str, rows: pd.DataFrame, source: str, setting: Mapping[str, Value]) -> Finding:
-    numbers: dict[str, Value] = {"records": len(rows), "places": [*place_texts(rows[:3])]}
-    return Finding(code, numbers, Subject(source), setting=setting)
-
-
-def _ids_used_again(
-    named: pd.DataFrame, winners: pd.DataFrame, size: int, source: str
-) -> list[Finding]:
-    """Many rows that a later file replaces with another time altogether are no corrections."""
-    if len(winners) == len(named):
-        return []
-    losers = named[~_continued(named)].drop(winners.index, errors="ignore")
-    starts = (
-        winners.groupby("id")["start"].agg(["min", "max"]).loc[losers["id"]].set_axis(losers.index)
-    )
-    far = (losers["start"] < starts["min"] - _SAME_OUTAGE) | (
-        losers["start"] > starts["max"] + _SAME_OUTAGE
-    )
-    if far.sum() < max(0.01 * size, 2):
-        return []
-    return [_asking("ask.ids_used_again", losers[far], source, {"columns": {"id": []}})]
-
-
-def _doubtful_copies(rows: pd.DataFrame, records: pd.DataFrame, source: str) -> list[Finding]:
-    """Equal rows of one table that have no id, and no time of day or else no asset."""
-    copies = rows[
-        rows.duplicated(["file", "sheet", "content"]) & _is_made(rows) & rows["start"].notna()
-    ]
-    nameless = len(copies) > 0.02 * len(records) and records["asset"].isna().all()
-    vague = has_flag(copies, Flag.NO_TIME_OF_DAY) | nameless
-    if not vague.any():
-        return []
-    return [_asking("ask.equal_rows", copies[vague], source, {"keep_equal_rows": True})]
-
-
 def remove_repeats(reading: Reading, source: str, options: ReadOptions) -> Unique:
     """Keep one row for each outage."""
     findings = []
@@ -188,12 +157,21 @@ def remove_repeats(reading: Reading, source: str, options: ReadOptions) -> Uniqu
         records = _with_made_ids(records, files, options.timezone)
         shared = _sharing_an_id(records)
         findings.append(Finding("repeated_ids.row_numbers", {"files": files}, Subject(source)))
+    if (dummies := _dummy_ids(records, shared)).any():
+        made = made_ids(by_wall_clock(records, options.timezone))
+        records = raise_flag(
+            records.assign(id=records["id"].mask(dummies, made)), Flag.MADE_ID, dummies
+        )
+        shared = _sharing_an_id(records)
+    if options.day_first is None:
+        order = agreed_order(orders_shown(reading))
+        options = options.model_copy(update={"day_first": order})
     if options.keep_equal_rows:
         shared = _told_apart(shared, _is_made(shared))
     winners, superseded = _superseded(named := shared[~_is_made(shared)], options)
-    if not options.incidents and len(winners) < len(named) and (cut := _continued(named)).any():
-        findings.append(_asking(CONTINUED, named[cut], source, {"incidents": {"by": "id"}}))
-    findings += _ids_used_again(named, winners, len(records), source)
+    if not options.incidents and len(winners) < len(named) and (cut := continued(named)).any():
+        findings.append(asking(CONTINUED, named[cut], source, {"incidents": {"by": "id"}}))
+    findings += ids_used_again(named, winners, len(records), source)
     superseded = stack([withdrawn, superseded])
     rest = pd.concat([winners, shared[_is_made(shared)]])
     copy = rest.duplicated(["id", "content"])
@@ -202,7 +180,7 @@ def remove_repeats(reading: Reading, source: str, options: ReadOptions) -> Uniqu
     copies = set_aside_lines(rest[copy], REPEAT, "repeat", detail)
 
     kept = rest[~copy]
-    findings += _doubtful_copies(rest, records, source)
+    findings += doubtful_copies(rest, records, source)
     twins = kept[kept.duplicated("id", keep=False)]
     made, steps = twins[_is_made(twins)], twins[~_is_made(twins)]
     if len(made):

@@ -42,14 +42,14 @@ def _matching(cells: pa.Array, values: Sequence[str]) -> np.ndarray:
     )
 
 
-def look_order(cells: pa.Array) -> np.ndarray:
+def look_order(cells: pa.Array, day_first: bool | None) -> np.ndarray:
     """Numbers that rise from one look or version to the next: its own number, or its time."""
     numbers = pd.to_numeric(pd.Series(cells, dtype="str"), errors="coerce").to_numpy(float)
     if not np.isnan(numbers).all():
         return numbers
     scan = scan_dates(cells)
     with suppress(UnsettledOrder):
-        settle_order([scan], None, True)
+        settle_order([scan], None, day_first is not False)
     return scan.date_s + np.nan_to_num(scan.clock_s) - np.nan_to_num(scan.offset_s)
 
 
@@ -61,7 +61,7 @@ def _with_last_look(
     if looks is None or not table.has("id") or passes.all():
         return cells, passes
     ids = pd.Series(table.cells("id"), dtype="str")
-    order = pd.Series(np.nan_to_num(look_order(looks), nan=-np.inf))
+    order = pd.Series(np.nan_to_num(look_order(looks, options.day_first), nan=-np.inf))
     last = np.where(ids == "", ids.index, order.groupby(ids).transform("idxmax"))
     return cells.take(np.where(passes, last, ids.index)), passes & passes[last]
 

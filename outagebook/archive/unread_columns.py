@@ -1,7 +1,6 @@
 """Columns that fill no field. Records carry their cells until the questions have been found."""
 
 from collections.abc import Collection
-from typing import TYPE_CHECKING
 
 import pandas as pd
 import pyarrow as pa
@@ -10,9 +9,6 @@ import pyarrow.compute as pc
 from outagebook.reading.cells.text import labels
 from outagebook.reading.headers import header_key
 from outagebook.reading.layout import Table
-
-if TYPE_CHECKING:
-    pass
 
 PREFIX = "cell:"
 _MOST_LABELS = 1000

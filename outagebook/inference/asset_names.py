@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from outagebook.archive.look_alikes import look_alikes
-from outagebook.inference.evidence import Evidence, Hunch
+from outagebook.inference.evidence import Evidence, Hunch, holds_times
 
 # What a station calls its own units: UNIT1, T-2, 01C1.
 _LOCAL_NAME = r"[^\W\d]{0,11}[ _#-]{0,2}\d{1,2}[^\W\d]?\d?|\w{1,4}"
@@ -16,19 +16,20 @@ def _in_two_columns(evidence: Evidence) -> Iterator[Hunch]:
     if [*map(len, spellings)] != [1]:
         return
     for name, header in evidence.headers.items():
-        if evidence.words.has(header, "station") and not evidence.words.has(header, "kind"):
+        named = evidence.words.has(header, "station") and not evidence.words.has(header, "kind")
+        if named and not holds_times(records[name]):
             pairs = pd.DataFrame({"asset": records["asset"], "at": records[name]}).dropna()
             places = pairs.drop_duplicates()["asset"].astype("str").value_counts()
             shared = places[places > 1].sort_index().sort_values(ascending=False, kind="stable")
             if len(shared):
                 # A line has two ends, and either may report it.
                 local = shared.index.str.fullmatch(_LOCAL_NAME).mean() >= 0.5
-                is_line = "length_km" in records or shared.max() <= 2
+                is_line = "length_km" in records or evidence.words.has(spellings[0][0], "line")
                 yield evidence.hunch(
                     "ask.asset",
                     records[records["asset"].isin(shared.index)],
                     evidence.column_setting("asset", [header, *spellings[0]]),
-                    bool(local and not is_line),
+                    bool(local and not is_line and shared.max() > 2),
                     names=len(shared),
                     asset=spellings[0][0],
                     example=shared.index[0],

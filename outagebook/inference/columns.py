@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -12,13 +12,14 @@ import pyarrow as pa
 from outagebook.archive import vocabulary
 from outagebook.archive.options import FIELDS
 from outagebook.findings import Finding, note
+from outagebook.inference.evidence import Evidence, Hunch
 from outagebook.inference.named_columns import guess_named
 from outagebook.inference.profile import Column, shown_order
 from outagebook.inference.time_columns import Guess, guess_times
 from outagebook.inference.words import Vocabulary
 from outagebook.reading.cells.text import fold
 from outagebook.reading.containers.opening import open_file
-from outagebook.reading.headers import KEY_UNITS, Columns, Matched, match_headers
+from outagebook.reading.headers import KEY_UNITS, Columns, Matched, header_key, match_headers
 from outagebook.reading.layout import Table, find_table
 from outagebook.reading.options import FileOptions
 from outagebook.reading.sheet import Sheet
@@ -33,11 +34,33 @@ class InferredColumns:
     choices: dict[str, list[list[str]]] = field(default_factory=dict)
     reasons: dict[str, Finding] = field(default_factory=dict)
 
+    doubtful: dict[str, list[str]] = field(default_factory=dict)  # to be asked, not written
+
     def add(self, key: str, guess: Guess) -> None:
+        if not guess.sure:
+            self.doubtful.setdefault(key, guess.headers)
+            return
         self.reasons.setdefault(key, guess.reason)
         known = self.choices.setdefault(key, [])
         if guess.headers and guess.headers not in known:
             known.append(guess.headers)
+
+
+def rarest_first(choices: list[list[str]], tables: Sequence[set[str]]) -> list[list[str]]:
+    """The first spelling that fits is read, so one that many tables hold must yield to the others."""
+    return sorted(
+        choices, key=lambda own: sum(set(map(header_key, own)) <= keys for keys in tables)
+    )
+
+
+def length_hunches(evidence: Evidence, found: InferredColumns) -> Iterator[Hunch]:
+    """On an end or a duration that was found, for a source that is read with neither."""
+    choices = found.doubtful | {key: own[0] for key, own in found.choices.items() if own}
+    lengths = [key for key in choices if FIELDS.get(key) in {"end", "duration_h"}]
+    for key in lengths[:1] if evidence.records["duration_h"].isna().all() else []:
+        about = {"header": " + ".join(choices[key]), "topic": key.partition("_")[0]}
+        setting = evidence.column_setting(key, choices[key])
+        yield evidence.hunch("ask.length", evidence.records, setting, False, **about)
 
 
 def _any_table(sheet: Sheet) -> Table | None:
@@ -141,5 +164,8 @@ def infer_columns(
     # A duration's unit is part of its key, so the reader's own find stands under the bare name.
     if any(key.startswith("duration_") for key in needed):
         needed.add("duration")
-    found.choices = {key: headers for key, headers in found.choices.items() if key in needed}
+    everywhere = [set(map(header_key, names)) for names in by_headers]
+    found.choices = {
+        k: rarest_first(own, everywhere) for k, own in found.choices.items() if k in needed
+    }
     return found

@@ -5,16 +5,18 @@ from itertools import chain, islice
 
 import pandas as pd
 
+from outagebook.archive.doubtful_repeats import CONTINUED
 from outagebook.archive.options import ReadOptions
-from outagebook.archive.repeats import CONTINUED
 from outagebook.checks.questions import open_doubts, question_id
 from outagebook.checks.settling import Settled
 from outagebook.findings import Finding
 from outagebook.inference.asset_names import name_hunches
+from outagebook.inference.cautions import cautions_of
 from outagebook.inference.evidence import Evidence, Hunch
 from outagebook.inference.joins_by_id import id_hunches, used_again_hunches
 from outagebook.inference.joins_by_time import time_hunches
-from outagebook.inference.marks import mark_findings, mark_hunches
+from outagebook.inference.planned_rows import planned_hunches
+from outagebook.inference.void_rows import void_hunches
 
 
 def _of_source(table: pd.DataFrame, source: str) -> pd.DataFrame:
@@ -43,7 +45,12 @@ def hunches_of(evidence: Evidence) -> list[Hunch]:
     continued = [Hunch(found, True) for found in evidence.raised if found.code == CONTINUED]
     # Two ways to join the same rows would be asked at one price, so only the likeliest is.
     joins = filter(is_open, chain(continued, id_hunches(evidence), time_hunches(evidence)))
-    others = [*mark_hunches(evidence), *name_hunches(evidence), *used_again_hunches(evidence)]
+    others = [
+        *void_hunches(evidence),
+        *planned_hunches(evidence),
+        *name_hunches(evidence),
+        *used_again_hunches(evidence),
+    ]
     return [*filter(is_open, others), *islice(joins, 1)]
 
 
@@ -57,4 +64,4 @@ def doubts_of(settled: Settled, sources: Mapping[str, ReadOptions]) -> list[Find
 
 
 def remarks_of(settled: Settled, sources: Mapping[str, ReadOptions]) -> list[Finding]:
-    return [found for own in evidence_of(settled, sources) for found in mark_findings(own)]
+    return [found for own in evidence_of(settled, sources) for found in cautions_of(own)]

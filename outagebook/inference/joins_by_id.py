@@ -9,6 +9,7 @@ from outagebook.archive.flags import Flag, has_flag
 from outagebook.archive.incidents import key_of, spans_s
 from outagebook.checks.questions import records_of
 from outagebook.inference.evidence import Evidence, Hunch, holds_times, incidents_setting
+from outagebook.inference.label_columns import WORTH_ASKING
 from outagebook.inference.named_columns import names_an_outage
 from outagebook.inference.ties import Ties, in_other_file, ties_of
 from outagebook.reading.hashing import hash_values
@@ -96,7 +97,9 @@ def _unread_id(evidence: Evidence, name: str, header: str) -> Hunch | None:
     ties = ties_of(own_key, *spans_s(rows))
     repeats, named = int(ties.repeats.sum()), names_an_outage(header, words)
     tied = ties.bound | (ties.gap_s <= _CLOSE_S) if named else ties.bound
-    few = not named and (repeats < 0.02 * len(rows) or len(set(own_key[:1000].tolist())) < 2)
+    few = not named and (
+        repeats < WORTH_ASKING * len(rows) or len(set(own_key[:1000].tolist())) < 2
+    )
     if not repeats or few or tied.sum() < 0.8 * repeats or holds_times(rows[name]):
         return None
     # Where only the day is known, whatever follows from the date would pass for an id.
@@ -119,7 +122,12 @@ def _unread_id(evidence: Evidence, name: str, header: str) -> Hunch | None:
             ["id"], gap_min
         )
     sure = tied.sum() >= 0.95 * repeats and (named or not (undated or repeats < 2))
-    if words.has(header, "storm", "asset", "station", "region"):
+    # Outages of several assets may share a crew or a storm, and still be several.
+    again = np.flatnonzero(ties.repeats)
+    assets = rows["asset"].cat.codes.to_numpy()
+    across_assets = (assets[again] != assets[ties.earlier[again]]).mean() > 0.5
+    unbound = across_assets and (not named or (has_ids and not ties.bound[again].all()))
+    if unbound or (not named and words.has(header, "storm", "asset", "station", "errand")):
         sure = False
     ties = ties if rows is table else ties_of(key, *spans_s(table))
     return evidence.hunch(
@@ -132,11 +140,32 @@ def _unread_ids(evidence: Evidence) -> list[Hunch]:
     return sorted(filter(None, found), key=lambda h: (not h.sure, -records_of(h.finding)))
 
 
+def _revisions(evidence: Evidence) -> Iterator[Hunch]:
+    """Joined rows with one start that were recorded at different times may be looks, not steps."""
+    rows = evidence.records[has_flag(evidence.records, Flag.ID_REPEATED)]
+    if rows.empty or evidence.options.last_seen_by:
+        return
+    ties = ties_of(key_of(rows, ["id"]), *spans_s(rows))
+    again = np.flatnonzero(ties.same_start)
+    for name, header in (
+        evidence.headers.items() if len(again) >= WORTH_ASKING * len(evidence.records) else ()
+    ):
+        recorded = evidence.words.has(header, "recorded") and not evidence.words.has(
+            header, "errand"
+        )
+        if recorded and holds_times(rows[name]):
+            cells = hash_values(rows[name])
+            if (cells[again] != cells[ties.earlier[again]]).mean() >= 0.8:
+                setting = {"last_seen_by": header}
+                yield evidence.hunch("ask.looks", rows.take(again), setting, header=header)
+
+
 def id_hunches(evidence: Evidence) -> Iterator[Hunch]:
     """The likeliest first."""
     yield from _looks(evidence)
     yield from _own_id(evidence)
     yield from _unread_ids(evidence)
+    yield from _revisions(evidence)
 
 
 def used_again_hunches(evidence: Evidence) -> Iterator[Hunch]:
@@ -150,4 +179,4 @@ def used_again_hunches(evidence: Evidence) -> Iterator[Hunch]:
                 limited = rule.model_copy(update={"gap_min": _WEEK_MIN})
                 setting = incidents_setting([*rules[:at], limited, *rules[at + 1 :]])
                 topic = " and ".join(rule.by)
-                yield evidence.hunch("ask.id_used_again", records[far], setting, topic=topic)
+                yield evidence.hunch("ask.weeks_apart", records[far], setting, topic=topic)

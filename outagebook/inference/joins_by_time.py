@@ -7,15 +7,16 @@ import pandas as pd
 
 from outagebook.archive.flags import Flag, has_flag
 from outagebook.archive.incidents import key_of, spans_s
+from outagebook.archive.status import PLANNED
 from outagebook.findings import Value
 from outagebook.inference.evidence import Evidence, Hunch, holds_times
 from outagebook.inference.joins_by_id import thinned
+from outagebook.inference.label_columns import WORTH_ASKING
 from outagebook.inference.ties import Ties, in_other_file, ties_by_chance, ties_of
 from outagebook.reading.cells.clock import as_seconds
 from outagebook.reading.cells.dates import DAY_S
 from outagebook.reading.columns import is_labels
 
-_WORTH_ASKING = 0.02
 # Rows with ids of their own were meant as separate, so it takes more to doubt that.
 _DESPITE_IDS = 0.1
 
@@ -61,10 +62,10 @@ def _kind_of_tie(rows: pd.DataFrame, key: np.ndarray, is_asset: bool) -> tuple[s
         return ("ask.exports", is_asset and timed) if is_asset or beyond > 0 else None
     if not is_asset:  # in a storm, many outages of one place begin together
         beyond = ties.adjoins.sum() - 2 * chance.adjoins.sum()
-    if beyond > size * (_DESPITE_IDS if has_ids else _WORTH_ASKING):
+    if beyond > size * (_DESPITE_IDS if has_ids else WORTH_ASKING):
         plain = beyond >= max(size * _DESPITE_IDS, 2) and bound >= joins / 2
         return "ask.touching", bool(plain and timed and not has_ids)
-    overlapping = joins - 2 * chance.overlaps.sum() > max(size * _WORTH_ASKING, 1)
+    overlapping = joins - 2 * chance.overlaps.sum() > max(size * WORTH_ASKING, 1)
     return ("ask.touching", False) if overlapping and is_asset and not has_ids else None
 
 
@@ -74,16 +75,20 @@ def _touching(evidence: Evidence, name: str) -> tuple[float, Hunch] | None:
     if not (kind := _kind_of_tie(*thinned(table, key), name == "asset")):
         return None
     (code, sure), ties = kind, ties_of(key, *spans_s(table))
-    short_of_midnight = _at_midnight(table, ties) & (ties.gap_s > 0)
-    gap_min = 1 if 3 * short_of_midnight.sum() > ties.adjoins.sum() else 0
+    just_short = ties.adjoins & (ties.gap_s > 0)  # as 08:59 is of 09:00
+    gap_min = 1 if 3 * just_short.sum() > ties.adjoins.sum() else 0
     setting, joined = _setting(evidence, name, gap_min), ties.gap_s <= 60 * gap_min
+    # Planned work that runs into a fault would lend it its length.
+    planned = (table["status"] == PLANNED).to_numpy()
+    mixed = (planned != planned[ties.earlier])[joined]
+    sure = sure and joined.any() and mixed.mean() <= 0.05
     starts = evidence.spellings("start")
     if code == "ask.exports" and len(starts) == 1 and header != "asset":
         setting = evidence.column_setting("id", [header, *starts[0]])
     shown = _at_midnight(table, ties) if code == "ask.midnight" else joined
     # The asset's own column has every true tie and the fewest accidental ones.
     merit = ties.bound.sum() - (joined & ~ties.bound).sum() + len(np.unique(key)) / (len(key) + 1)
-    return merit, evidence.hunch(code, table[shown], setting, sure, header=header)
+    return merit, evidence.hunch(code, table[shown], setting, bool(sure), header=header)
 
 
 def _readings(evidence: Evidence, name: str) -> tuple[float, Hunch] | None:

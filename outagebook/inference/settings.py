@@ -11,7 +11,7 @@ from outagebook.checks.preview import SOURCE, Preview, preview_of, settle_plainl
 from outagebook.checks.questions import Question, Setting, priced, question_id, with_setting
 from outagebook.errors import InputError
 from outagebook.findings import Finding
-from outagebook.inference.columns import InferredColumns, infer_columns
+from outagebook.inference.columns import InferredColumns, infer_columns, length_hunches
 from outagebook.inference.evidence import column_value
 from outagebook.inference.hunches import doubts_of, evidence_of, hunches_of, remarks_of
 from outagebook.inference.words import Vocabulary
@@ -73,5 +73,8 @@ def infer_settings(
             for name in inner:
                 reasons.setdefault(f"{key}.{name}".rstrip("."), []).append(guess)
     shown = preview_of(settled, screened, remarks_of(settled, {SOURCE: options}))
-    questions = priced(doubts_of(settled, {SOURCE: options}), settled.failures, recount)
+    doubts = doubts_of(settled, {SOURCE: options})
+    for evidence in evidence_of(settled, {SOURCE: options}) if found.doubtful else ():
+        doubts += [hunch.finding for hunch in length_hunches(evidence, found)]
+    questions = priced(doubts, settled.failures, recount)
     return Inferred(options, reasons, reading, shown, questions)

@@ -26,6 +26,7 @@ class Guess:
 
     headers: list[str]
     reason: Finding
+    sure: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +135,12 @@ def _fitness(moment: Moment, side: int, words: Vocabulary) -> float:
     return score - 20 * moment.is_dummy
 
 
-def _best_end(start: Moment, moments: Sequence[Moment], words: Vocabulary) -> Moment | None:
+def _usual_s(start: Moment, end: Moment) -> float:
+    return float(np.nanmedian(_elapsed_s(start, end)))
+
+
+def _best_ends(start: Moment, moments: Sequence[Moment], words: Vocabulary) -> list[Moment]:
+    """The moments that suit the end equally well, the latest first."""
     is_booking = words.says_planned(" ".join(start.headers))  # a plan has no other end
     ends = [
         end
@@ -146,7 +152,11 @@ def _best_end(start: Moment, moments: Sequence[Moment], words: Vocabulary) -> Mo
         and not words.has(" ".join(end.headers), "duration", "reported")
         and _share_following(start, end) >= (0.5 if _fitness(end, -1, words) > 2 else _FOLLOWS)
     ]
-    return max(ends, key=lambda end: round(_fitness(end, -1, words)), default=None)
+    ranks = [
+        round(_fitness(end, -1, words)) + words.has(" ".join(end.headers), "supply") for end in ends
+    ]
+    best = [end for end, rank in zip(ends, ranks, strict=True) if rank == max(ranks)]
+    return sorted(best, key=lambda end: -_usual_s(start, end))
 
 
 def _best_start(
@@ -168,7 +178,7 @@ def _best_start(
     # A lone column of dates heads many a table that is not of outages.
     named = _side(best.headers[0], words) > 1
     lasts = any(words.has(column.header, "duration") for column in columns)
-    return best if named or lasts or _best_end(best, moments, words) else None
+    return best if named or lasts or _best_ends(best, moments, words) else None
 
 
 def _actual(
@@ -177,8 +187,8 @@ def _actual(
     """A start and an end that are called actual; beside those, the plain ones are as booked."""
     actual = [own for own in moments if words.has(" ".join(own.headers), "actual")]
     start = _best_start(actual, columns, words)
-    end = start and _best_end(start, actual, words)
-    return (start, end) if start and end else None
+    ends = _best_ends(start, actual, words) if start else []
+    return (start, ends[0]) if start and ends else None
 
 
 def _unit_by_difference(column: Column, elapsed_s: np.ndarray) -> float | None:
@@ -203,8 +213,10 @@ def _duration(
     for column in free:
         header = column.header
         units = [unit for key, unit in _UNITS_S.items() if words.has(header, key)]
-        named = words.has(header, "duration") or (units and words.has(header, "outage", "moment"))
-        other = words.has(header, "customers", "estimated") or unit_in(header, "length")
+        named = words.has(header, "duration") or (
+            units and words.has(header, "outage", "moment", "supply", "start")
+        )
+        other = words.has(header, "customers", "estimated", "recorded") or unit_in(header, "length")
         timed = column.holds in {Holds.NUMBERS, Holds.CLOCKS} or _spells_durations(column)
         if named and timed and not other:
             key = _DURATION_KEYS[units[0]] if len(units) == 1 else "duration"
@@ -250,9 +262,15 @@ def guess_times(
             guesses["start"] = Guess(start.headers, reason)
     if start is None:
         return {}
-    if end is None and "duration" not in known and (end := _best_end(start, moments, words)):
+    if end is None and "duration" not in known and (ends := _best_ends(start, moments, words)):
+        end, sure = ends[0], _usual_s(start, ends[-1]) >= 0.8 * _usual_s(start, ends[0])
+        # A number that equals the difference tells which of several is the end.
+        free = [c for c in columns if c.header not in taken and c.holds == Holds.NUMBERS]
+        for other in ends if not sure else []:
+            if any(_unit_by_difference(column, _elapsed_s(start, other)) for column in free):
+                end, sure = other, True
         share = _share_following(start, end)
-        guesses["end"] = Guess(end.headers, note("inferred.follows", share=share))
+        guesses["end"] = Guess(end.headers, note("inferred.follows", share=share), sure)
         if "start" in guesses and guesses["start"].reason.code == "inferred.only_time":
             guesses["start"] = Guess(start.headers, note("inferred.precedes", share=share))
     if "duration" not in known:

@@ -81,10 +81,13 @@ class Vocabulary:
     def is_exactly(self, text: str, *keys: str) -> bool:
         return bool(re.fullmatch(self._any(keys), plain_words(text).removesuffix(" 0")))
 
+    def precedes(self, text: str, first: str, second: str) -> bool:
+        """Whether a word of one key stands right before a word of another."""
+        pair = rf"\b{self._any([first])} {self._any([second])}\b"
+        return bool(re.search(pair, plain_words(text)))
+
     def denies(self, text: str, key: str) -> bool:
-        """Whether such a word stands right after a negation."""
-        denial = rf"\b{self._any(['negation'])} {self._any([key])}\b"
-        return bool(re.search(denial, plain_words(text)))
+        return self.precedes(text, "negation", key)
 
     def says_unplanned(self, text: str) -> bool:
         return self.has(text, "unplanned") or self.denies(text, "planned")

@@ -22,7 +22,7 @@ SENTENCES = {
     "ask.same_id": "The ids repeat: " + _HAVE + " the id of an earlier row close in time." + _ONE,
     "ask.continued": _ROWS + " {records:pick ends|end} just as a row with the same id begins in a "
     "later file." + _ONE,
-    "ask.id_used_again": "In {records:count row}, the {topic} of an outage comes back over a week "
+    "ask.weeks_apart": "In {records:count row}, the {topic} of an outage comes back over a week "
     "after it ended. Are those separate outages?",
     "ask.ids_used_again": "For {records:count row}, a later file has the same id with a start over "
     "two days away, which was taken as a correction. Are those separate outages?",

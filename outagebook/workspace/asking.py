@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from outagebook.archive.gathering import Gathered
-from outagebook.archive.options import FIELDS
 from outagebook.checks import expectations, rules
 from outagebook.checks.questions import Question, Setting, open_doubts, priced, with_setting
 from outagebook.checks.rules import Rule
@@ -17,7 +16,7 @@ from outagebook.checks.screening import judge_plainly, screen, valid_only
 from outagebook.checks.settling import Settled
 from outagebook.errors import InputError
 from outagebook.findings import Finding
-from outagebook.inference.columns import infer_columns, samples_of
+from outagebook.inference.columns import infer_columns, length_hunches, samples_of
 from outagebook.inference.hunches import doubts_of, evidence_of
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.parsed import source_files
@@ -53,13 +52,8 @@ def _unread_lengths(
             continue
         file = source_files(workspace, evidence.source)[-1]
         samples = samples_of(file.path(workspace), file.name, options)
-        found = infer_columns(samples, options.columns, evidence.words).choices
-        for key, choices in found.items():
-            if FIELDS.get(key) in {"end", "duration_h"} and choices:
-                setting = evidence.column_setting(key, choices[0])
-                about = {"header": " + ".join(choices[0]), "topic": key.partition("_")[0]}
-                yield evidence.hunch("ask.length", records, setting, False, **about).finding
-                break
+        found = infer_columns(samples, options.columns, evidence.words)
+        yield from (hunch.finding for hunch in length_hunches(evidence, found))
 
 
 def open_questions(
@@ -75,7 +69,7 @@ def open_questions(
         # A yes that changes the ids leaves corrections to be quoted anew; it still has a price.
         for corrected in (True, False):
             with suppress(InputError):
-                gathered = gather(workspace, trial, read_anew, corrected)
+                gathered = gather(workspace, trial, read_anew, corrected=corrected)
                 return _settle_past_gate(trial, gathered, today).failures
         return None
 

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 
 from jinja2 import Environment, StrictUndefined
 
+from outagebook.archive.gathering import headers_of
 from outagebook.archive.options import FIELDS, ReadOptions
 from outagebook.archive.records import Understanding
 from outagebook.findings import Finding, Value
-from outagebook.inference.columns import infer_columns, samples_of
+from outagebook.inference.columns import infer_columns, rarest_first, samples_of
 from outagebook.inference.evidence import column_value, incidents_setting
 from outagebook.inference.settings import Inferred
 from outagebook.inference.words import Vocabulary
@@ -21,6 +22,7 @@ from outagebook.workspace.create import template
 if TYPE_CHECKING:
     from outagebook.workspace.survey import Survey
 
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]")
 _MOST_GROUPS = 12
 _WRITTEN_APART = {"columns", "optional_columns", "day_first", "timezone"}
 
@@ -34,11 +36,12 @@ def as_yaml(value: Value) -> str:
     plain = isinstance(value, str) and re.fullmatch(r"[^\W\d][\w ./()-]*[\w)]", value)
     if plain and str(value).lower() not in {"null", "true", "false"}:
         return str(value)
-    return json.dumps(value, ensure_ascii=False)
+    return _UNPRINTABLE.sub(lambda m: f"\\u{ord(m[0]):04x}", json.dumps(value, ensure_ascii=False))
 
 
 def _why(reasons: Sequence[Finding]) -> str:
-    return " ".join(" ".join(reason.sentences[0] for reason in reasons).split())
+    text = " ".join(reason.sentences[0] for reason in reasons)
+    return " ".join(_UNPRINTABLE.sub("?", text).split())
 
 
 def _spellings(tables: Sequence[Understanding]) -> dict[str, list[list[str]]]:
@@ -46,12 +49,37 @@ def _spellings(tables: Sequence[Understanding]) -> dict[str, list[list[str]]]:
     for table in tables:
         for key, headers in table.columns.items():
             found.setdefault(key, {}).setdefault(tuple(map(header_key, headers)), headers)
-    return {key: list(own.values()) for key, own in found.items()}
+    everywhere = [headers_of(table) for table in tables]
+    return {key: rarest_first([*own.values()], everywhere) for key, own in found.items()}
+
+
+def _reads_as_found(key: str, choices: list[list[str]], tables: Sequence[Understanding]) -> bool:
+    """Whether naming these spellings gives every table the column that it was read with."""
+    for table in tables:
+        fitting = [own for own in choices if set(map(header_key, own)) <= headers_of(table)]
+        named, found = (fitting or [[]])[0], table.columns.get(key, [])
+        if [*map(header_key, named)] != [*map(header_key, found)]:
+            return False
+    return True
+
+
+def _named(found: Inferred) -> dict[str, list[list[str]]]:
+    """The keys to write. One that the tables disagree on is left to be recognised in each."""
+    tables, given = found.reading.tables, found.options.columns
+    spellings = _spellings(tables)
+    unsafe = {
+        key
+        for key, own in spellings.items()
+        if key not in given and not _reads_as_found(key, own, tables)
+    }
+    if unsafe & {"planned", "cause"}:  # a column headed `Type` may be either
+        unsafe |= {"planned", "cause"} - set(given)
+    return {key: own for key, own in spellings.items() if key not in unsafe}
 
 
 def column_lines(found: Inferred) -> Iterator[str]:
     """Each key of `columns` as YAML, the spellings of all the tables together."""
-    values = {key: column_value(key, own) for key, own in _spellings(found.reading.tables).items()}
+    values = {key: column_value(key, own) for key, own in _named(found).items()}
     values |= {key: [] for key, own in found.options.columns.items() if not own}
     for key in sorted(values, key=lambda key: [*FIELDS, key].index(key)):
         why = _why(found.reasons.get(f"columns.{key}", [])[-1:])
@@ -88,7 +116,11 @@ def first_params(survey: "Survey | None" = None) -> str:
     return environment.from_string(template("params.yaml.jinja")).render(
         columns=list(column_lines(found)) if found else [],
         inferred=list(inferred_lines(found)) if found else [],
-        optional=[key for key in _spellings(tables) if not all(key in t.columns for t in tables)],
+        optional=[
+            key
+            for key in (_named(found) if found else ())
+            if not all(key in t.columns for t in tables)
+        ],
         day_first=survey.day_first if survey else None,
         lists={k: f"data/incoming/{name}" for k, name in survey.lists.items()} if survey else {},
         by_voltage=1 < voltages <= _MOST_GROUPS,

@@ -50,7 +50,11 @@ def _corrections(workspace: Workspace, settings: Settings) -> pd.DataFrame:
 
 
 def gather(
-    workspace: Workspace, settings: Settings, changed: Collection[str] = (), corrected: bool = True
+    workspace: Workspace,
+    settings: Settings,
+    changed: Collection[str] = (),
+    *,
+    corrected: bool = True,
 ) -> Gathered:
     """All the sources as the expectations see them. Those `changed` since parsing are read anew."""
     corrections = _corrections(workspace, settings) if corrected else empty_table(LISTED)

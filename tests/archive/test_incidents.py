@@ -55,10 +55,10 @@ def test_the_longest_first_part_names_the_incident_and_no_id_joins_nothing(tmp_p
         "N/A,Line,2022-02-01 08:00,1,Ice\nN/A,Line,2022-03-01 08:00,1,Ice\n"
     )
     found = incidents(tmp_path, text, {"by": "id"})
-    assert found[["incident", "asset", "cause", "duration_h"]].to_numpy().tolist() == [
-        ["E", "Line", "Ice", 5],
-        ["N/A", "Line", "Ice", 1],
-        ["N/A#2", "Line", "Ice", 1],
+    assert found[["parts", "asset", "cause", "duration_h"]].to_numpy().tolist() == [
+        [3, "Line", "Ice", 5],
+        [1, "Line", "Ice", 1],
+        [1, "Line", "Ice", 1],
     ]
 
 

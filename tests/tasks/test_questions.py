@@ -43,8 +43,8 @@ def test_a_run_reads_as_the_settings_say_and_prices_each_doubt(answered):
     prices = [(q["id"], q["failures_now"], q["failures_if_yes"]) for q in answered.asked]
     assert prices == [
         ("oms-same-id", 6, 4),
-        ("oms-cancelled-state-cancelled", 6, 5),
-        ("oms-planned-cause-planned", 6, 5),
+        ("oms-cancelled-state", 6, 5),
+        ("oms-planned-cause", 6, 5),
     ]
     assert answered.table("questions", "v0001").to_dict("records") == answered.asked
     assert answered.annual(version="v0001")["failures"].tolist() == [6]
@@ -97,7 +97,7 @@ def test_a_correction_of_one_part_moves_its_incident_and_a_no_settles(answered, 
         "id,field,value,reason,author,row\nA,end,2022-01-10 14:00,log book,A. Tester,4\n"
     )
     bench.put("more.csv", OUTAGES.splitlines()[0] + "\nE,L1,2022-12-20 08:00,,1,Scheduled,done\n")
-    bench.do("answer", "oms-planned-cause-scheduled", "no")
+    bench.do("answer", "oms-planned-cause", "no")
     bench.run()
     assert (bench.annual()["failures"][2022], bench.manifest()["provisional"]) == (3, False)
     assert bench.table("fits")["empirical_mean_h"][0] == pytest.approx((6 + 2) / 2)

@@ -15,6 +15,9 @@ days: tage, tagen
 id: "*nummer, *nr, kennung"
 outage: storung*, stoerung*, ereignis*, unterbrechung*, ausfall*, vorgang*, auftrag*
 asset: "*leitung, betriebsmittel, abgang, stromkreis, anlage, block, trafo, transformator, einheit"
+line: "*leitung, stromkreis"
+errand: auftrag*, reparatur*
+supply: "*versorg*"
 station: umspannwerk, kraftwerk, uw
 cause: "*ursache*, *grund, *anlass"
 kind: "*art, *typ, kategorie"
@@ -31,7 +34,8 @@ negation: nicht, keine
 maintenance: wartung*, instandhaltung*, revision, bauarbeiten
 mishap: "*fehler*, mangel*, schaden"
 cancelled: storniert*, storno, abgesagt*, abgelehnt*, zuruckgezogen*, geloscht*, entfallen, ungultig*
-pending: beantragt, verschoben
+pending: beantragt
+put_off: verschoben
 restored: wiederversorgt, eingeschaltet, ein
 "yes": ja, j, wahr
 "no": nein, falsch

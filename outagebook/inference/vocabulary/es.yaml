@@ -21,6 +21,9 @@ outage: >
 asset: >
   activo, linea, circuito, alimentador*, unidad, componente, elemento, equipo, instalacion,
   transformador, generador
+line: linea
+errand: orden, cuadrilla, reparacion
+supply: suministro, servicio, reposicion
 station: subestacion, central, planta, estacion
 cause: causa*, motivo*
 kind: tipo*, clase, categoria, naturaleza, clasificacion, calificacion, origen
@@ -36,8 +39,9 @@ unplanned: forzad*, forzos*, fortuit*, imprevist*, intempestiv*, emergencia, acc
 negation: "no, sin"
 maintenance: mantenimiento, mantencion, mtto, preventiv*, anual, obras
 mishap: error, falta, defecto, correctiv*
-cancelled: cancelad*, anulad*, rechazad*, suspendid*, duplicad*, eliminad*, no ejecutad*, no realizad*
-pending: solicitad*, aplazad*, pospuest*
+cancelled: cancelad*, anulad*, rechazad*, duplicad*, eliminad*, no ejecutad*, no realizad*
+pending: solicitad*, suspendid*
+put_off: aplazad*, pospuest*
 restored: repuest*, reposicion, restablecid*, cierre, conexion
 "yes": si, s, verdadero
 "no": falso

@@ -15,6 +15,9 @@ days: jours
 id: numero, identifiant
 outage: coupure*, panne*, incident*, evenement*, interruption*, indisponibilite*
 asset: ouvrage, ligne, depart, liaison, equipement, tranche, unite, groupe, transformateur
+line: ligne, liaison
+errand: intervention, reparation
+supply: alimentation, retabli*
 station: poste, centrale
 cause: cause*, motif*, origine
 kind: type, nature, categorie
@@ -31,7 +34,8 @@ negation: non, pas
 maintenance: travaux, entretien, preventi*
 mishap: erreur, defaut, tiers, arrachage
 cancelled: annule*, rejete*, refuse*, supprime*, retire, retiree, doublon
-pending: demande, demandee, reporte, reportee
+pending: demande, demandee
+put_off: reporte, reportee
 restored: retabli*, realimente*
 "yes": oui, o, vrai
 "no": non, faux

@@ -11,6 +11,9 @@ id: ide, numero, codigo, protocolo
 outage: interrupcao, interrupcoes, ocorrencia*, evento, ordem, desligamento, perturbacao, falha
 version: versao, revisao
 asset: ativo, linha, alimentador*, circuito, equipamento, unidade geradora
+line: linha
+errand: ordem, equipe, reparo
+supply: fornecimento, restabelec*
 station: subestacao, usina
 cause: causa*, motivo, fato gerador
 kind: tipo*, natureza, classificacao
@@ -27,7 +30,8 @@ negation: nao, sem
 maintenance: manutencao, preventiv*, obras
 mishap: falha, erro, defeito, falta
 cancelled: cancelad*, indeferid*, rejeitad*, anulad*, improcedente, nao executad*
-pending: solicitad*, adiad*
+pending: solicitad*
+put_off: adiad*
 restored: restabelecid*, religad*, religamento
 "yes": sim, verdadeiro
 "no": nao

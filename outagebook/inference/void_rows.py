@@ -1,0 +1,65 @@
+"""Rows that tell of no outage: cancelled requests, and the restorations in a switching log."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from outagebook.inference.evidence import Evidence, Hunch
+from outagebook.inference.label_columns import (
+    WORTH_ASKING,
+    Labels,
+    Marked,
+    label_columns,
+    marked_hunch,
+)
+from outagebook.reading.columns import stack
+from outagebook.reading.places import PLACE
+
+
+def _not_happened(column: Labels, evidence: Evidence) -> Iterator[Marked]:
+    words, header = evidence.words, column.header
+    said = column.those(lambda v: words.has(v, "cancelled") and not words.denies(v, "cancelled"))
+    opening = [value for value in said if words.begins(value, "cancelled")]
+    # A crew or a work order may be cancelled while the outage happened.
+    of_outage = words.is_only(header, "status", "cancelled", "outage") and not words.has(
+        header, "errand"
+    )
+    if words.has(header, "cancelled"):
+        yield Marked(column.answering(words, "yes"), of_outage)
+    elif column.is_free_text:
+        yield Marked(opening if column.share(opening) >= WORTH_ASKING else [], False)
+    elif words.has(header, "status"):
+        yield Marked(said, of_outage and opening == said and column.share(said) < 1)
+        is_of_requests = bool(said) or header in evidence.options.without
+        keys = ("put_off", "pending") if is_of_requests else ("put_off",)
+        yield Marked(column.those(lambda value: words.begins(value, *keys)), False, "pending")
+    elif opening or column.share(said) >= WORTH_ASKING:
+        yield Marked(said, False)
+
+
+def _cancelled(evidence: Evidence) -> Iterator[Hunch]:
+    if len(evidence.invalid):  # what did not happen often has no times
+        names = [*PLACE, "cause", *evidence.headers]
+        evidence = replace(
+            evidence, records=stack([evidence.records[names], evidence.invalid[names]])
+        )
+    for column in label_columns(evidence):
+        for marked in _not_happened(column, evidence):
+            if marked.values:
+                yield marked_hunch(evidence, "ask.cancelled", "without", column, marked)
+
+
+def _restorations(evidence: Evidence) -> Iterator[Hunch]:
+    """A switching log has one row for going off and another for coming back."""
+    incidents, words = evidence.incidents, evidence.words
+    if len(incidents) < len(evidence.records) or incidents["duration_h"].notna().any():
+        return
+    for column in label_columns(evidence):
+        values = column.those(lambda value: words.is_only(value, "restored"))
+        if len(column.every) <= 6 and 0.35 <= column.share(values) <= 0.6:
+            yield marked_hunch(
+                evidence, "ask.restorations", "without", column, Marked(values, False)
+            )
+
+
+def void_hunches(evidence: Evidence) -> list[Hunch]:
+    return [*_cancelled(evidence), *_restorations(evidence)]

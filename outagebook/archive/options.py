@@ -35,7 +35,7 @@ FIELDS = {
 DERIVED = frozenset(
     {"source", "file", "sheet", "row", "status", "open", "year", "season", "era", "flags", "drop"}
     | {"start_local", "in_period", "cause_group", "cause_class", "content", "start_text"}
-    | {"incident", "parts"}
+    | {"incident", "parts", "forgotten"}
 )
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from outagebook.archive.flags import flags_as_text
+from outagebook.archive.flags import Flag, flags_as_text, has_flag
 from outagebook.archive.unread_columns import PREFIX, cell_columns
 from outagebook.reading.cells.text import one_spelling
 from outagebook.reading.columns import is_labels
@@ -11,7 +11,7 @@ from outagebook.reading.places import PLACE
 
 # What a record says, as against where it stands and what was worked out from it.
 _BOOKKEEPING = {*PLACE, "id", "content", "flags", "start_text", "status", "year", "in_period"}
-_WORKED_OUT = {"incident", "parts", "start_local", "cause_group", "cause_class"}
+_WORKED_OUT = {"incident", "parts", "forgotten", "start_local", "cause_group", "cause_class"}
 
 
 def stated_columns(records: pd.DataFrame) -> list[str]:
@@ -33,10 +33,17 @@ def with_one_spelling(records: pd.DataFrame) -> pd.DataFrame:
 
 def published_form(records: pd.DataFrame) -> pd.DataFrame:
     """The columns of events.parquet, flags in words."""
-    last = [name for name in ("incident", "parts") if name in records]
+    if (forgotten := has_flag(records, Flag.FORGOTTEN)).any():
+        records = records.assign(open=records["open"] | forgotten, forgotten=forgotten)
+    last = [name for name in ("incident", "parts", "forgotten") if name in records]
     hidden = {"content", "start_text", *last, *cell_columns(records)}
     rest = sorted(set(records.columns) - set(LEADING) - hidden)
     flags = flags_as_text(records["flags"])
     return records[[*LEADING, *rest, *last]].assign(
         flags=flags, year=records["year"].astype(np.int16)
     )
+
+
+def as_counted(table: pd.DataFrame) -> pd.DataFrame:
+    """A published table in which a forgotten outage is not open, but of unknown length."""
+    return table.assign(open=table["open"] & ~table["forgotten"]) if "forgotten" in table else table

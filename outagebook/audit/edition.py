@@ -12,6 +12,7 @@ from outagebook.analysis.coverage import Coverage
 from outagebook.analysis.exposure import exposure_by_asset
 from outagebook.analysis.groups import group_condition
 from outagebook.archive.period import coverage_of
+from outagebook.archive.record_columns import as_counted
 from outagebook.workspace.checked_archive import INCIDENTS_FILE, RECORDS_FILE
 from outagebook.workspace.resolved import as_written
 from outagebook.workspace.settings import Settings
@@ -78,7 +79,8 @@ class Edition:
 
     @cached_property
     def incidents(self) -> pd.DataFrame:
-        return read_parquet(self.path(INCIDENTS_FILE)) if self.joins_records else self.records
+        own = read_parquet(self.path(INCIDENTS_FILE)) if self.joins_records else self.records
+        return as_counted(own)
 
     def parts_of(self, incidents: pd.DataFrame) -> pd.DataFrame:
         """The records of those of these incidents that have several."""

@@ -118,6 +118,10 @@ def read(
     ] = None,
     decimal: Annotated[str | None, typer.Option(metavar="MARK", help="A dot or a comma.")] = None,
     encoding: Annotated[str | None, typer.Option(metavar="NAME", help="Like cp866.")] = None,
+    date_format: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FORMAT", help="Like '%d.%m.%Y %H%M'; may be repeated."),
+    ] = None,
     column: Annotated[
         list[str] | None, typer.Option(metavar="KEY=HEADER", help="Name a column; may be repeated.")
     ] = None,
@@ -141,6 +145,7 @@ def read(
     given: dict[str, object] = {"timezone": timezone, "day_first": day_first, "decimal": decimal}
     given |= {
         "encoding": encoding,
+        "date_format": date_format or (),
         "columns": _pairs("--column", column),
         "where": _pairs("--where", where),
         "words": _own_words(vocabulary),

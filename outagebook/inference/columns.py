@@ -47,7 +47,7 @@ class InferredColumns:
 
 
 def rarest_first(choices: list[list[str]], tables: Sequence[set[str]]) -> list[list[str]]:
-    """The first spelling that fits is read, so one that many tables hold must yield to the others."""
+    """The first spelling that fits is read, so one that many tables hold comes last."""
     return sorted(
         choices, key=lambda own: sum(set(map(header_key, own)) <= keys for keys in tables)
     )

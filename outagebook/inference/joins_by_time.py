@@ -81,14 +81,14 @@ def _touching(evidence: Evidence, name: str) -> tuple[float, Hunch] | None:
     # Planned work that runs into a fault would lend it its length.
     planned = (table["status"] == PLANNED).to_numpy()
     mixed = (planned != planned[ties.earlier])[joined]
-    sure = sure and joined.any() and mixed.mean() <= 0.05
+    sure = bool(sure and joined.any() and mixed.mean() <= 0.05)
     starts = evidence.spellings("start")
     if code == "ask.exports" and len(starts) == 1 and header != "asset":
         setting = evidence.column_setting("id", [header, *starts[0]])
     shown = _at_midnight(table, ties) if code == "ask.midnight" else joined
     # The asset's own column has every true tie and the fewest accidental ones.
     merit = ties.bound.sum() - (joined & ~ties.bound).sum() + len(np.unique(key)) / (len(key) + 1)
-    return merit, evidence.hunch(code, table[shown], setting, bool(sure), header=header)
+    return merit, evidence.hunch(code, table[shown], setting, sure, header=header)
 
 
 def _readings(evidence: Evidence, name: str) -> tuple[float, Hunch] | None:

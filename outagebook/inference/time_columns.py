@@ -132,7 +132,9 @@ def _fitness(moment: Moment, side: int, words: Vocabulary) -> float:
         side > 0 and words.is_only(text, "outage", "moment") and words.has(text, "outage")
     )
     score -= 5 * words.has(text, "recorded") + 5 * _is_estimate(moment, words)
-    return score - 20 * moment.is_dummy
+    # All the rows of one storm may truly share a start; a placeholder is from another century.
+    is_told = side * max(said, key=abs) > 1 and moment.is_dated and (moment.seconds > DAY_S).any()
+    return score - 20 * (moment.is_dummy and not is_told)
 
 
 def _usual_s(start: Moment, end: Moment) -> float:

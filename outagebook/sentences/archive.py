@@ -35,7 +35,7 @@ SENTENCES = {
     "uneven_files.column": "Source {source}: no column for {column} was found in {places:some 3}, "
     "though other files have one. If it is spelt otherwise there, add that under `columns`.",
     "uneven_files.mark": "The column '{header}', by which rows are planned or left out, is not in "
-    "{places:some 3}, so all rows there count. If it is spelt otherwise there, add that header too.",
+    "{places:some 3}, so all rows there count. If it is spelt otherwise, add that header too.",
     "uneven_files.planned_heading": "A heading speaks of planned outages ({place}), but only a "
     "column marks one as planned. If the rows under it have none, they count as failures.",
     "repeated_ids.row_numbers": "Source {source}: the ids start again in each file or sheet "

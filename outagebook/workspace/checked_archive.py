@@ -10,7 +10,7 @@ from outagebook.analysis.coverage import Coverage
 from outagebook.archive.forgotten import hours_so_far
 from outagebook.archive.options import FIELDS
 from outagebook.archive.period import StoredPeriod, coverage_as_json, coverage_of
-from outagebook.archive.record_columns import LEADING, published_form
+from outagebook.archive.record_columns import LEADING, as_counted, published_form
 from outagebook.archive.status import MOMENTARY, SUSTAINED, counted
 from outagebook.checks.settling import Settled
 from outagebook.errors import InputError, did_you_mean
@@ -68,7 +68,7 @@ def _rows(records: pd.DataFrame, wanted: pd.Series) -> pd.DataFrame:
 
 
 def _load(path: Path, columns: list[str], coverage: Coverage) -> pd.DataFrame:
-    table = read_parquet(path, columns)
+    table = as_counted(read_parquet(path, [*columns, "forgotten"]))
     if table["open"].any():
         table["duration_h"] = table["duration_h"].mask(table["open"], hours_so_far(table, coverage))
     return table

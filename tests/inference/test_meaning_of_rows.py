@@ -7,7 +7,10 @@ import json
 
 import forms
 import pytest
-from first_look import look
+from first_look import Look, look
+from workbench import Bench
+
+from outagebook.workspace.folders import Workspace
 
 
 def lines(header, *rows):
@@ -247,7 +250,7 @@ def test_ids_that_come_back_a_year_later_are_not_joined(tmp_path):
 
 def test_a_users_own_words_are_used(tmp_path):
     text = monthly("Alku,Loppu,Laji", "@ 01:00,@ 02:00,Vika", "@ 01:00,@ 03:00,Suunniteltu")
-    assert look(tmp_path, text, words={"planned": ["suunnit*"]}).hours == [1]
+    assert look(tmp_path, text, words={"planned": ["suunnit*"], "kind": ["laji"]}).hours == [1]
 
 
 def test_the_last_version_of_a_notice_counts_and_may_cancel_it(tmp_path):
@@ -288,3 +291,70 @@ def test_an_assets_own_code_is_no_id_of_an_outage(tmp_path):
     rows += [f"2022-01-15 00:{minute},252,L2,2022-01-15 00:11" for minute in (12, 17)]
     found = look(tmp_path, lines("Timestamp,PTID,Equipment Name,Outage Date/Time", *rows))
     assert len(found.after_yes().failures) == 3
+
+
+@pytest.mark.parametrize(
+    ("header", "value", "asked"),
+    [
+        ("Cause", "Lack of planned maintenance", ["planned"]),
+        ("Cause", "Planned work - fault repair", ["planned"]),
+        ("Repair type", "Scheduled repair", ["planned"]),
+        ("Work order status", "Cancelled", ["cancelled"]),
+        ("Crew", "Cancelled", ["cancelled"]),
+        ("Cause", "Void", []),
+        ("Report status", "Submitted", []),
+    ],
+)
+def test_words_that_may_be_of_something_else_change_no_count(tmp_path, header, value, asked):
+    found = look(tmp_path, monthly(f"Start,{header}", *[f"@ 01:00,{value}", "@ 01:00,Ice"] * 2))
+    assert (len(found.failures), found.asked) == (4, asked)
+
+
+def test_an_end_among_several_alike_is_asked_about(tmp_path):
+    found = look(tmp_path, monthly("Alkoi,Kuitattu,Paattyi", *["@ 01:00,@ 01:05,@ 03:00"] * 3))
+    assert (found.asked, found.after_yes().hours) == (["length"], [2, 2, 2])
+
+
+def test_a_shared_crew_or_a_dummy_id_joins_nothing(tmp_path):
+    rows = [f"E{n},L{n},2022-0{n // 2 + 1}-15 01:00,C{n // 2}" for n in range(8)]
+    rows += [f"TBD,M{n},2022-09-15 01:0{n},D{n}" for n in range(3)]
+    assert len(look(tmp_path, lines("ID,Asset,Start,Crew", *rows)).failures) == 11
+
+
+def test_steps_that_end_a_minute_before_the_next(tmp_path):
+    rows = [
+        f"L{n},2022-0{n}-15 0{h}:00,2022-0{n}-15 0{h}:59" for n in range(1, 9) for h in (1, 2, 3)
+    ]
+    assert len(look(tmp_path, lines("Asset,Start,End", *rows)).after_yes().failures) == 8
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        (
+            ("Start,Resolved", "@ 01:00,@ 03:00"),
+            ("Start,Restored,Resolved", "@ 05:00,@ 07:00,@ 23:00"),
+        ),
+        (
+            ("Start,Type", "@ 01:00,Planned"),
+            ("Start,Type", "@ 02:00,Tree", "@ 02:00,Ice", "@ 02:00,P"),
+        ),
+        (("Start,Cause", "@ 01:00,Planned work \x96 poles"), ("Start,Cause", "@ 02:00,Ice")),
+    ],
+)
+def test_a_run_reads_as_init_did(tmp_path, first, second):
+    (heap := tmp_path / "heap").mkdir()
+    found = look(heap, {"a.csv": monthly(*first), "b.csv": monthly(*second)})
+    (source,) = Workspace(Bench.create(tmp_path / "grid", "--from", heap).root).settings().sources
+    as_run = Look(found.files, source, [], []).settled.incidents
+    assert as_run[["status", "duration_h"]].equals(
+        found.settled.incidents[["status", "duration_h"]]
+    )
+
+
+def test_a_later_file_without_the_marking_column_is_warned_of(tmp_path):
+    files = {"a.csv": monthly("Start,Kind of job", "@ 01:00,Planned", "@ 01:00,Forced")}
+    assert (
+        "uneven_files.mark"
+        in look(tmp_path, files | {"b.csv": monthly("Start,Cause", "@ 02:00,Ice")}).codes
+    )

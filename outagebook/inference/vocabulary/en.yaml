@@ -61,8 +61,7 @@ maintenance: >
   maintenance, maint, preventive, preventative, routine, annual, overhaul, inspection, upgrade*,
   construction, refuel*, plan, project work, replacement of, tree trimming, reserve shut*, standby
 mishap: >
-  error*, lapse*, fail*, fault*, defect*, damage*, mistake*, overrun*, overdue, missed, lack, poor, accident*, contact, dig*,
-  crew, equipment, vehicle*
+  error*, lapse*, fail*, fault*, defect*, damage*, mistake*, overrun*, overdue, missed, lack, poor, accident*, contact, dig*
 planned_code: p, po, mo, pe, me, pl, sched, pln
 unplanned_code: u, f, fo, e, np, up, sf, unpl
 cancelled: >

@@ -255,10 +255,10 @@ def test_a_users_own_words_are_used(tmp_path):
 
 def test_the_last_version_of_a_notice_counts_and_may_cancel_it(tmp_path):
     notices = [
-        ("A", 1, "Active", 9),
-        ("A", 2, "Active", 3),
-        ("B", 1, "Active", 5),
-        ("B", 2, "Annulée", 5),
+        ("A1", 1, "Active", 9),
+        ("A1", 2, "Active", 3),
+        ("B2", 1, "Active", 5),
+        ("B2", 2, "Annulée", 5),
     ]
     rows = [
         f"{n};{v};{state};2022-01-15 01:00;2022-01-15 0{end}:00" for n, v, state, end in notices

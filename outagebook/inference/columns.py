@@ -14,8 +14,8 @@ from outagebook.archive.options import FIELDS
 from outagebook.findings import Finding, note
 from outagebook.inference.evidence import Evidence, Hunch
 from outagebook.inference.named_columns import guess_named
-from outagebook.inference.profile import Column, shown_order
-from outagebook.inference.time_columns import Guess, guess_times
+from outagebook.inference.profile import Column, Guess, shown_order
+from outagebook.inference.time_columns import guess_times
 from outagebook.inference.words import Vocabulary
 from outagebook.reading.cells.text import fold
 from outagebook.reading.containers.opening import open_file

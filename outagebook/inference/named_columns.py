@@ -5,8 +5,7 @@ from collections.abc import Callable, Collection, Sequence
 import numpy as np
 
 from outagebook.findings import note
-from outagebook.inference.profile import Column, Holds, has_many_words
-from outagebook.inference.time_columns import Guess
+from outagebook.inference.profile import Column, Guess, Holds, has_many_words
 from outagebook.inference.words import Vocabulary
 
 _HIGHEST_KV = 1200

@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from outagebook.findings import Finding
 from outagebook.reading.cells.dates import DateScan, UnsettledOrder, scan_dates, settle_order
 from outagebook.reading.cells.numbers import AmbiguousNumber, Notation, parse_numbers
 from outagebook.reading.cells.text import STILL_OPEN, UNKNOWN, says
@@ -98,3 +99,12 @@ def shown_order(columns: Sequence[pa.Array]) -> bool | None:
         return settle_order([scan_dates(cells) for cells in columns], None, True)
     except UnsettledOrder:
         return None
+
+
+@dataclass(frozen=True)
+class Guess:
+    """The headers for one key of `columns`, and why; none switches the key off."""
+
+    headers: list[str]
+    reason: Finding
+    sure: bool = True

@@ -1,4 +1,4 @@
-"""Which columns hold the start, the end and the duration: by their values and their headers."""
+"""Which columns hold the start and the end: by their values and their headers."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -6,27 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
-from outagebook.findings import Finding, note
-from outagebook.inference.profile import Column, Holds
+from outagebook.findings import note
+from outagebook.inference.duration_column import guess_duration, unit_by_difference
+from outagebook.inference.profile import Column, Guess, Holds
 from outagebook.inference.words import Vocabulary, plain_words
 from outagebook.reading.cells.dates import DAY_S
-from outagebook.reading.cells.durations import parse_durations
-from outagebook.reading.cells.numbers import Notation
-from outagebook.reading.headers import KEY_UNITS, TIME_FIELDS, unit_in
+from outagebook.reading.headers import TIME_FIELDS
 
-_UNITS_S = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "days": 86_400.0}
-_DURATION_KEYS = {unit: key for key, (name, unit) in KEY_UNITS.items() if name == "duration"}
 _FOLLOWS = 0.8
 _LONGEST_USUAL_S = 365 * DAY_S
-
-
-@dataclass(frozen=True)
-class Guess:
-    """The headers for one key of `columns`, and why; none switches the key off."""
-
-    headers: list[str]
-    reason: Finding
-    sure: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -193,44 +181,6 @@ def _actual(
     return (start, ends[0]) if start and ends else None
 
 
-def _unit_by_difference(column: Column, elapsed_s: np.ndarray) -> float | None:
-    both = (elapsed_s > 0) & ~np.isnan(column.numbers)
-    stated, elapsed_s = column.numbers[both], elapsed_s[both]
-    for unit in _UNITS_S.values() if both.sum() > 1 else ():
-        # A figure too coarse for a short outage would turn it into a momentary one.
-        agrees = abs(stated * unit - elapsed_s) <= np.minimum(180, elapsed_s / 10 + 1)
-        if agrees.mean() >= 0.9 and (stated[elapsed_s >= 60] * unit >= 59).all():
-            return unit
-    return None
-
-
-def _duration(
-    free: Sequence[Column], elapsed_s: np.ndarray | None, words: Vocabulary
-) -> dict[str, Guess]:
-    if elapsed_s is not None:
-        for column in free:
-            if column.holds == Holds.NUMBERS and (unit := _unit_by_difference(column, elapsed_s)):
-                return {_DURATION_KEYS[unit]: Guess([column.header], note("inferred.difference"))}
-        return {}
-    for column in free:
-        header = column.header
-        units = [unit for key, unit in _UNITS_S.items() if words.has(header, key)]
-        named = words.has(header, "duration") or (
-            units and words.has(header, "outage", "moment", "supply", "start")
-        )
-        other = words.has(header, "customers", "estimated", "recorded") or unit_in(header, "length")
-        timed = column.holds in {Holds.NUMBERS, Holds.CLOCKS} or _spells_durations(column)
-        if named and timed and not other:
-            key = _DURATION_KEYS[units[0]] if len(units) == 1 else "duration"
-            return {key: Guess([header], note("inferred.header"))}
-    return {}
-
-
-def _spells_durations(column: Column) -> bool:
-    found = parse_durations(column.cells, Notation(decimal="."))
-    return column.holds == Holds.TEXT and bool(found.unreadable[column.filled].mean() < 0.3)
-
-
 def guess_times(
     columns: Sequence[Column], known: Mapping[str, list[str]], words: Vocabulary
 ) -> dict[str, Guess]:
@@ -269,7 +219,7 @@ def guess_times(
         # A number that equals the difference tells which of several is the end.
         free = [c for c in columns if c.header not in taken and c.holds == Holds.NUMBERS]
         for other in ends if not sure else []:
-            if any(_unit_by_difference(column, _elapsed_s(start, other)) for column in free):
+            if any(unit_by_difference(column, _elapsed_s(start, other)) for column in free):
                 end, sure = other, True
         share = _share_following(start, end)
         guesses["end"] = Guess(end.headers, note("inferred.follows", share=share), sure)
@@ -279,5 +229,5 @@ def guess_times(
         taken |= {*start.headers, *(end.headers if end else ())}
         timed = end and any(c.holds != Holds.DATES for c in (*start.columns, *end.columns))
         elapsed_s = _elapsed_s(start, end) if end and timed else None
-        guesses |= _duration([c for c in columns if c.header not in taken], elapsed_s, words)
+        guesses |= guess_duration([c for c in columns if c.header not in taken], elapsed_s, words)
     return guesses

@@ -92,11 +92,17 @@ def service_cells(
     return Cells(asset, year, asset_years.ravel(), exposure, values, cell).only(exposure > 0)
 
 
-def _numbers_or_labels(labels: Labels, rows: np.ndarray) -> np.ndarray | Labels:
+def as_numbers(labels: Labels) -> np.ndarray:
+    """By code, the number that a label spells, or NaN."""
     # A comma before exactly three digits may part thousands, so such a label stays a label.
     texts = pd.Series(labels.names).str.replace(r",(?!\d{3}$)", ".", regex=True)
-    numbers = pd.to_numeric(texts, errors="coerce").to_numpy(float)
-    if np.isfinite(numbers[1:]).all():
+    return pd.to_numeric(texts, errors="coerce").to_numpy(float)
+
+
+def _numbers_or_labels(labels: Labels, rows: np.ndarray) -> np.ndarray | Labels:
+    numbers = as_numbers(labels)
+    # A flag is two levels: as a slope, one side without failures would leave no term a fit.
+    if np.isfinite(numbers[1:]).all() and set(numbers[1:]) != {0, 1}:
         return numbers[labels.codes[rows]]
     return Labels(labels.codes[rows], labels.names)
 

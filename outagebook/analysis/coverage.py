@@ -71,23 +71,26 @@ class Coverage:
 
     def months(self) -> Windows:
         """The covered months, in order."""
-        return self._without_missing(self._windows("M"))
-
-    def _without_missing(self, windows: Windows) -> Windows:
-        return windows.take(~np.isin(windows.year * 12 + windows.month - 1, self.missing_months))
+        months = self._windows("M")
+        return months.take(~np.isin(months.year * 12 + months.month - 1, self.missing_months))
 
     def weeks(self) -> Windows:
-        """Each covered year cut every seven days; its last week takes in up to three more."""
-        years = self._windows("Y")
-        counts = np.maximum(np.rint((years.end_s - years.start_s) / WEEK_S).astype(int), 1)
-        year = np.repeat(np.arange(len(years)), counts)
-        week = np.arange(len(year)) - (counts.cumsum() - counts)[year]
-        start_s = years.start_s[year] + week * WEEK_S
-        end_s = np.where(week == counts[year] - 1, years.end_s[year], start_s + WEEK_S)
+        """The covered days, cut every seven from each new year and from each missing month's end.
+
+        The last week of such a stretch takes in up to three days more.
+        """
+        months = self.months()
+        begins = np.ones(len(months), bool)
+        begins[1:] = (months.start_s[1:] > months.end_s[:-1]) | (months.month[1:] == 1)
+        spans, span_end_s = months.take(begins), months.end_s[np.roll(begins, -1)]
+        counts = np.maximum(np.rint((span_end_s - spans.start_s) / WEEK_S).astype(int), 1)
+        span = np.repeat(np.arange(len(spans)), counts)
+        week = np.arange(len(span)) - (counts.cumsum() - counts)[span]
+        start_s = spans.start_s[span] + week * WEEK_S
+        end_s = np.where(week == counts[span] - 1, span_end_s[span], start_s + WEEK_S)
         month = start_s.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64) % 12 + 1
-        whole = np.ones(len(year))
-        weeks = Windows(years.year[year], month, start_s, end_s, years.year_s[year], whole)
-        return self._without_missing(weeks)
+        whole = np.ones(len(span))
+        return Windows(spans.year[span], month, start_s, end_s, spans.year_s[span], whole)
 
     def _windows(self, unit: str) -> Windows:
         days = np.array([self.first, self.last], dtype="datetime64[D]")

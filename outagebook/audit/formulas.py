@@ -33,10 +33,12 @@ def rate_formula(row: pd.Series) -> list[str]:
 def fit_formula(row: pd.Series) -> list[str]:
     formula = []
     if pd.notna(row["mu_ln"]):
+        is_rejected = pd.notna(row["lognormal_holds"]) and not row["lognormal_holds"]
         formula += [
             f"mu = {row['mu_ln']:.6g}, sigma = {row['sigma_ln']:.6g}",
             f"the law's median = exp(mu) = {row['median_h']:.6g} h; "
-            f"its mean = exp(mu + sigma^2 / 2) = {row['mean_h']:.6g} h",
+            f"its mean = exp(mu + sigma^2 / 2) = {row['mean_h']:.6g} h"
+            + (" (the law is rejected, so quote neither)" if is_rejected else ""),
         ]
     if pd.notna(row.get("truncated_mu_ln")) and row["cut_h"]:
         formula.append(
@@ -50,7 +52,7 @@ def fit_formula(row: pd.Series) -> list[str]:
         )
     if pd.notna(row.get("recommended_low_h")):
         formula.append(
-            "this is the mean to use; its 95% interval, by a bootstrap over weeks = "
+            "this is the mean to use; its 95% interval, by a bootstrap over weeks (days, if few) = "
             f"{row['recommended_low_h']:.6g} to {row['recommended_high_h']:.6g} h"
         )
     if pd.notna(row["empirical_median_h"]):

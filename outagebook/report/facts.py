@@ -110,6 +110,11 @@ def group_name(group: str) -> str:
     return f"{column.replace('_', ' ')} {value}" if value else group
 
 
+def series_name(group: str) -> str:
+    """A group as a sentence names it."""
+    return "the whole system" if group == ALL else group_name(group)
+
+
 def table_of(
     title: str,
     frame: pd.DataFrame,

@@ -1,13 +1,19 @@
 """The first screen: five questions, each with its answer and what limits it."""
 
+from dataclasses import replace
+from datetime import date
+
+import pandas as pd
+
 from outagebook.analysis.groups import ALL
 from outagebook.analysis.tables.building import Row, with_note
 from outagebook.analysis.tables.frequency import AnnualRow
 from outagebook.dynamics.stability import NOT_STABLE, STEADY, transitions_to_judge
 from outagebook.dynamics.tables.forecasts import ForecastRow
-from outagebook.report.facts import Answer, Facts, group_name
+from outagebook.report.doubts import rare_caution, register_caution, stray_caution
+from outagebook.report.facts import Answer, Facts, group_name, series_name
 from outagebook.report.numbers import chance, hours, interval, is_missing, number, time_span
-from outagebook.report.trust import can_be_trusted, invalid_rows
+from outagebook.report.trust import can_be_trusted, invalid_rows, is_provisional
 from outagebook.wording import count, some
 from outagebook.workspace.tables import plain_value
 
@@ -17,8 +23,11 @@ _FORECAST_DOUBTS = (
     "forecast.untested",
     "model.short_window",
     "model.short_series",
+    "model.one_year",
     "inputs.used",
+    "inputs.far_out",
 )
+_MAY_MOVE = "This count may move: a question under Data quality is still open."
 
 
 def _latest_year(facts: Facts) -> AnnualRow:
@@ -30,19 +39,17 @@ def _latest_year(facts: Facts) -> AnnualRow:
     return next(years.tail(1).itertuples())
 
 
+def _complete_rates(facts: Facts) -> pd.Series:
+    years = facts.of("annual").query("complete and origin == 'archive'")
+    return years.set_index("year")["rate"].dropna()
+
+
 def _next_forecast(facts: Facts) -> ForecastRow | None:
+    """The first year that is not over, else the furthest: part years can end a series early."""
     forecast = facts.of("forecast")
-    return next(forecast[forecast["published"].astype(bool)].itertuples(), None)
-
-
-def register_caution(facts: Facts) -> list[str]:
-    register = facts.settings["register"] or {}
-    if register.get("from_archive"):
-        return [
-            "The register was built from the archive, so it misses the assets that never had an "
-            "outage and overstates the rates."
-        ]
-    return [] if register.get("path") else ["There is no register, so rates are counts per year."]
+    rows = list(forecast[forecast["published"].astype(bool)].itertuples())
+    ahead = [row for row in rows if date(row.year, 12, 31) > facts.coverage.last]
+    return next(iter(ahead or rows[-1:]), None)
 
 
 def count_in_period(facts: Facts) -> str:
@@ -54,7 +61,8 @@ def _how_reliable(facts: Facts) -> Answer:
     year, whole, median_h = _latest_year(facts), facts.trend(), facts.fit().empirical_median_h
     restored = ""
     if not is_missing(median_h):
-        restored = f" Half of the period's failures were over within {hours(median_h)}."
+        known = " of known length" if facts.fit().n < whole.failures else ""
+        restored = f" Half of the period's failures{known} were over within {hours(median_h)}."
     if facts.has_yearly_rates and is_missing(year.rate if year.complete else whole.rate):
         text = f"The register has no asset in service in {year.year}; check its dates."
         return Answer(question, "No rate", "", text, [], "annual")
@@ -77,23 +85,33 @@ def _how_reliable(facts: Facts) -> Answer:
     return Answer(question, figure, unit, text + restored, cautions, "annual")
 
 
+def _first_answer(facts: Facts) -> Answer:
+    answer = _how_reliable(facts)
+    doubts = [_MAY_MOVE] if is_provisional(facts) else []
+    doubts += stray_caution(facts, [_latest_year(facts).year])
+    return replace(answer, cautions=doubts + answer.cautions)
+
+
 def _better_or_worse(facts: Facts) -> Answer:
     question, trend = "Is it getting better or worse?", facts.trend()
     if is_missing(trend.trend_per_year):
         return Answer(question, "Too early to say", "", trend.note, [], "annual")
+    rates = _complete_rates(facts)
+    if strays := stray_caution(facts, rates.index):
+        text = "The trend would take in years that the archive may not really cover."
+        return Answer(question, "Cannot be told", "", text, strays, "annual")
     figure = _WORDS.get(trend.verdict, "No clear trend")
     text = (
         f"Over {trend.years} complete years the rate moved by {trend.trend_per_year:+.1%} a year "
         f"(95% interval {trend.trend_clustered_low:+.1%} to {trend.trend_clustered_high:+.1%})."
     )
-    years = facts.of("annual").query("complete and origin == 'archive'")
-    rates = years.set_index("year")["rate"].dropna()
     if trend.turn and trend.turn_year:
         since = int(trend.turn_year)
         figure = f"{_WORDS[trend.turn]} since {since}"
         text = (
             f"The rate went from {number(rates[since])} in {since} to "
-            f"{number(rates.iloc[-1])} in {rates.index[-1]}, which is more than chance. {text}"
+            f"{number(rates.iloc[-1])} in {rates.index[-1]}. Taken together, those years show "
+            f"more than chance. {text}"
         )
     elif len(rates) >= 6:
         recent, earlier = rates.iloc[-3:].mean(), rates.iloc[-6:-3].mean()
@@ -128,7 +146,7 @@ def above_forecast(facts: Facts) -> dict[str, str]:
     outlook = facts.tables["outlook"]
     return {
         f"{row.group} {row.year}": (
-            f"The rate of {group_name(row.group)} in {row.year}"
+            f"The rate of {series_name(row.group)} in {row.year}"
             f"{' so far' if row.months < 12 else ''}, "
             f"{number(row.observed)}, is above its forecast of {interval(row.low, row.high)}."
         )
@@ -145,6 +163,7 @@ def _next_year(facts: Facts) -> Answer:
     text = f"Nine times in ten it will be {interval(forecast.rate_low, forecast.rate_high)}. "
     cautions = with_note(facts.of("model_notes"), *_FORECAST_DOUBTS)["note"].tolist()
     cautions += [text for key, text in above_forecast(facts).items() if key.startswith(f"{ALL} ")]
+    cautions += stray_caution(facts, _complete_rates(facts).index) + rare_caution(facts)
     unit = f"failures per {forecast.unit} in {forecast.year}"
     return Answer(
         question, number(forecast.rate), unit, text + model_sentence(facts), cautions, "model"
@@ -154,7 +173,7 @@ def _next_year(facts: Facts) -> Answer:
 def answers(facts: Facts) -> list[Answer]:
     """All but "what changed", which is known only at publication."""
     return [
-        _how_reliable(facts),
+        _first_answer(facts),
         _better_or_worse(facts),
         _next_year(facts),
         can_be_trusted(facts),
@@ -184,8 +203,9 @@ def metrics(facts: Facts) -> dict[str, float]:
 def alarms(facts: Facts) -> dict[str, str]:
     """States that someone should be told of when they begin, each under a lasting key."""
     last = facts.tables["models"].groupby("group", sort=False).tail(1)
-    unstable = {
-        f"unstable {group}": f"{group_name(group)}: {model_sentence(facts, group)}"
-        for group in last["group"][last["verdict"] == NOT_STABLE]
-    }
+    unstable = {}
+    for group in last["group"][last["verdict"] == NOT_STABLE]:
+        doubts = with_note(facts.of("model_notes", group), "model.one_year")["note"]
+        text = " ".join([model_sentence(facts, group), *doubts])
+        unstable[f"unstable {group}"] = f"{group_name(group)}: {text}"
     return unstable | {f"above {key}": text for key, text in above_forecast(facts).items()}

@@ -38,6 +38,11 @@ SHEETS = {
     "corrections": "Corrections",
     "rows_to_mend": "Rows to mend",
 }
+_WHICH_TO_QUOTE = (
+    "Quote a rate with its 'clustered' limits: 'rate low' and 'rate high' beside them hold only "
+    "for independent failures. For durations quote 'recommended mean' and 'empirical median': "
+    "'mean' and 'median' are the lognormal law's, even where it is rejected."
+)
 _SUFFIX_UNITS = {"_h": "h", "_min": "min", "_km": "km", "_kv": "kV"}
 _RATES = {"rate", "rolling_rate", "shrunk_rate", "difference", "rate_a", "rate_b"}
 _RATES |= {
@@ -130,7 +135,8 @@ def write_workbook(
 ) -> None:
     notes = [
         "To mend a row, fill in value, reason and author on the sheet 'Rows to mend', and copy its "
-        "first six columns into data/corrections.csv. The field 'drop' removes a record."
+        "first six columns into data/corrections.csv. The field 'drop' removes a record.",
+        _WHICH_TO_QUOTE,
     ]
     if "failures" not in tables:
         notes.append("The failures are too many for a sheet: see tables/events.parquet.")

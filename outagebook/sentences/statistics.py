@@ -59,7 +59,10 @@ _HOMOGENEITY = {
     "rates.constant": "Annual rates: pairs left out because neither level varies: {pairs}.",
 }
 _REGRESSION = {
-    "regression.no_values": "No asset in service has a value for {term}, so it is left out.",
+    "regression.no_values": "No asset in service and no failure has a value for {term}, so it is "
+    "left out.",
+    "regression.not_numbers": "Each value of {term} is taken as a level of its own, as these are "
+    "not numbers: {texts:some 4}. For one slope, mend or empty them in the register.",
     "regression.one_value": "Only one value of {term} occurs, so it is left out.",
     "regression.many_levels": "There are {levels:,} values of {term} and the limit is {most}, so "
     "it is left out.",
@@ -67,7 +70,8 @@ _REGRESSION = {
     "with it, so it is left out.",
     "regression.shared_exposure": "No register gives {term}, so its levels share one exposure "
     "and the ratio is one of counts.",
-    "regression.no_failures": "This level has no failures, so its ratio is 0.",
+    "regression.no_failures": "This level has no failures, so its ratio is 0 and has no interval. "
+    "On little exposure that may be chance.",
     "regression.confounded": "This moves in step with the terms before it, so its own effect "
     "cannot be told.",
     "regression.few_assets": "This rests on only a few assets, which may differ for reasons of "
@@ -91,6 +95,8 @@ _MODEL = {
     "beside it.",
     "model.few_transitions": "The last model rests on only {transitions} transitions, so its "
     "stability is less certain than its interval and probability suggest.",
+    "model.one_year": "The last model's growth rests on {year} alone, which is far above every "
+    "year before it. One year does not show that the rate will go on rising.",
     "inputs.few_years": "The inputs are not modelled: that needs {needed} years that have every "
     "input, a rate, and the rates of the {order:count year} before.",
     "inputs.confounded": "The effect of {inputs:join  and } is not identifiable: an input that is "
@@ -106,6 +112,8 @@ _MODEL = {
     "gap, to forecast with them.",
     "inputs.used": "The forecast follows the inputs given for the years ahead, and holds only if "
     "they come true.",
+    "inputs.far_out": "A value of {inputs:join  and } for the years ahead lies far outside those "
+    "of the past, where the model may not hold. Check it and its unit.",
     "inputs.partly_given": "Where an input is not given for a year ahead, its past mean is used "
     "and the interval is wider.",
     "forecast.few_years": "There is no forecast: it needs {needed} complete years.",

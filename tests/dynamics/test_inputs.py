@@ -80,6 +80,14 @@ def test_inputs_that_cannot_serve_stay_out_of_the_forecast_and_say_why(change, c
     assert "A_k with inputs" not in set(tables["forecast"].query("published")["method"])
 
 
+def test_a_future_input_far_from_all_past_ones_is_doubted():
+    rates, drivers = planted(0.02)
+    for storm_days in (20, 2000):
+        drivers[-1, 0] = storm_days
+        codes = set(tables_of(rates[:-1], drivers)["model_notes"]["note_code"])
+        assert ("inputs.far_out" in codes) == (storm_days == 2000)
+
+
 def test_a_constant_input_alone_is_not_identifiable():
     rates, drivers = planted(0.02)
     rows = tables_of(rates, np.c_[drivers, np.full(30, 0.1)], "abc")["model_inputs"]

@@ -13,7 +13,9 @@ from outagebook.analysis.tables.frequency import frequency_tables
 from outagebook.analysis.tables.homogeneity import homogeneity_tables
 from outagebook.analysis.tables.regression import regression_table
 from outagebook.archive.period import coverage_as_json
+from outagebook.audit.formulas import fit_formula
 from outagebook.dynamics.tables import model_tables
+from outagebook.findings import Finding, Subject
 from outagebook.report import headline
 from outagebook.report.facts import Facts
 from outagebook.report.sections import assets, durations, homogeneity, model, rates, regression
@@ -41,7 +43,7 @@ def facts_of(tmp_path, monkeypatch):
         write_tables(tables, tmp_path)
         settings = {"register": None, "sustained_minutes": 1, "group_by": group_by, "published": []}
         settings["significance"] = 0.05
-        quality = SimpleNamespace(findings=[], counts={"unknown_length": 0})
+        quality = SimpleNamespace(findings=[], questions=[], counts={"unknown_length": 0})
         return Facts(settings, coverage_as_json(period), read_tables(tmp_path), quality, {}, {}, {})
 
     return make
@@ -89,12 +91,81 @@ def test_only_evidence_of_growth_raises_the_alarm(facts_of):
     assert "cannot be told from steady" in headline.model_sentence(steady)
     growing = facts_of(*yearly([21, 24, 31, 33, 43, 49, 61, 70, 88, 101, 125, 148]))
     assert "is not stable" in headline.alarms(growing)["unstable all"]
+    assert "alone" not in headline.alarms(growing)["unstable all"]
+
+
+def test_growth_that_rests_on_one_stormy_last_year_is_doubted(facts_of):
+    facts = facts_of(*yearly([30, 27, 34, 26, 31, 29, 36, 28, 33, 35, 900]))
+    assert "rests on 2020 alone" in headline.alarms(facts)["unstable all"]
+    assert "rests on 2020 alone" in " ".join(headline.answers(facts)[2].cautions)
+
+
+@pytest.mark.parametrize(
+    ("counts", "code", "year", "subject", "named"),
+    [
+        ([1, 0, 0, 0, 0, 1, 50, 52], "carry_overs.early", 2016, range(2010, 2016), "2010"),
+        ([50, 52, 49, 51, 50, 0, 0, 1], "carry_overs.late", 2014, [2017], "2015"),
+    ],
+)
+def test_stray_years_give_no_trend(facts_of, counts, code, year, subject, named):
+    facts = facts_of(*yearly(counts))
+    assert headline.answers(facts)[1].figure.startswith(("Worse", "Better"))
+    facts.quality.findings.append(Finding(code, {"year": year}, Subject(years=subject)))
+    first, trend, forecast, _ = headline.answers(facts)
+    assert trend.figure == "Cannot be told" and f"rests on {named}" in trend.cautions[0]
+    assert trend.cautions[0] in forecast.cautions
+    assert ("stray" in first.cautions[0]) == (code == "carry_overs.late")
+
+
+def test_a_provisional_count_says_that_it_may_move(facts_of):
+    facts = facts_of(*yearly([5]))
+    for weighty in (False, True):
+        facts.quality.questions.append({"weighty": weighty})
+        assert ("may move" in headline.answers(facts)[0].cautions[0]) == weighty
+
+
+def test_the_next_year_is_not_one_that_is_over(facts_of):
+    events, period = yearly([30] * 5)
+    holed = Coverage(period.first, period.last, missing_months=(12 * 2014 + 2,))
+    facts = facts_of(events, holed)
+    assert headline.answers(facts)[2].unit.endswith("in 2015")
+    assert "In the 11 covered months of 2014" in words(facts)
+
+
+def test_a_forecast_of_rare_failures_has_a_caution(facts_of):
+    forecast = headline.answers(facts_of(*yearly([1, 0, 1, 0, 0, 0, 0, 0])))[2]
+    assert "under one failure a year" in forecast.cautions[-1]
+
+
+def test_equal_durations_still_have_their_mean(facts_of):
+    events, period = yearly([20])
+    events.loc[:4, "duration_h"] = np.nan  # the others last an hour
+    text = words(facts_of(events, period))
+    assert "mean restoration time is 1.00 h" in text and "failures of known length" in text
+
+
+def test_what_the_register_lacks_is_said(facts_of):
+    events, lines = random_archive(0, n=60, last=2011)
+    text = words(facts_of(events, whole_years(2010, 2011), lines[:1]))
+    lacking = (events["voltage_kv"] == "500").sum()
+    assert f"no asset in service for 500 kV, with {lacking} failures" in text
+    assert "only one asset" in text and "add no downtime" in text
+
+
+def test_a_level_without_failures_is_not_said_to_have_no_effect():
+    events, lines = random_archive(0)
+    lines["kind"] = ["a", "b"] * 4 + ["cable"] * 4
+    events = events[events["asset"].isin(lines["asset"][:8])]
+    rows = regression_table(events, lines, whole_years(2010, 2019), ["kind"])
+    said = regression.regression(SimpleNamespace(tables={"regression": rows})).blocks[0]
+    assert "cable had no failures" in said and "no clear effect" not in said
 
 
 def test_a_rejected_laws_median_is_not_shown(facts_of):
     events, period = yearly([100] * 3)
     events["duration_h"] = np.r_[np.linspace(0.1, 0.3, 120), np.linspace(20, 40, 180)]
     facts = facts_of(events, period)
+    assert "quote neither" in fit_formula(facts.of("fits").iloc[0])[1]
     section = str(durations.restoration(facts).blocks[:2] + durations.restoration(facts).blocks[3:])
     assert "does not hold" in section and "Half were over within 23.3 h" in section
     assert (

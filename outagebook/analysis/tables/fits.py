@@ -6,9 +6,7 @@ import numpy as np
 import pandas as pd
 
 from outagebook.analysis.cluster_tests import FEWEST_CLUSTERS
-from outagebook.analysis.common_sigma import (
-    common_sigma,
-)
+from outagebook.analysis.common_sigma import common_sigma
 from outagebook.analysis.coverage import DAY_S, Coverage
 from outagebook.analysis.empirical import Durations
 from outagebook.analysis.groups import Groups, find_groups

@@ -13,10 +13,7 @@ from outagebook.analysis.groups import Groups, find_groups
 from outagebook.analysis.labels import column_labels, window_labels
 from outagebook.analysis.parts import Parts
 from outagebook.analysis.rates import poisson_rate
-from outagebook.analysis.tables.assets import (
-    asset_downtime_table,
-    worst_assets_table,
-)
+from outagebook.analysis.tables.assets import asset_downtime_table, worst_assets_table
 from outagebook.analysis.tables.building import GroupRow, columns, noted, stack
 from outagebook.analysis.tables.causes import cause_tables
 from outagebook.analysis.tables.customers import customer_tables

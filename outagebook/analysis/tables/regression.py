@@ -25,6 +25,7 @@ from outagebook.analysis.tables.regression_terms import (
     RegressionRow,
     in_levels_with_failures,
     term_effects,
+    text_among_numbers,
     usable_cells,
 )
 from outagebook.analysis.ttests import t_test
@@ -47,8 +48,12 @@ def regression_table(
     if not terms:
         return table([], RegressionRow)
     fleet, weeks, names = Fleet.of(register), coverage.weeks(), list(dict.fromkeys(terms))
+    week = window_labels(events, weeks).codes
     cells = service_cells(events, fleet, coverage.years(), names)
+    # A year takes in its missing months, whose failures do not count.
+    cells = replace(cells, of_failure=np.where(week > 0, cells.of_failure, -1))
     shared = [name for name in names if name not in cells.terms]
+    spoilt = {name: text_among_numbers(name, own) for name, own in cells.terms.items()}
     cells, refused = usable_cells(cells, events, names)
     # A level without failures has a ratio of 0, which no finite coefficient gives.
     effects, failed = [], in_levels_with_failures(cells)
@@ -57,7 +62,7 @@ def regression_table(
             effects.append(Effect(RegressionRow(term=name), obstacle=refused[name]))
         else:
             effects += term_effects(name, cells, failed, fleet)
-    cells, week = cells.only(failed), window_labels(events, weeks).codes
+    cells = cells.only(failed)
     fitted = [effect for effect in effects if effect.column is not None]
     ones = sparse.csc_array(np.ones((len(cells), 1)))
     design = sparse.hstack([ones, *(effect.column for effect in fitted)], "csr")
@@ -81,7 +86,9 @@ def regression_table(
                     notes.append(note("regression.few_assets"))
         if row.term in shared and row.level:
             notes.append(note("regression.shared_exposure", term=row.term))
-        if row.term == "age_years" and "year" not in names and len(set(weeks.year)) > 2:
+        notes.append(spoilt.get(row.term))
+        is_age = row.term == "age_years" and row.rate_ratio > 0
+        if is_age and "year" not in names and len(set(weeks.year)) > 2:
             notes.append(note("regression.age_or_time"))
         if left_out:
             notes.append(note("regression.left_out", failures=left_out))

@@ -7,12 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from outagebook.analysis.cells import Cells
+from outagebook.analysis.cells import Cells, as_numbers
 from outagebook.analysis.exposure import PER_YEAR, Fleet
 from outagebook.analysis.labels import Labels, column_labels
-from outagebook.analysis.regression import (
-    straight_line,
-)
+from outagebook.analysis.regression import straight_line
 from outagebook.analysis.tables.building import Row
 from outagebook.findings import Finding, note
 
@@ -84,6 +82,16 @@ def _obstacle(name: str, values: np.ndarray | Labels) -> Finding | None:
         distinct = len(pd.unique(values[~np.isnan(values)]))
     if distinct < 2:
         return note("regression.one_value" if distinct else "regression.no_values", term=name)
+    return None
+
+
+def text_among_numbers(name: str, values: np.ndarray | Labels) -> Finding | None:
+    """A few words in a column of numbers turn it into labels, which is seldom what was meant."""
+    if not isinstance(values, Labels):
+        return None
+    texts = np.array(values.names[1:])[~np.isfinite(as_numbers(values)[1:])].tolist()
+    if 0 < len(texts) < (len(values) - 1) / 2:
+        return note("regression.not_numbers", term=name, texts=texts)
     return None
 
 

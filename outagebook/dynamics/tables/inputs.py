@@ -15,6 +15,9 @@ from outagebook.dynamics.tables.models import weight_columns
 from outagebook.dynamics.tables.series import AnnualSeries
 from outagebook.findings import Finding, note
 
+# A future input this many standard deviations from its past mean may well be mistyped.
+_FAR_OUT_SD = 4
+
 
 @dataclass(frozen=True, kw_only=True)
 class InputRow(GroupRow):
@@ -87,6 +90,10 @@ def input_notes(
         yield note("inputs.confounded", inputs=unknown) if unknown else note("inputs.flat_series")
     elif forecasts is not None and forecasts.published[-1] == WITH_INPUTS:
         yield note("inputs.used")
+        reach = _FAR_OUT_SD * np.sqrt(np.diag(model.input_covariance))
+        far = (np.abs(future - model.input_mean) > reach).any(axis=0)
+        if far.any():
+            yield note("inputs.far_out", inputs=np.array(names)[far].tolist())
         if np.isnan(future).any():
             yield note("inputs.partly_given")
     elif not model.p < INPUTS_ALPHA:

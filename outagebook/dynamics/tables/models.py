@@ -24,6 +24,8 @@ from outagebook.dynamics.tables.series import AnnualSeries
 from outagebook.findings import Finding, note
 
 EIGENVALUES = ("group", "year", "number", "real", "imaginary", "modulus")
+# A last year this many times the highest before it sets the weights alone, as one storm can.
+_LEAP = 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -129,5 +131,8 @@ def model_notes(
         yield note("model.not_identifiable")
     elif not last.positive:
         yield note("model.negative_weight")
+    rates = series.rates[series.years <= last.year]
+    if not last.stable and rates[-1] > _LEAP * np.nanmax(rates[:-1]):
+        yield note("model.one_year", year=last.year)
     if last.transitions < order + FEWEST_SPARE_TRANSITIONS:
         yield note("model.few_transitions", transitions=last.transitions)

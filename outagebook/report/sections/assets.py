@@ -3,6 +3,7 @@
 import pandas as pd
 
 from outagebook.analysis.tables.assets import AssetRow
+from outagebook.analysis.tables.building import with_note
 from outagebook.analysis.tables.fleet import OLD_YEARS, YOUNG_YEARS, FleetRow
 from outagebook.report.charts.assets import asset_chart, fleet_chart
 from outagebook.report.facts import Block, Caution, Facts, Section, group_name, table_of
@@ -29,6 +30,8 @@ def _equipment(rows: pd.DataFrame) -> list[Block]:
 
 def _ranking(ranked: pd.DataFrame) -> str:
     first: AssetRow = next(ranked.itertuples())
+    if (ranked["exposure"] > 0).sum() == 1:
+        return "There is only one asset in service, and so none to set it against."
     clear = int((ranked["relative_low"] > 1).sum())
     text = "No asset is clearly worse than usual, so the order below may be chance."
     if clear:
@@ -36,8 +39,8 @@ def _ranking(ranked: pd.DataFrame) -> str:
     if is_missing(first.length_exponent):
         return text
     return (
-        f"{text} A line twice as long has {number(2**first.length_exponent, 2)} times the "
-        "failures here, so each line is set against what is usual for its length."
+        f"{text} A line twice as long is taken to have {number(2**first.length_exponent, 2)} "
+        "times the failures, and each line is set against what is usual for its length."
     )
 
 
@@ -73,6 +76,8 @@ def assets(facts: Facts) -> Section:
         *table_of("Ranked against the usual", worst, columns, "worst_assets", _ASSETS_SHOWN),
         *_equipment(facts.tables["equipment"]),
     ]
+    if len(with_note(facts.tables["equipment"][:1], "equipment.unknown_length")):
+        blocks.append(Caution("Outages of unknown length add no downtime, so that is too low."))
     return Section("assets", title, blocks)
 
 

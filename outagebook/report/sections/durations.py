@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from outagebook.analysis.cluster_tests import FEWEST_CLUSTERS
 from outagebook.analysis.tables.building import with_note
 from outagebook.analysis.tables.fit_rows import FitRow, SigmaRow
 from outagebook.findings import note
@@ -116,9 +117,13 @@ def _shared_spread(sigma: SigmaRow) -> str:
 
 def restoration(facts: Facts) -> Section:
     fit = facts.fit()
-    if is_missing(fit.mu_ln):
+    if not fit.n > fit.censored:
         return Section("restoration", _TITLE, [f"There is no fit. {fit.note}"])
     blocks: list[Block] = [_from_the_records(fit, facts.quality.counts["unknown_length"])]
+    if is_missing(fit.mu_ln):
+        return Section("restoration", _TITLE, [*blocks, Caution(f"There is no fit. {fit.note}")])
+    if _holds(fit) is not None and is_missing(fit.recommended_low_h):
+        blocks.append(Caution(note("fit.no_interval", needed=FEWEST_CLUSTERS).text))
     if len(with_note(facts.of("fits"), "fit.lower_bound")):
         blocks.append(Caution(note("fit.lower_bound").text))
     blocks.append(_verdict(fit))

@@ -73,6 +73,9 @@ def homogeneity(facts: Facts) -> Section:
         blocks.append(_factor_sentence(factor, own))
         blocks += _unconfirmed(own, facts.settings["significance"])
         blocks += map(Caution, mixes["note"][mixes["factor"] == factor])
+    if tested := int(rates["cluster_p"].notna().sum()):
+        apart = f"{len(differing(rates)):,} of {count(tested, 'pair')}"
+        blocks.append(f"Annual rates clearly differ in {apart}.")
     blocks.append(
         "The verdicts allow for the outages of one week, or of one asset, being alike, and compare "
         "rates within the same years. Klyuev's t, which takes outages as independent, is beside "

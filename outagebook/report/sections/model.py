@@ -3,7 +3,15 @@
 from outagebook.analysis.groups import ALL
 from outagebook.dynamics.tables.models import ModelRow, weight_columns
 from outagebook.report.charts.model import stability_chart
-from outagebook.report.facts import Block, Caution, Facts, Section, group_name, table_of
+from outagebook.report.facts import (
+    Block,
+    Caution,
+    Facts,
+    Section,
+    group_name,
+    series_name,
+    table_of,
+)
 from outagebook.report.headline import model_sentence
 from outagebook.report.numbers import (
     MISSING,
@@ -79,8 +87,7 @@ def model(facts: Facts) -> Section:
     joined = [series["group"] for series in facts.settings["published"]]
     for group in list(dict.fromkeys([ALL, *joined]))[:3]:
         if len(own := facts.of("models", group)):
-            of = "the whole system" if group == ALL else group_name(group)
-            blocks.append(stability_chart(own, facts.of("eigenvalues", group), of))
+            blocks.append(stability_chart(own, facts.of("eigenvalues", group), series_name(group)))
     backtest = facts.of("backtest")
     latest = models.groupby("group", sort=False).tail(1)
     blocks += table_of("The latest model of each group", latest, _MODEL_COLUMNS, "models")

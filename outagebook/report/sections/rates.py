@@ -11,10 +11,11 @@ from outagebook.report.charts.rates import (
     group_chart,
     monthly_chart,
 )
+from outagebook.report.doubts import register_caution
 from outagebook.report.facts import Block, Caution, Facts, Section, group_name, table_of
-from outagebook.report.headline import count_in_period, register_caution
+from outagebook.report.headline import count_in_period
 from outagebook.report.numbers import MISSING, interval, is_missing, number, percent
-from outagebook.wording import count, year_spans
+from outagebook.wording import count, some, year_spans
 
 # The least widening of an interval that is worth a sentence.
 _NOTABLE_CLUSTERING = 1.5
@@ -37,6 +38,22 @@ def _group_cautions(facts: Facts) -> Iterator[str]:
             f"The register has no column {column}, so each group's failures are divided by the "
             "exposure of all the assets. If assets belong to groups, add that column to it."
         )
+
+
+def _exposure_cautions(facts: Facts) -> Iterator[str]:
+    """Failures without exposure have no rate of their own, yet count in that of the whole."""
+    groups, years = facts.tables["trend"][1:], facts.of("annual").query("origin == 'archive'")
+    groups, years = (own[(own["failures"] > 0) & (own["exposure"] == 0)] for own in (groups, years))
+    for own, named in (
+        (groups, some([*map(group_name, groups["group"])])),
+        (years, year_spans(years["year"])),
+    ):
+        if len(own):
+            yield (
+                f"The register has no asset in service for {named}, with "
+                f"{count(int(own['failures'].sum()), 'failure')}. They still count in the whole "
+                "period's rate, which is therefore too high."
+            )
 
 
 def _counts_only(facts: Facts) -> Section:
@@ -72,11 +89,11 @@ def annual(facts: Facts) -> Section:
     ]
     if trend.clustering > _NOTABLE_CLUSTERING:
         blocks.append(
-            "Failures come in storms, seasons or bad years: their count varies "
-            f"{number(trend.clustering, 2)} times as much as that of independent ones. Every "
-            "interval here allows for that; the narrower Poisson limits are in the tables."
+            "Storms, seasons or bad years may give the count up to "
+            f"{number(trend.clustering, 2)} times the variance of independent failures. Every "
+            "interval here allows for that; the narrower Poisson limits are in the workbook."
         )
-    blocks += map(Caution, _group_cautions(facts))
+    blocks += map(Caution, [*_group_cautions(facts), *_exposure_cautions(facts)])
     blocks.append(annual_chart(facts, [ALL], "Failure rate of the whole system"))
     drawn = [g for g in facts.drawn_groups if facts.of("annual", g)["rate"].notna().any()]
     if drawn and len(facts.tables["annual"]["year"].unique()) < 3:
@@ -124,7 +141,7 @@ def monthly(facts: Facts) -> Section:
         when = (
             f"In {row.year}"
             if row.months >= 12
-            else f"In the first {row.months:.0f} months of {row.year}"
+            else f"In the {count(max(round(row.months), 1), 'covered month')} of {row.year}"
         )
         text = (
             f"{when} the rate was {number(row.observed)}, {row.verdict} the range of "

@@ -37,9 +37,10 @@ def _line(row: RegressionRow) -> str:
 
 def _effect(row: RegressionRow) -> str:
     ratio, low, high = _ratios(row)
+    few = ", on only a few assets" if "regression.few_assets" in row.note_code.split() else ""
     return (
         f"By {row.term}, {_contrast(row)} multiplies the rate by {number(ratio)} (95% interval "
-        f"{interval(low, high)})."
+        f"{interval(low, high)}){few}."
     )
 
 
@@ -51,7 +52,12 @@ def regression(facts: Facts) -> Section:
     tested = rows.dropna(subset="cluster_p")
     clear = tested[tested["cluster_p"] < 0.05].sort_values("cluster_p", kind="stable")
     sentences = list(map(_effect, clear[:_EFFECTS_TOLD].itertuples()))
-    if idle := [term for term in tested["term"].unique() if term not in set(clear["term"])]:
+    # A level without failures has no test, but may be the clearest effect of all.
+    spared = rows[rows["rate_ratio"] == 0]
+    for term, levels in spared.groupby("term", sort=False)["level"]:
+        sentences.append(f"By {term}, {some(levels)} had no failures.")
+    told = {*clear["term"], *spared["term"]}
+    if idle := [term for term in tested["term"].unique() if term not in told]:
         sentences.append(f"There is no clear effect of {some(idle)}.")
     blocks: list[Block] = [" ".join(sentences) or "No effect could be estimated."]
     if len(tested):
@@ -70,7 +76,7 @@ def regression(facts: Facts) -> Section:
         "p": lambda r: p_value(r.cluster_p),
         "Failures an asset-year, on this alone": _line,
     }
-    blocks += table_of("Rate ratios", rows, columns, "regression")
+    blocks += table_of("Rate ratios", rows.dropna(subset="exposure"), columns, "regression")
     names = (rows["term"] + " " + rows["level"]).str.strip()
     for text, own in names.groupby(rows["note"], sort=False):
         if text:

@@ -1,0 +1,42 @@
+"""What limits the rates and the forecast, in the words of a caution."""
+
+from collections.abc import Iterable, Iterator
+
+from outagebook.report.facts import Facts
+from outagebook.wording import year_spans
+
+
+def register_caution(facts: Facts) -> list[str]:
+    register = facts.settings["register"] or {}
+    if register.get("from_archive"):
+        return [
+            "The register was built from the archive, so it misses the assets that never had an "
+            "outage and overstates the rates."
+        ]
+    return [] if register.get("path") else ["There is no register, so rates are counts per year."]
+
+
+def _stray_years(facts: Facts) -> Iterator[int]:
+    """Years that are in the period only for a few records which may be misdated."""
+    for found in facts.findings("carry_overs"):
+        if found.code == "carry_overs.late":  # the empty years before those records too
+            yield from range(int(str(found.numbers["year"])) + 1, facts.coverage.last.year + 1)
+        else:
+            yield from found.subject.years
+
+
+def stray_caution(facts: Facts, years: Iterable[int]) -> list[str]:
+    """For an answer that rests on these years."""
+    if strays := sorted(set(years) & set(_stray_years(facts))):
+        return [
+            f"This rests on {year_spans(strays)}, in the period only because of a few stray "
+            "records. Correct their dates, or set `period`."
+        ]
+    return []
+
+
+def rare_caution(facts: Facts) -> list[str]:
+    trend = facts.trend()
+    if trend.failures < trend.years:
+        return ["With under one failure a year, a single one can put a year above this range."]
+    return []

@@ -155,7 +155,8 @@ def test_a_run_by_hand_appears_there_with_users_text_as_text(site):
     site.bench.correct(f"grid,E2012-3,cause,{HOSTILE},r,a", "grid,E2013-3,drop,,r,a")
     site.bench.put("storms.csv", synthetic_outages([2021], 90))
     done = command("outagebook", "run", cwd=site.bench.root, **site.variables)
-    assert done.err == "" and "Published v000" in done.out
+    # A slow stage may tell of its progress, in indented lines.
+    assert not re.search(r"(?m)^\S", done.err) and "Published v000" in done.out
     (run,) = [r for r in find(site, "flow_runs") if r["deployment_id"] is None]
     (changed,) = [
         a["data"] for a in of_run(site, "artifacts", run["id"]) if "what-changed" in a["key"]

@@ -4,15 +4,18 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
 
 from outagebook.archive import vocabulary
+from outagebook.archive.header_errors import NoOutages as NoOutages
+from outagebook.archive.header_errors import missing_columns, unknown_headers
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.records import Reading, joined, read_records
-from outagebook.errors import InputError, did_you_mean
+from outagebook.errors import InputError
 from outagebook.findings import Finding, Subject, Value
 from outagebook.reading.cells.clock import as_seconds
 from outagebook.reading.cells.dates import DAY_S
@@ -24,11 +27,11 @@ from outagebook.reading.layout import (
     AmbiguousDates,
     Table,
     find_table,
+    is_header_alone,
     is_row_of_units,
-    likely_header,
 )
 from outagebook.reading.marked_cells import without_struck_cells
-from outagebook.reading.sheet import Sheet
+from outagebook.reading.sheet import Sheet, columns_of
 from outagebook.reading.start_and_end import StartAndEnd, read_start_and_end
 
 Item = TypeVar("Item")
@@ -39,12 +42,6 @@ _NOTES_SHEET = re.compile(
 _DATE = re.compile(
     r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}|\d\d?[- ][^\W\d]{3,}[- ]\d\d|[^\W\d]{3,} \d\d?, \d{4}"
 )
-
-
-class NoOutages(InputError):
-    """The file is a table, but no header in it names the start of an outage."""
-
-    has_dates = False
 
 
 def agreed_order(orders: Iterable[bool | None]) -> bool | None:
@@ -96,41 +93,8 @@ def _find(sheet: Sheet, options: ReadOptions) -> Table | None:
         [k for k in table.matched.missing if k not in options.optional_columns] if table else []
     )
     if table and lacking:
-        raise InputError(_missing_columns(sheet, table.header_row, table.names, lacking, options))
+        raise InputError(missing_columns(sheet, table.header_row, table.names, lacking, options))
     return table
-
-
-def _missing_columns(
-    sheet: Sheet, row: int, names: Sequence[str], keys: Sequence[str], options: ReadOptions
-) -> str:
-    lines = []
-    for key in keys:
-        wanted = [
-            h for one in options.columns[key] for h in ([one] if isinstance(one, str) else one)
-        ]
-        absent = [h for h in wanted if header_key(h) not in map(header_key, names)] or wanted
-        lines.append(
-            f"{sheet.shown}, row {row}: no column '{absent[0]}' for `{key}`."
-            f"{did_you_mean(absent[0], filter(None, names))}"
-        )
-    return "\n".join(lines) + (
-        f"\nThe headers are: {', '.join(filter(None, names))}.\nAdd this file's spelling under "
-        "`columns`, as a list; or, if it has no such column, list the key in `optional_columns`."
-    )
-
-
-def _unknown_headers(sheet: Sheet, options: ReadOptions) -> NoOutages:
-    row, names = likely_header(sheet)
-    if options.columns.get("start"):
-        return NoOutages(_missing_columns(sheet, row, names, ["start"], options))
-    skip = f" If it holds no outages, add `skip_sheets: ['{sheet.name}']`." if sheet.name else ""
-    return NoOutages(
-        f"{sheet.shown}: no header names the start of an outage. Row {row} has: "
-        f"{', '.join(names)[:1000]}.{skip}\nName the columns in params.yaml, under the source:\n"
-        "    columns:\n      start: <its header>      # or [date header, time header]\n"
-        "      end: <its header>        # or duration_min, duration_h\n"
-        "(with `outagebook read`: --column 'start=<its header>')"
-    )
 
 
 def _looks_like_records(sheet: Sheet) -> bool:
@@ -201,6 +165,15 @@ def _hidden_outages(
     return [Finding("doubtful_cells.hidden_sheet", numbers, subject, setting=setting)]
 
 
+@cache
+def _no_rows() -> Reading:
+    """A reading's tables with their columns and types, and nothing in them."""
+    options = ReadOptions()
+    table = _find(Sheet("", columns_of([["start"]], ""), ""), options)
+    assert table
+    return replace(_read_tables(table, options, "", None), tables=[])
+
+
 def read_file(
     path: Path, shown: str, options: ReadOptions, source: str = "", fallback: bool | None = None
 ) -> Reading:
@@ -213,6 +186,9 @@ def read_file(
     """
     opened = open_file(path, shown, options.encoding)
     skipped, tables, unknown, hidden = opened.skipped, [], [], []
+    if opened.sheets and all(s.lists_nothing or is_header_alone(s) for s in opened.sheets):
+        # A live feed, looked at while nothing was out. `joined` makes a copy.
+        return replace(joined([_no_rows()]), skipped=[*skipped, f"{shown}: lists no outage"])
     # What is hidden is a draft or a helper, unless it is all that there is.
     skips_hidden = options.hidden_sheets == "skip" or (
         options.hidden_sheets is None
@@ -228,7 +204,7 @@ def read_file(
         elif table := _find(sheet, options):
             tables.append(table)
         elif _looks_like_records(sheet):
-            error = _unknown_headers(sheet, options)
+            error = unknown_headers(sheet, options)
             error.has_dates = True
             raise error
         else:
@@ -236,7 +212,7 @@ def read_file(
             unknown += [sheet] if sheet.height else []
     if not tables:
         if unknown:
-            raise _unknown_headers(max(unknown, key=lambda sheet: sheet.height), options)
+            raise unknown_headers(max(unknown, key=lambda sheet: sheet.height), options)
         raise InputError(f"{shown}: holds no table. Export it again, or take it out of the source.")
     readings = with_shared_order(
         tables,

@@ -16,7 +16,7 @@ from outagebook.archive.options import ReadOptions
 from outagebook.archive.record_columns import stated_columns
 from outagebook.archive.record_fields import Fields, read_fields, settle_type_column
 from outagebook.archive.row_choices import declared_planned, filters
-from outagebook.archive.set_aside import BAD_CELLS, FILTERED, LAYOUT, set_aside_lines
+from outagebook.archive.set_aside import BAD_CELLS, FILTERED, LAYOUT, SET_ASIDE, set_aside_lines
 from outagebook.archive.time_doubts import refuse_unread_starts, unused_times
 from outagebook.archive.unread_columns import unread_cells
 from outagebook.findings import Finding, Subject, note
@@ -26,7 +26,8 @@ from outagebook.reading.cells.text import categorical, constant, error_cells, fo
 from outagebook.reading.columns import empty_table, stack, text_table
 from outagebook.reading.damaged_rows import cut_last_cell, odd_widths, shifted_rows
 from outagebook.reading.headers import KEY_UNITS, header_key
-from outagebook.reading.layout import Table, layout_role, row_text
+from outagebook.reading.layout import Table, row_text
+from outagebook.reading.layout_rows import layout_rows
 from outagebook.reading.marked_cells import struck_rows, uncalculated_formulas
 from outagebook.reading.start_and_end import StartAndEnd
 from outagebook.wording import place
@@ -80,23 +81,6 @@ def _places(table: Table, source: str, rows: np.ndarray) -> pd.DataFrame:
     names = {"source": source, "file": table.body.file, "sheet": table.body.name}
     place = {key: constant(name, len(rows)) for key, name in names.items()}
     return pd.DataFrame({**place, "row": rows.astype(np.int32)})
-
-
-def _layout_rows(table: Table, times: StartAndEnd) -> dict[int, str]:
-    """Only a row without a readable start can be layout."""
-    suspects = np.flatnonzero(np.isnan(times.start_s)).tolist()
-    key_columns = [table.matched.positions.get(name, ()) for name in ("start", "end")]
-    roles = {}
-    for index, cells in zip(suspects, table.body.rows(suspects), strict=True):
-        role = layout_role(table, index, cells)
-        text = row_text(cells)
-        has_digits = any(c.isdigit() for at in sum(key_columns, ()) for c in cells[at])
-        alone = sum(map(bool, cells)) == 1 and len(cells) > 1
-        if role is None and alone and (not has_digits or len(text.split()) > 2 or text.isdigit()):
-            role = "a heading or a note"
-        if role:
-            roles[index] = f"{role}: {text}" if text else role
-    return roles
 
 
 def _shifted(table: Table, times: StartAndEnd, fields: Fields) -> np.ndarray:
@@ -231,15 +215,17 @@ def _doubts(table: Table, times: StartAndEnd, fields: Fields, keep: np.ndarray) 
 
 
 def read_records(table: Table, times: StartAndEnd, options: ReadOptions, source: str) -> Reading:
-    layout = _layout_rows(table, times)
+    layout, other_tables = layout_rows(table, np.isnan(times.start_s))
     keep = np.ones(table.body.height, bool)
     keep[list(layout)] = False
     lines = [*table.above, *((table.body.first_row + i, role) for i, role in layout.items())]
     details = [f"a title: {t}" if t else "an empty row" for _, t in table.above] + [
         *layout.values()
     ]
-    places = _places(table, source, np.array([row for row, _ in lines], int))
-    aside = [set_aside_lines(places, LAYOUT, "layout", details)]
+    aside = [empty_table(SET_ASIDE)]
+    if lines:
+        places = _places(table, source, np.array([row for row, _ in lines], int))
+        aside.append(set_aside_lines(places, LAYOUT, "layout", details))
 
     headings = [
         (table.body.first_row + i, row_text(cells))
@@ -252,7 +238,7 @@ def read_records(table: Table, times: StartAndEnd, options: ReadOptions, source:
     formulas = uncalculated_formulas(table, keep)
     refuse_unread_starts(table, times)
     fields = read_fields(table, options, times)
-    fields.findings += formulas + _doubts(table, times, fields, keep)
+    fields.findings += formulas + other_tables + _doubts(table, times, fields, keep)
     fields.findings += _planned_headings(table, [*table.above, *headings])
     records = _records(table, source, times, fields, options.timezone).assign(
         **unread_cells(table, options.headers_to_carry)

@@ -21,7 +21,7 @@ from outagebook.reading.columns import stack
 from outagebook.reading.headers import words_of
 from outagebook.reading.options import FileOptions
 from outagebook.reading.places import place_texts
-from outagebook.reading.small_tables import Listing, read_listings, refuse
+from outagebook.reading.small_tables import Listing, as_it_shows, read_listings, refuse
 
 SPAN = ["asset", "length_km", "commissioned", "retired"]
 _EARLIEST_S, _LATEST_S = (np.datetime64(day, "s").astype(float) for day in ("1900-01-02", "2200"))
@@ -58,7 +58,7 @@ def _spans(listing: Listing, options: FileOptions, problems: list[str]) -> pd.Da
         if (lengths := read_lengths_km(table, options)) is None:
             header = table.header("length")
             raise InputError(
-                f"{table.body.shown}, row {table.header_row}: '{header}' names no unit. Under the "
+                f"{table.body.shown_at(table.header_row)}: '{header}' names no unit. Under the "
                 f"register's `columns`, write `length_km: {header}` or `length_miles: {header}`."
             )
         length_km, bad = lengths
@@ -137,12 +137,14 @@ def renamed_assets(frame: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFram
 def read_register(
     path: Path, shown: str, options: FileOptions, renamed: Mapping[str, str]
 ) -> tuple[pd.DataFrame, list[str]]:
-    """The spans, and a sentence for each row that was taken as layout.
+    """The spans, and a sentence for each row or sheet that was left out.
 
     The spans have `former_names` if the file does, and a column for each factor.
     """
     problems: list[str] = []
-    listings = read_listings(path, shown, vocabulary.REGISTER, ["asset"], options)
+    listings, skipped = as_it_shows(
+        read_listings(path, shown, vocabulary.REGISTER, ["asset"], options)
+    )
     for listing in listings:
         problems += [
             f"{shown}: no column '{options.columns[key][0]}' for `{key}`."
@@ -150,7 +152,7 @@ def read_register(
         ]
     spans = stack([_spans(listing, options, problems) for listing in listings])
     used = set(spans["place"])
-    skipped = [
+    skipped += [
         f"{where}: taken as layout: {text}"
         for listing in listings
         for where, text in zip(place_texts(listing.places()), listing.texts, strict=True)

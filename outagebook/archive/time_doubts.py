@@ -5,13 +5,14 @@ import numpy as np
 from outagebook.errors import InputError
 from outagebook.findings import Finding
 from outagebook.reading.cells.dates import DateScan, scan_dates
-from outagebook.reading.cells.text import is_filled, mostly_fits
+from outagebook.reading.cells.text import fold, is_filled, mostly_fits
 from outagebook.reading.layout import Table
 from outagebook.reading.start_and_end import StartAndEnd
 from outagebook.reading.time_columns import is_half_column
 from outagebook.wording import some
 
 _FEWEST_ROWS = 3
+_HOUR_HEADERS = {"hour", "start hour", "час", "hora", "stunde", "heure"}
 
 
 class UnreadableStarts(InputError):
@@ -69,6 +70,8 @@ def unused_times(table: Table, times: StartAndEnd, beside: set[int]) -> list[Fin
     for at in sorted(set(range(len(table.names))) - used):
         cells, header = table.body.columns[at], table.names[at] or f"number {at + 1}"
         for part, (lacking, pattern) in wanting.items():
+            if part == "time of day" and fold(header) in _HOUR_HEADERS:
+                pattern += r"|[01]?\d|2[0-4]"
             if 2 * lacking.sum() > has_start.sum() and mostly_fits(cells, pattern):
                 rows = lacking & has_start & is_filled(cells)
                 differs = cells.to_numpy(zero_copy_only=False) != first_dates(zero_copy_only=False)

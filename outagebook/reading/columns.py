@@ -1,6 +1,7 @@
 """Tables in memory: stacking them, and their columns as text."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -75,5 +76,10 @@ def iso_text(times: pd.Series) -> pd.Series:
     return text + "Z" if times.dt.tz else text
 
 
-def empty_table(columns: Sequence[str]) -> pd.DataFrame:
+@cache
+def _empty_table(columns: tuple[str, ...]) -> pd.DataFrame:
     return text_table(pd.DataFrame(), columns)
+
+
+def empty_table(columns: Sequence[str]) -> pd.DataFrame:
+    return _empty_table(tuple(columns)).copy()

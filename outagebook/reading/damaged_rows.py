@@ -7,7 +7,7 @@ import numpy as np
 
 from outagebook.errors import InputError
 from outagebook.findings import Finding
-from outagebook.reading.cells.text import distinct, is_filled
+from outagebook.reading.cells.text import distinct, fits, is_filled
 from outagebook.reading.headers import TIME_FIELDS
 from outagebook.reading.layout import Table
 
@@ -38,6 +38,16 @@ def shifted_rows(table: Table, misread: Sequence[np.ndarray]) -> np.ndarray:
     return shifted
 
 
+def _out_of_kind(table: Table, full: np.ndarray) -> np.ndarray:
+    """Rows with a number in a column where the `full` rows have only words."""
+    found = np.zeros(table.body.height, bool)
+    for column in table.body.columns:
+        is_number = fits(column, r"-?\d[\d.,:/ -]*")
+        if is_filled(column)[full].any() and not is_number[full].any():
+            found |= is_number
+    return found
+
+
 def odd_widths(table: Table, among: np.ndarray) -> list[Finding]:
     """Rows a cell too long or too short, where an empty last cell could hide a shift."""
     usual = _usual_width(table)
@@ -47,7 +57,9 @@ def odd_widths(table: Table, among: np.ndarray) -> list[Finding]:
     last_filled = is_filled(table.body.columns[table.header_width - 1])
     always_filled = last_filled[widths == width].all()
     # Some programs leave out the empty cells at a row's end, and then no full row ends empty.
-    odd = (widths > 0) & (widths < width) & (not always_filled)
+    odd = (widths > 0) & (widths < width)
+    if always_filled and odd.any():
+        odd &= _out_of_kind(table, widths == width)
     odd |= (widths > width) & last_filled
     odd &= among
     return [table.finding("doubtful_cells.row_width", odd)] if odd.any() else []

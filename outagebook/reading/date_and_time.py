@@ -64,7 +64,8 @@ def join_scans(scans: list[DateScan], size: int, typed: bool) -> Moments:
     clock_s[np.isnan(clock_s) & is_zero_day(time.date_s) & ~np.isnan(date_s)] = 0
     clock_s[_is_zero(date)] = 0
     lacks_time = np.isnan(clock_s) & np.isnan(own_s) & ~np.isnan(date_s)
-    unreadable = _unreadable(date) | _unreadable(time)
+    # A time that states its own date needs no other.
+    unreadable = (_unreadable(date) & np.isnan(own_s)) | _unreadable(time)
     return Moments(date_s, clock_s, time.offset_s, date.open | time.open, unreadable, lacks_time)
 
 

@@ -1,4 +1,4 @@
-"""A length of time that is spread over columns side by side, such as hours and minutes."""
+"""A length of time that is spread over several columns, such as hours and minutes."""
 
 import numpy as np
 
@@ -26,17 +26,19 @@ def _goes_with(table: Table, at: int, own: int) -> bool:
 
 
 def _neighbours(table: Table, field: str) -> dict[int, float]:
-    """The run of columns around the field's that name one thing in falling units."""
+    """The columns around the field's that name one thing in falling units."""
     own = table.matched.positions[field]
     taken = {at for name in TIME_FIELDS for at in table.matched.positions.get(name, ())}
     units = {at: unit for at in own if (unit := _unit_s(table, at))}
     for step in (-1, 1) if len(own) == len(units) == 1 else ():
-        at = own[0] + step
-        while 0 <= at < len(table.names) and at not in taken and (unit := _unit_s(table, at)):
-            if (unit - units[at - step]) * step >= 0 or not _goes_with(table, at, own[0]):
-                break
-            units[at] = unit
-            at += step
+        last = own[0]
+        for at in range(last + step, len(table.names) if step > 0 else -1, step):
+            unit = None if at in taken else _unit_s(table, at)
+            if not unit or (unit - units[last]) * step >= 0 or not _goes_with(table, at, own[0]):
+                continue
+            # Further off, only a column that is named just like the field's own is a part of it.
+            if at == last + step or _subject(table.names[at]) == _subject(table.names[own[0]]):
+                units[at], last = unit, at
     return dict(sorted(units.items(), key=lambda item: -item[1]))
 
 

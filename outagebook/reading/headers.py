@@ -131,12 +131,19 @@ def is_bare_moment(header: str) -> bool:
     return _cores(header, "start") == [""] and bool(set(words_of(header)) & _WHEN_WORDS)
 
 
+@lru_cache(maxsize=65_536)
+def _ranks(header: str, of_field: str, patterns: tuple[str, ...]) -> tuple[int, ...]:
+    """Which of the patterns the header fits. Cached, as a source's files repeat their headers."""
+    cores = _cores(header, of_field)
+    return tuple(n for n, p in enumerate(patterns) if any(re.fullmatch(p, c) for c in cores))
+
+
 def _candidates(free: Mapping[int, str], of_field: str, patterns: Sequence[str]) -> list[list[int]]:
-    ranks = [
-        [i for i, name in free.items() if any(re.fullmatch(p, c) for c in _cores(name, of_field))]
-        for p in patterns
-    ]
-    return [rank for rank in ranks if rank]
+    ranks: dict[int, list[int]] = {}
+    for at, name in free.items():
+        for rank in _ranks(name, of_field, tuple(patterns)):
+            ranks.setdefault(rank, []).append(at)
+    return [ranks[rank] for rank in sorted(ranks)]
 
 
 def _moment(free: Mapping[int, str], of_field: str, patterns: Sequence[str]) -> list[int]:

@@ -194,7 +194,7 @@ def find_table(sheet: Sheet, match: Matcher, accept: Callable[[Matched], bool]) 
     table = Table(sheet.cut(body_at), names, sheet.first_row + index, matched, above, units, width)
     if matched.doubled:
         raise InputError(
-            f"{sheet.shown}, row {table.header_row}: the header '{matched.doubled[0]}' stands "
+            f"{sheet.shown_at(table.header_row)}: the header '{matched.doubled[0]}' stands "
             "twice. Rename or delete one of the two columns."
         )
     return table
@@ -203,6 +203,12 @@ def find_table(sheet: Sheet, match: Matcher, accept: Callable[[Matched], bool]) 
 def _is_data(cells: Sequence[str]) -> bool:
     filled = list(filter(None, cells))
     return len(filled) > 1 and any(re.match(r"\d+[-/.:]\d+[-/.:]\d", cell) for cell in filled)
+
+
+def is_header_alone(sheet: Sheet) -> bool:
+    """One row of several names, with nothing under it."""
+    names = list(filter(None, sheet.rows([0])[0])) if sheet.height == 1 else []
+    return len(names) > 1 and all(re.match(r"\W*[^\W\d]", n) and len(n) < 80 for n in names)
 
 
 def likely_header(sheet: Sheet) -> tuple[int, list[str]]:

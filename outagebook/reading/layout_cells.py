@@ -1,6 +1,7 @@
 """Cells that belong to a sheet's layout and not to its data."""
 
 import re
+from collections.abc import Sequence
 
 from outagebook.reading.cells.date_words import month_number
 from outagebook.reading.cells.text import ERROR_VALUE, fold
@@ -14,6 +15,16 @@ _REMARK = re.compile(
     r"[*#†¹²]|\(\d\) |\d\) |(notes?|sources?|generated|exported|printed|prepared|page|end of)\b"
     r"|(примечани[ея]|источник|составил|исполнитель|сформирован)"
 )
+_FOOTER = re.compile(
+    r"\W*(end of (report|file|data|list|export)|eof|trailer|footer|(row|record) ?count"
+    r"|\d+ (rows?|records?)( \w+)?)\W*"
+)
+
+
+def is_footer(cells: Sequence[str]) -> bool:
+    """A program's last line, such as `C,END OF REPORT,38`."""
+    filled = list(filter(None, cells))
+    return len(filled) < 5 and any(_FOOTER.fullmatch(fold(cell)) for cell in filled[:2])
 
 
 def is_total(text: str) -> bool:

@@ -43,6 +43,7 @@ class Sheet:
     marks: Marks = field(default_factory=Marks)
     ends_in_cell: bool = False  # no line break follows the last cell, so it may be cut off
     findings: Sequence[Finding] = ()
+    lists_nothing: bool = False  # a sound answer, such as [], that there are no records
 
     @property
     def height(self) -> int:
@@ -51,6 +52,10 @@ class Sheet:
     @property
     def shown(self) -> str:
         return place(self.file, self.name)
+
+    def shown_at(self, header_row: int) -> str:
+        """Where a header stands. The keys of JSON stand in no row."""
+        return f"{self.shown}, row {header_row}" if header_row else self.shown
 
     def rows(self, indices: Sequence[int]) -> list[tuple[str, ...]]:
         picked = pa.array(indices, pa.int64())

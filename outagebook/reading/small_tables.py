@@ -14,8 +14,10 @@ from outagebook.reading.containers.opening import open_file
 from outagebook.reading.header_words import Vocabulary
 from outagebook.reading.headers import Matched, match_headers
 from outagebook.reading.layout import Table, find_table, layout_role, likely_header, row_text
+from outagebook.reading.marked_cells import struck_rows, without_struck_cells
 from outagebook.reading.options import FileOptions
 from outagebook.reading.sheet import Sheet
+from outagebook.wording import place
 
 _PROBLEMS_SHOWN = 20
 _ROWS_LOOKED_AT = 1000
@@ -77,6 +79,22 @@ def _listing(table: Table) -> Listing:
     return Listing(replace(table, body=body.blanked(keep)), keep, body)
 
 
+def as_it_shows(listings: Sequence[Listing]) -> tuple[list[Listing], list[str]]:
+    """Without struck-out cells and hidden sheets (unless all are hidden), and a line for each."""
+    shown = [one for one in listings if not one.table.body.hidden] or listings
+    hidden = [one.table.body for one in listings if len(shown) < len(listings)]
+    left_out = [f"{sheet.shown}: hidden" for sheet in hidden if sheet.hidden]
+    kept = []
+    for listing in shown:
+        struck = struck_rows(listing.table) & listing.keep
+        table, findings = without_struck_cells(listing.table)
+        left_out += [finding.text for finding in findings]
+        left_out += [f"{table.place(at)}: struck out" for at in np.flatnonzero(struck).tolist()]
+        table = replace(table, body=table.body.blanked(~struck))
+        kept.append(Listing(table, listing.keep & ~struck, listing.as_typed.blanked(~struck)))
+    return kept, left_out
+
+
 def read_listings(
     path: Path, shown: str, known: Vocabulary, required: Sequence[str], options: FileOptions
 ) -> list[Listing]:
@@ -96,7 +114,8 @@ def read_listings(
         absent = [name for name in required if name not in match(names).positions]
         wanted = [str(spellings[0]) for spellings in options.columns.values() if spellings]
         raise OtherTable(
-            f"{shown}, row {row}: no column for {', '.join(absent or wanted)}. The "
+            f"{place(shown, '', row) if row else shown}: no column for "
+            f"{', '.join(absent or wanted)}. The "
             f"headers are: {', '.join(names)[:1000]}. Rename them, or name them under `columns`."
         )
     return [_listing(table) for table in tables]

@@ -9,14 +9,14 @@ import pyarrow as pa
 from outagebook.findings import Finding
 from outagebook.reading import date_and_time, placeholders
 from outagebook.reading.cells.clock import to_utc
-from outagebook.reading.cells.date_rewrites import cut_ranges, in_iso
+from outagebook.reading.cells.date_rewrites import cut_ranges, in_iso, with_plain_offsets
 from outagebook.reading.cells.dates import DAY_S, DateScan, scan_dates, settle_order
 from outagebook.reading.date_and_time import Moments, join_scans
 from outagebook.reading.headers import TIME_FIELDS, part_of_moment
 from outagebook.reading.layout import Table
 from outagebook.reading.options import TimedOptions
 from outagebook.reading.swapped_dates import unswap
-from outagebook.reading.time_columns import complete_times
+from outagebook.reading.time_columns import complete_times, twelve_hours
 
 
 @dataclass(frozen=True)
@@ -44,14 +44,16 @@ def _scan(columns: Sequence[pa.Array], parts: Sequence[str], date_1904: bool) ->
 def _scans(table: Table, options: TimedOptions) -> dict[str, list[DateScan]]:
     body, positions, scans = table.body, table.matched.positions, {}
     parts: Sequence[str] = ()
+    may_be_ranges = set(positions.get("end", ())) <= set(positions.get("start", ()))
     for name in reversed(TIME_FIELDS):
         own = positions.get(name, ())
         parts = ("date", "time") if len(own) == 2 else [""] * len(own)
         if name == "end" and len(own) == 1 and len(positions.get("start", ())) == 2:
             parts = ["date" if part_of_moment(table.names[own[0]]) == "date" else "time"]
         columns = [in_iso(body.columns[at], options.date_format) for at in own]
+        columns = [with_plain_offsets(column, may_be_ranges) for column in columns]
         scans[name] = _scan(columns, parts, body.date_1904)
-    if set(positions.get("end", ())) <= set(positions.get("start", ())):
+    if may_be_ranges:
         cuts = [cut_ranges(scan) for scan in scans["start"]]
         if any(cuts):
             nothing = pa.repeat("", body.height)
@@ -106,6 +108,9 @@ def read_start_and_end(
         date_and_time.lend_years(scan, start.date_s)
     end = join_scans(scans["end"], size, typed)
     false_end, stand_ins = _without_placeholders(table, start, end, scans["end"])
+
+    if not beside.has_halves:
+        findings += twelve_hours(table, start, end)
 
     def in_utc(
         name: str, wall_s: np.ndarray, offset_s: np.ndarray, not_before_s: np.ndarray

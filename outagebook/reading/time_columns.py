@@ -12,6 +12,7 @@ from outagebook.findings import Finding
 from outagebook.reading.cells import zones
 from outagebook.reading.cells.dates import DateScan
 from outagebook.reading.cells.text import distinct, fits, fold, is_filled, mostly_fits, unaccented
+from outagebook.reading.date_and_time import Moments
 from outagebook.reading.headers import TIME_FIELDS, words_of
 from outagebook.reading.layout import Table
 
@@ -31,6 +32,7 @@ class Beside:
     used: set[int] = field(default_factory=set)
     regions: dict[str, list[tuple[str, np.ndarray]]] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
+    has_halves: bool = False
 
 
 def _values(cells: pa.Array, header: str) -> list[str]:
@@ -83,6 +85,23 @@ def _add_half(scan: DateScan, cells: pa.Array) -> bool:
     return True
 
 
+def twelve_hours(table: Table, start: Moments, end: Moments) -> list[Finding]:
+    """A doubt about times that look as if they had lost their AM and PM."""
+    clocks_s = (start.clock_s, end.clock_s)
+    if any(((clock_s < 3600) | (clock_s >= _NOON_S + 3600)).any() for clock_s in clocks_s):
+        return []
+    backwards = (end.clock_s < start.clock_s) & ~(abs(end.date_s - start.date_s) > 0)
+    # Work that is planned for mornings keeps to a few hours; failures go all round the dial.
+    hours = np.unique(start.clock_s[start.clock_s > 0] // 3600)
+    rows = start.clock_s > 0 if len(hours) >= 10 else backwards
+    if len(hours) < 2 or not rows.any():
+        return []
+    own = [at for name in TIME_FIELDS for at in table.matched.positions.get(name, ())]
+    if any(fits(table.body.columns[at][:_LOOKED_AT], rf".*\d ?{_HALF}.*").any() for at in own):
+        return []
+    return [table.finding("doubtful_cells.twelve_hours", rows)]
+
+
 def _header_zone(table: Table, name: str) -> str:
     positions = table.matched.positions.get(name, ())
     units = [f"({table.unit_cells[at]})" for at in positions if table.unit_cells]
@@ -127,6 +146,7 @@ def complete_times(table: Table, scans: dict[str, list[DateScan]], timezone: str
     free = [(at, body.columns[at], name) for at, name in enumerate(table.names) if at not in taken]
     halves = _owners(table, [at for at, cells, _ in free if is_half_column(cells)], False)
     zoned = _owners(table, [at for at, *column in free if _is_zone_column(*column)], True)
+    beside.has_halves = bool(halves)
     for name, at in halves.items():
         if _add_half(scans[name][-1], body.columns[at]):
             beside.used.add(at)

@@ -50,6 +50,11 @@ SENTENCES = {
     "`end: [date header, time header]`.",
     "doubtful_cells.unused_half": "{place}: the column '{header}' says AM or PM, but stands beside "
     "no time, and no time is past 12:59. Move it to the right of its time.",
+    "doubtful_cells.twelve_hours": "{place}: no time is past 12:59 or before 1:00, and none says "
+    "AM or PM. If the clock is one of 12 hours, lengths are wrong: export the times with AM and "
+    "PM, or on a clock of 24 hours.",
+    "doubtful_cells.other_table": "{place}: another table begins here, with no header that names "
+    "a start, and is not read ({records:count row}). If it has outages, give it a file of its own.",
     "doubtful_cells.row_width": "{place}: the row has more or fewer cells than the others, so a "
     "stray or missing delimiter may have shifted its columns ({records:count row} in all). Check "
     "them in the file.",

@@ -7,6 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from outagebook.reading.cells.text import fits
+
 DAY_S = 86_400
 SERIAL = re.compile(r"99999(?:[.,]9+)?")
 DAY_FRACTION = re.compile(r"9(?:[.,]9+)?")
@@ -20,6 +22,13 @@ _COUNTERS = (
     (10**7, 11_644_473_600),  # Windows file times, from 1601
 )
 _BELIEVED_S = (6.3e8, 4.2e9)  # 1990 to 2103: no two counters overlap in these years
+_MONTH, _DAY, _HOUR = "(0[1-9]|1[0-2])", r"(0[1-9]|[12]\d|3[01])", r"([01]\d|2[0-4])"
+_PACKED = (
+    rf"(19|20)\d\d{_MONTH}{_DAY}{_HOUR}",
+    rf"\d\d{_MONTH}{_DAY}{_HOUR}[0-5]\d",
+    rf"{_DAY}{_MONTH}\d\d{_HOUR}[0-5]\d",
+)
+_LOOKED_AT = 500
 _LARGEST_S = 2.6e11  # just past the year 9999
 
 
@@ -35,6 +44,16 @@ def is_count(shape: str) -> bool:
     return bool(_COUNT.fullmatch(shape) or _DOT_NET.fullmatch(shape))
 
 
+def _are_packed_dates(cells: pa.Array) -> bool:
+    """Whether ten digits are a date and a time run together, like 2303140800, and no Unix time."""
+    sample = cells[:_LOOKED_AT]
+    if not any(fits(sample, form).all() for form in _PACKED):
+        return False
+    # A few Unix times may fit by chance; but those of 2030 and later are hardly outages.
+    days = np.unique(floats(sample) // 10_000)
+    return len(days) > 5 or days[-1] >= 190_000
+
+
 def counted_s(shape: str, cells: pa.Array) -> tuple[np.ndarray, np.ndarray]:
     """Seconds since 1970, NaN for a number that is no time; and which of them count in UTC."""
     if not shape.startswith("9"):
@@ -44,6 +63,8 @@ def counted_s(shape: str, cells: pa.Array) -> tuple[np.ndarray, np.ndarray]:
         )
     counts = floats(cells)
     seconds, in_utc = np.full(len(counts), np.nan), np.ones(len(counts), bool)
+    if shape == "9" * 10 and _are_packed_dates(cells):
+        return seconds, in_utc
     for per_second, zero_s in _COUNTERS:
         tried = (counts / per_second - zero_s).round()
         believed = (tried > _BELIEVED_S[0]) & (tried < _BELIEVED_S[1])

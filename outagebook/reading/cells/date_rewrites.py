@@ -7,11 +7,13 @@ from contextlib import suppress
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from outagebook.reading.cells.date_forms import split_range
 from outagebook.reading.cells.dates import DateScan, by_shape
-from outagebook.reading.cells.text import distinct
+from outagebook.reading.cells.text import distinct, mostly_fits
 
+_WEST = r"(\d{4}-\d\d-\d\d) (\d\d:\d\d)-((?:0[1-9]|1[01]):[03]0)"
 _HOUR_ALONE = re.compile(r"\d\d?(?:[:.]\d\d)?")
 _HOUR_AND_HALF = re.compile(r"(\d\d?)(?:[:.]\d\d)? *([ap])\.? ?m\.?", re.IGNORECASE)
 
@@ -33,6 +35,20 @@ def in_iso(column: pa.Array, formats: Sequence[str]) -> pa.Array:
         return column
     values, codes = distinct(column)
     return pa.array([_by_format(text, formats).strip() for text in values], pa.string()).take(codes)
+
+
+def with_plain_offsets(column: pa.Array, may_be_ranges: bool) -> pa.Array:
+    """`2023-03-14 08:00-05:00` with a T, where the column shows that it is an offset."""
+    if not mostly_fits(column, _WEST):
+        return column
+    found = [re.fullmatch(_WEST, text) for text in column[:500].to_pylist()]
+    hours = [(int(match[2][:2]), int(match[3][:2])) for match in found if match]
+    # An offset has a summer's and a winter's value; as ranges, some would last most of a day.
+    ends = [end for _, end in hours]
+    is_steady = max(ends) - min(ends) <= 1
+    if may_be_ranges and not (is_steady and any((end - at) % 24 > 14 for at, end in hours)):
+        return column
+    return pc.replace_substring_regex(column, f"^{_WEST}$", r"\1T\2-\3")
 
 
 def _with_half(begun: str, ended: str) -> str:

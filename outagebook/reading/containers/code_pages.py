@@ -40,6 +40,14 @@ def _russian_sense(words: list[str]) -> float:
     return good / total if total else 0
 
 
+def _greek_sense(words: list[str]) -> float:
+    """A Greek word of some length has one accent, and its last sigma has a form of its own."""
+    long = [word for word in words if len(word) > 3]
+    spelt = [word.lower() for word in long if word.islower() or word.istitle()]
+    sound = [w for w in spelt if re.fullmatch("[α-ρσ-ωϊϋ]*[άέήίόύώΐ][α-ρσ-ωϊϋ]*ς?(?<!σ)", w)]
+    return len(sound) / len(long) if len(long) > 1 else 0
+
+
 def _latin_sense(words: list[str], page: str) -> float:
     alphabets = _OTHERS.get("central" if page in _CENTRAL_PAGES else page, _WESTERN)
     letters: Counter[str] = Counter()
@@ -71,6 +79,7 @@ def likeliest_page(content: bytes) -> tuple[str, list[str]]:
         texts = _BETWEEN_WORDS.split(b" ".join(words).decode(page, "replace"))
         is_cyrillic = page in _CYRILLIC_PAGES
         sense[page] = _russian_sense(texts) if is_cyrillic else _latin_sense(texts, page)
+    sense["cp1253"] = _greek_sense(b" ".join(words).decode("cp1253", "replace").split())
     usual = _usual(words)
     best = max(sense, key=sense.__getitem__)
     page = best if sense[best] > max(sense[usual] + _MARGIN, _BELIEVED) else usual

@@ -15,7 +15,7 @@ import pyarrow.csv
 from outagebook.errors import InputError
 from outagebook.filenames import FILE_BYTES
 from outagebook.reading import limits
-from outagebook.reading.layout_cells import is_remark, is_total
+from outagebook.reading.layout_cells import is_footer, is_remark, is_total
 from outagebook.reading.sheet import Sheet, columns_of
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}  # first wins a tie
@@ -84,7 +84,7 @@ def _is_cut(last: list[str], before: list[list[str]]) -> bool:
     filled = max((at + 1 for row in above for at, cell in enumerate(row) if cell), default=0)
     short = len(last) < min([filled, *map(len, above)])
     first = next(filter(None, last), "")
-    return bool(first) and short and not (is_remark(first) or is_total(first))
+    return bool(first) and short and not (is_remark(first) or is_total(first) or is_footer(last))
 
 
 def _refuse_swallowed_rows(sheet: Sheet, delimiter: str) -> None:

@@ -1,6 +1,5 @@
 """JSON: one record a line, or records in a list, under a key or keyed by their ids."""
 
-import json
 import re
 from collections.abc import Iterator
 from typing import TypeAlias
@@ -8,15 +7,20 @@ from typing import TypeAlias
 from outagebook.errors import InputError
 from outagebook.findings import Finding
 from outagebook.reading import limits
+from outagebook.reading.containers.json_text import Json, documents_in
 from outagebook.reading.containers.typed import cell_text
 from outagebook.reading.sheet import Sheet, columns_of
 
-Json: TypeAlias = "dict[str, Json] | list[Json] | str | float | bool | None"
 Record: TypeAlias = dict[str, Json]
 # Where GeoJSON, ArcGIS, Elasticsearch, Django and Opendatasoft keep a record's own fields.
 _WRAPPERS = {"properties", "attributes", "_source", "fields"}
 _MORE_PAGES = {"exceededTransferLimit", "@odata.nextLink", "odata.nextLink", "__next"}
 _MOMENT = re.compile(r"\d[-/.]\d\d?[-/.]\d|Date\(|\d\d:\d\d|^1\d{9}(\d{3})?$")
+_OF_OUTAGES = re.compile(
+    r"features|.*(outages?|incidents|interruptions|st(ö|oe)rungen|cortes|coupures)(_?list)?", re.I
+)
+_OF_ANYTHING = re.compile(r"data|items|results?|value|records|rows|events|hits|list|content", re.I)
+_OF_A_RECORD = re.compile(r"start|begin|inici|d[eé]but|cause", re.I)
 _DEEPEST = 8
 _LOOKED_AT = 20
 
@@ -76,6 +80,16 @@ def _keyed(document: Record) -> list[Record]:
     return [{"key" if has_id else "id": key, **record} for key, record in pairs]
 
 
+def _from_columns(document: Record) -> list[Record]:
+    """An object of equally long lists of plain values, some of them dates."""
+    columns = [values for values in document.values() if isinstance(values, list)]
+    if len(columns) < max(len(document), 2) or len(set(map(len, columns))) > 1:
+        return []
+    if any(isinstance(value, dict | list) for values in columns for value in values[:1]):
+        return []
+    return [dict(zip(document, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
 def _has_dates(records: list[Record]) -> bool:
     return any(_is_dated(_flat(record, True)) for record in records[:_LOOKED_AT])
 
@@ -105,7 +119,8 @@ def _lists(document: Json, path: str, depth: int = 0) -> Iterator[tuple[str, lis
     elif isinstance(document, dict) and depth <= _DEEPEST:
         names = document.get("columns") or document.get("fields")
         if (records := _from_rows(names, document.get("data") or document.get("rows"))) or (
-            (records := _ungrouped(_keyed(document), depth)) and _has_dates(records)
+            (records := _from_columns(document) or _ungrouped(_keyed(document), depth))
+            and _has_dates(records)
         ):
             yield path, records
         else:
@@ -113,25 +128,29 @@ def _lists(document: Json, path: str, depth: int = 0) -> Iterator[tuple[str, lis
                 yield from _lists(value, f"{path}.{key}".lstrip("."), depth + 1)
 
 
-def _documents(text: str, shown: str) -> list[Json]:
-    try:
-        return [json.loads(text)]
-    except (ValueError, RecursionError) as error:
-        line = getattr(error, "lineno", 1)
-        is_lines = getattr(error, "msg", "") == "Extra data"
-    documents = []
-    for number, one in enumerate(text.rstrip().split("\n") if is_lines else [], 1):
-        try:
-            documents.append(json.loads(one.strip() or "{}"))
-        except (ValueError, RecursionError):
-            line, is_lines = number, False
-            break
-    if not is_lines:
+def _lists_nothing(document: Json, depth: int = 0) -> bool:
+    """Whether this is a feed's answer while nothing is out, and not one record with a gap."""
+    if not isinstance(document, dict) or not document:
+        return not document and not depth
+    if depth > _DEEPEST:
+        return False
+    is_record = _is_dated(document) and any(map(_OF_A_RECORD.search, document))
+    for key, value in document.items():
+        is_their_key = _OF_OUTAGES.fullmatch(key) or (not is_record and _OF_ANYTHING.fullmatch(key))
+        if (is_their_key and value in ([], {})) or (value == [] and len(document) == 1):
+            return True
+        if not is_record and _lists_nothing(value, depth + 1):
+            return True
+    return False
+
+
+def _refuse_a_servers_error(document: Json, shown: str) -> None:
+    if isinstance(document, dict) and (error := document.get("error") or document.get("errors")):
+        said = error.get("message", error) if isinstance(error, dict) else error
         raise InputError(
-            f"{shown}, line {line}: is not whole JSON, so the file may be cut off. It should "
-            "hold one object a line, or one list of objects."
+            f"{shown}: holds a server's error ({str(said)[:200]}) and no records. Export it "
+            "again, or take it out of the source."
         )
-    return documents
 
 
 def _more_pages(document: Json, shown: str) -> list[Finding]:
@@ -143,6 +162,8 @@ def _more_pages(document: Json, shown: str) -> list[Finding]:
 
 def _sheet(records: list[Record], shown: str, name: str, findings: list[Finding]) -> Sheet:
     names = list(dict.fromkeys(key for record in records for key in record))
+    if not names:
+        return Sheet(shown, [], "JSON", name, lists_nothing=True)
     limits.check_cells(len(records), len(names), shown)
     rows = [[cell_text(record.get(key)) for key in names] for record in records]
     try:
@@ -154,9 +175,16 @@ def _sheet(records: list[Record], shown: str, name: str, findings: list[Finding]
 
 def read_json(text: str, shown: str) -> list[Sheet]:
     """A sheet for each list of records. Rows are numbered from 1 at the first record."""
-    documents = _documents(text, shown)
+    documents = documents_in(text, shown)
     lists = dict(_lists(documents[0], "")) if len(documents) == 1 else {}
     dated = {path: records for path, records in lists.items() if _has_dates(records)}
+    if not dated and len(documents) == 1:
+        if not any(map(_OF_A_RECORD.search, next(iter(_objects(documents)), {}))):
+            _refuse_a_servers_error(documents[0], shown)
+        # ArcGIS describes its `fields` even where it has no features.
+        described = all(path.endswith(("fields", "columns", "links")) for path in lists)
+        if described and _lists_nothing(documents[0]):
+            return [Sheet(shown, [], "JSON", lists_nothing=True)]
     if not dated and (own := _objects(documents)) and (_has_dates(own) or not lists):
         lists = {"": _ungrouped(own, 0)}
     if not (lists := dated or lists):

@@ -13,6 +13,7 @@ from outagebook.reading.containers.delimited import read_delimited
 from outagebook.reading.containers.encodings import doubted_words, to_utf8
 from outagebook.reading.containers.html import declared_encoding, read_html
 from outagebook.reading.containers.json_records import read_json
+from outagebook.reading.containers.json_text import is_json
 from outagebook.reading.containers.mhtml import is_mhtml, pages_in
 from outagebook.reading.containers.packed import gunzip, open_zip
 from outagebook.reading.containers.spreadsheet_xml import NAMESPACE, read_spreadsheet_xml
@@ -103,7 +104,7 @@ def _text_sheets(content: bytes, encoding: str, shown: str) -> list[Sheet]:
     start = content[:4096].lstrip()
     if not start and not content.strip():
         raise InputError(f"{shown}: is empty. Export it again, or take it out of the source.")
-    if re.match(rb'\{\s*"|\[\s*(\{|\[\s*")', start):
+    if is_json(start):
         return read_json(content.decode(), shown)
     if re.search(rb"<(\w+:)?Workbook\s", start) and NAMESPACE in start and start[:1] == b"<":
         return read_spreadsheet_xml(content, shown)

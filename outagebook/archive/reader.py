@@ -78,7 +78,7 @@ def orders_shown(reading: Reading) -> list[bool | None]:
     return [table.day_first for table in reading.tables]
 
 
-def _find(sheet: Sheet, options: ReadOptions) -> Table | None:
+def _outage_table(sheet: Sheet, options: ReadOptions) -> Table | None:
     def match(names: Sequence[str]) -> Matched:
         matched = match_headers(names, vocabulary.OUTAGES, options.columns)
         start = [names[at] for at in matched.positions.get("start", ())]
@@ -128,7 +128,7 @@ def _read_tables(table: Table, options: ReadOptions, source: str, order: bool | 
         table, struck = without_struck_cells(table)
         times = read_start_and_end(table, options, order)
         at = _next_header(table, times, options)
-        following = None if at is None else _find(table.body.cut(at), options)
+        following = None if at is None else _outage_table(table.body.cut(at), options)
         if following is not None:
             table = replace(table, body=table.body.cut(0, at))
             order = order if times.day_first is None else times.day_first
@@ -140,9 +140,9 @@ def _read_tables(table: Table, options: ReadOptions, source: str, order: bool | 
         table = following
 
 
-def _finds(sheet: Sheet, options: ReadOptions) -> Table | None:
+def _table_if_sound(sheet: Sheet, options: ReadOptions) -> Table | None:
     with suppress(InputError):
-        return _find(sheet, options)
+        return _outage_table(sheet, options)
     return None
 
 
@@ -150,7 +150,7 @@ def _hidden_outages(
     sheet: Sheet, shown: Reading, options: ReadOptions, source: str
 ) -> list[Finding]:
     """A question about a hidden sheet whose outages are of other days than those that show."""
-    if (table := _finds(sheet, options)) is None:
+    if (table := _table_if_sound(sheet, options)) is None:
         return []
     try:
         start_s = read_start_and_end(table, options, agreed_order(orders_shown(shown))).start_s
@@ -169,7 +169,7 @@ def _hidden_outages(
 def _no_rows() -> Reading:
     """A reading's tables with their columns and types, and nothing in them."""
     options = ReadOptions()
-    table = _find(Sheet("", columns_of([["start"]], ""), ""), options)
+    table = _outage_table(Sheet("", columns_of([["start"]], ""), ""), options)
     assert table
     return replace(_read_tables(table, options, "", None), tables=[])
 
@@ -193,7 +193,7 @@ def read_file(
     skips_hidden = options.hidden_sheets == "skip" or (
         options.hidden_sheets is None
         and any(sheet.hidden for sheet in opened.sheets)
-        and any(not sheet.hidden and _finds(sheet, options) for sheet in opened.sheets)
+        and any(not sheet.hidden and _table_if_sound(sheet, options) for sheet in opened.sheets)
     )
     for sheet in opened.sheets:
         if sheet.name and fold(sheet.name) in map(fold, options.skip_sheets):
@@ -201,7 +201,7 @@ def read_file(
         elif sheet.hidden and skips_hidden:
             skipped.append(f"{sheet.shown}: hidden")
             hidden.append(sheet)
-        elif table := _find(sheet, options):
+        elif table := _outage_table(sheet, options):
             tables.append(table)
         elif _looks_like_records(sheet):
             error = unknown_headers(sheet, options)

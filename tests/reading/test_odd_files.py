@@ -40,8 +40,9 @@ def test_empty_looks_do_not_stop_an_archive(tmp_path):
     assert look(tmp_path, files).hours == [2]
 
 
-def test_one_record_with_an_empty_list_is_a_record(tmp_path):
-    content = json.dumps(RECORD | {"events": [], "error": "E12"})
+@pytest.mark.parametrize("updates", [[], [{"timestamp": "2023-03-14 09:00", "cause": "Ice"}]])
+def test_one_record_with_a_list_in_it_is_one_record(tmp_path, updates):
+    content = json.dumps(RECORD | {"events": [], "error": "E12", "updates": updates})
     assert said(read_back(tmp_path, content).events, "minutes") == [120]
 
 

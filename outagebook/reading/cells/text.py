@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,7 @@ STILL_OPEN = re.compile(
 ERROR_VALUE = r"#[¡¿]?[A-ZА-ЯÚ_/]+0?[!?]|#N/[AD]|#Н/Д|#NV|#{3,}"
 YES = frozenset({"1", "true", "yes", "y", "x", "on", "closed", "live", "да", "вкл", "истина"})
 NO = frozenset({"0", "false", "no", "n", "off", "open", "dead", "нет", "откл", "ложь"})
+_FEW_LABELS = 8
 
 
 def fold(text: str) -> str:
@@ -93,7 +95,8 @@ def is_filled(column: pa.Array) -> np.ndarray:
 def mostly_fits(column: pa.Array, pattern: str) -> bool:
     """Whether most of the filled cells near the top are like `pattern`."""
     sample = column[:500]
-    return bool(2 * fits(sample, pattern).sum() > is_filled(sample).sum())
+    filled = is_filled(sample).sum()
+    return bool(filled and 2 * fits(sample, pattern).sum() > filled)
 
 
 def error_cells(column: pa.Array) -> np.ndarray:
@@ -106,6 +109,12 @@ def says(column: pa.Array, words: re.Pattern[str]) -> np.ndarray:
     return each_distinct(column, lambda text: bool(words.fullmatch(fold(text))), bool)
 
 
+@lru_cache(maxsize=2048)
+def _few_labels(names: tuple[str, ...]) -> pd.CategoricalDtype:
+    """Cached: in a source of many tiny files, making these costs more than reading the cells."""
+    return pd.CategoricalDtype(pd.Index(names, dtype="str"))
+
+
 def categorical(names: Iterable[str], codes: np.ndarray) -> pd.Categorical:
     """Labels from `names[codes]`, equal names merged; '' and the code -1 are missing."""
     names = list(names)
@@ -113,6 +122,9 @@ def categorical(names: Iterable[str], codes: np.ndarray) -> pd.Categorical:
     position = {name: index for index, name in enumerate(kept)}
     smallest = np.min_scalar_type(-len(kept) - 1)
     recode = np.array([*(position.get(name, -1) for name in names), -1], smallest)
+    if len(kept) <= _FEW_LABELS:
+        dtype = _few_labels(tuple(kept))
+        return pd.Categorical.from_codes(recode[codes], dtype=dtype, validate=False)
     return pd.Categorical.from_codes(recode[codes], pd.Index(kept, dtype="str"), validate=False)
 
 

@@ -20,7 +20,8 @@ _OF_OUTAGES = re.compile(
     r"features|.*(outages?|incidents|interruptions|st(ö|oe)rungen|cortes|coupures)(_?list)?", re.I
 )
 _OF_ANYTHING = re.compile(r"data|items|results?|value|records|rows|events|hits|list|content", re.I)
-_OF_A_RECORD = re.compile(r"start|begin|inici|d[eé]but|cause", re.I)
+_OF_A_RECORD = re.compile(r"start|begin|inici|d[eé]but", re.I)
+_OF_ITS_HISTORY = re.compile(r"update|history|comment|note|message|status|timeline|log$", re.I)
 _DEEPEST = 8
 _LOOKED_AT = 20
 
@@ -128,13 +129,20 @@ def _lists(document: Json, path: str, depth: int = 0) -> Iterator[tuple[str, lis
                 yield from _lists(value, f"{path}.{key}".lstrip("."), depth + 1)
 
 
+def _is_record(document: Json) -> bool:
+    """Whether an object tells of an outage itself, as against wrapping a list of them."""
+    if not isinstance(document, dict):
+        return False
+    return any(_OF_A_RECORD.search(key) and _is_dated({key: document[key]}) for key in document)
+
+
 def _lists_nothing(document: Json, depth: int = 0) -> bool:
     """Whether this is a feed's answer while nothing is out, and not one record with a gap."""
     if not isinstance(document, dict) or not document:
         return not document and not depth
     if depth > _DEEPEST:
         return False
-    is_record = _is_dated(document) and any(map(_OF_A_RECORD.search, document))
+    is_record = _is_record(document)
     for key, value in document.items():
         is_their_key = _OF_OUTAGES.fullmatch(key) or (not is_record and _OF_ANYTHING.fullmatch(key))
         if (is_their_key and value in ([], {})) or (value == [] and len(document) == 1):
@@ -178,8 +186,10 @@ def read_json(text: str, shown: str) -> list[Sheet]:
     documents = documents_in(text, shown)
     lists = dict(_lists(documents[0], "")) if len(documents) == 1 else {}
     dated = {path: records for path, records in lists.items() if _has_dates(records)}
+    if _is_record(documents[0]) and all(map(_OF_ITS_HISTORY.search, dated)):
+        dated = {}
     if not dated and len(documents) == 1:
-        if not any(map(_OF_A_RECORD.search, next(iter(_objects(documents)), {}))):
+        if not _is_record(documents[0]):
             _refuse_a_servers_error(documents[0], shown)
         # ArcGIS describes its `fields` even where it has no features.
         described = all(path.endswith(("fields", "columns", "links")) for path in lists)

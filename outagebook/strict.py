@@ -44,7 +44,7 @@ class StrictModel(BaseModel):
         return given
 
 
-class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
+class Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
     """Safe YAML in which `No`, `0012` and `12:30` stay text and `1e-4` is a number."""
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
@@ -58,7 +58,7 @@ class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[mi
         return super().construct_mapping(node, deep)
 
 
-_Loader.yaml_implicit_resolvers = {}
+Loader.yaml_implicit_resolvers = {}
 for _tag, _pattern in {
     "null": r"~|null|Null|NULL|",
     "bool": r"true|True|TRUE|false|False|FALSE",
@@ -66,7 +66,7 @@ for _tag, _pattern in {
     "float": r"[-+]?(?:(?:[0-9]+\.[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[0-9]+[eE][-+]?[0-9]+)",
     "merge": r"<<",
 }.items():
-    _Loader.add_implicit_resolver(f"tag:yaml.org,2002:{_tag}", re.compile(f"(?:{_pattern})$"), None)
+    Loader.add_implicit_resolver(f"tag:yaml.org,2002:{_tag}", re.compile(f"(?:{_pattern})$"), None)
 
 
 def read_text(path: Path, shown: str) -> str:
@@ -80,11 +80,13 @@ def read_text(path: Path, shown: str) -> str:
         raise InputError(f"{shown}: is not UTF-8 text. Save it again as UTF-8.") from None
 
 
-def read_yaml(path: Path, shown: str | None = None) -> dict[str, Any]:
+def read_yaml(
+    path: Path, shown: str | None = None, loader: type[Loader] = Loader
+) -> dict[str, Any]:
     """The mapping in a YAML file. Messages call the file `shown` (default: its name)."""
     shown = shown or path.name
     try:
-        content = yaml.load(read_text(path, shown), _Loader)
+        content = yaml.load(read_text(path, shown), loader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise InputError(
@@ -98,14 +100,16 @@ def read_yaml(path: Path, shown: str | None = None) -> dict[str, Any]:
     return content
 
 
-def load_model(path: Path, model: type[Model], shown: str | None = None) -> Model:
+def load_model(
+    path: Path, model: type[Model], shown: str | None = None, loader: type[Loader] = Loader
+) -> Model:
     """Read a YAML file into `model`, reporting every problem at once with its line."""
     shown = shown or path.name
-    content = read_yaml(path, shown)
+    content = read_yaml(path, shown, loader)
     try:
         return model.model_validate(content)
     except ValidationError as error:
-        root = yaml.compose(read_text(path, shown), _Loader)
+        root = yaml.compose(read_text(path, shown), Loader)
         lines = []
         for location, problem in _problems(error):
             line, keys = _locate(root, location)

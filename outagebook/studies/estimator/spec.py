@@ -8,7 +8,7 @@ from outagebook.errors import did_you_mean
 from outagebook.strict import StrictModel
 from outagebook.studies.estimator.tolerance import MONTH_S, YEAR_S, share_of_runs
 from outagebook.studies.faulttree.spec import BareProbability, GateSpec
-from outagebook.studies.files import LogSpec
+from outagebook.studies.files import LogSpec, no_effect
 from outagebook.studies.fuzzy import FuzzyAmount, Triangular
 
 
@@ -72,6 +72,18 @@ class EstimatorSpec(StrictModel):
     gates: dict[str, GateSpec]
     events: dict[str, RunEventSpec]
     countermeasures: tuple[CountermeasureSpec, ...] = ()
+
+    def idle_keys(self, timed: bool) -> list[str]:
+        """A warning for each key that has no effect. `timed`: there is a log with times."""
+        if timed:
+            return []
+        why = "there is no log with times"
+        found = no_effect(self, ["window_h"], why)
+        if self.log:
+            found += no_effect(self.log, ["timezone", "day_first"], why)
+        if not any(event.per_month or event.per_year for event in self.events.values()):
+            found += no_effect(self, ["run_interval_s"], f"{why}, and no event is a frequency")
+        return found
 
     @model_validator(mode="after")
     def _names_agree(self) -> Self:

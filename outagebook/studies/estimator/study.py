@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from outagebook.strict import load_model
 from outagebook.studies.estimator import wording
 from outagebook.studies.estimator.inputs import read_runs
 from outagebook.studies.estimator.result import as_json
@@ -11,14 +10,14 @@ from outagebook.studies.estimator.tolerance import Design
 from outagebook.studies.faulttree.spec import labels_of
 from outagebook.studies.faulttree.study import compile_or_refuse
 from outagebook.studies.faulttree.tree import make_tree
-from outagebook.studies.files import in_file
+from outagebook.studies.files import in_file, load_study
 from outagebook.studies.fuzzy import Triangular
 from outagebook.studies.outcome import Outcome, StudyContext
 
 
 def run(path: Path, context: StudyContext) -> Outcome:
     """Find each design's tolerance, the weakest components and the best countermeasures."""
-    spec = load_model(path, EstimatorSpec, context.shown)
+    spec = load_study(path, EstimatorSpec, context.shown)
     log = read_runs(spec, spec.log, context) if spec.log else None
     logged = log.latest.shares() if log else {}
     events = {
@@ -36,5 +35,6 @@ def run(path: Path, context: StudyContext) -> Outcome:
     used = {name for tree in trees.values() for name in (*tree.gates, *tree.events)}
     unused = [name for name in (*gates, *events) if name not in used]
     warnings = wording.warnings(log, spec.window_h * 3600 / spec.run_interval_s, unused)
+    warnings += spec.idle_keys(timed=bool(log and log.windows))
     said, figures, tables = wording.sentences(data), wording.figures(data), wording.tables(data)
     return Outcome("estimator", title, said, figures, tables, data, warnings)

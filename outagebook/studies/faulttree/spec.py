@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Literal, Self
 
-from pydantic import Field, StrictBool, model_validator
+from pydantic import Field, model_validator
 
 from outagebook.strict import StrictModel
 from outagebook.studies.catalogue import HOURS_PER_YEAR
@@ -57,7 +57,7 @@ class BareProbability(StrictModel):
 class EventSpec(BareProbability):
     rate_per_year: FuzzyAmount | None = None
     repair_h: FuzzyAmount | None = None
-    house: StrictBool | None = None
+    house: bool | None = None
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 from outagebook.errors import InputError
-from outagebook.strict import load_model
 from outagebook.studies.decision_diagrams import Function, TooLarge
 from outagebook.studies.faulttree import wording
 from outagebook.studies.faulttree.analysis import compile_tree, fuzzy_probability
@@ -11,14 +10,14 @@ from outagebook.studies.faulttree.openpsa import DEFAULT_MISSION_TIME_H, Definit
 from outagebook.studies.faulttree.result import as_json
 from outagebook.studies.faulttree.spec import FaultTreeSpec, labels_of
 from outagebook.studies.faulttree.tree import FaultTree, Gate, make_tree
-from outagebook.studies.files import in_file
+from outagebook.studies.files import in_file, load_study, no_effect
 from outagebook.studies.fuzzy import Triangular
 from outagebook.studies.outcome import Outcome, StudyContext
 
 
 def run(path: Path, context: StudyContext) -> Outcome:
     """Analyse the fault tree in a YAML study or an Open-PSA ``.xml`` file."""
-    spec, tree, assumed_mission_h, unused = _read(path, context)
+    spec, tree, timed, unused = _read(path, context)
     with in_file(context.shown):
         functions = compile_or_refuse(tree)
         top = functions[tree.top]
@@ -30,7 +29,12 @@ def run(path: Path, context: StudyContext) -> Outcome:
         cut_sets, too_large = None, str(error)
     data = as_json(tree, functions, cuts, cut_sets, spec.cut_sets_listed)
     title = spec.title or f"Fault tree: {wording.top_label(data)}"
+    assumed_mission_h = DEFAULT_MISSION_TIME_H if timed and not spec.mission_time_h else None
     warnings = wording.warnings(data, assumed_mission_h, unused, too_large)
+    if not timed:
+        warnings += no_effect(spec, ["mission_time_h"], "no event depends on it")
+    if cut_sets is None:
+        warnings += no_effect(spec, ["cut_sets_listed"], "there are none to list")
     said, figures, tables = wording.sentences(data), wording.figures(data), wording.tables(data)
     return Outcome("fault_tree", title, said, figures, tables, data, warnings)
 
@@ -46,12 +50,10 @@ def compile_or_refuse(tree: FaultTree) -> dict[str, Function]:
         ) from None
 
 
-def _read(
-    path: Path, context: StudyContext
-) -> tuple[FaultTreeSpec, FaultTree, float | None, list[str]]:
-    """The file, its tree, the mission time if one had to be assumed, and the names left unused."""
+def _read(path: Path, context: StudyContext) -> tuple[FaultTreeSpec, FaultTree, bool, list[str]]:
+    """The file, its tree, whether that depends on the mission time, and the names left unused."""
     is_xml = path.suffix.lower() == ".xml"
-    spec = FaultTreeSpec() if is_xml else load_model(path, FaultTreeSpec, context.shown)
+    spec = FaultTreeSpec() if is_xml else load_study(path, FaultTreeSpec, context.shown)
     hours = spec.mission_time_h or DEFAULT_MISSION_TIME_H
     base = Definitions()
     if is_xml:
@@ -73,4 +75,4 @@ def _read(
 
     timed = base.uses_mission_time or any(e.uses_mission_time for e in spec.events.values())
     unused = [n for n in (*gates, *events) if n not in tree.gates and n not in tree.events]
-    return spec, tree, hours if timed and spec.mission_time_h is None else None, unused
+    return spec, tree, timed, unused

@@ -6,7 +6,7 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from outagebook.errors import InputError
-from outagebook.strict import load_model, read_yaml
+from outagebook.studies.files import load_study, no_effect, read_study
 from outagebook.studies.optimization import wording
 from outagebook.studies.optimization.costs import Plan
 from outagebook.studies.optimization.planner import Planner
@@ -16,6 +16,7 @@ from outagebook.studies.outcome import Outcome, StudyContext
 from outagebook.studies.scheme import wording as scheme_wording
 from outagebook.studies.scheme.build import Builder, read_spec, refuse
 from outagebook.studies.scheme.cut_set_search import TooMuchWork
+from outagebook.studies.scheme.idle_keys import idle_data
 from outagebook.studies.scheme.references import loose_ends
 
 
@@ -36,7 +37,7 @@ def run(path: Path, context: StudyContext) -> Outcome:
     except TooMuchWork as error:
         raise InputError(f"{spec.scheme.path}: {error}") from None
     planned = builder.spec.edited(*(m for m in spec.measures if m.name in data["plan"]["measures"]))
-    warnings = [*wording.warnings(data), *loose_ends(planned)[:10]]
+    warnings = [*wording.warnings(data), *_idle_keys(spec, builder), *loose_ends(planned)[:10]]
     warnings += scheme_wording.warnings(data["scheme"], builder.spec.max_order)
     said, figures, tables = wording.sentences(data), wording.figures(data), wording.tables(data)
     return Outcome("optimization", title, said, figures, tables, data, warnings)
@@ -45,9 +46,9 @@ def run(path: Path, context: StudyContext) -> Outcome:
 def _read(path: Path, context: StudyContext) -> tuple[OptimizationSpec, Builder]:
     shown, outline, wrong = context.shown, None, None
     with suppress(ValidationError):  # the full model says why, with the line
-        outline = Outline.model_validate(read_yaml(path, shown))
+        outline = Outline.model_validate(read_study(path, shown))
     try:
-        spec = load_model(path, OptimizationSpec, shown)
+        spec = load_study(path, OptimizationSpec, shown)
     except InputError as error:
         if outline is None:
             raise
@@ -65,6 +66,28 @@ def _read(path: Path, context: StudyContext) -> tuple[OptimizationSpec, Builder]
         builder.checked(f"measures[{number}] ({measure.name}): ", measure)
     refuse(shown, builder.problems)
     return spec, builder
+
+
+def _idle_keys(spec: OptimizationSpec, builder: Builder) -> list[str]:
+    found = idle_data(builder.spec.edited(), builder)
+    for measure in spec.measures:
+        own = idle_data(builder.spec.edited(measure), builder)
+        found += [f"{measure.name}: {text}" for text in own if text not in found]
+    schemes = [builder.unchecked(), *map(builder.unchecked, spec.measures)]
+    if all(scheme.is_crisp for scheme in schemes):
+        found += no_effect(spec, ["design_for"], "no data is fuzzy")
+    if all(measure.capital_cost is None for measure in spec.measures):
+        found += no_effect(spec, ["discount_rate"], "no measure has a capital_cost")
+    if not spec.spending:
+        found += no_effect(spec, ["method", "seed"], "there is no spending to solve for")
+    elif spec.method not in ("random-search", "random-descent", "hybrid"):
+        found += no_effect(spec, ["seed"], f"the method {spec.method} is not random")
+    failing = {c.name for scheme in schemes for c in scheme.components if not c.failure.never}
+    return found + [
+        f"The spending '{item.name}' has no effect: its elements never fail."
+        for item in spec.spending
+        if failing.isdisjoint(item.elements)
+    ]
 
 
 def _by_chosen_method(reference: Plan, planner: Planner) -> tuple[Plan, SolverJson | None]:

@@ -7,8 +7,8 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from outagebook.errors import InputError
-from outagebook.strict import load_model, read_yaml
 from outagebook.studies.catalogue import CATALOGUE, HOURS_PER_YEAR
+from outagebook.studies.files import load_study, read_study
 from outagebook.studies.fuzzy import Triangular
 from outagebook.studies.outcome import ClassRecord
 from outagebook.studies.scheme.archive_estimates import rate_from_records, repair_from_records
@@ -29,12 +29,12 @@ def refuse(shown: str, problems: Iterable[str], earlier: InputError | None = Non
 
 def read_spec(path: Path, shown: str) -> SchemeSpec:
     """Read a scheme file, naming its wrong values and its wrong references together."""
-    content = read_yaml(path, shown)
+    content = read_study(path, shown)
     problems = []
     with suppress(ValidationError):  # the full model says why, with the line
         problems = outline_problems(Outline.model_validate(content))
     try:
-        spec = load_model(path, SchemeSpec, shown)
+        spec = load_study(path, SchemeSpec, shown)
     except InputError as error:
         refuse(shown, problems, error)
     refuse(shown, problems)
@@ -132,10 +132,11 @@ class Builder:
             raise InputError(lack)
         if data.unavailability:
             return Failure(unavailability=data.unavailability)
-        rate, repair = data.rate_per_year, data.repair_h
+        rate, repair = data.for_length(data.rate_per_year), data.repair_h
+        by_km = f", per km for {data.length_km:g} km" if data.typed_size_key else ""
         if rate and repair:
-            return Failure(rate, repair)
-        typed = "; rate typed in" if rate else "; repair time typed in" if repair else ""
+            return Failure(rate, repair, origin=f"typed in{by_km}")
+        typed = f"; rate typed in{by_km}" if rate else "; repair time typed in" if repair else ""
         if data.catalogue:
             entry = CATALOGUE[data.catalogue]
             amount = getattr(data, entry.per) if entry.per else 1
@@ -144,16 +145,26 @@ class Builder:
             return Failure(rate or entry.rate_for(amount), repair or entry.repair_h, origin=origin)
         return self._from_archive(data, typed)
 
-    def _from_archive(self, data: Data, typed: str) -> Failure:
+    def rate_depends_on(self, data: Data) -> str | None:
+        """The key for the size that a rate from the catalogue or the archive is multiplied by."""
+        if data.rate_per_year or data.unavailability:
+            return None
+        if data.catalogue:
+            return CATALOGUE[data.catalogue].per
+        return "length_km" if self._class_of(data)[1].unit == "100 km-year" else None
+
+    def _class_of(self, data: Data) -> tuple[str, ClassRecord]:
         wanted = data.archive or {}
         label = ", ".join(f"{column} = {value}" for column, value in wanted.items()) or "all assets"
         if self._archive_class is None:
             raise InputError("refers to the archive. Run the study in a workspace.")
         if label not in self._classes:
             self._classes[label] = self._archive_class(wanted)
-        known, confidence = self._classes[label], self.spec.confidence
+        return label, self._classes[label]
 
-        rate, repair, size = data.rate_per_year, data.repair_h, ""
+    def _from_archive(self, data: Data, typed: str) -> Failure:
+        (label, known), confidence = self._class_of(data), self.spec.confidence
+        rate, repair, size = data.for_length(data.rate_per_year), data.repair_h, ""
         if rate is None:
             if known.unit == "year" or not known.exposure > 0:
                 raise InputError(

@@ -101,6 +101,15 @@ class Scheme:
         return [*self.elements, *self.node_faults]
 
     @property
+    def is_crisp(self) -> bool:
+        """Whether all its data are plain numbers."""
+        failures = [component.failure for component in self.components]
+        numbers = [
+            n for f in failures for n in (f.rate_per_year, f.repair_h, f.unavailability, f.chance)
+        ]
+        return all(number.is_crisp for number in numbers if number)
+
+    @property
     def total_mw(self) -> float | None:
         """None where the loads' power is not given."""
         powers = [load.mw for load in self.loads if load.mw is not None]

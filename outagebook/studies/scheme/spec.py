@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from outagebook.errors import did_you_mean
 from outagebook.strict import StrictModel
 from outagebook.studies.catalogue import CATALOGUE, HOURS_PER_YEAR
-from outagebook.studies.fuzzy import FuzzyAmount, FuzzyProbability
+from outagebook.studies.fuzzy import FuzzyAmount, FuzzyProbability, Triangular
 
 
 def _as_list(given: object) -> object:
@@ -41,6 +41,7 @@ class Data(StrictModel):
     """Failure data. A rate or repair time typed beside a reference replaces that part of it."""
 
     rate_per_year: FuzzyAmount | None = None
+    rate_is_per: Literal["km", "unit"] | None = None
     repair_h: FuzzyAmount | None = None
     unavailability: FuzzyProbability | None = None
     catalogue: Annotated[str, AfterValidator(_in_catalogue)] | None = None
@@ -61,8 +62,21 @@ class Data(StrictModel):
             )
         return self
 
+    @property
+    def typed_size_key(self) -> str | None:
+        """The key for the size that the rates typed in are multiplied by."""
+        return "length_km" if self.rate_is_per == "km" and self.rate_per_year else None
+
+    def for_length(self, typed: Triangular | None) -> Triangular | None:
+        """A rate that was typed in, as that of the whole element."""
+        if typed and self.rate_is_per == "km" and self.length_km:
+            return typed.scaled(self.length_km)
+        return typed
+
     def lack(self) -> str | None:
         """What is missing for this data to be complete, as a message."""
+        if self.typed_size_key and self.length_km is None:
+            return "its rate is per km. Add length_km."
         if self.catalogue and not self.rate_per_year:
             per = CATALOGUE[self.catalogue].per
             if per and getattr(self, per) is None:
@@ -152,7 +166,7 @@ class Change(Data):
     def applied_to(self, element: ElementSpec) -> ElementSpec:
         new = {key: getattr(self, key) for key in self.model_fields_set - {"elements"}}
         if any(new.get(key) is not None for key in _WHOLE):
-            new = dict.fromkeys([*_WHOLE, *_TIMED]) | new
+            new = dict.fromkeys([*_WHOLE, *_TIMED, "rate_is_per"]) | new
         elif any(key in new for key in _TIMED):
             new["unavailability"] = None
         return element.model_copy(update=new)
@@ -196,6 +210,11 @@ class SchemeSpec(StrictModel):
     triangular: bool = False
     max_order: Annotated[int, Field(ge=1)] | None = None
     confidence: Annotated[float, Field(ge=0.5, lt=1)] = 0.95
+
+    @property
+    def data(self) -> dict[str, Data]:
+        """The failure data of the elements and buses, by name."""
+        return {e.name: e for e in self.elements} | {bus.label: bus for bus in self.buses}
 
     def edited(self, *edits: Edit) -> "SchemeSpec":
         """This scheme after the edits. A twin copies its element as it was before any of them."""

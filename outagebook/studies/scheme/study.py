@@ -8,6 +8,7 @@ from outagebook.studies.scheme import wording
 from outagebook.studies.scheme.analysis import analyse
 from outagebook.studies.scheme.build import Builder, read_spec
 from outagebook.studies.scheme.cut_set_search import TooMuchWork
+from outagebook.studies.scheme.idle_keys import idle_data, idle_settings
 from outagebook.studies.scheme.references import loose_ends
 from outagebook.studies.scheme.result import as_json
 
@@ -21,7 +22,8 @@ def run(path: Path, context: StudyContext) -> Outcome:
         With a line for each of the file's problems.
     """
     spec = read_spec(path, context.shown)
-    schemes = Builder(spec, context.archive_class).variants(context.shown)
+    builder = Builder(spec, context.archive_class)
+    schemes = builder.variants(context.shown)
     try:
         results = {name: analyse(s, spec.alpha_step, spec.max_order) for name, s in schemes.items()}
     except TooMuchWork as error:
@@ -29,11 +31,12 @@ def run(path: Path, context: StudyContext) -> Outcome:
 
     title = spec.title or Path(context.shown).stem
     data = as_json(title, results, spec.triangular)
-    warnings: list[str] = []
+    warnings = idle_settings(spec, schemes.values())
     specs = [spec, *map(spec.edited, spec.variants)]
     for variant, each in zip([data, *data["variants"]], specs, strict=True):
         prefix = "" if each is spec else f"{each.name}: "
-        found = [*loose_ends(each)[:10], *wording.warnings(variant, spec.max_order)]
+        found = [*idle_data(each, builder), *loose_ends(each)[:10]]
+        found += wording.warnings(variant, spec.max_order)
         warnings += [prefix + text for text in found if text not in warnings]
     said, figures, tables = wording.sentences(data), wording.figures(data), wording.tables(data)
     return Outcome("scheme", title, said, figures, tables, data, warnings)

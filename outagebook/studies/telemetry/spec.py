@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from outagebook.errors import did_you_mean
 from outagebook.strict import StrictModel
-from outagebook.studies.files import LogSpec
+from outagebook.studies.files import LogSpec, no_effect
 from outagebook.studies.telemetry.priors import MAX_LISTED
 from outagebook.studies.telemetry.topology import Switchgear
 
@@ -67,6 +67,16 @@ class TelemetrySpec(StrictModel):
             {switch.name: (switch.from_, switch.to) for switch in self.switches},
             {voltage.name: voltage.node for voltage in self.voltages},
         )
+
+    def idle_keys(self) -> list[str]:
+        """A warning for each key that has no effect."""
+        found = []
+        if all(channel.error_probability for channel in self.channels):
+            found += no_effect(self, ["error_probability"], "every channel has its own")
+        if not (self.snapshots or self.prior_log):
+            for voltage in self.voltages:
+                found += no_effect(voltage, ["live_above"], "the study reads no log")
+        return list(dict.fromkeys(found))
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:

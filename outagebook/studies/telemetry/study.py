@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from outagebook.errors import InputError
-from outagebook.strict import load_model
 from outagebook.studies.decision_diagrams import TooLarge
+from outagebook.studies.files import load_study
 from outagebook.studies.outcome import Outcome, StudyContext
 from outagebook.studies.telemetry import wording
 from outagebook.studies.telemetry.inputs import read_priors, read_states
@@ -16,7 +16,7 @@ from outagebook.studies.telemetry.topology import consistent_states, never_fed
 
 def run(path: Path, context: StudyContext) -> Outcome:
     """Rate a switchgear's signals and, if the study has snapshots, diagnose them."""
-    spec = load_model(path, TelemetrySpec, context.shown)
+    spec = load_study(path, TelemetrySpec, context.shown)
     gear, empty_cells = spec.switchgear(), 0
     try:
         space = consistent_states(gear)
@@ -33,5 +33,6 @@ def run(path: Path, context: StudyContext) -> Outcome:
         ) from None
     title = spec.title or "Diagnosis of switch signals"
     warnings = wording.warnings(data, spec, priors, never_fed(gear), empty_cells)
+    warnings += spec.idle_keys()
     said, figures, tables = wording.sentences(data), wording.figures(data), wording.tables(data)
     return Outcome("telemetry", title, said, figures, tables, data, warnings)

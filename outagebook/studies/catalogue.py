@@ -28,6 +28,12 @@ class Entry:
     per: Literal["length_km", "excavators"] | None = None
     base_rate_per_year: float = 0.0
 
+    @property
+    def type(self) -> str | None:
+        """What an element with this data is, where the description says."""
+        words = self.description.lower().split()
+        return next((w for w in ("breaker", "transformer", "line", "cable") if w in words), None)
+
     def rate_for(self, amount: float = 1.0) -> Triangular:
         """Failures a year of `amount` km or excavators."""
         corners = self.rate_per_year.scaled(amount).corners

@@ -149,8 +149,8 @@ def alpha_levels(step: float = 0.1) -> Floats:
 
 def cut_ends(numbers: Sequence[Triangular], alpha: ArrayLike) -> Floats:
     """One row per number: the lower ends of its cuts at `alpha`, then the upper ends."""
-    rows = [np.concatenate(number.cut(alpha)) for number in numbers]
-    return np.array(rows).reshape(len(numbers), 2 * np.size(alpha))
+    row = {number: np.concatenate(number.cut(alpha)) for number in set(numbers)}
+    return np.array([row[number] for number in numbers]).reshape(len(numbers), 2 * np.size(alpha))
 
 
 def _not_negative(number: Triangular) -> Triangular:

@@ -1,7 +1,8 @@
 """The annual cost of a scheme with some measures taken, as a function of the spending.
 
 Each spending multiplies unavailabilities by a log-convex factor, so the sum over cut sets, and
-with it the cost, is convex in the spending: a local minimum is the minimum.
+with it the cost, is convex in the spending: a local minimum is the minimum. `EventTerms` says
+where that does not hold.
 """
 
 from dataclasses import dataclass, replace
@@ -12,16 +13,17 @@ import numpy as np
 
 from outagebook.studies.catalogue import HOURS_PER_YEAR
 from outagebook.studies.fuzzy import Floats
+from outagebook.studies.optimization.event_terms import EventTerms
 from outagebook.studies.optimization.problem import FEASIBLE, Point, Problem, Solution
 from outagebook.studies.optimization.solvers import minimise
 from outagebook.studies.optimization.spec import OptimizationSpec
 from outagebook.studies.scheme import cut_set_sums
 from outagebook.studies.scheme.cut_set_search import Structure
-from outagebook.studies.scheme.model import Element, NodeFault, Scheme, ends_of
+from outagebook.studies.scheme.model import CommonMode, Element, NodeFault, Scheme, ends_of
 
 MAX_HALVINGS = 30.0
 _TINY = 1e-300
-Component = TypeVar("Component", Element, NodeFault)
+Component = TypeVar("Component", Element, NodeFault, CommonMode)
 
 
 class Option:
@@ -56,11 +58,15 @@ class Option:
         self._powers, term = np.unique(acts[matrix].sum(axis=1), axis=0, return_inverse=True)
         by_load = np.zeros((len(scheme.loads), len(self._powers)))
         np.add.at(by_load, (load, term), cut_set_sums.products(matrix, q))
-        row = {each.label: by_load[position] for position, each in enumerate(scheme.loads)}
-        whole = scheme.shares @ by_load
-        self._terms = np.array(
-            [whole, *(row.get(limit.load or "", whole) for limit in spec.limits)]
-        )
+        # The loads' weights in the scheme's unavailability, then in that under each limit.
+        alone = dict(zip([each.label for each in scheme.loads], np.eye(len(by_load)), strict=True))
+        limited = [alone.get(limit.load or "", scheme.shares) for limit in spec.limits]
+        weights = np.array([scheme.shares, *limited])
+        self._terms = weights @ by_load
+        events = [event for of_load in structure.events for event in of_load]
+        self._events = EventTerms(scheme, events, spec.spending, corner) if events else None
+        self._event_weights = np.repeat(weights, [len(e) for e in structure.events], axis=1)
+        self.convex = self._events is None or self._events.convex
         self._log_limits = np.log([limit.unavailability for limit in spec.limits])
 
     def factors(self, halvings: Floats) -> Floats:
@@ -71,7 +77,12 @@ class Option:
         """The scheme's, then that under each limit; and their derivatives by the spending."""
         factors = self.factors(halvings)
         terms = self._terms * np.exp(self._powers @ np.log(factors))
-        return terms.sum(axis=1), terms @ self._powers * (np.log(2) * (self._floor / factors - 1))
+        values, slopes = terms.sum(axis=1), terms @ self._powers
+        if self._events:
+            more, steeper = self._events.at(np.log(factors))
+            values += self._event_weights @ more
+            slopes += self._event_weights @ steeper
+        return values, slopes * (np.log(2) * (self._floor / factors - 1))
 
     def misses(self, unavailability: Floats) -> Floats:
         """By limit, the logarithm of the unavailability over what is allowed."""
@@ -117,7 +128,12 @@ class Option:
 
     def plan(self, budget: float, method: str = "scipy", reliability_only: bool = False) -> "Plan":
         """This option with the best spending."""
-        solution = minimise(self.problem(budget, reliability_only), method, self.spec.seed)
+        problem = self.problem(budget, reliability_only)
+        solution = minimise(problem, method, self.spec.seed)
+        if not self.convex:  # spending nothing may be a local minimum, so start from the most too
+            other = minimise(problem.mirrored(), method, self.spec.seed)
+            if other.converged and (other.value < solution.value - 1e-9 or not solution.feasible):
+                solution = replace(other, x=problem.upper - other.x)
         return Plan(self, np.where(solution.x < 1e-12, 0, solution.x), solution)
 
     def bare(self) -> "Plan":
@@ -166,15 +182,18 @@ class Plan:
         effects = list(zip(spending, self.option.factors(self.halvings).tolist(), strict=True))
 
         def improved(component: Component) -> Component:
-            failure = component.failure
+            failure, active = component.failure, component.operation.active
             for item, factor in effects:
                 if component.name in item.elements:
                     failure = failure.scaled(**{item.lowers: factor})
-            return replace(component, failure=failure)
+                    active = active.scaled(rate=factor) if item.lowers == "rate" else active
+            operation = replace(component.operation, active=active)
+            return replace(component, failure=failure, operation=operation)
 
         scheme = self.option.scheme
         return replace(
             scheme,
             elements=[improved(element) for element in scheme.elements],
             node_faults=[improved(fault) for fault in scheme.node_faults],
+            common_modes=[improved(group) for group in scheme.common_modes],
         )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterator
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -65,14 +66,15 @@ class Planner:
         """The scheme with these measures. Those with one topology share their cut sets."""
         if chosen not in self.options:
             scheme = self._builder.unchecked(*(self.spec.measures[m] for m in chosen))
-            links = tuple((e.start, e.end, e.capacity_mw, e.one_way) for e in scheme.elements)
-            key = links, tuple(component.failure.never for component in scheme.components)
+            links = [(e.start, e.end, e.capacity_mw, e.one_way, e.type) for e in scheme.elements]
+            key = (*links, *((f.never, f.repair_h is None) for f in scheme.outages))
             if key not in self._structures:
                 found = find_cut_sets(scheme, self.order)
                 self._work += found.work
-                self._structures[key] = Structure(found.cut_sets, found.order, [], found.work)
+                self._structures[key] = replace(found, searches=[])
             structure = self._structures[key]
-            self._work += 10 * sum(map(len, structure.cut_sets)) + 100 * len(scheme.components)
+            self._work += 10 * (sum(map(len, structure.cut_sets)) + sum(map(len, structure.events)))
+            self._work += 100 * len(scheme.components)
             self.options[chosen] = Option(self.spec, chosen, scheme, structure)
         return self.options[chosen]
 

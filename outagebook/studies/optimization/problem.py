@@ -38,6 +38,15 @@ class Problem:
     def clip(self, x: Floats) -> Floats:
         return np.minimum(np.maximum(x, 0), self.upper)
 
+    def mirrored(self) -> "Problem":
+        """The same problem in `upper` - x."""
+
+        def evaluate(rest: Floats) -> Point:
+            point = self.evaluate(self.upper - rest)
+            return Point(point.value, -point.gradient, point.constraints, -point.jacobian)
+
+        return Problem(evaluate, self.upper)
+
     def movable(self, x: Floats, gradient: Floats) -> np.ndarray:
         """Which variables can go downhill without leaving their bounds."""
         return ~((x <= 0) & (gradient >= 0) | (x >= self.upper) & (gradient <= 0))

@@ -122,6 +122,8 @@ def as_json(
 def _saving(plan: Plan, before: Reliability, after: Reliability) -> Corners:
     """Bounds on the energy cost saved, less the outlay, as [low, mid, high]."""
     price = plan.option.energy_mwh * plan.option.spec.energy_cost_per_mwh
+    if not plan.option.convex:  # a shorter repair may then gain less as the data rises
+        return [price * gain - plan.outlay for gain in compare(after, before).gain.corners]
     # Spending scales the very data that is uncertain, so its gain is least at the low ends.
     bare = analyse(plan.option.scheme, 1.0, after.structure.order) if plan.halvings.any() else after
     by_measures = compare(bare, before).gain.corners

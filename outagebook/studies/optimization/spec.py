@@ -8,7 +8,8 @@ from outagebook.errors import did_you_mean
 from outagebook.strict import StrictModel
 from outagebook.studies.optimization.solvers import METHODS
 from outagebook.studies.scheme import references
-from outagebook.studies.scheme.spec import Edit, Name, Names, NotEmpty, Positive, SchemeSpec
+from outagebook.studies.scheme.data_spec import Positive
+from outagebook.studies.scheme.spec import Edit, Name, Names, NotEmpty, SchemeSpec
 
 Money = Annotated[float, Field(ge=0, le=1e15)]
 
@@ -121,7 +122,7 @@ class Outline(references.Lenient):
         if not names:
             found.append("there is nothing to choose. Add measures or spending.")
         known = [*elements, *(name for m in self.measures for name in references.new_names(m))]
-        known += [*(bus.label for bus in scheme.buses), *(p.label for p in scheme.protection)]
+        known += [*scheme.data, *(p.label for p in scheme.protection)]
         for number, item in enumerate(self.spending, 1):
             place = f"spending[{number}] ({item.name})"
             found += references.unknown(place, "element", item.elements, known)

@@ -6,7 +6,7 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from outagebook.errors import InputError
-from outagebook.studies.files import load_study, no_effect, read_study
+from outagebook.studies.files import in_file, load_study, no_effect, read_study
 from outagebook.studies.optimization import wording
 from outagebook.studies.optimization.costs import Plan
 from outagebook.studies.optimization.planner import Planner
@@ -15,7 +15,6 @@ from outagebook.studies.optimization.spec import OptimizationSpec, Outline
 from outagebook.studies.outcome import Outcome, StudyContext
 from outagebook.studies.scheme import wording as scheme_wording
 from outagebook.studies.scheme.build import Builder, read_spec, refuse
-from outagebook.studies.scheme.cut_set_search import TooMuchWork
 from outagebook.studies.scheme.idle_keys import idle_data
 from outagebook.studies.scheme.references import loose_ends
 
@@ -30,12 +29,10 @@ def run(path: Path, context: StudyContext) -> Outcome:
     """
     spec, builder = _read(path, context)
     title = spec.title or Path(context.shown).stem
-    try:
+    with in_file(spec.scheme.path):
         planner = Planner(spec, builder)
         plan, solver = _by_chosen_method(planner.best(), planner)
         data = as_json(title, planner, plan, solver, builder.spec)
-    except TooMuchWork as error:
-        raise InputError(f"{spec.scheme.path}: {error}") from None
     planned = builder.spec.edited(*(m for m in spec.measures if m.name in data["plan"]["measures"]))
     warnings = [*wording.warnings(data), *_idle_keys(spec, builder), *loose_ends(planned)[:10]]
     warnings += scheme_wording.warnings(data["scheme"], builder.spec.max_order)

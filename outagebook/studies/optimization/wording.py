@@ -2,6 +2,7 @@
 
 from outagebook.studies.optimization.result import PlanJson, Result
 from outagebook.studies.outcome import Cell, Table
+from outagebook.studies.scheme.mode_wording import assumptions
 from outagebook.studies.scheme.wording import amount, spread, time_a_year
 
 
@@ -56,7 +57,7 @@ def sentences(data: Result) -> list[str]:
             f"The method for the spending, {solver['method']}, {verdict} "
             f"(iterations: {solver['iterations']:,}{gap})."
         )
-    return said
+    return [*said, assumptions(data["scheme"])]
 
 
 def warnings(data: Result) -> list[str]:
@@ -99,7 +100,7 @@ def tables(data: Result) -> list[Table]:
             "The plan against doing nothing",
             ["Plan", *costs],
             [["do nothing", *numbers(data["baseline"])], ["the plan", *numbers(plan)]],
-            f"Sums over cut sets, at the {data['design_for']} values of the failure data.",
+            f"Sums over all modes, at the {data['design_for']} values of the failure data.",
         ),
         Table(
             "Measures",

@@ -5,15 +5,25 @@ from outagebook.studies.scheme.archive_estimates import rate_from_records, repai
 from outagebook.studies.scheme.build import read_scheme
 from outagebook.studies.scheme.comparison import Comparison, compare
 from outagebook.studies.scheme.cut_set_search import find_cut_sets
-from outagebook.studies.scheme.model import Element, Failure, Load, NodeFault, Scheme
+from outagebook.studies.scheme.model import (
+    CommonMode,
+    Element,
+    Failure,
+    Load,
+    NodeFault,
+    Operation,
+    Scheme,
+)
 
 __all__ = [
+    "CommonMode",
     "Comparison",
     "Element",
     "Failure",
     "Indices",
     "Load",
     "NodeFault",
+    "Operation",
     "Reliability",
     "Scheme",
     "analyse",

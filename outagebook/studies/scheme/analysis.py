@@ -1,15 +1,30 @@
 """The reliability of a scheme: by load and as a whole, by the sums and exactly."""
 
 from dataclasses import dataclass
+from typing import NamedTuple, get_args
 
 import numpy as np
 
 from outagebook.studies.catalogue import HOURS_PER_YEAR
-from outagebook.studies.fuzzy import AlphaCuts, Floats, alpha_levels
+from outagebook.studies.fuzzy import AlphaCuts, Corners, Floats, alpha_levels
 from outagebook.studies.scheme import cut_set_sums
-from outagebook.studies.scheme.cut_set_search import Structure, exact_range, find_cut_sets, left_out
+from outagebook.studies.scheme.cut_set_search import (
+    CutSet,
+    Structure,
+    exact_range,
+    find_cut_sets,
+    left_out,
+)
+from outagebook.studies.scheme.events import ALONE, Event, EventFigures, Mode
 from outagebook.studies.scheme.exact import Exact, solve_exactly
 from outagebook.studies.scheme.model import Scheme, ends_of
+
+MODES: tuple[Mode, ...] = get_args(Mode)
+
+
+class ModeIndices(NamedTuple):
+    unavailability: Corners
+    failures_per_year: Corners | None
 
 
 @dataclass(frozen=True)
@@ -18,12 +33,15 @@ class Indices:
 
     Attributes
     ----------
-    unavailability, failures_per_year, failure_rate_per_year : the sums over the cut sets. The
-        rate counts per year in supply. Both are None where a component has no rate.
+    unavailability, failures_per_year, failure_rate_per_year : the sums over the cut sets and
+        the other events. The rate counts per year in supply. Both are None where a
+        component has no rate.
     left_out : at most this much is missing from the low, mid and high `unavailability`.
-    exact_between : the exact unavailability at the most likely values lies between these.
-    exact : None where the scheme is too large.
-    contributions : by component, the part of `unavailability` from the cut sets that hold it.
+    exact_between : the exact unavailability from forced outages alone, at the most likely values,
+        lies between these.
+    exact : None where the scheme is too large, or has other events.
+    contributions : by component, the part of `unavailability` from what involves it.
+    modes : the sums, split by the modes that occur.
     """
 
     mw: float | None
@@ -34,6 +52,7 @@ class Indices:
     exact_between: Floats
     exact: Exact | None
     contributions: Floats
+    modes: dict[Mode, ModeIndices]
 
     @property
     def mean_duration_h(self) -> float | None:
@@ -90,7 +109,14 @@ def analyse(scheme: Scheme, alpha_step: float = 0.1, max_order: int | None = Non
     totals = np.array([cut_set_sums.totals(matrix, q, rate) for matrix in matrices])
     parts = np.array([cut_set_sums.contributions(matrix, corners[:, 1]) for matrix in matrices])
     omitted = np.vstack([left_out(search, corners) for search in structure.searches])
-    exact = solve_exactly(structure, alpha, q, rate)
+    by_load = list(zip(structure.cut_sets, structure.events, strict=True))
+    by_mode = np.array([_by_mode(scheme, cut_sets, events) for cut_sets, events in by_load])
+    for load, events in enumerate(structure.events):
+        figures = EventFigures.of(events, scheme.outages, alpha)
+        totals[load] += figures.totals()
+        for event, value in zip(events, figures.unavailability[:, len(alpha) - 1], strict=True):
+            parts[load, involved(scheme, event)] += value
+    exact = None if any(structure.events) else solve_exactly(structure, alpha, q, rate)
     if exact:
         between = np.array([[load.unavailability.corners[1]] * 2 for load in exact])
     else:
@@ -113,11 +139,33 @@ def analyse(scheme: Scheme, alpha_step: float = 0.1, max_order: int | None = Non
             exact_between=mean(between),
             exact=_mean_exact([exact[k] for k in counted], weights[counted]) if exact else None,
             contributions=mean(parts),
+            modes={
+                mode: ModeIndices(out.tolist(), None if np.isnan(often).any() else often.tolist())
+                for mode, (out, often) in zip(MODES, mean(by_mode), strict=True)
+                if mode == "forced" or out.any() or often.any()
+            },
         )
 
     alone = np.eye(len(scheme.loads))
     loads = [indices(load.mw, alone[position]) for position, load in enumerate(scheme.loads)]
     return Reliability(scheme, structure, loads, indices(scheme.total_mw, scheme.shares))
+
+
+def involved(scheme: Scheme, event: Event) -> list[int]:
+    """The positions of an event's components."""
+    return [scheme.owner(outage)[0] for outage in (event.begins, event.during) if outage != ALONE]
+
+
+def _by_mode(scheme: Scheme, cut_sets: list[CutSet], events: list[Event]) -> Floats:
+    """For each of `MODES`, the corners of one load's unavailability and of its frequency."""
+    q, rate = ends_of([component.failure for component in scheme.components], [0, 1])
+    by_order = [[cut for cut in cut_sets if (len(cut) > 2) == high] for high in (False, True)]
+    rows = [cut_set_sums.totals(cut_set_sums.as_matrix(cuts), q, rate) for cuts in by_order]
+    rows += [
+        EventFigures.of([e for e in events if e.mode == mode], scheme.outages, [0, 1]).totals()
+        for mode in MODES[len(by_order) :]
+    ]
+    return np.array(rows)[:, :2, :3]
 
 
 def _mean_exact(loads: list[Exact], weights: Floats) -> Exact:

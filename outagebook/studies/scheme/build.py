@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -12,10 +13,20 @@ from outagebook.studies.files import load_study, read_study
 from outagebook.studies.fuzzy import Triangular
 from outagebook.studies.outcome import ClassRecord
 from outagebook.studies.scheme.archive_estimates import rate_from_records, repair_from_records
+from outagebook.studies.scheme.data_spec import Data, PartData
 from outagebook.studies.scheme.flow_network import Network
-from outagebook.studies.scheme.model import Element, Failure, Load, NodeFault, Scheme
+from outagebook.studies.scheme.model import (
+    NEVER,
+    CommonMode,
+    Element,
+    Failure,
+    Load,
+    NodeFault,
+    Operation,
+    Scheme,
+)
 from outagebook.studies.scheme.references import Outline, outline_problems
-from outagebook.studies.scheme.spec import Data, Edit, ProtectionSpec, SchemeSpec
+from outagebook.studies.scheme.spec import Edit, ElementSpec, ProtectionSpec, SchemeSpec
 
 ArchiveClass = Callable[[Mapping[str, str]], ClassRecord]
 
@@ -99,33 +110,42 @@ class Builder:
     def _build(self, spec: SchemeSpec, problems: list[str]) -> Scheme:
         def attempt(name: str, make: Callable[..., Failure], *given: object) -> Failure:
             try:
-                failure = make(*given)
-                rate, repair = failure.rate_per_year, failure.repair_h
-                if (
-                    rate
-                    and repair
-                    and rate.high * failure.chance.high * repair.high > HOURS_PER_YEAR
-                ):
-                    raise InputError("would be out for more than a year each year. Check its data.")
-                return failure
+                return _within_a_year(make(*given))
             except InputError as error:
                 problems.append(f"{name}: {error}")
                 return Failure(Triangular.of(0), Triangular.of(0))
 
-        failures = {e.name: attempt(e.name, self._failure, e) for e in spec.elements}
-        faults = [
-            NodeFault(b.label, b.node, attempt(b.label, self._failure, b)) for b in spec.buses
-        ]
+        def part(name: str, data: PartData) -> tuple[Failure, Operation]:
+            known = len(problems)
+            failure = attempt(name, self._failure, data)
+            if len(problems) > known:
+                return failure, Operation()
+            stuck = data.stuck_probability
+            return failure, Operation(
+                attempt(name, _active, data, failure),
+                attempt(name, _maintenance, data),
+                Failure(unavailability=stuck) if stuck else NEVER,
+            )
+
+        elements, faults = [], []
+        for e in spec.elements:
+            failure, operation = part(e.name, e)
+            link = Element(e.name, e.start, e.end, failure, e.capacity_mw, bool(e.one_way))
+            elements.append(replace(link, type=type_of(e), operation=operation))
+        for bus in spec.buses:
+            failure, operation = part(bus.label, bus)
+            faults.append(NodeFault(bus.label, bus.node, failure, operation=operation))
+        failures = {element.name: element.failure for element in elements}
         faults += [
-            NodeFault(p.label, p.node, attempt(p.label, _misoperation, p, failures))
+            NodeFault(p.label, p.node, attempt(p.label, _misoperation, p, failures), "protection")
             for p in spec.protection
         ]
-        elements = [
-            Element(e.name, e.start, e.end, failures[e.name], e.capacity_mw, bool(e.one_way))
-            for e in spec.elements
+        groups = [
+            CommonMode(group.name, group.elements, attempt(group.name, self._failure, group))
+            for group in spec.common_modes
         ]
         loads = [Load(load.node, load.mw, load.name or "") for load in spec.loads]
-        return Scheme(spec.sources, elements, loads, faults)
+        return Scheme(spec.sources, elements, loads, faults, groups, spec.positions)
 
     def _failure(self, data: Data) -> Failure:
         if lack := data.lack():
@@ -133,7 +153,7 @@ class Builder:
         if data.unavailability:
             return Failure(unavailability=data.unavailability)
         rate, repair = data.for_length(data.rate_per_year), data.repair_h
-        by_km = f", per km for {data.length_km:g} km" if data.typed_size_key else ""
+        by_km = f", per km for {data.length_km:g} km" if rate and data.typed_size_key else ""
         if rate and repair:
             return Failure(rate, repair, origin=f"typed in{by_km}")
         typed = f"; rate typed in{by_km}" if rate else "; repair time typed in" if repair else ""
@@ -194,6 +214,46 @@ class Builder:
             f"{size}{storms}{typed}"
         )
         return Failure(rate, repair, origin=origin)
+
+
+def type_of(element: ElementSpec) -> str | None:
+    """As stated, or else as its data shows."""
+    if element.type is None and element.stuck_probability:
+        return "breaker"
+    return element.type or (CATALOGUE[element.catalogue].type if element.catalogue else None)
+
+
+def _within_a_year(failure: Failure) -> Failure:
+    rate, repair = failure.rate_per_year, failure.repair_h
+    if rate and repair and rate.high * failure.chance.high * repair.high > HOURS_PER_YEAR:
+        raise InputError("would be out for more than a year each year. Check its data.")
+    return failure
+
+
+def _active(data: PartData, forced: Failure) -> Failure:
+    active, all_rate = data.for_length(data.active_per_year), forced.rate_per_year
+    given = active or data.active_share
+    if given is None:
+        return NEVER
+    if not given.high:
+        return Failure(given, data.switching_h or given)
+    if all_rate is None:
+        if data.active_share and forced.never:
+            return NEVER
+        raise InputError("has active failures but no rate. Give rate_per_year with repair_h.")
+    if data.active_share:
+        return Failure(all_rate, data.switching_h, chance=data.active_share)
+    if active and active.mid > all_rate.mid * (1 + 1e-9):
+        raise InputError(
+            f"has {active.mid:g} active failures a year, of only {all_rate.mid:g} in all. Lower "
+            "active_per_year, or give active_share, which follows the rate."
+        )
+    return Failure(active, data.switching_h)
+
+
+def _maintenance(data: PartData) -> Failure:
+    rate = data.maintenance_per_year
+    return Failure(rate, data.maintenance_h) if rate else NEVER
 
 
 def _misoperation(protection: ProtectionSpec, failures: Mapping[str, Failure]) -> Failure:

@@ -1,16 +1,19 @@
 """How firmly one variant of a scheme beats another, given the uncertainty of the data."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
+from outagebook.studies.catalogue import HOURS_PER_YEAR
 from outagebook.studies.fuzzy import AlphaCuts, Floats
 from outagebook.studies.scheme import cut_set_sums
 from outagebook.studies.scheme.analysis import Reliability
 from outagebook.studies.scheme.cut_set_search import CutSet
-from outagebook.studies.scheme.model import Failure, ends_of
+from outagebook.studies.scheme.events import ALONE, Event, EventFigures
+from outagebook.studies.scheme.model import Scheme, ends_of
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class Comparison:
 
 
 def compare(better: Reliability, worse: Reliability) -> Comparison:
-    """Compare two variants by their sums over cut sets.
+    """Compare two variants by their sums over cut sets and other events.
 
     Parameters
     ----------
@@ -44,18 +47,15 @@ def compare(better: Reliability, worse: Reliability) -> Comparison:
     -------
     Comparison
     """
-    keys = [[(c.name, c.failure) for c in r.scheme.components] for r in (worse, better)]
-    numbers = {key: n for n, key in enumerate(dict.fromkeys([*keys[0], *keys[1]]))}
-    failures = [failure for _, failure in numbers]
-    worse_ids, better_ids = ([numbers[key] for key in side] for side in keys)
-    worse_terms, better_terms = _terms(worse, worse_ids), _terms(better, better_ids)
+    factors = _Factors([worse, better])
+    (worse_ids, better_ids), (worse_terms, better_terms) = factors.ids, factors.terms
 
     difference = defaultdict(float, worse_terms)
     for cut, weight in better_terms.items():
         difference[cut] -= weight
-    paired = _Difference(difference, set(worse_ids) & set(better_ids), failures)
-    worse_alone = _Difference(worse_terms, set(), failures)
-    better_alone = _Difference(better_terms, set(), failures)
+    paired = _Difference(difference, set(worse_ids) & set(better_ids), factors)
+    worse_alone = _Difference(worse_terms, set(), factors)
+    better_alone = _Difference(better_terms, set(), factors)
 
     alpha = better.overall.unavailability.alpha
     gain = AlphaCuts(alpha, *np.array([paired.cut(level) for level in alpha]).T)
@@ -66,18 +66,66 @@ def compare(better: Reliability, worse: Reliability) -> Comparison:
     )
 
 
-def _terms(result: Reliability, ids: list[int]) -> dict[CutSet, float]:
+class _Factors:
+    """The numbers that the variants' sums multiply, each distinct one with an id.
+
+    Attributes
+    ----------
+    ids, terms : by variant, the ids that it uses, and the weight of each product of them.
+    """
+
+    def __init__(self, results: list[Reliability]) -> None:
+        self._results = results
+        self._events = [sorted({e for load in r.structure.events for e in load}) for r in results]
+        keys = [_keys(r.scheme, events) for r, events in zip(results, self._events, strict=True)]
+        row_of = {key: row for row, key in enumerate(chain(*keys))}
+        self.ids = [[row_of[key] for key in side] for side in keys]
+        self.terms = list(map(_terms, results, self._events, self.ids))
+
+    def ends(self, level: float) -> Floats:
+        """By id, the lower and the upper end at this level."""
+        rows = []
+        for result, events in zip(self._results, self._events, strict=True):
+            rows.append(ends_of([c.failure for c in result.scheme.components], [level])[0])
+            found = EventFigures.of(events, result.scheme.outages, [level])
+            three = [found.rate_per_year, found.chance, found.duration_h / HOURS_PER_YEAR]
+            rows.append(np.stack(three, axis=1).reshape(-1, 2))
+        return np.vstack(rows)
+
+
+def _keys(scheme: Scheme, events: list[Event]) -> list[Hashable]:
+    """What makes two factors the same: for each component, then three for each event."""
+    components, outages = scheme.components, scheme.outages
+
+    def of(outage: int, *data: str) -> Hashable:
+        if outage == ALONE:
+            return None
+        position, state = scheme.owner(outage)
+        values = [getattr(outages[outage], key) for key in data] or [outages[outage]]
+        return components[position].name, state, *values
+
+    keys = [of(position) for position in range(len(components))]
+    for _, begins, during in events:
+        duration = of(begins, "repair_h"), of(during, "repair_h")
+        keys += [of(begins, "rate_per_year", "chance"), of(during), duration]
+    return keys
+
+
+def _terms(result: Reliability, events: list[Event], ids: list[int]) -> dict[CutSet, float]:
     terms: dict[CutSet, float] = defaultdict(float)
-    for share, cut_sets in zip(result.scheme.shares, result.structure.cut_sets, strict=True):
-        for cut in cut_sets:
-            terms[tuple(sorted(ids[member] for member in cut))] += share
+    first = len(result.scheme.components)
+    rows = {event: range(first + 3 * n, first + 3 * n + 3) for n, event in enumerate(events)}
+    for load, share in enumerate(result.scheme.shares):
+        of_events = [rows[event] for event in result.structure.events[load]]
+        for product in [*result.structure.cut_sets[load], *of_events]:
+            terms[tuple(sorted(ids[row] for row in product))] += share
     return terms
 
 
 class _Difference:
     """A signed sum of products, grouped by their shared factors to keep its intervals narrow."""
 
-    def __init__(self, terms: dict[CutSet, float], shared: set[int], failures: list[Failure]):
+    def __init__(self, terms: dict[CutSet, float], shared: set[int], factors: _Factors):
         terms = {cut: weight for cut, weight in terms.items() if abs(weight) > 1e-12}
         groups: dict[CutSet, int] = {}
         common = [tuple(m for m in cut if m in shared) for cut in terms]
@@ -87,10 +135,10 @@ class _Difference:
             [tuple(m for m in cut if m not in shared) for cut in terms]
         )
         self.weight = np.array(list(terms.values()))
-        self.failures = failures
+        self.factors = factors
 
     def cut(self, level: float) -> tuple[float, float]:
-        ends = ends_of(self.failures, [level])[0].T
+        ends = self.factors.ends(level).T
         own = np.sort([self.weight * cut_set_sums.products(self.own, q) for q in ends], axis=0)
         factors = [np.bincount(self.group, end) for end in own]
         corners: Floats = np.array(

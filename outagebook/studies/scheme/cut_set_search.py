@@ -9,7 +9,7 @@ branch assumes that the blocks of the branches before it work, so no state is me
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import NamedTuple
 
@@ -17,6 +17,8 @@ import numpy as np
 
 from outagebook.errors import InputError
 from outagebook.studies.fuzzy import Floats
+from outagebook.studies.scheme.event_search import find_events
+from outagebook.studies.scheme.events import Event
 from outagebook.studies.scheme.flow_network import Network, bits, networks
 from outagebook.studies.scheme.model import Scheme
 
@@ -64,16 +66,18 @@ class Structure:
     ----------
     cut_sets : by load, its minimal cut sets as positions in `Scheme.components`.
     order : the limit on their size; None where all were found.
+    events : by load, what interrupts it beside forced outages.
     """
 
     cut_sets: list[list[CutSet]]
     order: int | None
     searches: list[Search]
     work: int
+    events: list[list[Event]] = field(default_factory=list)
 
 
 def find_cut_sets(scheme: Scheme, max_order: int | None = None) -> Structure:
-    """The minimal cut sets of each load.
+    """The minimal cut sets of each load, and the other events that interrupt it.
 
     Parameters
     ----------
@@ -87,6 +91,16 @@ def find_cut_sets(scheme: Scheme, max_order: int | None = None) -> Structure:
     TooMuchWork
         If the order asked for passes `MAX_WORK` or `MAX_CUT_SETS`.
     """
+    structure, found = _cut_sets(scheme, max_order), find_events(scheme, MAX_WORK)
+    if found is None:
+        raise TooMuchWork(
+            f"the search for active failures and maintenance passes its limit ({MAX_WORK:,} "
+            "steps). Study a part of the scheme."
+        )
+    return replace(structure, events=found[0], work=structure.work + found[1])
+
+
+def _cut_sets(scheme: Scheme, max_order: int | None) -> Structure:
     parts = networks(scheme)
     if max_order is None and (complete := try_all_orders(parts)):
         return complete

@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from outagebook.studies.files import no_effect
-from outagebook.studies.scheme.build import Builder
+from outagebook.studies.scheme.build import Builder, type_of
+from outagebook.studies.scheme.data_spec import Data, PartData
 from outagebook.studies.scheme.model import Scheme
-from outagebook.studies.scheme.spec import Data, SchemeSpec
+from outagebook.studies.scheme.spec import ElementSpec, SchemeSpec
 from outagebook.wording import some
 
 
@@ -15,9 +16,16 @@ def idle_settings(spec: SchemeSpec, schemes: Iterable[Scheme]) -> list[str]:
     found = []
     if all(scheme.is_crisp for scheme in schemes):
         found += no_effect(spec, ["alpha_step", "triangular"], "no data is fuzzy")
-    specs = [spec, *map(spec.edited, spec.variants)]
+    specs = [spec.edited(), *map(spec.edited, spec.variants)]
     if all(data.archive is None for each in specs for data in each.data.values()):
         found += no_effect(spec, ["confidence"], "no data comes from the archive")
+    elements = [element for each in specs for element in each.elements]
+    types = {e.type for e in elements} | {bus.type for each in specs for bus in each.buses}
+    if unused := [name for name in spec.components if name not in types]:
+        found.append(f"`components` has no effect for {some(unused)}: nothing has that type.")
+    nodes = {node for element in elements for node in (element.start, element.end)}
+    if unused_nodes := [node for node in spec.positions if node not in nodes]:
+        found.append(f"`positions` has no effect for {some(unused_nodes)}: there is no such node.")
     for variant in spec.variants:
         changed = [name for change in variant.change for name in change.elements]
         if gone := [name for name in changed if name in variant.remove]:
@@ -30,8 +38,13 @@ def idle_settings(spec: SchemeSpec, schemes: Iterable[Scheme]) -> list[str]:
 def idle_data(spec: SchemeSpec, builder: Builder) -> list[str]:
     """For the failure data of one scheme, each warning once with the names that it concerns."""
     names = defaultdict(list)
+    parts = [*spec.elements, *spec.buses]
+    any_active = any(part.active_per_year or part.active_share for part in parts)
     for name, data in spec.data.items():
-        for warning in _idle(data, builder.rate_depends_on(data)):
+        found = list(_idle(data, builder.rate_depends_on(data)))
+        if isinstance(data, PartData):
+            found += _idle_operation(data, any_active)
+        for warning in found:
             names[warning].append(name)
     return [f"{some(concerned)}: {warning}" for warning, concerned in names.items()]
 
@@ -50,3 +63,12 @@ def _idle(data: Data, size_key: str | None) -> Iterator[str]:
     if data.rate_per_year and data.repair_h:
         why = "rate_per_year and repair_h replace all its data"
         yield from no_effect(data, ["catalogue", "archive"], why)
+
+
+def _idle_operation(data: PartData, any_active: bool) -> Iterator[str]:
+    if not (data.active_per_year or data.active_share):
+        yield from no_effect(data, ["switching_h"], "no active_per_year or active_share is given")
+    if not isinstance(data, ElementSpec) or type_of(data) != "breaker":
+        yield from no_effect(data, ["stuck_probability"], "only a breaker can stick")
+    elif not any_active:
+        yield from no_effect(data, ["stuck_probability"], "nothing has active failures")

@@ -1,7 +1,9 @@
 """A supply scheme as plain frozen values: what is connected to what, and how it fails."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +12,8 @@ from outagebook.studies.catalogue import HOURS_PER_YEAR
 from outagebook.studies.fuzzy import Floats, Triangular, cut_ends
 
 _ONE = Triangular.of(1.0)
+State = Literal["forced", "active", "maintenance", "stuck"]
+STATES: tuple[State, ...] = get_args(State)
 
 
 @dataclass(frozen=True)
@@ -52,9 +56,31 @@ class Failure:
         return replace(self, unavailability=self.unavailability.scaled(rate * repair))
 
 
+NEVER = Failure(unavailability=Triangular.of(0))
+
+
+@dataclass(frozen=True)
+class Operation:
+    """What happens to a component in service, beside being out until it is repaired.
+
+    Attributes
+    ----------
+    active : the failures that are short circuits, with the switching time as their `repair_h`.
+    maintenance : planned outages, with their length as `repair_h`.
+    stuck : of a breaker; its `unavailability` is the probability that it fails to open.
+    """
+
+    active: Failure = NEVER
+    maintenance: Failure = NEVER
+    stuck: Failure = NEVER
+
+
 @dataclass(frozen=True)
 class Element:
-    """A line, breaker or transformer between two nodes; `one_way` from `start` to `end`."""
+    """Equipment between two nodes; `one_way` from `start` to `end`.
+
+    Only one whose `type` is ``"breaker"`` clears a short circuit.
+    """
 
     name: str
     start: str
@@ -62,6 +88,8 @@ class Element:
     failure: Failure
     capacity_mw: float | None = None
     one_way: bool = False
+    type: str | None = None
+    operation: Operation = Operation()
 
 
 @dataclass(frozen=True)
@@ -71,6 +99,22 @@ class NodeFault:
     name: str
     node: str
     failure: Failure
+    type: str = "busbar"
+    operation: Operation = Operation()
+
+
+@dataclass(frozen=True)
+class CommonMode:
+    """One cause that takes out the components named in `members` together."""
+
+    name: str
+    members: tuple[str, ...]
+    failure: Failure
+    type: str = "common mode"
+    operation: Operation = Operation()
+
+
+Component = Element | NodeFault | CommonMode
 
 
 @dataclass(frozen=True)
@@ -88,24 +132,51 @@ class Load:
 
 @dataclass(frozen=True)
 class Scheme:
-    """Sources, elements, loads in order of priority, and the nodes that can fail."""
+    """Sources, elements, loads in order of priority, and the nodes that can fail.
+
+    `positions` has the x and y at which to draw nodes.
+    """
 
     sources: Sequence[str]
     elements: Sequence[Element]
     loads: Sequence[Load]
     node_faults: Sequence[NodeFault] = ()
+    common_modes: Sequence[CommonMode] = ()
+    positions: Mapping[str, tuple[float, float]] = field(default_factory=dict)
 
     @property
-    def components(self) -> list[Element | NodeFault]:
+    def components(self) -> list[Component]:
         """Everything that can fail. Cut sets are positions in this list."""
-        return [*self.elements, *self.node_faults]
+        return [*self.elements, *self.node_faults, *self.common_modes]
+
+    @cached_property
+    def outages(self) -> list[Failure]:
+        """The data of every component in each of the `STATES` in turn."""
+        components = self.components
+        others = [getattr(c.operation, state) for state in STATES[1:] for c in components]
+        return [*(component.failure for component in components), *others]
+
+    def outage(self, position: int, state: State) -> int:
+        """Where a component's data stands in `outages`. A forced outage keeps its position."""
+        return STATES.index(state) * (len(self.outages) // len(STATES)) + position
+
+    def owner(self, outage: int) -> tuple[int, State]:
+        """The inverse of `outage`."""
+        state, position = divmod(outage, len(self.outages) // len(STATES))
+        return position, STATES[state]
+
+    @property
+    def is_operated(self) -> bool:
+        """Whether it has any data beyond independent forced outages."""
+        return bool(self.common_modes) or any(c.operation != Operation() for c in self.components)
 
     @property
     def is_crisp(self) -> bool:
         """Whether all its data are plain numbers."""
-        failures = [component.failure for component in self.components]
         numbers = [
-            n for f in failures for n in (f.rate_per_year, f.repair_h, f.unavailability, f.chance)
+            n
+            for f in self.outages
+            for n in (f.rate_per_year, f.repair_h, f.unavailability, f.chance)
         ]
         return all(number.is_crisp for number in numbers if number)
 

@@ -47,6 +47,10 @@ class EditOutline(Lenient):
     remove: Names = ()
 
 
+class _Group(NamesElements):
+    name: str = ""
+
+
 class Outline(Lenient):
     name: str = "as it is"
     sources: Names
@@ -54,6 +58,7 @@ class Outline(Lenient):
     loads: list[_AtNode]
     buses: tuple[_AtNode, ...] = ()
     protection: tuple[_AtNode, ...] = ()
+    common_modes: tuple[_Group, ...] = ()
     variants: tuple[EditOutline, ...] = ()
 
 
@@ -102,7 +107,9 @@ def outline_problems(outline: Outline) -> list[str]:
     labels += [each.name or f"protection {each.node}" for each in outline.protection]
 
     problems = unknown("sources", "node", outline.sources, nodes)
-    problems += repeated("elements", labels)
+    problems += repeated("elements", [*labels, *(group.name for group in outline.common_modes)])
+    for number, group in enumerate(outline.common_modes, 1):
+        problems += unknown(f"common_modes[{number}]", "element", group.elements, labels)
     problems += repeated("loads", [load.name or load.node for load in loads])
     problems += [
         f"elements[{number}] ({link.name}): runs from '{link.start}' to itself. Mend from or to."

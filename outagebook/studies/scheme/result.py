@@ -8,11 +8,12 @@ from typing import Literal, TypedDict
 import numpy as np
 
 from outagebook.studies.catalogue import HOURS_PER_YEAR
-from outagebook.studies.fuzzy import AlphaCuts, Corners, CutsJson
+from outagebook.studies.fuzzy import AlphaCuts, Corners, CutsJson, Triangular
 from outagebook.studies.scheme import cut_set_sums
-from outagebook.studies.scheme.analysis import Indices, Reliability
+from outagebook.studies.scheme.analysis import Indices, Reliability, involved
 from outagebook.studies.scheme.comparison import compare
-from outagebook.studies.scheme.model import Element, ends_of
+from outagebook.studies.scheme.events import EventFigures, Mode
+from outagebook.studies.scheme.model import Element, NodeFault, ends_of
 
 LEADING_CUT_SETS = 15
 _MAX_FOR_ALL_PAIRS = 5
@@ -33,6 +34,12 @@ class ExactJson(TypedDict):
     monotone: bool
 
 
+class ModeJson(TypedDict):
+    mode: Mode
+    failures_per_year: Corners | None
+    outage_h_per_year: Corners
+
+
 class IndicesJson(TypedDict):
     mw: float | None
     unavailability: Corners
@@ -41,7 +48,9 @@ class IndicesJson(TypedDict):
     mean_duration_h: float | None
     energy_not_supplied_mwh_per_year: Corners | None
     left_out_at_most: Corners
-    exact_between: list[float]
+    modes: list[ModeJson]
+    forced_exact_between: list[float]
+    exact_between: list[float] | None
     exact: ExactJson | None
     cuts: dict[Figure | Literal["exact_unavailability"], CutsJson | None]
 
@@ -52,18 +61,31 @@ class LoadJson(IndicesJson):
     cut_sets: list[list[str]]
 
 
-# An element has the first four keys, and a node's fault the last.
+# An element has the first four keys, a node's fault `node`, and a common mode `members`.
 _Place = TypedDict(
     "_Place",
-    {"from": str, "to": str, "capacity_mw": float | None, "one_way": bool, "node": str},
+    {
+        "from": str,
+        "to": str,
+        "capacity_mw": float | None,
+        "one_way": bool,
+        "node": str,
+        "members": list[str],
+    },
     total=False,
 )
 
 
 class ComponentJson(_Place):
     name: str
+    type: str | None
     rate_per_year: Corners | None
     repair_h: Corners | None
+    active_per_year: Corners | None
+    switching_h: Corners | None
+    maintenance_per_year: Corners | None
+    maintenance_h: Corners | None
+    stuck_probability: Corners | None
     unavailability: Corners
     origin: str
     share: float
@@ -73,6 +95,7 @@ class ComponentJson(_Place):
 
 class CutSetJson(TypedDict):
     load: str
+    mode: Mode
     elements: list[str]
     unavailability: float
     share: float
@@ -81,6 +104,7 @@ class CutSetJson(TypedDict):
 class SchemeJson(IndicesJson):
     max_order: int | None
     sources: list[str]
+    positions: dict[str, list[float]]
     loads: list[LoadJson]
     elements: list[ComponentJson]
     leading_cut_sets: list[CutSetJson]
@@ -156,6 +180,7 @@ def scheme_json(result: Reliability, triangular: bool) -> SchemeJson:
         **_indices(result.overall, triangular),
         "max_order": result.structure.order,
         "sources": list(result.scheme.sources),
+        "positions": {node: list(at) for node, at in result.scheme.positions.items()},
         "loads": loads,
         "elements": _components(result, q[:, :3], rate[:, :3]),
         "leading_cut_sets": _leading(result, q[:, 1]),
@@ -172,6 +197,7 @@ def _indices(indices: Indices, triangular: bool) -> IndicesJson:
         return [indices.energy_mwh_per_year(q) or 0.0 for q in cuts.corners] if indices.mw else None
 
     frequency, rate = indices.failures_per_year, indices.failure_rate_per_year
+    between = indices.exact_between.tolist()
     exact: ExactJson | None = None
     if found := indices.exact:
         per_year = None if math.isnan(found.failures_per_year) else found.failures_per_year
@@ -191,7 +217,16 @@ def _indices(indices: Indices, triangular: bool) -> IndicesJson:
         "mean_duration_h": indices.mean_duration_h,
         "energy_not_supplied_mwh_per_year": energy(indices.unavailability),
         "left_out_at_most": indices.left_out.tolist(),
-        "exact_between": indices.exact_between.tolist(),
+        "modes": [
+            {
+                "mode": mode,
+                "failures_per_year": part.failures_per_year,
+                "outage_h_per_year": [q * HOURS_PER_YEAR for q in part.unavailability],
+            }
+            for mode, part in indices.modes.items()
+        ],
+        "forced_exact_between": between,
+        "exact_between": between if all(m.startswith("forced") for m in indices.modes) else None,
         "exact": exact,
         "cuts": {
             "unavailability": shape(indices.unavailability),
@@ -209,14 +244,26 @@ def _components(result: Reliability, q: np.ndarray, rate: np.ndarray) -> list[Co
         if isinstance(component, Element):
             place: _Place = {"from": component.start, "to": component.end}
             place |= {"capacity_mw": component.capacity_mw, "one_way": component.one_way}
-        else:
+        elif isinstance(component, NodeFault):
             place = {"node": component.node}
+        else:
+            place = {"members": list(component.members)}
+        active, planned = component.operation.active, component.operation.maintenance
+        stuck = component.operation.stuck
         rows.append(
             {
                 "name": component.name,
                 **place,
+                "type": component.type,
                 "rate_per_year": rate[position].tolist() if failure.rate_per_year else None,
-                "repair_h": failure.repair_h.corners if failure.repair_h else None,
+                "repair_h": _corners(failure.repair_h),
+                "active_per_year": ends_of([active], [0, 1])[1][0, :3].tolist()
+                if active.rate_per_year
+                else None,
+                "switching_h": _corners(active.repair_h),
+                "maintenance_per_year": _corners(planned.rate_per_year),
+                "maintenance_h": _corners(planned.repair_h),
+                "stuck_probability": None if stuck.never else _corners(stuck.unavailability),
                 "unavailability": q[position].tolist(),
                 "origin": failure.origin,
                 "share": part / total if total else 0.0,
@@ -227,23 +274,38 @@ def _components(result: Reliability, q: np.ndarray, rate: np.ndarray) -> list[Co
     return rows
 
 
+def _corners(number: Triangular | None) -> Corners | None:
+    return number.corners if number else None
+
+
 def _leading(result: Reliability, q: np.ndarray) -> list[CutSetJson]:
+    """The cut sets and other events with the largest shares. Of an event, what begins is first."""
     scheme, total = result.scheme, result.overall.unavailability.corners[1]
     names = [component.name for component in scheme.components]
     rows: list[CutSetJson] = []
-    for load, share, cut_sets in zip(
-        scheme.loads, scheme.shares, result.structure.cut_sets, strict=True
+    for load, share, cut_sets, events in zip(
+        scheme.loads, scheme.shares, result.structure.cut_sets, result.structure.events, strict=True
     ):
-        values = cut_set_sums.products(cut_set_sums.as_matrix(cut_sets), q)
-        rows += [
-            {
-                "load": load.label,
-                "elements": [names[member] for member in cut_sets[position]],
-                "unavailability": float(values[position]),
-                "share": float(share * values[position] / total) if total else 0.0,
-            }
-            for position in np.argsort(-values, kind="stable")[:LEADING_CUT_SETS]
-        ]
+        values = np.append(
+            cut_set_sums.products(cut_set_sums.as_matrix(cut_sets), q),
+            EventFigures.of(events, scheme.outages, [1]).unavailability[:, 0],
+        )
+        for position in np.argsort(-values, kind="stable")[:LEADING_CUT_SETS]:
+            if position < len(cut_sets):
+                members = list(cut_sets[position])
+                mode: Mode = "forced" if len(members) <= 2 else "forced, 3 or more"
+            else:
+                event = events[position - len(cut_sets)]
+                mode, members = event.mode, involved(scheme, event)
+            rows.append(
+                {
+                    "load": load.label,
+                    "mode": mode,
+                    "elements": [names[member] for member in members],
+                    "unavailability": float(values[position]),
+                    "share": float(share * values[position] / total) if total else 0.0,
+                }
+            )
     return sorted(rows, key=lambda row: -row["share"])[:LEADING_CUT_SETS]
 
 

@@ -1,13 +1,12 @@
 """The scheme file: its keys, and the edits that turn a scheme into a variant."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from outagebook.errors import did_you_mean
 from outagebook.strict import StrictModel
-from outagebook.studies.catalogue import CATALOGUE, HOURS_PER_YEAR
-from outagebook.studies.fuzzy import FuzzyAmount, FuzzyProbability, Triangular
+from outagebook.studies.fuzzy import FuzzyAmount, FuzzyProbability
+from outagebook.studies.scheme.data_spec import Data, PartData, Positive, overlaid
 
 
 def _as_list(given: object) -> object:
@@ -20,100 +19,46 @@ def _not_empty(given: tuple[object, ...]) -> tuple[object, ...]:
     return given
 
 
-def _in_catalogue(name: str) -> str:
-    if name not in CATALOGUE:
-        hint = did_you_mean(name, CATALOGUE) or f" It has: {', '.join(CATALOGUE)}."
-        raise ValueError(f"'{name}' is not in the catalogue.{hint}")
-    return name
-
-
 NotEmpty = AfterValidator(_not_empty)
 Name = Annotated[str, Field(min_length=1)]
 Names = Annotated[tuple[Name, ...], BeforeValidator(_as_list)]
-Positive = Annotated[float, Field(gt=0, le=1e15)]
-
-# Keys that each say, on their own, where all of an element's failure data comes from.
-_WHOLE = ("unavailability", "catalogue", "archive")
-_TIMED = ("rate_per_year", "repair_h")
+ElementType = Literal["line", "cable", "transformer", "breaker", "disconnector"]
+Coordinate = Annotated[float, Field(ge=-1e9, le=1e9)]
 
 
-class Data(StrictModel):
-    """Failure data. A rate or repair time typed beside a reference replaces that part of it."""
+class ElementSpec(PartData):
+    name: Name
+    start: Name = Field(alias="from")
+    end: Name = Field(alias="to")
+    type: ElementType | None = None
+    capacity_mw: Positive | None = None
+    one_way: bool = False
 
-    rate_per_year: FuzzyAmount | None = None
-    rate_is_per: Literal["km", "unit"] | None = None
-    repair_h: FuzzyAmount | None = None
-    unavailability: FuzzyProbability | None = None
-    catalogue: Annotated[str, AfterValidator(_in_catalogue)] | None = None
-    archive: dict[str, str] | None = None
-    length_km: Positive | None = None
-    excavators: Annotated[int, Field(ge=1, le=1000)] | None = None
-
-    @model_validator(mode="after")
-    def _one_origin(self) -> Self:
-        given = [key for key in (*_WHOLE, *_TIMED) if getattr(self, key) is not None]
-        if len(given) > 1 and (self.unavailability or given[1] in _WHOLE):
-            raise ValueError(f"gives both {given[0]} and {given[1]}. Keep one.")
-        rate, repair = self.rate_per_year, self.repair_h
-        if rate and repair and rate.high * repair.high > HOURS_PER_YEAR:
-            raise ValueError(
-                f"{rate.high:g} failures a year of {repair.high:g} h each last more than a year. "
-                "Check the units of rate_per_year and repair_h."
-            )
-        return self
-
-    @property
-    def typed_size_key(self) -> str | None:
-        """The key for the size that the rates typed in are multiplied by."""
-        return "length_km" if self.rate_is_per == "km" and self.rate_per_year else None
-
-    def for_length(self, typed: Triangular | None) -> Triangular | None:
-        """A rate that was typed in, as that of the whole element."""
-        if typed and self.rate_is_per == "km" and self.length_km:
-            return typed.scaled(self.length_km)
-        return typed
-
-    def lack(self) -> str | None:
-        """What is missing for this data to be complete, as a message."""
-        if self.typed_size_key and self.length_km is None:
-            return "its rate is per km. Add length_km."
-        if self.catalogue and not self.rate_per_year:
-            per = CATALOGUE[self.catalogue].per
-            if per and getattr(self, per) is None:
-                return f"the rate of '{self.catalogue}' depends on {per}. Add that key."
-        if any(getattr(self, key) is not None for key in _WHOLE):
-            return None
-        if missing := [key for key in _TIMED if getattr(self, key) is None]:
-            return (
-                f"lacks {' and '.join(missing)}. Give rate_per_year with repair_h, or one of "
-                "unavailability (0 if it never fails), catalogue and archive."
-            )
-        return None
-
-
-class _CompleteData(Data):
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if lack := self.lack():
+        if self.type is None and (lack := self.lack()):  # or else `components` may have the rest
             raise ValueError(lack)
         return self
 
 
-class ElementSpec(_CompleteData):
-    name: Name
-    start: Name = Field(alias="from")
-    end: Name = Field(alias="to")
-    capacity_mw: Positive | None = None
-    one_way: bool = False
-
-
-class BusSpec(_CompleteData):
+class BusSpec(PartData):
     node: Name
     name: Name | None = None
+    type: Literal["busbar"] = "busbar"
 
     @property
     def label(self) -> str:
         return self.name or f"bus {self.node}"
+
+
+class CommonModeSpec(Data):
+    """One cause that takes out several elements or buses together."""
+
+    name: Name
+    elements: Annotated[Names, NotEmpty]
+
+
+Typed = TypeVar("Typed", ElementSpec, BusSpec)
 
 
 class ProtectionSpec(StrictModel):
@@ -150,26 +95,19 @@ class LoadSpec(StrictModel):
     name: Name | None = None
 
 
-class Change(Data):
-    """New data or a new capacity for some elements."""
+class Change(PartData):
+    """New data, a new type or a new capacity for some elements."""
 
     elements: Annotated[Names, NotEmpty]
     capacity_mw: Positive | None = None
     one_way: bool | None = None
+    type: ElementType | None = None
 
     @model_validator(mode="after")
     def _changes_something(self) -> Self:
         if self.model_fields_set == {"elements"}:
             raise ValueError("changes nothing. Add the new data or capacity_mw.")
         return self
-
-    def applied_to(self, element: ElementSpec) -> ElementSpec:
-        new = {key: getattr(self, key) for key in self.model_fields_set - {"elements"}}
-        if any(new.get(key) is not None for key in _WHOLE):
-            new = dict.fromkeys([*_WHOLE, *_TIMED, "rate_is_per"]) | new
-        elif any(key in new for key in _TIMED):
-            new["unavailability"] = None
-        return element.model_copy(update=new)
 
 
 class Edit(StrictModel):
@@ -187,6 +125,7 @@ class VariantSpec(Edit):
     loads: Annotated[tuple[LoadSpec, ...], NotEmpty] | None = None
     buses: tuple[BusSpec, ...] | None = None
     protection: tuple[ProtectionSpec, ...] | None = None
+    common_modes: tuple[CommonModeSpec, ...] | None = None
 
 
 def twin_name(name: str) -> str:
@@ -205,6 +144,9 @@ class SchemeSpec(StrictModel):
     loads: Annotated[tuple[LoadSpec, ...], NotEmpty]
     buses: tuple[BusSpec, ...] = ()
     protection: tuple[ProtectionSpec, ...] = ()
+    common_modes: tuple[CommonModeSpec, ...] = ()
+    components: dict[Literal[ElementType, "busbar"], PartData] = Field(default_factory=dict)
+    positions: dict[str, tuple[Coordinate, Coordinate]] = Field(default_factory=dict)
     variants: Annotated[tuple[VariantSpec, ...], Field(max_length=20)] = ()
     alpha_step: Annotated[float, Field(ge=0.001, le=1)] = 0.1
     triangular: bool = False
@@ -213,21 +155,46 @@ class SchemeSpec(StrictModel):
 
     @property
     def data(self) -> dict[str, Data]:
-        """The failure data of the elements and buses, by name."""
-        return {e.name: e for e in self.elements} | {bus.label: bus for bus in self.buses}
+        """The failure data of the elements, buses and common modes, by name."""
+        found: dict[str, Data] = {element.name: element for element in self.elements}
+        found |= {bus.label: bus for bus in self.buses}
+        return found | {group.name: group for group in self.common_modes}
+
+    def _with_type(self, part: Typed) -> Typed:
+        """With the data of its type, where it has none of its own."""
+        if part.type is None or part.type not in self.components:
+            return part
+        blank = dict.fromkeys(PartData.model_fields) | self.components[part.type].given()
+        return overlaid(part.model_copy(update=blank), part.given())
+
+    def _changed(self, element: ElementSpec, change: Change) -> ElementSpec:
+        if change.type and change.type in self.components:  # it is replaced by one of that type
+            kept = element.given().keys() - PartData.model_fields.keys() | {"length_km"}
+            own = {key: value for key in kept if (value := getattr(element, key)) is not None}
+            element = self._with_type(ElementSpec(**own | {"type": change.type}))
+        return overlaid(
+            element, {k: value for k, value in change.given().items() if k != "elements"}
+        )
 
     def edited(self, *edits: Edit) -> "SchemeSpec":
-        """This scheme after the edits. A twin copies its element as it was before any of them."""
-        before = {element.name: element for element in self.elements}
+        """This scheme after the edits, with the data of `components` written out.
+
+        A twin copies its element as it was before any of the edits.
+        """
+        before = {element.name: self._with_type(element) for element in self.elements}
         elements, added = dict(before), []
         replaced: dict[str, object] = {"variants": ()}
         for edit in edits:
             for change in edit.change:
-                elements |= {name: change.applied_to(elements[name]) for name in change.elements}
+                elements |= {
+                    name: self._changed(elements[name], change) for name in change.elements
+                }
             added += [before[n].model_copy(update={"name": twin_name(n)}) for n in edit.parallel]
-            added += edit.add
+            added += map(self._with_type, edit.add)
             if isinstance(edit, VariantSpec):
                 elements = {name: e for name, e in elements.items() if name not in edit.remove}
-                whole = ("name", "sources", "loads", "buses", "protection")
+                whole = ("name", "sources", "loads", "buses", "protection", "common_modes")
                 replaced |= {k: getattr(edit, k) for k in whole if getattr(edit, k) is not None}
-        return self.model_copy(update=replaced | {"elements": (*elements.values(), *added)})
+        spec = self.model_copy(update=replaced | {"elements": (*elements.values(), *added)})
+        buses = tuple(map(self._with_type, spec.buses))
+        return spec.model_copy(update={"buses": buses, "components": {}})

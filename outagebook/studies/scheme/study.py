@@ -2,12 +2,11 @@
 
 from pathlib import Path
 
-from outagebook.errors import InputError
+from outagebook.studies.files import in_file
 from outagebook.studies.outcome import Outcome, StudyContext
 from outagebook.studies.scheme import wording
 from outagebook.studies.scheme.analysis import analyse
 from outagebook.studies.scheme.build import Builder, read_spec
-from outagebook.studies.scheme.cut_set_search import TooMuchWork
 from outagebook.studies.scheme.idle_keys import idle_data, idle_settings
 from outagebook.studies.scheme.references import loose_ends
 from outagebook.studies.scheme.result import as_json
@@ -24,17 +23,15 @@ def run(path: Path, context: StudyContext) -> Outcome:
     spec = read_spec(path, context.shown)
     builder = Builder(spec, context.archive_class)
     schemes = builder.variants(context.shown)
-    try:
+    with in_file(context.shown):
         results = {name: analyse(s, spec.alpha_step, spec.max_order) for name, s in schemes.items()}
-    except TooMuchWork as error:
-        raise InputError(f"{context.shown}: {error}") from None
 
     title = spec.title or Path(context.shown).stem
     data = as_json(title, results, spec.triangular)
     warnings = idle_settings(spec, schemes.values())
-    specs = [spec, *map(spec.edited, spec.variants)]
+    specs = [spec.edited(), *map(spec.edited, spec.variants)]
     for variant, each in zip([data, *data["variants"]], specs, strict=True):
-        prefix = "" if each is spec else f"{each.name}: "
+        prefix = "" if variant is data else f"{each.name}: "
         found = [*idle_data(each, builder), *loose_ends(each)[:10]]
         found += wording.warnings(variant, spec.max_order)
         warnings += [prefix + text for text in found if text not in warnings]

@@ -5,6 +5,7 @@ from typing import Final
 
 from outagebook.studies.catalogue import HOURS_PER_YEAR
 from outagebook.studies.outcome import Cell, Table
+from outagebook.studies.scheme import mode_wording
 from outagebook.studies.scheme.result import (
     FIGURES,
     ComparisonJson,
@@ -61,6 +62,7 @@ def sentences(data: Result) -> list[str]:
         )
     if energy := data[ENERGY]:
         said.append(f"The energy not supplied is {spread(energy)} MWh a year.")
+    said += mode_wording.leading_modes(data)
     if weakest := [row for row in by_share(data)[:3] if row["share"] >= 0.005]:
         listed = ", ".join(f"{row['name']} ({row['share']:.0%})" for row in weakest)
         said.append(f"The largest shares of the unavailability fall on {listed}.")
@@ -72,9 +74,11 @@ def sentences(data: Result) -> list[str]:
             f"The sums run over the minimal cut sets to order {data['max_order']} ({count:,}); "
             f"larger ones add at most {data['left_out_at_most'][1]:.2g}"
         )
-    low, high = (f"{value:.6g}" for value in data["exact_between"])
+    low, high = (f"{value:.6g}" for value in data["forced_exact_between"])
     exact = low if low == high else f"between {low} and {high}"
-    return [*said, f"{basis}. At the most likely values the exact unavailability is {exact}."]
+    what = "unavailability" if data["exact_between"] else "unavailability from forced outages alone"
+    said.append(f"{basis}. At the most likely values the exact {what} is {exact}.")
+    return [*said, mode_wording.assumptions(data)]
 
 
 def _verdict(pair: ComparisonJson) -> str:
@@ -91,7 +95,11 @@ def _verdict(pair: ComparisonJson) -> str:
 def warnings(variant: SchemeJson, asked_order: int | None) -> list[str]:
     """What limits the answer for one variant."""
     found = []
-    order, total = variant["max_order"], variant["unavailability"][1]
+    order, forced = (
+        variant["max_order"],
+        [m for m in variant["modes"] if m["mode"].startswith("forced")],
+    )
+    forced_sum = sum(mode["outage_h_per_year"][1] for mode in forced) / HOURS_PER_YEAR
     if order is not None and order < 3 and asked_order is None:
         found.append(f"The scheme is so large that cut sets were found only to order {order}.")
     if rough := [
@@ -103,12 +111,12 @@ def warnings(variant: SchemeJson, asked_order: int | None) -> list[str]:
             f"Cut sets above order {order} may add more than 5% for {_loads(rough)}. "
             "Raise max_order to include them."
         )
-    if total > 1.05 * variant["exact_between"][1]:
+    if forced_sum > 1.05 * variant["forced_exact_between"][1]:
         found.append(
             "The sum over cut sets overstates the exact unavailability by more than 5%, because "
             "failures overlap. Quote the exact figure."
         )
-    if variant["exact"] is None:
+    if variant["exact"] is None and len(forced) == len(variant["modes"]):
         found.append(
             "The scheme is too large for exact frequencies and Birnbaum importances; its exact "
             "unavailability is given between two bounds."
@@ -122,7 +130,7 @@ def warnings(variant: SchemeJson, asked_order: int | None) -> list[str]:
         )
     if variant["failures_per_year"] is None:
         found.append("Frequency and duration need a rate and a repair time for every element.")
-    return found
+    return found + mode_wording.warnings(variant)
 
 
 def _loads(names: Sequence[str]) -> str:
@@ -153,11 +161,19 @@ def tables(data: Result) -> list[Table]:
     loads: list[tuple[str, IndicesJson]] = [(load["name"], load) for load in data["loads"]]
     if len(loads) > 1:
         loads.append(("whole scheme", data))
-    found += [_indices(f"Loads{of}", "Load", loads), _importance(data, of), _cut_sets(data, of)]
+    found.append(_indices(f"Loads{of}", "Load", loads))
+    if any(variant["exact_between"] is None for variant in variants):
+        found.append(
+            _modes("Variant", [(v["name"], v) for v in variants])
+            if data["variants"]
+            else _modes("Load", loads[::-1])
+        )
+    found += [_importance(data, of), _cut_sets(data, of)]
     for key in FIGURES:
         if any((corners := variant[key]) and corners[0] < corners[2] for variant in variants):
             found.append(_levels(variants, key, data["triangular"]))
-    return [*found, _inputs(data)]
+    found.append(_inputs(data))
+    return [*found, operated] if (operated := _operation(data)).rows else found
 
 
 def _table(title: str, columns: list[str], rows: list[list[Cell]], note: str = "") -> Table:
@@ -195,7 +211,26 @@ def _indices(title: str, heading: str, items: Sequence[tuple[str, IndicesJson]])
         ]
         for name, item in items
     ]
-    return _table(title, columns, rows, "All but the exact column are sums over cut sets.")
+    return _table(
+        title, columns, rows, "All but the exact column are sums over cut sets and events."
+    )
+
+
+def _modes(heading: str, items: Sequence[tuple[str, IndicesJson]]) -> Table:
+    return _table(
+        "Interruptions by mode",
+        [heading, "Mode", "Interruptions a year", "Low", "High", "Outage (h a year)"],
+        [
+            [
+                name if items[1:] else None,
+                mode_wording.WORDS[part["mode"]],
+                *_three(part["failures_per_year"]),
+                part["outage_h_per_year"][1],
+            ]
+            for name, item in items
+            for part in item["modes"]
+        ],
+    )
 
 
 def _ranking(data: Result) -> Table:
@@ -225,10 +260,15 @@ def _importance(data: Result, of: str) -> Table:
 
 def _cut_sets(data: Result, of: str) -> Table:
     return _table(
-        f"Leading cut sets{of}",
-        ["Load", "Out together", "Unavailability", "Share (%)"],
+        f"Leading cut sets{of}" if data["exact_between"] else f"Leading events{of}",
         [
-            [row["load"], " + ".join(row["elements"]), row["unavailability"], 100 * row["share"]]
+            "Load",
+            "Out together" if data["exact_between"] else "Event",
+            "Unavailability",
+            "Share (%)",
+        ],
+        [
+            [row["load"], mode_wording.event(row), row["unavailability"], 100 * row["share"]]
             for row in data["leading_cut_sets"]
         ],
     )
@@ -258,5 +298,23 @@ def _inputs(data: Result) -> Table:
     return _table(
         "Failure data and where it comes from",
         ["Elements", "Failures a year", "Repair (h)", "Unavailability", "Origin"],
+        [[", ".join(names), *key] for key, names in groups.items()],
+    )
+
+
+def _operation(data: Result) -> Table:
+    """Each distinct set of data on short circuits and maintenance once."""
+    groups: dict[tuple[Cell, ...], dict[str, None]] = {}
+    for variant in [data, *data["variants"]]:
+        for row in variant["elements"]:
+            numbers = [row["active_per_year"], row["switching_h"], row["stuck_probability"]]
+            numbers += [row["maintenance_per_year"], row["maintenance_h"]]
+            if any(numbers):
+                key = (row["type"], *(spread(n) if n else None for n in numbers))
+                groups.setdefault(key, {})[row["name"]] = None
+    columns = ["Elements", "Type", "Short circuits a year", "Switching (h)", "Stuck probability"]
+    return _table(
+        "Short circuits and maintenance",
+        [*columns, "Maintenance a year", "Maintenance (h)"],
         [[", ".join(names), *key] for key, names in groups.items()],
     )

@@ -1,7 +1,7 @@
 """Small helpers for sentences."""
 
 from collections.abc import Iterable
-from itertools import groupby
+from itertools import groupby, islice
 
 # Spelt out, because the machine's language must not change a report.
 MONTHS = (
@@ -15,6 +15,12 @@ def some(items: Iterable[object], most: int = 5) -> str:
     items = list(items)
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(map(str, items[:most])) + more
+
+
+def first_few(lines: Iterable[str], most: int = 20) -> list[str]:
+    """The first messages of one kind. The others are never made, as hints in them cost time."""
+    shown = list(islice(lines, most + 1))
+    return [*shown[:most], "... and more like these."] if len(shown) > most else shown
 
 
 def count(number: int, noun: str) -> str:

@@ -1,0 +1,70 @@
+"""A study's own tables, in a folder or a workbook: what it asks the reader for, and gets."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Protocol
+
+from outagebook.errors import nearest
+from outagebook.filenames import reason_to_skip
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A table's columns. Each row must fill its `names`, which are text."""
+
+    names: Sequence[str]
+    texts: Sequence[str] = ()
+    numbers: Sequence[str] = ()
+    counts: Sequence[str] = ()  # numbers in which 1,234 and 1.234 can only be thousands
+    spellings: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Every column of a shape. An empty cell is '' or None, and an unreadable number NaN."""
+
+    places: Sequence[str]
+    texts: Mapping[str, Sequence[str]]
+    numbers: Mapping[str, Sequence[float | None]]
+
+
+@dataclass
+class Tables:
+    """The tables that were found, and the names of those that are there but could not be read."""
+
+    rows: dict[str, Rows] = field(default_factory=dict)
+    unread: set[str] = field(default_factory=set)
+    problems: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+class TablesReader(Protocol):
+    def __call__(
+        self,
+        path: Path,
+        shown: str,
+        shapes: Mapping[str, Shape],
+        *,
+        decimal: str | None = None,
+        encoding: str | None = None,
+    ) -> Tables:
+        """Read the files of a folder, or the sheets of a workbook, that are named as `shapes`."""
+
+
+def table_meant(title: str, names: Collection[str]) -> str | None:
+    """The table that a file's or a sheet's title is, or is nearly."""
+    title = title.strip().casefold()
+    inside = [name for name in names if name in title]
+    return nearest(title, names, cutoff=0.8) or next(iter(inside), None)
+
+
+def table_files(folder: Path, names: Collection[str]) -> list[Path]:
+    """The folder's files that are named like one of the tables."""
+    return [
+        file
+        for file in sorted(folder.iterdir())
+        if file.is_file()
+        and not reason_to_skip(file.name, in_folder=True)
+        and table_meant(file.name.partition(".")[0], names)
+    ]

@@ -1,6 +1,5 @@
 """The study command."""
 
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated
 
@@ -9,7 +8,6 @@ import typer
 from outagebook.cli.options import AsJson
 from outagebook.cli.output import emit, say, show_table
 from outagebook.errors import InputError
-from outagebook.studies.outcome import ClassRecord
 from outagebook.workspace.folders import Workspace
 
 
@@ -33,14 +31,19 @@ def study(
         Path | None, typer.Option(metavar="DIR", help="Write its drawings here, as SVG.")
     ] = None,
 ) -> None:
-    """Run one scheme, optimisation, fault-tree or telemetry study."""
+    """Run one scheme, feeder, optimisation, fault-tree or telemetry study."""
     from outagebook.workspace.files import json_text, write_text
-    from outagebook.workspace.study_runs import archive_class, run_study_file
+    from outagebook.workspace.study_runs import archive_class, observed_years, run_study_file
 
-    def ask_archive(where: Mapping[str, str]) -> ClassRecord:
-        return archive_class(Workspace.at(workspace) if workspace else _workspace_of(file), where)
+    def home() -> Workspace:
+        return Workspace.at(workspace) if workspace else _workspace_of(file)
 
-    outcome = run_study_file(file, file.name, ask_archive)
+    outcome = run_study_file(
+        file,
+        file.name,
+        lambda where: archive_class(home(), where),
+        lambda where: observed_years(home(), home().settings(), where),
+    )
     if as_json:
         emit(json_text(outcome.data))
     else:

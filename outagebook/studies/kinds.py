@@ -9,6 +9,7 @@ from outagebook.studies.outcome import Outcome, StudyContext
 
 MODULES = {
     "scheme": "outagebook.studies.scheme.study",
+    "feeders": "outagebook.studies.feeders.study",
     "optimization": "outagebook.studies.optimization.study",
     "fault_tree": "outagebook.studies.faulttree.study",
     "estimator": "outagebook.studies.estimator.study",

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
+from outagebook.studies.tables import TablesReader
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -62,6 +64,22 @@ class ClassRecord:
     clustering: float = 1.0
 
 
+@dataclass(frozen=True)
+class ObservedYear:
+    """The archive's unplanned interruptions in one year, of which it covers the share `covered`.
+
+    `customers_served` is the workspace's setting, if it has one. `left_out` interruptions lack
+    their customers or their length.
+    """
+
+    year: int
+    covered: float
+    customers_interrupted: float
+    customer_hours: float
+    left_out: int = 0
+    customers_served: float | None = None
+
+
 class TableReader(Protocol):
     def __call__(
         self,
@@ -91,9 +109,14 @@ class StudyContext:
     read_log : reads a table of runs, states or snapshots.
     archive_class : what the archive knows of the assets with the given column values, such as
         ``{"voltage_kv": "500"}``; raises InputError where there is none.
+    read_tables : reads the tables of a network.
+    observed_years : the years of the archive's records with the given column values; none if it
+        does not say how many customers they interrupted.
     """
 
     shown: str
     locate: Callable[[str], Path]
     read_log: TableReader
     archive_class: Callable[[Mapping[str, str]], ClassRecord]
+    read_tables: TablesReader | None = None
+    observed_years: Callable[[Mapping[str, str]], Sequence[ObservedYear]] | None = None

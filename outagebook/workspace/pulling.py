@@ -11,7 +11,9 @@ from outagebook.sources.fetch import fetch
 from outagebook.sources.found import Found
 from outagebook.sources.local import find_local, local_path
 from outagebook.sources.options import FetchOptions, is_url
-from outagebook.strict import read_yaml
+from outagebook.studies.feeders.shapes import SHAPES
+from outagebook.studies.files import read_study
+from outagebook.studies.tables import table_files
 from outagebook.threads import on_threads
 from outagebook.workspace.files import Hashes, scratch
 from outagebook.workspace.folders import ROWS_TO_MEND, Workspace
@@ -24,13 +26,22 @@ STUDY, STUDY_INPUT = "study", "input"
 
 
 def _paths_in(content: object) -> Iterator[str]:
-    """A study names other files only under the key `path`."""
+    """What stands under the key `path`, at any depth."""
     if isinstance(content, dict):
         if isinstance(content.get("path"), str):
             yield content["path"]
         content = list(content.values())
     for item in content if isinstance(content, list) else []:
         yield from _paths_in(item)
+
+
+def _files_named_in(study: Path, name: str) -> Iterator[Path]:
+    content = read_study(study, name)
+    network = [content.get(key) for key in ("tables", "pandapower")]
+    for text in [*_paths_in(content), *map(str, filter(None, network))]:
+        path = local_path(text, study.parent)
+        is_folder = path.is_dir() and text == str(content.get("tables"))
+        yield from table_files(path, SHAPES) if is_folder else [path]
 
 
 def study_files(settings: Settings, root: Path) -> dict[str, Found]:
@@ -54,10 +65,8 @@ def study_files(settings: Settings, root: Path) -> dict[str, Found]:
             raise InputError(f"{named_in}: there is no file {name}. Check the path.")
         if not any(name in each.files for each in found.values()):
             found[owner].files[name] = file
-            paths = (
-                _paths_in(read_yaml(file, name)) if file.suffix.lower() in {".yaml", ".yml"} else []
-            )
-            waiting += [(STUDY_INPUT, local_path(path, file.parent), name) for path in paths]
+            if file.suffix.lower() in {".yaml", ".yml"}:
+                waiting += [(STUDY_INPUT, path, name) for path in _files_named_in(file, name)]
     return found
 
 

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "scheme": "outagebook.report.drawings.scheme",
+    "feeders": "outagebook.report.drawings.feeders",
     "optimization": "outagebook.report.drawings.optimization",
     "fault_tree": "outagebook.report.drawings.fault_tree",
     "estimator": "outagebook.report.drawings.estimator",

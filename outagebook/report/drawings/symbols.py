@@ -52,6 +52,7 @@ SYMBOLS = {
     "open tie": Symbol(
         [_circle(-0.35, 0.1), _circle(0.35, 0.1), [-0.28 + 0.07j, 0.2 + 0.55j]], [_box(0.9, 0.25)]
     ),
+    "remote control": Symbol([[-0.3j, -0.55j], [z - 0.72j for z in _circle(0, 0.17)]]),
     "fuse": Symbol([_box(0.8, 0.34), _WIRE], [_box(0.8, 0.34)]),
     "transformer": Symbol(_WINDINGS, _WINDINGS),
     "source": Symbol([_circle(0, 0.5), _WAVE], [_circle(0, 0.5)]),
@@ -63,15 +64,19 @@ SYMBOLS = {
 def draw_symbols(
     axes: Axes,
     kind: str,
-    places: Iterable[tuple[Point, Direction]],
+    places: Iterable[tuple[Point, Direction | complex]],
     size: float = 1.0,
     colour: str = style.INK,
     width_pt: float = 1.1,
 ) -> None:
-    """Draw the symbol of one of the kinds in `SYMBOLS` at each of some places."""
+    """Draw the symbol of one of the kinds in `SYMBOLS` at each of some places.
+
+    A slanting direction is given as x + iy, of length 1.
+    """
     symbol = SYMBOLS[kind]
     upright = kind == "source"  # its wave reads one way only
-    moves = [(complex(*at), size * (1 if upright else _TURNS[way])) for at, way in places]
+    turns = [(at, _TURNS[way] if isinstance(way, str) else way) for at, way in places]
+    moves = [(complex(*at), size * (1 if upright else turn)) for at, turn in turns]
 
     def placed(outlines: Sequence[Outline]) -> list[np.ndarray]:
         moved = [at + turn * np.array(outline) for at, turn in moves for outline in outlines]

@@ -120,7 +120,7 @@ stages:
     desc: Scheme, optimisation, fault-tree and telemetry studies
     cmd: outagebook stage studies
     meta:
-      settings: []
+      settings: [customers_served]
       figures:
         study_figures: [study, figure]
     deps: [data/raw/studies, data/stages/archive]

@@ -1,0 +1,1 @@
+"""Radially operated feeders: their customer indices, and where the next switch should go."""

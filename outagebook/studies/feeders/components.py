@@ -1,0 +1,174 @@
+"""The failure data of each type: from the table, from the study file, or from the archive."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from outagebook.errors import InputError
+from outagebook.studies.catalogue import HOURS_PER_YEAR
+from outagebook.studies.feeders.checks import unknown, wrong_amounts
+from outagebook.studies.feeders.network import JOINT, Component, Section
+from outagebook.studies.feeders.shapes import TIMES_AND_RATE
+from outagebook.studies.feeders.spec import ComponentSpec, FeedersSpec
+from outagebook.studies.fuzzy import Triangular
+from outagebook.studies.outcome import StudyContext
+from outagebook.studies.tables import Rows, Tables
+from outagebook.wording import first_few, some
+
+_ZERO = Triangular.of(0)
+_NEVER_FAILS = Component(_ZERO, False, _ZERO, _ZERO, "a joint")
+_PER = {"km": "km", "unit": "unit", "": None}
+
+
+class Components:
+    """Collects the types' data, and notes what is wrong with it in `tables`."""
+
+    def __init__(self, spec: FeedersSpec, context: StudyContext, tables: Tables) -> None:
+        self._spec, self._context, self._found = spec, context, tables
+        self._given: dict[str, ComponentSpec] = {}
+        self._places: dict[str, str] = {}
+        self._refused: set[str] = set()
+        if rows := tables.rows.get("components"):
+            for index in range(len(rows.places)):
+                self._add_row(rows, index)
+        for name, typed in spec.components.items():
+            new = {key: getattr(typed, key) for key in typed.model_fields_set}
+            if typed.archive is not None:
+                new = dict.fromkeys(["rate_per_year", "repair_h"]) | new
+            self._given[name] = self._given.get(name, typed).model_copy(update=new)
+            self._places[name] = f"{context.shown}, components.{name}"
+
+    @property
+    def names(self) -> list[str]:
+        return list(self._given)
+
+    def _add_row(self, rows: Rows, index: int) -> None:
+        name, per = rows.texts["type"][index], rows.texts["rate_is_per"][index].casefold()
+        place, problems = f"{rows.places[index]} ({name})", []
+        if name in self._given:
+            problems.append(f"{place}: the type is also in {self._places[name]}. Keep one.")
+        if per not in _PER:
+            problems.append(f"{place}: rate_is_per is '{per}'. Write km or unit.")
+        data: dict[str, object] = {"rate_is_per": _PER.get(per)}
+        for key in TIMES_AND_RATE:
+            cells = {name: rows.numbers[name][index] for name in (f"{key}_low", key, f"{key}_high")}
+            problems += wrong_amounts(place, **cells)
+            low, mid, high = cells.values()
+            if any(math.isnan(cell or 0) for cell in cells.values()):
+                self._refused.add(name)  # the reader has named the cell
+            elif mid is not None:
+                low, high = mid if low is None else low, mid if high is None else high
+                if low <= mid <= high:
+                    data[key] = Triangular(low, mid, high)
+                else:
+                    problems.append(f"{place}: {key} is not between its low and high. Mend one.")
+            elif low is not None or high is not None:
+                problems.append(f"{place}: {key} has a range but no value. Add the likeliest.")
+        self._given[name] = ComponentSpec().model_copy(update=data)
+        self._places[name] = place
+        self._found.problems += problems
+        if problems:
+            self._refused.add(name)
+
+    def of(self, sections: Sequence[Section]) -> dict[str, Component]:
+        """The data of each type that the sections have."""
+        components, strange = {}, []
+        for name, section in {section.type: section for section in reversed(sections)}.items():
+            if name == JOINT:
+                components[name] = _NEVER_FAILS
+            elif name and name not in self._given:
+                strange.append(section)
+            elif name and name not in self._refused:
+                try:
+                    components[name] = self._component(self._given[name])
+                except InputError as error:
+                    self._found.problems.append(f"{self._places[name]}: {error}")
+        self._found.problems += first_few(
+            unknown(f"{s.place} ({s.name})", "type", s.type, self.names) + " List it in components."
+            for s in reversed(strange)
+        )
+        self._found.problems += first_few(_wrong_sizes(sections, components))
+        self._found.warnings += self._idle(sections, components)
+        return dict(sorted(components.items()))
+
+    def _component(self, data: ComponentSpec) -> Component:
+        origin = "typed in"
+        if data.archive is not None:
+            data, origin = self._from_archive(data)
+        rate, outage_h = data.rate_per_year, data.repair_h
+        if self._spec.restore_by == "replacement":
+            outage_h = data.replacement_h or outage_h
+        if rate == _ZERO:
+            return Component(rate, False, outage_h or _ZERO, data.switching_h or _ZERO, origin)
+        if not (rate and outage_h and data.switching_h and data.rate_is_per):
+            needed = ("rate_per_year", "rate_is_per", "repair_h", "switching_h")
+            absent = [key for key in needed if getattr(data, key) is None]
+            raise InputError(f"lacks {' and '.join(absent)}. Give each.")
+        return Component(rate, data.rate_is_per == "km", outage_h, data.switching_h, origin)
+
+    def _from_archive(self, data: ComponentSpec) -> tuple[ComponentSpec, str]:
+        from outagebook.studies.scheme import rate_from_records, repair_from_records
+
+        wanted, confidence = data.archive or {}, self._spec.confidence
+        label = ", ".join(f"{column} = {value}" for column, value in wanted.items()) or "all assets"
+        known = self._context.archive_class(wanted)
+        drawn: dict[str, object] = {}
+        if data.rate_per_year is None:
+            if known.unit == "year" or not known.exposure > 0:
+                raise InputError(
+                    f"the archive does not know how much equipment of {label} was in service, so "
+                    "it has no rate for one item. Add a register, or give rate_per_year."
+                )
+            per, size = ("km", 100) if known.unit == "100 km-year" else ("unit", 1)
+            if data.rate_is_per not in (None, per):
+                raise InputError(
+                    f"its rate_is_per is {data.rate_is_per}, but the archive's rate for {label} "
+                    f"is per {per}. Choose another class, or give rate_per_year."
+                )
+            rate = rate_from_records(known.failures, known.exposure, confidence, known.clustering)
+            drawn |= {"rate_per_year": rate.scaled(1 / size), "rate_is_per": per}
+        if data.repair_h is None:
+            if known.repairs < 2:
+                raise InputError(
+                    f"the archive has {known.repairs} repair(s) of known length for {label}, and "
+                    "an interval needs 2. Give repair_h."
+                )
+            drawn["repair_h"] = repair_from_records(
+                known.repairs, known.repair_mean_h, known.repair_sd_h, confidence
+            )
+        if not drawn:
+            return data, "typed in"
+        return data.model_copy(update=drawn), (
+            f"{' and '.join(key for key in drawn if key in TIMES_AND_RATE)} from the archive, "
+            f"{label}: {known.failures:,} failures, {known.repairs:,} repairs, exposure "
+            f"{known.exposure:,.1f} ({known.unit}), {confidence * 100:g}% intervals"
+        )
+
+    def _idle(self, sections: Sequence[Section], used: dict[str, Component]) -> Iterator[str]:
+        for name, typed in self._spec.components.items():
+            if name not in used:
+                yield f"`components.{name}` has no effect: no section is of that type."
+            elif typed.archive is not None and typed.rate_per_year and typed.repair_h:
+                yield f"`components.{name}.archive` has no effect: its rate and repair are typed."
+        by_unit = {name for name, c in used.items() if not c.per_km and c.rate_per_year.high}
+        if sized := [s.name for s in sections if s.length_km and s.type in by_unit]:
+            yield f"length_km has no effect on {some(sized)}: the type's rate is per unit."
+        replaceable = any(self._given[name].replacement_h for name in used if name != JOINT)
+        if self._spec.restore_by == "replacement" and not replaceable:
+            yield "`restore_by` has no effect: no type in use has a replacement_h."
+
+
+def _wrong_sizes(sections: Sequence[Section], components: dict[str, Component]) -> Iterator[str]:
+    for section in sections:
+        if (component := components.get(section.type)) is None:
+            continue
+        rate = component.rate_per_year.mid * component.size_of(section)
+        if component.per_km and section.length_km is None:
+            yield (
+                f"{section.place} ({section.name}): lacks length_km, and the rate of "
+                f"'{section.type}' is per km. Add it."
+            )
+        elif rate * component.outage_h.mid > HOURS_PER_YEAR:
+            yield (
+                f"{section.place} ({section.name}): {rate:g} faults a year of "
+                f"{component.outage_h.mid:g} h each last more than a year. Check the units."
+            )

@@ -1,0 +1,155 @@
+"""From a study's tables, or its pandapower network, to a model, with all problems at once."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from outagebook.errors import InputError, did_you_mean
+from outagebook.studies.feeders import checks
+from outagebook.studies.feeders.components import Components
+from outagebook.studies.feeders.indices import Model
+from outagebook.studies.feeders.network import (
+    BREAKER,
+    DISCONNECTOR,
+    FUSE,
+    Load,
+    Network,
+    Operation,
+    Position,
+    Section,
+    Source,
+    Switch,
+    Tie,
+)
+from outagebook.studies.feeders.pandapower_json import read_pandapower
+from outagebook.studies.feeders.shapes import SHAPES
+from outagebook.studies.feeders.spec import FeedersSpec
+from outagebook.studies.feeders.tree import Tree
+from outagebook.studies.outcome import StudyContext
+from outagebook.studies.tables import Rows, Tables
+from outagebook.wording import first_few
+
+_REMOTE = {"": False, "no": False, "false": False, "0": False, "yes": True, "true": True, "1": True}
+
+
+def read_model(spec: FeedersSpec, context: StudyContext) -> tuple[Model, list[str]]:
+    """The network as the study has it operated, and warnings about what was read.
+
+    Raises
+    ------
+    InputError
+        With a line for each problem.
+    """
+    tables = _read_tables(spec, context)
+    components = Components(spec, context, tables)
+    network = Network()
+    if spec.pandapower:
+        path = context.locate(spec.pandapower)
+        network, said = read_pandapower(path, spec.pandapower, components.names, tables.rows)
+        tables.warnings += said
+    network = _with_tables(network, tables)
+    _require(network, spec, tables)
+
+    tree = Tree(network.sections, (source.node for source in network.sources))
+    used = {} if "components" in tables.unread else components.of(network.sections)
+    if problems := [*tables.problems, *checks.problems(network, tree)]:
+        raise InputError("\n".join(dict.fromkeys(problems)))
+    warnings = [*tables.warnings, *checks.idle_parts(network, tree)]
+
+    network = _as_operated(network, tree, spec)
+    # A tie with no time of its own is as slow as the slowest switching, which flatters nothing.
+    tie_h = spec.tie_switching_h
+    if tie_h is None:
+        tie_h = max(component.switching_h.mid for component in used.values())
+        if any(tie.switching_h is None for tie in network.ties):
+            warnings.append(
+                f"Ties with no time are taken to need {tie_h:g} h. Set tie_switching_h."
+            )
+    elif all(tie.switching_h is not None for tie in network.ties):
+        warnings.append("`tie_switching_h` has no effect: no tie lacks a time of its own.")
+    operation = Operation(
+        spec.fuse_success, spec.transfer_probability, spec.remote_switching_h or 0.0, tie_h
+    )
+    return Model(network, tree, used, operation), warnings
+
+
+def _read_tables(spec: FeedersSpec, context: StudyContext) -> Tables:
+    if not spec.tables:
+        return Tables()
+    if context.read_tables is None:
+        raise InputError(f"{context.shown}: has tables, so its StudyContext needs read_tables.")
+    path = context.locate(spec.tables)
+    return context.read_tables(
+        path, spec.tables, SHAPES, decimal=spec.decimal, encoding=spec.encoding
+    )
+
+
+def _require(network: Network, spec: FeedersSpec, tables: Tables) -> None:
+    """Stop if a whole table is lacking, as every row that refers to it would be named too."""
+    absent = [
+        f"{spec.pandapower or spec.tables}: has no {name}. Add a file {name}.csv, or a sheet, "
+        f"with the columns {', '.join(SHAPES[name].names)}."
+        for name in ("sections", "sources", "loads")
+        if not getattr(network, name) and name not in tables.unread
+    ]
+    if absent or tables.unread & {"sections", "sources"}:
+        raise InputError("\n".join([*tables.problems, *absent, *tables.warnings]))
+
+
+def _with_tables(network: Network, tables: Tables) -> Network:
+    """Each table that is there replaces that part of the network."""
+
+    def cells(name: str, *columns: str) -> Iterator[tuple]:
+        rows = tables.rows[name]
+        picked = [rows.texts[c] if c in rows.texts else rows.numbers[c] for c in columns]
+        return zip(*picked, rows.places, strict=True)
+
+    if "sections" in tables.rows:
+        rows = cells("sections", "name", "from", "to", "type", "length_km")
+        network = replace(network, sections=[Section(*row) for row in rows])
+    if "switches" in tables.rows:
+        rows = cells("switches", "name", "kind", "section", "at_node")
+        remote = _remote(tables.rows["switches"], tables)
+        switches = [
+            Switch(name, kind.casefold(), section, node, is_remote, place)
+            for (name, kind, section, node, place), is_remote in zip(rows, remote, strict=True)
+        ]
+        network = replace(network, switches=switches)
+    if "ties" in tables.rows:
+        rows = cells("ties", "name", "from", "to", "switching_h")
+        remote = _remote(tables.rows["ties"], tables)
+        ties = [
+            Tie(name, start, end, hours, is_remote, place)
+            for (name, start, end, hours, place), is_remote in zip(rows, remote, strict=True)
+        ]
+        network = replace(network, ties=ties)
+    if "sources" in tables.rows:
+        network = replace(network, sources=[Source(*row) for row in cells("sources", "node")])
+    if "loads" in tables.rows:
+        rows = cells("loads", *Load._fields[:-1])
+        network = replace(network, loads=[Load(*row) for row in rows])
+    if "positions" in tables.rows:
+        rows = cells("positions", "node", "x", "y")
+        network = replace(network, positions=[Position(*row) for row in rows])
+    return network
+
+
+def _remote(rows: Rows, tables: Tables) -> Sequence[bool]:
+    words = [text.casefold() for text in rows.texts["remote"]]
+    tables.problems += first_few(
+        f"{place}: remote is '{word}'.{did_you_mean(word, _REMOTE)} Write yes or no."
+        for place, word in zip(rows.places, words, strict=True)
+        if word not in _REMOTE
+    )
+    return [_REMOTE.get(word, False) for word in words]
+
+
+def _as_operated(network: Network, tree: Tree, spec: FeedersSpec) -> Network:
+    """Without what no source reaches, and what the study switches off."""
+    kinds = {BREAKER: True, FUSE: spec.fuses, DISCONNECTOR: spec.disconnectors}
+    ties = [tie for tie in network.ties if tie.start in tree.nodes and tie.end in tree.nodes]
+    return replace(
+        network,
+        sections=[section for section in network.sections if section.name in tree.sections],
+        switches=[s for s in network.switches if kinds[s.kind] and s.section in tree.sections],
+        ties=ties if spec.ties else [],
+    )

@@ -93,6 +93,17 @@ def using(api_url: str) -> Iterator[None]:
 
 
 @contextmanager
+def temporary_server(log_folder: Path | None = None) -> Iterator[str]:
+    """On a free port, and on the same database that `serve` shows."""
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        port = listener.getsockname()[1]
+    (folder := log_folder or get_current_settings().home).mkdir(parents=True, exist_ok=True)
+    (log_path := folder / "temporary-server.log").unlink(missing_ok=True)  # maybe another user's
+    with own_server("127.0.0.1", port, log_path, variables=_TEMPORARY) as api_url:
+        yield api_url
+
+
+@contextmanager
 def at_hand(workspace: Workspace) -> Iterator[bool]:
     """Use the server in PREFECT_API_URL, else this workspace's `serve`, else a temporary one on
     the database that `serve` shows. Gives whether it is a temporary one."""
@@ -102,11 +113,7 @@ def at_hand(workspace: Workspace) -> Iterator[bool]:
     api_url = configured_api() or (served if served and answers(served) else None)
     with ExitStack() as stack:
         if not api_url:
-            with socket.create_server(("127.0.0.1", 0)) as listener:
-                port = listener.getsockname()[1]
-            log_path = workspace.private / "temporary-server.log"
-            log_path.unlink(missing_ok=True)  # it may be another user's
-            temporary = own_server("127.0.0.1", port, log_path, variables=_TEMPORARY)
+            temporary = temporary_server(workspace.private)
         stack.enter_context(using(api_url or stack.enter_context(temporary)))
         if api_url == served and served and (fault := _fault()):
             raise InputError(

@@ -16,7 +16,8 @@ SAME_OUTAGE = pd.Timedelta(days=2)
 
 def continued(named: pd.DataFrame) -> pd.Series:
     """Rows whose outage goes on in a later file, which takes it up just where they end."""
-    ends = named["end"].fillna(named["start"] + pd.to_timedelta(named["duration_h"], "h"))
+    lengths = pd.to_timedelta(named["duration_h"], "h").dt.as_unit("s")
+    ends = named["end"].fillna(named["start"] + lengths)
     keys = [named["id"], named["file"].cat.codes]
     spans = pd.DataFrame({"start": named["start"], "end": ends}).groupby(keys)
     spans = spans.agg({"start": "min", "end": "max"})

@@ -8,6 +8,7 @@ import pandas as pd
 from outagebook.archive.corrections import apply_corrections
 from outagebook.archive.look_alikes import with_look_alikes_merged
 from outagebook.archive.options import ReadOptions
+from outagebook.archive.reader import refuse_unread_starts
 from outagebook.archive.record_columns import with_one_spelling
 from outagebook.archive.records import Reading, Understanding
 from outagebook.archive.register import renamed_assets
@@ -82,6 +83,8 @@ def gather_source(
     corrections: pd.DataFrame,
     sustained_minutes: float,
 ) -> Gathered:
+    if reading.records["start"].isna().all():  # beside files that are read, the gate judges
+        refuse_unread_starts(reading)
     _refuse_unknown_headers(source, options, reading.tables)
     unique = remove_repeats(reading, source, options)
     own = corrections[corrections["source"] == source]

@@ -15,6 +15,7 @@ from outagebook.archive.header_errors import NoOutages as NoOutages
 from outagebook.archive.header_errors import missing_columns, unknown_headers
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.records import Reading, joined, read_records
+from outagebook.archive.time_doubts import unread_start_texts
 from outagebook.errors import InputError
 from outagebook.findings import Finding, Subject, Value
 from outagebook.reading.cells.clock import as_seconds
@@ -174,8 +175,19 @@ def _no_rows() -> Reading:
     return replace(_read_tables(table, options, "", None), tables=[])
 
 
+def refuse_unread_starts(reading: Reading) -> None:
+    if texts := unread_start_texts(f for table in reading.tables for f in table.findings):
+        raise InputError(texts[0])
+
+
 def read_file(
-    path: Path, shown: str, options: ReadOptions, source: str = "", fallback: bool | None = None
+    path: Path,
+    shown: str,
+    options: ReadOptions,
+    source: str = "",
+    fallback: bool | None = None,
+    *,
+    gated: bool = False,
 ) -> Reading:
     """Every outage table in a file, before repeats are removed and the records are checked.
 
@@ -183,6 +195,7 @@ def read_file(
     ----------
     shown : the file's name in records and messages.
     fallback : whether the day comes first, for a file whose own dates do not show it.
+    gated : whether the gate judges a table in which no start can be read; else that is an error.
     """
     opened = open_file(path, shown, options.encoding)
     skipped, tables, unknown, hidden = opened.skipped, [], [], []
@@ -222,6 +235,8 @@ def read_file(
         orders_shown,
     )
     reading = replace(joined(readings), skipped=skipped)
+    if not gated:
+        refuse_unread_starts(reading)
     for sheet in hidden if options.hidden_sheets is None else ():
         reading.tables[0].findings.extend(_hidden_outages(sheet, reading, options, source))
     return reading

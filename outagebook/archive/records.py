@@ -17,7 +17,7 @@ from outagebook.archive.record_columns import stated_columns
 from outagebook.archive.record_fields import Fields, read_fields, settle_type_column
 from outagebook.archive.row_choices import declared_planned, filters
 from outagebook.archive.set_aside import BAD_CELLS, FILTERED, LAYOUT, SET_ASIDE, set_aside_lines
-from outagebook.archive.time_doubts import refuse_unread_starts, unused_times
+from outagebook.archive.time_doubts import unread_starts, unused_times
 from outagebook.archive.unread_columns import unread_cells
 from outagebook.findings import Finding, Subject, note
 from outagebook.reading import hashing
@@ -210,6 +210,7 @@ def _doubts(table: Table, times: StartAndEnd, fields: Fields, keep: np.ndarray) 
         *table.body.findings,
         *odd_widths(table, keep & ~_shifted(table, times, fields)),
         *cut_last_cell(table),
+        *unread_starts(table, times),
         *unused_times(table, times, fields.beside),
     ]
 
@@ -236,7 +237,6 @@ def read_records(table: Table, times: StartAndEnd, options: ReadOptions, source:
         table = replace(table, body=table.body.blanked(keep))
     settle_type_column(table, options)
     formulas = uncalculated_formulas(table, keep)
-    refuse_unread_starts(table, times)
     fields = read_fields(table, options, times)
     fields.findings += formulas + other_tables + _doubts(table, times, fields, keep)
     fields.findings += _planned_headings(table, [*table.above, *headings])

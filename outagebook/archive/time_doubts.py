@@ -1,59 +1,55 @@
 """Whole columns of times that went wrong: starts that cannot be read, and parts left unread."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
-from outagebook.errors import InputError
-from outagebook.findings import Finding
+from outagebook.findings import Finding, Value
 from outagebook.reading.cells.dates import DateScan, scan_dates
 from outagebook.reading.cells.text import fold, is_filled, mostly_fits
 from outagebook.reading.layout import Table
 from outagebook.reading.start_and_end import StartAndEnd
 from outagebook.reading.time_columns import is_half_column
-from outagebook.wording import some
 
 _FEWEST_ROWS = 3
 _HOUR_HEADERS = {"hour", "start hour", "час", "hora", "stunde", "heure"}
-
-
-class UnreadableStarts(InputError):
-    """No cell of the column that was taken for the start holds one."""
+_UNREAD = "doubtful_cells.unread_starts"
 
 
 def _cause(scan: DateScan) -> str:
     if scan.yearless or any(group.year is None for group in scan.unordered):
-        return "its dates have no year. Add the year to them."
+        return "no_year"
     if not np.isnan(scan.date_s).all():
-        return (
-            "its dates only stand in for none. Under `columns`, name the column that has the real "
-            "ones, or write `start: [date header, time header]`."
-        )
+        return "placeholders"
     if not np.isnan(scan.clock_s).all() and not scan.dated.any():
-        return (
-            "it has times of day, but no dates. Under `columns`, write "
-            "`start: [date header, time header]`."
-        )
-    return (
-        "no cell is a date in a known form. Give the form, like `date_format: '%d/%m/%Y %H:%M'` "
-        "(with `outagebook read`, --date-format), or name another column under `columns`."
-    )
+        return "no_date"
+    return "form"
 
 
-def refuse_unread_starts(table: Table, times: StartAndEnd) -> None:
+def unread_starts(table: Table, times: StartAndEnd) -> list[Finding]:
     """If every start fails, the fault is the column's and not its rows'."""
     if not np.isnan(times.start_s).all():
-        return
+        return []
     columns = [table.body.columns[at] for at in table.matched.positions["start"]]
     scans = [scan_dates(column, table.body.date_1904) for column in columns]
     stated = ~scans[0].unknown
     if stated.sum() < _FEWEST_ROWS:
-        return
+        return []
     # With sound dates, it is the column of times that failed.
     at = int(len(scans) == 2 and (scans[0].dated.any() or not np.isnan(scans[0].date_s).all()))
     at = at if np.isnan(scans[at].clock_s).all() else 0
-    header = table.names[table.matched.positions["start"][at]]
-    shown = dict.fromkeys(f"'{text[:60]}'" for text in columns[at].filter(stated)[:3].to_pylist())
-    cause = _cause(scans[at]).replace("is a date", "is a time of day") if at else _cause(scans[0])
-    raise UnreadableStarts(f"{table.body.shown}, column '{header}' ({some(shown)}): {cause}")
+    numbers: dict[str, Value] = {
+        "place": table.body.shown,
+        "records": int(stated.sum()),
+        "header": table.names[table.matched.positions["start"][at]],
+        "texts": [*dict.fromkeys(t[:60] for t in columns[at].filter(stated)[:3].to_pylist())],
+        "part": "time of day" if at else "date",
+    }
+    return [Finding(f"{_UNREAD}_{_cause(scans[at])}", numbers)]
+
+
+def unread_start_texts(findings: Iterable[Finding]) -> list[str]:
+    return [finding.text for finding in findings if finding.code.startswith(_UNREAD)]
 
 
 def unused_times(table: Table, times: StartAndEnd, beside: set[int]) -> list[Finding]:

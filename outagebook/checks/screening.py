@@ -114,7 +114,9 @@ def screen(records: pd.DataFrame, checks: Sequence[Rule], judge: Judge) -> Scree
     return Screened(valid, stack(aside), results, findings)
 
 
-def gate_message(invalid: pd.DataFrame, checked: int, limit: float, listed_in: str) -> str:
+def gate_message(
+    invalid: pd.DataFrame, checked: int, limit: float, listed_in: str, causes: Sequence[str] = ()
+) -> str:
     lines = [
         f"The data failed the gate: {len(invalid):,} of {count(checked, 'record')} "
         f"({len(invalid) / checked:.1%}) are invalid; the limit is {limit * 100:g}%."
@@ -124,6 +126,7 @@ def gate_message(invalid: pd.DataFrame, checked: int, limit: float, listed_in: s
         shown = rows.head(5)
         places = place_texts(shown)
         lines += ("    " + places + " (id " + shown["id"] + "): " + shown["detail"]).tolist()
+    lines += causes[:5]
     lines.append(
         f"All are listed in {listed_in}. Mend them in the source or in data/corrections.csv, or "
         "raise gate.max_invalid_share. Nothing was published."

@@ -48,6 +48,16 @@ SENTENCES = {
     "doubtful_cells.unused_time": "{place}: the column '{header}' is not read, but looks like the "
     "{part} that {records:count row} lack. If it is, name it under `columns`, as in "
     "`end: [date header, time header]`.",
+    "doubtful_cells.unread_starts_form": "{place}, column '{header}' ({texts:quoted}): no cell is "
+    "a {part} in a known form. Give the form, like `date_format: '%d/%m/%Y %H:%M'` (with "
+    "`outagebook read`, --date-format), or name another column under `columns`.",
+    "doubtful_cells.unread_starts_no_year": "{place}, column '{header}' ({texts:quoted}): its "
+    "dates have no year. Add the year to them.",
+    "doubtful_cells.unread_starts_no_date": "{place}, column '{header}' ({texts:quoted}): it has "
+    "times of day, but no dates. Under `columns`, write `start: [date header, time header]`.",
+    "doubtful_cells.unread_starts_placeholders": "{place}, column '{header}' ({texts:quoted}): its "
+    "dates only stand in for none. Under `columns`, name the column that has the real ones, or "
+    "write `start: [date header, time header]`.",
     "doubtful_cells.unused_half": "{place}: the column '{header}' says AM or PM, but stands beside "
     "no time, and no time is past 12:59. Move it to the right of its time.",
     "doubtful_cells.twelve_hours": "{place}: no time is past 12:59 or before 1:00, and none says "

@@ -52,7 +52,7 @@ def source_files(workspace: Workspace, source: str) -> list[RawFile]:
 
 def _read(workspace: Workspace, source: Source, file: RawFile, fallback: bool | None) -> Reading:
     try:
-        return read_file(file.path(workspace), file.name, source, source.name, fallback)
+        return read_file(file.path(workspace), file.name, source, source.name, fallback, gated=True)
     except NoOutages as error:
         from outagebook.workspace.first_params import suggested_columns
 

@@ -11,6 +11,7 @@ from outagebook.archive.causes import classify_causes
 from outagebook.archive.corrections import LISTED, read_corrections
 from outagebook.archive.gathering import Gathered, gather_source, gather_sources, with_register
 from outagebook.archive.register import current_names
+from outagebook.archive.time_doubts import unread_start_texts
 from outagebook.checks import expectations, rules
 from outagebook.checks.rules import Rule
 from outagebook.checks.screening import Screened, gate_message, screen
@@ -93,7 +94,8 @@ def hold_gate(workspace: Workspace, settings: Settings, gathered: Gathered) -> S
     if len(invalid) / checked > limit or len(invalid) == checked:
         invalid = invalid.sort_values(PLACE)
         write_csv(invalid, listed)
-        raise GateError(gate_message(invalid, checked, limit, ROWS_TO_MEND))
+        causes = unread_start_texts(f for table in gathered.tables for f in table.findings)
+        raise GateError(gate_message(invalid, checked, limit, ROWS_TO_MEND, causes))
     return screened
 
 

@@ -69,6 +69,19 @@ def test_corrections_that_do_not_fit_stop_the_run_all_named(bench):
     assert bench.versions == []
 
 
+def test_a_column_of_unread_starts_is_named_alone_at_the_gate_and_past_it(bench):
+    named = "bad.csv, column 'start' ('x'): no cell is a date"
+    bench.put("bad.csv", "id,start,cause\n" + "".join(f"B{n},x,y\n" for n in range(30)))
+    bench.configure()
+    assert named in bench.run(expect=2).err
+    bench.put("good.csv", synthetic_outages([2020]))
+    stopped = bench.run(expect=1).err
+    assert "The data failed the gate: 30 of" in stopped and named in stopped
+    bench.configure(gate={"max_invalid_share": 0.9})
+    bench.run()
+    assert bench.table("findings")["text"].str.startswith(named).any()
+
+
 def test_the_register_follows_lives_lengths_and_names(bench):
     register = (
         "Реестр линий\nЛиния;Длина, км;Дата ввода;Дата вывода;Прежнее название;Terrain\n"

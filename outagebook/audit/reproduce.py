@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+from outagebook.audit.corrected_methods import corrected_method
 from outagebook.audit.diff import compare
 from outagebook.audit.edition import Edition
 from outagebook.audit.publication import (
@@ -30,11 +31,20 @@ class Reproduction:
     identical: list[str]
     different: list[str]
     changes: Changes | None
+    version_format: int = versions.FORMAT
+
+    @property
+    def moved_by_method(self) -> dict[str | None, list[FigureMove]]:
+        """By the corrected method that explains the move; under None where none does."""
+        found: dict[str | None, list[FigureMove]] = {}
+        for figure in self.changes["figures"] if self.changes else []:
+            if figure["old"] is not None:  # one that only the newer code gives has not moved
+                found.setdefault(corrected_method(figure, self.version_format), []).append(figure)
+        return found
 
     @property
     def moved(self) -> list[FigureMove]:
-        """A figure that only the newer code gives has not moved."""
-        return [f for f in self.changes["figures"] if f["old"] is not None] if self.changes else []
+        return self.moved_by_method.get(None, [])
 
     @property
     def holds(self) -> bool:
@@ -77,4 +87,5 @@ def reproduce(
             [name for name in same if same[name]],
             [name for name in same if not same[name]],
             None if all(same.values()) else compare(published, again),
+            manifest["format"],
         )

@@ -195,17 +195,31 @@ def reproduce(version: VersionName, workspace: Folder = HERE) -> None:
         )
     software = "The software is the same" if result.same_code else "The software has changed"
     say(f"{software}, and {count(len(result.different), 'file')} differ: {some(result.different)}.")
-    rows = [
-        [f"{f['table']}.{f['column']}", ", ".join(map(str, f["key"].values())), f["old"], f["new"]]
-        for f in result.moved
-    ]
-    if rows:
-        show_table(Table("Figures that moved", ["Figure", "Of", "Published", "Rebuilt"], rows), 9)
+    by_method = result.moved_by_method
+    for method in sorted(by_method, key=lambda method: method is None):
+        rows = [
+            [
+                f"{f['table']}.{f['column']}",
+                ", ".join(map(str, f["key"].values())),
+                f["old"],
+                f["new"],
+            ]
+            for f in by_method[method]
+        ]
+        title = f"Moved by a corrected method: {method}" if method else "Figures that moved"
+        show_table(Table(title, ["Figure", "Of", "Published", "Rebuilt"], rows), 9)
     if not result.holds:
-        raise VerificationError(
-            f"{found.name} is not reproduced: {count(len(rows), 'figure')} moved."
-        )
-    return say(f"{found.name} is reproduced: no figure moved.")
+        moved = len(result.moved)
+        what = f"{count(moved, 'figure')} moved" if moved else "its records differ"
+        unexplained = " that no corrected method explains" if moved and any(by_method) else ""
+        raise VerificationError(f"{found.name} is not reproduced: {what}{unexplained}.")
+    if not by_method:
+        return say(f"{found.name} is reproduced: no figure moved.")
+    return say(
+        f"{found.name} is reproduced, except for {count(sum(map(len, by_method.values())), 'figure')} "
+        f"whose methods were corrected after its release ({'; '.join(map(str, by_method))}). No "
+        'record and no other figure moved. The manual says why, under "Upgrading from release 0.1".'
+    )
 
 
 def backup(

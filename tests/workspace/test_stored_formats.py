@@ -9,6 +9,7 @@ import zipfile
 import pytest
 from workbench import ROOT, Bench, synthetic_outages
 
+from outagebook.audit.reproduce import Reproduction
 from outagebook.workspace import versions
 
 
@@ -25,9 +26,32 @@ def test_format_1_verifies_compares_traces_reproduces_and_goes_on(stored):
     assert [record["id"] for record in removed] == ["E2011-3"]
     traced = stored.do("explain", "v0002", "all", "2011", "--json").json()
     assert len(traced["records"]) == stored.annual()["failures"][2011]
-    assert "v0001 is reproduced" in stored.do("reproduce", "v0001").out
+    rebuilt = stored.do("reproduce", "v0001").out
+    assert "v0001 is reproduced, except for" in rebuilt and "Figures that moved" not in rebuilt
+    assert (
+        "Moved by a corrected method: forecast" in rebuilt and "worst_assets.shrunk_rate" in rebuilt
+    )
     stored.put("more.csv", synthetic_outages([2014], seed=1))
     assert "Published v0003. Since v0002" in stored.run().out
+
+
+@pytest.mark.parametrize(
+    ("version_format", "table", "column", "holds"),
+    [
+        (1, "fits", "recommended_mean_h", True),
+        (2, "fits", "recommended_mean_h", False),
+        (1, "fits", "mu_ln", False),
+        (1, "worst_assets", "failures", False),
+        (1, "outlook", "observed", False),
+        (1, "annual", "rate", False),
+    ],
+)
+def test_only_a_method_corrected_since_excuses_a_moved_figure(version_format, table, column, holds):
+    changes = {
+        "figures": [{"table": table, "key": {}, "column": column, "old": 1, "new": 2}],
+        "records": {"added": [], "removed": [], "changed": []},
+    }
+    assert Reproduction(False, [], [table], changes, version_format).holds == holds
 
 
 def test_a_later_format_is_refused_by_name(stored, monkeypatch):

@@ -20,6 +20,9 @@ def _workspace_of(file: Path) -> Workspace:
 
 def study(
     file: Annotated[Path, typer.Argument(help="A study in YAML, or an Open-PSA fault tree.")],
+    more_files: Annotated[
+        list[Path] | None, typer.Argument(help="The other files of an Open-PSA model.")
+    ] = None,
     as_json: AsJson = False,
     workspace: Annotated[
         Path | None,
@@ -38,11 +41,14 @@ def study(
     def home() -> Workspace:
         return Workspace.at(workspace) if workspace else _workspace_of(file)
 
+    if more_files and any(path.suffix.lower() != ".xml" for path in (file, *more_files)):
+        raise InputError("Only Open-PSA .xml files can be given together. Run one study at a time.")
     outcome = run_study_file(
         file,
         file.name,
         lambda where: archive_class(home(), where),
         lambda where: observed_years(home(), home().settings(), where),
+        more_files or (),
     )
     if as_json:
         emit(json_text(outcome.data))

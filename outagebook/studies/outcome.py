@@ -112,6 +112,7 @@ class StudyContext:
     read_tables : reads the tables of a network.
     observed_years : the years of the archive's records with the given column values; none if it
         does not say how many customers they interrupted.
+    more_files : the other files of an Open-PSA model that is run without a YAML study.
     """
 
     shown: str
@@ -120,3 +121,4 @@ class StudyContext:
     archive_class: Callable[[Mapping[str, str]], ClassRecord]
     read_tables: TablesReader | None = None
     observed_years: Callable[[Mapping[str, str]], Sequence[ObservedYear]] | None = None
+    more_files: Sequence[Path] = ()

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from outagebook.errors import InputError
@@ -44,6 +45,15 @@ def _files_named_in(study: Path, name: str) -> Iterator[Path]:
         yield from table_files(path, SHAPES) if is_folder else [path]
 
 
+def _model_parts(study: Path) -> list[Path]:
+    """The files of an Open-PSA model that is in several. None of them is a study by itself."""
+    paths = []
+    if study.suffix.lower() in {".yaml", ".yml"}:
+        with suppress(InputError):  # it is raised again, with the study's name in the workspace
+            paths = list(_paths_in(read_study(study, study.name).get("open_psa")))
+    return [local_path(path, study.parent).resolve() for path in paths] if paths[1:] else []
+
+
 def study_files(settings: Settings, root: Path) -> dict[str, Found]:
     """The studies and the files that they name, by their paths in the workspace."""
     found = {STUDY: Found(), STUDY_INPUT: Found()}
@@ -53,6 +63,8 @@ def study_files(settings: Settings, root: Path) -> dict[str, Found]:
         for file in find_local(FetchOptions(path=study.path), root).files.values()
         if file.suffix.lower() in {".yaml", ".yml", ".xml"} or file == local_path(study.path, root)
     ]
+    parts = {part for _, file, _ in waiting for part in _model_parts(file)}
+    waiting = [entry for entry in waiting if entry[1].resolve() not in parts]
     while waiting:
         owner, file, named_in = waiting.pop(0)
         if not file.resolve().is_relative_to(root):

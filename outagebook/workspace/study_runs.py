@@ -35,11 +35,11 @@ def run_study_file(
     shown: str,
     ask_archive: Callable[[Mapping[str, str]], ClassRecord],
     ask_years: Callable[[Mapping[str, str]], Sequence[ObservedYear]] | None = None,
+    more_files: Sequence[Path] = (),
 ) -> Outcome:
     locate = partial(local_path, root=path.parent)
-    return run_study(
-        path, StudyContext(shown, locate, _read_log, ask_archive, _read_tables, ask_years)
-    )
+    readers = _read_log, ask_archive, _read_tables, ask_years
+    return run_study(path, StudyContext(shown, locate, *readers, more_files))
 
 
 def _archive_with(

@@ -45,6 +45,13 @@ HEADERS = [
 TREE = """<opsa-mef><define-fault-tree name="t"><define-gate name="top"><atleast min="2">
 <basic-event name="a"/><not><gate name="g"/></not><house-event name="h"/></atleast></define-gate>
 <define-gate name="g"><or><basic-event name="a"/><constant value="true"/></or></define-gate>
+<define-component name="c" role="private"><define-gate name="g"><nor><event name="x"/></nor>
+</define-gate><define-CCF-group name="G" model="MGL"><members><basic-event name="x"/>
+<basic-event name="y"/></members><distribution><switch><case><bool value="false"/><pi/></case>
+<periodic-test><parameter name="p"/><div><int value="1"/><int value="8"/></div><int value="720"/>
+<int value="0"/><system-mission-time/></periodic-test></switch></distribution><factor level="2">
+<histogram><int value="0"/><bin><int value="1"/><int value="2"/></bin></histogram></factor>
+</define-CCF-group></define-component>
 </define-fault-tree><model-data><define-house-event name="h"/>
 <define-parameter name="p" unit="hours-1"><float value="1e-5"/></define-parameter>
 <define-basic-event name="a"><label>A</label><exponential><parameter name="p"/>

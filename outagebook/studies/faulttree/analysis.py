@@ -69,8 +69,10 @@ def _compile(tree: FaultTree, order: list[str], max_nodes: int) -> dict[str, Fun
                 functions[name] = diagram.any_of(inputs)
             case "at_least":
                 functions[name] = diagram.at_least(gate.k, inputs)
-            case "not":
-                functions[name] = diagram.negate(inputs[0])
+            case "not" | "nor":
+                functions[name] = diagram.negate(diagram.any_of(inputs))
+            case "nand":
+                functions[name] = diagram.negate(diagram.all_of(inputs))
             case "xor":
                 functions[name] = diagram.odd_of(inputs)
     return functions
@@ -91,8 +93,10 @@ def independent_form(tree: FaultTree, chances: Mapping[str, float]) -> dict[str,
 def _of_independent_inputs(gate: Gate, inputs: list[float]) -> float:
     if gate.kind in ("and", "true"):
         return float(math.prod(inputs))
-    if gate.kind == "not":
-        return 1 - inputs[0]
+    if gate.kind in ("not", "nor"):
+        return float(math.prod(1 - chance for chance in inputs))
+    if gate.kind == "nand":
+        return 1 - math.prod(inputs)
     if gate.kind == "at_least":
         counts = np.ones(1)
         for chance in inputs:
@@ -162,9 +166,9 @@ def _signs(tree: FaultTree) -> dict[str, set[int]]:
     """For each name: 1 if it can raise the top, -1 if it can lower it, or both."""
     signs = {tree.top: {1}}
     for name, gate in reversed(list(tree.gates.items())):
-        passed = {"not": {-sign for sign in signs[name]}, "xor": {1, -1}}.get(
-            gate.kind, signs[name]
-        )
+        passed = {1, -1} if gate.kind == "xor" else signs[name]
+        if gate.kind in ("not", "nand", "nor"):
+            passed = {-sign for sign in passed}
         for child in gate.inputs:
             signs.setdefault(child, set()).update(passed)
     return signs

@@ -1,18 +1,17 @@
 """Fault trees in the Open-PSA Model Exchange Format. What is not understood is refused by name."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import combinations
 from pathlib import Path
-from typing import NoReturn
-from xml.sax import ContentHandler, SAXParseException
-from xml.sax.xmlreader import AttributesImpl, Locator
 
-from defusedxml import DefusedXmlException, sax
-
-from outagebook.errors import InputError, did_you_mean
+from outagebook.studies.decision_diagrams import MAX_VARIABLES
+from outagebook.studies.faulttree.common_cause import MODELS
+from outagebook.studies.faulttree.openpsa_expressions import Expressions
+from outagebook.studies.faulttree.openpsa_xml import CONTAINERS, Element, Names, parse
 from outagebook.studies.faulttree.tree import Gate, GateKind
 
-MAX_BYTES = 50_000_000
 DEFAULT_MISSION_TIME_H = 8760.0
 _CONNECTIVES: dict[str, GateKind] = {
     "and": "and",
@@ -20,21 +19,30 @@ _CONNECTIVES: dict[str, GateKind] = {
     "atleast": "at_least",
     "not": "not",
     "xor": "xor",
+    "nand": "nand",
+    "nor": "nor",
 }
 _REFERENCES = ("gate", "basic-event", "house-event", "event")
-_DEFINITIONS = ("define-gate", "define-basic-event", "define-house-event", "define-parameter")
-_NOTES = ("label", "attributes")
-_UNITS = ("hours", "hours-1", "float", "int", "demands")
+_GROUP = "define-CCF-group"
+_EVENTS = ("define-gate", "define-basic-event", "define-house-event")
 
 
 @dataclass
 class Definitions:
-    """The gates, events and labels of a file, ready for `make_tree`."""
+    """The gates, events and labels of a model, ready for `make_tree`.
+
+    Attributes
+    ----------
+    members : those of common-cause groups. Each is an OR gate over the sets that hold it.
+    expressions : the tags of the expressions that were evaluated.
+    """
 
     gates: dict[str, Gate] = field(default_factory=dict)
     events: dict[str, float] = field(default_factory=dict)
     labels: dict[str, str] = field(default_factory=dict)
     uses_mission_time: bool = False
+    members: set[str] = field(default_factory=set)
+    expressions: set[str] = field(default_factory=set)
 
 
 def read_open_psa(
@@ -50,223 +58,144 @@ def read_open_psa(
     mission_time_h : float
         The value of ``<system-mission-time/>``, in hours.
     """
-    shown = shown or path.name
-    return _Reader(shown, mission_time_h).read(_parse(path, shown))
+    return read_open_psa_files({shown or path.name: path}, mission_time_h)
 
 
-@dataclass(eq=False)
-class _Element:
-    tag: str
-    attributes: dict[str, str]
-    line: int
-    children: list["_Element"] = field(default_factory=list)
-    text: str = ""
-
-    @property
-    def content(self) -> list["_Element"]:
-        return [child for child in self.children if child.tag not in _NOTES]
-
-
-class _Builder(ContentHandler):
-    """Keeps each element's line, which ElementTree drops."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.open = [_Element("", {}, 0)]
-
-    def setDocumentLocator(self, locator: Locator) -> None:
-        self.locator = locator
-
-    def startElement(self, name: str, attrs: AttributesImpl) -> None:
-        element = _Element(name, dict(attrs.items()), self.locator.getLineNumber() or 0)
-        self.open[-1].children.append(element)
-        self.open.append(element)
-
-    def endElement(self, name: str) -> None:
-        self.open.pop()
-
-    def characters(self, content: str) -> None:
-        if self.open[-1].tag == "label":
-            self.open[-1].text += content
-
-
-def _parse(path: Path, shown: str) -> _Element:
-    builder = _Builder()
-    try:
-        if path.stat().st_size > MAX_BYTES:
-            raise InputError(f"{shown}: passes the limit of {MAX_BYTES // 10**6} MB. Split it.")
-        sax.parseString(path.read_bytes(), builder)
-    except OSError as error:
-        raise InputError(f"{shown}: cannot be read ({error.strerror}). Check the path.") from None
-    except DefusedXmlException:
-        raise InputError(
-            f"{shown}: declares entities or refers to an external file, which is not allowed. "
-            "Remove the <!DOCTYPE ...> and write the values out."
-        ) from None
-    except SAXParseException as error:
-        raise InputError(
-            f"{shown}, line {error.getLineNumber()}: is not well-formed XML "
-            f"({error.getMessage()}). Check the tags there."
-        ) from None
-    except (LookupError, ValueError):
-        raise InputError(f"{shown}: has an unknown encoding. Save it as UTF-8.") from None
-    return builder.open[0].children[0]
+def read_open_psa_files(
+    files: Mapping[str, Path], mission_time_h: float = DEFAULT_MISSION_TIME_H
+) -> Definitions:
+    """Read one model from several files, each under what messages call it."""
+    reader = _Reader(mission_time_h)
+    for shown, path in files.items():
+        reader.register(parse(path, shown))
+    return reader.definitions()
 
 
 class _Reader:
-    def __init__(self, shown: str, mission_time_h: float) -> None:
-        self.shown = shown
-        self.mission_time_h = mission_time_h
+    def __init__(self, mission_time_h: float) -> None:
         self.found = Definitions()
-        self.defined: dict[str, _Element] = {}
-        self.parameters: dict[str, _Element] = {}
-        self.values: dict[_Element, float] = {}
+        self.events, self.parameters, self.groups = Names(), Names(), Names()
+        self.expressions = Expressions(self.parameters, mission_time_h)
 
-    def read(self, root: _Element) -> Definitions:
+    def register(self, root: Element) -> None:
         if root.tag != "opsa-mef":
-            self._fail(root, f"starts with <{root.tag}>. An Open-PSA file starts with <opsa-mef>.")
+            raise root.error(f"starts with <{root.tag}>. An Open-PSA file starts with <opsa-mef>.")
         for part in root.content:
-            self._allow(part, ("define-fault-tree", "model-data"))
-            for definition in part.content:
-                self._register(definition)
-        for name, definition in self.defined.items():
-            self._define(name, definition)
-        for definition in self.parameters.values():
-            self._evaluate(self._body(definition))
-        return self.found
+            part.allow(("define-fault-tree", "model-data", _GROUP))
+            self._register(part)
 
-    def _register(self, definition: _Element) -> None:
-        self._allow(definition, _DEFINITIONS)
-        name = self._attribute(definition, "name")
-        if definition.attributes.get("role") == "private":
-            self._fail(
-                definition,
-                f"'{name}' has role=\"private\", which is not supported. "
-                "Remove the role and keep names unique.",
-            )
-        table = self.parameters if definition.tag == "define-parameter" else self.defined
-        if name in table:
-            self._fail(
-                definition, f"'{name}' is also defined on line {table[name].line}. Keep one."
-            )
-        self._check_unit(definition)
-        table[name] = definition
-
-    def _define(self, name: str, definition: _Element) -> None:
-        for child in definition.children:
-            if child.tag == "label" and child.text.strip():
-                self.found.labels[name] = " ".join(child.text.split())
-        if definition.tag == "define-gate":
-            self._formula(name, self._body(definition))
-        elif definition.tag == "define-house-event":
-            # The standard makes a house event false unless it says otherwise.
-            given = definition.content and self._constant(self._body(definition))
-            self.found.gates[name] = given or Gate("false")
+    def _register(self, element: Element) -> None:
+        if element.tag in (*CONTAINERS, "model-data"):
+            for child in element.content:
+                child.allow((*_EVENTS, "define-parameter", "define-component", _GROUP))
+                self._register(child)
+        elif element.tag == _GROUP:
+            self.groups.add(element)
+            for member in _part(element, "members").content:
+                member.allow(("basic-event",))
+                self.events.add(member)
         else:
-            value = self._evaluate(self._body(definition))
-            if not 0 <= value <= 1:
-                self._fail(definition, f"'{name}' has probability {value:g}. Give 0 to 1.")
-            self.found.events[name] = value
+            element.check_unit()
+            (self.events if element.tag in _EVENTS else self.parameters).add(element)
 
-    def _formula(self, gate_name: str, formula: _Element) -> None:
+    def definitions(self) -> Definitions:
+        found = self.found
+        for name, definition in self.events.by_id.items():
+            if definition.label:
+                found.labels[name] = definition.label
+            if definition.tag == "define-gate":
+                self._formula(name, definition.body)
+            elif definition.tag == "define-house-event":
+                # The standard makes a house event false unless it says otherwise.
+                found.gates[name] = (
+                    _constant(definition.body) if definition.content else Gate("false")
+                )
+            elif definition.tag == "define-basic-event":
+                found.events[name] = self._probability(definition, name)
+        for group in self.groups.by_id.values():
+            self._common_cause(group)
+        for definition in self.parameters.by_id.values():
+            self.expressions.value(definition.body)
+        found.expressions = self.expressions.tags
+        found.uses_mission_time = "system-mission-time" in found.expressions
+        return found
+
+    def _probability(self, holder: Element, name: str) -> float:
+        if not 0 <= (value := self.expressions.value(holder.body)) <= 1:
+            raise holder.error(f"'{name}' has probability {value:g}. Give 0 to 1.")
+        return value
+
+    def _unused(self, name: str, where: Element) -> str:
+        if name in self.events.by_id:
+            raise where.error(f"the name '{name}' is needed here. Rename it.")
+        return name
+
+    def _formula(self, gate_name: str, formula: Element) -> None:
         pending = [(gate_name, formula)]
         for name, element in pending:
-            self._allow(element, (*_CONNECTIVES, *_REFERENCES, "constant"))
+            element.allow((*_CONNECTIVES, *_REFERENCES, "constant"))
             if element.tag == "constant":
-                self.found.gates[name] = self._constant(element)
+                self.found.gates[name] = _constant(element)
                 continue
             inputs = []
             for child in [element] if element.tag in _REFERENCES else element.content:
-                if child.tag in _REFERENCES:
-                    inputs.append(self._attribute(child, "name"))
+                if child.tag in _REFERENCES:  # an unknown name is left for `make_tree` to report
+                    definition = self.events.find(child)
+                    inputs.append(definition.id if definition else child.attribute("name"))
                 else:
-                    inputs.append(f"{gate_name} (part {len(pending)})")
-                    if inputs[-1] in self.defined:
-                        self._fail(child, f"the name '{inputs[-1]}' is needed here. Rename it.")
+                    inputs.append(self._unused(f"{gate_name} (part {len(pending)})", child))
                     pending.append((inputs[-1], child))
-            k = self._number(element, "min") if element.tag == "atleast" else 0
-            if k != int(k):
-                self._fail(element, f"min is {k:g}. Give a whole number.")
-            kind = _CONNECTIVES.get(element.tag, "or")
-            self.found.gates[name] = Gate(kind, tuple(inputs), int(k))
+            k = element.whole_number("min") if element.tag == "atleast" else 0
+            self.found.gates[name] = Gate(_CONNECTIVES.get(element.tag, "or"), tuple(inputs), k)
 
-    def _constant(self, element: _Element) -> Gate:
-        self._allow(element, ("constant",))
-        value = self._attribute(element, "value")
-        if value not in ("true", "false"):
-            self._fail(element, f"a constant is '{value}'. Write true or false.")
-        return Gate("true" if value == "true" else "false")
+    def _common_cause(self, group: Element) -> None:
+        members = [member.id for member in _part(group, "members").content]
+        total = self._probability(_part(group, "distribution"), group.id)
+        shares = self._shares(group, len(members))
+        if len(self.found.events) + sum(math.comb(len(members), k) for k in shares) > MAX_VARIABLES:
+            raise group.error(
+                f"with the sets that can fail together in '{group.id}', the events pass the limit "
+                f"of {MAX_VARIABLES:,}. Give fewer levels, or use the beta-factor model."
+            )
+        causes: dict[str, list[str]] = {member: [] for member in members}
+        for k, share in shares.items():
+            for together in combinations(members, k):
+                name = self._unused(f"[{' '.join(together)}]", group)
+                self.found.events[name] = share * total
+                how = "alone" if k == 1 else f"by a common cause ({group.label or group.id})"
+                self.found.labels[name] = f"{', '.join(together)} {how}"
+                for member in together:
+                    causes[member].append(name)
+        self.found.gates |= {name: Gate("or", tuple(sets)) for name, sets in causes.items()}
+        self.found.members.update(members)
 
-    def _evaluate(self, expression: _Element) -> float:
-        stack, started = [expression], set()
-        while stack:
-            element = stack[-1]
-            operands = self._operands(element)
-            waiting = next((item for item in operands if item not in self.values), None)
-            if waiting is None:
-                self.values[stack.pop()] = self._value(element, [self.values[o] for o in operands])
-            elif waiting in started:
-                names = [e.attributes["name"] for e in stack if e.tag == "parameter"]
-                self._fail(
-                    element,
-                    f"parameters form a cycle: {' -> '.join(names[-8:])}. Give one a value.",
-                )
-            else:
-                started.add(element)
-                stack.append(waiting)
-        return self.values[expression]
-
-    def _operands(self, element: _Element) -> list[_Element]:
-        self._allow(element, ("float", "int", "parameter", "exponential", "system-mission-time"))
-        self._check_unit(element)
-        if element.tag == "parameter":
-            name = self._attribute(element, "name")
-            if name not in self.parameters:
-                hint = did_you_mean(name, self.parameters) or " Add a <define-parameter>."
-                self._fail(element, f"the parameter '{name}' is not defined.{hint}")
-            return [self._body(self.parameters[name])]
-        return element.content
-
-    def _value(self, element: _Element, operands: list[float]) -> float:
-        if element.tag == "parameter":
-            return operands[0]
-        if element.tag == "system-mission-time":
-            self.found.uses_mission_time = True
-            return self.mission_time_h
-        if element.tag == "exponential":
-            if len(operands) != 2 or min(operands) < 0:
-                self._fail(element, "<exponential> takes a rate and a time, neither negative.")
-            return -math.expm1(-operands[0] * operands[1])
-        return self._number(element, "value")
-
-    def _body(self, definition: _Element) -> _Element:
-        if (count := len(definition.content)) != 1:
-            name = definition.attributes["name"]
-            self._fail(definition, f"'{name}' holds {count} formulas or values. Give it one.")
-        return definition.content[0]
-
-    def _number(self, element: _Element, key: str) -> float:
-        text = self._attribute(element, key)
+    def _shares(self, group: Element, size: int) -> dict[int, float]:
+        if (model := group.attribute("model")) not in MODELS:
+            raise group.error(f"the model '{model}' is not supported. Use: {', '.join(MODELS)}.")
+        (shares, level), factors = MODELS[model], {}
+        for part in group.content:
+            part.allow(("members", "distribution", "factors", "factor"))
+            for factor in {"factors": part.content, "factor": [part]}.get(part.tag, []):
+                factor.allow(("factor",))
+                level = factor.whole_number("level") if "level" in factor.attributes else level
+                if level in factors:
+                    raise factor.error(f"level {level} has two factors. Keep one.")
+                factors[level] = self._probability(factor, f"{group.id}, level {level}")
+                level += 1
+        if size < 2 or not factors:
+            raise group.error(f"'{group.id}' needs two or more members, and a <factor>.")
         try:
-            value = float(text)
-        except ValueError:
-            value = math.nan
-        if not math.isfinite(value):
-            self._fail(element, f"{key} is '{text}'. Write a number, with a decimal point.")
-        return value
+            return shares(size, factors)
+        except ValueError as error:
+            raise group.error(f"the {model} model of '{group.id}' {error}.") from None
 
-    def _attribute(self, element: _Element, key: str) -> str:
-        if not element.attributes.get(key):
-            self._fail(element, f'<{element.tag}> has no {key}. Add {key}="...".')
-        return element.attributes[key]
 
-    def _check_unit(self, element: _Element) -> None:
-        if (unit := element.attributes.get("unit", "float")) not in _UNITS:
-            self._fail(element, f"the unit '{unit}' is not supported. Convert to hours or hours-1.")
+def _part(group: Element, tag: str) -> Element:
+    if len(parts := [child for child in group.content if child.tag == tag]) != 1:
+        raise group.error(f"'{group.id}' holds {len(parts)} <{tag}>. Give it one.")
+    return parts[0]
 
-    def _allow(self, element: _Element, tags: tuple[str, ...]) -> None:
-        if element.tag not in tags:
-            self._fail(element, f"<{element.tag}> is not supported here. Use: {', '.join(tags)}.")
 
-    def _fail(self, element: _Element, problem: str) -> NoReturn:
-        raise InputError(f"{self.shown}, line {element.line}: {problem}")
+def _constant(element: Element) -> Gate:
+    element.allow(("constant",))
+    return Gate("true" if element.truth() else "false")

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from outagebook.strict import StrictModel
 from outagebook.studies.catalogue import HOURS_PER_YEAR
@@ -18,6 +18,8 @@ class GateSpec(StrictModel):
     and_: tuple[str, ...] | None = Field(None, alias="and")
     or_: tuple[str, ...] | None = Field(None, alias="or")
     xor: tuple[str, ...] | None = None
+    nand: tuple[str, ...] | None = None
+    nor: tuple[str, ...] | None = None
     not_: str | None = Field(None, alias="not")
     at_least: int | None = None
     of: tuple[str, ...] | None = None
@@ -25,7 +27,9 @@ class GateSpec(StrictModel):
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         if len(self._kinds()) != 1 or (self.at_least is None) != (self.of is None):
-            raise ValueError("give exactly one of: and, or, xor, not, or at_least with of.")
+            raise ValueError(
+                "give exactly one of: and, or, xor, nand, nor, not, or at_least with of."
+            )
         return self
 
     def _kinds(self) -> list[tuple[GateKind, tuple[str, ...]]]:
@@ -33,6 +37,8 @@ class GateSpec(StrictModel):
             "and": self.and_,
             "or": self.or_,
             "xor": self.xor,
+            "nand": self.nand,
+            "nor": self.nor,
             "not": None if self.not_ is None else (self.not_,),
             "at_least": self.of,
         }
@@ -89,11 +95,20 @@ class FaultTreeSpec(StrictModel):
     kind: Literal["fault_tree"] = "fault_tree"
     title: str | None = None
     top: str | None = None
-    open_psa: FileSpec | None = None
+    open_psa: tuple[FileSpec, ...] = ()
     gates: dict[str, GateSpec] = Field(default_factory=dict)
     events: dict[str, EventSpec] = Field(default_factory=dict)
     mission_time_h: float | None = Field(None, gt=0)
     cut_sets_listed: int = Field(20, ge=0, le=10_000)
+
+    @field_validator("open_psa", mode="before")
+    @classmethod
+    def _one_file_or_several(cls, given: object) -> object:
+        files = given if isinstance(given, list | tuple) else [] if given is None else [given]
+        for file in files:
+            if isinstance(file, str) or (isinstance(file, dict) and type(file.get("path")) is list):
+                raise ValueError("write it as {path: a.xml}, or as [{path: a.xml}, {path: b.xml}].")
+        return files
 
 
 def labels_of(*groups: Mapping[str, GateSpec | BareProbability]) -> dict[str, str]:

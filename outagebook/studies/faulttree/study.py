@@ -6,10 +6,14 @@ from outagebook.errors import InputError
 from outagebook.studies.decision_diagrams import Function, TooLarge
 from outagebook.studies.faulttree import wording
 from outagebook.studies.faulttree.analysis import compile_tree, fuzzy_probability
-from outagebook.studies.faulttree.openpsa import DEFAULT_MISSION_TIME_H, Definitions, read_open_psa
+from outagebook.studies.faulttree.openpsa import (
+    DEFAULT_MISSION_TIME_H,
+    Definitions,
+    read_open_psa_files,
+)
 from outagebook.studies.faulttree.result import as_json
 from outagebook.studies.faulttree.spec import FaultTreeSpec, labels_of
-from outagebook.studies.faulttree.tree import FaultTree, Gate, make_tree
+from outagebook.studies.faulttree.tree import FaultTree, Gate, make_tree, some_of
 from outagebook.studies.files import in_file, load_study, no_effect
 from outagebook.studies.fuzzy import Triangular
 from outagebook.studies.outcome import Outcome, StudyContext
@@ -17,8 +21,9 @@ from outagebook.studies.outcome import Outcome, StudyContext
 
 def run(path: Path, context: StudyContext) -> Outcome:
     """Analyse the fault tree in a YAML study or an Open-PSA ``.xml`` file."""
-    spec, tree, timed, unused = _read(path, context)
+    spec, base = _read(path, context)
     with in_file(context.shown):
+        tree, unused = _tree(spec, base)
         functions = compile_or_refuse(tree)
         top = functions[tree.top]
         crisp = all(number.is_crisp for number in tree.events.values())
@@ -29,8 +34,10 @@ def run(path: Path, context: StudyContext) -> Outcome:
         cut_sets, too_large = None, str(error)
     data = as_json(tree, functions, cuts, cut_sets, spec.cut_sets_listed)
     title = spec.title or f"Fault tree: {wording.top_label(data)}"
+    timed = base.uses_mission_time or any(e.uses_mission_time for e in spec.events.values())
     assumed_mission_h = DEFAULT_MISSION_TIME_H if timed and not spec.mission_time_h else None
     warnings = wording.warnings(data, assumed_mission_h, unused, too_large)
+    warnings += wording.readings(base.expressions)
     if not timed:
         warnings += no_effect(spec, ["mission_time_h"], "no event depends on it")
     if cut_sets is None:
@@ -50,17 +57,20 @@ def compile_or_refuse(tree: FaultTree) -> dict[str, Function]:
         ) from None
 
 
-def _read(path: Path, context: StudyContext) -> tuple[FaultTreeSpec, FaultTree, bool, list[str]]:
-    """The file, its tree, whether that depends on the mission time, and the names left unused."""
-    is_xml = path.suffix.lower() == ".xml"
-    spec = FaultTreeSpec() if is_xml else load_study(path, FaultTreeSpec, context.shown)
-    hours = spec.mission_time_h or DEFAULT_MISSION_TIME_H
-    base = Definitions()
-    if is_xml:
-        base = read_open_psa(path, context.shown, hours)
-    elif spec.open_psa:
-        base = read_open_psa(context.locate(spec.open_psa.path), spec.open_psa.path, hours)
+def _read(path: Path, context: StudyContext) -> tuple[FaultTreeSpec, Definitions]:
+    """The study, and what its Open-PSA files define."""
+    if path.suffix.lower() == ".xml":
+        spec, files = FaultTreeSpec(), {context.shown: path}
+        files |= {str(other): other for other in context.more_files}
+    else:
+        spec = load_study(path, FaultTreeSpec, context.shown)
+        files = {file.path: context.locate(file.path) for file in spec.open_psa}
+    return spec, read_open_psa_files(files, spec.mission_time_h or DEFAULT_MISSION_TIME_H)
 
+
+def _tree(spec: FaultTreeSpec, base: Definitions) -> tuple[FaultTree, list[str]]:
+    """The tree, and the names left unused."""
+    hours = spec.mission_time_h or DEFAULT_MISSION_TIME_H
     own = {*spec.gates, *spec.events}
     gates = {name: gate for name, gate in base.gates.items() if name not in own}
     gates |= {name: gate.gate() for name, gate in spec.gates.items()}
@@ -70,9 +80,15 @@ def _read(path: Path, context: StudyContext) -> tuple[FaultTreeSpec, FaultTree, 
             events[name] = 0.0 if event.house is not None else event.chance(hours)
         else:
             gates[name] = Gate("true" if event.house else "false")
-    with in_file(context.shown):
-        tree = make_tree(gates, events, spec.top, base.labels | labels_of(spec.gates, spec.events))
-
-    timed = base.uses_mission_time or any(e.uses_mission_time for e in spec.events.values())
-    unused = [n for n in (*gates, *events) if n not in tree.gates and n not in tree.events]
-    return spec, tree, timed, unused
+    used = {name for gate in gates.values() for name in gate.inputs}
+    if base.gates and (absent := sorted(used - {*gates, *events})) and not events:
+        raise InputError(
+            f"no basic event is defined, yet the gates use {some_of(absent)}. If those are in "
+            "another file, give both to `outagebook study`, or list them in a YAML study as "
+            "`open_psa: [{path: ...}, {path: ...}]`."
+        )
+    # A member of a group that no gate uses is not a second top.
+    spare = base.members - used - own - {spec.top}
+    gates = {name: gate for name, gate in gates.items() if name not in spare}
+    tree = make_tree(gates, events, spec.top, base.labels | labels_of(spec.gates, spec.events))
+    return tree, [n for n in (*gates, *events) if n not in tree.gates and n not in tree.events]

@@ -8,7 +8,7 @@ from typing import Literal
 from outagebook.errors import InputError, did_you_mean
 from outagebook.studies.fuzzy import Triangular
 
-GateKind = Literal["and", "or", "at_least", "not", "xor", "true", "false"]
+GateKind = Literal["and", "or", "at_least", "not", "xor", "nand", "nor", "true", "false"]
 _NAMES_SHOWN = 8
 
 

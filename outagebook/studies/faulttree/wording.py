@@ -1,6 +1,6 @@
 """A fault tree study's result in sentences and tables."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from outagebook.studies.faulttree.result import ImportanceJson, Result
 from outagebook.studies.faulttree.tree import some_of
@@ -54,8 +54,28 @@ def warnings(
     if unused:
         found.append(f"Defined, but not under the top gate: {some_of(unused)}.")
     if data["minimal_cut_sets"] is None:
-        reason = too_large or "through a NOT or XOR gate, an event can prevent the top event"
+        reason = (
+            too_large or "through a NOT, NAND, NOR or XOR gate, an event can prevent the top event"
+        )
         found.append(f"Minimal cut sets are not computed: {reason}. The probability is exact.")
+    return found
+
+
+def readings(expressions: Collection[str]) -> list[str]:
+    """How the Open-PSA expressions with these tags were read, where that limits the answer."""
+    found = []
+    if any(tag.endswith("-deviate") or tag == "histogram" for tag in expressions):
+        found.append(
+            "Random deviates are taken at their means. Where one feeds several events, or a law "
+            "such as the exponential, the result is not the mean of the top event's probability."
+        )
+    if "histogram" in expressions:
+        found.append("The second value of a histogram's bin is taken as its weight.")
+    if "periodic-test" in expressions:
+        found.append(
+            "A periodically tested event has its probability at one moment, which depends on the "
+            "time since the last test. It is not the average over the mission."
+        )
     return found
 
 

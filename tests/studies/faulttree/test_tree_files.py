@@ -123,8 +123,8 @@ LOOP = '<define-parameter name="p"><parameter name="p"/></define-parameter>'
     ("text", "message"),
     [
         (xml(formula="<imply/>"), "line 2: <imply> is not supported"),
-        (xml(value="<lognormal-deviate/>"), "line 4: <lognormal-deviate>"),
-        (xml(more='<define-CCF-group name="c"/>'), "<define-CCF-group>"),
+        (xml(value="<lognormal-deviate/>"), "line 4: <lognormal-deviate> holds 0"),
+        (xml(more='<define-CCF-group name="c"/>'), "holds 0 <members>"),
         ('<opsa-mef><define-event-tree name="e"/></opsa-mef>', "<define-event-tree>"),
         (xml(formula='<gate name="lost"/>'), "'lost', which is not defined"),
         (xml(formula='<gate name="top"/>'), "cycle: top -> top"),

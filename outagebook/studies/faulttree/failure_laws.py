@@ -1,0 +1,92 @@
+"""The probability that a component is failed at a time, by the laws built into Open-PSA.
+
+Rates are per hour and times in hours. Arguments outside a law's range raise ValueError.
+"""
+
+import math
+
+import numpy as np
+
+from outagebook.studies.fuzzy import Floats
+
+
+def require(holds: bool, rule: str) -> None:
+    if not holds:
+        raise ValueError(rule)
+
+
+def exponential(rate: float, time: float) -> float:
+    require(min(rate, time) >= 0, "takes a rate and a time, neither negative")
+    return -math.expm1(-rate * time)
+
+
+def repairable(at_start: float, rate: float, repair_rate: float, time: float) -> float:
+    """GLM: failed `at_start` with that probability, then failing and being repaired."""
+    require(0 <= at_start <= 1, "takes a probability first")
+    require(min(rate, repair_rate, time) >= 0, "takes no negative rate or time")
+    total = rate + repair_rate
+    steady = rate / total if total else 0.0
+    return at_start + (steady - at_start) * exponential(total, time)
+
+
+def weibull(scale: float, shape: float, shift: float, time: float) -> float:
+    require(min(scale, shape) > 0, "takes a scale and a shape above 0")
+    require(min(shift, time) >= 0, "takes no negative time")
+    return -math.expm1(-((max(time - shift, 0) / scale) ** shape))
+
+
+def tested_and_mended_at_once(rate: float, interval: float, first: float, time: float) -> float:
+    """A failure stays hidden until the next test. At the moment of a test, it still counts."""
+    require(interval > 0 and first >= 0, "takes a test interval above 0, and no negative time")
+    return exponential(rate, time if time <= first else (time - first) % interval or interval)
+
+
+def tested_and_repaired(
+    rate: float, repair_rate: float, interval: float, first: float, time: float
+) -> float:
+    """As `tested`, with tests that take no time and find every failure."""
+    return tested(rate, 0, repair_rate, interval, first, 0, 0, True, 1, 0, time)
+
+
+def tested(
+    rate: float,
+    rate_in_test: float,
+    repair_rate: float,
+    interval: float,
+    first: float,
+    broken_by_test: float,
+    test_length: float,
+    works_in_test: float,
+    detection: float,
+    bad_restart: float,
+    time: float,
+) -> float:
+    """Periodic tests, as a Markov chain over: working, failed unnoticed, and in repair."""
+    chances = (broken_by_test, detection, bad_restart)
+    require(0 <= min(chances) <= max(chances) <= 1, "takes probabilities from 0 to 1")
+    require(min(rate, rate_in_test, repair_rate, first) >= 0, "takes no negative rate or time")
+    require(0 <= test_length <= interval > 0, "takes an interval above 0 that holds the test")
+    if time <= first:
+        return exponential(rate, time)
+
+    def waiting(hours: float) -> Floats:
+        failed, repaired = exponential(rate, hours), exponential(repair_rate, hours)
+        gap = abs(repair_rate - rate)
+        spread = exponential(gap, hours) / gap if gap else hours
+        back = (1 - bad_restart) * repair_rate * spread * math.exp(-min(rate, repair_rate) * hours)
+        return np.array([[1 - failed, failed, 0], [0, 1, 0], [back, repaired - back, 1 - repaired]])
+
+    def testing(hours: float) -> Floats:
+        failed = broken_by_test + (1 - broken_by_test) * exponential(rate_in_test, hours)
+        found = np.array([0, 1 - detection, detection])
+        return np.array([[1 - failed, 0, 0] + failed * found, found, waiting(hours)[2]])
+
+    periods, since_test = divmod(time - first, interval)
+    period = testing(test_length) @ waiting(interval - test_length)
+    state = waiting(first)[0] @ np.linalg.matrix_power(period, int(periods))
+    if since_test > test_length:
+        after = state @ testing(test_length) @ waiting(since_test - test_length)
+        return min(float(after[1:].sum()), 1.0)
+    step = testing(since_test)
+    under_test = 0.0 if works_in_test else state[0] * step[0, 0]
+    return min(float((state @ step)[1:].sum() + under_test), 1.0)

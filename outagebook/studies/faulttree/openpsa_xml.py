@@ -1,0 +1,177 @@
+"""An Open-PSA file as elements that know their place, and the names that those define."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from pathlib import Path
+from xml.sax import ContentHandler, SAXParseException
+from xml.sax.xmlreader import AttributesImpl, Locator
+
+from defusedxml import DefusedXmlException, sax
+
+from outagebook.errors import InputError, did_you_mean
+
+MAX_BYTES = 50_000_000
+MAX_COMPONENT_DEPTH = 100
+CONTAINERS = ("define-fault-tree", "define-component")
+_NOTES = ("label", "attributes")
+_UNITS = ("hours", "hours-1", "float", "int", "bool", "demands")
+
+
+@dataclass(eq=False)
+class Element:
+    """`scope` has the names of the fault tree and the components around it."""
+
+    tag: str
+    attributes: dict[str, str]
+    file: str
+    line: int
+    scope: tuple[str, ...] = ()
+    private: bool = False
+    children: list["Element"] = field(default_factory=list)
+    text: str = ""
+
+    @property
+    def content(self) -> list["Element"]:
+        return [child for child in self.children if child.tag not in _NOTES]
+
+    @property
+    def label(self) -> str:
+        texts = [child.text for child in self.children if child.tag == "label"]
+        return " ".join(" ".join(texts).split())
+
+    @property
+    def body(self) -> "Element":
+        """The one formula or value in it."""
+        if (count := len(self.content)) != 1:
+            name = self.attributes.get("name", self.tag)
+            raise self.error(f"'{name}' holds {count} formulas or values. Give it one.")
+        return self.content[0]
+
+    @property
+    def path(self) -> str:
+        return ".".join([*self.scope, self.attribute("name")])
+
+    @property
+    def id(self) -> str:
+        """What a definition is called in the results."""
+        return self.path if self.private else self.attribute("name")
+
+    def attribute(self, key: str) -> str:
+        if not self.attributes.get(key):
+            raise self.error(f'<{self.tag}> has no {key}. Add {key}="...".')
+        return self.attributes[key]
+
+    def number(self, key: str) -> float:
+        text = self.attribute(key)
+        try:
+            value = float(text)
+        except ValueError:
+            value = math.nan
+        if not math.isfinite(value):
+            raise self.error(f"{key} is '{text}'. Write a number, with a decimal point.")
+        return value
+
+    def whole_number(self, key: str) -> int:
+        if not (value := self.number(key)).is_integer():
+            raise self.error(f"{key} is {value:g}. Give a whole number.")
+        return int(value)
+
+    def truth(self) -> bool:
+        if (value := self.attribute("value")) not in ("true", "false"):
+            raise self.error(f"a constant is '{value}'. Write true or false.")
+        return value == "true"
+
+    def check_unit(self) -> None:
+        if (unit := self.attributes.get("unit", "float")) not in _UNITS:
+            raise self.error(f"the unit '{unit}' is not supported. Convert to hours or hours-1.")
+
+    def allow(self, tags: Collection[str]) -> None:
+        if self.tag not in tags:
+            hint = f" Use: {', '.join(tags)}." if len(tags) < 16 else did_you_mean(self.tag, tags)
+            raise self.error(f"<{self.tag}> is not supported here.{hint}")
+
+    def error(self, problem: str) -> InputError:
+        return InputError(f"{self.file}, line {self.line}: {problem}")
+
+
+class Names:
+    """The definitions of one kind. A private one is known by its name only in its container."""
+
+    def __init__(self) -> None:
+        self.by_id: dict[str, Element] = {}
+        self._by_path: dict[str, Element] = {}
+
+    def add(self, definition: Element) -> None:
+        if earlier := self.by_id.get(definition.id) or self._by_path.get(definition.path):
+            file = "" if earlier.file == definition.file else f" of {earlier.file}"
+            raise definition.error(
+                f"'{definition.id}' is also defined on line {earlier.line}{file}. Keep one."
+            )
+        self.by_id[definition.id] = self._by_path[definition.path] = definition
+
+    def find(self, reference: Element) -> Element | None:
+        """In the same container, or else among the public names, or else further out."""
+        name, scope = reference.attribute("name"), reference.scope
+        outward = (".".join([*scope[:depth], name]) for depth in reversed(range(len(scope))))
+        return (
+            self._by_path.get(reference.path)
+            or self.by_id.get(name)
+            or next(filter(None, map(self._by_path.get, outward)), None)
+            or self._by_path.get(name)
+        )
+
+
+class _Builder(ContentHandler):
+    """Keeps each element's line, which ElementTree drops, and hands scopes and roles down."""
+
+    def __init__(self, shown: str) -> None:
+        super().__init__()
+        self.open = [Element("", {}, shown, 0)]
+
+    def setDocumentLocator(self, locator: Locator) -> None:
+        self.locator = locator
+
+    def startElement(self, name: str, attrs: AttributesImpl) -> None:
+        parent, line = self.open[-1], self.locator.getLineNumber() or 0
+        scope = parent.scope
+        if parent.tag in CONTAINERS:
+            scope += (parent.attributes.get("name", ""),)
+        role = attrs.get("role", "private" if parent.private else "public")
+        element = Element(name, dict(attrs.items()), parent.file, line, scope, role == "private")
+        if role not in ("private", "public"):
+            raise element.error(f"the role is '{role}'. Write private or public.")
+        if len(scope) > MAX_COMPONENT_DEPTH:
+            raise element.error(f"components nest more than {MAX_COMPONENT_DEPTH} deep.")
+        parent.children.append(element)
+        self.open.append(element)
+
+    def endElement(self, name: str) -> None:
+        self.open.pop()
+
+    def characters(self, content: str) -> None:
+        if self.open[-1].tag == "label":
+            self.open[-1].text += content
+
+
+def parse(path: Path, shown: str) -> Element:
+    builder = _Builder(shown)
+    try:
+        if path.stat().st_size > MAX_BYTES:
+            raise InputError(f"{shown}: passes the limit of {MAX_BYTES // 10**6} MB. Split it.")
+        sax.parseString(path.read_bytes(), builder)
+    except OSError as error:
+        raise InputError(f"{shown}: cannot be read ({error.strerror}). Check the path.") from None
+    except DefusedXmlException:
+        raise InputError(
+            f"{shown}: declares entities or refers to an external file, which is not allowed. "
+            "Remove the <!DOCTYPE ...> and write the values out."
+        ) from None
+    except SAXParseException as error:
+        raise InputError(
+            f"{shown}, line {error.getLineNumber()}: is not well-formed XML "
+            f"({error.getMessage()}). Check the tags there."
+        ) from None
+    except (LookupError, ValueError):
+        raise InputError(f"{shown}: has an unknown encoding. Save it as UTF-8.") from None
+    return builder.open[0].children[0]

@@ -215,8 +215,9 @@ def reproduce(version: VersionName, workspace: Folder = HERE) -> None:
         raise VerificationError(f"{found.name} is not reproduced: {what}{unexplained}.")
     if not by_method:
         return say(f"{found.name} is reproduced: no figure moved.")
+    figures = count(sum(map(len, by_method.values())), "figure")
     return say(
-        f"{found.name} is reproduced, except for {count(sum(map(len, by_method.values())), 'figure')} "
+        f"{found.name} is reproduced, except for {figures} "
         f"whose methods were corrected after its release ({'; '.join(map(str, by_method))}). No "
         'record and no other figure moved. The manual says why, under "Upgrading from release 0.1".'
     )

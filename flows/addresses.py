@@ -1,5 +1,6 @@
 """How a workspace is known on a Prefect server, and where its `serve` can be reached."""
 
+import os
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -25,6 +26,11 @@ def last_served(workspace: Workspace) -> dict[str, str]:
     with suppress(OSError, ValueError):
         return read_json(addresses_path(workspace))
     return {}
+
+
+def may_have_server(workspace: Workspace) -> bool:
+    """Told without importing Prefect, which takes seconds."""
+    return bool(os.environ.get("PREFECT_API_URL") or last_served(workspace).get("api_url"))
 
 
 def report_url(workspace: Workspace, version: str) -> str:

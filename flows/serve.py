@@ -20,7 +20,8 @@ from prefect.settings import get_current_settings
 from outagebook.errors import InputError
 from outagebook.flows import channels, notifications, recovery, schedules, server
 from outagebook.flows.addresses import addresses_path, slug
-from outagebook.web.report_server import is_loopback, report_server
+from outagebook.web.listening import is_loopback
+from outagebook.web.report_server import report_server
 from outagebook.workspace.files import write_json
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.operation import Schedule

@@ -92,6 +92,12 @@ def using(api_url: str) -> Iterator[None]:
             context.GLOBAL_SETTINGS_CONTEXT = before
 
 
+def is_up(workspace: Workspace) -> bool:
+    """Whether `at_hand` would start no server. A `serve` that was killed leaves its address."""
+    served = last_served(workspace).get("api_url")
+    return bool(get_current_settings().api.url or (served and answers(served)))
+
+
 @contextmanager
 def temporary_server(log_folder: Path | None = None) -> Iterator[str]:
     """On a free port, and on the same database that `serve` shows."""

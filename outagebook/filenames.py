@@ -5,7 +5,7 @@ from pathlib import PurePosixPath
 
 FILE_BYTES = 2_000_000_000
 LOCK_FILE, HIDDEN_FILE = "a lock file of a spreadsheet program", "a hidden file"
-_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.IGNORECASE)
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³]) *(\.|$)", re.IGNORECASE)
 TABLE_SUFFIXES = frozenset(
     {".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".html"}
     | {".htm", ".parquet", ".json", ".jsonl", ".ndjson", ".gz", ".zip"}

@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -24,3 +25,15 @@ def reference_data():
     if not folder.is_dir():
         pytest.skip("OUTAGEBOOK_REFERENCE_DATA does not name the folder of real archives")
     return folder.resolve()
+
+
+# For one module at a time: while Playwright is up, its thread has a running event loop.
+@pytest.fixture(scope="module")
+def browser():
+    programs = filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"]))
+    if not (program := next(programs, None)):
+        pytest.skip("no Chromium on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=["--disable-quic"])

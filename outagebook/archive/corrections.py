@@ -1,5 +1,7 @@
 """Corrections: changes to records that leave the raw files as they are."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -42,11 +44,16 @@ class _Unusable(Exception):
     """The correction cannot be applied; the text says why and what to do."""
 
 
+def unguarded(cells: Sequence[str]) -> list[str]:
+    """Without the apostrophe that keeps a spreadsheet from running a cell as a formula."""
+    return [re.sub(r"^'(?='*[=+\-@])", "", cell) for cell in cells]
+
+
 def read_corrections(path: Path, shown: str, options: FileOptions) -> pd.DataFrame:
     """The corrections as text, with the place of each in its file."""
     tables, problems = [], []
     for listing in read_listings(path, shown, vocabulary.CORRECTIONS, GIVEN[1:], options):
-        table = pd.DataFrame({name: listing.text(name) for name in GIVEN}, dtype="str")
+        table = pd.DataFrame({name: unguarded(listing.text(name)) for name in GIVEN}, dtype="str")
         for name in ("id", "field", "reason", "author"):
             mend = (
                 "Every correction needs an id, a field, a reason and an author; delete "

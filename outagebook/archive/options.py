@@ -164,8 +164,9 @@ class ReadOptions(TimedOptions):
                     f"'{key}' would be a factor. Did you mean '{match}'? "
                     "If it is a factor, give it a name less like that."
                 )
-        filled = [FIELDS.get(key, key) for key in columns]
-        if twice := [key for key in columns if filled.count(FIELDS.get(key, key)) > 1]:
+        named = [key for key in columns if columns[key]]
+        filled = [FIELDS.get(key, key) for key in named]
+        if twice := [key for key in named if filled.count(FIELDS.get(key, key)) > 1]:
             headers = [columns[key] for key in twice]
             if len(set(headers)) < len(headers):
                 raise ValueError(f"{' and '.join(twice)} name the same header. Keep one.")

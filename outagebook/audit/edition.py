@@ -1,6 +1,6 @@
 """A version's tables and settings, loaded when they are asked for."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -13,12 +13,13 @@ from outagebook.analysis.exposure import exposure_by_asset
 from outagebook.analysis.groups import group_condition
 from outagebook.archive.period import coverage_of
 from outagebook.archive.record_columns import as_counted
-from outagebook.workspace.checked_archive import INCIDENTS_FILE, RECORDS_FILE
+from outagebook.audit.selection import Selection, positions_of, rows_at
+from outagebook.workspace.checked_archive import INCIDENTS_FILE, RECORDS_FILE, incidents_path
 from outagebook.workspace.resolved import as_written
 from outagebook.workspace.settings import Settings
 from outagebook.workspace.stage_graph import declared_stages
 from outagebook.workspace.tables import read_csv, read_parquet
-from outagebook.workspace.versions import Version
+from outagebook.workspace.versions import Version, output_faults, require_sound
 
 # The tables of figures, and the columns that tell their rows apart.
 KEYS = {
@@ -42,6 +43,12 @@ class Edition:
         """With the defaults of any settings that its release did not have yet."""
         settings = as_written(Settings.model_validate(version.manifest["settings"]))
         return cls(version.folder, {**version.manifest, "settings": settings})
+
+    @classmethod
+    def verified(cls, version: Version) -> "Edition":
+        """No answer is given from tables that were changed after publication."""
+        require_sound(version, output_faults(version, "tables/"))
+        return cls.of(version)
 
     @property
     def is_provisional(self) -> bool:
@@ -81,6 +88,15 @@ class Edition:
     def incidents(self) -> pd.DataFrame:
         own = read_parquet(self.path(INCIDENTS_FILE)) if self.joins_records else self.records
         return as_counted(own)
+
+    @property
+    def incidents_path(self) -> Path:
+        return incidents_path(self.folder / "tables")
+
+    def select(self, wanted: Selection, columns: Sequence[str] | None = None) -> pd.DataFrame:
+        """Some of the incidents, read without the others."""
+        path = self.incidents_path
+        return rows_at(path, positions_of(path, wanted, self.group_by), columns)
 
     def parts_of(self, incidents: pd.DataFrame) -> pd.DataFrame:
         """The records of those of these incidents that have several."""

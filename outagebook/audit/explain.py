@@ -5,13 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from outagebook.analysis.groups import ALL
 from outagebook.archive.set_aside import LAYOUT
 from outagebook.archive.status import MOMENTARY, PLANNED, counted
 from outagebook.audit.edition import Edition
 from outagebook.audit.formulas import fit_formula, rate_formula
+from outagebook.audit.selection import Selection
 from outagebook.errors import InputError, did_you_mean
 from outagebook.reading.columns import stack, text_table
 from outagebook.workspace.snapshot import DRIVERS
+from outagebook.workspace.tables import read_parquet
 
 _RECORD = ["source", "file", "sheet", "row", "id", "asset", "start_local", "duration_h", "cause"]
 _LEFT_OUT = ["source", "file", "sheet", "row", "id", "reason", "detail"]
@@ -47,7 +50,7 @@ def _not_failures(edition: Edition, records: pd.DataFrame) -> pd.DataFrame:
     return text_table(others.assign(reason=reason, detail=detail), _LEFT_OUT)
 
 
-def _set_aside(edition: Edition, group: str, year: int | None) -> pd.DataFrame:
+def set_aside_of(edition: Edition, group: str, year: int | None) -> pd.DataFrame:
     """Rows that never became records, less those known to be of another year or group."""
     aside = edition.table("set_aside")
     aside = aside[aside["kind"] != LAYOUT]
@@ -58,11 +61,12 @@ def _set_aside(edition: Edition, group: str, year: int | None) -> pd.DataFrame:
             years = start.dt.tz_convert(source["timezone"]).dt.year
             elsewhere |= (aside["source"] == source["name"]) & start.notna() & (years != year)
         aside = aside[~elsewhere]
-    everyone = edition.incidents["asset"].dropna().unique()
-    others = set(everyone) - set(
-        edition.in_group(edition.incidents, group)["asset"].dropna().unique()
-    )
-    return text_table(aside[~aside["asset"].isin(others)], _LEFT_OUT)
+    if group != ALL and len(aside):
+        assets = read_parquet(edition.incidents_path, ["asset", edition.group_by or ""])
+        others = set(assets["asset"].dropna().unique())
+        others -= set(edition.in_group(assets, group)["asset"].dropna().unique())
+        aside = aside[~aside["asset"].isin(others)]
+    return text_table(aside, _LEFT_OUT)
 
 
 def _listed(edition: Edition, records: pd.DataFrame) -> pd.DataFrame:
@@ -79,7 +83,8 @@ def _parts(edition: Edition, failures: pd.DataFrame) -> pd.DataFrame:
     return _listed(edition, edition.parts_of(failures))
 
 
-def explain_rate(edition: Edition, group: str, year: int) -> Explanation:
+def rate_basis(edition: Edition, group: str, year: int) -> tuple[list[str], pd.DataFrame]:
+    """A rate's formula, and each asset's exposure."""
     rows = _row(edition, "annual", group)
     if year not in set(rows["year"]):
         raise InputError(
@@ -87,30 +92,24 @@ def explain_rate(edition: Edition, group: str, year: int) -> Explanation:
             f"Its years run from {rows['year'].min()} to {rows['year'].max()}."
         )
     row = rows[rows["year"] == year].iloc[0]
-    title = f"{edition.name}: the failure rate of {group} in {year}"
-    records = edition.in_group(edition.incidents[edition.incidents["year"] == year], group)
-    left_out = stack([_not_failures(edition, records), _set_aside(edition, group, year)])
-    records = _listed(edition, records[counted(records)])
     if row["origin"] == "published":
         files = [
             f["name"]
             for f in edition.manifest["inputs"]["files"]
             if f["part"] == "published" and f["owner"] != DRIVERS
         ]
-        formula = [f"rate = {row['rate']:.6g}, as published in {', '.join(files)}"]
-        return Explanation(
-            title, formula, pd.DataFrame(), records, left_out, _parts(edition, records)
-        )
-    formula = rate_formula(row)
+        return [f"rate = {row['rate']:.6g}, as published in {', '.join(files)}"], pd.DataFrame()
     by_asset = edition.exposure(group, year).rename(f"exposure ({row['unit']})").reset_index()
-    return Explanation(
-        title,
-        formula,
-        by_asset[by_asset.iloc[:, 1] > 0],
-        records,
-        left_out,
-        _parts(edition, records),
-    )
+    return rate_formula(row), by_asset[by_asset.iloc[:, 1] > 0]
+
+
+def explain_rate(edition: Edition, group: str, year: int) -> Explanation:
+    formula, exposure = rate_basis(edition, group, year)
+    records = edition.select(Selection(group, year))
+    left_out = stack([_not_failures(edition, records), set_aside_of(edition, group, year)])
+    records = _listed(edition, records[counted(records)])
+    title = f"{edition.name}: the failure rate of {group} in {year}"
+    return Explanation(title, formula, exposure, records, left_out, _parts(edition, records))
 
 
 def explain_fit(edition: Edition, group: str) -> Explanation:
@@ -132,6 +131,6 @@ def explain_fit(edition: Edition, group: str) -> Explanation:
         formula + ([row["note"]] if row["note"] else []),
         pd.DataFrame(),
         _listed(edition, failures[fitted]),
-        stack([*left_out, _set_aside(edition, group, None)]),
+        stack([*left_out, set_aside_of(edition, group, None)]),
         _parts(edition, failures[fitted]),
     )

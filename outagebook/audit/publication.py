@@ -99,8 +99,7 @@ def _publish_next(
         copy_files(built_files(workspace), draft.folder)
         new, changes = Edition(draft.folder, manifest), None
         if standing:
-            versions.require_sound(standing, versions.output_faults(standing, "tables/"))
-            old = Edition.of(standing)
+            old = Edition.verified(standing)
             losses = [] if settings.checks.lost_input == "off" else find_losses(old, new)
             hold_losses(workspace, settings, losses)
             manifest |= report_losses(workspace, settings, draft.folder, losses)

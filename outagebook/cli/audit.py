@@ -26,12 +26,9 @@ _ROWS_SHOWN = 200
 
 
 def _edition(workspace: Workspace, name: str) -> "Edition":
-    """No answer is given from tables that were changed after publication."""
     from outagebook.audit.edition import Edition
 
-    version = stored.find_version(workspace, name)
-    stored.require_sound(version, stored.output_faults(version, "tables/"))
-    return Edition.of(version)
+    return Edition.verified(stored.find_version(workspace, name))
 
 
 def _say_marks(version: stored.Version) -> None:

@@ -1,7 +1,6 @@
 """The `outagebook` command. Each subcommand imports what it needs, so that --help is instant."""
 
 import atexit
-import errno
 import gc
 import io
 import sys
@@ -11,10 +10,10 @@ from typing import Annotated
 import typer
 
 from outagebook import __version__
-from outagebook.cli import audit, doctor, marking, questions, running, starting, study
+from outagebook.cli import audit, doctor, marking, opening, questions, running, starting, study
 from outagebook.cli.output import say
 from outagebook.errors import OutagebookError
-from outagebook.workspace.files import LONG_PATH_MEND, is_too_long
+from outagebook.workspace.files import system_fault
 
 app = typer.Typer(
     add_completion=False,
@@ -30,6 +29,7 @@ COMMANDS = (
     *(marking.approve, marking.withdraw),
     *(doctor.doctor, running.data_docs),
 )
+app.command("open")(opening.open_workspace)
 for _command in COMMANDS:
     app.command()(_command)
 app.command(hidden=True)(running.stage)
@@ -43,7 +43,8 @@ def _common(
 ) -> None:
     """Versioned, auditable reliability reports from outage archives.
 
-    Start with `outagebook init DIR --from FILE...`, then `outagebook run --workspace DIR`.
+    Start with `outagebook open DIR`, in the browser. Or here: `outagebook init DIR --from FILE...`,
+    then `outagebook run --workspace DIR`.
 
     Exit status: 0 done; 1 the data failed the gate, or a verification failed; 2 wrong usage,
     settings or unreadable input.
@@ -53,20 +54,6 @@ def _common(
         raise typer.Exit
     if workspace:
         context.default_map = {context.invoked_subcommand or "": {"workspace": workspace}}
-
-
-def _system_fault(error: OSError) -> str:
-    mends = {
-        errno.ENOSPC: "Free some disk space and run again; nothing half-written was published.",
-        errno.EACCES: "Close the file if another program has it open, and check its permissions.",
-    }
-    if error.filename and is_too_long(error.filename):
-        return f"{error.filename}: {LONG_PATH_MEND}"
-    place = f"{error.filename}: " if error.filename else ""
-    return (
-        f"{place}{error.strerror or error}. "
-        f"{mends.get(error.errno or 0, 'Mend that and run again.')}"
-    )
 
 
 def main() -> None:
@@ -83,5 +70,5 @@ def main() -> None:
         say(f"Error: {error}", error=True)
         sys.exit(error.exit_status)
     except OSError as error:
-        say(f"Error: {_system_fault(error)}", error=True)
+        say(f"Error: {system_fault(error)}", error=True)
         sys.exit(2)

@@ -24,10 +24,10 @@ class Reply(StrEnum):
 def _open_questions(workspace: Workspace) -> list["Question"]:
     """What a run would ask now. The caller holds the workspace's lock."""
     from outagebook.tasks.runner import read_inputs
-    from outagebook.workspace.asking import current_questions
+    from outagebook.workspace.asking import current_review
 
     read_inputs(workspace)
-    return current_questions(workspace)
+    return current_review(workspace).questions
 
 
 def tell_questions(rows: list["QuestionRow"], *, error: bool = False) -> None:

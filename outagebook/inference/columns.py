@@ -74,7 +74,9 @@ def _any_table(sheet: Sheet) -> Table | None:
     return find_table(sheet, every_word, lambda matched: len(matched.positions) > 1)
 
 
-def _table_of(sheet: Sheet, given: Columns) -> Table | None:
+def table_of(sheet: Sheet, given: Columns) -> Table | None:
+    """The sheet's table of outages, or else any table in it."""
+
     def match(names: Sequence[str]) -> Matched:
         return match_headers(names, vocabulary.OUTAGES, given)
 
@@ -85,7 +87,7 @@ def _table_of(sheet: Sheet, given: Columns) -> Table | None:
 
 def _sample(sheet: Sheet, given: Columns) -> pa.Table | None:
     """Rows from all over the sheet's table, under its headers."""
-    if (table := _table_of(sheet, given)) is None or not table.body.height:
+    if (table := table_of(sheet, given)) is None or not table.body.height:
         return None
     rows = np.unique(np.linspace(0, table.body.height - 1, _SAMPLE_ROWS).astype(int))
     named = zip(table.names, table.body.columns, strict=True)

@@ -33,9 +33,13 @@ def _fetch_once(options: FetchOptions, url: str, root: Path, folder: Path) -> Fo
     raise InputError("only http, https, s3 and sftp are read; a database also needs a `query`")
 
 
+def is_local(options: FetchOptions) -> bool:
+    return not options.query and (not is_url(options.path) or options.path.startswith("file://"))
+
+
 def fetch(options: FetchOptions, root: Path, scratch: Path, others: Collection[Path] = ()) -> Found:
     """The source's files. What is not on this machine is downloaded into `scratch`."""
-    if not options.query and (not is_url(options.path) or options.path.startswith("file://")):
+    if is_local(options):
         return find_local(options, root, others)
     url = expand(options.path, in_url=True)
     for name in options.headers.values():

@@ -1,1 +1,1 @@
-"""What is served over HTTP."""
+"""The pages of `outagebook open`, and the report server."""

@@ -4,11 +4,14 @@ import datetime as dt
 import logging
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from outagebook.archive.gathering import Gathered
+from outagebook.archive.records import Understanding
+from outagebook.archive.set_aside import INVALID
 from outagebook.checks import expectations, rules
 from outagebook.checks.questions import Question, Setting, open_doubts, priced, with_setting
 from outagebook.checks.rules import Rule
@@ -80,9 +83,28 @@ def open_questions(
     return priced(doubts, settled.failures, recount)
 
 
-def current_questions(workspace: Workspace) -> list[Question]:
-    """The questions of the files as last read, under the settings as last resolved."""
+@dataclass(frozen=True)
+class Review:
+    """What wants the user's eye before a run. `records` counts the invalid ones too."""
+
+    questions: list[Question]
+    invalid: pd.DataFrame
+    bad_cells: pd.DataFrame
+    tables: list[Understanding]
+    records: int
+    failures: int
+
+
+def current_review(workspace: Workspace) -> Review:
+    """Of the files as last read, under the settings as last resolved."""
     settings = stage_settings(workspace, "validate")
     settled = _settle_past_gate(settings, gather(workspace, settings), today := today_of(settings))
-    losses = open_losses(workspace, settled.failures)
-    return losses + open_questions(workspace, settings, settled, today)
+    losses, gathered = open_losses(workspace, settled.failures), settled.gathered
+    return Review(
+        losses + open_questions(workspace, settings, settled, today),
+        gathered.set_aside[gathered.set_aside["kind"] == INVALID],
+        gathered.bad_cells,
+        gathered.tables,
+        len(gathered.records) + len(gathered.invalid),
+        settled.failures,
+    )

@@ -1,5 +1,6 @@
 """Writing files so that none is ever seen half-written, and hashing them."""
 
+import errno
 import hashlib
 import json
 import os
@@ -59,6 +60,21 @@ def is_too_long(path: Path | str, more_characters: int = 0) -> bool:
     """Whether this system would refuse the path, with so many characters added."""
     is_long = len(str(path)) + more_characters > _WINDOWS_PATH_CHARACTERS
     return ON_WINDOWS and is_long and not _has_long_paths()
+
+
+def system_fault(error: OSError) -> str:
+    """What the system refused, and the mend."""
+    mends = {
+        errno.ENOSPC: "Free some disk space and run again; nothing half-written was published.",
+        errno.EACCES: "Close the file if another program has it open, and check its permissions.",
+    }
+    if error.filename and is_too_long(error.filename):
+        return f"{error.filename}: {LONG_PATH_MEND}"
+    place = f"{error.filename}: " if error.filename else ""
+    return (
+        f"{place}{error.strerror or error}. "
+        f"{mends.get(error.errno or 0, 'Mend that and run again.')}"
+    )
 
 
 @contextmanager

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 TEMPLATES = Path(__file__).with_name("templates")
 STOPPED_ON_LOSSES = "stopped-on-losses.json"
+INCOMING = "data/incoming"
 ROWS_TO_MEND = "data/rows_to_mend.csv"
 
 
@@ -30,6 +31,10 @@ class Workspace:
                 "`outagebook init DIR`, or name one with --workspace."
             )
         return cls(folder.resolve())
+
+    @property
+    def incoming(self) -> Path:
+        return self.root / INCOMING
 
     @property
     def raw(self) -> Path:

@@ -1,7 +1,7 @@
 """Fetching every input that the settings name into the raw snapshot."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -19,7 +19,7 @@ from outagebook.threads import on_threads
 from outagebook.workspace.files import Hashes, scratch
 from outagebook.workspace.folders import ROWS_TO_MEND, Workspace
 from outagebook.workspace.kept_files import earlier_files
-from outagebook.workspace.settings import CORRECTIONS_PATH, Settings
+from outagebook.workspace.settings import CORRECTIONS_PATH, Settings, Source
 from outagebook.workspace.snapshot import DRIVERS, RawFile, Snapshot, write_snapshot
 
 log = logging.getLogger(__name__)
@@ -93,20 +93,19 @@ def _lists(settings: Settings, root: Path) -> Iterator[tuple[str, str, FetchOpti
         yield "corrections", "files", settings.corrections
 
 
-def _fetch_all(
-    workspace: Workspace, settings: Settings, downloads: Path
+def find_inputs(
+    workspace: Workspace, settings: Settings, get: Callable[[FetchOptions, Collection[Path]], Found]
 ) -> dict[tuple[str, str], Found]:
+    """By part and owner. `get` gives the files at one path, less some others."""
     root = workspace.root
-    found = {(part, owner): fetch(o, root, downloads) for part, owner, o in _lists(settings, root)}
+    found = {(part, owner): get(options, ()) for part, owner, options in _lists(settings, root)}
     found |= {("studies", owner): files for owner, files in study_files(settings, root).items()}
     # A wide glob must not take the register, or outagebook's own outputs, for outages.
     others = {file.resolve() for each in found.values() for file in each.files.values()}
     others |= {workspace.raw, workspace.stages, workspace.reports, workspace.store}
     others |= {root / ROWS_TO_MEND, root / "metrics.json"}
     for source in settings.sources:
-        if is_url(source.path):
-            log.info("fetching %s", source.name)
-        found["archive", source.name] = fetch(source, root, downloads, others)
+        found["archive", source.name] = get(source, others)
     return found
 
 
@@ -114,9 +113,15 @@ def pull_inputs(workspace: Workspace, settings: Settings) -> None:
     hashes = Hashes(workspace.private / "input-hashes.json")
     # Everything is fetched before anything is replaced.
     with scratch(workspace.private / "downloads") as downloads:
+
+        def get(options: FetchOptions, others: Collection[Path]) -> Found:
+            if isinstance(options, Source) and is_url(options.path):
+                log.info("fetching %s", options.name)
+            return fetch(options, workspace.root, downloads, others)
+
         origins: dict[RawFile, Path] = {}
         skipped: dict[str, list[str]] = {}
-        for (part, owner), found in _fetch_all(workspace, settings, downloads).items():
+        for (part, owner), found in find_inputs(workspace, settings, get).items():
             for name, reason in found.skipped.items():
                 # These come and go as a workbook is opened, which is no change of the data.
                 if reason in {LOCK_FILE, HIDDEN_FILE}:

@@ -101,6 +101,19 @@ def _has_asset_twice(path: Path, name: str) -> bool:
     return False
 
 
+def kind_of_list(path: Path, name: str, samples: list[pa.Table], words: Vocabulary) -> str | None:
+    """Which small table a file that comes alone is, if it is one."""
+    for kind, read in _LISTS.items() if _may_be_list(path, name, samples, words) else ():
+        try:
+            read(path, name)
+        except OtherTable:
+            continue
+        except InputError:
+            pass  # it is of this kind, and its faults are told when it is read
+        return kind
+    return None
+
+
 def _read_all(survey: Survey, names: list[str], options: ReadOptions, doubts: list[str]) -> Reading:
     """The files that can be read; what stops the others takes the place of `doubts`."""
     readings, ambiguous = [], {}

@@ -81,10 +81,12 @@ def _guarded(column: pd.Series) -> pd.Series:
     return text.mask(text.str.match(_FORMULA) & ~text.str.fullmatch(_PLAIN_NUMBER), "'" + text)
 
 
-def csv_text(frame: pd.DataFrame) -> str:
+def csv_text(frame: pd.DataFrame, delimiter: str = ",", headers: Sequence[str] = ()) -> str:
     guarded = {name: _guarded(column) for name, column in frame.items() if _is_text(column)}
-    header = _guarded(pd.Series(frame.columns, dtype="str")).tolist()
-    return frame.assign(**guarded).to_csv(index=False, header=header, lineterminator="\n")
+    header = _guarded(pd.Series(headers or frame.columns, dtype="str")).tolist()
+    return frame.assign(**guarded).to_csv(
+        sep=delimiter, index=False, header=header, lineterminator="\n"
+    )
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:

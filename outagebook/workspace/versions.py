@@ -38,7 +38,7 @@ FORMAT = 2
 MANIFEST = "manifest.json"
 MEND = "Restore it from a backup, or give it up with `outagebook withdraw`."
 # What spreadsheet programs and file managers leave in any folder that they open.
-_LITTER = re.compile(r"~\$.*|\..*|thumbs\.db|desktop\.ini", re.IGNORECASE)
+LITTER = re.compile(r"~\$.*|\..*|thumbs\.db|desktop\.ini", re.IGNORECASE)
 NAME = re.compile(r"v\d{4,}")
 
 
@@ -197,7 +197,7 @@ def output_faults(version: Version, under: str = "") -> list[str]:
     added = [
         name
         for name in found.keys() - {*outputs, MANIFEST}
-        if not _LITTER.fullmatch(Path(name).name)
+        if not LITTER.fullmatch(Path(name).name)
     ]
     faults = [f"{name} was added" for name in sorted(added)]
     for name, expected in outputs.items():

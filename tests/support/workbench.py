@@ -74,9 +74,9 @@ def command(program, *arguments, cwd=None, expect=0, **variables):
 
 
 @contextlib.contextmanager
-def serving(folder, *options, **variables):
-    """`outagebook serve`, which must stop cleanly. Gives the process and what it printed."""
-    arguments = [sys.executable, "-m", "outagebook", "serve", "-w", folder, *map(str, options)]
+def serving(folder, *options, by="serve", **variables):
+    """`serve` or `open`, which must stop cleanly. Gives the process and what it printed."""
+    arguments = [sys.executable, "-m", "outagebook", by, "-w", folder, *map(str, options)]
     output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
     with subprocess.Popen(arguments, env=environment(**variables), **output) as process:
         try:

@@ -7,37 +7,19 @@ import pandas as pd
 
 from outagebook import __version__
 from outagebook.archive.set_aside import INVALID
-from outagebook.checks import rules
+from outagebook.checks.mendable import rows_at_fault
 from outagebook.reading.columns import text_table
 from outagebook.reading.places import place_texts
 from outagebook.report.facts import Block, Caution, Facts, Section, table_of
 from outagebook.studies.outcome import Table
 
 _ROWS_SHOWN = 50
-_FIELD_AT_FAULT = {
-    rules.NO_START: "start",
-    "unreadable start": "start",
-    rules.IMPLAUSIBLE_YEAR: "start",
-    rules.END_BEFORE_START: "end",
-}
-_CELL_FIELDS = {"duration": "duration", "switching": "switching_min", "length": "length_km"}
 
 
 def rows_to_mend(facts: Facts) -> pd.DataFrame:
     """Invalid rows and unreadable cells, in the columns of a corrections file and two more."""
     aside, cells = facts.tables["set_aside"], facts.tables["bad_cells"]
-    invalid = aside[aside["kind"] == INVALID]
-    parts = [
-        invalid.assign(
-            field=invalid["reason"].map(_FIELD_AT_FAULT),
-            problem=invalid["reason"] + ": " + invalid["detail"],
-        ),
-        cells.assign(
-            field=cells["field"].replace(_CELL_FIELDS),
-            problem="unreadable cell, the outage still counts: " + cells["text"],
-        ),
-    ]
-    rows = pd.concat(parts, ignore_index=True).assign(reason="")
+    rows = rows_at_fault(aside[aside["kind"] == INVALID], cells).assign(reason="")
     columns = ["source", "id", "field", "value", "reason", "author", "problem", "where"]
     return text_table(rows.assign(where=place_texts(rows)), columns)
 

@@ -1,0 +1,70 @@
+"""The application behind `outagebook open`."""
+
+import secrets
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.staticfiles import StaticFiles
+from starlette.exceptions import HTTPException
+
+from outagebook.errors import OutagebookError
+from outagebook.web.desk import Desk, Engine
+from outagebook.web.guard import guard
+from outagebook.web.listening import bare_app, listening
+from outagebook.web.pages import (
+    assets,
+    figures,
+    files,
+    mending,
+    outages,
+    questions,
+    running,
+    settings,
+    versions,
+)
+from outagebook.web.rendering import page
+from outagebook.workspace.files import system_fault
+from outagebook.workspace.folders import Workspace
+
+_PAGES = (files, questions, mending, running, settings, versions, figures, outages, assets)
+
+
+def _problem_page(request: Request, error: Exception) -> Response:
+    match error:
+        case OutagebookError():
+            status, problem = 422, str(error)
+        case OSError():
+            status, problem = 500, system_fault(error)
+        case HTTPException(status_code=404):
+            status, problem = 404, "There is no such page."
+        case HTTPException():
+            status, problem = error.status_code, error.detail
+        case RequestValidationError():
+            status, problem = 422, "The address or the form is not as this page made it."
+        case _:
+            status = 500
+            problem = f"A fault in outagebook itself: {error!r}. The terminal has the details."
+    return page(request, "problem.html", status, problem=problem)
+
+
+def workspace_app(workspace: Workspace, engine: Engine, key: str) -> FastAPI:
+    app = bare_app()
+    app.state.desk = Desk(workspace, engine)
+    app.middleware("http")(guard(key))
+    app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
+    for module in _PAGES:
+        app.include_router(module.router)
+    for kind in (OutagebookError, OSError, HTTPException, RequestValidationError, Exception):
+        app.add_exception_handler(kind, _problem_page)
+    return app
+
+
+@contextmanager
+def workspace_server(workspace: Workspace, engine: Engine, ports: Sequence[int]) -> Iterator[str]:
+    """On loopback, while the block lasts. Gives the address, with a new key in it."""
+    key = secrets.token_urlsafe(24)
+    with listening(workspace_app(workspace, engine, key), "127.0.0.1", ports, "--port") as port:
+        yield f"http://127.0.0.1:{port}/?key={key}"

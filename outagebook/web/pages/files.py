@@ -1,0 +1,187 @@
+"""The first page: add files, see how each is understood, and say otherwise."""
+
+import shutil
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated
+from zoneinfo import available_timezones
+
+from fastapi import APIRouter, Form, Request, Response, UploadFile
+
+from outagebook.errors import InputError
+from outagebook.filenames import FILE_BYTES
+from outagebook.inference.roles import layout_key
+from outagebook.reading.limits import check_file_size
+from outagebook.reading.options import FileOptions
+from outagebook.web.desk import AtDesk, Desk, Text
+from outagebook.web.guard import UPLOAD_PATH
+from outagebook.web.rendering import PageNumber, Paging, done, page
+from outagebook.web.roles import ROLES, changed_roles, role_of_each, rules_in_words
+from outagebook.workspace import create
+from outagebook.workspace.assigning import assign_roles, assign_use, files_of, find_source
+from outagebook.workspace.editing import Changes, write_params, write_settings
+from outagebook.workspace.files import scratch
+from outagebook.workspace.folders import Workspace
+from outagebook.workspace.intake import (
+    NameTaken,
+    OnClash,
+    fit_columns,
+    incoming_name,
+    is_as_made,
+    take_in,
+)
+from outagebook.workspace.inventory import InputFile, Use, has_outages, input_files
+from outagebook.workspace.looking import Look, first_rows, look_at
+from outagebook.workspace.mending import corrections_path, list_corrections
+from outagebook.workspace.versions import latest_standing
+
+router = APIRouter()
+_FILES_SHOWN = 6
+_USES = {
+    Use.OUTAGES: "Outages",
+    Use.REGISTER: "The register of assets",
+    Use.PUBLISHED: "Published annual figures",
+    Use.UNUSED: "Not used",
+}
+_ORDERS = {"": None, "day": True, "month": False}
+
+
+@dataclass(frozen=True)
+class Card:
+    """`in_incoming` is the file's name in data/incoming, if it stands there."""
+
+    file: InputFile
+    look: Look
+    in_incoming: str
+
+
+def _card(workspace: Workspace, file: InputFile, files: Sequence[InputFile]) -> Card:
+    if file.use == Use.OUTAGES:
+        others = [own for own in files if (own.use, own.owner) == (file.use, file.owner)]
+        look = look_at(file, find_source(workspace, file.owner)[1], others)
+    else:
+        look = Look(first_rows(file, FileOptions()))
+    is_inside = file.path.is_relative_to(workspace.incoming)
+    return Card(
+        file, look, file.path.relative_to(workspace.incoming).as_posix() if is_inside else ""
+    )
+
+
+def _is_untouched(workspace: Workspace) -> bool:
+    has_files = any(file.use in _USES for file in input_files(workspace))
+    return not has_files and is_as_made(workspace) and not list_corrections(workspace)
+
+
+def _files_page(
+    request: Request, desk: Desk, number: int = 1, error: InputError | None = None
+) -> Response:
+    workspace, seen = desk.workspace, desk.stamp()
+    files = [file for file in input_files(workspace) if file.use in _USES]
+    # What was added last comes first; of files that came together, the outages.
+    files.sort(key=lambda f: (-(f.path.stat().st_mtime // 3), f.use != Use.OUTAGES, f.name))
+    paging = Paging(number, len(files), _FILES_SHOWN)
+    return page(
+        request,
+        "files.html",
+        200 if error is None else 409 if isinstance(error, NameTaken) else 422,
+        problem=str(error or ""),
+        asks_of_clash=isinstance(error, NameTaken),
+        cards=[_card(workspace, file, files) for file in files[paging.rows]],
+        paging=paging,
+        names=[file.path.name.lower() for file in files],
+        sources=workspace.settings().sources,
+        has_outages=has_outages(workspace),
+        has_register=bool(workspace.settings().assets),
+        is_untouched=not files and _is_untouched(workspace),
+        latest=latest_standing(workspace),
+        zones=sorted(zone for zone in available_timezones() if "/" in zone),
+        limit_bytes=FILE_BYTES,
+        seen=seen,
+        USES=_USES,
+        ROLES=ROLES,
+        role_of_each=role_of_each,
+        rules_in_words=rules_in_words,
+    )
+
+
+@router.get("/")
+def show_files(request: Request, desk: AtDesk, number: PageNumber = 1) -> Response:
+    return _files_page(request, desk, number)
+
+
+@router.post(UPLOAD_PATH)
+def add_files(
+    request: Request,
+    desk: AtDesk,
+    files: list[UploadFile],
+    on_clash: Annotated[OnClash, Form()] = OnClash.ASK,
+) -> Response:
+    try:
+        with desk.locked() as workspace, scratch(workspace.private / "uploads") as folder:
+            paths = []
+            for number, upload in enumerate(files):
+                path = folder / str(number) / incoming_name(upload.filename or "")
+                check_file_size(upload.size or 0, path.name)
+                path.parent.mkdir()
+                with path.open("wb") as copy:
+                    shutil.copyfileobj(upload.file, copy)
+                paths.append(path)
+            return done("/", " ".join(take_in(workspace, paths, on_clash)))
+    except InputError as error:
+        return _files_page(request, desk, error=error)
+
+
+@router.post("/files/example")
+def add_example(desk: AtDesk) -> Response:
+    with desk.locked() as workspace:
+        if not _is_untouched(workspace):
+            raise InputError("The example goes only into an empty workspace.")
+        corrections_path(workspace).unlink(missing_ok=True)
+        create.copy_example_data(workspace.root)
+        write_params(workspace, create.template("example.yaml"))
+    return done("/", "Added the example. Its data is synthetic: no real grid is described.")
+
+
+@router.post("/files/use")
+def set_use(desk: AtDesk, name: Text, use: Annotated[Use, Form()], seen: Text) -> Response:
+    with desk.locked(seen) as workspace:
+        path = workspace.incoming / name
+        if use not in _USES or path not in {file.path for file in input_files(workspace)}:
+            raise InputError(f"There is no file {name} to take for that.")
+        assign_use(workspace, path, use)
+        fit_columns(workspace, path)
+    return done("/", f"{name} is now taken as: {_USES[use].lower()}.")
+
+
+@router.post("/files/columns")
+def set_columns(
+    desk: AtDesk,
+    source: Text,
+    name: Text,
+    table: Annotated[int, Form(ge=0)],
+    role: Annotated[list[str], Form()],
+    seen: Text,
+) -> Response:
+    with desk.locked(seen) as workspace:
+        options = find_source(workspace, source)[1]
+        files = files_of(workspace, options)
+        tables = [t for f in files if f.name == name for t in look_at(f, options, files).tables]
+        if not tables[table:]:
+            raise InputError(f"The source {source} has no such table in {name}.")
+        wanted = changed_roles(tables[table], role)
+        assign_roles(workspace, source, {layout_key(tables[table].headers): wanted})
+    return done("/", f"Saved the columns of {name}, and of every file with the same headers.")
+
+
+@router.post("/files/times")
+def set_times(desk: AtDesk, source: Text, timezone: Text, seen: Text, order: Text = "") -> Response:
+    with desk.locked(seen) as workspace:
+        at, now = find_source(workspace, source)
+        wanted = {"timezone": timezone, "day_first": _ORDERS.get(order)}
+        changes: Changes = {
+            ("sources", at, key): value
+            for key, value in wanted.items()
+            if value != getattr(now, key)
+        }
+        write_settings(workspace, changes)
+    return done("/", f"Saved. The times are read as those of {timezone}.")

@@ -1,0 +1,44 @@
+"""The open questions, each with some of its rows and what a yes would do."""
+
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Form, Request, Response
+
+from outagebook.errors import InputError, OutagebookError
+from outagebook.web.desk import AtDesk, Text
+from outagebook.web.rendering import done, page
+from outagebook.workspace.answers import write_answer
+from outagebook.workspace.excerpts import rows_of_question
+from outagebook.workspace.inventory import has_outages
+
+router = APIRouter(prefix="/questions")
+
+
+@router.get("")
+def show_questions(request: Request, desk: AtDesk) -> Response:
+    seen = desk.stamp()
+    try:
+        review = desk.review() if has_outages(desk.workspace) else None
+    except OutagebookError as error:
+        return page(request, "questions.html", review=None, problem=str(error))
+    questions = review.questions if review else []
+    samples = {
+        q.id: rows_of_question(desk.workspace, q, review.tables) for q in questions if review
+    }
+    return page(request, "questions.html", review=review, samples=samples, seen=seen)
+
+
+@router.post("")
+def answer(
+    desk: AtDesk, question: Text, reply: Annotated[Literal["yes", "no"], Form()], seen: Text
+) -> Response:
+    found = {own.id: own for own in desk.review().questions}.get(question)
+    with desk.locked(seen) as workspace:
+        if not found:
+            raise InputError("That question is no longer open, so nothing was saved.")
+        if reply == "no" and found.is_loss:
+            return done(
+                "/", "Put the input back and run again. Until then, versions are provisional."
+            )
+        write_answer(workspace, found, reply == "yes")
+    return done("/questions", f"Saved your answer: {reply}.")

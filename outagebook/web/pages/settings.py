@@ -1,0 +1,102 @@
+"""The usual settings as a form, and the whole of params.yaml as text."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Form, Request, Response
+from pydantic import BaseModel
+
+from outagebook.errors import InputError
+from outagebook.findings import Value
+from outagebook.web.desk import AtDesk, Desk, Text
+from outagebook.web.rendering import done, page
+from outagebook.workspace.editing import params_text, write_params, write_settings
+from outagebook.workspace.settings import Settings
+
+router = APIRouter(prefix="/settings")
+_GROUPS = {
+    "": "No groups",
+    "voltage_kv": "Voltage",
+    "region": "Region",
+    "equipment": "Kind of equipment",
+}
+
+
+class Usual(BaseModel):
+    """As the form has them: all text."""
+
+    title: str = ""
+    organisation: str = ""
+    first: str = ""
+    last: str = ""
+    group_by: str = ""
+    customers_served: str = ""
+    seen: str = ""
+
+    @classmethod
+    def of(cls, settings: Settings) -> "Usual":
+        served = settings.customers_served
+        return cls(
+            title=settings.report.title,
+            organisation=settings.report.organisation,
+            first=str(settings.period.first or ""),
+            last=str(settings.period.last or ""),
+            group_by=settings.group_by or "",
+            customers_served=f"{served:.0f}" if isinstance(served, float) else "",
+        )
+
+    def values(self) -> dict[tuple[str | int, ...], Value]:
+        served = self.customers_served
+        return {
+            ("report", "title"): self.title,
+            ("report", "organisation"): self.organisation,
+            ("period", "first"): self.first or None,
+            ("period", "last"): self.last or None,
+            ("group_by",): self.group_by or None,
+            ("customers_served",): int(served) if served.isdecimal() else served or None,
+        }
+
+
+def _settings_page(request: Request, desk: Desk, typed: str = "", problem: str = "") -> Response:
+    seen, settings, status = desk.stamp(), None, 422 if problem else 200
+    try:
+        settings = desk.workspace.settings()
+    except InputError as error:
+        problem = problem or str(error)
+    usual = settings and Usual.of(settings)
+    return page(
+        request,
+        "settings.html",
+        status,
+        usual=usual,
+        is_served_in_text=bool(
+            settings and usual and settings.customers_served and not usual.customers_served
+        ),
+        text=typed or params_text(desk.workspace),
+        problem=problem,
+        seen=seen,
+        GROUPS=_GROUPS,
+    )
+
+
+@router.get("")
+def show_settings(request: Request, desk: AtDesk) -> Response:
+    return _settings_page(request, desk)
+
+
+@router.post("")
+def save_usual(desk: AtDesk, form: Annotated[Usual, Form()]) -> Response:
+    with desk.locked(form.seen) as workspace:
+        now = Usual.of(workspace.settings()).values()
+        write_settings(workspace, {at: new for at, new in form.values().items() if new != now[at]})
+    return done("/settings", "Saved. The settings count from the next run.")
+
+
+@router.post("/text")
+def save_text(request: Request, desk: AtDesk, text: Text, seen: Text) -> Response:
+    try:
+        with desk.locked(seen) as workspace:
+            write_params(workspace, text)
+    except InputError as error:
+        # After an edit made elsewhere, the page must show that edit and not the user's text.
+        return _settings_page(request, desk, text if seen == desk.stamp() else "", str(error))
+    return done("/settings", "Saved. The settings count from the next run.")

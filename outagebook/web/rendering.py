@@ -1,0 +1,127 @@
+"""Templates to responses, and the way that values are written in them."""
+
+import re
+from dataclasses import dataclass
+from typing import Annotated
+from urllib.parse import urlencode
+
+import pandas as pd
+from fastapi import Query, Request, Response
+from fastapi.responses import HTMLResponse, RedirectResponse
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
+
+from outagebook.audit.edition import Edition
+from outagebook.report import numbers
+from outagebook.wording import MONTHS, count, place
+from outagebook.workspace.versions import Version
+
+PAGE_ROWS = 50
+PageNumber = Annotated[int, Query(alias="page")]
+
+
+def link(path: str, /, **query: object) -> str:
+    given = {key: value for key, value in query.items() if value is not None and value != ""}
+    return f"{path}?{urlencode(given)}" if given else path
+
+
+@dataclass(frozen=True)
+class Paging:
+    """Which of `total` rows a page shows. A number past the last page gives the last."""
+
+    asked: int
+    total: int
+    size: int = PAGE_ROWS
+
+    @property
+    def last(self) -> int:
+        return max(-(-self.total // self.size), 1)
+
+    @property
+    def number(self) -> int:
+        return min(max(self.asked, 1), self.last)
+
+    @property
+    def rows(self) -> slice:
+        return slice((self.number - 1) * self.size, min(self.number * self.size, self.total))
+
+
+def _text(value: object) -> str:
+    return "" if numbers.is_missing(value) and not isinstance(value, str) else str(value)
+
+
+def _day(value: str | pd.Timestamp) -> str:
+    """With the month in letters, so that no reader takes it for the day."""
+    if pd.isna(moment := pd.Timestamp(value)):
+        return numbers.MISSING
+    return f"{moment.day} {MONTHS[moment.month - 1][:3]} {moment.year}"
+
+
+def _moment(value: str | pd.Timestamp) -> str:
+    moment = pd.Timestamp(value)
+    return numbers.MISSING if pd.isna(moment) else f"{_day(moment)}, {moment:%H:%M}"
+
+
+def _plain_times(text: str) -> str:
+    """Messages quote moments like 2023-06-25T15:00:00Z."""
+    return re.sub(r"(\d{4}-\d\d-\d\d)T(\d\d:\d\d)(?::00|(:\d\d))Z", r"\1 \2\3 UTC", text)
+
+
+def _prose(text: str) -> Markup:
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
+
+
+def _group(name: str) -> str:
+    column, _, value = name.partition("=")
+    if column == "voltage_kv":
+        return f"{value} kV"
+    return f"{column} {value}" if value else "All assets"
+
+
+def _place(row: pd.Series) -> str:
+    return place(str(row["file"]), _text(row["sheet"]), row["row"])
+
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("outagebook.web"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.globals |= {"link": link, "MONTHS": MONTHS, "interval": numbers.interval}
+_TEMPLATES.filters |= {
+    "cell": numbers.cell,
+    "count": count,
+    "day": _day,
+    "group": _group,
+    "hours": numbers.hours,
+    "moment": _moment,
+    "place": _place,
+    "plain_times": _plain_times,
+    "prose": _prose,
+    "rows": lambda frame: [
+        {**row, "at": at} for at, row in zip(frame.index, frame.to_dict("records"), strict=True)
+    ],
+    "text": _text,
+    "whole": lambda value: numbers.MISSING if numbers.is_missing(value) else f"{round(value):,}",
+}
+
+
+def page(request: Request, template: str, /, status: int = 200, **values: object) -> Response:
+    shared = {"path": request.scope["path"], "query": dict(request.query_params), "problem": ""}
+    html = _TEMPLATES.get_template(template).render(shared | values, desk=request.app.state.desk)
+    return HTMLResponse(html, status)
+
+
+def version_page(
+    request: Request, template: str, edition: Edition, /, **values: object
+) -> Response:
+    """`base` is the address under which the version's pages stand."""
+    version = Version(edition.folder)
+    return page(request, template, 200, version=version, base=f"/versions/{version.name}", **values)
+
+
+def done(path: str, said: str = "", **query: object) -> Response:
+    """After a form: on to a page, which says what was done."""
+    return RedirectResponse(link(path, said=said[:1500], **query), 303)

@@ -1,0 +1,98 @@
+"""Using the pages of `outagebook open` over HTTP, as a browser without script would."""
+
+import html
+import re
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from html.parser import HTMLParser
+
+import httpx
+from workbench import wait_for
+
+from outagebook.cli.opening import engine
+from outagebook.web.app import workspace_server
+from outagebook.workspace.folders import Workspace
+
+
+@dataclass
+class Form:
+    action: str
+    values: dict = field(default_factory=dict)
+
+
+class Shown(HTMLParser):
+    """A page: its text, its links, and its forms with the values that they would send."""
+
+    def __init__(self, response):
+        super().__init__()
+        self.status, self.html, self.links, self.forms = response.status_code, response.text, [], []
+        words = re.sub(r"(?s)<(select|head)\b.*?</\1>|<[^>]*>", " ", self.html)
+        self.text = " ".join(html.unescape(words).split())
+        self.feed(self.html)
+
+    def handle_starttag(self, tag, attributes):
+        own = dict(attributes)
+        if tag == "a":
+            self.links.append(own["href"])
+        elif tag == "form":
+            self.forms.append(Form(own["action"]))
+        elif tag == "input" and (own.get("type") not in {"radio", "checkbox"} or "checked" in own):
+            self.forms[-1].values.setdefault(own["name"], []).append(own.get("value", ""))
+        elif tag == "select":
+            self._chosen = self.forms[-1].values.setdefault(own["name"], [])
+        elif tag == "option" and "selected" in own:
+            self._chosen.append(own.get("value"))
+
+    def form(self, action, **holding):
+        """The first one that goes to `action` and holds these values."""
+        return next(
+            form
+            for form in self.forms
+            if form.action == action and all(form.values[k] == [v] for k, v in holding.items())
+        )
+
+    def link(self, *parts):
+        return next(link for link in self.links if all(part in link for part in parts))
+
+
+@dataclass
+class Visitor:
+    address: str
+    client: httpx.Client
+
+    def _shown(self, response, expect):
+        shown = Shown(response)
+        assert shown.status == expect, shown.text
+        return shown
+
+    def get(self, path, expect=200):
+        return self._shown(self.client.get(path), expect)
+
+    def send(self, form, expect=200, **typed):
+        return self._shown(self.client.post(form.action, data=form.values | typed), expect)
+
+    def drop(self, files, expect=200, **typed):
+        given = [("files", (name, content)) for name, content in files.items()]
+        return self._shown(self.client.post("/files", files=given, data=typed), expect)
+
+    def run(self):
+        self.send(self.get("/run").form("/run"))
+        return wait_for(lambda: "At work" not in (shown := self.get("/run")).text and shown)
+
+
+@contextmanager
+def visiting_at(address):
+    origin = address.partition("/?")[0]
+    with httpx.Client(base_url=origin, follow_redirects=True, timeout=240, trust_env=False) as own:
+        own.get(address).raise_for_status()
+        yield Visitor(address, own)
+
+
+@contextmanager
+def visiting(bench):
+    """The pages in this process, on a free port of loopback."""
+    with (
+        workspace_server(Workspace.at(bench.root), engine(), [0]) as address,
+        visiting_at(address) as visitor,
+    ):
+        yield visitor

@@ -1,13 +1,13 @@
 """From a study's offers to sites: places where at most one thing can be bought."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from outagebook.errors import InputError
 from outagebook.studies.feeders.checks import unknown
 from outagebook.studies.feeders.indices import Model
-from outagebook.studies.feeders.network import DISCONNECTOR, FUSE, JOINT, Switch, Tie
+from outagebook.studies.feeders.network import BREAKER, DISCONNECTOR, FUSE, JOINT, Switch, Tie
 from outagebook.studies.feeders.spec import Offer
 from outagebook.studies.feeders.tree import NONE, totals_below
 
@@ -37,10 +37,12 @@ def sites_of(model: Model, offers: Sequence[Offer]) -> tuple[list[Site], list[st
     ]:
         raise InputError("\n".join(problems))
 
+    links: list[Tie | Offer] = [*model.network.ties, *offers]
+    tied = {node for link in links for node in (link.start, link.end) if node}
     new: dict[str, Purchase] = {}
     suited = set()
     for offer in sorted(offers, key=lambda offer: (not offer.section, offer.cost)):
-        for part in _new_parts(model, offer):
+        for part in _new_parts(model, offer, tied):
             new.setdefault(part.name, Purchase(part.name, part, offer.cost))
             suited.add(offer)
     purchases = list(new.values())
@@ -87,36 +89,42 @@ def _wrong(model: Model, place: str, offer: Offer) -> Iterator[str]:
             yield unknown(place, "switch or tie", offer.switch, names)
 
 
-def _new_parts(model: Model, offer: Offer) -> list[Switch | Tie]:
+def _new_parts(model: Model, offer: Offer, tied: Collection[str]) -> list[Switch | Tie]:
     if offer.start and offer.end:
-        name = f"tie from {offer.start} to {offer.end} in {offer.switching_h:g} h"
+        name = f"tie from {offer.start} to {offer.end} ({offer.switching_h:g} h)"
         return [Tie(name, offer.start, offer.end, offer.switching_h)]
     if offer.section:
         ends = [(offer.section, offer.at_node or model.tree.ends(offer.section)[0])]
     else:
-        ends = [] if offer.kind == "remote" else list(_suitable_ends(model, offer.kind))
+        ends = [] if offer.kind == "remote" else list(_suitable_ends(model, offer.kind, tied))
     return [Switch(f"{offer.kind} on {s} at {node}", offer.kind, s, node) for s, node in ends]
 
 
-def _suitable_ends(model: Model, kind: str) -> Iterator[tuple[str, str]]:
-    """Free ends of sections: a fuse suits the head of a lateral, a breaker the source end of any
-    other section, and a disconnector those and their far ends.
+def _suitable_ends(model: Model, kind: str, tied: Collection[str]) -> Iterator[tuple[str, str]]:
+    """Free ends of sections: a fuse suits the head of a lateral, a breaker the source end of a
+    main section, and a disconnector those and the main section's far end.
 
-    A lateral leaves a fork, and leads to one load and to no tie.
+    A main section leaves a source, or leads to a `tied` node or to several loads. A lateral
+    leaves a fork and leads to no tie; it has one load, or fewer than go another way.
     """
     tree, network = model.tree, model.network
     taken = {tree.point_below(switch) for switch in network.switches}
-    tied = [(tree.nodes[node], 2) for tie in network.ties for node in (tie.start, tie.end)]
-    loaded = [(tree.nodes[node], 1) for node in {load.node for load in network.loads}]
-    fed = totals_below(tree.parent, [*tied, *loaded])
+    ties = totals_below(tree.parent, ((tree.nodes[node], 1) for node in tied))
+    loaded = {tree.nodes[load.node] for load in network.loads}
+    loads = totals_below(tree.parent, ((point, 1) for point in loaded))
     branches = Counter(tree.parent)
     for section in network.sections:
+        if section.type == JOINT:
+            continue
         point = tree.sections[section.name]
         above, (near, far) = tree.parent[point], tree.ends(section.name)
-        is_main = fed[point] > 1 or tree.parent[above] == NONE
-        is_lateral = not is_main and (branches[above] > 1 or fed[above] > 1)
-        suits = is_lateral if kind == FUSE else is_main or (is_lateral and kind == DISCONNECTOR)
-        if suits and point not in taken and section.type != JOINT:
+        must_carry = ties[point] > 0 or tree.parent[above] == NONE
+        is_main = must_carry or loads[point] > 1
+        is_fork = branches[above] > 1 or above in loaded or near in tied
+        is_minor = loads[point] <= 1 or ties[above] > 0 or 2 * loads[point] < loads[above]
+        is_lateral = is_fork and is_minor and not must_carry
+        suits = {FUSE: is_lateral, BREAKER: is_main, DISCONNECTOR: is_main or is_lateral}
+        if suits[kind] and point not in taken:
             yield section.name, near
-        if is_main and kind == DISCONNECTOR and point + 1 not in taken and section.type != JOINT:
+        if is_main and kind == DISCONNECTOR and point + 1 not in taken:
             yield section.name, far

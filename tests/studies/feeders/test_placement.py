@@ -117,3 +117,25 @@ def test_offers_for_what_is_not_there_are_all_named(tmp_path):
     for number, said in enumerate(["section 'M3'", "'A' is not an end", "tie 'X'", "node 'Z'"]):
         assert lines[number].startswith(f"study.yaml: place.offers[{number + 1}]")
         assert said in lines[number]
+
+
+def test_a_sub_feeder_may_be_fused_but_not_the_way_to_a_tie_on_offer(tmp_path):
+    ends = ["S-a", "a-b", "a-x", "x-X1", "x-X2", "b-B1", "b-B2", "b-c", "c-C"]
+    sections = "".join(f"{name},{name.replace('-', ',')},main,1\n" for name in ends)
+    write_tables(
+        tmp_path,
+        sections="name,from,to,type,length_km\n" + sections,
+        switches="name,kind,section,at_node\nQ,breaker,S-a,S\n",
+        ties=None,
+        loads="node,customers\nX1,1\nX2,1\nB1,1\nB2,1\nC,1\n",
+    )
+
+    def fused(*others):
+        place = {"offers": [{"kind": "fuse", "cost": 1}, *others]}
+        switches = run_feeders(tmp_path, place=place).data["placement"]["planned"]["switches"]
+        return {switch["section"] for switch in switches if switch["kind"] == "fuse"}
+
+    always = {"a-x", "x-X1", "x-X2", "b-B1", "b-B2"}
+    assert fused() == always | {"b-c"}
+    tie = {"kind": "tie", "from": "c", "to": "ALT", "switching_h": 1, "cost": 1}
+    assert fused(tie) == always | {"c-C"}

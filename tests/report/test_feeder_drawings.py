@@ -65,4 +65,4 @@ def test_of_a_large_network_the_worst_feeders_are_drawn_from_the_source_on(tmp_p
     drawn = sketches(run_feeders(tmp_path).data)
     assert len(drawn) == 3
     assert "to 7.0" in drawn[0].sections and "to 7.199" not in drawn[0].sections
-    assert "19 more" in {label.text for label in drawn[0].labels}
+    assert "19 not drawn" in {label.text for label in drawn[0].labels}

@@ -28,6 +28,8 @@ class Box(NamedTuple):
 def placed_labels(sketch: Sketch) -> list[tuple[Label, Box]]:
     """Each label on its first side that is clear of symbols and labels; else it is left out."""
     taken = [Box(mark.at, 0.75 * SYMBOL_PT * (1 + 1j)) for mark in sketch.marks]
+    handles = [mark.at - 0.7j * SYMBOL_PT * mark.way for mark in sketch.marks if mark.remote]
+    taken += [Box(at, 0.35 * SYMBOL_PT * (1 + 1j)) for at in handles]
     placed = []
     for label in sorted(sketch.labels, key=lambda label: list(_LABEL_COLOURS).index(label.about)):
         size = text_size(label.text)

@@ -86,9 +86,11 @@ class _Lanes(Sketcher):
                 break
             if not self.leaving[node]:
                 return rows
-            if self.loads[node]:
+            [following] = self.leaving[node]
+            is_switched = self.devices(following, node) and not self.is_transformer(following)
+            if self.loads[node] or is_switched:
                 break
-            rows += self.leaving[node]
+            rows.append(following)
         return []
 
     def _add_lane(self, fork: _Fork, rows: Sequence[SectionJson], at: complex) -> list[_Fork]:
@@ -131,7 +133,7 @@ class _Lanes(Sketcher):
             self._add_lateral(rows, next_row())
         if more := self.undrawn[node]:
             self.sketch.wires.append((at := next_row(), at + 14))
-            self.sketch.labels.append(Label(f"{more:,} more", at + 14, (RIGHT,), "node"))
+            self.sketch.labels.append(Label(f"{more:,} not drawn", at + 14, (RIGHT,), "node"))
         ends_in_tie = not main and len(self.ties[node]) == 1
         for tie in [] if ends_in_tie else self.ties[node]:
             self.add_tie_stub(tie, node, next_row(), RIGHT)

@@ -118,7 +118,9 @@ class Sketcher:
             self.sketch.marks.append(Mark("transformer", sum(free) / 2, way))
         if row["type"] != JOINT:
             sides = (UP, DOWN) if abs(way.real) > abs(way.imag) else (LEFT, RIGHT)
-            gap_pt = 5.5 if sides[0] == UP else 6
+            ends = (row["near"], row["far"])
+            is_remote = any(mark.remote for node in ends for mark in self.devices(row, node))
+            gap_pt = 5.5 if sides[0] == UP else 12 if is_remote else 6
             label = Label(short(row["name"]), (near + far) / 2, sides, "section", gap_pt)
             self.sketch.labels.append(label)
 

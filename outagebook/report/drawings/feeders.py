@@ -38,12 +38,13 @@ def _diagrams(data: NetworkJson, title: str, new: Collection[str]) -> list[Chart
     worst, drawn = worst_sections(data), sketches(data)
     colours = {
         row["name"]: style.RED if row["saidi_h"] >= worst[0]["saidi_h"] / 2 else style.ORANGE
-        for row in data["sections"]
-        if worst and row["saidi_h"] >= worst[0]["saidi_h"] / 3
+        for row in worst
+        if row["saidi_h"] >= worst[0]["saidi_h"] / 3
     }
     how = (
-        "Under each load's name are its hours a year without supply. A red section causes at "
-        "least half as much of SAIDI as the worst one, and an orange one a third."
+        "Under each load's name are its hours a year without supply. Of the sections that "
+        "cause most of SAIDI, a red one causes at least half as much as the worst, and an orange "
+        "one a third."
     )
     shown = len({name for sketch in drawn for name in sketch.sections})
     if shown < len(data["sections"]):

@@ -1,13 +1,14 @@
 """Curves of cost against customer-hours: the plans that no cheaper plan equals."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 ROUNDING = 1e-10  # a relative difference that counts as none
 
 Chosen = frozenset[int]  # positions in the list of all purchases
+Point = TypeVar("Point")
 
 
 class Plan(NamedTuple):
@@ -40,7 +41,7 @@ def added(first: Sequence[Plan], second: Sequence[Plan], budget: float) -> list[
     ]
 
 
-def spread(plans: Sequence[Plan], most: int) -> list[Plan]:
+def spread(plans: Sequence[Point], most: int) -> list[Point]:
     """At most so many plans, evenly along a curve and with both its ends."""
     kept = np.linspace(0, len(plans) - 1, min(most, len(plans))).round().astype(int)
     return [plans[at] for at in kept]

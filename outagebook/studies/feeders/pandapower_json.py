@@ -185,8 +185,13 @@ class _Reader:
 
     def warnings(self, replaced: Collection[str]) -> Iterator[str]:
         shown = self._shown
-        if "loads" not in replaced and all(row.customers is None for row in self._loads):
-            yield f"{shown}: each load counts as one customer. Add a column `customers` to them."
+        if "loads" not in replaced:
+            if all(row.customers is None for row in self._loads):
+                yield f"{shown}: each load counts as one customer. Give them a column `customers`."
+            yield (
+                f"{shown}: p_mw times scaling is taken as the average load. If it is the peak, the "
+                "energy not supplied is too high: lower scaling, or give a table of loads."
+            )
         untyped = [r.name for r in self._switch_rows if r.closed and _type(r) not in _KINDS]
         if untyped and "switches" not in replaced:
             yield f"{shown}: taken as disconnectors, for lack of a known type: {some(untyped)}."

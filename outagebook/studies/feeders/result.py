@@ -137,6 +137,9 @@ class PlacementJson(TypedDict):
 class Result(NetworkJson):
     kind: str
     title: str
+    restore_by: str
+    fuse_success: float
+    transfer_probability: float
     observed: ObservedJson | None
     placement: PlacementJson | None
 

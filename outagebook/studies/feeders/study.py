@@ -42,6 +42,9 @@ def run(path: Path, context: StudyContext) -> Outcome:
     data: Result = {
         "kind": "feeders",
         "title": title,
+        "restore_by": spec.restore_by,
+        "fuse_success": spec.fuse_success,
+        "transfer_probability": spec.transfer_probability,
         **network,
         "observed": observed,
         "placement": placement,

@@ -1,10 +1,12 @@
 """The sentences, figures, tables and warnings of a feeders study."""
 
 import heapq
+from collections import Counter
 from collections.abc import Sequence
 
 from outagebook.studies.catalogue import HOURS_PER_YEAR
-from outagebook.studies.feeders.network import HIGH, LOW, MID
+from outagebook.studies.feeders.curves import spread
+from outagebook.studies.feeders.network import HIGH, LOW, MID, SWITCH_KINDS
 from outagebook.studies.feeders.result import (
     IndicesJson,
     NetworkJson,
@@ -19,6 +21,8 @@ from outagebook.wording import count, some
 
 _MOST_ROWS = 60
 _WORST_SECTIONS = 12
+_CURVE_ROWS = 16
+_OVERLAPPING_H = 0.05 * HOURS_PER_YEAR
 _ENERGY = "Energy not supplied (MWh a year)"
 _NOTE = "The worst {} of {:,}. `outagebook study --json` gives them all."
 
@@ -69,25 +73,43 @@ def sentences(data: Result) -> list[str]:
             f"at {load['node']} is out longest, {_said(load['outage_h_per_year_range'])} hours a "
             "year."
         )
-    parts = [count(len(data["feeders"]), "feeder"), count(len(data["sections"]), "section")]
-    parts.append(count(len(data["loads"]), "load"))
-    kinds = [switch["kind"] for switch in data["switches"]]
-    parts += [count(kinds.count(kind), kind) for kind in ("breaker", "fuse", "disconnector")]
-    said.append(
-        f"The study has {', '.join(parts)} and {count(len(data['ties']), 'tie')}. It takes "
-        "permanent faults one at a time, and sources and ties to have no limit."
-    )
-    return said
+    return [*said, _parts_sentence(data), _assumptions(data)]
+
+
+def _parts_sentence(data: NetworkJson) -> str:
+    kinds = Counter(switch["kind"] for switch in data["switches"])
+    numbers = {"feeder": len(data["feeders"]), "section": len(data["sections"])}
+    numbers |= {"load": len(data["loads"])} | {kind: kinds[kind] for kind in SWITCH_KINDS}
+    parts = ", ".join(count(number, noun) for noun, number in numbers.items())
+    return f"The study has {parts} and {count(len(data['ties']), 'tie')}."
+
+
+def _assumptions(data: Result) -> str:
+    mended = "repaired"
+    if data["restore_by"] == "replacement":
+        mended = "replaced if its type has a time for that"
+    said = f"It takes permanent faults one at a time. What fails is {mended}."
+    if data["fuse_success"] < 1:
+        said += f" A fuse clears {100 * data['fuse_success']:g}% of its faults."
+    if data["transfer_probability"] < 1:
+        said += f" A tie can be used {100 * data['transfer_probability']:g}% of the time."
+    return f"{said} Sources and ties have no limit of load."
 
 
 def _plan_sentence(data: Result, placement: PlacementJson) -> str:
     if not placement["buy"]:
         return "Nothing on offer lowers SAIDI within the budget."
-    return (
-        f"For {money(placement['cost'], placement['currency'])}, SAIDI falls from "
-        f"{_amount(data['saidi_h'][MID])} to {_said(placement['planned']['saidi_h'])} hours. Buy: "
-        f"{some(row['what'] for row in placement['buy'])}."
+    now_h, planned_h = data["saidi_h"][MID], placement["planned"]["saidi_h"]
+    cost, currency = placement["cost"], placement["currency"]
+    said = (
+        f"For {money(cost, currency)}, SAIDI falls from {_amount(now_h)} to {_said(planned_h)} "
+        f"hours. Buy: {some(row['what'] for row in placement['buy'])}."
     )
+    nearly_h = planned_h[MID] + 0.1 * (now_h - planned_h[MID])
+    enough = min((p["cost"] for p in placement["curve"] if p["saidi_h"] <= nearly_h), default=cost)
+    if enough < cost:
+        said += f" Nine tenths of that fall can be had for {money(enough, currency)}."
+    return said
 
 
 def _indices(data: IndicesJson) -> dict[str, Corners]:
@@ -157,7 +179,7 @@ def _system_table(data: Result) -> Table:
 
 def _plan_tables(placement: PlacementJson) -> list[Table]:
     cost = f"Cost ({placement['currency']})" if placement["currency"] else "Cost"
-    curve = placement["curve"]
+    curve = spread(placement["curve"], _CURVE_ROWS)
     rows: list[list[Cell]] = []
     for before, point in zip([curve[0], *curve], curve, strict=False):
         both = set(before["buy"]) & set(point["buy"])
@@ -171,7 +193,8 @@ def _plan_tables(placement: PlacementJson) -> list[Table]:
             "Cost against SAIDI",
             [cost, "SAIDI (h a year)", "Added", "Dropped"],
             rows,
-            "Each row is the best plan found for its cost, as a change of the row above.",
+            "Each row is the best plan found for its cost, as a change of the row above. "
+            "`outagebook study --json` lists each plan whole.",
         ),
     ]
 
@@ -241,7 +264,7 @@ def warnings(data: Result) -> list[str]:
     found = []
     if data["energy_not_supplied_mwh_per_year"] is None:
         found.append("The loads have no average_mw, so there is no energy not supplied.")
-    if long := [row["node"] for row in data["loads"] if row["outage_h_per_year"] > 438]:
+    if long := [row["node"] for row in data["loads"] if row["outage_h_per_year"] > _OVERLAPPING_H]:
         found.append(
             f"The loads at {some(long)} are out for over 5% of the year. Faults would overlap, "
             "so the figures are too high. Check the units of the rates and lengths."

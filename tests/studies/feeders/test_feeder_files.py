@@ -211,6 +211,8 @@ def test_the_small_feeder_from_pandapower(tmp_path):
     outcome = run_feeders(tmp_path, tie_switching_h=1.5, **keys)
     assert outcome.data["saidi_h"][1] == approx(SAIDI_H)
     assert outcome.data["energy_not_supplied_mwh_per_year"][1] == approx(2.7)
-    assert outcome.warnings == ["net.json: out of service, so neither a section nor a tie: line 4."]
+    average, idle = outcome.warnings
+    assert "taken as the average load" in average
+    assert idle == "net.json: out of service, so neither a section nor a tie: line 4."
     (tmp_path / "net.json").write_text("[1, 2]")
     assert "net.json: is not a whole network of pandapower" in refusal(tmp_path, **keys)

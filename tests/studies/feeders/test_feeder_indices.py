@@ -91,6 +91,25 @@ def test_a_small_feeder_by_hand(tmp_path):
     assert not outcome.warnings
 
 
+def test_disconnectors_at_both_ends_and_a_sub_feeder_by_hand(tmp_path):
+    write_tables(
+        tmp_path,
+        sections="name,from,to,type,length_km\n"
+        "M1,S,A,main,2\nM2,B,A,main,1\nU1,A,C,lateral,1\nU2,C,D,lateral,2\n",
+        switches="name,kind,section,at_node\nQ,breaker,M1,S\nD1,disconnector,M1,A\n"
+        "D2,disconnector,M2,A\nD3,disconnector,M2,B\nF,fuse,U1,A\nD4,disconnector,U2,C\n",
+        ties="name,from,to,switching_h\nNO,B,ALT,1.5\n",
+        loads="node,customers\nA,1\nB,1\nC,1\nD,1\n",
+    )
+    outcome = run_feeders(tmp_path, fuse_success=0.9)
+    # M1, 0.2 a year: all wait 1.5 h for the tie. M2, 0.1: B waits for the tie, the others 1 h.
+    # U1, 0.5: C and D wait 2 h. U2, 1: C 1 h and D 2 h. A tenth of those 1.5 cost A and B 1 h.
+    loads = outcome.data["loads"]
+    assert [load["failures_per_year"] for load in loads] == approx([0.45, 0.45, 1.8, 1.8])
+    assert [load["outage_h_per_year"] for load in loads] == approx([0.55, 0.6, 2.4, 3.4])
+    assert "is repaired. A fuse clears 90% of its faults." in outcome.sentences[-1]
+
+
 @pytest.mark.parametrize("remote", [False, True])
 def test_random_networks_agree_with_a_simulation(remote):
     for seed in range(60):

@@ -28,7 +28,7 @@ def test_the_wheel_has_every_file_and_makes_the_example(tmp_path):
 
     (site / "outagebook/example/incoming/mark.csv").touch()  # to show whose data is copied
     command("outagebook", "init", "a demo", "--example", cwd=tmp_path, PYTHONPATH=str(site))
-    for pattern in ("incoming/*", "studies/*"):
+    for pattern in ("incoming/*", "studies/**/*.*"):
         copied = {path.name for path in (tmp_path / "a demo" / "data").glob(pattern)}
         assert copied >= {path.name for path in (ROOT / "data").glob(pattern)}
     assert (tmp_path / "a demo/data/incoming/mark.csv").exists()

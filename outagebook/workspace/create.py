@@ -59,7 +59,7 @@ def copy_example_data(folder: Path) -> None:
     package = Path(outagebook.__file__).parent
     # A wheel has the repository's data/ inside the package; a checkout has it alongside.
     data = package / "example" if (package / "example").is_dir() else package.parent / "data"
-    files = [data / "corrections.csv", *data.glob("incoming/*"), *data.glob("studies/*")]
+    files = [data / "corrections.csv", *data.glob("incoming/*"), *data.glob("studies/**/*.*")]
     copy_in({file.relative_to(data).as_posix(): file for file in files}, folder / "data")
 
 

@@ -19,7 +19,7 @@ _OF_A_SPAN = {
 }
 _OF_THE_PERIOD = {
     "trend": ("rate", "trend_per_year"),
-    "fits": ("median_h", "recommended_mean_h"),
+    "fits": ("empirical_median_h", "recommended_mean_h"),
     "causes": ("failures",),
     "models": ("spectral_radius",),
     "forecast": ("rate",),

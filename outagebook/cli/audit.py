@@ -44,7 +44,9 @@ def _version_row(version: stored.Version) -> list[Cell]:
         version.title,
         manifest["published"][:16].replace("T", " "),
         f"{period['first']} to {period['last']}",
-        *(metrics.get(name) for name in ("failures", "rate", "median_h")),
+        metrics.get("failures"),
+        metrics.get("rate"),
+        stored.records_median_h(version),
         " ".join([*(mark.sentence for mark in version.marks), manifest["changes"], *note]),
     ]
 

@@ -22,7 +22,7 @@ FIRST = "This is the first version."
 # What a reader would quote; the rest stands in `outagebook diff --json`.
 _LEADING = {
     "trend": ("rate", "trend_per_year"),
-    "fits": ("mu_ln", "sigma_ln", "median_h", "recommended_mean_h"),
+    "fits": ("mu_ln", "sigma_ln", "empirical_median_h", "recommended_mean_h"),
     "models": ("spectral_radius", "probability_stable"),
     "forecast": ("rate",),
     "study_figures": ("value",),

@@ -1,5 +1,6 @@
 """Published versions: their manifests, their publication and their verification."""
 
+import csv
 import re
 import shutil
 import stat
@@ -206,6 +207,16 @@ def output_faults(version: Version, under: str = "") -> list[str]:
     if version.manifest["version"] != version.name:
         faults.append(f"it was published as {version.manifest['version']}")
     return faults
+
+
+def records_median_h(version: Version) -> float | None:
+    """From the table, as the metrics of release 0.1 hold the lognormal law's median instead."""
+    fits = "tables/fits.csv"
+    if output_faults(version, fits):
+        return None
+    with (version.folder / fits).open(encoding="utf-8-sig", newline="") as file:
+        median_h = next(csv.DictReader(file))["empirical_median_h"]  # `all` comes first
+    return float(median_h) if median_h else None
 
 
 def input_faults(workspace: Workspace, version: Version, sound: set[str]) -> list[str]:

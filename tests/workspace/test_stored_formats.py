@@ -6,6 +6,7 @@ run, then a record dropped by a correction, then a second run. Never remake it.
 
 import zipfile
 
+import pandas as pd
 import pytest
 from workbench import ROOT, Bench, synthetic_outages
 
@@ -60,3 +61,17 @@ def test_a_later_format_is_refused_by_name(stored, monkeypatch):
     assert "later outagebook" in stored.run(expect=2).err
     monkeypatch.setattr(versions, "FORMAT", 0)
     assert "later outagebook" in stored.do("versions", expect=2).err
+
+
+def test_format_1_is_listed_and_compared_by_the_records_median(stored):
+    medians_h = []
+    for name in ("v0001", "v0002"):
+        records = pd.read_parquet(stored.folder(name) / "tables" / "events.parquet")
+        medians_h.append(
+            records.query("status == 'sustained'")["duration_h"].quantile(0.5, "lower")
+        )
+        assert f"{stored.manifest(name)['metrics']['median_h']:.2f}" != f"{medians_h[-1]:.2f}"
+    listed = stored.do("versions").out
+    assert all(f" {median_h:.2f} " in listed for median_h in medians_h)
+    compared = stored.do("diff", "v0001", "v0002").out
+    assert "fits.empirical_median_h" in compared and "fits.median_h" not in compared

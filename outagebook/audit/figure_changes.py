@@ -7,6 +7,7 @@ from typing import TypeGuard
 import numpy as np
 import pandas as pd
 
+from outagebook.analysis.groups import ALL
 from outagebook.audit.edition import KEYS, Edition
 from outagebook.findings import Value
 from outagebook.report.comparison import FigureMove, Verdict
@@ -90,9 +91,14 @@ def _figure(
     )
 
 
+def _named(group: Value) -> Value:
+    return "the whole system" if group == ALL else group
+
+
 def _verdict(figure: FigureMove, subject: str, *words: str) -> Verdict:
     was, now = (words[not value] if words else value for value in (figure["old"], figure["new"]))
-    return {**figure, "text": f"{subject.format(**figure['key'])} was {was} and is now {now}."}
+    named = figure["key"] | {"group": _named(figure["key"].get("group"))}
+    return {**figure, "text": f"{subject.format(**named)} was {was} and is now {now}."}
 
 
 def _latest_models(edition: Edition) -> pd.DataFrame:
@@ -111,7 +117,7 @@ def flipped_verdicts(figures: pd.DataFrame, old: Edition, new: Edition) -> list[
             key = (group, int(after["year"]))
             figure = _figure("models", key, "verdict", before["verdict"], after["verdict"])
             was, now = (_AFTER_IS.get(row["verdict"], row["verdict"]) for row in (before, after))
-            text = f"The latest model for {group} was {was} and is now {now}."
+            text = f"The latest model for {_named(group)} was {was} and is now {now}."
             verdicts.append(Verdict(**figure, text=text))
     both = figures.dropna(subset=["old", "new"])
     for (table, column), words in _VERDICTS.items():

@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import TypedDict
 
+from outagebook.analysis.exposure import PER_YEAR
+from outagebook.analysis.groups import ALL
 from outagebook.findings import Value
 from outagebook.report.comparison import (
     AnnualChange,
@@ -41,15 +43,19 @@ class MovedApproved(TypedDict):
     figures: list[FigureMove]
 
 
+def approved_in_brief(moved: MovedApproved) -> str:
+    return (
+        f"This version moves {count(moved['count'], 'figure')} of {moved['version']}, which "
+        f"{' and '.join(moved['by'])} approved"
+    )
+
+
 def approved_sentence(moved: MovedApproved) -> str:
     examples = "; ".join(
         f"{f['table']}.{f['column']} of {', '.join(map(str, f['key'].values()))}: {_move(f)}"
         for f in moved["figures"][:3]
     )
-    return (
-        f"This version moves {count(moved['count'], 'figure')} of {moved['version']}, which "
-        f"{' and '.join(moved['by'])} approved ({examples})."
-    )
+    return f"{approved_in_brief(moved)} ({examples})."
 
 
 def _period_parts(changes: Changes) -> list[str]:
@@ -98,6 +104,28 @@ def summary(changes: Changes | None) -> str:
     )
     flipped = f" and {count(counts['verdicts'], 'verdict')} flipped" if counts["verdicts"] else ""
     return f"Since {changes['from']}: {', '.join(parts) or 'nothing changed'}; {moved}{flipped}."
+
+
+def _year_move(entry: AnnualChange) -> str:
+    text = f"{entry['year']}: failures {_move(entry['failures'])}"
+    if entry["unit"]["new"] != PER_YEAR:
+        rates = dict.fromkeys([cell(entry["rate"]["old"]), cell(entry["rate"]["new"])])
+        text += f", rate {' → '.join(rates)}"
+    return f"{text}."
+
+
+def moved_years(changes: Changes, most: int = 3) -> list[str]:
+    """A sentence for each of the latest years whose figures for the whole system moved."""
+    years = [e for e in changes["annual"] if e["group"] == ALL and e["failures"]["old"] is not None]
+    years.sort(key=lambda entry: -entry["year"])
+    more = [f"{count(len(years) - most, 'earlier year')} moved too."] if years[most:] else []
+    return [*map(_year_move, years[:most]), *more]
+
+
+def leading_flips(changes: Changes, most: int = 2) -> list[str]:
+    """Flipped verdicts on the whole system; not those on one group, or on a pair of classes."""
+    whole = [v for v in changes["verdicts"] if v["key"].get("group") == ALL and "a" not in v["key"]]
+    return [verdict["text"] for verdict in whole[:most]]
 
 
 def _value(value: Value) -> str:

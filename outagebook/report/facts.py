@@ -1,7 +1,8 @@
 """All that a report is made from, and the blocks that its sections are made of."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import takewhile
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -17,7 +18,7 @@ from outagebook.findings import Finding
 from outagebook.report.numbers import MISSING, cell
 from outagebook.report.style import Chart
 from outagebook.studies.outcome import Cell, Table
-from outagebook.wording import MONTHS
+from outagebook.wording import MONTHS, count
 from outagebook.workspace.checked_quality import QualityFacts
 
 MOST_ROWS = 250
@@ -27,7 +28,10 @@ _Row = TypeVar("_Row")
 
 @dataclass(frozen=True)
 class Facts:
-    """`quality` is what the validate stage says of the data; `settings` are as in params.yaml."""
+    """`quality` is what the validate stage says of the data; `settings` are as in params.yaml.
+
+    The period's `failures` and their records, the `parts`, are given for a small archive only.
+    """
 
     settings: Mapping[str, Any]
     period: StoredPeriod
@@ -36,6 +40,8 @@ class Facts:
     inputs: Mapping[str, Any]
     studies: Mapping[str, Mapping[str, Any]]
     study_charts: Mapping[str, Sequence[Chart]]
+    failures: pd.DataFrame | None = None
+    parts: pd.DataFrame | None = None
 
     def of(self, table: str, group: str = ALL) -> pd.DataFrame:
         rows = self.tables[table]
@@ -90,7 +96,16 @@ class Heading:
     text: str
 
 
-Block = str | Caution | Heading | Chart | Table
+@dataclass(frozen=True)
+class Fold:
+    """Blocks behind a line that opens them. One with an anchor is printed only if it is open."""
+
+    title: str
+    blocks: Sequence["Block"]
+    anchor: str = ""
+
+
+Block = str | Caution | Heading | Chart | Table | Fold
 
 
 @dataclass(frozen=True)
@@ -100,6 +115,26 @@ class Section:
     anchor: str
     title: str
     blocks: Sequence[Block] = field(default_factory=tuple)
+
+
+def fold(blocks: Sequence[Block]) -> Fold:
+    """Titled by what it holds."""
+    kinds = [type(block) for block in blocks]
+    held = {"chart": kinds.count(Chart), "table": kinds.count(Table)}
+    return Fold(" and ".join(count(n, noun) for noun, n in held.items() if n) or "More", blocks)
+
+
+def folded(section: Section) -> Section:
+    """Its opening words and cautions stay in view. One with folds of its own is left as it is."""
+    lead = list(takewhile(lambda block: isinstance(block, str | Caution), section.blocks))
+    rest = section.blocks[len(lead) :]
+    if not rest or any(isinstance(block, Fold) for block in rest):
+        return section
+    return replace(section, blocks=[*lead, fold(rest)])
+
+
+def year_anchor(year: int) -> str:
+    return f"year-{year}"
 
 
 def group_name(group: str) -> str:

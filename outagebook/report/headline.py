@@ -156,9 +156,13 @@ def above_forecast(facts: Facts) -> dict[str, str]:
 
 def _next_year(facts: Facts) -> Answer:
     question, forecast = "What do we expect next?", _next_forecast(facts)
-    notes = facts.of("model_notes")["note"].tolist()
     if forecast is None:
-        text = " ".join(notes) or "The archive covers no complete year."
+        notes = facts.of("model_notes")
+        too_few = with_note(notes, "forecast.few_years")  # then the model's needs go without saying
+        text = (
+            " ".join((too_few if len(too_few) else notes)["note"])
+            or "The archive covers no complete year."
+        )
         return Answer(question, "No forecast", "", text, [], "model")
     text = f"Nine times in ten it will be {interval(forecast.rate_low, forecast.rate_high)}. "
     cautions = with_note(facts.of("model_notes"), *_FORECAST_DOUBTS)["note"].tolist()

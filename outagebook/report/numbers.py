@@ -1,10 +1,11 @@
 """Numbers as a reader wants them: three figures, no exponent unless it is tiny."""
 
 import math
+from datetime import date
 from numbers import Integral, Real
 from typing import cast
 
-from outagebook.wording import count
+from outagebook.wording import MONTHS, count
 
 MISSING = "–"
 _MONTH_DAYS = 365.25 / 12
@@ -63,6 +64,10 @@ def hours(value: float) -> str:
     if is_missing(value):
         return MISSING
     return f"{number(value * 60, 2)} min" if value < 1 else f"{number(value)} h"
+
+
+def day_text(day: date) -> str:
+    return f"{day.day} {MONTHS[day.month - 1]} {day.year}"
 
 
 def time_span(days: int) -> str:

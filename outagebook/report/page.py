@@ -1,24 +1,40 @@
 """The page: one HTML file that needs nothing else."""
 
 import base64
+import hashlib
 import re
 from collections.abc import Mapping, Sequence
+from importlib.resources import files
 from typing import TYPE_CHECKING, Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from outagebook.report.changes import MovedApproved, approved_sentence, change_tables, summary
+from outagebook.report.changes import (
+    MovedApproved,
+    approved_in_brief,
+    approved_sentence,
+    change_tables,
+    leading_flips,
+    moved_years,
+    summary,
+)
 from outagebook.report.comparison import Changes
 from outagebook.report.numbers import cell
 from outagebook.studies.outcome import Table
+from outagebook.wording import count
 from outagebook.workspace.marks import Mark
 from outagebook.workspace.versions import Version
 
 if TYPE_CHECKING:
-    from outagebook.report.facts import Answer, Facts, Section
+    from outagebook.report.facts import Facts, Section
+    from outagebook.report.summary import Summary
 
 _CHANGES_SHOWN = 60
+_OF_A_NUMBER = re.compile(r" to |over |under |no useful bound|[-+<≤–∞→;,.%\d ]|(?<=\d)e")
+_SCRIPT = files("outagebook.report").joinpath("templates", "report.js").read_text("utf-8")
+# For the `script-src` of a Content-Security-Policy: it lets this script run, and no other.
+SCRIPT_SOURCE = f"'sha256-{base64.b64encode(hashlib.sha256(_SCRIPT.encode()).digest()).decode()}'"
 
 
 def data_url(svg: str) -> str:
@@ -34,7 +50,7 @@ def _numeric_columns(table: Table) -> list[bool]:
 
 
 def _is_numeric(text: str) -> bool:
-    return len(text) < 40 and not re.sub(r"[-+<≤–∞→;,.%\d ]|(?<=\d)e", "", text.replace(" to ", ""))
+    return len(text) < 40 and not _OF_A_NUMBER.sub("", text)
 
 
 def _with_code(text: str) -> Markup:
@@ -59,9 +75,7 @@ def _environment() -> Environment:
     return environment
 
 
-def render_page(
-    facts: "Facts", answers: Sequence["Answer"], sections: Sequence["Section"], provisional: bool
-) -> str:
+def render_page(facts: "Facts", opening: "Summary", sections: Sequence["Section"]) -> str:
     """The page with comments where `with_version` will write. Users' text cannot forge one."""
     return (
         _environment()
@@ -69,9 +83,10 @@ def render_page(
         .render(
             report=facts.settings["report"],
             period=facts.period_text,
-            answers=answers,
+            summary=opening,
             sections=sections,
-            provisional=provisional,
+            script=_SCRIPT,
+            script_source=SCRIPT_SOURCE,
         )
     )
 
@@ -79,15 +94,18 @@ def render_page(
 def with_version(
     page: str, version: str, changes: Changes | None, moved: Sequence[MovedApproved] = ()
 ) -> str:
-    blocks = [summary(changes), *(change_tables(changes, _CHANGES_SHOWN) if changes else [])]
     macros: Any = _environment().get_template("blocks.html").module
-    flipped = [verdict["text"] for verdict in changes["verdicts"][:2]] if changes else []
+    brief, cautions = [summary(changes)], [f"{approved_in_brief(own)}." for own in moved]
+    detail = macros.answer_text(brief, map(approved_sentence, moved))
+    if changes:
+        brief += moved_years(changes)
+        cautions += leading_flips(changes)
+        if tables := change_tables(changes, _CHANGES_SHOWN):
+            detail += macros.fold(count(len(tables), "table"), tables)
     parts = {
         "version": escape(version),
-        "changes-brief": macros.answer_text(
-            summary(changes), [*map(approved_sentence, moved), *flipped]
-        ),
-        "changes": macros.show(blocks),
+        "changes-brief": macros.answer_text(brief, cautions),
+        "changes": detail,
     }
     return re.sub(r"<!--(version|changes-brief|changes)-->", lambda m: str(parts[m[1]]), page)
 

@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -14,6 +14,7 @@ BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 SKY, PURPLE, GREY, INK = "#56B4E9", "#CC79A7", "#7A828A", "#1F2933"
 PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY)
 WIDTH_IN = 8.0
+SUMMARY_WIDTH_IN = 6.4  # a chart that may stand in the summary, and must fit a phone whole
 
 _STYLE = {
     "svg.fonttype": "none",
@@ -34,6 +35,18 @@ _STYLE = {
 
 
 @dataclass(frozen=True)
+class Tip:
+    """What a part of a chart says when it is pointed at; its box is in percent of the picture."""
+
+    text: str
+    left: float
+    bottom: float
+    width: float
+    height: float
+    anchor: str = ""  # where a click leads
+
+
+@dataclass(frozen=True)
 class Chart:
     """A finished picture with a sentence on how to read it and a text alternative."""
 
@@ -41,6 +54,7 @@ class Chart:
     how_to_read: str
     alt: str
     svg: str
+    tips: Sequence[Tip] = ()
 
 
 @contextmanager

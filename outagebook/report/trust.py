@@ -6,6 +6,7 @@ from outagebook.report.numbers import percent
 from outagebook.wording import count
 
 _CAUTIONS_SHOWN = 2
+_NOTES_SHOWN = 3
 _SET_ASIDE = {
     REPEAT: "repeated",
     FILTERED: "filtered out",
@@ -59,9 +60,12 @@ def can_be_trusted(facts: Facts) -> Answer:
     quality, text = facts.quality, _account(facts)
     if corrections := len(facts.tables["corrections"]):
         text += f" {count(corrections, 'correction')} applied."
-    text = " ".join([text, *(finding.sentences[0] for finding in quality.notes)])
+    text = " ".join([text, *(finding.sentences[0] for finding in quality.notes[:_NOTES_SHOWN])])
     cautions = [question["question"] for question in quality.questions[:_CAUTIONS_SHOWN]]
-    cautions += [finding.sentences[0] for finding in quality.findings[:_CAUTIONS_SHOWN]]
+    # A second warning of one check must not hide the first of another.
+    checks = [finding.check for finding in quality.findings]
+    order = sorted(range(len(checks)), key=lambda at: checks[:at].count(checks[at]))
+    cautions += [quality.findings[at].sentences[0] for at in order[:_CAUTIONS_SHOWN]]
     more = {"more question": len(quality.questions), "more warning": len(quality.findings)}
     if rest := [
         count(n - _CAUTIONS_SHOWN, noun) for noun, n in more.items() if n > _CAUTIONS_SHOWN

@@ -8,11 +8,12 @@ import pandas as pd
 
 from outagebook.checks.questions import QuestionRow
 from outagebook.report import headline, workbook
-from outagebook.report.facts import Facts
+from outagebook.report.facts import Facts, folded
 from outagebook.report.page import render_page
 from outagebook.report.sections import (
     assets,
     durations,
+    failures,
     homogeneity,
     model,
     quality,
@@ -21,8 +22,14 @@ from outagebook.report.sections import (
     studies,
 )
 from outagebook.report.style import Chart
+from outagebook.report.summary import first_chart, summarise
 from outagebook.report.trust import is_provisional
-from outagebook.workspace.checked_archive import figure_tables, load_failures, load_period
+from outagebook.workspace.checked_archive import (
+    figure_tables,
+    load_archive,
+    load_failures,
+    load_period,
+)
 from outagebook.workspace.checked_quality import load_quality
 from outagebook.workspace.files import read_json, write_json, write_text
 from outagebook.workspace.folders import Workspace
@@ -32,17 +39,19 @@ from outagebook.workspace.snapshot import read_snapshot
 from outagebook.workspace.tables import read_tables, write_csv
 
 SECTIONS = (
-    *(rates.annual, rates.monthly, rates.causes, rates.customers),
+    *(rates.annual, failures.failures, rates.monthly, rates.causes, rates.customers),
     *(assets.assets, assets.fleet, regression.regression),
     *(durations.restoration, homogeneity.homogeneity, model.model, studies.studies),
     *(quality.quality, quality.provenance),
 )
 
 
-def _facts(workspace: Workspace, settings: Settings, losses: Sequence[QuestionRow]) -> Facts:
+def load_facts(
+    workspace: Workspace, settings: Settings, losses: Sequence[QuestionRow] = ()
+) -> Facts:
     stages, stored = workspace.stages, load_quality(workspace)
     charts = read_json(stages / "studies" / "charts.json")
-    return Facts(
+    facts = Facts(
         settings=as_written(settings),
         period=load_period(workspace),
         tables=figure_tables(workspace) | read_tables(stages / "quality"),
@@ -51,16 +60,21 @@ def _facts(workspace: Workspace, settings: Settings, losses: Sequence[QuestionRo
         studies=read_json(stages / "studies" / "studies.json"),
         study_charts={file: [Chart(**chart) for chart in own] for file, own in charts.items()},
     )
+    if stored.counts["records"] > failures.MOST_RECORDS:
+        return facts
+    archive = load_archive(workspace, failures.COLUMNS)
+    return replace(facts, failures=archive.failures.query("in_period"), parts=archive.parts)
 
 
 def write_report(
     workspace: Workspace, settings: Settings, out: Path, losses: Sequence[QuestionRow] = ()
 ) -> dict[str, object]:
     """Write the page, the workbook and the tables, and give what the manifest says of them."""
-    facts = _facts(workspace, settings, losses)
-    answers, sections = headline.answers(facts), [section(facts) for section in SECTIONS]
-    write_text(out / "report.html", render_page(facts, answers, sections, is_provisional(facts)))
-    for chart in [block for block in sections[0].blocks if isinstance(block, Chart)][:1]:
+    facts = load_facts(workspace, settings, losses)
+    sections = [section(facts) for section in SECTIONS]
+    summary = summarise(facts, sections, scorecard=[])
+    write_text(out / "report.html", render_page(facts, summary, [*map(folded, sections)]))
+    if chart := first_chart(sections, "annual"):
         write_text(out / "annual.svg", chart.svg)
     tables = {
         **facts.tables,
@@ -76,7 +90,7 @@ def write_report(
         write_json(out / "tables" / "studies.json", results)
     if facts.quality.counts["sustained"] <= workbook.MOST_ROWS:
         tables["failures"] = load_failures(workspace, settings.group_by)
-    workbook.write_workbook(out / "report.xlsx", facts, answers, tables)
+    workbook.write_workbook(out / "report.xlsx", facts, summary.answers, tables)
     return {
         "period": facts.period,
         "provisional": is_provisional(facts),
@@ -84,7 +98,7 @@ def write_report(
         "undelivered": facts.quality.undelivered,
         "last_day_asked": facts.quality.last_day_asked,
         "metrics": headline.metrics(facts),
-        "headline": [asdict(answer) for answer in answers],
+        "headline": [asdict(answer) for answer in summary.answers],
         "rows": dict(quality.row_account(facts)),
         "warnings": [finding.text for finding in facts.findings()],
         "alarms": headline.alarms(facts),

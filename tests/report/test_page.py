@@ -1,7 +1,9 @@
 """The example's report, with hostile names in it, in a real browser and a spreadsheet reader."""
 
 import datetime as dt
+import re
 import shutil
+import subprocess
 
 import httpx
 import numpy as np
@@ -11,6 +13,8 @@ import pytest
 from workbench import Bench, synthetic_outages
 
 from outagebook.report import numbers
+from outagebook.report.sections import failures
+from outagebook.report.version_files import load_facts
 from outagebook.web.report_server import report_server
 from outagebook.workspace.folders import Workspace
 
@@ -53,12 +57,16 @@ def test_the_page_in_a_browser(example, browser, width):
     page.goto(address := (example.folder() / "report.html").as_uri())
     assert complaints == []
     assert [url for url in requests if not url.startswith("data:")] == [address]
+    if width == 1280:
+        assert page.evaluate("document.documentElement.scrollHeight") <= 6000
+    page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
     charts = page.evaluate("[...document.images].map(i => [i.naturalWidth, i.alt.length])")
     assert len(charts) >= 10 and all(size and alt for size, alt in charts)
     assert page.evaluate("document.documentElement.scrollWidth") <= width
-    assert page.locator("script").count() == 0
-    causes = page.inner_text("#causes")
-    assert all(name in causes for name in HOSTILE)
+    # The charts stay pictures, and no name has become an element.
+    assert page.locator("script").count() == 1 and page.locator("svg, [onerror]").count() == 0
+    for part in ("#causes table", "#failures", "#causes .plot"):
+        assert all(name[:40] in page.text_content(part) for name in HOSTILE)
     assert "Synthetic data" in page.inner_text("header")
     targets = page.evaluate("[...document.links].map(a => document.querySelector(a.hash) !== null)")
     assert targets and all(targets)
@@ -66,6 +74,81 @@ def test_the_page_in_a_browser(example, browser, width):
         assert (
             page.evaluate("document.querySelector('.answers').getBoundingClientRect().bottom") < 800
         )
+
+
+def point_at(page, tip):
+    """Move the mouse to the middle of a tip's box."""
+    plot = tip.locator("..")
+    plot.scroll_into_view_if_needed()
+    x, y, w, h = (float(share) / 100 for share in re.findall(r"[\d.]+", tip.get_attribute("style")))
+    box = plot.bounding_box()
+    at = box["x"] + (x + w / 2) * box["width"], box["y"] + (1 - y - h / 2) * box["height"]
+    page.mouse.move(*at)
+    return at
+
+
+def test_without_script_a_year_shows_its_value_and_opens_to_its_rows(example, browser):
+    page = browser.new_page(java_script_enabled=False)
+    page.goto((example.folder() / "report.html").as_uri())
+    count = example.table("annual").query("group == 'all' and year == 2015")["failures"].item()
+    tip, rows = (
+        page.locator(".summary .tip[href='#year-2015']"),
+        page.locator("#year-2015 tbody tr"),
+    )
+    assert not tip.locator("b").is_visible() and not rows.first.is_visible()
+    at = point_at(page, tip)
+    assert tip.locator("b").is_visible() and f"2015: {count:.0f} failures" in tip.inner_text()
+    page.mouse.click(*at)
+    assert rows.first.is_visible() and rows.count() == count
+    lines = (example.root / "data/incoming/synthetic-outages.csv").read_text().splitlines()
+    for text in rows.all_inner_texts():
+        *_, record_id, where = text.split("\t")
+        assert record_id in lines[int(where.removeprefix("synthetic-outages.csv, row ")) - 1]
+
+
+def test_the_served_page_sorts_filters_and_tells_values_by_keyboard(example, browser):
+    page = browser.new_page()
+    with report_server(Workspace(example.root), "127.0.0.1", [0], None) as port:
+        page.goto(f"http://127.0.0.1:{port}/v0002/report.html")
+    page.locator(".summary figure").press("ArrowRight")
+    page.keyboard.press("ArrowRight")
+    assert page.inner_text(".tip:focus").startswith("2003: ")  # the example begins in 2002
+    page.locator("nav a[href='#causes']").press("Enter")
+    assert page.is_visible("#causes table")
+
+    page.get_by_text(re.compile(r"^2015: \d+ failures$")).press("Enter")
+    year = page.locator("#year-2015")
+    hours = year.locator("tbody tr:visible td:nth-child(4)")
+    unsorted = hours.all_inner_texts()
+    assert sorted(unsorted) != sorted(unsorted, key=float)
+    for reverse in (False, True):
+        year.get_by_role("button", name="Hours").press("Enter")
+        assert hours.all_inner_texts() == sorted(unsorted, key=float, reverse=reverse)
+    year.get_by_role("searchbox").press_sequentially("l500 2015-")
+    events = example.table("events").query("year == 2015 and status == 'sustained'")
+    assert 0 < hours.count() == events["asset"].str.startswith("L500").sum() < len(unsorted)
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="no pdftotext on the PATH")
+@pytest.mark.parametrize("paper", ["A4", "Letter"])
+def test_the_summary_prints_on_two_pages_and_the_detail_unfolded(example, browser, paper):
+    page = browser.new_page()
+    page.goto((example.folder() / "report.html").as_uri())
+    pdf = page.pdf(format=paper, page_ranges="1-3")
+    printed = subprocess.run(["pdftotext", "-", "-"], input=pdf, capture_output=True, check=True)
+    first, second, third, _ = printed.stdout.decode().split("\f")
+    for part in ("How reliable", "What changed", "rate of the whole system", "look at first"):
+        assert part in first + second
+    assert "The detail" not in first + second and third.startswith("The detail")
+    assert "Version v0002, synthetic data" in second and "Lightning →" in third
+
+
+def test_a_large_archive_is_not_loaded_for_the_page(example, monkeypatch):
+    workspace, records = Workspace(example.root), len(example.table("events"))
+    monkeypatch.setattr(failures, "MOST_RECORDS", records - 1)
+    facts = load_facts(workspace, workspace.settings())
+    assert facts.failures is None
+    assert f"up to {records - 1:,} records" in failures.failures(facts).blocks[0]
 
 
 def test_the_workbook_has_real_values_and_no_formula(example):

@@ -1,9 +1,12 @@
 """What the headline and the sections say of synthetic failures, without the pipeline."""
 
+from dataclasses import replace
 from datetime import date
 from types import SimpleNamespace
+from xml.etree import ElementTree
 
 import numpy as np
+import pandas as pd
 import pytest
 from synthetic_failures import failures, random_archive, random_starts, whole_years
 
@@ -17,9 +20,12 @@ from outagebook.audit.formulas import fit_formula
 from outagebook.dynamics.tables import model_tables
 from outagebook.findings import Finding, Subject
 from outagebook.report import headline
-from outagebook.report.facts import Facts
+from outagebook.report.charts.rates import annual_chart
+from outagebook.report.facts import Facts, Section
 from outagebook.report.sections import assets, durations, homogeneity, model, rates, regression
+from outagebook.report.sections import failures as listing
 from outagebook.report.style import Chart
+from outagebook.report.summary import summarise
 from outagebook.workspace.tables import read_tables, write_tables
 
 SECTIONS = (
@@ -71,6 +77,55 @@ def test_a_few_days_give_a_count_and_no_figure_for_a_year(facts_of):
     assert "6 failures in 4 days" in rates.annual(facts).blocks[0] and "per year" not in words(
         facts
     )
+
+
+def test_a_tip_lies_over_its_year(facts_of):
+    chart = annual_chart(facts_of(*yearly([30, 27, 34, 26, 31])), ["all"], "")
+    picture = ElementTree.fromstring(chart.svg)
+    label = next(text for text in picture.iter() if text.text == "2012")
+    (tip,) = [tip for tip in chart.tips if tip.text.startswith("2012: 34 failures, rate 34.0")]
+    share = float(label.get("x")) / float(picture.get("viewBox").split()[2])
+    assert tip.left + tip.width / 2 == pytest.approx(100 * share, abs=0.1)
+
+
+def test_a_few_days_are_drawn_day_by_day(facts_of):
+    events = failures(["2021-02-14 23:59", "2021-02-16 00:00", "2021-02-16 12:00"])
+    facts = facts_of(events, Coverage(date(2021, 2, 14), date(2021, 2, 16)))
+    _, chart = rates.monthly(replace(facts, failures=events)).blocks
+    told = ["14 Feb: 1 failure", "15 Feb: 0 failures", "16 Feb: 2 failures"]
+    assert [tip.text for tip in chart.tips] == told
+
+
+def test_years_share_the_list_of_failures_and_name_every_source_row(monkeypatch):
+    monkeypatch.setattr(listing, "MOST_LISTED", 4)
+    events = failures(["2020-01-01", "2020-02-01", "2020-03-01", "2021-01-01", "2021-02-01"])
+    ids = list("abcde")
+    events = events.assign(
+        id=ids, incident=ids, duration_h=[2, 1, 3, np.nan, 9], year=[2020] * 3 + [2021] * 2
+    )
+    events.loc[4, "open"] = True
+    parts = pd.DataFrame(
+        {"incident": list("aaabcde"), "file": list("xxyxxxx"), "row": [7, 2, 4, 3, 4, 5, 6]}
+    )
+    text, late, early = listing.failures(SimpleNamespace(failures=events, parts=parts)).blocks
+    assert "its 2 longest" in text and early.title == "2020: 3 failures"
+    assert early.blocks[0].title == "The 2 longest of 2020"
+    assert [row[-1] for row in early.blocks[0].rows] == ["x, rows 2, 7; y, row 4", "x, row 4"]
+    assert [row[-3] for row in late.blocks[0].rows] == ["–", "over 9.00"]
+
+
+def test_the_summary_points_first_at_a_doubt_and_then_at_a_rise(facts_of):
+    events, period = yearly([20, 30, 45, 70, 100, 150])
+    facts = facts_of(events.assign(voltage_kv="500"), period)
+    facts.tables["set_aside"] = pd.DataFrame({"kind": ["invalid", "repeat"]})
+    facts.quality.questions.append({"weighty": True})
+    pointers = summarise(
+        facts, [Section(name, "") for name in ("annual", "monthly", "causes")], []
+    ).pointers
+    texts = {pointer.subject: pointer.text for pointer in pointers}
+    assert pointers[0].subject == "1 open question" and "Do not quote" in pointers[0].text
+    assert texts["Getting worse"] == "The rate has risen for 500 kV."
+    assert pointers[-1].subject == "1 invalid row"
 
 
 def test_a_part_year_leads_with_its_count(facts_of):

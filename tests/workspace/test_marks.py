@@ -38,7 +38,9 @@ def test_only_a_version_that_moves_an_approved_figure_says_so(published):
     assert published.manifest("v0002")["moved_approved"] == []
     failures = int((OUTAGES["start"].dt.year == 2011).sum())
     move = f"approved (annual.failures of all, 2011: {failures} → {failures - 1}"
-    assert move in published.page().partition("<nav")[0]
+    summary, _, detail = published.page().partition("<nav")
+    assert "approved." in summary and f"2011: failures {failures} → {failures - 1}" in summary
+    assert move in detail
     assert move in published.do("versions").out
     assert "identical, byte for byte" in published.do("reproduce", "3").out
 

@@ -67,11 +67,9 @@ def test_format_1_is_listed_and_compared_by_the_records_median(stored):
     medians_h = []
     for name in ("v0001", "v0002"):
         records = pd.read_parquet(stored.folder(name) / "tables" / "events.parquet")
-        medians_h.append(
-            records.query("status == 'sustained'")["duration_h"].quantile(0.5, "lower")
-        )
+        medians_h.append(records.query("status == 'sustained'")["duration_h"].median())
         assert f"{stored.manifest(name)['metrics']['median_h']:.2f}" != f"{medians_h[-1]:.2f}"
     listed = stored.do("versions").out
-    assert all(f" {median_h:.2f} " in listed for median_h in medians_h)
+    assert all(f" {median_h:.3f} " in listed for median_h in medians_h)
     compared = stored.do("diff", "v0001", "v0002").out
     assert "fits.empirical_median_h" in compared and "fits.median_h" not in compared

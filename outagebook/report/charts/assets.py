@@ -3,8 +3,10 @@
 import pandas as pd
 
 from outagebook.report.charts.axes import draw_ranges, shortened, whole_years
-from outagebook.report.numbers import number
+from outagebook.report.charts.tips import column_tips, row_tips
+from outagebook.report.numbers import interval, number
 from outagebook.report.style import BLUE, GREY, Chart, canvas, to_svg
+from outagebook.wording import count
 
 _FLEET_TITLES = {
     "mean_age_years": "Mean age, years",
@@ -25,12 +27,18 @@ def asset_chart(assets: pd.DataFrame, usual: str) -> Chart:
         axes.set_xlabel(f"times the failure rate of {usual}")
         figure.legend(loc="outside lower center", ncols=2)
         svg = to_svg(figure)
+    texts = (
+        f"{shortened(r.asset)}: {count(r.failures, 'failure')}, {number(r.relative_rate)} times "
+        f"the usual ({interval(r.relative_low, r.relative_high)})"
+        for r in rows.itertuples()
+    )
     return Chart(
         "The assets that fail most for their size",
         "A rate that rests on few failures is pulled towards the usual one, so one unlucky asset "
         "does not top the list. Look first at those whose whole bar is right of the dashed line.",
         f"The {len(rows)} worst assets. The first is {shortened(assets['asset'].iloc[0])}.",
         svg,
+        row_tips(axes, texts),
     )
 
 
@@ -45,6 +53,10 @@ def fleet_chart(years: pd.DataFrame) -> Chart:
             axes.grid(axis="y")
             whole_years(axes)
         svg = to_svg(figure)
+    tips = []
+    for axes, name in zip(figure.axes, drawn, strict=True):
+        title, values = _FLEET_TITLES[name], years.set_index("year")[name].dropna().items()
+        tips += column_tips(axes, ((year, f"{title}, {year}: {number(v)}") for year, v in values))
     spans = (
         f"{_FLEET_TITLES[name]}: {number(rows[name].min())} to {number(rows[name].max())}."
         for name in drawn
@@ -55,4 +67,5 @@ def fleet_chart(years: pd.DataFrame) -> Chart:
         "Zubov and his colleagues read as a small margin of stability.",
         " ".join(spans),
         svg,
+        tips,
     )

@@ -7,8 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from outagebook.report.charts.axes import draw_ranges, shortened
-from outagebook.report.numbers import hours
-from outagebook.report.style import BLUE, ORANGE, PALETTE, Chart, canvas, to_svg
+from outagebook.report.charts.tips import dot_tips, row_tips
+from outagebook.report.numbers import hours, interval, number, percent
+from outagebook.report.style import BLUE, ORANGE, PALETTE, Chart, Tip, canvas, to_svg
 
 _MEDIAN = ["empirical_median_low_h", "empirical_median_h", "empirical_median_high_h"]
 _MARKERS = "os^Dv<>"
@@ -34,6 +35,18 @@ def _probability_axes(axes: Axes, z: pd.Series) -> None:
     axes.grid()
 
 
+def _paper_tips(axes: Axes, points: pd.DataFrame, of: str) -> list[Tip]:
+    """The dots overlap, so only one in each fifth of a standard deviation has a tip."""
+    apart = points[~(5 * points["z"]).round().duplicated()]
+    return dot_tips(
+        axes,
+        (
+            (h, z, f"{of}: {percent(NormalDist().cdf(z))} restored within {hours(h)}")
+            for h, z in zip(apart["duration_h"], apart["z"], strict=True)
+        ),
+    )
+
+
 def probability_chart(points: pd.DataFrame, holds: bool | None) -> Chart:
     law = "truncated_" if points["truncated_line_h"].notna().all() else ""
     line_h, low_h, high_h = (points[f"{law}{name}_h"] for name in ("line", "low", "high"))
@@ -54,6 +67,7 @@ def probability_chart(points: pd.DataFrame, holds: bool | None) -> Chart:
         "Read across from a share to the time by which it was restored.",
         f"Probability paper. The outages {verdict} the lognormal line.",
         svg,
+        _paper_tips(axes, points, "Outages"),
     )
 
 
@@ -61,16 +75,21 @@ def class_chart(classes: pd.DataFrame) -> Chart:
     rows, medians_h = classes[::-1], classes["empirical_median_h"]
     with canvas(0.9 + 0.3 * len(rows)) as figure:
         axes = figure.add_subplot()
-        names = (f"{row.factor}: {row.levels}" for row in rows.itertuples())
+        names = [shortened(f"{row.factor}: {row.levels}") for row in rows.itertuples()]
         draw_ranges(axes, names, rows[_MEDIAN])
         _log_hours(axes, "median restoration time, h, with its 95% interval")
         svg = to_svg(figure)
+    texts = (
+        f"{name}: median {number(median_h)} h ({interval(low_h, high_h)})"
+        for name, (low_h, median_h, high_h) in zip(names, rows[_MEDIAN].to_numpy(), strict=True)
+    )
     return Chart(
         "Restoration time of each homogeneous class",
         "Outages within a class last alike, so one figure serves them. Where a factor has several "
         "classes, use the class's own figure and not the overall one.",
         f"Medians from {hours(medians_h.min())} to {hours(medians_h.max())}.",
         svg,
+        row_tips(axes, texts),
     )
 
 
@@ -92,4 +111,5 @@ def class_paper_chart(points: pd.DataFrame, factor: str) -> Chart:
         "found; the further right, the longer the outages.",
         f"Probability paper with {len(classes)} classes by {factor}.",
         svg,
+        [t for own in classes for t in _paper_tips(axes, own, shortened(own["levels"].iloc[0]))],
     )

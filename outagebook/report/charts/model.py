@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from outagebook.report.charts.axes import whole_years
+from outagebook.report.charts.tips import column_tips, dot_tips
 from outagebook.report.numbers import is_missing, number
 from outagebook.report.style import BLUE, GREY, RED, SKY, Chart, canvas, to_svg
 
@@ -57,6 +58,11 @@ def stability_chart(models: pd.DataFrame, eigenvalues: pd.DataFrame, of: str) ->
         whole_years(path)
         figure.legend(loc="outside lower center", ncols=4)
         svg = to_svg(figure)
+    dots = (
+        (r.real, r.imaginary, f"{r.year}: eigenvalue {r.real:.3f} {r.imaginary:+.3f}i")
+        for r in eigenvalues.itertuples()
+    )
+    radii = ((r.year, f"{r.year}: radius {number(r.spectral_radius)}") for r in models.itertuples())
     return Chart(
         f"Stability of the model for {of}",
         "Inside the dashed circle, and under the dashed line, a bad year dies away; outside, the "
@@ -65,4 +71,5 @@ def stability_chart(models: pd.DataFrame, eigenvalues: pd.DataFrame, of: str) ->
         f"Eigenvalues and spectral radius by year. In {last['year']} the radius is "
         f"{number(last['spectral_radius'])}.",
         svg,
+        [*column_tips(path, radii), *dot_tips(circle, dots)],
     )

@@ -1,6 +1,7 @@
 """Charts of failure rates: by year, by month, by cause and by asset."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from math import ceil
 
 import numpy as np
@@ -10,12 +11,26 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from outagebook.analysis.groups import ALL
+from outagebook.analysis.tables.frequency import AnnualRow
 from outagebook.report.charts.axes import draw_ranges, shortened, whole_years
-from outagebook.report.facts import Facts, group_name
-from outagebook.report.numbers import number, percent
-from outagebook.report.style import BLUE, GREEN, GREY, ORANGE, SKY, Chart, canvas, to_svg
+from outagebook.report.charts.tips import column_tips, row_tips
+from outagebook.report.facts import Facts, group_name, year_anchor
+from outagebook.report.numbers import interval, number, percent
+from outagebook.report.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    SUMMARY_WIDTH_IN,
+    WIDTH_IN,
+    Chart,
+    Tip,
+    canvas,
+    to_svg,
+)
+from outagebook.wording import count
 
-_MONTHS_DRAWN = 60
 _GROUPS_DRAWN = 20
 _CLASS_COLOURS = {"natural": GREEN, "social": ORANGE, "unknown": GREY}
 _CLASS_HATCHES = {"natural": "", "social": "//", "unknown": ".."}
@@ -61,7 +76,7 @@ def _draw_series(axes: Axes, facts: Facts, group: str) -> None:
         )
     if complete.any():
         axes.plot(_with_gaps(own[complete])["rate"], color=BLUE, lw=1.4)
-    _bars(axes, own[complete], "clustered", BLUE, "archive, 95% interval", marker="o")
+    _bars(axes, own[complete], "clustered", BLUE, "year, 95% interval", marker="o")
     _bars(axes, own[~complete], "clustered", BLUE, "part year", marker="o", hollow=True)
     ahead = forecast[forecast["published"].astype(bool)]
     # Beside, not on, a part year that is forecast too.
@@ -77,18 +92,45 @@ def _draw_series(axes: Axes, facts: Facts, group: str) -> None:
     whole_years(axes)
 
 
+def _year_text(row: AnnualRow) -> str:
+    if row.origin != "archive":
+        return f"published rate {number(row.rate)}"
+    return (
+        f"{count(int(row.failures), 'failure')}{'' if row.complete else ' in part of the year'}, "
+        f"rate {number(row.rate)} ({interval(row.clustered_low, row.clustered_high)})"
+    )
+
+
+def _year_tips(axes: Axes, facts: Facts, group: str) -> list[Tip]:
+    """A year of the whole system leads to its failures, where the page lists them."""
+    texts = {row.year: [_year_text(row)] for row in facts.of("annual", group).itertuples()}
+    for row in facts.of("forecast", group).itertuples():
+        if row.published:
+            forecast = f"forecast {number(row.rate)} ({interval(row.rate_low, row.rate_high)})"
+            texts.setdefault(row.year, []).append(forecast)
+    tips = column_tips(axes, ((year, f"{year}: {'; '.join(own)}") for year, own in texts.items()))
+    listed = set(facts.failures["year"]) if facts.failures is not None and group == ALL else set()
+    return [
+        replace(tip, anchor=year_anchor(year)) if year in listed else tip
+        for year, tip in zip(texts, tips, strict=True)
+    ]
+
+
 def annual_chart(facts: Facts, groups: Sequence[str], title: str) -> Chart:
     across = 1 if len(groups) < 3 else 2
     down = ceil(len(groups) / across)
-    with canvas(0.7 + 2.3 * down) as figure:
+    with canvas(0.7 + 2.3 * down, WIDTH_IN if groups[1:] else SUMMARY_WIDTH_IN) as figure:
         handles: dict[str, Artist] = {}
         for place, group in enumerate(groups, 1):
             axes = figure.add_subplot(down, across, place)
             _draw_series(axes, facts, group)
             axes.set_title(shortened(group_name(group)) if group != "all" else "")
             handles |= dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
-        figure.legend(handles.values(), handles.keys(), loc="outside lower center", ncols=4)
+        columns = 2 if len(handles) > 3 else 3
+        figure.legend(handles.values(), handles.keys(), loc="outside lower center", ncols=columns)
         svg = to_svg(figure)
+    panels = zip(figure.axes, groups, strict=True)
+    tips = [tip for axes, group in panels for tip in _year_tips(axes, facts, group)]
     ranges = [
         f"{group_name(group)}: {number(rates.min())} to {number(rates.max())}"
         for group in groups
@@ -100,6 +142,7 @@ def annual_chart(facts: Facts, groups: Sequence[str], title: str) -> Chart:
         "bars overlap much may not really differ.",
         f"Annual failure rates. Lowest to highest, {'; '.join(ranges)}.",
         svg,
+        tips,
     )
 
 
@@ -119,49 +162,18 @@ def group_chart(groups: pd.DataFrame) -> Chart:
         )
         axes.set(xlim=(0, 1.05 * reach), xlabel=f"failures per {unit}")
         svg = to_svg(figure)
+    texts = (
+        f"{shortened(group_name(r.group))}: {count(r.failures, 'failure')}, rate {number(r.rate)} "
+        f"({interval(r.clustered_low, r.clustered_high)})"
+        for r in rows.itertuples()
+    )
     return Chart(
         "Failure rate by group",
         "Each bar is the 95% interval of a group's rate; the fewer its failures, the longer.",
         f"Rates of {len(rows)} groups, {number(rows['rate'].min())} to "
         f"{number(rows['rate'].max())}.",
         svg,
-    )
-
-
-def monthly_chart(monthly: pd.DataFrame) -> Chart:
-    rows = monthly.tail(_MONTHS_DRAWN)
-    months = (rows["year"] * 12 + rows["month"] - 1).to_numpy()
-    rows = rows.set_axis(months).reindex(range(months[0], months[-1] + 1))
-    at = rows.index.to_numpy()
-    with canvas(3.0) as figure:
-        axes = figure.add_subplot()
-        axes.bar(at, rows["rate"].fillna(0), color=SKY, label="the month, as a yearly rate")
-        if rows["rolling_rate"].notna().sum() > 1:
-            axes.fill_between(
-                at,
-                rows["rolling_clustered_low"],
-                rows["rolling_clustered_high"],
-                color=BLUE,
-                alpha=0.15,
-                lw=0,
-            )
-            axes.plot(
-                at, rows["rolling_rate"], color=BLUE, label="last twelve months, 95% interval"
-            )
-        ticks = at[at % (1 if len(at) < 8 else 3 if len(at) < 25 else 12) == 0]
-        axes.set_xticks(ticks, [f"{month // 12}-{month % 12 + 1:02}" for month in ticks])
-        axes.set_ylabel(f"failures per {monthly['unit'].iloc[-1]}")
-        axes.grid(axis="y")
-        figure.legend(loc="outside lower center", ncols=2)
-        svg = to_svg(figure)
-    worst = rows.loc[rows["failures"].idxmax()]
-    return Chart(
-        f"Failure rate in the last {len(at)} months",
-        "Single months swing with the seasons and by chance. A lasting rise shows first in the "
-        "line over twelve months, which is drawn once there is over a year of them.",
-        f"Monthly failure rates. The worst month is {worst['year']:.0f}-{worst['month']:02.0f}, "
-        f"with {number(int(worst['failures']))} failures.",
-        svg,
+        row_tips(axes, texts),
     )
 
 
@@ -190,10 +202,15 @@ def cause_chart(causes: pd.DataFrame) -> Chart:
         ]
         figure.legend(handles=legend, loc="outside lower center", ncols=3)
         svg = to_svg(figure)
+    texts = (
+        f"{shortened(r.cause)}: {count(r.failures, 'failure')}, {percent(r.share)}"
+        for r in rows.itertuples()
+    )
     return Chart(
         "The commonest causes",
         "The longer the bar, the more failures. Natural causes call for design, social ones for "
         "maintenance and protection of the route.",
         f"Failures by cause. The commonest is {names[-1]}, with {percent(rows['share'].iloc[-1])}.",
         svg,
+        row_tips(axes, texts),
     )

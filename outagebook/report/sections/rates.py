@@ -2,23 +2,27 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from outagebook.analysis.groups import ALL
 from outagebook.analysis.tables.building import with_note
 from outagebook.analysis.tables.causes import NOT_STATED
+from outagebook.report.charts.months import daily_chart, monthly_chart
 from outagebook.report.charts.rates import (
     annual_chart,
     cause_chart,
     group_chart,
-    monthly_chart,
 )
 from outagebook.report.doubts import register_caution
 from outagebook.report.facts import Block, Caution, Facts, Section, group_name, table_of
 from outagebook.report.headline import count_in_period
 from outagebook.report.numbers import MISSING, interval, is_missing, number, percent
-from outagebook.wording import count, some, year_spans
+from outagebook.studies.outcome import Table
+from outagebook.wording import MONTHS, count, some, year_spans
 
 # The least widening of an interval that is worth a sentence.
 _NOTABLE_CLUSTERING = 1.5
+_MOST_DAYS_DRAWN = 92
 
 
 def _whole(value: float) -> int | None:
@@ -64,6 +68,22 @@ def _counts_only(facts: Facts) -> Section:
         columns = {"Group": lambda r: group_name(r.group), "Failures": lambda r: r.failures}
         blocks += table_of("Failures by group", facts.tables["trend"], columns, "trend")
     return Section("annual", "Failures year by year", blocks)
+
+
+def year_table(title: str, years: pd.DataFrame) -> list[Table]:
+    unit = years["unit"].iloc[-1]
+    columns = {
+        "Year": lambda r: (
+            f"{r.year}"
+            + (" (published)" if r.origin != "archive" else "" if r.complete else " (part)")
+        ),
+        "Failures": lambda r: _whole(r.failures),
+        f"Exposure, {unit}s": lambda r: r.exposure,
+        f"Rate per {unit}": lambda r: r.rate,
+        "95% interval": lambda r: interval(r.clustered_low, r.clustered_high),
+        "Downtime, h": lambda r: r.downtime_h,
+    }
+    return table_of(title, years[::-1], columns, "annual")
 
 
 def annual(facts: Facts) -> Section:
@@ -115,28 +135,25 @@ def annual(facts: Facts) -> Section:
             f"{r.verdict}; {r.turn} since {r.turn_year:.0f}" if r.turn else r.verdict
         ),
     }
-    by_year = {
-        "Year": lambda r: (
-            f"{r.year}"
-            + (" (published)" if r.origin != "archive" else "" if r.complete else " (part)")
-        ),
-        "Failures": lambda r: _whole(r.failures),
-        f"Exposure, {trend.unit}s": lambda r: r.exposure,
-        f"Rate per {trend.unit}": lambda r: r.rate,
-        "95% interval": lambda r: interval(r.clustered_low, r.clustered_high),
-        "Downtime, h": lambda r: r.downtime_h,
-    }
     if facts.groups[1:]:
         blocks += table_of("The whole period, by group", facts.tables["trend"], by_group, "trend")
-    blocks += table_of("The whole system, by year", years[::-1], by_year, "annual")
+    blocks += year_table("The whole system, by year", years)
     return Section("annual", "Failures year by year", blocks)
 
 
 def monthly(facts: Facts) -> Section:
-    months = facts.of("monthly")
+    months, coverage = facts.of("monthly"), facts.coverage
+    worst = next(months.nlargest(1, "failures").itertuples())
+    is_short = (coverage.last - coverage.first).days < _MOST_DAYS_DRAWN
+    if is_short and worst.failures and facts.failures is not None:
+        chart = daily_chart(facts.failures["start_local"], coverage)
+        return Section("monthly", "Day by day", [chart.alt, chart])
     if not months["rate"].notna().any():
         return Section("monthly", "Month by month", ["No month has a rate."])
-    blocks: list[Block] = []
+    blocks: list[Block] = [
+        f"No month had more failures than {MONTHS[worst.month - 1]} {worst.year}, with "
+        f"{worst.failures:,}."
+    ]
     for row in facts.of("outlook").itertuples():
         when = (
             f"In {row.year}"

@@ -1,0 +1,155 @@
+"""The summary that opens the page, and takes at most two printed pages."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from outagebook.analysis.exposure import PER_LENGTH
+from outagebook.analysis.tables.causes import NOT_STATED
+from outagebook.report import headline
+from outagebook.report.charts.axes import shortened
+from outagebook.report.facts import Answer, Block, Facts, Heading, Section, group_name
+from outagebook.report.numbers import day_text, hours, is_missing, number, percent
+from outagebook.report.sections.rates import year_table
+from outagebook.report.style import Chart
+from outagebook.report.trust import invalid_rows, is_provisional
+from outagebook.wording import count, some
+
+_MOST_POINTERS = 6
+_NAMED = 3
+_MANY_GROUPS = 10
+_LATEST_YEARS = 5
+_FEWEST_YEARS_DRAWN = 3
+
+
+@dataclass(frozen=True)
+class Pointer:
+    """Something to look at, and the section that shows it."""
+
+    subject: str
+    text: str
+    anchor: str
+
+
+@dataclass(frozen=True)
+class Summary:
+    answers: Sequence[Answer]
+    chart: Chart | None
+    pointers: Sequence[Pointer]
+    scorecard: Sequence[Block]
+    terms: str
+    is_provisional: bool
+
+
+def first_chart(sections: Sequence[Section], *anchors: str) -> Chart | None:
+    """Of the first of these sections that has one."""
+    blocks = {section.anchor: section.blocks for section in sections}
+    return next((b for anchor in anchors for b in blocks[anchor] if isinstance(b, Chart)), None)
+
+
+def _doubts(facts: Facts) -> Iterator[Pointer]:
+    if questions := facts.quality.questions:
+        text = "An answer would hardly move the count of failures, but may move other figures."
+        if is_provisional(facts):
+            text = "The count of failures, and every rate with it, may change. Do not quote them."
+        yield Pointer(count(len(questions), "open question"), text, "quality")
+
+
+def _rises(facts: Facts) -> Iterator[Pointer]:
+    if above := list(headline.above_forecast(facts).values()):
+        more = f" {count(len(above) - 1, 'other rate')} passed a forecast too." if above[1:] else ""
+        yield Pointer("Above the forecast", above[0] + more, "monthly")
+    groups = facts.tables["trend"][1:]
+    rising = groups[groups["turn"].mask(groups["turn"] == "", groups["verdict"]) == "rising"]
+    if len(rising):
+        names = [
+            shortened(group_name(row.group)) + (f" since {row.turn_year:.0f}" if row.turn else "")
+            for row in rising.sort_values("failures", ascending=False, kind="stable").itertuples()
+        ]
+        text = f"The rate has risen for {some(names, _NAMED)}."
+        if len(groups) >= _MANY_GROUPS:
+            text += f" Of {len(groups):,} groups, some will seem to rise by chance."
+        yield Pointer("Getting worse", text, "annual")
+
+
+def _assets(facts: Facts) -> Iterator[Pointer]:
+    assets = facts.tables["worst_assets"]
+    if len(worst := assets[assets["relative_low"] > 1]):
+        first = next(worst.itertuples())
+        text = (
+            f"{shortened(first.asset)} is likely to fail {number(first.relative_rate, 2)} times as "
+            f"often as is usual, and had {count(first.failures, 'failure')} in the period."
+        )
+        if len(worst) > 1:
+            text += f" Next: {some(map(shortened, worst['asset'][1:]), _NAMED)}."
+        yield Pointer(f"{count(len(worst), 'asset')} clearly worse than usual", text, "assets")
+    elif not facts.has_yearly_rates and len(repeated := assets[assets["failures"] > 1]):
+        most = repeated.nlargest(_NAMED, "failures").itertuples()
+        text = "; ".join(f"{shortened(row.asset)} ({row.failures:,})" for row in most)
+        yield Pointer("The assets with the most failures", f"{text}.", "assets")
+
+
+def _causes(facts: Facts) -> Iterator[Pointer]:
+    causes = facts.of("causes")
+    stated = causes[causes["cause"] != NOT_STATED].nlargest(_NAMED, "failures")
+    if shares := [f"{shortened(r.cause)} ({percent(r.share)})" for r in stated.itertuples()]:
+        yield Pointer("The commonest causes", f"{'; '.join(shares)}.", "causes")
+
+
+def _long_outages(facts: Facts) -> Iterator[Pointer]:
+    sentences = []
+    if not is_missing(slowest_h := facts.fit().q90_h):
+        sentences.append(f"One failure in ten lasted over {hours(slowest_h)}.")
+    if facts.failures is not None and facts.failures["duration_h"].notna().any():
+        longest = facts.failures.loc[facts.failures["duration_h"].idxmax()]
+        of = "" if is_missing(longest["asset"]) else f", of {shortened(longest['asset'])},"
+        lasted = "was still open after" if longest["open"] else "lasted"
+        sentences.append(
+            f"The longest{of} began on {day_text(longest['start_local'])} and {lasted} "
+            f"{hours(longest['duration_h'])}."
+        )
+    if sentences:
+        yield Pointer("Long outages", " ".join(sentences), "restoration")
+
+
+def _rows_to_mend(facts: Facts) -> Iterator[Pointer]:
+    if invalid := invalid_rows(facts):
+        text = "Until such a row is mended, it is in no figure."
+        yield Pointer(count(invalid, "invalid row"), text, "quality")
+
+
+def _terms(facts: Facts) -> str:
+    """What a reader who sees only the summary must be told of its words."""
+    minutes = facts.settings["sustained_minutes"]
+    text = (
+        f"A failure is an unplanned outage of at least {minutes:g} min, of unknown length, or "
+        "still open; a shorter one is momentary."
+    )
+    if not facts.has_yearly_rates:
+        return text
+    if facts.trend().unit == PER_LENGTH:
+        text += " A rate per 100 km-year is the failures of 100 km of line in one year."
+    text += " A 95% interval is the range of underlying rates that could give these counts."
+    if facts.last_model():
+        text += " A model is stable if its spectral radius is under 1: a bad year then dies away."
+    return text
+
+
+def summarise(facts: Facts, sections: Sequence[Section], scorecard: Sequence[Block]) -> Summary:
+    """The pointers go from what could overturn the figures to what is routine.
+
+    With no customer indices to score, the latest years stand in the scorecard's place.
+    """
+    finders = (_doubts, _rises, _assets, _causes, _long_outages, _rows_to_mend)
+    pointers = [pointer for find in finders for pointer in find(facts)]
+    years = facts.of("annual")
+    whole_years = years["complete"].sum()
+    by_year = ["annual"] if whole_years >= _FEWEST_YEARS_DRAWN else []
+    latest = year_table("The latest years", years.tail(_LATEST_YEARS)) if whole_years > 1 else []
+    return Summary(
+        headline.answers(facts),
+        first_chart(sections, *by_year, "monthly", "causes"),
+        pointers[:_MOST_POINTERS],
+        [Heading("Scorecard"), *scorecard] if scorecard else latest,
+        _terms(facts),
+        is_provisional(facts),
+    )

@@ -15,7 +15,7 @@ stages:
     desc: Copy the sources, byte for byte, into the raw snapshot
     cmd: outagebook stage pull
     meta:
-      settings: [sources, assets, corrections, published, studies, model]
+      settings: [sources, assets, corrections, published, studies, model, customers_served]
     always_changed: true
     params:
       - data/stages/settings.json: [pull]
@@ -41,7 +41,7 @@ stages:
     desc: Remove repeats, correct, check, hold the gate, join incidents and price the questions
     cmd: outagebook stage validate
     meta:
-      settings: [sources, assets, corrections, period, sustained_minutes, causes, gate, checks, expectations]
+      settings: [sources, assets, corrections, period, first_month, sustained_minutes, causes, gate, checks, expectations]
     deps: [data/stages/read, data/raw/corrections, data/raw/archive]
     params:
       - data/stages/settings.json: [validate]
@@ -79,7 +79,7 @@ stages:
     desc: Annual and monthly failure rates, causes, assets and customer indices
     cmd: outagebook stage frequency
     meta:
-      settings: [group_by, customers_served, regress]
+      settings: [group_by, customers_served, indices, regress]
       figures:
         annual: [group, year]
         trend: [group]
@@ -93,7 +93,14 @@ stages:
         asset_downtime: [asset, year]
         fleet: [group, year]
         regression: [term, level]
-    deps: [data/stages/archive, data/stages/published.parquet]
+        indices: [rule, group, span, year, month]
+        index_causes: [rule, group, span, year, month, cause]
+        index_thresholds: [rule, year]
+        customer_experience: [rule, group, year, major_events]
+        scorecard: [group, figure, year, month]
+        worst_feeders: [asset]
+        circuits: [group, year]
+    deps: [data/stages/archive, data/stages/published.parquet, data/raw/published]
     params:
       - data/stages/settings.json: [frequency]
     outs: [data/stages/frequency]
@@ -120,10 +127,10 @@ stages:
     desc: Scheme, optimisation, fault-tree and telemetry studies
     cmd: outagebook stage studies
     meta:
-      settings: [customers_served]
+      settings: [customers_served, indices]
       figures:
         study_figures: [study, figure]
-    deps: [data/raw/studies, data/stages/archive]
+    deps: [data/raw/studies, data/stages/archive, data/raw/published]
     params:
       - data/stages/settings.json: [studies]
     outs: [data/stages/studies]

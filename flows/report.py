@@ -176,7 +176,9 @@ def report_flow(
         notifications.remember(place, settings.notify)
         if period != "as in params.yaml" and not last_day:
             scheduled = runtime.flow_run.scheduled_start_time
-            last_day = period_end(period, scheduled, settings.schedule.timezone)
+            last_day = period_end(
+                period, scheduled, settings.schedule.timezone, settings.first_month
+            )
         trigger = "manual" if period == "as in params.yaml" else period
         request = Request(first_day, last_day, trigger, note, _spread(settings.dask.address))
         wait_s = 0 if person else _SCHEDULED_WAIT_S

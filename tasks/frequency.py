@@ -6,14 +6,17 @@ from outagebook.analysis.tables.regression import regression_table
 from outagebook.tasks.stage import Stage
 from outagebook.workspace.analysis_inputs import load_planned, refuse_unknown_terms
 from outagebook.workspace.checked_archive import load_grouped
+from outagebook.workspace.index_results import index_results, write_index_findings
 from outagebook.workspace.tables import read_parquet, write_tables
 
-_COLUMNS = ("cause", "cause_group", "cause_class", "equipment", "switching_h", "customers")
+_COLUMNS = ("cause", "cause_group", "cause_class", "equipment", "switching_h")
+_ENERGY = ("load_mw", "energy_mwh")
 
 
 def run(stage: Stage) -> None:
     settings = stage.settings
-    archive = load_grouped(stage.workspace, settings.group_by, [*_COLUMNS, *settings.regress])
+    columns = [*_COLUMNS, *_ENERGY, *settings.regress]
+    archive = load_grouped(stage.workspace, settings.group_by, columns)
     refuse_unknown_terms(archive, settings.regress)
     published = read_parquet(stage.workspace.stages / "published.parquet")
     tables = frequency_tables(
@@ -22,8 +25,6 @@ def run(stage: Stage) -> None:
         archive.coverage,
         group_by=settings.group_by,
         published=published,
-        customers_served=settings.customers_served,
-        interruptions=archive.unplanned if "customers" in archive.unplanned else None,
         parts=archive.parts,
         planned=load_planned(stage.workspace, settings.group_by),
     )
@@ -31,4 +32,6 @@ def run(stage: Stage) -> None:
         archive.failures, archive.register, archive.coverage, settings.regress
     )
     refuse_unknown_groups(published, tables["trend"]["group"].tolist())
-    write_tables(tables, stage.out)
+    indices = index_results(stage.workspace, settings, archive)
+    write_tables(tables | indices.tables, stage.out)
+    write_index_findings(stage.workspace, indices.findings)

@@ -32,11 +32,9 @@ def _default(field: FieldInfo) -> str:
         return "required"
     if isinstance(field.default, BaseModel):
         return f"`{field.default.path}`" if hasattr(field.default, "path") else ""
-    return (
-        ""
-        if field.default in (None, "", (), {})
-        else f"`{json.dumps(field.default)}`".replace('"', "")
-    )
+    if field.default in (None, "", (), {}) or _nested(field.annotation):
+        return ""
+    return f"`{json.dumps(field.default)}`".replace('"', "")
 
 
 def _sections(model: type[BaseModel], key: str, told: dict[tuple[str, str], str]) -> Iterator[str]:

@@ -1,9 +1,11 @@
-"""The days that an archive covers, cut into calendar years, months and weeks."""
+"""The days that an archive covers, cut into reporting years, months and weeks."""
 
 from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
+
+from outagebook.analysis.calendar import month_of, year_bounds, year_of
 
 DAY_S = 86_400
 WEEK_S = 7 * DAY_S
@@ -11,16 +13,16 @@ WEEK_S = 7 * DAY_S
 
 @dataclass(frozen=True)
 class Windows:
-    """Calendar years, months or weeks, each cut to the covered days.
+    """Reporting years, months or weeks, each cut to the covered days.
 
     Attributes
     ----------
     year, month : numpy.ndarray
-        Where each window lies; `month` is 1 for years.
+        Each window's reporting year, and the calendar month in which it begins.
     start_s, end_s : numpy.ndarray
         Local time in seconds since 1970; the end is exclusive.
     year_s : numpy.ndarray
-        Length of the window's whole calendar year, s.
+        Length of the window's whole year, s.
     covered : numpy.ndarray
         The share of the year or month that is covered; exactly 1 for a whole one or a week.
     """
@@ -35,6 +37,11 @@ class Windows:
     def __len__(self) -> int:
         return len(self.year)
 
+    @property
+    def numbers(self) -> np.ndarray:
+        """The month in which each window begins, as 12 x calendar year + month - 1."""
+        return _month_numbers(self.start_s.astype("datetime64[s]"))
+
     def take(self, wanted: np.ndarray) -> "Windows":
         return Windows(*(values[wanted] for values in vars(self).values()))
 
@@ -43,13 +50,27 @@ class Windows:
 class Coverage:
     """The reporting period, both ends inclusive, less the years and months that it lacks.
 
-    A month is numbered 12 x year + month - 1.
+    A month is numbered 12 x calendar year + month - 1. Years begin with `first_month`.
     """
 
     first: date
     last: date
     missing_years: tuple[int, ...] = ()
     missing_months: tuple[int, ...] = ()
+    first_month: int = 1
+
+    @property
+    def first_year(self) -> int:
+        return year_of(month_of(self.first), self.first_month)
+
+    @property
+    def last_year(self) -> int:
+        return year_of(month_of(self.last), self.first_month)
+
+    def days_of(self, year: int) -> tuple[date, date]:
+        """The first and the last day of the period within a year."""
+        first, last = year_bounds(year, self.first_month)
+        return max(first, self.first), min(last, self.last)
 
     @property
     def days(self) -> int:
@@ -59,7 +80,7 @@ class Coverage:
 
     def years(self) -> Windows:
         """The covered years, in order."""
-        years = self._windows("Y")
+        years = self._windows(12)
         if not self.missing_months:
             return years
         # An asset is taken to serve evenly through the year, so that a hole only scales it.
@@ -71,8 +92,8 @@ class Coverage:
 
     def months(self) -> Windows:
         """The covered months, in order."""
-        months = self._windows("M")
-        return months.take(~np.isin(months.year * 12 + months.month - 1, self.missing_months))
+        months = self._windows(1)
+        return months.take(~np.isin(months.numbers, self.missing_months))
 
     def weeks(self) -> Windows:
         """The covered days, cut every seven from each new year and from each missing month's end.
@@ -81,32 +102,34 @@ class Coverage:
         """
         months = self.months()
         begins = np.ones(len(months), bool)
-        begins[1:] = (months.start_s[1:] > months.end_s[:-1]) | (months.month[1:] == 1)
+        begins[1:] = (months.start_s[1:] > months.end_s[:-1]) | (np.diff(months.year) > 0)
         spans, span_end_s = months.take(begins), months.end_s[np.roll(begins, -1)]
         counts = np.maximum(np.rint((span_end_s - spans.start_s) / WEEK_S).astype(int), 1)
         span = np.repeat(np.arange(len(spans)), counts)
         week = np.arange(len(span)) - (counts.cumsum() - counts)[span]
         start_s = spans.start_s[span] + week * WEEK_S
         end_s = np.where(week == counts[span] - 1, span_end_s[span], start_s + WEEK_S)
-        month = start_s.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64) % 12 + 1
+        month = _month_numbers(start_s.astype("datetime64[s]")) % 12 + 1
         whole = np.ones(len(span))
         return Windows(spans.year[span], month, start_s, end_s, spans.year_s[span], whole)
 
-    def _windows(self, unit: str) -> Windows:
+    def _windows(self, size: int) -> Windows:
+        """Windows of `size` months each."""
+        first, shift = month_of(self.first), self.first_month - 1
+        months = np.arange(first - (first - shift) % size, month_of(self.last) + 1, size)
+        months = months[~np.isin(year_of(months, self.first_month), self.missing_years)]
+        year = year_of(months, self.first_month)
+        new_year = year * 12 + shift
         days = np.array([self.first, self.last], dtype="datetime64[D]")
-        first, last = days.astype(f"datetime64[{unit}]")
-        pieces = np.arange(first, last + 1)
-        pieces = pieces[~np.isin(_calendar_year(pieces), self.missing_years)]
-        years = pieces.astype("datetime64[Y]")
-        start_s = np.maximum(_seconds(pieces), _seconds(days)[0])
-        end_s = np.minimum(_seconds(pieces + 1), _seconds(days + 1)[1])
+        start_s = np.maximum(_month_start_s(months), _seconds(days)[0])
+        end_s = np.minimum(_month_start_s(months + size), _seconds(days + 1)[1])
         return Windows(
-            year=_calendar_year(pieces),
-            month=pieces.astype("datetime64[M]").astype(np.int64) % 12 + 1,
+            year=year,
+            month=months % 12 + 1,
             start_s=start_s,
             end_s=end_s,
-            year_s=_seconds(years + 1) - _seconds(years),
-            covered=(end_s - start_s) / (_seconds(pieces + 1) - _seconds(pieces)),
+            year_s=_month_start_s(new_year + 12) - _month_start_s(new_year),
+            covered=(end_s - start_s) / (_month_start_s(months + size) - _month_start_s(months)),
         )
 
 
@@ -114,5 +137,9 @@ def _seconds(times: np.ndarray) -> np.ndarray:
     return times.astype("datetime64[s]").astype(np.int64)
 
 
-def _calendar_year(times: np.ndarray) -> np.ndarray:
-    return times.astype("datetime64[Y]").astype(np.int64) + 1970
+def _month_numbers(times: np.ndarray) -> np.ndarray:
+    return times.astype("datetime64[M]").astype(np.int64) + 1970 * 12
+
+
+def _month_start_s(months: np.ndarray) -> np.ndarray:
+    return _seconds((months - 1970 * 12).astype("datetime64[M]"))

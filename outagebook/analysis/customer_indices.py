@@ -46,7 +46,7 @@ def customer_indices(customers: ArrayLike, duration_h: ArrayLike, served: float)
     return Indices(count.sum() / served, customer_ms.sum() / MINUTE_MS / served)
 
 
-def major_event_threshold(daily_saidi_min: ArrayLike) -> float:
+def major_event_threshold(daily_saidi_min: ArrayLike, multiplier: float = 2.5) -> float:
     """The daily SAIDI above which a day is a major event day, min.
 
     Notes
@@ -56,7 +56,7 @@ def major_event_threshold(daily_saidi_min: ArrayLike) -> float:
     """
     saidi_min = np.asarray(daily_saidi_min, float)
     logs = np.log(saidi_min[saidi_min > 0])
-    return float(np.exp(logs.mean() + 2.5 * logs.std(ddof=1))) if len(logs) > 1 else np.nan
+    return float(np.exp(logs.mean() + multiplier * logs.std(ddof=1))) if len(logs) > 1 else np.nan
 
 
 def sustained_parts(customers: np.ndarray, duration_h: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

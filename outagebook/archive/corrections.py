@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from outagebook.archive import vocabulary
 from outagebook.archive.flags import Flag
+from outagebook.archive.measures import MEASURES
 from outagebook.archive.options import FIELDS, ReadOptions
 from outagebook.archive.record_columns import stated_columns
 from outagebook.archive.record_fields import is_planned
@@ -31,6 +32,12 @@ GIVEN = ["source", "id", "field", "value", "reason", "author"]
 LISTED = [*GIVEN, "record_row", "place"]
 APPLIED = [*GIVEN, "old", "new", "column", "place"]
 _TIME_COLUMNS = {"start", "end", "duration_h"}
+# Stated products would otherwise win over a corrected factor.
+_OUTDATES = {
+    **dict.fromkeys(_TIME_COLUMNS, (("customer_minutes", "customers"), ("energy_mwh", "load_mw"))),
+    "customers": (("customer_minutes", "customers"),),
+    "load_mw": (("energy_mwh", "load_mw"),),
+}
 
 
 @dataclass(frozen=True)
@@ -113,11 +120,11 @@ def _changes(
         cleared = {"end": pd.NaT} if np.isnan(hours) else {}
         extra = {"open": bool(found.open[0]), **cleared} if column == "duration_h" else {}
         return {column: hours, **extra}
-    if column in {"length_km", "customers"}:
+    if column in {"length_km", "customers", *MEASURES}:
         numbers, bad = parse_numbers(cell, Notation(options.decimal, whole=field == "customers"))
         if bad[0] or numbers[0] < 0:
             raise _Unusable("the value is not a number of zero or more.")
-        return {column: numbers[0] * (unit or 1)}
+        return {column: numbers[0] * (MEASURES[field][1] if field in MEASURES else unit or 1)}
     if field == "planned":
         planned = fold(text) in YES or is_planned(cell, options, yes_or_no=True)[0]
         if not planned and fold(text) not in NO:
@@ -171,17 +178,25 @@ def apply_corrections(
     editable = set(stated_columns(records)) - {"open"}
     fields = ["drop", *(k for k, v in FIELDS.items() if v in editable)]
     fields += sorted(editable - set(FIELDS.values()))
+    spelt = {fold(name): name for name in reversed(fields)}
     edits: dict[str, dict[int, object]] = {}
     implied: dict[str, dict[int, object]] = {}
     applied, problems = [], []
     for line in corrections.itertuples(index=False):
-        field = fold(line.field)
+        field = spelt.get(fold(line.field), fold(line.field))
         try:
             targets = _targets(field, line.record_row, touched[touched["id"] == line.id], fields)
             changes: dict[str, object] = {"drop": f"{line.reason} ({line.author})"}
             if field != "drop":
                 changes = _changes(field, line.value, targets, options)
             (column, new), *others = changes.items()
+            others += [
+                (product, np.nan)
+                for product, factor in _OUTDATES.get(column, ())
+                if product in editable
+                and factor in editable
+                and (column == factor or targets[factor].notna().all())
+            ]
             if edits.get(column, {}).keys() & set(targets.index):
                 raise _Unusable("an earlier line corrects the same field. Keep one.")
         except (_Unusable, UnsettledOrder, AmbiguousNumber) as error:

@@ -3,7 +3,6 @@
 A month is numbered 12 x year + month - 1.
 """
 
-import calendar
 import datetime as dt
 from collections.abc import Collection, Mapping
 from dataclasses import replace
@@ -11,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from outagebook.analysis.calendar import last_day, month_of, months_of, year_of
 from outagebook.analysis.coverage import Coverage
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.status import month_numbers
@@ -21,10 +21,6 @@ _RECENT_MONTHS = 12
 # So many records must be usual before their absence counts. A late export is likelier than a hole.
 _AT_THE_END, _WITHIN = 4, 12
 _HANDOVER_MONTHS = 2
-
-
-def month_of(day: dt.date) -> int:
-    return day.year * 12 + day.month - 1
 
 
 def month_text(month: int) -> str:
@@ -52,7 +48,7 @@ def _undelivered(
         min(last - _RECENT_MONTHS, last_seen) + 1, month_of(coverage.first), counts.index[0]
     )
     empty = [m for m in range(first, last + 1) if not counts.get(m) and m not in excused]
-    share = coverage.last.day / calendar.monthrange(coverage.last.year, coverage.last.month)[1]
+    share = coverage.last.day / last_day(last).day
     found: dict[int, float] = {}
     for run in consecutive_runs(empty):
         usual = {month: _usual(counts, month) * (share if month == last else 1) for month in run}
@@ -73,11 +69,10 @@ def _without(coverage: Coverage, months: set[int]) -> Coverage:
     last = month_of(coverage.last)
     while last in months:
         last -= 1
-    year, month = last // 12, last % 12 + 1
-    end = min(coverage.last, dt.date(year, month, calendar.monthrange(year, month)[1]))
+    year = year_of(last, coverage.first_month)
     return replace(
         coverage,
-        last=end,
+        last=min(coverage.last, last_day(last)),
         missing_years=tuple(own for own in coverage.missing_years if own < year),
         missing_months=tuple(sorted(own for own in months if own < last)),
     )
@@ -97,7 +92,7 @@ def delivered_only(
                 np.bincount(own - own.min()), range(own.min(), own.max() + 1)
             )
     judged = [*coverage.missing_years, *covered_years]
-    whole_years = {year * 12 + month for year in judged for month in range(12)}
+    whole_years = {month for year in judged for month in months_of(year, coverage.first_month)}
     lacking, findings = set(), []
     for name, counts in by_source.items():
         if len(counts) < 2 or _has_ended(counts, by_source.values(), month_of(coverage.last)):
@@ -108,7 +103,9 @@ def delivered_only(
             texts = [*map(month_text, usual)]
             numbers: dict[str, Value] = {"months": [*usual], "usual": sum(usual.values())}
             numbers |= {"records": 0, "topic": texts[0]}
-            subject = Subject(name, years=sorted({month // 12 for month in usual}))
+            subject = Subject(
+                name, years=sorted({year_of(month, coverage.first_month) for month in usual})
+            )
             setting = {"quiet_months": texts}
             findings.append(Finding("lost_input.undelivered", numbers, subject, setting=setting))
     if set(range(month_of(coverage.first), month_of(coverage.last) + 1)) <= lacking | whole_years:

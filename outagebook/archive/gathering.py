@@ -82,6 +82,7 @@ def gather_source(
     reading: Reading,
     corrections: pd.DataFrame,
     sustained_minutes: float,
+    first_month: int = 1,
 ) -> Gathered:
     if reading.records["start"].isna().all():  # beside files that are read, the gate judges
         refuse_unread_starts(reading)
@@ -93,7 +94,7 @@ def gather_source(
     if options.merge_look_alikes:
         records = with_look_alikes_merged(records)
     return Gathered(
-        with_status(records, options.timezone, sustained_minutes),
+        with_status(records, options.timezone, sustained_minutes, first_month),
         stack([reading.set_aside, unique.set_aside, corrected.set_aside]),
         reading.bad_cells,
         corrected.applied,

@@ -16,6 +16,7 @@ from outagebook.reading.hashing import combine, hash_values
 
 # What people and databases write where there is no id.
 NO_ID = ("0", "-1", "-", "?", "n/a", "N/A", "NA", "null", "NULL", "none", "None", "nan", "unknown")
+_ADDED_UP = ["customers", "customer_minutes", "load_kva", "load_mw", "energy_mwh"]
 
 
 @dataclass(frozen=True)
@@ -134,9 +135,9 @@ def _summed(
     status = np.where(planned, 2, length_s < sustained_minutes * 60)
     flags = np.zeros(len(leads), records["flags"].dtype)
     np.bitwise_or.at(flags, number, records["flags"].to_numpy())
-    if "customers" in records:
-        stated = count(records["customers"].notna()) > 0
-        incidents["customers"] = np.where(stated, count(records["customers"].fillna(0)), np.nan)
+    for name in records.columns.intersection(_ADDED_UP):
+        stated = count(records[name].notna()) > 0
+        incidents[name] = np.where(stated, count(records[name].fillna(0)), np.nan)
     whole_end = pd.Series(as_times(end_s.round()).tz_localize("UTC"))
     return incidents.assign(
         end=incidents["end"].where(parts == 1, whole_end),

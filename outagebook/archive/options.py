@@ -31,6 +31,19 @@ FIELDS = {
     "region": "region",
     "customers": "customers",
 }
+# A key that is near one of these is a slip. One near a later one, like `load_kv`, may be a factor.
+_PLAIN_FIELDS = tuple(FIELDS)
+FIELDS |= {
+    "customer_id": "customer_id",
+    "customer_minutes": "customer_minutes",
+    "customer_hours": "customer_minutes",
+    "load_kva": "load_kva",
+    "load_mw": "load_mw",
+    "load_kw": "load_mw",
+    "energy_mwh": "energy_mwh",
+    "energy_kwh": "energy_mwh",
+    "operation_count": "operation_count",
+}
 # Columns that outagebook works out itself, so no factor may take their names.
 DERIVED = frozenset(
     {"source", "file", "sheet", "row", "status", "open", "year", "season", "era", "flags", "drop"}
@@ -41,7 +54,7 @@ DERIVED = frozenset(
 
 def misspelt_field(key: str) -> str | None:
     """The field that `key` is probably a slip for: `couse` is, `subregion` is not."""
-    match = nearest(key, FIELDS, cutoff=0.8)
+    match = nearest(key, _PLAIN_FIELDS, cutoff=0.8)
     return match if match and abs(len(key) - len(match)) < 3 else None
 
 
@@ -87,6 +100,9 @@ class ReadOptions(TimedOptions):
     )
     optional_columns: Texts = Field(
         (), description="Keys of `columns` that some of the files lack. Others must be in all."
+    )
+    keep_columns: Texts = Field(
+        (), description="More headers whose cells stay with the records, as `indices` names do."
     )
     where: ByHeader = Field(
         {}, description="Keep only the rows whose column (by header) has one of these values."

@@ -1,13 +1,14 @@
 """The period that the figures cover, and the years within it that the archive lacks."""
 
-import calendar
 import datetime as dt
 from collections.abc import Collection
+from dataclasses import replace
 from typing import NotRequired, TypedDict
 
 import numpy as np
 import pandas as pd
 
+from outagebook.analysis.calendar import last_day, month_of
 from outagebook.analysis.coverage import Coverage
 from outagebook.archive.status import month_numbers
 from outagebook.errors import InputError
@@ -30,10 +31,10 @@ def still_on(records: pd.DataFrame, day: pd.Timestamp) -> pd.Series:
     return records["open"] | (records["duration_h"] >= hours)
 
 
-def _first_start(records: pd.DataFrame) -> pd.Timestamp:
+def _first_start(records: pd.DataFrame, first_month: int) -> pd.Timestamp:
     """The first start after the carry-overs, which were still on when the archive really begins."""
     starts = records["start_local"]
-    new_year = pd.Timestamp(first_full_year(records), 1, 1)
+    new_year = pd.Timestamp(first_full_year(records), first_month, 1)
     if (early := starts < new_year).any() and still_on(records[early], new_year).mean() >= 0.8:
         return starts[~early].min()
     head = records[:_MOST_CARRIED]
@@ -51,10 +52,12 @@ def _first_start(records: pd.DataFrame) -> pd.Timestamp:
     return starts.min()
 
 
-def _default_period(records: pd.DataFrame, today: dt.date) -> tuple[dt.date, dt.date]:
+def _default_period(
+    records: pd.DataFrame, today: dt.date, first_month: int
+) -> tuple[dt.date, dt.date]:
     """Whole months, but for a few days' records and a month that they plainly do not fill."""
     starts = records["start_local"]
-    first, last = _first_start(records).date(), starts.max().date()
+    first, last = _first_start(records, first_month).date(), starts.max().date()
     if first <= today < last:  # work that is planned ahead, or a mistyped year
         last = starts[starts < pd.Timestamp(today) + pd.Timedelta(days=1)].max().date()
     if (last - first).days < _FEW_DAYS and len(records) >= _FEW_RECORDS:
@@ -66,7 +69,7 @@ def _default_period(records: pd.DataFrame, today: dt.date) -> tuple[dt.date, dt.
         empty_days = abs((edge - day).days)
         return day if empty_days >= _FEW_DAYS and usual_a_day * empty_days >= _MANY else edge
 
-    month_end = last.replace(day=calendar.monthrange(last.year, last.month)[1])
+    month_end = last_day(month_of(last))
     is_over = not last <= today < month_end
     return or_whole(first, first.replace(day=1)), or_whole(last, month_end) if is_over else last
 
@@ -78,6 +81,7 @@ def settle_coverage(
     missing_years: Collection[int] = (),
     covered_years: Collection[int] = (),
     today: dt.date | None = None,
+    first_month: int = 1,
 ) -> Coverage:
     """By default from the first to the last month with a record. Needs time order.
 
@@ -86,7 +90,7 @@ def settle_coverage(
     """
     earliest, latest = records["start_local"].min(), records["start_local"].max()
     if first is None or last is None:
-        own_first, own_last = _default_period(records, today or dt.date.max)
+        own_first, own_last = _default_period(records, today or dt.date.max, first_month)
         # A last day among the carry-overs asks for their time.
         first = first or (
             own_first if not last or own_first <= last else earliest.date().replace(day=1)
@@ -97,27 +101,29 @@ def settle_coverage(
             f"params.yaml, period: {first} to {last} holds no record; they run from "
             f"{earliest.date()} to {latest.date()}. Change the period."
         )
-    counts = np.bincount(records["year"].to_numpy(np.intp), minlength=last.year + 1)
+    whole = Coverage(first, last, first_month=first_month)
+    years = range(whole.first_year, whole.last_year + 1)
+    counts = np.bincount(records["year"].to_numpy(np.intp), minlength=years.stop)
     usual = np.median(counts[counts > 0])
 
     def expected(year: int) -> float:
-        days = (min(last, dt.date(year, 12, 31)) - max(first, dt.date(year, 1, 1))).days + 1
-        return usual * days / 365
+        begins, ends = whole.days_of(year)
+        return usual * ((ends - begins).days + 1) / 365
 
     missing = [
         year
-        for year in range(first.year, last.year + 1)
+        for year in years
         if year in missing_years
         or (
             not counts[year] and expected(year) >= _TOO_MANY_TO_VANISH and year not in covered_years
         )
     ]
-    if len(missing) > last.year - first.year:
+    if len(missing) == len(years):
         raise InputError(
             f"params.yaml, period: the archive covers no year of {first} to {last}. Change the "
             "period, or its `missing_years` and `covered_years`."
         )
-    return Coverage(first, last, tuple(missing))
+    return replace(whole, missing_years=tuple(missing))
 
 
 def in_period(events: pd.DataFrame, coverage: Coverage) -> np.ndarray:
@@ -137,7 +143,7 @@ def with_period(records: pd.DataFrame, coverage: Coverage) -> pd.DataFrame:
 
 def records_by_month(records: pd.DataFrame, coverage: Coverage) -> pd.Series:
     """Records of any status in each month of the period, indexed by 12 x year + month - 1."""
-    first, last = (day.year * 12 + day.month - 1 for day in (coverage.first, coverage.last))
+    first, last = month_of(coverage.first), month_of(coverage.last)
     counts = np.bincount(month_numbers(records["start_local"]), minlength=last + 1)
     return pd.Series(counts[first : last + 1], range(first, last + 1))
 
@@ -147,6 +153,7 @@ class StoredPeriod(TypedDict):
     last: str
     missing_years: list[int]
     missing_months: NotRequired[list[int]]
+    first_month: NotRequired[int]
 
 
 def coverage_as_json(coverage: Coverage) -> StoredPeriod:
@@ -154,11 +161,12 @@ def coverage_as_json(coverage: Coverage) -> StoredPeriod:
     stored = StoredPeriod(first=str(coverage.first), last=str(coverage.last), missing_years=missing)
     if coverage.missing_months:
         stored["missing_months"] = list(coverage.missing_months)
+    if coverage.first_month != 1:
+        stored["first_month"] = coverage.first_month
     return stored
 
 
 def coverage_of(period: StoredPeriod) -> Coverage:
     first, last = map(dt.date.fromisoformat, (period["first"], period["last"]))
-    return Coverage(
-        first, last, tuple(period["missing_years"]), tuple(period.get("missing_months", ()))
-    )
+    years, months = tuple(period["missing_years"]), tuple(period.get("missing_months", ()))
+    return Coverage(first, last, years, months, period.get("first_month", 1))

@@ -9,7 +9,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from outagebook.archive import vocabulary
-from outagebook.archive.options import ReadOptions
+from outagebook.archive.measures import MEASURES
+from outagebook.archive.options import FIELDS, ReadOptions
 from outagebook.archive.stated_durations import read_durations
 from outagebook.findings import Finding, note
 from outagebook.reading.cells.numbers import parse_numbers, voltage_label
@@ -115,6 +116,14 @@ def _read_customers(table: Table, options: ReadOptions, fields: Fields) -> None:
     fields.unreadable["customers"] = bad | no_count
 
 
+def _read_measure(table: Table, name: str, options: ReadOptions, fields: Fields) -> None:
+    with table.explaining(name):
+        values, bad = parse_numbers(table.cells(name), table.notation(options.decimal))
+    no_amount = (values < 0) | false_numbers(values)
+    fields.values[FIELDS[name]] = np.where(no_amount, np.nan, values * MEASURES[name][1])
+    fields.unreadable[name] = bad | no_amount
+
+
 def _read_text(table: Table, name: str, fields: Fields) -> None:
     cells = table.cells(name)
     if (failed := error_cells(cells)).any():
@@ -150,6 +159,8 @@ def read_fields(table: Table, options: ReadOptions, times: StartAndEnd) -> Field
             _read_planned(table, options, fields)
         elif name == "customers":
             _read_customers(table, options, fields)
+        elif name in MEASURES:
+            _read_measure(table, name, options, fields)
         elif name != "length":
             _read_text(table, name, fields)
         elif lengths := read_lengths_km(table, options):

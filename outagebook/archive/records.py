@@ -12,10 +12,11 @@ import pyarrow.compute as pc
 
 from outagebook.archive.flags import Flag, raise_flag
 from outagebook.archive.made_ids import by_wall_clock, made_ids
+from outagebook.archive.measures import MEASURES, settle_measures
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.record_columns import stated_columns
 from outagebook.archive.record_fields import Fields, read_fields, settle_type_column
-from outagebook.archive.row_choices import declared_planned, filters
+from outagebook.archive.row_choices import declared_planned, filters, kept_labels
 from outagebook.archive.set_aside import BAD_CELLS, FILTERED, LAYOUT, SET_ASIDE, set_aside_lines
 from outagebook.archive.time_doubts import unread_starts, unused_times
 from outagebook.archive.unread_columns import unread_cells
@@ -31,6 +32,9 @@ from outagebook.reading.layout_rows import layout_rows
 from outagebook.reading.marked_cells import struck_rows, uncalculated_formulas
 from outagebook.reading.start_and_end import StartAndEnd
 from outagebook.wording import place
+
+# Made ids rest on these having been columns that fill no field.
+_HASHED_AS_TYPED = {*MEASURES, "customer_id"}
 
 
 @dataclass(frozen=True)
@@ -121,9 +125,11 @@ def _content(table: Table, records: pd.DataFrame, fields: Fields) -> np.ndarray:
     for at, rows in table.body.marked(table.body.marks.errors).items():
         typed[at] = pc.if_else(rows, "", typed[at])
     unread = {**fields.unreadable, "start": records["start"].isna().to_numpy()}
-    hashes = [(n, hashing.hash_values(records[n])) for n in stated_columns(records)]
+    parsed = [name for name in stated_columns(records) if name not in _HASHED_AS_TYPED]
+    hashes = [(name, hashing.hash_values(records[name])) for name in parsed]
     for name, positions in table.matched.positions.items():
-        for at in positions if name != "length" or "length_km" in records else ():
+        is_parsed = name not in _HASHED_AS_TYPED and (name != "length" or "length_km" in records)
+        for at in positions if is_parsed else ():
             cells = typed.pop(at, None)
             if cells is not None and name in unread and unread[name].any():
                 hashes.append((f"{name} text", hashing.hash_text(cells) * unread[name]))
@@ -236,6 +242,7 @@ def read_records(table: Table, times: StartAndEnd, options: ReadOptions, source:
     if layout:
         table = replace(table, body=table.body.blanked(keep))
     settle_type_column(table, options)
+    settle_measures(table, options)
     formulas = uncalculated_formulas(table, keep)
     fields = read_fields(table, options, times)
     fields.findings += formulas + other_tables + _doubts(table, times, fields, keep)
@@ -243,6 +250,7 @@ def read_records(table: Table, times: StartAndEnd, options: ReadOptions, source:
     records = _records(table, source, times, fields, options.timezone).assign(
         **unread_cells(table, options.headers_to_carry)
     )
+    records = records.assign(**kept_labels(table, options, records.columns))
     # After the fingerprints, so that settling what is planned changes no made id.
     records["planned"] |= declared_planned(table, options)
     for header, cells, passes in filters(table, options):

@@ -1,7 +1,7 @@
 """The settings that pick rows by their values: `where`, `without` and `planned_when`."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -11,19 +11,19 @@ import pyarrow as pa
 from outagebook.archive.options import ReadOptions
 from outagebook.errors import InputError, did_you_mean
 from outagebook.reading.cells.dates import UnsettledOrder, scan_dates, settle_order
-from outagebook.reading.cells.text import distinct, each_distinct, fold
+from outagebook.reading.cells.text import distinct, each_distinct, fold, labels
 from outagebook.reading.headers import KEY_UNITS, header_key
 from outagebook.reading.layout import Table
 
 
-def _same_value(text: str) -> str:
+def same_value(text: str) -> str:
     try:
         return repr(float(text))
     except ValueError:
         return fold(text)
 
 
-def _cells(table: Table, header: str) -> pa.Array | None:
+def cells_named(table: Table, header: str) -> pa.Array | None:
     """A column by its header, or else by the field that it fills."""
     keys = [header_key(name) for name in table.names]
     if header_key(header) in keys:
@@ -32,13 +32,13 @@ def _cells(table: Table, header: str) -> pa.Array | None:
     return table.cells(field) if table.has(field) else None
 
 
-def _matching(cells: pa.Array, values: Sequence[str]) -> np.ndarray:
+def matching(cells: pa.Array, values: Sequence[str]) -> np.ndarray:
     """Which cells are one of `values`, in which `*` stands for any text."""
-    exact = {_same_value(value) for value in values}
+    exact = {same_value(value) for value in values}
     open_ended = [re.escape(fold(v)).replace(r"\*", ".*") for v in values if "*" in v]
     pattern = re.compile("|".join(open_ended) or "(?!)")
     return each_distinct(
-        cells, lambda text: _same_value(text) in exact or bool(pattern.fullmatch(fold(text))), bool
+        cells, lambda text: same_value(text) in exact or bool(pattern.fullmatch(fold(text))), bool
     )
 
 
@@ -57,7 +57,7 @@ def _with_last_look(
     table: Table, options: ReadOptions, cells: pa.Array, passes: np.ndarray
 ) -> tuple[pa.Array, np.ndarray]:
     """The cells and who passes, where an outage whose last version is left out goes whole."""
-    looks = _cells(table, options.last_seen_by) if options.last_seen_by else None
+    looks = cells_named(table, options.last_seen_by) if options.last_seen_by else None
     if looks is None or not table.has("id") or passes.all():
         return cells, passes
     ids = pd.Series(table.cells("id"), dtype="str")
@@ -69,25 +69,38 @@ def _with_last_look(
 def filters(table: Table, options: ReadOptions) -> Iterator[tuple[str, pa.Array, np.ndarray]]:
     """For each column of `where` and `without`: its header, its cells and the rows that pass."""
     for header, values in options.where.items():
-        if (cells := _cells(table, header)) is None:
+        if (cells := cells_named(table, header)) is None:
             raise InputError(
                 f"{table.body.shown}, row {table.header_row}: `where` names the column "
                 f"'{header}', which is not there.{did_you_mean(header, table.names)}"
             )
         texts, codes = distinct(cells)
-        yield header, cells, np.isin([*map(_same_value, texts)], [*map(_same_value, values)])[codes]
+        yield header, cells, np.isin([*map(same_value, texts)], [*map(same_value, values)])[codes]
     for header, values in options.without.items():
-        if (cells := _cells(table, header)) is not None:
-            yield header, *_with_last_look(table, options, cells, ~_matching(cells, values))
+        if (cells := cells_named(table, header)) is not None:
+            yield header, *_with_last_look(table, options, cells, ~matching(cells, values))
 
 
 def declared_planned(table: Table, options: ReadOptions) -> np.ndarray:
     """The rows that the settings call planned, beside those that the `planned` column does."""
     body = table.body
     names = pa.array([body.file, body.name, body.shown])
-    whole = options.planned == "all" or _matching(names, options.planned_files).any()
+    whole = options.planned == "all" or matching(names, options.planned_files).any()
     planned = np.full(body.height, whole)
     for header, values in options.planned_when.items():
-        if (cells := _cells(table, header)) is not None:
-            planned |= _matching(cells, values)
+        if (cells := cells_named(table, header)) is not None:
+            planned |= matching(cells, values)
     return planned
+
+
+def kept_labels(
+    table: Table, options: ReadOptions, present: Iterable[str]
+) -> dict[str, pd.Categorical]:
+    """The columns of `keep_columns` that the table has, and the records do not have yet."""
+    known = set(map(header_key, present))
+    found = {name: cells_named(table, name) for name in options.keep_columns}
+    return {
+        name: labels(cells)
+        for name, cells in found.items()
+        if cells is not None and header_key(name) not in known
+    }

@@ -1,10 +1,11 @@
-"""Each record's duration, status and local year."""
+"""Each record's duration, status and reporting year."""
 
 from typing import TypedDict
 
 import numpy as np
 import pandas as pd
 
+from outagebook.analysis.calendar import year_of
 from outagebook.archive.flags import Flag, raise_flag
 from outagebook.reading.cells.clock import as_seconds, as_times
 from outagebook.reading.cells.text import categorical, counts_by_label
@@ -27,7 +28,9 @@ def month_numbers(start_local: pd.Series) -> np.ndarray:
     return np.where(known, (months + 1970 * 12)[days - first], np.int32(-1))
 
 
-def with_status(records: pd.DataFrame, timezone: str, sustained_minutes: float) -> pd.DataFrame:
+def with_status(
+    records: pd.DataFrame, timezone: str, sustained_minutes: float, first_month: int = 1
+) -> pd.DataFrame:
     """Settle each record's duration (a stated one wins), its status and its local time."""
     start_s, end_s = as_seconds(records["start"]), as_seconds(records["end"])
     stated_h, elapsed_h = records["duration_h"].to_numpy(), (end_s - start_s) / 3600
@@ -46,7 +49,7 @@ def with_status(records: pd.DataFrame, timezone: str, sustained_minutes: float) 
         open=is_open,
         status=categorical([SUSTAINED, MOMENTARY, PLANNED], status),
         start_local=start_local,
-        year=np.where(months < 0, np.nan, months // 12).astype(np.float32),
+        year=np.where(months < 0, np.nan, year_of(months, first_month)).astype(np.float32),
     )
 
 

@@ -95,6 +95,19 @@ PUBLISHED: Vocabulary = {
     "group": (r"group|группа",),
 }
 
+_PEOPLE = r"customers?|consumers?|connections|clientes?|clients|consumidores|kunden|потребител\w+"
+SERVED: Vocabulary = {
+    "customers": (
+        rf"((total|number|no|num|count|n|число|количество) )*({_PEOPLE})( (served|count|total))?",
+        r"served|num con|icps",
+    ),
+    "year": (r"((reporting|financial|fiscal) )?year|ano|año|annee|année|jahr|год",),
+    "month": (r"month|mes|mês|mois|monat|месяц", r"date|period|as (at|on)|data|fecha|datum|дата"),
+    "group": (r"group|группа",),
+    "asset": _ASSET,
+    "kva": (r"((connected|installed|load) )*k ?va( (served|connected))?|ква",),
+}
+
 # Values of a column that tells planned outages from forced ones.
 PLANNED_WORDS = r"(plan(ned)?|scheduled|планов(ое|ый|ая))( .*)?|план"
 LOOSELY_PLANNED_WORDS = r"maintenance|p"

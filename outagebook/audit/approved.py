@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Iterator
 
+from outagebook.analysis.calendar import first_day, last_day
 from outagebook.audit.edition import Edition
 from outagebook.audit.figure_changes import figures_as_json, moved_figures
 from outagebook.report.changes import MovedApproved
@@ -25,6 +26,7 @@ _OF_THE_PERIOD = {
     "forecast": ("rate",),
     "study_figures": ("value",),
 }
+_SUMS_OF_MONTHS = ("year_to_date", "rolling_year")  # they move only if a month does
 _KEPT = 20
 
 
@@ -35,12 +37,12 @@ def _ends(edition: Edition) -> tuple[dt.date, dt.date]:
 
 def _days_covered(edition: Edition, figure: FigureMove) -> tuple[dt.date, dt.date]:
     """The part of the figure's year or month that lies in the edition's period."""
-    year, month = int(str(figure["key"]["year"])), figure["key"].get("month")
-    first_month = int(str(month or edition.manifest["settings"].get("first_month", 1)))
-    years_on, next_month = divmod(first_month - 1 + (1 if month else 12), 12)
-    last_day = dt.date(year + years_on, next_month + 1, 1) - dt.timedelta(days=1)
-    first, last = _ends(edition)
-    return max(first, dt.date(year, first_month, 1)), min(last, last_day)
+    key, coverage = figure["key"], edition.coverage
+    year = int(str(key["year"]))
+    if not key.get("month"):
+        return coverage.days_of(year)
+    month = year * 12 + int(float(str(key["month"]))) - 1
+    return max(coverage.first, first_day(month)), min(coverage.last, last_day(month))
 
 
 def _moved(old: Edition, new: Edition) -> list[FigureMove]:
@@ -53,6 +55,7 @@ def _moved(old: Edition, new: Edition) -> list[FigureMove]:
     found = [
         figure
         for figure in figures_as_json(figures, [], lambda table: None)
+        if figure["key"].get("span") not in _SUMS_OF_MONTHS
         if is_same_period or _days_covered(old, figure) == _days_covered(new, figure)
     ]
     return sorted(found, key=lambda figure: list(quoted).index(figure["table"]))

@@ -13,6 +13,7 @@ from outagebook.audit.figure_changes import (
     flipped_verdicts,
     moved_figures,
 )
+from outagebook.audit.index_bridges import moved_indices
 from outagebook.audit.record_changes import incident_changes, record_changes, records_as_json
 from outagebook.findings import Value
 from outagebook.report.comparison import AssetChange, Changes, FileChange, Move, Row
@@ -130,5 +131,6 @@ def compare(
         "annual": annual_changes(
             incident_changes(old, new, records), old, new, limit and min(limit, 50)
         ),
+        "indices": moved_indices(old, new, limit and min(limit, 10)),
         "figures": figures_as_json(listed, causes, midway),
     }

@@ -1,10 +1,12 @@
 """Tracing one figure to its formula, its exposure and the rows behind it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from outagebook.analysis.calendar import months_of
 from outagebook.analysis.groups import ALL
 from outagebook.archive.set_aside import LAYOUT
 from outagebook.archive.status import MOMENTARY, PLANNED, counted
@@ -13,7 +15,6 @@ from outagebook.audit.formulas import fit_formula, rate_formula
 from outagebook.audit.selection import Selection
 from outagebook.errors import InputError, did_you_mean
 from outagebook.reading.columns import stack, text_table
-from outagebook.workspace.snapshot import DRIVERS
 from outagebook.workspace.tables import read_parquet
 
 _RECORD = ["source", "file", "sheet", "row", "id", "asset", "start_local", "duration_h", "cause"]
@@ -51,15 +52,21 @@ def _not_failures(edition: Edition, records: pd.DataFrame) -> pd.DataFrame:
 
 
 def set_aside_of(edition: Edition, group: str, year: int | None) -> pd.DataFrame:
-    """Rows that never became records, less those known to be of another year or group."""
+    months = None if year is None else months_of(year, edition.coverage.first_month)
+    return set_aside_rows(edition, group, months)
+
+
+def set_aside_rows(edition: Edition, group: str, months: Sequence[int] | None) -> pd.DataFrame:
+    """Rows that never became records, less those known to be of other months or another group."""
     aside = edition.table("set_aside")
     aside = aside[aside["kind"] != LAYOUT]
-    if year is not None:
+    if months is not None:
         start = pd.to_datetime(aside["start"].replace("", None), utc=True, format="ISO8601")
         elsewhere = pd.Series(False, aside.index)
         for source in edition.manifest["settings"]["sources"]:
-            years = start.dt.tz_convert(source["timezone"]).dt.year
-            elsewhere |= (aside["source"] == source["name"]) & start.notna() & (years != year)
+            local = start.dt.tz_convert(source["timezone"]).dt
+            is_other = start.notna() & ~(local.year * 12 + local.month - 1).isin(months)
+            elsewhere |= (aside["source"] == source["name"]) & is_other
         aside = aside[~elsewhere]
     if group != ALL and len(aside):
         assets = read_parquet(edition.incidents_path, ["asset", edition.group_by or ""])
@@ -69,12 +76,16 @@ def set_aside_of(edition: Edition, group: str, year: int | None) -> pd.DataFrame
     return text_table(aside, _LEFT_OUT)
 
 
-def _listed(edition: Edition, records: pd.DataFrame) -> pd.DataFrame:
+def corrections_of(edition: Edition, records: pd.DataFrame) -> np.ndarray | None:
     corrections = edition.table("corrections")
     notes = corrections["field"] + ": " + corrections["reason"] + " (" + corrections["author"] + ")"
     by_record = notes.groupby([corrections["source"], corrections["id"]]).agg("; ".join)
     keys = pd.MultiIndex.from_arrays([records["source"].astype("str"), records["id"]])
-    correction = by_record.reindex(keys).to_numpy() if len(by_record) else None
+    return by_record.reindex(keys).to_numpy() if len(by_record) else None
+
+
+def _listed(edition: Edition, records: pd.DataFrame) -> pd.DataFrame:
+    correction = corrections_of(edition, records)
     joined = [name for name in ("incident", "parts") if edition.joins_records and name in records]
     return records[[*_RECORD, "open", "flags", *joined]].assign(correction=correction)
 
@@ -96,7 +107,7 @@ def rate_basis(edition: Edition, group: str, year: int) -> tuple[list[str], pd.D
         files = [
             f["name"]
             for f in edition.manifest["inputs"]["files"]
-            if f["part"] == "published" and f["owner"] != DRIVERS
+            if f["part"] == "published" and f["owner"].isdecimal()
         ]
         return [f"rate = {row['rate']:.6g}, as published in {', '.join(files)}"], pd.DataFrame()
     by_asset = edition.exposure(group, year).rename(f"exposure ({row['unit']})").reset_index()

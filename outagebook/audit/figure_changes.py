@@ -51,7 +51,10 @@ def _differs(old: pd.Series, new: pd.Series) -> np.ndarray:
 def _keyed(table: pd.DataFrame, name: str) -> pd.DataFrame:
     keys = list(KEYS[name])
     table = table.drop_duplicates(keys).drop(columns=["note", "note_code"], errors="ignore")
-    index = pd.Index(list(table[keys].itertuples(False, None)), object, tupleize_cols=False)
+    named = table[keys]
+    if "month" in keys:  # a year's row has none, and NaN would not equal itself
+        named = named.assign(month=named["month"].astype("Int64").to_numpy(object, na_value=None))
+    index = pd.Index(list(named.itertuples(False, None)), object, tupleize_cols=False)
     return table.set_index(index).drop(columns=keys)
 
 

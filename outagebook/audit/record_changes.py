@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 
 from outagebook.archive.set_aside import REPEAT
 from outagebook.audit.edition import Edition
-from outagebook.reading import hashing
+from outagebook.reading.hashing import exact_values, row_keys
 from outagebook.report.comparison import Record, Records
 from outagebook.workspace.checked_archive import RECORDS_FILE, incidents_path
 from outagebook.workspace.tables import as_frame, as_rows
@@ -67,33 +67,12 @@ def _middles(paths: list[Path]) -> list[pd.DataFrame]:
     return [as_frame(table) for table in tables]
 
 
-def _values(records: pd.DataFrame, name: str) -> np.ndarray:
-    return (
-        hashing.hash_values(records[name], exact=True)
-        if name in records
-        else np.zeros(len(records), np.uint64)
-    )
-
-
-def _numbered(keys: np.ndarray) -> np.ndarray:
-    """Keys made unique by their occurrence, so that equal rows pair off one to one."""
-    if len(pd.unique(keys)) == len(keys):
-        return keys
-    return keys + pd.Series(keys).groupby(keys).cumcount().to_numpy().astype(np.uint64)
-
-
-def _keys(records: pd.DataFrame, columns: list[str]) -> pd.Index:
-    return pd.Index(
-        _numbered(hashing.combine(((n, _values(records, n)) for n in columns), len(records)))
-    )
-
-
 def _changes(paths: list[Path]) -> RecordChanges:
     before, after = _middles(paths)
     columns = [name for name in dict.fromkeys([*before, *after]) if name not in _IGNORED]
-    old_keys, new_keys = _keys(before, columns), _keys(after, columns)
+    old_keys, new_keys = row_keys(before, columns), row_keys(after, columns)
     before, after = before[~old_keys.isin(new_keys)], after[~new_keys.isin(old_keys)]
-    partner = _keys(after, ["source", "id"]).get_indexer(_keys(before, ["source", "id"]))
+    partner = row_keys(after, ["source", "id"]).get_indexer(row_keys(before, ["source", "id"]))
     paired = np.zeros(len(after), bool)
     paired[partner[partner >= 0]] = True
     return RecordChanges(
@@ -131,7 +110,9 @@ def _corrections(old: Edition, new: Edition) -> _Reasons:
 
 def _changed(changes: RecordChanges, reasons: _Reasons, limit: int | None) -> list[Record]:
     before, after = changes.before[:limit], changes.after[:limit]
-    differs = {name: _values(before, name) != _values(after, name) for name in changes.columns}
+    differs = {
+        name: exact_values(before, name) != exact_values(after, name) for name in changes.columns
+    }
     listed = []
     for index, (old, new) in enumerate(zip(as_rows(before), as_rows(after), strict=True)):
         names = [name for name in changes.columns if differs[name][index]]

@@ -41,10 +41,13 @@ def settle(
     sustained_minutes: float,
     period: Period,
     today: dt.date | None = None,
+    first_month: int = 1,
 ) -> Settled:
     if valid.records.empty:
         return Settled(valid, valid.records, None)
-    asked_for = settle_coverage(valid.records, **period.model_dump(), today=today)
+    asked_for = settle_coverage(
+        valid.records, **period.model_dump(), today=today, first_month=first_month
+    )
     coverage, late = delivered_only(valid.records, asked_for, sources, period.covered_years)
     rules = {name: options.incidents for name, options in sources.items()}
     joined = join_incidents(with_period(valid.records, coverage), rules, sustained_minutes)

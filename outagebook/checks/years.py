@@ -6,9 +6,10 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from outagebook.analysis.calendar import year_of
 from outagebook.analysis.coverage import Coverage
 from outagebook.archive.period import first_full_year, records_by_month, still_on
-from outagebook.archive.status import counted
+from outagebook.archive.status import counted, month_numbers
 from outagebook.findings import Finding, Subject, Value
 from outagebook.reading import hashing
 from outagebook.reading.places import place_texts
@@ -47,9 +48,10 @@ def coverage_gaps(records: pd.DataFrame, coverage: Coverage) -> list[Finding]:
     if coverage.missing_years:
         findings.append(Finding("coverage_gap.years", {}, Subject(years=coverage.missing_years)))
     months = records_by_month(records, coverage)
-    months = months[~(months.index // 12).isin(coverage.missing_years)]
+    months = months[~year_of(months.index, coverage.first_month).isin(coverage.missing_years)]
+    by_year = months.where(months > 0).groupby(year_of(months.index, coverage.first_month))
     # A month that has any record has at least one, however rare they are: hence the 1.
-    usual = months.where(months > 0).groupby(months.index // 12).transform("mean") - 1
+    usual = by_year.transform("mean") - 1
     empty = months.index[months == 0]
     for gap in consecutive_runs(empty):
         expected, enough = usual[gap].sum(), _GAP_RECORDS
@@ -59,7 +61,7 @@ def coverage_gaps(records: pd.DataFrame, coverage: Coverage) -> list[Finding]:
         if expected >= enough:
             code = "coverage_gap.months" if gap[1:] else "coverage_gap.month"
             numbers = {"first": int(gap[0]), "last": int(gap[-1]), "usual": float(expected)}
-            years = sorted({int(month) // 12 for month in gap})
+            years = sorted({year_of(int(month), coverage.first_month) for month in gap})
             findings.append(Finding(code, numbers, Subject(years=years)))
     return findings
 
@@ -68,12 +70,14 @@ def carry_over_years(records: pd.DataFrame, coverage: Coverage) -> list[Finding]
     """Early years that hold only outages which were still on when the archive really begins."""
     year = first_full_year(records)
     early = records[records["year"] < year]
-    carried = still_on(early, pd.Timestamp(year, 1, 1))
-    if coverage.first.year >= year or early.empty:
+    new_year = pd.Timestamp(year, coverage.first_month, 1)
+    carried = still_on(early, new_year)
+    if coverage.first_year >= year or early.empty:
         return []
     code = "carry_overs.open" if carried.mean() >= 0.8 else "carry_overs.early"
     numbers = {"year": year, "records": len(early), "places": place_texts(early[:3]).tolist()}
-    return [Finding(code, numbers, Subject(years=[*range(coverage.first.year, year)]))]
+    numbers["first"] = str(new_year.date())
+    return [Finding(code, numbers, Subject(years=[*range(coverage.first_year, year)]))]
 
 
 def carried_over(records: pd.DataFrame, coverage: Coverage) -> list[Finding]:
@@ -82,7 +86,7 @@ def carried_over(records: pd.DataFrame, coverage: Coverage) -> list[Finding]:
     early = records[: records["start_local"].searchsorted(pd.Timestamp(first))]
     if early.empty or still_on(early, pd.Timestamp(first.replace(day=1))).mean() < 0.8:
         return []
-    whole_years = (first.month, first.day) == (1, 1)
+    whole_years = (first.month, first.day) == (coverage.first_month, 1)
     span: dict[str, Value] = (
         {"span": "years", "first": first.year}
         if whole_years
@@ -97,17 +101,18 @@ def late_strays(records: pd.DataFrame, coverage: Coverage) -> list[Finding]:
     years = np.flatnonzero(counts)
     for before, after in pairwise(years):
         late = int(counts[after:].sum())
-        if after - before > 2 and late <= min(3, len(records) / 3) and after <= coverage.last.year:
+        if after - before > 2 and late <= min(3, len(records) / 3) and after <= coverage.last_year:
             places = place_texts(records[-late:]).tolist()
-            numbers = {"last_year": coverage.last.year, "year": int(before), "records": late}
+            numbers = {"last_year": coverage.last_year, "year": int(before), "records": late}
             subject = Subject(years=years[years >= after].tolist())
             return [Finding("carry_overs.late", {**numbers, "places": places}, subject)]
     return []
 
 
-def copied_years(records: pd.DataFrame) -> list[Finding]:
+def copied_years(records: pd.DataFrame, first_month: int = 1) -> list[Finding]:
     """Years whose records are mostly another year's but for the year in the date."""
-    year = records["year"].to_numpy(np.int64)
+    year = records["year"] if first_month == 1 else month_numbers(records["start_local"]) // 12
+    year = np.array(year, np.int64)  # copies are made of calendar years
     starts = np.arange(year.min(), year.max() + 1)
     new_year_s = (starts - 1970).astype("M8[Y]").astype("M8[s]").view(np.int64)
     leap = np.array([calendar.isleap(int(y)) for y in starts])
@@ -146,4 +151,4 @@ def year_findings(
         [] if early else reporting_breaks(incidents, coverage) + coverage_gaps(records, asked_for)
     )
     edges = late_strays(records, coverage) + early + carried_over(records, coverage)
-    return edges + later + copied_years(records)
+    return edges + later + copied_years(records, coverage.first_month)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from outagebook.cli.indices import INDEX_WORDS, SpanOption, asked_indices, sound_edition
 from outagebook.cli.options import HERE, AsJson, Folder, VersionName
 from outagebook.cli.output import emit, progress, say, show_table
 from outagebook.errors import InputError, VerificationError
@@ -21,14 +22,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from outagebook.audit.edition import Edition
+    from outagebook.audit.explain import Explanation
 
 _ROWS_SHOWN = 200
-
-
-def _edition(workspace: Workspace, name: str) -> "Edition":
-    from outagebook.audit.edition import Edition
-
-    return Edition.verified(stored.find_version(workspace, name))
 
 
 def _say_marks(version: stored.Version) -> None:
@@ -96,7 +92,9 @@ def diff(
 
     place = Workspace.at(workspace)
     limit = None if as_json else _ROWS_SHOWN
-    changes = compare_editions(place, _edition(place, old), _edition(place, new), rebuilt, limit)
+    changes = compare_editions(
+        place, sound_edition(place, old), sound_edition(place, new), rebuilt, limit
+    )
     if as_json:
         emit(json_text(changes))
     else:
@@ -113,10 +111,27 @@ def _show_frame(title: str, frame: "pd.DataFrame", most: int | None) -> None:
     from outagebook.workspace.tables import as_rows
 
     filled = frame.loc[:, (frame.notna() & (frame.astype("str") != "")).any()]
+    whole = [name for name, own in filled.select_dtypes(float).items() if not (own % 1).any()]
+    filled = filled.astype(dict.fromkeys(whole, "Int64"))
     rows = [[str(v) if k == "row" else v for k, v in row.items()] for row in as_rows(filled[:most])]
     note = f"The first {most}; --all shows the rest." if len(frame) > len(rows) else ""
     if rows:
         show_table(Table(f"{title} ({len(frame):,})", list(filled.columns), rows, note), 6)
+
+
+def _rate_or_fit(edition: "Edition", words: list[str], group: str) -> "Explanation":
+    from outagebook.audit.explain import explain_fit, explain_rate
+
+    years = [word for word in words if re.fullmatch(r"(1[89]|20)\d\d", word)]
+    if len(years) + ("fit" in words) != 1:
+        raise InputError(
+            "Name one year or `fit`, like `outagebook explain v0001 all 2015`; or an index, like "
+            "`outagebook explain v0001 saidi 2024-03`."
+        )
+    group = "=".join(word for word in words if word not in {*years, "fit"}) or group
+    if group != "all" and "=" not in group and edition.group_by:
+        group = f"{edition.group_by}={group}"
+    return explain_rate(edition, group, int(years[0])) if years else explain_fit(edition, group)
 
 
 def explain(
@@ -124,7 +139,8 @@ def explain(
     what: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[GROUP] YEAR|fit", help="Like `voltage_kv=500 2015`, or `all fit`."
+            metavar="[GROUP] YEAR|fit|saidi",
+            help="Like `voltage_kv=500 2015`, `all fit`, or `saidi 2024-03`.",
         ),
     ] = None,
     group: Annotated[str, typer.Option(help="The group, if not given as an argument.")] = "all",
@@ -133,21 +149,20 @@ def explain(
     every_row: Annotated[bool, typer.Option("--all", help="Do not cut long lists short.")] = False,
     workspace: Folder = HERE,
     as_json: AsJson = False,
+    rule: Annotated[str | None, typer.Option(help="For indices: by default the first.")] = None,
+    span: SpanOption = None,
 ) -> None:
-    """Trace an annual rate or a fit to its formula, its exposure and its rows."""
-    from outagebook.audit.explain import explain_fit, explain_rate
+    """Trace an annual rate, a fit or a customer index to its formula and its rows."""
+    from outagebook.audit.index_rows import explain_indices
     from outagebook.workspace.tables import as_rows
 
-    years = [word for word in what or [] if re.fullmatch(r"(1[89]|20)\d\d", word)]
-    if year is not None:
-        years.append(str(year))
-    if len(years) + (fit or "fit" in (what or [])) != 1:
-        raise InputError("Name one year or `fit`, like `outagebook explain v0001 all 2015`.")
-    edition = _edition(Workspace.at(workspace), version)
-    group = "=".join(word for word in what or [] if word not in {*years, "fit"}) or group
-    if group != "all" and "=" not in group and edition.group_by:
-        group = f"{edition.group_by}={group}"
-    found = explain_rate(edition, group, int(years[0])) if years else explain_fit(edition, group)
+    words = [*(what or []), *([] if year is None else [str(year)])]
+    named = {word.lower() for word in words}
+    edition = sound_edition(Workspace.at(workspace), version)
+    if named & INDEX_WORDS or rule or span:
+        found = explain_indices(edition, asked_indices(words, span, group, rule), "maifi" in named)
+    else:
+        found = _rate_or_fit(edition, [*words, "fit"] if fit else words, group)
     parts = {
         "exposure": found.exposure,
         "records": found.records,

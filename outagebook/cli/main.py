@@ -10,7 +10,17 @@ from typing import Annotated
 import typer
 
 from outagebook import __version__
-from outagebook.cli import audit, doctor, marking, opening, questions, running, starting, study
+from outagebook.cli import (
+    audit,
+    doctor,
+    indices,
+    marking,
+    opening,
+    questions,
+    running,
+    starting,
+    study,
+)
 from outagebook.cli.output import say
 from outagebook.errors import OutagebookError
 from outagebook.workspace.files import system_fault
@@ -25,7 +35,8 @@ app = typer.Typer(
 COMMANDS = (
     *(starting.init, starting.read, running.run, running.serve, study.study),
     *(questions.questions, questions.answer),
-    *(audit.versions, audit.diff, audit.explain, audit.reproduce, audit.backup, audit.restore),
+    *(audit.versions, audit.diff, audit.explain, indices.bridge),
+    *(audit.reproduce, audit.backup, audit.restore),
     *(marking.approve, marking.withdraw),
     *(doctor.doctor, running.data_docs),
 )

@@ -27,7 +27,8 @@ def _tell_survey(survey: "Survey") -> None:
     for name, reason in survey.skipped.items():
         say(f"Skipped {name}: {reason}.")
     for kind, name in survey.lists.items():
-        say(f"Took {name} as the {kind}{' series' if kind == 'published' else ''}.")
+        called = {"published": "published series", "served": "customers served"}.get(kind, kind)
+        say(f"Took {name} as the {called}.")
     say(
         "\nCould not tell:\n- The time zone: UTC is assumed. Set `timezone` if the times are local."
     )
@@ -63,12 +64,15 @@ def init(
     ] = False,
     git: Annotated[bool, typer.Option("--git", help="Commit and tag each version in git.")] = False,
     vocabulary: Vocabularies = None,
+    distribution: Annotated[
+        bool, typer.Option("--distribution", help="With --example: a grid with customers.")
+    ] = False,
 ) -> None:
     """Make a workspace."""
     from outagebook.workspace import create, history
     from outagebook.workspace.first_params import first_params
 
-    if from_files != bool(files) or (example and files):
+    if from_files != bool(files) or ((example or distribution) and files):
         raise InputError(
             "Write `outagebook init DIR --from FILE...`, or `outagebook init DIR --example`."
         )
@@ -84,6 +88,9 @@ def init(
         create.copy_in(survey.files, folder / "data" / "incoming")
         params, step = first_params(survey), f"Check {folder / 'params.yaml'}, then run"
         _tell_survey(survey)
+    elif distribution:
+        create.copy_distribution_data(folder)
+        params, step = create.template("distribution.yaml"), "Its data is synthetic. Run"
     elif example:
         create.copy_example_data(folder)
         params, step = create.template("example.yaml"), "Its data is synthetic. Run"

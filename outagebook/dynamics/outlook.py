@@ -44,6 +44,7 @@ def year_so_far(years: np.ndarray, forecasts: Forecasts, monthly: pd.DataFrame) 
     """
     method = forecasts.published[-1]
     at = (method, -1, 0)
+    monthly = monthly.assign(year=monthly.get("reporting_year", monthly["year"]))
     current = monthly[monthly["year"] == years[-1] + 1]
     exposure = current["exposure"].sum()
     if not exposure > 0 or np.isnan(forecasts.rate[at]):

@@ -63,6 +63,21 @@ def combine(named_hashes: Iterable[tuple[str, np.ndarray]], size: int) -> np.nda
     return total
 
 
+def exact_values(records: pd.DataFrame, name: str) -> np.ndarray:
+    """A column that the records lack counts as an empty one."""
+    if name not in records:
+        return np.zeros(len(records), np.uint64)
+    return hash_values(records[name], exact=True)
+
+
+def row_keys(records: pd.DataFrame, columns: Iterable[str]) -> pd.Index:
+    """Keys made unique by their occurrence, so that equal rows pair off one to one."""
+    keys = combine(((name, exact_values(records, name)) for name in columns), len(records))
+    if len(pd.unique(keys)) < len(keys):
+        keys = keys + pd.Series(keys).groupby(keys).cumcount().to_numpy().astype(np.uint64)
+    return pd.Index(keys)
+
+
 def as_hex(hashes: np.ndarray, digits: int, prefix: bytes) -> pd.Series:
     width = len(prefix) + digits
     text = np.empty((len(hashes), width), np.uint8)

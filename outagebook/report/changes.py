@@ -7,6 +7,7 @@ from typing import TypedDict
 from outagebook.analysis.exposure import PER_YEAR
 from outagebook.analysis.groups import ALL
 from outagebook.findings import Value
+from outagebook.report.bridges import bridge_table
 from outagebook.report.comparison import (
     AnnualChange,
     Changes,
@@ -274,9 +275,10 @@ def change_tables(changes: Changes, most: int) -> list[Table]:
         ),
     ]
     command = f"outagebook diff {changes['from']} {changes['to']} --json"
-    return [
+    tables = [
         Table(title, columns, rows[:most], f"{more:,} more: see `{command}`." if more > 0 else "")
         for title, columns, rows, total in found
         for more in [max(total, len(rows)) - len(rows[:most])]
         if rows
     ]
+    return [*tables, *map(bridge_table, changes.get("indices", []))]

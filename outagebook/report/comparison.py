@@ -99,6 +99,24 @@ class AnnualChange(TypedDict):
     note: NotRequired[str]
 
 
+class IndexStep(TypedDict):
+    code: str
+    text: str
+    records: int
+    change: Row
+    rows: list[Row]
+
+
+class IndexBridge(TypedDict):
+    """`old`, with every step's `change`, is `new`."""
+
+    of: str
+    ends: list[str]
+    old: Row
+    new: Row
+    steps: list[IndexStep]
+
+
 Changes = TypedDict(
     "Changes",
     {
@@ -113,6 +131,7 @@ Changes = TypedDict(
         "settings": list[SettingMove],
         "code": list[CodeMove],
         "annual": list[AnnualChange],
+        "indices": NotRequired[list[IndexBridge]],
         "figures": list[FigureMove],
     },
 )

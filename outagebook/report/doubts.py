@@ -20,7 +20,7 @@ def _stray_years(facts: Facts) -> Iterator[int]:
     """Years that are in the period only for a few records which may be misdated."""
     for found in facts.findings("carry_overs"):
         if found.code == "carry_overs.late":  # the empty years before those records too
-            yield from range(int(str(found.numbers["year"])) + 1, facts.coverage.last.year + 1)
+            yield from range(int(str(found.numbers["year"])) + 1, facts.coverage.last_year + 1)
         else:
             yield from found.subject.years
 

@@ -81,7 +81,10 @@ class Facts:
     @property
     def period_text(self) -> str:
         first, last = self.coverage.first, self.coverage.last
-        return " to ".join(f"{day.day} {MONTHS[day.month - 1]} {day.year}" for day in (first, last))
+        text = " to ".join(f"{day.day} {MONTHS[day.month - 1]} {day.year}" for day in (first, last))
+        if (month := self.coverage.first_month) == 1:
+            return text
+        return f"{text}; each year runs from {MONTHS[month - 1]} of the year that names it"
 
 
 @dataclass(frozen=True)

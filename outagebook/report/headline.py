@@ -1,10 +1,10 @@
 """The first screen: five questions, each with its answer and what limits it."""
 
 from dataclasses import replace
-from datetime import date
 
 import pandas as pd
 
+from outagebook.analysis.calendar import year_bounds
 from outagebook.analysis.groups import ALL
 from outagebook.analysis.tables.building import Row, with_note
 from outagebook.analysis.tables.frequency import AnnualRow
@@ -48,7 +48,11 @@ def _next_forecast(facts: Facts) -> ForecastRow | None:
     """The first year that is not over, else the furthest: part years can end a series early."""
     forecast = facts.of("forecast")
     rows = list(forecast[forecast["published"].astype(bool)].itertuples())
-    ahead = [row for row in rows if date(row.year, 12, 31) > facts.coverage.last]
+    ahead = [
+        row
+        for row in rows
+        if year_bounds(row.year, facts.coverage.first_month)[1] > facts.coverage.last
+    ]
     return next(iter(ahead or rows[-1:]), None)
 
 

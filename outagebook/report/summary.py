@@ -38,6 +38,7 @@ class Summary:
     scorecard: Sequence[Block]
     terms: str
     is_provisional: bool
+    leads_with_scorecard: bool
 
 
 def first_chart(sections: Sequence[Section], *anchors: str) -> Chart | None:
@@ -152,4 +153,5 @@ def summarise(facts: Facts, sections: Sequence[Section], scorecard: Sequence[Blo
         [Heading("Scorecard"), *scorecard] if scorecard else latest,
         _terms(facts),
         is_provisional(facts),
+        bool(scorecard),
     )

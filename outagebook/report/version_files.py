@@ -12,6 +12,7 @@ from outagebook.report.facts import Facts, folded
 from outagebook.report.page import render_page
 from outagebook.report.sections import (
     assets,
+    customers,
     durations,
     failures,
     homogeneity,
@@ -19,6 +20,7 @@ from outagebook.report.sections import (
     quality,
     rates,
     regression,
+    scorecard,
     studies,
 )
 from outagebook.report.style import Chart
@@ -33,13 +35,15 @@ from outagebook.workspace.checked_archive import (
 from outagebook.workspace.checked_quality import load_quality
 from outagebook.workspace.files import read_json, write_json, write_text
 from outagebook.workspace.folders import Workspace
+from outagebook.workspace.index_results import load_index_findings
 from outagebook.workspace.resolved import as_written
 from outagebook.workspace.settings import Settings
 from outagebook.workspace.snapshot import read_snapshot
 from outagebook.workspace.tables import read_tables, write_csv
 
 SECTIONS = (
-    *(rates.annual, failures.failures, rates.monthly, rates.causes, rates.customers),
+    *(rates.annual, failures.failures, rates.monthly, rates.causes),
+    *(scorecard.scorecard, customers.customers, customers.circuits),
     *(assets.assets, assets.fleet, regression.regression),
     *(durations.restoration, homogeneity.homogeneity, model.model, studies.studies),
     *(quality.quality, quality.provenance),
@@ -55,7 +59,11 @@ def load_facts(
         settings=as_written(settings),
         period=load_period(workspace),
         tables=figure_tables(workspace) | read_tables(stages / "quality"),
-        quality=replace(stored, questions=[*losses, *stored.questions]),
+        quality=replace(
+            stored,
+            questions=[*losses, *stored.questions],
+            findings=[*stored.findings, *load_index_findings(workspace)],
+        ),
         inputs=read_snapshot(workspace).as_json(),
         studies=read_json(stages / "studies" / "studies.json"),
         study_charts={file: [Chart(**chart) for chart in own] for file, own in charts.items()},
@@ -72,7 +80,7 @@ def write_report(
     """Write the page, the workbook and the tables, and give what the manifest says of them."""
     facts = load_facts(workspace, settings, losses)
     sections = [section(facts) for section in SECTIONS]
-    summary = summarise(facts, sections, scorecard=[])
+    summary = summarise(facts, sections, scorecard.brief(facts))
     write_text(out / "report.html", render_page(facts, summary, [*map(folded, sections)]))
     if chart := first_chart(sections, "annual"):
         write_text(out / "annual.svg", chart.svg)
@@ -90,7 +98,9 @@ def write_report(
         write_json(out / "tables" / "studies.json", results)
     if facts.quality.counts["sustained"] <= workbook.MOST_ROWS:
         tables["failures"] = load_failures(workspace, settings.group_by)
-    workbook.write_workbook(out / "report.xlsx", facts, summary.answers, tables)
+    workbook.write_workbook(
+        out / "report.xlsx", facts, summary.answers, tables, scorecard.tables(facts)
+    )
     return {
         "period": facts.period,
         "provisional": is_provisional(facts),

@@ -3,6 +3,7 @@
 import datetime as dt
 import math
 from collections.abc import Mapping, Sequence
+from numbers import Real
 from pathlib import Path
 
 import pandas as pd
@@ -11,6 +12,8 @@ from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
 from outagebook.report.facts import Answer, Facts
+from outagebook.report.numbers import cell, is_missing
+from outagebook.studies.outcome import Table
 
 # Longer tables are of no use on a sheet, and slow to write; the CSV files have them whole.
 MOST_ROWS = 20_000
@@ -25,6 +28,12 @@ SHEETS = {
     "fleet": "Fleet",
     "regression": "Regression",
     "customer_indices": "Customers",
+    "indices": "Indices",
+    "index_causes": "Indices by cause",
+    "index_major_days": "Major event days",
+    "index_bridge": "Bridge between rules",
+    "customer_experience": "Customer experience",
+    "circuits": "Circuits",
     "fits": "Fits",
     "other_fits": "Other fits",
     "classes": "Classes",
@@ -130,8 +139,36 @@ def _write_summary(
         sheet.write_string(row, 1, text)
 
 
+def _write_scorecard(book: Workbook, blocks: Sequence[Table], header: Format) -> None:
+    """The page's tables, one under the other, to be printed on one sheet's width."""
+    sheet, row = book.add_worksheet("Scorecard"), 0
+    sheet.set_column(0, 0, 38)
+    sheet.set_column(1, 12, 17, book.add_format({"num_format": "#,##0.000", "align": "right"}))
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    title, whole = book.add_format({"bold": True, "font_size": 13}), book.add_format()
+    whole.set_num_format("#,##0")
+    for block in blocks:
+        sheet.write_string(row, 0, block.title, title)
+        for column, name in enumerate(block.columns):
+            sheet.write_string(row + 1, column, name, header)
+        for line, cells in enumerate(block.rows, row + 2):
+            for column, value in enumerate(cells):
+                if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
+                    sheet.write_number(line, column, value, None if value % 1 else whole)
+                elif not is_missing(value):
+                    sheet.write_string(line, column, cell(value))
+        row += len(block.rows) + 2
+        sheet.write_string(row, 0, block.note)
+        row += 2
+
+
 def write_workbook(
-    path: Path, facts: Facts, answers: Sequence[Answer], tables: Mapping[str, pd.DataFrame]
+    path: Path,
+    facts: Facts,
+    answers: Sequence[Answer],
+    tables: Mapping[str, pd.DataFrame],
+    scorecard: Sequence[Table] = (),
 ) -> None:
     notes = [
         "To mend a row, fill in value, reason and author on the sheet 'Rows to mend', and copy its "
@@ -155,6 +192,8 @@ def write_workbook(
             "time": book.add_format({"num_format": "yyyy-mm-dd hh:mm"}),
         }
         _write_summary(book, facts, answers, notes)
+        if scorecard:
+            _write_scorecard(book, scorecard, formats["header"])
         for name, title in SHEETS.items():
             if name in tables and (len(tables[name]) or name == "rows_to_mend"):
                 _write_sheet(book, title, tables[name][:MOST_ROWS], formats)

@@ -12,10 +12,11 @@ from collections.abc import Mapping
 from string import Formatter
 from typing import Any
 
-from outagebook.sentences import archive, questions, reading, statistics
+from outagebook.sentences import archive, indices, questions, reading, statistics
 from outagebook.wording import count, month_spans, some, year_spans
 
 SENTENCES = reading.SENTENCES | archive.SENTENCES | questions.SENTENCES | statistics.SENTENCES
+SENTENCES |= indices.SENTENCES
 
 
 class _Filler(Formatter):

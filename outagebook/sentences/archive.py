@@ -7,7 +7,7 @@ _BREAK = (
 _GAP = (
     "where about {usual:,.0f} would be usual. If an export is missing, that year's rate is too low."
 )
-_EARLY = "Their rates are too low; set `period: {{first: '{year}-01-01'}}`."
+_EARLY = "Their rates are too low; set `period: {{first: '{first}'}}`."
 
 SENTENCES = {
     "expectation": "{records:count record} failed the check '{name}', such as {places:some 3}.",

@@ -15,6 +15,8 @@ from outagebook.workspace.inventory import InputFile, Use, input_files
 from outagebook.workspace.looking import look_at
 from outagebook.workspace.settings import Source
 
+_ONLY_ONE = {Use.REGISTER, Use.SERVED}
+
 
 def files_of(workspace: Workspace, source: Source) -> list[InputFile]:
     return [f for f in input_files(workspace) if (f.use, f.owner) == (Use.OUTAGES, source.name)]
@@ -95,6 +97,9 @@ def _set_lists(workspace: Workspace, path: Path, use: Use) -> None:
         write_settings(workspace, {("register",): register})
     elif Use.REGISTER in was:
         write_settings(workspace, {("register",): None})
+    if Use.SERVED in {use, *was}:
+        served: Value = {"path": written} if use == Use.SERVED else None
+        write_settings(workspace, {("customers_served",): served})
     if Use.PUBLISHED in {use, *was}:
         series = [
             own.model_dump(mode="json", exclude_unset=True)
@@ -106,9 +111,9 @@ def _set_lists(workspace: Workspace, path: Path, use: Use) -> None:
 
 
 def assign_use(workspace: Workspace, path: Path, use: Use) -> None:
-    """Take a file of data/incoming as outages, the register, published rates, or nothing."""
+    """Take a file of data/incoming as outages, as one of the small tables, or as nothing."""
     if _uses(workspace, path)[0].use != use:
-        former = [f.path for f in input_files(workspace) if f.use == use == Use.REGISTER]
+        former = [f.path for f in input_files(workspace) if f.use == use in _ONLY_ONE]
         _set_lists(workspace, path, use)
         for old in former:
             _leave_out(workspace, old)

@@ -28,8 +28,8 @@ _MOST_GROUPS = 2000
 
 @dataclass(frozen=True)
 class Archive:
-    """`failures` are incidents, and `parts` their records. `unplanned` are the records of
-    momentary outages too. What is open lasts to the period's end.
+    """`failures` are incidents, and `parts` their records. `outages` and their records, the
+    `unplanned`, have the momentary ones too. What is open lasts to the period's end.
     """
 
     unplanned: pd.DataFrame
@@ -37,6 +37,7 @@ class Archive:
     parts: pd.DataFrame
     register: pd.DataFrame | None
     coverage: Coverage
+    outages: pd.DataFrame
 
 
 def archive_folder(workspace: Workspace) -> Path:
@@ -67,7 +68,7 @@ def _rows(records: pd.DataFrame, wanted: pd.Series) -> pd.DataFrame:
     return records if wanted.all() else records[wanted].reset_index(drop=True)
 
 
-def _load(path: Path, columns: list[str], coverage: Coverage) -> pd.DataFrame:
+def load_records(path: Path, columns: list[str], coverage: Coverage) -> pd.DataFrame:
     table = as_counted(read_parquet(path, [*columns, "forgotten"]))
     if table["open"].any():
         table["duration_h"] = table["duration_h"].mask(table["open"], hours_so_far(table, coverage))
@@ -79,17 +80,19 @@ def load_archive(workspace: Workspace, columns: Iterable[str | None] = ()) -> Ar
     folder, coverage = archive_folder(workspace), coverage_of(load_period(workspace))
     names, is_joined = [*_ALWAYS, *filter(None, columns)], (folder / INCIDENTS_FILE).exists()
     names += ["incident"] if is_joined else []
-    records = _load(folder / RECORDS_FILE, names, coverage)
+    records = load_records(folder / RECORDS_FILE, names, coverage)
     unplanned = _rows(records, records["status"].isin([SUSTAINED, MOMENTARY]))
     if is_joined:
-        incidents = _load(folder / INCIDENTS_FILE, names, coverage)
+        incidents = load_records(folder / INCIDENTS_FILE, names, coverage)
+        outages = _rows(incidents, incidents["status"].isin([SUSTAINED, MOMENTARY]))
         failures = _rows(incidents, incidents["status"] == SUSTAINED)
         parts = _rows(records, records["incident"].isin(failures["incident"]))
     else:
+        outages = unplanned
         failures = parts = _rows(unplanned, unplanned["status"] == SUSTAINED)
     register = folder / "register.parquet"
     assets = read_parquet(register) if register.exists() else None
-    return Archive(unplanned, failures, parts, assets, coverage)
+    return Archive(unplanned, failures, parts, assets, coverage, outages)
 
 
 def load_failures(workspace: Workspace, group_by: str | None) -> pd.DataFrame:

@@ -55,12 +55,21 @@ def create_workspace(folder: Path, params_text: str, with_git: bool = False) -> 
     return workspace
 
 
-def copy_example_data(folder: Path) -> None:
+def _example_data() -> Path:
+    """A wheel has the repository's data/ inside the package; a checkout has it alongside."""
     package = Path(outagebook.__file__).parent
-    # A wheel has the repository's data/ inside the package; a checkout has it alongside.
-    data = package / "example" if (package / "example").is_dir() else package.parent / "data"
+    return package / "example" if (package / "example").is_dir() else package.parent / "data"
+
+
+def copy_example_data(folder: Path) -> None:
+    data = _example_data()
     files = [data / "corrections.csv", *data.glob("incoming/*"), *data.glob("studies/**/*.*")]
     copy_in({file.relative_to(data).as_posix(): file for file in files}, folder / "data")
+
+
+def copy_distribution_data(folder: Path) -> None:
+    files = _example_data().glob("distribution/*")
+    copy_in({file.name: file for file in files}, folder / "data" / "incoming")
 
 
 def copy_in(files: dict[str, Path], folder: Path) -> None:

@@ -12,6 +12,7 @@ from outagebook.archive.gathering import headers_of
 from outagebook.archive.options import FIELDS, ReadOptions
 from outagebook.archive.records import Understanding
 from outagebook.findings import Finding, Value
+from outagebook.indices.parts import has_customers
 from outagebook.inference.columns import infer_columns, rarest_first, samples_of
 from outagebook.inference.evidence import column_value, incidents_setting
 from outagebook.inference.settings import Inferred
@@ -123,5 +124,7 @@ def first_params(survey: "Survey | None" = None) -> str:
         ],
         day_first=survey.day_first if survey else None,
         lists={k: f"data/incoming/{name}" for k, name in survey.lists.items()} if survey else {},
+        served_by=survey and survey.served_by,
+        has_customers=has_customers(list(records)),
         by_voltage=1 < voltages <= _MOST_GROUPS,
     )

@@ -17,15 +17,17 @@ from outagebook.workspace.folders import Workspace
 from outagebook.workspace.pulling import find_inputs
 from outagebook.workspace.resolved import as_written
 from outagebook.workspace.settings import Settings
+from outagebook.workspace.snapshot import SERVED
 from outagebook.workspace.versions import Version
 
 
 class Use(StrEnum):
-    """The parts of a snapshot, and none."""
+    """The parts of a snapshot, the customers served, and none."""
 
     OUTAGES = "archive"
     REGISTER = "register"
     PUBLISHED = "published"
+    SERVED = "served"
     CORRECTIONS = "corrections"
     STUDIES = "studies"
     UNUSED = "unused"
@@ -40,6 +42,10 @@ class InputFile:
     use: Use
     owner: str = ""
 
+    @property
+    def part(self) -> str:
+        return (Use.PUBLISHED if self.use == Use.SERVED else self.use).value
+
 
 def input_files(workspace: Workspace) -> list[InputFile]:
     """What a run would read here, and the rest of data/incoming. Nothing is fetched."""
@@ -51,7 +57,7 @@ def input_files(workspace: Workspace) -> list[InputFile]:
         return Found()
 
     used = [
-        InputFile(name, path, Use(part), owner)
+        InputFile(name, path, Use(owner if (part, owner) == ("published", SERVED) else part), owner)
         for (part, owner), found in find_inputs(workspace, workspace.settings(), get).items()
         for name, path in found.files.items()
     ]
@@ -76,7 +82,7 @@ def changed_since(workspace: Workspace, version: Version) -> bool:
         return True
     hashes = Hashes(workspace.private / "input-hashes.json")
     files = [file for file in input_files(workspace) if file.use != Use.UNUSED]
-    here = {(file.use.value, file.owner, hashes.of_theirs(file.path)) for file in files}
+    here = {(file.part, file.owner, hashes.of_theirs(file.path)) for file in files}
     owners = {(part, owner) for part, owner, _ in here}
     owners -= {(Use.OUTAGES.value, s.name) for s in settings.sources if s.keep_history}
     then = {(file.part, file.owner, file.sha256) for file in version.inputs.files}

@@ -33,7 +33,9 @@ class Schedule(StrictModel):
     """Cron expressions; `null` leaves a deployment to be started by hand."""
 
     monthly: Cron = Field("0 6 1 * *", description="Reports to the end of the last month.")
-    yearly: Cron = Field("0 6 15 1 *", description="Closes the last year.")
+    yearly: Cron = Field(
+        "0 6 15 1 *", description="Closes the last year; by default in `first_month`."
+    )
     estimator: Cron = Field(
         None,
         description="Runs the listed studies of the kind `estimator`; `5 */6 * * *` is four times "

@@ -19,8 +19,8 @@ from outagebook.threads import on_threads
 from outagebook.workspace.files import Hashes, scratch
 from outagebook.workspace.folders import ROWS_TO_MEND, Workspace
 from outagebook.workspace.kept_files import earlier_files
-from outagebook.workspace.settings import CORRECTIONS_PATH, Settings, Source
-from outagebook.workspace.snapshot import DRIVERS, RawFile, Snapshot, write_snapshot
+from outagebook.workspace.settings import CORRECTIONS_PATH, Listed, Settings, Source
+from outagebook.workspace.snapshot import DRIVERS, SERVED, RawFile, Snapshot, write_snapshot
 
 log = logging.getLogger(__name__)
 STUDY, STUDY_INPUT = "study", "input"
@@ -89,6 +89,8 @@ def _lists(settings: Settings, root: Path) -> Iterator[tuple[str, str, FetchOpti
         yield "published", str(number), series
     if settings.model.inputs:
         yield "published", DRIVERS, settings.model.inputs
+    if isinstance(settings.customers_served, Listed):
+        yield "published", SERVED, settings.customers_served
     if settings.corrections.path != CORRECTIONS_PATH or (root / CORRECTIONS_PATH).exists():
         yield "corrections", "files", settings.corrections
 

@@ -16,7 +16,7 @@ from outagebook.workspace.analysis_settings import WORKED_OUT_TERMS
 from outagebook.workspace.files import digest, read_json, write_json
 from outagebook.workspace.fingerprint import LIBRARIES, code_fingerprint, library_version
 from outagebook.workspace.folders import Workspace
-from outagebook.workspace.settings import OPERATIONAL, Settings
+from outagebook.workspace.settings import OPERATIONAL, Listed, Settings
 from outagebook.workspace.stage_graph import declared_stages
 
 RECORDED = tuple(name for name in Settings.model_fields if name not in OPERATIONAL)
@@ -40,18 +40,21 @@ def as_written(settings: Settings, names: tuple[str, ...] = RECORDED) -> dict[st
 
 
 def _with_factor_columns(settings: Settings) -> Settings:
-    """A factor named like a header needs no line under `columns`."""
+    """A factor, or a column of the indices, named like a header needs no line under `columns`."""
     named = [settings.group_by, *settings.factors, *(rule.column for rule in settings.expectations)]
     named += [term for term in settings.regress if term not in WORKED_OUT_TERMS]
     factors = sorted(
         {n for n in named if n and not misspelt_field(n)} - {*FIELDS.values(), *DERIVED}
     )
+    kept = [name for name in settings.indices.columns if name not in {*FIELDS.values(), *DERIVED}]
     sources = []
     for source in settings.sources:
         added = [name for name in factors if name not in source.columns]
         columns = source.columns | {name: (name,) for name in added}
         optional = (*source.optional_columns, *added)
-        sources.append(source.model_copy(update={"columns": columns, "optional_columns": optional}))
+        update = {"columns": columns, "optional_columns": optional}
+        keep = tuple(dict.fromkeys([*source.keep_columns, *kept]))
+        sources.append(source.model_copy(update={**update, "keep_columns": keep}))
     return settings.model_copy(update={"sources": tuple(sources)})
 
 
@@ -74,6 +77,8 @@ def write_resolved(workspace: Workspace, settings: Settings) -> None:
             written = as_written(settings, names)
         if stage == "pull":  # of the model it fetches the inputs, and the rest must not rerun it
             written["model"] = {"inputs": written["model"]["inputs"]}
+            if not isinstance(settings.customers_served, Listed):
+                written["customers_served"] = None
         values[stage] = written
         # DVC copies what it watches into dvc.lock, and is slow to parse a long one.
         watched[stage] = f"code {code[stage]}, settings {digest(written)[:16]}"

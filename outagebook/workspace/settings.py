@@ -3,12 +3,22 @@
 import re
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    Tag,
+    field_validator,
+    model_validator,
+)
 
+from outagebook.analysis.calendar import year_bounds
 from outagebook.archive.cause_classes import CauseGroup
 from outagebook.archive.options import ReadOptions
 from outagebook.checks.options import Checks, Gate, Period, Year
 from outagebook.checks.rules import Rule
+from outagebook.indices.options import IndexSettings, Positive
 from outagebook.reading.options import FileOptions, Texts
 from outagebook.sources.options import FetchOptions, Location
 from outagebook.strict import StrictModel
@@ -46,6 +56,25 @@ class Source(ReadOptions, FetchOptions, _Named):
 
 class Listed(FileOptions, FetchOptions):
     """A small table, in any form that an archive may have."""
+
+
+def _form_of_served(value: object) -> str:
+    if isinstance(value, dict):
+        return "by year" if all(str(key).isdecimal() for key in value) else "file"
+    return "file" if isinstance(value, Listed) else "number"
+
+
+def _path_unless_number(value: object) -> object:
+    return value if re.fullmatch(r"[-\d\s.,]+", str(value)) else path_alone(value)
+
+
+Served = Annotated[
+    Annotated[Positive, Tag("number")]
+    | Annotated[dict[Year, Positive], Tag("by year")]
+    | Annotated[Listed, Tag("file")],
+    Discriminator(_form_of_served),
+    BeforeValidator(_path_unless_number),
+]
 
 
 class Register(Listed):
@@ -99,6 +128,13 @@ class Settings(StrictModel):
         (), description="Published annual series."
     )
     period: Period = Field(Period(), description="The reporting period.")
+    first_month: int = Field(
+        1,
+        ge=1,
+        le=12,
+        description="The month in which a reporting year begins. Every year in the settings and "
+        "the tables is named by the calendar year of that month.",
+    )
     sustained_minutes: float = Field(1, ge=0, description="Shorter outages are momentary.")
     group_by: str | None = Field(None, description="A column; each of its values is a group.")
     factors: Texts = Field(
@@ -109,9 +145,12 @@ class Settings(StrictModel):
         0.05, gt=0, lt=1, description="Level of the tests. Klyuev's reading is 0.95."
     )
     eras: tuple[Year, ...] = Field((), description="First years of new eras; by default halves.")
-    customers_served: (
-        Annotated[float, Field(gt=0)] | dict[Year, Annotated[float, Field(gt=0)]] | None
-    ) = Field(None, description="A number, or one for each year; turns on SAIFI, SAIDI and CAIDI.")
+    customers_served: Served | None = Field(
+        None,
+        description="A number, one for each year, or a file of counts by group and date; turns on "
+        "the customer indices.",
+    )
+    indices: IndexSettings = Field(IndexSettings(), description="The customer indices.")
     causes: tuple[CauseGroup, ...] = Field((), description="Tried before the built-in groups.")
     model: Model = Field(Model(), description="The model and the forecast.")
     regress: Texts = Field(
@@ -138,6 +177,24 @@ class Settings(StrictModel):
         return (
             {k: v for k, v in given.items() if v is not None} if isinstance(given, dict) else given
         )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _years_from_first_month(cls, given: Any) -> Any:
+        """A bare year in the period, and the default yearly run, follow the reporting year."""
+        month = given.get("first_month") if isinstance(given, dict) else None
+        if not isinstance(month, int) or month not in range(2, 13):
+            return given
+        period, schedule = given.get("period") or {}, given.get("schedule") or {}
+        if not (isinstance(period, dict) and isinstance(schedule, dict)):
+            return given
+        ends = {
+            end: year_bounds(period[end], month)[at]
+            for at, end in enumerate(["first", "last"])
+            if type(period.get(end)) is int and 1900 <= period[end] <= 2100
+        }
+        yearly = {"yearly": f"0 6 15 {month} *"}
+        return given | {"period": period | ends, "schedule": yearly | schedule}
 
     @field_validator("sources")
     @classmethod

@@ -12,14 +12,14 @@ from outagebook.workspace.files import Hashes, files_under, read_json, replacing
 from outagebook.workspace.folders import Workspace
 
 PARTS = ("archive", "register", "published", "corrections", "studies")
-# The owner of the model's inputs, which are kept with the published series.
-DRIVERS = "drivers"
+# The owners of the model's inputs and of the customers served, kept with the published series.
+DRIVERS, SERVED = "drivers", "served"
 _INDEX = "index.json"
 
 
 @dataclass(frozen=True)
 class RawFile:
-    """`owner` is a source's name, a series' number, `DRIVERS`, or what a study's file is."""
+    """`owner` is a source's name, a series' number, `DRIVERS`, `SERVED` or a study's part."""
 
     part: str
     owner: str

@@ -14,6 +14,7 @@ from outagebook.workspace.folders import Workspace
 if TYPE_CHECKING:
     import pandas as pd
 
+    from outagebook.analysis.coverage import Coverage
     from outagebook.workspace.checked_archive import Archive
     from outagebook.workspace.settings import Settings
 
@@ -86,28 +87,53 @@ def archive_class(workspace: Workspace, where: Mapping[str, str]) -> ClassRecord
     return ClassRecord(len(failures), exposure, unit, len(repairs_h), mean_h, sd_h, clustering)
 
 
+def _served_by_year(
+    workspace: Workspace, settings: "Settings", coverage: "Coverage"
+) -> dict[int, float]:
+    """The whole system's mean count, in the years that have one."""
+    import pandas as pd
+
+    from outagebook.workspace.checked_archive import archive_folder
+    from outagebook.workspace.index_inputs import load_book
+    from outagebook.workspace.served_file import load_counts
+
+    options = settings.indices
+    counts = load_counts(workspace, settings.customers_served, options.by, coverage.first_month)
+    if counts is None:
+        return {}
+    book = load_book(archive_folder(workspace), coverage, counts, options)
+    by_year = pd.Series(book.served.customers[0]).groupby(book.months.year)
+    return by_year.mean(skipna=False).dropna().to_dict()
+
+
 def observed_years(
     workspace: Workspace, settings: "Settings", where: Mapping[str, str]
 ) -> list[ObservedYear]:
     """The customers that the records with these values interrupted; nothing if none says."""
-    from outagebook.analysis.customer_indices import customer_indices
+    from outagebook.indices import parts
+    from outagebook.indices.options import IndexRule
+    from outagebook.indices.rules import judge
 
-    archive, where = _archive_with(workspace, where, "customers")
-    records = _in_period_with(archive.unplanned, where)
-    if "customers" not in records or (len(records) and records["customers"].isna().all()):
+    archive, where = _archive_with(workspace, where, *parts.COLUMNS)
+    if not parts.has_customers(archive.unplanned.columns):
         return []
-    served, years, found = settings.customers_served, archive.coverage.years(), []
+    records = parts.as_parts(_in_period_with(archive.unplanned, where))
+    if len(records) and records["customers"].isna().all():
+        return []
+    records = records[judge(records, IndexRule()).counts]
+    served, years = _served_by_year(workspace, settings, archive.coverage), archive.coverage.years()
+    found = []
     for year, covered in zip(years.year.tolist(), years.covered.tolist(), strict=True):
-        own = records.loc[records["year"] == year, ["customers", "duration_h"]].astype(float)
-        totals = customer_indices(own["customers"], own["duration_h"], served=1)
+        own = records.loc[records["year"] == year, ["customers", "customer_minutes"]]
+        known = own.dropna()
         found.append(
             ObservedYear(
                 year,
                 covered,
-                customers_interrupted=float(totals.saifi),
-                customer_hours=float(totals.saidi_min) / 60,
-                left_out=int(own.isna().any(axis=1).sum()),
-                customers_served=served.get(year) if isinstance(served, dict) else served,
+                customers_interrupted=float(known["customers"].sum()),
+                customer_hours=float(known["customer_minutes"].sum()) / 60,
+                left_out=len(own) - len(known),
+                customers_served=served.get(year),
             )
         )
     return found

@@ -20,16 +20,20 @@ from outagebook.filenames import reason_to_skip
 from outagebook.inference.columns import has_start_and_length, infer_columns, samples_of
 from outagebook.inference.settings import Inferred, infer_settings
 from outagebook.inference.words import Vocabulary
+from outagebook.reading.headers import words_of
 from outagebook.reading.layout import AmbiguousDates
 from outagebook.reading.options import FileOptions
 from outagebook.reading.small_tables import OtherTable
 from outagebook.sources.local import find_local
 from outagebook.sources.options import FetchOptions
+from outagebook.workspace.served_file import read_counts
 
+SERVED_BY = "region"
 _LISTS: dict[str, Callable[[Path, str], object]] = {
     "corrections": lambda path, name: read_corrections(path, name, FileOptions()),
     "register": lambda path, name: read_register(path, name, FileOptions(), {}),
     "published": lambda path, name: read_published(path, name, FileOptions(), "all"),
+    "served": lambda path, name: read_counts({name: path}, FileOptions(), SERVED_BY),
 }
 
 
@@ -43,6 +47,16 @@ class Survey:
     doubts: list[str] = field(default_factory=list)
     day_first: bool | None = None
     inferred: Inferred | None = None
+
+    @property
+    def served_by(self) -> str | None:
+        """The column by which both the records and the customers served are told apart."""
+        name = self.lists.get("served")
+        if name and self.inferred and SERVED_BY in self.inferred.preview.events:
+            with suppress(InputError):
+                counts = read_counts({name: self.files[name]}, FileOptions(), SERVED_BY)
+                return SERVED_BY if (counts["group"] != "").any() else None
+        return None
 
 
 def _collect(paths: Sequence[str], survey: Survey) -> None:
@@ -64,10 +78,15 @@ def _collect(paths: Sequence[str], survey: Survey) -> None:
         raise InputError("--from: none of these files is a table. Give CSV or workbook files.")
 
 
+def _kinds(name: str) -> list[str]:
+    """Customers by feeder would pass for a register, so the file's name decides."""
+    return ["served", *_LISTS] if "served" in words_of(Path(name).name) else [*_LISTS]
+
+
 def _is_list(name: str, survey: Survey) -> bool:
-    for kind, read in _LISTS.items():
+    for kind in _kinds(name):
         try:
-            read(survey.files[name], name)
+            _LISTS[kind](survey.files[name], name)
         except (OtherTable, AssetTwice) as error:
             # Its headers may fit, but so might those of outages whose start is named unusually.
             if isinstance(error, OtherTable) or len(survey.files) == 1:
@@ -83,6 +102,10 @@ def _is_list(name: str, survey: Survey) -> bool:
 def _may_be_list(path: Path, name: str, samples: list[pa.Table], words: Vocabulary) -> bool:
     if any(has_start_and_length(sample, words) for sample in samples):
         return False
+    # Counts on a date would pass for outages without an end.
+    headers = [header for sample in samples for header in sample.column_names]
+    if any("served" in words_of(text) for text in [Path(name).name, *headers]):
+        return True
     try:
         read_file(path, name, ReadOptions(), SOURCE)
     except NoOutages as error:
@@ -103,9 +126,9 @@ def _has_asset_twice(path: Path, name: str) -> bool:
 
 def kind_of_list(path: Path, name: str, samples: list[pa.Table], words: Vocabulary) -> str | None:
     """Which small table a file that comes alone is, if it is one."""
-    for kind, read in _LISTS.items() if _may_be_list(path, name, samples, words) else ():
+    for kind in _kinds(name) if _may_be_list(path, name, samples, words) else ():
         try:
-            read(path, name)
+            _LISTS[kind](path, name)
         except OtherTable:
             continue
         except InputError:

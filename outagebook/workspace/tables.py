@@ -69,7 +69,12 @@ def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
 
 def read_tables(*folders: Path) -> dict[str, pd.DataFrame]:
     paths = [path for folder in folders for path in sorted(folder.glob("*.parquet"))]
-    return {path.stem: read_parquet(path) for path in paths}
+    tables = {path.stem: read_parquet(path) for path in paths}
+    # A year's row has no month, which must not turn the others' into 1.0 and 2.0.
+    return {
+        name: table.astype({"month": "Int64"}) if "month" in table else table
+        for name, table in tables.items()
+    }
 
 
 def _is_text(column: pd.Series) -> bool:

@@ -63,7 +63,14 @@ def gather(
     for source in settings.sources:
         reading = (read_anew if source.name in changed else load_reading)(workspace, source)
         sources.append(
-            gather_source(source.name, source, reading, corrections, settings.sustained_minutes)
+            gather_source(
+                source.name,
+                source,
+                reading,
+                corrections,
+                settings.sustained_minutes,
+                settings.first_month,
+            )
         )
     register, skipped = load_register(workspace)
     names = current_names(register, settings.assets.renamed if settings.assets else {})
@@ -105,4 +112,6 @@ def source_options(settings: Settings) -> dict[str, Source]:
 
 def settle_archive(settings: Settings, valid: Gathered, today: dt.date) -> Settled:
     sources = source_options(settings)
-    return settle(valid, sources, settings.sustained_minutes, settings.period, today)
+    return settle(
+        valid, sources, settings.sustained_minutes, settings.period, today, settings.first_month
+    )

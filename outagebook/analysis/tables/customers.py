@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from outagebook.analysis.calendar import year_of
 from outagebook.analysis.coverage import DAY_S, Coverage
 from outagebook.analysis.customer_indices import (
     MINUTE_MS,
@@ -43,18 +44,22 @@ class CustomerRow(Row):
 def customer_tables(
     interruptions: pd.DataFrame | None,
     coverage: Coverage,
-    customers_served: float | Mapping[int, float] | None,
+    customers_served: float | Mapping[int, float] | np.ndarray | None,
 ) -> dict[str, pd.DataFrame]:
-    """`customer_indices` by year and `major_event_days`; both empty without customer data."""
+    """`customer_indices` by year and `major_event_days`; both empty without customer data.
+
+    The customers served are a number, one for each year, or an array of one for each month.
+    """
     indices, major_days = [], []
     if interruptions is not None and "customers" in interruptions and customers_served is not None:
-        years = coverage.years()
+        years, months = coverage.years(), coverage.months()
         if isinstance(customers_served, Mapping):
-            served = {year: customers_served.get(year, np.nan) for year in years.year.tolist()}
-        else:
-            served = dict.fromkeys(years.year.tolist(), customers_served)
+            customers_served = np.array([customers_served.get(y, np.nan) for y in months.year])
+        served = pd.Series(customers_served, months.numbers, float)
         days = _daily(interruptions, coverage, served)
-        for (year, count), covered in zip(served.items(), years.covered, strict=True):
+        for year, covered in zip(years.year.tolist(), years.covered, strict=True):
+            own = served[months.year == year]
+            count = own.iloc[0] if own.nunique(dropna=False) == 1 else own.mean(skipna=False)
             row, major = _one_year(days, year, count, covered == 1)
             indices.append(row)
             major_days.append(major)
@@ -64,7 +69,7 @@ def customer_tables(
     }
 
 
-def _daily(events: pd.DataFrame, coverage: Coverage, served: Mapping[int, float]) -> pd.DataFrame:
+def _daily(events: pd.DataFrame, coverage: Coverage, served: pd.Series) -> pd.DataFrame:
     """Each day's totals. An interruption belongs whole to the day on which it began."""
     dates = pd.date_range(coverage.first, coverage.last, unit="s")
     first_day = (pd.Timestamp(coverage.first) - pd.Timestamp(0)).days
@@ -76,15 +81,21 @@ def _daily(events: pd.DataFrame, coverage: Coverage, served: Mapping[int, float]
         keep = counted[rows]
         affected, length_h = customers[rows][keep], duration_h[rows][keep]
         count, customer_ms = sustained_parts(affected, length_h)
+        if "stated_minutes" in events:
+            stated = events["stated_minutes"].to_numpy()[rows][keep] & (count > 0)
+            customer_ms[stated] = (
+                events["customer_minutes"].to_numpy()[rows][keep][stated] * MINUTE_MS
+            )
         day = starts_s[rows][keep] // DAY_S - first_day
         unknown = np.isnan(affected) | np.isnan(length_h)
         for total, weights in zip(totals, (count > 0, unknown, count, customer_ms), strict=True):
             total += np.bincount(day, weights, len(dates))
-    base = np.array([served.get(year, np.nan) for year in dates.year], float)
+    months = dates.year * 12 + dates.month - 1
+    years, base = year_of(months, coverage.first_month), served.reindex(months).to_numpy()
     return pd.DataFrame(
         {
             "date": dates.strftime("%Y-%m-%d"),
-            "year": dates.year,
+            "year": years,
             "interruptions": totals[0].astype(int),
             "unknown": totals[1].astype(int),
             "saifi": ratio(totals[2], base),

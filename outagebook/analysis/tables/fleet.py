@@ -45,7 +45,7 @@ def fleet_table(
     rows = []
     for position, (group, fleet) in enumerate(zip(groups.names, fleets, strict=True)):
         sizes = fleet.sizes()
-        for at, calendar_year in enumerate(years.year):
+        for at, own_year in enumerate(years.year):
             in_service, age = fleet.service(years, at)
             exposure = in_service * sizes
             dated = (exposure > 0) & ~np.isnan(age)
@@ -54,7 +54,7 @@ def fleet_table(
             mean_age, young, old = ratio(sums, share.sum())
             row = FleetRow(
                 group=group,
-                year=calendar_year,
+                year=own_year,
                 assets=np.nan if fleet.unit == PER_YEAR else in_service.sum() / years.covered[at],
                 dated_share=float(ratio(share.sum(), exposure.sum())),
                 mean_age_years=mean_age,

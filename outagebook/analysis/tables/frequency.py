@@ -27,6 +27,7 @@ MONTHLY = (
     *("group", "year", "month", "failures", "exposure", "unit", "rate", "rate_low", "rate_high"),
     *("covered", "rolling_failures", "rolling_rate", "rolling_low", "rolling_high"),
     *("clustered_low", "clustered_high", "rolling_clustered_low", "rolling_clustered_high"),
+    "reporting_year",
 )
 
 
@@ -171,7 +172,7 @@ def _join_published(
 
 def _monthly(rates: pd.DataFrame, months: Windows, groups: int) -> pd.DataFrame:
     """Add the rate over each twelve months in a row that are all wholly covered."""
-    serial = months.year * 12 + months.month
+    serial = months.numbers
     lag = serial[None, :] - serial[:, None]
     within = ((lag >= 0) & (lag < 12) & (months.covered == 1)[:, None]).astype(float)
     whole = np.tile(within.sum(axis=0) == 12, groups)
@@ -188,7 +189,9 @@ def _monthly(rates: pd.DataFrame, months: Windows, groups: int) -> pd.DataFrame:
     rolling = poisson_rate(failures, exposure)
     wide = clustered_rate(failures, exposure, clustering.ravel())
     monthly = rates.assign(
+        year=np.tile(serial // 12, groups),
         month=np.tile(months.month, groups),
+        reporting_year=rates["year"],
         covered=np.tile(months.covered, groups),
         rolling_failures=pd.array(np.where(whole, failures, np.nan), "Int64"),
         rolling_rate=rolling.rate,

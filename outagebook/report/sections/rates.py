@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import pandas as pd
 
 from outagebook.analysis.groups import ALL
-from outagebook.analysis.tables.building import with_note
 from outagebook.analysis.tables.causes import NOT_STATED
 from outagebook.report.charts.months import daily_chart, monthly_chart
 from outagebook.report.charts.rates import (
@@ -189,34 +188,3 @@ def causes(facts: Facts) -> Section:
         *table_of("Failures by cause", rows, columns, "causes"),
     ]
     return Section("causes", "Causes", blocks)
-
-
-def customers(facts: Facts) -> Section:
-    rows, title = facts.tables["customer_indices"], "Customers"
-    if rows.empty:
-        needs = (
-            "SAIFI, SAIDI and CAIDI need a column of customers and the setting customers_served."
-        )
-        return Section("customers", title, [needs])
-    columns = {
-        "Year": lambda r: f"{r.year}{'' if r.complete else ' (part)'}",
-        "SAIFI": lambda r: r.saifi,
-        "SAIDI, min": lambda r: r.saidi_min,
-        "CAIDI, min": lambda r: r.caidi_min,
-        "Major event days": lambda r: _whole(r.major_event_days),
-        "SAIFI without them": lambda r: r.saifi_without_med,
-        "SAIDI without them, min": lambda r: r.saidi_without_med_min,
-    }
-    blocks: list[Block] = [
-        "Interruptions (SAIFI) and minutes off supply (SAIDI) for the average customer, and the "
-        "length of an average interruption (CAIDI), over interruptions longer than 5 minutes."
-    ]
-    if len(partial := with_note(rows, "customers.left_out")):
-        blocks.append(
-            Caution(
-                f"In {year_spans(partial['year'])}, some interruptions have no length or no count "
-                "of customers and are left out, so the indices are too low or missing."
-            )
-        )
-    blocks += table_of("Customer indices", rows[::-1], columns, "customer_indices")
-    return Section("customers", title, blocks)

@@ -41,6 +41,7 @@ _USES = {
     Use.OUTAGES: "Outages",
     Use.REGISTER: "The register of assets",
     Use.PUBLISHED: "Published annual figures",
+    Use.SERVED: "The customers served",
     Use.UNUSED: "Not used",
 }
 _ORDERS = {"": None, "day": True, "month": False}

@@ -1,0 +1,117 @@
+"""Customers served, for each group and month."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from outagebook.analysis.coverage import Windows
+from outagebook.analysis.labels import Labels, natural_order
+from outagebook.archive.row_choices import same_value
+
+# A table of counts. An empty group, asset, year or month stands for all of them.
+COUNTS = ("group", "asset", "year", "month", "customers", "kva")
+# A group that has no count at all, and less than this share of the interruptions, is a stray code.
+STRAY_SHARE = 0.005
+
+
+@dataclass(frozen=True)
+class Served:
+    """Arrays of [group, month], the whole system first; NaN where there is no usable count.
+
+    `lacking` marks where a count is needed, and is missing or zero. `outside` marks a stray
+    group's months in which the system's count is the sum of the others.
+    """
+
+    customers: np.ndarray
+    kva: np.ndarray
+    lacking: np.ndarray
+    outside: np.ndarray
+
+
+def counts_of_setting(value: float | Mapping[int, float]) -> pd.DataFrame:
+    by_year = value if isinstance(value, Mapping) else {np.nan: value}
+    rows = [("", "", year, np.nan, float(count), np.nan) for year, count in by_year.items()]
+    return pd.DataFrame(rows, columns=list(COUNTS))
+
+
+def by_month(counts: pd.DataFrame, column: str, months: Windows) -> pd.DataFrame:
+    """A row for each group and asset, and a column for each month; a month's own count wins."""
+    counts = counts[counts[column].notna()]
+    unit, units = pd.MultiIndex.from_frame(counts[["group", "asset"]]).factorize()
+    grid = np.full((len(units), len(months)), np.nan)
+    year, month = (counts[name].fillna(0).to_numpy(int) for name in ("year", "month"))
+    for own_year, own_month in sorted(set(zip(year, month, strict=True)), key=lambda t: t[::-1]):
+        if own_month:
+            held = months.numbers == own_year * 12 + own_month - 1
+        else:
+            held = (months.year == own_year) | (own_year == 0)
+        rows = (year == own_year) & (month == own_month)
+        grid[np.ix_(unit[rows], held)] = counts[column].to_numpy(float)[rows, None]
+    return pd.DataFrame(grid, units.set_names(["group", "asset"]))
+
+
+def _by_group(counts: pd.DataFrame, column: str, months: Windows) -> pd.DataFrame:
+    """Each group's own count, or else the sum of its assets'. The name '' is the whole system."""
+    if counts[column].isna().all():
+        return pd.DataFrame(index=pd.Index([], dtype=str), columns=range(len(months)), dtype=float)
+    units = by_month(counts, column, months)
+    is_asset = units.index.get_level_values("asset") != ""
+    summed = units[is_asset].groupby("group").sum(min_count=1)
+    return units[~is_asset].droplevel("asset").combine_first(summed).rename(index=_key)
+
+
+def _key(name: str) -> str:
+    return same_value(name) if name else ""
+
+
+def _with_system(
+    counts: pd.DataFrame, column: str, months: Windows, groups: Labels, active: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A grid of `Served`, with its `lacking` and `outside`. `active` is [group, month]."""
+    given = _by_group(counts, column, months)
+    own = given.reindex(["", *map(_key, groups.names[1:])]).to_numpy(float, copy=True)
+    parts = given.drop(index="", errors="ignore").to_numpy(float)
+    begun = np.maximum.accumulate(own > 0, axis=1)
+    in_the_year = active @ (months.year[:, None] == months.year) > 0
+    lacking = ~(own > 0) & (begun | in_the_year | (own == 0))
+
+    # A sum of groups is the system's count only if none that has customers is left out of it.
+    is_listed = ~np.isnan(own[1:]).all(axis=1)
+    is_stray = ~is_listed & (active[1:].sum(axis=1) < STRAY_SHARE * active.sum())
+    breaks = np.where(own == 0, active > 0, lacking)[1:][~is_stray & is_listed.any()].any(axis=0)
+    breaks |= (np.isnan(parts) & np.maximum.accumulate(parts > 0, axis=1)).any(axis=0)
+    summed = np.where(breaks, np.nan, np.nansum(parts, axis=0))
+    outside = np.r_[False, is_stray & is_listed.any()][:, None] & np.isnan(own[0]) & (summed > 0)
+    own[0] = np.where(np.isnan(own[0]), summed, own[0])
+    lacking[0] = ~(own[0] > 0)
+    return np.where(own > 0, own, np.nan), lacking, outside
+
+
+def find_served(
+    counts: pd.DataFrame, months: Windows, groups: Labels, interrupted: np.ndarray
+) -> Served:
+    """`interrupted` is the customers interrupted as [group, month], those of no group first."""
+    customers, lacking, outside = _with_system(counts, "customers", months, groups, interrupted)
+    kva, *_ = _with_system(counts, "kva", months, groups, interrupted)
+    return Served(customers, kva, lacking, outside)
+
+
+def with_listed(groups: Labels, counts: pd.DataFrame) -> Labels:
+    """With those that have customers and no interruption, if the counts are of such groups."""
+    seen = set(map(_key, groups.names[1:]))
+    listed = {_key(name): name for name in counts["group"].unique() if name}
+    if seen.isdisjoint(listed):
+        return groups
+    quiet = [name for key, name in listed.items() if key not in seen]
+    return groups.recode(groups.names, natural_order([*groups.names[1:], *quiet]))
+
+
+def assets_served(counts: pd.DataFrame, months: Windows, assets: Labels) -> np.ndarray:
+    """[asset's code, month]; NaN where an asset has no count."""
+    own = counts[(counts["asset"] != "") & counts["customers"].notna()]
+    if own.empty:
+        return np.full((len(assets), len(months)), np.nan)
+    grid = by_month(own, "customers", months).groupby("asset").sum(min_count=1).rename(index=_key)
+    return grid[grid > 0].reindex(list(map(_key, assets.names))).to_numpy(float)

@@ -1,0 +1,154 @@
+"""The last month and its year so far, against earlier years and the target; and the back-test."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from outagebook.analysis.groups import ALL
+from outagebook.analysis.tables.building import GroupRow, Row, noted, table
+from outagebook.findings import note
+from outagebook.indices.book import Book
+from outagebook.indices.chance import FEWEST_YEARS, Rest
+from outagebook.indices.options import Targets, of_year
+
+MEAN_YEARS = 5
+RISK = 0.2  # the chance that the back-test checks
+_SUMS = ("saidi_min", "saifi", "saidi_without_med_min", "saifi_without_med", "maifi")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScoreRow(GroupRow):
+    figure: str
+    year: int
+    month: int
+    this_month: float
+    month_mean: float
+    year_so_far: float
+    year_so_far_mean: float
+    years_in_mean: int
+    target: float = np.nan
+    target_so_far: float = np.nan
+    year_end: float = np.nan
+    year_end_low: float = np.nan
+    year_end_high: float = np.nan
+    chance_of_missing: float = np.nan
+    note: str = ""
+    note_code: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrialRow(Row):
+    figure: str
+    years: int
+    trials: int
+    stated_chance: float
+    missed_share: float
+    interval_coverage: float
+
+
+def _by_year(months: pd.DataFrame, figure: str, first_month: int) -> pd.DataFrame:
+    """Whole months' values as [reporting year, month of the year from 0]."""
+    whole = months[months["complete"]]
+    place = (whole["month"].astype(int) - first_month) % 12
+    values = whole.assign(place=place).pivot(index="reporting_year", columns="place", values=figure)
+    return values.reindex(columns=range(12))
+
+
+def _rest(values: pd.DataFrame, year: int, done: int) -> Rest | None:
+    """The law of the months after the first `done`, from the years before this one."""
+    return Rest.of(values[values.index < year].iloc[:, done:].dropna().sum(axis=1))
+
+
+def _with_outlook(row: ScoreRow, values: pd.DataFrame, year: int, done: int) -> ScoreRow:
+    if year not in values.index or values.loc[year][:done].isna().any():
+        return replace(row, **noted(note("scorecard.part_year")))
+    earlier = values[values.index < year].dropna()[-MEAN_YEARS:].to_numpy()
+    share = earlier[:, :done].sum() / earlier.sum() if earlier.any() else done / 12
+    row, left = replace(row, target_so_far=row.target * share), row.target - row.year_so_far
+    if done == 12:
+        missed = float(left < 0) if row.target > 0 else np.nan
+        return replace(row, year_end=row.year_so_far, chance_of_missing=missed)
+    if (rest := _rest(values, year, done)) is None:
+        few = note("scorecard.few_years", fewest=FEWEST_YEARS)
+        return replace(row, chance_of_missing=1.0 if left < 0 else np.nan, **noted(few))
+    low, middle, high = (row.year_so_far + rest.quantile(p) for p in (0.05, 0.5, 0.95))
+    chance = rest.chance_above(left) if row.target > 0 else np.nan
+    return replace(
+        row, year_end=middle, year_end_low=low, year_end_high=high, chance_of_missing=chance
+    )
+
+
+def _score(book: Book, rows: pd.DataFrame, figure: str) -> ScoreRow | None:
+    """`rows` are one group's indices."""
+    year, month = divmod(int(book.months.numbers[book.this_month]), 12)
+    same = rows[rows["month"].eq(month + 1).fillna(False)]
+    now = same[same["year"] == year].set_index("span")
+    if "month" not in now.index or (figure not in _SUMS[:2] and now[figure].isna().all()):
+        return None
+
+    def earlier(span: str) -> pd.Series:
+        """Like is set only against like: whole months, and years that were covered so far."""
+        own = same[(same["span"] == span) & same["year"].between(year - MEAN_YEARS, year - 1)]
+        return own[figure][own["complete"] & now["complete"][span]].dropna()
+
+    return ScoreRow(
+        group=rows["group"].iloc[0],
+        figure=figure,
+        year=year,
+        month=month + 1,
+        this_month=now[figure]["month"],
+        month_mean=earlier("month").mean(),
+        year_so_far=now[figure]["year_to_date"],
+        year_so_far_mean=earlier("year_to_date").mean(),
+        years_in_mean=len(earlier("year_to_date")),
+    )
+
+
+def _figures(book: Book) -> list[str]:
+    targets, has_major = book.settings.targets, book.headline.rule.major_events.is_on
+    wanted = [name for name in _SUMS if "_med" not in name or has_major or getattr(targets, name)]
+    return [*wanted[:2], "caidi_min", *wanted[2:]]
+
+
+def scorecard_table(book: Book, indices: pd.DataFrame) -> pd.DataFrame:
+    """`indices` are those under the first rule. Only the whole system has targets."""
+    first_month, rows = book.coverage.first_month, []
+    year = int(book.months.year[book.this_month])
+    done = int(book.months.month[book.this_month] - first_month) % 12 + 1
+    recent = indices[(indices["group"] == ALL) | (indices["reporting_year"] >= year - MEAN_YEARS)]
+    for group, own in recent.groupby("group", sort=False):
+        for figure in _figures(book) if group == ALL else _SUMS[:2]:
+            row = _score(book, own, figure)
+            if row and group == ALL and figure in Targets.model_fields:
+                target = of_year(getattr(book.settings.targets, figure), year)
+                values = _by_year(own[own["span"] == "month"], figure, first_month)
+                row = _with_outlook(replace(row, target=target), values, year, done)
+            rows += [row] if row else []
+    return table(rows, ScoreRow)
+
+
+def backtest_table(book: Book, indices: pd.DataFrame) -> pd.DataFrame:
+    """After each month of each whole year, the outlook from earlier years against the outcome."""
+    months, rows = indices[(indices["group"] == ALL) & (indices["span"] == "month")], []
+    for figure in (name for name in _figures(book) if name in Targets.model_fields):
+        values = _by_year(months, figure, book.coverage.first_month)
+        trials = [
+            (year, rest.chance_above(own[done:].sum()))
+            for year, own in values.dropna().iterrows()
+            for done in range(1, 12)
+            if (rest := _rest(values, year, done))
+        ]
+        if trials:
+            years, chances = np.array(trials).T
+            rows.append(
+                TrialRow(
+                    figure=figure,
+                    years=len(set(years)),
+                    trials=len(trials),
+                    stated_chance=RISK,
+                    missed_share=(chances < RISK).mean(),
+                    interval_coverage=(abs(chances - 0.5) <= 0.45).mean(),
+                )
+            )
+    return table(rows, TrialRow)

@@ -1,0 +1,60 @@
+"""Cells that name a year, a month, or both: 2024, 2024/25, 3, March, 2024-03, 31.03.2024."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from outagebook.reading.cells.date_words import month_number
+from outagebook.reading.cells.dates import scan_dates, settle_order
+
+_YEAR = r"(?:18|19|20|21)\d\d"
+_NOTHING = (np.nan, np.nan)
+
+
+def _month(text: str) -> float:
+    number = int(text) if text.isdecimal() else month_number(text)
+    return number if number and number <= 12 else np.nan
+
+
+def _without_a_day(text: str, are_years: bool) -> tuple[float, float]:
+    """With `are_years`, 2024-25 is the year that begins in 2024, and so is 2011-12."""
+    words = re.findall(r"[^\W\d_]+|\d+", re.sub(r"\.0+$", "", text))
+    words = [word for word in words if word.casefold() not in {"г", "год", "de", "m"}]
+    if len(words) == 1 and re.fullmatch(rf"{_YEAR}\d\d", words[0]):
+        words = [words[0][:4], words[0][4:]]
+    years = [int(word) for word in words if re.fullmatch(_YEAR, word)]
+    others = [word for word in words if not re.fullmatch(_YEAR, word)]
+    if len(words) == 1:
+        return (years[0], np.nan) if years else (np.nan, _month(others[0]))
+    if len(words) != 2 or not years:
+        return _NOTHING
+    if are_years and words[1] in {str(years[0] + 1), str(years[0] + 1)[2:]}:
+        return years[0], np.nan
+    return (years[0], month) if others and (month := _month(others[0])) > 0 else _NOTHING
+
+
+def _of_dates(texts: list[str]) -> np.ndarray:
+    """Rows of year and month. Of two orders, that one holds under which the month varies."""
+    readings = []
+    for day_first in (True, False):
+        scan = scan_dates(pa.array(texts, pa.string()))
+        settle_order([scan], None, day_first)
+        months = scan.date_s.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64)
+        both = np.column_stack([months // 12 + 1970, months % 12 + 1]).astype(float)
+        readings.append(np.where(np.isnan(scan.date_s)[:, None], np.nan, both))
+    return max(readings, key=lambda own: len(np.unique(own[:, 1])))
+
+
+def months_of_cells(texts: Sequence[str]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each cell's year and month, NaN for what it does not name, and which are unreadable."""
+    own, codes = np.unique(np.array(texts, str), return_inverse=True)
+    filled = [text for text in own.tolist() if text]
+    are_years = all(np.isnan(_without_a_day(text, True)[1]) for text in filled)
+    found = np.array([_without_a_day(text, are_years) for text in own.tolist()], float)
+    found = found.reshape(-1, 2)
+    if (rest := np.isnan(found).all(axis=1) & (own != "")).any():
+        found[rest] = _of_dates(own[rest].tolist())
+    unreadable = np.isnan(found).all(axis=1) & (own != "")
+    return found[codes, 0], found[codes, 1], unreadable[codes]

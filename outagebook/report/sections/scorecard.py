@@ -1,0 +1,243 @@
+"""The scorecard: the last month and its year so far, under the first rule."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from outagebook.analysis.groups import ALL
+from outagebook.indices.options import IndexRule, IndexSettings
+from outagebook.indices.rules import rule_text
+from outagebook.report.charts.axes import shortened
+from outagebook.report.charts.scorecard import year_so_far_chart
+from outagebook.report.facts import Block, Caution, Facts, Section, group_name, table_of
+from outagebook.report.numbers import chance, day_text, interval, is_missing, number, percent
+from outagebook.studies.outcome import Cell, Table
+from outagebook.wording import MONTHS, count
+
+FIGURE_NAMES = {
+    "saidi_min": "SAIDI, min",
+    "saifi": "SAIFI",
+    "caidi_min": "CAIDI, min",
+    "saidi_without_med_min": "SAIDI without major events, min",
+    "saifi_without_med": "SAIFI without major events",
+    "maifi": "MAIFI",
+}
+_NAMED = 3
+_CAUTIONS_SHOWN = 2
+
+
+def rules_of(facts: Facts) -> tuple[IndexRule, ...]:
+    return IndexSettings.model_validate(facts.settings["indices"]).rules
+
+
+def _month(facts: Facts) -> tuple[int, int]:
+    first = facts.tables["scorecard"].iloc[0]
+    return int(first["year"]), int(first["month"])
+
+
+def _month_name(facts: Facts) -> str:
+    year, month = _month(facts)
+    return f"{MONTHS[month - 1]} {year}"
+
+
+def _now(facts: Facts, table: str, span: str) -> pd.DataFrame:
+    """The whole system's rows under the first rule, for the span that ends with this month."""
+    rows, (year, month) = facts.of(table), _month(facts)
+    rows = rows[(rows["rule"] == rules_of(facts)[0].name) & (rows["span"] == span)]
+    return rows[(rows["year"] == year) & (rows["month"] == month)]
+
+
+def _lead(facts: Facts) -> Iterator[Block]:
+    rule, first = rules_of(facts)[0], MONTHS[facts.coverage.first_month - 1]
+    yield (
+        f"{_month_name(facts)}, and the year since {first}, under the rule {rule.name}: "
+        f"{rule_text(rule)}."
+    )
+    if not _now(facts, "indices", "year_to_date")["complete"].all():
+        yield Caution("The archive does not cover all of the year so far, so its sums are short.")
+
+
+def _missing_target(row: pd.Series) -> Cell:
+    if row.year_so_far > row.target:
+        return "missed"
+    return "met" if row.chance_of_missing == 0 else chance(row.chance_of_missing)
+
+
+def _scores(facts: Facts) -> list[Table]:
+    rows = facts.of("scorecard")
+    years = rows["years_in_mean"].max()
+    uneven = rows["years_in_mean"][rows["years_in_mean"] > 0].nunique() > 1
+    mean = f"mean of {'up to ' if uneven else ''}{count(years, 'year')}"
+    columns = {
+        "Index": lambda r: FIGURE_NAMES[r.figure],
+        "This month": lambda r: r.this_month,
+        f"Month, {mean}": lambda r: r.month_mean,
+        "Year so far": lambda r: r.year_so_far,
+        f"So far, {mean}": lambda r: r.year_so_far_mean,
+        "Target for the year": lambda r: r.target,
+        "Year's end, 90% range": lambda r: interval(r.year_end_low, r.year_end_high),
+        "Chance of missing it": _missing_target,
+    }
+    return table_of(f"Customer indices to {_month_name(facts)}", rows, columns, "scorecard")
+
+
+def _groups(facts: Facts) -> list[Table]:
+    rows = facts.tables["scorecard"]
+    rows = rows[rows["group"] != ALL]
+    saidi, saifi = (rows[rows["figure"] == name] for name in ("saidi_min", "saifi"))
+    both = saidi.merge(saifi, on="group", suffixes=("", "_saifi"))
+    columns = {
+        "Group": lambda r: group_name(r.group),
+        "SAIDI this month, min": lambda r: r.this_month,
+        "SAIDI so far, min": lambda r: r.year_so_far,
+        "Earlier years' mean, min": lambda r: r.year_so_far_mean,
+        "SAIFI this month": lambda r: r.this_month_saifi,
+        "SAIFI so far": lambda r: r.year_so_far_saifi,
+        "Earlier years' mean": lambda r: r.year_so_far_mean_saifi,
+    }
+    return table_of("By group", both, columns, "scorecard")
+
+
+def _events(facts: Facts, span: str) -> pd.DataFrame:
+    return facts.tables["largest_events"].query("span == @span")
+
+
+def _event_table(facts: Facts, span: str, title: str) -> list[Table]:
+    columns = {
+        "Incident": lambda r: r.incident,
+        "Began": lambda r: day_text(r.start),
+        "Asset": lambda r: r.asset,
+        "Cause": lambda r: r.cause,
+        "Customers": lambda r: round(r.customers),
+        "Customer-minutes": lambda r: round(r.customer_minutes),
+        "SAIDI, min": lambda r: r.saidi_min,
+        "Major event": lambda r: "yes" if r.major else None,
+    }
+    return table_of(title, _events(facts, span), columns, "largest_events")
+
+
+def _causes(facts: Facts) -> pd.DataFrame:
+    so_far, month = (_now(facts, "index_causes", span) for span in ("year_to_date", "month"))
+    so_far = so_far.sort_values("customer_minutes", ascending=False, kind="stable")
+    return so_far.assign(
+        share=so_far["customer_minutes"] / so_far["customer_minutes"].sum(),
+        this_month=month.set_index("cause")["saidi_min"]
+        .reindex(so_far["cause"], fill_value=0)
+        .array,
+    )
+
+
+def _cause_table(facts: Facts) -> list[Table]:
+    columns = {
+        "Cause": lambda r: r.cause,
+        "Customer-minutes": lambda r: round(r.customer_minutes),
+        "Share": lambda r: percent(r.share),
+        "SAIDI, min": lambda r: r.saidi_min,
+        "Without major events, min": lambda r: r.saidi_without_med_min,
+        "SAIFI": lambda r: r.saifi,
+        "SAIDI this month, min": lambda r: r.this_month,
+    }
+    return table_of("Causes in the year so far", _causes(facts), columns, "index_causes")
+
+
+def _feeder_span(feeders: pd.DataFrame) -> str:
+    first = feeders.iloc[0]
+    months = "the last month" if first["months"] == 1 else f"the last {first['months']} months"
+    return months + (", without major events" if first["without_major_events"] else "")
+
+
+def _feeder_table(facts: Facts) -> list[Table]:
+    if (feeders := facts.tables["worst_feeders"]).empty:
+        return []
+    worst = percent(facts.settings["indices"]["worst_share"]).replace(".0%", "%")
+    columns = {
+        "Feeder": lambda r: r.asset,
+        "Customer-minutes": lambda r: round(r.customer_minutes),
+        "Share": lambda r: percent(r.share),
+        f"Among the worst {worst}": lambda r: r.on_list,
+        "Years on that list": lambda r: f"{r.years_on_list} of {r.years_seen}",
+        "Years running": lambda r: r.years_running,
+        "Its own SAIDI, min": lambda r: r.saidi_min,
+        "Times the system's": lambda r: r.times_system_saidi,
+    }
+    title = f"The worst feeders of {_feeder_span(feeders)}"
+    return table_of(title, feeders, columns, "worst_feeders")
+
+
+def tables(facts: Facts) -> list[Table]:
+    """All of the scorecard, for its section and its sheet."""
+    if facts.tables["scorecard"].empty:
+        return []
+    return [
+        *_scores(facts),
+        *_groups(facts),
+        *_event_table(facts, "month", "The month's largest events"),
+        *_event_table(facts, "year_to_date", "The largest events of the year so far"),
+        *_cause_table(facts),
+        *_feeder_table(facts),
+    ]
+
+
+def _leaders(facts: Facts) -> Iterator[str]:
+    if events := [
+        f"{day_text(r.start)}, {shortened(r.incident if is_missing(r.asset) else r.asset)} "
+        f"({number(r.customer_minutes / 60)} customer-hours)"
+        for r in _events(facts, "month")[:_NAMED].itertuples()
+    ]:
+        yield f"The month's largest events: {'; '.join(events)}."
+    causes = _causes(facts).dropna(subset="share")[:_NAMED]
+    if shares := [f"{shortened(r.cause)} ({percent(r.share)})" for r in causes.itertuples()]:
+        yield f"Causes of the customer-minutes so far: {'; '.join(shares)}."
+    if len(feeders := facts.tables["worst_feeders"]):
+        names = [
+            shortened(r.asset)
+            + (
+                f" (listed in {r.years_on_list} of {r.years_seen} years)"
+                if r.years_seen > 1
+                else ""
+            )
+            for r in feeders[:_NAMED].itertuples()
+        ]
+        yield f"The worst feeders of {_feeder_span(feeders)}: {'; '.join(names)}."
+
+
+def brief(facts: Facts) -> list[Block]:
+    """For the report's summary."""
+    doubts = [Caution(found.sentences[0]) for found in facts.findings("indices")]
+    if doubts[_CAUTIONS_SHOWN:]:
+        more = count(len(doubts) - _CAUTIONS_SHOWN, "more caution")
+        doubts[_CAUTIONS_SHOWN:] = [Caution(f"{more} under Scorecard.")]
+    if facts.tables["scorecard"].empty:
+        return [*doubts]
+    return [*_lead(facts), *doubts, *_scores(facts), " ".join(_leaders(facts))]
+
+
+def _outlook(facts: Facts) -> Iterator[Block]:
+    rows = facts.of("scorecard")
+    if rows["year_end_low"].isna().all():
+        yield from dict.fromkeys(filter(None, rows["note"][rows["target"].notna()]))
+        return
+    yield (
+        "The year's end is the year so far, and what the remaining months brought in earlier "
+        "years. It does not know of work or weather to come."
+    )
+    columns = {
+        "Index": lambda r: FIGURE_NAMES[r.figure],
+        "Years tried": lambda r: r.years,
+        "Targets given a 20% chance that were missed": lambda r: percent(r.missed_share),
+        "Ends within the 90% range": lambda r: percent(r.interval_coverage),
+    }
+    title = "The same outlook, tried after each month of earlier years"
+    yield from table_of(title, facts.tables["scorecard_backtest"], columns, "scorecard_backtest")
+
+
+def scorecard(facts: Facts) -> Section:
+    doubts = [Caution(found.text) for found in facts.findings("indices")]
+    if facts.tables["scorecard"].empty:
+        needs = "The scorecard needs a column of customers and the setting `customers_served`."
+        return Section("scorecard", "Scorecard", doubts or [needs])
+    indices = facts.of("indices").query("span == 'year_to_date'")
+    indices = indices[indices["rule"] == rules_of(facts)[0].name]
+    chart = year_so_far_chart(indices, facts.of("scorecard"), facts.coverage.first_month)
+    blocks = [*_lead(facts), *doubts, *filter(None, [chart]), *tables(facts), *_outlook(facts)]
+    return Section("scorecard", "Scorecard", blocks)

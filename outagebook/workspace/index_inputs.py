@@ -1,0 +1,36 @@
+"""What the customer indices are made from, in a run's stages or in a stored version."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from outagebook.analysis.coverage import Coverage
+from outagebook.indices import parts
+from outagebook.indices.book import Book
+from outagebook.indices.options import IndexSettings
+from outagebook.reading.headers import header_key
+from outagebook.reading.places import PLACE
+from outagebook.workspace.checked_archive import INCIDENTS_FILE, RECORDS_FILE, load_records
+from outagebook.workspace.tables import parquet_columns
+
+
+def has_customers(folder: Path) -> bool:
+    return parts.has_customers(parquet_columns(folder / RECORDS_FILE))
+
+
+def load_book(
+    folder: Path,
+    coverage: Coverage,
+    counts: pd.DataFrame,
+    settings: IndexSettings,
+    more_columns: Sequence[str] = (),
+) -> Book:
+    """`folder` holds the checked records."""
+    named = set(map(header_key, [*settings.columns, *more_columns]))
+    columns = [own for own in parquet_columns(folder / RECORDS_FILE) if header_key(own) in named]
+    columns += [*parts.COLUMNS, *PLACE, "id", "year"]
+    if (folder / INCIDENTS_FILE).exists():
+        columns.append("incident")
+    records = load_records(folder / RECORDS_FILE, columns, coverage)
+    return Book(parts.as_parts(records), coverage, counts, settings)

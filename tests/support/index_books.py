@@ -1,0 +1,78 @@
+"""The customer indices of one file, by the pipeline's own functions but without its stages."""
+
+import datetime as dt
+from dataclasses import dataclass
+from functools import cached_property
+
+from outagebook.archive.corrections import LISTED
+from outagebook.archive.gathering import gather_source, gather_sources
+from outagebook.archive.reader import read_file
+from outagebook.checks.settling import settle
+from outagebook.indices.book import Book
+from outagebook.indices.doubts import index_findings
+from outagebook.indices.served import counts_of_setting
+from outagebook.indices.tables.building import index_tables
+from outagebook.reading.columns import empty_table
+from outagebook.reading.options import FileOptions
+from outagebook.workspace.checked_archive import archive_folder, write_archive
+from outagebook.workspace.folders import Workspace
+from outagebook.workspace.index_inputs import load_book
+from outagebook.workspace.served_file import read_counts
+from outagebook.workspace.settings import Settings
+
+
+@dataclass
+class Indexed:
+    book: Book
+
+    @cached_property
+    def tables(self):
+        return index_tables(self.book)
+
+    @cached_property
+    def findings(self):
+        return {found.code.removeprefix("indices."): found for found in index_findings(self.book)}
+
+    def row(self, year, month=None, span=None, group="all", rule=None):
+        rule = rule or self.book.settings.rules[0].name
+        rows = self.tables["indices"]
+        rows = rows[(rows["rule"] == rule) & (rows["group"] == group) & (rows["year"] == year)]
+        rows = rows[rows["span"] == (span or ("month" if month else "year"))]
+        (found,) = (rows[rows["month"] == month] if month else rows).itertuples()
+        return found
+
+
+def _as_file(content, path):
+    if hasattr(content, "to_csv"):
+        content = content.to_csv(index=False)
+    if not isinstance(content, str):
+        return content
+    path.write_text(content, "utf-8")
+    return path
+
+
+def indexed(folder, outages, served, source=None, served_columns=None, **more):
+    """`outages` and `served` are a text, a frame or a path; `served` may be the setting too."""
+    source = {"name": "grid", "path": "x", **(source or {})}
+    outer = {key: more.pop(key) for key in ("period", "first_month") if key in more}
+    settings = Settings.model_validate({"sources": [source], "indices": more, **outer})
+    options = settings.sources[0].model_copy(update={"keep_columns": settings.indices.columns})
+    reading = read_file(_as_file(outages, folder / "outages.csv"), "outages.csv", options, "grid")
+    own = gather_source("grid", options, reading, empty_table(LISTED), 1, settings.first_month)
+    settled = settle(
+        gather_sources([own], {}),
+        {"grid": options},
+        1,
+        settings.period,
+        dt.date(2030, 1, 1),
+        settings.first_month,
+    )
+    workspace = Workspace(folder)
+    write_archive(workspace, settled, None)
+    if isinstance(served, int | float | dict):
+        counts = counts_of_setting(served)
+    else:
+        files = {"served.csv": _as_file(served, folder / "served.csv")}
+        listed = FileOptions(columns=served_columns or {})
+        counts = read_counts(files, listed, settings.indices.by, settings.first_month)
+    return Indexed(load_book(archive_folder(workspace), settled.coverage, counts, settings.indices))

@@ -155,6 +155,8 @@ def _check_other_columns(listing: Listing, shape: Shape, found: Tables) -> None:
             continue
         if header := table.names[at]:
             hint = did_you_mean(header, free)
+            if any(f"'{name}'" in hint for name in shape.numbers):
+                hint += " Its numbers must be in that name's unit."
             found.warnings.append(f"{table.body.shown}: the column '{header}' has no effect.{hint}")
         elif table.body.delimiter == "," and at > max(used):
             found.problems.append(

@@ -40,6 +40,7 @@ def read_model(spec: FeedersSpec, context: StudyContext) -> tuple[Model, list[st
         With a line for each problem.
     """
     tables = _read_tables(spec, context)
+    not_read = list(tables.warnings)  # such as a misnamed column, which may explain a problem
     components = Components(spec, context, tables)
     network = Network()
     if spec.pandapower:
@@ -52,7 +53,7 @@ def read_model(spec: FeedersSpec, context: StudyContext) -> tuple[Model, list[st
     tree = Tree(network.sections, (source.node for source in network.sources))
     used = {} if "components" in tables.unread else components.of(network.sections)
     if problems := [*tables.problems, *checks.problems(network, tree)]:
-        raise InputError("\n".join(dict.fromkeys(problems)))
+        raise InputError("\n".join(dict.fromkeys([*problems, *not_read])))
     warnings = [*tables.warnings, *checks.idle_parts(network, tree)]
 
     network = _as_operated(network, tree, spec)

@@ -123,6 +123,13 @@ def test_a_lacking_table_column_or_folder_is_named(tmp_path):
     assert "grid/loads.csv, row 1: no column for node" in said
 
 
+def test_a_column_in_another_unit_is_named_with_the_problems_that_it_causes(tmp_path):
+    write_tables(tmp_path, sections=TABLES["sections"].replace("length_km", "length_m"))
+    said = refusal(tmp_path)
+    assert "(M1): lacks length_km" in said
+    assert "'length_m' has no effect. Did you mean 'length_km'? Its numbers must be in" in said
+
+
 def test_what_has_no_effect_is_named(tmp_path):
     write_tables(
         tmp_path,

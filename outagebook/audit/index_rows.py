@@ -45,7 +45,7 @@ class Asked:
 
 
 def index_settings(edition: Edition) -> IndexSettings:
-    return IndexSettings.model_validate(edition.manifest["settings"]["indices"])
+    return IndexSettings.model_validate(edition.manifest["settings"].get("indices", {}))
 
 
 def book_of(edition: Edition, beside: Edition | None = None) -> Book:

@@ -1,39 +1,25 @@
 """Pictures of a scheme study: the scheme with its weak elements, and the fuzzy results."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from itertools import cycle
 from textwrap import shorten
 
 import networkx as nx
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
-from matplotlib.lines import Line2D
 
 from outagebook.report import style
 from outagebook.report.drawings.bars import MAX_BARS, clipped
-from outagebook.report.drawings.scheme_layout import Places, in_layers, passes_a_node, spread_out
-from outagebook.report.style import Chart
-from outagebook.studies.scheme.result import (
-    FIGURES,
-    ComponentJson,
-    Result,
-    SchemeJson,
-    VariantJson,
-    by_share,
+from outagebook.report.drawings.scheme_diagram import (
+    NAME_LENGTH,
+    grade,
+    single_line_diagram,
+    with_share,
 )
+from outagebook.report.style import Chart
+from outagebook.studies.scheme.result import FIGURES, Result, SchemeJson, VariantJson, by_share
+from outagebook.wording import count, some
 
 MAX_NODES = 300  # of a larger scheme, only the surroundings of the weakest elements are drawn
-_ALL_LABELS = 30  # above this many elements, only the weakest are named
-_NAME_LENGTH = 26
-# An element's colour and line width, by its share as a fraction of the largest share.
-_GRADES = (
-    (0.5, style.RED, 3.2, "weakest"),
-    (0.1, style.ORANGE, 2.2, "weak"),
-    (0.0, style.GREY, 1.0, "little part"),
-)
-_PAPER = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 0.8}
 
 
 def draw(data: Result) -> list[Chart]:
@@ -53,133 +39,33 @@ def draw(data: Result) -> list[Chart]:
 
 
 def draw_scheme(data: SchemeJson, title: str) -> Chart:
-    """The network of one scheme, coloured by each element's share of the unavailability."""
+    """The single-line diagram of one scheme, with each element's share of the unavailability."""
     ranked = by_share(data)
-    weakest = [row for row in ranked[:8] if row["share"] > 0]
-    graph = nx.Graph(_links(data))
-    whole = len(graph) <= MAX_NODES
-    if not whole:
-        centres = [row.get("node") or row["from"] for row in weakest or ranked[:1]]
-        near = [node for layer in nx.bfs_layers(graph, centres) for node in sorted(layer)]
-        kept = set(near[:MAX_NODES])
-        graph = nx.Graph([link for link in _links(data) if kept.issuperset(link)])
-    small = len(_links(data)) <= _ALL_LABELS
-    places = in_layers(graph, data["sources"])
-    rows_high = len({round(y, 3) for _, y in places.values()})
-    if not small:
-        places = spread_out(graph, places)
-    named = {row["name"] for row in (ranked if small else weakest)}
-
-    with style.canvas(min(1.6 + 0.7 * rows_high, 6.5) if small else 7.0) as figure:
-        axes = figure.subplots()
-        axes.set_axis_off()
-        _draw_elements(axes, data, places, named, ranked[0]["share"])
-        _draw_nodes(axes, data, places, named, ranked[0]["share"], small)
-        axes.margins(0.08, 0.16 if small else 0.05)
-        key = [Line2D([], [], color=c, lw=width, label=label) for _, c, width, label in _GRADES]
-        key.append(Line2D([], [], ls="", marker="s", color=style.GREEN, label="source"))
-        key.append(Line2D([], [], ls="", marker="v", color=style.BLUE, label="load"))
-        figure.legend(handles=key, loc="outside lower center", ncols=len(key))
-        svg = style.to_svg(figure)
+    graph = nx.Graph([(start, end) for start, end, _ in _links(data)])
+    nodes = list(graph)
+    if len(graph) > MAX_NODES:
+        placed = [row for row in ranked if "members" not in row]
+        weakest = [row for row in placed[:8] if row["share"] > 0] or placed[:1]
+        layers = nx.bfs_layers(graph, [row.get("node") or row["from"] for row in weakest])
+        nodes = [node for layer in layers for node in sorted(layer)][:MAX_NODES]
+    svg, unnamed = single_line_diagram(data, set(nodes))
     how = (
-        "A percentage is the part of the unavailability that needs that element to be out. Red "
-        "marks at least half of the largest such share, and orange a tenth. A ring is a bus or "
-        "a protection that can fail, and an arrow a one-way element."
+        "A percentage is the part of the unavailability in which that element has a hand. Red "
+        "marks at least half of the largest such share, and orange a tenth. Wires are joined "
+        "only at a dot or a corner."
     )
-    how += "" if whole else f" Only the {MAX_NODES} nodes nearest the weakest elements are drawn."
-    names = ", ".join(row["name"] for row in weakest[:3]) or "none"
+    if causes := [f"{with_share(r)} ({some(r['members'])})" for r in ranked if "members" in r]:
+        how += f" Common modes are not drawn: {some(causes)}."
+    if len(nodes) < len(graph):
+        how += f" Only the {len(nodes)} nodes nearest the weakest elements are drawn."
+    if unnamed:
+        how += f" There is no room to name {count(unnamed, 'element')}."
+    names = ", ".join(row["name"] for row in ranked[:3] if row["share"] > 0) or "none"
     return Chart(title, how, f"Diagram of the scheme. The weakest elements: {names}.", svg)
 
 
-def _links(data: SchemeJson) -> list[tuple[str, str]]:
-    return [(row["from"], row["to"]) for row in data["elements"] if "from" in row]
-
-
-def _grade(share: float, largest: float) -> tuple[str, float]:
-    fraction = share / largest if largest else 0
-    return next((colour, width) for least, colour, width, _ in _GRADES if fraction >= least)
-
-
-def _label(row: ComponentJson) -> str:
-    return clipped(row["name"], _NAME_LENGTH) + (
-        f" {row['share']:.0%}" if row["share"] >= 0.005 else ""
-    )
-
-
-def _draw_elements(
-    axes: Axes, data: SchemeJson, places: Places, named: set[str], largest: float
-) -> None:
-    between = defaultdict(list)
-    for row in data["elements"]:
-        if row.get("from") in places and row.get("to") in places:
-            between[tuple(sorted((row["from"], row["to"])))].append(row)
-    along = np.linspace(0, 1, 13)[:, None]
-    curves, grades = [], []
-    for (first, second), rows in between.items():
-        a, b = places[first], places[second]
-        normal = np.array([a[1] - b[1], b[0] - a[0]])
-        # Parallel elements bow apart, and one that would run through a node bows around it.
-        detour = 0.12 if passes_a_node(a, b, places) else 0.0
-        for count, row in enumerate(rows):
-            bow = detour + 0.3 * (count - (len(rows) - 1) / 2)
-            curve = a + along * (b - a) + 4 * along * (1 - along) * bow * normal
-            colour, width = _grade(row["share"], largest)
-            curves.append(curve)
-            grades.append((colour, width))
-            if row["one_way"]:
-                tail, head = curve[[9, 10] if row["from"] == first else [3, 2]]
-                arrow = {"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0}
-                axes.annotate("", head, tail, arrowprops=arrow | {"mutation_scale": 16})
-            if row["name"] in named:
-                x, y = curve[6]
-                axes.text(x, y, _label(row), size=8, ha="center", va="center", bbox=_PAPER)
-    colours, widths = zip(*grades, strict=True)
-    axes.add_collection(LineCollection(curves, colors=colours, linewidths=widths, zorder=1))
-
-
-def _draw_nodes(
-    axes: Axes, data: SchemeJson, places: Places, named: set[str], largest: float, small: bool
-) -> None:
-    power: dict[str, float] = defaultdict(float)
-    for load in data["loads"]:
-        power[load["node"]] += load["mw"] or 0
-    for nodes, marker, colour, area in (
-        (places, "o", style.INK, 16 if small else 5),
-        (data["sources"], "s", style.GREEN, 90),
-        (power, "v", style.BLUE, 90 if small else 45),
-    ):
-        if points := [places[node] for node in nodes if node in places]:
-            x, y = np.array(points).T
-            axes.scatter(x, y, s=area, marker=marker, color=colour, zorder=3)
-
-    def write(node: str, text: str, rise: int, colour: str) -> None:
-        side = "bottom" if rise > 0 else "top"
-        axes.annotate(
-            text,
-            tuple(places[node]),
-            (0, rise),
-            textcoords="offset points",
-            size=8,
-            color=colour,
-            ha="center",
-            va=side,
-            bbox=_PAPER,
-        )
-
-    for node in places:
-        if small or node in data["sources"] or (node in power and len(power) <= 25):
-            mw = f"\n{power[node]:g} MW" if small and power.get(node) else ""
-            write(node, clipped(node, 16) + mw, -9, style.BLUE if node in power else style.GREY)
-    faults = defaultdict(list)
-    for row in data["elements"]:
-        if row.get("node") in places:
-            faults[row["node"]].append(row)
-    for node, rows in faults.items():
-        colour, width = _grade(sum(row["share"] for row in rows), largest)
-        x, y = places[node]
-        axes.plot(x, y, "o", ms=15 if small else 9, mfc="none", mec=colour, mew=width)
-        if labels := [_label(row) for row in rows if row["name"] in named]:
-            write(node, "\n".join(labels), 11, style.INK)
+def _links(data: SchemeJson) -> list[tuple[str, str, str | None]]:
+    return [(row["from"], row["to"], row["type"]) for row in data["elements"] if "from" in row]
 
 
 def _memberships(variants: Sequence[VariantJson]) -> Chart:
@@ -192,7 +78,7 @@ def _memberships(variants: Sequence[VariantJson]) -> Chart:
                 if cuts := variant["cuts"][key]:
                     x, y = cuts["low"] + cuts["high"][::-1], cuts["alpha"] + cuts["alpha"][::-1]
                     axes.plot(
-                        x, y, color=colour, ls=dashes, label=clipped(variant["name"], _NAME_LENGTH)
+                        x, y, color=colour, ls=dashes, label=clipped(variant["name"], NAME_LENGTH)
                     )
                     axes.fill(x, y, color=colour, alpha=0.12, lw=0)
             ends = [corners for variant in variants if (corners := variant[key])]
@@ -223,7 +109,7 @@ def _bars(names: Sequence[str], values: Sequence[float], colours: Sequence[str],
         axes = figure.subplots()
         bars = axes.barh(range(len(names)), values, color=colours, height=0.65)
         axes.bar_label(bars, fmt="{:.3g}", padding=3, size=8.5)
-        axes.set_yticks(range(len(names)), [clipped(name, _NAME_LENGTH) for name in names])
+        axes.set_yticks(range(len(names)), [clipped(name, NAME_LENGTH) for name in names])
         axes.invert_yaxis()
         axes.margins(x=0.1)
         axes.set_xlabel(label)
@@ -244,7 +130,7 @@ def _importance(data: SchemeJson) -> Chart:
     rows = by_share(data)[:MAX_BARS]
     rows = [row for row in rows if row["share"] > 0]
     names, values = [row["name"] for row in rows], [100 * row["share"] for row in rows]
-    colours = [_grade(row["share"], rows[0]["share"])[0] for row in rows]
+    colours = [grade(row["share"], rows[0]["share"]) or style.GREY for row in rows]
     return Chart(
         "Importance of the elements",
         "How much of the unavailability would go if the element never failed.",

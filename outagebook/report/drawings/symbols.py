@@ -57,6 +57,7 @@ SYMBOLS = {
     "transformer": Symbol(_WINDINGS, _WINDINGS),
     "source": Symbol([_circle(0, 0.5), _WAVE], [_circle(0, 0.5)]),
     "load": Symbol([[-0.5, 0]], solid=[[-0.1 - 0.27j, 0.5, -0.1 + 0.27j]]),
+    "one way": Symbol([[-0.15 + 0.2j, 0.15, -0.15 - 0.2j]]),
     "element": Symbol([_box(0.9, 0.45)], [_box(0.9, 0.45)]),
 }
 

@@ -14,6 +14,7 @@ from outagebook.studies.fuzzy import Floats
 
 _CROSSING, _CLASH = 1.0, 20.0
 _LENGTH = 0.01  # for each wire's width that a junction spans
+MAX_WIRES = 120  # more keep their first order, since the search takes too long
 _WORK = 150  # the fewer the wires, the more fresh starts this buys
 
 
@@ -43,22 +44,26 @@ class Ordering:
         rings: Sequence[tuple[float, Sequence[Wire]]],
     ) -> None:
         self._wires, self._nodes = wires, list(level)
-        lines = [(level[node], [w for w in wires if node in w.nodes]) for node in level]
+        lines = [(float(level[node]), [w for w in wires if node in w.nodes]) for node in level]
         lines += [(y, list(own)) for y, own in rings]
         most = max(len(own) for _, own in lines)
         self._members = np.array([np.resize([*map(wires.index, own)], most) for _, own in lines])
         passing = [[w.top < y < w.bottom and w not in own for w in wires] for y, own in lines]
-        self._passing = np.nonzero(passing)
+        self._passing = np.array(passing).nonzero()
         pairs = combinations(enumerate(level.values()), 2)
         alike = [(a, b) for (a, y), (b, other_y) in pairs if y == other_y]
         self._neighbours = np.array(alike, dtype=int).reshape(-1, 2).T
 
     def best(self) -> tuple[list[Wire], list[str]]:
         """The wires in order, and junctions that would overlap another on their level."""
-        seeds = range(min(1 + _WORK // len(self._wires), 10))
-        starts = [start(seed) for seed in seeds for start in (self._walk, self._smoothed)]
-        found = np.array([self._improved(start) for start in starts])
-        place = found[self._cost(found, length=0).argmin()]
+        place = self._walk(0)
+        if len(self._wires) <= MAX_WIRES:
+            place = self._improved(place)
+            for seed in range(min(1 + _WORK // len(self._wires), 10)):
+                for start in (self._smoothed(seed), self._walk(seed + 1)):
+                    if flaws := self._flaws(place):
+                        other = self._improved(start)
+                        place = other if self._flaws(other) < flaws else place
         if np.dot(place - place.mean(), self._walk(0)) < 0:
             place = -place  # the mirror image is nearer to the file's order
         clashing = self._neighbours[1][self._clashes(*self._extents(place[None]))[0]]
@@ -103,6 +108,9 @@ class Ordering:
                     place, gained = tried[cost.round(9).argmin()], True
         return place
 
+    def _flaws(self, place: Floats) -> float:
+        return float(self._cost(place[None], length=0)[0])
+
     def _extents(self, places: Floats) -> tuple[Floats, Floats]:
         own = places[:, self._members]
         return own.min(axis=2), own.max(axis=2)
@@ -139,7 +147,8 @@ def columns(room: Mapping[Wire, float]) -> dict[Wire, float]:
         own = {i: wire for i, wire in enumerate(order) if node in wire.nodes}
         first, last = len(cost), len(cost) + 1
         cost += [-1, 1]
-        limits += [(terms, 0) for i in own for terms in ({first: 1, i: -1}, {i: 1, last: -1})]
+        for i in own:
+            limits += [({first: 1, i: -1}, 0), ({i: 1, last: -1}, 0)]
         above = [i for i, w in own.items() if w.top < w.bottom and _ends_at(w, node)]
         below = [i for i, w in own.items() if w.top < w.bottom and i not in above]
         if above and below and all(node not in w.nodes[1:-1] for w in own.values()):

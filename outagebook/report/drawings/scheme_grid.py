@@ -7,11 +7,10 @@ from itertools import accumulate
 import networkx as nx
 
 from outagebook.report.drawings.scheme_branches import Branch, Wiring
-from outagebook.report.drawings.scheme_columns import Ordering, Wire, columns
+from outagebook.report.drawings.scheme_columns import MAX_WIRES, Ordering, Wire, columns
 from outagebook.report.drawings.scheme_levels import is_ring, levels, switchyards
 from outagebook.report.drawings.scheme_sketch import OVERHANG_PT, PAGE_PT, Sketch
 
-_MAX_WIRES = 120
 _ELEMENT_PT, _LEVEL_PT, _STUB_LEVEL_PT, _LABELS_PT = 36.0, 46.0, 72.0, 90.0
 _CLEARANCE_PT = 12.0
 _HOP = [rect(6, pi * (step / 9 - 0.5)) for step in range(10)]  # of a wire over one that it crosses
@@ -27,7 +26,8 @@ def grid_sketch(wiring: Wiring, element_pt: Widths, node_pt: Widths) -> Sketch |
     None if neither fits the page, or if the scheme is a mesh that would come out as a tangle.
     `element_pt` and `node_pt` are the widths of the labels.
     """
-    if len(wiring.branches) + len(wiring.sources) + len(wiring.loads) > _MAX_WIRES:
+    wires = len(wiring.branches) + len(wiring.sources) + len(wiring.loads)
+    if wires > MAX_WIRES * (2 if nx.is_forest(wiring.graph) else 1):  # a tree needs no search
         return None
     yards = switchyards(wiring)
     ranks = levels(wiring, yards)
@@ -49,7 +49,7 @@ def grid_sketch(wiring: Wiring, element_pt: Widths, node_pt: Widths) -> Sketch |
 def _fits(sketch: Sketch, width_pt: float) -> bool:
     points = [point for wire in sketch.wires for point in wire]
     x, y = [point.real for point in points], [point.imag for point in points]
-    return max(x) - min(x) + _LABELS_PT <= width_pt and max(y) - min(y) <= 3 * width_pt
+    return max(x) - min(x) + _LABELS_PT <= width_pt and max(y) - min(y) <= 5 * width_pt
 
 
 class _Grid:

@@ -42,7 +42,7 @@ def levels(wiring: Wiring, yards: Sequence[nx.MultiGraph]) -> dict[str, Level]:
         for step, layer in enumerate(nx.bfs_layers(between, starts)):
             steps |= dict.fromkeys(layer, step)
         starts = []
-    found = {}
+    found: dict[str, Level] = {}
     for number, yard in enumerate(yards):
         fed = [n for n in yard if any(steps[home[m]] < steps[number] for m in wiring.graph[n])]
         found |= {node: (steps[number], d) for node, d in _depths(yard, fed, wiring).items()}

@@ -116,7 +116,7 @@ def _filled_in(wiring: Wiring, given: Places) -> Places:
     places = {node: (at - origin) / step for node, at in places.items()}
     for layer in nx.bfs_layers(graph, list(given)):
         for number, node in enumerate(sorted(set(layer) - set(places))):
-            near = np.mean([places[other] for other in graph[node] if other in places])
+            near = complex(np.mean([places[other] for other in graph[node] if other in places]))
             places[node] = near + (0.7j if node in wiring.sources else -0.7j) + 0.01 * number
     start = {node: (at.real, at.imag) for node, at in places.items()}
     found = nx.spring_layout(graph, 0.7, start, list(given), iterations=100, seed=0)

@@ -9,19 +9,16 @@ verify, and the next run must give the tables of an undisturbed one.
 
 import json
 import random
+import re
 import shutil
-import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
 
-COMMAND = [sys.executable, "-m", "outagebook"]
-RUN = [*COMMAND, "run", "--no-prefect"]
+from commands import Command, import_once
 
-
-def call(command: list[str], folder: Path) -> subprocess.CompletedProcess:
-    return subprocess.run(command, cwd=folder, capture_output=True, text=True)
+RUN, VERIFY = ["run", "--no-prefect"], ["versions", "--verify"]
 
 
 def tables(folder: Path) -> dict[str, str]:
@@ -33,35 +30,34 @@ def tables(folder: Path) -> dict[str, str]:
 def undisturbed(start: Path, folder: Path) -> tuple[dict[str, str], list[float]]:
     """The tables, and the moments at which the stages ended."""
     shutil.copytree(start, folder)
+    run, ends = Command(folder, *RUN), []
     began = time.monotonic()
-    with subprocess.Popen(RUN, cwd=folder, stdout=subprocess.PIPE, text=True) as process:
-        ends = [
-            time.monotonic() - began
-            for line in process.stdout
-            if line[:2] == "  " and line[15:18] in {"ran", "up "}
-        ]
+    while run.process.is_alive():
+        ended = len(re.findall(r"(?m)^  \w+ +(?:ran|up to date)", run.printed))
+        ends += [time.monotonic() - began] * (ended - len(ends))
+        time.sleep(0.02)
     return tables(folder), [0, *ends, time.monotonic() - began]
 
 
 def trial(start: Path, folder: Path, moment_s: float, expected: dict[str, str]) -> str:
     """What went wrong, or ''."""
     shutil.copytree(start, folder)
-    with subprocess.Popen(RUN, cwd=folder, stdout=subprocess.DEVNULL) as process:
-        time.sleep(moment_s)
-        process.kill()
-    for command in ([*COMMAND, "versions", "--verify"], RUN, [*COMMAND, "versions", "--verify"]):
-        if (done := call(command, folder)).returncode:
-            return f"{command[3]} failed: {done.stderr}"
+    Command(folder, *RUN).kill_after(moment_s)
+    for arguments in (VERIFY, RUN, VERIFY):
+        if (command := Command(folder, *arguments)).status():
+            return f"{arguments[0]} failed: {command.printed}"
     if len(list(folder.glob("reports/v*"))) != len(list(start.glob("reports/v*"))) + 1:
         return "a version too many or too few"
     return "" if tables(folder) == expected else "the tables differ"
 
 
 def main(kills: int) -> int:
+    import_once()
     rng, failures = random.Random(0), 0
     with tempfile.TemporaryDirectory() as temporary:
         root = Path(temporary)
-        call([*COMMAND, "init", "fresh", "--example"], root).check_returncode()
+        (root / "fresh").mkdir()
+        Command(root / "fresh", "init", ".", "--example").status()
         starts = [root / "corrected", root / "fresh"]
         runs = [undisturbed(root / "fresh", root / "corrected")]
         with (root / "corrected" / "data" / "corrections.csv").open("a") as corrections:

@@ -10,20 +10,19 @@ restore and reproduce.
 import json
 import os
 import random
-import subprocess
 import sys
 import tempfile
 import threading
-from contextlib import suppress
+import time
 from dataclasses import dataclass, field
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pandas as pd
+from commands import Command, import_once
 
 from outagebook.flows.server import temporary_server
 
-COMMAND = [sys.executable, "-m", "outagebook"]
 FAULTS = ["late", "vanished", "damaged remote", "cut", "killed", "cut within a line", None, None]
 PARAMS = "sources: [{name: grid, path: data/incoming}]\nnotify: {webhook: '${HOOK}'}\n"
 FIRST_MONTH = pd.Period("2020-01", "M")
@@ -44,17 +43,17 @@ class Webhook(BaseHTTPRequestHandler):
 
 @dataclass
 class Utility:
-    """`files` are the deliveries as they should be."""
+    """`files` are the deliveries as they should be, and `run_s` is how long the last run took."""
 
     folder: Path
     rng: random.Random
     files: dict[str, list[str]] = field(default_factory=dict)
+    run_s: float = 0
 
-    def call(self, *arguments: object, timeout_s: float | None = None) -> int:
-        command = [*COMMAND, *map(str, arguments)]
-        return subprocess.run(
-            command, cwd=self.folder, capture_output=True, timeout=timeout_s
-        ).returncode
+    def call(self, *arguments: object) -> str:
+        """What the command printed if it failed, else ''."""
+        command = Command(self.folder, *arguments)
+        return command.printed or "it died" if command.status() else ""
 
     def record(self, month: pd.Period) -> None:
         minutes = sorted(self.rng.sample(range(28 * 1440), self.rng.randint(20, 40)))
@@ -113,25 +112,26 @@ def play_month(utility: Utility, month: pd.Period, fault: str | None, remote: Pa
         len(Webhook.told),
     )
     if fault == "killed":
-        with suppress(subprocess.TimeoutExpired):
-            utility.call(*run, timeout_s=utility.rng.uniform(3, 15))
-    if utility.call(*run):
+        Command(utility.folder, *run).kill_after(utility.rng.uniform(0, utility.run_s))
+    began = time.monotonic()
+    if failure := utility.call(*run):
         refused = fault == "cut within a line" and len(utility.manifests()) == before
-        return "" if refused and Webhook.told[told:] else "the run failed"
+        return "" if refused and Webhook.told[told:] else f"the run failed: {failure}"
+    if fault != "killed":
+        utility.run_s = time.monotonic() - began
     if fault == "damaged remote":
         objects = sorted(path for path in (remote / "files").rglob("*") if path.is_file())
         (damaged := utility.rng.choice(objects)).chmod(0o644)
         damaged.write_bytes(damaged.read_bytes()[:-1])
-    return (
-        "the backup failed"
-        if utility.call("backup", remote)
-        else judge(utility, utility.manifests()[-1])
-    )
+    if failure := utility.call("backup", remote):
+        return f"the backup failed: {failure}"
+    return judge(utility, utility.manifests()[-1])
 
 
 def play(root: Path, months: int, seed: int) -> list[str]:
-    subprocess.run([*COMMAND, "init", root / "grid"], check=True, capture_output=True)
     utility, remote = Utility(root / "grid", random.Random(seed)), root / "remote"
+    utility.folder.mkdir()
+    utility.call("init", ".")
     (utility.folder / "params.yaml").write_text(PARAMS)
     for month in pd.period_range(FIRST_MONTH, periods=EARLIER_MONTHS):
         utility.record(month)
@@ -162,6 +162,7 @@ def play(root: Path, months: int, seed: int) -> list[str]:
 
 
 def main(months: int = 24, seed: int = 0) -> int:
+    import_once("outagebook.flows.manual")
     with (
         ThreadingHTTPServer(("127.0.0.1", 0), Webhook) as hook,
         tempfile.TemporaryDirectory() as root,

@@ -3,6 +3,7 @@
 Its API can run code, and by itself answers any web page that the user's browser has open.
 """
 
+import gc
 import ipaddress
 import os
 import signal
@@ -58,6 +59,7 @@ def _stop_with_parent() -> None:
 
 
 def main(host: str, port: str, *names: str) -> None:
+    gc.set_threshold(200_000)  # as in the command: the start makes millions of lasting objects
     import uvicorn
     from prefect.server.api.server import create_app
     from prefect.settings import get_current_settings

@@ -1,0 +1,55 @@
+"""The command in a process of its own, for plays that start and kill many.
+
+Each is forked from one process that has imported the libraries, which would else take most of the
+time. That process keeps the environment that the first command saw.
+"""
+
+import multiprocessing
+import os
+import sys
+from collections.abc import Sequence
+from multiprocessing.process import BaseProcess
+from pathlib import Path
+
+_CAN_FORK = "forkserver" in multiprocessing.get_all_start_methods()
+_CONTEXT = multiprocessing.get_context("forkserver" if _CAN_FORK else "spawn")
+
+
+def import_once(*more: str) -> None:
+    os.environ["GX_ANALYTICS_ENABLED"] = "false"
+    stages = ["outagebook.tasks.validate", "outagebook.tasks.report", "outagebook.tasks.studies"]
+    libraries = ["great_expectations", "dvc.repo", "matplotlib.figure"]
+    _CONTEXT.set_forkserver_preload([*stages, *libraries, *more])
+
+
+def _command(arguments: Sequence[str], folder: Path, log: Path) -> None:
+    from outagebook.cli.main import main
+
+    os.chdir(folder)
+    sys.argv = ["outagebook", *arguments]
+    sys.stdout = sys.stderr = log.open("a", buffering=1, encoding="utf-8")
+    main()
+
+
+class Command:
+    """`outagebook ARGUMENTS` under way in `folder`."""
+
+    def __init__(self, folder: Path, *arguments: object) -> None:
+        self._log = folder.with_name(f"{folder.name}.log")
+        self._log.write_bytes(b"")
+        own = ([*map(str, arguments)], folder, self._log)
+        self.process: BaseProcess = _CONTEXT.Process(target=_command, args=own)
+        self.process.start()
+
+    @property
+    def printed(self) -> str:
+        return self._log.read_text("utf-8", "replace")
+
+    def status(self) -> int | None:
+        self.process.join()
+        return self.process.exitcode
+
+    def kill_after(self, seconds: float) -> None:
+        self.process.join(seconds)
+        self.process.kill()
+        self.process.join()

@@ -82,16 +82,21 @@ def delivered_only(
     records: pd.DataFrame,
     coverage: Coverage,
     sources: Mapping[str, ReadOptions],
-    covered_years: Collection[int],
+    declared_years: Collection[int],
 ) -> tuple[Coverage, list[Finding]]:
-    """The coverage without those months, and a question on each source that has any."""
+    """The coverage without those months, and a question on each source that has any.
+
+    `declared_years` are those that the settings call covered or missing.
+    """
     months, by_source = month_numbers(records["start_local"]), {}
     for name in sources:
         if len(own := months[(records["source"] == name).to_numpy()]):
             by_source[name] = pd.Series(
                 np.bincount(own - own.min()), range(own.min(), own.max() + 1)
             )
-    judged = [*coverage.missing_years, *covered_years]
+    # An empty year after the last record is no hole in the archive, but a late delivery.
+    holes = [year for year in coverage.missing_years if year < records["year"].max()]
+    judged = [*holes, *declared_years]
     whole_years = {month for year in judged for month in months_of(year, coverage.first_month)}
     lacking, findings = set(), []
     for name, counts in by_source.items():

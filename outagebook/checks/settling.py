@@ -48,7 +48,8 @@ def settle(
     asked_for = settle_coverage(
         valid.records, **period.model_dump(), today=today, first_month=first_month
     )
-    coverage, late = delivered_only(valid.records, asked_for, sources, period.covered_years)
+    declared = [*period.covered_years, *period.missing_years]
+    coverage, late = delivered_only(valid.records, asked_for, sources, declared)
     rules = {name: options.incidents for name, options in sources.items()}
     joined = join_incidents(with_period(valid.records, coverage), rules, sustained_minutes)
     trusted = [name for name, options in sources.items() if options.keep_long_open]

@@ -12,7 +12,6 @@ from outagebook.checks.options import Period
 from outagebook.checks.preview import settle_plainly
 from outagebook.checks.settling import settle
 
-pytestmark = pytest.mark.xdist_group("lost input")
 OUTAGES = synthetic_outages(range(2016, 2020), per_year=24)
 
 
@@ -99,9 +98,9 @@ def test_a_late_month_keeps_the_year_open_and_is_not_forgotten(bench):
     assert asked(bench) == {"grid-never-delivered": 1}
 
 
-def settled(folder, outages, today=None, **options):
+def settled(folder, outages, today=None, period=None, **options):
     valid = settle_plainly(reading(folder, outages.to_csv(index=False)), ReadOptions())[0].gathered
-    return settle(valid, {"archive": ReadOptions(**options)}, 1, Period(), today)
+    return settle(valid, {"archive": ReadOptions(**options)}, 1, period or Period(), today)
 
 
 def test_a_recent_hole_has_no_exposure_unless_it_was_quiet(tmp_path):
@@ -111,6 +110,16 @@ def test_a_recent_hole_has_no_exposure_unless_it_was_quiet(tmp_path):
     assert years.covered.tolist() == pytest.approx([1, 335 / 365])
     assert ((years.end_s - years.start_s) / years.year_s).tolist() == pytest.approx([1, 335 / 365])
     assert not settled(tmp_path, busy, quiet_months="2021-06").coverage.missing_months
+
+
+@pytest.mark.parametrize("last", ["2022-01-31", "2022-12-31"])
+def test_a_year_of_which_nothing_has_come_is_late_unless_it_is_declared_missing(tmp_path, last):
+    busy = synthetic_outages([2020, 2021], per_year=240)
+    late = settled(tmp_path, busy, period=Period(last=last))
+    assert late.coverage.last == dt.date(2021, 12, 31)
+    assert "lost_input.undelivered" in [finding.code for finding in late.gathered.findings]
+    declared = settled(tmp_path, busy, period=Period(last=last, missing_years=[2022]))
+    assert str(declared.coverage.last) == last and not declared.gathered.findings
 
 
 def test_a_quiet_season_is_no_hole(tmp_path):
@@ -125,6 +134,8 @@ def test_no_default_period_ends_after_today(tmp_path):
     assert settled(tmp_path, OUTAGES, dt.date(2020, 1, 1)).coverage.last == dt.date(2019, 12, 31)
 
 
-def test_months_of_deliveries_with_faults():
-    played = command("python", ROOT / "benchmarks" / "two_years.py", 3)
+@pytest.mark.long
+def test_months_of_deliveries_with_faults(prefect_home):
+    play = ROOT / "benchmarks" / "two_years.py"
+    played = command("python", play, 3, PREFECT_HOME=prefect_home())
     assert "4 versions restored; 0 problems" in played.out

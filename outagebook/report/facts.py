@@ -161,7 +161,8 @@ def table_of(
     most: int = MOST_ROWS,
 ) -> list[Table]:
     """The first rows of a frame, one function for each column, without the empty columns."""
-    cells = {name: [*map(value, frame[:most].itertuples())] for name, value in columns.items()}
+    shown = [*frame[:most].itertuples()]
+    cells = {name: [*map(value, shown)] for name, value in columns.items()}
     cells = {name: own for name, own in cells.items() if any(cell(v) != MISSING for v in own)}
     if len(set(cells.get("Per", ()))) == 1:
         title += f" (rates per {cells.pop('Per')[0]})"

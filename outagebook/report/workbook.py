@@ -3,9 +3,11 @@
 import datetime as dt
 import math
 from collections.abc import Mapping, Sequence
+from itertools import compress
 from numbers import Real
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from xlsxwriter import Workbook
 from xlsxwriter.format import Format
@@ -79,9 +81,7 @@ def _write_column(
     """Each cell by its own type, so that no text is ever taken for a formula or a link."""
     if isinstance(column.dtype, pd.DatetimeTZDtype):
         column = column.dt.tz_localize(None)
-    for row, value in zip(
-        (column.index[column.notna()] + 1).tolist(), column.dropna().tolist(), strict=True
-    ):
+    for row, value in compress(enumerate(column.tolist(), 1), column.notna().tolist()):
         if isinstance(value, bool):
             sheet.write_boolean(row, index, value)
         elif isinstance(value, int | float) and math.isfinite(value):
@@ -93,12 +93,12 @@ def _write_column(
 
 
 def _number_format(column: pd.Series) -> str:
-    values = column.dropna().abs()
-    if (values % 1 == 0).all():
+    values = np.abs(column.dropna().to_numpy(float))
+    if (np.isfinite(values) & (values == values.round())).all():
         return "0"
-    if 0 < values.median() < 0.001:
+    if 0 < np.median(values) < 0.001:
         return "0.00E+00"
-    return "#,##0.0" if values.median() >= 100 else "0.000"
+    return "#,##0.0" if np.median(values) >= 100 else "0.000"
 
 
 def _write_sheet(

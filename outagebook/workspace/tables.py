@@ -83,7 +83,9 @@ def _is_text(column: pd.Series) -> bool:
 
 def _guarded(column: pd.Series) -> pd.Series:
     text = column.astype("str")
-    return text.mask(text.str.match(_FORMULA) & ~text.str.fullmatch(_PLAIN_NUMBER), "'" + text)
+    if not (is_formula := text.str.match(_FORMULA)).any():
+        return text
+    return text.mask(is_formula & ~text.str.fullmatch(_PLAIN_NUMBER), "'" + text)
 
 
 def csv_text(frame: pd.DataFrame, delimiter: str = ",", headers: Sequence[str] = ()) -> str:

@@ -12,7 +12,9 @@ from workbench import ROOT, command, free_port, outagebook, serving
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def test_the_tutorials_commands_print_what_it_says(tmp_path, monkeypatch):
+@pytest.mark.long
+def test_the_tutorials_commands_print_what_it_says(tmp_path, monkeypatch, prefect_home):
+    monkeypatch.setenv("PREFECT_HOME", prefect_home())
     monkeypatch.chdir(tmp_path)
     text = (ROOT / "docs" / "tutorial.md").read_text("utf-8")
     commands = []

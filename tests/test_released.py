@@ -49,7 +49,6 @@ def upgraded(tmp_path_factory):
     return bench
 
 
-@pytest.mark.xdist_group("released")
 def test_every_table_keeps_its_columns_in_their_places(upgraded):
     assert upgraded.versions[-1] == "v0003"
     for path in (upgraded.folder("v0002") / "tables").iterdir():
@@ -59,7 +58,6 @@ def test_every_table_keeps_its_columns_in_their_places(upgraded):
     assert set(upgraded.manifest("v0002")) <= set(upgraded.manifest())
 
 
-@pytest.mark.xdist_group("released")
 def test_every_route_answers(upgraded):
     with report_server(Workspace(upgraded.root), "127.0.0.1", [0], None) as port:
         for route in ("", "latest", "v0001/", "v0002/report.xlsx", "v0003/tables/annual.csv"):

@@ -1,9 +1,7 @@
-"""`outagebook run` on a temporary Prefect server, and what needs no server at all."""
+"""What needs no Prefect server. A run on a temporary one is in workspace/test_pipeline.py."""
 
 import asyncio
 import datetime as dt
-import sqlite3
-from contextlib import closing
 
 import httpx
 import pytest
@@ -12,18 +10,6 @@ from workbench import command, free_port
 
 from outagebook.flows.guard import guarded
 from outagebook.flows.periods import period_end
-
-
-def test_a_run_on_the_temporary_server_is_quiet_and_recorded_whole(bench, tmp_path):
-    bench.fill()
-    home = tmp_path / "prefect"
-    proxy_down = {"HTTP_PROXY": f"http://127.0.0.1:{free_port()}", "NO_PROXY": "", "no_proxy": ""}
-    done = command("outagebook", "run", "-w", bench.root, PREFECT_HOME=str(home), **proxy_down)
-    assert done.err == "" and done.out.startswith("  settings     ran")
-    assert done.out.endswith(f"{bench.folder() / 'report.html'}\n")
-    with closing(sqlite3.connect(home / "prefect.db")) as database:
-        states = database.execute("SELECT name, state_type FROM task_run").fetchall()
-    assert sorted(states) == sorted((name, "COMPLETED") for name in done.stages())
 
 
 def test_a_server_that_does_not_answer_is_a_message(bench):

@@ -12,11 +12,11 @@ from workbench import Bench, environment, free_port, serving, synthetic_outages,
 
 from outagebook.workspace.folders import Workspace
 
-pytestmark = pytest.mark.xdist_group("restart")
+pytestmark = pytest.mark.long
 SLOT = "2011-07-01T06:00:00Z"
 
 
-def test_no_slot_is_lost_and_no_deployment_is_left_behind(tmp_path):
+def test_no_slot_is_lost_and_no_deployment_is_left_behind(tmp_path, prefect_home):
     outages = synthetic_outages([2010, 2011])
     doubtful = outages.assign(Remark=["cancelled" if n % 5 == 0 else "" for n in outages.index])
     bench = Bench.create(tmp_path / "grid").fill(
@@ -42,7 +42,7 @@ def test_no_slot_is_lost_and_no_deployment_is_left_behind(tmp_path):
         return 200, b""
 
     with http_server(hear) as hook:
-        variables = {"HOOK": f"http://{hook}/", "PREFECT_HOME": str(tmp_path / "prefect")}
+        variables = {"HOOK": f"http://{hook}/", "PREFECT_HOME": prefect_home()}
         options = ["--port", str(port)]
         with Workspace(bench.root).locked():  # holds each run under way
             command = [sys.executable, "-m", "outagebook", "serve", "-w", bench.root, *options]

@@ -29,7 +29,7 @@ HOSTILE = "<script>alert(1)</script> ![x](http://127.0.0.1:9/x.png) | =1+1"
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
+def site(tmp_path_factory, prefect_home):
     """A served workspace, with a password, a webhook, a mailbox, and a proxy that is down."""
     folder, port, posts, mailbox = tmp_path_factory.mktemp("serve"), free_port(), [], Mailbox()
     smtp = Controller(mailbox, hostname="127.0.0.1", port=free_port())
@@ -50,7 +50,7 @@ def site(tmp_path_factory):
     for file in (ROOT / "data/studies").glob("estimator*"):
         (bench.root / "data/studies" / file.name).write_bytes(file.read_bytes())
     with http_server(lambda request: posts.append(json.loads(request.body)) or (200, b"")) as hook:
-        variables = {"HOOK": f"http://{hook}/secret", "PREFECT_HOME": str(folder / "prefect")}
+        variables = {"HOOK": f"http://{hook}/secret", "PREFECT_HOME": prefect_home()}
         variables["PREFECT_SERVER_API_AUTH_STRING"] = ":".join(LOGIN)
         variables |= {
             "HTTP_PROXY": f"http://127.0.0.1:{free_port()}",
@@ -241,8 +241,9 @@ def test_a_second_workspace_joins_and_its_missed_slots_run_once(site, tmp_path):
     variables = {**site.variables, "PREFECT_API_URL": str(site.api.base_url).rstrip("/")}
     with serving(bench.root, "--port", free_port(), **variables):
         found = deployment(site, "south-.*-monthly")
+    database_path = f"{site.variables['PREFECT_HOME']}/prefect.db"
     # Stands for a downtime: the deployment is older than the last slot, and two runs are late.
-    with sqlite3.connect(site.folder / "prefect" / "prefect.db", timeout=60) as database:
+    with sqlite3.connect(database_path, timeout=60) as database:
         database.execute(
             "UPDATE deployment SET created = '2020-01-01 00:00:00.000000' WHERE id = ?",
             [found["id"]],
@@ -253,7 +254,7 @@ def test_a_second_workspace_joins_and_its_missed_slots_run_once(site, tmp_path):
             "state_details": {"scheduled_time": f"2020-0{month}-01T06:00:00Z"},
         }
         site.api.post(f"/deployments/{found['id']}/create_flow_run", json={"state": state})
-    with sqlite3.connect(site.folder / "prefect" / "prefect.db", timeout=60) as database:
+    with sqlite3.connect(database_path, timeout=60) as database:
         database.execute(
             "UPDATE flow_run SET auto_scheduled = 1 WHERE deployment_id = ?", [found["id"]]
         )

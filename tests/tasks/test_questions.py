@@ -4,8 +4,6 @@ import pandas as pd
 import pytest
 from workbench import Bench
 
-pytestmark = pytest.mark.xdist_group("questions")
-
 # A is restored in three steps over 4 h, B is planned, C was cancelled, and D lasts 2 h.
 OUTAGES = """id,line,start,end,customers,cause,State
 A,L1,2022-01-10 08:00,2022-01-10 09:00,100,Wind,done

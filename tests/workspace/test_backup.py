@@ -10,7 +10,6 @@ from workbench import Bench, command, free_port, outagebook, synthetic_outages
 from outagebook.workspace.files import files_under, remove_tree
 from outagebook.workspace.remote import md5
 
-pytestmark = pytest.mark.xdist_group("backup")
 SCRIPT = "import shutil; shutil.copy('log/2011.txt', 'data/incoming/2011.csv')"
 
 

@@ -13,7 +13,6 @@ from outagebook.web.report_server import report_server
 from outagebook.workspace.files import remove_tree
 from outagebook.workspace.folders import Workspace
 
-pytestmark = pytest.mark.xdist_group("marks")
 OUTAGES = synthetic_outages(range(2010, 2013))
 
 

@@ -2,14 +2,17 @@
 
 import errno
 import os
+import re
 import shutil
+import sqlite3
 import subprocess
 import sys
 import tempfile
+from contextlib import closing
 from pathlib import Path
 
 import pytest
-from workbench import GROUPED, ROOT, Bench, command, synthetic_outages
+from workbench import GROUPED, ROOT, Bench, command, free_port, synthetic_outages
 
 from outagebook.workspace import files, fingerprint
 from outagebook.workspace.folders import Workspace
@@ -19,54 +22,61 @@ def lock(bench):
     return (bench.root / "dvc.lock").read_text()
 
 
-def test_the_flow_and_dvc_repro_write_the_same_lock(tmp_path):
+def run_on_the_temporary_server(bench, home):
+    """It must be quiet and recorded whole, behind a proxy that is down."""
+    proxy_down = {"HTTP_PROXY": f"http://127.0.0.1:{free_port()}", "NO_PROXY": "", "no_proxy": ""}
+    done = command("outagebook", "run", "-w", bench.root, PREFECT_HOME=home, **proxy_down)
+    # A slow stage may tell of its progress, in indented lines.
+    assert not re.search(r"(?m)^\S", done.err) and done.out.startswith("  settings     ran")
+    assert done.out.endswith(f"{bench.folder() / 'report.html'}\n")
+    with closing(sqlite3.connect(f"{home}/prefect.db")) as database:
+        states = database.execute("SELECT name, state_type FROM task_run").fetchall()
+    assert sorted(states) == sorted((name, "COMPLETED") for name in done.stages())
+
+
+@pytest.mark.long
+def test_the_flow_and_dvc_repro_write_the_same_lock(tmp_path, prefect_home):
     outages = synthetic_outages([2011, 2012])
-    ours, theirs = (
+    ours, theirs = both = [
         Bench.create(tmp_path / n).fill(outages, group_by=None) for n in ("ours", "theirs")
-    )
-    # A copy of the code, for a change that both sides see.
-    code = shutil.copytree(ROOT / "outagebook", tmp_path / "code" / "outagebook")
-
-    def change_code(bench):
-        stage = code / "tasks" / "identify.py"
-        stage.write_text(stage.read_text().removesuffix("# changed\n") + "# changed\n")
-
-    steps = [
-        ("a first run", lambda bench: None),
-        ("a no-op", lambda bench: None),
-        ("a correction", lambda bench: bench.correct("grid,E2012-3,duration_min,45,r,a")),
-        ("a revert", lambda bench: bench.correct()),
-        ("a code change", change_code),
-        ("a deleted output", lambda bench: shutil.rmtree(bench.root / "data/stages/lognormal")),
-        (
-            "a failed gate",
-            lambda bench: bench.put(
-                "bad.csv", "id,start,cause\n" + "".join(f"B{n},x,y\n" for n in range(30))
-            ),
-        ),
     ]
-    locks = []
-    for step, change in steps:
-        change(ours), change(theirs)
-        fails, flags = step == "a failed gate", ["--no-prefect"] * (step != "a first run")
-        done = command(
-            "outagebook",
-            "run",
-            *flags,
-            cwd=ours.root,
-            expect=int(fails),
-            PYTHONPATH=str(code.parent),
-        )
-        plain = command("dvc", "repro", cwd=theirs.root, expect=None, PYTHONPATH=str(code.parent))
-        assert bool(plain.status) == fails, plain.err
-        assert lock(ours) == lock(theirs), step
+
+    def same_lock(fails=False, **variables):
+        plain = command("dvc", "repro", cwd=theirs.root, expect=None, **variables)
+        assert bool(plain.status) == fails and "Traceback" not in plain.err, plain.err
+        assert lock(ours) == lock(theirs)
         assert ours.versions == theirs.versions and ours.table_hashes() == theirs.table_hashes()
-        assert "Traceback" not in done.err + plain.err
-        if step == "a code change":
-            assert done.stages() == ["settings", "identify"]
-        locks.append(lock(ours))
-    assert locks[0] == locks[1] == locks[3] != locks[2]
-    assert str(tmp_path) not in locks[0]
+        return lock(ours)
+
+    run_on_the_temporary_server(ours, prefect_home())
+    first = same_lock()
+    assert str(tmp_path) not in first
+    assert "Nothing changed" in ours.run().out and same_lock() == first
+
+    for bench in both:
+        bench.correct("grid,E2012-3,duration_min,45,r,a")
+    ours.run()
+    assert same_lock() != first
+
+    bad = "id,start,cause\n" + "".join(f"B{n},x,y\n" for n in range(30))
+    bad_files = [bench.put("bad.csv", bad) for bench in both]
+    ours.run(expect=1)
+    same_lock(fails=True)
+
+    for bench, bad_file in zip(both, bad_files, strict=True):  # a revert
+        bad_file.unlink()
+        bench.correct()
+    ours.run()
+    assert same_lock() == first
+
+    code = shutil.copytree(ROOT / "outagebook", tmp_path / "code" / "outagebook")
+    with (code / "tasks" / "identify.py").open("a") as stage:
+        stage.write("# changed\n")
+    changed = {"PYTHONPATH": str(code.parent)}
+    for bench in both:  # beside the change of code, a deleted output
+        shutil.rmtree(bench.root / "data/stages/lognormal")
+    done = command("outagebook", "run", "--no-prefect", cwd=ours.root, **changed)
+    assert done.stages() == ["settings", "identify"] and same_lock(**changed) != first
 
 
 def test_a_stage_is_fingerprinted_by_the_code_that_it_reaches():
@@ -130,6 +140,7 @@ def test_a_full_disk_publishes_nothing_and_the_next_run_recovers(published, tmp_
     assert bench.versions == ["v0001", "v0002"]
 
 
+@pytest.mark.long
 def test_runs_killed_at_random_moments():
     done = subprocess.run(
         [sys.executable, ROOT / "benchmarks/kill_runs.py", "3"], capture_output=True, text=True

@@ -144,9 +144,11 @@ def _momentary_shares(ledger: Ledger) -> np.ndarray:
     return each.to_numpy() * ledger.judged.is_momentary
 
 
-def explain_indices(edition: Edition, asked: Asked, momentary: bool = False) -> Explanation:
+def explain_indices(
+    edition: Edition, asked: Asked, momentary: bool = False, book: Book | None = None
+) -> Explanation:
     """`records` has the rows that count, largest first; with `momentary`, those behind MAIFI."""
-    book = book_of(edition)
+    book = book or book_of(edition)
     asked = with_year(book, asked)
     group, span = _place(book, edition.name, asked)
     ledger = ledger_of(book, edition.name, asked)

@@ -5,7 +5,7 @@ Each row group is tested a column at a time, and left as soon as none of its row
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from enum import StrEnum
 from pathlib import Path
 
@@ -19,6 +19,7 @@ from outagebook.analysis.groups import ALL, group_condition
 from outagebook.archive.record_columns import as_counted
 from outagebook.archive.status import MOMENTARY, PLANNED, SUSTAINED
 from outagebook.threads import on_threads
+from outagebook.workspace.excerpts import RowPlace
 from outagebook.workspace.tables import as_frame
 
 Test = Callable[[pa.Array], pa.Array]
@@ -50,6 +51,7 @@ class Selection:
     cause: str = ""
     incident: str = ""
     text: str = ""
+    place: RowPlace | None = None
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,8 @@ def _conditions(wanted: Selection, group_by: str | None) -> Iterator[_Condition]
     """The cheapest, and likeliest to rule out a row group, first."""
     if wanted.year is not None:
         yield _equals("year", wanted.year)
-    named = {"asset": wanted.asset, "cause": wanted.cause, "incident": wanted.incident}
+    named = asdict(wanted.place) if wanted.place else {}
+    named |= {"asset": wanted.asset, "cause": wanted.cause, "incident": wanted.incident}
     for column, value in [*named.items(), *group_condition(group_by, wanted.group).items()]:
         if value:
             yield _equals(column, value)

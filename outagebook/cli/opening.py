@@ -38,12 +38,12 @@ def _import_ahead() -> None:
 
 def _run(workspace: Workspace, note: str, watcher: "Watcher") -> "Result":
     """On the Prefect server if one is up, and otherwise without waiting for one to start."""
-    from outagebook.flows.addresses import may_have_server
-    from outagebook.tasks.runner import run_pipeline
-    from outagebook.tasks.stage import Request
-
     with _importing:
-        request = Request(note=note)
+        from outagebook.flows.addresses import may_have_server
+        from outagebook.tasks.runner import run_pipeline
+        from outagebook.tasks.stage import Request
+
+    request = Request(note=note)
     if may_have_server(workspace):
         from outagebook.flows import manual, server
 
@@ -52,12 +52,17 @@ def _run(workspace: Workspace, note: str, watcher: "Watcher") -> "Result":
     return run_pipeline(workspace, request, watcher)
 
 
+def _read_inputs(workspace: Workspace) -> None:
+    with _importing:
+        from outagebook.tasks.runner import read_inputs
+    read_inputs(workspace)
+
+
 def engine() -> "Engine":
     from outagebook.tasks.rebuild import rebuilt
-    from outagebook.tasks.runner import read_inputs
     from outagebook.web.desk import Engine
 
-    return Engine(_run, read_inputs, rebuilt)
+    return Engine(_run, _read_inputs, rebuilt)
 
 
 def _workspace_in(folder: Path) -> Workspace:

@@ -18,6 +18,7 @@ from outagebook.web.pages import (
     assets,
     figures,
     files,
+    indices,
     mending,
     outages,
     questions,
@@ -29,7 +30,8 @@ from outagebook.web.rendering import page
 from outagebook.workspace.files import system_fault
 from outagebook.workspace.folders import Workspace
 
-_PAGES = (files, questions, mending, running, settings, versions, figures, outages, assets)
+_PAGES = (files, questions, mending, running, settings, versions)
+_PAGES_OF_A_VERSION = (figures, indices, outages, assets)
 
 
 def _problem_page(request: Request, error: Exception) -> Response:
@@ -55,7 +57,7 @@ def workspace_app(workspace: Workspace, engine: Engine, key: str) -> FastAPI:
     app.state.desk = Desk(workspace, engine)
     app.middleware("http")(guard(key))
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
-    for module in _PAGES:
+    for module in (*_PAGES, *_PAGES_OF_A_VERSION):
         app.include_router(module.router)
     for kind in (OutagebookError, OSError, HTTPException, RequestValidationError, Exception):
         app.add_exception_handler(kind, _problem_page)

@@ -53,6 +53,7 @@ class Desk:
     engine: Engine
     run: Run | None = None
     run_stamp: str = ""  # of the inputs as that run began
+    author: str = ""  # of the last correction, so that the name is typed once
     _review: tuple[str, Review] | None = None
     _turn: threading.RLock = field(default_factory=threading.RLock)
 

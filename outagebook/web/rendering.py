@@ -1,9 +1,12 @@
 """Templates to responses, and the way that values are written in them."""
 
+import datetime as dt
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated
 from urllib.parse import urlencode
+from zoneinfo import ZoneInfo
 
 import pandas as pd
 from fastapi import Query, Request, Response
@@ -12,11 +15,14 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from outagebook.audit.edition import Edition
+from outagebook.errors import InputError
 from outagebook.report import numbers
 from outagebook.wording import MONTHS, count, place
+from outagebook.workspace.tables import csv_text
 from outagebook.workspace.versions import Version
 
 PAGE_ROWS = 50
+_SHEET_ROWS = 1_000_000  # about what a spreadsheet holds
 PageNumber = Annotated[int, Query(alias="page")]
 
 
@@ -62,9 +68,16 @@ def _moment(value: str | pd.Timestamp) -> str:
     return numbers.MISSING if pd.isna(moment) else f"{_day(moment)}, {moment:%H:%M}"
 
 
-def _plain_times(text: str) -> str:
-    """Messages quote moments like 2023-06-25T15:00:00Z."""
-    return re.sub(r"(\d{4}-\d\d-\d\d)T(\d\d:\d\d)(?::00|(:\d\d))Z", r"\1 \2\3 UTC", text)
+def _plain_times(text: str, zone: str | None = None) -> str:
+    """Messages quote moments like 2023-06-25T15:00:00Z; the user knows them by the local clock."""
+
+    def local(found: re.Match[str]) -> str:
+        with suppress(ValueError, OverflowError):
+            moment = dt.datetime.fromisoformat(found[0]).astimezone(ZoneInfo(zone or "UTC"))
+            return f"{moment:%Y-%m-%d %H:%M:%S}".removesuffix(":00") + ("" if zone else " UTC")
+        return found[0]
+
+    return re.sub(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ", local, text)
 
 
 def _prose(text: str) -> Markup:
@@ -118,8 +131,24 @@ def version_page(
     request: Request, template: str, edition: Edition, /, **values: object
 ) -> Response:
     """`base` is the address under which the version's pages stand."""
-    version = Version(edition.folder)
-    return page(request, template, 200, version=version, base=f"/versions/{version.name}", **values)
+    shared = {
+        "version": Version(edition.folder),
+        "base": f"/versions/{edition.folder.name}",
+        "first_month": edition.coverage.first_month,
+        "zones": {own["name"]: own["timezone"] for own in edition.manifest["settings"]["sources"]},
+    }
+    return page(request, template, 200, **shared, **values)
+
+
+def check_fits_a_sheet(rows: int) -> None:
+    if rows > _SHEET_ROWS:
+        raise InputError(f"{rows:,} rows are more than a spreadsheet holds. Choose fewer.")
+
+
+def csv_download(rows: pd.DataFrame, name: str) -> Response:
+    check_fits_a_sheet(len(rows))
+    saved_as = {"Content-Disposition": f'attachment; filename="{name}.csv"'}
+    return Response(csv_text(rows).encode("utf-8-sig"), headers=saved_as, media_type="text/csv")
 
 
 def done(path: str, said: str = "", **query: object) -> Response:

@@ -31,6 +31,15 @@ ROLES = {
     "length_miles": "Length, miles",
     "switching_min": "Switching, minutes",
     "switching_h": "Switching, hours",
+    "customer_id": "Customer's number",
+    "customer_minutes": "Customer-minutes",
+    "customer_hours": "Customer-hours",
+    "load_kva": "Load, kVA",
+    "load_kw": "Load, kW",
+    "load_mw": "Load, MW",
+    "energy_kwh": "Energy lost, kWh",
+    "energy_mwh": "Energy lost, MWh",
+    "operation_count": "Recloser operations",
 }
 # A moment may be a date and a time, and a name may have several parts.
 _MOST_COLUMNS = {"start": 2, "end": 2, "id": 9, "asset": 9}

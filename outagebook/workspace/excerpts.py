@@ -24,8 +24,8 @@ _ROWS_OF_QUESTION = 3
 class RowPlace:
     source: str
     file: str
-    sheet: str
     row: int
+    sheet: str = ""
 
 
 def _copy_of(workspace: Workspace, file: RawFile, version: Version | None) -> Path:
@@ -71,12 +71,12 @@ def rows_of_question(
 ) -> list[Excerpt]:
     """The first rows that it is about, each under the row before it, which it may belong with."""
     subject, named = question.finding.subject, question.finding.numbers.get("places")
-    places = [RowPlace(subject.source, subject.file, subject.sheet, row) for row in subject.rows]
+    places = [RowPlace(subject.source, subject.file, row, subject.sheet) for row in subject.rows]
     by_name = {place(t.file, t.sheet): t for t in tables if t.source == subject.source}
     for text in named if isinstance(named, list) else ():
         name, _, row = str(text).rpartition(", row ")
         if name in by_name:
             places.append(
-                RowPlace(subject.source, by_name[name].file, by_name[name].sheet, int(row))
+                RowPlace(subject.source, by_name[name].file, int(row), by_name[name].sheet)
             )
     return source_rows(workspace, places[:_ROWS_OF_QUESTION], above=1)

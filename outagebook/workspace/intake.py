@@ -35,6 +35,7 @@ from outagebook.workspace.settings import Source
 from outagebook.workspace.survey import Survey, kind_of_list, survey_files
 
 _NAME_BYTES = 200  # file systems take 255, and a copy in the making has a longer name
+_SMALL_TABLES = {Use.REGISTER, Use.PUBLISHED, Use.SERVED}
 
 
 class OnClash(StrEnum):
@@ -137,7 +138,7 @@ def fit_columns(workspace: Workspace, path: Path) -> None:
 def is_as_made(workspace: Workspace) -> bool:
     """Whether params.yaml holds nothing of the user's, and no outages were read under it."""
     files = input_files(workspace)
-    lists = {f.use.value: f.name for f in files if f.use in {Use.REGISTER, Use.PUBLISHED}}
+    lists = {file.use.value: file.name for file in files if file.use in _SMALL_TABLES}
     has_outages = any(file.use == Use.OUTAGES for file in files)
     return not has_outages and params_text(workspace) == first_params(Survey(lists=lists))
 

@@ -12,6 +12,7 @@ import psutil
 import pytest
 from aiosmtpd.controller import Controller
 from servers import Mailbox, http_server
+from visiting import visiting_at
 from workbench import (
     GROUPED,
     ROOT,
@@ -166,6 +167,15 @@ def test_a_run_by_hand_appears_there_with_users_text_as_text(site):
     subjects = [post["subject"].partition(": ")[2] for post in site.posts]
     assert subjects[-2:] == ["a model is not stable", "a rate is above its forecast"]
     assert "v0002 moves an approved figure" in subjects
+
+
+def test_a_run_from_the_browser_appears_there(site):
+    opened = serving(site.bench.root, "--no-browser", "--port", 0, by="open", **site.variables)
+    with opened as (_, printed), visiting_at(re.search(r"http://\S+", printed)[0]) as visitor:
+        before = {run["id"] for run in find(site, "flow_runs")}
+        assert "Nothing changed" in visitor.run().text
+        (run,) = [r for r in find(site, "flow_runs") if r["id"] not in before and r["start_time"]]
+        assert run["state_type"] == "COMPLETED" and "north grid, manual" in run["name"]
 
 
 def test_no_page_of_another_origin_can_use_the_api(site):

@@ -32,7 +32,7 @@ class Shown(HTMLParser):
 
     def handle_starttag(self, tag, attributes):
         own = dict(attributes)
-        if tag == "a":
+        if tag == "a" and "href" in own:
             self.links.append(own["href"])
         elif tag == "form":
             self.forms.append(Form(own["action"]))

@@ -3,6 +3,7 @@
 import pandas as pd
 from fastapi import APIRouter, Request, Response
 
+from outagebook.analysis.calendar import months_of
 from outagebook.analysis.groups import ALL
 from outagebook.audit.edition import Edition
 from outagebook.audit.explain import rate_basis, set_aside_of
@@ -60,6 +61,7 @@ def show_year(request: Request, desk: AtDesk, name: str, year: int, group: str =
     edition = desk.edition(name)
     formula, exposure = rate_basis(edition, group, year)
     annual, monthly = (_of_group(edition, table, group) for table in ("annual", "monthly"))
+    numbers = monthly["year"] * 12 + monthly["month"] - 1
     return version_page(
         request,
         "year.html",
@@ -69,7 +71,7 @@ def show_year(request: Request, desk: AtDesk, name: str, year: int, group: str =
         figures=annual[annual["year"] == year].iloc[0],
         formula=formula,
         exposure=exposure.dropna() if edition.register is not None else exposure[:0],
-        months=monthly[monthly["year"] == year],
+        months=monthly[numbers.isin(months_of(year, edition.coverage.first_month))],
         counts=_counts(edition, group, year),
         set_aside=len(set_aside_of(edition, group, year)),
         listing=Listing.of(edition, Selection(group, year, kind=Kind.FAILURES)),

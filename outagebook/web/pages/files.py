@@ -81,18 +81,21 @@ def _files_page(
     # What was added last comes first; of files that came together, the outages.
     files.sort(key=lambda f: (-(f.path.stat().st_mtime // 3), f.use != Use.OUTAGES, f.name))
     paging = Paging(number, len(files), _FILES_SHOWN)
+    cards = [_card(workspace, file, files) for file in files[paging.rows]]
     return page(
         request,
         "files.html",
         200 if error is None else 409 if isinstance(error, NameTaken) else 422,
         problem=str(error or ""),
         asks_of_clash=isinstance(error, NameTaken),
-        cards=[_card(workspace, file, files) for file in files[paging.rows]],
+        cards=cards,
         paging=paging,
         names=[file.path.name.lower() for file in files],
         sources=workspace.settings().sources,
         has_outages=has_outages(workspace),
         has_register=bool(workspace.settings().assets),
+        lacks_served=workspace.settings().customers_served is None
+        and any("customers" in table.roles for card in cards for table in card.look.tables),
         is_untouched=not files and _is_untouched(workspace),
         latest=latest_standing(workspace),
         zones=sorted(zone for zone in available_timezones() if "/" in zone),
@@ -133,13 +136,17 @@ def add_files(
 
 
 @router.post("/files/example")
-def add_example(desk: AtDesk) -> Response:
+def add_example(desk: AtDesk, grid: Text = "") -> Response:
     with desk.locked() as workspace:
         if not _is_untouched(workspace):
             raise InputError("The example goes only into an empty workspace.")
-        corrections_path(workspace).unlink(missing_ok=True)
-        create.copy_example_data(workspace.root)
-        write_params(workspace, create.template("example.yaml"))
+        if grid == "distribution":
+            create.copy_distribution_data(workspace.root)
+            write_params(workspace, create.template("distribution.yaml"))
+        else:
+            corrections_path(workspace).unlink(missing_ok=True)
+            create.copy_example_data(workspace.root)
+            write_params(workspace, create.template("example.yaml"))
     return done("/", "Added the example. Its data is synthetic: no real grid is described.")
 
 

@@ -29,6 +29,7 @@ _FIELDS = {
     "equipment": "Kind of equipment",
     "length_km": "Length, km",
     "switching_min": "Switching, minutes",
+    "customer_minutes": "Customer-minutes",
 }
 
 
@@ -65,6 +66,7 @@ def show_rows(request: Request, desk: AtDesk, number: PageNumber = 1) -> Respons
         rows=None if rows is None else rows[paging.rows],
         paging=paging,
         limit=desk.workspace.settings().gate.max_invalid_share,
+        zones={source.name: source.timezone for source in desk.workspace.settings().sources},
         corrections=list_corrections(desk.workspace),
         problem=problem,
         seen=seen,
@@ -75,15 +77,14 @@ def _form(request: Request, desk: Desk, form: Mending, problem: str = "") -> Res
     workspace = desk.workspace
     version = find_version(workspace, form.version) if form.version else None
     excerpts = source_rows(
-        workspace, [RowPlace(form.source, form.file, form.sheet, form.row)], version
+        workspace, [RowPlace(form.source, form.file, form.row, form.sheet)], version
     )
-    authors = [line.author for line in list_corrections(workspace)]
     return page(
         request,
         "mend_row.html",
         422 if problem else 200,
         form=form,
-        author=form.author or next(reversed(authors), ""),
+        author=form.author or desk.author,
         excerpts=excerpts,
         timezone=find_source(workspace, form.source)[1].timezone,
         problem=problem,
@@ -111,6 +112,7 @@ def correct(request: Request, desk: AtDesk, form: Annotated[Mending, Form()]) ->
             )
     except InputError as error:
         return _form(request, desk, form, str(error))
+    desk.author = form.author
     return done("/mend", f"Saved the correction of {form.id}. It counts from the next run.")
 
 

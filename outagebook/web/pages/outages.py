@@ -8,25 +8,22 @@ from typing import Annotated
 
 import numpy as np
 import pandas as pd
-from fastapi import APIRouter, HTTPException, Query, Request, Response
+from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from pydantic import BaseModel, BeforeValidator, Field
 
 from outagebook.analysis.groups import ALL
 from outagebook.audit.edition import Edition
 from outagebook.audit.selection import Kind, Selection, positions_of, rows_at
-from outagebook.errors import InputError
 from outagebook.web.desk import AtDesk
-from outagebook.web.rendering import Paging, version_page
+from outagebook.web.rendering import Paging, check_fits_a_sheet, csv_download, done, version_page
 from outagebook.workspace.checked_archive import RECORDS_FILE
 from outagebook.workspace.excerpts import RowPlace, source_rows
-from outagebook.workspace.tables import csv_text
 from outagebook.workspace.versions import Version
 
 router = APIRouter(prefix="/versions/{name}")
 _LISTED = ["source", "file", "sheet", "row", "id", "asset", "start_local", "duration_h", "cause"]
 _LISTED += ["status", "open", "forgotten", "in_period", "customers", "parts"]
 _PARTS_SHOWN = 200
-_SHEET_ROWS = 1_000_000  # about what a spreadsheet holds
 _Number = Annotated[
     Annotated[int, Field(ge=1, le=9999)] | None, BeforeValidator(lambda v: v or None)
 ]
@@ -115,11 +112,22 @@ def show_outages(
 def download(desk: AtDesk, name: str, search: Annotated[Search, Query()]) -> Response:
     edition = desk.edition(name)
     found = found_positions(edition, search.selection, search.order)
-    if len(found) > _SHEET_ROWS:
-        raise InputError(f"{len(found):,} rows are more than a spreadsheet holds. Choose a year.")
+    check_fits_a_sheet(len(found))
     rows = rows_at(edition.incidents_path, found, _LISTED).round({"duration_h": 6})
-    saved_as = {"Content-Disposition": f'attachment; filename="{edition.name}-outages.csv"'}
-    return Response(csv_text(rows).encode("utf-8-sig"), headers=saved_as, media_type="text/csv")
+    return csv_download(rows, f"{edition.name}-outages")
+
+
+@router.get("/outage-of")
+def find_outage(desk: AtDesk, name: str, place: Annotated[RowPlace, Depends()]) -> Response:
+    """On to the outage that a source row is part of."""
+    edition = desk.edition(name)
+    found = positions_of(path := edition.path(RECORDS_FILE), Selection(place=place), None)
+    if len(found) and edition.joins_records:
+        incident = rows_at(path, found[:1], ["incident"])["incident"].iloc[0]
+        found = found_positions(edition, Selection(incident=incident))
+    if not len(found):
+        raise HTTPException(404)
+    return done(f"/versions/{edition.folder.name}/outages/{found[0]}")
 
 
 @router.get("/outages/{position}")
@@ -132,7 +140,7 @@ def show_outage(request: Request, desk: AtDesk, name: str, position: int) -> Res
         path, own = edition.path(RECORDS_FILE), Selection(incident=incident["incident"].iloc[0])
         parts = rows_at(path, positions_of(path, own, None)[:_PARTS_SHOWN])
     places = [
-        RowPlace(part.source, part.file, "" if pd.isna(part.sheet) else part.sheet, part.row)
+        RowPlace(part.source, part.file, part.row, "" if pd.isna(part.sheet) else part.sheet)
         for part in parts.itertuples()
     ]
     version, corrections = Version(edition.folder), edition.table("corrections")
@@ -150,8 +158,8 @@ def show_outage(request: Request, desk: AtDesk, name: str, position: int) -> Res
 
 @router.get("/row")
 def show_row(
-    request: Request, desk: AtDesk, name: str, source: str, file: str, row: int, sheet: str = ""
+    request: Request, desk: AtDesk, name: str, place: Annotated[RowPlace, Depends()]
 ) -> Response:
-    edition, place = desk.edition(name), RowPlace(source, file, sheet, row)
+    edition = desk.edition(name)
     excerpts = source_rows(desk.workspace, [place], Version(edition.folder), above=2)
     return version_page(request, "row.html", edition, place=place, excerpts=excerpts)

@@ -7,6 +7,7 @@ from pydantic import BaseModel
 
 from outagebook.errors import InputError
 from outagebook.findings import Value
+from outagebook.indices.options import IndexRule
 from outagebook.web.desk import AtDesk, Desk, Text
 from outagebook.web.rendering import done, page
 from outagebook.workspace.editing import params_text, write_params, write_settings
@@ -19,6 +20,24 @@ _GROUPS = {
     "region": "Region",
     "equipment": "Kind of equipment",
 }
+_OWN_RULES = "own"
+_PRESETS = {
+    "": "Unplanned interruptions over 5 minutes",
+    "ieee-1366": "IEEE 1366",
+    "eia-861": "EIA-861 (United States)",
+    "aneel": "ANEEL (Brazil)",
+    "ceer": "CEER (Europe)",
+    "ofgem": "Ofgem (Great Britain)",
+    "aer": "AER (Australia)",
+}
+
+
+def _preset_of(settings: Settings) -> str:
+    """Rules that are more than a preset are changed only in the text."""
+    rules = settings.indices.rules
+    plain = IndexRule.model_validate(rules[0].preset or {})
+    is_plain = [rule.model_dump() for rule in rules] == [plain.model_dump()]
+    return (plain.preset or "") if is_plain else _OWN_RULES
 
 
 class Usual(BaseModel):
@@ -30,6 +49,8 @@ class Usual(BaseModel):
     last: str = ""
     group_by: str = ""
     customers_served: str = ""
+    first_month: int = 1
+    preset: str = ""
     seen: str = ""
 
     @classmethod
@@ -42,6 +63,8 @@ class Usual(BaseModel):
             last=str(settings.period.last or ""),
             group_by=settings.group_by or "",
             customers_served=f"{served:.0f}" if isinstance(served, float) else "",
+            first_month=settings.first_month,
+            preset=_preset_of(settings),
         )
 
     def values(self) -> dict[tuple[str | int, ...], Value]:
@@ -53,6 +76,8 @@ class Usual(BaseModel):
             ("period", "last"): self.last or None,
             ("group_by",): self.group_by or None,
             ("customers_served",): int(served) if served.isdecimal() else served or None,
+            ("first_month",): self.first_month,
+            ("indices", "rules"): [self.preset or {}],
         }
 
 
@@ -75,6 +100,8 @@ def _settings_page(request: Request, desk: Desk, typed: str = "", problem: str =
         problem=problem,
         seen=seen,
         GROUPS=_GROUPS,
+        PRESETS=_PRESETS,
+        OWN_RULES=_OWN_RULES,
     )
 
 

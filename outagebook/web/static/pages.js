@@ -42,6 +42,17 @@ document.addEventListener("click", (event) => {
 });
 addEventListener("pageshow", () => document.body.classList.remove("waiting"));
 
+// A choice that was never saved would leave the count as it was, so say so.
+document.addEventListener("change", ({ target }) => {
+  if (target.matches("form[data-saves] :is(select, input, textarea)")) target.form.classList.add("unsaved");
+});
+document.addEventListener("submit", ({ target }) => target.classList.remove("unsaved"));
+addEventListener("beforeunload", (event) => {
+  if (!document.querySelector(".unsaved")) return;
+  event.preventDefault();
+  document.body.classList.remove("waiting");
+});
+
 async function followRun() {
   const html = await (await fetch("/run")).text();
   const stages = new DOMParser().parseFromString(html, "text/html").getElementById("going");

@@ -1,0 +1,145 @@
+"""A version's customer indices, and the rows behind each."""
+
+from enum import StrEnum
+from functools import lru_cache
+from pathlib import Path
+from typing import Annotated
+
+import pandas as pd
+from fastapi import APIRouter, Query, Request, Response
+from pydantic import BaseModel
+
+from outagebook.analysis.groups import ALL
+from outagebook.audit.edition import Edition
+from outagebook.audit.explain import Explanation
+from outagebook.audit.index_rows import Asked, book_of, explain_indices, index_settings
+from outagebook.indices.book import Book
+from outagebook.indices.rules import rule_text
+from outagebook.indices.spans import Kind
+from outagebook.web.desk import AtDesk
+from outagebook.web.rendering import Paging, csv_download, version_page
+from outagebook.wording import MONTHS
+from outagebook.workspace.versions import Version
+
+router = APIRouter(prefix="/versions/{name}")
+_SPANS = {
+    "year": "Years",
+    "month": "Months",
+    "year_to_date": "Years to date",
+    "rolling_year": "Twelve months",
+}
+_FIGURES = {
+    "saifi": "SAIFI",
+    "saidi_min": "SAIDI, min",
+    "caidi_min": "CAIDI, min",
+    "asai": "ASAI",
+    "saifi_without_med": "SAIFI without major events",
+    "saidi_without_med_min": "SAIDI without them, min",
+    "maifi": "MAIFI",
+}
+
+
+class Rows(StrEnum):
+    COUNTED = "counted"
+    MOMENTARY = "momentary"
+    LEFT_OUT = "left_out"
+
+
+class Wanted(BaseModel):
+    rule: str = ""
+    group: str = ALL
+    span: Kind = "year"
+    page: int = 1
+
+
+class Traced(Wanted):
+    year: int
+    month: int | None = None
+    rows: Rows = Rows.COUNTED
+    text: str = ""
+
+    @property
+    def asked(self) -> Asked:
+        return Asked(self.group, self.span, self.year, self.month, self.rule or None)
+
+
+def _span_name(span: str, year: int, month: float | None) -> str:
+    if span == "year" or not month:
+        return str(year)
+    lead = {"year_to_date": "The year to ", "rolling_year": "Twelve months to "}.get(span, "")
+    return f"{lead}{MONTHS[int(month) - 1]} {year}"
+
+
+# Kept under the version's checksum: a large archive takes seconds to load.
+@lru_cache(maxsize=1)
+def _book(folder: Path, _: str) -> Book:
+    return book_of(Edition.of(Version(folder)))
+
+
+@lru_cache(maxsize=2)
+def _explained(folder: Path, checksum: str, asked: Asked, momentary: bool) -> Explanation:
+    return explain_indices(Edition.of(Version(folder)), asked, momentary, _book(folder, checksum))
+
+
+def _trace(edition: Edition, wanted: Traced) -> tuple[Explanation, pd.DataFrame]:
+    """The explanation, and those of its rows that were asked for."""
+    checksum, momentary = edition.manifest["checksum"], wanted.rows == Rows.MOMENTARY
+    found = _explained(edition.folder, checksum, wanted.asked, momentary)
+    rows = found.left_out if wanted.rows == Rows.LEFT_OUT else found.records
+    if text := wanted.text.strip():
+        searched = rows[rows.columns.intersection(["id", "asset", "cause", "reason", "file"])]
+        holds = searched.astype("str").apply(lambda own: own.str.contains(text, False, regex=False))
+        rows = rows[holds.any(axis=1)]
+    return found, rows
+
+
+@router.get("/indices")
+def show_indices(
+    request: Request, desk: AtDesk, name: str, wanted: Annotated[Wanted, Query()]
+) -> Response:
+    edition = desk.edition(name)
+    table, rules = edition.table("indices"), {r.name: r for r in index_settings(edition).rules}
+    rule = rules.get(wanted.rule) or next(iter(rules.values()))
+    is_own = (table["rule"] == rule.name) & (table["group"] == wanted.group)
+    rows = table[is_own & (table["span"] == wanted.span)][::-1]
+    paging = Paging(wanted.page, len(rows))
+    return version_page(
+        request,
+        "indices.html",
+        edition,
+        wanted=wanted,
+        rule=rule.name,
+        rule_text=rule_text(rule),
+        rules=list(rules),
+        groups=table["group"].unique().tolist(),
+        rows=rows[paging.rows],
+        paging=paging,
+        figures={k: label for k, label in _FIGURES.items() if k in rows and rows[k].notna().any()},
+        span_name=_span_name,
+        SPANS=_SPANS,
+    )
+
+
+@router.get("/index")
+def show_index(
+    request: Request, desk: AtDesk, name: str, wanted: Annotated[Traced, Query()]
+) -> Response:
+    edition = desk.edition(name)
+    found, rows = _trace(edition, wanted)
+    paging = Paging(wanted.page, len(rows))
+    return version_page(
+        request,
+        "index.html",
+        edition,
+        wanted=wanted,
+        span=_span_name(wanted.span, wanted.year, wanted.month),
+        found=found,
+        rows=rows[paging.rows],
+        paging=paging,
+    )
+
+
+@router.get("/index.csv")
+def download(desk: AtDesk, name: str, wanted: Annotated[Traced, Query()]) -> Response:
+    edition = desk.edition(name)
+    return csv_download(_trace(edition, wanted)[1], f"{edition.name}-index-rows")

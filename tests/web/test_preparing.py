@@ -1,0 +1,137 @@
+"""Files, columns, settings, answers and corrections, through the pages. The values are planted."""
+
+import pytest
+from visiting import visiting
+from workbench import LINES, Bench
+
+from outagebook.workspace.folders import Workspace
+
+# Synthetic. Without its headers' help, `Back` could be taken for the end as well as `End`.
+LOG = """No,Line,Start,End,Back,Cause
+1,L1,2022-01-14 06:00,2022-01-14 07:00,2022-01-14 09:00,Ice
+2,L2,2022-06-23 17:00,2022-06-23 19:00,2022-06-23 22:00,Maintenance
+3,L1,2022-12-25 15:00,2022-12-25 14:00,2022-12-25 14:30,Wind
+"""
+SERVED = "year,customers\n2022,1000\n"
+COMMENT = "# Checked by the dispatchers\n"
+
+
+@pytest.fixture
+def visitor(bench):
+    with visiting(bench) as visitor:
+        yield visitor
+
+
+def settings(bench):
+    return Workspace(bench.root).settings()
+
+
+def add_comment(bench):
+    path = bench.root / "params.yaml"
+    path.write_text(COMMENT + path.read_text("utf-8"), "utf-8")
+    return path
+
+
+def test_the_first_drop_writes_what_init_does(bench, visitor, tmp_path):
+    files = {"log.csv": LOG, "lines.csv": LINES, "served.csv": SERVED}
+    for name in ("served.csv", "lines.csv", "log.csv"):  # the small tables may come first
+        visitor.drop({name: files[name]})
+        (tmp_path / name).write_text(files[name])
+    by_command = Bench.create(tmp_path / "other", "--from", *(tmp_path / name for name in files))
+    written = [(own.root / "params.yaml").read_text("utf-8") for own in (bench, by_command)]
+    assert written[0] == written[1] and "\nregister:" in written[0]
+
+
+def test_a_columns_role_is_changed_from_a_list(bench, visitor):
+    visitor.drop({"log.csv": LOG})
+    path = add_comment(bench)
+    form = (shown := visitor.get("/")).form("/files/columns")
+    assert form.values["role"] == ["id", "asset", "start", "end", "-", "cause"]
+    assert "14 Jan 2022, 06:00 1.00 h" in shown.text
+    twice = ["id", "asset", "start", "end", "cause", "cause"]
+    assert "cannot all be “Cause”" in visitor.send(form, 422, role=twice).text
+    shown = visitor.send(form, role=["id", "asset", "start", "-", "end", "cause"])
+    assert "14 Jan 2022, 06:00 3.00 h" in shown.text
+    assert path.read_text("utf-8").startswith(COMMENT)
+
+
+def test_a_later_file_of_another_layout_joins_the_first(bench, visitor):
+    visitor.drop({"log.csv": LOG})
+    later = "Fecha inicio;Fecha fin;Causa\n15/03/2023 10:00;15/03/2023 14:00;Rayo\n"
+    shown = visitor.drop({"2023.csv": later})
+    assert "15 Mar 2023, 10:00 4.00 h" in shown.text and "14 Jan 2022, 06:00 1.00 h" in shown.text
+    assert "the files hold 3 failures" in visitor.get("/questions").text
+    visitor.send(visitor.get("/").form("/files/use", name="2023.csv"), use="unused")
+    assert "the files hold 2 failures" in visitor.get("/questions").text
+
+
+def test_a_damaged_file_is_refused_and_can_be_set_aside_if_it_is_there(bench, visitor):
+    visitor.drop({"log.csv": LOG})
+    cut = b"PK\x03\x04 cut short"
+    assert "cut.xlsx: is cut off" in visitor.drop({"cut.xlsx": cut}, expect=422).text
+    bench.put("cut.xlsx", cut)
+    assert "cut.xlsx" in visitor.get("/questions").text
+    visitor.send(visitor.get("/").form("/files/use", name="cut.xlsx"), use="unused")
+    assert "the files hold 2 failures" in visitor.get("/questions").text
+
+
+def test_an_edit_made_meanwhile_is_seen_and_not_overwritten(bench, visitor):
+    visitor.drop({"log.csv": LOG})
+    form = visitor.get("/questions").form("/questions")
+    bench.do("answer", form.values["question"][0], "no")
+    before = (bench.root / "params.yaml").read_bytes()
+    assert "nothing was saved" in visitor.send(form, 422, reply="yes").text
+    assert (bench.root / "params.yaml").read_bytes() == before
+    assert "Nothing is in doubt" in visitor.get("/questions").text
+
+
+def test_nothing_is_written_while_a_command_holds_the_lock(bench, visitor):
+    with Workspace(bench.root).locked():
+        assert "Another run is at work" in visitor.drop({"log.csv": LOG}, expect=422).text
+    assert list((bench.root / "data/incoming").iterdir()) == []
+
+
+def test_the_settings_form_changes_only_what_was_changed(bench, visitor):
+    path = add_comment(bench)
+    before = path.read_text("utf-8")
+    visitor.send(visitor.get("/settings").form("/settings"))
+    assert path.read_text("utf-8") == before
+    typed = {"first_month": "4", "preset": "ofgem", "customers_served": "500", "title": "no: #1"}
+    visitor.send(visitor.get("/settings").form("/settings"), **typed)
+    now = settings(bench)
+    assert (now.first_month, now.customers_served, now.report.title) == (4, 500, "no: #1")
+    assert [rule.at_least_min for rule in now.indices.rules] == [3]
+    assert path.read_text("utf-8").startswith(COMMENT)
+
+
+def test_broken_settings_are_refused_and_can_be_mended(bench, visitor):
+    path = bench.root / "params.yaml"
+    sound = path.read_text("utf-8")
+    form = visitor.get("/settings").form("/settings/text")
+    assert "sustained_minutes" in visitor.send(form, 422, text=sound + "sustained_minuts: 3").text
+    assert path.read_text("utf-8") == sound
+    path.write_text("sources: [")
+    assert "/settings" in visitor.get("/", 422).links
+    visitor.send(visitor.get("/settings").form("/settings/text"), text=sound)
+    assert path.read_text("utf-8") == sound
+
+
+def test_a_row_is_mended_or_dropped_with_a_reason(bench, visitor):
+    shown = visitor.drop({"log.csv": LOG})
+    visitor.send(shown.form("/files/times"), timezone="Asia/Tokyo")
+    path = bench.root / "data/corrections.csv"
+    path.write_text("id;field;value;reason;author;Ticket\n1;cause;Snow;r;a;T-1\n")
+    shown = visitor.get("/mend")
+    assert "starts 2022-12-25 15:00, ends 2022-12-25 14:00" in shown.text
+    form = visitor.get(shown.link("/mend/row")).form("/mend/row")
+    assert "Give a reason" in visitor.send(form, 422, value="2022-12-25 16:00").text
+    signed = {"reason": "=1+1", "author": "Desk"}
+    assert "Not saved" in visitor.send(form, 422, value="after lunch", **signed).text
+    shown = visitor.send(form, drop="true", **signed)
+    assert "No row needs mending" in shown.text and "Left out =1+1 Desk" in shown.text
+    # The user's delimiter and column stay, and a spreadsheet will not run the reason.
+    assert path.read_text().splitlines()[1:] == [
+        "1;cause;Snow;r;a;T-1;",
+        "3;drop;;'=1+1;Desk;;archive",
+    ]
+    assert "end before start" in visitor.send(shown.form("/mend/remove", position="1")).text

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from outagebook.errors import InputError
-from outagebook.filenames import HIDDEN_FILE, LOCK_FILE
+from outagebook.filenames import HIDDEN_FILE, LOCK_FILE, reason_to_skip
 from outagebook.reading.limits import check_file_size
 from outagebook.sources.fetch import fetch
 from outagebook.sources.found import Found
@@ -24,6 +24,8 @@ from outagebook.workspace.snapshot import DRIVERS, SERVED, RawFile, Snapshot, wr
 
 log = logging.getLogger(__name__)
 STUDY, STUDY_INPUT = "study", "input"
+_YAML = {".yaml", ".yml"}
+_STUDIES = {*_YAML, ".xml"}
 
 
 def _paths_in(content: object) -> Iterator[str]:
@@ -45,26 +47,42 @@ def _files_named_in(study: Path, name: str) -> Iterator[Path]:
         yield from table_files(path, SHAPES) if is_folder else [path]
 
 
-def _model_parts(study: Path) -> list[Path]:
-    """The files of an Open-PSA model that is in several. None of them is a study by itself."""
+def _model_files(study: Path) -> list[Path]:
+    """The Open-PSA files that a study starts from."""
     paths = []
-    if study.suffix.lower() in {".yaml", ".yml"}:
+    if study.suffix.lower() in _YAML:
         with suppress(InputError):  # it is raised again, with the study's name in the workspace
             paths = list(_paths_in(read_study(study, study.name).get("open_psa")))
-    return [local_path(path, study.parent).resolve() for path in paths] if paths[1:] else []
+    return [local_path(path, study.parent).resolve() for path in paths]
+
+
+def _studies_at(text: str, root: Path) -> list[Path]:
+    """A file, what a glob finds, or the studies directly in a folder."""
+    path = local_path(text, root)
+    if path.name == "*" and path.parent.is_dir():
+        path = path.parent
+    if not path.is_dir():
+        files = find_local(FetchOptions(path=text), root).files.values()
+        return [file for file in files if file.suffix.lower() in _STUDIES or file == path]
+    inside = [
+        file
+        for file in sorted(path.iterdir())
+        if file.suffix.lower() in _STUDIES and not reason_to_skip(file.name, in_folder=False)
+    ]
+    if not inside:
+        raise InputError(f"params.yaml: the folder '{text}' has no study. Check the path.")
+    # Its study may add what a model lacks, so the model is not also run alone.
+    models = {model for file in inside for model in _model_files(file)}
+    return [file for file in inside if file.resolve() not in models]
 
 
 def study_files(settings: Settings, root: Path) -> dict[str, Found]:
     """The studies and the files that they name, by their paths in the workspace."""
     found = {STUDY: Found(), STUDY_INPUT: Found()}
-    waiting = [
-        (STUDY, file, "params.yaml")
-        for study in settings.studies
-        for file in find_local(FetchOptions(path=study.path), root).files.values()
-        if file.suffix.lower() in {".yaml", ".yml", ".xml"} or file == local_path(study.path, root)
-    ]
-    parts = {part for _, file, _ in waiting for part in _model_parts(file)}
-    waiting = [entry for entry in waiting if entry[1].resolve() not in parts]
+    listed = [file for study in settings.studies for file in _studies_at(study.path, root)]
+    # No file of a model that is in several is a study by itself.
+    parts = {part for files in map(_model_files, listed) if files[1:] for part in files}
+    waiting = [(STUDY, file, "params.yaml") for file in listed if file.resolve() not in parts]
     while waiting:
         owner, file, named_in = waiting.pop(0)
         if not file.resolve().is_relative_to(root):
@@ -77,7 +95,7 @@ def study_files(settings: Settings, root: Path) -> dict[str, Found]:
             raise InputError(f"{named_in}: there is no file {name}. Check the path.")
         if not any(name in each.files for each in found.values()):
             found[owner].files[name] = file
-            if file.suffix.lower() in {".yaml", ".yml"}:
+            if file.suffix.lower() in _YAML:
                 waiting += [(STUDY_INPUT, path, name) for path in _files_named_in(file, name)]
     return found
 

@@ -102,7 +102,7 @@ class Published(Listed):
 class Study(StrictModel):
     """A study to run with the report."""
 
-    path: str = Field(description="Its file or a glob, inside the workspace.")
+    path: str = Field(description="Its file, a folder or a glob, inside the workspace.")
 
 
 class Report(StrictModel):

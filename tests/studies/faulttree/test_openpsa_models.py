@@ -12,6 +12,8 @@ from workbench import outagebook, synthetic_outages
 
 from outagebook.errors import InputError
 from outagebook.studies.faulttree import study
+from outagebook.workspace.pulling import study_files
+from outagebook.workspace.settings import Settings
 
 XYZ = '<basic-event name="x"/><basic-event name="y"/><basic-event name="z"/>'
 
@@ -180,6 +182,18 @@ def test_several_files_on_the_command_line(tmp_path):
     copy.write_text(data.read_text())
     assert "also defined on line 1 of" in outagebook("study", data, tree, copy, expect=2).err
     assert "one study at a time" in outagebook("study", tmp_path / "plant.yaml", data, expect=2).err
+
+
+@pytest.mark.parametrize("listed", ["plant", "plant/", "plant/*"])
+def test_a_folder_stands_for_its_studies_but_not_for_what_they_read(tmp_path, listed):
+    write_model(folder := tmp_path / "plant", 0.5)
+    (folder / "other.yml").write_text("kind: fault_tree\nopen_psa: {path: part.xml}")
+    for name in ("part.xml", "alone.xml", "runs.csv", ".hidden.yaml"):
+        (folder / name).touch()
+    settings = Settings(sources=[{"name": "a", "path": "a.csv"}], studies=[listed])
+    found = study_files(settings, tmp_path)
+    assert list(found["study"].files) == ["plant/alone.xml", "plant/other.yml", "plant/plant.yaml"]
+    assert set(found["input"].files) == {"plant/part.xml", "plant/tree.xml", "plant/data.xml"}
 
 
 def test_several_files_are_kept_with_a_version(bench):

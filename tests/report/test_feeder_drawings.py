@@ -5,7 +5,9 @@ from xml.etree import ElementTree
 
 from feeder_studies import TABLES, random_model, run_feeders, write_tables
 
+from outagebook.report import style
 from outagebook.report.drawings.feeder_diagram import placed_labels
+from outagebook.report.drawings.feeder_sketch import label_size
 from outagebook.report.drawings.feeders import sketches
 from outagebook.report.drawings.kinds import draw
 from outagebook.studies.feeders.result import network_json
@@ -28,9 +30,11 @@ def test_random_networks_have_every_name_and_no_crossing_sections():
         drawn = sketches(data)
         assert {name for s in drawn for name in s.sections} == {r["name"] for r in data["sections"]}
         for sketch in drawn:
-            labels = placed_labels(sketch)
+            labels, _ = placed_labels(sketch)
             assert len(labels) == len(sketch.labels), seed
-            assert not any(a.overlaps(b) for (_, a), (_, b) in combinations(labels, 2))
+            halves = [(at.centre, label_size(label.text) / 2) for label, at in labels]
+            boxes = [(centre - half, centre + half) for centre, half in halves]
+            assert not any(crosses(*pair) for pair in combinations(boxes, 2)), seed
             wires = [*sketch.sections.values(), *sketch.wires]
             assert not any(crosses(*pair) for pair in combinations(wires, 2)), seed
 
@@ -66,3 +70,17 @@ def test_of_a_large_network_the_worst_feeders_are_drawn_from_the_source_on(tmp_p
     assert len(drawn) == 3
     assert "to 7.0" in drawn[0].sections and "to 7.199" not in drawn[0].sections
     assert "19 not drawn" in {label.text for label in drawn[0].labels}
+
+
+def test_sections_that_cause_the_same_are_marked_alike(tmp_path):
+    nodes = ["S", *map(str, range(15))]
+    sections = [f"to {b},{a},{b},main,1" for a, b in pairwise(nodes)]
+    write_tables(
+        tmp_path,
+        sections="\n".join(["name,from,to,type,length_km", *sections]),
+        loads="node,customers\n14,1",
+        switches=None,
+        ties=None,
+    )
+    svg = draw("feeders", run_feeders(tmp_path).data)[0].svg
+    assert svg.count(f"stroke: {style.RED.lower()}; stroke-width: 2.4") == 15

@@ -142,6 +142,16 @@ def test_a_ring_has_a_breaker_on_each_side_and_a_coupler_lies_level(run):
     assert sum(level("sections")) == 1
 
 
+def test_a_ring_is_one_thick_rectangle_through_its_breakers(run):
+    sketch = on_grid(run(station("ring")))
+    [ring] = sketch.rings
+    sides = {(a + b) / 2 for a, b in pairwise(ring)}
+    assert len(sides) == 4
+    for piece in filter(in_yard, sketch.pieces):
+        assert any(piece.middle.real == at.real or piece.middle.imag == at.imag for at in sides)
+    assert sketch.busbars == ["LV"]
+
+
 def test_many_feeders_run_sideways_in_the_order_of_the_file(run):
     names = [f"F{n}" for n in range(20)]
     elements = [link(name, "AB"[n // 10], f"v{n}", **DATA) for n, name in enumerate(names)]

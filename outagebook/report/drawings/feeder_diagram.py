@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from typing import NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from outagebook.report import style
-from outagebook.report.drawings.feeder_sketch import FONT_PT, SYMBOL_PT, Label, Sketch, text_size
+from outagebook.report.drawings.feeder_sketch import FONT_PT, SYMBOL_PT, Label, Sketch, label_size
+from outagebook.report.drawings.labels import Placed, Space, Spot, draw_label
 from outagebook.report.drawings.symbols import SYMBOLS, draw_busbar, draw_key_entry, draw_symbols
 
 _LABEL_COLOURS = {"load": style.BLUE, "section": style.INK, "node": style.GREY}  # by precedence
@@ -16,44 +16,29 @@ _LEAST_WIDTH_PT, _MARGIN_PT, _KEY_ROW_PT = 540.0, 10.0, 18.0
 NEW = style.GREEN
 
 
-class Box(NamedTuple):
-    centre: complex
-    size: complex
-
-    def overlaps(self, other: "Box") -> bool:
-        apart, reach = self.centre - other.centre, (self.size + other.size) / 2
-        return abs(apart.real) < reach.real and abs(apart.imag) < reach.imag
-
-
-def placed_labels(sketch: Sketch) -> list[tuple[Label, Box]]:
-    """Each label on its first side that is clear of symbols and labels; else it is left out."""
-    taken = [Box(mark.at, 0.75 * SYMBOL_PT * (1 + 1j)) for mark in sketch.marks]
+def placed_labels(sketch: Sketch) -> tuple[list[tuple[Label, Placed]], Space]:
+    """The labels that have room, and the space that the whole sketch then takes."""
+    space, symbol = Space(), SYMBOL_PT * (1 + 1j)
+    space.take_wires([*sketch.sections.values(), *sketch.wires, *sketch.ties, *sketch.busbars], 0)
+    space.take((mark.at for mark in sketch.marks), 0.6 * symbol)
     handles = [mark.at - 0.7j * SYMBOL_PT * mark.way for mark in sketch.marks if mark.remote]
-    taken += [Box(at, 0.35 * SYMBOL_PT * (1 + 1j)) for at in handles]
+    space.take(handles, 0.2 * symbol)
     placed = []
     for label in sorted(sketch.labels, key=lambda label: list(_LABEL_COLOURS).index(label.about)):
-        size = text_size(label.text)
-        for side in label.sides:
-            half = complex(side.real * size.real, side.imag * size.imag) / 2
-            box = Box(label.at + side * label.gap_pt + half, size)
-            if not any(map(box.overlaps, taken)):
-                taken.append(box)
-                placed.append((label, box))
-                break
-    return placed
+        spots = [Spot(label.at, side, label.gap_pt) for side in label.sides]
+        if at := space.place(label_size(label.text), spots, may_lead=label.about != "node"):
+            placed.append((label, at))
+    return placed, space
 
 
 def diagram_svg(sketch: Sketch, colours: Mapping[str, str], new: Collection[str]) -> str:
     """`colours` are those of the weak sections, and `new` names the devices to be bought."""
-    labels = placed_labels(sketch)
-    points = [point for path in (*sketch.sections.values(), *sketch.ties) for point in path]
-    points += [mark.at for mark in sketch.marks] + sketch.dots
-    points += [box.centre + sign * box.size / 2 for _, box in labels for sign in (-1, 1)]
-    xs, ys = [point.real for point in points], [point.imag for point in points]
-    width = max(max(xs) - min(xs) + 2 * _MARGIN_PT, _LEAST_WIDTH_PT)
-    left, top = (min(xs) + max(xs) - width) / 2, max(ys) + _MARGIN_PT
+    labels, space = placed_labels(sketch)
+    low, high = space.corners
+    width = max(high.real - low.real + 2 * _MARGIN_PT, _LEAST_WIDTH_PT)
+    left, top = (low.real + high.real - width) / 2, high.imag + _MARGIN_PT
     key = list(_key(sketch, colours, new, width))
-    key_top = min(ys) - 2.5 * _MARGIN_PT
+    key_top = low.imag - 2.5 * _MARGIN_PT
     bottom = key_top + key[-1][-1].imag - _MARGIN_PT
 
     with style.canvas((top - bottom) / 72, width / 72) as figure:
@@ -62,10 +47,8 @@ def diagram_svg(sketch: Sketch, colours: Mapping[str, str], new: Collection[str]
         axes.set_axis_off()
         _draw_wires(axes, sketch, colours)
         _draw_marks(axes, sketch, new)
-        for label, box in labels:
-            x, y = _xy(box.centre)
-            colour = _LABEL_COLOURS[label.about]
-            axes.text(x, y, label.text, size=FONT_PT, color=colour, ha="center", va="center")
+        for label, placed in labels:
+            draw_label(axes, label.text, placed, FONT_PT, _LABEL_COLOURS[label.about])
         for kind, text, colour, at in key:
             start = _xy(at + complex(left + _MARGIN_PT, key_top))
             draw_key_entry(axes, kind, text, start, SYMBOL_PT, colour)
@@ -119,7 +102,7 @@ def _key(
         entries.append(("line", "to buy", NEW))
     at = 0j
     for kind, text, colour in entries:
-        length = 2 * SYMBOL_PT + 1.15 * text_size(text).real + 10
+        length = 2 * SYMBOL_PT + 1.15 * label_size(text).real + 10
         if at.real + length > width_pt - _MARGIN_PT:
             at = complex(0, at.imag - _KEY_ROW_PT)
         yield kind, text, colour, at

@@ -14,8 +14,8 @@ from outagebook.report.drawings.feeder_sketch import (
     Label,
     Sketch,
     Sketcher,
+    label_size,
     short,
-    text_size,
     tie_name,
 )
 from outagebook.studies.feeders.result import NetworkJson, SectionJson
@@ -49,7 +49,7 @@ class _Lanes(Sketcher):
             fork = waiting.pop()
             rows = self._main_line(fork)
             names = [short(name) for row in rows for name in (row["name"], row["far"])]
-            margin_pt = max((text_size(name).real for name in names), default=0) + 14
+            margin_pt = max((label_size(name).real for name in names), default=0) + 14
             top, labelled = complex(left + margin_pt, fork.at.imag), len(self.sketch.labels)
             waiting += self._add_lane(fork, rows, top)
             left = max([top.real + 20, *map(_right_edge, self.sketch.labels[labelled:])])
@@ -148,7 +148,7 @@ class _Lanes(Sketcher):
 
     def _add_lateral(self, rows: Sequence[SectionJson], at: complex) -> None:
         for row in rows:
-            far = at + max(self.room_pt(row) + 2, text_size(short(row["name"])).real + 10)
+            far = at + max(self.room_pt(row) + 2, label_size(short(row["name"])).real + 10)
             self.add_section(row, at, far)
             at = far
         if self.loads[node := rows[-1]["far"]]:
@@ -178,7 +178,7 @@ class _Lanes(Sketcher):
 
 
 def _right_edge(label: Label) -> float:
-    width = text_size(label.text).real
+    width = label_size(label.text).real
     beyond = {RIGHT: label.gap_pt + width, LEFT: 0.0}.get(label.sides[0], width / 2)
     return label.at.real + beyond
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from outagebook.report.drawings.bars import clipped
+from outagebook.report.drawings.labels import text_size
 from outagebook.studies.feeders.network import JOINT
 from outagebook.studies.feeders.result import LoadJson, NetworkJson, SectionJson, TieJson
 
@@ -50,17 +51,8 @@ def short(name: str) -> str:
     return clipped(" ".join(name.split()), _NAME_LENGTH)
 
 
-def text_size(text: str) -> complex:
-    """Width + i height, erring on the wide side, as the browser chooses the font."""
-    lines = text.split("\n")
-    width = max(sum(map(_letter_width, line)) for line in lines)
-    return FONT_PT * complex(width, 1.25 * len(lines))
-
-
-def _letter_width(letter: str) -> float:
-    if letter in "MWmw%@" or ord(letter) > 0x2E7F:
-        return 1.0
-    return 0.78 if letter.isupper() else 0.36 if letter in " .,:il" else 0.65
+def label_size(text: str) -> complex:
+    return text_size(text, FONT_PT)
 
 
 class Sketcher:

@@ -1,5 +1,6 @@
 """Pictures of a feeders study: single-line diagrams, the worst sections, and cost against SAIDI."""
 
+import math
 from collections.abc import Collection
 
 from outagebook.report import style
@@ -36,10 +37,12 @@ def sketches(data: NetworkJson) -> list[Sketch]:
 
 def _diagrams(data: NetworkJson, title: str, new: Collection[str]) -> list[Chart]:
     worst, drawn = worst_sections(data), sketches(data)
+    # A section that equals the last of the worst is marked like it.
+    least_h = max(worst[0]["saidi_h"] / 3, worst[-1]["saidi_h"] * (1 - 1e-9)) if worst else math.inf
     colours = {
         row["name"]: style.RED if row["saidi_h"] >= worst[0]["saidi_h"] / 2 else style.ORANGE
-        for row in worst
-        if row["saidi_h"] >= worst[0]["saidi_h"] / 3
+        for row in data["sections"]
+        if row["saidi_h"] >= least_h
     }
     how = (
         "Under each load's name are its hours a year without supply. Of the sections that "

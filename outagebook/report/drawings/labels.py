@@ -8,8 +8,11 @@ from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
+
+from outagebook.report import style
 
 LINE_SPACING = 1.25
 _CLEARANCE_PT = 1.5
@@ -97,3 +100,12 @@ class Space:
 
 def around(at: complex, apart: float) -> list[Spot]:
     return [Spot(at, way, apart) for way in _AROUND]
+
+
+def draw_label(axes: Axes, text: str, at: Placed, size_pt: float, colour: str) -> None:
+    look = {"size": size_pt, "color": colour, "linespacing": LINE_SPACING}
+    x, y = round(at.centre.real, 2), round(at.centre.imag, 2)
+    axes.text(x, y, text, look, ha="center", va="center")
+    if at.leader:
+        ends = np.round(at.leader, 2)
+        axes.plot(ends.real, ends.imag, color=style.GREY, lw=0.6, zorder=0)

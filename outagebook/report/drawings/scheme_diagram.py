@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection
 
 from outagebook.report import style
 from outagebook.report.drawings.bars import clipped
-from outagebook.report.drawings.labels import LINE_SPACING, Placed, Space, Spot, around, text_size
+from outagebook.report.drawings.labels import Space, Spot, around, draw_label, text_size
 from outagebook.report.drawings.scheme_branches import wiring_of
 from outagebook.report.drawings.scheme_grid import grid_sketch
 from outagebook.report.drawings.scheme_map import map_sketch
@@ -82,7 +82,7 @@ def single_line_diagram(data: SchemeJson, nodes: Collection[str]) -> tuple[str, 
             _draw_band(axes, ends, colour)
         kinds = _draw_sketch(axes, sketch)
         for label, at in placed:
-            _draw_label(axes, label, at)
+            draw_label(axes, label.text, at, _TEXT_PT, label.colour)
         _draw_key(axes, kinds, {c for _, c in marked}, complex(left + width / 2, bottom + _KEY_PT))
         axes.set(xlim=(left, left + width), ylim=(bottom, high.imag + _MARGIN_PT))
         axes.set_axis_off()
@@ -107,7 +107,7 @@ def _terminal_texts(data: SchemeJson) -> dict[tuple[str, str], str]:
 def _space_taken(sketch: Sketch) -> Space:
     space, size = Space(), sketch.symbol_pt * (1 + 1j)
     space.take_wires(sketch.wires, 2)
-    space.take_wires(sketch.junctions.values(), 5)
+    space.take_wires([*sketch.junctions.values(), *sketch.rings], 5)
     space.take([piece.middle for piece in sketch.pieces if symbol_of(piece.row)], 0.8 * size)
     space.take([terminal.at for terminal in sketch.terminals], size)
     return space
@@ -137,6 +137,8 @@ def _labels(
         spots = [Spot(a, direction(b, a) if a != b else -1, 6), Spot(b, direction(a, b), 6)]
         spots += [Spot(at, way, 6) for at in inside for way in (1j, -1j)]
         spots += [*around(a, 8), *around(b, 8)]
+        if corner := [at for at in (a, b) if any(at in ring for ring in sketch.rings)]:
+            spots = [*around(corner[0], 6), *spots]  # and not at the far end of what leaves it
         if node in faults:
             yield _Label("\n".join(map(with_share, faults[node])), spots)
         elif len(texts) >= len(sketch.pieces) and all(t.node != node for t in sketch.terminals):
@@ -160,6 +162,7 @@ def _draw_band(axes: Axes, ends: tuple[complex, complex], colour: str) -> None:
 def _draw_sketch(axes: Axes, sketch: Sketch) -> list[str]:
     """Gives the kinds of symbol that were drawn."""
     bars = [_xy(sketch.junctions[node]) for node in sketch.busbars]
+    bars += map(_xy, sketch.rings)
     wires = [*map(_xy, sketch.wires), *map(_xy, sketch.junctions.values())]
     axes.add_collection(LineCollection(wires, colors=style.INK, lw=1.1, capstyle="round", zorder=1))
     axes.add_collection(LineCollection(bars, colors=style.INK, lw=BUSBAR_WIDTH_PT, zorder=2))
@@ -188,14 +191,6 @@ def _draw_sketch(axes: Axes, sketch: Sketch) -> list[str]:
         "load",
     )
     return [kind for kind in order if kind in places or (kind == "busbar" and bars)]
-
-
-def _draw_label(axes: Axes, label: _Label, at: Placed) -> None:
-    x, y = _xy([at.centre])[0]
-    look = {"size": _TEXT_PT, "color": label.colour, "linespacing": LINE_SPACING}
-    axes.text(x, y, label.text, look, ha="center", va="center")
-    if at.leader:
-        axes.plot(*zip(*_xy(at.leader), strict=True), color=style.GREY, lw=0.6, zorder=0)
 
 
 def _draw_key(axes: Axes, kinds: Sequence[str], colours: Collection[str], middle: complex) -> None:

@@ -12,7 +12,7 @@ from outagebook.report.drawings.scheme_levels import is_ring, levels, switchyard
 from outagebook.report.drawings.scheme_sketch import OVERHANG_PT, PAGE_PT, Sketch
 
 _ELEMENT_PT, _LEVEL_PT, _STUB_LEVEL_PT, _LABELS_PT = 36.0, 46.0, 72.0, 90.0
-_CLEARANCE_PT = 12.0
+_CLEARANCE_PT, _RING_PT = 12.0, 84.0
 _HOP = [rect(6, pi * (step / 9 - 0.5)) for step in range(10)]  # of a wire over one that it crosses
 # Tried in turn: whether it runs sideways, the least width of a column, and its width in pages.
 _FORMS = ((False, 90, 1.0), (False, 44, 1.1), (True, 32, 1.1), (False, 44, 1.4), (True, 32, 1.4))
@@ -91,6 +91,11 @@ class _Grid:
         sides = [[w for w in upright if all(map(ring.has_node, w.nodes))] for ring in rings]
         return [(own[0].top + 0.2, own) for own in sides if own]
 
+    def loops(self) -> list[list[Wire]]:
+        """The sides of those rings that lie in just two rows, and so make a rectangle."""
+        rings = [sides for _, sides in self.rings() if len(sides) == 2]
+        return [[a, b] for a, b in rings if (a.top, a.bottom) == (b.top, b.bottom)]
+
     def gap(self, branch: Branch) -> int:
         """The level below which a branch's symbols stand, clear of any busbar that it crosses."""
         top, bottom = branch.ends
@@ -121,6 +126,9 @@ class _Sketcher:
         widest_pt = max((pt for w, pt in self.label_pt.items() if w.top < w.bottom), default=0)
         self.column_pt = column_pt if sideways else max(column_pt, widest_pt + 22)
         self.x = columns({wire: self._room(wire) for wire in order})
+        self.loops = grid.loops()
+        corners = {node for sides in self.loops for wire in sides for node in wire.nodes}
+        self.on_loop = {n for yard in grid.yards if not corners.isdisjoint(yard) for n in yard}
         self.y = self._heights()
         self.spans: dict[str, tuple[float, float]] = {}
         self.drawn = Sketch()
@@ -134,6 +142,11 @@ class _Sketcher:
             self.drawn.add_terminal(kind, wire.nodes[0], root, way)
         for wire in self.grid.branches:
             (self._add_upright if wire.top < wire.bottom else self._add_coupler)(wire)
+        for one, other in self.loops:
+            top, bottom = self.y[int(one.top)], self.y[int(one.bottom)]
+            # The first stretch is drawn twice, which closes the last corner.
+            path = [(one, top), (other, top), (other, bottom), (one, bottom)] * 2
+            self.drawn.rings.append([self._point(self.x[side], y) for side, y in path[:6]])
         return self.drawn
 
     def _point(self, x: float, y: float) -> complex:
@@ -159,6 +172,8 @@ class _Sketcher:
                     for b in bay
                 }
             gaps = [max(gap, needs.get(level, 0)) for level, gap in enumerate(gaps)]
+        for side, _ in self.loops:
+            gaps[int(side.top)] = max(gaps[int(side.top)], _RING_PT)
         return [0.0, *accumulate(gaps)]
 
     def _add_junction(self, node: str) -> None:
@@ -168,6 +183,7 @@ class _Sketcher:
         halves = [x for w, x in own.items() for end in (w.top, w.bottom) if end != level]
         taps = sorted(set(halves)) or [sum(own.values()) / len(own)]
         is_busbar = node in wiring.buses or (wiring.is_busbar(node) and node not in self.grid.taps)
+        is_busbar &= node not in self.on_loop  # the ring is thick, and what leaves it is not
         overhang = OVERHANG_PT if is_busbar else 0
         first, last = self.spans[node] = taps[0] - overhang, taps[-1] + overhang
         y = self.y[level]

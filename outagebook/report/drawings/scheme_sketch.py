@@ -43,12 +43,16 @@ class Terminal:
 
 @dataclass
 class Sketch:
-    """`junctions` has the two ends of each, and `busbars` names those that are drawn thick."""
+    """`junctions` has the two ends of each, and `busbars` names those that are drawn thick.
+
+    `rings` are the closed paths of ring buses, which are thick too.
+    """
 
     wires: list[Sequence[complex]] = field(default_factory=list)
     pieces: list[Piece] = field(default_factory=list)
     junctions: dict[str, tuple[complex, complex]] = field(default_factory=dict)
     busbars: list[str] = field(default_factory=list)
+    rings: list[Sequence[complex]] = field(default_factory=list)
     dots: list[complex] = field(default_factory=list)
     terminals: list[Terminal] = field(default_factory=list)
     symbol_pt: float = SYMBOL_PT

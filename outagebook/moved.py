@@ -61,7 +61,7 @@ MOVED = {
     "studies.optimization.reduced": "studies.optimization.reduced_gradient",
     "studies.optimization.stochastic": "studies.optimization.random_search",
     "studies.scheme.checks": "studies.scheme.references",
-    "studies.scheme.estimates": "studies.scheme.archive_estimates",
+    "studies.scheme.estimates": "studies.archive_estimates",
     "studies.scheme.network": "studies.scheme.flow_network",
     "studies.scheme.record": "studies.scheme.result",
     "studies.scheme.search": "studies.scheme.cut_set_search",

@@ -101,6 +101,8 @@ def _one_for_each(
     for title, sheet in titled:
         if title not in names and (meant := table_meant(title, names)) and meant not in sheets:
             found.warnings.append(f"{sheet.shown} is not read. To use it, name it '{meant}'.")
+        elif title not in names and not meant:
+            found.others.append(sheet.name or title)
     return sheets
 
 

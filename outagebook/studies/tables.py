@@ -31,10 +31,14 @@ class Rows:
 
 @dataclass
 class Tables:
-    """The tables that were found, and the names of those that are there but could not be read."""
+    """The tables that were found, and the names of those that are there but could not be read.
+
+    `others` are the titles of a workbook's sheets that are named like none of the tables.
+    """
 
     rows: dict[str, Rows] = field(default_factory=dict)
     unread: set[str] = field(default_factory=set)
+    others: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 

@@ -148,6 +148,11 @@ def idle_parts(network: Network, tree: Tree) -> list[str]:
         seen.add((load.node, load.customer_type))
     if twice:
         warnings.append(f"The loads list {some(twice)} more than once. Every row counts.")
+    if above := [x.node for x in network.loads if 0 < (x.peak_mw or 0) < (x.average_mw or 0)]:
+        warnings.append(
+            f"average_mw is above peak_mw at {some(above)}. Energy uses the average: check that "
+            "the columns are not swapped."
+        )
     if stray := [at.node for at in network.positions if at.node not in tree.nodes]:
         warnings.append(
             f"{count(len(stray), 'position')} of no node, with no effect: {some(stray)}."

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from outagebook.errors import InputError
+from outagebook.studies.archive_estimates import ClassEstimates, class_label
 from outagebook.studies.catalogue import HOURS_PER_YEAR
 from outagebook.studies.feeders.checks import unknown, wrong_amounts
 from outagebook.studies.feeders.network import JOINT, Component, Section
@@ -99,6 +100,11 @@ class Components:
             outage_h = data.replacement_h or outage_h
         if rate == _ZERO:
             return Component(rate, False, outage_h or _ZERO, data.switching_h or _ZERO, origin)
+        if self._spec.restore_by == "replacement" and data.replacement_h == _ZERO:
+            raise InputError(
+                "replacement_h is 0, so its faults would cost nothing. Leave it empty for a type "
+                "that is repaired."
+            )
         if not (rate and outage_h and data.switching_h and data.rate_is_per):
             needed = ("rate_per_year", "rate_is_per", "repair_h", "switching_h")
             absent = [key for key in needed if getattr(data, key) is None]
@@ -106,42 +112,30 @@ class Components:
         return Component(rate, data.rate_is_per == "km", outage_h, data.switching_h, origin)
 
     def _from_archive(self, data: ComponentSpec) -> tuple[ComponentSpec, str]:
-        from outagebook.studies.scheme import rate_from_records, repair_from_records
-
-        wanted, confidence = data.archive or {}, self._spec.confidence
-        label = ", ".join(f"{column} = {value}" for column, value in wanted.items()) or "all assets"
-        known = self._context.archive_class(wanted)
+        wanted = data.archive or {}
+        records = ClassEstimates(
+            class_label(wanted), self._context.archive_class(wanted), self._spec.confidence
+        )
         drawn: dict[str, object] = {}
+        origin = records.origin
         if data.rate_per_year is None:
-            if known.unit == "year" or not known.exposure > 0:
-                raise InputError(
-                    f"the archive does not know how much equipment of {label} was in service, so "
-                    "it has no rate for one item. Add a register, or give rate_per_year."
-                )
-            per, size = ("km", 100) if known.unit == "100 km-year" else ("unit", 1)
+            per = "km" if records.is_per_km else "unit"
+            drawn |= {"rate_per_year": records.rate_per_year(), "rate_is_per": per}
+            origin += records.storms
             if data.rate_is_per not in (None, per):
                 raise InputError(
-                    f"its rate_is_per is {data.rate_is_per}, but the archive's rate for {label} "
-                    f"is per {per}. Choose another class, or give rate_per_year."
+                    f"its rate_is_per is {data.rate_is_per}, but the archive's rate for "
+                    f"{records.label} is per {per}. Choose another class, or give rate_per_year."
                 )
-            rate = rate_from_records(known.failures, known.exposure, confidence, known.clustering)
-            drawn |= {"rate_per_year": rate.scaled(1 / size), "rate_is_per": per}
         if data.repair_h is None:
-            if known.repairs < 2:
-                raise InputError(
-                    f"the archive has {known.repairs} repair(s) of known length for {label}, and "
-                    "an interval needs 2. Give repair_h."
-                )
-            drawn["repair_h"] = repair_from_records(
-                known.repairs, known.repair_mean_h, known.repair_sd_h, confidence
-            )
+            drawn["repair_h"] = records.repair_h()
         if not drawn:
             return data, "typed in"
-        return data.model_copy(update=drawn), (
-            f"{' and '.join(key for key in drawn if key in TIMES_AND_RATE)} from the archive, "
-            f"{label}: {known.failures:,} failures, {known.repairs:,} repairs, exposure "
-            f"{known.exposure:,.1f} ({known.unit}), {confidence * 100:g}% intervals"
-        )
+        keys = " and ".join(key for key in drawn if key in TIMES_AND_RATE)
+        return data.model_copy(update=drawn), f"{keys} from the {origin}"
+
+    def _is_replaced(self, name: str) -> bool:
+        return self._spec.restore_by == "replacement" and bool(self._given[name].replacement_h)
 
     def _idle(self, sections: Sequence[Section], used: dict[str, Component]) -> Iterator[str]:
         for name, typed in self._spec.components.items():
@@ -149,10 +143,20 @@ class Components:
                 yield f"`components.{name}` has no effect: no section is of that type."
             elif typed.archive is not None and typed.rate_per_year and typed.repair_h:
                 yield f"`components.{name}.archive` has no effect: its rate and repair are typed."
+            elif typed.replacement_h and self._spec.restore_by == "repair":
+                yield f"`components.{name}.replacement_h` has no effect: restore_by is repair."
+            elif typed.repair_h and self._is_replaced(name):
+                yield f"`components.{name}.repair_h` has no effect: the type is replaced."
+        listed = [n for n in self._given if n not in used and n not in self._spec.components]
+        if unused := [name for name in listed if self._given[name].rate_per_year != _ZERO]:
+            yield (
+                f"No section is of the type {some(unused)}, so no such faults are counted. To let "
+                "a busbar or a switch fail, add it as a section."
+            )
         by_unit = {name for name, c in used.items() if not c.per_km and c.rate_per_year.high}
         if sized := [s.name for s in sections if s.length_km and s.type in by_unit]:
             yield f"length_km has no effect on {some(sized)}: the type's rate is per unit."
-        replaceable = any(self._given[name].replacement_h for name in used if name != JOINT)
+        replaceable = any(self._is_replaced(name) for name in used if name != JOINT)
         if self._spec.restore_by == "replacement" and not replaceable:
             yield "`restore_by` has no effect: no type in use has a replacement_h."
 

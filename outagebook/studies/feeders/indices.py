@@ -3,7 +3,7 @@
 The analytical method of Billinton and Allan, Reliability Evaluation of Power Systems, 1996.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -109,15 +109,17 @@ class Model:
     def feeder_of_points(self) -> list[str]:
         """Each point's feeder: the first breaker on its path that is some load's nearest.
 
-        So an incomer starts no feeder, and a recloser no new one. With no such breaker, the
-        name is the source's.
+        So an incomer starts no feeder, and a recloser no new one. A load on a busbar, which
+        several breakers leave, does not count. With no such breaker, the name is the source's.
         """
         tree = self.tree
         breakers = {tree.point_below(s): s.name for s in self.network.switches if s.kind == BREAKER}
         nearest: list[int] = []
         for point, above in enumerate(tree.parent):
             nearest.append(point if point in breakers or above == NONE else nearest[above])
-        heads = {nearest[tree.nodes[load.node]] for load in self.network.loads} & set(breakers)
+        leaving = Counter(tree.parent[point] for point in breakers)
+        loaded = (tree.nodes[load.node] for load in self.network.loads)
+        heads = {nearest[point] for point in loaded if leaving[point] < 2} & set(breakers)
         head: list[int] = []
         for point, above in enumerate(tree.parent):
             starts = above == NONE or (point in heads and head[above] not in heads)

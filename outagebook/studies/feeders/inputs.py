@@ -19,6 +19,7 @@ from outagebook.studies.feeders.network import (
     Source,
     Switch,
     Tie,
+    switch_kind,
 )
 from outagebook.studies.feeders.pandapower_json import read_pandapower
 from outagebook.studies.feeders.shapes import SHAPES
@@ -26,7 +27,7 @@ from outagebook.studies.feeders.spec import FeedersSpec
 from outagebook.studies.feeders.tree import Tree
 from outagebook.studies.outcome import StudyContext
 from outagebook.studies.tables import Rows, Tables
-from outagebook.wording import first_few
+from outagebook.wording import first_few, some
 
 _REMOTE = {"": False, "no": False, "false": False, "0": False, "yes": True, "true": True, "1": True}
 
@@ -55,6 +56,11 @@ def read_model(spec: FeedersSpec, context: StudyContext) -> tuple[Model, list[st
     if problems := [*tables.problems, *checks.problems(network, tree)]:
         raise InputError("\n".join(dict.fromkeys([*problems, *not_read])))
     warnings = [*tables.warnings, *checks.idle_parts(network, tree)]
+
+    if tables.others and not (spec.pandapower or "ties" in tables.rows):
+        warnings.append(
+            f"{spec.tables}: has no sheet 'ties', and these are not read: {some(tables.others)}."
+        )
 
     network = _as_operated(network, tree, spec)
     # A tie with no time of its own is as slow as the slowest switching, which flatters nothing.
@@ -111,7 +117,7 @@ def _with_tables(network: Network, tables: Tables) -> Network:
         rows = cells("switches", "name", "kind", "section", "at_node")
         remote = _remote(tables.rows["switches"], tables)
         switches = [
-            Switch(name, kind.casefold(), section, node, is_remote, place)
+            Switch(name, switch_kind(kind), section, node, is_remote, place)
             for (name, kind, section, node, place), is_remote in zip(rows, remote, strict=True)
         ]
         network = replace(network, switches=switches)

@@ -1,5 +1,6 @@
 """The parts of a radially operated network. A `place` says where a part was read, for messages."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -7,8 +8,20 @@ from typing import NamedTuple
 from outagebook.studies.fuzzy import Triangular
 
 BREAKER, FUSE, DISCONNECTOR = SWITCH_KINDS = ("breaker", "fuse", "disconnector")
+# What else a switch's kind may be called. Faults are permanent, so a recloser is a breaker.
+KIND_WORDS = {
+    **dict.fromkeys([BREAKER, "cb", "circuit breaker", "recloser"], BREAKER),
+    FUSE: FUSE,
+    **dict.fromkeys([DISCONNECTOR, "disconnect", "disconnect switch", "isolator"], DISCONNECTOR),
+    **dict.fromkeys(["load break switch", "ds", "ls", "lbs"], DISCONNECTOR),
+}
 JOINT = "(joint)"  # the type of a section that only joins two nodes, and never fails
 LOW, MID, HIGH = range(3)  # the corners of fuzzy data
+
+
+def switch_kind(text: str) -> str:
+    """One of `SWITCH_KINDS`, or the text itself if it means none of them."""
+    return KIND_WORDS.get(" ".join(re.split(r"[-_\s]+", text.casefold())), text)
 
 
 class Section(NamedTuple):

@@ -13,21 +13,19 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from outagebook.errors import InputError
 from outagebook.strict import read_text
 from outagebook.studies.feeders.network import (
-    BREAKER,
     DISCONNECTOR,
-    FUSE,
     JOINT,
+    SWITCH_KINDS,
     Load,
     Network,
     Section,
     Source,
     Switch,
     Tie,
+    switch_kind,
 )
 from outagebook.wording import some
 
-_KINDS = {"cb": BREAKER, "breaker": BREAKER, "fuse": FUSE}
-_KINDS |= dict.fromkeys(["ls", "lbs", "ds", "disconnector"], DISCONNECTOR)
 _BRANCHES = {"l": "line", "t": "trafo", "t3": "trafo3w"}
 _ENDS = ("from_bus", "to_bus", "hv_bus", "mv_bus", "lv_bus")
 _LEFT_OUT = ("sgen", "storage", "motor", "asymmetric_load", "impedance", "dcline", "ward", "xward")
@@ -192,7 +190,7 @@ class _Reader:
                 f"{shown}: p_mw times scaling is taken as the average load. If it is the peak, the "
                 "energy not supplied is too high: lower scaling, or give a table of loads."
             )
-        untyped = [r.name for r in self._switch_rows if r.closed and _type(r) not in _KINDS]
+        untyped = [r.name for r in self._switch_rows if r.closed and _type(r) not in SWITCH_KINDS]
         if untyped and "switches" not in replaced:
             yield f"{shown}: taken as disconnectors, for lack of a known type: {some(untyped)}."
         if self._idle:
@@ -204,8 +202,8 @@ class _Reader:
 
 
 def _type(switch: _Row) -> str:
-    return (switch.type or "").casefold()
+    return switch_kind(switch.type or "")
 
 
 def _kind(switch: _Row) -> str:
-    return _KINDS.get(_type(switch), DISCONNECTOR)
+    return _type(switch) if _type(switch) in SWITCH_KINDS else DISCONNECTOR

@@ -1,6 +1,7 @@
 """Run a study of `kind: feeders`."""
 
 import math
+from collections.abc import Iterator
 from pathlib import Path
 
 from outagebook.errors import InputError
@@ -31,7 +32,7 @@ def run(path: Path, context: StudyContext) -> Outcome:
     title = spec.title or Path(context.shown).stem
     network, placement = network_json(model), None
     with in_file(context.shown):
-        warnings += [*_idle_keys(spec, model), *_unprotected(model)]
+        warnings += [*_idle_keys(spec, model), *_unprotected(model), *_odd_times(model)]
         observed, said = observed_indices(spec, context, network["customers"])
         warnings += said
         if spec.place:
@@ -75,6 +76,34 @@ def _idle_keys(spec: FeedersSpec, model: Model) -> list[str]:
     if not spec.tables:
         warnings += no_effect(spec, ["decimal", "encoding"], "there are no tables")
     return warnings
+
+
+def _odd_times(model: Model) -> Iterator[str]:
+    """Times that the method accepts, but that are most likely minutes, or an empty cell's 0."""
+    failing = {name: c for name, c in model.components.items() if c.rate_per_year.high}
+    if instant := [name for name, c in failing.items() if not c.outage_h.high]:
+        yield f"repair_h is 0 for {some(instant)}, so those faults add nothing to SAIDI."
+    slow = [name for name, c in failing.items() if c.switching_h.mid > c.outage_h.mid > 0]
+    if slow:
+        yield (
+            f"Switching takes longer than the repair for {some(slow)}, so it restores nobody. "
+            "Check that switching_h is in hours."
+        )
+    lines_h = max((c.outage_h.mid for c in failing.values() if c.per_km), default=math.inf)
+    usual_h = model.operation.tie_switching_h
+    ties_h = {
+        tie.name: usual_h if tie.switching_h is None else tie.switching_h
+        for tie in model.network.ties
+        if not tie.remote
+    }
+    if late := [name for name, hours in ties_h.items() if hours > lines_h]:
+        yield (
+            f"Closing {some(late)} takes longer than the repair of any line. Check that the "
+            "ties' switching_h is in hours."
+        )
+    by_hand_h = [*(c.switching_h.mid for c in failing.values()), *ties_h.values()]
+    if model.operation.remote_switching_h > max(by_hand_h, default=math.inf):
+        yield "remote_switching_h is longer than switching by hand. Check that it is in hours."
 
 
 def _unprotected(model: Model) -> list[str]:

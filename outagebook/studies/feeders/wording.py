@@ -101,10 +101,11 @@ def _plan_sentence(data: Result, placement: PlacementJson) -> str:
         return "Nothing on offer lowers SAIDI within the budget."
     now_h, planned_h = data["saidi_h"][MID], placement["planned"]["saidi_h"]
     cost, currency = placement["cost"], placement["currency"]
-    said = (
-        f"For {money(cost, currency)}, SAIDI falls from {_amount(now_h)} to {_said(planned_h)} "
-        f"hours. Buy: {some(row['what'] for row in placement['buy'])}."
-    )
+    fall = f"from {_amount(now_h)} to {_said(planned_h)} hours"
+    if _amount(now_h) == _amount(planned_h[MID]):
+        fall = f"by only {now_h - planned_h[MID]:.2g} of its {_amount(now_h)} hours"
+    bought = some(row["what"] for row in placement["buy"])
+    said = f"For {money(cost, currency)}, SAIDI falls {fall}. Buy: {bought}."
     nearly_h = planned_h[MID] + 0.1 * (now_h - planned_h[MID])
     enough = min((p["cost"] for p in placement["curve"] if p["saidi_h"] <= nearly_h), default=cost)
     if enough < cost:

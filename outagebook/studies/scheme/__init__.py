@@ -1,7 +1,7 @@
 """Supply schemes: cut sets, fuzzy and exact reliability, and the comparison of variants."""
 
+from outagebook.studies.archive_estimates import rate_from_records, repair_from_records
 from outagebook.studies.scheme.analysis import Indices, Reliability, analyse
-from outagebook.studies.scheme.archive_estimates import rate_from_records, repair_from_records
 from outagebook.studies.scheme.build import read_scheme
 from outagebook.studies.scheme.comparison import Comparison, compare
 from outagebook.studies.scheme.cut_set_search import find_cut_sets

@@ -8,11 +8,11 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from outagebook.errors import InputError
+from outagebook.studies.archive_estimates import ClassEstimates, class_label
 from outagebook.studies.catalogue import CATALOGUE, HOURS_PER_YEAR
 from outagebook.studies.files import load_study, read_study
 from outagebook.studies.fuzzy import Triangular
 from outagebook.studies.outcome import ClassRecord
-from outagebook.studies.scheme.archive_estimates import rate_from_records, repair_from_records
 from outagebook.studies.scheme.data_spec import Data, PartData
 from outagebook.studies.scheme.flow_network import Network
 from outagebook.studies.scheme.model import (
@@ -91,7 +91,10 @@ class Builder:
         """Build, and note under `place` each problem that the unedited scheme does not have."""
         spec = self.spec.edited(*edits)
         problems = outline_problems(Outline.model_validate(spec))
-        scheme = self._build(spec, problems)
+        wrong_types = self.spec.type_problems(*edits)
+        # What an unknown type lacks would only be noise.
+        scheme = self._build(spec, [] if wrong_types else problems)
+        problems += wrong_types
         if not problems:
             shed = Network(scheme, range(len(scheme.loads)), limited=True).dispatch().shed
             problems = [
@@ -171,49 +174,29 @@ class Builder:
             return None
         if data.catalogue:
             return CATALOGUE[data.catalogue].per
-        return "length_km" if self._class_of(data)[1].unit == "100 km-year" else None
+        return "length_km" if self._class_of(data).is_per_km else None
 
-    def _class_of(self, data: Data) -> tuple[str, ClassRecord]:
+    def _class_of(self, data: Data) -> ClassEstimates:
         wanted = data.archive or {}
-        label = ", ".join(f"{column} = {value}" for column, value in wanted.items()) or "all assets"
         if self._archive_class is None:
             raise InputError("refers to the archive. Run the study in a workspace.")
-        if label not in self._classes:
+        if (label := class_label(wanted)) not in self._classes:
             self._classes[label] = self._archive_class(wanted)
-        return label, self._classes[label]
+        return ClassEstimates(label, self._classes[label], self.spec.confidence)
 
     def _from_archive(self, data: Data, typed: str) -> Failure:
-        (label, known), confidence = self._class_of(data), self.spec.confidence
-        rate, repair, size = data.for_length(data.rate_per_year), data.repair_h, ""
+        drawn = self._class_of(data)
+        rate, origin = data.for_length(data.rate_per_year), drawn.origin
         if rate is None:
-            if known.unit == "year" or not known.exposure > 0:
-                raise InputError(
-                    f"the archive does not know how much equipment of {label} was in service, so "
-                    "it has no rate for one item. Add a register, or give rate_per_year."
-                )
-            rate = rate_from_records(known.failures, known.exposure, confidence, known.clustering)
-            if known.unit == "100 km-year":
+            rate = drawn.rate_per_year(data.length_km or 1.0)
+            if drawn.is_per_km:
                 if data.length_km is None:
-                    raise InputError(f"the archive's rate for {label} is by length. Add length_km.")
-                rate, size = rate.scaled(data.length_km / 100), f", for {data.length_km:g} km"
-        if repair is None:
-            if known.repairs < 2:
-                raise InputError(
-                    f"the archive has {known.repairs} repair(s) of known length for {label}, and "
-                    "an interval needs 2. Give repair_h."
-                )
-            repair = repair_from_records(
-                known.repairs, known.repair_mean_h, known.repair_sd_h, confidence
-            )
-        storms = ""
-        if data.rate_per_year is None and round(known.clustering, 1) > 1:
-            storms = f", the rate's for {known.clustering:.1f} times Poisson's variance"
-        origin = (
-            f"archive, {label}: {known.failures:,} failures, {known.repairs:,} repairs, exposure "
-            f"{known.exposure:,.1f} ({known.unit}), {confidence * 100:g}% intervals"
-            f"{size}{storms}{typed}"
-        )
-        return Failure(rate, repair, origin=origin)
+                    raise InputError(
+                        f"the archive's rate for {drawn.label} is by length. Add length_km."
+                    )
+                origin += f", for {data.length_km:g} km"
+            origin += drawn.storms
+        return Failure(rate, data.repair_h or drawn.repair_h(), origin=origin + typed)
 
 
 def type_of(element: ElementSpec) -> str | None:

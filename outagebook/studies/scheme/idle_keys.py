@@ -1,4 +1,4 @@
-"""Warnings about the keys of a scheme file that are valid but change no figure."""
+"""Warnings about the keys of a scheme file that are valid but change no figure, or look wrong."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -20,7 +20,7 @@ def idle_settings(spec: SchemeSpec, schemes: Iterable[Scheme]) -> list[str]:
     if all(data.archive is None for each in specs for data in each.data.values()):
         found += no_effect(spec, ["confidence"], "no data comes from the archive")
     elements = [element for each in specs for element in each.elements]
-    types = {e.type for e in elements} | {bus.type for each in specs for bus in each.buses}
+    types = {part.type for _, part in spec.typed_parts(*spec.variants)}
     if unused := [name for name in spec.components if name not in types]:
         found.append(f"`components` has no effect for {some(unused)}: nothing has that type.")
     nodes = {node for element in elements for node in (element.start, element.end)}
@@ -68,6 +68,8 @@ def _idle(data: Data, size_key: str | None) -> Iterator[str]:
 def _idle_operation(data: PartData, any_active: bool) -> Iterator[str]:
     if not (data.active_per_year or data.active_share):
         yield from no_effect(data, ["switching_h"], "no active_per_year or active_share is given")
+    elif data.switching_h and data.repair_h and data.switching_h.mid > data.repair_h.mid > 0:
+        yield "switching_h is longer than repair_h. Check that it is in hours."
     if not isinstance(data, ElementSpec) or type_of(data) != "breaker":
         yield from no_effect(data, ["stuck_probability"], "only a breaker can stick")
     elif not any_active:

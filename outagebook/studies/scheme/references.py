@@ -109,7 +109,10 @@ def outline_problems(outline: Outline) -> list[str]:
     problems = unknown("sources", "node", outline.sources, nodes)
     problems += repeated("elements", [*labels, *(group.name for group in outline.common_modes)])
     for number, group in enumerate(outline.common_modes, 1):
-        problems += unknown(f"common_modes[{number}]", "element", group.elements, labels)
+        buses = [name for name in group.elements if name not in labels and f"bus {name}" in labels]
+        others = [name for name in group.elements if name not in buses]
+        problems += [f"common_modes[{number}]: write the bus '{n}' as 'bus {n}'." for n in buses]
+        problems += unknown(f"common_modes[{number}]", "element", others, labels)
     problems += repeated("loads", [load.name or load.node for load in loads])
     problems += [
         f"elements[{number}] ({link.name}): runs from '{link.start}' to itself. Mend from or to."

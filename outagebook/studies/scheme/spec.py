@@ -1,9 +1,10 @@
 """The scheme file: its keys, and the edits that turn a scheme into a variant."""
 
-from typing import Annotated, Literal, Self, TypeVar
+from typing import Annotated, Literal, Self, TypeVar, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from outagebook.errors import did_you_mean
 from outagebook.strict import StrictModel
 from outagebook.studies.fuzzy import FuzzyAmount, FuzzyProbability
 from outagebook.studies.scheme.data_spec import Data, PartData, Positive, overlaid
@@ -23,6 +24,8 @@ NotEmpty = AfterValidator(_not_empty)
 Name = Annotated[str, Field(min_length=1)]
 Names = Annotated[tuple[Name, ...], BeforeValidator(_as_list)]
 ElementType = Literal["line", "cable", "transformer", "breaker", "disconnector"]
+BUSBAR = "busbar"
+ELEMENT_TYPES: tuple[str, ...] = get_args(ElementType)
 Coordinate = Annotated[float, Field(ge=-1e9, le=1e9)]
 
 
@@ -30,7 +33,7 @@ class ElementSpec(PartData):
     name: Name
     start: Name = Field(alias="from")
     end: Name = Field(alias="to")
-    type: ElementType | None = None
+    type: Name | None = None
     capacity_mw: Positive | None = None
     one_way: bool = False
 
@@ -44,11 +47,17 @@ class ElementSpec(PartData):
 class BusSpec(PartData):
     node: Name
     name: Name | None = None
-    type: Literal["busbar"] = "busbar"
+    type: Name = BUSBAR
 
     @property
     def label(self) -> str:
         return self.name or f"bus {self.node}"
+
+
+class TypeSpec(PartData):
+    """The data of a type. One with a name of the user's own says under `type` what it is."""
+
+    type: Literal[ElementType, "busbar"] | None = None
 
 
 class CommonModeSpec(Data):
@@ -101,7 +110,7 @@ class Change(PartData):
     elements: Annotated[Names, NotEmpty]
     capacity_mw: Positive | None = None
     one_way: bool | None = None
-    type: ElementType | None = None
+    type: Name | None = None
 
     @model_validator(mode="after")
     def _changes_something(self) -> Self:
@@ -145,7 +154,7 @@ class SchemeSpec(StrictModel):
     buses: tuple[BusSpec, ...] = ()
     protection: tuple[ProtectionSpec, ...] = ()
     common_modes: tuple[CommonModeSpec, ...] = ()
-    components: dict[Literal[ElementType, "busbar"], PartData] = Field(default_factory=dict)
+    components: dict[str, TypeSpec] = Field(default_factory=dict)
     positions: dict[str, tuple[Coordinate, Coordinate]] = Field(default_factory=dict)
     variants: Annotated[tuple[VariantSpec, ...], Field(max_length=20)] = ()
     alpha_step: Annotated[float, Field(ge=0.001, le=1)] = 0.1
@@ -160,21 +169,57 @@ class SchemeSpec(StrictModel):
         found |= {bus.label: bus for bus in self.buses}
         return found | {group.name: group for group in self.common_modes}
 
+    def type_problems(self, *edits: Edit) -> list[str]:
+        """A message for each type that is unknown, or does not suit what it is given to."""
+        plain = (*ELEMENT_TYPES, BUSBAR)
+        problems = [
+            f"components.{name}: say what it is. Add `type:` with one of {', '.join(plain)}."
+            for name, data in self.components.items()
+            if name not in plain and data.type is None
+        ]
+        for place, part in self.typed_parts(*edits):
+            suits = (BUSBAR,) if isinstance(part, BusSpec) else ELEMENT_TYPES
+            own = [name for name, data in self.components.items() if data.type in suits]
+            undeclared = part.type in self.components and self._plain(part.type) not in plain
+            if part.type and self._plain(part.type) not in suits and not undeclared:
+                problems.append(
+                    f"{place}: cannot have the type '{part.type}'."
+                    f"{did_you_mean(part.type, [*suits, *own])} Use {', '.join([*suits, *own])}, "
+                    "or add it to components."
+                )
+        return problems
+
+    def typed_parts(self, *edits: Edit) -> list[tuple[str, ElementSpec | BusSpec | Change]]:
+        """All that may name a type, in the scheme and in the edits, with what to call it."""
+        added = [element for edit in edits for element in edit.add]
+        buses = [bus for e in edits if isinstance(e, VariantSpec) for bus in e.buses or ()]
+        return [
+            *((element.name, element) for element in (*self.elements, *added)),
+            *((bus.label, bus) for bus in (*self.buses, *buses)),
+            *((", ".join(change.elements), change) for edit in edits for change in edit.change),
+        ]
+
+    def _plain(self, name: str) -> str:
+        """What a type is: a line, a breaker and so on."""
+        return (self.components[name].type if name in self.components else None) or name
+
     def _with_type(self, part: Typed) -> Typed:
         """With the data of its type, where it has none of its own."""
         if part.type is None or part.type not in self.components:
             return part
         blank = dict.fromkeys(PartData.model_fields) | self.components[part.type].given()
-        return overlaid(part.model_copy(update=blank), part.given())
+        own = part.given() | {"type": self._plain(part.type)}
+        return overlaid(part.model_copy(update=blank), own)
 
     def _changed(self, element: ElementSpec, change: Change) -> ElementSpec:
         if change.type and change.type in self.components:  # it is replaced by one of that type
             kept = element.given().keys() - PartData.model_fields.keys() | {"length_km"}
             own = {key: value for key in kept if (value := getattr(element, key)) is not None}
             element = self._with_type(ElementSpec(**own | {"type": change.type}))
-        return overlaid(
-            element, {k: value for k, value in change.given().items() if k != "elements"}
-        )
+        new = {key: value for key, value in change.given().items() if key != "elements"}
+        if change.type:
+            new["type"] = self._plain(change.type)
+        return overlaid(element, new)
 
     def edited(self, *edits: Edit) -> "SchemeSpec":
         """This scheme after the edits, with the data of `components` written out.

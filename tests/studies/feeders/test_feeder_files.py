@@ -149,6 +149,68 @@ def test_what_has_no_effect_is_named(tmp_path):
     assert "No breaker or fuse stands between the source and M1, M2, LA, LB" in said
 
 
+def test_switches_under_their_other_names(tmp_path):
+    write_tables(tmp_path, **renamed(breaker="Circuit-breaker", disconnector="LBS"))
+    assert run_feeders(tmp_path).data["saidi_h"][1] == approx(SAIDI_H)
+
+
+@pytest.mark.parametrize(
+    ("table", "old", "new", "warning"),
+    [
+        ("components", "4,1", "4,60", "Switching takes longer than the repair for main"),
+        ("components", "4,1", "0,1", "repair_h is 0 for main"),
+        ("components", "2,1\n", "2,1\nbusbar,0.1,unit,2,1", "No section is of the type busbar"),
+        ("ties", "1.5", "90", "Closing NO takes longer than the repair of any line"),
+        ("loads", TABLES["loads"], "node,average_mw,peak_mw,customers\nA,2,1,1", "peak_mw at A"),
+    ],
+)
+def test_likely_slips_are_doubted(tmp_path, table, old, new, warning):
+    write_tables(tmp_path, **{table: TABLES[table].replace(old, new)})
+    [said] = run_feeders(tmp_path).warnings
+    assert warning in said
+
+
+def test_a_time_that_the_way_of_restoring_passes_over_is_named(tmp_path):
+    write_tables(tmp_path)
+    both = {"main": {"repair_h": 9, "replacement_h": 3}}
+    for way, key in (("repair", "replacement_h"), ("replacement", "repair_h")):
+        [said] = run_feeders(tmp_path, restore_by=way, components=both).warnings
+        assert f"`components.main.{key}` has no effect" in said
+    zero = {"main": {"replacement_h": 0}}
+    assert "replacement_h is 0" in refusal(tmp_path, restore_by="replacement", components=zero)
+
+
+def test_a_sheet_of_ties_under_another_name_is_not_passed_over_in_silence(tmp_path):
+    book = openpyxl.Workbook()
+    for name, text in TABLES.items():
+        sheet = book.create_sheet("Open points" if name == "ties" else name)
+        for line in text.splitlines():
+            sheet.append(line.split(","))
+    book.save(tmp_path / "north.xlsx")
+    said = run_feeders(tmp_path, tables="north.xlsx").warnings
+    assert "north.xlsx: has no sheet 'ties', and these are not read: Open points." in said
+
+
+def test_a_load_on_the_busbar_does_not_make_one_feeder_of_all(tmp_path):
+    write_tables(
+        tmp_path,
+        sections=TABLES["sections"] + "in,G,S,main,1\nM3,S,C,main,1\n",
+        switches=TABLES["switches"] + "incomer,breaker,in,G\nQ2,breaker,M3,S\n",
+        sources="node\nG\nALT\n",
+        loads=TABLES["loads"] + "C,1,7\nS,1,1\n",
+    )
+    feeders = run_feeders(tmp_path).data["feeders"]
+    assert {row["name"]: row["customers"] for row in feeders} == {"Q": 400, "Q2": 7, "G": 1}
+
+
+def test_a_slight_fall_is_not_said_as_two_equal_figures(tmp_path):
+    write_tables(tmp_path)
+    place = {"offers": [{"kind": "remote", "switch": "D", "cost": 1}]}
+    said = run_feeders(tmp_path, remote_switching_h=0.99, place=place).sentences[2]
+    # A's 300 of the 400 customers are back 0.01 h sooner, 0.1 times a year.
+    assert "SAIDI falls by only 0.00075 of its 1.35 hours" in said
+
+
 def test_ranges_in_the_table_and_in_the_study(tmp_path):
     components = TABLES["components"].replace("switching_h", "switching_h,rate_per_year_high")
     write_tables(tmp_path, components=components.replace("4,1", "4,1,0.2"))

@@ -10,6 +10,7 @@ from outagebook.errors import InputError
 from outagebook.findings import Value
 from outagebook.inference.columns import rarest_first
 from outagebook.inference.evidence import column_value
+from outagebook.reading.header_words import Vocabulary
 from outagebook.reading.headers import KEY_UNITS, Columns, header_key, match_headers
 
 # Headers by their key in `columns`.
@@ -35,9 +36,11 @@ def field_of(key: str) -> str:
     return KEY_UNITS.get(key, (key,))[0]
 
 
-def roles_by_header(headers: Sequence[str], columns: Columns) -> dict[str, list[str]]:
+def roles_by_header(
+    headers: Sequence[str], columns: Columns, known: Vocabulary = vocabulary.OUTAGES
+) -> dict[str, list[str]]:
     """What the settings and the headers' words give, before any cell is looked at."""
-    matched = match_headers(headers, vocabulary.OUTAGES, columns)
+    matched = match_headers(headers, known, columns)
     keys = {unit: key for key, unit in KEY_UNITS.items()}
     return {
         keys.get((field, matched.units.get(field, 0)), field): [headers[at] for at in positions]

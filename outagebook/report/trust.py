@@ -1,6 +1,7 @@
 """The answer to "Can this data be trusted?": what became of every row, and what is in doubt."""
 
 from outagebook.archive.set_aside import DROPPED, FILTERED, INVALID, LAYOUT, REPEAT
+from outagebook.findings import Finding
 from outagebook.report.facts import Answer, Facts
 from outagebook.report.numbers import percent
 from outagebook.wording import count
@@ -56,6 +57,12 @@ def _figure(facts: Facts) -> tuple[str, str]:
     return percent(kept / (kept + invalid)), "of records valid"
 
 
+def _in_brief(finding: Finding) -> str:
+    if finding.check == "unmapped_causes":  # their names may fill the page, and move no count
+        return "Some causes are not classified as natural or social; see Causes."
+    return finding.sentences[0]
+
+
 def can_be_trusted(facts: Facts) -> Answer:
     quality, text = facts.quality, _account(facts)
     if corrections := len(facts.tables["corrections"]):
@@ -65,7 +72,7 @@ def can_be_trusted(facts: Facts) -> Answer:
     # A second warning of one check must not hide the first of another.
     checks = [finding.check for finding in quality.findings]
     order = sorted(range(len(checks)), key=lambda at: checks[:at].count(checks[at]))
-    cautions += [quality.findings[at].sentences[0] for at in order[:_CAUTIONS_SHOWN]]
+    cautions += [_in_brief(quality.findings[at]) for at in order[:_CAUTIONS_SHOWN]]
     more = {"more question": len(quality.questions), "more warning": len(quality.findings)}
     if rest := [
         count(n - _CAUTIONS_SHOWN, noun) for noun, n in more.items() if n > _CAUTIONS_SHOWN

@@ -1,16 +1,16 @@
-"""What a column can be, and a source's rules for its rows, in the words of the pages."""
+"""What a column can be, in the words of the pages."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 
 from outagebook.errors import InputError
 from outagebook.inference.roles import Roles, field_of
 from outagebook.reading.headers import part_of_moment
 from outagebook.wording import some
+from outagebook.workspace.inventory import Use
 from outagebook.workspace.looking import Excerpt
-from outagebook.workspace.settings import Source
 
 NO_ROLE = "-"
-ROLES = {
+_OF_OUTAGES = {
     NO_ROLE: "Not used",
     "id": "Outage number",
     "asset": "Asset",
@@ -41,6 +41,26 @@ ROLES = {
     "energy_mwh": "Energy lost, MWh",
     "operation_count": "Recloser operations",
 }
+_OF_ASSETS = [NO_ROLE, "asset", "length_km", "length_miles", "voltage_kv", "region", "equipment"]
+ROLES: Mapping[Use, Mapping[str, str]] = {
+    Use.OUTAGES: _OF_OUTAGES,
+    Use.REGISTER: {
+        **{key: _OF_OUTAGES[key] for key in _OF_ASSETS},
+        "commissioned": "In service from",
+        "retired": "Retired",
+        "former_names": "Former names",
+    },
+    Use.SERVED: {
+        NO_ROLE: "Not used",
+        "customers": "Customers",
+        "group": "Region or other group",
+        "asset": "Asset",
+        "year": "Year",
+        "month": "Month",
+        "kva": "Load, kVA",
+    },
+}
+NEEDED = {Use.OUTAGES: "start", Use.REGISTER: "asset", Use.SERVED: "customers"}
 # A moment may be a date and a time, and a name may have several parts.
 _MOST_COLUMNS = {"start": 2, "end": 2, "id": 9, "asset": 9}
 
@@ -56,9 +76,10 @@ def role_of_each(table: Excerpt) -> list[str]:
     return roles
 
 
-def changed_roles(table: Excerpt, chosen: Sequence[str]) -> Roles:
+def changed_roles(table: Excerpt, chosen: Sequence[str], use: Use) -> Roles:
     """The table's roles, with those changed that the user chose otherwise than was shown."""
-    if len(chosen) != len(table.headers) or not set(chosen) <= {*ROLES, *table.roles}:
+    names, most = ROLES[use], _MOST_COLUMNS if use == Use.OUTAGES else {}
+    if len(chosen) != len(table.headers) or not set(chosen) <= {*names, *table.roles}:
         raise InputError(f"{table.place} no longer has these columns. Look at it again.")
     roles = {key: list(headers) for key, headers in table.roles.items()}
     for header, old, new in zip(table.headers, role_of_each(table), chosen, strict=True):
@@ -66,40 +87,17 @@ def changed_roles(table: Excerpt, chosen: Sequence[str]) -> Roles:
             roles = {key: [h for h in own if h != header] for key, own in roles.items()}
             roles.setdefault(new, []).append(header)
     roles = {key: own for key, own in roles.items() if own and key != NO_ROLE}
-    if "start" not in roles:
+    if NEEDED[use] not in roles:
         raise InputError(
-            "One column must be the start. If the file has no outages, mark it unused."
+            f"One column must be “{names[NEEDED[use]]}”. If the file has none, mark it “Not used”."
         )
     for key, own in roles.items():
         rivals = [h for other in roles if field_of(other) == field_of(key) for h in roles[other]]
-        if len(rivals) > _MOST_COLUMNS.get(key, 1):
+        if len(rivals) > most.get(key, 1):
             raise InputError(
-                f"{some(rivals)} cannot all be “{ROLES.get(key, key)}”. "
+                f"{some(rivals)} cannot all be “{names.get(key, key)}”. "
                 "Set the others to “Not used”."
             )
         if key in {"start", "end"} and own != table.roles.get(key):
             own.sort(key=lambda header: part_of_moment(header) == "time")
     return roles
-
-
-def _nearness(gap_s: float | None) -> str:
-    if gap_s is None:
-        return ""
-    return f" that are at most {gap_s / 60:,.0f} min apart" if gap_s else " that touch"
-
-
-def rules_in_words(source: Source) -> Iterator[str]:
-    for rule in source.incidents:
-        names = " and ".join("number" if name == "id" else name for name in rule.by)
-        yield f"Rows with the same {names}{_nearness(rule.gap_s)} are one outage."
-    for rules, effect in [
-        (source.planned_when, "are planned work, not failures"),
-        (source.without, "are left out"),
-        (source.where, "are the only ones read"),
-    ]:
-        for header, values in rules.items():
-            yield f"Rows where “{header}” says {some(f'“{value}”' for value in values)} {effect}."
-    if source.last_seen_by:
-        yield f"Of the rows of one outage, the latest by “{source.last_seen_by}” counts."
-    if source.planned:
-        yield f"{source.planned.capitalize()} of these outages are planned."

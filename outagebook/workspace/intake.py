@@ -29,7 +29,7 @@ from outagebook.workspace.files import replacing
 from outagebook.workspace.first_params import first_params
 from outagebook.workspace.folders import INCOMING, Workspace
 from outagebook.workspace.inventory import InputFile, Use, input_files
-from outagebook.workspace.looking import look_at
+from outagebook.workspace.looking import look_at, tells_length
 from outagebook.workspace.mending import Correction, add_corrections
 from outagebook.workspace.settings import Source
 from outagebook.workspace.survey import Survey, kind_of_list, survey_files
@@ -131,7 +131,12 @@ def fit_columns(workspace: Workspace, path: Path) -> None:
             source = find_source(workspace, file.owner)[1]
             others = [own for own in files_of(workspace, source) if own != file]
             known = {layout_key(t.headers) for own in others for t in look_at(own, source).tables}
-            new = {key: roles for key, roles in _guessed_roles(file, source) if key not in known}
+            # Any table with a date would pass for outages without an end: the user must say so.
+            new = {
+                key: roles
+                for key, roles in _guessed_roles(file, source)
+                if key not in known and tells_length(roles)
+            }
             assign_roles(workspace, source.name, new)
 
 

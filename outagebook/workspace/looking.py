@@ -2,19 +2,19 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
 
 import pandas as pd
 
 from outagebook.archive.options import ReadOptions
-from outagebook.archive.reader import agreed_order, orders_shown, read_file
+from outagebook.archive.reader import NoOutages, agreed_order, orders_shown, read_file
 from outagebook.archive.records import Reading, Understanding
 from outagebook.archive.status import with_status
 from outagebook.errors import InputError
 from outagebook.inference.columns import table_of
-from outagebook.inference.roles import Roles, layout_key, roles_by_header
+from outagebook.inference.roles import Roles, field_of, layout_key, roles_by_header
 from outagebook.reading.containers.opening import open_file
 from outagebook.reading.layout import AmbiguousDates, Table
 from outagebook.reading.options import FileOptions
@@ -23,6 +23,10 @@ from outagebook.workspace.inventory import InputFile
 
 _FIRST_ROWS = 5
 _MOST_NOTES = 6
+
+
+def tells_length(roles: Roles) -> bool:
+    return any(field_of(key) in {"end", "duration"} for key in roles)
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,10 @@ class Excerpt:
     rows: dict[int, Sequence[str]]
     roles: Roles = field(default_factory=dict)
     marked: Sequence[int] = ()  # where the other rows are only there to compare with
+
+    @property
+    def has_length(self) -> bool:
+        return tells_length(self.roles)
 
 
 @dataclass(frozen=True)
@@ -48,6 +56,7 @@ class Look:
     day_first: bool | None = None
     is_ambiguous: bool = False
     notes: Sequence[str] = ()
+    sheets: dict[str, int] = field(default_factory=dict)  # those that are read, with their rows
 
 
 def _stamp(path: Path) -> tuple[int, int, int]:
@@ -120,6 +129,7 @@ def _of_reading(reading: Reading, tables: Sequence[Table], options: ReadOptions)
         span=None if ends is None else (ends["min"], ends["max"]),
         day_first=agreed_order(orders_shown(reading)),
         notes=list(dict.fromkeys(told))[:_MOST_NOTES],
+        sheets={str(k): n for k, n in records["sheet"].value_counts(sort=False).items() if k and n},
     )
 
 
@@ -131,6 +141,10 @@ def _cached_look(file: InputFile, options_json: str, order: bool | None, _: obje
         return _of_reading(read_file(file.path, file.name, options, "", order), tables, options)
     except InputError as error:
         shown = [_excerpt(t, None, roles_by_header(t.names, options.columns)) for t in tables]
+        if isinstance(error, NoOutages):  # a lone `Date` is no start until the user says so
+            shown = [
+                replace(t, roles={k: t.roles[k] for k in t.roles if k != "start"}) for t in shown
+            ]
         is_ambiguous = isinstance(error, AmbiguousDates)
         return Look(_one_of_each_layout(shown), str(error), is_ambiguous=is_ambiguous)
 

@@ -16,7 +16,7 @@ from outagebook.indices.served import COUNTS, counts_of_setting
 from outagebook.reading.cells.month_cells import months_of_cells
 from outagebook.reading.cells.numbers import parse_numbers
 from outagebook.reading.cells.text import fold
-from outagebook.reading.header_words import FILLER
+from outagebook.reading.header_words import FILLER, Vocabulary
 from outagebook.reading.headers import words_of
 from outagebook.reading.options import FileOptions
 from outagebook.reading.places import place_texts
@@ -43,18 +43,22 @@ def load_counts(
     return read_counts(paths, given, by, first_month)
 
 
-def _listings(path: Path, shown: str, options: FileOptions, by: str | None) -> list[Listing]:
-    """The groups' column is named by `group` or by `by` under `columns`, or is headed like it."""
-    columns = dict(options.columns)
-    if by and by in columns:
-        columns["group"] = columns.pop(by)
+def served_vocabulary(by: str | None) -> Vocabulary:
     known = dict(vocabulary.SERVED)
     if by:
         usual = vocabulary.OUTAGES.get(fold(by), ())
         own = " ".join(word for word in words_of(by) if word not in FILLER)
         known = {"group": (re.escape(own), *usual, *known.pop("group")), **known}
+    return known
+
+
+def _listings(path: Path, shown: str, options: FileOptions, by: str | None) -> list[Listing]:
+    """The groups' column is named by `group` or by `by` under `columns`, or is headed like it."""
+    columns = dict(options.columns)
+    if by and by in columns:
+        columns["group"] = columns.pop(by)
     named = options.model_copy(update={"columns": columns})
-    return as_it_shows(read_listings(path, shown, known, ["customers"], named))[0]
+    return as_it_shows(read_listings(path, shown, served_vocabulary(by), ["customers"], named))[0]
 
 
 def _numbers(listing: Listing, name: str, options: FileOptions) -> tuple[np.ndarray, list[str]]:

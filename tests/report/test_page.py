@@ -13,6 +13,7 @@ import pytest
 from workbench import Bench, synthetic_outages
 
 from outagebook.report import numbers
+from outagebook.report.charts.axes import shortened
 from outagebook.report.sections import failures
 from outagebook.report.version_files import load_facts
 from outagebook.web.report_server import report_server
@@ -229,3 +230,14 @@ def test_two_hundred_groups_stay_readable(bench):
 )
 def test_numbers_are_rounded_to_three_figures(value, text):
     assert numbers.number(value) == text
+
+
+def test_long_names_with_one_start_are_told_apart():
+    start = "Internal - unplanned - equipment of the system itself - "
+    names = [shortened(start + end) for end in ("worn insulator", "loose joint")]
+    # At most 48 letters: whole words of the start, and of the end.
+    assert names == [
+        "Internal -… the system itself - worn insulator",
+        "Internal -… of the system itself - loose joint",
+    ]
+    assert len(shortened("x" * 100)) == 48

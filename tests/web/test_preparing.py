@@ -1,6 +1,9 @@
 """Files, columns, settings, answers and corrections, through the pages. The values are planted."""
 
+import io
+
 import pytest
+from openpyxl import Workbook
 from visiting import visiting
 from workbench import LINES, Bench
 
@@ -58,9 +61,10 @@ def test_a_columns_role_is_changed_from_a_list(bench, visitor):
 def test_a_later_file_of_another_layout_joins_the_first(bench, visitor):
     visitor.drop({"log.csv": LOG})
     later = "Fecha inicio;Fecha fin;Causa\n15/03/2023 10:00;15/03/2023 14:00;Rayo\n"
+    later += "16/03/2023 10:00;16/03/2023 11:00;Viento\n"  # one row is too few to infer from
     shown = visitor.drop({"2023.csv": later})
     assert "15 Mar 2023, 10:00 4.00 h" in shown.text and "14 Jan 2022, 06:00 1.00 h" in shown.text
-    assert "the files hold 3 failures" in visitor.get("/questions").text
+    assert "the files hold 4 failures" in visitor.get("/questions").text
     visitor.send(visitor.get("/").form("/files/use", name="2023.csv"), use="unused")
     assert "the files hold 2 failures" in visitor.get("/questions").text
 
@@ -135,3 +139,58 @@ def test_a_row_is_mended_or_dropped_with_a_reason(bench, visitor):
         "3;drop;;'=1+1;Desk;;archive",
     ]
     assert "end before start" in visitor.send(shown.form("/mend/remove", position="1")).text
+
+
+def test_an_answer_is_taken_back(visitor):
+    visitor.drop({"log.csv": LOG})
+    # A yes makes the row of maintenance planned.
+    for reply, failures in [("no", "2 failures"), ("yes", "1 failure")]:
+        shown = visitor.send(visitor.get("/questions").form("/questions"), reply=reply)
+        assert f"Nothing is in doubt. As things stand, the files hold {failures}" in shown.text
+        shown = visitor.send(shown.form("/files/take-back"), position="0")
+        assert "1 thing in doubt" in shown.text and "the files hold 2 failures" in shown.text
+
+
+@pytest.mark.parametrize("order", [("budget.csv", "log.csv"), ("log.csv", "budget.csv")])
+def test_a_table_with_a_mere_date_counts_only_if_the_user_says_so(visitor, order):
+    files = {"log.csv": LOG, "budget.csv": "Date,Item,Amount\n2022-03-15,Tea,3\n2022-03-16,Ink,4\n"}
+    for name in order:
+        shown = visitor.drop({name: files[name]})
+    assert "No column was recognised as “Start”" in shown.text
+    assert "the files hold" not in visitor.get("/questions").text
+    form = shown.form("/files/columns", name="budget.csv")
+    assert "No column tells how long" in visitor.send(form, role=["start", "-", "-"]).text
+    assert "the files hold 4 failures" in visitor.get("/questions").text
+
+
+def test_the_columns_of_a_register_are_chosen_from_a_list(bench, visitor):
+    visitor.drop({"log.csv": LOG})
+    shown = visitor.drop({"johdot.csv": "Johto,Pituus\nL1,10\nL2,20\n"})
+    shown = visitor.send(shown.form("/files/use", name="johdot.csv"), use="register")
+    assert "No column was recognised as “Asset”" in shown.text
+    for unit in ("length_miles", "length_km"):
+        shown = visitor.send(shown.form("/files/list-columns"), role=["asset", unit])
+        assert settings(bench).assets.columns == {"asset": ("Johto",), unit: ("Pituus",)}
+    assert "No column" not in shown.text
+
+
+def test_a_fault_in_the_customers_served_shows_before_a_run(visitor):
+    visitor.drop({"log.csv": LOG})
+    shown = visitor.drop({"served.csv": "Alue,customers\nNorth,10\nSouth,20\n"})
+    assert "another count for the same group" in shown.text
+    shown = visitor.send(shown.form("/files/list-columns"), role=["group", "customers"])
+    assert "another count" not in shown.text
+
+
+def test_a_sheet_is_left_out_and_let_in_again(visitor):
+    book, header = Workbook(), ["Line", "Start", "End", "Cause", "Customers"]
+    for name, day in [("Ours", 14), ("Theirs", 15)]:
+        sheet = book.create_sheet(name)
+        sheet.append(header)
+        sheet.append(["L1", f"2022-01-{day} 06:00", f"2022-01-{day} 07:00", "Ice", 1234])
+    book.save(content := io.BytesIO())
+    shown = visitor.drop({"log.xlsx": content.getvalue()})
+    assert "Sheet “Theirs”: 1 row" in shown.text and "Ice no 1,234" in shown.text
+    shown = visitor.send(shown.form("/files/skip-sheet"), sheet="Theirs")
+    assert "1 row of outages" in shown.text
+    assert "hold 2 failures" in visitor.send(shown.form("/files/take-back"), position="0").text

@@ -11,7 +11,13 @@ from outagebook.report.style import BLUE
 
 def shortened(label: object, most: int = 48) -> str:
     text = " ".join("".join(c if c.isprintable() else " " for c in str(label)).split())
-    return text if len(text) <= most else text[: most - 1] + "…"
+    if len(text) <= most:
+        return text
+    # Long names often share their start, like the branches of a tree of causes: keep the end too.
+    head = text[: most // 3].rsplit(" ", 1)[0]
+    tail = text[len(head) + 1 - most :]
+    cut = tail.find(" ")  # within a word, unless that word is most of the end
+    return f"{head}…{tail[cut:] if 0 <= cut < len(tail) // 2 else tail}"
 
 
 def whole_years(axes: Axes) -> None:

@@ -12,11 +12,11 @@ from outagebook.errors import InputError
 from outagebook.filenames import FILE_BYTES
 from outagebook.inference.roles import layout_key
 from outagebook.reading.limits import check_file_size
-from outagebook.reading.options import FileOptions
+from outagebook.web.choices import choices_of
 from outagebook.web.desk import AtDesk, Desk, Text
 from outagebook.web.guard import UPLOAD_PATH
 from outagebook.web.rendering import PageNumber, Paging, done, page
-from outagebook.web.roles import ROLES, changed_roles, role_of_each, rules_in_words
+from outagebook.web.roles import NEEDED, ROLES, changed_roles, role_of_each
 from outagebook.workspace import create
 from outagebook.workspace.assigning import assign_roles, assign_use, files_of, find_source
 from outagebook.workspace.editing import Changes, write_params, write_settings
@@ -31,8 +31,9 @@ from outagebook.workspace.intake import (
     take_in,
 )
 from outagebook.workspace.inventory import InputFile, Use, has_outages, input_files
-from outagebook.workspace.looking import Look, first_rows, look_at
+from outagebook.workspace.looking import Look, look_at
 from outagebook.workspace.mending import corrections_path, list_corrections
+from outagebook.workspace.small_files import assign_small_roles, look_at_small
 from outagebook.workspace.versions import latest_standing
 
 router = APIRouter()
@@ -61,7 +62,7 @@ def _card(workspace: Workspace, file: InputFile, files: Sequence[InputFile]) -> 
         others = [own for own in files if (own.use, own.owner) == (file.use, file.owner)]
         look = look_at(file, find_source(workspace, file.owner)[1], others)
     else:
-        look = Look(first_rows(file, FileOptions()))
+        look = look_at_small(workspace.settings(), file)
     is_inside = file.path.is_relative_to(workspace.incoming)
     return Card(
         file, look, file.path.relative_to(workspace.incoming).as_posix() if is_inside else ""
@@ -104,7 +105,8 @@ def _files_page(
         USES=_USES,
         ROLES=ROLES,
         role_of_each=role_of_each,
-        rules_in_words=rules_in_words,
+        NEEDED=NEEDED,
+        choices_of=choices_of,
     )
 
 
@@ -176,9 +178,43 @@ def set_columns(
         tables = [t for f in files if f.name == name for t in look_at(f, options, files).tables]
         if not tables[table:]:
             raise InputError(f"The source {source} has no such table in {name}.")
-        wanted = changed_roles(tables[table], role)
+        wanted = changed_roles(tables[table], role, Use.OUTAGES)
         assign_roles(workspace, source, {layout_key(tables[table].headers): wanted})
     return done("/", f"Saved the columns of {name}, and of every file with the same headers.")
+
+
+@router.post("/files/list-columns")
+def set_list_columns(
+    desk: AtDesk, name: Text, role: Annotated[list[str], Form()], seen: Text
+) -> Response:
+    with desk.locked(seen) as workspace:
+        files = [f for f in input_files(workspace) if f.use in {Use.REGISTER, Use.SERVED}]
+        for file in (own for own in files if own.name == name):
+            for table in look_at_small(workspace.settings(), file).tables:
+                wanted = changed_roles(table, role, file.use)
+                assign_small_roles(workspace, file, table.roles, wanted)
+                return done("/", f"Saved the columns of {name}.")
+    raise InputError(f"{name} is neither the register nor the customers served.")
+
+
+@router.post("/files/skip-sheet")
+def skip_sheet(desk: AtDesk, source: Text, sheet: Text, seen: Text) -> Response:
+    with desk.locked(seen) as workspace:
+        at, now = find_source(workspace, source)
+        write_settings(workspace, {("sources", at, "skip_sheets"): [*now.skip_sheets, sheet]})
+    return done("/", f"Sheets named “{sheet}” are no longer read, in any file.")
+
+
+@router.post("/files/take-back")
+def take_back(
+    desk: AtDesk, source: Text, position: Annotated[int, Form(ge=0)], seen: Text
+) -> Response:
+    with desk.locked(seen) as workspace:
+        at, now = find_source(workspace, source)
+        for choice in list(choices_of(now))[position : position + 1]:
+            write_settings(workspace, {("sources", at, choice.key): choice.without_it})
+            return done("/questions", f"Taken back: {choice.text}")
+    raise InputError("There is no such choice to take back.")
 
 
 @router.post("/files/times")

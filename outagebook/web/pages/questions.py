@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Form, Request, Response
 
 from outagebook.errors import InputError, OutagebookError
+from outagebook.web.choices import choices_of
 from outagebook.web.desk import AtDesk, Text
 from outagebook.web.rendering import done, page
 from outagebook.workspace.answers import write_answer
@@ -25,7 +26,10 @@ def show_questions(request: Request, desk: AtDesk) -> Response:
     samples = {
         q.id: rows_of_question(desk.workspace, q, review.tables) for q in questions if review
     }
-    return page(request, "questions.html", review=review, samples=samples, seen=seen)
+    settled = {own.name: list(choices_of(own)) for own in desk.workspace.settings().sources}
+    return page(
+        request, "questions.html", review=review, samples=samples, settled=settled, seen=seen
+    )
 
 
 @router.post("")

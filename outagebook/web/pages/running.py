@@ -29,6 +29,7 @@ def show_run(request: Request, desk: AtDesk) -> Response:
     if desk.is_running:
         return page(request, "run.html", is_going=True, run=desk.run, STAGES=_STAGES)
     latest = latest_standing(desk.workspace)
+    zones = {source.timezone for source in desk.workspace.settings().sources}
     is_current = desk.run_stamp == desk.stamp()  # or else its outcome is stale news
     return page(
         request,
@@ -37,6 +38,7 @@ def show_run(request: Request, desk: AtDesk) -> Response:
         run=desk.run if is_current else None,
         STAGES=_STAGES,
         has_outages=has_outages(desk.workspace),
+        zone=zones.pop() if len(zones) == 1 else None,
         latest=latest,
         has_changed=bool(latest and changed_since(desk.workspace, latest)),
     )

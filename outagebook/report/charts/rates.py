@@ -203,7 +203,7 @@ def cause_chart(causes: pd.DataFrame) -> Chart:
         figure.legend(handles=legend, loc="outside lower center", ncols=3)
         svg = to_svg(figure)
     texts = (
-        f"{shortened(r.cause)}: {count(r.failures, 'failure')}, {percent(r.share)}"
+        f"{shortened(r.cause, 160)}: {count(r.failures, 'failure')}, {percent(r.share)}"
         for r in rows.itertuples()
     )
     return Chart(

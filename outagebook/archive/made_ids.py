@@ -15,4 +15,5 @@ def by_wall_clock(records: pd.DataFrame, timezone: str) -> pd.DataFrame:
 def made_ids(records: pd.DataFrame) -> pd.Series:
     """Ids like `r-3fa4c2d19b07`, from the start and the asset, so that other edits keep them."""
     key = combine(((name, hash_values(records[name])) for name in ["start", "asset"]), len(records))
-    return as_hex(np.where(records["start"].isna(), records["content"], key), 12, b"r-")
+    key = np.where(records["start"].isna(), records["content"], key)
+    return as_hex(key, 12, b"r-").set_axis(records.index)

@@ -206,7 +206,7 @@ def _records(
     written = by_wall_clock(records, timezone)
     records["content"] = written["content"] = _content(table, written, fields)
     if (unnamed := records["id"] == "").any():
-        records["id"] = records["id"].mask(unnamed, made_ids(written))
+        records["id"] = records["id"].mask(unnamed, made_ids(written[unnamed]))
         records = raise_flag(records, Flag.MADE_ID, unnamed)
     return records
 

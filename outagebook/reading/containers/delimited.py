@@ -5,7 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -22,6 +22,11 @@ _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}  # f
 _DECLARED = re.compile(rb'"?sep=(.)"?[;,\t]*(?:\r\n?|\n)', re.IGNORECASE)
 _SAMPLE_BYTES = 262_144
 _END = "\0"
+_MOST_ODD_ROWS = 2000
+_ROWS_ABOVE = 20
+_QUOTED_CELL = re.compile(r'(?<![^\0])"(?:[^"]|"")*"(?![^\0])')  # with \0 for the delimiter
+# The columns, and the cells that each row had if that varies.
+Cells = tuple[list[pa.Array], np.ndarray | None]
 
 
 def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
@@ -39,18 +44,39 @@ def _sniff(sample: str) -> str:
     return max(_DELIMITERS, key=score) if any(map(score, _DELIMITERS)) else ","
 
 
-def _read_even(content: bytes, delimiter: str, width: int) -> list[pa.Array] | None:
-    """Columns through Arrow, or None unless every row has `width` plainly quoted cells."""
+def _usual_width(sample: str, delimiter: str) -> int:
+    widths = Counter(len(row) for row in islice(_reader(sample, delimiter), 200) if row)
+    return max(widths, key=widths.__getitem__, default=0)
+
+
+def _read_most(
+    content: bytes, delimiter: str, width: int, most_odd: int
+) -> tuple[list[pa.ChunkedArray], dict[int, list[str]]] | None:
+    """Through Arrow: the rows of `width` cells as columns, and the others by their positions.
+
+    None if the quoting is not plain, or more than `most_odd` rows have another width.
+    """
     quotes = content.count(b'"')
     if quotes % 2 or (quotes and f'{delimiter} "'.encode() in content):
         return None
     names = [str(number) for number in range(width)]
+    odd: dict[int, list[str]] = {}
+
+    def keep_apart(row: pyarrow.csv.InvalidRow) -> str:
+        if len(odd) >= most_odd or '"' in _QUOTED_CELL.sub("", row.text.replace(delimiter, "\0")):
+            return "error"
+        odd[row.number - 1] = next(_reader(row.text, delimiter))
+        return "skip"
+
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(content),
             pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 24),
             pyarrow.csv.ParseOptions(
-                delimiter=delimiter, newlines_in_values=bool(quotes), ignore_empty_lines=False
+                delimiter=delimiter,
+                newlines_in_values=bool(quotes),
+                ignore_empty_lines=False,
+                invalid_row_handler=keep_apart,
             ),
             pyarrow.csv.ConvertOptions(
                 column_types=dict.fromkeys(names, pa.string()), check_utf8=False
@@ -58,10 +84,54 @@ def _read_even(content: bytes, delimiter: str, width: int) -> list[pa.Array] | N
         )
     except pa.ArrowInvalid:
         return None
-    return [column.combine_chunks() for column in table.columns]
+    return table.columns, odd
 
 
-def _read_ragged(text: str, delimiter: str, shown: str) -> list[list[str]]:
+def _with_odd_rows(
+    columns: list[pa.ChunkedArray], odd: dict[int, list[str]], shown: str
+) -> list[pa.Array]:
+    """Each odd row back in its place, with all the rows as wide as the widest."""
+    width = max(len(columns), *map(len, odd.values()), 0)
+    limits.check_width(width, shown)
+    height = len(columns[0])
+    cuts = [0, *(at - earlier for earlier, at in enumerate(odd)), height]
+
+    def whole(at: int) -> pa.Array:
+        column = columns[at] if at < len(columns) else pa.chunked_array([pa.repeat("", height)])
+        cells = pa.array([row[at] if at < len(row) else "" for row in odd.values()], pa.string())
+        pieces = []
+        for number, (start, stop) in enumerate(pairwise(cuts)):
+            pieces += [*column[start:stop].chunks, cells[number : number + 1]]
+        return pa.concat_arrays(pieces)
+
+    return [whole(at) for at in range(width)]
+
+
+def _read_quickly(content: bytes, delimiter: str, sample: str, shown: str) -> Cells | None:
+    """A long file may have a few rows of another width, such as titles and a total."""
+    is_long = len(content) > _SAMPLE_BYTES
+    width = (
+        _usual_width(sample, delimiter) if is_long else len(next(_reader(sample, delimiter), []))
+    )
+    limits.check_width(width, shown)
+    found = (
+        _read_most(content, delimiter, width, _MOST_ODD_ROWS if is_long else 0) if width else None
+    )
+    if found is None:
+        return None
+    columns, odd = _with_odd_rows(*found, shown), found[1]
+    if not odd:
+        return columns, None
+    widths = np.full(len(columns[0]), width)
+    widths[list(odd)] = [*map(len, odd.values())]
+    if not content.endswith((b"\n", b"\r")):
+        last = zip(*(column[-_ROWS_ABOVE - 1 :].to_pylist() for column in columns), strict=True)
+        rows = zip(last, widths[-_ROWS_ABOVE - 1 :], strict=True)
+        _refuse_cut([list(row[:size]) for row, size in rows], len(widths), shown)
+    return columns, widths
+
+
+def _read_ragged(text: str, delimiter: str, shown: str) -> Cells:
     # The sentinel stays a row of its own unless a quotation is still open at the end.
     ended = text.endswith(("\n", "\r"))
     *rows, sentinel = _reader(text + ("" if ended else "\n") + _END, delimiter)
@@ -70,17 +140,22 @@ def _read_ragged(text: str, delimiter: str, shown: str) -> list[list[str]]:
             f"{shown}, row {len(rows) + 1}: a quotation mark is never closed. The file is "
             "cut off, or the mark is stray: export it again or remove the mark."
         )
-    if not ended and len(rows) > 1 and _is_cut(rows[-1], rows[:-1]):
+    if not ended:
+        _refuse_cut(rows, len(rows), shown)
+    return columns_of(rows, shown), np.array([len(row) for row in rows]) if rows else None
+
+
+def _refuse_cut(last_rows: list[list[str]], height: int, shown: str) -> None:
+    if len(last_rows) > 1 and _is_cut(last_rows[-1], last_rows[-_ROWS_ABOVE - 1 : -1]):
         raise InputError(
-            f"{shown}, row {len(rows)}: the file ends in the middle of this row, "
+            f"{shown}, row {height}: the file ends in the middle of this row, "
             "so it looks cut off. Export it again; if it is whole, end the row with a line break."
         )
-    return rows
 
 
 def _is_cut(last: list[str], before: list[list[str]]) -> bool:
     """Shorter than all the rows just above it, their empty ends apart, and no footnote."""
-    above = [row for row in before[-20:] if sum(map(bool, row)) > 1]
+    above = [row for row in before if sum(map(bool, row)) > 1]
     filled = max((at + 1 for row in above for at, cell in enumerate(row) if cell), default=0)
     short = len(last) < min([filled, *map(len, above)])
     first = next(filter(None, last), "")
@@ -108,16 +183,15 @@ def read_delimited(content: bytes, shown: str, encoding: str) -> Sheet:
         content = content[declared.end() :]
     sample = content[:_SAMPLE_BYTES].decode(errors="ignore")
     delimiter = declared[1].decode("latin-1") if declared else _sniff(sample)
-    width = len(next(_reader(sample, delimiter), []))
-    limits.check_width(width, shown)
-    columns = _read_even(content, delimiter, width) if width else None
-    rows = [] if columns else _read_ragged(content.decode(), delimiter, shown)
+    columns, widths = _read_quickly(content, delimiter, sample, shown) or _read_ragged(
+        content.decode(), delimiter, shown
+    )
     sheet = Sheet(
         shown,
-        columns or columns_of(rows, shown),
+        columns,
         f"text in {encoding}, separated by {_DELIMITERS.get(delimiter, repr(delimiter))}",
         delimiter=delimiter,
-        widths=np.array([len(row) for row in rows]) if rows else None,
+        widths=widths,
         ends_in_cell=not content.endswith((b"\n", b"\r", b'"')),
     )
     if b'"' in content and delimiter in _DELIMITERS:

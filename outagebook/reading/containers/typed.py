@@ -3,6 +3,7 @@
 import datetime as dt
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet
 
@@ -37,6 +38,27 @@ def cell_text(value: Any, time_epoch: dt.datetime | None = None) -> str:
         leap_day = time_epoch.year == 1899 and since.days >= 60
         return _clock(since.total_seconds() + (86_400 if leap_day else 0))
     return str(value)
+
+
+def cell_texts(values: np.ndarray, time_epoch: dt.datetime) -> np.ndarray:
+    """`cell_text` of a workbook's column, with its plain times and whole numbers all at once."""
+    texts = values.copy()
+    kinds = np.fromiter(map(type, values), object, len(values))
+    left = kinds != str  # noqa: E721 (an array of types)
+    at = np.flatnonzero(kinds == dt.datetime)
+    moments = pa.array(values[at], pa.timestamp("us")).to_numpy(zero_copy_only=False)
+    plain = (moments >= np.datetime64(str(time_epoch.year + 2))) & (
+        moments.view(np.int64) % 10**6 == 0
+    )
+    done = [(at[plain], moments[plain].astype("M8[s]"))]
+    at = np.flatnonzero(kinds == float)  # noqa: E721
+    numbers = values[at].astype(float)
+    plain = (abs(numbers) < 1e15) & (numbers == np.floor(numbers))
+    for rows, own in [*done, (at[plain], numbers[plain].astype(np.int64))]:
+        texts[rows] = pa.array(own).cast(pa.string()).to_numpy(zero_copy_only=False)
+        left[rows] = False
+    texts[left] = [cell_text(value, time_epoch) for value in values[left]]
+    return texts
 
 
 def _column_text(column: pa.Array) -> pa.Array:

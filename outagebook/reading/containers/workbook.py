@@ -5,15 +5,18 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
+from itertools import chain
 
+import numpy as np
+import pyarrow as pa
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetVisibleEnum
 
 from outagebook.errors import InputError
 from outagebook.reading import limits
 from outagebook.reading.containers.older_marks import ods_marks, xls_marks
-from outagebook.reading.containers.typed import cell_text
+from outagebook.reading.containers.typed import cell_texts
 from outagebook.reading.containers.xlsx_marks import Texts, column_number, xlsx_marks
-from outagebook.reading.sheet import Cell, Marks, Sheet, columns_of
+from outagebook.reading.sheet import Cell, Marks, Sheet
 from outagebook.wording import some
 
 _FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
@@ -78,22 +81,28 @@ def _marks(content: bytes) -> dict[str, tuple[Marks, Texts]]:
         return xlsx_marks(package)
 
 
-def _rows(sheet: CalamineSheet, marks: Marks, texts: Texts, epoch: dt.datetime) -> list[list[str]]:
+def _columns(
+    sheet: CalamineSheet, marks: Marks, texts: Texts, epoch: dt.datetime, shown: str
+) -> list[pa.Array]:
     """The cells, one that is merged down several rows standing in each of them."""
-    rows = [[cell_text(v, epoch) for v in row] for row in sheet.to_python(skip_empty_area=False)]
+    rows = sheet.to_python(skip_empty_area=False)
+    height, width = len(rows), len(rows[0]) if rows else 0
+    limits.check_width(width, shown)
+    cells = np.fromiter(chain.from_iterable(rows), object, height * width).reshape(height, width)
+    columns = [cell_texts(column, epoch) for column in cells.T]
     for (number, at), text in (
         texts | dict.fromkeys(marks.uncalculated, "") | marks.errors
     ).items():
-        if 0 < number <= len(rows) and 0 <= at < len(rows[0]):
-            if (number, at) in texts and text.split() == rows[number - 1][at].split():
+        if 0 < number <= height and 0 <= at < width:
+            if (number, at) in texts and text.split() == columns[at][number - 1].split():
                 continue
             if (number, at) in texts:
                 marks.trimmed.add((number, at))
-            rows[number - 1][at] = text
+            columns[at][number - 1] = text
     for (top, left), (bottom, right) in sheet.merged_cell_ranges or []:
-        for row in rows[top + 1 : bottom + 1] if left == right else []:
-            row[left : left + 1] = rows[top][left : left + 1]
-    return rows
+        if left == right < width and top < height:
+            columns[left][top + 1 : bottom + 1] = columns[left][top]
+    return [pa.array(column, pa.string()) for column in columns]
 
 
 def _sheets(content: bytes, shown: str) -> Iterator[Sheet]:
@@ -102,7 +111,7 @@ def _sheets(content: bytes, shown: str) -> Iterator[Sheet]:
     epoch = dt.datetime(1904, 1, 1) if date_1904 else dt.datetime(1899, 12, 31)
     for about in book.sheets_metadata:
         marks, texts = marked.get(about.name, (Marks(), {}))
-        columns = columns_of(_rows(book.get_sheet_by_name(about.name), marks, texts, epoch), shown)
+        columns = _columns(book.get_sheet_by_name(about.name), marks, texts, epoch, shown)
         hidden = about.visible != SheetVisibleEnum.Visible
         yield Sheet(
             shown,

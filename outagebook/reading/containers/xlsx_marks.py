@@ -13,7 +13,8 @@ Texts = dict[Cell, str]
 _MAY_BE_DUMMY = re.compile(
     rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f [^>]*/>)(?!<(?:\w+:)?v>(?!0(?:\.0)?<|<))"
 )
-_ERROR_CELL = re.compile(rb"""t=["']e["']""")
+_ERROR_CELL = (b't="e"', b"t='e'")
+_FORMULA = (b"/f>", b":f>", b"<f ", b":f ")  # quicker to look for than a dummy result
 
 
 def column_number(letters: str) -> int:
@@ -81,7 +82,9 @@ class _Book:
 
     def may_have_marks(self, sheet: bytes) -> bool:
         strikes = self.struck_styles or self.has_struck_strings or b"strike" in sheet
-        return bool(strikes or _ERROR_CELL.search(sheet) or _MAY_BE_DUMMY.search(sheet))
+        if strikes or any(mark in sheet for mark in _ERROR_CELL):
+            return True
+        return any(mark in sheet for mark in _FORMULA) and bool(_MAY_BE_DUMMY.search(sheet))
 
 
 def _cells(sheet: bytes) -> Iterator[tuple[Cell, Element]]:

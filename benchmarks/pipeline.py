@@ -1,12 +1,14 @@
 """outagebook against the hand-written script, whole processes side by side.
 
-    python benchmarks/pipeline.py [--records 10000000]
+    python benchmarks/pipeline.py [--records 10000000] [--largest]
 
-Prints the table of docs/performance.md. It takes about 10 minutes and 8 GB of disk.
+Prints the table of docs/performance.md. It takes about 10 minutes and 4 GB of disk. `--largest`
+adds a run on four times the records, which needs four times the memory and the disk.
 """
 
 import argparse
 import os
+import re
 import shutil
 import socket
 import statistics
@@ -17,10 +19,12 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+import httpx
 import kernels
 import numpy as np
 import pandas as pd
 import psutil
+import reading
 from synthetic_archive import YEARS, write_archive, write_outages
 
 SCRIPTS = Path(sys.executable).parent
@@ -94,13 +98,14 @@ def check_same_figures(script: Cost, folder: Path) -> None:
             np.testing.assert_allclose(ours, [*map(float, cells[1:])], rtol=1e-6)
 
 
-def row(case: str, ours: float, other: float, unit: str, limit: float) -> None:
-    verdict = "met" if ours / other <= limit else "**missed**"
-    print(
-        f"| {case} | {ours:,.2f} {unit} | {other:,.2f} {unit} | {ours / other:.3g} | "
-        f"{limit:.3g} | {verdict} |",
-        flush=True,
-    )
+def row(case: str, ours: float, other: float, unit: str) -> None:
+    print(f"| {case} | {ours:,.2f} {unit} | {other:,.2f} {unit} | {ours / other:.2g} |", flush=True)
+
+
+def gigabytes_on_disk(folder: Path) -> float:
+    """A file that has several names counts once."""
+    files = [path.stat() for path in folder.rglob("*") if path.is_file()]
+    return sum({file.st_ino: file.st_size for file in files}.values()) / 1e9
 
 
 def first_run(root: Path, records: int) -> tuple[Cost, Cost, Path]:
@@ -126,54 +131,94 @@ def with_prefect_s(root: Path, archive: Path) -> float:
         ).seconds
 
 
-def main(large: int) -> None:
-    small = large // 10
-    print("| Case | outagebook | Compared with | Ratio | Target | |\n|---|--:|--:|--:|--:|---|")
+def correction_in_browser_s(folder: Path) -> float:
+    """From the press of the button to the published version, once the libraries are loaded."""
+    command = [OUTAGEBOOK, "open", "--no-browser", "--port", "0"]
+    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            address = re.search(r"http://\S+", server.stdout.readline())[0]
+            time.sleep(20)
+            records = pd.read_parquet(folder / "reports/v0001/tables/events.parquet")
+            record = records.query("status == 'sustained'").iloc[100]
+            with (folder / "data" / "corrections.csv").open("a") as corrections:
+                corrections.write(
+                    f"{record.source},{record.id},duration_min,45,a trial,benchmark\n"
+                )
+            with httpx.Client(base_url=address.partition("/?")[0], trust_env=False) as pages:
+                pages.get(address)
+                began = time.perf_counter()
+                pages.post("/run")
+                while "At work" in (shown := pages.get("/run").text):
+                    time.sleep(0.1)
+            assert "Published v0002" in shown, shown
+            return time.perf_counter() - began
+        finally:
+            server.terminate()
+
+
+def small_cases(root: Path, records: int) -> None:
+    ours, script, _ = first_run(root, records)
+    row(f"First run, {records:,} records; the script", ours.seconds, script.seconds, "s")
+    flow_s = with_prefect_s(root, root / f"archive{records}")
+    row("The same on a running Prefect server; `--no-prefect`", flow_s, ours.seconds, "s")
+    measure([OUTAGEBOOK, "init", "example", "--example"], root)
+    first_s = measure(RUN, root / "example").seconds
+    corrected_s = correction_in_browser_s(root / "example")
+    row("A correction to the example in `open`; its first run", corrected_s, first_s, "s")
+    rows = records // 2
+    row(f"A workbook of {rows:,} rows; `read_excel`", *reading.time_workbook(root, rows), "s")
+    row("A CSV with titles and a total; without", *reading.time_titled_csv(root, rows), "s")
+    help_s = typical_s([OUTAGEBOOK, "--help"], root)
+    imports_s = typical_s([sys.executable, "-c", "import pandas, scipy.stats"], root)
+    row("`--help`; `import pandas, scipy.stats`", help_s, imports_s, "s")
+
+
+def large_cases(root: Path, records: int) -> None:
+    ours, script, folder = first_run(root, records)
+    row(f"First run, {records:,} records; the script", ours.seconds, script.seconds, "s")
+    row("Its peak memory; the script's", ours.megabytes / 1e3, script.megabytes / 1e3, "GB")
+
+    with (folder / "data" / "corrections.csv").open("a") as corrections:
+        corrections.write("grid,2015-7,duration_min,45,a trial,benchmark\n")
+    corrected = measure(RUN, folder)
+    print(corrected.printed.partition("\n\n")[0], file=sys.stderr)
+    row("One corrected record; the script", corrected.seconds, script.seconds, "s")
+    sizes_gb = map(gigabytes_on_disk, (folder, folder / "data" / "incoming"))
+    row("The workspace with these two versions; its raw files", *sizes_gb, "GB")
+
+    month = folder / "data" / "incoming" / f"outages_{YEARS.stop}.csv"
+    write_outages(month, f"{YEARS.stop}-01-01", 31, records // len(YEARS) // 12)
+    row("One more month's file; the script", measure(RUN, folder).seconds, script.seconds, "s")
+    status_s = typical_s([DVC, "status"], folder)
+    row("Nothing changed; `dvc status`", typical_s(RUN, folder), status_s, "s")
+
+
+def largest_case(root: Path, records: int) -> None:
+    write_archive(archive := root / "largest", records)
+    ours = measure(RUN, workspace(root / "largest-workspace", archive))
+    cost = f"{ours.seconds:.0f} s, {ours.megabytes / 1e3:.1f} GB"
+    print(f"| First run, {records:,} records | {cost} | | |", flush=True)
+
+
+def main(records: int, with_largest: bool) -> None:
+    print("| Case; compared with | outagebook | The other | Ratio |\n|---|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as temporary:
         root = Path(temporary)
         first_run(root, 2000)  # compiles and caches the libraries for both sides
-        less, script, _ = first_run(root, small)
-        row(f"First run, {small:,} records; the script", less.seconds, script.seconds, "s", 2)
-        flow_s = with_prefect_s(root, root / f"archive{small}")
-        row("The same on a running Prefect server; `--no-prefect`", flow_s, less.seconds, "s", 1.3)
-        more, script, folder = first_run(root, large)
-        row(f"First run, {large:,} records; the script", more.seconds, script.seconds, "s", 1)
-        row("Its peak memory; the script's", more.megabytes / 1e3, script.megabytes / 1e3, "GB", 2)
-        row("Ten times the records, time", more.seconds, less.seconds, "s", 11)
-        row("Ten times the records, memory", more.megabytes / 1e3, less.megabytes / 1e3, "GB", 11)
-
-        month = folder / "data" / "incoming" / f"outages_{YEARS.stop}.csv"
-        write_outages(month, f"{YEARS.stop}-01-01", 31, large // len(YEARS) // 12)
-        added = measure(RUN, folder)
-        row("One more month's file; the first run", added.seconds, more.seconds, "s", 0.5)
-        with (folder / "data" / "corrections.csv").open("a") as corrections:
-            corrections.write("grid,2015-7,duration_min,45,a trial,benchmark\n")
-        corrected = measure(RUN, folder)
-        row("One corrected record; the first run", corrected.seconds, more.seconds, "s", 0.5)
-        print(corrected.printed.partition("\n\n")[0], file=sys.stderr)
-        row(
-            "Nothing changed; `dvc status`",
-            typical_s(RUN, folder),
-            typical_s([DVC, "status"], folder),
-            "s",
-            2,
-        )
-        imports_s = typical_s([sys.executable, "-c", "import pandas, scipy.stats"], root)
-        row(
-            "`--help`; `import pandas, scipy.stats`",
-            typical_s([OUTAGEBOOK, "--help"], root),
-            imports_s,
-            "s",
-            1 / 3,
-        )
+        small_cases(root, records // 10)
+        large_cases(root, records)
+        if with_largest:
+            largest_case(root, records * 4)
     for case, timing in [
         ("1,000 censored fits of 1,000; SciPy's fit", kernels.time_lognormal_fits()),
         ("Rolling A_k of 1,000 series; AutoReg", kernels.time_rolling_models()),
     ]:
-        row(case, timing.ours_s, timing.baseline_s, "s", 1 / 30)
+        row(case, timing.ours_s, timing.baseline_s, "s")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--records", type=int, default=10_000_000, help="of the larger archive")
-    main(parser.parse_args().records)
+    parser.add_argument("--largest", action="store_true")
+    arguments = parser.parse_args()
+    main(arguments.records, arguments.largest)

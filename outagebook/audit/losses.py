@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import cast
 
+import numpy as np
 import pandas as pd
 
 from outagebook.archive.deliveries import month_from_text, month_text
@@ -63,7 +64,7 @@ def _rows_by_month(edition: Edition, source: Mapping[str, str]) -> dict[str, int
     starts = pd.to_datetime(aside["start"], utc=True, format="ISO8601", errors="coerce").dropna()
     local = starts.dt.tz_convert(source["timezone"]).dt.tz_localize(None).dt.as_unit("s")
     kept = records["start_local"][records["source"] == source["name"]]
-    months = pd.Series([*map(month_numbers, (kept, local))]).explode().dropna()
+    months = pd.Series(np.concatenate([*map(month_numbers, (kept, local))]))
     return {month_text(month): int(rows) for month, rows in months.value_counts().items()}
 
 

@@ -1,5 +1,6 @@
 """Which records were added, removed or changed between two versions."""
 
+import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import cast
@@ -13,6 +14,7 @@ from outagebook.archive.set_aside import REPEAT
 from outagebook.audit.edition import Edition
 from outagebook.reading.hashing import exact_values, row_keys
 from outagebook.report.comparison import Record, Records
+from outagebook.threads import on_threads
 from outagebook.workspace.checked_archive import RECORDS_FILE, incidents_path
 from outagebook.workspace.tables import as_frame, as_rows
 
@@ -55,9 +57,34 @@ def _equal_rows(old: pa.Table, new: pa.Table, columns: list[str], from_end: bool
     return rows
 
 
+def _part_digests(path: Path) -> list[bytes]:
+    """For each row group, a digest of the stored bytes of the columns that are compared."""
+    about, digests = pq.read_metadata(path), []
+    with path.open("rb") as file:
+        for group in map(about.row_group, range(about.num_row_groups)):
+            digest = hashlib.sha256()
+            for column in map(group.column, range(group.num_columns)):
+                if column.path_in_schema not in _IGNORED:
+                    file.seek(column.dictionary_page_offset or column.data_page_offset)
+                    digest.update(column.path_in_schema.encode())
+                    digest.update(file.read(column.total_compressed_size))
+            digests.append(digest.digest())
+    return digests
+
+
+def _changed_parts(paths: list[Path]) -> list[pa.Table]:
+    """Of each file, the row groups that the other does not hold byte for byte."""
+    digests, tables = on_threads(_part_digests, paths), []
+    for path, own, others in zip(paths, digests, digests[::-1], strict=True):
+        changed = [at for at, part in enumerate(own) if own.count(part) != others.count(part)]
+        with pq.ParquetFile(path) as file:
+            tables.append(file.read_row_groups(changed))
+    return tables
+
+
 def _middles(paths: list[Path]) -> list[pd.DataFrame]:
-    """Both versions' records less their equal ends: most changes touch a short stretch of time."""
-    tables = [pq.read_table(path) for path in paths]
+    """Both versions' records less their equal years and ends: most changes touch a short time."""
+    tables = _changed_parts(paths)
     columns = [name for name in tables[0].column_names if name not in _IGNORED]
     if tables[0].column_names == tables[1].column_names:
         head = _equal_rows(tables[0], tables[1], columns, from_end=False)

@@ -4,7 +4,6 @@ No pointer file is left in the workspace, for a later `dvc checkout` to roll the
 """
 
 import re
-import stat
 import tempfile
 from collections.abc import Mapping
 from contextlib import suppress
@@ -18,7 +17,7 @@ from outagebook.wording import some
 from outagebook.workspace import versions
 from outagebook.workspace.belongings import belongings
 from outagebook.workspace.create import check_free, ensure_dvc
-from outagebook.workspace.files import read_json, rename, scratch, write_json
+from outagebook.workspace.files import READ_ONLY, read_json, rename, scratch, write_json
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.marks import written_off_names
 from outagebook.workspace.pipeline import dvc_repo
@@ -167,7 +166,7 @@ def _fetch_files(remote: Remote, backup: Backup, root: Path) -> list[str]:
             return False
         is_sound = remote.fetch(backup.files[name], root / name)
         if is_sound and re.match(r"reports/v\d+/", name):
-            (root / name).chmod(stat.S_IRUSR | stat.S_IRGRP | stat.S_IROTH)
+            (root / name).chmod(READ_ONLY)
         return is_sound
 
     arrived = zip(backup.files, on_threads(fetch, backup.files), strict=True)

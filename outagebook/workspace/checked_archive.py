@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from outagebook.analysis.coverage import Coverage
@@ -24,6 +25,7 @@ RECORDS_FILE, INCIDENTS_FILE = "events.parquet", "incidents.parquet"
 _ALWAYS = ("start_local", "year", "in_period", "duration_h", "open", "status", "asset")
 _WORKED_OUT_FACTORS = ("season", "era")
 _MOST_GROUPS = 2000
+_FEWEST_IN_PARTS = 50_000
 
 
 @dataclass(frozen=True)
@@ -44,11 +46,19 @@ def archive_folder(workspace: Workspace) -> Path:
     return workspace.stages / "archive"
 
 
+def _write_by_year(records: pd.DataFrame, path: Path) -> None:
+    """A large archive gets a row group for each year, so that an unchanged year keeps its bytes."""
+    years = np.maximum.accumulate(records["year"].to_numpy())  # zones may interleave at new year
+    cuts = np.flatnonzero(np.diff(years)) + 1
+    is_large = len(records) >= _FEWEST_IN_PARTS
+    write_parquet(published_form(records), path, cuts.tolist() if is_large else [])
+
+
 def write_archive(workspace: Workspace, settled: Settled, register: pd.DataFrame | None) -> None:
     folder = archive_folder(workspace)
-    write_parquet(published_form(settled.gathered.records), folder / RECORDS_FILE)
+    _write_by_year(settled.gathered.records, folder / RECORDS_FILE)
     if settled.joins_records:
-        write_parquet(published_form(settled.incidents), folder / INCIDENTS_FILE)
+        _write_by_year(settled.incidents, folder / INCIDENTS_FILE)
     if register is not None:
         write_parquet(register, folder / "register.parquet")
     assert settled.coverage is not None  # the gate lets no empty archive through

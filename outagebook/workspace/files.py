@@ -16,6 +16,7 @@ from typing import Any
 # A file changed this recently could change again within the same tick of the file system's clock.
 _SETTLED_NS = 2_000_000_000
 ON_WINDOWS = sys.platform == "win32"
+READ_ONLY = stat.S_IRUSR | stat.S_IRGRP | stat.S_IROTH
 _WAITS_S = (0.1, 0.2, 0.5, 1, 2, 4)
 _WINDOWS_PATH_CHARACTERS = 259
 LONG_PATH_MEND = (
@@ -33,7 +34,7 @@ def read_json(path: Path) -> Any:
 
 
 def sync(path: Path) -> None:
-    with path.open("rb+") as file:
+    with path.open("rb+" if ON_WINDOWS else "rb") as file:  # it may be read-only
         os.fsync(file.fileno())
 
 
@@ -82,11 +83,33 @@ def replacing(path: Path) -> Iterator[Path]:
     """A temporary path that takes the place of `path` once it is written whole."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{path.name}.partial")
+    partial.unlink(missing_ok=True)  # a killed run's may be a second name of a stored file
     try:
         yield partial
         rename(partial, path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def may_link(root: Path) -> bool:
+    """Whether files under `root` may share their bytes. Windows cannot replace a read-only file,
+    and in a shared folder each file must be handed over by itself."""
+    if sys.platform == "win32" or ON_WINDOWS:
+        return False
+    info = root.stat()
+    return info.st_uid == os.geteuid() and not info.st_mode & stat.S_IWGRP
+
+
+def link(origin: Path, target: Path) -> bool:
+    """Make `target` a read-only second name of `origin`; False if the file system cannot."""
+    try:
+        if not (target.exists() and target.samefile(origin)):
+            with replacing(target) as partial:
+                partial.hardlink_to(origin)
+        target.chmod(READ_ONLY)
+    except OSError:
+        return False
+    return True
 
 
 def write_text(path: Path, text: str) -> None:

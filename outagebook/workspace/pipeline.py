@@ -16,7 +16,7 @@ from typing import Any
 
 from outagebook.errors import InputError
 from outagebook.workspace.create import ensure_dvc
-from outagebook.workspace.files import is_too_long
+from outagebook.workspace.files import is_too_long, link, may_link
 from outagebook.workspace.folders import Workspace
 
 log = logging.getLogger(__name__)
@@ -128,6 +128,9 @@ class Pipeline:
 
         if _is_ours(stage):
             stage._run_stage = run_here
+            for output in stage.outs:
+                if output.use_cache and Path(str(output)).parent == Path("data/raw"):
+                    _share_with_cache(output)
         if not stage.reproduce():
             return Status.UP_TO_DATE
         if to_single_stage_lockfile(stage) != before:
@@ -143,16 +146,20 @@ class Pipeline:
             self._unrecorded[0].dvcfile.dump_stages(self._unrecorded, update_pipeline=False)
 
 
-def _bear_with_others_files(cache: Any) -> None:
-    """DVC sets the mode of each raw file before the pull, which only its owner may do. The pull
-    replaces files and never writes into them, so their modes do not matter."""
-    unprotect = cache._unprotect_file
+def _share_with_cache(output: Any) -> None:
+    """Have DVC's cache hold these raw files as second names of the snapshot's, and not as copies.
 
-    def if_allowed(*arguments: Any, **options: Any) -> None:
-        with contextlib.suppress(PermissionError):
-            unprotect(*arguments, **options)
+    The pull replaces files and never writes into them, so DVC need not unprotect them first.
+    Nor may it check them out again: only the snapshot's bytes have just been verified.
+    """
+    commit = output.commit
 
-    cache._unprotect_file = if_allowed
+    def link_and_commit(**options: Any) -> None:
+        for names, _, content in output.obj if may_link(Path(output.repo.root_dir)) else ():
+            link(Path(output.fs_path, *names), Path(output.cache.oid_to_path(content.value)))
+        commit(**options | {"relink": False})
+
+    output.unprotect, output.commit = lambda: None, link_and_commit
 
 
 def _clear_wreckage(repo: Any) -> None:
@@ -183,7 +190,6 @@ def open_pipeline(workspace: Workspace) -> Iterator[Pipeline]:
 
         with lock_repo(repo), repo.scm_context(quiet=True):
             _clear_wreckage(repo)
-            _bear_with_others_files(repo.cache.local)
             pipeline = Pipeline(repo)
             pipeline.warn_of_unlinked_feeders()
             try:

@@ -1,6 +1,7 @@
 """Tables on disk: Parquet between stages, CSV for people."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -17,18 +18,26 @@ _TICKS_A_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 _PLAIN_NUMBER = r"[-+]?\d+(\.\d+)?"
 
 
-def write_parquet(frame: pd.DataFrame, path: Path) -> None:
+def write_parquet(frame: pd.DataFrame, path: Path, cuts: Sequence[int] = ()) -> None:
+    """A new row group begins at each of the positions `cuts`."""
     path.parent.mkdir(parents=True, exist_ok=True)
     table = pa.Table.from_pandas(frame, preserve_index=False).replace_schema_metadata()
-    labels = [field.name for field in table.schema if pa.types.is_dictionary(field.type)]
-    times = [field.name for field in table.schema if pa.types.is_timestamp(field.type)]
-    pq.write_table(
-        table,
+
+    def named(*tests: Callable[[pa.DataType], bool]) -> list[str]:
+        return [field.name for field in table.schema if any(test(field.type) for test in tests)]
+
+    rising = named(pa.types.is_timestamp, pa.types.is_int32)
+    texts = dict.fromkeys(named(pa.types.is_large_string, pa.types.is_string), "zstd")
+    with pq.ParquetWriter(
         path,
-        use_dictionary=labels,
-        column_encoding=dict.fromkeys(times, "DELTA_BINARY_PACKED"),
+        table.schema,
+        use_dictionary=named(pa.types.is_dictionary, pa.types.is_floating),
+        column_encoding=dict.fromkeys(rising, "DELTA_BINARY_PACKED"),
+        compression=dict.fromkeys(table.column_names, "snappy") | texts,
         write_statistics=False,
-    )
+    ) as writer:
+        for start, stop in pairwise([0, *cuts, len(table)]):
+            writer.write_table(table[start:stop])
 
 
 def _series(column: pa.ChunkedArray) -> pd.Series:

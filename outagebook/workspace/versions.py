@@ -3,7 +3,6 @@
 import csv
 import re
 import shutil
-import stat
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -14,7 +13,10 @@ from typing import Any
 from outagebook.errors import InputError, VerificationError
 from outagebook.threads import on_threads
 from outagebook.workspace.files import (
+    READ_ONLY,
     files_under,
+    link,
+    may_link,
     rename,
     replacing,
     scratch,
@@ -162,11 +164,18 @@ def stored_path(workspace: Workspace, file: RawFile) -> Path:
 
 def store_inputs(workspace: Workspace, snapshot: Snapshot) -> None:
     def store(file: RawFile) -> None:
-        target = stored_path(workspace, file)
+        origin, target = file.path(workspace), stored_path(workspace, file)
+        if may_link(workspace.root) and sha256(origin) == file.sha256:
+            sync(origin)
+            if link(origin, target):
+                return
         if not target.is_file() or sha256(target) != file.sha256:
             with replacing(target) as partial:
-                shutil.copyfile(file.path(workspace), partial)
+                shutil.copyfile(origin, partial)
                 sync(partial)
+                if sha256(partial) != file.sha256:
+                    origin.unlink()
+                    raise VerificationError(f"The copy of {file.name} was damaged. Run again.")
 
     on_threads(store, {file.sha256: file for file in snapshot.files}.values())
 
@@ -185,7 +194,7 @@ def publish(workspace: Workspace, draft: Version, manifest: Mapping[str, Any]) -
     write_text(draft.folder / MANIFEST, sealed({"format": FORMAT, **manifest, "outputs": outputs}))
     for path in files_under(draft.folder).values():
         sync(path)
-        path.chmod(stat.S_IRUSR | stat.S_IRGRP | stat.S_IROTH)
+        path.chmod(READ_ONLY)
     version = Version(rename(draft.folder, workspace.reports / draft.name))
     point_latest(workspace)
     return version

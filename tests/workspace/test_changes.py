@@ -1,0 +1,71 @@
+"""A run after a change reuses what it can. A run from scratch is the oracle."""
+
+import shutil
+
+import numpy as np
+import pandas as pd
+import pyarrow.parquet as pq
+import pytest
+from workbench import Bench, synthetic_outages
+
+from outagebook.tasks.runner import read_inputs
+from outagebook.workspace import checked_archive
+from outagebook.workspace.files import may_link
+from outagebook.workspace.folders import Workspace
+from outagebook.workspace.snapshot import read_snapshot
+from outagebook.workspace.versions import store_inputs
+
+
+def put_by_year(bench, outages):
+    for year, own in outages.groupby(outages["id"].str[1:5]):
+        bench.put(f"{year}.csv", own)
+
+
+def changed_at_random(outages, rng, step):
+    """One outage is removed, one moves on to the night of new year, and one is added."""
+    removed, moved, copied = rng.choice(outages.index, 3, replace=False)
+    outages = pd.concat([outages, outages.loc[[copied]]], ignore_index=True)
+    added = outages.index[-1]
+    outages.loc[added, ["id", "asset"]] = f"{outages['id'][added]}-{step}", f"N{step}"
+    night = pd.Timestamp(rng.integers(2011, 2014), 1, 1) + pd.Timedelta(hours=rng.integers(-2, 2))
+    outages.loc[moved, ["start", "end"]] = night, night + pd.Timedelta(hours=3 + step)
+    ids = outages["id"]
+    planted = {"removed": [ids[removed]], "changed": [ids[moved]], "added": [ids[added]]}
+    return outages.drop(removed).reset_index(drop=True), planted
+
+
+def test_random_changes_give_the_tables_of_a_run_from_scratch(bench, tmp_path, monkeypatch):
+    monkeypatch.setattr(checked_archive, "_FEWEST_IN_PARTS", 0)
+    rng, outages = np.random.default_rng(20), synthetic_outages(range(2010, 2015))
+    put_by_year(bench, outages)
+    bench.configure(checks={"lost_input": "off"})
+    bench.run()
+    for step in range(2):
+        outages, planted = changed_at_random(outages, rng, step)
+        put_by_year(bench, outages)
+        bench.run()
+        found = bench.do("diff", *bench.versions[-2:], "--json").json()["records"]
+        assert {kind: [record["id"] for record in found[kind]] for kind in planted} == planted
+    assert pq.read_metadata(bench.folder() / "tables/events.parquet").num_row_groups == 5
+
+    scratch = Bench.create(tmp_path / "scratch")
+    put_by_year(scratch, outages)
+    shutil.copy(bench.root / "params.yaml", scratch.root)
+    scratch.run()
+    assert bench.table_hashes() == scratch.table_hashes()
+
+
+def test_a_raw_file_is_stored_once_and_apart_from_the_users_own(bench):
+    if not may_link(bench.root):
+        pytest.skip("files are copied here")
+    own = bench.put("outages.csv", synthetic_outages([2020]))
+    content = own.read_bytes()
+    bench.configure()
+    read_inputs(workspace := Workspace(bench.root))
+    store_inputs(workspace, read_snapshot(workspace))
+    copies = [path for path in bench.root.rglob("*") if path.is_file() and path != own]
+    copies = [path for path in copies if path.read_bytes() == content]
+    assert len(copies) == 3 and len({path.stat().st_ino for path in copies}) == 1
+    with own.open("r+b") as file:
+        file.write(b"edited in place")
+    assert all(path.read_bytes() == content for path in copies)

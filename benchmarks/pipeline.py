@@ -131,6 +131,11 @@ def with_prefect_s(root: Path, archive: Path) -> float:
         ).seconds
 
 
+def correct(folder: Path, source: str, record: str) -> None:
+    with (folder / "data" / "corrections.csv").open("a") as corrections:
+        corrections.write(f"{source},{record},duration_min,45,a trial,benchmark\n")
+
+
 def correction_in_browser_s(folder: Path) -> float:
     """From the press of the button to the published version, once the libraries are loaded."""
     command = [OUTAGEBOOK, "open", "--no-browser", "--port", "0"]
@@ -140,10 +145,7 @@ def correction_in_browser_s(folder: Path) -> float:
             time.sleep(20)
             records = pd.read_parquet(folder / "reports/v0001/tables/events.parquet")
             record = records.query("status == 'sustained'").iloc[100]
-            with (folder / "data" / "corrections.csv").open("a") as corrections:
-                corrections.write(
-                    f"{record.source},{record.id},duration_min,45,a trial,benchmark\n"
-                )
+            correct(folder, record.source, record.id)
             with httpx.Client(base_url=address.partition("/?")[0], trust_env=False) as pages:
                 pages.get(address)
                 began = time.perf_counter()
@@ -178,8 +180,7 @@ def large_cases(root: Path, records: int) -> None:
     row(f"First run, {records:,} records; the script", ours.seconds, script.seconds, "s")
     row("Its peak memory; the script's", ours.megabytes / 1e3, script.megabytes / 1e3, "GB")
 
-    with (folder / "data" / "corrections.csv").open("a") as corrections:
-        corrections.write("grid,2015-7,duration_min,45,a trial,benchmark\n")
+    correct(folder, "grid", "2015-7")
     corrected = measure(RUN, folder)
     print(corrected.printed.partition("\n\n")[0], file=sys.stderr)
     row("One corrected record; the script", corrected.seconds, script.seconds, "s")

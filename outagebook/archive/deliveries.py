@@ -73,7 +73,7 @@ def _without(coverage: Coverage, months: set[int]) -> Coverage:
     return replace(
         coverage,
         last=min(coverage.last, last_day(last)),
-        missing_years=tuple(own for own in coverage.missing_years if own < year),
+        missing_years=tuple(own for own in coverage.missing_years if own <= year),
         missing_months=tuple(sorted(own for own in months if own < last)),
     )
 
@@ -98,13 +98,16 @@ def delivered_only(
     holes = [year for year in coverage.missing_years if year < records["year"].max()]
     judged = [*holes, *declared_years]
     whole_years = {month for year in judged for month in months_of(year, coverage.first_month)}
+    # Several such years are asked about too, but stay in the period as the missing years they are.
+    late = set(coverage.missing_years) - set(judged)
+    long_gone = {m for year in late if len(late) > 1 for m in months_of(year, coverage.first_month)}
     lacking, findings = set(), []
     for name, counts in by_source.items():
         if len(counts) < 2 or _has_ended(counts, by_source.values(), month_of(coverage.last)):
             continue
         quiet = {*map(month_from_text, sources[name].quiet_months)}
         if usual := _undelivered(counts, coverage, whole_years | quiet):
-            lacking |= set(usual)
+            lacking |= set(usual) - long_gone
             texts = [*map(month_text, usual)]
             numbers: dict[str, Value] = {"months": [*usual], "usual": sum(usual.values())}
             numbers |= {"records": 0, "topic": texts[0]}

@@ -90,7 +90,8 @@ def _assets(facts: Facts) -> Iterator[Pointer]:
 
 
 def _causes(facts: Facts) -> Iterator[Pointer]:
-    causes = facts.of("causes")
+    if (causes := facts.of("causes")).empty:
+        return
     stated = causes[causes["cause"] != NOT_STATED].nlargest(_NAMED, "failures")
     if shares := [f"{shortened(r.cause)} ({percent(r.share)})" for r in stated.itertuples()]:
         yield Pointer("The commonest causes", f"{'; '.join(shares)}.", "causes")

@@ -122,6 +122,14 @@ def test_a_year_of_which_nothing_has_come_is_late_unless_it_is_declared_missing(
     assert str(declared.coverage.last) == last and not declared.gathered.findings
 
 
+def test_years_after_an_archive_has_ended_stay_missing_beside_its_last_months(tmp_path):
+    busy = synthetic_outages([2020, 2021], per_year=240).query("start < '2021-11-01'")
+    ended = settled(tmp_path, busy, period=Period(last="2024-12-31"))
+    assert ended.coverage.missing_years == (2022, 2023, 2024)
+    assert ended.coverage.missing_months == (12 * 2021 + 10, 12 * 2021 + 11)
+    assert [finding.code for finding in ended.gathered.findings] == ["lost_input.undelivered"]
+
+
 def test_a_quiet_season_is_no_hole(tmp_path):
     busy = synthetic_outages([2019, 2020, 2021], per_year=240)
     assert not settled(tmp_path, busy[busy["start"].dt.month != 6]).coverage.missing_months

@@ -32,12 +32,8 @@ GIVEN = ["source", "id", "field", "value", "reason", "author"]
 LISTED = [*GIVEN, "record_row", "place"]
 APPLIED = [*GIVEN, "old", "new", "column", "place"]
 _TIME_COLUMNS = {"start", "end", "duration_h"}
-# Stated products would otherwise win over a corrected factor.
-_OUTDATES = {
-    **dict.fromkeys(_TIME_COLUMNS, (("customer_minutes", "customers"), ("energy_mwh", "load_mw"))),
-    "customers": (("customer_minutes", "customers"),),
-    "load_mw": (("energy_mwh", "load_mw"),),
-}
+# What a record may state, and the factor that gives it with the length in hours times this.
+_PRODUCTS = {"customer_minutes": ("customers", 60), "energy_mwh": ("load_mw", 1)}
 
 
 @dataclass(frozen=True)
@@ -170,6 +166,32 @@ def _write(records: pd.DataFrame, edits: dict[str, dict[int, object]]) -> pd.Dat
     return records
 
 
+def _length_h(records: pd.DataFrame) -> pd.Series:
+    elapsed_s = (records["end"] - records["start"]).dt.total_seconds()
+    return records["duration_h"].fillna(elapsed_s / 3600)
+
+
+def _with_products(
+    records: pd.DataFrame, before: pd.DataFrame, edits: dict[str, dict[int, object]]
+) -> pd.DataFrame:
+    """A stated total gives way to corrected factors if it was their product, or now exceeds it.
+
+    Any other holds what they cannot tell, such as restoration in steps: it is kept, and flagged.
+    """
+    for name, (factor, scale) in _PRODUCTS.items():
+        if name not in before or factor not in before:
+            continue
+        was = before[before[name].notna() & ~before.index.isin(list(edits.get(name, ())))]
+        now = records.loc[was.index]
+        old, new = (own[factor] * _length_h(own) * scale for own in (was, now))
+        moved = ~np.isclose(old, new, equal_nan=True)
+        follows = np.isclose(was[name], old, rtol=0.02) | (was[name] > new)
+        flags = now["flags"][moved & ~follows] | int(Flag.TOTAL_KEPT)
+        cleared: dict[int, object] = dict.fromkeys(was.index[moved & follows], np.nan)
+        records = _write(records, {name: cleared, "flags": flags.to_dict()})
+    return records
+
+
 def apply_corrections(
     records: pd.DataFrame, corrections: pd.DataFrame, options: ReadOptions
 ) -> Corrected:
@@ -190,13 +212,6 @@ def apply_corrections(
             if field != "drop":
                 changes = _changes(field, line.value, targets, options)
             (column, new), *others = changes.items()
-            others += [
-                (product, np.nan)
-                for product, factor in _OUTDATES.get(column, ())
-                if product in editable
-                and factor in editable
-                and (column == factor or targets[factor].notna().all())
-            ]
             if edits.get(column, {}).keys() & set(targets.index):
                 raise _Unusable("an earlier line corrects the same field. Keep one.")
         except (_Unusable, UnsettledOrder, AmbiguousNumber) as error:
@@ -224,7 +239,9 @@ def apply_corrections(
         for index in changed
     }
     merged = {name: implied.get(name, {}) | edits.get(name, {}) for name in implied | edits}
-    records = _write(records, merged) if changed else records
+    if changed:
+        records = _write(records, merged)
+        records = _with_products(records, touched.loc[sorted(changed)], edits)
     aside = set_aside_lines(
         records.iloc[list(dropped)], DROPPED, "dropped by a correction", [*dropped.values()]
     )

@@ -24,6 +24,7 @@ class Flag(IntFlag):
     MADE_ID = 1024
     UNDATED_END = 2048
     FORGOTTEN = 4096
+    TOTAL_KEPT = 8192
 
 
 FLAG_TEXT = {
@@ -34,6 +35,7 @@ FLAG_TEXT = {
     Flag.ID_REPEATED: "id repeated in its file",
     Flag.OVERLAP: "overlaps another outage of the asset",
     Flag.CORRECTED: "corrected",
+    Flag.TOTAL_KEPT: "keeps the customer-minutes or energy stated before its correction",
     Flag.NOT_IN_REGISTER: "asset not in the register",
     Flag.OUT_OF_SERVICE: "asset not in service by the register",
     Flag.FORGOTTEN: "left open for too long, so of unknown length",
@@ -60,4 +62,8 @@ def flag_counts(records: pd.DataFrame) -> dict[str, int]:
 
 
 def has_flag(records: pd.DataFrame, flag: Flag) -> pd.Series:
+    """Checked records have their flags as text."""
+    if isinstance(records["flags"].dtype, pd.CategoricalDtype):
+        texts = records["flags"].cat.categories
+        return records["flags"].isin([text for text in texts if FLAG_TEXT[flag] in text])
     return (records["flags"] & int(flag)) > 0

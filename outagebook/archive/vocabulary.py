@@ -96,12 +96,19 @@ PUBLISHED: Vocabulary = {
 }
 
 _PEOPLE = r"customers?|consumers?|connections|clientes?|clients|consumidores|kunden|потребител\w+"
+_HOW_MANY = (
+    r"(total|numbers?|nos?|num|count|n|served|connected|supplied|active|average|avg|base"
+    r"|anzahl|n[uú]mero|nombre|de|число|количество)"
+)
 SERVED: Vocabulary = {
     "customers": (
-        rf"((total|number|no|num|count|n|число|количество) )*({_PEOPLE})( (served|count|total))?",
-        r"served|num con|icps",
+        rf"({_HOW_MANY} )*({_PEOPLE})( ({_HOW_MANY}|accounts))*",
+        rf"served|num con|({_HOW_MANY} )*(icps|mpans|nmis|meters|accounts|premises)( {_HOW_MANY})*",
     ),
-    "year": (r"((reporting|financial|fiscal) )?year|ano|año|annee|année|jahr|год",),
+    "year": (
+        r"((calendar|reporting|regulatory|financial|fiscal) )?year( end(ed|ing)?)?|fye?",
+        r"ano|año|annee|année|jahr|год",
+    ),
     "month": (r"month|mes|mês|mois|monat|месяц", r"date|period|as (at|on)|data|fecha|datum|дата"),
     "group": (r"group|группа",),
     "asset": _ASSET,

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
-from outagebook.analysis.labels import column_labels, start_seconds
+from outagebook.analysis.coverage import DAY_S
+from outagebook.analysis.labels import column_labels
+from outagebook.archive.flags import Flag, has_flag
 from outagebook.archive.status import PLANNED
 from outagebook.findings import Finding, Value
 from outagebook.indices.book import Book
@@ -13,11 +14,14 @@ from outagebook.indices.categories import categories_of
 from outagebook.indices.options import ANEEL_CODE, IEEE_1782, IndexRule
 from outagebook.indices.parts import column_named
 from outagebook.indices.rules import matching_labels
-from outagebook.indices.served import STRAY_SHARE, assets_served
+from outagebook.indices.served import STRAY_SHARE, assets_served, missed_assets
+from outagebook.indices.steps import step_before
 from outagebook.reading.places import place_texts
 
 _GROUPS_NAMED = 5
 _WORTH_SAYING = 0.01  # of an index
+_TOO_MANY_TO_MISS = 10  # records that a group would have at the system's rate
+_FEW_DAYS = 30  # for a threshold of major events
 # These regulators leave out what only the utility's own codes can tell.
 _NEEDS_EXCLUSIONS = {"aneel", "ofgem", "aer"}
 _YEAR_BEGINS = {"ofgem": 4, "aer": 7, "aneel": 1, "eia-861": 1, "ceer": 1}
@@ -36,6 +40,10 @@ def _share(book: Book, rows: np.ndarray, column: str) -> float:
 
 def _lacking_counts(book: Book) -> Iterator[Finding]:
     lacking = book.served.lacking
+    if len(missed := missed_assets(book.counts, book.months).stack().loc[lambda own: own]):
+        assets, months = (missed.index.unique(level).tolist() for level in (0, 1))
+        numbers = {"assets": assets[:50], "months": book.months.numbers[sorted(months)].tolist()}
+        yield Finding("indices.no_feeder_count", numbers)
     groups = np.flatnonzero(lacking.any(axis=1)).tolist()
     if len(groups) > _GROUPS_NAMED and np.isnan(book.served.customers[1:]).all():
         yield Finding("indices.no_group_counts", {"groups": book.group_names[1:]})
@@ -71,20 +79,36 @@ def _odd_counts(book: Book) -> Iterator[Finding]:
             yield Finding("indices.unlisted_feeders", {"assets": names[:50]})
 
 
-def _carried_on(parts: pd.DataFrame, counts: np.ndarray) -> np.ndarray:
-    """Parts that begin as another of their incident and asset ends, with no more customers."""
-    found = np.zeros(len(parts), bool)
-    rows = np.flatnonzero(counts & parts["incident"].duplicated(keep=False).to_numpy())
-    own = parts.take(rows)
-    keys = [name for name in ("incident", "asset", "customer_id") if name in own]
-    begins = own[[*keys, "customers"]].assign(row=rows, minute=start_seconds(own) // 60)
-    ends = begins.assign(minute=(begins["minute"] + own["minutes"]).round())[own["minutes"] > 0]
-    # A day's piece may end at 23:59.
-    ends = pd.concat([ends, ends.assign(minute=ends["minute"] + 1)]).astype({"minute": np.int64})
-    ends = ends.groupby([*keys, "minute"], observed=True, dropna=False)["customers"].max()
-    met = begins.merge(ends.rename("before").reset_index())
-    found[met["row"][met["customers"] <= met["before"]]] = True
-    return found
+def _unmatched_groups(book: Book) -> Iterator[Finding]:
+    """Counts that no record belongs to, records of no group, and a total that is not the sum."""
+    served, counts = book.served.customers, book.headline.judged.counts
+    records = book.by_group(np.ones(len(book.parts), bool)).sum(axis=1)
+    expected = np.nansum(served / served[0] * book.by_group(counts)[0], axis=1)
+    quiet = (records == 0) & ((expected >= _TOO_MANY_TO_MISS) | book.served.lacking[1:].any())
+    if names := [book.groups.names[at] for at in np.flatnonzero(quiet) if at]:
+        yield Finding("indices.no_records", {"groups": names, "by": book.settings.by})
+    if np.isnan(served[1:]).all():
+        return
+    nameless = counts & (book.groups.codes == 0)
+    if (share := _share(book, nameless, "customers")) > _WORTH_SAYING:
+        yield _about("indices.no_group", book, nameless, share=share, by=book.settings.by)
+    summed = np.nansum(served[1:], axis=0)
+    differs = ~book.served.lacking.any(axis=0) & (abs(summed / served[0] - 1) > _WORTH_SAYING)
+    for month in np.flatnonzero(differs & (summed > 0))[-1:].tolist():
+        numbers: dict[str, Value] = {"total": served[0, month], "sum": summed[month]}
+        yield Finding("indices.other_total", numbers | {"month": int(book.months.numbers[month])})
+
+
+def _cut_short(book: Book) -> Iterator[Finding]:
+    """The scorecard's month counts as whole, but the export may have been made within it."""
+    last_day, months = int(book.parts["day"].to_numpy().max(initial=0)), book.months
+    empty_days = int(months.end_s[book.this_month]) // DAY_S - last_day - 1
+    if book.parts.empty or empty_days < 3:
+        return
+    # By days with a record, since records come in bursts.
+    busy = np.unique(book.parts["day"][book.parts["day"] > last_day - 365])
+    if (1 - len(busy) / (last_day - busy[0] + 2)) ** empty_days < 0.002 and len(busy) > 30:
+        yield Finding("indices.cut_short", {"last": str(np.datetime64(last_day, "D"))})
 
 
 def _odd_parts(book: Book) -> Iterator[Finding]:
@@ -102,8 +126,10 @@ def _odd_parts(book: Book) -> Iterator[Finding]:
     # Customers come back in steps, so fewer minutes are usual; more, or next to none, are not.
     if stated.any() and not 0.05 < (times := minutes[stated].sum() / most[stated].sum()) < 1.1:
         yield _about("indices.stated_minutes", book, stated, times=float(times))
-    if "incident" in parts:
-        carried = _carried_on(parts, counts)
+    if (kept := counts & has_flag(parts, Flag.TOTAL_KEPT).to_numpy()).any():
+        yield _about("indices.total_kept", book, kept)
+    if not book.settings.still_off:
+        carried = counts & (step_before(parts) >= 0)
         if (share := _share(book, carried, "customers")) > _WORTH_SAYING:
             yield _about("indices.carried_on", book, carried, share=share)
 
@@ -126,6 +152,10 @@ def _rule_doubts(book: Book, rule: IndexRule) -> Iterator[Finding]:
         yield Finding("indices.other_year", about | {"usual": usual})
     if rule.planned and not (book.parts["status"] == PLANNED).any():
         yield Finding("indices.no_planned", about)
+    days = book.under(rule).major.days
+    thin = days[days["threshold_min"].notna() & (days["history_days"] < _FEW_DAYS)]
+    for year, history in thin[["year", "history_days"]].to_numpy(int)[-1:].tolist():
+        yield Finding("indices.short_history", about | {"year": year, "days": history})
 
 
 def _uncategorised(book: Book) -> Iterator[Finding]:
@@ -140,7 +170,8 @@ def _uncategorised(book: Book) -> Iterator[Finding]:
 
 
 def index_findings(book: Book) -> list[Finding]:
-    findings = [*_lacking_counts(book), *_odd_counts(book), *_odd_parts(book)]
+    findings = [*_lacking_counts(book), *_odd_counts(book), *_unmatched_groups(book)]
+    findings += [*_cut_short(book), *_odd_parts(book)]
     for rule in book.settings.rules:
         findings += _rule_doubts(book, rule)
     return [*findings, *_uncategorised(book)] if book.settings.causes == IEEE_1782 else findings

@@ -155,6 +155,11 @@ class IndexSettings(StrictModel):
     categories: ByHeader = Field(
         {}, description="Your own causes for each category of `ieee-1782`; `*` is any text."
     )
+    still_off: bool = Field(
+        False,
+        description="Whether a row that begins as another of its incident ends has the customers "
+        "who are still off, whom SAIFI then counts once.",
+    )
     worst_share: float = Field(
         0.05, gt=0, le=1, description="The share of the feeders that make the list of the worst."
     )

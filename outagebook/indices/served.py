@@ -52,14 +52,46 @@ def by_month(counts: pd.DataFrame, column: str, months: Windows) -> pd.DataFrame
     return pd.DataFrame(grid, units.set_names(["group", "asset"]))
 
 
+def _left_out(grid: np.ndarray, forward: bool = True) -> np.ndarray:
+    """Where a unit of [unit, month] has no count, after one, and the sum fell as it went.
+
+    If the sum held, its customers passed to another name; after a count of 0 it had none.
+    """
+    if not forward:
+        return _left_out(grid[:, ::-1])[:, ::-1]
+    found, last = np.zeros(grid.shape, bool), None
+    for month in np.flatnonzero(~np.isnan(grid).all(axis=0)):
+        if last is not None:
+            absent = np.isnan(grid[:, month])
+            gone = np.nan_to_num(grid[:, last]) * absent
+            fell = np.nansum(grid[:, last]) - np.nansum(grid[:, month]) > gone.sum() / 2
+            found[:, month] = (absent & found[:, last]) | ((gone > 0) & fell)
+        last = month
+    return found
+
+
+def missed_assets(counts: pd.DataFrame, months: Windows) -> pd.DataFrame:
+    """Whether a sum would miss an asset's customers, as [asset, month]. A trifle is let pass."""
+    own = counts[(counts["asset"] != "") & (counts["asset"] != counts["group"])]
+    if own["customers"].isna().all():
+        return pd.DataFrame(columns=range(len(months)), dtype=bool)
+    grid = by_month(own, "customers", months).groupby("asset").sum(min_count=1)
+    missed, total = _left_out(grid.to_numpy()), grid.sum()
+    matters = (total > 0) & (grid.ffill(axis=1).where(missed).sum() > STRAY_SHARE * total)
+    return pd.DataFrame(missed & matters.to_numpy(), grid.index)
+
+
 def _by_group(counts: pd.DataFrame, column: str, months: Windows) -> pd.DataFrame:
     """Each group's own count, or else the sum of its assets'. The name '' is the whole system."""
     if counts[column].isna().all():
         return pd.DataFrame(index=pd.Index([], dtype=str), columns=range(len(months)), dtype=float)
     units = by_month(counts, column, months)
-    is_asset = units.index.get_level_values("asset") != ""
-    summed = units[is_asset].groupby("group").sum(min_count=1)
-    return units[~is_asset].droplevel("asset").combine_first(summed).rename(index=_key)
+    assets = units.index.get_level_values("asset")
+    missed = missed_assets(counts, months).reindex(assets, fill_value=False).set_axis(units.index)
+    summed = units[assets != ""].groupby("group").sum(min_count=1)
+    summed = summed.mask(missed[assets != ""].groupby("group").any())
+    found = units[assets == ""].droplevel("asset").combine_first(summed)
+    return found.reindex(counts["group"].unique()).rename(index=_key)
 
 
 def _key(name: str) -> str:
@@ -71,18 +103,30 @@ def _with_system(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """A grid of `Served`, with its `lacking` and `outside`. `active` is [group, month]."""
     given = _by_group(counts, column, months)
-    own = given.reindex(["", *map(_key, groups.names[1:])]).to_numpy(float, copy=True)
-    parts = given.drop(index="", errors="ignore").to_numpy(float)
-    begun = np.maximum.accumulate(own > 0, axis=1)
+    keys = ["", *map(_key, groups.names[1:])]
+    own = given.reindex(keys).to_numpy(float, copy=True)
+    parts = given.drop(index="", errors="ignore")
+    grid = parts.to_numpy(float)
+    # A group that is named, and never has a count, is missing as much as one that drops out.
+    never = ~parts.index.isin(counts["group"][counts[column].notna()].map(_key))
+    dropped = _left_out(grid) | never[:, None]
+
+    def of_groups(marks: np.ndarray) -> np.ndarray:
+        found = pd.DataFrame(marks, parts.index).reindex(keys, fill_value=False)
+        return found.to_numpy(bool)
+
     in_the_year = active @ (months.year[:, None] == months.year) > 0
-    lacking = ~(own > 0) & (begun | in_the_year | (own == 0))
+    comes_late = of_groups(_left_out(grid, forward=False)) | np.isnan(own).all(axis=1)[:, None]
+    needed = (active > 0) | (in_the_year & comes_late) | of_groups(dropped)
+    needed |= np.isnan(grid).all(axis=0) & np.maximum.accumulate(own > 0, axis=1)
+    lacking = (own == 0) | (np.isnan(own) & needed)
 
     # A sum of groups is the system's count only if none that has customers is left out of it.
     is_listed = ~np.isnan(own[1:]).all(axis=1)
     is_stray = ~is_listed & (active[1:].sum(axis=1) < STRAY_SHARE * active.sum())
     breaks = np.where(own == 0, active > 0, lacking)[1:][~is_stray & is_listed.any()].any(axis=0)
-    breaks |= (np.isnan(parts) & np.maximum.accumulate(parts > 0, axis=1)).any(axis=0)
-    summed = np.where(breaks, np.nan, np.nansum(parts, axis=0))
+    breaks |= dropped.any(axis=0)
+    summed = np.where(breaks, np.nan, np.nansum(grid, axis=0))
     outside = np.r_[False, is_stray & is_listed.any()][:, None] & np.isnan(own[0]) & (summed > 0)
     own[0] = np.where(np.isnan(own[0]), summed, own[0])
     lacking[0] = ~(own[0] > 0)

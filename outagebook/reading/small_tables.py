@@ -66,7 +66,7 @@ def refuse(problems: Sequence[str], kind: type[InputError] = InputError) -> None
         raise kind("\n".join([*problems[:_PROBLEMS_SHOWN], *tail]))
 
 
-def _listing(table: Table) -> Listing:
+def listing_of(table: Table) -> Listing:
     body = table.body
     # In a long log, a row with many numbers is data; looking at each would be slow.
     numeric = sum(pc.match_substring_regex(c, r"^\d").to_numpy(False) for c in body.columns)
@@ -118,4 +118,4 @@ def read_listings(
             f"{', '.join(absent or wanted)}. The "
             f"headers are: {', '.join(names)[:1000]}. Rename them, or name them under `columns`."
         )
-    return [_listing(table) for table in tables]
+    return [listing_of(table) for table in tables]

@@ -33,7 +33,23 @@ SENTENCES = {
     "incident's. With `columns: {{customer_minutes: []}}` they are not read.",
     "indices.carried_on": "{share:.0%} of SAIFI comes from {records:count record} beginning just "
     "as another of the same incident ends. If those customers stayed off, SAIFI counts them twice "
-    "and is too high; SAIDI is right. " + _WHERE,
+    "and is too high: set `indices.still_off: true`. " + _WHERE,
+    "indices.total_kept": "A correction changed the times or customers of {records:count record} "
+    "whose stated customer-minutes are not their product, and these were kept. If they changed "
+    "too, add a correction of `customer_minutes`. " + _WHERE,
+    "indices.no_feeder_count": "The count of customers served is missing for {assets:quoted} in "
+    "{months:months}, so the feeders' sum is not used. Give it, or 0 where there are none.",
+    "indices.no_records": "Customers are served in {groups:quoted}, but no record has that {by}. "
+    "If the records call it otherwise, use their name; if they leave it out, the system's indices "
+    "are too low.",
+    "indices.no_group": "{share:.0%} of SAIFI comes from {records:count record} with no {by}, so "
+    "the groups' indices are too low. " + _WHERE,
+    "indices.other_total": "The total of customers served in {month:month} is {total:,.0f}, but "
+    "the groups add up to {sum:,.0f}. The total was used for the system.",
+    "indices.cut_short": "The scorecard's month has no record after {last}, which is unusual here. "
+    "If the archive was exported then, its figures are too low: set `period.last` to that day.",
+    "indices.short_history": "Under the rule {rule}, the threshold of major events for {year} "
+    "rests on only {days:count day}. Give `major_events.threshold_min`, or add earlier years.",
     "indices.unmet": "The rule {rule} names {unmet:quoted} for {column}, which no record has. The "
     "values are {seen:quoted 10}.",
     "indices.no_exclusions": "The rule {rule} leaves nothing out, but {preset} exempts some "

@@ -9,14 +9,27 @@ from outagebook.analysis.coverage import Coverage
 from outagebook.indices import parts
 from outagebook.indices.book import Book
 from outagebook.indices.options import IndexSettings
+from outagebook.indices.steps import as_restored
 from outagebook.reading.headers import header_key
 from outagebook.reading.places import PLACE
 from outagebook.workspace.checked_archive import INCIDENTS_FILE, RECORDS_FILE, load_records
-from outagebook.workspace.tables import parquet_columns
+from outagebook.workspace.tables import parquet_columns, read_parquet
 
 
 def has_customers(folder: Path) -> bool:
     return parts.has_customers(parquet_columns(folder / RECORDS_FILE))
+
+
+def _columns_named(folder: Path, names: Sequence[str]) -> list[str]:
+    keys = set(map(header_key, names))
+    return [own for own in parquet_columns(folder / RECORDS_FILE) if header_key(own) in keys]
+
+
+def group_values(folder: Path, by: str | None) -> list[str]:
+    columns = _columns_named(folder, [by] if by else [])
+    if not columns:
+        return []
+    return [*map(str, read_parquet(folder / RECORDS_FILE, columns)[columns[0]].dropna().unique())]
 
 
 def load_book(
@@ -27,10 +40,10 @@ def load_book(
     more_columns: Sequence[str] = (),
 ) -> Book:
     """`folder` holds the checked records."""
-    named = set(map(header_key, [*settings.columns, *more_columns]))
-    columns = [own for own in parquet_columns(folder / RECORDS_FILE) if header_key(own) in named]
-    columns += [*parts.COLUMNS, *PLACE, "id", "year"]
+    columns = _columns_named(folder, [*settings.columns, *more_columns])
+    columns += [*parts.COLUMNS, *PLACE, "id", "year", "flags"]
     if (folder / INCIDENTS_FILE).exists():
         columns.append("incident")
     records = load_records(folder / RECORDS_FILE, columns, coverage)
+    records = as_restored(records) if settings.still_off else records
     return Book(parts.as_parts(records), coverage, counts, settings)

@@ -8,26 +8,28 @@ import numpy as np
 import pandas as pd
 
 from outagebook.analysis.calendar import year_of
-from outagebook.archive import vocabulary
-from outagebook.archive.record_fields import read_labels
 from outagebook.archive.row_choices import same_value
 from outagebook.errors import InputError
 from outagebook.indices.served import COUNTS, counts_of_setting
-from outagebook.reading.cells.month_cells import months_of_cells
-from outagebook.reading.cells.numbers import parse_numbers
+from outagebook.reading.cells.month_cells import months_of_cells, spans_two_years
 from outagebook.reading.cells.text import fold
-from outagebook.reading.header_words import FILLER, Vocabulary
-from outagebook.reading.headers import words_of
 from outagebook.reading.options import FileOptions
-from outagebook.reading.places import place_texts
-from outagebook.reading.small_tables import Listing, as_it_shows, read_listings, refuse
+from outagebook.reading.small_tables import refuse
 from outagebook.wording import some
+from outagebook.workspace.checked_archive import archive_folder
 from outagebook.workspace.folders import Workspace
+from outagebook.workspace.index_inputs import group_values
+from outagebook.workspace.served_sheets import Grouping, served_rows
 from outagebook.workspace.settings import Listed
 from outagebook.workspace.snapshot import SERVED, read_snapshot
 
-_EVERYONE = {"all", "total", "system", "company", "всего", "итого"}
 _KEYS = ["group", "asset", "year", "month"]
+# Countries differ in whether such a year is named by its beginning or by its end.
+_FISCAL = re.compile(r"fiscal|financial|regulatory|\bfy|\bend")
+
+
+class CountTwice(InputError):
+    """Two rows are of one group and date, as far as their columns are known."""
 
 
 def load_counts(
@@ -40,91 +42,104 @@ def load_counts(
         return None if given is None else counts_of_setting(given)
     files = read_snapshot(workspace, "published").files
     paths = {file.name: file.path(workspace) for file in files if file.owner == SERVED}
-    return read_counts(paths, given, by, first_month)
+    grouping = Grouping(by, group_values(archive_folder(workspace), by))
+    return read_counts(paths, given, grouping, first_month)
 
 
-def served_vocabulary(by: str | None) -> Vocabulary:
-    known = dict(vocabulary.SERVED)
-    if by:
-        usual = vocabulary.OUTAGES.get(fold(by), ())
-        own = " ".join(word for word in words_of(by) if word not in FILLER)
-        known = {"group": (re.escape(own), *usual, *known.pop("group")), **known}
-    return known
+def _stop_at(rows: pd.DataFrame, bad: np.ndarray | pd.Series, field: str, mend: str) -> None:
+    """At the first, as one change of a header or a setting mends them all."""
+    for place, text in rows.loc[bad, ["place", field]].to_numpy()[:1]:
+        raise InputError(f"{place}: the {field} is '{text}'. {mend}")
 
 
-def _listings(path: Path, shown: str, options: FileOptions, by: str | None) -> list[Listing]:
-    """The groups' column is named by `group` or by `by` under `columns`, or is headed like it."""
-    columns = dict(options.columns)
-    if by and by in columns:
-        columns["group"] = columns.pop(by)
-    named = options.model_copy(update={"columns": columns})
-    return as_it_shows(read_listings(path, shown, served_vocabulary(by), ["customers"], named))[0]
+def _runs_over_new_year(year: np.ndarray, month: np.ndarray) -> bool:
+    """Whether January follows December under one year's name, in a file that runs forward."""
+    dates = pd.DataFrame({"year": year, "month": month}).dropna().drop_duplicates()
+    steps = dates.groupby("year")["month"].diff().dropna()
+    return bool((steps == -11).any() and steps.isin([1, -11]).all())
 
 
-def _numbers(listing: Listing, name: str, options: FileOptions) -> tuple[np.ndarray, list[str]]:
-    table = listing.table
-    if not table.has(name):
-        return np.full(table.body.height, np.nan), []
-    with table.explaining(name):
-        notation = table.notation(options.decimal, whole=name == "customers")
-        values, bad = parse_numbers(table.cells(name), notation)
-    return values, listing.problems(name, bad | (values < 0), "Write a number of zero or more.")
+def _dated(rows: pd.DataFrame, first_month: int) -> pd.DataFrame:
+    """With numbers: a calendar year and month, or a reporting year, or neither."""
+    year, year_month, bad_year = months_of_cells(rows["year"].tolist())
+    own_year, month, bad_month = months_of_cells(rows["month"].tolist())
+    is_bare = (month > 0) & np.isnan(own_year)
+    undated = rows["is_dated"].to_numpy() & np.isnan(year) & np.isnan(own_year)
+    bad = rows[bad_year | bad_month | undated]
+    refuse(
+        [
+            f"{row.place}: cannot use the date '{f'{row.month} {row.year}'.strip()}'. Write it "
+            "like 2024, 2024/25 or 2024-03, or as a month beside a column `year`."
+            for row in bad.itertuples()
+        ]
+    )
+    by_year = np.isnan(own_year) & np.isnan(year_month) & (year > 0)
+    spans = by_year & rows["year"].map(spans_two_years).to_numpy(bool)
+    if first_month == 1:
+        _stop_at(rows, spans, "year", "Set `first_month` to the month in which it begins.")
+        _stop_at(
+            rows,
+            np.isnan(month) & rows["month"].map(spans_two_years).to_numpy(bool),
+            "month",
+            "Set `first_month` to the month in which that year begins.",
+        )
+    else:
+        is_fiscal = (rows["year_header"] + " " + rows["year"]).map(fold).str.contains(_FISCAL)
+        mend = "It may begin or end then: write it like 2024/25."
+        _stop_at(rows, by_year & ~spans & is_fiscal, "year", mend)
+    mend = "It may count from January or from the year's beginning: write its name, or 2024-03."
+    _stop_at(rows, spans & is_bare & rows["month"].str.isdecimal(), "month", mend)
+    if _runs_over_new_year(year[is_bare], month[is_bare]):
+        spans = is_bare
+        if first_month == 1:
+            mend = (
+                "Its months run on after December: set `first_month`, or write them like 2024-03."
+            )
+            _stop_at(rows, spans, "year", mend)
+    year = np.where(np.isnan(own_year), year + (spans & (month < first_month)), own_year)
+    month = np.where(np.isnan(month), year_month, month)
+    # One date in every year stands for its whole year, and so does a date in the column of years.
+    is_yearly = len(np.unique(month)) == 1 and (len(np.unique(year)) > 1 or (year_month > 0).all())
+    if is_yearly and (month > 0).all():
+        year, month = year_of(year * 12 + month - 1, first_month), month * np.nan
+    return rows.assign(year=year, month=month)
 
 
-def _dates(listing: Listing) -> tuple[np.ndarray, np.ndarray, list[str]]:
-    """Each row's year and month; NaN where the table has no such column, or the cell is empty."""
-    table, problems = listing.table, []
-    year = month = np.full(table.body.height, np.nan)
-    if table.has("year"):
-        year, month, bad = months_of_cells(listing.text("year"))
-        problems += listing.problems("year", bad | np.isnan(year), "Write a year.")
-    if table.has("month"):
-        own_year, month, bad = months_of_cells(listing.text("month"))
-        year = np.where(np.isnan(own_year), year, own_year)
-        mend = "Write it like 2024-03, or as 1 to 12 beside a column `year`."
-        problems += listing.problems("month", bad | np.isnan(year), mend)
-    return year, month, problems
-
-
-def _names(listing: Listing, field: str, by: str | None) -> list[str]:
-    if not listing.table.has(field):
-        return [""] * listing.table.body.height
-    names = pd.Series(read_labels(listing.table.cells(field), (field == "group" and by) or field))
-    return ["" if fold(name) in _EVERYONE else name for name in names.astype("str").fillna("")]
-
-
-def _table(listing: Listing, options: FileOptions, by: str | None) -> pd.DataFrame:
-    year, month, problems = _dates(listing)
-    customers, bad_customers = _numbers(listing, "customers", options)
-    kva, bad_kva = _numbers(listing, "kva", options)
-    refuse([*problems, *bad_customers, *bad_kva])
-    group, asset = (_names(listing, field, by) for field in ("group", "asset"))
-    columns = [group, group if by == "asset" else asset, year, month, customers, kva]
-    table = pd.DataFrame(dict(zip(COUNTS, columns, strict=True)))
-    return table.assign(place=place_texts(listing.places()))[listing.keep]
+def _with_named_total(counts: pd.DataFrame, grouping: Grouping) -> pd.DataFrame:
+    """A group that no record has, and that is the sum of the others, is the whole system."""
+    sums = counts[counts["group"] != ""].groupby("group")["customers"].sum()
+    name = str(sums.idxmax()) if len(sums) > 2 else ""
+    if not name or 2 * sums[name] != sums.sum() or grouping.found_in([name]):
+        return counts
+    if not grouping.by:
+        mend = (
+            "It is the sum of the others. If it is their total, write Total; else set `indices.by`."
+        )
+        _stop_at(counts, counts["group"] == name, "group", mend)
+    return counts.replace({"group": {name: ""}})
 
 
 def read_counts(
-    files: Mapping[str, Path], options: FileOptions, by: str | None, first_month: int = 1
+    files: Mapping[str, Path], options: FileOptions, grouping: Grouping, first_month: int = 1
 ) -> pd.DataFrame:
-    """A row for each count, with its `place`. One date in every year stands for its whole year."""
-    listings = [own for shown, path in files.items() for own in _listings(path, shown, options, by)]
-    counts = pd.concat([_table(listing, options, by) for listing in listings], ignore_index=True)
+    """A row for each count, with its `place`; `customers` is NaN where the cell is empty."""
+    rows = [
+        own for name, path in files.items() for own in served_rows(path, name, options, grouping)
+    ]
+    counts = pd.concat(rows, ignore_index=True)
     if counts["customers"].isna().all():
         raise InputError(f"{some(files)} has no count of customers. Give one in each row.")
-    if counts["month"].nunique(dropna=False) == 1 and counts["year"].nunique() > 1:
-        numbers = counts["year"] * 12 + counts["month"].fillna(first_month) - 1
-        counts = counts.assign(year=year_of(numbers, first_month), month=np.nan)
+    is_named = (counts["group"] != "") | (counts["asset"] != "")
+    counts = _dated(counts[counts["customers"].notna() | is_named], first_month)
     for name in ("group", "asset"):  # in one spelling
         counts[name] = counts.groupby(counts[name].map(same_value))[name].transform("first")
-    counts = counts[counts["customers"].notna()].drop_duplicates([*_KEYS, "customers"])
-    first = counts.groupby(_KEYS, dropna=False)["place"].transform("first")
-    refuse(
-        [
-            f"{place}: another count for the same group and date stands in {earlier}. Keep one, or "
-            "name the column that tells them apart: `columns: {group: <its header>}`, or `month`."
-            for place, earlier in zip(counts["place"], first, strict=True)
-            if place != earlier
-        ]
-    )
-    return counts.reset_index(drop=True)
+    counts = _with_named_total(counts.drop_duplicates([*_KEYS, "customers", "others"]), grouping)
+    stated = counts[counts["customers"].notna()]
+    first = stated.groupby(_KEYS, dropna=False)["place"].transform("first")
+    for place in stated["place"][stated["place"] != first].index[:1]:
+        raise CountTwice(
+            f"{stated['place'][place]}: another count for the same group and date stands in "
+            f"{first[place]}. Keep one, add them up, or name the column that tells them apart "
+            "under `customers_served`: `columns: {group: <its header>}`, or `year` or `month`."
+        )
+    return counts[[*COUNTS, "place"]].reset_index(drop=True)

@@ -1,6 +1,7 @@
 """The register and the other small tables: how each is understood, and saying otherwise."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from outagebook.archive import vocabulary
@@ -10,12 +11,14 @@ from outagebook.errors import InputError
 from outagebook.findings import Value
 from outagebook.inference.roles import Roles, field_of, roles_by_header
 from outagebook.reading.options import FileOptions
+from outagebook.reading.small_tables import OtherTable
 from outagebook.strict import read_yaml
 from outagebook.workspace.editing import PARAMS, write_settings
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.inventory import InputFile, Use
 from outagebook.workspace.looking import Look, first_rows
-from outagebook.workspace.served_file import read_counts, served_vocabulary
+from outagebook.workspace.served_file import CountTwice, read_counts
+from outagebook.workspace.served_sheets import Grouping, served_vocabulary
 from outagebook.workspace.settings import Listed, Settings
 
 _KEYS = {Use.REGISTER: "register", Use.SERVED: "customers_served"}
@@ -33,7 +36,10 @@ def _read(settings: Settings, file: InputFile, options: FileOptions) -> Iterator
     if file.use == Use.REGISTER and settings.assets:
         yield from read_register(file.path, file.name, options, settings.assets.renamed)[1]
     elif file.use == Use.SERVED:
-        read_counts({file.name: file.path}, options, settings.indices.by, settings.first_month)
+        # A run may yet find the groups by the records' values, which are not at hand here.
+        by = settings.indices.by
+        with suppress(*([OtherTable, CountTwice] if by else [])):
+            read_counts({file.name: file.path}, options, Grouping(by), settings.first_month)
     elif file.use == Use.PUBLISHED:
         read_published(file.path, file.name, options, "all")
 

@@ -26,14 +26,13 @@ from outagebook.reading.options import FileOptions
 from outagebook.reading.small_tables import OtherTable
 from outagebook.sources.local import find_local
 from outagebook.sources.options import FetchOptions
-from outagebook.workspace.served_file import read_counts
+from outagebook.workspace.served_survey import is_named_served, recognise_served, survey_served
 
-SERVED_BY = "region"
 _LISTS: dict[str, Callable[[Path, str], object]] = {
     "corrections": lambda path, name: read_corrections(path, name, FileOptions()),
     "register": lambda path, name: read_register(path, name, FileOptions(), {}),
     "published": lambda path, name: read_published(path, name, FileOptions(), "all"),
-    "served": lambda path, name: read_counts({name: path}, FileOptions(), SERVED_BY),
+    "served": recognise_served,
 }
 
 
@@ -47,16 +46,7 @@ class Survey:
     doubts: list[str] = field(default_factory=list)
     day_first: bool | None = None
     inferred: Inferred | None = None
-
-    @property
-    def served_by(self) -> str | None:
-        """The column by which both the records and the customers served are told apart."""
-        name = self.lists.get("served")
-        if name and self.inferred and SERVED_BY in self.inferred.preview.events:
-            with suppress(InputError):
-                counts = read_counts({name: self.files[name]}, FileOptions(), SERVED_BY)
-                return SERVED_BY if (counts["group"] != "").any() else None
-        return None
+    served_by: str | None = None
 
 
 def _collect(paths: Sequence[str], survey: Survey) -> None:
@@ -80,7 +70,7 @@ def _collect(paths: Sequence[str], survey: Survey) -> None:
 
 def _kinds(name: str) -> list[str]:
     """Customers by feeder would pass for a register, so the file's name decides."""
-    return ["served", *_LISTS] if "served" in words_of(Path(name).name) else [*_LISTS]
+    return ["served", *_LISTS] if is_named_served(name) else [*_LISTS]
 
 
 def _is_list(name: str, survey: Survey) -> bool:
@@ -104,7 +94,7 @@ def _may_be_list(path: Path, name: str, samples: list[pa.Table], words: Vocabula
         return False
     # Counts on a date would pass for outages without an end.
     headers = [header for sample in samples for header in sample.column_names]
-    if any("served" in words_of(text) for text in [Path(name).name, *headers]):
+    if is_named_served(name) or any("served" in words_of(text) for text in headers):
         return True
     try:
         read_file(path, name, ReadOptions(), SOURCE)
@@ -185,4 +175,8 @@ def survey_files(paths: Sequence[str], given: ReadOptions) -> Survey:
         doubts[survey.inferred.options.reading_key] if survey.inferred else [*doubts.values()][-1]
     )
     survey.doubts += last
+    if served := survey.lists.get("served"):
+        archive = [*chain.from_iterable(samples.values())]
+        survey.served_by, problems = survey_served(survey.files[served], served, archive)
+        survey.doubts += problems
     return survey

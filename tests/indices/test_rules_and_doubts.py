@@ -45,11 +45,54 @@ def test_a_misspelt_value_or_column_is_said(tmp_path):
         indexed(tmp_path, OUTAGES, 1000, rules=[{"without": {"origin": "up"}}]).row(2024)
 
 
-def test_customers_who_stayed_off_over_midnight_are_doubted(tmp_path):
+@pytest.mark.parametrize("source", [None, {"incidents": {"by": "id"}}])
+def test_customers_who_stayed_off_over_midnight_are_doubted(tmp_path, source):
     rows = "id,start,end,customers\n1,2024-01-10 22:00,2024-01-11 00:00,100\n"
     rows += "1,2024-01-11 00:00,2024-01-11 02:00,100\n"
-    found = indexed(tmp_path, rows, 1000, {"incidents": {"by": "id"}})
+    found = indexed(tmp_path, rows, 1000, source)
     assert found.findings["carried_on"].numbers["share"] == 0.5
+
+
+STEPS = """id,start,end,customers
+A,2024-01-31 23:00,2024-01-31 23:02,1000
+A,2024-01-31 23:02,2024-02-01 00:00,500
+A,2024-02-01 00:00,2024-02-01 00:04,200
+B,2024-02-01 00:04,2024-02-01 00:14,100
+"""
+
+
+@pytest.mark.parametrize("source", [None, {"incidents": {"by": "id"}}])
+def test_customers_who_are_still_off_count_once(tmp_path, source):
+    # In A, 500 are back after 2 min, which is momentary, 300 after 60 min and 200 after 64.
+    found = indexed(tmp_path, STEPS, 1000, source, still_off=True)
+    january, february = found.row(2024, 1), found.row(2024, 2)
+    assert (january.saifi, january.saidi_min, january.maifi) == approx((0.5, 30.8, 0.5))
+    assert (february.saifi, february.saidi_min) == approx((0.1, 1))
+
+
+@pytest.mark.parametrize(
+    ("stated", "field", "value", "saidi_min", "is_kept"),
+    [
+        (6000, "customers", "90", 5.4, False),  # it was 100 x 60, and follows
+        (6000, "end", "2024-01-10 10:00", 12, False),
+        (3000, "customers", "99", 3, True),  # restored in steps: 99 x 60 would double it
+        (3000, "end", "2024-01-10 08:10", 1, False),  # 100 x 10 is the most that it can be
+    ],
+)
+def test_stated_minutes_after_a_correction(tmp_path, stated, field, value, saidi_min, is_kept):
+    rows = f"id,start,end,customers,CMI\nA,2024-01-10 08:00,2024-01-10 09:00,100,{stated}\n"
+    found = indexed(tmp_path, rows, 1000, corrections=f"grid,A,{field},{value},log,desk")
+    assert found.row(2024).saidi_min == approx(saidi_min)
+    assert ("total_kept" in found.findings) == is_kept
+
+
+@pytest.mark.parametrize(("last", "is_cut"), [("2024-03-22", True), ("2024-03-30", False)])
+def test_a_month_cut_short_and_a_thin_history_are_said(tmp_path, last, is_cut):
+    days = pd.date_range("2023-12-28 08:00", f"{last} 08:00")
+    rows = pd.DataFrame({"start": days, "duration_min": 10 + days.day, "customers": 5})
+    found = indexed(tmp_path, rows, 1000).findings
+    assert ("cut_short" in found) == is_cut
+    assert "for 2024 rests on only 4 days" in found["short_history"].text
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import datetime as dt
 from dataclasses import dataclass
 from functools import cached_property
 
-from outagebook.archive.corrections import LISTED
+from outagebook.archive.corrections import GIVEN, LISTED, read_corrections
 from outagebook.archive.gathering import gather_source, gather_sources
 from outagebook.archive.reader import read_file
 from outagebook.checks.settling import settle
@@ -16,8 +16,9 @@ from outagebook.reading.columns import empty_table
 from outagebook.reading.options import FileOptions
 from outagebook.workspace.checked_archive import archive_folder, write_archive
 from outagebook.workspace.folders import Workspace
-from outagebook.workspace.index_inputs import load_book
+from outagebook.workspace.index_inputs import group_values, load_book
 from outagebook.workspace.served_file import read_counts
+from outagebook.workspace.served_sheets import Grouping
 from outagebook.workspace.settings import Settings
 
 
@@ -51,14 +52,18 @@ def _as_file(content, path):
     return path
 
 
-def indexed(folder, outages, served, source=None, served_columns=None, **more):
+def indexed(folder, outages, served, source=None, served_columns=None, corrections="", **more):
     """`outages` and `served` are a text, a frame or a path; `served` may be the setting too."""
     source = {"name": "grid", "path": "x", **(source or {})}
     outer = {key: more.pop(key) for key in ("period", "first_month") if key in more}
     settings = Settings.model_validate({"sources": [source], "indices": more, **outer})
     options = settings.sources[0].model_copy(update={"keep_columns": settings.indices.columns})
     reading = read_file(_as_file(outages, folder / "outages.csv"), "outages.csv", options, "grid")
-    own = gather_source("grid", options, reading, empty_table(LISTED), 1, settings.first_month)
+    listed = empty_table(LISTED)
+    if corrections:
+        path = _as_file(f"{','.join(GIVEN)}\n{corrections}\n", folder / "corrections.csv")
+        listed = read_corrections(path, path.name, FileOptions())
+    own = gather_source("grid", options, reading, listed, 1, settings.first_month)
     settled = settle(
         gather_sources([own], {}),
         {"grid": options},
@@ -73,6 +78,8 @@ def indexed(folder, outages, served, source=None, served_columns=None, **more):
         counts = counts_of_setting(served)
     else:
         files = {"served.csv": _as_file(served, folder / "served.csv")}
-        listed = FileOptions(columns=served_columns or {})
-        counts = read_counts(files, listed, settings.indices.by, settings.first_month)
+        named = FileOptions(columns=served_columns or {})
+        by = settings.indices.by
+        grouping = Grouping(by, group_values(archive_folder(workspace), by))
+        counts = read_counts(files, named, grouping, settings.first_month)
     return Indexed(load_book(archive_folder(workspace), settled.coverage, counts, settings.indices))

@@ -1,4 +1,4 @@
-"""Cells that name a year, a month, or both: 2024, 2024/25, 3, March, 2024-03, 31.03.2024."""
+"""Cells that name a year, a month, or both: 2024, FY24/25, 3, March, Mar-24, 31.03.2024."""
 
 import re
 from collections.abc import Sequence
@@ -18,19 +18,37 @@ def _month(text: str) -> float:
     return number if number and number <= 12 else np.nan
 
 
+def _words(text: str) -> list[str]:
+    """With the year in four digits."""
+    words = re.findall(r"[^\W\d_]+|\d+", re.sub(r"\.0+$", "", text))
+    words = [word for word in words if word.casefold() not in {"г", "год", "de", "m", "fy"}]
+    joined = " ".join(words)
+    if re.fullmatch(rf"{_YEAR}\d\d", joined):
+        return [joined[:4], joined[4:]]
+    if re.fullmatch(r"[0-6]\d \d\d", joined) and int(words[0]) + 1 == int(words[1]):
+        return [f"20{words[0]}", words[1]]
+    if re.fullmatch(r"\D+ [0-6]\d", joined) and len(words) == 2:
+        return [words[0], f"20{words[1]}"]
+    return words
+
+
+def spans_two_years(text: str) -> bool:
+    words = _words(text)
+    if len(words) != 2 or not re.fullmatch(_YEAR, words[0]):
+        return False
+    return words[1] in {str(int(words[0]) + 1), str(int(words[0]) + 1)[2:]}
+
+
 def _without_a_day(text: str, are_years: bool) -> tuple[float, float]:
     """With `are_years`, 2024-25 is the year that begins in 2024, and so is 2011-12."""
-    words = re.findall(r"[^\W\d_]+|\d+", re.sub(r"\.0+$", "", text))
-    words = [word for word in words if word.casefold() not in {"г", "год", "de", "m"}]
-    if len(words) == 1 and re.fullmatch(rf"{_YEAR}\d\d", words[0]):
-        words = [words[0][:4], words[0][4:]]
+    words = _words(text)
     years = [int(word) for word in words if re.fullmatch(_YEAR, word)]
     others = [word for word in words if not re.fullmatch(_YEAR, word)]
     if len(words) == 1:
         return (years[0], np.nan) if years else (np.nan, _month(others[0]))
     if len(words) != 2 or not years:
         return _NOTHING
-    if are_years and words[1] in {str(years[0] + 1), str(years[0] + 1)[2:]}:
+    if are_years and spans_two_years(text):
         return years[0], np.nan
     return (years[0], month) if others and (month := _month(others[0])) > 0 else _NOTHING
 

@@ -262,6 +262,7 @@ def test_a_year_without_counts_of_customers_has_no_indices(bench):
     bench.run()
     assert bench.table("customer_indices")["saifi"].isna().tolist() == [True, False]
     assert "not known in 15 records, so the indices are too low. The first: a.csv" in bench.page()
+    assert "In 2010, some interruptions" in bench.page()
 
 
 def test_a_period_with_no_covered_year_or_no_exposure(bench):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from outagebook.analysis.groups import ALL
+from outagebook.analysis.tables.building import with_note
 from outagebook.indices.options import IndexRule
 from outagebook.indices.rules import rule_text
 from outagebook.report.facts import Block, Caution, Facts, Section, group_name, table_of
@@ -106,6 +107,13 @@ def customers(facts: Facts) -> Section:
         "`outagebook explain` lists the rows behind each, and `outagebook bridge` those between "
         "two rules or versions."
     ]
+    if len(partial := with_note(facts.tables["customer_indices"], "customers.left_out")):
+        blocks.append(
+            Caution(
+                f"In {year_spans(partial['year'])}, some interruptions have no length or no count "
+                "of customers, so the indices are too low or missing."
+            )
+        )
     for rule in rules:
         title = f"Under {rule.name}: {rule_text(rule)}"
         blocks += _index_table(title, _of_rule(facts, rule, "year"))

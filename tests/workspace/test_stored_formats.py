@@ -1,7 +1,8 @@
 """Workspaces that earlier releases stored must open, whole.
 
 tests/fixtures/format-1.zip was made by release 0.1 from a synthetic archive of four years: one
-run, then a record dropped by a correction, then a second run. Never remake it.
+run, then a record dropped by a correction, then a second run. format-2.zip was made likewise, with
+customers, an outage restored in two steps, and its first version approved. Never remake them.
 """
 
 import zipfile
@@ -14,11 +15,15 @@ from outagebook.audit.reproduce import Reproduction
 from outagebook.workspace import versions
 
 
+def unpacked(name, folder):
+    with zipfile.ZipFile(ROOT / "tests" / "fixtures" / name) as package:
+        package.extractall(folder)
+    return Bench(folder)
+
+
 @pytest.fixture
 def stored(tmp_path):
-    with zipfile.ZipFile(ROOT / "tests" / "fixtures" / "format-1.zip") as package:
-        package.extractall(tmp_path / "stored")
-    return Bench(tmp_path / "stored")
+    return unpacked("format-1.zip", tmp_path / "stored")
 
 
 def test_format_1_verifies_compares_traces_reproduces_and_goes_on(stored):
@@ -33,6 +38,20 @@ def test_format_1_verifies_compares_traces_reproduces_and_goes_on(stored):
         "Moved by a corrected method: forecast" in rebuilt and "worst_assets.shrunk_rate" in rebuilt
     )
     stored.put("more.csv", synthetic_outages([2014], seed=1))
+    # What a kill in the middle of the migration leaves.
+    (stored.root / ".dvc.yaml.partial").write_text("stages:\n  sett")
+    assert "Published v0003. Since v0002" in stored.run().out
+    assert "Verified 3 versions" in stored.do("versions", "--verify").out
+
+
+def test_format_2_verifies_compares_traces_and_goes_on(tmp_path):
+    stored = unpacked("format-2.zip", tmp_path / "stored")
+    listed = stored.do("versions", "--verify").out
+    assert "Verified 2 versions" in listed and "Reliability dept." in listed
+    removed = stored.do("diff", "v0001", "v0002", "--json").json()["records"]["removed"]
+    assert [record["id"] for record in removed] == ["E2011-3"]
+    assert "E2011-2" in stored.do("explain", "v0002", "saidi", "2011").out
+    stored.put("more.csv", synthetic_outages([2013], seed=1).assign(customers=100))
     assert "Published v0003. Since v0002" in stored.run().out
 
 

@@ -74,7 +74,7 @@ class Workspace:
         from filelock import FileLock, Timeout
 
         with writing_for_all(self.root):
-            lock = FileLock(self.private / f"{name}.lock")
+            lock = FileLock(self.private / f"{name}.lock", mode=self.root.stat().st_mode & 0o666)
             try:
                 lock.acquire(timeout=wait_s)
             except Timeout:

@@ -15,6 +15,7 @@ from outagebook.reading.columns import by_column, is_labels
 # A spreadsheet would run such a cell as a formula; a leading apostrophe makes it text.
 _FORMULA = r"^('*[=+\-@\t\r])"
 _TICKS_A_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+_FEWEST_ON_THREADS = 50_000  # rows; a small table is quicker converted whole
 _PLAIN_NUMBER = r"[-+]?\d+(\.\d+)?"
 
 
@@ -57,7 +58,13 @@ def _series(column: pa.ChunkedArray) -> pd.Series:
 
 
 def as_frame(table: pa.Table) -> pd.DataFrame:
-    return by_column(lambda name: _series(table[name]), table.column_names)
+    if len(table) >= _FEWEST_ON_THREADS:
+        return by_column(lambda name: _series(table[name]), table.column_names)
+    frame = table.to_pandas(use_threads=False, ignore_metadata=True)
+    for field in table.schema:
+        if pa.types.is_timestamp(field.type) or pa.types.is_dictionary(field.type):
+            frame[field.name] = _series(table[field.name])
+    return frame
 
 
 def read_parquet(path: Path, columns: Sequence[str] | None = None) -> pd.DataFrame:

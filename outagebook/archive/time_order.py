@@ -8,6 +8,9 @@ from outagebook.archive.status import SUSTAINED
 from outagebook.reading import hashing
 from outagebook.reading.cells.clock import as_seconds
 from outagebook.reading.columns import by_column
+from outagebook.threads import on_threads
+
+_ROWS_A_SHARE = 500_000
 
 
 def like_a_neighbour(values: np.ndarray) -> np.ndarray:
@@ -31,24 +34,36 @@ def _time_order(records: pd.DataFrame) -> np.ndarray:
     return order
 
 
-def _overlapping(records: pd.DataFrame) -> np.ndarray:
-    """Failures that share some time with another of their asset. Needs time order."""
-    codes = records["asset"].cat.codes.to_numpy()
-    rows = np.flatnonzero((records["status"] == SUSTAINED).to_numpy() & (codes >= 0))
-    found = np.zeros(len(records), bool)
+def _overlapping_among(records: pd.DataFrame, rows: np.ndarray) -> np.ndarray:
+    """Those of the `rows` that share some time with another of their asset. Needs time order."""
     if len(rows) < 2:
-        return found
-    start_s = as_seconds(records["start"])
+        return rows[:0]
+    own = records[["asset", "start", "open", "duration_h"]].take(rows)
+    codes, start_s = own["asset"].cat.codes.to_numpy(), as_seconds(own["start"])
     start_s -= start_s[0]
     span_s = start_s[-1] + 2
-    hours = np.where(records["open"], np.inf, np.nan_to_num(records["duration_h"]))
+    hours = np.where(own["open"], np.inf, np.nan_to_num(own["duration_h"]))
     end_s = np.minimum(start_s + (hours * 3600).round(), span_s - 1)
-    rows = rows[np.argsort(codes[rows], kind="stable")]
+    order = np.argsort(codes, kind="stable")
     # Each asset gets its own stretch of one long time line, so that one running maximum serves.
-    shift_s = codes[rows] * span_s
-    start_s, end_s = start_s[rows] + shift_s, end_s[rows] + shift_s
-    found[rows[1:][start_s[1:] < np.maximum.accumulate(end_s)[:-1]]] = True
-    found[rows[:-1][end_s[:-1] > start_s[1:]]] = True
+    shift_s = codes[order] * span_s
+    start_s, end_s = start_s[order] + shift_s, end_s[order] + shift_s
+    found = np.r_[False, start_s[1:] < np.maximum.accumulate(end_s)[:-1]]
+    found[:-1] |= end_s[:-1] > start_s[1:]
+    return rows[order[found]]
+
+
+def _overlapping(records: pd.DataFrame) -> np.ndarray:
+    """Which failures overlap. The assets are taken a share at a time, to spare memory."""
+    codes = records["asset"].cat.codes.to_numpy()
+    shares = min(len(records) // _ROWS_A_SHARE + 1, 100)
+    share = np.where((records["status"] == SUSTAINED) & (codes >= 0), codes % shares, -1)
+    found = np.zeros(len(records), bool)
+
+    def mark(number: int) -> None:
+        found[_overlapping_among(records, np.flatnonzero(share == number))] = True
+
+    on_threads(mark, range(shares))
     return found
 
 

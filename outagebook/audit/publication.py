@@ -5,11 +5,11 @@ import shutil
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from outagebook.audit.rebuilding import Rebuild
 from outagebook.errors import VerificationError
 from outagebook.findings import Finding
-from outagebook.report.changes import MovedApproved, approved_sentence, summary
 from outagebook.report.comparison import Changes
 from outagebook.workspace import versions
 from outagebook.workspace.files import (
@@ -26,6 +26,9 @@ from outagebook.workspace.marks import Kind, read_marks
 from outagebook.workspace.resolved import as_written
 from outagebook.workspace.settings import Settings
 from outagebook.workspace.snapshot import read_snapshot
+
+if TYPE_CHECKING:
+    from outagebook.report.changes import MovedApproved
 
 CHANGES = "changes.json"
 SUMMARY = "summary.json"
@@ -50,7 +53,7 @@ def copy_files(files: dict[str, Path], folder: Path) -> None:
 
 
 def finish_page(
-    folder: Path, version: str, changes: Changes | None, moved: Sequence[MovedApproved]
+    folder: Path, version: str, changes: Changes | None, moved: Sequence["MovedApproved"]
 ) -> None:
     """Put into the page what only publication knows: its number and what changed."""
     from outagebook.report.page import with_version
@@ -80,6 +83,7 @@ def _publish_next(
     from outagebook.audit.compare import compare_editions
     from outagebook.audit.edition import Edition
     from outagebook.audit.losses import find_losses
+    from outagebook.report.changes import approved_sentence, summary
     from outagebook.workspace.pending_losses import hold_losses
 
     name = versions.next_name(workspace)

@@ -3,6 +3,8 @@
 import re
 from pathlib import PurePosixPath
 
+# The folder of files that are kept from earlier runs. It sorts first, so that newer ones win.
+EARLIER = "(earlier)/"
 FILE_BYTES = 2_000_000_000
 LOCK_FILE, HIDDEN_FILE = "a lock file of a spreadsheet program", "a hidden file"
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³]) *(\.|$)", re.IGNORECASE)

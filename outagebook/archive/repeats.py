@@ -29,9 +29,6 @@ from outagebook.reading import hashing
 from outagebook.reading.columns import stack
 from outagebook.reading.places import place_texts
 
-# The folder of files that are kept from earlier runs. It sorts first, so that newer ones win.
-EARLIER = "(earlier)/"
-
 
 @dataclass(frozen=True)
 class Unique:

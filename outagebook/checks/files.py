@@ -8,9 +8,9 @@ import pandas as pd
 from outagebook.archive.flags import Flag, has_flag
 from outagebook.archive.options import FIELDS
 from outagebook.archive.records import Understanding
-from outagebook.archive.repeats import EARLIER
 from outagebook.archive.set_aside import INVALID, REPEAT
 from outagebook.archive.time_order import like_a_neighbour
+from outagebook.filenames import EARLIER
 from outagebook.findings import Finding, Subject, Value
 from outagebook.reading.cells.text import counts_by_label
 from outagebook.reading.places import PLACE, place_texts

@@ -106,7 +106,8 @@ def link(origin: Path, target: Path) -> bool:
         if not (target.exists() and target.samefile(origin)):
             with replacing(target) as partial:
                 partial.hardlink_to(origin)
-        target.chmod(READ_ONLY)
+        if stat.S_IMODE(target.stat().st_mode) != READ_ONLY:  # or it would look changed
+            target.chmod(READ_ONLY)
     except OSError:
         return False
     return True

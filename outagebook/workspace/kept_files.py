@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from outagebook.archive.repeats import EARLIER
+from outagebook.filenames import EARLIER
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.snapshot import RawFile
 from outagebook.workspace.versions import latest_standing, require_sound, stored_path

@@ -28,13 +28,14 @@ from outagebook.reading.columns import empty_table, stack, text_table
 from outagebook.reading.damaged_rows import cut_last_cell, odd_widths, shifted_rows
 from outagebook.reading.headers import KEY_UNITS, header_key
 from outagebook.reading.layout import Table, row_text
-from outagebook.reading.layout_rows import layout_rows
-from outagebook.reading.marked_cells import struck_rows, uncalculated_formulas
+from outagebook.reading.layout_rows import dated_totals, layout_rows
+from outagebook.reading.marked_cells import merged_down, struck_rows, uncalculated_formulas
 from outagebook.reading.start_and_end import StartAndEnd
 from outagebook.wording import place
 
 # Made ids rest on these having been columns that fill no field.
 _HASHED_AS_TYPED = {*MEASURES, "customer_id"}
+_AMOUNTS = ("customers", *MEASURES)
 
 
 @dataclass(frozen=True)
@@ -216,6 +217,8 @@ def _doubts(table: Table, times: StartAndEnd, fields: Fields, keep: np.ndarray) 
         *table.body.findings,
         *odd_widths(table, keep & ~_shifted(table, times, fields)),
         *cut_last_cell(table),
+        *merged_down(table, _AMOUNTS, keep),
+        *dated_totals(table, keep & times.lacks_time),
         *unread_starts(table, times),
         *unused_times(table, times, fields.beside),
     ]

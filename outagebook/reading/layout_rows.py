@@ -6,10 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from outagebook.findings import Finding
+from outagebook.reading.cells.text import fits
 from outagebook.reading.layout import Table, layout_role, row_text
 from outagebook.reading.layout_cells import is_footer
 
 _ANOTHER_TABLE = "another table"
+_TOTAL_ALONE = r"(?i)((grand |sub[- ]?)?totals?|итого|всего|summe|gesamt):?"
 
 
 def _role(table: Table, index: int, cells: Sequence[str]) -> str | None:
@@ -56,3 +58,13 @@ def layout_rows(table: Table, no_start: np.ndarray) -> tuple[dict[int, str], lis
         if role:
             roles[index] = f"{role}: {row_text(cells)}" if any(cells) else role
     return roles, [table.finding("doubtful_cells.other_table", other)] if other.any() else []
+
+
+def dated_totals(table: Table, among: np.ndarray) -> list[Finding]:
+    """A total with a date under the starts reads as an outage; but Total may be a name too."""
+    rows = np.flatnonzero(among)
+    found = np.zeros(table.body.height, bool)
+    for name in filter(table.has, ("id", "asset", "cause")):
+        cells = table.body.columns[table.matched.positions[name][0]].take(rows)
+        found[rows] |= fits(cells, _TOTAL_ALONE)
+    return [table.finding("doubtful_cells.dated_total", found)] if found.any() else []

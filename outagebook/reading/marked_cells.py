@@ -1,5 +1,6 @@
-"""What a sheet's struck-out cells and uncalculated formulas mean for the table in it."""
+"""What a sheet's struck-out or merged cells and uncalculated formulas mean for the table in it."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -57,3 +58,20 @@ def uncalculated_formulas(table: Table, among: np.ndarray) -> list[Finding]:
                 )
             findings.append(table.finding("bad_cells.formulas", marked[at], header=table.names[at]))
     return findings
+
+
+def merged_down(table: Table, amounts: Iterable[str], among: np.ndarray) -> list[Finding]:
+    """A warning if merged cells repeat one of the `amounts`, or all that is read of an outage."""
+    body, positions = table.body, table.matched.positions
+    merged = body.marked(body.marks.merged)
+    if not merged:
+        return []
+    none = np.zeros(body.height, bool)
+    own = [is_filled(column) & ~merged.get(at, none) for at, column in enumerate(body.columns)]
+    nothing_new = ~np.any([own[at] for found in positions.values() for at in found], axis=0)
+    repeated = [merged.get(at, none) for name in amounts for at in positions.get(name, ())]
+    starts = [merged.get(at, none) for at in positions["start"]]
+    # A row with no cell of its own is set aside as a repeat.
+    rows = among & np.any(own, axis=0)
+    rows &= np.any([*repeated, nothing_new & np.any(starts, axis=0)], axis=0)
+    return [table.finding("doubtful_cells.merged_down", rows)] if rows.any() else []

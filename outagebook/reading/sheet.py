@@ -25,6 +25,7 @@ class Marks:
     trimmed: set[Cell] = field(default_factory=set)  # a struck-out part is left out of the text
     uncalculated: set[Cell] = field(default_factory=set)  # formulas, given as empty
     errors: dict[Cell, str] = field(default_factory=dict)  # such as #REF!
+    merged: set[Cell] = field(default_factory=set)  # they repeat a cell merged down from above
 
 
 @dataclass(frozen=True)

@@ -65,6 +65,11 @@ SENTENCES = {
     "PM, or on a clock of 24 hours.",
     "doubtful_cells.other_table": "{place}: another table begins here, with no header that names "
     "a start, and is not read ({records:count row}). If it has outages, give it a file of its own.",
+    "doubtful_cells.merged_down": "{place}: cells merged down from above count again in this row "
+    "({records:count row} in all), so an outage or an amount such as its customers may be counted "
+    "twice. Unmerge them, and give each row only its own share.",
+    "doubtful_cells.dated_total": "{place}: the row looks like a total, but has a date and counts "
+    "as an outage ({records:count row} in all). If it is a total, delete the row or its date.",
     "doubtful_cells.row_width": "{place}: the row has more or fewer cells than the others, so a "
     "stray or missing delimiter may have shifted its columns ({records:count row} in all). Check "
     "them in the file.",

@@ -156,3 +156,49 @@ def test_a_lost_pm_hour_or_cell_is_doubted(tmp_path, content, expected):
 def test_greek_is_told_from_russian(tmp_path, cause, page):
     content = TABLE.replace("Ice", cause).encode(page)
     assert said(read_back(tmp_path, content).events, "cause")[0] == cause
+
+
+COUNTED = [
+    ["asset", "start", "cause", "customers", "notes"],
+    ["L1", "2023-01-14 08:00", "wind", "900", "a"],
+    ["L2", "2023-01-15 08:00", "ice", "50", "b"],
+    ["L3", "2023-01-16 08:00", "ice", "7", "c"],
+]
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("at", range(5))
+def test_two_ditto_marks_do_not_join_their_rows(tmp_path, at, line_end):
+    rows = [*COUNTED[:2], *([*row[:at], '"', *row[at + 1 :]] for row in COUNTED[2:])]
+    if at == 1:  # the marks stand for the starts, so only a note has a date
+        rows[2][4] = "2023-01-15"
+    with pytest.raises(InputError, match="row 3: a quotation mark is not closed"):
+        read_back(tmp_path, "".join(",".join(row) + line_end for row in rows))
+
+
+def test_a_note_of_two_lines_with_commas_and_a_date_is_one_cell(tmp_path):
+    text = "".join(",".join(row) + "\n" for row in COUNTED)
+    text = text.replace("wind", '"wind, rain, hail\n2023-01-14 crew, truck, saw"')
+    assert said(read_back(tmp_path, text).events, "customers") == [900, 50, 7]  # as written
+
+
+def merged_book(*ranges):
+    return forms.xlsx(COUNTED, change=lambda sheet: [*map(sheet.merge_cells, ranges)])
+
+
+@pytest.mark.parametrize("columns", ["D", "ABCD"])
+def test_merged_cells_that_count_twice_are_said(tmp_path, columns):
+    book = merged_book(*(f"{letter}2:{letter}4" for letter in columns))
+    assert doubts(tmp_path, book)["merged_down"].subject.rows == [3, 4]  # under the merged top
+
+
+def test_a_cause_merged_down_and_across_stands_in_each_row_without_a_doubt(tmp_path):
+    book = merged_book("C2:D3")
+    assert said(read_back(tmp_path, book).events, "cause") == ["wind", "wind", "ice"]
+    assert "merged_down" not in doubts(tmp_path, book)
+
+
+@pytest.mark.parametrize(("label", "is_said"), [("Grand Total:", True), ("Total refinery", False)])
+def test_a_total_with_a_date_is_said(tmp_path, label, is_said):
+    text = "".join(",".join(row) + "\n" for row in [*COUNTED, [label, "2023-01-31", "", "957", ""]])
+    assert ("dated_total" in doubts(tmp_path, text)) == is_said

@@ -162,18 +162,37 @@ def _is_cut(last: list[str], before: list[list[str]]) -> bool:
     return bool(first) and short and not (is_remark(first) or is_total(first) or is_footer(last))
 
 
+def _swallows_rows(cells: pa.Array, at: int, sheet: Sheet, delimiter: str) -> pa.Array:
+    """Cells of column `at` that hold a whole row, or the end of one and the start of another."""
+    mark = rf"\x{ord(delimiter):02x}"
+    cell, date = rf"[^\r\n{mark}]*", r"\d[-/.]\d\d?[-/.]\d"
+    width = len(sheet.columns)
+    usual = width if sheet.widths is None else int(np.bincount(sheet.widths).argmax())
+
+    def has(*patterns: str) -> pa.Array:
+        return pc.and_(*(pc.match_substring_regex(cells, pattern) for pattern in patterns))
+
+    whole = has(rf"[\r\n]({cell}{mark}){{{width - 1}}}", rf"[\r\n].*{date}")
+    if usual < max(at + 1, 3):
+        return whole
+    halves = has(
+        rf"^{cell}({mark}{cell}){{{usual - 1 - at}}}[\r\n]+({cell}{mark}){{{at}}}{cell}$",
+        rf"(?i)[\r\n{mark}]\d*{date}[\d :./+tzapm-]*([\r\n{mark}]|$)",
+    )
+    return pc.or_(whole, halves)
+
+
 def _refuse_swallowed_rows(sheet: Sheet, delimiter: str) -> None:
-    """Two stray quotation marks would silently turn the rows between them into one cell."""
-    row_inside = rf"\n([^\n{delimiter}]*\{delimiter}){{{len(sheet.columns) - 1}}}"
-    for column in sheet.columns if 1 < len(sheet.columns) < 1000 else []:
-        suspects = pc.and_(
-            pc.match_substring_regex(column, row_inside.replace("\\\t", "\t")),
-            pc.match_substring_regex(column, r"\n.*\d[-/.]\d\d?[-/.]\d"),
-        )
-        if (at := pc.index(suspects, True).as_py()) >= 0:
+    """Two stray quotation marks, such as ditto marks, would turn all between into one cell."""
+    for at, column in enumerate(sheet.columns if 1 < len(sheet.columns) < 1000 else []):
+        rows = pc.indices_nonzero(pc.match_substring_regex(column, r"[\r\n]"))
+        if not len(rows):
+            continue
+        found = rows.filter(_swallows_rows(column.take(rows), at, sheet, delimiter))
+        if len(found):
             raise InputError(
-                f"{sheet.shown}, row {sheet.first_row + at}: a quotation mark is not closed, so "
-                "the cell takes in the rows after it. Close or remove the mark."
+                f"{sheet.shown}, row {sheet.first_row + found[0].as_py()}: a quotation mark is not "
+                "closed, so the cell takes in the rows after it. Close or remove the mark."
             )
 
 

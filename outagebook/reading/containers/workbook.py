@@ -99,9 +99,10 @@ def _columns(
             if (number, at) in texts:
                 marks.trimmed.add((number, at))
             columns[at][number - 1] = text
-    for (top, left), (bottom, right) in sheet.merged_cell_ranges or []:
-        if left == right < width and top < height:
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or []:
+        if left < width and top < height and columns[left][top]:
             columns[left][top + 1 : bottom + 1] = columns[left][top]
+            marks.merged.update((row + 1, left) for row in range(top + 1, min(bottom + 1, height)))
     return [pa.array(column, pa.string()) for column in columns]
 
 

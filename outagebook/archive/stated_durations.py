@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 import numpy as np
+import pyarrow.compute as pc
 
 from outagebook.archive.options import ReadOptions
 from outagebook.errors import InputError
@@ -71,6 +72,15 @@ def _drop_placeholders(table: Table, stated: Stated, bare: np.ndarray, times: St
         stated.findings.append(table.finding("doubtful_cells.all_zero", zero))
         none |= zero
     stated.hours[none] = np.nan
+
+
+def _numbers_shown_as_times(table: Table, cells: Durations, unit_s: float | None) -> list[Finding]:
+    """Under a stray time format, a spreadsheet shows the number 45 as 45 days: 1080:00."""
+    days = (cells.seconds > 0) & (cells.seconds % 86_400 == 0)
+    if unit_s == 86_400 or not 0 < days.sum() < (cells.bare > 0).sum():
+        return []
+    days &= pc.match_substring(table.cells("duration"), ":").to_numpy(zero_copy_only=False)
+    return [table.finding("doubtful_cells.days_among_numbers", days)] if days.any() else []
 
 
 def _slack_h(bare: np.ndarray, unit_s: float | None) -> float:
@@ -142,6 +152,8 @@ def read_durations(table: Table, name: str, options: ReadOptions, times: StartAn
     if name != "duration":
         return stated
     _drop_placeholders(table, stated, cells.bare, times)
+    if not parts:
+        stated.findings += _numbers_shown_as_times(table, cells, stated.unit_s)
     if options.length_from == "times":
         stated.hours[~np.isnan(elapsed_s)] = np.nan
     elif options.length_from is None and table.has("end"):

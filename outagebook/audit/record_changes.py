@@ -91,7 +91,10 @@ def _middles(paths: list[Path]) -> list[pd.DataFrame]:
         tables = [table.slice(head) for table in tables]
         tail = _equal_rows(tables[0], tables[1], columns, from_end=True)
         tables = [table.slice(0, len(table) - tail) for table in tables]
-    return [as_frame(table) for table in tables]
+    frames = [as_frame(table) for table in tables]
+    if any("forgotten" in frame for frame in frames):  # only a version that has one has the column
+        return [frame.assign(forgotten=frame.get("forgotten", False)) for frame in frames]
+    return frames
 
 
 def _changes(paths: list[Path]) -> RecordChanges:

@@ -60,6 +60,9 @@ SENTENCES = {
     "write `start: [date header, time header]`.",
     "doubtful_cells.unused_half": "{place}: the column '{header}' says AM or PM, but stands beside "
     "no time, and no time is past 12:59. Move it to the right of its time.",
+    "doubtful_cells.days_among_numbers": "{place}: among plain numbers, this duration is a time of "
+    "whole days ({records:count row} in all), and counts so. A time format shows 45 as 1080:00: "
+    "if that is the cause, give the cell the format of its column.",
     "doubtful_cells.twelve_hours": "{place}: no time is past 12:59 or before 1:00, and none says "
     "AM or PM. If the clock is one of 12 hours, lengths are wrong: export the times with AM and "
     "PM, or on a clock of 24 hours.",

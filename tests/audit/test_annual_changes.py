@@ -90,3 +90,13 @@ def test_the_parts_sum_to_the_change_in_each_count_and_rate(tmp_path, seed, monk
         assert sum(part["rate"] for part in entry["records"] + entry["assets"]) == pytest.approx(
             move["rate"], abs=1e-12
         )
+
+
+def test_the_first_forgotten_outage_changes_no_other_record(tmp_path):
+    outages = synthetic_outages([2010]).assign(status="sustained", duration_h=1.0)
+    marked = outages.assign(forgotten=outages["id"] == "E2010-3")
+    old, new = (
+        edition(tmp_path / name, own, LINES.assign(retired=pd.NaT), dt.date(2010, 12, 31))[0]
+        for name, own in [("old", outages), ("new", marked)]
+    )
+    assert record_changes(old, new).after["id"].tolist() == ["E2010-3"]

@@ -142,3 +142,11 @@ def test_a_last_cell_that_is_cut_short(tmp_path):
     causes = "start,cause\n2022-01-15,Lightning\n2022-01-16,Ice\n2022-01-17,"
     assert [*doubts(tmp_path, causes + "Lightn")] == ["cut_cell"]
     assert not doubts(tmp_path, causes + "Wind")
+
+
+@pytest.mark.parametrize(
+    ("cell", "expected"), [("1080:00:00", ["days_among_numbers"]), ("1:30", []), ("2 days", [])]
+)
+def test_a_number_under_a_stray_time_format_is_doubted(tmp_path, cell, expected):
+    rows = [[n, start, 45] for n, start, _ in SOUND] + [[7, "2022-07-15 08:00", cell]]
+    assert [*doubts(tmp_path, delimited([["id", "start", "Duration (min)"], *rows]))] == expected

@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from outagebook.tasks.stage import Request, run_stage
-from outagebook.workspace.files import Hashes
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.resolved import STAGE_SETTINGS, write_resolved
 from outagebook.workspace.settings import Settings
@@ -30,7 +29,7 @@ def rebuilt(
     with tempfile.TemporaryDirectory(prefix="outagebook-") as folder:
         apart = Workspace(Path(folder).resolve())
         origins = {file: stored_path(workspace, file) for file in inputs.files}
-        write_snapshot(apart, inputs, origins, Hashes(apart.private / "none"))
+        write_snapshot(apart, inputs, origins)
         write_resolved(apart, Settings.model_validate(settings))
         for name in names[names.index("read") : names.index(first_not_run)]:
             begin(name)

@@ -31,6 +31,15 @@ class _Pair:
     new: Edition
     carried: Sequence[Finding]
 
+    def former(self, source: str) -> str:
+        """A source's name in the old version, if it took the place of one that has gone."""
+        old, new = (
+            [own["name"] for own in edition.manifest["settings"]["sources"]]
+            for edition in (self.old, self.new)
+        )
+        came, went = [n for n in new if n not in old], [n for n in old if n not in new]
+        return went[came.index(source)] if source in came and len(came) == len(went) else source
+
     def files(self, edition: Edition, part: str, owner: str | None = None) -> dict[str, str]:
         files = edition.manifest["inputs"]["files"]
         return {
@@ -42,10 +51,13 @@ class _Pair:
     def replaced(self, part: str, owner: str | None = None) -> list[str]:
         """The old files whose content is no longer there."""
         now = set(self.files(self.new, part, owner).values())
-        return [name for name, sha in self.files(self.old, part, owner).items() if sha not in now]
+        before = self.files(self.old, part, owner and self.former(owner))
+        return [name for name, sha in before.items() if sha not in now]
 
     def earlier(self, code: str, source: str) -> Finding | None:
-        own = (f for f in self.carried if f.code == code and f.subject.source == source)
+        own = (
+            f for f in self.carried if f.code == code and f.subject.source == self.former(source)
+        )
         return next(own, None)
 
     def finding(self, code: str, source: str, is_new: bool, size: int, **numbers: Value) -> Finding:
@@ -76,7 +88,8 @@ def _lost_records(
     expected = dict(cast(Mapping[str, int], earlier.numbers["expected"])) if earlier else {}
     fewer = {}
     if files:
-        old_source = next(s for s in pair.old.manifest["settings"]["sources"] if s["name"] == name)
+        old_sources = pair.old.manifest["settings"]["sources"]
+        old_source = next(own for own in old_sources if own["name"] == pair.former(name))
         before = _rows_by_month(pair.old, old_source)
         fewer = {month: rows for month, rows in before.items() if now.get(month, 0) < rows}
         lacking = sum(rows - now.get(month, 0) for month, rows in fewer.items())
@@ -143,7 +156,7 @@ def find_losses(old: Edition, new: Edition) -> list[Finding]:
     losses = list(_lost_assets(pair, sources[0]["name"]))
     for source in sources:
         name = source["name"]
-        late = set(old.manifest.get("undelivered", {}).get(name, []))
+        late = set(old.manifest.get("undelivered", {}).get(pair.former(name), []))
         in_doubt = late or pair.replaced("archive", name) or pair.carried
         now = _rows_by_month(new, source) if in_doubt else {}
         losses += _lost_records(pair, source, now)
@@ -151,6 +164,19 @@ def find_losses(old: Edition, new: Edition) -> list[Finding]:
         explained = {*now, *source["quiet_months"], *new.manifest["undelivered"].get(name, [])}
         passed = {month for month in late if month < max(now, default="")}
         losses += _lost_names(pair, "lost_input.never_delivered", name, passed, explained)
-        corrected = [_corrected(edition, name) for edition in (old, new)]
+        corrected = _corrected(old, pair.former(name)), _corrected(new, name)
         losses += _lost_names(pair, "lost_input.lost_corrections", name, *corrected)
     return [found for found in losses if question_id(found) not in accepted]
+
+
+def with_lost_history(losses: list[Finding], withdrawn: Edition, new: Edition) -> list[Finding]:
+    """Adds what only a withdrawn version had pulled, as `keep_history` keeps no file of it."""
+    kept = {own["name"] for own in new.manifest["settings"]["sources"] if own.get("keep_history")}
+    asked = {(found.code, found.subject.source) for found in losses}
+    return losses + [
+        found
+        for found in find_losses(withdrawn, new)
+        if found.code == "lost_input.lost_records"
+        and found.subject.source in kept
+        and (found.code, found.subject.source) not in asked
+    ]

@@ -82,7 +82,7 @@ def _publish_next(
     from outagebook.audit.approved import moved_approved
     from outagebook.audit.compare import compare_editions
     from outagebook.audit.edition import Edition
-    from outagebook.audit.losses import find_losses
+    from outagebook.audit.losses import find_losses, with_lost_history
     from outagebook.report.changes import approved_sentence, summary
     from outagebook.workspace.pending_losses import hold_losses
 
@@ -98,15 +98,17 @@ def _publish_next(
         **read_json(workspace.stages / "report" / SUMMARY),
         **about,
     }
-    versions.store_inputs(workspace, read_snapshot(workspace))
     with versions.drafting(workspace, name) as draft:
         copy_files(built_files(workspace), draft.folder)
         new, changes = Edition(draft.folder, manifest), None
-        if standing:
-            old = Edition.verified(standing)
-            losses = [] if settings.checks.lost_input == "off" else find_losses(old, new)
-            hold_losses(workspace, settings, losses)
-            manifest |= report_losses(workspace, settings, draft.folder, losses)
+        old, losses = standing and Edition.verified(standing), []
+        if settings.checks.lost_input != "off":
+            losses = find_losses(old, new) if old else []
+            if last and last.withdrawal and any(own.keep_history for own in settings.sources):
+                losses = with_lost_history(losses, Edition.verified(last), new)
+        hold_losses(workspace, settings, losses)
+        manifest |= report_losses(workspace, settings, draft.folder, losses)
+        if old:
             changes = compare_editions(workspace, old, new, rebuild, _LISTED)
             write_json(draft.folder / CHANGES, changes)
         moved = moved_approved(workspace, new)
@@ -149,6 +151,8 @@ def publish_if_changed(
     built = {name: hashes.of_ours(path) for name, path in built_files(workspace).items()}
     hashes.save()
     content_id, is_yearly = digest([content, built]), origin["trigger"] == "yearly"
+    # Also if nothing is published, as it mends a damaged copy.
+    versions.store_inputs(workspace, read_snapshot(workspace))
     if version := _holder(workspace, content_id, is_yearly):
         versions.point_latest(workspace)  # a killed run may not have got that far
         if origin["note"] not in {"", version.manifest["note"]}:

@@ -24,7 +24,8 @@ _MADE_AGAIN = re.compile(
 
 def fetched_tables(settings: Settings) -> list[FetchOptions]:
     tables = [*settings.sources, settings.assets, *settings.published, settings.corrections]
-    return [table for table in tables if table and table.path]
+    more = [settings.model.inputs, settings.customers_served]
+    return [table for table in [*tables, *more] if isinstance(table, FetchOptions) and table.path]
 
 
 def _inputs(workspace: Workspace) -> Iterator[Path]:

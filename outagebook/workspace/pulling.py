@@ -158,5 +158,5 @@ def pull_inputs(workspace: Workspace, settings: Settings) -> None:
         for source in settings.sources:
             if source.keep_history:
                 origins |= earlier_files(workspace, source.name, origins)
-        write_snapshot(workspace, Snapshot(list(origins), skipped), origins, hashes)
+        write_snapshot(workspace, Snapshot(list(origins), skipped), origins)
     hashes.save()

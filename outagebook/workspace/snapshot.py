@@ -6,9 +6,9 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, TypedDict
 
-from outagebook.errors import InputError
+from outagebook.errors import InputError, VerificationError
 from outagebook.threads import on_threads
-from outagebook.workspace.files import Hashes, files_under, read_json, replacing, write_json
+from outagebook.workspace.files import files_under, read_json, replacing, sha256, write_json
 from outagebook.workspace.folders import Workspace
 
 PARTS = ("archive", "register", "published", "corrections", "studies")
@@ -59,17 +59,24 @@ def read_snapshot(workspace: Workspace, *parts: str) -> Snapshot:
 
 
 def write_snapshot(
-    workspace: Workspace, snapshot: Snapshot, origins: Mapping[RawFile, Path], hashes: Hashes
+    workspace: Workspace, snapshot: Snapshot, origins: Mapping[RawFile, Path]
 ) -> None:
     """Make data/raw hold just these files, copying only those that differ."""
 
     def update(file: RawFile) -> None:
         target = file.path(workspace)
-        if not target.is_file() or hashes.of_ours(target) != file.sha256:
+        # Read each time: a fault of the disk keeps a file's size and times.
+        if not target.is_file() or sha256(target) != file.sha256:
             with replacing(target) as partial:
                 shutil.copyfile(origins[file], partial)
-            if hashes.of_ours(target) != file.sha256:
-                raise InputError(f"{file.name} changed while it was copied. Run again.")
+            if sha256(target) == file.sha256:
+                return
+            if origins[file].is_relative_to(workspace.store):
+                raise VerificationError(
+                    f"The kept export {file.name} is damaged. Restore a backup into a new folder, "
+                    f"and copy {origins[file].relative_to(workspace.root)} from there."
+                )
+            raise InputError(f"{file.name} changed while it was copied. Run again.")
 
     for part in PARTS:
         folder = workspace.raw / part

@@ -165,6 +165,8 @@ def stored_path(workspace: Workspace, file: RawFile) -> Path:
 def store_inputs(workspace: Workspace, snapshot: Snapshot) -> None:
     def store(file: RawFile) -> None:
         origin, target = file.path(workspace), stored_path(workspace, file)
+        if target.is_file() and target.samefile(origin):
+            return  # the pull has just verified it
         if may_link(workspace.root) and sha256(origin) == file.sha256:
             sync(origin)
             if link(origin, target):

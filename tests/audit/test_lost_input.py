@@ -1,6 +1,7 @@
 """Input that goes missing, on a synthetic archive of one file a year. The losses are planted."""
 
 import datetime as dt
+import os
 
 import pandas as pd
 import pytest
@@ -81,6 +82,40 @@ def test_a_source_keeps_what_an_overwritten_export_held(bench):
     assert asked(bench) == {} and len(bench.table("events")) == len(OUTAGES) + len(later)
     assert (bench.table("events")["cause"] == "Mended").sum() == 2
     assert "Nothing changed" in bench.run().out
+
+
+def test_history_that_only_a_withdrawn_version_had_is_asked_about(bench):
+    bench.configure({"keep_history": True}, **GROUPED)
+    later = synthetic_outages([2020], per_year=24).sort_values("start")
+    bench.put("2020.csv", later[:12])
+    bench.run()
+    bench.do("withdraw", "2", "--reason", "A wrong title")
+    bench.put("2020.csv", later[5:])
+    bench.run()
+    assert asked(bench) == {"grid-lost-records": 5}
+
+
+def test_a_renamed_source_hides_no_loss(bench):
+    bench.configure({"name": "oms"}, **GROUPED)
+    (bench.root / "data/corrections.csv").unlink()
+    bench.put("2017.csv", of_year(2017)[:-5])
+    bench.run()
+    assert asked(bench) == {"oms-lost-records": 5, "oms-lost-corrections": 1}
+
+
+def test_a_run_mends_raw_copies_that_the_disk_has_damaged(bench):
+    bench.run()  # so that the copied workspace knows its own files' times
+    content = (bench.root / "data/incoming/2018.csv").read_bytes()
+    for path in [*bench.root.glob("store/*/*"), *bench.root.glob("data/raw/archive/*/*")]:
+        if path.read_bytes() == content:
+            info = path.stat()
+            path.chmod(0o644)
+            path.write_bytes(content.replace(b"2018-", b"2017-", 1))
+            os.utime(path, ns=(info.st_atime_ns, info.st_mtime_ns))
+    assert "2018.csv" in bench.do("versions", "--verify", expect=1).err
+    assert "Nothing changed" in bench.run().out
+    assert (bench.root / "data/raw/archive/grid/2018.csv").read_bytes() == content
+    bench.do("versions", "--verify")
 
 
 def test_a_late_month_keeps_the_year_open_and_is_not_forgotten(bench):

@@ -7,7 +7,9 @@ import sys
 import pytest
 from workbench import Bench, command, free_port, outagebook, synthetic_outages
 
+from outagebook.workspace.belongings import belongings
 from outagebook.workspace.files import files_under, remove_tree
+from outagebook.workspace.folders import Workspace
 from outagebook.workspace.remote import md5
 
 SCRIPT = "import shutil; shutil.copy('log/2011.txt', 'data/incoming/2011.csv')"
@@ -127,3 +129,13 @@ def test_a_remote_that_is_down_or_lacks_its_plug_in_is_a_message(published):
     assert "cannot be used" in down.err
     if not importlib.util.find_spec("dvc_s3"):
         assert "install dvc-s3" in published.do("backup", "s3://grid/shelf", expect=2).err
+
+
+def test_the_models_inputs_and_the_customers_served_belong_to_a_backup(tmp_path):
+    bench = Bench.create(tmp_path / "grid")
+    for name in ("weather.csv", "served.csv"):
+        (bench.root / name).write_text("year,value\n2020,1\n")
+    bench.configure(
+        model={"inputs": {"path": "weather.csv"}}, customers_served={"path": "served.csv"}
+    )
+    assert {"weather.csv", "served.csv"} <= set(belongings(Workspace(bench.root))[0])

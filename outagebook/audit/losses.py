@@ -3,7 +3,7 @@
 A loss stays a question from version to version, until the input is back or the loss is accepted.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import cast
 
@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from outagebook.archive.deliveries import month_from_text, month_text
+from outagebook.archive.made_ids import MADE_PREFIX
 from outagebook.archive.set_aside import LAYOUT, REPEAT
 from outagebook.archive.status import month_numbers
 from outagebook.audit.edition import Edition
@@ -80,6 +81,21 @@ def _rows_by_month(edition: Edition, source: Mapping[str, str]) -> dict[str, int
     return {month_text(month): int(rows) for month, rows in months.value_counts().items()}
 
 
+def _have_moved(pair: _Pair, source: str, months: Collection[str], is_even: bool) -> bool:
+    """Whether the old records of these months are all still there, by their ids.
+
+    A made id changes with its start. Then the other months must have gained just as many.
+    """
+    old = read_parquet(pair.old.path(RECORDS_FILE), ["source", "start_local", "id"])
+    is_own = np.isin(month_numbers(old["start_local"]), [*map(month_from_text, months)])
+    gone = old["id"][is_own & (old["source"] == pair.former(source))]
+    new = read_parquet(pair.new.path(RECORDS_FILE), ["source", "id"])
+    for table in (new, pair.new.table("set_aside")):
+        ids = table["id"][table["source"] == source]
+        gone = gone[~gone.isin(ids[ids.isin(gone)])]
+    return gone.empty or (is_even and bool(gone.str.startswith(MADE_PREFIX).all()))
+
+
 def _lost_records(
     pair: _Pair, source: Mapping[str, str], now: Mapping[str, int]
 ) -> Iterator[Finding]:
@@ -99,7 +115,10 @@ def _lost_records(
             if m <= max(before, default="")
         )
         rezoned = old_source["timezone"] != source["timezone"]
-        if lacking <= more and (lacking <= _MOVED or rezoned):
+        may_have_moved = 0 < lacking <= min(more, _MOVED)
+        if (rezoned and lacking <= more) or (
+            may_have_moved and _have_moved(pair, name, fewer, is_even=lacking == more)
+        ):
             fewer = {}
     expected = {
         month: max(expected.get(month, 0), fewer.get(month, 0)) for month in expected | fewer

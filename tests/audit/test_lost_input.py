@@ -133,6 +133,22 @@ def test_a_late_month_keeps_the_year_open_and_is_not_forgotten(bench):
     assert asked(bench) == {"grid-never-delivered": 1}
 
 
+def test_a_growing_last_month_hides_no_loss_but_a_record_may_move(bench):
+    last = of_year(2019)
+    december = last[last["start"].dt.month == 12]
+    grown = pd.concat([last, december.assign(id=december["id"] + "b", asset="L9")])
+    moved = of_year(2017).copy()
+    moved.loc[moved.index[0], ["start", "end"]] += pd.Timedelta(days=40)
+    bench.put("2019.csv", grown)
+    bench.put("2017.csv", moved)
+    bench.run()
+    assert "grid-lost-records" not in asked(bench)
+    bench.put("2019.csv", pd.concat([grown, december.assign(id=december["id"] + "c", asset="L8")]))
+    bench.put("2017.csv", moved[:-1])
+    bench.run()
+    assert asked(bench)["grid-lost-records"] == 1
+
+
 def settled(folder, outages, today=None, period=None, **options):
     valid = settle_plainly(reading(folder, outages.to_csv(index=False)), ReadOptions())[0].gathered
     return settle(valid, {"archive": ReadOptions(**options)}, 1, period or Period(), today)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from outagebook.reading.cells.text import categorical
+from outagebook.reading.columns import is_labels
 
 
 class Flag(IntFlag):
@@ -63,7 +64,7 @@ def flag_counts(records: pd.DataFrame) -> dict[str, int]:
 
 def has_flag(records: pd.DataFrame, flag: Flag) -> pd.Series:
     """Checked records have their flags as text."""
-    if isinstance(records["flags"].dtype, pd.CategoricalDtype):
+    if is_labels(records["flags"]):
         texts = records["flags"].cat.categories
         return records["flags"].isin([text for text in texts if FLAG_TEXT[flag] in text])
     return (records["flags"] & int(flag)) > 0

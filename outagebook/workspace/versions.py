@@ -176,7 +176,6 @@ def store_inputs(workspace: Workspace, snapshot: Snapshot) -> None:
                 shutil.copyfile(origin, partial)
                 sync(partial)
                 if sha256(partial) != file.sha256:
-                    origin.unlink()
                     raise VerificationError(f"The copy of {file.name} was damaged. Run again.")
 
     on_threads(store, {file.sha256: file for file in snapshot.files}.values())

@@ -110,16 +110,16 @@ def _with_odd_rows(
 def _read_quickly(content: bytes, delimiter: str, sample: str, shown: str) -> Cells | None:
     """A long file may have a few rows of another width, such as titles and a total."""
     is_long = len(content) > _SAMPLE_BYTES
-    width = (
-        _usual_width(sample, delimiter) if is_long else len(next(_reader(sample, delimiter), []))
-    )
+    if is_long:
+        width = _usual_width(sample, delimiter)
+    else:
+        width = len(next(_reader(sample, delimiter), []))
     limits.check_width(width, shown)
-    found = (
-        _read_most(content, delimiter, width, _MOST_ODD_ROWS if is_long else 0) if width else None
-    )
-    if found is None:
+    most_odd = _MOST_ODD_ROWS if is_long else 0
+    if not width or not (found := _read_most(content, delimiter, width, most_odd)):
         return None
-    columns, odd = _with_odd_rows(*found, shown), found[1]
+    usual, odd = found
+    columns = _with_odd_rows(usual, odd, shown)
     if not odd:
         return columns, None
     widths = np.full(len(columns[0]), width)

@@ -83,6 +83,7 @@ def _files_page(
     files.sort(key=lambda f: (-(f.path.stat().st_mtime // 3), f.use != Use.OUTAGES, f.name))
     paging = Paging(number, len(files), _FILES_SHOWN)
     cards = [_card(workspace, file, files) for file in files[paging.rows]]
+    settings = workspace.settings()
     return page(
         request,
         "files.html",
@@ -92,10 +93,10 @@ def _files_page(
         cards=cards,
         paging=paging,
         names=[file.path.name.lower() for file in files],
-        sources=workspace.settings().sources,
+        sources=settings.sources,
         has_outages=has_outages(workspace),
-        has_register=bool(workspace.settings().assets),
-        lacks_served=workspace.settings().customers_served is None
+        has_register=bool(settings.assets),
+        lacks_served=settings.customers_served is None
         and any("customers" in table.roles for card in cards for table in card.look.tables),
         is_untouched=not files and _is_untouched(workspace),
         latest=latest_standing(workspace),

@@ -59,14 +59,15 @@ def show_rows(request: Request, desk: AtDesk, number: PageNumber = 1) -> Respons
         problem = str(error)
     rows = rows_at_fault(review.invalid, review.bad_cells) if review else None
     paging = Paging(number, 0 if rows is None else len(rows))
+    settings = desk.workspace.settings()
     return page(
         request,
         "mend.html",
         review=review,
         rows=None if rows is None else rows[paging.rows],
         paging=paging,
-        limit=desk.workspace.settings().gate.max_invalid_share,
-        zones={source.name: source.timezone for source in desk.workspace.settings().sources},
+        limit=settings.gate.max_invalid_share,
+        zones={source.name: source.timezone for source in settings.sources},
         corrections=list_corrections(desk.workspace),
         problem=problem,
         seen=seen,

@@ -1,6 +1,5 @@
 """Which records were added, removed or changed between two versions."""
 
-import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import cast
@@ -16,6 +15,7 @@ from outagebook.reading.hashing import exact_values, row_keys
 from outagebook.report.comparison import Record, Records
 from outagebook.threads import on_threads
 from outagebook.workspace.checked_archive import RECORDS_FILE, incidents_path
+from outagebook.workspace.row_groups import group_digests
 from outagebook.workspace.tables import as_frame, as_rows
 
 _SHOWN = ["source", "id", "asset", "start", "duration_h", "cause", "status", "file", "sheet", "row"]
@@ -57,19 +57,8 @@ def _equal_rows(old: pa.Table, new: pa.Table, columns: list[str], from_end: bool
     return rows
 
 
-def _part_digests(path: Path) -> list[bytes]:
-    """For each row group, a digest of the stored bytes of the columns that are compared."""
-    about, digests = pq.read_metadata(path), []
-    with path.open("rb") as file:
-        for group in map(about.row_group, range(about.num_row_groups)):
-            digest = hashlib.sha256()
-            for column in map(group.column, range(group.num_columns)):
-                if column.path_in_schema not in _IGNORED:
-                    file.seek(column.dictionary_page_offset or column.data_page_offset)
-                    digest.update(column.path_in_schema.encode())
-                    digest.update(file.read(column.total_compressed_size))
-            digests.append(digest.digest())
-    return digests
+def _part_digests(path: Path) -> list[str]:
+    return group_digests(path, lambda column: column not in _IGNORED)
 
 
 def _changed_parts(paths: list[Path]) -> list[pa.Table]:

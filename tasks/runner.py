@@ -7,6 +7,7 @@ from functools import partial
 from typing import Protocol
 
 from outagebook.audit.publication import version_of_last_run
+from outagebook.tasks.ahead import prepare_for
 from outagebook.tasks.stage import Request, requested_settings, run_stage
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.history import record_version
@@ -58,8 +59,12 @@ def run_pipeline(
         new_name = next_name(workspace)
         with open_pipeline(workspace) as pipeline:
 
+            def work(name: str) -> None:
+                prepare_for(name)
+                run_stage(workspace, name, request)
+
             def update(name: str) -> Status:
-                status = pipeline.run(name, lambda own: run_stage(workspace, own, request))
+                status = pipeline.run(name, work)
                 if name != "publish":
                     return status
                 # Its work is a version, which DVC does not see.

@@ -3,13 +3,18 @@
 import logging
 from dataclasses import asdict
 from functools import partial
+from pathlib import Path
 
 import pandas as pd
 
+from outagebook import second
 from outagebook.report.drawings.kinds import draw
 from outagebook.tasks.stage import Stage
-from outagebook.workspace.files import write_json
+from outagebook.workspace.files import read_json, write_json
+from outagebook.workspace.fingerprint import code_fingerprint
+from outagebook.workspace.kept_studies import RESULT, Ask, kept_study
 from outagebook.workspace.pulling import STUDY
+from outagebook.workspace.shelf import Shelf
 from outagebook.workspace.snapshot import read_snapshot
 from outagebook.workspace.study_runs import archive_class, observed_years, run_study_file
 from outagebook.workspace.tables import write_parquet
@@ -17,16 +22,33 @@ from outagebook.workspace.tables import write_parquet
 log = logging.getLogger(__name__)
 
 
+def _study(path: Path, name: str, ask_archive: Ask, ask_years: Ask) -> dict[str, object]:
+    log.info("studying %s", name)
+    outcome = run_study_file(path, name, ask_archive, ask_years)
+    charts = second.begin(draw, outcome.kind, outcome.data)
+    return {"outcome": asdict(outcome), "charts": [asdict(chart) for chart in charts()]}
+
+
 def run(stage: Stage) -> None:
-    workspace, outcomes, charts = stage.workspace, {}, {}
-    ask_archive = partial(archive_class, workspace)
-    ask_years = partial(observed_years, workspace, stage.settings)
-    for file in read_snapshot(workspace, "studies").files:
-        if file.owner == STUDY:
-            log.info("studying %s", file.name)
-            outcome = run_study_file(file.path(workspace), file.name, ask_archive, ask_years)
-            outcomes[file.name] = asdict(outcome)
-            charts[file.name] = [asdict(chart) for chart in draw(outcome.kind, outcome.data)]
+    workspace, shelf = stage.workspace, Shelf.of(stage.workspace, "studies")
+    asks: list[Ask] = [
+        partial(archive_class, workspace),
+        partial(observed_years, workspace, stage.settings),
+    ]
+    files = read_snapshot(workspace, "studies").files
+    # Any study may name any of the files.
+    made_from = [code_fingerprint(__name__), [[file.name, file.sha256] for file in files]]
+    folders = {
+        file.name: kept_study(
+            shelf, [file.name, made_from], asks, partial(_study, file.path(workspace), file.name)
+        )
+        for file in files
+        if file.owner == STUDY
+    }
+    shelf.keep_only(folders.values())
+    results = {name: read_json(folder / RESULT) for name, folder in folders.items()}
+    outcomes = {name: result["outcome"] for name, result in results.items()}
+    charts = {name: result["charts"] for name, result in results.items()}
     write_json(stage.out / "studies.json", outcomes)
     write_json(stage.out / "charts.json", charts)
     figures = [

@@ -1,10 +1,8 @@
 """Stage: from parsed records to the checked archive and its questions, or a stop at the gate."""
 
 import operator
-from concurrent.futures import ThreadPoolExecutor
 
 from outagebook.archive.register_join import register_from_records
-from outagebook.checks.expectations import load_library
 from outagebook.checks.quality import by_severity, judge_quality, stop_if_late
 from outagebook.checks.screening import valid_only
 from outagebook.inference.hunches import remarks_of
@@ -19,9 +17,7 @@ from outagebook.workspace.validating import gather, hold_gate, settle_archive, s
 
 def run(stage: Stage) -> None:
     workspace, settings = stage.workspace, stage.settings
-    with ThreadPoolExecutor(1) as beside:
-        beside.submit(load_library)  # takes seconds; a failure shows when the gate asks for it
-        gathered = gather(workspace, settings)
+    gathered = gather(workspace, settings)
     screened = hold_gate(workspace, settings, gathered)
     gathered = valid_only(gathered, screened)  # frees the unsorted copy
     today = stage.request.today or today_of(settings)

@@ -2,18 +2,23 @@
 
 import logging
 import os
+import threading
 import warnings
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
+from outagebook import second
 from outagebook.checks.rules import Rule
 from outagebook.reading.cells.text import fold
 
 _ALL_FAILURES = {"result_format": "COMPLETE", "return_unexpected_index_query": False}
+_one_at_a_time = threading.Lock()  # Great Expectations keeps its context in a global
 
 
 def load_library() -> Any:
@@ -91,39 +96,57 @@ def _batch_definition(context: Any) -> Any:
     return asset.add_batch_definition_whole_dataframe("all")
 
 
-def _distinct(column: pd.Series) -> tuple[np.ndarray, pd.Series]:
-    codes, values = pd.factorize(column, use_na_sentinel=False)
-    return codes, pd.Series(values)
+@cache
+def _judging_definition() -> Any:
+    return _batch_definition(_context())
 
 
-def judge(frame: pd.DataFrame, rules: Sequence[Rule]) -> list[np.ndarray]:
-    """For each rule, the positions of the rows that fail it.
-
-    A rule looks at one cell at a time, so the suite needs to see each distinct value only once.
-    """
-    distinct = {name: _distinct(column) for name, column in frame.items()}
-    height = max(len(values) for _, values in distinct.values())
-    padded = {
-        name: values.take(np.arange(height) % len(values)).reset_index(drop=True)
-        for name, (_, values) in distinct.items()
-    }
-    data, expectations = _suite(pd.DataFrame(padded), rules)
-    batch = _batch_definition(_context()).get_batch({"dataframe": data})
-    with warnings.catch_warnings():
+def _failing(values: pd.DataFrame, rules: Sequence[Rule]) -> np.ndarray:
+    """By rule and row, whether Great Expectations fails the cell."""
+    with _one_at_a_time, warnings.catch_warnings():
         warnings.simplefilter("ignore")
+        data, expectations = _suite(values, rules)
+        batch = _judging_definition().get_batch({"dataframe": data})
         suite = load_library().ExpectationSuite("outage records", expectations=expectations)
         results = batch.validate(suite, result_format=_ALL_FAILURES).results
     if len(results) != len(expectations):
         raise RuntimeError("Great Expectations did not run every expectation.")
-    fails = np.zeros((len(rules), height), bool)
+    fails = np.zeros((len(rules), len(values)), bool)
     for result in results:
         # An error inside an expectation looks like a failure that has no count.
         if "unexpected_count" not in result.result:
             raise RuntimeError(f"An expectation could not run: {result.exception_info}")
-        values = result.result.get("unexpected_index_list") or []
-        fails[result.expectation_config.meta["rule"], values] = True
+        rows = result.result.get("unexpected_index_list") or []
+        fails[result.expectation_config.meta["rule"], rows] = True
+    return fails
+
+
+def _distinct(column: pd.Series) -> pd.Series:
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "if":
+        # Several times quicker, as pandas makes room for a distinct value in every row.
+        return pd.Series(pa.array(column.to_numpy()).unique().to_numpy())
+    return pd.Series(column.unique())
+
+
+def _rows_with(column: pd.Series, values: pd.Series) -> np.ndarray:
+    if values.empty:
+        return np.empty(0, np.intp)
+    return np.flatnonzero(column.isin(values.dropna()) | (column.isna() & values.hasnans))
+
+
+def judge(frame: pd.DataFrame, rules: Sequence[Rule]) -> list[np.ndarray]:
+    """For each rule, the positions of the rows that fail it. Several threads may call it.
+
+    A rule looks at one cell at a time, so the suite needs to see each distinct value only once.
+    """
+    distinct = {name: _distinct(column) for name, column in frame.items()}
+    rows = np.arange(max(map(len, distinct.values())))
+    values = pd.DataFrame(
+        {name: own.take(rows % len(own)).reset_index(drop=True) for name, own in distinct.items()}
+    )
+    fails = second.begin(_failing, values, rules)()
     return [
-        np.flatnonzero(own[distinct[rule.column][0]])
+        _rows_with(frame[rule.column], values[rule.column][own])
         for rule, own in zip(rules, fails, strict=True)
     ]
 

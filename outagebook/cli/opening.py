@@ -27,11 +27,17 @@ _importing = threading.Lock()
 
 def _import_ahead() -> None:
     """While the user looks at the first page, so that no run waits for the libraries."""
-    from outagebook.checks.expectations import load_library
+    from outagebook.second import has_second
+    from outagebook.tasks.ahead import prepare_for
     from outagebook.workspace.resolved import STAGE_SETTINGS
 
+    prepare_for("validate")
+    prepare_for("report")
     with _importing:
-        load_library()
+        if not has_second():
+            importlib.import_module("outagebook.checks.expectations").load_library()
+            importlib.import_module("matplotlib.figure")
+        importlib.import_module("dvc.repo.reproduce")
         for stage in STAGE_SETTINGS:
             importlib.import_module(f"outagebook.tasks.{stage}")
 
@@ -90,9 +96,15 @@ def open_workspace(
     ] = False,
 ) -> None:
     """Do the whole job in the browser. An empty folder becomes a workspace."""
+    from outagebook.second import second_process
+
+    with second_process():
+        _serve(_workspace_in(folder or workspace), port, no_browser)
+
+
+def _serve(place: Workspace, port: int | None, no_browser: bool) -> None:
     from outagebook.web.app import workspace_server
 
-    place = _workspace_in(folder or workspace)
     logging.getLogger("outagebook").setLevel(logging.INFO)
     faults = logging.StreamHandler()
     faults.setLevel(logging.ERROR)

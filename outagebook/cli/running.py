@@ -60,12 +60,16 @@ def run(
     note: Annotated[str, typer.Option(help="Why this run is made; kept with the version.")] = "",
 ) -> None:
     """Run the pipeline, and publish a new version if something changed."""
-    from outagebook.tasks.runner import run_pipeline
-    from outagebook.tasks.stage import Request
+    from outagebook.second import second_process
+    from outagebook.tasks.ahead import prepare_if_edited
 
     place = Workspace.at(workspace)
-    request = Request(first and first.date(), last and last.date(), note=note)
-    with progress() as watcher:
+    with second_process(), progress() as watcher:
+        prepare_if_edited(place)
+        from outagebook.tasks.runner import run_pipeline
+        from outagebook.tasks.stage import Request
+
+        request = Request(first and first.date(), last and last.date(), note=note)
         if no_prefect:
             result = run_pipeline(place, request, watcher)
         else:

@@ -16,6 +16,7 @@ from outagebook.archive.period import StoredPeriod, coverage_of
 from outagebook.dynamics.tables.models import ModelRow
 from outagebook.findings import Finding
 from outagebook.report.numbers import MISSING, cell
+from outagebook.report.sketches import Sketch
 from outagebook.report.style import Chart
 from outagebook.studies.outcome import Cell, Table
 from outagebook.wording import MONTHS, count
@@ -108,7 +109,7 @@ class Fold:
     anchor: str = ""
 
 
-Block = str | Caution | Heading | Chart | Table | Fold
+Block = str | Caution | Heading | Chart | Sketch | Table | Fold
 
 
 @dataclass(frozen=True)

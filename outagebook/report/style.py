@@ -5,9 +5,10 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-import matplotlib as mpl
-from matplotlib.figure import Figure
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
@@ -58,8 +59,11 @@ class Chart:
 
 
 @contextmanager
-def canvas(height_in: float = 3.2, width_in: float = WIDTH_IN) -> Iterator[Figure]:
+def canvas(height_in: float = 3.2, width_in: float = WIDTH_IN) -> Iterator["Figure"]:
     """A figure in the house style, whatever the user's matplotlibrc says. Export it inside."""
+    import matplotlib as mpl
+    from matplotlib.figure import Figure
+
     with mpl.rc_context(), warnings.catch_warnings():
         # The browser draws the text, with its own fonts.
         warnings.filterwarnings("ignore", "Glyph .* missing")
@@ -68,7 +72,7 @@ def canvas(height_in: float = 3.2, width_in: float = WIDTH_IN) -> Iterator[Figur
         yield Figure(figsize=(width_in, height_in), layout="constrained")
 
 
-def to_svg(figure: Figure) -> str:
+def to_svg(figure: "Figure") -> str:
     """The figure as SVG text with no date in it."""
     buffer = io.StringIO()
     figure.savefig(buffer, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Type"]))

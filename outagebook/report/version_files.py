@@ -23,6 +23,7 @@ from outagebook.report.sections import (
     scorecard,
     studies,
 )
+from outagebook.report.sketches import Easel
 from outagebook.report.style import Chart
 from outagebook.report.summary import first_chart, summarise
 from outagebook.report.trust import is_provisional
@@ -38,6 +39,7 @@ from outagebook.workspace.folders import Workspace
 from outagebook.workspace.index_results import load_index_findings
 from outagebook.workspace.resolved import as_written
 from outagebook.workspace.settings import Settings
+from outagebook.workspace.shelf import Shelf
 from outagebook.workspace.snapshot import read_snapshot
 from outagebook.workspace.tables import read_tables, write_csv
 
@@ -74,16 +76,7 @@ def load_facts(
     return replace(facts, failures=archive.failures.query("in_period"), parts=archive.parts)
 
 
-def write_report(
-    workspace: Workspace, settings: Settings, out: Path, losses: Sequence[QuestionRow] = ()
-) -> dict[str, object]:
-    """Write the page, the workbook and the tables, and give what the manifest says of them."""
-    facts = load_facts(workspace, settings, losses)
-    sections = [section(facts) for section in SECTIONS]
-    summary = summarise(facts, sections, scorecard.brief(facts))
-    write_text(out / "report.html", render_page(facts, summary, [*map(folded, sections)]))
-    if chart := first_chart(sections, "annual"):
-        write_text(out / "annual.svg", chart.svg)
+def _write_tables(workspace: Workspace, settings: Settings, facts: Facts, out: Path) -> None:
     tables = {
         **facts.tables,
         "rows_to_mend": quality.rows_to_mend(facts),
@@ -99,8 +92,26 @@ def write_report(
     if facts.quality.counts["sustained"] <= workbook.MOST_ROWS:
         tables["failures"] = load_failures(workspace, settings.group_by)
     workbook.write_workbook(
-        out / "report.xlsx", facts, summary.answers, tables, scorecard.tables(facts)
+        out / "report.xlsx", facts, headline.answers(facts), tables, scorecard.tables(facts)
     )
+
+
+def write_report(
+    workspace: Workspace, settings: Settings, out: Path, losses: Sequence[QuestionRow] = ()
+) -> dict[str, object]:
+    """Write the page, the workbook and the tables, and give what the manifest says of them."""
+    facts = load_facts(workspace, settings, losses)
+    sections = [section(facts) for section in SECTIONS]
+    easel = Easel(Shelf.of(workspace, "charts"))
+    for section in sections:
+        easel.begin(section.blocks)
+    _write_tables(workspace, settings, facts, out)  # while the charts are drawn
+    sections = [replace(own, blocks=easel.finished(own.blocks)) for own in sections]
+    easel.clear_away()
+    summary = summarise(facts, sections, scorecard.brief(facts))
+    write_text(out / "report.html", render_page(facts, summary, [*map(folded, sections)]))
+    if chart := first_chart(sections, "annual"):
+        write_text(out / "annual.svg", chart.svg)
     return {
         "period": facts.period,
         "provisional": is_provisional(facts),

@@ -50,12 +50,18 @@ class Shelf:
         (folder := workspace.private / name).mkdir(exist_ok=True)
         return cls(folder)
 
+    def has(self, key: object) -> bool:
+        return _is_whole(self._place(key))
+
+    def _place(self, key: object) -> Path:
+        return self.folder / digest(key)[:32]
+
     def get(self, key: object, make: Callable[[Path], object]) -> Path:
         """The result's folder. Unless it is there and whole, `make` fills an empty one.
 
         `key` holds, as JSON values, everything that the result depends on, the code too.
         """
-        folder = self.folder / digest(key)[:32]
+        folder = self._place(key)
         if _is_whole(folder):
             return folder
         remove_tree(folder)

@@ -24,6 +24,7 @@ from outagebook.report.charts.rates import annual_chart
 from outagebook.report.facts import Facts, Section
 from outagebook.report.sections import assets, durations, homogeneity, model, rates, regression
 from outagebook.report.sections import failures as listing
+from outagebook.report.sketches import Sketch
 from outagebook.report.style import Chart
 from outagebook.report.summary import summarise
 from outagebook.workspace.tables import read_tables, write_tables
@@ -57,6 +58,9 @@ def facts_of(tmp_path, monkeypatch):
 
 def words(facts):
     blocks = [block for section in SECTIONS for block in section(facts).blocks]
+    blocks = [
+        block.key and block.draw() if isinstance(block, Sketch) else block for block in blocks
+    ]
     texts = [
         block.alt if isinstance(block, Chart) else getattr(block, "text", block) for block in blocks
     ]
@@ -80,7 +84,8 @@ def test_a_few_days_give_a_count_and_no_figure_for_a_year(facts_of):
 
 
 def test_a_tip_lies_over_its_year(facts_of):
-    chart = annual_chart(facts_of(*yearly([30, 27, 34, 26, 31])), ["all"], "")
+    facts = facts_of(*yearly([30, 27, 34, 26, 31]))
+    chart = annual_chart({"all": (facts.of("annual"), facts.of("forecast"))}, "")
     picture = ElementTree.fromstring(chart.svg)
     label = next(text for text in picture.iter() if text.text == "2012")
     (tip,) = [tip for tip in chart.tips if tip.text.startswith("2012: 34 failures, rate 34.0")]

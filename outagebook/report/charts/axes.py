@@ -1,12 +1,14 @@
 """Pieces that several charts share."""
 
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
 from outagebook.report.style import BLUE
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 def shortened(label: object, most: int = 48) -> str:
@@ -20,14 +22,16 @@ def shortened(label: object, most: int = 48) -> str:
     return f"{head}…{tail[cut:] if 0 <= cut < len(tail) // 2 else tail}"
 
 
-def whole_years(axes: Axes) -> None:
+def whole_years(axes: "Axes") -> None:
+    from matplotlib.ticker import MaxNLocator
+
     axes.xaxis.set_major_locator(
         MaxNLocator("auto", integer=True, min_n_ticks=1, steps=[1, 2, 5, 10])
     )
     axes.ticklabel_format(axis="x", useOffset=False, style="plain")
 
 
-def draw_ranges(axes: Axes, names: Iterable[str], ranges: pd.DataFrame, label: str = "") -> None:
+def draw_ranges(axes: "Axes", names: Iterable[str], ranges: pd.DataFrame, label: str = "") -> None:
     """A dot and its interval for each name, from the bottom up; the columns are low, dot, high."""
     low, middle, high = ranges.to_numpy(float).T
     at = range(len(ranges))

@@ -1,22 +1,26 @@
 """Charts of how long outages last."""
 
 from statistics import NormalDist
+from typing import TYPE_CHECKING
 
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from outagebook.report.charts.axes import draw_ranges, shortened
 from outagebook.report.charts.tips import dot_tips, row_tips
 from outagebook.report.numbers import hours, interval, number, percent
 from outagebook.report.style import BLUE, ORANGE, PALETTE, Chart, Tip, canvas, to_svg
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 _MEDIAN = ["empirical_median_low_h", "empirical_median_h", "empirical_median_high_h"]
 _MARKERS = "os^Dv<>"
 _PERCENTS = (0.1, 1, 5, 20, 50, 80, 95, 99, 99.9)
 
 
-def _log_hours(axes: Axes, label: str) -> None:
+def _log_hours(axes: "Axes", label: str) -> None:
+    from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
     axes.set_xscale("log")
     low, high = axes.get_xlim()
     steps = (1,) if high / low > 300 else (1, 2, 5) if high / low > 6 else range(1, 10)
@@ -26,7 +30,7 @@ def _log_hours(axes: Axes, label: str) -> None:
     axes.set_xlabel(label)
 
 
-def _probability_axes(axes: Axes, z: pd.Series) -> None:
+def _probability_axes(axes: "Axes", z: pd.Series) -> None:
     ticks = {NormalDist().inv_cdf(p / 100): f"{p:g}%" for p in _PERCENTS}
     ticks = {at: text for at, text in ticks.items() if z.min() - 0.5 < at < z.max() + 0.5}
     axes.set_yticks(list(ticks), ticks.values())
@@ -35,7 +39,7 @@ def _probability_axes(axes: Axes, z: pd.Series) -> None:
     axes.grid()
 
 
-def _paper_tips(axes: Axes, points: pd.DataFrame, of: str) -> list[Tip]:
+def _paper_tips(axes: "Axes", points: pd.DataFrame, of: str) -> list[Tip]:
     """The dots overlap, so only one in each fifth of a standard deviation has a tip."""
     apart = points[~(5 * points["z"]).round().duplicated()]
     return dot_tips(

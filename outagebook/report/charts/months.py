@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from math import ceil
 
 import pandas as pd
-from matplotlib.ticker import MaxNLocator
 
 from outagebook.analysis.coverage import Coverage
 from outagebook.analysis.exposure import PER_YEAR
@@ -66,6 +65,8 @@ def monthly_chart(monthly: pd.DataFrame) -> Chart:
 
 
 def daily_chart(starts_local: pd.Series, coverage: Coverage) -> Chart:
+    from matplotlib.ticker import MaxNLocator
+
     days = pd.date_range(coverage.first, coverage.last)
     failures = starts_local.dt.normalize().value_counts().reindex(days, fill_value=0).tolist()
     names = [f"{day.day} {MONTHS[day.month - 1][:3]}" for day in days]

@@ -1,21 +1,17 @@
 """Charts of failure rates: by year, by month, by cause and by asset."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import ceil
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
-from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
 
-from outagebook.analysis.groups import ALL
 from outagebook.analysis.tables.frequency import AnnualRow
 from outagebook.report.charts.axes import draw_ranges, shortened, whole_years
 from outagebook.report.charts.tips import column_tips, row_tips
-from outagebook.report.facts import Facts, group_name, year_anchor
+from outagebook.report.facts import group_name, year_anchor
 from outagebook.report.numbers import interval, number, percent
 from outagebook.report.style import (
     BLUE,
@@ -31,6 +27,10 @@ from outagebook.report.style import (
 )
 from outagebook.wording import count
 
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+
 _GROUPS_DRAWN = 20
 _CLASS_COLOURS = {"natural": GREEN, "social": ORANGE, "unknown": GREY}
 _CLASS_HATCHES = {"natural": "", "social": "//", "unknown": ".."}
@@ -43,7 +43,7 @@ def _with_gaps(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _bars(
-    axes: Axes,
+    axes: "Axes",
     rows: pd.DataFrame,
     limits: str,
     colour: str,
@@ -66,8 +66,7 @@ def _bars(
         )
 
 
-def _draw_series(axes: Axes, facts: Facts, group: str) -> None:
-    annual, forecast = facts.of("annual", group), facts.of("forecast", group)
+def _draw_series(axes: "Axes", annual: pd.DataFrame, forecast: pd.DataFrame) -> None:
     published, own = (annual[annual["origin"] == origin] for origin in ("published", "archive"))
     complete = own["complete"].astype(bool)
     if len(published):
@@ -101,40 +100,45 @@ def _year_text(row: AnnualRow) -> str:
     )
 
 
-def _year_tips(axes: Axes, facts: Facts, group: str) -> list[Tip]:
-    """A year of the whole system leads to its failures, where the page lists them."""
-    texts = {row.year: [_year_text(row)] for row in facts.of("annual", group).itertuples()}
-    for row in facts.of("forecast", group).itertuples():
+def _year_tips(
+    axes: "Axes", annual: pd.DataFrame, forecasts: pd.DataFrame, listed: Sequence[int]
+) -> list[Tip]:
+    """A year that is `listed` on the page leads to its failures."""
+    texts = {row.year: [_year_text(row)] for row in annual.itertuples()}
+    for row in forecasts.itertuples():
         if row.published:
             forecast = f"forecast {number(row.rate)} ({interval(row.rate_low, row.rate_high)})"
             texts.setdefault(row.year, []).append(forecast)
     tips = column_tips(axes, ((year, f"{year}: {'; '.join(own)}") for year, own in texts.items()))
-    listed = set(facts.failures["year"]) if facts.failures is not None and group == ALL else set()
     return [
         replace(tip, anchor=year_anchor(year)) if year in listed else tip
         for year, tip in zip(texts, tips, strict=True)
     ]
 
 
-def annual_chart(facts: Facts, groups: Sequence[str], title: str) -> Chart:
+def annual_chart(
+    series: Mapping[str, tuple[pd.DataFrame, pd.DataFrame]], title: str, listed: Sequence[int] = ()
+) -> Chart:
+    """`series` are the years and the forecasts of each group."""
+    groups = list(series)
     across = 1 if len(groups) < 3 else 2
     down = ceil(len(groups) / across)
     with canvas(0.7 + 2.3 * down, WIDTH_IN if groups[1:] else SUMMARY_WIDTH_IN) as figure:
         handles: dict[str, Artist] = {}
         for place, group in enumerate(groups, 1):
             axes = figure.add_subplot(down, across, place)
-            _draw_series(axes, facts, group)
+            _draw_series(axes, *series[group])
             axes.set_title(shortened(group_name(group)) if group != "all" else "")
             handles |= dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
         columns = 2 if len(handles) > 3 else 3
         figure.legend(handles.values(), handles.keys(), loc="outside lower center", ncols=columns)
         svg = to_svg(figure)
     panels = zip(figure.axes, groups, strict=True)
-    tips = [tip for axes, group in panels for tip in _year_tips(axes, facts, group)]
+    tips = [tip for axes, group in panels for tip in _year_tips(axes, *series[group], listed)]
     ranges = [
         f"{group_name(group)}: {number(rates.min())} to {number(rates.max())}"
         for group in groups
-        for rates in [facts.of("annual", group)["rate"]]
+        for rates in [series[group][0]["rate"]]
     ]
     return Chart(
         title,
@@ -178,6 +182,9 @@ def group_chart(groups: pd.DataFrame) -> Chart:
 
 
 def cause_chart(causes: pd.DataFrame) -> Chart:
+    from matplotlib.patches import Patch
+    from matplotlib.ticker import MaxNLocator
+
     rows = causes.nlargest(12, "failures")[::-1]
     names = [shortened(name) for name in rows["cause"]]
     with canvas(1.1 + 0.26 * len(rows)) as figure:

@@ -22,6 +22,7 @@ from outagebook.report.numbers import (
     p_value,
     percent,
 )
+from outagebook.report.sketches import sketch
 
 _TITLE = "The model and the forecast"
 
@@ -87,7 +88,9 @@ def model(facts: Facts) -> Section:
     joined = [series["group"] for series in facts.settings["published"]]
     for group in list(dict.fromkeys([ALL, *joined]))[:3]:
         if len(own := facts.of("models", group)):
-            blocks.append(stability_chart(own, facts.of("eigenvalues", group), series_name(group)))
+            blocks.append(
+                sketch(stability_chart, own, facts.of("eigenvalues", group), series_name(group))
+            )
     backtest = facts.of("backtest")
     latest = models.groupby("group", sort=False).tail(1)
     blocks += table_of("The latest model of each group", latest, _MODEL_COLUMNS, "models")

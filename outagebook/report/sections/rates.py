@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from outagebook import second
 from outagebook.analysis.groups import ALL
 from outagebook.analysis.tables.causes import NOT_STATED
 from outagebook.report.charts.months import daily_chart, monthly_chart
@@ -16,6 +17,7 @@ from outagebook.report.doubts import register_caution
 from outagebook.report.facts import Block, Caution, Facts, Section, group_name, table_of
 from outagebook.report.headline import count_in_period
 from outagebook.report.numbers import MISSING, interval, is_missing, number, percent
+from outagebook.report.sketches import Sketch, sketch
 from outagebook.studies.outcome import Table
 from outagebook.wording import MONTHS, count, some, year_spans
 
@@ -85,6 +87,17 @@ def year_table(title: str, years: pd.DataFrame) -> list[Table]:
     return table_of(title, years[::-1], columns, "annual")
 
 
+def _annual_sketch(facts: Facts, groups: list[str], title: str) -> Sketch:
+    # Without the downtime, which is not drawn, a corrected duration leaves the chart as it is.
+    series = {
+        group: (facts.of("annual", group).drop(columns="downtime_h"), facts.of("forecast", group))
+        for group in groups
+    }
+    if facts.failures is None or groups != [ALL]:
+        return sketch(annual_chart, series, title)
+    return sketch(annual_chart, series, title, facts.failures["year"].unique().tolist())
+
+
 def annual(facts: Facts) -> Section:
     if not facts.has_yearly_rates:
         return _counts_only(facts)
@@ -113,14 +126,16 @@ def annual(facts: Facts) -> Section:
             "interval here allows for that; the narrower Poisson limits are in the workbook."
         )
     blocks += map(Caution, [*_group_cautions(facts), *_exposure_cautions(facts)])
-    blocks.append(annual_chart(facts, [ALL], "Failure rate of the whole system"))
+    blocks.append(_annual_sketch(facts, [ALL], "Failure rate of the whole system"))
     drawn = [g for g in facts.drawn_groups if facts.of("annual", g)["rate"].notna().any()]
     if drawn and len(facts.tables["annual"]["year"].unique()) < 3:
-        blocks.append(group_chart(facts.tables["trend"][1:].dropna(subset="rate")))
+        blocks.append(sketch(group_chart, facts.tables["trend"][1:].dropna(subset="rate")))
     elif drawn:
         all_drawn = len(drawn) == len(facts.groups) - 1
         largest = f"The {len(drawn)} groups with the most failures"
-        blocks.append(annual_chart(facts, drawn, "Failure rate by group" if all_drawn else largest))
+        blocks.append(
+            _annual_sketch(facts, drawn, "Failure rate by group" if all_drawn else largest)
+        )
     by_group = {
         "Group": lambda r: group_name(r.group),
         "Failures": lambda r: r.failures,
@@ -145,7 +160,7 @@ def monthly(facts: Facts) -> Section:
     worst = next(months.nlargest(1, "failures").itertuples())
     is_short = (coverage.last - coverage.first).days < _MOST_DAYS_DRAWN
     if is_short and worst.failures and facts.failures is not None:
-        chart = daily_chart(facts.failures["start_local"], coverage)
+        chart = second.begin(daily_chart, facts.failures["start_local"], coverage)()
         return Section("monthly", "Day by day", [chart.alt, chart])
     if not months["rate"].notna().any():
         return Section("monthly", "Month by month", ["No month has a rate."])
@@ -164,7 +179,7 @@ def monthly(facts: Facts) -> Section:
             f"{interval(row.low, row.high)} that was forecast from the years before."
         )
         blocks.append(Caution(text) if row.verdict == "above" else text)
-    return Section("monthly", "Month by month", [*blocks, monthly_chart(months)])
+    return Section("monthly", "Month by month", [*blocks, sketch(monthly_chart, months)])
 
 
 def causes(facts: Facts) -> Section:
@@ -184,7 +199,7 @@ def causes(facts: Facts) -> Section:
         f"Of the failures, {natural} had natural causes and {social} social ones (outsiders, "
         f"upkeep and operation); {unknown} are undisclosed or not classified.",
         *(Caution(found.text) for found in facts.findings("unmapped_causes")),
-        cause_chart(rows),
+        sketch(cause_chart, rows),
         *table_of("Failures by cause", rows, columns, "causes"),
     ]
     return Section("causes", "Causes", blocks)

@@ -11,6 +11,7 @@ from outagebook.report.charts.axes import shortened
 from outagebook.report.charts.scorecard import year_so_far_chart
 from outagebook.report.facts import Block, Caution, Facts, Section, group_name, table_of
 from outagebook.report.numbers import chance, day_text, interval, is_missing, number, percent
+from outagebook.report.sketches import sketch
 from outagebook.studies.outcome import Cell, Table
 from outagebook.wording import MONTHS, count
 
@@ -238,6 +239,6 @@ def scorecard(facts: Facts) -> Section:
         return Section("scorecard", "Scorecard", doubts or [needs])
     indices = facts.of("indices").query("span == 'year_to_date'")
     indices = indices[indices["rule"] == rules_of(facts)[0].name]
-    chart = year_so_far_chart(indices, facts.of("scorecard"), facts.coverage.first_month)
-    blocks = [*_lead(facts), *doubts, *filter(None, [chart]), *tables(facts), *_outlook(facts)]
+    chart = sketch(year_so_far_chart, indices, facts.of("scorecard"), facts.coverage.first_month)
+    blocks = [*_lead(facts), *doubts, chart, *tables(facts), *_outlook(facts)]
     return Section("scorecard", "Scorecard", blocks)

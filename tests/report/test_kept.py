@@ -1,0 +1,89 @@
+"""Charts and studies are made again when what they are made from changes, and only then."""
+
+import pandas as pd
+import pytest
+
+from outagebook.report import sketches
+from outagebook.report.sketches import Easel, sketch
+from outagebook.report.style import Chart, Tip
+from outagebook.workspace.files import read_json
+from outagebook.workspace.kept_studies import RESULT, kept_study
+from outagebook.workspace.shelf import Shelf
+
+ROWS = pd.DataFrame({"rate": [0.1, 0.2], "cause": pd.Categorical(["ice", "wind"])})
+DRAWN = []
+
+
+def plain_chart(rows, title):
+    DRAWN.append(title)
+    return Chart(title, "", "", rows.to_csv(), [Tip("a", 0.1, 2, 3, 4)]) if len(rows) else None
+
+
+@pytest.fixture
+def page(tmp_path, monkeypatch):
+    """Gives the finished blocks, and whether anything was drawn for them."""
+    monkeypatch.setattr(sketches, "code_fingerprint", lambda module: "1")
+
+    def finish(rows=ROWS, title="Rates"):
+        DRAWN.clear()
+        easel, blocks = Easel(Shelf(tmp_path)), ["words", sketch(plain_chart, rows, title)]
+        easel.begin(blocks)
+        blocks = easel.finished(blocks)
+        easel.clear_away()
+        return blocks, bool(DRAWN)
+
+    return finish
+
+
+def test_an_unchanged_chart_is_kept_and_a_damaged_one_is_redrawn(page, tmp_path):
+    blocks = ["words", plain_chart(ROWS, "Rates")]
+    assert [page(), page(ROWS.copy())] == [(blocks, True), (blocks, False)]
+    (kept,) = tmp_path.glob("*/chart.json")
+    kept.write_text(kept.read_text().replace("0.2", "0.3"))
+    assert page() == (blocks, True)
+    assert page(ROWS[:0]) == (["words"], True) and len(list(tmp_path.iterdir())) == 1
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        (ROWS, "Other"),
+        (ROWS.assign(rate=[0.1, 0.20000000000000004]),),
+        (ROWS.set_axis([1, 2]),),
+        (ROWS.rename(columns={"rate": "share"}),),
+        (ROWS.assign(cause=ROWS["cause"].cat.reorder_categories(["wind", "ice"])),),
+    ],
+)
+def test_any_change_of_the_arguments_redraws(page, arguments):
+    assert page()[1] and page(*arguments)[1]
+
+
+def test_new_code_redraws(page, monkeypatch):
+    page()
+    monkeypatch.setattr(sketches, "code_fingerprint", lambda module: "2")
+    assert page()[1]
+
+
+def test_a_chart_is_given_nothing_that_its_key_would_miss(page):
+    with pytest.raises(TypeError, match="own function"):
+        sketch(lambda: plain_chart(ROWS, ""))
+    with pytest.raises(TypeError, match="kept by a object"):
+        page(object())
+
+
+def test_a_study_runs_again_for_new_files_or_a_new_answer(tmp_path):
+    failures, runs = {"500": 7, "220": 1}, []
+
+    def study(ask):
+        runs.append(ask({"kv": "500"}))
+        return runs[-1]
+
+    def result(files):
+        asks = [lambda where: failures[where["kv"]]]
+        return read_json(kept_study(Shelf(tmp_path), files, asks, study) / RESULT)
+
+    assert result("a") == 7
+    failures["220"] = 2
+    assert (result("a"), runs) == (7, [7])
+    failures["500"] = 8
+    assert (result("a"), result("b"), runs) == (8, 8, [7, 8, 8])

@@ -4,19 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from outagebook.analysis.labels import CHUNK_ROWS, Labels, chunks, joint_codes
 from outagebook.analysis.rates import ratio
 from outagebook.analysis.ttests import Moments, TTest, t_test
 
 FEWEST_CLUSTERS = 5
 # Weeks that share a storm are not wholly separate evidence.
 _DF_KEPT_IN_TIME = 0.75
-# Logarithms are added as whole multiples of this, so that the rows' order changes no digit.
-_LOG_STEP = 2.0**-32
 
 
 @dataclass(frozen=True)
@@ -110,33 +106,3 @@ def cluster_t(
     a, b = part[first], part[second]
     pair_df = ratio((a + b) ** 2, a**2 / df[first] + b**2 / df[second])
     return t_test(levels.mean[first] - levels.mean[second], variance, pair_df, level)
-
-
-@dataclass(frozen=True)
-class LogSums:
-    """For each combination of labels seen, in sorted order: codes, count and sum of ln hours."""
-
-    codes: tuple[np.ndarray, ...]
-    counts: np.ndarray
-    sums: np.ndarray
-
-    @classmethod
-    def of(cls, hours: np.ndarray, wanted: np.ndarray, *labels: Labels) -> "LogSums":
-        found = [np.zeros((3, 0), np.int64)]
-        for rows in chunks(len(hours), 8 * CHUNK_ROWS):
-            keep = wanted[rows]
-            steps = np.rint(np.log(hours[rows][keep]) / _LOG_STEP).astype(np.int64)
-            found.append(_added(joint_codes(labels, rows)[keep], np.ones_like(steps), steps))
-        cell, counts, steps = _added(*np.hstack(found))
-        codes = tuple(map(np.asarray, np.unravel_index(cell, tuple(map(len, labels)))))
-        return cls(codes, counts.astype(float), steps * _LOG_STEP)
-
-
-def _added(cell: np.ndarray, counts: np.ndarray, steps: np.ndarray) -> np.ndarray:
-    """The three, with one entry for each cell."""
-    position, cells = pd.factorize(cell, sort=True)
-    totals = np.zeros((3, len(cells)), np.int64)
-    totals[0] = cells
-    np.add.at(totals[1], position, counts)
-    np.add.at(totals[2], position, steps)
-    return totals

@@ -10,7 +10,7 @@ from scipy import special
 
 from outagebook.analysis.coverage import Coverage, Windows
 from outagebook.analysis.exposure import Fleet
-from outagebook.analysis.labels import Labels, joint_codes, tally, window_labels
+from outagebook.analysis.labels import tally, window_labels
 from outagebook.analysis.rates import Rate, poisson_rate, poisson_trend, ratio
 
 # From this many complete years on, their scatter about the trend counts too.
@@ -115,20 +115,3 @@ def class_clustering(
     weekly = tally(window_labels(events, coverage.weeks()))[1:]
     exposure = Fleet.of(register).select(where).exposure(coverage.years())
     return float(count_clustering(weekly[None], exposure[None], coverage).whole[0])
-
-
-def repeat_clustering(assets: Labels, week_labels: Labels) -> float:
-    """The variance of one asset's count over its mean, from its repeats within a week.
-
-    Notes
-    -----
-    1 + (pairs of an asset's failures that share a week - those expected by chance) / failures.
-    """
-    named = (assets.codes > 0) & (week_labels.codes > 0)
-    if not named.any():
-        return 1.0
-    cells = np.sort(joint_codes([assets, week_labels], slice(None))[named])
-    counts = np.diff(np.flatnonzero(np.r_[True, cells[1:] != cells[:-1], True]))
-    totals = np.bincount(assets.codes[named]).astype(float)
-    by_chance = (totals * (totals - 1)).sum() / (len(week_labels) - 1)
-    return float(1 + max(counts @ counts - len(cells) - by_chance, 0) / len(cells))

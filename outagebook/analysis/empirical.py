@@ -1,7 +1,8 @@
 """The mean and the quantiles of durations from the records alone, with their intervals."""
 
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +11,7 @@ from scipy import special
 from outagebook.analysis.cluster_tests import FEWEST_CLUSTERS
 from outagebook.analysis.labels import HOUR_MS, milliseconds
 from outagebook.analysis.rates import ratio
-from outagebook.analysis.sample import Sample
+from outagebook.analysis.sample import Sample, is_usable
 
 _REPLICATES = 1999
 # More clusters than this are joined with their neighbours, which bounds the bootstrap's cost.
@@ -27,16 +28,32 @@ class Estimate:
 
 
 @dataclass(frozen=True)
-class Durations:
-    """A sample's outages one by one, in batches that are taken as independent of each other.
+class Lots:
+    """Outages in lots, such as those of a day: each lot's cluster, size and total length.
 
-    In `hours`, an open outage has the length that Kaplan and Meier's curve expects of it, so
-    that the plain mean of `hours` is that of the curve.
+    `beyond(hours)` is how many of each lot's took longer.
+    """
+
+    cluster: np.ndarray
+    counts: np.ndarray
+    total_ms: np.ndarray
+    beyond: Callable[[float], np.ndarray]
+
+    @classmethod
+    def singly(cls, hours: np.ndarray, cluster: np.ndarray) -> "Lots":
+        return cls(cluster, np.ones(len(hours)), milliseconds(hours), partial(np.greater, hours))
+
+
+@dataclass(frozen=True)
+class Durations:
+    """A sample's outages in batches that are taken as independent of each other.
+
+    In `lots`, an open outage has the length that Kaplan and Meier's curve expects of it, so
+    that their plain mean is that of the curve.
     """
 
     sample: Sample
-    hours: np.ndarray
-    batch: np.ndarray
+    lots: Sequence[Lots]
 
     @classmethod
     def of(
@@ -49,26 +66,41 @@ class Durations:
         hours = np.asarray(duration_h, float)
         is_open = np.zeros(len(hours), bool) if censored is None else np.asarray(censored, bool)
         clusters = np.arange(len(hours)) if cluster is None else np.asarray(cluster)
-        usable = (hours > 0) & (hours < np.inf)
-        hours, is_open, clusters = hours[usable], is_open[usable], clusters[usable]
-        sample = Sample.of(hours, is_open)
-        hours[is_open] = _expected_length_h(sample, hours[is_open])
-        rank = (np.bincount(clusters) > 0).cumsum()
+        ended, still = is_usable(hours) & ~is_open, is_usable(hours) & is_open
+        lots = Lots.singly(hours[ended], clusters[ended])
+        return cls.of_lots(Sample.of(hours, is_open), lots, hours[still], clusters[still])
+
+    @classmethod
+    def of_lots(
+        cls, sample: Sample, ended: Lots, open_h: np.ndarray, open_cluster: np.ndarray
+    ) -> "Durations":
+        """The sample's outages once more: those that ended in lots, the open ones one by one."""
+        return cls(sample, [ended, Lots.singly(_expected_length_h(sample, open_h), open_cluster)])
+
+    @cached_property
+    def _batch(self) -> np.ndarray:
+        """Each lot's."""
+        clusters = np.concatenate([own.cluster for own in self.lots])
+        rank = (
+            np.bincount(clusters, np.concatenate([own.counts for own in self.lots])) > 0
+        ).cumsum()
         found = max(rank.max(initial=0), 1)
-        batch = np.maximum(rank - 1, 0) * min(found, _MOST_BATCHES) // found
-        return cls(sample, hours, batch.astype(np.uint8)[clusters])
+        return (np.maximum(rank - 1, 0) * min(found, _MOST_BATCHES) // found)[clusters]
+
+    def _by_batch(self, amounts: Iterable[np.ndarray]) -> np.ndarray:
+        return np.bincount(self._batch, np.concatenate(list(amounts)))
 
     @property
     def batches(self) -> int:
-        return int(self.batch.max()) + 1 if len(self.batch) else 0
+        return int(self._batch.max()) + 1 if self.sample.n else 0
 
     def mean(self, level: float = 0.95, seed: int = 0) -> Estimate:
         """`Sample.mean_h`, with a bootstrap-t interval on the log scale that redraws batches."""
         mean_h = self.sample.mean_h()
         if self.batches < FEWEST_CLUSTERS or not mean_h > 0:
             return Estimate(mean_h)
-        k = np.bincount(self.batch).astype(float)
-        s = np.bincount(self.batch, milliseconds(self.hours)) / (HOUR_MS * mean_h)
+        k = self._by_batch(own.counts for own in self.lots)
+        s = self._by_batch(own.total_ms for own in self.lots) / (HOUR_MS * mean_h)
         totals = _redraws(self.batches, seed) @ np.c_[s, k, s * s, s * k, k * k]
         sum_s, sum_k, ss, sk, kk = np.vstack([[s.sum(), k.sum(), s @ s, s @ k, k @ k], totals]).T
         means = np.fmax(sum_s / sum_k, 1e-300)
@@ -87,10 +119,11 @@ class Durations:
         """`quantile_estimate`, with the sample's size cut by how alike a batch's outages are."""
         if not self.sample.n:
             return Estimate()
-        over = self.hours > self.sample.quantile_h(probability)
-        k, share = np.bincount(self.batch), over.mean()
-        moves = ratio(np.bincount(self.batch, over) - k * share, len(over) - k)
-        times = ratio(np.nansum(moves**2), share * (1 - share) / len(over))
+        limit_h, n = self.sample.quantile_h(probability), self.sample.n
+        over = self._by_batch(own.beyond(limit_h) for own in self.lots)
+        k, share = self._by_batch(own.counts for own in self.lots), over.sum() / n
+        moves = ratio(over - k * share, n - k)
+        times = ratio(np.nansum(moves**2), share * (1 - share) / n)
         found = quantile_estimate(self.sample, probability, float(np.fmax(times, 1)), level)
         return found if self.batches >= FEWEST_CLUSTERS else Estimate(found.value_h)
 

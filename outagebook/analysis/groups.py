@@ -1,76 +1,72 @@
 """The groups that results are given for: `all`, then one for each value of `group_by`."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from outagebook.analysis.labels import (
-    Labels,
-    column_labels,
-    flag_labels,
-    natural_order,
-    tally,
-)
+from outagebook.analysis.coverage import Windows
+from outagebook.analysis.labels import HOUR_MS, Labels, column_labels, natural_order
+from outagebook.analysis.sums import Sums
 
 ALL = "all"
 
 
 @dataclass(frozen=True)
 class Groups:
-    """The records' groups. Position 0 is `all`; a record with code 0 is in `all` alone."""
+    """Position 0 is `all`, and `values` follow it. A row with none of them is in `all` alone."""
 
     column: str | None
-    labels: Labels
+    values: tuple[str, ...]
 
     def __len__(self) -> int:
-        return len(self.labels)
+        return len(self.values) + 1
 
     @property
     def names(self) -> list[str]:
         """`all`, then names like `voltage_kv=500` in natural order."""
-        return [ALL, *(f"{self.column}={value}" for value in self.labels.names[1:])]
+        return [ALL, *(f"{self.column}={value}" for value in self.values)]
 
     def where(self, position: int) -> dict[str, str]:
         """The condition that picks a group's assets."""
-        return {self.column: self.labels.names[position]} if self.column and position else {}
+        return {self.column: self.values[position - 1]} if self.column and position else {}
 
-    def of(self, others: pd.DataFrame) -> "Groups":
-        """The same groups, for the rows of another frame."""
-        labels = column_labels(others, self.column)
-        return Groups(self.column, labels.recode(labels.names, self.labels.names[1:]))
+    def of(self, sums: Sums) -> np.ndarray:
+        """The position of each entry's `group`."""
+        return sums.labels("group", self.values).codes
 
-    def rows(self, wanted: np.ndarray) -> list[np.ndarray]:
-        """The positions of each group's `wanted` rows."""
-        every = np.flatnonzero(wanted)
-        if len(self) == 1:
-            return [every]
-        codes = self.labels.codes[every]
+    def entries(self, sums: Sums) -> list[np.ndarray]:
+        """The positions of each group's entries."""
+        codes = self.of(sums)
         ends = np.bincount(codes, minlength=len(self)).cumsum()
-        return [every, *np.split(every[np.argsort(codes, kind="stable")], ends[:-1])[1:]]
+        return [np.arange(len(codes)), *np.split(np.argsort(codes, kind="stable"), ends[:-1])[1:]]
 
-    def tally(self, *labels: Labels, hours: np.ndarray | None = None) -> np.ndarray:
-        """Like `labels.tally`, with the groups on a first axis."""
-        total = tally(self.labels, *labels, hours=hours)
-        total[0] = total.sum(axis=0)
-        return total
+    def tally(self, sums: Sums, *labels: Labels, total: str = "n") -> np.ndarray:
+        """A total by group, and by these labels of the entries. One in ms is given in hours."""
+        shape = (len(self), *map(len, labels))
+        found = np.zeros(shape, sums[total].dtype)
+        np.add.at(found, (self.of(sums), *(own.codes for own in labels)), sums[total])
+        if total.endswith("ms"):
+            found = found / HOUR_MS
+        found[0] = found.cumsum(axis=0)[-1]  # unlike `sum`, in one order whatever the shape
+        return found
+
+    def by_window(self, sums: Sums, windows: Windows, total: str = "n") -> np.ndarray:
+        """`tally` by the window of each entry's day."""
+        return self.tally(sums, sums.windows(windows), total=total)[:, 1:]
 
 
 def find_groups(
-    events: pd.DataFrame,
-    register: pd.DataFrame | None,
-    group_by: str | None,
-    counted: np.ndarray,
-    more: Iterable[str] = (),
+    column: str | None, seen: Iterable[str], register: pd.DataFrame | None, columns: Collection[str]
 ) -> Groups:
-    """One group for each value that a `counted` record, the register or `more` has."""
-    labels = column_labels(events, group_by)
-    values = [*values_seen(labels, counted), *more]
+    """One group for each value that the register has, or that was `seen` in the records."""
+    values = list(seen)
     # Without the column in the records, the register's groups would all seem free of failures.
-    if register is not None and group_by in events:
-        values += values_seen(column_labels(register, group_by), np.ones(len(register), bool))
-    return Groups(group_by, labels.recode(labels.names, natural_order(values)))
+    if register is not None and column in columns:
+        labels = column_labels(register, column, dict.fromkeys)
+        values += [labels.names[code] for code in np.unique(labels.codes) if code]
+    return Groups(column, tuple(natural_order(values)))
 
 
 def group_condition(group_by: str | None, group: str) -> dict[str, str]:
@@ -78,9 +74,3 @@ def group_condition(group_by: str | None, group: str) -> dict[str, str]:
     if group == ALL or group_by is None:
         return {}
     return {group_by: group.removeprefix(f"{group_by}=")}
-
-
-def values_seen(labels: Labels, counted: np.ndarray) -> list[str]:
-    """The names that some `counted` record has."""
-    counts = tally(labels, flag_labels(counted))[:, 1]
-    return [name for name, count in zip(labels.names, counts, strict=True) if name and count]

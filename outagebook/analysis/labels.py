@@ -1,10 +1,9 @@
 """Text columns as small integer codes, and counting by them without copying the records."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from math import prod
 
 import numpy as np
 import pandas as pd
@@ -66,19 +65,18 @@ def chunks(rows: int, size: int = CHUNK_ROWS) -> Iterator[slice]:
     return (slice(start, start + size) for start in range(0, rows, size))
 
 
-def no_labels(rows: int) -> Labels:
-    """Labels that are all none."""
-    return Labels(np.zeros(rows, np.uint8), ("",))
-
-
-def column_labels(frame: pd.DataFrame, column: str | None) -> Labels:
-    """A text column's values in natural order; all none if there is no such column."""
+def column_labels(
+    frame: pd.DataFrame,
+    column: str | None,
+    order: Callable[[Iterable[str]], Iterable[str]] = natural_order,
+) -> Labels:
+    """A text column's distinct values in an `order`; all none if there is no such column."""
     if column is None or column not in frame:
-        return no_labels(len(frame))
+        return Labels(np.zeros(len(frame), np.uint8), ("",))
     values = frame[column].astype("category").array
     texts = [str(value) for value in values.categories.tolist()]
     # pandas codes an empty cell as -1, which picks the '' at the end.
-    return Labels(values.codes, ()).recode([*texts, ""], natural_order(filter(None, texts)))
+    return Labels(values.codes, ()).recode([*texts, ""], order(filter(None, texts)))
 
 
 def start_seconds(events: pd.DataFrame) -> np.ndarray:
@@ -86,60 +84,28 @@ def start_seconds(events: pd.DataFrame) -> np.ndarray:
     return events["start_local"].to_numpy("datetime64[s]").view(np.int64)
 
 
+def day_labels(days: np.ndarray, windows: Windows) -> Labels:
+    """The window of each day since 1970, from 1; none for a day outside them."""
+    names = ("", *map(str, range(len(windows))))
+    if not len(windows):
+        return Labels(np.zeros(len(days), np.uint8), names)
+    # One uncovered day on either side catches everything outside the period.
+    every_s = np.arange(windows.start_s[0] - DAY_S, windows.end_s[-1] + DAY_S, DAY_S)
+    by_day = np.searchsorted(windows.start_s, every_s, side="right").astype(code_type(len(names)))
+    by_day[every_s >= np.r_[0, windows.end_s][by_day]] = 0
+    return Labels(by_day.take(days - every_s[0] // DAY_S, mode="clip"), names)
+
+
 def window_labels(events: pd.DataFrame, windows: Windows) -> Labels:
     """The window in which each record began, from 1; none for those that do not count."""
-    names = ("", *map(str, range(len(windows))))
-    codes = np.zeros(len(events), code_type(len(names)))
-    if len(windows):
-        # One uncovered day on either side catches everything outside the period.
-        origin_day = windows.start_s[0] // DAY_S - 1
-        by_day = np.zeros(windows.end_s[-1] // DAY_S - origin_day + 1, codes.dtype)
-        for code, (start_s, end_s) in enumerate(zip(windows.start_s, windows.end_s, strict=True)):
-            by_day[start_s // DAY_S - origin_day : end_s // DAY_S - origin_day] = code + 1
-        starts_s = start_seconds(events)
-        for rows in chunks(len(events)):
-            codes[rows] = by_day.take(starts_s[rows] // DAY_S - origin_day, mode="clip")
-        codes[~events["in_period"].to_numpy(bool)] = 0
-    return Labels(codes, names)
+    labels = day_labels(start_seconds(events) // DAY_S, windows)
+    labels.codes[~events["in_period"].to_numpy(bool)] = 0
+    return labels
 
 
-def flag_labels(flags: np.ndarray) -> Labels:
-    """Code 1 where the flag is set."""
-    return Labels(flags.view(np.uint8), ("", "set"))
-
-
-def joint_codes(labels: Sequence[Labels], rows: slice) -> np.ndarray:
-    """One code for each combination of labels, as `numpy.ravel_multi_index` would give."""
-    codes = labels[0].codes[rows].astype(np.int64)
-    for label in labels[1:]:
-        codes *= len(label)
-        codes += label.codes[rows]
-    return codes
-
-
-def tally(*labels: Labels, hours: np.ndarray | None = None) -> np.ndarray:
-    """Count records, or sum their `hours`, with one axis for each of `labels`.
-
-    Hours are added as whole milliseconds, so that the sum does not depend on the rows' order.
-    NaN adds nothing.
-    """
-    shape = tuple(map(len, labels))
-    total = np.zeros(prod(shape), np.int64 if hours is None else float)
-    for rows in chunks(len(labels[0].codes), max(CHUNK_ROWS, total.size)):
-        weights = None if hours is None else milliseconds(hours[rows])
-        total += np.bincount(joint_codes(labels, rows), weights, total.size)
-    return total.reshape(shape) if hours is None else total.reshape(shape) / HOUR_MS
-
-
-def combinations_seen(*labels: Labels) -> pd.Series:
-    """Counts by `joint_codes`, for labels with too many combinations to `tally`."""
-    found = [
-        pd.Series(joint_codes(labels, rows)).value_counts(sort=False)
-        for rows in chunks(len(labels[0].codes), 8 * CHUNK_ROWS)
-    ]
-    if not found:
-        return pd.Series([], index=pd.Index([], dtype=np.int64), dtype=np.int64)
-    return pd.concat(found).groupby(level=0).sum()
+def tally(labels: Labels) -> np.ndarray:
+    """How many records have each code."""
+    return np.bincount(labels.codes, minlength=len(labels))
 
 
 def milliseconds(hours: np.ndarray) -> np.ndarray:

@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from math import prod
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from outagebook.analysis.labels import Labels, chunks, code_type, joint_codes
 from outagebook.analysis.rates import ratio
+from outagebook.analysis.sums import Sums
 from outagebook.analysis.ttests import Moments
 
 
@@ -30,7 +29,7 @@ class Sample:
         """From one duration for each outage. NaN and values that are not positive are left out."""
         hours = np.asarray(duration_h, float)
         is_open = np.zeros(len(hours), bool) if censored is None else np.asarray(censored, bool)
-        usable = _usable(hours)
+        usable = is_usable(hours)
         return cls(*_distinct(hours[usable & ~is_open]), *_distinct(hours[usable & is_open]))
 
     @cached_property
@@ -105,30 +104,28 @@ def pool(samples: Sequence[Sample]) -> Sample:
     )
 
 
-def split_samples(
-    duration_h: np.ndarray, censored: np.ndarray, wanted: np.ndarray, *labels: Labels
-) -> dict[tuple[int, ...], Sample]:
-    """The `wanted` rows' sample for each combination of label codes that has any."""
-    shape = tuple(map(len, labels))
-    unused = 2 * prod(shape)
-    cells = np.empty(len(duration_h), code_type(unused))
-    for rows in chunks(len(cells)):
-        cell = 2 * joint_codes(labels, rows) + censored[rows]
-        cells[rows] = np.where(wanted[rows] & _usable(duration_h[rows]), cell, unused)
-    order = np.argsort(cells, kind="stable")
-    cells.sort(kind="stable")
-    firsts = np.r_[cells[:1], cells[1:][cells[1:] != cells[:-1]]]
-    samples = {}
-    for cell in np.unique(firsts[firsts < unused] // 2).tolist():
-        edges = np.array([2 * cell, 2 * cell + 1, 2 * cell + 2], cells.dtype)
-        start, middle, end = np.searchsorted(cells, edges)
-        samples[tuple(map(int, np.unravel_index(cell, shape)))] = Sample(
-            *_distinct(duration_h[order[start:middle]]), *_distinct(duration_h[order[middle:end]])
-        )
-    return samples
+def samples_by(ended: Sums, still_open: Sums) -> dict[tuple[str, ...], Sample]:
+    """From counts whose last key is `hours`, the sample for each combination of the others."""
+    closed, censored = _runs(ended), _runs(still_open)
+    none = _distinct(np.zeros(0))
+    return {
+        key: Sample(*closed.get(key, none), *censored.get(key, none)) for key in closed | censored
+    }
 
 
-def _usable(hours: np.ndarray) -> np.ndarray:
+def _runs(sums: Sums) -> dict[tuple[str, ...], tuple[np.ndarray, np.ndarray]]:
+    *others, distinct_h = sums.axes.values()
+    if not len(sums.cells):
+        return {}
+    combination, hours = sums.cells // len(distinct_h), sums.values("hours")
+    firsts = np.flatnonzero(np.r_[True, combination[1:] != combination[:-1]])
+    codes = np.unravel_index(combination[firsts], tuple(map(len, others)))
+    keys = zip(*(values[own] for values, own in zip(others, codes, strict=True)), strict=True)
+    runs = zip(np.split(hours, firsts[1:]), np.split(sums["n"], firsts[1:]), strict=True)
+    return dict(zip(keys, runs, strict=True))
+
+
+def is_usable(hours: np.ndarray) -> np.ndarray:
     return (hours > 0) & (hours < np.inf)
 
 

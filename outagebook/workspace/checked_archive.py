@@ -9,29 +9,24 @@ import pandas as pd
 
 from outagebook.analysis.coverage import Coverage
 from outagebook.archive.forgotten import hours_so_far
-from outagebook.archive.options import FIELDS
 from outagebook.archive.period import StoredPeriod, coverage_as_json, coverage_of
 from outagebook.archive.record_columns import LEADING, as_counted, published_form
 from outagebook.archive.status import MOMENTARY, SUSTAINED, counted
 from outagebook.checks.settling import Settled
-from outagebook.errors import InputError, did_you_mean
-from outagebook.reading.columns import is_labels
 from outagebook.workspace.files import read_json, write_json
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.stage_graph import declared_stages
-from outagebook.workspace.tables import parquet_columns, read_parquet, read_tables, write_parquet
+from outagebook.workspace.tables import read_parquet, read_tables, write_parquet
 
 RECORDS_FILE, INCIDENTS_FILE = "events.parquet", "incidents.parquet"
 _ALWAYS = ("start_local", "year", "in_period", "duration_h", "open", "status", "asset")
-_WORKED_OUT_FACTORS = ("season", "era")
-_MOST_GROUPS = 2000
 _FEWEST_IN_PARTS = 50_000
 
 
 @dataclass(frozen=True)
 class Archive:
-    """`failures` are incidents, and `parts` their records. `outages` and their records, the
-    `unplanned`, have the momentary ones too. What is open lasts to the period's end.
+    """`failures` are incidents, and `parts` their records. The `unplanned` records have
+    the momentary ones too. What is open lasts to the period's end.
     """
 
     unplanned: pd.DataFrame
@@ -39,7 +34,6 @@ class Archive:
     parts: pd.DataFrame
     register: pd.DataFrame | None
     coverage: Coverage
-    outages: pd.DataFrame
 
 
 def archive_folder(workspace: Workspace) -> Path:
@@ -78,11 +72,21 @@ def _rows(records: pd.DataFrame, wanted: pd.Series) -> pd.DataFrame:
     return records if wanted.all() else records[wanted].reset_index(drop=True)
 
 
-def load_records(path: Path, columns: list[str], coverage: Coverage) -> pd.DataFrame:
-    table = as_counted(read_parquet(path, [*columns, "forgotten"]))
+def load_register(workspace: Workspace) -> pd.DataFrame | None:
+    path = archive_folder(workspace) / "register.parquet"
+    return read_parquet(path) if path.exists() else None
+
+
+def as_at_the_end(table: pd.DataFrame, coverage: Coverage) -> pd.DataFrame:
+    """Stored rows in which what is open has lasted to the period's end."""
+    table = as_counted(table)
     if table["open"].any():
         table["duration_h"] = table["duration_h"].mask(table["open"], hours_so_far(table, coverage))
     return table
+
+
+def load_records(path: Path, columns: list[str], coverage: Coverage) -> pd.DataFrame:
+    return as_at_the_end(read_parquet(path, [*columns, "forgotten"]), coverage)
 
 
 def load_archive(workspace: Workspace, columns: Iterable[str | None] = ()) -> Archive:
@@ -94,15 +98,11 @@ def load_archive(workspace: Workspace, columns: Iterable[str | None] = ()) -> Ar
     unplanned = _rows(records, records["status"].isin([SUSTAINED, MOMENTARY]))
     if is_joined:
         incidents = load_records(folder / INCIDENTS_FILE, names, coverage)
-        outages = _rows(incidents, incidents["status"].isin([SUSTAINED, MOMENTARY]))
         failures = _rows(incidents, incidents["status"] == SUSTAINED)
         parts = _rows(records, records["incident"].isin(failures["incident"]))
     else:
-        outages = unplanned
         failures = parts = _rows(unplanned, unplanned["status"] == SUSTAINED)
-    register = folder / "register.parquet"
-    assets = read_parquet(register) if register.exists() else None
-    return Archive(unplanned, failures, parts, assets, coverage, outages)
+    return Archive(unplanned, failures, parts, load_register(workspace), coverage)
 
 
 def load_failures(workspace: Workspace, group_by: str | None) -> pd.DataFrame:
@@ -110,38 +110,6 @@ def load_failures(workspace: Workspace, group_by: str | None) -> pd.DataFrame:
     columns = [*LEADING, "start_local", "in_period", "flags", "parts", group_by or ""]
     incidents = read_parquet(incidents_path(archive_folder(workspace)), columns)
     return incidents[counted(incidents)].drop(columns=["status", "in_period"])
-
-
-def _refuse_unknown(workspace: Workspace, setting: str, name: str) -> None:
-    columns = parquet_columns(archive_folder(workspace) / RECORDS_FILE)
-    hint = did_you_mean(name, [*set(columns) - {name}, *_WORKED_OUT_FACTORS])
-    raise InputError(
-        f"params.yaml, {setting}: '{name}' is not a column of labels in the archive or the "
-        f"register.{hint} To read it, add `{name}: <its header>` under a source's `columns`."
-    )
-
-
-def load_grouped(
-    workspace: Workspace,
-    group_by: str | None,
-    columns: Iterable[str] = (),
-    factors: Iterable[str] = (),
-) -> Archive:
-    """`load_archive`, once the settings' `group_by` and `factors` are known to be usable."""
-    archive = load_archive(workspace, [group_by, *columns, *factors])
-    records = archive.failures
-    if group_by and not (group_by in records and is_labels(records[group_by])):
-        _refuse_unknown(workspace, "group_by", group_by)
-    if group_by and (groups := len(records[group_by].cat.categories)) > _MOST_GROUPS:
-        raise InputError(
-            f"params.yaml, group_by: '{group_by}' has {groups:,} values; the limit is "
-            f"{_MOST_GROUPS:,}. Group by a wider class; single assets are in worst_assets.csv."
-        )
-    for name in set(factors) - set(_WORKED_OUT_FACTORS):
-        # A usual column that this archive lacks is too little data, not a mistake.
-        if not (is_labels(records[name]) if name in records else name in FIELDS):
-            _refuse_unknown(workspace, "factors", name)
-    return archive
 
 
 def figure_tables(workspace: Workspace) -> dict[str, pd.DataFrame]:

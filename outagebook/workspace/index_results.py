@@ -4,16 +4,19 @@ from dataclasses import asdict, dataclass
 
 import pandas as pd
 
+from outagebook.analysis.counts import FailureSums, daily_sums
+from outagebook.analysis.coverage import Coverage
 from outagebook.analysis.tables.building import stack
 from outagebook.analysis.tables.customers import customer_tables
-from outagebook.archive.status import PLANNED
+from outagebook.archive.status import MOMENTARY, PLANNED, SUSTAINED
 from outagebook.findings import Finding
 from outagebook.indices.doubts import index_findings
 from outagebook.indices.options import IndexSettings
 from outagebook.indices.served import COUNTS
 from outagebook.indices.tables.building import index_tables, no_index_tables
-from outagebook.indices.tables.circuits import circuits_table
-from outagebook.workspace.checked_archive import Archive, archive_folder
+from outagebook.indices.tables.circuits import ENERGY_COLUMNS, circuits_table
+from outagebook.workspace.archive_parts import ArchiveParts
+from outagebook.workspace.checked_archive import archive_folder, load_archive
 from outagebook.workspace.files import read_json, write_json
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.index_inputs import has_customers, load_book
@@ -29,12 +32,13 @@ class IndexResults:
     findings: list[Finding]
 
 
-def _of_customers(workspace: Workspace, settings: Settings, archive: Archive) -> IndexResults:
-    folder, coverage, options = archive_folder(workspace), archive.coverage, settings.indices
+def _of_customers(workspace: Workspace, settings: Settings, coverage: Coverage) -> IndexResults:
+    folder, options = archive_folder(workspace), settings.indices
     counts = load_counts(workspace, settings.customers_served, options.by, coverage.first_month)
     listed = [counts] if isinstance(settings.customers_served, Listed) else []
     tables = {"customers_served": stack(listed, [*COUNTS, "place"])}
     if counts is None or not has_customers(folder):
+        tables |= customer_tables(None, coverage, None)
         code = "indices.not_served" if counts is None else "indices.no_customers"
         is_wanted = counts is not None or options != IndexSettings(demand_mwh=options.demand_mwh)
         return IndexResults(tables | no_index_tables(options), [Finding(code)] if is_wanted else [])
@@ -44,15 +48,18 @@ def _of_customers(workspace: Workspace, settings: Settings, archive: Archive) ->
     return IndexResults(tables | index_tables(book), index_findings(book))
 
 
-def index_results(workspace: Workspace, settings: Settings, archive: Archive) -> IndexResults:
-    found = _of_customers(workspace, settings, archive)
+def index_results(
+    workspace: Workspace, settings: Settings, archive: ArchiveParts, failures: FailureSums
+) -> IndexResults:
+    group_by, coverage = settings.group_by, archive.coverage
+    found, records = _of_customers(workspace, settings, coverage), None
+    if not set(ENERGY_COLUMNS).isdisjoint(archive.records_file.schema.names):
+        # Energy is no whole number, so its sums would depend on the cuts.
+        records = load_archive(workspace, [group_by, *ENERGY_COLUMNS]).unplanned
+    momentary = daily_sums(archive.incidents(MOMENTARY), group_by)
+    daily = {SUSTAINED: failures.days[group_by], MOMENTARY: momentary}
     circuits = circuits_table(
-        archive.outages,
-        archive.unplanned,
-        archive.register,
-        archive.coverage,
-        settings.group_by,
-        settings.indices,
+        daily, records, archive.register, coverage, group_by, settings.indices
     )
     return IndexResults(found.tables | {"circuits": circuits}, found.findings)
 

@@ -31,8 +31,8 @@ def test_a_small_sample_gives_no_99_per_cent_time_and_no_upper_limit_for_90():
 def test_open_outages_are_given_the_length_that_keeps_the_kaplan_meier_mean():
     durations = Durations.of([1, 2, 3, 5, 9], [False, True, False, False, True])
     # By hand: the outage open at 2 h is as likely to end like any of the three longer ones.
-    assert durations.hours.tolist() == pytest.approx([1, 17 / 3, 3, 5, 9])
-    assert durations.mean().value_h == pytest.approx(durations.hours.mean())
+    assert (durations.lots[1].total_ms / 3_600_000).tolist() == pytest.approx([17 / 3, 9])
+    assert durations.mean().value_h == pytest.approx(np.mean([1, 17 / 3, 3, 5, 9]))
 
 
 def test_the_intervals_hold_when_a_storms_outages_are_alike():

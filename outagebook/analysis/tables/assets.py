@@ -8,10 +8,10 @@ import pandas as pd
 from outagebook.analysis.coverage import Windows
 from outagebook.analysis.downtime import Downtime
 from outagebook.analysis.exposure import PER_ASSET, PER_LENGTH, PER_YEAR, Fleet
-from outagebook.analysis.labels import Labels, flag_labels, natural_order, tally
-from outagebook.analysis.parts import Parts
+from outagebook.analysis.labels import natural_order
 from outagebook.analysis.rates import ratio
 from outagebook.analysis.shrinkage import shrunk_rates
+from outagebook.analysis.sums import Sums
 from outagebook.analysis.tables.building import Row, columns, stack
 from outagebook.findings import note
 
@@ -37,14 +37,14 @@ class AssetRow(Row):
     note_code: str
 
 
-def asset_downtime_table(downtime: Downtime, assets: Labels, years: Windows) -> pd.DataFrame:
+def asset_downtime_table(downtime: Downtime, years: Windows) -> pd.DataFrame:
     """Hours out for each asset and year that had any."""
     named = (downtime.group == 0) & (downtime.asset > 0)
     hours = downtime.hours[named]
     row, year = np.nonzero(hours)
     return pd.DataFrame(
         {
-            "asset": np.array(assets.names, object)[downtime.asset[named][row]],
+            "asset": np.array(downtime.assets, object)[downtime.asset[named][row]],
             "year": years.year[year],
             "downtime_h": hours[row, year],
             "complete": years.covered[year] == 1,
@@ -53,34 +53,37 @@ def asset_downtime_table(downtime: Downtime, assets: Labels, years: Windows) -> 
 
 
 def worst_assets_table(
-    assets: Labels,
-    counted: np.ndarray,
-    fleet: Fleet,
-    parts: Parts,
+    by_asset: Sums,
+    records: Sums,
     downtime: Downtime,
+    fleet: Fleet,
+    years: Windows,
     repeats: float,
     storms: float,
 ) -> pd.DataFrame:
     """Every asset that was in service or failed, the worst for its length first.
 
-    `repeats` and `storms` are as in `shrunk_rates`.
+    `by_asset` counts the failures, and `records` their records. `repeats` and `storms` are
+    as in `shrunk_rates`.
     """
-    failures = pd.Series(tally(assets, flag_labels(counted))[:, 1], assets.names).iloc[1:]
+    failures = pd.Series(by_asset["n"], by_asset.values("asset"))
     whole = downtime.group == 0
-    hours = np.bincount(downtime.asset[whole], downtime.hours[whole].sum(axis=1), len(parts.assets))
-    failed = natural_order([*failures.index[failures > 0], *parts.values("asset")])
+    hours = np.bincount(
+        downtime.asset[whole], downtime.hours[whole].sum(axis=1), len(downtime.assets)
+    )
+    failed = list(dict.fromkeys(by_asset.seen("asset") + records.seen("asset", "counted")))
     if fleet.unit == PER_YEAR:
-        exposure = pd.Series(parts.years.covered.sum(), failed, float)
+        exposure = pd.Series(years.covered.sum(), failed, float)
     else:
-        exposure = fleet.by_asset(parts.years)
+        exposure = fleet.by_asset(years)
     names = natural_order([*failed, *exposure.index[exposure > 0].tolist()])
     count = failures.reindex(names, fill_value=0).to_numpy()
     size = exposure.reindex(names, fill_value=0.0).to_numpy()
     length_km = None
     if fleet.unit == PER_LENGTH:
         # The mean over its time in service, as a line may have been lengthened.
-        years = replace(fleet, unit=PER_ASSET).by_asset(parts.years)
-        length_km = ratio(100 * size, years.reindex(names, fill_value=0.0).to_numpy())
+        served = replace(fleet, unit=PER_ASSET).by_asset(years)
+        length_km = ratio(100 * size, served.reindex(names, fill_value=0.0).to_numpy())
     shrunk = shrunk_rates(count, size, length_km=length_km, repeats=repeats, storms=storms)
     unexposed = note("asset.no_exposure")
     frame = pd.DataFrame(
@@ -93,7 +96,7 @@ def worst_assets_table(
             "shrunk_rate": shrunk.rate,
             "shrunk_low": shrunk.low,
             "shrunk_high": shrunk.high,
-            "downtime_h": pd.Series(hours, parts.assets.names)
+            "downtime_h": pd.Series(hours, downtime.assets)
             .reindex(names, fill_value=0.0)
             .to_numpy(),
             "relative_rate": shrunk.relative.rate,

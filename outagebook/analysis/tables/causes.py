@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from outagebook.analysis.groups import Groups
-from outagebook.analysis.labels import column_labels, combinations_seen, flag_labels
+from outagebook.analysis.sums import Sums
 from outagebook.analysis.tables.building import stack
 
 NOT_STATED = "(not stated)"
@@ -16,11 +16,9 @@ CAUSE_CLASSES = ("group", "cause_class", "failures", "share")
 _EMPTY_NAMES = {"cause_group": NOT_STATED, "cause": NOT_STATED, "cause_class": "unknown"}
 
 
-def cause_tables(
-    events: pd.DataFrame, counted: np.ndarray, groups: Groups
-) -> dict[str, pd.DataFrame]:
+def cause_tables(sums: Sums, groups: Groups) -> dict[str, pd.DataFrame]:
     """`causes`, the commonest first within each group, and `cause_classes`."""
-    counts = _counts(events, counted, groups)
+    counts = _counts(sums, groups)
     heading = counts.groupby(["group", "cause_group"])["failures"].transform("sum")
     total = counts.groupby("group")["failures"].transform("sum")
     causes = counts.assign(
@@ -40,15 +38,11 @@ def cause_tables(
     }
 
 
-def _counts(events: pd.DataFrame, counted: np.ndarray, groups: Groups) -> pd.DataFrame:
+def _counts(sums: Sums, groups: Groups) -> pd.DataFrame:
     """Failures by the group's position and the three cause columns."""
-    columns = {name: column_labels(events, name) for name in _EMPTY_NAMES}
-    labels = [flag_labels(counted), groups.labels, *columns.values()]
-    seen = combinations_seen(*labels)
-    counts, group, *codes = np.unravel_index(seen.index.to_numpy(), tuple(map(len, labels)))
-    frame = pd.DataFrame({"group": group, "failures": seen.to_numpy()})
-    for (name, column), code in zip(columns.items(), codes, strict=True):
-        frame[name] = np.array([_EMPTY_NAMES[name], *column.names[1:]], object)[code]
-    frame = frame[counts > 0]
+    frame = pd.DataFrame({"group": groups.of(sums).astype(np.int64), "failures": sums["n"]})
+    for name, empty in _EMPTY_NAMES.items():
+        values = sums.values(name)
+        frame[name] = np.where(values == "", empty, values)
     both = pd.concat([frame.assign(group=0), frame[frame["group"] > 0]])
-    return both.groupby(["group", *columns], as_index=False)["failures"].sum()
+    return both.groupby(["group", *_EMPTY_NAMES], as_index=False)["failures"].sum()

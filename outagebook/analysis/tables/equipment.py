@@ -7,12 +7,11 @@ import pandas as pd
 
 from outagebook.analysis.clustering import clustered_rate, count_clustering
 from outagebook.analysis.coverage import Coverage
-from outagebook.analysis.downtime import Downtime
+from outagebook.analysis.downtime import Downtime, RecordSums
 from outagebook.analysis.exposure import PER_ASSET, PER_YEAR, Fleet
 from outagebook.analysis.groups import Groups
-from outagebook.analysis.labels import Labels, flag_labels
-from outagebook.analysis.parts import Parts
 from outagebook.analysis.rates import poisson_rate, ratio
+from outagebook.analysis.sums import Sums
 from outagebook.analysis.tables.building import Notes, noted
 from outagebook.findings import note
 
@@ -20,35 +19,29 @@ YEAR_H = 8760
 
 
 def equipment_table(
-    events: pd.DataFrame,
-    weeks: Labels,
+    daily: Sums,
+    records: RecordSums,
+    downtime: Downtime,
     classes: Groups,
     fleet: Fleet,
     coverage: Coverage,
-    parts: Parts,
-    downtime: Downtime,
 ) -> pd.DataFrame:
     """Failures, repair time and probabilities for each class, after Klyuev's Table 1.
 
     A probability is one asset's hours in a year over 8760.
     """
-    counted, by_week = weeks.codes > 0, classes.tally(weeks)[:, 1:]
+    years, by_week = coverage.years(), classes.by_window(daily, coverage.weeks())
     failures = by_week.sum(axis=1)
-    duration_h = events["duration_h"].to_numpy(float)
-    closed = counted & ~events["open"].to_numpy(bool)
-    no_length = parts.counted & parts.records["duration_h"].isna().to_numpy()
-    unknown = classes.of(parts.records).tally(flag_labels(no_length))[:, 1]
+    unknown = classes.tally(records.records, total="no_length")
     switching_h = np.full(len(classes), np.nan)
-    if "switching_h" in events:
-        switching_h = _mean_h(classes, events["switching_h"].to_numpy(float), counted)
+    if "switched" in daily.totals:
+        switching_h = _mean_h(classes, daily, "switched")
 
     fleets = [fleet.select(classes.where(position)) for position in range(len(classes))]
-    by_year = np.array([part.exposure(parts.years) for part in fleets])
+    by_year = np.array([part.exposure(years) for part in fleets])
     exposure = by_year.sum(axis=1)
     wide = clustered_rate(failures, exposure, count_clustering(by_week, by_year, coverage).whole)
-    asset_years = np.array(
-        [replace(part, unit=PER_ASSET).exposure(parts.years).sum() for part in fleets]
-    )
+    asset_years = np.array([replace(part, unit=PER_ASSET).exposure(years).sum() for part in fleets])
     if fleet.unit == PER_YEAR:
         asset_years[:] = np.nan
     per_asset_year = ratio(failures, asset_years)
@@ -60,14 +53,14 @@ def equipment_table(
     by_equipment = classes.column == "equipment"
     return pd.DataFrame(
         {
-            "equipment": ["all", *classes.labels.names[1:]] if by_equipment else classes.names,
+            "equipment": ["all", *classes.values] if by_equipment else classes.names,
             "failures": failures,
             "exposure": exposure,
             "unit": [part.unit for part in fleets],
             **poisson_rate(failures, exposure).columns(),
             "asset_years": asset_years,
             "failures_per_asset_year": per_asset_year,
-            "repair_h": _mean_h(classes, duration_h, closed),
+            "repair_h": _mean_h(classes, daily, "ended"),
             "switching_h": switching_h,
             "downtime_h": downtime_h,
             "probability_disconnection": per_asset_year * switching_h / YEAR_H,
@@ -80,9 +73,8 @@ def equipment_table(
     )
 
 
-def _mean_h(classes: Groups, hours: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-    known = flag_labels(wanted & ~np.isnan(hours))
-    return ratio(classes.tally(known, hours=hours)[:, 1], classes.tally(known)[:, 1])
+def _mean_h(classes: Groups, daily: Sums, total: str) -> np.ndarray:
+    return ratio(classes.tally(daily, total=f"{total}_ms"), classes.tally(daily, total=total))
 
 
 def _equipment_notes(fleet: Fleet, column: str | None, unknown: int) -> Notes:

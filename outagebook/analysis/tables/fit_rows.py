@@ -9,25 +9,32 @@ from scipy import special
 
 from outagebook.analysis.cluster_tests import FEWEST_CLUSTERS
 from outagebook.analysis.common_sigma import CommonSigma, quantile_sigma_log10, small_sample_mean
-from outagebook.analysis.empirical import Durations
+from outagebook.analysis.empirical import Estimate
 from outagebook.analysis.goodness import kolmogorov, lognormal_test, rounding_step_h
 from outagebook.analysis.lognormal import LN_10, LognormalFit
 from outagebook.analysis.rivals import aic_by_law
+from outagebook.analysis.sample import Sample
 from outagebook.analysis.tables.building import GroupRow, Row, noted
 from outagebook.analysis.tables.estimates import Estimates, estimates
 from outagebook.analysis.truncated import fit_truncated
 from outagebook.findings import note
 
+PROBABILITIES = (0.5, 0.9, 0.99)
 # With fewer outages than this expected below the cut, one test serves both fits.
 _NEGLIGIBLE_OUTAGES = 0.1
 
 
 @dataclass(frozen=True)
 class Fitted:
-    """A group's durations and their law. `shared` is a sigma that the group may borrow."""
+    """A group's durations and their law. `shared` is a sigma that the group may borrow.
+
+    `mean` and `quantiles`, those of `PROBABILITIES`, are from the records alone.
+    """
 
     group: str
-    durations: Durations
+    sample: Sample
+    mean: Estimate
+    quantiles: Sequence[Estimate]
     fit: LognormalFit
     shortest_h: float
     shared: CommonSigma | None
@@ -91,7 +98,7 @@ class SigmaRow(Row):
 
 
 def fit_row(alpha: float, seed: int, fitted: Fitted) -> FitRow:
-    sample, fit, shared = fitted.durations.sample, fitted.fit, fitted.shared
+    sample, fit, shared = fitted.sample, fitted.fit, fitted.shared
     distance = kolmogorov(sample, fit)
     # Enough replicates that p can fall well below alpha.
     replicates = min(max(999, ceil(10 / alpha)), 99_999)
@@ -101,8 +108,7 @@ def fit_row(alpha: float, seed: int, fitted: Fitted) -> FitRow:
     if sample.n * special.ndtr(law.cut_z) > _NEGLIGIBLE_OUTAGES:
         p = lognormal_test(sample, law, replicates, seed).p
     holds = None if np.isnan(p) else bool(p > alpha)
-    mean = fitted.durations.mean(seed=seed)
-    median, q90, q99 = map(fitted.durations.quantile, (0.5, 0.9, 0.99))
+    mean, (median, q90, q99) = fitted.mean, fitted.quantiles
     aic = aic_by_law(sample, fit)
     small = None
     if shared and holds is not False:

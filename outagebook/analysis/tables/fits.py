@@ -5,17 +5,24 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from outagebook.analysis.cluster_tests import FEWEST_CLUSTERS
 from outagebook.analysis.common_sigma import common_sigma
-from outagebook.analysis.coverage import DAY_S, Coverage
+from outagebook.analysis.coverage import Coverage, Windows
+from outagebook.analysis.downtime import RecordSums, record_sums
 from outagebook.analysis.empirical import Durations
 from outagebook.analysis.groups import Groups, find_groups
-from outagebook.analysis.labels import start_seconds, window_labels
+from outagebook.analysis.lengths import LengthSums
 from outagebook.analysis.lognormal import fit_samples
-from outagebook.analysis.parts import Parts
+from outagebook.analysis.parts import OnePart, Parts, groupings
 from outagebook.analysis.probability_paper import POINT_COLUMNS, probability_paper
 from outagebook.analysis.tables.building import Spread, columns, stack, table
-from outagebook.analysis.tables.fit_rows import FitRow, Fitted, SigmaRow, fit_row, sigma_row
+from outagebook.analysis.tables.fit_rows import (
+    PROBABILITIES,
+    FitRow,
+    Fitted,
+    SigmaRow,
+    fit_row,
+    sigma_row,
+)
 from outagebook.analysis.truncated import TruncatedLaw
 
 DURATION, SWITCHING, DOWNTIME = "outage duration", "switching time", "annual downtime per asset"
@@ -61,18 +68,40 @@ def fit_tables(
     dict of pandas.DataFrame
         fits, other_fits, probability_paper and common_sigma.
     """
-    years = coverage.years()
-    week = window_labels(events, coverage.weeks()).codes
-    counted = week > 0
-    records = Parts.of(events if parts is None else parts, years)
-    groups = find_groups(events, register, group_by, counted, records.values(group_by))
-    members, clusters = groups.rows(counted), _clusters(events, week)
-    duration_h, is_open = events["duration_h"].to_numpy(float), events["open"].to_numpy(bool)
-    quantities = {DURATION: [Durations.of(duration_h[r], is_open[r], clusters[r]) for r in members]}
-    if "switching_h" in events:
-        switching_h = events["switching_h"].to_numpy(float)
-        quantities[SWITCHING] = [Durations.of(switching_h[r], None, clusters[r]) for r in members]
-    quantities[DOWNTIME] = _annual_downtimes(records, groups)
+    return fits_of_parts(
+        OnePart(events, coverage),
+        OnePart(events if parts is None else parts, coverage),
+        register,
+        group_by=group_by,
+        alpha=alpha,
+        seed=seed,
+        spread=spread,
+        sustained_minutes=sustained_minutes,
+    )
+
+
+def fits_of_parts(
+    failures: Parts,
+    records: Parts,
+    register: pd.DataFrame | None,
+    *,
+    group_by: str | None,
+    alpha: float,
+    seed: int,
+    spread: Spread,
+    sustained_minutes: float,
+) -> dict[str, pd.DataFrame]:
+    """`fit_tables` of an archive in parts. `records` are those that the failures are made of."""
+    lengths = LengthSums.of(failures, group_by)
+    # With the groupings of the frequency tables, so that a part's sums serve both.
+    of_records = record_sums(records, groupings(failures, group_by))[group_by]
+    seen = lengths.failures.seen("group") + of_records.records.seen("group", "counted")
+    groups = find_groups(group_by, seen, register, failures.columns)
+    members = groups.tally(lengths.failures).tolist()
+    quantities = {DURATION: lengths.durations("duration_h", groups)}
+    if "switching_h" in failures.columns:
+        quantities[SWITCHING] = lengths.durations("switching_h", groups)
+    quantities[DOWNTIME] = _annual_downtimes(of_records, groups, failures.coverage.years())
 
     frames, sigmas, papers = [], [], []
     for quantity, durations in quantities.items():
@@ -83,12 +112,14 @@ def fit_tables(
         fitted = [
             Fitted(
                 group=name,
-                durations=durations[position],
+                sample=durations[position].sample,
+                mean=durations[position].mean(seed=seed),
+                quantiles=[*map(durations[position].quantile, PROBABILITIES)],
                 fit=fits[position],
                 shortest_h=sustained_minutes / 60 if quantity == DURATION else 0.0,
                 # `all` mixes the groups, so the sigma that they share is not its own.
                 shared=shared if position and shared.p >= alpha else None,
-                left_out=len(members[position]) - fits[position].n if quantity == DURATION else 0,
+                left_out=members[position] - fits[position].n if quantity == DURATION else 0,
             )
             for position, name in enumerate(groups.names)
         ]
@@ -106,21 +137,9 @@ def fit_tables(
     }
 
 
-def _clusters(events: pd.DataFrame, week: np.ndarray) -> np.ndarray:
-    """Each failure's week, or its day if the failures span too few weeks for a bootstrap."""
-    counted = week > 0
-    if not counted.any() or np.count_nonzero(np.bincount(week)[1:]) >= 2 * FEWEST_CLUSTERS:
-        return week
-    day = start_seconds(events) // DAY_S
-    return day - day[counted].min()
-
-
-def _annual_downtimes(parts: Parts, groups: Groups) -> list[Durations]:
+def _annual_downtimes(records: RecordSums, groups: Groups, years: Windows) -> list[Durations]:
     """Each named asset's hours out in each complete year that had any."""
-    complete = parts.years.covered == 1
-    if len(parts.assets) == 1 or not complete.any():
-        return [Durations.of([])]
-    downtime = parts.downtime(groups)
+    downtime, complete = records.downtime(groups, years), years.covered == 1
     owned = ((downtime.group == at) & (downtime.asset > 0) for at in range(len(groups)))
     return [
         Durations.of(
@@ -133,7 +152,7 @@ def _annual_downtimes(parts: Parts, groups: Groups) -> list[Durations]:
 
 def _paper(fitted: Fitted, row: FitRow) -> pd.DataFrame:
     """A group's probability paper, with the lines of both fits."""
-    sample = fitted.durations.sample
+    sample = fitted.sample
     law = TruncatedLaw(row.cut_h, row.truncated_mu_ln, row.truncated_sigma_ln)
     points = probability_paper(sample, fitted.fit).assign(group=fitted.group)
     if np.isnan(law.mu_ln):

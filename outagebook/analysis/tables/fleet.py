@@ -9,8 +9,8 @@ import pandas as pd
 from outagebook.analysis.coverage import Windows
 from outagebook.analysis.exposure import PER_YEAR, Fleet
 from outagebook.analysis.groups import Groups
-from outagebook.analysis.labels import flag_labels, window_labels
 from outagebook.analysis.rates import ratio
+from outagebook.analysis.sums import Sums
 from outagebook.analysis.tables.building import GroupRow, table
 
 # The paper's two marks.
@@ -32,16 +32,14 @@ class FleetRow(GroupRow):
 
 
 def fleet_table(
-    groups: Groups, fleets: Sequence[Fleet], years: Windows, planned: pd.DataFrame | None
+    groups: Groups, fleets: Sequence[Fleet], years: Windows, planned: Sums | None
 ) -> pd.DataFrame:
     """Ages are weighted by exposure; lengths are those of the year's outages that have ended."""
     outages, ended, total_h = np.zeros((3, len(groups), len(years)))
     if planned is not None:
-        own, year = groups.of(planned), window_labels(planned, years)
-        hours = planned["duration_h"].to_numpy(float)
-        known = flag_labels(~planned["open"].to_numpy(bool) & ~np.isnan(hours))
-        outages, ended = own.tally(year)[:, 1:], own.tally(year, known)[:, 1:, 1]
-        total_h = own.tally(year, known, hours=hours)[:, 1:, 1]
+        outages, ended, total_h = (
+            groups.by_window(planned, years, total) for total in ("n", "ended", "ended_ms")
+        )
     rows = []
     for position, (group, fleet) in enumerate(zip(groups.names, fleets, strict=True)):
         sizes = fleet.sizes()

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from outagebook.analysis.clustering import clustered_rate, count_clustering, repeat_clustering
+from outagebook.analysis.clustering import clustered_rate, count_clustering
+from outagebook.analysis.counts import FailureSums, daily_sums
 from outagebook.analysis.coverage import Coverage, Windows
+from outagebook.analysis.downtime import record_sums
 from outagebook.analysis.exposure import Fleet
 from outagebook.analysis.groups import Groups, find_groups
-from outagebook.analysis.labels import column_labels, window_labels
-from outagebook.analysis.parts import Parts
+from outagebook.analysis.parts import OnePart, Parts
 from outagebook.analysis.rates import poisson_rate
+from outagebook.analysis.sums import Sums
 from outagebook.analysis.tables.assets import asset_downtime_table, worst_assets_table
 from outagebook.analysis.tables.building import GroupRow, columns, noted, stack
 from outagebook.analysis.tables.causes import cause_tables
@@ -87,20 +89,42 @@ def frequency_tables(
         annual, monthly, trend, causes, cause_classes, equipment, worst_assets, asset_downtime,
         fleet, customer_indices and major_event_days.
     """
-    years, months = coverage.years(), coverage.months()
-    month_labels = window_labels(events, months)
-    counted = month_labels.codes > 0
-    records = Parts.of(events if parts is None else parts, years)
-    groups = find_groups(events, register, group_by, counted, records.values(group_by))
-    fleet = Fleet.of(register)
-    fleets = [fleet.select(groups.where(position)) for position in range(len(groups))]
-    assets = column_labels(events, "asset")
-    downtime = records.downtime(groups)
+    tables = frequency_of_parts(
+        FailureSums.of(OnePart(events, coverage), group_by),
+        OnePart(events if parts is None else parts, coverage),
+        None if planned is None else daily_sums(OnePart(planned, coverage), group_by),
+        register,
+        group_by=group_by,
+        published=published,
+    )
+    return tables | customer_tables(interruptions, coverage, customers_served)
 
-    week_labels = window_labels(events, coverage.weeks())
+
+def frequency_of_parts(
+    failures: FailureSums,
+    records: Parts,
+    planned: Sums | None,
+    register: pd.DataFrame | None,
+    *,
+    group_by: str | None,
+    published: pd.DataFrame | None,
+) -> dict[str, pd.DataFrame]:
+    """`frequency_tables` of an archive in parts, but for the two tables of the customers."""
+    coverage, of_records = records.coverage, record_sums(records, list(failures.days))
+    years, months, weeks = coverage.years(), coverage.months(), coverage.weeks()
+
+    def groups_by(column: str | None) -> Groups:
+        seen = failures.days[column].seen("group")
+        seen += of_records[column].records.seen("group", "counted")
+        return find_groups(column, seen, register, failures.columns)
+
+    groups, daily, fleet = groups_by(group_by), failures.days[group_by], Fleet.of(register)
+    fleets = [fleet.select(groups.where(position)) for position in range(len(groups))]
+    downtime = of_records[group_by].downtime(groups, years)
+
     exposure = np.array([part.exposure(years) for part in fleets])
-    clustering = count_clustering(groups.tally(week_labels)[:, 1:], exposure, coverage)
-    by_month = groups.tally(month_labels)[:, 1:]
+    clustering = count_clustering(groups.by_window(daily, weeks), exposure, coverage)
+    by_month = groups.by_window(daily, months)
     by_year = by_month @ (months.year[:, None] == years.year)
     annual = _rates(groups, fleets, years, by_year, clustering.by_year).assign(
         complete=np.tile(years.covered == 1, len(groups)),
@@ -108,29 +132,33 @@ def frequency_tables(
         origin="archive",
     )
     of_month = clustering.by_year[:, np.searchsorted(years.year, months.year)]
-    repeats, storms = repeat_clustering(assets, week_labels), clustering.whole[0]
+    repeats, storms = failures.repeat_clustering(weeks), clustering.whole[0]
 
     classes, class_downtime = groups, downtime
-    if "equipment" in events and group_by != "equipment":
-        equipment = find_groups(events, register, "equipment", counted, records.values("equipment"))
+    if "equipment" in failures.columns and group_by != "equipment":
+        equipment = groups_by("equipment")
         if len(equipment) > 1:
-            classes, class_downtime = equipment, records.downtime(equipment)
+            classes, class_downtime = equipment, of_records["equipment"].downtime(equipment, years)
     tables = {
         "annual": _join_published(annual, published, groups),
         "monthly": _monthly(
             _rates(groups, fleets, months, by_month, of_month), months, len(groups)
         ),
         "trend": trend_table(annual, clustering.whole),
-        **cause_tables(events, counted, groups),
+        **cause_tables(failures.causes, groups),
         "equipment": equipment_table(
-            events, week_labels, classes, fleet, coverage, records, class_downtime
+            failures.days[classes.column],
+            of_records[classes.column],
+            class_downtime,
+            classes,
+            fleet,
+            coverage,
         ),
         "worst_assets": worst_assets_table(
-            assets, counted, fleet, records, downtime, repeats, storms
+            failures.assets, of_records[group_by].records, downtime, fleet, years, repeats, storms
         ),
-        "asset_downtime": asset_downtime_table(downtime, records.assets, years),
+        "asset_downtime": asset_downtime_table(downtime, years),
         "fleet": fleet_table(groups, fleets, years, planned),
-        **customer_tables(interruptions, coverage, customers_served),
     }
     return without_yearly_rates(tables, coverage.days)
 

@@ -10,11 +10,12 @@ from outagebook.analysis.coverage import Coverage, Windows
 from outagebook.analysis.exposure import Fleet
 from outagebook.analysis.factors import Factor, find_factor
 from outagebook.analysis.groups import find_groups
-from outagebook.analysis.labels import window_labels
+from outagebook.analysis.levels import LevelSums, sum_levels
+from outagebook.analysis.parts import OnePart, Parts
 from outagebook.analysis.rates import ratio
+from outagebook.analysis.sums import merged
 from outagebook.analysis.tables.building import noted, stack, table
 from outagebook.analysis.tables.classes import CLASS_PAPER, ClassRow, FactorRow, class_rows
-from outagebook.analysis.tables.level_durations import LevelDurations
 from outagebook.analysis.tables.mixes import mix_notes, remaining_differences
 from outagebook.analysis.tables.pairs import MOST_LEVELS as MOST_LEVELS
 from outagebook.analysis.tables.pairs import by_clusters, compare, compare_rates, judged
@@ -79,45 +80,62 @@ def homogeneity_tables(
     dict of pandas.DataFrame
         homogeneity, homogeneity_rates, classes, class_paper and homogeneity_notes.
     """
+    return homogeneity_of_parts(
+        OnePart(events, coverage),
+        register,
+        group_by=group_by,
+        factors=factors,
+        alpha=alpha,
+        eras=eras,
+    )
+
+
+def homogeneity_of_parts(
+    failures: Parts,
+    register: pd.DataFrame | None,
+    *,
+    group_by: str | None,
+    factors: Sequence[str],
+    alpha: float,
+    eras: Sequence[int],
+) -> dict[str, pd.DataFrame]:
+    """`homogeneity_tables` of an archive in parts."""
+    coverage, names = failures.coverage, list(dict.fromkeys(factors))
     years, months = coverage.years(), coverage.months()
-    month_labels, year_labels = window_labels(events, months), window_labels(events, years)
-    groups = find_groups(events, register, group_by, month_labels.codes > 0)
-    found = {
-        name: find_factor(name, events, register, months, month_labels, eras) for name in factors
-    }
-    labels = {name: factor.labels for name, factor in found.items()}
-    records = LevelDurations.of(events, groups, window_labels(events, coverage.weeks()))
-    samples = {name: records.samples(own) for name, own in labels.items()}
-    # By group, level and covered year.
-    failures = {name: groups.tally(own, year_labels)[:, :, 1:] for name, own in labels.items()}
+    parts = failures.each(sum_levels, group_by, *names, also=["asset"])
+    seen = merged(parts, "failures").seen("group")
+    groups = find_groups(group_by, seen, register, failures.columns)
+    found, by_year = {}, {}
+    for at, name in enumerate(names):
+        daily = merged(parts, f"failures {at}")
+        factor = find_factor(name, daily.seen("level"), register, failures.columns, months, eras)
+        found[name] = LevelSums(parts, at, factor, groups, coverage.weeks())
+        by_year[name] = groups.tally(daily, factor.of(daily), daily.windows(years))[:, :, 1:]
+    samples = {name: sums.samples() for name, sums in found.items()}
     whole_fleet = Fleet.of(register)
 
     duration_pairs, rate_pairs, classes, notes = [], [], [], []
     for position, group in enumerate(groups.names):
         fleet = whole_fleet.select(groups.where(position))
         durations, rates, weeks = {}, {}, {}
-        for name, factor in found.items():
+        for name, sums in found.items():
             if position and name == group_by:
                 continue
             moments = {level: own.log_moments for level, own in samples[name][position].items()}
             durations[name] = compared = compare(moments, "durations")
             if len(compared.pairs):
-                levels = (position, factor.labels, compared.levels)
-                weeks[name], assets = records.clusters(*levels, records.weeks), None
-                if records.assets is not None and name != "asset":
-                    assets = records.clusters(*levels, records.assets)
+                weeks[name] = sums.by_week(position, compared.levels)
+                assets = None if name == "asset" else sums.by_asset(position, compared.levels)
                 durations[name] = by_clusters(compared, weeks[name], assets)
-            annual = _annual_counts(factor, failures[name][position], fleet, years, months)
+            annual = _annual_counts(sums.factor, by_year[name][position], fleet, years, months)
             rates[name] = compare_rates(annual)
             said = [*durations[name].notes, *rates[name].notes]
-            if len(factor.labels) == 1:
+            if not sums.factor.levels:
                 said = [note("homogeneity.no_values", factor=name)]
             notes += [_NoteRow(group=group, factor=name, **noted(one)) for one in said]
         if not durations:
             continue
-        pairs = remaining_differences(
-            judged(durations, alpha), durations, labels, records, position
-        )
+        pairs = remaining_differences(judged(durations, alpha), durations, found, position)
         notes += [
             _NoteRow(group=group, factor=name, **noted(one)) for name, one in mix_notes(pairs)
         ]
@@ -143,7 +161,7 @@ def _annual_counts(
     shared = factor.by_month is None and not fleet.knows(factor.name)
     exposure, complete = fleet.exposure(years), years.covered == 1
     levels = {}
-    for level, name in enumerate(factor.labels.names[1:], start=1):
+    for level, name in enumerate(factor.levels, start=1):
         if not shared:
             exposure = factor.annual_exposure(level, fleet, months)
         if failures[level].any() or (not shared and exposure.any()):

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from outagebook.analysis.labels import Labels
-from outagebook.analysis.tables.level_durations import LevelDurations
+from outagebook.analysis.factors import Factor
+from outagebook.analysis.levels import LevelSums
 from outagebook.analysis.tables.pairs import Comparison, differing, tested_levels
 from outagebook.findings import Finding, note
 
@@ -14,8 +14,7 @@ from outagebook.findings import Finding, note
 def remaining_differences(
     pairs: pd.DataFrame,
     comparisons: Mapping[str, Comparison],
-    factors: Mapping[str, Labels],
-    durations: LevelDurations,
+    sums: Mapping[str, LevelSums],
     position: int,
 ) -> pd.DataFrame:
     """A group's pairs, with `mix_of` and the difference that remains where that explains one.
@@ -35,11 +34,11 @@ def remaining_differences(
         margin = (own["cluster_high"] - own["cluster_low"]) / 2
         closest = np.minimum(margin, own["difference"].abs() / 2)
         for other in splitting[splitting != name]:
-            mix = durations.clusters(
-                position, factors[name], comparisons[name].levels, factors[other]
+            mix = sums[name].mix(position, comparisons[name].levels, sums[other])
+            effects = _effects(
+                comparisons[other], pairs[pairs["factor"] == other], sums[other].factor
             )
-            effects = _effects(comparisons[other], pairs[pairs["factor"] == other], factors[other])
-            expected = mix.counts @ effects / mix.counts.sum(axis=1)
+            expected = mix @ effects / mix.sum(axis=1)
             remaining = own["difference"] - (expected[own["first"]] - expected[own["second"]])
             explained = remaining.index[remaining.abs() < closest]
             pairs.loc[explained, "mix_of"] = other
@@ -48,12 +47,12 @@ def remaining_differences(
     return pairs
 
 
-def _effects(comparison: Comparison, pairs: pd.DataFrame, factor: Labels) -> np.ndarray:
+def _effects(comparison: Comparison, pairs: pd.DataFrame, factor: Factor) -> np.ndarray:
     """By code, how far a tested level's mean ln hours is from that of them all; else 0."""
     tested = tested_levels(pairs)
     levels = comparison.moments.take(tested)
-    effects = np.zeros(len(factor))
-    codes = [factor.code(comparison.levels[level]) for level in tested]
+    effects = np.zeros(len(factor.levels) + 1)
+    codes = [factor.levels.index(comparison.levels[level]) + 1 for level in tested]
     effects[codes] = levels.mean - np.average(levels.mean, weights=levels.n)
     return effects
 

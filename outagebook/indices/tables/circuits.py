@@ -1,5 +1,6 @@
 """For transmission: momentary and sustained outages side by side, and energy not supplied."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -8,13 +9,15 @@ import pandas as pd
 from outagebook.analysis.coverage import Coverage, Windows
 from outagebook.analysis.exposure import PER_ASSET, PER_LENGTH, PER_YEAR, Fleet
 from outagebook.analysis.groups import Groups, find_groups
-from outagebook.analysis.labels import window_labels
+from outagebook.analysis.labels import column_labels, window_labels
 from outagebook.analysis.rates import ratio
+from outagebook.analysis.sums import Sums
 from outagebook.analysis.tables.short_period import FEWEST_DAYS
 from outagebook.archive.status import MOMENTARY, SUSTAINED
 from outagebook.indices.options import IndexSettings, of_year
 from outagebook.indices.parts import energy_mwh
 
+ENERGY_COLUMNS = ("load_mw", "energy_mwh")
 _KM_A_MILE = 1.609344
 _YEAR_MIN = 525_600
 
@@ -28,14 +31,13 @@ def _exposures(fleet: Fleet, years: Windows) -> tuple[np.ndarray, np.ndarray]:
     return replace(fleet, unit=PER_ASSET).exposure(years), by_length
 
 
-def _energy(records: pd.DataFrame, groups: Groups, years: Windows) -> dict[str, np.ndarray]:
+def _energy(records: pd.DataFrame | None, groups: Groups, years: Windows) -> dict[str, np.ndarray]:
     """As [group, year]. A year in which no record states any has none, and not zero."""
-    if "energy_mwh" not in records and "load_mw" not in records:
+    if records is None:
         return {"energy_not_supplied_mwh": np.nan, "energy_unknown": np.nan}  # type: ignore[dict-item]
-    mwh, own = energy_mwh(records), groups.of(records)
-    cells = (
-        own.labels.codes.astype(np.int64) * (len(years) + 1) + window_labels(records, years).codes
-    )
+    mwh, labels = energy_mwh(records), column_labels(records, groups.column)
+    own = labels.recode(labels.names, groups.values)
+    cells = own.codes.astype(np.int64) * (len(years) + 1) + window_labels(records, years).codes
 
     def total(amounts: np.ndarray) -> np.ndarray:
         sums = np.bincount(cells, amounts, len(own) * (len(years) + 1)).reshape(len(own), -1)
@@ -48,16 +50,20 @@ def _energy(records: pd.DataFrame, groups: Groups, years: Windows) -> dict[str, 
 
 
 def circuits_table(
-    incidents: pd.DataFrame,
-    records: pd.DataFrame,
+    daily: Mapping[str, Sums],
+    records: pd.DataFrame | None,
     register: pd.DataFrame | None,
     coverage: Coverage,
     group_by: str | None,
     settings: IndexSettings,
 ) -> pd.DataFrame:
-    """By group and year. `incidents` and their `records` are the unplanned ones."""
+    """By group and year, from the sustained and the momentary incidents by group and day.
+
+    `records` are the unplanned ones, if they have any of the `ENERGY_COLUMNS`.
+    """
     years = coverage.years()
-    groups = find_groups(incidents, register, group_by, incidents["in_period"].to_numpy())
+    seen = [value for sums in daily.values() for value in sums.seen("group")]
+    groups = find_groups(group_by, seen, register, [group_by or ""])
     fleet = Fleet.of(register)
     sizes = [_exposures(fleet.select(groups.where(at)), years) for at in range(len(groups))]
     circuit_years, by_length = (np.concatenate(own) for own in zip(*sizes, strict=True))
@@ -67,8 +73,7 @@ def circuits_table(
         year=np.tile(years.year, len(groups)), circuit_years=circuit_years, km_years=100 * by_length
     )
     for status in (SUSTAINED, MOMENTARY):
-        own = incidents[incidents["status"] == status]
-        outages = groups.of(own).tally(window_labels(own, years))[:, 1:].ravel()
+        outages = groups.by_window(daily[status], years).ravel()
         table[status] = outages
         table[f"{status}_per_circuit"] = ratio(outages, circuit_years)
         table[f"{status}_per_100_km"] = ratio(outages, by_length)

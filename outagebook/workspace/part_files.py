@@ -1,0 +1,150 @@
+"""A file of the checked archive, whose parts are its row groups, and the outline of each."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from outagebook.analysis.labels import start_seconds
+from outagebook.analysis.parts import OVERLAP_S
+from outagebook.archive.record_columns import as_counted
+from outagebook.threads import Spread, on_threads
+from outagebook.workspace.fingerprint import code_fingerprint
+from outagebook.workspace.folders import Workspace
+from outagebook.workspace.kept_arrays import Arrays, Recipe, read_arrays, shelved
+from outagebook.workspace.row_groups import group_digests
+from outagebook.workspace.shelf import Shelf
+from outagebook.workspace.tables import as_frame
+
+TIMES = ("start_local", "duration_h", "open", "forgotten")
+
+
+@dataclass(frozen=True)
+class Outline:
+    """What must be known of a part before it, or a later one, can be summed.
+
+    Attributes
+    ----------
+    first_s, last_s, reach_s : float
+        In local time its first start, its last, and its last end: infinite if an outage is open.
+    running : pyarrow.Table
+        The rows that may not have ended when the next part begins.
+    rows, ends_s : numpy.ndarray
+        Their positions in the part, and their ends.
+    """
+
+    first_s: float
+    last_s: float
+    reach_s: float
+    running: pa.Table
+    rows: np.ndarray
+    ends_s: np.ndarray
+
+    @classmethod
+    def of(cls, arrays: Arrays) -> "Outline":
+        running = {name[1:]: own for name, own in arrays.items() if name.startswith("/")}
+        first_s, last_s, reach_s = arrays["times"].to_pylist()
+        rows, ends_s = arrays["rows"].to_numpy(), arrays["ends"].to_numpy()
+        return cls(first_s, last_s, reach_s, pa.table(running), rows, ends_s)
+
+
+def read_part(path: Path, part: int, columns: Sequence[str]) -> pa.Table:
+    with pq.ParquetFile(path) as file:
+        return file.read_row_group(part, columns, use_threads=False)
+
+
+def has_label(labels: pa.ChunkedArray, label: str) -> np.ndarray:
+    found = [pc.equal(own.dictionary, label).take(own.indices) for own in labels.chunks]
+    return pa.chunked_array(found, pa.bool_()).to_numpy()
+
+
+def _outline(path: Path, part: int, columns: Sequence[str]) -> Arrays:
+    table = read_part(path, part, columns)
+    times = as_counted(as_frame(table.select([name for name in TIMES if name in columns])))
+    starts_s = start_seconds(times)
+    ends_s = starts_s + np.fmax(times["duration_h"].to_numpy() * 3600, 0) + 1  # never too early
+    ends_s[times["open"].to_numpy()] = np.inf
+    rows = np.flatnonzero(ends_s > starts_s.max() - OVERLAP_S)
+    running = table.take(rows)
+    return {
+        "times": pa.array(np.array([starts_s.min(), starts_s.max(), ends_s.max()])),
+        "rows": pa.array(rows),
+        "ends": pa.array(ends_s[rows]),
+        **{f"/{name}": running[name].combine_chunks() for name in columns},
+    }
+
+
+@dataclass(frozen=True)
+class PartFile:
+    """`labels` are the columns that downtime goes by."""
+
+    workspace: Workspace
+    path: Path
+    labels: Sequence[str | None]
+    _digests: dict[str, list[str]] = field(default_factory=dict)
+
+    @cached_property
+    def _about(self) -> pq.FileMetaData:
+        return pq.read_metadata(self.path)
+
+    @cached_property
+    def schema(self) -> pa.Schema:
+        return self._about.schema.to_arrow_schema()
+
+    @cached_property
+    def parts(self) -> list[int]:
+        """The row groups that have any rows."""
+        every = range(self._about.num_row_groups)
+        return [part for part in every if self._about.row_group(part).num_rows]
+
+    def having(self, columns: Iterable[str | None]) -> list[str]:
+        """Those of these columns that it has."""
+        wanted = set(columns)
+        return [name for name in self.schema.names if name in wanted]
+
+    def digests(self, part: int, columns: Sequence[str]) -> list[str]:
+        for name in set(columns) - set(self._digests):
+            self._digests[name] = group_digests(self.path, name.__eq__)
+        return [self._digests[name][part] for name in columns]
+
+    def values(self, column: str) -> set[str]:
+        """Every label that one of `labels` has."""
+        if len(self.parts) > 1:
+            tables = [outline.running for outline in self.outlines.values()]
+        else:
+            tables = [read_part(self.path, part, [column]) for part in self.parts]
+        chunks = [chunk for table in tables for chunk in table[column].chunks]
+        return {value for chunk in chunks for value in chunk.dictionary.to_pylist()}
+
+    @cached_property
+    def outlines(self) -> dict[int, Outline]:
+        columns, code = self.having([*TIMES, "status", *self.labels]), code_fingerprint(__name__)
+        recipes = [
+            ([code, self.digests(part, columns)], partial(_outline, self.path, part, columns))
+            for part in self.parts
+        ]
+        found = map(Outline.of, self.kept(f"outlines of {self.path.stem}", recipes))
+        return dict(zip(self.parts, found, strict=True))
+
+    @contextmanager
+    def shelf(self, name: str) -> Iterator[Shelf]:
+        """Stages share shelves, so one waits for another."""
+        name = name.replace(" ", "-")
+        with self.workspace.locked(wait_s=-1, name="parts"):
+            (folder := self.workspace.private / "parts" / name).mkdir(parents=True, exist_ok=True)
+            yield Shelf(folder)
+
+    def kept(
+        self, name: str, recipes: Sequence[Recipe], spread: Spread = on_threads
+    ) -> list[Arrays]:
+        """The recipes' arrays, from a shelf that keeps no others."""
+        with self.shelf(name) as shelf:
+            folders = shelved(shelf, recipes, spread)
+            shelf.keep_only(folders)
+            return list(map(read_arrays, folders))

@@ -87,18 +87,29 @@ def has_second() -> bool:
     return _second is not None
 
 
-def begin(function: Callable[..., Result], *arguments: Any) -> Callable[[], Result]:
+def begin(
+    function: Callable[..., Result], *arguments: Any, or_here: bool = False
+) -> Callable[[], Result]:
     """Begin a call in the second process, and give a function that waits for its result.
 
     `function` is found there by its name, and must change nothing. If it fails there it is called
-    again here, where its error can be told. If nobody waits, it is never called here.
+    again here, where its error can be told. If nobody waits, it is never called here. With
+    `or_here` it is taken back if its turn has not come by the time that its result is wanted.
     """
     here = partial(function, *arguments)
-    if second := _second:
-        with suppress(Exception):  # it cannot be sent
-            answer = second.turns.submit(second.ask, pickle.dumps(here, pickle.HIGHEST_PROTOCOL))
-            return lambda: pickle.loads(answer.result()) if answer.result() else here()
-    return here
+    if (second := _second) is None:
+        return here
+    try:
+        answer = second.turns.submit(second.ask, pickle.dumps(here, pickle.HIGHEST_PROTOCOL))
+    except Exception:  # it cannot be sent
+        return here
+
+    def result() -> Result:
+        if (or_here and answer.cancel()) or not answer.result():
+            return here()
+        return pickle.loads(answer.result())
+
+    return result
 
 
 def _listen(pipe: IO[bytes], calls: "queue.SimpleQueue[bytes]") -> None:

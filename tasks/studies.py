@@ -1,4 +1,4 @@
-"""Stage: the studies listed in the settings, with their drawings."""
+"""Stage: the studies listed in the settings."""
 
 import logging
 from dataclasses import asdict
@@ -7,8 +7,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from outagebook import second
-from outagebook.report.drawings.kinds import draw
 from outagebook.tasks.stage import Stage
 from outagebook.workspace.files import read_json, write_json
 from outagebook.workspace.fingerprint import code_fingerprint
@@ -24,9 +22,7 @@ log = logging.getLogger(__name__)
 
 def _study(path: Path, name: str, ask_archive: Ask, ask_years: Ask) -> dict[str, object]:
     log.info("studying %s", name)
-    outcome = run_study_file(path, name, ask_archive, ask_years)
-    charts = second.begin(draw, outcome.kind, outcome.data)
-    return {"outcome": asdict(outcome), "charts": [asdict(chart) for chart in charts()]}
+    return asdict(run_study_file(path, name, ask_archive, ask_years))
 
 
 def run(stage: Stage) -> None:
@@ -46,11 +42,8 @@ def run(stage: Stage) -> None:
         if file.owner == STUDY
     }
     shelf.keep_only(folders.values())
-    results = {name: read_json(folder / RESULT) for name, folder in folders.items()}
-    outcomes = {name: result["outcome"] for name, result in results.items()}
-    charts = {name: result["charts"] for name, result in results.items()}
+    outcomes = {name: read_json(folder / RESULT) for name, folder in folders.items()}
     write_json(stage.out / "studies.json", outcomes)
-    write_json(stage.out / "charts.json", charts)
     figures = [
         (file, *item) for file, study in outcomes.items() for item in study["figures"].items()
     ]

@@ -50,10 +50,12 @@ def test_what_it_cannot_answer_is_done_here():
     except ValueError:
         print("told")
     print(second.begin(lambda: "unsendable")(), second.begin(os.getpid)() == other)
+    second.begin(time.sleep, 3600)
+    print(second.begin(os.getpid, or_here=True)() == os.getpid())
     os.kill(other, 9)
     print([second.begin(os.getpid)() for _ in "12"] == [os.getpid()] * 2)
 """
-    assert printed(lines) == ["told", "unsendable", "True", "True"]
+    assert printed(lines) == ["told", "unsendable", "True", "True", "True"]
 
 
 def test_one_core_and_a_library_call_get_none():

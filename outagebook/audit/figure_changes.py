@@ -15,6 +15,7 @@ from outagebook.workspace.tables import plain_value
 
 # A last digit that differs between two processors is no change of a figure.
 _TOLERANCE = 1e-9
+_LONG = 1000  # rows
 _VERDICTS = {
     ("fits", "lognormal_holds"): ("The lognormal law for {group}", "accepted", "rejected"),
     ("trend", "verdict"): ("The trend for {group}",),
@@ -58,11 +59,20 @@ def _keyed(table: pd.DataFrame, name: str) -> pd.DataFrame:
     return table.set_index(index).drop(columns=keys)
 
 
+def _unlike_rows(name: str, old: Edition, new: Edition) -> list[pd.DataFrame]:
+    """Each version's table, less the rows that the other has too: of a long one, nearly all."""
+    tables = [edition.table(name).drop_duplicates(list(KEYS[name])) for edition in (old, new)]
+    if len(tables[0]) < _LONG or not tables[0].dtypes.equals(tables[1].dtypes):
+        return tables
+    is_unlike = ~pd.concat(tables).duplicated(keep=False).to_numpy()
+    return [tables[0][is_unlike[: len(tables[0])]], tables[1][is_unlike[len(tables[0]) :]]]
+
+
 def _moved(name: str, old: Edition, new: Edition) -> Iterator[pd.DataFrame]:
     paths = [edition.path(f"{name}.csv") for edition in (old, new)]
     if all(path.exists() for path in paths) and filecmp.cmp(paths[0], paths[1], shallow=False):
         return
-    before, after = _keyed(old.table(name), name), _keyed(new.table(name), name)
+    before, after = (_keyed(table, name) for table in _unlike_rows(name, old, new))
     rows = after.index.append(before.index[~before.index.isin(after.index)])
     columns = list(dict.fromkeys([*after, *before]))
     before, after = (table.reindex(index=rows, columns=columns) for table in (before, after))

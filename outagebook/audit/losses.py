@@ -3,12 +3,15 @@
 A loss stays a question from version to version, until the input is back or the loss is accepted.
 """
 
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import cast
 
 import numpy as np
 import pandas as pd
+import pyarrow.parquet as pq
 
 from outagebook.archive.deliveries import month_from_text, month_text
 from outagebook.archive.made_ids import MADE_PREFIX
@@ -18,7 +21,7 @@ from outagebook.audit.edition import Edition
 from outagebook.checks.questions import question_id
 from outagebook.findings import Finding, Subject, Value
 from outagebook.workspace.checked_archive import RECORDS_FILE
-from outagebook.workspace.tables import read_parquet
+from outagebook.workspace.tables import as_frame
 
 # So many records may move to another month by an edit of their dates before it is a loss.
 _MOVED = 3
@@ -69,16 +72,24 @@ class _Pair:
         return replace(found, setting={"accepted_losses": [question_id(found)]})
 
 
+def _in_parts(edition: Edition, *columns: str) -> Iterator[pd.DataFrame]:
+    """The records, a row group at a time."""
+    with pq.ParquetFile(edition.path(RECORDS_FILE)) as file:
+        for group in range(file.num_row_groups):
+            yield as_frame(file.read_row_group(group, columns))
+
+
 def _rows_by_month(edition: Edition, source: Mapping[str, str]) -> dict[str, int]:
     """A source's outages by the month of their start, whether they count or are set aside."""
-    records = read_parquet(edition.path(RECORDS_FILE), ["source", "start_local"])
     aside = edition.table("set_aside")
     aside = aside[(aside["source"] == source["name"]) & ~aside["kind"].isin([REPEAT, LAYOUT])]
     starts = pd.to_datetime(aside["start"], utc=True, format="ISO8601", errors="coerce").dropna()
     local = starts.dt.tz_convert(source["timezone"]).dt.tz_localize(None).dt.as_unit("s")
-    kept = records["start_local"][records["source"] == source["name"]]
-    months = pd.Series(np.concatenate([*map(month_numbers, (kept, local))]))
-    return {month_text(month): int(rows) for month, rows in months.value_counts().items()}
+    rows = Counter(month_numbers(local).tolist())
+    for records in _in_parts(edition, "source", "start_local"):
+        months = month_numbers(records["start_local"])[records["source"] == source["name"]]
+        rows.update(pd.Series(months).value_counts().to_dict())
+    return {month_text(month): own for month, own in rows.items()}
 
 
 def _have_moved(pair: _Pair, source: str, months: Collection[str], is_even: bool) -> bool:
@@ -86,11 +97,12 @@ def _have_moved(pair: _Pair, source: str, months: Collection[str], is_even: bool
 
     A made id changes with its start. Then the other months must have gained just as many.
     """
-    old = read_parquet(pair.old.path(RECORDS_FILE), ["source", "start_local", "id"])
-    is_own = np.isin(month_numbers(old["start_local"]), [*map(month_from_text, months)])
-    gone = old["id"][is_own & (old["source"] == pair.former(source))]
-    new = read_parquet(pair.new.path(RECORDS_FILE), ["source", "id"])
-    for table in (new, pair.new.table("set_aside")):
+    numbers, found = [*map(month_from_text, months)], []
+    for old in _in_parts(pair.old, "source", "start_local", "id"):
+        is_own = np.isin(month_numbers(old["start_local"]), numbers)
+        found.append(old["id"][is_own & (old["source"] == pair.former(source))])
+    gone = pd.concat(found)
+    for table in chain(_in_parts(pair.new, "source", "id"), [pair.new.table("set_aside")]):
         ids = table["id"][table["source"] == source]
         gone = gone[~gone.isin(ids[ids.isin(gone)])]
     return gone.empty or (is_even and bool(gone.str.startswith(MADE_PREFIX).all()))
@@ -150,7 +162,7 @@ def _assets(edition: Edition) -> set[str]:
 
 
 def _with_outages(edition: Edition) -> set[str]:
-    return set(read_parquet(edition.path(RECORDS_FILE), ["asset"])["asset"].dropna().unique())
+    return {name for own in _in_parts(edition, "asset") for name in own["asset"].dropna().unique()}
 
 
 def _lost_assets(pair: _Pair, source: str) -> Iterator[Finding]:

@@ -3,6 +3,7 @@
 import datetime as dt
 import shutil
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -99,9 +100,11 @@ def _publish_next(
         **about,
     }
     with versions.drafting(workspace, name) as draft:
-        copy_files(built_files(workspace), draft.folder)
+        with ThreadPoolExecutor(1) as beside:
+            copied = beside.submit(copy_files, built_files(workspace), draft.folder)
+            old, losses = standing and Edition.verified(standing), []
+        copied.result()
         new, changes = Edition(draft.folder, manifest), None
-        old, losses = standing and Edition.verified(standing), []
         if settings.checks.lost_input != "off":
             losses = find_losses(old, new) if old else []
             if last and last.withdrawal and any(own.keep_history for own in settings.sources):

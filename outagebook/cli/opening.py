@@ -36,7 +36,7 @@ def _import_ahead() -> None:
     with _importing:
         if not has_second():
             importlib.import_module("outagebook.checks.expectations").load_library()
-            importlib.import_module("matplotlib.figure")
+        importlib.import_module("matplotlib.figure")
         importlib.import_module("dvc.repo.reproduce")
         for stage in STAGE_SETTINGS:
             importlib.import_module(f"outagebook.tasks.{stage}")

@@ -40,7 +40,6 @@ class Facts:
     quality: QualityFacts
     inputs: Mapping[str, Any]
     studies: Mapping[str, Mapping[str, Any]]
-    study_charts: Mapping[str, Sequence[Chart]]
     failures: pd.DataFrame | None = None
     parts: pd.DataFrame | None = None
 
@@ -102,7 +101,10 @@ class Heading:
 
 @dataclass(frozen=True)
 class Fold:
-    """Blocks behind a line that opens them. One with an anchor is printed only if it is open."""
+    """Blocks behind a line that opens them. One with an anchor is printed only if it is open.
+
+    One with sketches has no title until they are drawn, and can be counted.
+    """
 
     title: str
     blocks: Sequence["Block"]

@@ -6,8 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from outagebook import second
 from outagebook.checks.questions import QuestionRow
 from outagebook.report import headline, workbook
+from outagebook.report.easel import Easel
 from outagebook.report.facts import Facts, folded
 from outagebook.report.page import render_page
 from outagebook.report.sections import (
@@ -23,8 +25,6 @@ from outagebook.report.sections import (
     scorecard,
     studies,
 )
-from outagebook.report.sketches import Easel
-from outagebook.report.style import Chart
 from outagebook.report.summary import first_chart, summarise
 from outagebook.report.trust import is_provisional
 from outagebook.workspace.checked_archive import (
@@ -41,7 +41,7 @@ from outagebook.workspace.resolved import as_written
 from outagebook.workspace.settings import Settings
 from outagebook.workspace.shelf import Shelf
 from outagebook.workspace.snapshot import read_snapshot
-from outagebook.workspace.tables import read_tables, write_csv
+from outagebook.workspace.tables import csv_bytes, read_tables
 
 SECTIONS = (
     *(rates.annual, failures.failures, rates.monthly, rates.causes),
@@ -56,7 +56,6 @@ def load_facts(
     workspace: Workspace, settings: Settings, losses: Sequence[QuestionRow] = ()
 ) -> Facts:
     stages, stored = workspace.stages, load_quality(workspace)
-    charts = read_json(stages / "studies" / "charts.json")
     facts = Facts(
         settings=as_written(settings),
         period=load_period(workspace),
@@ -68,7 +67,6 @@ def load_facts(
         ),
         inputs=read_snapshot(workspace).as_json(),
         studies=read_json(stages / "studies" / "studies.json"),
-        study_charts={file: [Chart(**chart) for chart in own] for file, own in charts.items()},
     )
     if stored.counts["records"] > failures.MOST_RECORDS:
         return facts
@@ -84,8 +82,8 @@ def _write_tables(workspace: Workspace, settings: Settings, facts: Facts, out: P
         "questions": pd.DataFrame(facts.quality.questions, columns=[*QuestionRow.__annotations__]),
         "findings": quality.findings_table(facts),
     }
-    for name, table in tables.items():
-        write_csv(table, out / "tables" / f"{name}.csv")
+    texts = {name: second.begin(csv_bytes, own, or_here=True) for name, own in tables.items()}
+    (out / "tables").mkdir(parents=True, exist_ok=True)
     if facts.studies:
         results = {file: study["data"] for file, study in facts.studies.items()}
         write_json(out / "tables" / "studies.json", results)
@@ -94,6 +92,8 @@ def _write_tables(workspace: Workspace, settings: Settings, facts: Facts, out: P
     workbook.write_workbook(
         out / "report.xlsx", facts, headline.answers(facts), tables, scorecard.tables(facts)
     )
+    for name, text in reversed(texts.items()):  # the second process works from the other end
+        (out / "tables" / f"{name}.csv").write_bytes(text())
 
 
 def write_report(
@@ -106,7 +106,8 @@ def write_report(
     for section in sections:
         easel.begin(section.blocks)
     _write_tables(workspace, settings, facts, out)  # while the charts are drawn
-    sections = [replace(own, blocks=easel.finished(own.blocks)) for own in sections]
+    # From the last, which the second process has not reached yet.
+    sections = [replace(own, blocks=easel.finished(own.blocks)) for own in sections[::-1]][::-1]
     easel.clear_away()
     summary = summarise(facts, sections, scorecard.brief(facts))
     write_text(out / "report.html", render_page(facts, summary, [*map(folded, sections)]))

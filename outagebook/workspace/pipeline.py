@@ -22,6 +22,7 @@ from outagebook.workspace.folders import Workspace
 log = logging.getLogger(__name__)
 _OWN_COMMAND = "outagebook stage "
 _RUN_CACHE_CHARACTERS = 175  # what DVC's run cache adds to the workspace's path, while writing
+_LARGE_BYTES = 2**20  # a stage's file of this size is not copied into DVC's cache, but linked
 
 
 class Status(StrEnum):
@@ -130,7 +131,11 @@ class Pipeline:
             stage._run_stage = run_here
             for output in stage.outs:
                 if output.use_cache and Path(str(output)).parent == Path("data/raw"):
-                    _share_with_cache(output)
+                    output.unprotect = lambda: None  # the pull never writes into a file
+                    _share_with_cache(output, 0)
+                elif output.use_cache and not output.persist:
+                    _evict_damaged(output)
+                    _share_with_cache(output, _LARGE_BYTES)
         if not stage.reproduce():
             return Status.UP_TO_DATE
         if to_single_stage_lockfile(stage) != before:
@@ -146,20 +151,39 @@ class Pipeline:
             self._unrecorded[0].dvcfile.dump_stages(self._unrecorded, update_pipeline=False)
 
 
-def _share_with_cache(output: Any) -> None:
-    """Have DVC's cache hold these raw files as second names of the snapshot's, and not as copies.
+def _with_cached(output: Any, folder: Any, least_bytes: int) -> Iterator[tuple[Path, Path, str]]:
+    """The files of at least this size that DVC lists for a folder: each one, its place in the
+    cache, and its MD5."""
+    is_linked = folder and output.is_dir_checksum and may_link(Path(output.repo.root_dir))
+    for names, _, content in folder if is_linked else ():
+        path = Path(output.fs_path, *names)
+        if path.is_file() and path.stat().st_size >= least_bytes:
+            yield path, Path(output.cache.oid_to_path(content.value)), content.value
 
-    The pull replaces files and never writes into them, so DVC need not unprotect them first.
-    Nor may it check them out again: only the snapshot's bytes have just been verified.
+
+def _share_with_cache(output: Any, least_bytes: int) -> None:
+    """Have DVC's cache hold these files as second names of the output's, and not as copies.
+
+    DVC may not check them out again: only the output's own bytes have just been verified.
     """
     commit = output.commit
 
     def link_and_commit(**options: Any) -> None:
-        for names, _, content in output.obj if may_link(Path(output.repo.root_dir)) else ():
-            link(Path(output.fs_path, *names), Path(output.cache.oid_to_path(content.value)))
+        for path, cached, _ in _with_cached(output, output.obj, least_bytes):
+            link(path, cached)
         commit(**options | {"relink": False})
 
-    output.unprotect, output.commit = lambda: None, link_and_commit
+    output.commit = link_and_commit
+
+
+def _evict_damaged(output: Any) -> None:
+    """Whoever wrote into a shared file changed the cache's too, which DVC would restore unread."""
+    from dvc_data.hashfile.hash import hash_file
+
+    for path, cached, md5 in _with_cached(output, output.get_obj(), 0):
+        is_shared = cached.exists() and cached.samefile(path)
+        if is_shared and hash_file(str(path), output.fs, "md5", output.repo.state)[1].value != md5:
+            cached.unlink()
 
 
 def _clear_wreckage(repo: Any) -> None:

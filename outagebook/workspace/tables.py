@@ -112,11 +112,15 @@ def csv_text(frame: pd.DataFrame, delimiter: str = ",", headers: Sequence[str] =
     )
 
 
-def write_csv(frame: pd.DataFrame, path: Path) -> None:
+def csv_bytes(frame: pd.DataFrame) -> bytes:
     """UTF-8, with a byte-order mark where Excel would otherwise garble the letters."""
-    path.parent.mkdir(parents=True, exist_ok=True)
     text = csv_text(frame)
-    path.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(csv_bytes(frame))
 
 
 def read_csv(path: Path, text_columns: Sequence[str]) -> pd.DataFrame:

@@ -4,6 +4,7 @@ import csv
 import re
 import shutil
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -191,10 +192,14 @@ def drafting(workspace: Workspace, name: str) -> Iterator[Version]:
 
 def publish(workspace: Workspace, draft: Version, manifest: Mapping[str, Any]) -> Version:
     """Seal the draft and make it appear, whole, in one step."""
-    outputs = {name: sha256(path) for name, path in files_under(draft.folder).items()}
+    files = files_under(draft.folder)
+    with ThreadPoolExecutor(1) as beside:
+        synced = beside.map(sync, files.values())  # waits for the disk, and not for a core
+        outputs = {name: sha256(path) for name, path in files.items()}
+        list(synced)
     write_text(draft.folder / MANIFEST, sealed({"format": FORMAT, **manifest, "outputs": outputs}))
+    sync(draft.folder / MANIFEST)
     for path in files_under(draft.folder).values():
-        sync(path)
         path.chmod(READ_ONLY)
     version = Version(rename(draft.folder, workspace.reports / draft.name))
     point_latest(workspace)

@@ -4,7 +4,8 @@ import pandas as pd
 import pytest
 
 from outagebook.report import sketches
-from outagebook.report.sketches import Easel, sketch
+from outagebook.report.easel import Easel
+from outagebook.report.sketches import sketch
 from outagebook.report.style import Chart, Tip
 from outagebook.workspace.files import read_json
 from outagebook.workspace.kept_studies import RESULT, kept_study
@@ -38,7 +39,7 @@ def page(tmp_path, monkeypatch):
 def test_an_unchanged_chart_is_kept_and_a_damaged_one_is_redrawn(page, tmp_path):
     blocks = ["words", plain_chart(ROWS, "Rates")]
     assert [page(), page(ROWS.copy())] == [(blocks, True), (blocks, False)]
-    (kept,) = tmp_path.glob("*/chart.json")
+    (kept,) = tmp_path.glob("*/charts.json")
     kept.write_text(kept.read_text().replace("0.2", "0.3"))
     assert page() == (blocks, True)
     assert page(ROWS[:0]) == (["words"], True) and len(list(tmp_path.iterdir())) == 1

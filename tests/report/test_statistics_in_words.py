@@ -51,7 +51,7 @@ def facts_of(tmp_path, monkeypatch):
         settings = {"register": None, "sustained_minutes": 1, "group_by": group_by, "published": []}
         settings["significance"] = 0.05
         quality = SimpleNamespace(findings=[], questions=[], counts={"unknown_length": 0})
-        return Facts(settings, coverage_as_json(period), read_tables(tmp_path), quality, {}, {}, {})
+        return Facts(settings, coverage_as_json(period), read_tables(tmp_path), quality, {}, {})
 
     return make
 

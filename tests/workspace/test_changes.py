@@ -9,7 +9,7 @@ import pytest
 from workbench import Bench, synthetic_outages
 
 from outagebook.tasks.runner import read_inputs
-from outagebook.workspace import checked_archive
+from outagebook.workspace import checked_archive, pipeline
 from outagebook.workspace.files import may_link
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.snapshot import read_snapshot
@@ -69,3 +69,21 @@ def test_a_raw_file_is_stored_once_and_apart_from_the_users_own(bench):
     with own.open("r+b") as file:
         file.write(b"edited in place")
     assert all(path.read_bytes() == content for path in copies)
+
+
+def test_a_large_output_is_stored_once_and_damage_to_it_is_not_restored(bench, monkeypatch):
+    if not may_link(bench.root):
+        pytest.skip("files are copied here")
+    monkeypatch.setattr(pipeline, "_LARGE_BYTES", 0)
+    bench.put("outages.csv", synthetic_outages([2020]))
+    bench.configure()
+    read_inputs(workspace := Workspace(bench.root))
+    output = max((workspace.stages / "read").rglob("*.parquet"), key=lambda p: p.stat().st_size)
+    content = output.read_bytes()
+    assert any(map(output.samefile, (bench.root / ".dvc/cache").rglob("*")))
+    mode = output.stat().st_mode
+    output.chmod(0o644)
+    output.write_bytes(content[::-1])
+    output.chmod(mode)
+    read_inputs(workspace)
+    assert output.read_bytes() == content

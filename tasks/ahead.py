@@ -5,6 +5,7 @@ Nothing here has a say in any result. It is light to import, as it comes before 
 
 import sys
 from contextlib import suppress
+from functools import cache
 from importlib import import_module
 from types import ModuleType
 from typing import Any
@@ -43,15 +44,20 @@ def _load_expectations() -> None:
                 del sys.modules[name]
 
 
-def _load_matplotlib() -> None:
-    for name in ("pandas", "matplotlib.figure", "matplotlib.backends.backend_svg"):
-        import_module(name)
+@cache
+def _load_charts() -> None:
+    from outagebook.report.style import canvas, to_svg
+
+    with canvas() as figure:  # the first picture loads the fonts
+        figure.text(0, 0, "0")
+        to_svg(figure)
+    import_module("outagebook.report.version_files")
 
 
 def prepare_for(stage: str) -> None:
     """A stage is about to run, and most of those after it will."""
     if stage not in _NEED_NEITHER:
-        begin(_load_expectations if stage in {"read", "validate"} else _load_matplotlib)
+        begin(_load_expectations if stage in {"read", "validate"} else _load_charts)
 
 
 def prepare_if_edited(workspace: Workspace) -> None:

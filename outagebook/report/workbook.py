@@ -63,9 +63,7 @@ _RATES |= {
 }
 
 
-def _header(name: str, table: pd.DataFrame) -> str:
-    units = table["unit"].dropna().unique().tolist() if "unit" in table else []
-    unit = units[0] if len(units) == 1 else "unit"
+def _header(name: str, table: pd.DataFrame, unit: str) -> str:
     for suffix, own in _SUFFIX_UNITS.items():
         if name.endswith(suffix):
             return f"{name.removesuffix(suffix).replace('_', ' ')}, {own}"
@@ -105,8 +103,9 @@ def _write_sheet(
     book: Workbook, title: str, table: pd.DataFrame, formats: dict[str, Format]
 ) -> None:
     sheet, table = book.add_worksheet(title), table.reset_index(drop=True)
+    units = table["unit"].dropna().unique().tolist() if "unit" in table else []
     for index, (name, column) in enumerate(table.items()):
-        header = _header(str(name), table)
+        header = _header(str(name), table, units[0] if len(units) == 1 else "unit")
         sheet.write_string(0, index, header, formats["header"])
         if pd.api.types.is_float_dtype(column):
             code = _number_format(column)

@@ -25,7 +25,9 @@ LIBRARIES = (
     "tzdata",
     "xlsxwriter",
 )
-_MODULE = re.compile(r"\boutagebook(?:\.\w+)+")
+# Each pattern begins with a fixed text, which makes its search several times quicker.
+_MODULE = re.compile(r"outagebook(?<!\woutagebook)(?:\.\w+)+")
+_IMPORTED = re.compile(r"\n *(?:import|from) (\w+)")
 _FROM = re.compile(r"from (outagebook[\w.]*) import (\([^)]*\)|.*)")
 # A module that holds such a text reads these files.
 _FILES_BESIDE = {"PackageLoader(": "templates/*", 'with_name("vocabulary")': "vocabulary/*"}
@@ -57,7 +59,7 @@ def _read(module: str) -> tuple[str, frozenset[str], frozenset[str]]:
     named = set(_MODULE.findall(text))
     for package, names in _FROM.findall(text):
         named |= {f"{package}.{name}" for name in re.findall(r"\b[a-z]\w*", names)}
-    imported = set(re.findall(r"^\s*(?:import|from) (\w+)", text, re.MULTILINE))
+    imported = set(_IMPORTED.findall(f"\n{text}"))
     for mark, files in _FILES_BESIDE.items():
         if mark in text:
             text += "".join(p.read_text("utf-8") for p in sorted(path.parent.glob(files)))

@@ -51,7 +51,7 @@ def _load_charts() -> None:
     with canvas() as figure:  # the first picture loads the fonts
         figure.text(0, 0, "0")
         to_svg(figure)
-    import_module("outagebook.report.version_files")
+    import_module("outagebook.report.charts.rates")
 
 
 def prepare_for(stage: str) -> None:

@@ -3,17 +3,14 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import pandas as pd
 
 from outagebook.analysis.coverage import Coverage
 from outagebook.analysis.groups import ALL
-from outagebook.analysis.tables.fit_rows import FitRow
 from outagebook.analysis.tables.short_period import FEWEST_DAYS
-from outagebook.analysis.tables.trend import TrendRow
 from outagebook.archive.period import StoredPeriod, coverage_of
-from outagebook.dynamics.tables.models import ModelRow
 from outagebook.findings import Finding
 from outagebook.report.numbers import MISSING, cell
 from outagebook.report.sketches import Sketch
@@ -21,6 +18,11 @@ from outagebook.report.style import Chart
 from outagebook.studies.outcome import Cell, Table
 from outagebook.wording import MONTHS, count
 from outagebook.workspace.checked_quality import QualityFacts
+
+if TYPE_CHECKING:  # they import SciPy, which the process that draws can do without
+    from outagebook.analysis.tables.fit_rows import FitRow
+    from outagebook.analysis.tables.trend import TrendRow
+    from outagebook.dynamics.tables.models import ModelRow
 
 MOST_ROWS = 250
 _GROUPS_DRAWN = 6
@@ -47,13 +49,13 @@ class Facts:
         rows = self.tables[table]
         return rows[rows["group"] == group]
 
-    def trend(self, group: str = ALL) -> TrendRow:
+    def trend(self, group: str = ALL) -> "TrendRow":
         return next(self.of("trend", group).itertuples())
 
-    def fit(self, group: str = ALL) -> FitRow:
+    def fit(self, group: str = ALL) -> "FitRow":
         return next(self.of("fits", group).itertuples())
 
-    def last_model(self, group: str = ALL) -> ModelRow | None:
+    def last_model(self, group: str = ALL) -> "ModelRow | None":
         return next(self.of("models", group).tail(1).itertuples(), None)
 
     def findings(self, *checks: str) -> list[Finding]:

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from outagebook.analysis.tables.frequency import AnnualRow
 from outagebook.report.charts.axes import draw_ranges, shortened, whole_years
 from outagebook.report.charts.tips import column_tips, row_tips
 from outagebook.report.facts import group_name, year_anchor
@@ -30,6 +29,8 @@ from outagebook.wording import count
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
+
+    from outagebook.analysis.tables.frequency import AnnualRow
 
 _GROUPS_DRAWN = 20
 _CLASS_COLOURS = {"natural": GREEN, "social": ORANGE, "unknown": GREY}
@@ -91,7 +92,7 @@ def _draw_series(axes: "Axes", annual: pd.DataFrame, forecast: pd.DataFrame) -> 
     whole_years(axes)
 
 
-def _year_text(row: AnnualRow) -> str:
+def _year_text(row: "AnnualRow") -> str:
     if row.origin != "archive":
         return f"published rate {number(row.rate)}"
     return (

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from outagebook.analysis.coverage import DAY_S, Windows
 from outagebook.analysis.groups import Groups
@@ -23,7 +22,7 @@ from outagebook.analysis.labels import (
     window_labels,
 )
 from outagebook.analysis.parts import Part, Parts
-from outagebook.analysis.sums import Key, Summed, Sums, merged, text_key
+from outagebook.analysis.sums import Key, Summed, Sums, merged, number_key, text_key
 
 
 @dataclass(frozen=True)
@@ -143,7 +142,7 @@ def _time_out(part: Part, column: str | None, group: Key, asset: Key) -> tuple[S
         return np.r_[labels.recode(labels.names, own.values[1:]).codes, own.codes]
 
     joint = codes(column, group) * np.int64(len(asset.values)) + codes("asset", asset)
-    pair, pairs = pd.factorize(joint)
+    pair, pairs = number_key(joint)
     groups, assets = np.divmod(pairs, len(asset.values))
     start_s = np.r_[start_seconds(carried), start_seconds(part.rows)]
     hours = np.concatenate([rows["duration_h"].to_numpy(float) for rows in (carried, part.rows)])

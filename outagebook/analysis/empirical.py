@@ -169,7 +169,7 @@ def _expected_length_h(sample: Sample, so_far_h: np.ndarray) -> np.ndarray:
     return (mass * ends_h)[::-1].cumsum()[::-1][later] / sample.survival[later]
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=8)
 def _redraws(batches: int, seed: int) -> np.ndarray:
     """How often each batch is drawn in each replicate."""
     drawn = np.random.default_rng(seed).integers(0, batches, (_REPLICATES, batches))

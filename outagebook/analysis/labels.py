@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
@@ -47,12 +47,13 @@ class Labels:
 
 def natural_order(names: Iterable[str]) -> list[str]:
     """Distinct names, sorted with numbers by value: 35 before 110, L2 before L10."""
+    return sorted(dict.fromkeys(names), key=_natural_key)
 
-    def key(name: str) -> tuple[list[str | float], str]:
-        parts = _NUMBER.split(name.casefold())
-        return [float(part) if i % 2 else part for i, part in enumerate(parts)], name
 
-    return sorted(set(names), key=key)
+@lru_cache(maxsize=1 << 16)  # the same assets are put in order for many tables
+def _natural_key(name: str) -> tuple[list[str | float], str]:
+    parts = _NUMBER.split(name.casefold())
+    return [float(part) if i % 2 else part for i, part in enumerate(parts)], name
 
 
 def code_type(size: int) -> np.dtype:

@@ -34,7 +34,8 @@ def text_key(rows: pd.DataFrame, column: str | None) -> Key:
 
 
 def number_key(numbers: np.ndarray) -> Key:
-    return Key(*pd.factorize(numbers, sort=True))
+    # Without the hint pandas makes room for every row to differ, which takes most of the time.
+    return Key(*pd.factorize(numbers, sort=True, size_hint=1024))
 
 
 def day_key(rows: pd.DataFrame) -> Key:
@@ -133,8 +134,9 @@ def _union(axes: Sequence[np.ndarray]) -> tuple[list[np.ndarray], np.ndarray]:
     """Where each axis's values lie among those of them all, and those."""
     every = np.concatenate(axes)
     if every.dtype == object:
-        position: dict[str, int] = {}
-        codes = np.array([position.setdefault(text, len(position)) for text in every.tolist()])
+        texts = every.tolist()
+        position = {text: code for code, text in enumerate(dict.fromkeys(texts))}
+        codes = np.fromiter(map(position.__getitem__, texts), np.int64, len(texts))
         values = np.array(list(position), object)
     else:
         codes, values = number_key(every)

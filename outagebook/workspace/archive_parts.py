@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from outagebook.analysis.coverage import Coverage, Windows
 from outagebook.analysis.parts import OVERLAP_S, Part, Work
@@ -33,8 +34,7 @@ from outagebook.workspace.kept_arrays import (
     arrays_as_sums,
     sums_as_arrays,
 )
-from outagebook.workspace.part_files import TIMES, PartFile, has_label, read_part
-from outagebook.workspace.tables import as_frame
+from outagebook.workspace.part_files import TIMES, PartFile, as_rows, has_label, read_part
 
 # Which of a part's rows are meant: those of a status, or those that are marked.
 Choice = str | np.ndarray
@@ -116,8 +116,10 @@ def _rows(
 ) -> pd.DataFrame:
     if isinstance(choice, str):
         choice = has_label(read_part(path, part, ["status"])["status"], choice)
+    if not choice.any():
+        return as_rows(pq.read_schema(path).empty_table().select(columns))
     table = read_part(path, part, columns)
-    return as_at_the_end(as_frame(table if choice.all() else table.filter(choice)), coverage)
+    return as_at_the_end(as_rows(table if choice.all() else table.filter(choice)), coverage)
 
 
 def _sum(
@@ -129,7 +131,7 @@ def _sum(
     coverage: Coverage,
 ) -> Arrays:
     weeks, months, years = windows
-    earlier = as_at_the_end(as_frame(carried), coverage) if carried else None
+    earlier = as_at_the_end(as_rows(carried), coverage) if carried else None
     return sums_as_arrays(work(Part(rows(), weeks, months, years, earlier), *columns))
 
 

@@ -7,8 +7,8 @@ from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from outagebook.analysis.labels import start_seconds
@@ -60,13 +60,20 @@ def read_part(path: Path, part: int, columns: Sequence[str]) -> pa.Table:
 
 
 def has_label(labels: pa.ChunkedArray, label: str) -> np.ndarray:
-    found = [pc.equal(own.dictionary, label).take(own.indices) for own in labels.chunks]
-    return pa.chunked_array(found, pa.bool_()).to_numpy()
+    whole = labels.combine_chunks()
+    known = whole.dictionary.to_pylist()
+    return whole.indices.to_numpy() == (known.index(label) if label in known else -1)
+
+
+def as_rows(table: pa.Table) -> pd.DataFrame:
+    """Quicker than `as_frame`, as the sums need no order among the labels."""
+    rows = table.drop_columns("start_local").to_pandas(use_threads=False, split_blocks=True)
+    return rows.assign(start_local=as_frame(table.select(["start_local"]))["start_local"])
 
 
 def _outline(path: Path, part: int, columns: Sequence[str]) -> Arrays:
     table = read_part(path, part, columns)
-    times = as_counted(as_frame(table.select([name for name in TIMES if name in columns])))
+    times = as_counted(as_rows(table.select([name for name in TIMES if name in columns])))
     starts_s = start_seconds(times)
     ends_s = starts_s + np.fmax(times["duration_h"].to_numpy() * 3600, 0) + 1  # never too early
     ends_s[times["open"].to_numpy()] = np.inf

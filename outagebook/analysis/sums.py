@@ -4,7 +4,7 @@ Every amount is a whole number, so that neither the rows' order nor the cuts cha
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import prod
 from typing import NamedTuple
 
@@ -115,8 +115,8 @@ Summed = Mapping[str, Sums]
 def merged(parts: Sequence[Summed], name: str) -> Sums:
     """The sums of this name, as if the parts had never been cut."""
     own = [part[name] for part in parts]
-    if len(own) == 1:
-        return own[0]
+    if len(own) == 1:  # its counts may have been kept in a narrow type
+        return replace(own[0], totals={**own[0].totals, "n": own[0]["n"].astype(np.int64)})
     unions = {axis: _union([sums.axes[axis] for sums in own]) for axis in own[0].axes}
     cells = []
     for at, sums in enumerate(own):
@@ -159,8 +159,11 @@ def _added(
 ) -> Sums:
     """One entry for each of the cells. Unless `amounts` has an `n`, each counts once."""
     size, slots, distinct = prod(map(len, axes.values())), cells, None
+    if size > len(cells) and not amounts:
+        distinct, counts = np.unique(cells, return_counts=True)
+        return Sums(axes, distinct, {"n": counts})
     if size > _DENSE * len(cells):
-        slots, distinct = number_key(cells)
+        distinct, slots = np.unique(cells, return_inverse=True)
         size = len(distinct)
     totals = {}
     for name, amount in {"n": np.array(1), **amounts}.items():

@@ -1,15 +1,14 @@
 """The checked archive as the statistics take it: a part is summed again only when it changes."""
 
-import hashlib
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from hashlib import sha256
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from outagebook.analysis.coverage import Coverage, Windows
 from outagebook.analysis.parts import OVERLAP_S, Part, Work
@@ -28,12 +27,7 @@ from outagebook.workspace.checked_archive import (
 from outagebook.workspace.failed_records import records_of_failures
 from outagebook.workspace.fingerprint import code_fingerprint
 from outagebook.workspace.folders import Workspace
-from outagebook.workspace.kept_arrays import (
-    Arrays,
-    Recipe,
-    arrays_as_sums,
-    sums_as_arrays,
-)
+from outagebook.workspace.kept_arrays import Arrays, Recipe, arrays_as_sums, sums_as_arrays
 from outagebook.workspace.part_files import TIMES, PartFile, as_rows, has_label, read_part
 
 # Which of a part's rows are meant: those of a status, or those that are marked.
@@ -62,9 +56,15 @@ class StoredParts:
             (part,) = self.file.parts
             rows = _rows(self.file.path, part, read, self.chosen[part], self.coverage)
             return [work(Part.whole(rows, self.coverage), *columns)]
-        recipes = [self._recipe(part, work, columns, read, carry) for part in self.file.parts]
+        parts = [*filter(self._has_any, self.file.parts)] or self.file.parts[:1]
+        recipes = [self._recipe(part, work, columns, read, carry) for part in parts]
         kept = self.file.kept(f"{work.__name__} of {self.name}", recipes, self.spread)
         return list(map(arrays_as_sums, kept))
+
+    def _has_any(self, part: int) -> bool:
+        if isinstance(choice := self.chosen[part], str):
+            return choice in self.file.outlines[part].statuses
+        return bool(choice.any())
 
     @cached_property
     def _windows(self) -> tuple[Windows, Windows, Windows]:
@@ -85,14 +85,13 @@ class StoredParts:
             "code": [code_fingerprint(__name__), code_fingerprint(work.__module__)],
             "work": [work.__name__, *columns],
             "rows": self.file.digests(part, self.file.having([*read, "status"])),
-            "chosen": choice
-            if isinstance(choice, str)
-            else hashlib.sha256(choice.data).hexdigest(),
+            "chosen": choice if isinstance(choice, str) else sha256(choice.data).hexdigest(),
             "period": [np.r_[own.start_s, own.end_s, own.year].tolist() for own in windows],
             "open until": str(self.coverage.last) if outline.reach_s == np.inf else None,
             "carried": str(carried.to_pydict()) if carried else None,
         }
-        rows = partial(_rows, self.file.path, part, read, choice, self.coverage)
+        is_all = isinstance(choice, str) and outline.statuses == {choice}
+        rows = partial(_rows, self.file.path, part, read, None if is_all else choice, self.coverage)
         return key, partial(_sum, work, columns, rows, windows, carried, self.coverage)
 
     def _carried(self, part: int) -> pa.Table:
@@ -112,14 +111,13 @@ class StoredParts:
 
 
 def _rows(
-    path: Path, part: int, columns: Sequence[str], choice: Choice, coverage: Coverage
+    path: Path, part: int, columns: Sequence[str], choice: Choice | None, coverage: Coverage
 ) -> pd.DataFrame:
-    if isinstance(choice, str):
-        choice = has_label(read_part(path, part, ["status"])["status"], choice)
-    if not choice.any():
-        return as_rows(pq.read_schema(path).empty_table().select(columns))
-    table = read_part(path, part, columns)
-    return as_at_the_end(as_rows(table if choice.all() else table.filter(choice)), coverage)
+    """The chosen rows of a part; without a choice, all."""
+    table = read_part(path, part, [*{*columns, "status"}] if isinstance(choice, str) else columns)
+    wanted = has_label(table["status"], choice) if isinstance(choice, str) else choice
+    table = table.select(columns)
+    return as_at_the_end(as_rows(table if wanted is None else table.filter(wanted)), coverage)
 
 
 def _sum(

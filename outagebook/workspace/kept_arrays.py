@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -23,8 +24,17 @@ def shelved(shelf: Shelf, recipes: Sequence[Recipe], spread: Spread) -> list[Pat
     """The folder of each recipe's arrays, which are made only if they are not there."""
     keys = [digest(key) for key, _ in recipes]
     distinct = {key: make for key, (_, make) in zip(keys, recipes, strict=True)}
-    folders = dict(zip(distinct, spread(partial(_get, shelf), distinct.items()), strict=True))
+    folders = {}
+    for key in distinct:  # here, as a cluster is slow to take work on
+        with suppress(LookupError):
+            folders[key] = shelf.get(key, _missing)
+    if missing := {key: make for key, make in distinct.items() if key not in folders}:
+        folders |= zip(missing, spread(partial(_get, shelf), missing.items()), strict=True)
     return [folders[key] for key in keys]
+
+
+def _missing(folder: Path) -> None:
+    raise LookupError
 
 
 def _get(shelf: Shelf, recipe: Recipe) -> Path:

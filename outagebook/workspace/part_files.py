@@ -33,6 +33,8 @@ class Outline:
     ----------
     first_s, last_s, reach_s : float
         In local time its first start, its last, and its last end: infinite if an outage is open.
+    statuses : set of str
+        Those that its rows have.
     running : pyarrow.Table
         The rows that may not have ended when the next part begins.
     rows, ends_s : numpy.ndarray
@@ -42,6 +44,7 @@ class Outline:
     first_s: float
     last_s: float
     reach_s: float
+    statuses: set[str]
     running: pa.Table
     rows: np.ndarray
     ends_s: np.ndarray
@@ -51,7 +54,15 @@ class Outline:
         running = {name[1:]: own for name, own in arrays.items() if name.startswith("/")}
         first_s, last_s, reach_s = arrays["times"].to_pylist()
         rows, ends_s = arrays["rows"].to_numpy(), arrays["ends"].to_numpy()
-        return cls(first_s, last_s, reach_s, pa.table(running), rows, ends_s)
+        return cls(
+            first_s,
+            last_s,
+            reach_s,
+            set(arrays["statuses"].to_pylist()),
+            pa.table(running),
+            rows,
+            ends_s,
+        )
 
 
 def read_part(path: Path, part: int, columns: Sequence[str]) -> pa.Table:
@@ -81,6 +92,7 @@ def _outline(path: Path, part: int, columns: Sequence[str]) -> Arrays:
     running = table.take(rows)
     return {
         "times": pa.array(np.array([starts_s.min(), starts_s.max(), ends_s.max()])),
+        "statuses": table["status"].unique().dictionary_decode(),
         "rows": pa.array(rows),
         "ends": pa.array(ends_s[rows]),
         **{f"/{name}": running[name].combine_chunks() for name in columns},

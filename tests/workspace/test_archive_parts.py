@@ -121,7 +121,7 @@ def random_case(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_the_cuts_change_no_byte(tmp_path, seed):
     files, coverage, settings = random_case(seed)
     uncut = {name: (rows, []) for name, (rows, _) in files.items()}

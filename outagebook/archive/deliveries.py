@@ -7,12 +7,14 @@ import datetime as dt
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from outagebook.analysis.calendar import last_day, month_of, months_of, year_of
 from outagebook.analysis.coverage import Coverage
 from outagebook.archive.options import ReadOptions
+from outagebook.archive.outlines import (
+    records_by,
+)
 from outagebook.archive.status import month_numbers
 from outagebook.findings import Finding, Subject, Value
 from outagebook.wording import consecutive_runs
@@ -79,23 +81,25 @@ def _without(coverage: Coverage, months: set[int]) -> Coverage:
 
 
 def delivered_only(
-    records: pd.DataFrame,
+    days: pd.DataFrame,
     coverage: Coverage,
     sources: Mapping[str, ReadOptions],
     declared_years: Collection[int],
 ) -> tuple[Coverage, list[Finding]]:
     """The coverage without those months, and a question on each source that has any.
 
-    `declared_years` are those that the settings call covered or missing.
+    `days` are those of `by_day`, and `declared_years` those that the settings call covered or
+    missing.
     """
-    months, by_source = month_numbers(records["start_local"]), {}
+    by_source = {}
     for name in sources:
-        if len(own := months[(records["source"] == name).to_numpy()]):
+        if len(own := days[days["source"] == name]):
+            first = (months := month_numbers(own["start_local"])).min()
             by_source[name] = pd.Series(
-                np.bincount(own - own.min()), range(own.min(), own.max() + 1)
+                records_by(own, months - first), range(first, months.max() + 1)
             )
     # An empty year after the last record is no hole in the archive, but a late delivery.
-    holes = [year for year in coverage.missing_years if year < records["year"].max()]
+    holes = [year for year in coverage.missing_years if year < days["year"].max()]
     judged = [*holes, *declared_years]
     whole_years = {month for year in judged for month in months_of(year, coverage.first_month)}
     # Several such years are asked about too, but stay in the period as the missing years they are.

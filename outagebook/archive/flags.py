@@ -1,5 +1,6 @@
 """Things to know about a record that is kept."""
 
+from collections.abc import Mapping
 from enum import IntFlag
 
 import numpy as np
@@ -26,6 +27,7 @@ class Flag(IntFlag):
     UNDATED_END = 2048
     FORGOTTEN = 4096
     TOTAL_KEPT = 8192
+    BAD_CELL = 16384  # has no words: bad_cells.csv tells of it
 
 
 FLAG_TEXT = {
@@ -60,6 +62,10 @@ def flag_counts(records: pd.DataFrame) -> dict[str, int]:
     values = np.arange(len(by_value))
     flagged = {text: int(by_value[values & flag > 0].sum()) for flag, text in FLAG_TEXT.items()}
     return {text: number for text, number in flagged.items() if number}
+
+
+def flags_in_order(counts: Mapping[str, int]) -> dict[str, int]:
+    return {text: counts[text] for text in FLAG_TEXT.values() if text in counts}
 
 
 def has_flag(records: pd.DataFrame, flag: Flag) -> pd.Series:

@@ -6,8 +6,12 @@ import numpy as np
 import pandas as pd
 
 from outagebook.analysis.coverage import Coverage
-from outagebook.archive.flags import Flag, has_flag, raise_flag
-from outagebook.archive.incidents import Joined
+from outagebook.archive.flags import Flag, has_flag
+from outagebook.archive.in_parts import AT, InParts
+from outagebook.archive.outlines import (
+    by_day,
+    notable,
+)
 from outagebook.archive.status import SUSTAINED
 from outagebook.findings import Finding, Subject
 from outagebook.reading.places import place_texts
@@ -22,25 +26,18 @@ def hours_so_far(records: pd.DataFrame, coverage: Coverage) -> pd.Series:
     return ((end - records["start_local"]).dt.total_seconds() / 3600).clip(lower=0)
 
 
-def _closed(table: pd.DataFrame, incidents: pd.Series) -> pd.DataFrame:
-    rows = (table["open"] & table["incident"].isin(incidents)).to_numpy()
-    return raise_flag(table.assign(open=table["open"] & ~rows), Flag.FORGOTTEN, rows)
-
-
-def without_forgotten(
-    joined: Joined, coverage: Coverage, trusted: Collection[str]
-) -> tuple[Joined, list[Finding]]:
-    """Such failures as of unknown length, but for `trusted` sources and corrected records."""
-    incidents = joined.incidents
-    failed = (incidents["status"] == SUSTAINED).to_numpy()
-    still = incidents[failed & incidents["open"].to_numpy()]
-    longest_h = incidents["duration_h"][failed].max() if len(still) else np.nan
+def forgotten_failures(
+    incidents: InParts, coverage: Coverage, trusted: Collection[str]
+) -> tuple[pd.DataFrame, list[Finding]]:
+    """Such failures, which count as of unknown length. Corrected ones are believed, and so are
+    those of the `trusted` sources."""
+    days, still = incidents.each(by_day), incidents.each(notable)
+    still = still[(still["status"] == SUSTAINED) & still["open"]]
+    longest_h = days["longest_h"][days["status"] == SUSTAINED].max()
     if np.isnan(longest_h):
-        return joined, []
+        return still[:0], []
     too_long = hours_so_far(still, coverage) > max(_TIMES_THE_LONGEST * longest_h, _SHORTEST_H)
     lost = still[too_long & ~has_flag(still, Flag.CORRECTED) & ~still["source"].isin(trusted)]
-    if lost.empty:
-        return joined, []
     findings = [
         Finding(
             "ask.still_out",
@@ -50,6 +47,10 @@ def without_forgotten(
         )
         for source, own in lost.groupby("source", observed=True)
     ]
-    records = _closed(joined.records, lost["incident"])
-    alone = incidents is joined.records
-    return Joined(records, records if alone else _closed(incidents, lost["incident"])), findings
+    return lost, findings
+
+
+def records_of(forgotten: pd.DataFrame, records: InParts) -> np.ndarray:
+    """The positions of the open records of these incidents."""
+    rows = records.each(notable)
+    return rows[AT][rows["open"] & rows["incident"].isin(forgotten["incident"])].to_numpy()

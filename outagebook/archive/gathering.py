@@ -1,19 +1,16 @@
 """From what was read to one table of records: without repeats, corrected and classified."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import pandas as pd
 
 from outagebook.archive.corrections import apply_corrections
-from outagebook.archive.look_alikes import with_look_alikes_merged
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.reader import refuse_unread_starts
-from outagebook.archive.record_columns import with_one_spelling
 from outagebook.archive.records import Reading, Understanding
-from outagebook.archive.register import renamed_assets
-from outagebook.archive.register_join import join_register, spelt_like
 from outagebook.archive.repeats import remove_repeats
+from outagebook.archive.spellings import label_counts, respelt, settle_spellings
 from outagebook.archive.status import with_status
 from outagebook.errors import InputError, did_you_mean
 from outagebook.findings import Finding, Subject, Value
@@ -23,10 +20,9 @@ from outagebook.wording import place
 
 
 @dataclass(frozen=True)
-class Gathered:
-    """Records that are not yet checked, and all that was noted on the way to them."""
+class Noted:
+    """All that was noted on the way from rows to records."""
 
-    records: pd.DataFrame
     set_aside: pd.DataFrame
     bad_cells: pd.DataFrame
     corrections: pd.DataFrame
@@ -76,25 +72,18 @@ def _lacking_headers(
     return findings
 
 
-def gather_source(
-    source: str,
-    options: ReadOptions,
-    reading: Reading,
-    corrections: pd.DataFrame,
-    sustained_minutes: float,
-    first_month: int = 1,
-) -> Gathered:
-    if reading.records["start"].isna().all():  # beside files that are read, the gate judges
+def amend(
+    source: str, options: ReadOptions, reading: Reading, corrections: pd.DataFrame, others: int = 0
+) -> tuple[pd.DataFrame, Noted]:
+    """A source without its repeats and with its corrections. `others` is as in `remove_repeats`."""
+    # Beside files that are read, the gate judges.
+    if not others and reading.records["start"].isna().all():
         refuse_unread_starts(reading)
     _refuse_unknown_headers(source, options, reading.tables)
-    unique = remove_repeats(reading, source, options)
+    unique = remove_repeats(reading, source, options, others)
     own = corrections[corrections["source"] == source]
     corrected = apply_corrections(unique.records, own, options)
-    records = corrected.records
-    if options.merge_look_alikes:
-        records = with_look_alikes_merged(records)
-    return Gathered(
-        with_status(records, options.timezone, sustained_minutes, first_month),
+    return corrected.records, Noted(
         stack([reading.set_aside, unique.set_aside, corrected.set_aside]),
         reading.bad_cells,
         corrected.applied,
@@ -104,11 +93,23 @@ def gather_source(
     )
 
 
-def gather_sources(sources: Sequence[Gathered], renamed: Mapping[str, str]) -> Gathered:
-    """All the sources as one, each asset under today's name and each label in one spelling."""
-    records = stack([source.records for source in sources])
-    return Gathered(
-        with_one_spelling(renamed_assets(records, renamed)),
+def gather_source(
+    source: str,
+    options: ReadOptions,
+    reading: Reading,
+    corrections: pd.DataFrame,
+    sustained_minutes: float,
+    first_month: int = 1,
+) -> tuple[pd.DataFrame, Noted]:
+    """An archive of one source, all in memory."""
+    records, noted = amend(source, options, reading, corrections)
+    spellings = settle_spellings({source: label_counts(records)}, {source: options}, {})
+    records = respelt(records, spellings.by_source[source])
+    return with_status(records, options.timezone, sustained_minutes, first_month), noted
+
+
+def noted_together(sources: Sequence[Noted]) -> Noted:
+    return Noted(
         stack([source.set_aside for source in sources]),
         stack([source.bad_cells for source in sources]),
         stack([source.corrections for source in sources]),
@@ -116,12 +117,6 @@ def gather_sources(sources: Sequence[Gathered], renamed: Mapping[str, str]) -> G
         [table for source in sources for table in source.tables],
         [line for source in sources for line in source.skipped],
     )
-
-
-def with_register(gathered: Gathered, register: pd.DataFrame, skipped: list[str]) -> Gathered:
-    register = spelt_like(register.drop(columns="former_names", errors="ignore"), gathered.records)
-    records = join_register(gathered.records, register)
-    return replace(gathered, records=records, register=register, skipped=gathered.skipped + skipped)
 
 
 def headers_of(table: Understanding) -> set[str]:

@@ -1,6 +1,6 @@
 """Joining records into incidents. All functions here need the records in time order."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,11 +34,16 @@ def spans_s(records: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     return start_s, start_s + length_s
 
 
+def key_column(columns: Container[str], name: str) -> str:
+    """The column that a field or a header stands for."""
+    return next(c for c in (FIELDS.get(name, ""), cell_column(name), name) if c in columns)
+
+
 def key_of(records: pd.DataFrame, by: Sequence[str]) -> np.ndarray:
     """Equal for records that agree in all these fields or headers; 0 where all are empty."""
     hashes = []
     for name in by:
-        column = next(c for c in (FIELDS.get(name, ""), cell_column(name), name) if c in records)
+        column = key_column(records, name)
         own = hash_values(records[column], exact=True)
         names_an_outage = column == "id" or column == cell_column(name)
         if len(by) == 1 and names_an_outage:
@@ -97,17 +102,19 @@ def _join(records: pd.DataFrame, rules: Sequence[Joining]) -> np.ndarray:
     return first
 
 
-def _names(records: pd.DataFrame, leads: np.ndarray) -> pd.Series:
-    """An incident bears its first part's id, made unique among all the sources."""
-    names = records["id"] if len(leads) == len(records) else records["id"].take(leads)
-    names = names.reset_index(drop=True)
-    if len(records["source"].cat.categories) > 1:
-        names = records["source"].take(leads).astype("str").array + ":" + names
-    repeated = names[has_flag(records, Flag.ID_REPEATED).to_numpy()[leads]]
-    rank = repeated.groupby(repeated).cumcount() + 1
-    if (rank > 1).any():
-        names = names.copy()
-        names[rank.index[rank > 1]] = (repeated + "#" + rank.astype("str"))[rank > 1]
+def later_ranks(firsts: pd.DataFrame) -> dict[int, int]:
+    """By index, which of the incidents with one id each is, from the second on."""
+    rows = firsts.loc[has_flag(firsts, Flag.ID_REPEATED), ["source", "id"]]
+    rank = rows.groupby(["source", "id"], observed=True).cumcount() + 1
+    return rank[rank > 1].to_dict()
+
+
+def incident_names(firsts: pd.DataFrame, with_source: bool, ranks: Mapping[int, int]) -> pd.Series:
+    """An incident bears its first part's id, made unique by its source and its `later_ranks`."""
+    names = firsts["source"].astype("str") + ":" + firsts["id"] if with_source else firsts["id"]
+    if ranks:
+        names, rank = names.copy(), pd.Series(ranks)
+        names[rank.index] = names[rank.index] + "#" + rank.astype("str")
     return names
 
 
@@ -150,7 +157,10 @@ def _summed(
 
 
 def join_incidents(
-    records: pd.DataFrame, rules: Mapping[str, Sequence[Joining]], sustained_minutes: float
+    records: pd.DataFrame,
+    rules: Mapping[str, Sequence[Joining]],
+    sustained_minutes: float,
+    with_source: bool,
 ) -> Joined:
     """`rules` are by source. Where nothing is joined, the incidents are the records themselves."""
     first = np.arange(len(records))
@@ -162,7 +172,9 @@ def join_incidents(
             ]
     is_lead = first == np.arange(len(records))
     leads = np.flatnonzero(is_lead)
-    names = _names(records, leads)
+    firsts = records[["source", "id", "flags"]]
+    firsts = firsts if is_lead.all() else firsts.take(leads)
+    names = incident_names(firsts, with_source, later_ranks(firsts))
     if is_lead.all():
         records = records.assign(incident=names.array)
         return Joined(records, records)

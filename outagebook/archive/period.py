@@ -10,6 +10,12 @@ import pandas as pd
 
 from outagebook.analysis.calendar import last_day, month_of
 from outagebook.analysis.coverage import Coverage
+from outagebook.archive.in_parts import InParts
+from outagebook.archive.outlines import (
+    begun_before,
+    by_day,
+    records_by,
+)
 from outagebook.archive.status import month_numbers
 from outagebook.errors import InputError
 
@@ -18,11 +24,12 @@ _TOO_MANY_TO_VANISH = 5
 _MANY = 30  # so many usual records do not fail to come by chance
 _FEW_DAYS, _FEW_RECORDS = 14, 4
 _MOST_CARRIED = 100_000
+LENGTH = ("duration_h", "open")  # what `still_on` reads beside the start
 
 
-def first_full_year(records: pd.DataFrame) -> int:
-    """The first year that has a tenth of the usual records."""
-    counts = np.bincount(records["year"].to_numpy(np.intp))
+def first_full_year(days: pd.DataFrame) -> int:
+    """The first year that has a tenth of the usual records. `days` are those of `by_day`."""
+    counts = records_by(days, days["year"])
     return int(np.argmax(counts >= 0.1 * np.median(counts[counts > 0.05 * counts.max()])))
 
 
@@ -31,38 +38,39 @@ def still_on(records: pd.DataFrame, day: pd.Timestamp) -> pd.Series:
     return records["open"] | (records["duration_h"] >= hours)
 
 
-def _first_start(records: pd.DataFrame, first_month: int) -> pd.Timestamp:
+def _first_start(records: InParts, first_month: int) -> pd.Timestamp:
     """The first start after the carry-overs, which were still on when the archive really begins."""
-    starts = records["start_local"]
-    new_year = pd.Timestamp(first_full_year(records), first_month, 1)
-    if (early := starts < new_year).any() and still_on(records[early], new_year).mean() >= 0.8:
-        return starts[~early].min()
-    head = records[:_MOST_CARRIED]
+    days = records.each(by_day)
+    starts, new_year = days["start_local"], pd.Timestamp(first_full_year(days), first_month, 1)
+    early = begun_before(records, new_year, LENGTH)
+    if len(early) and still_on(early, new_year).mean() >= 0.8:
+        return starts[starts >= new_year].min()
+    firsts = records.rows(0, 2 * _MOST_CARRIED, ["start_local", *LENGTH])
+    head = firsts[:_MOST_CARRIED]
     ends = (head["start_local"] + pd.to_timedelta(head["duration_h"].fillna(0), "h"))[~head["open"]]
     if ends.empty:
         return starts.min()
     early = head[head["start_local"] < ends.min().normalize().replace(day=1)]
-    later = starts[len(early) :]
-    if not 0 < len(early) < len(later):
+    if not 0 < len(early) < (later := len(records) - len(early)):
         return starts.min()
-    lead, span = later.min() - starts.min(), max(later.max() - later.min(), pd.Timedelta(days=28))
-    usual = len(later) * min(lead / span, 1)
+    resumed = firsts["start_local"][len(early) :].min()
+    lead = resumed - starts.min()
+    span = max(days["last_start"].max() - resumed, pd.Timedelta(days=28))
+    usual = later * min(lead / span, 1)
     if (early["open"].all() and lead.days > 90) or usual >= max(_MANY, 10 * len(early)):
-        return later.min()
+        return resumed
     return starts.min()
 
 
-def _default_period(
-    records: pd.DataFrame, today: dt.date, first_month: int
-) -> tuple[dt.date, dt.date]:
+def _default_period(records: InParts, today: dt.date, first_month: int) -> tuple[dt.date, dt.date]:
     """Whole months, but for a few days' records and a month that they plainly do not fill."""
-    starts = records["start_local"]
+    starts = (days := records.each(by_day))["start_local"]
     first, last = _first_start(records, first_month).date(), starts.max().date()
     if first <= today < last:  # work that is planned ahead, or a mistyped year
         last = starts[starts < pd.Timestamp(today) + pd.Timedelta(days=1)].max().date()
     if (last - first).days < _FEW_DAYS and len(records) >= _FEW_RECORDS:
         return first, last
-    months = np.bincount(month_numbers(records["start_local"]))
+    months = records_by(days, month_numbers(starts))
     usual_a_day = np.median(months[months > 0]) / 30
 
     def or_whole(day: dt.date, edge: dt.date) -> dt.date:
@@ -75,7 +83,7 @@ def _default_period(
 
 
 def settle_coverage(
-    records: pd.DataFrame,
+    records: InParts,
     first: dt.date | None = None,
     last: dt.date | None = None,
     missing_years: Collection[int] = (),
@@ -83,12 +91,13 @@ def settle_coverage(
     today: dt.date | None = None,
     first_month: int = 1,
 ) -> Coverage:
-    """By default from the first to the last month with a record. Needs time order.
+    """By default from the first to the last month with a record.
 
     A year with no record of any kind is missing, unless records are so rare that a quiet year is
     likely. `missing_years` and `covered_years` overrule that.
     """
-    earliest, latest = records["start_local"].min(), records["start_local"].max()
+    days = records.each(by_day)
+    earliest, latest = days["start_local"].min(), days["start_local"].max()
     if first is None or last is None:
         own_first, own_last = _default_period(records, today or dt.date.max, first_month)
         # A last day among the carry-overs asks for their time.
@@ -103,7 +112,7 @@ def settle_coverage(
         )
     whole = Coverage(first, last, first_month=first_month)
     years = range(whole.first_year, whole.last_year + 1)
-    counts = np.bincount(records["year"].to_numpy(np.intp), minlength=years.stop)
+    counts = records_by(days, days["year"], years.stop)
     usual = np.median(counts[counts > 0])
 
     def expected(year: int) -> float:
@@ -141,10 +150,10 @@ def with_period(records: pd.DataFrame, coverage: Coverage) -> pd.DataFrame:
     return records.assign(in_period=in_period(records, coverage))
 
 
-def records_by_month(records: pd.DataFrame, coverage: Coverage) -> pd.Series:
+def records_by_month(days: pd.DataFrame, coverage: Coverage) -> pd.Series:
     """Records of any status in each month of the period, indexed by 12 x year + month - 1."""
     first, last = month_of(coverage.first), month_of(coverage.last)
-    counts = np.bincount(month_numbers(records["start_local"]), minlength=last + 1)
+    counts = records_by(days, month_numbers(days["start_local"]), last + 1)
     return pd.Series(counts[first : last + 1], range(first, last + 1))
 
 

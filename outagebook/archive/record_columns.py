@@ -5,8 +5,6 @@ import pandas as pd
 
 from outagebook.archive.flags import Flag, flags_as_text, has_flag
 from outagebook.archive.unread_columns import PREFIX, cell_columns
-from outagebook.reading.cells.text import one_spelling
-from outagebook.reading.columns import is_labels
 from outagebook.reading.places import PLACE
 
 # What a record says, as against where it stands and what was worked out from it.
@@ -25,23 +23,26 @@ def stated_columns(records: pd.DataFrame) -> list[str]:
 LEADING = [*PLACE, "id", "asset", "start", "end", "duration_h", "cause", "status", "open"]
 
 
-def with_one_spelling(records: pd.DataFrame) -> pd.DataFrame:
-    """Causes and factors that differ only in case or spacing become one. Assets stay as typed."""
-    names = [n for n in stated_columns(records) if is_labels(records[n])]
-    return records.assign(**{n: one_spelling(records[n]) for n in names if n != "asset"})
+def without_workings(records: pd.DataFrame) -> pd.DataFrame:
+    """Valid records in order need neither their fingerprints nor a year that may be missing."""
+    kept = records.drop(columns=["content", "start_text"], errors="ignore")
+    return kept.assign(year=kept["year"].astype(np.int16))
 
 
-def published_form(records: pd.DataFrame) -> pd.DataFrame:
-    """The columns of events.parquet, flags in words."""
-    if (forgotten := has_flag(records, Flag.FORGOTTEN)).any():
+def with_flags_in_words(records: pd.DataFrame, any_forgotten: bool) -> pd.DataFrame:
+    """A forgotten outage is shown as open. Only an archive that has one has the column."""
+    if any_forgotten:
+        forgotten = has_flag(records, Flag.FORGOTTEN)
         records = records.assign(open=records["open"] | forgotten, forgotten=forgotten)
+    return records.assign(flags=flags_as_text(records["flags"]))
+
+
+def published_form(records: pd.DataFrame, any_forgotten: bool) -> pd.DataFrame:
+    """The columns of events.parquet."""
+    records = with_flags_in_words(without_workings(records), any_forgotten)
     last = [name for name in ("incident", "parts", "forgotten") if name in records]
-    hidden = {"content", "start_text", *last, *cell_columns(records)}
-    rest = sorted(set(records.columns) - set(LEADING) - hidden)
-    flags = flags_as_text(records["flags"])
-    return records[[*LEADING, *rest, *last]].assign(
-        flags=flags, year=records["year"].astype(np.int16)
-    )
+    rest = sorted(set(records.columns) - {*LEADING, *last, *cell_columns(records)})
+    return records[[*LEADING, *rest, *last]]
 
 
 def as_counted(table: pd.DataFrame) -> pd.DataFrame:

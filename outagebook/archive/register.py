@@ -10,8 +10,8 @@ import pyarrow.compute as pc
 
 from outagebook.archive import vocabulary
 from outagebook.archive.options import DERIVED, FIELDS
-from outagebook.archive.record_columns import with_one_spelling
 from outagebook.archive.record_fields import read_labels, read_lengths_km
+from outagebook.archive.spellings import with_one_spelling
 from outagebook.errors import InputError
 from outagebook.reading.cells.clock import as_times
 from outagebook.reading.cells.date_rewrites import in_iso

@@ -1,9 +1,12 @@
 """Linking records to the assets of the register."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 import pandas as pd
 
 from outagebook.archive.flags import Flag, raise_flag
+from outagebook.archive.in_parts import InParts
 from outagebook.archive.record_columns import stated_columns
 from outagebook.archive.register import SPAN
 from outagebook.errors import InputError
@@ -16,15 +19,21 @@ def factor_names(register: pd.DataFrame) -> list[str]:
     return [name for name in register.columns if name not in {*SPAN, "former_names"}]
 
 
-def register_from_records(records: pd.DataFrame) -> pd.DataFrame:
-    """Every asset that had an outage, with its last stated length. Needs time order."""
+def _traits(records: pd.DataFrame) -> pd.DataFrame:
+    """The last record with each combination of what may describe an asset."""
+    return records.drop_duplicates(keep="last")
+
+
+def register_from_records(archive: InParts) -> pd.DataFrame:
+    """Every asset that had an outage, with its last stated length."""
+    labels = [n for n in stated_columns(archive.blank) if is_labels(archive.blank[n])]
+    records = archive.each(_traits, columns={*labels, "length_km"} - {"cause"})
     if records["asset"].isna().all():
         raise InputError(
             "params.yaml, register: `from_archive` needs the asset of each outage, and no source "
             "has that column. Name it under `columns`, or take the register out."
         )
     by_asset = records.groupby("asset", observed=True)
-    labels = [n for n in stated_columns(records) if is_labels(records[n])]
     # What varies from one outage of an asset to the next describes the outage, not the asset.
     names = [
         name
@@ -40,14 +49,15 @@ def register_from_records(records: pd.DataFrame) -> pd.DataFrame:
     return spans[[*SPAN, *sorted(names)]]
 
 
-def spelt_like(register: pd.DataFrame, records: pd.DataFrame) -> pd.DataFrame:
-    """Factors spelt as in the records, or `North` and `NORTH` would be two groups."""
+def spelt_like(register: pd.DataFrame, labels: Mapping[str, Sequence[str]]) -> pd.DataFrame:
+    """Factors spelt as the records' `labels`, or `North` and `NORTH` would be two groups."""
 
     def spelt(name: str) -> pd.Categorical:
-        theirs = {fold(label): label for label in records[name].cat.categories}
+        theirs = {fold(label): label for label in labels[name]}
         return relabel(register[name], lambda label: theirs.get(fold(label), label))
 
-    return register.assign(**{n: spelt(n) for n in factor_names(register) if n in records})
+    factors = {name: spelt(name) for name in factor_names(register) if name in labels}
+    return register.drop(columns="former_names", errors="ignore").assign(**factors)
 
 
 def span_of_each(records: pd.DataFrame, register: pd.DataFrame) -> np.ndarray:

@@ -37,10 +37,15 @@ class Unique:
     findings: list[Finding]
 
 
+def repeated(hashes: np.ndarray) -> np.ndarray:
+    """Those that occur more than once. Sorts `hashes` in place."""
+    hashes.sort()
+    return hashes[1:][hashes[1:] == hashes[:-1]]
+
+
 def _sharing_an_id(records: pd.DataFrame) -> pd.DataFrame:
     hashes = hashing.hash_values(records["id"])
-    ordered = np.sort(hashes)
-    twice = ordered[1:][ordered[1:] == ordered[:-1]]
+    twice = repeated(hashes.copy())
     shared = records[pd.Series(hashes).isin(twice).to_numpy()] if twice.size else records[:0]
     return shared.sort_values(["file", "sheet", "row"], kind="stable")
 
@@ -140,15 +145,29 @@ def _withdrawn(records: pd.DataFrame, set_aside: pd.DataFrame) -> pd.DataFrame:
     return pairs.assign(detail=detail)[SET_ASIDE]
 
 
-def remove_repeats(reading: Reading, source: str, options: ReadOptions) -> Unique:
-    """Keep one row for each outage."""
+def _not_withdrawn(reading: Reading) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The other records, and the set-aside lines."""
+    lines = _withdrawn(records := reading.records, reading.set_aside)
+    return records.drop(lines.index).reset_index(drop=True) if len(lines) else records, lines
+
+
+def needs_all_records(reading: Reading) -> bool:
+    """Whether the records that share an id cannot be judged without the rest of their source:
+    because ids may have to be made anew, or because it matters whether any names an asset."""
+    shared = _sharing_an_id(_not_withdrawn(reading)[0])
+    ids = shared["id"][~_is_made(shared)]
+    may_be_dummies = (ids.isin(NO_ID) | ~ids.str.contains(r"\d")).any()
+    may_be_nameless = len(ids) < len(shared) and shared["asset"].isna().all()
+    return bool(may_be_dummies or may_be_nameless or _numbering_files(shared))
+
+
+def remove_repeats(reading: Reading, source: str, options: ReadOptions, others: int = 0) -> Unique:
+    """Keep one row for each outage.
+
+    The source may have so many `others`, each with an id of its own, unless `needs_all_records`.
+    """
     findings = []
-    withdrawn = _withdrawn(reading.records, reading.set_aside)
-    records = (
-        reading.records.drop(withdrawn.index).reset_index(drop=True)
-        if len(withdrawn)
-        else reading.records
-    )
+    records, withdrawn = _not_withdrawn(reading)
     shared = _sharing_an_id(records)
     if files := _numbering_files(shared):
         records = _with_made_ids(records, files, options.timezone)
@@ -168,7 +187,7 @@ def remove_repeats(reading: Reading, source: str, options: ReadOptions) -> Uniqu
     winners, superseded = _superseded(named := shared[~_is_made(shared)], options)
     if not options.incidents and len(winners) < len(named) and (cut := continued(named)).any():
         findings.append(asking(CONTINUED, named[cut], source, {"incidents": {"by": "id"}}))
-    findings += ids_used_again(named, winners, len(records), source)
+    findings += ids_used_again(named, winners, len(records) + others, source)
     superseded = stack([withdrawn, superseded])
     rest = pd.concat([winners, shared[_is_made(shared)]])
     copy = rest.duplicated(["id", "content"])

@@ -8,7 +8,7 @@ import pandas as pd
 from outagebook.analysis.calendar import year_of
 from outagebook.archive.flags import Flag, raise_flag
 from outagebook.reading.cells.clock import as_seconds, as_times
-from outagebook.reading.cells.text import categorical, counts_by_label
+from outagebook.reading.cells.text import categorical
 
 SUSTAINED, MOMENTARY, PLANNED = "sustained", "momentary", "planned"
 # Half of the last digit of hours that are stated to one decimal.
@@ -71,16 +71,21 @@ class Counts(TypedDict):
     unknown_length: int
 
 
-def tally(records: pd.DataFrame, incidents: pd.DataFrame) -> Counts:
-    inside, failures = incidents["in_period"], counted(incidents)
-    statuses = counts_by_label(incidents["status"][inside])
+def tally(records: int, days: pd.DataFrame, forgotten: pd.DataFrame) -> Counts:
+    """From the incidents by day, and those of them that are only thought to be open."""
+    inside, failures, lost = days["in_period"], counted(days), forgotten[counted(forgotten)]
+
+    def total(rows: pd.Series) -> int:
+        return int(days["records"][rows].sum())
+
+    unknown = total(failures & ~days["timed"] & ~days["open"])
     return Counts(
-        records=len(records),
-        joined=len(records) - len(incidents),
-        outside_period=int((~inside).sum()),
-        sustained=statuses.get(SUSTAINED, 0),
-        momentary=statuses.get(MOMENTARY, 0),
-        planned=statuses.get(PLANNED, 0),
-        open=int((failures & incidents["open"]).sum()),
-        unknown_length=int((failures & incidents["duration_h"].isna() & ~incidents["open"]).sum()),
+        records=records,
+        joined=records - int(days["records"].sum()),
+        outside_period=total(~inside),
+        sustained=total(failures),
+        momentary=total(inside & (days["status"] == MOMENTARY)),
+        planned=total(inside & (days["status"] == PLANNED)),
+        open=total(failures & days["open"]) - len(lost),
+        unknown_length=unknown + int(lost["duration_h"].isna().sum()),
     )

@@ -2,18 +2,32 @@
 
 import pandas as pd
 
+from outagebook.analysis.coverage import Coverage
 from outagebook.archive.cause_classes import UNMAPPED
-from outagebook.archive.gathering import Gathered
-from outagebook.archive.status import counted
+from outagebook.archive.gathering import Noted
+from outagebook.archive.in_parts import InParts
+from outagebook.archive.outlines import (
+    notable,
+)
+from outagebook.archive.period import in_period
+from outagebook.archive.status import SUSTAINED
 from outagebook.findings import Finding
-from outagebook.reading.cells.text import counts_by_label
 from outagebook.reading.columns import text_table
 from outagebook.reading.places import PLACE
 
 
-def cause_findings(records: pd.DataFrame) -> list[Finding]:
-    unmapped = (records["cause_group"] == UNMAPPED) & counted(records)
-    counts = counts_by_label(records["cause"][unmapped])
+def unmapped_by_day(incidents: pd.DataFrame) -> pd.DataFrame:
+    """The `failures` of each day with each cause that no group has."""
+    unmapped = (incidents["cause_group"] == UNMAPPED) & (incidents["status"] == SUSTAINED)
+    rows = incidents.loc[unmapped, ["start_local", "year", "cause"]]
+    rows["start_local"] = rows["start_local"].dt.normalize()
+    return rows.groupby([*rows.columns], observed=True).size().reset_index(name="failures")
+
+
+def cause_findings(incidents: InParts, coverage: Coverage) -> list[Finding]:
+    days = incidents.each(unmapped_by_day)
+    by_cause = days[in_period(days, coverage)].groupby("cause", observed=True)
+    counts = by_cause["failures"].sum().to_dict()
     if not counts:
         return []
     causes = sorted(counts, key=lambda cause: (-counts[cause], cause))
@@ -21,12 +35,10 @@ def cause_findings(records: pd.DataFrame) -> list[Finding]:
     return [Finding("unmapped_causes", {**numbers, "causes": causes})]
 
 
-def unmended_cells(gathered: Gathered) -> pd.DataFrame:
+def unmended_cells(records: InParts, noted: Noted) -> pd.DataFrame:
     """The unreadable cells of the valid records, less those that a correction replaced."""
-    records = gathered.records
-    near = text_table(records[records["row"].isin(gathered.bad_cells["row"])], [*PLACE, "id"])
-    cells = gathered.bad_cells.merge(near, on=PLACE)
-    mended = gathered.corrections.assign(
+    cells = noted.bad_cells.merge(text_table(records.each(notable), [*PLACE, "id"]), on=PLACE)
+    mended = noted.corrections.assign(
         field=lambda c: c["column"].str.replace("_(h|km)$", "", regex=True)
     )
     keys = ["source", "id", "field"]

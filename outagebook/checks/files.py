@@ -6,19 +6,25 @@ from itertools import groupby
 import pandas as pd
 
 from outagebook.archive.flags import Flag, has_flag
+from outagebook.archive.in_parts import InParts
 from outagebook.archive.options import FIELDS
+from outagebook.archive.outlines import (
+    by_label,
+    label_totals,
+)
 from outagebook.archive.records import Understanding
 from outagebook.archive.set_aside import INVALID, REPEAT
 from outagebook.archive.time_order import like_a_neighbour
 from outagebook.filenames import EARLIER
 from outagebook.findings import Finding, Subject, Value
-from outagebook.reading.cells.text import counts_by_label
 from outagebook.reading.places import PLACE, place_texts
 from outagebook.wording import place
 
 
-def likely_repeats(records: pd.DataFrame) -> list[Finding]:
-    """One asset and start in two files, with no id to show them as one. Needs time order."""
+def twins_in_two_files(records: pd.DataFrame) -> pd.DataFrame:
+    """The places of one asset and start in two files, with no id to show them as one."""
+    if not has_flag(records, Flag.MADE_ID).any():
+        return records[PLACE][:0]
     tied = records.loc[
         like_a_neighbour(records["start_local"].to_numpy()),
         [*PLACE, "asset", "start", "flags"],
@@ -26,8 +32,11 @@ def likely_repeats(records: pd.DataFrame) -> list[Finding]:
     tied = tied[tied["asset"].notna()].assign(made=has_flag(tied, Flag.MADE_ID))
     by_outage = tied.groupby(["asset", "start"], observed=True)
     files = by_outage["file"].transform("nunique") + by_outage["source"].transform("nunique")
-    twins = tied[(files > 2) & by_outage["made"].transform("any")]
-    if twins.empty:
+    return tied.loc[(files > 2) & by_outage["made"].transform("any"), PLACE]
+
+
+def likely_repeats(incidents: InParts) -> list[Finding]:
+    if (twins := incidents.each(twins_in_two_files)).empty:
         return []
     places = place_texts(twins[:2]).tolist()
     return [Finding("conflicts.no_id", {"records": len(twins), "places": places})]
@@ -39,9 +48,9 @@ def reading_findings(tables: Sequence[Understanding]) -> list[Finding]:
     return [finding for finding in found if finding.severity != "note" and not finding.setting]
 
 
-def uneven_files(records: pd.DataFrame, set_aside: pd.DataFrame) -> list[Finding]:
+def uneven_files(records: InParts, set_aside: pd.DataFrame) -> list[Finding]:
     """Files that add nothing, because they repeat another or are mostly invalid."""
-    kept = counts_by_label(records["file"])
+    kept = label_totals(records.each(by_label), "file")
     findings = []
     for (file, kind), lines in set_aside.groupby(["file", "kind"]):
         if kind == REPEAT and len(lines) >= 5 and not (kept.get(file) or file.startswith(EARLIER)):

@@ -6,15 +6,18 @@ from dataclasses import dataclass
 import pandas as pd
 
 from outagebook.archive.corrections import LISTED
-from outagebook.archive.gathering import gather_source, gather_sources
+from outagebook.archive.finishing import all_finished
+from outagebook.archive.gathering import gather_source
+from outagebook.archive.in_parts import InMemory
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.record_columns import published_form
 from outagebook.archive.records import Reading
-from outagebook.archive.status import Counts, tally
+from outagebook.archive.status import Counts
+from outagebook.archive.time_order import in_time_order
 from outagebook.checks import rules
 from outagebook.checks.options import Period
 from outagebook.checks.quality import archive_findings
-from outagebook.checks.screening import Screened, judge_plainly, screen, valid_only
+from outagebook.checks.screening import Screened, judge_plainly, screen, with_invalid
 from outagebook.checks.settling import Settled, settle
 from outagebook.findings import Finding
 from outagebook.reading.columns import empty_table
@@ -36,21 +39,21 @@ def settle_plainly(
     reading: Reading, options: ReadOptions, sustained_minutes: float = 1
 ) -> tuple[Settled, Screened]:
     """One source under the default settings, with no register and no corrections."""
-    own = gather_source(SOURCE, options, reading, empty_table(LISTED), sustained_minutes)
-    gathered = gather_sources([own], {})
-    screened = screen(gathered.records, rules.BUILT_IN, judge_plainly)
-    valid = valid_only(gathered, screened)
-    return settle(valid, {SOURCE: options}, sustained_minutes, Period()), screened
+    records, noted = gather_source(SOURCE, options, reading, empty_table(LISTED), sustained_minutes)
+    is_valid, screened = screen(records, rules.BUILT_IN, judge_plainly)
+    valid, noted = InMemory(in_time_order(records, is_valid)), with_invalid(noted, screened)
+    return settle(noted, valid, {SOURCE: options}, sustained_minutes, Period()), screened
 
 
 def preview_of(settled: Settled, screened: Screened, remarks: Sequence[Finding] = ()) -> Preview:
-    gathered = settled.gathered
-    records = gathered.records.drop(columns="in_period", errors="ignore")
+    noted, finishes = settled.noted, settled.record_finishes
+    records = all_finished(settled.records, finishes).drop(columns="in_period")
     if not settled.joins_records:
-        records = records.drop(columns="incident", errors="ignore")
-    findings = [*screened.findings, *archive_findings(settled), *remarks]
-    counts = tally(gathered.records, settled.incidents) if settled.coverage else None
-    return Preview(published_form(records), gathered.set_aside, findings, counts)
+        records = records.drop(columns="incident")
+    findings = [*screened.findings(noted.tables), *archive_findings(settled), *remarks]
+    counts = settled.counts if settled.coverage else None
+    events = published_form(records, finishes[0].any_forgotten)
+    return Preview(events, noted.set_aside, findings, counts)
 
 
 def preview(reading: Reading, timezone: str, sustained_minutes: float = 1) -> Preview:

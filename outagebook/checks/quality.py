@@ -4,14 +4,32 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from outagebook.checks.cells import bad_cell_findings, cause_findings, unmended_cells
-from outagebook.checks.files import likely_repeats, reading_findings, uneven_columns, uneven_files
+from outagebook.archive.in_parts import Outline
+from outagebook.archive.outlines import (
+    by_day,
+    by_label,
+    notable,
+)
+from outagebook.archive.time_order import at_the_edges
+from outagebook.checks.cells import (
+    bad_cell_findings,
+    cause_findings,
+    unmapped_by_day,
+    unmended_cells,
+)
+from outagebook.checks.files import (
+    likely_repeats,
+    reading_findings,
+    twins_in_two_files,
+    uneven_columns,
+    uneven_files,
+)
 from outagebook.checks.options import Checks
 from outagebook.checks.questions import Question, stop_on
-from outagebook.checks.register import register_findings, unregistered_assets
+from outagebook.checks.register import mismatches, register_findings, unregistered_assets
 from outagebook.checks.screening import Screened
 from outagebook.checks.settling import Settled
-from outagebook.checks.years import year_findings
+from outagebook.checks.years import likenesses, year_findings
 from outagebook.errors import GateError
 from outagebook.findings import Finding
 
@@ -22,33 +40,42 @@ class Quality:
     findings: list[Finding]
 
 
+def usual_outlines(register: pd.DataFrame | None) -> list[tuple[Outline, tuple[object, ...]]]:
+    """What every run asks of a part, and so is best worked out while that is in memory."""
+    plain: list[Outline] = [by_day, by_label, notable, at_the_edges]
+    plain += [likenesses, twins_in_two_files, unmapped_by_day]
+    of_register = [] if register is None else [(mismatches, (register,))]
+    return [*((outline, ()) for outline in plain), *of_register]
+
+
 def archive_findings(settled: Settled) -> list[Finding]:
     """What reading noted, and the checks of the whole archive."""
-    gathered = settled.gathered
-    findings = [found for found in gathered.findings if not found.setting]
-    findings += uneven_columns(gathered.tables)
+    noted = settled.noted
+    findings = [found for found in noted.findings if not found.setting]
+    findings += uneven_columns(noted.tables)
     if settled.coverage and settled.asked_for:
         findings += year_findings(
-            gathered.records, settled.incidents, settled.coverage, settled.asked_for
+            settled.records, settled.incidents, settled.coverage, settled.asked_for
         )
         findings += likely_repeats(settled.incidents)
-        findings += uneven_files(gathered.records, gathered.set_aside)
-    return findings + reading_findings(gathered.tables)
+        findings += uneven_files(settled.records, noted.set_aside)
+    return findings + reading_findings(noted.tables)
 
 
 def judge_quality(settled: Settled, screened: Screened) -> Quality:
-    gathered, records = settled.gathered, settled.gathered.records
+    noted, records = settled.noted, settled.records
     tables = {
-        "set_aside": gathered.set_aside,
-        "bad_cells": unmended_cells(gathered),
-        "corrections": gathered.corrections.drop(columns="place"),
+        "set_aside": noted.set_aside,
+        "bad_cells": unmended_cells(records, noted),
+        "corrections": noted.corrections.drop(columns="place"),
         "expectations": screened.results,
     }
-    findings = archive_findings(settled) + screened.findings
-    findings += bad_cell_findings(tables["bad_cells"]) + cause_findings(settled.incidents)
-    if gathered.register is not None:
-        tables["unregistered"] = unregistered_assets(records, gathered.register)
-        findings += register_findings(records, gathered.register, tables["unregistered"])
+    findings = archive_findings(settled) + screened.findings(noted.tables)
+    findings += bad_cell_findings(tables["bad_cells"])
+    findings += cause_findings(settled.incidents, settled.coverage) if settled.coverage else []
+    if noted.register is not None:
+        tables["unregistered"] = unregistered_assets(records, noted.register)
+        findings += register_findings(records, noted.register, tables["unregistered"])
     return Quality(tables, findings)
 
 

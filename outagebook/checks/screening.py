@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from outagebook.archive.flags import Flag, has_flag
-from outagebook.archive.gathering import Gathered
+from outagebook.archive.gathering import Noted
+from outagebook.archive.records import Understanding, in_file_order
 from outagebook.archive.set_aside import INVALID, SET_ASIDE, set_aside_lines
 from outagebook.archive.status import SUSTAINED
-from outagebook.archive.time_order import in_time_order
 from outagebook.archive.unread_columns import cell_columns
 from outagebook.checks import rules
 from outagebook.checks.rules import Rule
-from outagebook.errors import GateError, InputError, did_you_mean
+from outagebook.errors import InputError, did_you_mean
 from outagebook.findings import Finding, Severity
 from outagebook.reading.cells.text import UNKNOWN, fold
 from outagebook.reading.columns import empty_table, iso_text, stack
@@ -27,10 +27,40 @@ Judge = Callable[[pd.DataFrame, Sequence[Rule]], list[np.ndarray]]
 
 @dataclass(frozen=True)
 class Screened:
-    valid: np.ndarray
+    """Of so many `checked` records, how many `failed` each of the `rules`.
+
+    The `invalid` ones have their lines in `set_aside`. `doubted` has the place of each valid one
+    that fails a rule, and that `rule`'s number.
+    """
+
+    rules: Sequence[Rule]
+    checked: int
+    failed: list[int]
+    invalid: pd.DataFrame
     set_aside: pd.DataFrame
-    results: pd.DataFrame
-    findings: list[Finding]
+    doubted: pd.DataFrame
+
+    @property
+    def results(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            {
+                "expectation": [rule.reason for rule in self.rules],
+                "expects": [f"{rule.column}: {' and '.join(rule.wants())}" for rule in self.rules],
+                "severity": [rule.severity for rule in self.rules],
+                "checked": self.checked,
+                "failed": self.failed,
+            }
+        )
+
+    def findings(self, tables: Sequence[Understanding]) -> list[Finding]:
+        findings = []
+        for number, rows in in_file_order(self.doubted, tables).groupby("rule"):
+            rule = self.rules[number]
+            places = place_texts(rows[:3]).str.replace(", row", " row").tolist()
+            numbers = {"name": rule.reason, "records": len(rows), "places": places}
+            severity: Severity = "stop" if rule.severity == "stop" else "warn"
+            findings.append(Finding("expectation", numbers, severity=severity))
+        return findings
 
 
 def checked_columns(records: pd.DataFrame, checks: Sequence[Rule]) -> pd.DataFrame:
@@ -83,35 +113,24 @@ def _lines(rows: pd.DataFrame, rule: Rule) -> pd.DataFrame:
     return set_aside_lines(rows, INVALID, reason, detail)
 
 
-def screen(records: pd.DataFrame, checks: Sequence[Rule], judge: Judge) -> Screened:
-    """Set aside the records that fail a rule of that severity, each for its first reason."""
+def screen(
+    records: pd.DataFrame, checks: Sequence[Rule], judge: Judge
+) -> tuple[np.ndarray, Screened]:
+    """Which records are valid. One that fails a rule of the severity `set_aside` is not, and is
+    listed for its first reason."""
     checked = checked_columns(records, checks)
     failing = judge(checked, checks)
     valid = np.ones(len(records), bool)
     aside = [empty_table(SET_ASIDE)]
-    findings: list[Finding] = []
     for rule, rows in zip(checks, failing, strict=True):
         if rule.severity == "set_aside" and len(rows := rows[valid[rows]]):
             aside.append(_lines(records.iloc[rows].assign(**checked.iloc[rows]), rule))
             valid[rows] = False
-    for rule, rows in zip(checks, failing, strict=True):
-        if rule.severity != "set_aside" and len(rows := rows[valid[rows]]):
-            places = place_texts(records.iloc[rows[:3]]).str.replace(", row", " row").tolist()
-            numbers = {"name": rule.reason, "records": len(rows), "places": places}
-            severity: Severity = "stop" if rule.severity == "stop" else "warn"
-            findings.append(Finding("expectation", numbers, severity=severity))
-    if stops := [finding for finding in findings if finding.severity == "stop"]:
-        raise GateError("\n".join(f.text for f in stops) + "\nMend them, or lower the severity.")
-    results = pd.DataFrame(
-        {
-            "expectation": [rule.reason for rule in checks],
-            "expects": [f"{rule.column}: {' and '.join(rule.wants())}" for rule in checks],
-            "severity": [rule.severity for rule in checks],
-            "checked": len(records),
-            "failed": [len(rows) for rows in failing],
-        }
-    )
-    return Screened(valid, stack(aside), results, findings)
+    doubts = [rows[valid[rows]] for rows in failing]
+    doubted = records[PLACE].take(np.concatenate(doubts))
+    doubted["rule"] = np.repeat(np.arange(len(checks)), [*map(len, doubts)])
+    failed = [*map(len, failing)]
+    return valid, Screened(checks, len(records), failed, records[~valid], stack(aside), doubted)
 
 
 def gate_message(
@@ -134,10 +153,9 @@ def gate_message(
     return "\n".join(lines)
 
 
-def valid_only(gathered: Gathered, screened: Screened) -> Gathered:
-    """The valid records in time order, and the others among the rows set aside."""
-    set_aside = stack([gathered.set_aside, screened.set_aside]).sort_values(PLACE)
-    records = in_time_order(gathered.records, screened.valid)
+def with_invalid(noted: Noted, screened: Screened) -> Noted:
+    """With the invalid records, also among the rows set aside."""
+    set_aside = stack([noted.set_aside, screened.set_aside]).sort_values(PLACE)
     return replace(
-        gathered, records=records, set_aside=set_aside, invalid=gathered.records[~screened.valid]
+        noted, set_aside=set_aside, invalid=in_file_order(screened.invalid, noted.tables)
     )

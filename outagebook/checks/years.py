@@ -8,24 +8,36 @@ import pandas as pd
 
 from outagebook.analysis.calendar import year_of
 from outagebook.analysis.coverage import Coverage
-from outagebook.archive.period import first_full_year, records_by_month, still_on
+from outagebook.archive.in_parts import InParts
+from outagebook.archive.outlines import (
+    begun_before,
+    by_day,
+    records_by,
+)
+from outagebook.archive.period import (
+    LENGTH,
+    first_full_year,
+    records_by_month,
+    still_on,
+    with_period,
+)
 from outagebook.archive.status import counted, month_numbers
 from outagebook.findings import Finding, Subject, Value
 from outagebook.reading import hashing
-from outagebook.reading.places import place_texts
+from outagebook.reading.places import PLACE, place_texts
 from outagebook.wording import consecutive_runs
 
 _BREAK_RATIO = 2.0
 _BREAK_Z = 3.3  # chance passes it about once in a thousand years of data
 _GAP_RECORDS = 12  # so many are expected in a run of empty months before it is called a gap
 _EDGE_RECORDS = 4
-_YEAR_BITS = np.uint64(12)
+_YEAR_BITS, _YEAR_MASK = np.uint64(12), np.uint64(4095)
 
 
-def reporting_breaks(records: pd.DataFrame, coverage: Coverage) -> list[Finding]:
+def reporting_breaks(days: pd.DataFrame, coverage: Coverage) -> list[Finding]:
     """Whole years with twice or half the failures of the years before, beyond chance."""
-    years = records["year"][counted(records)]
-    counts = np.bincount(years.to_numpy(np.intp), minlength=coverage.last.year + 1)
+    failed = days[counted(with_period(days, coverage))]
+    counts = records_by(failed, failed["year"], coverage.last.year + 1)
     covered = coverage.years()
     whole = covered.year[covered.covered == 1].tolist()
     findings = []
@@ -43,11 +55,11 @@ def reporting_breaks(records: pd.DataFrame, coverage: Coverage) -> list[Finding]
     return findings
 
 
-def coverage_gaps(records: pd.DataFrame, coverage: Coverage) -> list[Finding]:
+def coverage_gaps(days: pd.DataFrame, coverage: Coverage) -> list[Finding]:
     findings = []
     if coverage.missing_years:
         findings.append(Finding("coverage_gap.years", {}, Subject(years=coverage.missing_years)))
-    months = records_by_month(records, coverage)
+    months = records_by_month(days, coverage)
     months = months[~year_of(months.index, coverage.first_month).isin(coverage.missing_years)]
     by_year = months.where(months > 0).groupby(year_of(months.index, coverage.first_month))
     # A month that has any record has at least one, however rare they are: hence the 1.
@@ -66,24 +78,25 @@ def coverage_gaps(records: pd.DataFrame, coverage: Coverage) -> list[Finding]:
     return findings
 
 
-def carry_over_years(records: pd.DataFrame, coverage: Coverage) -> list[Finding]:
+def carry_over_years(records: InParts, coverage: Coverage) -> list[Finding]:
     """Early years that hold only outages which were still on when the archive really begins."""
-    year = first_full_year(records)
-    early = records[records["year"] < year]
-    new_year = pd.Timestamp(year, coverage.first_month, 1)
-    carried = still_on(early, new_year)
-    if coverage.first_year >= year or early.empty:
+    year = first_full_year(records.each(by_day))
+    if coverage.first_year >= year:
         return []
+    new_year = pd.Timestamp(year, coverage.first_month, 1)
+    if (early := begun_before(records, new_year, [*PLACE, *LENGTH])).empty:
+        return []
+    carried = still_on(early, new_year)
     code = "carry_overs.open" if carried.mean() >= 0.8 else "carry_overs.early"
     numbers = {"year": year, "records": len(early), "places": place_texts(early[:3]).tolist()}
     numbers["first"] = str(new_year.date())
     return [Finding(code, numbers, Subject(years=[*range(coverage.first_year, year)]))]
 
 
-def carried_over(records: pd.DataFrame, coverage: Coverage) -> list[Finding]:
+def carried_over(records: InParts, coverage: Coverage) -> list[Finding]:
     """The records before the period, if they are those that the default period passes over."""
     first = coverage.first
-    early = records[: records["start_local"].searchsorted(pd.Timestamp(first))]
+    early = begun_before(records, pd.Timestamp(first), LENGTH)
     if early.empty or still_on(early, pd.Timestamp(first.replace(day=1))).mean() < 0.8:
         return []
     whole_years = (first.month, first.day) == (coverage.first_month, 1)
@@ -95,47 +108,49 @@ def carried_over(records: pd.DataFrame, coverage: Coverage) -> list[Finding]:
     return [Finding("carry_overs.left_out", {**span, "records": len(early)})]
 
 
-def late_strays(records: pd.DataFrame, coverage: Coverage) -> list[Finding]:
-    """A few records years after all the others, as a mistyped year gives. Needs time order."""
-    counts = np.bincount(records["year"].to_numpy(np.intp))
+def late_strays(records: InParts, coverage: Coverage) -> list[Finding]:
+    """A few records years after all the others, as a mistyped year gives."""
+    counts = records_by(days := records.each(by_day), days["year"])
     years = np.flatnonzero(counts)
     for before, after in pairwise(years):
         late = int(counts[after:].sum())
         if after - before > 2 and late <= min(3, len(records) / 3) and after <= coverage.last_year:
-            places = place_texts(records[-late:]).tolist()
+            places = place_texts(records.rows(len(records) - late, len(records), PLACE)).tolist()
             numbers = {"last_year": coverage.last_year, "year": int(before), "records": late}
             subject = Subject(years=years[years >= after].tolist())
             return [Finding("carry_overs.late", {**numbers, "places": places}, subject)]
     return []
 
 
-def copied_years(records: pd.DataFrame, first_month: int = 1) -> list[Finding]:
-    """Years whose records are mostly another year's but for the year in the date."""
-    year = records["year"] if first_month == 1 else month_numbers(records["start_local"]) // 12
-    year = np.array(year, np.int64)  # copies are made of calendar years
-    starts = np.arange(year.min(), year.max() + 1)
-    new_year_s = (starts - 1970).astype("M8[Y]").astype("M8[s]").view(np.int64)
-    leap = np.array([calendar.isleap(int(y)) for y in starts])
-    year -= starts[0]
-    into_year_s = records["start_local"].to_numpy().view(np.int64) - new_year_s[year]
-    into_year_s -= (leap[year] & (into_year_s >= 60 * 86_400)) * 86_400
+def likenesses(records: pd.DataFrame) -> pd.DataFrame:
+    """For each record a `key` of its asset, its length and its start within the calendar year,
+    with that year in the lowest bits."""
+    year = month_numbers(records["start_local"]) // 12
+    years = np.arange(year.min(), year.max() + 1)
+    new_year_s = (years - 1970).astype("M8[Y]").astype("M8[s]").view(np.int64)[year - years[0]]
+    leap = np.array([calendar.isleap(int(y)) for y in years])[year - years[0]]
+    into_year_s = records["start_local"].array.asi8 - new_year_s
+    into_year_s -= (leap & (into_year_s >= 60 * 86_400)) * 86_400
+    key = into_year_s.view(np.uint64) + hashing.hash_values(records["duration_h"])
+    key += hashing.hash_values(records["asset"], exact=True)
     # A start at midnight is mostly a date alone, and dates alone agree by chance.
     timed = into_year_s % 86_400 > 0
-    key = (
-        into_year_s * (len(records["asset"].cat.categories) + 1)
-        + records["asset"].cat.codes.to_numpy()
-    )
-    key = key.view(np.uint64) + hashing.hash_values(records["duration_h"])
-    ordered = np.sort(((key << _YEAR_BITS) | year.view(np.uint64))[timed])
-    twins = np.flatnonzero((ordered[1:] ^ ordered[:-1]) >> _YEAR_BITS == 0)
-    earlier, later = ((ordered[at] & np.uint64(4095)).astype(int) for at in (twins, twins + 1))
+    return pd.DataFrame({"key": (key << _YEAR_BITS | year.astype(np.uint64))[timed]}, copy=False)
+
+
+def copied_years(records: InParts) -> list[Finding]:
+    """Years whose records are mostly another year's but for the year in the date."""
+    ordered = np.sort(records.each(likenesses)["key"].to_numpy())
+    twins = np.flatnonzero(ordered[1:] ^ ordered[:-1] <= _YEAR_MASK)
+    earlier, later = ((ordered[at] & _YEAR_MASK).astype(int) for at in (twins, twins + 1))
     pairs = pd.DataFrame({"a": earlier, "b": later})[earlier != later].value_counts().sort_index()
-    sizes = np.bincount(year)
+    days = records.each(by_day)
+    sizes = records_by(days, month_numbers(days["start_local"]) // 12)
     return [
         Finding(
             "copied_year.year",
             {"shared": int(shared), "records": int(sizes[b])},
-            Subject(years=starts[[a, b]].tolist()),
+            Subject(years=[int(a), int(b)]),
         )
         for (a, b), shared in pairs.items()
         if shared >= 5 and shared >= 0.8 * sizes[b]
@@ -143,12 +158,11 @@ def copied_years(records: pd.DataFrame, first_month: int = 1) -> list[Finding]:
 
 
 def year_findings(
-    records: pd.DataFrame, incidents: pd.DataFrame, coverage: Coverage, asked_for: Coverage
+    records: InParts, incidents: InParts, coverage: Coverage, asked_for: Coverage
 ) -> list[Finding]:
-    early = carry_over_years(records, coverage)
-    # Years of carry-overs would show again as gaps and as a jump.
-    later = (
-        [] if early else reporting_breaks(incidents, coverage) + coverage_gaps(records, asked_for)
-    )
+    early, later = carry_over_years(records, coverage), []
+    if not early:  # years of carry-overs would show again as gaps and as a jump
+        later = reporting_breaks(incidents.each(by_day), coverage)
+        later += coverage_gaps(records.each(by_day), asked_for)
     edges = late_strays(records, coverage) + early + carried_over(records, coverage)
-    return edges + later + copied_years(records, coverage.first_month)
+    return edges + later + copied_years(records)

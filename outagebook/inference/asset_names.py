@@ -5,6 +5,9 @@ from collections.abc import Iterator
 import pandas as pd
 
 from outagebook.archive.look_alikes import look_alikes
+from outagebook.archive.outlines import (
+    label_totals,
+)
 from outagebook.inference.evidence import Evidence, Hunch, holds_times
 
 # What a station calls its own units: UNIT1, T-2, 01C1.
@@ -12,12 +15,12 @@ _LOCAL_NAME = r"[^\W\d]{0,11}[ _#-]{0,2}\d{1,2}[^\W\d]?\d?|\w{1,4}"
 
 
 def _in_two_columns(evidence: Evidence) -> Iterator[Hunch]:
-    records, spellings = evidence.records, evidence.spellings("asset")
+    spellings = evidence.spellings("asset")
     if [*map(len, spellings)] != [1]:
         return
     for name, header in evidence.headers.items():
         named = evidence.words.has(header, "station") and not evidence.words.has(header, "kind")
-        if named and not holds_times(records[name]):
+        if named and not holds_times((records := evidence.records)[name]):
             pairs = pd.DataFrame({"asset": records["asset"], "at": records[name]}).dropna()
             places = pairs.drop_duplicates()["asset"].astype("str").value_counts()
             shared = places[places > 1].sort_index().sort_values(ascending=False, kind="stable")
@@ -39,9 +42,9 @@ def _in_two_columns(evidence: Evidence) -> Iterator[Hunch]:
 
 
 def _look_alikes(evidence: Evidence) -> Iterator[Hunch]:
-    records = evidence.records
-    if not evidence.options.merge_look_alikes and (usual := look_alikes(records["asset"])):
-        before, example = records["asset"].nunique(), min(usual)
+    counts = label_totals(evidence.labels, "asset")
+    if not evidence.options.merge_look_alikes and (usual := look_alikes(counts)):
+        records, before, example = evidence.records, len(counts), min(usual)
         yield evidence.hunch(
             "ask.look_alikes",
             records[records["asset"].isin(usual)],

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from outagebook.archive.status import PLANNED
 from outagebook.findings import Finding, Subject, Value
 from outagebook.inference.evidence import Evidence
 from outagebook.inference.label_columns import WORTH_ASKING, label_columns, labels_of
@@ -12,7 +11,7 @@ from outagebook.inference.planned_rows import MANY_MENTIONS, has_marker
 
 
 def _planned_in_text(evidence: Evidence) -> Iterator[Finding]:
-    cause = labels_of(evidence, "cause", evidence.records["status"] != PLANNED)
+    cause = labels_of(evidence, "cause", unplanned=True)
     mentions = cause.those(evidence.words.says_planned) if cause.is_free_text else []
     if WORTH_ASKING <= cause.share(mentions) < MANY_MENTIONS:
         rows = sum(cause.counts[value] for value in mentions)
@@ -34,10 +33,11 @@ def _planned_unknown(evidence: Evidence) -> Iterator[Finding]:
 
 
 def _totals(evidence: Evidence) -> Iterator[Finding]:
-    records, words = evidence.records, evidence.words
+    words = evidence.words
     for name, header in evidence.headers.items():
         named = words.has(header, "how_many") and words.has(header, "outage")
         if named and words.is_only(header, "how_many", "outage"):
+            records = evidence.records
             counts = pd.to_numeric(records[name].astype("str"), errors="coerce")
             if counts.sum() > 1.02 * len(records) and counts.duplicated().any():
                 total = {"total": int(counts.sum()), "records": len(records)}

@@ -57,7 +57,7 @@ def length_hunches(evidence: Evidence, found: InferredColumns) -> Iterator[Hunch
     """On an end or a duration that was found, for a source that is read with neither."""
     choices = found.doubtful | {key: own[0] for key, own in found.choices.items() if own}
     lengths = [key for key in choices if FIELDS.get(key) in {"end", "duration_h"}]
-    for key in lengths[:1] if evidence.records["duration_h"].isna().all() else []:
+    for key in [] if evidence.has_timed_records else lengths[:1]:
         about = {"header": " + ".join(choices[key]), "topic": key.partition("_")[0]}
         setting = evidence.column_setting(key, choices[key])
         yield evidence.hunch("ask.length", evidence.records, setting, False, **about)

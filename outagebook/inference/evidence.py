@@ -9,14 +9,25 @@ import pandas as pd
 import pyarrow as pa
 
 from outagebook.archive.gathering import headers_of
+from outagebook.archive.in_parts import Outline
+from outagebook.archive.incidents import key_column, key_of
 from outagebook.archive.options import Joining, ReadOptions
+from outagebook.archive.outlines import (
+    by_day,
+    by_label,
+)
 from outagebook.archive.records import Understanding
 from outagebook.archive.unread_columns import cell_column, cell_columns
+from outagebook.checks.settling import Settled
 from outagebook.findings import Finding, Subject, Value
 from outagebook.inference.profile import Column, Holds
 from outagebook.inference.words import Vocabulary
+from outagebook.reading.columns import stack
 from outagebook.reading.headers import TIME_FIELDS, header_key
-from outagebook.reading.places import place_texts
+from outagebook.reading.places import PLACE, place_texts
+
+_MOST_ROWS = 300_000
+_OF_TIES = ("start", "start_local", "duration_h", "flags", "file", "asset")
 
 
 @dataclass(frozen=True)
@@ -27,17 +38,90 @@ class Hunch:
     sure: bool
 
 
+def _of_source(table: pd.DataFrame, source: str) -> pd.DataFrame:
+    own = table["source"] == source
+    return table if own.all() else table[own].reset_index(drop=True)
+
+
+def _with_some_keys(
+    table: pd.DataFrame, source: str, by: str, every: int, columns: list[str]
+) -> pd.DataFrame:
+    chosen = (key_of(table, [by]) >> np.uint64(8)) % np.uint64(every) == 0
+    return table.loc[chosen & (table["source"] == source), columns]
+
+
 @dataclass(frozen=True)
 class Evidence:
-    """`records` and `incidents` are in time order. All have the cells of the unread columns."""
+    """`records` and `incidents` are in time order, with the cells of the unread columns. They load
+    the whole archive, so a guess first looks for its signs in the outlines."""
 
     source: str
     options: ReadOptions
-    records: pd.DataFrame
-    incidents: pd.DataFrame
-    invalid: pd.DataFrame
-    tables: list[Understanding]
-    raised: list[Finding]  # on the way from rows to records
+    settled: Settled
+    with_invalid: bool = False  # among the `records` and their `labels`
+
+    @cached_property
+    def records(self) -> pd.DataFrame:
+        valid = _of_source(self.settled.records.whole, self.source)
+        names = [*PLACE, "cause", *self.headers]
+        return stack([valid[names], self._invalid[names]]) if len(self._invalid) else valid
+
+    @cached_property
+    def incidents(self) -> pd.DataFrame:
+        return _of_source(self.settled.incidents.whole, self.source)
+
+    @cached_property
+    def _invalid(self) -> pd.DataFrame:
+        invalid = self.settled.noted.invalid
+        return _of_source(invalid, self.source) if self.with_invalid else invalid[:0]
+
+    @property
+    def blank(self) -> pd.DataFrame:
+        return self.settled.records.blank
+
+    @cached_property
+    def tables(self) -> list[Understanding]:
+        return [table for table in self.settled.noted.tables if table.source == self.source]
+
+    def record_outline(self, outline: Outline) -> pd.DataFrame:
+        return _of_source(self.settled.records.each(outline), self.source)
+
+    def incident_outline(self, outline: Outline) -> pd.DataFrame:
+        return _of_source(self.settled.incidents.each(outline), self.source)
+
+    @cached_property
+    def labels(self) -> pd.DataFrame:
+        invalid = [by_label(self._invalid)] if len(self._invalid) else []
+        return stack([self.record_outline(by_label), *invalid])
+
+    @cached_property
+    def record_count(self) -> int:
+        return int(self.record_outline(by_day)["records"].sum())
+
+    @cached_property
+    def incident_count(self) -> int:
+        return int(self.incident_outline(by_day)["records"].sum())
+
+    @property
+    def has_timed_records(self) -> bool:
+        return bool(self.record_outline(by_day)["timed"].any())
+
+    @property
+    def has_timed_incidents(self) -> bool:
+        return bool(self.incident_outline(by_day)["timed"].any())
+
+    def thinned(self, by: str) -> tuple[pd.DataFrame, np.ndarray]:
+        """The incidents and their keys by a field or a header. Where they are too many to look at
+        whole, all those of some of the keys."""
+        incidents, every = self.settled.incidents, self.incident_count // _MOST_ROWS + 1
+        if self.incident_count <= _MOST_ROWS:
+            return self.incidents, key_of(self.incidents, [by])
+        columns = list(dict.fromkeys([*_OF_TIES, key_column(self.blank, by)]))
+        read = ["source", *columns]
+        rows = incidents.each(_with_some_keys, self.source, by, every, columns, columns=read)
+        if rows.empty:
+            rows = _of_source(incidents.rows(0, len(incidents), read), self.source)
+        return rows, key_of(rows, [by])
 
     @cached_property
     def words(self) -> Vocabulary:
@@ -52,7 +136,7 @@ class Evidence:
             for header in [*table.unused, *table.columns.get("planned", ())]
         ]
         found = {cell_column(header): header for header in reversed(carried)}
-        return {name: found[name] for name in cell_columns(self.records) if name in found}
+        return {name: found[name] for name in cell_columns(self.blank) if name in found}
 
     def spellings(self, field: str) -> list[list[str]]:
         """The headers of a field in each kind of table."""

@@ -3,8 +3,6 @@
 from collections.abc import Iterator, Mapping
 from itertools import chain, islice
 
-import pandas as pd
-
 from outagebook.archive.doubtful_repeats import CONTINUED
 from outagebook.archive.options import ReadOptions
 from outagebook.checks.questions import open_doubts, question_id
@@ -19,21 +17,10 @@ from outagebook.inference.planned_rows import planned_hunches
 from outagebook.inference.void_rows import void_hunches
 
 
-def _of_source(table: pd.DataFrame, source: str) -> pd.DataFrame:
-    own = table["source"] == source
-    return table if own.all() else table[own].reset_index(drop=True)
-
-
 def evidence_of(settled: Settled, sources: Mapping[str, ReadOptions]) -> Iterator[Evidence]:
-    gathered = settled.gathered
-    for name, options in sources.items():
-        if len(incidents := _of_source(settled.incidents, name)):
-            tables = [table for table in gathered.tables if table.source == name]
-            records, invalid = (
-                _of_source(own, name) for own in (gathered.records, gathered.invalid)
-            )
-            raised = [found for found in gathered.findings if found.subject.source == name]
-            yield Evidence(name, options, records, incidents, invalid, tables, raised)
+    for name, options in sources.items() if len(settled.records) else ():
+        if (evidence := Evidence(name, options, settled)).incident_count:
+            yield evidence
 
 
 def hunches_of(evidence: Evidence) -> list[Hunch]:
@@ -42,7 +29,8 @@ def hunches_of(evidence: Evidence) -> list[Hunch]:
     def is_open(hunch: Hunch) -> bool:
         return question_id(hunch.finding) not in evidence.options.answered_no
 
-    continued = [Hunch(found, True) for found in evidence.raised if found.code == CONTINUED]
+    raised = [f for f in evidence.settled.noted.findings if f.subject.source == evidence.source]
+    continued = [Hunch(found, True) for found in raised if found.code == CONTINUED]
     # Two ways to join the same rows would be asked at one price, so only the likeliest is.
     joins = filter(is_open, chain(continued, id_hunches(evidence), time_hunches(evidence)))
     others = [
@@ -56,9 +44,9 @@ def hunches_of(evidence: Evidence) -> list[Hunch]:
 
 def doubts_of(settled: Settled, sources: Mapping[str, ReadOptions]) -> list[Finding]:
     """The questions, not yet priced: the reader's, the archive's and those inferred here."""
-    gathered = settled.gathered
-    found = [finding for finding in gathered.findings if finding.code != CONTINUED]
-    found += [finding for table in gathered.tables for finding in table.findings]
+    noted = settled.noted
+    found = [finding for finding in noted.findings if finding.code != CONTINUED]
+    found += [finding for table in noted.tables for finding in table.findings]
     found += [h.finding for own in evidence_of(settled, sources) for h in hunches_of(own)]
     return open_doubts(found, sources)
 

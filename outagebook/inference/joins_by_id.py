@@ -7,24 +7,25 @@ import pandas as pd
 
 from outagebook.archive.flags import Flag, has_flag
 from outagebook.archive.incidents import key_of, spans_s
+from outagebook.archive.outlines import (
+    label_totals,
+    notable,
+)
 from outagebook.checks.questions import records_of
 from outagebook.inference.evidence import Evidence, Hunch, holds_times, incidents_setting
 from outagebook.inference.label_columns import WORTH_ASKING
 from outagebook.inference.named_columns import names_an_outage
 from outagebook.inference.ties import Ties, in_other_file, ties_of
+from outagebook.reading.columns import is_labels
 from outagebook.reading.hashing import hash_values
 
 _WEEK_MIN = 7 * 24 * 60
 _CLOSE_S = 3600
-_MOST_ROWS = 300_000
+_CODE = r"\S*\d\S*"
 
 
-def thinned(table: pd.DataFrame, key: np.ndarray) -> tuple[pd.DataFrame, np.ndarray]:
-    """All the rows of some of the keys, where the table is too long to look at whole."""
-    if len(table) <= _MOST_ROWS:
-        return table, key
-    rows = np.flatnonzero((key >> np.uint64(8)) % np.uint64(len(table) // _MOST_ROWS + 1) == 0)
-    return (table.take(rows), key[rows]) if len(rows) else (table, key)
+def _sharing_ids(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[has_flag(rows, Flag.ID_REPEATED)]
 
 
 def _look_time(evidence: Evidence, rows: pd.DataFrame, ties: Ties) -> str | None:
@@ -54,7 +55,7 @@ def _look_time(evidence: Evidence, rows: pd.DataFrame, ties: Ties) -> str | None
 
 
 def _looks(evidence: Evidence) -> Iterator[Hunch]:
-    rows = evidence.records[has_flag(evidence.records, Flag.ID_REPEATED)]
+    rows = _sharing_ids(evidence.record_outline(notable))
     if rows.empty or evidence.options.last_seen_by:
         return
     ties = ties_of(key_of(rows, ["id"]), *spans_s(rows))
@@ -64,8 +65,7 @@ def _looks(evidence: Evidence) -> Iterator[Hunch]:
 
 
 def _own_id(evidence: Evidence) -> Iterator[Hunch]:
-    table = evidence.incidents
-    rows = table[has_flag(table, Flag.ID_REPEATED)]
+    rows = _sharing_ids(evidence.incident_outline(notable))
     if rows.empty or any(rule.by == ("id",) for rule in evidence.options.incidents):
         return
     ties = ties_of(key_of(rows, ["id"]), *spans_s(rows))
@@ -82,7 +82,7 @@ def _own_id(evidence: Evidence) -> Iterator[Hunch]:
 
 def _looks_like_codes(column: pd.Series) -> bool:
     sample = column.dropna()[:200].astype("str")
-    return bool(sample.str.fullmatch(r"\S*\d\S*").mean() > 0.9)
+    return bool(sample.str.fullmatch(_CODE).mean() > 0.9)
 
 
 def _names_the_asset(rows: pd.DataFrame, key: np.ndarray) -> bool:
@@ -91,11 +91,14 @@ def _names_the_asset(rows: pd.DataFrame, key: np.ndarray) -> bool:
 
 
 def _unread_id(evidence: Evidence, name: str, header: str) -> Hunch | None:
-    table, words = evidence.incidents, evidence.words
-    key = key_of(table, [header])
-    rows, own_key = thinned(table, key)
+    named = names_an_outage(header, words := evidence.words)
+    if not named and is_labels(evidence.blank[name]):
+        labels = pd.Series([*label_totals(evidence.labels, name)], dtype="str")
+        if not labels.str.fullmatch(_CODE).any():
+            return None
+    rows, own_key = evidence.thinned(header)
     ties = ties_of(own_key, *spans_s(rows))
-    repeats, named = int(ties.repeats.sum()), names_an_outage(header, words)
+    repeats = int(ties.repeats.sum())
     tied = ties.bound | (ties.gap_s <= _CLOSE_S) if named else ties.bound
     few = not named and (
         repeats < WORTH_ASKING * len(rows) or len(set(own_key[:1000].tolist())) < 2
@@ -129,7 +132,8 @@ def _unread_id(evidence: Evidence, name: str, header: str) -> Hunch | None:
     unbound = across_assets and (not named or (has_ids and not ties.bound[again].all()))
     if unbound or (not named and words.has(header, "storm", "asset", "station", "errand")):
         sure = False
-    ties = ties if rows is table else ties_of(key, *spans_s(table))
+    if rows is not (table := evidence.incidents):
+        ties = ties_of(key_of(table, [header]), *spans_s(table))
     return evidence.hunch(
         "ask.id", table[ties.repeats], setting, bool(sure), header=header, topic=header
     )
@@ -142,13 +146,13 @@ def _unread_ids(evidence: Evidence) -> list[Hunch]:
 
 def _revisions(evidence: Evidence) -> Iterator[Hunch]:
     """Joined rows with one start that were recorded at different times may be looks, not steps."""
-    rows = evidence.records[has_flag(evidence.records, Flag.ID_REPEATED)]
+    rows = _sharing_ids(evidence.record_outline(notable))
     if rows.empty or evidence.options.last_seen_by:
         return
     ties = ties_of(key_of(rows, ["id"]), *spans_s(rows))
     again = np.flatnonzero(ties.same_start)
     for name, header in (
-        evidence.headers.items() if len(again) >= WORTH_ASKING * len(evidence.records) else ()
+        evidence.headers.items() if len(again) >= WORTH_ASKING * evidence.record_count else ()
     ):
         recorded = evidence.words.has(header, "recorded") and not evidence.words.has(
             header, "errand"
@@ -170,9 +174,10 @@ def id_hunches(evidence: Evidence) -> Iterator[Hunch]:
 
 def used_again_hunches(evidence: Evidence) -> Iterator[Hunch]:
     """Records that a rule with no `gap_min` joins although they lie weeks apart."""
-    records, rules = evidence.records, list(evidence.options.incidents)
+    rules = list(evidence.options.incidents)
     for at, rule in enumerate(rules):
-        if rule.gap_s is None and len(evidence.incidents) < len(records):
+        if rule.gap_s is None and evidence.incident_count < evidence.record_count:
+            records = evidence.records
             ties = ties_of(key_of(records, rule.by), *spans_s(records))
             far = ties.repeats & (ties.gap_s > _WEEK_MIN * 60)
             if far.any():

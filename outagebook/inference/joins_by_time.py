@@ -7,10 +7,12 @@ import pandas as pd
 
 from outagebook.archive.flags import Flag, has_flag
 from outagebook.archive.incidents import key_of, spans_s
+from outagebook.archive.outlines import (
+    by_label,
+)
 from outagebook.archive.status import PLANNED
 from outagebook.findings import Value
 from outagebook.inference.evidence import Evidence, Hunch, holds_times
-from outagebook.inference.joins_by_id import thinned
 from outagebook.inference.label_columns import WORTH_ASKING
 from outagebook.inference.ties import Ties, in_other_file, ties_by_chance, ties_of
 from outagebook.reading.cells.clock import as_seconds
@@ -23,9 +25,9 @@ _DESPITE_IDS = 0.1
 
 def _keys(evidence: Evidence) -> list[str]:
     """The columns that could name what is out: the asset, else any that repeats."""
-    table = evidence.incidents
-    if table["asset"].notna().any():
+    if (evidence.incident_outline(by_label)["column"] == "asset").any():
         return ["asset"]
+    table = evidence.incidents
     names = [name for name in ["region", "equipment", *evidence.headers] if name in table]
     return [name for name in names if table[name].notna().any() and not holds_times(table[name])]
 
@@ -70,10 +72,10 @@ def _kind_of_tie(rows: pd.DataFrame, key: np.ndarray, is_asset: bool) -> tuple[s
 
 
 def _touching(evidence: Evidence, name: str) -> tuple[float, Hunch] | None:
-    table, header = evidence.incidents, evidence.header(name)
-    key = key_of(table, [evidence.headers.get(name, name)])
-    if not (kind := _kind_of_tie(*thinned(table, key), name == "asset")):
+    by, header = evidence.headers.get(name, name), evidence.header(name)
+    if not (kind := _kind_of_tie(*evidence.thinned(by), name == "asset")):
         return None
+    key = key_of(table := evidence.incidents, [by])
     (code, sure), ties = kind, ties_of(key, *spans_s(table))
     just_short = ties.adjoins & (ties.gap_s > 0)  # as 08:59 is of 09:00
     gap_min = 1 if 3 * just_short.sum() > ties.adjoins.sum() else 0
@@ -137,12 +139,12 @@ def _same_start(evidence: Evidence) -> Iterator[Hunch]:
 
 def time_hunches(evidence: Evidence) -> Iterator[Hunch]:
     """The likeliest first."""
-    table, rules = evidence.incidents, evidence.options.incidents
+    rules = evidence.options.incidents
     if any(rule.gap_s is not None and rule.by != ("id",) for rule in rules):
         return
-    keys, has_lengths = _keys(evidence), bool(table["duration_h"].notna().any())
+    keys = _keys(evidence)
     found = [_touching(evidence, name) for name in keys or ["source"]]
-    if not has_lengths:
+    if not evidence.has_timed_incidents:
         found += [_readings(evidence, name) for name in keys]
     yield from (hunch for _, hunch in sorted(filter(None, found), key=lambda pair: -pair[0]))
     if keys != ["asset"] and not rules:

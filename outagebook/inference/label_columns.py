@@ -4,13 +4,14 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-import pandas as pd
-
+from outagebook.archive.outlines import (
+    label_totals,
+)
 from outagebook.archive.status import PLANNED
 from outagebook.findings import Value
 from outagebook.inference.evidence import Evidence, Hunch
 from outagebook.inference.words import Vocabulary
-from outagebook.reading.cells.text import counts_by_label, fold
+from outagebook.reading.cells.text import fold
 from outagebook.reading.columns import is_labels
 
 FEW_KINDS = 12
@@ -56,21 +57,22 @@ class Marked:
     rule: str = ""
 
 
-def labels_of(evidence: Evidence, name: str, rows: pd.Series | None = None) -> Labels:
-    column = evidence.records[name]
-    every = counts_by_label(column)
-    counts = every if rows is None or rows.all() else counts_by_label(column[rows])
+def labels_of(evidence: Evidence, name: str, unplanned: bool = False) -> Labels:
+    """The rows in doubt are all, or the `unplanned` ones."""
+    every = counts = label_totals(labels := evidence.labels, name)
+    if unplanned and labels["planned"].any():
+        counts = label_totals(labels[~labels["planned"]], name)
     return Labels(name, evidence.header(name), counts, list(every))
 
 
-def label_columns(evidence: Evidence, rows: pd.Series | None = None) -> Iterator[Labels]:
+def label_columns(evidence: Evidence, unplanned: bool = False) -> Iterator[Labels]:
     # A column of kinds comes first: its few values will still serve when new causes appear.
     kinds = [
         name for name, header in evidence.headers.items() if evidence.words.has(header, "kind")
     ]
     for name in dict.fromkeys([*kinds, "cause", *evidence.headers]):
-        if is_labels(evidence.records[name]):
-            yield labels_of(evidence, name, rows)
+        if is_labels(evidence.blank[name]):
+            yield labels_of(evidence, name, unplanned)
 
 
 def _patterns(values: Sequence[str], every: Sequence[str]) -> list[Value]:

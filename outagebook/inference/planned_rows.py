@@ -103,10 +103,10 @@ def _by_upkeep(column: Labels, words: Vocabulary, overruled: bool) -> Iterator[M
 
 
 def _in_columns(evidence: Evidence) -> Iterator[Hunch]:
-    words, unplanned = evidence.words, evidence.records["status"] != PLANNED
+    words = evidence.words
     # A column that was made to tell planned from forced outweighs any other.
     overruled = has_marker(evidence)
-    for column in label_columns(evidence, unplanned):
+    for column in label_columns(evidence, unplanned=True):
         is_marker = [column.header] in evidence.spellings("planned")
         is_marker |= column.header in evidence.options.planned_when
         found = [*_by_codes(column, words), *_by_words(column, words)]

@@ -11,8 +11,6 @@ from outagebook.inference.label_columns import (
     label_columns,
     marked_hunch,
 )
-from outagebook.reading.columns import stack
-from outagebook.reading.places import PLACE
 
 
 def _not_happened(column: Labels, evidence: Evidence) -> Iterator[Marked]:
@@ -37,11 +35,7 @@ def _not_happened(column: Labels, evidence: Evidence) -> Iterator[Marked]:
 
 
 def _cancelled(evidence: Evidence) -> Iterator[Hunch]:
-    if len(evidence.invalid):  # what did not happen often has no times
-        names = [*PLACE, "cause", *evidence.headers]
-        evidence = replace(
-            evidence, records=stack([evidence.records[names], evidence.invalid[names]])
-        )
+    evidence = replace(evidence, with_invalid=True)  # what did not happen often has no times
     for column in label_columns(evidence):
         for marked in _not_happened(column, evidence):
             if marked.values:
@@ -50,8 +44,8 @@ def _cancelled(evidence: Evidence) -> Iterator[Hunch]:
 
 def _restorations(evidence: Evidence) -> Iterator[Hunch]:
     """A switching log has one row for going off and another for coming back."""
-    incidents, words = evidence.incidents, evidence.words
-    if len(incidents) < len(evidence.records) or incidents["duration_h"].notna().any():
+    words = evidence.words
+    if evidence.incident_count < evidence.record_count or evidence.has_timed_incidents:
         return
     for column in label_columns(evidence):
         values = column.those(lambda value: words.is_only(value, "restored"))

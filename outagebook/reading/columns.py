@@ -13,6 +13,9 @@ from pandas.api.types import union_categoricals
 from outagebook.reading.cells.text import constant
 from outagebook.threads import on_threads
 
+# A table's columns in order, each as `labels`, `text` or `other`.
+Kinds = dict[str, str]
+
 
 def is_labels(column: pd.Series) -> bool:
     return isinstance(column.dtype, pd.CategoricalDtype)
@@ -27,28 +30,57 @@ def _stack_labels(columns: Sequence[pd.Series | None], sizes: Sequence[int]) -> 
     return union_categoricals(parts, sort_categories=True)
 
 
+def stacked_column(
+    columns: Sequence[pd.Series | None], sizes: Sequence[int]
+) -> pd.Series | pd.Categorical:
+    """None stands for a frame that lacks the column."""
+    present = [column for column in columns if column is not None]
+    has_text = any(column.dtype == "str" for column in present)
+    if not has_text and any(map(is_labels, present)):
+        return _stack_labels(columns, sizes)
+    filled = [
+        pd.Series(np.nan, range(size)) if column is None else column
+        for column, size in zip(columns, sizes, strict=True)
+    ]
+    if has_text:
+        filled = [column.astype("str") for column in filled]
+    return pd.concat(filled, ignore_index=True)
+
+
 def stack(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """One frame from several whose columns and labels may differ."""
     frames = [frame for frame in frames if len(frame)] or frames[:1]
-    sizes = [len(frame) for frame in frames]
-
-    def stacked(name: str) -> pd.Series | pd.Categorical:
-        columns = [frame.get(name) for frame in frames]
-        present = [column for column in columns if column is not None]
-        has_text = any(column.dtype == "str" for column in present)
-        if not has_text and any(map(is_labels, present)):
-            return _stack_labels(columns, sizes)
-        filled = [
-            pd.Series(np.nan, range(size)) if column is None else column
-            for column, size in zip(columns, sizes, strict=True)
-        ]
-        if has_text:
-            filled = [column.astype("str") for column in filled]
-        return pd.concat(filled, ignore_index=True)
-
     if len(frames) == 1:
         return frames[0].reset_index(drop=True)
-    return by_column(stacked, [name for frame in frames for name in frame.columns])
+    sizes, names = [*map(len, frames)], [name for frame in frames for name in frame.columns]
+    return by_column(lambda name: stacked_column([own.get(name) for own in frames], sizes), names)
+
+
+def kinds_of(frame: pd.DataFrame) -> Kinds:
+    return {
+        name: "labels" if is_labels(column) else "text" if column.dtype == "str" else "other"
+        for name, column in frame.items()
+    }
+
+
+def joint_kinds(tables: Iterable[Kinds]) -> Kinds:
+    """The columns that `stack` would give."""
+    joint: Kinds = {}
+    for kinds in tables:
+        joint |= {name: kind for name, kind in kinds.items() if name not in joint or kind == "text"}
+    return joint
+
+
+def with_columns(frame: pd.DataFrame, kinds: Kinds) -> pd.DataFrame:
+    """Some rows of a stack, as they would stand in the whole of it."""
+
+    def column(name: str, kind: str) -> pd.Series | pd.Categorical:
+        if name not in frame and kind == "labels":
+            return constant("", len(frame))
+        own = frame[name] if name in frame else pd.Series(np.nan, frame.index)
+        return own.astype("str") if kind == "text" else own
+
+    return pd.DataFrame({name: column(name, kind) for name, kind in kinds.items()}, copy=False)
 
 
 def by_column(make: Callable[[str], Any], names: Iterable[str]) -> pd.DataFrame:

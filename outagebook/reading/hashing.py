@@ -1,5 +1,6 @@
 """Fingerprints of cells and rows. Made ids rest on this arithmetic, so it must never change."""
 
+import hashlib
 from collections.abc import Iterable
 
 import numpy as np
@@ -76,6 +77,15 @@ def row_keys(records: pd.DataFrame, columns: Iterable[str]) -> pd.Index:
     if len(pd.unique(keys)) < len(keys):
         keys = keys + pd.Series(keys).groupby(keys).cumcount().to_numpy().astype(np.uint64)
     return pd.Index(keys)
+
+
+def table_digest(table: pd.DataFrame) -> str:
+    """Of the columns' names and of every value, in their order."""
+    digest = hashlib.sha256(repr([*table.columns]).encode())
+    for _, column in table.items() if len(table) else ():
+        whole = column.dtype.kind in "iu"  # too long for a float
+        digest.update((column.to_numpy() if whole else hash_values(column, exact=True)).tobytes())
+    return digest.hexdigest()
 
 
 def as_hex(hashes: np.ndarray, digits: int, prefix: bytes) -> pd.Series:

@@ -9,13 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from outagebook.archive.gathering import Gathered
 from outagebook.archive.records import Understanding
 from outagebook.archive.set_aside import INVALID
 from outagebook.checks import expectations, rules
 from outagebook.checks.questions import Question, Setting, open_doubts, priced, with_setting
 from outagebook.checks.rules import Rule
-from outagebook.checks.screening import judge_plainly, screen, valid_only
+from outagebook.checks.screening import judge_plainly
 from outagebook.checks.settling import Settled
 from outagebook.errors import InputError
 from outagebook.findings import Finding
@@ -26,7 +25,13 @@ from outagebook.workspace.parsed import source_files
 from outagebook.workspace.pending_losses import open_losses
 from outagebook.workspace.resolved import stage_settings, today_of
 from outagebook.workspace.settings import Settings
-from outagebook.workspace.validating import gather, record_rules, settle_archive, source_options
+from outagebook.workspace.validating import (
+    Checker,
+    Plan,
+    record_rules,
+    settle_archive,
+    source_options,
+)
 
 log = logging.getLogger(__name__)
 
@@ -37,12 +42,10 @@ def _judge(frame: pd.DataFrame, checks: Sequence[Rule]) -> list[np.ndarray]:
     return judge(frame, checks)
 
 
-def _settle_past_gate(settings: Settings, gathered: Gathered, today: dt.date) -> Settled:
+def _settle_past_gate(checker: Checker, settings: Settings, plan: Plan, today: dt.date) -> Settled:
     """The archive whatever the gate would say, as an answer may be what lets it pass."""
     checks = [rule for rule in record_rules(settings) if rule.severity == "set_aside"]
-    return settle_archive(
-        settings, valid_only(gathered, screen(gathered.records, checks, _judge)), today
-    )
+    return settle_archive(settings, checker.check(plan, checks, _judge), today)
 
 
 def _unread_lengths(
@@ -50,8 +53,8 @@ def _unread_lengths(
 ) -> Iterator[Finding]:
     """An end or a duration that `init` would find, in a source that is read with neither."""
     for evidence in evidence_of(settled, source_options(settings)):
-        records, options = evidence.records, evidence.options
-        if records["duration_h"].notna().any() or not any(t.unused for t in evidence.tables):
+        options = evidence.options
+        if evidence.has_timed_records or not any(t.unused for t in evidence.tables):
             continue
         file = source_files(workspace, evidence.source)[-1]
         samples = samples_of(file.path(workspace), file.name, options)
@@ -60,7 +63,7 @@ def _unread_lengths(
 
 
 def open_questions(
-    workspace: Workspace, settings: Settings, settled: Settled, today: dt.date
+    checker: Checker, settings: Settings, settled: Settled, today: dt.date
 ) -> list[Question]:
     sources = source_options(settings)
 
@@ -72,11 +75,11 @@ def open_questions(
         # A yes that changes the ids leaves corrections to be quoted anew; it still has a price.
         for corrected in (True, False):
             with suppress(InputError):
-                gathered = gather(workspace, trial, read_anew, corrected=corrected)
-                return _settle_past_gate(trial, gathered, today).failures
+                plan = checker.plan(trial, read_anew, corrected=corrected)
+                return _settle_past_gate(checker, trial, plan, today).failures
         return None
 
-    lengths = open_doubts(_unread_lengths(workspace, settings, settled), sources)
+    lengths = open_doubts(_unread_lengths(checker.workspace, settings, settled), sources)
     doubts = doubts_of(settled, sources) + lengths
     if settings.checks.lost_input == "off":
         doubts = [doubt for doubt in doubts if doubt.check != "lost_input"]
@@ -97,14 +100,15 @@ class Review:
 
 def current_review(workspace: Workspace) -> Review:
     """Of the files as last read, under the settings as last resolved."""
-    settings = stage_settings(workspace, "validate")
-    settled = _settle_past_gate(settings, gather(workspace, settings), today := today_of(settings))
-    losses, gathered = open_losses(workspace, settled.failures), settled.gathered
+    settings, checker = stage_settings(workspace, "validate"), Checker(workspace)
+    today = today_of(settings)
+    settled = _settle_past_gate(checker, settings, checker.plan(settings), today)
+    losses, noted = open_losses(workspace, settled.failures), settled.noted
     return Review(
-        losses + open_questions(workspace, settings, settled, today),
-        gathered.set_aside[gathered.set_aside["kind"] == INVALID],
-        gathered.bad_cells,
-        gathered.tables,
-        len(gathered.records) + len(gathered.invalid),
+        losses + open_questions(checker, settings, settled, today),
+        noted.set_aside[noted.set_aside["kind"] == INVALID],
+        noted.bad_cells,
+        noted.tables,
+        len(settled.records) + len(noted.invalid),
         settled.failures,
     )

@@ -4,15 +4,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from outagebook.analysis.coverage import Coverage
 from outagebook.archive.forgotten import hours_so_far
 from outagebook.archive.period import StoredPeriod, coverage_as_json, coverage_of
-from outagebook.archive.record_columns import LEADING, as_counted, published_form
+from outagebook.archive.record_columns import LEADING, as_counted
 from outagebook.archive.status import MOMENTARY, SUSTAINED, counted
 from outagebook.checks.settling import Settled
+from outagebook.workspace.event_files import write_events
 from outagebook.workspace.files import read_json, write_json
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.stage_graph import declared_stages
@@ -20,7 +20,6 @@ from outagebook.workspace.tables import read_parquet, read_tables, write_parquet
 
 RECORDS_FILE, INCIDENTS_FILE = "events.parquet", "incidents.parquet"
 _ALWAYS = ("start_local", "year", "in_period", "duration_h", "open", "status", "asset")
-_FEWEST_IN_PARTS = 50_000
 
 
 @dataclass(frozen=True)
@@ -40,23 +39,19 @@ def archive_folder(workspace: Workspace) -> Path:
     return workspace.stages / "archive"
 
 
-def _write_by_year(records: pd.DataFrame, path: Path) -> None:
-    """A large archive gets a row group for each year, so that an unchanged year keeps its bytes."""
-    years = np.maximum.accumulate(records["year"].to_numpy())  # zones may interleave at new year
-    cuts = np.flatnonzero(np.diff(years)) + 1
-    is_large = len(records) >= _FEWEST_IN_PARTS
-    write_parquet(published_form(records), path, cuts.tolist() if is_large else [])
-
-
-def write_archive(workspace: Workspace, settled: Settled, register: pd.DataFrame | None) -> None:
-    folder = archive_folder(workspace)
-    _write_by_year(settled.gathered.records, folder / RECORDS_FILE)
+def write_archive(
+    workspace: Workspace, settled: Settled, register: pd.DataFrame | None
+) -> dict[str, int]:
+    """Gives how many records have each flag."""
+    (folder := archive_folder(workspace)).mkdir(parents=True, exist_ok=True)
+    flags = write_events(settled.records, settled.record_finishes, folder / RECORDS_FILE)
     if settled.joins_records:
-        _write_by_year(settled.incidents, folder / INCIDENTS_FILE)
+        write_events(settled.incidents, settled.incident_finishes, folder / INCIDENTS_FILE)
     if register is not None:
         write_parquet(register, folder / "register.parquet")
     assert settled.coverage is not None  # the gate lets no empty archive through
     write_json(folder / "period.json", coverage_as_json(settled.coverage))
+    return flags
 
 
 def incidents_path(folder: Path) -> Path:

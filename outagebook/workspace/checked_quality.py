@@ -7,9 +7,8 @@ from typing import cast
 import pandas as pd
 
 from outagebook.archive.deliveries import month_text
-from outagebook.archive.flags import flag_counts
 from outagebook.archive.records import Understanding
-from outagebook.archive.status import Counts, tally
+from outagebook.archive.status import Counts
 from outagebook.checks.questions import Question, QuestionRow
 from outagebook.checks.settling import Settled
 from outagebook.findings import Finding
@@ -39,19 +38,20 @@ def write_quality(
     tables: Mapping[str, pd.DataFrame],
     findings: list[Finding],
     questions: list[Question],
+    flags: dict[str, int],
 ) -> None:
-    gathered, folder = settled.gathered, workspace.stages / "quality"
+    noted, folder = settled.noted, workspace.stages / "quality"
     facts = QualityFacts(
         [finding for finding in findings if finding.severity != "note"],
         [finding for finding in findings if finding.severity == "note"],
         [question.as_row() for question in questions],
-        gathered.tables,
-        gathered.skipped,
-        tally(gathered.records, settled.incidents),
-        flag_counts(gathered.records),
+        noted.tables,
+        noted.skipped,
+        settled.counts,
+        flags,
         {
             found.subject.source: [*map(month_text, cast(list[int], found.numbers["months"]))]
-            for found in gathered.findings
+            for found in noted.findings
             if found.code == "lost_input.undelivered"
         },
         str(settled.asked_for.last if settled.asked_for else ""),

@@ -5,10 +5,11 @@ from pathlib import Path
 from outagebook.checks import expectations
 from outagebook.checks.screening import checked_columns
 from outagebook.errors import InputError
+from outagebook.reading.columns import stack
 from outagebook.workspace.files import remove_tree
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.resolved import stage_settings
-from outagebook.workspace.validating import gather, record_rules
+from outagebook.workspace.validating import Checker, record_rules
 
 
 def build_data_docs(workspace: Workspace) -> Path:
@@ -18,6 +19,6 @@ def build_data_docs(workspace: Workspace) -> Path:
     checks = record_rules(settings)
     folder = workspace.private / "data-docs"
     remove_tree(folder)
-    return expectations.build_data_docs(
-        checked_columns(gather(workspace, settings).records, checks), checks, folder
-    )
+    parts = Checker(workspace).plan(settings).parts
+    columns = stack([checked_columns(part.records(), checks) for part in parts])
+    return expectations.build_data_docs(columns, checks, folder)

@@ -21,12 +21,12 @@ from outagebook.reading.cells.text import fold
 from outagebook.reading.small_tables import read_listings
 from outagebook.sources.fetch import is_local
 from outagebook.sources.local import local_path
+from outagebook.workspace.amending import take_records
 from outagebook.workspace.files import replacing
 from outagebook.workspace.folders import Workspace
-from outagebook.workspace.parsed import load_reading
 from outagebook.workspace.resolved import stage_settings
 from outagebook.workspace.tables import csv_text
-from outagebook.workspace.validating import source_options
+from outagebook.workspace.validating import Checker, source_options
 
 
 @dataclass(frozen=True)
@@ -146,7 +146,8 @@ def mend(workspace: Workspace, line: Correction) -> None:
         raise InputError("Give a reason and your name. An auditor will read them.")
     if not (source := source_options(stage_settings(workspace, "validate")).get(line.source)):
         raise InputError(f"params.yaml has no source '{line.source}' any more.")
-    records = remove_repeats(load_reading(workspace, source), source.name, source).records
+    reading, others, _ = take_records(Checker(workspace).files(source), pd.Series([line.id]))
+    records = remove_repeats(reading, source.name, source, sum(map(len, others))).records
     own = records[records["id"] == line.id].reset_index(drop=True)
     if len(own) == 1:
         line = replace(line, row="")  # so that it outlives a new export, whose rows may shift

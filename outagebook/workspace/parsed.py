@@ -2,7 +2,6 @@
 
 import logging
 import shutil
-import tempfile
 from collections.abc import Sequence
 from dataclasses import asdict
 from functools import partial
@@ -11,39 +10,25 @@ from pathlib import Path
 import pandas as pd
 
 from outagebook.archive.published import one_series, read_published
-from outagebook.archive.reader import NoOutages, orders_shown, read_file, with_shared_order
-from outagebook.archive.records import Reading, Understanding, joined
+from outagebook.archive.reader import NoOutages, read_file, with_shared_order
+from outagebook.archive.records import Reading
 from outagebook.archive.register import read_register
 from outagebook.errors import InputError
 from outagebook.threads import Spread, on_threads
-from outagebook.workspace.files import (
-    digest,
-    read_json,
-    remove_tree,
-    sha256,
-    write_json,
-)
+from outagebook.workspace.files import link, may_link, read_json, write_json
 from outagebook.workspace.folders import Workspace
+from outagebook.workspace.pieces import ABOUT, CONTENTS, write_reading
 from outagebook.workspace.resolved import stage_code
 from outagebook.workspace.settings import Published, Register, Source
+from outagebook.workspace.shelf import Shelf
 from outagebook.workspace.snapshot import RawFile, read_snapshot
-from outagebook.workspace.tables import read_parquet, write_parquet, write_tables
+from outagebook.workspace.tables import read_parquet, write_parquet
 
 log = logging.getLogger(__name__)
-_TABLES = ("records", "set_aside", "bad_cells")
-_ABOUT = "about.json"
 
 
 def _folder(workspace: Workspace) -> Path:
     return workspace.stages / "read"
-
-
-def _is_whole(folder: Path) -> bool:
-    try:
-        expected = read_json(folder / _ABOUT)["sha256"]
-        return all(sha256(folder / f"{name}.parquet") == expected[name] for name in _TABLES)
-    except (OSError, ValueError, KeyError):
-        return False
 
 
 def source_files(workspace: Workspace, source: str) -> list[RawFile]:
@@ -61,67 +46,49 @@ def _read(workspace: Workspace, source: Source, file: RawFile, fallback: bool | 
         ) from None
 
 
-def read_anew(workspace: Workspace, source: Source) -> Reading:
-    """The source under other settings than it was parsed with. Nothing is stored."""
-    read = partial(_read, workspace, source)
-    files = source_files(workspace, source.name)
-    return joined(with_shared_order(files, read, orders_shown, on_threads))
-
-
 def _parse(
-    workspace: Workspace, source: Source, code: str, file: RawFile, fallback: bool | None
+    shelf: Shelf, workspace: Workspace, source: Source, file: RawFile, fallback: bool | None
 ) -> Path:
     """The folder that holds this file's records, made now or by an earlier run."""
-    folder = (
-        workspace.private
-        / "parsed"
-        / digest([code, asdict(file), source.reading_key, fallback])[:32]
-    )
-    if _is_whole(folder):
-        return folder
-    log.info("reading %s", file.name)
-    reading = _read(workspace, source, file, fallback)
-    remove_tree(folder)
-    folder.parent.mkdir(exist_ok=True)
-    draft = Path(tempfile.mkdtemp(dir=folder.parent))
-    write_tables({name: getattr(reading, name) for name in _TABLES}, draft)
-    about = {
-        "tables": [asdict(table) for table in reading.tables],
-        "skipped": reading.skipped,
-        "sha256": {name: sha256(draft / f"{name}.parquet") for name in _TABLES},
-    }
-    write_json(draft / _ABOUT, about)
-    return draft.rename(folder)
+
+    def make(folder: Path) -> None:
+        log.info("reading %s", file.name)
+        write_reading(_read(workspace, source, file, fallback), folder)
+
+    return shelf.get([stage_code()["read"], asdict(file), source.reading_key, fallback], make)
 
 
 def _orders_shown(folder: Path) -> list[bool | None]:
-    return [table["day_first"] for table in read_json(folder / _ABOUT)["tables"]]
+    return [table["day_first"] for table in read_json(folder / ABOUT)["tables"]]
+
+
+def parse_source(
+    shelf: Shelf, workspace: Workspace, source: Source, spread: Spread = on_threads
+) -> list[Path]:
+    parse = partial(_parse, shelf, workspace, source)
+    return with_shared_order(source_files(workspace, source.name), parse, _orders_shown, spread)
 
 
 def parse_archive(workspace: Workspace, sources: Sequence[Source], spread: Spread) -> None:
-    used = set()
+    shelf, used = Shelf.of(workspace, "parsed"), []
+    links = may_link(workspace.root)
+
+    def share(origin: str, target: str) -> None:
+        if not (links and link(Path(origin), Path(target))):
+            shutil.copyfile(origin, target)
+
     for source in sources:
-        parse = partial(_parse, workspace, source, stage_code()["read"])
-        own = source_files(workspace, source.name)
-        folders = with_shared_order(own, parse, _orders_shown, spread)
+        used += (folders := parse_source(shelf, workspace, source, spread))
         for number, folder in enumerate(folders):
-            shutil.copytree(folder, _folder(workspace) / "archive" / source.name / f"{number:05}")
-        used.update(folders)
-    for folder in set((workspace.private / "parsed").iterdir()) - used:
-        remove_tree(folder)
+            target = _folder(workspace) / "archive" / source.name / f"{number:05}"
+            shutil.copytree(folder, target, copy_function=share)
+    shelf.keep_only(used)
 
 
-def load_reading(workspace: Workspace, source: Source) -> Reading:
-    """All that was read of one source."""
-
-    def load(folder: Path) -> Reading:
-        about = read_json(folder / _ABOUT)
-        records, set_aside, bad_cells = (read_parquet(folder / f"{n}.parquet") for n in _TABLES)
-        tables = [Understanding.from_json(table) for table in about["tables"]]
-        return Reading(records, set_aside, bad_cells, tables, about["skipped"])
-
+def parsed_folders(workspace: Workspace, source: Source) -> list[Path]:
+    """As the read stage left them; none if that was an earlier release's, which had no pieces."""
     folders = sorted((_folder(workspace) / "archive" / source.name).iterdir())
-    return joined(on_threads(load, folders))
+    return folders if all((folder / CONTENTS).exists() for folder in folders) else []
 
 
 def parse_register(workspace: Workspace, options: Register | None) -> None:

@@ -6,7 +6,7 @@ They lie among the workspace's caches: one that is lost or damaged is made again
 import uuid
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from outagebook.workspace.files import (
@@ -44,6 +44,7 @@ class Shelf:
     """Several threads or machines may use one at once, but not for the same key."""
 
     folder: Path
+    used: set[Path] = field(default_factory=set, compare=False)  # by this process
 
     @classmethod
     def of(cls, workspace: Workspace, name: str) -> "Shelf":
@@ -61,7 +62,7 @@ class Shelf:
 
         `key` holds, as JSON values, everything that the result depends on, the code too.
         """
-        folder = self._place(key)
+        self.used.add(folder := self._place(key))
         if _is_whole(folder):
             return folder
         remove_tree(folder)

@@ -1,7 +1,6 @@
 """Tables on disk: Parquet between stages, CSV for people."""
 
-from collections.abc import Callable, Mapping, Sequence
-from itertools import pairwise
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from outagebook.reading.cells.text import constant, without_unused
 from outagebook.reading.columns import by_column, is_labels
 
 # A spreadsheet would run such a cell as a formula; a leading apostrophe makes it text.
@@ -19,26 +19,47 @@ _FEWEST_ON_THREADS = 50_000  # rows; a small table is quicker converted whole
 _PLAIN_NUMBER = r"[-+]?\d+(\.\d+)?"
 
 
-def write_parquet(frame: pd.DataFrame, path: Path, cuts: Sequence[int] = ()) -> None:
-    """A new row group begins at each of the positions `cuts`."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    table = pa.Table.from_pandas(frame, preserve_index=False).replace_schema_metadata()
-
+def _write(table: pa.Table, sink: Path | pa.NativeFile) -> None:
     def named(*tests: Callable[[pa.DataType], bool]) -> list[str]:
         return [field.name for field in table.schema if any(test(field.type) for test in tests)]
 
     rising = named(pa.types.is_timestamp, pa.types.is_int32)
     texts = dict.fromkeys(named(pa.types.is_large_string, pa.types.is_string), "zstd")
-    with pq.ParquetWriter(
-        path,
-        table.schema,
+    pq.write_table(
+        table,
+        sink,
+        row_group_size=max(len(table), 1),
         use_dictionary=named(pa.types.is_dictionary, pa.types.is_floating),
         column_encoding=dict.fromkeys(rising, "DELTA_BINARY_PACKED"),
         compression=dict.fromkeys(table.column_names, "snappy") | texts,
         write_statistics=False,
-    ) as writer:
-        for start, stop in pairwise([0, *cuts, len(table)]):
-            writer.write_table(table[start:stop])
+    )
+
+
+def _as_table(frame: pd.DataFrame) -> pa.Table:
+    return pa.Table.from_pandas(frame, preserve_index=False, nthreads=1).replace_schema_metadata()
+
+
+def write_parquet(frame: pd.DataFrame, path: Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    _write(_as_table(frame), path)
+
+
+def _as_array(column: pd.Series) -> pa.Array:
+    if not is_labels(column):
+        return pa.array(column)
+    labels = without_unused(column) if len(column) else constant("", 0)
+    codes = pa.array(labels.codes.astype(np.int32), mask=labels.codes < 0)
+    names = pa.array(labels.categories, pa.large_string())
+    return pa.DictionaryArray.from_arrays(codes, names, safe=False)
+
+
+def encoded(records: pd.DataFrame) -> bytes:
+    """As a Parquet file of one row group. Its bytes depend on nothing but the values, and the
+    types on nothing but the kinds of column, so that any such files can be spliced."""
+    sink = pa.BufferOutputStream()
+    _write(pa.table({name: _as_array(column) for name, column in records.items()}), sink)
+    return sink.getvalue().to_pybytes()
 
 
 def _series(column: pa.ChunkedArray) -> pd.Series:
@@ -67,7 +88,7 @@ def as_frame(table: pa.Table) -> pd.DataFrame:
     return frame
 
 
-def read_parquet(path: Path, columns: Sequence[str] | None = None) -> pd.DataFrame:
+def read_parquet(path: Path, columns: Collection[str] | None = None) -> pd.DataFrame:
     """The table, or those of `columns` that it has."""
     with pq.ParquetFile(path) as file:
         wanted = [name for name in file.schema_arrow.names if columns is None or name in columns]

@@ -1,29 +1,41 @@
-"""A workspace's parsed files under its settings: gathered, and held to the gate."""
+"""A workspace's parsed files under its settings: cut into parts, checked, and held to the gate."""
 
 import datetime as dt
 import logging
-from collections.abc import Collection
-from dataclasses import replace
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from outagebook.archive.causes import classify_causes
 from outagebook.archive.corrections import LISTED, read_corrections
-from outagebook.archive.gathering import Gathered, gather_source, gather_sources, with_register
+from outagebook.archive.gathering import Noted, noted_together
+from outagebook.archive.in_parts import InParts
 from outagebook.archive.register import current_names
+from outagebook.archive.register_join import spelt_like
+from outagebook.archive.spellings import settle_spellings
 from outagebook.archive.time_doubts import unread_start_texts
 from outagebook.checks import expectations, rules
 from outagebook.checks.rules import Rule
-from outagebook.checks.screening import Screened, gate_message, screen
+from outagebook.checks.screening import Judge, Screened, gate_message, with_invalid
 from outagebook.checks.settling import Settled, settle
 from outagebook.errors import GateError, InputError, did_you_mean
-from outagebook.reading.columns import empty_table, stack
+from outagebook.reading.columns import empty_table, joint_kinds, stack
 from outagebook.reading.places import PLACE
 from outagebook.reading.small_tables import refuse
+from outagebook.threads import Spread, on_threads
 from outagebook.wording import count
+from outagebook.workspace.amending import amend_source
+from outagebook.workspace.checked_parts import (
+    check_parts,
+    screened_together,
+    valid_records,
+)
 from outagebook.workspace.folders import ROWS_TO_MEND, Workspace
-from outagebook.workspace.parsed import load_reading, load_register, read_anew
+from outagebook.workspace.parsed import load_register, parse_source, parsed_folders
+from outagebook.workspace.parts import Common, Part, cut_into_parts
+from outagebook.workspace.pieces import ParsedFile, open_parsed
 from outagebook.workspace.settings import Settings, Source
+from outagebook.workspace.shelf import Shelf
 from outagebook.workspace.snapshot import read_snapshot
 from outagebook.workspace.tables import write_csv
 
@@ -50,68 +62,113 @@ def _corrections(workspace: Workspace, settings: Settings) -> pd.DataFrame:
     return listed
 
 
-def gather(
-    workspace: Workspace,
-    settings: Settings,
-    changed: Collection[str] = (),
-    *,
-    corrected: bool = True,
-) -> Gathered:
-    """All the sources as the expectations see them. Those `changed` since parsing are read anew."""
-    corrections = _corrections(workspace, settings) if corrected else empty_table(LISTED)
-    sources = []
-    for source in settings.sources:
-        reading = (read_anew if source.name in changed else load_reading)(workspace, source)
-        sources.append(
-            gather_source(
-                source.name,
-                source,
-                reading,
-                corrections,
-                settings.sustained_minutes,
-                settings.first_month,
-            )
+@dataclass(frozen=True)
+class Plan:
+    """The archive before it is checked: its `parts`, and all else in `noted`."""
+
+    noted: Noted
+    parts: list[Part]
+    records: int
+
+
+@dataclass(frozen=True)
+class Checked:
+    noted: Noted
+    valid: InParts
+    screened: Screened
+
+
+class Checker:
+    """Checks a workspace under its settings or under others on trial, and keeps what it made."""
+
+    def __init__(self, workspace: Workspace, spread: Spread = on_threads) -> None:
+        self.workspace, self._spread = workspace, spread
+        self._shelf = Shelf.of(workspace, "parts")
+
+    def files(self, source: Source, anew: bool = False) -> list[ParsedFile]:
+        if anew or not (folders := parsed_folders(self.workspace, source)):
+            folders = parse_source(self._shelf, self.workspace, source)
+        return on_threads(open_parsed, folders)
+
+    def plan(
+        self, settings: Settings, changed: Collection[str] = (), *, corrected: bool = True
+    ) -> Plan:
+        """The sources that are `changed` since they were parsed are read anew."""
+        corrections = _corrections(self.workspace, settings) if corrected else empty_table(LISTED)
+        amended = [
+            (source, amend_source(source, self.files(source, source.name in changed), corrections))
+            for source in settings.sources
+        ]
+        noted = noted_together([own.noted for _, own in amended])
+        filled = [(source, own) for source, own in amended if len(own)] or amended[:1]
+        register, skipped = load_register(self.workspace)
+        spellings = settle_spellings(
+            {source.name: own.labels for source, own in filled},
+            source_options(settings),
+            current_names(register, settings.assets.renamed if settings.assets else {}),
         )
-    register, skipped = load_register(workspace)
-    names = current_names(register, settings.assets.renamed if settings.assets else {})
-    gathered = gather_sources(sources, names)
-    if register is not None:
-        gathered = with_register(gathered, register, skipped)
-    return replace(gathered, records=classify_causes(gathered.records, settings.causes))
+        if register is not None:
+            register = spelt_like(register, spellings.labels)
+        columns = joint_kinds(own.columns for _, own in filled)
+        common = Common(
+            columns, settings.sustained_minutes, settings.first_month, settings.causes, register
+        )
+        return Plan(
+            replace(noted, register=register, skipped=noted.skipped + skipped),
+            cut_into_parts(filled, spellings.by_source, common),
+            sum(len(own) for _, own in filled),
+        )
+
+    def check(self, plan: Plan, checks: Sequence[Rule], judge: Judge) -> Checked:
+        parts = check_parts(self._shelf, plan.parts, checks, judge, self._spread)
+        screened = screened_together(parts, checks)
+        noted = with_invalid(plan.noted, screened)
+        return Checked(noted, valid_records(self._shelf, parts), screened)
+
+    def drop_unused(self) -> None:
+        self._shelf.keep_only(self._shelf.used)
 
 
 def record_rules(settings: Settings) -> list[Rule]:
     return [*rules.BUILT_IN, *settings.expectations]
 
 
-def hold_gate(workspace: Workspace, settings: Settings, gathered: Gathered) -> Screened:
+def hold_gate(checker: Checker, settings: Settings) -> Checked:
     """Check every record, and stop if too many are invalid."""
-    listed, checked = workspace.root / ROWS_TO_MEND, len(gathered.records)
+    plan, listed = checker.plan(settings), checker.workspace.root / ROWS_TO_MEND
     listed.unlink(missing_ok=True)
-    if not checked:
-        reasons = gathered.set_aside["reason"].value_counts().to_dict()
+    if not plan.records:
+        reasons = plan.noted.set_aside["reason"].value_counts().to_dict()
         raise InputError(
             "The sources hold no outage record"
             + "".join(f"; set aside as {reason}: {rows:,}" for reason, rows in reasons.items())
             + ". Check the files, and `where` in params.yaml."
         )
-    log.info("checking %s", count(checked, "record"))
-    screened = screen(gathered.records, record_rules(settings), expectations.judge)
-    invalid, limit = screened.set_aside, settings.gate.max_invalid_share
-    if len(invalid) / checked > limit or len(invalid) == checked:
+    log.info("checking %s", count(plan.records, "record"))
+    checked = checker.check(plan, record_rules(settings), expectations.judge)
+    tables = plan.noted.tables
+    if stops := [f.text for f in checked.screened.findings(tables) if f.severity == "stop"]:
+        raise GateError("\n".join([*stops, "Mend them, or lower the severity."]))
+    invalid, limit = checked.screened.set_aside, settings.gate.max_invalid_share
+    if len(invalid) / plan.records > limit or len(invalid) == plan.records:
         invalid = invalid.sort_values(PLACE)
         write_csv(invalid, listed)
-        causes = unread_start_texts(f for table in gathered.tables for f in table.findings)
-        raise GateError(gate_message(invalid, checked, limit, ROWS_TO_MEND, causes))
-    return screened
+        causes = unread_start_texts(f for table in tables for f in table.findings)
+        raise GateError(gate_message(invalid, plan.records, limit, ROWS_TO_MEND, causes))
+    return checked
 
 
 def source_options(settings: Settings) -> dict[str, Source]:
     return {source.name: source for source in settings.sources}
 
 
-def settle_archive(settings: Settings, valid: Gathered, today: dt.date) -> Settled:
-    sources = source_options(settings)
+def settle_archive(settings: Settings, checked: Checked, today: dt.date) -> Settled:
     return settle(
-        valid, sources, settings.sustained_minutes, settings.period, today, settings.first_month
+        checked.noted,
+        checked.valid,
+        source_options(settings),
+        settings.sustained_minutes,
+        settings.period,
+        today,
+        settings.first_month,
     )

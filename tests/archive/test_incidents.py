@@ -5,13 +5,15 @@ import pandas as pd
 import pytest
 from forms import reading
 
+from outagebook.archive.finishing import all_finished
 from outagebook.archive.options import ReadOptions
 from outagebook.checks.preview import settle_plainly
 
 
 def incidents(folder, text, rules):
     found = reading(folder, text, incidents=rules)
-    return settle_plainly(found, ReadOptions(incidents=rules))[0].incidents
+    settled = settle_plainly(found, ReadOptions(incidents=rules))[0]
+    return all_finished(settled.incidents, settled.incident_finishes)
 
 
 @pytest.mark.parametrize("seed", range(6))

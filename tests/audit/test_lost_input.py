@@ -150,8 +150,9 @@ def test_a_growing_last_month_hides_no_loss_but_a_record_may_move(bench):
 
 
 def settled(folder, outages, today=None, period=None, **options):
-    valid = settle_plainly(reading(folder, outages.to_csv(index=False)), ReadOptions())[0].gathered
-    return settle(valid, {"archive": ReadOptions(**options)}, 1, period or Period(), today)
+    valid = settle_plainly(reading(folder, outages.to_csv(index=False)), ReadOptions())[0]
+    sources = {"archive": ReadOptions(**options)}
+    return settle(valid.noted, valid.records, sources, 1, period or Period(), today)
 
 
 def test_a_recent_hole_has_no_exposure_unless_it_was_quiet(tmp_path):
@@ -168,9 +169,9 @@ def test_a_year_of_which_nothing_has_come_is_late_unless_it_is_declared_missing(
     busy = synthetic_outages([2020, 2021], per_year=240)
     late = settled(tmp_path, busy, period=Period(last=last))
     assert late.coverage.last == dt.date(2021, 12, 31)
-    assert "lost_input.undelivered" in [finding.code for finding in late.gathered.findings]
+    assert "lost_input.undelivered" in [finding.code for finding in late.noted.findings]
     declared = settled(tmp_path, busy, period=Period(last=last, missing_years=[2022]))
-    assert str(declared.coverage.last) == last and not declared.gathered.findings
+    assert str(declared.coverage.last) == last and not declared.noted.findings
 
 
 def test_years_after_an_archive_has_ended_stay_missing_beside_its_last_months(tmp_path):
@@ -178,7 +179,7 @@ def test_years_after_an_archive_has_ended_stay_missing_beside_its_last_months(tm
     ended = settled(tmp_path, busy, period=Period(last="2024-12-31"))
     assert ended.coverage.missing_years == (2022, 2023, 2024)
     assert ended.coverage.missing_months == (12 * 2021 + 10, 12 * 2021 + 11)
-    assert [finding.code for finding in ended.gathered.findings] == ["lost_input.undelivered"]
+    assert [finding.code for finding in ended.noted.findings] == ["lost_input.undelivered"]
 
 
 def test_a_quiet_season_is_no_hole(tmp_path):

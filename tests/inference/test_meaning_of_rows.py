@@ -110,7 +110,7 @@ def test_restoration_in_steps_keeps_every_steps_customers(tmp_path):
         ),
     )
     assert (found.hours, found.asked) == ([5, 2], [])
-    assert found.settled.gathered.records["customers"].sum() == 117
+    assert found.settled.records.whole["customers"].sum() == 117
 
 
 def test_a_log_cut_at_midnight(tmp_path):
@@ -346,10 +346,8 @@ def test_a_run_reads_as_init_did(tmp_path, first, second):
     (heap := tmp_path / "heap").mkdir()
     found = look(heap, {"a.csv": monthly(*first), "b.csv": monthly(*second)})
     (source,) = Workspace(Bench.create(tmp_path / "grid", "--from", heap).root).settings().sources
-    as_run = Look(found.files, source, [], []).settled.incidents
-    assert as_run[["status", "duration_h"]].equals(
-        found.settled.incidents[["status", "duration_h"]]
-    )
+    as_run = Look(found.files, source, [], []).incidents
+    assert as_run[["status", "duration_h"]].equals(found.incidents[["status", "duration_h"]])
 
 
 def test_a_later_file_without_the_marking_column_is_warned_of(tmp_path):

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from outagebook.archive.finishing import all_finished
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.reader import read_file
 from outagebook.archive.records import joined
@@ -24,9 +25,13 @@ class Look:
         readings = [read_file(p, name, self.options, SOURCE) for name, p in self.files.items()]
         return settle_plainly(joined(readings), self.options)[0]
 
+    @cached_property
+    def incidents(self):
+        return all_finished(self.settled.incidents, self.settled.incident_finishes)
+
     @property
     def failures(self):
-        incidents = self.settled.incidents
+        incidents = self.incidents
         return incidents[counted(incidents)]
 
     @property
@@ -35,7 +40,7 @@ class Look:
 
     @property
     def planned(self):
-        return int((self.settled.incidents["status"] == "planned").sum())
+        return int((self.incidents["status"] == "planned").sum())
 
     @property
     def asked(self):

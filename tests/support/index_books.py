@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from outagebook.archive.corrections import GIVEN, LISTED, read_corrections
-from outagebook.archive.gathering import gather_source, gather_sources
+from outagebook.archive.gathering import gather_source
+from outagebook.archive.in_parts import InMemory
 from outagebook.archive.reader import read_file
 from outagebook.checks.settling import settle
 from outagebook.indices.book import Book
@@ -63,9 +64,10 @@ def indexed(folder, outages, served, source=None, served_columns=None, correctio
     if corrections:
         path = _as_file(f"{','.join(GIVEN)}\n{corrections}\n", folder / "corrections.csv")
         listed = read_corrections(path, path.name, FileOptions())
-    own = gather_source("grid", options, reading, listed, 1, settings.first_month)
+    records, noted = gather_source("grid", options, reading, listed, 1, settings.first_month)
     settled = settle(
-        gather_sources([own], {}),
+        noted,
+        InMemory(records),
         {"grid": options},
         1,
         settings.period,

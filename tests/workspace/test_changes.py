@@ -9,7 +9,7 @@ import pytest
 from workbench import Bench, synthetic_outages
 
 from outagebook.tasks.runner import read_inputs
-from outagebook.workspace import checked_archive, pipeline
+from outagebook.workspace import parts, pipeline
 from outagebook.workspace.files import may_link
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.snapshot import read_snapshot
@@ -35,7 +35,7 @@ def changed_at_random(outages, rng, step):
 
 
 def test_random_changes_give_the_tables_of_a_run_from_scratch(bench, tmp_path, monkeypatch):
-    monkeypatch.setattr(checked_archive, "_FEWEST_IN_PARTS", 0)
+    monkeypatch.setattr(parts, "FEWEST_RECORDS", 0)
     rng, outages = np.random.default_rng(20), synthetic_outages(range(2010, 2015))
     put_by_year(bench, outages)
     bench.configure(checks={"lost_input": "off"})

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -35,6 +35,7 @@ ERROR_VALUE = r"#[¡¿]?[A-ZА-ЯÚ_/]+0?[!?]|#N/[AD]|#Н/Д|#NV|#{3,}"
 YES = frozenset({"1", "true", "yes", "y", "x", "on", "closed", "live", "да", "вкл", "истина"})
 NO = frozenset({"0", "false", "no", "n", "off", "open", "dead", "нет", "откл", "ложь"})
 _FEW_LABELS = 8
+_ROWS_AT_ONCE = 1 << 18  # a whole column, widened, would take fresh memory
 
 
 def fold(text: str) -> str:
@@ -138,25 +139,33 @@ def constant(text: str, size: int) -> pd.Categorical:
 
 
 def relabel(column: pd.Series, spell: Callable[[str], str]) -> pd.Categorical:
-    names = list(map(spell, column.cat.categories))
-    unchanged = names == list(column.cat.categories)
-    return column.array if unchanged else categorical(names, column.cat.codes.to_numpy())
+    before = column.cat.categories.tolist()
+    names = list(map(spell, before))
+    return column.array if names == before else categorical(names, column.cat.codes.to_numpy())
 
 
 def counts_by_label(column: pd.Series) -> dict[str, int]:
     """How often each label occurs; unused ones are left out."""
-    counts = np.bincount(column.cat.codes.to_numpy().astype(np.intp) + 1)[1:]
-    return {name: int(n) for name, n in zip(column.cat.categories, counts, strict=False) if n}
+    codes, names = column.array.codes, column.cat.categories.tolist()
+    counts = np.zeros(len(names) + 1, np.int64)
+    for start in range(0, len(codes), _ROWS_AT_ONCE):
+        counts += np.bincount(codes[start : start + _ROWS_AT_ONCE] + np.intp(1), None, len(counts))
+    return {name: n for name, n in zip(names, counts[1:].tolist(), strict=True) if n}
 
 
-def one_spelling(column: pd.Series) -> pd.Categorical:
+def commonest_spellings(counts: Mapping[str, int]) -> dict[str, str]:
     """`Tree blown` and `Tree Blown` as one label: the commonest spelling, then the first."""
-    if len(set(map(fold, column.cat.categories))) == len(column.cat.categories):
-        return column.array
+    if len(set(map(fold, counts))) == len(counts):
+        return {name: name for name in counts}
     chosen: dict[str, str] = {}
-    for name, _ in sorted(counts_by_label(column).items(), key=lambda item: (-item[1], item[0])):
+    for name in sorted(filter(counts.get, counts), key=lambda name: (-counts[name], name)):
         chosen.setdefault(fold(name), name)
-    return relabel(column, lambda name: chosen.get(fold(name), ""))
+    return {name: chosen.get(fold(name), "") for name in counts}
+
+
+def without_unused(column: pd.Series) -> pd.Categorical:
+    used = counts_by_label(column)
+    return relabel(column, lambda name: name if name in used else "")
 
 
 def joined_names(outer: pa.Array, inner: pa.Array) -> pa.Array:

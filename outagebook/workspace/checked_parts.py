@@ -1,0 +1,90 @@
+"""Checking the parts, each on its own, and joining what was found."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from outagebook.archive.in_parts import InMemory, InParts
+from outagebook.archive.record_columns import without_workings
+from outagebook.archive.set_aside import SET_ASIDE
+from outagebook.archive.time_order import in_time_order
+from outagebook.checks.quality import usual_outlines
+from outagebook.checks.rules import Rule
+from outagebook.checks.screening import Judge, Screened, screen
+from outagebook.reading.columns import empty_table, stack
+from outagebook.reading.places import PLACE
+from outagebook.threads import Spread
+from outagebook.workspace.files import read_json, write_json
+from outagebook.workspace.on_disk import OnDisk, StoredPart
+from outagebook.workspace.parts import Part
+from outagebook.workspace.resolved import stage_code
+from outagebook.workspace.shelf import Shelf
+from outagebook.workspace.tables import encoded, read_parquet
+
+log = logging.getLogger(__name__)
+_VALID, _COUNTS = "valid.parquet", "counts.json"
+# The tables of `Screened`, with the columns of an empty one, which is not stored.
+_FOUND = {"invalid": PLACE, "set_aside": SET_ASIDE, "doubted": [*PLACE, "rule"]}
+
+
+@dataclass(frozen=True)
+class CheckedPart:
+    folder: Path
+    is_new: bool
+
+
+def _check(
+    shelf: Shelf, rules: Sequence[Rule], judge: Judge, key: object, is_alone: bool, part: Part
+) -> CheckedPart:
+    made = []
+
+    def make(folder: Path) -> None:
+        records = part.records()
+        valid, screened = screen(records, rules, judge)
+        made.append(without_workings(in_time_order(records, valid)))
+        (folder / _VALID).write_bytes(encoded(made[0]))
+        for name in _FOUND:
+            if len(table := getattr(screened, name)):
+                (folder / f"{name}.parquet").write_bytes(encoded(table))
+        write_json(folder / _COUNTS, {"checked": screened.checked, "failed": screened.failed})
+
+    folder = shelf.get([key, part.key()], make)
+    if made and len(made[0]) and not is_alone:
+        for outline, given in usual_outlines(part.common.register):
+            StoredPart(folder / _VALID, shelf).outlined(outline, given, lambda: made[0])
+    return CheckedPart(folder, bool(made))
+
+
+def check_parts(
+    shelf: Shelf, parts: Sequence[Part], rules: Sequence[Rule], judge: Judge, spread: Spread
+) -> list[CheckedPart]:
+    key = [stage_code()["validate"], judge.__name__, [rule.model_dump() for rule in rules]]
+    check = partial(_check, Shelf(shelf.folder), rules, judge, key, len(parts) == 1)
+    checked = spread(check, parts)
+    shelf.used.update(part.folder for part in checked)  # perhaps on other machines
+    if len(parts) > 1:
+        kept = sum(not part.is_new for part in checked)
+        log.info("%d of %d parts were unchanged", kept, len(parts))
+    return checked
+
+
+def screened_together(parts: Sequence[CheckedPart], rules: Sequence[Rule]) -> Screened:
+    def together(name: str) -> pd.DataFrame:
+        paths = [part.folder / f"{name}.parquet" for part in parts]
+        tables = [read_parquet(path) for path in paths if path.exists()]
+        return stack(tables) if tables else empty_table(_FOUND[name])
+
+    counts = [read_json(part.folder / _COUNTS) for part in parts]
+    failed = np.sum([own["failed"] for own in counts], axis=0).tolist()
+    return Screened(rules, sum(own["checked"] for own in counts), failed, *map(together, _FOUND))
+
+
+def valid_records(shelf: Shelf, parts: Sequence[CheckedPart]) -> InParts:
+    stored = [StoredPart(part.folder / _VALID, shelf) for part in parts]
+    filled = [part for part in stored if len(part)] or stored[:1]
+    return OnDisk(filled) if filled[1:] else InMemory(read_parquet(filled[0].path))

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from multiprocessing.process import BaseProcess
 from pathlib import Path
 
+KILLED = 99
 _CAN_FORK = "forkserver" in multiprocessing.get_all_start_methods()
 _CONTEXT = multiprocessing.get_context("forkserver" if _CAN_FORK else "spawn")
 
@@ -22,9 +23,15 @@ def import_once(*more: str) -> None:
     _CONTEXT.set_forkserver_preload([*stages, *libraries, *more])
 
 
-def _command(arguments: Sequence[str], folder: Path, log: Path) -> None:
+def _command(arguments: Sequence[str], folder: Path, log: Path, dies_before: str) -> None:
     from outagebook.cli.main import main
 
+    def die(event: str, about: tuple) -> None:
+        if event == "os.rename" and Path(about[1]).name == dies_before:
+            os._exit(KILLED)  # as in a kill, nothing is cleared up
+
+    if dies_before:
+        sys.addaudithook(die)
     os.chdir(folder)
     sys.argv = ["outagebook", *arguments]
     sys.stdout = sys.stderr = log.open("a", buffering=1, encoding="utf-8")
@@ -32,12 +39,15 @@ def _command(arguments: Sequence[str], folder: Path, log: Path) -> None:
 
 
 class Command:
-    """`outagebook ARGUMENTS` under way in `folder`."""
+    """`outagebook ARGUMENTS` under way in `folder`.
 
-    def __init__(self, folder: Path, *arguments: object) -> None:
+    It dies just before a finished file or folder takes the name `dies_before`.
+    """
+
+    def __init__(self, folder: Path, *arguments: object, dies_before: str = "") -> None:
         self._log = folder.with_name(f"{folder.name}.log")
         self._log.write_bytes(b"")
-        own = ([*map(str, arguments)], folder, self._log)
+        own = ([*map(str, arguments)], folder, self._log, dies_before)
         self.process: BaseProcess = _CONTEXT.Process(target=_command, args=own)
         self.process.start()
 

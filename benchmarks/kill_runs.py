@@ -2,8 +2,9 @@
 
     python benchmarks/kill_runs.py [KILLS]
 
-Each trial starts from the example workspace with one version published and one record corrected
-(every fifth from a workspace that has never run). After the kill every visible version must
+Each trial starts from the example workspace with one version published and one record corrected;
+of every five, one from a workspace that has never run and one from tests/fixtures/format-1.zip.
+That one is also killed at each step of its migration. After the kill every visible version must
 verify, and the next run must give the tables of an undisturbed one.
 """
 
@@ -16,9 +17,11 @@ import tempfile
 import time
 from pathlib import Path
 
-from commands import Command, import_once
+from commands import KILLED, Command, import_once
 
 RUN, VERIFY = ["run", "--no-prefect"], ["versions", "--verify"]
+FORMAT_1 = Path(__file__).resolve().parents[1] / "tests" / "fixtures" / "format-1.zip"
+MIGRATION_STEPS = ("dvc.yaml", "settings.json", "v0003", "LATEST")
 
 
 def tables(folder: Path) -> dict[str, str]:
@@ -39,10 +42,13 @@ def undisturbed(start: Path, folder: Path) -> tuple[dict[str, str], list[float]]
     return tables(folder), [0, *ends, time.monotonic() - began]
 
 
-def trial(start: Path, folder: Path, moment_s: float, expected: dict[str, str]) -> str:
-    """What went wrong, or ''."""
+def trial(start: Path, folder: Path, moment: float | str, expected: dict[str, str]) -> str:
+    """What went wrong, or ''. The `moment` is in seconds, or a name that is about to appear."""
     shutil.copytree(start, folder)
-    Command(folder, *RUN).kill_after(moment_s)
+    if not isinstance(moment, str):
+        Command(folder, *RUN).kill_after(moment)
+    elif Command(folder, *RUN, dies_before=moment).status() != KILLED:
+        return "the run never got there"
     for arguments in (VERIFY, RUN, VERIFY):
         if (command := Command(folder, *arguments)).status():
             return f"{arguments[0]} failed: {command.printed}"
@@ -63,16 +69,20 @@ def main(kills: int) -> int:
         with (root / "corrected" / "data" / "corrections.csv").open("a") as corrections:
             corrections.write("grid,SYN-2015-010,drop,,a trial,benchmark\n")
         runs.insert(0, undisturbed(root / "corrected", root / "reference"))
+        shutil.unpack_archive(FORMAT_1, root / "format-1")
+        starts.append(root / "format-1")
+        runs.append(undisturbed(root / "format-1", root / "migrated"))
+        trials: list[tuple[int, float | str]] = [(2, step) for step in MIGRATION_STEPS[:kills]]
         for number in range(kills):
-            which = int(number % 5 == 4)
-            expected, ends = runs[which]
+            ends = runs[which := max(number % 5 - 2, 0)][1]
             # Every stage is as likely as any other, or the short ones would never be hit.
             stage = rng.randrange(len(ends) - 1)
-            moment_s = rng.uniform(ends[stage], ends[stage + 1])
-            fault = trial(starts[which], root / f"trial{number}", moment_s, expected)
-            print(f"killed at {moment_s:5.2f} s: {fault or 'recovered'}", flush=True)
+            trials.append((which, round(rng.uniform(ends[stage], ends[stage + 1]), 2)))
+        for number, (which, moment) in enumerate(trials):
+            fault = trial(starts[which], root / f"trial{number}", moment, runs[which][0])
+            print(f"{starts[which].name}, killed at {moment}: {fault or 'recovered'}", flush=True)
             failures += bool(fault)
-    print(f"{kills - failures} of {kills} recovered")
+    print(f"{len(trials) - failures} of {len(trials)} recovered")
     return int(failures > 0)
 
 

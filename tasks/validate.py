@@ -23,7 +23,7 @@ def run(stage: Stage) -> None:
     register = register_from_records(settled.records) if from_archive else settled.noted.register
     with ThreadPoolExecutor(1) as beside:
         flags = beside.submit(write_archive, workspace, settled, register)
-        quality = judge_quality(settled, checked.screened)
+        quality = judge_quality(settled, checked.screened, checked.mismatches)
         findings = quality.findings + remarks_of(settled, source_options(settings))
         findings = by_severity(findings, settings.checks)
         questions = open_questions(checker, settings, settled, today)

@@ -12,7 +12,7 @@ import pandas as pd
 
 from outagebook.reading.columns import stack
 
-# Makes a small table of a part, from nothing but its records and any further arguments.
+# Makes a small table of a part, from nothing but its records and any further JSON values.
 Outline = Callable[..., pd.DataFrame]
 AT = "at"  # in such a table, a position among the records
 

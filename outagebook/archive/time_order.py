@@ -110,6 +110,7 @@ def with_overlaps(records: pd.DataFrame, across: Across) -> pd.DataFrame:
     found[across.rows] = True
     if across.reach_s:
         assets = records["asset"].array
-        reach_s = np.array([*(across.reach_s.get(n, -np.inf) for n in assets.categories), -np.inf])
+        names = [*assets.categories.tolist(), ""]  # the code -1 picks the last
+        reach_s = np.array([across.reach_s.get(name, -np.inf) for name in names])
         found |= _may_overlap(records) & (records["start"].array.asi8 < reach_s[assets.codes])
     return raise_flag(records, Flag.OVERLAP, found)

@@ -26,26 +26,24 @@ from outagebook.checks.files import (
 )
 from outagebook.checks.options import Checks
 from outagebook.checks.questions import Question, stop_on
-from outagebook.checks.register import mismatches, register_findings, unregistered_assets
+from outagebook.checks.register import register_findings, unregistered_assets
 from outagebook.checks.screening import Screened
 from outagebook.checks.settling import Settled
 from outagebook.checks.years import likenesses, year_findings
 from outagebook.errors import GateError
 from outagebook.findings import Finding
 
+# What every run asks of a part, and so is best worked out while that is in memory.
+USUAL_OUTLINES: tuple[Outline, ...] = (
+    *(by_day, by_label, notable, at_the_edges),
+    *(likenesses, twins_in_two_files, unmapped_by_day),
+)
+
 
 @dataclass(frozen=True)
 class Quality:
     tables: dict[str, pd.DataFrame]
     findings: list[Finding]
-
-
-def usual_outlines(register: pd.DataFrame | None) -> list[tuple[Outline, tuple[object, ...]]]:
-    """What every run asks of a part, and so is best worked out while that is in memory."""
-    plain: list[Outline] = [by_day, by_label, notable, at_the_edges]
-    plain += [likenesses, twins_in_two_files, unmapped_by_day]
-    of_register = [] if register is None else [(mismatches, (register,))]
-    return [*((outline, ()) for outline in plain), *of_register]
 
 
 def archive_findings(settled: Settled) -> list[Finding]:
@@ -62,7 +60,7 @@ def archive_findings(settled: Settled) -> list[Finding]:
     return findings + reading_findings(noted.tables)
 
 
-def judge_quality(settled: Settled, screened: Screened) -> Quality:
+def judge_quality(settled: Settled, screened: Screened, mismatches: pd.DataFrame) -> Quality:
     noted, records = settled.noted, settled.records
     tables = {
         "set_aside": noted.set_aside,
@@ -75,7 +73,7 @@ def judge_quality(settled: Settled, screened: Screened) -> Quality:
     findings += cause_findings(settled.incidents, settled.coverage) if settled.coverage else []
     if noted.register is not None:
         tables["unregistered"] = unregistered_assets(records, noted.register)
-        findings += register_findings(records, noted.register, tables["unregistered"])
+        findings += register_findings(mismatches, noted.register, tables["unregistered"])
     return Quality(tables, findings)
 
 

@@ -14,6 +14,7 @@ from outagebook.errors import nearest
 from outagebook.findings import Finding, Value
 from outagebook.reading.cells.text import counts_by_label
 
+MISMATCHES = ["factor", "asset", "records"]
 _NEAREST_LOOKED_UP = 200
 _IDLE = "commissioned"  # a column of the register that is never a factor
 
@@ -42,17 +43,16 @@ def mismatches(records: pd.DataFrame, register: pd.DataFrame) -> pd.DataFrame:
         for factor, rows in wrong.items()
         for asset, number in counts_by_label(records["asset"][rows]).items()
     ]
-    types = {"factor": "str", "asset": "str", "records": np.int64}
-    return pd.DataFrame(lines, columns=[*types]).astype(types)
+    return pd.DataFrame(lines, columns=MISMATCHES)
 
 
 def register_findings(
-    records: InParts, register: pd.DataFrame, unregistered: pd.DataFrame
+    mismatched: pd.DataFrame, register: pd.DataFrame, unregistered: pd.DataFrame
 ) -> list[Finding]:
     findings = []
     wrong: dict[str, dict[str, Value]] = {
         factor: {"records": int(own["records"].sum()), "names": sorted(own["asset"].unique())}
-        for factor, own in records.each(mismatches, register).groupby("factor")
+        for factor, own in mismatched.groupby("factor")
     }
     if len(unregistered):
         named = [

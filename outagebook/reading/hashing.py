@@ -13,14 +13,19 @@ from outagebook.reading.columns import is_labels
 from outagebook.threads import on_threads
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_ROWS_AT_ONCE = 1 << 15  # so that the steps between stay in the processor's cache
 _HEX = np.frombuffer(b"0123456789abcdef", np.uint8)
 
 
 def _mix(values: np.ndarray) -> np.ndarray:
     """The finaliser of Steele, Lea and Flood's SplitMix64."""
-    values = (values ^ (values >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    values = (values ^ (values >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return values ^ (values >> np.uint64(31))
+    mixed = np.empty_like(values)
+    for start in range(0, len(values), _ROWS_AT_ONCE):
+        own = values[start : start + _ROWS_AT_ONCE]
+        own = (own ^ (own >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+        own = (own ^ (own >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+        mixed[start : start + _ROWS_AT_ONCE] = own ^ (own >> np.uint64(31))
+    return mixed
 
 
 def hash_text(column: pa.Array) -> np.ndarray:
@@ -44,23 +49,26 @@ def hash_text(column: pa.Array) -> np.ndarray:
 def hash_values(column: pd.Series, exact: bool = False) -> np.ndarray:
     """64 bits for each value; 0 for a missing one. Unless `exact`, near-equal ones are equal."""
     if is_labels(column):
-        names = pa.array([*map(str if exact else fold, column.cat.categories), ""], pa.string())
-        return hash_text(names)[column.cat.codes.to_numpy()]
+        names = [*map(str if exact else fold, column.cat.categories.tolist()), ""]
+        return hash_text(pa.array(names, pa.string())).take(column.array.codes)
     if column.dtype == "str":
         chunks = pa.chunked_array(column).cast(pa.string()).chunks
         return np.concatenate([np.zeros(0, np.uint64), *on_threads(hash_text, chunks)])
     numbers = as_seconds(column) if column.dtype.kind == "M" else column.to_numpy(float)
     if not exact and column.dtype.kind == "f":
         numbers = numbers.round(6)
-    return np.where(np.isnan(numbers), np.uint64(0), _mix(numbers.view(np.uint64) + _GOLDEN))
+    hashes = _mix(numbers.view(np.uint64) + _GOLDEN)
+    hashes[np.isnan(numbers)] = 0
+    return hashes
 
 
 def combine(named_hashes: Iterable[tuple[str, np.ndarray]], size: int) -> np.ndarray:
     """One hash a row, whatever the order of the columns and however many are empty."""
     total = np.zeros(size, np.uint64)
     for name, hashes in named_hashes:
-        salt = hash_text(pa.array([name], pa.string()))
-        total += np.where(hashes == 0, np.uint64(0), _mix(hashes ^ salt))
+        if hashes.any():
+            salt = hash_text(pa.array([name], pa.string()))
+            np.add(total, _mix(hashes ^ salt), out=total, where=hashes != 0)
     return total
 
 

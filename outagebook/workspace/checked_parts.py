@@ -13,7 +13,8 @@ from outagebook.archive.in_parts import InMemory, InParts
 from outagebook.archive.record_columns import without_workings
 from outagebook.archive.set_aside import SET_ASIDE
 from outagebook.archive.time_order import in_time_order
-from outagebook.checks.quality import usual_outlines
+from outagebook.checks.quality import USUAL_OUTLINES
+from outagebook.checks.register import MISMATCHES, mismatches
 from outagebook.checks.rules import Rule
 from outagebook.checks.screening import Judge, Screened, screen
 from outagebook.reading.columns import empty_table, stack
@@ -27,9 +28,15 @@ from outagebook.workspace.shelf import Shelf
 from outagebook.workspace.tables import encoded, read_parquet
 
 log = logging.getLogger(__name__)
+_SCREENED = ("invalid", "set_aside", "doubted")
 _VALID, _COUNTS = "valid.parquet", "counts.json"
-# The tables of `Screened`, with the columns of an empty one, which is not stored.
-_FOUND = {"invalid": PLACE, "set_aside": SET_ASIDE, "doubted": [*PLACE, "rule"]}
+# What may be found in a part, with the columns of an empty table, which is not stored.
+_FOUND = {
+    "invalid": PLACE,
+    "set_aside": SET_ASIDE,
+    "doubted": [*PLACE, "rule"],
+    "mismatches": MISMATCHES,
+}
 
 
 @dataclass(frozen=True)
@@ -48,15 +55,18 @@ def _check(
         valid, screened = screen(records, rules, judge)
         made.append(without_workings(in_time_order(records, valid)))
         (folder / _VALID).write_bytes(encoded(made[0]))
-        for name in _FOUND:
-            if len(table := getattr(screened, name)):
+        found = {name: getattr(screened, name) for name in _SCREENED}
+        if part.register is not None:
+            found["mismatches"] = mismatches(made[0], part.register)
+        for name, table in found.items():
+            if len(table):
                 (folder / f"{name}.parquet").write_bytes(encoded(table))
         write_json(folder / _COUNTS, {"checked": screened.checked, "failed": screened.failed})
 
     folder = shelf.get([key, part.key()], make)
     if made and len(made[0]) and not is_alone:
-        for outline, given in usual_outlines(part.common.register):
-            StoredPart(folder / _VALID, shelf).outlined(outline, given, lambda: made[0])
+        for outline in USUAL_OUTLINES:
+            StoredPart(folder / _VALID, shelf).outlined(outline, (), lambda: made[0])
     return CheckedPart(folder, bool(made))
 
 
@@ -73,15 +83,17 @@ def check_parts(
     return checked
 
 
-def screened_together(parts: Sequence[CheckedPart], rules: Sequence[Rule]) -> Screened:
-    def together(name: str) -> pd.DataFrame:
-        paths = [part.folder / f"{name}.parquet" for part in parts]
-        tables = [read_parquet(path) for path in paths if path.exists()]
-        return stack(tables) if tables else empty_table(_FOUND[name])
+def found_in(parts: Sequence[CheckedPart], name: str) -> pd.DataFrame:
+    paths = [part.folder / f"{name}.parquet" for part in parts]
+    tables = [read_parquet(path) for path in paths if path.exists()]
+    return stack(tables) if tables else empty_table(_FOUND[name])
 
+
+def screened_together(parts: Sequence[CheckedPart], rules: Sequence[Rule]) -> Screened:
     counts = [read_json(part.folder / _COUNTS) for part in parts]
     failed = np.sum([own["failed"] for own in counts], axis=0).tolist()
-    return Screened(rules, sum(own["checked"] for own in counts), failed, *map(together, _FOUND))
+    found = {name: found_in(parts, name) for name in _SCREENED}
+    return Screened(rules, sum(own["checked"] for own in counts), failed, **found)
 
 
 def valid_records(shelf: Shelf, parts: Sequence[CheckedPart]) -> InParts:

@@ -13,7 +13,6 @@ import pyarrow.parquet as pq
 
 from outagebook.archive.in_parts import AT, InParts, Outline
 from outagebook.reading.columns import stacked_column
-from outagebook.reading.hashing import table_digest
 from outagebook.threads import on_threads
 from outagebook.workspace.shelf import Shelf
 from outagebook.workspace.tables import as_frame, encoded, parquet_columns, read_parquet
@@ -41,8 +40,7 @@ class StoredPart:
         def make(folder: Path) -> None:
             (folder / _OUTLINE).write_bytes(encoded(outline(records(), *given)))
 
-        key = [table_digest(own) if isinstance(own, pd.DataFrame) else own for own in given]
-        return self.kept([outline.__module__, outline.__name__, key], make) / _OUTLINE
+        return self.kept([outline.__module__, outline.__name__, given], make) / _OUTLINE
 
 
 def _read_table(path: Path) -> pa.Table:

@@ -7,7 +7,6 @@ import hashlib
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -18,6 +17,7 @@ from outagebook.archive.register_join import join_register
 from outagebook.archive.spellings import Respelling, respelt
 from outagebook.archive.status import with_status
 from outagebook.archive.years import utc_years, year_runs
+from outagebook.reading.cells.text import counts_by_label
 from outagebook.reading.columns import Kinds, stack, with_columns
 from outagebook.reading.hashing import table_digest
 from outagebook.workspace.amending import Amended, Remainder
@@ -35,13 +35,10 @@ class Common:
     sustained_minutes: float
     first_month: int
     causes: Sequence[CauseGroup]
-    register: pd.DataFrame | None
 
-    @cached_property
     def key(self) -> object:
         causes = [group.model_dump(mode="json") for group in self.causes]
-        register = None if self.register is None else table_digest(self.register)
-        return [[*self.columns.items()], self.sustained_minutes, self.first_month, causes, register]
+        return [[*self.columns.items()], self.sustained_minutes, self.first_month, causes]
 
 
 @dataclass(frozen=True)
@@ -65,6 +62,11 @@ class Share:
         ]
         return [self.timezone, self.respelling, table_digest(self.amended), pieces]
 
+    def assets(self) -> set[str]:
+        named = {asset for own in self.remainders for asset in own.piece.assets}
+        new = self.respelling.get("asset", {})
+        return {new.get(name, name) for name in named | {*counts_by_label(self.amended["asset"])}}
+
     def _load(self, remainder: Remainder) -> pd.DataFrame:
         records = remainder.piece.records()
         wanted = np.ones(len(records), bool)
@@ -81,22 +83,37 @@ class Share:
 
 @dataclass(frozen=True)
 class Part:
+    """`register` has only the part's own assets, so that a new one changes no earlier part."""
+
     common: Common
     shares: Sequence[Share]
+    register: pd.DataFrame | None
+
+    @classmethod
+    def of(cls, common: Common, shares: Sequence[Share], register: pd.DataFrame | None) -> "Part":
+        if register is not None:
+            assets = set().union(*(share.assets() for share in shares))
+            register = register[[name in assets for name in register["asset"].tolist()]]
+            register = register.reset_index(drop=True)
+        return cls(common, shares, register)
 
     def key(self) -> object:
-        return [self.common.key, [share.key() for share in self.shares]]
+        register = None if self.register is None else table_digest(self.register)
+        return [self.common.key(), register, [share.key() for share in self.shares]]
 
     def records(self) -> pd.DataFrame:
         """As the expectations see them, in no order."""
         records = stack([share.records(self.common) for share in self.shares])
-        if self.common.register is not None:
-            records = join_register(records, self.common.register)
+        if self.register is not None:
+            records = join_register(records, self.register)
         return classify_causes(records, self.common.causes)
 
 
 def cut_into_parts(
-    sources: Sequence[tuple[Source, Amended]], respellings: Mapping[str, Respelling], common: Common
+    sources: Sequence[tuple[Source, Amended]],
+    respellings: Mapping[str, Respelling],
+    common: Common,
+    register: pd.DataFrame | None,
 ) -> list[Part]:
     """In time order. The cuts follow the records as read, so that no correction moves them."""
     counts: Counter[int] = Counter()
@@ -113,6 +130,7 @@ def cut_into_parts(
             if len(own) or rest:
                 shares.append(Share(source.timezone, respellings[source.name], own, rest, run))
         if shares:
-            parts.append(Part(common, shares))
+            parts.append(Part.of(common, shares, register))
     source, amended = sources[0]  # with no record at all, it still gives the columns
-    return parts or [Part(common, [Share(source.timezone, {}, amended.records, [], [])])]
+    blank = Share(source.timezone, {}, amended.records, [], [])
+    return parts or [Part(common, [blank], register)]

@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 from outagebook.archive.records import Reading, Understanding
 from outagebook.archive.spellings import LabelCounts, label_counts
 from outagebook.archive.years import utc_years
+from outagebook.reading.cells.text import counts_by_label
 from outagebook.reading.columns import Kinds, kinds_of
 from outagebook.reading.hashing import hash_values
 from outagebook.workspace.files import read_json, write_json
@@ -24,11 +25,12 @@ _ID_HASH = "id hash"
 
 @dataclass(frozen=True)
 class Piece:
-    """Records in the order of their file. `years` counts them."""
+    """Records in the order of their file. `years` counts them, and `assets` are those they name."""
 
     path: Path
     sha256: str
     years: dict[int, int]
+    assets: list[str]
 
     def id_hashes(self) -> np.ndarray:
         return pq.ParquetFile(self.path).read([_ID_HASH])[_ID_HASH].to_numpy()
@@ -67,8 +69,10 @@ def write_reading(reading: Reading, folder: Path) -> None:
     records, years, pieces = reading.records, utc_years(reading.records), {}
     hashed = records.assign(**{_ID_HASH: hash_values(records["id"])})
     for number, rows in enumerate(_cut(records, years)):
-        (folder / (name := f"records-{number}.parquet")).write_bytes(encoded(hashed.iloc[rows]))
-        pieces[name] = np.transpose(np.unique(years[rows], return_counts=True)).tolist()
+        name, own = f"records-{number}.parquet", hashed.iloc[rows]
+        (folder / name).write_bytes(encoded(own))
+        counts = np.transpose(np.unique(years[rows], return_counts=True)).tolist()
+        pieces[name] = counts, [*counts_by_label(own["asset"])]
     write_tables({"set_aside": reading.set_aside, "bad_cells": reading.bad_cells}, folder)
     about = {"tables": [asdict(table) for table in reading.tables], "skipped": reading.skipped}
     write_json(folder / ABOUT, about)
@@ -80,7 +84,10 @@ def open_parsed(folder: Path) -> ParsedFile:
     about, contents = read_json(folder / ABOUT), read_json(folder / CONTENTS)
     sha256 = checksums(folder)
     return ParsedFile(
-        [Piece(folder / name, sha256[name], dict(own)) for name, own in contents["pieces"].items()],
+        [
+            Piece(folder / name, sha256[name], dict(years), assets)
+            for name, (years, assets) in contents["pieces"].items()
+        ],
         contents["columns"],
         contents["labels"],
         read_parquet(folder / "set_aside.parquet"),

@@ -64,7 +64,8 @@ def encoded(records: pd.DataFrame) -> bytes:
 
 def _series(column: pa.ChunkedArray) -> pd.Series:
     if pa.types.is_timestamp(column.type):  # Parquet has no unit of whole seconds
-        ticks = column.cast(pa.int64()).fill_null(0).to_numpy()
+        ticks = column.cast(pa.int64())
+        ticks = (ticks.fill_null(0) if column.null_count else ticks).to_numpy()
         seconds = (ticks // _TICKS_A_SECOND[column.type.unit]).view("M8[s]")
         if column.null_count:
             seconds[column.is_null().to_numpy()] = np.datetime64("NaT")

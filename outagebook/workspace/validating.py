@@ -27,6 +27,7 @@ from outagebook.wording import count
 from outagebook.workspace.amending import amend_source
 from outagebook.workspace.checked_parts import (
     check_parts,
+    found_in,
     screened_together,
     valid_records,
 )
@@ -76,6 +77,7 @@ class Checked:
     noted: Noted
     valid: InParts
     screened: Screened
+    mismatches: pd.DataFrame  # with the register
 
 
 class Checker:
@@ -83,7 +85,7 @@ class Checker:
 
     def __init__(self, workspace: Workspace, spread: Spread = on_threads) -> None:
         self.workspace, self._spread = workspace, spread
-        self._shelf = Shelf.of(workspace, "parts")
+        self._shelf = Shelf.of(workspace, "checked")
 
     def files(self, source: Source, anew: bool = False) -> list[ParsedFile]:
         if anew or not (folders := parsed_folders(self.workspace, source)):
@@ -110,12 +112,10 @@ class Checker:
         if register is not None:
             register = spelt_like(register, spellings.labels)
         columns = joint_kinds(own.columns for _, own in filled)
-        common = Common(
-            columns, settings.sustained_minutes, settings.first_month, settings.causes, register
-        )
+        common = Common(columns, settings.sustained_minutes, settings.first_month, settings.causes)
         return Plan(
             replace(noted, register=register, skipped=noted.skipped + skipped),
-            cut_into_parts(filled, spellings.by_source, common),
+            cut_into_parts(filled, spellings.by_source, common, register),
             sum(len(own) for _, own in filled),
         )
 
@@ -123,7 +123,8 @@ class Checker:
         parts = check_parts(self._shelf, plan.parts, checks, judge, self._spread)
         screened = screened_together(parts, checks)
         noted = with_invalid(plan.noted, screened)
-        return Checked(noted, valid_records(self._shelf, parts), screened)
+        valid = valid_records(self._shelf, parts)
+        return Checked(noted, valid, screened, found_in(parts, "mismatches"))
 
     def drop_unused(self) -> None:
         self._shelf.keep_only(self._shelf.used)

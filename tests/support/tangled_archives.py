@@ -33,20 +33,25 @@ def outage(rng, name, file):
         "region": rng.choice(["North", "NORTH", "south", ""]),
         "status": rng.choice(["done", "void"], p=[0.95, 0.05]),
         "customers": rng.integers(500),
+        "batch": f"W{start:%Y%j}",
     }
 
 
 def changed(rows, rng, name):
     """One edit, addition or removal. `rows` is a list of outages."""
-    at, kind = rng.integers(len(rows)), rng.integers(6)
+    at, kind = rng.integers(len(rows)), rng.integers(7)
     row, new = rows[at], outage(rng, name, rng.choice([row["file"] for row in rows]))
+    # Many equal ids that lie far apart would be taken for row numbers.
+    later = str(pd.Timestamp(row["start"]) + pd.Timedelta(hours=20)) if row["start"] else ""
+    step = new | {"id": row["id"], "start": later, "end": row["end"]}
     instead = [
         [],
         [row, new],
         [row | {"start": new["start"], "end": new["end"]}],
         [row | {"cause": new["cause"], "asset": new["asset"], "status": new["status"]}],
         [row, row | {"file": new["file"]}],  # a repeat
-        [row, new | {"id": row["id"]}],  # a conflict, or a step of one incident
+        [row, step],  # a conflict
+        [row, step | {"file": row["file"]}],  # a step of one incident
     ][kind]
     return [*rows[:at], *instead, *rows[at + 1 :]]
 
@@ -68,8 +73,8 @@ def put_rows(bench, rows):
         bench.put(file, own.drop(columns=["file", *lacking]))
 
 
-def tangled_settings(rng, sources):
-    joining = [[], [], {"by": "id"}, {"by": "asset", "gap_min": 600}]
+def tangled_settings(rng, sources, joins):
+    joining = [{"by": "id"}, {"by": "asset", "gap_min": 600}] if joins else [[]]
     return {
         "sources": [
             {

@@ -141,12 +141,12 @@ def test_a_full_disk_publishes_nothing_and_the_next_run_recovers(published, tmp_
 
 
 @pytest.mark.long
-def test_runs_killed_at_random_moments():
+def test_runs_killed_in_the_migration_and_at_random_moments():
     done = subprocess.run(
-        [sys.executable, ROOT / "benchmarks/kill_runs.py", "3"], capture_output=True, text=True
+        [sys.executable, ROOT / "benchmarks/kill_runs.py", "2"], capture_output=True, text=True
     )
     assert done.returncode == 0, done.stdout + done.stderr
-    assert "3 of 3 recovered" in done.stdout
+    assert "4 of 4 recovered" in done.stdout
 
 
 def test_dates_without_quotes_work_and_a_users_own_stage_runs(bench):

@@ -38,8 +38,6 @@ def test_format_1_verifies_compares_traces_reproduces_and_goes_on(stored):
         "Moved by a corrected method: forecast" in rebuilt and "worst_assets.shrunk_rate" in rebuilt
     )
     stored.put("more.csv", synthetic_outages([2014], seed=1))
-    # What a kill in the middle of the migration leaves.
-    (stored.root / ".dvc.yaml.partial").write_text("stages:\n  sett")
     assert "Published v0003. Since v0002" in stored.run().out
     assert "Verified 3 versions" in stored.do("versions", "--verify").out
 

@@ -16,7 +16,9 @@ def as_times(seconds: np.ndarray) -> pd.DatetimeIndex:
 def as_seconds(times: pd.Series | pd.DatetimeIndex) -> np.ndarray:
     """The reverse of `as_times`; zoned times count in UTC."""
     index = pd.DatetimeIndex(times).as_unit("s")
-    return np.where(index.isna(), np.nan, index.asi8)
+    seconds = index.asi8.astype(float)
+    seconds[index.isna()] = np.nan
+    return seconds
 
 
 def to_utc(

@@ -147,6 +147,8 @@ def relabel(column: pd.Series, spell: Callable[[str], str]) -> pd.Categorical:
 def counts_by_label(column: pd.Series) -> dict[str, int]:
     """How often each label occurs; unused ones are left out."""
     codes, names = column.array.codes, column.cat.categories.tolist()
+    if len(names) == 1:  # counting into one cell is the slowest case
+        return {names[0]: total} if (total := int(np.count_nonzero(codes == 0))) else {}
     counts = np.zeros(len(names) + 1, np.int64)
     for start in range(0, len(codes), _ROWS_AT_ONCE):
         counts += np.bincount(codes[start : start + _ROWS_AT_ONCE] + np.intp(1), None, len(counts))
@@ -164,7 +166,8 @@ def commonest_spellings(counts: Mapping[str, int]) -> dict[str, str]:
 
 
 def without_unused(column: pd.Series) -> pd.Categorical:
-    used = counts_by_label(column)
+    if len(used := counts_by_label(column)) == len(column.cat.categories):
+        return column.array
     return relabel(column, lambda name: name if name in used else "")
 
 

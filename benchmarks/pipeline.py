@@ -16,6 +16,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -47,15 +48,24 @@ class Cost:
     printed: str
 
 
+def _resident_bytes(process: psutil.Process) -> int:
+    with suppress(psutil.Error):  # it has just ended
+        return process.memory_info().rss
+    return 0
+
+
 def measure(command: list, folder: Path, **variables: str) -> Cost:
-    """Wall time, and peak memory sampled 50 times a second."""
+    """Wall time, and the peak memory of it and its children, sampled 50 times a second."""
     with tempfile.TemporaryFile("w+") as output:
         began, peak = time.perf_counter(), 0
         process = psutil.Popen(
             command, cwd=folder, stdout=output, stderr=output, env=os.environ | variables
         )
+        family, looked = [process], began
         while process.poll() is None:
-            peak = max(peak, process.memory_info().rss)
+            if time.perf_counter() - looked > 0.5:  # finding children is slow
+                family, looked = [process, *process.children(True)], time.perf_counter()
+            peak = max(peak, sum(map(_resident_bytes, family)))
             time.sleep(0.02 if time.perf_counter() - began > 3 else 0.003)
         seconds = time.perf_counter() - began
         output.seek(0)

@@ -149,7 +149,9 @@ def _content(table: Table, records: pd.DataFrame, fields: Fields) -> np.ndarray:
         for at in positions if is_parsed else ():
             cells = typed.pop(at, None)
             if cells is not None and name in unread and unread[name].any():
-                hashes.append((f"{name} text", hashing.hash_text(cells) * unread[name]))
+                texts = np.zeros(len(records), np.uint64)
+                texts[unread[name]] = hashing.hash_text(cells.filter(unread[name]))
+                hashes.append((f"{name} text", texts))
     hashes += [(header_key(table.names[at]), hashing.hash_text(c)) for at, c in typed.items()]
     return hashing.combine(hashes, len(records))
 
@@ -205,7 +207,7 @@ def _ids(table: Table, fields: Fields) -> pa.Array:
 
 
 def _records(
-    table: Table, source: str, times: StartAndEnd, fields: Fields, timezone: str
+    table: Table, source: str, times: StartAndEnd, fields: Fields, timezone: str, keep: np.ndarray
 ) -> pd.DataFrame:
     size = table.body.height
     ids = _ids(table, fields)
@@ -222,7 +224,7 @@ def _records(
     )
     written = by_wall_clock(records, timezone)
     records["content"] = written["content"] = _content(table, written, fields)
-    if (unnamed := records["id"] == "").any():
+    if (unnamed := (records["id"] == "") & keep).any():
         records["id"] = records["id"].mask(unnamed, made_ids(written[unnamed]))
         records = raise_flag(records, Flag.MADE_ID, unnamed)
     return records
@@ -238,6 +240,12 @@ def _doubts(table: Table, times: StartAndEnd, fields: Fields, keep: np.ndarray) 
         *unread_starts(table, times),
         *unused_times(table, times, fields.beside),
     ]
+
+
+def _kept(records: pd.DataFrame, keep: np.ndarray) -> pd.DataFrame:
+    """Mostly only the last rows go, such as a total, and then nothing need be copied."""
+    size = int(keep.sum())
+    return records[:size] if keep[:size].all() else records[keep].reset_index(drop=True)
 
 
 def read_records(table: Table, times: StartAndEnd, options: ReadOptions, source: str) -> Reading:
@@ -266,7 +274,7 @@ def read_records(table: Table, times: StartAndEnd, options: ReadOptions, source:
     fields = read_fields(table, options, times)
     fields.findings += formulas + other_tables + _doubts(table, times, fields, keep)
     fields.findings += _planned_headings(table, [*table.above, *headings])
-    records = _records(table, source, times, fields, options.timezone).assign(
+    records = _records(table, source, times, fields, options.timezone, keep).assign(
         **unread_cells(table, options.headers_to_carry)
     )
     records = records.assign(**kept_labels(table, options, records.columns))
@@ -292,7 +300,7 @@ def read_records(table: Table, times: StartAndEnd, options: ReadOptions, source:
             found = records.iloc[rows].assign(field=name, text=_text_of(table, name, rows))
             bad_cells.append(text_table(found, BAD_CELLS))
     return Reading(
-        records if keep.all() else records[keep].reset_index(drop=True),
+        _kept(records, keep),
         stack(aside),
         stack(bad_cells),
         [_understanding(table, source, times, fields)],

@@ -8,6 +8,7 @@ import pandas as pd
 
 from outagebook.analysis.calendar import year_of
 from outagebook.analysis.coverage import Coverage
+from outagebook.analysis.labels import chunks
 from outagebook.archive.in_parts import InParts
 from outagebook.archive.outlines import (
     begun_before,
@@ -141,7 +142,9 @@ def likenesses(records: pd.DataFrame) -> pd.DataFrame:
 def copied_years(records: InParts) -> list[Finding]:
     """Years whose records are mostly another year's but for the year in the date."""
     ordered = np.sort(records.each(likenesses)["key"].to_numpy())
-    twins = np.flatnonzero(ordered[1:] ^ ordered[:-1] <= _YEAR_MASK)
+    before, after = ordered[:-1], ordered[1:]
+    alike = [before[rows] ^ after[rows] <= _YEAR_MASK for rows in chunks(len(before))]
+    twins = np.flatnonzero(np.concatenate([[], *alike], dtype=bool, casting="unsafe"))
     earlier, later = ((ordered[at] & _YEAR_MASK).astype(int) for at in (twins, twins + 1))
     pairs = pd.DataFrame({"a": earlier, "b": later})[earlier != later].value_counts().sort_index()
     days = records.each(by_day)

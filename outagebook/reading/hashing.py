@@ -67,8 +67,9 @@ def combine(named_hashes: Iterable[tuple[str, np.ndarray]], size: int) -> np.nda
     total = np.zeros(size, np.uint64)
     for name, hashes in named_hashes:
         if hashes.any():
-            salt = hash_text(pa.array([name], pa.string()))
-            np.add(total, _mix(hashes ^ salt), out=total, where=hashes != 0)
+            mixed = _mix(hashes ^ hash_text(pa.array([name], pa.string())))
+            mixed[hashes == 0] = 0
+            total += mixed
     return total
 
 

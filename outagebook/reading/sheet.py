@@ -77,7 +77,8 @@ class Sheet:
         return found
 
     def blanked(self, keep: np.ndarray) -> "Sheet":
-        return replace(self, columns=[pc.if_else(keep, column, "") for column in self.columns])
+        kept = pa.array(keep, pa.bool_())
+        return replace(self, columns=[pc.if_else(kept, column, "") for column in self.columns])
 
     def cut(self, start: int, stop: int | None = None) -> "Sheet":
         columns = [column[start:stop] for column in self.columns]

@@ -55,12 +55,15 @@ class Amended:
 
 def _taking_ids(pieces: Sequence[Piece], named: pd.Series) -> list[Remainder]:
     hashes = on_threads(Piece.id_hashes, pieces)
-    wanted = np.r_[repeated(np.concatenate(hashes)), hash_values(named)]
-    lookup = pd.Index(pd.unique(wanted))
-    return [
-        Remainder(piece, np.flatnonzero(lookup.get_indexer(own) >= 0))
-        for piece, own in zip(pieces, hashes, strict=True)
-    ]
+    wanted = pd.Index(pd.unique(np.r_[repeated(np.concatenate(hashes)), hash_values(named)]))
+    # A glance at the last 16 bits rules out most ids, and is far quicker than looking them up.
+    endings = np.zeros(1 << 16, bool)
+    endings[wanted.to_numpy().astype(np.uint16)] = True
+    remainders = []
+    for piece, own in zip(pieces, hashes, strict=True):
+        likely = np.flatnonzero(endings.take(own.astype(np.uint16)))
+        remainders.append(Remainder(piece, likely[wanted.get_indexer(own[likely]) >= 0]))
+    return remainders
 
 
 def _taken(remainders: Sequence[Remainder]) -> pd.DataFrame:

@@ -98,11 +98,20 @@ def parse_register(workspace: Workspace, options: Register | None) -> None:
         raise InputError(
             f"params.yaml, register: the path gives several files ({names}). Name one."
         )
-    if files and options:
-        path = files[0].path(workspace)
-        register, skipped = read_register(path, files[0].name, options, options.renamed)
-        write_parquet(register, _folder(workspace) / "register.parquet")
-        write_json(_folder(workspace) / "register.json", skipped)
+    if not (files and options):
+        return
+    file, shelf = files[0], Shelf.of(workspace, "register")
+
+    def make(folder: Path) -> None:
+        register, skipped = read_register(file.path(workspace), file.name, options, options.renamed)
+        write_parquet(register, folder / "register.parquet")
+        write_json(folder / "register.json", skipped)
+
+    folder = shelf.get([stage_code()["read"], asdict(file), options.model_dump_json()], make)
+    shelf.keep_only([folder])
+    _folder(workspace).mkdir(parents=True, exist_ok=True)
+    for name in ("register.parquet", "register.json"):
+        shutil.copyfile(folder / name, _folder(workspace) / name)
 
 
 def load_register(workspace: Workspace) -> tuple[pd.DataFrame | None, list[str]]:

@@ -1,5 +1,6 @@
 """One file's reading on disk. The records of a large one lie in a piece for each year."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -33,7 +34,8 @@ class Piece:
     assets: list[str]
 
     def id_hashes(self) -> np.ndarray:
-        return pq.ParquetFile(self.path).read([_ID_HASH])[_ID_HASH].to_numpy()
+        with pq.ParquetFile(self.path) as file:
+            return file.read([_ID_HASH], use_threads=False)[_ID_HASH].to_numpy()
 
     def records(self, rows: np.ndarray | None = None) -> pd.DataFrame:
         """All, or those at these positions."""
@@ -77,7 +79,7 @@ def write_reading(reading: Reading, folder: Path) -> None:
     about = {"tables": [asdict(table) for table in reading.tables], "skipped": reading.skipped}
     write_json(folder / ABOUT, about)
     contents = {"pieces": pieces, "columns": kinds_of(records), "labels": label_counts(records)}
-    write_json(folder / CONTENTS, contents)
+    (folder / CONTENTS).write_bytes(json.dumps(contents).encode())  # long, so not laid out
 
 
 def open_parsed(folder: Path) -> ParsedFile:

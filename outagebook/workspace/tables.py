@@ -9,13 +9,14 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from outagebook.reading.cells.text import constant, without_unused
+from outagebook.reading.cells.text import categorical, constant, without_unused
 from outagebook.reading.columns import by_column, is_labels
 
 # A spreadsheet would run such a cell as a formula; a leading apostrophe makes it text.
 _FORMULA = r"^('*[=+\-@\t\r])"
 _TICKS_A_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 _FEWEST_ON_THREADS = 50_000  # rows; a small table is quicker converted whole
+_CONVERTED_HERE = (pa.types.is_timestamp, pa.types.is_dictionary)
 _PLAIN_NUMBER = r"[-+]?\d+(\.\d+)?"
 
 
@@ -25,13 +26,14 @@ def _write(table: pa.Table, sink: Path | pa.NativeFile) -> None:
 
     rising = named(pa.types.is_timestamp, pa.types.is_int32)
     texts = dict.fromkeys(named(pa.types.is_large_string, pa.types.is_string), "zstd")
+    hashes = dict.fromkeys(named(pa.types.is_uint64), "none")
     pq.write_table(
         table,
         sink,
         row_group_size=max(len(table), 1),
         use_dictionary=named(pa.types.is_dictionary, pa.types.is_floating),
         column_encoding=dict.fromkeys(rising, "DELTA_BINARY_PACKED"),
-        compression=dict.fromkeys(table.column_names, "snappy") | texts,
+        compression=dict.fromkeys(table.column_names, "snappy") | texts | hashes,
         write_statistics=False,
     )
 
@@ -49,7 +51,8 @@ def _as_array(column: pd.Series) -> pa.Array:
     if not is_labels(column):
         return pa.array(column)
     labels = without_unused(column) if len(column) else constant("", 0)
-    codes = pa.array(labels.codes.astype(np.int32), mask=labels.codes < 0)
+    missing = labels.codes < 0
+    codes = pa.array(labels.codes.astype(np.int32), mask=missing if missing.any() else None)
     names = pa.array(labels.categories, pa.large_string())
     return pa.DictionaryArray.from_arrays(codes, names, safe=False)
 
@@ -71,22 +74,30 @@ def _series(column: pa.ChunkedArray) -> pd.Series:
             seconds[column.is_null().to_numpy()] = np.datetime64("NaT")
         times = pd.Series(seconds, copy=False)
         return times.dt.tz_localize("UTC") if column.type.tz else times
-    series = pa.table({"": column}).to_pandas(use_threads=False)[""]
-    if is_labels(series):
-        labels = series.cat.categories
-        if labels.dtype != "str" or not labels.is_monotonic_increasing:
-            return series.cat.set_categories(labels.astype("str").sort_values())
-    return series
+    if pa.types.is_dictionary(column.type):
+        return pd.Series(_labels(column.combine_chunks()), copy=False)
+    return pa.table({"": column}).to_pandas(use_threads=False)[""]
+
+
+def _labels(column: pa.DictionaryArray) -> pd.Categorical:
+    """Sorted, as all labels are."""
+    names = pd.Index(column.dictionary.cast(pa.large_string()), dtype="str")
+    codes = column.indices.fill_null(-1).to_numpy()
+    if not names.is_monotonic_increasing:
+        return categorical(names.tolist(), codes)
+    codes = codes.astype(np.min_scalar_type(-len(names) - 1))
+    return pd.Categorical.from_codes(codes, names, validate=False)
 
 
 def as_frame(table: pa.Table) -> pd.DataFrame:
     if len(table) >= _FEWEST_ON_THREADS:
         return by_column(lambda name: _series(table[name]), table.column_names)
-    frame = table.to_pandas(use_threads=False, ignore_metadata=True)
-    for field in table.schema:
-        if pa.types.is_timestamp(field.type) or pa.types.is_dictionary(field.type):
-            frame[field.name] = _series(table[field.name])
-    return frame
+    own = [f.name for f in table.schema if any(test(f.type) for test in _CONVERTED_HERE)]
+    plain = table.drop_columns(own).to_pandas(use_threads=False, ignore_metadata=True)
+    if not own:
+        return plain
+    columns = {n: _series(table[n]) if n in own else plain[n] for n in table.column_names}
+    return pd.DataFrame(columns, copy=False)
 
 
 def read_parquet(path: Path, columns: Collection[str] | None = None) -> pd.DataFrame:

@@ -77,8 +77,7 @@ def check_parts(
     check = partial(_check, Shelf(shelf.folder), rules, judge, key, len(parts) == 1)
     checked = spread(check, parts)
     shelf.used.update(part.folder for part in checked)  # perhaps on other machines
-    if len(parts) > 1:
-        kept = sum(not part.is_new for part in checked)
+    if (kept := sum(not part.is_new for part in checked)) and len(parts) > 1:
         log.info("%d of %d parts were unchanged", kept, len(parts))
     return checked
 

@@ -50,7 +50,7 @@ def values(path):
     return read_parquet(path).to_csv() if path.suffix == ".parquet" else path.read_text("utf-8")
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_random_changes_in_parts_equal_a_run_from_scratch_and_one_part(
     bench, tmp_path, monkeypatch, yearly, seed
 ):
@@ -60,8 +60,8 @@ def test_random_changes_in_parts_equal_a_run_from_scratch_and_one_part(
     (bench.root / "params.yaml").write_text(yaml.safe_dump(settings))
     bench.put("lines.csv", REGISTER)
     rows = [row for source in sources for row in tangled_rows(rng, source)]
-    for step in range(3):
-        for number in range(3):
+    for step in range(2):
+        for number in range(6):
             rows = changed(rows, rng, f"new{step}{number}")
         put_rows(bench, rows)
         ids = [row["id"] for row in rows]

@@ -18,7 +18,7 @@ lint: .venv/.tests
 	$(BIN)/lint-imports --no-cache
 
 benchmark: .venv/.tests
-	$(BIN)/python benchmarks/pipeline.py
+	$(BIN)/python benchmarks/pipeline.py --largest
 
 # The repository is itself a workspace.
 dvc.yaml: outagebook/workspace/templates/stages.yaml

@@ -1,9 +1,10 @@
 """outagebook against the hand-written script, whole processes side by side.
 
-    python benchmarks/pipeline.py [--records 10000000] [--largest]
+    python benchmarks/pipeline.py [--records 10000000] [--largest] [--script FILE]
 
-Prints the table of docs/performance.md. It takes about 10 minutes and 4 GB of disk. `--largest`
-adds a run on four times the records, which needs four times the memory and the disk.
+Prints the table of docs/performance.md. It takes about 8 minutes and 5 GB of disk. `--largest`
+adds a run on four times the records, and 13 GB. `--script` times a script of your own in place of
+baseline.py: it is given the archive's folder, and its figures are not compared.
 """
 
 import argparse
@@ -118,12 +119,13 @@ def gigabytes_on_disk(folder: Path) -> float:
     return sum({file.st_ino: file.st_size for file in files}.values()) / 1e9
 
 
-def first_run(root: Path, records: int) -> tuple[Cost, Cost, Path]:
+def first_run(root: Path, records: int, rival: Path) -> tuple[Cost, Cost, Path]:
     write_archive(archive := root / f"archive{records}", records)
-    script = measure([sys.executable, BASELINE, archive], root)
+    script = measure([sys.executable, rival, archive], root)
     folder = workspace(root / f"workspace{records}", archive)
     ours = measure(RUN, folder)
-    check_same_figures(script, folder)
+    if rival == BASELINE:
+        check_same_figures(script, folder)
     print(ours.printed.partition("\n\n")[0], file=sys.stderr)
     return ours, script, folder
 
@@ -168,8 +170,8 @@ def correction_in_browser_s(folder: Path) -> float:
             server.terminate()
 
 
-def small_cases(root: Path, records: int) -> None:
-    ours, script, _ = first_run(root, records)
+def small_cases(root: Path, records: int, rival: Path) -> None:
+    ours, script, _ = first_run(root, records, rival)
     row(f"First run, {records:,} records; the script", ours.seconds, script.seconds, "s")
     flow_s = with_prefect_s(root, root / f"archive{records}")
     row("The same on a running Prefect server; `--no-prefect`", flow_s, ours.seconds, "s")
@@ -185,8 +187,8 @@ def small_cases(root: Path, records: int) -> None:
     row("`--help`; `import pandas, scipy.stats`", help_s, imports_s, "s")
 
 
-def large_cases(root: Path, records: int) -> None:
-    ours, script, folder = first_run(root, records)
+def large_cases(root: Path, records: int, rival: Path) -> None:
+    ours, script, folder = first_run(root, records, rival)
     row(f"First run, {records:,} records; the script", ours.seconds, script.seconds, "s")
     row("Its peak memory; the script's", ours.megabytes / 1e3, script.megabytes / 1e3, "GB")
 
@@ -211,13 +213,13 @@ def largest_case(root: Path, records: int) -> None:
     print(f"| First run, {records:,} records | {cost} | | |", flush=True)
 
 
-def main(records: int, with_largest: bool) -> None:
+def main(records: int, with_largest: bool, rival: Path) -> None:
     print("| Case; compared with | outagebook | The other | Ratio |\n|---|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as temporary:
         root = Path(temporary)
-        first_run(root, 2000)  # compiles and caches the libraries for both sides
-        small_cases(root, records // 10)
-        large_cases(root, records)
+        first_run(root, 2000, BASELINE)  # compiles and caches the libraries for both sides
+        small_cases(root, records // 10, rival)
+        large_cases(root, records, rival)
         if with_largest:
             largest_case(root, records * 4)
     for case, timing in [
@@ -231,5 +233,6 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--records", type=int, default=10_000_000, help="of the larger archive")
     parser.add_argument("--largest", action="store_true")
+    parser.add_argument("--script", type=Path, default=BASELINE)
     arguments = parser.parse_args()
-    main(arguments.records, arguments.largest)
+    main(arguments.records, arguments.largest, arguments.script.resolve())

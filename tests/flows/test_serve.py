@@ -4,6 +4,7 @@ import datetime as dt
 import json
 import re
 import sqlite3
+import sys
 from types import SimpleNamespace
 from zoneinfo import ZoneInfo
 
@@ -23,6 +24,8 @@ from workbench import (
     synthetic_outages,
     wait_for,
 )
+
+from outagebook.workspace import parts
 
 pytestmark = pytest.mark.xdist_group("serve")
 LOGIN = ("operator", "a pass")
@@ -288,9 +291,13 @@ def test_a_second_workspace_joins_and_its_missed_slots_run_once(site, tmp_path):
     assert bench.manifest()["period"]["last"] == str(today.replace(day=1) - dt.timedelta(days=1))
 
 
-def test_a_dask_cluster_of_two_workers_gives_the_same_tables(site, tmp_path):
+def test_a_dask_cluster_of_two_workers_checks_the_parts_and_gives_the_same_tables(
+    site, tmp_path, monkeypatch
+):
     from distributed import Client, LocalCluster
 
+    monkeypatch.setattr(parts, "FEWEST_RECORDS", 100)  # which makes two
+    cut_so = "from outagebook.workspace import parts; parts.FEWEST_RECORDS = 100"
     plain, spread = (Bench.create(tmp_path / name).fill() for name in ("plain", "spread"))
     for bench in (plain, spread):
         bench.put("more.csv", synthetic_outages([2020], seed=1))
@@ -304,8 +311,10 @@ def test_a_dask_cluster_of_two_workers_gives_the_same_tables(site, tmp_path):
     }
     with LocalCluster(**options, env={"DO_NOT_TRACK": "1"}) as cluster, Client(cluster) as client:
         spread.configure(**GROUPED, dask={"address": cluster.scheduler_address})
-        command("outagebook", "run", cwd=spread.root, **variables)
+        program = f"{cut_so}; import outagebook.__main__"
+        command("python", "-c", program, "run", cwd=spread.root, **variables)
         done = client.run(lambda dask_worker: dask_worker.state.executed_count)
-    # Two files; three groups for each of the two fitted quantities and for the models.
-    assert len(done) == 2 and sum(done.values()) == 2 + 3 * 3
+        judged = client.run(lambda: "great_expectations" in sys.modules)
+    # At least two files, two parts, and three groups for two fitted quantities and for the models.
+    assert len(done) == 2 and sum(done.values()) >= 2 + 2 + 3 * 3 and any(judged.values())
     assert spread.table_hashes() == plain.table_hashes()

@@ -12,9 +12,7 @@ import pandas as pd
 from outagebook.analysis.calendar import last_day, month_of, months_of, year_of
 from outagebook.analysis.coverage import Coverage
 from outagebook.archive.options import ReadOptions
-from outagebook.archive.outlines import (
-    records_by,
-)
+from outagebook.archive.outlines import records_by
 from outagebook.archive.status import month_numbers
 from outagebook.findings import Finding, Subject, Value
 from outagebook.wording import consecutive_runs

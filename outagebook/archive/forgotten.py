@@ -8,10 +8,7 @@ import pandas as pd
 from outagebook.analysis.coverage import Coverage
 from outagebook.archive.flags import Flag, has_flag
 from outagebook.archive.in_parts import AT, InParts
-from outagebook.archive.outlines import (
-    by_day,
-    notable,
-)
+from outagebook.archive.outlines import by_day, notable
 from outagebook.archive.status import SUSTAINED
 from outagebook.findings import Finding, Subject
 from outagebook.reading.places import place_texts

@@ -14,7 +14,7 @@ from outagebook.reading.columns import stack
 
 # Makes a small table of a part, from nothing but its records and any further JSON values.
 Outline = Callable[..., pd.DataFrame]
-AT = "at"  # in such a table, a position among the records
+AT = ":at"  # in such a table, a position among the records; no factor is named so
 
 
 class InParts(ABC):
@@ -71,5 +71,5 @@ class InMemory(InParts):
         tables = []
         for first, stop in pairwise(self.cuts):
             table = outline(self.rows(first, stop, columns), *given)
-            tables.append(table.assign(at=table[AT] + first) if AT in table else table)
+            tables.append(table.assign(**{AT: table[AT] + first}) if AT in table else table)
         return stack(tables)

@@ -31,11 +31,11 @@ def by_day(records: pd.DataFrame) -> pd.DataFrame:
     alike = records[["start_local", "duration_h"]].groupby(key.to_numpy(), sort=False)
     firsts = np.flatnonzero(~key.duplicated())
     return own.take(firsts).assign(
-        at=firsts,
         records=alike.size().array,
         start_local=alike["start_local"].min().array,
         last_start=alike["start_local"].max().array,
         longest_h=alike["duration_h"].max().array,
+        **{AT: firsts},
     )
 
 

@@ -11,11 +11,7 @@ import pandas as pd
 from outagebook.analysis.calendar import last_day, month_of
 from outagebook.analysis.coverage import Coverage
 from outagebook.archive.in_parts import InParts
-from outagebook.archive.outlines import (
-    begun_before,
-    by_day,
-    records_by,
-)
+from outagebook.archive.outlines import begun_before, by_day, records_by
 from outagebook.archive.status import month_numbers
 from outagebook.errors import InputError
 

@@ -6,9 +6,7 @@ from outagebook.analysis.coverage import Coverage
 from outagebook.archive.cause_classes import UNMAPPED
 from outagebook.archive.gathering import Noted
 from outagebook.archive.in_parts import InParts
-from outagebook.archive.outlines import (
-    notable,
-)
+from outagebook.archive.outlines import notable
 from outagebook.archive.period import in_period
 from outagebook.archive.status import SUSTAINED
 from outagebook.findings import Finding

@@ -8,10 +8,7 @@ import pandas as pd
 from outagebook.archive.flags import Flag, has_flag
 from outagebook.archive.in_parts import InParts
 from outagebook.archive.options import FIELDS
-from outagebook.archive.outlines import (
-    by_label,
-    label_totals,
-)
+from outagebook.archive.outlines import by_label, label_totals
 from outagebook.archive.records import Understanding
 from outagebook.archive.set_aside import INVALID, REPEAT
 from outagebook.archive.time_order import like_a_neighbour

@@ -5,11 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from outagebook.archive.in_parts import Outline
-from outagebook.archive.outlines import (
-    by_day,
-    by_label,
-    notable,
-)
+from outagebook.archive.outlines import by_day, by_label, notable
 from outagebook.archive.time_order import at_the_edges
 from outagebook.checks.cells import (
     bad_cell_findings,
@@ -35,8 +31,13 @@ from outagebook.findings import Finding
 
 # What every run asks of a part, and so is best worked out while that is in memory.
 USUAL_OUTLINES: tuple[Outline, ...] = (
-    *(by_day, by_label, notable, at_the_edges),
-    *(likenesses, twins_in_two_files, unmapped_by_day),
+    by_day,
+    by_label,
+    notable,
+    at_the_edges,
+    likenesses,
+    twins_in_two_files,
+    unmapped_by_day,
 )
 
 
@@ -51,10 +52,8 @@ def archive_findings(settled: Settled) -> list[Finding]:
     noted = settled.noted
     findings = [found for found in noted.findings if not found.setting]
     findings += uneven_columns(noted.tables)
-    if settled.coverage and settled.asked_for:
-        findings += year_findings(
-            settled.records, settled.incidents, settled.coverage, settled.asked_for
-        )
+    if settled.coverage:
+        findings += year_findings(settled)
         findings += likely_repeats(settled.incidents)
         findings += uneven_files(settled.records, noted.set_aside)
     return findings + reading_findings(noted.tables)

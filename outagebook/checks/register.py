@@ -5,10 +5,7 @@ import pandas as pd
 
 from outagebook.archive.flags import Flag, has_flag
 from outagebook.archive.in_parts import InParts
-from outagebook.archive.outlines import (
-    by_label,
-    label_totals,
-)
+from outagebook.archive.outlines import by_label, label_totals
 from outagebook.archive.register_join import factor_names, span_of_each
 from outagebook.errors import nearest
 from outagebook.findings import Finding, Value

@@ -49,6 +49,12 @@ class Settled:
         return tally(len(self.records), days, lost)
 
     @property
+    def forgotten_records(self) -> np.ndarray:
+        """Their positions. Among the `records` they are still open."""
+        parts = zip(self.records.cuts, self.record_finishes, strict=False)
+        return np.array([first + at for first, finish in parts for at in finish.forgotten], int)
+
+    @property
     def failures(self) -> int:
         return self.counts["sustained"] if self.coverage else 0
 

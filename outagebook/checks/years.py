@@ -10,11 +10,7 @@ from outagebook.analysis.calendar import year_of
 from outagebook.analysis.coverage import Coverage
 from outagebook.analysis.labels import chunks
 from outagebook.archive.in_parts import InParts
-from outagebook.archive.outlines import (
-    begun_before,
-    by_day,
-    records_by,
-)
+from outagebook.archive.outlines import begun_before, by_day, records_by
 from outagebook.archive.period import (
     LENGTH,
     first_full_year,
@@ -23,6 +19,7 @@ from outagebook.archive.period import (
     with_period,
 )
 from outagebook.archive.status import counted, month_numbers
+from outagebook.checks.settling import Settled
 from outagebook.findings import Finding, Subject, Value
 from outagebook.reading import hashing
 from outagebook.reading.places import PLACE, place_texts
@@ -79,13 +76,19 @@ def coverage_gaps(days: pd.DataFrame, coverage: Coverage) -> list[Finding]:
     return findings
 
 
-def carry_over_years(records: InParts, coverage: Coverage) -> list[Finding]:
+def _early(records: InParts, day: pd.Timestamp, forgotten: np.ndarray) -> pd.DataFrame:
+    """The records from before the day. Those at the positions `forgotten` are not open."""
+    early = begun_before(records, day, [*PLACE, *LENGTH])
+    return early.assign(open=early["open"] & ~early.index.isin(forgotten))
+
+
+def carry_over_years(records: InParts, coverage: Coverage, forgotten: np.ndarray) -> list[Finding]:
     """Early years that hold only outages which were still on when the archive really begins."""
     year = first_full_year(records.each(by_day))
     if coverage.first_year >= year:
         return []
     new_year = pd.Timestamp(year, coverage.first_month, 1)
-    if (early := begun_before(records, new_year, [*PLACE, *LENGTH])).empty:
+    if (early := _early(records, new_year, forgotten)).empty:
         return []
     carried = still_on(early, new_year)
     code = "carry_overs.open" if carried.mean() >= 0.8 else "carry_overs.early"
@@ -94,10 +97,10 @@ def carry_over_years(records: InParts, coverage: Coverage) -> list[Finding]:
     return [Finding(code, numbers, Subject(years=[*range(coverage.first_year, year)]))]
 
 
-def carried_over(records: InParts, coverage: Coverage) -> list[Finding]:
+def carried_over(records: InParts, coverage: Coverage, forgotten: np.ndarray) -> list[Finding]:
     """The records before the period, if they are those that the default period passes over."""
     first = coverage.first
-    early = begun_before(records, pd.Timestamp(first), LENGTH)
+    early = _early(records, pd.Timestamp(first), forgotten)
     if early.empty or still_on(early, pd.Timestamp(first.replace(day=1))).mean() < 0.8:
         return []
     whole_years = (first.month, first.day) == (coverage.first_month, 1)
@@ -143,8 +146,10 @@ def copied_years(records: InParts) -> list[Finding]:
     """Years whose records are mostly another year's but for the year in the date."""
     ordered = np.sort(records.each(likenesses)["key"].to_numpy())
     before, after = ordered[:-1], ordered[1:]
-    alike = [before[rows] ^ after[rows] <= _YEAR_MASK for rows in chunks(len(before))]
-    twins = np.flatnonzero(np.concatenate([[], *alike], dtype=bool, casting="unsafe"))
+    alike = np.zeros(len(before), bool)
+    for rows in chunks(len(before)):
+        alike[rows] = before[rows] ^ after[rows] <= _YEAR_MASK
+    twins = np.flatnonzero(alike)
     earlier, later = ((ordered[at] & _YEAR_MASK).astype(int) for at in (twins, twins + 1))
     pairs = pd.DataFrame({"a": earlier, "b": later})[earlier != later].value_counts().sort_index()
     days = records.each(by_day)
@@ -160,12 +165,12 @@ def copied_years(records: InParts) -> list[Finding]:
     ]
 
 
-def year_findings(
-    records: InParts, incidents: InParts, coverage: Coverage, asked_for: Coverage
-) -> list[Finding]:
-    early, later = carry_over_years(records, coverage), []
+def year_findings(settled: Settled) -> list[Finding]:
+    records, coverage, forgotten = settled.records, settled.coverage, settled.forgotten_records
+    assert coverage and settled.asked_for
+    early, later = carry_over_years(records, coverage, forgotten), []
     if not early:  # years of carry-overs would show again as gaps and as a jump
-        later = reporting_breaks(incidents.each(by_day), coverage)
-        later += coverage_gaps(records.each(by_day), asked_for)
-    edges = late_strays(records, coverage) + early + carried_over(records, coverage)
+        later = reporting_breaks(settled.incidents.each(by_day), coverage)
+        later += coverage_gaps(records.each(by_day), settled.asked_for)
+    edges = late_strays(records, coverage) + early + carried_over(records, coverage, forgotten)
     return edges + later + copied_years(records)

@@ -5,9 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from outagebook.archive.look_alikes import look_alikes
-from outagebook.archive.outlines import (
-    label_totals,
-)
+from outagebook.archive.outlines import label_totals
 from outagebook.inference.evidence import Evidence, Hunch, holds_times
 
 # What a station calls its own units: UNIT1, T-2, 01C1.

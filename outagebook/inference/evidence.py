@@ -12,10 +12,7 @@ from outagebook.archive.gathering import headers_of
 from outagebook.archive.in_parts import Outline
 from outagebook.archive.incidents import key_column, key_of
 from outagebook.archive.options import Joining, ReadOptions
-from outagebook.archive.outlines import (
-    by_day,
-    by_label,
-)
+from outagebook.archive.outlines import by_day, by_label
 from outagebook.archive.records import Understanding
 from outagebook.archive.unread_columns import cell_column, cell_columns
 from outagebook.checks.settling import Settled

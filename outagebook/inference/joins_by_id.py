@@ -7,10 +7,7 @@ import pandas as pd
 
 from outagebook.archive.flags import Flag, has_flag
 from outagebook.archive.incidents import key_of, spans_s
-from outagebook.archive.outlines import (
-    label_totals,
-    notable,
-)
+from outagebook.archive.outlines import label_totals, notable
 from outagebook.checks.questions import records_of
 from outagebook.inference.evidence import Evidence, Hunch, holds_times, incidents_setting
 from outagebook.inference.label_columns import WORTH_ASKING

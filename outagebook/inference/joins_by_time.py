@@ -7,9 +7,7 @@ import pandas as pd
 
 from outagebook.archive.flags import Flag, has_flag
 from outagebook.archive.incidents import key_of, spans_s
-from outagebook.archive.outlines import (
-    by_label,
-)
+from outagebook.archive.outlines import by_label
 from outagebook.archive.status import PLANNED
 from outagebook.findings import Value
 from outagebook.inference.evidence import Evidence, Hunch, holds_times

@@ -4,9 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from outagebook.archive.outlines import (
-    label_totals,
-)
+from outagebook.archive.outlines import label_totals
 from outagebook.archive.status import PLANNED
 from outagebook.findings import Value
 from outagebook.inference.evidence import Evidence, Hunch

@@ -32,7 +32,7 @@ class Remainder:
     taken: np.ndarray
 
     def __len__(self) -> int:
-        return sum(self.piece.years.values()) - len(self.taken)
+        return len(self.piece) - len(self.taken)
 
 
 @dataclass(frozen=True)
@@ -71,16 +71,21 @@ def _taken(remainders: Sequence[Remainder]) -> pd.DataFrame:
     return stack(on_threads(lambda own: own.piece.records(own.taken), some))
 
 
+def _with_records(files: Sequence[ParsedFile]) -> Sequence[ParsedFile]:
+    """Only these have a say in the columns and the spellings."""
+    return [file for file in files if any(map(len, file.pieces))] or files[:1]
+
+
 def take_records(
     files: Sequence[ParsedFile], ids: pd.Series
 ) -> tuple[Reading, list[Remainder], Kinds]:
     """The reading with only those records that repeats, or corrections of `ids`, may concern."""
-    filled = [file for file in files if any(piece.years for piece in file.pieces)] or files[:1]
+    filled = _with_records(files)
     pieces = [piece for file in filled for piece in file.pieces]
     columns = joint_kinds(file.columns for file in filled)
     reading = Reading(
         pd.DataFrame(),
-        set_aside := stack([file.set_aside for file in files]),
+        stack([file.set_aside for file in files]),
         stack([file.bad_cells for file in files]),
         [table for file in files for table in file.tables],
         [line for file in files for line in file.skipped],
@@ -90,11 +95,11 @@ def take_records(
         records = with_columns(_taken(remainders), columns)
         return replace(reading, records=in_file_order(records, reading.tables))
 
-    filtered = set_aside["id"][set_aside["kind"] == FILTERED]
+    filtered = reading.set_aside["id"][reading.set_aside["kind"] == FILTERED]
     remainders = _taking_ids(pieces, pd.concat([ids, filtered]).astype("str"))
     some, years = without(remainders), {year for piece in pieces for year in piece.years}
     if any(map(len, remainders)) and (years == {NO_YEAR} or needs_all_records(some)):
-        remainders = [Remainder(own, np.arange(sum(own.years.values()))) for own in pieces]
+        remainders = [Remainder(own, np.arange(len(own))) for own in pieces]
         some = without(remainders)
     return some, [own for own in remainders if len(own)], columns
 
@@ -103,8 +108,7 @@ def amend_source(source: Source, files: Sequence[ParsedFile], corrections: pd.Da
     ids = corrections["id"][corrections["source"] == source.name]
     reading, remainders, columns = take_records(files, ids)
     records, noted = amend(source.name, source, reading, corrections, sum(map(len, remainders)))
-    counts = [*(file.labels for file in files), label_counts(records)]
+    counts = [*(file.labels for file in _with_records(files)), label_counts(records)]
     labels = summed(counts, less=[label_counts(reading.records)])
     years = sum((Counter(piece.years) for file in files for piece in file.pieces), Counter[int]())
-    labels = {name: own for name, own in labels.items() if name in columns}
     return Amended(records, noted, remainders, columns, labels, years)

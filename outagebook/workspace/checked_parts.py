@@ -45,25 +45,31 @@ class CheckedPart:
     is_new: bool
 
 
+def _write_checked(part: Part, rules: Sequence[Rule], judge: Judge, folder: Path) -> pd.DataFrame:
+    """Gives the valid records."""
+    records = part.records()
+    is_valid, screened = screen(records, rules, judge)
+    valid = without_workings(in_time_order(records, is_valid))
+    # A file's own column of this name would pass for the names that joining gives.
+    valid = valid.drop(columns="incident", errors="ignore")
+    (folder / _VALID).write_bytes(encoded(valid))
+    found = {name: getattr(screened, name) for name in _SCREENED}
+    if part.register is not None:
+        found["mismatches"] = mismatches(valid, part.register)
+    for name, table in found.items():
+        if len(table):
+            (folder / f"{name}.parquet").write_bytes(encoded(table))
+    write_json(folder / _COUNTS, {"checked": screened.checked, "failed": screened.failed})
+    return valid
+
+
 def _check(
     shelf: Shelf, rules: Sequence[Rule], judge: Judge, key: object, is_alone: bool, part: Part
 ) -> CheckedPart:
-    made = []
-
-    def make(folder: Path) -> None:
-        records = part.records()
-        valid, screened = screen(records, rules, judge)
-        made.append(without_workings(in_time_order(records, valid)))
-        (folder / _VALID).write_bytes(encoded(made[0]))
-        found = {name: getattr(screened, name) for name in _SCREENED}
-        if part.register is not None:
-            found["mismatches"] = mismatches(made[0], part.register)
-        for name, table in found.items():
-            if len(table):
-                (folder / f"{name}.parquet").write_bytes(encoded(table))
-        write_json(folder / _COUNTS, {"checked": screened.checked, "failed": screened.failed})
-
-    folder = shelf.get([key, part.key()], make)
+    made: list[pd.DataFrame] = []  # the valid records, unless the part was kept
+    folder = shelf.get(
+        [key, part.key()], lambda draft: made.append(_write_checked(part, rules, judge, draft))
+    )
     if made and len(made[0]) and not is_alone:
         for outline in USUAL_OUTLINES:
             StoredPart(folder / _VALID, shelf).outlined(outline, (), lambda: made[0])

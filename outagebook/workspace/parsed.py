@@ -78,7 +78,8 @@ def parse_archive(workspace: Workspace, sources: Sequence[Source], spread: Sprea
             shutil.copyfile(origin, target)
 
     for source in sources:
-        used += (folders := parse_source(shelf, workspace, source, spread))
+        folders = parse_source(shelf, workspace, source, spread)
+        used += folders
         for number, folder in enumerate(folders):
             target = _folder(workspace) / "archive" / source.name / f"{number:05}"
             shutil.copytree(folder, target, copy_function=share)

@@ -33,6 +33,9 @@ class Piece:
     years: dict[int, int]
     assets: list[str]
 
+    def __len__(self) -> int:
+        return sum(self.years.values())
+
     def id_hashes(self) -> np.ndarray:
         with pq.ParquetFile(self.path) as file:
             return file.read([_ID_HASH], use_threads=False)[_ID_HASH].to_numpy()

@@ -75,5 +75,6 @@ class Shelf:
             remove_tree(draft)
 
     def keep_only(self, used: Iterable[Path]) -> None:
-        for folder in set(self.folder.iterdir()) - set(used):
+        # A file browser may leave files of its own here.
+        for folder in filter(Path.is_dir, set(self.folder.iterdir()) - set(used)):
             remove_tree(folder)

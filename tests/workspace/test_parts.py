@@ -14,6 +14,7 @@ from workbench import Bench, synthetic_outages
 from outagebook.inference import evidence
 from outagebook.tasks.stage import Request, run_stage
 from outagebook.workspace import checked_parts, parts, pieces, thrift
+from outagebook.workspace.checked_quality import load_quality
 from outagebook.workspace.files import files_under, remove_tree
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.splicing import columns_of, splice
@@ -115,6 +116,7 @@ def test_only_the_parts_that_changed_or_were_damaged_are_checked(bench, yearly, 
     outages = synthetic_outages(range(2010, 2014))
     bench.fill(outages)
     assert checked_anew()[0] == [2010, 2011, 2012, 2013]
+    (bench.root / ".outagebook" / "checked" / ".DS_Store").touch()
     bench.correct("grid,E2011-3,duration_min,45,why,me")
     assert checked_anew()[0] == [2011]
     bench.fill(pd.concat([outages, synthetic_outages([2014]).assign(asset="L9")]))
@@ -127,6 +129,45 @@ def test_only_the_parts_that_changed_or_were_damaged_are_checked(bench, yearly, 
     for path in kept:
         path.write_bytes(path.read_bytes().replace(b"PAR1", b"PAR2", 1))
     assert checked_anew() == ([2010, 2011, 2012, 2013, 2014], before)
+
+
+@pytest.mark.parametrize(
+    ("trusted", "period", "expected"),
+    [
+        (False, {}, []),
+        (True, {}, ["carry_overs.left_out"]),
+        (False, {"first": "2007-01-01"}, ["carry_overs.early"]),
+        (True, {"first": "2007-01-01"}, ["carry_overs.open"]),
+    ],
+)
+def test_a_forgotten_outage_is_no_carry_over(bench, yearly, trusted, period, expected):
+    """Planted: Z has been open for years, so it is of unknown length unless that is believed."""
+    outages = synthetic_outages(range(2010, 2012))
+    old = outages[:1].assign(id="Z", start="2007-03-01 10:00", end="ongoing")
+    bench.fill(pd.concat([old, outages]), {"keep_long_open": trusted}, period=period)
+    validated(bench)
+    codes = [found.code for found in load_quality(Workspace(bench.root)).findings]
+    assert [code for code in codes if code.startswith("carry_overs")] == expected
+
+
+def test_a_file_with_no_record_respells_nothing(bench):
+    """Planted: only a cancelled row, alone in its file, has the register's `East` in capitals."""
+    outages = synthetic_outages([2010]).assign(region="West", state="done")
+    bench.fill(outages, {"without": {"state": ["void"]}}, factors=["region"])
+    bench.put("void.csv", outages[:1].assign(id="V", region="EAST", state="void"))
+    bench.put("lines.csv", "asset,length_km,voltage_kv,region\nL1,100,500,East\n")
+    register = read_parquet(validated(bench)["archive/register.parquet"])
+    assert register["region"].tolist() == ["East"]
+
+
+def test_columns_of_the_files_are_not_taken_for_those_that_are_worked_out(bench):
+    """Where nothing is joined, an incident bears its record's id."""
+    bench.put("outages.csv", synthetic_outages([2010]).assign(incident="K", at="yard"))
+    bench.configure({"keep_columns": ["incident"]}, register={"from_archive": True}, factors=["at"])
+    files = validated(bench)
+    events = read_parquet(files["archive/events.parquet"])
+    assert events["incident"].tolist() == events["id"].tolist()
+    assert set(read_parquet(files["archive/register.parquet"])["at"]) == {"yard"}
 
 
 def test_spliced_columns_read_as_the_stacked_tables(tmp_path):

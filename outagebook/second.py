@@ -20,6 +20,7 @@ from typing import IO, Any, TypeVar
 
 Result = TypeVar("Result")
 _COMMAND = ("-P", "-c", "from outagebook.second import serve; serve()")
+_READY = b"outagebook answers from here on\n"
 
 
 def _send(pipe: IO[bytes], message: bytes) -> None:
@@ -38,20 +39,28 @@ class _Second:
     def ask(self, call: bytes) -> bytes:
         """The answer; none if the call failed or the process is gone."""
         with suppress(OSError, EOFError, ValueError, pickle.UnpicklingError):
-            with self._starting:
-                if not (self._process or self._is_stopped):
-                    self._process = subprocess.Popen(
-                        [sys.executable, *_COMMAND],
-                        stdin=subprocess.PIPE,
-                        stdout=subprocess.PIPE,
-                        stderr=subprocess.DEVNULL,
-                        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-                        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-                    )
-            if self._process and self._process.stdin and self._process.stdout:
-                _send(self._process.stdin, call)
-                return pickle.load(self._process.stdout)
+            if (process := self._process or self._start()) and process.stdin and process.stdout:
+                _send(process.stdin, call)
+                return pickle.load(process.stdout)
         return b""
+
+    def _start(self) -> subprocess.Popen[bytes] | None:
+        with self._starting:
+            if self._is_stopped:
+                return None
+            self._process = subprocess.Popen(
+                [sys.executable, *_COMMAND],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
+        # What a site's own start-up code prints is no answer.
+        for line in self._process.stdout or ():
+            if line.endswith(_READY):
+                break
+        return self._process
 
     def stop(self) -> None:
         with self._starting:
@@ -127,6 +136,8 @@ def serve() -> None:
     # waits on the standard input.
     for stream in (0, 1):
         os.dup2(os.open(os.devnull, os.O_RDWR), stream)
+    answers.write(_READY)
+    answers.flush()
     gc.set_threshold(200_000)
     calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=[asked, calls], daemon=True).start()

@@ -58,6 +58,13 @@ def test_what_it_cannot_answer_is_done_here():
     assert printed(lines) == ["told", "unsendable", "True", "True", "True"]
 
 
+def test_what_python_prints_as_it_starts_is_no_answer(tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text("print('Company Python', end=' ', flush=True)")
+    monkeypatch.setenv("PYTHONPATH", os.pathsep.join([str(tmp_path), *sys.path]))
+    lines = "    print(other != os.getpid(), second.begin(abs, -7)())"
+    assert printed(lines) == ["Company", "Python", "True", "7"]
+
+
 def test_one_core_and_a_library_call_get_none():
     assert printed("print(other == os.getpid())", cores=1) == ["True"]
     assert second.begin(os.getpid)() == os.getpid()

@@ -20,7 +20,6 @@ _FILE = "charts.json"
 class Easel:
     shelf: Shelf
     _begun: dict[str, Callable[[], Drawn]] = field(default_factory=dict)
-    _used: list[Path] = field(default_factory=list)
 
     def begin(self, blocks: Iterable[Block], or_here: bool = False) -> None:
         for block in blocks:
@@ -39,7 +38,7 @@ class Easel:
             charts = [drawn] if isinstance(drawn, Chart) else drawn or []
             (folder / _FILE).write_bytes(json.dumps([*map(asdict, charts)]).encode())
 
-        self._used.append(folder := self.shelf.get(wanted.key, make))
+        folder = self.shelf.get(wanted.key, make)
         return [
             replace(Chart(**stored), tips=[Tip(**tip) for tip in stored["tips"]])
             for stored in read_json(folder / _FILE)
@@ -56,4 +55,4 @@ class Easel:
 
     def clear_away(self) -> None:
         """Drop the kept charts that this page did not have."""
-        self.shelf.keep_only(self._used)
+        self.shelf.keep_only(self.shelf.used)

@@ -115,12 +115,14 @@ def stage(name: str, workspace: Folder = HERE) -> None:
     from outagebook.audit.publication import version_of_last_run
     from outagebook.tasks.stage import Request, run_stage
     from outagebook.workspace.history import record_version
+    from outagebook.workspace.pipeline import remove_shared_outputs
 
     place = Workspace.at(workspace)
     if name == "publish" and "DVC_EXP_BASELINE_REV" in os.environ:  # set by `dvc exp run`
         say(f"An experiment publishes no version. Its page: {place.stages / 'report/report.html'}")
         return
     with place.locked(), progress():
+        remove_shared_outputs(place, name)
         run_stage(place, name, Request(trigger="dvc repro"))
         if name == "publish":
             version = version_of_last_run(place)

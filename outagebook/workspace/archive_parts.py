@@ -28,7 +28,14 @@ from outagebook.workspace.failed_records import records_of_failures
 from outagebook.workspace.fingerprint import code_fingerprint
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.kept_arrays import Arrays, Recipe, arrays_as_sums, sums_as_arrays
-from outagebook.workspace.part_files import TIMES, PartFile, as_rows, has_label, read_part
+from outagebook.workspace.part_files import (
+    TIMES,
+    PartFile,
+    as_rows,
+    clear_shelves,
+    has_label,
+    read_part,
+)
 
 # Which of a part's rows are meant: those of a status, or those that are marked.
 Choice = str | np.ndarray
@@ -149,6 +156,11 @@ class ArchiveParts:
         records = incidents = PartFile(workspace, folder / RECORDS_FILE, labels)
         if incidents_path(folder) != records.path:
             incidents = PartFile(workspace, incidents_path(folder), labels)
+        # What was kept while the archive was larger, or joined, would never be looked at again.
+        if len(records.parts) == 1:
+            clear_shelves(workspace, "*")
+        elif incidents is records:
+            clear_shelves(workspace, "*incidents*")
         coverage = coverage_of(load_period(workspace))
         return cls(records, incidents, load_register(workspace), coverage, spread)
 

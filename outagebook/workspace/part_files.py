@@ -15,6 +15,7 @@ from outagebook.analysis.labels import start_seconds
 from outagebook.analysis.parts import OVERLAP_S
 from outagebook.archive.record_columns import as_counted
 from outagebook.threads import Spread, on_threads
+from outagebook.workspace.files import remove_tree
 from outagebook.workspace.fingerprint import code_fingerprint
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.kept_arrays import Arrays, Recipe, read_arrays, shelved
@@ -99,6 +100,19 @@ def _outline(path: Path, part: int, columns: Sequence[str]) -> Arrays:
     }
 
 
+@contextmanager
+def _shelves(workspace: Workspace) -> Iterator[Path]:
+    """Their folder. Stages share them, so one waits for another."""
+    with workspace.locked(wait_s=-1, name="parts"):
+        yield workspace.private / "parts"
+
+
+def clear_shelves(workspace: Workspace, pattern: str) -> None:
+    with _shelves(workspace) as shelves:
+        for folder in list(shelves.glob(pattern)):
+            remove_tree(folder)
+
+
 @dataclass(frozen=True)
 class PartFile:
     """`labels` are the columns that downtime goes by."""
@@ -153,10 +167,8 @@ class PartFile:
 
     @contextmanager
     def shelf(self, name: str) -> Iterator[Shelf]:
-        """Stages share shelves, so one waits for another."""
-        name = name.replace(" ", "-")
-        with self.workspace.locked(wait_s=-1, name="parts"):
-            (folder := self.workspace.private / "parts" / name).mkdir(parents=True, exist_ok=True)
+        with _shelves(self.workspace) as shelves:
+            (folder := shelves / name.replace(" ", "-")).mkdir(parents=True, exist_ok=True)
             yield Shelf(folder)
 
     def kept(

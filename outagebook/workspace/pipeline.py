@@ -9,15 +9,19 @@ import datetime as dt
 import logging
 import os
 import re
+import stat
 from collections.abc import Callable, Iterator
 from enum import StrEnum
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 from outagebook.errors import InputError
 from outagebook.workspace.create import ensure_dvc
-from outagebook.workspace.files import is_too_long, link, may_link
+from outagebook.workspace.files import files_under, is_too_long, link, may_link
 from outagebook.workspace.folders import Workspace
+from outagebook.workspace.stage_graph import STAGES_FILE
 
 log = logging.getLogger(__name__)
 _OWN_COMMAND = "outagebook stage "
@@ -151,14 +155,12 @@ class Pipeline:
             self._unrecorded[0].dvcfile.dump_stages(self._unrecorded, update_pipeline=False)
 
 
-def _with_cached(output: Any, folder: Any, least_bytes: int) -> Iterator[tuple[Path, Path, str]]:
-    """The files of at least this size that DVC lists for a folder: each one, its place in the
-    cache, and its MD5."""
+def _with_cached(output: Any, folder: Any) -> Iterator[tuple[Path, Path, str]]:
+    """The files that DVC lists for a folder: each one, its place in the cache, and its MD5."""
     is_linked = folder and output.is_dir_checksum and may_link(Path(output.repo.root_dir))
     for names, _, content in folder if is_linked else ():
-        path = Path(output.fs_path, *names)
-        if path.is_file() and path.stat().st_size >= least_bytes:
-            yield path, Path(output.cache.oid_to_path(content.value)), content.value
+        cached = Path(output.cache.oid_to_path(content.value))
+        yield Path(output.fs_path, *names), cached, content.value
 
 
 def _share_with_cache(output: Any, least_bytes: int) -> None:
@@ -169,21 +171,37 @@ def _share_with_cache(output: Any, least_bytes: int) -> None:
     commit = output.commit
 
     def link_and_commit(**options: Any) -> None:
-        for path, cached, _ in _with_cached(output, output.obj, least_bytes):
-            link(path, cached)
+        for path, cached, _ in _with_cached(output, output.obj):
+            if path.is_file() and path.stat().st_size >= least_bytes:
+                link(path, cached)
         commit(**options | {"relink": False})
 
     output.commit = link_and_commit
 
 
 def _evict_damaged(output: Any) -> None:
-    """Whoever wrote into a shared file changed the cache's too, which DVC would restore unread."""
+    """Whoever wrote into a shared file changed the cache's too, which DVC would restore unread.
+
+    A file that is gone may have been written into first.
+    """
     from dvc_data.hashfile.hash import hash_file
 
-    for path, cached, md5 in _with_cached(output, output.get_obj(), 0):
-        is_shared = cached.exists() and cached.samefile(path)
-        if is_shared and hash_file(str(path), output.fs, "md5", output.repo.state)[1].value != md5:
-            cached.unlink()
+    for path, cached, md5 in _with_cached(output, output.get_obj()):
+        if cached.exists() and (not path.exists() or cached.samefile(path)):
+            known = path if path.exists() else cached  # DVC remembers a hash by the file's name
+            if hash_file(str(known), output.fs, "md5", output.repo.state)[1].value != md5:
+                cached.unlink()
+
+
+def remove_shared_outputs(workspace: Workspace, name: str) -> None:
+    """Before a stage is run by hand, as it would write into DVC's cache, or be refused."""
+    if may_link(workspace.root):
+        stage = yaml.safe_load(STAGES_FILE.read_bytes())["stages"].get(name, {})
+        # An output with options is one that DVC leaves in place too.
+        for output in (own for own in stage.get("outs", []) if isinstance(own, str)):
+            for path in files_under(workspace.root / output).values():
+                if not path.stat().st_mode & stat.S_IWUSR:
+                    path.unlink()
 
 
 def _clear_wreckage(repo: Any) -> None:

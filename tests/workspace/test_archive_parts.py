@@ -160,3 +160,16 @@ def test_only_the_parts_that_a_change_reaches_are_summed_again(tmp_path, monkeyp
     found, parts = parts_summed()
     assert parts == [0, 1]
     assert found == tables(tmp_path / "anew", [])
+
+
+def test_nothing_is_kept_of_incidents_or_parts_that_are_no_more(tmp_path):
+    files, coverage, _ = random_case(1)
+
+    def shelves(**files):
+        analysed(tmp_path, files, coverage, ["lognormal"])
+        return " ".join(path.name for path in Workspace(tmp_path).private.glob("parts/*"))
+
+    assert "incidents" in shelves(**files)
+    (Workspace(tmp_path).stages / "archive" / "incidents.parquet").unlink()
+    assert "incidents" not in (left := shelves(events=files["events"])) and "records" in left
+    assert shelves(events=(files["events"][0], [])) == ""

@@ -10,7 +10,7 @@ from workbench import Bench, synthetic_outages
 
 from outagebook.tasks.runner import read_inputs
 from outagebook.workspace import parts, pipeline
-from outagebook.workspace.files import may_link
+from outagebook.workspace.files import link, may_link
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.snapshot import read_snapshot
 from outagebook.workspace.versions import store_inputs
@@ -82,8 +82,23 @@ def test_a_large_output_is_stored_once_and_damage_to_it_is_not_restored(bench, m
     content = output.read_bytes()
     assert any(map(output.samefile, (bench.root / ".dvc/cache").rglob("*")))
     mode = output.stat().st_mode
-    output.chmod(0o644)
-    output.write_bytes(content[::-1])
-    output.chmod(mode)
-    read_inputs(workspace)
-    assert output.read_bytes() == content
+    for is_deleted in (False, True):
+        output.chmod(0o644)
+        output.write_bytes(content[::-1])
+        output.chmod(mode)
+        if is_deleted:
+            output.unlink()
+        read_inputs(workspace)
+        assert output.read_bytes() == content
+
+
+def test_a_stage_run_by_hand_does_not_write_into_the_cache(bench):
+    if not may_link(bench.root):
+        pytest.skip("files are copied here")
+    bench.put("outages.csv", synthetic_outages([2020]))
+    bench.configure()
+    read_inputs(workspace := Workspace(bench.root))
+    (cached := bench.root / "cached").write_text("earlier")
+    assert link(cached, workspace.stages / "archive" / "events.parquet")
+    bench.do("stage", "validate")
+    assert cached.read_bytes() == b"earlier"

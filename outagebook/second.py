@@ -9,6 +9,7 @@ import gc
 import os
 import pickle
 import queue
+import signal
 import subprocess
 import sys
 import threading
@@ -136,6 +137,8 @@ def serve() -> None:
     # waits on the standard input.
     for stream in (0, 1):
         os.dup2(os.open(os.devnull, os.O_RDWR), stream)
+    # Ctrl+C reaches both. If this one ended first, the other would begin its work all over.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     answers.write(_READY)
     answers.flush()
     gc.set_threshold(200_000)

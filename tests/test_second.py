@@ -65,6 +65,15 @@ def test_what_python_prints_as_it_starts_is_no_answer(tmp_path, monkeypatch):
     assert printed(lines) == ["Company", "Python", "True", "7"]
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="there it has no console to be interrupted by")
+def test_it_leaves_ctrl_c_to_the_first():
+    lines = """
+    os.kill(other, 2)
+    print(second.begin(os.getpid)() == other)
+"""
+    assert printed(lines) == ["True"]
+
+
 def test_one_core_and_a_library_call_get_none():
     assert printed("print(other == os.getpid())", cores=1) == ["True"]
     assert second.begin(os.getpid)() == os.getpid()

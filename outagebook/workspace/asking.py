@@ -14,7 +14,7 @@ from outagebook.archive.set_aside import INVALID
 from outagebook.checks import expectations, rules
 from outagebook.checks.questions import Question, Setting, open_doubts, priced, with_setting
 from outagebook.checks.rules import Rule
-from outagebook.checks.screening import judge_plainly
+from outagebook.checks.screening import Judge, judge_plainly
 from outagebook.checks.settling import Settled
 from outagebook.errors import InputError
 from outagebook.findings import Finding
@@ -44,8 +44,11 @@ def _judge(frame: pd.DataFrame, checks: Sequence[Rule]) -> list[np.ndarray]:
 
 def _settle_past_gate(checker: Checker, settings: Settings, plan: Plan, today: dt.date) -> Settled:
     """The archive whatever the gate would say, as an answer may be what lets it pass."""
-    checks = [rule for rule in record_rules(settings) if rule.severity == "set_aside"]
-    return settle_archive(settings, checker.check(plan, checks, _judge), today)
+    checks = record_rules(settings)
+    judge: Judge = expectations.judge
+    if not checker.has_checked(plan, checks, judge):  # else a run's own parts serve
+        checks, judge = [rule for rule in checks if rule.severity == "set_aside"], _judge
+    return settle_archive(settings, checker.check(plan, checks, judge), today)
 
 
 def _unread_lengths(

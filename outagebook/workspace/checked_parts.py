@@ -76,11 +76,18 @@ def _check(
     return CheckedPart(folder, bool(made))
 
 
+def _key(rules: Sequence[Rule], judge: Judge) -> object:
+    return [stage_code()["validate"], judge.__name__, [rule.model_dump() for rule in rules]]
+
+
+def are_kept(shelf: Shelf, parts: Sequence[Part], rules: Sequence[Rule], judge: Judge) -> bool:
+    return all(shelf.has([_key(rules, judge), part.key()]) for part in parts)
+
+
 def check_parts(
     shelf: Shelf, parts: Sequence[Part], rules: Sequence[Rule], judge: Judge, spread: Spread
 ) -> list[CheckedPart]:
-    key = [stage_code()["validate"], judge.__name__, [rule.model_dump() for rule in rules]]
-    check = partial(_check, Shelf(shelf.folder), rules, judge, key, len(parts) == 1)
+    check = partial(_check, Shelf(shelf.folder), rules, judge, _key(rules, judge), len(parts) == 1)
     checked = spread(check, parts)
     shelf.used.update(part.folder for part in checked)  # perhaps on other machines
     if (kept := sum(not part.is_new for part in checked)) and len(parts) > 1:

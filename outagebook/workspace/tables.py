@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from outagebook.reading.cells.text import categorical, constant, without_unused
+from outagebook.reading.cells.text import categorical, without_unused
 from outagebook.reading.columns import by_column, is_labels
 
 # A spreadsheet would run such a cell as a formula; a leading apostrophe makes it text.
@@ -50,7 +50,8 @@ def write_parquet(frame: pd.DataFrame, path: Path) -> None:
 def _as_array(column: pd.Series) -> pa.Array:
     if not is_labels(column):
         return pa.array(column)
-    labels = without_unused(column) if len(column) else constant("", 0)
+    # Every status stays a category, as people who group by it expect.
+    labels = column.array if column.name == "status" else without_unused(column)
     missing = labels.codes < 0
     codes = pa.array(labels.codes.astype(np.int32), mask=missing if missing.any() else None)
     names = pa.array(labels.categories, pa.large_string())

@@ -26,6 +26,7 @@ from outagebook.threads import Spread, on_threads
 from outagebook.wording import count
 from outagebook.workspace.amending import amend_source
 from outagebook.workspace.checked_parts import (
+    are_kept,
     check_parts,
     found_in,
     screened_together,
@@ -125,6 +126,9 @@ class Checker:
         noted = with_invalid(plan.noted, screened)
         valid = valid_records(self._shelf, parts)
         return Checked(noted, valid, screened, found_in(parts, "mismatches"))
+
+    def has_checked(self, plan: Plan, checks: Sequence[Rule], judge: Judge) -> bool:
+        return are_kept(self._shelf, plan.parts, checks, judge)
 
     def drop_unused(self) -> None:
         self._shelf.keep_only(self._shelf.used)

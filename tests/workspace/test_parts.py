@@ -14,6 +14,7 @@ from workbench import Bench, synthetic_outages
 from outagebook.inference import evidence
 from outagebook.tasks.stage import Request, run_stage
 from outagebook.workspace import checked_parts, parts, pieces, thrift
+from outagebook.workspace.asking import current_review
 from outagebook.workspace.checked_quality import load_quality
 from outagebook.workspace.files import files_under, remove_tree
 from outagebook.workspace.folders import Workspace
@@ -93,6 +94,7 @@ def test_what_crosses_an_edge_is_found(bench, yearly):
         bench.put(f"{year}.csv", "\n".join(["id,asset,start,end", *own, ""]))
     bench.configure()
     events = read_parquet(validated(bench)["archive/events.parquet"])
+    assert [*events["status"].cat.categories] == ["momentary", "planned", "sustained"]
     assert events["incident"].tolist() == ["A", "F", "B", "C", "D", "E", "G", "G#2"]
     assert events["id"][events["flags"].str.contains("overlaps")].tolist() == ["A", "B", "C"]
     bench.configure({"incidents": {"by": "id"}})
@@ -117,6 +119,8 @@ def test_only_the_parts_that_changed_or_were_damaged_are_checked(bench, yearly, 
     bench.fill(outages)
     assert checked_anew()[0] == [2010, 2011, 2012, 2013]
     (bench.root / ".outagebook" / "checked" / ".DS_Store").touch()
+    years.clear()
+    assert current_review(Workspace(bench.root)).failures == len(outages) and not years
     bench.correct("grid,E2011-3,duration_min,45,why,me")
     assert checked_anew()[0] == [2011]
     bench.fill(pd.concat([outages, synthetic_outages([2014]).assign(asset="L9")]))

@@ -148,24 +148,33 @@ def correct(folder: Path, source: str, record: str) -> None:
         corrections.write(f"{source},{record},duration_min,45,a trial,benchmark\n")
 
 
+def _run_in_browser_s(pages: httpx.Client, folder: Path, version: str) -> float:
+    began = time.perf_counter()
+    pages.post("/run")
+    # Asking for the page many times a second would slow the run that it waits for.
+    while not (folder / "reports" / version).exists() and time.perf_counter() - began < 120:
+        time.sleep(0.02)
+    while "At work" in (shown := pages.get("/run").text):
+        time.sleep(0.05)
+    assert f"Published {version}" in shown, shown
+    return time.perf_counter() - began
+
+
 def correction_in_browser_s(folder: Path) -> float:
-    """From the press of the button to the published version, once the libraries are loaded."""
+    """From the press of the button to the published version; the median of three corrections."""
+    records = pd.read_parquet(folder / "reports/v0001/tables/events.parquet")
     command = [OUTAGEBOOK, "open", "--no-browser", "--port", "0"]
     with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as server:
         try:
-            address = re.search(r"http://\S+", server.stdout.readline())[0]
-            time.sleep(20)
-            records = pd.read_parquet(folder / "reports/v0001/tables/events.parquet")
-            record = records.query("status == 'sustained'").iloc[100]
-            correct(folder, record.source, record.id)
+            address, times_s = re.search(r"http://\S+", server.stdout.readline())[0], []
+            time.sleep(15)  # it loads the libraries
             with httpx.Client(base_url=address.partition("/?")[0], trust_env=False) as pages:
                 pages.get(address)
-                began = time.perf_counter()
-                pages.post("/run")
-                while "At work" in (shown := pages.get("/run").text):
-                    time.sleep(0.1)
-            assert "Published v0002" in shown, shown
-            return time.perf_counter() - began
+                for number in (2, 3, 4):
+                    record = records.query("status == 'sustained'").iloc[100 * number]
+                    correct(folder, record.source, record.id)
+                    times_s.append(_run_in_browser_s(pages, folder, f"v{number:04}"))
+            return statistics.median(times_s)
         finally:
             server.terminate()
 

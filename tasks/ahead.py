@@ -10,7 +10,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
-from outagebook.second import begin
+from outagebook.second import begin, has_second
 from outagebook.workspace.folders import Workspace
 
 # Half of Great Expectations' import goes on libraries that no rule of ours needs.
@@ -52,6 +52,29 @@ def _load_charts() -> None:
         figure.text(0, 0, "0")
         to_svg(figure)
     import_module("outagebook.report.charts.rates")
+
+
+def _load_drawings() -> None:
+    from outagebook.report.drawings.kinds import MODULES
+
+    _load_charts()
+    for module in MODULES.values():
+        import_module(module)
+
+
+def prepare_for_any_run() -> None:
+    """For a program that stays, and has time to load all that a run may need into both."""
+    from outagebook.studies.kinds import MODULES
+    from outagebook.workspace.resolved import STAGE_SETTINGS
+
+    prepare_for("validate")
+    begin(_load_drawings)
+    stages = [f"outagebook.tasks.{stage}" for stage in STAGE_SETTINGS]
+    for module in ["dvc.repo.reproduce", *stages, *MODULES.values(), "outagebook.audit.compare"]:
+        import_module(module)
+    _load_drawings()
+    if not has_second():
+        import_module("outagebook.checks.expectations").load_library()
 
 
 def prepare_for(stage: str) -> None:

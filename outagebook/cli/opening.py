@@ -1,6 +1,5 @@
 """The command `open`: the workspace in the browser."""
 
-import importlib
 import logging
 import signal
 import threading
@@ -27,19 +26,10 @@ _importing = threading.Lock()
 
 def _import_ahead() -> None:
     """While the user looks at the first page, so that no run waits for the libraries."""
-    from outagebook.second import has_second
-    from outagebook.tasks.ahead import prepare_for
-    from outagebook.workspace.resolved import STAGE_SETTINGS
+    from outagebook.tasks.ahead import prepare_for_any_run
 
-    prepare_for("validate")
-    prepare_for("report")
     with _importing:
-        if not has_second():
-            importlib.import_module("outagebook.checks.expectations").load_library()
-        importlib.import_module("matplotlib.figure")
-        importlib.import_module("dvc.repo.reproduce")
-        for stage in STAGE_SETTINGS:
-            importlib.import_module(f"outagebook.tasks.{stage}")
+        prepare_for_any_run()
 
 
 def _run(workspace: Workspace, note: str, watcher: "Watcher") -> "Result":

@@ -77,8 +77,13 @@ class Sheet:
         return found
 
     def blanked(self, keep: np.ndarray) -> "Sheet":
-        kept = pa.array(keep, pa.bool_())
-        return replace(self, columns=[pc.if_else(kept, column, "") for column in self.columns])
+        size = int(keep.sum())
+        if keep[:size].all():  # mostly only the last rows go, and copying the rest is quicker
+            blank = pa.repeat("", len(keep) - size)
+            columns = [pa.concat_arrays([column[:size], blank]) for column in self.columns]
+        else:
+            columns = [pc.if_else(keep, column, "") for column in self.columns]
+        return replace(self, columns=columns)
 
     def cut(self, start: int, stop: int | None = None) -> "Sheet":
         columns = [column[start:stop] for column in self.columns]

@@ -1,7 +1,6 @@
 """Turning the sketches among a page's blocks into charts, drawing only those that are not kept."""
 
 import json
-import sys
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
@@ -27,7 +26,6 @@ class Easel:
                 # A study's drawings are many, and worth importing matplotlib here as well.
                 self.begin(block.blocks, or_here=True)
             elif isinstance(block, Sketch) and not self.shelf.has(block.key):
-                or_here = or_here or "matplotlib.figure" in sys.modules  # as in `open`
                 self._begun[block.key] = second.begin(
                     block.function, *block.arguments, or_here=or_here
                 )

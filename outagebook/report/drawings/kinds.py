@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from outagebook.report.style import Chart
 
-_MODULES = {
+MODULES = {
     "scheme": "outagebook.report.drawings.scheme",
     "feeders": "outagebook.report.drawings.feeders",
     "optimization": "outagebook.report.drawings.optimization",
@@ -18,4 +18,4 @@ _MODULES = {
 
 
 def draw(kind: str, data: Mapping[str, object]) -> list["Chart"]:
-    return import_module(_MODULES[kind]).draw(data)
+    return import_module(MODULES[kind]).draw(data)

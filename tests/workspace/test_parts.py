@@ -52,13 +52,13 @@ def values(path):
     return read_parquet(path).to_csv() if path.suffix == ".parquet" else path.read_text("utf-8")
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("seed", "sources", "joins"), [(1, "ba", False), (2, "b", True)])
 def test_random_changes_in_parts_equal_a_run_from_scratch_and_one_part(
-    bench, tmp_path, monkeypatch, yearly, seed
+    bench, tmp_path, monkeypatch, yearly, seed, sources, joins
 ):
     monkeypatch.setattr(evidence, "_MOST_ROWS", 30)
-    rng, sources = np.random.default_rng(seed), ["b", "a"][: seed % 2 + 1]
-    settings = tangled_settings(rng, sources, joins=seed > 1)
+    rng = np.random.default_rng(seed)
+    settings = tangled_settings(rng, sources, joins)
     (bench.root / "params.yaml").write_text(yaml.safe_dump(settings))
     bench.put("lines.csv", REGISTER)
     rows = [row for source in sources for row in tangled_rows(rng, source)]

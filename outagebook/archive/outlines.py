@@ -5,6 +5,7 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from outagebook.analysis.coverage import DAY_S
 from outagebook.archive.flags import Flag
 from outagebook.archive.in_parts import AT, InParts
 from outagebook.archive.status import PLANNED
@@ -12,11 +13,9 @@ from outagebook.archive.unread_columns import cell_columns
 from outagebook.reading.cells.text import categorical, constant
 from outagebook.reading.columns import is_labels, stack
 
-_DAY_S = 86_400
-
 
 def local_days(records: pd.DataFrame) -> np.ndarray:
-    return records["start_local"].array.asi8 // _DAY_S
+    return records["start_local"].array.asi8 // DAY_S
 
 
 def by_day(records: pd.DataFrame) -> pd.DataFrame:

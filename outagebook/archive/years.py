@@ -8,13 +8,14 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from outagebook.reading.cells.dates import DAY_S
+
 NO_YEAR = 0  # of a record with no start
-_DAY_S = 86_400
 
 
 def utc_years(records: pd.DataFrame) -> np.ndarray:
     known = records["start"].notna().to_numpy()
-    days = records["start"].array.asi8[known] // _DAY_S
+    days = records["start"].array.asi8[known] // DAY_S
     years = np.full(len(records), NO_YEAR, np.int32)
     if len(days):
         calendar = np.arange(days.min(), days.max() + 1).astype("M8[D]").astype("M8[Y]")

@@ -81,7 +81,8 @@ def _key(rules: Sequence[Rule], judge: Judge) -> object:
 
 
 def are_kept(shelf: Shelf, parts: Sequence[Part], rules: Sequence[Rule], judge: Judge) -> bool:
-    return all(shelf.has([_key(rules, judge), part.key()]) for part in parts)
+    key = _key(rules, judge)
+    return all(shelf.has([key, part.key()]) for part in parts)
 
 
 def check_parts(

@@ -38,13 +38,10 @@ def _write(table: pa.Table, sink: Path | pa.NativeFile) -> None:
     )
 
 
-def _as_table(frame: pd.DataFrame) -> pa.Table:
-    return pa.Table.from_pandas(frame, preserve_index=False, nthreads=1).replace_schema_metadata()
-
-
 def write_parquet(frame: pd.DataFrame, path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    _write(_as_table(frame), path)
+    table = pa.Table.from_pandas(frame, preserve_index=False, nthreads=1)
+    _write(table.replace_schema_metadata(), path)
 
 
 def _as_array(column: pd.Series) -> pa.Array:

@@ -1,7 +1,9 @@
-"""All that release 0.1 offered keeps working.
+"""All that earlier releases offered keeps working.
 
-tests/fixtures/released-0.1.json was listed from that release: its modules, the names that its
-manual and tests use, its flags and its settings. Its tables are those of format-1.zip.
+Each tests/fixtures/released-*.json was listed from its release. That of 0.1 has its modules, the
+names that its manual and tests use, its flags and its settings. That of 743aa9a has the names that
+its manual gives as public, its flags, its settings and the routes of `open`. Their tables are
+those of format-1.zip and format-2.zip.
 """
 
 import importlib
@@ -9,52 +11,72 @@ import json
 import zipfile
 
 import httpx
+import pandas as pd
+import pyarrow.parquet as pq
 import pytest
 import surface
-from workbench import ROOT, Bench
+from workbench import ROOT, Bench, synthetic_outages
 
 from outagebook.moved import MOVED
 from outagebook.web.report_server import report_server
 from outagebook.workspace.folders import Workspace
 
-RELEASED = json.loads((ROOT / "tests/fixtures/released-0.1.json").read_bytes())
+FIXTURES = ROOT / "tests" / "fixtures"
+RELEASES = {
+    name: json.loads((FIXTURES / f"released-{name}.json").read_bytes())
+    for name in ("0.1", "743aa9a")
+}
+each_release = pytest.mark.parametrize("release", RELEASES.values(), ids=RELEASES)
+pytestmark = pytest.mark.filterwarnings("ignore:outagebook.* has moved")
 
 
 def test_every_module_imports_and_only_released_paths_are_kept():
-    assert all(importlib.import_module(name) for name in RELEASED["modules"])
-    assert {f"outagebook.{old}" for old in MOVED} <= set(RELEASED["modules"])
+    modules = {name for release in RELEASES.values() for name in release["modules"]}
+    assert all(importlib.import_module(name) for name in sorted(modules))
+    assert {f"outagebook.{old}" for old in MOVED} <= modules
 
 
-def test_every_name_takes_the_arguments_that_it_took():
-    for name, written in RELEASED["names"].items():
+@each_release
+def test_every_name_takes_the_arguments_that_it_took(release):
+    for name, written in release["names"].items():
         old, new = written.split(), surface.arguments(name)
         in_order = [argument for argument in old if not argument.startswith("*")]
         assert new[: len(in_order)] == in_order and set(old) <= set(new), name
         assert all(argument.endswith("=") for argument in set(new) - set(old)), name
 
 
-def test_every_flag_and_setting_is_there():
+@each_release
+def test_every_flag_and_setting_is_there(release):
     flags = surface.flags()
-    for command, written in RELEASED["flags"].items():
+    for command, written in release["flags"].items():
         assert set(written.split()) <= set(flags[command]), command
-    assert set(RELEASED["settings"]) <= set(surface.setting_keys())
+    assert set(release["settings"]) <= set(surface.setting_keys())
 
 
-@pytest.fixture(scope="module")
-def upgraded(tmp_path_factory):
-    with zipfile.ZipFile(ROOT / "tests/fixtures/format-1.zip") as package:
+def test_every_route_of_the_pages_is_there():
+    assert set(RELEASES["743aa9a"]["routes"]) <= surface.page_routes()
+
+
+@pytest.fixture(scope="module", params=["format-1.zip", "format-2.zip"])
+def upgraded(request, tmp_path_factory):
+    with zipfile.ZipFile(FIXTURES / request.param) as package:
         package.extractall(folder := tmp_path_factory.mktemp("released"))
     bench = Bench(folder)
+    bench.put("more.csv", synthetic_outages([2014], seed=1))
     bench.run()
     return bench
+
+
+def _columns(path):
+    return pq.read_schema(path).names if path.suffix == ".parquet" else list(pd.read_csv(path))
 
 
 def test_every_table_keeps_its_columns_in_their_places(upgraded):
     assert upgraded.versions[-1] == "v0003"
     for path in (upgraded.folder("v0002") / "tables").iterdir():
-        if path.stem != "register":
-            old = list(upgraded.table(path.stem, "v0002"))
-            assert list(upgraded.table(path.stem))[: len(old)] == old, path.name
+        if path.suffix != ".json":
+            old, new = _columns(path), _columns(upgraded.folder() / "tables" / path.name)
+            assert new[: len(old)] == old, path.name
     assert set(upgraded.manifest("v0002")) <= set(upgraded.manifest())
 
 

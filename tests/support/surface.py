@@ -2,6 +2,7 @@
 
 import importlib
 import inspect
+import pkgutil
 import typing
 
 import typer
@@ -47,3 +48,11 @@ def setting_keys(annotation=None, prefix=""):
         return [key for part in inner for key in setting_keys(part, prefix)]
     names = {prefix + (f.alias or n): f.annotation for n, f in annotation.model_fields.items()}
     return [key for n, inner in names.items() for key in [n, *setting_keys(inner, f"{n}.")]]
+
+
+def page_routes():
+    """Like `GET /versions/{name}`, for the pages of `open`."""
+    pages = importlib.import_module("outagebook.web.pages")
+    names = [found.name for found in pkgutil.iter_modules(pages.__path__, f"{pages.__name__}.")]
+    routes = [route for name in names for route in importlib.import_module(name).router.routes]
+    return {f"{method} {route.path}" for route in routes for method in route.methods}

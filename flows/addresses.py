@@ -5,7 +5,7 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from outagebook.workspace.files import digest, read_json
+from outagebook.store.files import digest, read_json
 from outagebook.workspace.folders import Workspace
 
 DEFAULT_REPORTS_URL = "http://127.0.0.1:4201"

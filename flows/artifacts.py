@@ -5,14 +5,14 @@ from collections.abc import Iterable
 
 from prefect.artifacts import create_image_artifact, create_link_artifact, create_markdown_artifact
 
-from outagebook.audit.publication import CHANGES
 from outagebook.flows.addresses import report_url, slug
 from outagebook.report.changes import change_tables
 from outagebook.report.numbers import cell
 from outagebook.report.page import data_url
+from outagebook.store.files import read_json
 from outagebook.studies.outcome import Outcome, Table
 from outagebook.tasks.runner import Result
-from outagebook.workspace.files import read_json
+from outagebook.versions.publication import CHANGES
 from outagebook.workspace.folders import Workspace
 
 _ROWS_SHOWN = 25

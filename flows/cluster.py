@@ -8,7 +8,7 @@ from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
 
 from outagebook.errors import InputError, OutagebookError
-from outagebook.threads import Spread
+from outagebook.threads import ParallelMap
 
 _CONNECT_TIMEOUT_S = 15
 
@@ -21,7 +21,7 @@ def _one(job: Callable[[], Any]) -> tuple[Any, OutagebookError | None]:
         return None, error
 
 
-def on_cluster(address: str) -> Spread:
+def on_cluster(address: str) -> ParallelMap:
     try:
         from distributed import Client
         from prefect_dask import DaskTaskRunner

@@ -12,17 +12,17 @@ from outagebook.errors import InputError, OutagebookError
 from outagebook.flows import channels, server
 from outagebook.sources.fetch import fetch
 from outagebook.sources.options import FetchOptions
+from outagebook.store.files import LONG_PATH_MEND, is_too_long
+from outagebook.versions.backup import configured_remotes
+from outagebook.versions.backup_files import fetched_tables
+from outagebook.versions.backup_remote import open_remote
 from outagebook.wording import count
 from outagebook.workspace import versions
-from outagebook.workspace.backup import configured_remotes
-from outagebook.workspace.belongings import fetched_tables
 from outagebook.workspace.create import ensure_dvc
-from outagebook.workspace.files import LONG_PATH_MEND, is_too_long
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.operation import Notify
 from outagebook.workspace.pipeline import open_pipeline
 from outagebook.workspace.pulling import STUDY, study_files
-from outagebook.workspace.remote import open_remote
 from outagebook.workspace.settings import CORRECTIONS_PATH, Settings
 
 _LEAST_FREE_BYTES = 500_000_000

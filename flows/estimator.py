@@ -6,12 +6,12 @@ from typing import Any
 from prefect import flow
 from prefect.states import Completed, Failed
 
+from outagebook.datasets.studies import archive_class, run_study_file
 from outagebook.errors import InputError, OutagebookError
 from outagebook.flows import artifacts, notifications
 from outagebook.studies.kinds import kind_of
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.pulling import STUDY, study_files
-from outagebook.workspace.study_runs import archive_class, run_study_file
 
 
 @flow(

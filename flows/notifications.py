@@ -14,7 +14,7 @@ from outagebook.errors import OutagebookError
 from outagebook.flows import channels
 from outagebook.flows.addresses import report_url
 from outagebook.report.changes import approved_sentence
-from outagebook.workspace.files import read_json, write_json
+from outagebook.store.files import read_json, write_json
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.operation import Notify
 from outagebook.workspace.versions import Version, next_name, standing_versions

@@ -14,7 +14,7 @@ from prefect.states import Crashed, Scheduled, State
 
 from outagebook.flows import notifications
 from outagebook.flows.addresses import slug
-from outagebook.workspace.files import read_json, write_json
+from outagebook.store.files import read_json, write_json
 from outagebook.workspace.folders import Workspace
 
 _UNDER_WAY = {StateType.PENDING, StateType.RUNNING, StateType.CANCELLING}

@@ -20,7 +20,7 @@ from outagebook.flows import artifacts, notifications
 from outagebook.flows.periods import period_end
 from outagebook.tasks.runner import Result, Watcher, run_pipeline
 from outagebook.tasks.stage import Request
-from outagebook.threads import Spread, on_threads
+from outagebook.threads import ParallelMap, on_threads
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.marks import Kind
 from outagebook.workspace.pipeline import Status
@@ -118,7 +118,7 @@ def _as_task(
     return turn.status
 
 
-def _spread(address: str | None) -> Spread:
+def _spread(address: str | None) -> ParallelMap:
     if not address:
         return on_threads
     from outagebook.flows.cluster import on_cluster

@@ -20,9 +20,9 @@ from prefect.settings import get_current_settings
 from outagebook.errors import InputError
 from outagebook.flows import channels, notifications, recovery, schedules, server
 from outagebook.flows.addresses import addresses_path, slug
+from outagebook.store.files import write_json
 from outagebook.web.listening import is_loopback
 from outagebook.web.report_server import report_server
-from outagebook.workspace.files import write_json
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.operation import Schedule
 

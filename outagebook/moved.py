@@ -2,6 +2,7 @@
 
 import importlib
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
@@ -50,6 +51,14 @@ MOVED = {
     "archive.remarks": "reading.layout_cells",
     "archive.rules": "checks.rules",
     "archive.screening": "checks.screening",
+    "audit": "versions",
+    "audit.annual_changes": "versions.annual_changes",
+    "audit.diff": "versions.diff",
+    "audit.edition": "versions.published",
+    "audit.explain": "versions.explain",
+    "audit.figure_changes": "versions.figure_changes",
+    "audit.record_changes": "versions.record_changes",
+    "cli.audit": "cli.versions",
     "report.server": "web.report_server",
     "studies.diagrams": "studies.decision_diagrams",
     "studies.faulttree.estimator": "studies.estimator.tolerance",
@@ -67,15 +76,24 @@ MOVED = {
     "studies.scheme.search": "studies.scheme.cut_set_search",
     "studies.scheme.sums": "studies.scheme.cut_set_sums",
     "studies.telemetry.text": "studies.telemetry.wording",
-    "tasks.compare": "audit.compare",
-    "tasks.data_docs": "workspace.data_docs",
-    "tasks.inputs": "workspace.checked_archive",
-    "tasks.reproduce": "audit.reproduce",
-    "tasks.study": "workspace.study_runs",
+    "tasks.compare": "versions.compare",
+    "tasks.data_docs": "datasets.data_docs",
+    "tasks.inputs": "datasets.archive",
+    "tasks.reproduce": "versions.reproduce",
+    "tasks.study": "datasets.studies",
+    "workspace.backup": "versions.backup",
+    "workspace.files": "store.files",
+    "workspace.first_params": "onboarding.initial_params",
+    "workspace.survey": "onboarding.survey",
+    "workspace.tables": "store.tables",
+}
+# By old path, the released names that their new module calls otherwise.
+RENAMED = {
+    "audit.edition": {"Edition": "PublishedVersion"},
 }
 
 
-def _gathering(name: str, homes: Sequence[ModuleType]) -> ModuleType:
+def _combined(name: str, homes: Sequence[ModuleType]) -> ModuleType:
     """A module with the names of all its new homes."""
     module = ModuleType(name, homes[0].__doc__)
     for home in reversed(homes):
@@ -91,12 +109,14 @@ class _Finder(MetaPathFinder, Loader):
         return ModuleSpec(name, self) if package == "outagebook" and old in MOVED else None
 
     def exec_module(self, module: ModuleType) -> None:
-        name = module.__name__
-        paths = MOVED[name.removeprefix("outagebook.")].split()
-        homes = [importlib.import_module(f"outagebook.{path}") for path in paths]
+        name, old = module.__name__, module.__name__.removeprefix("outagebook.")
+        homes = [importlib.import_module(f"outagebook.{path}") for path in MOVED[old].split()]
+        warnings.warn(f"{name} has moved to {homes[0].__name__}.", DeprecationWarning, stacklevel=2)
         # A module that moved whole stays one object, so that setting a name in it takes effect.
         whole = len(homes) == 1 and not hasattr(homes[0], "__path__")
-        sys.modules[name] = homes[0] if whole else _gathering(name, homes)
+        found = homes[0] if whole and old not in RENAMED else _combined(name, homes)
+        vars(found).update({was: vars(found)[now] for was, now in RENAMED.get(old, {}).items()})
+        sys.modules[name] = found
 
 
 def keep_old_paths() -> None:

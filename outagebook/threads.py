@@ -22,4 +22,4 @@ def on_threads(function: Callable[[Item], Result], items: Iterable[Item]) -> lis
 
 
 # Like `map`, but free to work on several items at once, here or on other machines.
-Spread = Callable[[Callable[[Any], Any], Iterable[Any]], list[Any]]
+ParallelMap = Callable[[Callable[[Any], Any], Iterable[Any]], list[Any]]

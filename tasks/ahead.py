@@ -70,7 +70,7 @@ def prepare_for_any_run() -> None:
     prepare_for("validate")
     begin(_load_drawings)
     stages = [f"outagebook.tasks.{stage}" for stage in STAGE_SETTINGS]
-    for module in ["dvc.repo.reproduce", *stages, *MODULES.values(), "outagebook.audit.compare"]:
+    for module in ["dvc.repo.reproduce", *stages, *MODULES.values(), "outagebook.versions.compare"]:
         import_module(module)
     _load_drawings()
     if not has_second():

@@ -1,4 +1,4 @@
-"""Stage: failure rates by year, month, cause and asset, their regression, and the indices."""
+"""Stage: failure rates by year, month, cause and asset, and their regression."""
 
 import pandas as pd
 
@@ -8,12 +8,12 @@ from outagebook.analysis.tables.frequency import frequency_of_parts
 from outagebook.analysis.tables.published import refuse_unknown_groups
 from outagebook.analysis.tables.regression import regression_table
 from outagebook.analysis.tables.regression_terms import RegressionRow
-from outagebook.archive.status import PLANNED
+from outagebook.archive.status import MOMENTARY, PLANNED, SUSTAINED
+from outagebook.datasets.analysis_inputs import open_grouped, refuse_unknown_terms
+from outagebook.datasets.archive import load_archive
+from outagebook.indices.tables.circuits import ENERGY_COLUMNS, circuits_table
+from outagebook.store.tables import read_parquet, write_tables
 from outagebook.tasks.stage import Stage
-from outagebook.workspace.analysis_inputs import open_grouped, refuse_unknown_terms
-from outagebook.workspace.checked_archive import load_archive
-from outagebook.workspace.index_results import index_results, write_index_findings
-from outagebook.workspace.tables import read_parquet, write_tables
 
 
 def run(stage: Stage) -> None:
@@ -31,9 +31,15 @@ def run(stage: Stage) -> None:
         published=published,
     )
     refuse_unknown_groups(published, tables["trend"]["group"].tolist())
-    indices = index_results(workspace, settings, archive, failures)
-    write_tables(tables | {"regression": regression} | indices.tables, stage.out)
-    write_index_findings(workspace, indices.findings)
+    group_by, records = settings.group_by, None
+    if not set(ENERGY_COLUMNS).isdisjoint(archive.records_file.schema.names):
+        records = load_archive(workspace, [group_by, *ENERGY_COLUMNS]).unplanned
+    momentary = daily_sums(archive.incidents(MOMENTARY), group_by)
+    daily = {SUSTAINED: failures.days[group_by], MOMENTARY: momentary}
+    circuits = circuits_table(
+        daily, records, archive.register, archive.coverage, group_by, settings.indices
+    )
+    write_tables(tables | {"regression": regression, "circuits": circuits}, stage.out)
 
 
 def _regression(stage: Stage) -> pd.DataFrame:

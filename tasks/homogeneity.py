@@ -1,9 +1,9 @@
 """Stage: t-tests between the levels of each factor, and the homogeneous classes."""
 
 from outagebook.analysis.tables.homogeneity import homogeneity_of_parts
+from outagebook.datasets.analysis_inputs import open_grouped
+from outagebook.store.tables import write_tables
 from outagebook.tasks.stage import Stage
-from outagebook.workspace.analysis_inputs import open_grouped
-from outagebook.workspace.tables import write_tables
 
 
 def run(stage: Stage) -> None:

@@ -1,9 +1,9 @@
 """Stage: the rolling A_k models, their stability, and the forecast."""
 
+from outagebook.datasets.drivers import load_drivers
 from outagebook.dynamics.tables import model_tables
+from outagebook.store.tables import read_parquet, write_tables
 from outagebook.tasks.stage import Stage
-from outagebook.workspace.drivers import load_drivers
-from outagebook.workspace.tables import read_parquet, write_tables
 
 
 def run(stage: Stage) -> None:

@@ -1,9 +1,9 @@
 """Stage: lognormal fits of restoration times, switching times and annual downtime."""
 
 from outagebook.analysis.tables.fits import fits_of_parts
+from outagebook.datasets.analysis_inputs import open_grouped
+from outagebook.store.tables import write_tables
 from outagebook.tasks.stage import Stage
-from outagebook.workspace.analysis_inputs import open_grouped
-from outagebook.workspace.tables import write_tables
 
 
 def run(stage: Stage) -> None:

@@ -1,9 +1,9 @@
 """Stage: make the next version, unless the latest already holds the same."""
 
 from outagebook import __version__
-from outagebook.audit.publication import publish_if_changed
 from outagebook.tasks.rebuild import rebuilt
 from outagebook.tasks.stage import Stage
+from outagebook.versions.publication import publish_if_changed
 from outagebook.workspace.resolved import code_record
 
 

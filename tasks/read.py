@@ -1,8 +1,8 @@
 """Stage: parse the raw files into records, the register and the published series."""
 
+from outagebook.datasets.parsed import parse_archive, parse_published, parse_register
+from outagebook.store.tables import write_parquet
 from outagebook.tasks.stage import Stage
-from outagebook.workspace.parsed import parse_archive, parse_published, parse_register
-from outagebook.workspace.tables import write_parquet
 
 
 def run(stage: Stage) -> None:

@@ -1,8 +1,8 @@
 """Stage: the page, the workbook and the tables of a version."""
 
 from outagebook.report.version_files import write_report
+from outagebook.store.files import write_json
 from outagebook.tasks.stage import Stage
-from outagebook.workspace.files import write_json
 
 
 def run(stage: Stage) -> None:

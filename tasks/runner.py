@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Protocol
 
-from outagebook.audit.publication import version_of_last_run
 from outagebook.tasks.ahead import prepare_for
 from outagebook.tasks.stage import Request, requested_settings, run_stage
+from outagebook.versions.publication import version_of_last_run
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.history import record_version
 from outagebook.workspace.pipeline import Status, open_pipeline

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from outagebook.checks.options import Period
 from outagebook.errors import InputError, did_you_mean
-from outagebook.threads import Spread, on_threads
+from outagebook.threads import ParallelMap, on_threads
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.resolved import STAGE_SETTINGS, stage_settings, write_resolved
 from outagebook.workspace.settings import Settings
@@ -25,7 +25,7 @@ class Request:
     period_last: dt.date | None = None
     trigger: str = "manual"
     note: str = ""
-    spread: Spread = on_threads
+    spread: ParallelMap = on_threads
     today: dt.date | None = None  # by default the clock's
 
 

@@ -7,15 +7,14 @@ from pathlib import Path
 
 import pandas as pd
 
+from outagebook.datasets.studies import archive_class, observed_years, run_study_file
+from outagebook.datasets.study_cache import RESULT, Ask, kept_study
+from outagebook.store.files import read_json, write_json
+from outagebook.store.tables import write_parquet
 from outagebook.tasks.stage import Stage
-from outagebook.workspace.files import read_json, write_json
 from outagebook.workspace.fingerprint import code_fingerprint
-from outagebook.workspace.kept_studies import RESULT, Ask, kept_study
 from outagebook.workspace.pulling import STUDY
-from outagebook.workspace.shelf import Shelf
 from outagebook.workspace.snapshot import read_snapshot
-from outagebook.workspace.study_runs import archive_class, observed_years, run_study_file
-from outagebook.workspace.tables import write_parquet
 
 log = logging.getLogger(__name__)
 
@@ -26,7 +25,7 @@ def _study(path: Path, name: str, ask_archive: Ask, ask_years: Ask) -> dict[str,
 
 
 def run(stage: Stage) -> None:
-    workspace, shelf = stage.workspace, Shelf.of(stage.workspace, "studies")
+    workspace, cache = stage.workspace, stage.workspace.cache("studies")
     asks: list[Ask] = [
         partial(archive_class, workspace),
         partial(observed_years, workspace, stage.settings),
@@ -36,12 +35,12 @@ def run(stage: Stage) -> None:
     made_from = [code_fingerprint(__name__), [[file.name, file.sha256] for file in files]]
     folders = {
         file.name: kept_study(
-            shelf, [file.name, made_from], asks, partial(_study, file.path(workspace), file.name)
+            cache, [file.name, made_from], asks, partial(_study, file.path(workspace), file.name)
         )
         for file in files
         if file.owner == STUDY
     }
-    shelf.keep_only(folders.values())
+    cache.keep_only(folders.values())
     outcomes = {name: read_json(folder / RESULT) for name, folder in folders.items()}
     write_json(stage.out / "studies.json", outcomes)
     figures = [

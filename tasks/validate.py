@@ -4,13 +4,13 @@ from concurrent.futures import ThreadPoolExecutor
 
 from outagebook.archive.register_join import register_from_records
 from outagebook.checks.quality import by_severity, judge_quality, stop_if_late
-from outagebook.inference.hunches import remarks_of
+from outagebook.datasets.archive import write_archive
+from outagebook.datasets.quality import write_quality
+from outagebook.datasets.records import Checker, hold_gate, settle_archive, source_options
+from outagebook.inference.suggestions import remarks_of
+from outagebook.onboarding.questions import open_questions
 from outagebook.tasks.stage import Stage
-from outagebook.workspace.asking import open_questions
-from outagebook.workspace.checked_archive import write_archive
-from outagebook.workspace.checked_quality import write_quality
 from outagebook.workspace.resolved import today_of
-from outagebook.workspace.validating import Checker, hold_gate, settle_archive, source_options
 
 
 def run(stage: Stage) -> None:

@@ -40,7 +40,7 @@ _AMOUNTS = ("customers", *MEASURES)
 
 
 @dataclass(frozen=True)
-class Understanding:
+class TableLayout:
     """How a table was read. `columns` has the keys that params.yaml uses."""
 
     source: str
@@ -56,7 +56,7 @@ class Understanding:
     title: str
 
     @classmethod
-    def from_json(cls, stored: Mapping[str, Any]) -> "Understanding":
+    def from_json(cls, stored: Mapping[str, Any]) -> "TableLayout":
         return cls(**{**stored, "findings": [*map(Finding.from_json, stored["findings"])]})
 
     @property
@@ -69,7 +69,7 @@ class Reading:
     records: pd.DataFrame
     set_aside: pd.DataFrame
     bad_cells: pd.DataFrame
-    tables: list[Understanding]
+    tables: list[TableLayout]
     skipped: list[str]
 
 
@@ -83,7 +83,7 @@ def joined(readings: list[Reading]) -> Reading:
     )
 
 
-def in_file_order(rows: pd.DataFrame, tables: Sequence[Understanding]) -> pd.DataFrame:
+def in_file_order(rows: pd.DataFrame, tables: Sequence[TableLayout]) -> pd.DataFrame:
     """Rows of these tables in the order in which they were read."""
     if len(rows) < 2:
         return rows
@@ -161,7 +161,7 @@ def _placed(finding: Finding, table: Table, source: str) -> Finding:
     return replace(finding, subject=subject)
 
 
-def _understanding(table: Table, source: str, times: StartAndEnd, fields: Fields) -> Understanding:
+def _understanding(table: Table, source: str, times: StartAndEnd, fields: Fields) -> TableLayout:
     keys = {(name, unit): key for key, (name, unit) in KEY_UNITS.items()}
     positions = table.matched.positions
     columns = {
@@ -175,7 +175,7 @@ def _understanding(table: Table, source: str, times: StartAndEnd, fields: Fields
         for name, others in table.matched.passed_over.items()
         if table.has(name) and positions[name][0] not in fields.beside
     ]
-    return Understanding(
+    return TableLayout(
         source,
         table.body.file,
         table.body.name,

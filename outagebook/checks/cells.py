@@ -4,7 +4,7 @@ import pandas as pd
 
 from outagebook.analysis.coverage import Coverage
 from outagebook.archive.cause_classes import UNMAPPED
-from outagebook.archive.gathering import Noted
+from outagebook.archive.diagnostics import Noted
 from outagebook.archive.in_parts import InParts
 from outagebook.archive.outlines import notable
 from outagebook.archive.period import in_period

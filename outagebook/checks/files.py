@@ -9,7 +9,7 @@ from outagebook.archive.flags import Flag, has_flag
 from outagebook.archive.in_parts import InParts
 from outagebook.archive.options import FIELDS
 from outagebook.archive.outlines import by_label, label_totals
-from outagebook.archive.records import Understanding
+from outagebook.archive.records import TableLayout
 from outagebook.archive.set_aside import INVALID, REPEAT
 from outagebook.archive.time_order import like_a_neighbour
 from outagebook.filenames import EARLIER
@@ -39,7 +39,7 @@ def likely_repeats(incidents: InParts) -> list[Finding]:
     return [Finding("conflicts.no_id", {"records": len(twins), "places": places})]
 
 
-def reading_findings(tables: Sequence[Understanding]) -> list[Finding]:
+def reading_findings(tables: Sequence[TableLayout]) -> list[Finding]:
     """What the reader warned of, table by table."""
     found = [finding for table in tables for finding in table.findings]
     return [finding for finding in found if finding.severity != "note" and not finding.setting]
@@ -59,7 +59,7 @@ def uneven_files(records: InParts, set_aside: pd.DataFrame) -> list[Finding]:
     return findings
 
 
-def _uneven_columns(source: str, tables: Sequence[Understanding]) -> list[Finding]:
+def _uneven_columns(source: str, tables: Sequence[TableLayout]) -> list[Finding]:
     """Columns that some of a source's tables have and others lack."""
     length = {"end": "end or duration", "duration_h": "end or duration"}
     having = [{length.get(FIELDS.get(k, k), FIELDS.get(k, k)) for k in t.columns} for t in tables]
@@ -76,6 +76,6 @@ def _uneven_columns(source: str, tables: Sequence[Understanding]) -> list[Findin
     return findings
 
 
-def uneven_columns(tables: Sequence[Understanding]) -> list[Finding]:
+def uneven_columns(tables: Sequence[TableLayout]) -> list[Finding]:
     by_source = groupby(tables, lambda table: table.source)
     return [found for source, own in by_source for found in _uneven_columns(source, list(own))]

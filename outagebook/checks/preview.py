@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from outagebook.archive.corrections import LISTED
+from outagebook.archive.diagnostics import gather_source
 from outagebook.archive.finishing import all_finished
-from outagebook.archive.gathering import gather_source
 from outagebook.archive.in_parts import InMemory
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.record_columns import published_form
@@ -15,10 +15,10 @@ from outagebook.archive.records import Reading
 from outagebook.archive.status import Counts
 from outagebook.archive.time_order import in_time_order
 from outagebook.checks import rules
+from outagebook.checks.checked_archive import Settled, settle
 from outagebook.checks.options import Period
 from outagebook.checks.quality import archive_findings
 from outagebook.checks.screening import Screened, judge_plainly, screen, with_invalid
-from outagebook.checks.settling import Settled, settle
 from outagebook.findings import Finding
 from outagebook.reading.columns import empty_table
 

@@ -13,6 +13,7 @@ from outagebook.checks.cells import (
     unmapped_by_day,
     unmended_cells,
 )
+from outagebook.checks.checked_archive import Settled
 from outagebook.checks.files import (
     likely_repeats,
     reading_findings,
@@ -24,7 +25,6 @@ from outagebook.checks.options import Checks
 from outagebook.checks.questions import Question, stop_on
 from outagebook.checks.register import register_findings, unregistered_assets
 from outagebook.checks.screening import Screened
-from outagebook.checks.settling import Settled
 from outagebook.checks.years import likenesses, year_findings
 from outagebook.errors import GateError
 from outagebook.findings import Finding

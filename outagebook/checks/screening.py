@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from outagebook.archive.diagnostics import Noted
 from outagebook.archive.flags import Flag, has_flag
-from outagebook.archive.gathering import Noted
-from outagebook.archive.records import Understanding, in_file_order
+from outagebook.archive.records import TableLayout, in_file_order
 from outagebook.archive.set_aside import INVALID, SET_ASIDE, set_aside_lines
 from outagebook.archive.status import SUSTAINED
 from outagebook.archive.unread_columns import cell_columns
@@ -52,7 +52,7 @@ class Screened:
             }
         )
 
-    def findings(self, tables: Sequence[Understanding]) -> list[Finding]:
+    def findings(self, tables: Sequence[TableLayout]) -> list[Finding]:
         findings = []
         for number, rows in in_file_order(self.doubted, tables).groupby("rule"):
             rule = self.rules[number]

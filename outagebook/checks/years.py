@@ -19,7 +19,7 @@ from outagebook.archive.period import (
     with_period,
 )
 from outagebook.archive.status import counted, month_numbers
-from outagebook.checks.settling import Settled
+from outagebook.checks.checked_archive import Settled
 from outagebook.findings import Finding, Subject, Value
 from outagebook.reading import hashing
 from outagebook.reading.places import PLACE, place_texts

@@ -10,13 +10,13 @@ import typer
 from outagebook.cli.options import HERE, AsJson, Folder
 from outagebook.cli.output import emit, say, show_table
 from outagebook.errors import InputError
+from outagebook.store.files import json_text
 from outagebook.workspace import versions as stored
-from outagebook.workspace.files import json_text
 from outagebook.workspace.folders import Workspace
 
 if TYPE_CHECKING:
-    from outagebook.audit.edition import Edition
-    from outagebook.audit.index_rows import Asked
+    from outagebook.versions.index_rows import Asked
+    from outagebook.versions.published import PublishedVersion
 
 INDEX_WORDS = {"indices", "saidi", "saifi", "caidi", "asai", "maifi", "asifi", "asidi"}
 _PERIOD = re.compile(r"((?:1[89]|20)\d\d)(?:-(0?[1-9]|1[0-2]))?")
@@ -35,16 +35,16 @@ SpanOption = Annotated[
 ]
 
 
-def sound_edition(workspace: Workspace, name: str) -> "Edition":
-    from outagebook.audit.edition import Edition
+def sound_edition(workspace: Workspace, name: str) -> "PublishedVersion":
+    from outagebook.versions.published import PublishedVersion
 
-    return Edition.verified(stored.find_version(workspace, name))
+    return PublishedVersion.verified(stored.find_version(workspace, name))
 
 
 def asked_indices(
     words: Sequence[str], span: SpanName | None, group: str = "all", rule: str | None = None
 ) -> "Asked":
-    from outagebook.audit.index_rows import Asked
+    from outagebook.versions.index_rows import Asked
 
     periods = [found for word in words if (found := _PERIOD.fullmatch(word))]
     # A group may itself be named like a year; the period is then the last.
@@ -62,7 +62,7 @@ def asked_indices(
     return Asked(group, kind, year, month, rule)  # type: ignore[arg-type]
 
 
-def _side(workspace: Workspace, text: str) -> tuple["Edition", str | None]:
+def _side(workspace: Workspace, text: str) -> tuple["PublishedVersion", str | None]:
     name, _, rule = text.partition(":")
     if not re.fullmatch(r"v?\d+|latest|approved", name, re.IGNORECASE):
         name, rule = "latest", text
@@ -89,8 +89,8 @@ def bridge(
     as_json: AsJson = False,
 ) -> None:
     """Go from one rule's or version's SAIFI and SAIDI to another's, in steps that add up."""
-    from outagebook.audit.index_bridges import index_bridge
     from outagebook.report.bridges import bridge_table, step_table
+    from outagebook.versions.index_bridges import index_bridge
 
     place = Workspace.at(workspace)
     (before, old_rule), (after, new_rule) = _side(place, old), _side(place, new)

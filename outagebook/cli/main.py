@@ -11,7 +11,6 @@ import typer
 
 from outagebook import __version__
 from outagebook.cli import (
-    audit,
     doctor,
     indices,
     marking,
@@ -20,10 +19,11 @@ from outagebook.cli import (
     running,
     starting,
     study,
+    versions,
 )
 from outagebook.cli.output import say
 from outagebook.errors import OutagebookError
-from outagebook.workspace.files import system_fault
+from outagebook.store.files import system_fault
 
 app = typer.Typer(
     add_completion=False,
@@ -35,8 +35,8 @@ app = typer.Typer(
 COMMANDS = (
     *(starting.init, starting.read, running.run, running.serve, study.study),
     *(questions.questions, questions.answer),
-    *(audit.versions, audit.diff, audit.explain, indices.bridge),
-    *(audit.reproduce, audit.backup, audit.restore),
+    *(versions.versions, versions.diff, versions.explain, indices.bridge),
+    *(versions.reproduce, versions.backup, versions.restore),
     *(marking.approve, marking.withdraw),
     *(doctor.doctor, running.data_docs),
 )

@@ -6,7 +6,8 @@ import typer
 
 from outagebook.cli.options import HERE, Folder, VersionName
 from outagebook.cli.output import say
-from outagebook.workspace import marking, versions
+from outagebook.versions import marking
+from outagebook.workspace import versions
 from outagebook.workspace.folders import Workspace
 
 

@@ -17,7 +17,7 @@ from outagebook.workspace.folders import Workspace
 
 if TYPE_CHECKING:
     from outagebook.tasks.runner import Result, Watcher
-    from outagebook.web.desk import Engine
+    from outagebook.web.state import Engine
 
 _PORTS = (*range(4210, 4220), 0)
 # Python may hand a half-imported module to one of two threads that import the same library.
@@ -56,15 +56,15 @@ def _read_inputs(workspace: Workspace) -> None:
 
 def engine() -> "Engine":
     from outagebook.tasks.rebuild import rebuilt
-    from outagebook.web.desk import Engine
+    from outagebook.web.state import Engine
 
     return Engine(_run, _read_inputs, rebuilt)
 
 
 def _workspace_in(folder: Path) -> Workspace:
     """A folder that is not there, or has only a file manager's litter, becomes a workspace."""
+    from outagebook.onboarding.initial_params import first_params
     from outagebook.workspace import create
-    from outagebook.workspace.first_params import first_params
     from outagebook.workspace.versions import LITTER
 
     if all(LITTER.fullmatch(path.name) for path in folder.glob("*")):

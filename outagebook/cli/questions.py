@@ -8,8 +8,8 @@ import typer
 from outagebook.cli.options import HERE, AsJson, Folder
 from outagebook.cli.output import emit, say
 from outagebook.errors import InputError, did_you_mean
+from outagebook.store.files import json_text
 from outagebook.wording import count
-from outagebook.workspace.files import json_text
 from outagebook.workspace.folders import Workspace
 
 if TYPE_CHECKING:
@@ -23,8 +23,8 @@ class Reply(StrEnum):
 
 def _open_questions(workspace: Workspace) -> list["Question"]:
     """What a run would ask now. The caller holds the workspace's lock."""
+    from outagebook.onboarding.questions import current_review
     from outagebook.tasks.runner import read_inputs
-    from outagebook.workspace.asking import current_review
 
     read_inputs(workspace)
     return current_review(workspace).questions
@@ -59,8 +59,8 @@ def answer(
     workspace: Folder = HERE,
 ) -> None:
     """Settle a question for good, in params.yaml."""
-    from outagebook.workspace.answers import write_answer
-    from outagebook.workspace.first_params import as_yaml
+    from outagebook.onboarding.answers import write_answer
+    from outagebook.onboarding.initial_params import as_yaml
     from outagebook.workspace.versions import latest_version
 
     place = Workspace.at(workspace)

@@ -103,7 +103,7 @@ def serve(
 
 def data_docs(workspace: Folder = HERE) -> None:
     """Build Great Expectations' Data Docs for the records of the last run."""
-    from outagebook.workspace.data_docs import build_data_docs
+    from outagebook.datasets.data_docs import build_data_docs
 
     place = Workspace.at(workspace)
     with place.locked():
@@ -112,8 +112,8 @@ def data_docs(workspace: Folder = HERE) -> None:
 
 def stage(name: str, workspace: Folder = HERE) -> None:
     """Do one stage's work. dvc.yaml calls this; run `dvc repro` instead."""
-    from outagebook.audit.publication import version_of_last_run
     from outagebook.tasks.stage import Request, run_stage
+    from outagebook.versions.publication import version_of_last_run
     from outagebook.workspace.history import record_version
     from outagebook.workspace.pipeline import remove_shared_outputs
 

@@ -10,7 +10,7 @@ from outagebook.cli.questions import tell_questions
 from outagebook.errors import InputError
 
 if TYPE_CHECKING:
-    from outagebook.workspace.survey import Survey
+    from outagebook.onboarding.survey import Survey
 
 
 Vocabularies = Annotated[
@@ -69,8 +69,8 @@ def init(
     ] = False,
 ) -> None:
     """Make a workspace."""
+    from outagebook.onboarding.initial_params import first_params
     from outagebook.workspace import create, history
-    from outagebook.workspace.first_params import first_params
 
     if from_files != bool(files) or ((example or distribution) and files):
         raise InputError(
@@ -81,8 +81,8 @@ def init(
         history.check_can_start(folder)
     if files:
         from outagebook.archive.options import ReadOptions
+        from outagebook.onboarding.survey import survey_files
         from outagebook.strict import build_model
-        from outagebook.workspace.survey import survey_files
 
         survey = survey_files(files, build_model(ReadOptions, {"words": _own_words(vocabulary)}))
         create.copy_in(survey.files, folder / "data" / "incoming")
@@ -146,8 +146,8 @@ def read(
     from outagebook.inference.columns import samples_of
     from outagebook.inference.settings import infer_settings
     from outagebook.reading.columns import iso_text
+    from outagebook.store.tables import csv_text
     from outagebook.strict import build_model
-    from outagebook.workspace.tables import csv_text
 
     given: dict[str, object] = {"timezone": timezone, "day_first": day_first, "decimal": decimal}
     given |= {

@@ -35,8 +35,8 @@ def study(
     ] = None,
 ) -> None:
     """Run one scheme, feeder, optimisation, fault-tree or telemetry study."""
-    from outagebook.workspace.files import json_text, write_text
-    from outagebook.workspace.study_runs import archive_class, observed_years, run_study_file
+    from outagebook.datasets.studies import archive_class, observed_years, run_study_file
+    from outagebook.store.files import json_text, write_text
 
     def home() -> Workspace:
         return Workspace.at(workspace) if workspace else _workspace_of(file)

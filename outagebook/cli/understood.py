@@ -6,9 +6,9 @@ from outagebook.archive.records import Reading
 from outagebook.archive.set_aside import INVALID
 from outagebook.checks.preview import Preview
 from outagebook.inference.settings import Inferred
+from outagebook.onboarding.initial_params import column_lines, inferred_lines
 from outagebook.reading.places import place_texts
 from outagebook.wording import count, place, some
-from outagebook.workspace.first_params import column_lines, inferred_lines
 
 _LINES_SHOWN = 10
 

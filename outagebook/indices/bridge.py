@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from outagebook.archive.period import in_period
-from outagebook.indices.ledger import FIGURES, Ledger
+from outagebook.indices.contributions import FIGURES, Contributions
 from outagebook.reading.hashing import row_keys
 
 # A record that differs in one of these, or in a column that a rule names, has changed.
@@ -41,7 +41,7 @@ def _rows(parts: pd.DataFrame, changes: np.ndarray) -> pd.DataFrame:
     return parts[moves].assign(**dict(zip(FIGURES, changes[moves].T, strict=True)))
 
 
-def _rule_steps(old: Ledger, new: Ledger) -> Iterator[Step]:
+def _rule_steps(old: Contributions, new: Contributions) -> Iterator[Step]:
     """Both have the same parts, row for row. One thing changes at a time, in this order."""
     was, now = old.judged, new.judged
     stays = was.exclusion == 0
@@ -67,7 +67,7 @@ def _rule_steps(old: Ledger, new: Ledger) -> Iterator[Step]:
     yield Step("major", "Which events are major", _rows(new.parts, new.own_shares - after))
 
 
-def _unpaired(own: Ledger, other: Ledger, sign: int, code: str) -> Iterator[Step]:
+def _unpaired(own: Contributions, other: Contributions, sign: int, code: str) -> Iterator[Step]:
     """The parts that only `own` has, those outside the other's period apart."""
     inside = in_period(own.parts, other.coverage)
     texts = {
@@ -78,7 +78,9 @@ def _unpaired(own: Ledger, other: Ledger, sign: int, code: str) -> Iterator[Step
         yield Step(name, text, _rows(own.parts[rows], sign * own.own_shares[rows]))
 
 
-def _pair(old: Ledger, new: Ledger, columns: list[str]) -> tuple[Ledger, Ledger, Ledger, Ledger]:
+def _pair(
+    old: Contributions, new: Contributions, columns: list[str]
+) -> tuple[Contributions, Contributions, Contributions, Contributions]:
     """Those that agree in these columns, row for row, and then the rest of each."""
     partner = row_keys(new.parts, columns).get_indexer(row_keys(old.parts, columns))
     found, is_paired = partner[partner >= 0], np.zeros(len(new.parts), bool)
@@ -89,7 +91,7 @@ def _pair(old: Ledger, new: Ledger, columns: list[str]) -> tuple[Ledger, Ledger,
     )
 
 
-def _record_steps(old: Ledger, new: Ledger, columns: list[str]) -> Iterator[Step]:
+def _record_steps(old: Contributions, new: Contributions, columns: list[str]) -> Iterator[Step]:
     shared = [name for name in [*_STATED, *columns] if name in old.parts and name in new.parts]
     same_old, same_new, other_old, other_new = _pair(old, new, shared)
     before, after, removed, added = _pair(other_old, other_new, ["source", "id"])
@@ -100,7 +102,9 @@ def _record_steps(old: Ledger, new: Ledger, columns: list[str]) -> Iterator[Step
     yield from _rule_steps(same_old, same_new)
 
 
-def bridge(old: Ledger, new: Ledger, named_columns: list[str] | None = None) -> Bridge:
+def bridge(
+    old: Contributions, new: Contributions, named_columns: list[str] | None = None
+) -> Bridge:
     """Without `named_columns`, those that the rules read, both are of the same records."""
     if named_columns is None:
         found = _rule_steps(old, new)

@@ -9,8 +9,8 @@ from outagebook.analysis.labels import column_labels
 from outagebook.archive.flags import Flag, has_flag
 from outagebook.archive.status import PLANNED
 from outagebook.findings import Finding, Value
-from outagebook.indices.book import Book
 from outagebook.indices.categories import categories_of
+from outagebook.indices.interruptions import Interruptions
 from outagebook.indices.options import ANEEL_CODE, IEEE_1782, IndexRule
 from outagebook.indices.parts import column_named
 from outagebook.indices.rules import matching_labels
@@ -27,18 +27,18 @@ _NEEDS_EXCLUSIONS = {"aneel", "ofgem", "aer"}
 _YEAR_BEGINS = {"ofgem": 4, "aer": 7, "aneel": 1, "eia-861": 1, "ceer": 1}
 
 
-def _about(code: str, book: Book, rows: np.ndarray, **numbers: Value) -> Finding:
+def _about(code: str, book: Interruptions, rows: np.ndarray, **numbers: Value) -> Finding:
     first = book.parts.take(np.flatnonzero(rows)[:3])
     return Finding(code, {"records": int(rows.sum()), "places": [*place_texts(first)], **numbers})
 
 
-def _share(book: Book, rows: np.ndarray, column: str) -> float:
+def _share(book: Interruptions, rows: np.ndarray, column: str) -> float:
     """These parts' share of what the first rule counts."""
     amounts = np.nan_to_num(book.parts[column].to_numpy()) * book.headline.judged.counts
     return float(amounts[rows].sum() / amounts.sum()) if amounts.any() else 0.0
 
 
-def _lacking_counts(book: Book) -> Iterator[Finding]:
+def _lacking_counts(book: Interruptions) -> Iterator[Finding]:
     lacking = book.served.lacking
     if len(missed := missed_assets(book.counts, book.months).stack().loc[lambda own: own]):
         assets, months = (missed.index.unique(level).tolist() for level in (0, 1))
@@ -56,7 +56,7 @@ def _lacking_counts(book: Book) -> Iterator[Finding]:
         yield Finding("indices.more_without_count", {"groups": more})
 
 
-def _odd_counts(book: Book) -> Iterator[Finding]:
+def _odd_counts(book: Interruptions) -> Iterator[Finding]:
     if book.is_outside.any():
         yield _about("indices.outside", book, book.is_outside)
     served = book.served.customers
@@ -79,7 +79,7 @@ def _odd_counts(book: Book) -> Iterator[Finding]:
             yield Finding("indices.unlisted_feeders", {"assets": names[:50]})
 
 
-def _unmatched_groups(book: Book) -> Iterator[Finding]:
+def _unmatched_groups(book: Interruptions) -> Iterator[Finding]:
     """Counts that no record belongs to, records of no group, and a total that is not the sum."""
     served, counts = book.served.customers, book.headline.judged.counts
     records = book.by_group(np.ones(len(book.parts), bool)).sum(axis=1)
@@ -99,7 +99,7 @@ def _unmatched_groups(book: Book) -> Iterator[Finding]:
         yield Finding("indices.other_total", numbers | {"month": int(book.months.numbers[month])})
 
 
-def _cut_short(book: Book) -> Iterator[Finding]:
+def _cut_short(book: Interruptions) -> Iterator[Finding]:
     """The scorecard's month counts as whole, but the export may have been made within it."""
     last_day, months = int(book.parts["day"].to_numpy().max(initial=0)), book.months
     empty_days = int(months.end_s[book.this_month]) // DAY_S - last_day - 1
@@ -111,7 +111,7 @@ def _cut_short(book: Book) -> Iterator[Finding]:
         yield Finding("indices.cut_short", {"last": str(np.datetime64(last_day, "D"))})
 
 
-def _odd_parts(book: Book) -> Iterator[Finding]:
+def _odd_parts(book: Interruptions) -> Iterator[Finding]:
     parts, counts = book.parts, book.headline.judged.counts
     customers, minutes = parts["customers"].to_numpy(), parts["customer_minutes"].to_numpy()
     if (unknown := counts & np.isnan(customers)).any():
@@ -134,7 +134,7 @@ def _odd_parts(book: Book) -> Iterator[Finding]:
             yield _about("indices.carried_on", book, carried, share=share)
 
 
-def _rule_doubts(book: Book, rule: IndexRule) -> Iterator[Finding]:
+def _rule_doubts(book: Interruptions, rule: IndexRule) -> Iterator[Finding]:
     about: dict[str, Value] = {"rule": rule.name, "preset": rule.preset}
     for name, values in [
         *rule.without.items(),
@@ -158,7 +158,7 @@ def _rule_doubts(book: Book, rule: IndexRule) -> Iterator[Finding]:
         yield Finding("indices.short_history", about | {"year": year, "days": history})
 
 
-def _uncategorised(book: Book) -> Iterator[Finding]:
+def _uncategorised(book: Interruptions) -> Iterator[Finding]:
     causes = book.parts["cause"]
     unplaced = categories_of(causes, book.settings.categories) == ""
     rows = unplaced[causes.cat.codes.to_numpy()] & (book.parts["status"] != PLANNED).to_numpy()
@@ -169,7 +169,7 @@ def _uncategorised(book: Book) -> Iterator[Finding]:
         )
 
 
-def index_findings(book: Book) -> list[Finding]:
+def index_findings(book: Interruptions) -> list[Finding]:
     findings = [*_lacking_counts(book), *_odd_counts(book), *_unmatched_groups(book)]
     findings += [*_cut_short(book), *_odd_parts(book)]
     for rule in book.settings.rules:

@@ -6,13 +6,13 @@ import pandas as pd
 
 from outagebook.archive.look_alikes import look_alikes
 from outagebook.archive.outlines import label_totals
-from outagebook.inference.evidence import Evidence, Hunch, holds_times
+from outagebook.inference.evidence import Evidence, Suggestion, holds_times
 
 # What a station calls its own units: UNIT1, T-2, 01C1.
 _LOCAL_NAME = r"[^\W\d]{0,11}[ _#-]{0,2}\d{1,2}[^\W\d]?\d?|\w{1,4}"
 
 
-def _in_two_columns(evidence: Evidence) -> Iterator[Hunch]:
+def _in_two_columns(evidence: Evidence) -> Iterator[Suggestion]:
     spellings = evidence.spellings("asset")
     if [*map(len, spellings)] != [1]:
         return
@@ -26,7 +26,7 @@ def _in_two_columns(evidence: Evidence) -> Iterator[Hunch]:
                 # A line has two ends, and either may report it.
                 local = shared.index.str.fullmatch(_LOCAL_NAME).mean() >= 0.5
                 is_line = "length_km" in records or evidence.words.has(spellings[0][0], "line")
-                yield evidence.hunch(
+                yield evidence.suggestion(
                     "ask.asset",
                     records[records["asset"].isin(shared.index)],
                     evidence.column_setting("asset", [header, *spellings[0]]),
@@ -39,11 +39,11 @@ def _in_two_columns(evidence: Evidence) -> Iterator[Hunch]:
                 return
 
 
-def _look_alikes(evidence: Evidence) -> Iterator[Hunch]:
+def _look_alikes(evidence: Evidence) -> Iterator[Suggestion]:
     counts = label_totals(evidence.labels, "asset")
     if not evidence.options.merge_look_alikes and (usual := look_alikes(counts)):
         records, before, example = evidence.records, len(counts), min(usual)
-        yield evidence.hunch(
+        yield evidence.suggestion(
             "ask.look_alikes",
             records[records["asset"].isin(usual)],
             {"merge_look_alikes": True},
@@ -55,5 +55,5 @@ def _look_alikes(evidence: Evidence) -> Iterator[Hunch]:
         )
 
 
-def name_hunches(evidence: Evidence) -> list[Hunch]:
+def name_suggestions(evidence: Evidence) -> list[Suggestion]:
     return [*_in_two_columns(evidence), *_look_alikes(evidence)]

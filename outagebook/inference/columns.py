@@ -12,7 +12,7 @@ import pyarrow as pa
 from outagebook.archive import vocabulary
 from outagebook.archive.options import FIELDS
 from outagebook.findings import Finding, note
-from outagebook.inference.evidence import Evidence, Hunch
+from outagebook.inference.evidence import Evidence, Suggestion
 from outagebook.inference.named_columns import guess_named
 from outagebook.inference.profile import Column, Guess, shown_order
 from outagebook.inference.time_columns import guess_times
@@ -53,14 +53,14 @@ def rarest_first(choices: list[list[str]], tables: Sequence[set[str]]) -> list[l
     )
 
 
-def length_hunches(evidence: Evidence, found: InferredColumns) -> Iterator[Hunch]:
+def length_suggestions(evidence: Evidence, found: InferredColumns) -> Iterator[Suggestion]:
     """On an end or a duration that was found, for a source that is read with neither."""
     choices = found.doubtful | {key: own[0] for key, own in found.choices.items() if own}
     lengths = [key for key in choices if FIELDS.get(key) in {"end", "duration_h"}]
     for key in [] if evidence.has_timed_records else lengths[:1]:
         about = {"header": " + ".join(choices[key]), "topic": key.partition("_")[0]}
         setting = evidence.column_setting(key, choices[key])
-        yield evidence.hunch("ask.length", evidence.records, setting, False, **about)
+        yield evidence.suggestion("ask.length", evidence.records, setting, False, **about)
 
 
 def _any_table(sheet: Sheet) -> Table | None:

@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from outagebook.archive.gathering import headers_of
+from outagebook.archive.diagnostics import headers_of
 from outagebook.archive.in_parts import Outline
 from outagebook.archive.incidents import key_column, key_of
 from outagebook.archive.options import Joining, ReadOptions
 from outagebook.archive.outlines import by_day, by_label
-from outagebook.archive.records import Understanding
+from outagebook.archive.records import TableLayout
 from outagebook.archive.unread_columns import cell_column, cell_columns
-from outagebook.checks.settling import Settled
+from outagebook.checks.checked_archive import Settled
 from outagebook.findings import Finding, Subject, Value
 from outagebook.inference.profile import Column, Holds
 from outagebook.inference.words import Vocabulary
@@ -28,7 +28,7 @@ _OF_TIES = ("start", "start_local", "duration_h", "flags", "file", "asset")
 
 
 @dataclass(frozen=True)
-class Hunch:
+class Suggestion:
     """A question, and whether the data leaves so little doubt that `init` may answer it."""
 
     finding: Finding
@@ -77,7 +77,7 @@ class Evidence:
         return self.settled.records.blank
 
     @cached_property
-    def tables(self) -> list[Understanding]:
+    def tables(self) -> list[TableLayout]:
         return [table for table in self.settled.noted.tables if table.source == self.source]
 
     def record_outline(self, outline: Outline) -> pd.DataFrame:
@@ -170,16 +170,16 @@ class Evidence:
         rules = [*self.options.incidents, Joining(by=tuple(by), gap_min=gap_min)]
         return incidents_setting(rules)
 
-    def hunch(
+    def suggestion(
         self,
         code: str,
         rows: pd.DataFrame,
         setting: Mapping[str, Value],
         sure: bool = False,
         **numbers: Value,
-    ) -> Hunch:
+    ) -> Suggestion:
         about = {"records": len(rows), "places": [*place_texts(rows[:3])], **numbers}
-        return Hunch(Finding(code, about, Subject(self.source), setting=setting), sure)
+        return Suggestion(Finding(code, about, Subject(self.source), setting=setting), sure)
 
 
 def incidents_setting(rules: list[Joining]) -> dict[str, Value]:

@@ -9,7 +9,7 @@ from outagebook.archive.flags import Flag, has_flag
 from outagebook.archive.incidents import key_of, spans_s
 from outagebook.archive.outlines import label_totals, notable
 from outagebook.checks.questions import records_of
-from outagebook.inference.evidence import Evidence, Hunch, holds_times, incidents_setting
+from outagebook.inference.evidence import Evidence, Suggestion, holds_times, incidents_setting
 from outagebook.inference.label_columns import WORTH_ASKING
 from outagebook.inference.named_columns import names_an_outage
 from outagebook.inference.ties import Ties, in_other_file, ties_of
@@ -51,17 +51,17 @@ def _look_time(evidence: Evidence, rows: pd.DataFrame, ties: Ties) -> str | None
     return best if best and scores[best][0] else None
 
 
-def _looks(evidence: Evidence) -> Iterator[Hunch]:
+def _looks(evidence: Evidence) -> Iterator[Suggestion]:
     rows = _sharing_ids(evidence.record_outline(notable))
     if rows.empty or evidence.options.last_seen_by:
         return
     ties = ties_of(key_of(rows, ["id"]), *spans_s(rows))
     if header := _look_time(evidence, rows, ties):
         setting = {**evidence.joining_setting(["id"]), "last_seen_by": header}
-        yield evidence.hunch("ask.looks", rows[ties.repeats], setting, True, header=header)
+        yield evidence.suggestion("ask.looks", rows[ties.repeats], setting, True, header=header)
 
 
-def _own_id(evidence: Evidence) -> Iterator[Hunch]:
+def _own_id(evidence: Evidence) -> Iterator[Suggestion]:
     rows = _sharing_ids(evidence.incident_outline(notable))
     if rows.empty or any(rule.by == ("id",) for rule in evidence.options.incidents):
         return
@@ -74,7 +74,7 @@ def _own_id(evidence: Evidence) -> Iterator[Hunch]:
     sure = close.sum() >= 0.8 * near.sum() and (
         not used_again or ties.bound.sum() >= near.sum() / 2
     )
-    yield evidence.hunch("ask.same_id", rows[near], setting, bool(sure))
+    yield evidence.suggestion("ask.same_id", rows[near], setting, bool(sure))
 
 
 def _looks_like_codes(column: pd.Series) -> bool:
@@ -87,7 +87,7 @@ def _names_the_asset(rows: pd.DataFrame, key: np.ndarray) -> bool:
     return len(pairs) > 0 and pairs["key"].is_unique and pairs["asset"].is_unique
 
 
-def _unread_id(evidence: Evidence, name: str, header: str) -> Hunch | None:
+def _unread_id(evidence: Evidence, name: str, header: str) -> Suggestion | None:
     named = names_an_outage(header, words := evidence.words)
     if not named and is_labels(evidence.blank[name]):
         labels = pd.Series([*label_totals(evidence.labels, name)], dtype="str")
@@ -131,17 +131,17 @@ def _unread_id(evidence: Evidence, name: str, header: str) -> Hunch | None:
         sure = False
     if rows is not (table := evidence.incidents):
         ties = ties_of(key_of(table, [header]), *spans_s(table))
-    return evidence.hunch(
+    return evidence.suggestion(
         "ask.id", table[ties.repeats], setting, bool(sure), header=header, topic=header
     )
 
 
-def _unread_ids(evidence: Evidence) -> list[Hunch]:
+def _unread_ids(evidence: Evidence) -> list[Suggestion]:
     found = [_unread_id(evidence, name, header) for name, header in evidence.headers.items()]
     return sorted(filter(None, found), key=lambda h: (not h.sure, -records_of(h.finding)))
 
 
-def _revisions(evidence: Evidence) -> Iterator[Hunch]:
+def _revisions(evidence: Evidence) -> Iterator[Suggestion]:
     """Joined rows with one start that were recorded at different times may be looks, not steps."""
     rows = _sharing_ids(evidence.record_outline(notable))
     if rows.empty or evidence.options.last_seen_by:
@@ -158,10 +158,10 @@ def _revisions(evidence: Evidence) -> Iterator[Hunch]:
             cells = hash_values(rows[name])
             if (cells[again] != cells[ties.earlier[again]]).mean() >= 0.8:
                 setting = {"last_seen_by": header}
-                yield evidence.hunch("ask.looks", rows.take(again), setting, header=header)
+                yield evidence.suggestion("ask.looks", rows.take(again), setting, header=header)
 
 
-def id_hunches(evidence: Evidence) -> Iterator[Hunch]:
+def id_suggestions(evidence: Evidence) -> Iterator[Suggestion]:
     """The likeliest first."""
     yield from _looks(evidence)
     yield from _own_id(evidence)
@@ -169,7 +169,7 @@ def id_hunches(evidence: Evidence) -> Iterator[Hunch]:
     yield from _revisions(evidence)
 
 
-def used_again_hunches(evidence: Evidence) -> Iterator[Hunch]:
+def used_again_suggestions(evidence: Evidence) -> Iterator[Suggestion]:
     """Records that a rule with no `gap_min` joins although they lie weeks apart."""
     rules = list(evidence.options.incidents)
     for at, rule in enumerate(rules):
@@ -181,4 +181,4 @@ def used_again_hunches(evidence: Evidence) -> Iterator[Hunch]:
                 limited = rule.model_copy(update={"gap_min": _WEEK_MIN})
                 setting = incidents_setting([*rules[:at], limited, *rules[at + 1 :]])
                 topic = " and ".join(rule.by)
-                yield evidence.hunch("ask.weeks_apart", records[far], setting, topic=topic)
+                yield evidence.suggestion("ask.weeks_apart", records[far], setting, topic=topic)

@@ -10,7 +10,7 @@ from outagebook.archive.incidents import key_of, spans_s
 from outagebook.archive.outlines import by_label
 from outagebook.archive.status import PLANNED
 from outagebook.findings import Value
-from outagebook.inference.evidence import Evidence, Hunch, holds_times
+from outagebook.inference.evidence import Evidence, Suggestion, holds_times
 from outagebook.inference.label_columns import WORTH_ASKING
 from outagebook.inference.ties import Ties, in_other_file, ties_by_chance, ties_of
 from outagebook.reading.cells.clock import as_seconds
@@ -69,7 +69,7 @@ def _kind_of_tie(rows: pd.DataFrame, key: np.ndarray, is_asset: bool) -> tuple[s
     return ("ask.touching", False) if overlapping and is_asset and not has_ids else None
 
 
-def _touching(evidence: Evidence, name: str) -> tuple[float, Hunch] | None:
+def _touching(evidence: Evidence, name: str) -> tuple[float, Suggestion] | None:
     by, header = evidence.headers.get(name, name), evidence.header(name)
     if not (kind := _kind_of_tie(*evidence.thinned(by), name == "asset")):
         return None
@@ -88,10 +88,10 @@ def _touching(evidence: Evidence, name: str) -> tuple[float, Hunch] | None:
     shown = _at_midnight(table, ties) if code == "ask.midnight" else joined
     # The asset's own column has every true tie and the fewest accidental ones.
     merit = ties.bound.sum() - (joined & ~ties.bound).sum() + len(np.unique(key)) / (len(key) + 1)
-    return merit, evidence.hunch(code, table[shown], setting, sure, header=header)
+    return merit, evidence.suggestion(code, table[shown], setting, sure, header=header)
 
 
-def _readings(evidence: Evidence, name: str) -> tuple[float, Hunch] | None:
+def _readings(evidence: Evidence, name: str) -> tuple[float, Suggestion] | None:
     """A meter of outages is read at a fixed step, and gives a row each time that one is on."""
     table = evidence.incidents
     key = key_of(table, [evidence.headers.get(name, name)])
@@ -102,8 +102,10 @@ def _readings(evidence: Evidence, name: str) -> tuple[float, Hunch] | None:
     step_s = float(gaps_s[counts.argmax()])
     setting = _setting(evidence, name, -(-step_s // 60))
     about: dict[str, Value] = {"header": evidence.header(name), "step_min": step_s / 60}
-    hunch = evidence.hunch("ask.readings", table[ties.gap_s == step_s], setting, False, **about)
-    return counts.max() - ties.same_start.sum(), hunch
+    suggestion = evidence.suggestion(
+        "ask.readings", table[ties.gap_s == step_s], setting, False, **about
+    )
+    return counts.max() - ties.same_start.sum(), suggestion
 
 
 def _shared_by_chance(start_s: np.ndarray) -> float:
@@ -113,7 +115,7 @@ def _shared_by_chance(start_s: np.ndarray) -> float:
     return 1 - (1 - np.exp(-per_step)) / per_step
 
 
-def _same_start(evidence: Evidence) -> Iterator[Hunch]:
+def _same_start(evidence: Evidence) -> Iterator[Suggestion]:
     table = evidence.incidents
     start_s, end_s = spans_s(table)
     again = np.r_[False, start_s[1:] == start_s[:-1]]
@@ -130,12 +132,12 @@ def _same_start(evidence: Evidence) -> Iterator[Hunch]:
         codes = table[name].cat.codes.to_numpy()
         if (codes[at] == codes[at - 1]).mean() >= 0.9 and len(set(codes.tolist())) > 1:
             alike.append(evidence.header(name))
-    yield evidence.hunch(
+    yield evidence.suggestion(
         "ask.same_start", table[again], evidence.joining_setting([*alike[:2], "start"])
     )
 
 
-def time_hunches(evidence: Evidence) -> Iterator[Hunch]:
+def time_suggestions(evidence: Evidence) -> Iterator[Suggestion]:
     """The likeliest first."""
     rules = evidence.options.incidents
     if any(rule.gap_s is not None and rule.by != ("id",) for rule in rules):
@@ -144,6 +146,8 @@ def time_hunches(evidence: Evidence) -> Iterator[Hunch]:
     found = [_touching(evidence, name) for name in keys or ["source"]]
     if not evidence.has_timed_incidents:
         found += [_readings(evidence, name) for name in keys]
-    yield from (hunch for _, hunch in sorted(filter(None, found), key=lambda pair: -pair[0]))
+    yield from (
+        suggestion for _, suggestion in sorted(filter(None, found), key=lambda pair: -pair[0])
+    )
     if keys != ["asset"] and not rules:
         yield from _same_start(evidence)

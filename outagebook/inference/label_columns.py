@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from outagebook.archive.outlines import label_totals
 from outagebook.archive.status import PLANNED
 from outagebook.findings import Value
-from outagebook.inference.evidence import Evidence, Hunch
+from outagebook.inference.evidence import Evidence, Suggestion
 from outagebook.inference.words import Vocabulary
 from outagebook.reading.cells.text import fold
 from outagebook.reading.columns import is_labels
@@ -89,7 +89,9 @@ def _patterns(values: Sequence[str], every: Sequence[str]) -> list[Value]:
     return [*written, *left]
 
 
-def marked_hunch(evidence: Evidence, code: str, key: str, column: Labels, marked: Marked) -> Hunch:
+def marked_suggestion(
+    evidence: Evidence, code: str, key: str, column: Labels, marked: Marked
+) -> Suggestion:
     """`key` is the setting that a yes puts the values under."""
     records, values = evidence.records, marked.values
     rows = records[column.name].isin(values)
@@ -98,4 +100,4 @@ def marked_hunch(evidence: Evidence, code: str, key: str, column: Labels, marked
     setting = {key: {column.header: _patterns(values, column.every)}}
     about: dict[str, Value] = {"header": column.header, "values": values[:20]}
     about["topic"] = f"{column.header} {marked.rule}"
-    return evidence.hunch(code, records[rows], setting, marked.sure, **about)
+    return evidence.suggestion(code, records[rows], setting, marked.sure, **about)

@@ -7,18 +7,18 @@ from pathlib import PurePosixPath
 
 import pandas as pd
 
-from outagebook.archive.records import Understanding
+from outagebook.archive.records import TableLayout
 from outagebook.archive.status import PLANNED
 from outagebook.archive.unread_columns import cell_column
 from outagebook.findings import Value
-from outagebook.inference.evidence import Evidence, Hunch
+from outagebook.inference.evidence import Evidence, Suggestion
 from outagebook.inference.label_columns import (
     FEW_KINDS,
     WORTH_ASKING,
     Labels,
     Marked,
     label_columns,
-    marked_hunch,
+    marked_suggestion,
 )
 from outagebook.inference.words import Vocabulary
 from outagebook.reading.columns import text_table
@@ -102,7 +102,7 @@ def _by_upkeep(column: Labels, words: Vocabulary, overruled: bool) -> Iterator[M
         yield Marked(upkeep, tells_kind and opposed, "upkeep")
 
 
-def _in_columns(evidence: Evidence) -> Iterator[Hunch]:
+def _in_columns(evidence: Evidence) -> Iterator[Suggestion]:
     words = evidence.words
     # A column that was made to tell planned from forced outweighs any other.
     overruled = has_marker(evidence)
@@ -113,16 +113,16 @@ def _in_columns(evidence: Evidence) -> Iterator[Hunch]:
         for marked in [*found, *_by_upkeep(column, words, overruled and not is_marker)]:
             if marked.values:
                 marked = replace(marked, sure=marked.sure and (is_marker or not overruled))
-                yield marked_hunch(evidence, "ask.planned", "planned_when", column, marked)
+                yield marked_suggestion(evidence, "ask.planned", "planned_when", column, marked)
 
 
-def _is_named_planned(table: Understanding, words: Vocabulary) -> bool:
+def _is_named_planned(table: TableLayout, words: Vocabulary) -> bool:
     names = [table.sheet, table.title, *table.columns["start"], *PurePosixPath(table.file).parts]
     text = " ".join(names)
     return words.says_planned(text) and not words.precedes(text, "planned", "recorded")
 
 
-def _in_names(evidence: Evidence) -> Iterator[Hunch]:
+def _in_names(evidence: Evidence) -> Iterator[Suggestion]:
     named = [table for table in evidence.tables if _is_named_planned(table, evidence.words)]
     if not named:
         return
@@ -132,8 +132,8 @@ def _in_names(evidence: Evidence) -> Iterator[Hunch]:
         places = [*dict.fromkeys(place(table.file, table.sheet) for table in named)]
         whole = len(named) == len(evidence.tables)
         setting: dict[str, Value] = {"planned": "all"} if whole else {"planned_files": places}
-        yield evidence.hunch("ask.all_planned", rows, setting, names=places)
+        yield evidence.suggestion("ask.all_planned", rows, setting, names=places)
 
 
-def planned_hunches(evidence: Evidence) -> list[Hunch]:
+def planned_suggestions(evidence: Evidence) -> list[Suggestion]:
     return [] if evidence.options.planned else [*_in_columns(evidence), *_in_names(evidence)]

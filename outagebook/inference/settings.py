@@ -11,9 +11,9 @@ from outagebook.checks.preview import SOURCE, Preview, preview_of, settle_plainl
 from outagebook.checks.questions import Question, Setting, priced, question_id, with_setting
 from outagebook.errors import InputError
 from outagebook.findings import Finding
-from outagebook.inference.columns import InferredColumns, infer_columns, length_hunches
+from outagebook.inference.columns import InferredColumns, infer_columns, length_suggestions
 from outagebook.inference.evidence import column_value
-from outagebook.inference.hunches import doubts_of, evidence_of, hunches_of, remarks_of
+from outagebook.inference.suggestions import doubts_of, evidence_of, remarks_of, suggestions_of
 from outagebook.inference.words import Vocabulary
 
 _MOST_GUESSES = 12
@@ -62,8 +62,10 @@ def infer_settings(
     while True:
         reading = reading_of(options)
         settled, screened = settle_plainly(reading, options)
-        hunches = [h for own in evidence_of(settled, {SOURCE: options}) for h in hunches_of(own)]
-        sure = [h.finding for h in hunches if h.sure and question_id(h.finding) not in made]
+        suggestions = [
+            h for own in evidence_of(settled, {SOURCE: options}) for h in suggestions_of(own)
+        ]
+        sure = [h.finding for h in suggestions if h.sure and question_id(h.finding) not in made]
         if not sure or len(made) == _MOST_GUESSES:
             break
         made.add(question_id(guess := sure[0]))
@@ -75,6 +77,6 @@ def infer_settings(
     shown = preview_of(settled, screened, remarks_of(settled, {SOURCE: options}))
     doubts = doubts_of(settled, {SOURCE: options})
     for evidence in evidence_of(settled, {SOURCE: options}) if found.doubtful else ():
-        doubts += [hunch.finding for hunch in length_hunches(evidence, found)]
+        doubts += [suggestion.finding for suggestion in length_suggestions(evidence, found)]
     questions = priced(doubts, settled.failures, recount)
     return Inferred(options, reasons, reading, shown, questions)

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from outagebook.inference.evidence import Evidence, Hunch
+from outagebook.inference.evidence import Evidence, Suggestion
 from outagebook.inference.label_columns import (
     WORTH_ASKING,
     Labels,
     Marked,
     label_columns,
-    marked_hunch,
+    marked_suggestion,
 )
 
 
@@ -34,15 +34,15 @@ def _not_happened(column: Labels, evidence: Evidence) -> Iterator[Marked]:
         yield Marked(said, False)
 
 
-def _cancelled(evidence: Evidence) -> Iterator[Hunch]:
+def _cancelled(evidence: Evidence) -> Iterator[Suggestion]:
     evidence = replace(evidence, with_invalid=True)  # what did not happen often has no times
     for column in label_columns(evidence):
         for marked in _not_happened(column, evidence):
             if marked.values:
-                yield marked_hunch(evidence, "ask.cancelled", "without", column, marked)
+                yield marked_suggestion(evidence, "ask.cancelled", "without", column, marked)
 
 
-def _restorations(evidence: Evidence) -> Iterator[Hunch]:
+def _restorations(evidence: Evidence) -> Iterator[Suggestion]:
     """A switching log has one row for going off and another for coming back."""
     words = evidence.words
     if evidence.incident_count < evidence.record_count or evidence.has_timed_incidents:
@@ -50,10 +50,10 @@ def _restorations(evidence: Evidence) -> Iterator[Hunch]:
     for column in label_columns(evidence):
         values = column.those(lambda value: words.is_only(value, "restored"))
         if len(column.every) <= 6 and 0.35 <= column.share(values) <= 0.6:
-            yield marked_hunch(
+            yield marked_suggestion(
                 evidence, "ask.restorations", "without", column, Marked(values, False)
             )
 
 
-def void_hunches(evidence: Evidence) -> list[Hunch]:
+def void_suggestions(evidence: Evidence) -> list[Suggestion]:
     return [*_cancelled(evidence), *_restorations(evidence)]

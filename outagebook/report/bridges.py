@@ -1,6 +1,6 @@
 """A bridge between two sets of customer indices, as tables."""
 
-from outagebook.indices.ledger import FIGURES
+from outagebook.indices.contributions import FIGURES
 from outagebook.report.comparison import IndexBridge, IndexStep, Row
 from outagebook.report.numbers import MISSING
 from outagebook.studies.outcome import Table

@@ -11,13 +11,13 @@ from outagebook.analysis.coverage import Coverage
 from outagebook.analysis.groups import ALL
 from outagebook.analysis.tables.short_period import FEWEST_DAYS
 from outagebook.archive.period import StoredPeriod, coverage_of
+from outagebook.datasets.quality import QualityFacts
 from outagebook.findings import Finding
+from outagebook.report.chart_specs import ChartSpec
 from outagebook.report.numbers import MISSING, cell
-from outagebook.report.sketches import Sketch
 from outagebook.report.style import Chart
 from outagebook.studies.outcome import Cell, Table
 from outagebook.wording import MONTHS, count
-from outagebook.workspace.checked_quality import QualityFacts
 
 if TYPE_CHECKING:  # they import SciPy, which the process that draws can do without
     from outagebook.analysis.tables.fit_rows import FitRow
@@ -113,7 +113,7 @@ class Fold:
     anchor: str = ""
 
 
-Block = str | Caution | Heading | Chart | Sketch | Table | Fold
+Block = str | Caution | Heading | Chart | ChartSpec | Table | Fold
 
 
 @dataclass(frozen=True)

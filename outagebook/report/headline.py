@@ -14,8 +14,8 @@ from outagebook.report.doubts import rare_caution, register_caution, stray_cauti
 from outagebook.report.facts import Answer, Facts, group_name, series_name
 from outagebook.report.numbers import chance, hours, interval, is_missing, number, time_span
 from outagebook.report.trust import can_be_trusted, invalid_rows, is_provisional
+from outagebook.store.tables import plain_value
 from outagebook.wording import count, some
-from outagebook.workspace.tables import plain_value
 
 _AGAINST = 1.2  # recent years this far against the trend qualify its one-word answer
 _WORDS = {"rising": "Worse", "falling": "Better"}

@@ -8,8 +8,16 @@ import pandas as pd
 
 from outagebook import second
 from outagebook.checks.questions import QuestionRow
+from outagebook.datasets.archive import (
+    figure_tables,
+    load_archive,
+    load_failures,
+    load_period,
+)
+from outagebook.datasets.indices import load_index_findings
+from outagebook.datasets.quality import load_quality
 from outagebook.report import headline, workbook
-from outagebook.report.easel import Easel
+from outagebook.report.chart_renderer import ChartRenderer
 from outagebook.report.facts import Facts, folded
 from outagebook.report.page import render_page
 from outagebook.report.sections import (
@@ -27,21 +35,12 @@ from outagebook.report.sections import (
 )
 from outagebook.report.summary import first_chart, summarise
 from outagebook.report.trust import is_provisional
-from outagebook.workspace.checked_archive import (
-    figure_tables,
-    load_archive,
-    load_failures,
-    load_period,
-)
-from outagebook.workspace.checked_quality import load_quality
-from outagebook.workspace.files import read_json, write_json, write_text
+from outagebook.store.files import read_json, write_json, write_text
+from outagebook.store.tables import csv_bytes, read_tables
 from outagebook.workspace.folders import Workspace
-from outagebook.workspace.index_results import load_index_findings
 from outagebook.workspace.resolved import as_written
 from outagebook.workspace.settings import Settings
-from outagebook.workspace.shelf import Shelf
 from outagebook.workspace.snapshot import read_snapshot
-from outagebook.workspace.tables import csv_bytes, read_tables
 
 SECTIONS = (
     *(rates.annual, failures.failures, rates.monthly, rates.causes),
@@ -102,13 +101,13 @@ def write_report(
     """Write the page, the workbook and the tables, and give what the manifest says of them."""
     facts = load_facts(workspace, settings, losses)
     sections = [section(facts) for section in SECTIONS]
-    easel = Easel(Shelf.of(workspace, "charts"))
+    renderer = ChartRenderer(workspace.cache("charts"))
     for section in sections:
-        easel.begin(section.blocks)
+        renderer.begin(section.blocks)
     _write_tables(workspace, settings, facts, out)  # while the charts are drawn
     # From the last, which the second process has not reached yet.
-    sections = [replace(own, blocks=easel.finished(own.blocks)) for own in sections[::-1]][::-1]
-    easel.clear_away()
+    sections = [replace(own, blocks=renderer.finished(own.blocks)) for own in sections[::-1]][::-1]
+    renderer.clear_away()
     summary = summarise(facts, sections, scorecard.brief(facts))
     write_text(out / "report.html", render_page(facts, summary, [*map(folded, sections)]))
     if chart := first_chart(sections, "annual"):

@@ -11,15 +11,15 @@ from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
 from outagebook.errors import OutagebookError
-from outagebook.web.desk import Desk, Engine
+from outagebook.store.files import system_fault
 from outagebook.web.guard import guard
 from outagebook.web.listening import bare_app, listening
 from outagebook.web.pages import (
     assets,
+    corrections,
     figures,
     files,
     indices,
-    mending,
     outages,
     questions,
     running,
@@ -27,10 +27,10 @@ from outagebook.web.pages import (
     versions,
 )
 from outagebook.web.rendering import page
-from outagebook.workspace.files import system_fault
+from outagebook.web.state import AppState, Engine
 from outagebook.workspace.folders import Workspace
 
-_PAGES = (files, questions, mending, running, settings, versions)
+_PAGES = (files, questions, corrections, running, settings, versions)
 _PAGES_OF_A_VERSION = (figures, indices, outages, assets)
 
 
@@ -54,7 +54,7 @@ def _problem_page(request: Request, error: Exception) -> Response:
 
 def workspace_app(workspace: Workspace, engine: Engine, key: str) -> FastAPI:
     app = bare_app()
-    app.state.desk = Desk(workspace, engine)
+    app.state.app_state = AppState(workspace, engine)
     app.middleware("http")(guard(key))
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     for module in (*_PAGES, *_PAGES_OF_A_VERSION):

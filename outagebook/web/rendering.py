@@ -14,11 +14,11 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from outagebook.audit.edition import Edition
 from outagebook.errors import InputError
 from outagebook.report import numbers
+from outagebook.store.tables import csv_text
+from outagebook.versions.published import PublishedVersion
 from outagebook.wording import MONTHS, count, place
-from outagebook.workspace.tables import csv_text
 from outagebook.workspace.versions import Version
 
 PAGE_ROWS = 50
@@ -123,12 +123,14 @@ _TEMPLATES.filters |= {
 
 def page(request: Request, template: str, /, status: int = 200, **values: object) -> Response:
     shared = {"path": request.scope["path"], "query": dict(request.query_params), "problem": ""}
-    html = _TEMPLATES.get_template(template).render(shared | values, desk=request.app.state.desk)
+    html = _TEMPLATES.get_template(template).render(
+        shared | values, app_state=request.app.state.app_state
+    )
     return HTMLResponse(html, status)
 
 
 def version_page(
-    request: Request, template: str, edition: Edition, /, **values: object
+    request: Request, template: str, edition: PublishedVersion, /, **values: object
 ) -> Response:
     """`base` is the address under which the version's pages stand."""
     shared = {

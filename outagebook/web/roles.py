@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 
 from outagebook.errors import InputError
 from outagebook.inference.roles import Roles, field_of
+from outagebook.onboarding.file_preview import Excerpt
+from outagebook.onboarding.input_files import Use
 from outagebook.reading.headers import part_of_moment
 from outagebook.wording import some
-from outagebook.workspace.inventory import Use
-from outagebook.workspace.looking import Excerpt
 
 NO_ROLE = "-"
 _OF_OUTAGES = {

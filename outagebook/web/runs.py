@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from outagebook.errors import GateError, OutagebookError
-from outagebook.workspace.files import system_fault
+from outagebook.store.files import system_fault
 from outagebook.workspace.stage_graph import declared_stages
 from outagebook.workspace.versions import Version
 

@@ -1,1 +1,1 @@
-"""A workspace: its settings, its DVC pipeline and its published versions."""
+"""A workspace on disk: its folders, settings, raw snapshot, manifests and DVC pipeline."""

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import outagebook
 from outagebook.errors import InputError
-from outagebook.workspace.files import write_text
+from outagebook.store.files import write_text
 from outagebook.workspace.folders import TEMPLATES, Workspace
 from outagebook.workspace.stage_graph import STAGES_FILE, bring_up_to_date
 

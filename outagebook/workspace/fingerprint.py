@@ -7,9 +7,10 @@ from importlib import metadata, util
 from pathlib import Path
 
 from outagebook import __version__
-from outagebook.workspace.files import digest
+from outagebook.store.files import digest
 
 LIBRARIES = (
+    "duckdb",
     "dvc",
     "great-expectations",
     "jinja2",

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from outagebook.errors import InputError
+from outagebook.store.cache import Cache
 from outagebook.workspace.sharing import writing_for_all
 
 if TYPE_CHECKING:
@@ -61,6 +62,11 @@ class Workspace:
             with writing_for_all(self.root):
                 folder.mkdir(exist_ok=True)
         return folder
+
+    def cache(self, name: str) -> Cache:
+        """The cache of one kind of result, such as parsed files or charts."""
+        (folder := self.private / name).mkdir(exist_ok=True)
+        return Cache(folder)
 
     def settings(self) -> "Settings":
         from outagebook.strict import load_model

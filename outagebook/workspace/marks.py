@@ -6,7 +6,7 @@ from enum import StrEnum
 from pathlib import Path
 
 from outagebook.errors import VerificationError
-from outagebook.workspace.files import digest, sealed, unsealed, write_text
+from outagebook.store.files import digest, sealed, unsealed, write_text
 
 MARKS = "marks.json"
 

@@ -18,8 +18,8 @@ from typing import Any
 import yaml
 
 from outagebook.errors import InputError
+from outagebook.store.files import files_under, is_too_long, link, may_link
 from outagebook.workspace.create import ensure_dvc
-from outagebook.workspace.files import files_under, is_too_long, link, may_link
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.stage_graph import STAGES_FILE
 

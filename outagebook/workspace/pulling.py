@@ -12,13 +12,13 @@ from outagebook.sources.fetch import fetch
 from outagebook.sources.found import Found
 from outagebook.sources.local import find_local, local_path
 from outagebook.sources.options import FetchOptions, is_url
+from outagebook.store.files import Hashes, scratch
 from outagebook.studies.feeders.shapes import SHAPES
 from outagebook.studies.files import read_study
 from outagebook.studies.tables import table_files
 from outagebook.threads import on_threads
-from outagebook.workspace.files import Hashes, scratch
+from outagebook.workspace.earlier_files import earlier_files
 from outagebook.workspace.folders import ROWS_TO_MEND, Workspace
-from outagebook.workspace.kept_files import earlier_files
 from outagebook.workspace.settings import CORRECTIONS_PATH, Listed, Settings, Source
 from outagebook.workspace.snapshot import DRIVERS, SERVED, RawFile, Snapshot, write_snapshot
 

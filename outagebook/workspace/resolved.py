@@ -12,8 +12,8 @@ from zoneinfo import ZoneInfo
 
 from outagebook.archive.options import DERIVED, FIELDS, ReadOptions, misspelt_field
 from outagebook.reading.options import FileOptions
+from outagebook.store.files import digest, read_json, write_json
 from outagebook.workspace.analysis_settings import WORKED_OUT_TERMS
-from outagebook.workspace.files import digest, read_json, write_json
 from outagebook.workspace.fingerprint import LIBRARIES, code_fingerprint, library_version
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.settings import OPERATIONAL, Listed, Settings

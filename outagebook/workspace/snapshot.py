@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, TypedDict
 
 from outagebook.errors import InputError, VerificationError
+from outagebook.store.files import files_under, read_json, replacing, sha256, write_json
 from outagebook.threads import on_threads
-from outagebook.workspace.files import files_under, read_json, replacing, sha256, write_json
 from outagebook.workspace.folders import Workspace
 
 PARTS = ("archive", "register", "published", "corrections", "studies")

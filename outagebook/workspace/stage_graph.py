@@ -11,7 +11,7 @@ from typing import Any
 import yaml
 
 from outagebook.errors import InputError
-from outagebook.workspace.files import write_text
+from outagebook.store.files import write_text
 from outagebook.workspace.folders import TEMPLATES
 
 # Named dvc.yaml, DVC would take it for a second pipeline in a checkout.

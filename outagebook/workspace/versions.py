@@ -12,8 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from outagebook.errors import InputError, VerificationError
-from outagebook.threads import on_threads
-from outagebook.workspace.files import (
+from outagebook.store.files import (
     READ_ONLY,
     files_under,
     link,
@@ -27,6 +26,7 @@ from outagebook.workspace.files import (
     unsealed,
     write_text,
 )
+from outagebook.threads import on_threads
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.marks import (
     MARKS,

@@ -25,7 +25,7 @@ from workbench import (
     wait_for,
 )
 
-from outagebook.workspace import parts
+from outagebook.datasets import parts
 
 pytestmark = pytest.mark.xdist_group("serve")
 LOGIN = ("operator", "a pass")
@@ -297,7 +297,7 @@ def test_a_dask_cluster_of_two_workers_checks_the_parts_and_gives_the_same_table
     from distributed import Client, LocalCluster
 
     monkeypatch.setattr(parts, "FEWEST_RECORDS", 100)  # which makes two
-    cut_so = "from outagebook.workspace import parts; parts.FEWEST_RECORDS = 100"
+    cut_so = "from outagebook.datasets import parts; parts.FEWEST_RECORDS = 100"
     plain, spread = (Bench.create(tmp_path / name).fill() for name in ("plain", "spread"))
     for bench in (plain, spread):
         bench.put("more.csv", synthetic_outages([2020], seed=1))

@@ -29,7 +29,7 @@ def grid(tmp_path_factory):
     bench.run()
     bench.do("approve", "v0001", "--by", "Head of reliability")
     bench.correct(
-        f"oms,{bench.mended['id']},customers,{bench.mended['customers'] + 500},count,desk"
+        f"oms,{bench.mended['id']},customers,{bench.mended['customers'] + 500},count,app_state"
     )
     bench.run()
     return bench

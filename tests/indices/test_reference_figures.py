@@ -7,7 +7,7 @@ from index_books import indexed
 from pytest import approx
 
 from outagebook.indices.bridge import bridge
-from outagebook.indices.ledger import Ledger
+from outagebook.indices.contributions import Contributions
 
 UPSTREAM = {"without": {"origin": ["upstream"]}}
 
@@ -112,7 +112,9 @@ def test_acre_meets_its_filing(acre, reference_data):
 
 def test_acres_bridge(acre):
     book = acre.book
-    found = bridge(*(Ledger.of(book, rule, 0, book.spans[-1]) for rule in book.settings.rules))
+    found = bridge(
+        *(Contributions.of(book, rule, 0, book.spans[-1]) for rule in book.settings.rules)
+    )
     lines = [found.old, *(step.change for step in found.steps), found.new]
     expected = [
         (0.761064, 2.226896),

@@ -81,7 +81,7 @@ def test_customers_who_are_still_off_count_once(tmp_path, source):
 )
 def test_stated_minutes_after_a_correction(tmp_path, stated, field, value, saidi_min, is_kept):
     rows = f"id,start,end,customers,CMI\nA,2024-01-10 08:00,2024-01-10 09:00,100,{stated}\n"
-    found = indexed(tmp_path, rows, 1000, corrections=f"grid,A,{field},{value},log,desk")
+    found = indexed(tmp_path, rows, 1000, corrections=f"grid,A,{field},{value},log,app_state")
     assert found.row(2024).saidi_min == approx(saidi_min)
     assert ("total_kept" in found.findings) == is_kept
 

@@ -7,8 +7,8 @@ from pytest import approx
 
 from outagebook.archive.options import ReadOptions
 from outagebook.errors import InputError
+from outagebook.onboarding.survey import survey_files
 from outagebook.reading.cells.month_cells import months_of_cells
-from outagebook.workspace.survey import survey_files
 
 OUTAGES = """id,start,duration_min,customers,region,feeder
 1,2024-01-10 08:00,60,100,North,F1

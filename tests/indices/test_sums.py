@@ -7,7 +7,7 @@ from index_books import indexed
 from pytest import approx
 
 from outagebook.indices.bridge import bridge
-from outagebook.indices.ledger import Ledger
+from outagebook.indices.contributions import Contributions
 
 FILED = {"name": "filed", "at_least_min": 3, "planned": True, "without": {"origin": "up*"}}
 
@@ -92,7 +92,7 @@ def test_the_rolling_year_and_the_year_to_date(drawn):
 def test_a_bridge_between_rules_adds_up(drawn):
     book = drawn[2].book
     span = [own for own in book.spans if own.kind == "year"][-2]
-    found = bridge(*(Ledger.of(book, rule, 1, span) for rule in book.settings.rules))
+    found = bridge(*(Contributions.of(book, rule, 1, span) for rule in book.settings.rules))
     assert {"limit", "planned"} <= {step.code for step in found.steps}
     assert found.old + sum(step.change for step in found.steps) == approx(found.new, abs=1e-9)
     row = drawn[2].row(span.year, group=book.group_names[1], rule="filed")
@@ -110,7 +110,7 @@ def test_a_bridge_between_two_archives_adds_up(drawn, tmp_path):
     first_month = old.book.coverage.first_month
     new = indexed(tmp_path, edited, more, by="region", rules=[FILED], first_month=first_month)
     ledgers = [
-        Ledger.of(book, book.settings.rules[0], 0, span)
+        Contributions.of(book, book.settings.rules[0], 0, span)
         for book in (old.book, new.book)
         for span in book.spans
         if (span.kind, span.year) == ("year", 2022)

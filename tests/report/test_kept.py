@@ -3,13 +3,13 @@
 import pandas as pd
 import pytest
 
-from outagebook.report import sketches
-from outagebook.report.easel import Easel
-from outagebook.report.sketches import sketch
+from outagebook.datasets.study_cache import RESULT, kept_study
+from outagebook.report import chart_specs
+from outagebook.report.chart_renderer import ChartRenderer
+from outagebook.report.chart_specs import chart_spec
 from outagebook.report.style import Chart, Tip
-from outagebook.workspace.files import read_json
-from outagebook.workspace.kept_studies import RESULT, kept_study
-from outagebook.workspace.shelf import Shelf
+from outagebook.store.cache import Cache
+from outagebook.store.files import read_json
 
 ROWS = pd.DataFrame({"rate": [0.1, 0.2], "cause": pd.Categorical(["ice", "wind"])})
 DRAWN = []
@@ -23,14 +23,17 @@ def plain_chart(rows, title):
 @pytest.fixture
 def page(tmp_path, monkeypatch):
     """Gives the finished blocks, and whether anything was drawn for them."""
-    monkeypatch.setattr(sketches, "code_fingerprint", lambda module: "1")
+    monkeypatch.setattr(chart_specs, "code_fingerprint", lambda module: "1")
 
     def finish(rows=ROWS, title="Rates"):
         DRAWN.clear()
-        easel, blocks = Easel(Shelf(tmp_path)), ["words", sketch(plain_chart, rows, title)]
-        easel.begin(blocks)
-        blocks = easel.finished(blocks)
-        easel.clear_away()
+        renderer, blocks = (
+            ChartRenderer(Cache(tmp_path)),
+            ["words", chart_spec(plain_chart, rows, title)],
+        )
+        renderer.begin(blocks)
+        blocks = renderer.finished(blocks)
+        renderer.clear_away()
         return blocks, bool(DRAWN)
 
     return finish
@@ -61,13 +64,13 @@ def test_any_change_of_the_arguments_redraws(page, arguments):
 
 def test_new_code_redraws(page, monkeypatch):
     page()
-    monkeypatch.setattr(sketches, "code_fingerprint", lambda module: "2")
+    monkeypatch.setattr(chart_specs, "code_fingerprint", lambda module: "2")
     assert page()[1]
 
 
 def test_a_chart_is_given_nothing_that_its_key_would_miss(page):
     with pytest.raises(TypeError, match="own function"):
-        sketch(lambda: plain_chart(ROWS, ""))
+        chart_spec(lambda: plain_chart(ROWS, ""))
     with pytest.raises(TypeError, match="kept by a object"):
         page(object())
 
@@ -81,7 +84,7 @@ def test_a_study_runs_again_for_new_files_or_a_new_answer(tmp_path):
 
     def result(files):
         asks = [lambda where: failures[where["kv"]]]
-        return read_json(kept_study(Shelf(tmp_path), files, asks, study) / RESULT)
+        return read_json(kept_study(Cache(tmp_path), files, asks, study) / RESULT)
 
     assert result("a") == 7
     failures["220"] = 2

@@ -16,18 +16,18 @@ from outagebook.analysis.tables.frequency import frequency_tables
 from outagebook.analysis.tables.homogeneity import homogeneity_tables
 from outagebook.analysis.tables.regression import regression_table
 from outagebook.archive.period import coverage_as_json
-from outagebook.audit.formulas import fit_formula
 from outagebook.dynamics.tables import model_tables
 from outagebook.findings import Finding, Subject
 from outagebook.report import headline
+from outagebook.report.chart_specs import ChartSpec
 from outagebook.report.charts.rates import annual_chart
 from outagebook.report.facts import Facts, Section
 from outagebook.report.sections import assets, durations, homogeneity, model, rates, regression
 from outagebook.report.sections import failures as listing
-from outagebook.report.sketches import Sketch
 from outagebook.report.style import Chart
 from outagebook.report.summary import summarise
-from outagebook.workspace.tables import read_tables, write_tables
+from outagebook.store.tables import read_tables, write_tables
+from outagebook.versions.formulas import fit_formula
 
 SECTIONS = (
     *(rates.annual, rates.monthly, assets.assets, assets.fleet, regression.regression),
@@ -59,7 +59,7 @@ def facts_of(tmp_path, monkeypatch):
 def words(facts):
     blocks = [block for section in SECTIONS for block in section(facts).blocks]
     blocks = [
-        block.key and block.draw() if isinstance(block, Sketch) else block for block in blocks
+        block.key and block.draw() if isinstance(block, ChartSpec) else block for block in blocks
     ]
     texts = [
         block.alt if isinstance(block, Chart) else getattr(block, "text", block) for block in blocks

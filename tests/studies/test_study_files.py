@@ -5,9 +5,9 @@ from itertools import pairwise
 import pytest
 from control_centre import EXAMPLES
 
+from outagebook.datasets.studies import run_study_file
 from outagebook.errors import InputError
 from outagebook.studies.outcome import ClassRecord
-from outagebook.workspace.study_runs import run_study_file
 
 NAMES = [
     "1.1",

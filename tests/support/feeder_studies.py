@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 import yaml
 
+from outagebook.datasets.studies import run_study_file
 from outagebook.studies.feeders.indices import Model
 from outagebook.studies.feeders.network import (
     Component,
@@ -22,7 +23,6 @@ from outagebook.studies.feeders.network import (
 )
 from outagebook.studies.feeders.tree import Tree
 from outagebook.studies.fuzzy import Triangular
-from outagebook.workspace.study_runs import run_study_file
 
 # Invented. By hand: the main line has 0.2 + 0.1 faults a year and each lateral 0.25.
 # A is out 0.2 x 4 + 0.1 x 1 + 0.25 x 2 = 1.4 h, and B 0.2 x 1.5 + 0.1 x 4 + 0.25 x 2 = 1.2 h.

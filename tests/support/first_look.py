@@ -10,7 +10,7 @@ from outagebook.archive.records import joined
 from outagebook.archive.status import counted
 from outagebook.checks.preview import SOURCE, settle_plainly
 from outagebook.checks.questions import with_setting
-from outagebook.workspace.survey import survey_files
+from outagebook.onboarding.survey import survey_files
 
 
 @dataclass

@@ -5,27 +5,27 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from outagebook.archive.corrections import GIVEN, LISTED, read_corrections
-from outagebook.archive.gathering import gather_source
+from outagebook.archive.diagnostics import gather_source
 from outagebook.archive.in_parts import InMemory
 from outagebook.archive.reader import read_file
-from outagebook.checks.settling import settle
-from outagebook.indices.book import Book
+from outagebook.checks.checked_archive import settle
+from outagebook.datasets.archive import archive_folder, write_archive
+from outagebook.datasets.interruptions import group_values, load_interruptions
+from outagebook.datasets.served import read_counts
 from outagebook.indices.doubts import index_findings
+from outagebook.indices.interruptions import Interruptions
 from outagebook.indices.served import counts_of_setting
+from outagebook.indices.served_sheets import Grouping
 from outagebook.indices.tables.building import index_tables
 from outagebook.reading.columns import empty_table
 from outagebook.reading.options import FileOptions
-from outagebook.workspace.checked_archive import archive_folder, write_archive
 from outagebook.workspace.folders import Workspace
-from outagebook.workspace.index_inputs import group_values, load_book
-from outagebook.workspace.served_file import read_counts
-from outagebook.workspace.served_sheets import Grouping
 from outagebook.workspace.settings import Settings
 
 
 @dataclass
 class Indexed:
-    book: Book
+    book: Interruptions
 
     @cached_property
     def tables(self):
@@ -84,4 +84,6 @@ def indexed(folder, outages, served, source=None, served_columns=None, correctio
         by = settings.indices.by
         grouping = Grouping(by, group_values(archive_folder(workspace), by))
         counts = read_counts(files, named, grouping, settings.first_month)
-    return Indexed(load_book(archive_folder(workspace), settled.coverage, counts, settings.indices))
+    return Indexed(
+        load_interruptions(archive_folder(workspace), settled.coverage, counts, settings.indices)
+    )

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from workbench import Bench, synthetic_outages
 
+from outagebook.datasets.drivers import read_drivers
 from outagebook.errors import InputError
 from outagebook.workspace.analysis_settings import Inputs
-from outagebook.workspace.drivers import read_drivers
 
 STORM_DAYS = np.random.default_rng(0).integers(5, 40, 17)
 

@@ -129,14 +129,14 @@ def test_a_row_is_mended_or_dropped_with_a_reason(bench, visitor):
     assert "starts 2022-12-25 15:00, ends 2022-12-25 14:00" in shown.text
     form = visitor.get(shown.link("/mend/row")).form("/mend/row")
     assert "Give a reason" in visitor.send(form, 422, value="2022-12-25 16:00").text
-    signed = {"reason": "=1+1", "author": "Desk"}
+    signed = {"reason": "=1+1", "author": "AppState"}
     assert "Not saved" in visitor.send(form, 422, value="after lunch", **signed).text
     shown = visitor.send(form, drop="true", **signed)
-    assert "No row needs mending" in shown.text and "Left out =1+1 Desk" in shown.text
+    assert "No row needs mending" in shown.text and "Left out =1+1 AppState" in shown.text
     # The user's delimiter and column stay, and a spreadsheet will not run the reason.
     assert path.read_text().splitlines()[1:] == [
         "1;cause;Snow;r;a;T-1;",
-        "3;drop;;'=1+1;Desk;;archive",
+        "3;drop;;'=1+1;AppState;;archive",
     ]
     assert "end before start" in visitor.send(shown.form("/mend/remove", position="1")).text
 

@@ -30,7 +30,7 @@ def grid(tmp_path_factory):
         assert "Published v0001" in visitor.run().text
         found = visitor.get("/versions/v0001/outages?text=e2021-0")
         form = visitor.get(visitor.get(found.link("/outages/")).link("/mend/row")).form("/mend/row")
-        visitor.send(form, drop="true", reason="<b>A relay test</b>", author="Desk")
+        visitor.send(form, drop="true", reason="<b>A relay test</b>", author="AppState")
         assert "have changed since v0001" in visitor.get("/run").text
         assert "Published v0002" in visitor.run().text
         yield bench

@@ -14,13 +14,13 @@ from synthetic_failures import register
 from outagebook.analysis.coverage import Coverage
 from outagebook.archive.period import coverage_as_json, with_period
 from outagebook.archive.status import month_numbers
+from outagebook.datasets import archive_parts
+from outagebook.store.files import write_json
+from outagebook.store.tables import write_parquet
 from outagebook.tasks import frequency, homogeneity, lognormal
 from outagebook.tasks.stage import Request, Stage
-from outagebook.workspace import archive_parts
-from outagebook.workspace.files import write_json
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.settings import Settings
-from outagebook.workspace.tables import write_parquet
 
 STAGES = {"homogeneity": homogeneity, "lognormal": lognormal, "frequency": frequency}
 LINES = [f"L{number}" for number in range(1, 13)]

@@ -7,10 +7,10 @@ import sys
 import pytest
 from workbench import Bench, command, free_port, outagebook, synthetic_outages
 
-from outagebook.workspace.belongings import belongings
-from outagebook.workspace.files import files_under, remove_tree
+from outagebook.store.files import files_under, remove_tree
+from outagebook.versions.backup_files import belongings
+from outagebook.versions.backup_remote import md5
 from outagebook.workspace.folders import Workspace
-from outagebook.workspace.remote import md5
 
 SCRIPT = "import shutil; shutil.copy('log/2011.txt', 'data/incoming/2011.csv')"
 

@@ -8,9 +8,10 @@ import pyarrow.parquet as pq
 import pytest
 from workbench import Bench, synthetic_outages
 
+from outagebook.datasets import parts
+from outagebook.store.files import link, may_link
 from outagebook.tasks.runner import read_inputs
-from outagebook.workspace import parts, pipeline
-from outagebook.workspace.files import link, may_link
+from outagebook.workspace import pipeline
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.snapshot import read_snapshot
 from outagebook.workspace.versions import store_inputs

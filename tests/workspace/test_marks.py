@@ -7,10 +7,10 @@ import httpx
 import pytest
 from workbench import Bench, synthetic_outages
 
+from outagebook.store.files import remove_tree
 from outagebook.tasks.runner import run_pipeline
 from outagebook.tasks.stage import Request
 from outagebook.web.report_server import report_server
-from outagebook.workspace.files import remove_tree
 from outagebook.workspace.folders import Workspace
 
 OUTAGES = synthetic_outages(range(2010, 2013))

@@ -11,15 +11,15 @@ import yaml
 from tangled_archives import REGISTER, changed, put_rows, tangled_rows, tangled_settings
 from workbench import Bench, synthetic_outages
 
+from outagebook.datasets import checked_parts, parts, pieces, thrift
+from outagebook.datasets.quality import load_quality
+from outagebook.datasets.splicing import columns_of, splice
 from outagebook.inference import evidence
+from outagebook.onboarding.questions import current_review
+from outagebook.store.files import files_under, remove_tree
+from outagebook.store.tables import encoded, read_parquet
 from outagebook.tasks.stage import Request, run_stage
-from outagebook.workspace import checked_parts, parts, pieces, thrift
-from outagebook.workspace.asking import current_review
-from outagebook.workspace.checked_quality import load_quality
-from outagebook.workspace.files import files_under, remove_tree
 from outagebook.workspace.folders import Workspace
-from outagebook.workspace.splicing import columns_of, splice
-from outagebook.workspace.tables import encoded, read_parquet
 
 
 @pytest.fixture

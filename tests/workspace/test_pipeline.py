@@ -14,7 +14,8 @@ from pathlib import Path
 import pytest
 from workbench import GROUPED, ROOT, Bench, command, free_port, synthetic_outages
 
-from outagebook.workspace import files, fingerprint
+from outagebook.store import files
+from outagebook.workspace import fingerprint
 from outagebook.workspace.folders import Workspace
 
 

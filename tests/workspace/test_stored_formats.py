@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from workbench import ROOT, Bench, synthetic_outages
 
-from outagebook.audit.reproduce import Reproduction
+from outagebook.versions.reproduce import Reproduction
 from outagebook.workspace import versions
 
 

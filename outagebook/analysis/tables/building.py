@@ -12,7 +12,7 @@ _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 
-class Spread(Protocol):
+class ParallelMap(Protocol):
     """Like `map`, but free to work on several items at once."""
 
     def __call__(

@@ -14,7 +14,7 @@ from outagebook.analysis.lengths import LengthSums
 from outagebook.analysis.lognormal import fit_samples
 from outagebook.analysis.parts import OnePart, Parts, groupings
 from outagebook.analysis.probability_paper import POINT_COLUMNS, probability_paper
-from outagebook.analysis.tables.building import Spread, columns, stack, table
+from outagebook.analysis.tables.building import ParallelMap, columns, stack, table
 from outagebook.analysis.tables.fit_rows import (
     PROBABILITIES,
     FitRow,
@@ -37,7 +37,7 @@ def fit_tables(
     alpha: float = 0.05,
     seed: int = 0,
     register: pd.DataFrame | None = None,
-    spread: Spread = map,
+    spread: ParallelMap = map,
     parts: pd.DataFrame | None = None,
     sustained_minutes: float = 0.0,
 ) -> dict[str, pd.DataFrame]:
@@ -88,7 +88,7 @@ def fits_of_parts(
     group_by: str | None,
     alpha: float,
     seed: int,
-    spread: Spread,
+    spread: ParallelMap,
     sustained_minutes: float,
 ) -> dict[str, pd.DataFrame]:
     """`fit_tables` of an archive in parts. `records` are those that the failures are made of."""

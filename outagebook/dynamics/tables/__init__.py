@@ -6,7 +6,7 @@ from typing import Literal
 
 import pandas as pd
 
-from outagebook.analysis.tables.building import Spread, columns, noted, stack
+from outagebook.analysis.tables.building import ParallelMap, columns, noted, stack
 from outagebook.dynamics.forecast import forecast_rates
 from outagebook.dynamics.forecast_methods import FEWEST_YEARS
 from outagebook.dynamics.inputs import fit_inputs
@@ -52,7 +52,7 @@ def model_tables(
     first_year: int | None = None,
     horizon_years: int = 3,
     seed: int = 0,
-    spread: Spread = map,
+    spread: ParallelMap = map,
     inputs: pd.DataFrame | None = None,
 ) -> dict[str, pd.DataFrame]:
     """Identify A_k for each group and year, and forecast.

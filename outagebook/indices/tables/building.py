@@ -3,24 +3,26 @@
 import pandas as pd
 
 from outagebook.analysis.tables.building import columns, stack
-from outagebook.indices.book import Book
 from outagebook.indices.bridge import bridge
 from outagebook.indices.categories import cause_labels
-from outagebook.indices.ledger import FIGURES, Ledger
+from outagebook.indices.contributions import FIGURES, Contributions
+from outagebook.indices.interruptions import Interruptions
 from outagebook.indices.options import IndexSettings
 from outagebook.indices.tables import experience, impact, indices, scorecard
 
 INDEX_BRIDGE = ("rule", "year", "step", "code", "text", "records", *FIGURES)
 
 
-def _bridges(book: Book) -> pd.DataFrame:
+def _bridges(book: Interruptions) -> pd.DataFrame:
     """For each year, from the first rule to each of the others."""
     first, *others = book.settings.rules
     years = [span for span in book.spans if span.kind == "year"]
     rows = []
     for span in (own for own in years if (book.served.customers[0, own.months] > 0).all()):
         for rule in others:
-            found = bridge(Ledger.of(book, first, 0, span), Ledger.of(book, rule, 0, span))
+            found = bridge(
+                Contributions.of(book, first, 0, span), Contributions.of(book, rule, 0, span)
+            )
             steps = [(step.code, step.text, len(step.rows), *step.change) for step in found.steps]
             steps = [
                 ("from", first.name, None, *found.old),
@@ -48,7 +50,7 @@ def no_index_tables(settings: IndexSettings) -> dict[str, pd.DataFrame]:
     return {name: stack([], own) for name, own in names.items()}
 
 
-def index_tables(book: Book) -> dict[str, pd.DataFrame]:
+def index_tables(book: Interruptions) -> dict[str, pd.DataFrame]:
     rules = [book.under(rule) for rule in book.settings.rules]
     causes = cause_labels(book.parts, book.settings)
     by_rule = [indices.indices_table(book, ruled) for ruled in rules]

@@ -6,7 +6,7 @@ import pandas as pd
 from outagebook.analysis.rates import ratio
 from outagebook.analysis.tables.building import noted
 from outagebook.findings import note
-from outagebook.indices.book import Book, Ruled
+from outagebook.indices.interruptions import Interruptions, Ruled
 from outagebook.indices.options import IndexSettings
 
 _KEYS = ("rule", "group", "year", "major_events")
@@ -36,7 +36,7 @@ def _figures(parts: pd.DataFrame, served: float, settings: IndexSettings) -> dic
     return {**figures, **noted()}
 
 
-def experience_table(book: Book, ruled: Ruled) -> pd.DataFrame:
+def experience_table(book: Interruptions, ruled: Ruled) -> pd.DataFrame:
     """By group and year, with major events (`in`) and, where they are known, without (`out`)."""
     rows = []
     years = [span for span in book.spans if span.kind == "year" and "customer_id" in book.parts]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from outagebook.analysis.labels import column_labels
 from outagebook.analysis.rates import ratio
-from outagebook.indices.book import Book
+from outagebook.indices.interruptions import Interruptions
 from outagebook.indices.served import assets_served
 
 LARGEST_EVENTS = (
@@ -22,7 +22,7 @@ WORST_FEEDERS = (
 _EVENTS, _FEEDERS, _LIST_YEARS = 10, 25, 5
 
 
-def _largest(book: Book, rows: np.ndarray) -> pd.DataFrame:
+def _largest(book: Interruptions, rows: np.ndarray) -> pd.DataFrame:
     """The incidents with the most customer-minutes among these parts."""
     minutes = book.parts["customer_minutes"].take(rows).fillna(0)
     if "incident" in book.parts:
@@ -55,7 +55,7 @@ def _largest(book: Book, rows: np.ndarray) -> pd.DataFrame:
     return found.assign(rank=np.arange(len(found)) + 1)
 
 
-def largest_events_table(book: Book) -> pd.DataFrame:
+def largest_events_table(book: Interruptions) -> pd.DataFrame:
     """Of the scorecard's month and of its year so far, under the first rule."""
     now, counts = book.this_month, book.headline.judged.counts
     new_year = np.searchsorted(book.months.year, book.months.year[now])
@@ -68,7 +68,7 @@ def largest_events_table(book: Book) -> pd.DataFrame:
     return pd.concat(tables)[list(LARGEST_EVENTS)]
 
 
-def _rolling_years(book: Book) -> list[np.ndarray]:
+def _rolling_years(book: Interruptions) -> list[np.ndarray]:
     """The twelve months to the scorecard's, and those before them if they are wholly covered."""
     ago = (book.months.numbers[book.this_month] - book.months.numbers) // 12
     years = [ago == 0]
@@ -77,7 +77,7 @@ def _rolling_years(book: Book) -> list[np.ndarray]:
     return years
 
 
-def worst_feeders_table(book: Book) -> pd.DataFrame:
+def worst_feeders_table(book: Interruptions) -> pd.DataFrame:
     """By customer-minutes in the rolling year, without major events where those are known."""
     assets, ruled = column_labels(book.parts, "asset"), book.headline
     years = _rolling_years(book)

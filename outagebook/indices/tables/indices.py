@@ -7,7 +7,7 @@ from outagebook.analysis.labels import Labels
 from outagebook.analysis.rates import ratio
 from outagebook.analysis.tables.building import noted
 from outagebook.findings import Finding, note
-from outagebook.indices.book import Book, Ruled
+from outagebook.indices.interruptions import Interruptions, Ruled
 from outagebook.indices.options import of_year
 from outagebook.indices.spans import Span, over_spans
 
@@ -38,7 +38,10 @@ def _keys(rule: str, groups: list[str], spans: list[Span]) -> pd.DataFrame:
 
 
 def _measured(
-    book: Book, rows: np.ndarray, amounts: pd.Series | np.ndarray, base: np.ndarray | float = 1.0
+    book: Interruptions,
+    rows: np.ndarray,
+    amounts: pd.Series | np.ndarray,
+    base: np.ndarray | float = 1.0,
 ) -> np.ndarray:
     """Each month's sum over its base, added up by [group, span]. What nobody stated is not zero."""
     total = over_spans(book.by_group(rows, amounts) / base, book.spans)
@@ -48,13 +51,13 @@ def _measured(
     return total
 
 
-def _without_major(book: Book, ruled: Ruled) -> tuple[np.ndarray, np.ndarray]:
+def _without_major(book: Interruptions, ruled: Ruled) -> tuple[np.ndarray, np.ndarray]:
     """The parts that count then, and the customers served in the months where that is known."""
     base = np.where(ruled.major.is_known, book.served.customers, np.nan)
     return ruled.judged.counts & ~ruled.major.of_parts, base
 
 
-def _momentary(book: Book, ruled: Ruled) -> dict[str, np.ndarray]:
+def _momentary(book: Interruptions, ruled: Ruled) -> dict[str, np.ndarray]:
     """An archive without any momentary interruption does not log them, and has no MAIFI."""
     rows, customers = ruled.judged.is_momentary, book.parts["customers"].to_numpy()
     if not rows.any():
@@ -66,7 +69,7 @@ def _momentary(book: Book, ruled: Ruled) -> dict[str, np.ndarray]:
     }
 
 
-def _by_load(book: Book, counts: np.ndarray) -> dict[str, np.ndarray]:
+def _by_load(book: Interruptions, counts: np.ndarray) -> dict[str, np.ndarray]:
     parts, found = book.parts, {}
     if "load_kva" in parts:
         kva = book.served.kva.copy()
@@ -79,7 +82,9 @@ def _by_load(book: Book, counts: np.ndarray) -> dict[str, np.ndarray]:
     return found
 
 
-def _note(book: Book, group: int, span: Span, unknown: tuple[float, float]) -> list[Finding]:
+def _note(
+    book: Interruptions, group: int, span: Span, unknown: tuple[float, float]
+) -> list[Finding]:
     notes = []
     if (absent := np.isnan(book.served.customers[group, span.months])).any():
         months = book.months.numbers[span.months][absent].tolist()
@@ -89,7 +94,7 @@ def _note(book: Book, group: int, span: Span, unknown: tuple[float, float]) -> l
     return notes
 
 
-def _with_notes(book: Book, table: pd.DataFrame) -> pd.DataFrame:
+def _with_notes(book: Interruptions, table: pd.DataFrame) -> pd.DataFrame:
     unknown = table[["unknown_customers", "unknown_length"]].to_numpy()
     rows = np.flatnonzero(table["customers_served"].isna() | unknown.any(axis=1))
     notes = [
@@ -101,7 +106,7 @@ def _with_notes(book: Book, table: pd.DataFrame) -> pd.DataFrame:
     return table.join(found.reindex(table.index, fill_value=""))
 
 
-def indices_table(book: Book, ruled: Ruled) -> pd.DataFrame:
+def indices_table(book: Interruptions, ruled: Ruled) -> pd.DataFrame:
     """A span's index is the sum of its months', each over that month's customers served."""
     parts, spans, served, counts = (
         book.parts,
@@ -146,7 +151,7 @@ def indices_table(book: Book, ruled: Ruled) -> pd.DataFrame:
     return _with_notes(book, table)[exists].reindex(columns=list(INDICES))
 
 
-def causes_table(book: Book, ruled: Ruled, causes: Labels) -> pd.DataFrame:
+def causes_table(book: Interruptions, ruled: Ruled, causes: Labels) -> pd.DataFrame:
     """Each cause's share of the indices. Groups have it by month and year, if they are few."""
     customers, minutes = book.parts["customers"], book.parts["customer_minutes"]
     ordinary, known = _without_major(book, ruled)

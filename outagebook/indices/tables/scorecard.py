@@ -8,8 +8,8 @@ import pandas as pd
 from outagebook.analysis.groups import ALL
 from outagebook.analysis.tables.building import GroupRow, Row, noted, table
 from outagebook.findings import note
-from outagebook.indices.book import Book
 from outagebook.indices.chance import FEWEST_YEARS, Rest
+from outagebook.indices.interruptions import Interruptions
 from outagebook.indices.options import Targets, of_year
 
 MEAN_YEARS = 5
@@ -79,7 +79,7 @@ def _with_outlook(row: ScoreRow, values: pd.DataFrame, year: int, done: int) -> 
     )
 
 
-def _score(book: Book, rows: pd.DataFrame, figure: str) -> ScoreRow | None:
+def _score(book: Interruptions, rows: pd.DataFrame, figure: str) -> ScoreRow | None:
     """`rows` are one group's indices."""
     year, month = divmod(int(book.months.numbers[book.this_month]), 12)
     same = rows[rows["month"].eq(month + 1).fillna(False)]
@@ -105,13 +105,13 @@ def _score(book: Book, rows: pd.DataFrame, figure: str) -> ScoreRow | None:
     )
 
 
-def _figures(book: Book) -> list[str]:
+def _figures(book: Interruptions) -> list[str]:
     targets, has_major = book.settings.targets, book.headline.rule.major_events.is_on
     wanted = [name for name in _SUMS if "_med" not in name or has_major or getattr(targets, name)]
     return [*wanted[:2], "caidi_min", *wanted[2:]]
 
 
-def scorecard_table(book: Book, indices: pd.DataFrame) -> pd.DataFrame:
+def scorecard_table(book: Interruptions, indices: pd.DataFrame) -> pd.DataFrame:
     """`indices` are those under the first rule. Only the whole system has targets."""
     first_month, rows = book.coverage.first_month, []
     year = int(book.months.year[book.this_month])
@@ -128,7 +128,7 @@ def scorecard_table(book: Book, indices: pd.DataFrame) -> pd.DataFrame:
     return table(rows, ScoreRow)
 
 
-def backtest_table(book: Book, indices: pd.DataFrame) -> pd.DataFrame:
+def backtest_table(book: Interruptions, indices: pd.DataFrame) -> pd.DataFrame:
     """After each month of each whole year, the outlook from earlier years against the outcome."""
     months, rows = indices[(indices["group"] == ALL) & (indices["span"] == "month")], []
     for figure in (name for name in _figures(book) if name in Targets.model_fields):

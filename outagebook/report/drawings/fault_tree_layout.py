@@ -72,7 +72,7 @@ def lay_out(tree: TreeJson) -> list[list[Box]]:
     waiting = [items[tree["top"]]]
     while waiting:
         part = _part(waiting[0], items, opened)
-        if sum(max(b.rows for b in shelf) for shelf in shelves([*sheets[-1], part])) > _SHEET_ROWS:
+        if sum(max(b.rows for b in cache) for cache in shelves([*sheets[-1], part])) > _SHEET_ROWS:
             if len(sheets) == _SHEETS:
                 break
             sheets.append([])
@@ -90,7 +90,7 @@ def shelves(parts: Sequence[Box]) -> list[list[Box]]:
     """Parts side by side, each on the first shelf that has room."""
     found: list[list[Box]] = []
     for part in parts:
-        free = [shelf for shelf in found if sum(b.width for b in shelf) + part.width <= COLUMNS]
+        free = [cache for cache in found if sum(b.width for b in cache) + part.width <= COLUMNS]
         if free:
             free[0].append(part)
         else:

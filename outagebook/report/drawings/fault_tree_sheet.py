@@ -22,12 +22,12 @@ _PLAIN, _SHARED, _SYMBOL = "white", "#FBE9C2", "#DCECF6"
 def sheet_svg(parts: Sequence[Box], uses: Counter[str]) -> str:
     """`uses` says how many gates each gate or event feeds."""
     sheet, y = _Sheet(uses), -4.0
-    for shelf in shelves(parts):
-        column = between = (COLUMNS - sum(part.width for part in shelf)) / (len(shelf) + 1)
-        for part in shelf:
+    for cache in shelves(parts):
+        column = between = (COLUMNS - sum(part.width for part in cache)) / (len(cache) + 1)
+        for part in cache:
             sheet.add(part, column, y)
             column += part.width + between
-        y -= (max(part.rows for part in shelf) + 0.2) * _ROW_PT
+        y -= (max(part.rows for part in cache) + 0.2) * _ROW_PT
     bottom = sheet.add_key(y - 8)
     with style.canvas(-bottom / 72) as figure:
         figure.set_layout_engine("none")

@@ -5,10 +5,10 @@ import pandas as pd
 from outagebook.analysis.tables.assets import AssetRow
 from outagebook.analysis.tables.building import with_note
 from outagebook.analysis.tables.fleet import OLD_YEARS, YOUNG_YEARS, FleetRow
+from outagebook.report.chart_specs import chart_spec
 from outagebook.report.charts.assets import asset_chart, fleet_chart
 from outagebook.report.facts import Block, Caution, Facts, Section, group_name, table_of
 from outagebook.report.numbers import hours, interval, is_missing, number, percent
-from outagebook.report.sketches import sketch
 from outagebook.wording import count
 
 _ASSETS_SHOWN = 10
@@ -73,7 +73,7 @@ def assets(facts: Facts) -> Section:
     usual = "a usual line of its length" if worst["length_km"].notna().any() else "a usual asset"
     blocks: list[Block] = [
         _ranking(ranked),
-        sketch(asset_chart, worst[:_ASSETS_SHOWN].drop(columns="downtime_h"), usual),
+        chart_spec(asset_chart, worst[:_ASSETS_SHOWN].drop(columns="downtime_h"), usual),
         *table_of("Ranked against the usual", worst, columns, "worst_assets", _ASSETS_SHOWN),
         *_equipment(facts.tables["equipment"]),
     ]
@@ -116,7 +116,7 @@ def fleet(facts: Facts) -> Section:
         blocks.append(Caution(f"Only {dated} of the fleet has a date of commissioning."))
     drawable = (whole[["mean_age_years", "planned_outages"]] > 0).any(axis=1)
     if drawable.sum() >= _FEWEST_YEARS_DRAWN:
-        blocks.append(sketch(fleet_chart, whole))
+        blocks.append(chart_spec(fleet_chart, whole))
     columns = {
         "Year": lambda r: f"{r.year}{'' if r.complete else ' (part)'}",
         "Mean age, years": lambda r: r.mean_age_years,

@@ -8,10 +8,10 @@ from outagebook.analysis.cluster_tests import FEWEST_CLUSTERS
 from outagebook.analysis.tables.building import with_note
 from outagebook.analysis.tables.fit_rows import FitRow, SigmaRow
 from outagebook.findings import note
+from outagebook.report.chart_specs import chart_spec
 from outagebook.report.charts.durations import probability_chart
 from outagebook.report.facts import Block, Caution, Facts, Section, group_name, table_of
 from outagebook.report.numbers import MISSING, hours, interval, is_missing, number, p_value, percent
-from outagebook.report.sketches import sketch
 from outagebook.wording import count
 
 _TITLE = "Restoration times"
@@ -129,7 +129,7 @@ def restoration(facts: Facts) -> Section:
         blocks.append(Caution(note("fit.lower_bound").text))
     blocks.append(_verdict(fit))
     if len(points := facts.of("probability_paper")):
-        blocks.append(sketch(probability_chart, points, _holds(fit)))
+        blocks.append(chart_spec(probability_chart, points, _holds(fit)))
     blocks += _tables("restoration time", facts.tables["fits"], "fits")
     blocks += map(
         _shared_spread, facts.tables["common_sigma"][:1].dropna(subset="common").itertuples()

@@ -6,10 +6,10 @@ import pandas as pd
 
 from outagebook.analysis.tables.building import with_note
 from outagebook.analysis.tables.pairs import differing
+from outagebook.report.chart_specs import chart_spec
 from outagebook.report.charts.durations import class_chart, class_paper_chart
 from outagebook.report.facts import Block, Caution, Facts, Section, table_of
 from outagebook.report.numbers import MISSING, interval, number, p_value
-from outagebook.report.sketches import sketch
 from outagebook.wording import count, some
 
 _CLASSES_DRAWN = 16
@@ -84,11 +84,11 @@ def homogeneity(facts: Facts) -> Section:
     )
     classes = facts.of("classes").dropna(subset="empirical_median_h")
     if len(classes):
-        blocks.append(sketch(class_chart, classes[:_CLASSES_DRAWN]))
+        blocks.append(chart_spec(class_chart, classes[:_CLASSES_DRAWN]))
     papers = facts.of("class_paper")
     papers = papers[~papers["factor"].isin(with_note(remarks, _ONLY_A_MIX)["factor"])]
     for factor, points in list(papers.groupby("factor", sort=False))[:_PAPERS_DRAWN]:
-        blocks.append(sketch(class_paper_chart, points, factor))
+        blocks.append(chart_spec(class_paper_chart, points, factor))
     class_columns = {
         "Factor": lambda r: r.factor,
         "Class": lambda r: some(r.levels.split("; "), 12),

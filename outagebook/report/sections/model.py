@@ -2,6 +2,7 @@
 
 from outagebook.analysis.groups import ALL
 from outagebook.dynamics.tables.models import ModelRow, weight_columns
+from outagebook.report.chart_specs import chart_spec
 from outagebook.report.charts.model import stability_chart
 from outagebook.report.facts import (
     Block,
@@ -22,7 +23,6 @@ from outagebook.report.numbers import (
     p_value,
     percent,
 )
-from outagebook.report.sketches import sketch
 
 _TITLE = "The model and the forecast"
 
@@ -89,7 +89,7 @@ def model(facts: Facts) -> Section:
     for group in list(dict.fromkeys([ALL, *joined]))[:3]:
         if len(own := facts.of("models", group)):
             blocks.append(
-                sketch(stability_chart, own, facts.of("eigenvalues", group), series_name(group))
+                chart_spec(stability_chart, own, facts.of("eigenvalues", group), series_name(group))
             )
     backtest = facts.of("backtest")
     latest = models.groupby("group", sort=False).tail(1)

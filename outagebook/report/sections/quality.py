@@ -7,7 +7,7 @@ import pandas as pd
 
 from outagebook import __version__
 from outagebook.archive.set_aside import INVALID
-from outagebook.checks.mendable import rows_at_fault
+from outagebook.checks.correctable import rows_at_fault
 from outagebook.reading.columns import text_table
 from outagebook.reading.places import place_texts
 from outagebook.report.facts import Block, Caution, Facts, Section, table_of

@@ -7,6 +7,7 @@ import pandas as pd
 from outagebook import second
 from outagebook.analysis.groups import ALL
 from outagebook.analysis.tables.causes import NOT_STATED
+from outagebook.report.chart_specs import ChartSpec, chart_spec
 from outagebook.report.charts.months import daily_chart, monthly_chart
 from outagebook.report.charts.rates import (
     annual_chart,
@@ -17,7 +18,6 @@ from outagebook.report.doubts import register_caution
 from outagebook.report.facts import Block, Caution, Facts, Section, group_name, table_of
 from outagebook.report.headline import count_in_period
 from outagebook.report.numbers import MISSING, interval, is_missing, number, percent
-from outagebook.report.sketches import Sketch, sketch
 from outagebook.studies.outcome import Table
 from outagebook.wording import MONTHS, count, some, year_spans
 
@@ -87,15 +87,15 @@ def year_table(title: str, years: pd.DataFrame) -> list[Table]:
     return table_of(title, years[::-1], columns, "annual")
 
 
-def _annual_sketch(facts: Facts, groups: list[str], title: str) -> Sketch:
+def _annual_sketch(facts: Facts, groups: list[str], title: str) -> ChartSpec:
     # Without the downtime, which is not drawn, a corrected duration leaves the chart as it is.
     series = {
         group: (facts.of("annual", group).drop(columns="downtime_h"), facts.of("forecast", group))
         for group in groups
     }
     if facts.failures is None or groups != [ALL]:
-        return sketch(annual_chart, series, title)
-    return sketch(annual_chart, series, title, facts.failures["year"].unique().tolist())
+        return chart_spec(annual_chart, series, title)
+    return chart_spec(annual_chart, series, title, facts.failures["year"].unique().tolist())
 
 
 def annual(facts: Facts) -> Section:
@@ -129,7 +129,7 @@ def annual(facts: Facts) -> Section:
     blocks.append(_annual_sketch(facts, [ALL], "Failure rate of the whole system"))
     drawn = [g for g in facts.drawn_groups if facts.of("annual", g)["rate"].notna().any()]
     if drawn and len(facts.tables["annual"]["year"].unique()) < 3:
-        blocks.append(sketch(group_chart, facts.tables["trend"][1:].dropna(subset="rate")))
+        blocks.append(chart_spec(group_chart, facts.tables["trend"][1:].dropna(subset="rate")))
     elif drawn:
         all_drawn = len(drawn) == len(facts.groups) - 1
         largest = f"The {len(drawn)} groups with the most failures"
@@ -179,7 +179,7 @@ def monthly(facts: Facts) -> Section:
             f"{interval(row.low, row.high)} that was forecast from the years before."
         )
         blocks.append(Caution(text) if row.verdict == "above" else text)
-    return Section("monthly", "Month by month", [*blocks, sketch(monthly_chart, months)])
+    return Section("monthly", "Month by month", [*blocks, chart_spec(monthly_chart, months)])
 
 
 def causes(facts: Facts) -> Section:
@@ -199,7 +199,7 @@ def causes(facts: Facts) -> Section:
         f"Of the failures, {natural} had natural causes and {social} social ones (outsiders, "
         f"upkeep and operation); {unknown} are undisclosed or not classified.",
         *(Caution(found.text) for found in facts.findings("unmapped_causes")),
-        sketch(cause_chart, rows),
+        chart_spec(cause_chart, rows),
         *table_of("Failures by cause", rows, columns, "causes"),
     ]
     return Section("causes", "Causes", blocks)

@@ -7,11 +7,11 @@ import pandas as pd
 from outagebook.analysis.groups import ALL
 from outagebook.indices.options import IndexRule, IndexSettings
 from outagebook.indices.rules import rule_text
+from outagebook.report.chart_specs import chart_spec
 from outagebook.report.charts.axes import shortened
 from outagebook.report.charts.scorecard import year_so_far_chart
 from outagebook.report.facts import Block, Caution, Facts, Section, group_name, table_of
 from outagebook.report.numbers import chance, day_text, interval, is_missing, number, percent
-from outagebook.report.sketches import sketch
 from outagebook.studies.outcome import Cell, Table
 from outagebook.wording import MONTHS, count
 
@@ -239,6 +239,8 @@ def scorecard(facts: Facts) -> Section:
         return Section("scorecard", "Scorecard", doubts or [needs])
     indices = facts.of("indices").query("span == 'year_to_date'")
     indices = indices[indices["rule"] == rules_of(facts)[0].name]
-    chart = sketch(year_so_far_chart, indices, facts.of("scorecard"), facts.coverage.first_month)
+    chart = chart_spec(
+        year_so_far_chart, indices, facts.of("scorecard"), facts.coverage.first_month
+    )
     blocks = [*_lead(facts), *doubts, chart, *tables(facts), *_outlook(facts)]
     return Section("scorecard", "Scorecard", blocks)

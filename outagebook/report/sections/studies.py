@@ -1,8 +1,8 @@
 """The section of studies: each one's conclusions, and then the rest in a fold."""
 
+from outagebook.report.chart_specs import chart_spec
 from outagebook.report.drawings.kinds import draw
 from outagebook.report.facts import Block, Caution, Facts, Fold, Heading, Section
-from outagebook.report.sketches import sketch
 from outagebook.studies.outcome import Table
 
 _CONCLUSIONS = 2  # a study's sentences come with the most important first
@@ -14,6 +14,6 @@ def studies(facts: Facts) -> Section:
         conclusions, rest = study["sentences"][:_CONCLUSIONS], study["sentences"][_CONCLUSIONS:]
         tables = [Table(**table) for table in study["tables"] if table["rows"]]
         blocks += [Heading(study["title"]), " ".join(conclusions), *map(Caution, study["warnings"])]
-        drawings = sketch(draw, study["kind"], study["data"])
+        drawings = chart_spec(draw, study["kind"], study["data"])
         blocks.append(Fold("", [*rest, drawings, *tables, f"From {file}."]))
     return Section("studies", "Studies", blocks or ["The settings list no study."])

@@ -5,20 +5,20 @@ from fastapi import APIRouter, Request, Response
 
 from outagebook.analysis.calendar import months_of
 from outagebook.analysis.groups import ALL
-from outagebook.audit.edition import Edition
-from outagebook.audit.explain import rate_basis, set_aside_of
-from outagebook.audit.selection import Kind, Selection
 from outagebook.errors import VerificationError
-from outagebook.web.desk import AtDesk
+from outagebook.versions.explain import rate_basis, set_aside_of
+from outagebook.versions.published import PublishedVersion
+from outagebook.versions.selection import Kind, Selection
 from outagebook.web.pages.outages import Listing, found_positions
 from outagebook.web.rendering import PageNumber, Paging, page, version_page
+from outagebook.web.state import AtDesk
 from outagebook.workspace.versions import find_version, latest_standing
 
 router = APIRouter(prefix="/versions/{name}")
 _CAUSES_SHOWN = 12
 
 
-def _of_group(edition: Edition, table: str, group: str) -> pd.DataFrame:
+def _of_group(edition: PublishedVersion, table: str, group: str) -> pd.DataFrame:
     rows = edition.table(table)
     rows = rows[rows["group"] == group]
     if "rate_low" in rows:  # a version of release 0.1 has only the Poisson limits
@@ -27,7 +27,7 @@ def _of_group(edition: Edition, table: str, group: str) -> pd.DataFrame:
     return rows
 
 
-def _counts(edition: Edition, group: str, year: int | None) -> dict[str, int]:
+def _counts(edition: PublishedVersion, group: str, year: int | None) -> dict[str, int]:
     kinds = [kind for kind in Kind if kind != Kind.ANY]
     return {
         kind: len(found_positions(edition, Selection(group, year, kind=kind))) for kind in kinds
@@ -35,10 +35,10 @@ def _counts(edition: Edition, group: str, year: int | None) -> dict[str, int]:
 
 
 @router.get("")
-def show_version(request: Request, desk: AtDesk, name: str, group: str = ALL) -> Response:
-    version = find_version(desk.workspace, name)
+def show_version(request: Request, app_state: AtDesk, name: str, group: str = ALL) -> Response:
+    version = find_version(app_state.workspace, name)
     try:
-        edition = desk.edition(name)
+        edition = app_state.edition(name)
     except VerificationError as error:
         return page(request, "damaged.html", name=version.name, problem=str(error))
     causes = _of_group(edition, "causes", group)
@@ -47,7 +47,7 @@ def show_version(request: Request, desk: AtDesk, name: str, group: str = ALL) ->
         "version.html",
         edition,
         before=version.manifest.get("compared_with", version.manifest["previous"]),
-        latest=latest_standing(desk.workspace),
+        latest=latest_standing(app_state.workspace),
         group=group,
         groups=edition.table("annual")["group"].unique().tolist(),
         annual=_of_group(edition, "annual", group)[::-1],
@@ -57,8 +57,10 @@ def show_version(request: Request, desk: AtDesk, name: str, group: str = ALL) ->
 
 
 @router.get("/years/{year}")
-def show_year(request: Request, desk: AtDesk, name: str, year: int, group: str = ALL) -> Response:
-    edition = desk.edition(name)
+def show_year(
+    request: Request, app_state: AtDesk, name: str, year: int, group: str = ALL
+) -> Response:
+    edition = app_state.edition(name)
     formula, exposure = rate_basis(edition, group, year)
     annual, monthly = (_of_group(edition, table, group) for table in ("annual", "monthly"))
     numbers = monthly["year"] * 12 + monthly["month"] - 1
@@ -81,13 +83,13 @@ def show_year(request: Request, desk: AtDesk, name: str, year: int, group: str =
 @router.get("/set-aside")
 def show_set_aside(
     request: Request,
-    desk: AtDesk,
+    app_state: AtDesk,
     name: str,
     group: str = ALL,
     year: int | None = None,
     number: PageNumber = 1,
 ) -> Response:
-    edition = desk.edition(name)
+    edition = app_state.edition(name)
     rows = set_aside_of(edition, group, year)
     paging = Paging(number, len(rows))
     return version_page(

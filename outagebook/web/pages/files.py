@@ -11,18 +11,7 @@ from fastapi import APIRouter, Form, Request, Response, UploadFile
 from outagebook.errors import InputError
 from outagebook.filenames import FILE_BYTES
 from outagebook.inference.roles import layout_key
-from outagebook.reading.limits import check_file_size
-from outagebook.web.choices import choices_of
-from outagebook.web.desk import AtDesk, Desk, Text
-from outagebook.web.guard import UPLOAD_PATH
-from outagebook.web.rendering import PageNumber, Paging, done, page
-from outagebook.web.roles import NEEDED, ROLES, changed_roles, role_of_each
-from outagebook.workspace import create
-from outagebook.workspace.assigning import assign_roles, assign_use, files_of, find_source
-from outagebook.workspace.editing import Changes, write_params, write_settings
-from outagebook.workspace.files import scratch
-from outagebook.workspace.folders import Workspace
-from outagebook.workspace.intake import (
+from outagebook.onboarding.add_files import (
     NameTaken,
     OnClash,
     fit_columns,
@@ -30,10 +19,21 @@ from outagebook.workspace.intake import (
     is_as_made,
     take_in,
 )
-from outagebook.workspace.inventory import InputFile, Use, has_outages, input_files
-from outagebook.workspace.looking import Look, look_at
-from outagebook.workspace.mending import corrections_path, list_corrections
-from outagebook.workspace.small_files import assign_small_roles, look_at_small
+from outagebook.onboarding.corrections import corrections_path, list_corrections
+from outagebook.onboarding.edit_params import Changes, write_params, write_settings
+from outagebook.onboarding.file_preview import FilePreview, preview_file
+from outagebook.onboarding.file_roles import assign_roles, assign_use, files_of, find_source
+from outagebook.onboarding.input_files import InputFile, Use, has_outages, input_files
+from outagebook.onboarding.reference_tables import assign_small_roles, look_at_small
+from outagebook.reading.limits import check_file_size
+from outagebook.store.files import scratch
+from outagebook.web.choices import choices_of
+from outagebook.web.guard import UPLOAD_PATH
+from outagebook.web.rendering import PageNumber, Paging, done, page
+from outagebook.web.roles import NEEDED, ROLES, changed_roles, role_of_each
+from outagebook.web.state import AppState, AtDesk, Text
+from outagebook.workspace import create
+from outagebook.workspace.folders import Workspace
 from outagebook.workspace.versions import latest_standing
 
 router = APIRouter()
@@ -53,14 +53,14 @@ class Card:
     """`in_incoming` is the file's name in data/incoming, if it stands there."""
 
     file: InputFile
-    look: Look
+    look: FilePreview
     in_incoming: str
 
 
 def _card(workspace: Workspace, file: InputFile, files: Sequence[InputFile]) -> Card:
     if file.use == Use.OUTAGES:
         others = [own for own in files if (own.use, own.owner) == (file.use, file.owner)]
-        look = look_at(file, find_source(workspace, file.owner)[1], others)
+        look = preview_file(file, find_source(workspace, file.owner)[1], others)
     else:
         look = look_at_small(workspace.settings(), file)
     is_inside = file.path.is_relative_to(workspace.incoming)
@@ -75,9 +75,9 @@ def _is_untouched(workspace: Workspace) -> bool:
 
 
 def _files_page(
-    request: Request, desk: Desk, number: int = 1, error: InputError | None = None
+    request: Request, app_state: AppState, number: int = 1, error: InputError | None = None
 ) -> Response:
-    workspace, seen = desk.workspace, desk.stamp()
+    workspace, seen = app_state.workspace, app_state.stamp()
     files = [file for file in input_files(workspace) if file.use in _USES]
     # What was added last comes first; of files that came together, the outages.
     files.sort(key=lambda f: (-(f.path.stat().st_mtime // 3), f.use != Use.OUTAGES, f.name))
@@ -112,19 +112,19 @@ def _files_page(
 
 
 @router.get("/")
-def show_files(request: Request, desk: AtDesk, number: PageNumber = 1) -> Response:
-    return _files_page(request, desk, number)
+def show_files(request: Request, app_state: AtDesk, number: PageNumber = 1) -> Response:
+    return _files_page(request, app_state, number)
 
 
 @router.post(UPLOAD_PATH)
 def add_files(
     request: Request,
-    desk: AtDesk,
+    app_state: AtDesk,
     files: list[UploadFile],
     on_clash: Annotated[OnClash, Form()] = OnClash.ASK,
 ) -> Response:
     try:
-        with desk.locked() as workspace, scratch(workspace.private / "uploads") as folder:
+        with app_state.locked() as workspace, scratch(workspace.private / "uploads") as folder:
             paths = []
             for number, upload in enumerate(files):
                 path = folder / str(number) / incoming_name(upload.filename or "")
@@ -135,12 +135,12 @@ def add_files(
                 paths.append(path)
             return done("/", " ".join(take_in(workspace, paths, on_clash)))
     except InputError as error:
-        return _files_page(request, desk, error=error)
+        return _files_page(request, app_state, error=error)
 
 
 @router.post("/files/example")
-def add_example(desk: AtDesk, grid: Text = "") -> Response:
-    with desk.locked() as workspace:
+def add_example(app_state: AtDesk, grid: Text = "") -> Response:
+    with app_state.locked() as workspace:
         if not _is_untouched(workspace):
             raise InputError("The example goes only into an empty workspace.")
         if grid == "distribution":
@@ -154,8 +154,8 @@ def add_example(desk: AtDesk, grid: Text = "") -> Response:
 
 
 @router.post("/files/use")
-def set_use(desk: AtDesk, name: Text, use: Annotated[Use, Form()], seen: Text) -> Response:
-    with desk.locked(seen) as workspace:
+def set_use(app_state: AtDesk, name: Text, use: Annotated[Use, Form()], seen: Text) -> Response:
+    with app_state.locked(seen) as workspace:
         path = workspace.incoming / name
         if use not in _USES or path not in {file.path for file in input_files(workspace)}:
             raise InputError(f"There is no file {name} to take for that.")
@@ -166,17 +166,19 @@ def set_use(desk: AtDesk, name: Text, use: Annotated[Use, Form()], seen: Text) -
 
 @router.post("/files/columns")
 def set_columns(
-    desk: AtDesk,
+    app_state: AtDesk,
     source: Text,
     name: Text,
     table: Annotated[int, Form(ge=0)],
     role: Annotated[list[str], Form()],
     seen: Text,
 ) -> Response:
-    with desk.locked(seen) as workspace:
+    with app_state.locked(seen) as workspace:
         options = find_source(workspace, source)[1]
         files = files_of(workspace, options)
-        tables = [t for f in files if f.name == name for t in look_at(f, options, files).tables]
+        tables = [
+            t for f in files if f.name == name for t in preview_file(f, options, files).tables
+        ]
         if not tables[table:]:
             raise InputError(f"The source {source} has no such table in {name}.")
         wanted = changed_roles(tables[table], role, Use.OUTAGES)
@@ -186,9 +188,9 @@ def set_columns(
 
 @router.post("/files/list-columns")
 def set_list_columns(
-    desk: AtDesk, name: Text, role: Annotated[list[str], Form()], seen: Text
+    app_state: AtDesk, name: Text, role: Annotated[list[str], Form()], seen: Text
 ) -> Response:
-    with desk.locked(seen) as workspace:
+    with app_state.locked(seen) as workspace:
         files = [f for f in input_files(workspace) if f.use in {Use.REGISTER, Use.SERVED}]
         for file in (own for own in files if own.name == name):
             for table in look_at_small(workspace.settings(), file).tables:
@@ -199,8 +201,8 @@ def set_list_columns(
 
 
 @router.post("/files/skip-sheet")
-def skip_sheet(desk: AtDesk, source: Text, sheet: Text, seen: Text) -> Response:
-    with desk.locked(seen) as workspace:
+def skip_sheet(app_state: AtDesk, source: Text, sheet: Text, seen: Text) -> Response:
+    with app_state.locked(seen) as workspace:
         at, now = find_source(workspace, source)
         write_settings(workspace, {("sources", at, "skip_sheets"): [*now.skip_sheets, sheet]})
     return done("/", f"Sheets named “{sheet}” are no longer read, in any file.")
@@ -208,9 +210,9 @@ def skip_sheet(desk: AtDesk, source: Text, sheet: Text, seen: Text) -> Response:
 
 @router.post("/files/take-back")
 def take_back(
-    desk: AtDesk, source: Text, position: Annotated[int, Form(ge=0)], seen: Text
+    app_state: AtDesk, source: Text, position: Annotated[int, Form(ge=0)], seen: Text
 ) -> Response:
-    with desk.locked(seen) as workspace:
+    with app_state.locked(seen) as workspace:
         at, now = find_source(workspace, source)
         for choice in list(choices_of(now))[position : position + 1]:
             write_settings(workspace, {("sources", at, choice.key): choice.without_it})
@@ -219,8 +221,10 @@ def take_back(
 
 
 @router.post("/files/times")
-def set_times(desk: AtDesk, source: Text, timezone: Text, seen: Text, order: Text = "") -> Response:
-    with desk.locked(seen) as workspace:
+def set_times(
+    app_state: AtDesk, source: Text, timezone: Text, seen: Text, order: Text = ""
+) -> Response:
+    with app_state.locked(seen) as workspace:
         at, now = find_source(workspace, source)
         wanted = {"timezone": timezone, "day_first": _ORDERS.get(order)}
         changes: Changes = {

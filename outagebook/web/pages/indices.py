@@ -10,14 +10,14 @@ from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel
 
 from outagebook.analysis.groups import ALL
-from outagebook.audit.edition import Edition
-from outagebook.audit.explain import Explanation
-from outagebook.audit.index_rows import Asked, book_of, explain_indices, index_settings
-from outagebook.indices.book import Book
+from outagebook.indices.interruptions import Interruptions
 from outagebook.indices.rules import rule_text
 from outagebook.indices.spans import Kind
-from outagebook.web.desk import AtDesk
+from outagebook.versions.explain import Explanation
+from outagebook.versions.index_rows import Asked, book_of, explain_indices, index_settings
+from outagebook.versions.published import PublishedVersion
 from outagebook.web.rendering import Paging, csv_download, version_page
+from outagebook.web.state import AtDesk
 from outagebook.wording import MONTHS
 from outagebook.workspace.versions import Version
 
@@ -72,16 +72,18 @@ def _span_name(span: str, year: int, month: float | None) -> str:
 
 # Kept under the version's checksum: a large archive takes seconds to load.
 @lru_cache(maxsize=1)
-def _book(folder: Path, _: str) -> Book:
-    return book_of(Edition.of(Version(folder)))
+def _book(folder: Path, _: str) -> Interruptions:
+    return book_of(PublishedVersion.of(Version(folder)))
 
 
 @lru_cache(maxsize=2)
 def _explained(folder: Path, checksum: str, asked: Asked, momentary: bool) -> Explanation:
-    return explain_indices(Edition.of(Version(folder)), asked, momentary, _book(folder, checksum))
+    return explain_indices(
+        PublishedVersion.of(Version(folder)), asked, momentary, _book(folder, checksum)
+    )
 
 
-def _trace(edition: Edition, wanted: Traced) -> tuple[Explanation, pd.DataFrame]:
+def _trace(edition: PublishedVersion, wanted: Traced) -> tuple[Explanation, pd.DataFrame]:
     """The explanation, and those of its rows that were asked for."""
     checksum, momentary = edition.manifest["checksum"], wanted.rows == Rows.MOMENTARY
     found = _explained(edition.folder, checksum, wanted.asked, momentary)
@@ -95,9 +97,9 @@ def _trace(edition: Edition, wanted: Traced) -> tuple[Explanation, pd.DataFrame]
 
 @router.get("/indices")
 def show_indices(
-    request: Request, desk: AtDesk, name: str, wanted: Annotated[Wanted, Query()]
+    request: Request, app_state: AtDesk, name: str, wanted: Annotated[Wanted, Query()]
 ) -> Response:
-    edition = desk.edition(name)
+    edition = app_state.edition(name)
     table, rules = edition.table("indices"), {r.name: r for r in index_settings(edition).rules}
     rule = rules.get(wanted.rule) or next(iter(rules.values()))
     is_own = (table["rule"] == rule.name) & (table["group"] == wanted.group)
@@ -122,9 +124,9 @@ def show_indices(
 
 @router.get("/index")
 def show_index(
-    request: Request, desk: AtDesk, name: str, wanted: Annotated[Traced, Query()]
+    request: Request, app_state: AtDesk, name: str, wanted: Annotated[Traced, Query()]
 ) -> Response:
-    edition = desk.edition(name)
+    edition = app_state.edition(name)
     found, rows = _trace(edition, wanted)
     paging = Paging(wanted.page, len(rows))
     return version_page(
@@ -140,6 +142,6 @@ def show_index(
 
 
 @router.get("/index.csv")
-def download(desk: AtDesk, name: str, wanted: Annotated[Traced, Query()]) -> Response:
-    edition = desk.edition(name)
+def download(app_state: AtDesk, name: str, wanted: Annotated[Traced, Query()]) -> Response:
+    edition = app_state.edition(name)
     return csv_download(_trace(edition, wanted)[1], f"{edition.name}-index-rows")

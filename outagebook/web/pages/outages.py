@@ -12,12 +12,12 @@ from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from pydantic import BaseModel, BeforeValidator, Field
 
 from outagebook.analysis.groups import ALL
-from outagebook.audit.edition import Edition
-from outagebook.audit.selection import Kind, Selection, positions_of, rows_at
-from outagebook.web.desk import AtDesk
+from outagebook.datasets.archive import RECORDS_FILE
+from outagebook.onboarding.source_rows import RowPlace, source_rows
+from outagebook.versions.published import PublishedVersion
+from outagebook.versions.selection import Kind, Selection, positions_of, rows_at
 from outagebook.web.rendering import Paging, check_fits_a_sheet, csv_download, done, version_page
-from outagebook.workspace.checked_archive import RECORDS_FILE
-from outagebook.workspace.excerpts import RowPlace, source_rows
+from outagebook.web.state import AtDesk
 from outagebook.workspace.versions import Version
 
 router = APIRouter(prefix="/versions/{name}")
@@ -64,7 +64,9 @@ def _ordered(
     return found[::-1] if order == Order.NEWEST else found
 
 
-def found_positions(edition: Edition, wanted: Selection, order: Order = Order.OLDEST) -> np.ndarray:
+def found_positions(
+    edition: PublishedVersion, wanted: Selection, order: Order = Order.OLDEST
+) -> np.ndarray:
     """Of the wanted incidents. Kept under the version's checksum, so that paging scans nothing."""
     checksum = edition.manifest["checksum"]
     return _ordered(edition.incidents_path, checksum, edition.group_by, wanted, order)
@@ -80,7 +82,7 @@ class Listing:
     @classmethod
     def of(
         cls,
-        edition: Edition,
+        edition: PublishedVersion,
         wanted: Selection,
         order: Order = Order.OLDEST,
         number: int = 1,
@@ -92,9 +94,9 @@ class Listing:
 
 @router.get("/outages")
 def show_outages(
-    request: Request, desk: AtDesk, name: str, search: Annotated[Search, Query()]
+    request: Request, app_state: AtDesk, name: str, search: Annotated[Search, Query()]
 ) -> Response:
-    edition = desk.edition(name)
+    edition = app_state.edition(name)
     annual = edition.table("annual")
     years = set(annual["year"][annual["origin"] != "published"])
     return version_page(
@@ -109,8 +111,8 @@ def show_outages(
 
 
 @router.get("/outages.csv")
-def download(desk: AtDesk, name: str, search: Annotated[Search, Query()]) -> Response:
-    edition = desk.edition(name)
+def download(app_state: AtDesk, name: str, search: Annotated[Search, Query()]) -> Response:
+    edition = app_state.edition(name)
     found = found_positions(edition, search.selection, search.order)
     check_fits_a_sheet(len(found))
     rows = rows_at(edition.incidents_path, found, _LISTED).round({"duration_h": 6})
@@ -118,9 +120,9 @@ def download(desk: AtDesk, name: str, search: Annotated[Search, Query()]) -> Res
 
 
 @router.get("/outage-of")
-def find_outage(desk: AtDesk, name: str, place: Annotated[RowPlace, Depends()]) -> Response:
+def find_outage(app_state: AtDesk, name: str, place: Annotated[RowPlace, Depends()]) -> Response:
     """On to the outage that a source row is part of."""
-    edition = desk.edition(name)
+    edition = app_state.edition(name)
     found = positions_of(path := edition.path(RECORDS_FILE), Selection(place=place), None)
     if len(found) and edition.joins_records:
         incident = rows_at(path, found[:1], ["incident"])["incident"].iloc[0]
@@ -131,8 +133,8 @@ def find_outage(desk: AtDesk, name: str, place: Annotated[RowPlace, Depends()]) 
 
 
 @router.get("/outages/{position}")
-def show_outage(request: Request, desk: AtDesk, name: str, position: int) -> Response:
-    edition = desk.edition(name)
+def show_outage(request: Request, app_state: AtDesk, name: str, position: int) -> Response:
+    edition = app_state.edition(name)
     if not 0 <= position < len(found_positions(edition, Selection())):
         raise HTTPException(404)
     parts = incident = rows_at(edition.incidents_path, np.array([position]))
@@ -151,15 +153,15 @@ def show_outage(request: Request, desk: AtDesk, name: str, position: int) -> Res
         edition,
         outage=incident.iloc[0],
         records=parts,
-        excerpts=source_rows(desk.workspace, places, version),
+        excerpts=source_rows(app_state.workspace, places, version),
         corrections=corrections[is_own],
     )
 
 
 @router.get("/row")
 def show_row(
-    request: Request, desk: AtDesk, name: str, place: Annotated[RowPlace, Depends()]
+    request: Request, app_state: AtDesk, name: str, place: Annotated[RowPlace, Depends()]
 ) -> Response:
-    edition = desk.edition(name)
-    excerpts = source_rows(desk.workspace, [place], Version(edition.folder), above=2)
+    edition = app_state.edition(name)
+    excerpts = source_rows(app_state.workspace, [place], Version(edition.folder), above=2)
     return version_page(request, "row.html", edition, place=place, excerpts=excerpts)

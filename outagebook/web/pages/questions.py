@@ -5,28 +5,28 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Form, Request, Response
 
 from outagebook.errors import InputError, OutagebookError
+from outagebook.onboarding.answers import write_answer
+from outagebook.onboarding.input_files import has_outages
+from outagebook.onboarding.source_rows import rows_of_question
 from outagebook.web.choices import choices_of
-from outagebook.web.desk import AtDesk, Text
 from outagebook.web.rendering import done, page
-from outagebook.workspace.answers import write_answer
-from outagebook.workspace.excerpts import rows_of_question
-from outagebook.workspace.inventory import has_outages
+from outagebook.web.state import AtDesk, Text
 
 router = APIRouter(prefix="/questions")
 
 
 @router.get("")
-def show_questions(request: Request, desk: AtDesk) -> Response:
-    seen = desk.stamp()
+def show_questions(request: Request, app_state: AtDesk) -> Response:
+    seen = app_state.stamp()
     try:
-        review = desk.review() if has_outages(desk.workspace) else None
+        review = app_state.review() if has_outages(app_state.workspace) else None
     except OutagebookError as error:
         return page(request, "questions.html", review=None, problem=str(error))
     questions = review.questions if review else []
     samples = {
-        q.id: rows_of_question(desk.workspace, q, review.tables) for q in questions if review
+        q.id: rows_of_question(app_state.workspace, q, review.tables) for q in questions if review
     }
-    settled = {own.name: list(choices_of(own)) for own in desk.workspace.settings().sources}
+    settled = {own.name: list(choices_of(own)) for own in app_state.workspace.settings().sources}
     return page(
         request, "questions.html", review=review, samples=samples, settled=settled, seen=seen
     )
@@ -34,10 +34,10 @@ def show_questions(request: Request, desk: AtDesk) -> Response:
 
 @router.post("")
 def answer(
-    desk: AtDesk, question: Text, reply: Annotated[Literal["yes", "no"], Form()], seen: Text
+    app_state: AtDesk, question: Text, reply: Annotated[Literal["yes", "no"], Form()], seen: Text
 ) -> Response:
-    found = {own.id: own for own in desk.review().questions}.get(question)
-    with desk.locked(seen) as workspace:
+    found = {own.id: own for own in app_state.review().questions}.get(question)
+    with app_state.locked(seen) as workspace:
         if not found:
             raise InputError("That question is no longer open, so nothing was saved.")
         if reply == "no" and found.is_loss:

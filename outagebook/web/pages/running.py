@@ -2,9 +2,9 @@
 
 from fastapi import APIRouter, Request, Response
 
-from outagebook.web.desk import AtDesk, Text
+from outagebook.onboarding.input_files import changed_since, has_outages
 from outagebook.web.rendering import done, page
-from outagebook.workspace.inventory import changed_since, has_outages
+from outagebook.web.state import AtDesk, Text
 from outagebook.workspace.versions import latest_standing
 
 router = APIRouter(prefix="/run")
@@ -14,9 +14,11 @@ _STAGES = {
     "pull": "Copy the files",
     "read": "Read them",
     "validate": "Check and correct the records",
+    "incidents": "Join records into incidents, and check the archive",
     "homogeneity": "Compare causes and seasons",
     "lognormal": "Fit the restoration times",
     "frequency": "Count failures and work out rates",
+    "indices": "Work out the customer indices",
     "identify": "Model the trend, and forecast",
     "studies": "Do the studies",
     "report": "Write the report",
@@ -25,26 +27,26 @@ _STAGES = {
 
 
 @router.get("")
-def show_run(request: Request, desk: AtDesk) -> Response:
-    if desk.is_running:
-        return page(request, "run.html", is_going=True, run=desk.run, STAGES=_STAGES)
-    latest = latest_standing(desk.workspace)
-    zones = {source.timezone for source in desk.workspace.settings().sources}
-    is_current = desk.run_stamp == desk.stamp()  # or else its outcome is stale news
+def show_run(request: Request, app_state: AtDesk) -> Response:
+    if app_state.is_running:
+        return page(request, "run.html", is_going=True, run=app_state.run, STAGES=_STAGES)
+    latest = latest_standing(app_state.workspace)
+    zones = {source.timezone for source in app_state.workspace.settings().sources}
+    is_current = app_state.run_stamp == app_state.stamp()  # or else its outcome is stale news
     return page(
         request,
         "run.html",
         is_going=False,
-        run=desk.run if is_current else None,
+        run=app_state.run if is_current else None,
         STAGES=_STAGES,
-        has_outages=has_outages(desk.workspace),
+        has_outages=has_outages(app_state.workspace),
         zone=zones.pop() if len(zones) == 1 else None,
         latest=latest,
-        has_changed=bool(latest and changed_since(desk.workspace, latest)),
+        has_changed=bool(latest and changed_since(app_state.workspace, latest)),
     )
 
 
 @router.post("")
-def start_run(desk: AtDesk, note: Text = "") -> Response:
-    desk.start_run(note.strip())
+def start_run(app_state: AtDesk, note: Text = "") -> Response:
+    app_state.start_run(note.strip())
     return done("/run")

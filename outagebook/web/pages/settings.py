@@ -8,9 +8,9 @@ from pydantic import BaseModel
 from outagebook.errors import InputError
 from outagebook.findings import Value
 from outagebook.indices.options import IndexRule
-from outagebook.web.desk import AtDesk, Desk, Text
+from outagebook.onboarding.edit_params import params_text, write_params, write_settings
 from outagebook.web.rendering import done, page
-from outagebook.workspace.editing import params_text, write_params, write_settings
+from outagebook.web.state import AppState, AtDesk, Text
 from outagebook.workspace.settings import Settings
 
 router = APIRouter(prefix="/settings")
@@ -81,10 +81,12 @@ class Usual(BaseModel):
         }
 
 
-def _settings_page(request: Request, desk: Desk, typed: str = "", problem: str = "") -> Response:
-    seen, settings, status = desk.stamp(), None, 422 if problem else 200
+def _settings_page(
+    request: Request, app_state: AppState, typed: str = "", problem: str = ""
+) -> Response:
+    seen, settings, status = app_state.stamp(), None, 422 if problem else 200
     try:
-        settings = desk.workspace.settings()
+        settings = app_state.workspace.settings()
     except InputError as error:
         problem = problem or str(error)
     usual = settings and Usual.of(settings)
@@ -96,7 +98,7 @@ def _settings_page(request: Request, desk: Desk, typed: str = "", problem: str =
         is_served_in_text=bool(
             settings and usual and settings.customers_served and not usual.customers_served
         ),
-        text=typed or params_text(desk.workspace),
+        text=typed or params_text(app_state.workspace),
         problem=problem,
         seen=seen,
         GROUPS=_GROUPS,
@@ -106,24 +108,26 @@ def _settings_page(request: Request, desk: Desk, typed: str = "", problem: str =
 
 
 @router.get("")
-def show_settings(request: Request, desk: AtDesk) -> Response:
-    return _settings_page(request, desk)
+def show_settings(request: Request, app_state: AtDesk) -> Response:
+    return _settings_page(request, app_state)
 
 
 @router.post("")
-def save_usual(desk: AtDesk, form: Annotated[Usual, Form()]) -> Response:
-    with desk.locked(form.seen) as workspace:
+def save_usual(app_state: AtDesk, form: Annotated[Usual, Form()]) -> Response:
+    with app_state.locked(form.seen) as workspace:
         now = Usual.of(workspace.settings()).values()
         write_settings(workspace, {at: new for at, new in form.values().items() if new != now[at]})
     return done("/settings", "Saved. The settings count from the next run.")
 
 
 @router.post("/text")
-def save_text(request: Request, desk: AtDesk, text: Text, seen: Text) -> Response:
+def save_text(request: Request, app_state: AtDesk, text: Text, seen: Text) -> Response:
     try:
-        with desk.locked(seen) as workspace:
+        with app_state.locked(seen) as workspace:
             write_params(workspace, text)
     except InputError as error:
         # After an edit made elsewhere, the page must show that edit and not the user's text.
-        return _settings_page(request, desk, text if seen == desk.stamp() else "", str(error))
+        return _settings_page(
+            request, app_state, text if seen == app_state.stamp() else "", str(error)
+        )
     return done("/settings", "Saved. The settings count from the next run.")

@@ -1,7 +1,7 @@
 # The stages of an outagebook workspace. `outagebook run` and `dvc repro` both follow this file.
 # `meta` tells which settings a stage reads, and the keys of its tables of figures.
 vars:
-  - outagebook_format: 2
+  - outagebook_format: 3
 
 stages:
   settings:
@@ -76,34 +76,45 @@ stages:
     outs: [data/stages/lognormal]
 
   frequency:
-    desc: Annual and monthly failure rates, causes, assets and customer indices
+    desc: Annual and monthly failure rates, causes, assets and circuits
     cmd: outagebook stage frequency
     meta:
-      settings: [group_by, customers_served, indices, regress]
+      settings: [group_by, indices, regress]
       figures:
         annual: [group, year]
         trend: [group]
-        customer_indices: [year]
         equipment: [equipment]
         causes: [group, cause_group, cause]
         cause_classes: [group, cause_class]
-        major_event_days: [date]
         monthly: [group, year, month]
         worst_assets: [asset]
         asset_downtime: [asset, year]
         fleet: [group, year]
         regression: [term, level]
+        circuits: [group, year]
+    deps: [data/stages/archive, data/stages/published.parquet]
+    params:
+      - data/stages/settings.json: [frequency]
+    outs: [data/stages/frequency]
+
+  indices:
+    desc: SAIDI, SAIFI and the other customer indices, under each rule
+    cmd: outagebook stage indices
+    meta:
+      settings: [customers_served, indices]
+      figures:
+        customer_indices: [year]
+        major_event_days: [date]
         indices: [rule, group, span, year, month]
         index_causes: [rule, group, span, year, month, cause]
         index_thresholds: [rule, year]
         customer_experience: [rule, group, year, major_events]
         scorecard: [group, figure, year, month]
         worst_feeders: [asset]
-        circuits: [group, year]
-    deps: [data/stages/archive, data/stages/published.parquet, data/raw/published]
+    deps: [data/stages/archive, data/raw/published]
     params:
-      - data/stages/settings.json: [frequency]
-    outs: [data/stages/frequency]
+      - data/stages/settings.json: [indices]
+    outs: [data/stages/indices]
 
   identify:
     desc: Rolling A_k models, their stability, and the forecast
@@ -146,6 +157,7 @@ stages:
       - data/stages/homogeneity
       - data/stages/lognormal
       - data/stages/frequency
+      - data/stages/indices
       - data/stages/identify
       - data/stages/studies
       - data/raw/archive/index.json

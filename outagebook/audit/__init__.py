@@ -1,1 +1,0 @@
-"""Comparing versions and tracing their figures to source rows."""

@@ -1,0 +1,277 @@
+"""Commands on published versions: list, compare, trace, rebuild, back up."""
+
+import re
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from outagebook.cli.indices import INDEX_WORDS, SpanOption, asked_indices, sound_edition
+from outagebook.cli.options import HERE, AsJson, Folder, VersionName
+from outagebook.cli.output import emit, progress, say, show_table
+from outagebook.errors import InputError, VerificationError
+from outagebook.store.files import json_text
+from outagebook.studies.outcome import Cell, Table
+from outagebook.wording import count, some
+from outagebook.workspace import versions as stored
+from outagebook.workspace.folders import Workspace
+from outagebook.workspace.marks import read_marks
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from outagebook.versions.explain import Explanation
+    from outagebook.versions.published import PublishedVersion
+
+_ROWS_SHOWN = 200
+
+
+def _say_marks(version: stored.Version) -> None:
+    for mark in version.marks:
+        say(f"{version.name}: {mark.sentence}")
+
+
+def _version_row(version: stored.Version) -> list[Cell]:
+    manifest = version.manifest
+    period, metrics = manifest["period"], manifest["metrics"]
+    note = [f"Note: {manifest['note']}"] if manifest["note"] else []
+    return [
+        version.title,
+        manifest["published"][:16].replace("T", " "),
+        f"{period['first']} to {period['last']}",
+        metrics.get("failures"),
+        metrics.get("rate"),
+        stored.records_median_h(version),
+        " ".join([*(mark.sentence for mark in version.marks), manifest["changes"], *note]),
+    ]
+
+
+def versions(
+    workspace: Folder = HERE,
+    verify: Annotated[bool, typer.Option("--verify", help="Check every hash.")] = False,
+) -> None:
+    """List the published versions."""
+    place = Workspace.at(workspace)
+    if verify and (damaged := stored.fault_lines(place)):
+        mend = "Restore these from a backup, or give them up with `outagebook withdraw`."
+        raise VerificationError("\n".join([*damaged, mend]))
+    gone = [mark for mark in read_marks(place.reports) if mark.checksum is None]
+    for mark in gone:
+        say(f"{mark.version}: {mark.sentence}")
+    found = [v for v in stored.list_versions(place) if all(m.version != v.name for m in gone)]
+    if not found:
+        return say("No version is published yet. Publish one with `outagebook run`.")
+    columns = [
+        "Version",
+        "Published, UTC",
+        "Period",
+        "Failures",
+        "Rate",
+        "Median, h",
+        "What changed",
+    ]
+    synthetic = found[-1].manifest["settings"]["report"]["synthetic"]
+    title = "Versions (synthetic data)" if synthetic else "Versions"
+    show_table(Table(title, columns, [*map(_version_row, found)]))
+    if verify:
+        say(
+            f"\nVerified {count(len(found), 'version')}: every file and stored input is "
+            "as published."
+        )
+    return None
+
+
+def diff(
+    old: VersionName, new: VersionName, workspace: Folder = HERE, as_json: AsJson = False
+) -> None:
+    """Show what changed between two versions, and why each figure moved."""
+    from outagebook.report.changes import change_tables, summary
+    from outagebook.tasks.rebuild import rebuilt
+    from outagebook.versions.compare import compare_editions
+
+    place = Workspace.at(workspace)
+    limit = None if as_json else _ROWS_SHOWN
+    changes = compare_editions(
+        place, sound_edition(place, old), sound_edition(place, new), rebuilt, limit
+    )
+    if as_json:
+        emit(json_text(changes))
+    else:
+        say(summary(changes))
+        for version in (stored.find_version(place, name) for name in (old, new)):
+            if version.is_provisional:
+                say(f"{version.name} is provisional.")
+            _say_marks(version)
+        for table in change_tables(changes, _ROWS_SHOWN):
+            show_table(table)
+
+
+def _show_frame(title: str, frame: "pd.DataFrame", most: int | None) -> None:
+    from outagebook.store.tables import as_rows
+
+    filled = frame.loc[:, (frame.notna() & (frame.astype("str") != "")).any()]
+    whole = [name for name, own in filled.select_dtypes(float).items() if not (own % 1).any()]
+    filled = filled.astype(dict.fromkeys(whole, "Int64"))
+    rows = [[str(v) if k == "row" else v for k, v in row.items()] for row in as_rows(filled[:most])]
+    note = f"The first {most}; --all shows the rest." if len(frame) > len(rows) else ""
+    if rows:
+        show_table(Table(f"{title} ({len(frame):,})", list(filled.columns), rows, note), 6)
+
+
+def _rate_or_fit(edition: "PublishedVersion", words: list[str], group: str) -> "Explanation":
+    from outagebook.versions.explain import explain_fit, explain_rate
+
+    years = [word for word in words if re.fullmatch(r"(1[89]|20)\d\d", word)]
+    if len(years) + ("fit" in words) != 1:
+        raise InputError(
+            "Name one year or `fit`, like `outagebook explain v0001 all 2015`; or an index, like "
+            "`outagebook explain v0001 saidi 2024-03`."
+        )
+    group = "=".join(word for word in words if word not in {*years, "fit"}) or group
+    if group != "all" and "=" not in group and edition.group_by:
+        group = f"{edition.group_by}={group}"
+    return explain_rate(edition, group, int(years[0])) if years else explain_fit(edition, group)
+
+
+def explain(
+    version: VersionName,
+    what: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[GROUP] YEAR|fit|saidi",
+            help="Like `voltage_kv=500 2015`, `all fit`, or `saidi 2024-03`.",
+        ),
+    ] = None,
+    group: Annotated[str, typer.Option(help="The group, if not given as an argument.")] = "all",
+    year: Annotated[int | None, typer.Option(help="The year, likewise.")] = None,
+    fit: Annotated[bool, typer.Option("--fit", help="Explain the lognormal fit.")] = False,
+    every_row: Annotated[bool, typer.Option("--all", help="Do not cut long lists short.")] = False,
+    workspace: Folder = HERE,
+    as_json: AsJson = False,
+    rule: Annotated[str | None, typer.Option(help="For indices: by default the first.")] = None,
+    span: SpanOption = None,
+) -> None:
+    """Trace an annual rate, a fit or a customer index to its formula and its rows."""
+    from outagebook.store.tables import as_rows
+    from outagebook.versions.index_rows import explain_indices
+
+    words = [*(what or []), *([] if year is None else [str(year)])]
+    named = {word.lower() for word in words}
+    edition = sound_edition(Workspace.at(workspace), version)
+    if named & INDEX_WORDS or rule or span:
+        found = explain_indices(edition, asked_indices(words, span, group, rule), "maifi" in named)
+    else:
+        found = _rate_or_fit(edition, [*words, "fit"] if fit else words, group)
+    parts = {
+        "exposure": found.exposure,
+        "records": found.records,
+        "parts": found.parts,
+        "left_out": found.left_out,
+    }
+    if as_json:
+        rows = {name: as_rows(frame) for name, frame in parts.items()}
+        emit(
+            json_text(
+                {
+                    "title": found.title,
+                    "provisional": edition.is_provisional,
+                    "marks": [asdict(mark) for mark in stored.Version(edition.folder).marks],
+                    "formula": found.formula,
+                    **rows,
+                }
+            )
+        )
+    else:
+        say("\n  ".join([found.title, *found.formula]))
+        if edition.is_provisional:
+            say(f"{edition.name} is provisional: see tables/questions.csv.")
+        _say_marks(stored.Version(edition.folder))
+        for name, frame in parts.items():
+            _show_frame(name.replace("_", " ").capitalize(), frame, None if every_row else 1000)
+
+
+def reproduce(version: VersionName, workspace: Folder = HERE) -> None:
+    """Rebuild a version from its stored raw files and settings, and compare."""
+    from outagebook.tasks import publish
+    from outagebook.tasks.rebuild import rebuilt
+    from outagebook.versions.reproduce import reproduce as rebuild_and_compare
+
+    place = Workspace.at(workspace)
+    found = stored.find_version(place, version)
+    _say_marks(found)
+    with progress() as watcher:
+        result = rebuild_and_compare(place, found, publish.software(), rebuilt, watcher.begin)
+    if not result.different:
+        return say(
+            f"{found.name} is reproduced: all {len(result.identical)} files are "
+            "identical, byte for byte."
+        )
+    software = "The software is the same" if result.same_code else "The software has changed"
+    say(f"{software}, and {count(len(result.different), 'file')} differ: {some(result.different)}.")
+    by_method = result.moved_by_method
+    for method in sorted(by_method, key=lambda method: method is None):
+        rows = [
+            [
+                f"{f['table']}.{f['column']}",
+                ", ".join(map(str, f["key"].values())),
+                f["old"],
+                f["new"],
+            ]
+            for f in by_method[method]
+        ]
+        title = f"Moved by a corrected method: {method}" if method else "Figures that moved"
+        show_table(Table(title, ["Figure", "Of", "Published", "Rebuilt"], rows), 9)
+    if not result.holds:
+        moved = len(result.moved)
+        what = f"{count(moved, 'figure')} moved" if moved else "its records differ"
+        unexplained = " that no corrected method explains" if moved and any(by_method) else ""
+        raise VerificationError(f"{found.name} is not reproduced: {what}{unexplained}.")
+    if not by_method:
+        return say(f"{found.name} is reproduced: no figure moved.")
+    figures = count(sum(map(len, by_method.values())), "figure")
+    return say(
+        f"{found.name} is reproduced, except for {figures} "
+        f"whose methods were corrected after its release ({'; '.join(map(str, by_method))}). No "
+        'record and no other figure moved. The manual says why, under "Upgrading from release 0.1".'
+    )
+
+
+def backup(
+    remote: Annotated[
+        str | None, typer.Argument(help="A folder, a URL or a DVC remote's name; by default DVC's.")
+    ] = None,
+    workspace: Folder = HERE,
+) -> None:
+    """Push the settings, the inputs and all versions to a DVC remote, and read them back."""
+    from outagebook.versions.backup import back_up
+
+    done = back_up(Workspace.at(workspace), remote)
+    if done.mended:
+        say(f"The remote had lost or damaged {some(done.mended)}. That is mended; check its disk.")
+    if done.outside:
+        say(
+            f"Outside the workspace, and kept only as the versions read them: {some(done.outside)}."
+        )
+    say(
+        f"Backed up the workspace with {count(len(done.versions), 'version')}, to "
+        f"{done.versions[-1]}. Every file was read back."
+    )
+
+
+def restore(
+    remote: Annotated[str, typer.Argument(help="The folder or URL of the DVC remote.")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new folder.")],
+) -> None:
+    """Get a workspace back from a DVC remote."""
+    from outagebook.versions.backup import restore as pull_workspace
+
+    done = pull_workspace(remote, folder)
+    if done.faults:
+        mend = (
+            f"All else is restored in {folder}. `outagebook backup` in a workspace that is whole "
+            "mends the remote; `outagebook withdraw` gives up a version that is lost."
+        )
+        raise VerificationError("\n".join([*done.faults, mend]))
+    found = stored.list_versions(done.workspace)
+    say(f"Restored and verified {count(len(found), 'version')} in {folder}.")

@@ -1,0 +1,133 @@
+"""The snapshot's files as tables. A file that has not changed is not parsed again."""
+
+import logging
+import shutil
+from collections.abc import Sequence
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from outagebook.archive.published import one_series, read_published
+from outagebook.archive.reader import NoOutages, read_file, with_shared_order
+from outagebook.archive.records import Reading
+from outagebook.archive.register import read_register
+from outagebook.datasets.pieces import ABOUT, CONTENTS, write_reading
+from outagebook.errors import InputError
+from outagebook.store.cache import Cache
+from outagebook.store.files import link, may_link, read_json, write_json
+from outagebook.store.tables import read_parquet, write_parquet
+from outagebook.threads import ParallelMap, on_threads
+from outagebook.workspace.folders import Workspace
+from outagebook.workspace.resolved import stage_code
+from outagebook.workspace.settings import Published, Register, Source
+from outagebook.workspace.snapshot import RawFile, read_snapshot
+
+log = logging.getLogger(__name__)
+
+
+def _folder(workspace: Workspace) -> Path:
+    return workspace.stages / "read"
+
+
+def source_files(workspace: Workspace, source: str) -> list[RawFile]:
+    return [file for file in read_snapshot(workspace, "archive").files if file.owner == source]
+
+
+def _read(workspace: Workspace, source: Source, file: RawFile, fallback: bool | None) -> Reading:
+    try:
+        return read_file(file.path(workspace), file.name, source, source.name, fallback, gated=True)
+    except NoOutages as error:
+        from outagebook.onboarding.initial_params import suggested_columns
+
+        raise NoOutages(
+            f"{error}{suggested_columns(file.path(workspace), file.name, source)}"
+        ) from None
+
+
+def _parse(
+    cache: Cache, workspace: Workspace, source: Source, file: RawFile, fallback: bool | None
+) -> Path:
+    """The folder that holds this file's records, made now or by an earlier run."""
+
+    def make(folder: Path) -> None:
+        log.info("reading %s", file.name)
+        write_reading(_read(workspace, source, file, fallback), folder)
+
+    return cache.get([stage_code()["read"], asdict(file), source.reading_key, fallback], make)
+
+
+def _orders_shown(folder: Path) -> list[bool | None]:
+    return [table["day_first"] for table in read_json(folder / ABOUT)["tables"]]
+
+
+def parse_source(
+    cache: Cache, workspace: Workspace, source: Source, spread: ParallelMap = on_threads
+) -> list[Path]:
+    parse = partial(_parse, cache, workspace, source)
+    return with_shared_order(source_files(workspace, source.name), parse, _orders_shown, spread)
+
+
+def parse_archive(workspace: Workspace, sources: Sequence[Source], spread: ParallelMap) -> None:
+    cache, used = workspace.cache("parsed"), []
+    links = may_link(workspace.root)
+
+    def share(origin: str, target: str) -> None:
+        if not (links and link(Path(origin), Path(target))):
+            shutil.copyfile(origin, target)
+
+    for source in sources:
+        folders = parse_source(cache, workspace, source, spread)
+        used += folders
+        for number, folder in enumerate(folders):
+            target = _folder(workspace) / "archive" / source.name / f"{number:05}"
+            shutil.copytree(folder, target, copy_function=share)
+    cache.keep_only(used)
+
+
+def parsed_folders(workspace: Workspace, source: Source) -> list[Path]:
+    """As the read stage left them; none if that was an earlier release's, which had no pieces."""
+    folders = sorted((_folder(workspace) / "archive" / source.name).iterdir())
+    return folders if all((folder / CONTENTS).exists() for folder in folders) else []
+
+
+def parse_register(workspace: Workspace, options: Register | None) -> None:
+    files = read_snapshot(workspace, "register").files
+    if len(files) > 1:
+        names = ", ".join(file.name for file in files[:5])
+        raise InputError(
+            f"params.yaml, register: the path gives several files ({names}). Name one."
+        )
+    if not (files and options):
+        return
+    file, cache = files[0], workspace.cache("register")
+
+    def make(folder: Path) -> None:
+        register, skipped = read_register(file.path(workspace), file.name, options, options.renamed)
+        write_parquet(register, folder / "register.parquet")
+        write_json(folder / "register.json", skipped)
+
+    folder = cache.get([stage_code()["read"], asdict(file), options.model_dump_json()], make)
+    cache.keep_only([folder])
+    _folder(workspace).mkdir(parents=True, exist_ok=True)
+    for name in ("register.parquet", "register.json"):
+        shutil.copyfile(folder / name, _folder(workspace) / name)
+
+
+def load_register(workspace: Workspace) -> tuple[pd.DataFrame | None, list[str]]:
+    """The register as it was read, if there is one, and the rows that it skipped."""
+    folder = _folder(workspace)
+    if not (folder / "register.parquet").exists():
+        return None, []
+    return read_parquet(folder / "register.parquet"), read_json(folder / "register.json")
+
+
+def parse_published(workspace: Workspace, published: Sequence[Published]) -> pd.DataFrame:
+    parts = []
+    for file in read_snapshot(workspace, "published").files:
+        for number, options in enumerate(published, 1):
+            if file.owner == str(number):
+                path = file.path(workspace)
+                parts.append(read_published(path, file.name, options, options.group))
+    return one_series(parts) if parts else pd.DataFrame(columns=["group", "year", "rate", "place"])

@@ -1,0 +1,75 @@
+"""What the validate stage says of the data, as it stores it and the report loads it."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import cast
+
+import pandas as pd
+
+from outagebook.archive.deliveries import month_text
+from outagebook.archive.records import TableLayout
+from outagebook.archive.status import Counts
+from outagebook.checks.checked_archive import Settled
+from outagebook.checks.questions import Question, QuestionRow
+from outagebook.findings import Finding
+from outagebook.store.files import read_json, write_json
+from outagebook.store.tables import write_tables
+from outagebook.workspace.folders import Workspace
+
+
+@dataclass(frozen=True)
+class QualityFacts:
+    """`findings` warn, and `notes` only explain."""
+
+    findings: list[Finding]
+    notes: list[Finding]
+    questions: list[QuestionRow]
+    tables: list[TableLayout]
+    skipped: list[str]
+    counts: Counts
+    flags: dict[str, int]
+    undelivered: dict[str, list[str]]  # months, by source
+    last_day_asked: str  # the period's end before those were left out
+
+
+def write_quality(
+    workspace: Workspace,
+    settled: Settled,
+    tables: Mapping[str, pd.DataFrame],
+    findings: list[Finding],
+    questions: list[Question],
+    flags: dict[str, int],
+) -> None:
+    noted, folder = settled.noted, workspace.stages / "quality"
+    facts = QualityFacts(
+        [finding for finding in findings if finding.severity != "note"],
+        [finding for finding in findings if finding.severity == "note"],
+        [question.as_row() for question in questions],
+        noted.tables,
+        noted.skipped,
+        settled.counts,
+        flags,
+        {
+            found.subject.source: [*map(month_text, cast(list[int], found.numbers["months"]))]
+            for found in noted.findings
+            if found.code == "lost_input.undelivered"
+        },
+        str(settled.asked_for.last if settled.asked_for else ""),
+    )
+    write_tables(tables, folder)
+    write_json(folder / "about.json", asdict(facts))
+
+
+def load_quality(workspace: Workspace) -> QualityFacts:
+    stored = read_json(workspace.stages / "quality" / "about.json")
+    return QualityFacts(
+        [*map(Finding.from_json, stored["findings"])],
+        [*map(Finding.from_json, stored["notes"])],
+        stored["questions"],
+        [*map(TableLayout.from_json, stored["tables"])],
+        stored["skipped"],
+        stored["counts"],
+        stored["flags"],
+        stored["undelivered"],
+        stored["last_day_asked"],
+    )

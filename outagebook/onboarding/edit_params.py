@@ -1,0 +1,105 @@
+"""Changing params.yaml, with the user's own comments and layout kept."""
+
+import io
+import json
+from collections.abc import Callable, Iterator, Mapping, MutableMapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML
+from ruamel.yaml.comments import CommentedMap, CommentedSeq
+from ruamel.yaml.util import load_yaml_guess_indent
+
+from outagebook.errors import InputError
+from outagebook.findings import Value
+from outagebook.store.files import replacing
+from outagebook.strict import load_model, read_text, read_yaml
+from outagebook.workspace.folders import Workspace
+from outagebook.workspace.settings import Settings
+
+PARAMS = "params.yaml"
+# New values by their places, like ("sources", 0, "timezone").
+Changes = Mapping[tuple[str | int, ...], Value]
+
+
+def in_line(value: Value) -> object:
+    """The value as a node that is written on one line."""
+    node: CommentedMap | CommentedSeq
+    if isinstance(value, Mapping):
+        node = CommentedMap({key: in_line(item) for key, item in value.items()})
+    elif isinstance(value, list | tuple):
+        node = CommentedSeq(map(in_line, value))
+    else:
+        return value
+    node.fa.set_flow_style()
+    return node
+
+
+def put(node: MutableMapping, key: str | int, value: Value, remark: str | None = None) -> None:
+    if key in node or not isinstance(node, CommentedMap):
+        node[key] = in_line(value)
+    else:
+        # Comments after a mapping's last key belong to what follows it.
+        comment = None if node.fa.flow_style() else remark
+        node.insert(min(2, max(len(node) - 1, 0)), key, in_line(value), comment)
+
+
+def params_text(workspace: Workspace) -> str:
+    return read_text(workspace.root / PARAMS, PARAMS)
+
+
+@contextmanager
+def _rewritten(workspace: Workspace, text: str) -> Iterator[Path]:
+    """The new file, with the old one's line ends. It takes its place unless the block raises."""
+    path = workspace.root / PARAMS
+    line_end = "\r\n" if path.exists() and b"\r" in path.read_bytes() else "\n"
+    with replacing(path) as partial:
+        partial.write_bytes(text.replace("\r\n", "\n").replace("\n", line_end).encode())
+        load_model(partial, Settings, PARAMS)
+        yield partial
+
+
+@contextmanager
+def edited_params(workspace: Workspace, edit: Callable[[CommentedMap], None]) -> Iterator[Path]:
+    """The edited file, for the caller to check before it takes the old one's place."""
+    text = params_text(workspace).replace("\r\n", "\n")
+    _, indent, offset = load_yaml_guess_indent(text)
+    editor = YAML()
+    editor.preserve_quotes, editor.width = True, 4096
+    editor.indent(mapping=2, sequence=indent or 4, offset=offset or 0)
+    edit(document := editor.load(text))
+    editor.dump(document, written := io.StringIO())
+    with _rewritten(workspace, written.getvalue()) as partial:
+        yield partial
+
+
+def write_params(workspace: Workspace, text: str) -> None:
+    """Replace the whole file, if the text is sound settings."""
+    with _rewritten(workspace, text):
+        pass
+
+
+def write_settings(workspace: Workspace, changes: Changes, remark: str | None = None) -> None:
+    """Set some values and leave the rest. The caller holds the workspace's lock."""
+
+    def edit(document: MutableMapping) -> None:
+        for (*parents, key), value in changes.items():
+            node: Any = document
+            for parent in parents:
+                if isinstance(parent, str) and not isinstance(node.get(parent), Mapping | list):
+                    put(node, parent, {}, remark)
+                node = node[parent]
+            put(node, key, value, remark)
+
+    def unshared(path: Path) -> dict[str, Any]:
+        return json.loads(json.dumps(read_yaml(path, PARAMS)))
+
+    if changes:
+        edit(wanted := unshared(workspace.root / PARAMS))
+        with edited_params(workspace, edit) as partial:
+            if unshared(partial) != json.loads(json.dumps(wanted)):
+                raise InputError(
+                    "params.yaml could not be edited without changing other settings, as happens "
+                    "with anchors. Make the change in the file's own text."
+                )

@@ -1,0 +1,128 @@
+"""Saying in params.yaml what a file is, and what its columns are. The caller holds the lock."""
+
+import glob
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from outagebook.errors import InputError
+from outagebook.findings import Value
+from outagebook.inference.roles import Layout, Roles, columns_for, layout_key
+from outagebook.onboarding.edit_params import write_settings
+from outagebook.onboarding.file_preview import preview_file
+from outagebook.onboarding.input_files import InputFile, Use, input_files
+from outagebook.sources.fetch import is_local
+from outagebook.sources.local import local_path
+from outagebook.workspace.folders import INCOMING, Workspace
+from outagebook.workspace.settings import Source
+
+_ONLY_ONE = {Use.REGISTER, Use.SERVED}
+
+
+def files_of(workspace: Workspace, source: Source) -> list[InputFile]:
+    return [f for f in input_files(workspace) if (f.use, f.owner) == (Use.OUTAGES, source.name)]
+
+
+def find_source(workspace: Workspace, name: str) -> tuple[int, Source]:
+    for position, source in enumerate(workspace.settings().sources):
+        if source.name == name:
+            return position, source
+    raise InputError(f"params.yaml has no source '{name}'.")
+
+
+def assign_roles(workspace: Workspace, name: str, wanted: Mapping[frozenset[str], Roles]) -> None:
+    """Read some layouts of a source in another way, and its other layouts as they are read now."""
+    (at, source), layouts = find_source(workspace, name), dict[frozenset[str], Layout]()
+    for file in files_of(workspace, source):
+        for table in preview_file(file, source).tables:
+            key = layout_key(table.headers)
+            roles = wanted.get(key, table.roles)
+            if "start" in roles:  # a table without one is not read, and has no say
+                layouts.setdefault(key, Layout(table.headers, table.roles, roles))
+    columns, optional = columns_for(source, list(layouts.values()))
+    changes: dict[tuple[str | int, ...], Value] = {
+        ("sources", at, "columns", key): value for key, value in columns.items()
+    }
+    if optional != list(source.optional_columns):
+        changes["sources", at, "optional_columns"] = optional
+    write_settings(workspace, changes)
+
+
+def _uses(workspace: Workspace, path: Path) -> list[InputFile]:
+    return [file for file in input_files(workspace) if file.path.resolve() == path.resolve()]
+
+
+def _widen(workspace: Workspace) -> None:
+    """Let a lone source that names some files of data/incoming take all new ones there too."""
+    source, *others = workspace.settings().sources
+    path = local_path(source.path, workspace.root)
+    if not others and is_local(source) and workspace.incoming in path.parents:
+        unused = [glob.escape(f.name) for f in input_files(workspace) if f.use == Use.UNUSED]
+        exclude = list(dict.fromkeys([*source.exclude, *unused]))
+        write_settings(workspace, {("sources", 0, "path"): INCOMING})
+        _set_exclude(workspace, source.name, exclude)
+
+
+def _set_exclude(workspace: Workspace, name: str, patterns: Sequence[str]) -> None:
+    at, source = find_source(workspace, name)
+    if list(patterns) != list(source.exclude):
+        write_settings(workspace, {("sources", at, "exclude"): list(patterns)}, "files not to read")
+
+
+def _leave_out(workspace: Workspace, path: Path) -> None:
+    if any(file.use == Use.OUTAGES for file in _uses(workspace, path)):
+        _widen(workspace)
+    for file in _uses(workspace, path):
+        if file.use == Use.OUTAGES:
+            patterns = find_source(workspace, file.owner)[1].exclude
+            _set_exclude(workspace, file.owner, [*patterns, glob.escape(file.name)])
+
+
+def _let_in(workspace: Workspace, path: Path) -> None:
+    if _uses(workspace, path)[0].use == Use.UNUSED:
+        _widen(workspace)
+    for source in workspace.settings().sources:
+        folder = local_path(source.path, workspace.root)
+        if folder in path.parents:
+            own = glob.escape(path.relative_to(folder).as_posix())
+            _set_exclude(workspace, source.name, [p for p in source.exclude if p != own])
+
+
+def _set_lists(workspace: Workspace, path: Path, use: Use) -> None:
+    settings, written = workspace.settings(), path.relative_to(workspace.root).as_posix()
+    was = {file.use for file in _uses(workspace, path)}
+    if use == Use.REGISTER:
+        # Its columns were those of another file; the former names of assets still hold.
+        renamed = settings.assets.renamed if settings.assets else {}
+        register: Value = {"path": written, "renamed": renamed} if renamed else {"path": written}
+        write_settings(workspace, {("register",): register})
+    elif Use.REGISTER in was:
+        write_settings(workspace, {("register",): None})
+    if Use.SERVED in {use, *was}:
+        served: Value = {"path": written} if use == Use.SERVED else None
+        write_settings(workspace, {("customers_served",): served})
+    if Use.PUBLISHED in {use, *was}:
+        series = [
+            own.model_dump(mode="json", exclude_unset=True)
+            for own in settings.published
+            if local_path(own.path, workspace.root) != path
+        ]
+        series += [{"path": written}] if use == Use.PUBLISHED else []
+        write_settings(workspace, {("published",): series})
+
+
+def assign_use(workspace: Workspace, path: Path, use: Use) -> None:
+    """Take a file of data/incoming as outages, as one of the small tables, or as nothing."""
+    if _uses(workspace, path)[0].use != use:
+        former = [f.path for f in input_files(workspace) if f.use == use in _ONLY_ONE]
+        _set_lists(workspace, path, use)
+        for old in former:
+            _leave_out(workspace, old)
+        if use == Use.OUTAGES:
+            _let_in(workspace, path)
+        elif use == Use.UNUSED:
+            _leave_out(workspace, path)
+    if _uses(workspace, path)[0].use != use:
+        raise InputError(
+            f"The sources in params.yaml do not tell where {path.name} belongs, so it is left as "
+            "it is. Name it in the `path` or the `exclude` of one of them."
+        )

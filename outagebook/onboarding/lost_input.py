@@ -1,0 +1,35 @@
+"""The questions on lost input. Only publication finds them, as only it sees the version before."""
+
+from dataclasses import asdict
+
+from outagebook.checks.questions import Question, stop_on
+from outagebook.datasets.records import source_options
+from outagebook.findings import Finding
+from outagebook.store.files import read_json, write_json
+from outagebook.workspace.folders import STOPPED_ON_LOSSES, Workspace
+from outagebook.workspace.settings import Settings
+from outagebook.workspace.versions import latest_standing
+
+
+def as_questions(losses: list[Finding], failures: int) -> list[Question]:
+    return [Question(loss, failures, failures) for loss in losses]
+
+
+def hold_losses(workspace: Workspace, settings: Settings, losses: list[Finding]) -> None:
+    """Stop if the settings say so, and keep the questions for `answer`."""
+    if losses and settings.checks.lost_input == "stop":
+        write_json(workspace.private / STOPPED_ON_LOSSES, [*map(asdict, losses)])
+        stop_on(losses)
+
+
+def open_losses(workspace: Workspace, failures: int) -> list[Question]:
+    """Those of the last run that have not been accepted since."""
+    if (workspace.private / STOPPED_ON_LOSSES).is_file():
+        stored = read_json(workspace.private / STOPPED_ON_LOSSES)
+    else:
+        version = latest_standing(workspace)
+        stored = version.manifest.get("losses", []) if version else []
+    sources = source_options(workspace.settings())
+    accepted = {name for source in sources.values() for name in source.accepted_losses}
+    losses = [found for found in map(Finding.from_json, stored) if found.subject.source in sources]
+    return [own for own in as_questions(losses, failures) if own.id not in accepted]

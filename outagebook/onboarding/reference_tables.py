@@ -1,0 +1,76 @@
+"""The register and the other small tables: how each is understood, and saying otherwise."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from outagebook.archive import vocabulary
+from outagebook.archive.published import read_published
+from outagebook.archive.register import read_register
+from outagebook.datasets.served import CountTwice, read_counts
+from outagebook.errors import InputError
+from outagebook.findings import Value
+from outagebook.indices.served_sheets import Grouping, served_vocabulary
+from outagebook.inference.roles import Roles, field_of, roles_by_header
+from outagebook.onboarding.edit_params import PARAMS, write_settings
+from outagebook.onboarding.file_preview import FilePreview, first_rows
+from outagebook.onboarding.input_files import InputFile, Use
+from outagebook.reading.options import FileOptions
+from outagebook.reading.small_tables import OtherTable
+from outagebook.strict import read_yaml
+from outagebook.workspace.folders import Workspace
+from outagebook.workspace.settings import Listed, Settings
+
+_KEYS = {Use.REGISTER: "register", Use.SERVED: "customers_served"}
+
+
+def _options(settings: Settings, file: InputFile) -> FileOptions:
+    if file.use == Use.PUBLISHED:
+        return settings.published[int(file.owner) - 1]
+    own = {Use.REGISTER: settings.assets, Use.SERVED: settings.customers_served}.get(file.use)
+    return own if isinstance(own, Listed) else FileOptions()
+
+
+def _read(settings: Settings, file: InputFile, options: FileOptions) -> Iterator[str]:
+    """As a run would; gives what it would leave out."""
+    if file.use == Use.REGISTER and settings.assets:
+        yield from read_register(file.path, file.name, options, settings.assets.renamed)[1]
+    elif file.use == Use.SERVED:
+        # A run may yet find the groups by the records' values, which are not at hand here.
+        by = settings.indices.by
+        with suppress(*([OtherTable, CountTwice] if by else [])):
+            read_counts({file.name: file.path}, options, Grouping(by), settings.first_month)
+    elif file.use == Use.PUBLISHED:
+        read_published(file.path, file.name, options, "all")
+
+
+def look_at_small(settings: Settings, file: InputFile) -> FilePreview:
+    """Any file but one of outages. Its `problem` is what would stop a run."""
+    options = _options(settings, file)
+    tables = first_rows(file, options)
+    if file.use in _KEYS:
+        is_served = file.use == Use.SERVED
+        known = served_vocabulary(settings.indices.by) if is_served else vocabulary.REGISTER
+        tables = [
+            replace(table, roles=roles_by_header(table.headers, options.columns, known))
+            for table in tables
+        ]
+    try:
+        return FilePreview(tables, notes=list(_read(settings, file, options)))
+    except InputError as error:
+        return FilePreview(tables, str(error))
+
+
+def assign_small_roles(workspace: Workspace, file: InputFile, now: Roles, wanted: Roles) -> None:
+    """Of the register or the customers served. The caller holds the lock."""
+    fields, name = set(map(field_of, wanted)), _KEYS[file.use]
+    off = [*_options(workspace.settings(), file).columns, *now]
+    columns: dict[str, Value] = {
+        "length_km" if key == "length" else key: [] for key in off if field_of(key) not in fields
+    }
+    columns |= {key: headers[0] for key, headers in wanted.items() if key != "length"}
+    written = read_yaml(workspace.root / PARAMS, PARAMS)[name]
+    if isinstance(written, str):
+        write_settings(workspace, {(name,): {"path": written, "columns": columns}})
+    else:
+        write_settings(workspace, {(name, "columns"): columns})

@@ -1,0 +1,56 @@
+"""Turning the sketches among a page's blocks into charts, drawing only those that are not kept."""
+
+import json
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+
+from outagebook import second
+from outagebook.report.chart_specs import ChartSpec, Drawn
+from outagebook.report.facts import Block, Fold, fold
+from outagebook.report.style import Chart, Tip
+from outagebook.store.cache import Cache
+from outagebook.store.files import read_json
+
+_FILE = "charts.json"
+
+
+@dataclass(frozen=True)
+class ChartRenderer:
+    cache: Cache
+    _begun: dict[str, Callable[[], Drawn]] = field(default_factory=dict)
+
+    def begin(self, blocks: Iterable[Block], or_here: bool = False) -> None:
+        for block in blocks:
+            if isinstance(block, Fold):
+                # A study's drawings are many, and worth importing matplotlib here as well.
+                self.begin(block.blocks, or_here=True)
+            elif isinstance(block, ChartSpec) and not self.cache.has(block.key):
+                self._begun[block.key] = second.begin(
+                    block.function, *block.arguments, or_here=or_here
+                )
+
+    def _charts(self, wanted: ChartSpec) -> list[Chart]:
+        def make(folder: Path) -> None:
+            drawn = self._begun.get(wanted.key, wanted.draw)()
+            charts = [drawn] if isinstance(drawn, Chart) else drawn or []
+            (folder / _FILE).write_bytes(json.dumps([*map(asdict, charts)]).encode())
+
+        folder = self.cache.get(wanted.key, make)
+        return [
+            replace(Chart(**stored), tips=[Tip(**tip) for tip in stored["tips"]])
+            for stored in read_json(folder / _FILE)
+        ]
+
+    def finished(self, blocks: Iterable[Block]) -> list[Block]:
+        done: list[Block] = []
+        for block in blocks:
+            if isinstance(block, Fold):
+                inside = self.finished(block.blocks)
+                block = replace(block, title=block.title or fold(inside).title, blocks=inside)
+            done += self._charts(block) if isinstance(block, ChartSpec) else [block]
+        return done
+
+    def clear_away(self) -> None:
+        """Drop the kept charts that this page did not have."""
+        self.cache.keep_only(self.cache.used)

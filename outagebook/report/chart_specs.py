@@ -1,0 +1,58 @@
+"""Charts that are yet to be drawn.
+
+A chart is kept by its function's code and by all of its arguments. It is given nothing else, so
+a kept chart cannot be stale.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from types import FunctionType
+
+import numpy as np
+import pandas as pd
+
+from outagebook.report.style import Chart
+from outagebook.store.files import digest
+from outagebook.workspace.fingerprint import code_fingerprint
+
+Drawn = Chart | list[Chart] | None
+
+
+def _spelt_out(value: object) -> object:
+    """All that a function could read from the value, as JSON. Other kinds are refused."""
+    if isinstance(value, pd.DataFrame):
+        return ["table", _spelt_out(value.index), [_spelt_out(own) for _, own in value.items()]]
+    if isinstance(value, pd.Series | pd.Index):
+        about = [value.name, str(value.dtype), repr(value.tolist())]
+        if isinstance(value.dtype, pd.CategoricalDtype):
+            about += [_spelt_out(value.dtype.categories), value.dtype.ordered]
+        return [*about, isinstance(value, pd.Series) and repr(value.index.tolist())]
+    if isinstance(value, dict | list | tuple):
+        items = value.items() if isinstance(value, dict) else value
+        return [type(value).__name__, *map(_spelt_out, items)]
+    if value is None or isinstance(value, str | int | float | np.number | np.bool):
+        return repr(value)
+    raise TypeError(f"A chart cannot be kept by a {type(value).__name__}.")
+
+
+@dataclass(frozen=True, eq=False)
+class ChartSpec:
+    """A chart's function and arguments. The function may give several charts, or none."""
+
+    function: Callable[..., Drawn]
+    arguments: tuple[object, ...]
+
+    @cached_property
+    def key(self) -> str:
+        module, name = self.function.__module__, self.function.__qualname__
+        return digest([module, name, code_fingerprint(module), _spelt_out(self.arguments)])
+
+    def draw(self) -> Drawn:
+        return self.function(*self.arguments)
+
+
+def chart_spec(function: Callable[..., Drawn], *arguments: object) -> ChartSpec:
+    if not isinstance(function, FunctionType) or "<" in function.__qualname__:
+        raise TypeError("Only a module's own function is sure to read nothing but its arguments.")
+    return ChartSpec(function, arguments)

@@ -1,0 +1,187 @@
+"""Tables on disk: Parquet between stages, CSV for people."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from outagebook.reading.cells.text import categorical, without_unused
+from outagebook.reading.columns import by_column, is_labels
+
+# A spreadsheet would run such a cell as a formula; a leading apostrophe makes it text.
+_FORMULA = r"^('*[=+\-@\t\r])"
+_TICKS_A_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+_FEWEST_ON_THREADS = 50_000  # rows; a small table is quicker converted whole
+_CONVERTED_HERE = (pa.types.is_timestamp, pa.types.is_dictionary)
+_PLAIN_NUMBER = r"[-+]?\d+(\.\d+)?"
+
+
+def _write(table: pa.Table, sink: Path | pa.NativeFile) -> None:
+    def named(*tests: Callable[[pa.DataType], bool]) -> list[str]:
+        return [field.name for field in table.schema if any(test(field.type) for test in tests)]
+
+    rising = named(pa.types.is_timestamp, pa.types.is_int32)
+    texts = dict.fromkeys(named(pa.types.is_large_string, pa.types.is_string), "zstd")
+    hashes = dict.fromkeys(named(pa.types.is_uint64), "none")
+    pq.write_table(
+        table,
+        sink,
+        row_group_size=max(len(table), 1),
+        use_dictionary=named(pa.types.is_dictionary, pa.types.is_floating),
+        column_encoding=dict.fromkeys(rising, "DELTA_BINARY_PACKED"),
+        compression=dict.fromkeys(table.column_names, "snappy") | texts | hashes,
+        write_statistics=False,
+    )
+
+
+def as_arrow(frame: pd.DataFrame) -> pa.Table:
+    return pa.Table.from_pandas(frame, preserve_index=False, nthreads=1).replace_schema_metadata()
+
+
+def write_parquet(frame: pd.DataFrame, path: Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    _write(as_arrow(frame), path)
+
+
+def _as_array(column: pd.Series) -> pa.Array:
+    if not is_labels(column):
+        return pa.array(column)
+    # Every status stays a category, as people who group by it expect.
+    labels = column.array if column.name == "status" else without_unused(column)
+    missing = labels.codes < 0
+    codes = pa.array(labels.codes.astype(np.int32), mask=missing if missing.any() else None)
+    names = pa.array(labels.categories, pa.large_string())
+    return pa.DictionaryArray.from_arrays(codes, names, safe=False)
+
+
+def encoded(records: pd.DataFrame) -> bytes:
+    """As a Parquet file of one row group. Its bytes depend on nothing but the values, and the
+    types on nothing but the kinds of column, so that any such files can be spliced."""
+    sink = pa.BufferOutputStream()
+    _write(pa.table({name: _as_array(column) for name, column in records.items()}), sink)
+    return sink.getvalue().to_pybytes()
+
+
+def _series(column: pa.ChunkedArray) -> pd.Series:
+    if pa.types.is_timestamp(column.type):  # Parquet has no unit of whole seconds
+        ticks = column.cast(pa.int64())
+        ticks = (ticks.fill_null(0) if column.null_count else ticks).to_numpy()
+        seconds = (ticks // _TICKS_A_SECOND[column.type.unit]).view("M8[s]")
+        if column.null_count:
+            seconds[column.is_null().to_numpy()] = np.datetime64("NaT")
+        times = pd.Series(seconds, copy=False)
+        return times.dt.tz_localize("UTC") if column.type.tz else times
+    if pa.types.is_dictionary(column.type):
+        return pd.Series(_labels(column.combine_chunks()), copy=False)
+    return pa.table({"": column}).to_pandas(use_threads=False)[""]
+
+
+def _labels(column: pa.DictionaryArray) -> pd.Categorical:
+    """Sorted, as all labels are."""
+    names = pd.Index(column.dictionary.cast(pa.large_string()), dtype="str")
+    codes = column.indices.cast(pa.int32()).fill_null(-1).to_numpy()
+    if not names.is_monotonic_increasing:
+        return categorical(names.tolist(), codes)
+    codes = codes.astype(np.min_scalar_type(-len(names) - 1))
+    return pd.Categorical.from_codes(codes, names, validate=False)
+
+
+def as_frame(table: pa.Table) -> pd.DataFrame:
+    if len(table) >= _FEWEST_ON_THREADS:
+        return by_column(lambda name: _series(table[name]), table.column_names)
+    own = [f.name for f in table.schema if any(test(f.type) for test in _CONVERTED_HERE)]
+    plain = table.drop_columns(own).to_pandas(use_threads=False, ignore_metadata=True)
+    if not own:
+        return plain
+    columns = {n: _series(table[n]) if n in own else plain[n] for n in table.column_names}
+    return pd.DataFrame(columns, copy=False)
+
+
+def read_parquet(path: Path, columns: Collection[str] | None = None) -> pd.DataFrame:
+    """The table, or those of `columns` that it has."""
+    with pq.ParquetFile(path) as file:
+        wanted = [name for name in file.schema_arrow.names if columns is None or name in columns]
+        return as_frame(file.read(wanted))
+
+
+def parquet_columns(path: Path) -> list[str]:
+    return pq.read_schema(path).names
+
+
+def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
+    for name, frame in tables.items():
+        write_parquet(frame, folder / f"{name}.parquet")
+
+
+def read_tables(*folders: Path) -> dict[str, pd.DataFrame]:
+    paths = [path for folder in folders for path in sorted(folder.glob("*.parquet"))]
+    tables = {path.stem: read_parquet(path) for path in paths}
+    # A year's row has no month, which must not turn the others' into 1.0 and 2.0.
+    return {
+        name: table.astype({"month": "Int64"}) if "month" in table else table
+        for name, table in tables.items()
+    }
+
+
+def _is_text(column: pd.Series) -> bool:
+    return pd.api.types.infer_dtype(column) in {"string", "categorical"}
+
+
+def _guarded(column: pd.Series) -> pd.Series:
+    text = column.astype("str")
+    if not (is_formula := text.str.match(_FORMULA)).any():
+        return text
+    return text.mask(is_formula & ~text.str.fullmatch(_PLAIN_NUMBER), "'" + text)
+
+
+def csv_text(frame: pd.DataFrame, delimiter: str = ",", headers: Sequence[str] = ()) -> str:
+    guarded = {name: _guarded(column) for name, column in frame.items() if _is_text(column)}
+    header = _guarded(pd.Series(headers or frame.columns, dtype="str")).tolist()
+    return frame.assign(**guarded).to_csv(
+        sep=delimiter, index=False, header=header, lineterminator="\n"
+    )
+
+
+def csv_bytes(frame: pd.DataFrame) -> bytes:
+    """UTF-8, with a byte-order mark where Excel would otherwise garble the letters."""
+    text = csv_text(frame)
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(csv_bytes(frame))
+
+
+def read_csv(path: Path, text_columns: Sequence[str]) -> pd.DataFrame:
+    """What `write_csv` wrote, to the last digit, with `text_columns` as they were typed."""
+    frame = pd.read_csv(
+        path,
+        dtype=dict.fromkeys(text_columns, "str"),
+        keep_default_na=False,
+        na_values=[""],
+        low_memory=False,
+    )
+    unguarded = {
+        name: frame[name].fillna("").str.replace(f"^'{_FORMULA[1:]}", r"\1", regex=True)
+        for name in frame.columns.intersection(text_columns)
+    }
+    return frame.assign(**unguarded)
+
+
+def as_rows(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """Rows as plain JSON values."""
+    return [{name: plain_value(v) for name, v in row.items()} for row in frame.to_dict("records")]
+
+
+def plain_value(value: Any) -> Any:
+    if isinstance(value, pd.Timestamp):
+        return value.isoformat().replace("+00:00", "Z")
+    if pd.isna(value):
+        return None
+    value = value.item() if hasattr(value, "item") else value
+    return str(value) if value in (float("inf"), float("-inf")) else value

@@ -1,0 +1,1 @@
+"""Published versions: publishing, marking, comparing, tracing, reproducing and backing up."""

@@ -1,0 +1,139 @@
+"""Everything that differs between two versions, as plain JSON values."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from outagebook.findings import Value
+from outagebook.report.comparison import AssetChange, Changes, FileChange, Move, Row
+from outagebook.store.tables import as_rows
+from outagebook.versions.annual_changes import annual_changes
+from outagebook.versions.figure_changes import (
+    Midway,
+    figures_as_json,
+    flipped_verdicts,
+    moved_figures,
+)
+from outagebook.versions.index_bridges import moved_indices
+from outagebook.versions.published import PublishedVersion
+from outagebook.versions.record_changes import incident_changes, record_changes, records_as_json
+
+# An empty list that gains items shows as those items.
+_NO_CHANGE: list[list[Value]] = [[[], None], [None, []]]
+
+
+def _leaves(value: Any, prefix: str = "") -> Iterator[tuple[str, Value]]:
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        value = {str(item.get("name") or number): item for number, item in enumerate(value, 1)}
+    if isinstance(value, dict):
+        for key, item in value.items():
+            yield from _leaves(item, f"{prefix}{key}.")
+    else:
+        yield prefix.removesuffix("."), value
+
+
+def _changed_leaves(old: object, new: object) -> list[tuple[str, Move]]:
+    before, after = dict(_leaves(old)), dict(_leaves(new))
+    return [
+        (name, Move(old=before.get(name), new=after.get(name)))
+        for name in before | after
+        if before.get(name) != after.get(name)
+        and [before.get(name), after.get(name)] not in _NO_CHANGE
+    ]
+
+
+def _changed_files(old: PublishedVersion, new: PublishedVersion) -> list[FileChange]:
+    before, after = (
+        {(f["part"], f["owner"], f["name"]): f["sha256"] for f in e.manifest["inputs"]["files"]}
+        for e in (old, new)
+    )
+    skipped: list[FileChange] = [
+        {"part": part, "file": line, "change": change}
+        for ours, theirs, change in [(new, old, "skipped"), (old, new, "no longer there")]
+        for part, lines in ours.manifest["inputs"]["skipped"].items()
+        for line in lines
+        if line not in theirs.manifest["inputs"]["skipped"].get(part, [])
+    ]
+    return skipped + [
+        {
+            "part": key[0],
+            "file": key[2],
+            "change": "removed" if key not in after else "changed" if key in before else "added",
+        }
+        for key in before | after
+        if before.get(key) != after.get(key)
+    ]
+
+
+def _spans_by_asset(register: pd.DataFrame | None) -> dict[str, list[Row]]:
+    spans: dict[str, list[Row]] = {}
+    for row in [] if register is None else as_rows(register):
+        spans.setdefault(row.pop("asset"), []).append(
+            {k: v for k, v in row.items() if v is not None}
+        )
+    return spans
+
+
+def _changed_assets(old: PublishedVersion, new: PublishedVersion) -> list[AssetChange]:
+    if old.register is not None and new.register is not None and old.register.equals(new.register):
+        return []
+    before, after = _spans_by_asset(old.register), _spans_by_asset(new.register)
+    changes: list[AssetChange] = []
+    for asset in sorted(before | after):
+        if before.get(asset) != after.get(asset):
+            spans = [side.get(asset, []) for side in (before, after)]
+            several = max(map(len, spans)) > 1
+            sides = [
+                {f"span {n}": s for n, s in enumerate(side, 1)} if several else next(iter(side), {})
+                for side in spans
+            ]
+            change = "removed" if asset not in after else "changed" if asset in before else "added"
+            changes.append(
+                {
+                    "asset": asset,
+                    "change": change,
+                    "fields": [{"field": n, **move} for n, move in _changed_leaves(*sides)],
+                }
+            )
+    return changes
+
+
+def causes_of_change(old: Mapping[str, object], new: Mapping[str, object]) -> list[str]:
+    """Which of `data`, `settings` and `code` differ between two manifests."""
+    parts = {"data": "inputs", "settings": "settings", "code": "code"}
+    return [cause for cause, part in parts.items() if old[part] != new[part]]
+
+
+def compare(
+    old: PublishedVersion,
+    new: PublishedVersion,
+    midway: Midway = lambda table: None,
+    limit: int | None = None,
+) -> Changes:
+    """What changed from `old` to `new`. Each list stops at `limit`; the counts are of all."""
+    records, figures = record_changes(old, new), moved_figures(old, new)
+    causes = causes_of_change(old.manifest, new.manifest)
+    assets, verdicts = _changed_assets(old, new), flipped_verdicts(figures, old, new)
+    # A limit is shared out, so that one long table does not crowd out the others.
+    listed = figures if limit is None else figures.groupby("table", sort=False).head(limit)
+    settings, code = (
+        _changed_leaves(old.manifest[n], new.manifest[n]) for n in ("settings", "code")
+    )
+    return {
+        "from": old.name,
+        "to": new.name,
+        "causes": causes,
+        "counts": {"verdicts": len(verdicts), "assets": len(assets), "figures": len(figures)},
+        "verdicts": verdicts[:limit],
+        "records": records_as_json(records, old, new, limit),
+        "register": assets[:limit],
+        "files": _changed_files(old, new),
+        "settings": [{"setting": name, **move} for name, move in settings],
+        "code": [{"part": name, **move} for name, move in code],
+        "annual": annual_changes(
+            incident_changes(old, new, records), old, new, limit and min(limit, 50)
+        ),
+        "indices": moved_indices(old, new, limit and min(limit, 10)),
+        "figures": figures_as_json(listed, causes, midway),
+    }

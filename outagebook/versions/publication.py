@@ -1,0 +1,183 @@
+"""Making the next version from what the stages built, with its comparison to the one before."""
+
+import datetime as dt
+import shutil
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from outagebook.errors import VerificationError
+from outagebook.findings import Finding
+from outagebook.report.comparison import Changes
+from outagebook.store.files import (
+    Hashes,
+    digest,
+    files_under,
+    read_json,
+    write_json,
+    write_text,
+)
+from outagebook.versions.marking import remark
+from outagebook.versions.rebuilding import Rebuild
+from outagebook.workspace import versions
+from outagebook.workspace.folders import ROWS_TO_MEND, STOPPED_ON_LOSSES, Workspace
+from outagebook.workspace.marks import Kind, read_marks
+from outagebook.workspace.resolved import as_written
+from outagebook.workspace.settings import Settings
+from outagebook.workspace.snapshot import read_snapshot
+
+if TYPE_CHECKING:
+    from outagebook.report.changes import MovedApproved
+
+CHANGES = "changes.json"
+SUMMARY = "summary.json"
+_HOLDER = "last-run.json"
+# The page and changes.json list this many records; `outagebook diff` lists all.
+_LISTED = 200
+
+
+def built_files(workspace: Workspace) -> dict[str, Path]:
+    """The files of a version as the stages left them, by their names in it."""
+    files = files_under(workspace.stages / "report")
+    del files[SUMMARY]
+    for table in sorted((workspace.stages / "archive").glob("*.parquet")):
+        files[f"tables/{table.name}"] = table
+    return files
+
+
+def copy_files(files: dict[str, Path], folder: Path) -> None:
+    for name, path in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, folder / name)
+
+
+def finish_page(
+    folder: Path, version: str, changes: Changes | None, moved: Sequence["MovedApproved"]
+) -> None:
+    """Put into the page what only publication knows: its number and what changed."""
+    from outagebook.report.page import with_version
+
+    page = folder / "report.html"
+    write_text(page, with_version(page.read_bytes().decode(), version, changes, moved))
+
+
+def report_losses(
+    workspace: Workspace, settings: Settings, folder: Path, losses: list[Finding]
+) -> dict[str, object]:
+    """Make the report anew with the questions on lost input, and give the manifest's changes."""
+    if not losses:
+        return {}
+    from outagebook.onboarding.lost_input import as_questions
+    from outagebook.report.version_files import write_report
+
+    failures = read_json(workspace.stages / "report" / SUMMARY)["metrics"]["failures"]
+    rows = [question.as_row() for question in as_questions(losses, failures)]
+    return {**write_report(workspace, settings, folder, rows), "losses": [*map(asdict, losses)]}
+
+
+def _publish_next(
+    workspace: Workspace, settings: Settings, about: Mapping[str, object], rebuild: Rebuild
+) -> versions.Version:
+    from outagebook.onboarding.lost_input import hold_losses
+    from outagebook.report.changes import approved_sentence, summary
+    from outagebook.versions.approved import moved_approved
+    from outagebook.versions.compare import compare_editions
+    from outagebook.versions.losses import find_losses, with_lost_history
+    from outagebook.versions.published import PublishedVersion
+
+    name = versions.next_name(workspace)
+    last, standing = versions.latest_version(workspace), versions.latest_standing(workspace)
+    manifest = {
+        "version": name,
+        "published": dt.datetime.now(dt.UTC).isoformat(timespec="seconds"),
+        "previous": last and last.name,
+        "previous_checksum": last and last.manifest["checksum"],
+        "compared_with": standing and standing.name,
+        "marks_before": [mark.id for mark in read_marks(workspace.reports)],
+        **read_json(workspace.stages / "report" / SUMMARY),
+        **about,
+    }
+    with versions.drafting(workspace, name) as draft:
+        with ThreadPoolExecutor(1) as beside:
+            copied = beside.submit(copy_files, built_files(workspace), draft.folder)
+            old, losses = standing and PublishedVersion.verified(standing), []
+        copied.result()
+        new, changes = PublishedVersion(draft.folder, manifest), None
+        if settings.checks.lost_input != "off":
+            losses = find_losses(old, new) if old else []
+            if last and last.withdrawal and any(own.keep_history for own in settings.sources):
+                losses = with_lost_history(losses, PublishedVersion.verified(last), new)
+        hold_losses(workspace, settings, losses)
+        manifest |= report_losses(workspace, settings, draft.folder, losses)
+        if old:
+            changes = compare_editions(workspace, old, new, rebuild, _LISTED)
+            write_json(draft.folder / CHANGES, changes)
+        moved = moved_approved(workspace, new)
+        finish_page(draft.folder, name, changes, moved)
+        told = " ".join([summary(changes), *map(approved_sentence, moved)])
+        return versions.publish(
+            workspace, draft, {**manifest, "changes": told, "moved_approved": moved}
+        )
+
+
+def _holder(workspace: Workspace, content_id: str, is_yearly: bool) -> versions.Version | None:
+    """The version that makes publishing this content needless, if there is one."""
+    latest = versions.latest_standing(workspace)
+    # A year that is closed again keeps its version, or LATEST would go back to that year.
+    standing = versions.standing_versions(workspace)[0 if is_yearly else -1 :]
+    # Nor does a withdrawn result come back under a new number.
+    withdrawn = [
+        version
+        for version in versions.list_versions(workspace)
+        if version.withdrawal and all(mark.checksum for mark in version.marks)
+    ]
+    for version in [*reversed(standing), *reversed(withdrawn)]:
+        try:
+            if version.manifest["content_id"] == content_id:
+                return version
+        except VerificationError:  # damage to an older version holds up no run
+            if version == latest:
+                raise
+    return None
+
+
+def publish_if_changed(
+    workspace: Workspace, settings: Settings, origin: Mapping[str, object], rebuild: Rebuild
+) -> None:
+    """Publish, unless a version holds the same. `origin` goes into the manifest."""
+    (workspace.root / ROWS_TO_MEND).unlink(missing_ok=True)  # of a gate that has since been passed
+    (workspace.private / STOPPED_ON_LOSSES).unlink(missing_ok=True)
+    content = {"settings": as_written(settings), "inputs": read_snapshot(workspace).as_json()}
+    hashes = Hashes(workspace.private / "output-hashes.json")
+    built = {name: hashes.of_ours(path) for name, path in built_files(workspace).items()}
+    hashes.save()
+    content_id, is_yearly = digest([content, built]), origin["trigger"] == "yearly"
+    # Also if nothing is published, as it mends a damaged copy.
+    versions.store_inputs(workspace, read_snapshot(workspace))
+    if version := _holder(workspace, content_id, is_yearly):
+        versions.point_latest(workspace)  # a killed run may not have got that far
+        if origin["note"] not in {"", version.manifest["note"]}:
+            remark(workspace, version, Kind.NOTE, str(origin["note"]))
+    else:
+        version = _publish_next(
+            workspace, settings, {**origin, **content, "content_id": content_id}, rebuild
+        )
+    if is_yearly and (year := _year_closed(version, settings)):
+        remark(workspace, version, Kind.CLOSES, year)
+    write_json(workspace.private / _HOLDER, version.name)
+
+
+def _year_closed(version: versions.Version, settings: Settings) -> str | None:
+    """A version closes a year if it reaches the year's last day, and nothing in it is in doubt."""
+    last = settings.period.last
+    is_whole = last and version.manifest["period"]["last"] == last.isoformat()
+    if last and is_whole and not (version.is_provisional or version.withdrawal):
+        return str((last + dt.timedelta(days=1)).year - 1)  # the year in which it began
+    return None
+
+
+def version_of_last_run(workspace: Workspace) -> versions.Version:
+    """The version that holds the result of the run that has just ended. It may be withdrawn."""
+    return versions.Version(workspace.reports / read_json(workspace.private / _HOLDER))

@@ -1,0 +1,91 @@
+"""Rebuilding a published version and comparing the result with it."""
+
+import datetime as dt
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from outagebook.findings import Finding
+from outagebook.report.comparison import Changes, FigureMove
+from outagebook.store.files import read_json, sha256
+from outagebook.versions.corrected_methods import corrected_method
+from outagebook.versions.diff import compare
+from outagebook.versions.publication import (
+    CHANGES,
+    built_files,
+    copy_files,
+    finish_page,
+    report_losses,
+)
+from outagebook.versions.published import PublishedVersion
+from outagebook.versions.rebuilding import Rebuild
+from outagebook.workspace import versions
+from outagebook.workspace.folders import Workspace
+from outagebook.workspace.settings import Settings
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    """`changes` compares the published figures with the rebuilt ones, if any file differs."""
+
+    same_code: bool
+    identical: list[str]
+    different: list[str]
+    changes: Changes | None
+    version_format: int = versions.FORMAT
+
+    @property
+    def moved_by_method(self) -> dict[str | None, list[FigureMove]]:
+        """By the corrected method that explains the move; under None where none does."""
+        found: dict[str | None, list[FigureMove]] = {}
+        for figure in self.changes["figures"] if self.changes else []:
+            if figure["old"] is not None:  # one that only the newer code gives has not moved
+                found.setdefault(corrected_method(figure, self.version_format), []).append(figure)
+        return found
+
+    @property
+    def moved(self) -> list[FigureMove]:
+        return self.moved_by_method.get(None, [])
+
+    @property
+    def holds(self) -> bool:
+        if not self.changes:
+            return True
+        records = self.changes["records"]
+        edited = any(f["old"] is not None for r in records["changed"] for f in r["fields"])
+        return not (self.moved or records["added"] or records["removed"] or edited)
+
+
+def reproduce(
+    workspace: Workspace,
+    version: versions.Version,
+    code: Mapping[str, object],
+    rebuild: Rebuild,
+    begin: Callable[[str], None],
+) -> Reproduction:
+    faults = versions.output_faults(version) + versions.input_faults(workspace, version, set())
+    versions.require_sound(version, faults)
+    manifest = version.manifest
+    settings, published = manifest["settings"], PublishedVersion.of(version)
+    # The day of the run matters only as far as it cut the period short.
+    today = dt.date.fromisoformat(manifest.get("last_day_asked", "9999-12-31"))
+    with rebuild(workspace, version.inputs, settings, today=today, begin=begin) as apart:
+        folder = apart.reports / version.name
+        copy_files(built_files(apart), folder)
+        losses = [*map(Finding.from_json, manifest.get("losses", []))]
+        report_losses(apart, Settings.model_validate(settings), folder, losses)
+        # "What changed" is a statement about the version before, and is taken as published.
+        told = read_json(version.folder / CHANGES) if CHANGES in manifest["outputs"] else None
+        finish_page(folder, version.name, told, manifest.get("moved_approved", []))
+        same = {
+            name: (folder / name).exists() and sha256(folder / name) == expected
+            for name, expected in manifest["outputs"].items()
+            if name != CHANGES
+        }
+        again = PublishedVersion(folder, {**manifest, "version": "the rebuild", "code": code})
+        return Reproduction(
+            code == manifest["code"],
+            [name for name in same if same[name]],
+            [name for name in same if not same[name]],
+            None if all(same.values()) else compare(published, again),
+            manifest["format"],
+        )

@@ -25,7 +25,7 @@ STAGE_SETTINGS = {
     for name, stage in declared_stages().items()
 }
 # Stages that read files do not care where the files came from.
-_READING_ONLY = {"read", "validate"}
+_READING_ONLY = {"read", "validate", "incidents"}
 _READING_KEYS = {*ReadOptions.model_fields, *FileOptions.model_fields}
 _READING_KEYS |= {"name", "group", "from_archive", "renamed"}
 
@@ -83,7 +83,8 @@ def write_resolved(workspace: Workspace, settings: Settings) -> None:
         # DVC copies what it watches into dvc.lock, and is slow to parse a long one.
         watched[stage] = f"code {code[stage]}, settings {digest(written)[:16]}"
     # No default period ends after today, so the same records may give another next month.
-    watched["validate"] += f", month {today_of(settings):%Y-%m}"
+    dated = "incidents" if "incidents" in watched else "validate"
+    watched[dated] += f", month {today_of(settings):%Y-%m}"
     write_json(_path(workspace), {**watched, "values": values})
 
 

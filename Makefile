@@ -3,13 +3,17 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: run test lint benchmark
+.PHONY: run test test-quick lint benchmark
 
 run: .venv/.runs dvc.yaml
 	$(BIN)/outagebook run
 
 test: .venv/.tests dvc.yaml
 	$(BIN)/pytest -n 2 --dist loadgroup
+
+# Without the tests that run the pipeline, start a process or read real archives.
+test-quick: .venv/.tests dvc.yaml
+	$(BIN)/pytest -n 2 --dist loadgroup --quick -rfE
 
 lint: .venv/.tests
 	$(BIN)/ruff check .

@@ -56,8 +56,8 @@ def http_server(answer, tls=None):
             self.body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
             status, body, *more = answer(self)
             headers = {"Content-Length": len(body)}
-            for own in more:
-                headers |= own if isinstance(own, dict) else {"Content-Length": own}
+            for extra in more:
+                headers |= extra if isinstance(extra, dict) else {"Content-Length": extra}
             with suppress(OSError):
                 self.send_response(status)
                 for name, value in headers.items():
@@ -86,7 +86,7 @@ def sftp_server(folder, password):
     """Serves `folder` read-only. Gives the port and its line for a known_hosts file."""
     key = paramiko.ECDSAKey.generate()
 
-    class Door(paramiko.ServerInterface):
+    class Login(paramiko.ServerInterface):
         def check_auth_password(self, user, given):
             return paramiko.AUTH_SUCCESSFUL if given == password else paramiko.AUTH_FAILED
 
@@ -109,7 +109,7 @@ def sftp_server(folder, password):
             except OSError as error:
                 return paramiko.SFTPServer.convert_errno(error.errno)
             describe = paramiko.SFTPAttributes.from_stat
-            return [describe(own.stat(follow_symlinks=False), own.name) for own in entries]
+            return [describe(entry.stat(follow_symlinks=False), entry.name) for entry in entries]
 
         def open(self, path, flags, attributes):
             handle = paramiko.SFTPHandle()
@@ -122,7 +122,7 @@ def sftp_server(folder, password):
                 transport = paramiko.Transport(listener.accept()[0])
                 transport.add_server_key(key)
                 transport.set_subsystem_handler("sftp", paramiko.SFTPServer, Files)
-                transport.start_server(threading.Event(), Door())
+                transport.start_server(threading.Event(), Login())
 
     with socket.create_server(("127.0.0.1", 0)) as listener:
         threading.Thread(target=accept, daemon=True).start()

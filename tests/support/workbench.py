@@ -16,6 +16,7 @@ from unittest import mock
 import numpy as np
 import pandas as pd
 import psutil
+import pytest
 import yaml
 
 from outagebook.cli.main import main
@@ -23,6 +24,32 @@ from outagebook.cli.main import main
 ROOT = Path(__file__).resolve().parents[2]
 SCRIPTS = Path(sys.executable).parent
 CORRECTIONS = "source,id,field,value,reason,author\n"
+BLANK_SVG = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 1 1"></svg>\n'
+
+
+@dataclass
+class Mode:
+    """How the current test runs. conftest.py sets it."""
+
+    quick: bool = False
+    renders_charts: bool = True
+
+
+MODE = Mode()
+
+
+def skip_if_quick():
+    if MODE.quick:
+        pytest.skip("too slow for --quick")
+
+
+def _chart_rendering():
+    """Rendering is a quarter of a small run. Without it, each chart's function still runs."""
+    if MODE.renders_charts:
+        return contextlib.nullcontext()
+    return mock.patch(
+        "matplotlib.figure.Figure.savefig", lambda figure, file, **_: file.write(BLANK_SVG)
+    )
 
 
 @dataclass
@@ -41,6 +68,8 @@ class Done:
 
 def outagebook(*arguments, expect=0):
     """The command, in this process: importing the libraries anew would take seconds each time."""
+    if {"run", "reproduce"} & set(arguments):
+        skip_if_quick()
     out, err = (io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True) for _ in "12")
     argv = mock.patch.object(sys, "argv", ["outagebook", *map(str, arguments)])
     status = 0
@@ -60,6 +89,7 @@ def environment(**more):
 
 def command(program, *arguments, cwd=None, expect=0, **variables):
     """A program of this environment, in a process of its own."""
+    skip_if_quick()
     env = environment(**variables)
     done = subprocess.run(
         [shutil.which(program, path=env["PATH"]), *map(str, arguments)],
@@ -76,6 +106,7 @@ def command(program, *arguments, cwd=None, expect=0, **variables):
 @contextlib.contextmanager
 def serving(folder, *options, by="serve", **variables):
     """`serve` or `open`, which must stop cleanly. Gives the process and what it printed."""
+    skip_if_quick()
     arguments = [sys.executable, "-m", "outagebook", by, "-w", folder, *map(str, options)]
     output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
     with subprocess.Popen(arguments, env=environment(**variables), **output) as process:
@@ -103,6 +134,7 @@ def free_port():
 
 
 def wait_for(find, seconds=240):
+    skip_if_quick()
     deadline = time.monotonic() + seconds
     while not (found := find()):
         assert time.monotonic() < deadline, "waited in vain"
@@ -130,6 +162,8 @@ GROUPED = {"register": {"path": "data/incoming/lines.csv"}, "group_by": "voltage
 
 @dataclass
 class Bench:
+    """A workspace, with shortcuts to fill it, run commands in it and read its versions."""
+
     root: Path
 
     @classmethod
@@ -165,7 +199,8 @@ class Bench:
         )
 
     def do(self, *arguments, expect=0):
-        return outagebook(*arguments, "--workspace", self.root, expect=expect)
+        with _chart_rendering():
+            return outagebook(*arguments, "--workspace", self.root, expect=expect)
 
     def run(self, *arguments, expect=0):
         return self.do("run", "--no-prefect", *arguments, expect=expect)

@@ -12,6 +12,7 @@ from outagebook.workspace.analysis_settings import Inputs
 STORM_DAYS = np.random.default_rng(0).integers(5, 40, 17)
 
 
+@pytest.mark.charts  # so that reproduce compares real pictures
 def test_drivers_and_terms_reach_the_report_and_the_version_reproduces(tmp_path):
     bench = Bench.create(tmp_path / "grid")
     # Two more failures for each day of storm, on 500 km: B is 0.4 per 100 km-year.

@@ -8,6 +8,8 @@ import pytest
 import yaml
 from workbench import Bench, outagebook
 
+pytestmark = pytest.mark.charts
+
 
 def start(folder, files):
     said = outagebook("init", folder, "--from", *files).out

@@ -7,21 +7,9 @@ import forms
 import pandas as pd
 import pytest
 from scipy import stats
-from workbench import GROUPED, LINES, ROOT, Bench, command, synthetic_outages
+from workbench import GROUPED, LINES, ROOT, command, synthetic_outages
 
-ANALYSES = {"read", "validate", "homogeneity", "lognormal", "frequency", "identify", "report"}
-
-
-@pytest.fixture(scope="module")
-def published(tmp_path_factory):
-    bench = Bench.create(tmp_path_factory.mktemp("run") / "grid").fill()
-    bench.run()
-    return bench
-
-
-@pytest.fixture
-def again(published, tmp_path):
-    return published.copy(tmp_path / "a copy")
+from outagebook.workspace.stage_graph import declared_stages
 
 
 def test_the_first_run_publishes_the_planted_rates(published):
@@ -57,48 +45,48 @@ def test_the_snapshot_is_the_source_byte_for_byte(published):
     ).read_bytes()
 
 
-def test_a_second_run_does_nothing(again):
-    done = again.run()
-    assert (done.stages(), again.versions) == ([], ["v0001"])
-    assert set(done.stages("up to date")) >= ANALYSES
+def test_a_second_run_does_nothing(published):
+    done = published.run()
+    assert (done.stages(), published.versions) == ([], ["v0001"])
+    assert set(done.stages("up to date")) >= declared_stages().keys()
 
 
-def test_an_edit_that_keeps_size_and_time_is_noticed(again):
-    again.run()
-    path = again.root / "data/incoming/outages.csv"
-    times = shutil.copy2(path, again.root / "times")
+def test_an_edit_that_keeps_size_and_time_is_noticed(published):
+    published.run()
+    path = published.root / "data/incoming/outages.csv"
+    times = shutil.copy2(path, published.root / "times")
     path.write_bytes(path.read_bytes().replace(b"E2012-3,", b"E2012-X,"))
     shutil.copystat(times, path)
-    again.run()
-    assert again.versions == ["v0001", "v0002"]
+    published.run()
+    assert published.versions == ["v0001", "v0002"]
 
 
-def test_the_order_of_the_model_reruns_only_what_follows_it(again):
-    again.configure(**GROUPED, model={"order": 2})
-    assert again.run().stages() == ["settings", "identify", "report", "publish"]
-    assert "a3" not in again.table("models")
+def test_the_order_of_the_model_reruns_only_what_follows_it(published):
+    published.configure(**GROUPED, model={"order": 2})
+    assert published.run().stages() == ["settings", "identify", "report", "publish"]
+    assert "a3" not in published.table("models")
 
 
-def test_a_default_written_out_changes_nothing(again):
-    again.configure(**GROUPED, model={"order": 3}, schedule={"timezone": "Europe/Oslo"})
-    assert again.run().stages() == []
+def test_a_default_written_out_changes_nothing(published):
+    published.configure(**GROUPED, model={"order": 3}, schedule={"timezone": "Europe/Oslo"})
+    assert published.run().stages() == []
 
 
-def test_the_gate_stops_the_run_and_keeps_the_last_version(again):
+def test_the_gate_stops_the_run_and_keeps_the_last_version(published):
     outages = synthetic_outages().astype(str)
     outages.loc[:9, "start"] = "last spring"
-    again.put("outages.csv", outages)
-    before = again.manifest()
-    message = again.run(expect=1).err
+    published.put("outages.csv", outages)
+    before = published.manifest()
+    message = published.run(expect=1).err
     assert f"10 of {len(outages)} records" in message
     assert "outages.csv, row 2 (id E2010-0): the start is 'last spring'" in message
-    assert (again.versions, again.manifest()) == (["v0001"], before)
-    assert len(pd.read_csv(again.root / "data/rows_to_mend.csv")) == 10
+    assert (published.versions, published.manifest()) == (["v0001"], before)
+    assert len(pd.read_csv(published.root / "data/rows_to_mend.csv")) == 10
 
-    again.configure(**GROUPED, gate={"max_invalid_share": 0.1})
-    again.run()
-    assert again.table("set_aside")["reason"].tolist() == ["unreadable start"] * 10
-    assert not (again.root / "data/rows_to_mend.csv").exists()
+    published.configure(**GROUPED, gate={"max_invalid_share": 0.1})
+    published.run()
+    assert published.table("set_aside")["reason"].tolist() == ["unreadable start"] * 10
+    assert not (published.root / "data/rows_to_mend.csv").exists()
 
 
 def test_layout_filtered_rows_and_repeats_do_not_count_at_the_gate(bench):
@@ -129,25 +117,30 @@ def test_shuffled_rows_and_files_give_the_same_results(published, bench):
     assert moved == {"tables/events.parquet", "tables/inputs.csv"}  # they name files and rows
 
 
-def test_an_incremental_run_equals_a_run_from_scratch(again, bench):
-    for each in (again, bench.fill()):
+def test_an_incremental_run_equals_a_run_from_scratch(published, bench):
+    for each in (published, bench.fill()):
         each.put("more.csv", synthetic_outages([2020]))
         each.correct("grid,E2012-3,duration_min,45,stopwatch,A. Tester")
-    parsed = {path: path.stat().st_mtime_ns for path in again.root.glob(".outagebook/parsed/*/*")}
-    again.run()
+    parsed = {
+        path: path.stat().st_mtime_ns for path in published.root.glob(".outagebook/parsed/*/*")
+    }
+    published.run()
     bench.run()
-    assert again.table_hashes() == bench.table_hashes()
+    assert published.table_hashes() == bench.table_hashes()
     assert parsed and parsed == {path: path.stat().st_mtime_ns for path in parsed}
 
 
-def test_a_damaged_parse_cache_is_not_trusted(again):
-    for path in again.root.glob(".outagebook/parsed/*/records.parquet"):
+def test_a_damaged_parse_cache_is_not_trusted(published):
+    for path in published.root.glob(".outagebook/parsed/*/records.parquet"):
         path.write_bytes(b"junk")
-    again.put("more.csv", synthetic_outages([2020]))
-    again.run()
-    assert len(again.table("events")) == len(synthetic_outages()) + len(synthetic_outages([2020]))
+    published.put("more.csv", synthetic_outages([2020]))
+    published.run()
+    assert len(published.table("events")) == len(synthetic_outages()) + len(
+        synthetic_outages([2020])
+    )
 
 
+@pytest.mark.charts
 @pytest.mark.parametrize(
     ("text", "phrases"),
     [
@@ -180,9 +173,9 @@ def test_dvc_shows_the_stages_and_the_metrics(published):
 
 
 @pytest.mark.parametrize(
-    ("own", "template"), [("dvc.yaml", "stages.yaml"), ("params.yaml", "example.yaml")]
+    ("name", "template"), [("dvc.yaml", "stages.yaml"), ("params.yaml", "example.yaml")]
 )
-def test_the_repository_is_the_workspace_that_init_makes(own, template):
-    assert (ROOT / own).read_text() == (
+def test_the_repository_is_the_workspace_that_init_makes(name, template):
+    assert (ROOT / name).read_text() == (
         ROOT / "outagebook/workspace/templates" / template
     ).read_text()

@@ -3,7 +3,7 @@
 import shutil
 
 from feeder_studies import write_tables
-from pytest import approx
+from pytest import approx, mark
 from workbench import Bench, outagebook, synthetic_outages
 
 from outagebook.workspace.folders import Workspace
@@ -16,6 +16,7 @@ components: {main: {archive: {voltage_kv: 220}}}
 """
 
 
+@mark.charts
 def test_the_tables_are_versioned_and_the_archive_gives_rates_and_indices(tmp_path):
     outages = synthetic_outages(range(2020, 2022)).assign(customers=50)
     bench = Bench.create(tmp_path / "home")

@@ -1,1 +1,1 @@
-"""The failure-frequency model A_k: identification, stability and forecasts."""
+"""Autoregressive model A_k of the annual failure rate: identification, stability, forecasts."""

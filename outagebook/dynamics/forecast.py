@@ -1,4 +1,4 @@
-"""Forecasts of the annual rate by several methods, judged by how they would have done."""
+"""Forecast the annual failure rate by several methods, combined by their back-test errors."""
 
 from dataclasses import dataclass
 
@@ -8,14 +8,14 @@ from scipy import special
 
 from outagebook.analysis.rates import ratio
 from outagebook.dynamics.forecast_methods import (
-    FEWEST_TRAINING_YEARS,
-    FEWEST_YEARS,
-    ceiling,
-    driven_ahead,
-    model_ahead,
+    MIN_TRAINING_YEARS,
+    MIN_YEARS,
+    exponential_smoothing,
+    forecast_cap,
+    input_model_forecast,
+    model_forecast,
     running_mean,
-    smoothed,
-    trend_ahead,
+    trend_forecast,
 )
 
 METHODS = (
@@ -24,7 +24,7 @@ METHODS = (
 )
 MEAN, LAST_VALUE, TREND, MODEL, SMOOTHING, WITH_INPUTS, COMBINATION = range(len(METHODS))
 # Back-test errors that a method needs before they give it a weight.
-FEWEST_ERRORS = 3
+MIN_ERRORS = 3
 # The weight that an error keeps for each year of its age, so that methods can follow a change.
 DISCOUNT = 0.9
 # Another method's weight against that of smoothing, when their records are equal.
@@ -87,17 +87,24 @@ def forecast_rates(
     Parameters
     ----------
     rates : array_like, shape (years,)
-        Consecutive complete years, with NaN for a missing one.
+        Failure rates of consecutive complete years, in any one unit (such as failures per 100 km-
+        year), with NaN for a missing year.
     exposure : array_like, shape (years,), optional
-        Weights the trend, and keeps intervals at least as wide as Poisson counts scatter. NaN
-        where it is not known.
+        In the unit that the rates are per; NaN where unknown. It weights the trend, and keeps the
+        intervals at least as wide as those of Poisson counts.
     horizon_years : int
+        How many years ahead to forecast.
     order, window : int
-        Of A_k, as in `rolling_models`.
+        Of A_k, in years, as in `rolling_models`.
     level : float
-        Probability of the intervals.
+        Probability of the prediction intervals, from 0 to 1.
     inputs : array_like, shape (years + horizon_years, inputs), optional
-        The drivers of the series' years and of those ahead; NaN where they are not given.
+        The drivers in the series' years and in those ahead; NaN where not given.
+
+    Returns
+    -------
+    Forecasts
+        In the unit of `rates`.
 
     Notes
     -----
@@ -109,26 +116,32 @@ def forecast_rates(
     known = ~np.isnan(series)
     ahead = np.arange(len(series))[:, None] + np.arange(1, horizon_years + 1)
     outcome = np.r_[series, np.full(horizon_years, np.nan)][ahead]
-    tested = np.where((known.cumsum() >= FEWEST_TRAINING_YEARS)[:, None], outcome, np.nan)
+    tested = np.where((known.cumsum() >= MIN_TRAINING_YEARS)[:, None], outcome, np.nan)
 
     drivers = None if inputs is None else np.asarray(inputs, float)
-    driven = driven_ahead(series, drivers, horizon_years, order, window)
+    with_inputs = input_model_forecast(series, drivers, horizon_years, order, window)
     rate = np.full((len(METHODS), *ahead.shape), np.nan)
     rate[MEAN], rate[LAST_VALUE] = running_mean(series)[:, None], series[:, None]
-    rate[TREND] = trend_ahead(series, size, horizon_years)
-    rate[MODEL] = model_ahead(series, horizon_years, order, window)
-    rate[SMOOTHING] = smoothed(series)[:, None]
-    rate = np.minimum(rate, ceiling(series, horizon_years))
-    rate[:, ~known | (known.cumsum() < FEWEST_YEARS)] = np.nan
+    rate[TREND] = trend_forecast(series, size, horizon_years)
+    rate[MODEL] = model_forecast(series, horizon_years, order, window)
+    rate[SMOOTHING] = exponential_smoothing(series)[:, None]
+    rate = np.minimum(rate, forecast_cap(series, horizon_years))
+    rate[:, ~known | (known.cumsum() < MIN_YEARS)] = np.nan
 
-    weight = _weights(rate[:COMBINATION, :, :1], tested[:, :1])
+    weight = _combination_weights(rate[:COMBINATION, :, :1], tested[:, :1])
     combined = (weight[..., None] * np.nan_to_num(rate[:COMBINATION])).sum(axis=0)
     rate[COMBINATION] = np.where(np.isnan(rate[SMOOTHING]), np.nan, combined)
-    record = _past_errors(rate, tested)
-    published = np.where(driven.p < INPUTS_ALPHA, WITH_INPUTS, _choose(rate[..., 0], record))
+    past_errors = _past_errors(rate, tested)
+    published = np.where(
+        with_inputs.p < INPUTS_ALPHA, WITH_INPUTS, _method_to_publish(rate[..., 0], past_errors)
+    )
 
-    spread, df = _spread(series, _past_errors(rate, outcome))
-    rate[WITH_INPUTS], spread[WITH_INPUTS], df[WITH_INPUTS] = driven.rate, driven.spread, driven.df
+    spread, df = _standard_errors(series, _past_errors(rate, outcome))
+    rate[WITH_INPUTS], spread[WITH_INPUTS], df[WITH_INPUTS] = (
+        with_inputs.rate,
+        with_inputs.spread,
+        with_inputs.df,
+    )
     # The root of a Poisson count has a variance of 1/4. That is known, so it needs no Student's t.
     upper = (1 + level) / 2
     poisson = np.sqrt(ratio(0.25, size))[:, None] * special.ndtri(upper)
@@ -142,21 +155,21 @@ def forecast_rates(
 def rate_interval(
     rate: ArrayLike, spread: ArrayLike, df: ArrayLike, level: float = 0.9
 ) -> tuple[np.ndarray, np.ndarray]:
-    """(sqrt(rate) -+ t spread)^2, and never below 0."""
+    """Return the prediction interval (sqrt(rate) -+ t spread)^2, never below 0."""
     half = special.stdtrit(df, (1 + level) / 2) * spread
     return np.maximum(np.sqrt(rate) - half, 0) ** 2, (np.sqrt(rate) + half) ** 2
 
 
 @dataclass(frozen=True)
-class _Record:
-    """The errors known at each year: their discounted mean square, number and effective number."""
+class _PastErrors:
+    """The errors known at each year: discounted mean square, count and effective count."""
 
     squares: np.ndarray
     count: np.ndarray
     effective: np.ndarray
 
 
-def _past_errors(rate: np.ndarray, tested: np.ndarray) -> _Record:
+def _past_errors(rate: np.ndarray, tested: np.ndarray) -> _PastErrors:
     errors = np.sqrt(rate) - np.sqrt(tested)
     years, horizon = tested.shape
     age = np.arange(years)[:, None, None] - np.arange(years)[:, None] - np.arange(1, horizon + 1)
@@ -168,27 +181,32 @@ def _past_errors(rate: np.ndarray, tested: np.ndarray) -> _Record:
     seen = (~np.isnan(errors)).astype(float)
     mass = total(memory, seen)
     squares = ratio(total(memory, np.nan_to_num(errors) ** 2), mass)
-    return _Record(squares, total(memory > 0, seen), ratio(mass**2, total(memory**2, seen)))
+    return _PastErrors(squares, total(memory > 0, seen), ratio(mass**2, total(memory**2, seen)))
 
 
-def _weights(single: np.ndarray, tested: np.ndarray) -> np.ndarray:
-    """Smoothing, and the others as far as their one-year errors have been smaller than its."""
-    own = _past_errors(single, tested)
+def _combination_weights(single: np.ndarray, tested: np.ndarray) -> np.ndarray:
+    """Weight each method by how much its one-year errors have beaten those of smoothing."""
+    errors = _past_errors(single, tested)
     # Each method is set against smoothing on the years that it forecast itself.
-    rival = _past_errors(np.where(np.isnan(single), np.nan, single[SMOOTHING]), tested)
-    lead = np.log((rival.squares + 1e-30) / (own.squares + 1e-30))
-    merit = np.log(PRIOR_WEIGHT) + SHARPNESS * own.effective * lead
-    merit = np.where((own.count >= FEWEST_ERRORS) & ~np.isnan(single), merit, -np.inf)[..., 0]
-    merit[SMOOTHING] = 0.0
-    return special.softmax(merit, axis=0)
+    baseline = _past_errors(np.where(np.isnan(single), np.nan, single[SMOOTHING]), tested)
+    lead = np.log((baseline.squares + 1e-30) / (errors.squares + 1e-30))
+    log_weight = np.log(PRIOR_WEIGHT) + SHARPNESS * errors.effective * lead
+    log_weight = np.where((errors.count >= MIN_ERRORS) & ~np.isnan(single), log_weight, -np.inf)[
+        ..., 0
+    ]
+    log_weight[SMOOTHING] = 0.0
+    return special.softmax(log_weight, axis=0)
 
 
-def _spread(series: np.ndarray, record: _Record) -> tuple[np.ndarray, np.ndarray]:
-    """From a method's own errors, with the scatter of the series itself counted as one more."""
+def _standard_errors(series: np.ndarray, past: _PastErrors) -> tuple[np.ndarray, np.ndarray]:
+    """Return the standard errors of sqrt(rate), and their degrees of freedom.
+
+    They come from each method's past errors, with the series' variance counted as one more.
+    """
     n = (~np.isnan(series)).cumsum()
     roots = np.sqrt(np.nan_to_num(series))
     scatter = ratio(np.maximum((roots**2).cumsum() - ratio(roots.cumsum() ** 2, n), 0), n - 1)
-    errors, squares = np.nan_to_num(record.effective), np.nan_to_num(record.squares)
+    errors, squares = np.nan_to_num(past.effective), np.nan_to_num(past.squares)
     first = errors[..., :1]
     next_year = (first * squares[..., :1] + (scatter * (1 + ratio(1, n)))[:, None]) / (first + 1)
     # Errors further ahead are fewer and overlap, so they lean on those of the next year.
@@ -202,9 +220,9 @@ def _spread(series: np.ndarray, record: _Record) -> tuple[np.ndarray, np.ndarray
     return np.sqrt(np.maximum.accumulate(variance, axis=-1)), df
 
 
-def _choose(rate: np.ndarray, record: _Record) -> np.ndarray:
-    """The combination, unless a single method has clearly done better."""
-    squares, count = record.squares[..., 0], record.count[..., 0]
-    score = np.where((count >= 2 * FEWEST_ERRORS) & ~np.isnan(rate), squares, np.inf)
+def _method_to_publish(rate: np.ndarray, past: _PastErrors) -> np.ndarray:
+    """Choose the combination for each year, unless a single method has clearly done better."""
+    squares, count = past.squares[..., 0], past.count[..., 0]
+    score = np.where((count >= 2 * MIN_ERRORS) & ~np.isnan(rate), squares, np.inf)
     leads = score[:COMBINATION].min(axis=0) < CLEAR_LEAD**2 * squares[COMBINATION]
     return np.where(leads, score[:COMBINATION].argmin(axis=0), COMBINATION)

@@ -1,16 +1,19 @@
-"""The single methods of forecasting a rate, each from every year of a series."""
+"""Single forecasting methods for an annual rate: mean, smoothing, trend and A_k.
+
+Each forecasts from every year of a series, using only the years up to that one.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from outagebook.analysis.rates import log_linear_fit, ratio
-from outagebook.dynamics.inputs import FEWEST_SPARE_TO_FORECAST, fit_inputs, forecast_with_inputs
+from outagebook.dynamics.inputs import MIN_DF_TO_FORECAST, fit_inputs, forecast_with_inputs
 from outagebook.dynamics.rolling import rolling_models
 
 # Years that must be known before any forecast, and before one counts in the back-test.
-FEWEST_YEARS = 2
-FEWEST_TRAINING_YEARS = 4
+MIN_YEARS = 2
+MIN_TRAINING_YEARS = 4
 # The newest year's weight in the smoothed level.
 SMOOTHING_WEIGHT = 0.5
 # A lone year this many median deviations above the median is a storm, not a new level.
@@ -20,11 +23,12 @@ GROWTH_LIMIT = 0.25
 
 
 def running_mean(series: np.ndarray) -> np.ndarray:
+    """Return the mean of the known rates up to each year."""
     return ratio(np.nan_to_num(series).cumsum(), (~np.isnan(series)).cumsum())
 
 
-def smoothed(series: np.ndarray) -> np.ndarray:
-    """Exponential smoothing of the rates' square roots, with lone storm years cut down."""
+def exponential_smoothing(series: np.ndarray) -> np.ndarray:
+    """Smooth the square roots of the rates exponentially, after capping isolated storm years."""
     known = ~np.isnan(series)
     roots = np.sqrt(series[known])
     # Row k is the series as it was known in its k-th year.
@@ -43,14 +47,14 @@ def smoothed(series: np.ndarray) -> np.ndarray:
 
 
 def _running_median(rows: np.ndarray) -> np.ndarray:
-    """A column with the median of row k's first k + 1 values."""
+    """Return a column with the median of the first k + 1 values of each row k."""
     k = np.arange(len(rows))
     ordered = np.sort(np.where(k <= k[:, None], rows, np.inf))
     return (ordered[k, k // 2] + ordered[k, (k + 1) // 2])[:, None] / 2
 
 
-def trend_ahead(series: np.ndarray, exposure: np.ndarray, horizon_years: int) -> np.ndarray:
-    """The Poisson trend of the years so far, continued; shape (years, horizon)."""
+def trend_forecast(series: np.ndarray, exposure: np.ndarray, horizon_years: int) -> np.ndarray:
+    """Extrapolate the Poisson trend of the years so far; shape (years, horizon)."""
     known, years = ~np.isnan(series), np.arange(len(series))
     # Published years have no exposure; they weigh as much as the archive's first year.
     measured = exposure[exposure > 0]
@@ -59,14 +63,14 @@ def trend_ahead(series: np.ndarray, exposure: np.ndarray, horizon_years: int) ->
     level, slope = log_linear_fit(years, so_far * np.nan_to_num(series), so_far)
     ahead = years[:, None] + np.arange(1, horizon_years + 1)
     rates = np.exp(np.minimum(level[:, None] + slope[:, None] * ahead, 700))
-    rates[known.cumsum() < FEWEST_TRAINING_YEARS] = np.nan
+    rates[known.cumsum() < MIN_TRAINING_YEARS] = np.nan
     return rates
 
 
-def model_ahead(
+def model_forecast(
     series: np.ndarray, horizon_years: int, order: int, window: int | None
 ) -> np.ndarray:
-    """Each year's A_k applied over and over, and cut off at 0; shape (years, horizon)."""
+    """Iterate each year's A_k, clipping at 0; shape (years, horizon)."""
     row = rolling_models(series, order, window).last_row
     last_years = np.arange(1, len(series) + 1)[:, None] + np.arange(order)
     state = np.r_[np.full(order, np.nan), series][last_years]
@@ -75,14 +79,14 @@ def model_ahead(
     return state[:, order:]
 
 
-def ceiling(series: np.ndarray, horizon_years: int) -> np.ndarray:
-    """The most that may be forecast from each year; shape (years, horizon)."""
+def forecast_cap(series: np.ndarray, horizon_years: int) -> np.ndarray:
+    """Return the highest rate that may be forecast from each year; shape (years, horizon)."""
     growth = 1 + GROWTH_LIMIT * np.arange(1, horizon_years + 1)
     return np.fmax.accumulate(series)[:, None] * growth
 
 
 @dataclass(frozen=True)
-class Driven:
+class InputModelForecasts:
     """Forecasts by the model with inputs; shape (years, horizon), and (years,) for `p`.
 
     `spread` and `df` are those of the rate's square root; `p` tests whether the inputs matter.
@@ -94,28 +98,28 @@ class Driven:
     p: np.ndarray
 
 
-def driven_ahead(
+def input_model_forecast(
     series: np.ndarray,
     inputs: np.ndarray | None,
     horizon_years: int,
     order: int,
     window: int | None,
-) -> Driven:
-    """From each year that has an identifiable model and some input for the year after it."""
+) -> InputModelForecasts:
+    """Forecast from each year that has an identifiable model and an input for the next year."""
     rate, spread, df = np.full((3, len(series), horizon_years), np.nan)
-    driven = Driven(rate, spread, df, np.full(len(series), np.nan))
+    forecasts = InputModelForecasts(rate, spread, df, np.full(len(series), np.nan))
     if inputs is None:
-        return driven
-    most = ceiling(series, horizon_years)
+        return forecasts
+    cap = forecast_cap(series, horizon_years)
     for end in range(order, len(series) + 1):
         last_rates, future = series[end - order : end], inputs[end : end + horizon_years]
         if np.isnan(last_rates).any() or np.isnan(future[0]).all():
             continue
         model = fit_inputs(series[:end], inputs[:end], order, window)
-        if model and model.identifiable and model.df >= FEWEST_SPARE_TO_FORECAST:
-            made, at = forecast_with_inputs(model, last_rates, future), end - 1
-            # The ceiling is for the model's own motion, not for a year that the user foresees.
-            rate[at] = np.clip(made.rate, 0, most[at] + np.maximum(made.from_inputs, 0))
-            spread[at] = made.error / (2 * np.sqrt(np.maximum(rate[at], made.error)))
-            df[at], driven.p[at] = model.df, model.p
-    return driven
+        if model and model.identifiable and model.df >= MIN_DF_TO_FORECAST:
+            forecast, at = forecast_with_inputs(model, last_rates, future), end - 1
+            # The cap applies to the autoregression, not to the effect of the user's inputs.
+            rate[at] = np.clip(forecast.rate, 0, cap[at] + np.maximum(forecast.from_inputs, 0))
+            spread[at] = forecast.error / (2 * np.sqrt(np.maximum(rate[at], forecast.error)))
+            df[at], forecasts.p[at] = model.df, model.p
+    return forecasts

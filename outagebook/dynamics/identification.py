@@ -46,13 +46,33 @@ class Identification:
 
 
 def right_zero_divisor(matrix: ArrayLike) -> np.ndarray:
-    """Orthonormal columns R of the greatest rank with matrix @ R = 0."""
+    """Return the right zero divisor of a matrix: a basis of its null space.
+
+    Parameters
+    ----------
+    matrix : array_like, shape (m, n)
+
+    Returns
+    -------
+    numpy.ndarray, shape (n, n - rank)
+        Orthonormal columns R with ``matrix @ R = 0``.
+    """
     _, values, rows = np.linalg.svd(np.atleast_2d(np.asarray(matrix, float)))
     return rows[np.count_nonzero(values > RANK_TOLERANCE * values.max(initial=0)) :].T
 
 
 def left_zero_divisor(matrix: ArrayLike) -> np.ndarray:
-    """Orthonormal rows L of the greatest rank with L @ matrix = 0."""
+    """Return the left zero divisor of a matrix: a basis of its left null space.
+
+    Parameters
+    ----------
+    matrix : array_like, shape (m, n)
+
+    Returns
+    -------
+    numpy.ndarray, shape (m - rank, m)
+        Orthonormal rows L with ``L @ matrix = 0``.
+    """
     return right_zero_divisor(np.atleast_2d(np.asarray(matrix, float)).T).T
 
 
@@ -72,6 +92,11 @@ def identify(
         V.
     tolerance : float
         The relative residual up to which the data count as compatible.
+
+    Returns
+    -------
+    Identification
+        A is dimensionless; B is in the states' unit for one unit of each input.
 
     Notes
     -----

@@ -1,4 +1,4 @@
-"""The model with inputs, x[k+1] = A x[k] + B v[k], for an annual rate and its yearly drivers."""
+"""Fit and forecast x[k+1] = A x[k] + B v[k]: an annual failure rate with external drivers."""
 
 from dataclasses import dataclass
 
@@ -7,10 +7,10 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from outagebook.dynamics.identification import RANK_TOLERANCE, identify
-from outagebook.dynamics.rolling import lagged_runs
+from outagebook.dynamics.rolling import lagged_windows
 
 # Transitions beyond the unknowns that a model needs before it forecasts.
-FEWEST_SPARE_TO_FORECAST = 2
+MIN_DF_TO_FORECAST = 2
 
 
 @dataclass(frozen=True)
@@ -60,33 +60,38 @@ class InputModel:
 
     @property
     def p(self) -> float:
-        """Of the F-test that no input has any effect; NaN if the model is not identifiable."""
+        """The p-value of the F-test that no input has an effect; NaN if not identifiable."""
         if not self.identifiable:
             return np.nan
-        own = self.covariance[len(self.a) : -1, len(self.a) : -1]
+        covariance = self.covariance[len(self.a) : -1, len(self.a) : -1]
         scores = self.b / self.b_error
-        chi2 = scores @ np.linalg.pinv(own / np.outer(self.b_error, self.b_error)) @ scores
+        chi2 = scores @ np.linalg.pinv(covariance / np.outer(self.b_error, self.b_error)) @ scores
         return float(special.fdtrc(len(self.b), self.df, chi2 / len(self.b)))
 
 
 def transitions_needed(order: int, inputs: int) -> int:
-    """One more than the unknowns: the lags, the inputs and the constant."""
+    """Return the transitions needed: one more than the lags, the inputs and the constant."""
     return order + inputs + 2
 
 
 def fit_inputs(
     rates: ArrayLike, inputs: ArrayLike, order: int = 3, window: int | None = None
 ) -> InputModel | None:
-    """Identify A and B from a series and its drivers; None with too few transitions.
+    """Identify A and B from a series of annual rates and its drivers.
 
     Parameters
     ----------
     rates : array_like, shape (years,)
-        Consecutive years, with NaN for a missing one.
+        Failure rates of consecutive years, in any one unit, with NaN for a missing year.
     inputs : array_like, shape (years, inputs)
         The drivers of the same years, in any units. A year with a NaN is left out.
     order, window : int
-        As in `rolling_models`.
+        In years, as in `rolling_models`.
+
+    Returns
+    -------
+    InputModel or None
+        None if there are fewer than order + inputs + 2 transitions.
 
     Notes
     -----
@@ -94,7 +99,7 @@ def fit_inputs(
     it, any driver that seldom nears 0 would stand in for the rate's level and seem to matter.
     """
     recent = slice(-window if window else None, None)
-    runs = lagged_runs(np.asarray(rates, float)[recent], order)
+    runs = lagged_windows(np.asarray(rates, float)[recent], order)
     drivers = np.asarray(inputs, float)[recent]
     used = ~np.isnan(np.c_[runs, drivers]).any(axis=1)
     if used.sum() < transitions_needed(order, drivers.shape[1]):
@@ -129,8 +134,8 @@ def fit_inputs(
 
 
 @dataclass(frozen=True)
-class DrivenForecast:
-    """Rates ahead, their standard errors, and the part of each that the given inputs add."""
+class InputForecast:
+    """Forecast rates, their standard errors, and the amount that the given inputs add to each."""
 
     rate: np.ndarray
     error: np.ndarray
@@ -139,13 +144,26 @@ class DrivenForecast:
 
 def forecast_with_inputs(
     model: InputModel, last_rates: np.ndarray, future: np.ndarray
-) -> DrivenForecast:
-    """Continue from the last `order` rates, with a row of inputs for each year ahead.
+) -> InputForecast:
+    """Forecast the rate from a fitted model and the inputs of the years ahead.
 
-    An input that is NaN is taken at its mean, and its scatter then widens the error.
+    Parameters
+    ----------
+    model : InputModel
+        From `fit_inputs`.
+    last_rates : numpy.ndarray, shape (order,)
+        The latest rates, oldest first, in the unit that the model was fitted in.
+    future : numpy.ndarray, shape (years ahead, inputs)
+        In the units that the model was fitted in. A NaN is taken at that input's past mean, and the
+        input's variance then widens the error.
+
+    Returns
+    -------
+    InputForecast
+        `rate`, `error` and `from_inputs` for each year ahead, in the unit of the rates.
     """
     order = len(model.a)
-    rates, driven = list(last_rates), [0.0] * order
+    rates, from_inputs = list(last_rates), [0.0] * order
     # How each year's rate moves with the coefficients, and with each year's disturbance.
     slopes, responses = [np.zeros(len(model.covariance))] * order, [np.zeros(len(future))] * order
     disturbances = []
@@ -153,7 +171,7 @@ def forecast_with_inputs(
         centred = np.nan_to_num(given - model.input_mean)
         terms = np.r_[rates[-order:], centred, 1.0]
         rates.append(terms @ np.r_[model.a, model.b, model.constant])
-        driven.append(model.a @ driven[-order:] + model.b @ centred)
+        from_inputs.append(model.a @ from_inputs[-order:] + model.b @ centred)
         slopes.append(model.a @ slopes[-order:] + terms)
         responses.append(model.a @ responses[-order:] + np.eye(len(future))[step])
         unknown = np.where(np.isnan(given), model.b, 0.0)
@@ -161,4 +179,4 @@ def forecast_with_inputs(
     slope = np.array(slopes[order:])
     variance = ((slope @ model.covariance) * slope).sum(axis=1)
     variance += np.square(responses[order:]) @ disturbances
-    return DrivenForecast(np.array(rates[order:]), np.sqrt(variance), np.array(driven[order:]))
+    return InputForecast(np.array(rates[order:]), np.sqrt(variance), np.array(from_inputs[order:]))

@@ -1,4 +1,4 @@
-"""Whether a year, or the part of it so far, lies outside what was forecast for it."""
+"""Compare the observed rate of a year, or of the year to date, with its forecast interval."""
 
 from typing import TypedDict
 
@@ -7,11 +7,14 @@ import pandas as pd
 
 from outagebook.analysis.rates import ratio
 from outagebook.dynamics.forecast import METHODS, Forecasts, rate_interval
-from outagebook.dynamics.forecast_methods import FEWEST_TRAINING_YEARS
+from outagebook.dynamics.forecast_methods import MIN_TRAINING_YEARS
 
 
-class JudgedYear(TypedDict):
-    """`verdict` is above, within or below; `months` is under 12 for a part year."""
+class OutlookRow(TypedDict):
+    """A year against its forecast: `verdict` is above, within or below the interval.
+
+    `months` is under 12 for a partial year.
+    """
 
     year: int
     observed: float
@@ -23,21 +26,21 @@ class JudgedYear(TypedDict):
     method: str
 
 
-def past_years(years: np.ndarray, forecasts: Forecasts) -> list[JudgedYear]:
-    """Each complete year against the forecast that would have been published the year before."""
+def past_years(years: np.ndarray, forecasts: Forecasts) -> list[OutlookRow]:
+    """Compare each complete year with the forecast that the year before would have published."""
     rows = []
     for origin, method in enumerate(forecasts.published):
         at = (method, origin, 0)
         if not np.isnan(forecasts.error[at]):
             expected = (forecasts.rate[at], forecasts.low[at], forecasts.high[at])
             rows.append(
-                _judge(years[origin] + 1, 12.0, forecasts.outcome[origin, 0], *expected, method)
+                _compare(years[origin] + 1, 12.0, forecasts.outcome[origin, 0], *expected, method)
             )
     return rows
 
 
-def year_so_far(years: np.ndarray, forecasts: Forecasts, monthly: pd.DataFrame) -> list[JudgedYear]:
-    """The part year after the series against the forecast for it; nothing if there is none.
+def year_so_far(years: np.ndarray, forecasts: Forecasts, monthly: pd.DataFrame) -> list[OutlookRow]:
+    """Compare the partial year after the series with its forecast; empty if there is none.
 
     The forecast is scaled by how the same months compared with their whole years in the past.
     The interval widens by how much that varied, and at least by the scatter of a smaller count.
@@ -50,39 +53,39 @@ def year_so_far(years: np.ndarray, forecasts: Forecasts, monthly: pd.DataFrame) 
     if not exposure > 0 or np.isnan(forecasts.rate[at]):
         return []
     covered = dict(zip(current["month"], current["covered"], strict=True))
-    season, variance = _season(monthly[monthly["year"].isin(years)], covered)
+    season, variance = _seasonal_factor(monthly[monthly["year"].isin(years)], covered)
     months = current["covered"].sum()
     counting = 0.25 / exposure * max(1 - season * months / 12, 0)
     spread = np.sqrt(season * forecasts.spread[at] ** 2 + max(variance, counting))
     expected = season * forecasts.rate[at]
     low, high = rate_interval(expected, spread, forecasts.df[at])
     observed = current["failures"].sum() / exposure
-    return [_judge(years[-1] + 1, months, observed, expected, float(low), float(high), method)]
+    return [_compare(years[-1] + 1, months, observed, expected, float(low), float(high), method)]
 
 
-def _season(history: pd.DataFrame, covered: dict[int, float]) -> tuple[float, float]:
-    """These months' rate over the whole year's, and the variance of their root about that."""
+def _seasonal_factor(history: pd.DataFrame, covered: dict[int, float]) -> tuple[float, float]:
+    """Return the ratio of these months' rate to the year's, and the variance of its square root."""
     share = history["month"].map(covered).fillna(0.0).to_numpy(float)
     year = np.unique(history["year"], return_inverse=True)[1]
     failures, exposure = (history[name].to_numpy(float) for name in ("failures", "exposure"))
-    part = ratio(np.bincount(year, failures * share), np.bincount(year, exposure * share))
-    whole = ratio(np.bincount(year, failures), np.bincount(year, exposure))
-    used = ~np.isnan(part)
-    part, whole = part[used], whole[used]
-    if len(part) < FEWEST_TRAINING_YEARS or not whole.sum():
+    of_months = ratio(np.bincount(year, failures * share), np.bincount(year, exposure * share))
+    of_year = ratio(np.bincount(year, failures), np.bincount(year, exposure))
+    used = ~np.isnan(of_months)
+    of_months, of_year = of_months[used], of_year[used]
+    if len(of_months) < MIN_TRAINING_YEARS or not of_year.sum():
         return 1.0, 0.0
-    season = part.sum() / whole.sum()
-    squares = ((np.sqrt(part) - np.sqrt(season * whole)) ** 2).sum()
-    return season, squares / (len(part) - 1) * (1 + 1 / len(part))
+    season = of_months.sum() / of_year.sum()
+    squares = ((np.sqrt(of_months) - np.sqrt(season * of_year)) ** 2).sum()
+    return season, squares / (len(of_months) - 1) * (1 + 1 / len(of_months))
 
 
-def _judge(
+def _compare(
     year: int, months: float, observed: float, expected: float, low: float, high: float, method: int
-) -> JudgedYear:
+) -> OutlookRow:
     verdict = "within"
     if not np.isclose(observed, np.clip(observed, low, high), rtol=1e-9, atol=0):
         verdict = "above" if observed > high else "below"
-    return JudgedYear(
+    return OutlookRow(
         year=year,
         observed=observed,
         expected=expected,

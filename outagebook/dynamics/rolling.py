@@ -1,4 +1,4 @@
-"""A_k for each year of an annual series, from the years up to it."""
+"""Fit the autoregressive model A_k for each year of a series, from the years up to it."""
 
 from dataclasses import dataclass
 
@@ -49,7 +49,7 @@ class RollingModels:
 
 
 def years_needed(order: int) -> int:
-    """The years in a row that give order + 1 transitions."""
+    """Return the number of consecutive years that give order + 1 transitions."""
     return 2 * order + 1
 
 
@@ -59,11 +59,17 @@ def rolling_models(rates: ArrayLike, order: int = 3, window: int | None = None) 
     Parameters
     ----------
     rates : array_like, shape (..., years)
-        Consecutive years, with NaN for a missing one. No transition spans a missing year.
+        Failure rates of consecutive years, in any one unit, with NaN for a missing year. No
+        transition spans a missing year.
     order : int
-        The years in a state.
+        The number of years in a state.
     window : int, optional
         Use only this many years up to k. Default: all of them.
+
+    Returns
+    -------
+    RollingModels
+        The weights are dimensionless.
 
     Notes
     -----
@@ -72,7 +78,7 @@ def rolling_models(rates: ArrayLike, order: int = 3, window: int | None = None) 
     """
     series = np.asarray(rates, float)
     years = series.shape[-1]
-    runs = lagged_runs(series, order)
+    runs = lagged_windows(series, order)
     usable = ~np.isnan(runs).any(axis=-1)
     runs = np.where(usable[..., None], runs, 0.0)
     age = np.arange(years)[:, None] - np.arange(years)
@@ -110,20 +116,58 @@ def rolling_models(rates: ArrayLike, order: int = 3, window: int | None = None) 
 def last_transitions(
     rates: ArrayLike, order: int, window: int | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The states (one in each row) and the next rates that the last year's model rests on."""
+    """Return the transitions to which the last year's model is fitted.
+
+    Parameters
+    ----------
+    rates : array_like, shape (years,)
+        Failure rates of consecutive years, with NaN for a missing year.
+    order, window : int
+        In years, as in `rolling_models`.
+
+    Returns
+    -------
+    lags : numpy.ndarray, shape (transitions, order)
+        One state in each row, the oldest year first.
+    rates : numpy.ndarray, shape (transitions,)
+        The rate that followed each state.
+    """
     series = np.asarray(rates, float)
-    runs = lagged_runs(series if window is None else series[-window:], order)
+    runs = lagged_windows(series if window is None else series[-window:], order)
     runs = runs[~np.isnan(runs).any(axis=1)]
     return runs[:, :-1], runs[:, -1]
 
 
 def nonnegative_row(lags: np.ndarray, rates: np.ndarray) -> np.ndarray:
-    """The least-squares last row without negative weights, which keeps the model positive."""
+    """Fit the last row of A_k by non-negative least squares, which keeps forecasts positive.
+
+    Parameters
+    ----------
+    lags, rates : numpy.ndarray
+        The states and the rates that followed, as from `last_transitions`.
+
+    Returns
+    -------
+    numpy.ndarray, shape (order,)
+        Dimensionless weights of the past years, the oldest first.
+    """
     return optimize.nnls(lags, rates, maxiter=100 * lags.shape[1])[0]
 
 
 def choose_order(rates: ArrayLike, window: int | None = None) -> int:
-    """The order, up to 5, with the lowest corrected AIC in the last year's window.
+    """Choose the order, up to 5, with the lowest corrected AIC in the last year's window.
+
+    Parameters
+    ----------
+    rates : array_like, shape (years,)
+        Failure rates of consecutive years, in any one unit, with NaN for a missing year.
+    window : int, optional
+        Use only this many of the last years. Default: all of them.
+
+    Returns
+    -------
+    int
+        The number of years in a state; 1 if the series is too short to try more.
 
     Notes
     -----
@@ -148,14 +192,14 @@ def choose_order(rates: ArrayLike, window: int | None = None) -> int:
     return min(range(1, highest + 1), key=aicc)
 
 
-def lagged_runs(series: np.ndarray, order: int) -> np.ndarray:
-    """For each year, the `order` years before it and itself."""
+def lagged_windows(series: np.ndarray, order: int) -> np.ndarray:
+    """Return, for each year, the `order` rates before it followed by its rate."""
     padded = np.concatenate([np.full((*series.shape[:-1], order + 1), np.nan), series], axis=-1)
     return sliding_window_view(padded, order + 1, axis=-1)[..., 1:, :]
 
 
 def _by_pseudo_inverse(windows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """A_k, whether it is unique, and its squared misfit, where the states are near collinear."""
+    """Return A_k, whether it is unique, and its squared residual, for near-collinear states."""
     states, following = windows[..., :-1], windows[..., 1:]
     transposed = np.linalg.pinv(states, rcond=RANK_TOLERANCE) @ following
     full_rank = np.linalg.matrix_rank(states, rtol=RANK_TOLERANCE) == states.shape[-1]

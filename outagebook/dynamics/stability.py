@@ -1,4 +1,4 @@
-"""Eigenvalues, the stability margin, and how sure the verdict "stable" is."""
+"""Stability of the model A_k: eigenvalues, spectral radius and its bootstrap interval."""
 
 from dataclasses import dataclass
 
@@ -12,9 +12,9 @@ _STABLE_BELOW = 1 - 1e-9
 FEWEST_SPARE_TRANSITIONS = 4
 STABLE, NOT_STABLE, STEADY = "stable", "not stable", "cannot be told from steady"
 # A verdict needs this many transitions, and at most this chance of the opposite one.
-_FEWEST_TRANSITIONS, _DOUBT = 7, 0.05
-# With under twice the fewest spare transitions, the bootstrap is still too sure of itself.
-_DOUBT_IF_SHORT = 0.01
+_MIN_TRANSITIONS, _ALPHA = 7, 0.05
+# With under twice the minimum of spare transitions, the bootstrap is still overconfident.
+_ALPHA_IF_SHORT = 0.01
 
 
 @dataclass(frozen=True)
@@ -53,9 +53,17 @@ class RadiusInterval:
 
 
 def companion(last_row: ArrayLike) -> np.ndarray:
-    """The matrix that shifts the state by a year and appends `last_row` @ state.
+    """Build the companion matrix, which shifts the state by a year and appends the next rate.
 
-    The oldest lag comes first. Leading axes of `last_row` give a stack of matrices.
+    Parameters
+    ----------
+    last_row : array_like, shape (..., order)
+        Dimensionless weights of the past years, the oldest first. Leading axes give a stack of
+        matrices.
+
+    Returns
+    -------
+    numpy.ndarray, shape (..., order, order)
     """
     row = np.asarray(last_row, float)
     order = row.shape[-1]
@@ -65,7 +73,18 @@ def companion(last_row: ArrayLike) -> np.ndarray:
 
 
 def stability(matrix: ArrayLike) -> Stability:
-    """The spectrum of a square matrix or a stack of them; NaN for a matrix that holds NaN."""
+    """Compute the eigenvalues and the spectral radius of a matrix, or of a stack of matrices.
+
+    Parameters
+    ----------
+    matrix : array_like, shape (..., order, order)
+        One that holds NaN gives NaN.
+
+    Returns
+    -------
+    Stability
+        The model is stable if its spectral radius is below 1.
+    """
     stack = np.asarray(matrix, float)
     known = np.isfinite(stack).all(axis=(-2, -1))
     values = np.full(stack.shape[:-1], np.nan, complex)
@@ -78,17 +97,24 @@ def stability(matrix: ArrayLike) -> Stability:
 def bootstrap_radius(
     lags: np.ndarray, rates: np.ndarray, level: float = 0.95, replicates: int = 1999, seed: int = 0
 ) -> RadiusInterval:
-    """The uncertainty of the spectral radius of an identifiable model.
+    """Estimate an interval for the spectral radius of an identifiable model, by the bootstrap.
 
     Parameters
     ----------
     lags : numpy.ndarray, shape (transitions, order)
         The states, of full rank, with more transitions than the order.
     rates : numpy.ndarray, shape (transitions,)
-        The rate that followed each state.
+        The rate that followed each state, in the unit of `lags`.
     level : float
-        Confidence level.
-    replicates, seed : int
+        Confidence level, from 0 to 1.
+    replicates : int
+        The number of bootstrap samples.
+    seed : int
+        The same seed gives the same interval.
+
+    Returns
+    -------
+    RadiusInterval
 
     Notes
     -----
@@ -109,20 +135,34 @@ def bootstrap_radius(
     return RadiusInterval(float(low), float(high), float(drawn.stable.mean()))
 
 
-def transitions_to_judge(order: int) -> int:
-    """With fewer, the probability of stability is too sure of itself."""
-    return max(_FEWEST_TRANSITIONS, order + FEWEST_SPARE_TRANSITIONS)
+def min_transitions_for_verdict(order: int) -> int:
+    """Return the number of transitions below which the bootstrap is overconfident."""
+    return max(_MIN_TRANSITIONS, order + FEWEST_SPARE_TRANSITIONS)
 
 
 def stability_verdict(probability_stable: float, transitions: int, order: int) -> str:
-    """`STABLE` or `NOT_STABLE` on evidence, and otherwise `STEADY`.
+    """Classify a model as stable or not stable, if the evidence is strong enough for either.
 
     The model has no constant, so a steady rate has a radius of 1, and chance alone puts its
     estimate on either side.
+
+    Parameters
+    ----------
+    probability_stable : float
+        The share of bootstrap replicates with a radius below 1, from `bootstrap_radius`.
+    transitions : int
+        The number of transitions to which the model was fitted.
+    order : int
+        The number of years in a state.
+
+    Returns
+    -------
+    str
+        `STABLE`, `NOT_STABLE`, or `STEADY` where the evidence supports neither.
     """
-    if transitions < transitions_to_judge(order):
+    if transitions < min_transitions_for_verdict(order):
         return STEADY
-    doubt = _DOUBT if transitions >= order + 2 * FEWEST_SPARE_TRANSITIONS else _DOUBT_IF_SHORT
-    if probability_stable < doubt:
+    alpha = _ALPHA if transitions >= order + 2 * FEWEST_SPARE_TRANSITIONS else _ALPHA_IF_SHORT
+    if probability_stable < alpha:
         return NOT_STABLE
-    return STABLE if probability_stable > 1 - doubt else STEADY
+    return STABLE if probability_stable > 1 - alpha else STEADY

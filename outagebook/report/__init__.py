@@ -1,1 +1,1 @@
-"""The page, its charts and the workbook."""
+"""The report of a version: its HTML page, its charts and its Excel workbook."""

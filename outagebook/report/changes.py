@@ -1,4 +1,7 @@
-"""A comparison of two versions in words and tables, for the page and the terminal alike."""
+"""Describe the differences between two versions in sentences and tables.
+
+The report, the browser and the terminal all show these.
+"""
 
 import math
 from collections.abc import Sequence
@@ -22,8 +25,8 @@ from outagebook.studies.outcome import Table
 from outagebook.wording import count, place
 
 FIRST = "This is the first version."
-# What a reader would quote; the rest stands in `outagebook diff --json`.
-_LEADING = {
+# What a reader would quote; the rest is in `outagebook diff --json`.
+_KEY_FIGURES = {
     "trend": ("rate", "trend_per_year"),
     "fits": ("mu_ln", "sigma_ln", "empirical_median_h", "recommended_mean_h"),
     "models": ("spectral_radius", "probability_stable"),
@@ -31,12 +34,12 @@ _LEADING = {
     "study_figures": ("value",),
     "customer_indices": ("saifi", "saidi_min"),
 }
-_FIGURES = 5  # enough to show a small move
+_SIGNIFICANT_DIGITS = 5  # enough to show a small move
 _PERIOD_ENDS = {"period.first": ("start", "first"), "period.last": ("end", "last")}
 
 
 class MovedApproved(TypedDict):
-    """The first of the `count` figures of an approved version that a later one gives otherwise."""
+    """An approved version of which `count` figures have since changed; `figures` has the first."""
 
     version: str
     by: list[str]
@@ -44,7 +47,8 @@ class MovedApproved(TypedDict):
     figures: list[FigureMove]
 
 
-def approved_in_brief(moved: MovedApproved) -> str:
+def approved_clause(moved: MovedApproved) -> str:
+    """Say how many figures of an approved version changed, without a full stop."""
     return (
         f"This version moves {count(moved['count'], 'figure')} of {moved['version']}, which "
         f"{' and '.join(moved['by'])} approved"
@@ -52,25 +56,27 @@ def approved_in_brief(moved: MovedApproved) -> str:
 
 
 def approved_sentence(moved: MovedApproved) -> str:
+    """Say how many figures of an approved version changed, with up to three examples."""
     examples = "; ".join(
-        f"{f['table']}.{f['column']} of {', '.join(map(str, f['key'].values()))}: {_move(f)}"
+        f"{f['table']}.{f['column']} of {', '.join(map(str, f['key'].values()))}: "
+        f"{_format_change(f)}"
         for f in moved["figures"][:3]
     )
-    return f"{approved_in_brief(moved)} ({examples})."
+    return f"{approved_clause(moved)} ({examples})."
 
 
-def _period_parts(changes: Changes) -> list[str]:
-    parts = []
+def _period_clauses(changes: Changes) -> list[str]:
+    clauses = []
     for line in changes["settings"]:
         if line["setting"] in _PERIOD_ENDS:
             end, record = _PERIOD_ENDS[line["setting"]]
             old, new = (day or f"that of the {record} record" for day in (line["old"], line["new"]))
-            parts.append(f"the period's {end} moved from {old} to {new}")
-    return parts
+            clauses.append(f"the period's {end} moved from {old} to {new}")
+    return clauses
 
 
-def _record_parts(changes: Changes) -> list[str]:
-    """A record that a moved period takes in or leaves out has not itself changed."""
+def _record_clauses(changes: Changes) -> list[str]:
+    """Count the records by kind of change, apart from those that entered or left the period."""
     counts, listed = dict(changes["records"]["counts"]), changes["records"]["changed"]
     fields = [[field["field"] for field in record["fields"]] for record in listed]
     if crossed := fields.count(["in_period"]):
@@ -85,111 +91,120 @@ def _record_parts(changes: Changes) -> list[str]:
 
 
 def summary(changes: Changes | None) -> str:
-    """One sentence."""
+    """Summarise a comparison in one sentence. `changes` is None for the first version."""
     if changes is None:
         return FIRST
-    parts, counts = _period_parts(changes) + _record_parts(changes), changes["counts"]
+    clauses, counts = _period_clauses(changes) + _record_clauses(changes), changes["counts"]
     if counts["assets"]:
-        parts.append(f"{count(counts['assets'], 'asset')} changed in the register")
+        clauses.append(f"{count(counts['assets'], 'asset')} changed in the register")
     if settings := [
         line["setting"] for line in changes["settings"] if line["setting"] not in _PERIOD_ENDS
     ]:
         named = ", ".join(settings) if len(settings) < 3 else count(len(settings), "setting")
-        parts.append(f"{named} changed")
-    if not parts and changes["files"]:
-        parts.append(f"{count(len(changes['files']), 'file')} changed, but no record")
+        clauses.append(f"{named} changed")
+    if not clauses and changes["files"]:
+        clauses.append(f"{count(len(changes['files']), 'file')} changed, but no record")
     if changes["code"]:
-        parts.append("the software changed")
+        clauses.append("the software changed")
     moved = (
         f"{count(counts['figures'], 'figure')} moved" if counts["figures"] else "no figure moved"
     )
     flipped = f" and {count(counts['verdicts'], 'verdict')} flipped" if counts["verdicts"] else ""
-    return f"Since {changes['from']}: {', '.join(parts) or 'nothing changed'}; {moved}{flipped}."
+    return f"Since {changes['from']}: {', '.join(clauses) or 'nothing changed'}; {moved}{flipped}."
 
 
-def _year_move(entry: AnnualChange) -> str:
-    text = f"{entry['year']}: failures {_move(entry['failures'])}"
+def _year_sentence(entry: AnnualChange) -> str:
+    text = f"{entry['year']}: failures {_format_change(entry['failures'])}"
     if entry["unit"]["new"] != PER_YEAR:
         rates = dict.fromkeys([cell(entry["rate"]["old"]), cell(entry["rate"]["new"])])
         text += f", rate {' → '.join(rates)}"
     return f"{text}."
 
 
-def moved_years(changes: Changes, most: int = 3) -> list[str]:
-    """A sentence for each of the latest years whose figures for the whole system moved."""
+def changed_year_sentences(changes: Changes, limit: int = 3) -> list[str]:
+    """Return a sentence for each of the latest years whose system-wide figures changed."""
     years = [e for e in changes["annual"] if e["group"] == ALL and e["failures"]["old"] is not None]
     years.sort(key=lambda entry: -entry["year"])
-    more = [f"{count(len(years) - most, 'earlier year')} moved too."] if years[most:] else []
-    return [*map(_year_move, years[:most]), *more]
+    more = [f"{count(len(years) - limit, 'earlier year')} moved too."] if years[limit:] else []
+    return [*map(_year_sentence, years[:limit]), *more]
 
 
-def leading_flips(changes: Changes, most: int = 2) -> list[str]:
-    """Flipped verdicts on the whole system; not those on one group, or on a pair of classes."""
-    whole = [v for v in changes["verdicts"] if v["key"].get("group") == ALL and "a" not in v["key"]]
-    return [verdict["text"] for verdict in whole[:most]]
+def changed_verdict_sentences(changes: Changes, limit: int = 2) -> list[str]:
+    """Return the first changed verdicts on the whole system, without those on groups or pairs."""
+    system_wide = [
+        v for v in changes["verdicts"] if v["key"].get("group") == ALL and "a" not in v["key"]
+    ]
+    return [verdict["text"] for verdict in system_wide[:limit]]
 
 
-def _value(value: Value) -> str:
+def _format_value(value: Value) -> str:
     if isinstance(value, list):
-        return ", ".join(map(_value, value)) or MISSING
+        return ", ".join(map(_format_value, value)) or MISSING
     if isinstance(value, int | float) and not isinstance(value, bool):
-        return f"{value:.{_FIGURES + 1}g}"
+        return f"{value:.{_SIGNIFICANT_DIGITS + 1}g}"
     return cell(value)
 
 
-def _move(pair: Move | FigureMove) -> str:
-    old, new = _value(pair["old"]), _value(pair["new"])
+def _format_change(pair: Move | FigureMove) -> str:
+    old, new = _format_value(pair["old"]), _format_value(pair["new"])
     return old if old == new else f"{old} → {new}"
 
 
-def _signed(value: float | None) -> str:
+def _format_signed(value: float | None) -> str:
     return MISSING if value is None else ("+" if value > 0 else "") + number(value, 4)
 
 
-def _place(record: Record) -> str:
+def _source_location(record: Record) -> str:
     return place(record["file"], record["sheet"], record["row"])
 
 
-def _responsible(entry: AnnualChange, most: int = 6) -> str:
+def _contributors(entry: AnnualChange, limit: int = 6) -> str:
+    """List the records and assets that changed a year's figures."""
     records = [
         f"{p['id']} {p['change']} ({p['failures']:+})" for p in entry["records"] if "id" in p
     ]
     assets = [f"exposure of {p['asset'] or 'the period'}" for p in entry["assets"] if "asset" in p]
-    others = sum(part.get("others", 0) for part in entry["records"] + entry["assets"])
+    others = sum(item.get("others", 0) for item in entry["records"] + entry["assets"])
     named = records + assets
-    more = others + max(len(named) - most, 0)
-    return entry.get("note") or "; ".join(named[:most]) + (f"; and {more:,} more" if more else "")
+    more = others + max(len(named) - limit, 0)
+    return entry.get("note") or "; ".join(named[:limit]) + (f"; and {more:,} more" if more else "")
 
 
 def _annual_row(entry: AnnualChange) -> list[str]:
     sums = [
-        math.fsum(part["rate"] or 0 for part in parts)
-        for parts in (entry["records"], entry["assets"])
+        math.fsum(item["rate"] or 0 for item in items)
+        for items in (entry["records"], entry["assets"])
     ]
     sums = [round(total, 12) for total in sums]
-    moves = [_move(entry["failures"]), _move(entry["rate"])]
-    return [entry["group"], str(entry["year"]), *moves, *map(_signed, sums), _responsible(entry)]
+    moves = [_format_change(entry["failures"]), _format_change(entry["rate"])]
+    return [
+        entry["group"],
+        str(entry["year"]),
+        *moves,
+        *map(_format_signed, sums),
+        _contributors(entry),
+    ]
 
 
 def _record_rows(records: Records) -> list[list[str]]:
     rows = [
         [
             record["id"],
-            "; ".join(f"{field['field']}: {_move(field)}" for field in record["fields"]),
+            "; ".join(f"{field['field']}: {_format_change(field)}" for field in record["fields"]),
             record["reason"] or "",
-            _place(record),
+            _source_location(record),
         ]
         for record in records["changed"]
     ]
-    for what, own in {"removed": records["removed"], "added": records["added"]}.items():
+    for change, listed in {"removed": records["removed"], "added": records["added"]}.items():
         rows += [
             [
                 r["id"],
-                f"{what}: {r['status']}, {r['start']}, {r['asset'] or 'no asset'}",
+                f"{change}: {r['status']}, {r['start']}, {r['asset'] or 'no asset'}",
                 r["reason"] or "",
-                _place(r),
+                _source_location(r),
             ]
-            for r in own
+            for r in listed
         ]
     return rows
 
@@ -198,16 +213,16 @@ def _figure_rows(figures: Sequence[FigureMove]) -> list[list[str]]:
     # Of a series of models or forecasts, a reader follows the latest model and the next year.
     def rank(figure: FigureMove) -> tuple[int, int]:
         table, year = figure["table"], int(str(figure["key"].get("year", 0)))
-        return list(_LEADING).index(table), year if table == "forecast" else -year
+        return list(_KEY_FIGURES).index(table), year if table == "forecast" else -year
 
-    leading = [f for f in figures if f["column"] in _LEADING.get(f["table"], ())]
+    leading = [f for f in figures if f["column"] in _KEY_FIGURES.get(f["table"], ())]
     return [
         [
             f"{figure['table']}.{figure['column']}",
             ", ".join(map(str, figure["key"].values())),
-            _move(figure),
-            _signed(figure.get("from_data")),
-            _signed(figure.get("from_settings")),
+            _format_change(figure),
+            _format_signed(figure.get("from_data")),
+            _format_signed(figure.get("from_settings")),
         ]
         for figure in sorted(leading, key=rank)
     ]
@@ -215,14 +230,14 @@ def _figure_rows(figures: Sequence[FigureMove]) -> list[list[str]]:
 
 def _software_rows(code: Sequence[CodeMove]) -> list[list[str]]:
     stages = [c["part"].removeprefix("stages.") for c in code if c["part"].startswith("stages.")]
-    rows = [[c["part"], _move(c)] for c in code if not c["part"].startswith("stages.")]
+    rows = [[c["part"], _format_change(c)] for c in code if not c["part"].startswith("stages.")]
     return [*rows, ["code of the stages", ", ".join(stages)]] if stages else rows
 
 
 def change_tables(changes: Changes, most: int) -> list[Table]:
-    """The tables that have rows, flipped verdicts first, each cut to `most` rows."""
+    """Return the non-empty tables of a comparison, each cut to `most` rows."""
     counts = changes["counts"]
-    found = [
+    candidates = [
         (
             "Verdicts that flipped",
             ["Verdict"],
@@ -248,7 +263,7 @@ def change_tables(changes: Changes, most: int) -> list[Table]:
                 [
                     a["asset"],
                     a["change"],
-                    "; ".join(f"{f['field']}: {_move(f)}" for f in a["fields"]),
+                    "; ".join(f"{f['field']}: {_format_change(f)}" for f in a["fields"]),
                 ]
                 for a in changes["register"]
             ],
@@ -257,7 +272,7 @@ def change_tables(changes: Changes, most: int) -> list[Table]:
         (
             "Settings",
             ["Setting", "Change"],
-            [[s["setting"], _move(s)] for s in changes["settings"]],
+            [[s["setting"], _format_change(s)] for s in changes["settings"]],
             0,
         ),
         (
@@ -277,7 +292,7 @@ def change_tables(changes: Changes, most: int) -> list[Table]:
     command = f"outagebook diff {changes['from']} {changes['to']} --json"
     tables = [
         Table(title, columns, rows[:most], f"{more:,} more: see `{command}`." if more > 0 else "")
-        for title, columns, rows, total in found
+        for title, columns, rows, total in candidates
         for more in [max(total, len(rows)) - len(rows[:most])]
         if rows
     ]

@@ -1,4 +1,4 @@
-"""The shape of a comparison of two versions, as `diff --json` and changes.json have it."""
+"""Types of the comparison of two versions, as written to changes.json and by `diff --json`."""
 
 from typing import NotRequired, TypedDict
 
@@ -9,6 +9,8 @@ Row = dict[str, Value]
 
 
 class Move(TypedDict):
+    """The old and the new value of something that changed."""
+
     old: Value
     new: Value
 
@@ -27,6 +29,8 @@ class CodeMove(Move):
 
 
 class FigureMove(TypedDict):
+    """A changed cell of a result table, with the shares due to data and to settings if known."""
+
     table: str
     key: Row
     column: str
@@ -37,6 +41,8 @@ class FigureMove(TypedDict):
 
 
 class Verdict(FigureMove):
+    """A changed verdict, with a sentence that describes it."""
+
     text: str
 
 
@@ -75,7 +81,7 @@ class FileChange(TypedDict):
 
 
 class Share(TypedDict, total=False):
-    """What one failure, one asset's exposure, or the `others` together, moved a year by."""
+    """The contribution to a year's change of one failure, one asset's exposure, or all `others`."""
 
     id: str
     change: str
@@ -108,7 +114,7 @@ class IndexStep(TypedDict):
 
 
 class IndexBridge(TypedDict):
-    """`old`, with every step's `change`, is `new`."""
+    """A reconciliation of customer indices: `old` plus every step's `change` equals `new`."""
 
     of: str
     ends: list[str]

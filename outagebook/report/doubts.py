@@ -1,4 +1,4 @@
-"""What limits the rates and the forecast, in the words of a caution."""
+"""Cautions that qualify the failure rates and the forecast in the report."""
 
 from collections.abc import Iterable, Iterator
 
@@ -7,6 +7,7 @@ from outagebook.wording import year_spans
 
 
 def register_caution(facts: Facts) -> list[str]:
+    """Return a caution if there is no asset register, or it was derived from the archive."""
     register = facts.settings["register"] or {}
     if register.get("from_archive"):
         return [
@@ -17,7 +18,7 @@ def register_caution(facts: Facts) -> list[str]:
 
 
 def _stray_years(facts: Facts) -> Iterator[int]:
-    """Years that are in the period only for a few records which may be misdated."""
+    """Yield the years that are in the period only because of a few possibly misdated records."""
     for found in facts.findings("carry_overs"):
         if found.code == "carry_overs.late":  # the empty years before those records too
             yield from range(int(str(found.numbers["year"])) + 1, facts.coverage.last_year + 1)
@@ -25,8 +26,8 @@ def _stray_years(facts: Facts) -> Iterator[int]:
             yield from found.subject.years
 
 
-def stray_caution(facts: Facts, years: Iterable[int]) -> list[str]:
-    """For an answer that rests on these years."""
+def stray_years_caution(facts: Facts, years: Iterable[int]) -> list[str]:
+    """Return a caution if any of `years` is in the period only because of stray records."""
     if strays := sorted(set(years) & set(_stray_years(facts))):
         return [
             f"This rests on {year_spans(strays)}, in the period only because of a few stray "
@@ -35,7 +36,8 @@ def stray_caution(facts: Facts, years: Iterable[int]) -> list[str]:
     return []
 
 
-def rare_caution(facts: Facts) -> list[str]:
+def rare_failures_caution(facts: Facts) -> list[str]:
+    """Return a caution for the forecast if there is less than one failure a year."""
     trend = facts.trend()
     if trend.failures < trend.years:
         return ["With under one failure a year, a single one can put a year above this range."]

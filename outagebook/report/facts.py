@@ -1,4 +1,4 @@
-"""All that a report is made from, and the blocks that its sections are made of."""
+"""The input data of a report, and the blocks and sections that it is built from."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -14,26 +14,37 @@ from outagebook.archive.period import StoredPeriod, coverage_of
 from outagebook.datasets.quality import QualityFacts
 from outagebook.findings import Finding
 from outagebook.report.chart_specs import ChartSpec
-from outagebook.report.numbers import MISSING, cell
+from outagebook.report.numbers import MISSING, cell, day_text
 from outagebook.report.style import Chart
 from outagebook.studies.outcome import Cell, Table
 from outagebook.wording import MONTHS, count
 
-if TYPE_CHECKING:  # they import SciPy, which the process that draws can do without
+if TYPE_CHECKING:  # these import SciPy, which is slow to load
     from outagebook.analysis.tables.fit_rows import FitRow
     from outagebook.analysis.tables.trend import TrendRow
-    from outagebook.dynamics.tables.models import ModelRow
+    from outagebook.dynamics.tables import ModelRow
 
-MOST_ROWS = 250
-_GROUPS_DRAWN = 6
+MAX_TABLE_ROWS = 250
+_MAX_CHARTED_GROUPS = 6
 _Row = TypeVar("_Row")
 
 
 @dataclass(frozen=True)
 class Facts:
-    """`quality` is what the validate stage says of the data; `settings` are as in params.yaml.
+    """All the data that a report shows.
 
-    The period's `failures` and their records, the `parts`, are given for a small archive only.
+    Attributes
+    ----------
+    settings : mapping
+        As in params.yaml.
+    tables : mapping of str to pandas.DataFrame
+        The result tables, by name.
+    quality : QualityFacts
+        The row counts, findings and open questions from validation.
+    inputs, studies : mapping
+        The input files, and each study's outcome by its file.
+    failures, parts : pandas.DataFrame or None
+        The period's failures and the records of each; None for a large archive.
     """
 
     settings: Mapping[str, Any]
@@ -46,6 +57,7 @@ class Facts:
     parts: pd.DataFrame | None = None
 
     def of(self, table: str, group: str = ALL) -> pd.DataFrame:
+        """Return one group's rows of a result table."""
         rows = self.tables[table]
         return rows[rows["group"] == group]
 
@@ -59,7 +71,10 @@ class Facts:
         return next(self.of("models", group).tail(1).itertuples(), None)
 
     def findings(self, *checks: str) -> list[Finding]:
-        return [found for found in self.quality.findings if not checks or found.check in checks]
+        """Return the findings of the named checks, or of all."""
+        return [
+            finding for finding in self.quality.findings if not checks or finding.check in checks
+        ]
 
     @property
     def groups(self) -> list[str]:
@@ -67,9 +82,9 @@ class Facts:
 
     @property
     def drawn_groups(self) -> list[str]:
-        """The groups that get charts of their own beside `all`: those with the most failures."""
+        """The groups that are charted beside `all`: those with the most failures."""
         others = self.tables["trend"][1:]
-        largest = set(others.nlargest(_GROUPS_DRAWN, "failures")["group"])
+        largest = set(others.nlargest(_MAX_CHARTED_GROUPS, "failures")["group"])
         return [group for group in others["group"] if group in largest]
 
     @property
@@ -83,7 +98,7 @@ class Facts:
     @property
     def period_text(self) -> str:
         first, last = self.coverage.first, self.coverage.last
-        text = " to ".join(f"{day.day} {MONTHS[day.month - 1]} {day.year}" for day in (first, last))
+        text = f"{day_text(first)} to {day_text(last)}"
         if (month := self.coverage.first_month) == 1:
             return text
         return f"{text}; each year runs from {MONTHS[month - 1]} of the year that names it"
@@ -91,7 +106,7 @@ class Facts:
 
 @dataclass(frozen=True)
 class Caution:
-    """Something that limits a conclusion."""
+    """A highlighted sentence that qualifies a conclusion."""
 
     text: str
 
@@ -103,9 +118,9 @@ class Heading:
 
 @dataclass(frozen=True)
 class Fold:
-    """Blocks behind a line that opens them. One with an anchor is printed only if it is open.
+    """A collapsible group of blocks. One with an anchor is printed only while it is open.
 
-    One with sketches has no title until they are drawn, and can be counted.
+    An empty title is filled in once the charts inside are drawn and can be counted.
     """
 
     title: str
@@ -118,7 +133,7 @@ Block = str | Caution | Heading | Chart | ChartSpec | Table | Fold
 
 @dataclass(frozen=True)
 class Section:
-    """With one sentence and nothing else, it shrinks to a line."""
+    """A titled section of the page. One that holds a single sentence is shown as one line."""
 
     anchor: str
     title: str
@@ -126,19 +141,19 @@ class Section:
 
 
 def fold(blocks: Sequence[Block]) -> Fold:
-    """Titled by what it holds."""
+    """Wrap blocks in a `Fold` whose title counts its charts and tables."""
     kinds = [type(block) for block in blocks]
     held = {"chart": kinds.count(Chart), "table": kinds.count(Table)}
     return Fold(" and ".join(count(n, noun) for noun, n in held.items() if n) or "More", blocks)
 
 
 def folded(section: Section) -> Section:
-    """Its opening words and cautions stay in view. One with folds of its own is left as it is."""
-    lead = list(takewhile(lambda block: isinstance(block, str | Caution), section.blocks))
-    rest = section.blocks[len(lead) :]
+    """Collapse all of a section but its opening text, unless it already has collapsible blocks."""
+    introduction = list(takewhile(lambda block: isinstance(block, str | Caution), section.blocks))
+    rest = section.blocks[len(introduction) :]
     if not rest or any(isinstance(block, Fold) for block in rest):
         return section
-    return replace(section, blocks=[*lead, fold(rest)])
+    return replace(section, blocks=[*introduction, fold(rest)])
 
 
 def year_anchor(year: int) -> str:
@@ -146,7 +161,7 @@ def year_anchor(year: int) -> str:
 
 
 def group_name(group: str) -> str:
-    """`voltage_kv=500` as `500 kV`; other groups keep their column's name."""
+    """Return a group's display name: `voltage_kv=500` is `500 kV`, `region=N` is `region N`."""
     column, _, value = group.partition("=")
     if column == "voltage_kv":
         return f"{value} kV"
@@ -154,7 +169,7 @@ def group_name(group: str) -> str:
 
 
 def series_name(group: str) -> str:
-    """A group as a sentence names it."""
+    """Return a group's name for use in a sentence."""
     return "the whole system" if group == ALL else group_name(group)
 
 
@@ -163,12 +178,18 @@ def table_of(
     frame: pd.DataFrame,
     columns: Mapping[str, Callable[[_Row], Cell]],
     file: str,
-    most: int = MOST_ROWS,
+    most: int = MAX_TABLE_ROWS,
 ) -> list[Table]:
-    """The first rows of a frame, one function for each column, without the empty columns."""
+    """Build a table from a frame's first rows; return it in a list, which is empty without rows.
+
+    `columns` maps each header to a function of the row, and empty columns are dropped. `file` names
+    the CSV table to which a note points if rows are cut.
+    """
     shown = [*frame[:most].itertuples()]
     cells = {name: [*map(value, shown)] for name, value in columns.items()}
-    cells = {name: own for name, own in cells.items() if any(cell(v) != MISSING for v in own)}
+    cells = {
+        name: values for name, values in cells.items() if any(cell(v) != MISSING for v in values)
+    }
     if len(set(cells.get("Per", ()))) == 1:
         title += f" (rates per {cells.pop('Per')[0]})"
     rows = list(zip(*cells.values(), strict=True))
@@ -180,6 +201,8 @@ def table_of(
 
 @dataclass(frozen=True)
 class Answer:
+    """The answer to one headline question, with a link to the section that has the detail."""
+
     question: str
     figure: str
     unit: str

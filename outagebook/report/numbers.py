@@ -1,4 +1,4 @@
-"""Numbers as a reader wants them: three figures, no exponent unless it is tiny."""
+"""Format numbers, percentages, intervals, durations and dates for display."""
 
 import math
 from datetime import date
@@ -12,10 +12,12 @@ _MONTH_DAYS = 365.25 / 12
 
 
 def is_missing(value: object) -> bool:
+    """Whether a value is None, NaN, NA or NaT."""
     return value is None or str(value) in {"nan", "<NA>", "NaT"}
 
 
 def number(value: float, figures: int = 3) -> str:
+    """Format to `figures` significant digits, with an exponent only if tiny or huge."""
     if is_missing(value):
         return MISSING
     if math.isinf(value):
@@ -30,6 +32,7 @@ def number(value: float, figures: int = 3) -> str:
 
 
 def percent(share: float) -> str:
+    """Format a fraction as a percentage, never rounding to 0% or 100%."""
     if is_missing(share):
         return MISSING
     # Neither 0% nor 100% unless it is so.
@@ -40,7 +43,7 @@ def percent(share: float) -> str:
 
 
 def chance(probability: float) -> str:
-    """From a bootstrap, which cannot show that something is impossible or certain."""
+    """Format a bootstrap probability, which is never shown as impossible or certain."""
     if is_missing(probability):
         return MISSING
     if probability < 0.01:
@@ -53,6 +56,7 @@ def p_value(p: float) -> str:
 
 
 def interval(low: float, high: float) -> str:
+    """Format two limits as 'low to high'."""
     if is_missing(low):
         return MISSING
     if is_missing(high):
@@ -61,6 +65,7 @@ def interval(low: float, high: float) -> str:
 
 
 def hours(value: float) -> str:
+    """Format a duration given in hours, as minutes if it is under one."""
     if is_missing(value):
         return MISSING
     return f"{number(value * 60, 2)} min" if value < 1 else f"{number(value)} h"
@@ -71,12 +76,12 @@ def day_text(day: date) -> str:
 
 
 def time_span(days: int) -> str:
-    """Days up to two months, and then whole months."""
+    """Format a number of days, as whole months from two months up."""
     return count(days, "day") if days < 59 else count(round(days / _MONTH_DAYS), "month")
 
 
 def cell(value: object, figures: int = 3) -> str:
-    """Any value of a table as text."""
+    """Format any value of a table as text."""
     if is_missing(value):
         return MISSING
     if type(value).__name__ == "bool":

@@ -1,4 +1,4 @@
-"""The page: one HTML file that needs nothing else."""
+"""Render the report as one self-contained HTML page, and the list of versions."""
 
 import base64
 import hashlib
@@ -12,11 +12,11 @@ from markupsafe import Markup, escape
 
 from outagebook.report.changes import (
     MovedApproved,
-    approved_in_brief,
+    approved_clause,
     approved_sentence,
     change_tables,
-    leading_flips,
-    moved_years,
+    changed_verdict_sentences,
+    changed_year_sentences,
     summary,
 )
 from outagebook.report.comparison import Changes
@@ -30,14 +30,15 @@ if TYPE_CHECKING:
     from outagebook.report.facts import Facts, Section
     from outagebook.report.summary import Summary
 
-_CHANGES_SHOWN = 60
-_OF_A_NUMBER = re.compile(r" to |over |under |no useful bound|[-+<≤–∞→;,.%\d ]|(?<=\d)e")
+_MAX_CHANGE_ROWS = 60
+_NUMERIC_TEXT = re.compile(r" to |over |under |no useful bound|[-+<≤–∞→;,.%\d ]|(?<=\d)e")
 _SCRIPT = files("outagebook.report").joinpath("templates", "report.js").read_text("utf-8")
 # For the `script-src` of a Content-Security-Policy: it lets this script run, and no other.
 SCRIPT_SOURCE = f"'sha256-{base64.b64encode(hashlib.sha256(_SCRIPT.encode()).digest()).decode()}'"
 
 
 def data_url(svg: str) -> str:
+    """Return an SVG as a data URL for an <img> element."""
     # As a picture an SVG runs no script, whatever names it holds.
     return "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode()
 
@@ -50,10 +51,10 @@ def _numeric_columns(table: Table) -> list[bool]:
 
 
 def _is_numeric(text: str) -> bool:
-    return len(text) < 40 and not _OF_A_NUMBER.sub("", text)
+    return len(text) < 40 and not _NUMERIC_TEXT.sub("", text)
 
 
-def _with_code(text: str) -> Markup:
+def _backticks_to_code(text: str) -> Markup:
     return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
 
 
@@ -70,20 +71,23 @@ def _environment() -> Environment:
         "data_url": data_url,
         "kind": lambda block: type(block).__name__,
         "numeric_columns": _numeric_columns,
-        "prose": _with_code,
+        "prose": _backticks_to_code,
     }
     return environment
 
 
-def render_page(facts: "Facts", opening: "Summary", sections: Sequence["Section"]) -> str:
-    """The page with comments where `with_version` will write. Users' text cannot forge one."""
+def render_page(facts: "Facts", report_summary: "Summary", sections: Sequence["Section"]) -> str:
+    """Render the page, with HTML comments as placeholders for `with_version` to fill.
+
+    Users' text is escaped, so it cannot forge a placeholder.
+    """
     return (
         _environment()
         .get_template("report.html")
         .render(
             report=facts.settings["report"],
             period=facts.period_text,
-            summary=opening,
+            summary=report_summary,
             sections=sections,
             script=_SCRIPT,
             script_source=SCRIPT_SOURCE,
@@ -94,28 +98,31 @@ def render_page(facts: "Facts", opening: "Summary", sections: Sequence["Section"
 def with_version(
     page: str, version: str, changes: Changes | None, moved: Sequence[MovedApproved] = ()
 ) -> str:
+    """Fill a rendered page's placeholders with its version and the changes since the last one."""
     macros: Any = _environment().get_template("blocks.html").module
-    brief, cautions = [summary(changes)], [f"{approved_in_brief(own)}." for own in moved]
+    brief, cautions = [summary(changes)], [f"{approved_clause(approved)}." for approved in moved]
     detail = macros.answer_text(brief, map(approved_sentence, moved))
     if changes:
-        brief += moved_years(changes)
-        cautions += leading_flips(changes)
-        if tables := change_tables(changes, _CHANGES_SHOWN):
+        brief += changed_year_sentences(changes)
+        cautions += changed_verdict_sentences(changes)
+        if tables := change_tables(changes, _MAX_CHANGE_ROWS):
             detail += macros.fold(count(len(tables), "table"), tables)
-    parts = {
+    replacements = {
         "version": escape(version),
         "changes-brief": macros.answer_text(brief, cautions),
         "changes": detail,
     }
-    return re.sub(r"<!--(version|changes-brief|changes)-->", lambda m: str(parts[m[1]]), page)
+    return re.sub(
+        r"<!--(version|changes-brief|changes)-->", lambda m: str(replacements[m[1]]), page
+    )
 
 
 def with_marks(page: str, marks: Sequence[Mark]) -> str:
-    """A published page of any release under a banner, as the report server shows it."""
+    """Add a banner with a version's marks to a published page of any release."""
     banner = _environment().get_template("marks.html").render(marks=marks)
     return page.replace("<body>", f"<body>{banner}", 1)
 
 
 def render_index(report: Mapping[str, Any], versions: Sequence[Version]) -> str:
-    """The list of versions that the report server shows."""
+    """Render the list of versions that the report server shows."""
     return _environment().get_template("index.html").render(report=report, versions=versions)

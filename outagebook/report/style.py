@@ -1,4 +1,4 @@
-"""The look shared by every chart, and its export as a reproducible picture."""
+"""Colours and matplotlib style of all charts, and their export as reproducible SVG."""
 
 import io
 import warnings
@@ -37,7 +37,7 @@ _STYLE = {
 
 @dataclass(frozen=True)
 class Tip:
-    """What a part of a chart says when it is pointed at; its box is in percent of the picture."""
+    """A tooltip over a chart. Its box is in percent of the image's size."""
 
     text: str
     left: float
@@ -49,7 +49,7 @@ class Tip:
 
 @dataclass(frozen=True)
 class Chart:
-    """A finished picture with a sentence on how to read it and a text alternative."""
+    """A rendered chart, with a sentence on how to read it and a text alternative."""
 
     title: str
     how_to_read: str
@@ -60,7 +60,7 @@ class Chart:
 
 @contextmanager
 def canvas(height_in: float = 3.2, width_in: float = WIDTH_IN) -> Iterator["Figure"]:
-    """A figure in the house style, whatever the user's matplotlibrc says. Export it inside."""
+    """Yield a figure in the report's style, ignoring any matplotlibrc. Export it in the block."""
     import matplotlib as mpl
     from matplotlib.figure import Figure
 
@@ -73,7 +73,7 @@ def canvas(height_in: float = 3.2, width_in: float = WIDTH_IN) -> Iterator["Figu
 
 
 def to_svg(figure: "Figure") -> str:
-    """The figure as SVG text with no date in it."""
+    """Return a figure as SVG text without a date, so that the bytes are reproducible."""
     buffer = io.StringIO()
     figure.savefig(buffer, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Type"]))
     return buffer.getvalue()

@@ -1,4 +1,4 @@
-"""The summary that opens the page, and takes at most two printed pages."""
+"""Build the summary at the top of the report: answers, one chart and points of attention."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -14,16 +14,16 @@ from outagebook.report.style import Chart
 from outagebook.report.trust import invalid_rows, is_provisional
 from outagebook.wording import count, some
 
-_MOST_POINTERS = 6
-_NAMED = 3
+_MAX_HIGHLIGHTS = 6
+_MAX_NAMES = 3
 _MANY_GROUPS = 10
 _LATEST_YEARS = 5
-_FEWEST_YEARS_DRAWN = 3
+_MIN_YEARS_CHARTED = 3
 
 
 @dataclass(frozen=True)
-class Pointer:
-    """Something to look at, and the section that shows it."""
+class Highlight:
+    """An item under "What to look at first", with the anchor of the section that shows it."""
 
     subject: str
     text: str
@@ -32,9 +32,11 @@ class Pointer:
 
 @dataclass(frozen=True)
 class Summary:
+    """The contents of the summary, which fits on two printed pages."""
+
     answers: Sequence[Answer]
     chart: Chart | None
-    pointers: Sequence[Pointer]
+    highlights: Sequence[Highlight]
     scorecard: Sequence[Block]
     terms: str
     is_provisional: bool
@@ -42,23 +44,23 @@ class Summary:
 
 
 def first_chart(sections: Sequence[Section], *anchors: str) -> Chart | None:
-    """Of the first of these sections that has one."""
+    """Return the first chart in the sections with these anchors, taken in the order given."""
     blocks = {section.anchor: section.blocks for section in sections}
     return next((b for anchor in anchors for b in blocks[anchor] if isinstance(b, Chart)), None)
 
 
-def _doubts(facts: Facts) -> Iterator[Pointer]:
+def _open_questions(facts: Facts) -> Iterator[Highlight]:
     if questions := facts.quality.questions:
         text = "An answer would hardly move the count of failures, but may move other figures."
         if is_provisional(facts):
             text = "The count of failures, and every rate with it, may change. Do not quote them."
-        yield Pointer(count(len(questions), "open question"), text, "quality")
+        yield Highlight(count(len(questions), "open question"), text, "quality")
 
 
-def _rises(facts: Facts) -> Iterator[Pointer]:
+def _rising_rates(facts: Facts) -> Iterator[Highlight]:
     if above := list(headline.above_forecast(facts).values()):
         more = f" {count(len(above) - 1, 'other rate')} passed a forecast too." if above[1:] else ""
-        yield Pointer("Above the forecast", above[0] + more, "monthly")
+        yield Highlight("Above the forecast", above[0] + more, "monthly")
     groups = facts.tables["trend"][1:]
     rising = groups[groups["turn"].mask(groups["turn"] == "", groups["verdict"]) == "rising"]
     if len(rising):
@@ -66,13 +68,13 @@ def _rises(facts: Facts) -> Iterator[Pointer]:
             shortened(group_name(row.group)) + (f" since {row.turn_year:.0f}" if row.turn else "")
             for row in rising.sort_values("failures", ascending=False, kind="stable").itertuples()
         ]
-        text = f"The rate has risen for {some(names, _NAMED)}."
+        text = f"The rate has risen for {some(names, _MAX_NAMES)}."
         if len(groups) >= _MANY_GROUPS:
             text += f" Of {len(groups):,} groups, some will seem to rise by chance."
-        yield Pointer("Getting worse", text, "annual")
+        yield Highlight("Getting worse", text, "annual")
 
 
-def _assets(facts: Facts) -> Iterator[Pointer]:
+def _worst_assets(facts: Facts) -> Iterator[Highlight]:
     assets = facts.tables["worst_assets"]
     if len(worst := assets[assets["relative_low"] > 1]):
         first = next(worst.itertuples())
@@ -81,23 +83,23 @@ def _assets(facts: Facts) -> Iterator[Pointer]:
             f"often as is usual, and had {count(first.failures, 'failure')} in the period."
         )
         if len(worst) > 1:
-            text += f" Next: {some(map(shortened, worst['asset'][1:]), _NAMED)}."
-        yield Pointer(f"{count(len(worst), 'asset')} clearly worse than usual", text, "assets")
+            text += f" Next: {some(map(shortened, worst['asset'][1:]), _MAX_NAMES)}."
+        yield Highlight(f"{count(len(worst), 'asset')} clearly worse than usual", text, "assets")
     elif not facts.has_yearly_rates and len(repeated := assets[assets["failures"] > 1]):
-        most = repeated.nlargest(_NAMED, "failures").itertuples()
-        text = "; ".join(f"{shortened(row.asset)} ({row.failures:,})" for row in most)
-        yield Pointer("The assets with the most failures", f"{text}.", "assets")
+        leading = repeated.nlargest(_MAX_NAMES, "failures").itertuples()
+        text = "; ".join(f"{shortened(row.asset)} ({row.failures:,})" for row in leading)
+        yield Highlight("The assets with the most failures", f"{text}.", "assets")
 
 
-def _causes(facts: Facts) -> Iterator[Pointer]:
+def _common_causes(facts: Facts) -> Iterator[Highlight]:
     if (causes := facts.of("causes")).empty:
         return
-    stated = causes[causes["cause"] != NOT_STATED].nlargest(_NAMED, "failures")
+    stated = causes[causes["cause"] != NOT_STATED].nlargest(_MAX_NAMES, "failures")
     if shares := [f"{shortened(r.cause)} ({percent(r.share)})" for r in stated.itertuples()]:
-        yield Pointer("The commonest causes", f"{'; '.join(shares)}.", "causes")
+        yield Highlight("The commonest causes", f"{'; '.join(shares)}.", "causes")
 
 
-def _long_outages(facts: Facts) -> Iterator[Pointer]:
+def _long_outages(facts: Facts) -> Iterator[Highlight]:
     sentences = []
     if not is_missing(slowest_h := facts.fit().q90_h):
         sentences.append(f"One failure in ten lasted over {hours(slowest_h)}.")
@@ -110,17 +112,17 @@ def _long_outages(facts: Facts) -> Iterator[Pointer]:
             f"{hours(longest['duration_h'])}."
         )
     if sentences:
-        yield Pointer("Long outages", " ".join(sentences), "restoration")
+        yield Highlight("Long outages", " ".join(sentences), "restoration")
 
 
-def _rows_to_mend(facts: Facts) -> Iterator[Pointer]:
+def _invalid_rows(facts: Facts) -> Iterator[Highlight]:
     if invalid := invalid_rows(facts):
         text = "Until such a row is mended, it is in no figure."
-        yield Pointer(count(invalid, "invalid row"), text, "quality")
+        yield Highlight(count(invalid, "invalid row"), text, "quality")
 
 
-def _terms(facts: Facts) -> str:
-    """What a reader who sees only the summary must be told of its words."""
+def _glossary(facts: Facts) -> str:
+    """Define the terms that the summary uses."""
     minutes = facts.settings["sustained_minutes"]
     text = (
         f"A failure is an unplanned outage of at least {minutes:g} min, of unknown length, or "
@@ -137,22 +139,29 @@ def _terms(facts: Facts) -> str:
 
 
 def summarise(facts: Facts, sections: Sequence[Section], scorecard: Sequence[Block]) -> Summary:
-    """The pointers go from what could overturn the figures to what is routine.
+    """Build the summary, with the highlights that could overturn the figures first.
 
-    With no customer indices to score, the latest years stand in the scorecard's place.
+    Without customer indices, a table of the latest years replaces the scorecard.
     """
-    finders = (_doubts, _rises, _assets, _causes, _long_outages, _rows_to_mend)
-    pointers = [pointer for find in finders for pointer in find(facts)]
+    finders = (
+        _open_questions,
+        _rising_rates,
+        _worst_assets,
+        _common_causes,
+        _long_outages,
+        _invalid_rows,
+    )
+    highlights = [highlight for find in finders for highlight in find(facts)]
     years = facts.of("annual")
-    whole_years = years["complete"].sum()
-    by_year = ["annual"] if whole_years >= _FEWEST_YEARS_DRAWN else []
-    latest = year_table("The latest years", years.tail(_LATEST_YEARS)) if whole_years > 1 else []
+    complete_years = years["complete"].sum()
+    by_year = ["annual"] if complete_years >= _MIN_YEARS_CHARTED else []
+    latest = year_table("The latest years", years.tail(_LATEST_YEARS)) if complete_years > 1 else []
     return Summary(
         headline.answers(facts),
         first_chart(sections, *by_year, "monthly", "causes"),
-        pointers[:_MOST_POINTERS],
+        highlights[:_MAX_HIGHLIGHTS],
         [Heading("Scorecard"), *scorecard] if scorecard else latest,
-        _terms(facts),
+        _glossary(facts),
         is_provisional(facts),
         bool(scorecard),
     )

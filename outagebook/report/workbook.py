@@ -1,4 +1,4 @@
-"""The workbook: the tables with real numbers and dates, and units in their headers."""
+"""Write the report's Excel workbook, with typed cells and units in the headers."""
 
 import datetime as dt
 import math
@@ -64,9 +64,10 @@ _RATES |= {
 
 
 def _header(name: str, table: pd.DataFrame, unit: str) -> str:
-    for suffix, own in _SUFFIX_UNITS.items():
+    """Return a column's header, with its unit."""
+    for suffix, suffix_unit in _SUFFIX_UNITS.items():
         if name.endswith(suffix):
-            return f"{name.removesuffix(suffix).replace('_', ' ')}, {own}"
+            return f"{name.removesuffix(suffix).replace('_', ' ')}, {suffix_unit}"
     extra = {"exposure": f", {unit}s", "start": ", UTC", "end": ", UTC", "mu_ln": " (of h)"}
     # Beside a ratio, the clustered limits are those of the ratio.
     is_rate = name in _RATES or (name.startswith("clustered_") and "rate" in table)
@@ -76,7 +77,7 @@ def _header(name: str, table: pd.DataFrame, unit: str) -> str:
 def _write_column(
     sheet: Worksheet, index: int, column: pd.Series, formats: Mapping[str, Format]
 ) -> None:
-    """Each cell by its own type, so that no text is ever taken for a formula or a link."""
+    """Write each cell by its type, so that no text is taken for a formula or a link."""
     if isinstance(column.dtype, pd.DatetimeTZDtype):
         column = column.dt.tz_localize(None)
     for row, value in compress(enumerate(column.tolist(), 1), column.notna().tolist()):
@@ -100,16 +101,16 @@ def _number_format(column: pd.Series) -> str:
 
 
 def _write_sheet(
-    book: Workbook, title: str, table: pd.DataFrame, formats: dict[str, Format]
+    workbook: Workbook, title: str, table: pd.DataFrame, formats: dict[str, Format]
 ) -> None:
-    sheet, table = book.add_worksheet(title), table.reset_index(drop=True)
+    sheet, table = workbook.add_worksheet(title), table.reset_index(drop=True)
     units = table["unit"].dropna().unique().tolist() if "unit" in table else []
     for index, (name, column) in enumerate(table.items()):
         header = _header(str(name), table, units[0] if len(units) == 1 else "unit")
         sheet.write_string(0, index, header, formats["header"])
         if pd.api.types.is_float_dtype(column):
             code = _number_format(column)
-            style, width = formats.setdefault(code, book.add_format({"num_format": code})), 14
+            style, width = formats.setdefault(code, workbook.add_format({"num_format": code})), 14
         else:
             longest = column[:200].astype("str").str.len().max()
             style, width = None, 12 if pd.isna(longest) else min(max(longest + 2, 12), 60)
@@ -121,9 +122,9 @@ def _write_sheet(
 
 
 def _write_summary(
-    book: Workbook, facts: Facts, answers: Sequence[Answer], notes: list[str]
+    workbook: Workbook, facts: Facts, answers: Sequence[Answer], notes: list[str]
 ) -> None:
-    sheet, report = book.add_worksheet("Summary"), facts.settings["report"]
+    sheet, report = workbook.add_worksheet("Summary"), facts.settings["report"]
     lines = [(report["title"], report["organisation"]), ("Period", facts.period_text)]
     if report["synthetic"]:
         lines.append(("Synthetic data", "No real grid is described."))
@@ -131,22 +132,24 @@ def _write_summary(
         figure = f"{answer.figure} {answer.unit}".strip()
         lines.append((answer.question, " ".join([f"{figure}.", answer.text, *answer.cautions])))
     lines += [("Note", note) for note in notes]
-    sheet.set_column(0, 0, 34, book.add_format({"bold": True, "valign": "top", "text_wrap": True}))
-    sheet.set_column(1, 1, 110, book.add_format({"valign": "top", "text_wrap": True}))
+    sheet.set_column(
+        0, 0, 34, workbook.add_format({"bold": True, "valign": "top", "text_wrap": True})
+    )
+    sheet.set_column(1, 1, 110, workbook.add_format({"valign": "top", "text_wrap": True}))
     for row, (label, text) in enumerate(lines):
         sheet.write_string(row, 0, label)
         sheet.write_string(row, 1, text)
 
 
-def _write_scorecard(book: Workbook, blocks: Sequence[Table], header: Format) -> None:
-    """The page's tables, one under the other, to be printed on one sheet's width."""
-    sheet, row = book.add_worksheet("Scorecard"), 0
+def _write_scorecard(workbook: Workbook, blocks: Sequence[Table], header: Format) -> None:
+    """Write the scorecard's tables one below the other, to print one page wide."""
+    sheet, row = workbook.add_worksheet("Scorecard"), 0
     sheet.set_column(0, 0, 38)
-    sheet.set_column(1, 12, 17, book.add_format({"num_format": "#,##0.000", "align": "right"}))
+    sheet.set_column(1, 12, 17, workbook.add_format({"num_format": "#,##0.000", "align": "right"}))
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
-    title, whole = book.add_format({"bold": True, "font_size": 13}), book.add_format()
-    whole.set_num_format("#,##0")
+    title, integer = workbook.add_format({"bold": True, "font_size": 13}), workbook.add_format()
+    integer.set_num_format("#,##0")
     for block in blocks:
         sheet.write_string(row, 0, block.title, title)
         for column, name in enumerate(block.columns):
@@ -154,7 +157,7 @@ def _write_scorecard(book: Workbook, blocks: Sequence[Table], header: Format) ->
         for line, cells in enumerate(block.rows, row + 2):
             for column, value in enumerate(cells):
                 if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
-                    sheet.write_number(line, column, value, None if value % 1 else whole)
+                    sheet.write_number(line, column, value, None if value % 1 else integer)
                 elif not is_missing(value):
                     sheet.write_string(line, column, cell(value))
         row += len(block.rows) + 2
@@ -169,6 +172,7 @@ def write_workbook(
     tables: Mapping[str, pd.DataFrame],
     scorecard: Sequence[Table] = (),
 ) -> None:
+    """Write a summary sheet, the scorecard, and a sheet for each table named in `SHEETS`."""
     notes = [
         "To mend a row, fill in value, reason and author on the sheet 'Rows to mend', and copy its "
         "first six columns into data/corrections.csv. The field 'drop' removes a record.",
@@ -181,18 +185,18 @@ def write_workbook(
         for name, title in SHEETS.items()
         if len(tables.get(name, ())) > MOST_ROWS
     ]
-    with path.open("wb") as file, Workbook(file, {"in_memory": True}) as book:
+    with path.open("wb") as file, Workbook(file, {"in_memory": True}) as workbook:
         # A fixed date, so that the same figures give the same bytes.
-        book.set_properties({"created": dt.datetime.fromisoformat(facts.period["last"])})
+        workbook.set_properties({"created": dt.datetime.fromisoformat(facts.period["last"])})
         formats = {
-            "header": book.add_format(
+            "header": workbook.add_format(
                 {"bold": True, "bottom": 1, "text_wrap": True, "valign": "top"}
             ),
-            "time": book.add_format({"num_format": "yyyy-mm-dd hh:mm"}),
+            "time": workbook.add_format({"num_format": "yyyy-mm-dd hh:mm"}),
         }
-        _write_summary(book, facts, answers, notes)
+        _write_summary(workbook, facts, answers, notes)
         if scorecard:
-            _write_scorecard(book, scorecard, formats["header"])
+            _write_scorecard(workbook, scorecard, formats["header"])
         for name, title in SHEETS.items():
             if name in tables and (len(tables[name]) or name == "rows_to_mend"):
-                _write_sheet(book, title, tables[name][:MOST_ROWS], formats)
+                _write_sheet(workbook, title, tables[name][:MOST_ROWS], formats)

@@ -1,6 +1,6 @@
-"""Studies. Each kind is a package, named in `kinds`, with the same files for the same jobs.
+"""Engineering studies, each run from a YAML file: schemes, feeders, fault trees and others.
 
-`spec` has the keys of its file, `study` runs it, `result` has its JSON and `wording` its
-sentences, figures, tables and warnings. `inputs` reads its logs, if it has any. The other modules
-are its mathematics.
+Each kind is a package, listed in `kinds`, with the same layout: `spec` is the schema of its file,
+`inputs` reads its logs or tables, `study` runs it, `result` builds its JSON, and `wording` turns
+that into sentences and tables. The other modules are its mathematics.
 """

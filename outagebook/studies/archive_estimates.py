@@ -1,4 +1,7 @@
-"""Fuzzy failure data from records: the estimate as the peak, its interval as the base."""
+"""Estimate fuzzy failure rates and repair times from the outage archive's records.
+
+The estimate is the peak of a triangular number, and its confidence interval the base.
+"""
 
 import math
 from collections.abc import Mapping
@@ -12,7 +15,7 @@ from outagebook.studies.outcome import ClassRecord
 def rate_from_records(
     failures: int, exposure: float, confidence: float = 0.95, clustering: float = 1.0
 ) -> Triangular:
-    """A failure rate with its chi-square interval (Belov and Tremyasov, 2020, eq. 13 and 15).
+    """Estimate a failure rate and its chi-square interval (Belov and Tremyasov, eq. 13 and 15).
 
     The upper end has 2N + 2 degrees of freedom where the paper has 2N, which covers less than
     it claims and gives a class without failures a rate of exactly 0.
@@ -20,13 +23,19 @@ def rate_from_records(
     Parameters
     ----------
     failures : int
+        The number of failures observed.
     exposure : float
-        In any unit, such as asset-years; the rate is per that unit.
+        The time in service, in any unit such as asset-years.
     confidence : float
-        Two-sided.
+        Of the two-sided interval, from 0 to 1.
     clustering : float
-        The variance of the count over its mean: the limits are as if failures came so many at a
-        time.
+        The variance of the count over its mean. Above 1 it widens the interval, as if failures came
+        so many at a time.
+
+    Returns
+    -------
+    Triangular
+        The lower limit, the estimate and the upper limit, in failures per unit of `exposure`.
     """
     from scipy.special import gammaincinv  # half the chi-square quantile; imports faster
 
@@ -39,16 +48,21 @@ def rate_from_records(
 def repair_from_records(
     repairs: int, mean_h: float, sd_h: float, confidence: float = 0.95
 ) -> Triangular:
-    """A mean repair time in hours with its t interval (eq. 11 and 12), cut off at 0.
+    """Estimate a mean repair time and its t interval (Belov and Tremyasov, eq. 11 and 12).
 
     Parameters
     ----------
     repairs : int
-        At least 2.
+        The number of repairs observed; at least 2.
     mean_h, sd_h : float
         The sample's mean and standard deviation, in hours.
     confidence : float
-        Two-sided.
+        Of the two-sided interval, from 0 to 1.
+
+    Returns
+    -------
+    Triangular
+        The lower limit (at least 0), the mean and the upper limit, in hours.
     """
     from scipy.special import stdtrit
 
@@ -57,54 +71,57 @@ def repair_from_records(
 
 
 def class_label(wanted: Mapping[str, str]) -> str:
+    """Describe a class of equipment, given as column values, for messages."""
     return ", ".join(f"{column} = {value}" for column, value in wanted.items()) or "all assets"
 
 
 @dataclass(frozen=True)
 class ClassEstimates:
-    """What a study takes from one class's records. Raises InputError where they are too few."""
+    """The failure data of one class of equipment. Raises InputError where records are too few."""
 
     label: str
-    known: ClassRecord
+    record: ClassRecord
     confidence: float
 
     @property
     def is_per_km(self) -> bool:
-        return self.known.unit == "100 km-year"
+        return self.record.unit == "100 km-year"
 
     def rate_per_year(self, length_km: float = 1.0) -> Triangular:
-        """Of one item, or of this length if the class is measured by length."""
-        known = self.known
-        if known.unit == "year" or not known.exposure > 0:
+        """Return the failures a year of one item, or of this length if measured by length."""
+        record = self.record
+        if record.unit == "year" or not record.exposure > 0:
             raise InputError(
                 f"the archive does not know how much equipment of {self.label} was in service, so "
                 "it has no rate for one item. Add a register, or give rate_per_year."
             )
-        rate = rate_from_records(known.failures, known.exposure, self.confidence, known.clustering)
+        rate = rate_from_records(
+            record.failures, record.exposure, self.confidence, record.clustering
+        )
         return rate.scaled(length_km / 100) if self.is_per_km else rate
 
     def repair_h(self) -> Triangular:
-        known = self.known
-        if known.repairs < 2:
+        record = self.record
+        if record.repairs < 2:
             raise InputError(
-                f"the archive has {known.repairs} repair(s) of known length for {self.label}, and "
+                f"the archive has {record.repairs} repair(s) of known length for {self.label}, and "
                 "an interval needs 2. Give repair_h."
             )
         return repair_from_records(
-            known.repairs, known.repair_mean_h, known.repair_sd_h, self.confidence
+            record.repairs, record.repair_mean_h, record.repair_sd_h, self.confidence
         )
 
     @property
     def origin(self) -> str:
-        known = self.known
+        record = self.record
         return (
-            f"archive, {self.label}: {known.failures:,} failures, {known.repairs:,} repairs, "
-            f"exposure {known.exposure:,.1f} ({known.unit}), {self.confidence * 100:g}% intervals"
+            f"archive, {self.label}: {record.failures:,} failures, {record.repairs:,} repairs, "
+            f"exposure {record.exposure:,.1f} ({record.unit}), {self.confidence * 100:g}% intervals"
         )
 
     @property
-    def storms(self) -> str:
-        """An addition to `origin`, if the rate's interval was widened."""
-        if round(self.known.clustering, 1) <= 1:
+    def clustering_note(self) -> str:
+        """Text to append to `origin` if clustering widened the rate's interval; else empty."""
+        if round(self.record.clustering, 1) <= 1:
             return ""
-        return f", the rate's for {self.known.clustering:.1f} times Poisson's variance"
+        return f", the rate's for {self.record.clustering:.1f} times Poisson's variance"

@@ -1,4 +1,4 @@
-"""Reference reliability data of equipment, from the tables of two papers."""
+"""Catalogue of published failure rates and repair times, by kind of equipment."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -13,7 +13,7 @@ _KLYUEV = "Klyuev (2024), Table 1"
 
 @dataclass(frozen=True)
 class Entry:
-    """One kind of equipment.
+    """The published failure data of one kind of equipment.
 
     Attributes
     ----------
@@ -30,12 +30,12 @@ class Entry:
 
     @property
     def type(self) -> str | None:
-        """What an element with this data is, where the description says."""
+        """The element type that the description names, such as breaker; None if it names none."""
         words = self.description.lower().split()
         return next((w for w in ("breaker", "transformer", "line", "cable") if w in words), None)
 
     def rate_for(self, amount: float = 1.0) -> Triangular:
-        """Failures a year of `amount` km or excavators."""
+        """Return the failures a year of `amount` km or excavators."""
         corners = self.rate_per_year.scaled(amount).corners
         return Triangular(*(value + self.base_rate_per_year for value in corners))
 

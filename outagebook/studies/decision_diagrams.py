@@ -1,4 +1,4 @@
-"""Boolean functions as binary decision diagrams. The only module that touches relibmss.
+"""Binary decision diagrams for exact probabilities and minimal cut sets, wrapping relibmss.
 
 Examples
 --------
@@ -27,7 +27,7 @@ _SAFE_LEVELS = 16
 
 
 class TooLarge(InputError):
-    """A diagram passed a stated limit. Callers add the file's name and the mend."""
+    """A diagram exceeded a size limit. Callers add the file's name and the remedy."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Function:
     """A Boolean function of a `Diagram`'s variables, which are independent."""
 
     _node: Any
-    _most_nodes: int = 1  # an upper bound that costs nothing to keep
+    _size_bound: int = 1  # an upper bound that costs nothing to keep
 
     def size(self) -> int:
         """The number of decision nodes."""
@@ -154,20 +154,20 @@ class Diagram:
         return result
 
     def _apply(self, operator: Callable, left: Function, right: Function) -> Function:
-        before = self._held()
+        before = self._node_count()
         # One operation cannot be interrupted and may make a node for each pair of its
         # operands' nodes. A risky one is approached from below, with a check at each step.
-        if left._most_nodes * right._most_nodes > self._max_nodes:
-            steps = _descent(left._node, right._node)
+        if left._size_bound * right._size_bound > self._max_nodes:
+            steps = _subproblems(left._node, right._node)
         else:
             steps = [(left._node, right._node)]
         for pair in reversed(steps):
             node = operator(*pair)
-            held = self._held()
+            held = self._node_count()
         made = max(held - before, 0)
-        return Function(node, min(left._most_nodes + right._most_nodes + made, held))
+        return Function(node, min(left._size_bound + right._size_bound + made, held))
 
-    def _held(self) -> int:
+    def _node_count(self) -> int:
         held = int(self._manager.info()["nodes"])
         if held > self._max_nodes:
             raise TooLarge(f"the decision diagram passes the limit of {self._max_nodes:,} nodes")
@@ -176,7 +176,7 @@ class Diagram:
 
 @dataclass(frozen=True)
 class CutSets:
-    """A family of sets, held without listing them: each path to node 1 is one set."""
+    """A family of minimal cut sets, stored as a diagram: each path to node 1 is one set."""
 
     graph: Graph
 
@@ -200,7 +200,7 @@ class CutSets:
     def most_likely(
         self, chances: Mapping[str, float], count: int
     ) -> list[tuple[tuple[str, ...], float]]:
-        """The `count` sets with the largest product of `chances`, each with that product."""
+        """Return the `count` most probable sets, each with the product of its `chances`."""
         best = [0.0, 1.0]
         for name, without, with_it in self.graph.nodes:
             best.append(max(best[without], chances[name] * best[with_it]))
@@ -223,7 +223,7 @@ class CutSets:
         return sorted(found, key=lambda item: (-item[1], len(item[0]), item[0]))
 
     def listed(self, limit: int = 100_000) -> list[tuple[str, ...]]:
-        """Every set, sorted by size and then by name. Raises `TooLarge` past `limit`."""
+        """Return every set, by size and then by name. Raises `TooLarge` beyond `limit`."""
         if (count := self.count()) > limit:
             raise TooLarge(f"{count:,} minimal cut sets pass the limit of {limit:,}")
         found = []
@@ -243,8 +243,8 @@ def _deepest_first(functions: Iterable[Function]) -> list[Function]:
     return sorted(functions, key=lambda function: _level(function._node))
 
 
-def _descent(left: Any, right: Any) -> list[tuple[Any, Any]]:
-    """Ever smaller subproblems of an operation on two nodes, keeping to the longer branch."""
+def _subproblems(left: Any, right: Any) -> list[tuple[Any, Any]]:
+    """Return ever smaller operand pairs of an operation, following the deeper branch."""
     steps = [(left, right)]
     while min(_level(left), _level(right)) > _SAFE_LEVELS:
         top = max(_level(left), _level(right))

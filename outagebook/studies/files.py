@@ -1,4 +1,4 @@
-"""Reading a study's file, how it names other files, and how messages name it and its keys."""
+"""Load a study's YAML file, and helpers for its error messages and warnings."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -15,7 +15,7 @@ _TAG = "tag:yaml.org,2002:"
 
 
 class _TypedNumber(float):
-    """A number whose text is as it was typed, which is what a field for a name takes from it."""
+    """A number that keeps its original text, so that a name such as 1.10 stays as written."""
 
     text: str
 
@@ -24,7 +24,7 @@ class _TypedNumber(float):
 
 
 class _StudyLoader(Loader):
-    """YAML in which `1.10`, `1e3` and `true` are values or names, as the model wants them."""
+    """A YAML loader that lets the schema decide if `1.10` or `true` is a value or a name."""
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[object, object]:
         for key, _ in node.value:
@@ -46,17 +46,17 @@ _StudyLoader.add_constructor(f"{_TAG}bool", _StudyLoader.construct_yaml_str)
 
 
 def read_study(path: Path, shown: str) -> dict[str, object]:
-    """The mapping in a study's file, with names as they were typed."""
+    """Read a study's file as a plain mapping, with names as they were written."""
     return read_yaml(path, shown, _StudyLoader)
 
 
 def load_study(path: Path, model: type[Model], shown: str) -> Model:
-    """A study's file as `model`, with names as they were typed."""
+    """Read a study's file and validate it as `model`."""
     return load_model(path, model, shown, _StudyLoader)
 
 
 def no_effect(spec: BaseModel, keys: Iterable[str], why: str) -> list[str]:
-    """A warning for each of these keys that the file gives."""
+    """Return a warning, with the reason `why`, for each of these keys that the file sets."""
     given = [k for k in keys if k in spec.model_fields_set and getattr(spec, k) is not None]
     return [f"`{key}` has no effect: {why}." for key in given]
 
@@ -81,7 +81,7 @@ class LogSpec(FileSpec):
 
 @contextmanager
 def in_file(shown: str) -> Iterator[None]:
-    """Put the file's name before each line of an error from code that knows of no file."""
+    """Prefix the file's name to each line of an InputError raised inside the block."""
     try:
         yield
     except InputError as error:

@@ -26,7 +26,13 @@ class CutsJson(TypedDict):
 
 @dataclass(frozen=True)
 class Triangular:
-    """A number that is about `mid` and certainly between `low` and `high`."""
+    """A triangular fuzzy number: most likely `mid`, and certainly between `low` and `high`.
+
+    Parameters
+    ----------
+    low, mid, high : float
+        Finite, in this order and in one unit. Otherwise ValueError is raised.
+    """
 
     low: float
     mid: float
@@ -41,7 +47,7 @@ class Triangular:
 
     @classmethod
     def of(cls, given: "float | Sequence[float] | Triangular") -> "Triangular":
-        """From a plain number or ``[low, mid, high]``; raises ValueError on anything else."""
+        """Build from a plain number or ``[low, mid, high]``; raise ValueError on anything else."""
         if isinstance(given, Triangular):
             return given
         values = list(given) if isinstance(given, list | tuple) else [given] * 3
@@ -94,6 +100,13 @@ class AlphaCuts:
 
     The operators are the interval arithmetic of eq. 3-8, which takes its two operands as
     independent: a formula that names one quantity twice comes out wider than it is.
+
+    Parameters
+    ----------
+    alpha : numpy.ndarray
+        Membership levels, rising from 0 to 1.
+    low, high : numpy.ndarray
+        The ends of the cut at each level, in the unit of the quantity.
     """
 
     alpha: Floats
@@ -107,7 +120,7 @@ class AlphaCuts:
 
     @classmethod
     def from_ends(cls, alpha: ArrayLike, ends: ArrayLike) -> "AlphaCuts":
-        """From the values of a rising function on one row of `cut_ends`."""
+        """Build from an increasing function's values on one row of `cut_ends`."""
         return cls(np.asarray(alpha, dtype=float), *np.split(np.asarray(ends, dtype=float), 2))
 
     @property
@@ -148,7 +161,7 @@ def alpha_levels(step: float = 0.1) -> Floats:
 
 
 def cut_ends(numbers: Sequence[Triangular], alpha: ArrayLike) -> Floats:
-    """One row per number: the lower ends of its cuts at `alpha`, then the upper ends."""
+    """Return a row for each number: the lower ends of its cuts at `alpha`, then the upper ends."""
     row = {number: np.concatenate(number.cut(alpha)) for number in set(numbers)}
     return np.array([row[number] for number in numbers]).reshape(len(numbers), 2 * np.size(alpha))
 

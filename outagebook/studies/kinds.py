@@ -1,4 +1,4 @@
-"""Running a study of any kind. Each kind's module is imported only when it is needed."""
+"""Run a study file of any kind, importing only the package of that kind."""
 
 from importlib import import_module
 from pathlib import Path
@@ -18,6 +18,7 @@ MODULES = {
 
 
 def kind_of(path: Path, shown: str) -> str:
+    """Return the `kind` that a study's file states; an XML file is a fault tree."""
     if path.suffix.lower() == ".xml":
         return "fault_tree"
     kind = str(read_yaml(path, shown).get("kind", ""))
@@ -30,4 +31,17 @@ def kind_of(path: Path, shown: str) -> str:
 
 
 def run_study(path: Path, context: StudyContext) -> Outcome:
+    """Run the study in a file.
+
+    Parameters
+    ----------
+    path : pathlib.Path
+        A YAML file with the key `kind`, or an Open-PSA ``.xml`` file.
+    context : StudyContext
+        Gives access to the files and the archive that the study refers to.
+
+    Returns
+    -------
+    Outcome
+    """
     return import_module(MODULES[kind_of(path, context.shown)]).run(path, context)

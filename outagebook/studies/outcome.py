@@ -1,4 +1,4 @@
-"""What every kind of study takes and gives, so that the terminal and the report show any kind."""
+"""The input and output types common to all studies: `StudyContext`, `Outcome` and `Table`."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -15,7 +15,18 @@ Cell = str | int | float | bool | None
 
 @dataclass(frozen=True)
 class Table:
-    """A table for people: units in the column names, numbers unrounded."""
+    """A table for display.
+
+    Parameters
+    ----------
+    title : str
+    columns : sequence of str
+        The headers, with the units.
+    rows : sequence of sequences
+        The cells. Numbers are not rounded.
+    note : str
+        Shown below the table.
+    """
 
     title: str
     columns: Sequence[str]
@@ -27,14 +38,21 @@ class Table:
 class Outcome:
     """The result of one study.
 
-    Attributes
+    Parameters
     ----------
     kind, title : str
-    sentences : the answer in plain words, most important first.
-    figures : headline numbers by label (with the unit), which versions are compared on.
-    tables : the detail, at a length fit for a page.
-    data : the JSON of the kind's `result` module; `study --json` prints it and drawings use it.
-    warnings : what limits the answer.
+        The study's `kind`, such as ``"scheme"``, and its title.
+    sentences : sequence of str
+        The conclusions, most important first.
+    figures : mapping of str to float
+        Headline numbers, by a label that gives the unit. Versions are compared on them.
+    tables : sequence of Table
+        The detail, cut to fit a page.
+    data : mapping
+        The full result, typed in the kind's `result` module. `study --json` prints it, and the
+        charts are drawn from it.
+    warnings : sequence of str
+        What limits the conclusions.
     """
 
     kind: str
@@ -48,11 +66,21 @@ class Outcome:
 
 @dataclass(frozen=True)
 class ClassRecord:
-    """What the archive knows of one class of equipment.
+    """The archive's failure and repair statistics for one class of equipment.
 
-    `exposure` is in `unit`: "100 km-year", "asset-year" or "year". The repair figures are of
-    the `repairs` closed failures of known length. `clustering` is the variance of the count
-    over its mean, which storms raise above 1.
+    Parameters
+    ----------
+    failures : int
+        The number of failures in the period.
+    exposure : float
+        The time in service, in `unit`.
+    unit : {"100 km-year", "asset-year", "year"}
+    repairs : int
+        The number of closed failures of known duration.
+    repair_mean_h, repair_sd_h : float
+        The mean and the standard deviation of their durations, in hours.
+    clustering : float
+        The variance of the count over its mean, which storms raise above 1.
     """
 
     failures: int
@@ -100,19 +128,26 @@ class TableReader(Protocol):
 
 @dataclass(frozen=True)
 class StudyContext:
-    """A study's way to the world outside its file.
+    """What a study needs from outside its file: other files, readers and the archive.
 
-    Attributes
+    Parameters
     ----------
-    shown : the study file's name, for messages.
-    locate : turns a `path:` written in the study into the file to read.
-    read_log : reads a table of runs, states or snapshots.
-    archive_class : what the archive knows of the assets with the given column values, such as
-        ``{"voltage_kv": "500"}``; raises InputError where there is none.
-    read_tables : reads the tables of a network.
-    observed_years : the years of the archive's records with the given column values; none if it
-        does not say how many customers they interrupted.
-    more_files : the other files of an Open-PSA model that is run without a YAML study.
+    shown : str
+        The study file's name, for messages.
+    locate : callable
+        Turns a `path:` written in the study into the file to read.
+    read_log : TableReader
+        Reads a log of runs, states or snapshots.
+    archive_class : callable
+        Returns the `ClassRecord` of the assets with the given column values, such as
+        ``{"voltage_kv": "500"}``. It raises InputError if there are none.
+    read_tables : TablesReader, optional
+        Reads the tables of a network.
+    observed_years : callable, optional
+        Returns an `ObservedYear` for each year of the records with the given column values, or none
+        if they give no customers.
+    more_files : sequence of pathlib.Path
+        The other files of an Open-PSA model that is run without a YAML study.
     """
 
     shown: str

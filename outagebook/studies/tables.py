@@ -1,4 +1,4 @@
-"""A study's own tables, in a folder or a workbook: what it asks the reader for, and gets."""
+"""Types for reading a study's input tables from a folder of CSV files or a workbook."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,7 +11,7 @@ from outagebook.filenames import reason_to_skip
 
 @dataclass(frozen=True)
 class Shape:
-    """A table's columns. Each row must fill its `names`, which are text."""
+    """The columns that a table may have. `names` are text columns that each row must fill."""
 
     names: Sequence[str]
     texts: Sequence[str] = ()
@@ -22,7 +22,10 @@ class Shape:
 
 @dataclass(frozen=True)
 class Rows:
-    """Every column of a shape. An empty cell is '' or None, and an unreadable number NaN."""
+    """A table's cells by column, and in `places` each row's location, for messages.
+
+    An empty cell is '' or None, and an unreadable number NaN.
+    """
 
     places: Sequence[str]
     texts: Mapping[str, Sequence[str]]
@@ -57,14 +60,14 @@ class TablesReader(Protocol):
 
 
 def table_meant(title: str, names: Collection[str]) -> str | None:
-    """The table that a file's or a sheet's title is, or is nearly."""
+    """Return the table name that a file's or sheet's title matches, allowing for typos."""
     title = title.strip().casefold()
     inside = [name for name in names if name in title]
     return nearest(title, names, cutoff=0.8) or next(iter(inside), None)
 
 
 def table_files(folder: Path, names: Collection[str]) -> list[Path]:
-    """The folder's files that are named like one of the tables."""
+    """Return the folder's files that are named like one of the tables."""
     return [
         file
         for file in sorted(folder.iterdir())

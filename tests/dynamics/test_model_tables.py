@@ -86,7 +86,7 @@ def test_notes_give_the_reason(counts, settings, words):
 
 
 @pytest.mark.parametrize(("so_far", "verdict"), [(80, "within"), (160, "above"), (25, "below")])
-def test_the_part_year_is_judged_against_its_own_season(so_far, verdict):
+def test_the_partial_year_is_compared_with_the_same_months(so_far, verdict):
     # Every earlier year has 80 failures in February and 20 in August.
     days = [f"{year}-{month}-10" for year in range(2010, 2020) for month in ("02", "08")]
     events = failures(np.repeat([*days, "2020-02-10"], [80, 20] * 10 + [so_far]))

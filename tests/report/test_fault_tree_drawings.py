@@ -40,18 +40,20 @@ def test_the_key_has_the_symbols_in_use_and_no_others(tree_of):
 @pytest.mark.parametrize(("seed", "size"), [(0, 2), (1, 6), (2, 12), (3, 70)])
 def test_each_gate_is_opened_once_with_its_own_inputs_or_is_counted(tree_of, seed, size):
     tree = tree_of(random_tree(seed, size))
-    parts = [part for sheet in lay_out(tree) for part in sheet]
-    boxes = [box for part in parts for box in part.all()]
+    parts = [subtree for page in lay_out(tree) for subtree in page]
+    boxes = [box for subtree in parts for box in subtree.all()]
     opened = {box.item["name"]: box for box in boxes if box.inputs}
     assert len(opened) == sum(bool(box.inputs) for box in boxes)
-    assert max(part.width for part in parts) <= COLUMNS
+    assert max(subtree.width for subtree in parts) <= COLUMNS
     for box in opened.values():
         drawn = {each.item["name"] for column in box.columns for each in column}
         assert drawn <= set(box.item["inputs"])
         assert len(drawn) + box.more == len(box.item["inputs"])
     for box in boxes:
-        if (own := opened.get(box.item["name"])) and own is not box:
-            assert {b.item["name"] for b in boxes if b.letter == box.letter} == {own.item["name"]}
+        if (expanded_box := opened.get(box.item["name"])) and expanded_box is not box:
+            assert {b.item["name"] for b in boxes if b.letter == box.letter} == {
+                expanded_box.item["name"]
+            }
     chart = tree_charts(tree)[0]
     assert (f"Only {len(opened)} of the {size} gates" in chart.how_to_read) == (size == 70)
     assert not overlapping_texts(chart)

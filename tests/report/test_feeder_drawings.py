@@ -6,9 +6,8 @@ from xml.etree import ElementTree
 from feeder_studies import TABLES, random_model, run_feeders, write_tables
 
 from outagebook.report import style
-from outagebook.report.drawings.feeder_diagram import placed_labels
-from outagebook.report.drawings.feeder_sketch import label_size
-from outagebook.report.drawings.feeders import sketches
+from outagebook.report.drawings.feeder_layout import label_size
+from outagebook.report.drawings.feeders import layouts, placed_labels
 from outagebook.report.drawings.kinds import draw
 from outagebook.studies.feeders.result import network_json
 
@@ -27,15 +26,15 @@ def crosses(one, other):
 def test_random_networks_have_every_name_and_no_crossing_sections():
     for seed in range(40):
         data = network_json(random_model(seed, most=25))
-        drawn = sketches(data)
+        drawn = layouts(data)
         assert {name for s in drawn for name in s.sections} == {r["name"] for r in data["sections"]}
-        for sketch in drawn:
-            labels, _ = placed_labels(sketch)
-            assert len(labels) == len(sketch.labels), seed
+        for layout in drawn:
+            labels, _ = placed_labels(layout)
+            assert len(labels) == len(layout.labels), seed
             halves = [(at.centre, label_size(label.text) / 2) for label, at in labels]
             boxes = [(centre - half, centre + half) for centre, half in halves]
             assert not any(crosses(*pair) for pair in combinations(boxes, 2)), seed
-            wires = [*sketch.sections.values(), *sketch.wires]
+            wires = [*layout.sections.values(), *layout.wires]
             assert not any(crosses(*pair) for pair in combinations(wires, 2)), seed
 
 
@@ -51,8 +50,8 @@ def test_the_pictures_of_a_plan_have_a_key_and_keep_text_as_text(tmp_path):
 
 def test_positions_are_followed_and_may_be_left_out(tmp_path):
     write_tables(tmp_path, positions="node,x,y\nS,0,0\nN1,2,0\nN2,4,1\nB,4,3\n")
-    [sketch] = sketches(run_feeders(tmp_path).data)
-    steps = {name: far - near for name, (near, far) in sketch.sections.items()}
+    [layout] = layouts(run_feeders(tmp_path).data)
+    steps = {name: far - near for name, (near, far) in layout.sections.items()}
     assert abs(steps["M2"] / steps["M1"] - (1 + 0.5j)) < 1e-9
     assert abs(steps["LA"]) > 0
 
@@ -66,7 +65,7 @@ def test_of_a_large_network_the_worst_feeders_are_drawn_from_the_source_on(tmp_p
         loads.append(f"{nodes[-1]},1")
     tables = {"sections": sections, "switches": switches, "loads": ["node,customers", *loads]}
     write_tables(tmp_path, ties=None, **{k: "\n".join(rows) + "\n" for k, rows in tables.items()})
-    drawn = sketches(run_feeders(tmp_path).data)
+    drawn = layouts(run_feeders(tmp_path).data)
     assert len(drawn) == 3
     assert "to 7.0" in drawn[0].sections and "to 7.199" not in drawn[0].sections
     assert "19 not drawn" in {label.text for label in drawn[0].labels}

@@ -36,19 +36,6 @@ def example(tmp_path_factory):
     return bench
 
 
-@pytest.fixture(scope="module")
-def browser():
-    program = next(
-        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
-    )
-    if not program:
-        pytest.skip("no Chromium on the PATH")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=["--disable-quic"])
-
-
 @pytest.mark.parametrize("width", [1280, 400])
 def test_the_page_in_a_browser(example, browser, width):
     page, complaints, requests = browser.new_page(viewport={"width": width, "height": 800}), [], []
@@ -153,26 +140,26 @@ def test_a_large_archive_is_not_loaded_for_the_page(example, monkeypatch):
 
 
 def test_the_workbook_has_real_values_and_no_formula(example):
-    book = openpyxl.load_workbook(example.folder() / "report.xlsx")
-    cells = [cell for sheet in book for row in sheet.rows for cell in row]
+    workbook = openpyxl.load_workbook(example.folder() / "report.xlsx")
+    cells = [cell for sheet in workbook for row in sheet.rows for cell in row]
     assert not any(cell.data_type == "f" or cell.hyperlink for cell in cells)
     assert "=1+1" in {cell.value for cell in cells}
-    annual = book["Annual"]
+    annual = workbook["Annual"]
     assert (annual["F1"].value, annual.freeze_panes) == ("rate, per 100 km-year", "B2")
     assert annual["F2"].value == pytest.approx(example.table("annual")["rate"][0])
     assert annual.auto_filter.ref.startswith("A1:")
-    header, first, *_ = book["Failures"].values
+    header, first, *_ = workbook["Failures"].values
     assert isinstance(first[header.index("start, UTC")], dt.datetime)
 
 
-def test_the_sheet_of_rows_to_mend_is_a_corrections_file(example, tmp_path):
+def test_the_sheet_of_invalid_rows_is_a_corrections_file(example, tmp_path):
     bench = example.copy(tmp_path / "copy")
     rows = pd.read_excel(
         bench.folder() / "report.xlsx", "Rows to mend", dtype=str, engine="calamine"
     )
     assert len(rows) == 3  # as tools/make_example.py spoils them
-    mended = rows.assign(value="2014-02-28 11:20", reason="log book", author="A. Tester")
-    mended[rows["problem"].str.contains("02-30")].to_csv(
+    corrected = rows.assign(value="2014-02-28 11:20", reason="log book", author="A. Tester")
+    corrected[rows["problem"].str.contains("02-30")].to_csv(
         bench.root / "data/corrections.csv", index=False
     )
     bench.run()

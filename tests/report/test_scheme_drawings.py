@@ -1,7 +1,6 @@
 """The pictures of schemes and optimisations, read back from their SVG."""
 
-from xml.etree import ElementTree
-
+import drawn
 from scheme_studies import example, link, mesh, run_file, write
 
 from outagebook.report import style
@@ -9,7 +8,7 @@ from outagebook.report.drawings import optimization, scheme
 
 
 def texts(chart):
-    return {node.text for node in ElementTree.fromstring(chart.svg).findall(".//{*}text")}
+    return set(drawn.texts(chart))
 
 
 def test_the_h_scheme_is_drawn_with_its_weak_elements_and_both_variants():

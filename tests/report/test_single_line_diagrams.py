@@ -11,9 +11,9 @@ from scheme_studies import example, link, mesh, run_file, write
 from stations import STATIONS, station
 
 from outagebook.report.drawings.scheme import draw_scheme
-from outagebook.report.drawings.scheme_branches import wiring_of
-from outagebook.report.drawings.scheme_grid import grid_sketch
-from outagebook.report.drawings.scheme_map import map_sketch
+from outagebook.report.drawings.scheme_geometry import wiring_of
+from outagebook.report.drawings.scheme_grid_layout import grid_layout
+from outagebook.report.drawings.scheme_map_layout import map_layout
 
 DATA = {"rate_per_year": 0.1, "repair_h": 5}
 
@@ -48,11 +48,11 @@ def wiring(data):
 
 def on_grid(data):
     parts = wiring(data)
-    return grid_sketch(parts, {}, dict.fromkeys(parts.graph, 20))
+    return grid_layout(parts, {}, dict.fromkeys(parts.graph, 20))
 
 
-def in_yard(piece):
-    return piece.row["name"].removeprefix("Q").isdigit()
+def in_yard(segment):
+    return segment.row["name"].removeprefix("Q").isdigit()
 
 
 def touches(point, stretch):
@@ -60,18 +60,18 @@ def touches(point, stretch):
     return abs(point - a) + abs(b - point) < abs(b - a) + 1e-6
 
 
-def as_a_reader_sees_it(sketch):
+def as_a_reader_sees_it(layout):
     """Each element's two ends, as the junctions or the other elements that wire leads to.
 
     It goes by the geometry alone: all that touches is joined, except through an element or a hop.
     """
-    stretches = [s for wire in sketch.wires for s in pairwise(wire)] + [*sketch.junctions.values()]
+    stretches = [s for wire in layout.wires for s in pairwise(wire)] + [*layout.junctions.values()]
     points = {point for stretch in stretches for point in stretch}
     for a, b in combinations(stretches, 2):
         points |= {complex(p.real, q.imag) for p, q in ((a[0], b[0]), (b[0], a[0]))}
-    stops = {(p.row["name"], "from"): p.middle - p.way for p in sketch.pieces}
-    stops |= {(p.row["name"], "to"): p.middle + p.way for p in sketch.pieces}
-    stops |= {node: ends[0] for node, ends in sketch.junctions.items()}
+    stops = {(p.row["name"], "from"): p.middle - p.way for p in layout.segments}
+    stops |= {(p.row["name"], "to"): p.middle + p.way for p in layout.segments}
+    stops |= {node: ends[0] for node, ends in layout.junctions.items()}
 
     def spot(point):
         return round(point.real, 3), round(point.imag, 3)
@@ -84,7 +84,7 @@ def as_a_reader_sees_it(sketch):
         along.sort(key=lambda point: abs(point - stretch[0]))
         for a, b in pairwise(along):
             if not any(
-                touches((a + b) / 2, (p.middle - p.way, p.middle + p.way)) for p in sketch.pieces
+                touches((a + b) / 2, (p.middle - p.way, p.middle + p.way)) for p in layout.segments
             ):
                 graph.add_edge(spot(a), spot(b))
     return {frozenset(part & stops.keys()) for part in nx.connected_components(graph)} - {
@@ -92,8 +92,8 @@ def as_a_reader_sees_it(sketch):
     }
 
 
-def as_the_file_has_it(data, sketch):
-    at = {node: {node} for node in sketch.junctions}
+def as_the_file_has_it(data, layout):
+    at = {node: {node} for node in layout.junctions}
     for row in data["elements"]:
         for end in ("from", "to") if "to" in row else ():
             at.setdefault(row[end], set()).add((row["name"], end))
@@ -104,8 +104,8 @@ def test_what_touches_on_the_page_is_what_is_joined_in_the_file(run):
     drawn = 0
     for content in [*map(station, STATIONS), *map(random_station, range(20))]:
         data = run(content)
-        if sketch := on_grid(data):
-            assert as_a_reader_sees_it(sketch) == as_the_file_has_it(data, sketch), content
+        if layout := on_grid(data):
+            assert as_a_reader_sees_it(layout) == as_the_file_has_it(data, layout), content
             drawn += 1
     assert drawn == 25
 
@@ -125,31 +125,31 @@ def test_a_station_has_all_its_names_clear_of_each_other_and_of_the_wires(run, n
     ("name", "bays", "breakers"), [("breaker and a half", 2, 3), ("double breaker", 4, 2)]
 )
 def test_bays_hang_straight_between_two_busbars(run, name, bays, breakers):
-    sketch = on_grid(run(station(name)))
-    at = [piece.middle for piece in sketch.pieces if in_yard(piece)]
+    layout = on_grid(run(station(name)))
+    at = [segment.middle for segment in layout.segments if in_yard(segment)]
     columns = [point.real for point in at]
     assert [columns.count(x) for x in set(columns)] == [breakers] * bays
-    assert all(sketch.junctions["B"][0].imag < p.imag < sketch.junctions["A"][0].imag for p in at)
-    assert sorted(sketch.busbars) == ["A", "B", "LV"]
+    assert all(layout.junctions["B"][0].imag < p.imag < layout.junctions["A"][0].imag for p in at)
+    assert sorted(layout.busbars) == ["A", "B", "LV"]
 
 
 def test_a_ring_has_a_breaker_on_each_side_and_a_coupler_lies_level(run):
     def level(name):
-        pieces = on_grid(run(station(name))).pieces
-        return [piece.way.imag == 0 for piece in pieces if in_yard(piece)]
+        segments = on_grid(run(station(name))).segments
+        return [segment.way.imag == 0 for segment in segments if in_yard(segment)]
 
     assert sorted(level("ring")) == [False, False, True, True]
     assert sum(level("sections")) == 1
 
 
 def test_a_ring_is_one_thick_rectangle_through_its_breakers(run):
-    sketch = on_grid(run(station("ring")))
-    [ring] = sketch.rings
+    layout = on_grid(run(station("ring")))
+    [ring] = layout.rings
     sides = {(a + b) / 2 for a, b in pairwise(ring)}
     assert len(sides) == 4
-    for piece in filter(in_yard, sketch.pieces):
-        assert any(piece.middle.real == at.real or piece.middle.imag == at.imag for at in sides)
-    assert sketch.busbars == ["LV"]
+    for segment in filter(in_yard, layout.segments):
+        assert any(segment.middle.real == at.real or segment.middle.imag == at.imag for at in sides)
+    assert layout.busbars == ["LV"]
 
 
 def test_many_feeders_run_sideways_in_the_order_of_the_file(run):
@@ -158,9 +158,9 @@ def test_many_feeders_run_sideways_in_the_order_of_the_file(run):
     elements += [link(f"W{bus}", f"G{bus}", bus, **DATA) for bus in "AB"]
     elements.append(link("Q", "A", "B", type="breaker", **DATA))
     loads = [{"node": f"v{n}"} for n in range(20)]
-    sketch = on_grid(run({"sources": ["GA", "GB"], "elements": elements, "loads": loads}))
-    feeders = [piece for piece in sketch.pieces if piece.row["name"] in names]
-    assert {piece.way for piece in feeders} == {1}
+    layout = on_grid(run({"sources": ["GA", "GB"], "elements": elements, "loads": loads}))
+    feeders = [segment for segment in layout.segments if segment.row["name"] in names]
+    assert {segment.way for segment in feeders} == {1}
     assert [p.row["name"] for p in sorted(feeders, key=lambda p: -p.middle.imag)] == names
 
 
@@ -169,7 +169,7 @@ def test_positions_are_kept_to_scale_whatever_their_unit(run):
     positions = {node: [5e5 + 900 * at.real, 6e6 + 900 * at.imag] for node, at in given.items()}
     data = run(station("ring") | {"buses": [], "positions": positions})
     found = {
-        n: ends[0] for n, ends in map_sketch(wiring(data), data["positions"]).junctions.items()
+        n: ends[0] for n, ends in map_layout(wiring(data), data["positions"]).junctions.items()
     }
     scale = abs(found["G1"] - found["A"])
     assert {node: (found[node] - found["A"]) / scale for node in given} == pytest.approx(given)

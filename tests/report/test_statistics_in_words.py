@@ -102,7 +102,7 @@ def test_a_few_days_are_drawn_day_by_day(facts_of):
 
 
 def test_years_share_the_list_of_failures_and_name_every_source_row(monkeypatch):
-    monkeypatch.setattr(listing, "MOST_LISTED", 4)
+    monkeypatch.setattr(listing, "MAX_LISTED", 4)
     events = failures(["2020-01-01", "2020-02-01", "2020-03-01", "2021-01-01", "2021-02-01"])
     ids = list("abcde")
     events = events.assign(
@@ -124,13 +124,13 @@ def test_the_summary_points_first_at_a_doubt_and_then_at_a_rise(facts_of):
     facts = facts_of(events.assign(voltage_kv="500"), period)
     facts.tables["set_aside"] = pd.DataFrame({"kind": ["invalid", "repeat"]})
     facts.quality.questions.append({"weighty": True})
-    pointers = summarise(
+    highlights = summarise(
         facts, [Section(name, "") for name in ("annual", "monthly", "causes")], []
-    ).pointers
-    texts = {pointer.subject: pointer.text for pointer in pointers}
-    assert pointers[0].subject == "1 open question" and "Do not quote" in pointers[0].text
+    ).highlights
+    texts = {highlight.subject: highlight.text for highlight in highlights}
+    assert highlights[0].subject == "1 open question" and "Do not quote" in highlights[0].text
     assert texts["Getting worse"] == "The rate has risen for 500 kV."
-    assert pointers[-1].subject == "1 invalid row"
+    assert highlights[-1].subject == "1 invalid row"
 
 
 def test_a_part_year_leads_with_its_count(facts_of):
@@ -221,7 +221,7 @@ def test_a_level_without_failures_is_not_said_to_have_no_effect():
     assert "cable had no failures" in said and "no clear effect" not in said
 
 
-def test_a_rejected_laws_median_is_not_shown(facts_of):
+def test_a_rejected_distributions_median_is_not_shown(facts_of):
     events, period = yearly([100] * 3)
     events["duration_h"] = np.r_[np.linspace(0.1, 0.3, 120), np.linspace(20, 40, 180)]
     facts = facts_of(events, period)

@@ -10,7 +10,7 @@ import pytest
 import yaml
 
 from outagebook.datasets.studies import run_study_file
-from outagebook.studies.feeders.indices import Model
+from outagebook.studies.feeders.indices import FeederModel
 from outagebook.studies.feeders.network import (
     Component,
     Load,
@@ -20,8 +20,8 @@ from outagebook.studies.feeders.network import (
     Source,
     Switch,
     Tie,
+    Tree,
 )
-from outagebook.studies.feeders.tree import Tree
 from outagebook.studies.fuzzy import Triangular
 
 # Invented. By hand: the main line has 0.2 + 0.1 faults a year and each lateral 0.25.
@@ -98,7 +98,9 @@ def random_model(seed, most=16, remote=True):
     }
     operation = Operation(rng.choice([1, 0.8, 0]), rng.choice([1, 0.6]), rng.uniform(0, 0.5))
     tree = Tree(sections, [source.node for source in sources])
-    return Model(Network(sections, switches, ties, sources, loads), tree, components, operation)
+    return FeederModel(
+        Network(sections, switches, ties, sources, loads), tree, components, operation
+    )
 
 
 class Simulation:

@@ -1,5 +1,5 @@
-"""The charts of the report, drawn from its summary tables.
+"""The report's charts, drawn with matplotlib from the result tables.
 
-Each is drawn from its arguments alone, by which it is kept. They import matplotlib only as they
-draw, because the process that lays out the page leaves that to another.
+A chart is cached by its function and arguments, so it must read nothing else. Matplotlib is
+imported only when drawing, so a run whose charts are all cached never loads it.
 """

@@ -1,28 +1,31 @@
-"""Pieces that several charts share."""
+"""Plotting helpers that the charts share: labels, ticks, intervals, bars and tooltips."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-import pandas as pd
+import numpy as np
 
-from outagebook.report.style import BLUE
+from outagebook.report.style import BLUE, Tip, canvas, to_svg
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.axes import Axes
 
 
-def shortened(label: object, most: int = 48) -> str:
+def shortened(label: object, max_length: int = 48) -> str:
+    """Return a label on one line, with an ellipsis in its middle if it is too long."""
     text = " ".join("".join(c if c.isprintable() else " " for c in str(label)).split())
-    if len(text) <= most:
+    if len(text) <= max_length:
         return text
     # Long names often share their start, like the branches of a tree of causes: keep the end too.
-    head = text[: most // 3].rsplit(" ", 1)[0]
-    tail = text[len(head) + 1 - most :]
+    head = text[: max_length // 3].rsplit(" ", 1)[0]
+    tail = text[len(head) + 1 - max_length :]
     cut = tail.find(" ")  # within a word, unless that word is most of the end
     return f"{head}…{tail[cut:] if 0 <= cut < len(tail) // 2 else tail}"
 
 
-def whole_years(axes: "Axes") -> None:
+def set_year_ticks(axes: "Axes") -> None:
+    """Put the ticks of the x axis on whole years only."""
     from matplotlib.ticker import MaxNLocator
 
     axes.xaxis.set_major_locator(
@@ -31,12 +34,83 @@ def whole_years(axes: "Axes") -> None:
     axes.ticklabel_format(axis="x", useOffset=False, style="plain")
 
 
-def draw_ranges(axes: "Axes", names: Iterable[str], ranges: pd.DataFrame, label: str = "") -> None:
-    """A dot and its interval for each name, from the bottom up; the columns are low, dot, high."""
+def draw_intervals(
+    axes: "Axes", names: Iterable[str], ranges: "pd.DataFrame", label: str = ""
+) -> None:
+    """Draw an estimate and its interval for each name, from the bottom up.
+
+    The columns of `ranges` are the lower limit, the estimate and the upper limit.
+    """
     low, middle, high = ranges.to_numpy(float).T
-    at = range(len(ranges))
-    axes.hlines(at, low, high, BLUE, lw=1.2)
-    axes.plot(middle, at, "o", color=BLUE, label=label)
-    axes.set_yticks(at, map(shortened, names))
-    axes.set_ylim(-0.6, len(at) - 0.4)
+    y = range(len(ranges))
+    axes.hlines(y, low, high, BLUE, lw=1.2)
+    axes.plot(middle, y, "o", color=BLUE, label=label)
+    axes.set_yticks(y, map(shortened, names))
+    axes.set_ylim(-0.6, len(y) - 0.4)
     axes.grid(axis="x")
+
+
+MAX_BARS = 12
+
+
+def bar_chart_svg(
+    names: Sequence[str], values: Sequence[float], axis: str, percent: bool = False
+) -> str:
+    """Return a horizontal bar chart as SVG, with the first name at the top."""
+    from matplotlib.ticker import PercentFormatter
+
+    with canvas(0.8 + 0.24 * len(names)) as figure:
+        axes = figure.subplots()
+        drawn = axes.barh(range(len(names)), values, color=BLUE)
+        texts = [f"{100 * value:.3g}%" if percent else f"{value:.3g}" for value in values]
+        axes.bar_label(drawn, texts, padding=3, fontsize=8)
+        axes.set_yticks(range(len(names)), [truncated(name, 40) for name in names])
+        axes.set(xlabel=axis, ylim=(len(names) - 0.4, -0.6), xmargin=0.12)
+        if percent:
+            axes.xaxis.set_major_formatter(PercentFormatter(1))
+        return to_svg(figure)
+
+
+def truncated(text: str, length: int) -> str:
+    """Return `text`, ending in an ellipsis if it is longer than `length`."""
+    return text if len(text) <= length else text[: length - 1] + "…"
+
+
+# Call the tooltip functions after `to_svg`, which fixes the positions of the axes.
+
+_DOT_PT = 9
+
+
+def _tooltip(axes: "Axes", corners: np.ndarray, text: str) -> Tip:
+    """Return a tooltip for a box given by two corners in pixels."""
+    left, bottom, right, top = (100 * corners / axes.figure.bbox.size).ravel()
+    return Tip(text, left, bottom, right - left, top - bottom)
+
+
+def column_tooltips(axes: "Axes", texts: Iterable[tuple[float, str]]) -> list[Tip]:
+    """Return a tooltip for each (x, text): a strip one unit wide, as high as the axes."""
+    transform = axes.get_xaxis_transform()
+    return [
+        _tooltip(axes, transform.transform([[x - 0.5, 0], [x + 0.5, 1]]), text) for x, text in texts
+    ]
+
+
+def row_tooltips(axes: "Axes", texts: Iterable[str]) -> list[Tip]:
+    """Return a tooltip across the axes for each row, given the texts from the bottom row up."""
+    transform = axes.get_yaxis_transform()
+    tooltips = [
+        _tooltip(axes, transform.transform([[0, y - 0.5], [1, y + 0.5]]), text)
+        for y, text in enumerate(texts)
+    ]
+    return tooltips[::-1]
+
+
+def point_tooltips(axes: "Axes", points: Iterable[tuple[float, float, str]]) -> list[Tip]:
+    """Return a small square tooltip around each (x, y, text) that is inside the axes."""
+    half = _DOT_PT / 72 * axes.figure.dpi / 2
+    centres = ((axes.transData.transform((x, y)), text) for x, y, text in points)
+    return [
+        _tooltip(axes, np.array([centre - half, centre + half]), text)
+        for centre, text in centres
+        if axes.bbox.contains(*centre)
+    ]

@@ -1,25 +1,27 @@
-"""Charts of the model's stability."""
+"""The stability chart of the failure-rate model: eigenvalues and spectral radius by year."""
 
 import numpy as np
 import pandas as pd
 
-from outagebook.report.charts.axes import whole_years
-from outagebook.report.charts.tips import column_tips, dot_tips
+from outagebook.report.charts.axes import column_tooltips, point_tooltips, set_year_ticks
 from outagebook.report.numbers import is_missing, number
 from outagebook.report.style import BLUE, GREY, RED, SKY, Chart, canvas, to_svg
 
 # The first models rest on so few years that they can lie far outside the circle.
-_FURTHEST = 2.0
+_MAX_RADIUS_SHOWN = 2.0
 
 
-def stability_chart(models: pd.DataFrame, eigenvalues: pd.DataFrame, of: str) -> Chart:
+def stability_chart(models: pd.DataFrame, eigenvalues: pd.DataFrame, series_name: str) -> Chart:
+    """Plot the eigenvalues in the unit circle, beside the spectral radius of each year's model."""
     last = models.iloc[-1]
     latest = eigenvalues["year"] == last["year"]
-    reach = max(
-        1.15, 1.1 * last["spectral_radius"], min(1.1 * models["spectral_radius"].max(), _FURTHEST)
+    limit = max(
+        1.15,
+        1.1 * last["spectral_radius"],
+        min(1.1 * models["spectral_radius"].max(), _MAX_RADIUS_SHOWN),
     )
     with canvas(3.3) as figure:
-        circle, path = figure.subplots(1, 2, width_ratios=[1, 1.45])
+        circle, history = figure.subplots(1, 2, width_ratios=[1, 1.45])
         angle = np.linspace(0, 2 * np.pi, 121)
         circle.plot(
             np.cos(angle), np.sin(angle), color=GREY, ls="--", lw=1, label="limit of stability"
@@ -29,33 +31,38 @@ def stability_chart(models: pd.DataFrame, eigenvalues: pd.DataFrame, of: str) ->
             (eigenvalues[latest], RED, "D", f"{last['year']}"),
         ]:
             circle.plot(rows["real"], rows["imaginary"], marker, color=colour, ms=5, label=label)
-        circle.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+        circle.set(xlim=(-limit, limit), ylim=(-limit, limit), aspect="equal")
         circle.set(title="Eigenvalues", xlabel="real part", ylabel="imaginary part")
 
         radius = models.set_index("year")["spectral_radius"]
         radius = radius.reindex(range(radius.index[0], radius.index[-1] + 1))
-        path.axhline(1, color=GREY, ls="--", lw=1)
-        path.plot(radius.where(radius <= reach), "o-", color=BLUE, ms=3.5, lw=1.2)
-        if len(far := radius[radius > reach]):
-            path.plot(
-                far.index, [reach] * len(far), "^", color=BLUE, clip_on=False, label="off the scale"
+        history.axhline(1, color=GREY, ls="--", lw=1)
+        history.plot(radius.where(radius <= limit), "o-", color=BLUE, ms=3.5, lw=1.2)
+        if len(off_scale := radius[radius > limit]):
+            history.plot(
+                off_scale.index,
+                [limit] * len(off_scale),
+                "^",
+                color=BLUE,
+                clip_on=False,
+                label="off the scale",
             )
         if not is_missing(last["radius_low"]):
-            path.vlines(last["year"], last["radius_low"], last["radius_high"], RED, lw=1.5)
-        path.plot(last["year"], last["spectral_radius"], "D", color=RED, ms=5)
-        path.set(
+            history.vlines(last["year"], last["radius_low"], last["radius_high"], RED, lw=1.5)
+        history.plot(last["year"], last["spectral_radius"], "D", color=RED, ms=5)
+        history.set(
             title="Spectral radius",
             ylim=(
                 max(
                     min(0.85, radius.min() - 0.1, np.nan_to_num(last["radius_low"], nan=1) - 0.05),
                     0,
                 ),
-                reach,
+                limit,
             ),
             xlim=(radius.index[0] - 0.8, radius.index[-1] + 0.8),
         )
-        path.grid(axis="y")
-        whole_years(path)
+        history.grid(axis="y")
+        set_year_ticks(history)
         figure.legend(loc="outside lower center", ncols=4)
         svg = to_svg(figure)
     dots = (
@@ -64,12 +71,12 @@ def stability_chart(models: pd.DataFrame, eigenvalues: pd.DataFrame, of: str) ->
     )
     radii = ((r.year, f"{r.year}: radius {number(r.spectral_radius)}") for r in models.itertuples())
     return Chart(
-        f"Stability of the model for {of}",
+        f"Stability of the model for {series_name}",
         "Inside the dashed circle, and under the dashed line, a bad year dies away; outside, the "
         "rate tends to grow. A steady rate lies on the line. The bar on the last year is its 95% "
         "interval.",
         f"Eigenvalues and spectral radius by year. In {last['year']} the radius is "
         f"{number(last['spectral_radius'])}.",
         svg,
-        [*column_tips(path, radii), *dot_tips(circle, dots)],
+        [*column_tooltips(history, radii), *point_tooltips(circle, dots)],
     )

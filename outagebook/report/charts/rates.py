@@ -1,4 +1,4 @@
-"""Charts of failure rates: by year, by month, by cause and by asset."""
+"""Charts of failure rates by year and by group, and of failures by cause."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -8,8 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from outagebook.report.charts.axes import draw_ranges, shortened, whole_years
-from outagebook.report.charts.tips import column_tips, row_tips
+from outagebook.report.charts.axes import (
+    column_tooltips,
+    draw_intervals,
+    row_tooltips,
+    set_year_ticks,
+    shortened,
+)
 from outagebook.report.facts import group_name, year_anchor
 from outagebook.report.numbers import interval, number, percent
 from outagebook.report.style import (
@@ -32,18 +37,18 @@ if TYPE_CHECKING:
 
     from outagebook.analysis.tables.frequency import AnnualRow
 
-_GROUPS_DRAWN = 20
+_MAX_GROUPS = 20
 _CLASS_COLOURS = {"natural": GREEN, "social": ORANGE, "unknown": GREY}
 _CLASS_HATCHES = {"natural": "", "social": "//", "unknown": ".."}
 
 
 def _with_gaps(rows: pd.DataFrame) -> pd.DataFrame:
-    """A row for every year, so that a line breaks where one is missing."""
+    """Return a row for every year, so that a line breaks where one is missing."""
     years = range(rows["year"].min(), rows["year"].max() + 1)
     return rows.set_index("year").reindex(years)
 
 
-def _bars(
+def _draw_error_bars(
     axes: "Axes",
     rows: pd.DataFrame,
     limits: str,
@@ -68,28 +73,34 @@ def _bars(
 
 
 def _draw_series(axes: "Axes", annual: pd.DataFrame, forecast: pd.DataFrame) -> None:
-    published, own = (annual[annual["origin"] == origin] for origin in ("published", "archive"))
-    complete = own["complete"].astype(bool)
+    published, archived = (
+        annual[annual["origin"] == origin] for origin in ("published", "archive")
+    )
+    complete = archived["complete"].astype(bool)
     if len(published):
         axes.plot(
             _with_gaps(published)["rate"], "s--", color=GREY, ms=3, lw=1, label="published series"
         )
     if complete.any():
-        axes.plot(_with_gaps(own[complete])["rate"], color=BLUE, lw=1.4)
-    _bars(axes, own[complete], "clustered", BLUE, "year, 95% interval", marker="o")
-    _bars(axes, own[~complete], "clustered", BLUE, "part year", marker="o", hollow=True)
-    ahead = forecast[forecast["published"].astype(bool)]
+        axes.plot(_with_gaps(archived[complete])["rate"], color=BLUE, lw=1.4)
+    _draw_error_bars(axes, archived[complete], "clustered", BLUE, "year, 95% interval", marker="o")
+    _draw_error_bars(
+        axes, archived[~complete], "clustered", BLUE, "part year", marker="o", hollow=True
+    )
+    forecast_rows = forecast[forecast["published"].astype(bool)]
     # Beside, not on, a part year that is forecast too.
-    ahead = ahead.assign(year=ahead["year"] + np.where(ahead["year"].isin(own["year"]), 0.2, 0))
-    _bars(axes, ahead, "rate", ORANGE, "forecast, 90% interval", marker="D")
-    years = pd.concat([annual["year"], ahead["year"]])
+    forecast_rows = forecast_rows.assign(
+        year=forecast_rows["year"] + np.where(forecast_rows["year"].isin(archived["year"]), 0.2, 0)
+    )
+    _draw_error_bars(axes, forecast_rows, "rate", ORANGE, "forecast, 90% interval", marker="D")
+    years = pd.concat([annual["year"], forecast_rows["year"]])
     axes.set(
         xlim=(years.min() - 0.8, years.max() + 0.8),
         ylabel=f"failures per {annual['unit'].iloc[-1]}",
     )
     axes.set_ylim(bottom=0)
     axes.grid(axis="y")
-    whole_years(axes)
+    set_year_ticks(axes)
 
 
 def _year_text(row: "AnnualRow") -> str:
@@ -101,16 +112,18 @@ def _year_text(row: "AnnualRow") -> str:
     )
 
 
-def _year_tips(
+def _year_tooltips(
     axes: "Axes", annual: pd.DataFrame, forecasts: pd.DataFrame, listed: Sequence[int]
 ) -> list[Tip]:
-    """A year that is `listed` on the page leads to its failures."""
+    """Return a tooltip for each year. That of a `listed` year links to its list of failures."""
     texts = {row.year: [_year_text(row)] for row in annual.itertuples()}
     for row in forecasts.itertuples():
         if row.published:
             forecast = f"forecast {number(row.rate)} ({interval(row.rate_low, row.rate_high)})"
             texts.setdefault(row.year, []).append(forecast)
-    tips = column_tips(axes, ((year, f"{year}: {'; '.join(own)}") for year, own in texts.items()))
+    tips = column_tooltips(
+        axes, ((year, f"{year}: {'; '.join(lines)}") for year, lines in texts.items())
+    )
     return [
         replace(tip, anchor=year_anchor(year)) if year in listed else tip
         for year, tip in zip(texts, tips, strict=True)
@@ -120,14 +133,18 @@ def _year_tips(
 def annual_chart(
     series: Mapping[str, tuple[pd.DataFrame, pd.DataFrame]], title: str, listed: Sequence[int] = ()
 ) -> Chart:
-    """`series` are the years and the forecasts of each group."""
+    """Plot annual failure rates and forecasts, one panel for each group.
+
+    `series` maps a group to its rows of the annual and forecast tables. `listed` are the years
+    whose failures the page lists.
+    """
     groups = list(series)
-    across = 1 if len(groups) < 3 else 2
-    down = ceil(len(groups) / across)
-    with canvas(0.7 + 2.3 * down, WIDTH_IN if groups[1:] else SUMMARY_WIDTH_IN) as figure:
+    grid_columns = 1 if len(groups) < 3 else 2
+    grid_rows = ceil(len(groups) / grid_columns)
+    with canvas(0.7 + 2.3 * grid_rows, WIDTH_IN if groups[1:] else SUMMARY_WIDTH_IN) as figure:
         handles: dict[str, Artist] = {}
-        for place, group in enumerate(groups, 1):
-            axes = figure.add_subplot(down, across, place)
+        for position, group in enumerate(groups, 1):
+            axes = figure.add_subplot(grid_rows, grid_columns, position)
             _draw_series(axes, *series[group])
             axes.set_title(shortened(group_name(group)) if group != "all" else "")
             handles |= dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
@@ -135,7 +152,7 @@ def annual_chart(
         figure.legend(handles.values(), handles.keys(), loc="outside lower center", ncols=columns)
         svg = to_svg(figure)
     panels = zip(figure.axes, groups, strict=True)
-    tips = [tip for axes, group in panels for tip in _year_tips(axes, *series[group], listed)]
+    tips = [tip for axes, group in panels for tip in _year_tooltips(axes, *series[group], listed)]
     ranges = [
         f"{group_name(group)}: {number(rates.min())} to {number(rates.max())}"
         for group in groups
@@ -152,20 +169,23 @@ def annual_chart(
 
 
 def group_chart(groups: pd.DataFrame) -> Chart:
-    """For an archive too short for series: the groups side by side, in the commonest unit."""
+    """Plot the rates of the groups side by side, for an archive too short for annual series.
+
+    Only groups with the most common unit of exposure are shown.
+    """
     unit = groups["unit"].mode().iloc[0]
-    rows = groups[groups["unit"] == unit].nlargest(_GROUPS_DRAWN, "failures").sort_index()[::-1]
+    rows = groups[groups["unit"] == unit].nlargest(_MAX_GROUPS, "failures").sort_index()[::-1]
     with canvas(1.0 + 0.26 * len(rows)) as figure:
         axes = figure.add_subplot()
-        draw_ranges(
+        draw_intervals(
             axes, map(group_name, rows["group"]), rows[["clustered_low", "rate", "clustered_high"]]
         )
         # The bar of a group with one failure would otherwise squeeze all the others.
-        reach = (
+        limit = (
             min(rows["clustered_high"].max(), 3 * rows["rate"].max())
             or rows["clustered_high"].max()
         )
-        axes.set(xlim=(0, 1.05 * reach), xlabel=f"failures per {unit}")
+        axes.set(xlim=(0, 1.05 * limit), xlabel=f"failures per {unit}")
         svg = to_svg(figure)
     texts = (
         f"{shortened(group_name(r.group))}: {count(r.failures, 'failure')}, rate {number(r.rate)} "
@@ -178,11 +198,12 @@ def group_chart(groups: pd.DataFrame) -> Chart:
         f"Rates of {len(rows)} groups, {number(rows['rate'].min())} to "
         f"{number(rows['rate'].max())}.",
         svg,
-        row_tips(axes, texts),
+        row_tooltips(axes, texts),
     )
 
 
 def cause_chart(causes: pd.DataFrame) -> Chart:
+    """Plot the number of failures of the most common causes, coloured by class of cause."""
     from matplotlib.patches import Patch
     from matplotlib.ticker import MaxNLocator
 
@@ -220,5 +241,5 @@ def cause_chart(causes: pd.DataFrame) -> Chart:
         "maintenance and protection of the route.",
         f"Failures by cause. The commonest is {names[-1]}, with {percent(rows['share'].iloc[-1])}.",
         svg,
-        row_tips(axes, texts),
+        row_tooltips(axes, texts),
     )

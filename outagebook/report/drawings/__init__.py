@@ -1,1 +1,1 @@
-"""Pictures of studies, a module for each kind, and the parts that they are made of."""
+"""Diagrams and charts of study results: a module for each kind of study, and their layouts."""

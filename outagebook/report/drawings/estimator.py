@@ -1,4 +1,4 @@
-"""A state estimator's tolerance, weakest components, countermeasures and tree."""
+"""Charts of a state-estimator study: tolerance over time, importance and countermeasures."""
 
 from itertools import cycle
 
@@ -6,23 +6,23 @@ import numpy as np
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
 from outagebook.report import style
-from outagebook.report.drawings.bars import MAX_BARS, bars, clipped
+from outagebook.report.charts.axes import MAX_BARS, bar_chart_svg, truncated
 from outagebook.report.drawings.fault_tree import importance_charts, tree_charts
 from outagebook.report.style import Chart
 from outagebook.studies.estimator.result import Result
 
 
 def draw(data: Result) -> list[Chart]:
-    """The charts of an `estimator` study."""
+    """Return the charts of an `estimator` study."""
     return [
-        *([_over_time(data)] if len(data["windows"]) > 1 else []),
+        *([_tolerance_chart(data)] if len(data["windows"]) > 1 else []),
         *importance_charts(f"Weakest components, {data['in_service']} design", data["weakest"]),
-        *_countermeasures(data),
+        *_countermeasure_charts(data),
         *tree_charts(data["tree"]),
     ]
 
 
-def _over_time(data: Result) -> Chart:
+def _tolerance_chart(data: Result) -> Chart:
     windows = data["windows"]
     starts, ends = np.array([(w["start"], w["end"]) for w in windows], "datetime64[m]").T
     # A level stretch per window, broken where the log has a gap.
@@ -35,7 +35,7 @@ def _over_time(data: Result) -> Chart:
             width, order = (1.2, 3) if design == data["in_service"] else (2.8, 2)
             forms = [window["tolerance"][design] for window in windows]
             for level, line, points, label in (
-                ([form["exact"] for form in forms], "-", width, clipped(design, 30)),
+                ([form["exact"] for form in forms], "-", width, truncated(design, 30)),
                 ([form["independent"] for form in forms], ":", 1.2, None),
             ):
                 values = np.column_stack([level, level, gap + level]).ravel()
@@ -59,7 +59,7 @@ def _over_time(data: Result) -> Chart:
     )
 
 
-def _countermeasures(data: Result) -> list[Chart]:
+def _countermeasure_charts(data: Result) -> list[Chart]:
     design, shown = data["in_service"], data["countermeasures"][:MAX_BARS]
     if not shown:
         return []
@@ -69,6 +69,6 @@ def _countermeasures(data: Result) -> list[Chart]:
             f"Countermeasures, {design} design",
             "Each bar is the rise in tolerance from that measure alone, with its assumed effect.",
             f"Bar chart; {names[0]} gains most, {gains[0]:.3g}.",
-            bars(names, gains, "Gain in fault tolerance"),
+            bar_chart_svg(names, gains, "Gain in fault tolerance"),
         )
     ]

@@ -1,7 +1,7 @@
-"""Cutting a fault tree into parts that fit the page's width, and those into sheets.
+"""Lay out a fault tree: split it into subtrees that fit the page's width, on a few pages.
 
-The inputs of a gate stand in columns below it. Each opened gate has columns of its own, and the
-other inputs hang one below the other, which keeps the tree narrow.
+The inputs of a gate stand in columns below it. Each expanded gate has its own columns, and the
+other inputs are stacked one below the other, which keeps the tree narrow.
 """
 
 from collections import Counter
@@ -14,35 +14,41 @@ from outagebook.studies.faulttree.result import NodeJson, TreeJson
 
 COLUMNS = 6
 GATE_ROWS = 1.75  # from a gate's box to those of its inputs, counted in rows of events
-_SHEET_ROWS, _PART_ROWS, _SHEETS = 24, 14, 3
-_STALK = 5
-_TOP_INPUTS, _INPUTS = 26, 10  # the most that are drawn of a part's top gate, and of another
+_PAGE_ROWS, _SUBTREE_ROWS, _MAX_PAGES = 24, 14, 3
+_STACK_HEIGHT = 5
+_MAX_TOP_INPUTS, _MAX_INPUTS = (
+    26,
+    10,
+)  # the most that are drawn of a subtree's top gate, and of another
 
 
 @dataclass(eq=False)
 class Box:
-    """One appearance of a gate or event.
+    """One appearance of a gate or event in the drawing.
 
     Attributes
     ----------
-    inputs : of an opened gate. `more` are left out.
-    letter : ties the appearances of a gate to the one that is opened.
-    stalk : the most inputs that hang in one column.
+    inputs : list of Box
+        Those drawn, if the gate is expanded here. `more` are left out.
+    letter : str
+        The transfer mark that links a gate's appearances to the expanded one.
+    stack_height : int
+        The most inputs in one column.
     """
 
     item: NodeJson
     inputs: list["Box"] = field(default_factory=list)
     more: int = 0
     letter: str = ""
-    stalk: int = _STALK
+    stack_height: int = _STACK_HEIGHT
 
     @property
     def columns(self) -> list[list["Box"]]:
-        """Each is one opened gate, or a stalk."""
-        closed = [box for box in self.inputs if not box.inputs]
-        length = ceil(len(closed) / ceil(len(closed) / self.stalk)) if closed else 1
-        stalks = [closed[at : at + length] for at in range(0, len(closed), length)]
-        found = [*([box] for box in self.inputs if box.inputs), *stalks]
+        """The inputs by column. A column is one expanded gate, or a stack of other inputs."""
+        leaves = [box for box in self.inputs if not box.inputs]
+        length = ceil(len(leaves) / ceil(len(leaves) / self.stack_height)) if leaves else 1
+        stacks = [leaves[at : at + length] for at in range(0, len(leaves), length)]
+        found = [*([box] for box in self.inputs if box.inputs), *stacks]
         return sorted(found, key=lambda column: self.inputs.index(column[0]))
 
     @property
@@ -55,6 +61,7 @@ class Box:
         return GATE_ROWS + max(below) + 0.3 * bool(self.more) if below else 1
 
     def all(self) -> Iterator["Box"]:
+        """Yield this box and all below it."""
         yield self
         for box in self.inputs:
             yield from box.all()
@@ -65,71 +72,71 @@ def title_of(item: NodeJson) -> str:
 
 
 def lay_out(tree: TreeJson) -> list[list[Box]]:
-    """The parts on each sheet, from the top. A gate is opened once at most."""
+    """Return the subtrees on each page, from the top. No gate is expanded twice."""
     items = {item["name"]: item for item in (*tree["gates"], *tree["events"])}
-    sheets: list[list[Box]] = [[]]
-    opened: set[str] = set()
+    pages: list[list[Box]] = [[]]
+    expanded: set[str] = set()
     waiting = [items[tree["top"]]]
     while waiting:
-        part = _part(waiting[0], items, opened)
-        if sum(max(b.rows for b in cache) for cache in shelves([*sheets[-1], part])) > _SHEET_ROWS:
-            if len(sheets) == _SHEETS:
+        subtree = _subtree(waiting[0], items, expanded)
+        if sum(max(b.rows for b in row) for row in pack_rows([*pages[-1], subtree])) > _PAGE_ROWS:
+            if len(pages) == _MAX_PAGES:
                 break
-            sheets.append([])
-        sheets[-1].append(part)
-        opened |= {box.item["name"] for box in part.all() if box.inputs}
-        gates = [*waiting[1:], *(box.item for box in part.all() if box.item.get("inputs"))]
-        waiting = _likeliest([gate for gate in gates if gate["name"] not in opened])
-    if len(sheets[0]) == 1:
-        _spread(sheets[0][0])
-    _give_letters([box for sheet in sheets for part in sheet for box in part.all()])
-    return sheets
+            pages.append([])
+        pages[-1].append(subtree)
+        expanded |= {box.item["name"] for box in subtree.all() if box.inputs}
+        gates = [*waiting[1:], *(box.item for box in subtree.all() if box.item.get("inputs"))]
+        waiting = _by_probability([gate for gate in gates if gate["name"] not in expanded])
+    if len(pages[0]) == 1:
+        _unstack(pages[0][0])
+    _assign_transfer_letters([box for page in pages for subtree in page for box in subtree.all()])
+    return pages
 
 
-def shelves(parts: Sequence[Box]) -> list[list[Box]]:
-    """Parts side by side, each on the first shelf that has room."""
+def pack_rows(subtrees: Sequence[Box]) -> list[list[Box]]:
+    """Arrange subtrees in rows, each in the first row that is wide enough for it."""
     found: list[list[Box]] = []
-    for part in parts:
-        free = [cache for cache in found if sum(b.width for b in cache) + part.width <= COLUMNS]
+    for subtree in subtrees:
+        free = [row for row in found if sum(b.width for b in row) + subtree.width <= COLUMNS]
         if free:
-            free[0].append(part)
+            free[0].append(subtree)
         else:
-            found.append([part])
+            found.append([subtree])
     return found
 
 
-def _spread(root: Box) -> None:
-    """Stand inputs side by side, from the top down, as far as there is room."""
+def _unstack(root: Box) -> None:
+    """Put inputs side by side instead of stacking them, wherever the width allows."""
     for box in root.all():
-        box.stalk = 1
+        box.stack_height = 1
         if root.width > COLUMNS:
-            box.stalk = _STALK
+            box.stack_height = _STACK_HEIGHT
 
 
-def _likeliest(items: Sequence[NodeJson]) -> list[NodeJson]:
+def _by_probability(items: Sequence[NodeJson]) -> list[NodeJson]:
     return sorted(items, key=lambda item: -(item["probability"] or 0))
 
 
-def _part(top: NodeJson, items: Mapping[str, NodeJson], elsewhere: set[str]) -> Box:
-    """Open gates breadth first while they fit."""
-    root, opened = Box(top), set(elsewhere)
+def _subtree(top: NodeJson, items: Mapping[str, NodeJson], already_expanded: set[str]) -> Box:
+    """Return the subtree under `top`, with gates expanded breadth first while they fit."""
+    root, expanded = Box(top), set(already_expanded)
     boxes = [root]
     for box in boxes:
-        if box.item["name"] in opened:
+        if box.item["name"] in expanded:
             continue
-        inputs = _likeliest([items[name] for name in box.item.get("inputs", [])])
-        most = _TOP_INPUTS if box is root else _INPUTS
+        inputs = _by_probability([items[name] for name in box.item.get("inputs", [])])
+        most = _MAX_TOP_INPUTS if box is root else _MAX_INPUTS
         shown = inputs if len(inputs) <= most else inputs[: most - 1]
         box.inputs, box.more = [Box(item) for item in shown], len(inputs) - len(shown)
-        if root.width > COLUMNS or root.rows > _PART_ROWS:
+        if root.width > COLUMNS or root.rows > _SUBTREE_ROWS:
             box.inputs, box.more = [], 0
         else:
-            opened.add(box.item["name"])
+            expanded.add(box.item["name"])
             boxes += box.inputs
     return root
 
 
-def _give_letters(boxes: Sequence[Box]) -> None:
+def _assign_transfer_letters(boxes: Sequence[Box]) -> None:
     seen = Counter(box.item["name"] for box in boxes)
     names = [box.item["name"] for box in boxes if box.inputs and seen[box.item["name"]] > 1]
     letters = {n: f"{ascii_uppercase[at % 26]}{at // 26 or ''}" for at, n in enumerate(names)}

@@ -1,42 +1,57 @@
-"""Pictures of a feeders study: single-line diagrams, the worst sections, and cost against SAIDI."""
+"""Charts of a feeders study: single-line diagrams, the worst sections, cost against SAIDI."""
 
 import math
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 
 from outagebook.report import style
-from outagebook.report.drawings.bars import bars
-from outagebook.report.drawings.feeder_diagram import diagram_svg
-from outagebook.report.drawings.feeder_lanes import in_lanes
-from outagebook.report.drawings.feeder_parts import pictures
-from outagebook.report.drawings.feeder_positions import at_positions
-from outagebook.report.drawings.feeder_sketch import Sketch
+from outagebook.report.charts.axes import bar_chart_svg
+from outagebook.report.drawings.feeder_layout import (
+    FONT_PT,
+    SYMBOL_PT,
+    Label,
+    Layout,
+    label_size,
+    lane_layout,
+    positioned_layout,
+    split_into_diagrams,
+)
+from outagebook.report.drawings.labels import Candidate, LabelPlacer, LabelPosition, draw_label
+from outagebook.report.drawings.symbols import SYMBOLS, draw_busbar, draw_legend_entry, draw_symbols
 from outagebook.report.style import Chart
 from outagebook.studies.feeders.result import NetworkJson, PlacementJson, Result
 from outagebook.studies.feeders.wording import money, worst_sections
 from outagebook.wording import some
 
-_MOST_AT_POSITIONS = 400  # sections
+_MAX_POSITIONED = 400  # sections
 
 
 def draw(data: Result) -> list[Chart]:
-    """The charts for the `data` of a feeders study's outcome."""
+    """Return the charts of a `feeders` study."""
     charts = _diagrams(data, "The feeders", ())
     if worst_sections(data):
-        charts.append(_worst(data))
+        charts.append(_worst_sections_chart(data))
     if (placement := data["placement"]) and placement["buy"]:
         new = {purchase["device"] for purchase in placement["buy"]}
-        charts += [_curve(placement), *_diagrams(placement["planned"], "With the plan", new)]
+        charts += [
+            _cost_curve_chart(placement),
+            *_diagrams(placement["planned"], "With the plan", new),
+        ]
     return charts
 
 
-def sketches(data: NetworkJson) -> list[Sketch]:
-    if data["positions"] and len(data["sections"]) <= _MOST_AT_POSITIONS:
-        return [at_positions(data)]
-    return [in_lanes(data, sections) for sections in pictures(data)]
+def layouts(data: NetworkJson) -> list[Layout]:
+    """Return the layout of each single-line diagram of the network."""
+    if data["positions"] and len(data["sections"]) <= _MAX_POSITIONED:
+        return [positioned_layout(data)]
+    return [lane_layout(data, sections) for sections in split_into_diagrams(data)]
 
 
 def _diagrams(data: NetworkJson, title: str, new: Collection[str]) -> list[Chart]:
-    worst, drawn = worst_sections(data), sketches(data)
+    worst, drawn = worst_sections(data), layouts(data)
     # A section that equals the last of the worst is marked like it.
     least_h = max(worst[0]["saidi_h"] / 3, worst[-1]["saidi_h"] * (1 - 1e-9)) if worst else math.inf
     colours = {
@@ -44,38 +59,38 @@ def _diagrams(data: NetworkJson, title: str, new: Collection[str]) -> list[Chart
         for row in data["sections"]
         if row["saidi_h"] >= least_h
     }
-    how = (
+    how_to_read = (
         "Under each load's name are its hours a year without supply. Of the sections that "
         "cause most of SAIDI, a red one causes at least half as much as the worst, and an orange "
         "one a third."
     )
-    shown = len({name for sketch in drawn for name in sketch.sections})
+    shown = len({name for layout in drawn for name in layout.sections})
     if shown < len(data["sections"]):
-        how += (
+        how_to_read += (
             f" Only {shown} of the {len(data['sections']):,} sections are drawn: those of the "
             "worst feeders, from the source on."
         )
     names = some(row["name"] for row in worst[:3]) or "none"
     alt = f"Single-line diagram of the feeders. The sections that cause most: {names}."
     charts = []
-    for number, sketch in enumerate(drawn, 1):
-        own = f"{title} ({number} of {len(drawn)})" if drawn[1:] else title
-        charts.append(Chart(own, how, alt, diagram_svg(sketch, colours, new)))
+    for number, layout in enumerate(drawn, 1):
+        numbered = f"{title} ({number} of {len(drawn)})" if drawn[1:] else title
+        charts.append(Chart(numbered, how_to_read, alt, diagram_svg(layout, colours, new)))
     return charts
 
 
-def _worst(data: Result) -> Chart:
+def _worst_sections_chart(data: Result) -> Chart:
     rows = worst_sections(data)
     shares = [row["saidi_h"] / data["saidi_h"][1] for row in rows]
     return Chart(
         "The sections that cause most",
         "How much of SAIDI would go if the section never failed.",
         f"Bars of the share of SAIDI, led by {rows[0]['name']} with {shares[0]:.0%}.",
-        bars([row["name"] for row in rows], shares, "Share of SAIDI", percent=True),
+        bar_chart_svg([row["name"] for row in rows], shares, "Share of SAIDI", percent=True),
     )
 
 
-def _curve(placement: PlacementJson) -> Chart:
+def _cost_curve_chart(placement: PlacementJson) -> Chart:
     costs = [point["cost"] for point in placement["curve"]]
     hours = [point["saidi_h"] for point in placement["curve"]]
     currency, budget = placement["currency"], placement["budget"]
@@ -98,3 +113,113 @@ def _curve(placement: PlacementJson) -> Chart:
         f"SAIDI against cost. For {money(costs[-1], currency)} it falls to {hours[-1]:.3g} hours.",
         svg,
     )
+
+
+# Drawing a layout, with its labels and legend.
+
+_LABEL_COLOURS = {"load": style.BLUE, "section": style.INK, "node": style.GREY}  # by precedence
+_MIN_WIDTH_PT, _MARGIN_PT, _LEGEND_ROW_PT = 540.0, 10.0, 18.0
+_NEW_DEVICE_COLOUR = style.GREEN
+
+
+def placed_labels(layout: Layout) -> tuple[list[tuple[Label, LabelPosition]], LabelPlacer]:
+    """Return the labels that fit with their positions, and the placer that holds the extent."""
+    placer, symbol_size = LabelPlacer(), SYMBOL_PT * (1 + 1j)
+    placer.occupy_wires(
+        [*layout.sections.values(), *layout.wires, *layout.ties, *layout.busbars], 0
+    )
+    placer.occupy((symbol.at for symbol in layout.symbols), 0.6 * symbol_size)
+    handles = [
+        symbol.at - 0.7j * SYMBOL_PT * symbol.direction
+        for symbol in layout.symbols
+        if symbol.remote
+    ]
+    placer.occupy(handles, 0.2 * symbol_size)
+    placed = []
+    for label in sorted(layout.labels, key=lambda label: list(_LABEL_COLOURS).index(label.about)):
+        candidates = [Candidate(label.at, side, label.gap_pt) for side in label.sides]
+        if at := placer.place(
+            label_size(label.text), candidates, allow_leader=label.about != "node"
+        ):
+            placed.append((label, at))
+    return placed, placer
+
+
+def diagram_svg(layout: Layout, colours: Mapping[str, str], new: Collection[str]) -> str:
+    """Return a layout as SVG. `colours` marks the worst sections, `new` the devices to buy."""
+    labels, placer = placed_labels(layout)
+    low, high = placer.corners
+    width = max(high.real - low.real + 2 * _MARGIN_PT, _MIN_WIDTH_PT)
+    left, top = (low.real + high.real - width) / 2, high.imag + _MARGIN_PT
+    legend = list(_legend_entries(layout, colours, new, width))
+    legend_top = low.imag - 2.5 * _MARGIN_PT
+    bottom = legend_top + legend[-1][-1].imag - _MARGIN_PT
+
+    with style.canvas((top - bottom) / 72, width / 72) as figure:
+        figure.set_layout_engine("none")
+        axes = figure.add_axes((0, 0, 1, 1))
+        axes.set_axis_off()
+        _draw_wires(axes, layout, colours)
+        _draw_symbols(axes, layout, new)
+        for label, placed in labels:
+            draw_label(axes, label.text, placed, FONT_PT, _LABEL_COLOURS[label.about])
+        for kind, text, colour, at in legend:
+            start = _xy(at + complex(left + _MARGIN_PT, legend_top))
+            draw_legend_entry(axes, kind, text, start, SYMBOL_PT, colour)
+        axes.set(xlim=(left, left + width), ylim=(bottom, top))
+        return style.to_svg(figure)
+
+
+def _xy(point: complex) -> tuple[float, float]:
+    return point.real, point.imag
+
+
+def _draw_wires(axes: Axes, layout: Layout, colours: Mapping[str, str]) -> None:
+    def lines(paths: Sequence[Sequence[complex]], colour: str, width: float, dashes: str) -> None:
+        segments = [list(map(_xy, path)) for path in paths]
+        axes.add_collection(LineCollection(segments, colors=colour, lw=width, ls=dashes, zorder=1))
+
+    lines([*layout.wires, *layout.sections.values()], style.INK, 1.0, "-")
+    lines(layout.ties, style.INK, 1.0, "--")
+    for colour in sorted(set(colours.values())):
+        weak = [ends for name, ends in layout.sections.items() if colours.get(name) == colour]
+        lines(weak, colour, 2.4, "-")
+    for start, end in layout.busbars:
+        draw_busbar(axes, _xy(start), _xy(end))
+    axes.scatter(
+        [p.real for p in layout.dots], [p.imag for p in layout.dots], 7, style.INK, zorder=2
+    )
+
+
+def _draw_symbols(axes: Axes, layout: Layout, new: Collection[str]) -> None:
+    places = defaultdict(list)
+    for symbol in layout.symbols:
+        colour = _NEW_DEVICE_COLOUR if symbol.device in new else style.INK
+        places[symbol.kind, colour].append((_xy(symbol.at), symbol.direction))
+        if symbol.remote:
+            places["remote control", colour].append((_xy(symbol.at), symbol.direction))
+    for (kind, colour), positions in places.items():
+        draw_symbols(
+            axes, kind, positions, SYMBOL_PT, colour, 1.7 if colour == _NEW_DEVICE_COLOUR else 1.0
+        )
+
+
+def _legend_entries(
+    layout: Layout, colours: Mapping[str, str], new: Collection[str], width_pt: float
+) -> Iterator[tuple[str, str, str, complex]]:
+    """Yield the symbol, text, colour and offset of each legend entry in use."""
+    used = {"busbar", *(symbol.kind for symbol in layout.symbols)}
+    used |= {"remote control" for symbol in layout.symbols if symbol.remote}
+    entries = [(kind, kind, style.INK) for kind in SYMBOLS if kind in used]
+    shown = {colours.get(name) for name in layout.sections}
+    grades = ((style.RED, "causes most"), (style.ORANGE, "causes much"))
+    entries += [("line", text, colour) for colour, text in grades if colour in shown]
+    if new:
+        entries.append(("line", "to buy", _NEW_DEVICE_COLOUR))
+    at = 0j
+    for kind, text, colour in entries:
+        length = 2 * SYMBOL_PT + 1.15 * label_size(text).real + 10
+        if at.real + length > width_pt - _MARGIN_PT:
+            at = complex(0, at.imag - _LEGEND_ROW_PT)
+        yield kind, text, colour, at
+        at += length

@@ -1,4 +1,4 @@
-"""The pictures of a study of any kind."""
+"""Dispatch to the module that draws the charts of a given kind of study."""
 
 from collections.abc import Mapping
 from importlib import import_module
@@ -18,4 +18,5 @@ MODULES = {
 
 
 def draw(kind: str, data: Mapping[str, object]) -> list["Chart"]:
+    """Return the charts for the `data` of a study's outcome."""
     return import_module(MODULES[kind]).draw(data)

@@ -1,4 +1,7 @@
-"""Room for labels on a drawing. A point is x + iy, and lengths are in typographic points."""
+"""Place text labels on a diagram so that they overlap neither wires nor each other.
+
+A point is the complex number x + iy, and lengths are in typographic points.
+"""
 
 import unicodedata
 import warnings
@@ -22,7 +25,10 @@ _LEADERS_PT = (12, 24, 38)
 
 @lru_cache(maxsize=4096)
 def text_size(text: str, size_pt: float) -> complex:
-    """Width + i height. Chinese and the like, which our font lacks, take a full square each."""
+    """Return the size of a text as width + i height, in points.
+
+    East Asian characters, which the font lacks, count as a full square each.
+    """
     font, lines = FontProperties(family="DejaVu Sans", size=size_pt), text.split("\n")
     with warnings.catch_warnings(action="ignore"):
         widths = [
@@ -34,60 +40,67 @@ def text_size(text: str, size_pt: float) -> complex:
 
 
 @dataclass(frozen=True)
-class Spot:
-    """A label may stand `apart` from the point `at`, in the direction `way`."""
+class Candidate:
+    """A possible position for a label: at `distance` from the point `at`, in `direction`."""
 
     at: complex
-    way: complex
-    apart: float
+    direction: complex
+    distance: float
 
 
 @dataclass(frozen=True)
-class Placed:
-    """`leader` ties a label that had to stand further off to what it names."""
+class LabelPosition:
+    """Where a label goes. `leader` is the line that joins a distant label to what it names."""
 
     centre: complex
     leader: tuple[complex, complex] | None = None
 
 
-class Space:
-    """Keeps the boxes that are taken, and finds free ones."""
+class LabelPlacer:
+    """Tracks the occupied boxes of a diagram, and finds free positions for labels."""
 
     def __init__(self) -> None:
         self._boxes = np.empty((0, 4))  # left, bottom, right, top
 
     @property
     def corners(self) -> tuple[complex, complex]:
+        """The lower left and upper right corners of all that is occupied."""
         return complex(*self._boxes[:, :2].min(axis=0)), complex(*self._boxes[:, 2:].max(axis=0))
 
-    def take(self, centres: Iterable[complex], size: complex) -> None:
+    def occupy(self, centres: Iterable[complex], size: complex) -> None:
+        """Mark a box of this size around each centre as occupied."""
         at = np.array(list(centres), dtype=complex)
         low, high = at - size / 2, at + size / 2
         boxes = np.column_stack([low.real, low.imag, high.real, high.imag])
         self._boxes = np.vstack([self._boxes, boxes])
 
-    def take_wires(self, wires: Iterable[Sequence[complex]], width: float) -> None:
-        stretches = [stretch for wire in wires for stretch in pairwise(wire)]
-        points = [p for a, b in stretches for p in np.linspace(a, b, 2 + int(abs(b - a) / 4))]
-        self.take(points, complex(width, width))
+    def occupy_wires(self, wires: Iterable[Sequence[complex]], width: float) -> None:
+        """Mark polylines of this width as occupied."""
+        segments = [segment for wire in wires for segment in pairwise(wire)]
+        points = [p for a, b in segments for p in np.linspace(a, b, 2 + int(abs(b - a) / 4))]
+        self.occupy(points, complex(width, width))
 
-    def place(self, size: complex, spots: Sequence[Spot], may_lead: bool) -> Placed | None:
-        """Take the first of `spots` that is free, or else one further off. None if none is."""
-        first = spots[0]
+    def place(
+        self, size: complex, candidates: Sequence[Candidate], allow_leader: bool
+    ) -> LabelPosition | None:
+        """Occupy the first free candidate, or else one on a leader line; None if all collide."""
+        first = candidates[0]
         further = [
-            Spot(first.at, way, first.apart + more) for more in _LEADERS_PT for way in _AROUND
+            Candidate(first.at, direction, first.distance + more)
+            for more in _LEADERS_PT
+            for direction in _AROUND
         ]
-        for spot in [*spots, *further] if may_lead else spots:
-            unit = spot.way / abs(spot.way)
-            edge = spot.at + spot.apart * unit
+        for candidate in [*candidates, *further] if allow_leader else candidates:
+            unit = candidate.direction / abs(candidate.direction)
+            edge = candidate.at + candidate.distance * unit
             side = complex(*np.clip(2 * np.array([unit.real, unit.imag]), -1, 1))
             centre = edge + complex(side.real * size.real, side.imag * size.imag) / 2
             if self._is_free(centre, size):
-                self.take([centre], size)
-                if spot in spots:
-                    return Placed(centre)
-                self.take_wires([(spot.at, edge)], 1)
-                return Placed(centre, (spot.at, edge))
+                self.occupy([centre], size)
+                if candidate in candidates:
+                    return LabelPosition(centre)
+                self.occupy_wires([(candidate.at, edge)], 1)
+                return LabelPosition(centre, (candidate.at, edge))
         return None
 
     def _is_free(self, centre: complex, size: complex) -> bool:
@@ -98,14 +111,20 @@ class Space:
         return not hit.any()
 
 
-def around(at: complex, apart: float) -> list[Spot]:
-    return [Spot(at, way, apart) for way in _AROUND]
+def candidates_around(at: complex, distance: float) -> list[Candidate]:
+    """Return a candidate position in each of eight directions from a point."""
+    return [Candidate(at, direction, distance) for direction in _AROUND]
 
 
-def draw_label(axes: Axes, text: str, at: Placed, size_pt: float, colour: str) -> None:
-    look = {"size": size_pt, "color": colour, "linespacing": LINE_SPACING}
+def coordinates(points: Iterable[complex]) -> list[tuple[float, float]]:
+    """Return points as (x, y), rounded to keep the SVG short."""
+    return [(round(point.real, 2), round(point.imag, 2)) for point in points]
+
+
+def draw_label(axes: Axes, text: str, at: LabelPosition, size_pt: float, colour: str) -> None:
+    font = {"size": size_pt, "color": colour, "linespacing": LINE_SPACING}
     x, y = round(at.centre.real, 2), round(at.centre.imag, 2)
-    axes.text(x, y, text, look, ha="center", va="center")
+    axes.text(x, y, text, font, ha="center", va="center")
     if at.leader:
         ends = np.round(at.leader, 2)
         axes.plot(ends.real, ends.imag, color=style.GREY, lw=0.6, zorder=0)

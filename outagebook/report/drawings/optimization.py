@@ -1,4 +1,4 @@
-"""Pictures of an optimisation: cost against reliability, and the scheme as planned."""
+"""Charts of an optimisation study: cost against reliability, and the planned scheme."""
 
 from typing import Literal
 
@@ -11,17 +11,17 @@ from outagebook.studies.optimization.result import WHOLE_SCHEME, Result
 
 
 def draw(data: Result) -> list[Chart]:
-    """The charts for the `data` of an optimisation's outcome."""
-    return [_trade_off(data), draw_scheme(data["scheme"], "The scheme with the plan")]
+    """Return the charts of an `optimization` study."""
+    return [_trade_off_chart(data), draw_scheme(data["scheme"], "The scheme with the plan")]
 
 
-def _trade_off(data: Result) -> Chart:
+def _trade_off_chart(data: Result) -> Chart:
     unit = f"{data['currency']} a year".strip()
     with style.canvas(3.6) as figure:
         reliability, cost = figure.subplots(1, 2, sharex=True)
-        _panel(cost, data, "total_cost_per_year")
+        _draw_frontier(cost, data, "total_cost_per_year")
         cost.set_title(f"Outlay plus energy not supplied ({unit})")
-        _panel(reliability, data, "unavailability")
+        _draw_frontier(reliability, data, "unavailability")
         reliability.set_title("Unavailability")
         for limit in data["limits"]:
             if limit["on"] == WHOLE_SCHEME:
@@ -41,7 +41,9 @@ def _trade_off(data: Result) -> Chart:
     )
 
 
-def _panel(axes: Axes, data: Result, key: Literal["total_cost_per_year", "unavailability"]) -> None:
+def _draw_frontier(
+    axes: Axes, data: Result, key: Literal["total_cost_per_year", "unavailability"]
+) -> None:
     frontier, plan = data["frontier"], data["plan"]
     x, y = [p["outlay_per_year"] for p in frontier], [p[key] for p in frontier]
     fills = [style.BLUE if p["meets_limits"] else "white" for p in frontier]

@@ -1,45 +1,68 @@
-"""Pictures of a scheme study: the scheme with its weak elements, and the fuzzy results."""
+"""Charts of a supply-scheme study: the single-line diagram, fuzzy results and importance."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import cycle
 from textwrap import shorten
 
 import networkx as nx
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 
 from outagebook.report import style
-from outagebook.report.drawings.bars import MAX_BARS, clipped
-from outagebook.report.drawings.scheme_diagram import (
-    NAME_LENGTH,
-    grade,
-    single_line_diagram,
-    with_share,
+from outagebook.report.charts.axes import MAX_BARS, truncated
+from outagebook.report.drawings.labels import (
+    Candidate,
+    LabelPlacer,
+    candidates_around,
+    coordinates,
+    draw_label,
+    text_size,
 )
+from outagebook.report.drawings.scheme_geometry import (
+    PAGE_PT,
+    Layout,
+    direction,
+    symbol_of,
+    wiring_of,
+)
+from outagebook.report.drawings.scheme_grid_layout import grid_layout
+from outagebook.report.drawings.scheme_map_layout import map_layout
+from outagebook.report.drawings.symbols import BUSBAR_WIDTH_PT, draw_legend_entry, draw_symbols
 from outagebook.report.style import Chart
-from outagebook.studies.scheme.result import FIGURES, Result, SchemeJson, VariantJson, by_share
+from outagebook.studies.scheme.result import (
+    FIGURES,
+    ComponentJson,
+    Result,
+    SchemeJson,
+    VariantJson,
+    by_share,
+)
 from outagebook.wording import count, some
 
 MAX_NODES = 300  # of a larger scheme, only the surroundings of the weakest elements are drawn
 
 
 def draw(data: Result) -> list[Chart]:
-    """The charts for the `data` of a scheme study's outcome."""
+    """Return the charts of a `scheme` study."""
     variants = [data, *data["variants"]]
     charts = [draw_scheme(data, f"The scheme: {data['name']}" if variants[1:] else "The scheme")]
     best = next(variant for variant in variants if variant["name"] == data["best"])
     if best is not data and _links(best) != _links(data):
         charts.append(draw_scheme(best, f"The best variant: {best['name']}"))
     if any(v["unavailability"][0] < v["unavailability"][2] for v in variants):
-        charts.append(_memberships(variants))
+        charts.append(_membership_chart(variants))
     elif variants[1:]:
-        charts.append(_variant_bars(variants))
+        charts.append(_variant_chart(variants))
     if any(row["share"] for row in data["elements"]):
-        charts.append(_importance(data))
+        charts.append(_importance_chart(data))
     return charts
 
 
 def draw_scheme(data: SchemeJson, title: str) -> Chart:
-    """The single-line diagram of one scheme, with each element's share of the unavailability."""
+    """Draw a scheme's single-line diagram, with each element's share of the unavailability."""
     ranked = by_share(data)
     graph = nx.Graph([(start, end) for start, end, _ in _links(data)])
     nodes = list(graph)
@@ -49,36 +72,36 @@ def draw_scheme(data: SchemeJson, title: str) -> Chart:
         layers = nx.bfs_layers(graph, [row.get("node") or row["from"] for row in weakest])
         nodes = [node for layer in layers for node in sorted(layer)][:MAX_NODES]
     svg, unnamed = single_line_diagram(data, set(nodes))
-    how = (
+    how_to_read = (
         "A percentage is the part of the unavailability in which that element has a hand. Red "
         "marks at least half of the largest such share, and orange a tenth. Wires are joined "
         "only at a dot or a corner."
     )
-    if causes := [f"{with_share(r)} ({some(r['members'])})" for r in ranked if "members" in r]:
-        how += f" Common modes are not drawn: {some(causes)}."
+    if causes := [f"{name_with_share(r)} ({some(r['members'])})" for r in ranked if "members" in r]:
+        how_to_read += f" Common modes are not drawn: {some(causes)}."
     if len(nodes) < len(graph):
-        how += f" Only the {len(nodes)} nodes nearest the weakest elements are drawn."
+        how_to_read += f" Only the {len(nodes)} nodes nearest the weakest elements are drawn."
     if unnamed:
-        how += f" There is no room to name {count(unnamed, 'element')}."
+        how_to_read += f" There is no room to name {count(unnamed, 'element')}."
     names = ", ".join(row["name"] for row in ranked[:3] if row["share"] > 0) or "none"
-    return Chart(title, how, f"Diagram of the scheme. The weakest elements: {names}.", svg)
+    return Chart(title, how_to_read, f"Diagram of the scheme. The weakest elements: {names}.", svg)
 
 
 def _links(data: SchemeJson) -> list[tuple[str, str, str | None]]:
     return [(row["from"], row["to"], row["type"]) for row in data["elements"] if "from" in row]
 
 
-def _memberships(variants: Sequence[VariantJson]) -> Chart:
+def _membership_chart(variants: Sequence[VariantJson]) -> Chart:
     panels = {key: label for key, label in FIGURES.items() if variants[0]["cuts"][key]}
     with style.canvas(3.0 + 0.2 * (len(variants) // 3)) as figure:
         row = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
         for axes, (key, label) in zip(row, panels.items(), strict=True):
-            looks = zip(cycle(style.PALETTE), cycle(["-", "--", "-.", ":"]))
-            for variant, (colour, dashes) in zip(variants, looks, strict=False):
+            line_styles = zip(cycle(style.PALETTE), cycle(["-", "--", "-.", ":"]))
+            for variant, (colour, dashes) in zip(variants, line_styles, strict=False):
                 if cuts := variant["cuts"][key]:
                     x, y = cuts["low"] + cuts["high"][::-1], cuts["alpha"] + cuts["alpha"][::-1]
                     axes.plot(
-                        x, y, color=colour, ls=dashes, label=clipped(variant["name"], NAME_LENGTH)
+                        x, y, color=colour, ls=dashes, label=truncated(variant["name"], NAME_LENGTH)
                     )
                     axes.fill(x, y, color=colour, alpha=0.12, lw=0)
             ends = [corners for variant in variants if (corners := variant[key])]
@@ -104,36 +127,251 @@ def _memberships(variants: Sequence[VariantJson]) -> Chart:
     )
 
 
-def _bars(names: Sequence[str], values: Sequence[float], colours: Sequence[str], label: str) -> str:
+def _coloured_bars_svg(
+    names: Sequence[str], values: Sequence[float], colours: Sequence[str], label: str
+) -> str:
     with style.canvas(0.9 + 0.26 * len(names)) as figure:
         axes = figure.subplots()
         bars = axes.barh(range(len(names)), values, color=colours, height=0.65)
         axes.bar_label(bars, fmt="{:.3g}", padding=3, size=8.5)
-        axes.set_yticks(range(len(names)), [clipped(name, NAME_LENGTH) for name in names])
+        axes.set_yticks(range(len(names)), [truncated(name, NAME_LENGTH) for name in names])
         axes.invert_yaxis()
         axes.margins(x=0.1)
         axes.set_xlabel(label)
         return style.to_svg(figure)
 
 
-def _variant_bars(variants: Sequence[VariantJson]) -> Chart:
+def _variant_chart(variants: Sequence[VariantJson]) -> Chart:
     names, values = [v["name"] for v in variants], [v["unavailability"][1] for v in variants]
     return Chart(
         "The variants",
         "A shorter bar is more reliable. Each load counts by its share of the power.",
         f"Bars of unavailability; the lowest is {names[int(np.argmin(values))]}.",
-        _bars(names, values, [style.BLUE], "Unavailability"),
+        _coloured_bars_svg(names, values, [style.BLUE], "Unavailability"),
     )
 
 
-def _importance(data: SchemeJson) -> Chart:
+def _importance_chart(data: SchemeJson) -> Chart:
     rows = by_share(data)[:MAX_BARS]
     rows = [row for row in rows if row["share"] > 0]
     names, values = [row["name"] for row in rows], [100 * row["share"] for row in rows]
-    colours = [grade(row["share"], rows[0]["share"]) or style.GREY for row in rows]
+    colours = [severity_colour(row["share"], rows[0]["share"]) or style.GREY for row in rows]
     return Chart(
         "Importance of the elements",
         "How much of the unavailability would go if the element never failed.",
         f"Bars of importance, led by {names[0]} with {values[0]:.0f}%.",
-        _bars(names, values, colours, "Share of the unavailability (%)"),
+        _coloured_bars_svg(names, values, colours, "Share of the unavailability (%)"),
     )
+
+
+# Drawing the single-line diagram, with its weakest elements marked.
+
+NAME_LENGTH = 26
+_MAX_LABELLED = 120  # above this many elements, only the weakest are named
+_TEXT_PT, _BAND_PT, _LEGEND_PT, _MARGIN_PT = 8.0, 7.0, 13.0, 8.0
+# The least share of each grade, as a fraction of the largest share.
+_GRADES = ((0.5, style.RED, "weakest"), (0.1, style.ORANGE, "weak"))
+_ALPHA = {style.RED: 0.75, style.ORANGE: 0.45}
+
+
+@dataclass(frozen=True)
+class _Label:
+    """A label to place. One that is not `needed` is dropped rather than given a leader line."""
+
+    text: str
+    candidates: Sequence[Candidate]
+    colour: str = style.INK
+    needed: bool = True
+
+
+def severity_colour(share: float, largest: float) -> str | None:
+    """Return the colour that marks an element with this share of the unavailability, if any."""
+    return next((colour for least, colour, _ in _GRADES if share >= least * largest > 0), None)
+
+
+def name_with_share(row: ComponentJson) -> str:
+    share = f" {row['share']:.0%}" if row["share"] >= 0.005 else ""
+    return truncated(" ".join(row["name"].split()), NAME_LENGTH) + share
+
+
+def single_line_diagram(data: SchemeJson, nodes: Collection[str]) -> tuple[str, int]:
+    """Return the SVG of the scheme between `nodes`, and the number of unlabelled elements."""
+    wiring, ranked = wiring_of(data, nodes), by_share(data)
+    elements = [row for branch in wiring.branches for row in branch.rows]
+    named = elements if len(elements) <= _MAX_LABELLED else [r for r in ranked[:8] if r["share"]]
+    texts = {row["name"]: name_with_share(row) for row in named}
+    terminals = _terminal_texts(data)
+    layout = None
+    if not any(node in wiring.graph for node in data["positions"]):
+        at_node = {node: text for (_, node), text in terminals.items()}
+        layout = grid_layout(wiring, _widths(texts), _widths(at_node))
+    layout = layout or map_layout(wiring, data["positions"])
+    faults = defaultdict(list)
+    for row in ranked:
+        if row.get("node") in layout.junctions:
+            faults[row["node"]].append(row)
+
+    bands = [((p.start, p.end), p.row["share"]) for p in layout.segments]
+    bands += [(layout.junctions[n], sum(r["share"] for r in rows)) for n, rows in faults.items()]
+    marked = [
+        (ends, c) for ends, share in bands if (c := severity_colour(share, ranked[0]["share"]))
+    ]
+    placer = _placer_for(layout)
+    placer.occupy_wires([ends for ends, _ in marked], _BAND_PT)
+    labels = [*_labels(layout, texts, terminals, faults)]
+    found = [placer.place(text_size(a.text, _TEXT_PT), a.candidates, a.needed) for a in labels]
+    placed = [(label, at) for label, at in zip(labels, found, strict=True) if at]
+    shown = {label.text for label, _ in placed}
+
+    low, high = placer.corners
+    width = max(PAGE_PT, high.real - low.real + 2 * _MARGIN_PT)
+    left, bottom = (low.real + high.real - width) / 2, low.imag - 3 * _LEGEND_PT
+    with style.canvas((high.imag + _MARGIN_PT - bottom) / 72, width / 72) as figure:
+        figure.set_layout_engine("none")
+        axes = figure.add_axes((0, 0, 1, 1))
+        for ends, colour in marked:
+            _draw_band(axes, ends, colour)
+        kinds = _draw_layout(axes, layout)
+        for label, at in placed:
+            draw_label(axes, label.text, at, _TEXT_PT, label.colour)
+        _draw_legend(
+            axes, kinds, {c for _, c in marked}, complex(left + width / 2, bottom + _LEGEND_PT)
+        )
+        axes.set(xlim=(left, left + width), ylim=(bottom, high.imag + _MARGIN_PT))
+        axes.set_axis_off()
+        return style.to_svg(figure), sum(name_with_share(row) not in shown for row in elements)
+
+
+def _widths(texts: dict[str, str]) -> dict[str, float]:
+    return {name: text_size(text, _TEXT_PT).real for name, text in texts.items()}
+
+
+def _terminal_texts(data: SchemeJson) -> dict[tuple[str, str], str]:
+    """Return the label of each source and load, by kind and node."""
+    texts = {("source", node): truncated(node, NAME_LENGTH) for node in data["sources"]}
+    power: dict[str, float] = defaultdict(float)
+    for load in data["loads"]:
+        power[load["node"]] += load["mw"] or 0
+    for node, mw in power.items():
+        texts["load", node] = truncated(node, NAME_LENGTH) + (f"\n{mw:g} MW" if mw else "")
+    return texts
+
+
+def _placer_for(layout: Layout) -> LabelPlacer:
+    placer, size = LabelPlacer(), layout.symbol_pt * (1 + 1j)
+    placer.occupy_wires(layout.wires, 2)
+    placer.occupy_wires([*layout.junctions.values(), *layout.rings], 5)
+    placer.occupy(
+        [segment.middle for segment in layout.segments if symbol_of(segment.row)], 0.8 * size
+    )
+    placer.occupy([terminal.at for terminal in layout.terminals], size)
+    return placer
+
+
+def _labels(
+    layout: Layout,
+    texts: dict[str, str],
+    terminals: dict[tuple[str, str], str],
+    faults: dict[str, list[ComponentJson]],
+) -> Iterator[_Label]:
+    """Yield the labels in order of priority for a free position."""
+    distance = 0.5 * layout.symbol_pt + 2
+    for segment in sorted(layout.segments, key=lambda segment: -round(segment.row["share"], 12)):
+        if text := texts.get(segment.row["name"]):
+            sides = sorted(
+                [1j * segment.way, -1j * segment.way], key=lambda s: -s.real - 1.01 * s.imag
+            )
+            along = [
+                segment.start + (segment.end - segment.start) * fraction
+                for fraction in (0.5, 0.3, 0.7)
+            ]
+            beside = max(distance, 6) if symbol_of(segment.row) else 6
+            yield _Label(text, [Candidate(at, side, beside) for at in along for side in sides])
+    for end in layout.terminals:
+        candidates = [
+            Candidate(end.at, direction(end.root, end.at), distance),
+            *candidates_around(end.at, distance),
+        ]
+        colour = style.BLUE if end.kind == "load" else style.INK
+        yield _Label(terminals[end.kind, end.node], candidates, colour, len(layout.terminals) <= 40)
+    for node in sorted(layout.junctions, key=lambda node: node not in faults):
+        a, b = layout.junctions[node]
+        inside = [a + (b - a) * fraction for fraction in (0.5, 0.25, 0.75, 0.1, 0.9)]
+        candidates = [
+            Candidate(a, direction(b, a) if a != b else -1, 6),
+            Candidate(b, direction(a, b), 6),
+        ]
+        candidates += [Candidate(at, way, 6) for at in inside for way in (1j, -1j)]
+        candidates += [*candidates_around(a, 8), *candidates_around(b, 8)]
+        if corner := [at for at in (a, b) if any(at in ring for ring in layout.rings)]:
+            candidates = [
+                *candidates_around(corner[0], 6),
+                *candidates,
+            ]  # and not at the far end of what leaves it
+        if node in faults:
+            yield _Label("\n".join(map(name_with_share, faults[node])), candidates)
+        elif len(texts) >= len(layout.segments) and all(t.node != node for t in layout.terminals):
+            yield _Label(truncated(node, NAME_LENGTH), candidates, style.GREY, needed=False)
+
+
+def _draw_band(axes: Axes, ends: tuple[complex, complex], colour: str) -> None:
+    # A band, since on a control room's diagram a red breaker is a closed one.
+    a, b = ends
+    shorter = direction(a, b) * (_BAND_PT * 0.8 if abs(b - a) > 3 * _BAND_PT else -0.1)
+    x, y = zip(*coordinates([a + shorter, b - shorter]), strict=True)
+    axes.plot(
+        x, y, color=colour, alpha=_ALPHA[colour], lw=_BAND_PT + 2, solid_capstyle="round", zorder=0
+    )
+
+
+def _draw_layout(axes: Axes, layout: Layout) -> list[str]:
+    """Draw the wires and symbols; return the kinds of symbol used."""
+    bars = [coordinates(layout.junctions[node]) for node in layout.busbars]
+    bars += map(coordinates, layout.rings)
+    wires = [*map(coordinates, layout.wires), *map(coordinates, layout.junctions.values())]
+    axes.add_collection(LineCollection(wires, colors=style.INK, lw=1.1, capstyle="round", zorder=1))
+    axes.add_collection(LineCollection(bars, colors=style.INK, lw=BUSBAR_WIDTH_PT, zorder=2))
+    if dots := coordinates(layout.dots):
+        x, y = zip(*dots, strict=True)
+        axes.plot(x, y, "o", color=style.INK, ms=0.38 * layout.symbol_pt, mew=0, zorder=3)
+    places = defaultdict(list)
+    for end in layout.terminals:
+        places[end.kind].append((end.at, direction(end.root, end.at)))
+    for segment in layout.segments:
+        places[symbol_of(segment.row) or "line"].append((segment.middle, segment.way))
+        if segment.row["one_way"]:
+            places["one way"].append(
+                (segment.middle + 0.36 * (segment.end - segment.start), segment.way)
+            )
+    for kind, positions in places.items():
+        if kind != "line":
+            size = layout.symbol_pt * (1.3 if kind == "transformer" else 1)
+            draw_symbols(axes, kind, [(coordinates([at])[0], way) for at, way in positions], size)
+    order = (
+        "source",
+        "line",
+        "busbar",
+        "breaker",
+        "disconnector",
+        "transformer",
+        "one way",
+        "load",
+    )
+    return [kind for kind in order if kind in places or (kind == "busbar" and bars)]
+
+
+def _draw_legend(
+    axes: Axes, kinds: Sequence[str], colours: Collection[str], middle: complex
+) -> None:
+    entries = {kind: "line or other" if kind == "line" else kind for kind in kinds}
+    entries |= {colour: word for _, colour, word in _GRADES if colour in colours}
+    widths = [2 * _LEGEND_PT + text_size(word, _TEXT_PT).real for word in entries.values()]
+    between = min(12, (PAGE_PT - _MARGIN_PT - sum(widths)) / len(widths))
+    at = middle - (sum(widths) + between * (len(widths) - 1)) / 2
+    for (kind, word), width in zip(entries.items(), widths, strict=True):
+        if kind in colours:
+            _draw_band(axes, (at + 0.5 * _LEGEND_PT, at + 1.3 * _LEGEND_PT), kind)
+            axes.text(at.real + 2 * _LEGEND_PT, at.imag, word, size=_TEXT_PT, va="center")
+        else:
+            draw_legend_entry(axes, kind, word, (at.real, at.imag), _LEGEND_PT)
+        at += width + between

@@ -1,11 +1,10 @@
-"""The symbols of a single-line diagram, for axes whose x and y have the same scale.
+"""Symbols of single-line diagrams: breakers, disconnectors, transformers and the like.
 
 A symbol is drawn over its wire, centred on a point, and is `size` long in the axes' units.
 """
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,10 +13,8 @@ from matplotlib.collections import LineCollection, PolyCollection
 from outagebook.report import style
 
 Point = tuple[float, float]
-Direction = Literal["right", "up", "left", "down"]  # the way that the power flows
 Outline = Sequence[complex]  # x + iy; the wire runs along x, from -0.5 to 0.5
 
-_TURNS: dict[Direction, complex] = {"right": 1, "up": 1j, "left": -1, "down": -1j}
 BUSBAR_WIDTH_PT = 3.4
 
 
@@ -47,7 +44,6 @@ SYMBOLS = {
     "line": Symbol([_WIRE]),
     "busbar": Symbol(solid=[_box(0.16, 1)]),
     "breaker": Symbol([_box(0.6, 0.6)], solid=[_box(0.6, 0.6)]),
-    "open breaker": Symbol([_box(0.6, 0.6)], [_box(0.6, 0.6)]),
     "disconnector": Symbol([[-0.35, 0.38 + 0.26j], _CONTACT], [_box(0.7, 0.25)]),
     "open tie": Symbol(
         [_circle(-0.35, 0.1), _circle(0.35, 0.1), [-0.28 + 0.07j, 0.2 + 0.55j]], [_box(0.9, 0.25)]
@@ -58,29 +54,30 @@ SYMBOLS = {
     "source": Symbol([_circle(0, 0.5), _WAVE], [_circle(0, 0.5)]),
     "load": Symbol([[-0.5, 0]], solid=[[-0.1 - 0.27j, 0.5, -0.1 + 0.27j]]),
     "one way": Symbol([[-0.15 + 0.2j, 0.15, -0.15 - 0.2j]]),
-    "element": Symbol([_box(0.9, 0.45)], [_box(0.9, 0.45)]),
 }
 
 
 def draw_symbols(
     axes: Axes,
     kind: str,
-    places: Iterable[tuple[Point, Direction | complex]],
+    places: Iterable[tuple[Point, complex]],
     size: float = 1.0,
     colour: str = style.INK,
     width_pt: float = 1.1,
 ) -> None:
-    """Draw the symbol of one of the kinds in `SYMBOLS` at each of some places.
+    """Draw the symbol `SYMBOLS[kind]` at each of `places`.
 
-    A slanting direction is given as x + iy, of length 1.
+    A place is a point and the direction of power flow, as a complex number of length 1. The x and y
+    axes must have the same scale.
     """
     symbol = SYMBOLS[kind]
     upright = kind == "source"  # its wave reads one way only
-    turns = [(at, _TURNS[way] if isinstance(way, str) else way) for at, way in places]
-    moves = [(complex(*at), size * (1 if upright else turn)) for at, turn in turns]
+    transforms = [(complex(*at), size * (1 if upright else rotation)) for at, rotation in places]
 
     def placed(outlines: Sequence[Outline]) -> list[np.ndarray]:
-        moved = [at + turn * np.array(outline) for at, turn in moves for outline in outlines]
+        moved = [
+            at + rotation * np.array(outline) for at, rotation in transforms for outline in outlines
+        ]
         return [np.column_stack([points.real, points.imag]) for points in moved]
 
     for areas, fill in ((symbol.blank, "white"), (symbol.solid, colour)):
@@ -90,30 +87,18 @@ def draw_symbols(
     )
 
 
-def draw_symbol(
-    axes: Axes,
-    kind: str,
-    at: Point,
-    direction: Direction = "right",
-    size: float = 1.0,
-    colour: str = style.INK,
-) -> None:
-    """Draw one symbol."""
-    draw_symbols(axes, kind, [(at, direction)], size, colour)
-
-
 def draw_busbar(axes: Axes, start: Point, end: Point, colour: str = style.INK) -> None:
     """Draw a busbar of any length."""
     x, y = zip(start, end, strict=True)
     axes.plot(x, y, color=colour, lw=BUSBAR_WIDTH_PT, solid_capstyle="projecting", zorder=2)
 
 
-def draw_key_entry(
+def draw_legend_entry(
     axes: Axes, kind: str, label: str, at: Point, size: float = 1.0, colour: str = style.INK
 ) -> None:
-    """Draw a symbol on a piece of wire that starts at `at`, and its meaning 2 `size` on."""
+    """Draw a symbol on a short wire that starts at `at`, with its label to the right."""
     x, y = at
     start, end = {"source": (0.8, 1.6), "load": (0, 0.8)}.get(kind, (0, 1.6))
     axes.plot([x + start * size, x + end * size], [y, y], color=colour, lw=1.1, zorder=1)
-    draw_symbol(axes, kind, (x + 0.8 * size, y), "right", size, colour)
+    draw_symbols(axes, kind, [((x + 0.8 * size, y), 1)], size, colour)
     axes.text(x + 2 * size, y, label, size=8, va="center")

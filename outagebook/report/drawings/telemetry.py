@@ -1,4 +1,4 @@
-"""Which switch signals are checked, and how often each is wrong."""
+"""Charts of a telemetry study: faulty channels, their error rates and their detectability."""
 
 from collections.abc import Sequence
 
@@ -6,27 +6,27 @@ import numpy as np
 from matplotlib.ticker import PercentFormatter
 
 from outagebook.report import style
-from outagebook.report.drawings.bars import bars, clipped
+from outagebook.report.charts.axes import bar_chart_svg, truncated
 from outagebook.report.style import Chart
-from outagebook.studies.telemetry.result import BlameJson, ChannelJson, Result
+from outagebook.studies.telemetry.result import ChannelErrorsJson, ChannelJson, Result
 
-_CHANNELS = 15
-_ALL_NAMED = 70
+_MAX_SUSPECTS = 15
+_MAX_CHANNELS = 70
 
 
 def draw(data: Result) -> list[Chart]:
-    """The charts of a `telemetry` study."""
+    """Return the charts of a `telemetry` study."""
     channels = data["snapshots"]["channels"] if data["snapshots"] else []
-    blamed = [channel for channel in channels if channel["leading"]][:_CHANNELS]
-    rated = [channel for channel in blamed if channel["rate"] is not None]
+    suspects = [channel for channel in channels if channel["leading"]][:_MAX_SUSPECTS]
+    rated = [channel for channel in suspects if channel["rate"] is not None]
     return [
-        *([_blame(blamed)] if blamed else []),
-        *([_rates(rated)] if rated else []),
-        _detection(data["channels"]),
+        *([_suspects_chart(suspects)] if suspects else []),
+        *([_error_rate_chart(rated)] if rated else []),
+        _detectability_chart(data["channels"]),
     ]
 
 
-def _blame(channels: Sequence[BlameJson]) -> Chart:
+def _suspects_chart(channels: Sequence[ChannelErrorsJson]) -> Chart:
     names = [channel["name"] for channel in channels]
     errors = [round(channel["expected_errors"], 1) for channel in channels]
     return Chart(
@@ -34,11 +34,11 @@ def _blame(channels: Sequence[BlameJson]) -> Chart:
         "Each bar adds up a channel's probability of being wrong over the contradictory "
         "snapshots, so channels that cannot be told apart share the blame.",
         f"Bar chart; the first is {names[0]}, with {errors[0]:g} errors.",
-        bars(names, errors, "Expected errors in contradictory snapshots"),
+        bar_chart_svg(names, errors, "Expected errors in contradictory snapshots"),
     )
 
 
-def _rates(channels: Sequence[BlameJson]) -> Chart:
+def _error_rate_chart(channels: Sequence[ChannelErrorsJson]) -> Chart:
     rows = range(len(channels))
     numbers = [(c["rate_low"], c["rate"], c["rate_high"], c["stated_rate"]) for c in channels]
     low, rate, high, stated = np.array(numbers).T.tolist()
@@ -47,7 +47,7 @@ def _rates(channels: Sequence[BlameJson]) -> Chart:
         axes.hlines(rows, low, high, style.SKY, linewidth=3, label="95% limits")
         axes.plot(rate, rows, "o", color=style.BLUE, label="estimated")
         axes.plot(stated, rows, "|", color=style.RED, markersize=11, label="stated")
-        axes.set_yticks(rows, [clipped(channel["name"], 40) for channel in channels])
+        axes.set_yticks(rows, [truncated(channel["name"], 40) for channel in channels])
         # One barely checked channel's upper limit would squeeze all the rest into a corner.
         right = min(max(high + stated), 3 * max(rate + stated)) * 1.03
         axes.set(
@@ -64,13 +64,13 @@ def _rates(channels: Sequence[BlameJson]) -> Chart:
     )
 
 
-def _detection(channels: Sequence[ChannelJson]) -> Chart:
-    shown = sorted(channels, key=lambda channel: channel["detectable"])[:_ALL_NAMED]
+def _detectability_chart(channels: Sequence[ChannelJson]) -> Chart:
+    shown = sorted(channels, key=lambda channel: channel["detectable"])[:_MAX_CHANNELS]
     shares, many = [channel["detectable"] for channel in shown], len(shown) > 10
     with style.canvas(2.8) as figure:
         axes = figure.subplots()
         axes.bar(range(len(shown)), shares, color=style.BLUE)
-        names = [clipped(channel["name"], 12) for channel in shown]
+        names = [truncated(channel["name"], 12) for channel in shown]
         axes.set_xticks(
             range(len(shown)), names, rotation=90 if many else 0, fontsize=7 if many else None
         )

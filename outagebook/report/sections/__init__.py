@@ -1,1 +1,1 @@
-"""What the page says, one module per subject."""
+"""The sections of the report. Each is a function that returns its text, charts and tables."""

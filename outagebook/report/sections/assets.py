@@ -1,4 +1,4 @@
-"""Sections on the assets: the worst of them, and the fleet's age and planned outages."""
+"""Report sections on the worst assets, and on the fleet's age and planned outages."""
 
 import pandas as pd
 
@@ -11,11 +11,11 @@ from outagebook.report.facts import Block, Caution, Facts, Section, group_name, 
 from outagebook.report.numbers import hours, interval, is_missing, number, percent
 from outagebook.wording import count
 
-_ASSETS_SHOWN = 10
-_FEWEST_YEARS_DRAWN = 3
+_MAX_ASSETS = 10
+_MIN_YEARS_CHARTED = 3
 
 
-def _equipment(rows: pd.DataFrame) -> list[Block]:
+def _equipment_table(rows: pd.DataFrame) -> list[Block]:
     columns = {
         "Class": lambda r: group_name(r.equipment),
         "Failures": lambda r: r.failures,
@@ -29,7 +29,7 @@ def _equipment(rows: pd.DataFrame) -> list[Block]:
     ]
 
 
-def _ranking(ranked: pd.DataFrame) -> str:
+def _ranking_text(ranked: pd.DataFrame) -> str:
     first: AssetRow = next(ranked.itertuples())
     if (ranked["exposure"] > 0).sum() == 1:
         return "There is only one asset in service, and so none to set it against."
@@ -46,6 +46,7 @@ def _ranking(ranked: pd.DataFrame) -> str:
 
 
 def assets(facts: Facts) -> Section:
+    """Build the section that ranks the assets by failure rate."""
     ranked, title = facts.tables["worst_assets"], "The worst assets"
     if not facts.has_yearly_rates and ranked["failures"].any():
         counts = {
@@ -53,8 +54,8 @@ def assets(facts: Facts) -> Section:
             "Failures": lambda r: r.failures,
             "Downtime, h": lambda r: r.downtime_h,
         }
-        most = ranked.sort_values("failures", ascending=False, kind="stable")
-        listed = table_of("The most failures", most, counts, "worst_assets", _ASSETS_SHOWN)
+        by_failures = ranked.sort_values("failures", ascending=False, kind="stable")
+        listed = table_of("The most failures", by_failures, counts, "worst_assets", _MAX_ASSETS)
         return Section("assets", title, listed)
     worst = ranked[ranked["shrunk_rate"].notna() & (ranked["failures"] > 0)]
     if worst.empty:
@@ -72,17 +73,17 @@ def assets(facts: Facts) -> Section:
     }
     usual = "a usual line of its length" if worst["length_km"].notna().any() else "a usual asset"
     blocks: list[Block] = [
-        _ranking(ranked),
-        chart_spec(asset_chart, worst[:_ASSETS_SHOWN].drop(columns="downtime_h"), usual),
-        *table_of("Ranked against the usual", worst, columns, "worst_assets", _ASSETS_SHOWN),
-        *_equipment(facts.tables["equipment"]),
+        _ranking_text(ranked),
+        chart_spec(asset_chart, worst[:_MAX_ASSETS].drop(columns="downtime_h"), usual),
+        *table_of("Ranked against the usual", worst, columns, "worst_assets", _MAX_ASSETS),
+        *_equipment_table(facts.tables["equipment"]),
     ]
     if len(with_note(facts.tables["equipment"][:1], "equipment.unknown_length")):
         blocks.append(Caution("Outages of unknown length add no downtime, so that is too low."))
     return Section("assets", title, blocks)
 
 
-def _planned(years: pd.DataFrame) -> str:
+def _planned_outages_text(years: pd.DataFrame) -> str:
     def of_year(row: FleetRow) -> str:
         return f"{count(row.planned_outages, 'planned outage')} in {row.year}" + (
             "" if is_missing(row.planned_mean_h) else f", of {hours(row.planned_mean_h)} on average"
@@ -96,12 +97,15 @@ def _planned(years: pd.DataFrame) -> str:
 
 
 def fleet(facts: Facts) -> Section:
+    """Build the section on the fleet's age and planned outages by year."""
     years, title = facts.of("fleet"), "Age and planned outages"
     if not (years["mean_age_years"].notna().any() or years["planned_outages"].any()):
-        needs = "This needs planned outages in the archive, or a register with `commissioned`."
-        return Section("fleet", title, [needs])
-    whole = years[years["complete"]]
-    told = whole if whole["planned_outages"].any() else years
+        missing_data = (
+            "This needs planned outages in the archive, or a register with `commissioned`."
+        )
+        return Section("fleet", title, [missing_data])
+    complete = years[years["complete"]]
+    described = complete if complete["planned_outages"].any() else years
     last: FleetRow = next(years.tail(1).itertuples())
     age = "The register does not give the fleet's age."
     if not is_missing(last.mean_age_years):
@@ -110,13 +114,13 @@ def fleet(facts: Facts) -> Section:
             f"{percent(last.share_over_50_years)} of it was over {OLD_YEARS} years old, and "
             f"{percent(last.share_under_30_years)} under {YOUNG_YEARS}."
         )
-    blocks: list[Block] = [f"{age} {_planned(told)}"]
+    blocks: list[Block] = [f"{age} {_planned_outages_text(described)}"]
     if 0 < last.dated_share < 0.995:
         dated = percent(last.dated_share)
         blocks.append(Caution(f"Only {dated} of the fleet has a date of commissioning."))
-    drawable = (whole[["mean_age_years", "planned_outages"]] > 0).any(axis=1)
-    if drawable.sum() >= _FEWEST_YEARS_DRAWN:
-        blocks.append(chart_spec(fleet_chart, whole))
+    drawable = (complete[["mean_age_years", "planned_outages"]] > 0).any(axis=1)
+    if drawable.sum() >= _MIN_YEARS_CHARTED:
+        blocks.append(chart_spec(fleet_chart, complete))
     columns = {
         "Year": lambda r: f"{r.year}{'' if r.complete else ' (part)'}",
         "Mean age, years": lambda r: r.mean_age_years,

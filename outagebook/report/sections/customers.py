@@ -1,4 +1,4 @@
-"""The customer indices year by year under each rule, and the outages of circuits."""
+"""Report sections on the customer indices (SAIFI, SAIDI, CAIDI) and on outages per circuit."""
 
 from collections.abc import Iterator
 
@@ -19,16 +19,16 @@ _YEARS_BRIDGED = 2
 _YEAR_DAYS = 365
 
 
-def _year(row: pd.Series) -> str:
+def _year_label(row: pd.Series) -> str:
     return f"{row.year}{'' if row.complete else ' (part)'}"
 
 
 def _index_table(title: str, rows: pd.DataFrame) -> list[Table]:
     columns = {
         "Period": lambda r: (
-            _year(r)
+            _year_label(r)
             if is_missing(r.month)
-            else _year(r).replace(str(r.year), f"{r.year}-{r.month:02}")
+            else _year_label(r).replace(str(r.year), f"{r.year}-{r.month:02}")
         ),
         "Customers served": lambda r: None if is_missing(n := r.customers_served) else round(n),
         "SAIFI": lambda r: r.saifi,
@@ -46,13 +46,14 @@ def _index_table(title: str, rows: pd.DataFrame) -> list[Table]:
     return table_of(title, rows[::-1], columns, "indices")
 
 
-def _of_rule(facts: Facts, rule: IndexRule, span: str) -> pd.DataFrame:
+def _indices_under_rule(facts: Facts, rule: IndexRule, span: str) -> pd.DataFrame:
     rows = facts.of("indices")
     rows = rows[(rows["rule"] == rule.name) & (rows["span"] == span)]
     return rows.assign(has_major=rule.major_events.is_on)
 
 
-def _bridges(facts: Facts, first: IndexRule) -> Iterator[Table]:
+def _bridge_tables(facts: Facts, first: IndexRule) -> Iterator[Table]:
+    """Yield the reconciliation of the first rule's indices with each other rule's."""
     rows = facts.tables["index_bridge"]
     ends = {"from", "to"}
     columns = {
@@ -62,17 +63,20 @@ def _bridges(facts: Facts, first: IndexRule) -> Iterator[Table]:
         "SAIDI, min": lambda r: number(r.saidi_min, 5),
     }
     latest = rows[rows["year"] > rows["year"].max() - _YEARS_BRIDGED]
-    for (rule, year), own in latest.groupby(["rule", "year"], sort=False):
-        yield from table_of(f"From {first.name} to {rule} in {year}", own, columns, "index_bridge")
+    for (rule, year), steps in latest.groupby(["rule", "year"], sort=False):
+        yield from table_of(
+            f"From {first.name} to {rule} in {year}", steps, columns, "index_bridge"
+        )
 
 
-def _major_days(facts: Facts, rule: IndexRule) -> Iterator[Block]:
+def _major_event_days(facts: Facts, rule: IndexRule) -> Iterator[Block]:
     thresholds, days = (facts.tables[name] for name in ("index_thresholds", "index_major_days"))
-    own = thresholds[thresholds["rule"] == rule.name]
-    if len(thin := own[own["history_days"].fillna(_YEAR_DAYS) < _YEAR_DAYS / 4]):
+    of_rule = thresholds[thresholds["rule"] == rule.name]
+    if len(short_history := of_rule[of_rule["history_days"].fillna(_YEAR_DAYS) < _YEAR_DAYS / 4]):
         yield Caution(
-            f"The threshold of major event days in {year_spans(thin['year'])} rests on fewer than "
-            f"{_YEAR_DAYS // 4} earlier days with interruptions, so it is rough."
+            f"The threshold of major event days in {year_spans(short_history['year'])} "
+            f"rests on fewer than {_YEAR_DAYS // 4} earlier days with interruptions, so it is "
+            "rough."
         )
     columns = {
         "Day": lambda r: r.date,
@@ -84,22 +88,23 @@ def _major_days(facts: Facts, rule: IndexRule) -> Iterator[Block]:
     yield from table_of(title, days[days["rule"] == rule.name][::-1], columns, "index_major_days")
 
 
-def _experience(facts: Facts, rule: IndexRule) -> list[Block]:
+def _customer_experience(facts: Facts, rule: IndexRule) -> list[Block]:
     if (rows := facts.of("customer_experience")).empty:
         return ["CAIFI, CTAIDI, CEMI and CELID need a row for each customer, with its id."]
     rows = rows[(rows["rule"] == rule.name) & (rows["major_events"] == "in")][::-1]
     figures = [name for name in rows if name.startswith(("caifi", "ctaidi", "cemi", "celid"))]
     names = [name.upper().replace("_MIN", ", min").replace("_", " ") for name in figures]
-    cells = [[_year(row), *row[figures], row["note"]] for _, row in rows.iterrows()]
+    cells = [[_year_label(row), *row[figures], row["note"]] for _, row in rows.iterrows()]
     return [Table("Of the customers who were interrupted", ["Year", *names, "Note"], cells)]
 
 
 def customers(facts: Facts) -> Section:
+    """Build the section with the customer indices by year under each rule."""
     if facts.tables["indices"].empty:
-        needs = (
+        missing_data = (
             "SAIFI, SAIDI and CAIDI need a column of customers and the setting customers_served."
         )
-        return Section("customers", "Customers", [needs])
+        return Section("customers", "Customers", [missing_data])
     first, *_ = rules = rules_of(facts)
     blocks: list[Block] = [
         "Interruptions (SAIFI) and minutes off supply (SAIDI) for the average customer, the length "
@@ -116,21 +121,22 @@ def customers(facts: Facts) -> Section:
         )
     for rule in rules:
         title = f"Under {rule.name}: {rule_text(rule)}"
-        blocks += _index_table(title, _of_rule(facts, rule, "year"))
-    blocks += _bridges(facts, first)
-    months = _of_rule(facts, first, "month").tail(_MONTHS_SHOWN)
+        blocks += _index_table(title, _indices_under_rule(facts, rule, "year"))
+    blocks += _bridge_tables(facts, first)
+    months = _indices_under_rule(facts, first, "month").tail(_MONTHS_SHOWN)
     blocks += _index_table(f"The latest months under {first.name}", months)
-    blocks += [*_major_days(facts, first), *_experience(facts, first)]
+    blocks += [*_major_event_days(facts, first), *_customer_experience(facts, first)]
     return Section("customers", "Customers", blocks)
 
 
 def circuits(facts: Facts) -> Section:
+    """Build the section with sustained and momentary outages per circuit and per 100 km."""
     rows, title = facts.tables["circuits"], "Circuits"
     if rows[["sustained_per_circuit", "energy_not_supplied_mwh"]].isna().all(axis=None):
-        needs = (
+        missing_data = (
             "Outages per circuit need a register, and energy not supplied a column of MW or MWh."
         )
-        return Section("circuits", title, [needs])
+        return Section("circuits", title, [missing_data])
     blocks: list[Block] = [
         "Sustained and momentary outages side by side, as yearly rates. The rates per 100 miles "
         "are in tables/circuits.csv."
@@ -142,7 +148,7 @@ def circuits(facts: Facts) -> Section:
             Caution(f"The energy not supplied leaves out {unknown:,} records without it.")
         )
     columns = {
-        "Year": _year,
+        "Year": _year_label,
         "Group": lambda r: group_name(r.group),
         "Sustained": lambda r: r.sustained,
         "Momentary": lambda r: r.momentary if logs_momentary else None,

@@ -1,4 +1,4 @@
-"""The section on how long outages last."""
+"""Report section on restoration times and their lognormal fit."""
 
 from collections.abc import Iterator
 
@@ -17,16 +17,17 @@ from outagebook.wording import count
 _TITLE = "Restoration times"
 
 
-def _holds(fit: FitRow) -> bool | None:
+def _is_lognormal(fit: FitRow) -> bool | None:
+    """Whether the lognormal distribution passes its test; None if it was not tested."""
     return None if is_missing(fit.lognormal_holds) else bool(fit.lognormal_holds)
 
 
-def _law(fit: FitRow) -> str:
+def _test_result(fit: FitRow) -> str:
     rival = "" if fit.best_law == "lognormal" else f"; {fit.best_law} fits better"
-    return {True: "not rejected", False: f"rejected{rival}", None: "not tested"}[_holds(fit)]
+    return {True: "not rejected", False: f"rejected{rival}", None: "not tested"}[_is_lognormal(fit)]
 
 
-def _from_the_records(fit: FitRow, unknown: int) -> str:
+def _empirical_text(fit: FitRow, unknown: int) -> str:
     text = f"These figures rest on {count(fit.n, 'failure')}"
     if fit.censored:
         text += f", {fit.censored:,} of them still open"
@@ -42,24 +43,24 @@ def _from_the_records(fit: FitRow, unknown: int) -> str:
     return f"{text}. {', '.join(shares)}."
 
 
-def _verdict(fit: FitRow) -> Block:
-    if _holds(fit) is None:
+def _lognormal_verdict(fit: FitRow) -> Block:
+    if _is_lognormal(fit) is None:
         return Caution(f"The lognormal law could not be tested. {fit.note}")
-    chance = "p ≤ 0.001" if fit.truncated_p <= 0.001 else f"p = {fit.truncated_p:.3f}"
-    if _holds(fit):
+    p_text = "p ≤ 0.001" if fit.truncated_p <= 0.001 else f"p = {fit.truncated_p:.3f}"
+    if _is_lognormal(fit):
         return (
-            f"The data agrees with the lognormal law ({chance}), whose mean is "
+            f"The data agrees with the lognormal law ({p_text}), whose mean is "
             f"{hours(fit.truncated_mean_h)}. Use the mean of the records all the same: the law's "
             "rests on a tail that few outages show."
         )
-    text = f"The lognormal law does not hold ({chance}), so use the records' figures."
+    text = f"The lognormal law does not hold ({p_text}), so use the records' figures."
     if fit.best_law != "lognormal":
         text += f" Of the four laws tried, {fit.best_law.capitalize()} fits best."
     return Caution(text)
 
 
 def _unless_rejected(fit: FitRow, figure_h: float) -> float | None:
-    return None if _holds(fit) is False else figure_h
+    return None if _is_lognormal(fit) is False else figure_h
 
 
 def _small_sample_mean(fit: FitRow) -> str:
@@ -69,7 +70,7 @@ def _small_sample_mean(fit: FitRow) -> str:
     return f"{number(fit.small_sample_mean_h)} ({limits})"
 
 
-_RECORD_COLUMNS = {
+_EMPIRICAL_COLUMNS = {
     "Group": lambda r: group_name(r.group),
     "Values": lambda r: r.n,
     "Mean to use, h": lambda r: r.recommended_mean_h,
@@ -79,9 +80,9 @@ _RECORD_COLUMNS = {
     "90% within, h": lambda r: r.q90_h,
     "99% within, h": lambda r: r.q99_h,
 }
-_LAW_COLUMNS = {
+_FIT_COLUMNS = {
     "Group": lambda r: group_name(r.group),
-    "Lognormal law": _law,
+    "Lognormal law": _test_result,
     "Valid p": lambda r: p_value(r.truncated_p),
     "Klyuev's λ; P": lambda r: (
         MISSING if is_missing(r.paper_p) else f"{r.kolmogorov_lambda:.2f}; {r.paper_p:.2f}"
@@ -95,12 +96,12 @@ _LAW_COLUMNS = {
 
 
 def _tables(quantity: str, fits: pd.DataFrame, file: str) -> Iterator[Block]:
-    yield from table_of(f"The records' {quantity}", fits, _RECORD_COLUMNS, file)
+    yield from table_of(f"The records' {quantity}", fits, _EMPIRICAL_COLUMNS, file)
     fitted = fits.dropna(subset="mu_ln")
-    yield from table_of(f"Lognormal fits of {quantity}", fitted, _LAW_COLUMNS, file)
+    yield from table_of(f"Lognormal fits of {quantity}", fitted, _FIT_COLUMNS, file)
 
 
-def _shared_spread(sigma: SigmaRow) -> str:
+def _common_sigma_text(sigma: SigmaRow) -> str:
     text = f"The groups do not share one spread σ (p {p_value(sigma.p)})."
     if sigma.common:
         text = (
@@ -117,22 +118,23 @@ def _shared_spread(sigma: SigmaRow) -> str:
 
 
 def restoration(facts: Facts) -> Section:
+    """Build the section on restoration times."""
     fit = facts.fit()
     if not fit.n > fit.censored:
         return Section("restoration", _TITLE, [f"There is no fit. {fit.note}"])
-    blocks: list[Block] = [_from_the_records(fit, facts.quality.counts["unknown_length"])]
+    blocks: list[Block] = [_empirical_text(fit, facts.quality.counts["unknown_length"])]
     if is_missing(fit.mu_ln):
         return Section("restoration", _TITLE, [*blocks, Caution(f"There is no fit. {fit.note}")])
-    if _holds(fit) is not None and is_missing(fit.recommended_low_h):
+    if _is_lognormal(fit) is not None and is_missing(fit.recommended_low_h):
         blocks.append(Caution(note("fit.no_interval", needed=FEWEST_CLUSTERS).text))
     if len(with_note(facts.of("fits"), "fit.lower_bound")):
         blocks.append(Caution(note("fit.lower_bound").text))
-    blocks.append(_verdict(fit))
+    blocks.append(_lognormal_verdict(fit))
     if len(points := facts.of("probability_paper")):
-        blocks.append(chart_spec(probability_chart, points, _holds(fit)))
+        blocks.append(chart_spec(probability_chart, points, _is_lognormal(fit)))
     blocks += _tables("restoration time", facts.tables["fits"], "fits")
     blocks += map(
-        _shared_spread, facts.tables["common_sigma"][:1].dropna(subset="common").itertuples()
+        _common_sigma_text, facts.tables["common_sigma"][:1].dropna(subset="common").itertuples()
     )
     for quantity, rows in facts.tables["other_fits"].dropna(subset="mu_ln").groupby("quantity"):
         blocks += _tables(quantity, rows, "other_fits")

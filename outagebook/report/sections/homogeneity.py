@@ -1,4 +1,4 @@
-"""The section on which outages last alike, and which rates are alike."""
+"""Report section on homogeneity: which classes differ in restoration time or failure rate."""
 
 from typing import Protocol
 
@@ -7,19 +7,19 @@ import pandas as pd
 from outagebook.analysis.tables.building import with_note
 from outagebook.analysis.tables.pairs import differing
 from outagebook.report.chart_specs import chart_spec
-from outagebook.report.charts.durations import class_chart, class_paper_chart
+from outagebook.report.charts.durations import class_chart, class_probability_chart
 from outagebook.report.facts import Block, Caution, Facts, Section, table_of
 from outagebook.report.numbers import MISSING, interval, number, p_value
 from outagebook.wording import count, some
 
-_CLASSES_DRAWN = 16
-_PAPERS_DRAWN = 2
-_PAIRS_SHOWN = 60
-_PAIRS_TOLD = 4
-_ONLY_A_MIX = "mix.all"
+_MAX_CLASSES_CHARTED = 16
+_MAX_PROBABILITY_PLOTS = 2
+_MAX_PAIR_ROWS = 60
+_MAX_PAIRS_IN_TEXT = 4
+_CONFOUNDED_NOTE = "mix.all"
 
 
-def _different(pairs: pd.DataFrame) -> pd.DataFrame:
+def _significant_pairs(pairs: pd.DataFrame) -> pd.DataFrame:
     return differing(pairs).sort_values(["cluster_p_adjusted", "cluster_p"], kind="stable")
 
 
@@ -36,7 +36,7 @@ def _contrast(pair: _Pair) -> str:
 
 def _factor_sentence(factor: str, compared: pd.DataFrame) -> str:
     pairs = compared.dropna(subset="cluster_p")
-    different = _different(pairs)
+    different = _significant_pairs(pairs)
     if pairs.empty:
         return f"By {factor}, restoration times could not be tested."
     if different.empty:
@@ -44,35 +44,36 @@ def _factor_sentence(factor: str, compared: pd.DataFrame) -> str:
             f"By {factor}, restoration times do not clearly differ: none of "
             f"{count(len(pairs), 'pair')} is told apart."
         )
-    clearest = map(_contrast, different[:_PAIRS_TOLD].itertuples())
-    told = f"{len(different):,} of {count(len(pairs), 'pair')} differ"
-    return f"By {factor}, {told}. Most clearly, {'; '.join(clearest)}."
+    clearest = map(_contrast, different[:_MAX_PAIRS_IN_TEXT].itertuples())
+    counted = f"{len(different):,} of {count(len(pairs), 'pair')} differ"
+    return f"By {factor}, {counted}. Most clearly, {'; '.join(clearest)}."
 
 
 def _unconfirmed(pairs: pd.DataFrame, alpha: float) -> list[str]:
-    """A pair that is not told apart may still differ greatly, and the reader should see which."""
-    open_pairs = pairs[pairs["p_adjusted"] < alpha].drop(differing(pairs).index, errors="ignore")
-    if open_pairs.empty:
+    """Describe the pairs that differ by Klyuev's t-test but not by the cluster-robust test."""
+    unconfirmed = pairs[pairs["p_adjusted"] < alpha].drop(differing(pairs).index, errors="ignore")
+    if unconfirmed.empty:
         return []
-    clearest = map(_contrast, open_pairs.nsmallest(2, "p").itertuples())
+    clearest = map(_contrast, unconfirmed.nsmallest(2, "p").itertuples())
     return [
-        f"Klyuev's t alone tells {count(len(open_pairs), 'more pair')} apart, on too few weeks or "
+        f"Klyuev's t alone tells {count(len(unconfirmed), 'more pair')} apart, on too few weeks or "
         f"assets to be sure of. In the records, {'; '.join(clearest)}."
     ]
 
 
 def homogeneity(facts: Facts) -> Section:
+    """Build the section on homogeneous classes."""
     title = "Homogeneous classes"
     pairs, rates = facts.of("homogeneity"), facts.of("homogeneity_rates")
     remarks = facts.of("homogeneity_notes")
-    mixes = with_note(remarks, _ONLY_A_MIX, "mix.some", "mix.mutual")
+    mixes = with_note(remarks, _CONFOUNDED_NOTE, "mix.some", "mix.mutual")
     notes = [f"{row.factor}: {row.note}" for row in remarks.drop(mixes.index).itertuples()]
     if pairs.empty and rates.empty:
         return Section("homogeneity", title, [f"Nothing could be compared. {' '.join(notes)}"])
     blocks: list[Block] = []
-    for factor, own in pairs.groupby("factor", sort=False):
-        blocks.append(_factor_sentence(factor, own))
-        blocks += _unconfirmed(own, facts.settings["significance"])
+    for factor, of_factor in pairs.groupby("factor", sort=False):
+        blocks.append(_factor_sentence(factor, of_factor))
+        blocks += _unconfirmed(of_factor, facts.settings["significance"])
         blocks += map(Caution, mixes["note"][mixes["factor"] == factor])
     if tested := int(rates["cluster_p"].notna().sum()):
         apart = f"{len(differing(rates)):,} of {count(tested, 'pair')}"
@@ -84,11 +85,13 @@ def homogeneity(facts: Facts) -> Section:
     )
     classes = facts.of("classes").dropna(subset="empirical_median_h")
     if len(classes):
-        blocks.append(chart_spec(class_chart, classes[:_CLASSES_DRAWN]))
-    papers = facts.of("class_paper")
-    papers = papers[~papers["factor"].isin(with_note(remarks, _ONLY_A_MIX)["factor"])]
-    for factor, points in list(papers.groupby("factor", sort=False))[:_PAPERS_DRAWN]:
-        blocks.append(chart_spec(class_paper_chart, points, factor))
+        blocks.append(chart_spec(class_chart, classes[:_MAX_CLASSES_CHARTED]))
+    plot_points = facts.of("class_paper")
+    plot_points = plot_points[
+        ~plot_points["factor"].isin(with_note(remarks, _CONFOUNDED_NOTE)["factor"])
+    ]
+    for factor, points in list(plot_points.groupby("factor", sort=False))[:_MAX_PROBABILITY_PLOTS]:
+        blocks.append(chart_spec(class_probability_chart, points, factor))
     class_columns = {
         "Factor": lambda r: r.factor,
         "Class": lambda r: some(r.levels.split("; "), 12),
@@ -114,17 +117,17 @@ def homogeneity(facts: Facts) -> Section:
     blocks += table_of("The classes", classes, class_columns, "classes")
     blocks += table_of(
         "Pairs whose restoration times differ",
-        _different(pairs),
+        _significant_pairs(pairs),
         pair | ratio | test | {"Explained by": lambda r: r.mix_of or MISSING},
         "homogeneity",
-        _PAIRS_SHOWN,
+        _MAX_PAIR_ROWS,
     )
     blocks += table_of(
         "Pairs whose annual rates differ",
-        _different(rates),
+        _significant_pairs(rates),
         pair | means | test,
         "homogeneity_rates",
-        _PAIRS_SHOWN,
+        _MAX_PAIR_ROWS,
     )
     if facts.groups[1:]:
         blocks.append("The same tests within each group are in the workbook.")

@@ -1,7 +1,7 @@
-"""The section on the model A_k and the forecast."""
+"""Report section on the failure-rate model A_k, its stability and the forecast."""
 
 from outagebook.analysis.groups import ALL
-from outagebook.dynamics.tables.models import ModelRow, weight_columns
+from outagebook.dynamics.tables import ModelRow, weight_columns
 from outagebook.report.chart_specs import chart_spec
 from outagebook.report.charts.model import stability_chart
 from outagebook.report.facts import (
@@ -73,6 +73,7 @@ _INPUT_COLUMNS = {
 
 
 def model(facts: Facts) -> Section:
+    """Build the section with the latest models, the forecast and its back-test."""
     models, forecast = facts.tables["models"], facts.tables["forecast"]
     notes = facts.of("model_notes")["note"].tolist()
     if models.empty and forecast.empty:
@@ -87,9 +88,11 @@ def model(facts: Facts) -> Section:
     # A series that was joined to a published one is the longest, and the one the user cares for.
     joined = [series["group"] for series in facts.settings["published"]]
     for group in list(dict.fromkeys([ALL, *joined]))[:3]:
-        if len(own := facts.of("models", group)):
+        if len(of_group := facts.of("models", group)):
             blocks.append(
-                chart_spec(stability_chart, own, facts.of("eigenvalues", group), series_name(group))
+                chart_spec(
+                    stability_chart, of_group, facts.of("eigenvalues", group), series_name(group)
+                )
             )
     backtest = facts.of("backtest")
     latest = models.groupby("group", sort=False).tail(1)

@@ -1,4 +1,4 @@
-"""Sections on the data itself: its quality, and where it came from."""
+"""Report sections on data quality and provenance, and the tables of rows to correct."""
 
 import json
 from collections.abc import Iterator
@@ -13,36 +13,39 @@ from outagebook.reading.places import place_texts
 from outagebook.report.facts import Block, Caution, Facts, Section, table_of
 from outagebook.studies.outcome import Table
 
-_ROWS_SHOWN = 50
+_MAX_ROWS = 50
 
 
 def rows_to_mend(facts: Facts) -> pd.DataFrame:
-    """Invalid rows and unreadable cells, in the columns of a corrections file and two more."""
-    aside, cells = facts.tables["set_aside"], facts.tables["bad_cells"]
-    rows = rows_at_fault(aside[aside["kind"] == INVALID], cells).assign(reason="")
+    """List invalid rows and unreadable cells in the columns of a corrections file.
+
+    Two more columns give the problem and its location.
+    """
+    excluded, cells = facts.tables["set_aside"], facts.tables["bad_cells"]
+    rows = rows_at_fault(excluded[excluded["kind"] == INVALID], cells).assign(reason="")
     columns = ["source", "id", "field", "value", "reason", "author", "problem", "where"]
     return text_table(rows.assign(where=place_texts(rows)), columns)
 
 
 def findings_table(facts: Facts) -> pd.DataFrame:
-    """`numbers` is JSON; `rows` and `years` are separated by spaces."""
+    """Return the findings as a table. `numbers` is JSON; `rows` and `years` are space-separated."""
     columns = ["check", "text", "code", "severity", "source", "file", "sheet", "rows", "years"]
     lines = [
         (
-            *(found.check, found.text, found.code, found.severity),
-            *(found.subject.source, found.subject.file, found.subject.sheet),
-            " ".join(map(str, found.subject.rows)),
-            " ".join(map(str, found.subject.years)),
-            json.dumps(found.numbers, ensure_ascii=False),
+            *(finding.check, finding.text, finding.code, finding.severity),
+            *(finding.subject.source, finding.subject.file, finding.subject.sheet),
+            " ".join(map(str, finding.subject.rows)),
+            " ".join(map(str, finding.subject.years)),
+            json.dumps(finding.numbers, ensure_ascii=False),
         )
-        for found in facts.findings()
+        for finding in facts.findings()
     ]
     return pd.DataFrame(lines, columns=[*columns, "numbers"])
 
 
 def row_account(facts: Facts) -> list[tuple[str, int]]:
-    """Every row read, as a record of some status or as set aside for some reason."""
-    counts, aside = facts.quality.counts, facts.tables["set_aside"]
+    """Count the rows read, then the records by status and the excluded rows by reason."""
+    counts, excluded = facts.quality.counts, facts.tables["set_aside"]
     kept = {
         "Failures": counts["sustained"],
         "Momentary outages": counts["momentary"],
@@ -51,7 +54,7 @@ def row_account(facts: Facts) -> list[tuple[str, int]]:
         "Records outside the period": counts["outside_period"],
     }
     reasons = {
-        f"Set aside: {reason}": int(n) for reason, n in aside.groupby("reason").size().items()
+        f"Set aside: {reason}": int(n) for reason, n in excluded.groupby("reason").size().items()
     }
     read = sum(table.rows for table in facts.quality.tables)
     return [("Rows read", read), *((name, n) for name, n in (kept | reasons).items() if n)]
@@ -66,6 +69,7 @@ def _questions(facts: Facts) -> Iterator[Block]:
 
 
 def quality(facts: Facts) -> Section:
+    """Build the section with open questions, findings, row counts and corrections."""
     limit = facts.settings["gate"]["max_invalid_share"]
     blocks: list[Block] = [
         "Every row of the files is either a record or set aside with a reason. The run would have "
@@ -75,7 +79,7 @@ def quality(facts: Facts) -> Section:
         *(finding.text for finding in facts.quality.notes),
         Table("What became of the rows", ["What", "Rows"], row_account(facts)),
     ]
-    mend = {"Id": lambda r: r.id, "Problem": lambda r: r.problem, "Where": lambda r: r.where}
+    to_correct = {"Id": lambda r: r.id, "Problem": lambda r: r.problem, "Where": lambda r: r.where}
     corrected = {
         "Id": lambda r: r.id,
         "Change": lambda r: (
@@ -91,9 +95,9 @@ def quality(facts: Facts) -> Section:
         "If it fails": lambda r: r.severity.replace("_", " "),
         "Records failing": lambda r: r.failed,
     }
-    blocks += table_of("Rows to mend", rows_to_mend(facts), mend, "rows_to_mend", _ROWS_SHOWN)
+    blocks += table_of("Rows to mend", rows_to_mend(facts), to_correct, "rows_to_mend", _MAX_ROWS)
     blocks += table_of(
-        "Corrections applied", facts.tables["corrections"], corrected, "corrections", _ROWS_SHOWN
+        "Corrections applied", facts.tables["corrections"], corrected, "corrections", _MAX_ROWS
     )
     if flags := facts.quality.flags:
         note = "These records count. The column `flags` of tables/events.parquet marks them."
@@ -107,6 +111,7 @@ def quality(facts: Facts) -> Section:
 
 
 def provenance(facts: Facts) -> Section:
+    """Build the section that lists the input files and how they were read."""
     files = {
         "File": lambda r: r.name,
         "Part": lambda r: f"source {r.owner}" if r.part == "archive" else r.part,
@@ -132,11 +137,11 @@ def provenance(facts: Facts) -> Section:
         "this version from its stored raw files, and `outagebook explain` traces a "
         "figure to its rows.",
         *table_of("Input files", inputs, files, "inputs"),
-        Table("How they were read", ["Source", "Form", "Columns"], list(readings)[:_ROWS_SHOWN]),
+        Table("How they were read", ["Source", "Form", "Columns"], list(readings)[:_MAX_ROWS]),
     ]
     blocks += list(dict.fromkeys(n for table in facts.quality.tables for n in table.notes))[:10]
     if skipped:
         blocks.append(
-            Table("Not read", ["File, sheet or row"], [[line] for line in skipped[:_ROWS_SHOWN]])
+            Table("Not read", ["File, sheet or row"], [[line] for line in skipped[:_MAX_ROWS]])
         )
     return Section("provenance", "Provenance", blocks)

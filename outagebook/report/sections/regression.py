@@ -1,4 +1,4 @@
-"""The section on what the failure rate depends on."""
+"""Report section on the regression of the failure rate on the assets' attributes."""
 
 import math
 
@@ -8,11 +8,11 @@ from outagebook.report.numbers import MISSING, interval, is_missing, number, p_v
 from outagebook.wording import some
 
 _TITLE = "What the rate depends on"
-_EFFECTS_TOLD = 6
+_MAX_EFFECTS_IN_TEXT = 6
 
 
 def _step(row: RegressionRow) -> float:
-    """A round amount of a numeric term, near its spread; 1 for a level."""
+    """Return the power of ten nearest a numeric term's standard deviation; 1 for a category."""
     return 1 if is_missing(row.term_sd) else 10 ** round(math.log10(row.term_sd))
 
 
@@ -23,19 +23,19 @@ def _contrast(row: RegressionRow) -> str:
 
 
 def _ratios(row: RegressionRow) -> list[float]:
-    """The rate ratio and its limits, for one step."""
+    """Return the rate ratio and its limits for one `_step` of the term."""
     ratios = (row.rate_ratio, row.clustered_low, row.clustered_high)
     return [math.exp(min(_step(row) * math.log(x), 700)) if x > 0 else x for x in ratios]
 
 
-def _line(row: RegressionRow) -> str:
+def _line_equation(row: RegressionRow) -> str:
     if is_missing(row.line_slope):
         return MISSING
     sign = "−" if row.line_intercept < 0 else "+"
     return f"y = {number(row.line_slope)} x {sign} {number(abs(row.line_intercept))}"
 
 
-def _effect(row: RegressionRow) -> str:
+def _effect_sentence(row: RegressionRow) -> str:
     ratio, low, high = _ratios(row)
     few = ", on only a few assets" if "regression.few_assets" in row.note_code.split() else ""
     return (
@@ -45,20 +45,23 @@ def _effect(row: RegressionRow) -> str:
 
 
 def regression(facts: Facts) -> Section:
+    """Build the section with the rate ratio of each regression term."""
     rows = facts.tables["regression"]
     if rows.empty:
-        needs = "Name columns of the register, or `age_years`, under `regress` to see their effect."
-        return Section("regression", _TITLE, [needs])
+        missing_data = (
+            "Name columns of the register, or `age_years`, under `regress` to see their effect."
+        )
+        return Section("regression", _TITLE, [missing_data])
     tested = rows.dropna(subset="cluster_p")
     clear = tested[tested["cluster_p"] < 0.05].sort_values("cluster_p", kind="stable")
-    sentences = list(map(_effect, clear[:_EFFECTS_TOLD].itertuples()))
+    sentences = list(map(_effect_sentence, clear[:_MAX_EFFECTS_IN_TEXT].itertuples()))
     # A level without failures has no test, but may be the clearest effect of all.
-    spared = rows[rows["rate_ratio"] == 0]
-    for term, levels in spared.groupby("term", sort=False)["level"]:
+    without_failures = rows[rows["rate_ratio"] == 0]
+    for term, levels in without_failures.groupby("term", sort=False)["level"]:
         sentences.append(f"By {term}, {some(levels)} had no failures.")
-    told = {*clear["term"], *spared["term"]}
-    if idle := [term for term in tested["term"].unique() if term not in told]:
-        sentences.append(f"There is no clear effect of {some(idle)}.")
+    mentioned = {*clear["term"], *without_failures["term"]}
+    if no_effect := [term for term in tested["term"].unique() if term not in mentioned]:
+        sentences.append(f"There is no clear effect of {some(no_effect)}.")
     blocks: list[Block] = [" ".join(sentences) or "No effect could be estimated."]
     if len(tested):
         blocks.append(
@@ -74,11 +77,11 @@ def regression(facts: Facts) -> Section:
         "Rate ratio": lambda r: _ratios(r)[0],
         "95% interval": lambda r: interval(*_ratios(r)[1:]),
         "p": lambda r: p_value(r.cluster_p),
-        "Failures an asset-year, on this alone": _line,
+        "Failures an asset-year, on this alone": _line_equation,
     }
     blocks += table_of("Rate ratios", rows.dropna(subset="exposure"), columns, "regression")
     names = (rows["term"] + " " + rows["level"]).str.strip()
-    for text, own in names.groupby(rows["note"], sort=False):
+    for text, terms in names.groupby(rows["note"], sort=False):
         if text:
-            blocks.append(Caution(text if len(own) == len(rows) else f"{some(own)}: {text}"))
+            blocks.append(Caution(text if len(terms) == len(rows) else f"{some(terms)}: {text}"))
     return Section("regression", _TITLE, blocks)

@@ -1,4 +1,4 @@
-"""The scorecard: the last month and its year so far, under the first rule."""
+"""The scorecard: customer indices of the last month and the year to date, against targets."""
 
 from collections.abc import Iterator
 
@@ -9,7 +9,7 @@ from outagebook.indices.options import IndexRule, IndexSettings
 from outagebook.indices.rules import rule_text
 from outagebook.report.chart_specs import chart_spec
 from outagebook.report.charts.axes import shortened
-from outagebook.report.charts.scorecard import year_so_far_chart
+from outagebook.report.charts.scorecard import year_to_date_chart
 from outagebook.report.facts import Block, Caution, Facts, Section, group_name, table_of
 from outagebook.report.numbers import chance, day_text, interval, is_missing, number, percent
 from outagebook.studies.outcome import Cell, Table
@@ -23,11 +23,12 @@ FIGURE_NAMES = {
     "saifi_without_med": "SAIFI without major events",
     "maifi": "MAIFI",
 }
-_NAMED = 3
-_CAUTIONS_SHOWN = 2
+_MAX_NAMES = 3
+_MAX_CAUTIONS = 2
 
 
 def rules_of(facts: Facts) -> tuple[IndexRule, ...]:
+    """Return the rules for computing indices. The scorecard uses the first."""
     return IndexSettings.model_validate(facts.settings["indices"]).rules
 
 
@@ -41,30 +42,30 @@ def _month_name(facts: Facts) -> str:
     return f"{MONTHS[month - 1]} {year}"
 
 
-def _now(facts: Facts, table: str, span: str) -> pd.DataFrame:
-    """The whole system's rows under the first rule, for the span that ends with this month."""
+def _current_rows(facts: Facts, table: str, span: str) -> pd.DataFrame:
+    """Return the system's rows under the first rule, for the span that ends with this month."""
     rows, (year, month) = facts.of(table), _month(facts)
     rows = rows[(rows["rule"] == rules_of(facts)[0].name) & (rows["span"] == span)]
     return rows[(rows["year"] == year) & (rows["month"] == month)]
 
 
-def _lead(facts: Facts) -> Iterator[Block]:
+def _introduction(facts: Facts) -> Iterator[Block]:
     rule, first = rules_of(facts)[0], MONTHS[facts.coverage.first_month - 1]
     yield (
         f"{_month_name(facts)}, and the year since {first}, under the rule {rule.name}: "
         f"{rule_text(rule)}."
     )
-    if not _now(facts, "indices", "year_to_date")["complete"].all():
+    if not _current_rows(facts, "indices", "year_to_date")["complete"].all():
         yield Caution("The archive does not cover all of the year so far, so its sums are short.")
 
 
-def _missing_target(row: pd.Series) -> Cell:
+def _chance_of_missing(row: pd.Series) -> Cell:
     if row.year_so_far > row.target:
         return "missed"
     return "met" if row.chance_of_missing == 0 else chance(row.chance_of_missing)
 
 
-def _scores(facts: Facts) -> list[Table]:
+def _index_table(facts: Facts) -> list[Table]:
     rows = facts.of("scorecard")
     years = rows["years_in_mean"].max()
     uneven = rows["years_in_mean"][rows["years_in_mean"] > 0].nunique() > 1
@@ -77,12 +78,12 @@ def _scores(facts: Facts) -> list[Table]:
         f"So far, {mean}": lambda r: r.year_so_far_mean,
         "Target for the year": lambda r: r.target,
         "Year's end, 90% range": lambda r: interval(r.year_end_low, r.year_end_high),
-        "Chance of missing it": _missing_target,
+        "Chance of missing it": _chance_of_missing,
     }
     return table_of(f"Customer indices to {_month_name(facts)}", rows, columns, "scorecard")
 
 
-def _groups(facts: Facts) -> list[Table]:
+def _group_table(facts: Facts) -> list[Table]:
     rows = facts.tables["scorecard"]
     rows = rows[rows["group"] != ALL]
     saidi, saifi = (rows[rows["figure"] == name] for name in ("saidi_min", "saifi"))
@@ -118,12 +119,14 @@ def _event_table(facts: Facts, span: str, title: str) -> list[Table]:
 
 
 def _causes(facts: Facts) -> pd.DataFrame:
-    so_far, month = (_now(facts, "index_causes", span) for span in ("year_to_date", "month"))
-    so_far = so_far.sort_values("customer_minutes", ascending=False, kind="stable")
-    return so_far.assign(
-        share=so_far["customer_minutes"] / so_far["customer_minutes"].sum(),
+    year_to_date, month = (
+        _current_rows(facts, "index_causes", span) for span in ("year_to_date", "month")
+    )
+    year_to_date = year_to_date.sort_values("customer_minutes", ascending=False, kind="stable")
+    return year_to_date.assign(
+        share=year_to_date["customer_minutes"] / year_to_date["customer_minutes"].sum(),
         this_month=month.set_index("cause")["saidi_min"]
-        .reindex(so_far["cause"], fill_value=0)
+        .reindex(year_to_date["cause"], fill_value=0)
         .array,
     )
 
@@ -166,12 +169,12 @@ def _feeder_table(facts: Facts) -> list[Table]:
 
 
 def tables(facts: Facts) -> list[Table]:
-    """All of the scorecard, for its section and its sheet."""
+    """Return all the scorecard's tables, for its section and for the workbook."""
     if facts.tables["scorecard"].empty:
         return []
     return [
-        *_scores(facts),
-        *_groups(facts),
+        *_index_table(facts),
+        *_group_table(facts),
         *_event_table(facts, "month", "The month's largest events"),
         *_event_table(facts, "year_to_date", "The largest events of the year so far"),
         *_cause_table(facts),
@@ -179,14 +182,15 @@ def tables(facts: Facts) -> list[Table]:
     ]
 
 
-def _leaders(facts: Facts) -> Iterator[str]:
+def _largest_contributors(facts: Facts) -> Iterator[str]:
+    """Yield a sentence each on the largest events, the main causes and the worst feeders."""
     if events := [
         f"{day_text(r.start)}, {shortened(r.incident if is_missing(r.asset) else r.asset)} "
         f"({number(r.customer_minutes / 60)} customer-hours)"
-        for r in _events(facts, "month")[:_NAMED].itertuples()
+        for r in _events(facts, "month")[:_MAX_NAMES].itertuples()
     ]:
         yield f"The month's largest events: {'; '.join(events)}."
-    causes = _causes(facts).dropna(subset="share")[:_NAMED]
+    causes = _causes(facts).dropna(subset="share")[:_MAX_NAMES]
     if shares := [f"{shortened(r.cause)} ({percent(r.share)})" for r in causes.itertuples()]:
         yield f"Causes of the customer-minutes so far: {'; '.join(shares)}."
     if len(feeders := facts.tables["worst_feeders"]):
@@ -197,20 +201,25 @@ def _leaders(facts: Facts) -> Iterator[str]:
                 if r.years_seen > 1
                 else ""
             )
-            for r in feeders[:_NAMED].itertuples()
+            for r in feeders[:_MAX_NAMES].itertuples()
         ]
         yield f"The worst feeders of {_feeder_span(feeders)}: {'; '.join(names)}."
 
 
 def brief(facts: Facts) -> list[Block]:
-    """For the report's summary."""
-    doubts = [Caution(found.sentences[0]) for found in facts.findings("indices")]
-    if doubts[_CAUTIONS_SHOWN:]:
-        more = count(len(doubts) - _CAUTIONS_SHOWN, "more caution")
-        doubts[_CAUTIONS_SHOWN:] = [Caution(f"{more} under Scorecard.")]
+    """Return the short form of the scorecard, for the report's summary."""
+    cautions = [Caution(finding.sentences[0]) for finding in facts.findings("indices")]
+    if cautions[_MAX_CAUTIONS:]:
+        more = count(len(cautions) - _MAX_CAUTIONS, "more caution")
+        cautions[_MAX_CAUTIONS:] = [Caution(f"{more} under Scorecard.")]
     if facts.tables["scorecard"].empty:
-        return [*doubts]
-    return [*_lead(facts), *doubts, *_scores(facts), " ".join(_leaders(facts))]
+        return [*cautions]
+    return [
+        *_introduction(facts),
+        *cautions,
+        *_index_table(facts),
+        " ".join(_largest_contributors(facts)),
+    ]
 
 
 def _outlook(facts: Facts) -> Iterator[Block]:
@@ -233,14 +242,17 @@ def _outlook(facts: Facts) -> Iterator[Block]:
 
 
 def scorecard(facts: Facts) -> Section:
-    doubts = [Caution(found.text) for found in facts.findings("indices")]
+    """Build the scorecard section."""
+    cautions = [Caution(finding.text) for finding in facts.findings("indices")]
     if facts.tables["scorecard"].empty:
-        needs = "The scorecard needs a column of customers and the setting `customers_served`."
-        return Section("scorecard", "Scorecard", doubts or [needs])
+        missing_data = (
+            "The scorecard needs a column of customers and the setting `customers_served`."
+        )
+        return Section("scorecard", "Scorecard", cautions or [missing_data])
     indices = facts.of("indices").query("span == 'year_to_date'")
     indices = indices[indices["rule"] == rules_of(facts)[0].name]
     chart = chart_spec(
-        year_so_far_chart, indices, facts.of("scorecard"), facts.coverage.first_month
+        year_to_date_chart, indices, facts.of("scorecard"), facts.coverage.first_month
     )
-    blocks = [*_lead(facts), *doubts, chart, *tables(facts), *_outlook(facts)]
+    blocks = [*_introduction(facts), *cautions, chart, *tables(facts), *_outlook(facts)]
     return Section("scorecard", "Scorecard", blocks)

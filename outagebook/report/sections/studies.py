@@ -1,4 +1,4 @@
-"""The section of studies: each one's conclusions, and then the rest in a fold."""
+"""Report section with each study's conclusions, and its charts and tables collapsed below."""
 
 from outagebook.report.chart_specs import chart_spec
 from outagebook.report.drawings.kinds import draw
@@ -9,6 +9,7 @@ _CONCLUSIONS = 2  # a study's sentences come with the most important first
 
 
 def studies(facts: Facts) -> Section:
+    """Build the section on the studies."""
     blocks: list[Block] = []
     for file, study in facts.studies.items():
         conclusions, rest = study["sentences"][:_CONCLUSIONS], study["sentences"][_CONCLUSIONS:]

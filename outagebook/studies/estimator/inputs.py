@@ -1,4 +1,4 @@
-"""An estimator study's run log, read and counted."""
+"""Read a state estimator's run log, and count the events in it."""
 
 from dataclasses import dataclass
 
@@ -12,7 +12,7 @@ from outagebook.studies.outcome import StudyContext
 
 @dataclass(frozen=True)
 class RunLog:
-    """The whole log as one window, and window by window if it has times."""
+    """The event counts of a log, in total and, if it has times, for each window."""
 
     whole: Window
     windows: list[Window]
@@ -32,6 +32,7 @@ class RunLog:
 
 
 def read_runs(spec: EstimatorSpec, log: LogSpec, context: StudyContext) -> RunLog:
+    """Read the study's log; raise InputError if an event's column is missing or empty."""
     logged = {name: event for name, event in spec.events.items() if event.column is not None}
     columns = list(dict.fromkeys(str(event.column) for event in logged.values()))
     frame = context.read_log(

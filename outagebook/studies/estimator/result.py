@@ -1,4 +1,4 @@
-"""An estimator study's result as JSON."""
+"""Build the JSON result of a state-estimator study."""
 
 from collections.abc import Mapping
 from typing import TypedDict
@@ -8,7 +8,7 @@ from outagebook.studies.estimator.run_counts import Window
 from outagebook.studies.estimator.spec import EstimatorSpec
 from outagebook.studies.estimator.tolerance import Design, gain, with_countermeasure
 from outagebook.studies.faulttree.analysis import fuzzy_probability, independent_form
-from outagebook.studies.faulttree.result import ImportanceJson, TreeJson, outline, ranked_events
+from outagebook.studies.faulttree.result import ImportanceJson, TreeJson, ranked_events, tree_json
 from outagebook.studies.fuzzy import Corners
 
 
@@ -64,7 +64,7 @@ def as_json(
     chances: dict[str, float],
     log: RunLog | None,
 ) -> Result:
-    """`chances` has each event's most likely probability, as stated or as last logged."""
+    """Evaluate each design. `chances` has each event's probability, as stated or last logged."""
     in_service = spec.in_service or list(designs)[-1]
     chosen = designs[in_service]
 
@@ -94,7 +94,7 @@ def as_json(
             chosen.tree, chosen.failure, {n: chances[n] for n in chosen.tree.events}
         ),
         "countermeasures": _countermeasures(spec, designs, in_service, chances),
-        "tree": outline(chosen.tree, chosen.functions, chances),
+        "tree": tree_json(chosen.tree, chosen.functions, chances),
     }
 
 

@@ -1,4 +1,4 @@
-"""The statistic block: how often each event struck an estimator's runs, window by window."""
+"""Count how often each event occurred in a state estimator's runs, by time window."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ class Window:
     ----------
     start, end : local times in ISO form; None if the log has no times.
     complete : whether the log reaches both ends of the period.
-    struck, recorded : by event, the runs that it struck and those whose cell is not empty.
+    struck, recorded : by event, the runs in which it occurred and those whose cell is not empty.
     """
 
     start: str | None
@@ -25,12 +25,12 @@ class Window:
     recorded: Mapping[str, int]
 
     def shares(self) -> dict[str, float]:
-        """Each event's probability: eq. 5, 7 and 8 of Kolosok, Korkina and Tikhonov (2018)."""
+        """Return each event's probability (Kolosok, Korkina and Tikhonov, 2018, eq. 5, 7, 8)."""
         return {name: count / self.recorded[name] for name, count in self.struck.items()}
 
 
 def pooled(flags: pd.DataFrame) -> Window:
-    """All runs as one window. `flags` has a column per event: 1, 0, or NaN if not recorded."""
+    """Count all runs as one window. `flags` has a column per event: 1, 0, or NaN if unknown."""
     return Window(None, None, len(flags), True, _counts(flags.sum()), _counts(flags.count()))
 
 

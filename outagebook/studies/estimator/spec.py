@@ -1,4 +1,4 @@
-"""The YAML form of an estimator study."""
+"""Schema and validation of the YAML file of a state-estimator study."""
 
 from typing import Literal, Self
 
@@ -73,7 +73,7 @@ class EstimatorSpec(StrictModel):
     events: dict[str, RunEventSpec]
     countermeasures: tuple[CountermeasureSpec, ...] = ()
 
-    def idle_keys(self, timed: bool) -> list[str]:
+    def unused_key_warnings(self, timed: bool) -> list[str]:
         """A warning for each key that has no effect. `timed`: there is a log with times."""
         if timed:
             return []

@@ -1,4 +1,4 @@
-"""Run a study of `kind: estimator`."""
+"""Run a state-estimator study (`kind: estimator`) from its file."""
 
 from pathlib import Path
 
@@ -8,7 +8,7 @@ from outagebook.studies.estimator.result import as_json
 from outagebook.studies.estimator.spec import EstimatorSpec
 from outagebook.studies.estimator.tolerance import Design
 from outagebook.studies.faulttree.spec import labels_of
-from outagebook.studies.faulttree.study import compile_or_refuse
+from outagebook.studies.faulttree.study import compile_with_advice
 from outagebook.studies.faulttree.tree import make_tree
 from outagebook.studies.files import in_file, load_study
 from outagebook.studies.fuzzy import Triangular
@@ -28,13 +28,13 @@ def run(path: Path, context: StudyContext) -> Outcome:
     labels = labels_of(spec.gates, spec.events)
     with in_file(context.shown):
         trees = {name: make_tree(gates, events, top, labels) for name, top in spec.designs.items()}
-        designs = {name: Design(tree, compile_or_refuse(tree)) for name, tree in trees.items()}
+        designs = {name: Design(tree, compile_with_advice(tree)) for name, tree in trees.items()}
         data = as_json(spec, designs, {name: number.mid for name, number in events.items()}, log)
 
     title = spec.title or "Fault tolerance of the state estimator"
     used = {name for tree in trees.values() for name in (*tree.gates, *tree.events)}
     unused = [name for name in (*gates, *events) if name not in used]
     warnings = wording.warnings(log, spec.window_h * 3600 / spec.run_interval_s, unused)
-    warnings += spec.idle_keys(timed=bool(log and log.windows))
-    said, figures, tables = wording.sentences(data), wording.figures(data), wording.tables(data)
-    return Outcome("estimator", title, said, figures, tables, data, warnings)
+    warnings += spec.unused_key_warnings(timed=bool(log and log.windows))
+    lines, figures, tables = wording.sentences(data), wording.figures(data), wording.tables(data)
+    return Outcome("estimator", title, lines, figures, tables, data, warnings)

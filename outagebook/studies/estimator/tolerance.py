@@ -1,4 +1,4 @@
-"""Fault tolerance of a state estimator (Kolosok, Korkina and Tikhonov, 2018)."""
+"""Formulas for a state estimator's fault tolerance (Kolosok, Korkina and Tikhonov, 2018)."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ YEAR_S = 365 * 24 * 3600
 
 @dataclass(frozen=True)
 class Design:
-    """One way to build the estimator: the tree of its failure, compiled."""
+    """One design of the estimator: its fault tree, and the compiled diagram of each gate."""
 
     tree: FaultTree
     functions: Mapping[str, Function]

@@ -1,4 +1,4 @@
-"""An estimator study's result in sentences and tables."""
+"""Describe the result of a state-estimator study in sentences, warnings and tables."""
 
 from collections.abc import Sequence
 
@@ -20,30 +20,30 @@ def sentences(data: Result) -> list[str]:
     when = "With the stated probabilities"
     if latest:
         period = (
-            f"from {_clock(latest['start'])} to {_clock(latest['end'])}"
+            f"from {_format_time(latest['start'])} to {_format_time(latest['end'])}"
             if latest["start"]
             else "in the log"
         )
         when = f"Over the {latest['runs']:,} runs {period}"
-    said = [
+    lines = [
         f"{when}, the {design} design has a fault tolerance (the chance that a run succeeds) of "
         f"{tolerance['exact']:.4f}.",
         "The independent form of Kolosok, Korkina and Tikhonov, which overlooks that branches "
         f"share events, gives {tolerance['independent']:.4f}.",
     ]
     if others := [f"{n} {t['exact']:.4f}" for n, t in data["tolerance"].items() if n != design]:
-        said.append(f"The other designs have: {', '.join(others)}.")
+        lines.append(f"The other designs have: {', '.join(others)}.")
     if data["weakest"] and ((worst := data["weakest"][0])["fussell_vesely"] or 0) > 0:
-        said.append(
+        lines.append(
             f"The weakest component is '{worst['label'] or worst['event']}': without it there "
             f"would be {worst['fussell_vesely']:.0%} fewer failed runs."
         )
     if data["countermeasures"] and (best := data["countermeasures"][0])["gain"][design] > 0:
-        said.append(
+        lines.append(
             f"The countermeasure that gains most is '{best['name']}', which would raise the "
             f"tolerance to {tolerance['exact'] + best['gain'][design]:.4f}."
         )
-    return said
+    return lines
 
 
 def warnings(log: RunLog | None, expected_runs: float, unused: Sequence[str]) -> list[str]:
@@ -85,10 +85,10 @@ def figures(data: Result) -> dict[str, float]:
 def tables(data: Result) -> list[Table]:
     """The detail, at a length fit for a page."""
     found = [
-        _tolerances(data),
+        _tolerance_table(data),
         importance_table(f"Weakest components, {data['in_service']} design", data["weakest"]),
-        _countermeasures(data),
-        _windows(data),
+        _countermeasure_table(data),
+        _window_table(data),
         Table(
             "Failure probability of each block",
             ["Block", "Exact", "Independent form"],
@@ -98,7 +98,7 @@ def tables(data: Result) -> list[Table]:
     return [table for table in found if table.rows]
 
 
-def _tolerances(data: Result) -> Table:
+def _tolerance_table(data: Result) -> Table:
     columns = ["Design", "Exact", "Independent form"]
     tolerances = data["tolerance"].items()
     rows: list[list[Cell]] = [[name, t["exact"], t["independent"]] for name, t in tolerances]
@@ -113,7 +113,7 @@ def _tolerances(data: Result) -> Table:
     return Table("Fault tolerance", columns, rows, note)
 
 
-def _countermeasures(data: Result) -> Table:
+def _countermeasure_table(data: Result) -> Table:
     return Table(
         f"Countermeasures, ranked for the {data['in_service']} design",
         ["Countermeasure", "Assumed effect", *(f"Gain, {name}" for name in data["tolerance"])],
@@ -129,14 +129,14 @@ def _countermeasures(data: Result) -> Table:
     )
 
 
-def _windows(data: Result) -> Table:
+def _window_table(data: Result) -> Table:
     count = len(data["windows"])
     return Table(
         "Exact tolerance over time",
         ["Window from", "Runs", "Whole window", *data["tolerance"]],
         [
             [
-                _clock(w["start"]),
+                _format_time(w["start"]),
                 w["runs"],
                 w["complete"],
                 *(t["exact"] for t in w["tolerance"].values()),
@@ -147,5 +147,5 @@ def _windows(data: Result) -> Table:
     )
 
 
-def _clock(time: str | None) -> str:
+def _format_time(time: str | None) -> str:
     return (time or "").replace("T", " ")

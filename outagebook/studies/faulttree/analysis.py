@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from outagebook.studies.decision_diagrams import MAX_NODES, Diagram, Function, TooLarge
-from outagebook.studies.faulttree.tree import FaultTree, Gate, some_of, walk
+from outagebook.studies.faulttree.tree import FaultTree, Gate, postorder, some_of
 from outagebook.studies.fuzzy import AlphaCuts, alpha_levels
 
 # Nodes visited in all while finding a fuzzy result: about half a minute.
@@ -36,21 +36,29 @@ class Importance:
 
 
 def compile_tree(tree: FaultTree, max_nodes: int = MAX_NODES) -> dict[str, Function]:
-    """The decision diagram of every gate and event, by name.
+    """Compile a fault tree into a binary decision diagram for every gate and event.
 
     ``compile_tree(tree)[tree.top].probability(tree.chances)`` is the exact probability.
 
-    Raises
-    ------
-    TooLarge
-        If neither of two orders of the events keeps within `max_nodes`.
+    Parameters
+    ----------
+    tree : FaultTree
+        From `make_tree`.
+    max_nodes : int
+        The most diagram nodes to hold. Two orders of the events are tried, and `TooLarge` is raised
+        if neither keeps within it.
+
+    Returns
+    -------
+    dict of str to Function
+        By the name of the gate or event.
     """
     uses = tree.uses()
-    shared_first = walk(tree.gates, [tree.top], lambda name: (-uses[name], name in tree.gates))
+    shared_first = postorder(tree.gates, [tree.top], lambda name: (-uses[name], name in tree.gates))
     try:
         return _compile(tree, shared_first, max_nodes)
     except TooLarge:
-        events_first = walk(tree.gates, [tree.top], lambda name: (name in tree.gates,))
+        events_first = postorder(tree.gates, [tree.top], lambda name: (name in tree.gates,))
         if events_first == shared_first:
             raise
     # Outside the handler, whose traceback would keep the first attempt in memory.
@@ -79,15 +87,28 @@ def _compile(tree: FaultTree, order: list[str], max_nodes: int) -> dict[str, Fun
 
 
 def independent_form(tree: FaultTree, chances: Mapping[str, float]) -> dict[str, float]:
-    """Every gate's probability as a hand calculation finds it, taking its inputs as independent.
+    """Compute each gate's probability bottom-up, taking its inputs as independent.
 
     This is eq. 1-10 of Kolosok, Korkina and Tikhonov (2018). It is exact only where no event
     is shared.
+
+    Parameters
+    ----------
+    tree : FaultTree
+    chances : mapping of str to float
+        The probability of each basic event, from 0 to 1.
+
+    Returns
+    -------
+    dict of str to float
+        The probability of each gate.
     """
-    found = dict(chances)
+    probabilities = dict(chances)
     for name, gate in tree.gates.items():
-        found[name] = _of_independent_inputs(gate, [found[child] for child in gate.inputs])
-    return {name: found[name] for name in tree.gates}
+        probabilities[name] = _of_independent_inputs(
+            gate, [probabilities[child] for child in gate.inputs]
+        )
+    return {name: probabilities[name] for name in tree.gates}
 
 
 def _of_independent_inputs(gate: Gate, inputs: list[float]) -> float:
@@ -109,21 +130,34 @@ def _of_independent_inputs(gate: Gate, inputs: list[float]) -> float:
 
 
 def importance(top: Function, chances: Mapping[str, float]) -> dict[str, Importance]:
-    """Each event's exact importance measures, from one pass over the diagram."""
-    whole = top.probability(chances)
-    found = {}
+    """Compute each event's exact importance measures, in one pass over the diagram.
+
+    Parameters
+    ----------
+    top : Function
+        The diagram of the top event, from `compile_tree`.
+    chances : mapping of str to float
+        The probability of each basic event, from 0 to 1.
+
+    Returns
+    -------
+    dict of str to Importance
+        By event. All the measures are dimensionless.
+    """
+    probability = top.probability(chances)
+    measures = {}
     for name, slope in top.birnbaum(chances).items():
-        given = [whole + (value - chances[name]) * slope for value in (0, 1)]
+        given = [probability + (value - chances[name]) * slope for value in (0, 1)]
         for value in (0, 1):
-            if given[value] < _CANCELLED * whole:
+            if given[value] < _CANCELLED * probability:
                 given[value] = top.probability({**chances, name: float(value)})
-        found[name] = Importance(
+        measures[name] = Importance(
             slope,
-            _ratio(chances[name] * slope, whole),
-            _ratio(given[1], whole),
-            _ratio(whole, given[0]),
+            _ratio(chances[name] * slope, probability),
+            _ratio(given[1], probability),
+            _ratio(probability, given[0]),
         )
-    return found
+    return measures
 
 
 def _ratio(above: float, below: float) -> float | None:
@@ -131,10 +165,23 @@ def _ratio(above: float, below: float) -> float | None:
 
 
 def fuzzy_probability(tree: FaultTree, top: Function, step: float = 0.1) -> AlphaCuts:
-    """The exact alpha-cuts of the top's probability, at levels `step` apart.
+    """Compute the exact alpha-cuts of the top event's probability.
 
     The probability is linear in each event's, so its extremes lie at corners. An event under a
     NOT moves the other way; for one that acts both ways, both ends are tried.
+
+    Parameters
+    ----------
+    tree : FaultTree
+        Its events' probabilities may be triangular numbers.
+    top : Function
+        The diagram of the top event, from `compile_tree`.
+    step : float
+        Between membership levels; above 0 and at most 1.
+
+    Returns
+    -------
+    AlphaCuts
 
     Raises
     ------
@@ -163,7 +210,7 @@ def fuzzy_probability(tree: FaultTree, top: Function, step: float = 0.1) -> Alph
 
 
 def _signs(tree: FaultTree) -> dict[str, set[int]]:
-    """For each name: 1 if it can raise the top, -1 if it can lower it, or both."""
+    """Return, by name, the signs of its effect on the top event: 1, -1 or both."""
     signs = {tree.top: {1}}
     for name, gate in reversed(list(tree.gates.items())):
         passed = {1, -1} if gate.kind == "xor" else signs[name]

@@ -1,4 +1,4 @@
-"""Fault trees in the Open-PSA Model Exchange Format. What is not understood is refused by name."""
+"""Read fault trees in the Open-PSA Model Exchange Format, rejecting what is not supported."""
 
 import math
 from collections.abc import Mapping
@@ -7,9 +7,9 @@ from itertools import combinations
 from pathlib import Path
 
 from outagebook.studies.decision_diagrams import MAX_VARIABLES
-from outagebook.studies.faulttree.common_cause import MODELS
+from outagebook.studies.faulttree.failure_models import COMMON_CAUSE_MODELS
 from outagebook.studies.faulttree.openpsa_expressions import Expressions
-from outagebook.studies.faulttree.openpsa_xml import CONTAINERS, Element, Names, parse
+from outagebook.studies.faulttree.openpsa_xml import CONTAINERS, Element, Namespace, parse
 from outagebook.studies.faulttree.tree import Gate, GateKind
 
 DEFAULT_MISSION_TIME_H = 8760.0
@@ -57,6 +57,11 @@ def read_open_psa(
         What messages call the file; by default its name.
     mission_time_h : float
         The value of ``<system-mission-time/>``, in hours.
+
+    Returns
+    -------
+    Definitions
+        Pass its `gates`, `events` and `labels` to `make_tree`.
     """
     return read_open_psa_files({shown or path.name: path}, mission_time_h)
 
@@ -64,7 +69,20 @@ def read_open_psa(
 def read_open_psa_files(
     files: Mapping[str, Path], mission_time_h: float = DEFAULT_MISSION_TIME_H
 ) -> Definitions:
-    """Read one model from several files, each under what messages call it."""
+    """Read one Open-PSA model that is spread over several files.
+
+    Parameters
+    ----------
+    files : mapping of str to pathlib.Path
+        Each file, by the name that messages give it.
+    mission_time_h : float
+        The value of ``<system-mission-time/>``, in hours.
+
+    Returns
+    -------
+    Definitions
+        Pass its `gates`, `events` and `labels` to `make_tree`.
+    """
     reader = _Reader(mission_time_h)
     for shown, path in files.items():
         reader.register(parse(path, shown))
@@ -74,15 +92,15 @@ def read_open_psa_files(
 class _Reader:
     def __init__(self, mission_time_h: float) -> None:
         self.found = Definitions()
-        self.events, self.parameters, self.groups = Names(), Names(), Names()
+        self.events, self.parameters, self.groups = Namespace(), Namespace(), Namespace()
         self.expressions = Expressions(self.parameters, mission_time_h)
 
     def register(self, root: Element) -> None:
         if root.tag != "opsa-mef":
             raise root.error(f"starts with <{root.tag}>. An Open-PSA file starts with <opsa-mef>.")
-        for part in root.content:
-            part.allow(("define-fault-tree", "model-data", _GROUP))
-            self._register(part)
+        for item in root.content:
+            item.allow(("define-fault-tree", "model-data", _GROUP))
+            self._register(item)
 
     def _register(self, element: Element) -> None:
         if element.tag in (*CONTAINERS, "model-data"):
@@ -91,7 +109,7 @@ class _Reader:
                 self._register(child)
         elif element.tag == _GROUP:
             self.groups.add(element)
-            for member in _part(element, "members").content:
+            for member in _only_child(element, "members").content:
                 member.allow(("basic-event",))
                 self.events.add(member)
         else:
@@ -149,8 +167,8 @@ class _Reader:
             self.found.gates[name] = Gate(_CONNECTIVES.get(element.tag, "or"), tuple(inputs), k)
 
     def _common_cause(self, group: Element) -> None:
-        members = [member.id for member in _part(group, "members").content]
-        total = self._probability(_part(group, "distribution"), group.id)
+        members = [member.id for member in _only_child(group, "members").content]
+        total = self._probability(_only_child(group, "distribution"), group.id)
         shares = self._shares(group, len(members))
         if len(self.found.events) + sum(math.comb(len(members), k) for k in shares) > MAX_VARIABLES:
             raise group.error(
@@ -170,12 +188,14 @@ class _Reader:
         self.found.members.update(members)
 
     def _shares(self, group: Element, size: int) -> dict[int, float]:
-        if (model := group.attribute("model")) not in MODELS:
-            raise group.error(f"the model '{model}' is not supported. Use: {', '.join(MODELS)}.")
-        (shares, level), factors = MODELS[model], {}
-        for part in group.content:
-            part.allow(("members", "distribution", "factors", "factor"))
-            for factor in {"factors": part.content, "factor": [part]}.get(part.tag, []):
+        if (model := group.attribute("model")) not in COMMON_CAUSE_MODELS:
+            raise group.error(
+                f"the model '{model}' is not supported. Use: {', '.join(COMMON_CAUSE_MODELS)}."
+            )
+        (shares, level), factors = COMMON_CAUSE_MODELS[model], {}
+        for item in group.content:
+            item.allow(("members", "distribution", "factors", "factor"))
+            for factor in {"factors": item.content, "factor": [item]}.get(item.tag, []):
                 factor.allow(("factor",))
                 level = factor.whole_number("level") if "level" in factor.attributes else level
                 if level in factors:
@@ -190,10 +210,10 @@ class _Reader:
             raise group.error(f"the {model} model of '{group.id}' {error}.") from None
 
 
-def _part(group: Element, tag: str) -> Element:
-    if len(parts := [child for child in group.content if child.tag == tag]) != 1:
-        raise group.error(f"'{group.id}' holds {len(parts)} <{tag}>. Give it one.")
-    return parts[0]
+def _only_child(group: Element, tag: str) -> Element:
+    if len(children := [child for child in group.content if child.tag == tag]) != 1:
+        raise group.error(f"'{group.id}' holds {len(children)} <{tag}>. Give it one.")
+    return children[0]
 
 
 def _constant(element: Element) -> Gate:

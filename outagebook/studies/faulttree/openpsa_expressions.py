@@ -1,4 +1,4 @@
-"""The values of Open-PSA expressions. A random deviate stands for its mean."""
+"""Evaluate the numerical expressions of an Open-PSA model, with random deviates at their means."""
 
 import inspect
 import math
@@ -9,22 +9,22 @@ from itertools import pairwise
 from statistics import fmean
 
 from outagebook.errors import InputError, did_you_mean
-from outagebook.studies.faulttree import failure_laws as laws
-from outagebook.studies.faulttree.failure_laws import require
-from outagebook.studies.faulttree.openpsa_xml import Element, Names
+from outagebook.studies.faulttree import failure_models as models
+from outagebook.studies.faulttree.failure_models import require
+from outagebook.studies.faulttree.openpsa_xml import Element, Namespace
 
 Operation = Callable[..., float]
 
 
-def _chain(step: Callable[[float, float], float]) -> Operation:
+def _variadic(step: Callable[[float, float], float]) -> Operation:
     return lambda first, *rest: reduce(step, rest, first)
 
 
-def _one(function: Callable[[float], float]) -> Operation:
+def _unary(function: Callable[[float], float]) -> Operation:
     return lambda x: function(x)
 
 
-def _two(function: Callable[[float, float], float]) -> Operation:
+def _binary(function: Callable[[float, float], float]) -> Operation:
     return lambda x, y: function(x, y)
 
 
@@ -61,31 +61,31 @@ def _histogram(start: float, *bins: float) -> float:
     return fmean([(a + b) / 2 for a, b in pairwise(edges)], weights)
 
 
-_OF_ONE = "acos asin atan cos cosh exp log log10 sin sinh tan tanh sqrt ceil floor"
+_UNARY_FUNCTIONS = "acos asin atan cos cosh exp log log10 sin sinh tan tanh sqrt ceil floor"
 _COMPARISONS = {"eq": "eq", "df": "ne", "lt": "lt", "gt": "gt", "leq": "le", "geq": "ge"}
 # Where a tag has several forms, the number of its arguments chooses.
 _OPERATIONS: dict[str, list[Operation]] = {
-    **{name: [_one(getattr(math, name))] for name in _OF_ONE.split()},
-    **{tag: [_two(getattr(operator, name))] for tag, name in _COMPARISONS.items()},
+    **{name: [_unary(getattr(math, name))] for name in _UNARY_FUNCTIONS.split()},
+    **{tag: [_binary(getattr(operator, name))] for tag, name in _COMPARISONS.items()},
     "pi": [lambda: math.pi],
-    "neg": [_one(operator.neg)],
-    "abs": [_one(abs)],
-    "add": [_chain(operator.add)],
-    "sub": [_chain(operator.sub)],
-    "mul": [_chain(operator.mul)],
-    "div": [_chain(operator.truediv)],
-    "min": [_chain(min)],
-    "max": [_chain(max)],
+    "neg": [_unary(operator.neg)],
+    "abs": [_unary(abs)],
+    "add": [_variadic(operator.add)],
+    "sub": [_variadic(operator.sub)],
+    "mul": [_variadic(operator.mul)],
+    "div": [_variadic(operator.truediv)],
+    "min": [_variadic(min)],
+    "max": [_variadic(max)],
     "mean": [lambda first, *rest: fmean([first, *rest])],
-    "mod": [_two(math.fmod)],
-    "pow": [_two(math.pow)],
-    "not": [_one(operator.not_)],
+    "mod": [_binary(math.fmod)],
+    "pow": [_binary(math.pow)],
+    "not": [_unary(operator.not_)],
     "and": [lambda first, *rest: all([first, *rest])],
     "or": [lambda first, *rest: any([first, *rest])],
-    "exponential": [laws.exponential],
-    "GLM": [laws.repairable],
-    "Weibull": [laws.weibull],
-    "periodic-test": [laws.tested_and_mended_at_once, laws.tested_and_repaired, laws.tested],
+    "exponential": [models.exponential],
+    "GLM": [models.repairable],
+    "Weibull": [models.weibull],
+    "periodic-test": [models.tested_with_instant_repair, models.tested_and_repaired, models.tested],
     "uniform-deviate": [_uniform],
     "normal-deviate": [lambda mean, sd: mean],
     "lognormal-deviate": [lambda mean, error_factor, level: mean, _lognormal],
@@ -98,14 +98,14 @@ _PAIRS = {"switch": "case", "histogram": "bin"}
 
 
 class Expressions:
-    """Evaluates without recursion, each element once.
+    """Evaluates expression elements without recursion, each only once.
 
     Attributes
     ----------
     tags : those met so far.
     """
 
-    def __init__(self, parameters: Names, mission_time_h: float) -> None:
+    def __init__(self, parameters: Namespace, mission_time_h: float) -> None:
         self._parameters, self._mission_time_h = parameters, mission_time_h
         self.tags: set[str] = set()
         # A failed calculation is a value, since a condition may pass it over.
@@ -166,7 +166,7 @@ class Expressions:
                     if condition:
                         return condition if isinstance(condition, InputError) else value
                 return values[-1]
-        operation = _form(element, len(values))
+        operation = _overload_for(element, len(values))
         if failed := [value for value in values if isinstance(value, InputError)]:
             return failed[0]
         try:
@@ -178,7 +178,7 @@ class Expressions:
         return result
 
 
-def _form(element: Element, count: int) -> Operation:
+def _overload_for(element: Element, count: int) -> Operation:
     takes = []
     for operation in _OPERATIONS[element.tag]:
         code = operation.__code__

@@ -1,4 +1,4 @@
-"""An Open-PSA file as elements that know their place, and the names that those define."""
+"""Parse Open-PSA XML safely into elements with line numbers, and resolve scoped names."""
 
 import math
 from collections.abc import Collection
@@ -20,7 +20,7 @@ _UNITS = ("hours", "hours-1", "float", "int", "bool", "demands")
 
 @dataclass(eq=False)
 class Element:
-    """`scope` has the names of the fault tree and the components around it."""
+    """An XML element with its file and line. `scope` names the tree and components around it."""
 
     tag: str
     attributes: dict[str, str]
@@ -42,7 +42,7 @@ class Element:
 
     @property
     def body(self) -> "Element":
-        """The one formula or value in it."""
+        """The single formula or value inside the element."""
         if (count := len(self.content)) != 1:
             name = self.attributes.get("name", self.tag)
             raise self.error(f"'{name}' holds {count} formulas or values. Give it one.")
@@ -95,7 +95,7 @@ class Element:
         return InputError(f"{self.file}, line {self.line}: {problem}")
 
 
-class Names:
+class Namespace:
     """The definitions of one kind. A private one is known by its name only in its container."""
 
     def __init__(self) -> None:
@@ -111,7 +111,7 @@ class Names:
         self.by_id[definition.id] = self._by_path[definition.path] = definition
 
     def find(self, reference: Element) -> Element | None:
-        """In the same container, or else among the public names, or else further out."""
+        """Resolve a reference: in its container, then among public names, then further out."""
         name, scope = reference.attribute("name"), reference.scope
         outward = (".".join([*scope[:depth], name]) for depth in reversed(range(len(scope))))
         return (
@@ -123,7 +123,7 @@ class Names:
 
 
 class _Builder(ContentHandler):
-    """Keeps each element's line, which ElementTree drops, and hands scopes and roles down."""
+    """A SAX handler that keeps line numbers, which ElementTree drops, and inherits scopes."""
 
     def __init__(self, shown: str) -> None:
         super().__init__()
@@ -155,6 +155,7 @@ class _Builder(ContentHandler):
 
 
 def parse(path: Path, shown: str) -> Element:
+    """Return the root element of a file; `shown` is its name in messages."""
     builder = _Builder(shown)
     try:
         if path.stat().st_size > MAX_BYTES:

@@ -1,4 +1,4 @@
-"""A fault tree study's result as JSON."""
+"""Build the JSON result of a fault-tree study."""
 
 from collections.abc import Mapping
 from typing import NotRequired, TypedDict
@@ -70,7 +70,7 @@ def as_json(
     cut_sets: CutSets | None,
     listed: int,
 ) -> Result:
-    """`cuts` is None for plain numbers. Of `cut_sets`, the `listed` most likely are given."""
+    """Build the result, with the `listed` likeliest cut sets. `cuts` is None for crisp data."""
     top, chances = functions[tree.top], tree.chances
     probability = top.probability(chances)
     by_order = {} if cut_sets is None else cut_sets.count_by_order(_HIGHEST_ORDER)
@@ -85,14 +85,14 @@ def as_json(
         "cut_sets_by_order": [{"order": order, "count": n} for order, n in by_order.items()],
         "cut_sets": [{"events": list(names), "probability": p} for names, p in likeliest],
         "importance": ranked_events(tree, top, chances),
-        "tree": outline(tree, functions, chances),
+        "tree": tree_json(tree, functions, chances),
     }
 
 
 def ranked_events(
     tree: FaultTree, top: Function, chances: Mapping[str, float]
 ) -> list[ImportanceJson]:
-    """Each event with its importance measures, by falling Fussell-Vesely."""
+    """Return the events with their importance measures, by falling Fussell-Vesely importance."""
     rows: list[ImportanceJson] = [
         {
             "event": name,
@@ -109,10 +109,10 @@ def ranked_events(
     return sorted(rows, key=lambda r: (-float(f"{r['fussell_vesely'] or 0:.10g}"), r["event"]))
 
 
-def outline(
+def tree_json(
     tree: FaultTree, functions: Mapping[str, Function], chances: Mapping[str, float]
 ) -> TreeJson:
-    """The gates from the top down and the events, with their exact probabilities.
+    """List the gates from the top down and the events, with their exact probabilities.
 
     The lower gates of a very large tree have None for a probability.
     """

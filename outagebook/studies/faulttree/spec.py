@@ -1,4 +1,4 @@
-"""The YAML form of a fault tree."""
+"""Schema and validation of the YAML file of a fault-tree study."""
 
 import math
 from collections.abc import Mapping
@@ -80,7 +80,7 @@ class EventSpec(BareProbability):
         return self.rate_per_year is not None and self.repair_h is None
 
     def chance(self, mission_time_h: float) -> Triangular:
-        """The probability as given, the steady unavailability, or that of failing in a mission."""
+        """Return the given probability, the steady unavailability, or that of mission failure."""
         if self.rate_per_year is None:
             assert self.probability is not None
             return self.probability

@@ -1,4 +1,4 @@
-"""Run a study of `kind: fault_tree`, or an Open-PSA file."""
+"""Run a fault-tree study (`kind: fault_tree`) from a YAML or Open-PSA file."""
 
 from pathlib import Path
 
@@ -23,8 +23,8 @@ def run(path: Path, context: StudyContext) -> Outcome:
     """Analyse the fault tree in a YAML study or an Open-PSA ``.xml`` file."""
     spec, base = _read(path, context)
     with in_file(context.shown):
-        tree, unused = _tree(spec, base)
-        functions = compile_or_refuse(tree)
+        tree, unused = _build_tree(spec, base)
+        functions = compile_with_advice(tree)
         top = functions[tree.top]
         crisp = all(number.is_crisp for number in tree.events.values())
         cuts = None if crisp else fuzzy_probability(tree, top)
@@ -37,17 +37,17 @@ def run(path: Path, context: StudyContext) -> Outcome:
     timed = base.uses_mission_time or any(e.uses_mission_time for e in spec.events.values())
     assumed_mission_h = DEFAULT_MISSION_TIME_H if timed and not spec.mission_time_h else None
     warnings = wording.warnings(data, assumed_mission_h, unused, too_large)
-    warnings += wording.readings(base.expressions)
+    warnings += wording.expression_warnings(base.expressions)
     if not timed:
         warnings += no_effect(spec, ["mission_time_h"], "no event depends on it")
     if cut_sets is None:
         warnings += no_effect(spec, ["cut_sets_listed"], "there are none to list")
-    said, figures, tables = wording.sentences(data), wording.figures(data), wording.tables(data)
-    return Outcome("fault_tree", title, said, figures, tables, data, warnings)
+    lines, figures, tables = wording.sentences(data), wording.figures(data), wording.tables(data)
+    return Outcome("fault_tree", title, lines, figures, tables, data, warnings)
 
 
-def compile_or_refuse(tree: FaultTree) -> dict[str, Function]:
-    """`compile_tree`, telling the user what to do with a tree that is too large."""
+def compile_with_advice(tree: FaultTree) -> dict[str, Function]:
+    """Compile a tree; if it is too large, raise an InputError that says what to do."""
     try:
         return compile_tree(tree)
     except TooLarge as error:
@@ -58,7 +58,7 @@ def compile_or_refuse(tree: FaultTree) -> dict[str, Function]:
 
 
 def _read(path: Path, context: StudyContext) -> tuple[FaultTreeSpec, Definitions]:
-    """The study, and what its Open-PSA files define."""
+    """Return the study's spec and the definitions in its Open-PSA files."""
     if path.suffix.lower() == ".xml":
         spec, files = FaultTreeSpec(), {context.shown: path}
         files |= {str(other): other for other in context.more_files}
@@ -68,13 +68,15 @@ def _read(path: Path, context: StudyContext) -> tuple[FaultTreeSpec, Definitions
     return spec, read_open_psa_files(files, spec.mission_time_h or DEFAULT_MISSION_TIME_H)
 
 
-def _tree(spec: FaultTreeSpec, base: Definitions) -> tuple[FaultTree, list[str]]:
-    """The tree, and the names left unused."""
+def _build_tree(spec: FaultTreeSpec, base: Definitions) -> tuple[FaultTree, list[str]]:
+    """Overlay the YAML on the Open-PSA definitions; return the tree and the unused names."""
     hours = spec.mission_time_h or DEFAULT_MISSION_TIME_H
-    own = {*spec.gates, *spec.events}
-    gates = {name: gate for name, gate in base.gates.items() if name not in own}
+    overridden = {*spec.gates, *spec.events}
+    gates = {name: gate for name, gate in base.gates.items() if name not in overridden}
     gates |= {name: gate.gate() for name, gate in spec.gates.items()}
-    events: dict[str, float | Triangular] = {n: p for n, p in base.events.items() if n not in own}
+    events: dict[str, float | Triangular] = {
+        n: p for n, p in base.events.items() if n not in overridden
+    }
     for name, event in spec.events.items():
         if event.house is None or name in spec.gates:  # make_tree names the clash
             events[name] = 0.0 if event.house is not None else event.chance(hours)
@@ -88,7 +90,7 @@ def _tree(spec: FaultTreeSpec, base: Definitions) -> tuple[FaultTree, list[str]]
             "`open_psa: [{path: ...}, {path: ...}]`."
         )
     # A member of a group that no gate uses is not a second top.
-    spare = base.members - used - own - {spec.top}
-    gates = {name: gate for name, gate in gates.items() if name not in spare}
+    unused_members = base.members - used - overridden - {spec.top}
+    gates = {name: gate for name, gate in gates.items() if name not in unused_members}
     tree = make_tree(gates, events, spec.top, base.labels | labels_of(spec.gates, spec.events))
     return tree, [n for n in (*gates, *events) if n not in tree.gates and n not in tree.events]

@@ -1,4 +1,4 @@
-"""The structure of a fault tree, whatever file it came from."""
+"""The fault tree's data structure, with checks for cycles and undefined inputs."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
@@ -14,9 +14,16 @@ _NAMES_SHOWN = 8
 
 @dataclass(frozen=True)
 class Gate:
-    """A gate over named gates and events. `true` and `false` are house events, with no inputs.
+    """A logic gate over named gates and events.
 
-    `k` is the number of inputs that an `at_least` gate needs; `xor` needs an odd number.
+    Parameters
+    ----------
+    kind : {"and", "or", "at_least", "not", "xor", "nand", "nor", "true", "false"}
+        `xor` is true for an odd number of inputs. `true` and `false` are house events.
+    inputs : tuple of str
+        The names of gates and basic events; none for a house event.
+    k : int
+        The number of inputs that an `at_least` gate needs.
     """
 
     kind: GateKind
@@ -56,15 +63,21 @@ def make_tree(
     top: str | None = None,
     labels: Mapping[str, str] | None = None,
 ) -> FaultTree:
-    """Check a set of definitions and keep the part under `top`.
+    """Validate gates and events, and build the tree of those under `top`.
 
     Parameters
     ----------
-    gates : mapping of name to Gate
-    events : mapping of name to probability
+    gates : mapping of str to Gate
+    events : mapping of str to float or Triangular
+        The probability of each basic event, from 0 to 1.
     top : str, optional
         By default the one gate that feeds no other.
-    labels : mapping of name to description, optional
+    labels : mapping of str to str, optional
+        Descriptions of gates and events.
+
+    Returns
+    -------
+    FaultTree
 
     Raises
     ------
@@ -76,12 +89,12 @@ def make_tree(
         if more > 0:
             problems[_NAMES_SHOWN:] = [f"and {more} more."]
         raise InputError("\n".join(problems))
-    walk(gates, gates)
+    postorder(gates, gates)
     if top is None:
         top = _only_top(gates)
     elif top not in gates:
         raise InputError(f"there is no gate '{top}' to be the top.{did_you_mean(top, gates)}")
-    names = walk(gates, [top])
+    names = postorder(gates, [top])
     return FaultTree(
         top,
         {name: gates[name] for name in names if name in gates},
@@ -90,12 +103,12 @@ def make_tree(
     )
 
 
-def walk(
+def postorder(
     gates: Mapping[str, Gate],
     starts: Iterable[str],
     key: Callable[[str], tuple[int, ...]] = lambda name: (),
 ) -> list[str]:
-    """Names depth first, each gate after its inputs, which are visited in the order of `key`."""
+    """List names depth first, each gate after its inputs, which are sorted by `key`."""
     done: dict[str, None] = {}
     trail: dict[str, None] = {}
     stack = [iter(starts)]
@@ -121,7 +134,7 @@ def walk(
 
 
 def some_of(names: Iterable[str]) -> str:
-    """The first few names, for a message."""
+    """Join the first few names for a message, and count the rest."""
     names = list(names)
     more = f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else ""
     return ", ".join(names[:_NAMES_SHOWN]) + more

@@ -1,4 +1,4 @@
-"""A fault tree study's result in sentences and tables."""
+"""Describe the result of a fault-tree study in sentences, warnings and tables."""
 
 from collections.abc import Collection, Sequence
 
@@ -17,28 +17,28 @@ def top_label(data: Result) -> str:
 def sentences(data: Result) -> list[str]:
     """The answer, most important first."""
     probability, independent = data["probability"], data["independent_probability"]
-    said = [f"The top event, '{top_label(data)}', has probability {probability:.6g}."]
+    lines = [f"The top event, '{top_label(data)}', has probability {probability:.6g}."]
     if data["alpha_cuts"]:
         low, _, high = data["probability_range"]
-        said.append(f"Over the ranges of the inputs it lies between {low:.3g} and {high:.3g}.")
+        lines.append(f"Over the ranges of the inputs it lies between {low:.3g} and {high:.3g}.")
     if data["cut_sets"] and probability > 0 and data["cut_sets"][0]["events"]:
         first, total = data["cut_sets"][0], data["minimal_cut_sets"] or 0
         singles = sum(row["count"] for row in data["cut_sets_by_order"] if row["order"] == 1)
-        said.append(
+        lines.append(
             f"It has {count(total, 'minimal cut set')} (least combinations of events "
             f"that cause it), {singles:,} of a single event. The most likely is "
             f"{{{some_of(first['events'])}}}, at {first['probability']:.3g}."
         )
     if data["importance"] and ((worst := data["importance"][0])["fussell_vesely"] or 0) > 0:
-        said.append(
+        lines.append(
             f"No event matters more than '{worst['label'] or worst['event']}': without it the "
             f"probability would be {worst['fussell_vesely']:.1%} lower."
         )
     if abs(independent - probability) > 1e-3 * probability:
-        said.append(
+        lines.append(
             f"A gate-by-gate calculation, which overlooks shared events, gives {independent:.3g}."
         )
-    return said
+    return lines
 
 
 def warnings(
@@ -61,8 +61,8 @@ def warnings(
     return found
 
 
-def readings(expressions: Collection[str]) -> list[str]:
-    """How the Open-PSA expressions with these tags were read, where that limits the answer."""
+def expression_warnings(expressions: Collection[str]) -> list[str]:
+    """Warn of how Open-PSA expressions with these tags were interpreted."""
     found = []
     if any(tag.endswith("-deviate") or tag == "histogram" for tag in expressions):
         found.append(
@@ -112,7 +112,7 @@ def tables(data: Result) -> list[Table]:
 
 
 def importance_table(title: str, rows: Sequence[ImportanceJson]) -> Table:
-    """The first of `ranked_events`, for people."""
+    """Tabulate the first rows of `ranked_events`."""
     shown = f" The first {_ROWS} of {len(rows):,} events are shown." if len(rows) > _ROWS else ""
     return Table(
         title,

@@ -1,1 +1,1 @@
-"""Radially operated feeders: their customer indices, and where the next switch should go."""
+"""Radial distribution feeders: predicted customer indices, and where to add switches."""

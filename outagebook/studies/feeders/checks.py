@@ -1,23 +1,22 @@
-"""What is wrong with a network, and what in it plays no part."""
+"""Validate a feeder network: loops, unsupplied loads, unknown names and impossible numbers."""
 
 import math
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from outagebook.errors import did_you_mean
-from outagebook.studies.feeders.network import SWITCH_KINDS, Network, Section, Switch, Tie
-from outagebook.studies.feeders.tree import Tree
+from outagebook.studies.feeders.network import SWITCH_KINDS, Network, Section, Switch, Tie, Tree
 from outagebook.wording import count, first_few, some
 
-LARGEST = 1e15  # no sum of products of such numbers overflows
+MAX_VALUE = 1e15  # no sum of products of such numbers overflows
 
 
 def problems(network: Network, tree: Tree) -> list[str]:
-    """A line for each problem, up to a limit for each kind."""
+    """Return a message for each error in the network, up to a limit for each kind of error."""
     nodes = {node for section in network.sections for node in (section.start, section.end)}
     nodes |= {source.node for source in network.sources}
     kinds = [
-        _repeated(network.sections),
-        _repeated([*network.switches, *network.ties]),
+        _duplicate_names(network.sections),
+        _duplicate_names([*network.switches, *network.ties]),
         _loops(network, tree),
         _unsupplied(network, tree, nodes),
         _misplaced_switches(network),
@@ -27,23 +26,25 @@ def problems(network: Network, tree: Tree) -> list[str]:
     return [line for kind in kinds for line in first_few(kind)]
 
 
-def unknown(place: str, what: str, name: str, known: Collection[str]) -> str:
+def unknown_name(place: str, what: str, name: str, known: Collection[str]) -> str:
+    """Return the message for an unknown name, with a suggestion."""
     return f"{place}: there is no {what} '{name}'.{did_you_mean(name, known) or ' Check the name.'}"
 
 
-def wrong_amounts(place: str, **amounts: float | None) -> Iterator[str]:
+def out_of_range(place: str, **amounts: float | None) -> Iterator[str]:
+    """Yield a message for each amount that is negative or absurdly large."""
     for name, amount in amounts.items():
-        if amount is not None and (amount < 0 or amount > LARGEST):
+        if amount is not None and (amount < 0 or amount > MAX_VALUE):
             yield f"{place}: {name} is {amount:g}, which cannot be. Mend the number."
 
 
-def _repeated(parts: Iterable[Section | Switch | Tie]) -> Iterator[str]:
+def _duplicate_names(items: Iterable[Section | Switch | Tie]) -> Iterator[str]:
     first: dict[str, str] = {}
-    for part in parts:
-        if part.name in first:
-            yield f"{part.place}: '{part.name}' is also the name in {first[part.name]}. Rename one."
-        elif part.name:
-            first[part.name] = part.place
+    for item in items:
+        if item.name in first:
+            yield f"{item.place}: '{item.name}' is also the name in {first[item.name]}. Rename one."
+        elif item.name:
+            first[item.name] = item.place
 
 
 def _loops(network: Network, tree: Tree) -> Iterator[str]:
@@ -63,16 +64,16 @@ def _loops(network: Network, tree: Tree) -> Iterator[str]:
 def _unsupplied(network: Network, tree: Tree, nodes: Collection[str]) -> Iterator[str]:
     cut_off = [load for load in network.loads if load.node and load.node not in tree.nodes]
     if cut_off:
-        yield from _idle_sources(network)
+        yield from _unconnected_sources(network)
     for load in cut_off:
         if load.node in nodes:
-            mend = " Check the from and to of the sections that should feed it."
+            advice = " Check the from and to of the sections that should feed it."
         else:
-            mend = f" No section ends there.{did_you_mean(load.node, nodes)}"
-        yield f"{load.place}: the load at '{load.node}' is not supplied with the ties open.{mend}"
+            advice = f" No section ends there.{did_you_mean(load.node, nodes)}"
+        yield f"{load.place}: the load at '{load.node}' is not supplied with the ties open.{advice}"
 
 
-def _idle_sources(network: Network) -> Iterator[str]:
+def _unconnected_sources(network: Network) -> Iterator[str]:
     links: Sequence[Section | Tie] = [*network.sections, *network.ties]
     ends = {node for link in links for node in (link.start, link.end)}
     for source in network.sources:
@@ -93,7 +94,7 @@ def _misplaced_switches(network: Network) -> Iterator[str]:
                 f"{did_you_mean(switch.kind, SWITCH_KINDS)} Kinds: {', '.join(SWITCH_KINDS)}."
             )
         if switch.section and switch.section not in ends:
-            yield unknown(place, "section", switch.section, ends)
+            yield unknown_name(place, "section", switch.section, ends)
         elif switch.section and switch.at_node not in ("", *ends[switch.section]):
             start, end, *_ = ends[switch.section]
             yield (
@@ -107,20 +108,20 @@ def _misplaced_ties(network: Network, nodes: Collection[str]) -> Iterator[str]:
         place = f"{tie.place} ({tie.name})"
         for node in (tie.start, tie.end):
             if node and node not in nodes:
-                yield unknown(place, "node", node, nodes)
+                yield unknown_name(place, "node", node, nodes)
         if tie.start == tie.end != "":
             yield f"{place}: runs from '{tie.start}' to itself. Mend from or to."
 
 
 def _wrong_numbers(network: Network) -> Iterator[str]:
     for section in network.sections:
-        yield from wrong_amounts(f"{section.place} ({section.name})", length_km=section.length_km)
+        yield from out_of_range(f"{section.place} ({section.name})", length_km=section.length_km)
     for tie in network.ties:
-        yield from wrong_amounts(f"{tie.place} ({tie.name})", switching_h=tie.switching_h)
+        yield from out_of_range(f"{tie.place} ({tie.name})", switching_h=tie.switching_h)
     has_power = any(load.average_mw is not None for load in network.loads)
     for load in network.loads:
         place = f"{load.place} ({load.node})"
-        yield from wrong_amounts(
+        yield from out_of_range(
             place, customers=load.customers, average_mw=load.average_mw, peak_mw=load.peak_mw
         )
         if load.customers is None:
@@ -130,13 +131,13 @@ def _wrong_numbers(network: Network) -> Iterator[str]:
     if network.loads and all(load.customers == 0 for load in network.loads):
         yield f"{network.loads[0].place}: no load has customers, so there are no indices. Add them."
     for at in network.positions:
-        if at.x is None or at.y is None or math.hypot(at.x, at.y) > LARGEST:
+        if at.x is None or at.y is None or math.hypot(at.x, at.y) > MAX_VALUE:
             yield f"{at.place} ({at.node}): needs a number under both x and y."
 
 
-def idle_parts(network: Network, tree: Tree) -> list[str]:
-    """Warnings of what is allowed, but is often a slip."""
-    warnings = list(_idle_sources(network))
+def network_warnings(network: Network, tree: Tree) -> list[str]:
+    """Warn of what is allowed but is often a mistake, such as sections that no source reaches."""
+    warnings = list(_unconnected_sources(network))
     dead = [section.name for section in network.sections if section.name not in tree.sections]
     dead += [t.name for t in network.ties if t.start not in tree.nodes or t.end not in tree.nodes]
     if dead:

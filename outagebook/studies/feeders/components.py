@@ -1,4 +1,4 @@
-"""The failure data of each type: from the table, from the study file, or from the archive."""
+"""Resolve each component type's failure data from its table, the study file or the archive."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from outagebook.errors import InputError
 from outagebook.studies.archive_estimates import ClassEstimates, class_label
 from outagebook.studies.catalogue import HOURS_PER_YEAR
-from outagebook.studies.feeders.checks import unknown, wrong_amounts
+from outagebook.studies.feeders.checks import out_of_range, unknown_name
 from outagebook.studies.feeders.network import JOINT, Component, Section
 from outagebook.studies.feeders.shapes import TIMES_AND_RATE
 from outagebook.studies.feeders.spec import ComponentSpec, FeedersSpec
@@ -21,13 +21,13 @@ _PER = {"km": "km", "unit": "unit", "": None}
 
 
 class Components:
-    """Collects the types' data, and notes what is wrong with it in `tables`."""
+    """Collects the failure data of the types, and adds its errors and warnings to `tables`."""
 
     def __init__(self, spec: FeedersSpec, context: StudyContext, tables: Tables) -> None:
-        self._spec, self._context, self._found = spec, context, tables
+        self._spec, self._context, self._tables = spec, context, tables
         self._given: dict[str, ComponentSpec] = {}
         self._places: dict[str, str] = {}
-        self._refused: set[str] = set()
+        self._invalid: set[str] = set()
         if rows := tables.rows.get("components"):
             for index in range(len(rows.places)):
                 self._add_row(rows, index)
@@ -52,10 +52,10 @@ class Components:
         data: dict[str, object] = {"rate_is_per": _PER.get(per)}
         for key in TIMES_AND_RATE:
             cells = {name: rows.numbers[name][index] for name in (f"{key}_low", key, f"{key}_high")}
-            problems += wrong_amounts(place, **cells)
+            problems += out_of_range(place, **cells)
             low, mid, high = cells.values()
             if any(math.isnan(cell or 0) for cell in cells.values()):
-                self._refused.add(name)  # the reader has named the cell
+                self._invalid.add(name)  # the reader has named the cell
             elif mid is not None:
                 low, high = mid if low is None else low, mid if high is None else high
                 if low <= mid <= high:
@@ -66,29 +66,30 @@ class Components:
                 problems.append(f"{place}: {key} has a range but no value. Add the likeliest.")
         self._given[name] = ComponentSpec().model_copy(update=data)
         self._places[name] = place
-        self._found.problems += problems
+        self._tables.problems += problems
         if problems:
-            self._refused.add(name)
+            self._invalid.add(name)
 
     def of(self, sections: Sequence[Section]) -> dict[str, Component]:
-        """The data of each type that the sections have."""
-        components, strange = {}, []
+        """Return the failure data of each type that the sections use."""
+        components, unknown_types = {}, []
         for name, section in {section.type: section for section in reversed(sections)}.items():
             if name == JOINT:
                 components[name] = _NEVER_FAILS
             elif name and name not in self._given:
-                strange.append(section)
-            elif name and name not in self._refused:
+                unknown_types.append(section)
+            elif name and name not in self._invalid:
                 try:
                     components[name] = self._component(self._given[name])
                 except InputError as error:
-                    self._found.problems.append(f"{self._places[name]}: {error}")
-        self._found.problems += first_few(
-            unknown(f"{s.place} ({s.name})", "type", s.type, self.names) + " List it in components."
-            for s in reversed(strange)
+                    self._tables.problems.append(f"{self._places[name]}: {error}")
+        self._tables.problems += first_few(
+            unknown_name(f"{s.place} ({s.name})", "type", s.type, self.names)
+            + " List it in components."
+            for s in reversed(unknown_types)
         )
-        self._found.problems += first_few(_wrong_sizes(sections, components))
-        self._found.warnings += self._idle(sections, components)
+        self._tables.problems += first_few(_wrong_sizes(sections, components))
+        self._tables.warnings += self._unused_data_warnings(sections, components)
         return dict(sorted(components.items()))
 
     def _component(self, data: ComponentSpec) -> Component:
@@ -116,28 +117,30 @@ class Components:
         records = ClassEstimates(
             class_label(wanted), self._context.archive_class(wanted), self._spec.confidence
         )
-        drawn: dict[str, object] = {}
+        estimated: dict[str, object] = {}
         origin = records.origin
         if data.rate_per_year is None:
             per = "km" if records.is_per_km else "unit"
-            drawn |= {"rate_per_year": records.rate_per_year(), "rate_is_per": per}
-            origin += records.storms
+            estimated |= {"rate_per_year": records.rate_per_year(), "rate_is_per": per}
+            origin += records.clustering_note
             if data.rate_is_per not in (None, per):
                 raise InputError(
                     f"its rate_is_per is {data.rate_is_per}, but the archive's rate for "
                     f"{records.label} is per {per}. Choose another class, or give rate_per_year."
                 )
         if data.repair_h is None:
-            drawn["repair_h"] = records.repair_h()
-        if not drawn:
+            estimated["repair_h"] = records.repair_h()
+        if not estimated:
             return data, "typed in"
-        keys = " and ".join(key for key in drawn if key in TIMES_AND_RATE)
-        return data.model_copy(update=drawn), f"{keys} from the {origin}"
+        keys = " and ".join(key for key in estimated if key in TIMES_AND_RATE)
+        return data.model_copy(update=estimated), f"{keys} from the {origin}"
 
     def _is_replaced(self, name: str) -> bool:
         return self._spec.restore_by == "replacement" and bool(self._given[name].replacement_h)
 
-    def _idle(self, sections: Sequence[Section], used: dict[str, Component]) -> Iterator[str]:
+    def _unused_data_warnings(
+        self, sections: Sequence[Section], used: dict[str, Component]
+    ) -> Iterator[str]:
         for name, typed in self._spec.components.items():
             if name not in used:
                 yield f"`components.{name}` has no effect: no section is of that type."

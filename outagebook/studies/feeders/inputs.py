@@ -1,4 +1,4 @@
-"""From a study's tables, or its pandapower network, to a model, with all problems at once."""
+"""Read a feeder network from its tables or a pandapower file, reporting all errors at once."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -6,7 +6,7 @@ from dataclasses import replace
 from outagebook.errors import InputError, did_you_mean
 from outagebook.studies.feeders import checks
 from outagebook.studies.feeders.components import Components
-from outagebook.studies.feeders.indices import Model
+from outagebook.studies.feeders.indices import FeederModel
 from outagebook.studies.feeders.network import (
     BREAKER,
     DISCONNECTOR,
@@ -19,12 +19,12 @@ from outagebook.studies.feeders.network import (
     Source,
     Switch,
     Tie,
+    Tree,
     switch_kind,
 )
 from outagebook.studies.feeders.pandapower_json import read_pandapower
 from outagebook.studies.feeders.shapes import SHAPES
 from outagebook.studies.feeders.spec import FeedersSpec
-from outagebook.studies.feeders.tree import Tree
 from outagebook.studies.outcome import StudyContext
 from outagebook.studies.tables import Rows, Tables
 from outagebook.wording import first_few, some
@@ -32,8 +32,8 @@ from outagebook.wording import first_few, some
 _REMOTE = {"": False, "no": False, "false": False, "0": False, "yes": True, "true": True, "1": True}
 
 
-def read_model(spec: FeedersSpec, context: StudyContext) -> tuple[Model, list[str]]:
-    """The network as the study has it operated, and warnings about what was read.
+def read_model(spec: FeedersSpec, context: StudyContext) -> tuple[FeederModel, list[str]]:
+    """Return the study's network model, and warnings about what was read.
 
     Raises
     ------
@@ -46,16 +46,18 @@ def read_model(spec: FeedersSpec, context: StudyContext) -> tuple[Model, list[st
     network = Network()
     if spec.pandapower:
         path = context.locate(spec.pandapower)
-        network, said = read_pandapower(path, spec.pandapower, components.names, tables.rows)
-        tables.warnings += said
+        network, import_warnings = read_pandapower(
+            path, spec.pandapower, components.names, tables.rows
+        )
+        tables.warnings += import_warnings
     network = _with_tables(network, tables)
-    _require(network, spec, tables)
+    _require_tables(network, spec, tables)
 
     tree = Tree(network.sections, (source.node for source in network.sources))
     used = {} if "components" in tables.unread else components.of(network.sections)
     if problems := [*tables.problems, *checks.problems(network, tree)]:
         raise InputError("\n".join(dict.fromkeys([*problems, *not_read])))
-    warnings = [*tables.warnings, *checks.idle_parts(network, tree)]
+    warnings = [*tables.warnings, *checks.network_warnings(network, tree)]
 
     if tables.others and not (spec.pandapower or "ties" in tables.rows):
         warnings.append(
@@ -63,7 +65,7 @@ def read_model(spec: FeedersSpec, context: StudyContext) -> tuple[Model, list[st
         )
 
     network = _as_operated(network, tree, spec)
-    # A tie with no time of its own is as slow as the slowest switching, which flatters nothing.
+    # A tie with no time of its own is as slow as the slowest switching, which is the safe side.
     tie_h = spec.tie_switching_h
     if tie_h is None:
         tie_h = max(component.switching_h.mid for component in used.values())
@@ -76,7 +78,7 @@ def read_model(spec: FeedersSpec, context: StudyContext) -> tuple[Model, list[st
     operation = Operation(
         spec.fuse_success, spec.transfer_probability, spec.remote_switching_h or 0.0, tie_h
     )
-    return Model(network, tree, used, operation), warnings
+    return FeederModel(network, tree, used, operation), warnings
 
 
 def _read_tables(spec: FeedersSpec, context: StudyContext) -> Tables:
@@ -90,7 +92,7 @@ def _read_tables(spec: FeedersSpec, context: StudyContext) -> Tables:
     )
 
 
-def _require(network: Network, spec: FeedersSpec, tables: Tables) -> None:
+def _require_tables(network: Network, spec: FeedersSpec, tables: Tables) -> None:
     """Stop if a whole table is lacking, as every row that refers to it would be named too."""
     absent = [
         f"{spec.pandapower or spec.tables}: has no {name}. Add a file {name}.csv, or a sheet, "
@@ -103,7 +105,7 @@ def _require(network: Network, spec: FeedersSpec, tables: Tables) -> None:
 
 
 def _with_tables(network: Network, tables: Tables) -> Network:
-    """Each table that is there replaces that part of the network."""
+    """Replace the network's sections, switches and so on with the tables that were given."""
 
     def cells(name: str, *columns: str) -> Iterator[tuple]:
         rows = tables.rows[name]
@@ -151,7 +153,7 @@ def _remote(rows: Rows, tables: Tables) -> Sequence[bool]:
 
 
 def _as_operated(network: Network, tree: Tree, spec: FeedersSpec) -> Network:
-    """Without what no source reaches, and what the study switches off."""
+    """Drop what no source reaches, and the kinds of device that the study turns off."""
     kinds = {BREAKER: True, FUSE: spec.fuses, DISCONNECTOR: spec.disconnectors}
     ties = [tie for tie in network.ties if tie.start in tree.nodes and tie.end in tree.nodes]
     return replace(

@@ -1,7 +1,11 @@
-"""The parts of a radially operated network. A `place` says where a part was read, for messages."""
+"""Data model of a radial network (sections, switches, ties, loads) and its tree structure.
+
+The `place` of an item is the file and row that it was read from, for messages.
+"""
 
 import re
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -47,7 +51,7 @@ class Switch(NamedTuple):
 
 
 class Tie(NamedTuple):
-    """A normally open point. Its time runs from the fault."""
+    """A normally open point. Its `switching_h` is counted from the moment of the fault."""
 
     name: str
     start: str
@@ -104,15 +108,103 @@ class Component:
         return self.rate_per_year.is_crisp and self.outage_h.is_crisp and self.switching_h.is_crisp
 
     def size_of(self, section: Section) -> float:
-        """What the rate is multiplied by."""
+        """Return the multiplier of the rate: the length in km, or 1 for a rate per unit."""
         return (section.length_km or 0.0) if self.per_km else 1.0
 
 
 @dataclass(frozen=True)
 class Operation:
-    """How well the network is run."""
+    """The operating assumptions: success of fuses and transfers, and switching times."""
 
     fuse_success: float = 1.0
     transfer_probability: float = 1.0
     remote_switching_h: float = 0.0
     tie_switching_h: float = 0.0  # for a tie that has no time of its own
+
+
+NO_PARENT = -1  # the parent of a source
+
+
+class Tree:
+    """The network with its ties open, as a tree from each source.
+
+    Nodes and sections alike are numbered points, so that a switch lies just above one point.
+
+    Points are numbered depth first: all that a point feeds follows it without a gap, and of two
+    points on one path the one nearer the source has the lower number.
+
+    Attributes
+    ----------
+    parent : for each point, the next one towards its source.
+    nodes, sections : the point of each name that a source reaches.
+    names : the name of each point.
+    loops : each section that closes a loop, with the node at which it does.
+    """
+
+    def __init__(self, sections: Iterable[Section], sources: Iterable[str]) -> None:
+        self.parent: list[int] = []
+        self.names: list[str] = []
+        self.nodes: dict[str, int] = {}
+        self.sections: dict[str, int] = {}
+        self.loops: list[tuple[Section, str]] = []
+        touching = defaultdict(list)
+        for section in sections:
+            touching[section.start].append((section, section.end))
+            touching[section.end].append((section, section.start))
+        roots = dict.fromkeys(sources)
+        for source in roots:
+            top = self.nodes[source] = self._add(source, NO_PARENT)
+            waiting = [(top, *way) for way in reversed(touching[source])]
+            while waiting:
+                above, section, node = waiting.pop()
+                if section.name in self.sections:
+                    continue
+                point = self.sections[section.name] = self._add(section.name, above)
+                if node in self.nodes or node in roots:
+                    self.loops.append((section, node))
+                else:
+                    below = self.nodes[node] = self._add(node, point)
+                    waiting += [(below, *way) for way in reversed(touching[node])]
+
+    def _add(self, name: str, parent: int) -> int:
+        self.parent.append(parent)
+        self.names.append(name)
+        return len(self.parent) - 1
+
+    def ends(self, section: str) -> tuple[str, str]:
+        """The section's node towards the source, and its far one."""
+        point = self.sections[section]
+        return self.names[self.parent[point]], self.names[point + 1]
+
+    def point_below(self, switch: Switch) -> int:
+        """The first point that the switch feeds: its section, or the node at the far end."""
+        point = self.sections[switch.section]
+        return point if self.names[self.parent[point]] == switch.at_node else point + 1
+
+    def path(self, point: int) -> list[int]:
+        """The points from this one to its source."""
+        points = []
+        while point != NO_PARENT:
+            points.append(point)
+            point = self.parent[point]
+        return points
+
+
+def downstream_totals(parent: Sequence[int], amounts: Iterable[tuple[int, float]]) -> list[float]:
+    """Sum, for each member of a tree, the amounts at it and at all that it feeds."""
+    totals = [0.0] * len(parent)
+    for at, amount in amounts:
+        totals[at] += amount
+    for at in reversed(range(len(parent))):
+        if parent[at] != NO_PARENT:
+            totals[parent[at]] += totals[at]
+    return totals
+
+
+def upstream_totals(parent: Sequence[int], amounts: Sequence[float]) -> list[float]:
+    """Sum, for each member of a tree, the amounts on its path from the source."""
+    totals = list(amounts)
+    for at, above in enumerate(parent):
+        if above != NO_PARENT:
+            totals[at] += totals[above]
+    return totals

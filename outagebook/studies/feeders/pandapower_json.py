@@ -1,4 +1,4 @@
-"""A network from the file that pandapower's `to_json` writes.
+"""Import a feeder network from a JSON file written by pandapower's `to_json`.
 
 The file is read as plain JSON. pandapower itself needs an older pandas than outagebook does.
 """
@@ -62,7 +62,7 @@ class _Row(BaseModel):
 def read_pandapower(
     path: Path, shown: str, types: Collection[str], replaced: Collection[str]
 ) -> tuple[Network, list[str]]:
-    """The network, and warnings of what was assumed, apart from the tables that are `replaced`.
+    """Return the network, and warnings of assumptions except about the `replaced` tables.
 
     A line or a transformer has the first of its `std_type` and `type` that is among `types`, and
     otherwise the type `line` or `transformer`.
@@ -80,8 +80,8 @@ def read_pandapower(
 class _Reader:
     def __init__(self, content: dict, shown: str, types: Collection[str]) -> None:
         self._content, self._shown, self._types = content["_object"], shown, types
-        self._idle: list[str] = []
-        self._doubled: list[str] = []
+        self._out_of_service: list[str] = []
+        self._parallel: list[str] = []
         self._buses = {row.index: row.name or "" for row in self._rows("bus")}
         self._loads = self._at_buses("load")
         self._switch_rows = self._at_buses("switch")
@@ -106,7 +106,7 @@ class _Reader:
         for row in rows:
             if not row.name or uses[row.name] > 1 or (row.name.isdecimal() and table != "bus"):
                 row.name = f"{table} {row.index}"
-        self._idle += [f"{table} {row.index}" for row in rows if not row.in_service]
+        self._out_of_service += [f"{table} {row.index}" for row in rows if not row.in_service]
         return [row for row in rows if row.in_service]
 
     def _at_buses(self, table: str) -> list[_Row]:
@@ -150,7 +150,7 @@ class _Reader:
             (kind for kind in (row.std_type, row.type) if kind and kind in self._types), default
         )
         if row.parallel > 1:
-            self._doubled.append(name)
+            self._parallel.append(name)
         # Of three windings, the first carries the failures, and the others hang on a star point.
         far = nodes[buses[1]] if len(buses) == 2 else f"{name} star"
         self._sections.append(Section(name, nodes[buses[0]], far, kind, row.length_km, row.place))
@@ -193,10 +193,12 @@ class _Reader:
         untyped = [r.name for r in self._switch_rows if r.closed and _type(r) not in SWITCH_KINDS]
         if untyped and "switches" not in replaced:
             yield f"{shown}: taken as disconnectors, for lack of a known type: {some(untyped)}."
-        if self._idle:
-            yield f"{shown}: out of service, so neither a section nor a tie: {some(self._idle)}."
-        if self._doubled:
-            yield f"{shown}: `parallel` has no effect, so these fail as one: {some(self._doubled)}."
+        if self._out_of_service:
+            names = some(self._out_of_service)
+            yield f"{shown}: out of service, so neither a section nor a tie: {names}."
+        if self._parallel:
+            names = some(self._parallel)
+            yield f"{shown}: `parallel` has no effect, so these fail as one: {names}."
         if others := [table for table in _LEFT_OUT if self._rows(table)]:
             yield f"{shown}: these tables have no effect: {', '.join(others)}."
 

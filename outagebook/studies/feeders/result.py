@@ -1,14 +1,13 @@
-"""The JSON of a feeders study. A list of three is ``[low, mid, high]``."""
+"""Build the JSON result of a feeders study. A list of three is ``[low, mid, high]``."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import TypedDict
 
 from outagebook.studies.catalogue import HOURS_PER_YEAR
-from outagebook.studies.feeders.curves import spread
-from outagebook.studies.feeders.indices import Effects, Model, caidi_end_h
+from outagebook.studies.feeders.indices import Effects, FeederModel, caidi_bound_h
 from outagebook.studies.feeders.network import HIGH, LOW, MID, Load
-from outagebook.studies.feeders.placement import Placement
+from outagebook.studies.feeders.placement import Placement, thin_out
 from outagebook.studies.feeders.spec import PlaceSpec
 from outagebook.studies.fuzzy import Corners
 
@@ -43,7 +42,7 @@ class LoadJson(TypedDict):
 
 
 class SectionJson(TypedDict):
-    """`near` is its node towards the source. Its parts of the indices sum to the system's."""
+    """`near` is its node towards the source. Its shares of the indices sum to the system's."""
 
     name: str
     near: str
@@ -144,7 +143,7 @@ class Result(NetworkJson):
     placement: PlacementJson | None
 
 
-def network_json(model: Model) -> NetworkJson:
+def network_json(model: FeederModel) -> NetworkJson:
     network, corners = model.network, model.at_corners()
     feeder_of = model.feeder_of_points()
     loads = [
@@ -218,7 +217,9 @@ def _sums(loads: Sequence[LoadJson]) -> SumsJson:
     }
 
 
-def _indices(model: Model, loads: Sequence[LoadJson], corners: Sequence[Effects]) -> IndicesJson:
+def _indices(
+    model: FeederModel, loads: Sequence[LoadJson], corners: Sequence[Effects]
+) -> IndicesJson:
     sums = _sums(loads)
     saifi, saidi_h, energy = (
         sums["saifi"],
@@ -230,8 +231,8 @@ def _indices(model: Model, loads: Sequence[LoadJson], corners: Sequence[Effects]
     if saifi[MID]:
         caidi_h = [saidi_h[MID] / saifi[MID]] * 3
         if corners[LOW] is not corners[HIGH]:
-            caidi_h[LOW] = min(caidi_h[MID], caidi_end_h(model, corners[LOW], longest=False))
-            caidi_h[HIGH] = max(caidi_h[MID], caidi_end_h(model, corners[HIGH], longest=True))
+            caidi_h[LOW] = min(caidi_h[MID], caidi_bound_h(model, corners[LOW], longest=False))
+            caidi_h[HIGH] = max(caidi_h[MID], caidi_bound_h(model, corners[HIGH], longest=True))
     return {
         "customers": sums["customers"],
         "saifi": saifi,
@@ -244,11 +245,11 @@ def _indices(model: Model, loads: Sequence[LoadJson], corners: Sequence[Effects]
 
 
 def _feeders(loads: Sequence[LoadJson]) -> list[FeederJson]:
-    own = defaultdict(list)
+    by_feeder = defaultdict(list)
     for load in loads:
-        own[load["feeder"]].append(load)
+        by_feeder[load["feeder"]].append(load)
     feeders: list[FeederJson] = []
-    for name, sums in zip(own, map(_sums, own.values()), strict=True):
+    for name, sums in zip(by_feeder, map(_sums, by_feeder.values()), strict=True):
         saifi, saidi_h = sums["saifi"], sums["saidi_h"]
         caidi_h = saidi_h[MID] / saifi[MID] if saifi and saidi_h and saifi[MID] else None
         feeders.append({"name": name, **sums, "caidi_h": caidi_h})
@@ -256,11 +257,11 @@ def _feeders(loads: Sequence[LoadJson]) -> list[FeederJson]:
 
 
 def _sections(
-    model: Model, effects: Effects, feeder_of: Sequence[str], customers: float
+    model: FeederModel, effects: Effects, feeder_of: Sequence[str], customers: float
 ) -> list[SectionJson]:
     tree, rows = model.tree, {}
-    each = zip(model.network.sections, effects.faults_per_year, effects.harm, strict=True)
-    for section, rate, harm in each:
+    each = zip(model.network.sections, effects.faults_per_year, effects.impact, strict=True)
+    for section, rate, impact in each:
         near, far = tree.ends(section.name)
         rows[section.name] = SectionJson(
             name=section.name,
@@ -270,29 +271,29 @@ def _sections(
             per_km=model.components[section.type].per_km,
             feeder=feeder_of[tree.sections[section.name]],
             faults_per_year=rate,
-            saifi=rate * harm.customers / customers,
-            saidi_h=rate * harm.customer_hours / customers,
-            energy_not_supplied_mwh_per_year=rate * harm.energy_mwh,
+            saifi=rate * impact.customers / customers,
+            saidi_h=rate * impact.customer_hours / customers,
+            energy_not_supplied_mwh_per_year=rate * impact.energy_mwh,
         )
     return [rows[name] for name in tree.sections]
 
 
-def placement_json(model: Model, placement: Placement, spec: PlaceSpec) -> PlacementJson:
+def placement_json(model: FeederModel, placement: Placement, spec: PlaceSpec) -> PlacementJson:
     bought = placement.bought(placement.curve[-1])
-    planned = network_json(model.with_devices([purchase.part for purchase in bought]))
+    planned = network_json(model.with_devices([purchase.device for purchase in bought]))
     return {
         "budget": spec.budget,
         "currency": spec.currency,
         "is_exact": placement.is_exact,
         "cost": placement.curve[-1].cost,
-        "buy": [PurchaseJson(what=p.what, device=p.part.name, cost=p.cost) for p in bought],
+        "buy": [PurchaseJson(what=p.what, device=p.device.name, cost=p.cost) for p in bought],
         "curve": [
             PointJson(
                 cost=plan.cost,
                 saidi_h=plan.customer_hours / planned["customers"],
                 buy=[purchase.what for purchase in placement.bought(plan)],
             )
-            for plan in spread(placement.curve, _CURVE_POINTS)
+            for plan in thin_out(placement.curve, _CURVE_POINTS)
         ],
         "planned": planned,
     }

@@ -1,4 +1,4 @@
-"""The tables of a network, and their columns."""
+"""The columns of each input table of a feeders study: sections, switches, loads and so on."""
 
 from outagebook.studies.tables import Shape
 

@@ -1,4 +1,4 @@
-"""The feeders file: its keys."""
+"""Schema and validation of the YAML file of a feeders study."""
 
 from typing import Annotated, Literal, Self
 
@@ -40,11 +40,11 @@ class Offer(StrictModel):
 
     @model_validator(mode="after")
     def _keys_suit_the_kind(self) -> Self:
-        own = _OFFER_KEYS.get(self.kind, _SWITCH_KEYS)
-        if other := sorted(self.model_fields_set - {"kind", "cost", *own}):
+        allowed = _OFFER_KEYS.get(self.kind, _SWITCH_KEYS)
+        if other := sorted(self.model_fields_set - {"kind", "cost", *allowed}):
             key = type(self).model_fields[other[0]].alias or other[0]
             raise ValueError(f"{key} means nothing for the kind {self.kind}. Remove it.")
-        if self.kind == "tie" and any(getattr(self, key) is None for key in own):
+        if self.kind == "tie" and any(getattr(self, key) is None for key in allowed):
             raise ValueError("a tie needs from, to and switching_h. Give all three.")
         if self.at_node and not self.section:
             raise ValueError("at_node needs its section. Add it.")

@@ -1,4 +1,4 @@
-"""Run a study of `kind: feeders`."""
+"""Run a feeders study (`kind: feeders`), and compare it with the archive's observed indices."""
 
 import math
 from collections.abc import Iterator
@@ -6,21 +6,19 @@ from pathlib import Path
 
 from outagebook.errors import InputError
 from outagebook.studies.feeders import wording
-from outagebook.studies.feeders.indices import Model
+from outagebook.studies.feeders.indices import FeederModel
 from outagebook.studies.feeders.inputs import read_model
 from outagebook.studies.feeders.network import FUSE
-from outagebook.studies.feeders.observed import observed_indices
-from outagebook.studies.feeders.offers import sites_of
-from outagebook.studies.feeders.placement import place
-from outagebook.studies.feeders.result import Result, network_json, placement_json
-from outagebook.studies.feeders.spec import FeedersSpec
+from outagebook.studies.feeders.placement import candidate_sites, place_devices
+from outagebook.studies.feeders.result import ObservedJson, Result, network_json, placement_json
+from outagebook.studies.feeders.spec import FeedersSpec, ObservedSpec
 from outagebook.studies.files import in_file, load_study, no_effect
 from outagebook.studies.outcome import Outcome, StudyContext
-from outagebook.wording import some
+from outagebook.wording import count, some
 
 
 def run(path: Path, context: StudyContext) -> Outcome:
-    """Work out the indices of the network that a file names, and what to buy for it.
+    """Compute the indices of the network that a file names, and the best devices to buy.
 
     Raises
     ------
@@ -32,14 +30,18 @@ def run(path: Path, context: StudyContext) -> Outcome:
     title = spec.title or Path(context.shown).stem
     network, placement = network_json(model), None
     with in_file(context.shown):
-        warnings += [*_idle_keys(spec, model), *_unprotected(model), *_odd_times(model)]
-        observed, said = observed_indices(spec, context, network["customers"])
-        warnings += said
+        warnings += [
+            *_unused_key_warnings(spec, model),
+            *_unprotected_warnings(model),
+            *_suspicious_times(model),
+        ]
+        observed, more_warnings = observed_indices(spec, context, network["customers"])
+        warnings += more_warnings
         if spec.place:
-            sites, said = sites_of(model, spec.place.offers)
+            sites, more_warnings = candidate_sites(model, spec.place.offers)
             budget = math.inf if spec.place.budget is None else spec.place.budget
-            placement = placement_json(model, place(model, sites, budget), spec.place)
-            warnings += said
+            placement = placement_json(model, place_devices(model, sites, budget), spec.place)
+            warnings += more_warnings
     data: Result = {
         "kind": "feeders",
         "title": title,
@@ -55,8 +57,8 @@ def run(path: Path, context: StudyContext) -> Outcome:
     return Outcome("feeders", title, sentences, figures, wording.tables(data), data, warnings)
 
 
-def _idle_keys(spec: FeedersSpec, model: Model) -> list[str]:
-    """Warnings of keys with no effect; raises InputError if one that is needed is absent."""
+def _unused_key_warnings(spec: FeedersSpec, model: FeederModel) -> list[str]:
+    """Warn of keys that have no effect; raise InputError if a needed one is absent."""
     network = model.network
     offered = {offer.kind for offer in spec.place.offers} if spec.place else set()
     remote = any(s.remote for s in network.switches) or any(tie.remote for tie in network.ties)
@@ -78,8 +80,8 @@ def _idle_keys(spec: FeedersSpec, model: Model) -> list[str]:
     return warnings
 
 
-def _odd_times(model: Model) -> Iterator[str]:
-    """Times that the method accepts, but that are most likely minutes, or an empty cell's 0."""
+def _suspicious_times(model: FeederModel) -> Iterator[str]:
+    """Warn of times that are valid but are probably in minutes, or an empty cell's 0."""
     failing = {name: c for name, c in model.components.items() if c.rate_per_year.high}
     if instant := [name for name, c in failing.items() if not c.outage_h.high]:
         yield f"repair_h is 0 for {some(instant)}, so those faults add nothing to SAIDI."
@@ -106,7 +108,7 @@ def _odd_times(model: Model) -> Iterator[str]:
         yield "remote_switching_h is longer than switching by hand. Check that it is in hours."
 
 
-def _unprotected(model: Model) -> list[str]:
+def _unprotected_warnings(model: FeederModel) -> list[str]:
     zones, tree = model.zones(), model.tree
     names = [
         section.name
@@ -120,3 +122,51 @@ def _unprotected(model: Model) -> list[str]:
         f"No breaker or fuse stands between the source and {some(names)}. A fault there is taken "
         "to interrupt all that the source feeds."
     ]
+
+
+def observed_indices(
+    spec: FeedersSpec, context: StudyContext, customers: float
+) -> tuple[ObservedJson | None, list[str]]:
+    """Return the archive's SAIFI and SAIDI if the study asks for or draws on it; and warnings."""
+    if spec.observed is None and not spec.draws_on_archive:
+        return None, []
+    wanted = spec.observed or ObservedSpec()
+    try:
+        years = context.observed_years(wanted.archive) if context.observed_years else []
+    except InputError as error:
+        raise InputError(f"observed: {error}") from None
+    if not years:
+        return None, ["There are no observed indices: the records give no customers interrupted."]
+
+    warnings = []
+    served = [wanted.customers_served or customers for _ in years]
+    if not (wanted.archive or wanted.customers_served):
+        if all(year.customers_served for year in years):
+            served = [year.customers_served or 0 for year in years]
+        elif spec.observed is None:
+            warnings.append(
+                f"The observed indices take the whole archive to be of this network's "
+                f"{customers:,.0f} customers. If it covers more, say which records or how many "
+                "customers under `observed`."
+            )
+    if left_out := sum(year.left_out for year in years):
+        warnings.append(
+            f"The observed indices leave out {count(left_out, 'interruption')} whose customers or "
+            "length are not known."
+        )
+    each = [
+        [year.customers_interrupted / base, year.customer_hours / base]
+        for year, base in zip(years, served, strict=True)
+    ]
+    covered = sum(year.covered for year in years)
+    records = ", ".join(f"{column} = {value}" for column, value in wanted.archive.items())
+    return {
+        "records": records or "the whole archive",
+        "customers_served": served[-1],
+        "years": covered,
+        "saifi": sum(saifi for saifi, _ in each) / covered,
+        "saidi_h": sum(saidi_h for _, saidi_h in each) / covered,
+        "by_year": {
+            str(y.year): indices for y, indices in zip(years, each, strict=True) if y.covered == 1
+        },
+    }, warnings

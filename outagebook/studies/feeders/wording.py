@@ -1,12 +1,12 @@
-"""The sentences, figures, tables and warnings of a feeders study."""
+"""Describe the result of a feeders study in sentences, warnings and tables."""
 
 import heapq
 from collections import Counter
 from collections.abc import Sequence
 
 from outagebook.studies.catalogue import HOURS_PER_YEAR
-from outagebook.studies.feeders.curves import spread
 from outagebook.studies.feeders.network import HIGH, LOW, MID, SWITCH_KINDS
+from outagebook.studies.feeders.placement import thin_out
 from outagebook.studies.feeders.result import (
     IndicesJson,
     NetworkJson,
@@ -19,7 +19,7 @@ from outagebook.studies.fuzzy import Corners
 from outagebook.studies.outcome import Cell, Table
 from outagebook.wording import count, some
 
-_MOST_ROWS = 60
+_MAX_ROWS = 60
 _WORST_SECTIONS = 12
 _CURVE_ROWS = 16
 _OVERLAPPING_H = 0.05 * HOURS_PER_YEAR
@@ -31,7 +31,7 @@ def _amount(value: float) -> str:
     return f"{value:,.0f}" if value >= 1000 else f"{value:.3g}"
 
 
-def _said(corners: Corners) -> str:
+def _with_range(corners: Corners) -> str:
     low, mid, high = map(_amount, corners)
     return mid if low == high else f"{mid} ({low} to {high})"
 
@@ -45,38 +45,38 @@ def money(amount: float, currency: str) -> str:
 
 
 def worst_sections(data: NetworkJson) -> list[SectionJson]:
-    """The sections with the largest parts of SAIDI, the largest first."""
+    """Return the sections with the largest shares of SAIDI, the largest first."""
     worst = heapq.nlargest(_WORST_SECTIONS, data["sections"], key=lambda row: row["saidi_h"])
     return [row for row in worst if row["saidi_h"] > 0]
 
 
 def sentences(data: Result) -> list[str]:
-    said = [
-        f"A customer can expect {_said(data['saifi'])} interruptions a year (SAIFI), and "
-        f"{_said(data['saidi_h'])} hours a year without supply (SAIDI)."
+    lines = [
+        f"A customer can expect {_with_range(data['saifi'])} interruptions a year (SAIFI), and "
+        f"{_with_range(data['saidi_h'])} hours a year without supply (SAIDI)."
     ]
     if energy := data["energy_not_supplied_mwh_per_year"]:
-        said.append(f"The energy not supplied is {_said(energy)} MWh a year.")
+        lines.append(f"The energy not supplied is {_with_range(energy)} MWh a year.")
     if observed := data["observed"]:
-        said.append(
+        lines.append(
             f"Observed in {observed['years']:.3g} years of records ({observed['records']}; "
             f"{observed['customers_served']:,.0f} customers): SAIFI {_amount(observed['saifi'])} "
             f"and SAIDI {_amount(observed['saidi_h'])} hours."
         )
     if placement := data["placement"]:
-        said.append(_plan_sentence(data, placement))
+        lines.append(_plan_sentence(data, placement))
     if worst := worst_sections(data)[:3]:
         share = sum(row["saidi_h"] for row in worst) / data["saidi_h"][MID]
         load = max(data["loads"], key=lambda load: load["outage_h_per_year"])
-        said.append(
+        lines.append(
             f"Faults of {some(row['name'] for row in worst)} cause {share:.0%} of SAIDI. The load "
-            f"at {load['node']} is out longest, {_said(load['outage_h_per_year_range'])} hours a "
-            "year."
+            f"at {load['node']} is out longest, {_with_range(load['outage_h_per_year_range'])} "
+            "hours a year."
         )
-    return [*said, _parts_sentence(data), _assumptions(data)]
+    return [*lines, _inventory_sentence(data), _assumptions(data)]
 
 
-def _parts_sentence(data: NetworkJson) -> str:
+def _inventory_sentence(data: NetworkJson) -> str:
     kinds = Counter(switch["kind"] for switch in data["switches"])
     numbers = {"feeder": len(data["feeders"]), "section": len(data["sections"])}
     numbers |= {"load": len(data["loads"])} | {kind: kinds[kind] for kind in SWITCH_KINDS}
@@ -85,15 +85,15 @@ def _parts_sentence(data: NetworkJson) -> str:
 
 
 def _assumptions(data: Result) -> str:
-    mended = "repaired"
+    restored = "repaired"
     if data["restore_by"] == "replacement":
-        mended = "replaced if its type has a time for that"
-    said = f"It takes permanent faults one at a time. What fails is {mended}."
+        restored = "replaced if its type has a time for that"
+    text = f"It takes permanent faults one at a time. What fails is {restored}."
     if data["fuse_success"] < 1:
-        said += f" A fuse clears {100 * data['fuse_success']:g}% of its faults."
+        text += f" A fuse clears {100 * data['fuse_success']:g}% of its faults."
     if data["transfer_probability"] < 1:
-        said += f" A tie can be used {100 * data['transfer_probability']:g}% of the time."
-    return f"{said} Sources and ties have no limit of load."
+        text += f" A tie can be used {100 * data['transfer_probability']:g}% of the time."
+    return f"{text} Sources and ties have no limit of load."
 
 
 def _plan_sentence(data: Result, placement: PlacementJson) -> str:
@@ -101,16 +101,16 @@ def _plan_sentence(data: Result, placement: PlacementJson) -> str:
         return "Nothing on offer lowers SAIDI within the budget."
     now_h, planned_h = data["saidi_h"][MID], placement["planned"]["saidi_h"]
     cost, currency = placement["cost"], placement["currency"]
-    fall = f"from {_amount(now_h)} to {_said(planned_h)} hours"
+    fall = f"from {_amount(now_h)} to {_with_range(planned_h)} hours"
     if _amount(now_h) == _amount(planned_h[MID]):
         fall = f"by only {now_h - planned_h[MID]:.2g} of its {_amount(now_h)} hours"
     bought = some(row["what"] for row in placement["buy"])
-    said = f"For {money(cost, currency)}, SAIDI falls {fall}. Buy: {bought}."
+    text = f"For {money(cost, currency)}, SAIDI falls {fall}. Buy: {bought}."
     nearly_h = planned_h[MID] + 0.1 * (now_h - planned_h[MID])
     enough = min((p["cost"] for p in placement["curve"] if p["saidi_h"] <= nearly_h), default=cost)
     if enough < cost:
-        said += f" Nine tenths of that fall can be had for {money(enough, currency)}."
-    return said
+        text += f" Nine tenths of that fall can be had for {money(enough, currency)}."
+    return text
 
 
 def _indices(data: IndicesJson) -> dict[str, Corners]:
@@ -173,14 +173,15 @@ def _system_table(data: Result) -> Table:
         return f"{value:.6f}" if label == "ASAI" and value is not None else value
 
     rows = [
-        [label, *(shown(label, own.get(label)) for own in columns.values())] for label in indices
+        [label, *(shown(label, values.get(label)) for values in columns.values())]
+        for label in indices
     ]
     return Table("Indices of the system", ["Index", *columns], rows, note)
 
 
 def _plan_tables(placement: PlacementJson) -> list[Table]:
     cost = f"Cost ({placement['currency']})" if placement["currency"] else "Cost"
-    curve = spread(placement["curve"], _CURVE_ROWS)
+    curve = thin_out(placement["curve"], _CURVE_ROWS)
     rows: list[list[Cell]] = []
     for before, point in zip([curve[0], *curve], curve, strict=False):
         both = set(before["buy"]) & set(point["buy"])
@@ -201,22 +202,27 @@ def _plan_tables(placement: PlacementJson) -> list[Table]:
 
 
 def _worst_rows(title: str, columns: Sequence[str], rows: list[list[Cell]], by: str) -> Table:
-    """All rows in their order, or the worst of them if they are too many for a page."""
-    if len(rows) <= _MOST_ROWS:
+    """Tabulate all rows in order, or only the worst by one column if they are too many."""
+    if len(rows) <= _MAX_ROWS:
         return Table(title, columns, rows)
     at = columns.index(by)
-    worst = heapq.nlargest(_MOST_ROWS, rows, key=lambda row: float(row[at] or 0))
-    return Table(title, columns, worst, _NOTE.format(_MOST_ROWS, len(rows)))
+    worst = heapq.nlargest(_MAX_ROWS, rows, key=lambda row: float(row[at] or 0))
+    return Table(title, columns, worst, _NOTE.format(_MAX_ROWS, len(rows)))
 
 
-def _whole(customers: float) -> float:
+def _as_int_if_whole(customers: float) -> float:
     return int(customers) if customers == int(customers) else customers
 
 
 def _feeder_table(data: Result) -> Table:
     rows: list[list[Cell]] = [
         [
-            *(row["name"], _whole(row["customers"]), _mid(row["saifi"]), _mid(row["saidi_h"])),
+            *(
+                row["name"],
+                _as_int_if_whole(row["customers"]),
+                _mid(row["saifi"]),
+                _mid(row["saidi_h"]),
+            ),
             *(row["caidi_h"], _mid(row["energy_not_supplied_mwh_per_year"])),
         ]
         for row in data["feeders"]
@@ -243,7 +249,7 @@ def _load_table(data: Result) -> Table:
     rows: list[list[Cell]] = []
     for row in data["loads"]:
         failures, hours = row["failures_per_year"], row["outage_h_per_year"]
-        named: list[Cell] = [row["node"], row["feeder"], _whole(row["customers"])]
+        named: list[Cell] = [row["node"], row["feeder"], _as_int_if_whole(row["customers"])]
         rows.append([*named, failures, hours, hours / failures if failures else None])
     columns = ["Load", "Feeder", "Customers", "Failures a year", "Out (h a year)", "Each (h)"]
     return _worst_rows("Loads", columns, rows, "Out (h a year)")
@@ -252,8 +258,13 @@ def _load_table(data: Result) -> Table:
 def _data_table(data: Result) -> Table:
     rows = [
         [
-            *(row["type"], _said(row["rate_per_year"]), row["rate_is_per"], _said(row["outage_h"])),
-            *(_said(row["switching_h"]), row["origin"]),
+            *(
+                row["type"],
+                _with_range(row["rate_per_year"]),
+                row["rate_is_per"],
+                _with_range(row["outage_h"]),
+            ),
+            *(_with_range(row["switching_h"]), row["origin"]),
         ]
         for row in data["components"]
     ]

@@ -1,4 +1,4 @@
-"""What one fault does: which device trips, and when each load is back.
+"""Protection zones of a feeder: which device clears a fault, and when each load is restored.
 
 A zone is all that can be reached without crossing a switch. Zones form a tree, numbered like the
 points, and every load of a zone fares alike. So a fault's effect is a few steps, each of which
@@ -10,8 +10,16 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from outagebook.studies.feeders.network import BREAKER, FUSE, Operation, Switch, Tie
-from outagebook.studies.feeders.tree import NONE, Tree, totals_below
+from outagebook.studies.feeders.network import (
+    BREAKER,
+    FUSE,
+    NO_PARENT,
+    Operation,
+    Switch,
+    Tie,
+    Tree,
+    downstream_totals,
+)
 
 Step = tuple[int, float, float]  # a zone, and the interruptions and hours added from it on
 Ways = dict[int, list[tuple[float, int]]]  # by zone: a tie's hours, and another zone
@@ -28,13 +36,15 @@ class Zones:
         self.of_point: list[int] = []
         self.parent: list[int] = []
         self._clears: list[float] = []  # the share of faults that a zone's own switch clears
-        self._guard: list[int] = []  # the nearest zone, from this one up, whose switch can trip
+        self._protector: list[int] = []  # the nearest zone, from this one up, whose switch can trip
         self._remote: list[int] = []  # and whose switch is remote-controlled
         self._divide(tree, switches)
-        self._size = totals_below(self.parent, ((zone, 1) for zone in range(len(self.parent))))
-        ways = self._ways_out(tree, ties)
-        self._by_hand = self._transfers(ways, [True] * len(self.parent))
-        self._remotely = self._transfers(ways, [z == top for z, top in enumerate(self._remote)])
+        self._size = downstream_totals(self.parent, ((zone, 1) for zone in range(len(self.parent))))
+        ways = self._ties_by_zone(tree, ties)
+        self._manual_transfers = self._transfers(ways, [True] * len(self.parent))
+        self._remote_transfers = self._transfers(
+            ways, [z == top for z, top in enumerate(self._remote)]
+        )
 
     def _divide(self, tree: Tree, switches: Iterable[Switch]) -> None:
         shares = {BREAKER: 1.0, FUSE: self._operation.fuse_success}
@@ -46,19 +56,19 @@ class Zones:
             if switch.remote:
                 remote.add(point)
         for point, above in enumerate(tree.parent):
-            if above != NONE and point not in clears:
+            if above != NO_PARENT and point not in clears:
                 self.of_point.append(self.of_point[above])
                 continue
-            zone, is_source = len(self.parent), above == NONE
-            parent = NONE if is_source else self.of_point[above]
+            zone, is_source = len(self.parent), above == NO_PARENT
+            parent = NO_PARENT if is_source else self.of_point[above]
             self.of_point.append(zone)
             self.parent.append(parent)
             self._clears.append(1.0 if is_source else clears[point])
-            self._guard.append(zone if self._clears[zone] else self._guard[parent])
-            inherited = NONE if is_source else self._remote[parent]
+            self._protector.append(zone if self._clears[zone] else self._protector[parent])
+            inherited = NO_PARENT if is_source else self._remote[parent]
             self._remote.append(zone if point in remote else inherited)
 
-    def _ways_out(self, tree: Tree, ties: Iterable[Tie]) -> Ways:
+    def _ties_by_zone(self, tree: Tree, ties: Iterable[Tie]) -> Ways:
         """For each zone, the ties beyond it, quickest first, with the zone where their two paths
         to the source meet. A slower tie is kept only if it meets nearer the source.
         """
@@ -66,7 +76,7 @@ class Zones:
         for tie in ties:
             nodes = [node for node in (tie.start, tie.end) if node in tree.nodes]
             zones = sorted(self.of_point[tree.nodes[node]] for node in nodes)
-            meeting = NONE
+            meeting = NO_PARENT
             if len(zones) == 2:
                 meeting = int(parents[zones[0] + 1 : zones[1] + 1].min(initial=zones[0]))
             hours = self._operation.tie_switching_h if tie.switching_h is None else tie.switching_h
@@ -81,8 +91,9 @@ class Zones:
         return ways
 
     def _transfers(self, ways: Ways, can_open: Sequence[bool]) -> Ways:
-        """For each zone that is cut off, the first zones beyond it that can be opened and fed
-        from elsewhere, each with the hours of its quickest tie.
+        """Find, for each zone that is cut off, the first zones beyond it that can be back-fed.
+
+        Each comes with the hours of its quickest tie.
         """
         transfers: Ways = defaultdict(list)
         for zone in filter(can_open.__getitem__, ways):
@@ -96,11 +107,12 @@ class Zones:
 
     def trips_source(self, zone: int) -> bool:
         """Whether no breaker or fuse stands between the zone and its source."""
-        return self.parent[self._guard[zone]] == NONE
+        return self.parent[self._protector[zone]] == NO_PARENT
 
     def steps(self, zone: int, switching_h: float, outage_h: float) -> Iterator[Step]:
-        """The expected effect of one fault in the zone. A load gets the sum of the steps on its
-        path from the source.
+        """Yield the expected effect of one fault in a zone, as increments by zone.
+
+        A load's interruptions and hours are the sum of the increments on its path from the source.
         """
         manual_h = min(switching_h, outage_h)
         remote_h = min(self._operation.remote_switching_h, manual_h)
@@ -108,7 +120,7 @@ class Zones:
         yield zone, 0.0, outage_h - manual_h
 
         transferred_h = {}
-        for tie_h, beyond in self._by_hand.get(zone, ()):
+        for tie_h, beyond in self._manual_transfers.get(zone, ()):
             transferred_h[beyond] = min(max(switching_h, tie_h), outage_h)
             yield beyond, 0.0, works * (transferred_h[beyond] - outage_h)
 
@@ -116,7 +128,7 @@ class Zones:
             still_dead = max(tripped, self._remote[zone])  # once the remote switches have opened
             yield tripped, share, share * remote_h
             yield still_dead, 0.0, share * (manual_h - remote_h)
-            for tie_h, beyond in self._remotely.get(still_dead, ()):
+            for tie_h, beyond in self._remote_transfers.get(still_dead, ()):
                 else_h = outage_h if self._feeds(zone, beyond) else manual_h
                 else_h = next(
                     (h for z, h in transferred_h.items() if self._feeds(z, beyond)), else_h
@@ -124,10 +136,10 @@ class Zones:
                 yield beyond, 0.0, share * works * min(max(remote_h, tie_h) - else_h, 0.0)
 
     def _trips(self, zone: int) -> Iterator[tuple[int, float]]:
-        """Each zone whose switch may clear a fault in this one, with the chance that it does."""
+        """Yield each zone whose switch may clear a fault here, with that probability."""
         passing = 1.0
         while passing > _NEGLIGIBLE:
-            zone = self._guard[zone]
+            zone = self._protector[zone]
             yield zone, passing * self._clears[zone]
             passing *= 1 - self._clears[zone]
             zone = self.parent[zone]

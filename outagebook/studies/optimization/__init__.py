@@ -1,4 +1,4 @@
-"""Where to spend on a supply scheme: measures and spending against energy not supplied."""
+"""Optimise spending on a supply scheme against the cost of energy not supplied."""
 
 from outagebook.studies.optimization.problem import Point, Problem, Solution
 from outagebook.studies.optimization.solvers import METHODS, minimise

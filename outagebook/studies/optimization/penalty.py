@@ -1,19 +1,19 @@
-"""Constraints as a sequence of problems with bounds only (Klyuev, 2024, eq. 25)."""
+"""The penalty method: meet constraints by a series of bounded problems (Klyuev, 2024, eq. 25)."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from outagebook.studies.fuzzy import Floats
-from outagebook.studies.optimization.descent import Smooth
-from outagebook.studies.optimization.problem import Problem, Run
+from outagebook.studies.optimization.descent import Objective
+from outagebook.studies.optimization.problem import MethodResult, Problem
 
 MAX_ROUNDS = 25
 
-Inner = Callable[[Smooth, Problem, Floats], Run]
+Inner = Callable[[Objective, Problem, Floats], MethodResult]
 
 
-def penalised(problem: Problem, weight: float, shift: Floats | float = 0.0) -> Smooth:
+def penalised(problem: Problem, weight: float, shift: Floats | float = 0.0) -> Objective:
     """The objective plus `weight` times the square of each violated constraint."""
 
     def function(x: Floats) -> tuple[float, Floats]:
@@ -25,7 +25,9 @@ def penalised(problem: Problem, weight: float, shift: Floats | float = 0.0) -> S
     return function
 
 
-def with_penalty(inner: Inner, problem: Problem, x: Floats, tolerance: float = 1e-6) -> Run:
+def with_penalty(
+    inner: Inner, problem: Problem, x: Floats, tolerance: float = 1e-6
+) -> MethodResult:
     """Minimise Zangwill's penalty function with `inner` until the constraints are met.
 
     Alone, the penalty meets them only as its weight grows without limit, which leaves a valley
@@ -33,16 +35,16 @@ def with_penalty(inner: Inner, problem: Problem, x: Floats, tolerance: float = 1
     constraints by what they missed (Powell's method), and the weight can stay moderate.
     """
     weight, shift = 1.0, np.zeros(len(problem.evaluate(x).constraints))
-    iterations, last_miss = 0, np.inf
+    iterations, last_violation = 0, np.inf
     for _ in range(MAX_ROUNDS):
         x, converged, count = inner(penalised(problem, weight, shift), problem, x)
         iterations += count
         new_shift = np.maximum(shift + problem.evaluate(x).constraints, 0)
-        miss = np.abs(new_shift - shift).max(initial=0)
-        if miss < tolerance:
-            return Run(x, converged, iterations)
+        violation = np.abs(new_shift - shift).max(initial=0)
+        if violation < tolerance:
+            return MethodResult(x, converged, iterations)
         shift = new_shift
-        if miss > last_miss / 2 and weight < 1e6:
+        if violation > last_violation / 2 and weight < 1e6:
             weight, shift = weight * 4, shift / 4
-        last_miss = miss
-    return Run(x, False, iterations)
+        last_violation = violation
+    return MethodResult(x, False, iterations)

@@ -1,4 +1,4 @@
-"""The choice among combinations of discrete measures, and cost against reliability."""
+"""Search the combinations of discrete measures for the cheapest plan and the cost frontier."""
 
 import math
 from collections.abc import Hashable, Iterator
@@ -8,9 +8,9 @@ from itertools import combinations
 import numpy as np
 
 from outagebook.studies.optimization.costs import Option, Plan
-from outagebook.studies.optimization.problem import FEASIBLE
+from outagebook.studies.optimization.problem import FEASIBILITY_TOLERANCE
 from outagebook.studies.optimization.spec import OptimizationSpec
-from outagebook.studies.scheme.build import Builder
+from outagebook.studies.scheme.build import SchemeBuilder
 from outagebook.studies.scheme.cut_set_search import Structure, find_cut_sets
 
 MAX_COMBINATIONS = 2048
@@ -31,7 +31,7 @@ class Planner:
     exhaustive : whether those are all that the budget allows, so that the best is proven.
     """
 
-    def __init__(self, spec: OptimizationSpec, builder: Builder) -> None:
+    def __init__(self, spec: OptimizationSpec, builder: SchemeBuilder) -> None:
         self.spec, self._builder = spec, builder
         self.budget = math.inf if spec.budget_per_year is None else spec.budget_per_year
         self.options: dict[Chosen, Option] = {}
@@ -42,15 +42,15 @@ class Planner:
         self._plans: dict[Chosen, Plan] = {}
         self._work = 0
 
-        self._settle_order()
+        self._choose_order()
         for position in range(len(spec.measures)):
             self.option((position,))
         self.exhaustive = self._list_all()
         if not self.exhaustive:
             self._improve_locally()
 
-    def _settle_order(self) -> None:
-        """One limit on the order of cut sets for all options, so that they compare fairly."""
+    def _choose_order(self) -> None:
+        """Set one limit on the order of cut sets for all options, so that they compare fairly."""
         self.option(())
         (base,) = self._structures.values()
         self.order = self.order or base.order
@@ -63,7 +63,7 @@ class Planner:
             self.option(())
 
     def option(self, chosen: Chosen) -> Option:
-        """The scheme with these measures. Those with one topology share their cut sets."""
+        """Return the option with these measures. Options with one topology share their cut sets."""
         if chosen not in self.options:
             scheme = self._builder.unchecked(*(self.spec.measures[m] for m in chosen))
             links = [(e.start, e.end, e.capacity_mw, e.one_way, e.type) for e in scheme.elements]
@@ -79,10 +79,12 @@ class Planner:
         return self.options[chosen]
 
     def best(self) -> Plan:
-        """The cheapest plan within the budget and the limits; failing that, the nearest to them."""
+        """Return the cheapest plan within the budget and limits, or else the nearest to them."""
         affordable = [o for o in self.options.values() if o.affordable(self.budget)]
         best = None
-        for bound, option in sorted(((self._bound(o), o) for o in affordable), key=lambda p: p[0]):
+        for bound, option in sorted(
+            ((self._lower_bound(o), o) for o in affordable), key=lambda p: p[0]
+        ):
             if best is not None and bound >= _rank(best):
                 break
             plan = self._plan(option)
@@ -91,9 +93,9 @@ class Planner:
         return best
 
     def frontier(self, best: Plan) -> list[Plan]:
-        """The most reliable plan found for each outlay, whatever the budget and the limits."""
+        """Return the most reliable plan found for each outlay, ignoring the budget and limits."""
         options = list(self.options.values())
-        plans = [option.bare() for option in options]
+        plans = [option.without_spending() for option in options]
         if self.spec.spending:
             most = max(option.fixed_cost for option in options)
             most += float(np.minimum(options[0].upper(math.inf), 4) @ options[0].halving_costs)
@@ -109,7 +111,9 @@ class Planner:
 
     def _allowed(self, chosen: Chosen, budget: float) -> bool:
         clash = any(self._claims[a] & self._claims[b] for a, b in combinations(chosen, 2))
-        return not clash and sum(self._costs[m] for m in chosen) <= budget * (1 + FEASIBLE)
+        return not clash and sum(self._costs[m] for m in chosen) <= budget * (
+            1 + FEASIBILITY_TOLERANCE
+        )
 
     def _combinations(self, budget: float) -> list[Chosen] | None:
         found: list[Chosen] = [()]
@@ -150,15 +154,15 @@ class Planner:
             yield kept
             yield from (tuple(sorted((*kept, added))) for added in others)
 
-    def _bound(self, option: Option) -> tuple[float, float]:
-        """No plan of this option ranks better than one that gets all its spending for free."""
-        dream = Plan(option, option.upper(self.budget))
-        return dream.miss, option.fixed_cost + dream.energy_cost
+    def _lower_bound(self, option: Option) -> tuple[float, float]:
+        """Bound an option's rank by that of a plan that gets all its spending for free."""
+        relaxed = Plan(option, option.upper(self.budget))
+        return relaxed.violation, option.fixed_cost + relaxed.energy_cost
 
     def _plan(self, option: Option) -> Plan:
         if option.chosen not in self._plans:
             # A second method keeps one solver's failure from ruling out a good option.
-            methods = [] if self._bound(option)[0] else ["scipy", "reduced-gradient"]
+            methods = [] if self._lower_bound(option)[0] else ["scipy", "reduced-gradient"]
             found = []
             for method in methods:
                 plan = option.plan(self.budget, method)
@@ -174,15 +178,17 @@ class Planner:
 
 
 def _rank(plan: Plan) -> tuple[float, float]:
-    return plan.miss, plan.total_cost
+    return plan.violation, plan.total_cost
 
 
 def _most_reliable(options: list[Option], budget: float) -> Plan:
-    dreams = [Plan(option, option.upper(budget)) for option in options if option.affordable(budget)]
-    dreams.sort(key=lambda dream: dream.unavailability)
-    best = options[0].bare()
-    for dream in dreams[:_FRONTIER_TRIES]:
-        if dream.unavailability < best.unavailability:
-            plan = dream.option.plan(budget, reliability_only=True)
+    relaxations = [
+        Plan(option, option.upper(budget)) for option in options if option.affordable(budget)
+    ]
+    relaxations.sort(key=lambda relaxed: relaxed.unavailability)
+    best = options[0].without_spending()
+    for relaxed in relaxations[:_FRONTIER_TRIES]:
+        if relaxed.unavailability < best.unavailability:
+            plan = relaxed.option.plan(budget, reliability_only=True)
             best = min(best, plan, key=lambda p: p.unavailability)
     return best

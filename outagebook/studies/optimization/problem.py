@@ -1,4 +1,4 @@
-"""The continuous problem that every method takes, and the solution that each gives."""
+"""Types for a continuous constrained minimisation: `Problem`, `Point` and `Solution`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,11 +9,22 @@ import numpy as np
 from outagebook.studies.fuzzy import Floats
 
 # A constraint counts as met up to this much; constraints should be of order one.
-FEASIBLE = 1e-9
+FEASIBILITY_TOLERANCE = 1e-9
 
 
 class Point(NamedTuple):
-    """The objective and the constraints at one point. A constraint is met at or below 0."""
+    """The objective and the constraints, evaluated at one point x.
+
+    Parameters
+    ----------
+    value : float
+        The objective, in any unit.
+    gradient : numpy.ndarray, shape (variables,)
+    constraints : numpy.ndarray, shape (constraints,)
+        Each is met at or below 0, and should be scaled to order one.
+    jacobian : numpy.ndarray, shape (constraints, variables)
+        The derivatives of the constraints.
+    """
 
     value: float
     gradient: Floats
@@ -27,9 +38,15 @@ class Point(NamedTuple):
 
 @dataclass(frozen=True)
 class Problem:
-    """Minimise a smooth function over 0 <= x <= `upper`, subject to constraints.
+    """The minimisation of a smooth function over 0 <= x <= `upper`, subject to constraints.
 
-    `evaluate` is also called a hair outside the bounds, to measure curvature.
+    Parameters
+    ----------
+    evaluate : callable
+        Takes x and returns a `Point`. It is also called slightly outside the bounds, to measure
+        curvature.
+    upper : numpy.ndarray, shape (variables,)
+        The upper bounds, in the units of x.
     """
 
     evaluate: Callable[[Floats], Point]
@@ -52,8 +69,8 @@ class Problem:
         return ~((x <= 0) & (gradient >= 0) | (x >= self.upper) & (gradient <= 0))
 
 
-class Run(NamedTuple):
-    """Where a method stopped, and whether that was by its own test of convergence."""
+class MethodResult(NamedTuple):
+    """Where a method stopped, and whether its convergence test was met."""
 
     x: Floats
     converged: bool
@@ -62,7 +79,23 @@ class Run(NamedTuple):
 
 @dataclass(frozen=True)
 class Solution:
-    """A method's answer. It has `converged` only if it is also `feasible`."""
+    """The result of `minimise`.
+
+    Parameters
+    ----------
+    method : str
+        The key in `METHODS`.
+    x : numpy.ndarray, shape (variables,)
+        The best point found.
+    value : float
+        The objective at `x`.
+    feasible : bool
+        Whether `x` meets the constraints.
+    converged : bool
+        Whether the method converged to a feasible point.
+    iterations, evaluations : int
+        The method's steps, and its calls of `Problem.evaluate`.
+    """
 
     method: str
     x: Floats
@@ -74,7 +107,7 @@ class Solution:
 
 
 def make_feasible(problem: Problem, x: Floats) -> Floats:
-    """A nearby point that meets the constraints, by Newton steps (Klyuev, 2024, eq. 17).
+    """Move x onto the constraints by Newton steps (Klyuev, 2024, eq. 17).
 
     Where there is none, the last point tried.
     """

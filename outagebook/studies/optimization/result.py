@@ -1,4 +1,4 @@
-"""An optimisation's result as JSON."""
+"""Build the JSON result of an optimisation study."""
 
 from typing import TypedDict
 
@@ -77,8 +77,8 @@ class Result(TypedDict):
 def as_json(
     title: str, planner: Planner, plan: Plan, solver: SolverJson | None, scheme: SchemeSpec
 ) -> Result:
-    """The chosen plan against doing nothing."""
-    spec, baseline = planner.spec, planner.option(()).bare()
+    """Build the result, which compares the chosen plan with doing nothing."""
+    spec, baseline = planner.spec, planner.option(()).without_spending()
     step = scheme.alpha_step
     before, after = (analyse(each.scheme(), step, planner.order) for each in (baseline, plan))
     return {
@@ -87,7 +87,7 @@ def as_json(
         "currency": spec.currency,
         "design_for": spec.design_for,
         "budget_per_year": spec.budget_per_year,
-        "feasible": not plan.miss,
+        "feasible": not plan.violation,
         "exhaustive": planner.exhaustive,
         "combinations": sum(o.affordable(planner.budget) for o in planner.options.values()),
         "solver": solver,
@@ -102,7 +102,7 @@ def as_json(
                 "saves_alone_per_year": baseline.energy_cost - alone.energy_cost,
             }
             for position, measure in enumerate(spec.measures)
-            for alone in [planner.option((position,)).bare()]
+            for alone in [planner.option((position,)).without_spending()]
         ],
         "limits": [
             {
@@ -121,15 +121,23 @@ def as_json(
 
 def _saving(plan: Plan, before: Reliability, after: Reliability) -> Corners:
     """Bounds on the energy cost saved, less the outlay, as [low, mid, high]."""
-    price = plan.option.energy_mwh * plan.option.spec.energy_cost_per_mwh
+    cost_per_unavailability = plan.option.energy_mwh * plan.option.spec.energy_cost_per_mwh
     if not plan.option.convex:  # a shorter repair may then gain less as the data rises
-        return [price * gain - plan.outlay for gain in compare(after, before).gain.corners]
+        return [
+            cost_per_unavailability * gain - plan.outlay
+            for gain in compare(after, before).gain.corners
+        ]
     # Spending scales the very data that is uncertain, so its gain is least at the low ends.
-    bare = analyse(plan.option.scheme, 1.0, after.structure.order) if plan.halvings.any() else after
-    by_measures = compare(bare, before).gain.corners
-    unspent, spent = bare.overall.unavailability.corners, after.overall.unavailability.corners
+    measures_only = (
+        analyse(plan.option.scheme, 1.0, after.structure.order) if plan.halvings.any() else after
+    )
+    by_measures = compare(measures_only, before).gain.corners
+    unspent, spent = (
+        measures_only.overall.unavailability.corners,
+        after.overall.unavailability.corners,
+    )
     return [
-        price * (gain + without - with_it) - plan.outlay
+        cost_per_unavailability * (gain + without - with_it) - plan.outlay
         for gain, without, with_it in zip(by_measures, unspent, spent, strict=True)
     ]
 
@@ -149,5 +157,5 @@ def _plan_json(plan: Plan) -> PlanJson:
         "energy_cost_per_year": plan.energy_cost,
         "total_cost_per_year": plan.total_cost,
         "unavailability": plan.unavailability,
-        "meets_limits": not plan.miss,
+        "meets_limits": not plan.violation,
     }

@@ -1,4 +1,4 @@
-"""One way to call every method of continuous optimisation."""
+"""`minimise`: solve a continuous problem with SciPy or with one of Klyuev's methods."""
 
 from collections.abc import Callable
 from functools import lru_cache, partial
@@ -9,20 +9,20 @@ from outagebook.studies.fuzzy import Floats
 from outagebook.studies.optimization import descent
 from outagebook.studies.optimization.penalty import Inner, penalised, with_penalty
 from outagebook.studies.optimization.problem import (
-    FEASIBLE,
+    FEASIBILITY_TOLERANCE,
+    MethodResult,
     Point,
     Problem,
-    Run,
     Solution,
     make_feasible,
 )
 from outagebook.studies.optimization.random_search import random_search
 from outagebook.studies.optimization.reduced_gradient import reduced_gradient
 
-Method = Callable[[Problem, Floats, np.random.Generator], Run]
+Method = Callable[[Problem, Floats, np.random.Generator], MethodResult]
 
 
-def _scipy(problem: Problem, x: Floats, rng: np.random.Generator) -> Run:
+def _scipy(problem: Problem, x: Floats, rng: np.random.Generator) -> MethodResult:
     from scipy.optimize import Bounds, minimize
 
     met = {
@@ -44,24 +44,26 @@ def _scipy(problem: Problem, x: Floats, rng: np.random.Generator) -> Run:
         )
         x = make_feasible(problem, problem.clip(found.x))
         iterations += int(found.get("nit", 0))
-        if found.success or problem.evaluate(x).violation > FEASIBLE:
+        if found.success or problem.evaluate(x).violation > FEASIBILITY_TOLERANCE:
             break
-    return Run(x, bool(found.success), iterations)
+    return MethodResult(x, bool(found.success), iterations)
 
 
 def _penalty(inner: Inner) -> Method:
     return lambda problem, x, rng: with_penalty(inner, problem, x)
 
 
-def _random(problem: Problem, x: Floats, rng: np.random.Generator, keep_going: bool) -> Run:
+def _random(
+    problem: Problem, x: Floats, rng: np.random.Generator, keep_going: bool
+) -> MethodResult:
     inner = partial(random_search, rng=rng, keep_going=keep_going)
     return with_penalty(inner, problem, x, tolerance=3e-4)
 
 
-def _hybrid(problem: Problem, x: Floats, rng: np.random.Generator) -> Run:
+def _hybrid(problem: Problem, x: Floats, rng: np.random.Generator) -> MethodResult:
     rough = random_search(penalised(problem, 10.0), problem, x, rng, least_radius=0.05)
     fine = with_penalty(descent.davidon_fletcher_powell, problem, rough.x)
-    return Run(fine.x, fine.converged, rough.iterations + fine.iterations)
+    return MethodResult(fine.x, fine.converged, rough.iterations + fine.iterations)
 
 
 METHODS: dict[str, Method] = {
@@ -82,6 +84,7 @@ def minimise(problem: Problem, method: str = "scipy", seed: int = 0) -> Solution
     Parameters
     ----------
     problem : Problem
+        The objective, the constraints and the bounds.
     method : str
         A key of `METHODS`: SciPy's SLSQP, or one of the methods in Klyuev (2024).
     seed : int
@@ -98,12 +101,12 @@ def minimise(problem: Problem, method: str = "scipy", seed: int = 0) -> Solution
         return remembered(np.asarray(x, dtype=float).tobytes())
 
     counted = Problem(evaluate, np.asarray(problem.upper, dtype=float))
-    run = Run(np.zeros(len(problem.upper)), True, 0)
+    run = MethodResult(np.zeros(len(problem.upper)), True, 0)
     if counted.upper.any():
         run = METHODS[method](counted, run.x, np.random.default_rng(seed))
     x = make_feasible(counted, counted.clip(run.x))
     point = evaluate(x)
-    feasible = point.violation <= FEASIBLE
+    feasible = point.violation <= FEASIBILITY_TOLERANCE
     evaluations = remembered.cache_info().misses
     return Solution(
         method, x, point.value, feasible, run.converged and feasible, run.iterations, evaluations

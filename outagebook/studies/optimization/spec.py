@@ -1,4 +1,4 @@
-"""The optimisation file: its keys, and the checks of what they refer to."""
+"""Schema and validation of the YAML file of an optimisation study."""
 
 from typing import Annotated, Literal, Self
 
@@ -8,8 +8,7 @@ from outagebook.errors import did_you_mean
 from outagebook.strict import StrictModel
 from outagebook.studies.optimization.solvers import METHODS
 from outagebook.studies.scheme import references
-from outagebook.studies.scheme.data_spec import Positive
-from outagebook.studies.scheme.spec import Edit, Name, Names, NotEmpty, SchemeSpec
+from outagebook.studies.scheme.spec import Edit, Name, Names, NotEmpty, Positive, SchemeSpec
 
 Money = Annotated[float, Field(ge=0, le=1e15)]
 
@@ -22,7 +21,7 @@ def _known_method(name: str) -> str:
 
 
 class Measure(Edit):
-    """Something that is done whole or not at all."""
+    """A discrete measure, such as a second line, which is taken whole or not at all."""
 
     cost_per_year: Money | None = None
     capital_cost: Money | None = None
@@ -41,10 +40,10 @@ class Measure(Edit):
     def annual_cost(self, discount_rate: float) -> float:
         """The running cost, plus the annuity that repays the capital over its life."""
         years = self.life_years or 1.0
-        worth = (
+        annuity_factor = (
             (1 - (1 + discount_rate) ** -years) / discount_rate if discount_rate > 1e-9 else years
         )
-        return (self.cost_per_year or 0.0) + (self.capital_cost or 0.0) / worth
+        return (self.cost_per_year or 0.0) + (self.capital_cost or 0.0) / annuity_factor
 
     @property
     def claims(self) -> set[str]:
@@ -93,7 +92,7 @@ class OptimizationSpec(StrictModel):
     seed: Annotated[int, Field(ge=0)] = 0
 
 
-class _SchemeFile(references.Lenient):
+class _SchemeFile(references.LenientModel):
     path: str
 
 
@@ -101,11 +100,11 @@ class _Spending(references.NamesElements):
     name: str = ""
 
 
-class _Limit(references.Lenient):
+class _Limit(references.LenientModel):
     load: str | None = None
 
 
-class Outline(references.Lenient):
+class Outline(references.LenientModel):
     """The references alone, which can be checked even if the file's numbers are wrong."""
 
     scheme: _SchemeFile
@@ -118,17 +117,17 @@ class Outline(references.Lenient):
         elements = [element.name for element in scheme.elements]
         found = references.edit_problems("measures", self.measures, elements)
         names = [*(m.name for m in self.measures), *(s.name for s in self.spending)]
-        found += references.repeated("measures and spending", names)
+        found += references.duplicate_names("measures and spending", names)
         if not names:
             found.append("there is nothing to choose. Add measures or spending.")
         known = [*elements, *(name for m in self.measures for name in references.new_names(m))]
         known += [*scheme.data, *(p.label for p in scheme.protection)]
         for number, item in enumerate(self.spending, 1):
             place = f"spending[{number}] ({item.name})"
-            found += references.unknown(place, "element", item.elements, known)
+            found += references.unknown_names(place, "element", item.elements, known)
         loads = [load.name or load.node for load in scheme.loads]
         for number, limit in enumerate(self.limits, 1):
-            found += references.unknown(
+            found += references.unknown_names(
                 f"limits[{number}]", "load", filter(None, [limit.load]), loads
             )
         if any(load.mw is None for load in scheme.loads):

@@ -1,4 +1,4 @@
-"""Run a study of `kind: optimization`."""
+"""Run an optimisation study (`kind: optimization`) from its file."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -14,13 +14,25 @@ from outagebook.studies.optimization.result import SolverJson, as_json
 from outagebook.studies.optimization.spec import OptimizationSpec, Outline
 from outagebook.studies.outcome import Outcome, StudyContext
 from outagebook.studies.scheme import wording as scheme_wording
-from outagebook.studies.scheme.build import Builder, read_spec, refuse
-from outagebook.studies.scheme.idle_keys import idle_data
-from outagebook.studies.scheme.references import loose_ends
+from outagebook.studies.scheme.build import SchemeBuilder, raise_problems, read_spec
+from outagebook.studies.scheme.references import dead_end_warnings
+from outagebook.studies.scheme.unused_keys import unused_data
 
 
 def run(path: Path, context: StudyContext) -> Outcome:
     """Find the plan of least annual cost for the study in a file.
+
+    Parameters
+    ----------
+    path : pathlib.Path
+        The study's YAML file.
+    context : StudyContext
+        Locates the scheme's file, and gives the archive's data if that refers to it.
+
+    Returns
+    -------
+    Outcome
+        Costs are per year, in the file's currency.
 
     Raises
     ------
@@ -31,16 +43,20 @@ def run(path: Path, context: StudyContext) -> Outcome:
     title = spec.title or Path(context.shown).stem
     with in_file(spec.scheme.path):
         planner = Planner(spec, builder)
-        plan, solver = _by_chosen_method(planner.best(), planner)
+        plan, solver = _solve_with_chosen_method(planner.best(), planner)
         data = as_json(title, planner, plan, solver, builder.spec)
     planned = builder.spec.edited(*(m for m in spec.measures if m.name in data["plan"]["measures"]))
-    warnings = [*wording.warnings(data), *_idle_keys(spec, builder), *loose_ends(planned)[:10]]
+    warnings = [
+        *wording.warnings(data),
+        *_unused_key_warnings(spec, builder),
+        *dead_end_warnings(planned)[:10],
+    ]
     warnings += scheme_wording.warnings(data["scheme"], builder.spec.max_order)
-    said, figures, tables = wording.sentences(data), wording.figures(data), wording.tables(data)
-    return Outcome("optimization", title, said, figures, tables, data, warnings)
+    lines, figures, tables = wording.sentences(data), wording.figures(data), wording.tables(data)
+    return Outcome("optimization", title, lines, figures, tables, data, warnings)
 
 
-def _read(path: Path, context: StudyContext) -> tuple[OptimizationSpec, Builder]:
+def _read(path: Path, context: StudyContext) -> tuple[OptimizationSpec, SchemeBuilder]:
     shown, outline, wrong = context.shown, None, None
     with suppress(ValidationError):  # the full model says why, with the line
         outline = Outline.model_validate(read_study(path, shown))
@@ -53,23 +69,23 @@ def _read(path: Path, context: StudyContext) -> tuple[OptimizationSpec, Builder]
     outline = outline or Outline.model_validate(spec)
     name = outline.scheme.path
     try:
-        builder = Builder(read_spec(context.locate(name), name), context.archive_class)
+        builder = SchemeBuilder(read_spec(context.locate(name), name), context.archive_class)
         builder.checked("")
-        refuse(name, builder.problems)
+        raise_problems(name, builder.problems)
     except InputError as error:
         raise InputError(f"{wrong}\n{error}" if wrong else str(error)) from None
-    refuse(shown, outline.problems(builder.spec), wrong)
+    raise_problems(shown, outline.problems(builder.spec), wrong)
     for number, measure in enumerate(spec.measures, 1):
         builder.checked(f"measures[{number}] ({measure.name}): ", measure)
-    refuse(shown, builder.problems)
+    raise_problems(shown, builder.problems)
     return spec, builder
 
 
-def _idle_keys(spec: OptimizationSpec, builder: Builder) -> list[str]:
-    found = idle_data(builder.spec.edited(), builder)
+def _unused_key_warnings(spec: OptimizationSpec, builder: SchemeBuilder) -> list[str]:
+    found = unused_data(builder.spec.edited(), builder)
     for measure in spec.measures:
-        own = idle_data(builder.spec.edited(measure), builder)
-        found += [f"{measure.name}: {text}" for text in own if text not in found]
+        of_measure = unused_data(builder.spec.edited(measure), builder)
+        found += [f"{measure.name}: {text}" for text in of_measure if text not in found]
     schemes = [builder.unchecked(), *map(builder.unchecked, spec.measures)]
     if all(scheme.is_crisp for scheme in schemes):
         found += no_effect(spec, ["design_for"], "no data is fuzzy")
@@ -87,19 +103,19 @@ def _idle_keys(spec: OptimizationSpec, builder: Builder) -> list[str]:
     ]
 
 
-def _by_chosen_method(reference: Plan, planner: Planner) -> tuple[Plan, SolverJson | None]:
-    """SciPy ranks the combinations; the file's method then finds the winner's spending afresh."""
+def _solve_with_chosen_method(reference: Plan, planner: Planner) -> tuple[Plan, SolverJson | None]:
+    """Solve the best combination's spending again with the file's method; SciPy ranked them."""
     spec = planner.spec
-    if not spec.spending or reference.miss:
+    if not spec.spending or reference.violation:
         return reference, None
-    own = reference.option.plan(planner.budget, spec.method)
-    solution = own.solution
+    plan = reference.option.plan(planner.budget, spec.method)
+    solution = plan.solution
     assert solution is not None
-    return own if solution.converged else reference, {
+    return plan if solution.converged else reference, {
         "method": spec.method,
         "seed": spec.seed,
         "converged": solution.converged,
         "iterations": solution.iterations,
         "evaluations": solution.evaluations,
-        "above_scipy": own.total_cost / reference.total_cost - 1 if reference.total_cost else 0.0,
+        "above_scipy": plan.total_cost / reference.total_cost - 1 if reference.total_cost else 0.0,
     }

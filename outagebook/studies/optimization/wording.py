@@ -1,13 +1,12 @@
-"""An optimisation's results in sentences and tables."""
+"""Describe the result of an optimisation study in sentences, warnings and tables."""
 
 from outagebook.studies.optimization.result import PlanJson, Result
 from outagebook.studies.outcome import Cell, Table
-from outagebook.studies.scheme.mode_wording import assumptions
-from outagebook.studies.scheme.wording import amount, spread, time_a_year
+from outagebook.studies.scheme.wording import assumptions, format_amount, format_range, time_a_year
 
 
 def _money(data: Result, value: float) -> str:
-    return f"{amount(value)} {data['currency']}".strip()
+    return f"{format_amount(value)} {data['currency']}".strip()
 
 
 def _unit(data: Result) -> str:
@@ -24,28 +23,28 @@ def sentences(data: Result) -> list[str]:
     ]
     what = "; ".join(steps) or "change nothing"
     if data["feasible"]:
-        said = [f"The cheapest plan{'' if data['exhaustive'] else ' found'}: {what}."]
+        lines = [f"The cheapest plan{'' if data['exhaustive'] else ' found'}: {what}."]
     else:
-        said = [f"No plan found meets the limits within the budget. The nearest: {what}."]
-    said.append(
+        lines = [f"No plan found meets the limits within the budget. The nearest: {what}."]
+    lines.append(
         f"Its annual cost is {_money(data, plan['total_cost_per_year'])}: "
         f"{_money(data, plan['outlay_per_year'])} of outlay and "
         f"{_money(data, plan['energy_cost_per_year'])} of energy not supplied."
     )
     if steps:
-        said.append(f"Doing nothing costs {_money(data, now['total_cost_per_year'])} a year.")
-        said.append(
+        lines.append(f"Doing nothing costs {_money(data, now['total_cost_per_year'])} a year.")
+        lines.append(
             f"Time without supply goes from {time_a_year(now['unavailability'])} to "
             f"{time_a_year(plan['unavailability'])}, weighted by power."
         )
-        said.append(
+        lines.append(
             f"With the failure data anywhere in range, the plan saves "
-            f"{spread(data['saving_per_year'])} {data['currency']}".strip()
+            f"{format_range(data['saving_per_year'])} {data['currency']}".strip()
             + " a year after its outlay."
         )
     if data["measures"]:
         how = "all that the budget allows" if data["exhaustive"] else "a local search"
-        said.append(f"{data['combinations']:,} combinations of measures were compared ({how}).")
+        lines.append(f"{data['combinations']:,} combinations of measures were compared ({how}).")
     if solver := data["solver"]:
         verdict = "converged" if solver["converged"] else "did not converge"
         gap = (
@@ -53,11 +52,11 @@ def sentences(data: Result) -> list[str]:
             if solver["method"] == "scipy"
             else f"; cost {solver['above_scipy']:+z.3%} on SciPy's"
         )
-        said.append(
+        lines.append(
             f"The method for the spending, {solver['method']}, {verdict} "
             f"(iterations: {solver['iterations']:,}{gap})."
         )
-    return [*said, assumptions(data["scheme"])]
+    return [*lines, assumptions(data["scheme"])]
 
 
 def warnings(data: Result) -> list[str]:

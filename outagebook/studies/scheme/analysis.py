@@ -1,4 +1,4 @@
-"""The reliability of a scheme: by load and as a whole, by the sums and exactly."""
+"""Compute a supply scheme's reliability indices, for each load and for the whole scheme."""
 
 from dataclasses import dataclass
 from typing import NamedTuple, get_args
@@ -13,11 +13,11 @@ from outagebook.studies.scheme.cut_set_search import (
     Structure,
     exact_range,
     find_cut_sets,
-    left_out,
+    truncation_bound,
 )
 from outagebook.studies.scheme.events import ALONE, Event, EventFigures, Mode
 from outagebook.studies.scheme.exact import Exact, solve_exactly
-from outagebook.studies.scheme.model import Scheme, ends_of
+from outagebook.studies.scheme.model import Scheme, failure_cut_ends
 
 MODES: tuple[Mode, ...] = get_args(Mode)
 
@@ -31,17 +31,26 @@ class ModeIndices(NamedTuple):
 class Indices:
     """The reliability of one load, or the mean over the loads weighted by their power.
 
-    Attributes
+    Parameters
     ----------
-    unavailability, failures_per_year, failure_rate_per_year : the sums over the cut sets and
-        the other events. The rate counts per year in supply. Both are None where a
-        component has no rate.
-    left_out : at most this much is missing from the low, mid and high `unavailability`.
-    exact_between : the exact unavailability from forced outages alone, at the most likely values,
-        lies between these.
-    exact : None where the scheme is too large, or has other events.
-    contributions : by component, the part of `unavailability` from what involves it.
-    modes : the sums, split by the modes that occur.
+    mw : float or None
+        The power of the load or loads, in MW; None if it is not given.
+    unavailability : AlphaCuts
+        The fraction of time without supply, summed over cut sets and other events.
+    failures_per_year : AlphaCuts or None
+        Interruptions per calendar year; None if a component has no rate.
+    failure_rate_per_year : AlphaCuts or None
+        Interruptions per year in supply; None likewise.
+    left_out : numpy.ndarray
+        The most that the limit on order omits from the low, mid and high `unavailability`.
+    exact_between : numpy.ndarray
+        Two bounds on the exact unavailability from forced outages, at the most likely values.
+    exact : Exact or None
+        None if the scheme is too large, or has events other than forced outages.
+    contributions : numpy.ndarray
+        By component, the unavailability from the cut sets and events that involve it.
+    modes : dict
+        The unavailability and the interruptions a year of each failure mode that occurs.
     """
 
     mw: float | None
@@ -68,7 +77,18 @@ class Indices:
 
 @dataclass(frozen=True)
 class Reliability:
-    """Everything found for one scheme."""
+    """The result of `analyse` for one scheme.
+
+    Parameters
+    ----------
+    scheme : Scheme
+    structure : Structure
+        The minimal cut sets and the other events of each load.
+    loads : list of Indices
+        In the order of the scheme's loads.
+    overall : Indices
+        The mean over the loads, weighted by their power.
+    """
 
     scheme: Scheme
     structure: Structure
@@ -87,8 +107,9 @@ def analyse(scheme: Scheme, alpha_step: float = 0.1, max_order: int | None = Non
     Parameters
     ----------
     scheme : Scheme
+        From `read_scheme`, or built directly.
     alpha_step : float
-        The step between the levels at which fuzzy results are given.
+        The step between the membership levels of fuzzy results; above 0 and at most 1.
     max_order : int, optional
         The largest cut sets to find; see `find_cut_sets`.
 
@@ -102,20 +123,22 @@ def analyse(scheme: Scheme, alpha_step: float = 0.1, max_order: int | None = Non
     """
     structure = find_cut_sets(scheme, max_order)
     alpha = alpha_levels(alpha_step)
-    q, rate = ends_of([component.failure for component in scheme.components], alpha)
+    q, rate = failure_cut_ends([component.failure for component in scheme.components], alpha)
     corners = q[:, [0, len(alpha) - 1, len(alpha)]]
 
     matrices = [cut_set_sums.as_matrix(cut_sets) for cut_sets in structure.cut_sets]
     totals = np.array([cut_set_sums.totals(matrix, q, rate) for matrix in matrices])
-    parts = np.array([cut_set_sums.contributions(matrix, corners[:, 1]) for matrix in matrices])
-    omitted = np.vstack([left_out(search, corners) for search in structure.searches])
+    contributions = np.array(
+        [cut_set_sums.contributions(matrix, corners[:, 1]) for matrix in matrices]
+    )
+    omitted = np.vstack([truncation_bound(search, corners) for search in structure.searches])
     by_load = list(zip(structure.cut_sets, structure.events, strict=True))
     by_mode = np.array([_by_mode(scheme, cut_sets, events) for cut_sets, events in by_load])
     for load, events in enumerate(structure.events):
         figures = EventFigures.of(events, scheme.outages, alpha)
         totals[load] += figures.totals()
         for event, value in zip(events, figures.unavailability[:, len(alpha) - 1], strict=True):
-            parts[load, involved(scheme, event)] += value
+            contributions[load, components_of(scheme, event)] += value
     exact = None if any(structure.events) else solve_exactly(structure, alpha, q, rate)
     if exact:
         between = np.array([[load.unavailability.corners[1]] * 2 for load in exact])
@@ -138,7 +161,7 @@ def analyse(scheme: Scheme, alpha_step: float = 0.1, max_order: int | None = Non
             left_out=mean(omitted),
             exact_between=mean(between),
             exact=_mean_exact([exact[k] for k in counted], weights[counted]) if exact else None,
-            contributions=mean(parts),
+            contributions=mean(contributions),
             modes={
                 mode: ModeIndices(out.tolist(), None if np.isnan(often).any() else often.tolist())
                 for mode, (out, often) in zip(MODES, mean(by_mode), strict=True)
@@ -151,14 +174,14 @@ def analyse(scheme: Scheme, alpha_step: float = 0.1, max_order: int | None = Non
     return Reliability(scheme, structure, loads, indices(scheme.total_mw, scheme.shares))
 
 
-def involved(scheme: Scheme, event: Event) -> list[int]:
-    """The positions of an event's components."""
+def components_of(scheme: Scheme, event: Event) -> list[int]:
+    """Return the positions of an event's components."""
     return [scheme.owner(outage)[0] for outage in (event.begins, event.during) if outage != ALONE]
 
 
 def _by_mode(scheme: Scheme, cut_sets: list[CutSet], events: list[Event]) -> Floats:
     """For each of `MODES`, the corners of one load's unavailability and of its frequency."""
-    q, rate = ends_of([component.failure for component in scheme.components], [0, 1])
+    q, rate = failure_cut_ends([component.failure for component in scheme.components], [0, 1])
     by_order = [[cut for cut in cut_sets if (len(cut) > 2) == high] for high in (False, True)]
     rows = [cut_set_sums.totals(cut_set_sums.as_matrix(cuts), q, rate) for cuts in by_order]
     rows += [

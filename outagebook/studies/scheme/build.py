@@ -1,4 +1,4 @@
-"""From a scheme file to a `Scheme`, with its catalogue and archive references looked up."""
+"""Read a scheme file and build its `Scheme`, looking up catalogue and archive data."""
 
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
@@ -13,8 +13,7 @@ from outagebook.studies.catalogue import CATALOGUE, HOURS_PER_YEAR
 from outagebook.studies.files import load_study, read_study
 from outagebook.studies.fuzzy import Triangular
 from outagebook.studies.outcome import ClassRecord
-from outagebook.studies.scheme.data_spec import Data, PartData
-from outagebook.studies.scheme.flow_network import Network
+from outagebook.studies.scheme.flow_network import FlowNetwork
 from outagebook.studies.scheme.model import (
     NEVER,
     CommonMode,
@@ -26,12 +25,19 @@ from outagebook.studies.scheme.model import (
     Scheme,
 )
 from outagebook.studies.scheme.references import Outline, outline_problems
-from outagebook.studies.scheme.spec import Edit, ElementSpec, ProtectionSpec, SchemeSpec
+from outagebook.studies.scheme.spec import (
+    Edit,
+    ElementSpec,
+    EquipmentData,
+    FailureData,
+    ProtectionSpec,
+    SchemeSpec,
+)
 
 ArchiveClass = Callable[[Mapping[str, str]], ClassRecord]
 
 
-def refuse(shown: str, problems: Iterable[str], earlier: InputError | None = None) -> None:
+def raise_problems(shown: str, problems: Iterable[str], earlier: InputError | None = None) -> None:
     """Raise one InputError with a line for each problem, if there is any."""
     lines = [*([str(earlier)] if earlier else []), *(f"{shown}: {text}" for text in problems)]
     if lines:
@@ -39,7 +45,7 @@ def refuse(shown: str, problems: Iterable[str], earlier: InputError | None = Non
 
 
 def read_spec(path: Path, shown: str) -> SchemeSpec:
-    """Read a scheme file, naming its wrong values and its wrong references together."""
+    """Read and validate a scheme file, reporting wrong values and wrong references together."""
     content = read_study(path, shown)
     problems = []
     with suppress(ValidationError):  # the full model says why, with the line
@@ -47,19 +53,25 @@ def read_spec(path: Path, shown: str) -> SchemeSpec:
     try:
         spec = load_study(path, SchemeSpec, shown)
     except InputError as error:
-        refuse(shown, problems, error)
-    refuse(shown, problems)
+        raise_problems(shown, problems, error)
+    raise_problems(shown, problems)
     return spec
 
 
 def read_scheme(path: Path | str, archive_class: ArchiveClass | None = None) -> dict[str, Scheme]:
-    """The scheme in a file and its variants, by name.
+    """Read a scheme and its variants from a file.
 
     Parameters
     ----------
-    path : Path or str
+    path : pathlib.Path or str
+        A YAML file of `kind: scheme`.
     archive_class : callable, optional
-        Gives what the archive knows of a class of equipment; needed if the file refers to one.
+        Returns the `ClassRecord` of a class of equipment; needed if the file refers to the archive.
+
+    Returns
+    -------
+    dict of str to Scheme
+        By name, with the unedited scheme first.
 
     Raises
     ------
@@ -67,11 +79,11 @@ def read_scheme(path: Path | str, archive_class: ArchiveClass | None = None) -> 
         With a line for each of the file's problems.
     """
     path = Path(path)
-    return Builder(read_spec(path, path.name), archive_class).variants(path.name)
+    return SchemeBuilder(read_spec(path, path.name), archive_class).variants(path.name)
 
 
-class Builder:
-    """Builds the scheme of one file, with or without edits, and collects what is wrong."""
+class SchemeBuilder:
+    """Builds the scheme of one file, with or without edits, and collects its `problems`."""
 
     def __init__(self, spec: SchemeSpec, archive_class: ArchiveClass | None) -> None:
         self.spec = spec
@@ -84,11 +96,11 @@ class Builder:
         schemes = {self.spec.name: self.checked("")}
         for number, variant in enumerate(self.spec.variants, 1):
             schemes[variant.name] = self.checked(f"variants[{number}] ({variant.name}): ", variant)
-        refuse(shown, self.problems)
+        raise_problems(shown, self.problems)
         return schemes
 
     def checked(self, place: str, *edits: Edit) -> Scheme:
-        """Build, and note under `place` each problem that the unedited scheme does not have."""
+        """Build with edits, and record each new problem with the prefix `place`."""
         spec = self.spec.edited(*edits)
         problems = outline_problems(Outline.model_validate(spec))
         wrong_types = self.spec.type_problems(*edits)
@@ -96,7 +108,7 @@ class Builder:
         scheme = self._build(spec, [] if wrong_types else problems)
         problems += wrong_types
         if not problems:
-            shed = Network(scheme, range(len(scheme.loads)), limited=True).dispatch().shed
+            shed = FlowNetwork(scheme, range(len(scheme.loads)), limited=True).dispatch().shed
             problems = [
                 f"loads[{position + 1}]: the capacities cannot carry {load.mw:g} MW to "
                 f"'{load.node}' even with everything in service. Check mw and capacity_mw."
@@ -118,7 +130,7 @@ class Builder:
                 problems.append(f"{name}: {error}")
                 return Failure(Triangular.of(0), Triangular.of(0))
 
-        def part(name: str, data: PartData) -> tuple[Failure, Operation]:
+        def component_data(name: str, data: EquipmentData) -> tuple[Failure, Operation]:
             known = len(problems)
             failure = attempt(name, self._failure, data)
             if len(problems) > known:
@@ -132,11 +144,11 @@ class Builder:
 
         elements, faults = [], []
         for e in spec.elements:
-            failure, operation = part(e.name, e)
+            failure, operation = component_data(e.name, e)
             link = Element(e.name, e.start, e.end, failure, e.capacity_mw, bool(e.one_way))
             elements.append(replace(link, type=type_of(e), operation=operation))
         for bus in spec.buses:
-            failure, operation = part(bus.label, bus)
+            failure, operation = component_data(bus.label, bus)
             faults.append(NodeFault(bus.label, bus.node, failure, operation=operation))
         failures = {element.name: element.failure for element in elements}
         faults += [
@@ -150,9 +162,9 @@ class Builder:
         loads = [Load(load.node, load.mw, load.name or "") for load in spec.loads]
         return Scheme(spec.sources, elements, loads, faults, groups, spec.positions)
 
-    def _failure(self, data: Data) -> Failure:
-        if lack := data.lack():
-            raise InputError(lack)
+    def _failure(self, data: FailureData) -> Failure:
+        if missing_data := data.missing_data():
+            raise InputError(missing_data)
         if data.unavailability:
             return Failure(unavailability=data.unavailability)
         rate, repair = data.for_length(data.rate_per_year), data.repair_h
@@ -168,7 +180,7 @@ class Builder:
             return Failure(rate or entry.rate_for(amount), repair or entry.repair_h, origin=origin)
         return self._from_archive(data, typed)
 
-    def rate_depends_on(self, data: Data) -> str | None:
+    def rate_depends_on(self, data: FailureData) -> str | None:
         """The key for the size that a rate from the catalogue or the archive is multiplied by."""
         if data.rate_per_year or data.unavailability:
             return None
@@ -176,7 +188,7 @@ class Builder:
             return CATALOGUE[data.catalogue].per
         return "length_km" if self._class_of(data).is_per_km else None
 
-    def _class_of(self, data: Data) -> ClassEstimates:
+    def _class_of(self, data: FailureData) -> ClassEstimates:
         wanted = data.archive or {}
         if self._archive_class is None:
             raise InputError("refers to the archive. Run the study in a workspace.")
@@ -184,23 +196,23 @@ class Builder:
             self._classes[label] = self._archive_class(wanted)
         return ClassEstimates(label, self._classes[label], self.spec.confidence)
 
-    def _from_archive(self, data: Data, typed: str) -> Failure:
-        drawn = self._class_of(data)
-        rate, origin = data.for_length(data.rate_per_year), drawn.origin
+    def _from_archive(self, data: FailureData, typed: str) -> Failure:
+        estimates = self._class_of(data)
+        rate, origin = data.for_length(data.rate_per_year), estimates.origin
         if rate is None:
-            rate = drawn.rate_per_year(data.length_km or 1.0)
-            if drawn.is_per_km:
+            rate = estimates.rate_per_year(data.length_km or 1.0)
+            if estimates.is_per_km:
                 if data.length_km is None:
                     raise InputError(
-                        f"the archive's rate for {drawn.label} is by length. Add length_km."
+                        f"the archive's rate for {estimates.label} is by length. Add length_km."
                     )
                 origin += f", for {data.length_km:g} km"
-            origin += drawn.storms
-        return Failure(rate, data.repair_h or drawn.repair_h(), origin=origin + typed)
+            origin += estimates.clustering_note
+        return Failure(rate, data.repair_h or estimates.repair_h(), origin=origin + typed)
 
 
 def type_of(element: ElementSpec) -> str | None:
-    """As stated, or else as its data shows."""
+    """Return an element's type as stated, or else as its data implies."""
     if element.type is None and element.stuck_probability:
         return "breaker"
     return element.type or (CATALOGUE[element.catalogue].type if element.catalogue else None)
@@ -213,7 +225,7 @@ def _within_a_year(failure: Failure) -> Failure:
     return failure
 
 
-def _active(data: PartData, forced: Failure) -> Failure:
+def _active(data: EquipmentData, forced: Failure) -> Failure:
     active, all_rate = data.for_length(data.active_per_year), forced.rate_per_year
     given = active or data.active_share
     if given is None:
@@ -234,7 +246,7 @@ def _active(data: PartData, forced: Failure) -> Failure:
     return Failure(active, data.switching_h)
 
 
-def _maintenance(data: PartData) -> Failure:
+def _maintenance(data: EquipmentData) -> Failure:
     rate = data.maintenance_per_year
     return Failure(rate, data.maintenance_h) if rate else NEVER
 

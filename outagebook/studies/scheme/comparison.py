@@ -1,4 +1,4 @@
-"""How firmly one variant of a scheme beats another, given the uncertainty of the data."""
+"""Compare two variants of a scheme, allowing for the uncertainty of their failure data."""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable
@@ -13,21 +13,24 @@ from outagebook.studies.scheme import cut_set_sums
 from outagebook.studies.scheme.analysis import Reliability
 from outagebook.studies.scheme.cut_set_search import CutSet
 from outagebook.studies.scheme.events import ALONE, Event, EventFigures
-from outagebook.studies.scheme.model import Scheme, ends_of
+from outagebook.studies.scheme.model import Scheme, failure_cut_ends
 
 
 @dataclass(frozen=True)
 class Comparison:
     """The load-weighted unavailability of a better variant against that of a worse one.
 
-    Attributes
+    Parameters
     ----------
-    gain : cuts that enclose the worse variant's unavailability minus the better one's, when a
+    gain : AlphaCuts
+        Encloses the worse variant's unavailability minus the better one's, as a fraction of time. A
         component that both have unchanged takes the same value in both.
-    firmness : 1 if the gain is positive for all the data in range, 0 if it is not even at the
-        most likely values; in between, 1 minus the level above which it is.
-    overlap : the height at which the two membership functions cross: the possibility of the
-        opposite ranking if the two variants had no data in common.
+    firmness : float
+        1 if the gain is positive for all data in range, and 0 if not even at the most likely
+        values. In between, it is 1 minus the membership level above which it is.
+    overlap : float
+        The height, from 0 to 1, at which the two membership functions cross: the possibility of the
+        opposite ranking if the variants had no data in common.
     """
 
     gain: AlphaCuts
@@ -86,7 +89,7 @@ class _Factors:
         """By id, the lower and the upper end at this level."""
         rows = []
         for result, events in zip(self._results, self._events, strict=True):
-            rows.append(ends_of([c.failure for c in result.scheme.components], [level])[0])
+            rows.append(failure_cut_ends([c.failure for c in result.scheme.components], [level])[0])
             found = EventFigures.of(events, result.scheme.outages, [level])
             three = [found.rate_per_year, found.chance, found.duration_h / HOURS_PER_YEAR]
             rows.append(np.stack(three, axis=1).reshape(-1, 2))
@@ -94,7 +97,7 @@ class _Factors:
 
 
 def _keys(scheme: Scheme, events: list[Event]) -> list[Hashable]:
-    """What makes two factors the same: for each component, then three for each event."""
+    """Return the keys that identify equal factors: one per component, then three per event."""
     components, outages = scheme.components, scheme.outages
 
     def of(outage: int, *data: str) -> Hashable:
@@ -131,7 +134,7 @@ class _Difference:
         common = [tuple(m for m in cut if m in shared) for cut in terms]
         self.group = np.array([groups.setdefault(c, len(groups)) for c in common], dtype=np.intp)
         self.common = cut_set_sums.as_matrix(list(groups))
-        self.own = cut_set_sums.as_matrix(
+        self.unshared = cut_set_sums.as_matrix(
             [tuple(m for m in cut if m not in shared) for cut in terms]
         )
         self.weight = np.array(list(terms.values()))
@@ -139,8 +142,10 @@ class _Difference:
 
     def cut(self, level: float) -> tuple[float, float]:
         ends = self.factors.ends(level).T
-        own = np.sort([self.weight * cut_set_sums.products(self.own, q) for q in ends], axis=0)
-        factors = [np.bincount(self.group, end) for end in own]
+        unshared = np.sort(
+            [self.weight * cut_set_sums.products(self.unshared, q) for q in ends], axis=0
+        )
+        factors = [np.bincount(self.group, end) for end in unshared]
         corners: Floats = np.array(
             [factor * cut_set_sums.products(self.common, q) for factor in factors for q in ends]
         )

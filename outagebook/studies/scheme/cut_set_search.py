@@ -1,4 +1,4 @@
-"""Minimal cut sets from the topology, and bounds on what a limit on their order leaves out.
+"""Find a scheme's minimal cut sets, and bound the error of a limit on their order.
 
 The search starts with everything in service and fails, one at a time, each block that the
 dispatch uses. A failure elsewhere changes nothing: the loads served keep their flow, and the
@@ -17,16 +17,15 @@ import numpy as np
 
 from outagebook.errors import InputError
 from outagebook.studies.fuzzy import Floats
-from outagebook.studies.scheme.event_search import find_events
-from outagebook.studies.scheme.events import Event
-from outagebook.studies.scheme.flow_network import Network, bits, networks
+from outagebook.studies.scheme.events import Event, find_events
+from outagebook.studies.scheme.flow_network import FlowNetwork, bits, networks
 from outagebook.studies.scheme.model import Scheme
 
 DEFAULT_ORDER = 3
 # Limits are counted in vertices visited rather than in seconds, to keep results reproducible.
 MAX_WORK = 60_000_000
 MAX_CUT_SETS = 300_000
-# Before settling for the default order, a short attempt is made to find every cut set.
+# Before falling back to the default order, a short attempt is made to find every cut set.
 _ATTEMPT_WORK, _ATTEMPT_CUT_SETS, _ATTEMPT_BLOCKS = 2_000_000, 20_000, 80
 _WORK_PER_STATE = 30
 
@@ -53,14 +52,14 @@ class State(NamedTuple):
 class Search:
     """The states of one network, and those of them where the limit on order stopped it."""
 
-    network: Network
+    network: FlowNetwork
     states: list[State]
     frontier: list[State]
 
 
 @dataclass(frozen=True)
 class Structure:
-    """What follows from the topology and the capacities alone.
+    """A scheme's cut sets and events, which depend only on its topology and capacities.
 
     Attributes
     ----------
@@ -77,7 +76,7 @@ class Structure:
 
 
 def find_cut_sets(scheme: Scheme, max_order: int | None = None) -> Structure:
-    """The minimal cut sets of each load, and the other events that interrupt it.
+    """Find the minimal cut sets of each load, and the other events that interrupt it.
 
     Parameters
     ----------
@@ -85,6 +84,11 @@ def find_cut_sets(scheme: Scheme, max_order: int | None = None) -> Structure:
     max_order : int, optional
         The largest cut sets to find. By default all, if that is quick; otherwise those to order
         three, or to the highest lower order that stays within the limits.
+
+    Returns
+    -------
+    Structure
+        Its `cut_sets` are positions in `Scheme.components`, by load.
 
     Raises
     ------
@@ -101,12 +105,12 @@ def find_cut_sets(scheme: Scheme, max_order: int | None = None) -> Structure:
 
 
 def _cut_sets(scheme: Scheme, max_order: int | None) -> Structure:
-    parts = networks(scheme)
-    if max_order is None and (complete := try_all_orders(parts)):
+    flow_networks = networks(scheme)
+    if max_order is None and (complete := try_all_orders(flow_networks)):
         return complete
     orders = [max_order] if max_order else range(DEFAULT_ORDER, 0, -1)
     for order in orders:
-        if found := _structure(parts, order, MAX_WORK, MAX_CUT_SETS):
+        if found := _structure(flow_networks, order, MAX_WORK, MAX_CUT_SETS):
             return found
     raise TooMuchWork(
         f"the search for cut sets to order {order} passes its limit ({MAX_WORK:,} steps or "
@@ -114,16 +118,18 @@ def _cut_sets(scheme: Scheme, max_order: int | None) -> Structure:
     )
 
 
-def try_all_orders(parts: Sequence[Network]) -> Structure | None:
-    """The complete structure, or None if it is not quickly found."""
-    if any(len(network.blocks) > _ATTEMPT_BLOCKS for network in parts):
+def try_all_orders(flow_networks: Sequence[FlowNetwork]) -> Structure | None:
+    """Try to find the cut sets of all orders; return None if that is not quick."""
+    if any(len(network.blocks) > _ATTEMPT_BLOCKS for network in flow_networks):
         return None
-    return _structure(parts, _ATTEMPT_BLOCKS, _ATTEMPT_WORK, _ATTEMPT_CUT_SETS)
+    return _structure(flow_networks, _ATTEMPT_BLOCKS, _ATTEMPT_WORK, _ATTEMPT_CUT_SETS)
 
 
-def _structure(parts: Sequence[Network], order: int, work: int, room: int) -> Structure | None:
+def _structure(
+    flow_networks: Sequence[FlowNetwork], order: int, work: int, max_cut_sets: int
+) -> Structure | None:
     searches, cut_sets = [], []
-    for network in parts:
+    for network in flow_networks:
         allowed = network.work + work
         states, losses = [], defaultdict(list)
         for state, newly_shed in _explore(network, order):
@@ -135,19 +141,21 @@ def _structure(parts: Sequence[Network], order: int, work: int, room: int) -> St
         work = allowed - network.work
         for load in range(len(network.loads)):
             chains = [[network.blocks[b] for b in bits(cut)] for cut in _minimal(losses[load])]
-            room -= sum(math.prod(map(len, chain)) for chain in chains)
-            if room < 0:
+            max_cut_sets -= sum(math.prod(map(len, chain)) for chain in chains)
+            if max_cut_sets < 0:
                 return None
             found = [tuple(sorted(cut)) for chain in chains for cut in product(*chain)]
             cut_sets.append(sorted(found, key=lambda cut: (len(cut), cut)))
         frontier = [s for s in states if s.free and s.failed.bit_count() == order]
         searches.append(Search(network, states, frontier))
     stopped = any(search.frontier for search in searches)
-    return Structure(cut_sets, order if stopped else None, searches, sum(n.work for n in parts))
+    return Structure(
+        cut_sets, order if stopped else None, searches, sum(n.work for n in flow_networks)
+    )
 
 
-def _explore(network: Network, order: int) -> Iterator[tuple[State, int]]:
-    """Each state with the loads that its last failure sheds."""
+def _explore(network: FlowNetwork, order: int) -> Iterator[tuple[State, int]]:
+    """Yield each state of the search, with the loads that its last failure sheds."""
     intact = network.dispatch()
     stack = [(intact, -1, 0, 0)]
     while stack:
@@ -164,6 +172,7 @@ def _explore(network: Network, order: int) -> Iterator[tuple[State, int]]:
 
 
 def _minimal(sets: list[int]) -> list[int]:
+    """Drop each bit mask that contains another."""
     if 0 in sets:
         return [0]
     by_first: dict[int, list[int]] = defaultdict(list)
@@ -174,8 +183,8 @@ def _minimal(sets: list[int]) -> list[int]:
     return [mask for group in by_first.values() for mask in group]
 
 
-def left_out(search: Search, unavailability: Floats) -> Floats:
-    """By load and column of `unavailability`: at most this much is missing from the sum.
+def truncation_bound(search: Search, unavailability: Floats) -> Floats:
+    """Bound what the limit on order omits from the sum, by load and column of `unavailability`.
 
     An omitted cut set holds the failed blocks of a frontier state and one of its free blocks.
     All the sets that hold those add up to no more than their product times prod(1 + q).
@@ -191,7 +200,7 @@ def left_out(search: Search, unavailability: Floats) -> Floats:
 
 
 def exact_range(search: Search, unavailability: Floats) -> Floats:
-    """By load, two numbers between which its exact unavailability lies.
+    """Return a lower and an upper bound on each load's exact unavailability.
 
     The states are disjoint. The lower number adds up those that shed the load, and the upper
     one adds everything beyond the frontier.

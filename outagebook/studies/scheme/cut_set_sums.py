@@ -1,4 +1,4 @@
-"""The sums over minimal cut sets (Belov and Tremyasov, 2020, eq. 17-21)."""
+"""Sum unavailability and frequency over minimal cut sets (Belov and Tremyasov, eq. 17-21)."""
 
 from collections.abc import Sequence
 
@@ -9,7 +9,7 @@ from outagebook.studies.scheme.cut_set_search import CutSet
 
 
 def as_matrix(cut_sets: Sequence[CutSet]) -> np.ndarray:
-    """One row per cut set, padded with -1."""
+    """Return the cut sets as a matrix with a row for each, padded with -1."""
     order = max(map(len, cut_sets), default=0)
     rows = [cut + (-1,) * (order - len(cut)) for cut in cut_sets]
     return np.array(rows, dtype=np.intp).reshape(len(rows), order)

@@ -1,4 +1,4 @@
-"""Exact unavailability, frequency and importance of a load, from a decision diagram."""
+"""Compute a load's exact unavailability, frequency and importances with a decision diagram."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ import numpy as np
 from outagebook.studies.decision_diagrams import Diagram, Function, Graph, TooLarge
 from outagebook.studies.fuzzy import AlphaCuts, Floats
 from outagebook.studies.scheme.cut_set_search import Search, Structure, try_all_orders
-from outagebook.studies.scheme.flow_network import SUPPLY, Network, bits
+from outagebook.studies.scheme.flow_network import SUPPLY, FlowNetwork, bits
 
 MAX_BLOCKS = 400
 MAX_WIDTH = 9
@@ -39,7 +39,7 @@ def solve_exactly(
     structure: Structure, alpha: Floats, unavailability: Floats, rate_per_year: Floats
 ) -> list[Exact] | None:
     """The exact results by load, or None where the scheme is too large for them."""
-    graphs: list[tuple[Network, Graph]] = []
+    graphs: list[tuple[FlowNetwork, Graph]] = []
     for search in structure.searches:
         if len(search.network.blocks) > MAX_BLOCKS:
             return None
@@ -53,8 +53,8 @@ def solve_exactly(
     return [_evaluate(*pair, alpha, unavailability, rate_per_year) for pair in graphs]
 
 
-def _walk(network: Network) -> tuple[list[int], list[int]]:
-    """The blocks and the vertices from the load outward, which keeps neighbours adjacent."""
+def _variable_order(network: FlowNetwork) -> tuple[list[int], list[int]]:
+    """Order the blocks and vertices from the load outward, which keeps neighbours adjacent."""
     vertices = [network.targets[0][0]]
     seen, masks = {SUPPLY, *vertices}, []
     for vertex in vertices:
@@ -67,16 +67,16 @@ def _walk(network: Network) -> tuple[list[int], list[int]]:
     return list(dict.fromkeys(blocks)), vertices
 
 
-def _diagram(network: Network) -> Diagram:
-    return Diagram([str(block) for block in _walk(network)[0]], MAX_NODES_BUILT)
+def _diagram(network: FlowNetwork) -> Diagram:
+    return Diagram([str(block) for block in _variable_order(network)[0]], MAX_NODES_BUILT)
 
 
-def _isolation(network: Network) -> Function:
-    """When the one load has no path. Vertices are bridged over one by one, the farthest first."""
-    diagram, (load, *others) = _diagram(network), _walk(network)[1]
+def _isolation(network: FlowNetwork) -> Function:
+    """Build the diagram of the load having no path, by eliminating vertices, farthest first."""
+    diagram, (load, *others) = _diagram(network), _variable_order(network)[1]
     if _width(network, others) > MAX_WIDTH:  # spares seconds of work on a hopeless mesh
         raise TooLarge("the mesh is too wide")
-    # cut[head][tail]: when nothing gets from tail to head through the vertices bridged so far.
+    # cut[head][tail]: when nothing gets from tail to head through the vertices eliminated so far.
     cut: dict[int, dict[int, Function]] = {vertex: {} for vertex in (load, *others)}
 
     def add_way(tail: int, head: int, lost_with: list[Function]) -> None:
@@ -97,8 +97,8 @@ def _isolation(network: Network) -> Function:
     return cut[load].get(SUPPLY) or diagram.constant(True)
 
 
-def _width(network: Network, vertices: list[int]) -> int:
-    """The most neighbours that a vertex has when its turn comes to be bridged over."""
+def _width(network: FlowNetwork, vertices: list[int]) -> int:
+    """Return the most neighbours that any vertex has when it is eliminated."""
     around = [{tail for _, tail in arcs} for arcs in network.arcs_into]
     width = 0
     for vertex in reversed(vertices):
@@ -109,7 +109,7 @@ def _width(network: Network, vertices: list[int]) -> int:
 
 
 def _shedding(search: Search) -> list[Function]:
-    """When each load is shed: the union of the states of a complete search that shed it."""
+    """Build the diagram of each load being shed, from the states of a complete search."""
     network = search.network
     if search.frontier:
         complete = try_all_orders([network])
@@ -136,7 +136,7 @@ def _variables(diagram: Diagram, mask: int) -> list[Function]:
 
 
 def _evaluate(
-    network: Network, graph: Graph, alpha: Floats, unavailability: Floats, rate_per_year: Floats
+    network: FlowNetwork, graph: Graph, alpha: Floats, unavailability: Floats, rate_per_year: Floats
 ) -> Exact:
     levels, peak = len(alpha), len(alpha) - 1
     nodes = [(int(name), works, failed) for name, works, failed in graph.nodes]
@@ -149,9 +149,9 @@ def _evaluate(
     other_end = np.roll(block_q, levels, axis=1)
     chance = [np.zeros(2 * levels), np.ones(2 * levels)]
     for block, works, failed in nodes:
-        harm = chance[failed] - chance[works]
-        q = np.where(harm >= 0, block_q[block], other_end[block])
-        chance.append(chance[works] + q * harm)
+        increase = chance[failed] - chance[works]
+        q = np.where(increase >= 0, block_q[block], other_end[block])
+        chance.append(chance[works] + q * increase)
 
     q_mid = block_q[:, peak].tolist()
     mid = [float(values[peak]) for values in chance]
@@ -182,10 +182,10 @@ def _evaluate(
 
 
 def _only_first(
-    network: Network, nodes: list[tuple[int, int, int]], q: list[float]
+    network: FlowNetwork, nodes: list[tuple[int, int, int]], q: list[float]
 ) -> Callable[[int, int], float]:
-    """The probability that one node of a diagram is true while another is false."""
-    depth_of = {block: depth for depth, block in enumerate(_walk(network)[0])}
+    """Return a function for the probability that one diagram node is true and another false."""
+    depth_of = {block: depth for depth, block in enumerate(_variable_order(network)[0])}
     depth = [len(q), len(q), *(depth_of[block] for block, _, _ in nodes)]
 
     @cache

@@ -1,4 +1,4 @@
-"""A scheme reduced to a flow network, and the dispatch of its loads by priority.
+"""Reduce a scheme to a flow network, and find which loads it can serve, by priority.
 
 Components in series are merged into one *block*, since it does not matter which of them fails.
 Sets of blocks and of loads are bit masks. Power is in whole watts, so that 0.1 + 0.2 MW fit
@@ -45,20 +45,20 @@ def bits(mask: int) -> Iterator[int]:
         mask ^= lowest
 
 
-def networks(scheme: Scheme) -> list["Network"]:
-    """One network for each load; or one for all of them where they compete for capacity."""
+def networks(scheme: Scheme) -> list["FlowNetwork"]:
+    """Return one network for each load, or one for all if they compete for capacity."""
     total_w = sum(_watts(load.mw) for load in scheme.loads)
     limits = [e.capacity_mw for e in scheme.elements if e.capacity_mw is not None]
     if any(_watts(limit) < total_w for limit in limits):
-        return [Network(scheme, range(len(scheme.loads)), limited=True)]
-    return [Network(scheme, [position], limited=False) for position in range(len(scheme.loads))]
+        return [FlowNetwork(scheme, range(len(scheme.loads)), limited=True)]
+    return [FlowNetwork(scheme, [position], limited=False) for position in range(len(scheme.loads))]
 
 
 def _watts(mw: float | None) -> int:
     return 1 if mw is None else max(1, round(mw * 1e6))
 
 
-class Network:
+class FlowNetwork:
     """The part of a scheme that matters to some of its loads.
 
     Attributes
@@ -141,9 +141,9 @@ class Network:
         return Flow(spare_w, used, shed)
 
     def without(self, flow: Flow, block: int, failed: int) -> Flow:
-        """The dispatch once `block` fails too, which makes `failed`."""
+        """Return the dispatch after `block` fails too. `failed` already includes it."""
         if len(self.targets) == 1:
-            return self.dispatch(failed)  # a fresh path is shorter than a mended one
+            return self.dispatch(failed)  # a fresh path is shorter than a rerouted one
         # If the block's power finds a detour, the same loads are served.
         spare_w, used = flow.spare_w.copy(), flow.used
         for arc in self._arcs_of[block]:
@@ -157,7 +157,7 @@ class Network:
         return Flow(spare_w, used & ~failed, flow.shed)
 
     def _push(self, spare_w: list[int], origin: int, target: int, watts: int) -> int | None:
-        """Send power from one vertex to another; the blocks touched, or None if it does not fit."""
+        """Send power between two vertices; return the blocks used, or None if it does not fit."""
         touched = 0
         while watts:
             path = self._path(spare_w, origin, target)
@@ -200,7 +200,7 @@ class Network:
 def _reduce(
     scheme: Scheme, kept: set[str], ample_w: int
 ) -> tuple[list[_Link], dict[str, tuple[int, ...]]]:
-    """Drop dead ends and merge chains. Gives the links left, and the faults of each node."""
+    """Drop dead ends and merge chains; return the remaining links and each node's faults."""
     faults: dict[str, tuple[int, ...]] = defaultdict(tuple)
     for position, fault in enumerate(scheme.node_faults, len(scheme.elements)):
         if not fault.failure.never:

@@ -1,4 +1,4 @@
-"""A supply scheme as plain frozen values: what is connected to what, and how it fails."""
+"""Data model of a supply scheme: its elements, nodes and loads, and their failure data."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -20,11 +20,19 @@ STATES: tuple[State, ...] = get_args(State)
 class Failure:
     """How one component fails: a rate with a repair time, or only an unavailability.
 
-    Attributes
+    Parameters
     ----------
-    chance : the share of the events counted in the rate that take the component out. It is
-        kept apart because the product of two triangular numbers is not triangular.
-    origin : where the figures come from, in words.
+    rate_per_year : Triangular, optional
+        Failures per year.
+    repair_h : Triangular, optional
+        The mean repair time, in hours. It goes with `rate_per_year`.
+    unavailability : Triangular, optional
+        The fraction of time out of service, in place of the two above.
+    chance : Triangular
+        The fraction of the events in the rate that take the component out. It is kept apart because
+        the product of two triangular numbers is not triangular.
+    origin : str
+        Where the figures come from, in words.
     """
 
     rate_per_year: Triangular | None = None
@@ -61,13 +69,16 @@ NEVER = Failure(unavailability=Triangular.of(0))
 
 @dataclass(frozen=True)
 class Operation:
-    """What happens to a component in service, beside being out until it is repaired.
+    """A component's short circuits, maintenance and failures to open. By default it has none.
 
-    Attributes
+    Parameters
     ----------
-    active : the failures that are short circuits, with the switching time as their `repair_h`.
-    maintenance : planned outages, with their length as `repair_h`.
-    stuck : of a breaker; its `unavailability` is the probability that it fails to open.
+    active : Failure
+        The short circuits per year, with the switching time in hours as `repair_h`.
+    maintenance : Failure
+        The planned outages per year, with their duration in hours as `repair_h`.
+    stuck : Failure
+        For a breaker, with the probability that it fails to open as `unavailability`.
     """
 
     active: Failure = NEVER
@@ -77,9 +88,22 @@ class Operation:
 
 @dataclass(frozen=True)
 class Element:
-    """Equipment between two nodes; `one_way` from `start` to `end`.
+    """A line, transformer, breaker or other equipment between two nodes.
 
-    Only one whose `type` is ``"breaker"`` clears a short circuit.
+    Parameters
+    ----------
+    name : str
+    start, end : str
+        The names of its two nodes.
+    failure : Failure
+        Its forced outages.
+    capacity_mw : float, optional
+        The most power that it carries, in MW. Default: no limit.
+    one_way : bool
+        Whether power flows only from `start` to `end`.
+    type : str, optional
+        Such as ``"line"``. Only a ``"breaker"`` clears a short circuit.
+    operation : Operation
     """
 
     name: str
@@ -94,7 +118,18 @@ class Element:
 
 @dataclass(frozen=True)
 class NodeFault:
-    """A way in which a whole node is lost: its bus fails, or its protection misoperates."""
+    """A failure that takes out a whole node: its bus fails, or its protection misoperates.
+
+    Parameters
+    ----------
+    name : str
+    node : str
+        The name of the node that is lost.
+    failure : Failure
+    type : str
+        ``"busbar"`` or ``"protection"``.
+    operation : Operation
+    """
 
     name: str
     node: str
@@ -105,7 +140,19 @@ class NodeFault:
 
 @dataclass(frozen=True)
 class CommonMode:
-    """One cause that takes out the components named in `members` together."""
+    """One cause that takes out several components together.
+
+    Parameters
+    ----------
+    name : str
+    members : tuple of str
+        The names of the elements and node faults that it takes out.
+    failure : Failure
+        How often the cause occurs, and the time to restore the members.
+    type : str
+        Its label in the results.
+    operation : Operation
+    """
 
     name: str
     members: tuple[str, ...]
@@ -119,7 +166,17 @@ Component = Element | NodeFault | CommonMode
 
 @dataclass(frozen=True)
 class Load:
-    """A consumer that is served whole or not at all."""
+    """A consumer that is served in full or not at all.
+
+    Parameters
+    ----------
+    node : str
+        The name of the node that feeds it.
+    mw : float, optional
+        Its power in MW; needed for capacities and for the energy not supplied.
+    name : str
+        By default that of the node.
+    """
 
     node: str
     mw: float | None = None
@@ -132,9 +189,19 @@ class Load:
 
 @dataclass(frozen=True)
 class Scheme:
-    """Sources, elements, loads in order of priority, and the nodes that can fail.
+    """A supply scheme: sources and loads, joined by elements that can fail.
 
-    `positions` has the x and y at which to draw nodes.
+    Parameters
+    ----------
+    sources : sequence of str
+        The nodes where power enters.
+    elements : sequence of Element
+    loads : sequence of Load
+        In order of priority, for when capacity is short.
+    node_faults : sequence of NodeFault
+    common_modes : sequence of CommonMode
+    positions : mapping of str to (float, float)
+        The x and y at which to draw nodes, in any one unit.
     """
 
     sources: Sequence[str]
@@ -157,11 +224,11 @@ class Scheme:
         return [*(component.failure for component in components), *others]
 
     def outage(self, position: int, state: State) -> int:
-        """Where a component's data stands in `outages`. A forced outage keeps its position."""
+        """Return the index in `outages` of a component's data. For "forced" it is `position`."""
         return STATES.index(state) * (len(self.outages) // len(STATES)) + position
 
     def owner(self, outage: int) -> tuple[int, State]:
-        """The inverse of `outage`."""
+        """Return the component's position and the state for an index in `outages`."""
         state, position = divmod(outage, len(self.outages) // len(STATES))
         return position, STATES[state]
 
@@ -193,8 +260,8 @@ class Scheme:
         return powers / powers.sum()
 
 
-def ends_of(failures: Sequence[Failure], alpha: ArrayLike) -> tuple[Floats, Floats]:
-    """Unavailability and failures a year, laid out as `fuzzy.cut_ends`; NaN for unknown rates.
+def failure_cut_ends(failures: Sequence[Failure], alpha: ArrayLike) -> tuple[Floats, Floats]:
+    """Return unavailabilities and failures a year, as `fuzzy.cut_ends`; NaN for unknown rates.
 
     Unavailability is rate x repair time (Belov and Tremyasov, eq. 16).
     """

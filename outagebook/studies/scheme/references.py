@@ -1,4 +1,4 @@
-"""Mistakes in how a scheme's parts refer to each other, found all at once.
+"""Check the names in a scheme file: unknown nodes, duplicates and loads without a source.
 
 The checks read only an outline of the file, so they also run when its numbers are wrong.
 """
@@ -12,15 +12,15 @@ from outagebook.errors import did_you_mean
 from outagebook.studies.scheme.spec import Names, SchemeSpec, twin_name
 
 
-class Lenient(BaseModel):
-    """Reads the keys it knows, from YAML or from a model, and ignores the rest."""
+class LenientModel(BaseModel):
+    """A model that reads the keys it knows, from YAML or another model, and ignores the rest."""
 
     model_config = ConfigDict(
         coerce_numbers_to_str=True, populate_by_name=True, from_attributes=True, defer_build=True
     )
 
 
-class _Link(Lenient):
+class _Link(LenientModel):
     name: str = ""
     start: str = Field(alias="from")
     end: str = Field(alias="to")
@@ -28,18 +28,18 @@ class _Link(Lenient):
     capacity_mw: object = None
 
 
-class _AtNode(Lenient):
+class _AtNode(LenientModel):
     node: str
     name: str | None = None
     mw: object = None
     feeders: Names = ()
 
 
-class NamesElements(Lenient):
+class NamesElements(LenientModel):
     elements: Names = ()
 
 
-class EditOutline(Lenient):
+class EditOutline(LenientModel):
     name: str = ""
     change: tuple[NamesElements, ...] = ()
     add: tuple[_Link, ...] = ()
@@ -51,7 +51,7 @@ class _Group(NamesElements):
     name: str = ""
 
 
-class Outline(Lenient):
+class Outline(LenientModel):
     name: str = "as it is"
     sources: Names
     elements: list[_Link]
@@ -62,7 +62,7 @@ class Outline(Lenient):
     variants: tuple[EditOutline, ...] = ()
 
 
-def unknown(place: str, what: str, names: Iterable[str], known: Collection[str]) -> list[str]:
+def unknown_names(place: str, what: str, names: Iterable[str], known: Collection[str]) -> list[str]:
     """A message for each of `names` that is not known."""
     return [
         f"{place}: there is no {what} '{name}'.{did_you_mean(name, known) or ' Check the name.'}"
@@ -71,7 +71,7 @@ def unknown(place: str, what: str, names: Iterable[str], known: Collection[str])
     ]
 
 
-def repeated(place: str, names: Iterable[str]) -> list[str]:
+def duplicate_names(place: str, names: Iterable[str]) -> list[str]:
     """A message for each name that comes more than once."""
     return [
         f"{place}: '{name}' is named {count} times. Give each a name of its own."
@@ -86,9 +86,11 @@ def edit_problems(key: str, edits: Sequence[EditOutline], elements: Collection[s
     for number, edit in enumerate(edits, 1):
         place = f"{key}[{number}] ({edit.name})"
         changed = [name for change in edit.change for name in change.elements]
-        problems += unknown(place, "element", [*changed, *edit.parallel, *edit.remove], elements)
+        problems += unknown_names(
+            place, "element", [*changed, *edit.parallel, *edit.remove], elements
+        )
         kept = [name for name in elements if name not in edit.remove]
-        problems += repeated(place, [*kept, *new_names(edit)])
+        problems += duplicate_names(place, [*kept, *new_names(edit)])
     return problems
 
 
@@ -106,14 +108,16 @@ def outline_problems(outline: Outline) -> list[str]:
     labels += [bus.name or f"bus {bus.node}" for bus in outline.buses]
     labels += [each.name or f"protection {each.node}" for each in outline.protection]
 
-    problems = unknown("sources", "node", outline.sources, nodes)
-    problems += repeated("elements", [*labels, *(group.name for group in outline.common_modes)])
+    problems = unknown_names("sources", "node", outline.sources, nodes)
+    problems += duplicate_names(
+        "elements", [*labels, *(group.name for group in outline.common_modes)]
+    )
     for number, group in enumerate(outline.common_modes, 1):
         buses = [name for name in group.elements if name not in labels and f"bus {name}" in labels]
         others = [name for name in group.elements if name not in buses]
         problems += [f"common_modes[{number}]: write the bus '{n}' as 'bus {n}'." for n in buses]
-        problems += unknown(f"common_modes[{number}]", "element", others, labels)
-    problems += repeated("loads", [load.name or load.node for load in loads])
+        problems += unknown_names(f"common_modes[{number}]", "element", others, labels)
+    problems += duplicate_names("loads", [load.name or load.node for load in loads])
     problems += [
         f"elements[{number}] ({link.name}): runs from '{link.start}' to itself. Mend from or to."
         for number, link in enumerate(links, 1)
@@ -121,8 +125,8 @@ def outline_problems(outline: Outline) -> list[str]:
     ]
     for key in ("loads", "buses", "protection"):
         for number, item in enumerate(getattr(outline, key), 1):
-            problems += unknown(f"{key}[{number}]", "node", [item.node], nodes)
-            problems += unknown(f"{key}[{number}].feeders", "element", item.feeders, names)
+            problems += unknown_names(f"{key}[{number}]", "node", [item.node], nodes)
+            problems += unknown_names(f"{key}[{number}].feeders", "element", item.feeders, names)
 
     live = _reached(outline)
     needs_power = any(load.mw is not None for load in loads)
@@ -138,12 +142,14 @@ def outline_problems(outline: Outline) -> list[str]:
                 f"loads[{number}]: lacks mw, which is needed once another load has it or an "
                 "element has a capacity. Add it."
             )
-    problems += repeated("variants", [outline.name, *(edit.name for edit in outline.variants)])
+    problems += duplicate_names(
+        "variants", [outline.name, *(edit.name for edit in outline.variants)]
+    )
     return problems + edit_problems("variants", outline.variants, names)
 
 
-def loose_ends(spec: SchemeSpec) -> list[str]:
-    """Warnings about parts that can carry no power: allowed, but often a misspelt node."""
+def dead_end_warnings(spec: SchemeSpec) -> list[str]:
+    """Warn of elements that can carry no power, which often means a misspelt node."""
     outline = Outline.model_validate(spec)
     degree = Counter(node for link in outline.elements for node in (link.start, link.end))
     wanted = {*outline.sources, *(load.node for load in outline.loads)}

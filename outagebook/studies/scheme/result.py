@@ -1,4 +1,7 @@
-"""A scheme study's result as JSON: fuzzy figures as corners, and at every level under `cuts`."""
+"""Build the JSON result of a scheme study.
+
+Fuzzy figures are given as ``[low, mid, high]``, and at every membership level under `cuts`.
+"""
 
 import math
 from collections.abc import Mapping
@@ -10,10 +13,10 @@ import numpy as np
 from outagebook.studies.catalogue import HOURS_PER_YEAR
 from outagebook.studies.fuzzy import AlphaCuts, Corners, CutsJson, Triangular
 from outagebook.studies.scheme import cut_set_sums
-from outagebook.studies.scheme.analysis import Indices, Reliability, involved
+from outagebook.studies.scheme.analysis import Indices, Reliability, components_of
 from outagebook.studies.scheme.comparison import compare
 from outagebook.studies.scheme.events import EventFigures, Mode
-from outagebook.studies.scheme.model import Element, NodeFault, ends_of
+from outagebook.studies.scheme.model import Element, NodeFault, failure_cut_ends
 
 LEADING_CUT_SETS = 15
 _MAX_FOR_ALL_PAIRS = 5
@@ -135,7 +138,7 @@ class Result(VariantJson):
 
 
 def as_json(title: str, results: Mapping[str, Reliability], triangular: bool) -> Result:
-    """`results` has the unedited scheme first, then its variants."""
+    """Build the result. `results` has the unedited scheme first, then its variants."""
     variants: list[VariantJson] = [
         {"name": name, **scheme_json(result, triangular)} for name, result in results.items()
     ]
@@ -158,7 +161,7 @@ def as_json(title: str, results: Mapping[str, Reliability], triangular: bool) ->
 
 
 def by_share(scheme: SchemeJson) -> list[ComponentJson]:
-    """The components, the largest share of the unavailability first."""
+    """Return the components, the largest share of the unavailability first."""
     # Rounded, so that equal elements stay in the order of the file.
     return sorted(scheme["elements"], key=lambda row: -round(row["share"], 12))
 
@@ -175,7 +178,9 @@ def scheme_json(result: Reliability, triangular: bool) -> SchemeJson:
             zip(result.scheme.loads, result.loads, strict=True)
         )
     ]
-    q, rate = ends_of([component.failure for component in result.scheme.components], [0, 1])
+    q, rate = failure_cut_ends(
+        [component.failure for component in result.scheme.components], [0, 1]
+    )
     return {
         **_indices(result.overall, triangular),
         "max_order": result.structure.order,
@@ -183,7 +188,7 @@ def scheme_json(result: Reliability, triangular: bool) -> SchemeJson:
         "positions": {node: list(at) for node, at in result.scheme.positions.items()},
         "loads": loads,
         "elements": _components(result, q[:, :3], rate[:, :3]),
-        "leading_cut_sets": _leading(result, q[:, 1]),
+        "leading_cut_sets": _leading_cut_sets(result, q[:, 1]),
     }
 
 
@@ -220,10 +225,10 @@ def _indices(indices: Indices, triangular: bool) -> IndicesJson:
         "modes": [
             {
                 "mode": mode,
-                "failures_per_year": part.failures_per_year,
-                "outage_h_per_year": [q * HOURS_PER_YEAR for q in part.unavailability],
+                "failures_per_year": of_mode.failures_per_year,
+                "outage_h_per_year": [q * HOURS_PER_YEAR for q in of_mode.unavailability],
             }
-            for mode, part in indices.modes.items()
+            for mode, of_mode in indices.modes.items()
         ],
         "forced_exact_between": between,
         "exact_between": between if all(m.startswith("forced") for m in indices.modes) else None,
@@ -240,7 +245,7 @@ def _components(result: Reliability, q: np.ndarray, rate: np.ndarray) -> list[Co
     overall, total = result.overall, result.overall.unavailability.corners[1]
     rows: list[ComponentJson] = []
     for position, component in enumerate(result.scheme.components):
-        part, failure = float(overall.contributions[position]), component.failure
+        contribution, failure = float(overall.contributions[position]), component.failure
         if isinstance(component, Element):
             place: _Place = {"from": component.start, "to": component.end}
             place |= {"capacity_mw": component.capacity_mw, "one_way": component.one_way}
@@ -257,7 +262,7 @@ def _components(result: Reliability, q: np.ndarray, rate: np.ndarray) -> list[Co
                 "type": component.type,
                 "rate_per_year": rate[position].tolist() if failure.rate_per_year else None,
                 "repair_h": _corners(failure.repair_h),
-                "active_per_year": ends_of([active], [0, 1])[1][0, :3].tolist()
+                "active_per_year": failure_cut_ends([active], [0, 1])[1][0, :3].tolist()
                 if active.rate_per_year
                 else None,
                 "switching_h": _corners(active.repair_h),
@@ -266,8 +271,8 @@ def _components(result: Reliability, q: np.ndarray, rate: np.ndarray) -> list[Co
                 "stuck_probability": None if stuck.never else _corners(stuck.unavailability),
                 "unavailability": q[position].tolist(),
                 "origin": failure.origin,
-                "share": part / total if total else 0.0,
-                "energy_mwh_per_year": overall.energy_mwh_per_year(part),
+                "share": contribution / total if total else 0.0,
+                "energy_mwh_per_year": overall.energy_mwh_per_year(contribution),
                 "birnbaum": float(overall.exact.birnbaum[position]) if overall.exact else None,
             }
         )
@@ -278,8 +283,8 @@ def _corners(number: Triangular | None) -> Corners | None:
     return number.corners if number else None
 
 
-def _leading(result: Reliability, q: np.ndarray) -> list[CutSetJson]:
-    """The cut sets and other events with the largest shares. Of an event, what begins is first."""
+def _leading_cut_sets(result: Reliability, q: np.ndarray) -> list[CutSetJson]:
+    """List the cut sets and events with the largest shares, an event's initiator first."""
     scheme, total = result.scheme, result.overall.unavailability.corners[1]
     names = [component.name for component in scheme.components]
     rows: list[CutSetJson] = []
@@ -296,7 +301,7 @@ def _leading(result: Reliability, q: np.ndarray) -> list[CutSetJson]:
                 mode: Mode = "forced" if len(members) <= 2 else "forced, 3 or more"
             else:
                 event = events[position - len(cut_sets)]
-                mode, members = event.mode, involved(scheme, event)
+                mode, members = event.mode, components_of(scheme, event)
             rows.append(
                 {
                     "load": load.label,

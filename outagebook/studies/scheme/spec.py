@@ -1,4 +1,4 @@
-"""The scheme file: its keys, and the edits that turn a scheme into a variant."""
+"""Schema of a scheme study's YAML file, and the edits that turn a scheme into a variant."""
 
 from typing import Annotated, Literal, Self, TypeVar, get_args
 
@@ -6,8 +6,137 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from outagebook.errors import did_you_mean
 from outagebook.strict import StrictModel
-from outagebook.studies.fuzzy import FuzzyAmount, FuzzyProbability
-from outagebook.studies.scheme.data_spec import Data, PartData, Positive, overlaid
+from outagebook.studies.catalogue import CATALOGUE, HOURS_PER_YEAR
+from outagebook.studies.fuzzy import FuzzyAmount, FuzzyProbability, Triangular
+
+# The keys that say how a component fails and how it is operated.
+
+
+def _in_catalogue(name: str) -> str:
+    if name not in CATALOGUE:
+        hint = did_you_mean(name, CATALOGUE) or f" It has: {', '.join(CATALOGUE)}."
+        raise ValueError(f"'{name}' is not in the catalogue.{hint}")
+    return name
+
+
+Positive = Annotated[float, Field(gt=0, le=1e15)]
+
+# Keys that each say, on their own, where all of an element's failure data comes from.
+_COMPLETE_SOURCES = ("unavailability", "catalogue", "archive")
+_TIMED = ("rate_per_year", "repair_h")
+_ACTIVE = ("active_per_year", "active_share")
+
+
+class FailureData(StrictModel):
+    """Failure data. A rate or repair time typed beside a reference replaces that part of it."""
+
+    rate_per_year: FuzzyAmount | None = None
+    rate_is_per: Literal["km", "unit"] | None = None
+    repair_h: FuzzyAmount | None = None
+    unavailability: FuzzyProbability | None = None
+    catalogue: Annotated[str, AfterValidator(_in_catalogue)] | None = None
+    archive: dict[str, str] | None = None
+    length_km: Positive | None = None
+    excavators: Annotated[int, Field(ge=1, le=1000)] | None = None
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        given = [key for key in (*_COMPLETE_SOURCES, *_TIMED) if getattr(self, key) is not None]
+        if len(given) > 1 and (self.unavailability or given[1] in _COMPLETE_SOURCES):
+            raise ValueError(f"gives both {given[0]} and {given[1]}. Keep one.")
+        rate, repair = self.rate_per_year, self.repair_h
+        if rate and repair and rate.high * repair.high > HOURS_PER_YEAR:
+            raise ValueError(
+                f"{rate.high:g} failures a year of {repair.high:g} h each last more than a year. "
+                "Check the units of rate_per_year and repair_h."
+            )
+        return self
+
+    @property
+    def rates_typed(self) -> bool:
+        return self.rate_per_year is not None
+
+    @property
+    def typed_size_key(self) -> str | None:
+        """The key for the size that the rates typed in are multiplied by."""
+        return "length_km" if self.rate_is_per == "km" and self.rates_typed else None
+
+    def for_length(self, typed: Triangular | None) -> Triangular | None:
+        """Scale a rate given per km to the element's length."""
+        if typed and self.rate_is_per == "km" and self.length_km:
+            return typed.scaled(self.length_km)
+        return typed
+
+    def missing_data(self) -> str | None:
+        """What is missing for this data to be complete, as a message."""
+        if self.typed_size_key and self.length_km is None:
+            return "its rate is per km. Add length_km."
+        if self.catalogue and not self.rate_per_year:
+            per = CATALOGUE[self.catalogue].per
+            if per and getattr(self, per) is None:
+                return f"the rate of '{self.catalogue}' depends on {per}. Add that key."
+        if any(getattr(self, key) is not None for key in _COMPLETE_SOURCES):
+            return None
+        if missing := [key for key in _TIMED if getattr(self, key) is None]:
+            return (
+                f"lacks {' and '.join(missing)}. Give rate_per_year with repair_h, or one of "
+                "unavailability (0 if it never fails), catalogue and archive."
+            )
+        return None
+
+
+class EquipmentData(FailureData):
+    """The data of an element or a bus, which may also short-circuit, be maintained or stick."""
+
+    active_per_year: FuzzyAmount | None = None
+    active_share: FuzzyProbability | None = None
+    switching_h: FuzzyAmount | None = None
+    maintenance_per_year: FuzzyAmount | None = None
+    maintenance_h: FuzzyAmount | None = None
+    stuck_probability: FuzzyProbability | None = None
+
+    @model_validator(mode="after")
+    def _one_active_rate(self) -> Self:
+        if self.active_per_year and self.active_share:
+            raise ValueError("gives both active_per_year and active_share. Keep one.")
+        return self
+
+    @property
+    def rates_typed(self) -> bool:
+        return bool(self.rate_per_year or self.active_per_year)
+
+    def missing_data(self) -> str | None:
+        active = self.active_per_year or self.active_share
+        if active and active.high and self.switching_h is None:
+            return "lacks switching_h, the time to isolate a short circuit and reclose. Add it."
+        if (self.maintenance_per_year is None) != (self.maintenance_h is None):
+            return "maintenance_per_year and maintenance_h go together. Give both."
+        return super().missing_data()
+
+    def given(self) -> dict[str, object]:
+        """The keys that were written, with their values."""
+        return {key: getattr(self, key) for key in self.model_fields_set}
+
+
+Equipment = TypeVar("Equipment", bound=EquipmentData)
+
+
+def overlaid(equipment: Equipment, new: dict[str, object]) -> Equipment:
+    """Return `equipment` with new values, and without the old ones that those replace."""
+    dropped: list[str] = []
+    if any(new.get(key) is not None for key in _COMPLETE_SOURCES):
+        dropped += [*_COMPLETE_SOURCES, *_TIMED]
+    elif any(key in new for key in _TIMED):
+        dropped.append("unavailability")
+    if any(key in new for key in _ACTIVE):
+        dropped += _ACTIVE
+    changed = equipment.model_copy(update=dict.fromkeys(dropped) | new)
+    if equipment.rates_typed and not changed.rates_typed and "rate_is_per" not in new:
+        return changed.model_copy(update={"rate_is_per": None})
+    return changed
+
+
+# The keys of the scheme itself, and of its variants.
 
 
 def _as_list(given: object) -> object:
@@ -29,7 +158,7 @@ ELEMENT_TYPES: tuple[str, ...] = get_args(ElementType)
 Coordinate = Annotated[float, Field(ge=-1e9, le=1e9)]
 
 
-class ElementSpec(PartData):
+class ElementSpec(EquipmentData):
     name: Name
     start: Name = Field(alias="from")
     end: Name = Field(alias="to")
@@ -39,12 +168,14 @@ class ElementSpec(PartData):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if self.type is None and (lack := self.lack()):  # or else `components` may have the rest
-            raise ValueError(lack)
+        if self.type is None and (
+            missing_data := self.missing_data()
+        ):  # or else `components` may have the rest
+            raise ValueError(missing_data)
         return self
 
 
-class BusSpec(PartData):
+class BusSpec(EquipmentData):
     node: Name
     name: Name | None = None
     type: Name = BUSBAR
@@ -54,13 +185,13 @@ class BusSpec(PartData):
         return self.name or f"bus {self.node}"
 
 
-class TypeSpec(PartData):
+class TypeSpec(EquipmentData):
     """The data of a type. One with a name of the user's own says under `type` what it is."""
 
     type: Literal[ElementType, "busbar"] | None = None
 
 
-class CommonModeSpec(Data):
+class CommonModeSpec(FailureData):
     """One cause that takes out several elements or buses together."""
 
     name: Name
@@ -104,7 +235,7 @@ class LoadSpec(StrictModel):
     name: Name | None = None
 
 
-class Change(PartData):
+class Change(EquipmentData):
     """New data, a new type or a new capacity for some elements."""
 
     elements: Annotated[Names, NotEmpty]
@@ -163,9 +294,9 @@ class SchemeSpec(StrictModel):
     confidence: Annotated[float, Field(ge=0.5, lt=1)] = 0.95
 
     @property
-    def data(self) -> dict[str, Data]:
+    def data(self) -> dict[str, FailureData]:
         """The failure data of the elements, buses and common modes, by name."""
-        found: dict[str, Data] = {element.name: element for element in self.elements}
+        found: dict[str, FailureData] = {element.name: element for element in self.elements}
         found |= {bus.label: bus for bus in self.buses}
         return found | {group.name: group for group in self.common_modes}
 
@@ -177,20 +308,21 @@ class SchemeSpec(StrictModel):
             for name, data in self.components.items()
             if name not in plain and data.type is None
         ]
-        for place, part in self.typed_parts(*edits):
-            suits = (BUSBAR,) if isinstance(part, BusSpec) else ELEMENT_TYPES
-            own = [name for name, data in self.components.items() if data.type in suits]
-            undeclared = part.type in self.components and self._plain(part.type) not in plain
-            if part.type and self._plain(part.type) not in suits and not undeclared:
+        for place, item in self.typed_items(*edits):
+            suits = (BUSBAR,) if isinstance(item, BusSpec) else ELEMENT_TYPES
+            custom = [name for name, data in self.components.items() if data.type in suits]
+            undeclared = item.type in self.components and self._base_type(item.type) not in plain
+            if item.type and self._base_type(item.type) not in suits and not undeclared:
+                allowed = [*suits, *custom]
                 problems.append(
-                    f"{place}: cannot have the type '{part.type}'."
-                    f"{did_you_mean(part.type, [*suits, *own])} Use {', '.join([*suits, *own])}, "
+                    f"{place}: cannot have the type '{item.type}'."
+                    f"{did_you_mean(item.type, allowed)} Use {', '.join(allowed)}, "
                     "or add it to components."
                 )
         return problems
 
-    def typed_parts(self, *edits: Edit) -> list[tuple[str, ElementSpec | BusSpec | Change]]:
-        """All that may name a type, in the scheme and in the edits, with what to call it."""
+    def typed_items(self, *edits: Edit) -> list[tuple[str, ElementSpec | BusSpec | Change]]:
+        """List all that may name a type, in the scheme and the edits, each with its label."""
         added = [element for edit in edits for element in edit.add]
         buses = [bus for e in edits if isinstance(e, VariantSpec) for bus in e.buses or ()]
         return [
@@ -199,30 +331,30 @@ class SchemeSpec(StrictModel):
             *((", ".join(change.elements), change) for edit in edits for change in edit.change),
         ]
 
-    def _plain(self, name: str) -> str:
-        """What a type is: a line, a breaker and so on."""
+    def _base_type(self, name: str) -> str:
+        """Return the built-in type (line, breaker and so on) that a type's name stands for."""
         return (self.components[name].type if name in self.components else None) or name
 
-    def _with_type(self, part: Typed) -> Typed:
-        """With the data of its type, where it has none of its own."""
-        if part.type is None or part.type not in self.components:
-            return part
-        blank = dict.fromkeys(PartData.model_fields) | self.components[part.type].given()
-        own = part.given() | {"type": self._plain(part.type)}
-        return overlaid(part.model_copy(update=blank), own)
+    def _with_type(self, item: Typed) -> Typed:
+        """Fill in the data of the item's type, wherever the item gives none."""
+        if item.type is None or item.type not in self.components:
+            return item
+        blank = dict.fromkeys(EquipmentData.model_fields) | self.components[item.type].given()
+        explicit = item.given() | {"type": self._base_type(item.type)}
+        return overlaid(item.model_copy(update=blank), explicit)
 
     def _changed(self, element: ElementSpec, change: Change) -> ElementSpec:
         if change.type and change.type in self.components:  # it is replaced by one of that type
-            kept = element.given().keys() - PartData.model_fields.keys() | {"length_km"}
-            own = {key: value for key in kept if (value := getattr(element, key)) is not None}
-            element = self._with_type(ElementSpec(**own | {"type": change.type}))
+            kept = element.given().keys() - EquipmentData.model_fields.keys() | {"length_km"}
+            retained = {key: value for key in kept if (value := getattr(element, key)) is not None}
+            element = self._with_type(ElementSpec(**retained | {"type": change.type}))
         new = {key: value for key, value in change.given().items() if key != "elements"}
         if change.type:
-            new["type"] = self._plain(change.type)
+            new["type"] = self._base_type(change.type)
         return overlaid(element, new)
 
     def edited(self, *edits: Edit) -> "SchemeSpec":
-        """This scheme after the edits, with the data of `components` written out.
+        """Return this scheme after the edits, with the data of `components` filled in.
 
         A twin copies its element as it was before any of the edits.
         """

@@ -1,1 +1,1 @@
-"""Diagnosis of switch-position signals."""
+"""Telemetry study: detect and locate wrong switch-position and voltage signals."""

@@ -1,4 +1,4 @@
-"""Which snapshots contradict the scheme, and which channels are to blame."""
+"""Find the snapshots that contradict the switchgear's topology, and the faulty channels."""
 
 from dataclasses import dataclass
 
@@ -34,30 +34,36 @@ class Diagnosis:
 
 
 def diagnose(space: StateSpace, priors: Priors, q: Floats, snapshots: States) -> Diagnosis:
-    """Flag the contradictory snapshots and weigh every explanation of each, by Bayes' rule.
+    """Flag the contradictory snapshots, and compute by Bayes' rule which channels are wrong.
 
     Parameters
     ----------
     space : StateSpace
+        From `consistent_states`.
     priors : Priors
-    q : array of shape (channels,)
+        From `equal_priors` or `logged_priors`.
+    q : numpy.ndarray, shape (channels,)
         The weighted probability that each channel is wrong, independently of the others.
-    snapshots : int8 array of shape (rows, channels)
-        1, 0 or `MISSING`.
+    snapshots : numpy.ndarray of int8, shape (rows, channels)
+        1 for closed or live, 0 for open or dead, and -1 (`MISSING`) for no signal.
+
+    Returns
+    -------
+    Diagnosis
     """
     flagged = np.flatnonzero(~space.accepts(snapshots))
     states, place, _ = distinct(snapshots[flagged])
     blame = _blame(space, priors, q / (1 - q), states)
     leading = (blame * TIE_FACTOR >= blame.max(axis=1, keepdims=True)) & (blame > 0)
-    mended = np.where(leading, 1 - states, states)
-    located = ((blame >= LOCATED) | ~leading).all(axis=1) & space.accepts(mended)
+    corrected = np.where(leading, 1 - states, states)
+    located = ((blame >= LOCATED) | ~leading).all(axis=1) & space.accepts(corrected)
     return Diagnosis(flagged, blame[place], leading[place], located[place])
 
 
 def _blame(space: StateSpace, priors: Priors, odds: Floats, states: States) -> Floats:
     total, wrong = np.zeros(len(states)), np.zeros(states.shape)
     if priors.each_other:
-        total, slope = space.around(states, 1.0, odds)
+        total, slope = space.neighbour_sums(states, 1.0, odds)
         total, wrong = priors.each_other * total, priors.each_other * odds * slope
     if len(priors.states):
         on, off = priors.states.astype(float), 1.0 - priors.states

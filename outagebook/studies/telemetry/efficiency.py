@@ -1,6 +1,6 @@
-"""How many errors the consistency check can catch: eq. 7-15 of Anishchenko and Shutov (2000).
+"""Share of signal errors that the consistency check detects (Anishchenko and Shutov, 2000).
 
-`q` is each channel's weighted error probability of eq. 7 throughout.
+`q` is each channel's weighted error probability of eq. 7 throughout. The rest is eq. 8-15.
 """
 
 from dataclasses import dataclass
@@ -64,10 +64,23 @@ class StateTable:
 def efficiency(
     space: StateSpace, priors: Priors, q: Floats, max_exact_width: int = MAX_EXACT_WIDTH
 ) -> Efficiency:
-    """E1, E2 and their parts, without listing the states.
+    """Compute the detection efficiencies E1 and E2, without listing the states.
 
-    Exact, unless unlisted states have a prior and a layer of `space` is wider than
-    `max_exact_width`. Then those states are represented by a seeded sample of `SAMPLES`.
+    Parameters
+    ----------
+    space : StateSpace
+        From `consistent_states`.
+    priors : Priors
+        From `equal_priors` or `logged_priors`.
+    q : numpy.ndarray, shape (channels,)
+        The weighted probability that each channel is wrong, from 0 to 1.
+    max_exact_width : int
+        The result is exact unless a layer of `space` has more nodes than this and unlisted states
+        have a prior. Those are then represented by a seeded sample of `SAMPLES`.
+
+    Returns
+    -------
+    Efficiency
     """
     caught = priors.excess @ _caught(space, priors.states, q)
     error = 0.0
@@ -98,10 +111,10 @@ def efficiency(
 
 
 def _caught(space: StateSpace, states: States, q: Floats) -> Floats:
-    """By true state: its part of the sum of Q*(B), in both forms, then which lone errors show."""
-    published = space.around(states, 1.0, q, consistent=False)[0]
-    complete = space.around(states, 1 - q, q, consistent=False)[0]
-    alone = space.around(states, 1.0, 0.0, consistent=False)[1]
+    """Return by true state its term of the sum of Q*(B), in both forms, then by lone error."""
+    published = space.neighbour_sums(states, 1.0, q, consistent=False)[0]
+    complete = space.neighbour_sums(states, 1 - q, q, consistent=False)[0]
+    alone = space.neighbour_sums(states, 1.0, 0.0, consistent=False)[1]
     return np.column_stack([published, complete, alone])
 
 
@@ -134,7 +147,20 @@ def _all_caught_alone(space: StateSpace) -> Floats:
 
 
 def state_table(space: StateSpace, priors: Priors, q: Floats) -> StateTable:
-    """The paper's Tables 1-3, for up to `MAX_LISTED_CHANNELS` channels."""
+    """List every state with its probabilities, as in the paper's Tables 1-3.
+
+    Parameters
+    ----------
+    space : StateSpace
+        Of at most `MAX_LISTED_CHANNELS` channels; more raise ValueError.
+    priors : Priors
+    q : numpy.ndarray, shape (channels,)
+        The weighted probability that each channel is wrong, from 0 to 1.
+
+    Returns
+    -------
+    StateTable
+    """
     count = len(space.channels)
     if count > MAX_LISTED_CHANNELS:
         raise ValueError(f"at most {MAX_LISTED_CHANNELS} channels can be listed, not {count}")

@@ -1,4 +1,4 @@
-"""A telemetry study's priors and snapshots, read and checked against its scheme."""
+"""Read and check the prior probabilities and the snapshots of a telemetry study."""
 
 from typing import TYPE_CHECKING
 
@@ -22,7 +22,7 @@ _ROUNDING = 0.005
 def read_states(
     spec: TelemetrySpec, log: LogSpec, context: StudyContext
 ) -> tuple[States, "pd.DataFrame"]:
-    """The states in a log, and the frame that says where each came from."""
+    """Return the states in a log, and the log's frame with their rows and times."""
     names = [channel.name for channel in spec.channels]
     frame = context.read_log(
         context.locate(log.path), names, timezone=log.timezone, day_first=log.day_first
@@ -42,10 +42,10 @@ def read_states(
     rows, columns = np.nonzero(~blank & (values != 0) & (values != 1))
     if len(rows):
         is_switch = columns[0] < len(spec.switches)
-        mend = "or leave the cell empty" if is_switch else "or give the channel a 'live_above'"
+        advice = "or leave the cell empty" if is_switch else "or give the channel a 'live_above'"
         raise InputError(
             f"{log.path}, row {frame['row'].iloc[rows[0]]}: {names[columns[0]]} is "
-            f"{values[rows[0], columns[0]]:g}. Write 1 or 0, {mend} (such cells: {len(rows):,})."
+            f"{values[rows[0], columns[0]]:g}. Write 1 or 0, {advice} (such cells: {len(rows):,})."
         )
     return np.where(blank, MISSING, values).astype(np.int8), frame
 
@@ -53,9 +53,9 @@ def read_states(
 def read_priors(
     spec: TelemetrySpec, space: StateSpace, context: StudyContext
 ) -> tuple[Priors, tuple[int, int] | None]:
-    """The study's priors and, if they come from a log, its rows used and its rows in all."""
+    """Return the priors and, if they come from a log, its numbers of rows used and in all."""
     if spec.priors:
-        return _stated(spec, space, context.shown), None
+        return _stated_priors(spec, space, context.shown), None
     if spec.prior_log is None:
         return equal_priors(space), None
     log, _ = read_states(spec, spec.prior_log, context)
@@ -68,7 +68,7 @@ def read_priors(
     return priors, (used, len(log))
 
 
-def _stated(spec: TelemetrySpec, space: StateSpace, shown: str) -> Priors:
+def _stated_priors(spec: TelemetrySpec, space: StateSpace, shown: str) -> Priors:
     states = np.array([[c in prior.on for c in space.channels] for prior in spec.priors], np.int8)
     if len(wrong := np.flatnonzero(~space.accepts(states))):
         raise InputError(

@@ -1,4 +1,4 @@
-"""P*(A): how likely each consistent state is to be the true one."""
+"""Prior probabilities P*(A) of a switchgear's consistent states: equal, stated or logged."""
 
 from dataclasses import dataclass
 
@@ -37,7 +37,17 @@ class Priors:
 
 
 def equal_priors(space: StateSpace) -> Priors:
-    """Every consistent state equally likely."""
+    """Give every consistent state the same prior probability.
+
+    Parameters
+    ----------
+    space : StateSpace
+        From `consistent_states`.
+
+    Returns
+    -------
+    Priors
+    """
     return given_priors(space, np.empty((0, len(space.channels)), dtype=np.int8), np.empty(0))
 
 
@@ -50,10 +60,23 @@ def given_priors(space: StateSpace, states: States, probabilities: Floats) -> Pr
 
 
 def logged_priors(space: StateSpace, log: States) -> tuple[Priors, int]:
-    """Priors from the frequencies of a log's complete and consistent rows, and their number.
+    """Estimate the priors from the frequencies of a log's complete and consistent rows.
 
     States never logged share the Good-Turing estimate of what is unseen: the number of states
     logged just once (at least 1) over the number of rows plus 1.
+
+    Parameters
+    ----------
+    space : StateSpace
+        From `consistent_states`.
+    log : numpy.ndarray of int8, shape (rows, channels)
+        1 for closed or live, 0 for open or dead, and -1 (`MISSING`) for no signal.
+
+    Returns
+    -------
+    priors : Priors
+    rows : int
+        The number of rows used.
     """
     log = log[(log != MISSING).all(axis=1)]
     states, _, counts = distinct(log[space.accepts(log)])

@@ -1,4 +1,4 @@
-"""Each channel's error probability, estimated again from snapshots."""
+"""Estimate each telemetry channel's error probability from snapshots."""
 
 from dataclasses import dataclass
 
@@ -15,7 +15,7 @@ _ROUNDS = 200
 
 @dataclass(frozen=True, eq=False)
 class ErrorRates:
-    """By channel. The rates are NaN where the snapshots say nothing about it.
+    """Estimated error probabilities by channel; NaN where no snapshot checks the channel.
 
     Attributes
     ----------
@@ -37,11 +37,24 @@ class ErrorRates:
 def error_rates(space: StateSpace, snapshots: States, start: Floats) -> ErrorRates:
     """Estimate error probabilities from the snapshots in which an error shows or would show.
 
-    A contradiction that several channels explain is shared among them by
-    expectation-maximisation, starting from the unweighted error probabilities `start`.
+    A contradiction that several channels explain is shared among them by expectation-maximisation.
+
+    Parameters
+    ----------
+    space : StateSpace
+        From `consistent_states`.
+    snapshots : numpy.ndarray of int8, shape (rows, channels)
+        1 for closed or live, 0 for open or dead, and -1 (`MISSING`) for no signal.
+    start : numpy.ndarray, shape (channels,)
+        The unweighted error probabilities to start from.
+
+    Returns
+    -------
+    ErrorRates
+        Probabilities per snapshot, with 95% limits.
     """
     states, _, counts = distinct(snapshots)
-    ways, ways_if_flipped = space.around(states, 1.0, 0.0)
+    ways, ways_if_flipped = space.neighbour_sums(states, 1.0, 0.0)
     clean, flip_fits = ways > 0, ways_if_flipped > 0
     verified = counts[clean] @ (~flip_fits & (states != MISSING))[clean]
     explains, repeats = flip_fits[~clean], counts[~clean]

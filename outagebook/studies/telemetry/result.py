@@ -1,4 +1,4 @@
-"""A telemetry study's result as JSON."""
+"""Build the JSON result of a telemetry study."""
 
 import math
 from collections.abc import Sequence
@@ -62,7 +62,7 @@ class FlaggedJson(TypedDict):
     suspects: list[SuspectJson]
 
 
-class BlameJson(TypedDict):
+class ChannelErrorsJson(TypedDict):
     """One channel over all the snapshots. It has no rate if none of them checks it."""
 
     name: str
@@ -79,7 +79,7 @@ class BlameJson(TypedDict):
 class SnapshotsJson(TypedDict):
     count: int
     flagged: list[FlaggedJson]
-    channels: list[BlameJson]
+    channels: list[ChannelErrorsJson]
 
 
 class Result(TypedDict):
@@ -100,7 +100,7 @@ class Result(TypedDict):
 
 
 def as_json(spec: TelemetrySpec, space: StateSpace, priors: Priors, origin: str) -> Result:
-    """All but the snapshots. `origin` says where the priors come from."""
+    """Build the result without the snapshots. `origin` says where the priors come from."""
     stated, q = _error_probabilities(spec)
     found = efficiency(space, priors, q)
     detectable = found.detectable.round(12)
@@ -133,7 +133,7 @@ def as_json(spec: TelemetrySpec, space: StateSpace, priors: Priors, origin: str)
 def snapshots_json(
     spec: TelemetrySpec, space: StateSpace, priors: Priors, states: States, frame: "pd.DataFrame"
 ) -> SnapshotsJson:
-    """The diagnosis of `states`, whose rows and times are in `frame`."""
+    """Diagnose `states`, whose rows and times are in `frame`, and return that as JSON."""
     stated, q = _error_probabilities(spec)
     diagnosis = diagnose(space, priors, q, states)
     flagged = frame.iloc[diagnosis.flagged]
@@ -141,12 +141,12 @@ def snapshots_json(
     return {
         "count": len(states),
         "flagged": _flagged(space.channels, diagnosis, flagged["row"].tolist(), times),
-        "channels": _blame(space, diagnosis, states, stated),
+        "channels": _channel_errors(space, diagnosis, states, stated),
     }
 
 
 def _error_probabilities(spec: TelemetrySpec) -> tuple[Floats, Floats]:
-    """By channel, as stated and as weighted."""
+    """Return each channel's error probability, as stated and as weighted."""
     stated = np.array([spec.stated_error(channel) for channel in spec.channels])
     return stated, stated * [channel.weight for channel in spec.channels]
 
@@ -202,22 +202,24 @@ def _flagged(
     places = np.nonzero(diagnosis.leading | (diagnosis.blame >= _LEAST_SUSPECT))
     suspects = (*places, diagnosis.blame[places], diagnosis.leading[places])
     order = np.lexsort((-diagnosis.blame[places], places[0]))
-    for row, column, blame, leads in zip(*(part[order].tolist() for part in suspects), strict=True):
+    for row, column, blame, leads in zip(
+        *(values[order].tolist() for values in suspects), strict=True
+    ):
         flagged[row]["suspects"].append({"channel": names[column], "probability": blame})
         if leads:
             flagged[row]["leading"].append(names[column])
     return flagged
 
 
-def _blame(
+def _channel_errors(
     space: StateSpace, diagnosis: Diagnosis, states: States, stated: Floats
-) -> list[BlameJson]:
-    """The most blamed channel first."""
+) -> list[ChannelErrorsJson]:
+    """Summarise each channel's errors over all snapshots, the most often wrong first."""
     rates = error_rates(space, states, stated)
     expected, rate = diagnosis.blame.sum(axis=0).round(6), rates.rate.round(12)
     leading = diagnosis.leading.sum(axis=0)
     located = diagnosis.leading[diagnosis.located].sum(axis=0)
-    rows: list[BlameJson] = [
+    rows: list[ChannelErrorsJson] = [
         {
             "name": name,
             "expected_errors": float(expected[column]),
@@ -225,14 +227,14 @@ def _blame(
             "leading": int(leading[column]),
             "verified": int(rates.verified[column]),
             "stated_rate": float(stated[column]),
-            "rate": _known(rate[column]),
-            "rate_low": _known(rates.low[column]),
-            "rate_high": _known(rates.high[column]),
+            "rate": _none_if_nan(rate[column]),
+            "rate_low": _none_if_nan(rates.low[column]),
+            "rate_high": _none_if_nan(rates.high[column]),
         }
         for column, name in enumerate(space.channels)
     ]
     return sorted(rows, key=lambda row: -row["expected_errors"])
 
 
-def _known(value: float) -> float | None:
+def _none_if_nan(value: float) -> float | None:
     return None if math.isnan(value) else float(value)

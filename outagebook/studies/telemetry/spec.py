@@ -1,4 +1,4 @@
-"""The YAML form of a telemetry study."""
+"""Schema and validation of the YAML file of a telemetry study."""
 
 from collections import Counter
 from typing import Annotated, Literal, Self
@@ -68,7 +68,7 @@ class TelemetrySpec(StrictModel):
             {voltage.name: voltage.node for voltage in self.voltages},
         )
 
-    def idle_keys(self) -> list[str]:
+    def unused_key_warnings(self) -> list[str]:
         """A warning for each key that has no effect."""
         found = []
         if all(channel.error_probability for channel in self.channels):
@@ -79,7 +79,7 @@ class TelemetrySpec(StrictModel):
         return list(dict.fromkeys(found))
 
     @model_validator(mode="after")
-    def _parts_agree(self) -> Self:
+    def _check_references(self) -> Self:
         problems = [*self._channel_problems(), *self._node_problems(), *self._prior_problems()]
         if problems:
             raise ValueError(" ".join(list(dict.fromkeys(problems))[:8]))

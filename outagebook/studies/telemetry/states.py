@@ -1,4 +1,4 @@
-"""The set of consistent states, held as a layered graph so that it need never be listed.
+"""A switchgear's consistent signal states, stored as a layered graph instead of a list.
 
 A state is a row with one entry per channel: 1, 0, or `MISSING` for a signal not received.
 """
@@ -25,7 +25,7 @@ _CELLS_AT_ONCE = 2_000_000
 
 @dataclass(frozen=True, eq=False)
 class StateSpace:
-    """Every state is a path through one layer per channel, from node 1 of the first layer.
+    """The consistent states. Each is a path from node 1 through one layer per channel.
 
     Attributes
     ----------
@@ -43,7 +43,7 @@ class StateSpace:
     def of(
         cls, consistent: Function, channels: Sequence[str], order: Sequence[str]
     ) -> "StateSpace":
-        """From a decision diagram whose variables, root first, are `order`."""
+        """Build from a decision diagram whose variables, root first, are `order`."""
         refusal = TooLarge(f"its graph of states passes the limit of {MAX_GRAPH_NODES:,} nodes")
         if consistent.size() > MAX_GRAPH_NODES:
             raise refusal
@@ -80,7 +80,7 @@ class StateSpace:
         return sum(step.shape[1] for step in self.steps)
 
     def ignored_channels(self) -> list[str]:
-        """Those whose value never decides consistency, so that no error in them can be seen."""
+        """List the channels that never affect consistency, so that their errors never show."""
         ignored = {c for c, s in zip(self.columns, self.steps, strict=True) if (s[0] == s[1]).all()}
         return [name for column, name in enumerate(self.channels) if column in ignored]
 
@@ -91,17 +91,17 @@ class StateSpace:
             nodes = step[states[:, column], nodes]
         accepted = nodes == 1
         partial = (states == MISSING).any(axis=1)
-        accepted[partial] = self.around(states[partial], 1.0, 0.0)[0] > 0
+        accepted[partial] = self.neighbour_sums(states[partial], 1.0, 0.0)[0] > 0
         return accepted
 
-    def around(
+    def neighbour_sums(
         self,
         states: States,
         kept: Floats | float,
         flipped: Floats | float,
         consistent: bool = True,
     ) -> tuple[Floats, Floats]:
-        """Sum over all consistent (or all contradictory) states, by their difference from each.
+        """Sum weights over all consistent (or contradictory) states, for each row of `states`.
 
         Parameters
         ----------
@@ -125,11 +125,11 @@ class StateSpace:
             )
         total, slope = np.empty(len(states)), np.empty(states.shape)
         for rows in batches(len(states), self.size):
-            part = states[rows]
-            weights = np.array([np.where(part == value, kept, flipped) for value in (0, 1)])
-            weights[:, part == MISSING] = 1
+            batch = states[rows]
+            weights = np.array([np.where(batch == value, kept, flipped) for value in (0, 1)])
+            weights[:, batch == MISSING] = 1
             total[rows], slopes = self._sweep(weights.transpose(2, 0, 1).copy(), consistent)
-            slope[rows] = slopes[:, 0].T * (part == 1) + slopes[:, 1].T * (part == 0)
+            slope[rows] = slopes[:, 0].T * (batch == 1) + slopes[:, 1].T * (batch == 0)
         return total, slope
 
     def _sweep(self, weights: Floats, consistent: bool) -> tuple[Floats, Floats]:
@@ -169,7 +169,7 @@ def batches(rows: int, cells_per_row: int) -> Iterator[slice]:
 
 
 def distinct(states: States) -> tuple[States, NDArray[np.intp], NDArray[np.intp]]:
-    """The different rows in order of appearance, each row's place among them, and their counts."""
+    """Return the distinct rows in order of appearance, each row's index in them, and counts."""
     places: dict[bytes, int] = {}
     place = np.array([places.setdefault(row.tobytes(), len(places)) for row in states], np.intp)
     rows = np.frombuffer(b"".join(places), dtype=np.int8).reshape(len(places), states.shape[1])

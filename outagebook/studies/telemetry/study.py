@@ -1,4 +1,4 @@
-"""Run a study of `kind: telemetry`."""
+"""Run a telemetry study (`kind: telemetry`) from its file."""
 
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from outagebook.studies.telemetry.topology import consistent_states, never_fed
 
 
 def run(path: Path, context: StudyContext) -> Outcome:
-    """Rate a switchgear's signals and, if the study has snapshots, diagnose them."""
+    """Compute how well a switchgear's signals check each other, and diagnose any snapshots."""
     spec = load_study(path, TelemetrySpec, context.shown)
     gear, empty_cells = spec.switchgear(), 0
     try:
@@ -33,6 +33,6 @@ def run(path: Path, context: StudyContext) -> Outcome:
         ) from None
     title = spec.title or "Diagnosis of switch signals"
     warnings = wording.warnings(data, spec, priors, never_fed(gear), empty_cells)
-    warnings += spec.idle_keys()
-    said, figures, tables = wording.sentences(data), wording.figures(data), wording.tables(data)
-    return Outcome("telemetry", title, said, figures, tables, data, warnings)
+    warnings += spec.unused_key_warnings()
+    lines, figures, tables = wording.sentences(data), wording.figures(data), wording.tables(data)
+    return Outcome("telemetry", title, lines, figures, tables, data, warnings)

@@ -1,4 +1,4 @@
-"""Which combinations of signals a switchgear can truly show."""
+"""Derive from a switchgear's topology which combinations of signals are consistent."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -13,13 +13,16 @@ _STARTS_TRIED = 24
 
 @dataclass(frozen=True)
 class Switchgear:
-    """A single-line diagram. Each source may be live or dead, and nobody reports which.
+    """A single-line diagram with its signals. Each source may be live or dead, unreported.
 
-    Attributes
+    Parameters
     ----------
-    sources : the nodes where power can enter.
-    switches : by channel, the two nodes that the switch joins; 1 is closed.
-    voltages : by channel, the node that is measured; 1 is live.
+    sources : sequence of str
+        The nodes where power can enter.
+    switches : mapping of str to (str, str)
+        By channel, the two nodes that the switch joins. Its signal is 1 for closed.
+    voltages : mapping of str to str
+        By channel, the node that is measured. Its signal is 1 for live.
     """
 
     sources: Sequence[str]
@@ -33,7 +36,16 @@ class Switchgear:
 
 
 def consistent_states(gear: Switchgear) -> StateSpace:
-    """The states in which joined nodes read alike and every live node is joined to a source.
+    """Find the states in which joined nodes read alike and every live node has a source.
+
+    Parameters
+    ----------
+    gear : Switchgear
+
+    Returns
+    -------
+    StateSpace
+        The columns of a state are `gear.channels`: the switches, then the voltages.
 
     Raises
     ------
@@ -45,12 +57,12 @@ def consistent_states(gear: Switchgear) -> StateSpace:
     order = _channel_order(gear)
     diagram = Diagram(order)
     switches = {name: gear.switches[name] for name in order if name in gear.switches}
-    sourced = _spread(diagram, switches, dict.fromkeys(gear.sources, diagram.constant(True)))
+    sourced = _reachability(diagram, switches, dict.fromkeys(gear.sources, diagram.constant(True)))
     readings: dict[str, Function] = {}
     for name, node in gear.voltages.items():
         earlier = readings.get(node, diagram.constant(False))
         readings[node] = diagram.any_of([earlier, diagram.variable(name)])
-    near_live = _spread(diagram, switches, readings)
+    near_live = _reachability(diagram, switches, readings)
 
     contradictions = []
     for name, node in gear.voltages.items():
@@ -63,7 +75,7 @@ def consistent_states(gear: Switchgear) -> StateSpace:
 
 
 def never_fed(gear: Switchgear) -> list[str]:
-    """The nodes that no switching joins to a source."""
+    """List the nodes that no switching can connect to a source."""
     ends = [set(pair) for pair in gear.switches.values()]
     fed = set(gear.sources)
     while more := set().union(*(pair for pair in ends if pair & fed)) - fed:
@@ -71,10 +83,10 @@ def never_fed(gear: Switchgear) -> list[str]:
     return sorted(set().union(*ends) - fed)
 
 
-def _spread(
+def _reachability(
     diagram: Diagram, switches: Mapping[str, tuple[str, str]], seeds: Mapping[str, Function]
 ) -> dict[str, Function]:
-    """For each node: when closed switches join it to a node whose seed is true."""
+    """Return for each node the condition that closed switches join it to a true seed."""
     reached, never = dict(seeds), diagram.constant(False)
     steps = [(name, *way) for name, ends in switches.items() for way in (ends, ends[::-1])]
     changed = True
@@ -90,7 +102,7 @@ def _spread(
 
 
 def _channel_order(gear: Switchgear) -> list[str]:
-    """An order that leaves few nodes half done at a time: the diagram's width follows that."""
+    """Order the channels so that few nodes are partly covered at once, for a narrow diagram."""
     touches = {name: set(ends) for name, ends in gear.switches.items()}
     touches |= {name: {node} for name, node in gear.voltages.items()}
     starts = list(touches)[:: len(touches) // _STARTS_TRIED + 1]

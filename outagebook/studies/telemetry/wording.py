@@ -1,4 +1,4 @@
-"""A telemetry study's result in sentences and tables."""
+"""Describe the result of a telemetry study in sentences, warnings and tables."""
 
 from collections.abc import Sequence
 
@@ -6,7 +6,7 @@ from outagebook.studies.faulttree.tree import some_of
 from outagebook.studies.outcome import Cell, Table
 from outagebook.studies.telemetry.priors import Priors
 from outagebook.studies.telemetry.result import (
-    BlameJson,
+    ChannelErrorsJson,
     ChannelJson,
     FlaggedJson,
     Result,
@@ -28,8 +28,8 @@ def origin_of_priors(spec: TelemetrySpec, logged_rows: tuple[int, int] | None) -
 
 def sentences(data: Result) -> list[str]:
     """The answer, most important first."""
-    said = _snapshot_sentences(data["snapshots"]) if data["snapshots"] else []
-    return said + _scheme_sentences(data)
+    lines = _snapshot_sentences(data["snapshots"]) if data["snapshots"] else []
+    return lines + _scheme_sentences(data)
 
 
 def warnings(
@@ -70,37 +70,41 @@ def figures(data: Result) -> dict[str, float]:
 
 def tables(data: Result) -> list[Table]:
     """The detail, at a length fit for a page."""
-    found = [_detection(data["channels"])]
+    found = [_detection_table(data["channels"])]
     if data["states"]:
         found += _state_tables(data, data["states"])
     if snapshots := data["snapshots"]:
-        found = [_flagged(snapshots["flagged"]), _blame(snapshots["channels"]), *found]
+        found = [
+            _snapshot_table(snapshots["flagged"]),
+            _channel_error_table(snapshots["channels"]),
+            *found,
+        ]
     return [table for table in found if table.rows]
 
 
 def _scheme_sentences(data: Result) -> list[str]:
     error = data["e2_standard_error"]
     sampled = f", from a sample of states, with a standard error of {error:.2g}" if error else ""
-    said = [
+    lines = [
         f"The check catches {data['e2']:.1%} of signal errors, weighted by their probability "
         f"(E2 = {data['e2']:.6f}{sampled}). The states' prior probabilities are {data['priors']}.",
         f"The {len(data['channels'])} channels have {_count(data['consistent_states'])} consistent "
         f"and {_count(data['contradictory_states'])} contradictory states (E1 = {data['e1']:.6g}).",
     ]
     if hidden := data["undetectable_channels"]:
-        said.append(f"An error can never be detected in: {some_of(hidden)}.")
+        lines.append(f"An error can never be detected in: {some_of(hidden)}.")
     else:
         worst = min(data["channels"], key=lambda channel: channel["detectable"])
-        said.append(
+        lines.append(
             "Every channel's errors can be detected in some state. None is checked less than "
             f"{worst['name']}, where {100 * worst['detectable']:.3g}% of single errors show."
         )
     if (states := data["states"]) and states["negligible"]:
-        said.append(
+        lines.append(
             f"Contradictory states less likely than {states['negligible_below']:g} are negligible: "
             f"{states['negligible']:,}, with {states['negligible_probability']:.2g} between them."
         )
-    return said
+    return lines
 
 
 def _count(number: int) -> str:
@@ -118,7 +122,7 @@ def _snapshot_sentences(snapshots: SnapshotsJson) -> list[str]:
     ]
     unclear = len(flagged) - located
     doubt = f"; in {unclear:,} the data cannot single out a channel" if unclear else ""
-    said = [
+    lines = [
         f"The scheme is contradicted by {len(flagged):,} of the {count:,} snapshots. The fault is "
         f"located in {located:,}{doubt}.",
         f"Most often at fault: {some_of(tied)}, with about {worst['expected_errors']:,.1f} errors"
@@ -127,15 +131,15 @@ def _snapshot_sentences(snapshots: SnapshotsJson) -> list[str]:
     if worse := [
         c["name"] for c in snapshots["channels"] if (c["rate_low"] or 0) > c["stated_rate"]
     ]:
-        said.append(f"Wrong more often than stated, by their 95% limits: {some_of(worse)}.")
-    return said
+        lines.append(f"Wrong more often than stated, by their 95% limits: {some_of(worse)}.")
+    return lines
 
 
-def _first(count: int) -> str:
+def _truncation_note(count: int) -> str:
     return f" The first {_ROWS} of {count:,} are shown." if count > _ROWS else ""
 
 
-def _flagged(flagged: Sequence[FlaggedJson]) -> Table:
+def _snapshot_table(flagged: Sequence[FlaggedJson]) -> Table:
     rows: list[list[Cell]] = [
         [
             row["row"],
@@ -148,13 +152,15 @@ def _flagged(flagged: Sequence[FlaggedJson]) -> Table:
         ]
         for row in flagged[:_ROWS]
     ]
-    note = "Each suspect has the probability that its signal is wrong." + _first(len(flagged))
+    note = "Each suspect has the probability that its signal is wrong." + _truncation_note(
+        len(flagged)
+    )
     return Table(
         "Contradictory snapshots", ["Row", "Time (UTC)", "Fault", "Leading suspects"], rows, note
     )
 
 
-def _blame(channels: Sequence[BlameJson]) -> Table:
+def _channel_error_table(channels: Sequence[ChannelErrorsJson]) -> Table:
     columns = ["Channel", "Expected errors", "Times located", "Stated error probability"]
     return Table(
         "Channels most often at fault",
@@ -172,11 +178,11 @@ def _blame(channels: Sequence[BlameJson]) -> Table:
             for c in channels[:_ROWS]
         ],
         "Expected errors add up a channel's probabilities over the contradictory snapshots. The "
-        "estimate is empty where no snapshot checks the channel." + _first(len(channels)),
+        "estimate is empty where no snapshot checks the channel." + _truncation_note(len(channels)),
     )
 
 
-def _detection(channels: Sequence[ChannelJson]) -> Table:
+def _detection_table(channels: Sequence[ChannelJson]) -> Table:
     worst_first = sorted(channels, key=lambda channel: channel["detectable"])
     return Table(
         "Channels that are checked least",
@@ -185,7 +191,7 @@ def _detection(channels: Sequence[ChannelJson]) -> Table:
             [c["name"], c["error_probability"], c["weight"], c["detectable"]]
             for c in worst_first[:_ROWS]
         ],
-        _first(len(channels)).strip(),
+        _truncation_note(len(channels)).strip(),
     )
 
 
@@ -200,7 +206,7 @@ def _state_tables(data: Result, states: StatesJson) -> list[Table]:
                 for s in states["consistent"][:_ROWS]
             ],
             f"{key} False calm is this state being shown in error."
-            + _first(data["consistent_states"]),
+            + _truncation_note(data["consistent_states"]),
         ),
         Table(
             "Contradictory states",
@@ -209,6 +215,6 @@ def _state_tables(data: Result, states: StatesJson) -> list[Table]:
                 [s["state"], s["probability"], s["negligible"]]
                 for s in states["contradictory"][:_ROWS]
             ],
-            key + _first(data["contradictory_states"]),
+            key + _truncation_note(data["contradictory_states"]),
         ),
     ]

@@ -18,7 +18,7 @@ from feeder_studies import (
 )
 from pytest import approx
 
-from outagebook.studies.feeders.indices import Model
+from outagebook.studies.feeders.indices import FeederModel
 from outagebook.studies.feeders.network import (
     Component,
     Load,
@@ -27,9 +27,9 @@ from outagebook.studies.feeders.network import (
     Section,
     Switch,
     Tie,
+    Tree,
 )
 from outagebook.studies.feeders.result import network_json
-from outagebook.studies.feeders.tree import Tree
 from outagebook.studies.fuzzy import Triangular
 
 KEYS = {
@@ -162,7 +162,7 @@ def test_a_feeder_far_deeper_than_the_recursion_limit():
     loads = [Load(f"n{n + 1}", 1) for n in range(size)]
     line = Component(Triangular.of(0.001), False, Triangular.of(5), Triangular.of(1))
     network = Network(sections, switches, ties, loads=loads)
-    model = Model(network, Tree(sections, ["n0", "other"]), {"line": line}, Operation())
+    model = FeederModel(network, Tree(sections, ["n0", "other"]), {"line": line}, Operation())
     # A load waits 5 h for its own section, 2 h for each before it and 1 h for each after it.
     before = np.arange(size)
     expected = 0.001 * (5 + 2 * before + (size - 1 - before))

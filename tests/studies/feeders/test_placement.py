@@ -8,9 +8,7 @@ from feeder_studies import TABLES, Simulation, random_model, run_feeders, write_
 from pytest import approx
 
 from outagebook.errors import InputError
-from outagebook.studies.feeders.offers import sites_of
-from outagebook.studies.feeders.placement import place
-from outagebook.studies.feeders.search import Search
+from outagebook.studies.feeders.placement import FrontSearch, candidate_sites, place_devices
 from outagebook.studies.feeders.spec import Offer
 
 
@@ -21,7 +19,7 @@ def random_sites(model, seed, count):
         Offer(kind=kind, cost=rng.randint(1, 9)) for kind in ("fuse", "disconnector", "remote")
     ]
     offers.append(Offer(kind="tie", start=start, end=end, switching_h=1, cost=rng.randint(1, 9)))
-    sites, _ = sites_of(model, offers)
+    sites, _ = candidate_sites(model, offers)
     [tie] = [site for site in sites if site[0].what.startswith("tie from")]
     sites.remove(tie)
     return [tie, *rng.sample(sites, min(count - 1, len(sites)))]
@@ -35,7 +33,7 @@ def test_the_whole_curve_equals_exhaustive_search():
             bought = list(filter(None, choice))
             planned = model.with_devices([purchase.part for purchase in bought])
             every.append((sum(p.cost for p in bought), planned.effects().customer_hours_per_year))
-        found = place(model, sites, budget)
+        found = place_devices(model, sites, budget)
         assert found.is_exact and found.curve[-1].cost <= budget
         for money in range(budget + 1):
             best = min(plan.customer_hours for plan in found.curve if plan.cost <= money)
@@ -50,7 +48,7 @@ def test_a_search_that_cannot_try_all_finds_a_pair_that_is_useless_singly():
     def customer_hours(chosen):
         return 100 - 50 * ({18, 19} <= chosen) - len(chosen - {18, 19})
 
-    search = Search([[n] for n in range(20)], [1] * 18 + [3, 3], customer_hours, budget=7)
+    search = FrontSearch([[n] for n in range(20)], [1] * 18 + [3, 3], customer_hours, budget=7)
     curve, all_tried = search.curve(most_trials=500)
     assert not all_tried
     assert [plan.customer_hours for plan in curve] == [100, 99, 98, 97, 96, 95, 50, 49]

@@ -27,7 +27,7 @@ LOADS = {  # average MW and customers; a single customer has no transformer
 def tables():
     sections, switches = ["name,from,to,type,length_km"], ["name,kind,section,at_node"]
     loads, numbers, points = ["node,average_mw,customers"], count(1), count(1)
-    load_at = {point: load for load, own in LOADS.items() for point in own}
+    load_at = {point: load for load, points in LOADS.items() for point in points}
 
     def line(start, kind):
         n = next(numbers)

@@ -1,18 +1,17 @@
-"""Warnings about the keys of a scheme file that are valid but change no figure, or look wrong."""
+"""Warn of keys in a scheme file that are valid but have no effect, or look mistaken."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from outagebook.studies.files import no_effect
-from outagebook.studies.scheme.build import Builder, type_of
-from outagebook.studies.scheme.data_spec import Data, PartData
+from outagebook.studies.scheme.build import SchemeBuilder, type_of
 from outagebook.studies.scheme.model import Scheme
-from outagebook.studies.scheme.spec import ElementSpec, SchemeSpec
+from outagebook.studies.scheme.spec import ElementSpec, EquipmentData, FailureData, SchemeSpec
 from outagebook.wording import some
 
 
-def idle_settings(spec: SchemeSpec, schemes: Iterable[Scheme]) -> list[str]:
-    """For the file as a whole. `schemes` are its scheme and its variants."""
+def unused_settings(spec: SchemeSpec, schemes: Iterable[Scheme]) -> list[str]:
+    """Warn of file-wide settings with no effect. `schemes` are the scheme and its variants."""
     found = []
     if all(scheme.is_crisp for scheme in schemes):
         found += no_effect(spec, ["alpha_step", "triangular"], "no data is fuzzy")
@@ -20,7 +19,7 @@ def idle_settings(spec: SchemeSpec, schemes: Iterable[Scheme]) -> list[str]:
     if all(data.archive is None for each in specs for data in each.data.values()):
         found += no_effect(spec, ["confidence"], "no data comes from the archive")
     elements = [element for each in specs for element in each.elements]
-    types = {part.type for _, part in spec.typed_parts(*spec.variants)}
+    types = {item.type for _, item in spec.typed_items(*spec.variants)}
     if unused := [name for name in spec.components if name not in types]:
         found.append(f"`components` has no effect for {some(unused)}: nothing has that type.")
     nodes = {node for element in elements for node in (element.start, element.end)}
@@ -35,21 +34,21 @@ def idle_settings(spec: SchemeSpec, schemes: Iterable[Scheme]) -> list[str]:
     return found
 
 
-def idle_data(spec: SchemeSpec, builder: Builder) -> list[str]:
-    """For the failure data of one scheme, each warning once with the names that it concerns."""
+def unused_data(spec: SchemeSpec, builder: SchemeBuilder) -> list[str]:
+    """Warn of failure data with no effect, once for all the components concerned."""
     names = defaultdict(list)
-    parts = [*spec.elements, *spec.buses]
-    any_active = any(part.active_per_year or part.active_share for part in parts)
+    equipment = [*spec.elements, *spec.buses]
+    any_active = any(item.active_per_year or item.active_share for item in equipment)
     for name, data in spec.data.items():
-        found = list(_idle(data, builder.rate_depends_on(data)))
-        if isinstance(data, PartData):
-            found += _idle_operation(data, any_active)
+        found = list(_unused_failure_keys(data, builder.rate_depends_on(data)))
+        if isinstance(data, EquipmentData):
+            found += _unused_operation_keys(data, any_active)
         for warning in found:
             names[warning].append(name)
     return [f"{some(concerned)}: {warning}" for warning, concerned in names.items()]
 
 
-def _idle(data: Data, size_key: str | None) -> Iterator[str]:
+def _unused_failure_keys(data: FailureData, size_key: str | None) -> Iterator[str]:
     if "length_km" not in (size_key, data.typed_size_key):
         if data.rate_per_year:
             why = "rate_per_year is for the whole element. If it is per km, add `rate_is_per: km`"
@@ -65,7 +64,7 @@ def _idle(data: Data, size_key: str | None) -> Iterator[str]:
         yield from no_effect(data, ["catalogue", "archive"], why)
 
 
-def _idle_operation(data: PartData, any_active: bool) -> Iterator[str]:
+def _unused_operation_keys(data: EquipmentData, any_active: bool) -> Iterator[str]:
     if not (data.active_per_year or data.active_share):
         yield from no_effect(data, ["switching_h"], "no active_per_year or active_share is given")
     elif data.switching_h and data.repair_h and data.switching_h.mid > data.repair_h.mid > 0:

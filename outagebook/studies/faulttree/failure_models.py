@@ -1,9 +1,12 @@
-"""The probability that a component is failed at a time, by the laws built into Open-PSA.
+"""Probability models of Open-PSA basic events: lifetimes, periodic tests, common causes.
 
-Rates are per hour and times in hours. Arguments outside a law's range raise ValueError.
+Rates are per hour and times in hours. Arguments out of range raise ValueError.
 """
 
 import math
+from collections.abc import Callable, Mapping
+from itertools import accumulate
+from operator import mul
 
 import numpy as np
 
@@ -11,6 +14,7 @@ from outagebook.studies.fuzzy import Floats
 
 
 def require(holds: bool, rule: str) -> None:
+    """Raise ValueError with the text `rule` unless the condition holds."""
     if not holds:
         raise ValueError(rule)
 
@@ -21,7 +25,7 @@ def exponential(rate: float, time: float) -> float:
 
 
 def repairable(at_start: float, rate: float, repair_rate: float, time: float) -> float:
-    """GLM: failed `at_start` with that probability, then failing and being repaired."""
+    """The GLM model: failed `at_start` with that probability, then failing and being repaired."""
     require(0 <= at_start <= 1, "takes a probability first")
     require(min(rate, repair_rate, time) >= 0, "takes no negative rate or time")
     total = rate + repair_rate
@@ -35,8 +39,8 @@ def weibull(scale: float, shape: float, shift: float, time: float) -> float:
     return -math.expm1(-((max(time - shift, 0) / scale) ** shape))
 
 
-def tested_and_mended_at_once(rate: float, interval: float, first: float, time: float) -> float:
-    """A failure stays hidden until the next test. At the moment of a test, it still counts."""
+def tested_with_instant_repair(rate: float, interval: float, first: float, time: float) -> float:
+    """Periodic tests with instant repair. At the moment of a test a failure still counts."""
     require(interval > 0 and first >= 0, "takes a test interval above 0, and no negative time")
     return exponential(rate, time if time <= first else (time - first) % interval or interval)
 
@@ -90,3 +94,53 @@ def tested(
     step = testing(since_test)
     under_test = 0.0 if works_in_test else state[0] * step[0, 0]
     return min(float((state @ step)[1:].sum() + under_test), 1.0)
+
+
+# Common-cause groups, after Mosleh, Rasmuson and Marshall, Guidelines on Modeling Common-Cause
+# Failures in Probabilistic Risk Assessment, NUREG/CR-5485 (1998). Each model takes the size of the
+# group and its factors by level, and returns for each k the share of a member's probability that
+# one particular set of k members has.
+
+Factors = Mapping[int, float]
+
+
+def beta_factor(size: int, factors: Factors) -> dict[int, float]:
+    require(len(factors) == 1, "takes one factor")
+    (beta,) = factors.values()
+    return {1: 1 - beta, size: beta}
+
+
+def multiple_greek_letters(size: int, factors: Factors) -> dict[int, float]:
+    letters = _from_level(2, size, factors)
+    at_least = accumulate([1.0, *letters], mul)
+    steps = enumerate(zip(at_least, [*letters, 0.0], strict=True), 1)
+    return {k: reached * (1 - more) / math.comb(size - 1, k - 1) for k, (reached, more) in steps}
+
+
+def alpha_factor(size: int, factors: Factors) -> dict[int, float]:
+    """For tests that are not staggered."""
+    alphas = dict(enumerate(_from_level(1, size, factors), 1))
+    total = sum(k * alpha for k, alpha in alphas.items())
+    require(total > 0, "takes a factor above 0")
+    return {k: k * alpha / total / math.comb(size - 1, k - 1) for k, alpha in alphas.items()}
+
+
+def phi_factor(size: int, factors: Factors) -> dict[int, float]:
+    require(abs(sum(factors.values()) - 1) <= 1e-4, "takes factors that add up to 1")
+    return dict(enumerate(_from_level(1, size, factors), 1))
+
+
+def _from_level(first: int, size: int, factors: Factors) -> list[float]:
+    levels = sorted(factors)
+    in_a_row = levels == list(range(first, first + len(levels))) and levels[-1] <= size
+    require(in_a_row, f"takes a factor for each level from {first}, to {size} at most")
+    return [factors[level] for level in levels]
+
+
+# Each model with the level of its first factor.
+COMMON_CAUSE_MODELS: dict[str, tuple[Callable[[int, Factors], dict[int, float]], int]] = {
+    "beta-factor": (beta_factor, 2),
+    "MGL": (multiple_greek_letters, 2),
+    "alpha-factor": (alpha_factor, 1),
+    "phi-factor": (phi_factor, 1),
+}

@@ -15,7 +15,7 @@ MIN_DF_TO_FORECAST = 2
 
 @dataclass(frozen=True)
 class InputModel:
-    """rate = a . (the years before) + b . (the same year's inputs - their means) + constant.
+    """A fitted model: rate = a . (past rates) + b . (inputs - their means) + constant.
 
     Attributes
     ----------

@@ -93,6 +93,7 @@ class ModelRow(GroupRow):
 
 
 def weight_columns(name: str, order: int) -> list[str]:
+    """Return the column names of a model's weights, such as a1, a2, a3."""
     return [f"{name}{lag}" for lag in range(1, order + 1)]
 
 
@@ -258,6 +259,7 @@ def backtest_table(group: str, forecasts: Forecasts) -> pd.DataFrame:
 
 
 def forecast_notes(past: Sequence[OutlookRow]) -> Iterator[Finding]:
+    """Yield notes on an untested forecast, and on past years that fell outside theirs."""
     if len(past) < MIN_ERRORS:
         yield note("forecast.untested")
     for side in ("above", "below"):

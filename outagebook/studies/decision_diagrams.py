@@ -67,7 +67,7 @@ class Function:
         return {name: found.get(name, 0.0) for name in chances}
 
     def minimal_cut_sets(self, max_nodes: int = MAX_CUT_SET_NODES) -> "CutSets | None":
-        """The least sets of variables that make it true; None if it is not monotone.
+        """Return the minimal sets of variables that make it true; None if not monotone.
 
         Raises `TooLarge` if this diagram, or that of the sets, has more than `max_nodes`.
         """

@@ -5,6 +5,7 @@ from scheme_studies import example, link, mesh, run_file, write
 
 from outagebook.report import style
 from outagebook.report.drawings import optimization, scheme
+from outagebook.studies.scheme import exact
 
 
 def texts(chart):
@@ -36,6 +37,7 @@ def test_odd_names_islands_and_a_scheme_that_never_fails(tmp_path):
 
 def test_a_large_scheme_is_cut_down_to_its_weak_part(tmp_path, monkeypatch):
     monkeypatch.setattr(scheme, "MAX_NODES", 40)
+    monkeypatch.setattr(exact, "MAX_NODES_BUILT", 1000)  # the exact figures are not drawn
     content = mesh(8, 8, 1, unavailability=0.01) | {"loads": [{"node": "n0-7"}], "max_order": 2}
     chart = scheme.draw(run_file(write(tmp_path, "s.yaml", content)).data)[0]
     assert "Only the 40 nodes" in chart.how_to_read

@@ -37,7 +37,7 @@ SECTIONS = (
 
 @pytest.fixture
 def facts_of(tmp_path, monkeypatch):
-    monkeypatch.setattr(headline, "can_be_trusted", lambda facts: None)
+    monkeypatch.setattr(headline, "data_quality_answer", lambda facts: None)
 
     def make(events, period, lines=None):
         group_by = "voltage_kv" if "voltage_kv" in events else None

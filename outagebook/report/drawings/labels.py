@@ -122,6 +122,7 @@ def coordinates(points: Iterable[complex]) -> list[tuple[float, float]]:
 
 
 def draw_label(axes: Axes, text: str, at: LabelPosition, size_pt: float, colour: str) -> None:
+    """Draw a label at its position, with its leader line if it has one."""
     font = {"size": size_pt, "color": colour, "linespacing": LINE_SPACING}
     x, y = round(at.centre.real, 2), round(at.centre.imag, 2)
     axes.text(x, y, text, font, ha="center", va="center")

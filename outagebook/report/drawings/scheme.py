@@ -190,6 +190,7 @@ def severity_colour(share: float, largest: float) -> str | None:
 
 
 def name_with_share(row: ComponentJson) -> str:
+    """Return an element's label: its name, and its share of the unavailability if notable."""
     share = f" {row['share']:.0%}" if row["share"] >= 0.005 else ""
     return truncated(" ".join(row["name"].split()), NAME_LENGTH) + share
 

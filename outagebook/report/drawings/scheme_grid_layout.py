@@ -38,6 +38,7 @@ def switchyards(wiring: Wiring) -> list[nx.MultiGraph]:
 
 
 def is_ring(yard: nx.MultiGraph) -> bool:
+    """Whether a switchyard is a ring bus."""
     return len(yard) > 3 and all(degree == 2 for _, degree in yard.degree)
 
 

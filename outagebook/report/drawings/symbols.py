@@ -20,7 +20,7 @@ BUSBAR_WIDTH_PT = 3.4
 
 @dataclass(frozen=True)
 class Symbol:
-    """`strokes` are lines, `blank` areas hide the wire, and `solid` areas are filled."""
+    """The outlines of a symbol: `strokes` are lines, `blank` hides the wire, `solid` is filled."""
 
     strokes: Sequence[Outline] = ()
     blank: Sequence[Outline] = ()

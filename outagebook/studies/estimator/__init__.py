@@ -1,1 +1,1 @@
-"""The fault tolerance of a state estimator: a fault tree fed from its run log."""
+"""State-estimator study: its fault tolerance, from a fault tree and a log of its runs."""

@@ -13,7 +13,7 @@ from outagebook.studies.fuzzy import Corners
 
 
 class FormsJson(TypedDict):
-    """A probability found exactly, and with the branches taken as independent."""
+    """A probability computed exactly, and with the branches taken as independent."""
 
     exact: float
     independent: float

@@ -14,7 +14,7 @@ _FEW_RUNS = 0.9
 
 
 def sentences(data: Result) -> list[str]:
-    """The answer, most important first."""
+    """Return the conclusions, most important first."""
     design, latest = data["in_service"], data["latest"]
     tolerance = data["tolerance"][design]
     when = "With the stated probabilities"
@@ -47,7 +47,7 @@ def sentences(data: Result) -> list[str]:
 
 
 def warnings(log: RunLog | None, expected_runs: float, unused: Sequence[str]) -> list[str]:
-    """What limits the answer. A full window has `expected_runs`."""
+    """Return the warnings that qualify the result. A full window has `expected_runs`."""
     found = _log_warnings(log, expected_runs) if log else []
     if unused:
         found.append(f"Defined, but part of no design: {some_of(unused)}.")
@@ -78,12 +78,12 @@ def _log_warnings(log: RunLog, expected_runs: float) -> list[str]:
 
 
 def figures(data: Result) -> dict[str, float]:
-    """The headline numbers."""
+    """Return the headline numbers, by label."""
     return {f"Tolerance, {name}": found["exact"] for name, found in data["tolerance"].items()}
 
 
 def tables(data: Result) -> list[Table]:
-    """The detail, at a length fit for a page."""
+    """Return the tables of detail, cut to fit a page."""
     found = [
         _tolerance_table(data),
         importance_table(f"Weakest components, {data['in_service']} design", data["weakest"]),

@@ -19,7 +19,7 @@ _CANCELLED = 1e-6
 
 @dataclass(frozen=True)
 class Importance:
-    """How one event bears on the top's probability P, which is P1 with it and P0 without.
+    """An event's importance for the top's probability P, which is P1 with it and P0 without.
 
     Attributes
     ----------

@@ -20,6 +20,7 @@ def require(holds: bool, rule: str) -> None:
 
 
 def exponential(rate: float, time: float) -> float:
+    """Return the probability of failure by `time`, at a constant rate and without repair."""
     require(min(rate, time) >= 0, "takes a rate and a time, neither negative")
     return -math.expm1(-rate * time)
 
@@ -34,6 +35,7 @@ def repairable(at_start: float, rate: float, repair_rate: float, time: float) ->
 
 
 def weibull(scale: float, shape: float, shift: float, time: float) -> float:
+    """Return the probability of failure by `time`, for a Weibull lifetime from `shift` on."""
     require(min(scale, shape) > 0, "takes a scale and a shape above 0")
     require(min(shift, time) >= 0, "takes no negative time")
     return -math.expm1(-((max(time - shift, 0) / scale) ** shape))
@@ -48,7 +50,7 @@ def tested_with_instant_repair(rate: float, interval: float, first: float, time:
 def tested_and_repaired(
     rate: float, repair_rate: float, interval: float, first: float, time: float
 ) -> float:
-    """As `tested`, with tests that take no time and find every failure."""
+    """Periodic tests that take no time and find every failure, followed by a repair."""
     return tested(rate, 0, repair_rate, interval, first, 0, 0, True, 1, 0, time)
 
 
@@ -105,12 +107,14 @@ Factors = Mapping[int, float]
 
 
 def beta_factor(size: int, factors: Factors) -> dict[int, float]:
+    """The beta-factor model: a member fails alone, or all fail together."""
     require(len(factors) == 1, "takes one factor")
     (beta,) = factors.values()
     return {1: 1 - beta, size: beta}
 
 
 def multiple_greek_letters(size: int, factors: Factors) -> dict[int, float]:
+    """The MGL model, whose factors are the conditional probabilities of one more failure."""
     letters = _from_level(2, size, factors)
     at_least = accumulate([1.0, *letters], mul)
     steps = enumerate(zip(at_least, [*letters, 0.0], strict=True), 1)
@@ -118,7 +122,7 @@ def multiple_greek_letters(size: int, factors: Factors) -> dict[int, float]:
 
 
 def alpha_factor(size: int, factors: Factors) -> dict[int, float]:
-    """For tests that are not staggered."""
+    """The alpha-factor model, for tests that are not staggered."""
     alphas = dict(enumerate(_from_level(1, size, factors), 1))
     total = sum(k * alpha for k, alpha in alphas.items())
     require(total > 0, "takes a factor above 0")
@@ -126,6 +130,7 @@ def alpha_factor(size: int, factors: Factors) -> dict[int, float]:
 
 
 def phi_factor(size: int, factors: Factors) -> dict[int, float]:
+    """The phi-factor model, whose factors are the shares themselves."""
     require(abs(sum(factors.values()) - 1) <= 1e-4, "takes factors that add up to 1")
     return dict(enumerate(_from_level(1, size, factors), 1))
 

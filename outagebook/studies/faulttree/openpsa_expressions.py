@@ -53,7 +53,7 @@ def _beta(alpha: float, beta: float) -> float:
 
 
 def _histogram(start: float, *bins: float) -> float:
-    """Each bin is its upper bound and its weight."""
+    """Return a histogram's mean. `bins` alternates upper bounds and weights."""
     edges, weights = [start, *bins[::2]], bins[1::2]
     require(
         edges == sorted(edges) and min(weights, default=-1) >= 0, "takes rising bins, with weights"

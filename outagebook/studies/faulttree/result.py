@@ -14,7 +14,7 @@ _MAX_VISITS = 3_000_000
 
 
 class NodeJson(TypedDict):
-    """A gate, or without `kind`, `k` and `inputs` an event."""
+    """A gate or a basic event. Only a gate has `kind`, `k` and `inputs`."""
 
     name: str
     label: str | None

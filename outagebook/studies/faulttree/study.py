@@ -42,8 +42,12 @@ def run(path: Path, context: StudyContext) -> Outcome:
         warnings += no_effect(spec, ["mission_time_h"], "no event depends on it")
     if cut_sets is None:
         warnings += no_effect(spec, ["cut_sets_listed"], "there are none to list")
-    lines, figures, tables = wording.sentences(data), wording.figures(data), wording.tables(data)
-    return Outcome("fault_tree", title, lines, figures, tables, data, warnings)
+    sentences, figures, tables = (
+        wording.sentences(data),
+        wording.figures(data),
+        wording.tables(data),
+    )
+    return Outcome("fault_tree", title, sentences, figures, tables, data, warnings)
 
 
 def compile_with_advice(tree: FaultTree) -> dict[str, Function]:

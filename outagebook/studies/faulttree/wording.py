@@ -15,7 +15,7 @@ def top_label(data: Result) -> str:
 
 
 def sentences(data: Result) -> list[str]:
-    """The answer, most important first."""
+    """Return the conclusions, most important first."""
     probability, independent = data["probability"], data["independent_probability"]
     lines = [f"The top event, '{top_label(data)}', has probability {probability:.6g}."]
     if data["alpha_cuts"]:
@@ -44,7 +44,7 @@ def sentences(data: Result) -> list[str]:
 def warnings(
     data: Result, assumed_mission_h: float | None, unused: Sequence[str], too_large: str | None
 ) -> list[str]:
-    """What limits the answer. `too_large` is the limit that the cut sets passed, if any."""
+    """Return the warnings that qualify the result. `too_large` says why cut sets were skipped."""
     found = []
     if assumed_mission_h:
         found.append(
@@ -80,7 +80,7 @@ def expression_warnings(expressions: Collection[str]) -> list[str]:
 
 
 def figures(data: Result) -> dict[str, float]:
-    """The headline numbers."""
+    """Return the headline numbers, by label."""
     found = {"Top-event probability": data["probability"]}
     if data["minimal_cut_sets"] is not None and data["minimal_cut_sets"] < 1e300:
         found["Minimal cut sets"] = data["minimal_cut_sets"]
@@ -88,7 +88,7 @@ def figures(data: Result) -> dict[str, float]:
 
 
 def tables(data: Result) -> list[Table]:
-    """The detail, at a length fit for a page."""
+    """Return the tables of detail, cut to fit a page."""
     found = [importance_table("Importance of the events", data["importance"])]
     if data["cut_sets"]:
         rows: list[list[Cell]] = [

@@ -24,7 +24,7 @@ LOW, MID, HIGH = range(3)  # the corners of fuzzy data
 
 
 def switch_kind(text: str) -> str:
-    """One of `SWITCH_KINDS`, or the text itself if it means none of them."""
+    """Normalise a kind of switch to one of `SWITCH_KINDS`; unknown text is returned as it is."""
     return KIND_WORDS.get(" ".join(re.split(r"[-_\s]+", text.casefold())), text)
 
 
@@ -95,7 +95,7 @@ class Network:
 
 @dataclass(frozen=True)
 class Component:
-    """How the sections of one type fail. `outage_h` is the time to repair or to replace one."""
+    """The failure data of one type of section. `outage_h` is its repair or replacement time."""
 
     rate_per_year: Triangular
     per_km: bool
@@ -172,17 +172,17 @@ class Tree:
         return len(self.parent) - 1
 
     def ends(self, section: str) -> tuple[str, str]:
-        """The section's node towards the source, and its far one."""
+        """Return the section's node towards the source, then its far node."""
         point = self.sections[section]
         return self.names[self.parent[point]], self.names[point + 1]
 
     def point_below(self, switch: Switch) -> int:
-        """The first point that the switch feeds: its section, or the node at the far end."""
+        """Return the first point that a switch feeds: its section, or the node at the far end."""
         point = self.sections[switch.section]
         return point if self.names[self.parent[point]] == switch.at_node else point + 1
 
     def path(self, point: int) -> list[int]:
-        """The points from this one to its source."""
+        """List the points from this one to its source."""
         points = []
         while point != NO_PARENT:
             points.append(point)

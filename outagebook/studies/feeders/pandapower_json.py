@@ -90,7 +90,7 @@ class _Reader:
         self._ties: list[Tie] = []
 
     def _rows(self, table: str) -> list[_Row]:
-        """The rows in service. One that has no name of its own is named by its index."""
+        """Return a table's rows in service. One without a unique name is named by its index."""
         if table not in self._content:
             return []
         frame, rows = json.loads(self._content[table]["_object"]), []

@@ -48,14 +48,10 @@ Site = Sequence[Purchase]
 
 
 def candidate_sites(model: FeederModel, offers: Sequence[Offer]) -> tuple[list[Site], list[str]]:
-    """Expand the offers into sites, where at most one purchase can be made; and warnings.
+    """Return the sites at which one purchase each can be made, and warnings of unused offers.
 
-    An offer for a named place takes precedence over the same offer for any place.
-
-    Raises
-    ------
-    InputError
-        With a line for each offer that names what the network lacks.
+    An offer for a named place takes precedence over the same offer for any place. An offer that
+    names what the network lacks raises InputError.
     """
     places = [f"place.offers[{number}]" for number in range(1, len(offers) + 1)]
     if problems := [
@@ -218,12 +214,12 @@ class FrontSearch:
     customer_hours: Callable[[Selection], float]
     budget: float
 
-    def curve(self, most_trials: int) -> tuple[list[Plan], bool]:
+    def curve(self, max_trials: int) -> tuple[list[Plan], bool]:
         """Return the front, and whether every affordable plan was tried."""
-        if every := self._affordable(min(most_trials, _MAX_PLANS)):
+        if every := self._affordable(min(max_trials, _MAX_PLANS)):
             return pareto_front([self._plan(chosen) for chosen in every]), True
         start = [plan for plan in self._backward_elimination() if plan.cost <= self.budget]
-        return self._local_search(pareto_front(start), most_trials), False
+        return self._local_search(pareto_front(start), max_trials), False
 
     def _cost(self, chosen: Selection) -> float:
         return sum(self.costs[at] for at in sorted(chosen))
@@ -264,14 +260,14 @@ class FrontSearch:
                 plan = without
                 yield plan
 
-    def _local_search(self, curve: list[Plan], most_trials: int) -> list[Plan]:
+    def _local_search(self, curve: list[Plan], max_trials: int) -> list[Plan]:
         """Try the neighbours of the front's plans until none is better.
 
         First come those that differ at one site, then those that also drop a purchase.
         """
         tried = {plan.chosen for plan in curve}
         explored: set[tuple[bool, Selection]] = set()
-        while len(tried) < most_trials:
+        while len(tried) < max_trials:
             tasks = ((swaps, plan.chosen) for swaps in (False, True) for plan in curve)
             if (task := next((task for task in tasks if task not in explored), None)) is None:
                 break
@@ -283,7 +279,7 @@ class FrontSearch:
                     if near not in tried and self._cost(near) <= self.budget:
                         tried.add(near)
                         found.append(self._plan(near))
-                if len(tried) >= most_trials:
+                if len(tried) >= max_trials:
                     break
             curve = pareto_front([*curve, *found])
         return curve

@@ -15,7 +15,7 @@ _CURVE_POINTS = 60
 
 
 class SumsJson(TypedDict):
-    """What is per customer is None without customers, and energy without average loads."""
+    """Indices of a set of loads; None where they lack customers or average power."""
 
     customers: float
     saifi: Corners | None
@@ -101,7 +101,7 @@ class NetworkJson(IndicesJson):
 
 
 class ObservedJson(TypedDict):
-    """Means over the covered time, and each whole year's SAIFI and SAIDI."""
+    """The archive's mean SAIFI and SAIDI, and those of each complete year."""
 
     records: str
     customers_served: float
@@ -144,6 +144,7 @@ class Result(NetworkJson):
 
 
 def network_json(model: FeederModel) -> NetworkJson:
+    """Compute the indices of the system, and of each feeder, load and section."""
     network, corners = model.network, model.at_corners()
     feeder_of = model.feeder_of_points()
     loads = [
@@ -279,6 +280,7 @@ def _sections(
 
 
 def placement_json(model: FeederModel, placement: Placement, spec: PlaceSpec) -> PlacementJson:
+    """Describe the best plan, the curve of cost against SAIDI, and the network as planned."""
     bought = placement.bought(placement.curve[-1])
     planned = network_json(model.with_devices([purchase.device for purchase in bought]))
     return {

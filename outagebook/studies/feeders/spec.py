@@ -58,7 +58,7 @@ class PlaceSpec(StrictModel):
 
 
 class ObservedSpec(StrictModel):
-    """Which of the archive's records are this network's, and how many customers they are of."""
+    """Selects this network's records in the archive, and gives its number of customers."""
 
     archive: dict[str, str] = Field({})
     customers_served: Annotated[float, Field(gt=0)] | None = None

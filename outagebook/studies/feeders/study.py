@@ -127,7 +127,7 @@ def _unprotected_warnings(model: FeederModel) -> list[str]:
 def observed_indices(
     spec: FeedersSpec, context: StudyContext, customers: float
 ) -> tuple[ObservedJson | None, list[str]]:
-    """Return the archive's SAIFI and SAIDI if the study asks for or draws on it; and warnings."""
+    """Return the archive's SAIFI and SAIDI, if the study uses the archive, and any warnings."""
     if spec.observed is None and not spec.draws_on_archive:
         return None, []
     wanted = spec.observed or ObservedSpec()

@@ -51,6 +51,7 @@ def worst_sections(data: NetworkJson) -> list[SectionJson]:
 
 
 def sentences(data: Result) -> list[str]:
+    """Return the conclusions, most important first."""
     lines = [
         f"A customer can expect {_with_range(data['saifi'])} interruptions a year (SAIFI), and "
         f"{_with_range(data['saidi_h'])} hours a year without supply (SAIDI)."
@@ -133,6 +134,7 @@ def _observed(observed: ObservedJson) -> dict[str, float]:
 
 
 def figures(data: Result) -> dict[str, float]:
+    """Return the headline numbers, by label."""
     found = {label: corners[MID] for label, corners in _indices(data).items()}
     if observed := data["observed"]:
         found |= {f"Observed {label}": value for label, value in _observed(observed).items()}
@@ -143,6 +145,7 @@ def figures(data: Result) -> dict[str, float]:
 
 
 def tables(data: Result) -> list[Table]:
+    """Return the tables of detail, cut to fit a page."""
     found = [_system_table(data)]
     if (placement := data["placement"]) and placement["buy"]:
         found += _plan_tables(placement)
@@ -273,6 +276,7 @@ def _data_table(data: Result) -> Table:
 
 
 def warnings(data: Result) -> list[str]:
+    """Return the warnings that qualify the result."""
     found = []
     if data["energy_not_supplied_mwh_per_year"] is None:
         found.append("The loads have no average_mw, so there is no energy not supplied.")

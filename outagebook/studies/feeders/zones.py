@@ -69,8 +69,10 @@ class Zones:
             self._remote.append(zone if point in remote else inherited)
 
     def _ties_by_zone(self, tree: Tree, ties: Iterable[Tie]) -> Ways:
-        """For each zone, the ties beyond it, quickest first, with the zone where their two paths
-        to the source meet. A slower tie is kept only if it meets nearer the source.
+        """List the ties downstream of each zone, quickest first.
+
+        Each comes with the zone where the paths from its two ends to the source meet. A slower tie
+        is kept only if they meet nearer the source.
         """
         parents, ends = np.array(self.parent), []
         for tie in ties:

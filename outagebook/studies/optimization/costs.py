@@ -88,7 +88,7 @@ class Option:
         return values, slopes * (np.log(2) * (self._floor / factors - 1))
 
     def log_violations(self, unavailability: Floats) -> Floats:
-        """By limit, the logarithm of the unavailability over what is allowed."""
+        """Return log(unavailability / allowed) for each limit; above 0 it is violated."""
         return np.log(unavailability[1:] + _TINY) - self._log_limits
 
     def upper(self, budget: float) -> Floats:

@@ -71,7 +71,7 @@ def curvature(function: Objective, x: Floats, gradient: Floats, direction: Float
 
 
 def newton_step_length(slope: float, second_derivative: float, direction: Floats) -> float:
-    """The multiple of `direction` where the slope should vanish; a unit step if it will not."""
+    """Return the multiple of `direction` at which the slope should vanish, else a unit step."""
     return (
         float(-slope / second_derivative)
         if second_derivative > 0

@@ -14,7 +14,7 @@ Inner = Callable[[Objective, Problem, Floats], MethodResult]
 
 
 def penalised(problem: Problem, weight: float, shift: Floats | float = 0.0) -> Objective:
-    """The objective plus `weight` times the square of each violated constraint."""
+    """Return the objective plus `weight` times the square of each violated constraint."""
 
     def function(x: Floats) -> tuple[float, Floats]:
         point = problem.evaluate(x)

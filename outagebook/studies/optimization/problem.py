@@ -65,7 +65,7 @@ class Problem:
         return Problem(evaluate, self.upper)
 
     def movable(self, x: Floats, gradient: Floats) -> np.ndarray:
-        """Which variables can go downhill without leaving their bounds."""
+        """Return a mask of the variables that can move downhill within their bounds."""
         return ~((x <= 0) & (gradient >= 0) | (x >= self.upper) & (gradient <= 0))
 
 

@@ -105,7 +105,7 @@ class _Limit(references.LenientModel):
 
 
 class Outline(references.LenientModel):
-    """The references alone, which can be checked even if the file's numbers are wrong."""
+    """Only the names in the file, which can be checked even if its numbers are invalid."""
 
     scheme: _SchemeFile
     measures: tuple[references.EditOutline, ...] = ()
@@ -113,7 +113,7 @@ class Outline(references.LenientModel):
     limits: tuple[_Limit, ...] = ()
 
     def problems(self, scheme: SchemeSpec) -> list[str]:
-        """What does not match the scheme."""
+        """Return a message for each name that does not match the scheme."""
         elements = [element.name for element in scheme.elements]
         found = references.edit_problems("measures", self.measures, elements)
         names = [*(m.name for m in self.measures), *(s.name for s in self.spending)]

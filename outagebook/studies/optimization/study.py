@@ -52,8 +52,12 @@ def run(path: Path, context: StudyContext) -> Outcome:
         *dead_end_warnings(planned)[:10],
     ]
     warnings += scheme_wording.warnings(data["scheme"], builder.spec.max_order)
-    lines, figures, tables = wording.sentences(data), wording.figures(data), wording.tables(data)
-    return Outcome("optimization", title, lines, figures, tables, data, warnings)
+    sentences, figures, tables = (
+        wording.sentences(data),
+        wording.figures(data),
+        wording.tables(data),
+    )
+    return Outcome("optimization", title, sentences, figures, tables, data, warnings)
 
 
 def _read(path: Path, context: StudyContext) -> tuple[OptimizationSpec, SchemeBuilder]:

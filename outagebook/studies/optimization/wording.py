@@ -14,7 +14,7 @@ def _unit(data: Result) -> str:
 
 
 def sentences(data: Result) -> list[str]:
-    """The answer, most important first."""
+    """Return the conclusions, most important first."""
     plan, now = data["plan"], data["baseline"]
     steps = plan["measures"] + [
         f"{item['name']} at {_money(data, item['per_year'])} a year"
@@ -60,7 +60,7 @@ def sentences(data: Result) -> list[str]:
 
 
 def warnings(data: Result) -> list[str]:
-    """What limits the answer."""
+    """Return the warnings that qualify the result."""
     found = []
     if not data["feasible"]:
         found.append("The plan misses a limit. Raise the budget, ease the limit or add measures.")
@@ -75,7 +75,7 @@ def warnings(data: Result) -> list[str]:
 
 
 def figures(data: Result) -> dict[str, float]:
-    """The headline numbers."""
+    """Return the headline numbers, by label."""
     plan, unit = data["plan"], _unit(data)
     return {
         f"Cost of the plan {unit}": plan["total_cost_per_year"],
@@ -86,7 +86,7 @@ def figures(data: Result) -> dict[str, float]:
 
 
 def tables(data: Result) -> list[Table]:
-    """The detail."""
+    """Return the tables of costs, measures, spending and limits."""
     unit, plan = _unit(data), data["plan"]
     costs = [f"Outlay {unit}", f"Energy not supplied {unit}", f"Total {unit}", "Unavailability"]
 

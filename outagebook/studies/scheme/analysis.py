@@ -180,7 +180,7 @@ def components_of(scheme: Scheme, event: Event) -> list[int]:
 
 
 def _by_mode(scheme: Scheme, cut_sets: list[CutSet], events: list[Event]) -> Floats:
-    """For each of `MODES`, the corners of one load's unavailability and of its frequency."""
+    """Return a load's low, mid and high unavailability and frequency for each of `MODES`."""
     q, rate = failure_cut_ends([component.failure for component in scheme.components], [0, 1])
     by_order = [[cut for cut in cut_sets if (len(cut) > 2) == high] for high in (False, True)]
     rows = [cut_set_sums.totals(cut_set_sums.as_matrix(cuts), q, rate) for cuts in by_order]

@@ -181,7 +181,7 @@ class SchemeBuilder:
         return self._from_archive(data, typed)
 
     def rate_depends_on(self, data: FailureData) -> str | None:
-        """The key for the size that a rate from the catalogue or the archive is multiplied by."""
+        """Name the key, such as length_km, that scales a catalogue's or archive's rate."""
         if data.rate_per_year or data.unavailability:
             return None
         if data.catalogue:

@@ -153,7 +153,7 @@ class _Difference:
 
 
 def _level_above_zero(rising: Callable[[float], float]) -> float:
-    """The level from which a rising function is positive; 1 if it never is."""
+    """Bisect for the level at which an increasing function turns positive; 1 if never."""
     if rising(0.0) > 0:
         return 0.0
     low, high = 0.0, 1.0

@@ -31,7 +31,7 @@ def frequencies(matrix: np.ndarray, unavailability: Floats, rate_per_year: Float
 
 
 def totals(matrix: np.ndarray, unavailability: Floats, rate_per_year: Floats) -> Floats:
-    """Rows of unavailability (eq. 20), failures a year, and failure rate (eq. 19 and 21).
+    """Sum the unavailability (eq. 20), failures a year and failure rate (eq. 19, 21), as rows.
 
     There is a column for each column of the inputs. The last two rows are NaN where a member
     of a cut set has no rate.
@@ -45,7 +45,7 @@ def totals(matrix: np.ndarray, unavailability: Floats, rate_per_year: Floats) ->
 
 
 def contributions(matrix: np.ndarray, unavailability: Floats) -> Floats:
-    """By component, the sum over the cut sets that hold it."""
+    """Sum for each component the unavailability of the cut sets that contain it."""
     found = np.zeros(len(unavailability) + 1)
     np.add.at(found, matrix, products(matrix, unavailability)[:, None])
     return found[:-1]

@@ -41,7 +41,7 @@ ALONE = -1
 
 
 class Event(NamedTuple):
-    """The outage `begins` while the state `during` holds: positions in `Scheme.outages`."""
+    """An interruption: the outage `begins` while `during` lasts. Both index `Scheme.outages`."""
 
     mode: Mode
     begins: int
@@ -96,7 +96,7 @@ class EventFigures:
         return self.failures_per_year * self.duration_h / HOURS_PER_YEAR
 
     def totals(self) -> Floats:
-        """The three rows of `cut_set_sums.totals`."""
+        """Sum the unavailability, frequency and failure rate, like `cut_set_sums.totals`."""
         out, frequency = self.unavailability, self.failures_per_year
         return np.sum([out, frequency, frequency / np.where(out < 1, 1 - out, np.nan)], axis=1)
 
@@ -160,7 +160,7 @@ class ProtectionZones:
         }
 
     def around(self, faulted: int, stuck: int = ALONE, isolated: Collection[int] = ()) -> set[int]:
-        """All that is reached without crossing a breaker or a source, with those breakers."""
+        """Return what a fault trips: all up to the nearest breakers or sources, breakers too."""
         component = self._components[faulted]
         assert not isinstance(component, CommonMode)
         closed = self._sources | {fault.node for n, fault in self._faults if n in isolated}
@@ -254,7 +254,7 @@ class _EventSearch:
         return self._dispatch(self._blocks(out)).shed
 
     def _next_losses(self, out: Collection[int]) -> Iterator[tuple[int, int]]:
-        """Each component with the loads that are lost with it and `out`, but not with either."""
+        """Yield each component with the loads lost only if both it and `out` are down."""
         failed = self._blocks(out)
         flow = self._dispatch(failed)
         for block in bits(flow.used):

@@ -38,7 +38,7 @@ class Flow:
 
 
 def bits(mask: int) -> Iterator[int]:
-    """The positions of the set bits, rising."""
+    """Yield the positions of a mask's set bits, in rising order."""
     while mask:
         lowest = mask & -mask
         yield lowest.bit_length() - 1
@@ -59,7 +59,7 @@ def _watts(mw: float | None) -> int:
 
 
 class FlowNetwork:
-    """The part of a scheme that matters to some of its loads.
+    """A scheme reduced to the arcs and vertices that can carry power to the given loads.
 
     Attributes
     ----------
@@ -172,7 +172,7 @@ class FlowNetwork:
         return touched
 
     def _path(self, spare_w: list[int], origin: int, target: int) -> list[int] | None:
-        """The arcs of a path with spare capacity: the first one ever found, or else a shortest."""
+        """Find a path with spare capacity: the cached one if it still has, or else a shortest."""
         usual = self._usual_paths.get((origin, target))
         if usual and all(map(spare_w.__getitem__, usual)):
             self.work += len(usual)

@@ -81,7 +81,7 @@ def duplicate_names(place: str, names: Iterable[str]) -> list[str]:
 
 
 def edit_problems(key: str, edits: Sequence[EditOutline], elements: Collection[str]) -> list[str]:
-    """What is wrong with the element names in the variants or measures listed under `key`."""
+    """Check the element names in the variants or measures listed under `key`."""
     problems = []
     for number, edit in enumerate(edits, 1):
         place = f"{key}[{number}] ({edit.name})"
@@ -100,7 +100,7 @@ def new_names(edit: EditOutline) -> list[str]:
 
 
 def outline_problems(outline: Outline) -> list[str]:
-    """Unknown nodes and elements, repeated names, and loads that no source reaches."""
+    """Check for unknown nodes and elements, duplicate names, and loads without a source."""
     links, loads = outline.elements, outline.loads
     nodes = dict.fromkeys(node for link in links for node in (link.start, link.end))
     names = dict.fromkeys(link.name for link in links)

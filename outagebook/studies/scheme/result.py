@@ -127,7 +127,7 @@ class ComparisonJson(TypedDict):
 
 
 class Result(VariantJson):
-    """The scheme as its file has it, with the variants inside."""
+    """The result of the unedited scheme, with those of its variants inside."""
 
     kind: str
     title: str
@@ -167,6 +167,7 @@ def by_share(scheme: SchemeJson) -> list[ComponentJson]:
 
 
 def scheme_json(result: Reliability, triangular: bool) -> SchemeJson:
+    """Convert one scheme's result. `triangular` replaces true cuts by straight-sided ones."""
     loads: list[LoadJson] = [
         {
             "node": load.node,

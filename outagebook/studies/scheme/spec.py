@@ -28,7 +28,7 @@ _ACTIVE = ("active_per_year", "active_share")
 
 
 class FailureData(StrictModel):
-    """Failure data. A rate or repair time typed beside a reference replaces that part of it."""
+    """The failure data keys. A typed rate or repair time overrides a catalogue or archive."""
 
     rate_per_year: FuzzyAmount | None = None
     rate_is_per: Literal["km", "unit"] | None = None
@@ -68,7 +68,7 @@ class FailureData(StrictModel):
         return typed
 
     def missing_data(self) -> str | None:
-        """What is missing for this data to be complete, as a message."""
+        """Return a message on what this data lacks; None if it is complete."""
         if self.typed_size_key and self.length_km is None:
             return "its rate is per km. Add length_km."
         if self.catalogue and not self.rate_per_year:
@@ -186,7 +186,7 @@ class BusSpec(EquipmentData):
 
 
 class TypeSpec(EquipmentData):
-    """The data of a type. One with a name of the user's own says under `type` what it is."""
+    """The data of an equipment type. A custom type names its built-in kind under `type`."""
 
     type: Literal[ElementType, "busbar"] | None = None
 
@@ -251,7 +251,7 @@ class Change(EquipmentData):
 
 
 class Edit(StrictModel):
-    """What a variant and an optimisation's measure have in common."""
+    """Changes to a scheme: the base of a variant and of an optimisation's measure."""
 
     name: Name
     change: tuple[Change, ...] = ()
@@ -269,7 +269,7 @@ class VariantSpec(Edit):
 
 
 def twin_name(name: str) -> str:
-    """What the element that `parallel` adds is called."""
+    """Return the name of the element that `parallel` adds beside this one."""
     return f"{name} twin"
 
 

@@ -35,5 +35,9 @@ def run(path: Path, context: StudyContext) -> Outcome:
         found = [*unused_data(each, builder), *dead_end_warnings(each)[:10]]
         found += wording.warnings(variant, spec.max_order)
         warnings += [prefix + text for text in found if text not in warnings]
-    lines, figures, tables = wording.sentences(data), wording.figures(data), wording.tables(data)
-    return Outcome("scheme", title, lines, figures, tables, data, warnings)
+    sentences, figures, tables = (
+        wording.sentences(data),
+        wording.figures(data),
+        wording.tables(data),
+    )
+    return Outcome("scheme", title, sentences, figures, tables, data, warnings)

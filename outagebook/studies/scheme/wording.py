@@ -46,7 +46,7 @@ def time_a_year(unavailability: float) -> str:
 
 
 def sentences(data: Result) -> list[str]:
-    """The answer, most important first."""
+    """Return the conclusions, most important first."""
     several = len(data["loads"]) > 1
     subject = "Weighted by power, the loads' " if several else "The load's "
     if several and data["mw"] is None:
@@ -98,7 +98,7 @@ def _comparison_sentence(pair: ComparisonJson) -> str:
 
 
 def warnings(variant: SchemeJson, asked_order: int | None) -> list[str]:
-    """What limits the answer for one variant."""
+    """Return the warnings that qualify the result of one variant."""
     found = []
     order, forced = (
         variant["max_order"],
@@ -143,7 +143,7 @@ def _loads(names: Sequence[str]) -> str:
 
 
 def figures(data: Result) -> dict[str, float]:
-    """The headline numbers, at the most likely values."""
+    """Return the headline numbers at the most likely values, by label."""
     found: dict[str, float] = {}
     for variant in [data, *data["variants"]]:
         suffix = "" if variant is data else f": {variant['name']}"
@@ -154,7 +154,7 @@ def figures(data: Result) -> dict[str, float]:
 
 
 def tables(data: Result) -> list[Table]:
-    """The detail, at a length fit for a page."""
+    """Return the tables of detail, cut to fit a page."""
     variants = [data, *data["variants"]]
     found, of = [], ""
     if data["variants"]:
@@ -182,7 +182,7 @@ def tables(data: Result) -> list[Table]:
 
 
 def _table(title: str, columns: list[str], rows: list[list[Cell]], note: str = "") -> Table:
-    """A table without its empty columns, and cut to `MAX_ROWS` but for its last row."""
+    """Build a table without its empty columns, cut to `MAX_ROWS` but keeping its last row."""
     if len(rows) > MAX_ROWS + 1:
         note = f"{note} {len(rows) - MAX_ROWS:,} more rows are in the study's JSON.".strip()
         rows = [*rows[: MAX_ROWS - 1], rows[-1]]
@@ -292,7 +292,7 @@ def _alpha_cut_table(variants: list[VariantJson], key: Figure, triangular: bool)
 
 
 def _failure_data_table(data: Result) -> Table:
-    """Each distinct set of failure data once, with the elements that have it."""
+    """Tabulate each distinct set of failure data, with the elements that have it."""
     groups: dict[tuple[Cell, ...], dict[str, None]] = {}
     for variant in [data, *data["variants"]]:
         for row in variant["elements"]:
@@ -308,7 +308,7 @@ def _failure_data_table(data: Result) -> Table:
 
 
 def _operation_table(data: Result) -> Table:
-    """Each distinct set of data on short circuits and maintenance once."""
+    """Tabulate each distinct set of data on short circuits and maintenance."""
     groups: dict[tuple[Cell, ...], dict[str, None]] = {}
     for variant in [data, *data["variants"]]:
         for row in variant["elements"]:

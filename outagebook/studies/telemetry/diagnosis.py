@@ -16,7 +16,7 @@ LOCATED = 0.9
 
 @dataclass(frozen=True, eq=False)
 class Diagnosis:
-    """One row for each contradictory snapshot.
+    """The probable faulty channels, with one row for each contradictory snapshot.
 
     Attributes
     ----------

@@ -20,7 +20,7 @@ SAMPLES = 2_000
 
 @dataclass(frozen=True, eq=False)
 class Efficiency:
-    """The quality of a switchgear's self-check.
+    """How well a switchgear's consistency check detects signal errors.
 
     Attributes
     ----------
@@ -45,7 +45,7 @@ class Efficiency:
 
 @dataclass(frozen=True, eq=False)
 class StateTable:
-    """Every state, in binary order.
+    """The probabilities of every state, in binary order.
 
     Attributes
     ----------

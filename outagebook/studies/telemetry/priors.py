@@ -13,7 +13,7 @@ MAX_LISTED = 2_000
 
 @dataclass(frozen=True, eq=False)
 class Priors:
-    """Some consistent states with their probabilities; all the others share the rest equally.
+    """The prior probabilities of listed states. Other consistent states share the rest equally.
 
     Attributes
     ----------
@@ -52,7 +52,7 @@ def equal_priors(space: StateSpace) -> Priors:
 
 
 def given_priors(space: StateSpace, states: States, probabilities: Floats) -> Priors:
-    """Priors as stated. They are scaled to add up to 1 if no state or no probability is left."""
+    """Build stated priors, scaled to add up to 1 if no state or no probability is left over."""
     others, rest = space.count - len(states), 1 - float(probabilities.sum())
     if others and rest > 1e-9:
         return Priors(states, probabilities, rest / others)

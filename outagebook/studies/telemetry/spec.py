@@ -58,7 +58,7 @@ class TelemetrySpec(StrictModel):
         return [*self.switches, *self.voltages]
 
     def stated_error(self, channel: ChannelSpec) -> float:
-        """q* of eq. 7: the channel's own error probability, or else the study's."""
+        """Return q* of eq. 7: the channel's error probability, or else the study's."""
         return channel.error_probability or self.error_probability or 0.0
 
     def switchgear(self) -> Switchgear:

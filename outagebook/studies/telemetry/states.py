@@ -163,7 +163,7 @@ class StateSpace:
 
 
 def batches(rows: int, cells_per_row: int) -> Iterator[slice]:
-    """Slices of `rows` small enough that memory does not grow with their number."""
+    """Split `rows` into slices small enough to keep memory bounded."""
     size = max(_CELLS_AT_ONCE // max(cells_per_row, 1), 1)
     return (slice(start, start + size) for start in range(0, rows, size))
 

@@ -13,7 +13,7 @@ _STARTS_TRIED = 24
 
 @dataclass(frozen=True)
 class Switchgear:
-    """A single-line diagram with its signals. Each source may be live or dead, unreported.
+    """A single-line diagram with its signals. No signal says whether a source is live.
 
     Parameters
     ----------

@@ -27,7 +27,7 @@ def origin_of_priors(spec: TelemetrySpec, logged_rows: tuple[int, int] | None) -
 
 
 def sentences(data: Result) -> list[str]:
-    """The answer, most important first."""
+    """Return the conclusions, most important first."""
     lines = _snapshot_sentences(data["snapshots"]) if data["snapshots"] else []
     return lines + _scheme_sentences(data)
 
@@ -35,7 +35,7 @@ def sentences(data: Result) -> list[str]:
 def warnings(
     data: Result, spec: TelemetrySpec, priors: Priors, never_fed: Sequence[str], empty_cells: int
 ) -> list[str]:
-    """What limits the answer."""
+    """Return the warnings that qualify the result."""
     found = []
     if never_fed:
         found.append(f"No switching joins these nodes to a source: {some_of(never_fed)}.")
@@ -61,7 +61,7 @@ def warnings(
 
 
 def figures(data: Result) -> dict[str, float]:
-    """The headline numbers."""
+    """Return the headline numbers, by label."""
     found = {"Efficiency E1": data["e1"], "Efficiency E2": data["e2"]}
     if data["snapshots"]:
         found["Contradictory snapshots"] = len(data["snapshots"]["flagged"])
@@ -69,7 +69,7 @@ def figures(data: Result) -> dict[str, float]:
 
 
 def tables(data: Result) -> list[Table]:
-    """The detail, at a length fit for a page."""
+    """Return the tables of detail, cut to fit a page."""
     found = [_detection_table(data["channels"])]
     if data["states"]:
         found += _state_tables(data, data["states"])

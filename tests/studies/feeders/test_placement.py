@@ -31,14 +31,16 @@ def test_the_whole_curve_equals_exhaustive_search():
         sites, budget, every = random_sites(model, seed, 5), 8 + seed, []
         for choice in product(*([None, *site] for site in sites)):
             bought = list(filter(None, choice))
-            planned = model.with_devices([purchase.part for purchase in bought])
+            planned = model.with_devices([purchase.device for purchase in bought])
             every.append((sum(p.cost for p in bought), planned.effects().customer_hours_per_year))
         found = place_devices(model, sites, budget)
         assert found.is_exact and found.curve[-1].cost <= budget
         for money in range(budget + 1):
             best = min(plan.customer_hours for plan in found.curve if plan.cost <= money)
             assert best == approx(min(hours for cost, hours in every if cost <= money)), seed
-        planned = model.with_devices([purchase.part for purchase in found.bought(found.curve[-1])])
+        planned = model.with_devices(
+            [purchase.device for purchase in found.bought(found.curve[-1])]
+        )
         _, hours = Simulation(planned).load_figures()
         total = sum(h * load.customers for h, load in zip(hours, model.network.loads, strict=True))
         assert found.curve[-1].customer_hours == approx(total), seed
@@ -49,7 +51,7 @@ def test_a_search_that_cannot_try_all_finds_a_pair_that_is_useless_singly():
         return 100 - 50 * ({18, 19} <= chosen) - len(chosen - {18, 19})
 
     search = FrontSearch([[n] for n in range(20)], [1] * 18 + [3, 3], customer_hours, budget=7)
-    curve, all_tried = search.curve(most_trials=500)
+    curve, all_tried = search.curve(max_trials=500)
     assert not all_tried
     assert [plan.customer_hours for plan in curve] == [100, 99, 98, 97, 96, 95, 50, 49]
 

@@ -1,4 +1,4 @@
-"""The reader on the forms that most users have: workbooks, and text with titles and a total."""
+"""Times the reader on the commonest inputs: workbooks, and CSV with titles and a total."""
 
 import time
 from collections.abc import Callable
@@ -28,7 +28,7 @@ def _reading_s(path: Path, records: int) -> float:
 
 
 def time_titled_csv(folder: Path, records: int) -> tuple[float, float]:
-    """With title rows and a total, and without."""
+    """Return the seconds to read a CSV file with title rows and a total, and one without."""
     write_outages(plain := folder / "plain.csv", "2020-01-01", 365, records)
     titled = folder / "titled.csv"
     titled.write_text(f"Outages of the grid\nSynthetic\n\n{plain.read_text()}Total,{records}\n")
@@ -36,8 +36,8 @@ def time_titled_csv(folder: Path, records: int) -> tuple[float, float]:
 
 
 def time_workbook(folder: Path, records: int) -> tuple[float, float]:
-    """outagebook, and pandas with calamine."""
+    """Return the seconds that outagebook, and pandas with calamine, take to read a workbook."""
     write_outages(plain := folder / "plain.csv", "2020-01-01", 365, records)
     table = pd.read_csv(plain, parse_dates=["start", "end"], date_format="%d.%m.%Y %H:%M:%S")
-    table.to_excel(book := folder / "book.xlsx", index=False, engine="xlsxwriter")
-    return _reading_s(book, records), _best_s(lambda: pd.read_excel(book, engine="calamine"))
+    table.to_excel(xlsx := folder / "book.xlsx", index=False, engine="xlsxwriter")
+    return _reading_s(xlsx, records), _best_s(lambda: pd.read_excel(xlsx, engine="calamine"))

@@ -1,11 +1,11 @@
-"""Faults that the user can mend. The command line shows them without a traceback."""
+"""Exceptions for errors that the user can fix. The command line shows them without a traceback."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
 
 
 class OutagebookError(Exception):
-    """A fault whose message names the file, the place and the mend."""
+    """An error whose message names the file, the location and the fix."""
 
     exit_status = 2
 
@@ -31,13 +31,13 @@ class VerificationError(OutagebookError):
 
 
 def nearest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
-    """The choice most like `word`, ignoring case, or None if none is alike."""
+    """Return the choice most similar to `word`, ignoring case, or None if none is similar."""
     by_fold = {choice.casefold(): choice for choice in choices}
     found = get_close_matches(word.casefold(), by_fold, n=1, cutoff=cutoff)
     return by_fold[found[0]] if found else None
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
-    """A sentence to append to a message, with its leading space; empty if nothing is alike."""
+    """Return " Did you mean 'x'?" for the nearest choice, or '' if none is similar."""
     match = nearest(word, choices)
     return f" Did you mean '{match}'?" if match else ""

@@ -1,4 +1,4 @@
-"""Which files are tables, as far as their names and sizes tell."""
+"""Rules on file names: which input files to skip, and how to make a name safe on any system."""
 
 import re
 from pathlib import PurePosixPath
@@ -16,7 +16,10 @@ TABLE_SUFFIXES = frozenset(
 
 
 def reason_to_skip(name: str, in_folder: bool) -> str | None:
-    """Why a file is not read. Only one found `in_folder` is judged by its ending."""
+    """Return why a file should not be read, or None.
+
+    The extension is checked only for a file found `in_folder`, not for one named explicitly.
+    """
     path = PurePosixPath(name.lower())
     if path.name.startswith(("~$", ".~lock")):
         return LOCK_FILE
@@ -28,6 +31,6 @@ def reason_to_skip(name: str, in_folder: bool) -> str | None:
 
 
 def safe_name(name: str, fallback: str) -> str:
-    """A name from a server as one file name that every system takes."""
+    """Turn an untrusted name into a single file name that is valid on every system."""
     name = re.sub(r'[<>:"/\\|?*${}\x00-\x1f]', "_", name).rstrip(". ")[:150] or fallback
     return f"_{name}" if _WINDOWS_DEVICE.match(name) else name

@@ -1,10 +1,13 @@
-"""Something that a reader of the figures should know, as data. `sentences` puts it in words."""
+"""The Finding class: a note, warning or question about the data, stored as a code and values.
+
+The package `sentences` turns it into text.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Literal, TypeAlias, TypedDict
 
-from outagebook.sentences import sentence
+from outagebook.sentences import render_sentences
 
 Value: TypeAlias = "str | int | float | bool | Sequence[Value] | Mapping[str, Value] | None"
 Severity = Literal["note", "warn", "stop"]
@@ -12,7 +15,7 @@ Severity = Literal["note", "warn", "stop"]
 
 @dataclass(frozen=True)
 class Subject:
-    """What a finding is about; a part that does not apply is empty."""
+    """What a finding is about. A field that does not apply is empty."""
 
     source: str = ""
     file: str = ""
@@ -39,10 +42,11 @@ class StoredFinding(TypedDict):
 
 @dataclass(frozen=True)
 class Finding:
-    """`code` is a key of `sentences.SENTENCES`, and `numbers` hold plain JSON values.
+    """A note, warning or question.
 
-    One that has a `setting` is asked as a question: a yes merges that into its source's settings.
-    Its `numbers` then have `records`, and its last sentence is the question.
+    `code` is a key of `sentences.SENTENCES`, and `numbers` are the JSON values for its template. A
+    finding with a `setting` is a question: answering yes merges the setting into its source's
+    settings. Its `numbers` then include `records`, and its last sentence is the question.
     """
 
     code: str
@@ -71,10 +75,10 @@ class Finding:
 
     @property
     def sentences(self) -> list[str]:
-        """The first says what was found, and stands alone where room is short."""
-        return sentence(self.code, {**asdict(self.subject), **self.numbers})
+        """The text as sentences. The first says what was found, and can be shown alone."""
+        return render_sentences(self.code, {**asdict(self.subject), **self.numbers})
 
 
 def note(code: str, **numbers: Value) -> Finding:
-    """A finding that explains and does not warn."""
+    """Return a finding of severity `note`, which informs and does not warn."""
     return Finding(code, numbers, severity="note")

@@ -1,4 +1,4 @@
-"""YAML files read into frozen models that refuse unknown keys and name the line at fault."""
+"""Loads YAML into frozen pydantic models, with errors that name the line and the unknown key."""
 
 import codecs
 import re
@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from outagebook.errors import InputError, did_you_mean
 
 Model = TypeVar("Model", bound=BaseModel)
-_POINT = " Write decimals with a point, like 0.05."
+_USE_POINT = " Write decimals with a point, like 0.05."
 
 
 class UnknownKeys(ValueError):
@@ -70,6 +70,7 @@ for _tag, _pattern in {
 
 
 def read_text(path: Path, shown: str) -> str:
+    """Read a UTF-8 or UTF-16 text file. `shown` is its name in messages."""
     try:
         content = path.read_bytes()
         utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
@@ -83,7 +84,7 @@ def read_text(path: Path, shown: str) -> str:
 def read_yaml(
     path: Path, shown: str | None = None, loader: type[Loader] = Loader
 ) -> dict[str, Any]:
-    """The mapping in a YAML file. Messages call the file `shown` (default: its name)."""
+    """Return the mapping in a YAML file. `shown` is its name in messages; by default its own."""
     shown = shown or path.name
     try:
         content = yaml.load(read_text(path, shown), loader)
@@ -118,15 +119,16 @@ def load_model(
 
 
 def build_model(model: type[Model], given: dict[str, Any]) -> Model:
-    """A model from values that stand in no file, such as a command's options."""
+    """Validate values that come from no file, such as a command's options, as `model`."""
     try:
         return model.model_validate(given)
     except ValidationError as error:
-        lines = [f"{place[0] if place else ''}: {problem}" for place, problem in _problems(error)]
+        lines = [f"{keys[0] if keys else ''}: {problem}" for keys, problem in _problems(error)]
         raise InputError("\n".join(lines)) from None
 
 
 def _problems(error: ValidationError) -> list[tuple[tuple[Any, ...], str]]:
+    """Convert pydantic's errors to (location, message for the user) pairs."""
     problems: list[tuple[tuple[Any, ...], str]] = []
     for item in error.errors():
         location, cause = item["loc"], item.get("ctx", {}).get("error")
@@ -134,12 +136,12 @@ def _problems(error: ValidationError) -> list[tuple[tuple[Any, ...], str]]:
             valid = f" Valid keys: {', '.join(cause.valid)}."
             for key in cause.keys:
                 # Inside braces, 0,08 is the number 0 and a key 08.
-                hint = _POINT if key.isdecimal() else did_you_mean(key, cause.valid) or valid
+                hint = _USE_POINT if key.isdecimal() else did_you_mean(key, cause.valid) or valid
                 problems.append(((*location, key), f"unknown key.{hint}"))
         elif item["type"] == "missing":
             problems.append((location[:-1], f"the key '{location[-1]}' is missing. Add it."))
         elif item["type"] == "float_parsing":
-            problems.append((location, f"should be a number.{_POINT}"))
+            problems.append((location, f"should be a number.{_USE_POINT}"))
         elif item["type"] == "model_type":
             problems.append((location, "should be a group of 'key: value' settings."))
         elif item["type"] == "too_short" and item["input"]:
@@ -154,15 +156,15 @@ def _problems(error: ValidationError) -> list[tuple[tuple[Any, ...], str]]:
 
 
 def _locate(node: Any, location: tuple[Any, ...]) -> tuple[int, str]:
-    """The line and dotted name of a location, skipping pydantic's labels for union members."""
+    """Return the line and dotted name of a location, skipping pydantic's union tags."""
     line, keys = node.start_mark.line, ""
-    for part in location:
-        if isinstance(node, yaml.SequenceNode) and isinstance(part, int) and part < len(node.value):
-            node, keys = node.value[part], f"{keys}[{part + 1}]"
+    for step in location:
+        if isinstance(node, yaml.SequenceNode) and isinstance(step, int) and step < len(node.value):
+            node, keys = node.value[step], f"{keys}[{step + 1}]"
             line = node.start_mark.line
         elif isinstance(node, yaml.MappingNode):
             for key, value in node.value:
-                if key.value == str(part):
-                    node, line, keys = value, key.start_mark.line, f"{keys}.{part}"
+                if key.value == str(step):
+                    node, line, keys = value, key.start_mark.line, f"{keys}.{step}"
                     break
     return line + 1, keys.lstrip(".")

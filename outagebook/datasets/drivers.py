@@ -1,4 +1,4 @@
-"""The model's inputs: a table of yearly drivers, read from the snapshot."""
+"""Reads the forecast model's inputs: a table of yearly drivers, such as days of storm."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -17,12 +17,12 @@ from outagebook.workspace.analysis_settings import Inputs
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.snapshot import DRIVERS, read_snapshot
 
-_YEAR = {"year": vocabulary.PUBLISHED["year"]}
-_MEND = "Write a number, leave it empty, or name the columns to use under `columns`."
+_YEAR_HEADERS = {"year": vocabulary.PUBLISHED["year"]}
+_NUMBER_HINT = "Write a number, leave it empty, or name the columns to use under `columns`."
 
 
 def load_drivers(workspace: Workspace, options: Inputs | None) -> pd.DataFrame | None:
-    """The snapshot's drivers, if the settings name any."""
+    """Read the drivers from the raw snapshot; None if the settings name none."""
     if options is None:
         return None
     files = read_snapshot(workspace, "published").files
@@ -30,14 +30,17 @@ def load_drivers(workspace: Workspace, options: Inputs | None) -> pd.DataFrame |
 
 
 def read_drivers(files: Mapping[str, Path], options: Inputs) -> pd.DataFrame:
-    """`year` and a column for each input, from all these files' sheets; NaN for an empty cell."""
+    """Return a table of `year` and a column for each driver, with NaN for an empty cell.
+
+    `files` are paths by their names in messages; all their sheets are read.
+    """
     required = ["year", *(name for name, spellings in options.columns.items() if spellings)]
     listings = [
         listing
         for shown, path in files.items()
-        for listing in read_listings(path, shown, _YEAR, required, options)
+        for listing in read_listings(path, shown, _YEAR_HEADERS, required, options)
     ]
-    cells = pd.concat([_cells(listing, options) for listing in listings])
+    cells = pd.concat([_long_table(listing, options) for listing in listings])
     if cells.empty:
         raise InputError(
             f"{some(files)} has no inputs. Beside `year`, give a column of numbers for each."
@@ -49,16 +52,16 @@ def read_drivers(files: Mapping[str, Path], options: Inputs) -> pd.DataFrame:
     return table[cells["input"].unique()].rename_axis(columns=None).reset_index()
 
 
-def _cells(listing: Listing, options: Inputs) -> pd.DataFrame:
-    """A row for each number that is given."""
+def _long_table(listing: Listing, options: Inputs) -> pd.DataFrame:
+    """Return a row of year, input, value and location for each number in a sheet."""
     table = listing.table
     positions = dict(table.matched.positions)
     if len(positions) == 1:
-        others = [(at, name) for at, name in enumerate(table.names) if (at,) != positions["year"]]
+        others = [(i, name) for i, name in enumerate(table.names) if (i,) != positions["year"]]
         names = ["year", *(name for _, name in others if name)]
         if twice := sorted({name for name in names if names.count(name) > 1}):
             raise InputError(f"{table.body.shown}: two columns are named '{twice[0]}'. Rename one.")
-        positions |= {name: (at,) for at, name in others if name and name not in options.columns}
+        positions |= {name: (i,) for i, name in others if name and name not in options.columns}
     table = replace(table, matched=replace(table.matched, positions=positions))
     listing = replace(listing, table=table)
 
@@ -68,7 +71,7 @@ def _cells(listing: Listing, options: Inputs) -> pd.DataFrame:
     for name in (name for name in positions if name != "year"):
         with table.explaining(name):
             value, unreadable = parse_numbers(table.cells(name), table.notation(options.decimal))
-        problems += listing.problems(name, unreadable | np.isinf(value), _MEND)
+        problems += listing.problems(name, unreadable | np.isinf(value), _NUMBER_HINT)
         given = listing.keep & ~np.isnan(value)
         used |= given
         found.append(

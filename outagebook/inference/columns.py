@@ -1,4 +1,4 @@
-"""The setting `columns` for files whose headers the reader does not know by itself."""
+"""Infers the `columns` setting for files whose headers the reader does not recognise."""
 
 import re
 from collections import defaultdict
@@ -13,13 +13,13 @@ from outagebook.archive import vocabulary
 from outagebook.archive.options import FIELDS
 from outagebook.findings import Finding, note
 from outagebook.inference.evidence import Evidence, Suggestion
-from outagebook.inference.named_columns import guess_named
-from outagebook.inference.profile import Column, Guess, shown_order
+from outagebook.inference.named_columns import guess_attribute_columns
+from outagebook.inference.profile import Column, Guess, evident_day_first
 from outagebook.inference.time_columns import guess_times
 from outagebook.inference.words import Vocabulary
 from outagebook.reading.cells.text import fold
 from outagebook.reading.containers.opening import open_file
-from outagebook.reading.headers import KEY_UNITS, Columns, Matched, header_key, match_headers
+from outagebook.reading.headers import Columns, Matched, field_of, header_key, match_headers
 from outagebook.reading.layout import Table, find_table
 from outagebook.reading.options import FileOptions
 from outagebook.reading.sheet import Sheet
@@ -29,7 +29,11 @@ _SAMPLE_ROWS = 3000
 
 @dataclass
 class InferredColumns:
-    """For each key, its headers in each kind of table, and the reason for the first."""
+    """The inferred `columns`.
+
+    For each key, `choices` has its headers in each table layout, and `reasons` says why the first
+    was chosen.
+    """
 
     choices: dict[str, list[list[str]]] = field(default_factory=dict)
     reasons: dict[str, Finding] = field(default_factory=dict)
@@ -47,24 +51,24 @@ class InferredColumns:
 
 
 def rarest_first(choices: list[list[str]], tables: Sequence[set[str]]) -> list[list[str]]:
-    """The first spelling that fits is read, so one that many tables hold comes last."""
+    """Sort spellings by how many `tables` have them, as the reader takes the first that matches."""
     return sorted(
-        choices, key=lambda own: sum(set(map(header_key, own)) <= keys for keys in tables)
+        choices, key=lambda choice: sum(set(map(header_key, choice)) <= keys for keys in tables)
     )
 
 
 def length_suggestions(evidence: Evidence, found: InferredColumns) -> Iterator[Suggestion]:
-    """On an end or a duration that was found, for a source that is read with neither."""
-    choices = found.doubtful | {key: own[0] for key, own in found.choices.items() if own}
-    lengths = [key for key in choices if FIELDS.get(key) in {"end", "duration_h"}]
-    for key in [] if evidence.has_timed_records else lengths[:1]:
+    """Suggest an inferred end or duration column, for a source that is read with neither."""
+    choices = found.doubtful | {k: names[0] for k, names in found.choices.items() if names}
+    keys = [key for key in choices if FIELDS.get(key) in {"end", "duration_h"}]
+    for key in [] if evidence.has_timed_records else keys[:1]:
         about = {"header": " + ".join(choices[key]), "topic": key.partition("_")[0]}
         setting = evidence.column_setting(key, choices[key])
         yield evidence.suggestion("ask.length", evidence.records, setting, False, **about)
 
 
 def _any_table(sheet: Sheet) -> Table | None:
-    """The table under the row with the most words, whatever they are."""
+    """Return the table under the row with the most words, whatever they are."""
 
     def every_word(names: Sequence[str]) -> Matched:
         return Matched(
@@ -75,7 +79,7 @@ def _any_table(sheet: Sheet) -> Table | None:
 
 
 def table_of(sheet: Sheet, given: Columns) -> Table | None:
-    """The sheet's table of outages, or else any table in it."""
+    """Return a sheet's table of outages, or else any table in it; `given` is `columns`."""
 
     def match(names: Sequence[str]) -> Matched:
         return match_headers(names, vocabulary.OUTAGES, given)
@@ -86,7 +90,7 @@ def table_of(sheet: Sheet, given: Columns) -> Table | None:
 
 
 def _sample(sheet: Sheet, given: Columns) -> pa.Table | None:
-    """Rows from all over the sheet's table, under its headers."""
+    """Return evenly spaced rows of a sheet's table, with its headers as column names."""
     if (table := table_of(sheet, given)) is None or not table.body.height:
         return None
     rows = np.unique(np.linspace(0, table.body.height - 1, _SAMPLE_ROWS).astype(int))
@@ -95,79 +99,82 @@ def _sample(sheet: Sheet, given: Columns) -> pa.Table | None:
 
 
 def samples_of(path: Path, shown: str, options: FileOptions) -> list[pa.Table]:
+    """Return a sample of rows from each sheet of a file that has a table."""
     skipped = set(map(fold, options.skip_sheets))
     sheets = [
         s for s in open_file(path, shown, options.encoding).sheets if fold(s.name) not in skipped
     ]
-    return [own for sheet in sheets if (own := _sample(sheet, options.columns)) is not None]
+    return [sample for sheet in sheets if (sample := _sample(sheet, options.columns)) is not None]
 
 
-def _columns(samples: Sequence[pa.Table], known: Iterable[str], words: Vocabulary) -> list[Column]:
-    share = max(_SAMPLE_ROWS // len(samples), 20)
-    samples = [s.take(np.arange(0, len(s), -(-len(s) // share))) for s in samples]
+def _profiles(samples: Sequence[pa.Table], known: Iterable[str], words: Vocabulary) -> list[Column]:
+    """Pool samples of one layout, and profile each column. `known` are headers of times."""
+    rows_each = max(_SAMPLE_ROWS // len(samples), 20)
+    samples = [s.take(np.arange(0, len(s), -(-len(s) // rows_each))) for s in samples]
     pooled = pa.concat_tables(samples).combine_chunks()
     tables = np.repeat(np.arange(len(samples)), [len(sample) for sample in samples])
     cells = {name: pooled[name].chunk(0) for name in pooled.column_names}
-    order, times = shown_order(list(cells.values())), set(known)
+    order, times = evident_day_first(list(cells.values())), set(known)
 
     def names_a_time(name: str) -> bool:
         measure = words.has(name, "duration", "minutes", "days", "customers", "id")
         return name in times or (words.has(name, "moment") and not measure)
 
-    return [Column(name, own, tables, names_a_time(name), order) for name, own in cells.items()]
+    return [Column(name, cells[name], tables, names_a_time(name), order) for name in cells]
 
 
-def _guess(samples: Sequence[pa.Table], given: Columns, words: Vocabulary) -> dict[str, Guess]:
+def _guesses(samples: Sequence[pa.Table], given: Columns, words: Vocabulary) -> dict[str, Guess]:
+    """Guess the headers for each key of `columns`, from samples of one layout."""
     names = samples[0].column_names
     matched = match_headers(names, vocabulary.OUTAGES, given)
     known = {name: [names[at] for at in found] for name, found in matched.positions.items()}
-    columns = _columns(samples, [*known.get("start", ()), *known.get("end", ())], words)
+    columns = _profiles(samples, [*known.get("start", ()), *known.get("end", ())], words)
     if len(columns[0].cells) < 2:
         return {}
-    fixed = {KEY_UNITS.get(key, (key,))[0] for key in given}
+    fixed = set(map(field_of, given))
     guesses = guess_times(columns, known, words)
     if "start" not in known | guesses:
         return {}
-    guesses = {k: guess for k, guess in guesses.items() if KEY_UNITS.get(k, (k,))[0] not in fixed}
+    guesses = {k: guess for k, guess in guesses.items() if field_of(k) not in fixed}
     used = known | {key: guess.headers for key, guess in guesses.items()}
     taken = {header for headers in used.values() for header in headers}
     free = [column for column in columns if column.header not in taken]
-    guesses |= guess_named(free, {*known, *fixed}, words)
+    guesses |= guess_attribute_columns(free, {*known, *fixed}, words)
     for column in columns:
         lone_id = known.get("id") == [column.header] and "id" not in fixed
         is_rounded = "E+" in column.cells[0].as_py().upper()  # the reader says so itself
         if lone_id and not is_rounded and column.different <= 1 < len(column.cells) / 4:
             guesses["id"] = Guess([], note("inferred.dummy", header=column.header))
-    # A key that one kind of table needs named must name every kind's header.
+    # If one layout needs a key in the settings, the key must list every layout's header.
     by_reader = {name: Guess(headers, note("inferred.header")) for name, headers in known.items()}
     return by_reader | guesses
 
 
-def has_start_and_length(sample: pa.Table, words: Vocabulary) -> bool:
-    """Whether a table is plainly one of outages, whatever else its headers would fit."""
-    keys = {FIELDS.get(key) for key in _guess([sample], {}, words)}
+def has_start_and_duration(sample: pa.Table, words: Vocabulary) -> bool:
+    """Return whether a table has a start and an end or a duration, and so holds outages."""
+    keys = {FIELDS.get(key) for key in _guesses([sample], {}, words)}
     return "start" in keys and bool(keys & {"end", "duration_h"})
 
 
 def infer_columns(
     samples: Iterable[pa.Table], given: Columns, words: Vocabulary
 ) -> InferredColumns:
-    """What the reader would not find, or would mistake. `given` keys are the user's and stay."""
+    """Infer the keys that the reader would miss or mistake. The user's `given` keys are kept."""
     by_headers = defaultdict(list)
     for sample in samples:
         by_headers[tuple(sample.column_names)].append(sample)
     found, needed = InferredColumns(), set()
-    for names, own in by_headers.items():
+    for names, group in by_headers.items():
         positions = match_headers(names, vocabulary.OUTAGES, given).positions
-        for key, guess in _guess(own, given, words).items():
+        for key, guess in _guesses(group, given, words).items():
             found.add(key, guess)
             if guess.headers != [names[at] for at in positions.get(key, ())]:
                 needed.add(key)
-    # A duration's unit is part of its key, so the reader's own find stands under the bare name.
+    # A duration's unit is part of its key, and the reader's match is under the key without a unit.
     if any(key.startswith("duration_") for key in needed):
         needed.add("duration")
     everywhere = [set(map(header_key, names)) for names in by_headers]
     found.choices = {
-        k: rarest_first(own, everywhere) for k, own in found.choices.items() if k in needed
+        k: rarest_first(choices, everywhere) for k, choices in found.choices.items() if k in needed
     }
     return found

@@ -1,4 +1,4 @@
-"""Which columns hold the id, the asset, the cause and the like: by the words of their headers."""
+"""Guesses the columns of the id, asset, cause, customers, voltage and region from headers."""
 
 from collections.abc import Callable, Collection, Sequence
 
@@ -12,7 +12,7 @@ _HIGHEST_KV = 1200
 
 
 def names_an_outage(header: str, words: Vocabulary) -> bool:
-    """Like `Ticket No` or `NumOrdemInterrupcao`, and not like `Feeder ID` or `Event type code`."""
+    """Return whether a header is like `Ticket No`, and not like `Feeder ID`."""
     other = ("asset", "station", "cause", "kind", "status", "customers", "region", "storm")
     if words.has(header, *other, "how_many") and not words.is_only(header, "id", "outage"):
         return False
@@ -21,7 +21,7 @@ def names_an_outage(header: str, words: Vocabulary) -> bool:
     )
 
 
-def _id(column: Column, words: Vocabulary) -> float:
+def _id_score(column: Column, words: Vocabulary) -> float:
     short = not any(map(has_many_words, column.cells[:50].to_pylist()))
     varied = column.different > column.filled.sum() / 4 and column.filled.mean() > 0.9
     counts = column.holds == Holds.NUMBERS and not (
@@ -33,7 +33,7 @@ def _id(column: Column, words: Vocabulary) -> float:
     return 1 + words.has(column.header, "outage") if coded else 0
 
 
-def _asset(column: Column, words: Vocabulary) -> float:
+def _asset_score(column: Column, words: Vocabulary) -> float:
     header = column.header
     measures = ("kind", "status", "cause", "customers", "voltage", "how_many", "duration")
     is_code = column.holds == Holds.NUMBERS and (
@@ -46,46 +46,47 @@ def _asset(column: Column, words: Vocabulary) -> float:
     return column.filled.mean() if words.is_only(header, "station", "id") else 0
 
 
-def _cause(column: Column, words: Vocabulary) -> float:
+def _cause_score(column: Column, words: Vocabulary) -> float:
     if not words.has(column.header, "cause") or column.holds != Holds.TEXT:
         return 0
     return 1 + words.is_only(column.header, "cause", "outage") + (column.different <= 100)
 
 
-def _customers(column: Column, words: Vocabulary) -> float:
+def _customers_score(column: Column, words: Vocabulary) -> float:
     header, counts = column.header, column.numbers[~np.isnan(column.numbers)]
     other = words.has(header, "not_affected", "minutes", "hours", "duration", "region")
     whole = column.holds == Holds.NUMBERS and (counts % 1 == 0).all()
     return float(words.has(header, "customers") and whole and not other)
 
 
-def _voltage(column: Column, words: Vocabulary) -> float:
+def _voltage_score(column: Column, words: Vocabulary) -> float:
     in_kv = column.holds == Holds.NUMBERS and np.nanmax(column.numbers) <= _HIGHEST_KV
     return float(words.has(column.header, "voltage") and in_kv)
 
 
-def _region(column: Column, words: Vocabulary) -> float:
+def _region_score(column: Column, words: Vocabulary) -> float:
     few = column.holds == Holds.TEXT and column.different <= 200
     return float(few and words.is_only(column.header, "region"))
 
 
-_FITNESS: dict[str, Callable[[Column, Vocabulary], float]] = {
-    "id": _id,
-    "cause": _cause,
-    "customers": _customers,
-    "voltage_kv": _voltage,
-    "asset": _asset,
-    "region": _region,
+# How well a column suits each field; 0 rules it out.
+_SCORERS: dict[str, Callable[[Column, Vocabulary], float]] = {
+    "id": _id_score,
+    "cause": _cause_score,
+    "customers": _customers_score,
+    "voltage_kv": _voltage_score,
+    "asset": _asset_score,
+    "region": _region_score,
 }
 
 
-def guess_named(
+def guess_attribute_columns(
     free: Sequence[Column], known: Collection[str], words: Vocabulary
 ) -> dict[str, Guess]:
-    """Among the `free` columns, the best one for each field that is not `known`."""
+    """Pick the best of the `free` columns for each field that is not `known` yet."""
     guesses, free = {}, [column for column in free if column.holds != Holds.NOTHING]
-    for field, fitness in _FITNESS.items():
-        scores = [0 if field in known else fitness(column, words) for column in free]
+    for field, score in _SCORERS.items():
+        scores = [0 if field in known else score(column, words) for column in free]
         if max(scores, default=0) > 0:
             best = free.pop(scores.index(max(scores)))
             guesses[field] = Guess([best.header], note("inferred.header"))

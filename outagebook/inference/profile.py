@@ -1,4 +1,4 @@
-"""What each column of a table holds, judged on a sample of its rows."""
+"""Profiles a column from a sample of rows: whether it holds dates, times, numbers or text."""
 
 import re
 from collections.abc import Sequence
@@ -15,19 +15,19 @@ from outagebook.reading.cells.dates import DateScan, UnsettledOrder, scan_dates,
 from outagebook.reading.cells.numbers import AmbiguousNumber, Notation, parse_numbers
 from outagebook.reading.cells.text import STILL_OPEN, UNKNOWN, says
 
-_MOSTLY = 0.7
+_MIN_PARSED_SHARE = 0.7
 
 
 class Holds(Enum):
     NOTHING = auto()
-    MOMENTS = auto()  # dates with times of day
+    MOMENTS = auto()
     DATES = auto()
     CLOCKS = auto()
     NUMBERS = auto()
     TEXT = auto()
 
 
-def _scanned(cells: pa.Array, day_first: bool | None) -> DateScan:
+def _parse_dates(cells: pa.Array, day_first: bool | None) -> DateScan:
     scan = scan_dates(cells)
     try:
         settle_order([scan], None, day_first is not False)
@@ -38,7 +38,11 @@ def _scanned(cells: pa.Array, day_first: bool | None) -> DateScan:
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`tables` numbers the table that each cell comes from."""
+    """A sample of a column's cells, with what they parse as.
+
+    `tables` has the index of the table that each cell comes from. `names_a_time` is whether the
+    header speaks of a date or a time.
+    """
 
     header: str
     cells: pa.Array
@@ -48,15 +52,17 @@ class Column:
 
     @cached_property
     def filled(self) -> np.ndarray:
+        """Which cells have a value, as against being empty, "n/a" or "still out"."""
         return ~(says(self.cells, UNKNOWN) | says(self.cells, STILL_OPEN))
 
     @cached_property
     def different(self) -> int:
+        """The number of distinct values."""
         return len(pc.unique(self.cells.filter(self.filled)))
 
     @cached_property
     def times(self) -> DateScan:
-        return _scanned(self.cells, self.day_first)
+        return _parse_dates(self.cells, self.day_first)
 
     @cached_property
     def numbers(self) -> np.ndarray:
@@ -68,10 +74,11 @@ class Column:
         return np.full(len(self.cells), np.nan)
 
     def _mostly(self, values: np.ndarray) -> bool:
-        return bool((~np.isnan(values))[self.filled].mean() >= _MOSTLY)
+        return bool((~np.isnan(values))[self.filled].mean() >= _MIN_PARSED_SHARE)
 
     @cached_property
     def holds(self) -> Holds:
+        """The type that most of the filled cells have."""
         if not self.filled.any():
             return Holds.NOTHING
         is_number = self._mostly(self.numbers)
@@ -85,7 +92,7 @@ class Column:
         return Holds.NUMBERS if is_number else Holds.TEXT
 
     def _are_epoch_times(self) -> bool:
-        """Milliseconds since 1970, from 1995 to 2040."""
+        """Return whether all values are milliseconds since 1970, from 1995 to 2040."""
         return bool(7.9e11 < np.nanmin(self.numbers) <= np.nanmax(self.numbers) < 2.2e12)
 
 
@@ -93,8 +100,8 @@ def has_many_words(text: str) -> bool:
     return len(re.findall(r"[^\W\d]{2,}", text)) > 6
 
 
-def shown_order(columns: Sequence[pa.Array]) -> bool | None:
-    """Whether the day comes first, if any column shows it."""
+def evident_day_first(columns: Sequence[pa.Array]) -> bool | None:
+    """Return whether the day comes first in the columns' dates; None if they do not show it."""
     try:
         return settle_order([scan_dates(cells) for cells in columns], None, True)
     except UnsettledOrder:
@@ -103,7 +110,7 @@ def shown_order(columns: Sequence[pa.Array]) -> bool | None:
 
 @dataclass(frozen=True)
 class Guess:
-    """The headers for one key of `columns`, and why; none switches the key off."""
+    """The guessed headers for one key of `columns`, and why. `[]` switches the key off."""
 
     headers: list[str]
     reason: Finding

@@ -1,4 +1,4 @@
-"""The setting `columns` under which each of a source's tables is read as the user wants."""
+"""Works out the `columns` setting that gives each table of a source the roles the user chose."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -12,15 +12,16 @@ from outagebook.inference.columns import rarest_first
 from outagebook.inference.evidence import column_value
 from outagebook.reading.header_words import Vocabulary
 from outagebook.reading.headers import KEY_UNITS, Columns, header_key, match_headers
+from outagebook.reading.headers import field_of as field_of
 
 # Headers by their key in `columns`.
 Roles = Mapping[str, Sequence[str]]
-_EITHER = {"planned", "cause"}  # a column headed `Type` is told to be one of these by its cells
+_INTERCHANGEABLE = {"planned", "cause"}  # a column headed `Type` may be either; its cells decide
 
 
 @dataclass(frozen=True)
 class Layout:
-    """A kind of table: its headers, how they are read now, and how they should be."""
+    """The headers that some tables share, with their current and their wanted roles."""
 
     headers: Sequence[str]
     now: Roles
@@ -28,27 +29,23 @@ class Layout:
 
 
 def layout_key(headers: Sequence[str]) -> frozenset[str]:
-    """Equal for tables of one layout."""
+    """Return a key that is equal for tables with the same headers, in any order."""
     return frozenset(header_key(header) for header in headers if header)
-
-
-def field_of(key: str) -> str:
-    return KEY_UNITS.get(key, (key,))[0]
 
 
 def roles_by_header(
     headers: Sequence[str], columns: Columns, known: Vocabulary = vocabulary.OUTAGES
 ) -> dict[str, list[str]]:
-    """What the settings and the headers' words give, before any cell is looked at."""
+    """Return the roles that the settings and the header text give, without looking at cells."""
     matched = match_headers(headers, known, columns)
     keys = {unit: key for key, unit in KEY_UNITS.items()}
     return {
-        keys.get((field, matched.units.get(field, 0)), field): [headers[at] for at in positions]
+        keys.get((field, matched.units.get(field, 0)), field): [headers[col] for col in positions]
         for field, positions in matched.positions.items()
     }
 
 
-def _differing(one: Roles, other: Roles) -> set[str]:
+def _differing_fields(one: Roles, other: Roles) -> set[str]:
     return {
         field_of(key)
         for key in {*one, *other}
@@ -56,8 +53,8 @@ def _differing(one: Roles, other: Roles) -> set[str]:
     }
 
 
-def _named(field: str, options: ReadOptions, layouts: Sequence[Layout]) -> dict[str, Value]:
-    """The keys of one field, with every layout's spelling. Those no longer wanted are off."""
+def _keys_of(field: str, options: ReadOptions, layouts: Sequence[Layout]) -> dict[str, Value]:
+    """Return a field's keys of `columns`, with every layout's headers. Unwanted keys get `[]`."""
     spellings: dict[str, list[list[str]]] = {k: [] for k in options.columns if field_of(k) == field}
     for layout in layouts:
         for key, headers in layout.wanted.items():
@@ -67,32 +64,32 @@ def _named(field: str, options: ReadOptions, layouts: Sequence[Layout]) -> dict[
         spellings[{"length": "length_km", "switching": "switching_min"}.get(field, field)] = []
     tables = [set(layout_key(layout.headers)) for layout in layouts]
     return {
-        key: column_value(key, rarest_first(own, tables)) if own else []
-        for key, own in spellings.items()
+        key: column_value(key, rarest_first(choices, tables)) if choices else []
+        for key, choices in spellings.items()
     }
 
 
 def columns_for(
     options: ReadOptions, layouts: Sequence[Layout]
 ) -> tuple[dict[str, Value], list[str]]:
-    """The keys of `columns` to write, as few as will do, and the whole of `optional_columns`."""
-    fields = set[str]().union(*(_differing(layout.now, layout.wanted) for layout in layouts))
+    """Return the fewest keys of `columns` that give the wanted roles, and `optional_columns`."""
+    fields = set[str]().union(*(_differing_fields(layout.now, layout.wanted) for layout in layouts))
     before = [roles_by_header(layout.headers, options.columns) for layout in layouts]
     while True:
-        fields |= _EITHER if fields & _EITHER else set()
-        written = {k: v for f in sorted(fields) for k, v in _named(f, options, layouts).items()}
+        fields |= _INTERCHANGEABLE if fields & _INTERCHANGEABLE else set()
+        written = {k: v for f in sorted(fields) for k, v in _keys_of(f, options, layouts).items()}
         try:
             columns = with_setting(options, {"columns": written}).columns
         except ValueError:
             raise InputError("One header cannot have different units in two files.") from None
         after = [roles_by_header(layout.headers, columns) for layout in layouts]
         # A header that is freed or taken can change what is recognised for another field.
-        upset = set[str]().union(*map(_differing, before, after)) - fields
-        if not upset:
+        affected = set[str]().union(*map(_differing_fields, before, after)) - fields
+        if not affected:
             break
-        fields |= upset
+        fields |= affected
     for layout, roles in zip(layouts, after, strict=True):
-        if wrong := _differing(layout.wanted, roles) & fields:
+        if wrong := _differing_fields(layout.wanted, roles) & fields:
             raise InputError(
                 f"The {min(wrong)} cannot be read so: a header would mean one thing in one file "
                 "and another in the next. Rename it in one of them, or give each its own source "

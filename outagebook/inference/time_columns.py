@@ -1,4 +1,4 @@
-"""Which columns hold the start and the end: by their values and their headers."""
+"""Guesses which columns hold an outage's start, end and duration, from values and headers."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -7,19 +7,66 @@ from functools import cached_property
 import numpy as np
 
 from outagebook.findings import note
-from outagebook.inference.duration_column import guess_duration, unit_by_difference
 from outagebook.inference.profile import Column, Guess, Holds
 from outagebook.inference.words import Vocabulary, plain_words
 from outagebook.reading.cells.dates import DAY_S
-from outagebook.reading.headers import TIME_FIELDS
+from outagebook.reading.cells.durations import parse_durations
+from outagebook.reading.cells.numbers import Notation
+from outagebook.reading.headers import KEY_UNITS, TIME_FIELDS, unit_in
 
-_FOLLOWS = 0.8
-_LONGEST_USUAL_S = 365 * DAY_S
+_UNITS_S = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "days": 86_400.0}
+_DURATION_KEYS = {unit: key for key, (name, unit) in KEY_UNITS.items() if name == "duration"}
+
+
+def _unit_matching_elapsed(column: Column, elapsed_s: np.ndarray) -> float | None:
+    """Return the unit, in seconds, in which a column equals end minus start; else None."""
+    both = (elapsed_s > 0) & ~np.isnan(column.numbers)
+    stated, elapsed_s = column.numbers[both], elapsed_s[both]
+    for unit in _UNITS_S.values() if both.sum() > 1 else ():
+        # A figure too coarse for a short outage would turn it into a momentary one.
+        agrees = abs(stated * unit - elapsed_s) <= np.minimum(180, elapsed_s / 10 + 1)
+        if agrees.mean() >= 0.9 and (stated[elapsed_s >= 60] * unit >= 59).all():
+            return unit
+    return None
+
+
+def _guess_duration(
+    free: Sequence[Column], elapsed_s: np.ndarray | None, words: Vocabulary
+) -> dict[str, Guess]:
+    """Guess the duration column: one that equals `elapsed_s`, or without that, by its header."""
+    if elapsed_s is not None:
+        for column in free:
+            if column.holds == Holds.NUMBERS and (
+                unit := _unit_matching_elapsed(column, elapsed_s)
+            ):
+                return {_DURATION_KEYS[unit]: Guess([column.header], note("inferred.difference"))}
+        return {}
+    for column in free:
+        header = column.header
+        units = [unit for key, unit in _UNITS_S.items() if words.has(header, key)]
+        named = words.has(header, "duration") or (
+            units and words.has(header, "outage", "moment", "supply", "start")
+        )
+        other = words.has(header, "customers", "estimated", "recorded") or unit_in(header, "length")
+        timed = column.holds in {Holds.NUMBERS, Holds.CLOCKS} or _holds_duration_text(column)
+        if named and timed and not other:
+            key = _DURATION_KEYS[units[0]] if len(units) == 1 else "duration"
+            return {key: Guess([header], note("inferred.header"))}
+    return {}
+
+
+def _holds_duration_text(column: Column) -> bool:
+    found = parse_durations(column.cells, Notation(decimal="."))
+    return column.holds == Holds.TEXT and bool(found.unreadable[column.filled].mean() < 0.3)
+
+
+_MIN_SHARE_AFTER_START = 0.8
+_MAX_MEDIAN_S = 365 * DAY_S
 
 
 @dataclass(frozen=True, eq=False)
-class Moment:
-    """One column of dates or times of day, or a date's and a time's together."""
+class _Time:
+    """A possible start or end: one column of dates or times, or a date and a time column."""
 
     columns: tuple[Column, ...]
 
@@ -38,22 +85,22 @@ class Moment:
 
     @cached_property
     def is_dummy(self) -> bool:
-        """One value throughout each table, like the time of an export, or no value at all."""
+        """Whether it has no value, or one value throughout each table like the time of export."""
         known = ~np.isnan(self.seconds)
         tables = self.columns[0].tables[known]
         pairs = len(set(zip(tables.tolist(), self.seconds[known].tolist(), strict=True)))
         return not known.any() or (pairs == len(set(tables.tolist())) < known.sum())
 
 
-def _elapsed_s(start: Moment, end: Moment) -> np.ndarray:
+def _elapsed_s(start: _Time, end: _Time) -> np.ndarray:
     return end.seconds - (start.seconds if end.is_dated else start.seconds % DAY_S)
 
 
-def _share_following(start: Moment, end: Moment) -> float:
-    """The share of rows whose end is not before their start; 0 if they are no start and end."""
+def _share_following(start: _Time, end: _Time) -> float:
+    """Return the share of rows whose end is not before the start; 0 if the pair is implausible."""
     elapsed_s = _elapsed_s(start, end)
     elapsed_s = elapsed_s[~np.isnan(elapsed_s)]
-    if not (elapsed_s > 0).any() or np.median(elapsed_s) > _LONGEST_USUAL_S:
+    if not (elapsed_s > 0).any() or np.median(elapsed_s) > _MAX_MEDIAN_S:
         return 0.0
     if not end.is_dated:  # an early hour may be of the next day
         elapsed_s = np.where(elapsed_s < -DAY_S / 2, 1, elapsed_s)
@@ -61,11 +108,11 @@ def _share_following(start: Moment, end: Moment) -> float:
 
 
 def _side(text: str, words: Vocabulary) -> int:
-    """Positive if the header speaks of a start, negative if of an end, 2 for a word of its own."""
+    """Score a header: positive if it names a start, negative if an end, and ±2 if clearly."""
 
     def weight(key: str) -> int:
-        telling = [word for word in plain_words(text).split() if not words.has(word, "filler")]
-        return int(words.has(text, key)) + int(words.has(" ".join(telling), key))
+        meaningful = [word for word in plain_words(text).split() if not words.has(word, "filler")]
+        return int(words.has(text, key)) + int(words.has(" ".join(meaningful), key))
 
     # "Out" and "отключения" also name the outage itself, so a word for the end outweighs them.
     start, end = weight("start"), weight("end")
@@ -73,109 +120,113 @@ def _side(text: str, words: Vocabulary) -> int:
     return -2 if long_end else start if start >= end else -end
 
 
-def _moments(columns: Sequence[Column], words: Vocabulary) -> Iterator[Moment]:
+def _possible_times(columns: Sequence[Column], words: Vocabulary) -> Iterator[_Time]:
+    """Yield the possible starts and ends, pairing each date column with its time column."""
     dates = [column for column in columns if column.holds == Holds.DATES]
-    waiting = [column for column in columns if column.holds == Holds.CLOCKS]
+    unpaired = [column for column in columns if column.holds == Holds.CLOCKS]
     clocks = {}
     for date in dates:
         side = np.sign(_side(date.header, words))
         fitting = [
             clock
-            for clock in waiting
+            for clock in unpaired
             if not words.has(clock.header, "duration")
             and np.sign(_side(clock.header, words)) * side >= 0
         ]
-        at = columns.index(date)
+        position = columns.index(date)
         # The next column on the same side, else the nearest one before.
         fitting.sort(
             key=lambda c: (
                 np.sign(_side(c.header, words)) != (side or 1) and _side(c.header, words) != 0,
-                columns.index(c) < at,
-                abs(columns.index(c) - at),
+                columns.index(c) < position,
+                abs(columns.index(c) - position),
             )
         )
         if fitting:
             clocks[date.header] = fitting[0]
-            waiting.remove(fitting[0])
+            unpaired.remove(fitting[0])
     for column in columns:
         if column.header in clocks:
-            yield Moment((column, clocks[column.header]))
-        elif column.holds in {Holds.MOMENTS, Holds.DATES} or column in waiting:
-            yield Moment((column,))
+            yield _Time((column, clocks[column.header]))
+        elif column.holds in {Holds.MOMENTS, Holds.DATES} or column in unpaired:
+            yield _Time((column,))
 
 
-def _is_estimate(moment: Moment, words: Vocabulary) -> bool:
-    text = " ".join(moment.headers)
-    foreseen = words.has(text, "estimated") or words.says_planned(text)
-    return foreseen and not words.has(text, "actual")
+def _is_estimate(time: _Time, words: Vocabulary) -> bool:
+    text = " ".join(time.headers)
+    is_forecast = words.has(text, "estimated") or words.says_planned(text)
+    return is_forecast and not words.has(text, "actual")
 
 
-def _fitness(moment: Moment, side: int, words: Vocabulary) -> float:
-    """How well a moment suits the start (`side` 1) or the end (-1)."""
-    said = [_side(header, words) for header in moment.headers]
-    text = " ".join(moment.headers)
-    score = 2.0 * side * max(said, key=abs) + float((~np.isnan(moment.seconds)).mean())
+def _score(time: _Time, side: int, words: Vocabulary) -> float:
+    """Score how well a candidate suits the start (`side` 1) or the end (`side` -1)."""
+    sides = [_side(header, words) for header in time.headers]
+    text = " ".join(time.headers)
+    score = 2.0 * side * max(sides, key=abs) + float((~np.isnan(time.seconds)).mean())
     score += words.has(text, "actual") - 0.5 * words.has(text, "reported")
     score += 1.5 * (
         side > 0 and words.is_only(text, "outage", "moment") and words.has(text, "outage")
     )
-    score -= 5 * words.has(text, "recorded") + 5 * _is_estimate(moment, words)
+    score -= 5 * words.has(text, "recorded") + 5 * _is_estimate(time, words)
     # All the rows of one storm may truly share a start; a placeholder is from another century.
-    is_told = side * max(said, key=abs) > 1 and moment.is_dated and (moment.seconds > DAY_S).any()
-    return score - 20 * (moment.is_dummy and not is_told)
+    is_named = side * max(sides, key=abs) > 1 and time.is_dated and (time.seconds > DAY_S).any()
+    return score - 20 * (time.is_dummy and not is_named)
 
 
-def _usual_s(start: Moment, end: Moment) -> float:
+def _median_s(start: _Time, end: _Time) -> float:
     return float(np.nanmedian(_elapsed_s(start, end)))
 
 
-def _best_ends(start: Moment, moments: Sequence[Moment], words: Vocabulary) -> list[Moment]:
-    """The moments that suit the end equally well, the latest first."""
-    is_booking = words.says_planned(" ".join(start.headers))  # a plan has no other end
+def _best_ends(start: _Time, times: Sequence[_Time], words: Vocabulary) -> list[_Time]:
+    """Return the candidates that tie as the best end, the latest first."""
+    is_planned = words.says_planned(" ".join(start.headers))  # a plan has no other end
     ends = [
         end
-        for end in moments
+        for end in times
         if not set(end.headers) & set(start.headers)
-        and _fitness(end, -1, words) >= (-5 if is_booking else 0)
-        and (is_booking or not _is_estimate(end, words))
-        and not (is_booking and words.has(" ".join(end.headers), "recorded"))
+        and _score(end, -1, words) >= (-5 if is_planned else 0)
+        and (is_planned or not _is_estimate(end, words))
+        and not (is_planned and words.has(" ".join(end.headers), "recorded"))
         and not words.has(" ".join(end.headers), "duration", "reported")
-        and _share_following(start, end) >= (0.5 if _fitness(end, -1, words) > 2 else _FOLLOWS)
+        and _share_following(start, end)
+        >= (0.5 if _score(end, -1, words) > 2 else _MIN_SHARE_AFTER_START)
     ]
     ranks = [
-        round(_fitness(end, -1, words)) + words.has(" ".join(end.headers), "supply") for end in ends
+        round(_score(end, -1, words)) + words.has(" ".join(end.headers), "supply") for end in ends
     ]
     best = [end for end, rank in zip(ends, ranks, strict=True) if rank == max(ranks)]
-    return sorted(best, key=lambda end: -_usual_s(start, end))
+    return sorted(best, key=lambda end: -_median_s(start, end))
 
 
 def _best_start(
-    moments: Sequence[Moment], columns: Sequence[Column], words: Vocabulary
-) -> Moment | None:
-    def rank(start: Moment) -> tuple[int, float]:
-        others = [end for end in moments if end is not start and not end.is_dummy]
+    times: Sequence[_Time], columns: Sequence[Column], words: Vocabulary
+) -> _Time | None:
+    """Return the candidate that best suits the start, or None."""
+
+    def rank(start: _Time) -> tuple[int, float]:
+        others = [end for end in times if end is not start and not end.is_dummy]
         followed = sum(_share_following(start, end) for end in others)
-        return round(_fitness(start, 1, words)), followed
+        return round(_score(start, 1, words)), followed
 
     starts = [
-        moment
-        for moment in moments
-        if moment.is_dated and not words.has(" ".join(moment.headers), "commissioning")
+        time
+        for time in times
+        if time.is_dated and not words.has(" ".join(time.headers), "commissioning")
     ]
     best = max(starts, key=rank, default=None)
     if best is None or len(best.columns) > 1 or best.columns[0].holds == Holds.MOMENTS:
         return best
-    # A lone column of dates heads many a table that is not of outages.
+    # Many tables that do not hold outages have a single column of dates.
     named = _side(best.headers[0], words) > 1
-    lasts = any(words.has(column.header, "duration") for column in columns)
-    return best if named or lasts or _best_ends(best, moments, words) else None
+    has_duration = any(words.has(column.header, "duration") for column in columns)
+    return best if named or has_duration or _best_ends(best, times, words) else None
 
 
-def _actual(
-    moments: Sequence[Moment], columns: Sequence[Column], words: Vocabulary
-) -> tuple[Moment, Moment] | None:
-    """A start and an end that are called actual; beside those, the plain ones are as booked."""
-    actual = [own for own in moments if words.has(" ".join(own.headers), "actual")]
+def _actual_times(
+    times: Sequence[_Time], columns: Sequence[Column], words: Vocabulary
+) -> tuple[_Time, _Time] | None:
+    """Return a start and an end whose headers say "actual"; these override scheduled ones."""
+    actual = [c for c in times if words.has(" ".join(c.headers), "actual")]
     start = _best_start(actual, columns, words)
     ends = _best_ends(start, actual, words) if start else []
     return (start, ends[0]) if start and ends else None
@@ -184,18 +235,18 @@ def _actual(
 def guess_times(
     columns: Sequence[Column], known: Mapping[str, list[str]], words: Vocabulary
 ) -> dict[str, Guess]:
-    """What to add to, or change in, the `known` headers of the fields. Empty without a start."""
+    """Return guesses that add to or replace the `known` headers; none if there is no start."""
     by_header = {column.header: column for column in columns}
     taken = {h for field, headers in known.items() if field not in TIME_FIELDS for h in headers}
-    moments = list(_moments([c for c in columns if c.header not in taken], words))
+    times = list(_possible_times([c for c in columns if c.header not in taken], words))
     start, end = (
-        Moment(tuple(by_header[h] for h in known[field])) if field in known else None
+        _Time(tuple(by_header[h] for h in known[field])) if field in known else None
         for field in TIME_FIELDS
     )
     guesses = {}
     if (
         start
-        and (actual := _actual(moments, columns, words))
+        and (actual := _actual_times(times, columns, words))
         and actual[0].headers != start.headers
     ):
         start, end = actual
@@ -204,8 +255,8 @@ def guess_times(
         )
     # A bare `Date` or `Timestamp` yields to a column that says more, or that is no dummy.
     if start is None or start.is_dummy or not any(_side(h, words) > 0 for h in start.headers):
-        better = _best_start(moments, columns, words)
-        margin = _fitness(better, 1, words) - _fitness(start, 1, words) if better and start else 9
+        better = _best_start(times, columns, words)
+        margin = _score(better, 1, words) - _score(start, 1, words) if better and start else 9
         adds_clock = better and start and set(start.headers) < set(better.headers)
         if better and (margin > 1.5 or (adds_clock and better.headers[1:] != known.get("end"))):
             named = any(_side(header, words) > 0 for header in better.headers)
@@ -214,12 +265,12 @@ def guess_times(
             guesses["start"] = Guess(start.headers, reason)
     if start is None:
         return {}
-    if end is None and "duration" not in known and (ends := _best_ends(start, moments, words)):
-        end, sure = ends[0], _usual_s(start, ends[-1]) >= 0.8 * _usual_s(start, ends[0])
+    if end is None and "duration" not in known and (ends := _best_ends(start, times, words)):
+        end, sure = ends[0], _median_s(start, ends[-1]) >= 0.8 * _median_s(start, ends[0])
         # A number that equals the difference tells which of several is the end.
         free = [c for c in columns if c.header not in taken and c.holds == Holds.NUMBERS]
         for other in ends if not sure else []:
-            if any(unit_by_difference(column, _elapsed_s(start, other)) for column in free):
+            if any(_unit_matching_elapsed(column, _elapsed_s(start, other)) for column in free):
                 end, sure = other, True
         share = _share_following(start, end)
         guesses["end"] = Guess(end.headers, note("inferred.follows", share=share), sure)
@@ -229,5 +280,5 @@ def guess_times(
         taken |= {*start.headers, *(end.headers if end else ())}
         timed = end and any(c.holds != Holds.DATES for c in (*start.columns, *end.columns))
         elapsed_s = _elapsed_s(start, end) if end and timed else None
-        guesses |= guess_duration([c for c in columns if c.header not in taken], elapsed_s, words)
+        guesses |= _guess_duration([c for c in columns if c.header not in taken], elapsed_s, words)
     return guesses

@@ -1,4 +1,4 @@
-"""The vocabulary: which words in a header or a cell point to which meaning."""
+"""Matches headers and cells against the multilingual word lists in `vocabulary/`."""
 
 import re
 import unicodedata
@@ -18,23 +18,23 @@ def _without_accents(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def plain_words(text: str) -> str:
-    """Lower-case words without accents; digits stand apart, as a footnote's mark would."""
+    """Normalise text to lower-case words without accents, splitting camelCase and digits."""
     text = _without_accents(re.sub(r"[#№]|\b[Nn]\.?[°º]", " no ", text[:300]))
     text = re.sub(r"(?<=[a-zа-я])(?=[A-ZА-Я])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text)
     return " ".join(re.findall(r"[^\W\d_]+|\d+", text.casefold()))
 
 
 def read_vocabulary(path: Path) -> dict[str, list[str]]:
-    """A vocabulary file: under each key, words separated by commas, or a list of them."""
+    """Read a vocabulary file: under each key, comma-separated words or a list of them."""
     return {
         key: [
-            word.strip() for word in ",".join(map(str, _listed(words))).split(",") if word.strip()
+            word.strip() for word in ",".join(map(str, _as_list(words))).split(",") if word.strip()
         ]
         for key, words in read_yaml(path).items()
     }
 
 
-def _listed(words: object) -> list[object]:
+def _as_list(words: object) -> list[object]:
     return words if isinstance(words, list) else [words or ""]
 
 
@@ -46,47 +46,50 @@ def _built_in() -> dict[str, list[str]]:
 
 
 class Vocabulary:
-    """The built-in words of all the languages, with a user's own."""
+    """The built-in words of all languages, by key, together with the user's `words` setting."""
 
-    def __init__(self, own: Mapping[str, Sequence[str]]) -> None:
+    def __init__(self, user_words: Mapping[str, Sequence[str]]) -> None:
         known = _built_in()
-        for key in own.keys() - known.keys():
+        for key in user_words.keys() - known.keys():
             hint = did_you_mean(key, known) or f" The keys are: {', '.join(known)}."
             raise InputError(f"words: '{key}' is not a key of the vocabulary.{hint}")
         self._patterns = {
-            key: "|".join(map(self._pattern, [*words, *own.get(key, ())]))
+            key: "|".join(map(self._pattern, [*words, *user_words.get(key, ())]))
             for key, words in known.items()
         }
 
     @staticmethod
     def _pattern(phrase: str) -> str:
-        return r"\w*".join(re.escape(plain_words(part.lower())) for part in phrase.split("*"))
+        return r"\w*".join(re.escape(plain_words(text.lower())) for text in phrase.split("*"))
 
     def _any(self, keys: Sequence[str]) -> str:
         return f"(?:{'|'.join(self._patterns[key] for key in keys)})"
 
     def has(self, text: str, *keys: str) -> bool:
-        """Whether the text holds a word of any of these keys."""
+        """Return whether the text contains a word of any of these keys."""
         return bool(re.search(rf"\b{self._any(keys)}\b", plain_words(text)))
 
     def begins(self, text: str, *keys: str) -> bool:
+        """Return whether the text begins with a word of these keys, perhaps after a number."""
         return bool(re.match(rf"(?:\d+ )?{self._any(keys)}\b", plain_words(text)))
 
     def is_only(self, text: str, *keys: str) -> bool:
-        """Whether the text has such a word, and nothing else but fillers and numbers."""
+        """Return whether the text has a word of these keys, and else only fillers and numbers."""
         word = self._any([*keys, "filler"])
         rest = re.sub(rf"\b(?:{word}|\d+)\b", "", plain_words(text))
         return self.has(text, *keys) and not rest.strip()
 
     def is_exactly(self, text: str, *keys: str) -> bool:
+        """Return whether the whole text is a word of these keys."""
         return bool(re.fullmatch(self._any(keys), plain_words(text).removesuffix(" 0")))
 
     def precedes(self, text: str, first: str, second: str) -> bool:
-        """Whether a word of one key stands right before a word of another."""
+        """Return whether a word of the key `first` comes directly before one of `second`."""
         pair = rf"\b{self._any([first])} {self._any([second])}\b"
         return bool(re.search(pair, plain_words(text)))
 
     def denies(self, text: str, key: str) -> bool:
+        """Return whether a word of `key` is negated, as in "not planned"."""
         return self.precedes(text, "negation", key)
 
     def says_unplanned(self, text: str) -> bool:

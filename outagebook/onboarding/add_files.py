@@ -1,4 +1,4 @@
-"""Taking new files into a workspace, and the settings that they need. The caller holds the lock."""
+"""Copies new files into a workspace and updates params.yaml for them. The caller holds the lock."""
 
 import filecmp
 import shutil
@@ -19,11 +19,11 @@ from outagebook.inference.settings import with_columns
 from outagebook.inference.words import Vocabulary
 from outagebook.onboarding.corrections import Correction, add_corrections
 from outagebook.onboarding.edit_params import params_text, write_params
-from outagebook.onboarding.file_preview import preview_file, tells_length
+from outagebook.onboarding.file_preview import has_end_or_duration, preview_file
 from outagebook.onboarding.file_roles import assign_roles, assign_use, files_of, find_source
 from outagebook.onboarding.initial_params import first_params
 from outagebook.onboarding.input_files import InputFile, Use, input_files
-from outagebook.onboarding.survey import Survey, kind_of_list, survey_files
+from outagebook.onboarding.survey import Survey, small_table_kind, survey_files
 from outagebook.reading.containers.opening import open_file
 from outagebook.reading.headers import match_headers
 from outagebook.reading.options import FileOptions
@@ -34,22 +34,24 @@ from outagebook.wording import some
 from outagebook.workspace.folders import INCOMING, Workspace
 from outagebook.workspace.settings import Source
 
-_NAME_BYTES = 200  # file systems take 255, and a copy in the making has a longer name
+_NAME_BYTES = 200  # file systems take 255, and the temporary copy has a longer name
 _SMALL_TABLES = {Use.REGISTER, Use.PUBLISHED, Use.SERVED}
 
 
 class OnClash(StrEnum):
+    """What to do if a different file already has a new file's name."""
+
     ASK = "ask"
     REPLACE = "replace"
     KEEP_BOTH = "keep"
 
 
 class NameTaken(InputError):
-    """Another file has a new one's name, and the user has not said what to do."""
+    """A different file already has the new file's name, and the user must choose what to do."""
 
 
 def incoming_name(given: str) -> str:
-    """A name from outside as that of a table in one folder, on any system."""
+    """Return a safe name in data/incoming for an uploaded file; raise if it is not a table's."""
     last = PureWindowsPath(given).name if "/" in given or "\\" in given else given
     visible = "".join(c for c in last if unicodedata.category(c) not in {"Cc", "Cf", "Cs"})
     if len(visible.encode()) > _NAME_BYTES or len(visible) > 150:
@@ -67,20 +69,20 @@ def _layouts(path: Path, options: FileOptions) -> set[frozenset[str]]:
     return set()
 
 
-def _source_alike(workspace: Workspace, path: Path) -> tuple[Source, bool] | None:
-    """The source that has files of this one's layout, and whether it has all its layouts."""
+def _source_with_layout(workspace: Workspace, path: Path) -> tuple[Source, bool] | None:
+    """Return the source that shares a layout with the file, and whether it has all its layouts."""
     for source in workspace.settings().sources:
-        own = _layouts(path, source)
+        layouts = _layouts(path, source)
         for file in reversed(files_of(workspace, source)):
-            look = preview_file(file, source)
-            known = {layout_key(t.headers) for t in look.tables if "start" in t.roles}
-            if own & known:
-                return source, own <= known
+            preview = preview_file(file, source)
+            known = {layout_key(t.headers) for t in preview.tables if "start" in t.roles}
+            if layouts & known:
+                return source, layouts <= known
     return None
 
 
-def _target(folder: Path, path: Path, on_clash: OnClash) -> Path:
-    """Where the file goes. Names that differ only in case are one name, as on Windows."""
+def _target_path(folder: Path, path: Path, on_clash: OnClash) -> Path:
+    """Return where to copy a file. Names that differ only in case clash, as on Windows."""
     taken = {unicodedata.normalize("NFC", p.name).casefold(): p for p in folder.glob("*")}
     old = taken.get(path.name.casefold())
     if old is None:
@@ -95,11 +97,14 @@ def _target(folder: Path, path: Path, on_clash: OnClash) -> Path:
 
 
 def _folder_for(workspace: Workspace, source: Source | None) -> Path:
-    own = local_path(source.path, workspace.root).resolve() if source else workspace.incoming
-    return own if own.is_dir() and own.is_relative_to(workspace.incoming) else workspace.incoming
+    """Return the source's folder if that is within data/incoming, else data/incoming."""
+    incoming = workspace.incoming
+    folder = local_path(source.path, workspace.root).resolve() if source else incoming
+    return folder if folder.is_dir() and folder.is_relative_to(incoming) else incoming
 
 
 def _corrections_in(path: Path) -> list[Correction] | None:
+    """Return the corrections in a file, or None if it is not a table of corrections."""
     with suppress(OtherTable):
         return Correction.all_of(read_corrections(path, path.name, FileOptions()))
     return None
@@ -107,12 +112,12 @@ def _corrections_in(path: Path) -> list[Correction] | None:
 
 def _guessed_use(path: Path, source: Source) -> Use:
     samples = samples_of(path, path.name, FileOptions(encoding=source.encoding))
-    kind = kind_of_list(path, path.name, samples, Vocabulary(source.words))
+    kind = small_table_kind(path, path.name, samples, Vocabulary(source.words))
     return Use(kind) if kind else Use.OUTAGES
 
 
 def _guessed_roles(file: InputFile, source: Source) -> Iterator[tuple[frozenset[str], Roles]]:
-    """As `init` would read the file, but for the columns that the source names and it has."""
+    """Yield each layout's roles as `init` would infer them, given the source's `columns`."""
     samples = samples_of(file.path, file.name, source)
     lacking = {
         k for s in samples for k in match_headers(s.column_names, {}, source.columns).missing
@@ -125,40 +130,39 @@ def _guessed_roles(file: InputFile, source: Source) -> Iterator[tuple[frozenset[
 
 
 def fit_columns(workspace: Workspace, path: Path) -> None:
-    """Add the spellings of a file of another layout to its source's `columns`."""
+    """Add the headers of a file with a new layout to its source's `columns` setting."""
     for file in input_files(workspace):
         if file.path == path and file.use == Use.OUTAGES:
             source = find_source(workspace, file.owner)[1]
-            others = [own for own in files_of(workspace, source) if own != file]
-            known = {
-                layout_key(t.headers) for own in others for t in preview_file(own, source).tables
-            }
+            others = [other for other in files_of(workspace, source) if other != file]
+            known = {layout_key(t.headers) for f in others for t in preview_file(f, source).tables}
             # Any table with a date would pass for outages without an end: the user must say so.
             new = {
                 key: roles
                 for key, roles in _guessed_roles(file, source)
-                if key not in known and tells_length(roles)
+                if key not in known and has_end_or_duration(roles)
             }
             assign_roles(workspace, source.name, new)
 
 
 def is_as_made(workspace: Workspace) -> bool:
-    """Whether params.yaml holds nothing of the user's, and no outages were read under it."""
+    """Return whether params.yaml is still as generated, and there are no outage files yet."""
     files = input_files(workspace)
-    lists = {file.use.value: file.name for file in files if file.use in _SMALL_TABLES}
+    small_tables = {file.use.value: file.name for file in files if file.use in _SMALL_TABLES}
     has_outages = any(file.use == Use.OUTAGES for file in files)
-    return not has_outages and params_text(workspace) == first_params(Survey(lists=lists))
+    return not has_outages and params_text(workspace) == first_params(Survey(lists=small_tables))
 
 
-def _write_first_params(workspace: Workspace, uses: Mapping[Path, Use]) -> None:
-    """Just what `init --from` writes."""
+def _write_initial_params(workspace: Workspace, uses: Mapping[Path, Use]) -> None:
+    """Write the params.yaml that `init --from data/incoming` would write."""
     survey = survey_files([str(workspace.incoming)], ReadOptions())
     if len(survey.files) == 1 and Use.OUTAGES not in uses.values():
         survey = Survey(lists={use.value: path.name for path, use in uses.items()})
     write_params(workspace, first_params(survey))
 
 
-def _settle(workspace: Workspace, path: Path, use: Use, is_known: bool) -> Iterator[str]:
+def _configure_file(workspace: Workspace, path: Path, use: Use, is_known: bool) -> Iterator[str]:
+    """Record a new file's use and columns in params.yaml, and yield messages for the user."""
     former = [f.name for f in input_files(workspace) if f.use == Use.REGISTER and f.path != path]
     try:
         assign_use(workspace, path, use)
@@ -172,27 +176,27 @@ def _settle(workspace: Workspace, path: Path, use: Use, is_known: bool) -> Itera
 
 
 def take_in(workspace: Workspace, paths: Sequence[Path], on_clash: OnClash) -> list[str]:
-    """Copy files to data/incoming, all or none, and say what was done.
+    """Copy files to data/incoming, all or none, and return messages that say what was done.
 
-    A table of corrections is not kept: its lines are added to the workspace's own.
+    A table of corrections is not copied: its lines are appended to the workspace's corrections.
     """
     is_first, first_source = is_as_made(workspace), workspace.settings().sources[0]
-    corrections, said = list[Correction](), []
+    corrections, messages = list[Correction](), []
     origins, uses, known = dict[Path, Path](), dict[Path, Use](), set[Path]()
-    lists = {
+    small_tables = {
         f.path: f.use for f in input_files(workspace) if f.use not in {Use.OUTAGES, Use.UNUSED}
     }
     for path in paths:
-        source, is_known = _source_alike(workspace, path) or (None, False)
+        source, is_known = _source_with_layout(workspace, path) or (None, False)
         if not source and (lines := _corrections_in(path)) is not None:
             corrections += lines
-            said.append(f"The lines of {path.name} were added to your corrections.")
+            messages.append(f"The lines of {path.name} were added to your corrections.")
             continue
-        target = _target(_folder_for(workspace, source), path, on_clash)
+        target = _target_path(_folder_for(workspace, source), path, on_clash)
         if origins.setdefault(target, path) != path:
             raise InputError(f"Two of the files would be named {target.name}. Rename one.")
         guessed = Use.OUTAGES if source else _guessed_use(path, first_source)
-        uses[target] = lists.get(target, guessed)  # a new edition of a small table is still that
+        uses[target] = small_tables.get(target, guessed)  # a replaced file keeps its use
         known |= {target} if is_known else set()
     if corrections:
         add_corrections(workspace, corrections)
@@ -200,11 +204,11 @@ def take_in(workspace: Workspace, paths: Sequence[Path], on_clash: OnClash) -> l
         with replacing(target) as partial:
             shutil.copyfile(path, partial)
     if origins:
-        said.append(f"Added {some(target.name for target in origins)} to {INCOMING}.")
+        messages.append(f"Added {some(target.name for target in origins)} to {INCOMING}.")
     if origins and is_first:
-        _write_first_params(workspace, uses)
+        _write_initial_params(workspace, uses)
     elif origins:
         # The small tables first, so that none is taken for outages meanwhile.
         for target in sorted(uses, key=lambda target: uses[target] == Use.OUTAGES):
-            said += _settle(workspace, target, uses[target], target in known)
-    return said
+            messages += _configure_file(workspace, target, uses[target], target in known)
+    return messages

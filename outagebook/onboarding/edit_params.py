@@ -1,4 +1,4 @@
-"""Changing params.yaml, with the user's own comments and layout kept."""
+"""Edits params.yaml, keeping the user's comments and formatting."""
 
 import io
 import json
@@ -19,30 +19,31 @@ from outagebook.workspace.folders import Workspace
 from outagebook.workspace.settings import Settings
 
 PARAMS = "params.yaml"
-# New values by their places, like ("sources", 0, "timezone").
+# New values by their paths of keys, like ("sources", 0, "timezone").
 Changes = Mapping[tuple[str | int, ...], Value]
 
 
-def in_line(value: Value) -> object:
-    """The value as a node that is written on one line."""
+def _flow_style(value: Value) -> object:
+    """Convert a value to a YAML node that is written on one line."""
     node: CommentedMap | CommentedSeq
     if isinstance(value, Mapping):
-        node = CommentedMap({key: in_line(item) for key, item in value.items()})
+        node = CommentedMap({key: _flow_style(item) for key, item in value.items()})
     elif isinstance(value, list | tuple):
-        node = CommentedSeq(map(in_line, value))
+        node = CommentedSeq(map(_flow_style, value))
     else:
         return value
     node.fa.set_flow_style()
     return node
 
 
-def put(node: MutableMapping, key: str | int, value: Value, remark: str | None = None) -> None:
+def _set_key(node: MutableMapping, key: str | int, value: Value, remark: str | None = None) -> None:
+    """Set a key of a YAML node. A new key gets `remark` as its comment."""
     if key in node or not isinstance(node, CommentedMap):
-        node[key] = in_line(value)
+        node[key] = _flow_style(value)
     else:
         # Comments after a mapping's last key belong to what follows it.
         comment = None if node.fa.flow_style() else remark
-        node.insert(min(2, max(len(node) - 1, 0)), key, in_line(value), comment)
+        node.insert(min(2, max(len(node) - 1, 0)), key, _flow_style(value), comment)
 
 
 def params_text(workspace: Workspace) -> str:
@@ -51,7 +52,10 @@ def params_text(workspace: Workspace) -> str:
 
 @contextmanager
 def _rewritten(workspace: Workspace, text: str) -> Iterator[Path]:
-    """The new file, with the old one's line ends. It takes its place unless the block raises."""
+    """Yield a validated temporary file of `text`, then move it to params.yaml.
+
+    The old file's line endings are kept. Nothing is replaced if the block raises.
+    """
     path = workspace.root / PARAMS
     line_end = "\r\n" if path.exists() and b"\r" in path.read_bytes() else "\n"
     with replacing(path) as partial:
@@ -61,8 +65,8 @@ def _rewritten(workspace: Workspace, text: str) -> Iterator[Path]:
 
 
 @contextmanager
-def edited_params(workspace: Workspace, edit: Callable[[CommentedMap], None]) -> Iterator[Path]:
-    """The edited file, for the caller to check before it takes the old one's place."""
+def _edited_params(workspace: Workspace, edit: Callable[[CommentedMap], None]) -> Iterator[Path]:
+    """Apply `edit` to a copy of params.yaml, and yield the copy to check before it is moved in."""
     text = params_text(workspace).replace("\r\n", "\n")
     _, indent, offset = load_yaml_guess_indent(text)
     editor = YAML()
@@ -75,30 +79,30 @@ def edited_params(workspace: Workspace, edit: Callable[[CommentedMap], None]) ->
 
 
 def write_params(workspace: Workspace, text: str) -> None:
-    """Replace the whole file, if the text is sound settings."""
+    """Replace params.yaml with `text`; raise `InputError` if that is not valid settings."""
     with _rewritten(workspace, text):
         pass
 
 
 def write_settings(workspace: Workspace, changes: Changes, remark: str | None = None) -> None:
-    """Set some values and leave the rest. The caller holds the workspace's lock."""
+    """Set some values in params.yaml and keep the rest. The caller holds the workspace's lock."""
 
     def edit(document: MutableMapping) -> None:
         for (*parents, key), value in changes.items():
             node: Any = document
             for parent in parents:
                 if isinstance(parent, str) and not isinstance(node.get(parent), Mapping | list):
-                    put(node, parent, {}, remark)
+                    _set_key(node, parent, {}, remark)
                 node = node[parent]
-            put(node, key, value, remark)
+            _set_key(node, key, value, remark)
 
-    def unshared(path: Path) -> dict[str, Any]:
+    def without_anchors(path: Path) -> dict[str, Any]:
         return json.loads(json.dumps(read_yaml(path, PARAMS)))
 
     if changes:
-        edit(wanted := unshared(workspace.root / PARAMS))
-        with edited_params(workspace, edit) as partial:
-            if unshared(partial) != json.loads(json.dumps(wanted)):
+        edit(wanted := without_anchors(workspace.root / PARAMS))
+        with _edited_params(workspace, edit) as partial:
+            if without_anchors(partial) != json.loads(json.dumps(wanted)):
                 raise InputError(
                     "params.yaml could not be edited without changing other settings, as happens "
                     "with anchors. Make the change in the file's own text."

@@ -1,4 +1,4 @@
-"""A file as it stands and as it is understood, for showing to the user."""
+"""Builds the preview of an input file: its first rows, its columns' roles and any problem."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -22,31 +22,35 @@ from outagebook.reading.options import FileOptions
 from outagebook.wording import place
 
 _FIRST_ROWS = 5
-_MOST_NOTES = 6
+_MAX_NOTES = 6
 
 
-def tells_length(roles: Roles) -> bool:
+def has_end_or_duration(roles: Roles) -> bool:
     return any(field_of(key) in {"end", "duration"} for key in roles)
 
 
 @dataclass(frozen=True)
 class Excerpt:
-    """Some rows of a table as they were typed, by the numbers that people see."""
+    """Some rows of a table as they were typed, by their row numbers in the file."""
 
     place: str
     headers: Sequence[str]
     rows: dict[int, Sequence[str]]
     roles: Roles = field(default_factory=dict)
-    marked: Sequence[int] = ()  # where the other rows are only there to compare with
+    marked: Sequence[int] = ()  # rows to highlight; the others are context
 
     @property
     def has_length(self) -> bool:
-        return tells_length(self.roles)
+        return has_end_or_duration(self.roles)
 
 
 @dataclass(frozen=True)
 class FilePreview:
-    """`tables` has one of each layout. A file with a `problem` has no records."""
+    """How a file is read. `tables` has an excerpt of each layout.
+
+    If `problem` is set, the file cannot be read and there are no records. `is_ambiguous` means that
+    the problem is the order of day and month.
+    """
 
     tables: list[Excerpt]
     problem: str = ""
@@ -59,7 +63,8 @@ class FilePreview:
     sheets: dict[str, int] = field(default_factory=dict)  # those that are read, with their rows
 
 
-def _stamp(path: Path) -> tuple[int, int, int]:
+def _file_stamp(path: Path) -> tuple[int, int, int]:
+    """Return a cache key that changes when the file does."""
     info = path.stat()
     return info.st_size, info.st_mtime_ns, info.st_ctime_ns
 
@@ -73,21 +78,22 @@ def _cached_tables(path: Path, name: str, options_json: str, _: object) -> list[
 
 def _tables(path: Path, name: str, options: FileOptions) -> list[Table]:
     settings = options.model_dump_json(include={"columns", "encoding"})
-    return _cached_tables(path, name, settings, _stamp(path))
+    return _cached_tables(path, name, settings, _file_stamp(path))
 
 
 def _excerpt(table: Table, rows: Sequence[int] | None, roles: Roles) -> Excerpt:
+    """Return the given rows of a table, or its first rows if `rows` is None."""
     body = table.body
     numbers = range(body.first_row, body.first_row + body.height)
-    shown = numbers[:_FIRST_ROWS] if rows is None else [row for row in rows if row in numbers]
-    cells = body.rows([row - body.first_row for row in shown])
-    return Excerpt(body.shown, table.names, dict(zip(shown, cells, strict=True)), roles)
+    wanted = numbers[:_FIRST_ROWS] if rows is None else [row for row in rows if row in numbers]
+    cells = body.rows([row - body.first_row for row in wanted])
+    return Excerpt(body.shown, table.names, dict(zip(wanted, cells, strict=True)), roles)
 
 
 def rows_as_typed(
     path: Path, name: str, options: FileOptions, where: tuple[str, str], rows: Sequence[int]
 ) -> Excerpt | None:
-    """Rows of the table `where`: its file, which may be a zip's member, and its sheet."""
+    """Return rows of the table at `where`, a (file or zip member, sheet) pair, or None."""
     for table in _tables(path, name, options):
         if (table.body.file, table.body.name) == where:
             return _excerpt(table, rows, {})
@@ -95,7 +101,7 @@ def rows_as_typed(
 
 
 def first_rows(file: InputFile, options: FileOptions) -> list[Excerpt]:
-    """Of any file, the first table that it has."""
+    """Return the first rows of a file's first table; nothing if the file cannot be opened."""
     with suppress(InputError):
         return [_excerpt(table, None, {}) for table in _tables(file.path, file.name, options)[:1]]
     return []
@@ -108,7 +114,8 @@ def _one_of_each_layout(tables: Sequence[Excerpt]) -> list[Excerpt]:
     return list(first.values())
 
 
-def _understood(found: TableLayout, tables: Sequence[Table]) -> Excerpt:
+def _excerpt_with_roles(found: TableLayout, tables: Sequence[Table]) -> Excerpt:
+    """Return the first rows of a table that was read, with the roles that its columns got."""
     shown = place(found.file, found.sheet)
     for table in tables:
         if (table.body.shown, table.header_row) == (shown, found.header_row):
@@ -117,45 +124,45 @@ def _understood(found: TableLayout, tables: Sequence[Table]) -> Excerpt:
     return Excerpt(shown, list(dict.fromkeys([*used, *found.unused])), {}, found.columns)
 
 
-def _of_reading(reading: Reading, tables: Sequence[Table], options: ReadOptions) -> FilePreview:
+def _to_preview(reading: Reading, tables: Sequence[Table], options: ReadOptions) -> FilePreview:
     records, starts = reading.records, reading.records["start"].dropna()
     ends = starts.agg(["min", "max"]).dt.tz_convert(options.timezone) if len(starts) else None
-    told = [f.text for table in reading.tables for f in table.findings if not f.setting]
-    told += [f"Skipped {line}" for line in reading.skipped]
+    notes = [f.text for table in reading.tables for f in table.findings if not f.setting]
+    notes += [f"Skipped {line}" for line in reading.skipped]
     return FilePreview(
-        _one_of_each_layout([_understood(found, tables) for found in reading.tables]),
+        _one_of_each_layout([_excerpt_with_roles(found, tables) for found in reading.tables]),
         records=len(records),
         first_records=with_status(records[:_FIRST_ROWS].copy(), options.timezone, 0),
         span=None if ends is None else (ends["min"], ends["max"]),
         day_first=agreed_order(orders_shown(reading)),
-        notes=list(dict.fromkeys(told))[:_MOST_NOTES],
+        notes=list(dict.fromkeys(notes))[:_MAX_NOTES],
         sheets={str(k): n for k, n in records["sheet"].value_counts(sort=False).items() if k and n},
     )
 
 
 @lru_cache(maxsize=1024)
-def _cached_look(file: InputFile, options_json: str, order: bool | None, _: object) -> FilePreview:
+def _preview(file: InputFile, options_json: str, order: bool | None, _: object) -> FilePreview:
     options, tables = ReadOptions.model_validate_json(options_json), []
     try:
         tables = _tables(file.path, file.name, options)
-        return _of_reading(read_file(file.path, file.name, options, "", order), tables, options)
+        return _to_preview(read_file(file.path, file.name, options, "", order), tables, options)
     except InputError as error:
-        shown = [_excerpt(t, None, roles_by_header(t.names, options.columns)) for t in tables]
+        excerpts = [_excerpt(t, None, roles_by_header(t.names, options.columns)) for t in tables]
         if isinstance(error, NoOutages):  # a lone `Date` is no start until the user says so
-            shown = [
-                replace(t, roles={k: t.roles[k] for k in t.roles if k != "start"}) for t in shown
+            excerpts = [
+                replace(t, roles={k: t.roles[k] for k in t.roles if k != "start"}) for t in excerpts
             ]
         is_ambiguous = isinstance(error, AmbiguousDates)
-        return FilePreview(_one_of_each_layout(shown), str(error), is_ambiguous=is_ambiguous)
+        return FilePreview(_one_of_each_layout(excerpts), str(error), is_ambiguous=is_ambiguous)
 
 
 def preview_file(
     file: InputFile, options: ReadOptions, others: Sequence[InputFile] = ()
 ) -> FilePreview:
-    """A file of outages. As in a run, ambiguous dates follow those of the `others`."""
+    """Preview a file of outages. As in a run, ambiguous dates take the order of the `others`."""
     settings = options.model_dump_json(include=set(ReadOptions.model_fields))
-    look = _cached_look(file, settings, None, _stamp(file.path))
-    if look.is_ambiguous and others:
+    preview = _preview(file, settings, None, _file_stamp(file.path))
+    if preview.is_ambiguous and others:
         order = agreed_order(preview_file(other, options).day_first for other in others)
-        return _cached_look(file, settings, order, _stamp(file.path))
-    return look
+        return _preview(file, settings, order, _file_stamp(file.path))
+    return preview

@@ -1,4 +1,4 @@
-"""The files on this machine that a workspace reads or holds, and what each is taken for."""
+"""Lists a workspace's local input files, and what each is used for."""
 
 from collections.abc import Collection
 from contextlib import suppress
@@ -9,7 +9,7 @@ from pathlib import Path
 from outagebook.errors import InputError
 from outagebook.filenames import reason_to_skip
 from outagebook.sources.fetch import is_local
-from outagebook.sources.found import Found
+from outagebook.sources.found import SourceFiles
 from outagebook.sources.local import find_local
 from outagebook.sources.options import FetchOptions
 from outagebook.store.files import Hashes, files_under
@@ -22,7 +22,7 @@ from outagebook.workspace.versions import Version
 
 
 class Use(StrEnum):
-    """The parts of a snapshot, the customers served, and none."""
+    """What an input file is used for. Most values are folders of the raw snapshot."""
 
     OUTAGES = "archive"
     REGISTER = "register"
@@ -35,7 +35,7 @@ class Use(StrEnum):
 
 @dataclass(frozen=True)
 class InputFile:
-    """`name` is the one that records quote, and `owner` is as in a snapshot."""
+    """A local input file. `name` is its name in records, and `owner` is as in `RawFile`."""
 
     name: str
     path: Path
@@ -44,17 +44,18 @@ class InputFile:
 
     @property
     def part(self) -> str:
+        """The file's folder in the raw snapshot, as in `RawFile`."""
         return (Use.PUBLISHED if self.use == Use.SERVED else self.use).value
 
 
 def input_files(workspace: Workspace) -> list[InputFile]:
-    """What a run would read here, and the rest of data/incoming. Nothing is fetched."""
+    """List the local files that a run would read, and the rest of data/incoming as unused."""
 
-    def get(options: FetchOptions, others: Collection[Path]) -> Found:
+    def get(options: FetchOptions, others: Collection[Path]) -> SourceFiles:
         with suppress(InputError):
             if is_local(options):
                 return find_local(options, workspace.root, others)
-        return Found()
+        return SourceFiles()
 
     used = [
         InputFile(name, path, Use(owner if (part, owner) == ("published", SERVED) else part), owner)
@@ -70,20 +71,20 @@ def input_files(workspace: Workspace) -> list[InputFile]:
 
 
 def has_outages(workspace: Workspace) -> bool:
-    """Whether there is a file of outages, or a server to ask for one."""
+    """Return whether the workspace has a local file of outages, or a remote source."""
     is_remote = not all(map(is_local, workspace.settings().sources))
     return is_remote or any(file.use == Use.OUTAGES for file in input_files(workspace))
 
 
 def changed_since(workspace: Workspace, version: Version) -> bool:
-    """Whether the settings, or the files on this machine, differ from those of the version."""
+    """Return whether the settings or the local input files differ from those of a version."""
     settings = workspace.settings()
     if as_written(settings) != as_written(Settings.model_validate(version.manifest["settings"])):
         return True
     hashes = Hashes(workspace.private / "input-hashes.json")
     files = [file for file in input_files(workspace) if file.use != Use.UNUSED]
-    here = {(file.part, file.owner, hashes.of_theirs(file.path)) for file in files}
-    owners = {(part, owner) for part, owner, _ in here}
+    current = {(file.part, file.owner, hashes.of_theirs(file.path)) for file in files}
+    owners = {(part, owner) for part, owner, _ in current}
     owners -= {(Use.OUTAGES.value, s.name) for s in settings.sources if s.keep_history}
-    then = {(file.part, file.owner, file.sha256) for file in version.inputs.files}
-    return bool(here - then) or any(gone[:2] in owners for gone in then - here)
+    published = {(file.part, file.owner, file.sha256) for file in version.inputs.files}
+    return bool(current - published) or any(gone[:2] in owners for gone in published - current)

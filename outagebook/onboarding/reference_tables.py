@@ -1,4 +1,4 @@
-"""The register and the other small tables: how each is understood, and saying otherwise."""
+"""Previews the register and the other small tables, and sets the roles of their columns."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -21,18 +21,19 @@ from outagebook.strict import read_yaml
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.settings import Listed, Settings
 
-_KEYS = {Use.REGISTER: "register", Use.SERVED: "customers_served"}
+_SETTING_KEYS = {Use.REGISTER: "register", Use.SERVED: "customers_served"}
 
 
 def _options(settings: Settings, file: InputFile) -> FileOptions:
+    """Return the settings with which a file is read."""
     if file.use == Use.PUBLISHED:
         return settings.published[int(file.owner) - 1]
-    own = {Use.REGISTER: settings.assets, Use.SERVED: settings.customers_served}.get(file.use)
-    return own if isinstance(own, Listed) else FileOptions()
+    options = {Use.REGISTER: settings.assets, Use.SERVED: settings.customers_served}.get(file.use)
+    return options if isinstance(options, Listed) else FileOptions()
 
 
-def _read(settings: Settings, file: InputFile, options: FileOptions) -> Iterator[str]:
-    """As a run would; gives what it would leave out."""
+def _skipped_rows(settings: Settings, file: InputFile, options: FileOptions) -> Iterator[str]:
+    """Read a file as a run would, and yield a message for each thing that is left out."""
     if file.use == Use.REGISTER and settings.assets:
         yield from read_register(file.path, file.name, options, settings.assets.renamed)[1]
     elif file.use == Use.SERVED:
@@ -45,10 +46,10 @@ def _read(settings: Settings, file: InputFile, options: FileOptions) -> Iterator
 
 
 def look_at_small(settings: Settings, file: InputFile) -> FilePreview:
-    """Any file but one of outages. Its `problem` is what would stop a run."""
+    """Preview a file that does not hold outages. `problem` is the error that would stop a run."""
     options = _options(settings, file)
     tables = first_rows(file, options)
-    if file.use in _KEYS:
+    if file.use in _SETTING_KEYS:
         is_served = file.use == Use.SERVED
         known = served_vocabulary(settings.indices.by) if is_served else vocabulary.REGISTER
         tables = [
@@ -56,14 +57,14 @@ def look_at_small(settings: Settings, file: InputFile) -> FilePreview:
             for table in tables
         ]
     try:
-        return FilePreview(tables, notes=list(_read(settings, file, options)))
+        return FilePreview(tables, notes=list(_skipped_rows(settings, file, options)))
     except InputError as error:
         return FilePreview(tables, str(error))
 
 
 def assign_small_roles(workspace: Workspace, file: InputFile, now: Roles, wanted: Roles) -> None:
-    """Of the register or the customers served. The caller holds the lock."""
-    fields, name = set(map(field_of, wanted)), _KEYS[file.use]
+    """Write `columns` for the register or the customers served. The caller holds the lock."""
+    fields, name = set(map(field_of, wanted)), _SETTING_KEYS[file.use]
     off = [*_options(workspace.settings(), file).columns, *now]
     columns: dict[str, Value] = {
         "length_km" if key == "length" else key: [] for key in off if field_of(key) not in fields

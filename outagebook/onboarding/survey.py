@@ -1,13 +1,16 @@
-"""What a heap of files is: outage archives, a register, a published series, or unclear."""
+"""Classifies files as outages, a register or another small table, and infers their settings."""
 
+import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
 
+import pandas as pd
 import pyarrow as pa
 
+from outagebook.archive import vocabulary
 from outagebook.archive.corrections import read_corrections
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.published import read_published
@@ -15,30 +18,102 @@ from outagebook.archive.reader import NoOutages, agreed_order, orders_shown, rea
 from outagebook.archive.records import Reading, joined
 from outagebook.archive.register import AssetTwice, read_register
 from outagebook.checks.preview import SOURCE
+from outagebook.datasets.served import read_counts
 from outagebook.errors import InputError
 from outagebook.filenames import reason_to_skip
-from outagebook.inference.columns import has_start_and_length, infer_columns, samples_of
+from outagebook.indices.served_sheets import Grouping, served_rows
+from outagebook.inference.columns import has_start_and_duration, infer_columns, samples_of
 from outagebook.inference.settings import Inferred, infer_settings
 from outagebook.inference.words import Vocabulary
-from outagebook.onboarding.served_survey import is_named_served, recognise_served, survey_served
-from outagebook.reading.headers import words_of
+from outagebook.reading.cells.month_cells import months_of_cells
+from outagebook.reading.containers.opening import open_file
+from outagebook.reading.headers import match_headers, words_of
 from outagebook.reading.layout import AmbiguousDates
 from outagebook.reading.options import FileOptions
-from outagebook.reading.small_tables import OtherTable
+from outagebook.reading.small_tables import OtherTable, read_listings
 from outagebook.sources.local import find_local
 from outagebook.sources.options import FetchOptions
 
-_LISTS: dict[str, Callable[[Path, str], object]] = {
+_SERVED_NAME = re.compile(r"\bserved\b|\b(customer|consumer|client|consumidor|kunden|потребител)")
+_NOT_COUNTS = re.compile(r"outage|interr|affect|incident|fault|event|minute|call|\b(off|out)\b")
+_GROUPING_FIELDS = {"region", "voltage_kv"}
+_MAX_GROUPS = 2000
+
+
+def _is_named_served(name: str) -> bool:
+    """Return whether a file's name suggests counts of customers served."""
+    words = " ".join(words_of(Path(name).name))
+    return bool(_SERVED_NAME.search(words)) and ("served" in words or not _NOT_COUNTS.search(words))
+
+
+def _has_dates(path: Path, name: str) -> bool:
+    """Return whether a sheet has dates along its first row or column, as a wide table does."""
+    for sheet in (s for s in open_file(path, name, None).sheets if s.height):
+        for texts in (sheet.rows([int(sheet.filled().argmax())])[0], sheet.columns[0].to_pylist()):
+            if (months_of_cells(texts)[0] > 0).mean() >= 0.5:
+                return True
+    return False
+
+
+def _check_is_served(path: Path, name: str) -> None:
+    """Raise `OtherTable` unless the file holds customers served.
+
+    The headers of a wide table do not say what it counts, so the file's name must.
+    """
+    try:
+        read_listings(path, name, vocabulary.SERVED, ["customers"], FileOptions())
+    except OtherTable:
+        if not _is_named_served(name) or not _has_dates(path, name):
+            raise
+
+
+def _served_groups(path: Path, name: str, grouping: Grouping) -> set[str]:
+    try:
+        return {*pd.concat(served_rows(path, name, FileOptions(), grouping))["group"]} - {""}
+    except InputError:
+        return set()
+
+
+def _served_grouping(
+    path: Path, name: str, archive: Sequence[pa.Table]
+) -> tuple[str | None, list[str]]:
+    """Return the outage column that best matches the file's groups, and any error in reading it."""
+    sheets = open_file(path, name, None).sheets
+    cells = {text for s in sheets for column in s.columns for text in column.unique().to_pylist()}
+    values: dict[str, set[str]] = {}
+    for sample in archive:
+        fields = match_headers(sample.column_names, vocabulary.OUTAGES, {}).positions
+        taken = {col for key, cols in fields.items() if key not in _GROUPING_FIELDS for col in cols}
+        for col, header in enumerate(sample.column_names):
+            if col not in taken and len(labels := sample.column(col).unique()) <= _MAX_GROUPS:
+                values.setdefault(header, set()).update(filter(None, labels.to_pylist()))
+    best, most = Grouping(), 0
+    for grouping in (Grouping(header, labels) for header, labels in values.items()):
+        if 2 * len(grouping.found_in(cells)) >= len(grouping.names) > 0:
+            shared = len(grouping.found_in(_served_groups(path, name, grouping)))
+            best, most = (grouping, shared) if shared > most else (best, most)
+    try:
+        read_counts({name: path}, FileOptions(), best)
+    except InputError as error:
+        return best.by, [str(error)]
+    return best.by, []
+
+
+_SMALL_TABLE_READERS: dict[str, Callable[[Path, str], object]] = {
     "corrections": lambda path, name: read_corrections(path, name, FileOptions()),
     "register": lambda path, name: read_register(path, name, FileOptions(), {}),
     "published": lambda path, name: read_published(path, name, FileOptions(), "all"),
-    "served": recognise_served,
+    "served": _check_is_served,
 }
 
 
 @dataclass
 class Survey:
-    """`lists` names the file of each kind of small table; `doubts` need the user's hand."""
+    """What a set of files was found to be, and the settings inferred from them.
+
+    `lists` names the file of each kind of small table. `doubts` are problems that the user must
+    resolve, and `served_by` is the column by which customers served are grouped.
+    """
 
     files: dict[str, Path] = field(default_factory=dict)
     skipped: dict[str, str] = field(default_factory=dict)
@@ -49,7 +124,8 @@ class Survey:
     served_by: str | None = None
 
 
-def _collect(paths: Sequence[str], survey: Survey) -> None:
+def _collect_files(paths: Sequence[str], survey: Survey) -> None:
+    """Add the files at `paths` to the survey, each under a unique name."""
     for text in paths:
         try:
             found = find_local(FetchOptions(path=text), Path.cwd())
@@ -68,15 +144,19 @@ def _collect(paths: Sequence[str], survey: Survey) -> None:
         raise InputError("--from: none of these files is a table. Give CSV or workbook files.")
 
 
-def _kinds(name: str) -> list[str]:
-    """Customers by feeder would pass for a register, so the file's name decides."""
-    return ["served", *_LISTS] if is_named_served(name) else [*_LISTS]
+def _kinds_to_try(name: str) -> list[str]:
+    """Return the kinds of small table to try, in order.
+
+    Customers by feeder would pass for a register, so the file's name decides which comes first.
+    """
+    return ["served", *_SMALL_TABLE_READERS] if _is_named_served(name) else [*_SMALL_TABLE_READERS]
 
 
-def _is_list(name: str, survey: Survey) -> bool:
-    for kind in _kinds(name):
+def _record_small(name: str, survey: Survey) -> bool:
+    """Record the file as the first kind of small table that it reads as; return whether it does."""
+    for kind in _kinds_to_try(name):
         try:
-            _LISTS[kind](survey.files[name], name)
+            _SMALL_TABLE_READERS[kind](survey.files[name], name)
         except (OtherTable, AssetTwice) as error:
             # Its headers may fit, but so might those of outages whose start is named unusually.
             if isinstance(error, OtherTable) or len(survey.files) == 1:
@@ -89,12 +169,13 @@ def _is_list(name: str, survey: Survey) -> bool:
     return False
 
 
-def _may_be_list(path: Path, name: str, samples: list[pa.Table], words: Vocabulary) -> bool:
-    if any(has_start_and_length(sample, words) for sample in samples):
+def _may_be_small(path: Path, name: str, samples: list[pa.Table], words: Vocabulary) -> bool:
+    """Return whether a file could be a small table rather than outages."""
+    if any(has_start_and_duration(sample, words) for sample in samples):
         return False
     # Counts on a date would pass for outages without an end.
     headers = [header for sample in samples for header in sample.column_names]
-    if is_named_served(name) or any("served" in words_of(text) for text in headers):
+    if _is_named_served(name) or any("served" in words_of(text) for text in headers):
         return True
     try:
         read_file(path, name, ReadOptions(), SOURCE)
@@ -108,34 +189,36 @@ def _may_be_list(path: Path, name: str, samples: list[pa.Table], words: Vocabula
 
 def _has_asset_twice(path: Path, name: str) -> bool:
     try:
-        _LISTS["register"](path, name)
+        _SMALL_TABLE_READERS["register"](path, name)
     except InputError as error:
         return isinstance(error, AssetTwice)
     return False
 
 
-def kind_of_list(path: Path, name: str, samples: list[pa.Table], words: Vocabulary) -> str | None:
-    """Which small table a file that comes alone is, if it is one."""
-    for kind in _kinds(name) if _may_be_list(path, name, samples, words) else ():
+def small_table_kind(
+    path: Path, name: str, samples: list[pa.Table], words: Vocabulary
+) -> str | None:
+    """Return the kind of small table that a single file is, or None."""
+    for kind in _kinds_to_try(name) if _may_be_small(path, name, samples, words) else ():
         try:
-            _LISTS[kind](path, name)
+            _SMALL_TABLE_READERS[kind](path, name)
         except OtherTable:
             continue
         except InputError:
-            pass  # it is of this kind, and its faults are told when it is read
+            pass  # it is of this kind, and its errors are reported when it is read
         return kind
     return None
 
 
 def _read_all(survey: Survey, names: list[str], options: ReadOptions, doubts: list[str]) -> Reading:
-    """The files that can be read; what stops the others takes the place of `doubts`."""
+    """Read the files that can be read, and replace `doubts` with the errors of the others."""
     readings, ambiguous = [], {}
     doubts.clear()
     for name in names:
         try:
             readings.append(read_file(survey.files[name], name, options, SOURCE))
-        except AmbiguousDates as doubt:
-            ambiguous[name] = str(doubt)
+        except AmbiguousDates as error:
+            ambiguous[name] = str(error)
         except InputError as error:
             doubts.append(str(error))
     survey.day_first = agreed_order(o for reading in readings for o in orders_shown(reading))
@@ -153,17 +236,17 @@ def _read_all(survey: Survey, names: list[str], options: ReadOptions, doubts: li
 
 
 def survey_files(paths: Sequence[str], given: ReadOptions) -> Survey:
-    """Look at files, folders and globs, changing nothing."""
+    """Classify the files at `paths` (files, folders or globs), and infer their settings."""
     survey, words = Survey(), Vocabulary(given.words)
-    _collect(paths, survey)
-    samples, of_outages = {}, set()
+    _collect_files(paths, survey)
+    samples, outage_layouts = {}, set()
     for name, path in survey.files.items():
-        own = samples_of(path, name, given)  # no setting mends a file that does not even open
-        headers = tuple(tuple(sample.column_names) for sample in own)
-        known = bool(own) and headers in of_outages
-        if known or not (_may_be_list(path, name, own, words) and _is_list(name, survey)):
-            samples[name] = own
-            of_outages.add(headers)
+        tables = samples_of(path, name, given)  # no setting fixes an error here
+        headers = tuple(tuple(sample.column_names) for sample in tables)
+        known = bool(tables) and headers in outage_layouts
+        if known or not (_may_be_small(path, name, tables, words) and _record_small(name, survey)):
+            samples[name] = tables
+            outage_layouts.add(headers)
     doubts: dict[str, list[str]] = {}
 
     def read(options: ReadOptions) -> Reading:
@@ -177,6 +260,6 @@ def survey_files(paths: Sequence[str], given: ReadOptions) -> Survey:
     survey.doubts += last
     if served := survey.lists.get("served"):
         archive = [*chain.from_iterable(samples.values())]
-        survey.served_by, problems = survey_served(survey.files[served], served, archive)
-        survey.doubts += problems
+        survey.served_by, errors = _served_grouping(survey.files[served], served, archive)
+        survey.doubts += errors
     return survey

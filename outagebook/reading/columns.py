@@ -1,4 +1,4 @@
-"""Tables in memory: stacking them, and their columns as text."""
+"""DataFrame helpers: concatenating frames with categoricals, and converting columns to text."""
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
@@ -13,7 +13,7 @@ from pandas.api.types import union_categoricals
 from outagebook.reading.cells.text import constant
 from outagebook.threads import on_threads
 
-# A table's columns in order, each as `labels`, `text` or `other`.
+# A frame's columns in order, each with its kind: `labels` (categorical), `text` or `other`.
 Kinds = dict[str, str]
 
 
@@ -21,23 +21,23 @@ def is_labels(column: pd.Series) -> bool:
     return isinstance(column.dtype, pd.CategoricalDtype)
 
 
-def _stack_labels(columns: Sequence[pd.Series | None], sizes: Sequence[int]) -> pd.Categorical:
-    # Parquet gives a column with no label back without its type.
-    parts = [
+def _union(columns: Sequence[pd.Series | None], sizes: Sequence[int]) -> pd.Categorical:
+    # A categorical with no categories loses its dtype in Parquet.
+    arrays = [
         column.array if column is not None and column.notna().any() else constant("", size)
         for column, size in zip(columns, sizes, strict=True)
     ]
-    return union_categoricals(parts, sort_categories=True)
+    return union_categoricals(arrays, sort_categories=True)
 
 
 def stacked_column(
     columns: Sequence[pd.Series | None], sizes: Sequence[int]
 ) -> pd.Series | pd.Categorical:
-    """None stands for a frame that lacks the column."""
+    """Concatenate one column of several frames. None stands for a frame that lacks it."""
     present = [column for column in columns if column is not None]
     has_text = any(column.dtype == "str" for column in present)
     if not has_text and any(map(is_labels, present)):
-        return _stack_labels(columns, sizes)
+        return _union(columns, sizes)
     filled = [
         pd.Series(np.nan, range(size)) if column is None else column
         for column, size in zip(columns, sizes, strict=True)
@@ -48,12 +48,12 @@ def stacked_column(
 
 
 def stack(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """One frame from several whose columns and labels may differ."""
+    """Concatenate frames whose columns and categories may differ."""
     frames = [frame for frame in frames if len(frame)] or frames[:1]
     if len(frames) == 1:
         return frames[0].reset_index(drop=True)
     sizes, names = [*map(len, frames)], [name for frame in frames for name in frame.columns]
-    return by_column(lambda name: stacked_column([own.get(name) for own in frames], sizes), names)
+    return by_column(lambda name: stacked_column([f.get(name) for f in frames], sizes), names)
 
 
 def kinds_of(frame: pd.DataFrame) -> Kinds:
@@ -64,7 +64,7 @@ def kinds_of(frame: pd.DataFrame) -> Kinds:
 
 
 def joint_kinds(tables: Iterable[Kinds]) -> Kinds:
-    """The columns that `stack` would give."""
+    """Return the columns, with their kinds, that concatenating these frames would give."""
     joint: Kinds = {}
     for kinds in tables:
         joint |= {name: kind for name, kind in kinds.items() if name not in joint or kind == "text"}
@@ -72,25 +72,25 @@ def joint_kinds(tables: Iterable[Kinds]) -> Kinds:
 
 
 def with_columns(frame: pd.DataFrame, kinds: Kinds) -> pd.DataFrame:
-    """Some rows of a stack, as they would stand in the whole of it."""
+    """Give a frame the columns in `kinds`, as concatenating it with the others would."""
 
     def column(name: str, kind: str) -> pd.Series | pd.Categorical:
         if name not in frame and kind == "labels":
             return constant("", len(frame))
-        own = frame[name] if name in frame else pd.Series(np.nan, frame.index)
-        return own.astype("str") if kind == "text" else own
+        values = frame[name] if name in frame else pd.Series(np.nan, frame.index)
+        return values.astype("str") if kind == "text" else values
 
     return pd.DataFrame({name: column(name, kind) for name, kind in kinds.items()}, copy=False)
 
 
 def by_column(make: Callable[[str], Any], names: Iterable[str]) -> pd.DataFrame:
-    """A frame whose columns are made side by side, on all the cores."""
+    """Build a frame by calling `make` for each column name, on several threads."""
     names = list(dict.fromkeys(names))
     return pd.DataFrame(dict(zip(names, on_threads(make, names), strict=True)), copy=False)
 
 
 def text_table(frame: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
-    """`columns` of a frame as plain text, but for `row`."""
+    """Return `columns` of a frame as text, '' where missing. The column `row` stays an integer."""
     blank = pd.array(pa.repeat("", len(frame)), dtype="str")
 
     def cells(name: str) -> np.ndarray | pd.api.extensions.ExtensionArray:
@@ -102,7 +102,7 @@ def text_table(frame: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
 
 
 def iso_text(times: pd.Series) -> pd.Series:
-    """UTC times like 2023-03-15T06:00:00Z; naive ones without the Z."""
+    """Format UTC times like 2023-03-15T06:00:00Z, and naive ones without the Z."""
     naive = pa.array(times.dt.tz_localize(None).dt.as_unit("s")).cast(pa.string())
     text = pd.Series(pc.replace_substring(naive, " ", "T"), dtype="str").set_axis(times.index)
     return text + "Z" if times.dt.tz else text
@@ -114,4 +114,5 @@ def _empty_table(columns: tuple[str, ...]) -> pd.DataFrame:
 
 
 def empty_table(columns: Sequence[str]) -> pd.DataFrame:
+    """Return a frame with no rows and the dtypes that `text_table` gives."""
     return _empty_table(tuple(columns)).copy()

@@ -1,4 +1,4 @@
-"""A length of time that is spread over several columns, such as hours and minutes."""
+"""Adds up a duration that is split over several columns, such as hours and minutes."""
 
 import numpy as np
 
@@ -8,42 +8,46 @@ from outagebook.reading.headers import TIME_FIELDS, unit_in, words_of
 from outagebook.reading.layout import Table
 
 
-def _unit_s(table: Table, at: int) -> float | None:
-    texts = [table.names[at], *table.unit_cells[at : at + 1]]
+def _unit_s(table: Table, col: int) -> float | None:
+    texts = [table.names[col], *table.unit_cells[col : col + 1]]
     return next(filter(None, (unit_in(text, "duration") for text in texts)), None)
 
 
-def _subject(header: str) -> list[str]:
+def _stem(header: str) -> list[str]:
+    """Return the words of a header, without its units."""
     return [word for word in words_of(header) if not unit_seconds(word)]
 
 
-def _goes_with(table: Table, at: int, own: int) -> bool:
-    """`Duration, h` goes with a bare `min` after it, but `Day` before it is a date's."""
-    if words_of(table.names[at]) in {("day",), ("hour",), ("день",), ("час",)}:
+def _extends(table: Table, col: int, main_col: int) -> bool:
+    """Return whether a column may continue the duration in `main_col`.
+
+    A bare `min` after `Duration, h` does; `Day` before it belongs to a date.
+    """
+    if words_of(table.names[col]) in {("day",), ("hour",), ("день",), ("час",)}:
         return False
-    left, right = (_subject(table.names[column]) for column in sorted((at, own)))
+    left, right = (_stem(table.names[column]) for column in sorted((col, main_col)))
     return left == right or not right
 
 
-def _neighbours(table: Table, field: str) -> dict[int, float]:
-    """The columns around the field's that name one thing in falling units."""
-    own = table.matched.positions[field]
-    taken = {at for name in TIME_FIELDS for at in table.matched.positions.get(name, ())}
-    units = {at: unit for at in own if (unit := _unit_s(table, at))}
-    for step in (-1, 1) if len(own) == len(units) == 1 else ():
-        last = own[0]
-        for at in range(last + step, len(table.names) if step > 0 else -1, step):
-            unit = None if at in taken else _unit_s(table, at)
-            if not unit or (unit - units[last]) * step >= 0 or not _goes_with(table, at, own[0]):
+def _unit_columns(table: Table, field: str) -> dict[int, float]:
+    """Return the columns around the field's that have one name and decreasing units, in seconds."""
+    cols = table.positions(field)
+    taken = table.positions(*TIME_FIELDS)
+    units = {col: unit for col in cols if (unit := _unit_s(table, col))}
+    for step in (-1, 1) if len(cols) == len(units) == 1 else ():
+        last = cols[0]
+        for col in range(last + step, len(table.names) if step > 0 else -1, step):
+            unit = None if col in taken else _unit_s(table, col)
+            if not unit or (unit - units[last]) * step >= 0 or not _extends(table, col, cols[0]):
                 continue
-            # Further off, only a column that is named just like the field's own is a part of it.
-            if at == last + step or _subject(table.names[at]) == _subject(table.names[own[0]]):
-                units[at], last = unit, at
+            # Further off, only a column that is named just like the field's belongs to it.
+            if col == last + step or _stem(table.names[col]) == _stem(table.names[cols[0]]):
+                units[col], last = unit, col
     return dict(sorted(units.items(), key=lambda item: -item[1]))
 
 
-def _are_parts(columns_s: np.ndarray, units_s: list[float], elapsed_s: np.ndarray) -> bool:
-    """As against one length stated twice, like 2.5 h and 150 min."""
+def _add_up(columns_s: np.ndarray, units_s: list[float], elapsed_s: np.ndarray) -> bool:
+    """Return whether the columns add up, rather than state one duration twice (2.5 h, 150 min)."""
     columns_s = np.nan_to_num(columns_s)
     total_s, timed = columns_s.sum(axis=0), elapsed_s > 0
     if timed.any():
@@ -60,21 +64,24 @@ def _are_parts(columns_s: np.ndarray, units_s: list[float], elapsed_s: np.ndarra
 def summed_parts(
     table: Table, field: str, decimal: str | None, elapsed_s: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, list[int]] | None:
-    """Seconds, the unreadable rows and the columns; None if the field's column stands alone."""
-    units = _neighbours(table, field)
+    """Return the total seconds, the unreadable rows and the columns used.
+
+    Returns None if the field has only one column. `elapsed_s` is each row's end minus its start.
+    """
+    units = _unit_columns(table, field)
     if len(units) < 2:
         return None
     notation = Notation(decimal, table.body.delimiter)
     try:
-        parsed = [parse_numbers(table.body.columns[at], notation) for at in units]
+        parsed = [parse_numbers(table.body.columns[col], notation) for col in units]
     except AmbiguousNumber:
         return None
     columns_s = np.array(
-        [part[0] * unit for part, unit in zip(parsed, units.values(), strict=True)]
+        [values * unit for (values, _), unit in zip(parsed, units.values(), strict=True)]
     )
     is_named = len(table.matched.positions[field]) > 1
     empty = np.isnan(columns_s)
-    if not is_named and (empty.all() or not _are_parts(columns_s, [*units.values()], elapsed_s)):
+    if not is_named and (empty.all() or not _add_up(columns_s, [*units.values()], elapsed_s)):
         return None
     unreadable = np.any([bad for _, bad in parsed], axis=0)
     seconds = np.where(empty.all(axis=0) | unreadable, np.nan, np.nansum(columns_s, axis=0))

@@ -1,4 +1,4 @@
-"""Fingerprints of cells and rows. Made ids rest on this arithmetic, so it must never change."""
+"""64-bit hashes of cells and rows. Generated ids depend on this arithmetic: never change it."""
 
 import hashlib
 from collections.abc import Iterable
@@ -13,23 +13,23 @@ from outagebook.reading.columns import is_labels
 from outagebook.threads import on_threads
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
-_ROWS_AT_ONCE = 1 << 15  # so that the steps between stay in the processor's cache
+_CHUNK_ROWS = 1 << 15  # so that intermediate arrays stay in the processor's cache
 _HEX = np.frombuffer(b"0123456789abcdef", np.uint8)
 
 
 def _mix(values: np.ndarray) -> np.ndarray:
-    """The finaliser of Steele, Lea and Flood's SplitMix64."""
+    """Apply the finaliser of Steele, Lea and Flood's SplitMix64."""
     mixed = np.empty_like(values)
-    for start in range(0, len(values), _ROWS_AT_ONCE):
-        own = values[start : start + _ROWS_AT_ONCE]
-        own = (own ^ (own >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-        own = (own ^ (own >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-        mixed[start : start + _ROWS_AT_ONCE] = own ^ (own >> np.uint64(31))
+    for start in range(0, len(values), _CHUNK_ROWS):
+        chunk = values[start : start + _CHUNK_ROWS]
+        chunk = (chunk ^ (chunk >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+        chunk = (chunk ^ (chunk >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+        mixed[start : start + _CHUNK_ROWS] = chunk ^ (chunk >> np.uint64(31))
     return mixed
 
 
 def hash_text(column: pa.Array) -> np.ndarray:
-    """64 bits for each cell; 0 for an empty one."""
+    """Hash each cell of a text column; an empty cell gives 0."""
     data, offsets = raw_bytes(column)
     hashes = np.zeros(len(column), np.uint64)
     lengths = np.diff(offsets)
@@ -47,7 +47,10 @@ def hash_text(column: pa.Array) -> np.ndarray:
 
 
 def hash_values(column: pd.Series, exact: bool = False) -> np.ndarray:
-    """64 bits for each value; 0 for a missing one. Unless `exact`, near-equal ones are equal."""
+    """Hash each value of a column; a missing value gives 0.
+
+    Unless `exact`, categories ignore case and spacing, and floats are rounded to six decimals.
+    """
     if is_labels(column):
         names = [*map(str if exact else fold, column.cat.categories.tolist()), ""]
         return hash_text(pa.array(names, pa.string())).take(column.array.codes)
@@ -63,7 +66,7 @@ def hash_values(column: pd.Series, exact: bool = False) -> np.ndarray:
 
 
 def combine(named_hashes: Iterable[tuple[str, np.ndarray]], size: int) -> np.ndarray:
-    """One hash a row, whatever the order of the columns and however many are empty."""
+    """Combine columns' hashes into one for each row, ignoring column order and empty cells."""
     total = np.zeros(size, np.uint64)
     for name, hashes in named_hashes:
         if hashes.any():
@@ -74,14 +77,14 @@ def combine(named_hashes: Iterable[tuple[str, np.ndarray]], size: int) -> np.nda
 
 
 def exact_values(records: pd.DataFrame, name: str) -> np.ndarray:
-    """A column that the records lack counts as an empty one."""
+    """Return the exact hashes of a column; zeros if the records lack it."""
     if name not in records:
         return np.zeros(len(records), np.uint64)
     return hash_values(records[name], exact=True)
 
 
 def row_keys(records: pd.DataFrame, columns: Iterable[str]) -> pd.Index:
-    """Keys made unique by their occurrence, so that equal rows pair off one to one."""
+    """Return a unique hash for each row. Equal rows differ by their order of occurrence."""
     keys = combine(((name, exact_values(records, name)) for name in columns), len(records))
     if len(pd.unique(keys)) < len(keys):
         keys = keys + pd.Series(keys).groupby(keys).cumcount().to_numpy().astype(np.uint64)
@@ -89,7 +92,7 @@ def row_keys(records: pd.DataFrame, columns: Iterable[str]) -> pd.Index:
 
 
 def table_digest(table: pd.DataFrame) -> str:
-    """Of the columns' names and of every value, in their order."""
+    """Return the SHA-256 of a table's column names and values, in their order."""
     digest = hashlib.sha256(repr([*table.columns]).encode())
     for _, column in table.items() if len(table) else ():
         whole = column.dtype.kind in "iu"  # too long for a float
@@ -98,11 +101,12 @@ def table_digest(table: pd.DataFrame) -> str:
 
 
 def as_hex(hashes: np.ndarray, digits: int, prefix: bytes) -> pd.Series:
+    """Format hashes as `prefix` followed by their first `digits` hexadecimal digits."""
     width = len(prefix) + digits
     text = np.empty((len(hashes), width), np.uint8)
     text[:, : len(prefix)] = np.frombuffer(prefix, np.uint8)
-    for place in range(digits):
-        text[:, len(prefix) + place] = _HEX[(hashes >> np.uint64(60 - 4 * place)) & np.uint64(15)]
+    for digit in range(digits):
+        text[:, len(prefix) + digit] = _HEX[(hashes >> np.uint64(60 - 4 * digit)) & np.uint64(15)]
     offsets = np.arange(len(hashes) + 1, dtype=np.int64) * width
     cells = pa.LargeStringArray.from_buffers(len(hashes), pa.py_buffer(offsets), pa.py_buffer(text))
     return pd.Series(cells, dtype="str")

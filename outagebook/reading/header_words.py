@@ -1,7 +1,8 @@
-"""Words that the headers of any table may have: units, formats, fillers and moments."""
+"""Words that any table's headers may contain: units, date and time words, and filler words."""
 
 from collections.abc import Mapping
 
+# Regular expressions for each field's header, best first.
 Vocabulary = Mapping[str, tuple[str, ...]]
 FILLER = frozenset(
     {"of", "the", "outage", "event", "interruption", "incident", "failure", "fault", "local"}
@@ -9,12 +10,12 @@ FILLER = frozenset(
 )
 DATE_WORDS = frozenset({"date", "day", "дата", "число"})
 TIME_WORDS = frozenset({"time", "время"})
-MOMENT_WORDS = frozenset({"datetime", "timestamp", "at", "dt", "ts", "utc", "gmt"})
+TIMESTAMP_WORDS = frozenset({"datetime", "timestamp", "at", "dt", "ts", "utc", "gmt"})
 KM = r"km|kms|kilomet(?:er|re)s?|км"
 MILES = r"mi|miles?|миль|мили"
 METRES = r"m|met(?:er|re)s?|м"
 KILOVOLTS = r"kv|кв"
-PIECES = r"pcs|шт|чел"
+COUNT_UNITS = r"pcs|шт|чел"
 FORMAT_WORDS = r"hhh?|mm|ss|чч|мм|сс|ddd?|дд|yyyy|гггг"
 
 

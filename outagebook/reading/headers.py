@@ -1,4 +1,4 @@
-"""Which column holds which field, told by the text of the headers and never by position."""
+"""Matches a table's headers to fields, by the user's `columns` setting and by known words."""
 
 import re
 import unicodedata
@@ -10,7 +10,7 @@ from itertools import pairwise
 from outagebook.reading import header_words as words
 from outagebook.reading.cells.durations import UNIT_SECONDS, unit_seconds
 from outagebook.reading.cells.text import fold
-from outagebook.reading.cells.zones import split_header_zone
+from outagebook.reading.cells.time_zones import split_header_zone
 
 Columns = Mapping[str, tuple[str | tuple[str, ...], ...]]
 TIME_FIELDS = ("start", "end")
@@ -30,9 +30,9 @@ _FIELD_UNITS = {
     **dict.fromkeys(["duration", "switching"], "|".join(UNIT_SECONDS)),
     "length": "|".join(_LENGTH_UNITS),
     "voltage_kv": words.KILOVOLTS,
-    "customers": words.PIECES,
+    "customers": words.COUNT_UNITS,
 }
-_SELF_EXPLAINING = {
+_UNITS_NAMING_FIELD = {
     "voltage_kv": {"kv", "кв"},
     "length": {"km", "км", "miles"},
     "duration": {"minutes", "hours"},
@@ -41,12 +41,17 @@ _CLOCK_WORDS = {
     **dict.fromkeys(["dd", "ddd", "дд", "tt", "jj"], 86_400),
     **{"hh": 3600, "hhh": 3600, "чч": 3600, "mm": 60, "mi": 60, "мм": 60, "ss": 1, "сс": 1},
 }
-_WHEN_WORDS = words.DATE_WORDS | words.TIME_WORDS | words.MOMENT_WORDS
+_TIME_WORDS = words.DATE_WORDS | words.TIME_WORDS | words.TIMESTAMP_WORDS
 
 
 @dataclass
 class Matched:
-    """Column positions by field (a date and a time column make two), and what went wrong."""
+    """The column positions of each field; a date and a time column give two.
+
+    `units` are those that the settings name. `missing` are keys of `columns` with no such header,
+    `doubled` are matched headers that occur twice, and `passed_over` are a field's other
+    candidates.
+    """
 
     positions: dict[str, tuple[int, ...]] = field(default_factory=dict)
     units: dict[str, float] = field(default_factory=dict)
@@ -55,20 +60,26 @@ class Matched:
     passed_over: dict[str, list[str]] = field(default_factory=dict)
 
 
+def field_of(key: str) -> str:
+    """Return the field that a key of `columns` sets: `duration` for `duration_min`."""
+    return KEY_UNITS.get(key, (key,))[0]
+
+
 @lru_cache(maxsize=4096)
 def words_of(header: str) -> tuple[str, ...]:
+    """Split a header into lower-case words, at punctuation and in camelCase."""
     text = unicodedata.normalize("NFKC", header[:200].replace("#", " no ").replace("№", " no "))
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)
     return tuple(re.findall(r"[^\W_]+", fold(text)))
 
 
 def header_key(header: str) -> str:
-    """Equal for headers that differ only in case, spacing and punctuation."""
+    """Return a key that is equal for headers that differ only in case, spacing and punctuation."""
     return "".join(words_of(header))
 
 
 def unit_in(text: str, of_field: str) -> float | None:
-    """The unit that a header names: in km for a length, else in seconds."""
+    """Return the unit that a header names: in km for the field `length`, else in seconds."""
     for word in reversed(words_of(text)):
         if of_field != "length" and (seconds := unit_seconds(word)):
             return seconds
@@ -80,7 +91,7 @@ def unit_in(text: str, of_field: str) -> float | None:
 
 
 def clock_units(header: str) -> list[int]:
-    """For a header with units in a row, such as h:mm, ч.мин or dd:hh:mm, each one in seconds."""
+    """Return the units, in seconds, of a header with a format like h:mm, ч.мин or dd:hh:mm."""
     units = [_CLOCK_WORDS.get(word) or unit_seconds(word) or 0 for word in words_of(header)]
     steps = [pair for pair in pairwise(units) if pair in {(86_400, 3600), (3600, 60), (60, 1)}]
     return sorted({unit for pair in steps for unit in pair}, reverse=True)
@@ -91,83 +102,85 @@ def is_unit(word: str) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def _cores(header: str, of_field: str) -> list[str]:
-    """What is left of a header to match, also where its words are run together."""
+def _stems(header: str, of_field: str) -> list[str]:
+    """Return a header without its fillers, units and zone; nothing if its unit rules it out."""
     header = split_header_zone(header)[0] or header if of_field in TIME_FIELDS else header
     kept = [word for word in words_of(header) if word not in words.FILLER]
     if len(kept) == 1:
-        parts = re.fullmatch(
+        joined = re.fullmatch(
             r"(outage|event|start|end|out|in)(id|type|date|time|datetime)", kept[0]
         )
-        kept = [word for word in parts.groups() if word not in words.FILLER] if parts else kept
+        kept = [word for word in joined.groups() if word not in words.FILLER] if joined else kept
     kept = [word for word in kept if not re.fullmatch(words.FORMAT_WORDS, word)]
     if of_field in TIME_FIELDS:
         # "Restoration time, h" is a duration; "Start time (hh:mm)" is not.
         if any(unit_seconds(word) for word in kept if word not in words.DATE_WORDS):
             return []
-        return [" ".join(word for word in kept if word not in _WHEN_WORDS)]
+        return [" ".join(word for word in kept if word not in _TIME_WORDS)]
     # Only a unit that suits the field: "Customer minutes" is no count of customers.
     bare = [word for word in kept if not re.fullmatch(_FIELD_UNITS.get(of_field, ""), word)]
     if len(bare) > 1 and bare[-1] in {"in", "в"}:
         bare.pop()
-    by_unit_alone = set(kept) & _SELF_EXPLAINING.get(of_field, set())
+    by_unit_alone = set(kept) & _UNITS_NAMING_FIELD.get(of_field, set())
     if by_unit_alone and set(bare) <= {"line", "circuit", "total"}:
         return [of_field.removesuffix("_kv")]
     return [" ".join(bare)]
 
 
 def part_of_moment(header: str) -> str:
-    """`date` or `time` for a header that names only that half of a moment, else ''."""
+    """Return "date" or "time" if a header names only one of the two, else ''."""
     text = words_of(header)
     has = {"date": set(text) & words.DATE_WORDS, "time": set(text) & words.TIME_WORDS}
     if len(text) == 1 and not any(has.values()) and "datetime" not in text[0]:
-        return next((part for part in has if text[0].endswith(part)), "")
-    parts = [part for part, found in has.items() if found]
-    return parts[0] if len(parts) == 1 else ""
+        return next((kind for kind in has if text[0].endswith(kind)), "")
+    kinds = [kind for kind, found in has.items() if found]
+    return kinds[0] if len(kinds) == 1 else ""
 
 
 def is_bare_moment(header: str) -> bool:
-    """`Date`, `Time` or `Outage date`: a moment that does not say which."""
-    return _cores(header, "start") == [""] and bool(set(words_of(header)) & _WHEN_WORDS)
+    """Return whether a header, like `Date` or `Outage time`, names neither a start nor an end."""
+    return _stems(header, "start") == [""] and bool(set(words_of(header)) & _TIME_WORDS)
 
 
 @lru_cache(maxsize=65_536)
 def _ranks(header: str, of_field: str, patterns: tuple[str, ...]) -> tuple[int, ...]:
-    """Which of the patterns the header fits. Cached, as a source's files repeat their headers."""
-    cores = _cores(header, of_field)
+    """Return the indices of the patterns that a header matches. Cached: files repeat headers."""
+    cores = _stems(header, of_field)
     return tuple(n for n, p in enumerate(patterns) if any(re.fullmatch(p, c) for c in cores))
 
 
 def _candidates(free: Mapping[int, str], of_field: str, patterns: Sequence[str]) -> list[list[int]]:
+    """Return the unassigned columns that match a field, grouped by pattern, best first."""
     ranks: dict[int, list[int]] = {}
-    for at, name in free.items():
+    for col, name in free.items():
         for rank in _ranks(name, of_field, tuple(patterns)):
-            ranks.setdefault(rank, []).append(at)
+            ranks.setdefault(rank, []).append(col)
     return [ranks[rank] for rank in sorted(ranks)]
 
 
-def _moment(free: Mapping[int, str], of_field: str, patterns: Sequence[str]) -> list[int]:
-    """The column of a start or end, or its date and time columns."""
-    bare = [i for i, name in free.items() if is_bare_moment(name)]
+def _time_columns(free: Mapping[int, str], of_field: str, patterns: Sequence[str]) -> list[int]:
+    """Return the column of a start or an end, or its date and time columns."""
+    generic = [i for i, name in free.items() if is_bare_moment(name)]
     ranks = _candidates(free, of_field, patterns)
-    found = ranks[0] if ranks else bare if of_field == "start" else []
+    found = ranks[0] if ranks else generic if of_field == "start" else []
     dates = [i for i in found if part_of_moment(free[i]) == "date"]
     others = [i for i in found if i not in dates]
-    if dates and not others and dates[0] + 1 in bare:
+    if dates and not others and dates[0] + 1 in generic:
         others = [dates[0] + 1] if part_of_moment(free[dates[0] + 1]) == "time" else []
     if others and not dates and of_field == "start":
-        dates = [i for i in bare if part_of_moment(free[i]) == "date"]
+        dates = [i for i in generic if part_of_moment(free[i]) == "date"]
     return dates[:1] + others[:1]
 
 
 def _match_setting(names: Sequence[str], key: str, spellings: Sequence, matched: Matched) -> None:
+    """Record in `matched` the first of a key's `spellings` that is among the headers."""
     keys = [header_key(name) for name in names]
     name, unit = KEY_UNITS.get(key, (key, None))
     choices = [(one,) if isinstance(one, str) else tuple(one) for one in spellings]
     if name in TIME_FIELDS and len(spellings) == 2 and all(isinstance(s, str) for s in spellings):
         pair = tuple(spellings)
-        halves = any(map(part_of_moment, pair)) and len(set(map(part_of_moment, pair))) == 2
-        choices = [pair] if halves and part_of_moment(pair[1]) == "time" else [pair, *choices]
+        split = any(map(part_of_moment, pair)) and len(set(map(part_of_moment, pair))) == 2
+        choices = [pair] if split and part_of_moment(pair[1]) == "time" else [pair, *choices]
     for choice in choices:
         if name not in matched.positions and all(header_key(h) in keys for h in choice):
             matched.positions[name] = tuple(keys.index(header_key(h)) for h in choice)
@@ -177,11 +190,11 @@ def _match_setting(names: Sequence[str], key: str, spellings: Sequence, matched:
 
 
 def match_headers(names: Sequence[str], known: words.Vocabulary, columns: Columns) -> Matched:
-    """Match the user's `columns` first, then the vocabulary on the headers that are left."""
+    """Match headers to fields: by the user's `columns` first, then by the `known` patterns."""
     matched = Matched()
     for key, spellings in columns.items():
         _match_setting(names, key, spellings, matched)
-    set_by_user = {key: KEY_UNITS.get(key, (key,))[0] for key in columns}
+    set_by_user = {key: field_of(key) for key in columns}
     matched.missing = [
         key for key, name in set_by_user.items() if columns[key] and name not in matched.positions
     ]
@@ -191,7 +204,7 @@ def match_headers(names: Sequence[str], known: words.Vocabulary, columns: Column
         if name in set_by_user.values():
             continue
         if name in TIME_FIELDS:
-            found = _moment(free, name, patterns)
+            found = _time_columns(free, name, patterns)
         else:
             ranked = list(dict.fromkeys(i for r in _candidates(free, name, patterns) for i in r))
             found = ranked[:1]

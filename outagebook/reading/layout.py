@@ -1,4 +1,4 @@
-"""Finding the table in a sheet: its header, its units, and the rows that are only layout."""
+"""Finds the table in a sheet: its header rows, its row of units and the titles above it."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -17,19 +17,17 @@ from outagebook.reading.cells.numbers import AmbiguousNumber, Notation
 from outagebook.reading.cells.text import fold, joined_names
 from outagebook.reading.headers import (
     Matched,
-    header_key,
     is_bare_moment,
     is_unit,
     part_of_moment,
     unit_in,
     words_of,
 )
-from outagebook.reading.layout_cells import is_period_name, is_remark, is_total
 from outagebook.reading.sheet import Sheet
 
 HEADER_SEARCH_ROWS = 60
-_ROWS_NAMED = 100
-_HALVES = {
+_MAX_ROWS_LISTED = 100
+_DATE_OR_TIME_WORDS = {
     **dict.fromkeys(["fecha", "data", "datum"], "date"),
     **dict.fromkeys(["hora", "uhrzeit", "zeit", "heure"], "time"),
 }
@@ -42,7 +40,12 @@ class AmbiguousDates(InputError):
 
 @dataclass(frozen=True)
 class Table:
-    """The rows under a header. `above` are the title rows, as (row number, text)."""
+    """A table found in a sheet.
+
+    `body` has the rows under the header, `names` the headers and `matched` the columns of each
+    field. `above` are the title rows, as (row number, text), and `unit_cells` is the row of units,
+    if any.
+    """
 
     body: Sheet
     names: Sequence[str]
@@ -55,17 +58,21 @@ class Table:
     def has(self, field: str) -> bool:
         return field in self.matched.positions
 
+    def positions(self, *fields: str) -> list[int]:
+        """Return the column positions of these fields, skipping those that the table lacks."""
+        return [col for field in fields for col in self.matched.positions.get(field, ())]
+
     def cells(self, field: str) -> pa.Array:
-        """The field's column; several give one name, such as a station's and its unit's."""
-        return reduce(joined_names, (self.body.columns[at] for at in self.matched.positions[field]))
+        """Return a field's column. Several columns, like a station and a unit, are joined."""
+        return reduce(joined_names, (self.body.columns[i] for i in self.matched.positions[field]))
 
     def header(self, field: str) -> str:
         return " + ".join(self.names[i] for i in self.matched.positions[field])
 
     def unit(self, field: str) -> float | None:
-        """The field's unit by the settings, else the header, else the row of units."""
-        at = self.matched.positions[field][0]
-        texts = [self.names[at], *self.unit_cells[at : at + 1]]
+        """Return a field's unit, from the settings, else the header, else the row of units."""
+        col = self.matched.positions[field][0]
+        texts = [self.names[col], *self.unit_cells[col : col + 1]]
         units = [self.matched.units.get(field), *(unit_in(text, field) for text in texts)]
         return next(filter(None, units), None)
 
@@ -73,6 +80,7 @@ class Table:
         return Notation(decimal, self.body.delimiter, whole)
 
     def place(self, index: int) -> str:
+        """Return the file, sheet and row number of a row of the body, for messages."""
         return f"{self.body.shown}, row {self.body.first_row + index}"
 
     def finding(
@@ -83,92 +91,98 @@ class Table:
         setting: Mapping[str, Value] | None = None,
         **numbers: Value,
     ) -> Finding:
-        """A warning about the rows `where`: how many, and the first one's place and `field`."""
+        """Build a warning about the rows `where`, quoting the first one's location and `field`."""
         rows = np.flatnonzero(where)
         first = self.body.rows(rows[:1].tolist())[0]
-        text = " ".join(first[at] for at in self.matched.positions.get(field, ())).strip()
+        text = " ".join(first[col] for col in self.positions(field)).strip()
         numbers |= {"records": len(rows), "place": self.place(int(rows[0])), "text": text[:100]}
-        subject = Subject(rows=(self.body.first_row + rows[:_ROWS_NAMED]).tolist())
+        subject = Subject(rows=(self.body.first_row + rows[:_MAX_ROWS_LISTED]).tolist())
         return Finding(code, numbers, subject, setting=setting)
 
     @contextmanager
     def explaining(self, field: str) -> Iterator[None]:
-        """Turn the parsers' doubts about `field` into messages with the place and the mend."""
+        """Turn a parser's ambiguity in `field` into an `InputError` with its location and fix."""
         try:
             yield
-        except AmbiguousNumber as doubt:
+        except AmbiguousNumber as error:
             raise InputError(
-                f"{self.place(doubt.index)}, column '{self.header(field)}': nothing shows whether "
-                f"'{doubt.text}' has a decimal mark or a separator of thousands. Set "
+                f"{self.place(error.index)}, column '{self.header(field)}': nothing shows whether "
+                f"'{error.text}' has a decimal mark or a separator of thousands. Set "
                 "`decimal: ','` or `decimal: '.'` (with `outagebook read`, --decimal)."
             ) from None
-        except UnsettledOrder as doubt:
-            raise self._order_error(doubt.cells, doubt.conflicting) from None
+        except UnsettledOrder as error:
+            raise self._order_error(error.cells, error.conflicting) from None
 
     def _order_error(self, cells: Sequence[tuple[DateScan, int]], conflict: bool) -> InputError:
-        shown = [f"'{s.column[i].as_py()}' in row {self.body.first_row + i}" for s, i in cells]
-        mend = (
+        examples = [f"'{s.column[i].as_py()}' in row {self.body.first_row + i}" for s, i in cells]
+        hint = (
             "Set `day_first: true` or `day_first: false` in params.yaml (with `outagebook read`, "
             "--day-first or --month-first)"
         )
         if conflict:
             return InputError(
-                f"{self.body.shown}: {shown[0]} has the day first but {shown[1]} the month. "
-                f"{mend}; the dates that do not fit are then set aside."
+                f"{self.body.shown}: {examples[0]} has the day first but {examples[1]} the month. "
+                f"{hint}; the dates that do not fit are then set aside."
             )
         return AmbiguousDates(
             f"{self.body.shown}: no date shows whether the day or the month comes first, as in "
-            f"{shown[0]}. {mend}."
+            f"{examples[0]}. {hint}."
         )
 
 
 def row_text(cells: Sequence[str]) -> str:
+    """Join a row's non-empty cells for a message."""
     return " | ".join(filter(None, cells))[:200]
 
 
-def _half(cell: str) -> str:
-    return part_of_moment(cell) if is_bare_moment(cell) else _HALVES.get(fold(cell), "")
+def _date_or_time_label(cell: str) -> str:
+    return part_of_moment(cell) if is_bare_moment(cell) else _DATE_OR_TIME_WORDS.get(fold(cell), "")
 
 
-def _is_second_header(cells: Sequence[str]) -> bool:
-    return set(map(_half, cells)) >= {"date", "time"}
+def is_date_time_subheader(cells: Sequence[str]) -> bool:
+    """Return whether a row has `Date` and `Time` cells, as under a merged `Start`."""
+    return set(map(_date_or_time_label, cells)) >= {"date", "time"}
 
 
 def _is_time_unit(cell: str) -> bool:
     return bool(unit_seconds(fold(cell).strip("().")))
 
 
-def _splits_a_duration(top: Sequence[str], under: Sequence[str]) -> bool:
-    """`Duration` merged over `h` and `min`."""
+def _is_duration_subheader(top: Sequence[str], under: Sequence[str]) -> bool:
+    """Return whether a header like `Duration` is merged over units like `h` and `min`."""
     return not _is_data(under) and any(
-        top[at] and not top[at + 1] and all(map(_is_time_unit, under[at : at + 2]))
-        for at in range(len(under) - 1)
+        top[col] and not top[col + 1] and all(map(_is_time_unit, under[col : col + 2]))
+        for col in range(len(under) - 1)
     )
 
 
 def _merge_headers(top: Sequence[str], under: Sequence[str]) -> list[str]:
-    """`Start` merged over `Date` and `Time` gives `Start Date` and `Start Time`."""
-    names, spread = [], ""
+    """Join two header rows: `Start` over `Date` and `Time` gives `Start Date`, `Start Time`."""
+    names, parent = [], ""
     for upper, lower in zip(top, under, strict=True):
-        is_part = is_bare_moment(lower) or _half(lower) or _is_time_unit(lower)
-        spread = upper or (spread if is_part or fold(lower) == "am/pm" else "")
-        names.append(upper if lower in {"", upper} else f"{spread} {lower}".strip())
+        is_subheader = is_bare_moment(lower) or _date_or_time_label(lower) or _is_time_unit(lower)
+        parent = upper or (parent if is_subheader or fold(lower) == "am/pm" else "")
+        names.append(upper if lower in {"", upper} else f"{parent} {lower}".strip())
     return names
 
 
 def is_row_of_units(cells: Sequence[str]) -> bool:
+    """Return whether a row holds units, or the column numbers 1, 2, 3 and so on."""
     filled = list(filter(None, cells))
     if len(filled) > 2 and filled == [str(number + 1) for number in range(len(filled))]:
         return True
     if any(re.search(r"\d\d", cell) and not re.search("100", cell) for cell in filled):
         return False
-    said = [words_of(cell) for cell in filled]
-    units = [w for w in said if w and (all(map(is_unit, w)) or w[0] in {"unit", "units", "ед"})]
+    split = [words_of(cell) for cell in filled]
+    units = [w for w in split if w and (all(map(is_unit, w)) or w[0] in {"unit", "units", "ед"})]
     return any(w[0] in {"units", "ед"} for w in units) or 2 * len(units) >= len(filled) > 0
 
 
 def find_table(sheet: Sheet, match: Matcher, accept: Callable[[Matched], bool]) -> Table | None:
-    """The table under the best header among the first rows, if `accept` takes any."""
+    """Return the table whose header matches the most fields, among the sheet's first rows.
+
+    `match` maps a row's cells to fields. Returns None if `accept` rejects every row's match.
+    """
     rows = sheet.rows(range(min(sheet.height, HEADER_SEARCH_ROWS)))
     best = None
     for index, cells in enumerate(rows):
@@ -178,7 +192,7 @@ def find_table(sheet: Sheet, match: Matcher, accept: Callable[[Matched], bool]) 
                 break
             continue
         under = rows[index + 1] if index + 1 < len(rows) else ()
-        is_second = _is_second_header(under) or _splits_a_duration(cells, under)
+        is_second = is_date_time_subheader(under) or _is_duration_subheader(cells, under)
         two_rows = is_second and sum(map(bool, cells)) > 1
         names = _merge_headers(cells, under) if two_rows else list(cells)
         matched = match(names)
@@ -201,48 +215,20 @@ def find_table(sheet: Sheet, match: Matcher, accept: Callable[[Matched], bool]) 
 
 
 def _is_data(cells: Sequence[str]) -> bool:
+    """Return whether a row has a date or a time, so that it cannot be a header."""
     filled = list(filter(None, cells))
     return len(filled) > 1 and any(re.match(r"\d+[-/.:]\d+[-/.:]\d", cell) for cell in filled)
 
 
 def is_header_alone(sheet: Sheet) -> bool:
-    """One row of several names, with nothing under it."""
+    """Return whether a sheet is a single row of headers with no data."""
     names = list(filter(None, sheet.rows([0])[0])) if sheet.height == 1 else []
     return len(names) > 1 and all(re.match(r"\W*[^\W\d]", n) and len(n) < 80 for n in names)
 
 
 def likely_header(sheet: Sheet) -> tuple[int, list[str]]:
-    """The row number and cells of what looks most like a header, for messages."""
+    """Return the number and cells of the row that looks most like a header, for messages."""
     rows = sheet.rows(range(min(sheet.height, HEADER_SEARCH_ROWS)))
     wordy = [sum(bool(re.match(r"\D", cell)) for cell in cells) for cells in rows]
     index = wordy.index(max(wordy)) if rows else 0
     return sheet.first_row + index, list(filter(None, rows[index])) if rows else []
-
-
-def layout_role(table: Table, index: int, cells: Sequence[str]) -> str | None:
-    """What the body's row is if it is layout in any table, such as `a total`."""
-    filled = list(filter(None, cells))
-    if not filled:
-        return "an empty row"
-    if index == 0 and table.unit_cells:
-        return "a row of units"
-    same = sum(
-        bool(c) and header_key(c) == header_key(n) for c, n in zip(cells, table.names, strict=True)
-    )
-    if 2 * same > len(filled) or _is_second_header(cells):
-        return "a repeated header"
-    labels = filled[: 1 if cells[0] else 2]
-    # The name of a place may end in Total too.
-    is_dated = any(re.search(r"\d[-/.]\d\d?[-/.]\d", cell) for cell in filled) and len(filled) > 3
-    if any(is_total(text) and (not is_dated or is_total(text.split()[0])) for text in labels):
-        return "a total"
-    # A name with a number beside it is data, however much it looks like a remark.
-    if (
-        len(filled) < 3
-        and is_remark(filled[0])
-        and not re.fullmatch(r"[\d ,.]+", "".join(filled[1:]))
-    ):
-        return "a footnote"
-    if len(filled) < 3 and all(map(is_period_name, filled)) and not filled[0].isdigit():
-        return "a heading"
-    return None

@@ -1,4 +1,4 @@
-"""The rows under a table's header that are no outages: headings, footers, another table."""
+"""Recognises the rows of a table that are not data: totals, headings, footers, another table."""
 
 import re
 from collections.abc import Sequence
@@ -6,19 +6,50 @@ from collections.abc import Sequence
 import numpy as np
 
 from outagebook.findings import Finding
-from outagebook.reading.cells.text import fits
-from outagebook.reading.layout import Table, layout_role, row_text
-from outagebook.reading.layout_cells import is_footer
+from outagebook.reading.cells.text import fullmatch
+from outagebook.reading.headers import TIME_FIELDS, header_key
+from outagebook.reading.layout import Table, is_date_time_subheader, row_text
+from outagebook.reading.layout_cells import is_footer, is_footnote, is_period_name, is_total
 
 _ANOTHER_TABLE = "another table"
 _TOTAL_ALONE = r"(?i)((grand |sub[- ]?)?totals?|итого|всего|summe|gesamt):?"
 
 
-def _role(table: Table, index: int, cells: Sequence[str]) -> str | None:
-    if role := layout_role(table, index, cells):
-        return role
-    times = [at for name in ("start", "end") for at in table.matched.positions.get(name, ())]
-    has_digits = any(c.isdigit() for at in times for c in cells[at])
+def non_data_kind(table: Table, index: int, cells: Sequence[str]) -> str | None:
+    """Return what a row is if it is not data, such as `a total`; else None. For any table."""
+    filled = list(filter(None, cells))
+    if not filled:
+        return "an empty row"
+    if index == 0 and table.unit_cells:
+        return "a row of units"
+    same = sum(
+        bool(c) and header_key(c) == header_key(n) for c, n in zip(cells, table.names, strict=True)
+    )
+    if 2 * same > len(filled) or is_date_time_subheader(cells):
+        return "a repeated header"
+    labels = filled[: 1 if cells[0] else 2]
+    # The name of a place may end in Total too.
+    is_dated = any(re.search(r"\d[-/.]\d\d?[-/.]\d", cell) for cell in filled) and len(filled) > 3
+    if any(is_total(text) and (not is_dated or is_total(text.split()[0])) for text in labels):
+        return "a total"
+    # A name with a number beside it is data, however much it looks like a remark.
+    if (
+        len(filled) < 3
+        and is_footnote(filled[0])
+        and not re.fullmatch(r"[\d ,.]+", "".join(filled[1:]))
+    ):
+        return "a footnote"
+    if len(filled) < 3 and all(map(is_period_name, filled)) and not filled[0].isdigit():
+        return "a heading"
+    return None
+
+
+def _outage_table_kind(table: Table, index: int, cells: Sequence[str]) -> str | None:
+    """Return what a row of an outage table is if it is not data, with headings and footers too."""
+    if kind := non_data_kind(table, index, cells):
+        return kind
+    times = table.positions(*TIME_FIELDS)
+    has_digits = any(c.isdigit() for col in times for c in cells[col])
     alone = sum(map(bool, cells)) == 1 and len(cells) > 1
     text = row_text(cells)
     if alone and (not has_digits or len(text.split()) > 2 or text.isdigit()):
@@ -26,8 +57,11 @@ def _role(table: Table, index: int, cells: Sequence[str]) -> str | None:
     return "a footer" if is_footer(cells) else None
 
 
-def _heads_a_table(table: Table, index: int, rows: dict[int, tuple[str, ...]]) -> bool:
-    """Words over numbers, set off from the table above by a gap or by their count."""
+def _starts_another_table(table: Table, index: int, rows: dict[int, tuple[str, ...]]) -> bool:
+    """Return whether a row is another table's header.
+
+    It must have words over numbers, and follow a gap or differ in width.
+    """
     cells, under = rows[index], rows.get(index + 1, ())
     names = [cell for cell in cells if cell]
     words = sum(not re.search(r"\d", name) for name in names)
@@ -44,27 +78,30 @@ def _heads_a_table(table: Table, index: int, rows: dict[int, tuple[str, ...]]) -
 
 
 def layout_rows(table: Table, no_start: np.ndarray) -> tuple[dict[int, str], list[Finding]]:
-    """What each row of layout is. Only a row without a readable start can be one."""
+    """Describe each non-data row by its index, and warn if a second table follows.
+
+    Only the rows marked in `no_start`, which have no readable start, are considered.
+    """
     suspects = np.flatnonzero(no_start).tolist()
     rows = dict(zip(suspects, table.body.rows(suspects), strict=True))
     last_outage = np.flatnonzero(~no_start).max(initial=-1)
-    roles, other = {}, np.zeros(table.body.height, bool)
+    descriptions, other = {}, np.zeros(table.body.height, bool)
     has_begun = False
     for index, cells in rows.items():
-        role = _role(table, index, cells)
-        if role is None and 0 <= last_outage < index:
-            other[index] = has_begun = has_begun or _heads_a_table(table, index, rows)
-            role = _ANOTHER_TABLE if has_begun else None
-        if role:
-            roles[index] = f"{role}: {row_text(cells)}" if any(cells) else role
-    return roles, [table.finding("doubtful_cells.other_table", other)] if other.any() else []
+        kind = _outage_table_kind(table, index, cells)
+        if kind is None and 0 <= last_outage < index:
+            other[index] = has_begun = has_begun or _starts_another_table(table, index, rows)
+            kind = _ANOTHER_TABLE if has_begun else None
+        if kind:
+            descriptions[index] = f"{kind}: {row_text(cells)}" if any(cells) else kind
+    return descriptions, [table.finding("doubtful_cells.other_table", other)] if other.any() else []
 
 
 def dated_totals(table: Table, among: np.ndarray) -> list[Finding]:
-    """A total with a date under the starts reads as an outage; but Total may be a name too."""
+    """Warn of rows labelled Total that have a start date, and so are read as outages."""
     rows = np.flatnonzero(among)
     found = np.zeros(table.body.height, bool)
     for name in filter(table.has, ("id", "asset", "cause")):
         cells = table.body.columns[table.matched.positions[name][0]].take(rows)
-        found[rows] |= fits(cells, _TOTAL_ALONE)
+        found[rows] |= fullmatch(cells, _TOTAL_ALONE)
     return [table.finding("doubtful_cells.dated_total", found)] if found.any() else []

@@ -1,10 +1,10 @@
-"""Sizes past which a file is refused. Each is far above real use."""
+"""Size limits on input files, against exhausting memory. Each is far above real use."""
 
 from outagebook.errors import InputError
 from outagebook.filenames import FILE_BYTES
 
 INFLATED_BYTES = 2_000_000_000
-# Tables of outages shrink 5 to 30 times; small files may shrink as they like.
+# Outage tables compress 5 to 30 times. The ratio is not checked below the free size.
 INFLATION_RATIO = 200
 INFLATION_FREE_BYTES = 100_000_000
 PACKING_DEPTH = 3

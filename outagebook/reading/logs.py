@@ -1,4 +1,4 @@
-"""Logs that studies read: estimator runs, switch states and snapshots."""
+"""Reads the time-stamped logs that studies use: estimator runs, switch states and snapshots."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -16,11 +16,11 @@ from outagebook.reading.options import TimedOptions
 from outagebook.reading.small_tables import Listing, read_listings, refuse
 from outagebook.reading.start_and_end import read_start_and_end
 
-_WORDS = dict.fromkeys(YES, 1.0) | dict.fromkeys(NO, 0.0)
-_TIME = {"start": (*START, r"run|snapshot")}
+_YES_NO = dict.fromkeys(YES, 1.0) | dict.fromkeys(NO, 0.0)
+_TIME_HEADERS = {"start": (*START, r"run|snapshot")}
 
 
-def _read(listing: Listing, columns: Sequence[str], options: TimedOptions) -> pd.DataFrame:
+def _parse_log(listing: Listing, columns: Sequence[str], options: TimedOptions) -> pd.DataFrame:
     table, problems = listing.table, []
     values = {"row": listing.places()["row"]}
     if table.has("start"):
@@ -31,7 +31,7 @@ def _read(listing: Listing, columns: Sequence[str], options: TimedOptions) -> pd
         if table.has(key := f"column {number}"):
             with table.explaining(key):
                 numbers, bad = parse_numbers(table.cells(key), table.notation(options.decimal))
-            words = each_distinct(table.cells(key), lambda t: _WORDS.get(fold(t), np.nan), float)
+            words = each_distinct(table.cells(key), lambda t: _YES_NO.get(fold(t), np.nan), float)
             values[name] = pd.Series(np.where(np.isnan(words), numbers, words))
             problems += listing.problems(key, bad & np.isnan(words), "Write a number, yes or no.")
     refuse(problems)
@@ -45,7 +45,30 @@ def read_log(
     timezone: str = "UTC",
     day_first: bool | None = None,
 ) -> pd.DataFrame:
-    """`row`, `time` if the log has one, and a column of numbers for each of `columns` found."""
+    """Read numeric columns from a log in any supported file format.
+
+    Parameters
+    ----------
+    path
+        The file. Every sheet that has a time or one of `columns` is read.
+    columns
+        Headers of the columns to read. Those that the file lacks are left out.
+    timezone
+        IANA name of the time zone of the log's times, like "Europe/Moscow".
+    day_first
+        Whether 03/04/2023 is 3 April. By default inferred from the dates.
+
+    Returns
+    -------
+    pandas.DataFrame
+        `row` (the row's number in the file), `time` (UTC) if the log has one, and a column of
+        floats for each of `columns`. Yes and no give 1 and 0, and an empty cell NaN.
+
+    Raises
+    ------
+    InputError
+        If the file, a time or a number cannot be read.
+    """
     try:
         options = TimedOptions(timezone=timezone, day_first=day_first)
     except ValueError:
@@ -55,5 +78,5 @@ def read_log(
     # Numbered keys, because a channel may be named like a field.
     named = {f"column {number}": (name,) for number, name in enumerate(columns)}
     options = options.model_copy(update={"columns": named})
-    listings = read_listings(path, path.name, _TIME, [], options)
-    return stack([_read(listing, columns, options) for listing in listings])
+    listings = read_listings(path, path.name, _TIME_HEADERS, [], options)
+    return stack([_parse_log(listing, columns, options) for listing in listings])

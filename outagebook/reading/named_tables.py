@@ -1,4 +1,4 @@
-"""Tables that belong together, as the files of a folder or the sheets of a workbook."""
+"""Reads a study's set of named tables from the files of a folder or the sheets of a workbook."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -12,7 +12,8 @@ from outagebook.reading.cells.numbers import parse_numbers
 from outagebook.reading.cells.text import fold, is_filled
 from outagebook.reading.containers.opening import open_file
 from outagebook.reading.headers import Matched, match_headers
-from outagebook.reading.layout import Table, find_table, layout_role, likely_header
+from outagebook.reading.layout import Table, find_table, likely_header
+from outagebook.reading.layout_rows import non_data_kind
 from outagebook.reading.options import FileOptions
 from outagebook.reading.sheet import Sheet
 from outagebook.reading.small_tables import Listing, as_it_shows
@@ -31,7 +32,32 @@ def read_tables(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Tables:
-    """Each table of `shapes` that is there and not blank, with all that is wrong in them."""
+    """Read the files of a folder, or the sheets of a workbook, that are named as in `shapes`.
+
+    Parameters
+    ----------
+    path
+        A folder with a file for each table, or a workbook with a sheet for each.
+    shown
+        The name of `path` in messages.
+    shapes
+        The columns of each table, by the table's name.
+    decimal
+        The decimal mark, "." or ",". By default inferred from each column.
+    encoding
+        The encoding of text files. By default detected.
+
+    Returns
+    -------
+    Tables
+        The rows of each table that exists and is not blank. Errors in the tables are collected
+        in `problems`, not raised.
+
+    Raises
+    ------
+    InputError
+        If `path` does not exist, or `encoding` is unknown.
+    """
     build_model(FileOptions, {"encoding": encoding})
     found, tables = Tables(), {}
     sheets = _sheets(path, shown, list(shapes), encoding, found)
@@ -58,11 +84,12 @@ def read_tables(
 def _sheets(
     path: Path, shown: str, names: Sequence[str], encoding: str | None, found: Tables
 ) -> dict[str, Sheet]:
+    """Return the sheet of each named table, adding problems and warnings to `found`."""
     if not path.exists():
-        beside = [file.name for file in path.parent.glob("*")]
+        siblings = [file.name for file in path.parent.glob("*")]
         raise InputError(
             f"{shown}: there is no such folder or workbook."
-            f"{did_you_mean(path.name, beside) or ' Check the path.'}"
+            f"{did_you_mean(path.name, siblings) or ' Check the path.'}"
         )
     files = {shown: path}
     if path.is_dir():
@@ -84,12 +111,13 @@ def _sheets(
             title = stem if path.is_dir() else fold(sheet.name or PurePosixPath(sheet.file).stem)
             if sheet.height and sheet.filled().any():
                 titled.append((title, sheet))
-    return _one_for_each(titled, names, found)
+    return _match_titles(titled, names, found)
 
 
-def _one_for_each(
+def _match_titles(
     titled: Sequence[tuple[str, Sheet]], names: Sequence[str], found: Tables
 ) -> dict[str, Sheet]:
+    """Pick the sheet titled as each name, and report duplicates and misspelt titles."""
     sheets: dict[str, Sheet] = {}
     for title, sheet in titled:
         if title in sheets:
@@ -111,7 +139,7 @@ def _columns(shape: Shape) -> list[str]:
 
 
 def _field(column: str) -> str:
-    """A column's key in a table, which must not be one of the archive's fields."""
+    """Return a column's field name, prefixed so that it cannot clash with an outage field."""
     return f"column {column}"
 
 
@@ -136,37 +164,40 @@ def _name_columns(table: Table, shape: Shape) -> list[list[str]]:
 
 
 def _data_rows(table: Table, shape: Shape, elsewhere: set[str]) -> np.ndarray:
-    """All but totals, footnotes and the like. A row that names something of another table is
-    data, even if it is a node called `Source` or `Total`.
+    """Return which rows are data, and not totals, footnotes and the like.
+
+    A row with a name that another table uses (`elsewhere`) is data, even if it is `Source` or
+    `Total`.
     """
     rows = zip(*_name_columns(table, shape), strict=True)
     keep = np.array([not elsewhere.isdisjoint(names) for names in rows], bool)
     suspects = np.flatnonzero(~keep).tolist()
     for index, cells in zip(suspects, table.body.rows(suspects), strict=True):
-        keep[index] = layout_role(table, index, cells) is None
+        keep[index] = non_data_kind(table, index, cells) is None
     return keep
 
 
 def _check_other_columns(listing: Listing, shape: Shape, found: Tables) -> None:
+    """Report the non-empty columns that the shape does not use."""
     table = listing.table
-    used = {at for positions in table.matched.positions.values() for at in positions}
+    used = {col for positions in table.matched.positions.values() for col in positions}
     free = [name for name in _columns(shape) if not table.has(_field(name))]
-    for at, column in enumerate(table.body.columns):
+    for col, column in enumerate(table.body.columns):
         rows = np.flatnonzero(is_filled(column) & listing.keep)
-        if at in used or not rows.size:
+        if col in used or not rows.size:
             continue
-        if header := table.names[at]:
+        if header := table.names[col]:
             hint = did_you_mean(header, free)
             if any(f"'{name}'" in hint for name in shape.numbers):
                 hint += " Its numbers must be in that name's unit."
             found.warnings.append(f"{table.body.shown}: the column '{header}' has no effect.{hint}")
-        elif table.body.delimiter == "," and at > max(used):
+        elif table.body.delimiter == "," and col > max(used):
             found.problems.append(
                 f"{table.place(int(rows[0]))}: has a cell under no header. Write decimals with a "
                 "point, put quotes around a cell that holds a comma, or add the header."
             )
         else:
-            found.warnings.append(f"{table.body.shown}: column {at + 1} has no header or effect.")
+            found.warnings.append(f"{table.body.shown}: column {col + 1} has no header or effect.")
 
 
 def _rows(listing: Listing, shape: Shape, decimal: str | None, problems: list[str]) -> Rows:
@@ -189,6 +220,7 @@ def _rows(listing: Listing, shape: Shape, decimal: str | None, problems: list[st
 def _numbers(
     listing: Listing, field: str, decimal: str | None, whole: bool, problems: list[str]
 ) -> Iterator[float | None]:
+    """Yield a column's numbers: None for an empty cell, and NaN for an unreadable one."""
     table = listing.table
     values, bad = np.full(table.body.height, np.nan), np.zeros(table.body.height, bool)
     if table.has(field):

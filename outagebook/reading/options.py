@@ -1,4 +1,4 @@
-"""Settings that say how to read any table. Light to import: the settings model builds on it."""
+"""The settings for reading any table. Quick to import, as the settings model builds on it."""
 
 import codecs
 import re
@@ -12,7 +12,7 @@ from outagebook.errors import did_you_mean
 from outagebook.strict import StrictModel
 
 
-def _listed(value: Any) -> Any:
+def _as_list(value: Any) -> Any:
     values = value if isinstance(value, list | tuple) else [value]
     return [str(item).lower() if isinstance(item, bool) else item for item in values]
 
@@ -49,10 +49,10 @@ def _known_formats(formats: tuple[str, ...]) -> tuple[str, ...]:
 
 # The order in which keys are written must not matter, as DVC does not see it.
 SORTED = AfterValidator(lambda mapping: dict(sorted(mapping.items())))
-Texts = Annotated[tuple[str, ...], BeforeValidator(_listed)]
+Texts = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
 TimeZone = Annotated[str, AfterValidator(_known_zone)]
 # One header; [date, time] for start and end; otherwise a list of other spellings.
-Spellings = Annotated[tuple[str | tuple[str, ...], ...], BeforeValidator(_listed)]
+Spellings = Annotated[tuple[str | tuple[str, ...], ...], BeforeValidator(_as_list)]
 
 
 class FileOptions(StrictModel):

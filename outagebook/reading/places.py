@@ -7,8 +7,8 @@ from outagebook.reading.columns import text_table
 PLACE = ["source", "file", "sheet", "row"]
 
 
-def place_texts(lines: pd.DataFrame) -> pd.Series:
-    """Where each line stands, as people would look it up."""
-    place = text_table(lines, PLACE).set_axis(lines.index)
-    sheet = (", sheet '" + place["sheet"] + "'").where(place["sheet"] != "", "")
-    return place["file"] + sheet + ", row " + place["row"].astype("str")
+def place_texts(rows: pd.DataFrame) -> pd.Series:
+    """Return each row's location in the users' files, like `a.xlsx, sheet '2023', row 7`."""
+    location = text_table(rows, PLACE).set_axis(rows.index)
+    sheet = (", sheet '" + location["sheet"] + "'").where(location["sheet"] != "", "")
+    return location["file"] + sheet + ", row " + location["row"].astype("str")

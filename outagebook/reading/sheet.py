@@ -1,4 +1,4 @@
-"""A sheet as columns of text: what every container gives, before its layout is known."""
+"""The Sheet class: a grid of text cells, which the reader of every file format returns."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -11,18 +11,18 @@ import pyarrow.compute as pc
 from outagebook.errors import InputError
 from outagebook.findings import Finding
 from outagebook.reading import limits
-from outagebook.reading.cells.text import tidy
+from outagebook.reading.cells.text import normalise_whitespace
 from outagebook.wording import place
 
-Cell = tuple[int, int]  # the row's number as people see it, and the column's position
+Cell = tuple[int, int]  # the row's number in the file, and the column's index
 
 
 @dataclass
-class Marks:
-    """What a file says of its cells besides their text."""
+class CellMarks:
+    """The cells whose formatting or formulas matter for reading them."""
 
     struck: set[Cell] = field(default_factory=set)
-    trimmed: set[Cell] = field(default_factory=set)  # a struck-out part is left out of the text
+    trimmed: set[Cell] = field(default_factory=set)  # partly struck out; that text is removed
     uncalculated: set[Cell] = field(default_factory=set)  # formulas, given as empty
     errors: dict[Cell, str] = field(default_factory=dict)  # such as #REF!
     merged: set[Cell] = field(default_factory=set)  # they repeat a cell merged down from above
@@ -30,7 +30,11 @@ class Marks:
 
 @dataclass(frozen=True)
 class Sheet:
-    """Cells as text, with '' for an empty one. `first_row` is the number that people see."""
+    """Columns of text, with '' for an empty cell.
+
+    `form` describes the file format for the user, and `first_row` is the first row's number in the
+    file. `delimiter` is None for formats with typed cells.
+    """
 
     file: str
     columns: Sequence[pa.Array]
@@ -39,12 +43,12 @@ class Sheet:
     first_row: int = 1
     delimiter: str | None = None
     date_1904: bool = False
-    widths: np.ndarray | None = None  # the cells that each row had, where that varies
+    widths: np.ndarray | None = None  # each row's number of cells, if that varies
     hidden: bool = False
-    marks: Marks = field(default_factory=Marks)
+    marks: CellMarks = field(default_factory=CellMarks)
     ends_in_cell: bool = False  # no line break follows the last cell, so it may be cut off
     findings: Sequence[Finding] = ()
-    lists_nothing: bool = False  # a sound answer, such as [], that there are no records
+    lists_nothing: bool = False  # a valid file with no records, such as []
 
     @property
     def height(self) -> int:
@@ -52,10 +56,11 @@ class Sheet:
 
     @property
     def shown(self) -> str:
+        """The file and sheet, as messages name them."""
         return place(self.file, self.name)
 
     def shown_at(self, header_row: int) -> str:
-        """Where a header stands. The keys of JSON stand in no row."""
+        """Return a header's location for messages. JSON keys have row 0, which is omitted."""
         return f"{self.shown}, row {header_row}" if header_row else self.shown
 
     def rows(self, indices: Sequence[int]) -> list[tuple[str, ...]]:
@@ -63,20 +68,21 @@ class Sheet:
         return list(zip(*(c.take(picked).to_pylist() for c in self.columns), strict=True))
 
     def filled(self) -> np.ndarray:
-        """How many cells of each row are not empty."""
+        """Count the non-empty cells of each row."""
         return np.sum([pc.binary_length(column).to_numpy() > 0 for column in self.columns], axis=0)
 
     def marked(self, cells: Iterable[Cell]) -> dict[int, np.ndarray]:
-        """For each column that has any of `cells`, the rows that do."""
+        """Convert a set of cells to a mask of rows for each column that has any."""
         found: dict[int, np.ndarray] = {}
-        for row, at in sorted(cells):
-            if 0 <= row - self.first_row < self.height and at < len(self.columns):
-                if at not in found:
-                    found[at] = np.zeros(self.height, bool)
-                found[at][row - self.first_row] = True
+        for row, col in sorted(cells):
+            if 0 <= row - self.first_row < self.height and col < len(self.columns):
+                if col not in found:
+                    found[col] = np.zeros(self.height, bool)
+                found[col][row - self.first_row] = True
         return found
 
     def blanked(self, keep: np.ndarray) -> "Sheet":
+        """Return a copy in which the rows not marked in `keep` are empty."""
         size = int(keep.sum())
         if keep[:size].all():  # mostly only the last rows go, and copying the rest is quicker
             blank = pa.repeat("", len(keep) - size)
@@ -86,6 +92,7 @@ class Sheet:
         return replace(self, columns=columns)
 
     def cut(self, start: int, stop: int | None = None) -> "Sheet":
+        """Return the rows from `start` to `stop`, keeping their numbers."""
         columns = [column[start:stop] for column in self.columns]
         widths = None if self.widths is None else self.widths[start:stop]
         cut = replace(self, columns=columns, first_row=self.first_row + start, widths=widths)
@@ -93,24 +100,24 @@ class Sheet:
 
 
 def columns_of(rows: Sequence[Sequence[str]], shown: str) -> list[pa.Array]:
-    """Rows of any lengths as columns, short rows padded."""
+    """Transpose rows to columns, padding short rows."""
     limits.check_width(max(map(len, rows), default=0), shown)
     return [pa.array(column, pa.string()) for column in zip_longest(*rows, fillvalue="")]
 
 
-def finished(sheet: Sheet) -> Sheet:
-    """The sheet within the limits, its cells tidied and its trailing empty rows gone."""
+def clean_sheet(sheet: Sheet) -> Sheet:
+    """Check the size limits, normalise whitespace and drop the trailing empty rows."""
     limits.check_width(len(sheet.columns), sheet.shown)
     for number, column in enumerate(sheet.columns, 1):
         if (pc.max(pc.binary_length(column)).as_py() or 0) > limits.CELL_CHARACTERS:
-            at = pc.index(pc.greater(pc.utf8_length(column), limits.CELL_CHARACTERS), True).as_py()
-            if at >= 0:
+            row = pc.index(pc.greater(pc.utf8_length(column), limits.CELL_CHARACTERS), True).as_py()
+            if row >= 0:
                 raise InputError(
-                    f"{sheet.shown}, row {sheet.first_row + at}, column {number}: the cell is "
+                    f"{sheet.shown}, row {sheet.first_row + row}, column {number}: the cell is "
                     f"longer than the limit of {limits.CELL_CHARACTERS:,} characters. Shorten it, "
                     "or look for a quotation mark that is never closed."
                 )
-    sheet = replace(sheet, columns=[tidy(column) for column in sheet.columns])
+    sheet = replace(sheet, columns=[normalise_whitespace(column) for column in sheet.columns])
     if not sheet.height or any(sheet.rows([sheet.height - 1])[0]):
         return sheet
     filled = (pc.max(pc.indices_nonzero(pc.binary_length(c))).as_py() for c in sheet.columns)

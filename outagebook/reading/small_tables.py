@@ -1,4 +1,4 @@
-"""Small tables (the register, corrections, published series, logs) through the same reader."""
+"""Reads the tables other than outages: the register, corrections, published series and logs."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -13,14 +13,15 @@ from outagebook.reading.cells.text import fold
 from outagebook.reading.containers.opening import open_file
 from outagebook.reading.header_words import Vocabulary
 from outagebook.reading.headers import Matched, match_headers
-from outagebook.reading.layout import Table, find_table, layout_role, likely_header, row_text
+from outagebook.reading.layout import Table, find_table, likely_header, row_text
+from outagebook.reading.layout_rows import non_data_kind
 from outagebook.reading.marked_cells import struck_rows, without_struck_cells
 from outagebook.reading.options import FileOptions
 from outagebook.reading.sheet import Sheet
 from outagebook.wording import place
 
-_PROBLEMS_SHOWN = 20
-_ROWS_LOOKED_AT = 1000
+_MAX_PROBLEMS = 20
+_EDGE_ROWS = 1000
 
 
 class OtherTable(InputError):
@@ -29,7 +30,10 @@ class OtherTable(InputError):
 
 @dataclass(frozen=True)
 class Listing:
-    """A table whose layout rows are blanked; `keep` marks the others."""
+    """A table with its non-data rows blanked.
+
+    `keep` marks the data rows, and `as_typed` has the cells before blanking.
+    """
 
     table: Table
     keep: np.ndarray
@@ -40,52 +44,56 @@ class Listing:
         return [row_text(cells) for cells in self.as_typed.rows(range(self.as_typed.height))]
 
     def places(self) -> pd.DataFrame:
+        """Return the file, sheet and row number of each row."""
         body = self.table.body
         rows = body.first_row + np.arange(body.height)
         return pd.DataFrame({"file": body.file, "sheet": body.name, "row": rows})
 
     def text(self, field: str) -> list[str]:
+        """Return a field's cells; all '' if the table lacks the field."""
         has = self.table.has(field)
         return self.table.cells(field).to_pylist() if has else [""] * self.table.body.height
 
-    def problems(self, field: str, bad: np.ndarray, mend: str) -> list[str]:
+    def problems(self, field: str, bad: np.ndarray, hint: str) -> list[str]:
+        """Return an error message, ending in `hint`, for each data row marked in `bad`."""
         cells = self.text(field)
         return [
             f"{self.table.place(index)}, column '{self.table.header(field)}': "
             + (f"cannot use '{cells[index]}'. " if cells[index] else "the cell is empty. ")
-            + mend
+            + hint
             for index in np.flatnonzero(bad & self.keep).tolist()
         ]
 
 
 def refuse(problems: Sequence[str], kind: type[InputError] = InputError) -> None:
-    """Stop with all the problems at once, if there are any."""
+    """Raise one error that lists the problems, if there are any."""
     if problems:
-        more = len(problems) - _PROBLEMS_SHOWN
+        more = len(problems) - _MAX_PROBLEMS
         tail = [f"... and {more:,} more."] if more > 0 else []
-        raise kind("\n".join([*problems[:_PROBLEMS_SHOWN], *tail]))
+        raise kind("\n".join([*problems[:_MAX_PROBLEMS], *tail]))
 
 
 def listing_of(table: Table) -> Listing:
+    """Blank a table's non-data rows, such as totals and footnotes."""
     body = table.body
     # In a long log, a row with many numbers is data; looking at each would be slow.
     numeric = sum(pc.match_substring_regex(c, r"^\d").to_numpy(False) for c in body.columns)
-    at = np.arange(body.height)
-    ends = (at < _ROWS_LOOKED_AT) | (at > body.height - _ROWS_LOOKED_AT)
+    indices = np.arange(body.height)
+    ends = (indices < _EDGE_ROWS) | (indices > body.height - _EDGE_ROWS)
     suspects = np.flatnonzero(ends | (numeric < 3)).tolist()
     keep = np.ones(body.height, bool)
     for index, cells in zip(suspects, body.rows(suspects), strict=True):
-        keep[index] = layout_role(table, index, cells) is None
+        keep[index] = non_data_kind(table, index, cells) is None
     return Listing(replace(table, body=body.blanked(keep)), keep, body)
 
 
 def as_it_shows(listings: Sequence[Listing]) -> tuple[list[Listing], list[str]]:
-    """Without struck-out cells and hidden sheets (unless all are hidden), and a line for each."""
-    shown = [one for one in listings if not one.table.body.hidden] or listings
-    hidden = [one.table.body for one in listings if len(shown) < len(listings)]
+    """Drop struck-out cells, and hidden sheets unless all are hidden; list what was dropped."""
+    visible = [one for one in listings if not one.table.body.hidden] or listings
+    hidden = [one.table.body for one in listings if len(visible) < len(listings)]
     left_out = [f"{sheet.shown}: hidden" for sheet in hidden if sheet.hidden]
     kept = []
-    for listing in shown:
+    for listing in visible:
         struck = struck_rows(listing.table) & listing.keep
         table, findings = without_struck_cells(listing.table)
         left_out += [finding.text for finding in findings]
@@ -98,7 +106,7 @@ def as_it_shows(listings: Sequence[Listing]) -> tuple[list[Listing], list[str]]:
 def read_listings(
     path: Path, shown: str, known: Vocabulary, required: Sequence[str], options: FileOptions
 ) -> list[Listing]:
-    """Each sheet of the file that has the `required` fields (any field, if none is required)."""
+    """Read each sheet that has the `required` fields (any `known` field, if none is required)."""
 
     def match(names: Sequence[str]) -> Matched:
         return match_headers(names, known, options.columns)

@@ -1,4 +1,4 @@
-"""What stands beside a column of times and completes it: AM or PM, and the zone."""
+"""Applies AM/PM columns, time zone columns and zones in headers to a table's starts and ends."""
 
 import re
 from dataclasses import dataclass, field
@@ -9,42 +9,53 @@ import pyarrow.compute as pc
 
 from outagebook.errors import InputError
 from outagebook.findings import Finding
-from outagebook.reading.cells import zones
+from outagebook.reading.cells import time_zones
 from outagebook.reading.cells.dates import DateScan
-from outagebook.reading.cells.text import distinct, fits, fold, is_filled, mostly_fits, unaccented
-from outagebook.reading.date_and_time import Moments
+from outagebook.reading.cells.text import (
+    distinct,
+    fold,
+    fullmatch,
+    is_filled,
+    mostly_fits,
+    unaccented,
+)
+from outagebook.reading.date_and_time import DateTimes
 from outagebook.reading.headers import TIME_FIELDS, words_of
 from outagebook.reading.layout import Table
 
-_HALF = r"(?i)[ap]\.? ?m\.?"
+_AM_PM = r"(?i)[ap]\.? ?m\.?"
 _ZONE_HEADER = re.compile(
     r"(\w+ )?(time ?zone|tz|(utc|gmt|time) offset|offset (from )?utc|часовой пояс|zona horaria"
     r"|[fh]uso( horario)?|zeitzone|fuseau( horaire)?)( \w+){0,2}|utc|gmt"
 )
 _NOON_S = 43_200
-_LOOKED_AT = 500
+_SAMPLE_ROWS = 500
 
 
 @dataclass
-class Beside:
-    """The columns that were used, the rows in zones whose offset changes, and any doubts."""
+class TimeExtras:
+    """What was found besides the time columns themselves.
+
+    `used` are the AM/PM and zone columns. `regions` has, for the start and the end, each named zone
+    with daylight saving time and its rows.
+    """
 
     used: set[int] = field(default_factory=set)
     regions: dict[str, list[tuple[str, np.ndarray]]] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
-    has_halves: bool = False
+    has_am_pm: bool = False
 
 
-def _values(cells: pa.Array, header: str) -> list[str]:
-    return [text for text in distinct(cells[:_LOOKED_AT])[0] if text and text != header]
+def _sample_values(cells: pa.Array, header: str) -> list[str]:
+    return [text for text in distinct(cells[:_SAMPLE_ROWS])[0] if text and text != header]
 
 
 def is_half_column(cells: pa.Array) -> bool:
-    return mostly_fits(cells, _HALF)
+    return mostly_fits(cells, _AM_PM)
 
 
 def _zone_text(text: str) -> str:
-    """A bare offset in hours or minutes, such as 3 or -300, as +03:00 or -05:00."""
+    """Rewrite a bare offset in hours or minutes, such as 3 or -300, as +03:00 or -05:00."""
     if not re.fullmatch(r"[-+]?(0|[1-9]\d{0,2})([.,]\d\d?)?", text):
         return text
     number = float(text.replace(",", "."))
@@ -53,66 +64,67 @@ def _zone_text(text: str) -> str:
 
 
 def _is_zone_column(cells: pa.Array, header: str) -> bool:
-    said = " ".join(words_of(unaccented(header)))
-    values = _values(cells, header)
-    if _ZONE_HEADER.fullmatch(said):
-        named = sum(zones.is_zone(_zone_text(text)) for text in values)
-        return 2 * named > len(values) or (said in {"time zone", "timezone", "tz"} and bool(values))
+    """Return whether a column holds time zones, by its header and its values."""
+    name = " ".join(words_of(unaccented(header)))
+    values = _sample_values(cells, header)
+    if _ZONE_HEADER.fullmatch(name):
+        named = sum(time_zones.is_zone(_zone_text(text)) for text in values)
+        return 2 * named > len(values) or (name in {"time zone", "timezone", "tz"} and bool(values))
     # Under a header such as Zone, WEST and ET name districts.
     certain = r"(?i)utc.*|gmt.*|мск.*|[ecmp][sd]t|ces?t|mes?z|msk|[a-z]+/[a-z_/]+"
-    plain = all(re.fullmatch(certain, text) and zones.is_zone(text) for text in values)
-    return bool(values) and plain and (len(values) > 1 or bool(re.search("zon|^$", said)))
+    plain = all(re.fullmatch(certain, text) and time_zones.is_zone(text) for text in values)
+    return bool(values) and plain and (len(values) > 1 or bool(re.search("zon|^$", name)))
 
 
-def _owners(table: Table, columns: list[int], shared: bool) -> dict[str, int]:
-    """Which of `columns` belongs to the start, and which to the end."""
+def _assign(table: Table, columns: list[int], shared: bool) -> dict[str, int]:
+    """Assign `columns` to the start and the end. If `shared`, a single one serves both."""
     last = {name: table.matched.positions[name][-1] for name in filter(table.has, TIME_FIELDS)}
     if shared and len(columns) == 1:
         return dict.fromkeys(last, columns[0])
-    next_to = {name: at + 1 for name, at in last.items() if at + 1 in columns}
+    next_to = {name: col + 1 for name, col in last.items() if col + 1 in columns}
     if len(columns) == len(last) > len(next_to):
         return dict(zip(sorted(last, key=last.__getitem__), columns, strict=True))
     return next_to
 
 
-def _add_half(scan: DateScan, cells: pa.Array) -> bool:
-    """False if the times run to 24 hours already."""
+def _apply_am_pm(scan: DateScan, cells: pa.Array) -> bool:
+    """Convert the times in `scan` to 24 hours; return False if they already are."""
     if (scan.clock_s >= _NOON_S + 3600).any():
         return False
-    said = fits(cells, _HALF)
+    stated = fullmatch(cells, _AM_PM)
     is_pm = pc.starts_with(cells, "p", ignore_case=True).to_numpy(zero_copy_only=False)
-    scan.clock_s[said] = (scan.clock_s % _NOON_S + is_pm * _NOON_S)[said]
+    scan.clock_s[stated] = (scan.clock_s % _NOON_S + is_pm * _NOON_S)[stated]
     return True
 
 
-def twelve_hours(table: Table, start: Moments, end: Moments) -> list[Finding]:
-    """A doubt about times that look as if they had lost their AM and PM."""
+def lost_am_pm_warnings(table: Table, start: DateTimes, end: DateTimes) -> list[Finding]:
+    """Warn if the times look like 12-hour times that have lost their AM and PM."""
     clocks_s = (start.clock_s, end.clock_s)
     if any(((clock_s < 3600) | (clock_s >= _NOON_S + 3600)).any() for clock_s in clocks_s):
         return []
     backwards = (end.clock_s < start.clock_s) & ~(abs(end.date_s - start.date_s) > 0)
-    # Work that is planned for mornings keeps to a few hours; failures go all round the dial.
+    # Work that is planned for mornings keeps to a few hours; failures occur at all hours.
     hours = np.unique(start.clock_s[start.clock_s > 0] // 3600)
     rows = start.clock_s > 0 if len(hours) >= 10 else backwards
     if len(hours) < 2 or not rows.any():
         return []
-    own = [at for name in TIME_FIELDS for at in table.matched.positions.get(name, ())]
-    if any(fits(table.body.columns[at][:_LOOKED_AT], rf".*\d ?{_HALF}.*").any() for at in own):
+    samples = [table.body.columns[col][:_SAMPLE_ROWS] for col in table.positions(*TIME_FIELDS)]
+    if any(fullmatch(cells, rf".*\d ?{_AM_PM}.*").any() for cells in samples):
         return []
     return [table.finding("doubtful_cells.twelve_hours", rows)]
 
 
 def _header_zone(table: Table, name: str) -> str:
-    positions = table.matched.positions.get(name, ())
-    units = [f"({table.unit_cells[at]})" for at in positions if table.unit_cells]
-    texts = [table.names[at] for at in reversed(positions)] + units
-    return next(filter(None, (zones.split_header_zone(text)[1] for text in texts)), "")
+    positions = table.positions(name)
+    units = [f"({table.unit_cells[col]})" for col in positions if table.unit_cells]
+    texts = [table.names[col] for col in reversed(positions)] + units
+    return next(filter(None, (time_zones.split_header_zone(text)[1] for text in texts)), "")
 
 
 def _named_zones(
     table: Table, name: str, scan: DateScan, column: int | None, timezone: str
 ) -> list[tuple[str, np.ndarray]]:
-    """The zone of each row that states none itself: by the header, else by its own column."""
+    """Return (zone, rows) for the times that state no zone: from the header, else from `column`."""
     timed = ~np.isnan(scan.clock_s)
     # Among times, a bare date may be a workbook's midnight.
     bare = np.isnan(scan.offset_s) & (timed | (~np.isnan(scan.date_s) & timed.any()))
@@ -130,7 +142,7 @@ def _named_zones(
     if zone:
         # A header's CET stands for the summer as well, where the source keeps that time.
         every = np.isnan(scan.offset_s) if zone in {"utc", "gmt"} else bare
-        return [] if zones.is_own_name(zone, timezone) else [(zone, np.flatnonzero(every))]
+        return [] if time_zones.is_abbreviation(zone, timezone) else [(zone, np.flatnonzero(every))]
     if column is None:
         return []
     cells = table.body.columns[column]
@@ -139,19 +151,21 @@ def _named_zones(
     return [(_zone_text(values[c]), np.flatnonzero(bare & (codes == c))) for c in set(codes[bare])]
 
 
-def complete_times(table: Table, scans: dict[str, list[DateScan]], timezone: str) -> Beside:
-    """Put the half of the day and the zone into the scans of the start and the end."""
-    body, beside = table.body, Beside()
-    taken = {at for name in TIME_FIELDS for at in table.matched.positions.get(name, ())}
-    free = [(at, body.columns[at], name) for at, name in enumerate(table.names) if at not in taken]
-    halves = _owners(table, [at for at, cells, _ in free if is_half_column(cells)], False)
-    zoned = _owners(table, [at for at, *column in free if _is_zone_column(*column)], True)
-    beside.has_halves = bool(halves)
-    for name, at in halves.items():
-        if _add_half(scans[name][-1], body.columns[at]):
-            beside.used.add(at)
-    beside.used |= set(zoned.values())
-    last = {name: own[-1] for name, own in scans.items() if own}
+def apply_am_pm_and_zones(
+    table: Table, scans: dict[str, list[DateScan]], timezone: str
+) -> TimeExtras:
+    """Update the scans of the start and the end, in place, with AM/PM and UTC offsets."""
+    body, extras = table.body, TimeExtras()
+    taken = table.positions(*TIME_FIELDS)
+    free = [(i, body.columns[i], name) for i, name in enumerate(table.names) if i not in taken]
+    am_pm = _assign(table, [col for col, cells, _ in free if is_half_column(cells)], False)
+    zoned = _assign(table, [col for col, *column in free if _is_zone_column(*column)], True)
+    extras.has_am_pm = bool(am_pm)
+    for name, col in am_pm.items():
+        if _apply_am_pm(scans[name][-1], body.columns[col]):
+            extras.used.add(col)
+    extras.used |= set(zoned.values())
+    last = {name: field_scans[-1] for name, field_scans in scans.items() if field_scans}
     stated = {
         name: _named_zones(table, name, scan, zoned.get(name, zoned.get("start")), timezone)
         for name, scan in last.items()
@@ -160,9 +174,9 @@ def complete_times(table: Table, scans: dict[str, list[DateScan]], timezone: str
     unknown: dict[str, np.ndarray] = {}
     for name, scan in last.items():
         for index, (text, rows) in enumerate(scan.zones + stated[name]):
-            zone = zones.settle_zone(text, timezone, names)
+            zone = time_zones.resolve_zone(text, timezone, names)
             if isinstance(zone, str):
-                beside.regions.setdefault(name, []).append((zone, rows))
+                extras.regions.setdefault(name, []).append((zone, rows))
             elif zone is not None:
                 scan.offset_s[rows] = zone
             elif index < len(scan.zones):
@@ -175,7 +189,7 @@ def complete_times(table: Table, scans: dict[str, list[DateScan]], timezone: str
                 unknown.setdefault(text, np.zeros(body.height, bool))[rows] = True
     if unknown:
         rows = np.any([*unknown.values()], axis=0)
-        beside.findings.append(
+        extras.findings.append(
             table.finding("doubtful_cells.zone", rows, zones=sorted(unknown), timezone=timezone)
         )
-    return beside
+    return extras

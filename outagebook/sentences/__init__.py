@@ -1,6 +1,6 @@
-"""The words for every finding, by its code. No other code makes or searches these sentences.
+"""Message templates for every finding, by its code. No other code builds or parses this text.
 
-A template names the finding's numbers and the parts of its subject. Beside Python's own formats
+A template names the finding's numbers and the fields of its subject. Beside Python's own formats
 it may use `{n:count record}` (1 record, 2 records), `{n:pick has|have}`, `{items:some}` or
 `{items:some 3}` (the first few), `{items:quoted}` (likewise, in quotes), `{items:join  or }`,
 `{years:spans}` (2001-2003), and `{month:month}` or `{months:months}` (12 x year + month - 1 as
@@ -19,7 +19,7 @@ SENTENCES = reading.SENTENCES | archive.SENTENCES | questions.SENTENCES | statis
 SENTENCES |= indices.SENTENCES
 
 
-class _Filler(Formatter):
+class _TemplateFormatter(Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
         kind, _, argument = format_spec.partition(" ")
         match kind:
@@ -42,7 +42,7 @@ class _Filler(Formatter):
         return format(value, format_spec)
 
 
-def sentence(code: str, values: Mapping[str, object]) -> list[str]:
-    """The sentences of a code, with its values filled in."""
+def render_sentences(code: str, values: Mapping[str, object]) -> list[str]:
+    """Fill in the template of a code, and return it as a list of sentences."""
     templates = re.split(r"(?<=[.?]) (?=[A-Z{])", SENTENCES[code])
-    return [_Filler().vformat(template, (), values) for template in templates]
+    return [_TemplateFormatter().vformat(template, (), values) for template in templates]

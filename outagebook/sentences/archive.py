@@ -1,4 +1,4 @@
-"""Findings on the records and the whole archive. A code begins with its key under `checks`."""
+"""Message templates for findings on records and archives. A code begins with its `checks` key."""
 
 _BREAK = (
     "in {years:spans}: {failures:,} against about {usual:,.0f} a year before it. If the rules of "

@@ -1,4 +1,4 @@
-"""The words for findings on the customer indices."""
+"""Message templates for findings on the customer indices."""
 
 _WHERE = "The first: {places:join ; }."
 _MEND_COUNT = "Give it under `customers_served`."

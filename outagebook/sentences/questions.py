@@ -1,4 +1,4 @@
-"""Questions, and the reasons for what `init` inferred.
+"""Message templates for questions to the user, and for the reasons behind inferred settings.
 
 A question's first sentence says what was seen, and is `init`'s reason where it is sure.
 """

@@ -1,4 +1,4 @@
-"""How a table's columns and cells were read."""
+"""Message templates for findings on how a table's columns and cells were read."""
 
 SENTENCES = {
     "columns.rivals": "Took '{header}' as {field}; it could also be '{others:join ' or '}'.",

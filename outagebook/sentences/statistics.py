@@ -1,4 +1,4 @@
-"""Notes on the statistics and the model."""
+"""Message templates for notes on the statistics and the forecast model."""
 
 _RATES = {
     "rate.short_period": "The period covers only {days:count day}, and a yearly rate needs "

@@ -1,1 +1,1 @@
-"""Fetching raw archives from folders, servers and databases."""
+"""Fetches input files from folders, HTTP, S3 and SFTP servers, and SQL databases."""

@@ -1,4 +1,4 @@
-"""The rows of a SQL query, kept as a file of JSON lines so that their types stay plain."""
+"""Runs a source's SQL query, and saves the rows as a JSON Lines file."""
 
 import json
 import threading
@@ -13,21 +13,23 @@ import sqlalchemy
 from sqlalchemy import exc
 
 from outagebook.errors import InputError, SourceError
-from outagebook.sources.found import Found
+from outagebook.sources.found import SourceFiles
 from outagebook.sources.local import local_path
 from outagebook.sources.options import FetchOptions, expand
 
-_NAME = "query.jsonl"
+_FILE_NAME = "query.jsonl"
 
 
 @dataclass
 class _Progress:
-    heard_at: float = field(default_factory=time.monotonic)
+    """What the query's thread shares with the thread that enforces the timeout."""
+
+    last_row_at: float = field(default_factory=time.monotonic)
     driver_connection: object = None
 
 
-def _plain(value: object) -> object:
-    """A float would merge whole numbers of over 15 digits."""
+def _json_value(value: object) -> object:
+    """Convert a value for JSON. Integers of over 15 digits stay exact, as they may be ids."""
     if isinstance(value, Decimal):
         is_long_id = value.is_finite() and abs(value) >= 2**53 and value == int(value)
         return int(value) if is_long_id else float(value)
@@ -35,14 +37,15 @@ def _plain(value: object) -> object:
 
 
 def _engine(options: FetchOptions, root: Path) -> sqlalchemy.Engine:
+    """Create the engine for a source's URL. A SQLite file is opened read-only."""
     try:
         url = sqlalchemy.make_url(expand(options.path, in_url=True))
         if url.get_backend_name() == "sqlite":
             file = local_path(url.database or "", root)
             if not file.is_file():  # SQLite would make an empty one
                 raise InputError("there is no such database file")
-            reading = {"mode": "ro", "uri": "true", "timeout": str(options.timeout_s + 1)}
-            url = url.set(database=file.resolve().as_uri(), query=reading)
+            read_only = {"mode": "ro", "uri": "true", "timeout": str(options.timeout_s + 1)}
+            url = url.set(database=file.resolve().as_uri(), query=read_only)
         return sqlalchemy.create_engine(url, poolclass=sqlalchemy.NullPool)
     except ImportError as error:
         raise InputError(f"the database's driver is missing: install {error.name}") from None
@@ -50,23 +53,23 @@ def _engine(options: FetchOptions, root: Path) -> sqlalchemy.Engine:
         raise InputError("it is not a database URL, like postgresql://user@host/name") from None
 
 
-def _save_rows(options: FetchOptions, root: Path, folder: Path, progress: _Progress) -> Found:
+def _save_rows(options: FetchOptions, root: Path, folder: Path, progress: _Progress) -> SourceFiles:
     try:
         connection = _engine(options, root).connect()
     except exc.DBAPIError as error:
         raise SourceError(str(error.orig).strip()) from None
     try:
-        with connection, (folder / _NAME).open("w", encoding="utf-8", newline="\n") as file:
+        with connection, (folder / _FILE_NAME).open("w", encoding="utf-8", newline="\n") as file:
             progress.driver_connection = connection.connection.driver_connection
-            plainly = connection.execution_options(yield_per=10_000, no_parameters=True)
-            rows = plainly.exec_driver_sql(options.query or "")
+            streaming = connection.execution_options(yield_per=10_000, no_parameters=True)
+            rows = streaming.exec_driver_sql(options.query or "")
             names = list(rows.keys())
             if len(set(names)) < len(names):
                 raise InputError("the query gives two columns one name; rename one with AS")
             for row in rows:
-                progress.heard_at = time.monotonic()
+                progress.last_row_at = time.monotonic()
                 record = dict(zip(names, row, strict=True))
-                file.write(json.dumps(record, default=_plain, ensure_ascii=False) + "\n")
+                file.write(json.dumps(record, default=_json_value, ensure_ascii=False) + "\n")
             if not file.tell():
                 raise InputError("the query gave no rows")
     except exc.DBAPIError as error:
@@ -74,15 +77,15 @@ def _save_rows(options: FetchOptions, root: Path, folder: Path, progress: _Progr
         raise kind(f"the query failed: {str(error.orig).strip()}") from None
     except exc.ResourceClosedError:
         raise InputError("the query gives no rows; write a SELECT") from None
-    return Found({_NAME: folder / _NAME})
+    return SourceFiles({_FILE_NAME: folder / _FILE_NAME})
 
 
-def run_query(options: FetchOptions, root: Path, folder: Path) -> Found:
-    """Run the query as written, in a transaction that is never committed.
+def run_query(options: FetchOptions, root: Path, folder: Path) -> SourceFiles:
+    """Run the query in a transaction that is never committed, and save its rows in `folder`.
 
-    On a thread that is watched, because drivers have no timeout in common.
+    It runs on a separate thread, because drivers have no common way to set a timeout.
     """
-    progress, outcome = _Progress(), Future[Found]()
+    progress, outcome = _Progress(), Future[SourceFiles]()
 
     def work() -> None:
         try:
@@ -98,7 +101,7 @@ def run_query(options: FetchOptions, root: Path, folder: Path) -> Found:
     (worker := threading.Thread(target=work, daemon=True)).start()
     while (
         worker.is_alive()
-        and (left_s := progress.heard_at + options.timeout_s - time.monotonic()) > 0
+        and (left_s := progress.last_row_at + options.timeout_s - time.monotonic()) > 0
     ):
         worker.join(left_s)
     if outcome.done():

@@ -1,4 +1,4 @@
-"""Fetching a source of any kind, with retries and with secrets kept out of messages."""
+"""Fetches a source of any kind, with retries, keeping secrets out of error messages."""
 
 import logging
 import tempfile
@@ -7,7 +7,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from outagebook.errors import InputError, SourceError
-from outagebook.sources.found import Busy, Found
+from outagebook.sources.found import ServerBusy, SourceFiles
 from outagebook.sources.local import find_local
 from outagebook.sources.options import FetchOptions, expand, is_url, redact
 
@@ -16,7 +16,7 @@ FIRST_WAIT_S = 0.5
 _LONGEST_WAIT_S = 900
 
 
-def _fetch_once(options: FetchOptions, url: str, root: Path, folder: Path) -> Found:
+def _fetch_once(options: FetchOptions, url: str, root: Path, folder: Path) -> SourceFiles:
     scheme = url.partition("://")[0].lower()
     if options.query:
         from outagebook.sources.database import run_query
@@ -34,11 +34,17 @@ def _fetch_once(options: FetchOptions, url: str, root: Path, folder: Path) -> Fo
 
 
 def is_local(options: FetchOptions) -> bool:
+    """Return whether a source is on this machine, rather than a server or a database."""
     return not options.query and (not is_url(options.path) or options.path.startswith("file://"))
 
 
-def fetch(options: FetchOptions, root: Path, scratch: Path, others: Collection[Path] = ()) -> Found:
-    """The source's files. What is not on this machine is downloaded into `scratch`."""
+def fetch(
+    options: FetchOptions, root: Path, scratch: Path, others: Collection[Path] = ()
+) -> SourceFiles:
+    """Return a source's files, downloading remote ones into `scratch`.
+
+    Relative paths start at `root`. A local folder or glob leaves out the paths in `others`.
+    """
     if is_local(options):
         return find_local(options, root, others)
     url = expand(options.path, in_url=True)
@@ -50,7 +56,7 @@ def fetch(options: FetchOptions, root: Path, scratch: Path, others: Collection[P
             return _fetch_once(options, url, root, Path(tempfile.mkdtemp(dir=scratch)))
         except InputError as error:
             reason = redact(str(error), options.path, *options.headers.values()).rstrip(".")
-            asked_s = error.wait_s if isinstance(error, Busy) else 0
+            asked_s = error.wait_s if isinstance(error, ServerBusy) else 0
             if is_too_long := asked_s > _LONGEST_WAIT_S:
                 reason += f", and asks to be left alone for {asked_s / 60:,.0f} minutes"
             if not isinstance(error, SourceError) or attempt == options.retries or is_too_long:

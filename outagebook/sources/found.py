@@ -1,4 +1,4 @@
-"""What fetching gives: local files under the names that records will quote."""
+"""The result of fetching a source: its files by name, and those that were skipped."""
 
 import unicodedata
 from dataclasses import dataclass, field
@@ -11,12 +11,12 @@ from outagebook.sources.options import FetchOptions
 
 
 def _folded(text: str) -> str:
-    """macOS stores й as two characters, and a keyboard types one."""
+    """Normalise case and Unicode form: macOS stores й as two characters, a keyboard types one."""
     return unicodedata.normalize("NFC", text).lower()
 
 
-class Busy(SourceError):
-    """A server that may have said how long to leave it alone."""
+class ServerBusy(SourceError):
+    """A temporary server error. `wait_s` is the delay that the server asked for, if any."""
 
     def __init__(self, message: str, wait_s: float = 0) -> None:
         super().__init__(message)
@@ -24,12 +24,14 @@ class Busy(SourceError):
 
 
 @dataclass
-class Found:
+class SourceFiles:
+    """Local paths by the names that records give them, and the reason for each skipped file."""
+
     files: dict[str, Path] = field(default_factory=dict)
     skipped: dict[str, str] = field(default_factory=dict)
 
     def wants(self, name: str, options: FetchOptions, in_folder: bool) -> bool:
-        """Whether to take a file; if not, it is listed with the reason."""
+        """Return whether to read a file; if not, record the reason in `skipped`."""
         if name.encode(errors="replace").decode() != name:
             raise InputError(f"The name of the file {name!a} is not in UTF-8. Rename it.")
         names = (name, PurePosixPath(name).name)
@@ -46,6 +48,6 @@ def is_glob(path: str) -> bool:
     return any(mark in path for mark in "*?[")
 
 
-def is_left_out(options: FetchOptions, name: str) -> bool:
-    """Whether it is hidden or excluded, so that nothing is lost if it cannot be read."""
-    return not Found().wants(name, options, in_folder=False)
+def is_excluded(options: FetchOptions, name: str) -> bool:
+    """Return whether a name is hidden or excluded, so that failing to read it is no error."""
+    return not SourceFiles().wants(name, options, in_folder=False)

@@ -1,4 +1,4 @@
-"""Files, globs and folders on this machine."""
+"""Finds the files of a source on this machine, given a file, a folder or a glob."""
 
 import os
 import unicodedata
@@ -8,12 +8,13 @@ from functools import partial
 from pathlib import Path
 
 from outagebook.errors import InputError, did_you_mean
-from outagebook.sources.found import Found, is_glob, is_left_out
+from outagebook.sources.found import SourceFiles, is_excluded, is_glob
 from outagebook.sources.options import FetchOptions
 from outagebook.sources.walking import LocalTree, walk
 
 
 def local_path(text: str, root: Path) -> Path:
+    """Resolve a path or file:// URL from the settings against `root`."""
     if text.startswith("file://"):
         from urllib.request import url2pathname
 
@@ -23,12 +24,12 @@ def local_path(text: str, root: Path) -> Path:
 
 
 def _composed(text: str) -> str:
-    """macOS writes й and é as two characters each, and other systems as one."""
+    """Normalise to NFC: macOS writes й and é as two characters each, other systems as one."""
     return unicodedata.normalize("NFC", text)
 
 
 def _as_on_disk(path: Path) -> Path:
-    """The path in whichever Unicode form each of its names has on the disk."""
+    """Return the path in the Unicode form that each of its names has on the disk."""
     if path.as_posix().isascii() or path.parent == path or os.path.lexists(path):
         return path
     folder = _as_on_disk(path.parent)
@@ -39,18 +40,18 @@ def _as_on_disk(path: Path) -> Path:
     return folder / path.name
 
 
-def find_local(options: FetchOptions, root: Path, others: Collection[Path] = ()) -> Found:
-    """The files of a source. A folder or a glob leaves out `others`, such as the register."""
+def find_local(options: FetchOptions, root: Path, others: Collection[Path] = ()) -> SourceFiles:
+    """Return the files of a local source. A folder or a glob leaves out the paths in `others`."""
     path = local_path(options.path, root)
     if path.is_file():
-        return Found({path.name: path})
+        return SourceFiles({path.name: path})
     base = next((folder for folder in [path, *path.parents] if folder.is_dir()), root)
     pattern = "**/*" if base == path else path.relative_to(base).as_posix()
-    found = Found()
+    found = SourceFiles()
     if is_glob(pattern):
-        for name in walk(LocalTree(), str(base), pattern, partial(is_left_out, options)):
-            whole = (file := base / name).resolve()
-            other = whole in others or any(folder in others for folder in whole.parents)
+        for name in walk(LocalTree(), str(base), pattern, partial(is_excluded, options)):
+            resolved = (file := base / name).resolve()
+            other = resolved in others or any(folder in others for folder in resolved.parents)
             if not other and found.wants(name, options, in_folder=pattern.endswith("*")):
                 found.files[name] = file
     if not found.files:

@@ -1,4 +1,4 @@
-"""Settings that say where a file comes from, and the secrets that they may name."""
+"""The settings that say where a file comes from, and the handling of secrets in them."""
 
 import os
 import re
@@ -17,30 +17,31 @@ _WRITTEN_SECRET = re.compile(
     r"|[?&;=][\w-]*(?:token|key|pass|password|pwd|secret|sig|signature|auth)=(?!\$\{\w+\})",
     re.IGNORECASE,
 )
-_MEND = "Put it in an environment variable and write ${ITS_NAME} in its place."
+_HINT = "Put it in an environment variable and write ${ITS_NAME} in its place."
 
 
 def is_url(path: str) -> bool:
+    """Return whether a path is a URL, or a single ${NAME} that stands for one."""
     return bool(re.match(r"[a-z][a-z0-9+]+://|\$\{\w+\}$", path, re.IGNORECASE))
 
 
-def _no_secret(path: str) -> str:
+def _check_no_secret(path: str) -> str:
     if is_url(path) and _WRITTEN_SECRET.search(unquote(path)):
-        raise ValueError(f"holds a password or a token, which every version would keep. {_MEND}")
+        raise ValueError(f"holds a password or a token, which every version would keep. {_HINT}")
     return path
 
 
-def _from_environment(values: dict[str, str]) -> dict[str, str]:
+def _check_no_secret_headers(values: dict[str, str]) -> dict[str, str]:
     for name, value in values.items():
         if re.search("auth|token|key|secret|pass|cookie", name, re.I) and not _VARIABLE.search(
             value
         ):
-            raise ValueError(f"'{name}' is a secret, which every version would keep. {_MEND}")
+            raise ValueError(f"'{name}' is a secret, which every version would keep. {_HINT}")
     return values
 
 
-Location = Annotated[str, Field(min_length=1), AfterValidator(_no_secret)]
-Secretive = Annotated[dict[str, str], AfterValidator(_from_environment)]
+Location = Annotated[str, Field(min_length=1), AfterValidator(_check_no_secret)]
+_Headers = Annotated[dict[str, str], AfterValidator(_check_no_secret_headers)]
 
 
 class FetchOptions(StrictModel):
@@ -52,13 +53,13 @@ class FetchOptions(StrictModel):
     )
     query: str | None = Field(None, description="The SQL query whose rows are the table.")
     exclude: tuple[str, ...] = Field((), description="Patterns of file names to leave out.")
-    headers: Secretive = Field({}, description="HTTP headers to send.")
+    headers: _Headers = Field({}, description="HTTP headers to send.")
     timeout_s: float = Field(60, gt=0, description="How long to wait for a silent server.")
     retries: int = Field(3, ge=0, le=10, description="Further tries after a failed download.")
 
 
 def expand(text: str, in_url: bool = False) -> str:
-    """`text` with each ${NAME} replaced from the environment."""
+    """Replace each ${NAME} from the environment, percent-encoding it if needed `in_url`."""
 
     def value(match: re.Match[str]) -> str:
         if match[1] not in os.environ:
@@ -69,16 +70,14 @@ def expand(text: str, in_url: bool = False) -> str:
         # A password or a query's value may hold characters that mean something in a URL.
         before, after = text[: match.start()], text[match.end() :]
         escape = in_url and "://" in before and ("?" in before or "@" in after)
-        secret = os.environ[match[1]].strip(
-            "\r\n"
-        )  # a file of variables may have Windows line ends
+        secret = os.environ[match[1]].strip("\r\n")  # an env file may have Windows line ends
         return quote(secret, safe="") if escape else secret
 
     return _VARIABLE.sub(value, text)
 
 
 def redact(message: str, *templates: str) -> str:
-    """`message` with the value of each variable in `templates` turned back into its name."""
+    """Replace the value of each variable named in `templates` by its ${NAME} in `message`."""
     for name in {name for template in templates for name in _VARIABLE.findall(template)}:
         secret = os.environ.get(name, "").strip()
         inner = re.findall(r"://[^/@:]*:([^/]+)@", secret) + re.findall(

@@ -1,4 +1,4 @@
-"""Keeping calls to this machine away from an office's proxy."""
+"""Makes connections to this machine bypass the system's HTTP proxy."""
 
 import os
 import urllib.request
@@ -7,7 +7,7 @@ _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 
 def bypass_proxy(*hosts: str) -> None:
-    """For loopback and `hosts`, in this process and those that it starts."""
+    """Add loopback and `hosts` to `no_proxy`, for this process and its children."""
     proxies = urllib.request.getproxies()
     listed = [host.strip() for host in proxies.pop("no", "").split(",") if host.strip()]
     if proxies and "*" not in listed:

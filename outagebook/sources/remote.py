@@ -1,4 +1,4 @@
-"""Files, globs and folders on S3 and SFTP, through fsspec."""
+"""Downloads a source's files from S3 or SFTP, through fsspec."""
 
 import logging
 import os
@@ -12,7 +12,7 @@ import fsspec
 
 from outagebook.errors import InputError, SourceError
 from outagebook.filenames import FILE_BYTES, safe_name
-from outagebook.sources.found import Found, is_glob, is_left_out
+from outagebook.sources.found import SourceFiles, is_excluded, is_glob
 from outagebook.sources.options import FetchOptions, expand
 from outagebook.sources.proxy import bypass_proxy
 from outagebook.sources.walking import EntryKind, walk
@@ -21,11 +21,12 @@ KNOWN_HOSTS_VARIABLE = "OUTAGEBOOK_KNOWN_HOSTS"
 
 
 def _sftp(url: str, timeout_s: float) -> tuple[Any, str]:
+    """Connect to a known SFTP host, and return the file system and the URL's path."""
     import paramiko
     from fsspec.implementations.sftp import SFTPFileSystem
 
     class KnownHostsOnly(SFTPFileSystem):
-        """fsspec would hand the password to any host that answers."""
+        """Checks the host's key; fsspec would send the password to any host."""
 
         def _connect(self) -> None:
             self.client = paramiko.SSHClient()
@@ -37,7 +38,7 @@ def _sftp(url: str, timeout_s: float) -> tuple[Any, str]:
     logging.getLogger("paramiko").setLevel(logging.CRITICAL)
     parts = urlsplit(url)
     try:
-        system = KnownHostsOnly(
+        filesystem = KnownHostsOnly(
             parts.hostname,
             port=parts.port or 22,
             username=unquote(parts.username or "") or None,
@@ -54,7 +55,7 @@ def _sftp(url: str, timeout_s: float) -> tuple[Any, str]:
                 f"that holds it in {KNOWN_HOSTS_VARIABLE}"
             ) from None
         raise
-    return system, parts.path
+    return filesystem, parts.path
 
 
 def _s3(url: str, timeout_s: float) -> tuple[Any, str]:
@@ -66,8 +67,10 @@ def _s3(url: str, timeout_s: float) -> tuple[Any, str]:
 
 
 class _RemoteTree:
-    def __init__(self, system: Any) -> None:
-        self._system = system
+    """A `Tree` over an fsspec file system."""
+
+    def __init__(self, filesystem: Any) -> None:
+        self._system = filesystem
 
     def entries(self, folder: str) -> dict[str, EntryKind]:
         kinds: dict[str, EntryKind] = {}
@@ -87,29 +90,30 @@ class _RemoteTree:
         return self._system.ftp.normalize(folder) if hasattr(self._system, "ftp") else folder
 
 
-def _copy(system: Any, path: str, options: FetchOptions, folder: Path) -> Found:
+def _copy(filesystem: Any, path: str, options: FetchOptions, folder: Path) -> SourceFiles:
+    """Download the files at `path`, which is a file, a folder or a glob, into `folder`."""
     base = re.split(r"[*?\[]", path)[0].rpartition("/")[0]
     pattern, is_one_file = path.removeprefix(f"{base}/"), False
     if not is_glob(path):
-        if system.isdir(path):
+        if filesystem.isdir(path):
             base, pattern = path.rstrip("/"), "**"
         else:
             is_one_file = True
-    tree, found = _RemoteTree(system), Found()
-    for inside in (
-        [pattern] if is_one_file else walk(tree, base, pattern, partial(is_left_out, options))
+    tree, found = _RemoteTree(filesystem), SourceFiles()
+    for relative in (
+        [pattern] if is_one_file else walk(tree, base, pattern, partial(is_excluded, options))
     ):
-        remote = f"{base}/{inside}"
-        name = "/".join(safe_name(part, "_") for part in inside.split("/"))
+        remote = f"{base}/{relative}"
+        name = "/".join(safe_name(part, "_") for part in relative.split("/"))
         if found.wants(name, options, in_folder=pattern.endswith("*")):
             if (folder / name).exists():
                 raise InputError(f"two files would both be saved as {name}; rename one")
-            entry = system.info(remote)
+            entry = filesystem.info(remote)
             if entry["size"] > FILE_BYTES:
                 raise InputError(f"{name} is over the limit of {FILE_BYTES // 10**6:,} MB")
             found.files[name] = target = folder / name
             target.parent.mkdir(parents=True, exist_ok=True)
-            system.get_file(remote, str(target))
+            filesystem.get_file(remote, str(target))
             if target.stat().st_size != entry["size"]:
                 raise SourceError(f"{name} arrived cut off")
     if not found.files:
@@ -117,11 +121,12 @@ def _copy(system: Any, path: str, options: FetchOptions, folder: Path) -> Found:
     return found
 
 
-def copy_remote(options: FetchOptions, scheme: str, folder: Path) -> Found:
-    url, system = expand(options.path, in_url=True), None
+def copy_remote(options: FetchOptions, scheme: str, folder: Path) -> SourceFiles:
+    """Download a source into `folder`. `scheme` is "s3" or "sftp"."""
+    url, filesystem = expand(options.path, in_url=True), None
     try:
-        system, path = (_s3 if scheme == "s3" else _sftp)(url, options.timeout_s)
-        return _copy(system, path, options, folder)
+        filesystem, path = (_s3 if scheme == "s3" else _sftp)(url, options.timeout_s)
+        return _copy(filesystem, path, options, folder)
     except ImportError:
         raise InputError(f"this needs outagebook's extra `{scheme}`; install it") from None
     except FileNotFoundError:
@@ -133,5 +138,5 @@ def copy_remote(options: FetchOptions, scheme: str, folder: Path) -> Found:
     except Exception as error:  # each library has its own family of network errors
         raise SourceError(f"{type(error).__name__}: {error}") from None
     finally:
-        if scheme == "sftp" and system is not None:
-            system.client.close()
+        if scheme == "sftp" and filesystem is not None:
+            filesystem.client.close()

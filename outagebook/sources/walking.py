@@ -1,7 +1,7 @@
-"""Every file under a folder that a pattern takes, on this machine or a server.
+"""Finds the files that match a glob, in a local or a remote folder.
 
-The globs of pathlib and fsspec pass over a linked folder, a dead link and a folder that they
-cannot list, and heed case on some systems only.
+The globs of pathlib and fsspec silently skip linked folders, dead links and folders that they
+cannot list, and are case-sensitive on some systems only.
 """
 
 import os
@@ -14,15 +14,17 @@ from typing import Literal, Protocol
 from outagebook.errors import InputError
 
 EntryKind = Literal["file", "folder", "dead link"]
-_DEEPEST = 40
+_MAX_DEPTH = 40
 
 
 class Tree(Protocol):
+    """A file system that `walk` can search."""
+
     def entries(self, folder: str) -> dict[str, EntryKind]:
-        """What a folder holds, with links followed."""
+        """Return the kind of each entry in a folder, following links."""
 
     def identity(self, folder: str) -> str:
-        """The same for a folder and for a link to it."""
+        """Return a key that is equal for a folder and for a link to it."""
 
 
 class LocalTree:
@@ -40,62 +42,65 @@ class LocalTree:
         return os.path.realpath(folder)
 
 
-def _steps(pattern: str) -> list[str]:
-    """A pattern's parts, with `**.csv` as `**/*.csv`."""
-    steps = []
-    for part in pattern.split("/"):
-        steps += ["**", part.replace("**", "*")] if "**" in part and part != "**" else [part]
-    return [*steps, "*"] if steps[-1] == "**" else steps
+def _split_pattern(pattern: str) -> list[str]:
+    """Split a glob at its slashes, reading `**.csv` as `**/*.csv`."""
+    globs = []
+    for glob in pattern.split("/"):
+        globs += ["**", glob.replace("**", "*")] if "**" in glob and glob != "**" else [glob]
+    return [*globs, "*"] if globs[-1] == "**" else globs
 
 
-def _fits(name: str, step: str) -> bool:
-    name, step = (unicodedata.normalize("NFC", text) for text in (name, step))
-    return fnmatchcase(name, step) if "[" in step else fnmatchcase(name.lower(), step.lower())
+def _matches(name: str, glob: str) -> bool:
+    name, glob = (unicodedata.normalize("NFC", text) for text in (name, glob))
+    return fnmatchcase(name, glob) if "[" in glob else fnmatchcase(name.lower(), glob.lower())
 
 
-def _after(name: str, steps: Sequence[str]) -> Iterator[Sequence[str]]:
-    """Each way in which the pattern can go on below `name`; an empty one takes `name` itself."""
-    if steps and steps[0] == "**":
-        yield steps
-        yield from _after(name, steps[1:])
-    elif steps and _fits(name, steps[0]):
-        yield steps[1:]
+def _remaining_patterns(name: str, globs: Sequence[str]) -> Iterator[Sequence[str]]:
+    """Yield what can remain of the pattern after matching `name`; empty if `name` completes it."""
+    if globs and globs[0] == "**":
+        yield globs
+        yield from _remaining_patterns(name, globs[1:])
+    elif globs and _matches(name, globs[0]):
+        yield globs[1:]
 
 
 def walk(
-    tree: Tree, base: str, pattern: str, is_left_out: Callable[[str], bool] = lambda name: False
+    tree: Tree, base: str, pattern: str, is_excluded: Callable[[str], bool] = lambda name: False
 ) -> list[str]:
-    """The names under `base`, sorted. What cannot be looked into is an error, unless left out."""
+    """Return the sorted names of the files under `base` that match `pattern`.
+
+    A dead link or a folder that cannot be listed raises `InputError`, unless it `is_excluded`.
+    """
     visited: set[tuple[str, frozenset[tuple[str, ...]]]] = set()
 
-    def below(inside: str, ways: list[Sequence[str]], depth: int) -> Iterator[str]:
-        folder = f"{base.rstrip('/')}/{inside}"
+    def search(relative: str, patterns: list[Sequence[str]], depth: int) -> Iterator[str]:
+        folder = f"{base.rstrip('/')}/{relative}"
         try:
-            if (visit := (tree.identity(folder), frozenset(map(tuple, ways)))) in visited:
+            if (visit := (tree.identity(folder), frozenset(map(tuple, patterns)))) in visited:
                 return  # a link to files that are taken already
             visited.add(visit)
             entries = tree.entries(folder)
         except (PermissionError, FileNotFoundError) as error:
-            if not inside and isinstance(error, FileNotFoundError):
+            if not relative and isinstance(error, FileNotFoundError):
                 return
-            if inside and is_left_out(inside):
+            if relative and is_excluded(relative):
                 return
             raise InputError(
                 f"The folder {folder} cannot be listed ({error.strerror or error}). Mend its "
-                f"permissions, or leave it out with `exclude: ['{inside}*']`."
+                f"permissions, or leave it out with `exclude: ['{relative}*']`."
             ) from None
-        if depth > _DEEPEST:
+        if depth > _MAX_DEPTH:
             raise InputError(f"The links under {base} lead round in a circle. Remove one.")
         for name, kind in sorted(entries.items()):
-            onward = [way for steps in ways for way in _after(name, steps)]
-            if kind == "folder" and any(onward):
-                yield from below(f"{inside}{name}/", [*filter(None, onward)], depth + 1)
-            elif kind == "file" and not all(onward):
-                yield inside + name
-            elif kind == "dead link" and onward and not is_left_out(inside + name):
+            remaining = [rest for globs in patterns for rest in _remaining_patterns(name, globs)]
+            if kind == "folder" and any(remaining):
+                yield from search(f"{relative}{name}/", [*filter(None, remaining)], depth + 1)
+            elif kind == "file" and not all(remaining):
+                yield relative + name
+            elif kind == "dead link" and remaining and not is_excluded(relative + name):
                 raise InputError(
                     f"{folder}{name} is a link that leads nowhere. Mend it, delete it, or leave "
                     "it out with `exclude`."
                 )
 
-    return sorted(below("", [_steps(pattern)], 0))
+    return sorted(search("", [_split_pattern(pattern)], 0))

@@ -1,4 +1,4 @@
-"""Downloads over HTTP and HTTPS."""
+"""Downloads a source's file over HTTP or HTTPS, rejecting partial responses and login pages."""
 
 import datetime as dt
 import gzip
@@ -17,7 +17,7 @@ import httpx
 
 from outagebook.errors import InputError, SourceError
 from outagebook.filenames import FILE_BYTES, safe_name
-from outagebook.sources.found import Busy, Found
+from outagebook.sources.found import ServerBusy, SourceFiles
 from outagebook.sources.options import FetchOptions, expand
 from outagebook.sources.proxy import bypass_proxy
 
@@ -26,8 +26,8 @@ _PAGE_BYTES = 2_000_000
 _LAYOUT_ROWS = 10  # a login form may be laid out in a table of a few rows
 
 
-def _asked_wait_s(response: httpx.Response) -> float:
-    """Retry-After, which is seconds or a date."""
+def _retry_after_s(response: httpx.Response) -> float:
+    """Return the Retry-After header, which is a number or a date, in seconds; 0 if absent."""
     asked = response.headers.get("Retry-After", "").strip()
     with suppress(ValueError, TypeError):
         if asked.isdecimal():
@@ -36,12 +36,13 @@ def _asked_wait_s(response: httpx.Response) -> float:
     return 0
 
 
-def _require_whole_answer(response: httpx.Response) -> None:
+def _check_response(response: httpx.Response) -> None:
+    """Raise if the status is not 200, or the response is only the first page of several."""
     if response.status_code != 200:
-        said = f"the server answered {response.status_code} {response.reason_phrase}"
+        message = f"the server answered {response.status_code} {response.reason_phrase}"
         if response.status_code in _WORTH_RETRYING:
-            raise Busy(said, _asked_wait_s(response))
-        raise InputError(said)
+            raise ServerBusy(message, _retry_after_s(response))
+        raise InputError(message)
     if any("next" in link.get("rel", "").lower().split() for link in response.links.values()):
         raise InputError(
             "the server sent only the first page of several. Ask it for all rows at once, or "
@@ -58,11 +59,11 @@ def _write(blocks: Iterable[bytes], target: Path) -> None:
 
 
 def _save(response: httpx.Response, target: Path) -> None:
-    """httpx would unpack a stream without checking that it ended."""
-    packing = response.headers.get("Content-Encoding", "").strip().lower()
-    if packing in {"deflate", "br", "zstd"} or "," in packing:
-        raise InputError(f"the server packed it as '{packing}', though only gzip was asked for")
-    if packing not in {"gzip", "x-gzip"}:
+    """Save the body, decompressing gzip here because httpx does not notice a truncated stream."""
+    encoding = response.headers.get("Content-Encoding", "").strip().lower()
+    if encoding in {"deflate", "br", "zstd"} or "," in encoding:
+        raise InputError(f"the server packed it as '{encoding}', though only gzip was asked for")
+    if encoding not in {"gzip", "x-gzip"}:
         _write(response.iter_raw(), target)
         return
     _write(response.iter_raw(), packed := target.with_name(f"{target.name}.packed"))
@@ -73,8 +74,8 @@ def _save(response: httpx.Response, target: Path) -> None:
         raise SourceError("its gzip stream arrived cut off or damaged") from None
 
 
-def _refuse_mere_page(path: Path) -> None:
-    """A login or error page comes with status 200 too."""
+def _check_not_web_page(path: Path) -> None:
+    """Raise if the download is a login or error page, which also comes with status 200."""
     text = path.read_text("utf-8-sig", "replace") if path.stat().st_size < _PAGE_BYTES else ""
     if text.lstrip().startswith("<") and re.search(r"(?i)<(!doctype html|html|body|form)\b", text):
         rows = len(re.findall(r"(?i)<tr\b", text))
@@ -88,15 +89,16 @@ def _refuse_mere_page(path: Path) -> None:
             )
 
 
-def _may_see_secrets(url: httpx.URL, home: httpx.URL) -> bool:
-    """The same server, and never in clear after an encrypted start."""
-    is_upgrade = (url.scheme, url.port, home.port) == ("https", None, None)
-    return url.host == home.host and (
-        is_upgrade or (url.scheme, url.port) == (home.scheme, home.port)
+def _may_see_secrets(url: httpx.URL, origin: httpx.URL) -> bool:
+    """Return whether a redirect stays on the same server, and does not drop from HTTPS to HTTP."""
+    is_upgrade = (url.scheme, url.port, origin.port) == ("https", None, None)
+    return url.host == origin.host and (
+        is_upgrade or (url.scheme, url.port) == (origin.scheme, origin.port)
     )
 
 
-def download(options: FetchOptions, folder: Path) -> Found:
+def download(options: FetchOptions, folder: Path) -> SourceFiles:
+    """Download a source's URL into `folder`. Its headers are not sent to other servers."""
     logging.getLogger("httpx").setLevel(logging.WARNING)  # it would log the URL with its secrets
     # The name comes from the settings as written, so that no secret becomes part of it.
     written = PurePosixPath(unquote(re.split("[?#]", options.path)[0])).name
@@ -106,7 +108,7 @@ def download(options: FetchOptions, folder: Path) -> Found:
         if not ((name + value).isascii() and (name + value).isprintable()):
             raise InputError(f"the header '{name}' may hold only plain Latin characters")
 
-    def keep_secrets_home(request: httpx.Request) -> None:
+    def drop_headers_elsewhere(request: httpx.Request) -> None:
         if not _may_see_secrets(request.url, url):
             for name in headers:
                 request.headers.pop(name, None)
@@ -119,10 +121,10 @@ def download(options: FetchOptions, folder: Path) -> Found:
             headers={"Accept-Encoding": "gzip"},
             follow_redirects=True,
             verify=ssl.create_default_context(),  # the system's store, with a company's own roots
-            event_hooks={"request": [keep_secrets_home]},
+            event_hooks={"request": [drop_headers_elsewhere]},
         )
         with client, client.stream("GET", url, headers=headers) as response:
-            _require_whole_answer(response)
+            _check_response(response)
             _save(response, target)
     except httpx.InvalidURL:
         raise InputError("it is not a valid URL") from None
@@ -130,5 +132,5 @@ def download(options: FetchOptions, folder: Path) -> Found:
         raise SourceError(f"{type(error).__name__}: {error}") from None
     if not target.stat().st_size:
         raise SourceError("the server sent an empty file")
-    _refuse_mere_page(target)
-    return Found({target.name: target})
+    _check_not_web_page(target)
+    return SourceFiles({target.name: target})

@@ -1,4 +1,4 @@
-"""Writing files so that none is ever seen half-written, and hashing them."""
+"""File helpers: atomic writes, JSON, hard links and SHA-256 hashes, on Windows too."""
 
 import errno
 import hashlib
@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 # A file changed this recently could change again within the same tick of the file system's clock.
-_SETTLED_NS = 2_000_000_000
+_RECENT_NS = 2_000_000_000
 ON_WINDOWS = sys.platform == "win32"
 READ_ONLY = stat.S_IRUSR | stat.S_IRGRP | stat.S_IROTH
 _WAITS_S = (0.1, 0.2, 0.5, 1, 2, 4)
@@ -34,12 +34,13 @@ def read_json(path: Path) -> Any:
 
 
 def sync(path: Path) -> None:
+    """Flush a file to the disk."""
     with path.open("rb+" if ON_WINDOWS else "rb") as file:  # it may be read-only
         os.fsync(file.fileno())
 
 
 def rename(path: Path, target: Path) -> Path:
-    """Windows refuses while a virus scanner, an indexer or a reader has either open."""
+    """Move a file or folder, retrying on Windows, where a virus scanner may have it open."""
     for wait_s in _WAITS_S if ON_WINDOWS else ():
         with suppress(PermissionError):
             return path.replace(target)
@@ -58,32 +59,32 @@ def _has_long_paths() -> bool:
 
 
 def is_too_long(path: Path | str, more_characters: int = 0) -> bool:
-    """Whether this system would refuse the path, with so many characters added."""
+    """Return whether Windows would reject the path once `more_characters` are added."""
     is_long = len(str(path)) + more_characters > _WINDOWS_PATH_CHARACTERS
     return ON_WINDOWS and is_long and not _has_long_paths()
 
 
 def system_fault(error: OSError) -> str:
-    """What the system refused, and the mend."""
-    mends = {
+    """Return a message for an `OSError`, with a hint on how to fix it."""
+    hints = {
         errno.ENOSPC: "Free some disk space and run again; nothing half-written was published.",
         errno.EACCES: "Close the file if another program has it open, and check its permissions.",
     }
     if error.filename and is_too_long(error.filename):
         return f"{error.filename}: {LONG_PATH_MEND}"
-    place = f"{error.filename}: " if error.filename else ""
+    prefix = f"{error.filename}: " if error.filename else ""
     return (
-        f"{place}{error.strerror or error}. "
-        f"{mends.get(error.errno or 0, 'Mend that and run again.')}"
+        f"{prefix}{error.strerror or error}. "
+        f"{hints.get(error.errno or 0, 'Mend that and run again.')}"
     )
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A temporary path that takes the place of `path` once it is written whole."""
+    """Yield a temporary path, and move it to `path` if the block does not raise."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{path.name}.partial")
-    partial.unlink(missing_ok=True)  # a killed run's may be a second name of a stored file
+    partial.unlink(missing_ok=True)  # one left by a killed run may be a hard link
     try:
         yield partial
         rename(partial, path)
@@ -92,8 +93,11 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def may_link(root: Path) -> bool:
-    """Whether files under `root` may share their bytes. Windows cannot replace a read-only file,
-    and in a shared folder each file must be handed over by itself."""
+    """Return whether hard links may be used under `root`.
+
+    Not on Windows, which cannot replace a read-only file, nor in a folder shared between users,
+    where each file needs its own owner and permissions.
+    """
     if sys.platform == "win32" or ON_WINDOWS:
         return False
     info = root.stat()
@@ -101,7 +105,7 @@ def may_link(root: Path) -> bool:
 
 
 def link(origin: Path, target: Path) -> bool:
-    """Make `target` a read-only second name of `origin`; False if the file system cannot."""
+    """Make `target` a read-only hard link to `origin`; return False if that fails."""
     try:
         if not (target.exists() and target.samefile(origin)):
             with replacing(target) as partial:
@@ -114,7 +118,7 @@ def link(origin: Path, target: Path) -> bool:
 
 
 def write_text(path: Path, text: str) -> None:
-    """UTF-8 with the same bytes on every system. An unchanged file is left alone."""
+    """Write UTF-8 atomically, with the same bytes on every system. An unchanged file is kept."""
     if not path.is_file() or path.read_bytes() != text.encode():
         with replacing(path) as partial:
             partial.write_bytes(text.encode())
@@ -125,12 +129,13 @@ def write_json(path: Path, content: Any) -> None:
 
 
 def files_under(folder: Path) -> dict[str, Path]:
+    """Return all the files under a folder, sorted, by their relative POSIX paths."""
     found = {p.relative_to(folder).as_posix(): p for p in folder.rglob("*") if p.is_file()}
     return dict(sorted(found.items()))
 
 
 def remove_tree(folder: Path) -> None:
-    """Also read-only files, which Windows will not delete."""
+    """Delete a folder if it exists, even with read-only files on Windows."""
     if folder.exists():
         # Elsewhere it is needless, and only a file's owner may do it.
         for path in files_under(folder).values() if ON_WINDOWS else ():
@@ -140,7 +145,7 @@ def remove_tree(folder: Path) -> None:
 
 @contextmanager
 def scratch(folder: Path) -> Iterator[Path]:
-    """An empty folder for the while; whatever a killed run left in it goes first."""
+    """Yield `folder` empty, and delete it afterwards."""
     remove_tree(folder)
     folder.mkdir(parents=True)
     try:
@@ -155,16 +160,17 @@ def sha256(path: Path) -> str:
 
 
 def digest(content: Any) -> str:
+    """Return the SHA-256 of a JSON value, whatever the order of its keys."""
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
 def sealed(content: Mapping[str, Any]) -> str:
-    """JSON that carries its own checksum."""
+    """Return JSON text of `content` with a `checksum` key added."""
     return json_text({**content, "checksum": digest(content)})
 
 
 def unsealed(path: Path) -> dict[str, Any] | None:
-    """What a sealed file holds; None if it is missing or a byte of it was changed."""
+    """Read a JSON file that has a checksum; None if it is missing or any byte was changed."""
     with suppress(OSError, ValueError, AttributeError):
         content = json.loads(text := path.read_bytes().decode())
         if text == sealed({key: value for key, value in content.items() if key != "checksum"}):
@@ -173,35 +179,37 @@ def unsealed(path: Path) -> dict[str, Any] | None:
 
 
 class Hashes:
-    """SHA-256 of files, remembered between runs for those that have not changed."""
+    """SHA-256 hashes of files, cached between runs in a JSON file."""
 
-    def __init__(self, memory: Path) -> None:
-        self._memory = memory
-        self._earlier: dict[str, str] = {}
-        self._known: dict[str, str] = {}
+    def __init__(self, cache_path: Path) -> None:
+        self._cache_path = cache_path
+        self._loaded: dict[str, str] = {}
+        self._used: dict[str, str] = {}
         with suppress(OSError, ValueError):
-            self._earlier = read_json(memory)
+            self._loaded = read_json(cache_path)
 
     def of_ours(self, path: Path) -> str:
-        """For a file that only outagebook writes."""
+        """Hash a file that only outagebook writes, trusting its size and modification time."""
         info = path.stat()
-        return self._recall(path, f"{path} {info.st_ino} {info.st_size} {info.st_mtime_ns}")
+        return self._cached(path, f"{path} {info.st_ino} {info.st_size} {info.st_mtime_ns}")
 
     def of_theirs(self, path: Path) -> str:
-        """An edit can keep a file's size and modification time, but not its change time.
+        """Hash a user's file, trusting the cache only if its change time (ctime) is the same.
 
-        Windows has none, so there the file is read each time.
+        An edit can keep the size and the modification time. Windows has no change time, so there
+        the file is always read.
         """
         info = path.stat()
-        if ON_WINDOWS or time.time_ns() - info.st_ctime_ns < _SETTLED_NS:
+        if ON_WINDOWS or time.time_ns() - info.st_ctime_ns < _RECENT_NS:
             return sha256(path)
-        return self._recall(
+        return self._cached(
             path, f"{path} {info.st_ino} {info.st_size} {info.st_mtime_ns} {info.st_ctime_ns}"
         )
 
-    def _recall(self, path: Path, stamp: str) -> str:
-        self._known[stamp] = self._earlier.get(stamp) or sha256(path)
-        return self._known[stamp]
+    def _cached(self, path: Path, stamp: str) -> str:
+        self._used[stamp] = self._loaded.get(stamp) or sha256(path)
+        return self._used[stamp]
 
     def save(self) -> None:
-        write_json(self._memory, dict(sorted(self._known.items())))
+        """Write the cache, with only the hashes that were used since it was loaded."""
+        write_json(self._cache_path, dict(sorted(self._used.items())))

@@ -9,7 +9,7 @@ from outagebook.reading.options import FileOptions
 from outagebook.sources.options import FetchOptions
 from outagebook.strict import StrictModel
 
-# Terms of `regress` that need no column of labels.
+# Terms of `regress` that are computed, and need no column of categories.
 WORKED_OUT_TERMS = ("age_years", "length_km", "year")
 
 
@@ -26,11 +26,12 @@ class Inputs(FileOptions, FetchOptions):
     """Yearly drivers: `year`, and a column of numbers for each, or those named under `columns`."""
 
 
-def path_alone(value: object) -> object:
+def _expand_path(value: object) -> object:
+    """Accept a bare path as short for `{path: ...}`."""
     return {"path": value} if isinstance(value, str) else value
 
 
-class Model(StrictModel):
+class ModelSettings(StrictModel):
     """The rolling model A_k and the forecast."""
 
     order: Annotated[int | Literal["auto"], _number_or("auto", 1, 12)] = Field(
@@ -41,7 +42,7 @@ class Model(StrictModel):
     )
     first_year: Year | None = Field(None, description="Earlier years stay out of the model.")
     horizon_years: int = Field(3, ge=1, le=5, description="How many years to forecast.")
-    inputs: Annotated[Inputs | None, BeforeValidator(path_alone)] = Field(
+    inputs: Annotated[Inputs | None, BeforeValidator(_expand_path)] = Field(
         None,
         description="Drivers such as days of storm or spending on maintenance. Each acts on the "
         "rate of its own year, and rows for years ahead steer the forecast.",

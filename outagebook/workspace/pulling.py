@@ -1,15 +1,16 @@
-"""Fetching every input that the settings name into the raw snapshot."""
+"""Finds and fetches every input file that the settings name, and updates the raw snapshot."""
 
 import logging
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from outagebook.errors import InputError
-from outagebook.filenames import HIDDEN_FILE, LOCK_FILE, reason_to_skip
+from outagebook.filenames import EARLIER, HIDDEN_FILE, LOCK_FILE, reason_to_skip
 from outagebook.reading.limits import check_file_size
 from outagebook.sources.fetch import fetch
-from outagebook.sources.found import Found
+from outagebook.sources.found import SourceFiles
 from outagebook.sources.local import find_local, local_path
 from outagebook.sources.options import FetchOptions, is_url
 from outagebook.store.files import Hashes, scratch
@@ -17,19 +18,58 @@ from outagebook.studies.feeders.shapes import SHAPES
 from outagebook.studies.files import read_study
 from outagebook.studies.tables import table_files
 from outagebook.threads import on_threads
-from outagebook.workspace.earlier_files import earlier_files
 from outagebook.workspace.folders import ROWS_TO_MEND, Workspace
 from outagebook.workspace.settings import CORRECTIONS_PATH, Listed, Settings, Source
 from outagebook.workspace.snapshot import DRIVERS, SERVED, RawFile, Snapshot, write_snapshot
+from outagebook.workspace.versions import latest_standing, require_sound, stored_path
+
+
+def _begins_with(path: Path, earlier: Path) -> bool:
+    """Return whether the file at `path` begins with all the bytes of `earlier`."""
+    with path.open("rb") as new, earlier.open("rb") as old:
+        return all(new.read(len(block)) == block for block in iter(lambda: old.read(1 << 20), b""))
+
+
+def _earlier_files(
+    workspace: Workspace, source: str, pulled: Mapping[RawFile, Path]
+) -> dict[RawFile, Path]:
+    """Return the stored copies of a source's files that the last version had and this pull lacks.
+
+    This serves `keep_history`, for exports that hold only the last months. A file that has only
+    grown is not kept twice.
+    """
+    if (version := latest_standing(workspace)) is None:
+        return {}
+    current = {
+        file: path
+        for file, path in pulled.items()
+        if (file.part, file.owner) == ("archive", source)
+    }
+    contents, by_name, kept = (
+        {f.sha256 for f in current},
+        {f.name: path for f, path in current.items()},
+        {},
+    )
+    for file in version.inputs.files:
+        if (file.part, file.owner) != ("archive", source) or file.sha256 in contents:
+            continue
+        if not (stored := stored_path(workspace, file)).is_file():
+            require_sound(version, [f"the stored copy of {file.name} is missing"])
+        if file.name.startswith(EARLIER):
+            kept[file] = stored
+        elif not (file.name in by_name and _begins_with(by_name[file.name], stored)):
+            kept[replace(file, name=f"{EARLIER}{version.name}/{file.name}")] = stored
+    return kept
+
 
 log = logging.getLogger(__name__)
 STUDY, STUDY_INPUT = "study", "input"
-_YAML = {".yaml", ".yml"}
-_STUDIES = {*_YAML, ".xml"}
+_YAML_SUFFIXES = {".yaml", ".yml"}
+_STUDY_SUFFIXES = {*_YAML_SUFFIXES, ".xml"}
 
 
 def _paths_in(content: object) -> Iterator[str]:
-    """What stands under the key `path`, at any depth."""
+    """Yield the value of every `path` key, at any depth."""
     if isinstance(content, dict):
         if isinstance(content.get("path"), str):
             yield content["path"]
@@ -39,6 +79,7 @@ def _paths_in(content: object) -> Iterator[str]:
 
 
 def _files_named_in(study: Path, name: str) -> Iterator[Path]:
+    """Yield the input files that a study refers to."""
     content = read_study(study, name)
     network = [content.get(key) for key in ("tables", "pandapower")]
     for text in [*_paths_in(content), *map(str, filter(None, network))]:
@@ -48,43 +89,43 @@ def _files_named_in(study: Path, name: str) -> Iterator[Path]:
 
 
 def _model_files(study: Path) -> list[Path]:
-    """The Open-PSA files that a study starts from."""
+    """Return the Open-PSA files that a study imports."""
     paths = []
-    if study.suffix.lower() in _YAML:
+    if study.suffix.lower() in _YAML_SUFFIXES:
         with suppress(InputError):  # it is raised again, with the study's name in the workspace
             paths = list(_paths_in(read_study(study, study.name).get("open_psa")))
     return [local_path(path, study.parent).resolve() for path in paths]
 
 
 def _studies_at(text: str, root: Path) -> list[Path]:
-    """A file, what a glob finds, or the studies directly in a folder."""
+    """Return the study files at a path: a file, a glob, or a folder without its subfolders."""
     path = local_path(text, root)
     if path.name == "*" and path.parent.is_dir():
         path = path.parent
     if not path.is_dir():
         files = find_local(FetchOptions(path=text), root).files.values()
-        return [file for file in files if file.suffix.lower() in _STUDIES or file == path]
+        return [file for file in files if file.suffix.lower() in _STUDY_SUFFIXES or file == path]
     inside = [
         file
         for file in sorted(path.iterdir())
-        if file.suffix.lower() in _STUDIES and not reason_to_skip(file.name, in_folder=False)
+        if file.suffix.lower() in _STUDY_SUFFIXES and not reason_to_skip(file.name, in_folder=False)
     ]
     if not inside:
         raise InputError(f"params.yaml: the folder '{text}' has no study. Check the path.")
-    # Its study may add what a model lacks, so the model is not also run alone.
+    # An Open-PSA model that a study imports may be incomplete, so it is not also run alone.
     models = {model for file in inside for model in _model_files(file)}
     return [file for file in inside if file.resolve() not in models]
 
 
-def study_files(settings: Settings, root: Path) -> dict[str, Found]:
-    """The studies and the files that they name, by their paths in the workspace."""
-    found = {STUDY: Found(), STUDY_INPUT: Found()}
+def study_files(settings: Settings, root: Path) -> dict[str, SourceFiles]:
+    """Return the study files (under `STUDY`) and the files they refer to (under `STUDY_INPUT`)."""
+    found = {STUDY: SourceFiles(), STUDY_INPUT: SourceFiles()}
     listed = [file for study in settings.studies for file in _studies_at(study.path, root)]
-    # No file of a model that is in several is a study by itself.
-    parts = {part for files in map(_model_files, listed) if files[1:] for part in files}
-    waiting = [(STUDY, file, "params.yaml") for file in listed if file.resolve() not in parts]
-    while waiting:
-        owner, file, named_in = waiting.pop(0)
+    # If an Open-PSA model is split over several files, none of them is a study by itself.
+    fragments = {fragment for files in map(_model_files, listed) if files[1:] for fragment in files}
+    queue = [(STUDY, file, "params.yaml") for file in listed if file.resolve() not in fragments]
+    while queue:
+        owner, file, named_in = queue.pop(0)
         if not file.resolve().is_relative_to(root):
             raise InputError(
                 f"{named_in}: {file.name} lies outside the workspace, so a version could not keep "
@@ -95,12 +136,13 @@ def study_files(settings: Settings, root: Path) -> dict[str, Found]:
             raise InputError(f"{named_in}: there is no file {name}. Check the path.")
         if not any(name in each.files for each in found.values()):
             found[owner].files[name] = file
-            if file.suffix.lower() in _YAML:
-                waiting += [(STUDY_INPUT, path, name) for path in _files_named_in(file, name)]
+            if file.suffix.lower() in _YAML_SUFFIXES:
+                queue += [(STUDY_INPUT, path, name) for path in _files_named_in(file, name)]
     return found
 
 
-def _lists(settings: Settings, root: Path) -> Iterator[tuple[str, str, FetchOptions]]:
+def _tables(settings: Settings, root: Path) -> Iterator[tuple[str, str, FetchOptions]]:
+    """Yield (part, owner, settings) for each small table that the settings name."""
     if settings.assets and settings.assets.path:
         yield "register", "files", settings.assets
     for number, series in enumerate(settings.published, 1):
@@ -114,11 +156,16 @@ def _lists(settings: Settings, root: Path) -> Iterator[tuple[str, str, FetchOpti
 
 
 def find_inputs(
-    workspace: Workspace, settings: Settings, get: Callable[[FetchOptions, Collection[Path]], Found]
-) -> dict[tuple[str, str], Found]:
-    """By part and owner. `get` gives the files at one path, less some others."""
+    workspace: Workspace,
+    settings: Settings,
+    get: Callable[[FetchOptions, Collection[Path]], SourceFiles],
+) -> dict[tuple[str, str], SourceFiles]:
+    """Return all the input files, by `RawFile`'s (part, owner).
+
+    `get(options, others)` finds or fetches the files of one path, leaving out `others`.
+    """
     root = workspace.root
-    found = {(part, owner): get(options, ()) for part, owner, options in _lists(settings, root)}
+    found = {(part, owner): get(options, ()) for part, owner, options in _tables(settings, root)}
     found |= {("studies", owner): files for owner, files in study_files(settings, root).items()}
     # A wide glob must not take the register, or outagebook's own outputs, for outages.
     others = {file.resolve() for each in found.values() for file in each.files.values()}
@@ -130,11 +177,12 @@ def find_inputs(
 
 
 def pull_inputs(workspace: Workspace, settings: Settings) -> None:
+    """Fetch all the inputs, and make data/raw hold exactly those files."""
     hashes = Hashes(workspace.private / "input-hashes.json")
     # Everything is fetched before anything is replaced.
     with scratch(workspace.private / "downloads") as downloads:
 
-        def get(options: FetchOptions, others: Collection[Path]) -> Found:
+        def get(options: FetchOptions, others: Collection[Path]) -> SourceFiles:
             if isinstance(options, Source) and is_url(options.path):
                 log.info("fetching %s", options.name)
             return fetch(options, workspace.root, downloads, others)
@@ -157,6 +205,6 @@ def pull_inputs(workspace: Workspace, settings: Settings) -> None:
                 origins[RawFile(part, owner, name, sha256, sizes[name])] = found.files[name]
         for source in settings.sources:
             if source.keep_history:
-                origins |= earlier_files(workspace, source.name, origins)
+                origins |= _earlier_files(workspace, source.name, origins)
         write_snapshot(workspace, Snapshot(list(origins), skipped), origins)
     hashes.save()

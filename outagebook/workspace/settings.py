@@ -1,4 +1,4 @@
-"""params.yaml as a model. docs/settings.md is generated from the descriptions here."""
+"""The pydantic model of params.yaml. docs/settings.md is generated from its descriptions."""
 
 import re
 from typing import Annotated, Any
@@ -22,24 +22,24 @@ from outagebook.indices.options import IndexSettings, Positive
 from outagebook.reading.options import FileOptions, Texts
 from outagebook.sources.options import FetchOptions, Location
 from outagebook.strict import StrictModel
-from outagebook.workspace.analysis_settings import Model, path_alone
+from outagebook.workspace.analysis_settings import ModelSettings, _expand_path
 from outagebook.workspace.operation import Dask, Notify, Schedule, Serve
 
 CORRECTIONS_PATH = "data/corrections.csv"
 
 
-def _plain_name(name: str) -> str:
+def _check_name(name: str) -> str:
     if not re.fullmatch(r"\w([\w .-]{0,58}\w)?", name):
         raise ValueError("should be a short name of letters, digits, spaces, - and _.")
     return name
 
 
-def _paths(value: Any) -> Any:
-    return list(map(path_alone, value if isinstance(value, list | tuple) else [value]))
+def _expand_paths(value: Any) -> Any:
+    return list(map(_expand_path, value if isinstance(value, list | tuple) else [value]))
 
 
 class _Named(StrictModel):
-    name: Annotated[str, AfterValidator(_plain_name)] = Field(
+    name: Annotated[str, AfterValidator(_check_name)] = Field(
         description="The source's name in tables and corrections."
     )
 
@@ -58,21 +58,22 @@ class Listed(FileOptions, FetchOptions):
     """A small table, in any form that an archive may have."""
 
 
-def _form_of_served(value: object) -> str:
+def _served_variant(value: object) -> str:
+    """Return which form the `customers_served` setting has."""
     if isinstance(value, dict):
         return "by year" if all(str(key).isdecimal() for key in value) else "file"
     return "file" if isinstance(value, Listed) else "number"
 
 
 def _path_unless_number(value: object) -> object:
-    return value if re.fullmatch(r"[-\d\s.,]+", str(value)) else path_alone(value)
+    return value if re.fullmatch(r"[-\d\s.,]+", str(value)) else _expand_path(value)
 
 
 Served = Annotated[
     Annotated[Positive, Tag("number")]
     | Annotated[dict[Year, Positive], Tag("by year")]
     | Annotated[Listed, Tag("file")],
-    Discriminator(_form_of_served),
+    Discriminator(_served_variant),
     BeforeValidator(_path_unless_number),
 ]
 
@@ -118,13 +119,13 @@ class Settings(StrictModel):
 
     sources: tuple[Source, ...] = Field(min_length=1, description="The outage archives.")
     # pydantic's base class has a method named `register`.
-    assets: Annotated[Register | None, BeforeValidator(path_alone)] = Field(
+    assets: Annotated[Register | None, BeforeValidator(_expand_path)] = Field(
         None, alias="register", description="The register; without one, rates are per year."
     )
-    corrections: Annotated[Listed, BeforeValidator(path_alone)] = Field(
+    corrections: Annotated[Listed, BeforeValidator(_expand_path)] = Field(
         Listed(path=CORRECTIONS_PATH), description="The corrections file."
     )
-    published: Annotated[tuple[Published, ...], BeforeValidator(_paths)] = Field(
+    published: Annotated[tuple[Published, ...], BeforeValidator(_expand_paths)] = Field(
         (), description="Published annual series."
     )
     period: Period = Field(Period(), description="The reporting period.")
@@ -152,7 +153,7 @@ class Settings(StrictModel):
     )
     indices: IndexSettings = Field(IndexSettings(), description="The customer indices.")
     causes: tuple[CauseGroup, ...] = Field((), description="Tried before the built-in groups.")
-    model: Model = Field(Model(), description="The model and the forecast.")
+    model: ModelSettings = Field(ModelSettings(), description="The model and the forecast.")
     regress: Texts = Field(
         (),
         description="What the failure rate is regressed on: columns, `age_years`, `length_km` or "
@@ -162,7 +163,7 @@ class Settings(StrictModel):
     gate: Gate = Field(Gate(), description="The quality gate.")
     checks: Checks = Field(Checks(), description="Expectations of the whole archive.")
     expectations: tuple[Rule, ...] = Field((), description="Your own expectations of each record.")
-    studies: Annotated[tuple[Study, ...], BeforeValidator(_paths)] = Field(
+    studies: Annotated[tuple[Study, ...], BeforeValidator(_expand_paths)] = Field(
         (), description="Study files."
     )
     report: Report = Field(Report(), description="The report's heading.")
@@ -204,5 +205,5 @@ class Settings(StrictModel):
         return sources
 
 
-# These say how the work is run, not what comes of it, so no version records them.
+# These settings do not affect the results, so versions do not record them.
 OPERATIONAL = {"schedule", "serve", "notify", "dask"}

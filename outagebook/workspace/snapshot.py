@@ -1,4 +1,4 @@
-"""The raw snapshot: the files of a run as they arrived, with an index for each part."""
+"""Reads and writes the raw snapshot: unchanged copies of a run's input files, in data/raw."""
 
 import shutil
 from collections.abc import Mapping
@@ -11,7 +11,8 @@ from outagebook.store.files import files_under, read_json, replacing, sha256, wr
 from outagebook.threads import on_threads
 from outagebook.workspace.folders import Workspace
 
-PARTS = ("archive", "register", "published", "corrections", "studies")
+# The folders of data/raw, one for each kind of input. Each has an index of its files.
+RAW_FOLDERS = ("archive", "register", "published", "corrections", "studies")
 # The owners of the model's inputs and of the customers served, kept with the published series.
 DRIVERS, SERVED = "drivers", "served"
 _INDEX = "index.json"
@@ -19,7 +20,11 @@ _INDEX = "index.json"
 
 @dataclass(frozen=True)
 class RawFile:
-    """`owner` is a source's name, a series' number, `DRIVERS`, `SERVED` or a study's part."""
+    """A file in the snapshot.
+
+    `part` is its folder in data/raw. `owner` is what it belongs to there: a source's name, a
+    published series' number, `DRIVERS`, `SERVED`, or for studies "study" or "input".
+    """
 
     part: str
     owner: str
@@ -39,6 +44,8 @@ class StoredSnapshot(TypedDict):
 
 @dataclass(frozen=True)
 class Snapshot:
+    """The input files of a run, and by folder a message for each file that was skipped."""
+
     files: list[RawFile]
     skipped: dict[str, list[str]]
 
@@ -50,22 +57,23 @@ class Snapshot:
         return cls([RawFile(**file) for file in content["files"]], content["skipped"])
 
 
-def read_snapshot(workspace: Workspace, *parts: str) -> Snapshot:
-    indexes = [read_json(workspace.raw / part / _INDEX) for part in parts or PARTS]
+def read_snapshot(workspace: Workspace, *folders: str) -> Snapshot:
+    """Read the indexes of the given folders of data/raw; by default of all."""
+    indexes = [read_json(workspace.raw / folder / _INDEX) for folder in folders or RAW_FOLDERS]
     return Snapshot(
         [RawFile(**file) for index in indexes for file in index["files"]],
-        {part: lines for index in indexes for part, lines in index["skipped"].items()},
+        {folder: lines for index in indexes for folder, lines in index["skipped"].items()},
     )
 
 
 def write_snapshot(
     workspace: Workspace, snapshot: Snapshot, origins: Mapping[RawFile, Path]
 ) -> None:
-    """Make data/raw hold just these files, copying only those that differ."""
+    """Make data/raw hold exactly these files, copying from `origins` only those that differ."""
 
     def update(file: RawFile) -> None:
         target = file.path(workspace)
-        # Read each time: a fault of the disk keeps a file's size and times.
+        # Read each time: disk corruption does not change a file's size or times.
         if not target.is_file() or sha256(target) != file.sha256:
             with replacing(target) as partial:
                 shutil.copyfile(origins[file], partial)
@@ -78,7 +86,7 @@ def write_snapshot(
                 )
             raise InputError(f"{file.name} changed while it was copied. Run again.")
 
-    for part in PARTS:
+    for part in RAW_FOLDERS:
         folder = workspace.raw / part
         files = [file for file in snapshot.files if file.part == part]
         wanted = {folder / _INDEX, *(file.path(workspace) for file in files)}

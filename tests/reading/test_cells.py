@@ -19,7 +19,7 @@ def one(folder, start, end="", duration="", **options):
     return next(read_back(folder, forms.xlsx(rows), **options).events.itertuples())
 
 
-def test_one_date_settles_the_order_for_the_whole_column(tmp_path):
+def test_one_date_decides_the_order_for_the_whole_column(tmp_path):
     found = starts(tmp_path, "03/04/2023", "13/04/2023", "2023-04-03")
     assert found == ["2023-04-03 00:00", "2023-04-13 00:00", "2023-04-03 00:00"]
 
@@ -63,7 +63,7 @@ def test_an_ambiguous_sheet_follows_the_others(tmp_path):
         38366.75,
     ],
 )
-def test_spellings_of_a_moment_beside_a_real_date(tmp_path, cell):
+def test_spellings_of_a_timestamp_beside_a_real_date(tmp_path, cell):
     found = starts(tmp_path, cell, dt.datetime(2005, 1, 1, 12), write=forms.xlsx)
     assert found == ["2005-01-14 18:00", "2005-01-01 12:00"]
 
@@ -71,7 +71,7 @@ def test_spellings_of_a_moment_beside_a_real_date(tmp_path, cell):
 @pytest.mark.parametrize(
     "cell", ["31.02.2023 10:00", "2023-13-01", "2023-01-01 25:00", "soon", "10:00"]
 )
-def test_an_impossible_start_is_set_aside_not_rolled_over(tmp_path, cell):
+def test_an_impossible_start_is_excluded_not_rolled_over(tmp_path, cell):
     found = read_back(tmp_path, f"id,start,cause\nE1,{cell},Ice\n")
     assert found.set_aside[["reason", "detail"]].to_numpy().tolist() == [
         ["unreadable start", f"the start is '{cell}'"]
@@ -153,7 +153,7 @@ def test_dates_without_times_do_not_make_an_outage_momentary(tmp_path):
     assert said(events, "status", "minutes") == [("sustained", None), ("sustained", 2880)]
 
 
-def test_an_end_before_the_start_is_set_aside(tmp_path):
+def test_an_end_before_the_start_is_excluded(tmp_path):
     found = read_back(tmp_path, "start,end\n2023-01-02 10:00,2023-01-01 10:00\n")
     assert found.set_aside["reason"].tolist() == ["end before start"]
 
@@ -173,7 +173,7 @@ def test_a_bad_cell_is_reported_and_the_outage_still_counts(tmp_path):
 
 
 @pytest.mark.parametrize(("other", "minutes"), [("2.5", 1234), ('"2,5"', 1.234)])
-def test_other_cells_settle_what_a_comma_is(tmp_path, other, minutes):
+def test_other_cells_decide_what_a_comma_is(tmp_path, other, minutes):
     text = 'start,duration_min\n2023-01-01,"1,234"\n'
     with pytest.raises(InputError, match=r"row 2, column 'duration_min'.*`decimal: ','`"):
         reading(tmp_path, text)
@@ -196,7 +196,7 @@ def test_other_cells_settle_what_a_comma_is(tmp_path, other, minutes):
         ("start,duration_min\n2023-03-15 10:00,PT.S\n", [None]),
     ],
 )
-def test_lengths_that_are_not_what_they_seem(tmp_path, text, expected):
+def test_durations_that_are_not_what_they_seem(tmp_path, text, expected):
     events = read_back(tmp_path, text).events
     assert said(events, "status", "minutes") == [("sustained", minutes) for minutes in expected]
 

@@ -29,7 +29,7 @@ def test_every_container_gives_the_same_records(tmp_path, suffix):
     assert said(found.events, *COLUMNS) == RECORDS
 
 
-def test_the_kind_is_told_by_content_not_by_name(tmp_path):
+def test_the_kind_is_detected_by_content_not_by_name(tmp_path):
     assert (
         said(read_back(tmp_path, forms.html_table(ROWS), "export.xls").events, *COLUMNS) == RECORDS
     )
@@ -97,7 +97,7 @@ def test_dialects_shift_no_column(tmp_path, text):
     ]
 
 
-def test_a_row_with_a_stray_delimiter_is_set_aside(tmp_path):
+def test_a_row_with_a_stray_delimiter_is_excluded(tmp_path):
     rows = "2023-01-02 03:04,L1,Wind\n2023-01-03 03:04,L1,2,Ice\n2023-01-04 03:04,L2,Ice\n"
     found = read_back(tmp_path, "start,asset,cause\n" + rows)
     assert found.set_aside[["row", "reason"]].to_numpy().tolist() == [

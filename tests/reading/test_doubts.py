@@ -46,7 +46,7 @@ def test_an_empty_date_beside_a_time_of_zero_is_no_midnight(tmp_path, date):
 @pytest.mark.parametrize(
     "start", ["1970-01-01 00:00", "1970-01-01 03:00", "1900-01-01", "2000-01-01"]
 )
-def test_a_start_far_from_the_rest_is_set_aside(tmp_path, start):
+def test_a_start_far_from_the_rest_is_excluded(tmp_path, start):
     found = read_back(tmp_path, delimited([HEADER, *SOUND, [7, start, "2022-07-15 08:00"]]))
     assert (len(found.events), found.set_aside["row"].tolist()) == (6, [8])
 
@@ -82,7 +82,7 @@ def with_minutes(*minutes):
     return [[*HEADER, "duration_min"], *rows]
 
 
-def test_stated_and_elapsed_time_that_differ_are_said_with_the_effect(tmp_path):
+def test_stated_and_elapsed_time_that_differ_are_reported_with_the_effect(tmp_path):
     content = delimited(with_minutes(60, 61, 600, 60))
     found = doubts(tmp_path, content)["disagree"]
     assert (found.subject.rows, found.numbers["stated_h"], found.numbers["elapsed_h"]) == (
@@ -104,7 +104,7 @@ def test_stated_zeros_are_asked_about_unless_there_is_nothing_else(tmp_path):
     assert said(read_back(tmp_path, delimited(with_minutes(0, 0))).events, "minutes") == [60, 60]
 
 
-def test_a_row_that_ends_before_it_starts_is_said_though_it_states_a_duration(tmp_path):
+def test_a_row_that_ends_before_it_starts_is_reported_though_it_states_a_duration(tmp_path):
     content = delimited([*with_minutes(60), [2, "2022-03-20 08:00", "2022-03-18 08:00", 2880]])
     assert doubts(tmp_path, content)["backwards"].subject.rows == [3]
     aside = read_back(tmp_path, content, length_from="times").set_aside
@@ -147,6 +147,6 @@ def test_a_last_cell_that_is_cut_short(tmp_path):
 @pytest.mark.parametrize(
     ("cell", "expected"), [("1080:00:00", ["days_among_numbers"]), ("1:30", []), ("2 days", [])]
 )
-def test_a_number_under_a_stray_time_format_is_doubted(tmp_path, cell, expected):
+def test_a_number_under_a_stray_time_format_gives_a_warning(tmp_path, cell, expected):
     rows = [[n, start, 45] for n, start, _ in SOUND] + [[7, "2022-07-15 08:00", cell]]
     assert [*doubts(tmp_path, delimited([["id", "start", "Duration (min)"], *rows]))] == expected

@@ -218,7 +218,7 @@ def test_exports_named_xls_that_are_cut_off(tmp_path, write):
         ("cp1252", "Tempête à Besançon, Müller, Peña"),
     ],
 )
-def test_code_pages_are_told_by_their_letters(tmp_path, encoding, cause):
+def test_code_pages_are_detected_by_their_letters(tmp_path, encoding, cause):
     content = delimited([["start", "cause"], ["2023-01-02", cause]], encoding=encoding)
     assert said(read_back(tmp_path, content).events, "cause") == [cause]
     assert not doubts(tmp_path, content)

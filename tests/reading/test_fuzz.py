@@ -1,4 +1,4 @@
-"""Seeded damage to sound inputs: each parser gives a result or a clear error, and nothing else."""
+"""Seeded damage to valid inputs: each parser gives a result or a clear error, and nothing else."""
 
 import random
 import warnings
@@ -10,7 +10,7 @@ import pyarrow as pa
 import pytest
 
 from outagebook.errors import InputError
-from outagebook.reading.cells.date_rewrites import cut_ranges
+from outagebook.reading.cells.date_rewrites import split_ranges
 from outagebook.reading.cells.dates import UnsettledOrder, scan_dates, settle_order
 from outagebook.reading.cells.durations import parse_durations
 from outagebook.reading.cells.numbers import AmbiguousNumber, Notation, parse_numbers
@@ -85,7 +85,7 @@ def rows(rng):
         else rng.sample([*LENGTHS, "PM", "EST"], 2)
         for name in header
     ]
-    body = [[damaged(rng, rng.choice(own), 1) for own in kinds] for _ in range(rng.randint(0, 5))]
+    body = [[damaged(rng, rng.choice(pool), 1) for pool in kinds] for _ in range(rng.randint(0, 5))]
     for row in rng.choices([[], ["Total", "5"], ["", "h", "min"], header], k=rng.randint(0, 1)):
         body.insert(rng.randint(0, len(body)), (row + [""] * 6)[:6])
     return [header, *body]
@@ -95,11 +95,11 @@ def rows(rng):
 def test_dates(seed):
     rng = random.Random(seed)
     for _ in range(60):
-        scan = scan_dates(column(rng, MOMENTS), part=rng.choice(["", "date", "time"]))
+        scan = scan_dates(column(rng, MOMENTS), only=rng.choice(["", "date", "time"]))
         with suppress(UnsettledOrder):
             settle_order([scan], None)
         assert not ((scan.clock_s < 0) | (scan.clock_s > 86_400) | (scan.date_s % 86_400 > 0)).any()
-        assert all(len(half) == len(scan.column) for half in cut_ranges(scan) or ())
+        assert all(len(half) == len(scan.column) for half in split_ranges(scan) or ())
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -10,7 +10,7 @@ from outagebook.errors import InputError
 
 
 @pytest.mark.parametrize("write", [delimited, forms.xlsx, forms.html_table])
-def test_layout_rows_are_set_aside_and_are_no_errors(tmp_path, write):
+def test_layout_rows_are_excluded_and_are_no_errors(tmp_path, write):
     header = ["No", "Line", "Start", "Duration"]
     rows = [
         ["Outages of the northern grid, 2023"],

@@ -1,4 +1,4 @@
-"""Long files take quicker ways. The expected cells are those of Python's csv module."""
+"""Long files are read through Arrow. The expected cells are those of Python's csv module."""
 
 import csv
 import io
@@ -24,7 +24,7 @@ def long_text(seed, line_end="\r\n"):
 @pytest.mark.parametrize("line_end", ["\n", "\r\n"])
 @pytest.mark.parametrize("seed", range(5))
 def test_rows_of_other_widths_keep_their_places(monkeypatch, seed, line_end):
-    monkeypatch.delattr(delimited, "_read_ragged")
+    monkeypatch.delattr(delimited, "_read_with_csv_module")
     text, rows = long_text(seed, line_end)
     sheet = delimited.read_delimited(text.encode(), "long.csv", "UTF-8")
     found = zip(*(column.to_pylist() for column in sheet.columns), strict=True)

@@ -1,4 +1,4 @@
-"""Empty looks, broken JSON, second tables and misleading times. Values follow from the cells."""
+"""Empty exports, broken JSON, second tables and misleading times. Values follow from the cells."""
 
 import json
 
@@ -30,12 +30,12 @@ EMPTY = [
 
 
 @pytest.mark.parametrize("content", EMPTY)
-def test_an_empty_look_is_skipped_and_listed(tmp_path, content):
+def test_an_empty_export_is_skipped_and_listed(tmp_path, content):
     found = reading(tmp_path, content, columns={"start": "start"})
     assert (len(found.records), found.skipped) == (0, ["outages.csv: lists no outage"])
 
 
-def test_empty_looks_do_not_stop_an_archive(tmp_path):
+def test_empty_exports_do_not_stop_an_archive(tmp_path):
     files = {"1.json": "[]", "2.json": json.dumps([RECORD]), "3.csv": "id,start,end\n"}
     assert look(tmp_path, files).hours == [2]
 
@@ -84,7 +84,7 @@ def test_a_footer_is_layout(tmp_path, footer):
 
 
 @pytest.mark.parametrize("other", ["crew,trucks\nA,4\nB,2\n", ",,,\ncrew,trucks,,\nA,4,,\nB,2,,\n"])
-def test_a_second_table_is_set_aside_with_a_warning(tmp_path, other):
+def test_a_second_table_is_excluded_with_a_warning(tmp_path, other):
     assert set(read_back(tmp_path, TABLE + other).set_aside["kind"]) == {"layout"}
     assert doubts(tmp_path, TABLE + other)["other_table"].numbers["records"] == 3
 
@@ -146,7 +146,7 @@ def test_offsets_ranges_and_parts_are_told_apart(tmp_path, content, expected):
         ),
     ],
 )
-def test_a_lost_pm_hour_or_cell_is_doubted(tmp_path, content, expected):
+def test_a_lost_pm_hour_or_cell_gives_a_warning(tmp_path, content, expected):
     assert [*doubts(tmp_path, content)] == expected
 
 
@@ -187,7 +187,7 @@ def merged_book(*ranges):
 
 
 @pytest.mark.parametrize("columns", ["D", "ABCD"])
-def test_merged_cells_that_count_twice_are_said(tmp_path, columns):
+def test_merged_cells_that_count_twice_are_reported(tmp_path, columns):
     book = merged_book(*(f"{letter}2:{letter}4" for letter in columns))
     assert doubts(tmp_path, book)["merged_down"].subject.rows == [3, 4]  # under the merged top
 
@@ -198,7 +198,9 @@ def test_a_cause_merged_down_and_across_stands_in_each_row_without_a_doubt(tmp_p
     assert "merged_down" not in doubts(tmp_path, book)
 
 
-@pytest.mark.parametrize(("label", "is_said"), [("Grand Total:", True), ("Total refinery", False)])
-def test_a_total_with_a_date_is_said(tmp_path, label, is_said):
+@pytest.mark.parametrize(
+    ("label", "is_reported"), [("Grand Total:", True), ("Total refinery", False)]
+)
+def test_a_total_with_a_date_is_reported(tmp_path, label, is_reported):
     text = "".join(",".join(row) + "\n" for row in [*COUNTED, [label, "2023-01-31", "", "957", ""]])
-    assert ("dated_total" in doubts(tmp_path, text)) == is_said
+    assert ("dated_total" in doubts(tmp_path, text)) == is_reported

@@ -56,7 +56,7 @@ def unix_s(moment):
 
 
 def make_records(rng):
-    # A 20th of the month settles the order of day and month.
+    # A 20th of the month decides the order of day and month.
     starts = [dt.datetime(2020, 5, 20, 7, 5)]
     starts += [
         dt.datetime(2019, 1, 1) + dt.timedelta(minutes=rng.randrange(10**6))

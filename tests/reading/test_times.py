@@ -55,7 +55,7 @@ def lengths(folder, content, **options):
         "17/03/2023 11:00 hrs",
     ],
 )
-def test_forms_of_a_moment(tmp_path, cell):
+def test_forms_of_a_timestamp(tmp_path, cell):
     assert lengths(tmp_path, delimited([["id", "start"], [1, cell]])) == [
         ("2023-03-17 11:00", None)
     ]

@@ -110,7 +110,7 @@ def test_long_numeric_ids_stay_apart(tmp_path, monkeypatch):
         "connect",
         lambda *a, **k: connect(*a, **k, detect_types=sqlite3.PARSE_COLNAMES),
     )
-    query = " UNION ".join(f"SELECT '{own}' AS \"id [EXACT]\"" for own in ids)
+    query = " UNION ".join(f"SELECT '{long_id}' AS \"id [EXACT]\"" for long_id in ids)
     (rows,) = fetched(tmp_path, path="sqlite:///oms.db", query=query).values()
     assert [json.loads(line)["id"] for line in rows.splitlines()] == list(map(int, ids))
 

@@ -1,1 +1,1 @@
-"""Cell values, parsed a column at a time."""
+"""Parsers of cell text into dates, durations, numbers and labels, a column at a time."""

@@ -1,4 +1,4 @@
-"""From wall-clock times to UTC, through the hours that a change of clocks repeats or skips."""
+"""Converts timestamps between seconds since 1970 and pandas, and from local time to UTC."""
 
 import numpy as np
 import pandas as pd
@@ -8,13 +8,13 @@ _RANGE_S = (-8.5e9, 8.8e9)
 
 
 def as_times(seconds: np.ndarray) -> pd.DatetimeIndex:
-    """Seconds since 1970, with NaN for none, as naive times."""
+    """Convert seconds since 1970 to naive timestamps; NaN becomes NaT."""
     whole = np.where(np.isnan(seconds), float(np.iinfo(np.int64).min), seconds).astype(np.int64)
     return pd.DatetimeIndex(whole.view("M8[s]"))
 
 
 def as_seconds(times: pd.Series | pd.DatetimeIndex) -> np.ndarray:
-    """The reverse of `as_times`; zoned times count in UTC."""
+    """Convert timestamps to seconds since 1970, in UTC if they have a zone; NaT becomes NaN."""
     index = pd.DatetimeIndex(times).as_unit("s")
     seconds = index.asi8.astype(float)
     seconds[index.isna()] = np.nan
@@ -24,10 +24,10 @@ def as_seconds(times: pd.Series | pd.DatetimeIndex) -> np.ndarray:
 def to_utc(
     wall_s: np.ndarray, offset_s: np.ndarray, timezone: str, not_before_s: np.ndarray | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """UTC seconds for wall-clock seconds, and which of them fell in a repeated or skipped hour.
+    """Convert local times to UTC seconds, and mark those in an hour that DST repeats or skips.
 
-    A stated offset wins over the zone. A repeated hour is read as its first pass unless that
-    lies before `not_before_s`; a skipped hour is read by the clock as it ran before the change.
+    A stated `offset_s` overrides `timezone`. A repeated hour is read as its first occurrence unless
+    that lies before `not_before_s`; a skipped hour gets the offset from before the change.
     """
     utc_s = wall_s - np.nan_to_num(offset_s)
     changed = np.zeros(len(wall_s), bool)

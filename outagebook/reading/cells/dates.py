@@ -1,4 +1,4 @@
-"""Dates and times of day, read a column at a time."""
+"""Parses a column of dates and times, and decides whether the day or the month comes first."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow as pa
 
-from outagebook.reading.cells import date_numbers
-from outagebook.reading.cells.date_forms import Form, match_shape, month_number
-from outagebook.reading.cells.date_numbers import DAY_FRACTION, SERIAL, floats
-from outagebook.reading.cells.date_numbers import DAY_S as DAY_S
-from outagebook.reading.cells.text import STILL_OPEN, UNKNOWN, distinct, fits, fold, raw_bytes
-from outagebook.reading.cells.zones import zone_named
+from outagebook.reading.cells import numeric_dates
+from outagebook.reading.cells.date_forms import DateFormat, match_shape, month_number
+from outagebook.reading.cells.numeric_dates import DAY_FRACTION, SERIAL, floats
+from outagebook.reading.cells.numeric_dates import DAY_S as DAY_S
+from outagebook.reading.cells.text import STILL_OPEN, UNKNOWN, distinct, fold, fullmatch, raw_bytes
+from outagebook.reading.cells.time_zones import parse_zone
 
 ZERO_DATE_S = -25_568.0 * DAY_S  # 31 December 1899
 _DIGITS_TO_NINES = bytes.maketrans(b"012345678", b"9" * 9)
@@ -19,7 +19,7 @@ _CENTURY_PIVOT = 69  # as in POSIX: 68 is 2068 and 69 is 1969
 
 
 class UnsettledOrder(Exception):
-    """Whether the day or the month comes first is not known; `cells` show the trouble."""
+    """The order of day and month is unknown or conflicting. `cells` are (scan, row) examples."""
 
     def __init__(self, cells: Sequence[tuple["DateScan", int]], conflicting: bool) -> None:
         self.cells, self.conflicting = cells, conflicting
@@ -27,7 +27,7 @@ class UnsettledOrder(Exception):
 
 @dataclass(frozen=True)
 class _Unordered:
-    """Cells like 03/04/2023, whose day and month wait for the whole column's evidence."""
+    """Cells like 03/04/2023, kept until the whole column shows the order of day and month."""
 
     rows: np.ndarray
     first: np.ndarray
@@ -38,7 +38,12 @@ class _Unordered:
 
 @dataclass
 class DateScan:
-    """A column's dates (seconds since 1970), times of day and stated UTC offsets; NaN if none."""
+    """A parsed column of dates and times, with one item of each array for each row.
+
+    `date_s` is the date's midnight in seconds since 1970, `clock_s` the seconds since midnight and
+    `offset_s` the stated UTC offset; each is NaN if absent. `open` marks cells like "still out",
+    `unknown` those like "n/a", and `dated` those written as a date, valid or not.
+    """
 
     column: pa.Array
     date_s: np.ndarray
@@ -55,6 +60,7 @@ class DateScan:
     def set_dates(
         self, rows: np.ndarray, year: np.ndarray | None, month: np.ndarray, day: np.ndarray
     ) -> None:
+        """Store the dates of `rows`; those without a year are kept in `yearless`."""
         if year is None:
             self.yearless.append((rows, month, day))
         else:
@@ -67,6 +73,7 @@ class DateScan:
 
 
 def by_shape(column: pa.Array) -> Iterator[tuple[str, np.ndarray]]:
+    """Yield each shape (a cell with its digits replaced by 9) and the rows that have it."""
     data, offsets = raw_bytes(column)
     nines = pa.py_buffer(data.tobytes().translate(_DIGITS_TO_NINES))
     shapes, codes = distinct(pa.StringArray.from_buffers(len(column), pa.py_buffer(offsets), nines))
@@ -77,25 +84,28 @@ def by_shape(column: pa.Array) -> Iterator[tuple[str, np.ndarray]]:
 
 
 def midnight_s(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
+    """Return dates as seconds since 1970; NaN for a date that does not exist."""
     months = (year - 1970) * 12 + month - 1
     if not months.size:
         return np.zeros(0)
     lowest = months.min()
     firsts = np.arange(lowest, months.max() + 2).astype("M8[M]").astype("M8[D]").astype(np.int64)
     days = firsts[months - lowest] + day - 1
-    real = (month >= 1) & (month <= 12) & (day >= 1) & (days < firsts[months - lowest + 1])
-    return np.where(real, days * float(DAY_S), np.nan)
+    valid = (month >= 1) & (month <= 12) & (day >= 1) & (days < firsts[months - lowest + 1])
+    return np.where(valid, days * float(DAY_S), np.nan)
 
 
-def calendar_parts(date_s: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Years, months and days; NaN counts as 1 January 1970."""
+def year_month_day(date_s: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Split seconds since 1970 into years, months and days; NaN counts as 1 January 1970."""
     days = (np.nan_to_num(date_s) // DAY_S).astype(np.int64).astype("M8[D]")
     months = days.astype("M8[M]")
     year, month = np.divmod(months.astype(np.int64), 12)
     return year + 1970, month + 1, (days - months).astype(np.int64) + 1
 
 
-def _cutter(form: Form, cells: np.ndarray) -> Callable[[str], np.ndarray]:
+def _digit_reader(form: DateFormat, cells: np.ndarray) -> Callable[[str], np.ndarray]:
+    """Return a function that extracts a field as integers from the bytes of `cells`."""
+
     def digits(name: str) -> np.ndarray:
         value = np.zeros(len(cells), np.int32)
         for position in form.bytes_of(name):
@@ -105,42 +115,43 @@ def _cutter(form: Form, cells: np.ndarray) -> Callable[[str], np.ndarray]:
     return digits
 
 
-def _read_clock(
-    scan: DateScan, form: Form, rows: np.ndarray, digits: Callable[[str], np.ndarray]
+def _read_time(
+    scan: DateScan, form: DateFormat, rows: np.ndarray, digits: Callable[[str], np.ndarray]
 ) -> np.ndarray:
-    """Gives which of the cells hold a time that exists."""
+    """Store the times of day and zones of `rows` in `scan`, and return which of them are valid."""
     hour, minute, second = digits("hour"), digits("minute"), digits("sec")
-    real = (minute < 60) & (second < 60)
+    valid = (minute < 60) & (second < 60)
     is_most = 2 * len(rows) > len(scan.column)
     if "hour" not in form:
-        real &= (digits("said") % 12 == 0) & (minute == 0)
+        valid &= (digits("twelve") % 12 == 0) & (minute == 0)
         hour += 12 if "noon" in form else 0
         scan.midnight_in_words[rows] = "midnight" in form
-    elif "half" in form:
-        real &= hour <= 12
-        hour = hour % 12 + (12 if form["half"].lower() == "p" else 0)
+    elif "am_pm" in form:
+        valid &= hour <= 12
+        hour = hour % 12 + (12 if form["am_pm"].lower() == "p" else 0)
     elif form.shape == "99:99:99" and is_most and hour.min() >= 24 and 24 < hour.max() < 48:
         hour -= 24  # a workbook's times on its first day, 1 January 1900
     clock_s = hour * 3600 + minute * 60 + second + (digits("tenth") >= 5)
-    real &= clock_s <= DAY_S
-    scan.clock_s[rows] = np.where(real, clock_s, np.nan)
+    valid &= clock_s <= DAY_S
+    scan.clock_s[rows] = np.where(valid, clock_s, np.nan)
     if "sign" in form:
-        real &= digits("zone_hour") <= 14
+        valid &= digits("zone_hour") <= 14
         offset_s = digits("zone_hour") * 3600 + digits("zone_minute") * 60
         base_s = 3 * 3600 if form["zone"].lower() in {"msk", "мск"} else 0
         scan.offset_s[rows] = base_s + (-offset_s if form["sign"] == "-" else offset_s)
-        scan.clock_s[rows[~real]] = np.nan
+        scan.clock_s[rows[~valid]] = np.nan
     elif "zone" in form:
         scan.zones.append((form["zone"], rows))
-        if isinstance(zone := zone_named(form["zone"]), float):
+        if isinstance(zone := parse_zone(form["zone"]), float):
             scan.offset_s[rows] = zone
-    return real
+    return valid
 
 
-def _read_form(scan: DateScan, form: Form, rows: np.ndarray) -> None:
+def _read_format(scan: DateScan, form: DateFormat, rows: np.ndarray) -> None:
+    """Parse `rows`, which all have the format `form`, into `scan`."""
     cells = scan.column if len(rows) == len(scan.column) else scan.column.take(rows)
-    digits = _cutter(form, raw_bytes(cells)[0].reshape(len(rows), -1))
-    real = _read_clock(scan, form, rows, digits) if form.has_clock else np.ones(len(rows), bool)
+    digits = _digit_reader(form, raw_bytes(cells)[0].reshape(len(rows), -1))
+    valid = _read_time(scan, form, rows, digits) if form.has_clock else np.ones(len(rows), bool)
     if not form.has_date:
         return
     scan.dated[rows] = True
@@ -156,39 +167,39 @@ def _read_form(scan: DateScan, form: Form, rows: np.ndarray) -> None:
         )
     if "year" in form and (zero := (day == 0) & (month <= 1) | (month == 0) & (day == 1)).any():
         # MySQL's and SAP's 0000-00-00, and 0 January 1900, which is how Excel shows a zero.
-        zero &= real & np.isin(year, [0, 1900, 2000])
+        zero &= valid & np.isin(year, [0, 1900, 2000])
         scan.date_s[rows[zero]] = ZERO_DATE_S
-        real = real & ~zero
-    if not real.all():
-        rows, year, month, day = rows[real], year[real], month[real], day[real]
+        valid = valid & ~zero
+    if not valid.all():
+        rows, year, month, day = rows[valid], year[valid], month[valid], day[valid]
     known_year = year if "year" in form else None
     if "first" in form:
-        scan.unordered.append(_Unordered(rows, day, month, known_year, form["mark"] == "."))
+        scan.unordered.append(_Unordered(rows, day, month, known_year, form["sep"] == "."))
     else:
         scan.set_dates(rows, known_year, month, day)
 
 
-def _read_counts(scan: DateScan, shape: str, rows: np.ndarray) -> None:
-    """Unix time and the like; twelve or fourteen digits are first tried as 202201140610."""
+def _read_epoch_times(scan: DateScan, shape: str, rows: np.ndarray) -> None:
+    """Parse Unix times and the like, after trying 12 or 14 digits as a date like 202201140610."""
     if form := match_shape(shape):
-        _read_form(scan, form, rows)
+        _read_format(scan, form, rows)
         years = scan.date_s[rows] / (365.25 * DAY_S) + 1970
         rows = rows[~((years > 1890) & (years < 2101) | (years > 9999))]
-    seconds, in_utc = date_numbers.counted_s(shape, scan.column.take(rows))
+    seconds, in_utc = numeric_dates.epoch_time_s(shape, scan.column.take(rows))
     scan.date_s[rows], scan.clock_s[rows] = seconds // DAY_S * DAY_S, seconds % DAY_S
     scan.offset_s[rows] = np.where(in_utc, 0, np.nan)
 
 
-def scan_dates(column: pa.Array, date_1904: bool = False, part: str = "") -> DateScan:
-    """Read all that can be read without knowing the order of day and month.
+def scan_dates(column: pa.Array, date_1904: bool = False, only: str = "") -> DateScan:
+    """Parse a column of dates and times. Dates like 03/04/2023 are left for `settle_order`.
 
-    `part` is `date` or `time` for a column that holds only that half of a moment.
+    `only` is "date" or "time" for a column that holds only dates or only times of day.
     """
     size = len(column)
     scan = DateScan(column, *np.full((3, size), np.nan), *np.zeros((4, size), bool))
     shapes = dict(by_shape(column))
-    if part == "time" and (packed_s := date_numbers.packed_clock_s(shapes, column)) is not None:
-        scan.clock_s = packed_s
+    if only == "time" and (compact_s := numeric_dates.compact_time_s(shapes, column)) is not None:
+        scan.clock_s = compact_s
         shapes = {shape: rows for shape, rows in shapes.items() if "9" not in shape}
     small = [rows for shape, rows in shapes.items() if DAY_FRACTION.fullmatch(shape)]
     # 0.75 is a spreadsheet's 18:00, unless the column also has times such as 18.30.
@@ -196,15 +207,15 @@ def scan_dates(column: pa.Array, date_1904: bool = False, part: str = "") -> Dat
     timed_serials = any(SERIAL.fullmatch(shape) and shape[5:] for shape in shapes)
     for shape, rows in shapes.items():
         if SERIAL.fullmatch(shape) or _is_last_serial(shape, column, rows):
-            seconds = date_numbers.serial_s(column.take(rows), date_1904)
+            seconds = numeric_dates.serial_s(column.take(rows), date_1904)
             scan.date_s[rows], clock_s = seconds // DAY_S * DAY_S, seconds % DAY_S
             scan.clock_s[rows] = clock_s if timed_serials else np.nan
-        elif date_numbers.is_count(shape):
-            _read_counts(scan, shape, rows)
+        elif numeric_dates.is_epoch_time(shape):
+            _read_epoch_times(scan, shape, rows)
         elif fractions and DAY_FRACTION.fullmatch(shape):
             scan.clock_s[rows] = (floats(column.take(rows)) * DAY_S).round()
-        elif form := match_shape(shape, part == "date"):
-            _read_form(scan, form, rows)
+        elif form := match_shape(shape, only == "date"):
+            _read_format(scan, form, rows)
         else:
             scan.open[rows] = bool(STILL_OPEN.fullmatch(fold(shape)))
             scan.unknown[rows] = bool(UNKNOWN.fullmatch(fold(shape)))
@@ -212,13 +223,14 @@ def scan_dates(column: pa.Array, date_1904: bool = False, part: str = "") -> Dat
 
 
 def _is_last_serial(shape: str, column: pa.Array, rows: np.ndarray) -> bool:
-    """31 December 9999 as a spreadsheet's number."""
-    return shape.startswith("9" * 7) and bool(fits(column.take(rows), r"2958465([.,]\d+)?").all())
+    """Return whether the cells are 31 December 9999 as a spreadsheet's serial number."""
+    return shape[:7] == "9" * 7 and bool(fullmatch(column.take(rows), r"2958465([.,]\d+)?").all())
 
 
 def _example(
     groups: Sequence[tuple[DateScan, _Unordered]], test: Callable[..., np.ndarray]
 ) -> tuple[DateScan, int] | None:
+    """Return the first cell, as (scan, row), whose two leading numbers pass `test`."""
     for scan, group in groups:
         if (hits := test(group.first, group.second)).any():
             return scan, int(group.rows[hits.argmax()])
@@ -228,26 +240,27 @@ def _example(
 def settle_order(
     scans: Sequence[DateScan], day_first: bool | None, fallback: bool | None = None
 ) -> bool | None:
-    """Fill in the dates like 03/04/2023 in all `scans` from their joint evidence.
+    """Decide the order of day and month for all `scans`, and fill in dates like 03/04/2023.
 
-    `day_first` is the user's setting; `fallback` is what the source's other files showed.
-    Returns the order that these cells prove, dotted dates apart.
+    `day_first` is the user's setting; `fallback` is the order of the source's other files. Returns
+    whether the cells prove that the day comes first, or None if they prove nothing; dates with dots
+    are no proof. Raises `UnsettledOrder` if the order cannot be decided.
     """
     proved = None
     for dotted in (False, True):
         groups = [(s, group) for s in scans for group in s.unordered if group.dotted == dotted]
         as_day = _example(groups, lambda a, b: (a > 12) & (a <= 31) & (b <= 12))
         as_month = _example(groups, lambda a, b: (b > 12) & (b <= 31) & (a <= 12))
-        shown = bool(as_day) if bool(as_day) != bool(as_month) else None
+        evident = bool(as_day) if bool(as_day) != bool(as_month) else None
         if dotted:
             order = bool(as_day) or day_first is not False
         elif day_first is None and as_day and as_month:
             raise UnsettledOrder([as_day, as_month], conflicting=True)
         else:
-            proved = shown
-            known = [order for order in (day_first, shown, fallback) if order is not None]
-            if not known and (doubt := _example(groups, lambda a, b: (a != b) & (a + b <= 24))):
-                raise UnsettledOrder([doubt], conflicting=False)
+            proved = evident
+            known = [order for order in (day_first, evident, fallback) if order is not None]
+            if not known and (cell := _example(groups, lambda a, b: (a != b) & (a + b <= 24))):
+                raise UnsettledOrder([cell], conflicting=False)
             order = known[0] if known else True
         for scan, group in groups:
             day, month = (group.first, group.second) if order else (group.second, group.first)

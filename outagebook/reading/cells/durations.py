@@ -1,4 +1,4 @@
-"""Lengths of time: bare numbers, `26:30`, `1.02:03:00`, `2h 15m`, `1 ч 30 мин`, `still out`."""
+"""Parses durations: bare numbers, `26:30`, `1.02:03:00`, `2h 15m`, `1 ч 30 мин`, `still out`."""
 
 import re
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 import pyarrow as pa
 
-from outagebook.reading.cells.numbers import Notation, compact, read_column
+from outagebook.reading.cells.numbers import Notation, compact, parse_distinct
 from outagebook.reading.cells.text import STILL_OPEN, UNKNOWN, distinct, fold
 
 UNIT_SECONDS = {
@@ -36,7 +36,7 @@ _DAYS = re.compile(
     rf"|({_DIGITS})(?:[. ]|:(?=\d+:\d+:)| ?([^\W\d]+)\.?,? ?)"
     r"(?=(?:[01]?\d|2[0-3]):\d)"
 )
-_PART = re.compile(rf"({_NUMBER}) ?([^\W\d]*)\.?,? ?(?:(?:and|и|y|e|und|et) )?")
+_TERM = re.compile(rf"({_NUMBER}) ?([^\W\d]*)\.?,? ?(?:(?:and|и|y|e|und|et) )?")
 _ISO = re.compile(
     rf"p(?:0y)?(?:0m)?(?:({_NUMBER})w)?(?:({_NUMBER})d)?"
     rf"(?:t(?:({_NUMBER})h)?(?:({_NUMBER})m)?(?:({_NUMBER})s)?)?"
@@ -47,7 +47,11 @@ _LONGEST_TEXT = 80
 
 @dataclass(frozen=True)
 class Durations:
-    """`seconds` where a cell names its unit, and `bare` where it is only a number."""
+    """A parsed column of durations.
+
+    `seconds` is set where a cell names its unit, and `bare` where it is only a number. `open` marks
+    cells like "still out".
+    """
 
     seconds: np.ndarray
     bare: np.ndarray
@@ -55,11 +59,13 @@ class Durations:
     unreadable: np.ndarray
 
     def hours(self, unit_s: float) -> np.ndarray:
+        """Return the durations in hours; `unit_s` is the unit of the bare numbers, in seconds."""
         # Rounded so that 0.0833333333 h and 5 min fall on the same side of a threshold.
         return np.where(np.isnan(self.bare), self.seconds, self.bare * unit_s).round(3) / 3600
 
 
 def unit_seconds(word: str) -> int | None:
+    """Return the seconds in a unit such as `min`, or None if the word is no unit of time."""
     return next((s for words, s in UNIT_SECONDS.items() if re.fullmatch(words, word)), None)
 
 
@@ -73,7 +79,7 @@ def _number(text: str | None) -> float:
 
 
 def _clock_seconds(text: str, units_s: Sequence[float]) -> float | None:
-    """`units_s` are those of a header such as dd:hh:mm."""
+    """Parse `26:30` or `1.02:03:00`; None if it is neither. `units_s` come from the header."""
     days_s = 0.0
     if found := _DAYS.match(text):
         if found[2] and _unit_after_a_number(found[2]) != 86_400:
@@ -81,36 +87,37 @@ def _clock_seconds(text: str, units_s: Sequence[float]) -> float | None:
         days_s, text, units_s = _number(found[1]) * 86_400, text[found.end() :], ()
     if not (clock := _CLOCK.match(text)):
         return None
-    parts = [_number(part) for part in clock.groups() if part]
+    numbers = [_number(number) for number in clock.groups() if number]
     if word := text[clock.end() :].strip(" ."):
         first_s = _unit_after_a_number(word)
         if first_s not in {3600, 60}:
             return None
         units_s = (60, 1) if first_s == 60 else ()
-    if len(units_s) != len(parts):
+    if len(units_s) != len(numbers):
         units_s = _CLOCK_UNITS_S[1:]
-    return days_s + sum(part * unit for part, unit in zip(parts, units_s, strict=False))
+    return days_s + sum(number * unit for number, unit in zip(numbers, units_s, strict=False))
 
 
 def _worded_seconds(text: str, decimal_comma: bool) -> float:
-    """`2h 15m`, or `1h30`. The units must fall, so the M of `1M 2d` is no minute."""
+    """Parse `2h 15m` or `1h30`. Units must decrease, so the M of `1M 2d` is not read as minutes."""
     text = text.replace("½", " 1/2").replace("  ", " ").strip()
     text = _FRACTION.sub(lambda m: f"{int(m[1] or 0) + int(m[2]) / int(m[3]):.6f}", text)
-    parts = _PART.findall(text)
-    if not parts or _PART.sub("", text):
+    terms = _TERM.findall(text)
+    if not terms or _TERM.sub("", text):
         return np.nan
-    units = [_unit_after_a_number(word) for _, word in parts]
-    if len(parts) > 1 and re.fullmatch(r"[0-5]\d", "".join(parts[-1])) and units[-2] in {3600, 60}:
+    units = [_unit_after_a_number(word) for _, word in terms]
+    if len(terms) > 1 and re.fullmatch(r"[0-5]\d", "".join(terms[-1])) and units[-2] in {3600, 60}:
         units[-1] = units[-2] / 60
     if not all(larger > smaller for larger, smaller in pairwise(units)):
         return np.nan
     # 1,440 min has thousands; 1,5 h has a decimal comma.
     thousands = rf"^([1-9]\d*)[{'.' if decimal_comma else ','}](\d{{3}})$"
-    numbers = [_number(re.sub(thousands, r"\1\2", number)) for number, _ in parts]
+    numbers = [_number(re.sub(thousands, r"\1\2", number)) for number, _ in terms]
     return float(np.dot(numbers, units))
 
 
 def _seconds(text: str, units_s: Sequence[float], decimal_comma: bool) -> float:
+    """Parse a duration in clock notation, ISO 8601 or words; NaN if it is unreadable."""
     if len(text) > _LONGEST_TEXT:
         return np.nan
     sign, text = -1 if text.startswith("-") else 1, re.sub("^[-+]", "", text)
@@ -122,26 +129,27 @@ def _seconds(text: str, units_s: Sequence[float], decimal_comma: bool) -> float:
 
 
 def _are_time_cells(values: Sequence[str], typed: bool) -> bool:
-    """Whether cells under dd:hh:mm are hours, minutes and seconds after all."""
+    """Return whether cells under a dd:hh:mm header really hold hh:mm:ss."""
     clocks = [found for text in values if (found := re.fullmatch(r"\d+:(\d\d):(\d\d)", text))]
     no_seconds = typed and all(found[2] == "00" for found in clocks)
     return no_seconds or any(int(found[1]) > 23 for found in clocks)
 
 
 def parse_durations(
-    column: pa.Array, notation: Notation, clock_unit_s: float | None = None, clock_parts: int = 2
+    column: pa.Array, notation: Notation, clock_unit_s: float | None = None, clock_units: int = 2
 ) -> Durations:
-    """Under a header such as h:mm or mm:ss, `clock_unit_s` is the first unit, and 1.30 is 1:30.
+    """Parse a column of durations.
 
-    `clock_parts` is how many units that header has: three in dd:hh:mm.
+    For a header such as h:mm or mm:ss, `clock_unit_s` is its first unit in seconds, and 1.30 is
+    read as 1:30. `clock_units` is the number of units in that header: three in dd:hh:mm.
     """
     values, codes = distinct(column)
-    units_s = [unit for unit in _CLOCK_UNITS_S if unit <= (clock_unit_s or 0)][:clock_parts]
+    units_s = [unit for unit in _CLOCK_UNITS_S if unit <= (clock_unit_s or 0)][:clock_units]
     if clock_unit_s == 86_400 and _are_time_cells(values, notation.delimiter is None):
         units_s = []
     elif clock_unit_s and clock_unit_s < 86_400:
         values = [re.sub(r"^(\d+)[.,](\d+)$", lambda m: f"{m[1]}:{m[2]:0<2}", v) for v in values]
-    bare = read_column(values, codes, notation)
+    bare = parse_distinct(values, codes, notation)
     seconds = np.full(len(values), np.nan)
     is_open, unreadable = np.zeros((2, len(values)), bool)
     worded = np.flatnonzero(np.isnan(bare))

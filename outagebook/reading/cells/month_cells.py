@@ -1,4 +1,4 @@
-"""Cells that name a year, a month, or both: 2024, FY24/25, 3, March, Mar-24, 31.03.2024."""
+"""Parses cells that name a year, a month or both: 2024, FY24/25, March, Mar-24, 31.03.2024."""
 
 import re
 from collections.abc import Sequence
@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 
-from outagebook.reading.cells.date_words import month_number
+from outagebook.reading.cells.date_forms import month_number
 from outagebook.reading.cells.dates import scan_dates, settle_order
 
 _YEAR = r"(?:18|19|20|21)\d\d"
@@ -19,7 +19,7 @@ def _month(text: str) -> float:
 
 
 def _words(text: str) -> list[str]:
-    """With the year in four digits."""
+    """Split a cell into words and numbers, expanding a two-digit year."""
     words = re.findall(r"[^\W\d_]+|\d+", re.sub(r"\.0+$", "", text))
     words = [word for word in words if word.casefold() not in {"г", "год", "de", "m", "fy"}]
     joined = " ".join(words)
@@ -33,14 +33,18 @@ def _words(text: str) -> list[str]:
 
 
 def spans_two_years(text: str) -> bool:
+    """Return whether a cell names two consecutive years, like 2024-25."""
     words = _words(text)
     if len(words) != 2 or not re.fullmatch(_YEAR, words[0]):
         return False
     return words[1] in {str(int(words[0]) + 1), str(int(words[0]) + 1)[2:]}
 
 
-def _without_a_day(text: str, are_years: bool) -> tuple[float, float]:
-    """With `are_years`, 2024-25 is the year that begins in 2024, and so is 2011-12."""
+def _year_and_month(text: str, are_years: bool) -> tuple[float, float]:
+    """Parse a cell that has no day; NaN for what it does not name.
+
+    With `are_years`, 2011-12 is the year that begins in 2011, not December 2011.
+    """
     words = _words(text)
     years = [int(word) for word in words if re.fullmatch(_YEAR, word)]
     others = [word for word in words if not re.fullmatch(_YEAR, word)]
@@ -53,8 +57,8 @@ def _without_a_day(text: str, are_years: bool) -> tuple[float, float]:
     return (years[0], month) if others and (month := _month(others[0])) > 0 else _NOTHING
 
 
-def _of_dates(texts: list[str]) -> np.ndarray:
-    """Rows of year and month. Of two orders, that one holds under which the month varies."""
+def _year_and_month_of_dates(texts: list[str]) -> np.ndarray:
+    """Return (year, month) rows for full dates, in the order that gives more distinct months."""
     readings = []
     for day_first in (True, False):
         scan = scan_dates(pa.array(texts, pa.string()))
@@ -62,17 +66,17 @@ def _of_dates(texts: list[str]) -> np.ndarray:
         months = scan.date_s.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64)
         both = np.column_stack([months // 12 + 1970, months % 12 + 1]).astype(float)
         readings.append(np.where(np.isnan(scan.date_s)[:, None], np.nan, both))
-    return max(readings, key=lambda own: len(np.unique(own[:, 1])))
+    return max(readings, key=lambda reading: len(np.unique(reading[:, 1])))
 
 
 def months_of_cells(texts: Sequence[str]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each cell's year and month, NaN for what it does not name, and which are unreadable."""
-    own, codes = np.unique(np.array(texts, str), return_inverse=True)
-    filled = [text for text in own.tolist() if text]
-    are_years = all(np.isnan(_without_a_day(text, True)[1]) for text in filled)
-    found = np.array([_without_a_day(text, are_years) for text in own.tolist()], float)
+    """Return each cell's year and month (NaN if it names none), and which cells are unreadable."""
+    values, codes = np.unique(np.array(texts, str), return_inverse=True)
+    filled = [text for text in values.tolist() if text]
+    are_years = all(np.isnan(_year_and_month(text, True)[1]) for text in filled)
+    found = np.array([_year_and_month(text, are_years) for text in values.tolist()], float)
     found = found.reshape(-1, 2)
-    if (rest := np.isnan(found).all(axis=1) & (own != "")).any():
-        found[rest] = _of_dates(own[rest].tolist())
-    unreadable = np.isnan(found).all(axis=1) & (own != "")
+    if (rest := np.isnan(found).all(axis=1) & (values != "")).any():
+        found[rest] = _year_and_month_of_dates(values[rest].tolist())
+    unreadable = np.isnan(found).all(axis=1) & (values != "")
     return found[codes, 0], found[codes, 1], unreadable[codes]

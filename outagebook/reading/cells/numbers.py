@@ -1,4 +1,4 @@
-"""Numbers with either decimal mark, with separators of thousands, and with a unit after them."""
+"""Parses numbers with either decimal mark, thousands separators and a trailing unit."""
 
 import re
 from collections.abc import Iterable
@@ -14,7 +14,7 @@ _GROUP_GAP = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{2,3}})*\{mark}\d{{3}}") for mark in ".,"
 }
-_OTHER = {".": ",", ",": "."}
+_OTHER_MARK = {".": ",", ",": "."}
 _KILOVOLTS = re.compile(r"(\d+(?:[.,]\d+)?) ?(?:kv|кв)?")
 
 
@@ -27,7 +27,7 @@ class AmbiguousNumber(Exception):
 
 @dataclass(frozen=True)
 class Notation:
-    """What is known of how a column writes numbers, before looking at it."""
+    """What is known of a column's number format before its cells are read."""
 
     decimal: str | None = None  # the user's setting
     delimiter: str | None = None  # None where cells are typed, so that a dot is always decimal
@@ -35,22 +35,23 @@ class Notation:
 
 
 def compact(text: str) -> str:
+    """Normalise a cell for parsing: lower case, a plain minus, no spaces between thousands."""
     return _GROUP_GAP.sub("", fold(text).replace("−", "-"))
 
 
-def _decimal_shown_by(text: str) -> str | None:
-    """The decimal mark that this number proves, if any."""
+def _evident_decimal_mark(text: str) -> str | None:
+    """Return the decimal mark that this number must have, or None if it is ambiguous."""
     marks = [character for character in text if character in ".,"]
     if len(set(marks)) == 2:
         return marks[-1]
     if len(marks) > 1:
-        return _OTHER[marks[0]] if _GROUPED[marks[0]].fullmatch(text) else None
+        return _OTHER_MARK[marks[0]] if _GROUPED[marks[0]].fullmatch(text) else None
     return marks[0] if marks and not _GROUPED[marks[0]].fullmatch(text) else None
 
 
 def _value(text: str, decimal: str) -> float:
     whole, mark, fraction = text.partition(decimal)
-    separator = _OTHER[decimal]
+    separator = _OTHER_MARK[decimal]
     if separator in whole and not _GROUPED[separator].fullmatch(whole):
         return np.nan
     try:
@@ -60,18 +61,18 @@ def _value(text: str, decimal: str) -> float:
     return value if np.isfinite(value) else np.nan
 
 
-def read_numbers(texts: Iterable[str], notation: Notation) -> np.ndarray:
-    """Each text as a number, or NaN. All of them together settle what 1,234 means."""
+def _parse_texts(texts: Iterable[str], notation: Notation) -> np.ndarray:
+    """Parse each text as a number, or NaN. All the texts together decide what 1,234 means."""
     numbers = [text if _NUMBER.fullmatch(text) else "" for text in map(compact, texts)]
-    proofs = [_decimal_shown_by(text) for text in numbers]
-    shown = {mark for mark in proofs if mark}
-    agreed = notation.decimal or (next(iter(shown)) if len(shown) == 1 else None)
+    proofs = [_evident_decimal_mark(text) for text in numbers]
+    evident = {mark for mark in proofs if mark}
+    agreed = notation.decimal or (next(iter(evident)) if len(evident) == 1 else None)
     values = np.empty(len(numbers))
     for index, (text, decimal) in enumerate(zip(numbers, proofs, strict=True)):
         if decimal is None and notation.whole:
             decimal = "." if "," in text else ","
         elif decimal is None and "," in text:
-            decimal = agreed or ("," if notation.delimiter == ";" and not shown else None)
+            decimal = agreed or ("," if notation.delimiter == ";" and not evident else None)
         elif decimal is None and "." in text and notation.delimiter and not agreed:
             # Semicolons go with decimal commas, where 1.234 is often a thousand and more.
             decimal = None if notation.delimiter == ";" else "."
@@ -83,10 +84,10 @@ def read_numbers(texts: Iterable[str], notation: Notation) -> np.ndarray:
     return values
 
 
-def read_column(values: list[str], codes: np.ndarray, notation: Notation) -> np.ndarray:
-    """`read_numbers` on a column's distinct values; an ambiguity is raised with its row."""
+def parse_distinct(values: list[str], codes: np.ndarray, notation: Notation) -> np.ndarray:
+    """Parse a column's distinct values. `AmbiguousNumber` is raised with the row, from `codes`."""
     try:
-        return read_numbers(values, notation)
+        return _parse_texts(values, notation)
     except AmbiguousNumber as error:
         raise AmbiguousNumber(error.text, int(np.argmax(codes == error.index))) from None
 
@@ -94,16 +95,19 @@ def read_column(values: list[str], codes: np.ndarray, notation: Notation) -> np.
 def parse_numbers(
     column: pa.Array, notation: Notation, unit: str = ""
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The column's numbers, and which cells are unreadable. `unit` is a pattern to ignore."""
+    """Return a column's numbers, and which cells are unreadable.
+
+    `unit` is a regular expression for a suffix to ignore.
+    """
     values, codes = distinct(column)
     bare = [re.sub(rf" ?(?:{unit})\.?$", "", fold(text)) for text in values] if unit else values
-    numbers = read_column(bare, codes, notation)
+    numbers = parse_distinct(bare, codes, notation)
     unknown = np.array([bool(UNKNOWN.fullmatch(fold(text))) for text in values], bool)
     return numbers[codes], (np.isnan(numbers) & ~unknown)[codes]
 
 
 def voltage_label(text: str) -> str:
-    """`500.0` and `500 kV` as `500`; anything else, such as `110/10`, as typed."""
+    """Normalise `500.0` and `500 kV` to `500`; leave other text, such as `110/10`, unchanged."""
     if match := _KILOVOLTS.fullmatch(fold(text)):
         return f"{float(match[1].replace(',', '.')):g}"
     return "" if UNKNOWN.fullmatch(fold(text)) else text

@@ -1,4 +1,4 @@
-"""Text cells: kept as typed, compared without regard to case and spacing."""
+"""Helpers for columns of text: normalising, matching patterns and building categoricals."""
 
 import re
 import unicodedata
@@ -35,23 +35,23 @@ ERROR_VALUE = r"#[¡¿]?[A-ZА-ЯÚ_/]+0?[!?]|#N/[AD]|#Н/Д|#NV|#{3,}"
 YES = frozenset({"1", "true", "yes", "y", "x", "on", "closed", "live", "да", "вкл", "истина"})
 NO = frozenset({"0", "false", "no", "n", "off", "open", "dead", "нет", "откл", "ложь"})
 _FEW_LABELS = 8
-_ROWS_AT_ONCE = 1 << 18  # a whole column, widened, would take fresh memory
+_CHUNK_ROWS = 1 << 18  # casting a whole column of codes at once would allocate a large array
 
 
 def fold(text: str) -> str:
-    """The form in which two spellings are compared."""
+    """Normalise text for comparison: ignore case, spacing and the difference of ё and е."""
     return " ".join(text.casefold().replace("ё", "е").split())
 
 
 def unaccented(text: str) -> str:
-    """Folded, and without the accents of Latin letters."""
+    """Apply `fold`, and remove the accents from Latin letters."""
     return re.sub(
         "(?<=[a-z])[\u0300-\u036f]", "", unicodedata.normalize("NFD", fold(text))
     ).replace("и\u0306", "й")
 
 
 def raw_bytes(column: pa.Array) -> tuple[np.ndarray, np.ndarray]:
-    """A text column's UTF-8 bytes and the offsets of its cells in them, without a copy."""
+    """Return a text column's UTF-8 bytes and the offsets of its cells within them."""
     _, offsets, data = column.buffers()
     ends = np.frombuffer(offsets, np.int32)[column.offset : column.offset + len(column) + 1]
     if data is None or not len(column):
@@ -59,8 +59,8 @@ def raw_bytes(column: pa.Array) -> tuple[np.ndarray, np.ndarray]:
     return np.frombuffer(data, np.uint8)[ends[0] : ends[-1]], ends - ends[0]
 
 
-def tidy(column: pa.Array) -> pa.Array:
-    """Cells trimmed, with plain spaces for no-break ones and one kind of line break."""
+def normalise_whitespace(column: pa.Array) -> pa.Array:
+    """Trim cells, replace no-break spaces, and make all line breaks alike."""
     data, offsets = raw_bytes(column)
     if not data.size:
         return column
@@ -73,90 +73,95 @@ def tidy(column: pa.Array) -> pa.Array:
 
 
 def distinct(column: pa.Array) -> tuple[list[str], np.ndarray]:
-    """The distinct cells, and for each row the position of its cell among them."""
+    """Return the distinct cells, and for each row the index of its cell among them."""
     encoded = pc.dictionary_encode(column)
     return encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
 
 
 def each_distinct(column: pa.Array, read: Callable[[str], Any], dtype: Any) -> np.ndarray:
-    """`read` applied to every cell, called once for each distinct one."""
+    """Apply `read` to every cell, calling it once for each distinct value."""
     values, codes = distinct(column)
     return np.array([read(value) for value in values], dtype)[codes]
 
 
-def fits(column: pa.Array, pattern: str) -> np.ndarray:
-    """Which cells are, as a whole, like `pattern`."""
+def fullmatch(column: pa.Array, pattern: str) -> np.ndarray:
+    """Return which cells match `pattern` entirely."""
     return pc.match_substring_regex(column, f"^(?:{pattern})$").to_numpy(zero_copy_only=False)
 
 
 def is_filled(column: pa.Array) -> np.ndarray:
+    """Return which cells are not empty."""
     return np.diff(raw_bytes(column)[1]) > 0
 
 
 def mostly_fits(column: pa.Array, pattern: str) -> bool:
-    """Whether most of the filled cells near the top are like `pattern`."""
+    """Return whether most of the non-empty cells among the first 500 match `pattern`."""
     sample = column[:500]
     filled = is_filled(sample).sum()
-    return bool(filled and 2 * fits(sample, pattern).sum() > filled)
+    return bool(filled and 2 * fullmatch(sample, pattern).sum() > filled)
 
 
 def error_cells(column: pa.Array) -> np.ndarray:
-    """Which cells hold an error value, such as #REF!."""
+    """Return which cells hold a spreadsheet's error value, such as #REF!."""
     marked = (raw_bytes(column)[0] == ord("#")).any()
-    return fits(column, ERROR_VALUE) if marked else np.zeros(len(column), bool)
+    return fullmatch(column, ERROR_VALUE) if marked else np.zeros(len(column), bool)
 
 
 def says(column: pa.Array, words: re.Pattern[str]) -> np.ndarray:
+    """Return which cells match `words` entirely, ignoring case and spacing."""
     return each_distinct(column, lambda text: bool(words.fullmatch(fold(text))), bool)
 
 
 @lru_cache(maxsize=2048)
-def _few_labels(names: tuple[str, ...]) -> pd.CategoricalDtype:
-    """Cached: in a source of many tiny files, making these costs more than reading the cells."""
+def _cached_dtype(names: tuple[str, ...]) -> pd.CategoricalDtype:
+    """Return a categorical dtype. With many tiny files, making it costs more than parsing them."""
     return pd.CategoricalDtype(pd.Index(names, dtype="str"))
 
 
 def categorical(names: Iterable[str], codes: np.ndarray) -> pd.Categorical:
-    """Labels from `names[codes]`, equal names merged; '' and the code -1 are missing."""
+    """Build a categorical of `names[codes]`. Equal names are merged; '' and code -1 are missing."""
     names = list(names)
     kept = sorted(set(names) - {""})
     position = {name: index for index, name in enumerate(kept)}
     smallest = np.min_scalar_type(-len(kept) - 1)
     recode = np.array([*(position.get(name, -1) for name in names), -1], smallest)
     if len(kept) <= _FEW_LABELS:
-        dtype = _few_labels(tuple(kept))
+        dtype = _cached_dtype(tuple(kept))
         return pd.Categorical.from_codes(recode[codes], dtype=dtype, validate=False)
     return pd.Categorical.from_codes(recode[codes], pd.Index(kept, dtype="str"), validate=False)
 
 
 def labels(column: pa.Array, spell: Callable[[str], str] = str) -> pd.Categorical:
+    """Convert a text column to a categorical, applying `spell` to each distinct value."""
     values, codes = distinct(column)
     return categorical(map(spell, values), codes)
 
 
 def constant(text: str, size: int) -> pd.Categorical:
+    """Return a categorical of `size` rows that all hold `text`."""
     return categorical([text], np.zeros(size, np.int8))
 
 
 def relabel(column: pd.Series, spell: Callable[[str], str]) -> pd.Categorical:
+    """Apply `spell` to the categories of a column, merging those that become equal."""
     before = column.cat.categories.tolist()
     names = list(map(spell, before))
     return column.array if names == before else categorical(names, column.cat.codes.to_numpy())
 
 
 def counts_by_label(column: pd.Series) -> dict[str, int]:
-    """How often each label occurs; unused ones are left out."""
+    """Count the rows of each category, omitting the unused ones."""
     codes, names = column.array.codes, column.cat.categories.tolist()
     if len(names) == 1:  # counting into one cell is the slowest case
         return {names[0]: total} if (total := int(np.count_nonzero(codes == 0))) else {}
     counts = np.zeros(len(names) + 1, np.int64)
-    for start in range(0, len(codes), _ROWS_AT_ONCE):
-        counts += np.bincount(codes[start : start + _ROWS_AT_ONCE] + np.intp(1), None, len(counts))
+    for start in range(0, len(codes), _CHUNK_ROWS):
+        counts += np.bincount(codes[start : start + _CHUNK_ROWS] + np.intp(1), None, len(counts))
     return {name: n for name, n in zip(names, counts[1:].tolist(), strict=True) if n}
 
 
 def commonest_spellings(counts: Mapping[str, int]) -> dict[str, str]:
-    """`Tree blown` and `Tree Blown` as one label: the commonest spelling, then the first."""
+    """Map each spelling, like `Tree blown` or `Tree Blown`, to the commonest of its variants."""
     if len(set(map(fold, counts))) == len(counts):
         return {name: name for name in counts}
     chosen: dict[str, str] = {}
@@ -166,13 +171,14 @@ def commonest_spellings(counts: Mapping[str, int]) -> dict[str, str]:
 
 
 def without_unused(column: pd.Series) -> pd.Categorical:
+    """Drop the categories that no row has."""
     if len(used := counts_by_label(column)) == len(column.cat.categories):
         return column.array
     return relabel(column, lambda name: name if name in used else "")
 
 
 def joined_names(outer: pa.Array, inner: pa.Array) -> pa.Array:
-    """`North` and `G1` as `North G1`; `North` and `North_G1` as `North_G1`."""
+    """Join two columns of names, like `North G1`, unless the second begins with the first."""
 
     def join(pair: str) -> str:
         first, _, second = pair.partition("\0")

@@ -1,1 +1,1 @@
-"""File formats: each one becomes sheets of text."""
+"""Readers of file formats (CSV, workbooks, JSON, HTML, zip). Each returns sheets of text."""

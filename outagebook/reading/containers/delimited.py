@@ -1,4 +1,4 @@
-"""CSV and its dialects."""
+"""Reads CSV and other delimited text, and detects truncated files and unclosed quotes."""
 
 import csv
 import io
@@ -15,17 +15,17 @@ import pyarrow.csv
 from outagebook.errors import InputError
 from outagebook.filenames import FILE_BYTES
 from outagebook.reading import limits
-from outagebook.reading.layout_cells import is_footer, is_remark, is_total
+from outagebook.reading.layout_cells import is_footer, is_footnote, is_total
 from outagebook.reading.sheet import Sheet, columns_of
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}  # first wins a tie
 _DECLARED = re.compile(rb'"?sep=(.)"?[;,\t]*(?:\r\n?|\n)', re.IGNORECASE)
 _SAMPLE_BYTES = 262_144
-_END = "\0"
-_MOST_ODD_ROWS = 2000
+_SENTINEL = "\0"
+_MAX_RAGGED_ROWS = 2000
 _ROWS_ABOVE = 20
 _QUOTED_CELL = re.compile(r'(?<![^\0])"(?:[^"]|"")*"(?![^\0])')  # with \0 for the delimiter
-# The columns, and the cells that each row had if that varies.
+# The columns, and each row's number of cells if that varies.
 Cells = tuple[list[pa.Array], np.ndarray | None]
 
 
@@ -34,8 +34,8 @@ def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
     return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
 
 
-def _sniff(sample: str) -> str:
-    """The delimiter that cuts the most rows into the same, and the most, cells."""
+def _detect_delimiter(sample: str) -> str:
+    """Return the delimiter that splits the most rows into the same, and the most, cells."""
 
     def score(delimiter: str) -> int:
         widths = Counter(len(row) for row in islice(_reader(sample, delimiter), 200))
@@ -49,23 +49,23 @@ def _usual_width(sample: str, delimiter: str) -> int:
     return max(widths, key=widths.__getitem__, default=0)
 
 
-def _read_most(
-    content: bytes, delimiter: str, width: int, most_odd: int
+def _read_with_arrow(
+    content: bytes, delimiter: str, width: int, limit: int
 ) -> tuple[list[pa.ChunkedArray], dict[int, list[str]]] | None:
-    """Through Arrow: the rows of `width` cells as columns, and the others by their positions.
+    """Return the rows of `width` cells as columns, and the other rows by their index.
 
-    None if the quoting is not plain, or more than `most_odd` rows have another width.
+    Returns None if the quoting is irregular, or more than `limit` rows have another width.
     """
     quotes = content.count(b'"')
     if quotes % 2 or (quotes and f'{delimiter} "'.encode() in content):
         return None
     names = [str(number) for number in range(width)]
-    odd: dict[int, list[str]] = {}
+    ragged: dict[int, list[str]] = {}
 
-    def keep_apart(row: pyarrow.csv.InvalidRow) -> str:
-        if len(odd) >= most_odd or '"' in _QUOTED_CELL.sub("", row.text.replace(delimiter, "\0")):
+    def keep_ragged(row: pyarrow.csv.InvalidRow) -> str:
+        if len(ragged) >= limit or '"' in _QUOTED_CELL.sub("", row.text.replace(delimiter, "\0")):
             return "error"
-        odd[row.number - 1] = next(_reader(row.text, delimiter))
+        ragged[row.number - 1] = next(_reader(row.text, delimiter))
         return "skip"
 
     try:
@@ -76,7 +76,7 @@ def _read_most(
                 delimiter=delimiter,
                 newlines_in_values=bool(quotes),
                 ignore_empty_lines=False,
-                invalid_row_handler=keep_apart,
+                invalid_row_handler=keep_ragged,
             ),
             pyarrow.csv.ConvertOptions(
                 column_types=dict.fromkeys(names, pa.string()), check_utf8=False
@@ -84,111 +84,115 @@ def _read_most(
         )
     except pa.ArrowInvalid:
         return None
-    return table.columns, odd
+    return table.columns, ragged
 
 
-def _with_odd_rows(
-    columns: list[pa.ChunkedArray], odd: dict[int, list[str]], shown: str
+def _insert_ragged_rows(
+    columns: list[pa.ChunkedArray], ragged: dict[int, list[str]], shown: str
 ) -> list[pa.Array]:
-    """Each odd row back in its place, with all the rows as wide as the widest."""
-    width = max(len(columns), *map(len, odd.values()), 0)
+    """Put the ragged rows back in their places, padding all rows to the widest."""
+    width = max(len(columns), *map(len, ragged.values()), 0)
     limits.check_width(width, shown)
     height = len(columns[0])
-    cuts = [0, *(at - earlier for earlier, at in enumerate(odd)), height]
+    cuts = [0, *(i - earlier for earlier, i in enumerate(ragged)), height]
 
-    def whole(at: int) -> pa.Array:
-        column = columns[at] if at < len(columns) else pa.chunked_array([pa.repeat("", height)])
-        cells = pa.array([row[at] if at < len(row) else "" for row in odd.values()], pa.string())
-        pieces = []
+    def full_column(i: int) -> pa.Array:
+        column = columns[i] if i < len(columns) else pa.chunked_array([pa.repeat("", height)])
+        cells = pa.array([row[i] if i < len(row) else "" for row in ragged.values()], pa.string())
+        chunks = []
         for number, (start, stop) in enumerate(pairwise(cuts)):
-            pieces += [*column[start:stop].chunks, cells[number : number + 1]]
-        return pa.concat_arrays(pieces)
+            chunks += [*column[start:stop].chunks, cells[number : number + 1]]
+        return pa.concat_arrays(chunks)
 
-    return [whole(at) for at in range(width)]
+    return [full_column(i) for i in range(width)]
 
 
-def _read_quickly(content: bytes, delimiter: str, sample: str, shown: str) -> Cells | None:
-    """A long file may have a few rows of another width, such as titles and a total."""
+def _read_fast(content: bytes, delimiter: str, sample: str, shown: str) -> Cells | None:
+    """Read with Arrow, or return None if the file needs the slower `csv` module.
+
+    A long file may have a few rows of another width, such as titles and a total.
+    """
     is_long = len(content) > _SAMPLE_BYTES
     if is_long:
         width = _usual_width(sample, delimiter)
     else:
         width = len(next(_reader(sample, delimiter), []))
     limits.check_width(width, shown)
-    most_odd = _MOST_ODD_ROWS if is_long else 0
-    if not width or not (found := _read_most(content, delimiter, width, most_odd)):
+    limit = _MAX_RAGGED_ROWS if is_long else 0
+    if not width or not (found := _read_with_arrow(content, delimiter, width, limit)):
         return None
-    usual, odd = found
-    columns = _with_odd_rows(usual, odd, shown)
-    if not odd:
+    usual, ragged = found
+    columns = _insert_ragged_rows(usual, ragged, shown)
+    if not ragged:
         return columns, None
     widths = np.full(len(columns[0]), width)
-    widths[list(odd)] = [*map(len, odd.values())]
+    widths[list(ragged)] = [*map(len, ragged.values())]
     if not content.endswith((b"\n", b"\r")):
         last = zip(*(column[-_ROWS_ABOVE - 1 :].to_pylist() for column in columns), strict=True)
         rows = zip(last, widths[-_ROWS_ABOVE - 1 :], strict=True)
-        _refuse_cut([list(row[:size]) for row, size in rows], len(widths), shown)
+        _check_not_truncated([list(row[:size]) for row, size in rows], len(widths), shown)
     return columns, widths
 
 
-def _read_ragged(text: str, delimiter: str, shown: str) -> Cells:
+def _read_with_csv_module(text: str, delimiter: str, shown: str) -> Cells:
+    """Read text whose rows may have any widths."""
     # The sentinel stays a row of its own unless a quotation is still open at the end.
     ended = text.endswith(("\n", "\r"))
-    *rows, sentinel = _reader(text + ("" if ended else "\n") + _END, delimiter)
-    if sentinel != [_END]:
+    *rows, sentinel = _reader(text + ("" if ended else "\n") + _SENTINEL, delimiter)
+    if sentinel != [_SENTINEL]:
         raise InputError(
             f"{shown}, row {len(rows) + 1}: a quotation mark is never closed. The file is "
             "cut off, or the mark is stray: export it again or remove the mark."
         )
     if not ended:
-        _refuse_cut(rows, len(rows), shown)
+        _check_not_truncated(rows, len(rows), shown)
     return columns_of(rows, shown), np.array([len(row) for row in rows]) if rows else None
 
 
-def _refuse_cut(last_rows: list[list[str]], height: int, shown: str) -> None:
-    if len(last_rows) > 1 and _is_cut(last_rows[-1], last_rows[-_ROWS_ABOVE - 1 : -1]):
+def _check_not_truncated(last_rows: list[list[str]], height: int, shown: str) -> None:
+    if len(last_rows) > 1 and _is_truncated(last_rows[-1], last_rows[-_ROWS_ABOVE - 1 : -1]):
         raise InputError(
             f"{shown}, row {height}: the file ends in the middle of this row, "
             "so it looks cut off. Export it again; if it is whole, end the row with a line break."
         )
 
 
-def _is_cut(last: list[str], before: list[list[str]]) -> bool:
-    """Shorter than all the rows just above it, their empty ends apart, and no footnote."""
+def _is_truncated(last: list[str], before: list[list[str]]) -> bool:
+    """Return whether the last row is shorter than all those just above it, and is no footer."""
     above = [row for row in before if sum(map(bool, row)) > 1]
-    filled = max((at + 1 for row in above for at, cell in enumerate(row) if cell), default=0)
+    filled = max((col + 1 for row in above for col, cell in enumerate(row) if cell), default=0)
     short = len(last) < min([filled, *map(len, above)])
     first = next(filter(None, last), "")
-    return bool(first) and short and not (is_remark(first) or is_total(first) or is_footer(last))
+    return bool(first) and short and not (is_footnote(first) or is_total(first) or is_footer(last))
 
 
-def _swallows_rows(cells: pa.Array, at: int, sheet: Sheet, delimiter: str) -> pa.Array:
-    """Cells of column `at` that hold a whole row, or the end of one and the start of another."""
-    mark = rf"\x{ord(delimiter):02x}"
-    cell, date = rf"[^\r\n{mark}]*", r"\d[-/.]\d\d?[-/.]\d"
+def _contains_rows(cells: pa.Array, col: int, sheet: Sheet, delimiter: str) -> pa.Array:
+    """Return which cells of column `col` hold a whole row, or halves of two rows."""
+    sep = rf"\x{ord(delimiter):02x}"
+    cell, date = rf"[^\r\n{sep}]*", r"\d[-/.]\d\d?[-/.]\d"
     width = len(sheet.columns)
     usual = width if sheet.widths is None else int(np.bincount(sheet.widths).argmax())
 
     def has(*patterns: str) -> pa.Array:
         return pc.and_(*(pc.match_substring_regex(cells, pattern) for pattern in patterns))
 
-    whole = has(rf"[\r\n]({cell}{mark}){{{width - 1}}}", rf"[\r\n].*{date}")
-    if usual < max(at + 1, 3):
+    whole = has(rf"[\r\n]({cell}{sep}){{{width - 1}}}", rf"[\r\n].*{date}")
+    if usual < max(col + 1, 3):
         return whole
     halves = has(
-        rf"^{cell}({mark}{cell}){{{usual - 1 - at}}}[\r\n]+({cell}{mark}){{{at}}}{cell}$",
-        rf"(?i)[\r\n{mark}]\d*{date}[\d :./+tzapm-]*([\r\n{mark}]|$)",
+        rf"^{cell}({sep}{cell}){{{usual - 1 - col}}}[\r\n]+({cell}{sep}){{{col}}}{cell}$",
+        rf"(?i)[\r\n{sep}]\d*{date}[\d :./+tzapm-]*([\r\n{sep}]|$)",
     )
     return pc.or_(whole, halves)
 
 
-def _refuse_swallowed_rows(sheet: Sheet, delimiter: str) -> None:
-    """Two stray quotation marks, such as ditto marks, would turn all between into one cell."""
-    for at, column in enumerate(sheet.columns if 1 < len(sheet.columns) < 1000 else []):
+def _check_stray_quotes(sheet: Sheet, delimiter: str) -> None:
+    """Raise if two stray quotes, such as ditto marks, merged several rows into one cell."""
+    for col, column in enumerate(sheet.columns if 1 < len(sheet.columns) < 1000 else []):
         rows = pc.indices_nonzero(pc.match_substring_regex(column, r"[\r\n]"))
         if not len(rows):
             continue
-        found = rows.filter(_swallows_rows(column.take(rows), at, sheet, delimiter))
+        found = rows.filter(_contains_rows(column.take(rows), col, sheet, delimiter))
         if len(found):
             raise InputError(
                 f"{sheet.shown}, row {sheet.first_row + found[0].as_py()}: a quotation mark is not "
@@ -197,12 +201,12 @@ def _refuse_swallowed_rows(sheet: Sheet, delimiter: str) -> None:
 
 
 def read_delimited(content: bytes, shown: str, encoding: str) -> Sheet:
-    """One sheet from UTF-8 text. Rows are numbered as a spreadsheet would show them."""
+    """Read UTF-8 text as one sheet. Rows are numbered as a spreadsheet would number them."""
     if declared := _DECLARED.match(content):
         content = content[declared.end() :]
     sample = content[:_SAMPLE_BYTES].decode(errors="ignore")
-    delimiter = declared[1].decode("latin-1") if declared else _sniff(sample)
-    columns, widths = _read_quickly(content, delimiter, sample, shown) or _read_ragged(
+    delimiter = declared[1].decode("latin-1") if declared else _detect_delimiter(sample)
+    columns, widths = _read_fast(content, delimiter, sample, shown) or _read_with_csv_module(
         content.decode(), delimiter, shown
     )
     sheet = Sheet(
@@ -214,5 +218,5 @@ def read_delimited(content: bytes, shown: str, encoding: str) -> Sheet:
         ends_in_cell=not content.endswith((b"\n", b"\r", b'"')),
     )
     if b'"' in content and delimiter in _DELIMITERS:
-        _refuse_swallowed_rows(sheet, delimiter)
+        _check_stray_quotes(sheet, delimiter)
     return sheet

@@ -1,22 +1,28 @@
-"""Tables in an HTML page, which many outage systems export under the name of .xls."""
+"""Reads the tables of HTML and MHTML pages, which many outage systems export as .xls files."""
 
+import email
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from email.errors import CloseBoundaryNotFoundDefect
 from html.parser import HTMLParser
 
 from outagebook.errors import InputError
 from outagebook.reading import limits
-from outagebook.reading.sheet import Marks, Sheet, columns_of
+from outagebook.reading.containers.encodings import to_utf8
+from outagebook.reading.sheet import CellMarks, Sheet, columns_of
 
 
 @dataclass
 class _Table:
+    """A table that is being parsed. `cell` is the column of the open cell."""
+
     rows: list[list[str]] = field(default_factory=list)
     # Column -> (the row before which a cell above stops spanning it, that cell's row).
     spans: dict[int, tuple[int, int]] = field(default_factory=dict)
     cell: int | None = None
-    marks: Marks = field(default_factory=Marks)
+    marks: CellMarks = field(default_factory=CellMarks)
     striking: list[str] = field(default_factory=list)  # the open tags that strike text out
     struck_text: str = ""
 
@@ -31,6 +37,7 @@ class _Table:
         self.striking = [tag for tag in self.striking if tag == "tr"]
 
     def fill_spanned(self) -> None:
+        """Extend the last row with the cells that span down from the rows above."""
         row = self.rows[-1]
         while self.spans.get(len(row), (0, 0))[0] >= len(self.rows):
             row.append(self.rows[self.spans[len(row)][1]][len(row)])
@@ -89,7 +96,7 @@ class _Parser(HTMLParser):
 
 
 def declared_encoding(head: bytes, content: bytes) -> str | None:
-    """The code page that a page's `head` names, unless the content belies it."""
+    """Return the encoding declared in `head`, if the content is not UTF-8 and decodes with it."""
     found = re.search(rb"""(?:charset|encoding)=["']?([\w-]+)""", head, re.IGNORECASE)
     try:
         content.decode()
@@ -103,7 +110,7 @@ def declared_encoding(head: bytes, content: bytes) -> str | None:
 
 
 def read_html(text: str, shown: str) -> list[Sheet]:
-    """One sheet for each table; with several, they are named `table 1` and so on."""
+    """Return a sheet for each table. If there are several, they are named `table 1` and so on."""
     parser = _Parser(shown)
     parser.feed(text)
     parser.close()
@@ -125,3 +132,24 @@ def read_html(text: str, shown: str) -> list[Sheet]:
         )
         for number, rows in enumerate(tables, 1)
     ]
+
+
+def is_mhtml(start: bytes) -> bool:
+    """Return whether a file begins like MHTML: a web page packed as a MIME message."""
+    headers = re.split(rb"\r?\n\r?\n", start, maxsplit=1)[0]
+    return bool(re.match(rb"[\w-]+:", start) and re.search(rb"(?im)^mime-version: *1", headers))
+
+
+def mhtml_pages(content: bytes, shown: str, encoding: str | None) -> Iterator[str]:
+    """Yield the text of each HTML page in an MHTML file."""
+    message = email.message_from_bytes(content)
+    if any(isinstance(defect, CloseBoundaryNotFoundDefect) for defect in message.defects):
+        raise InputError(f"{shown}: its last part never ends, so it is cut off. Export it again.")
+    for part in message.walk():
+        page = part.get_payload(decode=True)
+        if part.get_content_type() == "text/html" and isinstance(page, bytes):
+            stated = f"charset={part.get_content_charset('')} ".encode(errors="ignore")
+            charset = (
+                encoding or declared_encoding(stated, page) or declared_encoding(page[:4096], page)
+            )
+            yield to_utf8(page, shown, charset)[0].decode()

@@ -1,4 +1,4 @@
-"""Any supported file to sheets. The kind is told by the content, as names often lie."""
+"""Opens a file of any supported format as sheets, detecting the format from its content."""
 
 import codecs
 import re
@@ -10,11 +10,9 @@ from outagebook.filenames import reason_to_skip
 from outagebook.findings import Finding
 from outagebook.reading import limits
 from outagebook.reading.containers.delimited import read_delimited
-from outagebook.reading.containers.encodings import doubted_words, to_utf8
-from outagebook.reading.containers.html import declared_encoding, read_html
-from outagebook.reading.containers.json_records import read_json
-from outagebook.reading.containers.json_text import is_json
-from outagebook.reading.containers.mhtml import is_mhtml, pages_in
+from outagebook.reading.containers.encodings import garbled_words, to_utf8
+from outagebook.reading.containers.html import declared_encoding, is_mhtml, mhtml_pages, read_html
+from outagebook.reading.containers.json_files import is_json, read_json
 from outagebook.reading.containers.packed import gunzip, open_zip
 from outagebook.reading.containers.spreadsheet_xml import NAMESPACE, read_spreadsheet_xml
 from outagebook.reading.containers.typed import read_parquet
@@ -22,9 +20,9 @@ from outagebook.reading.containers.workbook import (
     check_extents,
     is_workbook,
     read_workbook,
-    uncalculated_lines,
+    uncalculated_messages,
 )
-from outagebook.reading.sheet import Sheet, finished
+from outagebook.reading.sheet import Sheet, clean_sheet
 
 _NOT_TABLES = {
     b"%PDF": "a PDF",
@@ -38,29 +36,31 @@ _NOT_TABLES = {
 
 
 @dataclass
-class Opened:
-    """The sheets of a file, and a sentence for each thing in it that was skipped."""
+class OpenedFile:
+    """The sheets of a file, and a message for each thing in it that was skipped."""
 
     sheets: list[Sheet] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
 
 
-def open_file(path: Path, shown: str, encoding: str | None = None) -> Opened:
+def open_file(path: Path, shown: str, encoding: str | None = None) -> OpenedFile:
+    """Read all the sheets of a file. `shown` is its name in messages."""
     try:
         limits.check_file_size(path.stat().st_size, shown)
         content = path.read_bytes()
     except OSError as error:
         raise InputError(f"{shown}: cannot be read ({error.strerror}). Check the path.") from None
-    opened = Opened()
+    opened = OpenedFile()
     _open(content, shown, encoding, opened, depth=0)
     return opened
 
 
-def _open(content: bytes, shown: str, encoding: str | None, opened: Opened, depth: int) -> None:
+def _open(content: bytes, shown: str, encoding: str | None, opened: OpenedFile, depth: int) -> None:
+    """Add the sheets of `content` to `opened`, unpacking zip and gzip files recursively."""
     if depth > limits.PACKING_DEPTH:
         raise InputError(f"{shown}: is packed over {limits.PACKING_DEPTH} levels deep. Unpack it.")
-    for mark, kind in _NOT_TABLES.items():
-        if content.startswith(mark):
+    for signature, kind in _NOT_TABLES.items():
+        if content.startswith(signature):
             raise InputError(f"{shown}: is {kind}, not a table. Export it as CSV or XLSX.")
     if content.startswith(b"\x1f\x8b"):
         _open(gunzip(content, shown), shown, encoding, opened, depth + 1)
@@ -69,8 +69,8 @@ def _open(content: bytes, shown: str, encoding: str | None, opened: Opened, dept
             if is_workbook(package):
                 check_extents(package, shown)
                 sheets = read_workbook(content, shown)
-                opened.skipped += uncalculated_lines(sheets, shown)
-                opened.sheets += map(finished, sheets)
+                opened.skipped += uncalculated_messages(sheets, shown)
+                opened.sheets += map(clean_sheet, sheets)
                 return
             for name in sorted(name for name in package.namelist() if not name.endswith("/")):
                 if reason := reason_to_skip(name, in_folder=True):
@@ -78,29 +78,31 @@ def _open(content: bytes, shown: str, encoding: str | None, opened: Opened, dept
                 else:
                     _open(package.read(name), f"{shown}/{name}", encoding, opened, depth + 1)
     elif content.startswith(b"\xd0\xcf\x11\xe0"):
-        opened.sheets += map(finished, read_workbook(content, shown))
+        opened.sheets += map(clean_sheet, read_workbook(content, shown))
     elif content.startswith(b"PAR1"):
-        opened.sheets.append(finished(read_parquet(content, shown)))
+        opened.sheets.append(clean_sheet(read_parquet(content, shown)))
     elif is_mhtml(content[:4096].removeprefix(codecs.BOM_UTF8).lstrip()):
-        pages = pages_in(content.removeprefix(codecs.BOM_UTF8).lstrip(), shown, encoding)
-        opened.sheets += map(finished, read_html("".join(pages), shown))
+        pages = mhtml_pages(content.removeprefix(codecs.BOM_UTF8).lstrip(), shown, encoding)
+        opened.sheets += map(clean_sheet, read_html("".join(pages), shown))
     else:
-        opened.sheets += map(finished, _open_text(content, shown, encoding))
+        opened.sheets += map(clean_sheet, _open_text(content, shown, encoding))
 
 
 def _open_text(content: bytes, shown: str, encoding: str | None) -> list[Sheet]:
+    """Decode and read a text file, with a warning if its guessed encoding looks wrong."""
     if content.lstrip()[:1] == b"<":
         encoding = encoding or declared_encoding(content[:4096], content)
     text, used = to_utf8(content, shown, encoding)
     sheets = _text_sheets(text, used, shown)
-    if not encoding and (words := doubted_words(content, used)):
+    if not encoding and (words := garbled_words(content, used)):
         numbers = {"place": shown, "encoding": used, "words": words}
-        doubt = Finding("doubtful_cells.encoding", numbers)
-        return [replace(sheet, findings=[*sheet.findings, doubt]) for sheet in sheets]
+        warning = Finding("doubtful_cells.encoding", numbers)
+        return [replace(sheet, findings=[*sheet.findings, warning]) for sheet in sheets]
     return sheets
 
 
 def _text_sheets(content: bytes, encoding: str, shown: str) -> list[Sheet]:
+    """Read UTF-8 text as JSON, an XML spreadsheet, HTML or CSV."""
     start = content[:4096].lstrip()
     if not start and not content.strip():
         raise InputError(f"{shown}: is empty. Export it again, or take it out of the source.")

@@ -1,4 +1,4 @@
-"""Zip and gzip files, unpacked in memory within the limits."""
+"""Decompresses zip and gzip files in memory, within the size limits."""
 
 import gzip
 import io
@@ -13,7 +13,7 @@ from outagebook.reading import limits
 
 
 @contextmanager
-def _unpacking(shown: str) -> Iterator[None]:
+def _reporting_damage(shown: str) -> Iterator[None]:
     try:
         yield
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, NotImplementedError) as error:
@@ -22,7 +22,7 @@ def _unpacking(shown: str) -> Iterator[None]:
 
 def gunzip(content: bytes, shown: str) -> bytes:
     inflated = io.BytesIO()
-    with _unpacking(shown), gzip.open(io.BytesIO(content)) as stream:
+    with _reporting_damage(shown), gzip.open(io.BytesIO(content)) as stream:
         while block := stream.read(1 << 22):
             inflated.write(block)
             limits.check_inflated_size(inflated.tell(), len(content), shown)
@@ -31,8 +31,11 @@ def gunzip(content: bytes, shown: str) -> bytes:
 
 @contextmanager
 def open_zip(content: bytes, shown: str) -> Iterator[zipfile.ZipFile]:
-    """The zip, once its table of contents is safe. No member is read past its stated size."""
-    with _unpacking(shown), zipfile.ZipFile(io.BytesIO(content)) as package:
+    """Open a zip after checking its members' number, sizes and paths.
+
+    No member is read past its stated size.
+    """
+    with _reporting_damage(shown), zipfile.ZipFile(io.BytesIO(content)) as package:
         members = package.infolist()
         if len(members) > limits.ZIP_MEMBERS:
             raise InputError(f"{shown}: holds over {limits.ZIP_MEMBERS:,} files. Split it.")

@@ -1,4 +1,4 @@
-"""The XML spreadsheet of Excel 2003, which reporting tools export under the name of .xls."""
+"""Reads Excel 2003 XML spreadsheets, which reporting tools export as .xls files."""
 
 import datetime as dt
 import re
@@ -9,19 +9,25 @@ from defusedxml import DefusedXmlException
 from outagebook.errors import InputError
 from outagebook.reading import limits
 from outagebook.reading.containers.typed import cell_text
-from outagebook.reading.containers.xml_parts import attribute, children, descendants, local, stream
-from outagebook.reading.sheet import Marks, Sheet, columns_of
+from outagebook.reading.containers.xml_helpers import (
+    attribute,
+    children,
+    descendants,
+    iter_elements,
+    local_name,
+)
+from outagebook.reading.sheet import CellMarks, Sheet, columns_of
 
 NAMESPACE = b"urn:schemas-microsoft-com:office:spreadsheet"
 _TIME_EPOCH = dt.datetime(1899, 12, 31)
 
 
 def _unstruck(element: Element) -> str:
-    inner = ((" " if local(e.tag) == "S" else _unstruck(e)) + (e.tail or "") for e in element)
+    inner = ((" " if local_name(e.tag) == "S" else _unstruck(e)) + (e.tail or "") for e in element)
     return (element.text or "") + "".join(inner)
 
 
-def _text(data: Element) -> str:
+def _data_text(data: Element) -> str:
     text, kind = _unstruck(data).strip() or "".join(data.itertext()), attribute(data, "Type")
     if kind == "DateTime" and re.match(r"(1899|190[01])-\d\d-\d\dT", text):
         return cell_text(dt.datetime.fromisoformat(text[:19]), _TIME_EPOCH)
@@ -30,31 +36,33 @@ def _text(data: Element) -> str:
     return re.sub(r"^(\d+)\.0+$", r"\1", text) if kind == "Number" else text
 
 
-class _Rows:
+class _SheetBuilder:
+    """Collects the rows and marks of one worksheet as its XML is streamed."""
+
     def __init__(self, shown: str) -> None:
-        self.shown, self.marks = shown, Marks()
+        self.shown, self.marks = shown, CellMarks()
         self.rows: list[list[str]] = []
         self.merged: dict[int, tuple[int, str]] = {}  # column -> its last row and its text
 
     def add(self, row: Element, struck_styles: set[str]) -> None:
         number = max(int(attribute(row, "Index", "0")), len(self.rows) + 1)
-        cells = {at: text for at, (last, text) in self.merged.items() if number <= last}
-        at = 0
+        cells = {col: text for col, (last, text) in self.merged.items() if number <= last}
+        col = 0
         for cell in children(row, "Cell"):
-            at = max(int(attribute(cell, "Index", "0")) - 1, at)
+            col = max(int(attribute(cell, "Index", "0")) - 1, col)
             for data in children(cell, "Data"):
-                cells[at] = _text(data)
+                cells[col] = _data_text(data)
                 style = attribute(cell, "StyleID", attribute(row, "StyleID"))
                 if style in struck_styles or (len(data) and not _unstruck(data).strip()):
-                    self.marks.struck.add((number, at))
+                    self.marks.struck.add((number, col))
                 elif descendants(data, "S"):
-                    self.marks.trimmed.add((number, at))
+                    self.marks.trimmed.add((number, col))
             if attribute(cell, "Formula") and not children(cell, "Data"):
-                self.marks.uncalculated.add((number, at))
+                self.marks.uncalculated.add((number, col))
             across, down = (int(attribute(cell, key, "0")) for key in ("MergeAcross", "MergeDown"))
             if down and not across:
-                self.merged[at] = (number + down, cells.get(at, ""))
-            at += 1 + max(across, 0)
+                self.merged[col] = (number + down, cells.get(col, ""))
+            col += 1 + max(across, 0)
         width = max(cells, default=-1) + 1
         limits.check_cells(number, max(width, 100), self.shown)
         self.rows += [[]] * (number - 1 - len(self.rows))
@@ -62,19 +70,19 @@ class _Rows:
 
 
 def read_spreadsheet_xml(content: bytes, shown: str) -> list[Sheet]:
-    """`content` is UTF-8 by now, whatever its declaration says."""
+    """Return the worksheets. `content` must be UTF-8, whatever its XML declaration says."""
     content = re.sub(rb"^\s*<\?xml .*?\?>", b"", content, count=1)
-    sheets, struck_styles, found = [], set[str](), _Rows(shown)
+    sheets, struck_styles, builder = [], set[str](), _SheetBuilder(shown)
     try:
-        for element in stream(content, "Style", "Row", "Worksheet"):
-            if local(element.tag) == "Row":
-                found.add(element, struck_styles)
-            elif local(element.tag) == "Worksheet":
+        for element in iter_elements(content, "Style", "Row", "Worksheet"):
+            if local_name(element.tag) == "Row":
+                builder.add(element, struck_styles)
+            elif local_name(element.tag) == "Worksheet":
                 hidden = any("Hidden" in (e.text or "") for e in descendants(element, "Visible"))
-                columns, name = columns_of(found.rows, shown), attribute(element, "Name")
+                columns, name = columns_of(builder.rows, shown), attribute(element, "Name")
                 form = "an XML spreadsheet"
-                sheets.append(Sheet(shown, columns, form, name, hidden=hidden, marks=found.marks))
-                found = _Rows(shown)
+                sheets.append(Sheet(shown, columns, form, name, hidden=hidden, marks=builder.marks))
+                builder = _SheetBuilder(shown)
             elif any(attribute(font, "StrikeThrough") == "1" for font in element):
                 struck_styles.add(attribute(element, "ID"))
     except InputError:

@@ -1,4 +1,4 @@
-"""Typed cells, from workbooks, Parquet, JSON and databases, as the text that they stand for."""
+"""Converts typed values from workbooks, JSON and Parquet to cell text, and reads Parquet files."""
 
 import datetime as dt
 from typing import Any
@@ -12,13 +12,16 @@ from outagebook.reading import limits
 from outagebook.reading.sheet import Sheet
 
 
-def _clock(seconds: float) -> str:
+def _format_hms(seconds: float) -> str:
     minutes, second = divmod(abs(round(seconds)), 60)
     return f"{'-' if seconds < 0 else ''}{minutes // 60:02}:{minutes % 60:02}:{second:02}"
 
 
 def cell_text(value: Any, time_epoch: dt.datetime | None = None) -> str:
-    """A value as unambiguous text. A date just after `time_epoch` is a time of over 24 hours."""
+    """Format a value as unambiguous text.
+
+    A date just after `time_epoch` is how a workbook stores a time of over 24 hours.
+    """
     if isinstance(value, str):
         return value
     if value is None or value != value:
@@ -28,36 +31,34 @@ def cell_text(value: Any, time_epoch: dt.datetime | None = None) -> str:
     if isinstance(value, float):
         return str(int(value)) if value.is_integer() and abs(value) < 1e15 else repr(value)
     if isinstance(value, dt.timedelta):
-        return _clock(value.total_seconds())
+        return _format_hms(value.total_seconds())
     if isinstance(value, dt.time):
         seconds = value.hour * 3600 + value.minute * 60 + value.second
-        return _clock(seconds + value.microsecond / 1e6)
+        return _format_hms(seconds + value.microsecond / 1e6)
     if isinstance(value, dt.date) and time_epoch and value.year <= time_epoch.year + 1:
         since = dt.datetime.fromisoformat(value.isoformat()) - time_epoch
         # Spreadsheets count a 29 February 1900 that never was.
         leap_day = time_epoch.year == 1899 and since.days >= 60
-        return _clock(since.total_seconds() + (86_400 if leap_day else 0))
+        return _format_hms(since.total_seconds() + (86_400 if leap_day else 0))
     return str(value)
 
 
 def cell_texts(values: np.ndarray, time_epoch: dt.datetime) -> np.ndarray:
-    """`cell_text` of a workbook's column, with its plain times and whole numbers all at once."""
+    """Apply `cell_text` to a workbook's column, vectorised for timestamps and whole numbers."""
     texts = values.copy()
     kinds = np.fromiter(map(type, values), object, len(values))
-    left = kinds != str  # noqa: E721 (an array of types)
-    at = np.flatnonzero(kinds == dt.datetime)
-    moments = pa.array(values[at], pa.timestamp("us")).to_numpy(zero_copy_only=False)
-    plain = (moments >= np.datetime64(str(time_epoch.year + 2))) & (
-        moments.view(np.int64) % 10**6 == 0
-    )
-    done = [(at[plain], moments[plain].astype("M8[s]"))]
-    at = np.flatnonzero(kinds == float)  # noqa: E721
-    numbers = values[at].astype(float)
+    remaining = kinds != str  # noqa: E721 (an array of types)
+    indices = np.flatnonzero(kinds == dt.datetime)
+    times = pa.array(values[indices], pa.timestamp("us")).to_numpy(zero_copy_only=False)
+    plain = (times >= np.datetime64(str(time_epoch.year + 2))) & (times.view(np.int64) % 10**6 == 0)
+    done = [(indices[plain], times[plain].astype("M8[s]"))]
+    indices = np.flatnonzero(kinds == float)  # noqa: E721
+    numbers = values[indices].astype(float)
     plain = (abs(numbers) < 1e15) & (numbers == np.floor(numbers))
-    for rows, own in [*done, (at[plain], numbers[plain].astype(np.int64))]:
-        texts[rows] = pa.array(own).cast(pa.string()).to_numpy(zero_copy_only=False)
-        left[rows] = False
-    texts[left] = [cell_text(value, time_epoch) for value in values[left]]
+    for rows, converted in [*done, (indices[plain], numbers[plain].astype(np.int64))]:
+        texts[rows] = pa.array(converted).cast(pa.string()).to_numpy(zero_copy_only=False)
+        remaining[rows] = False
+    texts[remaining] = [cell_text(value, time_epoch) for value in values[remaining]]
     return texts
 
 
@@ -73,7 +74,7 @@ def _column_text(column: pa.Array) -> pa.Array:
 
 
 def read_parquet(content: bytes, shown: str) -> Sheet:
-    """Rows are numbered from 1 at the first record."""
+    """Read a Parquet file as a sheet of text. Rows are numbered from 1 at the first record."""
     try:
         file = pyarrow.parquet.ParquetFile(pa.BufferReader(content))
         groups = map(file.metadata.row_group, range(file.num_row_groups))

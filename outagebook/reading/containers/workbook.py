@@ -1,4 +1,4 @@
-"""XLSX, XLSB, XLS and ODS workbooks."""
+"""Reads XLSX, XLSB, XLS and ODS workbooks with calamine."""
 
 import datetime as dt
 import io
@@ -13,10 +13,15 @@ from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, Shee
 
 from outagebook.errors import InputError
 from outagebook.reading import limits
-from outagebook.reading.containers.older_marks import ods_marks, xls_marks
 from outagebook.reading.containers.typed import cell_texts
-from outagebook.reading.containers.xlsx_marks import Texts, column_number, xlsx_marks
-from outagebook.reading.sheet import Cell, Marks, Sheet
+from outagebook.reading.containers.workbook_marks import (
+    CellTexts,
+    column_number,
+    ods_marks,
+    xls_marks,
+    xlsx_marks,
+)
+from outagebook.reading.sheet import Cell, CellMarks, Sheet
 from outagebook.wording import some
 
 _FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
@@ -30,7 +35,7 @@ def is_workbook(package: zipfile.ZipFile) -> bool:
 
 
 def _check_extent(sheet: bytes, shown: str) -> None:
-    """The parser allocates a sheet's whole rectangle, so one far cell could exhaust memory."""
+    """Raise if a sheet spans too many cells: calamine allocates its whole rectangle."""
     if far := max(set(_FAR_COLUMN.findall(sheet)), key=lambda c: (len(c), c), default=b""):
         width = column_number(far.decode())
         height = max(int(match[2]) for match in _FILLED_CELL.finditer(sheet))
@@ -38,12 +43,14 @@ def _check_extent(sheet: bytes, shown: str) -> None:
 
 
 def check_extents(package: zipfile.ZipFile, shown: str) -> None:
+    """Check the size of every sheet of an XLSX file before it is parsed."""
     for name in package.namelist():
         if name.startswith("xl/worksheets/") and name.endswith(".xml"):
             _check_extent(package.read(name), shown)
 
 
 def _address(cell: Cell) -> str:
+    """Return a cell's address, like B7."""
     letters, number = "", cell[1] + 1
     while number:
         number, last = divmod(number - 1, 26)
@@ -51,8 +58,8 @@ def _address(cell: Cell) -> str:
     return f"{letters}{cell[0]}"
 
 
-def uncalculated_lines(sheets: list[Sheet], shown: str) -> list[str]:
-    """A sentence, if formulas were never calculated."""
+def uncalculated_messages(sheets: list[Sheet], shown: str) -> list[str]:
+    """Return a message that lists the formulas with no stored result, if there are any."""
     cells = [cell for sheet in sheets for cell in sorted(sheet.marks.uncalculated)]
     if not cells:
         return []
@@ -62,7 +69,7 @@ def uncalculated_lines(sheets: list[Sheet], shown: str) -> list[str]:
     ]
 
 
-def _counts_from_1904(content: bytes) -> bool:
+def _uses_1904_dates(content: bytes) -> bool:
     if not content.startswith(b"PK"):
         mode = _XLS_DATE_MODE.search(content)
         return bool(mode and mode[1] == b"\x01")
@@ -72,7 +79,7 @@ def _counts_from_1904(content: bytes) -> bool:
         return bool(re.search(rb"date1904=.(1|true)", package.read("xl/workbook.xml")))
 
 
-def _marks(content: bytes) -> dict[str, tuple[Marks, Texts]]:
+def _marks(content: bytes) -> dict[str, tuple[CellMarks, CellTexts]]:
     if not content.startswith(b"PK"):
         return xls_marks(content)
     with zipfile.ZipFile(io.BytesIO(content)) as package:
@@ -82,23 +89,23 @@ def _marks(content: bytes) -> dict[str, tuple[Marks, Texts]]:
 
 
 def _columns(
-    sheet: CalamineSheet, marks: Marks, texts: Texts, epoch: dt.datetime, shown: str
+    sheet: CalamineSheet, marks: CellMarks, texts: CellTexts, epoch: dt.datetime, shown: str
 ) -> list[pa.Array]:
-    """The cells, one that is merged down several rows standing in each of them."""
+    """Return a sheet's columns as text. A cell merged down several rows is repeated in each."""
     rows = sheet.to_python(skip_empty_area=False)
     height, width = len(rows), len(rows[0]) if rows else 0
     limits.check_width(width, shown)
     cells = np.fromiter(chain.from_iterable(rows), object, height * width).reshape(height, width)
     columns = [cell_texts(column, epoch) for column in cells.T]
-    for (number, at), text in (
+    for (number, col), text in (
         texts | dict.fromkeys(marks.uncalculated, "") | marks.errors
     ).items():
-        if 0 < number <= height and 0 <= at < width:
-            if (number, at) in texts and text.split() == columns[at][number - 1].split():
+        if 0 < number <= height and 0 <= col < width:
+            if (number, col) in texts and text.split() == columns[col][number - 1].split():
                 continue
-            if (number, at) in texts:
-                marks.trimmed.add((number, at))
-            columns[at][number - 1] = text
+            if (number, col) in texts:
+                marks.trimmed.add((number, col))
+            columns[col][number - 1] = text
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or []:
         if left < width and top < height and columns[left][top]:
             columns[left][top + 1 : bottom + 1] = columns[left][top]
@@ -107,18 +114,18 @@ def _columns(
 
 
 def _sheets(content: bytes, shown: str) -> Iterator[Sheet]:
-    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    date_1904, marked = _counts_from_1904(content), _marks(content)
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    date_1904, marked = _uses_1904_dates(content), _marks(content)
     epoch = dt.datetime(1904, 1, 1) if date_1904 else dt.datetime(1899, 12, 31)
-    for about in book.sheets_metadata:
-        marks, texts = marked.get(about.name, (Marks(), {}))
-        columns = _columns(book.get_sheet_by_name(about.name), marks, texts, epoch, shown)
-        hidden = about.visible != SheetVisibleEnum.Visible
+    for metadata in workbook.sheets_metadata:
+        marks, texts = marked.get(metadata.name, (CellMarks(), {}))
+        columns = _columns(workbook.get_sheet_by_name(metadata.name), marks, texts, epoch, shown)
+        hidden = metadata.visible != SheetVisibleEnum.Visible
         yield Sheet(
             shown,
             columns,
             "a workbook",
-            about.name,
+            metadata.name,
             date_1904=date_1904,
             hidden=hidden,
             marks=marks,
@@ -126,7 +133,7 @@ def _sheets(content: bytes, shown: str) -> Iterator[Sheet]:
 
 
 def read_workbook(content: bytes, shown: str) -> list[Sheet]:
-    """Every sheet of the workbook."""
+    """Return every sheet of a workbook, hidden ones included."""
     try:
         return list(_sheets(content, shown))
     except (KeyboardInterrupt, SystemExit, InputError):

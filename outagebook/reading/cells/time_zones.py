@@ -1,4 +1,4 @@
-"""Time zones as cells and headers name them."""
+"""Recognises time zone names and UTC offsets in cells and headers."""
 
 import datetime as dt
 import re
@@ -22,7 +22,7 @@ _HOURS = {
     **{"jst": 9, "kst": 9, "awst": 8, "acst": 9.5, "acdt": 10.5, "aest": 10, "aedt": 11},
     **{"nzst": 12, "nzdt": 13},
 }
-_SEVERAL_HOURS = {"cst": (-6, 8), "ist": (5.5, 2, 1), "ast": (-4, 3), "amt": (-4, 4)}
+_AMBIGUOUS_HOURS = {"cst": (-6, 8), "ist": (5.5, 2, 1), "ast": (-4, 3), "amt": (-4, 4)}
 _NORTH_AMERICAN = {"est", "edt", "cdt", "mst", "mdt", "pst", "pdt", "adt"}
 # Windows calls a zone "Standard Time" in summer too.
 _TIME = r"(?: (?:standard|daylight|prevailing))?(?: time)?"
@@ -45,12 +45,12 @@ def _database_names() -> dict[str, str]:
     return {name.lower(): name for name in available_timezones() if "/" in name}
 
 
-def has_several_meanings(name: str) -> bool:
-    return name.lower() in _SEVERAL_HOURS
+def _is_ambiguous(name: str) -> bool:
+    return name.lower() in _AMBIGUOUS_HOURS
 
 
-def zone_named(text: str) -> Zone | None:
-    """The zone of `UTC+3`, `CEST` or `Europe/Paris`; None if it has no meaning, or several."""
+def parse_zone(text: str) -> Zone | None:
+    """Return the zone for `UTC+3`, `CEST` or `Europe/Paris`; None if unknown or ambiguous."""
     text = text.lower().strip()
     if text in _HOURS:
         return _HOURS[text] * 3600.0
@@ -59,45 +59,50 @@ def zone_named(text: str) -> Zone | None:
         moscow_s = 3 * 3600 if found[1] in {"мск", "msk"} else 0
         return moscow_s + (seconds if found[2] == "+" else -seconds)
     if found := re.match(r"\(((?:utc|gmt)[-+\d:]*)\) ", text):  # (UTC-05:00) Eastern Time
-        return zone_named(found[1])
+        return parse_zone(found[1])
     region = next((zone for words, zone in _REGIONS.items() if re.fullmatch(words, text)), None)
     return region or (_database_names().get(text) if "/" in text else None)
 
 
 def is_zone(text: str) -> bool:
-    return has_several_meanings(text) or zone_named(text) is not None
+    """Return whether the text names a time zone, even an ambiguous one like CST."""
+    return _is_ambiguous(text) or parse_zone(text) is not None
 
 
-def _seasons(timezone: str) -> dict[str, float]:
-    """The zone's abbreviations in winter and summer, with their offsets in seconds."""
-    moments = [dt.datetime(2020, month, 15, tzinfo=ZoneInfo(timezone)) for month in (1, 7)]
+def _abbreviations(timezone: str) -> dict[str, float]:
+    """Return a zone's winter and summer abbreviations, with their offsets in seconds."""
+    times = [dt.datetime(2020, month, 15, tzinfo=ZoneInfo(timezone)) for month in (1, 7)]
     return {
-        str(moment.tzname()).lower(): (moment.utcoffset() or dt.timedelta()).total_seconds()
-        for moment in moments
+        str(time.tzname()).lower(): (time.utcoffset() or dt.timedelta()).total_seconds()
+        for time in times
     }
 
 
-def is_own_name(name: str, timezone: str) -> bool:
-    """Whether `name` is what the clocks of `timezone` are called in some season."""
-    return name.lower() in _seasons(timezone) and name.lower() not in {"utc", "gmt"}
+def is_abbreviation(name: str, timezone: str) -> bool:
+    """Return whether `name` is the winter or summer abbreviation of `timezone`."""
+    return name.lower() in _abbreviations(timezone) and name.lower() not in {"utc", "gmt"}
 
 
-def settle_zone(name: str, timezone: str, beside: Collection[str] = ()) -> Zone | None:
-    """As `zone_named`; of several meanings, `timezone` or the names `beside` it pick one."""
-    name, own = name.lower(), _seasons(timezone)
-    if name in own and name != "msk":
-        return own[name]
-    if name not in _SEVERAL_HOURS:
-        return zone_named(name)
-    meanings_s = [hours * 3600.0 for hours in _SEVERAL_HOURS[name]]
-    if name in {"cst", "ast"} and _NORTH_AMERICAN & {other.lower() for other in beside}:
+def resolve_zone(name: str, timezone: str, other_names: Collection[str] = ()) -> Zone | None:
+    """Return the zone for a name, or None.
+
+    An ambiguous name like CST is resolved by the source's `timezone`, or by the `other_names` of
+    zones in the same table.
+    """
+    name, offsets_s = name.lower(), _abbreviations(timezone)
+    if name in offsets_s and name != "msk":
+        return offsets_s[name]
+    if name not in _AMBIGUOUS_HOURS:
+        return parse_zone(name)
+    meanings_s = [hours * 3600.0 for hours in _AMBIGUOUS_HOURS[name]]
+    if name in {"cst", "ast"} and _NORTH_AMERICAN & {other.lower() for other in other_names}:
         return meanings_s[0]
-    near = [s for s in meanings_s if abs(s - min(own.values())) <= 3 * 3600]
+    near = [s for s in meanings_s if abs(s - min(offsets_s.values())) <= 3 * 3600]
     return near[0] if len(near) == 1 and timezone != "UTC" else None
 
 
 def split_header_zone(header: str) -> tuple[str, str]:
-    """`Start (UTC+3)` as `Start` and `UTC+3`; the second is '' if no zone is named."""
+    """Split `Start (UTC+3)` into `Start` and `UTC+3`; the zone is '' if the header names none."""
     for found in _IN_HEADER.finditer(header[:200].lower()):
         bracketed, last_word = found.groups()
         # Outside brackets, such words are more often meant as words.
@@ -105,7 +110,7 @@ def split_header_zone(header: str) -> tuple[str, str]:
             continue
         name = (bracketed or last_word).strip()
         if name != "est" or "EST" in header:  # "End (est)" is an estimate
-            for part in (name, name.rpartition(",")[2].strip()):
-                if is_zone(part):
-                    return header[: found.start()] + header[found.end() :], part
+            for candidate in (name, name.rpartition(",")[2].strip()):
+                if is_zone(candidate):
+                    return header[: found.start()] + header[found.end() :], candidate
     return header, ""

@@ -143,7 +143,7 @@ def _guesses(samples: Sequence[pa.Table], given: Columns, words: Vocabulary) -> 
     for column in columns:
         lone_id = known.get("id") == [column.header] and "id" not in fixed
         is_rounded = "E+" in column.cells[0].as_py().upper()  # the reader says so itself
-        if lone_id and not is_rounded and column.different <= 1 < len(column.cells) / 4:
+        if lone_id and not is_rounded and column.distinct <= 1 < len(column.cells) / 4:
             guesses["id"] = Guess([], note("inferred.dummy", header=column.header))
     # If one layout needs a key in the settings, the key must list every layout's header.
     by_reader = {name: Guess(headers, note("inferred.header")) for name, headers in known.items()}

@@ -23,7 +23,7 @@ def names_an_outage(header: str, words: Vocabulary) -> bool:
 
 def _id_score(column: Column, words: Vocabulary) -> float:
     short = not any(map(has_many_words, column.cells[:50].to_pylist()))
-    varied = column.different > column.filled.sum() / 4 and column.filled.mean() > 0.9
+    varied = column.distinct > column.filled.sum() / 4 and column.filled.mean() > 0.9
     counts = column.holds == Holds.NUMBERS and not (
         words.has(column.header, "id") or column.header.lower().endswith("id")
     )
@@ -49,7 +49,7 @@ def _asset_score(column: Column, words: Vocabulary) -> float:
 def _cause_score(column: Column, words: Vocabulary) -> float:
     if not words.has(column.header, "cause") or column.holds != Holds.TEXT:
         return 0
-    return 1 + words.is_only(column.header, "cause", "outage") + (column.different <= 100)
+    return 1 + words.is_only(column.header, "cause", "outage") + (column.distinct <= 100)
 
 
 def _customers_score(column: Column, words: Vocabulary) -> float:
@@ -65,7 +65,7 @@ def _voltage_score(column: Column, words: Vocabulary) -> float:
 
 
 def _region_score(column: Column, words: Vocabulary) -> float:
-    few = column.holds == Holds.TEXT and column.different <= 200
+    few = column.holds == Holds.TEXT and column.distinct <= 200
     return float(few and words.is_only(column.header, "region"))
 
 

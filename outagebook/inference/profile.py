@@ -56,7 +56,7 @@ class Column:
         return ~(says(self.cells, UNKNOWN) | says(self.cells, STILL_OPEN))
 
     @cached_property
-    def different(self) -> int:
+    def distinct(self) -> int:
         """The number of distinct values."""
         return len(pc.unique(self.cells.filter(self.filled)))
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Protocol
 
-from outagebook.tasks.ahead import prepare_for
+from outagebook.tasks.preload import preload_for
 from outagebook.tasks.stage import Request, requested_settings, run_stage
 from outagebook.versions.publication import version_of_last_run
 from outagebook.workspace.folders import Workspace
@@ -60,7 +60,7 @@ def run_pipeline(
         with open_pipeline(workspace) as pipeline:
 
             def work(name: str) -> None:
-                prepare_for(name)
+                preload_for(name)
                 run_stage(workspace, name, request)
 
             def update(name: str) -> Status:

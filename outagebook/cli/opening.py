@@ -26,10 +26,10 @@ _importing = threading.Lock()
 
 def _import_ahead() -> None:
     """While the user looks at the first page, so that no run waits for the libraries."""
-    from outagebook.tasks.ahead import prepare_for_any_run
+    from outagebook.tasks.preload import preload_everything
 
     with _importing:
-        prepare_for_any_run()
+        preload_everything()
 
 
 def _run(workspace: Workspace, note: str, watcher: "Watcher") -> "Result":
@@ -86,9 +86,9 @@ def open_workspace(
     ] = False,
 ) -> None:
     """Do the whole job in the browser. An empty folder becomes a workspace."""
-    from outagebook.second import second_process
+    from outagebook import background
 
-    with second_process():
+    with background.enabled():
         _serve(_workspace_in(folder or workspace), port, no_browser)
 
 

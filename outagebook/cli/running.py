@@ -60,12 +60,12 @@ def run(
     note: Annotated[str, typer.Option(help="Why this run is made; kept with the version.")] = "",
 ) -> None:
     """Run the pipeline, and publish a new version if something changed."""
-    from outagebook.second import second_process
-    from outagebook.tasks.ahead import prepare_if_edited
+    from outagebook import background
+    from outagebook.tasks.preload import preload_if_edited
 
     place = Workspace.at(workspace)
-    with second_process(), progress() as watcher:
-        prepare_if_edited(place)
+    with background.enabled(), progress() as watcher:
+        preload_if_edited(place)
         from outagebook.tasks.runner import run_pipeline
         from outagebook.tasks.stage import Request
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
-from outagebook import second
+from outagebook import background
 from outagebook.report.chart_specs import ChartSpec, Drawn
 from outagebook.report.facts import Block, Fold, fold
 from outagebook.report.style import Chart, Tip
@@ -26,7 +26,7 @@ class ChartRenderer:
                 # A study's drawings are many, and worth importing matplotlib here as well.
                 self.begin(block.blocks, or_here=True)
             elif isinstance(block, ChartSpec) and not self.cache.has(block.key):
-                self._begun[block.key] = second.begin(
+                self._begun[block.key] = background.submit(
                     block.function, *block.arguments, or_here=or_here
                 )
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from outagebook import second
+from outagebook import background
 from outagebook.checks.questions import QuestionRow
 from outagebook.datasets.archive import (
     figure_tables,
@@ -81,7 +81,7 @@ def _write_tables(workspace: Workspace, settings: Settings, facts: Facts, out: P
         "questions": pd.DataFrame(facts.quality.questions, columns=[*QuestionRow.__annotations__]),
         "findings": quality.findings_table(facts),
     }
-    texts = {name: second.begin(csv_bytes, own, or_here=True) for name, own in tables.items()}
+    texts = {name: background.submit(csv_bytes, own, or_here=True) for name, own in tables.items()}
     (out / "tables").mkdir(parents=True, exist_ok=True)
     if facts.studies:
         results = {file: study["data"] for file, study in facts.studies.items()}
@@ -91,7 +91,7 @@ def _write_tables(workspace: Workspace, settings: Settings, facts: Facts, out: P
     workbook.write_workbook(
         out / "report.xlsx", facts, headline.answers(facts), tables, scorecard.tables(facts)
     )
-    for name, text in reversed(texts.items()):  # the second process works from the other end
+    for name, text in reversed(texts.items()):  # the background process works from the other end
         (out / "tables" / f"{name}.csv").write_bytes(text())
 
 
@@ -105,7 +105,7 @@ def write_report(
     for section in sections:
         renderer.begin(section.blocks)
     _write_tables(workspace, settings, facts, out)  # while the charts are drawn
-    # From the last, which the second process has not reached yet.
+    # From the last, which the background process has not reached yet.
     sections = [replace(own, blocks=renderer.finished(own.blocks)) for own in sections[::-1]][::-1]
     renderer.clear_away()
     summary = summarise(facts, sections, scorecard.brief(facts))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from outagebook import second
+from outagebook import background
 from outagebook.analysis.groups import ALL
 from outagebook.analysis.tables.causes import NOT_STATED
 from outagebook.report.chart_specs import ChartSpec, chart_spec
@@ -160,7 +160,7 @@ def monthly(facts: Facts) -> Section:
     worst = next(months.nlargest(1, "failures").itertuples())
     is_short = (coverage.last - coverage.first).days < _MOST_DAYS_DRAWN
     if is_short and worst.failures and facts.failures is not None:
-        chart = second.begin(daily_chart, facts.failures["start_local"], coverage)()
+        chart = background.submit(daily_chart, facts.failures["start_local"], coverage)()
         return Section("monthly", "Day by day", [chart.alt, chart])
     if not months["rate"].notna().any():
         return Section("monthly", "Month by month", ["No month has a rate."])

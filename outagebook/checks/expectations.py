@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from outagebook import second
+from outagebook import background
 from outagebook.checks.rules import Rule
 from outagebook.reading.cells.text import fold
 
@@ -144,7 +144,7 @@ def judge(frame: pd.DataFrame, rules: Sequence[Rule]) -> list[np.ndarray]:
     values = pd.DataFrame(
         {name: own.take(rows % len(own)).reset_index(drop=True) for name, own in distinct.items()}
     )
-    fails = second.begin(_failing, values, rules)()
+    fails = background.submit(_failing, values, rules)()
     return [
         _rows_with(frame[rule.column], values[rule.column][own])
         for rule, own in zip(rules, fails, strict=True)

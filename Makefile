@@ -11,7 +11,7 @@ run: .venv/.runs dvc.yaml
 test: .venv/.tests dvc.yaml
 	$(BIN)/pytest -n 2 --dist loadgroup
 
-# Without the tests that run the pipeline, start a process or read real archives.
+# Without the tests that make a workspace, run the pipeline or start a process.
 test-quick: .venv/.tests dvc.yaml
 	$(BIN)/pytest -n 2 --dist loadgroup --quick -rfE
 

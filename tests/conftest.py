@@ -24,7 +24,7 @@ def pytest_addoption(parser):
     parser.addoption(
         "--quick",
         action="store_true",
-        help="skip the tests that run the pipeline, start a process or read real archives",
+        help="skip the tests that make a workspace, run the pipeline or start a process",
     )
 
 

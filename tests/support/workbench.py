@@ -39,6 +39,7 @@ MODE = Mode()
 
 
 def skip_if_quick():
+    """Whatever is slow by nature calls this, so that no list of slow tests has to be kept."""
     if MODE.quick:
         pytest.skip("too slow for --quick")
 
@@ -168,6 +169,7 @@ class Bench:
 
     @classmethod
     def create(cls, root, *options):
+        skip_if_quick()
         outagebook("init", root, *options)
         return cls(root)
 

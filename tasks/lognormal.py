@@ -1,22 +1,25 @@
 """Stage: lognormal fits of restoration times, switching times and annual downtime."""
 
-from outagebook.analysis.tables.fits import fits_of_parts
-from outagebook.datasets.analysis_inputs import open_grouped
+from outagebook.analysis.downtime import record_sums
+from outagebook.analysis.tables.fits import fit_outages
+from outagebook.datasets.analysis_inputs import AnalysisInputs
+from outagebook.store.database import Database
 from outagebook.store.tables import write_tables
 from outagebook.tasks.stage import Stage
 
 
 def run(stage: Stage) -> None:
     settings = stage.settings
-    archive = open_grouped(stage.workspace, stage.request.spread, settings.group_by)
-    tables = fits_of_parts(
-        archive.incidents(),
-        archive.records(),
-        archive.register,
-        group_by=settings.group_by,
-        alpha=settings.significance,
-        seed=settings.seed,
-        spread=stage.request.spread,
-        sustained_minutes=settings.sustained_minutes,
-    )
+    with Database() as database:
+        inputs = AnalysisInputs(database, stage.workspace, settings.group_by)
+        tables = fit_outages(
+            inputs.incidents(),
+            record_sums(inputs.failure_records(), [settings.group_by])[settings.group_by],
+            inputs.register,
+            group_by=settings.group_by,
+            alpha=settings.significance,
+            seed=settings.seed,
+            spread=stage.request.spread,
+            sustained_minutes=settings.sustained_minutes,
+        )
     write_tables(tables, stage.out)

@@ -59,9 +59,10 @@ def _splits(
     """By the verdict and by the pooled t, in the steps of `homogeneity_tables`."""
     usable = np.bincount(levels)[levels] >= 2
     logs, level = logs[usable], np.unique(levels[usable], return_inverse=True)[1]
-    moments = {str(own): Moments.of(logs[level == own]) for own in range(level.max() + 1)}
-    weeks, assets = (Clusters.of(logs, level, codes[usable]) for codes in (week, asset))
-    pairs = by_clusters(compare(moments, "durations"), weeks, assets).pairs
+    codes = range(level.max() + 1)
+    moments = Moments.stack([Moments.of(logs[level == code]) for code in codes])
+    weeks, assets = (Clusters.of(logs, level, cluster[usable]) for cluster in (week, asset))
+    pairs = by_clusters(compare([*map(str, codes)], moments, "durations"), weeks, assets).pairs
     return bool((holm(pairs["cluster_p"]) < 0.05).any()), bool((holm(pairs["p"]) < 0.05).any())
 
 

@@ -1,53 +1,47 @@
-"""What is summed of the outages for the tables of how often they happen."""
+"""Counts of outages by day, cause and asset, for the tables of how often they happen."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
-from outagebook.analysis.coverage import DAY_S, Windows
-from outagebook.analysis.labels import milliseconds, start_seconds, window_labels
-from outagebook.analysis.parts import OVERLAP_S, Part, Parts, groupings
-from outagebook.analysis.sums import Key, Summed, Sums, day_key, merged, text_key
+from outagebook.analysis import defined_in_parts
+from outagebook.analysis.coverage import Windows
+from outagebook.analysis.sums import CAUSE_COLUMNS, Outages, total_ms
 
-CAUSE_COLUMNS = ("cause_group", "cause", "cause_class")
+__getattr__ = defined_in_parts("FailureSums", "daily_sums")
 
 
 @dataclass(frozen=True)
-class FailureSums:
-    """The failures that count.
+class FailureCounts:
+    """The period's failures, summed.
 
     Attributes
     ----------
     columns : collection of str
         Those that the failures have.
-    days : dict of Sums
-        `by_day`, under `group_by` and, if there is such a column, under `equipment`.
-    causes : Sums
-        By group and the `CAUSE_COLUMNS`.
-    assets : Sums
-        By asset, with the `squares` of its counts in the weeks that lie within one part.
-    edge_weeks : Sums
-        By asset and a day of the week, in the weeks that two parts may share.
+    days : dict of pandas.DataFrame
+        `daily_counts`, under `group_by` and, if there is such a column, under `equipment`.
+    causes : pandas.DataFrame
+        `n` by group and the `CAUSE_COLUMNS`.
+    assets : pandas.DataFrame
+        `n` by asset, and the sum of the `squares` of its weekly counts.
     """
 
     columns: Collection[str]
-    days: dict[str | None, Sums]
-    causes: Sums
-    assets: Sums
-    edge_weeks: Sums
+    days: dict[str | None, pd.DataFrame]
+    causes: pd.DataFrame
+    assets: pd.DataFrame
 
     @classmethod
-    def of(cls, failures: Parts, group_by: str | None) -> "FailureSums":
-        columns = groupings(failures, group_by)
-        also = ["asset", "switching_h", *CAUSE_COLUMNS]
-        parts = failures.each(sum_failures, *columns, also=also)
-        days = {column: merged(parts, f"days {at}") for at, column in enumerate(columns)}
+    def of(cls, failures: Outages, group_by: str | None) -> "FailureCounts":
+        groupings = dict.fromkeys([group_by, *{"equipment"}.intersection(failures.columns)])
+        causes = {name: failures.label(name) for name in CAUSE_COLUMNS}
         return cls(
             failures.columns,
-            days,
-            *(merged(parts, name) for name in ("causes", "assets", "edge weeks")),
+            {column: daily_counts(failures, column, "week > 0") for column in groupings},
+            failures.sum_by({"group": failures.label(group_by), **causes}),
+            _asset_counts(failures),
         )
 
     def repeat_clustering(self, weeks: Windows) -> float:
@@ -57,59 +51,40 @@ class FailureSums:
         -----
         1 + (pairs of an asset's failures that share a week - those expected by chance) / failures.
         """
-        named, edge = self.assets.values("asset") != "", self.edge_weeks
-        totals = self.assets["n"][named].astype(float)
-        if not named.any():
+        named = self.assets[self.assets["asset"] != ""]
+        if named.empty:
             return 1.0
-        joined = Sums.of(
-            {"asset": edge.key("asset"), "week": Key.of(edge.windows(weeks))}, n=edge["n"]
+        totals = named["n"].to_numpy(float)
+        failures, by_chance = totals.sum(), (totals * (totals - 1)).sum() / len(weeks)
+        return float(1 + max(named["squares"].sum() - failures - by_chance, 0) / failures)
+
+
+def daily_counts(outages: Outages, group_by: str | None, where: str = "true") -> pd.DataFrame:
+    """By group and day: `n` outages, and how many `ended` and `switched` in how many ms."""
+    hours = {"ended": "CASE WHEN NOT is_open THEN duration_h END"}
+    if "switching_h" in outages.columns:
+        hours["switched"] = "switching_h"
+    totals = {name: f"count({sql})" for name, sql in hours.items()}
+    totals |= {f"{name}_ms": total_ms(sql) for name, sql in hours.items()}
+    return outages.sum_by({"group": outages.label(group_by), "day": "day"}, totals, where=where)
+
+
+def _asset_counts(failures: Outages) -> pd.DataFrame:
+    # There are nearly as many asset-weeks as failures, and one number is the cheapest key.
+    asset, stride = failures.label("asset"), len(failures.coverage.weeks()) + 1
+    failures.database.execute(f"""
+        CREATE OR REPLACE TABLE assets AS SELECT asset, row_number() OVER () AS number
+        FROM (SELECT DISTINCT {asset} AS asset FROM {failures.view}) WHERE asset <> ''
+    """)
+    return failures.database.frame(f"""
+        WITH weekly AS (
+            SELECT coalesce(number, 0) * {stride} + week AS asset_week, count(*) AS n
+            FROM {failures.view} JOIN calendar USING (day) LEFT JOIN assets ON {asset} = asset
+            WHERE in_period AND week > 0 GROUP BY ALL
+        ), totals AS (
+            SELECT asset_week // {stride} AS number, sum(n) AS n, sum(n * n) AS squares
+            FROM weekly GROUP BY ALL
         )
-        counts = joined["n"][joined.values("asset") != ""]
-        squares, failures = self.assets["squares"][named].sum() + counts @ counts, totals.sum()
-        by_chance = (totals * (totals - 1)).sum() / len(weeks)
-        return float(1 + max(squares - failures - by_chance, 0) / failures)
-
-
-def sum_failures(part: Part, *columns: str | None) -> Summed:
-    rows = part.begun_in(part.weeks)
-    causes = {name: text_key(rows, name) for name in CAUSE_COLUMNS}
-    return {
-        **{f"days {at}": by_day(rows, column) for at, column in enumerate(columns)},
-        "causes": Sums.of({"group": text_key(rows, columns[0]), **causes}),
-        **_by_asset(rows, part.weeks),
-    }
-
-
-def _by_asset(rows: pd.DataFrame, weeks: Windows) -> Summed:
-    week = Key(window_labels(rows, weeks).codes - 1, weeks.start_s // DAY_S)
-    weekly = Sums.of({"asset": text_key(rows, "asset"), "day": week})
-    starts_s, is_inner = start_seconds(rows), np.zeros(len(weeks), bool)
-    if len(rows):
-        is_inner = weeks.start_s > starts_s.min() + OVERLAP_S
-        is_inner &= weeks.end_s < starts_s.max() - OVERLAP_S
-    inner, n = is_inner[weekly.key("day").codes], weekly["n"]
-    return {
-        "assets": Sums.of({"asset": weekly.key("asset")}, n=n, squares=n * n * inner),
-        "edge weeks": Sums(weekly.axes, weekly.cells[~inner], {"n": n[~inner]}),
-    }
-
-
-def by_day(rows: pd.DataFrame, column: str | None) -> Sums:
-    """By group and day: all, and how many `ended` and `switched` in how many ms."""
-    hours = {
-        "ended": np.where(rows["open"].to_numpy(bool), np.nan, rows["duration_h"].to_numpy(float))
-    }
-    if "switching_h" in rows:
-        hours["switched"] = rows["switching_h"].to_numpy(float)
-    known = {name: ~np.isnan(own) for name, own in hours.items()}
-    lengths = {f"{name}_ms": milliseconds(own) for name, own in hours.items()}
-    return Sums.of({"group": text_key(rows, column), "day": day_key(rows)}, **known, **lengths)
-
-
-def daily_sums(outages: Parts, group_by: str | None) -> Sums:
-    """`by_day` of those that began in the covered years."""
-    return merged(outages.each(sum_days, group_by), "days")
-
-
-def sum_days(part: Part, group_by: str | None) -> Summed:
-    return {"days": by_day(part.begun_in(part.years), group_by)}
+        SELECT coalesce(asset, '') AS asset, n::BIGINT AS n, squares::BIGINT AS squares
+        FROM totals LEFT JOIN assets USING (number) ORDER BY asset
+    """)

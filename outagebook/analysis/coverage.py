@@ -45,12 +45,6 @@ class Windows:
     def take(self, wanted: np.ndarray) -> "Windows":
         return Windows(*(values[wanted] for values in vars(self).values()))
 
-    def between(self, from_s: float, to_s: float) -> "Windows":
-        """The windows, cut down to the days from one time to another."""
-        start_s = np.maximum(self.start_s, np.floor(from_s / DAY_S) * DAY_S).astype(np.int64)
-        end_s = np.minimum(self.end_s, (np.floor(to_s / DAY_S) + 1) * DAY_S).astype(np.int64)
-        return replace(self, start_s=start_s, end_s=end_s).take(start_s < end_s)
-
 
 @dataclass(frozen=True)
 class Coverage:

@@ -4,25 +4,16 @@ Counts go by incident, but downtime by the records that the failures are made of
 hours go to its own group and asset, whatever its incident's are.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
-from outagebook.analysis.coverage import DAY_S, Windows
+from outagebook.analysis.coverage import Windows
 from outagebook.analysis.groups import Groups
-from outagebook.analysis.labels import (
-    HOUR_MS,
-    chunks,
-    code_type,
-    column_labels,
-    milliseconds,
-    natural_order,
-    start_seconds,
-    window_labels,
-)
-from outagebook.analysis.parts import Part, Parts
-from outagebook.analysis.sums import Key, Summed, Sums, merged, number_key, text_key
+from outagebook.analysis.labels import HOUR_MS, natural_order
+from outagebook.analysis.sums import Outages, add_table, count_where, key_codes, seen
 
 
 @dataclass(frozen=True)
@@ -56,37 +47,37 @@ class RecordSums:
 
     Attributes
     ----------
-    records : Sums
-        By group and asset: all of them, those `counted` in the years, and those of them with
+    records : pandas.DataFrame
+        By group and asset: all `n` of them, those `counted` in the years, and those of them with
         `no_length`.
-    out, out_whole : Sums
-        The `ms` out by group, asset and a day of the year; and the same without groups.
+    by_group, by_asset : pandas.DataFrame
+        The `ms` out by group, asset and the position of a `year`; and the same without groups.
     """
 
-    records: Sums
-    out: Sums
-    out_whole: Sums
+    records: pd.DataFrame
+    by_group: pd.DataFrame
+    by_asset: pd.DataFrame
 
     def downtime(self, groups: Groups, years: Windows) -> Downtime:
         """Downtime within the covered years, carry-overs from before the period included.
 
         An outage of unknown length adds nothing. Outages that name no asset each count in full.
         """
-        names = ("", *natural_order(self.records.seen("asset")))
+        names = ("", *natural_order(seen(self.records, "asset")))
 
-        def pairs_of(sums: Sums) -> np.ndarray:
-            return groups.of(sums) * np.int64(len(names)) + sums.labels("asset", names[1:]).codes
+        def pairs_of(sums: pd.DataFrame) -> np.ndarray:
+            return groups.of(sums) * np.int64(len(names)) + key_codes(sums, "asset", names[1:])
 
-        def hours_of(sums: Sums, rows: np.ndarray) -> np.ndarray:
-            total_ms = np.zeros((len(rows), len(years) + 1), np.int64)
-            at = np.searchsorted(rows, pairs_of(sums)), sums.windows(years).codes
-            np.add.at(total_ms, at, sums["ms"])
-            return total_ms[:, 1:] / HOUR_MS
+        def hours_of(sums: pd.DataFrame, rows: np.ndarray) -> np.ndarray:
+            total_ms = np.zeros((len(rows), len(years)), np.int64)
+            cells = np.searchsorted(rows, pairs_of(sums)), sums["year"].to_numpy()
+            np.add.at(total_ms, cells, sums["ms"].to_numpy())
+            return total_ms / HOUR_MS
 
         pairs = np.unique(pairs_of(self.records))
         group, asset = np.divmod(pairs, len(names))
-        assets, split = np.unique(asset), hours_of(self.out, pairs)
-        whole = hours_of(self.out_whole, assets)
+        assets, split = np.unique(asset), hours_of(self.by_group, pairs)
+        whole = hours_of(self.by_asset, assets)
         if np.count_nonzero(assets) == np.count_nonzero(asset) and 0 in assets:
             # No asset is in two groups, so the groups add up to `all`, in the last digit too.
             whole[0] = split[asset == 0].cumsum(axis=0)[-1]
@@ -98,108 +89,118 @@ class RecordSums:
         )
 
 
-def record_sums(records: Parts, columns: Sequence[str | None]) -> dict[str | None, RecordSums]:
+# Downtime is the outages' time less the time that they overlap. Both are tables of intervals in ms
+# since the period began: a row stands for `n` intervals that start in one year and end in one
+# year, with the sums of their `starts` and `ends`. An overlap runs backwards, so it subtracts.
+def record_sums(records: Outages, columns: Iterable[str | None]) -> dict[str | None, RecordSums]:
     """The sums by each of these columns."""
-    parts = records.each(sum_records, *columns, also=["asset"], carry=True)
-    whole = merged(parts, "out")
-    return {
-        column: RecordSums(merged(parts, f"records {at}"), merged(parts, f"out {at}"), whole)
-        for at, column in enumerate(columns)
-    }
+    database, found = records.database, {}
+    span_ms = _add_intervals(records)
+    years = _years_of_interval(records)
+    for column in columns:
+        group = records.label(column)
+        database.execute(f"""
+            CREATE OR REPLACE TABLE outage_time AS
+            SELECT {group} AS "group", asset, count(*) AS n,
+                sum(start_ms) AS starts, sum(end_ms) AS ends,
+                {count_where("in_period AND week IS NOT NULL")} AS counted,
+                {count_where("in_period AND week IS NOT NULL AND duration_h IS NULL")} AS no_length
+            FROM intervals LEFT JOIN calendar USING (day) GROUP BY "group", asset, {years};
 
-
-def sum_records(part: Part, *columns: str | None) -> Summed:
-    rows, asset = part.rows, text_key(part.rows, "asset")
-    counted = window_labels(rows, part.years).codes > 0
-    no_length = counted & np.isnan(rows["duration_h"].to_numpy(float))
-    found = {}
-    for at, column in enumerate(columns):
-        keys = {"group": text_key(rows, column), "asset": asset}
-        found[f"records {at}"] = Sums.of(keys, counted=counted, no_length=no_length)
-        found[f"out {at}"], overlaps = _time_out(part, column, keys["group"], asset)
-        if not overlaps:
-            found["out"] = _without_groups(found[f"out {at}"])
-    if "out" not in found:
-        found["out"] = _time_out(part, None, text_key(rows, None), asset)[0]
+            CREATE OR REPLACE TABLE pairs AS
+            SELECT row_number() OVER () AS number, * FROM (
+                SELECT "group", asset, sum(n)::BIGINT AS n, sum(counted)::BIGINT AS counted,
+                    sum(no_length)::BIGINT AS no_length
+                FROM outage_time GROUP BY ALL
+            )
+        """)
+        if not found:
+            one_each = "(FROM pairs QUALIFY number = min(number) OVER (PARTITION BY asset))"
+            _add_overlaps(records, "asset_overlaps", one_each, "true", span_ms)
+        overlaps = "asset_overlaps"
+        if database.value(
+            "SELECT count(asset) > count(DISTINCT asset) FROM pairs WHERE asset <> ''"
+        ):  # some asset is in two groups
+            same_group = f'{group} IS NOT DISTINCT FROM "group"'
+            _add_overlaps(records, overlaps := "group_overlaps", "pairs", same_group, span_ms)
+        else:
+            overlaps = """(
+                SELECT pairs."group", asset, found.n, starts, ends
+                FROM asset_overlaps AS found JOIN pairs USING (asset)
+            )"""
+        found[column] = RecordSums(
+            database.frame("SELECT * EXCLUDE (number) FROM pairs ORDER BY ALL"),
+            _time_by_year(records, '"group", asset', overlaps),
+            _time_by_year(records, "asset", "asset_overlaps"),
+        )
     return found
 
 
-def _without_groups(out: Sums) -> Sums:
-    none = Key(np.zeros(len(out.cells), np.uint8), np.array([""], object))
-    return Sums.of({"group": none, "asset": out.key("asset"), "day": out.key("day")}, ms=out["ms"])
+def _add_intervals(records: Outages) -> int:
+    """Add the table `years`, and the view `intervals`: the records, cut to the period.
 
-
-def _time_out(part: Part, column: str | None, group: Key, asset: Key) -> tuple[Sums, bool]:
-    """What the part's rows add to the time that the carried ones were out.
-
-    The flag says whether some asset is in two groups, between which an overlap may hide.
+    Returns the period's length, ms.
     """
-    carried = part.rows[:0] if part.carried is None else part.carried
-
-    def codes(name: str | None, own: Key) -> np.ndarray:
-        # A label that this part lacks becomes none, and overlaps nothing that is reported.
-        labels = column_labels(carried, name, dict.fromkeys)
-        return np.r_[labels.recode(labels.names, own.values[1:]).codes, own.codes]
-
-    joint = codes(column, group) * np.int64(len(asset.values)) + codes("asset", asset)
-    pair, pairs = number_key(joint)
-    groups, assets = np.divmod(pairs, len(asset.values))
-    start_s = np.r_[start_seconds(carried), start_seconds(part.rows)]
-    hours = np.concatenate([rows["duration_h"].to_numpy(float) for rows in (carried, part.rows)])
-    outages = pair.astype(code_type(len(pairs))), start_s, hours
-    total_ms = _union_ms(outages, assets > 0, part.years)
-    total_ms -= _union_ms([x[: len(carried)] for x in outages], assets > 0, part.years)
-    row, year = np.nonzero(total_ms)
-    keys = {
-        "group": Key(groups[row], group.values),
-        "asset": Key(assets[row], asset.values),
-        "day": Key(year, part.years.start_s // DAY_S),
-    }
-    return Sums.of(keys, ms=total_ms[row, year]), bool((np.bincount(assets)[1:] > 1).any())
+    years = records.coverage.years()
+    origin_s, end_s = (int(years.start_s[0]), int(years.end_s[-1])) if len(years) else (0, 0)
+    bounds = {"opens": (years.start_s - origin_s) * 1000, "closes": (years.end_s - origin_s) * 1000}
+    add_table(records.database, "years", pd.DataFrame({"year": np.arange(len(years)), **bounds}))
+    start_ms, span_ms = f"(start_s - ({origin_s})) * 1000", (end_s - origin_s) * 1000
+    # The cast rounds half to even, as NumPy does.
+    length_ms = f"least(greatest(duration_h, 0) * {HOUR_MS}, 1e18)::BIGINT"
+    records.database.execute(f"""
+        CREATE OR REPLACE VIEW intervals AS SELECT *, {records.label("asset")} AS asset,
+            least(greatest({start_ms}, 0), {span_ms}) AS start_ms,
+            least(greatest({start_ms} + {length_ms}, 0), {span_ms}) AS end_ms
+        FROM {records.view}
+    """)
+    return span_ms
 
 
-def _union_ms(outages: Sequence[np.ndarray], is_named: np.ndarray, years: Windows) -> np.ndarray:
-    """Walk the outages in time order, keeping how far each pair's downtime already reaches.
+def _years_of_interval(records: Outages) -> str:
+    """SQL for the reporting years of `start_ms` and of `end_ms`."""
+    origin_ms = 1000 * int(records.coverage.years().start_s[:1].sum())
+    times = (f"epoch_ms({ms} + {origin_ms})" for ms in ("start_ms", "end_ms"))
+    if (first_month := int(records.coverage.first_month)) == 1:
+        return ", ".join(f"year({time})" for time in times)
+    return ", ".join(f"year({time}) - (month({time}) < {first_month})::INTEGER" for time in times)
 
-    They are given as the number of their group and asset, their start and their hours.
+
+def _add_overlaps(records: Outages, name: str, pairs: str, condition: str, span_ms: int) -> None:
+    """Add a table of the time in which an outage's asset was already out, within its pair.
+
+    Each pair's times are lifted above those of the pair before. One running maximum over the
+    sorted rows then serves all pairs, at less than half the cost of a partitioned window.
     """
-    total_ms = np.zeros((len(is_named), len(years)), np.int64)
-    if not total_ms.size:
-        return total_ms
-    pairs, starts_s, duration_h = outages
-    if (starts_s[1:] < starts_s[:-1]).any():
-        order = np.argsort(starts_s, kind="stable")
-        pairs, starts_s, duration_h = (x[order] for x in outages)
-
-    origin_s = years.start_s[0]
-    opens_ms, closes_ms = (years.start_s - origin_s) * 1000, (years.end_s - origin_s) * 1000
-    span_ms = closes_ms[-1]
-    reach_ms = np.zeros(len(is_named), np.int64)
-    for rows in chunks(len(pairs)):
-        order = np.argsort(pairs[rows], kind="stable")
-        pair = pairs[rows][order].astype(np.int64)
-        start_ms = (starts_s[rows][order] - origin_s) * 1000
-        end_ms = np.clip(start_ms + milliseconds(duration_h[rows][order]), 0, span_ms)
-        end_ms = end_ms.astype(np.int64)
-        # Lifting each asset above the one before makes one running maximum serve them all.
-        lift_ms = pair * span_ms
-        earlier_ms = np.r_[0, np.maximum.accumulate(end_ms + lift_ms)[:-1]] - lift_ms
-        covered_ms = np.where(is_named[pair], np.maximum(earlier_ms, reach_ms[pair]), 0)
-        np.maximum.at(reach_ms, pair, end_ms)
-        _spread(total_ms, pair, np.maximum(start_ms, covered_ms), end_ms, opens_ms, closes_ms)
-    return total_ms
+    lift_ms = span_ms + 1
+    records.database.execute(f"""
+        CREATE OR REPLACE TABLE {name} AS
+        WITH sorted AS (
+            SELECT number * {lift_ms} + start_ms AS since, number * {lift_ms} + end_ms AS until
+            FROM intervals JOIN {pairs} AS pair ON intervals.asset = pair.asset AND {condition}
+            WHERE pair.asset <> '' ORDER BY since
+        ), running AS (
+            SELECT *, max(until) OVER (ROWS UNBOUNDED PRECEDING) AS reach FROM sorted
+        ), backwards AS (
+            SELECT since // {lift_ms} AS number, since % {lift_ms} AS end_ms,
+                least(until, earlier_reach) % {lift_ms} AS start_ms
+            FROM (SELECT *, lag(reach) OVER () AS earlier_reach FROM running)
+            WHERE earlier_reach > since
+        ), totals AS (
+            SELECT number, count(*) AS n, sum(start_ms) AS starts, sum(end_ms) AS ends
+            FROM backwards GROUP BY number, {_years_of_interval(records)}
+        )
+        SELECT "group", asset, totals.n, starts, ends FROM totals JOIN pairs USING (number)
+    """)
 
 
-def _spread(
-    total_ms: np.ndarray,
-    pair: np.ndarray,
-    start_ms: np.ndarray,
-    end_ms: np.ndarray,
-    opens_ms: np.ndarray,
-    closes_ms: np.ndarray,
-) -> None:
-    """Add each interval to the years that it touches."""
-    first = np.searchsorted(closes_ms, start_ms.min(), side="right")
-    for year in range(first, np.searchsorted(opens_ms, end_ms.max())):
-        within_ms = np.minimum(end_ms, closes_ms[year]) - np.maximum(start_ms, opens_ms[year])
-        np.add.at(total_ms[:, year], pair, np.maximum(within_ms, 0))
+def _time_by_year(records: Outages, keys: str, overlaps: str) -> pd.DataFrame:
+    """The ms of `outage_time` and these overlaps that lie in each year, by these keys."""
+    starts, ends = (f"least(greatest({x}, n * opens), n * closes)" for x in ("starts", "ends"))
+    columns = f"{keys}, n, starts::BIGINT AS starts, ends::BIGINT AS ends"
+    return records.database.frame(f"""
+        SELECT {keys}, year, sum({ends} - {starts})::BIGINT AS ms
+        FROM (SELECT {columns} FROM outage_time UNION ALL SELECT {columns} FROM {overlaps})
+        JOIN years ON least(starts, ends) // n < closes AND greatest(starts, ends) // n >= opens
+        GROUP BY ALL ORDER BY ALL
+    """)

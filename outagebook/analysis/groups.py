@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from outagebook.analysis.coverage import Windows
-from outagebook.analysis.labels import HOUR_MS, Labels, column_labels, natural_order
-from outagebook.analysis.sums import Sums
+from outagebook.analysis.labels import HOUR_MS, column_labels, day_labels, natural_order
+from outagebook.analysis.sums import key_codes
 
 ALL = "all"
 
@@ -32,29 +32,34 @@ class Groups:
         """The condition that picks a group's assets."""
         return {self.column: self.values[position - 1]} if self.column and position else {}
 
-    def of(self, sums: Sums) -> np.ndarray:
-        """The position of each entry's `group`."""
-        return sums.labels("group", self.values).codes
+    def of(self, sums: pd.DataFrame) -> np.ndarray:
+        """The position of each row's `group`."""
+        return key_codes(sums, "group", self.values)
 
-    def entries(self, sums: Sums) -> list[np.ndarray]:
-        """The positions of each group's entries."""
-        codes = self.of(sums)
+    def split(self, sums: pd.DataFrame) -> list[pd.DataFrame]:
+        """Each group's rows, without the column `group`."""
+        codes, rows = self.of(sums), sums.drop(columns="group")
         ends = np.bincount(codes, minlength=len(self)).cumsum()
-        return [np.arange(len(codes)), *np.split(np.argsort(codes, kind="stable"), ends[:-1])[1:]]
+        return [rows, *map(rows.take, np.split(np.argsort(codes, kind="stable"), ends[:-1])[1:])]
 
-    def tally(self, sums: Sums, *labels: Labels, total: str = "n") -> np.ndarray:
-        """A total by group, and by these labels of the entries. One in ms is given in hours."""
-        shape = (len(self), *map(len, labels))
-        found = np.zeros(shape, sums[total].dtype)
-        np.add.at(found, (self.of(sums), *(own.codes for own in labels)), sums[total])
+    def tally(self, sums: pd.DataFrame, total: str = "n") -> np.ndarray:
+        """A total by group. One in ms is given in hours."""
+        return self._tally(sums, total, 0, 1)[:, 0]
+
+    def by_window(self, sums: pd.DataFrame, windows: Windows, total: str = "n") -> np.ndarray:
+        """`tally` by the window of each row's `day`, shape (groups, windows)."""
+        window = day_labels(sums["day"].to_numpy(), windows)
+        return self._tally(sums, total, window.codes, len(window))[:, 1:]
+
+    def _tally(
+        self, sums: pd.DataFrame, total: str, column: np.ndarray | int, columns: int
+    ) -> np.ndarray:
+        found = np.zeros((len(self), columns), sums[total].dtype)
+        np.add.at(found, (self.of(sums), column), sums[total].to_numpy())
         if total.endswith("ms"):
             found = found / HOUR_MS
         found[0] = found.cumsum(axis=0)[-1]  # unlike `sum`, in one order whatever the shape
         return found
-
-    def by_window(self, sums: Sums, windows: Windows, total: str = "n") -> np.ndarray:
-        """`tally` by the window of each entry's day."""
-        return self.tally(sums, sums.windows(windows), total=total)[:, 1:]
 
 
 def find_groups(

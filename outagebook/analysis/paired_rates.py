@@ -44,7 +44,7 @@ def paired_rates(
     variance = ratio(differences.squares, differences.n * (differences.n - 1.0))
     t = differences.mean / np.sqrt(np.maximum(variance, 1e-200))
     levels = _moments(logs)
-    apart = welch_t(levels.take(first), levels.take(second))
+    apart = welch_t(levels.take(first), levels.take(second), level=np.nan)
     df = np.where(paired, differences.n - 1, apart.df)
     p = 2 * special.stdtr(df, -np.abs(np.where(paired, t, apart.t)))
 

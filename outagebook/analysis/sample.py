@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from outagebook.analysis.rates import ratio
-from outagebook.analysis.sums import Sums
 from outagebook.analysis.ttests import Moments
 
 
@@ -31,6 +30,14 @@ class Sample:
         is_open = np.zeros(len(hours), bool) if censored is None else np.asarray(censored, bool)
         usable = is_usable(hours)
         return cls(*_distinct(hours[usable & ~is_open]), *_distinct(hours[usable & is_open]))
+
+    @classmethod
+    def of_counts(cls, duration_h: ArrayLike, counts: ArrayLike, censored: ArrayLike) -> "Sample":
+        """From positive durations in any order, each of which occurs `counts` times."""
+        hours, n, is_open = np.asarray(duration_h), np.asarray(counts), np.asarray(censored)
+        return cls(
+            *_merge([hours[~is_open]], [n[~is_open]]), *_merge([hours[is_open]], [n[is_open]])
+        )
 
     @cached_property
     def closed(self) -> int:
@@ -104,27 +111,6 @@ def pool(samples: Sequence[Sample]) -> Sample:
     )
 
 
-def samples_by(ended: Sums, still_open: Sums) -> dict[tuple[str, ...], Sample]:
-    """From counts whose last key is `hours`, the sample for each combination of the others."""
-    closed, censored = _runs(ended), _runs(still_open)
-    none = _distinct(np.zeros(0))
-    return {
-        key: Sample(*closed.get(key, none), *censored.get(key, none)) for key in closed | censored
-    }
-
-
-def _runs(sums: Sums) -> dict[tuple[str, ...], tuple[np.ndarray, np.ndarray]]:
-    *others, distinct_h = sums.axes.values()
-    if not len(sums.cells):
-        return {}
-    combination, hours = sums.cells // len(distinct_h), sums.values("hours")
-    firsts = np.flatnonzero(np.r_[True, combination[1:] != combination[:-1]])
-    codes = np.unravel_index(combination[firsts], tuple(map(len, others)))
-    keys = zip(*(values[own] for values, own in zip(others, codes, strict=True)), strict=True)
-    runs = zip(np.split(hours, firsts[1:]), np.split(sums["n"], firsts[1:]), strict=True)
-    return dict(zip(keys, runs, strict=True))
-
-
 def is_usable(hours: np.ndarray) -> np.ndarray:
     return (hours > 0) & (hours < np.inf)
 
@@ -137,7 +123,7 @@ def _merge(hours: list[np.ndarray], counts: list[np.ndarray]) -> tuple[np.ndarra
     values, weights = np.concatenate(hours), np.concatenate(counts)
     if not len(values):
         return values, weights
-    order = np.argsort(values, kind="stable")
+    order = np.argsort(values)
     values = values[order]
     firsts = np.flatnonzero(np.r_[True, values[1:] != values[:-1]])
     return values[firsts], np.add.reduceat(weights[order], firsts)

@@ -1,175 +1,145 @@
-"""Counts and totals by several keys: what is kept of a part of the archive, and how parts merge.
+"""Outages as a view in DuckDB, and their counts and totals by any keys.
 
-Every amount is a whole number, so that neither the rows' order nor the cuts change a digit.
+A data frame and a Parquet file become the same view, so one set of queries serves both. Every
+total is of whole numbers, so that neither the rows' order nor the threads change a digit.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from math import prod
-from typing import NamedTuple
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from outagebook.analysis.coverage import DAY_S, Windows
-from outagebook.analysis.labels import Labels, code_type, column_labels, day_labels, start_seconds
+from outagebook.analysis import defined_in_parts
+from outagebook.analysis.coverage import DAY_S, Coverage
+from outagebook.analysis.labels import HOUR_MS, column_labels, day_labels, start_seconds
+from outagebook.store.database import Database
 
-# With up to this many possible cells for each row, a slot for every one beats sorting.
-_DENSE = 4
+__getattr__ = defined_in_parts("Sums")
 
-
-class Key(NamedTuple):
-    """Each row's position in `values`, which are distinct: texts, or numbers in rising order."""
-
-    codes: np.ndarray
-    values: np.ndarray
-
-    @classmethod
-    def of(cls, labels: Labels) -> "Key":
-        return cls(labels.codes, np.array(labels.names, object))
-
-
-def text_key(rows: pd.DataFrame, column: str | None) -> Key:
-    return Key.of(column_labels(rows, column, dict.fromkeys))
-
-
-def number_key(numbers: np.ndarray) -> Key:
-    # Without the hint pandas makes room for every row to differ, which takes most of the time.
-    return Key(*pd.factorize(numbers, sort=True, size_hint=1024))
-
-
-def day_key(rows: pd.DataFrame) -> Key:
-    """The local day on which each row began, counted from 1970."""
-    days = start_seconds(rows) // DAY_S
-    first, last = (days.min(), days.max()) if len(days) else (0, -1)
-    days -= first
-    return Key(days, np.arange(first, last + 1))
+CAUSE_COLUMNS = ("cause_group", "cause", "cause_class")
 
 
 @dataclass(frozen=True)
-class Sums:
-    """An entry for each combination of keys that some row has.
+class Outages:
+    """Outages of one kind, such as the failures, in a database that has the period's `calendar`.
 
     Attributes
     ----------
-    axes : mapping of str to numpy.ndarray
-        Each key's values.
-    cells : numpy.ndarray
-        The entries' combinations, as `numpy.ravel_multi_index` numbers them, in rising order.
-    totals : mapping of str to numpy.ndarray
-        For each entry `n`, which counts its rows, and any other amounts.
+    view : str
+        Has `start_s` (local, since 1970), `day`, `in_period`, `is_open`, `duration_h`,
+        `switching_h` and the text columns. What is unknown is NULL.
+    columns : collection of str
+        The columns of the frame or file that the view was made from.
+    labels : sequence of str
+        Those of them that the view has as text: `label_0`, `label_1` and so on.
     """
 
-    axes: Mapping[str, np.ndarray]
-    cells: np.ndarray
-    totals: Mapping[str, np.ndarray]
+    database: Database
+    view: str
+    coverage: Coverage
+    columns: Collection[str]
+    labels: Sequence[str]
 
     @classmethod
-    def of(cls, keys: Mapping[str, Key], **amounts: np.ndarray) -> "Sums":
-        return _added({name: key.values for name, key in keys.items()}, _cells(keys), amounts)
-
-    @classmethod
-    def listing(cls, keys: Mapping[str, Key]) -> "Sums":
-        """An entry for each row, and no totals: for what can only be counted later."""
-        cells = _cells(keys)
-        cells.sort()
-        return cls({name: key.values for name, key in keys.items()}, cells, {})
-
-    def __getitem__(self, total: str) -> np.ndarray:
-        return self.totals[total]
-
-    def key(self, name: str) -> Key:
-        """One key of the entries."""
-        sizes = [len(values) for values in self.axes.values()]
-        at = list(self.axes).index(name)
-        if not len(self.cells):
-            return Key(self.cells, self.axes[name])
-        codes = self.cells // prod(sizes[at + 1 :])
-        codes -= codes // sizes[at] * sizes[at]  # several times quicker than %
-        return Key(codes, self.axes[name])
-
-    def values(self, name: str) -> np.ndarray:
-        """Each entry's value of a key."""
-        codes, values = self.key(name)
-        return values[codes]
-
-    def labels(self, name: str, order: Sequence[str]) -> Labels:
-        """A key of texts, coded as in `order`; any other text becomes none."""
-        codes, values = self.key(name)
-        return Labels(codes, ()).recode(values.tolist(), order)
-
-    def windows(self, windows: Windows) -> Labels:
-        """The window of each entry's `day`."""
-        return day_labels(self.values("day"), windows)
-
-    def seen(self, name: str, total: str = "n") -> list[str]:
-        """The texts of a key that have some of this total."""
-        codes, values = self.key(name)
-        return [*filter(None, values[np.bincount(codes, self[total], len(values)) > 0])]
-
-
-# What is kept of one part, by names of the caller's choosing.
-Summed = Mapping[str, Sums]
-
-
-def merged(parts: Sequence[Summed], name: str) -> Sums:
-    """The sums of this name, as if the parts had never been cut."""
-    own = [part[name] for part in parts]
-    if len(own) == 1:  # its counts may have been kept in a narrow type
-        return replace(own[0], totals={**own[0].totals, "n": own[0]["n"].astype(np.int64)})
-    unions = {axis: _union([sums.axes[axis] for sums in own]) for axis in own[0].axes}
-    cells = []
-    for at, sums in enumerate(own):
-        keys = {
-            axis: Key(positions[at].take(sums.key(axis).codes), values)
-            for axis, (positions, values) in unions.items()
+    def from_frame(
+        cls,
+        database: Database,
+        view: str,
+        rows: pd.DataFrame,
+        coverage: Coverage,
+        labels: Iterable[str | None],
+    ) -> "Outages":
+        """From a frame like `events` in docs/api.md. Of its other columns, `labels` are read."""
+        names = label_columns(labels, rows.columns)
+        is_dated, start_s = rows["start_local"].notna().to_numpy(), start_seconds(rows)
+        columns = {
+            "start_s": (start_s := np.where(is_dated, start_s, 0)),
+            "day": start_s // DAY_S,
+            "in_period": rows["in_period"].to_numpy(bool) & is_dated,
+            "is_open": rows["open"].to_numpy(bool) if "open" in rows else False,
+            "duration_h": rows["duration_h"].to_numpy(float),
+            "switching_h": rows["switching_h"].to_numpy(float) if "switching_h" in rows else np.nan,
         }
-        cells.append(_cells(keys))
-    amounts = {total: np.concatenate([sums[total] for sums in own]) for total in own[0].totals}
-    axes = {axis: values for axis, (_, values) in unions.items()}
-    return _added(axes, np.concatenate(cells), amounts)
+        for position, name in enumerate(names):
+            texts = column_labels(rows, name, dict.fromkeys)
+            categories = pd.Index(texts.names, dtype="str")
+            columns[f"label_{position}"] = pd.Categorical.from_codes(texts.codes, categories)
+        database.add_frame(view, pd.DataFrame(columns, copy=False))
+        add_calendar(database, coverage)
+        return cls(database, view, coverage, list(rows.columns), names)
+
+    def label(self, column: str | None) -> str:
+        """A text column in SQL. Both NULL and '' mean none, and a missing column has none."""
+        return f"label_{self.labels.index(column)}" if column in self.labels else "NULL::VARCHAR"
+
+    def sum_by(
+        self,
+        keys: Mapping[str, str],
+        totals: Mapping[str, str] = {},
+        *,
+        join: str = "",
+        where: str = "week > 0",
+    ) -> pd.DataFrame:
+        """A row, in no order, for each combination of keys among the outages in the period.
+
+        `keys` and `totals` are SQL expressions by name, and `n` is the count. By default the
+        outages of missing months are left out.
+        """
+        columns = {**keys, "n": "count(*)", **totals}
+        selected = ", ".join(f'{sql} AS "{name}"' for name, sql in columns.items())
+        return self.database.frame(f"""
+            SELECT {selected} FROM {self.view} JOIN calendar USING (day) {join}
+            WHERE in_period AND {where} GROUP BY ALL
+        """)
 
 
-def _union(axes: Sequence[np.ndarray]) -> tuple[list[np.ndarray], np.ndarray]:
-    """Where each axis's values lie among those of them all, and those."""
-    every = np.concatenate(axes)
-    if every.dtype == object:
-        texts = every.tolist()
-        position = {text: code for code, text in enumerate(dict.fromkeys(texts))}
-        codes = np.fromiter(map(position.__getitem__, texts), np.int64, len(texts))
-        values = np.array(list(position), object)
-    else:
-        codes, values = number_key(every)
-    ends = np.cumsum([len(axis) for axis in axes])
-    return np.split(codes.astype(code_type(len(values))), ends[:-1]), values
+def label_columns(wanted: Iterable[str | None], columns: Collection[str]) -> list[str]:
+    """The text columns that the sums go by: the usual and the `wanted` ones, if they exist."""
+    names = dict.fromkeys(["asset", "equipment", *CAUSE_COLUMNS, *wanted])
+    return [name for name in names if name is not None and name in columns]
 
 
-def _cells(keys: Mapping[str, Key]) -> np.ndarray:
-    first, *others = keys.values()
-    size = prod(len(key.values) for key in keys.values())
-    cells: np.ndarray = first.codes.astype(np.int32 if size < 2**31 else np.int64)
-    for key in others:
-        cells *= len(key.values)
-        np.add(cells, key.codes, out=cells, casting="unsafe")
-    return cells
+def add_calendar(database: Database, coverage: Coverage) -> None:
+    """The table `calendar`: each `day` of the covered years, with its `week` and its `month`.
+
+    These are positions among the period's windows, from 1; they are 0 in a missing month.
+    """
+    days = np.arange(np.datetime64(coverage.first, "D"), np.datetime64(coverage.last, "D") + 1)
+    days = days.astype(np.int64)[day_labels(days.astype(np.int64), coverage.years()).codes > 0]
+    windows = {"week": coverage.weeks(), "month": coverage.months()}
+    positions = {name: day_labels(days, windows[name]).codes.astype(np.int32) for name in windows}
+    add_table(database, "calendar", pd.DataFrame({"day": days, **positions}))
 
 
-def _added(
-    axes: Mapping[str, np.ndarray], cells: np.ndarray, amounts: Mapping[str, np.ndarray]
-) -> Sums:
-    """One entry for each of the cells. Unless `amounts` has an `n`, each counts once."""
-    size, slots, distinct = prod(map(len, axes.values())), cells, None
-    if size > len(cells) and not amounts:
-        distinct, counts = np.unique(cells, return_counts=True)
-        return Sums(axes, distinct, {"n": counts})
-    if size > _DENSE * len(cells):
-        distinct, slots = np.unique(cells, return_inverse=True)
-        size = len(distinct)
-    totals = {}
-    for name, amount in {"n": np.array(1), **amounts}.items():
-        totals[name] = total = np.zeros(size, np.result_type(amount, np.int64))
-        np.add.at(total, slots, amount.astype(total.dtype, copy=False))
-    if distinct is None:
-        filled = np.flatnonzero(totals["n"] > 0)
-        distinct, totals = filled.astype(cells.dtype), {n: t[filled] for n, t in totals.items()}
-    return Sums(axes, distinct, totals)
+def add_table(database: Database, name: str, frame: pd.DataFrame) -> None:
+    """Store a small frame. Unlike a view it has statistics, by which DuckDB plans a join."""
+    database.add_frame("new_table", frame)
+    database.execute(f"CREATE OR REPLACE TABLE {name} AS FROM new_table")
+
+
+def count_where(condition: str) -> str:
+    """SQL for the number of rows that meet a condition."""
+    return f"count(CASE WHEN {condition} THEN 1 END)"
+
+
+def total_ms(hours: str) -> str:
+    """SQL for the sum of `labels.milliseconds`, which is exact up to 285,000 years."""
+    # The cast rounds half to even, as NumPy does. Infinite hours stay infinite.
+    exact = f"greatest({hours}, 0) * {HOUR_MS}"
+    return f"sum(coalesce(try_cast({exact} AS BIGINT), {exact}))"
+
+
+def usable(hours: str) -> str:
+    """`sample.is_usable` in SQL."""
+    return f"({hours} > 0 AND isfinite({hours}))"
+
+
+def key_codes(sums: pd.DataFrame, key: str, order: Iterable[str]) -> np.ndarray:
+    """The position of each row's text in `order`, from 1; 0 for any other text."""
+    return column_labels(sums, key, lambda _: order).codes
+
+
+def seen(sums: pd.DataFrame, key: str, total: str = "n") -> list[str]:
+    """The texts of a key that have some of this total."""
+    return [*filter(None, sums[key][sums[total] > 0].dropna().unique().tolist())]

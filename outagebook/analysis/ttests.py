@@ -32,6 +32,20 @@ class Moments:
         return cls(n, x[0] + shift, (weights * (offsets - shift) ** 2).sum())
 
     @classmethod
+    def of_rows(cls, values: np.ndarray) -> "Moments":
+        """`of` for each row's values that are not NaN, as arrays."""
+        is_known = ~np.isnan(values)
+        n, mean, squares = is_known.sum(axis=1), np.full(len(values), np.nan), np.zeros(len(values))
+        for size in np.unique(n[n > 0]):
+            rows = n == size
+            x = values[rows][is_known[rows]].reshape(-1, size)
+            offsets = x - x[:, :1]
+            shift = offsets.sum(axis=1) / size
+            mean[rows] = x[:, 0] + shift
+            squares[rows] = ((offsets - shift[:, None]) ** 2).sum(axis=1)
+        return cls(n, mean, squares)
+
+    @classmethod
     def stack(cls, samples: Sequence["Moments"]) -> "Moments":
         """Many samples' moments as arrays."""
         return cls(
@@ -138,9 +152,11 @@ def homogeneous_classes(levels: Moments, differ: np.ndarray) -> list[list[int]]:
 
 
 def t_test(difference: np.ndarray, variance: np.ndarray, df: np.ndarray, level: float) -> TTest:
-    """From a difference, its variance and the degrees of freedom of that."""
+    """From a difference, its variance and its degrees of freedom. A NaN `level` skips limits."""
     error = np.sqrt(variance)
     t = ratio(difference, error)
-    half = special.stdtrit(df, (1 + level) / 2) * error
+    # The quantile is slow, and many pairs have the same degrees of freedom.
+    distinct, position = np.unique(df, return_inverse=True)
+    half = special.stdtrit(distinct, (1 + level) / 2)[position] * error
     p = 2 * special.stdtr(df, -np.abs(t))
     return TTest(t, df, p, difference, difference - half, difference + half)

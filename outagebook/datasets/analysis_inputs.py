@@ -1,61 +1,144 @@
-"""The checked archive for the statistics, once their settings are known to suit it."""
+"""The checked archive as the statistics read it, and the checks of their settings against it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
+import pandas as pd
 import pyarrow as pa
+import pyarrow.parquet as pq
 
+from outagebook.analysis.coverage import DAY_S
+from outagebook.analysis.sums import CAUSE_COLUMNS, Outages, add_calendar, label_columns
 from outagebook.archive.options import FIELDS
-from outagebook.datasets.archive import Archive
-from outagebook.datasets.archive_parts import ArchiveParts
+from outagebook.archive.period import coverage_of
+from outagebook.archive.status import MOMENTARY, SUSTAINED
+from outagebook.datasets.archive import (
+    RECORDS_FILE,
+    archive_folder,
+    incidents_path,
+    load_period,
+    load_records,
+    load_register,
+)
 from outagebook.errors import InputError, did_you_mean
 from outagebook.reading.columns import is_labels
-from outagebook.threads import ParallelMap
+from outagebook.store.database import Database, sql_name
 from outagebook.workspace.analysis_settings import WORKED_OUT_TERMS
 from outagebook.workspace.folders import Workspace
 
-_WORKED_OUT_FACTORS = ("season", "era")
+_CALENDAR_FACTORS = ("season", "era")
 _MOST_GROUPS = 2000
+_TIMES = ("start_local", "in_period", "duration_h", "open", "status")
 
 
-def open_grouped(
-    workspace: Workspace, spread: ParallelMap, group_by: str | None, factors: Iterable[str] = ()
-) -> ArchiveParts:
-    """The archive's parts, if the settings' `group_by` and `factors` are usable."""
-    archive = ArchiveParts.of(workspace, group_by, spread)
-    schema = archive.incidents_file.schema
-    labels = {field.name for field in schema if pa.types.is_dictionary(field.type)}
-    if group_by and group_by not in labels:
-        _refuse_unknown(archive, "group_by", group_by)
-    if group_by and (groups := len(archive.incidents_file.values(group_by))) > _MOST_GROUPS:
-        raise InputError(
-            f"params.yaml, group_by: '{group_by}' has {groups:,} values; the limit is "
-            f"{_MOST_GROUPS:,}. Group by a wider class; single assets are in worst_assets.csv."
+class AnalysisInputs:
+    """A workspace's incidents and records in a database, with its register and its period.
+
+    Raises an InputError if `group_by` or one of the `factors` does not suit the archive.
+    """
+
+    def __init__(
+        self,
+        database: Database,
+        workspace: Workspace,
+        group_by: str | None,
+        factors: Sequence[str] = (),
+    ) -> None:
+        folder = archive_folder(workspace)
+        self.register = load_register(workspace)
+        self.coverage = coverage_of(load_period(workspace))
+        self._database, self._group_by, self._factors = database, group_by, factors
+        self._paths = {"records": folder / RECORDS_FILE, "incidents": incidents_path(folder)}
+        self._schemas = {name: pq.read_schema(path) for name, path in self._paths.items()}
+        for name, path in self._paths.items():
+            database.add_parquet(name, path)
+        add_calendar(database, self.coverage)
+        self._check_settings()
+
+    def incidents(self, status: str = SUSTAINED) -> Outages:
+        """By default the failures. `status` is a constant of `archive.status`."""
+        return self._outages(f"{status}_incidents", "incidents", f"status = '{status}'")
+
+    def failure_records(self) -> Outages:
+        """The records that the failures are made of, whatever their own status."""
+        condition = f"status = '{SUSTAINED}'"
+        if self._paths["incidents"] != self._paths["records"]:
+            condition = f"incident IN (SELECT incident FROM incidents WHERE {condition})"
+        return self._outages("failure_records", "records", condition)
+
+    def load_failures(self, terms: Sequence[str]) -> pd.DataFrame:
+        """The failures, with the columns for a regression on these terms."""
+        self._check_terms(terms)
+        rows = load_records(self._paths["incidents"], [*_TIMES, "asset", *terms], self.coverage)
+        return rows[rows["status"] == SUSTAINED].reset_index(drop=True)
+
+    def load_unplanned(self, columns: Collection[str]) -> pd.DataFrame | None:
+        """The unplanned records with their group and these columns; None if they have none."""
+        if set(columns).isdisjoint(self._schemas["records"].names):
+            return None
+        names = [*_TIMES, self._group_by or "", *columns]
+        rows = load_records(self._paths["records"], names, self.coverage)
+        return rows[rows["status"].isin([SUSTAINED, MOMENTARY])]
+
+    def _outages(self, view: str, source: str, condition: str) -> Outages:
+        """An open outage lasts to the period's end. A forgotten one is of unknown length."""
+        columns = self._schemas[source].names
+        labels = label_columns([self._group_by, *self._factors], columns)
+        texts = "".join(f", {sql_name(name)} AS label_{at}" for at, name in enumerate(labels))
+        is_open = "open AND NOT forgotten" if "forgotten" in columns else "open"
+        switching_h = "switching_h" if "switching_h" in columns else "NULL::DOUBLE"
+        end_s = int(pd.Timestamp(self.coverage.last).timestamp()) + DAY_S
+        self._database.execute(f"""
+            CREATE OR REPLACE VIEW {view} AS
+            SELECT epoch_ms(start_local) // 1000 AS start_s,
+                start_local::DATE - DATE '1970-01-01' AS day, in_period, {is_open} AS is_open,
+                CASE WHEN {is_open} THEN greatest({end_s} - epoch(start_local), 0) / 3600
+                    ELSE duration_h END AS duration_h,
+                {switching_h} AS switching_h {texts}
+            FROM {source} WHERE {condition}
+        """)
+        return Outages(self._database, view, self.coverage, columns, labels)
+
+    def _text_columns(self) -> set[str]:
+        schema = self._schemas["incidents"]
+        return {field.name for field in schema if pa.types.is_dictionary(field.type)}
+
+    def _check_settings(self) -> None:
+        labels, group_by = self._text_columns(), self._group_by
+        if group_by and group_by not in labels:
+            self._refuse_unknown("group_by", group_by)
+        if group_by:
+            query = f"SELECT count(#1) FROM (SELECT DISTINCT {sql_name(group_by)} FROM incidents)"
+            if (groups := self._database.value(query)) > _MOST_GROUPS:
+                raise InputError(
+                    f"params.yaml, group_by: '{group_by}' has {groups:,} values; the limit is "
+                    f"{_MOST_GROUPS:,}. Group by a wider class; single assets are in "
+                    "worst_assets.csv."
+                )
+        for name in set(self._factors) - labels - set(_CALENDAR_FACTORS):
+            # A usual column that this archive lacks is too little data, not a mistake.
+            if name in self._schemas["incidents"].names or name not in FIELDS:
+                self._refuse_unknown("factors", name)
+
+    def _refuse_unknown(self, setting: str, name: str) -> None:
+        hint = did_you_mean(
+            name, [*set(self._schemas["records"].names) - {name}, *_CALENDAR_FACTORS]
         )
-    for name in set(factors) - labels - set(_WORKED_OUT_FACTORS):
-        # A usual column that this archive lacks is too little data, not a mistake.
-        if name in schema.names or name not in FIELDS:
-            _refuse_unknown(archive, "factors", name)
-    return archive
+        raise InputError(
+            f"params.yaml, {setting}: '{name}' is not a column of labels in the archive or the "
+            f"register.{hint} To read it, add `{name}: <its header>` under a source's `columns`."
+        )
 
-
-def _refuse_unknown(archive: ArchiveParts, setting: str, name: str) -> None:
-    columns = archive.records_file.schema.names
-    hint = did_you_mean(name, [*set(columns) - {name}, *_WORKED_OUT_FACTORS])
-    raise InputError(
-        f"params.yaml, {setting}: '{name}' is not a column of labels in the archive or the "
-        f"register.{hint} To read it, add `{name}: <its header>` under a source's `columns`."
-    )
-
-
-def refuse_unknown_terms(archive: Archive, terms: Sequence[str]) -> None:
-    """A usual column that this archive lacks is too little data; any other name is a mistake."""
-    tables = [table for table in (archive.failures, archive.register) if table is not None]
-    known = {name for table in tables for name in table if is_labels(table[name])}
-    known |= set(WORKED_OUT_TERMS)
-    for name in terms:
-        if name not in known and (name not in FIELDS or name in archive.failures):
-            raise InputError(
-                f"params.yaml, regress: '{name}' is not a column of the register, or of labels in "
-                f"the archive.{did_you_mean(name, known)} To read it, add `{name}: <its header>` "
-                "under the register's `columns`."
-            )
+    def _check_terms(self, terms: Iterable[str]) -> None:
+        """A usual column that this archive lacks is too little data; any other is a mistake."""
+        offered = {"status", "asset", "equipment", self._group_by, *CAUSE_COLUMNS, *terms}
+        known = {*self._text_columns().intersection(offered), *WORKED_OUT_TERMS}
+        if self.register is not None:
+            known |= {name for name in self.register if is_labels(self.register[name])}
+        for name in terms:
+            is_stored = name in self._schemas["incidents"].names
+            if name not in known and (name not in FIELDS or is_stored):
+                raise InputError(
+                    f"params.yaml, regress: '{name}' is not a column of the register, or of labels "
+                    f"in the archive.{did_you_mean(name, known)} To read it, add "
+                    f"`{name}: <its header>` under the register's `columns`."
+                )

@@ -11,7 +11,7 @@ from outagebook.analysis.exposure import PER_ASSET, PER_LENGTH, PER_YEAR, Fleet
 from outagebook.analysis.labels import natural_order
 from outagebook.analysis.rates import ratio
 from outagebook.analysis.shrinkage import shrunk_rates
-from outagebook.analysis.sums import Sums
+from outagebook.analysis.sums import seen
 from outagebook.analysis.tables.building import Row, columns, stack
 from outagebook.findings import note
 
@@ -53,8 +53,8 @@ def asset_downtime_table(downtime: Downtime, years: Windows) -> pd.DataFrame:
 
 
 def worst_assets_table(
-    by_asset: Sums,
-    records: Sums,
+    by_asset: pd.DataFrame,
+    records: pd.DataFrame,
     downtime: Downtime,
     fleet: Fleet,
     years: Windows,
@@ -66,12 +66,12 @@ def worst_assets_table(
     `by_asset` counts the failures, and `records` their records. `repeats` and `storms` are
     as in `shrunk_rates`.
     """
-    failures = pd.Series(by_asset["n"], by_asset.values("asset"))
+    failures = by_asset.set_index("asset")["n"]
     whole = downtime.group == 0
     hours = np.bincount(
         downtime.asset[whole], downtime.hours[whole].sum(axis=1), len(downtime.assets)
     )
-    failed = list(dict.fromkeys(by_asset.seen("asset") + records.seen("asset", "counted")))
+    failed = list(dict.fromkeys(seen(by_asset, "asset") + seen(records, "asset", "counted")))
     if fleet.unit == PER_YEAR:
         exposure = pd.Series(years.covered.sum(), failed, float)
     else:

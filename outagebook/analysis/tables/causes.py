@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from outagebook.analysis.groups import Groups
-from outagebook.analysis.sums import Sums
 from outagebook.analysis.tables.building import stack
 
 NOT_STATED = "(not stated)"
@@ -16,7 +15,7 @@ CAUSE_CLASSES = ("group", "cause_class", "failures", "share")
 _EMPTY_NAMES = {"cause_group": NOT_STATED, "cause": NOT_STATED, "cause_class": "unknown"}
 
 
-def cause_tables(sums: Sums, groups: Groups) -> dict[str, pd.DataFrame]:
+def cause_tables(sums: pd.DataFrame, groups: Groups) -> dict[str, pd.DataFrame]:
     """`causes`, the commonest first within each group, and `cause_classes`."""
     counts = _counts(sums, groups)
     heading = counts.groupby(["group", "cause_group"])["failures"].transform("sum")
@@ -38,11 +37,11 @@ def cause_tables(sums: Sums, groups: Groups) -> dict[str, pd.DataFrame]:
     }
 
 
-def _counts(sums: Sums, groups: Groups) -> pd.DataFrame:
+def _counts(sums: pd.DataFrame, groups: Groups) -> pd.DataFrame:
     """Failures by the group's position and the three cause columns."""
     frame = pd.DataFrame({"group": groups.of(sums).astype(np.int64), "failures": sums["n"]})
     for name, empty in _EMPTY_NAMES.items():
-        values = sums.values(name)
-        frame[name] = np.where(values == "", empty, values)
+        values = sums[name].fillna("")
+        frame[name] = values.mask(values == "", empty)
     both = pd.concat([frame.assign(group=0), frame[frame["group"] > 0]])
     return both.groupby(["group", *_EMPTY_NAMES], as_index=False)["failures"].sum()

@@ -11,7 +11,6 @@ from outagebook.analysis.downtime import Downtime, RecordSums
 from outagebook.analysis.exposure import PER_ASSET, PER_YEAR, Fleet
 from outagebook.analysis.groups import Groups
 from outagebook.analysis.rates import poisson_rate, ratio
-from outagebook.analysis.sums import Sums
 from outagebook.analysis.tables.building import Notes, noted
 from outagebook.findings import note
 
@@ -19,7 +18,7 @@ YEAR_H = 8760
 
 
 def equipment_table(
-    daily: Sums,
+    daily: pd.DataFrame,
     records: RecordSums,
     downtime: Downtime,
     classes: Groups,
@@ -34,7 +33,7 @@ def equipment_table(
     failures = by_week.sum(axis=1)
     unknown = classes.tally(records.records, total="no_length")
     switching_h = np.full(len(classes), np.nan)
-    if "switched" in daily.totals:
+    if "switched" in daily:
         switching_h = _mean_h(classes, daily, "switched")
 
     fleets = [fleet.select(classes.where(position)) for position in range(len(classes))]
@@ -73,7 +72,7 @@ def equipment_table(
     )
 
 
-def _mean_h(classes: Groups, daily: Sums, total: str) -> np.ndarray:
+def _mean_h(classes: Groups, daily: pd.DataFrame, total: str) -> np.ndarray:
     return ratio(classes.tally(daily, total=f"{total}_ms"), classes.tally(daily, total=total))
 
 

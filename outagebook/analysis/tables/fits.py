@@ -5,15 +5,16 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from outagebook.analysis import defined_in_parts
 from outagebook.analysis.common_sigma import common_sigma
 from outagebook.analysis.coverage import Coverage, Windows
 from outagebook.analysis.downtime import RecordSums, record_sums
 from outagebook.analysis.empirical import Durations
 from outagebook.analysis.groups import Groups, find_groups
-from outagebook.analysis.lengths import LengthSums
+from outagebook.analysis.lengths import duration_counts, group_durations
 from outagebook.analysis.lognormal import fit_samples
-from outagebook.analysis.parts import OnePart, Parts, groupings
 from outagebook.analysis.probability_paper import POINT_COLUMNS, probability_paper
+from outagebook.analysis.sums import Outages, seen
 from outagebook.analysis.tables.building import ParallelMap, columns, stack, table
 from outagebook.analysis.tables.fit_rows import (
     PROBABILITIES,
@@ -24,6 +25,9 @@ from outagebook.analysis.tables.fit_rows import (
     sigma_row,
 )
 from outagebook.analysis.truncated import TruncatedLaw
+from outagebook.store.database import Database
+
+__getattr__ = defined_in_parts("fits_of_parts")
 
 DURATION, SWITCHING, DOWNTIME = "outage duration", "switching time", "annual downtime per asset"
 _TRUNCATED_LINE = {name: f"truncated_{name}" for name in ("line_h", "low_h", "high_h")}
@@ -68,21 +72,25 @@ def fit_tables(
     dict of pandas.DataFrame
         fits, other_fits, probability_paper and common_sigma.
     """
-    return fits_of_parts(
-        OnePart(events, coverage),
-        OnePart(events if parts is None else parts, coverage),
-        register,
-        group_by=group_by,
-        alpha=alpha,
-        seed=seed,
-        spread=spread,
-        sustained_minutes=sustained_minutes,
-    )
+    with Database() as database:
+        failures = records = Outages.from_frame(database, "failures", events, coverage, [group_by])
+        if parts is not None:
+            records = Outages.from_frame(database, "records", parts, coverage, [group_by])
+        return fit_outages(
+            failures,
+            record_sums(records, [group_by])[group_by],
+            register,
+            group_by=group_by,
+            alpha=alpha,
+            seed=seed,
+            spread=spread,
+            sustained_minutes=sustained_minutes,
+        )
 
 
-def fits_of_parts(
-    failures: Parts,
-    records: Parts,
+def fit_outages(
+    failures: Outages,
+    records: RecordSums,
     register: pd.DataFrame | None,
     *,
     group_by: str | None,
@@ -91,17 +99,18 @@ def fits_of_parts(
     spread: ParallelMap,
     sustained_minutes: float,
 ) -> dict[str, pd.DataFrame]:
-    """`fit_tables` of an archive in parts. `records` are those that the failures are made of."""
-    lengths = LengthSums.of(failures, group_by)
-    # With the groupings of the frequency tables, so that a part's sums serve both.
-    of_records = record_sums(records, groupings(failures, group_by))[group_by]
-    seen = lengths.failures.seen("group") + of_records.records.seen("group", "counted")
-    groups = find_groups(group_by, seen, register, failures.columns)
-    members = groups.tally(lengths.failures).tolist()
-    quantities = {DURATION: lengths.durations("duration_h", groups)}
+    """`fit_tables` of failures in a database. `records` give their downtime."""
+    counts = duration_counts(failures, group_by, "duration_h")
+    values = seen(counts, "group") + seen(records.records, "group", "counted")
+    groups = find_groups(group_by, values, register, failures.columns)
+    members = groups.tally(counts).tolist()
+    quantities = {DURATION: group_durations(failures, "duration_h", counts, groups, PROBABILITIES)}
     if "switching_h" in failures.columns:
-        quantities[SWITCHING] = lengths.durations("switching_h", groups)
-    quantities[DOWNTIME] = _annual_downtimes(of_records, groups, failures.coverage.years())
+        counts = duration_counts(failures, group_by, "switching_h")
+        quantities[SWITCHING] = group_durations(
+            failures, "switching_h", counts, groups, PROBABILITIES
+        )
+    quantities[DOWNTIME] = _annual_downtimes(records, groups, failures.coverage.years())
 
     frames, sigmas, papers = [], [], []
     for quantity, durations in quantities.items():

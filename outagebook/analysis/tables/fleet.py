@@ -10,7 +10,6 @@ from outagebook.analysis.coverage import Windows
 from outagebook.analysis.exposure import PER_YEAR, Fleet
 from outagebook.analysis.groups import Groups
 from outagebook.analysis.rates import ratio
-from outagebook.analysis.sums import Sums
 from outagebook.analysis.tables.building import GroupRow, table
 
 # The paper's two marks.
@@ -32,7 +31,7 @@ class FleetRow(GroupRow):
 
 
 def fleet_table(
-    groups: Groups, fleets: Sequence[Fleet], years: Windows, planned: Sums | None
+    groups: Groups, fleets: Sequence[Fleet], years: Windows, planned: pd.DataFrame | None
 ) -> pd.DataFrame:
     """Ages are weighted by exposure; lengths are those of the year's outages that have ended."""
     outages, ended, total_h = np.zeros((3, len(groups), len(years)))

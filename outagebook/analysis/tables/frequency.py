@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from outagebook.analysis import defined_in_parts
 from outagebook.analysis.clustering import clustered_rate, count_clustering
-from outagebook.analysis.counts import FailureSums, daily_sums
+from outagebook.analysis.counts import FailureCounts, daily_counts
 from outagebook.analysis.coverage import Coverage, Windows
-from outagebook.analysis.downtime import record_sums
+from outagebook.analysis.downtime import RecordSums, record_sums
 from outagebook.analysis.exposure import Fleet
 from outagebook.analysis.groups import Groups, find_groups
-from outagebook.analysis.parts import OnePart, Parts
 from outagebook.analysis.rates import poisson_rate
-from outagebook.analysis.sums import Sums
+from outagebook.analysis.sums import Outages, seen
 from outagebook.analysis.tables.assets import asset_downtime_table, worst_assets_table
 from outagebook.analysis.tables.building import GroupRow, columns, noted, stack
 from outagebook.analysis.tables.causes import cause_tables
@@ -24,6 +24,9 @@ from outagebook.analysis.tables.fleet import fleet_table
 from outagebook.analysis.tables.published import earlier_years
 from outagebook.analysis.tables.short_period import without_yearly_rates
 from outagebook.analysis.tables.trend import trend_table
+from outagebook.store.database import Database
+
+__getattr__ = defined_in_parts("frequency_of_parts")
 
 MONTHLY = (
     *("group", "year", "month", "failures", "exposure", "unit", "rate", "rate_low", "rate_high"),
@@ -89,34 +92,38 @@ def frequency_tables(
         annual, monthly, trend, causes, cause_classes, equipment, worst_assets, asset_downtime,
         fleet, customer_indices and major_event_days.
     """
-    tables = frequency_of_parts(
-        FailureSums.of(OnePart(events, coverage), group_by),
-        OnePart(events if parts is None else parts, coverage),
-        None if planned is None else daily_sums(OnePart(planned, coverage), group_by),
-        register,
-        group_by=group_by,
-        published=published,
+    with Database() as database:
+
+        def outages(view: str, rows: pd.DataFrame) -> Outages:
+            return Outages.from_frame(database, view, rows, coverage, [group_by])
+
+        failures = outages("failures", events)
+        counts = FailureCounts.of(failures, group_by)
+        records = record_sums(failures if parts is None else outages("records", parts), counts.days)
+        daily = None if planned is None else daily_counts(outages("planned", planned), group_by)
+    tables = frequency_from_sums(
+        counts, records, daily, register, coverage, group_by=group_by, published=published
     )
     return tables | customer_tables(interruptions, coverage, customers_served)
 
 
-def frequency_of_parts(
-    failures: FailureSums,
-    records: Parts,
-    planned: Sums | None,
+def frequency_from_sums(
+    failures: FailureCounts,
+    of_records: Mapping[str | None, RecordSums],
+    planned: pd.DataFrame | None,
     register: pd.DataFrame | None,
+    coverage: Coverage,
     *,
     group_by: str | None,
     published: pd.DataFrame | None,
 ) -> dict[str, pd.DataFrame]:
-    """`frequency_tables` of an archive in parts, but for the two tables of the customers."""
-    coverage, of_records = records.coverage, record_sums(records, list(failures.days))
+    """`frequency_tables` without the customers' two tables. `planned` is from `daily_counts`."""
     years, months, weeks = coverage.years(), coverage.months(), coverage.weeks()
 
     def groups_by(column: str | None) -> Groups:
-        seen = failures.days[column].seen("group")
-        seen += of_records[column].records.seen("group", "counted")
-        return find_groups(column, seen, register, failures.columns)
+        values = seen(failures.days[column], "group")
+        values += seen(of_records[column].records, "group", "counted")
+        return find_groups(column, values, register, failures.columns)
 
     groups, daily, fleet = groups_by(group_by), failures.days[group_by], Fleet.of(register)
     fleets = [fleet.select(groups.where(position)) for position in range(len(groups))]

@@ -1,25 +1,37 @@
 """The tables of whether causes, seasons, voltages and the like may be pooled."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from outagebook.analysis.coverage import Coverage, Windows
+from outagebook.analysis import defined_in_parts
+from outagebook.analysis.coverage import Coverage
 from outagebook.analysis.exposure import Fleet
-from outagebook.analysis.factors import Factor, find_factor
-from outagebook.analysis.groups import find_groups
-from outagebook.analysis.levels import LevelSums, sum_levels
-from outagebook.analysis.parts import OnePart, Parts
+from outagebook.analysis.groups import ALL, Groups
+from outagebook.analysis.levels import LevelSums, level_sums
 from outagebook.analysis.rates import ratio
-from outagebook.analysis.sums import merged
-from outagebook.analysis.tables.building import noted, stack, table
+from outagebook.analysis.sample import Sample
+from outagebook.analysis.sums import Outages
+from outagebook.analysis.tables.building import ParallelMap, noted, stack, table
 from outagebook.analysis.tables.classes import CLASS_PAPER, ClassRow, FactorRow, class_rows
 from outagebook.analysis.tables.mixes import mix_notes, remaining_differences
 from outagebook.analysis.tables.pairs import MOST_LEVELS as MOST_LEVELS
-from outagebook.analysis.tables.pairs import by_clusters, compare, compare_rates, judged
+from outagebook.analysis.tables.pairs import (
+    Comparison,
+    by_clusters,
+    compare,
+    compare_rates,
+    judged,
+    may_be_compared,
+)
+from outagebook.analysis.ttests import Moments
 from outagebook.findings import note
+from outagebook.store.database import Database
+
+__getattr__ = defined_in_parts("homogeneity_of_parts")
 
 _TESTS = (
     *("group", "factor", "a", "b", "t", "df", "p", "p_adjusted", "homogeneous"),
@@ -47,6 +59,14 @@ _FROM_LOGS = {
 class _NoteRow(FactorRow):
     note: str
     note_code: str
+
+
+@dataclass(frozen=True)
+class _GroupResult:
+    durations: pd.DataFrame
+    rates: pd.DataFrame
+    classes: list[tuple[ClassRow, pd.DataFrame]]
+    notes: list[_NoteRow]
 
 
 def homogeneity_tables(
@@ -80,102 +100,100 @@ def homogeneity_tables(
     dict of pandas.DataFrame
         homogeneity, homogeneity_rates, classes, class_paper and homogeneity_notes.
     """
-    return homogeneity_of_parts(
-        OnePart(events, coverage),
-        register,
-        group_by=group_by,
-        factors=factors,
-        alpha=alpha,
-        eras=eras,
-    )
+    with Database() as database:
+        failures = Outages.from_frame(database, "failures", events, coverage, [group_by, *factors])
+        groups, sums = level_sums(failures, register, group_by, factors, eras)
+    return homogeneity_from_sums(groups, sums, register, coverage, alpha, map)
 
 
-def homogeneity_of_parts(
-    failures: Parts,
+def homogeneity_from_sums(
+    groups: Groups,
+    sums: Sequence[Mapping[str, LevelSums]],
     register: pd.DataFrame | None,
-    *,
-    group_by: str | None,
-    factors: Sequence[str],
+    coverage: Coverage,
     alpha: float,
-    eras: Sequence[int],
+    spread: ParallelMap,
 ) -> dict[str, pd.DataFrame]:
-    """`homogeneity_tables` of an archive in parts."""
-    coverage, names = failures.coverage, list(dict.fromkeys(factors))
-    years, months = coverage.years(), coverage.months()
-    parts = failures.each(sum_levels, group_by, *names, also=["asset"])
-    seen = merged(parts, "failures").seen("group")
-    groups = find_groups(group_by, seen, register, failures.columns)
-    found, by_year = {}, {}
-    for at, name in enumerate(names):
-        daily = merged(parts, f"failures {at}")
-        factor = find_factor(name, daily.seen("level"), register, failures.columns, months, eras)
-        found[name] = LevelSums(parts, at, factor, groups, coverage.weeks())
-        by_year[name] = groups.tally(daily, factor.of(daily), daily.windows(years))[:, :, 1:]
-    samples = {name: sums.samples() for name, sums in found.items()}
-    whole_fleet = Fleet.of(register)
-
-    duration_pairs, rate_pairs, classes, notes = [], [], [], []
-    for position, group in enumerate(groups.names):
-        fleet = whole_fleet.select(groups.where(position))
-        durations, rates, weeks = {}, {}, {}
-        for name, sums in found.items():
-            if position and name == group_by:
-                continue
-            moments = {level: own.log_moments for level, own in samples[name][position].items()}
-            durations[name] = compared = compare(moments, "durations")
-            if len(compared.pairs):
-                weeks[name] = sums.by_week(position, compared.levels)
-                assets = None if name == "asset" else sums.by_asset(position, compared.levels)
-                durations[name] = by_clusters(compared, weeks[name], assets)
-            annual = _annual_counts(sums.factor, by_year[name][position], fleet, years, months)
-            rates[name] = compare_rates(annual)
-            said = [*durations[name].notes, *rates[name].notes]
-            if not sums.factor.levels:
-                said = [note("homogeneity.no_values", factor=name)]
-            notes += [_NoteRow(group=group, factor=name, **noted(one)) for one in said]
-        if not durations:
-            continue
-        pairs = remaining_differences(judged(durations, alpha), durations, found, position)
-        notes += [
-            _NoteRow(group=group, factor=name, **noted(one)) for name, one in mix_notes(pairs)
-        ]
-        duration_pairs.append(pairs.assign(group=group))
-        rate_pairs.append(judged(rates, alpha).assign(group=group, unit=fleet.unit))
-        for name, own in pairs[pairs["cluster_p"].notna()].groupby("factor", sort=False):
-            of = FactorRow(group=group, factor=name)
-            classes += class_rows(of, durations[name], own, samples[name][position], weeks[name])
+    """`homogeneity_tables` from the results of `level_sums`."""
+    fleet, inputs = Fleet.of(register), []
+    for position, (group, factors) in enumerate(zip(groups.names, sums, strict=True)):
+        varying = {name: factors[name] for name in factors if group == ALL or name != groups.column}
+        if varying:
+            inputs.append((group, fleet.select(groups.where(position)), varying))
+    results = list(spread(partial(_test_group, coverage, alpha), inputs))
+    classes = [found for result in results for found in result.classes]
+    durations = stack((result.durations for result in results), HOMOGENEITY)
+    rates = stack((result.rates for result in results), HOMOGENEITY_RATES)
     return {
-        "homogeneity": _duration_table(duration_pairs),
-        "homogeneity_rates": _rate_table(rate_pairs),
+        "homogeneity": durations.astype(dict.fromkeys(_FROM_LOGS, float)),
+        "homogeneity_rates": rates.astype(dict.fromkeys(["rate_a", "rate_b", "ratio"], float)),
         "classes": table((row for row, _ in classes), ClassRow),
         "class_paper": stack((points for _, points in classes), CLASS_PAPER),
-        "homogeneity_notes": table(notes, _NoteRow),
+        "homogeneity_notes": table((row for result in results for row in result.notes), _NoteRow),
     }
 
 
-def _annual_counts(
-    factor: Factor, failures: np.ndarray, fleet: Fleet, years: Windows, months: Windows
-) -> dict[str, tuple[np.ndarray, np.ndarray]]:
-    """Each level's failures and exposure in the complete years."""
+def _test_group(
+    coverage: Coverage, alpha: float, inputs: tuple[str, Fleet, Mapping[str, LevelSums]]
+) -> _GroupResult:
+    group, fleet, factors = inputs
+    durations, rates, samples, weeks, findings = {}, {}, {}, {}, []
+    for name, sums in factors.items():
+        durations[name], samples[name] = _compare_durations(sums)
+        if len(durations[name].pairs):
+            levels, assets = durations[name].levels, None
+            weeks[name] = sums.clusters(sums.weeks, levels)
+            if sums.assets is not None and name != "asset":
+                assets = sums.clusters(sums.assets, levels)
+            durations[name] = by_clusters(durations[name], weeks[name], assets)
+        rates[name] = _compare_rates(sums, fleet, coverage)
+        if sums.factor.levels:
+            findings += [(name, found) for found in (*durations[name].notes, *rates[name].notes)]
+        else:
+            findings.append((name, note("homogeneity.no_values", factor=name)))
+    pairs = remaining_differences(judged(durations, alpha), durations, factors)
+    findings += mix_notes(pairs)
+    classes = []
+    for name, tested in pairs[pairs["cluster_p"].notna()].groupby("factor", sort=False):
+        key = FactorRow(group=group, factor=name)
+        classes += class_rows(key, durations[name], tested, samples[name], weeks[name])
+
+    effects = {name: np.exp(pairs[log]) for name, log in _FROM_LOGS.items()}
+    rate_pairs = judged(rates, alpha).rename(columns={"mean_a": "rate_a", "mean_b": "rate_b"})
+    rate_pairs["ratio"] = ratio(rate_pairs["rate_a"], rate_pairs["rate_b"])
+    return _GroupResult(
+        pairs.assign(group=group, **effects).filter(HOMOGENEITY),
+        rate_pairs.assign(group=group, unit=fleet.unit).filter(HOMOGENEITY_RATES),
+        classes,
+        [_NoteRow(group=group, factor=name, **noted(found)) for name, found in findings],
+    )
+
+
+def _compare_durations(sums: LevelSums) -> tuple[Comparison, dict[str, Sample]]:
+    """The plain tests of ln hours, and the durations of at least the levels that were compared."""
+    codes, sizes = sums.sizes()
+    names, large = np.array(["", *sums.factor.levels], object)[codes], may_be_compared(sizes)
+    samples = dict(zip(names[large], sums.samples(codes[large]), strict=True))
+    of_large = Moments.stack([sample.log_moments for sample in samples.values()])
+    mean, squares = np.full((2, len(codes)), np.nan)
+    mean[large], squares[large] = of_large.mean, of_large.squares
+    return compare(names.tolist(), Moments(sizes, mean, squares), "durations"), samples
+
+
+def _compare_rates(sums: LevelSums, fleet: Fleet, coverage: Coverage) -> Comparison:
+    """The tests of the levels' rates in the complete years."""
+    factor, years, months = sums.factor, coverage.years(), coverage.months()
+    level, week, counts = (sums.weeks[x].to_numpy() for x in ("level", "cluster", "failures"))
+    failures = np.zeros((len(factor.levels) + 1, len(years)), np.int64)
+    year_of_week = np.searchsorted(years.year, coverage.weeks().year)
+    np.add.at(failures, (level, year_of_week[week - 1]), counts)
+    failures = failures[1:]
     # Causes and the like share the group's exposure; one that never occurs is no level of it.
-    shared = factor.by_month is None and not fleet.knows(factor.name)
-    exposure, complete = fleet.exposure(years), years.covered == 1
-    levels = {}
-    for level, name in enumerate(factor.levels, start=1):
-        if not shared:
-            exposure = factor.annual_exposure(level, fleet, months)
-        if failures[level].any() or (not shared and exposure.any()):
-            levels[name] = failures[level, complete], exposure[complete]
-    return levels
-
-
-def _duration_table(groups: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    pairs = stack(groups, [*HOMOGENEITY, *_FROM_LOGS.values()])
-    effects = {name: np.exp(pairs[log].astype(float)) for name, log in _FROM_LOGS.items()}
-    return pairs.assign(**effects)[list(HOMOGENEITY)]
-
-
-def _rate_table(groups: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    pairs = stack(groups, [*HOMOGENEITY_RATES, "mean_a", "mean_b"])
-    a, b = (pairs[name].astype(float) for name in ("mean_a", "mean_b"))
-    return pairs.assign(rate_a=a, rate_b=b, ratio=ratio(a, b))[list(HOMOGENEITY_RATES)]
+    exposure, occurs = np.tile(fleet.exposure(years), (len(failures), 1)), failures.any(axis=1)
+    if factor.by_month is not None or fleet.knows(factor.name):
+        for row in range(len(failures)):
+            exposure[row] = factor.annual_exposure(row + 1, fleet, months)
+        occurs |= exposure.any(axis=1)
+    cells = np.ix_(occurs, years.covered == 1)
+    names = np.array(factor.levels, object)[occurs].tolist()
+    return compare_rates(names, failures[cells], exposure[cells])

@@ -15,7 +15,6 @@ def remaining_differences(
     pairs: pd.DataFrame,
     comparisons: Mapping[str, Comparison],
     sums: Mapping[str, LevelSums],
-    position: int,
 ) -> pd.DataFrame:
     """A group's pairs, with `mix_of` and the difference that remains where that explains one.
 
@@ -34,10 +33,11 @@ def remaining_differences(
         margin = (own["cluster_high"] - own["cluster_low"]) / 2
         closest = np.minimum(margin, own["difference"].abs() / 2)
         for other in splitting[splitting != name]:
-            mix = sums[name].mix(position, comparisons[name].levels, sums[other])
             effects = _effects(
                 comparisons[other], pairs[pairs["factor"] == other], sums[other].factor
             )
+            levels = comparisons[name].levels
+            mix = sums[name].matrix(sums[name].mixes[other], levels, width=len(effects))
             expected = mix @ effects / mix.sum(axis=1)
             remaining = own["difference"] - (expected[own["first"]] - expected[own["second"]])
             explained = remaining.index[remaining.abs() < closest]
@@ -52,7 +52,7 @@ def _effects(comparison: Comparison, pairs: pd.DataFrame, factor: Factor) -> np.
     tested = tested_levels(pairs)
     levels = comparison.moments.take(tested)
     effects = np.zeros(len(factor.levels) + 1)
-    codes = [factor.levels.index(comparison.levels[level]) + 1 for level in tested]
+    codes = factor.codes(comparison.levels[level] for level in tested)
     effects[codes] = levels.mean - np.average(levels.mean, weights=levels.n)
     return effects
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from outagebook.analysis.cluster_tests import FEWEST_CLUSTERS, Clusters, cluster_t
 from outagebook.analysis.paired_rates import paired_rates
+from outagebook.analysis.rates import ratio
 from outagebook.analysis.ttests import Moments, holm, pooled_t, welch_t
 from outagebook.findings import Finding, note
 
@@ -25,28 +26,31 @@ class Comparison:
     notes: Sequence[Finding]
 
 
-def compare(levels: Mapping[str, Moments], subject: str) -> Comparison:
+def may_be_compared(sizes: np.ndarray) -> np.ndarray:
+    """Which levels of these sizes are large enough for `compare` to need their moments."""
+    return sizes >= (max(np.sort(sizes)[-MOST_LEVELS], 2) if len(sizes) > MOST_LEVELS else 2)
+
+
+def compare(levels: Sequence[str], moments: Moments, subject: str) -> Comparison:
     """Student's and Welch's tests. `subject` begins the notes' codes: durations or rates."""
-    usable = [name for name, moments in levels.items() if moments.n >= 2]
+    names, usable = np.array(levels, object), np.flatnonzero(moments.n >= 2)
     notes = []
     if len(usable) < 2:
         notes.append(note(f"{subject}.few_levels"))
-        usable = []
-    elif small := [name for name, moments in levels.items() if moments.n < 2]:
+        usable = usable[:0]
+    elif small := names[moments.n < 2].tolist():
         notes.append(note(f"{subject}.small_levels", levels=small))
     if len(usable) > MOST_LEVELS:
         notes.append(note(f"{subject}.many_levels", most=MOST_LEVELS, found=len(usable)))
-        largest = set(sorted(usable, key=lambda n: (levels[n].n, levels[n].mean))[-MOST_LEVELS:])
-        usable = [name for name in usable if name in largest]
-    moments = Moments.stack([levels[name] for name in usable])
+        usable = np.sort(np.lexsort((moments.mean, moments.n))[-MOST_LEVELS:])
+    names, moments = names[usable], moments.take(usable)
     first, second = np.triu_indices(len(usable), 1)
     varies = moments.squares[first] + moments.squares[second] > 0
     if not varies.all():
         notes.append(note(f"{subject}.constant", pairs=int((~varies).sum())))
     first, second = first[varies], second[varies]
     a, b = moments.take(first), moments.take(second)
-    pooled, welch = pooled_t(a, b), welch_t(a, b)
-    names = np.array(usable, object)
+    pooled, welch = pooled_t(a, b), welch_t(a, b, level=np.nan)
     pairs = pd.DataFrame(
         {
             **{"first": first, "second": second, "a": names[first], "b": names[second]},
@@ -57,7 +61,7 @@ def compare(levels: Mapping[str, Moments], subject: str) -> Comparison:
             **dict.fromkeys(["cluster_p", "cluster_df", "cluster_low", "cluster_high"], np.nan),
         }
     )
-    return Comparison(usable, moments, pairs, notes)
+    return Comparison(names.tolist(), moments, pairs, notes)
 
 
 def by_clusters(comparison: Comparison, weeks: Clusters, assets: Clusters | None) -> Comparison:
@@ -92,15 +96,15 @@ def by_clusters(comparison: Comparison, weeks: Clusters, assets: Clusters | None
     return replace(comparison, pairs=pairs, notes=notes)
 
 
-def compare_rates(levels: Mapping[str, tuple[np.ndarray, np.ndarray]]) -> Comparison:
-    """From each level's failures and exposure in the complete years."""
-    rates = {name: n[size > 0] / size[size > 0] for name, (n, size) in levels.items()}
-    comparison = compare({name: Moments.of(own) for name, own in rates.items()}, "rates")
+def compare_rates(levels: Sequence[str], failures: np.ndarray, exposure: np.ndarray) -> Comparison:
+    """From the failures and the exposure by level and complete year."""
+    comparison = compare(levels, Moments.of_rows(ratio(failures, exposure)), "rates")
     pairs = comparison.pairs
     if pairs.empty:
         return comparison
-    failures, exposure = zip(*(levels[name] for name in comparison.levels), strict=True)
-    test = paired_rates(failures, exposure, pairs["first"].to_numpy(), pairs["second"].to_numpy())
+    rows = pd.Index(levels, object).get_indexer(comparison.levels)
+    first, second = (pairs[side].to_numpy() for side in ("first", "second"))
+    test = paired_rates(failures[rows], exposure[rows], first, second)
     pairs = pairs.assign(cluster_p=test.p, cluster_df=test.df, paired=test.paired)
     return replace(comparison, pairs=pairs)
 

@@ -11,7 +11,7 @@ from outagebook.analysis.exposure import PER_ASSET, PER_LENGTH, PER_YEAR, Fleet
 from outagebook.analysis.groups import Groups, find_groups
 from outagebook.analysis.labels import column_labels, window_labels
 from outagebook.analysis.rates import ratio
-from outagebook.analysis.sums import Sums
+from outagebook.analysis.sums import seen
 from outagebook.analysis.tables.short_period import FEWEST_DAYS
 from outagebook.archive.status import MOMENTARY, SUSTAINED
 from outagebook.indices.options import IndexSettings, of_year
@@ -50,7 +50,7 @@ def _energy(records: pd.DataFrame | None, groups: Groups, years: Windows) -> dic
 
 
 def circuits_table(
-    daily: Mapping[str, Sums],
+    daily: Mapping[str, pd.DataFrame],
     records: pd.DataFrame | None,
     register: pd.DataFrame | None,
     coverage: Coverage,
@@ -62,8 +62,8 @@ def circuits_table(
     `records` are the unplanned ones, if they have any of the `ENERGY_COLUMNS`.
     """
     years = coverage.years()
-    seen = [value for sums in daily.values() for value in sums.seen("group")]
-    groups = find_groups(group_by, seen, register, [group_by or ""])
+    values = [value for sums in daily.values() for value in seen(sums, "group")]
+    groups = find_groups(group_by, values, register, [group_by or ""])
     fleet = Fleet.of(register)
     sizes = [_exposures(fleet.select(groups.where(at)), years) for at in range(len(groups))]
     circuit_years, by_length = (np.concatenate(own) for own in zip(*sizes, strict=True))

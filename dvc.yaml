@@ -61,20 +61,6 @@ stages:
       - data/stages/settings.json: [homogeneity]
     outs: [data/stages/homogeneity]
 
-  lognormal:
-    desc: Censored lognormal fits and their tests
-    cmd: outagebook stage lognormal
-    meta:
-      settings: [group_by, significance, seed, sustained_minutes]
-      figures:
-        fits: [group]
-        common_sigma: [quantity]
-        other_fits: [quantity, group]
-    deps: [data/stages/archive]
-    params:
-      - data/stages/settings.json: [lognormal]
-    outs: [data/stages/lognormal]
-
   frequency:
     desc: Annual and monthly failure rates, causes, assets and circuits
     cmd: outagebook stage frequency
@@ -96,6 +82,20 @@ stages:
     params:
       - data/stages/settings.json: [frequency]
     outs: [data/stages/frequency]
+
+  lognormal:
+    desc: Censored lognormal fits and their tests
+    cmd: outagebook stage lognormal
+    meta:
+      settings: [group_by, significance, seed, sustained_minutes]
+      figures:
+        fits: [group]
+        common_sigma: [quantity]
+        other_fits: [quantity, group]
+    deps: [data/stages/archive, data/stages/frequency/downtime]
+    params:
+      - data/stages/settings.json: [lognormal]
+    outs: [data/stages/lognormal]
 
   indices:
     desc: SAIDI, SAIFI and the other customer indices, under each rule

@@ -37,3 +37,5 @@ def run(stage: Stage) -> None:
     unplanned = inputs.load_unplanned(ENERGY_COLUMNS)
     circuits = circuits_table(daily, unplanned, register, coverage, group_by, settings.indices)
     write_tables(tables | {"regression": regression, "circuits": circuits}, stage.out)
+    # For the lognormal stage. Tables in a subfolder are not published.
+    write_tables(vars(records[group_by]), stage.out / "downtime")

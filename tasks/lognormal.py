@@ -1,10 +1,10 @@
 """Stage: lognormal fits of restoration times, switching times and annual downtime."""
 
-from outagebook.analysis.downtime import record_sums
+from outagebook.analysis.downtime import RecordSums
 from outagebook.analysis.tables.fits import fit_outages
 from outagebook.datasets.analysis_inputs import AnalysisInputs
 from outagebook.store.database import Database
-from outagebook.store.tables import write_tables
+from outagebook.store.tables import read_tables, write_tables
 from outagebook.tasks.stage import Stage
 
 
@@ -14,7 +14,7 @@ def run(stage: Stage) -> None:
         inputs = AnalysisInputs(database, stage.workspace, settings.group_by)
         tables = fit_outages(
             inputs.incidents(),
-            record_sums(inputs.failure_records(), [settings.group_by])[settings.group_by],
+            RecordSums(**read_tables(stage.workspace.stages / "frequency" / "downtime")),
             inputs.register,
             group_by=settings.group_by,
             alpha=settings.significance,

@@ -119,7 +119,7 @@ def forecast_rates(
     tested = np.where((known.cumsum() >= MIN_TRAINING_YEARS)[:, None], outcome, np.nan)
 
     drivers = None if inputs is None else np.asarray(inputs, float)
-    with_inputs = input_model_forecast(series, drivers, horizon_years, order, window)
+    driven = input_model_forecast(series, drivers, horizon_years, order, window)
     rate = np.full((len(METHODS), *ahead.shape), np.nan)
     rate[MEAN], rate[LAST_VALUE] = running_mean(series)[:, None], series[:, None]
     rate[TREND] = trend_forecast(series, size, horizon_years)
@@ -131,16 +131,14 @@ def forecast_rates(
     weight = _combination_weights(rate[:COMBINATION, :, :1], tested[:, :1])
     combined = (weight[..., None] * np.nan_to_num(rate[:COMBINATION])).sum(axis=0)
     rate[COMBINATION] = np.where(np.isnan(rate[SMOOTHING]), np.nan, combined)
-    past_errors = _past_errors(rate, tested)
-    published = np.where(
-        with_inputs.p < INPUTS_ALPHA, WITH_INPUTS, _method_to_publish(rate[..., 0], past_errors)
-    )
+    past = _past_errors(rate, tested)
+    published = np.where(driven.p < INPUTS_ALPHA, WITH_INPUTS, _best_method(rate[..., 0], past))
 
     spread, df = _standard_errors(series, _past_errors(rate, outcome))
     rate[WITH_INPUTS], spread[WITH_INPUTS], df[WITH_INPUTS] = (
-        with_inputs.rate,
-        with_inputs.spread,
-        with_inputs.df,
+        driven.rate,
+        driven.spread,
+        driven.df,
     )
     # The root of a Poisson count has a variance of 1/4. That is known, so it needs no Student's t.
     upper = (1 + level) / 2
@@ -190,12 +188,10 @@ def _combination_weights(single: np.ndarray, tested: np.ndarray) -> np.ndarray:
     # Each method is set against smoothing on the years that it forecast itself.
     baseline = _past_errors(np.where(np.isnan(single), np.nan, single[SMOOTHING]), tested)
     lead = np.log((baseline.squares + 1e-30) / (errors.squares + 1e-30))
-    log_weight = np.log(PRIOR_WEIGHT) + SHARPNESS * errors.effective * lead
-    log_weight = np.where((errors.count >= MIN_ERRORS) & ~np.isnan(single), log_weight, -np.inf)[
-        ..., 0
-    ]
-    log_weight[SMOOTHING] = 0.0
-    return special.softmax(log_weight, axis=0)
+    score = np.log(PRIOR_WEIGHT) + SHARPNESS * errors.effective * lead
+    score = np.where((errors.count >= MIN_ERRORS) & ~np.isnan(single), score, -np.inf)[..., 0]
+    score[SMOOTHING] = 0.0
+    return special.softmax(score, axis=0)
 
 
 def _standard_errors(series: np.ndarray, past: _PastErrors) -> tuple[np.ndarray, np.ndarray]:
@@ -220,7 +216,7 @@ def _standard_errors(series: np.ndarray, past: _PastErrors) -> tuple[np.ndarray,
     return np.sqrt(np.maximum.accumulate(variance, axis=-1)), df
 
 
-def _method_to_publish(rate: np.ndarray, past: _PastErrors) -> np.ndarray:
+def _best_method(rate: np.ndarray, past: _PastErrors) -> np.ndarray:
     """Choose the combination for each year, unless a single method has clearly done better."""
     squares, count = past.squares[..., 0], past.count[..., 0]
     score = np.where((count >= 2 * MIN_ERRORS) & ~np.isnan(rate), squares, np.inf)

@@ -22,7 +22,7 @@ def _indices_shown(bridge: IndexBridge) -> list[str]:
     return FIGURES if differ else FIGURES[:2]
 
 
-def _source_location(row: Row) -> str:
+def _location(row: Row) -> str:
     return place(str(row["file"]), str(row["sheet"] or ""), int(str(row["row"])))
 
 
@@ -48,12 +48,7 @@ def step_table(bridge: IndexBridge, step: IndexStep) -> Table:
     """Return a table of the records behind one step, with the effect of each."""
     names = _indices_shown(bridge)
     rows = [
-        [
-            str(row["id"]),
-            _source_location(row),
-            str(row["start_local"]),
-            *_index_cells(row, names, "+"),
-        ]
+        [str(row["id"]), _location(row), str(row["start_local"]), *_index_cells(row, names, "+")]
         for row in step["rows"]
     ]
     more = step["records"] - len(rows)

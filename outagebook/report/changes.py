@@ -131,10 +131,8 @@ def changed_year_sentences(changes: Changes, limit: int = 3) -> list[str]:
 
 def changed_verdict_sentences(changes: Changes, limit: int = 2) -> list[str]:
     """Return the first changed verdicts on the whole system, without those on groups or pairs."""
-    system_wide = [
-        v for v in changes["verdicts"] if v["key"].get("group") == ALL and "a" not in v["key"]
-    ]
-    return [verdict["text"] for verdict in system_wide[:limit]]
+    main = [v for v in changes["verdicts"] if v["key"].get("group") == ALL and "a" not in v["key"]]
+    return [verdict["text"] for verdict in main[:limit]]
 
 
 def _format_value(value: Value) -> str:
@@ -150,7 +148,7 @@ def _format_change(pair: Move | FigureMove) -> str:
     return old if old == new else f"{old} → {new}"
 
 
-def _format_signed(value: float | None) -> str:
+def _signed(value: float | None) -> str:
     return MISSING if value is None else ("+" if value > 0 else "") + number(value, 4)
 
 
@@ -177,13 +175,7 @@ def _annual_row(entry: AnnualChange) -> list[str]:
     ]
     sums = [round(total, 12) for total in sums]
     moves = [_format_change(entry["failures"]), _format_change(entry["rate"])]
-    return [
-        entry["group"],
-        str(entry["year"]),
-        *moves,
-        *map(_format_signed, sums),
-        _contributors(entry),
-    ]
+    return [entry["group"], str(entry["year"]), *moves, *map(_signed, sums), _contributors(entry)]
 
 
 def _record_rows(records: Records) -> list[list[str]]:
@@ -221,8 +213,8 @@ def _figure_rows(figures: Sequence[FigureMove]) -> list[list[str]]:
             f"{figure['table']}.{figure['column']}",
             ", ".join(map(str, figure["key"].values())),
             _format_change(figure),
-            _format_signed(figure.get("from_data")),
-            _format_signed(figure.get("from_settings")),
+            _signed(figure.get("from_data")),
+            _signed(figure.get("from_settings")),
         ]
         for figure in sorted(leading, key=rank)
     ]

@@ -36,7 +36,7 @@ def stray_years_caution(facts: Facts, years: Iterable[int]) -> list[str]:
     return []
 
 
-def rare_failures_caution(facts: Facts) -> list[str]:
+def low_count_caution(facts: Facts) -> list[str]:
     """Return a caution for the forecast if there is less than one failure a year."""
     trend = facts.trend()
     if trend.failures < trend.years:

@@ -72,9 +72,7 @@ class Facts:
 
     def findings(self, *checks: str) -> list[Finding]:
         """Return the findings of the named checks, or of all."""
-        return [
-            finding for finding in self.quality.findings if not checks or finding.check in checks
-        ]
+        return [f for f in self.quality.findings if not checks or f.check in checks]
 
     @property
     def groups(self) -> list[str]:
@@ -187,9 +185,7 @@ def table_of(
     """
     shown = [*frame[:most].itertuples()]
     cells = {name: [*map(value, shown)] for name, value in columns.items()}
-    cells = {
-        name: values for name, values in cells.items() if any(cell(v) != MISSING for v in values)
-    }
+    cells = {name: col for name, col in cells.items() if any(cell(v) != MISSING for v in col)}
     if len(set(cells.get("Per", ()))) == 1:
         title += f" (rates per {cells.pop('Per')[0]})"
     rows = list(zip(*cells.values(), strict=True))

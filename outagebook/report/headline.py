@@ -10,7 +10,7 @@ from outagebook.analysis.tables.building import Row, with_note
 from outagebook.analysis.tables.frequency import AnnualRow
 from outagebook.dynamics.stability import NOT_STABLE, STEADY, min_transitions_for_verdict
 from outagebook.dynamics.tables import ForecastRow
-from outagebook.report.doubts import rare_failures_caution, register_caution, stray_years_caution
+from outagebook.report.doubts import low_count_caution, register_caution, stray_years_caution
 from outagebook.report.facts import Answer, Facts, group_name, series_name
 from outagebook.report.numbers import chance, hours, interval, is_missing, number, time_span
 from outagebook.report.trust import data_quality_answer, invalid_rows, is_provisional
@@ -127,9 +127,7 @@ def _trend_answer(facts: Facts) -> Answer:
         rose, fell = recent > _REVERSAL_RATIO * earlier, earlier > _REVERSAL_RATIO * recent
         if {"rising": fell, "falling": rose}.get(trend.verdict):
             figure += " overall"
-    breaks = [
-        year for finding in facts.findings("reporting_break") for year in finding.subject.years
-    ]
+    breaks = [year for note in facts.findings("reporting_break") for year in note.subject.years]
     broken = f"The count jumps or collapses in {some(breaks)}: the trend may be one of reporting."
     return Answer(question, figure, "", text, [broken] if breaks else [], "annual")
 
@@ -175,9 +173,7 @@ def _forecast_answer(facts: Facts) -> Answer:
     text = f"Nine times in ten it will be {interval(forecast.rate_low, forecast.rate_high)}. "
     cautions = with_note(facts.of("model_notes"), *_FORECAST_CAUTION_CODES)["note"].tolist()
     cautions += [text for key, text in above_forecast(facts).items() if key.startswith(f"{ALL} ")]
-    cautions += stray_years_caution(facts, _complete_rates(facts).index) + rare_failures_caution(
-        facts
-    )
+    cautions += stray_years_caution(facts, _complete_rates(facts).index) + low_count_caution(facts)
     unit = f"failures per {forecast.unit} in {forecast.year}"
     return Answer(
         question, number(forecast.rate), unit, text + model_sentence(facts), cautions, "model"

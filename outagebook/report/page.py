@@ -107,14 +107,12 @@ def with_version(
         cautions += changed_verdict_sentences(changes)
         if tables := change_tables(changes, _MAX_CHANGE_ROWS):
             detail += macros.fold(count(len(tables), "table"), tables)
-    replacements = {
+    contents = {
         "version": escape(version),
         "changes-brief": macros.answer_text(brief, cautions),
         "changes": detail,
     }
-    return re.sub(
-        r"<!--(version|changes-brief|changes)-->", lambda m: str(replacements[m[1]]), page
-    )
+    return re.sub(r"<!--(version|changes-brief|changes)-->", lambda m: str(contents[m[1]]), page)
 
 
 def with_marks(page: str, marks: Sequence[Mark]) -> str:

@@ -49,7 +49,7 @@ def first_chart(sections: Sequence[Section], *anchors: str) -> Chart | None:
     return next((b for anchor in anchors for b in blocks[anchor] if isinstance(b, Chart)), None)
 
 
-def _open_questions(facts: Facts) -> Iterator[Highlight]:
+def _questions(facts: Facts) -> Iterator[Highlight]:
     if questions := facts.quality.questions:
         text = "An answer would hardly move the count of failures, but may move other figures."
         if is_provisional(facts):
@@ -91,7 +91,7 @@ def _worst_assets(facts: Facts) -> Iterator[Highlight]:
         yield Highlight("The assets with the most failures", f"{text}.", "assets")
 
 
-def _common_causes(facts: Facts) -> Iterator[Highlight]:
+def _causes(facts: Facts) -> Iterator[Highlight]:
     if (causes := facts.of("causes")).empty:
         return
     stated = causes[causes["cause"] != NOT_STATED].nlargest(_MAX_NAMES, "failures")
@@ -143,14 +143,7 @@ def summarise(facts: Facts, sections: Sequence[Section], scorecard: Sequence[Blo
 
     Without customer indices, a table of the latest years replaces the scorecard.
     """
-    finders = (
-        _open_questions,
-        _rising_rates,
-        _worst_assets,
-        _common_causes,
-        _long_outages,
-        _invalid_rows,
-    )
+    finders = (_questions, _rising_rates, _worst_assets, _causes, _long_outages, _invalid_rows)
     highlights = [highlight for find in finders for highlight in find(facts)]
     years = facts.of("annual")
     complete_years = years["complete"].sum()

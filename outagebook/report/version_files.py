@@ -8,12 +8,7 @@ import pandas as pd
 
 from outagebook import background
 from outagebook.checks.questions import QuestionRow
-from outagebook.datasets.archive import (
-    figure_tables,
-    load_archive,
-    load_failures,
-    load_period,
-)
+from outagebook.datasets.archive import figure_tables, load_archive, load_failures, load_period
 from outagebook.datasets.indices import load_index_findings
 from outagebook.datasets.quality import load_quality
 from outagebook.report import headline, workbook

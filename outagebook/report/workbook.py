@@ -132,10 +132,9 @@ def _write_summary(
         figure = f"{answer.figure} {answer.unit}".strip()
         lines.append((answer.question, " ".join([f"{figure}.", answer.text, *answer.cautions])))
     lines += [("Note", note) for note in notes]
-    sheet.set_column(
-        0, 0, 34, workbook.add_format({"bold": True, "valign": "top", "text_wrap": True})
-    )
-    sheet.set_column(1, 1, 110, workbook.add_format({"valign": "top", "text_wrap": True}))
+    wrapped = {"valign": "top", "text_wrap": True}
+    sheet.set_column(0, 0, 34, workbook.add_format({"bold": True, **wrapped}))
+    sheet.set_column(1, 1, 110, workbook.add_format(wrapped))
     for row, (label, text) in enumerate(lines):
         sheet.write_string(row, 0, label)
         sheet.write_string(row, 1, text)

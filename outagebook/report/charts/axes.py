@@ -89,9 +89,9 @@ def _tooltip(axes: "Axes", corners: np.ndarray, text: str) -> Tip:
 
 def column_tooltips(axes: "Axes", texts: Iterable[tuple[float, str]]) -> list[Tip]:
     """Return a tooltip for each (x, text): a strip one unit wide, as high as the axes."""
-    transform = axes.get_xaxis_transform()
+    strip = axes.get_xaxis_transform()
     return [
-        _tooltip(axes, transform.transform([[x - 0.5, 0], [x + 0.5, 1]]), text) for x, text in texts
+        _tooltip(axes, strip.transform([[x - 0.5, 0], [x + 0.5, 1]]), text) for x, text in texts
     ]
 
 

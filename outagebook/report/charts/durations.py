@@ -38,7 +38,7 @@ def _set_probability_axes(axes: "Axes", z: pd.Series) -> None:
     axes.grid()
 
 
-def _probability_tooltips(axes: "Axes", points: pd.DataFrame, subject: str) -> list[Tip]:
+def _tooltips(axes: "Axes", points: pd.DataFrame, subject: str) -> list[Tip]:
     """Return a tooltip for one point in each fifth of a standard deviation, as points overlap."""
     spaced = points[~(5 * points["z"]).round().duplicated()]
     return point_tooltips(
@@ -50,8 +50,8 @@ def _probability_tooltips(axes: "Axes", points: pd.DataFrame, subject: str) -> l
     )
 
 
-def probability_chart(points: pd.DataFrame, is_lognormal: bool | None) -> Chart:
-    """Plot restoration times against the lognormal fit; `is_lognormal` is None if untested."""
+def probability_chart(points: pd.DataFrame, fits: bool | None) -> Chart:
+    """Plot restoration times against the lognormal fit; `fits` is None if untested."""
     prefix = "truncated_" if points["truncated_line_h"].notna().all() else ""
     line_h, low_h, high_h = (points[f"{prefix}{name}_h"] for name in ("line", "low", "high"))
     with canvas(3.6) as figure:
@@ -63,9 +63,7 @@ def probability_chart(points: pd.DataFrame, is_lognormal: bool | None) -> Chart:
         _set_probability_axes(axes, z)
         axes.legend(loc="upper left")
         svg = to_svg(figure)
-    verdict = {True: "follow", False: "stray from", None: "are too few to judge against"}[
-        is_lognormal
-    ]
+    verdict = {True: "follow", False: "stray from", None: "are too few to judge against"}[fits]
     return Chart(
         "Restoration times on probability paper",
         "If the lognormal law holds, the dots follow the line and nearly all stay inside the "
@@ -73,7 +71,7 @@ def probability_chart(points: pd.DataFrame, is_lognormal: bool | None) -> Chart:
         "Read across from a share to the time by which it was restored.",
         f"Probability paper. The outages {verdict} the lognormal line.",
         svg,
-        _probability_tooltips(axes, points, "Outages"),
+        _tooltips(axes, points, "Outages"),
     )
 
 
@@ -119,9 +117,5 @@ def class_probability_chart(points: pd.DataFrame, factor: str) -> Chart:
         "found; the further right, the longer the outages.",
         f"Probability paper with {len(classes)} classes by {factor}.",
         svg,
-        [
-            t
-            for rows in classes
-            for t in _probability_tooltips(axes, rows, shortened(rows["levels"].iloc[0]))
-        ],
+        [t for rows in classes for t in _tooltips(axes, rows, shortened(rows["levels"].iloc[0]))],
     )

@@ -38,10 +38,10 @@ def stability_chart(models: pd.DataFrame, eigenvalues: pd.DataFrame, series_name
         radius = radius.reindex(range(radius.index[0], radius.index[-1] + 1))
         history.axhline(1, color=GREY, ls="--", lw=1)
         history.plot(radius.where(radius <= limit), "o-", color=BLUE, ms=3.5, lw=1.2)
-        if len(off_scale := radius[radius > limit]):
+        if len(outside := radius[radius > limit]):
             history.plot(
-                off_scale.index,
-                [limit] * len(off_scale),
+                outside.index,
+                [limit] * len(outside),
                 "^",
                 color=BLUE,
                 clip_on=False,

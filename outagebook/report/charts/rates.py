@@ -48,7 +48,7 @@ def _with_gaps(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.set_index("year").reindex(years)
 
 
-def _draw_error_bars(
+def _error_bars(
     axes: "Axes",
     rows: pd.DataFrame,
     limits: str,
@@ -73,27 +73,23 @@ def _draw_error_bars(
 
 
 def _draw_series(axes: "Axes", annual: pd.DataFrame, forecast: pd.DataFrame) -> None:
-    published, archived = (
-        annual[annual["origin"] == origin] for origin in ("published", "archive")
-    )
-    complete = archived["complete"].astype(bool)
+    published, actual = (annual[annual["origin"] == origin] for origin in ("published", "archive"))
+    complete = actual["complete"].astype(bool)
     if len(published):
         axes.plot(
             _with_gaps(published)["rate"], "s--", color=GREY, ms=3, lw=1, label="published series"
         )
     if complete.any():
-        axes.plot(_with_gaps(archived[complete])["rate"], color=BLUE, lw=1.4)
-    _draw_error_bars(axes, archived[complete], "clustered", BLUE, "year, 95% interval", marker="o")
-    _draw_error_bars(
-        axes, archived[~complete], "clustered", BLUE, "part year", marker="o", hollow=True
-    )
-    forecast_rows = forecast[forecast["published"].astype(bool)]
+        axes.plot(_with_gaps(actual[complete])["rate"], color=BLUE, lw=1.4)
+    _error_bars(axes, actual[complete], "clustered", BLUE, "year, 95% interval", marker="o")
+    _error_bars(axes, actual[~complete], "clustered", BLUE, "part year", marker="o", hollow=True)
+    future = forecast[forecast["published"].astype(bool)]
     # Beside, not on, a part year that is forecast too.
-    forecast_rows = forecast_rows.assign(
-        year=forecast_rows["year"] + np.where(forecast_rows["year"].isin(archived["year"]), 0.2, 0)
+    future = future.assign(
+        year=future["year"] + np.where(future["year"].isin(actual["year"]), 0.2, 0)
     )
-    _draw_error_bars(axes, forecast_rows, "rate", ORANGE, "forecast, 90% interval", marker="D")
-    years = pd.concat([annual["year"], forecast_rows["year"]])
+    _error_bars(axes, future, "rate", ORANGE, "forecast, 90% interval", marker="D")
+    years = pd.concat([annual["year"], future["year"]])
     axes.set(
         xlim=(years.min() - 0.8, years.max() + 0.8),
         ylabel=f"failures per {annual['unit'].iloc[-1]}",

@@ -10,11 +10,11 @@ from outagebook.wording import MONTHS
 
 
 def year_to_date_chart(
-    year_to_date: pd.DataFrame, scores: pd.DataFrame, first_month: int
+    indices: pd.DataFrame, scores: pd.DataFrame, first_month: int
 ) -> Chart | None:
     """Plot cumulative SAIDI by month; return None if there is too little to draw.
 
-    `year_to_date` has the whole system's year-to-date indices, and `scores` its rows of the
+    `indices` has the whole system's year-to-date indices, and `scores` its rows of the
     scorecard. SAIDI without major events is drawn if only that has a target.
     """
     saidi = scores[scores["figure"].str.startswith("saidi") & scores["year_so_far"].notna()]
@@ -22,9 +22,7 @@ def year_to_date_chart(
         return None
     score = saidi.iloc[saidi["target"].notna().argmax()]
     figure_name, last = score["figure"], score["year"] * 12 + score["month"]
-    rows = year_to_date[
-        year_to_date["complete"] & (year_to_date["year"] * 12 + year_to_date["month"] <= last)
-    ]
+    rows = indices[indices["complete"] & (indices["year"] * 12 + indices["month"] <= last)]
     rows = rows.assign(at=(rows["month"].astype(int) - first_month) % 12).dropna(subset=figure_name)
     year = (last - first_month) // 12
     current = rows[rows["reporting_year"] == year]

@@ -67,10 +67,8 @@ def importance_charts(title: str, events: Sequence[ImportanceJson]) -> list[Char
     names = [event["label"] or event["event"] for event in shown]
     shares = [event["fussell_vesely"] or 0 for event in shown]
     svg = bar_chart_svg(names, shares, "Fussell-Vesely importance", percent=True)
-    how_to_read = "Each bar is the share of the risk that would go if that event never happened."
-    return [
-        Chart(title, how_to_read, f"Bar chart; the first is {names[0]}, at {shares[0]:.1%}.", svg)
-    ]
+    caption = "Each bar is the share of the risk that would go if that event never happened."
+    return [Chart(title, caption, f"Bar chart; the first is {names[0]}, at {shares[0]:.1%}.", svg)]
 
 
 # The gate symbols, each within a unit square around 0 and with its output at the top.
@@ -101,7 +99,7 @@ _AND = _closed(_LEFT, _RIGHT, *_arc(0.05j, 0.45, 0, 180))
 _OR_BASE = _bezier(_LEFT, -0.1j, _RIGHT)
 _OR = _closed(*_OR_BASE, *_bezier(_RIGHT, 0.5 + 0.2j, 0.5j), *_bezier(0.5j, -0.5 + 0.2j, _LEFT))
 _BUBBLE = _arc(0.62j, 0.12)
-GATE_SYMBOLS = {
+_SYMBOLS = {
     "and": GateSymbol("AND: all inputs", [_AND]),
     "or": GateSymbol("OR: any input", [_OR]),
     "at_least": GateSymbol("vote: at least k inputs", [_OR]),
@@ -122,7 +120,7 @@ _PAGE_PT = 72 * style.WIDTH_IN
 _COLUMN_PT, _ROW_PT = (_PAGE_PT - 6) / COLUMNS, 52.0
 _BOX = complex(_COLUMN_PT - 13, 27)
 _GATE_PT, _EVENT_PT, _TEXT_PT, _LEGEND_ROW_PT = 24.0, 15.0, 7.0, 22.0
-_PLAIN, _SHARED, _SYMBOL = "white", "#FBE9C2", "#DCECF6"
+_PLAIN, _SHARED, _SYMBOL_FILL = "white", "#FBE9C2", "#DCECF6"
 
 
 def _page_svg(subtrees: Sequence[Box], uses: Counter[str]) -> str:
@@ -221,15 +219,15 @@ class _Page:
             self.lines.append([foot, at])
             if item.get("inputs"):
                 kind = "transfer" if box.letter else "undeveloped"
-            self._add_symbol(kind if kind in GATE_SYMBOLS else "house", at, _EVENT_PT, box.letter)
+            self._add_symbol(kind if kind in _SYMBOLS else "house", at, _EVENT_PT, box.letter)
         if item["probability"] is not None:
-            value = f"{item['probability']:.3g}" if kind in GATE_SYMBOLS else kind
+            value = f"{item['probability']:.3g}" if kind in _SYMBOLS else kind
             self.texts.append((at + (13 if box.inputs else 11), value, "left", style.BLUE))
 
     def _add_symbol(self, kind: str, at: complex, size: float, text: str = "") -> None:
         self.kinds.add(kind)
-        first, *others = ((at + size * outline).tolist() for outline in GATE_SYMBOLS[kind].outlines)
-        self.areas.append((first, _SYMBOL))
+        first, *others = ((at + size * outline).tolist() for outline in _SYMBOLS[kind].outlines)
+        self.areas.append((first, _SYMBOL_FILL))
         for outline in others:
             if abs(outline[0] - outline[-1]) < 1e-6:
                 self.areas.append((outline, _PLAIN))
@@ -242,9 +240,7 @@ class _Page:
 
     def add_legend(self, top: float) -> float:
         """Add a legend of the symbols in use; return the y of its lower edge."""
-        meanings = {
-            kind: shape.meaning for kind, shape in GATE_SYMBOLS.items() if kind in self.kinds
-        }
+        meanings = {kind: shape.meaning for kind, shape in _SYMBOLS.items() if kind in self.kinds}
         meanings |= {"shared": "feeds several gates"} if "shared" in self.kinds else {}
         self.lines.append([complex(6, top + 13), complex(_PAGE_PT - 6, top + 13)])
         at = complex(16, top)
@@ -261,10 +257,8 @@ class _Page:
         return at.imag - _LEGEND_ROW_PT / 2
 
     def draw(self, axes: Axes) -> None:
-        outlines, fills = (
-            [coordinates(points) for points, _ in self.areas],
-            [c for _, c in self.areas],
-        )
+        outlines = [coordinates(points) for points, _ in self.areas]
+        fills = [colour for _, colour in self.areas]
         lines = [coordinates(line) for line in self.lines]
         axes.add_collection(LineCollection(lines, colors=style.INK, lw=0.7, zorder=1))
         axes.add_collection(

@@ -16,10 +16,7 @@ COLUMNS = 6
 GATE_ROWS = 1.75  # from a gate's box to those of its inputs, counted in rows of events
 _PAGE_ROWS, _SUBTREE_ROWS, _MAX_PAGES = 24, 14, 3
 _STACK_HEIGHT = 5
-_MAX_TOP_INPUTS, _MAX_INPUTS = (
-    26,
-    10,
-)  # the most that are drawn of a subtree's top gate, and of another
+_MAX_TOP_INPUTS, _MAX_INPUTS = 26, 10  # drawn of a subtree's top gate, and of any other
 
 
 @dataclass(eq=False)

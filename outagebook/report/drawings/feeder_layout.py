@@ -53,7 +53,7 @@ class Layout:
     labels: list[Label] = field(default_factory=list)
 
 
-def short_name(name: str) -> str:
+def shorten(name: str) -> str:
     return truncated(" ".join(name.split()), _NAME_LENGTH)
 
 
@@ -119,17 +119,17 @@ class LayoutBuilder:
             ends = (row["near"], row["far"])
             is_remote = any(symbol.remote for node in ends for symbol in self.devices(row, node))
             gap_pt = 5.5 if sides[0] == UP else 12 if is_remote else 6
-            label = Label(short_name(row["name"]), (near + far) / 2, sides, "section", gap_pt)
+            label = Label(shorten(row["name"]), (near + far) / 2, sides, "section", gap_pt)
             self.layout.labels.append(label)
 
     def add_source(self, node: str, at: complex) -> None:
         centre = at + 22 * UP
         self.layout.wires.append((at, centre))
         self.layout.symbols.append(PlacedSymbol("source", centre, DOWN))
-        self.layout.labels.append(Label(short_name(node), centre, (RIGHT, LEFT, UP), "load", 9))
+        self.layout.labels.append(Label(shorten(node), centre, (RIGHT, LEFT, UP), "load", 9))
 
     def load_text(self, node: str) -> str:
-        return f"{short_name(node)}\n{self.loads[node][0]['outage_h_per_year']:.3g} h"
+        return f"{shorten(node)}\n{self.loads[node][0]['outage_h_per_year']:.3g} h"
 
     def add_load(self, node: str, at: complex, direction: complex) -> None:
         self.layout.symbols.append(PlacedSymbol("load", at + direction * SYMBOL_PT / 2, direction))
@@ -142,9 +142,7 @@ class LayoutBuilder:
         """Add a tie along a path, with its symbol on the middle segment."""
         start, end = path[len(path) // 2 - 1], path[len(path) // 2]
         direction = (end - start) / abs(end - start) if end != start else RIGHT
-        direction = (
-            direction if direction.real >= 0 else -direction
-        )  # so that the blade opens upwards
+        direction = direction if direction.real >= 0 else -direction  # the blade opens upwards
         self.layout.ties.append(path)
         self.layout.symbols.append(
             PlacedSymbol("open tie", (start + end) / 2, direction, tie["name"], tie["remote"])
@@ -159,16 +157,14 @@ class LayoutBuilder:
         self.add_tie(tie, (at, end), "")
         other = next(name for name in tie["ends"] if name != node)
         label = Label(
-            f"{tie_name(tie)}to {short_name(other)}", end, (direction, UP, DOWN), "section", 2
+            f"{tie_name(tie)}to {shorten(other)}", end, (direction, UP, DOWN), "section", 2
         )
         self.layout.labels.append(label)
 
 
 def tie_name(tie: TieJson) -> str:
     """Return a tie's name as a line of a label; empty if it is just named after its ends."""
-    return (
-        "" if all(node in tie["name"] for node in tie["ends"]) else f"{short_name(tie['name'])}\n"
-    )
+    return "" if all(node in tie["name"] for node in tie["ends"]) else f"{shorten(tie['name'])}\n"
 
 
 # Splitting a large network into several diagrams.
@@ -255,7 +251,7 @@ class _LaneBuilder(LayoutBuilder):
         while waiting:
             fork = waiting.pop()
             rows = self._main_line(fork)
-            names = [short_name(name) for row in rows for name in (row["name"], row["far"])]
+            names = [shorten(name) for row in rows for name in (row["name"], row["far"])]
             margin_pt = max((label_size(name).real for name in names), default=0) + 14
             top, labelled = complex(left + margin_pt, fork.at.imag), len(self.layout.labels)
             waiting += self._add_lane(fork, rows, top)
@@ -314,7 +310,7 @@ class _LaneBuilder(LayoutBuilder):
             far = at + DOWN * max(self.room_pt(row) + 12, 30)
             self.add_section(row, at, far)
             gap_pt = 13 if self._is_busbar(row["far"]) else 4
-            self.layout.labels.append(Label(short_name(row["far"]), far, (LEFT,), "node", gap_pt))
+            self.layout.labels.append(Label(shorten(row["far"]), far, (LEFT,), "node", gap_pt))
             at, branches = self._add_node(row["far"], following, far)
             forks += branches
         return forks
@@ -355,14 +351,14 @@ class _LaneBuilder(LayoutBuilder):
 
     def _add_lateral(self, rows: Sequence[SectionJson], at: complex) -> None:
         for row in rows:
-            far = at + max(self.room_pt(row) + 2, label_size(short_name(row["name"])).real + 10)
+            far = at + max(self.room_pt(row) + 2, label_size(shorten(row["name"])).real + 10)
             self.add_section(row, at, far)
             at = far
         if self.loads[node := rows[-1]["far"]]:
             self.add_load(node, at, RIGHT)
         else:
             self.layout.dots.append(at)
-            self.layout.labels.append(Label(short_name(node), at, (RIGHT,), "node"))
+            self.layout.labels.append(Label(shorten(node), at, (RIGHT,), "node"))
 
     def _join_ties(self) -> None:
         """Draw a tie between two lanes' ends below the lanes between; others become stubs."""
@@ -418,7 +414,7 @@ def positioned_layout(data: NetworkJson) -> Layout:
             builder.add_source(node, at)
             builder.layout.busbars.append((at - 12, at + 12))
         elif not builder.loads[node]:
-            builder.layout.labels.append(Label(short_name(node), at, sides, "node"))
+            builder.layout.labels.append(Label(shorten(node), at, sides, "node"))
         if builder.loads[node]:
             builder.add_load(node, at, sides.pop(0))
         if len(taken) > 1:

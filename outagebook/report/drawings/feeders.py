@@ -36,10 +36,7 @@ def draw(data: Result) -> list[Chart]:
         charts.append(_worst_sections_chart(data))
     if (placement := data["placement"]) and placement["buy"]:
         new = {purchase["device"] for purchase in placement["buy"]}
-        charts += [
-            _cost_curve_chart(placement),
-            *_diagrams(placement["planned"], "With the plan", new),
-        ]
+        charts += [_cost_chart(placement), *_diagrams(placement["planned"], "With the plan", new)]
     return charts
 
 
@@ -90,7 +87,7 @@ def _worst_sections_chart(data: Result) -> Chart:
     )
 
 
-def _cost_curve_chart(placement: PlacementJson) -> Chart:
+def _cost_chart(placement: PlacementJson) -> Chart:
     costs = [point["cost"] for point in placement["curve"]]
     hours = [point["saidi_h"] for point in placement["curve"]]
     currency, budget = placement["currency"], placement["budget"]
@@ -119,7 +116,7 @@ def _cost_curve_chart(placement: PlacementJson) -> Chart:
 
 _LABEL_COLOURS = {"load": style.BLUE, "section": style.INK, "node": style.GREY}  # by precedence
 _MIN_WIDTH_PT, _MARGIN_PT, _LEGEND_ROW_PT = 540.0, 10.0, 18.0
-_NEW_DEVICE_COLOUR = style.GREEN
+_TO_BUY = style.GREEN
 
 
 def placed_labels(layout: Layout) -> tuple[list[tuple[Label, LabelPosition]], LabelPlacer]:
@@ -128,12 +125,8 @@ def placed_labels(layout: Layout) -> tuple[list[tuple[Label, LabelPosition]], La
     placer.occupy_wires(
         [*layout.sections.values(), *layout.wires, *layout.ties, *layout.busbars], 0
     )
-    placer.occupy((symbol.at for symbol in layout.symbols), 0.6 * symbol_size)
-    handles = [
-        symbol.at - 0.7j * SYMBOL_PT * symbol.direction
-        for symbol in layout.symbols
-        if symbol.remote
-    ]
+    placer.occupy((s.at for s in layout.symbols), 0.6 * symbol_size)
+    handles = [s.at - 0.7j * SYMBOL_PT * s.direction for s in layout.symbols if s.remote]
     placer.occupy(handles, 0.2 * symbol_size)
     placed = []
     for label in sorted(layout.labels, key=lambda label: list(_LABEL_COLOURS).index(label.about)):
@@ -194,14 +187,12 @@ def _draw_wires(axes: Axes, layout: Layout, colours: Mapping[str, str]) -> None:
 def _draw_symbols(axes: Axes, layout: Layout, new: Collection[str]) -> None:
     places = defaultdict(list)
     for symbol in layout.symbols:
-        colour = _NEW_DEVICE_COLOUR if symbol.device in new else style.INK
+        colour = _TO_BUY if symbol.device in new else style.INK
         places[symbol.kind, colour].append((_xy(symbol.at), symbol.direction))
         if symbol.remote:
             places["remote control", colour].append((_xy(symbol.at), symbol.direction))
     for (kind, colour), positions in places.items():
-        draw_symbols(
-            axes, kind, positions, SYMBOL_PT, colour, 1.7 if colour == _NEW_DEVICE_COLOUR else 1.0
-        )
+        draw_symbols(axes, kind, positions, SYMBOL_PT, colour, 1.7 if colour == _TO_BUY else 1.0)
 
 
 def _legend_entries(
@@ -215,7 +206,7 @@ def _legend_entries(
     grades = ((style.RED, "causes most"), (style.ORANGE, "causes much"))
     entries += [("line", text, colour) for colour, text in grades if colour in shown]
     if new:
-        entries.append(("line", "to buy", _NEW_DEVICE_COLOUR))
+        entries.append(("line", "to buy", _TO_BUY))
     at = 0j
     for kind, text, colour in entries:
         length = 2 * SYMBOL_PT + 1.15 * label_size(text).real + 10

@@ -155,7 +155,7 @@ def _importance_chart(data: SchemeJson) -> Chart:
     rows = by_share(data)[:MAX_BARS]
     rows = [row for row in rows if row["share"] > 0]
     names, values = [row["name"] for row in rows], [100 * row["share"] for row in rows]
-    colours = [severity_colour(row["share"], rows[0]["share"]) or style.GREY for row in rows]
+    colours = [share_colour(row["share"], rows[0]["share"]) or style.GREY for row in rows]
     return Chart(
         "Importance of the elements",
         "How much of the unavailability would go if the element never failed.",
@@ -168,7 +168,7 @@ def _importance_chart(data: SchemeJson) -> Chart:
 
 NAME_LENGTH = 26
 _MAX_LABELLED = 120  # above this many elements, only the weakest are named
-_TEXT_PT, _BAND_PT, _LEGEND_PT, _MARGIN_PT = 8.0, 7.0, 13.0, 8.0
+_TEXT_PT, _BAND_PT, _ICON_PT, _MARGIN_PT = 8.0, 7.0, 13.0, 8.0
 # The least share of each grade, as a fraction of the largest share.
 _GRADES = ((0.5, style.RED, "weakest"), (0.1, style.ORANGE, "weak"))
 _ALPHA = {style.RED: 0.75, style.ORANGE: 0.45}
@@ -184,7 +184,7 @@ class _Label:
     needed: bool = True
 
 
-def severity_colour(share: float, largest: float) -> str | None:
+def share_colour(share: float, largest: float) -> str | None:
     """Return the colour that marks an element with this share of the unavailability, if any."""
     return next((colour for least, colour, _ in _GRADES if share >= least * largest > 0), None)
 
@@ -214,9 +214,7 @@ def single_line_diagram(data: SchemeJson, nodes: Collection[str]) -> tuple[str, 
 
     bands = [((p.start, p.end), p.row["share"]) for p in layout.segments]
     bands += [(layout.junctions[n], sum(r["share"] for r in rows)) for n, rows in faults.items()]
-    marked = [
-        (ends, c) for ends, share in bands if (c := severity_colour(share, ranked[0]["share"]))
-    ]
+    marked = [(ends, c) for ends, share in bands if (c := share_colour(share, ranked[0]["share"]))]
     placer = _placer_for(layout)
     placer.occupy_wires([ends for ends, _ in marked], _BAND_PT)
     labels = [*_labels(layout, texts, terminals, faults)]
@@ -226,7 +224,7 @@ def single_line_diagram(data: SchemeJson, nodes: Collection[str]) -> tuple[str, 
 
     low, high = placer.corners
     width = max(PAGE_PT, high.real - low.real + 2 * _MARGIN_PT)
-    left, bottom = (low.real + high.real - width) / 2, low.imag - 3 * _LEGEND_PT
+    left, bottom = (low.real + high.real - width) / 2, low.imag - 3 * _ICON_PT
     with style.canvas((high.imag + _MARGIN_PT - bottom) / 72, width / 72) as figure:
         figure.set_layout_engine("none")
         axes = figure.add_axes((0, 0, 1, 1))
@@ -236,7 +234,7 @@ def single_line_diagram(data: SchemeJson, nodes: Collection[str]) -> tuple[str, 
         for label, at in placed:
             draw_label(axes, label.text, at, _TEXT_PT, label.colour)
         _draw_legend(
-            axes, kinds, {c for _, c in marked}, complex(left + width / 2, bottom + _LEGEND_PT)
+            axes, kinds, {c for _, c in marked}, complex(left + width / 2, bottom + _ICON_PT)
         )
         axes.set(xlim=(left, left + width), ylim=(bottom, high.imag + _MARGIN_PT))
         axes.set_axis_off()
@@ -262,9 +260,7 @@ def _placer_for(layout: Layout) -> LabelPlacer:
     placer, size = LabelPlacer(), layout.symbol_pt * (1 + 1j)
     placer.occupy_wires(layout.wires, 2)
     placer.occupy_wires([*layout.junctions.values(), *layout.rings], 5)
-    placer.occupy(
-        [segment.middle for segment in layout.segments if symbol_of(segment.row)], 0.8 * size
-    )
+    placer.occupy([s.middle for s in layout.segments if symbol_of(s.row)], 0.8 * size)
     placer.occupy([terminal.at for terminal in layout.terminals], size)
     return placer
 
@@ -276,43 +272,36 @@ def _labels(
     faults: dict[str, list[ComponentJson]],
 ) -> Iterator[_Label]:
     """Yield the labels in order of priority for a free position."""
-    distance = 0.5 * layout.symbol_pt + 2
-    for segment in sorted(layout.segments, key=lambda segment: -round(segment.row["share"], 12)):
-        if text := texts.get(segment.row["name"]):
-            sides = sorted(
-                [1j * segment.way, -1j * segment.way], key=lambda s: -s.real - 1.01 * s.imag
-            )
-            along = [
-                segment.start + (segment.end - segment.start) * fraction
-                for fraction in (0.5, 0.3, 0.7)
-            ]
-            beside = max(distance, 6) if symbol_of(segment.row) else 6
+    gap = 0.5 * layout.symbol_pt + 2
+    for item in sorted(layout.segments, key=lambda item: -round(item.row["share"], 12)):
+        if text := texts.get(item.row["name"]):
+            sides = sorted([1j * item.way, -1j * item.way], key=lambda z: -z.real - 1.01 * z.imag)
+            along = [item.start + (item.end - item.start) * t for t in (0.5, 0.3, 0.7)]
+            beside = max(gap, 6) if symbol_of(item.row) else 6
             yield _Label(text, [Candidate(at, side, beside) for at in along for side in sides])
     for end in layout.terminals:
-        candidates = [
-            Candidate(end.at, direction(end.root, end.at), distance),
-            *candidates_around(end.at, distance),
+        options = [
+            Candidate(end.at, direction(end.root, end.at), gap),
+            *candidates_around(end.at, gap),
         ]
         colour = style.BLUE if end.kind == "load" else style.INK
-        yield _Label(terminals[end.kind, end.node], candidates, colour, len(layout.terminals) <= 40)
+        yield _Label(terminals[end.kind, end.node], options, colour, len(layout.terminals) <= 40)
     for node in sorted(layout.junctions, key=lambda node: node not in faults):
         a, b = layout.junctions[node]
-        inside = [a + (b - a) * fraction for fraction in (0.5, 0.25, 0.75, 0.1, 0.9)]
-        candidates = [
+        inside = [a + (b - a) * t for t in (0.5, 0.25, 0.75, 0.1, 0.9)]
+        options = [
             Candidate(a, direction(b, a) if a != b else -1, 6),
             Candidate(b, direction(a, b), 6),
         ]
-        candidates += [Candidate(at, way, 6) for at in inside for way in (1j, -1j)]
-        candidates += [*candidates_around(a, 8), *candidates_around(b, 8)]
+        options += [Candidate(at, way, 6) for at in inside for way in (1j, -1j)]
+        options += [*candidates_around(a, 8), *candidates_around(b, 8)]
         if corner := [at for at in (a, b) if any(at in ring for ring in layout.rings)]:
-            candidates = [
-                *candidates_around(corner[0], 6),
-                *candidates,
-            ]  # and not at the far end of what leaves it
+            # Label a ring bus at its corner, not at the far end of what leaves it.
+            options = [*candidates_around(corner[0], 6), *options]
         if node in faults:
-            yield _Label("\n".join(map(name_with_share, faults[node])), candidates)
+            yield _Label("\n".join(map(name_with_share, faults[node])), options)
         elif len(texts) >= len(layout.segments) and all(t.node != node for t in layout.terminals):
-            yield _Label(truncated(node, NAME_LENGTH), candidates, style.GREY, needed=False)
+            yield _Label(truncated(node, NAME_LENGTH), options, style.GREY, needed=False)
 
 
 def _draw_band(axes: Axes, ends: tuple[complex, complex], colour: str) -> None:
@@ -338,12 +327,10 @@ def _draw_layout(axes: Axes, layout: Layout) -> list[str]:
     places = defaultdict(list)
     for end in layout.terminals:
         places[end.kind].append((end.at, direction(end.root, end.at)))
-    for segment in layout.segments:
-        places[symbol_of(segment.row) or "line"].append((segment.middle, segment.way))
-        if segment.row["one_way"]:
-            places["one way"].append(
-                (segment.middle + 0.36 * (segment.end - segment.start), segment.way)
-            )
+    for s in layout.segments:
+        places[symbol_of(s.row) or "line"].append((s.middle, s.way))
+        if s.row["one_way"]:
+            places["one way"].append((s.middle + 0.36 * (s.end - s.start), s.way))
     for kind, positions in places.items():
         if kind != "line":
             size = layout.symbol_pt * (1.3 if kind == "transformer" else 1)
@@ -366,13 +353,13 @@ def _draw_legend(
 ) -> None:
     entries = {kind: "line or other" if kind == "line" else kind for kind in kinds}
     entries |= {colour: word for _, colour, word in _GRADES if colour in colours}
-    widths = [2 * _LEGEND_PT + text_size(word, _TEXT_PT).real for word in entries.values()]
+    widths = [2 * _ICON_PT + text_size(word, _TEXT_PT).real for word in entries.values()]
     between = min(12, (PAGE_PT - _MARGIN_PT - sum(widths)) / len(widths))
     at = middle - (sum(widths) + between * (len(widths) - 1)) / 2
     for (kind, word), width in zip(entries.items(), widths, strict=True):
         if kind in colours:
-            _draw_band(axes, (at + 0.5 * _LEGEND_PT, at + 1.3 * _LEGEND_PT), kind)
-            axes.text(at.real + 2 * _LEGEND_PT, at.imag, word, size=_TEXT_PT, va="center")
+            _draw_band(axes, (at + 0.5 * _ICON_PT, at + 1.3 * _ICON_PT), kind)
+            axes.text(at.real + 2 * _ICON_PT, at.imag, word, size=_TEXT_PT, va="center")
         else:
-            draw_legend_entry(axes, kind, word, (at.real, at.imag), _LEGEND_PT)
+            draw_legend_entry(axes, kind, word, (at.real, at.imag), _ICON_PT)
         at += width + between

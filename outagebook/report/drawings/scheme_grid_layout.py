@@ -124,14 +124,10 @@ class WireOrdering:
     ) -> None:
         self._wires, self._nodes = wires, list(level)
         lines = [(float(level[node]), [w for w in wires if node in w.nodes]) for node in level]
-        lines += [(y, list(members)) for y, members in rings]
-        most = max(len(members) for _, members in lines)
-        self._members = np.array(
-            [np.resize([*map(wires.index, members)], most) for _, members in lines]
-        )
-        passing = [
-            [w.top < y < w.bottom and w not in members for w in wires] for y, members in lines
-        ]
+        lines += [(y, list(line)) for y, line in rings]
+        most = max(len(line) for _, line in lines)
+        self._members = np.array([np.resize([*map(wires.index, line)], most) for _, line in lines])
+        passing = [[w.top < y < w.bottom and w not in line for w in wires] for y, line in lines]
         self._passing = np.array(passing).nonzero()
         pairs = combinations(enumerate(level.values()), 2)
         same_level = [(a, b) for (a, y), (b, other_y) in pairs if y == other_y]
@@ -206,9 +202,8 @@ class WireOrdering:
         first, last = self._extents(places)
         line, wire = self._passing
         crossed = (first[:, line] < places[:, wire]) & (places[:, wire] < last[:, line])
-        cost = _CROSSING_COST * crossed.sum(axis=1) + _OVERLAP_COST * self._clashes(
-            first, last
-        ).sum(axis=1)
+        overlaps = self._clashes(first, last).sum(axis=1)
+        cost = _CROSSING_COST * crossed.sum(axis=1) + _OVERLAP_COST * overlaps
         return cost + length * (last - first).sum(axis=1)
 
 
@@ -261,13 +256,7 @@ _ELEMENT_PT, _LEVEL_PT, _STUB_LEVEL_PT, _LABELS_PT = 36.0, 46.0, 72.0, 90.0
 _CLEARANCE_PT, _RING_PT = 12.0, 84.0
 _HOP = [rect(6, pi * (step / 9 - 0.5)) for step in range(10)]  # of a wire over one that it crosses
 # Tried in turn: whether it runs sideways, the least width of a column, and its width in pages.
-_PAGE_FORMATS = (
-    (False, 90, 1.0),
-    (False, 44, 1.1),
-    (True, 32, 1.1),
-    (False, 44, 1.4),
-    (True, 32, 1.4),
-)
+_FORMATS = ((False, 90, 1.0), (False, 44, 1.1), (True, 32, 1.1), (False, 44, 1.4), (True, 32, 1.4))
 
 Widths = Mapping[str, float]
 
@@ -289,7 +278,7 @@ def grid_layout(wiring: Wiring, element_pt: Widths, node_pt: Widths) -> Layout |
         grid = _Grid(wiring, yards, {node: distinct.index(rank) for node, rank in ranks.items()})
         order, clashing = WireOrdering(grid.wires, grid.level, grid.rings()).best()
         if not clashing:
-            for sideways, column_pt, pages in _PAGE_FORMATS:
+            for sideways, column_pt, pages in _FORMATS:
                 layout = _LayoutBuilder(
                     grid, order, element_pt, node_pt, sideways, column_pt
                 ).build()
@@ -432,10 +421,10 @@ class _LayoutBuilder:
 
     def _add_junction(self, node: str) -> None:
         wiring, level = self.grid.wiring, self.grid.level[node]
-        attached = {wire: x for wire, x in self.x.items() if node in wire.nodes}
+        xs = {wire: x for wire, x in self.x.items() if node in wire.nodes}
         # A wire counts once for each of its two halves, above and below.
-        halves = [x for w, x in attached.items() for end in (w.top, w.bottom) if end != level]
-        taps = sorted(set(halves)) or [sum(attached.values()) / len(attached)]
+        halves = [x for w, x in xs.items() for end in (w.top, w.bottom) if end != level]
+        taps = sorted(set(halves)) or [sum(xs.values()) / len(xs)]
         is_busbar = node in wiring.buses or (wiring.is_busbar(node) and node not in self.grid.taps)
         is_busbar &= node not in self.on_loop  # the ring is thick, and what leaves it is not
         overhang = OVERHANG_PT if is_busbar else 0
@@ -445,9 +434,7 @@ class _LayoutBuilder:
         if is_busbar:
             self.layout.busbars.append(node)
         for tap in taps:
-            ways = (
-                halves.count(tap) + (min(attached.values()) < tap) + (max(attached.values()) > tap)
-            )
+            ways = halves.count(tap) + (min(xs.values()) < tap) + (max(xs.values()) > tap)
             if is_busbar or ways != 2:
                 self.layout.dots.append(self._point(tap, y))
 

@@ -72,12 +72,10 @@ def draw_symbols(
     """
     symbol = SYMBOLS[kind]
     upright = kind == "source"  # its wave reads one way only
-    transforms = [(complex(*at), size * (1 if upright else rotation)) for at, rotation in places]
+    transforms = [(complex(*at), size * (1 if upright else turn)) for at, turn in places]
 
     def placed(outlines: Sequence[Outline]) -> list[np.ndarray]:
-        moved = [
-            at + rotation * np.array(outline) for at, rotation in transforms for outline in outlines
-        ]
+        moved = [at + turn * np.array(outline) for at, turn in transforms for outline in outlines]
         return [np.column_stack([points.real, points.imag]) for points in moved]
 
     for areas, fill in ((symbol.blank, "white"), (symbol.solid, colour)):

@@ -100,10 +100,8 @@ def fleet(facts: Facts) -> Section:
     """Build the section on the fleet's age and planned outages by year."""
     years, title = facts.of("fleet"), "Age and planned outages"
     if not (years["mean_age_years"].notna().any() or years["planned_outages"].any()):
-        missing_data = (
-            "This needs planned outages in the archive, or a register with `commissioned`."
-        )
-        return Section("fleet", title, [missing_data])
+        hint = "This needs planned outages in the archive, or a register with `commissioned`."
+        return Section("fleet", title, [hint])
     complete = years[years["complete"]]
     described = complete if complete["planned_outages"].any() else years
     last: FleetRow = next(years.tail(1).itertuples())

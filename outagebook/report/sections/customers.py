@@ -64,9 +64,8 @@ def _bridge_tables(facts: Facts, first: IndexRule) -> Iterator[Table]:
     }
     latest = rows[rows["year"] > rows["year"].max() - _YEARS_BRIDGED]
     for (rule, year), steps in latest.groupby(["rule", "year"], sort=False):
-        yield from table_of(
-            f"From {first.name} to {rule} in {year}", steps, columns, "index_bridge"
-        )
+        title = f"From {first.name} to {rule} in {year}"
+        yield from table_of(title, steps, columns, "index_bridge")
 
 
 def _major_event_days(facts: Facts, rule: IndexRule) -> Iterator[Block]:
@@ -101,10 +100,8 @@ def _customer_experience(facts: Facts, rule: IndexRule) -> list[Block]:
 def customers(facts: Facts) -> Section:
     """Build the section with the customer indices by year under each rule."""
     if facts.tables["indices"].empty:
-        missing_data = (
-            "SAIFI, SAIDI and CAIDI need a column of customers and the setting customers_served."
-        )
-        return Section("customers", "Customers", [missing_data])
+        hint = "SAIFI, SAIDI and CAIDI need a column of customers and the setting customers_served."
+        return Section("customers", "Customers", [hint])
     first, *_ = rules = rules_of(facts)
     blocks: list[Block] = [
         "Interruptions (SAIFI) and minutes off supply (SAIDI) for the average customer, the length "
@@ -133,10 +130,8 @@ def circuits(facts: Facts) -> Section:
     """Build the section with sustained and momentary outages per circuit and per 100 km."""
     rows, title = facts.tables["circuits"], "Circuits"
     if rows[["sustained_per_circuit", "energy_not_supplied_mwh"]].isna().all(axis=None):
-        missing_data = (
-            "Outages per circuit need a register, and energy not supplied a column of MW or MWh."
-        )
-        return Section("circuits", title, [missing_data])
+        hint = "Outages per circuit need a register, and energy not supplied a column of MW or MWh."
+        return Section("circuits", title, [hint])
     blocks: list[Block] = [
         "Sustained and momentary outages side by side, as yearly rates. The rates per 100 miles "
         "are in tables/circuits.csv."

@@ -72,10 +72,8 @@ def failures(facts: Facts) -> Section:
         limit //= facts.failures["year"].nunique()
         text += f" To keep the page small, a year lists no more than its {limit:,} longest."
     blocks: list[Block] = [text]
-    for year, of_year in reversed(list(facts.failures.groupby("year"))):
-        listed = of_year.sort_values("duration_h", ascending=False, kind="stable")[
-            :limit
-        ].sort_index()
-        table = _year_table(year, listed, facts.parts, len(listed) == len(of_year))
-        blocks.append(Fold(f"{year}: {count(len(of_year), 'failure')}", [table], year_anchor(year)))
+    for year, rows in reversed(list(facts.failures.groupby("year"))):
+        listed = rows.sort_values("duration_h", ascending=False, kind="stable")[:limit].sort_index()
+        table = _year_table(year, listed, facts.parts, len(listed) == len(rows))
+        blocks.append(Fold(f"{year}: {count(len(rows), 'failure')}", [table], year_anchor(year)))
     return Section("failures", _TITLE, blocks)

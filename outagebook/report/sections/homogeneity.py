@@ -86,11 +86,9 @@ def homogeneity(facts: Facts) -> Section:
     classes = facts.of("classes").dropna(subset="empirical_median_h")
     if len(classes):
         blocks.append(chart_spec(class_chart, classes[:_MAX_CLASSES_CHARTED]))
-    plot_points = facts.of("class_paper")
-    plot_points = plot_points[
-        ~plot_points["factor"].isin(with_note(remarks, _CONFOUNDED_NOTE)["factor"])
-    ]
-    for factor, points in list(plot_points.groupby("factor", sort=False))[:_MAX_PROBABILITY_PLOTS]:
+    plots = facts.of("class_paper")
+    plots = plots[~plots["factor"].isin(with_note(remarks, _CONFOUNDED_NOTE)["factor"])]
+    for factor, points in list(plots.groupby("factor", sort=False))[:_MAX_PROBABILITY_PLOTS]:
         blocks.append(chart_spec(class_probability_chart, points, factor))
     class_columns = {
         "Factor": lambda r: r.factor,

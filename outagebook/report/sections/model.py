@@ -88,10 +88,10 @@ def model(facts: Facts) -> Section:
     # A series that was joined to a published one is the longest, and the one the user cares for.
     joined = [series["group"] for series in facts.settings["published"]]
     for group in list(dict.fromkeys([ALL, *joined]))[:3]:
-        if len(of_group := facts.of("models", group)):
+        if len(rows := facts.of("models", group)):
             blocks.append(
                 chart_spec(
-                    stability_chart, of_group, facts.of("eigenvalues", group), series_name(group)
+                    stability_chart, rows, facts.of("eigenvalues", group), series_name(group)
                 )
             )
     backtest = facts.of("backtest")

@@ -9,11 +9,7 @@ from outagebook.analysis.groups import ALL
 from outagebook.analysis.tables.causes import NOT_STATED
 from outagebook.report.chart_specs import ChartSpec, chart_spec
 from outagebook.report.charts.months import daily_chart, monthly_chart
-from outagebook.report.charts.rates import (
-    annual_chart,
-    cause_chart,
-    group_chart,
-)
+from outagebook.report.charts.rates import annual_chart, cause_chart, group_chart
 from outagebook.report.doubts import register_caution
 from outagebook.report.facts import Block, Caution, Facts, Section, group_name, table_of
 from outagebook.report.headline import count_in_period

@@ -48,10 +48,8 @@ def regression(facts: Facts) -> Section:
     """Build the section with the rate ratio of each regression term."""
     rows = facts.tables["regression"]
     if rows.empty:
-        missing_data = (
-            "Name columns of the register, or `age_years`, under `regress` to see their effect."
-        )
-        return Section("regression", _TITLE, [missing_data])
+        hint = "Name columns of the register, or `age_years`, under `regress` to see their effect."
+        return Section("regression", _TITLE, [hint])
     tested = rows.dropna(subset="cluster_p")
     clear = tested[tested["cluster_p"] < 0.05].sort_values("cluster_p", kind="stable")
     sentences = list(map(_effect_sentence, clear[:_MAX_EFFECTS_IN_TEXT].itertuples()))

@@ -119,14 +119,14 @@ def _event_table(facts: Facts, span: str, title: str) -> list[Table]:
 
 
 def _causes(facts: Facts) -> pd.DataFrame:
-    year_to_date, month = (
+    so_far, month = (
         _current_rows(facts, "index_causes", span) for span in ("year_to_date", "month")
     )
-    year_to_date = year_to_date.sort_values("customer_minutes", ascending=False, kind="stable")
-    return year_to_date.assign(
-        share=year_to_date["customer_minutes"] / year_to_date["customer_minutes"].sum(),
+    so_far = so_far.sort_values("customer_minutes", ascending=False, kind="stable")
+    return so_far.assign(
+        share=so_far["customer_minutes"] / so_far["customer_minutes"].sum(),
         this_month=month.set_index("cause")["saidi_min"]
-        .reindex(year_to_date["cause"], fill_value=0)
+        .reindex(so_far["cause"], fill_value=0)
         .array,
     )
 
@@ -182,7 +182,7 @@ def tables(facts: Facts) -> list[Table]:
     ]
 
 
-def _largest_contributors(facts: Facts) -> Iterator[str]:
+def _highlights(facts: Facts) -> Iterator[str]:
     """Yield a sentence each on the largest events, the main causes and the worst feeders."""
     if events := [
         f"{day_text(r.start)}, {shortened(r.incident if is_missing(r.asset) else r.asset)} "
@@ -214,12 +214,7 @@ def brief(facts: Facts) -> list[Block]:
         cautions[_MAX_CAUTIONS:] = [Caution(f"{more} under Scorecard.")]
     if facts.tables["scorecard"].empty:
         return [*cautions]
-    return [
-        *_introduction(facts),
-        *cautions,
-        *_index_table(facts),
-        " ".join(_largest_contributors(facts)),
-    ]
+    return [*_introduction(facts), *cautions, *_index_table(facts), " ".join(_highlights(facts))]
 
 
 def _outlook(facts: Facts) -> Iterator[Block]:
@@ -245,10 +240,8 @@ def scorecard(facts: Facts) -> Section:
     """Build the scorecard section."""
     cautions = [Caution(finding.text) for finding in facts.findings("indices")]
     if facts.tables["scorecard"].empty:
-        missing_data = (
-            "The scorecard needs a column of customers and the setting `customers_served`."
-        )
-        return Section("scorecard", "Scorecard", cautions or [missing_data])
+        hint = "The scorecard needs a column of customers and the setting `customers_served`."
+        return Section("scorecard", "Scorecard", cautions or [hint])
     indices = facts.of("indices").query("span == 'year_to_date'")
     indices = indices[indices["rule"] == rules_of(facts)[0].name]
     chart = chart_spec(

@@ -36,9 +36,5 @@ def run(path: Path, context: StudyContext) -> Outcome:
     unused = [name for name in (*gates, *events) if name not in used]
     warnings = wording.warnings(log, spec.window_h * 3600 / spec.run_interval_s, unused)
     warnings += spec.unused_key_warnings(timed=bool(log and log.windows))
-    sentences, figures, tables = (
-        wording.sentences(data),
-        wording.figures(data),
-        wording.tables(data),
-    )
-    return Outcome("estimator", title, sentences, figures, tables, data, warnings)
+    sentences, figures = wording.sentences(data), wording.figures(data)
+    return Outcome("estimator", title, sentences, figures, wording.tables(data), data, warnings)

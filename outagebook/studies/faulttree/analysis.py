@@ -103,12 +103,10 @@ def independent_form(tree: FaultTree, chances: Mapping[str, float]) -> dict[str,
     dict of str to float
         The probability of each gate.
     """
-    probabilities = dict(chances)
+    values = dict(chances)
     for name, gate in tree.gates.items():
-        probabilities[name] = _of_independent_inputs(
-            gate, [probabilities[child] for child in gate.inputs]
-        )
-    return {name: probabilities[name] for name in tree.gates}
+        values[name] = _of_independent_inputs(gate, [values[child] for child in gate.inputs])
+    return {name: values[name] for name in tree.gates}
 
 
 def _of_independent_inputs(gate: Gate, inputs: list[float]) -> float:

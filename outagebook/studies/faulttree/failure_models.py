@@ -142,8 +142,8 @@ def _from_level(first: int, size: int, factors: Factors) -> list[float]:
     return [factors[level] for level in levels]
 
 
-# Each model with the level of its first factor.
-COMMON_CAUSE_MODELS: dict[str, tuple[Callable[[int, Factors], dict[int, float]], int]] = {
+# Each common-cause failure (CCF) model with the level of its first factor.
+CCF_MODELS: dict[str, tuple[Callable[[int, Factors], dict[int, float]], int]] = {
     "beta-factor": (beta_factor, 2),
     "MGL": (multiple_greek_letters, 2),
     "alpha-factor": (alpha_factor, 1),

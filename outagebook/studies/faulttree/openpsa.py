@@ -7,7 +7,7 @@ from itertools import combinations
 from pathlib import Path
 
 from outagebook.studies.decision_diagrams import MAX_VARIABLES
-from outagebook.studies.faulttree.failure_models import COMMON_CAUSE_MODELS
+from outagebook.studies.faulttree.failure_models import CCF_MODELS
 from outagebook.studies.faulttree.openpsa_expressions import Expressions
 from outagebook.studies.faulttree.openpsa_xml import CONTAINERS, Element, Namespace, parse
 from outagebook.studies.faulttree.tree import Gate, GateKind
@@ -188,11 +188,11 @@ class _Reader:
         self.found.members.update(members)
 
     def _shares(self, group: Element, size: int) -> dict[int, float]:
-        if (model := group.attribute("model")) not in COMMON_CAUSE_MODELS:
+        if (model := group.attribute("model")) not in CCF_MODELS:
             raise group.error(
-                f"the model '{model}' is not supported. Use: {', '.join(COMMON_CAUSE_MODELS)}."
+                f"the model '{model}' is not supported. Use: {', '.join(CCF_MODELS)}."
             )
-        (shares, level), factors = COMMON_CAUSE_MODELS[model], {}
+        (shares, level), factors = CCF_MODELS[model], {}
         for item in group.content:
             item.allow(("members", "distribution", "factors", "factor"))
             for factor in {"factors": item.content, "factor": [item]}.get(item.tag, []):

@@ -42,12 +42,8 @@ def run(path: Path, context: StudyContext) -> Outcome:
         warnings += no_effect(spec, ["mission_time_h"], "no event depends on it")
     if cut_sets is None:
         warnings += no_effect(spec, ["cut_sets_listed"], "there are none to list")
-    sentences, figures, tables = (
-        wording.sentences(data),
-        wording.figures(data),
-        wording.tables(data),
-    )
-    return Outcome("fault_tree", title, sentences, figures, tables, data, warnings)
+    sentences, figures = wording.sentences(data), wording.figures(data)
+    return Outcome("fault_tree", title, sentences, figures, wording.tables(data), data, warnings)
 
 
 def compile_with_advice(tree: FaultTree) -> dict[str, Function]:
@@ -75,11 +71,11 @@ def _read(path: Path, context: StudyContext) -> tuple[FaultTreeSpec, Definitions
 def _build_tree(spec: FaultTreeSpec, base: Definitions) -> tuple[FaultTree, list[str]]:
     """Overlay the YAML on the Open-PSA definitions; return the tree and the unused names."""
     hours = spec.mission_time_h or DEFAULT_MISSION_TIME_H
-    overridden = {*spec.gates, *spec.events}
-    gates = {name: gate for name, gate in base.gates.items() if name not in overridden}
+    in_yaml = {*spec.gates, *spec.events}
+    gates = {name: gate for name, gate in base.gates.items() if name not in in_yaml}
     gates |= {name: gate.gate() for name, gate in spec.gates.items()}
     events: dict[str, float | Triangular] = {
-        n: p for n, p in base.events.items() if n not in overridden
+        n: p for n, p in base.events.items() if n not in in_yaml
     }
     for name, event in spec.events.items():
         if event.house is None or name in spec.gates:  # make_tree names the clash
@@ -94,7 +90,7 @@ def _build_tree(spec: FaultTreeSpec, base: Definitions) -> tuple[FaultTree, list
             "`open_psa: [{path: ...}, {path: ...}]`."
         )
     # A member of a group that no gate uses is not a second top.
-    unused_members = base.members - used - overridden - {spec.top}
+    unused_members = base.members - used - in_yaml - {spec.top}
     gates = {name: gate for name, gate in gates.items() if name not in unused_members}
     tree = make_tree(gates, events, spec.top, base.labels | labels_of(spec.gates, spec.events))
     return tree, [n for n in (*gates, *events) if n not in tree.gates and n not in tree.events]

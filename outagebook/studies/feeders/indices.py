@@ -20,8 +20,8 @@ from outagebook.studies.feeders.network import (
     Switch,
     Tie,
     Tree,
-    downstream_totals,
-    upstream_totals,
+    sum_downstream,
+    sum_upstream,
 )
 from outagebook.studies.feeders.zones import Zones
 
@@ -77,10 +77,8 @@ class FeederModel:
         zones, loads = self.zones(), self.network.loads
         load_zones = [zones.of_point[self.tree.nodes[load.node]] for load in loads]
         placed = list(zip(load_zones, loads, strict=True))
-        customers = downstream_totals(zones.parent, ((z, load.customers) for z, load in placed))
-        power_mw = downstream_totals(
-            zones.parent, ((z, load.average_mw or 0) for z, load in placed)
-        )
+        customers = sum_downstream(zones.parent, ((z, load.customers) for z, load in placed))
+        power_mw = sum_downstream(zones.parent, ((z, load.average_mw or 0) for z, load in placed))
 
         # Sections of one type in one zone fail alike.
         groups, rates = [], []
@@ -106,10 +104,7 @@ class FeederModel:
                 interrupted, max(customer_hours, 0.0), max(energy_mwh, 0.0)
             )
 
-        failures, hours = (
-            upstream_totals(zones.parent, failures),
-            upstream_totals(zones.parent, hours),
-        )
+        failures, hours = sum_upstream(zones.parent, failures), sum_upstream(zones.parent, hours)
         return Effects(
             [failures[zone] for zone in load_zones],
             [max(hours[zone], 0.0) for zone in load_zones],  # steps that cancel may round below 0

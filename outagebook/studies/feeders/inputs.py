@@ -46,10 +46,8 @@ def read_model(spec: FeedersSpec, context: StudyContext) -> tuple[FeederModel, l
     network = Network()
     if spec.pandapower:
         path = context.locate(spec.pandapower)
-        network, import_warnings = read_pandapower(
-            path, spec.pandapower, components.names, tables.rows
-        )
-        tables.warnings += import_warnings
+        network, assumed = read_pandapower(path, spec.pandapower, components.names, tables.rows)
+        tables.warnings += assumed
     network = _with_tables(network, tables)
     _require_tables(network, spec, tables)
 

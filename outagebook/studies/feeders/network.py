@@ -190,7 +190,7 @@ class Tree:
         return points
 
 
-def downstream_totals(parent: Sequence[int], amounts: Iterable[tuple[int, float]]) -> list[float]:
+def sum_downstream(parent: Sequence[int], amounts: Iterable[tuple[int, float]]) -> list[float]:
     """Sum, for each member of a tree, the amounts at it and at all that it feeds."""
     totals = [0.0] * len(parent)
     for at, amount in amounts:
@@ -201,7 +201,7 @@ def downstream_totals(parent: Sequence[int], amounts: Iterable[tuple[int, float]
     return totals
 
 
-def upstream_totals(parent: Sequence[int], amounts: Sequence[float]) -> list[float]:
+def sum_upstream(parent: Sequence[int], amounts: Sequence[float]) -> list[float]:
     """Sum, for each member of a tree, the amounts on its path from the source."""
     totals = list(amounts)
     for at, above in enumerate(parent):

@@ -29,7 +29,7 @@ from outagebook.studies.feeders.network import (
     Switch,
     Tie,
     Tree,
-    downstream_totals,
+    sum_downstream,
 )
 from outagebook.studies.feeders.spec import Offer
 
@@ -135,9 +135,9 @@ def _suitable_ends(
     """
     tree, network = model.tree, model.network
     taken = {tree.point_below(switch) for switch in network.switches}
-    ties = downstream_totals(tree.parent, ((tree.nodes[node], 1) for node in tied))
+    ties = sum_downstream(tree.parent, ((tree.nodes[node], 1) for node in tied))
     loaded = {tree.nodes[load.node] for load in network.loads}
-    loads = downstream_totals(tree.parent, ((point, 1) for point in loaded))
+    loads = sum_downstream(tree.parent, ((point, 1) for point in loaded))
     branches = Counter(tree.parent)
     for section in network.sections:
         if section.type == JOINT:
@@ -361,15 +361,12 @@ def place_devices(
         groups[group].append(head)
     curve, is_exact = [Plan(0.0, 0.0, frozenset())], True
     for members in groups.values():
-        group_feeders, group_sites = (
-            [feeders[h] for h in members],
-            [s for h in members for s in sites_at[h]],
-        )
+        group_feeders = [feeders[head] for head in members]
+        group_sites = [site for head in members for site in sites_at[head]]
         size = max(len(feeder.model.network.sections) for feeder in group_feeders)
         trials = max_work * len(group_sites) // (size * len(sites) or 1)
-        found, all_tried = FrontSearch(
-            group_sites, costs, partial(_total_customer_hours, group_feeders), budget
-        ).curve(trials)
+        objective = partial(_total_customer_hours, group_feeders)
+        found, all_tried = FrontSearch(group_sites, costs, objective, budget).curve(trials)
         curve = combine_fronts(curve, found, budget)
         is_exact &= all_tried and len(curve) <= _MAX_POINTS
         curve = thin_out(curve, _MAX_POINTS)

@@ -30,11 +30,7 @@ def run(path: Path, context: StudyContext) -> Outcome:
     title = spec.title or Path(context.shown).stem
     network, placement = network_json(model), None
     with in_file(context.shown):
-        warnings += [
-            *_unused_key_warnings(spec, model),
-            *_unprotected_warnings(model),
-            *_suspicious_times(model),
-        ]
+        warnings += [*_unused_keys(spec, model), *_unprotected(model), *_suspicious_times(model)]
         observed, more_warnings = observed_indices(spec, context, network["customers"])
         warnings += more_warnings
         if spec.place:
@@ -57,7 +53,7 @@ def run(path: Path, context: StudyContext) -> Outcome:
     return Outcome("feeders", title, sentences, figures, wording.tables(data), data, warnings)
 
 
-def _unused_key_warnings(spec: FeedersSpec, model: FeederModel) -> list[str]:
+def _unused_keys(spec: FeedersSpec, model: FeederModel) -> list[str]:
     """Warn of keys that have no effect; raise InputError if a needed one is absent."""
     network = model.network
     offered = {offer.kind for offer in spec.place.offers} if spec.place else set()
@@ -108,7 +104,7 @@ def _suspicious_times(model: FeederModel) -> Iterator[str]:
         yield "remote_switching_h is longer than switching by hand. Check that it is in hours."
 
 
-def _unprotected_warnings(model: FeederModel) -> list[str]:
+def _unprotected(model: FeederModel) -> list[str]:
     zones, tree = model.zones(), model.tree
     names = [
         section.name

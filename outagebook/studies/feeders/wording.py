@@ -31,7 +31,7 @@ def _amount(value: float) -> str:
     return f"{value:,.0f}" if value >= 1000 else f"{value:.3g}"
 
 
-def _with_range(corners: Corners) -> str:
+def _range(corners: Corners) -> str:
     low, mid, high = map(_amount, corners)
     return mid if low == high else f"{mid} ({low} to {high})"
 
@@ -53,11 +53,11 @@ def worst_sections(data: NetworkJson) -> list[SectionJson]:
 def sentences(data: Result) -> list[str]:
     """Return the conclusions, most important first."""
     lines = [
-        f"A customer can expect {_with_range(data['saifi'])} interruptions a year (SAIFI), and "
-        f"{_with_range(data['saidi_h'])} hours a year without supply (SAIDI)."
+        f"A customer can expect {_range(data['saifi'])} interruptions a year (SAIFI), and "
+        f"{_range(data['saidi_h'])} hours a year without supply (SAIDI)."
     ]
     if energy := data["energy_not_supplied_mwh_per_year"]:
-        lines.append(f"The energy not supplied is {_with_range(energy)} MWh a year.")
+        lines.append(f"The energy not supplied is {_range(energy)} MWh a year.")
     if observed := data["observed"]:
         lines.append(
             f"Observed in {observed['years']:.3g} years of records ({observed['records']}; "
@@ -71,7 +71,7 @@ def sentences(data: Result) -> list[str]:
         load = max(data["loads"], key=lambda load: load["outage_h_per_year"])
         lines.append(
             f"Faults of {some(row['name'] for row in worst)} cause {share:.0%} of SAIDI. The load "
-            f"at {load['node']} is out longest, {_with_range(load['outage_h_per_year_range'])} "
+            f"at {load['node']} is out longest, {_range(load['outage_h_per_year_range'])} "
             "hours a year."
         )
     return [*lines, _inventory_sentence(data), _assumptions(data)]
@@ -102,7 +102,7 @@ def _plan_sentence(data: Result, placement: PlacementJson) -> str:
         return "Nothing on offer lowers SAIDI within the budget."
     now_h, planned_h = data["saidi_h"][MID], placement["planned"]["saidi_h"]
     cost, currency = placement["cost"], placement["currency"]
-    fall = f"from {_amount(now_h)} to {_with_range(planned_h)} hours"
+    fall = f"from {_amount(now_h)} to {_range(planned_h)} hours"
     if _amount(now_h) == _amount(planned_h[MID]):
         fall = f"by only {now_h - planned_h[MID]:.2g} of its {_amount(now_h)} hours"
     bought = some(row["what"] for row in placement["buy"])
@@ -213,19 +213,14 @@ def _worst_rows(title: str, columns: Sequence[str], rows: list[list[Cell]], by: 
     return Table(title, columns, worst, _NOTE.format(_MAX_ROWS, len(rows)))
 
 
-def _as_int_if_whole(customers: float) -> float:
+def _as_int(customers: float) -> float:
     return int(customers) if customers == int(customers) else customers
 
 
 def _feeder_table(data: Result) -> Table:
     rows: list[list[Cell]] = [
         [
-            *(
-                row["name"],
-                _as_int_if_whole(row["customers"]),
-                _mid(row["saifi"]),
-                _mid(row["saidi_h"]),
-            ),
+            *(row["name"], _as_int(row["customers"]), _mid(row["saifi"]), _mid(row["saidi_h"])),
             *(row["caidi_h"], _mid(row["energy_not_supplied_mwh_per_year"])),
         ]
         for row in data["feeders"]
@@ -252,7 +247,7 @@ def _load_table(data: Result) -> Table:
     rows: list[list[Cell]] = []
     for row in data["loads"]:
         failures, hours = row["failures_per_year"], row["outage_h_per_year"]
-        named: list[Cell] = [row["node"], row["feeder"], _as_int_if_whole(row["customers"])]
+        named: list[Cell] = [row["node"], row["feeder"], _as_int(row["customers"])]
         rows.append([*named, failures, hours, hours / failures if failures else None])
     columns = ["Load", "Feeder", "Customers", "Failures a year", "Out (h a year)", "Each (h)"]
     return _worst_rows("Loads", columns, rows, "Out (h a year)")
@@ -263,11 +258,11 @@ def _data_table(data: Result) -> Table:
         [
             *(
                 row["type"],
-                _with_range(row["rate_per_year"]),
+                _range(row["rate_per_year"]),
                 row["rate_is_per"],
-                _with_range(row["outage_h"]),
+                _range(row["outage_h"]),
             ),
-            *(_with_range(row["switching_h"]), row["origin"]),
+            *(_range(row["switching_h"]), row["origin"]),
         ]
         for row in data["components"]
     ]

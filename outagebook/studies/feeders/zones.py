@@ -18,7 +18,7 @@ from outagebook.studies.feeders.network import (
     Switch,
     Tie,
     Tree,
-    downstream_totals,
+    sum_downstream,
 )
 
 Step = tuple[int, float, float]  # a zone, and the interruptions and hours added from it on
@@ -39,7 +39,7 @@ class Zones:
         self._protector: list[int] = []  # the nearest zone, from this one up, whose switch can trip
         self._remote: list[int] = []  # and whose switch is remote-controlled
         self._divide(tree, switches)
-        self._size = downstream_totals(self.parent, ((zone, 1) for zone in range(len(self.parent))))
+        self._size = sum_downstream(self.parent, ((zone, 1) for zone in range(len(self.parent))))
         ways = self._ties_by_zone(tree, ties)
         self._manual_transfers = self._transfers(ways, [True] * len(self.parent))
         self._remote_transfers = self._transfers(

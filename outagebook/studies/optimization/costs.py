@@ -14,7 +14,7 @@ import numpy as np
 
 from outagebook.studies.catalogue import HOURS_PER_YEAR
 from outagebook.studies.fuzzy import Floats
-from outagebook.studies.optimization.problem import FEASIBILITY_TOLERANCE, Point, Problem, Solution
+from outagebook.studies.optimization.problem import FEASIBLE_TOL, Point, Problem, Solution
 from outagebook.studies.optimization.solvers import minimise
 from outagebook.studies.optimization.spec import OptimizationSpec, Spending
 from outagebook.studies.scheme import cut_set_sums
@@ -104,7 +104,7 @@ class Option:
         """
         left = budget - self.fixed_cost
         upper = self.upper(budget + left)  # a bound that coincided with the budget would jam it
-        cost_per_unavailability = self.energy_mwh * self.spec.energy_cost_per_mwh
+        loss_cost = self.energy_mwh * self.spec.energy_cost_per_mwh
         share = (self.halving_costs / left)[None] if 0 < left < upper @ self.halving_costs else None
         least_cost = 1e-6 * self.halving_costs.min(initial=1e6)  # keeps a cost of 0 smooth
 
@@ -116,10 +116,10 @@ class Option:
                 constraints, jacobian = np.empty(0), slopes[:0]
             else:
                 spent = self.fixed_cost + self.halving_costs @ np.maximum(halvings, 0)
-                cost = spent + cost_per_unavailability * unavailability[0] + least_cost
+                cost = spent + loss_cost * unavailability[0] + least_cost
                 value, gradient = (
                     np.log(cost),
-                    (self.halving_costs + cost_per_unavailability * slopes[0]) / cost,
+                    (self.halving_costs + loss_cost * slopes[0]) / cost,
                 )
                 constraints, jacobian = self.log_violations(unavailability), log_slopes[1:]
             if share is not None:
@@ -130,7 +130,7 @@ class Option:
         return Problem(evaluate, upper)
 
     def affordable(self, budget: float) -> bool:
-        return self.fixed_cost <= budget * (1 + FEASIBILITY_TOLERANCE)
+        return self.fixed_cost <= budget * (1 + FEASIBLE_TOL)
 
     def plan(self, budget: float, method: str = "scipy", reliability_only: bool = False) -> "Plan":
         """Solve for the best spending on this option."""
@@ -180,7 +180,7 @@ class Plan:
     def violation(self) -> float:
         """How far the worst limit is missed, as a logarithm; 0 if all are met."""
         worst = float(self.option.log_violations(self.unavailabilities).max(initial=0))
-        return worst if worst > 2 * FEASIBILITY_TOLERANCE else 0.0
+        return worst if worst > 2 * FEASIBLE_TOL else 0.0
 
     def scheme(self) -> Scheme:
         """Return the scheme with the plan's measures and spending applied."""

@@ -6,11 +6,11 @@ import numpy as np
 
 from outagebook.studies.fuzzy import Floats
 from outagebook.studies.optimization.descent import Objective
-from outagebook.studies.optimization.problem import MethodResult, Problem
+from outagebook.studies.optimization.problem import Iterate, Problem
 
 MAX_ROUNDS = 25
 
-Inner = Callable[[Objective, Problem, Floats], MethodResult]
+Inner = Callable[[Objective, Problem, Floats], Iterate]
 
 
 def penalised(problem: Problem, weight: float, shift: Floats | float = 0.0) -> Objective:
@@ -25,9 +25,7 @@ def penalised(problem: Problem, weight: float, shift: Floats | float = 0.0) -> O
     return function
 
 
-def with_penalty(
-    inner: Inner, problem: Problem, x: Floats, tolerance: float = 1e-6
-) -> MethodResult:
+def with_penalty(inner: Inner, problem: Problem, x: Floats, tolerance: float = 1e-6) -> Iterate:
     """Minimise Zangwill's penalty function with `inner` until the constraints are met.
 
     Alone, the penalty meets them only as its weight grows without limit, which leaves a valley
@@ -42,9 +40,9 @@ def with_penalty(
         new_shift = np.maximum(shift + problem.evaluate(x).constraints, 0)
         violation = np.abs(new_shift - shift).max(initial=0)
         if violation < tolerance:
-            return MethodResult(x, converged, iterations)
+            return Iterate(x, converged, iterations)
         shift = new_shift
         if violation > last_violation / 2 and weight < 1e6:
             weight, shift = weight * 4, shift / 4
         last_violation = violation
-    return MethodResult(x, False, iterations)
+    return Iterate(x, False, iterations)

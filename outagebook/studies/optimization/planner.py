@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from outagebook.studies.optimization.costs import Option, Plan
-from outagebook.studies.optimization.problem import FEASIBILITY_TOLERANCE
+from outagebook.studies.optimization.problem import FEASIBLE_TOL
 from outagebook.studies.optimization.spec import OptimizationSpec
 from outagebook.studies.scheme.build import SchemeBuilder
 from outagebook.studies.scheme.cut_set_search import Structure, find_cut_sets
@@ -111,9 +111,7 @@ class Planner:
 
     def _allowed(self, chosen: Chosen, budget: float) -> bool:
         clash = any(self._claims[a] & self._claims[b] for a, b in combinations(chosen, 2))
-        return not clash and sum(self._costs[m] for m in chosen) <= budget * (
-            1 + FEASIBILITY_TOLERANCE
-        )
+        return not clash and sum(self._costs[m] for m in chosen) <= budget * (1 + FEASIBLE_TOL)
 
     def _combinations(self, budget: float) -> list[Chosen] | None:
         found: list[Chosen] = [()]
@@ -182,13 +180,11 @@ def _rank(plan: Plan) -> tuple[float, float]:
 
 
 def _most_reliable(options: list[Option], budget: float) -> Plan:
-    relaxations = [
-        Plan(option, option.upper(budget)) for option in options if option.affordable(budget)
-    ]
-    relaxations.sort(key=lambda relaxed: relaxed.unavailability)
+    bounds = [Plan(option, option.upper(budget)) for option in options if option.affordable(budget)]
+    bounds.sort(key=lambda bound: bound.unavailability)
     best = options[0].without_spending()
-    for relaxed in relaxations[:_FRONTIER_TRIES]:
-        if relaxed.unavailability < best.unavailability:
-            plan = relaxed.option.plan(budget, reliability_only=True)
+    for bound in bounds[:_FRONTIER_TRIES]:
+        if bound.unavailability < best.unavailability:
+            plan = bound.option.plan(budget, reliability_only=True)
             best = min(best, plan, key=lambda p: p.unavailability)
     return best

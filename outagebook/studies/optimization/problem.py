@@ -9,7 +9,7 @@ import numpy as np
 from outagebook.studies.fuzzy import Floats
 
 # A constraint counts as met up to this much; constraints should be of order one.
-FEASIBILITY_TOLERANCE = 1e-9
+FEASIBLE_TOL = 1e-9
 
 
 class Point(NamedTuple):
@@ -69,7 +69,7 @@ class Problem:
         return ~((x <= 0) & (gradient >= 0) | (x >= self.upper) & (gradient <= 0))
 
 
-class MethodResult(NamedTuple):
+class Iterate(NamedTuple):
     """Where a method stopped, and whether its convergence test was met."""
 
     x: Floats

@@ -4,7 +4,7 @@ import numpy as np
 
 from outagebook.studies.fuzzy import Floats
 from outagebook.studies.optimization.descent import Objective
-from outagebook.studies.optimization.problem import MethodResult, Problem
+from outagebook.studies.optimization.problem import Iterate, Problem
 
 MAX_STEPS = 20_000
 
@@ -16,7 +16,7 @@ def random_search(
     rng: np.random.Generator,
     keep_going: bool = False,
     least_radius: float = 1e-4,
-) -> MethodResult:
+) -> Iterate:
     """Try points on a sphere around the best so far, and move to any that is lower.
 
     The paper's radius is fixed. Here it halves after a run of failures and grows a little with
@@ -27,7 +27,7 @@ def random_search(
     step = None
     for count in range(MAX_STEPS):
         if radius < least_radius:
-            return MethodResult(x, True, count)
+            return Iterate(x, True, count)
         if step is None:
             step = rng.standard_normal(len(x))
             # With several variables resting on bounds, few directions lead downhill.
@@ -43,4 +43,4 @@ def random_search(
             step, failures = None, failures + 1
             if failures >= 8 + 4 * len(x):
                 radius, failures = radius / 2, 0
-    return MethodResult(x, False, MAX_STEPS)
+    return Iterate(x, False, MAX_STEPS)

@@ -7,29 +7,20 @@ is dependent and follows the others; when it meets a bound, another takes its pl
 import numpy as np
 
 from outagebook.studies.fuzzy import Floats
-from outagebook.studies.optimization.descent import (
-    GRADIENT_TOLERANCE,
-    curvature,
-    newton_step_length,
-)
-from outagebook.studies.optimization.problem import (
-    FEASIBILITY_TOLERANCE,
-    MethodResult,
-    Problem,
-    make_feasible,
-)
+from outagebook.studies.optimization.descent import GRADIENT_TOL, curvature, newton_step_length
+from outagebook.studies.optimization.problem import FEASIBLE_TOL, Iterate, Problem, make_feasible
 
 MAX_ITERATIONS = 2000
 _ON_BOUND = 1e-9
 
 
-def reduced_gradient(problem: Problem, x: Floats) -> MethodResult:
+def reduced_gradient(problem: Problem, x: Floats) -> Iterate:
     """Enter the feasible region, then descend without leaving it."""
     x, n = make_feasible(problem, x), len(x)
     for iteration in range(MAX_ITERATIONS):
         point = problem.evaluate(x)
-        if point.violation > FEASIBILITY_TOLERANCE:
-            return MethodResult(x, False, iteration)
+        if point.violation > FEASIBLE_TOL:
+            return Iterate(x, False, iteration)
         m = len(point.constraints)
         z = np.append(x, np.maximum(-point.constraints, 0))
         upper = np.append(problem.upper, np.full(m, np.inf))
@@ -43,8 +34,8 @@ def reduced_gradient(problem: Problem, x: Floats) -> MethodResult:
         descent[(z <= _ON_BOUND) & (descent < 0) | (upper - z <= _ON_BOUND) & (descent > 0)] = 0
         descent[dependent] = 0
         slope = np.abs(descent).max()
-        if slope < 10 * GRADIENT_TOLERANCE:
-            return MethodResult(x, True, iteration)
+        if slope < 10 * GRADIENT_TOL:
+            return Iterate(x, True, iteration)
         descent[dependent] = -np.linalg.solve(matrix[:, dependent], matrix @ descent)
 
         # Eq. 20-23: Newton's step, or the step to the first bound if that is shorter.
@@ -54,14 +45,12 @@ def reduced_gradient(problem: Problem, x: Floats) -> MethodResult:
         for halvings in range(30):
             trial = _follow(problem, z + descent * length / 2**halvings, dependent)
             reached = problem.evaluate(trial)
-            if reached.violation <= FEASIBILITY_TOLERANCE and reached.value < point.value:
+            if reached.violation <= FEASIBLE_TOL and reached.value < point.value:
                 x = trial
                 break
         else:
-            return MethodResult(
-                x, bool(slope < 1000 * GRADIENT_TOLERANCE), iteration
-            )  # rounding hides any further gain
-    return MethodResult(x, False, MAX_ITERATIONS)
+            return Iterate(x, bool(slope < 1000 * GRADIENT_TOL), iteration)  # limited by rounding
+    return Iterate(x, False, MAX_ITERATIONS)
 
 
 def _choose_dependent(matrix: Floats, room: Floats, n: int) -> list[int]:

@@ -121,23 +121,15 @@ def as_json(
 
 def _saving(plan: Plan, before: Reliability, after: Reliability) -> Corners:
     """Bounds on the energy cost saved, less the outlay, as [low, mid, high]."""
-    cost_per_unavailability = plan.option.energy_mwh * plan.option.spec.energy_cost_per_mwh
+    loss_cost = plan.option.energy_mwh * plan.option.spec.energy_cost_per_mwh
     if not plan.option.convex:  # a shorter repair may then gain less as the data rises
-        return [
-            cost_per_unavailability * gain - plan.outlay
-            for gain in compare(after, before).gain.corners
-        ]
+        return [loss_cost * gain - plan.outlay for gain in compare(after, before).gain.corners]
     # Spending scales the very data that is uncertain, so its gain is least at the low ends.
-    measures_only = (
-        analyse(plan.option.scheme, 1.0, after.structure.order) if plan.halvings.any() else after
-    )
-    by_measures = compare(measures_only, before).gain.corners
-    unspent, spent = (
-        measures_only.overall.unavailability.corners,
-        after.overall.unavailability.corners,
-    )
+    base = analyse(plan.option.scheme, 1.0, after.structure.order) if plan.halvings.any() else after
+    by_measures = compare(base, before).gain.corners
+    unspent, spent = (base.overall.unavailability.corners, after.overall.unavailability.corners)
     return [
-        cost_per_unavailability * (gain + without - with_it) - plan.outlay
+        loss_cost * (gain + without - with_it) - plan.outlay
         for gain, without, with_it in zip(by_measures, unspent, spent, strict=True)
     ]
 

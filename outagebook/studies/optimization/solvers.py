@@ -9,8 +9,8 @@ from outagebook.studies.fuzzy import Floats
 from outagebook.studies.optimization import descent
 from outagebook.studies.optimization.penalty import Inner, penalised, with_penalty
 from outagebook.studies.optimization.problem import (
-    FEASIBILITY_TOLERANCE,
-    MethodResult,
+    FEASIBLE_TOL,
+    Iterate,
     Point,
     Problem,
     Solution,
@@ -19,10 +19,10 @@ from outagebook.studies.optimization.problem import (
 from outagebook.studies.optimization.random_search import random_search
 from outagebook.studies.optimization.reduced_gradient import reduced_gradient
 
-Method = Callable[[Problem, Floats, np.random.Generator], MethodResult]
+Method = Callable[[Problem, Floats, np.random.Generator], Iterate]
 
 
-def _scipy(problem: Problem, x: Floats, rng: np.random.Generator) -> MethodResult:
+def _scipy(problem: Problem, x: Floats, rng: np.random.Generator) -> Iterate:
     from scipy.optimize import Bounds, minimize
 
     met = {
@@ -44,26 +44,24 @@ def _scipy(problem: Problem, x: Floats, rng: np.random.Generator) -> MethodResul
         )
         x = make_feasible(problem, problem.clip(found.x))
         iterations += int(found.get("nit", 0))
-        if found.success or problem.evaluate(x).violation > FEASIBILITY_TOLERANCE:
+        if found.success or problem.evaluate(x).violation > FEASIBLE_TOL:
             break
-    return MethodResult(x, bool(found.success), iterations)
+    return Iterate(x, bool(found.success), iterations)
 
 
 def _penalty(inner: Inner) -> Method:
     return lambda problem, x, rng: with_penalty(inner, problem, x)
 
 
-def _random(
-    problem: Problem, x: Floats, rng: np.random.Generator, keep_going: bool
-) -> MethodResult:
+def _random(problem: Problem, x: Floats, rng: np.random.Generator, keep_going: bool) -> Iterate:
     inner = partial(random_search, rng=rng, keep_going=keep_going)
     return with_penalty(inner, problem, x, tolerance=3e-4)
 
 
-def _hybrid(problem: Problem, x: Floats, rng: np.random.Generator) -> MethodResult:
+def _hybrid(problem: Problem, x: Floats, rng: np.random.Generator) -> Iterate:
     rough = random_search(penalised(problem, 10.0), problem, x, rng, least_radius=0.05)
     fine = with_penalty(descent.davidon_fletcher_powell, problem, rough.x)
-    return MethodResult(fine.x, fine.converged, rough.iterations + fine.iterations)
+    return Iterate(fine.x, fine.converged, rough.iterations + fine.iterations)
 
 
 METHODS: dict[str, Method] = {
@@ -101,12 +99,12 @@ def minimise(problem: Problem, method: str = "scipy", seed: int = 0) -> Solution
         return remembered(np.asarray(x, dtype=float).tobytes())
 
     counted = Problem(evaluate, np.asarray(problem.upper, dtype=float))
-    run = MethodResult(np.zeros(len(problem.upper)), True, 0)
+    run = Iterate(np.zeros(len(problem.upper)), True, 0)
     if counted.upper.any():
         run = METHODS[method](counted, run.x, np.random.default_rng(seed))
     x = make_feasible(counted, counted.clip(run.x))
     point = evaluate(x)
-    feasible = point.violation <= FEASIBILITY_TOLERANCE
+    feasible = point.violation <= FEASIBLE_TOL
     evaluations = remembered.cache_info().misses
     return Solution(
         method, x, point.value, feasible, run.converged and feasible, run.iterations, evaluations

@@ -117,7 +117,7 @@ class Outline(references.LenientModel):
         elements = [element.name for element in scheme.elements]
         found = references.edit_problems("measures", self.measures, elements)
         names = [*(m.name for m in self.measures), *(s.name for s in self.spending)]
-        found += references.duplicate_names("measures and spending", names)
+        found += references.duplicates("measures and spending", names)
         if not names:
             found.append("there is nothing to choose. Add measures or spending.")
         known = [*elements, *(name for m in self.measures for name in references.new_names(m))]

@@ -15,7 +15,7 @@ from outagebook.studies.optimization.spec import OptimizationSpec, Outline
 from outagebook.studies.outcome import Outcome, StudyContext
 from outagebook.studies.scheme import wording as scheme_wording
 from outagebook.studies.scheme.build import SchemeBuilder, raise_problems, read_spec
-from outagebook.studies.scheme.references import dead_end_warnings
+from outagebook.studies.scheme.references import dead_ends
 from outagebook.studies.scheme.unused_keys import unused_data
 
 
@@ -46,18 +46,10 @@ def run(path: Path, context: StudyContext) -> Outcome:
         plan, solver = _solve_with_chosen_method(planner.best(), planner)
         data = as_json(title, planner, plan, solver, builder.spec)
     planned = builder.spec.edited(*(m for m in spec.measures if m.name in data["plan"]["measures"]))
-    warnings = [
-        *wording.warnings(data),
-        *_unused_key_warnings(spec, builder),
-        *dead_end_warnings(planned)[:10],
-    ]
+    warnings = [*wording.warnings(data), *_unused_keys(spec, builder), *dead_ends(planned)[:10]]
     warnings += scheme_wording.warnings(data["scheme"], builder.spec.max_order)
-    sentences, figures, tables = (
-        wording.sentences(data),
-        wording.figures(data),
-        wording.tables(data),
-    )
-    return Outcome("optimization", title, sentences, figures, tables, data, warnings)
+    sentences, figures = wording.sentences(data), wording.figures(data)
+    return Outcome("optimization", title, sentences, figures, wording.tables(data), data, warnings)
 
 
 def _read(path: Path, context: StudyContext) -> tuple[OptimizationSpec, SchemeBuilder]:
@@ -85,7 +77,7 @@ def _read(path: Path, context: StudyContext) -> tuple[OptimizationSpec, SchemeBu
     return spec, builder
 
 
-def _unused_key_warnings(spec: OptimizationSpec, builder: SchemeBuilder) -> list[str]:
+def _unused_keys(spec: OptimizationSpec, builder: SchemeBuilder) -> list[str]:
     found = unused_data(builder.spec.edited(), builder)
     for measure in spec.measures:
         of_measure = unused_data(builder.spec.edited(measure), builder)

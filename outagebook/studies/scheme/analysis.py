@@ -128,9 +128,7 @@ def analyse(scheme: Scheme, alpha_step: float = 0.1, max_order: int | None = Non
 
     matrices = [cut_set_sums.as_matrix(cut_sets) for cut_sets in structure.cut_sets]
     totals = np.array([cut_set_sums.totals(matrix, q, rate) for matrix in matrices])
-    contributions = np.array(
-        [cut_set_sums.contributions(matrix, corners[:, 1]) for matrix in matrices]
-    )
+    involving = np.array([cut_set_sums.contributions(matrix, corners[:, 1]) for matrix in matrices])
     omitted = np.vstack([truncation_bound(search, corners) for search in structure.searches])
     by_load = list(zip(structure.cut_sets, structure.events, strict=True))
     by_mode = np.array([_by_mode(scheme, cut_sets, events) for cut_sets, events in by_load])
@@ -138,7 +136,7 @@ def analyse(scheme: Scheme, alpha_step: float = 0.1, max_order: int | None = Non
         figures = EventFigures.of(events, scheme.outages, alpha)
         totals[load] += figures.totals()
         for event, value in zip(events, figures.unavailability[:, len(alpha) - 1], strict=True):
-            contributions[load, components_of(scheme, event)] += value
+            involving[load, components_of(scheme, event)] += value
     exact = None if any(structure.events) else solve_exactly(structure, alpha, q, rate)
     if exact:
         between = np.array([[load.unavailability.corners[1]] * 2 for load in exact])
@@ -161,7 +159,7 @@ def analyse(scheme: Scheme, alpha_step: float = 0.1, max_order: int | None = Non
             left_out=mean(omitted),
             exact_between=mean(between),
             exact=_mean_exact([exact[k] for k in counted], weights[counted]) if exact else None,
-            contributions=mean(contributions),
+            contributions=mean(involving),
             modes={
                 mode: ModeIndices(out.tolist(), None if np.isnan(often).any() else often.tolist())
                 for mode, (out, often) in zip(MODES, mean(by_mode), strict=True)

@@ -126,10 +126,10 @@ def try_all_orders(flow_networks: Sequence[FlowNetwork]) -> Structure | None:
 
 
 def _structure(
-    flow_networks: Sequence[FlowNetwork], order: int, work: int, max_cut_sets: int
+    nets: Sequence[FlowNetwork], order: int, work: int, max_cut_sets: int
 ) -> Structure | None:
     searches, cut_sets = [], []
-    for network in flow_networks:
+    for network in nets:
         allowed = network.work + work
         states, losses = [], defaultdict(list)
         for state, newly_shed in _explore(network, order):
@@ -149,9 +149,7 @@ def _structure(
         frontier = [s for s in states if s.free and s.failed.bit_count() == order]
         searches.append(Search(network, states, frontier))
     stopped = any(search.frontier for search in searches)
-    return Structure(
-        cut_sets, order if stopped else None, searches, sum(n.work for n in flow_networks)
-    )
+    return Structure(cut_sets, order if stopped else None, searches, sum(n.work for n in nets))
 
 
 def _explore(network: FlowNetwork, order: int) -> Iterator[tuple[State, int]]:

@@ -71,7 +71,7 @@ def unknown_names(place: str, what: str, names: Iterable[str], known: Collection
     ]
 
 
-def duplicate_names(place: str, names: Iterable[str]) -> list[str]:
+def duplicates(place: str, names: Iterable[str]) -> list[str]:
     """A message for each name that comes more than once."""
     return [
         f"{place}: '{name}' is named {count} times. Give each a name of its own."
@@ -90,7 +90,7 @@ def edit_problems(key: str, edits: Sequence[EditOutline], elements: Collection[s
             place, "element", [*changed, *edit.parallel, *edit.remove], elements
         )
         kept = [name for name in elements if name not in edit.remove]
-        problems += duplicate_names(place, [*kept, *new_names(edit)])
+        problems += duplicates(place, [*kept, *new_names(edit)])
     return problems
 
 
@@ -109,15 +109,13 @@ def outline_problems(outline: Outline) -> list[str]:
     labels += [each.name or f"protection {each.node}" for each in outline.protection]
 
     problems = unknown_names("sources", "node", outline.sources, nodes)
-    problems += duplicate_names(
-        "elements", [*labels, *(group.name for group in outline.common_modes)]
-    )
+    problems += duplicates("elements", [*labels, *(group.name for group in outline.common_modes)])
     for number, group in enumerate(outline.common_modes, 1):
         buses = [name for name in group.elements if name not in labels and f"bus {name}" in labels]
         others = [name for name in group.elements if name not in buses]
         problems += [f"common_modes[{number}]: write the bus '{n}' as 'bus {n}'." for n in buses]
         problems += unknown_names(f"common_modes[{number}]", "element", others, labels)
-    problems += duplicate_names("loads", [load.name or load.node for load in loads])
+    problems += duplicates("loads", [load.name or load.node for load in loads])
     problems += [
         f"elements[{number}] ({link.name}): runs from '{link.start}' to itself. Mend from or to."
         for number, link in enumerate(links, 1)
@@ -142,13 +140,11 @@ def outline_problems(outline: Outline) -> list[str]:
                 f"loads[{number}]: lacks mw, which is needed once another load has it or an "
                 "element has a capacity. Add it."
             )
-    problems += duplicate_names(
-        "variants", [outline.name, *(edit.name for edit in outline.variants)]
-    )
+    problems += duplicates("variants", [outline.name, *(edit.name for edit in outline.variants)])
     return problems + edit_problems("variants", outline.variants, names)
 
 
-def dead_end_warnings(spec: SchemeSpec) -> list[str]:
+def dead_ends(spec: SchemeSpec) -> list[str]:
     """Warn of elements that can carry no power, which often means a misspelt node."""
     outline = Outline.model_validate(spec)
     degree = Counter(node for link in outline.elements for node in (link.start, link.end))

@@ -7,7 +7,7 @@ from outagebook.studies.outcome import Outcome, StudyContext
 from outagebook.studies.scheme import wording
 from outagebook.studies.scheme.analysis import analyse
 from outagebook.studies.scheme.build import SchemeBuilder, read_spec
-from outagebook.studies.scheme.references import dead_end_warnings
+from outagebook.studies.scheme.references import dead_ends
 from outagebook.studies.scheme.result import as_json
 from outagebook.studies.scheme.unused_keys import unused_data, unused_settings
 
@@ -32,12 +32,8 @@ def run(path: Path, context: StudyContext) -> Outcome:
     specs = [spec.edited(), *map(spec.edited, spec.variants)]
     for variant, each in zip([data, *data["variants"]], specs, strict=True):
         prefix = "" if variant is data else f"{each.name}: "
-        found = [*unused_data(each, builder), *dead_end_warnings(each)[:10]]
+        found = [*unused_data(each, builder), *dead_ends(each)[:10]]
         found += wording.warnings(variant, spec.max_order)
         warnings += [prefix + text for text in found if text not in warnings]
-    sentences, figures, tables = (
-        wording.sentences(data),
-        wording.figures(data),
-        wording.tables(data),
-    )
-    return Outcome("scheme", title, sentences, figures, tables, data, warnings)
+    sentences, figures = wording.sentences(data), wording.figures(data)
+    return Outcome("scheme", title, sentences, figures, wording.tables(data), data, warnings)

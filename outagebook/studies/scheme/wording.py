@@ -57,9 +57,7 @@ def sentences(data: Result) -> list[str]:
         f"{subject}unavailability is {format_range(data['unavailability'])}, "
         f"or {time_a_year(data['unavailability'][1])} without supply."
     ]
-    lines += [
-        _comparison_sentence(pair) for pair in data["comparisons"] if pair["better"] == data["best"]
-    ]
+    lines += [_ranking_text(pair) for pair in data["comparisons"] if pair["better"] == data["best"]]
     if data["failures_per_year"] and data["mean_duration_h"] is not None:
         lines.append(
             f"Supply is interrupted {format_range(data['failures_per_year'])} times a year, for "
@@ -86,7 +84,7 @@ def sentences(data: Result) -> list[str]:
     return [*lines, assumptions(data)]
 
 
-def _comparison_sentence(pair: ComparisonJson) -> str:
+def _ranking_text(pair: ComparisonJson) -> str:
     better, worse, firmness = pair["better"], pair["worse"], pair["firmness"]
     if firmness == 0:
         return f"'{better}' and '{worse}' are equally reliable at the most likely values."

@@ -34,9 +34,5 @@ def run(path: Path, context: StudyContext) -> Outcome:
     title = spec.title or "Diagnosis of switch signals"
     warnings = wording.warnings(data, spec, priors, never_fed(gear), empty_cells)
     warnings += spec.unused_key_warnings()
-    sentences, figures, tables = (
-        wording.sentences(data),
-        wording.figures(data),
-        wording.tables(data),
-    )
-    return Outcome("telemetry", title, sentences, figures, tables, data, warnings)
+    sentences, figures = wording.sentences(data), wording.figures(data)
+    return Outcome("telemetry", title, sentences, figures, wording.tables(data), data, warnings)

@@ -74,11 +74,7 @@ def tables(data: Result) -> list[Table]:
     if data["states"]:
         found += _state_tables(data, data["states"])
     if snapshots := data["snapshots"]:
-        found = [
-            _snapshot_table(snapshots["flagged"]),
-            _channel_error_table(snapshots["channels"]),
-            *found,
-        ]
+        found = [_snapshot_table(snapshots["flagged"]), _error_table(snapshots["channels"]), *found]
     return [table for table in found if table.rows]
 
 
@@ -135,7 +131,7 @@ def _snapshot_sentences(snapshots: SnapshotsJson) -> list[str]:
     return lines
 
 
-def _truncation_note(count: int) -> str:
+def _cut_note(count: int) -> str:
     return f" The first {_ROWS} of {count:,} are shown." if count > _ROWS else ""
 
 
@@ -152,15 +148,13 @@ def _snapshot_table(flagged: Sequence[FlaggedJson]) -> Table:
         ]
         for row in flagged[:_ROWS]
     ]
-    note = "Each suspect has the probability that its signal is wrong." + _truncation_note(
-        len(flagged)
-    )
+    note = "Each suspect has the probability that its signal is wrong." + _cut_note(len(flagged))
     return Table(
         "Contradictory snapshots", ["Row", "Time (UTC)", "Fault", "Leading suspects"], rows, note
     )
 
 
-def _channel_error_table(channels: Sequence[ChannelErrorsJson]) -> Table:
+def _error_table(channels: Sequence[ChannelErrorsJson]) -> Table:
     columns = ["Channel", "Expected errors", "Times located", "Stated error probability"]
     return Table(
         "Channels most often at fault",
@@ -178,7 +172,7 @@ def _channel_error_table(channels: Sequence[ChannelErrorsJson]) -> Table:
             for c in channels[:_ROWS]
         ],
         "Expected errors add up a channel's probabilities over the contradictory snapshots. The "
-        "estimate is empty where no snapshot checks the channel." + _truncation_note(len(channels)),
+        "estimate is empty where no snapshot checks the channel." + _cut_note(len(channels)),
     )
 
 
@@ -191,7 +185,7 @@ def _detection_table(channels: Sequence[ChannelJson]) -> Table:
             [c["name"], c["error_probability"], c["weight"], c["detectable"]]
             for c in worst_first[:_ROWS]
         ],
-        _truncation_note(len(channels)).strip(),
+        _cut_note(len(channels)).strip(),
     )
 
 
@@ -206,7 +200,7 @@ def _state_tables(data: Result, states: StatesJson) -> list[Table]:
                 for s in states["consistent"][:_ROWS]
             ],
             f"{key} False calm is this state being shown in error."
-            + _truncation_note(data["consistent_states"]),
+            + _cut_note(data["consistent_states"]),
         ),
         Table(
             "Contradictory states",
@@ -215,6 +209,6 @@ def _state_tables(data: Result, states: StatesJson) -> list[Table]:
                 [s["state"], s["probability"], s["negligible"]]
                 for s in states["contradictory"][:_ROWS]
             ],
-            key + _truncation_note(data["contradictory_states"]),
+            key + _cut_note(data["contradictory_states"]),
         ),
     ]

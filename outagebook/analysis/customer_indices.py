@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from outagebook.analysis.labels import milliseconds
 from outagebook.analysis.rates import ratio
 
+HISTORY_YEARS = 5  # that a threshold of major events rests on
 MINUTE_MS = 60_000
+HOUR_MS = 60 * MINUTE_MS
 MOMENTARY_MS = 5 * MINUTE_MS
 
 
@@ -32,7 +33,7 @@ def customer_indices(customers: ArrayLike, duration_h: ArrayLike, served: float)
     customers : array_like
         Customers interrupted, N_i.
     duration_h : array_like
-        Length of each interruption r_i, h. NaN in either array leaves the interruption out.
+        Duration of each interruption r_i, h. NaN in either array leaves the interruption out.
     served : float
         Customers served, N.
 
@@ -40,14 +41,20 @@ def customer_indices(customers: ArrayLike, duration_h: ArrayLike, served: float)
     -----
     SAIFI = sum(N_i) / N, SAIDI = sum(N_i r_i) / N and CAIDI = SAIDI / SAIFI.
     """
-    count, customer_ms = sustained_parts(
-        np.asarray(customers, float), np.asarray(duration_h, float)
-    )
-    return Indices(count.sum() / served, customer_ms.sum() / MINUTE_MS / served)
+    duration_ms = np.rint(np.fmax(np.asarray(duration_h, float), 0.0) * HOUR_MS)
+    count = np.where(duration_ms > MOMENTARY_MS, np.fmax(np.asarray(customers, float), 0.0), 0.0)
+    return Indices(count.sum() / served, (count * duration_ms).sum() / MINUTE_MS / served)
 
 
 def major_event_threshold(daily_saidi_min: ArrayLike, multiplier: float = 2.5) -> float:
     """The daily SAIDI above which a day is a major event day, min.
+
+    Parameters
+    ----------
+    daily_saidi_min : array_like
+        SAIDI on each day of the history, min.
+    multiplier : float
+        How many standard deviations above the mean the threshold lies.
 
     Notes
     -----
@@ -57,9 +64,3 @@ def major_event_threshold(daily_saidi_min: ArrayLike, multiplier: float = 2.5) -
     saidi_min = np.asarray(daily_saidi_min, float)
     logs = np.log(saidi_min[saidi_min > 0])
     return float(np.exp(logs.mean() + multiplier * logs.std(ddof=1))) if len(logs) > 1 else np.nan
-
-
-def sustained_parts(customers: np.ndarray, duration_h: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    duration_ms = milliseconds(duration_h)
-    count = np.where(duration_ms > MOMENTARY_MS, np.fmax(customers, 0.0), 0.0)
-    return count, count * duration_ms

@@ -1,22 +1,26 @@
-"""The tables of the customer indices, and what is in doubt about them."""
+"""Computing the customer indices of a workspace's archive, and storing their findings."""
 
 from dataclasses import asdict, dataclass
+from pathlib import Path
 
 import pandas as pd
 
+from outagebook.analysis.coverage import Coverage
 from outagebook.analysis.tables.building import stack
-from outagebook.analysis.tables.customers import customer_tables
+from outagebook.analysis.tables.customers import customer_tables, customer_tables_of_query
 from outagebook.archive.period import coverage_of
-from outagebook.archive.status import PLANNED
-from outagebook.datasets.archive import archive_folder, load_period
-from outagebook.datasets.interruptions import has_customers, load_interruptions
+from outagebook.datasets.archive import INCIDENTS_FILE, RECORDS_FILE, archive_folder, load_period
 from outagebook.datasets.served import load_counts
 from outagebook.findings import Finding
-from outagebook.indices.doubts import index_findings
+from outagebook.indices.findings import index_findings
+from outagebook.indices.interruptions import Interruptions
 from outagebook.indices.options import IndexSettings
+from outagebook.indices.parts import has_customers
+from outagebook.indices.rules import AppliedRule
 from outagebook.indices.served import COUNTS
 from outagebook.indices.tables.building import index_tables, no_index_tables
 from outagebook.store.files import read_json, write_json
+from outagebook.store.tables import parquet_columns
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.settings import Listed, Settings
 
@@ -29,21 +33,31 @@ class IndexResults:
     findings: list[Finding]
 
 
+def open_interruptions(
+    folder: Path, coverage: Coverage, counts: pd.DataFrame, settings: IndexSettings
+) -> Interruptions:
+    """Of the checked records in a run's or a version's folder. Use it in a `with` block."""
+    incidents = (folder / INCIDENTS_FILE).exists()
+    return Interruptions(folder / RECORDS_FILE, incidents, coverage, counts, settings)
+
+
 def index_results(workspace: Workspace, settings: Settings) -> IndexResults:
     coverage = coverage_of(load_period(workspace))
     folder, options = archive_folder(workspace), settings.indices
     counts = load_counts(workspace, settings.customers_served, options.by, coverage.first_month)
     listed = [counts] if isinstance(settings.customers_served, Listed) else []
     tables = {"customers_served": stack(listed, [*COUNTS, "place"])}
-    if counts is None or not has_customers(folder):
+    if counts is None or not has_customers(parquet_columns(folder / RECORDS_FILE)):
         tables |= customer_tables(None, coverage, None)
         code = "indices.not_served" if counts is None else "indices.no_customers"
         is_wanted = counts is not None or options != IndexSettings(demand_mwh=options.demand_mwh)
         return IndexResults(tables | no_index_tables(options), [Finding(code)] if is_wanted else [])
-    book = load_interruptions(folder, coverage, counts, options)
-    unplanned = book.parts[(book.parts["status"] != PLANNED) & ~book.is_outside]
-    tables |= customer_tables(unplanned, coverage, book.served.customers[0])
-    return IndexResults(tables | index_tables(book), index_findings(book))
+    with open_interruptions(folder, coverage, counts, options) as data:
+        unplanned = f"FROM interruptions WHERE NOT is_planned AND NOT {data.is_outside}"
+        served = data.served.customers[0]
+        tables |= customer_tables_of_query(data.database, unplanned, coverage, served)
+        rules = [AppliedRule(data, rule) for rule in options.rules]
+        return IndexResults(tables | index_tables(rules), index_findings(rules))
 
 
 def write_index_findings(workspace: Workspace, findings: list[Finding]) -> None:

@@ -9,15 +9,17 @@ import pandas as pd
 
 from outagebook.analysis.calendar import year_of
 from outagebook.archive.row_choices import same_value
-from outagebook.datasets.archive import archive_folder
-from outagebook.datasets.interruptions import group_values
+from outagebook.datasets.archive import RECORDS_FILE, archive_folder
 from outagebook.errors import InputError
 from outagebook.indices.served import COUNTS, counts_of_setting
 from outagebook.indices.served_sheets import Grouping, served_rows
 from outagebook.reading.cells.month_cells import months_of_cells, spans_two_years
 from outagebook.reading.cells.text import fold
+from outagebook.reading.headers import header_key
 from outagebook.reading.options import FileOptions
 from outagebook.reading.small_tables import refuse
+from outagebook.store.database import Database, sql_name
+from outagebook.store.tables import parquet_columns
 from outagebook.wording import some
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.settings import Listed
@@ -30,6 +32,17 @@ _FISCAL = re.compile(r"fiscal|financial|regulatory|\bfy|\bend")
 
 class CountTwice(InputError):
     """Two rows are of one group and date, as far as their columns are known."""
+
+
+def group_values(folder: Path, by: str | None) -> list[str]:
+    """The values that the checked records in a folder have in the column `indices.by`."""
+    for column in parquet_columns(folder / RECORDS_FILE) if by else []:
+        if header_key(column) == header_key(by or ""):
+            with Database() as database:
+                database.add_parquet("stored", folder / RECORDS_FILE)
+                found = database.frame(f"SELECT DISTINCT {sql_name(column)} FROM stored ORDER BY 1")
+            return [*map(str, found[column].dropna())]
+    return []
 
 
 def load_counts(

@@ -12,10 +12,8 @@ from outagebook.studies.outcome import ClassRecord, ObservedYear, Outcome, Study
 from outagebook.workspace.folders import Workspace
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from outagebook.analysis.coverage import Coverage
-    from outagebook.datasets.archive import Archive
+    from outagebook.store.database import Database
     from outagebook.workspace.settings import Settings
 
 
@@ -43,47 +41,70 @@ def run_study_file(
     return run_study(path, StudyContext(shown, locate, *readers, more_files))
 
 
-def _archive_with(
-    workspace: Workspace, where: Mapping[str, str], *columns: str
-) -> tuple["Archive", dict[str, str]]:
-    """The archive, and `where` as it spells it; raises InputError if it has no such value."""
-    from outagebook.datasets.archive import archive_folder, load_archive
+def _as_spelt(where: Mapping[str, str]) -> dict[str, str]:
     from outagebook.reading.cells.numbers import voltage_label
+
+    return {k: voltage_label(v) if k == "voltage_kv" else v for k, v in where.items()}
+
+
+def _condition(
+    database: "Database", workspace: Workspace, where: Mapping[str, str]
+) -> tuple[str, dict[str, object]]:
+    """SQL for the stored rows with these values, and its parameters. Adds the view `incidents`.
+
+    Raises InputError if neither a failure nor the register has such a value.
+    """
+    from outagebook.archive.status import SUSTAINED
+    from outagebook.datasets.archive import archive_folder, incidents_path, load_register
+    from outagebook.store.database import sql_name
+    from outagebook.store.tables import parquet_columns
 
     if not archive_folder(workspace).is_dir():
         raise InputError(f"The archive of {workspace.root} is not read yet: run `outagebook run`.")
-    where = {k: voltage_label(v) if k == "voltage_kv" else v for k, v in where.items()}
-    archive = load_archive(workspace, [*where, *columns])
-    for column, value in where.items():
-        tables = [t for t in (archive.failures, archive.register) if t is not None and column in t]
+    path, register = incidents_path(archive_folder(workspace)), load_register(workspace)
+    database.add_parquet("incidents", path)
+    tests, parameters = ["true"], {}
+    for at, (column, text) in enumerate(_as_spelt(where).items()):
+        found = [register[column]] if register is not None and column in register else []
+        if is_stored := column in parquet_columns(path):
+            query = f"SELECT DISTINCT {sql_name(column)} FROM incidents WHERE status = $status"
+            found.append(database.frame(query, status=SUSTAINED)[column])
         values = {
-            label for table in tables for label in table[column].dropna().astype("str").unique()
+            spelt: value
+            for cells in found
+            for spelt, value in zip(cells.dropna().astype("str"), cells.dropna(), strict=True)
         }
-        if value not in values or column not in archive.failures:
+        if text not in values or not is_stored:
             raise InputError(
-                f"the archive has nothing whose {column} is '{value}'.{did_you_mean(value, values)}"
+                f"the archive has nothing whose {column} is '{text}'.{did_you_mean(text, values)}"
             )
-    return archive, where
-
-
-def _in_period_with(records: "pd.DataFrame", where: Mapping[str, str]) -> "pd.DataFrame":
-    records = records[records["in_period"]]
-    for column, value in where.items():
-        records = records[records[column].astype("str") == value]
-    return records
+        tests.append(f"{sql_name(column)} = $value_{at}")
+        parameters[f"value_{at}"] = values[text]
+    return " AND ".join(tests), parameters
 
 
 def archive_class(workspace: Workspace, where: Mapping[str, str]) -> ClassRecord:
     """Failures, exposure and repair times, in the period, of the assets with these values."""
     from outagebook.analysis.clustering import class_clustering
     from outagebook.analysis.exposure import exposure_of
+    from outagebook.archive.period import coverage_of
+    from outagebook.archive.record_columns import as_counted
+    from outagebook.archive.status import SUSTAINED
+    from outagebook.datasets.archive import load_period, load_register
+    from outagebook.store.database import Database
 
-    archive, where = _archive_with(workspace, where)
-    failures = _in_period_with(archive.failures, where)
-    exposure, unit = exposure_of(archive.register, archive.coverage, where)
+    with Database() as database:
+        condition, parameters = _condition(database, workspace, where)
+        query = f"""
+            SELECT start_local, in_period, duration_h, COLUMNS('^(open|forgotten)$') FROM incidents
+            WHERE in_period AND status = $status AND {condition} ORDER BY _row
+        """
+        failures = as_counted(database.frame(query, status=SUSTAINED, **parameters))
+    register, coverage = load_register(workspace), coverage_of(load_period(workspace))
+    exposure, unit = exposure_of(register, coverage, _as_spelt(where))
     repairs_h = failures["duration_h"][~failures["open"]].dropna()
     mean_h, sd_h = float(repairs_h.mean()), float(repairs_h.std())
-    clustering = class_clustering(failures, archive.register, archive.coverage, where)
+    clustering = class_clustering(failures, register, coverage, _as_spelt(where))
     return ClassRecord(len(failures), exposure, unit, len(repairs_h), mean_h, sd_h, clustering)
 
 
@@ -94,15 +115,15 @@ def _served_by_year(
     import pandas as pd
 
     from outagebook.datasets.archive import archive_folder
-    from outagebook.datasets.interruptions import load_interruptions
+    from outagebook.datasets.indices import open_interruptions
     from outagebook.datasets.served import load_counts
 
     options = settings.indices
     counts = load_counts(workspace, settings.customers_served, options.by, coverage.first_month)
     if counts is None:
         return {}
-    book = load_interruptions(archive_folder(workspace), coverage, counts, options)
-    by_year = pd.Series(book.served.customers[0]).groupby(book.months.year)
+    with open_interruptions(archive_folder(workspace), coverage, counts, options) as data:
+        by_year = pd.Series(data.served.customers[0]).groupby(data.months.year)
     return by_year.mean(skipna=False).dropna().to_dict()
 
 
@@ -110,30 +131,48 @@ def observed_years(
     workspace: Workspace, settings: "Settings", where: Mapping[str, str]
 ) -> list[ObservedYear]:
     """The customers that the records with these values interrupted; nothing if none says."""
-    from outagebook.indices import parts
+    from outagebook.analysis.exact_sums import exact_sum
+    from outagebook.archive.period import coverage_of
+    from outagebook.datasets.archive import RECORDS_FILE, archive_folder, load_period
     from outagebook.indices.options import IndexRule
-    from outagebook.indices.rules import judge
+    from outagebook.indices.parts import add_records, has_customers
+    from outagebook.indices.rules import long_enough
+    from outagebook.store.database import Database
+    from outagebook.store.tables import parquet_columns
 
-    archive, where = _archive_with(workspace, where, *parts.COLUMNS)
-    if not parts.has_customers(archive.unplanned.columns):
-        return []
-    records = parts.as_parts(_in_period_with(archive.unplanned, where))
-    if len(records) and records["customers"].isna().all():
-        return []
-    records = records[judge(records, IndexRule()).counts]
-    served, years = _served_by_year(workspace, settings, archive.coverage), archive.coverage.years()
-    found = []
-    for year, covered in zip(years.year.tolist(), years.covered.tolist(), strict=True):
-        own = records.loc[records["year"] == year, ["customers", "customer_minutes"]]
-        known = own.dropna()
-        found.append(
-            ObservedYear(
-                year,
-                covered,
-                customers_interrupted=float(known["customers"].sum()),
-                customer_hours=float(known["customer_minutes"].sum()) / 60,
-                left_out=len(own) - len(known),
-                customers_served=served.get(year),
+    with Database() as database:
+        condition, parameters = _condition(database, workspace, where)
+        path = archive_folder(workspace) / RECORDS_FILE
+        if not has_customers(parquet_columns(path)):
+            return []
+        coverage = coverage_of(load_period(workspace))
+        add_records(database, path, coverage)
+        query = f"""
+            SELECT year, count(customers) AS stated,
+                {exact_sum("if(counts AND is_known, customers, 0)")} AS customers,
+                {exact_sum("if(counts AND is_known, customer_minutes, 0)")} AS customer_minutes,
+                count(*) FILTER (counts AND NOT is_known) AS left_out
+            FROM (
+                SELECT *, {long_enough(IndexRule())} AS counts,
+                    customers + customer_minutes IS NOT NULL AS is_known
+                FROM records
+                WHERE NOT is_planned AND _row IN (SELECT _row FROM stored WHERE {condition})
             )
+            GROUP BY year
+        """
+        totals = database.frame(query, **parameters).set_index("year")
+    if len(totals) and not totals["stated"].any():
+        return []
+    served, years = _served_by_year(workspace, settings, coverage), coverage.years()
+    rows = totals.reindex(years.year, fill_value=0).itertuples()
+    return [
+        ObservedYear(
+            year,
+            float(covered),
+            customers_interrupted=float(row.customers),
+            customer_hours=float(row.customer_minutes) / 60,
+            left_out=int(row.left_out),
+            customers_served=served.get(year),
         )
-    return found
+        for year, covered, row in zip(years.year.tolist(), years.covered, rows, strict=True)
+    ]

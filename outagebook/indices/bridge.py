@@ -1,4 +1,4 @@
-"""From one ledger's indices to another's, in steps that add up exactly and keep their rows."""
+"""The difference between two sets of indices, split into steps that add up exactly."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,20 +7,25 @@ import numpy as np
 import pandas as pd
 
 from outagebook.archive.period import in_period
-from outagebook.indices.contributions import FIGURES, Contributions
+from outagebook.indices.contributions import FIGURES, RECORDS, Contributions
+from outagebook.indices.options import ANEEL_CODE
+from outagebook.indices.rules import AppliedRule
 from outagebook.reading.hashing import row_keys
 
-# A record that differs in one of these, or in a column that a rule names, has changed.
 _STATED = ["source", "id", "start_local", "minutes", "customers", "customer_minutes", "status"]
 
 
 @dataclass(frozen=True)
 class Step:
-    """`rows` are the parts that move in this step, each with its change of FIGURES."""
+    """`rows` are those that move in this step, each with its change of FIGURES."""
 
     code: str
     text: str
     rows: pd.DataFrame
+
+    @property
+    def records(self) -> int:
+        return int(self.rows[RECORDS].sum())
 
     @property
     def change(self) -> np.ndarray:
@@ -36,54 +41,54 @@ class Bridge:
     steps: list[Step]
 
 
-def _rows(parts: pd.DataFrame, changes: np.ndarray) -> pd.DataFrame:
+def _step(code: str, text: str, rows: pd.DataFrame, changes: np.ndarray) -> Step:
     moves = changes.any(axis=1)
-    return parts[moves].assign(**dict(zip(FIGURES, changes[moves].T, strict=True)))
+    return Step(code, text, rows[moves].assign(**dict(zip(FIGURES, changes[moves].T, strict=True))))
 
 
 def _rule_steps(old: Contributions, new: Contributions) -> Iterator[Step]:
-    """Both have the same parts, row for row. One thing changes at a time, in this order."""
-    was, now = old.judged, new.judged
-    stays = was.exclusion == 0
-    limits = f"The limit: from {old.rule.limit_text} to {new.rule.limit_text}"
+    """Both are of the same records, row for row. One thing changes at a time, in this order."""
+    was, now = old.tests, new.tests
+    stays = was["exclusion"] == 0
+    limits = f"The limit: from {old.applied.rule.limit_text} to {new.applied.rule.limit_text}"
     states = [
-        ("served", "The number of customers served", was.counts),
-        ("limit", limits, now.is_long & was.is_wanted & stays),
-        ("planned", "Planned interruptions", now.is_long & now.is_wanted & stays),
+        ("served", "The number of customers served", was["counts"]),
+        ("limit", limits, now["is_long"] & was["is_wanted"] & stays),
+        ("planned", "Planned interruptions", now["is_long"] & now["is_wanted"] & stays),
     ]
-    before = old.own_shares
+    before = old.shares
     for code, text, counts in states:
-        after = new.shares(counts, new.served, old.is_major)
-        yield Step(code, text, _rows(new.parts, after - before))
+        after = new.shares_if(counts, was["is_major"])
+        yield _step(code, text, new.rows, after - before)
         before = after
-    after = new.shares(now.counts, new.served, old.is_major)
+    after = new.shares_if(now["counts"], was["is_major"])
     changes = after - before
     moves = changes.any(axis=1)
-    for judged, verb in [(was, "Now counted"), (now, "Now left out")]:
-        for code in np.unique(judged.exclusion[moves & (judged.exclusion > 0)]).tolist():
-            own = moves & (judged.exclusion == code)
-            text = f"{verb}: {judged.reasons[code]}"
-            yield Step("exclusion", text, _rows(new.parts[own], changes[own]))
-    yield Step("major", "Which events are major", _rows(new.parts, new.own_shares - after))
+    for side, verb in [(old, "Now counted"), (new, "Now left out")]:
+        exclusion = side.tests["exclusion"].to_numpy()
+        for reason in np.unique(exclusion[moves & (exclusion > 0)]).tolist():
+            text, rows = f"{verb}: {side.applied.reasons[reason]}", exclusion == reason
+            yield _step("exclusion", text, new.rows[rows], changes[rows])
+    yield _step("major", "Which events are major", new.rows, new.shares - after)
 
 
-def _unpaired(own: Contributions, other: Contributions, sign: int, code: str) -> Iterator[Step]:
-    """The parts that only `own` has, those outside the other's period apart."""
-    inside = in_period(own.parts, other.coverage)
+def _unpaired(side: Contributions, other: Contributions, sign: int, code: str) -> Iterator[Step]:
+    """The records that only one side has, with those outside the other's period apart."""
+    inside = in_period(side.rows, other.applied.data.coverage)
     texts = {
         "added": ("Days added to the period", "Records added, or moved in"),
         "removed": ("Days taken from the period", "Records removed, or moved out"),
     }[code]
     for name, text, rows in zip(["period", code], texts, [~inside, inside], strict=True):
-        yield Step(name, text, _rows(own.parts[rows], sign * own.own_shares[rows]))
+        yield _step(name, text, side.rows[rows], sign * side.shares[rows])
 
 
 def _pair(
     old: Contributions, new: Contributions, columns: list[str]
 ) -> tuple[Contributions, Contributions, Contributions, Contributions]:
     """Those that agree in these columns, row for row, and then the rest of each."""
-    partner = row_keys(new.parts, columns).get_indexer(row_keys(old.parts, columns))
-    found, is_paired = partner[partner >= 0], np.zeros(len(new.parts), bool)
+    partner = row_keys(new.rows, columns).get_indexer(row_keys(old.rows, columns))
+    found, is_paired = partner[partner >= 0], np.zeros(len(new.rows), bool)
     is_paired[found] = True
     return (
         *(old.take(np.flatnonzero(partner >= 0)), new.take(found)),
@@ -91,28 +96,30 @@ def _pair(
     )
 
 
-def _record_steps(old: Contributions, new: Contributions, columns: list[str]) -> Iterator[Step]:
-    shared = [name for name in [*_STATED, *columns] if name in old.parts and name in new.parts]
-    same_old, same_new, other_old, other_new = _pair(old, new, shared)
+def _record_steps(old: Contributions, new: Contributions) -> Iterator[Step]:
+    compared = compared_columns(old.applied, new.applied)
+    same_old, same_new, other_old, other_new = _pair(old, new, compared)
     before, after, removed, added = _pair(other_old, other_new, ["source", "id"])
     yield from _unpaired(added, old, 1, "added")
     yield from _unpaired(removed, new, -1, "removed")
-    changes = after.own_shares - before.own_shares
-    yield Step("changed", "Records changed", _rows(after.parts, changes))
+    yield _step("changed", "Records changed", after.rows, after.shares - before.shares)
     yield from _rule_steps(same_old, same_new)
 
 
-def bridge(
-    old: Contributions, new: Contributions, named_columns: list[str] | None = None
-) -> Bridge:
-    """Without `named_columns`, those that the rules read, both are of the same records."""
-    if named_columns is None:
-        found = _rule_steps(old, new)
-    else:
-        found = _record_steps(old, new, named_columns)
-    ends = np.array([old.own_shares.sum(axis=0), new.own_shares.sum(axis=0)])
+def compared_columns(old: AppliedRule, new: AppliedRule) -> list[str]:
+    """A record that differs between two archives in one of these columns has changed."""
+    named = [*new.rule.columns, *([ANEEL_CODE] if new.reads_aneel_code else [])]
+    columns = [new.data.column_named(name, "rules") for name in named]
+    return [*_STATED, *(name for name in columns if name in old.data.stored_columns)]
+
+
+def bridge(old: Contributions, new: Contributions) -> Bridge:
+    """If they are of two archives, the rows of both need `year` and the `compared_columns`."""
+    is_one_archive = old.applied.data is new.applied.data
+    steps = _rule_steps(old, new) if is_one_archive else _record_steps(old, new)
+    ends = np.array([old.shares.sum(axis=0), new.shares.sum(axis=0)])
     if not (old.knows_major and new.knows_major):
         ends[:, 2:] = np.nan
         unknown = dict.fromkeys(FIGURES[2:], np.nan)
-        found = (Step(s.code, s.text, s.rows.assign(**unknown)) for s in found if s.code != "major")
-    return Bridge(ends[0], ends[1], [step for step in found if len(step.rows)])
+        steps = (Step(s.code, s.text, s.rows.assign(**unknown)) for s in steps if s.code != "major")
+    return Bridge(ends[0], ends[1], [step for step in steps if len(step.rows)])

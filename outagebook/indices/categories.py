@@ -4,15 +4,11 @@ import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-import pandas as pd
 
-from outagebook.analysis.labels import Labels, column_labels
 from outagebook.analysis.tables.causes import NOT_STATED
-from outagebook.archive.status import PLANNED
 from outagebook.errors import InputError, did_you_mean
-from outagebook.indices.options import IEEE_1782, IndexSettings
-from outagebook.indices.parts import column_named
-from outagebook.indices.rules import matching_labels
+from outagebook.indices.interruptions import Interruptions, Labels
+from outagebook.indices.options import IEEE_1782
 from outagebook.reading.cells.text import unaccented
 
 OTHER, LESSER = "Other", "(lesser causes)"
@@ -47,27 +43,27 @@ def _built_in(cause: str) -> str:
     return next((name for name, stems in _STEMS.items() if re.search(rf"\b(?:{stems})", text)), "")
 
 
-def categories_of(causes: pd.Series, own: Mapping[str, Sequence[str]]) -> np.ndarray:
-    """For each of the column's labels, and last for the empty cell: its category, or ''."""
-    found = np.array([*map(_built_in, causes.cat.categories), "Unknown"], object)
-    for name, values in own.items():
+def categories_of(causes: Labels, placed: Mapping[str, Sequence[str]]) -> np.ndarray:
+    """Each cause's category, or ''. `placed` is the setting `indices.categories`."""
+    found = np.array(["Unknown", *map(_built_in, causes.names[1:])], object)
+    for name, values in placed.items():
         if name.capitalize() not in CATEGORIES:
             hint = did_you_mean(name, CATEGORIES) or f" They are: {', '.join(CATEGORIES)}."
             raise InputError(f"params.yaml, indices.categories: '{name}' is no category.{hint}")
-        found[matching_labels(causes, values)] = name.capitalize()
+        found[causes.matching(values)] = name.capitalize()
     return found
 
 
-def cause_labels(parts: pd.DataFrame, settings: IndexSettings) -> Labels:
-    """Every part has a label. Past the thirty with the most customer-minutes, they share one."""
-    if settings.causes == IEEE_1782:
-        found = categories_of(parts["cause"], settings.categories)
-        code = np.array([CATEGORIES.index(name or OTHER) + 1 for name in found], np.uint8)
-        codes = code[parts["cause"].cat.codes.to_numpy()]
-        codes[(parts["status"] == PLANNED).to_numpy()] = CATEGORIES.index("Planned") + 1
-        return Labels(codes, ("", *CATEGORIES))
-    labels = column_labels(parts, column_named(parts, settings.causes, "causes"))
-    minutes = np.bincount(labels.codes, np.nan_to_num(parts["customer_minutes"]), len(labels))
+def cause_labels(data: Interruptions) -> Labels:
+    """Every record has a label. Past the thirty with the most customer-minutes, they share one."""
+    if data.settings.causes == IEEE_1782:
+        causes = data.labels("cause")
+        found = categories_of(causes, data.settings.categories)
+        causes = data.recode(causes, [name or OTHER for name in found], CATEGORIES)
+        planned = causes.names.index("Planned")
+        return Labels(f"if(is_planned, {planned}, {causes.code})", causes.names)
+    causes = data.in_natural_order(data.labels(data.settings.causes, "causes"))
+    minutes = data.by_label(causes, "true", "customer_minutes").total["customer_minutes"]
     kept = set(np.argsort(-minutes, kind="stable")[:_MOST_CAUSES].tolist())
-    names = [name or NOT_STATED if at in kept else LESSER for at, name in enumerate(labels.names)]
-    return labels.recode(names, dict.fromkeys(names))
+    names = [name or NOT_STATED if at in kept else LESSER for at, name in enumerate(causes.names)]
+    return data.recode(causes, names, dict.fromkeys(names))

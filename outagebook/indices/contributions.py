@@ -1,77 +1,101 @@
-"""The rows behind one group's indices over one span, each with what it adds to them."""
+"""The records behind one group's indices over one span, each with what it adds to them."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from outagebook.analysis.coverage import Coverage
-from outagebook.indices.interruptions import Interruptions
-from outagebook.indices.options import ANEEL_CODE, IndexRule
-from outagebook.indices.rules import Judged
+from outagebook.analysis.exact_sums import exact_sum
+from outagebook.indices.rules import AppliedRule
 from outagebook.indices.spans import Span
 
 FIGURES = ["saifi", "saidi_min", "saifi_without_med", "saidi_without_med_min"]
+RECORDS = "_records"  # the column that says how many records a row stands for
+_TESTS = ("is_long", "is_wanted", "exclusion", "counts", "is_momentary", "is_major")
+
+
+def _tests(applied: AppliedRule, prefix: str) -> dict[str, str]:
+    return {prefix + name: getattr(applied, name) for name in _TESTS}
 
 
 @dataclass(frozen=True)
 class Contributions:
-    """All the parts, whether they count or not, and for each the customers `served` then."""
+    """`rows` are records, whether they count or not, or sums of records that are treated alike.
 
-    parts: pd.DataFrame
-    rule: IndexRule
-    judged: Judged
-    served: np.ndarray
-    is_major: np.ndarray
+    Row for row, `tests` has the results of the rule's tests and the customers `served` then.
+    """
+
+    rows: pd.DataFrame
+    tests: pd.DataFrame
+    applied: AppliedRule
     knows_major: bool
-    coverage: Coverage
 
     @classmethod
-    def of(cls, book: Interruptions, rule: IndexRule, group: int, span: Span) -> "Contributions":
-        ruled, (first, end, _) = book.under(rule), span.months.indices(len(book.months))
-        within = (book.month >= first) & (book.month < end)
-        rows = np.flatnonzero(within & (book.groups.codes == group) if group else within)
-        whole = cls(
-            book.parts,
-            rule,
-            ruled.judged,
-            book.served.customers[group][book.month],
-            ruled.major.of_parts,
-            bool(ruled.major.is_known[span.months].all()),
-            book.coverage,
+    def of(cls, applied: AppliedRule, group: int, span: Span, columns: Iterable[str] = ()) -> Self:
+        """A row for each record, with these columns beside its customers and their minutes."""
+        data = applied.data
+        rows = data.rows(
+            f"{span.condition} AND {data.groups.code} = {group}" if group else span.condition,
+            [*columns, "customers", "customer_minutes"],
+            _month="month",
+            _customer_operations="customer_operations",
+            **{RECORDS: "1", **_tests(applied, "_test_")},
         )
-        return whole.take(rows)
+        return cls._from_rows(rows, "_test_", applied, group, span)
 
-    def take(self, rows: np.ndarray) -> "Contributions":
-        own = self.judged
-        judged = Judged(own.is_long[rows], own.is_wanted[rows], own.exclusion[rows], own.reasons)
-        parts = self.parts.take(rows).reset_index(drop=True)
-        served, is_major = self.served[rows], self.is_major[rows]
-        return Contributions(
-            parts, self.rule, judged, served, is_major, self.knows_major, self.coverage
-        )
+    @classmethod
+    def summed(cls, old: AppliedRule, new: AppliedRule, span: Span) -> tuple[Self, Self]:
+        """The whole system under two rules, with a row for each month and outcome of the tests."""
+        tests = _tests(old, "_old_") | _tests(new, "_new_")
+        rows = old.data.database.frame(f"""
+            SELECT month AS _month, {", ".join(f"{sql} AS {name}" for name, sql in tests.items())},
+                count(*) AS {RECORDS},
+                {exact_sum("customers")} AS customers,
+                {exact_sum("customer_minutes")} AS customer_minutes
+            FROM interruptions
+            WHERE {span.condition} AND (customers <> 0 OR customer_minutes <> 0)
+            GROUP BY ALL ORDER BY ALL
+        """)
+        before = cls._from_rows(rows, "_old_", old, 0, span)
+        return before, cls._from_rows(rows, "_new_", new, 0, span)
 
-    def shares(self, counts: np.ndarray, served: np.ndarray, is_major: np.ndarray) -> np.ndarray:
-        """What each part would add to each of FIGURES, as [part, figure]."""
-        amounts = np.nan_to_num(self.parts[["customers", "customer_minutes"]].to_numpy(float))
-        whole = amounts * (counts / served)[:, None]
-        return np.hstack([whole, whole * ~is_major[:, None]])
+    @classmethod
+    def _from_rows(
+        cls, rows: pd.DataFrame, prefix: str, applied: AppliedRule, group: int, span: Span
+    ) -> Self:
+        tests = pd.DataFrame({name: rows[prefix + name] for name in _TESTS})
+        tests["served"] = applied.data.served.customers[group][rows["_month"]]
+        return cls(rows, tests, applied, bool(applied.knows_major[span.months].all()))
+
+    def take(self, positions: np.ndarray) -> Self:
+        rows = self.rows.take(positions).reset_index(drop=True)
+        return replace(self, rows=rows, tests=self.tests.take(positions).reset_index(drop=True))
+
+    def shares_if(self, counts: pd.Series, is_major: pd.Series) -> np.ndarray:
+        """What each row would add to each of FIGURES, as [row, figure]."""
+        amounts = np.nan_to_num(self.rows[["customers", "customer_minutes"]].to_numpy(float))
+        whole = amounts * (counts / self.tests["served"]).to_numpy()[:, None]
+        return np.hstack([whole, whole * ~is_major.to_numpy()[:, None]])
 
     @cached_property
-    def own_shares(self) -> np.ndarray:
-        return self.shares(self.judged.counts, self.served, self.is_major)
+    def shares(self) -> np.ndarray:
+        """What each row adds to each of FIGURES, as [row, figure]."""
+        return self.shares_if(self.tests["counts"], self.tests["is_major"])
 
     @property
-    def columns(self) -> list[str]:
-        """The columns that the rule reads, as it names them."""
-        coded = self.rule.preset == "aneel" and ANEEL_CODE in self.parts
-        return [*self.rule.columns, *([ANEEL_CODE] if coded else [])]
+    def maifi_shares(self) -> np.ndarray:
+        each = (self.rows["_customer_operations"] / self.tests["served"]).fillna(0)
+        return (each * self.tests["is_momentary"]).to_numpy()
 
     @property
     def why_not(self) -> np.ndarray:
-        """Why each part does not count, or ''."""
-        judged = self.judged
-        excluded = np.array(judged.reasons, object)[judged.exclusion]
-        short = np.where(judged.is_long, "", f"momentary: not {self.rule.limit_text}")
-        return np.where(judged.is_wanted, np.where(judged.exclusion, excluded, short), "planned")
+        """Why each row does not count, or ''."""
+        tests = self.tests
+        excluded = np.array(self.applied.reasons, object)[tests["exclusion"]]
+        short = np.where(tests["is_long"], "", f"momentary: not {self.applied.rule.limit_text}")
+        return np.where(
+            tests["is_wanted"], np.where(tests["exclusion"], excluded, short), "planned"
+        )

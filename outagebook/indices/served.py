@@ -1,13 +1,12 @@
 """Customers served, for each group and month."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from outagebook.analysis.coverage import Windows
-from outagebook.analysis.labels import Labels, natural_order
 from outagebook.archive.row_choices import same_value
 
 # A table of counts. An empty group, asset, year or month stands for all of them.
@@ -99,11 +98,11 @@ def _key(name: str) -> str:
 
 
 def _with_system(
-    counts: pd.DataFrame, column: str, months: Windows, groups: Labels, active: np.ndarray
+    counts: pd.DataFrame, column: str, months: Windows, groups: Sequence[str], active: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """A grid of `Served`, with its `lacking` and `outside`. `active` is [group, month]."""
     given = _by_group(counts, column, months)
-    keys = ["", *map(_key, groups.names[1:])]
+    keys = [*map(_key, groups)]
     own = given.reindex(keys).to_numpy(float, copy=True)
     parts = given.drop(index="", errors="ignore")
     grid = parts.to_numpy(float)
@@ -134,7 +133,7 @@ def _with_system(
 
 
 def find_served(
-    counts: pd.DataFrame, months: Windows, groups: Labels, interrupted: np.ndarray
+    counts: pd.DataFrame, months: Windows, groups: Sequence[str], interrupted: np.ndarray
 ) -> Served:
     """`interrupted` is the customers interrupted as [group, month], those of no group first."""
     customers, lacking, outside = _with_system(counts, "customers", months, groups, interrupted)
@@ -142,20 +141,17 @@ def find_served(
     return Served(customers, kva, lacking, outside)
 
 
-def with_listed(groups: Labels, counts: pd.DataFrame) -> Labels:
-    """With those that have customers and no interruption, if the counts are of such groups."""
-    seen = set(map(_key, groups.names[1:]))
+def groups_without_records(groups: Sequence[str], counts: pd.DataFrame) -> list[str]:
+    """Those that have customers and no interruption, if the counts are of such groups at all."""
+    seen = set(map(_key, filter(None, groups)))
     listed = {_key(name): name for name in counts["group"].unique() if name}
-    if seen.isdisjoint(listed):
-        return groups
-    quiet = [name for key, name in listed.items() if key not in seen]
-    return groups.recode(groups.names, natural_order([*groups.names[1:], *quiet]))
+    return [] if seen.isdisjoint(listed) else [listed[key] for key in listed if key not in seen]
 
 
-def assets_served(counts: pd.DataFrame, months: Windows, assets: Labels) -> np.ndarray:
-    """[asset's code, month]; NaN where an asset has no count."""
+def assets_served(counts: pd.DataFrame, months: Windows, assets: Sequence[str]) -> np.ndarray:
+    """The customers served as [asset, month]; NaN where an asset has no count."""
     own = counts[(counts["asset"] != "") & counts["customers"].notna()]
     if own.empty:
         return np.full((len(assets), len(months)), np.nan)
     grid = by_month(own, "customers", months).groupby("asset").sum(min_count=1).rename(index=_key)
-    return grid[grid > 0].reindex(list(map(_key, assets.names))).to_numpy(float)
+    return grid[grid > 0].reindex(list(map(_key, assets))).to_numpy(float)

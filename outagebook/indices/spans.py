@@ -1,4 +1,4 @@
-"""The stretches of months that an index is given for."""
+"""The spans of months that an index is given for: month, year to date, rolling year, year."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -25,6 +25,11 @@ class Span:
     complete: bool
     minutes: float
 
+    @property
+    def condition(self) -> str:
+        """SQL for the interruptions that began within it."""
+        return f"month >= {self.months.start} AND month < {self.months.stop}"
+
 
 def find_spans(coverage: Coverage) -> list[Span]:
     """Each month, year to date, rolling year that is wholly covered, and year."""
@@ -32,15 +37,17 @@ def find_spans(coverage: Coverage) -> list[Span]:
     numbers, spans = months.numbers, []
 
     def add(kind: Kind, first: int, last: int, length: int) -> None:
-        own = slice(first, last + 1)
-        complete = bool((months.covered[own] == 1).sum() == length)
+        within = slice(first, last + 1)
+        complete = bool((months.covered[within] == 1).sum() == length)
         year, month = divmod(int(numbers[last]), 12)
-        minutes = float((months.end_s[own] - months.start_s[own]).sum()) / 60
+        minutes = float((months.end_s[within] - months.start_s[within]).sum()) / 60
         reporting_year = int(months.year[last])
         if kind == "year":
-            spans.append(Span(kind, reporting_year, None, reporting_year, own, complete, minutes))
+            spans.append(
+                Span(kind, reporting_year, None, reporting_year, within, complete, minutes)
+            )
         elif complete or kind != "rolling_year":
-            spans.append(Span(kind, year, month + 1, reporting_year, own, complete, minutes))
+            spans.append(Span(kind, year, month + 1, reporting_year, within, complete, minutes))
 
     new_year = np.searchsorted(months.year, months.year).tolist()
     for at in range(len(months)):

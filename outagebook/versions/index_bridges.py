@@ -1,23 +1,24 @@
 """Bridges between the customer indices of two rules or two versions, as plain JSON values."""
 
+from contextlib import ExitStack
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from outagebook.analysis.groups import ALL
-from outagebook.indices.bridge import Step, bridge
-from outagebook.indices.contributions import FIGURES
+from outagebook.indices.bridge import Step, bridge, compared_columns
+from outagebook.indices.contributions import FIGURES, Contributions
 from outagebook.indices.interruptions import Interruptions
-from outagebook.indices.parts import column_named
 from outagebook.report.comparison import IndexBridge, IndexStep, Row
 from outagebook.store.tables import as_rows, plain_value
 from outagebook.versions.index_rows import (
-    PART,
+    SHOWN,
     Asked,
-    book_of,
+    group_and_span,
     index_settings,
-    ledger_of,
+    interruptions_of,
+    rule_of,
     with_year,
 )
 from outagebook.versions.published import PublishedVersion
@@ -34,25 +35,30 @@ def _step(step: Step, limit: int | None) -> IndexStep:
     return {
         "code": step.code,
         "text": step.text,
-        "records": len(step.rows),
+        "records": step.records,
         "change": _figures(step.change),
-        "rows": as_rows(largest[[*PART, *FIGURES]][:limit]),
+        "rows": as_rows(largest[[*SHOWN, *FIGURES]][:limit]),
     }
 
 
 def _bridge(
     names: tuple[str, str],
-    books: tuple[Interruptions, Interruptions],
+    archives: tuple[Interruptions, Interruptions],
     asked: tuple[Asked, Asked],
     limit: int | None,
 ) -> IndexBridge:
-    old, new = (ledger_of(*side) for side in zip(books, names, asked, strict=True))
-    named = [column_named(books[1].parts, name, "rules") for name in new.columns]
-    found = bridge(old, new, None if books[0] is books[1] else named)
+    sides = list(zip(archives, names, asked, strict=True))
+    rules = [rule_of(data, name, wanted.rule) for data, name, wanted in sides]
+    columns = [*SHOWN, "year", *compared_columns(*rules)]
+    old, new = (
+        Contributions.of(applied, *group_and_span(*side), columns)
+        for applied, side in zip(rules, sides, strict=True)
+    )
+    found = bridge(old, new)
     return {
         "of": asked[1].text,
         "ends": [
-            f"{name}, rule {own.rule.name}" for name, own in zip(names, (old, new), strict=True)
+            f"{name}, rule {applied.rule.name}" for name, applied in zip(names, rules, strict=True)
         ],
         "old": _figures(found.old),
         "new": _figures(found.new),
@@ -68,11 +74,12 @@ def index_bridge(
     limit: int | None,
 ) -> IndexBridge:
     """No rule means a version's first. No year means the latest of the old version."""
-    before = book_of(old, new)
-    after = before if old.name == new.name else book_of(new, old)
-    asked = with_year(before, asked)
-    sides = (replace(asked, rule=rules[0]), replace(asked, rule=rules[1]))
-    return _bridge((old.name, new.name), (before, after), sides, limit)
+    with ExitStack() as stack:
+        before = stack.enter_context(interruptions_of(old))
+        after = before if old.name == new.name else stack.enter_context(interruptions_of(new))
+        asked = with_year(before, asked)
+        sides = (replace(asked, rule=rules[0]), replace(asked, rule=rules[1]))
+        return _bridge((old.name, new.name), (before, after), sides, limit)
 
 
 def _years(edition: PublishedVersion) -> pd.DataFrame:
@@ -91,9 +98,9 @@ def moved_indices(
     moved = before.index[~np.isclose(before, after, rtol=1e-9, equal_nan=True).all(axis=1)]
     if moved.empty:
         return []
-    books = (book_of(old, new), book_of(new, old))
     years = [Asked(year=year) for year in sorted(moved.tolist(), reverse=True)]
-    return [
-        _bridge((old.name, new.name), books, (year, year), limit)
-        for year in years[: limit and _MOST_YEARS]
-    ]
+    with interruptions_of(old) as old_data, interruptions_of(new) as new_data:
+        return [
+            _bridge((old.name, new.name), (old_data, new_data), (year, year), limit)
+            for year in years[: limit and _MOST_YEARS]
+        ]

@@ -50,7 +50,7 @@ def test_the_sample_feeder(case):
 def test_restoration_in_steps(case):
     found = case("step-restoration", 1000, source={"incidents": {"by": "id"}})
     assert (found.row(1994).saifi, found.row(1994).saidi_min) == approx((1.8, 80.5))
-    assert found.book.parts["incident"].nunique() == 1
+    assert found.data.value("count(DISTINCT incident)") == 1
 
 
 def test_the_major_event_day(case):
@@ -102,19 +102,18 @@ def acre(reference_data, tmp_path_factory):
 def test_acre_meets_its_filing(acre, reference_data):
     filed = pd.read_csv(reference_data / "field/acre-2024-01-filed.csv")
     assert len(filed) == 15
-    for own in filed.itertuples():
-        row = acre.row(2024, group=f"IdeConjuntoUnidadeConsumidora={own.ConjuntoID}", rule="aneel")
-        assert row.saifi == approx(own.FEC, abs=0.005)
-        assert row.saidi_min / 60 == approx(own.DEC, abs=0.09)
+    for group in filed.itertuples():
+        row = acre.row(
+            2024, group=f"IdeConjuntoUnidadeConsumidora={group.ConjuntoID}", rule="aneel"
+        )
+        assert row.saifi == approx(group.FEC, abs=0.005)
+        assert row.saidi_min / 60 == approx(group.DEC, abs=0.09)
     assert "=12590 in January 2024" in acre.findings["no_count"].text
     assert acre.findings["outside"].numbers["records"] == 1
 
 
 def test_acres_bridge(acre):
-    book = acre.book
-    found = bridge(
-        *(Contributions.of(book, rule, 0, book.spans[-1]) for rule in book.settings.rules)
-    )
+    found = bridge(*Contributions.summed(*acre.rules, acre.data.years[-1]))
     lines = [found.old, *(step.change for step in found.steps), found.new]
     expected = [
         (0.761064, 2.226896),
@@ -125,5 +124,5 @@ def test_acres_bridge(acre):
         (-0.016424, -0.003793),
         (0.785972, 2.193563),
     ]
-    assert [(own[0], own[1] / 60) for own in lines] == [approx(e, abs=5e-7) for e in expected]
+    assert [(line[0], line[1] / 60) for line in lines] == [approx(e, abs=5e-7) for e in expected]
     assert [step.text[-1] for step in found.steps[1:]] == list("1468")

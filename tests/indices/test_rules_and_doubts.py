@@ -8,6 +8,7 @@ from pytest import approx
 
 from outagebook.errors import InputError
 from outagebook.indices.categories import categories_of
+from outagebook.indices.interruptions import Labels
 
 OUTAGES = """id,start,duration_min,customers,Storm code
 1,2024-01-10 08:00,60,100,
@@ -122,6 +123,5 @@ def test_causes_fall_into_ieee_1782s_categories():
         "Code 17": "",
         "Code 18": "Weather",
     }
-    causes = pd.Series(list(expected), dtype="category")
-    found = categories_of(causes, {"weather": ["code 18"]})
-    assert dict(zip(causes.cat.categories, found, strict=False)) == expected
+    found = categories_of(Labels("", ("", *expected)), {"weather": ["code 18"]})
+    assert dict(zip(expected, found[1:], strict=True)) == expected

@@ -1,4 +1,4 @@
-"""On seeded random archives: the indices equal a row-by-row sum, and their parts add up."""
+"""On seeded random archives: the indices equal a row-by-row sum, and their splits add up."""
 
 import numpy as np
 import pandas as pd
@@ -6,7 +6,7 @@ import pytest
 from index_books import indexed
 from pytest import approx
 
-from outagebook.indices.bridge import bridge
+from outagebook.indices.bridge import bridge, compared_columns
 from outagebook.indices.contributions import Contributions
 
 FILED = {"name": "filed", "at_least_min": 3, "planned": True, "without": {"origin": "up*"}}
@@ -52,9 +52,9 @@ def test_a_year_is_the_sum_of_its_rows(drawn):
     rows, counts, found = drawn
     rows = rows[(rows["duration_min"] >= 3) & (rows["origin"] == "own")]
     base = rows["start"].dt.strftime("%Y-%m").map(counts.groupby("month")["customers"].sum())
-    year = (rows["start"] - pd.DateOffset(months=found.book.coverage.first_month - 1)).dt.year
-    for own, expected in (rows["customers"] * rows["duration_min"] / base).groupby(year):
-        assert found.row(own, rule="filed").saidi_min == approx(expected.sum())
+    year = (rows["start"] - pd.DateOffset(months=found.data.coverage.first_month - 1)).dt.year
+    for name, expected in (rows["customers"] * rows["duration_min"] / base).groupby(year):
+        assert found.row(name, rule="filed").saidi_min == approx(expected.sum())
 
 
 @pytest.mark.parametrize("figure", ["saifi", "saidi_min", "saidi_without_med_min"])
@@ -81,7 +81,7 @@ def test_months_causes_and_groups_add_up(drawn, figure):
 def test_the_rolling_year_and_the_year_to_date(drawn):
     found = drawn[2]
     months = found.tables["indices"].query("rule == 'filed' and group == 'all' and span == 'month'")
-    first_month = found.book.coverage.first_month
+    first_month = found.data.coverage.first_month
     at = {"year": 2023, "month": 6, "rule": "filed"}
     to_june = months["saifi"][:30]
     assert found.row(**at, span="rolling_year").saifi == approx(to_june[-12:].sum())
@@ -90,12 +90,11 @@ def test_the_rolling_year_and_the_year_to_date(drawn):
 
 
 def test_a_bridge_between_rules_adds_up(drawn):
-    book = drawn[2].book
-    span = [own for own in book.spans if own.kind == "year"][-2]
-    found = bridge(*(Contributions.of(book, rule, 1, span) for rule in book.settings.rules))
+    data, span = drawn[2].data, drawn[2].data.years[-2]
+    found = bridge(*(Contributions.of(applied, 1, span) for applied in drawn[2].rules))
     assert {"limit", "planned"} <= {step.code for step in found.steps}
     assert found.old + sum(step.change for step in found.steps) == approx(found.new, abs=1e-9)
-    row = drawn[2].row(span.year, group=book.group_names[1], rule="filed")
+    row = drawn[2].row(span.year, group=data.group_names[1], rule="filed")
     assert found.new == approx(
         [row.saifi, row.saidi_min, row.saifi_without_med, row.saidi_without_med_min]
     )
@@ -107,15 +106,12 @@ def test_a_bridge_between_two_archives_adds_up(drawn, tmp_path):
     edited = pd.concat([rows[60:], archive(rng, 30).assign(id=np.arange(30) + 1000)])
     edited.loc[edited["id"] % 7 == 0, "customers"] += 5
     more = counts.assign(customers=counts["customers"] + 10)
-    first_month = old.book.coverage.first_month
+    first_month = old.data.coverage.first_month
     new = indexed(tmp_path, edited, more, by="region", rules=[FILED], first_month=first_month)
-    ledgers = [
-        Contributions.of(book, book.settings.rules[0], 0, span)
-        for book in (old.book, new.book)
-        for span in book.spans
-        if (span.kind, span.year) == ("year", 2022)
-    ]
-    found = bridge(*ledgers, ["origin"])
+    rules = old.rules[0], new.rules[0]
+    (span,) = (span for span in old.data.years if span.year == 2022)
+    columns = ["year", *compared_columns(*rules)]
+    found = bridge(*(Contributions.of(applied, 0, span, columns) for applied in rules))
     assert {"added", "removed", "changed", "served"} <= {step.code for step in found.steps}
     assert found.old + sum(step.change for step in found.steps) == approx(found.new, abs=1e-9)
     (changed,) = [step for step in found.steps if step.code == "changed"]

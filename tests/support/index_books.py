@@ -1,6 +1,7 @@
 """The customer indices of one file, by the pipeline's own functions but without its stages."""
 
 import datetime as dt
+import weakref
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,10 +11,11 @@ from outagebook.archive.in_parts import InMemory
 from outagebook.archive.reader import read_file
 from outagebook.checks.checked_archive import settle
 from outagebook.datasets.archive import archive_folder, write_archive
-from outagebook.datasets.interruptions import group_values, load_interruptions
-from outagebook.datasets.served import read_counts
-from outagebook.indices.doubts import index_findings
+from outagebook.datasets.indices import open_interruptions
+from outagebook.datasets.served import group_values, read_counts
+from outagebook.indices.findings import index_findings
 from outagebook.indices.interruptions import Interruptions
+from outagebook.indices.rules import AppliedRule
 from outagebook.indices.served import counts_of_setting
 from outagebook.indices.served_sheets import Grouping
 from outagebook.indices.tables.building import index_tables
@@ -25,18 +27,22 @@ from outagebook.workspace.settings import Settings
 
 @dataclass
 class Indexed:
-    book: Interruptions
+    data: Interruptions
+
+    @cached_property
+    def rules(self):
+        return [AppliedRule(self.data, rule) for rule in self.data.settings.rules]
 
     @cached_property
     def tables(self):
-        return index_tables(self.book)
+        return index_tables(self.rules)
 
     @cached_property
     def findings(self):
-        return {found.code.removeprefix("indices."): found for found in index_findings(self.book)}
+        return {found.code.removeprefix("indices."): found for found in index_findings(self.rules)}
 
     def row(self, year, month=None, span=None, group="all", rule=None):
-        rule = rule or self.book.settings.rules[0].name
+        rule = rule or self.data.settings.rules[0].name
         rows = self.tables["indices"]
         rows = rows[(rows["rule"] == rule) & (rows["group"] == group) & (rows["year"] == year)]
         rows = rows[rows["span"] == (span or ("month" if month else "year"))]
@@ -84,6 +90,7 @@ def indexed(folder, outages, served, source=None, served_columns=None, correctio
         by = settings.indices.by
         grouping = Grouping(by, group_values(archive_folder(workspace), by))
         counts = read_counts(files, named, grouping, settings.first_month)
-    return Indexed(
-        load_interruptions(archive_folder(workspace), settled.coverage, counts, settings.indices)
-    )
+    data = open_interruptions(archive_folder(workspace), settled.coverage, counts, settings.indices)
+    found = Indexed(data)
+    weakref.finalize(found, data.database.close)
+    return found

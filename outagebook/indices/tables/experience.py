@@ -3,56 +3,75 @@
 import numpy as np
 import pandas as pd
 
+from outagebook.analysis.exact_sums import exact_sum
 from outagebook.analysis.rates import ratio
 from outagebook.analysis.tables.building import noted
 from outagebook.findings import note
-from outagebook.indices.interruptions import Interruptions, Ruled
+from outagebook.indices.interruptions import Interruptions
 from outagebook.indices.options import IndexSettings
+from outagebook.indices.rules import AppliedRule
 
 _KEYS = ("rule", "group", "year", "major_events")
 
 
-def experience_columns(settings: IndexSettings) -> list[str]:
-    cemi = [f"cemi_{times}" for times in settings.cemi]
-    celid = [f"celid_{kind}_{h:g}h" for h in settings.celid_h for kind in ("single", "total")]
-    figures = ["customers_served", "customers_affected", "caifi", "ctaidi_min", *cemi, *celid]
-    return [*_KEYS, *dict.fromkeys(figures), "complete", "note", "note_code"]
-
-
-def _figures(parts: pd.DataFrame, served: float, settings: IndexSettings) -> dict[str, object]:
-    if unnamed := int((parts["customer_id"].isna() | (parts["customers"] != 1)).sum()):
-        return {**noted(note("indices.no_ids", records=unnamed))}  # counts cannot stand in
-    each = parts.groupby("customer_id", observed=True)["customer_minutes"]
-    times, longest_min, total_min = each.size(), each.max(), each.sum()
-    figures: dict[str, object] = {
-        "customers_affected": len(times),
-        "caifi": float(ratio(times.sum(), len(times))),
-        "ctaidi_min": float(ratio(total_min.sum(), len(times))),
-    }
-    figures |= {f"cemi_{k}": (times >= k).sum() / served for k in settings.cemi}
+def _shares(settings: IndexSettings) -> dict[str, str]:
+    """Each index that is a share of the customers served, with the SQL test of one customer."""
+    tests = {f"cemi_{times}": f"times >= {times}" for times in settings.cemi}
     for hours in settings.celid_h:
-        figures[f"celid_single_{hours:g}h"] = (longest_min >= 60 * hours).sum() / served
-        figures[f"celid_total_{hours:g}h"] = (total_min.round(6) >= 60 * hours).sum() / served
-    return {**figures, **noted()}
+        limit_min = f"'{60 * hours!r}'::DOUBLE"
+        tests[f"celid_single_{hours:g}h"] = f"longest_min >= {limit_min}"
+        tests[f"celid_total_{hours:g}h"] = f"round(total_min, 6) >= {limit_min}"
+    return tests
 
 
-def experience_table(book: Interruptions, ruled: Ruled) -> pd.DataFrame:
+def experience_columns(settings: IndexSettings) -> list[str]:
+    figures = ["customers_served", "customers_affected", "caifi", "ctaidi_min", *_shares(settings)]
+    return [*_KEYS, *figures, "complete", "note", "note_code"]
+
+
+def _customer_totals(data: Interruptions, group: str, where: str) -> dict[int, list[float]]:
+    """By group: records without a customer, customers, interruptions, minutes, and `_shares`."""
+    passing = "".join(f", count(*) FILTER ({test})" for test in _shares(data.settings).values())
+    rows = data.database.rows(f"""
+        SELECT code, sum(unnamed), count(*), sum(times), {exact_sum("total_min")} {passing}
+        FROM (
+            SELECT {group} AS code, customer_id, count(*) AS times,
+                count(*) FILTER (customer_id IS NULL OR customers <> 1) AS unnamed,
+                max(customer_minutes) AS longest_min, {exact_sum("customer_minutes")} AS total_min
+            FROM interruptions WHERE {where} GROUP BY ALL
+        )
+        GROUP BY code
+    """)
+    return {code: totals for code, *totals in rows}
+
+
+def _figures(totals: list[float] | None, served: float, shares: list[str]) -> dict[str, object]:
+    unnamed, affected, times, minutes, *passing = totals or [0] * (4 + len(shares))
+    if unnamed:
+        return {**noted(note("indices.no_ids", records=unnamed))}  # counts cannot stand in
+    return {
+        "customers_affected": affected,
+        "caifi": float(ratio(times, affected)),
+        "ctaidi_min": float(ratio(minutes, affected)),
+        **{name: customers / served for name, customers in zip(shares, passing, strict=True)},
+        **noted(),
+    }
+
+
+def experience_table(applied: AppliedRule) -> pd.DataFrame:
     """By group and year, with major events (`in`) and, where they are known, without (`out`)."""
-    rows = []
-    years = [span for span in book.spans if span.kind == "year" and "customer_id" in book.parts]
-    for span in years:
-        counts = ruled.judged.counts & (book.months.year[book.month] == span.year)
-        bases = {"in": counts}
-        if ruled.rule.major_events.is_on and ruled.major.is_known[span.months].all():
-            bases["out"] = counts & ~ruled.major.of_parts
-        for basis, own in bases.items():
-            parts = book.parts.loc[own, ["customer_id", "customers", "customer_minutes"]]
-            by_group = dict(iter(parts.groupby(book.groups.codes[own]))) | {0: parts}
-            for group, name in enumerate(book.group_names):
-                served = np.mean(book.served.customers[group, span.months])
-                keys = dict(zip(_KEYS, (ruled.rule.name, name, span.year, basis), strict=True))
-                figures = _figures(by_group.get(group, parts[:0]), served, book.settings)
-                rows.append(
-                    keys | figures | {"customers_served": served, "complete": span.complete}
-                )
-    return pd.DataFrame(rows, columns=experience_columns(book.settings))
+    data, rule, rows = applied.data, applied.rule, []
+    shares = list(_shares(data.settings))
+    for span in data.years if "customer_id" in data.stored_columns else []:
+        bases = {"in": f"{applied.counts} AND {span.condition}"}
+        if rule.major_events.is_on and applied.knows_major[span.months].all():
+            bases["out"] = f"{applied.is_ordinary} AND {span.condition}"
+        for basis, where in bases.items():
+            totals = _customer_totals(data, data.groups.code, where) if data.settings.by else {}
+            totals |= _customer_totals(data, "0", where)
+            for group, name in enumerate(data.group_names):
+                served = np.mean(data.served.customers[group, span.months])
+                row = dict(zip(_KEYS, (rule.name, name, span.year, basis), strict=True))
+                row |= _figures(totals.get(group), served, shares)
+                rows.append(row | {"customers_served": served, "complete": span.complete})
+    return pd.DataFrame(rows, columns=experience_columns(data.settings))

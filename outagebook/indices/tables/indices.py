@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from outagebook.analysis.labels import Labels
 from outagebook.analysis.rates import ratio
 from outagebook.analysis.tables.building import noted
 from outagebook.findings import Finding, note
-from outagebook.indices.interruptions import Interruptions, Ruled
+from outagebook.indices.interruptions import WHOLE_SYSTEM, Interruptions, Labels, Sums
 from outagebook.indices.options import of_year
+from outagebook.indices.rules import AppliedRule
 from outagebook.indices.spans import Span, over_spans
 
 _KEYS = ("rule", "group", "span", "year", "month")
@@ -26,118 +26,111 @@ INDEX_CAUSES = (
 MAJOR_DAYS = ("rule", "date", "year", "saifi", "saidi_min", "threshold_min")
 THRESHOLDS = ("rule", "year", "threshold_min", "history_days", "major_event_days")
 _MOST_GROUPS_BY_CAUSE = 50
+_AMOUNTS = ("customers", "customer_minutes")
 
 
 def _keys(rule: str, groups: list[str], spans: list[Span]) -> pd.DataFrame:
-    own = pd.DataFrame(
+    keys = pd.DataFrame(
         [(s.kind, s.year, s.month, s.reporting_year, s.complete, s.minutes) for s in spans],
         columns=["span", "year", "month", "reporting_year", "complete", "minutes"],
     ).astype({"month": "Int64"})
-    rows = own.take(np.tile(np.arange(len(own)), len(groups))).reset_index(drop=True)
+    rows = keys.take(np.tile(np.arange(len(keys)), len(groups))).reset_index(drop=True)
     return rows.assign(rule=rule, group=np.repeat(groups, len(spans)))
 
 
-def _measured(
-    book: Interruptions,
-    rows: np.ndarray,
-    amounts: pd.Series | np.ndarray,
-    base: np.ndarray | float = 1.0,
-) -> np.ndarray:
+def _index(sums: Sums, amount: str, spans: list[Span], base: np.ndarray | int = 1) -> np.ndarray:
     """Each month's sum over its base, added up by [group, span]. What nobody stated is not zero."""
-    total = over_spans(book.by_group(rows, amounts) / base, book.spans)
-    if (unknown := rows & np.isnan(np.asarray(amounts))).any():
-        stated = over_spans(book.by_group(rows & ~unknown), book.spans)
-        total[(stated == 0) & (over_spans(book.by_group(unknown), book.spans) > 0)] = np.nan
+    total = over_spans(sums.total[amount] / base, spans)
+    if (sums.stated[amount] < sums.records).any():
+        none_stated = over_spans(sums.stated[amount], spans) == 0
+        total[none_stated & (over_spans(sums.records, spans) > 0)] = np.nan
     return total
 
 
-def _without_major(book: Interruptions, ruled: Ruled) -> tuple[np.ndarray, np.ndarray]:
-    """The parts that count then, and the customers served in the months where that is known."""
-    base = np.where(ruled.major.is_known, book.served.customers, np.nan)
-    return ruled.judged.counts & ~ruled.major.of_parts, base
+def _served_if_major_known(applied: AppliedRule) -> np.ndarray:
+    return np.where(applied.knows_major, applied.data.served.customers, np.nan)
 
 
-def _momentary(book: Interruptions, ruled: Ruled) -> dict[str, np.ndarray]:
+def _momentary(applied: AppliedRule) -> dict[str, np.ndarray]:
     """An archive without any momentary interruption does not log them, and has no MAIFI."""
-    rows, customers = ruled.judged.is_momentary, book.parts["customers"].to_numpy()
-    if not rows.any():
+    data = applied.data
+    sums = data.by_group(applied.is_momentary, "customer_operations", "customers")
+    if not sums.records.any():
         return {}
-    operations = np.fmax(book.parts.get("operation_count", 1), 1)
     return {
-        "maifi": _measured(book, rows, customers * operations, book.served.customers),
-        "maifi_e": _measured(book, rows, customers, book.served.customers),
+        "maifi": _index(sums, "customer_operations", data.spans, data.served.customers),
+        "maifi_e": _index(sums, "customers", data.spans, data.served.customers),
     }
 
 
-def _by_load(book: Interruptions, counts: np.ndarray) -> dict[str, np.ndarray]:
-    parts, found = book.parts, {}
-    if "load_kva" in parts:
-        kva = book.served.kva.copy()
-        stated = [of_year(book.settings.kva_served, year) for year in book.months.year]
+def _by_load(applied: AppliedRule) -> dict[str, np.ndarray]:
+    data, found = applied.data, {}
+    if "load_kva" in data.stored_columns:
+        kva = data.served.kva.copy()
+        stated = [of_year(data.settings.kva_served, year) for year in data.months.year]
         kva[0] = np.where(np.isnan(stated), kva[0], stated)
-        found["asifi"] = _measured(book, counts, parts["load_kva"], kva)
-        found["asidi_min"] = _measured(book, counts, parts["load_kva"] * parts["minutes"], kva)
-    if "energy_mwh" in parts:
-        found["energy_not_supplied_mwh"] = _measured(book, counts, parts["energy_mwh"])
+        sums = data.by_group(applied.counts, "load_kva", "load_kva * minutes")
+        found["asifi"] = _index(sums, "load_kva", data.spans, kva)
+        found["asidi_min"] = _index(sums, "load_kva * minutes", data.spans, kva)
+    if data.has_energy:
+        sums = data.by_group(applied.counts, "energy_mwh")
+        found["energy_not_supplied_mwh"] = _index(sums, "energy_mwh", data.spans)
     return found
 
 
 def _note(
-    book: Interruptions, group: int, span: Span, unknown: tuple[float, float]
+    data: Interruptions, group: int, span: Span, unknown: tuple[float, float]
 ) -> list[Finding]:
     notes = []
-    if (absent := np.isnan(book.served.customers[group, span.months])).any():
-        months = book.months.numbers[span.months][absent].tolist()
-        notes.append(note("indices.no_count", group=book.group_names[group], months=months))
+    if (absent := np.isnan(data.served.customers[group, span.months])).any():
+        months = data.months.numbers[span.months][absent].tolist()
+        notes.append(note("indices.no_count", group=data.group_names[group], months=months))
     if any(unknown):
         notes.append(note("indices.unknown", customers=int(unknown[0]), length=int(unknown[1])))
     return notes
 
 
-def _with_notes(book: Interruptions, table: pd.DataFrame) -> pd.DataFrame:
+def _with_notes(data: Interruptions, table: pd.DataFrame) -> pd.DataFrame:
     unknown = table[["unknown_customers", "unknown_length"]].to_numpy()
     rows = np.flatnonzero(table["customers_served"].isna() | unknown.any(axis=1))
     notes = [
-        noted(*_note(book, group, book.spans[at], tuple(unknown[row])))
+        noted(*_note(data, group, data.spans[at], tuple(unknown[row])))
         for row in rows.tolist()
-        for group, at in [divmod(row, len(book.spans))]
+        for group, at in [divmod(row, len(data.spans))]
     ]
     found = pd.DataFrame(notes, rows, ["note", "note_code"], dtype="str")
     return table.join(found.reindex(table.index, fill_value=""))
 
 
-def indices_table(book: Interruptions, ruled: Ruled) -> pd.DataFrame:
+def indices_table(applied: AppliedRule) -> pd.DataFrame:
     """A span's index is the sum of its months', each over that month's customers served."""
-    parts, spans, served, counts = (
-        book.parts,
-        book.spans,
-        book.served.customers,
-        ruled.judged.counts,
-    )
-    customers, minutes = parts["customers"].to_numpy(), parts["customer_minutes"].to_numpy()
-    ordinary, known = _without_major(book, ruled)
-    days = ruled.major.days
-    major_days = np.bincount(days["month"], days["is_major"], len(book.months))
-    major_days = over_spans(np.where(ruled.major.is_known, major_days, np.nan), spans)
+    data, days = applied.data, applied.days
+    spans, served = data.spans, data.served.customers
+    untimed = "customers IS NOT NULL AND customer_minutes IS NULL"
+    sums = data.by_group(applied.counts, *_AMOUNTS, untimed)
+    ordinary = data.by_group(applied.is_ordinary, *_AMOUNTS)
+    known = _served_if_major_known(applied)
+    major_days = np.bincount(days["month"], days["is_major"], len(data.months))
+    major_days = over_spans(np.where(applied.knows_major, major_days, np.nan), spans)
     figures = {
         "customers_served": over_spans(served, spans) / over_spans(np.ones(served.shape), spans),
-        "saifi": _measured(book, counts, customers, served),
-        "saidi_min": _measured(book, counts, minutes, served),
-        "saifi_without_med": _measured(book, ordinary, customers, known),
-        "saidi_without_med_min": _measured(book, ordinary, minutes, known),
+        "saifi": _index(sums, "customers", spans, served),
+        "saidi_min": _index(sums, "customer_minutes", spans, served),
+        "saifi_without_med": _index(ordinary, "customers", spans, known),
+        "saidi_without_med_min": _index(ordinary, "customer_minutes", spans, known),
         "major_event_days": np.tile(major_days, (len(served), 1)),
-        "customers_interrupted": _measured(book, counts, customers),
-        "customer_minutes": _measured(book, counts, minutes),
-        **_momentary(book, ruled),
-        **_by_load(book, counts),
+        "customers_interrupted": _index(sums, "customers", spans),
+        "customer_minutes": _index(sums, "customer_minutes", spans),
+        **_momentary(applied),
+        **_by_load(applied),
     }
-    tallied = {
-        "interruptions": counts,
-        "unknown_customers": counts & np.isnan(customers),
-        "unknown_length": counts & np.isnan(minutes) & ~np.isnan(customers),
+    records = {
+        "interruptions": sums.records,
+        "unknown_customers": sums.records - sums.stated["customers"],
+        "unknown_length": sums.total[untimed],
     }
-    figures |= {k: over_spans(book.by_group(v), spans).astype(int) for k, v in tallied.items()}
-    table = _keys(ruled.rule.name, book.group_names, spans)
+    figures |= {name: over_spans(number, spans).astype(int) for name, number in records.items()}
+    table = _keys(applied.rule.name, data.group_names, spans)
     table = table.assign(**{name: values.ravel() for name, values in figures.items()})
     saidi, rest = table["saidi_min"], table["saidi_without_med_min"]
     table = table.astype({"major_event_days": "Int64"}).assign(
@@ -147,47 +140,48 @@ def indices_table(book: Interruptions, ruled: Ruled) -> pd.DataFrame:
         asai_without_med=1 - rest / table["minutes"],
     )
     # A group has no rows for the time before it had customers.
-    exists = over_spans(book.served.lacking | (served > 0), spans).ravel() > 0
-    return _with_notes(book, table)[exists].reindex(columns=list(INDICES))
+    exists = over_spans(data.served.lacking | (served > 0), spans).ravel() > 0
+    return _with_notes(data, table)[exists].reindex(columns=list(INDICES))
 
 
-def causes_table(book: Interruptions, ruled: Ruled, causes: Labels) -> pd.DataFrame:
+def causes_table(applied: AppliedRule, causes: Labels) -> pd.DataFrame:
     """Each cause's share of the indices. Groups have it by month and year, if they are few."""
-    customers, minutes = book.parts["customers"], book.parts["customer_minutes"]
-    ordinary, known = _without_major(book, ruled)
-    groups = book.group_names[: None if len(book.groups) <= _MOST_GROUPS_BY_CAUSE else 1]
-    tables = []
-    for group, name in enumerate(groups):
-        own = book.groups.codes == group if group else True
-        counts, served = ruled.judged.counts & own, book.served.customers[group]
+    data, known, tables = applied.data, _served_if_major_known(applied), []
+    groups = data.groups if len(data.groups) <= _MOST_GROUPS_BY_CAUSE else WHOLE_SYSTEM
+    sums = data.monthly([groups, causes], applied.counts, *_AMOUNTS).with_system()
+    ordinary = data.monthly([groups, causes], applied.is_ordinary, *_AMOUNTS).with_system()
+    for group, name in enumerate(data.group_names[: len(groups)]):
+        served = data.served.customers[group]
         by_month = {
-            "interruptions": book.tally(causes, counts),
-            "customers_interrupted": book.tally(causes, counts, customers),
-            "customer_minutes": book.tally(causes, counts, minutes),
-            "saifi_without_med": book.tally(causes, ordinary & own, customers) / known[group],
-            "saidi_without_med_min": book.tally(causes, ordinary & own, minutes) / known[group],
+            "interruptions": sums.records[group],
+            "customers_interrupted": sums.total["customers"][group],
+            "customer_minutes": sums.total["customer_minutes"][group],
+            "saifi_without_med": ordinary.total["customers"][group] / known[group],
+            "saidi_without_med_min": ordinary.total["customer_minutes"][group] / known[group],
         }
         by_month["saifi"] = by_month["customers_interrupted"] / served
         by_month["saidi_min"] = by_month["customer_minutes"] / served
-        spans = [span for span in book.spans if not group or span.kind in {"month", "year"}]
-        table = _keys(ruled.rule.name, list(causes.names), spans).rename(columns={"group": "cause"})
+        spans = [span for span in data.spans if not group or span.kind in {"month", "year"}]
+        table = _keys(applied.rule.name, list(causes.names), spans).rename(
+            columns={"group": "cause"}
+        )
         table = table.assign(**{k: over_spans(v, spans).ravel() for k, v in by_month.items()})
         by_span = np.argsort(np.arange(len(table)) % len(spans), kind="stable")
         tables.append(table.assign(group=name).take(by_span).query("interruptions > 0"))
     return pd.concat(tables).astype({"interruptions": int})[list(INDEX_CAUSES)]
 
 
-def major_days_table(ruled: Ruled) -> pd.DataFrame:
-    days = ruled.major.days[ruled.major.days["is_major"]]
+def major_days_table(applied: AppliedRule) -> pd.DataFrame:
+    days = applied.days[applied.days["is_major"]]
     dates = days["day"].to_numpy().astype("datetime64[D]").astype(str)
-    return days.assign(rule=ruled.rule.name, date=dates)[list(MAJOR_DAYS)]
+    return days.assign(rule=applied.rule.name, date=dates)[list(MAJOR_DAYS)]
 
 
-def thresholds_table(ruled: Ruled) -> pd.DataFrame:
-    years = ruled.major.days.groupby("year", as_index=False).agg(
+def thresholds_table(applied: AppliedRule) -> pd.DataFrame:
+    years = applied.days.groupby("year", as_index=False).agg(
         threshold_min=("threshold_min", "first"),
         history_days=("history_days", "first"),
         major_event_days=("is_major", "sum"),
     )
     years = years[years["threshold_min"].notna()].astype({"history_days": "Int64"})
-    return years.assign(rule=ruled.rule.name)[list(THRESHOLDS)]
+    return years.assign(rule=applied.rule.name)[list(THRESHOLDS)]

@@ -79,9 +79,9 @@ def _with_outlook(row: ScoreRow, values: pd.DataFrame, year: int, done: int) -> 
     )
 
 
-def _score(book: Interruptions, rows: pd.DataFrame, figure: str) -> ScoreRow | None:
+def _score(data: Interruptions, rows: pd.DataFrame, figure: str) -> ScoreRow | None:
     """`rows` are one group's indices."""
-    year, month = divmod(int(book.months.numbers[book.this_month]), 12)
+    year, month = divmod(int(data.months.numbers[data.this_month]), 12)
     same = rows[rows["month"].eq(month + 1).fillna(False)]
     now = same[same["year"] == year].set_index("span")
     if "month" not in now.index or (figure not in _SUMS[:2] and now[figure].isna().all()):
@@ -105,34 +105,34 @@ def _score(book: Interruptions, rows: pd.DataFrame, figure: str) -> ScoreRow | N
     )
 
 
-def _figures(book: Interruptions) -> list[str]:
-    targets, has_major = book.settings.targets, book.headline.rule.major_events.is_on
+def _figures(data: Interruptions) -> list[str]:
+    targets, has_major = data.settings.targets, data.settings.rules[0].major_events.is_on
     wanted = [name for name in _SUMS if "_med" not in name or has_major or getattr(targets, name)]
     return [*wanted[:2], "caidi_min", *wanted[2:]]
 
 
-def scorecard_table(book: Interruptions, indices: pd.DataFrame) -> pd.DataFrame:
+def scorecard_table(data: Interruptions, indices: pd.DataFrame) -> pd.DataFrame:
     """`indices` are those under the first rule. Only the whole system has targets."""
-    first_month, rows = book.coverage.first_month, []
-    year = int(book.months.year[book.this_month])
-    done = int(book.months.month[book.this_month] - first_month) % 12 + 1
+    first_month, rows = data.coverage.first_month, []
+    year = int(data.months.year[data.this_month])
+    done = int(data.months.month[data.this_month] - first_month) % 12 + 1
     recent = indices[(indices["group"] == ALL) | (indices["reporting_year"] >= year - MEAN_YEARS)]
     for group, own in recent.groupby("group", sort=False):
-        for figure in _figures(book) if group == ALL else _SUMS[:2]:
-            row = _score(book, own, figure)
+        for figure in _figures(data) if group == ALL else _SUMS[:2]:
+            row = _score(data, own, figure)
             if row and group == ALL and figure in Targets.model_fields:
-                target = of_year(getattr(book.settings.targets, figure), year)
+                target = of_year(getattr(data.settings.targets, figure), year)
                 values = _by_year(own[own["span"] == "month"], figure, first_month)
                 row = _with_outlook(replace(row, target=target), values, year, done)
             rows += [row] if row else []
     return table(rows, ScoreRow)
 
 
-def backtest_table(book: Interruptions, indices: pd.DataFrame) -> pd.DataFrame:
+def backtest_table(data: Interruptions, indices: pd.DataFrame) -> pd.DataFrame:
     """After each month of each whole year, the outlook from earlier years against the outcome."""
     months, rows = indices[(indices["group"] == ALL) & (indices["span"] == "month")], []
-    for figure in (name for name in _figures(book) if name in Targets.model_fields):
-        values = _by_year(months, figure, book.coverage.first_month)
+    for figure in (name for name in _figures(data) if name in Targets.model_fields):
+        values = _by_year(months, figure, data.coverage.first_month)
         trials = [
             (year, rest.chance_above(own[done:].sum()))
             for year, own in values.dropna().iterrows()

@@ -10,11 +10,10 @@ from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel
 
 from outagebook.analysis.groups import ALL
-from outagebook.indices.interruptions import Interruptions
 from outagebook.indices.rules import rule_text
 from outagebook.indices.spans import Kind
 from outagebook.versions.explain import Explanation
-from outagebook.versions.index_rows import Asked, book_of, explain_indices, index_settings
+from outagebook.versions.index_rows import Asked, explain_indices, index_settings
 from outagebook.versions.published import PublishedVersion
 from outagebook.web.rendering import Paging, csv_download, version_page
 from outagebook.web.state import AtDesk
@@ -71,16 +70,9 @@ def _span_name(span: str, year: int, month: float | None) -> str:
 
 
 # Kept under the version's checksum: a large archive takes seconds to load.
-@lru_cache(maxsize=1)
-def _book(folder: Path, _: str) -> Interruptions:
-    return book_of(PublishedVersion.of(Version(folder)))
-
-
 @lru_cache(maxsize=2)
-def _explained(folder: Path, checksum: str, asked: Asked, momentary: bool) -> Explanation:
-    return explain_indices(
-        PublishedVersion.of(Version(folder)), asked, momentary, _book(folder, checksum)
-    )
+def _explained(folder: Path, _checksum: str, asked: Asked, momentary: bool) -> Explanation:
+    return explain_indices(PublishedVersion.of(Version(folder)), asked, momentary)
 
 
 def _trace(edition: PublishedVersion, wanted: Traced) -> tuple[Explanation, pd.DataFrame]:

@@ -25,11 +25,9 @@ from outagebook.indices.parts import add_records
 from outagebook.indices.served import Served, find_served, groups_without_records
 from outagebook.indices.spans import find_spans
 from outagebook.reading.headers import header_key
-from outagebook.reading.places import PLACE
 from outagebook.store.database import Database, sql_name
 
 _MOST_GROUPS = 2000
-_USUAL_COLUMNS = {*PLACE, "asset", "cause", "status", "customer_id", "flags"}
 # Columns of the table that `rows` gives in place of the stored ones.
 _DERIVED = ("year", "minutes", "customers", "customer_minutes", "load_kva", "energy_mwh")
 
@@ -93,31 +91,21 @@ class Interruptions:
     ) -> None:
         self.has_incidents, self.coverage = incidents, coverage
         self.counts, self.settings = counts, settings
+        self.incident = "incident" if incidents else "_row"  # SQL for what an incident's rows share
         self.months, self.spans = coverage.months(), find_spans(coverage)
         self.years = [span for span in self.spans if span.kind == "year"]
         # Every day from the first that is covered to the last, counted from 1970.
         self.days = np.arange(self.months.start_s[0] // DAY_S, self.months.end_s[-1] // DAY_S)
         self.month_of_day = np.searchsorted(self.months.start_s, self.days * DAY_S, "right") - 1
-        self.incident = "incident" if incidents else "_row"  # SQL for what an incident's rows share
-        schema, named = pq.read_schema(path), set(map(header_key, settings.columns))
+        schema = pq.read_schema(path)
         self.stored_columns: list[str] = schema.names
         self.has_energy = not {"energy_mwh", "load_mw"}.isdisjoint(schema.names)
-        self._label_columns = [
-            field.name
-            for field in schema
-            if pa.types.is_dictionary(field.type)
-            and (field.name in _USUAL_COLUMNS or header_key(field.name) in named)
-        ]
-        self._path, self._variables = path, count()
-        self._coded = [
-            name
-            for name in self._label_columns
-            if name in {"asset", "cause"} or header_key(name) in named
-        ]
+        self._label_columns = [field.name for field in schema if pa.types.is_dictionary(field.type)]
         self._labels: dict[str, Labels] = {}
+        self._lookups = count()
         self.database = Database()
         try:
-            self._load()
+            self._load(path)
         except BaseException:
             self.database.close()
             raise
@@ -128,11 +116,13 @@ class Interruptions:
     def __exit__(self, *_: object) -> None:
         self.database.close()
 
-    def _load(self) -> None:
+    def _load(self, path: Path) -> None:
+        named = set(map(header_key, self.settings.columns))
+        columns = ["asset", "cause", *(c for c in self._label_columns if header_key(c) in named)]
         options = {"incidents": self.has_incidents, "still_off": self.settings.still_off}
-        add_records(self.database, self._path, self.coverage, labels=self._coded, **options)
+        add_records(self.database, path, self.coverage, labels=columns, **options)
         codes = []
-        for at, column in enumerate(self._coded):
+        for at, column in enumerate(columns):
             texts = f"SELECT DISTINCT {sql_name(column)}::VARCHAR AS text FROM stored"
             if column == "status":  # each is a label, even if no record has it
                 texts = f"SELECT unnest({[SUSTAINED, MOMENTARY, PLANNED]}) AS text"
@@ -153,7 +143,7 @@ class Interruptions:
         values = np.ravel(values)
         if values.dtype == bool and not values.any():
             return "false"
-        name = f"lookup_{next(self._variables)}"
+        name = f"lookup_{next(self._lookups)}"
         self.database.add_frame(name, pd.DataFrame({"at": range(len(values)), "value": values}))
         self.database.execute(
             f'SET VARIABLE {name} = (SELECT list(value ORDER BY "at") FROM {name})'

@@ -37,7 +37,7 @@ def add_records(
     *,
     incidents: bool = False,
     still_off: bool = False,
-    labels: Sequence[str] = (),
+    labels: Sequence[str] = ("asset",),
 ) -> None:
     """Add the view `stored`, which is the file of records, and the view `records` of its period.
 
@@ -52,7 +52,7 @@ def add_records(
     still_off
         Whether each step of a restoration states the customers who are still off.
     labels
-        Text columns to carry along, as `label_0`, `label_1` and so on.
+        Text columns to carry along, as `label_0`, `label_1` and so on. The first is the asset.
     """
     database.add_parquet("stored", path)
     source = _as_stated(parquet_columns(path), coverage, incidents, labels)
@@ -98,7 +98,7 @@ def _as_stated(
     numbers = [f"nullif({column(name)}::DOUBLE, 'NaN') AS {name}" for name in _NUMBERS]
     texts = [f"{sql_name(name)}::VARCHAR AS label_{at}" for at, name in enumerate(labels)]
     return f"""
-        SELECT _row, epoch(start_local) AS start_s, year, in_period, asset,
+        SELECT _row, epoch(start_local) AS start_s, year, in_period,
             {is_open} AS is_open,
             status = '{PLANNED}' AS is_planned,
             {has(Flag.TOTAL_KEPT)} AS is_total_kept,
@@ -117,15 +117,15 @@ def later_steps(records: str) -> str:
     later one begins, and has no fewer customers than all that continue it. `records` names a table.
     """
     return f"""
-        WITH timed AS (
-            SELECT _row, incident, asset, customer_id, customers,
+        WITH timed AS NOT MATERIALIZED (
+            SELECT _row, incident, label_0 AS asset, customer_id, customers,
                 floor(start_s / 60)::BIGINT AS began,
-                floor({nearest_whole("start_s + duration_h * 3600")} / 60) AS ended
+                TRY_CAST(floor({nearest_whole("start_s + duration_h * 3600")} / 60) AS BIGINT) AS ended
             FROM {records} WHERE incident IS NOT NULL
         ), ends AS (
             FROM (
                 SELECT *, ended AS minute FROM timed
-                UNION ALL  -- a day's share of a longer outage may end at 23:59
+                UNION ALL  -- one day's share of a longer outage may end at 23:59
                 SELECT *, ended + 1 FROM timed WHERE (ended + 1) % {_DAY_MIN} = 0
             ) WHERE began < minute
         ), met AS (

@@ -33,6 +33,8 @@ def _largest(headline: AppliedRule, where: str) -> pd.DataFrame:
     first = {column: (column, "first") for column in ("asset", "cause", "file", "sheet", "row")}
     columns = [name, "start_local", "customers", "minutes", "customer_minutes", *first]
     rows = data.rows(f"{where} AND {largest}", columns, major=headline.is_major, month="month")
+    if not data.has_incidents:  # records with one id are shown as one, at the largest's place
+        rows = rows.sort_values("customer_minutes", ascending=False, kind="stable")
     events = rows.assign(
         incident=rows[name],
         saidi_min=rows["customer_minutes"] / data.served.customers[0][rows["month"]],

@@ -29,13 +29,11 @@ _MOST_GROUPS_BY_CAUSE = 50
 _AMOUNTS = ("customers", "customer_minutes")
 
 
-def _keys(rule: str, groups: list[str], spans: list[Span]) -> pd.DataFrame:
-    keys = pd.DataFrame(
+def _span_keys(spans: list[Span]) -> pd.DataFrame:
+    return pd.DataFrame(
         [(s.kind, s.year, s.month, s.reporting_year, s.complete, s.minutes) for s in spans],
         columns=["span", "year", "month", "reporting_year", "complete", "minutes"],
     ).astype({"month": "Int64"})
-    rows = keys.take(np.tile(np.arange(len(keys)), len(groups))).reset_index(drop=True)
-    return rows.assign(rule=rule, group=np.repeat(groups, len(spans)))
 
 
 def _index(sums: Sums, amount: str, spans: list[Span], base: np.ndarray | int = 1) -> np.ndarray:
@@ -130,7 +128,9 @@ def indices_table(applied: AppliedRule) -> pd.DataFrame:
         "unknown_length": sums.total[untimed],
     }
     figures |= {name: over_spans(number, spans).astype(int) for name, number in records.items()}
-    table = _keys(applied.rule.name, data.group_names, spans)
+    table = _span_keys(spans).take(np.tile(np.arange(len(spans)), len(served)))
+    table = table.assign(rule=applied.rule.name, group=np.repeat(data.group_names, len(spans)))
+    table = table.reset_index(drop=True)
     table = table.assign(**{name: values.ravel() for name, values in figures.items()})
     saidi, rest = table["saidi_min"], table["saidi_without_med_min"]
     table = table.astype({"major_event_days": "Int64"}).assign(
@@ -146,29 +146,32 @@ def indices_table(applied: AppliedRule) -> pd.DataFrame:
 
 def causes_table(applied: AppliedRule, causes: Labels) -> pd.DataFrame:
     """Each cause's share of the indices. Groups have it by month and year, if they are few."""
-    data, known, tables = applied.data, _served_if_major_known(applied), []
+    data = applied.data
     groups = data.groups if len(data.groups) <= _MOST_GROUPS_BY_CAUSE else WHOLE_SYSTEM
     sums = data.monthly([groups, causes], applied.counts, *_AMOUNTS).with_system()
     ordinary = data.monthly([groups, causes], applied.is_ordinary, *_AMOUNTS).with_system()
-    for group, name in enumerate(data.group_names[: len(groups)]):
-        served = data.served.customers[group]
-        by_month = {
-            "interruptions": sums.records[group],
-            "customers_interrupted": sums.total["customers"][group],
-            "customer_minutes": sums.total["customer_minutes"][group],
-            "saifi_without_med": ordinary.total["customers"][group] / known[group],
-            "saidi_without_med_min": ordinary.total["customer_minutes"][group] / known[group],
-        }
-        by_month["saifi"] = by_month["customers_interrupted"] / served
-        by_month["saidi_min"] = by_month["customer_minutes"] / served
-        spans = [span for span in data.spans if not group or span.kind in {"month", "year"}]
-        table = _keys(applied.rule.name, list(causes.names), spans).rename(
-            columns={"group": "cause"}
-        )
-        table = table.assign(**{k: over_spans(v, spans).ravel() for k, v in by_month.items()})
-        by_span = np.argsort(np.arange(len(table)) % len(spans), kind="stable")
-        tables.append(table.assign(group=name).take(by_span).query("interruptions > 0"))
-    return pd.concat(tables).astype({"interruptions": int})[list(INDEX_CAUSES)]
+    served = data.served.customers[: len(groups), None]
+    known = _served_if_major_known(applied)[: len(groups), None]
+    by_month = {
+        "saifi": sums.total["customers"] / served,
+        "saidi_min": sums.total["customer_minutes"] / served,
+        "saifi_without_med": ordinary.total["customers"] / known,
+        "saidi_without_med_min": ordinary.total["customer_minutes"] / known,
+        "interruptions": sums.records.astype(int),
+        "customers_interrupted": sums.total["customers"],
+        "customer_minutes": sums.total["customer_minutes"],
+    }
+    keys = _span_keys(data.spans)
+    has_row = over_spans(sums.records, data.spans) > 0
+    has_row[1:] &= keys["span"].isin(["month", "year"]).to_numpy()
+    group, span, cause = np.nonzero(has_row.swapaxes(1, 2))
+    table = keys.take(span).assign(
+        rule=applied.rule.name,
+        group=pd.array(data.group_names, "str").take(group),
+        cause=pd.array(causes.names, "str").take(cause),
+        **{k: over_spans(v, data.spans)[group, cause, span] for k, v in by_month.items()},
+    )
+    return table[list(INDEX_CAUSES)]
 
 
 def major_days_table(applied: AppliedRule) -> pd.DataFrame:

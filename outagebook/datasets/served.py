@@ -1,4 +1,4 @@
-"""The table of customers served, from the settings or from the snapshot's file."""
+"""Loading the table of customers served, from the settings or from the snapshot's file."""
 
 import re
 from collections.abc import Mapping
@@ -59,10 +59,10 @@ def load_counts(
     return read_counts(paths, given, grouping, first_month)
 
 
-def _stop_at(rows: pd.DataFrame, bad: np.ndarray | pd.Series, field: str, mend: str) -> None:
-    """At the first, as one change of a header or a setting mends them all."""
+def _stop_at(rows: pd.DataFrame, bad: np.ndarray | pd.Series, field: str, remedy: str) -> None:
+    """Raises for the first bad row only, as one change of a header or a setting fixes them all."""
     for place, text in rows.loc[bad, ["place", field]].to_numpy()[:1]:
-        raise InputError(f"{place}: the {field} is '{text}'. {mend}")
+        raise InputError(f"{place}: the {field} is '{text}'. {remedy}")
 
 
 def _runs_over_new_year(year: np.ndarray, month: np.ndarray) -> bool:
@@ -73,11 +73,11 @@ def _runs_over_new_year(year: np.ndarray, month: np.ndarray) -> bool:
 
 
 def _dated(rows: pd.DataFrame, first_month: int) -> pd.DataFrame:
-    """With numbers: a calendar year and month, or a reporting year, or neither."""
+    """With dates as numbers: a calendar year and month, or a reporting year, or neither."""
     year, year_month, bad_year = months_of_cells(rows["year"].tolist())
-    own_year, month, bad_month = months_of_cells(rows["month"].tolist())
-    is_bare = (month > 0) & np.isnan(own_year)
-    undated = rows["is_dated"].to_numpy() & np.isnan(year) & np.isnan(own_year)
+    month_year, month, bad_month = months_of_cells(rows["month"].tolist())
+    is_bare = (month > 0) & np.isnan(month_year)
+    undated = rows["is_dated"].to_numpy() & np.isnan(year) & np.isnan(month_year)
     bad = rows[bad_year | bad_month | undated]
     refuse(
         [
@@ -86,7 +86,7 @@ def _dated(rows: pd.DataFrame, first_month: int) -> pd.DataFrame:
             for row in bad.itertuples()
         ]
     )
-    by_year = np.isnan(own_year) & np.isnan(year_month) & (year > 0)
+    by_year = np.isnan(month_year) & np.isnan(year_month) & (year > 0)
     spans = by_year & rows["year"].map(spans_two_years).to_numpy(bool)
     if first_month == 1:
         _stop_at(rows, spans, "year", "Set `first_month` to the month in which it begins.")
@@ -98,18 +98,18 @@ def _dated(rows: pd.DataFrame, first_month: int) -> pd.DataFrame:
         )
     else:
         is_fiscal = (rows["year_header"] + " " + rows["year"]).map(fold).str.contains(_FISCAL)
-        mend = "It may begin or end then: write it like 2024/25."
-        _stop_at(rows, by_year & ~spans & is_fiscal, "year", mend)
-    mend = "It may count from January or from the year's beginning: write its name, or 2024-03."
-    _stop_at(rows, spans & is_bare & rows["month"].str.isdecimal(), "month", mend)
+        remedy = "It may begin or end then: write it like 2024/25."
+        _stop_at(rows, by_year & ~spans & is_fiscal, "year", remedy)
+    remedy = "It may count from January or from the year's beginning: write its name, or 2024-03."
+    _stop_at(rows, spans & is_bare & rows["month"].str.isdecimal(), "month", remedy)
     if _runs_over_new_year(year[is_bare], month[is_bare]):
         spans = is_bare
         if first_month == 1:
-            mend = (
+            remedy = (
                 "Its months run on after December: set `first_month`, or write them like 2024-03."
             )
-            _stop_at(rows, spans, "year", mend)
-    year = np.where(np.isnan(own_year), year + (spans & (month < first_month)), own_year)
+            _stop_at(rows, spans, "year", remedy)
+    year = np.where(np.isnan(month_year), year + (spans & (month < first_month)), month_year)
     month = np.where(np.isnan(month), year_month, month)
     # One date in every year stands for its whole year, and so does a date in the column of years.
     is_yearly = len(np.unique(month)) == 1 and (len(np.unique(year)) > 1 or (year_month > 0).all())
@@ -125,10 +125,10 @@ def _with_named_total(counts: pd.DataFrame, grouping: Grouping) -> pd.DataFrame:
     if not name or 2 * sums[name] != sums.sum() or grouping.found_in([name]):
         return counts
     if not grouping.by:
-        mend = (
+        remedy = (
             "It is the sum of the others. If it is their total, write Total; else set `indices.by`."
         )
-        _stop_at(counts, counts["group"] == name, "group", mend)
+        _stop_at(counts, counts["group"] == name, "group", remedy)
     return counts.replace({"group": {name: ""}})
 
 
@@ -137,7 +137,9 @@ def read_counts(
 ) -> pd.DataFrame:
     """A row for each count, with its `place`; `customers` is NaN where the cell is empty."""
     rows = [
-        own for name, path in files.items() for own in served_rows(path, name, options, grouping)
+        sheet
+        for name, path in files.items()
+        for sheet in served_rows(path, name, options, grouping)
     ]
     counts = pd.concat(rows, ignore_index=True)
     if counts["customers"].isna().all():

@@ -1,4 +1,4 @@
-"""Keeping a study's result for as long as its files, and the archive's answers to it, stand."""
+"""Caching a study's result until its files, or the archive's answers to it, change."""
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -23,26 +23,26 @@ def _answer(ask: Ask, where: Mapping[str, str]) -> str | None:
 def kept_study(cache: Cache, key: object, asks: list[Ask], study: Callable[..., object]) -> Path:
     """The folder with the `RESULT` of `study(*asks)`. `key` names its files and its code.
 
-    What a study asks of the archive is known only once it has run, so its questions are kept with
+    What a study asks of the archive is known only once it has run, so its questions are stored with
     it and asked again.
     """
-    heard: list[list[Any]] = []
+    answers: list[list[Any]] = []
 
-    def noting(number: int) -> Ask:
+    def recording(number: int) -> Ask:
         def ask(where: Mapping[str, str]) -> Any:
-            heard.append([number, dict(where), None])  # a refusal, unless an answer comes
-            heard[-1][2] = repr(answer := asks[number](where))
+            answers.append([number, dict(where), None])  # a refusal, unless an answer comes
+            answers[-1][2] = repr(answer := asks[number](where))
             return answer
 
         return ask
 
     def make(folder: Path) -> None:
-        write_json(folder / RESULT, study(*map(noting, range(len(asks)))))
-        write_json(folder / _ANSWERS, heard)
+        write_json(folder / RESULT, study(*map(recording, range(len(asks)))))
+        write_json(folder / _ANSWERS, answers)
 
     folder = cache.get(key, make)
-    earlier = [] if heard else read_json(folder / _ANSWERS)
-    if all(said and _answer(asks[number], where) == said for number, where, said in earlier):
+    earlier = [] if answers else read_json(folder / _ANSWERS)
+    if all(answer and _answer(asks[number], where) == answer for number, where, answer in earlier):
         return folder
     remove_tree(folder)
     return cache.get(key, make)

@@ -1,1 +1,1 @@
-"""Customer indices under a regulator's rule. `tables` builds the result tables from them."""
+"""SAIDI, SAIFI and the other customer indices, under a regulator's rule, summed in DuckDB."""

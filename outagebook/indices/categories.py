@@ -1,4 +1,4 @@
-"""What the indices are split by: a column, or the ten categories of cause in IEEE 1782."""
+"""The causes that the indices are split by: a column, or the ten categories of IEEE 1782."""
 
 import re
 from collections.abc import Mapping, Sequence

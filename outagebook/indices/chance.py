@@ -1,4 +1,4 @@
-"""How the rest of a year may turn out, from what the same months brought in earlier years."""
+"""The chance that a year's index misses its target, from the same months of earlier years."""
 
 from dataclasses import dataclass
 
@@ -10,8 +10,8 @@ FEWEST_YEARS, MOST_YEARS = 3, 8
 
 
 @dataclass(frozen=True)
-class Rest:
-    """The predictive law of the remaining months' sum: Student's t on a scale that tames storms.
+class RestOfYear:
+    """The predictive distribution of the remaining months' sum: Student's t, on a skewed scale.
 
     With m and s the mean and the standard deviation of K earlier sums on that scale, the next
     is m + s sqrt(1 + 1/K) t(K - 1). The scale is the logarithm, or the square root if a sum was
@@ -24,7 +24,7 @@ class Rest:
     years: int
 
     @classmethod
-    def of(cls, earlier: ArrayLike) -> "Rest | None":
+    def of(cls, earlier: ArrayLike) -> "RestOfYear | None":
         """From the earlier sums, the latest last; None if they are too few or all alike."""
         sums = np.asarray(earlier, float)[-MOST_YEARS:]
         if len(sums) < FEWEST_YEARS or np.ptp(sums) == 0:

@@ -28,6 +28,7 @@ from outagebook.reading.headers import header_key
 from outagebook.store.database import Database, sql_name
 
 _MOST_GROUPS = 2000
+_USUAL = ("source", "file", "sheet", "asset", "cause", "status", "customer_id", "flags")
 # Columns of the table that `rows` gives in place of the stored ones.
 _DERIVED = ("year", "minutes", "customers", "customer_minutes", "load_kva", "energy_mwh")
 
@@ -100,7 +101,10 @@ class Interruptions:
         schema = pq.read_schema(path)
         self.stored_columns: list[str] = schema.names
         self.has_energy = not {"energy_mwh", "load_mw"}.isdisjoint(schema.names)
-        self._label_columns = [field.name for field in schema if pa.types.is_dictionary(field.type)]
+        texts = [field.name for field in schema if pa.types.is_dictionary(field.type)]
+        named = set(map(header_key, settings.columns))
+        self._named = [column for column in texts if header_key(column) in named]
+        self._label_columns = [column for column in texts if column in {*_USUAL, *self._named}]
         self._labels: dict[str, Labels] = {}
         self._lookups = count()
         self.database = Database()
@@ -117,8 +121,7 @@ class Interruptions:
         self.database.close()
 
     def _load(self, path: Path) -> None:
-        named = set(map(header_key, self.settings.columns))
-        columns = ["asset", "cause", *(c for c in self._label_columns if header_key(c) in named)]
+        columns = list(dict.fromkeys(["asset", "cause", *self._named]))
         options = {"incidents": self.has_incidents, "still_off": self.settings.still_off}
         add_records(self.database, path, self.coverage, labels=columns, **options)
         codes = []

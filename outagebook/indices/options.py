@@ -108,8 +108,8 @@ class IndexRule(StrictModel):
         limits = [key for key in _LIMITS if given.get(key) is not None]
         if len(limits) > 1:
             raise ValueError("give `longer_than_min` or `at_least_min`, not both.")
-        own = {key: value for key, value in given.items() if value is not None}
-        return {k: v for k, v in usual.items() if not (limits and k in _LIMITS)} | own
+        written = {key: value for key, value in given.items() if value is not None}
+        return {k: v for k, v in usual.items() if not (limits and k in _LIMITS)} | written
 
     @field_validator("planned", mode="before")
     @classmethod

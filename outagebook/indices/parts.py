@@ -114,13 +114,15 @@ def later_steps(records: str) -> str:
     """A query for each `_row` that continues another record, and that record's as `previous`.
 
     The previous step is of the same incident, asset and customer, ends in the minute in which the
-    later one begins, and has no fewer customers than all that continue it. `records` names a table.
+    later one begins, and has no fewer customers than all that continue it. `records` names a view or a
+    table with the columns of `add_records`.
     """
+    end_s = nearest_whole("start_s + duration_h * 3600")
     return f"""
         WITH timed AS NOT MATERIALIZED (
             SELECT _row, incident, label_0 AS asset, customer_id, customers,
                 floor(start_s / 60)::BIGINT AS began,
-                TRY_CAST(floor({nearest_whole("start_s + duration_h * 3600")} / 60) AS BIGINT) AS ended
+                TRY_CAST(floor({end_s} / 60) AS BIGINT) AS ended
             FROM {records} WHERE incident IS NOT NULL
         ), ends AS (
             FROM (

@@ -1,4 +1,4 @@
-"""Customers served, for each group and month."""
+"""The number of customers served in each group and month, and where it is missing."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -41,12 +41,12 @@ def by_month(counts: pd.DataFrame, column: str, months: Windows) -> pd.DataFrame
     unit, units = pd.MultiIndex.from_frame(counts[["group", "asset"]]).factorize()
     grid = np.full((len(units), len(months)), np.nan)
     year, month = (counts[name].fillna(0).to_numpy(int) for name in ("year", "month"))
-    for own_year, own_month in sorted(set(zip(year, month, strict=True)), key=lambda t: t[::-1]):
-        if own_month:
-            held = months.numbers == own_year * 12 + own_month - 1
+    for of_year, of_month in sorted(set(zip(year, month, strict=True)), key=lambda t: t[::-1]):
+        if of_month:
+            held = months.numbers == of_year * 12 + of_month - 1
         else:
-            held = (months.year == own_year) | (own_year == 0)
-        rows = (year == own_year) & (month == own_month)
+            held = (months.year == of_year) | (of_year == 0)
+        rows = (year == of_year) & (month == of_month)
         grid[np.ix_(unit[rows], held)] = counts[column].to_numpy(float)[rows, None]
     return pd.DataFrame(grid, units.set_names(["group", "asset"]))
 
@@ -70,11 +70,11 @@ def _left_out(grid: np.ndarray, forward: bool = True) -> np.ndarray:
 
 
 def missed_assets(counts: pd.DataFrame, months: Windows) -> pd.DataFrame:
-    """Whether a sum would miss an asset's customers, as [asset, month]. A trifle is let pass."""
-    own = counts[(counts["asset"] != "") & (counts["asset"] != counts["group"])]
-    if own["customers"].isna().all():
+    """Whether a sum would miss an asset's customers, as [asset, month], if that is material."""
+    of_assets = counts[(counts["asset"] != "") & (counts["asset"] != counts["group"])]
+    if of_assets["customers"].isna().all():
         return pd.DataFrame(columns=range(len(months)), dtype=bool)
-    grid = by_month(own, "customers", months).groupby("asset").sum(min_count=1)
+    grid = by_month(of_assets, "customers", months).groupby("asset").sum(min_count=1)
     missed, total = _left_out(grid.to_numpy()), grid.sum()
     matters = (total > 0) & (grid.ffill(axis=1).where(missed).sum() > STRAY_SHARE * total)
     return pd.DataFrame(missed & matters.to_numpy(), grid.index)
@@ -103,33 +103,33 @@ def _with_system(
     """A grid of `Served`, with its `lacking` and `outside`. `active` is [group, month]."""
     given = _by_group(counts, column, months)
     keys = [*map(_key, groups)]
-    own = given.reindex(keys).to_numpy(float, copy=True)
-    parts = given.drop(index="", errors="ignore")
-    grid = parts.to_numpy(float)
+    served = given.reindex(keys).to_numpy(float, copy=True)
+    named = given.drop(index="", errors="ignore")
+    grid = named.to_numpy(float)
     # A group that is named, and never has a count, is missing as much as one that drops out.
-    never = ~parts.index.isin(counts["group"][counts[column].notna()].map(_key))
+    never = ~named.index.isin(counts["group"][counts[column].notna()].map(_key))
     dropped = _left_out(grid) | never[:, None]
 
     def of_groups(marks: np.ndarray) -> np.ndarray:
-        found = pd.DataFrame(marks, parts.index).reindex(keys, fill_value=False)
+        found = pd.DataFrame(marks, named.index).reindex(keys, fill_value=False)
         return found.to_numpy(bool)
 
     in_the_year = active @ (months.year[:, None] == months.year) > 0
-    comes_late = of_groups(_left_out(grid, forward=False)) | np.isnan(own).all(axis=1)[:, None]
+    comes_late = of_groups(_left_out(grid, forward=False)) | np.isnan(served).all(axis=1)[:, None]
     needed = (active > 0) | (in_the_year & comes_late) | of_groups(dropped)
-    needed |= np.isnan(grid).all(axis=0) & np.maximum.accumulate(own > 0, axis=1)
-    lacking = (own == 0) | (np.isnan(own) & needed)
+    needed |= np.isnan(grid).all(axis=0) & np.maximum.accumulate(served > 0, axis=1)
+    lacking = (served == 0) | (np.isnan(served) & needed)
 
     # A sum of groups is the system's count only if none that has customers is left out of it.
-    is_listed = ~np.isnan(own[1:]).all(axis=1)
+    is_listed = ~np.isnan(served[1:]).all(axis=1)
     is_stray = ~is_listed & (active[1:].sum(axis=1) < STRAY_SHARE * active.sum())
-    breaks = np.where(own == 0, active > 0, lacking)[1:][~is_stray & is_listed.any()].any(axis=0)
+    breaks = np.where(served == 0, active > 0, lacking)[1:][~is_stray & is_listed.any()].any(axis=0)
     breaks |= dropped.any(axis=0)
     summed = np.where(breaks, np.nan, np.nansum(grid, axis=0))
-    outside = np.r_[False, is_stray & is_listed.any()][:, None] & np.isnan(own[0]) & (summed > 0)
-    own[0] = np.where(np.isnan(own[0]), summed, own[0])
-    lacking[0] = ~(own[0] > 0)
-    return np.where(own > 0, own, np.nan), lacking, outside
+    outside = np.r_[False, is_stray & is_listed.any()][:, None] & np.isnan(served[0]) & (summed > 0)
+    served[0] = np.where(np.isnan(served[0]), summed, served[0])
+    lacking[0] = ~(served[0] > 0)
+    return np.where(served > 0, served, np.nan), lacking, outside
 
 
 def find_served(
@@ -150,8 +150,13 @@ def groups_without_records(groups: Sequence[str], counts: pd.DataFrame) -> list[
 
 def assets_served(counts: pd.DataFrame, months: Windows, assets: Sequence[str]) -> np.ndarray:
     """The customers served as [asset, month]; NaN where an asset has no count."""
-    own = counts[(counts["asset"] != "") & counts["customers"].notna()]
-    if own.empty:
+    of_assets = counts[(counts["asset"] != "") & counts["customers"].notna()]
+    if of_assets.empty:
         return np.full((len(assets), len(months)), np.nan)
-    grid = by_month(own, "customers", months).groupby("asset").sum(min_count=1).rename(index=_key)
+    grid = (
+        by_month(of_assets, "customers", months)
+        .groupby("asset")
+        .sum(min_count=1)
+        .rename(index=_key)
+    )
     return grid[grid > 0].reindex(list(map(_key, assets))).to_numpy(float)

@@ -1,4 +1,4 @@
-"""The sheets of a file of customers served, long or wide, as a row for each count."""
+"""Reading the sheets of a file of customers served, long or wide, into a row for each count."""
 
 import re
 from collections.abc import Collection, Iterator
@@ -57,8 +57,8 @@ def served_vocabulary(by: str | None) -> Vocabulary:
     """The groups' column is headed like `by`; with none, any regions add up to the system."""
     known = dict(vocabulary.SERVED)
     usual = vocabulary.OUTAGES.get(fold(by or "region"), ())
-    own = " ".join(word for word in words_of(by or "region") if word not in FILLER)
-    return {"group": (re.escape(own), *usual, *known.pop("group")), **known}
+    header = " ".join(word for word in words_of(by or "region") if word not in FILLER)
+    return {"group": (re.escape(header), *usual, *known.pop("group")), **known}
 
 
 def _free(table: Table) -> list[int]:
@@ -213,7 +213,7 @@ def served_rows(
     def as_wide() -> list[pd.DataFrame]:
         sheets = [] if "customers" in columns else open_file(path, shown, options.encoding).sheets
         wide = [_wide_listing(sheet, known, options) for sheet in sheets if not sheet.hidden]
-        return [rows for own in wide if own for rows in _unfolded(own, options, grouping)]
+        return [rows for found in wide if found for rows in _unfolded(found, options, grouping)]
 
     try:
         listings = read_listings(path, shown, known, ["customers"], options)
@@ -222,7 +222,7 @@ def served_rows(
             return found
         raise
     # A wide table may have `Customers` as its title, or over its first column.
-    is_first = all(own.table.matched.positions["customers"] == (0,) for own in listings)
+    is_first = all(found.table.matched.positions["customers"] == (0,) for found in listings)
     if is_first and (found := as_wide()):
         return found
     for table in (listing.table for listing in listings):
@@ -231,5 +231,5 @@ def served_rows(
                 f"{table.body.shown_at(table.header_row)}: no header is '{columns[key][0]}', which "
                 f"`customers_served` names for `{key}`. They are: {', '.join(table.names)[:1000]}."
             )
-    listings = [_with_totals(_by_values(own, grouping, _free(own.table))) for own in listings]
+    listings = [_with_totals(_by_values(found, grouping, _free(found.table))) for found in listings]
     return [_rows(listing, options, grouping.by) for listing in as_it_shows(listings)[0]]

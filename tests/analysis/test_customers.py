@@ -1,9 +1,31 @@
+import math
+
 import numpy as np
+import pandas as pd
 import pytest
 from synthetic_failures import failures, whole_years
 
 from outagebook.analysis.customer_indices import customer_indices
+from outagebook.analysis.exact_sums import exact_sum, nearest_whole
 from outagebook.analysis.tables.customers import customer_tables
+from outagebook.store.database import Database
+
+
+def test_a_sum_in_sql_is_the_same_in_any_order():
+    # Python's fsum is correctly rounded. Plain sums of these values differ between the orders.
+    values = np.random.default_rng(0).lognormal(0, 4, 300_000) * np.tile([1, 1, -1], 100_000)
+    with Database() as database:
+        for order in (values, np.sort(values), np.sort(values)[::-1]):
+            database.add_frame("rows", pd.DataFrame({"x": [*order, np.nan]}))
+            assert database.value(f"SELECT {exact_sum('x')} FROM rows") == math.fsum(values)
+
+
+def test_sql_rounds_as_numpy_does():
+    values = np.array([0.5, 1.5, 2.5, -0.5, -1.5, 2.4999, 1e30])
+    with Database() as database:
+        database.add_frame("rows", pd.DataFrame({"x": values}))
+        found = database.frame(f"SELECT {nearest_whole('x')} AS x FROM rows")
+    assert found["x"].tolist() == np.rint(values).tolist()
 
 
 def test_exactly_five_minutes_is_momentary():
@@ -12,7 +34,7 @@ def test_exactly_five_minutes_is_momentary():
     assert (found.saifi, found.saidi_min, found.caidi_min) == pytest.approx((0.15, 12, 80))
 
 
-def test_major_event_days_are_judged_by_the_five_years_before():
+def test_major_event_days_are_found_from_the_five_years_before():
     days = ["2014-05-01", "2015-05-01", "2017-05-01", "2019-05-01", "2020-02-01", "2020-03-01"]
     customers = [900.0, 1, 10, 100, 40_000, 20]
     events = failures(days, customers=customers)

@@ -7,7 +7,7 @@ from index_books import indexed
 from pytest import approx
 from scipy import stats
 
-from outagebook.indices.chance import Rest
+from outagebook.indices.chance import RestOfYear
 
 
 def stormy_months(rng, years, storms_a_year, tail):
@@ -24,9 +24,9 @@ def test_a_target_given_20_percent_is_missed_in_15_to_25(earlier, storms_a_year,
     rng, missed = np.random.default_rng(earlier), []
     for done in rng.integers(1, 12, 1200):
         *history, rest = stormy_months(rng, earlier + 1, storms_a_year, tail)[:, done:].sum(axis=1)
-        law = Rest.of(history)
-        target = law.quantile(0.8)
-        assert law.chance_above(target) == approx(0.2)
+        predicted = RestOfYear.of(history)
+        target = predicted.quantile(0.8)
+        assert predicted.chance_above(target) == approx(0.2)
         missed.append(rest > target)
     assert 0.15 <= np.mean(missed) <= 0.25
 
@@ -43,5 +43,5 @@ def test_the_scorecard_by_hand(tmp_path):
     assert (row.figure, row.year, row.month, row.years_in_mean) == ("saidi_min", 2024, 6, 4)
     assert (row.this_month, row.month_mean, row.year_so_far) == approx((30, 14.25, 180))
     logs = np.log([60, 120, 90, 72])
-    law = stats.t(3, logs.mean(), logs.std(ddof=1) * np.sqrt(1.25))
-    assert row.chance_of_missing == approx(law.sf(np.log(280 - 180)))
+    predicted = stats.t(3, logs.mean(), logs.std(ddof=1) * np.sqrt(1.25))
+    assert row.chance_of_missing == approx(predicted.sf(np.log(280 - 180)))

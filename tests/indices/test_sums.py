@@ -100,6 +100,15 @@ def test_a_bridge_between_rules_adds_up(drawn):
     )
 
 
+def test_the_table_of_bridges_from_sums_equals_the_bridge_from_records(drawn):
+    found = drawn[2]
+    span = found.data.years[-2]
+    steps = bridge(*(Contributions.of(applied, 0, span) for applied in found.rules)).steps
+    rows = found.tables["index_bridge"].query(f"year == {span.year}")[1:-1]
+    assert rows["records"].tolist() == [len(step.rows) for step in steps]
+    assert rows["saidi_min"].tolist() == approx([step.change[1] for step in steps], rel=1e-12)
+
+
 def test_a_bridge_between_two_archives_adds_up(drawn, tmp_path):
     rows, counts, old = drawn
     rng = np.random.default_rng(9)

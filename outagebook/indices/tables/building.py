@@ -1,4 +1,4 @@
-"""All the tables of the customer indices."""
+"""Building all the result tables of the customer indices."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""The last month and its year so far, against earlier years and the target; and the back-test."""
+"""The scorecard: the last month and its year so far, against earlier years and the target."""
 
 from dataclasses import dataclass, replace
 
@@ -8,7 +8,7 @@ import pandas as pd
 from outagebook.analysis.groups import ALL
 from outagebook.analysis.tables.building import GroupRow, Row, noted, table
 from outagebook.findings import note
-from outagebook.indices.chance import FEWEST_YEARS, Rest
+from outagebook.indices.chance import FEWEST_YEARS, RestOfYear
 from outagebook.indices.interruptions import Interruptions
 from outagebook.indices.options import Targets, of_year
 
@@ -55,9 +55,9 @@ def _by_year(months: pd.DataFrame, figure: str, first_month: int) -> pd.DataFram
     return values.reindex(columns=range(12))
 
 
-def _rest(values: pd.DataFrame, year: int, done: int) -> Rest | None:
-    """The law of the months after the first `done`, from the years before this one."""
-    return Rest.of(values[values.index < year].iloc[:, done:].dropna().sum(axis=1))
+def _rest(values: pd.DataFrame, year: int, done: int) -> RestOfYear | None:
+    """The distribution of the months after the first `done`, from the years before this one."""
+    return RestOfYear.of(values[values.index < year].iloc[:, done:].dropna().sum(axis=1))
 
 
 def _with_outlook(row: ScoreRow, values: pd.DataFrame, year: int, done: int) -> ScoreRow:
@@ -88,9 +88,9 @@ def _score(data: Interruptions, rows: pd.DataFrame, figure: str) -> ScoreRow | N
         return None
 
     def earlier(span: str) -> pd.Series:
-        """Like is set only against like: whole months, and years that were covered so far."""
-        own = same[(same["span"] == span) & same["year"].between(year - MEAN_YEARS, year - 1)]
-        return own[figure][own["complete"] & now["complete"][span]].dropna()
+        """The same span in earlier years, where both it and this year's are wholly covered."""
+        before = same[(same["span"] == span) & same["year"].between(year - MEAN_YEARS, year - 1)]
+        return before[figure][before["complete"] & now["complete"][span]].dropna()
 
     return ScoreRow(
         group=rows["group"].iloc[0],
@@ -117,12 +117,12 @@ def scorecard_table(data: Interruptions, indices: pd.DataFrame) -> pd.DataFrame:
     year = int(data.months.year[data.this_month])
     done = int(data.months.month[data.this_month] - first_month) % 12 + 1
     recent = indices[(indices["group"] == ALL) | (indices["reporting_year"] >= year - MEAN_YEARS)]
-    for group, own in recent.groupby("group", sort=False):
+    for group, of_group in recent.groupby("group", sort=False):
         for figure in _figures(data) if group == ALL else _SUMS[:2]:
-            row = _score(data, own, figure)
+            row = _score(data, of_group, figure)
             if row and group == ALL and figure in Targets.model_fields:
                 target = of_year(getattr(data.settings.targets, figure), year)
-                values = _by_year(own[own["span"] == "month"], figure, first_month)
+                values = _by_year(of_group[of_group["span"] == "month"], figure, first_month)
                 row = _with_outlook(replace(row, target=target), values, year, done)
             rows += [row] if row else []
     return table(rows, ScoreRow)
@@ -134,8 +134,8 @@ def backtest_table(data: Interruptions, indices: pd.DataFrame) -> pd.DataFrame:
     for figure in (name for name in _figures(data) if name in Targets.model_fields):
         values = _by_year(months, figure, data.coverage.first_month)
         trials = [
-            (year, rest.chance_above(own[done:].sum()))
-            for year, own in values.dropna().iterrows()
+            (year, rest.chance_above(by_month[done:].sum()))
+            for year, by_month in values.dropna().iterrows()
             for done in range(1, 12)
             if (rest := _rest(values, year, done))
         ]

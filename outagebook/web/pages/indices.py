@@ -1,4 +1,4 @@
-"""A version's customer indices, and the rows behind each."""
+"""The pages of a version's customer indices, and of the rows behind each."""
 
 from enum import StrEnum
 from functools import lru_cache
@@ -82,7 +82,9 @@ def _trace(edition: PublishedVersion, wanted: Traced) -> tuple[Explanation, pd.D
     rows = found.left_out if wanted.rows == Rows.LEFT_OUT else found.records
     if text := wanted.text.strip():
         searched = rows[rows.columns.intersection(["id", "asset", "cause", "reason", "file"])]
-        holds = searched.astype("str").apply(lambda own: own.str.contains(text, False, regex=False))
+        holds = searched.astype("str").apply(
+            lambda column: column.str.contains(text, False, regex=False)
+        )
         rows = rows[holds.any(axis=1)]
     return found, rows
 
@@ -94,8 +96,8 @@ def show_indices(
     edition = app_state.edition(name)
     table, rules = edition.table("indices"), {r.name: r for r in index_settings(edition).rules}
     rule = rules.get(wanted.rule) or next(iter(rules.values()))
-    is_own = (table["rule"] == rule.name) & (table["group"] == wanted.group)
-    rows = table[is_own & (table["span"] == wanted.span)][::-1]
+    is_wanted = (table["rule"] == rule.name) & (table["group"] == wanted.group)
+    rows = table[is_wanted & (table["span"] == wanted.span)][::-1]
     paging = Paging(wanted.page, len(rows))
     return version_page(
         request,

@@ -47,7 +47,7 @@ def test_a_misspelt_value_or_column_is_said(tmp_path):
 
 
 @pytest.mark.parametrize("source", [None, {"incidents": {"by": "id"}}])
-def test_customers_who_stayed_off_over_midnight_are_doubted(tmp_path, source):
+def test_customers_who_stayed_off_over_midnight_give_a_warning(tmp_path, source):
     rows = "id,start,end,customers\n1,2024-01-10 22:00,2024-01-11 00:00,100\n"
     rows += "1,2024-01-11 00:00,2024-01-11 02:00,100\n"
     found = indexed(tmp_path, rows, 1000, source)

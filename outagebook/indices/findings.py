@@ -78,13 +78,13 @@ def _odd_counts(headline: AppliedRule) -> Iterator[Finding]:
         numbers |= {"group": data.group_names[group], "month": int(data.months.numbers[month + 1])}
         yield Finding("indices.count_jumps", numbers)
     if (data.counts["asset"] != "").all():
-        assets = data.assets
-        has_no_count = np.isnan(assets_served(data.counts, data.months, assets.names))
-        has_no_count[0] = False
-        unlisted = data.of_month(assets, has_no_count)
-        if _share(headline, unlisted, "customers") > STRAY_SHARE:
-            records = data.by_label(assets, f"{headline.counts} AND {unlisted}").records
-            names = [assets.names[at] for at in np.flatnonzero(records)]
+        sums = data.monthly([data.assets], headline.counts, "customers")
+        unlisted = np.isnan(assets_served(data.counts, data.months, data.assets.names))
+        unlisted[0] = False  # the records of no asset
+        customers = sums.total["customers"]
+        if customers[unlisted].sum() > STRAY_SHARE * customers.sum():
+            has_records = (sums.records * unlisted).any(axis=1)
+            names = [data.assets.names[at] for at in np.flatnonzero(has_records)]
             yield Finding("indices.unlisted_feeders", {"assets": names[:50]})
 
 

@@ -114,8 +114,8 @@ def later_steps(records: str) -> str:
     """A query for each `_row` that continues another record, and that record's as `previous`.
 
     The previous step is of the same incident, asset and customer, ends in the minute in which the
-    later one begins, and has no fewer customers than all that continue it. `records` names a view or a
-    table with the columns of `add_records`.
+    later one begins, and has no fewer customers than all that continue it.
+    `records` names a view or a table with the columns that `add_records` gives.
     """
     end_s = nearest_whole("start_s + duration_h * 3600")
     return f"""

@@ -3,8 +3,7 @@
 from outagebook.analysis.counts import FailureCounts, daily_counts
 from outagebook.analysis.downtime import record_sums
 from outagebook.analysis.tables.building import table
-from outagebook.analysis.tables.frequency import frequency_from_sums
-from outagebook.analysis.tables.published import refuse_unknown_groups
+from outagebook.analysis.tables.frequency import frequency_from_sums, refuse_unknown_groups
 from outagebook.analysis.tables.regression import regression_table
 from outagebook.analysis.tables.regression_terms import RegressionRow
 from outagebook.archive.status import MOMENTARY, PLANNED, SUSTAINED

@@ -11,7 +11,7 @@ from outagebook.analysis.goodness import lognormal_test, rounding_step_h
 from outagebook.analysis.labels import window_labels
 from outagebook.analysis.lognormal import fit_lognormal, fit_samples
 from outagebook.analysis.sample import Sample
-from outagebook.analysis.truncated import TruncatedLaw, fit_truncated
+from outagebook.analysis.truncated import TruncatedFit, fit_truncated
 from outagebook.analysis.ttests import pooled_t
 
 from .real import real_archives
@@ -77,15 +77,15 @@ def intervals(rng: np.random.Generator, runs: int) -> Iterator[Result]:
 def truncation(rng: np.random.Generator, runs: int) -> Iterator[Result]:
     """1,000 lognormal outages with BPA's median and spread, less those under 5 minutes."""
     mu, sigma, shortest_h = -0.45, 2.35, 5 / 60
-    true_h = TruncatedLaw(4.5 / 60, mu, sigma).mean_h
+    true_h = TruncatedFit(4.5 / 60, mu, sigma).mean_h
     means, rejected = [], []
     for seed in range(runs // 4):
         minutes = np.rint(rng.lognormal(mu, sigma, 1000) * 60)
         sample = Sample.of(minutes[minutes >= 5] / 60)
         (fit,) = fit_samples([sample])
-        laws = (fit, fit_truncated(sample, fit, shortest_h, rounding_step_h(sample.closed_h)))
-        means.append([own.mean_h / true_h - 1 for own in laws])
-        rejected.append([lognormal_test(sample, own, seed=seed).p <= 0.05 for own in laws])
+        fits = (fit, fit_truncated(sample, fit, shortest_h, rounding_step_h(sample.closed_h)))
+        means.append([fitted.mean_h / true_h - 1 for fitted in fits])
+        rejected.append([lognormal_test(sample, fitted, seed=seed).p <= 0.05 for fitted in fits])
     names = ("plain fit", "truncated fit")
     yield Result(
         "Median error of the mean", dict(zip(names, np.median(means, axis=0), strict=True))
@@ -116,7 +116,7 @@ def records(rng: np.random.Generator, runs: int) -> Iterator[Result]:
                     drawn = Durations.of(np.concatenate(chosen), cluster=cluster)
                 made = (drawn.mean(), drawn.quantile(0.5), drawn.quantile(0.9))
                 pairs = zip(made, truths.values(), strict=True)
-                found.append([not (x < own.low_h or x > own.high_h) for own, x in pairs])
+                found.append([not (x < limits.low_h or x > limits.high_h) for limits, x in pairs])
             size = f"{draw} outages" if isinstance(draw, int) else draw
             for figure, share in zip(truths, np.mean(found, axis=0), strict=True):
                 cases.setdefault(name, {})[f"{figure}, {size}"] = share

@@ -132,9 +132,9 @@ def inputs(rng: np.random.Generator, runs: int) -> Iterator[Result]:
 def real_series(rng: np.random.Generator, runs: int) -> Iterator[Result]:
     """The published forecast on real annual series, from every origin with four known years."""
     rows = []
-    for name, own in annual_series().groupby("series"):
-        values = own["value"].to_numpy()
-        made = forecast_rates(values, np.ones(len(values)) if own["is_count"].all() else None)
+    for name, rows in annual_series().groupby("series"):
+        values = rows["value"].to_numpy()
+        made = forecast_rates(values, np.ones(len(values)) if rows["is_count"].all() else None)
         at = (made.published, np.arange(len(values)))
         inside = (made.low[at] <= made.outcome) & (made.outcome <= made.high[at])
         for ahead in (1, 3):
@@ -152,8 +152,8 @@ def real_series(rng: np.random.Generator, runs: int) -> Iterator[Result]:
                 }
             )
     scores = pd.DataFrame(rows)
-    for ahead, own in pd.concat([scores, scores.assign(half="all")]).groupby("ahead"):
-        halves = own.groupby("half")
+    for ahead, rows in pd.concat([scores, scores.assign(half="all")]).groupby("ahead"):
+        halves = rows.groupby("half")
         error = np.exp(halves["log_ratio"].mean())
         yield Result(f"Error over the last value's, {ahead} ahead", error.to_dict(), form=".3f")
         coverage = halves["inside"].sum() / halves["tested"].sum()

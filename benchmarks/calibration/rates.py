@@ -35,7 +35,7 @@ def _held(weekly: np.ndarray, years: int, truth: float) -> tuple[float, float]:
     """The shares of Poisson and of clustered intervals that hold the yearly rate."""
     clustering = count_clustering(weekly, np.ones((len(weekly), years)), whole_years(years)).whole
     both = (clustered_rate(weekly.sum(axis=1), years, times) for times in (1, clustering))
-    poisson, clustered = (np.mean((own.low <= truth) & (truth <= own.high)) for own in both)
+    poisson, clustered = (np.mean((rate.low <= truth) & (truth <= rate.high)) for rate in both)
     return float(poisson), float(clustered)
 
 
@@ -101,8 +101,8 @@ def assets(rng: np.random.Generator, runs: int) -> Iterator[Result]:
             held = []
             for _ in range(runs // 20):
                 length_km = rng.lognormal(np.log(50), 1, lines)
-                own = rng.gamma(spread**-2, spread**2, lines) if spread else 1.0
-                expected = 2.5 * (length_km / 50) ** exponent * own
+                frailty = rng.gamma(spread**-2, spread**2, lines) if spread else 1.0
+                expected = 2.5 * (length_km / 50) ** exponent * frailty
                 line = np.repeat(np.arange(lines), rng.poisson(expected / burst))
                 day, size = rng.uniform(0, 365, len(line)), rng.geometric(1 / burst, len(line))
                 events = failures(np.repeat(day, size), asset=np.repeat(line, size))
@@ -154,5 +154,5 @@ def regression(rng: np.random.Generator, runs: int) -> Iterator[Result]:
         "Clustered interval holds",
     )
     for at, name in enumerate(names):
-        figures = {kind: own[at] for kind, own in cases.items()}
+        figures = {kind: values[at] for kind, values in cases.items()}
         yield Result(name, figures, form=".3f" if at < 2 else ".1%")

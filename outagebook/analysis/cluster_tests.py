@@ -17,7 +17,13 @@ _DF_KEPT_IN_TIME = 0.75
 
 @dataclass(frozen=True)
 class Clusters:
-    """The size and the sum of each level's values in each cluster; shape (levels, clusters)."""
+    """Each level's values by cluster, such as by week. Make one with `Clusters.of`.
+
+    Attributes
+    ----------
+    counts, sums : scipy.sparse.csr_array, shape (levels, clusters)
+        How many values there are, and their sum.
+    """
 
     counts: sparse.csr_array
     sums: sparse.csr_array
@@ -97,12 +103,14 @@ def cluster_t(
         return sums[first, first] + sums[second, second] - (sums + sums.T)[first, second]
 
     independent = ratio(levels.squares, levels.n * (levels.n - 1.0))
-    own, variance = (d * d).sum(axis=1), of_pairs(d @ d.T)
+    clustered, variance = (d * d).sum(axis=1), of_pairs(d @ d.T)
     if in_time:
         variance += 2 * np.maximum(of_pairs(d[:, 1:] @ d[:, :-1].T), 0)
         df = np.maximum(_DF_KEPT_IN_TIME * df, 1)
     variance = np.maximum(variance, independent[first] + independent[second])
-    part = np.where(clusters.occupied >= FEWEST_CLUSTERS, np.maximum(own, independent), np.nan)
-    a, b = part[first], part[second]
+    of_level = np.where(
+        clusters.occupied >= FEWEST_CLUSTERS, np.maximum(clustered, independent), np.nan
+    )
+    a, b = of_level[first], of_level[second]
     pair_df = ratio((a + b) ** 2, a**2 / df[first] + b**2 / df[second])
     return t_test(levels.mean[first] - levels.mean[second], variance, pair_df, level)

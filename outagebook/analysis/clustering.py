@@ -1,4 +1,4 @@
-"""Failures come in storms: how much more than Poisson's their counts scatter, and the interval."""
+"""Over-dispersion of failure counts by storms, and intervals of rates that allow for it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from outagebook.analysis.rates import Rate, poisson_rate, poisson_trend, ratio
 
 # From this many complete years on, their scatter about the trend counts too.
 FEWEST_YEARS = 5
-# One great storm is one look at how large storms are, but not less than this many.
+# One great storm leaves few degrees of freedom; they are taken as at least this many.
 _FEWEST_STORM_DF = 4.0
 
 
@@ -39,6 +39,17 @@ def clustered_rate(
 ) -> Rate:
     """N / E with an interval for counts whose variance is `clustering` times their mean.
 
+    Parameters
+    ----------
+    failures : array_like
+        Counts N.
+    exposure : array_like
+        E, in any unit. Where it is 0 the results are NaN.
+    clustering : array_like
+        phi, at least 1, as from `count_clustering`.
+    level : float
+        Confidence level.
+
     Notes
     -----
     The exact Poisson limits of N / phi, times phi: as if failures came phi at a time.
@@ -48,9 +59,9 @@ def clustered_rate(
 
 
 def allowance(dispersion: ArrayLike, df: ArrayLike) -> np.ndarray:
-    """A dispersion, with its excess over 1 raised by (t / z)^2 for being only an estimate."""
-    doubt = (special.stdtrit(np.fmax(df, 1), 0.975) / special.ndtri(0.975)) ** 2
-    return 1 + np.fmax(np.subtract(dispersion, 1), 0) * doubt
+    """An estimated dispersion with its excess over 1 multiplied by (t / z)^2, for its error."""
+    inflation = (special.stdtrit(np.fmax(df, 1), 0.975) / special.ndtri(0.975)) ** 2
+    return 1 + np.fmax(np.subtract(dispersion, 1), 0) * inflation
 
 
 def weekly_clustering(failures: np.ndarray, weeks: Windows) -> Clustering:
@@ -89,7 +100,9 @@ def count_clustering(failures: np.ndarray, exposure: np.ndarray, coverage: Cover
     Parameters
     ----------
     failures : numpy.ndarray, shape (series, weeks)
+        Counts.
     exposure : numpy.ndarray, shape (series, years)
+        In any unit.
     coverage : Coverage
         Gives the weeks and the years.
     """

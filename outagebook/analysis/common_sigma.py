@@ -1,4 +1,4 @@
-"""Klyuev's short cut: one sigma for all classes, and a mean from the median alone."""
+"""Bartlett's test of a common lognormal sigma, and Klyuev's mean from a small sample's median."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,14 +7,14 @@ import numpy as np
 from scipy import special
 
 from outagebook.analysis.lognormal import LognormalFit
-from outagebook.analysis.noted import Noted
+from outagebook.analysis.notes import ResultWithNote
 from outagebook.analysis.sample import Sample
 from outagebook.findings import note
 
 
 @dataclass(frozen=True)
-class CommonSigma(Noted):
-    """Bartlett's test that several laws share sigma. NaN with a `note` if there are too few.
+class CommonSigma(ResultWithNote):
+    """Bartlett's test that several fits share sigma. NaN with a `note` if there are too few.
 
     Attributes
     ----------
@@ -48,10 +48,15 @@ class SmallSampleMean:
 def common_sigma(fits: Sequence[LognormalFit]) -> CommonSigma:
     """Test whether the fits share one sigma.
 
+    Parameters
+    ----------
+    fits : sequence of LognormalFit
+        One for each group. Those without an estimate of sigma are left out.
+
     Notes
     -----
     Bartlett's statistic, with each fit's effective degrees of freedom, so that it allows for
-    censoring. It relies on the law: where that fails, it rejects too readily.
+    censoring. It relies on the distribution: where that fails, it rejects too readily.
     """
     usable = [fit for fit in fits if fit.df > 0]
     if len(usable) < 2:
@@ -74,7 +79,7 @@ def common_sigma(fits: Sequence[LognormalFit]) -> CommonSigma:
 def small_sample_mean(
     median_h: float, n: int, sigma_ln: float, sigma_df: float = np.inf, level: float = 0.95
 ) -> SmallSampleMean:
-    """The mean of a lognormal law from a sample's median and a sigma known from elsewhere.
+    """The mean of a lognormal distribution from a sample's median and a sigma known from elsewhere.
 
     Parameters
     ----------
@@ -102,7 +107,17 @@ def small_sample_mean(
 
 
 def small_sample_confidence(n: int, sigma_ln: float, accuracy: float) -> float:
-    """The chance that `small_sample_mean` is within a relative `accuracy` of the true mean."""
+    """The chance that `small_sample_mean` is within a relative `accuracy` of the true mean.
+
+    Parameters
+    ----------
+    n : int
+        The sample's size.
+    sigma_ln : float
+        Sigma of ln hours.
+    accuracy : float
+        A share of the mean: 0.2 is within 20%.
+    """
     middle = _middle_rank(n)
     low, high = special.betainc(
         middle, middle, special.ndtr(np.log([1 - accuracy, 1 + accuracy]) / sigma_ln)
@@ -111,7 +126,13 @@ def small_sample_confidence(n: int, sigma_ln: float, accuracy: float) -> float:
 
 
 def quantile_sigma_log10(sample: Sample) -> float:
-    """s = lg q50 - lg q15.9, as it is read from probability paper."""
+    """s = lg q50 - lg q15.9, as it is read from probability paper.
+
+    Parameters
+    ----------
+    sample : Sample
+        Durations, h. The result is a sigma of log10 hours.
+    """
     return float(np.log10(sample.quantile_h(0.5) / sample.quantile_h(special.ndtr(-1.0))))
 
 

@@ -50,7 +50,16 @@ class Windows:
 class Coverage:
     """The reporting period, both ends inclusive, less the years and months that it lacks.
 
-    A month is numbered 12 x calendar year + month - 1. Years begin with `first_month`.
+    Attributes
+    ----------
+    first, last : datetime.date
+        Local days.
+    missing_years : tuple of int
+        Reporting years, each named by the calendar year in which it begins.
+    missing_months : tuple of int
+        Each is numbered 12 x calendar year + month - 1.
+    first_month : int
+        The month, 1 to 12, in which a reporting year begins.
     """
 
     first: date

@@ -1,4 +1,4 @@
-"""The mean and the quantiles of durations from the records alone, with their intervals."""
+"""The empirical mean and quantiles of durations, with intervals that allow for clusters."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -28,10 +28,10 @@ class Estimate:
 
 
 @dataclass(frozen=True)
-class Lots:
-    """Outages in lots, such as those of a day: each lot's cluster, size and total length.
+class OutageTotals:
+    """Outages summed by day, or one by one: each entry's cluster, count and total duration.
 
-    `beyond(hours)` is how many of each lot's took longer.
+    `beyond(hours)` is how many of each entry's outages took longer.
     """
 
     cluster: np.ndarray
@@ -40,20 +40,27 @@ class Lots:
     beyond: Callable[[float], np.ndarray]
 
     @classmethod
-    def singly(cls, hours: np.ndarray, cluster: np.ndarray) -> "Lots":
+    def singly(cls, hours: np.ndarray, cluster: np.ndarray) -> "OutageTotals":
         return cls(cluster, np.ones(len(hours)), milliseconds(hours), partial(np.greater, hours))
 
 
 @dataclass(frozen=True)
 class Durations:
-    """A sample's outages in batches that are taken as independent of each other.
+    """Durations with their clusters, for the mean and the quantiles with intervals.
 
-    In `lots`, an open outage has the length that Kaplan and Meier's curve expects of it, so
-    that their plain mean is that of the curve.
+    Make one with `Durations.of`. Neighbouring clusters are joined into batches, which are taken
+    as independent of each other.
+
+    Attributes
+    ----------
+    sample : Sample
+    lots : sequence of OutageTotals
+        The same outages. An open one has the duration that the Kaplan-Meier curve expects of it,
+        so that their plain mean is that of the curve.
     """
 
     sample: Sample
-    lots: Sequence[Lots]
+    lots: Sequence[OutageTotals]
 
     @classmethod
     def of(
@@ -62,27 +69,39 @@ class Durations:
         censored: ArrayLike | None = None,
         cluster: ArrayLike | None = None,
     ) -> "Durations":
-        """`cluster` numbers each outage's week or asset, from 0. Default: each stands alone."""
+        """From one duration for each outage.
+
+        Parameters
+        ----------
+        duration_h : array_like
+            Hours; for an open outage, the hours so far. NaN and values up to 0 are left out.
+        censored : array_like of bool, optional
+            True for an open outage.
+        cluster : array_like of int, optional
+            Each outage's week or asset, numbered from 0. Default: each stands alone.
+        """
         hours = np.asarray(duration_h, float)
         is_open = np.zeros(len(hours), bool) if censored is None else np.asarray(censored, bool)
         clusters = np.arange(len(hours)) if cluster is None else np.asarray(cluster)
         ended, still = is_usable(hours) & ~is_open, is_usable(hours) & is_open
-        lots = Lots.singly(hours[ended], clusters[ended])
-        return cls.of_lots(Sample.of(hours, is_open), lots, hours[still], clusters[still])
+        lots = OutageTotals.singly(hours[ended], clusters[ended])
+        return cls.of_totals(Sample.of(hours, is_open), lots, hours[still], clusters[still])
 
     @classmethod
-    def of_lots(
-        cls, sample: Sample, ended: Lots, open_h: np.ndarray, open_cluster: np.ndarray
+    def of_totals(
+        cls, sample: Sample, ended: OutageTotals, open_h: np.ndarray, open_cluster: np.ndarray
     ) -> "Durations":
-        """The sample's outages once more: those that ended in lots, the open ones one by one."""
-        return cls(sample, [ended, Lots.singly(_expected_length_h(sample, open_h), open_cluster)])
+        """From a sample, the totals of its ended outages, and its open ones one by one."""
+        return cls(
+            sample, [ended, OutageTotals.singly(_expected_length_h(sample, open_h), open_cluster)]
+        )
 
     @cached_property
     def _batch(self) -> np.ndarray:
-        """Each lot's."""
-        clusters = np.concatenate([own.cluster for own in self.lots])
+        """The batch of each entry of `lots`."""
+        clusters = np.concatenate([entries.cluster for entries in self.lots])
         rank = (
-            np.bincount(clusters, np.concatenate([own.counts for own in self.lots])) > 0
+            np.bincount(clusters, np.concatenate([entries.counts for entries in self.lots])) > 0
         ).cumsum()
         found = max(rank.max(initial=0), 1)
         return (np.maximum(rank - 1, 0) * min(found, _MOST_BATCHES) // found)[clusters]
@@ -99,8 +118,8 @@ class Durations:
         mean_h = self.sample.mean_h()
         if self.batches < FEWEST_CLUSTERS or not mean_h > 0:
             return Estimate(mean_h)
-        k = self._by_batch(own.counts for own in self.lots)
-        s = self._by_batch(own.total_ms for own in self.lots) / (HOUR_MS * mean_h)
+        k = self._by_batch(entries.counts for entries in self.lots)
+        s = self._by_batch(entries.total_ms for entries in self.lots) / (HOUR_MS * mean_h)
         totals = _redraws(self.batches, seed) @ np.c_[s, k, s * s, s * k, k * k]
         sum_s, sum_k, ss, sk, kk = np.vstack([[s.sum(), k.sum(), s @ s, s @ k, k @ k], totals]).T
         means = np.fmax(sum_s / sum_k, 1e-300)
@@ -120,8 +139,8 @@ class Durations:
         if not self.sample.n:
             return Estimate()
         limit_h, n = self.sample.quantile_h(probability), self.sample.n
-        over = self._by_batch(own.beyond(limit_h) for own in self.lots)
-        k, share = self._by_batch(own.counts for own in self.lots), over.sum() / n
+        over = self._by_batch(entries.beyond(limit_h) for entries in self.lots)
+        k, share = self._by_batch(entries.counts for entries in self.lots), over.sum() / n
         moves = ratio(over - k * share, n - k)
         times = ratio(np.nansum(moves**2), share * (1 - share) / n)
         found = quantile_estimate(self.sample, probability, float(np.fmax(times, 1)), level)
@@ -136,7 +155,9 @@ def quantile_estimate(
     Parameters
     ----------
     sample : Sample
+        Durations, h.
     probability : float
+        The share, between 0 and 1.
     variance_times : float
         The sample counts as this many times smaller.
     level : float
@@ -144,8 +165,9 @@ def quantile_estimate(
 
     Notes
     -----
-    The ranks are the binomial law's quantiles, so the interval holds whatever the durations' law.
-    There is no estimate unless the sample is large enough for one outage to lie beyond it.
+    The ranks are the binomial distribution's quantiles, so the interval holds whatever the
+    durations' distribution. There is no estimate unless the sample is large enough for one outage
+    to lie beyond it.
     """
     value_h = sample.quantile_h(probability)
     if sample.n * (1 - probability) < 1 - 1e-9 or np.isnan(value_h):

@@ -1,4 +1,4 @@
-"""How much of the grid was in service, and for how long."""
+"""Exposure: the km-years or asset-years in service, from the register of assets."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -72,9 +72,9 @@ class Fleet:
         firsts = np.flatnonzero(np.r_[True, differs])
         sizes = np.add.reduceat(self.sizes(), firsts)
         total = np.zeros(len(windows))
-        for part in chunks(len(firsts), 4096):
-            years = _years_in_service(start_s[firsts[part]], end_s[firsts[part]], windows)
-            total += (sizes[part, None] * years).sum(axis=0)
+        for chunk in chunks(len(firsts), 4096):
+            years = _years_in_service(start_s[firsts[chunk]], end_s[firsts[chunk]], windows)
+            total += (sizes[chunk, None] * years).sum(axis=0)
         return total / self.unit_size()
 
     @cached_property
@@ -118,6 +118,18 @@ def exposure_by_asset(
     """One year's exposure of a group by asset name, and its unit.
 
     The values sum to the annual table's exposure. With no register there is one, named ''.
+
+    Parameters
+    ----------
+    register, coverage
+        The assets and the period; docs/api.md lists the columns. The unit is `100 km-year`,
+        `asset-year` if a length is unknown, or `year` without a register.
+    year : int
+        A reporting year.
+    group_by : str or None
+        The register's column that defines the groups.
+    group : str
+        `all`, or a name like `voltage_kv=500`.
     """
     fleet = Fleet.of(register).select(group_condition(group_by, group))
     return fleet.by_asset(coverage.years(), year), fleet.unit
@@ -129,6 +141,14 @@ def exposure_of(
     """The whole period's exposure of the assets that match `where`, and its unit.
 
     A key that is no column of the register, such as `cause`, does not narrow the assets.
+
+    Parameters
+    ----------
+    register, coverage
+        The assets and the period; docs/api.md lists the columns. The unit is `100 km-year`,
+        `asset-year` if a length is unknown, or `year` without a register.
+    where : mapping of str to str
+        The value that an asset must have in each of these columns.
     """
     fleet = Fleet.of(register).select(where)
     return float(fleet.exposure(coverage.years()).sum()), fleet.unit

@@ -35,8 +35,8 @@ class Factor:
     def annual_exposure(self, level: int, fleet: Fleet, months: Windows) -> np.ndarray:
         """A level's exposure in each covered year, in the fleet's unit."""
         if self.by_month is None:
-            own = fleet.select({self.name: self.levels[level - 1]}, keep_unit=True)
-            by_month = own.exposure(months)
+            of_level = fleet.select({self.name: self.levels[level - 1]}, keep_unit=True)
+            by_month = of_level.exposure(months)
         else:
             by_month = np.where(np.equal(self.by_month, level), fleet.exposure(months), 0.0)
         return np.bincount(np.unique(months.year, return_inverse=True)[1], by_month)

@@ -1,4 +1,4 @@
-"""Whether durations follow the lognormal law: the paper's test, and a valid one."""
+"""Goodness-of-fit tests of the lognormal distribution: Kolmogorov's, and a bootstrap."""
 
 from dataclasses import dataclass
 
@@ -6,10 +6,10 @@ import numpy as np
 from scipy import special
 
 from outagebook.analysis.lognormal import LognormalFit
-from outagebook.analysis.noted import Noted
+from outagebook.analysis.notes import ResultWithNote
 from outagebook.analysis.rates import ratio
 from outagebook.analysis.sample import Sample
-from outagebook.analysis.truncated import TruncatedLaw
+from outagebook.analysis.truncated import TruncatedFit
 from outagebook.findings import note
 
 FEWEST_CLOSED = 8
@@ -31,24 +31,36 @@ class Kolmogorov:
 
 
 @dataclass(frozen=True)
-class LawTest(Noted):
-    """The p of the lognormal law and the rounding allowed for; NaN with a `note` if untested."""
+class LognormalTest(ResultWithNote):
+    """The p of the test and the rounding allowed for; NaN with a `note` if untested."""
 
     p: float = np.nan
     rounding_h: float = np.nan
 
 
 def kolmogorov_p(scaled: float) -> float:
-    """P = 2 sum (-1)^(k-1) exp(-2 k^2 lambda^2): right only for a law given in advance."""
+    """P = 2 sum (-1)^(k-1) exp(-2 k^2 lambda^2): right only for a distribution given in advance.
+
+    Parameters
+    ----------
+    scaled : float
+        lambda = D sqrt(n), for the largest gap D between two distribution functions.
+    """
     return float(special.kolmogorov(scaled))
 
 
 def kolmogorov(sample: Sample, fit: LognormalFit) -> Kolmogorov:
-    """The largest gap between the fitted law and the sample's (Kaplan-Meier) distribution."""
+    """The largest gap between the fitted distribution and the sample's (Kaplan-Meier) distribution.
+
+    Parameters
+    ----------
+    sample, fit
+        The durations, h, and their lognormal fit.
+    """
     if fit.obstacle:
         return Kolmogorov(np.nan, np.nan, np.nan)
-    law = special.ndtr((fit.mu_ln - np.log(sample.closed_h)) / fit.sigma_ln)
-    d = float(max((sample.survival[:-1] - law).max(), (law - sample.survival[1:]).max()))
+    fitted = special.ndtr((fit.mu_ln - np.log(sample.closed_h)) / fit.sigma_ln)
+    d = float(max((sample.survival[:-1] - fitted).max(), (fitted - sample.survival[1:]).max()))
     scaled = d * sample.n**0.5
     return Kolmogorov(d, scaled, kolmogorov_p(scaled))
 
@@ -66,9 +78,9 @@ def rounding_step_h(duration_h: np.ndarray) -> float:
 
 
 def lognormal_test(
-    sample: Sample, fit: LognormalFit | TruncatedLaw, replicates: int = 999, seed: int = 0
-) -> LawTest:
-    """Test the law by a parametric bootstrap that repeats the rounding, censoring and fitting.
+    sample: Sample, fit: LognormalFit | TruncatedFit, replicates: int = 999, seed: int = 0
+) -> LognormalTest:
+    """Test the fit by a parametric bootstrap that repeats the rounding, censoring and fitting.
 
     Parameters
     ----------
@@ -83,20 +95,20 @@ def lognormal_test(
     -----
     The durations become a life table on up to 49 cuts, each midway between two rounded values,
     so that rounding moves no outage across a cut. The statistic is the largest gap at a cut
-    between the table and the law fitted to the table, weighted by the share not yet censored.
-    Replicates are drawn as tables, with the sample's own losses to censoring, so the cost does
-    not grow with the sample.
+    between the table and the distribution fitted to the table, weighted by the share not yet
+    censored. Replicates are drawn as tables, with the sample's own losses to censoring, so the cost
+    does not grow with the sample.
     """
     if fit.obstacle:
-        return LawTest()
+        return LognormalTest()
     if sample.closed < FEWEST_CLOSED:
-        return LawTest(obstacle=note("law.few_durations", needed=FEWEST_CLOSED))
+        return LognormalTest(obstacle=note("law.few_durations", needed=FEWEST_CLOSED))
     step_h = rounding_step_h(sample.closed_h)
-    floor_z = max(fit.cut_z, _NO_FLOOR_Z) if isinstance(fit, TruncatedLaw) else _NO_FLOOR_Z
+    floor_z = max(fit.cut_z, _NO_FLOOR_Z) if isinstance(fit, TruncatedFit) else _NO_FLOOR_Z
     cuts_h = _cuts_h(sample, fit, step_h, floor_z)
     # Two parameters can match any three cells, which would leave nothing to test.
     if len(cuts_h) < 3 or len(sample.closed_h) < 4:
-        return LawTest(np.nan, step_h, obstacle=note("law.coarse"))
+        return LognormalTest(np.nan, step_h, obstacle=note("law.coarse"))
     at_risk, ended = _life_table(sample, cuts_h)
     # The first row is the floor of the first cell.
     cuts_z = np.r_[floor_z, (np.log(cuts_h) - fit.mu_ln) / fit.sigma_ln][:, None]
@@ -110,11 +122,11 @@ def lognormal_test(
         tables = _simulate(cuts_z, at_risk, ended, size, rng)
         beyond += int((_distance(_refit(cuts_z, *tables, steps=3), *tables) >= observed).sum())
         drawn += size
-    return LawTest((beyond + 1) / (drawn + 1), step_h)
+    return LognormalTest((beyond + 1) / (drawn + 1), step_h)
 
 
 def _cuts_h(
-    sample: Sample, fit: LognormalFit | TruncatedLaw, step_h: float, floor_z: float
+    sample: Sample, fit: LognormalFit | TruncatedFit, step_h: float, floor_z: float
 ) -> np.ndarray:
     cuts_z = -special.ndtri(special.ndtr(-_CUTS_Z) * special.ndtr(-floor_z))
     cuts_h = np.exp(fit.mu_ln + fit.sigma_ln * cuts_z)
@@ -138,7 +150,7 @@ def _life_table(sample: Sample, cuts_h: np.ndarray) -> tuple[np.ndarray, np.ndar
 def _simulate(
     cuts_z: np.ndarray, at_risk: np.ndarray, ended: np.ndarray, size: int, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Life tables under the law, one in each column."""
+    """Life tables under the distribution, one in each column."""
     hazard = _hazard(_survival(cuts_z))[:, 0]
     kept = np.fmin(ratio(at_risk[1:], at_risk[:-1] - ended[:-1]), 1.0)
     risks, ends = np.empty((2, len(hazard), size), np.int64)
@@ -160,7 +172,7 @@ def _hazard(survival: np.ndarray) -> np.ndarray:
 
 
 def _refit(cuts_z: np.ndarray, at_risk: np.ndarray, ended: np.ndarray, steps: int) -> np.ndarray:
-    """The cuts' standard scores under each table's own law, by Fisher scoring."""
+    """The cuts' standard scores under each table's own distribution, by Fisher scoring."""
     for _ in range(steps):
         survival = _survival(cuts_z)
         hazard = _hazard(survival)
@@ -182,5 +194,5 @@ def _distance(cuts_z: np.ndarray, at_risk: np.ndarray, ended: np.ndarray) -> np.
     # Where censoring has thinned the sample the curve is mostly noise, and counts for less.
     before = np.vstack([np.ones_like(survival[:1]), survival[:-1]])
     uncensored = at_risk / np.maximum(at_risk[0] * before, 1e-12)
-    law = _survival(cuts_z)
-    return (np.abs(survival - law[1:] / law[0]) * uncensored).max(axis=0)
+    fitted = _survival(cuts_z)
+    return (np.abs(survival - fitted[1:] / fitted[0]) * uncensored).max(axis=0)

@@ -1,4 +1,4 @@
-"""Text columns as small integer codes, and counting by them without copying the records."""
+"""Text columns and time windows as small integer codes, and the natural order of names."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -52,8 +52,8 @@ def natural_order(names: Iterable[str]) -> list[str]:
 
 @lru_cache(maxsize=1 << 16)  # the same assets are put in order for many tables
 def _natural_key(name: str) -> tuple[list[str | float], str]:
-    parts = _NUMBER.split(name.casefold())
-    return [float(part) if i % 2 else part for i, part in enumerate(parts)], name
+    tokens = _NUMBER.split(name.casefold())
+    return [float(token) if i % 2 else token for i, token in enumerate(tokens)], name
 
 
 def code_type(size: int) -> np.dtype:

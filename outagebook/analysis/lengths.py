@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from outagebook.analysis.cluster_tests import FEWEST_CLUSTERS
-from outagebook.analysis.empirical import Durations, Lots
+from outagebook.analysis.empirical import Durations, OutageTotals
 from outagebook.analysis.groups import Groups
 from outagebook.analysis.labels import day_labels
 from outagebook.analysis.sample import Sample
@@ -51,7 +51,7 @@ def group_durations(
     for position, (sample, days) in enumerate(zip(samples, groups.split(daily), strict=True)):
         prefix = "over_group" if position else "over_all"
         longer = days[[f"{prefix}_{at}" for at in range(len(probabilities))]].to_numpy()
-        ended = Lots(
+        ended = OutageTotals(
             clusters(days["day"].to_numpy()),
             days["ended"].to_numpy(),
             days["ms"].to_numpy(),
@@ -60,7 +60,7 @@ def group_durations(
         still_open = by_group[position].query("is_open")
         open_h, began = (np.repeat(still_open[x], still_open["n"]) for x in ("hours", "began"))
         found.append(
-            Durations.of_lots(sample, ended, open_h.to_numpy(), clusters(began.to_numpy()))
+            Durations.of_totals(sample, ended, open_h.to_numpy(), clusters(began.to_numpy()))
         )
     return found
 

@@ -1,4 +1,4 @@
-"""The lognormal law of durations, by maximum likelihood with right-censoring."""
+"""The lognormal distribution of durations, by maximum likelihood with right-censoring."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from outagebook.analysis.noted import Noted
+from outagebook.analysis.notes import ResultWithNote
 from outagebook.analysis.sample import Sample
 from outagebook.analysis.ttests import Moments
 from outagebook.findings import Finding, note
@@ -17,8 +17,8 @@ _LN_ROOT_2PI = 0.5 * np.log(2 * np.pi)
 
 
 @dataclass(frozen=True)
-class LognormalFit(Noted):
-    """A fitted law of ln hours. Without an estimate the numbers are NaN and `note` says why.
+class LognormalFit(ResultWithNote):
+    """A normal fit of ln hours. Without an estimate the numbers are NaN and `note` says why.
 
     Attributes
     ----------
@@ -87,7 +87,7 @@ class LognormalFit(Noted):
 
 
 def fit_lognormal(duration_h: ArrayLike, censored: ArrayLike | None = None) -> LognormalFit:
-    """Fit the lognormal law to durations.
+    """Fit the lognormal distribution to durations.
 
     Parameters
     ----------
@@ -99,13 +99,19 @@ def fit_lognormal(duration_h: ArrayLike, censored: ArrayLike | None = None) -> L
     Notes
     -----
     A closed outage adds its log density to the likelihood, and an open one the log of the
-    chance of lasting longer. The law is equation 3 of Klyuev (2024), there in base 10.
+    chance of lasting longer. The distribution is equation 3 of Klyuev (2024), there in base 10.
     """
     return fit_samples([Sample.of(duration_h, censored)])[0]
 
 
 def fit_samples(samples: Sequence[Sample]) -> list[LognormalFit]:
-    """Fit many samples in one vectorised iteration; each result is as if fitted alone."""
+    """Fit many samples in one vectorised iteration; each result is as if fitted alone.
+
+    Parameters
+    ----------
+    samples : sequence of Sample
+        Durations, h. The fits are returned in the same order.
+    """
     obstacles = [_obstacle(sample) for sample in samples]
     usable = [sample for sample, found in zip(samples, obstacles, strict=True) if not found]
     estimates = iter(_Likelihood(usable).maximise().tolist() if usable else [])

@@ -1,4 +1,4 @@
-"""Whether two levels' annual rates differ, judged year against the same year."""
+"""The paired test of whether two levels' annual failure rates differ."""
 
 from dataclasses import dataclass
 
@@ -34,8 +34,8 @@ def paired_rates(
     Notes
     -----
     The paired t-test of ln(N + 0.5) - ln E; for levels without common years, such as eras,
-    Welch's. The half failure flatters a level with little exposure, so the totals must differ
-    by the exact Poisson test too: p is the larger of the two.
+    Welch's. The half failure overstates the rate of a level with little exposure, so the totals
+    must differ by the exact Poisson test too: p is the larger of the two.
     """
     count, size = np.asarray(failures, float), np.asarray(exposure, float)
     logs = np.log(ratio(count + 0.5, size))

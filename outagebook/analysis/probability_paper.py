@@ -6,27 +6,36 @@ from scipy import special
 
 from outagebook.analysis.lognormal import LognormalFit
 from outagebook.analysis.sample import Sample
-from outagebook.analysis.truncated import TruncatedLaw
+from outagebook.analysis.truncated import TruncatedFit
 
 POINT_COLUMNS = ("duration_h", "probability", "z", "line_h", "low_h", "high_h")
 
 
 def probability_paper(
-    sample: Sample, fit: LognormalFit | TruncatedLaw, most_points: int = 200, level: float = 0.95
+    sample: Sample, fit: LognormalFit | TruncatedFit, most_points: int = 200, level: float = 0.95
 ) -> pd.DataFrame:
-    """Observed durations against those of the fitted law.
+    """Observed durations against those of the fitted distribution.
+
+    Parameters
+    ----------
+    sample, fit
+        The durations, h, and their plain or truncated lognormal fit.
+    most_points : int
+        The largest number of rows.
+    level : float
+        The probability within the band.
 
     Returns
     -------
     pandas.DataFrame
         `duration_h`; its `probability`, the middle of its step on the Kaplan-Meier curve, which
-        is (i - 0.5) / n without ties or censoring; the standard score `z` of that; the law's
-        duration there, `line_h`; and the band `low_h` to `high_h`. Of a large sample, points
-        evenly spaced in z are shown, both ends among them.
+        is (i - 0.5) / n without ties or censoring; the standard score `z` of that; the
+        distribution's duration there, `line_h`; and the band `low_h` to `high_h`. Of a large
+        sample, points evenly spaced in z are shown, both ends among them.
 
     Notes
     -----
-    The band is pointwise: the i-th of n values drawn from the law lies within it with
+    The band is pointwise: the i-th of n values drawn from the distribution lies within it with
     probability `level`, since its probability follows Beta(i, n - i + 1).
     """
     if fit.obstacle:
@@ -45,8 +54,8 @@ def probability_paper(
     )
     scores = special.ndtri([probability, low, high])
     columns = (sample.closed_h[shown], probability, scores[0])
-    if isinstance(fit, TruncatedLaw):
-        law_h = fit.quantile_h([probability, low, high])
+    if isinstance(fit, TruncatedFit):
+        fitted_h = fit.quantile_h([probability, low, high])
     else:
-        law_h = np.exp(fit.mu_ln + fit.sigma_ln * scores)
-    return pd.DataFrame(dict(zip(POINT_COLUMNS, (*columns, *law_h), strict=True)))
+        fitted_h = np.exp(fit.mu_ln + fit.sigma_ln * scores)
+    return pd.DataFrame(dict(zip(POINT_COLUMNS, (*columns, *fitted_h), strict=True)))

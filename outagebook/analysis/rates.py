@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from outagebook.analysis.noted import Noted
+from outagebook.analysis.notes import ResultWithNote
 from outagebook.findings import note
 
 FEWEST_TREND_YEARS = 3
@@ -26,7 +26,7 @@ class Rate:
 
 
 @dataclass(frozen=True)
-class Trend(Noted):
+class Trend(ResultWithNote):
     """A log-linear trend. Without an estimate the numbers are NaN and `note` says why.
 
     Attributes

@@ -1,4 +1,4 @@
-"""Poisson regression of counts on their exposure and any terms, with errors that allow for more."""
+"""Poisson regression of counts with exposure, and cluster-robust variances."""
 
 from dataclasses import dataclass
 
@@ -39,15 +39,15 @@ class PoissonFit:
     dispersion: float
     df: int
 
-    def pull(self, term: int) -> np.ndarray:
+    def influence(self, term: int) -> np.ndarray:
         """How far one more failure in each cell would move a coefficient."""
         return self.design @ self.covariance[:, term]
 
     def by_cluster(self, term: int, cluster: np.ndarray) -> Scatter:
         """A coefficient's variance if only whole clusters of cells are independent."""
-        pull = self.pull(term)
-        moves = np.bincount(cluster, pull * (self.failures - self.expected))
-        return cluster_scatter(moves, np.bincount(cluster, pull**2 * self.expected))
+        influence = self.influence(term)
+        moves = np.bincount(cluster, influence * (self.failures - self.expected))
+        return cluster_scatter(moves, np.bincount(cluster, influence**2 * self.expected))
 
 
 def cluster_scatter(moves: np.ndarray, shares: np.ndarray) -> Scatter:
@@ -67,8 +67,10 @@ def independent_columns(design: sparse.csr_array, exposure: np.ndarray) -> list[
     kept: list[int] = []
     for column in range(len(gram)):
         shared = gram[kept, column]
-        own = gram[column, column] - shared @ np.linalg.solve(gram[np.ix_(kept, kept)], shared)
-        if own > 1e-9 * gram[column, column]:
+        unexplained = gram[column, column] - shared @ np.linalg.solve(
+            gram[np.ix_(kept, kept)], shared
+        )
+        if unexplained > 1e-9 * gram[column, column]:
             kept.append(column)
     return kept
 

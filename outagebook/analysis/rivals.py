@@ -1,4 +1,4 @@
-"""Weibull, gamma and exponential laws as rivals of the lognormal, by AIC."""
+"""Comparing the lognormal distribution with the Weibull, gamma and exponential ones by AIC."""
 
 import numpy as np
 from scipy import optimize, special
@@ -6,17 +6,23 @@ from scipy import optimize, special
 from outagebook.analysis.lognormal import LognormalFit
 from outagebook.analysis.sample import Sample
 
-LAWS = ("lognormal", "weibull", "gamma", "exponential")
+DISTRIBUTIONS = ("lognormal", "weibull", "gamma", "exponential")
 _LOG_SHAPE_LIMITS = (-8.0, 16.0)
 
 
 def aic_by_law(sample: Sample, fit: LognormalFit) -> dict[str, float]:
-    """AIC = 2 k - 2 ln L of each of `LAWS`, fitted with censoring; the lowest is the best.
+    """AIC = 2 k - 2 ln L of each of `DISTRIBUTIONS`, fitted with censoring; the lowest is the best.
 
-    k is 1 for the exponential law and 2 for the others. All are NaN if `fit` has no estimate.
+    k is 1 for the exponential distribution and 2 for the others. All are NaN if `fit` has no
+    estimate.
+
+    Parameters
+    ----------
+    sample, fit
+        The durations, h, and their lognormal fit.
     """
     if fit.obstacle:
-        return dict.fromkeys(LAWS, np.nan)
+        return dict.fromkeys(DISTRIBUTIONS, np.nan)
     closed_total_h = (sample.closed_h * sample.closed_counts).sum()
     mean_h = (closed_total_h + (sample.open_h * sample.open_counts).sum()) / sample.closed
     return {

@@ -1,4 +1,4 @@
-"""Durations as distinct values with counts: all that a fit needs, in any order of rows."""
+"""A sample of durations as distinct values with counts, and its Kaplan-Meier estimates."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,7 +15,12 @@ from outagebook.analysis.ttests import Moments
 class Sample:
     """Positive durations, h: those that ended and those still open (right-censored).
 
-    Each array of hours is sorted and distinct, with its counts beside it.
+    Attributes
+    ----------
+    closed_h, open_h : numpy.ndarray
+        Sorted, distinct durations, h; for open outages, the hours so far.
+    closed_counts, open_counts : numpy.ndarray
+        How many outages have each.
     """
 
     closed_h: np.ndarray
@@ -74,7 +79,7 @@ class Sample:
         return float(max(self.closed_h.max(initial=0), self.open_h.max(initial=0)))
 
     def mean_h(self) -> float:
-        """The mean that assumes no law: the area under `survival` up to the longest duration.
+        """The non-parametric mean: the area under `survival` up to the longest duration.
 
         Without censoring this is the arithmetic mean. If the longest outage is still open it is
         a lower bound. NaN if no outage has ended.
@@ -101,7 +106,13 @@ class Sample:
 
 
 def pool(samples: Sequence[Sample]) -> Sample:
-    """One sample of all these durations."""
+    """One sample of all these durations.
+
+    Parameters
+    ----------
+    samples : sequence of Sample
+        Durations, h. The counts of equal ones are added.
+    """
     filled = [sample for sample in samples if sample.n]
     if len(filled) < 2:
         return filled[0] if filled else Sample.of([])

@@ -1,4 +1,4 @@
-"""A trend that allows for runs of good and bad years, and a recent turn against it."""
+"""Trends in annual rates: a test that allows for autocorrelation, and recent changes."""
 
 from dataclasses import dataclass
 
@@ -40,6 +40,13 @@ def serial_trend(
     years: ArrayLike, failures: ArrayLike, exposure: ArrayLike, level: float = 0.95
 ) -> SerialTrend:
     """Widen `poisson_trend` for years that resemble their neighbours; all NaN without a trend.
+
+    Parameters
+    ----------
+    years, failures, exposure : array_like
+        One entry a year; exposure in any unit. Years without exposure are left out.
+    level : float
+        Confidence level.
 
     Notes
     -----
@@ -85,6 +92,11 @@ def recent_turn(years: ArrayLike, failures: ArrayLike, exposure: ArrayLike) -> T
     """The clearest slope or step of the last years, if it is beyond chance.
 
     At least two earlier years stay outside a slope, which would otherwise be the whole trend.
+
+    Parameters
+    ----------
+    years, failures, exposure : array_like
+        One entry a year; exposure in any unit. Years without exposure are left out.
     """
     year, count, size = _with_exposure(years, failures, exposure)
     found: list[tuple[Trend, int]] = []

@@ -1,4 +1,4 @@
-"""The lognormal law for durations from which the momentary ones were cut off."""
+"""The lognormal fit of durations that are left-truncated, as momentary outages are excluded."""
 
 from dataclasses import dataclass
 
@@ -7,17 +7,17 @@ from numpy.typing import ArrayLike
 from scipy import optimize, special
 
 from outagebook.analysis.lognormal import LognormalFit
-from outagebook.analysis.noted import Noted
+from outagebook.analysis.notes import ResultWithNote
 from outagebook.analysis.sample import Sample
 from outagebook.findings import note
 
-# A law that puts the cut this many sigmas above its median has only its far tail in the data.
+# A fit that puts the cut this many sigmas above its median has only its far tail in the data.
 _HIGHEST_CUT_Z = 3.0
 
 
 @dataclass(frozen=True)
-class TruncatedLaw(Noted):
-    """The law of ln hours of all outages, of which only those over `cut_h` are seen.
+class TruncatedFit(ResultWithNote):
+    """The distribution of ln hours of all outages, of which only those over `cut_h` are seen.
 
     The quantiles and the mean are those of the outages seen, so they compare with the records'.
     """
@@ -44,7 +44,7 @@ class TruncatedLaw(Noted):
 
 def fit_truncated(
     sample: Sample, fit: LognormalFit, shortest_h: float, rounding_h: float = 0.0
-) -> TruncatedLaw:
+) -> TruncatedFit:
     """Maximum likelihood with right-censoring and left-truncation.
 
     Parameters
@@ -65,9 +65,9 @@ def fit_truncated(
     if rounding_h and shortest_h:
         cut_h = (np.ceil(shortest_h / rounding_h - 1e-6) - 0.5) * rounding_h
     if fit.obstacle:
-        return TruncatedLaw(cut_h, obstacle=fit.obstacle)
+        return TruncatedFit(cut_h, obstacle=fit.obstacle)
     cut_h = min(cut_h, float(sample.closed_h[0]))
-    plain = TruncatedLaw(cut_h, fit.mu_ln, fit.sigma_ln)
+    plain = TruncatedFit(cut_h, fit.mu_ln, fit.sigma_ln)
     if special.ndtr(plain.cut_z) < 1e-9:
         return plain
 
@@ -92,6 +92,6 @@ def fit_truncated(
         options={"ftol": 1e-13, "maxiter": 200},
     ).x
     if cut_z > _HIGHEST_CUT_Z - 1e-3:
-        return TruncatedLaw(cut_h, obstacle=note("fit.only_a_tail"))
+        return TruncatedFit(cut_h, obstacle=note("fit.only_a_tail"))
     sigma_ln = float(fit.sigma_ln * np.exp(log_sigma))
-    return TruncatedLaw(cut_h, float(np.log(cut_h) - cut_z * sigma_ln), sigma_ln)
+    return TruncatedFit(cut_h, float(np.log(cut_h) - cut_z * sigma_ln), sigma_ln)

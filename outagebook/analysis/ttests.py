@@ -12,7 +12,13 @@ from outagebook.analysis.rates import ratio
 
 @dataclass(frozen=True)
 class Moments:
-    """Size, mean and sum of squared deviations: NumPy scalars for a sample, arrays for many."""
+    """What a t-test needs of a sample: NumPy scalars for one, arrays for many.
+
+    Attributes
+    ----------
+    n, mean, squares : numpy.ndarray
+        The size, the mean and the sum of squared deviations, in the values' unit and its square.
+    """
 
     n: np.ndarray
     mean: np.ndarray
@@ -76,6 +82,13 @@ class TTest:
 def pooled_t(a: Moments, b: Moments, level: float = 0.95) -> TTest:
     """Student's test, which takes the two variances to be equal.
 
+    Parameters
+    ----------
+    a, b : Moments
+        The two samples, or arrays of them pair by pair.
+    level : float
+        Confidence level.
+
     Notes
     -----
     t = (mean_a - mean_b) / sqrt((n_a + n_b) (S_a + S_b) / (n_a n_b (n_a + n_b - 2))), where S
@@ -87,14 +100,30 @@ def pooled_t(a: Moments, b: Moments, level: float = 0.95) -> TTest:
 
 
 def welch_t(a: Moments, b: Moments, level: float = 0.95) -> TTest:
-    """Welch's test, for unequal variances, with Satterthwaite's degrees of freedom."""
-    part_a, part_b = (ratio(x.squares, x.n * (x.n - 1.0)) for x in (a, b))
-    df = ratio((part_a + part_b) ** 2, ratio(part_a**2, a.n - 1) + ratio(part_b**2, b.n - 1))
-    return t_test(a.mean - b.mean, part_a + part_b, df, level)
+    """Welch's test, for unequal variances, with Satterthwaite's degrees of freedom.
+
+    Parameters
+    ----------
+    a, b : Moments
+        The two samples, or arrays of them pair by pair.
+    level : float
+        Confidence level.
+    """
+    variance_a, variance_b = (ratio(x.squares, x.n * (x.n - 1.0)) for x in (a, b))
+    df = ratio(
+        (variance_a + variance_b) ** 2,
+        ratio(variance_a**2, a.n - 1) + ratio(variance_b**2, b.n - 1),
+    )
+    return t_test(a.mean - b.mean, variance_a + variance_b, df, level)
 
 
 def holm(p: ArrayLike) -> np.ndarray:
     """Holm's adjusted p: rejecting below alpha errs anywhere with probability at most alpha.
+
+    Parameters
+    ----------
+    p : array_like
+        The p of each test in one family.
 
     Notes
     -----

@@ -25,7 +25,7 @@ def test_the_variance_is_that_of_leaving_out_each_cluster_in_turn():
 
     whole = difference(cluster >= 0)
     variance = sum((difference(cluster != c) - whole) ** 2 for c in range(20))
-    moments = Moments.stack([Moments.of(values[level == own]) for own in (0, 1)])
+    moments = Moments.stack([Moments.of(values[level == code]) for code in (0, 1)])
     test = cluster_t(moments, Clusters.of(values, level, cluster), *PAIR)
     assert test.t[0] == pytest.approx(whole / variance**0.5)
 

@@ -1,4 +1,4 @@
-"""Durations from the records alone, and the law with its truncation."""
+"""Durations from the records alone, and the distribution with its truncation."""
 
 import numpy as np
 import pytest
@@ -46,36 +46,37 @@ def test_the_intervals_hold_when_a_storms_outages_are_alike():
             by_storm.quantile(0.5),
             Durations.of(rng.permutation(hours)).mean(),
         )
-        # The planted law has mu = 0 and sigma = 1.
+        # The planted distribution has mu = 0 and sigma = 1.
         truths = (np.exp(0.5), 1, np.exp(0.5))
         held.append([e.low_h <= x <= e.high_h for e, x in zip(made, truths, strict=True)])
     mean, median, as_if_independent = np.mean(held, axis=0)
     assert min(mean, median) >= 0.9 and as_if_independent < 0.75
 
 
-def test_the_truncated_fit_agrees_with_scipys_truncated_normal_law():
+def test_the_truncated_fit_agrees_with_scipys_truncated_normal_distribution():
     rng = np.random.default_rng(0)
     hours = rng.lognormal(-0.5, 2, 600)
     hours, still_open = hours[hours > 0.1], rng.random((hours > 0.1).sum()) < 0.1
 
-    def law(point):
+    def distribution(point):
         return stats.truncnorm((np.log(0.1) - point[0]) / point[1], np.inf, *point)
 
     def loss(point):
         logs = np.log(hours)
         return (
-            -law(point).logpdf(logs[~still_open]).sum() - law(point).logsf(logs[still_open]).sum()
+            -distribution(point).logpdf(logs[~still_open]).sum()
+            - distribution(point).logsf(logs[still_open]).sum()
         )
 
     best = optimize.minimize(loss, [0, 2], method="Nelder-Mead", options={"xatol": 1e-6}).x
     sample = Sample.of(hours, still_open)
     found = fit_truncated(sample, fit_samples([sample])[0], 0.1)
     assert [found.mu_ln, found.sigma_ln] == pytest.approx(best, abs=1e-3)
-    assert found.quantile_h(0.5) == pytest.approx(np.exp(law(best).median()), rel=1e-3)
-    assert found.mean_h == pytest.approx(law(best).expect(np.exp, ub=40), rel=1e-2)
+    assert found.quantile_h(0.5) == pytest.approx(np.exp(distribution(best).median()), rel=1e-3)
+    assert found.mean_h == pytest.approx(distribution(best).expect(np.exp, ub=40), rel=1e-2)
 
 
-def test_cutting_off_momentary_outages_does_not_reject_a_true_law():
+def test_cutting_off_momentary_outages_does_not_reject_a_true_distribution():
     rng = np.random.default_rng(0)
     minutes = np.rint(rng.lognormal(-0.45, 2.35, 6000) * 60)
     hours = minutes[minutes >= 5] / 60

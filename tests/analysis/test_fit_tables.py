@@ -22,7 +22,7 @@ def test_two_lognormal_classes_hold_and_their_mixture_does_not():
     assert slow["small_sample_low_h"] < 30 * np.exp(0.18) < slow["small_sample_high_h"]
     assert slow["best_law"] == "lognormal"
     assert slow["recommended_mean_h"] == pytest.approx(hours[kind == "slow"].mean())
-    # A lognormal law's coefficient of variation is sqrt(exp(sigma^2) - 1).
+    # A lognormal distribution's coefficient of variation is sqrt(exp(sigma^2) - 1).
     assert tables["common_sigma"]["variation"][0] == pytest.approx(np.expm1(0.36) ** 0.5, rel=0.1)
 
 

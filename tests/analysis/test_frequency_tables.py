@@ -17,12 +17,12 @@ def test_annual_rates_agree_with_plain_pandas():
     events, lines = random_archive(0)
     period = whole_years(2010, 2019)
     annual = frequency_tables(events, lines, period, group_by="voltage_kv")["annual"]
-    own = annual[annual["group"] == "voltage_kv=500"]
+    of_group = annual[annual["group"] == "voltage_kv=500"]
     length_km = lines.query("voltage_kv == '500'")["length_km"].sum()
     counts = events.query("voltage_kv == '500'").groupby("year").size()
-    assert own["rate"].tolist() == pytest.approx((counts * 100 / length_km).tolist())
-    parts, _ = exposure_by_asset(lines, period, 2010, "voltage_kv", "voltage_kv=500")
-    assert parts.sum() == pytest.approx(own["exposure"].iloc[0])
+    assert of_group["rate"].tolist() == pytest.approx((counts * 100 / length_km).tolist())
+    by_asset, _ = exposure_by_asset(lines, period, 2010, "voltage_kv", "voltage_kv=500")
+    assert by_asset.sum() == pytest.approx(of_group["exposure"].iloc[0])
 
 
 def test_zero_missing_part_and_published_years():
@@ -111,7 +111,7 @@ def test_trend_verdict(counts, verdict):
     assert frequency_tables(events, None, whole_years(2015, 2019))["trend"]["verdict"][0] == verdict
 
 
-def test_failures_are_counted_by_incident_and_downtime_by_its_parts():
+def test_failures_are_counted_by_incident_and_downtime_by_its_records():
     incident = failures(["2020-03-01"], asset="A", kv="110", equipment="line", duration_h=9.0)
     parts = failures(
         ["2020-03-01", "2020-03-01T04:00"],

@@ -7,7 +7,7 @@ from outagebook.analysis.lognormal import fit_lognormal
 from outagebook.analysis.sample import Sample
 
 
-def law_test(hours, censored=None):
+def goodness_of_fit(hours, censored=None):
     return lognormal_test(Sample.of(hours, censored), fit_lognormal(hours, censored))
 
 
@@ -37,21 +37,21 @@ def test_p_is_uniform_for_rounded_censored_lognormal_samples():
     for _ in range(150):
         hours, limit_h = rng.lognormal(0, 1, 200), rng.exponential(8, 200)
         rounded_h = np.maximum(np.rint(np.minimum(hours, limit_h) * 12), 1) / 12
-        p.append(law_test(rounded_h, hours > limit_h).p)
+        p.append(goodness_of_fit(rounded_h, hours > limit_h).p)
     assert stats.kstest(p, "uniform").pvalue > 0.01
 
 
 def test_coarse_rounding_and_a_common_censoring_time_do_not_reject_a_large_true_sample():
     hours = np.maximum(np.rint(np.random.default_rng(0).lognormal(1, 1, 300_000)), 1)
-    assert law_test(np.minimum(hours, 12), hours > 12).p > 0.05
+    assert goodness_of_fit(np.minimum(hours, 12), hours > 12).p > 0.05
 
 
 def test_a_planted_mixture_is_rejected():
     rng = np.random.default_rng(0)
-    assert law_test(np.r_[rng.lognormal(-2, 0.7, 100), rng.lognormal(2, 0.7, 100)]).p < 0.01
+    assert goodness_of_fit(np.r_[rng.lognormal(-2, 0.7, 100), rng.lognormal(2, 0.7, 100)]).p < 0.01
 
 
 @pytest.mark.parametrize("hours", [[1, 2, 3], [1] * 20 + [2] * 20])
 def test_too_few_or_too_coarse_durations_are_not_tested(hours):
-    test = law_test(hours)
+    test = goodness_of_fit(hours)
     assert np.isnan(test.p) and test.note

@@ -52,19 +52,19 @@ def test_no_estimate_comes_with_its_reason(hours, censored, reason):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_all_four_laws_agree_with_scipy_under_censoring(seed):
+def test_all_four_distributions_agree_with_scipy_under_censoring(seed):
     hours, censored = censored_sample(seed)
     data = stats.CensoredData.right_censored(hours, censored)
-    laws = {
+    distributions = {
         "lognormal": stats.lognorm,
         "weibull": stats.weibull_min,
         "gamma": stats.gamma,
         "exponential": stats.expon,
     }
     expected = {}
-    for name, law in laws.items():
-        parameters = law.fit(data, floc=0)
-        fitted = law(*parameters)
+    for name, distribution in distributions.items():
+        parameters = distribution.fit(data, floc=0)
+        fitted = distribution(*parameters)
         likelihood = fitted.logpdf(hours[~censored]).sum() + fitted.logsf(hours[censored]).sum()
         expected[name] = 2 * (len(parameters) - 1) - 2 * likelihood
     found = aic_by_law(Sample.of(hours, censored), fit_lognormal(hours, censored))
@@ -144,9 +144,11 @@ def test_probability_paper_bands_are_those_of_order_statistics():
     sample = Sample.of([1, 2, 3, 5, 9])
     (fit,) = fit_samples([sample])
     paper, rank = probability_paper(sample, fit), np.arange(1, 6)
-    law = stats.lognorm(fit.sigma_ln, scale=fit.median_h)
-    assert paper["line_h"].tolist() == pytest.approx(law.ppf((rank - 0.5) / 5))
-    assert paper["low_h"].tolist() == pytest.approx(law.ppf(stats.beta.ppf(0.025, rank, 6 - rank)))
+    distribution = stats.lognorm(fit.sigma_ln, scale=fit.median_h)
+    assert paper["line_h"].tolist() == pytest.approx(distribution.ppf((rank - 0.5) / 5))
+    assert paper["low_h"].tolist() == pytest.approx(
+        distribution.ppf(stats.beta.ppf(0.025, rank, 6 - rank))
+    )
 
 
 def test_probability_paper_of_a_large_sample_keeps_both_ends():

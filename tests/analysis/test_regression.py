@@ -23,12 +23,12 @@ def planted(seed, spread=0.0):
         rng.uniform(20, 200, 200),
         rng.choice(["coast", "hill", "hill"], 200),
     )
-    lines["own"] = rng.gamma(spread**-2, spread**2, 200) if spread else 1.0
+    lines["frailty"] = rng.gamma(spread**-2, spread**2, 200) if spread else 1.0
     cells = lines.merge(pd.DataFrame({"year": range(2010, 2020)}), how="cross").query(
         "year >= built"
     )
     cells = cells.assign(age=cells["year"] + 0.5 - cells["built"], exposure=cells["km"] / 100)
-    ratio = 1.03 ** cells["age"] * np.where(cells["region"] == "coast", 1.5, 1) * cells["own"]
+    ratio = 1.03 ** cells["age"] * np.where(cells["region"] == "coast", 1.5, 1) * cells["frailty"]
     cells["n"] = rng.poisson(0.5 * cells["exposure"] * ratio)
     hit = cells.loc[cells.index.repeat(cells["n"])]
     starts = pd.to_datetime(hit["year"].astype(str)) + pd.to_timedelta(

@@ -1,1 +1,1 @@
-"""The result tables, built from the mathematics in the package above."""
+"""The result tables of the statistics, a module for each family of tables."""

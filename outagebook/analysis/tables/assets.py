@@ -1,4 +1,4 @@
-"""The tables by asset."""
+"""The tables `worst_assets` and `asset_downtime`."""
 
 from dataclasses import dataclass, replace
 

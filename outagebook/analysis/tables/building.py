@@ -66,4 +66,4 @@ def noted(*notes: Finding | None) -> Notes:
 
 def with_note(rows: pd.DataFrame, *codes: str) -> pd.DataFrame:
     """The rows that have a note with one of these codes."""
-    return rows.loc[[not set(codes).isdisjoint(own.split()) for own in rows["note_code"]]]
+    return rows.loc[[not set(codes).isdisjoint(text.split()) for text in rows["note_code"]]]

@@ -1,4 +1,4 @@
-"""The homogeneous classes of a factor's levels, each with its own figures."""
+"""The table `classes`: the sets of a factor's levels whose durations may be pooled."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from outagebook.analysis.probability_paper import probability_paper
 from outagebook.analysis.rates import ratio
 from outagebook.analysis.sample import Sample, pool
 from outagebook.analysis.tables.building import GroupRow, noted
-from outagebook.analysis.tables.estimates import Estimates, estimates
+from outagebook.analysis.tables.fit_rows import Estimates, estimates
 from outagebook.analysis.tables.pairs import Comparison, differing, tested_levels
 from outagebook.analysis.ttests import homogeneous_classes
 
@@ -55,20 +55,22 @@ def class_rows(
     differ, different = np.zeros((len(comparison.levels),) * 2, bool), differing(pairs)
     differ[different["first"], different["second"]] = True
     classes = homogeneous_classes(comparison.moments.take(tested), differ[np.ix_(tested, tested)])
-    members = [tested[own].tolist() for own in classes]
-    pooled = [pool([samples[comparison.levels[level]] for level in own]) for own in members]
+    members = [tested[in_class].tolist() for in_class in classes]
+    pooled = [
+        pool([samples[comparison.levels[level]] for level in in_class]) for in_class in members
+    ]
     found = []
-    for index, (own, sample, fit) in enumerate(
+    for index, (in_class, sample, fit) in enumerate(
         zip(members, pooled, fit_samples(pooled), strict=True)
     ):
         independent = ratio(sample.log_moments.squares, sample.closed * (sample.closed - 1.0))
-        times = ratio((weeks.pooled(own).moves()[0] ** 2).sum(), independent)
+        times = ratio((weeks.pooled(in_class).moves()[0] ** 2).sum(), independent)
         median = quantile_estimate(sample, 0.5, float(np.fmax(times, 1)))
         row = ClassRow(
             **vars(of),
             class_=index + 1,
             classes=len(members),
-            levels="; ".join(comparison.levels[level] for level in own),
+            levels="; ".join(comparison.levels[level] for level in in_class),
             **vars(estimates(sample, fit)),
             empirical_median_low_h=median.low_h,
             empirical_median_high_h=median.high_h,

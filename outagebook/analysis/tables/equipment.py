@@ -37,10 +37,12 @@ def equipment_table(
         switching_h = _mean_h(classes, daily, "switched")
 
     fleets = [fleet.select(classes.where(position)) for position in range(len(classes))]
-    by_year = np.array([part.exposure(years) for part in fleets])
+    by_year = np.array([selection.exposure(years) for selection in fleets])
     exposure = by_year.sum(axis=1)
     wide = clustered_rate(failures, exposure, count_clustering(by_week, by_year, coverage).whole)
-    asset_years = np.array([replace(part, unit=PER_ASSET).exposure(years).sum() for part in fleets])
+    asset_years = np.array(
+        [replace(selection, unit=PER_ASSET).exposure(years).sum() for selection in fleets]
+    )
     if fleet.unit == PER_YEAR:
         asset_years[:] = np.nan
     per_asset_year = ratio(failures, asset_years)
@@ -55,7 +57,7 @@ def equipment_table(
             "equipment": ["all", *classes.values] if by_equipment else classes.names,
             "failures": failures,
             "exposure": exposure,
-            "unit": [part.unit for part in fleets],
+            "unit": [selection.unit for selection in fleets],
             **poisson_rate(failures, exposure).columns(),
             "asset_years": asset_years,
             "failures_per_asset_year": per_asset_year,
@@ -64,10 +66,10 @@ def equipment_table(
             "downtime_h": downtime_h,
             "probability_disconnection": per_asset_year * switching_h / YEAR_H,
             "probability_downtime": ratio(downtime_h, asset_years) / YEAR_H,
-            "note": [own["note"] for own in notes],
+            "note": [row["note"] for row in notes],
             "clustered_low": wide.low,
             "clustered_high": wide.high,
-            "note_code": [own["note_code"] for own in notes],
+            "note_code": [row["note_code"] for row in notes],
         }
     )
 

@@ -1,4 +1,4 @@
-"""One sample's row in a table of fits, and the row on the sigma that groups share."""
+"""The rows of the tables of lognormal fits: estimates, tests and the common sigma."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,7 +15,6 @@ from outagebook.analysis.lognormal import LN_10, LognormalFit
 from outagebook.analysis.rivals import aic_by_law
 from outagebook.analysis.sample import Sample
 from outagebook.analysis.tables.building import GroupRow, Row, noted
-from outagebook.analysis.tables.estimates import Estimates, estimates
 from outagebook.analysis.truncated import fit_truncated
 from outagebook.findings import note
 
@@ -24,9 +23,55 @@ PROBABILITIES = (0.5, 0.9, 0.99)
 _NEGLIGIBLE_OUTAGES = 0.1
 
 
+@dataclass(frozen=True, kw_only=True)
+class Estimates(Row):
+    n: int
+    censored: int
+    mu_ln: float
+    sigma_ln: float
+    median_h: float
+    mean_h: float
+    median_low_h: float
+    median_high_h: float
+    mean_low_h: float
+    mean_high_h: float
+    sigma_low: float
+    sigma_high: float
+    mu_log10: float
+    sigma_log10: float
+    empirical_median_h: float
+    empirical_mean_h: float
+
+
+def estimates(sample: Sample, fit: LognormalFit) -> Estimates:
+    median_h, mean_h, sigma = (
+        fit.median_interval_h(),
+        fit.mean_interval_h(),
+        fit.sigma_interval_ln(),
+    )
+    return Estimates(
+        n=fit.n,
+        censored=fit.censored,
+        mu_ln=fit.mu_ln,
+        sigma_ln=fit.sigma_ln,
+        median_h=fit.median_h,
+        mean_h=fit.mean_h,
+        median_low_h=median_h[0],
+        median_high_h=median_h[1],
+        mean_low_h=mean_h[0],
+        mean_high_h=mean_h[1],
+        sigma_low=sigma[0],
+        sigma_high=sigma[1],
+        mu_log10=fit.mu_ln / LN_10,
+        sigma_log10=fit.sigma_ln / LN_10,
+        empirical_median_h=sample.quantile_h(0.5),
+        empirical_mean_h=sample.mean_h(),
+    )
+
+
 @dataclass(frozen=True)
-class Fitted:
-    """A group's durations and their law. `shared` is a sigma that the group may borrow.
+class GroupFit:
+    """A group's durations and their distribution. `shared` is a sigma that the group may borrow.
 
     `mean` and `quantiles`, those of `PROBABILITIES`, are from the records alone.
     """
@@ -97,16 +142,16 @@ class SigmaRow(Row):
     note_code: str
 
 
-def fit_row(alpha: float, seed: int, fitted: Fitted) -> FitRow:
+def fit_row(alpha: float, seed: int, fitted: GroupFit) -> FitRow:
     sample, fit, shared = fitted.sample, fitted.fit, fitted.shared
     distance = kolmogorov(sample, fit)
     # Enough replicates that p can fall well below alpha.
     replicates = min(max(999, ceil(10 / alpha)), 99_999)
     test = lognormal_test(sample, fit, replicates, seed)
-    law = fit_truncated(sample, fit, fitted.shortest_h, rounding_step_h(sample.closed_h))
+    truncated = fit_truncated(sample, fit, fitted.shortest_h, rounding_step_h(sample.closed_h))
     p = test.p
-    if sample.n * special.ndtr(law.cut_z) > _NEGLIGIBLE_OUTAGES:
-        p = lognormal_test(sample, law, replicates, seed).p
+    if sample.n * special.ndtr(truncated.cut_z) > _NEGLIGIBLE_OUTAGES:
+        p = lognormal_test(sample, truncated, replicates, seed).p
     holds = None if np.isnan(p) else bool(p > alpha)
     mean, (median, q90, q99) = fitted.mean, fitted.quantiles
     aic = aic_by_law(sample, fit)
@@ -115,7 +160,7 @@ def fit_row(alpha: float, seed: int, fitted: Fitted) -> FitRow:
         small = small_sample_mean(
             sample.quantile_h(0.5), sample.n, shared.sigma_ln, shared.sigma_df
         )
-    notes = [law.obstacle, test.obstacle]
+    notes = [truncated.obstacle, test.obstacle]
     if holds is False:
         notes.append(note("law.rejected"))
     if sample.closed and sample.longest_h > sample.closed_h[-1]:
@@ -154,11 +199,11 @@ def fit_row(alpha: float, seed: int, fitted: Fitted) -> FitRow:
         q99_low_h=q99.low_h,
         q99_high_h=q99.high_h,
         variation=sample.variation(),
-        cut_h=law.cut_h,
-        truncated_mu_ln=law.mu_ln,
-        truncated_sigma_ln=law.sigma_ln,
-        truncated_median_h=float(law.quantile_h(0.5)),
-        truncated_mean_h=law.mean_h,
+        cut_h=truncated.cut_h,
+        truncated_mu_ln=truncated.mu_ln,
+        truncated_sigma_ln=truncated.sigma_ln,
+        truncated_median_h=float(truncated.quantile_h(0.5)),
+        truncated_mean_h=truncated.mean_h,
         truncated_p=p,
         **noted(*notes),
     )

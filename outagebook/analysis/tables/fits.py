@@ -1,4 +1,4 @@
-"""The tables of how long outages last."""
+"""The tables of lognormal fits to restoration times, switching times and annual downtime."""
 
 from functools import partial
 
@@ -19,12 +19,12 @@ from outagebook.analysis.tables.building import ParallelMap, columns, stack, tab
 from outagebook.analysis.tables.fit_rows import (
     PROBABILITIES,
     FitRow,
-    Fitted,
+    GroupFit,
     SigmaRow,
     fit_row,
     sigma_row,
 )
-from outagebook.analysis.truncated import TruncatedLaw
+from outagebook.analysis.truncated import TruncatedFit
 from outagebook.store.database import Database
 
 __getattr__ = defined_in_parts("fits_of_parts")
@@ -45,7 +45,7 @@ def fit_tables(
     parts: pd.DataFrame | None = None,
     sustained_minutes: float = 0.0,
 ) -> dict[str, pd.DataFrame]:
-    """Fit and test the lognormal law for each group.
+    """Fit and test the lognormal distribution for each group.
 
     Parameters
     ----------
@@ -116,10 +116,10 @@ def fit_outages(
     for quantity, durations in quantities.items():
         if quantity != DURATION and not durations[0].sample.n:
             continue
-        fits = fit_samples([own.sample for own in durations])
+        fits = fit_samples([of_group.sample for of_group in durations])
         shared = common_sigma(fits[1:])
         fitted = [
-            Fitted(
+            GroupFit(
                 group=name,
                 sample=durations[position].sample,
                 mean=durations[position].mean(seed=seed),
@@ -149,22 +149,22 @@ def fit_outages(
 def _annual_downtimes(records: RecordSums, groups: Groups, years: Windows) -> list[Durations]:
     """Each named asset's hours out in each complete year that had any."""
     downtime, complete = records.downtime(groups, years), years.covered == 1
-    owned = ((downtime.group == at) & (downtime.asset > 0) for at in range(len(groups)))
+    of_groups = ((downtime.group == at) & (downtime.asset > 0) for at in range(len(groups)))
     return [
         Durations.of(
-            downtime.hours[own][:, complete].ravel(),
-            cluster=np.repeat(np.arange(own.sum()), complete.sum()),
+            downtime.hours[rows][:, complete].ravel(),
+            cluster=np.repeat(np.arange(rows.sum()), complete.sum()),
         )
-        for own in owned
+        for rows in of_groups
     ]
 
 
-def _paper(fitted: Fitted, row: FitRow) -> pd.DataFrame:
+def _paper(fitted: GroupFit, row: FitRow) -> pd.DataFrame:
     """A group's probability paper, with the lines of both fits."""
     sample = fitted.sample
-    law = TruncatedLaw(row.cut_h, row.truncated_mu_ln, row.truncated_sigma_ln)
+    truncated = TruncatedFit(row.cut_h, row.truncated_mu_ln, row.truncated_sigma_ln)
     points = probability_paper(sample, fitted.fit).assign(group=fitted.group)
-    if np.isnan(law.mu_ln):
+    if np.isnan(truncated.mu_ln):
         return points
-    line = probability_paper(sample, law)[list(_TRUNCATED_LINE)]
+    line = probability_paper(sample, truncated)[list(_TRUNCATED_LINE)]
     return points.join(line.rename(columns=_TRUNCATED_LINE))

@@ -1,4 +1,4 @@
-"""The fleet's age and its planned outages by year, by which Zubov et al. read the margin."""
+"""The table `fleet`: the assets' age and their planned outages by year, after Zubov et al."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -42,7 +42,7 @@ def fleet_table(
     rows = []
     for position, (group, fleet) in enumerate(zip(groups.names, fleets, strict=True)):
         sizes = fleet.sizes()
-        for at, own_year in enumerate(years.year):
+        for at, year in enumerate(years.year):
             in_service, age = fleet.service(years, at)
             exposure = in_service * sizes
             dated = (exposure > 0) & ~np.isnan(age)
@@ -51,7 +51,7 @@ def fleet_table(
             mean_age, young, old = ratio(sums, share.sum())
             row = FleetRow(
                 group=group,
-                year=own_year,
+                year=year,
                 assets=np.nan if fleet.unit == PER_YEAR else in_service.sum() / years.covered[at],
                 dated_share=float(ratio(share.sum(), exposure.sum())),
                 mean_age_years=mean_age,

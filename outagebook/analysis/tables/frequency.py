@@ -1,4 +1,4 @@
-"""The tables of how often failures happen."""
+"""The tables of failure rates by year and month, joined with any published earlier years."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -21,9 +21,9 @@ from outagebook.analysis.tables.causes import cause_tables
 from outagebook.analysis.tables.customers import customer_tables
 from outagebook.analysis.tables.equipment import equipment_table
 from outagebook.analysis.tables.fleet import fleet_table
-from outagebook.analysis.tables.published import earlier_years
 from outagebook.analysis.tables.short_period import without_yearly_rates
 from outagebook.analysis.tables.trend import trend_table
+from outagebook.errors import InputError, did_you_mean
 from outagebook.store.database import Database
 
 __getattr__ = defined_in_parts("frequency_of_parts")
@@ -129,7 +129,7 @@ def frequency_from_sums(
     fleets = [fleet.select(groups.where(position)) for position in range(len(groups))]
     downtime = of_records[group_by].downtime(groups, years)
 
-    exposure = np.array([part.exposure(years) for part in fleets])
+    exposure = np.array([selection.exposure(years) for selection in fleets])
     clustering = count_clustering(groups.by_window(daily, weeks), exposure, coverage)
     by_month = groups.by_window(daily, months)
     by_year = by_month @ (months.year[:, None] == years.year)
@@ -197,10 +197,10 @@ def _rates(
 def _join_published(
     annual: pd.DataFrame, published: pd.DataFrame | None, groups: Groups
 ) -> pd.DataFrame:
-    parts = [annual]
+    frames = [annual]
     if published is not None and len(annual):
-        parts.append(earlier_years(published, annual))
-    joined = stack(parts, columns(AnnualRow)).astype({"failures": "Int64"}).assign(**noted())
+        frames.append(earlier_years(published, annual))
+    joined = stack(frames, columns(AnnualRow)).astype({"failures": "Int64"}).assign(**noted())
     position = pd.Index(groups.names).get_indexer(joined["group"])
     return joined.iloc[np.lexsort((joined["year"], position))].reset_index(drop=True)
 
@@ -236,3 +236,21 @@ def _monthly(rates: pd.DataFrame, months: Windows, groups: int) -> pd.DataFrame:
         rolling_clustered_high=wide.high,
     )
     return stack([monthly], MONTHLY)
+
+
+def earlier_years(published: pd.DataFrame, annual: pd.DataFrame) -> pd.DataFrame:
+    """Rows for `annual` from the years before its first, for the groups that it has."""
+    units = dict(zip(annual["group"], annual["unit"], strict=True))
+    series = published[["group", "year", "rate"]].dropna()
+    series = series.astype({"group": str, "year": np.int64, "rate": float})
+    earlier = series[series["group"].isin(units) & (series["year"] < annual["year"].min())]
+    return earlier.assign(unit=earlier["group"].map(units), complete=True, origin="published")
+
+
+def refuse_unknown_groups(published: pd.DataFrame, groups: Sequence[str]) -> None:
+    """Raise an InputError at the `place` of the first series that continues no group."""
+    for line in published[~published["group"].isin(groups)].itertuples():
+        hint = did_you_mean(line.group, groups) or f" The groups are: {', '.join(groups[:10])}."
+        raise InputError(
+            f"{line.place}: the series continues '{line.group}', which is no group.{hint}"
+        )

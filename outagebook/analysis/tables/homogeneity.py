@@ -1,4 +1,4 @@
-"""The tables of whether causes, seasons, voltages and the like may be pooled."""
+"""The tables of homogeneity tests: whether causes, seasons and the like may be pooled."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -17,15 +17,16 @@ from outagebook.analysis.sample import Sample
 from outagebook.analysis.sums import Outages
 from outagebook.analysis.tables.building import ParallelMap, noted, stack, table
 from outagebook.analysis.tables.classes import CLASS_PAPER, ClassRow, FactorRow, class_rows
-from outagebook.analysis.tables.mixes import mix_notes, remaining_differences
 from outagebook.analysis.tables.pairs import MOST_LEVELS as MOST_LEVELS
 from outagebook.analysis.tables.pairs import (
     Comparison,
     by_clusters,
     compare,
     compare_rates,
-    judged,
     may_be_compared,
+    mix_notes,
+    remaining_differences,
+    with_verdicts,
 )
 from outagebook.analysis.ttests import Moments
 from outagebook.findings import note
@@ -151,7 +152,7 @@ def _test_group(
             findings += [(name, found) for found in (*durations[name].notes, *rates[name].notes)]
         else:
             findings.append((name, note("homogeneity.no_values", factor=name)))
-    pairs = remaining_differences(judged(durations, alpha), durations, factors)
+    pairs = remaining_differences(with_verdicts(durations, alpha), durations, factors)
     findings += mix_notes(pairs)
     classes = []
     for name, tested in pairs[pairs["cluster_p"].notna()].groupby("factor", sort=False):
@@ -159,7 +160,9 @@ def _test_group(
         classes += class_rows(key, durations[name], tested, samples[name], weeks[name])
 
     effects = {name: np.exp(pairs[log]) for name, log in _FROM_LOGS.items()}
-    rate_pairs = judged(rates, alpha).rename(columns={"mean_a": "rate_a", "mean_b": "rate_b"})
+    rate_pairs = with_verdicts(rates, alpha).rename(
+        columns={"mean_a": "rate_a", "mean_b": "rate_b"}
+    )
     rate_pairs["ratio"] = ratio(rate_pairs["rate_a"], rate_pairs["rate_b"])
     return _GroupResult(
         pairs.assign(group=group, **effects).filter(HOMOGENEITY),

@@ -1,12 +1,14 @@
-"""All pairs of one factor's levels within a group: the paper's tests, and the ones that decide."""
+"""Tests of all pairs of a factor's levels, and whether another factor explains a difference."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from outagebook.analysis.cluster_tests import FEWEST_CLUSTERS, Clusters, cluster_t
+from outagebook.analysis.factors import Factor
+from outagebook.analysis.levels import LevelSums
 from outagebook.analysis.paired_rates import paired_rates
 from outagebook.analysis.rates import ratio
 from outagebook.analysis.ttests import Moments, holm, pooled_t, welch_t
@@ -109,7 +111,7 @@ def compare_rates(levels: Sequence[str], failures: np.ndarray, exposure: np.ndar
     return replace(comparison, pairs=pairs)
 
 
-def judged(comparisons: Mapping[str, Comparison], alpha: float) -> pd.DataFrame:
+def with_verdicts(comparisons: Mapping[str, Comparison], alpha: float) -> pd.DataFrame:
     """One group's pairs of all factors, adjusted as one family."""
     frames = [comparison.pairs.assign(factor=name) for name, comparison in comparisons.items()]
     pairs = pd.concat([frame for frame in frames if len(frame)] or frames, ignore_index=True)
@@ -131,3 +133,72 @@ def tested_levels(pairs: pd.DataFrame) -> np.ndarray:
     """The positions of the levels that have a verdict with some other."""
     tested = pairs["cluster_p"].notna().to_numpy()
     return np.union1d(*(pairs[side].to_numpy()[tested] for side in ("first", "second")))
+
+
+def remaining_differences(
+    pairs: pd.DataFrame,
+    comparisons: Mapping[str, Comparison],
+    sums: Mapping[str, LevelSums],
+) -> pd.DataFrame:
+    """A group's pairs, with `mix_of` and the difference that remains where that explains one.
+
+    Notes
+    -----
+    Every outage is given the mean ln hours of its level of another factor that splits the
+    group. That factor explains a pair if this accounts for over half of the difference, and
+    the rest is within the pair's own margin of error.
+    """
+    pairs = pairs.assign(mix_of="", remaining=np.nan)
+    different = differing(pairs)
+    splitting = different["factor"].unique()
+    if len(splitting) < 2:
+        return pairs
+    for name, of_factor in different.groupby("factor", sort=False):
+        margin = (of_factor["cluster_high"] - of_factor["cluster_low"]) / 2
+        closest = np.minimum(margin, of_factor["difference"].abs() / 2)
+        for other in splitting[splitting != name]:
+            effects = _effects(
+                comparisons[other], pairs[pairs["factor"] == other], sums[other].factor
+            )
+            levels = comparisons[name].levels
+            mix = sums[name].matrix(sums[name].mixes[other], levels, width=len(effects))
+            expected = mix @ effects / mix.sum(axis=1)
+            remaining = of_factor["difference"] - (
+                expected[of_factor["first"]] - expected[of_factor["second"]]
+            )
+            explained = remaining.index[remaining.abs() < closest]
+            pairs.loc[explained, "mix_of"] = other
+            pairs.loc[explained, "remaining"] = remaining[explained]
+            closest = np.minimum(closest, remaining.abs())
+    return pairs
+
+
+def _effects(comparison: Comparison, pairs: pd.DataFrame, factor: Factor) -> np.ndarray:
+    """By code, how far a tested level's mean ln hours is from that of them all; else 0."""
+    tested = tested_levels(pairs)
+    levels = comparison.moments.take(tested)
+    effects = np.zeros(len(factor.levels) + 1)
+    codes = factor.codes(comparison.levels[level] for level in tested)
+    effects[codes] = levels.mean - np.average(levels.mean, weights=levels.n)
+    return effects
+
+
+def mix_notes(pairs: pd.DataFrame) -> Iterator[tuple[str, Finding]]:
+    """A note for each factor some of whose differences are another's mix."""
+    if (pairs["mix_of"] == "").all():
+        return
+    different = differing(pairs)
+    by_factor = {
+        name: of_factor["mix_of"] for name, of_factor in different.groupby("factor", sort=False)
+    }
+    for name, mix_of in by_factor.items():
+        others = sorted(set(mix_of) - {""})
+        if not others:
+            continue
+        if (mix_of == "").any():
+            explained = int((mix_of != "").sum())
+            yield name, note("mix.some", others=others, explained=explained, pairs=len(mix_of))
+        elif all((by_factor[other] == name).all() for other in others):
+            yield name, note("mix.mutual", factor=name, others=others)
+        else:
+            yield name, note("mix.all", factor=name, others=others)

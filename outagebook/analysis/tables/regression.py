@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from outagebook.analysis.cells import Cells, service_cells
 from outagebook.analysis.cluster_tests import FEWEST_CLUSTERS
 from outagebook.analysis.coverage import Coverage, Windows
 from outagebook.analysis.exposure import Fleet
@@ -19,6 +18,7 @@ from outagebook.analysis.regression import (
     independent_columns,
     poisson_regression,
 )
+from outagebook.analysis.regression_cells import Cells, service_cells
 from outagebook.analysis.tables.building import noted, table
 from outagebook.analysis.tables.regression_terms import (
     Effect,
@@ -53,7 +53,7 @@ def regression_table(
     # A year takes in its missing months, whose failures do not count.
     cells = replace(cells, of_failure=np.where(week > 0, cells.of_failure, -1))
     shared = [name for name in names if name not in cells.terms]
-    spoilt = {name: text_among_numbers(name, own) for name, own in cells.terms.items()}
+    not_numbers = {name: text_among_numbers(name, values) for name, values in cells.terms.items()}
     cells, refused = usable_cells(cells, events, names)
     # A level without failures has a ratio of 0, which no finite coefficient gives.
     effects, failed = [], in_levels_with_failures(cells)
@@ -86,7 +86,7 @@ def regression_table(
                     notes.append(note("regression.few_assets"))
         if row.term in shared and row.level:
             notes.append(note("regression.shared_exposure", term=row.term))
-        notes.append(spoilt.get(row.term))
+        notes.append(not_numbers.get(row.term))
         is_age = row.term == "age_years" and row.rate_ratio > 0
         if is_age and "year" not in names and len(set(weeks.year)) > 2:
             notes.append(note("regression.age_or_time"))
@@ -106,15 +106,15 @@ def _scatters(
     if np.count_nonzero(np.bincount(cells.year)) >= FEWEST_CLUSTERS:
         scatters["year"] = fit.by_cluster(term, cells.year)
     if len(weeks) >= FEWEST_CLUSTERS:
-        pull, placed = fit.pull(term), cells.of_failure >= 0
+        influence, placed = fit.influence(term), cells.of_failure >= 0
         year = np.unique(weeks.year, return_inverse=True)[1]
         length_s = weeks.end_s - weeks.start_s
         of_year = length_s / np.bincount(year, length_s)[year]
         expected, shares = (
             of_year * np.bincount(cells.year, fit.expected * x, year[-1] + 1)[year]
-            for x in (pull, pull**2)
+            for x in (influence, influence**2)
         )
-        seen = np.bincount(week[placed] - 1, pull[cells.of_failure[placed]], len(weeks))
+        seen = np.bincount(week[placed] - 1, influence[cells.of_failure[placed]], len(weeks))
         scatters["week"] = cluster_scatter(seen - expected, shares)
     return scatters
 
@@ -125,7 +125,7 @@ def _estimated(
     """The limits by the wider of Poisson and quasi-Poisson, and by the widest of all."""
     poisson = fit.covariance[term, term]
     scatters = [Scatter(poisson, np.inf), Scatter(poisson * fit.dispersion, fit.df), *clustered]
-    variance, df = np.array([(own.variance, own.df) for own in scatters]).T
+    variance, df = np.array([(scatter.variance, scatter.df) for scatter in scatters]).T
     test = t_test(fit.coefficients[term], variance, df, 0.95)
     low, high = np.exp(np.clip([test.low, test.high], -700, 700))
     return replace(

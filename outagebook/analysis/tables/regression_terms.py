@@ -1,4 +1,4 @@
-"""From the terms of a regression to the rows of its table and the columns of its design."""
+"""The terms of the rate regression as rows of its table and columns of its design matrix."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from outagebook.analysis.cells import Cells, as_numbers
 from outagebook.analysis.exposure import PER_YEAR, Fleet
 from outagebook.analysis.labels import Labels, column_labels
 from outagebook.analysis.regression import straight_line
+from outagebook.analysis.regression_cells import Cells, as_numbers
 from outagebook.analysis.tables.building import Row
 from outagebook.findings import Finding, note
 
@@ -66,10 +66,10 @@ def usable_cells(
                 refused[name] = note("regression.too_large", term=name)
             else:
                 cells = cells.crossed(name, values)
-    terms = {name: own for name, own in cells.terms.items() if name not in refused}
+    terms = {name: term for name, term in cells.terms.items() if name not in refused}
     known = np.ones(len(cells), bool)
-    for own in terms.values():
-        known &= own.codes > 0 if isinstance(own, Labels) else ~np.isnan(own)
+    for term in terms.values():
+        known &= term.codes > 0 if isinstance(term, Labels) else ~np.isnan(term)
     return replace(cells, terms=terms).only(known), refused
 
 
@@ -97,9 +97,9 @@ def text_among_numbers(name: str, values: np.ndarray | Labels) -> Finding | None
 
 def in_levels_with_failures(cells: Cells) -> np.ndarray:
     keep, failures = np.ones(len(cells), bool), cells.failures
-    for own in cells.terms.values():
-        if isinstance(own, Labels):
-            keep &= (np.bincount(own.codes, failures, len(own)) > 0)[own.codes]
+    for term in cells.terms.values():
+        if isinstance(term, Labels):
+            keep &= (np.bincount(term.codes, failures, len(term)) > 0)[term.codes]
     return keep
 
 

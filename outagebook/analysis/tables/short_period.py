@@ -1,4 +1,4 @@
-"""A few days say nothing of a year, so a very short period gets counts and no rates."""
+"""Blanking the yearly rates in the tables when the period is only a few days long."""
 
 import numpy as np
 import pandas as pd
@@ -26,11 +26,11 @@ def without_yearly_rates(tables: dict[str, pd.DataFrame], days: int) -> dict[str
     short, emptied = note("rate.short_period", days=days, needed=FEWEST_DAYS), {}
     for name, figures in _YEARLY_FIGURES.items():
         table = emptied[name] = tables[name].copy()
-        own = table["origin"] == "archive" if "origin" in table else table.index
-        table.loc[own, list(figures)] = np.nan
+        of_archive = table["origin"] == "archive" if "origin" in table else table.index
+        table.loc[of_archive, list(figures)] = np.nan
         if "note" in table:
             for column, first in {"note": short.text, "note_code": short.code}.items():
-                table.loc[own, column] = [
-                    f"{first} {rest}".strip() for rest in table.loc[own, column]
+                table.loc[of_archive, column] = [
+                    f"{first} {rest}".strip() for rest in table.loc[of_archive, column]
                 ]
     return tables | emptied

@@ -48,7 +48,9 @@ class TrendRow(GroupRow):
 def trend_table(annual: pd.DataFrame, clustering: np.ndarray) -> pd.DataFrame:
     """One row for each group of the archive's annual rates, which has a `clustering`."""
     groups = annual.groupby("group", sort=False)
-    rows = [_row(group, own, phi) for (group, own), phi in zip(groups, clustering, strict=False)]
+    rows = [
+        _row(group, years, phi) for (group, years), phi in zip(groups, clustering, strict=False)
+    ]
     return table(rows, TrendRow).astype({"overdispersed": "boolean", "turn_year": "Int64"})
 
 

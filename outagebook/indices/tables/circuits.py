@@ -36,11 +36,11 @@ def _energy(records: pd.DataFrame | None, groups: Groups, years: Windows) -> dic
     if records is None:
         return {"energy_not_supplied_mwh": np.nan, "energy_unknown": np.nan}  # type: ignore[dict-item]
     mwh, labels = energy_mwh(records), column_labels(records, groups.column)
-    own = labels.recode(labels.names, groups.values)
-    cells = own.codes.astype(np.int64) * (len(years) + 1) + window_labels(records, years).codes
+    group = labels.recode(labels.names, groups.values)
+    cells = group.codes.astype(np.int64) * (len(years) + 1) + window_labels(records, years).codes
 
     def total(amounts: np.ndarray) -> np.ndarray:
-        sums = np.bincount(cells, amounts, len(own) * (len(years) + 1)).reshape(len(own), -1)
+        sums = np.bincount(cells, amounts, len(group) * (len(years) + 1)).reshape(len(group), -1)
         sums[0] = sums.sum(axis=0)
         return sums[:, 1:].ravel()
 
@@ -66,7 +66,7 @@ def circuits_table(
     groups = find_groups(group_by, values, register, [group_by or ""])
     fleet = Fleet.of(register)
     sizes = [_exposures(fleet.select(groups.where(at)), years) for at in range(len(groups))]
-    circuit_years, by_length = (np.concatenate(own) for own in zip(*sizes, strict=True))
+    circuit_years, by_length = (np.concatenate(by_group) for by_group in zip(*sizes, strict=True))
     if coverage.days < FEWEST_DAYS:  # a few days are not made a yearly rate
         circuit_years, by_length = circuit_years * np.nan, by_length * np.nan
     table = pd.DataFrame({"group": np.repeat(groups.names, len(years))}).assign(

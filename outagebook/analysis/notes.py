@@ -1,4 +1,4 @@
-"""A result that can say why it has no estimate."""
+"""The base class of results that can say why they have no estimate."""
 
 from dataclasses import dataclass, field
 
@@ -6,7 +6,7 @@ from outagebook.findings import Finding
 
 
 @dataclass(frozen=True)
-class Noted:
+class ResultWithNote:
     """`obstacle` is what kept the numbers from being estimated, and `note` is its sentence."""
 
     obstacle: Finding | None = field(default=None, kw_only=True)

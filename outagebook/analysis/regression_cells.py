@@ -1,4 +1,4 @@
-"""Each asset's years in service as cells, with their exposure, their terms and their failures."""
+"""The observations of the rate regression: a cell for each asset and year in service."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -43,8 +43,8 @@ class Cells:
 
     def take(self, cells: np.ndarray, of_failure: np.ndarray) -> "Cells":
         terms = {
-            name: Labels(own.codes[cells], own.names) if isinstance(own, Labels) else own[cells]
-            for name, own in self.terms.items()
+            name: Labels(term.codes[cells], term.names) if isinstance(term, Labels) else term[cells]
+            for name, term in self.terms.items()
         }
         columns = (self.asset, self.year, self.asset_years, self.exposure)
         asset, year, asset_years, exposure = (column[cells] for column in columns)
@@ -84,9 +84,11 @@ def service_cells(
             values[name] = _numbers_or_labels(fleet.labels[name], row)
         elif name in worked_out:
             values[name] = worked_out[name]()
-    own_year = window_labels(events, years).codes.astype(np.int64) - 1
-    own_span = _spans(events, fleet)
-    cell = np.where((own_year >= 0) & (own_span >= 0), own_year * len(fleet.rows) + own_span, -1)
+    failure_year = window_labels(events, years).codes.astype(np.int64) - 1
+    failure_span = _spans(events, fleet)
+    cell = np.where(
+        (failure_year >= 0) & (failure_span >= 0), failure_year * len(fleet.rows) + failure_span, -1
+    )
     exposure = (asset_years * fleet.sizes()).ravel() / fleet.unit_size()
     asset = fleet.labels["asset"].codes[row]
     return Cells(asset, year, asset_years.ravel(), exposure, values, cell).only(exposure > 0)
@@ -94,7 +96,7 @@ def service_cells(
 
 def as_numbers(labels: Labels) -> np.ndarray:
     """By code, the number that a label spells, or NaN."""
-    # A comma before exactly three digits may part thousands, so such a label stays a label.
+    # A comma before exactly three digits may separate thousands, so such a label stays a label.
     texts = pd.Series(labels.names).str.replace(r",(?!\d{3}$)", ".", regex=True)
     return pd.to_numeric(texts, errors="coerce").to_numpy(float)
 

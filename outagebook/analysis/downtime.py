@@ -15,6 +15,8 @@ from outagebook.analysis.groups import Groups
 from outagebook.analysis.labels import HOUR_MS, natural_order
 from outagebook.analysis.sums import Outages, add_table, count_where, key_codes, seen
 
+_ANY_ASSET_IN_TWO_GROUPS = "SELECT count(*) > count(DISTINCT asset) FROM pairs WHERE asset <> ''"
+
 
 @dataclass(frozen=True)
 class Downtime:
@@ -94,7 +96,8 @@ class RecordSums:
 # year, with the sums of their `starts` and `ends`. An overlap runs backwards, so it subtracts.
 def record_sums(records: Outages, columns: Iterable[str | None]) -> dict[str | None, RecordSums]:
     """The sums by each of these columns."""
-    database, found = records.database, {}
+    database = records.database
+    found: dict[str | None, RecordSums] = {}
     span_ms = _add_intervals(records)
     years = _years_of_interval(records)
     for column in columns:
@@ -117,17 +120,15 @@ def record_sums(records: Outages, columns: Iterable[str | None]) -> dict[str | N
         if not found:
             one_each = "(FROM pairs QUALIFY number = min(number) OVER (PARTITION BY asset))"
             _add_overlaps(records, "asset_overlaps", one_each, "true", span_ms)
-        overlaps = "asset_overlaps"
-        if database.value(
-            "SELECT count(asset) > count(DISTINCT asset) FROM pairs WHERE asset <> ''"
-        ):  # some asset is in two groups
-            same_group = f'{group} IS NOT DISTINCT FROM "group"'
-            _add_overlaps(records, overlaps := "group_overlaps", "pairs", same_group, span_ms)
+        if database.value(_ANY_ASSET_IN_TWO_GROUPS):
+            overlaps, same_group = "group_overlaps", f'{group} IS NOT DISTINCT FROM "group"'
+            _add_overlaps(records, overlaps, "pairs", same_group, span_ms)
         else:
-            overlaps = """(
-                SELECT pairs."group", asset, found.n, starts, ends
-                FROM asset_overlaps AS found JOIN pairs USING (asset)
-            )"""
+            overlaps = "asset_overlaps"
+            database.execute("""
+                UPDATE asset_overlaps SET "group" = pairs."group"
+                FROM pairs WHERE pairs.asset = asset_overlaps.asset
+            """)
         found[column] = RecordSums(
             database.frame("SELECT * EXCLUDE (number) FROM pairs ORDER BY ALL"),
             _time_by_year(records, '"group", asset', overlaps),

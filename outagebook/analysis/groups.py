@@ -44,7 +44,7 @@ class Groups:
 
     def tally(self, sums: pd.DataFrame, total: str = "n") -> np.ndarray:
         """A total by group. One in ms is given in hours."""
-        return self._tally(sums, total, 0, 1)[:, 0]
+        return self._tally(sums, total, np.zeros(len(sums), int), 1)[:, 0]
 
     def by_window(self, sums: pd.DataFrame, windows: Windows, total: str = "n") -> np.ndarray:
         """`tally` by the window of each row's `day`, shape (groups, windows)."""
@@ -52,7 +52,7 @@ class Groups:
         return self._tally(sums, total, window.codes, len(window))[:, 1:]
 
     def _tally(
-        self, sums: pd.DataFrame, total: str, column: np.ndarray | int, columns: int
+        self, sums: pd.DataFrame, total: str, column: np.ndarray, columns: int
     ) -> np.ndarray:
         found = np.zeros((len(self), columns), sums[total].dtype)
         np.add.at(found, (self.of(sums), column), sums[total].to_numpy())

@@ -37,15 +37,14 @@ def group_durations(
     limits_h = np.array([[*map(sample.quantile_h, probabilities)] for sample in samples])
     daily = _daily_sums(failures, column, groups, limits_h)
     weeks = failures.coverage.weeks()
-    is_by_week = len(np.unique(day_labels(daily["day"].to_numpy(), weeks).codes)) >= (
-        2 * FEWEST_CLUSTERS
-    )
+    failure_days = np.unique(daily["day"])
+    is_by_week = len(np.unique(day_labels(failure_days, weeks).codes)) >= 2 * FEWEST_CLUSTERS
 
     def clusters(days: np.ndarray) -> np.ndarray:
         """Each day's week, or the day if the failures span too few weeks for a bootstrap."""
         if is_by_week:
             return day_labels(days, weeks).codes
-        return np.searchsorted(np.unique(daily["day"]), days)
+        return np.searchsorted(failure_days, days)
 
     found = []
     for position, (sample, days) in enumerate(zip(samples, groups.split(daily), strict=True)):
@@ -57,8 +56,9 @@ def group_durations(
             days["ms"].to_numpy(),
             partial(_longer_than, limits_h[position], longer),
         )
-        still_open = by_group[position].query("is_open")
-        open_h, began = (np.repeat(still_open[x], still_open["n"]) for x in ("hours", "began"))
+        rows = by_group[position]
+        still_open = rows[rows["is_open"]]
+        open_h, began = (still_open[x].repeat(still_open["n"]) for x in ("hours", "began"))
         found.append(
             Durations.of_totals(sample, ended, open_h.to_numpy(), clusters(began.to_numpy()))
         )

@@ -105,8 +105,9 @@ def add_calendar(database: Database, coverage: Coverage) -> None:
 
     These are positions among the period's windows, from 1; they are 0 in a missing month.
     """
-    days = np.arange(np.datetime64(coverage.first, "D"), np.datetime64(coverage.last, "D") + 1)
-    days = days.astype(np.int64)[day_labels(days.astype(np.int64), coverage.years()).codes > 0]
+    first, last = np.array([coverage.first, coverage.last], "datetime64[D]").astype(np.int64)
+    days = np.arange(first, last + 1)
+    days = days[day_labels(days, coverage.years()).codes > 0]
     windows = {"week": coverage.weeks(), "month": coverage.months()}
     positions = {name: day_labels(days, windows[name]).codes.astype(np.int32) for name in windows}
     add_table(database, "calendar", pd.DataFrame({"day": days, **positions}))

@@ -38,13 +38,23 @@ stages:
     outs: [data/stages/read, data/stages/published.parquet]
 
   validate:
-    desc: Remove repeats, correct, check, hold the gate, join incidents and price the questions
+    desc: Remove repeats, apply corrections, check each record, and stop at the gate
     cmd: outagebook stage validate
     meta:
-      settings: [sources, assets, corrections, period, first_month, sustained_minutes, causes, gate, checks, expectations]
-    deps: [data/stages/read, data/raw/corrections, data/raw/archive]
+      settings: [sources, assets, corrections, first_month, sustained_minutes, causes, gate, expectations]
+    deps: [data/stages/read, data/raw/corrections]
     params:
       - data/stages/settings.json: [validate]
+    outs: [data/stages/records]
+
+  incidents:
+    desc: Join records into incidents, check the whole archive, and raise questions
+    cmd: outagebook stage incidents
+    meta:
+      settings: [sources, assets, corrections, period, first_month, sustained_minutes, causes, checks, expectations]
+    deps: [data/stages/records, data/stages/read, data/raw/corrections, data/raw/archive]
+    params:
+      - data/stages/settings.json: [incidents]
     outs: [data/stages/archive, data/stages/quality]
 
   homogeneity:

@@ -34,7 +34,7 @@ MOVED = {
     "archive.containers.packed": "reading.containers.packed",
     "archive.containers.typed": "reading.containers.typed",
     "archive.containers.workbook": "reading.containers.workbook",
-    "archive.events": "archive.status archive.time_order archive.record_columns",
+    "archive.events": "archive.status archive.record_columns",
     "archive.expectations": "checks.expectations",
     "archive.fields": "archive.record_fields",
     "archive.findings": "findings",
@@ -89,6 +89,8 @@ MOVED = {
 }
 # By old path, the released names that their new module calls otherwise.
 RENAMED = {
+    "archive.expectations": {"judge": "evaluate"},
+    "archive.screening": {"judge_plainly": "evaluate_plainly"},
     "audit.edition": {"Edition": "PublishedVersion"},
 }
 

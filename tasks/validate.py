@@ -1,32 +1,28 @@
-"""Stage: from parsed records to the checked archive and its questions, or a stop at the gate."""
+"""Stage: remove repeats, apply corrections, evaluate the rules, and stop at the quality gate."""
 
-from concurrent.futures import ThreadPoolExecutor
+import logging
 
-from outagebook.archive.register_join import register_from_records
-from outagebook.checks.quality import by_severity, judge_quality, stop_if_late
-from outagebook.datasets.archive import write_archive
-from outagebook.datasets.quality import write_quality
-from outagebook.datasets.records import Checker, hold_gate, settle_archive, source_options
-from outagebook.inference.suggestions import remarks_of
-from outagebook.onboarding.questions import open_questions
+from outagebook.checks import expectations
+from outagebook.datasets.records import (
+    enforce_gate,
+    open_store,
+    record_rules,
+    validate_workspace,
+    write_validated,
+)
 from outagebook.tasks.stage import Stage
-from outagebook.workspace.resolved import today_of
+from outagebook.wording import count
+from outagebook.workspace.folders import ROWS_TO_MEND
+
+log = logging.getLogger(__name__)
 
 
 def run(stage: Stage) -> None:
     workspace, settings = stage.workspace, stage.settings
-    checker = Checker(workspace, stage.request.spread)
-    checked = hold_gate(checker, settings)
-    today = stage.request.today or today_of(settings)
-    settled = settle_archive(settings, checked, today)
-    from_archive = settings.assets and settings.assets.from_archive
-    register = register_from_records(settled.records) if from_archive else settled.noted.register
-    with ThreadPoolExecutor(1) as beside:
-        flags = beside.submit(write_archive, workspace, settled, register)
-        quality = judge_quality(settled, checked.screened, checked.mismatches)
-        findings = quality.findings + remarks_of(settled, source_options(settings))
-        findings = by_severity(findings, settings.checks)
-        questions = open_questions(checker, settings, settled, today)
-    stop_if_late(questions, settings.checks)
-    write_quality(workspace, settled, quality.tables, findings, questions, flags.result())
-    checker.drop_unused()
+    (workspace.root / ROWS_TO_MEND).unlink(missing_ok=True)
+    with open_store(workspace, settings.sources) as store:
+        rules = record_rules(settings)
+        validated = validate_workspace(workspace, settings, store, rules, expectations.evaluate)
+        log.info("checked %s", count(validated.diagnostics.records, "record"))
+        enforce_gate(workspace, settings, validated.diagnostics)
+        write_validated(workspace, validated)

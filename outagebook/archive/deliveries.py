@@ -12,7 +12,7 @@ import pandas as pd
 from outagebook.analysis.calendar import last_day, month_of, months_of, year_of
 from outagebook.analysis.coverage import Coverage
 from outagebook.archive.options import ReadOptions
-from outagebook.archive.outlines import records_by
+from outagebook.archive.record_table import records_by
 from outagebook.archive.status import month_numbers
 from outagebook.findings import Finding, Subject, Value
 from outagebook.wording import consecutive_runs
@@ -86,7 +86,7 @@ def delivered_only(
 ) -> tuple[Coverage, list[Finding]]:
     """The coverage without those months, and a question on each source that has any.
 
-    `days` are those of `by_day`, and `declared_years` those that the settings call covered or
+    `days` are `RecordTable.days`, and `declared_years` those that the settings call covered or
     missing.
     """
     by_source = {}

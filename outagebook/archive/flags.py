@@ -1,6 +1,5 @@
 """Things to know about a record that is kept."""
 
-from collections.abc import Mapping
 from enum import IntFlag
 
 import numpy as np
@@ -51,21 +50,15 @@ def raise_flag(records: pd.DataFrame, flag: Flag, where: np.ndarray | pd.Series)
     return records.assign(flags=records["flags"].to_numpy() | raised)
 
 
+def flag_where(flag: Flag, condition: str) -> str:
+    """SQL that gives the flag's bit where the condition holds, and else 0."""
+    return f"(CASE WHEN {condition} THEN {flag:d} ELSE 0 END)::SMALLINT"
+
+
 def flags_as_text(flags: pd.Series) -> pd.Categorical:
     codes, values = pd.factorize(flags.to_numpy())
     texts = ("; ".join(text for flag, text in FLAG_TEXT.items() if v & flag) for v in values)
     return categorical(texts, codes)
-
-
-def flag_counts(records: pd.DataFrame) -> dict[str, int]:
-    by_value = np.bincount(records["flags"].to_numpy())
-    values = np.arange(len(by_value))
-    flagged = {text: int(by_value[values & flag > 0].sum()) for flag, text in FLAG_TEXT.items()}
-    return {text: number for text, number in flagged.items() if number}
-
-
-def flags_in_order(counts: Mapping[str, int]) -> dict[str, int]:
-    return {text: counts[text] for text in FLAG_TEXT.values() if text in counts}
 
 
 def has_flag(records: pd.DataFrame, flag: Flag) -> pd.Series:

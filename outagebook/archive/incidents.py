@@ -1,37 +1,20 @@
-"""Joining records into incidents. All functions here need the records in time order."""
+"""Joining records into incidents, naming the incidents, and flagging outages that overlap."""
 
 from collections.abc import Container, Mapping, Sequence
-from dataclasses import dataclass
 
-import numpy as np
-import pandas as pd
-
-from outagebook.archive.flags import Flag, has_flag
+from outagebook.archive.flags import Flag
 from outagebook.archive.options import FIELDS, Joining
-from outagebook.archive.status import MOMENTARY, PLANNED, SUSTAINED
+from outagebook.archive.record_table import RecordTable, flagged
+from outagebook.archive.status import PLANNED, SUSTAINED
 from outagebook.archive.unread_columns import cell_column
-from outagebook.reading.cells.clock import as_seconds, as_times
-from outagebook.reading.cells.text import categorical
-from outagebook.reading.hashing import combine, hash_values
+from outagebook.store.database import Database, sql_name
 
 # What people and databases write where there is no id.
 NO_ID = ("0", "-1", "-", "?", "n/a", "N/A", "NA", "null", "NULL", "none", "None", "nan", "unknown")
-_ADDED_UP = ["customers", "customer_minutes", "load_kva", "load_mw", "energy_mwh"]
-
-
-@dataclass(frozen=True)
-class Joined:
-    """The records with the column `incident`, and a row like a record's for each incident."""
-
-    records: pd.DataFrame
-    incidents: pd.DataFrame
-
-
-def spans_s(records: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-    """Each record's start and end. One with no length, even an open one, ends where it starts."""
-    start_s = as_seconds(records["start"]).astype(np.int64)
-    length_s = np.nan_to_num(records["duration_h"].to_numpy() * 3600).round().astype(np.int64)
-    return start_s, start_s + length_s
+_ADDED_UP = ("customers", "customer_minutes", "load_kva", "load_mw", "energy_mwh")
+# A record of unknown length ends where it starts.
+_END_S = "start + rint(coalesce(duration_h, 0) * 3600)"
+_EARLIER_ROWS = "ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING"
 
 
 def key_column(columns: Container[str], name: str) -> str:
@@ -39,145 +22,144 @@ def key_column(columns: Container[str], name: str) -> str:
     return next(c for c in (FIELDS.get(name, ""), cell_column(name), name) if c in columns)
 
 
-def key_of(records: pd.DataFrame, by: Sequence[str]) -> np.ndarray:
-    """Equal for records that agree in all these fields or headers; 0 where all are empty."""
-    hashes = []
-    for name in by:
-        column = key_column(records, name)
-        own = hash_values(records[column], exact=True)
-        names_an_outage = column == "id" or column == cell_column(name)
-        if len(by) == 1 and names_an_outage:
-            own = np.where(records[column].isin(NO_ID), np.uint64(0), own)
-        hashes.append((column, own))
-    return combine(hashes, len(records))
+def is_id_column(columns: Container[str], by: Sequence[str]) -> bool:
+    """Whether a rule joins by one column that may name outages, in which `NO_ID` means empty."""
+    return len(by) == 1 and key_column(columns, by[0]) in {"id", cell_column(by[0])}
 
 
-def reach_before(codes: np.ndarray, end_s: np.ndarray) -> np.ndarray:
-    """For rows sorted by their codes, the latest end of the rows before each with its code."""
-    # Each code gets its own stretch of one long time line, so that one running maximum serves.
-    lift_s = codes * (end_s.max() - end_s.min() + 1)
-    return np.r_[end_s[0], np.maximum.accumulate(end_s + lift_s)[:-1]] - lift_s
-
-
-def spells(
-    key: np.ndarray, start_s: np.ndarray, end_s: np.ndarray, gap_s: float | None
-) -> np.ndarray:
-    """A number for each row, shared by those with one key that lie at most `gap_s` apart."""
-    codes = pd.factorize(key)[0]
-    order = np.argsort(codes, kind="stable")
-    codes = codes[order]
-    begins = np.r_[True, codes[1:] != codes[:-1]] | (key[order] == 0)
-    if gap_s is not None:
-        begins |= start_s[order] > reach_before(codes, end_s[order]) + gap_s
-    numbers = np.empty(len(key), np.int64)
-    numbers[order] = begins.cumsum() - 1
-    return numbers
-
-
-def _first_parts(records: pd.DataFrame, numbers: np.ndarray) -> np.ndarray:
-    """For each record, the position of the first with its number; of several, the longest."""
-    first = np.arange(len(records))
-    rows = np.flatnonzero(np.bincount(numbers)[numbers] > 1)
-    parts = records[records.columns.intersection(["start", "duration_h", "open", "length_km"])]
-    parts = parts.take(rows)
-    hours = np.where(parts["open"], np.inf, parts["duration_h"].fillna(-1))
-    # A line and its sections go out together, and the line is the asset that failed.
-    km = parts["length_km"].fillna(0).to_numpy() if "length_km" in parts else np.zeros(len(rows))
-    rows = rows[np.lexsort((-km, -hours, as_seconds(parts["start"]), numbers[rows]))]
-    _, at, inverse = np.unique(numbers[rows], return_index=True, return_inverse=True)
-    first[rows] = rows[at][inverse]
-    return first
-
-
-def _join(records: pd.DataFrame, rules: Sequence[Joining]) -> np.ndarray:
-    """Each record's first part. A later rule joins the incidents that the earlier ones made."""
-    first, (start_s, end_s) = np.arange(len(records)), spans_s(records)
-    for rule in rules:
-        np.maximum.at(end_s, first, end_s.copy())
-        leads = np.flatnonzero(first == np.arange(len(first)))
-        numbers = np.zeros(len(first), np.int64)
-        key = key_of(records, rule.by)[leads]
-        numbers[leads] = spells(key, start_s[leads], end_s[leads], rule.gap_s)
-        first = _first_parts(records, numbers[first])
-    return first
-
-
-def later_ranks(firsts: pd.DataFrame) -> dict[int, int]:
-    """By index, which of the incidents with one id each is, from the second on."""
-    rows = firsts.loc[has_flag(firsts, Flag.ID_REPEATED), ["source", "id"]]
-    rank = rows.groupby(["source", "id"], observed=True).cumcount() + 1
-    return rank[rank > 1].to_dict()
-
-
-def incident_names(firsts: pd.DataFrame, with_source: bool, ranks: Mapping[int, int]) -> pd.Series:
-    """An incident bears its first part's id, made unique by its source and its `later_ranks`."""
-    names = firsts["source"].astype("str") + ":" + firsts["id"] if with_source else firsts["id"]
-    if ranks:
-        names, rank = names.copy(), pd.Series(ranks)
-        names[rank.index] = names[rank.index] + "#" + rank.astype("str")
-    return names
-
-
-def _summed(
-    records: pd.DataFrame, number: np.ndarray, leads: np.ndarray, sustained_minutes: float
-) -> pd.DataFrame:
-    """The first parts, with the length, status, flags and customers of their whole incidents."""
-
-    def count(rows: pd.Series | np.ndarray) -> np.ndarray:
-        return np.bincount(number, rows, len(leads))
-
-    def latest(seconds: np.ndarray) -> np.ndarray:
-        found = np.full(len(leads), np.nan)
-        np.fmax.at(found, number, seconds)
-        return found
-
-    incidents = records.take(leads).reset_index(drop=True)
-    parts, start_s = np.bincount(number), as_seconds(records["start"])
-    end_s = latest(start_s + records["duration_h"].to_numpy() * 3600).round(3)
-    is_open = count(records["open"]) > 0
-    # A part that begins after every known end leaves the whole length unknown.
-    end_s[is_open | (latest(start_s) > end_s)] = np.nan
-    length_s = end_s - start_s[leads]
-    planned = count(records["status"] == PLANNED) == parts
-    status = np.where(planned, 2, length_s < sustained_minutes * 60)
-    flags = np.zeros(len(leads), records["flags"].dtype)
-    np.bitwise_or.at(flags, number, records["flags"].to_numpy())
-    for name in records.columns.intersection(_ADDED_UP):
-        stated = count(records[name].notna()) > 0
-        incidents[name] = np.where(stated, count(records[name].fillna(0)), np.nan)
-    whole_end = pd.Series(as_times(end_s.round()).tz_localize("UTC"))
-    return incidents.assign(
-        end=incidents["end"].where(parts == 1, whole_end),
-        duration_h=incidents["duration_h"].where(parts == 1, length_s / 3600),
-        open=is_open,
-        status=categorical([SUSTAINED, MOMENTARY, PLANNED], status),
-        flags=flags,
-        parts=parts,
+def flag_overlaps(records: RecordTable) -> None:
+    """Flag the failures that share time with another of their asset. An open one never ends."""
+    records.raise_flag(
+        Flag.OVERLAP,
+        f"""rowid IN (
+            SELECT position FROM (
+                SELECT rowid AS position, asset, start,
+                    CASE WHEN open THEN 'inf' ELSE {_END_S} END AS end_s
+                FROM records WHERE status = '{SUSTAINED}' AND asset IS NOT NULL
+            )
+            WINDOW of_asset AS (PARTITION BY asset ORDER BY position)
+            QUALIFY start < max(end_s) OVER (of_asset {_EARLIER_ROWS})
+                OR end_s > lead(start) OVER of_asset
+        )""",
     )
 
 
-def join_incidents(
-    records: pd.DataFrame,
-    rules: Mapping[str, Sequence[Joining]],
-    sustained_minutes: float,
-    with_source: bool,
-) -> Joined:
-    """`rules` are by source. Where nothing is joined, the incidents are the records themselves."""
-    first = np.arange(len(records))
-    for source, own in rules.items():
-        rows = np.flatnonzero(records["source"] == source) if own else first[:0]
-        if len(rows):
-            first[rows] = rows[
-                _join(records if len(rows) == len(first) else records.take(rows), own)
-            ]
-    is_lead = first == np.arange(len(records))
-    leads = np.flatnonzero(is_lead)
-    firsts = records[["source", "id", "flags"]]
-    firsts = firsts if is_lead.all() else firsts.take(leads)
-    names = incident_names(firsts, with_source, later_ranks(firsts))
-    if is_lead.all():
-        records = records.assign(incident=names.array)
-        return Joined(records, records)
-    number = (is_lead.cumsum() - 1)[first]
-    records = records.assign(incident=names.array.take(number))
-    return Joined(records, _summed(records, number, leads, sustained_minutes))
+def _apply_rule(records: RecordTable, source: str, rule: Joining) -> None:
+    """Join, in the table `links`, the incidents of a source whose first records meet the rule."""
+    columns = [sql_name(key_column(records.columns, name)) for name in rule.by]
+    keys = ", ".join(f"key_{number}" for number in range(len(columns)))
+    has_key = " OR ".join(f"{column} IS NOT NULL" for column in columns)
+    if is_id_column(records.columns, rule.by):
+        has_key = f"{columns[0]}::VARCHAR NOT IN ({', '.join(map(repr, NO_ID))})"
+    length_km = "coalesce(length_km, 0)" if "length_km" in records.columns else "0"
+    incidents = f"""
+        SELECT {", ".join(f"{column} AS key_{number}" for number, column in enumerate(columns))},
+            _first AS first, start, _end_s AS end_s, {length_km} AS km,
+            CASE WHEN open THEN 'inf' ELSE coalesce(duration_h, -1) END AS hours
+        FROM records JOIN (
+            SELECT first, max(end_s) FROM links GROUP BY first
+        ) spans(_first, _end_s) ON _first = records.rowid
+        WHERE source = $source AND ({has_key})"""
+    if rule.gap_s is not None:
+        # Rows with one key are one incident until a gap begins a new run of them.
+        in_order = f"OVER (PARTITION BY {keys} ORDER BY first"
+        incidents = f"""SELECT *, count_if(is_after_gap) {in_order}) AS run FROM (
+            SELECT *, coalesce(start > max(end_s) {in_order} {_EARLIER_ROWS})
+                + '{rule.gap_s!r}'::DOUBLE, true) AS is_after_gap
+            FROM ({incidents}))"""
+        keys += ", run"
+    # Of records that begin together the longest leads, and then the longest line: a line and its
+    # sections go out together, and the line is the asset that failed.
+    records.database.execute(
+        f"""CREATE OR REPLACE TABLE links AS
+        SELECT position, coalesce(joined.new_first, first) AS first, end_s FROM links LEFT JOIN (
+            SELECT first, first_value(first)
+                OVER (PARTITION BY {keys} ORDER BY start, hours DESC, km DESC, first) AS new_first
+            FROM ({incidents})
+        ) joined USING (first)""",
+        source=source,
+    )
+
+
+def _sum_of(database: Database, name: str) -> str:
+    """SQL for an incident's total. Fractions are added in time order, to be reproducible."""
+    is_whole = database.value(f"SELECT bool_and({name} = floor({name})) FROM records")
+    return f"sum({name})" if is_whole else f"sum({name} ORDER BY position)"
+
+
+def _create_incidents(records: RecordTable) -> RecordTable:
+    """Make the table `incidents`: each first record, with its incident's length and totals."""
+    amounts = [name for name in _ADDED_UP if name in records.columns]
+    records.database.execute(f"""
+        CREATE TABLE incidents AS
+        WITH totals AS (
+            SELECT links.first, count(*) AS parts, bool_or(open) AS open, bit_or(flags) AS flags,
+                bool_and(status = '{PLANNED}') AS is_planned, max(start) AS last_start,
+                rint(max(start + duration_h * 3600) * 1000) / 1000 AS last_end_s
+                {"".join(f", {_sum_of(records.database, name)} AS {name}" for name in amounts)}
+            FROM links
+            JOIN (SELECT rowid AS record, start, duration_h, open, flags, status
+                {"".join(f", {name}" for name in amounts)} FROM records) ON record = position
+            GROUP BY links.first
+        ), whole AS (
+            -- A record that begins after every known end leaves the whole length unknown.
+            SELECT *, CASE WHEN NOT open AND last_start <= last_end_s THEN last_end_s END AS end_s
+            FROM totals
+        )
+        SELECT r.* REPLACE (
+            CASE WHEN w.parts = 1 THEN r."end" ELSE TRY_CAST(w.end_s AS BIGINT) END AS "end",
+            CASE WHEN w.parts = 1 THEN r.duration_h ELSE (w.end_s - r.start) / 3600 END
+                AS duration_h,
+            status_of(w.is_planned, w.end_s - r.start) AS status, w.open AS open, w.flags AS flags
+            {"".join(f", w.{name} AS {name}" for name in amounts)}
+        ), w.parts
+        FROM records r JOIN whole w ON w.first = r.rowid ORDER BY r.rowid""")
+    return RecordTable(records.database, "incidents", records.columns | {"parts": "other"})
+
+
+def _name_incidents(database: Database, is_joined: bool) -> None:
+    """Fill `incident` where it is not simply the record's own id.
+
+    An incident bears its first record's id. The second and later with one id get `#2` and so on.
+    """
+    is_first = "rowid IN (SELECT first FROM links)" if is_joined else "true"
+    database.execute(f"""
+        UPDATE records SET incident = id || '#' || _rank FROM (
+            WITH firsts AS (
+                SELECT rowid AS position, source, id FROM records
+                WHERE {flagged(Flag.ID_REPEATED)} AND {is_first}
+            )
+            SELECT position, row_number() OVER (PARTITION BY source, id ORDER BY position) AS rank
+            FROM firsts WHERE id IN (SELECT id FROM firsts GROUP BY id HAVING count(*) > 1)
+            QUALIFY rank > 1
+        ) later(_position, _rank) WHERE records.rowid = _position""")
+    if is_joined:
+        database.execute("""
+            UPDATE records SET incident = _name FROM (
+                SELECT links.position, coalesce(r.incident, r.id)
+                FROM links JOIN records r ON r.rowid = links.first
+                WHERE links.position <> links.first
+            ) later(_position, _name) WHERE records.rowid = _position AND id <> _name""")
+
+
+def join_incidents(records: RecordTable, rules: Mapping[str, Sequence[Joining]]) -> RecordTable:
+    """Join the table `records` into incidents, by each source's rules in turn.
+
+    Returns
+    -------
+    RecordTable
+        A row like a record's for each incident, with the number of its records as `parts`; or
+        `records` itself, where nothing is joined.
+    """
+    database, is_joined = records.database, False
+    if any(rules.values()):
+        database.execute(
+            f"""CREATE TABLE links AS
+            SELECT rowid AS position, rowid AS first, {_END_S} AS end_s FROM records"""
+        )
+        for source in records.days["source"].unique():
+            for rule in rules[source]:
+                _apply_rule(records, source, rule)
+        is_joined = database.value("SELECT bool_or(position <> first) FROM links")
+    _name_incidents(database, is_joined)
+    return _create_incidents(records) if is_joined else records

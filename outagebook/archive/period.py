@@ -10,8 +10,7 @@ import pandas as pd
 
 from outagebook.analysis.calendar import last_day, month_of
 from outagebook.analysis.coverage import Coverage
-from outagebook.archive.in_parts import InParts
-from outagebook.archive.outlines import begun_before, by_day, records_by
+from outagebook.archive.record_table import RecordTable, records_by
 from outagebook.archive.status import month_numbers
 from outagebook.errors import InputError
 
@@ -24,7 +23,7 @@ LENGTH = ("duration_h", "open")  # what `still_on` reads beside the start
 
 
 def first_full_year(days: pd.DataFrame) -> int:
-    """The first year that has a tenth of the usual records. `days` are those of `by_day`."""
+    """The first year that has a tenth of the usual records. `days` are `RecordTable.days`."""
     counts = records_by(days, days["year"])
     return int(np.argmax(counts >= 0.1 * np.median(counts[counts > 0.05 * counts.max()])))
 
@@ -34,14 +33,14 @@ def still_on(records: pd.DataFrame, day: pd.Timestamp) -> pd.Series:
     return records["open"] | (records["duration_h"] >= hours)
 
 
-def _first_start(records: InParts, first_month: int) -> pd.Timestamp:
+def _first_start(records: RecordTable, first_month: int) -> pd.Timestamp:
     """The first start after the carry-overs, which were still on when the archive really begins."""
-    days = records.each(by_day)
+    days = records.days
     starts, new_year = days["start_local"], pd.Timestamp(first_full_year(days), first_month, 1)
-    early = begun_before(records, new_year, LENGTH)
+    early = records.begun_before(new_year, LENGTH)
     if len(early) and still_on(early, new_year).mean() >= 0.8:
         return starts[starts >= new_year].min()
-    firsts = records.rows(0, 2 * _MOST_CARRIED, ["start_local", *LENGTH])
+    firsts = records.rows(["start_local", *LENGTH], f"rowid < {2 * _MOST_CARRIED}")
     head = firsts[:_MOST_CARRIED]
     ends = (head["start_local"] + pd.to_timedelta(head["duration_h"].fillna(0), "h"))[~head["open"]]
     if ends.empty:
@@ -49,7 +48,7 @@ def _first_start(records: InParts, first_month: int) -> pd.Timestamp:
     early = head[head["start_local"] < ends.min().normalize().replace(day=1)]
     if not 0 < len(early) < (later := len(records) - len(early)):
         return starts.min()
-    resumed = firsts["start_local"][len(early) :].min()
+    resumed = firsts["start_local"].iloc[len(early) :].min()
     lead = resumed - starts.min()
     span = max(days["last_start"].max() - resumed, pd.Timedelta(days=28))
     usual = later * min(lead / span, 1)
@@ -58,9 +57,11 @@ def _first_start(records: InParts, first_month: int) -> pd.Timestamp:
     return starts.min()
 
 
-def _default_period(records: InParts, today: dt.date, first_month: int) -> tuple[dt.date, dt.date]:
+def _default_period(
+    records: RecordTable, today: dt.date, first_month: int
+) -> tuple[dt.date, dt.date]:
     """Whole months, but for a few days' records and a month that they plainly do not fill."""
-    starts = (days := records.each(by_day))["start_local"]
+    starts = (days := records.days)["start_local"]
     first, last = _first_start(records, first_month).date(), starts.max().date()
     if first <= today < last:  # work that is planned ahead, or a mistyped year
         last = starts[starts < pd.Timestamp(today) + pd.Timedelta(days=1)].max().date()
@@ -78,8 +79,8 @@ def _default_period(records: InParts, today: dt.date, first_month: int) -> tuple
     return or_whole(first, first.replace(day=1)), or_whole(last, month_end) if is_over else last
 
 
-def settle_coverage(
-    records: InParts,
+def find_coverage(
+    records: RecordTable,
     first: dt.date | None = None,
     last: dt.date | None = None,
     missing_years: Collection[int] = (),
@@ -92,15 +93,15 @@ def settle_coverage(
     A year with no record of any kind is missing, unless records are so rare that a quiet year is
     likely. `missing_years` and `covered_years` overrule that.
     """
-    days = records.each(by_day)
+    days = records.days
     earliest, latest = days["start_local"].min(), days["start_local"].max()
     if first is None or last is None:
-        own_first, own_last = _default_period(records, today or dt.date.max, first_month)
+        found_first, found_last = _default_period(records, today or dt.date.max, first_month)
         # A last day among the carry-overs asks for their time.
         first = first or (
-            own_first if not last or own_first <= last else earliest.date().replace(day=1)
+            found_first if not last or found_first <= last else earliest.date().replace(day=1)
         )
-        last = last or own_last
+        last = last or found_last
     if last < first or latest.date() < first or earliest.date() > last:
         raise InputError(
             f"params.yaml, period: {first} to {last} holds no record; they run from "

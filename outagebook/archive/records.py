@@ -30,7 +30,6 @@ from outagebook.reading.headers import KEY_UNITS, header_key
 from outagebook.reading.layout import Table, row_text
 from outagebook.reading.layout_rows import dated_totals, layout_rows
 from outagebook.reading.marked_cells import merged_down, struck_rows, uncalculated_formulas
-from outagebook.reading.places import PLACE
 from outagebook.reading.start_and_end import StartAndEnd
 from outagebook.wording import place
 
@@ -81,20 +80,6 @@ def joined(readings: list[Reading]) -> Reading:
         [table for reading in readings for table in reading.tables],
         [line for reading in readings for line in reading.skipped],
     )
-
-
-def in_file_order(rows: pd.DataFrame, tables: Sequence[TableLayout]) -> pd.DataFrame:
-    """Rows of these tables in the order in which they were read."""
-    if len(rows) < 2:
-        return rows
-    names = ["source", "file", "sheet"]
-    places = dict.fromkeys((table.source, table.file, table.sheet) for table in tables)
-    ranks = {place: rank for rank, place in enumerate(places)}
-    table = rows.groupby(names, observed=True, dropna=False, sort=False).ngroup().to_numpy()
-    firsts = text_table(rows.take(np.unique(table, return_index=True)[1]), PLACE)[names]
-    rank = np.array([ranks[place] for place in firsts.itertuples(index=False, name=None)])[table]
-    order = np.argsort(rank << 32 | rows["row"].to_numpy(), kind="stable")
-    return rows.take(order).reset_index(drop=True)
 
 
 def _places(table: Table, source: str, rows: np.ndarray) -> pd.DataFrame:

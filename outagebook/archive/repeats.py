@@ -1,103 +1,38 @@
-"""Rows of one source that tell of the same outage."""
+"""Removing the rows of one source that repeat, or are replaced by, another row with their id."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from outagebook.archive.doubtful_repeats import (
-    CONTINUED,
-    SAME_OUTAGE,
-    asking,
-    continued,
-    doubtful_copies,
-    ids_used_again,
-)
-from outagebook.archive.flags import Flag, has_flag, raise_flag
+from outagebook.archive.flags import Flag
 from outagebook.archive.incidents import NO_ID
-from outagebook.archive.made_ids import by_wall_clock, made_ids
-from outagebook.archive.options import ReadOptions
+from outagebook.archive.made_ids import made_ids
 from outagebook.archive.reader import agreed_order, orders_shown
-from outagebook.archive.record_columns import stated_columns
-from outagebook.archive.records import Reading
+from outagebook.archive.record_columns import RECORD, stated_columns
+from outagebook.archive.record_store import ParsedSource, RecordStore
 from outagebook.archive.row_choices import look_order
 from outagebook.archive.set_aside import FILTERED, REPEAT, SET_ASIDE, set_aside_lines
 from outagebook.archive.unread_columns import cell_column
-from outagebook.findings import Finding, Subject
+from outagebook.findings import Finding, Subject, Value
 from outagebook.reading import hashing
-from outagebook.reading.columns import stack
+from outagebook.reading.columns import empty_table, stack
 from outagebook.reading.places import place_texts
+from outagebook.store.database import sql_name, sql_names
+
+CONTINUED = "ask.continued"
+_CUT_S = 60  # an outage that a later file takes up within this time was cut between the files
+_SAME_OUTAGE_S = 2 * 86_400  # two exports of one outage may differ on its start by less than this
+# Rows of `shared` with their places, by which they are listed.
+_PLACED = "JOIN sheets ON sheets.sheet_rank = position >> 32"
+_LINE = "__record, source, file, sheet, position & 4294967295 AS row, id, asset, start"
 
 
-@dataclass(frozen=True)
-class Unique:
-    records: pd.DataFrame
-    set_aside: pd.DataFrame
-    findings: list[Finding]
-
-
-def repeated(hashes: np.ndarray) -> np.ndarray:
-    """Those that occur more than once. Sorts `hashes` in place."""
-    hashes.sort()
-    return hashes[1:][hashes[1:] == hashes[:-1]]
-
-
-def _sharing_an_id(records: pd.DataFrame) -> pd.DataFrame:
-    hashes = hashing.hash_values(records["id"])
-    twice = repeated(hashes.copy())
-    shared = records[pd.Series(hashes).isin(twice).to_numpy()] if twice.size else records[:0]
-    return shared.sort_values(["file", "sheet", "row"], kind="stable")
-
-
-def _is_made(records: pd.DataFrame) -> pd.Series:
-    return has_flag(records, Flag.MADE_ID)
-
-
-def _numbering_files(shared: pd.DataFrame) -> list[str]:
-    """The files whose ids only number their rows, so that equal ones mean nothing."""
-    firsts = shared[~_is_made(shared)].drop_duplicates(["file", "sheet", "id"])
-    starts = firsts[firsts.duplicated("id", keep=False)].groupby("id")["start"]
-    apart = (starts.max() - starts.min()) > SAME_OUTAGE
-    fewest = 1 if "1" in apart.index else 2 if apart.index.str.isdigit().all() else 3
-    if len(apart) < fewest or apart.mean() <= 0.5:
-        return []
-    return sorted(firsts["file"][firsts["id"].isin(apart.index[apart])].unique())
-
-
-def _dummy_ids(records: pd.DataFrame, shared: pd.DataFrame) -> pd.Series:
-    """Records under an id like `N/A`, `TBD` or `0` that stands for several outages."""
-    ids = shared["id"][~_is_made(shared)]
-    numbered = records["id"][:1000].str.contains(r"\d").mean() > 0.5
-    empty = ids.isin(NO_ID) | (~ids.str.contains(r"\d") & numbered)
-    outages = shared.loc[ids.index[empty], ["id", "start", "asset"]].drop_duplicates()
-    several = outages["id"][outages["id"].duplicated()]
-    return records["id"].isin(several) if len(several) else pd.Series(False, records.index)
-
-
-def _told_apart(records: pd.DataFrame, rows: pd.Series) -> pd.DataFrame:
-    """With fingerprints that count these `rows` among their equals in one table."""
-    table = [records[name] for name in ("file", "sheet", "content")]
-    rank = (rows.groupby(table, observed=True, dropna=False).cumsum() - 1).clip(lower=0)
-    offset = rank.to_numpy(np.uint64) * np.uint64(1 << 40)
-    return records.assign(content=records["content"].to_numpy() + offset)
-
-
-def _with_made_ids(records: pd.DataFrame, files: list[str], timezone: str) -> pd.DataFrame:
-    own = records["file"].isin(files)
-    # Equal rows under two numbers in one table are two records; in two tables they are one.
-    new = ~records.duplicated(["file", "sheet", "content", "id"])
-    records = raise_flag(_told_apart(records, new & own), Flag.MADE_ID, own)
-    made = made_ids(by_wall_clock(records, timezone))
-    return records.assign(id=records["id"].mask(own, made))
-
-
-def _earlier_looks(named: pd.DataFrame, header: str, day_first: bool | None) -> pd.Series:
-    if cell_column(header) not in named:
-        return pd.Series(False, named.index)
-    cells = pa.array(named[cell_column(header)].astype("str").fillna(""), pa.string())
-    seen = pd.Series(look_order(cells, day_first), named.index)
-    return seen < seen.groupby(named["id"]).transform("max")
+def _told_apart(content: str, rank: str) -> str:
+    """SQL for a fingerprint that differs for the second and later of equal rows."""
+    return f"(({content} + ({rank} - 1)::HUGEINT * {1 << 40}) % {1 << 64})::UBIGINT"
 
 
 def _differences(old: pd.DataFrame, new: pd.DataFrame) -> pd.Series:
@@ -110,109 +45,316 @@ def _differences(old: pd.DataFrame, new: pd.DataFrame) -> pd.Series:
     return text.str.removeprefix("; ")
 
 
-def _superseded(named: pd.DataFrame, options: ReadOptions) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The rows of the last file that has each id, and set-aside lines for the other files'."""
-    file = named["file"].cat.codes
-    wins = file == file.groupby(named["id"]).transform("max")
-    if options.incidents and not wins.all():
-        wins |= continued(named)
-    if options.last_seen_by:
-        wins[wins] = ~_earlier_looks(named[wins], options.last_seen_by, options.day_first)
-    winners, losers = named[wins], named[~wins]
-    # Restoration in steps gives several rows to an id: compare with the same step.
-    by_step = winners.drop_duplicates(["id", "content"]).reset_index(names="winner")
-    same = losers[["id", "content"]].merge(by_step[["id", "content", "winner"]], how="left")
-    first = losers[["id"]].merge(by_step.drop_duplicates("id")[["id", "winner"]], how="left")
-    rivals = winners.loc[same["winner"].fillna(first["winner"]).astype(np.int64)]
-    changes, place = _differences(losers, rivals), place_texts(rivals).array
-    detail = ("replaced by " + place + ": " + changes).where(changes != "", "same as " + place)
-    reason = np.where(changes == "", "repeat", "conflict")
-    return winners, set_aside_lines(losers, REPEAT, reason, detail)
+@dataclass
+class _Search:
+    """The steps of `remove_repeats`, which gather the excluded `lines` and the `findings`.
 
-
-def _withdrawn(records: pd.DataFrame, set_aside: pd.DataFrame) -> pd.DataFrame:
-    """Set-aside lines for records whose copy in the last file is one that `where` filters out."""
-    filtered = set_aside[set_aside["kind"] == FILTERED]
-    rows = records[records["id"].isin(filtered["id"])] if len(filtered) else records[:0]
-    lines = set_aside_lines(rows, REPEAT, "conflict").assign(at=rows.index)
-    last_kept = lines.groupby("id")["file"].transform("max")
-    later = filtered.assign(where=place_texts(filtered))
-    pairs = lines.assign(last_kept=last_kept).merge(
-        later, on=["id", "asset", "start"], suffixes=("", "_later")
-    )
-    pairs = pairs[pairs["file_later"] > pairs["last_kept"]].drop_duplicates("at").set_index("at")
-    detail = "replaced by " + pairs["where"] + ", where " + pairs["detail_later"]
-    return pairs.assign(detail=detail)[SET_ASIDE]
-
-
-def _not_withdrawn(reading: Reading) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The other records, and the set-aside lines."""
-    lines = _withdrawn(records := reading.records, reading.set_aside)
-    return records.drop(lines.index).reset_index(drop=True) if len(lines) else records, lines
-
-
-def needs_all_records(reading: Reading) -> bool:
-    """Whether the records that share an id cannot be judged without the rest of their source:
-    because ids may have to be made anew, or because it matters whether any names an asset."""
-    shared = _sharing_an_id(_not_withdrawn(reading)[0])
-    ids = shared["id"][~_is_made(shared)]
-    may_be_dummies = (ids.isin(NO_ID) | ~ids.str.contains(r"\d")).any()
-    may_be_nameless = len(ids) < len(shared) and shared["asset"].isna().all()
-    return bool(may_be_dummies or may_be_nameless or _numbering_files(shared))
-
-
-def remove_repeats(reading: Reading, source: str, options: ReadOptions, others: int = 0) -> Unique:
-    """Keep one row for each outage.
-
-    The source may have so many `others`, each with an id of its own, unless `needs_all_records`.
+    They work on the table `shared`: the rows whose id stands more than once. Its `position` orders
+    them by file name, sheet name and row, and of two files the one that sorts last is the later.
     """
-    findings = []
-    records, withdrawn = _not_withdrawn(reading)
-    shared = _sharing_an_id(records)
-    if files := _numbering_files(shared):
-        records = _with_made_ids(records, files, options.timezone)
-        shared = _sharing_an_id(records)
-        findings.append(Finding("repeated_ids.row_numbers", {"files": files}, Subject(source)))
-    if (dummies := _dummy_ids(records, shared)).any():
-        made = made_ids(by_wall_clock(records, options.timezone))
-        records = raise_flag(
-            records.assign(id=records["id"].mask(dummies, made)), Flag.MADE_ID, dummies
-        )
-        shared = _sharing_an_id(records)
-    if options.day_first is None:
-        order = agreed_order(orders_shown(reading))
-        options = options.model_copy(update={"day_first": order})
-    if options.keep_equal_rows:
-        shared = _told_apart(shared, _is_made(shared))
-    winners, superseded = _superseded(named := shared[~_is_made(shared)], options)
-    if not options.incidents and len(winners) < len(named) and (cut := continued(named)).any():
-        findings.append(asking(CONTINUED, named[cut], source, {"incidents": {"by": "id"}}))
-    findings += ids_used_again(named, winners, len(records) + others, source)
-    superseded = stack([withdrawn, superseded])
-    rest = pd.concat([winners, shared[_is_made(shared)]])
-    copy = rest.duplicated(["id", "content"])
-    original = rest.assign(at=rest.index).groupby(["id", "content"])["at"].transform("first")
-    detail = "same as " + place_texts(rest.loc[original[copy]]).array
-    copies = set_aside_lines(rest[copy], REPEAT, "repeat", detail)
 
-    kept = rest[~copy]
-    findings += doubtful_copies(rest, records, source)
-    twins = kept[kept.duplicated("id", keep=False)]
-    made, steps = twins[_is_made(twins)], twins[~_is_made(twins)]
-    if len(made):
-        suffix = hashing.as_hex(made["content"].to_numpy(), 6, b"-").array
-        records = records.copy(deep=False)
-        records.loc[made.index, "id"] = made["id"] + suffix
-    if len(steps):
-        records = raise_flag(records, Flag.ID_REPEATED, records.index.isin(steps.index))
-    if len(steps) and not options.incidents:
-        ids = steps["id"].drop_duplicates().sort_values()
-        numbers = {"different": len(ids), "records": len(steps), "ids": ids.tolist()}
-        findings.append(Finding("repeated_ids.in_file", numbers, Subject(source)))
-    if len(conflicts := superseded[superseded["reason"] == "conflict"]):
-        ids = conflicts["id"].drop_duplicates().sort_values()
-        numbers = {"records": len(ids), "ids": ids.tolist()}
-        findings.append(Finding("conflicts.id", numbers, Subject(source)))
-    gone = shared.index.difference(kept.index)
-    remaining = records.drop(gone).reset_index(drop=True) if len(gone) else records
-    return Unique(remaining, stack([superseded, copies]), findings)
+    store: RecordStore
+    source: ParsedSource
+    lines: list[pd.DataFrame] = field(default_factory=lambda: [empty_table(SET_ASIDE)])
+    findings: list[Finding] = field(default_factory=list)
+    records: int = 0  # of the source, repeats included
+
+    def __post_init__(self) -> None:
+        self.database, self.options = self.store.database, self.source.options
+        self.database.execute("SET VARIABLE source = $source", source=self.source.name)
+        self.database.execute(
+            "CREATE OR REPLACE VIEW of_source AS FROM kept WHERE source = getvariable('source')"
+        )
+
+    def _exclude(self, rows: pd.DataFrame, reason: object, detail: object) -> None:
+        self.store.insert("removed", rows[[RECORD]])
+        self.lines.append(set_aside_lines(rows, REPEAT, reason, detail))
+
+    def _ask(self, code: str, rows: str, setting: Mapping[str, Value], fewest: float = 1) -> None:
+        """Raise a question about the `rows` of `shared`, if there are at least `fewest`."""
+        first = self.store.frame(
+            f"SELECT {_LINE}, count(*) OVER () AS total FROM ({rows}) {_PLACED} "
+            "ORDER BY position LIMIT 3"
+        )
+        if len(first) and (total := int(first["total"][0])) >= fewest:
+            numbers: dict[str, Value] = {"records": total, "places": [*place_texts(first)]}
+            self.findings.append(Finding(code, numbers, Subject(self.source.name), setting=setting))
+
+    def remove_withdrawn(self) -> None:
+        """Remove the records whose copy in a later file is one that `where` filters out."""
+        lines = self.source.reading.set_aside
+        filtered = lines[lines["kind"] == FILTERED]
+        if filtered.empty:
+            return
+        detail = "replaced by " + place_texts(filtered) + ", where " + filtered["detail"]
+        self.database.add_frame("filtered", filtered.assign(detail=detail, line=filtered.index))
+        rows = self.store.frame("""
+            SELECT __record, r.source, r.file, r.sheet, r.row, r.id, r.asset, r.start,
+                arg_min(detail, line) AS detail
+            FROM (
+                SELECT *, max(file) OVER (PARTITION BY id) AS last_file
+                FROM (SELECT __record, source, file, sheet, row, id, asset, start FROM of_source)
+                SEMI JOIN filtered USING (id)
+            ) r JOIN filtered f ON f.id = r.id AND f.asset = coalesce(r.asset, '') AND f.start
+                = coalesce(strftime(make_timestamp(r.start * 1000000), '%Y-%m-%dT%H:%M:%SZ'), '')
+            WHERE f.file > last_file GROUP BY ALL ORDER BY __record""")
+        self._exclude(rows, "conflict", rows["detail"])
+
+    def find_shared_ids(self) -> bool:
+        """Make the tables `shared` and `restated`, and say whether any id stands twice."""
+        self.database.execute(
+            """CREATE OR REPLACE TABLE shared_ids AS
+            SELECT __id_hash FROM of_source GROUP BY ALL HAVING count(*) > 1"""
+        )
+        # Once the tables exist, later steps read them, so they are made anew even if empty.
+        if not (self.records or self.database.value("SELECT count(*) FROM shared_ids")):
+            return False
+        self.records = self.database.value("SELECT count(*) FROM of_source")
+        places = {(table.file, table.sheet) for table in self.source.reading.tables}
+        sheets = pd.DataFrame(sorted(places, key=lambda p: (p[0], not p[1], p[1])), dtype="str")
+        sheets = sheets.set_axis(["file", "sheet"], axis=1).assign(source=self.source.name)
+        ranks = {"sheet_rank": sheets.index, "file_rank": sheets.groupby("file").ngroup()}
+        self.database.add_frame("sheets", sheets.assign(**ranks))
+        look = cell_column(self.options.last_seen_by or "")
+        self.database.execute(f"""
+            CREATE OR REPLACE TABLE shared AS
+            SELECT __record, s._sheet << 32 | row AS position, s._file AS in_file, id, asset,
+                start, coalesce("end", start + floor(duration_h * 3600 + 1e-6)) AS ends,
+                content, flags, flags & {Flag.MADE_ID:d} > 0 AS is_made,
+                hash({sql_names(stated_columns(self.source.columns))}) AS stated,
+                {sql_name(look) if look in self.source.columns else "NULL"}::VARCHAR AS look
+            FROM of_source SEMI JOIN shared_ids USING (__id_hash)
+            JOIN (SELECT file, sheet, sheet_rank, file_rank FROM sheets)
+                s(_name, _tab, _sheet, _file) ON file = s._name AND coalesce(sheet, '') = s._tab;
+
+            -- A row for each sheet in which an id stands, if it stands in several.
+            CREATE OR REPLACE TABLE restated AS
+            SELECT id, in_file, arg_min_null(start, position) AS first_listed,
+                min(start) AS earliest, max(ends) AS ends
+            FROM shared WHERE NOT is_made AND id IN (
+                SELECT id FROM shared GROUP BY id HAVING min(position) >> 32 < max(position) >> 32
+            ) GROUP BY id, in_file, position >> 32""")
+        return True
+
+    def _make_ids(self, rows: str, **parameters: object) -> None:
+        """Give `rows` ids that are made from their start and asset."""
+        found = self.store.frame(
+            f"SELECT __record, start_local, asset, content, flags FROM ({rows})", **parameters
+        )
+        ids = made_ids(found.rename(columns={"start_local": "start"}))
+        self._change_ids(found.assign(id=ids, flags=found["flags"] | int(Flag.MADE_ID)))
+        self.find_shared_ids()
+
+    def _change_ids(self, rows: pd.DataFrame) -> None:
+        rows = rows[[RECORD, "id", "content", "flags"]]
+        self.store.insert("changed", rows.assign(__id_hash=hashing.hash_values(rows["id"])))
+
+    def replace_row_numbers(self) -> None:
+        """Make ids anew in the files whose ids only number their rows."""
+        reused = f"""SELECT id, coalesce(max(first_listed) - min(first_listed) > {_SAME_OUTAGE_S},
+            false) AS is_far FROM restated GROUP BY id"""
+        ((ids, far, has_one, all_digits),) = self.database.rows(
+            f"""SELECT count(*), count_if(is_far), bool_or(id = '1'),
+                bool_and(regexp_full_match(id, '\\p{{Nd}}+')) FROM ({reused})"""
+        )
+        if ids < (1 if has_one else 2 if all_digits else 3) or 2 * far <= ids:
+            return
+        files = self.database.value(
+            f"""SELECT list(DISTINCT file ORDER BY file) FROM sheets WHERE file_rank IN (
+                SELECT in_file FROM restated JOIN ({reused}) USING (id) WHERE is_far)"""
+        )
+        # Equal rows under two numbers in one sheet are two records; in two sheets they are one.
+        rank = "sum(_is_new::INT) OVER (PARTITION BY file, sheet, content ORDER BY __record)"
+        self._make_ids(
+            f"""SELECT * REPLACE ({_told_apart("content", rank)} AS content) FROM (
+                SELECT *, __record = min(__record) OVER (PARTITION BY file, sheet, content, id)
+                    AS _is_new
+                FROM of_source WHERE file IN (SELECT unnest($files)))""",
+            files=files,
+        )
+        subject = Subject(self.source.name)
+        self.findings.append(Finding("repeated_ids.row_numbers", {"files": files}, subject))
+
+    def replace_dummy_ids(self) -> None:
+        """Make ids anew where one like `N/A`, `TBD` or `0` stands for several outages."""
+        found = self.database.rows(
+            """SELECT id FROM shared
+            WHERE NOT is_made AND (id IN $no_id OR NOT regexp_matches(id, '[0-9]'))
+            GROUP BY id HAVING count(DISTINCT (start, asset)) > 1""",
+            no_id=list(NO_ID),
+        )
+        are_numbered = found and self.database.value(
+            """SELECT avg(regexp_matches(id, '[0-9]')::INT) > 0.5
+            FROM (SELECT id FROM of_source ORDER BY __record LIMIT 1000)"""
+        )
+        if dummies := [id_ for (id_,) in found if are_numbered or id_ in NO_ID]:
+            self._make_ids("FROM of_source WHERE id IN (SELECT unnest($ids))", ids=dummies)
+
+    def _find_replaced(self) -> None:
+        """Make `replaced`: the rows before an id's last file, and a live feed's earlier looks."""
+        self.database.execute(f"""
+            CREATE OR REPLACE TABLE earlier AS
+            SELECT id, in_file, coalesce(
+                abs(lead(earliest) OVER later - ends) <= {_CUT_S}
+                AND lead(earliest) OVER later > earliest, false
+            ) AS is_continued
+            FROM (SELECT id, in_file, min(earliest) AS earliest, max(ends) AS ends
+                FROM restated GROUP BY ALL)
+            WINDOW later AS (PARTITION BY id ORDER BY in_file)
+            QUALIFY lead(in_file) OVER later IS NOT NULL;
+
+            CREATE OR REPLACE TABLE replaced AS
+            SELECT shared.*, is_continued FROM shared JOIN earlier USING (id, in_file)
+            WHERE NOT (is_continued AND {bool(self.options.incidents)});
+            DELETE FROM shared WHERE __record IN (SELECT __record FROM replaced)""")
+        if not self.options.last_seen_by:
+            return
+        looks = self.database.frame(
+            "SELECT DISTINCT coalesce(look, '') AS look FROM shared WHERE NOT is_made ORDER BY 1"
+        )
+        day_first = self.options.day_first
+        if day_first is None:
+            day_first = agreed_order(orders_shown(self.source.reading))
+        seen = look_order(pa.array(looks["look"].tolist(), pa.string()), day_first)
+        self.database.add_frame("looks", looks.assign(seen=seen))
+        self.database.execute("""
+            INSERT INTO replaced SELECT shared.*, coalesce(is_continued, false)
+            FROM shared JOIN looks USING (look) LEFT JOIN earlier USING (id, in_file)
+            WHERE NOT is_made QUALIFY seen < max(seen) OVER (PARTITION BY shared.id);
+            DELETE FROM shared WHERE __record IN (SELECT __record FROM replaced)""")
+
+    def _exclude_as_same_as(self, pairs: str) -> None:
+        """Exclude rows in favour of others, and say in what they differ.
+
+        `pairs` gives rows of `shared`, each with the other row's __record, position and fingerprint
+        of values, as `other`, `other_position` and `other_stated`.
+        """
+        rows = self.store.frame(f"""
+            SELECT {_LINE}, other, stated <> other_stated AS may_differ, other_file, other_sheet,
+                other_position & 4294967295 AS other_row
+            FROM ({pairs}) {_PLACED}
+            JOIN (SELECT sheet_rank, file, sheet FROM sheets) o(rank, other_file, other_sheet)
+                ON o.rank = other_position >> 32
+            ORDER BY position""")
+        if rows.empty:
+            return
+        changes = pd.Series("", rows.index, dtype="str")
+        if (differing := rows[rows["may_differ"]]).size:
+            old, new = (self._values(differing[key]) for key in (RECORD, "other"))
+            changes[differing.index] = _differences(old, new).array
+        others = rows[["other_file", "other_sheet", "other_row"]]
+        place = place_texts(others.set_axis(["file", "sheet", "row"], axis=1))
+        detail = ("replaced by " + place + ": " + changes).where(changes != "", "same as " + place)
+        self._exclude(rows, np.where(changes == "", "repeat", "conflict"), detail)
+
+    def _values(self, records: pd.Series) -> pd.DataFrame:
+        """What these records state, in their order."""
+        wanted = pd.DataFrame({RECORD: records.to_numpy(), "__line": range(len(records))})
+        self.database.add_frame("wanted", wanted)
+        columns = sql_names(stated_columns(self.source.columns))
+        return self.store.frame(
+            f"SELECT {columns} FROM parsed JOIN wanted USING (__record) ORDER BY __line"
+        )
+
+    def remove_replaced(self) -> None:
+        self._find_replaced()
+        if not self.database.value("SELECT count(*) FROM replaced"):
+            return
+        if not self.options.incidents:
+            self._ask(CONTINUED, "FROM replaced WHERE is_continued", {"incidents": {"by": "id"}})
+        # Many rows that a later file replaces with another time altogether are no corrections.
+        self._ask(
+            "ask.ids_used_again",
+            f"""SELECT replaced.* FROM replaced JOIN (
+                SELECT id, min(start) AS low, max(start) AS high
+                FROM shared SEMI JOIN replaced USING (id) GROUP BY id
+            ) USING (id) WHERE NOT is_continued
+                AND (start < low - {_SAME_OUTAGE_S} OR start > high + {_SAME_OUTAGE_S})""",
+            {"columns": {"id": []}},
+            fewest=max(0.01 * self.records, 2),
+        )
+        # Restoration in steps gives several rows to an id: compare with the same step, if any.
+        first = (
+            "arg_min(__record, position) AS r, min(position) AS p, arg_min(stated, position) AS s"
+        )
+        self._exclude_as_same_as(f"""
+            WITH winners AS (FROM shared SEMI JOIN replaced USING (id))
+            SELECT replaced.*, coalesce(step.r, head.r) AS other,
+                coalesce(step.p, head.p) AS other_position, coalesce(step.s, head.s) AS other_stated
+            FROM replaced JOIN (SELECT id, {first} FROM winners GROUP BY id) head USING (id)
+            LEFT JOIN (SELECT id, content, {first} FROM winners GROUP BY ALL) step
+                USING (id, content)""")
+
+    def remove_copies(self) -> None:
+        """Remove the rows that equal an earlier row with their id in every cell."""
+        in_sheet = "row_number() OVER (PARTITION BY position >> 32, content ORDER BY position)"
+        if self.options.keep_equal_rows:
+            self.database.execute(f"""
+                UPDATE shared SET content = {_told_apart("content", "rank")}
+                FROM (SELECT __record, {in_sheet} AS rank FROM shared WHERE is_made) ranks
+                WHERE ranks.__record = shared.__record""")
+        if self.database.value("SELECT bool_or(is_made) FROM shared"):
+            # Without an id, and without a time of day or any asset, equal rows may be two outages.
+            equal = f"FROM shared QUALIFY {in_sheet} > 1 AND is_made AND start IS NOT NULL"
+            are_nameless = not self.database.value("SELECT count(asset) FROM of_source")
+            are_many = self.database.value(f"SELECT count(*) FROM ({equal})") > 0.02 * self.records
+            vague = f"{are_nameless and are_many} OR flags & {Flag.NO_TIME_OF_DAY:d} > 0"
+            self._ask("ask.equal_rows", f"FROM ({equal}) WHERE {vague}", {"keep_equal_rows": True})
+        self._exclude_as_same_as("""
+            SELECT shared.*, other, other_position, stated AS other_stated FROM shared JOIN (
+                SELECT id, content, arg_min(__record, position) AS other,
+                    min(position) AS other_position
+                FROM shared GROUP BY ALL HAVING count(*) > 1
+            ) USING (id, content) WHERE __record <> other""")
+
+    def mark_different_rows(self) -> None:
+        """Rows that still share an id differ: a made id gets a suffix, and a stated one a flag."""
+        self.database.execute("""
+            CREATE OR REPLACE TABLE different AS
+            WITH rest AS (SELECT __record, id, content, flags, is_made
+                FROM shared ANTI JOIN removed USING (__record))
+            FROM rest WHERE id IN (SELECT id FROM rest GROUP BY id HAVING count(*) > 1)""")
+        made = self.store.frame(
+            """SELECT __record, d.id, d.content AS fingerprint, kept.content, d.flags
+            FROM different d JOIN kept USING (__record) WHERE is_made"""
+        )
+        if len(made):
+            suffix = hashing.as_hex(made["fingerprint"].to_numpy(), 6, b"-")
+            self._change_ids(made.assign(id=made["id"] + suffix))
+        self.database.execute(f"""
+            INSERT INTO changed (__record, flags)
+            SELECT __record, flags | {Flag.ID_REPEATED:d} FROM different WHERE NOT is_made""")
+        if not self.options.incidents:
+            ((rows, ids),) = self.database.rows(
+                "SELECT count(*), list(DISTINCT id ORDER BY id) FROM different WHERE NOT is_made"
+            )
+            numbers = {"different": len(ids or ()), "records": rows, "ids": ids}
+            found = Finding("repeated_ids.in_file", numbers, Subject(self.source.name))
+            self.findings += [found] if rows else []
+
+
+def remove_repeats(store: RecordStore, source: ParsedSource) -> tuple[pd.DataFrame, list[Finding]]:
+    """Keep one row for each outage of a source, by editing the store.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A line of the table of excluded rows for each row that was removed.
+    list of Finding
+        Conflicts between files, and questions on rows that may not be repeats.
+    """
+    search = _Search(store, source)
+    search.remove_withdrawn()
+    if search.find_shared_ids():
+        search.replace_row_numbers()
+        search.replace_dummy_ids()
+        search.remove_replaced()
+        search.remove_copies()
+        search.mark_different_rows()
+        for table in ("shared_ids", "shared", "restated", "earlier", "replaced", "different"):
+            store.database.execute(f"DROP TABLE {table}")
+    lines = stack(search.lines)
+    if ids := sorted(set(lines["id"][lines["reason"] == "conflict"])):
+        numbers: dict[str, Value] = {"records": len(ids), "ids": ids}
+        search.findings.append(Finding("conflicts.id", numbers, Subject(source.name)))
+    return lines, search.findings

@@ -1,54 +1,46 @@
-"""One spelling for each label of the archive, settled from the labels' counts alone."""
+"""One spelling for each label of the archive, chosen from the labels' counts alone."""
 
+import re
+import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import pandas as pd
 
-from outagebook.archive.look_alikes import look_alikes
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.record_columns import stated_columns
-from outagebook.reading.cells.text import commonest_spellings, counts_by_label, relabel
+from outagebook.reading.cells.text import commonest_spellings, counts_by_label, fold, relabel
 from outagebook.reading.columns import is_labels
 
-# By column, how often each label occurs. One whose records have all been set aside has 0.
+# By column, how often each label occurs.
 LabelCounts = Mapping[str, Mapping[str, int]]
-# By column, the labels that change, and what they become.
-Respelling = dict[str, dict[str, str]]
+_LATIN_TWINS = str.maketrans("авекмнорстухіαβεκμνορτυχ", "abekmhopctyxiabekmnoptyx")
+_DASHES = re.compile(r"[\u2010-\u2015\u2212-]+")
+_UNSEEN = re.compile(r"[\s\u00ad\u200b-\u200f\u2060\ufeff]+")
 
 
 @dataclass(frozen=True)
 class Spellings:
-    """`by_source` is what changes in each source, and `labels` are each column's after that."""
+    """By column: its `changes`, each a source, an old and a new label; and its final `labels`."""
 
-    by_source: dict[str, Respelling]
-    labels: dict[str, list[str]]
-
-
-def label_counts(records: pd.DataFrame) -> LabelCounts:
-    columns = {name: records[name] for name in stated_columns(records)}
-    return {
-        name: dict.fromkeys(column.cat.categories.tolist(), 0) | counts_by_label(column)
-        for name, column in columns.items()
-        if is_labels(column)
-    }
+    changes: Mapping[str, list[tuple[str, str, str]]]
+    labels: Mapping[str, set[str]]
 
 
-def summed(counts: Iterable[LabelCounts], less: Iterable[LabelCounts] = ()) -> LabelCounts:
-    total: dict[str, Counter[str]] = defaultdict(Counter)
-    for change, many in ((Counter.update, counts), (Counter.subtract, less)):
-        for own in many:
-            for column, labels in own.items():
-                change(total[column], labels)
-    return total
+def _as_seen(name: str) -> str:
+    text = fold(unicodedata.normalize("NFKC", name)).translate(_LATIN_TWINS)
+    # A gap between digits is meant: 1 12 is not 11 2.
+    return _DASHES.sub("-", _UNSEEN.sub("", re.sub(r"(?<=\d)\s+(?=\d)", "_", text)))
 
 
-def _counts_after(counts: Mapping[str, int], new: Mapping[str, str]) -> Counter[str]:
-    after: Counter[str] = Counter()
-    for label, records in counts.items():
-        after[new[label]] += records
-    return after
+def look_alikes(counts: Mapping[str, int]) -> dict[str, str]:
+    """Each name that looks like a commoner one, with that one."""
+    spellings = defaultdict(list)
+    for name in filter(counts.get, counts):
+        spellings[_as_seen(name)].append(name)
+    ranked = [sorted(names, key=lambda n: (-counts[n], n)) for names in spellings.values()]
+    return {name: names[0] for names in ranked for name in names[1:]}
 
 
 def _within_source(
@@ -60,7 +52,7 @@ def _within_source(
     return {label: today.get(name, name) for label, name in merged.items()}
 
 
-def settle_spellings(
+def choose_spellings(
     counts: Mapping[str, LabelCounts],
     sources: Mapping[str, ReadOptions],
     renamed: Mapping[str, str],
@@ -72,29 +64,29 @@ def settle_spellings(
         for source, own in counts.items()
         for column, labels in own.items()
     }
-    totals = summed(
-        {column: _counts_after(counts[source][column], new)}
-        for (source, column), new in names.items()
-        if column != "asset"
-    )
-    common = {column: commonest_spellings(labels) for column, labels in totals.items()}
-    by_source: dict[str, Respelling] = {source: {} for source in counts}
+    totals: dict[str, Counter[str]] = defaultdict(Counter)
     for (source, column), new in names.items():
-        final = {old: common.get(column, {}).get(name, name) for old, name in new.items()}
-        if changed := {old: name for old, name in final.items() if name != old}:
-            by_source[source][column] = changed
-    labels = {column: sorted(set(own.values()) - {""}) for column, own in common.items()}
-    return Spellings(by_source, labels)
-
-
-def respelt(records: pd.DataFrame, respelling: Respelling) -> pd.DataFrame:
-    def column(name: str) -> pd.Categorical:
-        return relabel(records[name], lambda label: respelling[name].get(label, label))
-
-    return records.assign(**{name: column(name) for name in respelling})
+        for label, records in counts[source][column].items():
+            totals[column][new[label]] += records
+    common = {
+        column: {name: name for name in labels}
+        if column == "asset"
+        else commonest_spellings(labels)
+        for column, labels in totals.items()
+    }
+    changes: dict[str, list[tuple[str, str, str]]] = defaultdict(list)
+    for (source, column), new in names.items():
+        final = {old: common[column][name] for old, name in new.items()}
+        changes[column] += [(source, old, name) for old, name in final.items() if name != old]
+    return Spellings(changes, {column: set(names.values()) for column, names in common.items()})
 
 
 def with_one_spelling(table: pd.DataFrame) -> pd.DataFrame:
-    """A table that stands alone, such as the register."""
-    counts = {name: own for name, own in label_counts(table).items() if name != "asset"}
-    return respelt(table, {name: commonest_spellings(own) for name, own in counts.items()})
+    """The same for a table that stands alone, such as the register."""
+    table = table.copy(deep=False)
+    for name in stated_columns(table):
+        if name != "asset" and is_labels(table[name]):
+            unused = dict.fromkeys(table[name].cat.categories.tolist(), 0)
+            common = commonest_spellings(unused | counts_by_label(table[name]))
+            table[name] = relabel(table[name], common.__getitem__)
+    return table

@@ -5,14 +5,14 @@ from typing import TypedDict
 import numpy as np
 import pandas as pd
 
-from outagebook.analysis.calendar import year_of
-from outagebook.archive.flags import Flag, raise_flag
-from outagebook.reading.cells.clock import as_seconds, as_times
-from outagebook.reading.cells.text import categorical
+from outagebook.archive.flags import Flag, flag_where
+from outagebook.archive.record_store import as_stored, records_frame
+from outagebook.reading.columns import kinds_of
+from outagebook.store.database import Database
 
 SUSTAINED, MOMENTARY, PLANNED = "sustained", "momentary", "planned"
 # Half of the last digit of hours that are stated to one decimal.
-_ROUNDING_H = 0.0501
+_DISAGREES = "abs(duration_h - _elapsed_h) > 0.0501"
 _LONGEST_H = 200 * 8766
 
 
@@ -28,29 +28,43 @@ def month_numbers(start_local: pd.Series) -> np.ndarray:
     return np.where(known, (months + 1970 * 12)[days - first], np.int32(-1))
 
 
-def with_status(
-    records: pd.DataFrame, timezone: str, sustained_minutes: float, first_month: int = 1
-) -> pd.DataFrame:
-    """Settle each record's duration (a stated one wins), its status and its local time."""
-    start_s, end_s = as_seconds(records["start"]), as_seconds(records["end"])
-    stated_h, elapsed_h = records["duration_h"].to_numpy(), (end_s - start_s) / 3600
-    is_open = records["open"].to_numpy() & np.isnan(end_s)
-    duration_h = np.where(np.isnan(stated_h), elapsed_h, stated_h)
-    if (derived := np.isnan(end_s) & (stated_h >= 0) & (stated_h < _LONGEST_H)).any():
-        end_s = np.where(derived, start_s + (stated_h * 3600).round(), end_s)
-        records = records.assign(end=as_times(end_s).tz_localize("UTC"))
-    short = (duration_h * 3600).round(3) < sustained_minutes * 60
-    status = np.where(records["planned"], np.int8(2), short.astype(np.int8))
-    start_local = records["start"].dt.tz_convert(timezone).dt.tz_localize(None)
-    months = month_numbers(start_local)
-    records = raise_flag(records, Flag.DURATION_DISAGREES, abs(stated_h - elapsed_h) > _ROUNDING_H)
-    return records.drop(columns="planned").assign(
-        duration_h=duration_h,
-        open=is_open,
-        status=categorical([SUSTAINED, MOMENTARY, PLANNED], status),
-        start_local=start_local,
-        year=np.where(months < 0, np.nan, year_of(months, first_month)).astype(np.float32),
-    )
+def create_status_view(
+    database: Database, records: str, sustained_minutes: float, first_month: int
+) -> None:
+    """Make the view `with_status`: the parsed `records` with their duration, status and year.
+
+    A stated duration wins over the end minus the start.
+    """
+    database.execute(f"""
+        CREATE TYPE status AS ENUM ('{MOMENTARY}', '{PLANNED}', '{SUSTAINED}');
+        CREATE MACRO status_of(is_planned, length_s) AS CASE
+            WHEN is_planned THEN '{PLANNED}'::status
+            WHEN length_s < '{sustained_minutes * 60!r}'::DOUBLE THEN '{MOMENTARY}'::status
+            ELSE '{SUSTAINED}'::status END;
+        CREATE VIEW with_status AS
+        SELECT * EXCLUDE (planned, _elapsed_h, _local) REPLACE (
+                coalesce(duration_h, _elapsed_h) AS duration_h,
+                coalesce("end", CASE WHEN duration_h >= 0 AND duration_h < {_LONGEST_H}
+                    THEN start + (duration_h * 3600)::BIGINT END) AS "end",
+                open AND "end" IS NULL AS open,
+                flags | {flag_where(Flag.DURATION_DISAGREES, _DISAGREES)} AS flags
+            ),
+            status_of(planned, rint(coalesce(duration_h, _elapsed_h) * 3600 * 1000) / 1000)
+                AS status,
+            (year(_local) - (month(_local) < {first_month})::INT)::SMALLINT AS year
+        FROM (
+            SELECT *, ("end" - start) / 3600 AS _elapsed_h,
+                make_timestamp(start_local * 1000000) AS _local
+            FROM {records}
+        )""")
+
+
+def with_status(records: pd.DataFrame, timezone: str, sustained_minutes: float) -> pd.DataFrame:
+    """The same for a few records in memory, to show how they are understood."""
+    with Database() as database:
+        database.add_frame("parsed", as_stored(records, timezone))
+        create_status_view(database, "parsed", sustained_minutes, 1)
+        return records_frame(database.arrow("FROM with_status"), kinds_of(records))
 
 
 def counted(records: pd.DataFrame) -> pd.Series:
@@ -71,7 +85,7 @@ class Counts(TypedDict):
     unknown_length: int
 
 
-def tally(records: int, days: pd.DataFrame, forgotten: pd.DataFrame) -> Counts:
+def count_incidents(records: int, days: pd.DataFrame, forgotten: pd.DataFrame) -> Counts:
     """From the incidents by day, and those of them that are only thought to be open."""
     inside, failures, lost = days["in_period"], counted(days), forgotten[counted(forgotten)]
 

@@ -1,6 +1,6 @@
 """Columns that fill no field. Records carry their cells until the questions have been found."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 import pandas as pd
 import pyarrow as pa
@@ -20,8 +20,8 @@ def cell_column(header: str) -> str:
     return PREFIX + header_key(header)
 
 
-def cell_columns(records: pd.DataFrame) -> list[str]:
-    return [name for name in records.columns if name.startswith(PREFIX)]
+def cell_columns(columns: Iterable[str]) -> list[str]:
+    return [name for name in columns if name.startswith(PREFIX)]
 
 
 def _is_measure(cells: pa.Array) -> bool:

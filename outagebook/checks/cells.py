@@ -2,30 +2,29 @@
 
 import pandas as pd
 
-from outagebook.analysis.coverage import Coverage
+from outagebook.analysis.coverage import DAY_S, Coverage
 from outagebook.archive.cause_classes import UNMAPPED
-from outagebook.archive.diagnostics import Noted
-from outagebook.archive.in_parts import InParts
-from outagebook.archive.outlines import notable
+from outagebook.archive.diagnostics import Diagnostics
+from outagebook.archive.flags import Flag
 from outagebook.archive.period import in_period
+from outagebook.archive.record_table import LOCAL_DAY, RecordTable, flagged
 from outagebook.archive.status import SUSTAINED
 from outagebook.findings import Finding
 from outagebook.reading.columns import text_table
 from outagebook.reading.places import PLACE
 
 
-def unmapped_by_day(incidents: pd.DataFrame) -> pd.DataFrame:
-    """The `failures` of each day with each cause that no group has."""
-    unmapped = (incidents["cause_group"] == UNMAPPED) & (incidents["status"] == SUSTAINED)
-    rows = incidents.loc[unmapped, ["start_local", "year", "cause"]]
-    rows["start_local"] = rows["start_local"].dt.normalize()
-    return rows.groupby([*rows.columns], observed=True).size().reset_index(name="failures")
-
-
-def cause_findings(incidents: InParts, coverage: Coverage) -> list[Finding]:
-    days = incidents.each(unmapped_by_day)
-    by_cause = days[in_period(days, coverage)].groupby("cause", observed=True)
-    counts = by_cause["failures"].sum().to_dict()
+def cause_findings(incidents: RecordTable, coverage: Coverage) -> list[Finding]:
+    outside = incidents.days["start_local"][~in_period(incidents.days, coverage)]
+    counts = dict(
+        incidents.database.rows(
+            f"""SELECT cause, count(*) FROM {incidents.name}
+            WHERE cause_group::VARCHAR = $unmapped AND status = '{SUSTAINED}' AND cause IS NOT NULL
+                AND {LOCAL_DAY} NOT IN (SELECT unnest($outside::INT[])) GROUP BY cause""",
+            unmapped=UNMAPPED,
+            outside=(outside.array.asi8 // DAY_S).tolist(),
+        )
+    )
     if not counts:
         return []
     causes = sorted(counts, key=lambda cause: (-counts[cause], cause))
@@ -33,15 +32,16 @@ def cause_findings(incidents: InParts, coverage: Coverage) -> list[Finding]:
     return [Finding("unmapped_causes", {**numbers, "causes": causes})]
 
 
-def unmended_cells(records: InParts, noted: Noted) -> pd.DataFrame:
+def uncorrected_cells(records: RecordTable, diagnostics: Diagnostics) -> pd.DataFrame:
     """The unreadable cells of the valid records, less those that a correction replaced."""
-    cells = noted.bad_cells.merge(text_table(records.each(notable), [*PLACE, "id"]), on=PLACE)
-    mended = noted.corrections.assign(
+    valid = records.rows([*PLACE, "id"], flagged(Flag.BAD_CELL))
+    cells = diagnostics.bad_cells.merge(text_table(valid, [*PLACE, "id"]), on=PLACE)
+    corrected = diagnostics.corrections.assign(
         field=lambda c: c["column"].str.replace("_(h|km)$", "", regex=True)
     )
     keys = ["source", "id", "field"]
     return cells[
-        ~pd.MultiIndex.from_frame(cells[keys]).isin(pd.MultiIndex.from_frame(mended[keys]))
+        ~pd.MultiIndex.from_frame(cells[keys]).isin(pd.MultiIndex.from_frame(corrected[keys]))
     ]
 
 

@@ -1,58 +1,59 @@
-"""From the screened records to what the figures count: incidents within a period."""
+"""From the valid records to what the figures count: incidents within a reporting period."""
 
 import datetime as dt
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
 
-import numpy as np
 import pandas as pd
 
 from outagebook.analysis.coverage import Coverage
+from outagebook.archive.completion import sort_valid_records
 from outagebook.archive.deliveries import delivered_only
-from outagebook.archive.diagnostics import Noted
-from outagebook.archive.finishing import Finish, as_own_incidents, finishes_of
-from outagebook.archive.forgotten import forgotten_failures, records_of
-from outagebook.archive.in_parts import AT, InMemory, InParts
-from outagebook.archive.incidents import join_incidents
-from outagebook.archive.options import ReadOptions
-from outagebook.archive.outlines import by_day
-from outagebook.archive.period import settle_coverage, with_period
-from outagebook.archive.status import Counts, tally
-from outagebook.archive.time_order import overlaps_across, with_overlaps
+from outagebook.archive.diagnostics import Diagnostics
+from outagebook.archive.flags import Flag, flags_as_text, has_flag
+from outagebook.archive.forgotten import flag_forgotten
+from outagebook.archive.incidents import flag_overlaps, join_incidents
+from outagebook.archive.period import find_coverage, in_period, with_period
+from outagebook.archive.record_columns import published_order
+from outagebook.archive.record_table import RecordTable
+from outagebook.archive.status import Counts, count_incidents
+from outagebook.archive.unread_columns import cell_columns
 from outagebook.checks.options import Period
+from outagebook.checks.validation import Validated
+from outagebook.store.database import sql_names
 
 
 @dataclass(frozen=True)
-class Settled:
-    """The valid `records` and their `incidents`, each with what is left to do to its parts.
+class CheckedArchive:
+    """The valid records and their incidents, which last as long as their database is open.
 
-    With no record, there is no `coverage`.
+    Attributes
+    ----------
+    records, incidents : RecordTable
+        One and the same, where no records are joined.
+    invalid : pandas.DataFrame
+        The records that failed a rule, in reading order.
+    coverage, asked_for : Coverage or None
+        The period without, and with, the months that were not delivered. None without records.
+    forgotten : pandas.DataFrame or None
+        The open failures that count as of unknown length.
     """
 
-    noted: Noted
-    records: InParts
-    incidents: InParts
+    diagnostics: Diagnostics
+    register: pd.DataFrame | None
+    records: RecordTable
+    incidents: RecordTable
+    invalid: pd.DataFrame
     coverage: Coverage | None = None
-    asked_for: Coverage | None = None  # with the months that were not delivered
-    record_finishes: list[Finish] = field(default_factory=lambda: [Finish()])
-    incident_finishes: list[Finish] = field(default_factory=lambda: [Finish()])
-    forgotten: pd.DataFrame | None = None  # incidents
+    asked_for: Coverage | None = None
+    forgotten: pd.DataFrame | None = None
 
     @cached_property
     def counts(self) -> Counts:
         assert self.coverage and self.forgotten is not None
-        days, lost = (
-            with_period(own, self.coverage) for own in (self.incidents.each(by_day), self.forgotten)
-        )
-        return tally(len(self.records), days, lost)
-
-    @property
-    def forgotten_records(self) -> np.ndarray:
-        """Their positions. Among the `records` they are still open."""
-        parts = zip(self.records.cuts, self.record_finishes, strict=False)
-        return np.array([first + at for first, finish in parts for at in finish.forgotten], int)
+        days = with_period(self.incidents.days, self.coverage)
+        return count_incidents(len(self.records), days, with_period(self.forgotten, self.coverage))
 
     @property
     def failures(self) -> int:
@@ -60,52 +61,50 @@ class Settled:
 
     @property
     def joins_records(self) -> bool:
-        return len(self.incidents) < len(self.records)
+        return self.incidents is not self.records
+
+    def published(self, table: RecordTable) -> Iterator[pd.DataFrame]:
+        """The records or the incidents as their Parquet file has them, a row group at a time."""
+        sources = {*self.records.days["source"].unique(), *self.invalid["source"].unique()}
+        name = ("source || ':' || " if len(sources) > 1 else "") + "coalesce(incident, id)"
+        columns = [c for c in table.columns if c not in {"incident", *cell_columns(table.columns)}]
+        for rows in table.row_groups(f"{sql_names(columns)}, {name} AS incident"):
+            rows["in_period"] = in_period(rows, self.coverage) if self.coverage else True
+            if self.forgotten is not None and len(self.forgotten):
+                rows["forgotten"] = has_flag(rows, Flag.FORGOTTEN)
+            yield rows.assign(flags=flags_as_text(rows["flags"]))[published_order(rows.columns)]
 
 
-def _joined(
-    records: InParts, sources: Mapping[str, ReadOptions], minutes: float, with_source: bool
-) -> tuple[InParts, InParts]:
-    """An incident may reach over any number of years, so all the records are loaded."""
-    whole, edges = records.rows(0, len(records)), records.cuts[1:-1]
-    parts = (whole[first:stop] for first, stop in pairwise(records.cuts))
-    flags = [own["flags"] for own in map(with_overlaps, parts, overlaps_across(records))]
-    whole["flags"] = np.concatenate(flags)
-    rules = {name: options.incidents for name, options in sources.items()}
-    joined = join_incidents(whole, rules, minutes, with_source)
-    named = InMemory(joined.records, edges)
-    if joined.incidents is joined.records:
-        return named, named
-    firsts = whole["start"].take(edges)
-    return named, InMemory(joined.incidents, joined.incidents["start"].searchsorted(firsts))
-
-
-def settle(
-    noted: Noted,
-    records: InParts,
-    sources: Mapping[str, ReadOptions],
-    sustained_minutes: float,
+def build_archive(
+    validated: Validated,
     period: Period,
     today: dt.date | None = None,
     first_month: int = 1,
-) -> Settled:
-    if not len(records):
-        return Settled(noted, records, records)
-    asked_for = settle_coverage(
-        records, **period.model_dump(), today=today, first_month=first_month
+    *,
+    with_overlaps: bool = True,
+) -> CheckedArchive:
+    """Sort the valid records, find their period, and join them into incidents.
+
+    No count depends on the flags of overlaps, so a caller that only counts can spare them.
+    """
+    store, diagnostics = validated.store, validated.diagnostics
+    columns = sort_valid_records(store.database, validated.completed)
+    records, register = (
+        RecordTable(store.database, "records", columns),
+        validated.completed.register,
     )
+    invalid = store.frame("FROM completed SEMI JOIN invalid USING (__record) ORDER BY __record")
+    if not len(records):
+        return CheckedArchive(diagnostics, register, records, records, invalid)
+    asked_for = find_coverage(records, **period.model_dump(), today=today, first_month=first_month)
     declared = [*period.covered_years, *period.missing_years]
-    coverage, late = delivered_only(days := records.each(by_day), asked_for, sources, declared)
-    with_source = len({*days["source"].unique(), *noted.invalid["source"].unique()}) > 1
-    incidents = records
-    if has_rules := any(options.incidents for options in sources.values()):
-        records, incidents = _joined(records, sources, sustained_minutes, with_source)
-    trusted = [name for name, options in sources.items() if options.keep_long_open]
-    lost, asked = forgotten_failures(incidents, coverage, trusted)
-    of_records = of_incidents = finishes_of(incidents, coverage, lost[AT].to_numpy())
-    if not has_rules:
-        of_records = of_incidents = as_own_incidents(records, of_records, with_source)
-    elif incidents is not records:
-        of_records = finishes_of(records, coverage, records_of(lost, records))
-    noted = replace(noted, findings=noted.findings + asked + late)
-    return Settled(noted, records, incidents, coverage, asked_for, of_records, of_incidents, lost)
+    coverage, late = delivered_only(records.days, asked_for, store.options, declared)
+    if with_overlaps:
+        flag_overlaps(records)
+    incidents = join_incidents(records, {s.name: s.options.incidents for s in store.sources})
+    trusted = [source.name for source in store.sources if source.options.keep_long_open]
+    forgotten, questions = flag_forgotten(records, incidents, coverage, trusted)
+    diagnostics = replace(diagnostics, findings=diagnostics.findings + questions + late)
+    return CheckedArchive(
+        diagnostics, register, records, incidents, invalid, coverage, asked_for, forgotten
+    )

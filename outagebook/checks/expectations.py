@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from outagebook import background
 from outagebook.checks.rules import Rule
@@ -97,7 +96,7 @@ def _batch_definition(context: Any) -> Any:
 
 
 @cache
-def _judging_definition() -> Any:
+def _shared_batch_definition() -> Any:
     return _batch_definition(_context())
 
 
@@ -106,7 +105,7 @@ def _failing(values: pd.DataFrame, rules: Sequence[Rule]) -> np.ndarray:
     with _one_at_a_time, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         data, expectations = _suite(values, rules)
-        batch = _judging_definition().get_batch({"dataframe": data})
+        batch = _shared_batch_definition().get_batch({"dataframe": data})
         suite = load_library().ExpectationSuite("outage records", expectations=expectations)
         results = batch.validate(suite, result_format=_ALL_FAILURES).results
     if len(results) != len(expectations):
@@ -121,34 +120,10 @@ def _failing(values: pd.DataFrame, rules: Sequence[Rule]) -> np.ndarray:
     return fails
 
 
-def _distinct(column: pd.Series) -> pd.Series:
-    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "if":
-        # Several times quicker, as pandas makes room for a distinct value in every row.
-        return pd.Series(pa.array(column.to_numpy()).unique().to_numpy())
-    return pd.Series(column.unique())
-
-
-def _rows_with(column: pd.Series, values: pd.Series) -> np.ndarray:
-    if values.empty:
-        return np.empty(0, np.intp)
-    return np.flatnonzero(column.isin(values.dropna()) | (column.isna() & values.hasnans))
-
-
-def judge(frame: pd.DataFrame, rules: Sequence[Rule]) -> list[np.ndarray]:
-    """For each rule, the positions of the rows that fail it. Several threads may call it.
-
-    A rule looks at one cell at a time, so the suite needs to see each distinct value only once.
-    """
-    distinct = {name: _distinct(column) for name, column in frame.items()}
-    rows = np.arange(max(map(len, distinct.values())))
-    values = pd.DataFrame(
-        {name: own.take(rows % len(own)).reset_index(drop=True) for name, own in distinct.items()}
-    )
-    fails = background.submit(_failing, values, rules)()
-    return [
-        _rows_with(frame[rule.column], values[rule.column][own])
-        for rule, own in zip(rules, fails, strict=True)
-    ]
+def evaluate(frame: pd.DataFrame, rules: Sequence[Rule]) -> list[np.ndarray]:
+    """For each rule, the positions of the rows that fail it. Several threads may call it."""
+    fails = background.submit(_failing, frame.reset_index(drop=True), rules)()
+    return [*map(np.flatnonzero, fails)]
 
 
 def build_data_docs(frame: pd.DataFrame, rules: Sequence[Rule], folder: Path) -> Path:

@@ -5,35 +5,29 @@ from itertools import groupby
 
 import pandas as pd
 
-from outagebook.archive.flags import Flag, has_flag
-from outagebook.archive.in_parts import InParts
+from outagebook.archive.flags import Flag
 from outagebook.archive.options import FIELDS
-from outagebook.archive.outlines import by_label, label_totals
+from outagebook.archive.record_table import RecordTable, flagged
 from outagebook.archive.records import TableLayout
 from outagebook.archive.set_aside import INVALID, REPEAT
-from outagebook.archive.time_order import like_a_neighbour
 from outagebook.filenames import EARLIER
 from outagebook.findings import Finding, Subject, Value
 from outagebook.reading.places import PLACE, place_texts
 from outagebook.wording import place
 
 
-def twins_in_two_files(records: pd.DataFrame) -> pd.DataFrame:
-    """The places of one asset and start in two files, with no id to show them as one."""
-    if not has_flag(records, Flag.MADE_ID).any():
-        return records[PLACE][:0]
-    tied = records.loc[
-        like_a_neighbour(records["start_local"].to_numpy()),
-        [*PLACE, "asset", "start", "flags"],
-    ]
-    tied = tied[tied["asset"].notna()].assign(made=has_flag(tied, Flag.MADE_ID))
-    by_outage = tied.groupby(["asset", "start"], observed=True)
-    files = by_outage["file"].transform("nunique") + by_outage["source"].transform("nunique")
-    return tied.loc[(files > 2) & by_outage["made"].transform("any"), PLACE]
-
-
-def likely_repeats(incidents: InParts) -> list[Finding]:
-    if (twins := incidents.each(twins_in_two_files)).empty:
+def likely_repeats(incidents: RecordTable) -> list[Finding]:
+    """One asset and start in two files, with no id to show that they are one outage."""
+    twins = incidents.rows(
+        PLACE,
+        f"""(asset, start, start_local) IN (
+            SELECT (asset, start, start_local) FROM {incidents.name}
+            WHERE start IN (SELECT start FROM {incidents.name} WHERE {flagged(Flag.MADE_ID)})
+                AND asset IS NOT NULL
+            GROUP BY asset, start, start_local HAVING bool_or({flagged(Flag.MADE_ID)})
+                AND (min(file) <> max(file) OR min(source) <> max(source)))""",
+    )
+    if twins.empty:
         return []
     places = place_texts(twins[:2]).tolist()
     return [Finding("conflicts.no_id", {"records": len(twins), "places": places})]
@@ -45,9 +39,9 @@ def reading_findings(tables: Sequence[TableLayout]) -> list[Finding]:
     return [finding for finding in found if finding.severity != "note" and not finding.setting]
 
 
-def uneven_files(records: InParts, set_aside: pd.DataFrame) -> list[Finding]:
+def uneven_files(records: RecordTable, set_aside: pd.DataFrame) -> list[Finding]:
     """Files that add nothing, because they repeat another or are mostly invalid."""
-    kept = label_totals(records.each(by_label), "file")
+    kept = records.label_counts("file")
     findings = []
     for (file, kind), lines in set_aside.groupby(["file", "kind"]):
         if kind == REPEAT and len(lines) >= 5 and not (kept.get(file) or file.startswith(EARLIER)):

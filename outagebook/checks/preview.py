@@ -1,26 +1,28 @@
 """What the pipeline would make of some files, without a workspace."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import pandas as pd
 
+from outagebook.archive.completion import Completion
 from outagebook.archive.corrections import LISTED
-from outagebook.archive.diagnostics import gather_source
-from outagebook.archive.finishing import all_finished
-from outagebook.archive.in_parts import InMemory
 from outagebook.archive.options import ReadOptions
-from outagebook.archive.record_columns import published_form
+from outagebook.archive.record_store import RecordStore
 from outagebook.archive.records import Reading
 from outagebook.archive.status import Counts
-from outagebook.archive.time_order import in_time_order
-from outagebook.checks import rules
-from outagebook.checks.checked_archive import Settled, settle
+from outagebook.checks.checked_archive import CheckedArchive, build_archive
 from outagebook.checks.options import Period
 from outagebook.checks.quality import archive_findings
-from outagebook.checks.screening import Screened, judge_plainly, screen, with_invalid
+from outagebook.checks.rules import BUILT_IN
+from outagebook.checks.screening import (
+    evaluate_plainly,
+)
+from outagebook.checks.validation import validate
 from outagebook.findings import Finding
-from outagebook.reading.columns import empty_table
+from outagebook.reading.columns import empty_table, stack
+from outagebook.store.database import Database
 
 SOURCE = "archive"
 
@@ -35,26 +37,27 @@ class Preview:
     counts: Counts | None
 
 
-def settle_plainly(
+@contextmanager
+def check_reading(
     reading: Reading, options: ReadOptions, sustained_minutes: float = 1
-) -> tuple[Settled, Screened]:
+) -> Iterator[CheckedArchive]:
     """One source under the default settings, with no register and no corrections."""
-    records, noted = gather_source(SOURCE, options, reading, empty_table(LISTED), sustained_minutes)
-    is_valid, screened = screen(records, rules.BUILT_IN, judge_plainly)
-    valid, noted = InMemory(in_time_order(records, is_valid)), with_invalid(noted, screened)
-    return settle(noted, valid, {SOURCE: options}, sustained_minutes, Period()), screened
+    with Database() as database:
+        store = RecordStore.of_reading(database, SOURCE, options, reading)
+        completion = Completion(sustained_minutes)
+        validated = validate(store, empty_table(LISTED), completion, BUILT_IN, evaluate_plainly)
+        yield build_archive(validated, Period())
 
 
-def preview_of(settled: Settled, screened: Screened, remarks: Sequence[Finding] = ()) -> Preview:
-    noted, finishes = settled.noted, settled.record_finishes
-    records = all_finished(settled.records, finishes).drop(columns="in_period")
-    if not settled.joins_records:
-        records = records.drop(columns="incident")
-    findings = [*screened.findings(noted.tables), *archive_findings(settled), *remarks]
-    counts = settled.counts if settled.coverage else None
-    events = published_form(records, finishes[0].any_forgotten)
-    return Preview(events, noted.set_aside, findings, counts)
+def preview_of(archive: CheckedArchive, remarks: Sequence[Finding] = ()) -> Preview:
+    needless = ["in_period", "cause_group", "cause_class"]
+    needless += [] if archive.joins_records else ["incident"]
+    events = stack(list(archive.published(archive.records))).drop(columns=needless)
+    findings = [*archive.diagnostics.rule_findings, *archive_findings(archive), *remarks]
+    counts = archive.counts if archive.coverage else None
+    return Preview(events, archive.diagnostics.set_aside, findings, counts)
 
 
 def preview(reading: Reading, timezone: str, sustained_minutes: float = 1) -> Preview:
-    return preview_of(*settle_plainly(reading, ReadOptions(timezone=timezone), sustained_minutes))
+    with check_reading(reading, ReadOptions(timezone=timezone), sustained_minutes) as archive:
+        return preview_of(archive)

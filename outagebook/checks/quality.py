@@ -4,41 +4,24 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from outagebook.archive.in_parts import Outline
-from outagebook.archive.outlines import by_day, by_label, notable
-from outagebook.archive.time_order import at_the_edges
 from outagebook.checks.cells import (
     bad_cell_findings,
     cause_findings,
-    unmapped_by_day,
-    unmended_cells,
+    uncorrected_cells,
 )
-from outagebook.checks.checked_archive import Settled
+from outagebook.checks.checked_archive import CheckedArchive
 from outagebook.checks.files import (
     likely_repeats,
     reading_findings,
-    twins_in_two_files,
     uneven_columns,
     uneven_files,
 )
 from outagebook.checks.options import Checks
 from outagebook.checks.questions import Question, stop_on
 from outagebook.checks.register import register_findings, unregistered_assets
-from outagebook.checks.screening import Screened
-from outagebook.checks.years import likenesses, year_findings
+from outagebook.checks.years import year_findings
 from outagebook.errors import GateError
 from outagebook.findings import Finding
-
-# What every run asks of a part, and so is best worked out while that is in memory.
-USUAL_OUTLINES: tuple[Outline, ...] = (
-    by_day,
-    by_label,
-    notable,
-    at_the_edges,
-    likenesses,
-    twins_in_two_files,
-    unmapped_by_day,
-)
 
 
 @dataclass(frozen=True)
@@ -47,32 +30,32 @@ class Quality:
     findings: list[Finding]
 
 
-def archive_findings(settled: Settled) -> list[Finding]:
+def archive_findings(archive: CheckedArchive) -> list[Finding]:
     """What reading noted, and the checks of the whole archive."""
-    noted = settled.noted
-    findings = [found for found in noted.findings if not found.setting]
-    findings += uneven_columns(noted.tables)
-    if settled.coverage:
-        findings += year_findings(settled)
-        findings += likely_repeats(settled.incidents)
-        findings += uneven_files(settled.records, noted.set_aside)
-    return findings + reading_findings(noted.tables)
+    diagnostics = archive.diagnostics
+    findings = [found for found in diagnostics.findings if not found.setting]
+    findings += uneven_columns(diagnostics.tables)
+    if archive.coverage:
+        findings += year_findings(archive)
+        findings += likely_repeats(archive.incidents)
+        findings += uneven_files(archive.records, diagnostics.set_aside)
+    return findings + reading_findings(diagnostics.tables)
 
 
-def judge_quality(settled: Settled, screened: Screened, mismatches: pd.DataFrame) -> Quality:
-    noted, records = settled.noted, settled.records
+def assess_quality(archive: CheckedArchive) -> Quality:
+    diagnostics, records = archive.diagnostics, archive.records
     tables = {
-        "set_aside": noted.set_aside,
-        "bad_cells": unmended_cells(records, noted),
-        "corrections": noted.corrections.drop(columns="place"),
-        "expectations": screened.results,
+        "set_aside": diagnostics.set_aside,
+        "bad_cells": uncorrected_cells(records, diagnostics),
+        "corrections": diagnostics.corrections.drop(columns="place"),
+        "expectations": diagnostics.expectations,
     }
-    findings = archive_findings(settled) + screened.findings(noted.tables)
+    findings = archive_findings(archive) + diagnostics.rule_findings
     findings += bad_cell_findings(tables["bad_cells"])
-    findings += cause_findings(settled.incidents, settled.coverage) if settled.coverage else []
-    if noted.register is not None:
-        tables["unregistered"] = unregistered_assets(records, noted.register)
-        findings += register_findings(mismatches, noted.register, tables["unregistered"])
+    findings += cause_findings(archive.incidents, archive.coverage) if archive.coverage else []
+    if archive.register is not None:
+        tables["unregistered"] = unregistered_assets(records, archive.register)
+        findings += register_findings(records, archive.register, tables["unregistered"])
     return Quality(tables, findings)
 
 

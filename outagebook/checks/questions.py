@@ -122,7 +122,7 @@ def open_doubts(findings: Iterable[Finding], sources: Mapping[str, ReadOptions])
     return list(by_id.values())
 
 
-def priced(doubts: Sequence[Finding], failures: int, recount: Recount) -> list[Question]:
+def with_impact(doubts: Sequence[Finding], failures: int, recount: Recount) -> list[Question]:
     """The questions, the weightiest first. Each price comes from really applying the setting."""
     questions = [
         Question(doubt, failures, then)

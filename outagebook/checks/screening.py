@@ -1,14 +1,16 @@
-"""Applying the rules: which records are set aside, and what to say of the rest."""
+"""Evaluating the rules on each record: which records are invalid, and what to say of the rest."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from outagebook.archive.diagnostics import Noted
-from outagebook.archive.flags import Flag, has_flag
-from outagebook.archive.records import TableLayout, in_file_order
+from outagebook.archive.completion import kept_records
+from outagebook.archive.flags import Flag
+from outagebook.archive.record_columns import RECORD, WORKING
+from outagebook.archive.record_store import RecordStore
+from outagebook.archive.record_table import flagged
 from outagebook.archive.set_aside import INVALID, SET_ASIDE, set_aside_lines
 from outagebook.archive.status import SUSTAINED
 from outagebook.archive.unread_columns import cell_columns
@@ -17,72 +19,100 @@ from outagebook.checks.rules import Rule
 from outagebook.errors import InputError, did_you_mean
 from outagebook.findings import Finding, Severity
 from outagebook.reading.cells.text import UNKNOWN, fold
-from outagebook.reading.columns import empty_table, iso_text, stack
+from outagebook.reading.columns import Kinds, empty_table, iso_text, stack
 from outagebook.reading.places import PLACE, place_texts
+from outagebook.store.database import sql_name, sql_names
 from outagebook.wording import count
 
 # Gives, for each rule, the positions of the rows that fail it.
-Judge = Callable[[pd.DataFrame, Sequence[Rule]], list[np.ndarray]]
+Evaluator = Callable[[pd.DataFrame, Sequence[Rule]], list[np.ndarray]]
+_SHOWN = [RECORD, *PLACE, "id", "asset", "start", "end", "duration_h", "start_text"]
+# Columns that only the rules have.
+_FOR_RULES = {
+    "extra_cells": f"({flagged(Flag.SHIFTED)})::TINYINT",
+    "failure_h": f"CASE WHEN status = '{SUSTAINED}' THEN duration_h END",
+}
 
 
 @dataclass(frozen=True)
-class Screened:
-    """Of so many `checked` records, how many `failed` each of the `rules`.
+class Screening:
+    """Of so many `records`: the `results` by rule, the lines of the invalid ones, and `findings`
+    on the valid ones that fail a rule."""
 
-    The `invalid` ones have their lines in `set_aside`. `doubted` has the place of each valid one
-    that fails a rule, and that `rule`'s number.
-    """
-
-    rules: Sequence[Rule]
-    checked: int
-    failed: list[int]
-    invalid: pd.DataFrame
+    records: int
+    results: pd.DataFrame
     set_aside: pd.DataFrame
-    doubted: pd.DataFrame
-
-    @property
-    def results(self) -> pd.DataFrame:
-        return pd.DataFrame(
-            {
-                "expectation": [rule.reason for rule in self.rules],
-                "expects": [f"{rule.column}: {' and '.join(rule.wants())}" for rule in self.rules],
-                "severity": [rule.severity for rule in self.rules],
-                "checked": self.checked,
-                "failed": self.failed,
-            }
-        )
-
-    def findings(self, tables: Sequence[TableLayout]) -> list[Finding]:
-        findings = []
-        for number, rows in in_file_order(self.doubted, tables).groupby("rule"):
-            rule = self.rules[number]
-            places = place_texts(rows[:3]).str.replace(", row", " row").tolist()
-            numbers = {"name": rule.reason, "records": len(rows), "places": places}
-            severity: Severity = "stop" if rule.severity == "stop" else "warn"
-            findings.append(Finding("expectation", numbers, severity=severity))
-        return findings
+    findings: list[Finding]
 
 
-def checked_columns(records: pd.DataFrame, checks: Sequence[Rule]) -> pd.DataFrame:
-    """Only the columns that the rules look at."""
-    available = records.drop(
-        columns=["content", "flags", "start_text", *cell_columns(records)]
-    ).assign(
-        extra_cells=has_flag(records, Flag.SHIFTED).astype(np.int8),
-        failure_h=records["duration_h"].where(records["status"] == SUSTAINED),
-    )
-    for rule in checks:
+def _value_of(column: str) -> str:
+    return _FOR_RULES.get(column, sql_name(column))
+
+
+def _rule_frame(store: RecordStore, sql: str) -> pd.DataFrame:
+    frame = store.frame(sql)
+    return frame.astype({"year": np.float32}) if "year" in frame else frame
+
+
+def _refuse_unusable(store: RecordStore, columns: Kinds, checks: Sequence[Rule]) -> None:
+    available = [
+        name for name in columns if name not in {*WORKING, "flags", *cell_columns(columns)}
+    ]
+    available += _FOR_RULES
+    for rule in (rule for rule in checks if rule not in rules.BUILT_IN):
         where = f"params.yaml, expectations: '{rule.column}'"
         if rule.column not in available:
-            hint = did_you_mean(rule.column, available.columns)
+            hint = did_you_mean(rule.column, available)
             raise InputError(f"{where} is not a column of the records.{hint}")
-        numeric = pd.api.types.is_numeric_dtype(available[rule.column])
+        numeric = pd.api.types.is_numeric_dtype(checked_values(store, [rule], 0)[rule.column])
         if (rule.min, rule.max) != (None, None) and not numeric and rule.column != "voltage_kv":
             raise InputError(f"{where} holds no numbers. Use one_of or pattern on it.")
-    return available[list(dict.fromkeys(rule.column for rule in checks))]
 
 
-def judge_plainly(frame: pd.DataFrame, checks: Sequence[Rule]) -> list[np.ndarray]:
+def checked_values(
+    store: RecordStore, checks: Sequence[Rule], limit: int | None = None
+) -> pd.DataFrame:
+    """The columns that the rules look at, in reading order."""
+    names = dict.fromkeys(rule.column for rule in checks)
+    listed = ", ".join(f"{_value_of(name)} AS {sql_name(name)}" for name in names)
+    rest = "ORDER BY __record" if limit is None else f"LIMIT {limit}"
+    return _rule_frame(store, f"SELECT {listed} FROM completed {rest}")
+
+
+def _failing_conditions(
+    store: RecordStore, checks: Sequence[Rule], evaluate: Evaluator
+) -> dict[int, str]:
+    """By its number, the SQL condition for failing each rule that some record fails.
+
+    A rule looks at one cell at a time, so it is evaluated once for each distinct value.
+    """
+    names = list(dict.fromkeys(rule.column for rule in checks))
+    columns = {name: f"_value_{number}" for number, name in enumerate(names)}
+    values = ", ".join(f"{_value_of(name)} AS {column}" for name, column in columns.items())
+    listed = ", ".join(columns.values())
+    store.database.execute(f"""
+        CREATE TABLE distinct_values AS
+        SELECT {listed}, {", ".join(f"grouping({c}) = 0 AS _is{c}" for c in columns.values())}
+        FROM (SELECT {values} FROM completed) GROUP BY GROUPING SETS ({listed})""")
+    distinct = {}
+    for name, column in columns.items():
+        query = f"SELECT rowid AS __row, {column} AS {sql_name(name)} FROM distinct_values"
+        distinct[name] = _rule_frame(store, f"{query} WHERE _is{column}").set_index("__row")[name]
+    rows = np.arange(max(map(len, distinct.values())))  # shorter columns are repeated
+    cells = {name: found.take(rows % len(found)).array for name, found in distinct.items()}
+    conditions = {}
+    for number, failing in enumerate(evaluate(pd.DataFrame(cells), checks)):
+        if len(failing):
+            name = checks[number].column
+            found = pd.DataFrame({"position": distinct[name].index[failing % len(distinct[name])]})
+            store.database.add_frame(f"failing_{number}", found)
+            conditions[number] = f"""EXISTS (
+                FROM distinct_values d SEMI JOIN failing_{number} f ON f.position = d.rowid
+                WHERE {columns[name]} IS NOT DISTINCT FROM {_value_of(name)})"""
+    return conditions
+
+
+def evaluate_plainly(frame: pd.DataFrame, checks: Sequence[Rule]) -> list[np.ndarray]:
     """The built-in rules without Great Expectations, whose import would keep `read` waiting."""
     failing = []
     for rule in checks:
@@ -113,24 +143,49 @@ def _lines(rows: pd.DataFrame, rule: Rule) -> pd.DataFrame:
     return set_aside_lines(rows, INVALID, reason, detail)
 
 
+def _rule_finding(store: RecordStore, rule: Rule, rows: str) -> list[Finding]:
+    first = store.frame(
+        f"SELECT {sql_names(PLACE)}, count(*) OVER () AS total {rows} ORDER BY __record LIMIT 3"
+    )
+    if first.empty:
+        return []
+    places = place_texts(first).str.replace(", row", " row").tolist()
+    numbers = {"name": rule.reason, "records": int(first["total"][0]), "places": places}
+    severity: Severity = "stop" if rule.severity == "stop" else "warn"
+    return [Finding("expectation", numbers, severity=severity)]
+
+
 def screen(
-    records: pd.DataFrame, checks: Sequence[Rule], judge: Judge
-) -> tuple[np.ndarray, Screened]:
-    """Which records are valid. One that fails a rule of the severity `set_aside` is not, and is
-    listed for its first reason."""
-    checked = checked_columns(records, checks)
-    failing = judge(checked, checks)
-    valid = np.ones(len(records), bool)
-    aside = [empty_table(SET_ASIDE)]
-    for rule, rows in zip(checks, failing, strict=True):
-        if rule.severity == "set_aside" and len(rows := rows[valid[rows]]):
-            aside.append(_lines(records.iloc[rows].assign(**checked.iloc[rows]), rule))
-            valid[rows] = False
-    doubts = [rows[valid[rows]] for rows in failing]
-    doubted = records[PLACE].take(np.concatenate(doubts))
-    doubted["rule"] = np.repeat(np.arange(len(checks)), [*map(len, doubts)])
-    failed = [*map(len, failing)]
-    return valid, Screened(checks, len(records), failed, records[~valid], stack(aside), doubted)
+    store: RecordStore, columns: Kinds, checks: Sequence[Rule], evaluate: Evaluator
+) -> Screening:
+    """Evaluate the rules on the view `completed`, and fill the store's table `invalid`.
+
+    A record that fails a rule of the severity `set_aside` is invalid, for the first such rule.
+    """
+    records = kept_records(store.database)
+    _refuse_unusable(store, columns, checks if records else ())
+    conditions = _failing_conditions(store, checks, evaluate) if records else {}
+    failed, lines, findings = [0] * len(checks), [empty_table(SET_ASIDE)], []
+    for number in sorted(conditions, key=lambda number: checks[number].severity != "set_aside"):
+        rule, failing = checks[number], f"FROM completed WHERE {conditions[number]}"
+        failed[number] = store.database.value(f"SELECT count(*) {failing}")
+        failing += " AND __record NOT IN (FROM invalid)"
+        if rule.severity != "set_aside":
+            findings += _rule_finding(store, rule, failing)
+            continue
+        shown = {name: _value_of(name) for name in [*_SHOWN, rule.column]}
+        listed = ", ".join(f"{value} AS {sql_name(name)}" for name, value in shown.items())
+        if len(rows := _rule_frame(store, f"SELECT {listed} {failing} ORDER BY __record")):
+            store.insert("invalid", rows[[RECORD]])
+            lines.append(_lines(rows, rule))
+    results = {
+        "expectation": [rule.reason for rule in checks],
+        "expects": [f"{rule.column}: {' and '.join(rule.wants())}" for rule in checks],
+        "severity": [rule.severity for rule in checks],
+        "checked": records,
+        "failed": failed,
+    }
+    return Screening(records, pd.DataFrame(results), stack(lines), findings)
 
 
 def gate_message(
@@ -151,11 +206,3 @@ def gate_message(
         "raise gate.max_invalid_share. Nothing was published."
     )
     return "\n".join(lines)
-
-
-def with_invalid(noted: Noted, screened: Screened) -> Noted:
-    """With the invalid records, also among the rows set aside."""
-    set_aside = stack([noted.set_aside, screened.set_aside]).sort_values(PLACE)
-    return replace(
-        noted, set_aside=set_aside, invalid=in_file_order(screened.invalid, noted.tables)
-    )

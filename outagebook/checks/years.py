@@ -1,16 +1,13 @@
 """Checks of the archive's years: breaks, gaps, strays and copies."""
 
-import calendar
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from outagebook.analysis.calendar import year_of
-from outagebook.analysis.coverage import Coverage
-from outagebook.analysis.labels import chunks
-from outagebook.archive.in_parts import InParts
-from outagebook.archive.outlines import begun_before, by_day, records_by
+from outagebook.analysis.coverage import DAY_S, Coverage
+from outagebook.archive.flags import Flag, has_flag
 from outagebook.archive.period import (
     LENGTH,
     first_full_year,
@@ -18,10 +15,10 @@ from outagebook.archive.period import (
     still_on,
     with_period,
 )
-from outagebook.archive.status import counted, month_numbers
-from outagebook.checks.checked_archive import Settled
+from outagebook.archive.record_table import LOCAL_DAY, RecordTable, records_by
+from outagebook.archive.status import counted
+from outagebook.checks.checked_archive import CheckedArchive
 from outagebook.findings import Finding, Subject, Value
-from outagebook.reading import hashing
 from outagebook.reading.places import PLACE, place_texts
 from outagebook.wording import consecutive_runs
 
@@ -29,7 +26,6 @@ _BREAK_RATIO = 2.0
 _BREAK_Z = 3.3  # chance passes it about once in a thousand years of data
 _GAP_RECORDS = 12  # so many are expected in a run of empty months before it is called a gap
 _EDGE_RECORDS = 4
-_YEAR_BITS, _YEAR_MASK = np.uint64(12), np.uint64(4095)
 
 
 def reporting_breaks(days: pd.DataFrame, coverage: Coverage) -> list[Finding]:
@@ -76,19 +72,19 @@ def coverage_gaps(days: pd.DataFrame, coverage: Coverage) -> list[Finding]:
     return findings
 
 
-def _early(records: InParts, day: pd.Timestamp, forgotten: np.ndarray) -> pd.DataFrame:
-    """The records from before the day. Those at the positions `forgotten` are not open."""
-    early = begun_before(records, day, [*PLACE, *LENGTH])
-    return early.assign(open=early["open"] & ~early.index.isin(forgotten))
+def _early(records: RecordTable, day: pd.Timestamp) -> pd.DataFrame:
+    """The records from before the day. Forgotten ones do not count as open."""
+    early = records.begun_before(day, [*PLACE, *LENGTH, "flags"])
+    return early.assign(open=early["open"] & ~has_flag(early, Flag.FORGOTTEN))
 
 
-def carry_over_years(records: InParts, coverage: Coverage, forgotten: np.ndarray) -> list[Finding]:
+def carry_over_years(records: RecordTable, coverage: Coverage) -> list[Finding]:
     """Early years that hold only outages which were still on when the archive really begins."""
-    year = first_full_year(records.each(by_day))
+    year = first_full_year(records.days)
     if coverage.first_year >= year:
         return []
     new_year = pd.Timestamp(year, coverage.first_month, 1)
-    if (early := _early(records, new_year, forgotten)).empty:
+    if (early := _early(records, new_year)).empty:
         return []
     carried = still_on(early, new_year)
     code = "carry_overs.open" if carried.mean() >= 0.8 else "carry_overs.early"
@@ -97,10 +93,10 @@ def carry_over_years(records: InParts, coverage: Coverage, forgotten: np.ndarray
     return [Finding(code, numbers, Subject(years=[*range(coverage.first_year, year)]))]
 
 
-def carried_over(records: InParts, coverage: Coverage, forgotten: np.ndarray) -> list[Finding]:
+def carried_over(records: RecordTable, coverage: Coverage) -> list[Finding]:
     """The records before the period, if they are those that the default period passes over."""
     first = coverage.first
-    early = _early(records, pd.Timestamp(first), forgotten)
+    early = _early(records, pd.Timestamp(first))
     if early.empty or still_on(early, pd.Timestamp(first.replace(day=1))).mean() < 0.8:
         return []
     whole_years = (first.month, first.day) == (coverage.first_month, 1)
@@ -112,65 +108,63 @@ def carried_over(records: InParts, coverage: Coverage, forgotten: np.ndarray) ->
     return [Finding("carry_overs.left_out", {**span, "records": len(early)})]
 
 
-def late_strays(records: InParts, coverage: Coverage) -> list[Finding]:
+def late_strays(records: RecordTable, coverage: Coverage) -> list[Finding]:
     """A few records years after all the others, as a mistyped year gives."""
-    counts = records_by(days := records.each(by_day), days["year"])
+    counts = records_by(days := records.days, days["year"])
     years = np.flatnonzero(counts)
     for before, after in pairwise(years):
         late = int(counts[after:].sum())
         if after - before > 2 and late <= min(3, len(records) / 3) and after <= coverage.last_year:
-            places = place_texts(records.rows(len(records) - late, len(records), PLACE)).tolist()
+            places = place_texts(records.rows(PLACE, f"rowid >= {len(records) - late}")).tolist()
             numbers = {"last_year": coverage.last_year, "year": int(before), "records": late}
             subject = Subject(years=years[years >= after].tolist())
             return [Finding("carry_overs.late", {**numbers, "places": places}, subject)]
     return []
 
 
-def likenesses(records: pd.DataFrame) -> pd.DataFrame:
-    """For each record a `key` of its asset, its length and its start within the calendar year,
-    with that year in the lowest bits."""
-    year = month_numbers(records["start_local"]) // 12
-    years = np.arange(year.min(), year.max() + 1)
-    new_year_s = (years - 1970).astype("M8[Y]").astype("M8[s]").view(np.int64)[year - years[0]]
-    leap = np.array([calendar.isleap(int(y)) for y in years])[year - years[0]]
-    into_year_s = records["start_local"].array.asi8 - new_year_s
-    into_year_s -= (leap & (into_year_s >= 60 * 86_400)) * 86_400
-    key = into_year_s.view(np.uint64) + hashing.hash_values(records["duration_h"])
-    key += hashing.hash_values(records["asset"], exact=True)
-    # A start at midnight is mostly a date alone, and dates alone agree by chance.
-    timed = into_year_s % 86_400 > 0
-    return pd.DataFrame({"key": (key << _YEAR_BITS | year.astype(np.uint64))[timed]}, copy=False)
-
-
-def copied_years(records: InParts) -> list[Finding]:
+def copied_years(records: RecordTable) -> list[Finding]:
     """Years whose records are mostly another year's but for the year in the date."""
-    ordered = np.sort(records.each(likenesses)["key"].to_numpy())
-    before, after = ordered[:-1], ordered[1:]
-    alike = np.zeros(len(before), bool)
-    for rows in chunks(len(before)):
-        alike[rows] = before[rows] ^ after[rows] <= _YEAR_MASK
-    twins = np.flatnonzero(alike)
-    earlier, later = ((ordered[at] & _YEAR_MASK).astype(int) for at in (twins, twins + 1))
-    pairs = pd.DataFrame({"a": earlier, "b": later})[earlier != later].value_counts().sort_index()
-    days = records.each(by_day)
-    sizes = records_by(days, month_numbers(days["start_local"]) // 12)
+    days = records.days["start_local"].dt.normalize()
+    sizes = records_by(records.days, days.dt.year)
+    if np.count_nonzero(sizes) < 2:
+        return []
+    days = pd.DatetimeIndex(days.unique())
+    of_year = days.day_of_year - (days.is_leap_year & (days.day_of_year > 60))  # as if never leap
+    calendar = {"day": days.asi8 // DAY_S, "in_year": days.year, "of_year": of_year}
+    records.database.add_frame("calendar", pd.DataFrame(calendar))
+    # A start at midnight is mostly a date alone, and dates alone agree by chance.
+    pairs = records.database.rows(f"""
+        WITH keyed AS (
+            SELECT in_year, hash(
+                (of_year - day) * {DAY_S} + start_local, asset, rint(duration_h * 1e6)
+            ) AS likeness
+            FROM (SELECT start_local, asset, duration_h FROM records)
+            JOIN calendar ON day = {LOCAL_DAY}
+            WHERE start_local % {DAY_S} <> 0
+        )
+        SELECT earlier, in_year, count(*) FROM (
+            SELECT in_year, lag(in_year) OVER (PARTITION BY likeness ORDER BY in_year) AS earlier
+            FROM keyed WHERE likeness IN (
+                SELECT likeness FROM keyed GROUP BY likeness HAVING min(in_year) < max(in_year)
+            )
+        ) WHERE earlier < in_year GROUP BY ALL ORDER BY ALL""")
     return [
         Finding(
             "copied_year.year",
             {"shared": int(shared), "records": int(sizes[b])},
             Subject(years=[int(a), int(b)]),
         )
-        for (a, b), shared in pairs.items()
+        for a, b, shared in pairs
         if shared >= 5 and shared >= 0.8 * sizes[b]
     ]
 
 
-def year_findings(settled: Settled) -> list[Finding]:
-    records, coverage, forgotten = settled.records, settled.coverage, settled.forgotten_records
-    assert coverage and settled.asked_for
-    early, later = carry_over_years(records, coverage, forgotten), []
+def year_findings(archive: CheckedArchive) -> list[Finding]:
+    records, coverage = archive.records, archive.coverage
+    assert coverage and archive.asked_for
+    early, later = carry_over_years(records, coverage), []
     if not early:  # years of carry-overs would show again as gaps and as a jump
-        later = reporting_breaks(settled.incidents.each(by_day), coverage)
-        later += coverage_gaps(records.each(by_day), settled.asked_for)
-    edges = late_strays(records, coverage) + early + carried_over(records, coverage, forgotten)
+        later = reporting_breaks(archive.incidents.days, coverage)
+        later += coverage_gaps(records.days, archive.asked_for)
+    edges = late_strays(records, coverage) + early + carried_over(records, coverage)
     return edges + later + copied_years(records)

@@ -1,4 +1,4 @@
-"""The checked archive, as the validate stage writes it and the later stages load it."""
+"""The checked archive, as the incidents stage writes it and the later stages load it."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -11,10 +11,9 @@ from outagebook.archive.forgotten import hours_so_far
 from outagebook.archive.period import StoredPeriod, coverage_as_json, coverage_of
 from outagebook.archive.record_columns import LEADING, as_counted
 from outagebook.archive.status import MOMENTARY, SUSTAINED, counted
-from outagebook.checks.checked_archive import Settled
-from outagebook.datasets.event_files import write_events
+from outagebook.checks.checked_archive import CheckedArchive
 from outagebook.store.files import read_json, write_json
-from outagebook.store.tables import read_parquet, read_tables, write_parquet
+from outagebook.store.tables import read_parquet, read_tables, write_parquet, write_row_groups
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.stage_graph import declared_stages
 
@@ -40,18 +39,16 @@ def archive_folder(workspace: Workspace) -> Path:
 
 
 def write_archive(
-    workspace: Workspace, settled: Settled, register: pd.DataFrame | None
-) -> dict[str, int]:
-    """Gives how many records have each flag."""
-    (folder := archive_folder(workspace)).mkdir(parents=True, exist_ok=True)
-    flags = write_events(settled.records, settled.record_finishes, folder / RECORDS_FILE)
-    if settled.joins_records:
-        write_events(settled.incidents, settled.incident_finishes, folder / INCIDENTS_FILE)
+    workspace: Workspace, archive: CheckedArchive, register: pd.DataFrame | None
+) -> None:
+    folder = archive_folder(workspace)
+    write_row_groups(archive.published(archive.records), folder / RECORDS_FILE)
+    if archive.joins_records:
+        write_row_groups(archive.published(archive.incidents), folder / INCIDENTS_FILE)
     if register is not None:
         write_parquet(register, folder / "register.parquet")
-    assert settled.coverage is not None  # the gate lets no empty archive through
-    write_json(folder / "period.json", coverage_as_json(settled.coverage))
-    return flags
+    assert archive.coverage is not None  # the gate lets no empty archive through
+    write_json(folder / "period.json", coverage_as_json(archive.coverage))
 
 
 def incidents_path(folder: Path) -> Path:

@@ -3,10 +3,9 @@
 from pathlib import Path
 
 from outagebook.checks import expectations
-from outagebook.checks.screening import checked_columns
-from outagebook.datasets.records import Checker, record_rules
+from outagebook.checks.screening import checked_values
+from outagebook.datasets.records import open_store, record_rules, validate_workspace
 from outagebook.errors import InputError
-from outagebook.reading.columns import stack
 from outagebook.store.files import remove_tree
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.resolved import stage_settings
@@ -19,6 +18,6 @@ def build_data_docs(workspace: Workspace) -> Path:
     checks = record_rules(settings)
     folder = workspace.private / "data-docs"
     remove_tree(folder)
-    parts = Checker(workspace).plan(settings).parts
-    columns = stack([checked_columns(part.records(), checks) for part in parts])
-    return expectations.build_data_docs(columns, checks, folder)
+    with open_store(workspace, settings.sources) as store:
+        validate_workspace(workspace, settings, store, checks, expectations.evaluate)
+        return expectations.build_data_docs(checked_values(store, checks), checks, folder)

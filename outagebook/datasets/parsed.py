@@ -2,22 +2,27 @@
 
 import logging
 import shutil
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 from outagebook.archive.published import one_series, read_published
 from outagebook.archive.reader import NoOutages, read_file, with_shared_order
-from outagebook.archive.records import Reading
+from outagebook.archive.record_columns import RECORD
+from outagebook.archive.record_store import ParsedSource, as_stored
+from outagebook.archive.records import Reading, TableLayout
 from outagebook.archive.register import read_register
-from outagebook.datasets.pieces import ABOUT, CONTENTS, write_reading
 from outagebook.errors import InputError
+from outagebook.reading.columns import joint_kinds, kinds_of
 from outagebook.store.cache import Cache
+from outagebook.store.database import Database, stored_name
 from outagebook.store.files import link, may_link, read_json, write_json
-from outagebook.store.tables import read_parquet, write_parquet
+from outagebook.store.tables import as_frame, read_parquet, write_parquet, write_tables
 from outagebook.threads import ParallelMap, on_threads
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.resolved import stage_code
@@ -25,6 +30,8 @@ from outagebook.workspace.settings import Published, Register, Source
 from outagebook.workspace.snapshot import RawFile, read_snapshot
 
 log = logging.getLogger(__name__)
+
+_ABOUT, _RECORDS = "about.json", "parsed.parquet"
 
 
 def _folder(workspace: Workspace) -> Path:
@@ -35,15 +42,12 @@ def source_files(workspace: Workspace, source: str) -> list[RawFile]:
     return [file for file in read_snapshot(workspace, "archive").files if file.owner == source]
 
 
-def _read(workspace: Workspace, source: Source, file: RawFile, fallback: bool | None) -> Reading:
-    try:
-        return read_file(file.path(workspace), file.name, source, source.name, fallback, gated=True)
-    except NoOutages as error:
-        from outagebook.onboarding.initial_params import suggested_columns
-
-        raise NoOutages(
-            f"{error}{suggested_columns(file.path(workspace), file.name, source)}"
-        ) from None
+def _write_reading(reading: Reading, timezone: str, folder: Path) -> None:
+    records = as_stored(reading.records, timezone)
+    write_parquet(records.rename(columns=stored_name), folder / _RECORDS)
+    write_tables({"set_aside": reading.set_aside, "bad_cells": reading.bad_cells}, folder)
+    about = {"tables": [*map(asdict, reading.tables)], "skipped": reading.skipped}
+    write_json(folder / _ABOUT, about | {"columns": kinds_of(records), "records": len(records)})
 
 
 def _parse(
@@ -53,13 +57,20 @@ def _parse(
 
     def make(folder: Path) -> None:
         log.info("reading %s", file.name)
-        write_reading(_read(workspace, source, file, fallback), folder)
+        path = file.path(workspace)
+        try:
+            reading = read_file(path, file.name, source, source.name, fallback, gated=True)
+        except NoOutages as error:
+            from outagebook.onboarding.initial_params import suggested_columns
+
+            raise NoOutages(f"{error}{suggested_columns(path, file.name, source)}") from None
+        _write_reading(reading, source.timezone, folder)
 
     return cache.get([stage_code()["read"], asdict(file), source.reading_key, fallback], make)
 
 
 def _orders_shown(folder: Path) -> list[bool | None]:
-    return [table["day_first"] for table in read_json(folder / ABOUT)["tables"]]
+    return [table["day_first"] for table in read_json(folder / _ABOUT)["tables"]]
 
 
 def parse_source(
@@ -87,9 +98,37 @@ def parse_archive(workspace: Workspace, sources: Sequence[Source], spread: Paral
 
 
 def parsed_folders(workspace: Workspace, source: Source) -> list[Path]:
-    """As the read stage left them; none if that was an earlier release's, which had no pieces."""
+    """As the read stage left them; none if an earlier release wrote them, in another form."""
     folders = sorted((_folder(workspace) / "archive" / source.name).iterdir())
-    return folders if all((folder / CONTENTS).exists() for folder in folders) else []
+    return folders if all((folder / _RECORDS).exists() for folder in folders) else []
+
+
+def _stacked(folders: Sequence[Path], name: str) -> pd.DataFrame:
+    tables = [pq.read_table(folder / f"{name}.parquet", partitioning=None) for folder in folders]
+    return as_frame(pa.concat_tables(tables))
+
+
+def add_parsed_files(
+    database: Database, sources: Sequence[Source], folders: Mapping[str, Sequence[Path]]
+) -> list[ParsedSource]:
+    """Make the view `parsed` of the records in each source's folders, and load all else."""
+    parsed, paths = [], []
+    for source in sources:
+        files = {folder: read_json(folder / _ABOUT) for folder in folders[source.name]}
+        reading = Reading(
+            pd.DataFrame(),
+            _stacked(list(files), "set_aside"),
+            _stacked(list(files), "bad_cells"),
+            [TableLayout.from_json(table) for about in files.values() for table in about["tables"]],
+            [line for about in files.values() for line in about["skipped"]],
+        )
+        # A file with no record has no say in the columns.
+        filled = [folder for folder in files if files[folder]["records"]] or list(files)[:1]
+        columns = joint_kinds(files[folder]["columns"] for folder in filled)
+        parsed.append(ParsedSource(source.name, source, columns, reading))
+        paths += [folder / _RECORDS for folder in filled]
+    database.add_parquet_files("parsed", paths, numbered_as=RECORD)
+    return parsed
 
 
 def parse_register(workspace: Workspace, options: Register | None) -> None:

@@ -1,4 +1,4 @@
-"""What the validate stage says of the data, as it stores it and the report loads it."""
+"""What the incidents stage says of the data, as it stores it and the report loads it."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
@@ -9,7 +9,7 @@ import pandas as pd
 from outagebook.archive.deliveries import month_text
 from outagebook.archive.records import TableLayout
 from outagebook.archive.status import Counts
-from outagebook.checks.checked_archive import Settled
+from outagebook.checks.checked_archive import CheckedArchive
 from outagebook.checks.questions import Question, QuestionRow
 from outagebook.findings import Finding
 from outagebook.store.files import read_json, write_json
@@ -34,27 +34,27 @@ class QualityFacts:
 
 def write_quality(
     workspace: Workspace,
-    settled: Settled,
+    archive: CheckedArchive,
     tables: Mapping[str, pd.DataFrame],
     findings: list[Finding],
     questions: list[Question],
     flags: dict[str, int],
 ) -> None:
-    noted, folder = settled.noted, workspace.stages / "quality"
+    diagnostics, folder = archive.diagnostics, workspace.stages / "quality"
     facts = QualityFacts(
         [finding for finding in findings if finding.severity != "note"],
         [finding for finding in findings if finding.severity == "note"],
         [question.as_row() for question in questions],
-        noted.tables,
-        noted.skipped,
-        settled.counts,
+        diagnostics.tables,
+        diagnostics.skipped,
+        archive.counts,
         flags,
         {
             found.subject.source: [*map(month_text, cast(list[int], found.numbers["months"]))]
-            for found in noted.findings
+            for found in diagnostics.findings
             if found.code == "lost_input.undelivered"
         },
-        str(settled.asked_for.last if settled.asked_for else ""),
+        str(archive.asked_for.last if archive.asked_for else ""),
     )
     write_tables(tables, folder)
     write_json(folder / "about.json", asdict(facts))

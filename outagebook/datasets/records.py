@@ -1,46 +1,75 @@
-"""A workspace's parsed files under its settings: cut into parts, checked, and held to the gate."""
+"""The validate stage's dataset: the edits that turn the parsed files into valid records."""
 
-import datetime as dt
 import logging
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict, replace
+from pathlib import Path
 
 import pandas as pd
 
+from outagebook.archive.completion import Completion, complete_records
 from outagebook.archive.corrections import LISTED, read_corrections
-from outagebook.archive.diagnostics import Noted, noted_together
-from outagebook.archive.in_parts import InParts
-from outagebook.archive.register import current_names
-from outagebook.archive.register_join import spelt_like
-from outagebook.archive.spellings import settle_spellings
+from outagebook.archive.diagnostics import Diagnostics
+from outagebook.archive.record_store import RecordStore
+from outagebook.archive.records import TableLayout
+from outagebook.archive.set_aside import INVALID
 from outagebook.archive.time_doubts import unread_start_texts
-from outagebook.checks import expectations, rules
-from outagebook.checks.checked_archive import Settled, settle
+from outagebook.checks import rules
 from outagebook.checks.rules import Rule
-from outagebook.checks.screening import Judge, Screened, gate_message, with_invalid
-from outagebook.datasets.amending import amend_source
-from outagebook.datasets.checked_parts import (
-    are_kept,
-    check_parts,
-    found_in,
-    screened_together,
-    valid_records,
-)
-from outagebook.datasets.parsed import load_register, parse_source, parsed_folders
-from outagebook.datasets.parts import Common, Part, cut_into_parts
-from outagebook.datasets.pieces import ParsedFile, open_parsed
+from outagebook.checks.screening import Evaluator, gate_message
+from outagebook.checks.validation import Validated, validate
+from outagebook.datasets.parsed import add_parsed_files, load_register, parse_source, parsed_folders
 from outagebook.errors import GateError, InputError, did_you_mean
-from outagebook.reading.columns import empty_table, joint_kinds, stack
-from outagebook.reading.places import PLACE
+from outagebook.findings import Finding
+from outagebook.reading.columns import empty_table, stack
 from outagebook.reading.small_tables import refuse
-from outagebook.store.tables import write_csv
-from outagebook.threads import ParallelMap, on_threads
-from outagebook.wording import count
+from outagebook.store.cache import Cache
+from outagebook.store.database import Database
+from outagebook.store.files import read_json, write_json
+from outagebook.store.tables import read_parquet, write_csv, write_tables
 from outagebook.workspace.folders import ROWS_TO_MEND, Workspace
 from outagebook.workspace.settings import Settings, Source
 from outagebook.workspace.snapshot import read_snapshot
 
 log = logging.getLogger(__name__)
+
+_TABLES = ("set_aside", "bad_cells", "corrections", "expectations")
+_ABOUT = "about.json"
+
+
+def source_options(settings: Settings) -> dict[str, Source]:
+    return {source.name: source for source in settings.sources}
+
+
+def record_rules(settings: Settings) -> list[Rule]:
+    return [*rules.BUILT_IN, *settings.expectations]
+
+
+def _folder(workspace: Workspace) -> Path:
+    return workspace.stages / "records"
+
+
+def trial_cache(workspace: Workspace) -> Cache:
+    """The cache of files that were parsed under the setting of an open question."""
+    return workspace.cache("trials")
+
+
+@contextmanager
+def open_store(
+    workspace: Workspace,
+    sources: Sequence[Source],
+    read_anew: Collection[str] = (),
+    cache: Cache | None = None,
+) -> Iterator[RecordStore]:
+    """The sources' records as the read stage left them, but for those to `read_anew`."""
+    folders = {
+        source.name: (source.name not in read_anew and parsed_folders(workspace, source))
+        or parse_source(cache or trial_cache(workspace), workspace, source)
+        for source in sources
+    }
+    with Database() as database:
+        yield RecordStore(database, add_parsed_files(database, sources, folders))
 
 
 def _corrections(workspace: Workspace, settings: Settings) -> pd.DataFrame:
@@ -63,116 +92,71 @@ def _corrections(workspace: Workspace, settings: Settings) -> pd.DataFrame:
     return listed
 
 
-@dataclass(frozen=True)
-class Plan:
-    """The archive before it is checked: its `parts`, and all else in `noted`."""
-
-    noted: Noted
-    parts: list[Part]
-    records: int
-
-
-@dataclass(frozen=True)
-class Checked:
-    noted: Noted
-    valid: InParts
-    screened: Screened
-    mismatches: pd.DataFrame  # with the register
+def _completion(workspace: Workspace, settings: Settings) -> Completion:
+    renamed = settings.assets.renamed if settings.assets else {}
+    register, _ = load_register(workspace)
+    return Completion(
+        settings.sustained_minutes, settings.first_month, settings.causes, register, renamed
+    )
 
 
-class Checker:
-    """Checks a workspace under its settings or under others on trial, and keeps what it made."""
-
-    def __init__(self, workspace: Workspace, spread: ParallelMap = on_threads) -> None:
-        self.workspace, self._spread = workspace, spread
-        self._cache = workspace.cache("checked")
-
-    def files(self, source: Source, anew: bool = False) -> list[ParsedFile]:
-        if anew or not (folders := parsed_folders(self.workspace, source)):
-            folders = parse_source(self._cache, self.workspace, source)
-        return on_threads(open_parsed, folders)
-
-    def plan(
-        self, settings: Settings, changed: Collection[str] = (), *, corrected: bool = True
-    ) -> Plan:
-        """The sources that are `changed` since they were parsed are read anew."""
-        corrections = _corrections(self.workspace, settings) if corrected else empty_table(LISTED)
-        amended = [
-            (source, amend_source(source, self.files(source, source.name in changed), corrections))
-            for source in settings.sources
-        ]
-        noted = noted_together([own.noted for _, own in amended])
-        filled = [(source, own) for source, own in amended if len(own)] or amended[:1]
-        register, skipped = load_register(self.workspace)
-        spellings = settle_spellings(
-            {source.name: own.labels for source, own in filled},
-            source_options(settings),
-            current_names(register, settings.assets.renamed if settings.assets else {}),
-        )
-        if register is not None:
-            register = spelt_like(register, spellings.labels)
-        columns = joint_kinds(own.columns for _, own in filled)
-        common = Common(columns, settings.sustained_minutes, settings.first_month, settings.causes)
-        return Plan(
-            replace(noted, register=register, skipped=noted.skipped + skipped),
-            cut_into_parts(filled, spellings.by_source, common, register),
-            sum(len(own) for _, own in filled),
-        )
-
-    def check(self, plan: Plan, checks: Sequence[Rule], judge: Judge) -> Checked:
-        parts = check_parts(self._cache, plan.parts, checks, judge, self._spread)
-        screened = screened_together(parts, checks)
-        noted = with_invalid(plan.noted, screened)
-        valid = valid_records(self._cache, parts)
-        return Checked(noted, valid, screened, found_in(parts, "mismatches"))
-
-    def has_checked(self, plan: Plan, checks: Sequence[Rule], judge: Judge) -> bool:
-        return are_kept(self._cache, plan.parts, checks, judge)
-
-    def drop_unused(self) -> None:
-        self._cache.keep_only(self._cache.used)
+def validate_workspace(
+    workspace: Workspace,
+    settings: Settings,
+    store: RecordStore,
+    checks: Sequence[Rule],
+    evaluate: Evaluator,
+    *,
+    corrected: bool = True,
+) -> Validated:
+    """Validate the store with the workspace's register and, if `corrected`, its corrections."""
+    corrections = _corrections(workspace, settings) if corrected else empty_table(LISTED)
+    validated = validate(store, corrections, _completion(workspace, settings), checks, evaluate)
+    skipped = validated.diagnostics.skipped + load_register(workspace)[1]
+    return replace(validated, diagnostics=replace(validated.diagnostics, skipped=skipped))
 
 
-def record_rules(settings: Settings) -> list[Rule]:
-    return [*rules.BUILT_IN, *settings.expectations]
-
-
-def hold_gate(checker: Checker, settings: Settings) -> Checked:
-    """Check every record, and stop if too many are invalid."""
-    plan, listed = checker.plan(settings), checker.workspace.root / ROWS_TO_MEND
-    listed.unlink(missing_ok=True)
-    if not plan.records:
-        reasons = plan.noted.set_aside["reason"].value_counts().to_dict()
+def enforce_gate(workspace: Workspace, settings: Settings, found: Diagnostics) -> None:
+    """Stop the run if there is no record, a rule says so, or too many records are invalid."""
+    if not found.records:
+        reasons = found.set_aside["reason"].value_counts().to_dict()
         raise InputError(
             "The sources hold no outage record"
             + "".join(f"; set aside as {reason}: {rows:,}" for reason, rows in reasons.items())
             + ". Check the files, and `where` in params.yaml."
         )
-    log.info("checking %s", count(plan.records, "record"))
-    checked = checker.check(plan, record_rules(settings), expectations.judge)
-    tables = plan.noted.tables
-    if stops := [f.text for f in checked.screened.findings(tables) if f.severity == "stop"]:
+    if stops := [finding.text for finding in found.rule_findings if finding.severity == "stop"]:
         raise GateError("\n".join([*stops, "Mend them, or lower the severity."]))
-    invalid, limit = checked.screened.set_aside, settings.gate.max_invalid_share
-    if len(invalid) / plan.records > limit or len(invalid) == plan.records:
-        invalid = invalid.sort_values(PLACE)
-        write_csv(invalid, listed)
-        causes = unread_start_texts(f for table in tables for f in table.findings)
-        raise GateError(gate_message(invalid, plan.records, limit, ROWS_TO_MEND, causes))
-    return checked
+    invalid = found.set_aside[found.set_aside["kind"] == INVALID]
+    limit = settings.gate.max_invalid_share
+    if len(invalid) / found.records > limit or len(invalid) == found.records:
+        write_csv(invalid, workspace.root / ROWS_TO_MEND)
+        causes = unread_start_texts(f for table in found.tables for f in table.findings)
+        raise GateError(gate_message(invalid, found.records, limit, ROWS_TO_MEND, causes))
 
 
-def source_options(settings: Settings) -> dict[str, Source]:
-    return {source.name: source for source in settings.sources}
+def write_validated(workspace: Workspace, validated: Validated) -> None:
+    folder, found = _folder(workspace), validated.diagnostics
+    validated.store.save_edits(folder)
+    write_tables({name: getattr(found, name) for name in _TABLES}, folder)
+    lists = {n: [*map(asdict, getattr(found, n))] for n in ("findings", "rule_findings", "tables")}
+    write_json(folder / _ABOUT, lists | {"skipped": found.skipped, "records": found.records})
 
 
-def settle_archive(settings: Settings, checked: Checked, today: dt.date) -> Settled:
-    return settle(
-        checked.noted,
-        checked.valid,
-        source_options(settings),
-        settings.sustained_minutes,
-        settings.period,
-        today,
-        settings.first_month,
+@contextmanager
+def open_validated(workspace: Workspace, settings: Settings) -> Iterator[Validated]:
+    """What the validate stage wrote."""
+    folder = _folder(workspace)
+    about = read_json(folder / _ABOUT)
+    diagnostics = Diagnostics(
+        **{name: read_parquet(folder / f"{name}.parquet") for name in _TABLES},
+        findings=[*map(Finding.from_json, about["findings"])],
+        rule_findings=[*map(Finding.from_json, about["rule_findings"])],
+        tables=[*map(TableLayout.from_json, about["tables"])],
+        skipped=about["skipped"],
+        records=about["records"],
     )
+    with open_store(workspace, settings.sources) as store:
+        store.load_edits(folder)
+        completed = complete_records(store, _completion(workspace, settings))
+        yield Validated(store, completed, diagnostics)

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from outagebook.archive.look_alikes import look_alikes
-from outagebook.archive.outlines import label_totals
+from outagebook.archive.spellings import look_alikes
 from outagebook.inference.evidence import Evidence, Suggestion, holds_times
 
 # What a station calls its own units: UNIT1, T-2, 01C1.
@@ -18,14 +17,17 @@ def _in_two_columns(evidence: Evidence) -> Iterator[Suggestion]:
         return
     for name, header in evidence.headers.items():
         named = evidence.words.has(header, "station") and not evidence.words.has(header, "kind")
-        if named and not holds_times((records := evidence.records)[name]):
+        if named and not holds_times(evidence.first_values(name)):
+            records = evidence.records_with(name)
             pairs = pd.DataFrame({"asset": records["asset"], "at": records[name]}).dropna()
             places = pairs.drop_duplicates()["asset"].astype("str").value_counts()
             shared = places[places > 1].sort_index().sort_values(ascending=False, kind="stable")
             if len(shared):
                 # A line has two ends, and either may report it.
                 local = shared.index.str.fullmatch(_LOCAL_NAME).mean() >= 0.5
-                is_line = "length_km" in records or evidence.words.has(spellings[0][0], "line")
+                is_line = "length_km" in evidence.columns or evidence.words.has(
+                    spellings[0][0], "line"
+                )
                 yield evidence.suggestion(
                     "ask.asset",
                     records[records["asset"].isin(shared.index)],
@@ -40,12 +42,12 @@ def _in_two_columns(evidence: Evidence) -> Iterator[Suggestion]:
 
 
 def _look_alikes(evidence: Evidence) -> Iterator[Suggestion]:
-    counts = label_totals(evidence.labels, "asset")
+    counts = evidence.label_counts("asset")
     if not evidence.options.merge_look_alikes and (usual := look_alikes(counts)):
-        records, before, example = evidence.records, len(counts), min(usual)
+        before, example = len(counts), min(usual)
         yield evidence.suggestion(
             "ask.look_alikes",
-            records[records["asset"].isin(usual)],
+            evidence.records_labelled("asset", usual),
             {"merge_look_alikes": True},
             names=len(usual),
             example=example,

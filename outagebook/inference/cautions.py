@@ -37,7 +37,7 @@ def _totals(evidence: Evidence) -> Iterator[Finding]:
     for name, header in evidence.headers.items():
         named = words.has(header, "how_many") and words.has(header, "outage")
         if named and words.is_only(header, "how_many", "outage"):
-            records = evidence.records
+            records = evidence.records_with(name)
             counts = pd.to_numeric(records[name].astype("str"), errors="coerce")
             if counts.sum() > 1.02 * len(records) and counts.duplicated().any():
                 total = {"total": int(counts.sum()), "records": len(records)}

@@ -1,6 +1,7 @@
-"""One source's records as the guesses about its rows see them."""
+"""Queries on one source's records, from which suggestions about its settings are made."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,22 +10,23 @@ import pandas as pd
 import pyarrow as pa
 
 from outagebook.archive.diagnostics import headers_of
-from outagebook.archive.in_parts import Outline
-from outagebook.archive.incidents import key_column, key_of
+from outagebook.archive.incidents import key_column
 from outagebook.archive.options import Joining, ReadOptions
-from outagebook.archive.outlines import by_day, by_label
+from outagebook.archive.record_table import RecordTable
 from outagebook.archive.records import TableLayout
 from outagebook.archive.unread_columns import cell_column, cell_columns
-from outagebook.checks.checked_archive import Settled
+from outagebook.checks.checked_archive import CheckedArchive
 from outagebook.findings import Finding, Subject, Value
 from outagebook.inference.profile import Column, Holds
+from outagebook.inference.ties import key_of
 from outagebook.inference.words import Vocabulary
-from outagebook.reading.columns import stack
+from outagebook.reading.columns import Kinds, stack
 from outagebook.reading.headers import TIME_FIELDS, header_key
 from outagebook.reading.places import PLACE, place_texts
+from outagebook.store.database import sql_name
 
 _MOST_ROWS = 300_000
-_OF_TIES = ("start", "start_local", "duration_h", "flags", "file", "asset")
+_USUAL = (*PLACE, "start", "start_local", "duration_h", "flags", "status", "asset")
 
 
 @dataclass(frozen=True)
@@ -35,89 +37,106 @@ class Suggestion:
     sure: bool
 
 
-def _of_source(table: pd.DataFrame, source: str) -> pd.DataFrame:
-    own = table["source"] == source
-    return table if own.all() else table[own].reset_index(drop=True)
-
-
-def _with_some_keys(
-    table: pd.DataFrame, source: str, by: str, every: int, columns: list[str]
-) -> pd.DataFrame:
-    chosen = (key_of(table, [by]) >> np.uint64(8)) % np.uint64(every) == 0
-    return table.loc[chosen & (table["source"] == source), columns]
-
-
 @dataclass(frozen=True)
 class Evidence:
-    """`records` and `incidents` are in time order, with the cells of the unread columns. They load
-    the whole archive, so a guess first looks for its signs in the outlines."""
+    """One source of a checked archive. Rows come in time order, with the `_USUAL` columns."""
 
     source: str
     options: ReadOptions
-    settled: Settled
-    with_invalid: bool = False  # among the `records` and their `labels`
+    archive: CheckedArchive
+    with_invalid: bool = False  # whether `label_counts` and `records_labelled` count those too
 
-    @cached_property
+    @property
+    def columns(self) -> Kinds:
+        return self.archive.records.columns
+
+    def has_labels(self, column: str) -> bool:
+        return self.archive.records.has_labels(column)
+
+    def _rows(
+        self, table: RecordTable, names: Sequence[str], where: str, **parameters: object
+    ) -> pd.DataFrame:
+        columns = [*_USUAL, *(key_column(self.columns, name) for name in names)]
+        rows = table.rows(
+            columns, f"source = $source AND {where}", source=self.source, **parameters
+        )
+        return rows.reset_index(drop=True)
+
+    def records_with(self, *names: str, where: str = "true", **parameters: object) -> pd.DataFrame:
+        """The records that meet a SQL condition, with these fields or headers too."""
+        return self._rows(self.archive.records, names, where, **parameters)
+
+    def incidents_with(self, *names: str, where: str = "true") -> pd.DataFrame:
+        return self._rows(self.archive.incidents, names, where)
+
+    @property
     def records(self) -> pd.DataFrame:
-        valid = _of_source(self.settled.records.whole, self.source)
-        names = [*PLACE, "cause", *self.headers]
-        return stack([valid[names], self._invalid[names]]) if len(self._invalid) else valid
-
-    @cached_property
-    def incidents(self) -> pd.DataFrame:
-        return _of_source(self.settled.incidents.whole, self.source)
+        return self.records_with()
 
     @cached_property
     def _invalid(self) -> pd.DataFrame:
-        invalid = self.settled.noted.invalid
-        return _of_source(invalid, self.source) if self.with_invalid else invalid[:0]
+        invalid = self.archive.invalid
+        return invalid[(invalid["source"] == self.source) & self.with_invalid]
 
-    @property
-    def blank(self) -> pd.DataFrame:
-        return self.settled.records.blank
+    def label_counts(self, column: str, *, unplanned: bool = False) -> dict[str, int]:
+        """The records with each label of a column, in the labels' order."""
+        counts = Counter(
+            self.archive.records.label_counts(column, self.source, unplanned=unplanned)
+        )
+        counts.update(self._invalid[column].dropna())
+        return dict(sorted(counts.items()))
+
+    def records_labelled(self, column: str, labels: Collection[str]) -> pd.DataFrame:
+        """The records that have one of these labels in a column."""
+        where = f"{sql_name(column)}::VARCHAR IN (SELECT unnest($labels::VARCHAR[]))"
+        valid = self.records_with(where=where, labels=list(labels))
+        return stack([valid, self._invalid.loc[self._invalid[column].isin(labels), list(_USUAL)]])
+
+    def first_values(self, column: str, *, of_incidents: bool = False) -> pd.Series:
+        """The first filled cells of a column."""
+        table = self.archive.incidents if of_incidents else self.archive.records
+        return table.query(
+            f"""SELECT {sql_name(column)} FROM {table.name}
+            WHERE source = $source AND {sql_name(column)} IS NOT NULL ORDER BY rowid LIMIT 200""",
+            source=self.source,
+        )[column]
 
     @cached_property
     def tables(self) -> list[TableLayout]:
-        return [table for table in self.settled.noted.tables if table.source == self.source]
+        return [table for table in self.archive.diagnostics.tables if table.source == self.source]
 
-    def record_outline(self, outline: Outline) -> pd.DataFrame:
-        return _of_source(self.settled.records.each(outline), self.source)
-
-    def incident_outline(self, outline: Outline) -> pd.DataFrame:
-        return _of_source(self.settled.incidents.each(outline), self.source)
-
-    @cached_property
-    def labels(self) -> pd.DataFrame:
-        invalid = [by_label(self._invalid)] if len(self._invalid) else []
-        return stack([self.record_outline(by_label), *invalid])
+    def _days(self, table: RecordTable) -> pd.DataFrame:
+        return table.days[table.days["source"] == self.source]
 
     @cached_property
     def record_count(self) -> int:
-        return int(self.record_outline(by_day)["records"].sum())
+        return int(self._days(self.archive.records)["records"].sum())
 
     @cached_property
     def incident_count(self) -> int:
-        return int(self.incident_outline(by_day)["records"].sum())
+        return int(self._days(self.archive.incidents)["records"].sum())
 
     @property
     def has_timed_records(self) -> bool:
-        return bool(self.record_outline(by_day)["timed"].any())
+        return bool(self._days(self.archive.records)["timed"].any())
 
     @property
     def has_timed_incidents(self) -> bool:
-        return bool(self.incident_outline(by_day)["timed"].any())
+        return bool(self._days(self.archive.incidents)["timed"].any())
 
-    def thinned(self, by: str) -> tuple[pd.DataFrame, np.ndarray]:
-        """The incidents and their keys by a field or a header. Where they are too many to look at
-        whole, all those of some of the keys."""
-        incidents, every = self.settled.incidents, self.incident_count // _MOST_ROWS + 1
-        if self.incident_count <= _MOST_ROWS:
-            return self.incidents, key_of(self.incidents, [by])
-        columns = list(dict.fromkeys([*_OF_TIES, key_column(self.blank, by)]))
-        read = ["source", *columns]
-        rows = incidents.each(_with_some_keys, self.source, by, every, columns, columns=read)
-        if rows.empty:
-            rows = _of_source(incidents.rows(0, len(incidents), read), self.source)
+    def sampled(self, by: str) -> tuple[pd.DataFrame, np.ndarray]:
+        """The incidents and their keys by a field or a header.
+
+        Of a large archive, all the incidents of a share of the keys. That is enough to see whether
+        a question is worth asking; its numbers then come from all the rows.
+        """
+        column, every = (
+            sql_name(key_column(self.columns, by)),
+            self.incident_count // _MOST_ROWS + 1,
+        )
+        chosen = f"({column} IS NULL OR hash({column}::VARCHAR) % {every} = 0)"
+        rows = self.incidents_with(by, where=chosen if every > 1 else "true")
+        rows = rows if len(rows) else self.incidents_with(by)
         return rows, key_of(rows, [by])
 
     @cached_property
@@ -133,7 +152,7 @@ class Evidence:
             for header in [*table.unused, *table.columns.get("planned", ())]
         ]
         found = {cell_column(header): header for header in reversed(carried)}
-        return {name: found[name] for name in cell_columns(self.blank) if name in found}
+        return {name: found[name] for name in cell_columns(self.columns) if name in found}
 
     def spellings(self, field: str) -> list[list[str]]:
         """The headers of a field in each kind of table."""

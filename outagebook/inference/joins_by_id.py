@@ -6,23 +6,28 @@ import numpy as np
 import pandas as pd
 
 from outagebook.archive.flags import Flag, has_flag
-from outagebook.archive.incidents import key_of, spans_s
-from outagebook.archive.outlines import label_totals, notable
+from outagebook.archive.incidents import key_column
+from outagebook.archive.record_table import flagged
 from outagebook.checks.questions import records_of
 from outagebook.inference.evidence import Evidence, Suggestion, holds_times, incidents_setting
 from outagebook.inference.label_columns import WORTH_ASKING
 from outagebook.inference.named_columns import names_an_outage
-from outagebook.inference.ties import Ties, in_other_file, ties_of
-from outagebook.reading.columns import is_labels
+from outagebook.inference.ties import Ties, in_other_file, key_of, spans_s, ties_of
 from outagebook.reading.hashing import hash_values
+from outagebook.store.database import sql_names
 
 _WEEK_MIN = 7 * 24 * 60
 _CLOSE_S = 3600
 _CODE = r"\S*\d\S*"
 
 
-def _sharing_ids(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows[has_flag(rows, Flag.ID_REPEATED)]
+def _sharing_ids(evidence: Evidence) -> pd.DataFrame:
+    """The records that share an id, if there is an unread column that could tell their order."""
+    where = flagged(Flag.ID_REPEATED)
+    is_open = evidence.headers and not evidence.options.last_seen_by
+    return (
+        evidence.records_with("id", *evidence.headers, where=where) if is_open else pd.DataFrame()
+    )
 
 
 def _look_time(evidence: Evidence, rows: pd.DataFrame, ties: Ties) -> str | None:
@@ -52,8 +57,7 @@ def _look_time(evidence: Evidence, rows: pd.DataFrame, ties: Ties) -> str | None
 
 
 def _looks(evidence: Evidence) -> Iterator[Suggestion]:
-    rows = _sharing_ids(evidence.record_outline(notable))
-    if rows.empty or evidence.options.last_seen_by:
+    if (rows := _sharing_ids(evidence)).empty:
         return
     ties = ties_of(key_of(rows, ["id"]), *spans_s(rows))
     if header := _look_time(evidence, rows, ties):
@@ -62,8 +66,9 @@ def _looks(evidence: Evidence) -> Iterator[Suggestion]:
 
 
 def _own_id(evidence: Evidence) -> Iterator[Suggestion]:
-    rows = _sharing_ids(evidence.incident_outline(notable))
-    if rows.empty or any(rule.by == ("id",) for rule in evidence.options.incidents):
+    if any(rule.by == ("id",) for rule in evidence.options.incidents):
+        return
+    if (rows := evidence.incidents_with("id", where=flagged(Flag.ID_REPEATED))).empty:
         return
     ties = ties_of(key_of(rows, ["id"]), *spans_s(rows))
     near, close = ties.gap_s <= _WEEK_MIN * 60, ties.gap_s <= _CLOSE_S
@@ -89,11 +94,11 @@ def _names_the_asset(rows: pd.DataFrame, key: np.ndarray) -> bool:
 
 def _unread_id(evidence: Evidence, name: str, header: str) -> Suggestion | None:
     named = names_an_outage(header, words := evidence.words)
-    if not named and is_labels(evidence.blank[name]):
-        labels = pd.Series([*label_totals(evidence.labels, name)], dtype="str")
+    if not named and evidence.has_labels(name):
+        labels = pd.Series([*evidence.label_counts(name)], dtype="str")
         if not labels.str.fullmatch(_CODE).any():
             return None
-    rows, own_key = evidence.thinned(header)
+    rows, own_key = evidence.sampled(header)
     ties = ties_of(own_key, *spans_s(rows))
     repeats = int(ties.repeats.sum())
     tied = ties.bound | (ties.gap_s <= _CLOSE_S) if named else ties.bound
@@ -129,10 +134,11 @@ def _unread_id(evidence: Evidence, name: str, header: str) -> Suggestion | None:
     unbound = across_assets and (not named or (has_ids and not ties.bound[again].all()))
     if unbound or (not named and words.has(header, "storm", "asset", "station", "errand")):
         sure = False
-    if rows is not (table := evidence.incidents):
-        ties = ties_of(key_of(table, [header]), *spans_s(table))
+    if len(rows) < evidence.incident_count:
+        rows = evidence.incidents_with(header)
+        ties = ties_of(key_of(rows, [header]), *spans_s(rows))
     return evidence.suggestion(
-        "ask.id", table[ties.repeats], setting, bool(sure), header=header, topic=header
+        "ask.id", rows[ties.repeats], setting, bool(sure), header=header, topic=header
     )
 
 
@@ -143,8 +149,7 @@ def _unread_ids(evidence: Evidence) -> list[Suggestion]:
 
 def _revisions(evidence: Evidence) -> Iterator[Suggestion]:
     """Joined rows with one start that were recorded at different times may be looks, not steps."""
-    rows = _sharing_ids(evidence.record_outline(notable))
-    if rows.empty or evidence.options.last_seen_by:
+    if (rows := _sharing_ids(evidence)).empty:
         return
     ties = ties_of(key_of(rows, ["id"]), *spans_s(rows))
     again = np.flatnonzero(ties.same_start)
@@ -174,7 +179,11 @@ def used_again_suggestions(evidence: Evidence) -> Iterator[Suggestion]:
     rules = list(evidence.options.incidents)
     for at, rule in enumerate(rules):
         if rule.gap_s is None and evidence.incident_count < evidence.record_count:
-            records = evidence.records
+            key = sql_names([key_column(evidence.columns, name) for name in rule.by])
+            spread_out = f"""hash({key}) IN (SELECT hash({key}) FROM records GROUP BY 1
+                HAVING max(start) - min(start) > {_WEEK_MIN * 60})"""
+            if (records := evidence.records_with(*rule.by, where=spread_out)).empty:
+                continue
             ties = ties_of(key_of(records, rule.by), *spans_s(records))
             far = ties.repeats & (ties.gap_s > _WEEK_MIN * 60)
             if far.any():

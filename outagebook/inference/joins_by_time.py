@@ -6,16 +6,13 @@ import numpy as np
 import pandas as pd
 
 from outagebook.archive.flags import Flag, has_flag
-from outagebook.archive.incidents import key_of, spans_s
-from outagebook.archive.outlines import by_label
 from outagebook.archive.status import PLANNED
 from outagebook.findings import Value
 from outagebook.inference.evidence import Evidence, Suggestion, holds_times
 from outagebook.inference.label_columns import WORTH_ASKING
-from outagebook.inference.ties import Ties, in_other_file, ties_by_chance, ties_of
+from outagebook.inference.ties import Ties, in_other_file, key_of, spans_s, ties_by_chance, ties_of
 from outagebook.reading.cells.clock import as_seconds
 from outagebook.reading.cells.dates import DAY_S
-from outagebook.reading.columns import is_labels
 
 # Rows with ids of their own were meant as separate, so it takes more to doubt that.
 _DESPITE_IDS = 0.1
@@ -23,11 +20,13 @@ _DESPITE_IDS = 0.1
 
 def _keys(evidence: Evidence) -> list[str]:
     """The columns that could name what is out: the asset, else any that repeats."""
-    if (evidence.incident_outline(by_label)["column"] == "asset").any():
+    if evidence.archive.incidents.label_counts("asset", evidence.source):
         return ["asset"]
-    table = evidence.incidents
-    names = [name for name in ["region", "equipment", *evidence.headers] if name in table]
-    return [name for name in names if table[name].notna().any() and not holds_times(table[name])]
+    names = [
+        name for name in ["region", "equipment", *evidence.headers] if name in evidence.columns
+    ]
+    cells = {name: evidence.first_values(name, of_incidents=True) for name in names}
+    return [name for name in names if len(cells[name]) and not holds_times(cells[name])]
 
 
 def _setting(evidence: Evidence, name: str, gap_min: float) -> dict[str, Value]:
@@ -71,9 +70,9 @@ def _kind_of_tie(rows: pd.DataFrame, key: np.ndarray, is_asset: bool) -> tuple[s
 
 def _touching(evidence: Evidence, name: str) -> tuple[float, Suggestion] | None:
     by, header = evidence.headers.get(name, name), evidence.header(name)
-    if not (kind := _kind_of_tie(*evidence.thinned(by), name == "asset")):
+    if not (kind := _kind_of_tie(*evidence.sampled(by), name == "asset")):
         return None
-    key = key_of(table := evidence.incidents, [by])
+    key = key_of(table := evidence.incidents_with(by), [by])
     (code, sure), ties = kind, ties_of(key, *spans_s(table))
     just_short = ties.adjoins & (ties.gap_s > 0)  # as 08:59 is of 09:00
     gap_min = 1 if 3 * just_short.sum() > ties.adjoins.sum() else 0
@@ -93,8 +92,8 @@ def _touching(evidence: Evidence, name: str) -> tuple[float, Suggestion] | None:
 
 def _readings(evidence: Evidence, name: str) -> tuple[float, Suggestion] | None:
     """A meter of outages is read at a fixed step, and gives a row each time that one is on."""
-    table = evidence.incidents
-    key = key_of(table, [evidence.headers.get(name, name)])
+    table = evidence.incidents_with(by := evidence.headers.get(name, name))
+    key = key_of(table, [by])
     ties = ties_of(key, *spans_s(table))
     gaps_s, counts = np.unique(ties.gap_s[ties.repeats & (ties.gap_s > 0)], return_counts=True)
     if not len(gaps_s) or gaps_s[counts.argmax()] > DAY_S or counts.max() < max(len(key) / 3, 2):
@@ -116,7 +115,8 @@ def _shared_by_chance(start_s: np.ndarray) -> float:
 
 
 def _same_start(evidence: Evidence) -> Iterator[Suggestion]:
-    table = evidence.incidents
+    labels = [*filter(evidence.has_labels, ["cause", *evidence.headers])]
+    table = evidence.incidents_with(*labels)
     start_s, end_s = spans_s(table)
     again = np.r_[False, start_s[1:] == start_s[:-1]]
     whole = pd.DataFrame({"start": start_s, "end": end_s}).duplicated().to_numpy() & (
@@ -126,9 +126,7 @@ def _same_start(evidence: Evidence) -> Iterator[Suggestion]:
     if again.sum() < 2 or (again.mean() - chance < 0.1 and whole.mean() - chance < 0.05):
         return
     alike, at = [], np.flatnonzero(whole if whole.mean() - chance >= 0.05 else again)
-    for name in [
-        n for n in ["cause", *evidence.headers] if is_labels(table[n]) and not holds_times(table[n])
-    ]:
+    for name in (name for name in labels if not holds_times(table[name])):
         codes = table[name].cat.codes.to_numpy()
         if (codes[at] == codes[at - 1]).mean() >= 0.9 and len(set(codes.tolist())) > 1:
             alike.append(evidence.header(name))

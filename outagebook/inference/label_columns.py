@@ -4,13 +4,11 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from outagebook.archive.outlines import label_totals
 from outagebook.archive.status import PLANNED
 from outagebook.findings import Value
 from outagebook.inference.evidence import Evidence, Suggestion
 from outagebook.inference.words import Vocabulary
 from outagebook.reading.cells.text import fold
-from outagebook.reading.columns import is_labels
 
 FEW_KINDS = 12
 WORTH_ASKING = 0.02  # of the rows
@@ -57,9 +55,7 @@ class Marked:
 
 def labels_of(evidence: Evidence, name: str, unplanned: bool = False) -> Labels:
     """The rows in doubt are all, or the `unplanned` ones."""
-    every = counts = label_totals(labels := evidence.labels, name)
-    if unplanned and labels["planned"].any():
-        counts = label_totals(labels[~labels["planned"]], name)
+    every, counts = evidence.label_counts(name), evidence.label_counts(name, unplanned=unplanned)
     return Labels(name, evidence.header(name), counts, list(every))
 
 
@@ -69,7 +65,7 @@ def label_columns(evidence: Evidence, unplanned: bool = False) -> Iterator[Label
         name for name, header in evidence.headers.items() if evidence.words.has(header, "kind")
     ]
     for name in dict.fromkeys([*kinds, "cause", *evidence.headers]):
-        if is_labels(evidence.blank[name]):
+        if evidence.has_labels(name):
             yield labels_of(evidence, name, unplanned)
 
 
@@ -93,11 +89,11 @@ def marked_suggestion(
     evidence: Evidence, code: str, key: str, column: Labels, marked: Marked
 ) -> Suggestion:
     """`key` is the setting that a yes puts the values under."""
-    records, values = evidence.records, marked.values
-    rows = records[column.name].isin(values)
+    values = marked.values
+    rows = evidence.records_labelled(column.name, values)
     if key == "planned_when":
-        rows &= records["status"] != PLANNED
+        rows = rows[rows["status"] != PLANNED]
     setting = {key: {column.header: _patterns(values, column.every)}}
     about: dict[str, Value] = {"header": column.header, "values": values[:20]}
     about["topic"] = f"{column.header} {marked.rule}"
-    return evidence.suggestion(code, records[rows], setting, marked.sure, **about)
+    return evidence.suggestion(code, rows, setting, marked.sure, **about)

@@ -126,8 +126,9 @@ def _in_names(evidence: Evidence) -> Iterator[Suggestion]:
     named = [table for table in evidence.tables if _is_named_planned(table, evidence.words)]
     if not named:
         return
-    keys = pd.MultiIndex.from_frame(text_table(evidence.records, ["file", "sheet"]))
-    rows = evidence.records[keys.isin([(table.file, table.sheet) for table in named])]
+    rows = evidence.records_labelled("file", [table.file for table in named])
+    keys = pd.MultiIndex.from_frame(text_table(rows, ["file", "sheet"]))
+    rows = rows[keys.isin([(table.file, table.sheet) for table in named])]
     if len(rows) and not (rows["status"] == PLANNED).any():
         places = [*dict.fromkeys(place(table.file, table.sheet) for table in named)]
         whole = len(named) == len(evidence.tables)

@@ -7,8 +7,8 @@ import pyarrow as pa
 
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.records import Reading
-from outagebook.checks.preview import SOURCE, Preview, preview_of, settle_plainly
-from outagebook.checks.questions import Question, Setting, priced, question_id, with_setting
+from outagebook.checks.preview import SOURCE, Preview, check_reading, preview_of
+from outagebook.checks.questions import Question, Setting, question_id, with_impact, with_setting
 from outagebook.errors import InputError
 from outagebook.findings import Finding
 from outagebook.inference.columns import InferredColumns, infer_columns, length_suggestions
@@ -51,7 +51,8 @@ def infer_settings(
     def recount(_: str, setting: Setting) -> int | None:
         changed = with_setting(options, setting)
         try:
-            return settle_plainly(reading_of(changed), changed)[0].failures
+            with check_reading(reading_of(changed), changed) as archive:
+                return archive.failures
         except InputError:
             return None
 
@@ -61,22 +62,21 @@ def infer_settings(
     made: set[str] = set()
     while True:
         reading = reading_of(options)
-        settled, screened = settle_plainly(reading, options)
-        suggestions = [
-            h for own in evidence_of(settled, {SOURCE: options}) for h in suggestions_of(own)
-        ]
-        sure = [h.finding for h in suggestions if h.sure and question_id(h.finding) not in made]
-        if not sure or len(made) == _MOST_GUESSES:
-            break
+        with check_reading(reading, options) as archive:
+            evidence = list(evidence_of(archive, {SOURCE: options}))
+            sure = [s.finding for source in evidence for s in suggestions_of(source) if s.sure]
+            sure = [finding for finding in sure if question_id(finding) not in made]
+            if not sure or len(made) == _MOST_GUESSES:
+                shown = preview_of(archive, remarks_of(archive, {SOURCE: options}))
+                doubts = doubts_of(archive, {SOURCE: options})
+                for source in evidence if found.doubtful else ():
+                    doubts += [s.finding for s in length_suggestions(source, found)]
+                break
         made.add(question_id(guess := sure[0]))
         options = with_setting(options, guess.setting or {})
         for key, value in (guess.setting or {}).items():
             inner = value if key == "columns" and isinstance(value, Mapping) else [""]
             for name in inner:
                 reasons.setdefault(f"{key}.{name}".rstrip("."), []).append(guess)
-    shown = preview_of(settled, screened, remarks_of(settled, {SOURCE: options}))
-    doubts = doubts_of(settled, {SOURCE: options})
-    for evidence in evidence_of(settled, {SOURCE: options}) if found.doubtful else ():
-        doubts += [suggestion.finding for suggestion in length_suggestions(evidence, found)]
-    questions = priced(doubts, settled.failures, recount)
+    questions = with_impact(doubts, archive.failures, recount)
     return Inferred(options, reasons, reading, shown, questions)

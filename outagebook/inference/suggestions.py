@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from itertools import chain, islice
 
-from outagebook.archive.doubtful_repeats import CONTINUED
 from outagebook.archive.options import ReadOptions
-from outagebook.checks.checked_archive import Settled
+from outagebook.archive.repeats import CONTINUED
+from outagebook.checks.checked_archive import CheckedArchive
 from outagebook.checks.questions import open_doubts, question_id
 from outagebook.findings import Finding
 from outagebook.inference.asset_names import name_suggestions
@@ -17,9 +17,9 @@ from outagebook.inference.planned_rows import planned_suggestions
 from outagebook.inference.void_rows import void_suggestions
 
 
-def evidence_of(settled: Settled, sources: Mapping[str, ReadOptions]) -> Iterator[Evidence]:
-    for name, options in sources.items() if len(settled.records) else ():
-        if (evidence := Evidence(name, options, settled)).incident_count:
+def evidence_of(archive: CheckedArchive, sources: Mapping[str, ReadOptions]) -> Iterator[Evidence]:
+    for name, options in sources.items() if len(archive.records) else ():
+        if (evidence := Evidence(name, options, archive)).incident_count:
             yield evidence
 
 
@@ -29,7 +29,9 @@ def suggestions_of(evidence: Evidence) -> list[Suggestion]:
     def is_open(suggestion: Suggestion) -> bool:
         return question_id(suggestion.finding) not in evidence.options.answered_no
 
-    raised = [f for f in evidence.settled.noted.findings if f.subject.source == evidence.source]
+    raised = [
+        f for f in evidence.archive.diagnostics.findings if f.subject.source == evidence.source
+    ]
     continued = [Suggestion(found, True) for found in raised if found.code == CONTINUED]
     # Two ways to join the same rows would be asked at one price, so only the likeliest is.
     joins = filter(is_open, chain(continued, id_suggestions(evidence), time_suggestions(evidence)))
@@ -42,14 +44,14 @@ def suggestions_of(evidence: Evidence) -> list[Suggestion]:
     return [*filter(is_open, others), *islice(joins, 1)]
 
 
-def doubts_of(settled: Settled, sources: Mapping[str, ReadOptions]) -> list[Finding]:
+def doubts_of(archive: CheckedArchive, sources: Mapping[str, ReadOptions]) -> list[Finding]:
     """The questions, not yet priced: the reader's, the archive's and those inferred here."""
-    noted = settled.noted
-    found = [finding for finding in noted.findings if finding.code != CONTINUED]
-    found += [finding for table in noted.tables for finding in table.findings]
-    found += [h.finding for own in evidence_of(settled, sources) for h in suggestions_of(own)]
+    diagnostics = archive.diagnostics
+    found = [finding for finding in diagnostics.findings if finding.code != CONTINUED]
+    found += [finding for table in diagnostics.tables for finding in table.findings]
+    found += [h.finding for own in evidence_of(archive, sources) for h in suggestions_of(own)]
     return open_doubts(found, sources)
 
 
-def remarks_of(settled: Settled, sources: Mapping[str, ReadOptions]) -> list[Finding]:
-    return [found for own in evidence_of(settled, sources) for found in cautions_of(own)]
+def remarks_of(archive: CheckedArchive, sources: Mapping[str, ReadOptions]) -> list[Finding]:
+    return [found for own in evidence_of(archive, sources) for found in cautions_of(own)]

@@ -1,11 +1,14 @@
 """How each row stands in time to the row before it that has the same key."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from outagebook.archive.incidents import reach_before
+from outagebook.archive.incidents import NO_ID, is_id_column, key_column
+from outagebook.reading.cells.clock import as_seconds
+from outagebook.reading.hashing import combine, hash_values
 
 _SLACK_S = 60  # 23:59 is followed by 00:00
 
@@ -33,13 +36,38 @@ class Ties:
         return self.same_start | self.adjoins
 
 
+def spans_s(records: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """Each record's start and end. One with no length, even an open one, ends where it starts."""
+    start_s = as_seconds(records["start"]).astype(np.int64)
+    length_s = np.nan_to_num(records["duration_h"].to_numpy() * 3600).round().astype(np.int64)
+    return start_s, start_s + length_s
+
+
+def key_of(records: pd.DataFrame, by: Sequence[str]) -> np.ndarray:
+    """Equal for records that agree in all these fields or headers; 0 where all are empty."""
+    columns = [key_column(records, name) for name in by]
+    key = combine(
+        [(name, hash_values(records[name], exact=True)) for name in columns], len(records)
+    )
+    if is_id_column(records, by):
+        key[records[columns[0]].isin(NO_ID)] = 0
+    return key
+
+
+def _latest_end_before(codes: np.ndarray, end_s: np.ndarray) -> np.ndarray:
+    """For rows sorted by their codes, the latest end of the rows before each with its code."""
+    # Each code gets its own stretch of one long time line, so that one running maximum serves.
+    lift_s = codes * (end_s.max() - end_s.min() + 1)
+    return np.r_[end_s[0], np.maximum.accumulate(end_s + lift_s)[:-1]] - lift_s
+
+
 def ties_of(key: np.ndarray, start_s: np.ndarray, end_s: np.ndarray) -> Ties:
     """Needs time order. Rows with the key 0 are tied to none."""
     codes = pd.factorize(key)[0]
     order = np.argsort(codes, kind="stable")
     codes, starts, ends = codes[order], start_s[order], end_s[order]
     follows = np.r_[False, codes[1:] == codes[:-1]] & (key[order] != 0)
-    gap_s = np.where(follows, starts - reach_before(codes, ends), np.inf)
+    gap_s = np.where(follows, starts - _latest_end_before(codes, ends), np.inf)
     after_s = starts - np.roll(ends, 1)
     meets = ((gap_s >= 0) & (gap_s <= _SLACK_S)) | ((after_s >= 0) & (after_s <= _SLACK_S))
     back = np.argsort(order)

@@ -16,8 +16,7 @@ from outagebook.archive.corrections import (
 )
 from outagebook.archive.options import FIELDS
 from outagebook.archive.repeats import remove_repeats
-from outagebook.datasets.amending import take_records
-from outagebook.datasets.records import Checker, source_options
+from outagebook.datasets.records import open_store, source_options
 from outagebook.errors import InputError
 from outagebook.reading.cells.text import fold
 from outagebook.reading.small_tables import read_listings
@@ -146,9 +145,9 @@ def mend(workspace: Workspace, line: Correction) -> None:
         raise InputError("Give a reason and your name. An auditor will read them.")
     if not (source := source_options(stage_settings(workspace, "validate")).get(line.source)):
         raise InputError(f"params.yaml has no source '{line.source}' any more.")
-    reading, others, _ = take_records(Checker(workspace).files(source), pd.Series([line.id]))
-    records = remove_repeats(reading, source.name, source, sum(map(len, others))).records
-    own = records[records["id"] == line.id].reset_index(drop=True)
+    with open_store(workspace, [source]) as store:
+        remove_repeats(store, store.sources[0])
+        own = store.with_ids(store.sources[0], [line.id])
     if len(own) == 1:
         line = replace(line, row="")  # so that it outlives a new export, whose rows may shift
     elif line.row and (own["row"].astype("str") == line.row).sum() > 1:

@@ -1,4 +1,4 @@
-"""A workspace's open questions, each priced by counting the failures under its setting."""
+"""A workspace's open questions, each with the count of failures that a yes would give."""
 
 import datetime as dt
 import logging
@@ -9,26 +9,27 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from outagebook.archive.record_store import RecordStore
 from outagebook.archive.records import TableLayout
 from outagebook.archive.set_aside import INVALID
 from outagebook.checks import expectations, rules
-from outagebook.checks.checked_archive import Settled
-from outagebook.checks.questions import Question, Setting, open_doubts, priced, with_setting
+from outagebook.checks.checked_archive import CheckedArchive, build_archive
+from outagebook.checks.questions import Question, Setting, open_doubts, with_impact, with_setting
 from outagebook.checks.rules import Rule
-from outagebook.checks.screening import Judge, judge_plainly
+from outagebook.checks.screening import evaluate_plainly
 from outagebook.datasets.parsed import source_files
 from outagebook.datasets.records import (
-    Checker,
-    Plan,
+    open_store,
     record_rules,
-    settle_archive,
     source_options,
+    validate_workspace,
 )
 from outagebook.errors import InputError
 from outagebook.findings import Finding
 from outagebook.inference.columns import infer_columns, length_suggestions, samples_of
 from outagebook.inference.suggestions import doubts_of, evidence_of
 from outagebook.onboarding.lost_input import open_losses
+from outagebook.store.cache import Cache
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.resolved import stage_settings, today_of
 from outagebook.workspace.settings import Settings
@@ -36,26 +37,30 @@ from outagebook.workspace.settings import Settings
 log = logging.getLogger(__name__)
 
 
-def _judge(frame: pd.DataFrame, checks: Sequence[Rule]) -> list[np.ndarray]:
+def _evaluate(frame: pd.DataFrame, checks: Sequence[Rule]) -> list[np.ndarray]:
     """Great Expectations takes seconds to import, and only a user's own rules need it."""
-    judge = judge_plainly if set(checks) <= set(rules.BUILT_IN) else expectations.judge
-    return judge(frame, checks)
+    evaluate = evaluate_plainly if set(checks) <= set(rules.BUILT_IN) else expectations.evaluate
+    return evaluate(frame, checks)
 
 
-def _settle_past_gate(checker: Checker, settings: Settings, plan: Plan, today: dt.date) -> Settled:
+def _past_gate(
+    workspace: Workspace, settings: Settings, store: RecordStore, today: dt.date, corrected: bool
+) -> CheckedArchive:
     """The archive whatever the gate would say, as an answer may be what lets it pass."""
-    checks = record_rules(settings)
-    judge: Judge = expectations.judge
-    if not checker.has_checked(plan, checks, judge):  # else a run's own parts serve
-        checks, judge = [rule for rule in checks if rule.severity == "set_aside"], _judge
-    return settle_archive(settings, checker.check(plan, checks, judge), today)
+    checks = [rule for rule in record_rules(settings) if rule.severity == "set_aside"]
+    validated = validate_workspace(
+        workspace, settings, store, checks, _evaluate, corrected=corrected
+    )
+    return build_archive(
+        validated, settings.period, today, settings.first_month, with_overlaps=False
+    )
 
 
 def _unread_lengths(
-    workspace: Workspace, settings: Settings, settled: Settled
+    workspace: Workspace, settings: Settings, archive: CheckedArchive
 ) -> Iterator[Finding]:
     """An end or a duration that `init` would find, in a source that is read with neither."""
-    for evidence in evidence_of(settled, source_options(settings)):
+    for evidence in evidence_of(archive, source_options(settings)):
         options = evidence.options
         if evidence.has_timed_records or not any(t.unused for t in evidence.tables):
             continue
@@ -65,9 +70,25 @@ def _unread_lengths(
         yield from (suggestion.finding for suggestion in length_suggestions(evidence, found))
 
 
-def open_questions(
-    checker: Checker, settings: Settings, settled: Settled, today: dt.date
+def find_doubts(workspace: Workspace, settings: Settings, archive: CheckedArchive) -> list[Finding]:
+    """The findings that ask something which has not been answered."""
+    sources = source_options(settings)
+    lengths = open_doubts(_unread_lengths(workspace, settings, archive), sources)
+    doubts = doubts_of(archive, sources) + lengths
+    if settings.checks.lost_input == "off":
+        return [doubt for doubt in doubts if doubt.check != "lost_input"]
+    return doubts
+
+
+def questions_with_impact(
+    workspace: Workspace,
+    settings: Settings,
+    doubts: Sequence[Finding],
+    failures: int,
+    today: dt.date,
+    cache: Cache | None = None,
 ) -> list[Question]:
+    """Count the failures again under each doubt's setting. `cache` keeps files that are reread."""
     sources = source_options(settings)
 
     def recount(name: str, setting: Setting) -> int | None:
@@ -75,18 +96,13 @@ def open_questions(
         changed = [with_setting(s, setting) if s.name == name else s for s in settings.sources]
         trial = settings.model_copy(update={"sources": tuple(changed)})
         read_anew = {s.name for s in changed if s.reading_key != sources[s.name].reading_key}
-        # A yes that changes the ids leaves corrections to be quoted anew; it still has a price.
+        # A yes that changes the ids leaves corrections to be quoted anew; it still has an impact.
         for corrected in (True, False):
-            with suppress(InputError):
-                plan = checker.plan(trial, read_anew, corrected=corrected)
-                return _settle_past_gate(checker, trial, plan, today).failures
+            with suppress(InputError), open_store(workspace, changed, read_anew, cache) as store:
+                return _past_gate(workspace, trial, store, today, corrected).failures
         return None
 
-    lengths = open_doubts(_unread_lengths(checker.workspace, settings, settled), sources)
-    doubts = doubts_of(settled, sources) + lengths
-    if settings.checks.lost_input == "off":
-        doubts = [doubt for doubt in doubts if doubt.check != "lost_input"]
-    return priced(doubts, settled.failures, recount)
+    return with_impact(doubts, failures, recount)
 
 
 @dataclass(frozen=True)
@@ -103,15 +119,18 @@ class Review:
 
 def current_review(workspace: Workspace) -> Review:
     """Of the files as last read, under the settings as last resolved."""
-    settings, checker = stage_settings(workspace, "validate"), Checker(workspace)
+    settings = stage_settings(workspace, "incidents")
     today = today_of(settings)
-    settled = _settle_past_gate(checker, settings, checker.plan(settings), today)
-    losses, noted = open_losses(workspace, settled.failures), settled.noted
+    with open_store(workspace, settings.sources) as store:
+        archive = _past_gate(workspace, settings, store, today, corrected=True)
+        doubts, failures = find_doubts(workspace, settings, archive), archive.failures
+    found = archive.diagnostics
     return Review(
-        losses + open_questions(checker, settings, settled, today),
-        noted.set_aside[noted.set_aside["kind"] == INVALID],
-        noted.bad_cells,
-        noted.tables,
-        len(settled.records) + len(noted.invalid),
-        settled.failures,
+        open_losses(workspace, failures)
+        + questions_with_impact(workspace, settings, doubts, failures, today),
+        found.set_aside[found.set_aside["kind"] == INVALID],
+        found.bad_cells,
+        found.tables,
+        found.records,
+        failures,
     )

@@ -1,6 +1,7 @@
 """Tables on disk: Parquet between stages, CSV for people."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ import pyarrow.parquet as pq
 from outagebook.reading.cells.text import categorical, without_unused
 from outagebook.reading.columns import by_column, is_labels
 
+ROW_GROUP_ROWS = 250_000
 # A spreadsheet would run such a cell as a formula; a leading apostrophe makes it text.
 _FORMULA = r"^('*[=+\-@\t\r])"
 _TICKS_A_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
@@ -20,21 +22,15 @@ _CONVERTED_HERE = (pa.types.is_timestamp, pa.types.is_dictionary)
 _PLAIN_NUMBER = r"[-+]?\d+(\.\d+)?"
 
 
-def _write(table: pa.Table, sink: Path | pa.NativeFile) -> None:
-    def named(*tests: Callable[[pa.DataType], bool]) -> list[str]:
-        return [field.name for field in table.schema if any(test(field.type) for test in tests)]
-
-    rising = named(pa.types.is_timestamp, pa.types.is_int32)
-    texts = dict.fromkeys(named(pa.types.is_large_string, pa.types.is_string), "zstd")
-    hashes = dict.fromkeys(named(pa.types.is_uint64), "none")
-    pq.write_table(
-        table,
-        sink,
-        row_group_size=max(len(table), 1),
-        use_dictionary=named(pa.types.is_dictionary, pa.types.is_floating),
-        column_encoding=dict.fromkeys(rising, "DELTA_BINARY_PACKED"),
-        compression=dict.fromkeys(table.column_names, "snappy") | texts | hashes,
-        write_statistics=False,
+def _parquet_writer(path: Path, schema: pa.Schema) -> pq.ParquetWriter:
+    """With statistics, and plain or dictionary encodings, which every reader takes."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    repeating = (pa.types.is_dictionary, pa.types.is_floating)
+    return pq.ParquetWriter(
+        path,
+        schema,
+        use_dictionary=[f.name for f in schema if any(test(f.type) for test in repeating)],
+        compression={f.name: "none" if pa.types.is_uint64(f.type) else "zstd" for f in schema},
     )
 
 
@@ -42,9 +38,13 @@ def as_arrow(frame: pd.DataFrame) -> pa.Table:
     return pa.Table.from_pandas(frame, preserve_index=False, nthreads=1).replace_schema_metadata()
 
 
+def write_arrow(table: pa.Table, path: Path) -> None:
+    with _parquet_writer(path, table.schema) as writer:
+        writer.write_table(table, ROW_GROUP_ROWS)
+
+
 def write_parquet(frame: pd.DataFrame, path: Path) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    _write(as_arrow(frame), path)
+    write_arrow(as_arrow(frame), path)
 
 
 def _as_array(column: pd.Series) -> pa.Array:
@@ -58,12 +58,19 @@ def _as_array(column: pd.Series) -> pa.Array:
     return pa.DictionaryArray.from_arrays(codes, names, safe=False)
 
 
-def encoded(records: pd.DataFrame) -> bytes:
-    """As a Parquet file of one row group. Its bytes depend on nothing but the values, and the
-    types on nothing but the kinds of column, so that any such files can be spliced."""
-    sink = pa.BufferOutputStream()
-    _write(pa.table({name: _as_array(column) for name, column in records.items()}), sink)
-    return sink.getvalue().to_pybytes()
+def write_row_groups(frames: Iterable[pd.DataFrame], path: Path) -> None:
+    """Write each frame as a row group, whose bytes depend on its values alone.
+
+    One is written while the next is made. There must be at least one.
+    """
+    tables = (pa.table({name: _as_array(frame[name]) for name in frame}) for frame in frames)
+    first = next(tables)
+    with _parquet_writer(path, first.schema) as writer, ThreadPoolExecutor(1) as thread:
+        writing = thread.submit(writer.write_table, first)
+        for table in tables:
+            writing.result()
+            writing = thread.submit(writer.write_table, table)
+        writing.result()
 
 
 def _series(column: pa.ChunkedArray) -> pd.Series:

@@ -57,9 +57,19 @@ def _paths(entries: Any) -> list[str]:
     return [entry if isinstance(entry, str) else next(iter(entry)) for entry in entries or []]
 
 
+def _drop_moved_outputs(theirs: Any) -> None:
+    """Until format 3, `validate` wrote what `incidents` now writes, and DVC allows one writer."""
+    outputs, moved = theirs["stages"]["validate"]["outs"], _ours()["stages"]["incidents"]["outs"]
+    for at, path in reversed(list(enumerate(_paths(outputs)))):
+        if path in moved:
+            del outputs[at]
+
+
 def _add_missing(theirs: Any) -> bool:
-    """Add what `theirs` lacks of our stages, and say whether there was any. Nothing is removed."""
+    """Add what `theirs` lacks of our stages, and say whether there was any."""
     changed = False
+    if "incidents" not in theirs["stages"] and "validate" in theirs["stages"]:
+        _drop_moved_outputs(theirs)
     for name, ours in _ours()["stages"].items():
         if name not in theirs["stages"]:
             theirs["stages"][name], changed = ours, True

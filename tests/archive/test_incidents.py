@@ -3,17 +3,15 @@
 import numpy as np
 import pandas as pd
 import pytest
+from first_look import incidents_of
 from forms import reading
 
-from outagebook.archive.finishing import all_finished
 from outagebook.archive.options import ReadOptions
-from outagebook.checks.preview import settle_plainly
 
 
 def incidents(folder, text, rules):
     found = reading(folder, text, incidents=rules)
-    settled = settle_plainly(found, ReadOptions(incidents=rules))[0]
-    return all_finished(settled.incidents, settled.incident_finishes)
+    return incidents_of(found, ReadOptions(incidents=rules))
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -3,14 +3,19 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from outagebook.archive.finishing import all_finished
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.reader import read_file
 from outagebook.archive.records import joined
 from outagebook.archive.status import counted
-from outagebook.checks.preview import SOURCE, settle_plainly
+from outagebook.checks.preview import SOURCE, check_reading
 from outagebook.checks.questions import with_setting
 from outagebook.onboarding.survey import survey_files
+
+
+def incidents_of(reading, options):
+    with check_reading(reading, options) as archive:
+        (incidents,) = archive.published(archive.incidents)
+    return incidents
 
 
 @dataclass
@@ -21,13 +26,9 @@ class Look:
     codes: list
 
     @cached_property
-    def settled(self):
-        readings = [read_file(p, name, self.options, SOURCE) for name, p in self.files.items()]
-        return settle_plainly(joined(readings), self.options)[0]
-
-    @cached_property
     def incidents(self):
-        return all_finished(self.settled.incidents, self.settled.incident_finishes)
+        readings = [read_file(p, name, self.options, SOURCE) for name, p in self.files.items()]
+        return incidents_of(joined(readings), self.options)
 
     @property
     def failures(self):

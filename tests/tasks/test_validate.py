@@ -216,9 +216,9 @@ def test_the_preview_judges_rows_as_great_expectations_does():
     rng = np.random.default_rng(0)
     values = [np.nan, -1, 0, 1, 1899, 1900, 2100, 2101, 8784, 8785]
     frame = pd.DataFrame({rule.column: rng.choice(values, 200) for rule in rules.BUILT_IN})
-    plain = screening.judge_plainly(frame, rules.BUILT_IN)
+    plain = screening.evaluate_plainly(frame, rules.BUILT_IN)
     assert all(len(rows) for rows in plain)
-    assert [*map(list, plain)] == [*map(list, expectations.judge(frame, rules.BUILT_IN))]
+    assert [*map(list, plain)] == [*map(list, expectations.evaluate(frame, rules.BUILT_IN))]
 
 
 def test_two_sources_and_a_factor_named_by_its_header(bench):

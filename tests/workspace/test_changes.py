@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 import pytest
 from workbench import Bench, synthetic_outages
 
-from outagebook.datasets import parts
+from outagebook.archive import record_table
 from outagebook.store.files import link, may_link
 from outagebook.tasks.runner import read_inputs
 from outagebook.workspace import pipeline
@@ -36,7 +36,7 @@ def changed_at_random(outages, rng, step):
 
 
 def test_random_changes_give_the_tables_of_a_run_from_scratch(bench, tmp_path, monkeypatch):
-    monkeypatch.setattr(parts, "FEWEST_RECORDS", 0)
+    monkeypatch.setattr(record_table, "ROW_GROUP_ROWS", 30)
     rng, outages = np.random.default_rng(20), synthetic_outages(range(2010, 2015))
     put_by_year(bench, outages)
     bench.configure(checks={"lost_input": "off"})
@@ -102,4 +102,5 @@ def test_a_stage_run_by_hand_does_not_write_into_the_cache(bench):
     (cached := bench.root / "cached").write_text("earlier")
     assert link(cached, workspace.stages / "archive" / "events.parquet")
     bench.do("stage", "validate")
+    bench.do("stage", "incidents")
     assert cached.read_bytes() == b"earlier"

@@ -1,4 +1,4 @@
-"""Checking in parts. The oracles are the same archive in one part, and a run from scratch."""
+"""What reaches across files and years. The oracles are planted truths and plain loops."""
 
 import datetime as dt
 import shutil
@@ -11,29 +11,20 @@ import yaml
 from tangled_archives import REGISTER, changed, put_rows, tangled_rows, tangled_settings
 from workbench import Bench, synthetic_outages
 
-from outagebook.datasets import checked_parts, parts, pieces, thrift
+from outagebook.archive import completion, record_table
 from outagebook.datasets.quality import load_quality
-from outagebook.datasets.splicing import columns_of, splice
 from outagebook.inference import evidence
-from outagebook.onboarding.questions import current_review
 from outagebook.store.files import files_under, remove_tree
-from outagebook.store.tables import encoded, read_parquet
+from outagebook.store.tables import read_parquet
 from outagebook.tasks.stage import Request, run_stage
 from outagebook.workspace.folders import Workspace
 
 
-@pytest.fixture
-def yearly(monkeypatch):
-    """A part for each year, however few its records."""
-    monkeypatch.setattr(parts, "FEWEST_RECORDS", 1)
-    monkeypatch.setattr(pieces, "_FEWEST_CUT", 1)
-
-
 def validated(bench):
-    """The files that the validate stage writes."""
+    """The files that the incidents stage writes."""
     workspace = Workspace(bench.root)
     remove_tree(workspace.stages)
-    for stage in ("settings", "pull", "read", "validate"):
+    for stage in ("settings", "pull", "read", "validate", "incidents"):
         run_stage(workspace, stage, Request(today=dt.date(2020, 1, 1)))
     found = files_under(workspace.stages)
     return {name: path for name, path in found.items() if name.startswith(("archive", "quality"))}
@@ -53,8 +44,8 @@ def values(path):
 
 
 @pytest.mark.parametrize(("seed", "sources", "joins"), [(1, "ba", False), (2, "b", True)])
-def test_random_changes_in_parts_equal_a_run_from_scratch_and_one_part(
-    bench, tmp_path, monkeypatch, yearly, seed, sources, joins
+def test_random_changes_equal_a_run_from_scratch_and_one_made_as_for_a_large_archive(
+    bench, tmp_path, monkeypatch, seed, sources, joins
 ):
     monkeypatch.setattr(evidence, "_MOST_ROWS", 30)
     rng = np.random.default_rng(seed)
@@ -71,16 +62,17 @@ def test_random_changes_in_parts_equal_a_run_from_scratch_and_one_part(
         moved, dropped = (f"{r['file'][0]},{r['id']}" for r in rng.choice(alone, 2, replace=False))
         bench.correct(f"{moved},start,2009-12-31 23:00,why,me", f"{dropped},drop,,why,me")
         kept = validated(bench)
-    assert pq.read_metadata(kept["archive/events.parquet"]).num_row_groups >= 5
     assert contents(kept) == contents(from_scratch(bench, tmp_path / "scratch"))
 
-    monkeypatch.setattr(parts, "FEWEST_RECORDS", 10**6)
-    whole = from_scratch(bench, tmp_path / "whole")
-    assert pq.read_metadata(whole["archive/events.parquet"]).num_row_groups == 1
-    assert {n: values(p) for n, p in kept.items()} == {n: values(p) for n, p in whole.items()}
+    monkeypatch.setattr(completion, "_MOST_HELD_RECORDS", 0)
+    monkeypatch.setattr(completion, "_SORTED_AT_ONCE", 40)
+    monkeypatch.setattr(record_table, "ROW_GROUP_ROWS", 12)
+    large = from_scratch(bench, tmp_path / "large")
+    assert pq.read_metadata(large["archive/events.parquet"]).num_row_groups > 5
+    assert {n: values(p) for n, p in kept.items()} == {n: values(p) for n, p in large.items()}
 
 
-def test_what_crosses_an_edge_is_found(bench, yearly):
+def test_what_crosses_a_new_year_is_found(bench):
     """Planted: A runs through all of 2011 and over B and C; D ends just as E begins; F stands in
     two years' files; and G is restored in two steps, one in each year."""
     lines = {
@@ -90,8 +82,8 @@ def test_what_crosses_an_edge_is_found(bench, yearly):
         2013: ["E,L2,2013-01-01 01:00,2013-01-01 02:00", "G,L4,2013-12-31 23:00,2014-01-01 00:30"],
     }
     lines[2013].append("G,L4,2014-01-01 00:30,2014-01-01 02:00")
-    for year, own in lines.items():
-        bench.put(f"{year}.csv", "\n".join(["id,asset,start,end", *own, ""]))
+    for year, rows in lines.items():
+        bench.put(f"{year}.csv", "\n".join(["id,asset,start,end", *rows, ""]))
     bench.configure()
     events = read_parquet(validated(bench)["archive/events.parquet"])
     assert [*events["status"].cat.categories] == ["momentary", "planned", "sustained"]
@@ -100,39 +92,6 @@ def test_what_crosses_an_edge_is_found(bench, yearly):
     bench.configure({"incidents": {"by": "id"}})
     last = read_parquet(validated(bench)["archive/incidents.parquet"]).iloc[-1]
     assert (last["incident"], last["parts"], last["duration_h"]) == ("G", 2, 3)
-
-
-def test_only_the_parts_that_changed_or_were_damaged_are_checked(bench, yearly, monkeypatch):
-    years, screen = [], checked_parts.screen
-
-    def watched(records, *others):
-        years.extend(records["year"].unique().tolist())
-        return screen(records, *others)
-
-    def checked_anew():
-        years.clear()
-        found = contents(validated(bench))
-        return sorted(years), found
-
-    monkeypatch.setattr(checked_parts, "screen", watched)
-    outages = synthetic_outages(range(2010, 2014))
-    bench.fill(outages)
-    assert checked_anew()[0] == [2010, 2011, 2012, 2013]
-    (bench.root / ".outagebook" / "checked" / ".DS_Store").touch()
-    years.clear()
-    assert current_review(Workspace(bench.root)).failures == len(outages) and not years
-    bench.correct("grid,E2011-3,duration_min,45,why,me")
-    assert checked_anew()[0] == [2011]
-    bench.fill(pd.concat([outages, synthetic_outages([2014]).assign(asset="L9")]))
-    assert checked_anew()[0] == [2014]  # though the one file was read anew
-    with (bench.root / "data/incoming/lines.csv").open("a") as register:
-        register.write("L9,10,220\n")
-    anew, before = checked_anew()
-    assert anew == [2014]
-    kept = (bench.root / ".outagebook" / "checked").glob("*/*.parquet")
-    for path in kept:
-        path.write_bytes(path.read_bytes().replace(b"PAR1", b"PAR2", 1))
-    assert checked_anew() == ([2010, 2011, 2012, 2013, 2014], before)
 
 
 @pytest.mark.parametrize(
@@ -144,7 +103,7 @@ def test_only_the_parts_that_changed_or_were_damaged_are_checked(bench, yearly, 
         (True, {"first": "2007-01-01"}, ["carry_overs.open"]),
     ],
 )
-def test_a_forgotten_outage_is_no_carry_over(bench, yearly, trusted, period, expected):
+def test_a_forgotten_outage_is_no_carry_over(bench, trusted, period, expected):
     """Planted: Z has been open for years, so it is of unknown length unless that is believed."""
     outages = synthetic_outages(range(2010, 2012))
     old = outages[:1].assign(id="Z", start="2007-03-01 10:00", end="ongoing")
@@ -174,20 +133,41 @@ def test_columns_of_the_files_are_not_taken_for_those_that_are_worked_out(bench)
     assert set(read_parquet(files["archive/register.parquet"])["at"]) == {"yard"}
 
 
-def test_spliced_columns_read_as_the_stacked_tables(tmp_path):
-    """Arrow is the oracle. Twenty groups and columns need Thrift's longer form of a list."""
+def test_columns_that_differ_only_in_case_stay_apart(bench):
+    """Planted: the file's `Status` and `Year` stay beside the computed `status` and `year`."""
+    outages = synthetic_outages([2010]).assign(Status="it's done", Year="FY11")
+    bench.put("outages.csv", outages)
+    bench.configure({"keep_columns": ["Status", "Year"]})
+    events = read_parquet(validated(bench)["archive/events.parquet"])
+    found = events[["Status", "status", "Year", "year"]].drop_duplicates()
+    assert found.to_numpy().tolist() == [["it's done", "sustained", "FY11", 2010]]
+
+
+def test_overlaps_are_those_of_a_plain_loop_over_all_pairs(bench):
     rng = np.random.default_rng(0)
+    start, minutes = rng.integers(0, 3000, 120) * 10, rng.integers(1, 40, 120) * 10
+    outages = pd.DataFrame(
+        {
+            "id": [f"E{number}" for number in range(120)],
+            "asset": rng.choice([*"ABC"], 120),
+            "start": pd.Timestamp(2010, 12, 20) + pd.to_timedelta(start, "min"),
+            "duration_min": minutes,
+        }
+    )
+    assets, end = outages["asset"].to_numpy(), start + minutes
+    meet = (start[:, None] < end) & (start < end[:, None]) & (assets[:, None] == assets)
+    expected = set(outages["id"][meet.sum(axis=1) > 1])
+    bench.put("outages.csv", outages)
+    bench.configure()
+    events = read_parquet(validated(bench)["archive/events.parquet"])
+    assert set(events["id"][events["flags"].str.contains("overlaps")]) == expected
+    assert 20 < len(expected) < 100
 
-    def table(size):
-        labels = pd.Categorical(rng.integers(size, size=size).astype(str))
-        numbers = {f"n{at}": rng.normal(size=size) for at in range(18)}
-        return pd.DataFrame({"label": labels, "text": labels.astype("str"), **numbers})
 
-    tables = [table(size) for size in [1, 70_000, *range(2, 20)]]
-    files = [*map(encoded, tables)]
-    splice(tmp_path / "all.parquet", encoded(tables[0][:0]), map(columns_of, files))
-    found = pd.read_parquet(tmp_path / "all.parquet").astype({"label": "str"})
-    expected = pd.concat([own.astype({"label": "str"}) for own in tables], ignore_index=True)
-    pd.testing.assert_frame_equal(found, expected)
-    footer = files[1][-8 - int.from_bytes(files[1][-8:-4], "little") : -8]
-    assert thrift.encode(thrift.decode(footer)) == footer
+def test_published_parquet_has_statistics_and_only_encodings_that_every_reader_takes(bench):
+    bench.fill()
+    group = pq.read_metadata(validated(bench)["archive/events.parquet"]).row_group(0)
+    columns = [*map(group.column, range(group.num_columns))]
+    assert all(column.is_stats_set for column in columns)
+    used = {encoding for column in columns for encoding in column.encodings}
+    assert used <= {"PLAIN", "RLE", "RLE_DICTIONARY"}

@@ -1,0 +1,166 @@
+"""Deriving each record's status, usual spellings, register attributes and cause group, in SQL."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any
+
+import pandas as pd
+
+from outagebook.archive.cause_classes import CauseGroup
+from outagebook.archive.causes import classify_causes
+from outagebook.archive.flags import Flag, flag_where
+from outagebook.archive.record_columns import WORKING, stated_columns
+from outagebook.archive.record_store import RecordStore
+from outagebook.archive.register import current_names
+from outagebook.archive.register_join import SPAN_OF_RECORD, add_spans, factor_names, spelt_like
+from outagebook.archive.spellings import Spellings, choose_spellings
+from outagebook.archive.status import create_status_view
+from outagebook.reading.columns import Kinds
+from outagebook.store.database import Database, sql_name, sql_names
+
+_MOST_HELD_RECORDS = 200_000
+_SORTED_AT_ONCE = 1_000_000  # records
+
+
+@dataclass(frozen=True)
+class Completion:
+    """The settings that complete the records. `renamed` maps assets' former names to today's."""
+
+    sustained_minutes: float = 1
+    first_month: int = 1
+    causes: Sequence[CauseGroup] = ()
+    register: pd.DataFrame | None = None
+    renamed: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Completed:
+    """The `columns` of the view `completed`, and the `register` in the records' spelling."""
+
+    columns: Kinds
+    register: pd.DataFrame | None
+
+
+def _label_columns(store: RecordStore) -> list[str]:
+    return [name for name in stated_columns(store.columns) if store.columns[name] == "labels"]
+
+
+def count_labels(store: RecordStore) -> None:
+    """Fill the store's table `label_counts`, from which the spellings are chosen.
+
+    A row with no column's name counts all the records of a source.
+    """
+    names = _label_columns(store)
+    columns = [*map(sql_name, names)]
+    name = "".join(f" WHEN grouping({c}) = 0 THEN $names[{n}]" for n, c in enumerate(columns, 1))
+    store.database.execute(
+        f"""INSERT INTO label_counts
+        SELECT source, CASE {name} END AS _name, coalesce({", ".join(columns)}) AS _label, count(*)
+        FROM kept GROUP BY source, GROUPING SETS ((), {", ".join(columns)})
+        HAVING _name IS NULL OR _label IS NOT NULL""",
+        names=names,
+    )
+
+
+def kept_records(database: Database) -> int:
+    return database.value("SELECT sum(records) FROM label_counts WHERE name IS NULL") or 0
+
+
+def _spellings(store: RecordStore, completion: Completion) -> tuple[Spellings, list[str]]:
+    """The spellings, and the sources that have any record."""
+    counts: dict[str, dict[Any, dict[str, int]]] = defaultdict(lambda: defaultdict(dict))
+    for source, name, label, records in store.database.rows("FROM label_counts ORDER BY ALL"):
+        counts[source][name][label] = records
+    for labels in counts.values():
+        del labels[None]
+    renamed = current_names(completion.register, completion.renamed)
+    return choose_spellings(counts, store.options, renamed), list(counts)
+
+
+def _respelt(database: Database, spellings: Spellings) -> str:
+    """SQL for the view `with_status` with its labels in their final spelling."""
+    query = "with_status"
+    for number, (name, changes) in enumerate(spellings.changes.items()):
+        if changes:
+            table, column = f"spellings_{number}", sql_name(name)
+            database.add_frame(table, pd.DataFrame(changes, columns=["source", "old", "new"]))
+            query = f"""(SELECT r.* REPLACE (coalesce(s.new, r.{column}) AS {column})
+                FROM {query} r LEFT JOIN {table} s ON s.source = r.source AND s.old = r.{column})"""
+    return query
+
+
+def _label_types(database: Database, labels: Mapping[str, Collection[str]]) -> dict[str, str]:
+    """Make a sorted ENUM type for each column, which keeps the table small. Gives their names."""
+    types = {name: f"labels_{number}" for number, name in enumerate(labels)}
+    rows = [(types[name], label) for name in labels for label in labels[name] if label]
+    database.add_frame("labels", pd.DataFrame(rows, columns=["type", "label"], dtype="str"))
+    for name in types.values():
+        listed = f"SELECT DISTINCT label FROM labels WHERE type = '{name}' ORDER BY label"
+        database.execute(f"CREATE TYPE {name} AS ENUM ({listed})")
+    return types
+
+
+def complete_records(store: RecordStore, completion: Completion) -> Completed:
+    """Make the view `completed`: the kept records with all that is worked out from each alone."""
+    database, (spellings, filled) = store.database, _spellings(store, completion)
+    create_status_view(database, "kept", completion.sustained_minutes, completion.first_month)
+    sources = [source for source in store.sources if source.name in filled] or store.sources[:1]
+    columns = {n: store.columns[n] for source in sources for n in source.columns if n != "planned"}
+    columns |= {"status": "labels", "year": "other"}
+    values = {name: f"r.{sql_name(name)}" for name in columns}
+
+    tables = [table for source in store.sources for table in source.reading.tables]
+    labels = {name: set(spellings.labels.get(name, ())) for name in _label_columns(store)}
+    labels |= {"source": set(store.options), "file": {table.file for table in tables}}
+    labels["sheet"] = {table.sheet for table in tables}
+
+    joins, register = "", completion.register
+    if register is not None:
+        add_spans(database, register := spelt_like(register, spellings.labels))
+        joins = f"LEFT JOIN {SPAN_OF_RECORD}"
+        for name in factor_names(register):
+            labels[name] = labels.get(name, set()) | set(register[name].dropna())
+            values[name] = f"coalesce({values.get(name, 'NULL')}, spans.{sql_name(name)})"
+        idle = "r.start_local < spans.commissioned OR r.start_local >= spans.retired"
+        values["flags"] += f""" | {flag_where(Flag.OUT_OF_SERVICE, idle)}
+            | {flag_where(Flag.NOT_IN_REGISTER, "spans.asset IS NULL")}"""
+
+    causes = sorted(labels["cause"])
+    classes = classify_causes([*causes, "unknown"], completion.causes)
+    types = _label_types(database, labels | {name: set(classes[name]) for name in classes})
+    database.add_frame("classes", classes.assign(cause=[*causes, None]))
+    values = {n: f"({value})::{types[n]}" if n in types else value for n, value in values.items()}
+    values |= {name: f"causes.{name}" for name in classes}
+    columns |= {name: "labels" for name in values if name not in columns}
+    # A small archive is quicker worked out once than planned anew for each query.
+    kind = "TABLE" if kept_records(database) <= _MOST_HELD_RECORDS else "VIEW"
+    database.execute(f"""
+        CREATE TABLE causes AS SELECT cause, cause_group::{types["cause_group"]} AS cause_group,
+            cause_class::{types["cause_class"]} AS cause_class FROM classes;
+        CREATE {kind} completed AS
+        SELECT r.__record, {", ".join(f"{value} AS {sql_name(n)}" for n, value in values.items())}
+        FROM {_respelt(database, spellings)} r {joins}
+        LEFT JOIN causes ON causes.cause IS NOT DISTINCT FROM r.cause""")
+    return Completed(columns, register)
+
+
+def sort_valid_records(database: Database, completed: Completed) -> Kinds:
+    """Make the table `records`: the valid ones in time order. Gives its columns.
+
+    Ties go by fingerprints, so that the order of the files and their rows has no effect.
+    """
+    columns = {name: kind for name, kind in completed.columns.items() if name not in WORKING}
+    valid = f"""SELECT {sql_names(columns)}, NULL::VARCHAR AS incident
+        FROM completed ANTI JOIN invalid USING (__record)"""
+    database.execute(f"CREATE TABLE records AS {valid} LIMIT 0")
+    # A stretch of time at once is sorted within memory, which is twice as quick as through files.
+    cuts: list[int] = []
+    if (stretches := kept_records(database) // _SORTED_AT_ONCE + 1) > 1:
+        shares = [number / stretches for number in range(1, stretches)]
+        cuts = database.value(f"SELECT approx_quantile(start, {shares}::FLOAT[]) FROM parsed") or []
+    for first, stop in pairwise([-(2**62), *cuts, 2**62]):
+        database.execute(f"""INSERT INTO records {valid} WHERE start >= {first} AND start < {stop}
+            ORDER BY start, source, __id_hash, content""")
+    return columns | {"incident": "text"}

@@ -1,4 +1,4 @@
-"""A commit and a tag for each version, only in a git repository that outagebook made."""
+"""Git history: a commit and a tag for each version, in a repository that outagebook made."""
 
 import shutil
 import subprocess
@@ -10,18 +10,18 @@ from outagebook.workspace.folders import Workspace
 
 _MARK = Path(".git", "made-by-outagebook")
 _TRACKED = (
+    *(".gitattributes", ".gitignore", ".dvc/config", ".dvc/.gitignore"),
     *(
-        ".gitattributes",
-        ".gitignore",
-        ".dvc/config",
-        ".dvc/.gitignore",
         "params.yaml",
         "dvc.yaml",
         "dvc.lock",
         "metrics.json",
+        "data/corrections.csv",
+        "data/studies",
     ),
-    *("data/corrections.csv", "data/studies"),
 )
+# `dvc params diff` reads it from each commit. The .gitignore of an older workspace excludes it.
+_RESOLVED_SETTINGS = "data/stages/settings.json"
 
 
 def _git(root: Path, *arguments: str, check: bool = True) -> str:
@@ -53,6 +53,9 @@ def _commit(root: Path, message: str) -> None:
         [] if known else ["-c", "user.name=outagebook", "-c", "user.email=outagebook@localhost"]
     )
     _git(root, "add", "--", *paths)
+    if (root / _RESOLVED_SETTINGS).exists():
+        _git(root, "add", "--force", "--", _RESOLVED_SETTINGS)
+        paths.append(_RESOLVED_SETTINGS)
     _git(root, *identity, "commit", "--allow-empty", "--quiet", "-m", message, "--", *paths)
 
 

@@ -1,10 +1,11 @@
 """data/stages/settings.json: for each stage its code's fingerprint and the settings it reads.
 
 DVC watches this file and not params.yaml, so that a default counts like a written value and a
-stage reruns only for its own settings.
+stage reruns only for its own settings. `dvc params diff` shows the watched values by stage.
 """
 
 import datetime as dt
+import json
 import platform
 from pathlib import Path
 from typing import Any
@@ -28,6 +29,7 @@ STAGE_SETTINGS = {
 _READING_ONLY = {"read", "validate", "incidents"}
 _READING_KEYS = {*ReadOptions.model_fields, *FileOptions.model_fields}
 _READING_KEYS |= {"name", "group", "from_archive", "renamed"}
+_LONGEST_WATCHED = 60  # characters
 
 
 def _path(workspace: Workspace) -> Path:
@@ -67,6 +69,14 @@ def _without_origins(value: Any) -> Any:
     return origin | {key: item for key, item in value.items() if key in _READING_KEYS}
 
 
+def _as_watched(value: Any) -> Any:
+    """A setting as one short value. DVC copies it into dvc.lock, which is slow to parse."""
+    text = json.dumps(value, ensure_ascii=False, sort_keys=True)
+    if len(text) > _LONGEST_WATCHED:
+        return f"sha256 {digest(value)[:16]}"
+    return text if isinstance(value, dict | list) else value
+
+
 def write_resolved(workspace: Workspace, settings: Settings) -> None:
     watched, values, code = {}, {}, stage_code()
     for stage, names in STAGE_SETTINGS.items():
@@ -80,11 +90,11 @@ def write_resolved(workspace: Workspace, settings: Settings) -> None:
             if not isinstance(settings.customers_served, Listed):
                 written["customers_served"] = None
         values[stage] = written
-        # DVC copies what it watches into dvc.lock, and is slow to parse a long one.
-        watched[stage] = f"code {code[stage]}, settings {digest(written)[:16]}"
+        watched[stage] = {key: _as_watched(value) for key, value in written.items()}
+        watched[stage]["code"] = f"sha256 {code[stage]}"
     # No default period ends after today, so the same records may give another next month.
     dated = "incidents" if "incidents" in watched else "validate"
-    watched[dated] += f", month {today_of(settings):%Y-%m}"
+    watched[dated]["month"] = f"{today_of(settings):%Y-%m}"
     write_json(_path(workspace), {**watched, "values": values})
 
 

@@ -1,4 +1,4 @@
-"""The command in a process of its own, for plays that start and kill many.
+"""The command in a process of its own, for benchmarks that start and kill many.
 
 Each is forked from one process that has imported the libraries, which would else take most of the
 time. That process keeps the environment that the first command saw.
@@ -47,8 +47,8 @@ class Command:
     def __init__(self, folder: Path, *arguments: object, dies_before: str = "") -> None:
         self._log = folder.with_name(f"{folder.name}.log")
         self._log.write_bytes(b"")
-        own = ([*map(str, arguments)], folder, self._log, dies_before)
-        self.process: BaseProcess = _CONTEXT.Process(target=_command, args=own)
+        given = ([*map(str, arguments)], folder, self._log, dies_before)
+        self.process: BaseProcess = _CONTEXT.Process(target=_command, args=given)
         self.process.start()
 
     @property

@@ -92,7 +92,7 @@ class Utility:
         ]
 
 
-def judge(utility: Utility, manifest: dict) -> str:
+def evaluate(utility: Utility, manifest: dict) -> str:
     """What is wrong with a version just published, or ''."""
     true_count = sum(len(lines) - 1 for lines in utility.files.values())
     if manifest["metrics"]["failures"] == true_count:
@@ -125,7 +125,7 @@ def play_month(utility: Utility, month: pd.Period, fault: str | None, remote: Pa
         damaged.write_bytes(damaged.read_bytes()[:-1])
     if failure := utility.call("backup", remote):
         return f"the backup failed: {failure}"
-    return judge(utility, utility.manifests()[-1])
+    return evaluate(utility, utility.manifests()[-1])
 
 
 def play(root: Path, months: int, seed: int) -> list[str]:

@@ -12,7 +12,7 @@ DEFAULT_REPORTS_URL = "http://127.0.0.1:4201"
 
 
 def slug(folder: Path | str) -> str:
-    """The folder's name and a mark of its path, so that workspaces can share a server."""
+    """The folder's name and a hash of its path, so that workspaces can share a server."""
     name = re.sub("[^a-z0-9]+", "-", Path(folder).name.lower()).strip("-")
     return f"{name or 'workspace'}-{digest(str(folder))[:4]}"
 
@@ -29,7 +29,7 @@ def last_served(workspace: Workspace) -> dict[str, str]:
 
 
 def may_have_server(workspace: Workspace) -> bool:
-    """Told without importing Prefect, which takes seconds."""
+    """A guess that does not import Prefect, which takes seconds."""
     return bool(os.environ.get("PREFECT_API_URL") or last_served(workspace).get("api_url"))
 
 

@@ -1,17 +1,17 @@
-"""What a run shows in the Prefect UI."""
+"""The artifacts that a run shows in the Prefect UI: tables, a chart and a link."""
 
 import re
 from collections.abc import Iterable
 
 from prefect.artifacts import create_image_artifact, create_link_artifact, create_markdown_artifact
 
+from outagebook.api import Version
 from outagebook.flows.addresses import report_url, slug
 from outagebook.report.changes import change_tables
 from outagebook.report.numbers import cell
 from outagebook.report.page import data_url
 from outagebook.store.files import read_json
 from outagebook.studies.outcome import Outcome, Table
-from outagebook.tasks.runner import Result
 from outagebook.versions.publication import CHANGES
 from outagebook.workspace.folders import Workspace
 
@@ -37,9 +37,8 @@ def _show(
     create_markdown_artifact(markdown, key=f"{slug(str(folder))}-{name}")
 
 
-def publish_result(workspace: Workspace, result: Result) -> None:
-    version, root = result.version, workspace.root
-    manifest = version.manifest
+def publish_result(workspace: Workspace, version: Version) -> None:
+    root, manifest = workspace.root, version.manifest
     period, synthetic = manifest["period"], manifest["settings"]["report"]["synthetic"]
     about = f"{version.title}, {period['first']} to {period['last']}"
     if synthetic:
@@ -54,20 +53,20 @@ def publish_result(workspace: Workspace, result: Result) -> None:
         [about, *(mark.sentence for mark in version.marks)],
         [Table("Headline figures", ["Question", "Answer", "Detail"], answers)],
     )
-    asked = [row["question"] for row in manifest.get("questions", [])]
+    questions = [row["question"] for row in manifest.get("questions", [])]
     rows = Table("Data quality", ["What", "Rows"], list(manifest["rows"].items()))
-    _show(root, "data-quality", [*asked, *manifest["warnings"]], [rows])
+    _show(root, "data-quality", [*questions, *manifest["warnings"]], [rows])
     if (chart := version.folder / "annual.svg").exists():
         key = f"{slug(root)}-frequency-chart"
         create_image_artifact(
             data_url(chart.read_text("utf-8")), key, f"Annual failure rate, {about}"
         )
-    if result.is_new:
-        told = version.folder / CHANGES
-        tables = change_tables(read_json(told), _ROWS_SHOWN) if told.exists() else []
+    if version.is_new:
+        changes = version.folder / CHANGES
+        tables = change_tables(read_json(changes), _ROWS_SHOWN) if changes.exists() else []
         _show(root, "what-changed", [manifest["changes"]], tables)
     else:
-        _show(root, "what-changed", [result.unchanged])
+        _show(root, "what-changed", [version.unchanged_message])
     link = report_url(workspace, version.name)
     create_link_artifact(link, f"Open the report {version.title}", f"{slug(root)}-report", about)
 

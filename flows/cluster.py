@@ -1,11 +1,13 @@
 """Spreading a stage's files or groups over a Dask cluster."""
 
 from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
 from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
+from prefect.context import TaskRunContext
 
 from outagebook.errors import InputError, OutagebookError
 from outagebook.threads import ParallelMap
@@ -14,10 +16,10 @@ _CONNECT_TIMEOUT_S = 15
 
 
 @task(name="file or group", cache_policy=NO_CACHE, persist_result=False)
-def _one(job: Callable[[], Any]) -> tuple[Any, OutagebookError | None]:
+def _run_job(job: Callable[[], Any]) -> tuple[Any, OutagebookError | None]:
     try:
         return job(), None
-    except OutagebookError as error:  # handed back whole, to be shown like any other
+    except OutagebookError as error:  # returned, not raised, to be shown like any other
         return None, error
 
 
@@ -38,7 +40,7 @@ def on_cluster(address: str) -> ParallelMap:
             "Start the cluster, or take the address out."
         ) from None
 
-    def spread(function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
+    def parallel_map(function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
         outcomes: list[tuple[Any, OutagebookError | None]] = []
 
         @flow(
@@ -47,13 +49,17 @@ def on_cluster(address: str) -> ParallelMap:
             persist_result=False,
         )
         def on_workers() -> None:
-            futures = [_one.submit(partial(function, item)) for item in items]
+            futures = [_run_job.submit(partial(function, item)) for item in items]
             outcomes.extend(future.result() for future in futures)
 
-        on_workers()
+        # Prefect sends the calling task's arguments to the workers. A stage's hold DVC's open
+        # repository, which cannot be pickled.
+        stage = TaskRunContext.get()
+        with stage.model_copy(update={"parameters": {}}) if stage else nullcontext():
+            on_workers()
         for _, error in outcomes:
             if error:
                 raise error
         return [result for result, _ in outcomes]
 
-    return spread
+    return parallel_map

@@ -1,4 +1,4 @@
-"""Trying everything that a run needs when nobody watches. Nothing is published or pulled."""
+"""The checks of `outagebook doctor`: all that an unattended run needs. Nothing is published."""
 
 import shutil
 import tempfile
@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Literal
 
+from outagebook.api import Workspace
 from outagebook.errors import InputError, OutagebookError
 from outagebook.flows import channels, server
 from outagebook.sources.fetch import fetch
@@ -19,7 +20,6 @@ from outagebook.versions.backup_remote import open_remote
 from outagebook.wording import count
 from outagebook.workspace import versions
 from outagebook.workspace.create import ensure_dvc
-from outagebook.workspace.folders import Workspace
 from outagebook.workspace.operation import Notify
 from outagebook.workspace.pipeline import open_pipeline
 from outagebook.workspace.pulling import STUDY, study_files
@@ -30,7 +30,7 @@ _DEEPEST_CHARACTERS = 100  # what a stored raw file adds to the workspace's path
 
 
 @dataclass(frozen=True)
-class Trial:
+class Check:
     subject: str
     outcome: Literal["ok", "note", "fault"]
     text: str
@@ -58,7 +58,7 @@ def _folders(workspace: Workspace) -> str:
 
 
 def _stages(workspace: Workspace) -> str:
-    with workspace.locked(), open_pipeline(workspace) as pipeline:
+    with workspace.editing(), open_pipeline(workspace) as pipeline:
         return count(len(pipeline.names), "stage")
 
 
@@ -101,7 +101,7 @@ def _backup(workspace: Workspace) -> str:
         if not (names := remote.names()):
             raise _Advice(f"{default} holds no backup yet. Run `outagebook backup`.")
         backup = remote.read(names[-1])
-        if not backup or any(remote.state(own) != "sound" for own in set(backup.files.values())):
+        if not backup or any(remote.state(md5) != "sound" for md5 in set(backup.files.values())):
             raise InputError(f"The backup in {default} is damaged. `outagebook backup` mends it.")
     held = names[-1].partition("-")[0]
     if latest and held < latest.name:
@@ -122,41 +122,41 @@ def _notifications(workspace: Workspace, notify: Notify, send_test: bool) -> str
     return f"a test went to {' and '.join(sent)}"
 
 
-def _tried(subject: str, attempt: Callable[[], str]) -> Trial:
+def _check(subject: str, attempt: Callable[[], str]) -> Check:
     try:
-        return Trial(subject, "ok", attempt())
+        return Check(subject, "ok", attempt())
     except _Advice as advice:
-        return Trial(subject, "note", str(advice))
+        return Check(subject, "note", str(advice))
     except OutagebookError as error:
-        return Trial(subject, "fault", str(error))
+        return Check(subject, "fault", str(error))
     except OSError as error:
-        return Trial(subject, "fault", f"{error}. Check that it is there and open to this user.")
+        return Check(subject, "fault", f"{error}. Check that it is there and open to this user.")
 
 
-def examine(workspace: Workspace, send_test: bool) -> Iterator[Trial]:
-    """Every trial, whatever came of those before it."""
-    yield _tried("folders", partial(_folders, workspace))
-    yield _tried("dvc.yaml", partial(_stages, workspace))
-    yield _tried("versions", partial(_versions, workspace))
-    yield _tried("backup", partial(_backup, workspace))
+def run_checks(workspace: Workspace, send_test: bool) -> Iterator[Check]:
+    """Every check, whether or not the earlier ones passed."""
+    yield _check("folders", partial(_folders, workspace))
+    yield _check("dvc.yaml", partial(_stages, workspace))
+    yield _check("versions", partial(_versions, workspace))
+    yield _check("backup", partial(_backup, workspace))
     try:
         settings = workspace.settings()
     except OutagebookError as error:
-        yield Trial("params.yaml", "fault", f"{error} What it names was not tried.")
+        yield Check("params.yaml", "fault", f"{error} What it names was not tried.")
         return
     for table in fetched_tables(settings):
         if table.path != CORRECTIONS_PATH or (workspace.root / CORRECTIONS_PATH).exists():
-            yield _tried(table.path, partial(_source, workspace, table))
+            yield _check(table.path, partial(_source, workspace, table))
     if settings.studies:
-        yield _tried("studies", partial(_studies, workspace, settings))
+        yield _check("studies", partial(_studies, workspace, settings))
     if settings.dask.address:
-        yield _tried("Dask", partial(_cluster, settings.dask.address))
+        yield _check("Dask", partial(_cluster, settings.dask.address))
     notifications = partial(_notifications, workspace, settings.notify, send_test)
     try:
-        with server.at_hand(workspace) as is_temporary:
+        with server.available(workspace) as is_temporary:
             which = "a temporary server starts" if is_temporary else "the server answers"
-            yield Trial("Prefect", "ok", which)
-            yield _tried("notifications", notifications)  # saved blocks are on the server
+            yield Check("Prefect", "ok", which)
+            yield _check("notifications", notifications)  # saved blocks are on the server
     except (OutagebookError, OSError) as error:
-        yield Trial("Prefect", "fault", str(error))
-        yield _tried("notifications", notifications)
+        yield Check("Prefect", "fault", str(error))
+        yield _check("notifications", notifications)

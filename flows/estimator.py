@@ -1,24 +1,23 @@
-"""The flow that judges the state estimator from its run log, between reports."""
+"""The flow that evaluates the state estimator from its run log, between reports."""
 
-from pathlib import Path
 from typing import Any
 
 from prefect import flow
 from prefect.states import Completed, Failed
 
+from outagebook.api import open_workspace
 from outagebook.datasets.studies import archive_class, run_study_file
 from outagebook.errors import InputError, OutagebookError
 from outagebook.flows import artifacts, notifications
 from outagebook.studies.kinds import kind_of
-from outagebook.workspace.folders import Workspace
 from outagebook.workspace.pulling import STUDY, study_files
 
 
 @flow(
     name="outagebook-estimator",
     persist_result=False,
-    on_failure=[notifications.tell_of_failure],
-    on_crashed=[notifications.tell_of_failure],
+    on_failure=[notifications.notify_of_failure],
+    on_crashed=[notifications.notify_of_failure],
 )
 def estimator_flow(workspace: str) -> Any:
     """Run the studies of the kind `estimator` on today's logs. Nothing is published.
@@ -27,10 +26,10 @@ def estimator_flow(workspace: str) -> Any:
         workspace: The workspace's folder, on the machine that runs the flow.
     """
     try:
-        place = Workspace.at(Path(workspace))
-        files = study_files(place.settings(), place.root)[STUDY].files
+        opened = open_workspace(workspace)
+        files = study_files(opened.settings(), opened.root)[STUDY].files
         outcomes = [
-            run_study_file(path, name, lambda where: archive_class(place, where))
+            run_study_file(path, name, lambda where: archive_class(opened, where))
             for name, path in files.items()
             if kind_of(path, name) == "estimator"
         ]
@@ -39,5 +38,5 @@ def estimator_flow(workspace: str) -> Any:
     except OutagebookError as error:
         return Failed(message=str(error))
     for number, outcome in enumerate(outcomes, 1):
-        artifacts.publish_study(place, number, outcome)
+        artifacts.publish_study(opened, number, outcome)
     return Completed(message=outcomes[0].sentences[0])

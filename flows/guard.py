@@ -1,5 +1,6 @@
-"""Prefect's server as outagebook starts it: `python -m outagebook.flows.guard HOST PORT NAME...`.
+"""Prefect's server, guarded against requests from other web sites.
 
+It is started as `python -m outagebook.flows.guard HOST PORT NAME...`.
 Its API can run code, and by itself answers any web page that the user's browser has open.
 """
 

@@ -1,4 +1,4 @@
-"""What people are told of, and when."""
+"""Which failures and which news of a version are notified, and when."""
 
 import logging
 import os
@@ -22,14 +22,14 @@ from outagebook.workspace.versions import Version, next_name, standing_versions
 log = logging.getLogger(__name__)
 _Log = logging.Logger | logging.LoggerAdapter
 _REMEMBERED = "OUTAGEBOOK_NOTIFY"
-_UNTOLD = "untold.json"
+_UNSENT = "untold.json"
 
 
-def remember(workspace: Workspace, notify: Notify) -> None:
+def remember(workspace: Workspace, settings: Notify) -> None:
     """Keep the settings, so that even a broken params.yaml is reported to someone. The runs
     that `serve` starts inherit them too, for when the whole folder is out of reach."""
-    os.environ[_REMEMBERED] = notify.model_dump_json()
-    write_json(workspace.private / "notify.json", notify.model_dump(mode="json"))
+    os.environ[_REMEMBERED] = settings.model_dump_json()
+    write_json(workspace.private / "notify.json", settings.model_dump(mode="json"))
 
 
 def _settings(workspace: Workspace) -> Notify:
@@ -40,8 +40,8 @@ def _settings(workspace: Workspace) -> Notify:
     return Notify.model_validate_json(os.environ.get(_REMEMBERED, "{}"))
 
 
-def tell(workspace: Workspace, subject: str, body: str, logger: _Log = log) -> bool:
-    """False if there was someone to tell, and every channel failed."""
+def notify(workspace: Workspace, subject: str, body: str, logger: _Log = log) -> bool:
+    """Send to every channel. False if there are channels and all of them failed."""
     sent = channels.send(
         _settings(workspace), f"outagebook, {workspace.root.name}: {subject}", body
     )
@@ -54,25 +54,25 @@ def tell(workspace: Workspace, subject: str, body: str, logger: _Log = log) -> b
     return not sent or None in sent.values()
 
 
-def tell_of_failure(flow: Any, flow_run: Any, state: Any) -> None:
+def notify_of_failure(flow: Any, flow_run: Any, state: Any) -> None:
     """A hook for runs that fail, at the gate or otherwise, or crash."""
     workspace = Workspace(Path(flow_run.parameters["workspace"]))
     subject = "the run crashed" if state.is_crashed() else "the run failed"
-    tell(workspace, subject, state.message or subject, flow_run_logger(flow_run, flow))
+    notify(workspace, subject, state.message or subject, flow_run_logger(flow_run, flow))
 
 
 def _doubts(version: Version, before: Version | None) -> Iterator[tuple[str, list[str]]]:
     """Why it is provisional, and the approved figures that it moves, where that is news."""
 
-    def asked(own: Version | None) -> dict[str, str]:
-        rows = own.manifest.get("questions", []) if own and own.is_provisional else []
+    def material_questions(of: Version | None) -> dict[str, str]:
+        rows = of.manifest.get("questions", []) if of and of.is_provisional else []
         return {row["id"]: row["question"] for row in rows if row["weighty"]}
 
-    known = asked(before)
-    if texts := [f"{text} ({id})" for id, text in asked(version).items() if known.get(id) != text]:
+    known, asked = material_questions(before), material_questions(version)
+    if texts := [f"{text} ({id})" for id, text in asked.items() if known.get(id) != text]:
         yield f"{version.name} is provisional", [*texts, "See `outagebook questions`."]
-    told = before.manifest.get("moved_approved", []) if before else []
-    if moved := [own for own in version.manifest.get("moved_approved", []) if own not in told]:
+    notified = before.manifest.get("moved_approved", []) if before else []
+    if moved := [m for m in version.manifest.get("moved_approved", []) if m not in notified]:
         yield f"{version.name} moves an approved figure", [*map(approved_sentence, moved)]
 
 
@@ -86,30 +86,30 @@ def _alarms(version: Version, before: Version | None) -> Iterator[tuple[str, lis
             yield subject, texts
 
 
-def _tell_of_version(workspace: Workspace, version: Version, before: Version | None) -> bool:
-    is_told = True
+def _notify_of_version(workspace: Workspace, version: Version, before: Version | None) -> bool:
+    is_sent = True
     for subject, texts in [*_doubts(version, before), *_alarms(version, before)]:
         if version.manifest["settings"]["report"]["synthetic"]:
             texts.append("The data is synthetic.")
         body = "\n".join([*texts, report_url(workspace, version.name)])
-        is_told &= tell(workspace, subject, body, get_run_logger())
-    return is_told
+        is_sent &= notify(workspace, subject, body, get_run_logger())
+    return is_sent
 
 
 def expect_news(workspace: Workspace) -> None:
-    """Before a run, so that its news outlasts a kill or a dead channel until the next one."""
-    if not (workspace.private / _UNTOLD).exists():
-        write_json(workspace.private / _UNTOLD, next_name(workspace))
+    """Record the next version's name before a run, so its news survives a kill or a failed send."""
+    if not (workspace.private / _UNSENT).exists():
+        write_json(workspace.private / _UNSENT, next_name(workspace))
 
 
-def tell_news(workspace: Workspace, published: Version | None) -> None:
-    """Tell what is new in each version that nobody has been told of."""
-    path, first = workspace.private / _UNTOLD, published.name if published else next_name(workspace)
+def send_news(workspace: Workspace, published: Version | None) -> None:
+    """Notify what is new in each version that has not been notified yet."""
+    path, first = workspace.private / _UNSENT, published.name if published else next_name(workspace)
     with suppress(OSError, ValueError):
         first = min(first, read_json(path))
     standing = standing_versions(workspace)
     for before, version in zip([None, *standing], standing, strict=False):
-        if version.name >= first and not _tell_of_version(workspace, version, before):
+        if version.name >= first and not _notify_of_version(workspace, version, before):
             write_json(path, version.name)
             return
     path.unlink(missing_ok=True)

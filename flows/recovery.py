@@ -1,4 +1,4 @@
-"""What an earlier `serve` left on the Prefect server: runs cut short, and old deployments."""
+"""Cleaning up after an earlier `serve`: interrupted runs and stale deployments."""
 
 import datetime as dt
 from collections.abc import Collection
@@ -35,22 +35,22 @@ def _due_runs(deployment_id: UUID) -> list[FlowRun]:
     return sorted(runs, key=lambda run: (run.expected_start_time, run.created))
 
 
-def _recalled(workspace: Workspace, name: str) -> list[str]:
+def _stored_list(workspace: Workspace, name: str) -> list[str]:
     with suppress(OSError, ValueError):
         return read_json(workspace.private / name)
     return []
 
 
 def note_interrupted(workspace: Workspace, deployment_ids: Collection[UUID]) -> None:
-    """Before stopping: afterwards such a run looks like one that a person cancelled."""
-    runs = [run for own in deployment_ids for run in _due_runs(own)]
+    """Record the runs in progress before stopping; afterwards they look cancelled by a person."""
+    runs = [run for id in deployment_ids for run in _due_runs(id)]
     under_way = [str(run.id) for run in runs if run.state_type in _UNDER_WAY]
     write_json(workspace.private / "interrupted.json", under_way)
 
 
 def run_lost_slot_again(workspace: Workspace, deployment_id: UUID) -> None:
     """Run the last slot again if it was cut short. Nothing else serves this workspace."""
-    interrupted = _recalled(workspace, "interrupted.json")
+    interrupted = _stored_list(workspace, "interrupted.json")
     runs = [
         run
         for run in _due_runs(deployment_id)
@@ -73,15 +73,15 @@ def run_lost_slot_again(workspace: Workspace, deployment_id: UUID) -> None:
                 sequel = "It is run again now." if is_repeated else "A later run covers it."
                 message = f"`serve` stopped during the run due at {due}. {sequel}"
                 client.set_flow_run_state(run.id, Crashed(message=message), force=True)
-                notifications.tell(workspace, "a run was cut short", message)
+                notifications.notify(workspace, "a run was cut short", message)
 
 
 def remove_stale_deployments(workspace: Workspace, wanted: Collection[UUID]) -> None:
-    """Those under the workspace's former folders, and those that its settings no longer have.
+    """Delete the deployments of the workspace's former folders, and those no longer configured.
 
     A former folder that is still a workspace is the original of a copy, and keeps its own.
     """
-    former = _recalled(workspace, "served-as.json")
+    former = _stored_list(workspace, "served-as.json")
     gone = [folder for folder in former if not Path(folder, "params.yaml").exists()]
     tags = filters.DeploymentFilterTags(any_=[slug(f) for f in [*gone, str(workspace.root)]])
     with get_client(sync_client=True) as client:

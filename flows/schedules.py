@@ -50,13 +50,13 @@ def catch_up(deployment_id: UUID, slot: dt.datetime) -> None:
 
     Prefect would start every late run at once, and makes none for slots deep into the downtime.
     """
-    own = filters.DeploymentFilter(id=filters.DeploymentFilterId(any_=[deployment_id]))
+    only_it = filters.DeploymentFilter(id=filters.DeploymentFilterId(any_=[deployment_id]))
     waiting = filters.FlowRunFilterState(type=filters.FlowRunFilterStateType(any_=["SCHEDULED"]))
     at = filters.FlowRunFilterExpectedStartTime(after_=slot, before_=slot)
     with get_client(sync_client=True) as client:
         kept: set[dt.datetime] = set()
         for run in client.read_flow_runs(
-            deployment_filter=own, flow_run_filter=filters.FlowRunFilter(state=waiting)
+            deployment_filter=only_it, flow_run_filter=filters.FlowRunFilter(state=waiting)
         ):
             if run.auto_scheduled and (due_at := run.expected_start_time):
                 # A schedule that is registered again can get its slots a second time.
@@ -68,7 +68,7 @@ def catch_up(deployment_id: UUID, slot: dt.datetime) -> None:
         due = deployment.created and deployment.created < slot and not deployment.paused
         due = due and any(schedule.active for schedule in deployment.schedules)
         exact = filters.FlowRunFilter(expected_start_time=at)
-        if due and not client.read_flow_runs(deployment_filter=own, flow_run_filter=exact):
+        if due and not client.read_flow_runs(deployment_filter=only_it, flow_run_filter=exact):
             client.create_flow_run_from_deployment(
                 deployment_id, state=Scheduled(scheduled_time=slot)
             )

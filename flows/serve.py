@@ -65,7 +65,7 @@ def _runner(
 
 
 def _at_stop(step: Callable[..., None], *arguments: object) -> None:
-    """The share or the server may be gone by then."""
+    """Do a step of the shutdown. The network share or the server may be gone by then."""
     with suppress(OSError, httpx.HTTPError):
         step(*arguments)
 

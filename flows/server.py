@@ -93,7 +93,7 @@ def using(api_url: str) -> Iterator[None]:
 
 
 def is_up(workspace: Workspace) -> bool:
-    """Whether `at_hand` would start no server. A `serve` that was killed leaves its address."""
+    """Whether `available` would start no server. A `serve` that was killed leaves its address."""
     served = last_served(workspace).get("api_url")
     return bool(get_current_settings().api.url or (served and answers(served)))
 
@@ -110,9 +110,9 @@ def temporary_server(log_folder: Path | None = None) -> Iterator[str]:
 
 
 @contextmanager
-def at_hand(workspace: Workspace) -> Iterator[bool]:
+def available(workspace: Workspace) -> Iterator[bool]:
     """Use the server in PREFECT_API_URL, else this workspace's `serve`, else a temporary one on
-    the database that `serve` shows. Gives whether it is a temporary one."""
+    the database that `serve` shows. Yields whether it is a temporary one."""
     served = last_served(workspace).get("api_url")
     if served:
         bypass_proxy(urlsplit(served).hostname or "localhost")

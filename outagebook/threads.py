@@ -1,4 +1,4 @@
-"""Using every core. Arrow, NumPy and hashing let go of Python's lock, so threads are enough."""
+"""A parallel map on threads. Arrow, NumPy and hashing release the GIL, so they use every core."""
 
 import os
 from collections.abc import Callable, Iterable

@@ -1,4 +1,4 @@
-"""Running the stages apart from the working files: from stored raw data, with no cache."""
+"""Rebuilding results in a temporary workspace, from a version's stored inputs and no cache."""
 
 import datetime as dt
 import tempfile
@@ -27,11 +27,11 @@ def rebuilt(
     """A temporary workspace in which the stages from read to the report have run."""
     names, first_not_run = list(STAGE_SETTINGS), "report" if figures_only else "publish"
     with tempfile.TemporaryDirectory(prefix="outagebook-") as folder:
-        apart = Workspace(Path(folder).resolve())
+        temporary = Workspace(Path(folder).resolve())
         origins = {file: stored_path(workspace, file) for file in inputs.files}
-        write_snapshot(apart, inputs, origins)
-        write_resolved(apart, Settings.model_validate(settings))
+        write_snapshot(temporary, inputs, origins)
+        write_resolved(temporary, Settings.model_validate(settings))
         for name in names[names.index("read") : names.index(first_not_run)]:
             begin(name)
-            run_stage(apart, name, Request(today=today))
-        yield apart
+            run_stage(temporary, name, Request(today=today))
+        yield temporary

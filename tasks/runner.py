@@ -1,9 +1,9 @@
-"""One whole run: every stage of dvc.yaml in turn, with or without Prefect around it."""
+"""Running the stages of dvc.yaml in turn. The caller holds the workspace's lock."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass
-from functools import partial
 from typing import Protocol
 
 from outagebook.tasks.preload import preload_for
@@ -11,82 +11,79 @@ from outagebook.tasks.stage import Request, requested_settings, run_stage
 from outagebook.versions.publication import version_of_last_run
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.history import record_version
-from outagebook.workspace.pipeline import Status, open_pipeline
-from outagebook.workspace.versions import Version, latest_standing, next_name
-
-# Is given a stage's name, its description, the stages that it needs and the work, which it does.
-Around = Callable[[str, str, Sequence[str], Callable[[], Status]], Status]
+from outagebook.workspace.pipeline import Pipeline, Status, inside, open_pipeline
+from outagebook.workspace.versions import Version, next_name
 
 
 @dataclass(frozen=True)
 class Result:
+    """The version that holds a run's result, and whether that run published it."""
+
     version: Version
     is_new: bool
-    is_latest: bool = True
-
-    @property
-    def unchanged(self) -> str:
-        """What to say when nothing was published."""
-        name = self.version.name
-        if mark := self.version.withdrawal:
-            return (
-                f"Nothing was published: the result is that of {name}. {mark.sentence} Mend the "
-                "input or the settings, and run again."
-            )
-        if self.is_latest:
-            return f"Nothing changed: {name} is still the latest version."
-        return f"Nothing changed: {name} holds this period as it is."
 
 
 class Watcher(Protocol):
-    """Told of each stage as the run goes."""
+    """Is told when each stage begins and ends."""
 
     def begin(self, name: str) -> None: ...
 
     def end(self, name: str, status: str, seconds: float) -> None: ...
 
 
+class Run:
+    """A run in progress: the open pipeline, and what was asked of it."""
+
+    def __init__(
+        self, workspace: Workspace, pipeline: Pipeline, request: Request, watcher: Watcher | None
+    ) -> None:
+        self.workspace, self.pipeline, self.request = workspace, pipeline, request
+        self._watcher = watcher
+
+    def update(self, name: str) -> Status:
+        """Bring one stage up to date."""
+        if self._watcher:
+            self._watcher.begin(name)
+        started = time.monotonic()
+        next_version = name == "publish" and next_name(self.workspace)
+        status = self.pipeline.run(name, self._work)
+        if next_version:  # DVC does not see whether a version was published
+            status = Status.UP_TO_DATE if next_name(self.workspace) == next_version else Status.RAN
+        if self._watcher:
+            self._watcher.end(name, status, time.monotonic() - started)
+        return status
+
+    def update_all(self) -> None:
+        for name in self.pipeline.names:
+            self.update(name)
+
+    def _work(self, name: str) -> None:
+        preload_for(name)
+        # A database's URL may name a file, such as a certificate, relative to the workspace.
+        with inside(self.workspace.root) if name == "pull" else nullcontext():
+            run_stage(self.workspace, name, self.request)
+
+
 def run_pipeline(
     workspace: Workspace,
     request: Request,
     watcher: Watcher | None = None,
-    around: Around = lambda name, description, needs, work: work(),
-    wait_s: float = 0,
+    update_all: Callable[[Run], None] = Run.update_all,
 ) -> Result:
-    """Bring every stage up to date. `wait_s` is how long to wait for another run to end."""
+    """Bring every stage up to date. The Prefect flow gives an `update_all` that uses tasks."""
     requested_settings(workspace, request)  # DVC reads params.yaml too, with poorer messages
-    with workspace.locked(wait_s):
-        new_name = next_name(workspace)
-        with open_pipeline(workspace) as pipeline:
-
-            def work(name: str) -> None:
-                preload_for(name)
-                run_stage(workspace, name, request)
-
-            def update(name: str) -> Status:
-                status = pipeline.run(name, work)
-                if name != "publish":
-                    return status
-                # Its work is a version, which DVC does not see.
-                return Status.UP_TO_DATE if next_name(workspace) == new_name else Status.RAN
-
-            for name in pipeline.names:
-                if watcher:
-                    watcher.begin(name)
-                started = time.monotonic()
-                status = around(
-                    name, pipeline.description(name), pipeline.needs(name), partial(update, name)
-                )
-                if watcher:
-                    watcher.end(name, status, time.monotonic() - started)
-        version = version_of_last_run(workspace)
-        record_version(workspace, version.name)
-    return Result(version, version.name == new_name, version == latest_standing(workspace))
+    new_name = next_name(workspace)
+    with open_pipeline(workspace) as pipeline:
+        update_all(Run(workspace, pipeline, request, watcher))
+    version = version_of_last_run(workspace)
+    record_version(workspace, version.name)
+    return Result(version, version.name == new_name)
 
 
 def read_inputs(workspace: Workspace) -> None:
-    """Bring the stages up to `read` up to date. The caller holds the workspace's lock."""
+    """Bring the stages up to `read` up to date."""
     requested_settings(workspace, request := Request())
     with open_pipeline(workspace) as pipeline:
+        run = Run(workspace, pipeline, request, None)
         for name in pipeline.names[: pipeline.names.index("read") + 1]:
-            pipeline.run(name, lambda own: run_stage(workspace, own, request))
+            run.update(name)

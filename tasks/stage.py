@@ -1,4 +1,4 @@
-"""What a stage is given, and running one by name."""
+"""The arguments of a stage, and running one stage's module by name."""
 
 import datetime as dt
 import importlib

@@ -1,4 +1,4 @@
-"""The command `bridge`, and what names an index on the command line."""
+"""The command `bridge`, and parsing the words that name a customer index's group and period."""
 
 import re
 from collections.abc import Sequence
@@ -7,18 +7,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from outagebook.api import Workspace, open_workspace
+from outagebook.api.version import INDICES
 from outagebook.cli.options import HERE, AsJson, Folder
 from outagebook.cli.output import emit, say, show_table
 from outagebook.errors import InputError
 from outagebook.store.files import json_text
-from outagebook.workspace import versions as stored
-from outagebook.workspace.folders import Workspace
 
 if TYPE_CHECKING:
     from outagebook.versions.index_rows import Asked
     from outagebook.versions.published import PublishedVersion
 
-INDEX_WORDS = {"indices", "saidi", "saifi", "caidi", "asai", "maifi", "asifi", "asidi"}
 _PERIOD = re.compile(r"((?:1[89]|20)\d\d)(?:-(0?[1-9]|1[0-2]))?")
 _ROWS_SHOWN = 10
 
@@ -35,12 +34,6 @@ SpanOption = Annotated[
 ]
 
 
-def sound_edition(workspace: Workspace, name: str) -> "PublishedVersion":
-    from outagebook.versions.published import PublishedVersion
-
-    return PublishedVersion.verified(stored.find_version(workspace, name))
-
-
 def asked_indices(
     words: Sequence[str], span: SpanName | None, group: str = "all", rule: str | None = None
 ) -> "Asked":
@@ -50,7 +43,7 @@ def asked_indices(
     # A group may itself be named like a year; the period is then the last.
     period = periods[-1] if periods else None
     year, month = (
-        (int(part) if part else None for part in period.groups()) if period else (None, None)
+        (int(text) if text else None for text in period.groups()) if period else (None, None)
     )
     kind = span.value if span else "month" if month else "year"
     if period and (kind == "year") == bool(month):
@@ -58,7 +51,7 @@ def asked_indices(
             f"--span {kind}: name {'a year like 2024' if month else 'a month like 2024-03'}."
         )
     rest = [word for word in words if not (period and word is period.string)]
-    group = "=".join(word for word in rest if word.lower() not in INDEX_WORDS) or group
+    group = "=".join(word for word in rest if word.lower() not in INDICES) or group
     return Asked(group, kind, year, month, rule)  # type: ignore[arg-type]
 
 
@@ -67,11 +60,11 @@ def _side(workspace: Workspace, text: str) -> tuple["PublishedVersion", str | No
     if not re.fullmatch(r"v?\d+|latest|approved", name, re.IGNORECASE):
         name, rule = "latest", text
     if name.lower() == "approved":
-        standing = [v for v in stored.list_versions(workspace) if v.approvals and not v.withdrawal]
+        standing = [v for v in workspace.versions if v.approvals and not v.withdrawal]
         if not standing:
             raise InputError("No version is approved. Name a version, like v0001.")
         name = standing[-1].name
-    return sound_edition(workspace, name), rule or None
+    return workspace.version(name).verified(), rule or None
 
 
 def bridge(
@@ -92,14 +85,14 @@ def bridge(
     from outagebook.report.bridges import bridge_table, step_table
     from outagebook.versions.index_bridges import index_bridge
 
-    place = Workspace.at(workspace)
-    (before, old_rule), (after, new_rule) = _side(place, old), _side(place, new)
+    opened = open_workspace(workspace)
+    (before, old_rule), (after, new_rule) = _side(opened, old), _side(opened, new)
     limit = None if every_row or as_json else _ROWS_SHOWN
     asked = asked_indices(what or [], span)
     found = index_bridge(before, after, asked, (old_rule, new_rule), limit)
     if as_json:
         return emit(json_text(found))
-    for name in {edition.name for edition in (before, after) if edition.is_provisional}:
+    for name in {side.name for side in (before, after) if side.is_provisional}:
         say(f"{name} is provisional: see tables/questions.csv.")
     for table in [bridge_table(found), *(step_table(found, step) for step in found["steps"])]:
         show_table(table)

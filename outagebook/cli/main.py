@@ -40,7 +40,7 @@ COMMANDS = (
     *(marking.approve, marking.withdraw),
     *(doctor.doctor, running.data_docs),
 )
-app.command("open")(opening.open_workspace)
+app.command("open")(opening.open_in_browser)
 for _command in COMMANDS:
     app.command()(_command)
 app.command(hidden=True)(running.stage)

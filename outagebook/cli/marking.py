@@ -1,14 +1,12 @@
-"""Commands that mark a version without changing it."""
+"""The commands `approve` and `withdraw`, which mark a version without changing it."""
 
 from typing import Annotated
 
 import typer
 
+from outagebook.api import open_workspace
 from outagebook.cli.options import HERE, Folder, VersionName
 from outagebook.cli.output import say
-from outagebook.versions import marking
-from outagebook.workspace import versions
-from outagebook.workspace.folders import Workspace
 
 
 def approve(
@@ -21,11 +19,8 @@ def approve(
     workspace: Folder = HERE,
 ) -> None:
     """Approve a version by name. A later version that moves its figures says so."""
-    place = Workspace.at(workspace)
-    with place.locked():
-        found = versions.find_version(place, version)
-        mark = marking.approve(place, found, by, note, provisional)
-    say(f"{found.name}: {mark.sentence} Its checksum is {mark.checksum}.")
+    mark = open_workspace(workspace).approve(version, by, note, provisional=provisional)
+    say(f"{mark.version}: {mark.sentence} Its checksum is {mark.checksum}.")
 
 
 def withdraw(
@@ -35,10 +30,7 @@ def withdraw(
     workspace: Folder = HERE,
 ) -> None:
     """Withdraw a wrong version, for good. It stays on record, and LATEST passes over it."""
-    place = Workspace.at(workspace)
-    with place.locked():
-        found = versions.find_version(place, version, even_deleted=True)
-        mark = marking.withdraw(place, found, reason, by)
-        latest = versions.latest_standing(place)
-    say(f"{found.name}: {mark.sentence}")
+    opened = open_workspace(workspace)
+    mark, latest = opened.withdraw(version, reason, by), opened.latest
+    say(f"{mark.version}: {mark.sentence}")
     say(f"The latest version is {latest.name}." if latest else "No version stands now.")

@@ -1,4 +1,4 @@
-"""What the terminal shows."""
+"""Printing text, tables and a run's progress in the terminal."""
 
 import logging
 import re

@@ -2,17 +2,14 @@
 
 import datetime as dt
 import os
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+from outagebook.api import Version, open_workspace
 from outagebook.cli.options import HERE, Folder
 from outagebook.cli.output import progress, say
-from outagebook.cli.questions import tell_questions
-from outagebook.workspace.folders import Workspace
-
-if TYPE_CHECKING:
-    from outagebook.tasks.runner import Result
+from outagebook.cli.questions import show_questions
 
 _WARNINGS_SHOWN = 8
 Day = Annotated[
@@ -23,8 +20,8 @@ Day = Annotated[
 ]
 
 
-def _tell(result: "Result") -> None:
-    manifest = result.version.manifest
+def _show_result(version: Version) -> None:
+    manifest = version.manifest
     report, period = manifest["settings"]["report"], manifest["period"]
     synthetic = " (synthetic data)" if report["synthetic"] else ""
     say(f"\n{report['title']}, {period['first']} to {period['last']}{synthetic}")
@@ -36,17 +33,17 @@ def _tell(result: "Result") -> None:
         say(f"Warning: {warning}")
     if warnings[_WARNINGS_SHOWN:]:
         say(f"The report has {len(warnings) - _WARNINGS_SHOWN} more.")
-    tell_questions(manifest.get("questions", []))
-    if result.is_new:
-        say(f"\nPublished {result.version.name}. {manifest['changes']}")
+    show_questions(manifest.get("questions", []))
+    if version.is_new:
+        say(f"\nPublished {version.name}. {manifest['changes']}")
     else:
-        say(f"\n{result.unchanged}")
-    for mark in result.version.marks:
-        if mark != result.version.withdrawal:
+        say(f"\n{version.unchanged_message}")
+    for mark in version.marks:
+        if mark != version.withdrawal:
             say(mark.sentence)
-    if result.version.is_provisional:
+    if version.is_provisional:
         say("It is provisional. Settle the questions with `outagebook answer ID yes` or `no`.")
-    say(str(result.version.folder / "report.html"))
+    say(str(version.folder / "report.html"))
 
 
 def run(
@@ -63,22 +60,13 @@ def run(
     from outagebook import background
     from outagebook.tasks.preload import preload_if_edited
 
-    place = Workspace.at(workspace)
+    opened = open_workspace(workspace)
     with background.enabled(), progress() as watcher:
-        preload_if_edited(place)
-        from outagebook.tasks.runner import run_pipeline
-        from outagebook.tasks.stage import Request
-
-        request = Request(first and first.date(), last and last.date(), note=note)
-        if no_prefect:
-            result = run_pipeline(place, request, watcher)
-        else:
-            place.settings()  # a mistake in them should not wait for the server
-            watcher.begin("prefect")
-            from outagebook.flows.manual import run_by_hand
-
-            result = run_by_hand(place, request, watcher)
-    _tell(result)
+        preload_if_edited(opened)
+        version = opened.run(
+            prefect=not no_prefect, first=first, last=last, note=note, watcher=watcher
+        )
+    _show_result(version)
 
 
 def serve(
@@ -94,37 +82,28 @@ def serve(
     ] = "127.0.0.1",
 ) -> None:
     """Run the schedules, the Prefect UI and the report server until stopped."""
-    place = Workspace.at(workspace)
-    place.settings()
+    opened = open_workspace(workspace)
+    opened.settings()
     from outagebook.flows.serve import serve_workspace
 
-    serve_workspace(place, host, port, reports_port, say)
+    serve_workspace(opened, host, port, reports_port, say)
 
 
 def data_docs(workspace: Folder = HERE) -> None:
     """Build Great Expectations' Data Docs for the records of the last run."""
     from outagebook.datasets.data_docs import build_data_docs
 
-    place = Workspace.at(workspace)
-    with place.locked():
-        say(f"{build_data_docs(place)}\nThese pages load their styles from the internet.")
+    opened = open_workspace(workspace)
+    with opened.editing():
+        say(f"{build_data_docs(opened)}\nThese pages load their styles from the internet.")
 
 
 def stage(name: str, workspace: Folder = HERE) -> None:
     """Do one stage's work. dvc.yaml calls this; run `dvc repro` instead."""
-    from outagebook.tasks.stage import Request, run_stage
-    from outagebook.versions.publication import version_of_last_run
-    from outagebook.workspace.history import record_version
-    from outagebook.workspace.pipeline import remove_shared_outputs
-
-    place = Workspace.at(workspace)
+    opened = open_workspace(workspace)
     if name == "publish" and "DVC_EXP_BASELINE_REV" in os.environ:  # set by `dvc exp run`
-        say(f"An experiment publishes no version. Its page: {place.stages / 'report/report.html'}")
+        say(f"An experiment publishes no version. Its page: {opened.stages / 'report/report.html'}")
         return
-    with place.locked(), progress():
-        remove_shared_outputs(place, name)
-        run_stage(place, name, Request(trigger="dvc repro"))
-        if name == "publish":
-            version = version_of_last_run(place)
-            record_version(place, version.name)
+    with progress():
+        if version := opened.run_stage(name):
             say(f"The result is {version.title}: {version.folder / 'report.html'}")

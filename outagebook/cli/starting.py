@@ -1,12 +1,13 @@
-"""Commands for a first look: init and read."""
+"""The commands `init`, which makes a workspace, and `read`, which shows how a file is parsed."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from outagebook.api.workspace import Example, create_workspace, read_vocabularies
 from outagebook.cli.output import emit, say
-from outagebook.cli.questions import tell_questions
+from outagebook.cli.questions import show_questions
 from outagebook.errors import InputError
 
 if TYPE_CHECKING:
@@ -19,10 +20,10 @@ Vocabularies = Annotated[
 ]
 
 
-def _tell_survey(survey: "Survey") -> None:
-    from outagebook.cli.understood import understood
+def _show_survey(survey: "Survey") -> None:
+    from outagebook.cli.describing import describe
 
-    for line in understood(survey.inferred) if survey.inferred else []:
+    for line in describe(survey.inferred) if survey.inferred else []:
         say(line)
     for name, reason in survey.skipped.items():
         say(f"Skipped {name}: {reason}.")
@@ -38,17 +39,7 @@ def _tell_survey(survey: "Survey") -> None:
         say(f"- Needed before a run: {doubt}")
     if survey.inferred and survey.inferred.questions:
         say("\nTo settle with `outagebook answer ID yes` or `no`, in the workspace:")
-        tell_questions([question.as_row() for question in survey.inferred.questions])
-
-
-def _own_words(files: list[Path] | None) -> dict[str, list[str]]:
-    from outagebook.inference.words import read_vocabulary
-
-    words: dict[str, list[str]] = {}
-    for file in files or []:
-        for key, own in read_vocabulary(file).items():
-            words.setdefault(key, []).extend(own)
-    return words
+        show_questions([question.as_row() for question in survey.inferred.questions])
 
 
 def init(
@@ -69,39 +60,27 @@ def init(
     ] = False,
 ) -> None:
     """Make a workspace."""
-    from outagebook.onboarding.initial_params import first_params
-    from outagebook.workspace import create, history
-
     if from_files != bool(files) or ((example or distribution) and files):
         raise InputError(
             "Write `outagebook init DIR --from FILE...`, or `outagebook init DIR --example`."
         )
-    create.check_free(folder)
-    if git:
-        history.check_can_start(folder)
+    kind: Example | None = "distribution" if distribution else "transmission" if example else None
+    create_workspace(
+        folder,
+        files or [],
+        example=kind,
+        git=git,
+        vocabulary=vocabulary or [],
+        on_survey=_show_survey,
+    )
     if files:
-        from outagebook.archive.options import ReadOptions
-        from outagebook.onboarding.survey import survey_files
-        from outagebook.strict import build_model
-
-        survey = survey_files(files, build_model(ReadOptions, {"words": _own_words(vocabulary)}))
-        create.copy_in(survey.files, folder / "data" / "incoming")
-        params, step = first_params(survey), f"Check {folder / 'params.yaml'}, then run"
-        _tell_survey(survey)
-    elif distribution:
-        create.copy_distribution_data(folder)
-        params, step = create.template("distribution.yaml"), "Its data is synthetic. Run"
-    elif example:
-        create.copy_example_data(folder)
-        params, step = create.template("example.yaml"), "Its data is synthetic. Run"
-    else:
-        params, step = first_params(), f"Put your files in {folder / 'data' / 'incoming'}, then run"
-    workspace = create.create_workspace(folder, params, git)
-    if git:
-        history.start_history(workspace)
-    quoted = f'"{folder}"' if " " in str(folder) else folder
-    if files:
+        step = f"Check {folder / 'params.yaml'}, then run"
         say()
+    elif kind:
+        step = "Its data is synthetic. Run"
+    else:
+        step = f"Put your files in {folder / 'data' / 'incoming'}, then run"
+    quoted = f'"{folder}"' if " " in str(folder) else folder
     say(f"Made the workspace {folder}. {step}:\n  outagebook run --workspace {quoted}")
 
 
@@ -142,7 +121,7 @@ def read(
     from outagebook.archive.reader import read_file
     from outagebook.archive.set_aside import INVALID
     from outagebook.checks.preview import SOURCE
-    from outagebook.cli.understood import understood, unreadable_cells
+    from outagebook.cli.describing import describe, unreadable_cells
     from outagebook.inference.columns import samples_of
     from outagebook.inference.settings import infer_settings
     from outagebook.reading.columns import iso_text
@@ -155,19 +134,21 @@ def read(
         "date_format": date_format or (),
         "columns": _pairs("--column", column),
         "where": _pairs("--where", where),
-        "words": _own_words(vocabulary),
+        "words": read_vocabularies(vocabulary or []),
     }
     options = build_model(ReadOptions, given)
     samples = samples_of(file, file.name, options)
-    inferred = infer_settings(options, samples, lambda own: read_file(file, file.name, own, SOURCE))
+    inferred = infer_settings(
+        options, samples, lambda tried: read_file(file, file.name, tried, SOURCE)
+    )
     reading, found = inferred.reading, inferred.preview
     records = found.events.drop(columns=["file", "sheet", "row", "start_local", "year"])
     times = {name: iso_text(records[name]) for name in ("start", "end")}
     numbers = {name: records[name].round(9) for name in records.select_dtypes(float)}
     emit(csv_text(records.assign(**times, **numbers)))
     skipped = [f"Skipped {line}" for line in reading.skipped]
-    for line in [*understood(inferred), *skipped, *unreadable_cells(reading)]:
+    for line in [*describe(inferred), *skipped, *unreadable_cells(reading)]:
         say(line, error=True)
-    tell_questions([question.as_row() for question in inferred.questions], error=True)
+    show_questions([question.as_row() for question in inferred.questions], error=True)
     if found.events.empty and (found.set_aside["kind"] == INVALID).any():
         raise InputError(f"{file.name}: no row could be read as an outage; the reasons are above.")

@@ -1,20 +1,20 @@
-"""The study command."""
+"""The command `study`, which runs one study file and prints its result."""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from outagebook.api import Workspace, open_workspace
 from outagebook.cli.options import AsJson
 from outagebook.cli.output import emit, say, show_table
 from outagebook.errors import InputError
-from outagebook.workspace.folders import Workspace
 
 
 def _workspace_of(file: Path) -> Workspace:
     for folder in [*file.resolve().parents, Path.cwd()]:
         if (folder / "params.yaml").is_file():
-            return Workspace.at(folder)
+            return open_workspace(folder)
     raise InputError("it draws on an archive, so it needs a workspace. Name one with --workspace.")
 
 
@@ -39,7 +39,7 @@ def study(
     from outagebook.store.files import json_text, write_text
 
     def home() -> Workspace:
-        return Workspace.at(workspace) if workspace else _workspace_of(file)
+        return open_workspace(workspace) if workspace else _workspace_of(file)
 
     if more_files and any(path.suffix.lower() != ".xml" for path in (file, *more_files)):
         raise InputError("Only Open-PSA .xml files can be given together. Run one study at a time.")

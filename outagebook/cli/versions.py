@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from outagebook.cli.indices import INDEX_WORDS, SpanOption, asked_indices, sound_edition
+from outagebook.api import Version, open_workspace
+from outagebook.api.version import INDICES
+from outagebook.cli.indices import SpanOption, asked_indices
 from outagebook.cli.options import HERE, AsJson, Folder, VersionName
 from outagebook.cli.output import emit, progress, say, show_table
 from outagebook.errors import InputError, VerificationError
@@ -15,24 +17,22 @@ from outagebook.store.files import json_text
 from outagebook.studies.outcome import Cell, Table
 from outagebook.wording import count, some
 from outagebook.workspace import versions as stored
-from outagebook.workspace.folders import Workspace
 from outagebook.workspace.marks import read_marks
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from outagebook.versions.explain import Explanation
-    from outagebook.versions.published import PublishedVersion
 
 _ROWS_SHOWN = 200
 
 
-def _say_marks(version: stored.Version) -> None:
+def _say_marks(version: Version) -> None:
     for mark in version.marks:
         say(f"{version.name}: {mark.sentence}")
 
 
-def _version_row(version: stored.Version) -> list[Cell]:
+def _version_row(version: Version) -> list[Cell]:
     manifest = version.manifest
     period, metrics = manifest["period"], manifest["metrics"]
     note = [f"Note: {manifest['note']}"] if manifest["note"] else []
@@ -52,14 +52,13 @@ def versions(
     verify: Annotated[bool, typer.Option("--verify", help="Check every hash.")] = False,
 ) -> None:
     """List the published versions."""
-    place = Workspace.at(workspace)
-    if verify and (damaged := stored.fault_lines(place)):
-        mend = "Restore these from a backup, or give them up with `outagebook withdraw`."
-        raise VerificationError("\n".join([*damaged, mend]))
-    gone = [mark for mark in read_marks(place.reports) if mark.checksum is None]
+    opened = open_workspace(workspace)
+    if verify:
+        opened.verify()
+    gone = [mark for mark in read_marks(opened.reports) if mark.checksum is None]
     for mark in gone:
         say(f"{mark.version}: {mark.sentence}")
-    found = [v for v in stored.list_versions(place) if all(m.version != v.name for m in gone)]
+    found = [v for v in opened.versions if all(m.version != v.name for m in gone)]
     if not found:
         return say("No version is published yet. Publish one with `outagebook run`.")
     columns = [
@@ -87,19 +86,14 @@ def diff(
 ) -> None:
     """Show what changed between two versions, and why each figure moved."""
     from outagebook.report.changes import change_tables, summary
-    from outagebook.tasks.rebuild import rebuilt
-    from outagebook.versions.compare import compare_editions
 
-    place = Workspace.at(workspace)
-    limit = None if as_json else _ROWS_SHOWN
-    changes = compare_editions(
-        place, sound_edition(place, old), sound_edition(place, new), rebuilt, limit
-    )
+    opened = open_workspace(workspace)
+    changes = opened.diff(old, new, None if as_json else _ROWS_SHOWN)
     if as_json:
         emit(json_text(changes))
     else:
         say(summary(changes))
-        for version in (stored.find_version(place, name) for name in (old, new)):
+        for version in map(opened.version, (old, new)):
             if version.is_provisional:
                 say(f"{version.name} is provisional.")
             _say_marks(version)
@@ -111,7 +105,7 @@ def _show_frame(title: str, frame: "pd.DataFrame", most: int | None) -> None:
     from outagebook.store.tables import as_rows
 
     filled = frame.loc[:, (frame.notna() & (frame.astype("str") != "")).any()]
-    whole = [name for name, own in filled.select_dtypes(float).items() if not (own % 1).any()]
+    whole = [name for name, cells in filled.select_dtypes(float).items() if not (cells % 1).any()]
     filled = filled.astype(dict.fromkeys(whole, "Int64"))
     rows = [[str(v) if k == "row" else v for k, v in row.items()] for row in as_rows(filled[:most])]
     note = f"The first {most}; --all shows the rest." if len(frame) > len(rows) else ""
@@ -119,9 +113,7 @@ def _show_frame(title: str, frame: "pd.DataFrame", most: int | None) -> None:
         show_table(Table(f"{title} ({len(frame):,})", list(filled.columns), rows, note), 6)
 
 
-def _rate_or_fit(edition: "PublishedVersion", words: list[str], group: str) -> "Explanation":
-    from outagebook.versions.explain import explain_fit, explain_rate
-
+def _rate_or_fit(version: Version, words: list[str], group: str) -> "Explanation":
     years = [word for word in words if re.fullmatch(r"(1[89]|20)\d\d", word)]
     if len(years) + ("fit" in words) != 1:
         raise InputError(
@@ -129,9 +121,8 @@ def _rate_or_fit(edition: "PublishedVersion", words: list[str], group: str) -> "
             "`outagebook explain v0001 saidi 2024-03`."
         )
     group = "=".join(word for word in words if word not in {*years, "fit"}) or group
-    if group != "all" and "=" not in group and edition.group_by:
-        group = f"{edition.group_by}={group}"
-    return explain_rate(edition, group, int(years[0])) if years else explain_fit(edition, group)
+    figure, year = ("rate", int(years[0])) if years else ("fit", None)
+    return version.explain(figure, year, group=group)
 
 
 def explain(
@@ -154,29 +145,32 @@ def explain(
 ) -> None:
     """Trace an annual rate, a fit or a customer index to its formula and its rows."""
     from outagebook.store.tables import as_rows
-    from outagebook.versions.index_rows import explain_indices
 
     words = [*(what or []), *([] if year is None else [str(year)])]
     named = {word.lower() for word in words}
-    edition = sound_edition(Workspace.at(workspace), version)
-    if named & INDEX_WORDS or rule or span:
-        found = explain_indices(edition, asked_indices(words, span, group, rule), "maifi" in named)
+    published = open_workspace(workspace).version(version)
+    if named.intersection(INDICES) or rule or span:
+        asked = asked_indices(words, span, group, rule)
+        figure = "maifi" if "maifi" in named else "indices"
+        found = published.explain(
+            figure, asked.year, asked.month, group=asked.group, rule=rule, span=asked.span
+        )
     else:
-        found = _rate_or_fit(edition, [*words, "fit"] if fit else words, group)
-    parts = {
+        found = _rate_or_fit(published, [*words, "fit"] if fit else words, group)
+    tables = {
         "exposure": found.exposure,
         "records": found.records,
         "parts": found.parts,
         "left_out": found.left_out,
     }
     if as_json:
-        rows = {name: as_rows(frame) for name, frame in parts.items()}
+        rows = {name: as_rows(frame) for name, frame in tables.items()}
         emit(
             json_text(
                 {
                     "title": found.title,
-                    "provisional": edition.is_provisional,
-                    "marks": [asdict(mark) for mark in stored.Version(edition.folder).marks],
+                    "provisional": published.is_provisional,
+                    "marks": [asdict(mark) for mark in published.marks],
                     "formula": found.formula,
                     **rows,
                 }
@@ -184,24 +178,20 @@ def explain(
         )
     else:
         say("\n  ".join([found.title, *found.formula]))
-        if edition.is_provisional:
-            say(f"{edition.name} is provisional: see tables/questions.csv.")
-        _say_marks(stored.Version(edition.folder))
-        for name, frame in parts.items():
+        if published.is_provisional:
+            say(f"{published.name} is provisional: see tables/questions.csv.")
+        _say_marks(published)
+        for name, frame in tables.items():
             _show_frame(name.replace("_", " ").capitalize(), frame, None if every_row else 1000)
 
 
 def reproduce(version: VersionName, workspace: Folder = HERE) -> None:
     """Rebuild a version from its stored raw files and settings, and compare."""
-    from outagebook.tasks import publish
-    from outagebook.tasks.rebuild import rebuilt
-    from outagebook.versions.reproduce import reproduce as rebuild_and_compare
-
-    place = Workspace.at(workspace)
-    found = stored.find_version(place, version)
+    opened = open_workspace(workspace)
+    found = opened.version(version)
     _say_marks(found)
     with progress() as watcher:
-        result = rebuild_and_compare(place, found, publish.software(), rebuilt, watcher.begin)
+        result = opened.reproduce(found, watcher)
     if not result.different:
         return say(
             f"{found.name} is reproduced: all {len(result.identical)} files are "
@@ -246,7 +236,7 @@ def backup(
     """Push the settings, the inputs and all versions to a DVC remote, and read them back."""
     from outagebook.versions.backup import back_up
 
-    done = back_up(Workspace.at(workspace), remote)
+    done = back_up(open_workspace(workspace), remote)
     if done.mended:
         say(f"The remote had lost or damaged {some(done.mended)}. That is mended; check its disk.")
     if done.outside:
@@ -268,10 +258,10 @@ def restore(
 
     done = pull_workspace(remote, folder)
     if done.faults:
-        mend = (
+        remedy = (
             f"All else is restored in {folder}. `outagebook backup` in a workspace that is whole "
             "mends the remote; `outagebook withdraw` gives up a version that is lost."
         )
-        raise VerificationError("\n".join([*done.faults, mend]))
+        raise VerificationError("\n".join([*done.faults, remedy]))
     found = stored.list_versions(done.workspace)
     say(f"Restored and verified {count(len(found), 'version')} in {folder}.")

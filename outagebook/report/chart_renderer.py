@@ -1,4 +1,4 @@
-"""Turning the sketches among a page's blocks into charts, drawing only those that are not kept."""
+"""Drawing the chart specifications among a page's blocks, except those that are cached."""
 
 import json
 from collections.abc import Callable, Iterable
@@ -17,6 +17,8 @@ _FILE = "charts.json"
 
 @dataclass(frozen=True)
 class ChartRenderer:
+    """`begin` queues charts in the background process; `finished` collects or draws them."""
+
     cache: Cache
     _begun: dict[str, Callable[[], Drawn]] = field(default_factory=dict)
 
@@ -30,13 +32,13 @@ class ChartRenderer:
                     block.function, *block.arguments, or_here=or_here
                 )
 
-    def _charts(self, wanted: ChartSpec) -> list[Chart]:
+    def _charts(self, spec: ChartSpec) -> list[Chart]:
         def make(folder: Path) -> None:
-            drawn = self._begun.get(wanted.key, wanted.draw)()
+            drawn = self._begun.get(spec.key, spec.draw)()
             charts = [drawn] if isinstance(drawn, Chart) else drawn or []
             (folder / _FILE).write_bytes(json.dumps([*map(asdict, charts)]).encode())
 
-        folder = self.cache.get(wanted.key, make)
+        folder = self.cache.get(spec.key, make)
         return [
             replace(Chart(**stored), tips=[Tip(**tip) for tip in stored["tips"]])
             for stored in read_json(folder / _FILE)
@@ -51,6 +53,6 @@ class ChartRenderer:
             done += self._charts(block) if isinstance(block, ChartSpec) else [block]
         return done
 
-    def clear_away(self) -> None:
-        """Drop the kept charts that this page did not have."""
+    def prune_cache(self) -> None:
+        """Drop the cached charts that this page did not have."""
         self.cache.keep_only(self.cache.used)

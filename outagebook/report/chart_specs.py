@@ -1,7 +1,7 @@
-"""Charts that are yet to be drawn.
+"""Chart specifications: a drawing function with its arguments, and their cache key.
 
-A chart is kept by its function's code and by all of its arguments. It is given nothing else, so
-a kept chart cannot be stale.
+The key covers the function's code and all of its arguments. The function is given nothing else, so
+a cached chart cannot be stale.
 """
 
 from collections.abc import Callable
@@ -19,18 +19,18 @@ from outagebook.workspace.fingerprint import code_fingerprint
 Drawn = Chart | list[Chart] | None
 
 
-def _spelt_out(value: object) -> object:
+def _as_json(value: object) -> object:
     """All that a function could read from the value, as JSON. Other kinds are refused."""
     if isinstance(value, pd.DataFrame):
-        return ["table", _spelt_out(value.index), [_spelt_out(own) for _, own in value.items()]]
+        return ["table", _as_json(value.index), [_as_json(cells) for _, cells in value.items()]]
     if isinstance(value, pd.Series | pd.Index):
         about = [value.name, str(value.dtype), repr(value.tolist())]
         if isinstance(value.dtype, pd.CategoricalDtype):
-            about += [_spelt_out(value.dtype.categories), value.dtype.ordered]
+            about += [_as_json(value.dtype.categories), value.dtype.ordered]
         return [*about, isinstance(value, pd.Series) and repr(value.index.tolist())]
     if isinstance(value, dict | list | tuple):
         items = value.items() if isinstance(value, dict) else value
-        return [type(value).__name__, *map(_spelt_out, items)]
+        return [type(value).__name__, *map(_as_json, items)]
     if value is None or isinstance(value, str | int | float | np.number | np.bool):
         return repr(value)
     raise TypeError(f"A chart cannot be kept by a {type(value).__name__}.")
@@ -46,7 +46,7 @@ class ChartSpec:
     @cached_property
     def key(self) -> str:
         module, name = self.function.__module__, self.function.__qualname__
-        return digest([module, name, code_fingerprint(module), _spelt_out(self.arguments)])
+        return digest([module, name, code_fingerprint(module), _as_json(self.arguments)])
 
     def draw(self) -> Drawn:
         return self.function(*self.arguments)

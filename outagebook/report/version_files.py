@@ -1,4 +1,4 @@
-"""All that the report stage makes of the facts: the page, its sections and the tables."""
+"""Writing a version's files from the stages' results: the page, the workbook and the tables."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, replace
@@ -76,7 +76,9 @@ def _write_tables(workspace: Workspace, settings: Settings, facts: Facts, out: P
         "questions": pd.DataFrame(facts.quality.questions, columns=[*QuestionRow.__annotations__]),
         "findings": quality.findings_table(facts),
     }
-    texts = {name: background.submit(csv_bytes, own, or_here=True) for name, own in tables.items()}
+    texts = {
+        name: background.submit(csv_bytes, table, or_here=True) for name, table in tables.items()
+    }
     (out / "tables").mkdir(parents=True, exist_ok=True)
     if facts.studies:
         results = {file: study["data"] for file, study in facts.studies.items()}
@@ -101,8 +103,8 @@ def write_report(
         renderer.begin(section.blocks)
     _write_tables(workspace, settings, facts, out)  # while the charts are drawn
     # From the last, which the background process has not reached yet.
-    sections = [replace(own, blocks=renderer.finished(own.blocks)) for own in sections[::-1]][::-1]
-    renderer.clear_away()
+    sections = [replace(s, blocks=renderer.finished(s.blocks)) for s in sections[::-1]][::-1]
+    renderer.prune_cache()
     summary = summarise(facts, sections, scorecard.brief(facts))
     write_text(out / "report.html", render_page(facts, summary, [*map(folded, sections)]))
     if chart := first_chart(sections, "annual"):

@@ -1,4 +1,4 @@
-"""The application behind `outagebook open`."""
+"""The FastAPI application of `outagebook open`, and its error page."""
 
 import secrets
 from collections.abc import Iterator, Sequence
@@ -10,6 +10,7 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
+from outagebook.api import Workspace
 from outagebook.errors import OutagebookError
 from outagebook.store.files import system_fault
 from outagebook.web.guard import guard
@@ -27,8 +28,7 @@ from outagebook.web.pages import (
     versions,
 )
 from outagebook.web.rendering import page
-from outagebook.web.state import AppState, Engine
-from outagebook.workspace.folders import Workspace
+from outagebook.web.state import AppState
 
 _PAGES = (files, questions, corrections, running, settings, versions)
 _PAGES_OF_A_VERSION = (figures, indices, outages, assets)
@@ -37,7 +37,7 @@ _PAGES_OF_A_VERSION = (figures, indices, outages, assets)
 def _problem_page(request: Request, error: Exception) -> Response:
     match error:
         case OutagebookError():
-            status, problem = 422, str(error)
+            status, problem = 500 if isinstance(error.__cause__, OSError) else 422, str(error)
         case OSError():
             status, problem = 500, system_fault(error)
         case HTTPException(status_code=404):
@@ -52,9 +52,9 @@ def _problem_page(request: Request, error: Exception) -> Response:
     return page(request, "problem.html", status, problem=problem)
 
 
-def workspace_app(workspace: Workspace, engine: Engine, key: str) -> FastAPI:
+def workspace_app(workspace: Workspace, key: str) -> FastAPI:
     app = bare_app()
-    app.state.app_state = AppState(workspace, engine)
+    app.state.app_state = AppState(workspace)
     app.middleware("http")(guard(key))
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     for module in (*_PAGES, *_PAGES_OF_A_VERSION):
@@ -65,8 +65,8 @@ def workspace_app(workspace: Workspace, engine: Engine, key: str) -> FastAPI:
 
 
 @contextmanager
-def workspace_server(workspace: Workspace, engine: Engine, ports: Sequence[int]) -> Iterator[str]:
+def workspace_server(workspace: Workspace, ports: Sequence[int]) -> Iterator[str]:
     """On loopback, while the block lasts. Gives the address, with a new key in it."""
     key = secrets.token_urlsafe(24)
-    with listening(workspace_app(workspace, engine, key), "127.0.0.1", ports, "--port") as port:
+    with listening(workspace_app(workspace, key), "127.0.0.1", ports, "--port") as port:
         yield f"http://127.0.0.1:{port}/?key={key}"

@@ -1,4 +1,4 @@
-"""What was settled about a source's rows, by an answer or otherwise, and how to take it back."""
+"""A source's settings as sentences for the pages, each with the value that undoes it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -50,13 +50,13 @@ def choices_of(source: Source) -> Iterator[Choice]:
     written = source.model_dump(mode="json", exclude_defaults=True)
     for at, rule in enumerate(source.incidents):
         names = " and ".join("number" if name == "id" else name for name in rule.by)
-        others = [own for n, own in enumerate(written["incidents"]) if n != at]
+        others = [other for n, other in enumerate(written["incidents"]) if n != at]
         text = f"Rows with the same {names}{_nearness(rule.gap_s)} are one outage."
         yield Choice(text, "incidents", others)
     for key, effect in _BY_HEADER.items():
         for header, values in written.get(key, {}).items():
             text = f"Rows where “{header}” says {some(f'“{value}”' for value in values)} {effect}."
-            yield Choice(text, key, {h: own for h, own in written[key].items() if h != header})
+            yield Choice(text, key, {h: cells for h, cells in written[key].items() if h != header})
     for key, text in _SINGLE.items():
         if key in written:
             yield Choice(text.format(written[key]), key, Source.model_fields[key].default)
@@ -65,4 +65,6 @@ def choices_of(source: Source) -> Iterator[Choice]:
         yield Choice(f"A spreadsheet {did} the days and the months.", "swapped_dates", None)
     for key, text in _LISTS.items():
         for value in written.get(key, []):
-            yield Choice(text.format(value), key, [own for own in written[key] if own != value])
+            yield Choice(
+                text.format(value), key, [other for other in written[key] if other != value]
+            )

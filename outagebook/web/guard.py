@@ -1,4 +1,4 @@
-"""Who may use the pages: a browser on this machine that has the key, from the pages themselves."""
+"""Access control for the pages: requests need the key, a local host name and the same origin."""
 
 import hmac
 from collections.abc import Awaitable, Callable
@@ -24,7 +24,7 @@ Next = Callable[[Request], Awaitable[Response]]
 
 
 def _size_refusal(request: Request) -> Response | None:
-    """Before a byte of the body is read. The server reads no more than the stated length."""
+    """Refuse an oversized request before its body is read."""
     length = request.headers.get("content-length", "0")
     if "transfer-encoding" in request.headers or not length.isdecimal():
         return PlainTextResponse("The request must state its length.", HTTPStatus.LENGTH_REQUIRED)

@@ -1,4 +1,4 @@
-"""Serving an application on a thread, for as long as a block lasts."""
+"""Serving a web application with uvicorn on a thread, for as long as a block lasts."""
 
 import ipaddress
 import socket

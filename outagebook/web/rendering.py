@@ -1,4 +1,4 @@
-"""Templates to responses, and the way that values are written in them."""
+"""Rendering the pages' templates, with their filters, paging and CSV downloads."""
 
 import datetime as dt
 import re
@@ -130,14 +130,14 @@ def page(request: Request, template: str, /, status: int = 200, **values: object
 
 
 def version_page(
-    request: Request, template: str, edition: PublishedVersion, /, **values: object
+    request: Request, template: str, published: PublishedVersion, /, **values: object
 ) -> Response:
     """`base` is the address under which the version's pages stand."""
     shared = {
-        "version": Version(edition.folder),
-        "base": f"/versions/{edition.folder.name}",
-        "first_month": edition.coverage.first_month,
-        "zones": {own["name"]: own["timezone"] for own in edition.manifest["settings"]["sources"]},
+        "version": Version(published.folder),
+        "base": f"/versions/{published.folder.name}",
+        "first_month": published.coverage.first_month,
+        "zones": {s["name"]: s["timezone"] for s in published.manifest["settings"]["sources"]},
     }
     return page(request, template, 200, **shared, **values)
 

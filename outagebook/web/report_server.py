@@ -1,4 +1,4 @@
-"""The published versions over HTTP, and nothing else of the workspace."""
+"""The read-only HTTP server of the published versions. It serves nothing else of the workspace."""
 
 import base64
 import hmac

@@ -1,4 +1,4 @@
-"""What a column can be, in the words of the pages."""
+"""The roles that the Files page offers for a column, and checking the user's choice of them."""
 
 from collections.abc import Mapping, Sequence
 
@@ -84,20 +84,20 @@ def changed_roles(table: Excerpt, chosen: Sequence[str], use: Use) -> Roles:
     roles = {key: list(headers) for key, headers in table.roles.items()}
     for header, old, new in zip(table.headers, role_of_each(table), chosen, strict=True):
         if old != new:
-            roles = {key: [h for h in own if h != header] for key, own in roles.items()}
+            roles = {key: [h for h in columns if h != header] for key, columns in roles.items()}
             roles.setdefault(new, []).append(header)
-    roles = {key: own for key, own in roles.items() if own and key != NO_ROLE}
+    roles = {key: columns for key, columns in roles.items() if columns and key != NO_ROLE}
     if NEEDED[use] not in roles:
         raise InputError(
             f"One column must be “{names[NEEDED[use]]}”. If the file has none, mark it “Not used”."
         )
-    for key, own in roles.items():
+    for key, columns in roles.items():
         rivals = [h for other in roles if field_of(other) == field_of(key) for h in roles[other]]
         if len(rivals) > most.get(key, 1):
             raise InputError(
                 f"{some(rivals)} cannot all be “{names.get(key, key)}”. "
                 "Set the others to “Not used”."
             )
-        if key in {"start", "end"} and own != table.roles.get(key):
-            own.sort(key=lambda header: part_of_moment(header) == "time")
+        if key in {"start", "end"} and columns != table.roles.get(key):
+            columns.sort(key=lambda header: part_of_moment(header) == "time")
     return roles

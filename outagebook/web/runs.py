@@ -1,31 +1,17 @@
-"""A run on its own thread, and how far it has got."""
+"""A run on a background thread, and its progress for the Run page."""
 
 import logging
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
 
+from outagebook.api import Version
 from outagebook.errors import GateError, OutagebookError
 from outagebook.store.files import system_fault
 from outagebook.workspace.stage_graph import declared_stages
-from outagebook.workspace.versions import Version
 
 log = logging.getLogger(__name__)
-
-
-class Result(Protocol):
-    """What the stages' runner gives."""
-
-    @property
-    def version(self) -> Version: ...
-
-    @property
-    def is_new(self) -> bool: ...
-
-    @property
-    def unchanged(self) -> str: ...
 
 
 @dataclass
@@ -36,13 +22,13 @@ class Step:
 
 
 class Run(logging.Handler):
-    """Watches the stages, and hears what the library says between them."""
+    """Starts `work` on a thread, and records each stage's status and the latest log message."""
 
-    def __init__(self, work: Callable[["Run"], Result]) -> None:
+    def __init__(self, work: Callable[["Run"], Version]) -> None:
         super().__init__(logging.INFO)
         self.steps: list[Step] = []
         self.doing = ""
-        self.result: Result | None = None
+        self.version: Version | None = None
         self.problem = ""
         self.failed_gate = False
         self.seconds: float | None = None  # once it has ended
@@ -68,11 +54,11 @@ class Run(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         self.doing = record.getMessage()
 
-    def _do(self, work: Callable[["Run"], Result]) -> None:
+    def _do(self, work: Callable[["Run"], Version]) -> None:
         started, library = time.monotonic(), logging.getLogger("outagebook")
         library.addHandler(self)
         try:
-            self.result = work(self)
+            self.version = work(self)
         except OutagebookError as error:
             self.problem, self.failed_gate = str(error), isinstance(error, GateError)
         except OSError as error:

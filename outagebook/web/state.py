@@ -1,11 +1,11 @@
-"""What the pages share: the workspace, the run at work, and answers that are dear to work out.
+"""The state that the pages share: the workspace, the run in progress, and cached results.
 
-Nothing here is the only copy of anything. Each answer is kept under a stamp of the files that it
-came from, so that an edit made elsewhere shows on the next page.
+Each result is cached under a stamp of the files that it came from, so that an edit made elsewhere
+shows on the next page.
 """
 
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -14,58 +14,65 @@ from typing import Annotated
 
 from fastapi import Depends, Form, Request
 
+from outagebook.api import Version, Workspace
 from outagebook.errors import InputError, OutagebookError
 from outagebook.onboarding.edit_params import PARAMS
 from outagebook.onboarding.input_files import input_files
-from outagebook.onboarding.questions import Review, current_review
+from outagebook.onboarding.questions import Review
 from outagebook.store.files import digest, files_under
+from outagebook.tasks.preload import preload_everything
 from outagebook.versions.published import PublishedVersion
-from outagebook.versions.rebuilding import Rebuild
-from outagebook.web.runs import Result, Run
-from outagebook.workspace.folders import STOPPED_ON_LOSSES, Workspace
-from outagebook.workspace.versions import Version, find_version
+from outagebook.web.runs import Run
+from outagebook.workspace.folders import STOPPED_ON_LOSSES
 
 _LOCK_WAIT_S = 1
+# Python may hand a half-imported module to one of two threads that import the same library.
+_importing = threading.Lock()
 
 
-@dataclass(frozen=True)
-class Engine:
-    """What the pages need from the layers above them. `run` is given a note and a watcher."""
+def preload() -> None:
+    """Import the libraries while the user looks at the first page, so that no run waits."""
+    with _importing:
+        preload_everything()
 
-    run: Callable[[Workspace, str, Run], Result]
-    read_inputs: Callable[[Workspace], None]
-    rebuild: Rebuild
+
+def _wait_for_preload() -> None:
+    with _importing:
+        pass
 
 
 def _stamp(paths: Iterable[Path]) -> str:
     found = [(str(path), path.stat()) for path in paths if path.is_file()]
-    return digest([(name, own.st_size, own.st_mtime_ns, own.st_ctime_ns) for name, own in found])
+    return digest([(name, s.st_size, s.st_mtime_ns, s.st_ctime_ns) for name, s in found])
 
 
 @lru_cache(maxsize=16)
 def _verified(folder: Path, _: str) -> PublishedVersion:
-    return PublishedVersion.verified(Version(folder))
+    return Version(folder).verified()
 
 
 @dataclass
 class AppState:
     workspace: Workspace
-    engine: Engine
     run: Run | None = None
     run_stamp: str = ""  # of the inputs as that run began
     author: str = ""  # of the last correction, so that the name is typed once
     _review: tuple[str, Review] | None = None
-    _turn: threading.RLock = field(default_factory=threading.RLock)
+    _one_at_a_time: threading.RLock = field(default_factory=threading.RLock)
 
     @property
     def is_running(self) -> bool:
         return bool(self.run and self.run.is_going)
 
     def start_run(self, note: str) -> None:
-        with self._turn:
+        with self._one_at_a_time:
             if not self.is_running:
                 self.run_stamp = self.stamp()
-                self.run = Run(lambda run: self.engine.run(self.workspace, note, run))
+                self.run = Run(lambda watcher: self._run(note, watcher))
+
+    def _run(self, note: str, watcher: Run) -> Version:
+        _wait_for_preload()
+        return self.workspace.run(prefect="if_up", note=note, watcher=watcher)
 
     def stamp(self) -> str:
         """Changes with the settings, the corrections and the input files."""
@@ -75,12 +82,14 @@ class AppState:
         return _stamp(paths)
 
     @contextmanager
-    def locked(self, seen: str | None = None) -> Iterator[Workspace]:
-        """Under the lock that the commands take. `seen` is the stamp that a form was made under."""
-        with self._turn:
+    def editing(self, seen: str | None = None, reads_files: bool = False) -> Iterator[Workspace]:
+        """The workspace, to change it. `seen` is the stamp of the files when the form was shown."""
+        if reads_files:
+            _wait_for_preload()
+        with self._one_at_a_time:
             if self.is_running:
                 raise InputError("A run is at work. Wait for it to end, then try again.")
-            with self.workspace.locked(_LOCK_WAIT_S):
+            with self.workspace.editing(_LOCK_WAIT_S):
                 if seen is not None and seen != self.stamp():
                     raise InputError(
                         "The settings or the files were changed after this page was shown, so "
@@ -89,19 +98,18 @@ class AppState:
                 yield self.workspace
 
     def review(self) -> Review:
-        """The questions and the rows to mend, as a run would find them now."""
-        place = self.workspace
-        with self._turn:
-            outcomes = [place.reports / "LATEST", place.private / STOPPED_ON_LOSSES]
+        """The questions and the rows to correct, as a run would find them now."""
+        workspace = self.workspace
+        with self._one_at_a_time:
+            outcomes = [workspace.reports / "LATEST", workspace.private / STOPPED_ON_LOSSES]
             stamp = self.stamp() + _stamp(outcomes)
             if not self._review or self._review[0] != stamp:
-                with self.locked():
-                    self.engine.read_inputs(place)
-                    self._review = stamp, current_review(place)
+                with self.editing(reads_files=True):
+                    self._review = stamp, workspace.review()
             return self._review[1]
 
     def edition(self, name: str) -> PublishedVersion:
-        folder = find_version(self.workspace, name).folder
+        folder = self.workspace.version(name).folder
         return _verified(folder, _stamp(files_under(folder).values()))
 
 
@@ -109,5 +117,6 @@ def _app_state(request: Request) -> AppState:
     return request.app.state.app_state
 
 
-AtDesk = Annotated[AppState, Depends(_app_state)]
+State = Annotated[AppState, Depends(_app_state)]
+AtDesk = State
 Text = Annotated[str, Form()]

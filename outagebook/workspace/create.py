@@ -1,4 +1,4 @@
-"""Making a workspace."""
+"""Making a workspace's folders and first files, and copying in the examples."""
 
 import shutil
 from pathlib import Path
@@ -6,9 +6,10 @@ from pathlib import Path
 import outagebook
 from outagebook.errors import InputError
 from outagebook.store.files import write_text
-from outagebook.workspace.folders import TEMPLATES, Workspace
+from outagebook.workspace.folders import INCOMING, TEMPLATES, Workspace
 from outagebook.workspace.stage_graph import STAGES_FILE, bring_up_to_date
 
+EXAMPLES = ("transmission", "distribution")
 _DVC_CONFIG = "[core]\n    analytics = false\n    check_update = false\n"
 _NO_GIT = "    no_scm = true\n"
 
@@ -31,7 +32,7 @@ def ensure_dvc(workspace: Workspace, with_git: bool = False) -> None:
 
 
 def keep_line_ends(root: Path) -> None:
-    """git's autocrlf would change the inputs' bytes in a clone, and so make a new version."""
+    """Keep git's autocrlf from changing the inputs in a clone, which would make a new version."""
     _write_new(root / ".gitattributes", "/data/** -text\n/reports/** -text\n/store/** -text\n")
 
 
@@ -61,15 +62,15 @@ def _example_data() -> Path:
     return package / "example" if (package / "example").is_dir() else package.parent / "data"
 
 
-def copy_example_data(folder: Path) -> None:
+def copy_example(folder: Path, example: str) -> str:
+    """Copy the synthetic data of one of `EXAMPLES` into a workspace, and return its params.yaml."""
     data = _example_data()
+    if example == "distribution":
+        copy_in({file.name: file for file in data.glob("distribution/*")}, folder / INCOMING)
+        return template("distribution.yaml")
     files = [data / "corrections.csv", *data.glob("incoming/*"), *data.glob("studies/**/*.*")]
     copy_in({file.relative_to(data).as_posix(): file for file in files}, folder / "data")
-
-
-def copy_distribution_data(folder: Path) -> None:
-    files = _example_data().glob("distribution/*")
-    copy_in({file.name: file for file in files}, folder / "data" / "incoming")
+    return template("example.yaml")
 
 
 def copy_in(files: dict[str, Path], folder: Path) -> None:

@@ -1,4 +1,4 @@
-"""Where things are in a workspace."""
+"""The paths of a workspace's folders, and its lock."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,7 +1,8 @@
 """Running the stages of dvc.yaml in this process, with the same result as `dvc repro`.
 
 The only module that knows DVC's internals, which are not a public API. DVC decides what is stale,
-clears and caches outputs and writes dvc.lock; only the starting of a command is replaced.
+restores and caches outputs and writes dvc.lock. For outagebook's own stages, this module calls
+those steps in DVC's order and does the work in between, where DVC would start a command.
 """
 
 import contextlib
@@ -10,6 +11,7 @@ import logging
 import os
 import re
 import stat
+import threading
 from collections.abc import Callable, Iterator
 from enum import StrEnum
 from pathlib import Path
@@ -27,6 +29,7 @@ log = logging.getLogger(__name__)
 _OWN_COMMAND = "outagebook stage "
 _RUN_CACHE_CHARACTERS = 175  # what DVC's run cache adds to the workspace's path, while writing
 _LARGE_BYTES = 2**20  # a stage's file of this size is not copied into DVC's cache, but linked
+_working_directory = threading.RLock()
 
 
 class Status(StrEnum):
@@ -36,25 +39,42 @@ class Status(StrEnum):
 
 
 @contextlib.contextmanager
-def dvc_repo(root: Path, **options: Any) -> Iterator[Any]:
-    """DVC's repository, quiet, with its errors as messages."""
-    os.environ["DVC_NO_ANALYTICS"] = "1"
+def inside(root: Path) -> Iterator[None]:
+    """Make `root` the working directory, as DVC needs, and raise DVC's errors as ours.
+
+    A process has one working directory, so threads take turns.
+    """
     from dvc.exceptions import DvcException
+
+    try:
+        with _working_directory, contextlib.chdir(root):
+            yield
+    except DvcException as error:
+        cause = f" ({error.__cause__})" if error.__cause__ else ""
+        raise InputError(f"DVC stopped in {root}: {error}{cause}") from None
+
+
+def _open_repo(root: Path, **options: Any) -> Any:
+    os.environ["DVC_NO_ANALYTICS"] = "1"
     from dvc.parsing import context
     from dvc.repo import Repo
 
-    # DVC loads params.yaml whether or not it is used, and would fail on a date without quotes.
+    # The only patch of DVC. It loads params.yaml even if no stage uses it as variables, and would
+    # fail on a date without quotes.
     if dt.date not in context.PRIMITIVES:
         context.PRIMITIVES = (*context.PRIMITIVES, dt.date)
     # DVC shows its progress bars by the level of these loggers.
     for name in ("dvc", "dvc_data", "dvc_objects"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
-    try:
-        with contextlib.chdir(root), Repo(str(root), **options) as repo:
-            yield repo
-    except DvcException as error:
-        cause = f" ({error.__cause__})" if error.__cause__ else ""
-        raise InputError(f"DVC stopped in {root}: {error}{cause}") from None
+    with inside(root):
+        return Repo(str(root), **options)
+
+
+@contextlib.contextmanager
+def dvc_repo(root: Path, **options: Any) -> Iterator[Any]:
+    """DVC's repository, with `root` as the working directory while the block lasts."""
+    with _open_repo(root, **options) as repo, inside(root):
+        yield repo
 
 
 def _is_ours(stage: Any) -> bool:
@@ -82,77 +102,115 @@ class Pipeline:
     def __init__(self, repo: Any) -> None:
         from dvc.repo.reproduce import get_active_graph, plan_repro
 
-        self._graph = get_active_graph(repo.index.graph)
-        stages = plan_repro(self._graph, repo.stage.collect("dvc.yaml"))
+        graph = get_active_graph(repo.index.graph)
+        stages = plan_repro(graph, repo.stage.collect("dvc.yaml"))
         # A user's stage that needs none of ours may make the input, so it runs before the pull.
-        stages.sort(key=lambda stage: any(map(_is_ours, plan_repro(self._graph, [stage]))))
-        if is_too_long(repo.root_dir, _RUN_CACHE_CHARACTERS):
-            repo.stage_cache.save = lambda stage: None
+        stages.sort(key=lambda stage: any(map(_is_ours, plan_repro(graph, [stage]))))
+        self._root = Path(repo.root_dir)
+        self._has_run_cache = not is_too_long(self._root, _RUN_CACHE_CHARACTERS)
         self._stages = {stage.addressing: stage for stage in stages}
         self._unrecorded: list[Any] = []
+        self.names = list(self._stages)
+        self.descriptions = {stage.addressing: stage.desc or "" for stage in stages}
+        # For each stage, those whose outputs it reads.
+        self.needs = {s.addressing: [n.addressing for n in graph.successors(s)] for s in stages}
 
-    @property
-    def names(self) -> list[str]:
-        return list(self._stages)
-
-    def description(self, name: str) -> str:
-        return self._stages[name].desc or ""
-
-    def needs(self, name: str) -> list[str]:
-        """The stages whose outputs it reads."""
-        return [stage.addressing for stage in self._graph.successors(self._stages[name])]
-
-    def warn_of_unlinked_feeders(self) -> None:
-        """`dvc repro` follows only the declared edges, and may run such a stage last."""
+    def warn_of_undeclared_inputs(self) -> None:
+        """`dvc repro` follows only declared edges, so it may run a stage that makes input last."""
         if "pull" not in self._stages:
             return
         for name in self.names[: self.names.index("pull")]:
-            if self._stages[name].cmd and name not in self.needs("pull"):
+            if self._stages[name].cmd and name not in self.needs["pull"]:
                 for output in map(str, self._stages[name].outs):
                     if Path(output).is_relative_to("data/incoming"):
                         log.warning("for `dvc repro`, add %s to the `deps` of pull", output)
 
     def run(self, name: str, work: Callable[[str], object]) -> Status:
-        """Bring one stage up to date. `work` runs one of outagebook's own stages by name."""
-        from dvc.stage.cache import RunCacheNotFoundError
+        """Bring one stage up to date.
+
+        `work` runs one of outagebook's own stages by name, in the caller's working directory.
+        """
         from dvc.stage.serialize import to_single_stage_lockfile
 
-        stage, status = self._stages[name], Status.RAN
+        stage = self._stages[name]
         before = to_single_stage_lockfile(stage)
-
-        def run_here(*_: Any, **__: Any) -> None:
-            nonlocal status
-            with contextlib.suppress(RunCacheNotFoundError):
-                stage.repo.stage_cache.restore(stage)
-                status = Status.RESTORED
-                return
-            stage.save_deps()
-            work(stage.cmd.removeprefix(_OWN_COMMAND))
-            if changed := [str(dep) for dep in stage.deps if dep.workspace_status()]:
-                raise InputError(f"{changed[0]} changed while the stage {name} read it. Run again.")
-
-        if _is_ours(stage):
-            stage._run_stage = run_here
-            for output in stage.outs:
-                if output.use_cache and Path(str(output)).parent == Path("data/raw"):
-                    output.unprotect = lambda: None  # the pull never writes into a file
-                    _share_with_cache(output, 0)
-                elif output.use_cache and not output.persist:
-                    _evict_damaged(output)
-                    _share_with_cache(output, _LARGE_BYTES)
-        if not stage.reproduce():
-            return Status.UP_TO_DATE
+        is_in_process = _is_ours(stage) and not stage.frozen
+        status = self._run_in_process(stage, work) if is_in_process else self._run_command(stage)
         if to_single_stage_lockfile(stage) != before:
             self._unrecorded.append(stage)
         elif stage.always_changed:
             return Status.UP_TO_DATE
         return status
 
+    def _run_command(self, stage: Any) -> Status:
+        with inside(self._root):
+            # Only `no_commit` keeps DVC from writing to its run cache.
+            if not stage.reproduce(no_commit=not self._has_run_cache):
+                return Status.UP_TO_DATE
+            if not self._has_run_cache:
+                stage.commit()
+        return Status.RAN
+
+    def _run_in_process(self, stage: Any, work: Callable[[str], object]) -> Status:
+        with inside(self._root):
+            status = _prepare(stage)
+        if status == Status.UP_TO_DATE:
+            return status
+        if status == Status.RAN:
+            work(stage.cmd.removeprefix(_OWN_COMMAND))
+        with inside(self._root):
+            read = stage.deps if status == Status.RAN else []
+            if changed := [str(dep) for dep in read if dep.workspace_status()]:
+                raise InputError(
+                    f"{changed[0]} changed while the stage {stage.name} read it. Run again."
+                )
+            stage.save(run_cache=self._has_run_cache)
+            _commit(stage)
+        return status
+
     def record(self) -> None:
-        """Write dvc.lock. Once a run and not once a stage, as it is slow; after a kill the run
-        cache restores whatever was done."""
+        """Write dvc.lock. That is slow, so it is done once a run; after a kill, the run cache
+        restores whatever was done."""
         if self._unrecorded:
             self._unrecorded[0].dvcfile.dump_stages(self._unrecorded, update_pipeline=False)
+
+
+def _is_raw(output: Any) -> bool:
+    return Path(output.def_path).parent == Path("data/raw")
+
+
+def _prepare(stage: Any) -> Status:
+    """Clear a stale stage's outputs, and restore them if the run cache has them."""
+    from dvc.stage.cache import RunCacheNotFoundError
+
+    for output in stage.outs:
+        if output.use_cache and not output.persist:
+            _evict_damaged(output)
+    if not stage.changed():
+        return Status.UP_TO_DATE
+    for output in stage.outs:
+        if not output.persist:
+            output.remove()
+        elif not _is_raw(output):  # the pull never writes into a file, so its links can stay
+            output.unprotect()
+    try:
+        stage.repo.stage_cache.restore(stage)
+    except RunCacheNotFoundError:
+        stage.save_deps()
+        return Status.RAN
+    return Status.RESTORED
+
+
+def _commit(stage: Any) -> None:
+    """Put the outputs into DVC's cache: raw and large files as hard links, the rest as copies."""
+    for output in stage.outs:
+        if output.use_cache and (_is_raw(output) or not output.persist):
+            least_bytes = 0 if _is_raw(output) else _LARGE_BYTES
+            for path, cached, _ in _with_cached(output, output.obj):
+                if path.is_file() and path.stat().st_size >= least_bytes:
+                    link(path, cached)
+    # DVC may not check them out again: only the outputs' own bytes have just been verified.
+    stage.commit(relink=False)
 
 
 def _with_cached(output: Any, folder: Any) -> Iterator[tuple[Path, Path, str]]:
@@ -163,26 +221,10 @@ def _with_cached(output: Any, folder: Any) -> Iterator[tuple[Path, Path, str]]:
         yield Path(output.fs_path, *names), cached, content.value
 
 
-def _share_with_cache(output: Any, least_bytes: int) -> None:
-    """Have DVC's cache hold these files as second names of the output's, and not as copies.
-
-    DVC may not check them out again: only the output's own bytes have just been verified.
-    """
-    commit = output.commit
-
-    def link_and_commit(**options: Any) -> None:
-        for path, cached, _ in _with_cached(output, output.obj):
-            if path.is_file() and path.stat().st_size >= least_bytes:
-                link(path, cached)
-        commit(**options | {"relink": False})
-
-    output.commit = link_and_commit
-
-
 def _evict_damaged(output: Any) -> None:
-    """Whoever wrote into a shared file changed the cache's too, which DVC would restore unread.
+    """Drop cached files that were changed through a hard link, which DVC would restore unread.
 
-    A file that is gone may have been written into first.
+    An output that is gone may have been written into first.
     """
     from dvc_data.hashfile.hash import hash_file
 
@@ -194,18 +236,18 @@ def _evict_damaged(output: Any) -> None:
 
 
 def remove_shared_outputs(workspace: Workspace, name: str) -> None:
-    """Before a stage is run by hand, as it would write into DVC's cache, or be refused."""
+    """Unlink a stage's hard-linked outputs, so that running it by hand cannot alter DVC's cache."""
     if may_link(workspace.root):
         stage = yaml.safe_load(STAGES_FILE.read_bytes())["stages"].get(name, {})
         # An output with options is one that DVC leaves in place too.
-        for output in (own for own in stage.get("outs", []) if isinstance(own, str)):
+        for output in (out for out in stage.get("outs", []) if isinstance(out, str)):
             for path in files_under(workspace.root / output).values():
                 if not path.stat().st_mode & stat.S_IWUSR:
                     path.unlink()
 
 
-def _clear_wreckage(repo: Any) -> None:
-    """What a killed run can leave: a lock file of either kind, stale or half-written."""
+def _clear_broken_locks(repo: Any) -> None:
+    """Remove what a killed run can leave: a stale rwlock, or a half-written dvc.lock."""
     from dvc.exceptions import DvcException
 
     Path(repo.tmp_dir, "rwlock").unlink(missing_ok=True)
@@ -227,14 +269,18 @@ def _clear_wreckage(repo: Any) -> None:
 def open_pipeline(workspace: Workspace) -> Iterator[Pipeline]:
     """The pipeline, under DVC's lock. The caller holds the workspace's own."""
     ensure_dvc(workspace)
-    with dvc_repo(workspace.root) as repo:
-        from dvc.repo import lock_repo
+    repo = _open_repo(workspace.root)
+    from dvc.repo import lock_repo
 
-        with lock_repo(repo), repo.scm_context(quiet=True):
-            _clear_wreckage(repo)
-            pipeline = Pipeline(repo)
-            pipeline.warn_of_unlinked_feeders()
-            try:
-                yield pipeline
-            finally:
-                pipeline.record()
+    with inside(workspace.root), contextlib.ExitStack() as opening:
+        for context in (repo, lock_repo(repo), repo.scm_context(quiet=True)):
+            opening.enter_context(context)
+        _clear_broken_locks(repo)
+        pipeline = Pipeline(repo)
+        pipeline.warn_of_undeclared_inputs()
+        opened = opening.pop_all()
+    try:
+        yield pipeline
+    finally:
+        with inside(workspace.root), opened:
+            pipeline.record()

@@ -1,4 +1,4 @@
-"""Keeping a workspace usable by its owner and its group, whoever ran in it last.
+"""File ownership and permissions that keep a workspace usable by its owner and its group.
 
 Windows needs none of this: there a new file takes its folder's permissions.
 """
@@ -13,7 +13,7 @@ _WRITTEN = {".outagebook", ".dvc", ".git", "data", "reports", "store"}
 
 
 def _hand_over(root: Path, owner: int, group: int) -> None:
-    """Give away what this user made. No link is followed, so nothing outside can be reached."""
+    """Change the owner of this user's files. No link is followed, so nothing outside changes."""
     for folder, folders, files, handle in os.fwalk(root):
         if folder == str(root):
             folders[:] = _WRITTEN.intersection(folders)
@@ -28,7 +28,7 @@ def _hand_over(root: Path, owner: int, group: int) -> None:
 
 @contextmanager
 def writing_for_all(root: Path) -> Iterator[None]:
-    """What is written meanwhile belongs to those whom the workspace's folder belongs to."""
+    """Give the files written meanwhile the owner and the group of the workspace's folder."""
     if not hasattr(os, "fwalk"):
         yield
         return

@@ -32,7 +32,9 @@ def test_no_slot_is_lost_and_no_deployment_is_left_behind(tmp_path, prefect_home
         return sorted(r["state_type"] for r in find("flow_runs") if not r["auto_scheduled"])
 
     def trigger():
-        (monthly,) = [own["id"] for own in find("deployments") if own["name"].endswith("monthly")]
+        (monthly,) = [
+            found["id"] for found in find("deployments") if found["name"].endswith("monthly")
+        ]
         state = {"type": "SCHEDULED", "state_details": {"scheduled_time": SLOT}}
         url = f"/deployments/{monthly}/create_flow_run"
         wait_for(lambda: api.post(url, json={"state": state}).is_success)  # it may be busy
@@ -82,4 +84,4 @@ def test_no_slot_is_lost_and_no_deployment_is_left_behind(tmp_path, prefect_home
             wait_for(lambda: "FAILED" in states())
 
         with serving(renamed, *options, **variables):
-            assert [own["name"][:5] for own in find("deployments")] == ["east-", "east-"]
+            assert [found["name"][:5] for found in find("deployments")] == ["east-", "east-"]

@@ -25,8 +25,6 @@ from workbench import (
     wait_for,
 )
 
-from outagebook.datasets import parts
-
 pytestmark = pytest.mark.xdist_group("serve")
 LOGIN = ("operator", "a pass")
 HOSTILE = "<script>alert(1)</script> ![x](http://127.0.0.1:9/x.png) | =1+1"
@@ -182,10 +180,10 @@ def test_a_run_from_the_browser_appears_there(site):
 
 
 def test_no_page_of_another_origin_can_use_the_api(site):
-    own = f"http://127.0.0.1:{site.port}"
-    for origin, status in [(own, 200), ("http://other.invalid", 403), ("null", 403)]:
+    ours = f"http://127.0.0.1:{site.port}"
+    for origin, status in [(ours, 200), ("http://other.invalid", 403), ("null", 403)]:
         assert site.api.post("/flows/filter", headers={"Origin": origin}).status_code == status
-    assert site.api.get(own).status_code == 200  # the UI
+    assert site.api.get(ours).status_code == 200  # the UI
 
 
 def test_a_run_without_the_password_is_a_message(site):
@@ -291,13 +289,11 @@ def test_a_second_workspace_joins_and_its_missed_slots_run_once(site, tmp_path):
     assert bench.manifest()["period"]["last"] == str(today.replace(day=1) - dt.timedelta(days=1))
 
 
-def test_a_dask_cluster_of_two_workers_checks_the_parts_and_gives_the_same_tables(
-    site, tmp_path, monkeypatch
+def test_a_dask_cluster_parses_the_files_and_analyses_the_groups_with_the_same_tables(
+    site, tmp_path
 ):
     from distributed import Client, LocalCluster
 
-    monkeypatch.setattr(parts, "FEWEST_RECORDS", 100)  # which makes two
-    cut_so = "from outagebook.datasets import parts; parts.FEWEST_RECORDS = 100"
     plain, spread = (Bench.create(tmp_path / name).fill() for name in ("plain", "spread"))
     for bench in (plain, spread):
         bench.put("more.csv", synthetic_outages([2020], seed=1))
@@ -311,10 +307,10 @@ def test_a_dask_cluster_of_two_workers_checks_the_parts_and_gives_the_same_table
     }
     with LocalCluster(**options, env={"DO_NOT_TRACK": "1"}) as cluster, Client(cluster) as client:
         spread.configure(**GROUPED, dask={"address": cluster.scheduler_address})
-        program = f"{cut_so}; import outagebook.__main__"
-        command("python", "-c", program, "run", cwd=spread.root, **variables)
+        command("outagebook", "run", cwd=spread.root, **variables)
         done = client.run(lambda dask_worker: dask_worker.state.executed_count)
-        judged = client.run(lambda: "great_expectations" in sys.modules)
-    # At least two files, two parts, and three groups for two fitted quantities and for the models.
-    assert len(done) == 2 and sum(done.values()) >= 2 + 2 + 3 * 3 and any(judged.values())
+        loaded = set().union(*client.run(lambda: set(sys.modules)).values())
+    # At least two files, and three groups for two fitted quantities and for the models.
+    assert len(done) == 2 and sum(done.values()) >= 2 + 3 * 3
+    assert {"outagebook.archive.reader", "outagebook.dynamics.tables"} <= loaded
     assert spread.table_hashes() == plain.table_hashes()

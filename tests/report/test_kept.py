@@ -33,7 +33,7 @@ def page(tmp_path, monkeypatch):
         )
         renderer.begin(blocks)
         blocks = renderer.finished(blocks)
-        renderer.clear_away()
+        renderer.prune_cache()
         return blocks, bool(DRAWN)
 
     return finish

@@ -9,9 +9,8 @@ from html.parser import HTMLParser
 import httpx
 from workbench import wait_for
 
-from outagebook.cli.opening import engine
+from outagebook import open_workspace
 from outagebook.web.app import workspace_server
-from outagebook.workspace.folders import Workspace
 
 
 @dataclass
@@ -31,17 +30,19 @@ class Shown(HTMLParser):
         self.feed(self.html)
 
     def handle_starttag(self, tag, attributes):
-        own = dict(attributes)
-        if tag == "a" and "href" in own:
-            self.links.append(own["href"])
+        given = dict(attributes)
+        if tag == "a" and "href" in given:
+            self.links.append(given["href"])
         elif tag == "form":
-            self.forms.append(Form(own["action"]))
-        elif tag == "input" and (own.get("type") not in {"radio", "checkbox"} or "checked" in own):
-            self.forms[-1].values.setdefault(own["name"], []).append(own.get("value", ""))
+            self.forms.append(Form(given["action"]))
+        elif tag == "input" and (
+            given.get("type") not in {"radio", "checkbox"} or "checked" in given
+        ):
+            self.forms[-1].values.setdefault(given["name"], []).append(given.get("value", ""))
         elif tag == "select":
-            self._chosen = self.forms[-1].values.setdefault(own["name"], [])
-        elif tag == "option" and "selected" in own:
-            self._chosen.append(own.get("value"))
+            self._chosen = self.forms[-1].values.setdefault(given["name"], [])
+        elif tag == "option" and "selected" in given:
+            self._chosen.append(given.get("value"))
 
     def form(self, action, **holding):
         """The first one that goes to `action` and holds these values."""
@@ -83,16 +84,16 @@ class Visitor:
 @contextmanager
 def visiting_at(address):
     origin = address.partition("/?")[0]
-    with httpx.Client(base_url=origin, follow_redirects=True, timeout=240, trust_env=False) as own:
-        own.get(address).raise_for_status()
-        yield Visitor(address, own)
+    with httpx.Client(base_url=origin, follow_redirects=True, timeout=240, trust_env=False) as web:
+        web.get(address).raise_for_status()
+        yield Visitor(address, web)
 
 
 @contextmanager
 def visiting(bench):
     """The pages in this process, on a free port of loopback."""
     with (
-        workspace_server(Workspace.at(bench.root), engine(), [0]) as address,
+        workspace_server(open_workspace(bench.root), [0]) as address,
         visiting_at(address) as visitor,
     ):
         yield visitor

@@ -41,7 +41,7 @@ def test_the_first_drop_writes_what_init_does(bench, visitor, tmp_path):
         visitor.drop({name: files[name]})
         (tmp_path / name).write_text(files[name])
     by_command = Bench.create(tmp_path / "other", "--from", *(tmp_path / name for name in files))
-    written = [(own.root / "params.yaml").read_text("utf-8") for own in (bench, by_command)]
+    written = [(each.root / "params.yaml").read_text("utf-8") for each in (bench, by_command)]
     assert written[0] == written[1] and "\nregister:" in written[0]
 
 
@@ -183,12 +183,12 @@ def test_a_fault_in_the_customers_served_shows_before_a_run(visitor):
 
 
 def test_a_sheet_is_left_out_and_let_in_again(visitor):
-    book, header = Workbook(), ["Line", "Start", "End", "Cause", "Customers"]
+    workbook, header = Workbook(), ["Line", "Start", "End", "Cause", "Customers"]
     for name, day in [("Ours", 14), ("Theirs", 15)]:
-        sheet = book.create_sheet(name)
+        sheet = workbook.create_sheet(name)
         sheet.append(header)
         sheet.append(["L1", f"2022-01-{day} 06:00", f"2022-01-{day} 07:00", "Ice", 1234])
-    book.save(content := io.BytesIO())
+    workbook.save(content := io.BytesIO())
     shown = visitor.drop({"log.xlsx": content.getvalue()})
     assert "Sheet “Theirs”: 1 row" in shown.text and "Ice no 1,234" in shown.text
     shown = visitor.send(shown.form("/files/skip-sheet"), sheet="Theirs")

@@ -39,7 +39,7 @@ def tab_to(page, name):
     target.wait_for()
     for _ in range(120):
         page.keyboard.press("Tab")
-        if target.evaluate("own => own === document.activeElement"):
+        if target.evaluate("node => node === document.activeElement"):
             return
     pytest.fail(f"Tab does not reach {name} on {page.url}")
 
@@ -140,7 +140,7 @@ def test_every_page_fits_400_px_and_labels_its_controls(job):
         assert page.evaluate("document.documentElement.scrollWidth") <= 400, address
         if "/reports/" not in address:
             controls = page.locator("input:not([type=hidden]), select, textarea")
-            named = "all => all.every(own => own.labels.length || own.ariaLabel)"
+            named = "all => all.every(node => node.labels.length || node.ariaLabel)"
             assert controls.evaluate_all(named), address
             waiting += page.evaluate("[...document.links].map(link => link.href)")
     assert len(kinds) >= 14
@@ -148,8 +148,8 @@ def test_every_page_fits_400_px_and_labels_its_controls(job):
 
 def test_the_console_is_clean_and_nothing_remote_is_loaded(job):
     assert job.complaints == []
-    own = (job.address.partition("?")[0], "data:")
-    assert [address for address in job.addresses if not address.startswith(own)] == []
+    local = (job.address.partition("?")[0], "data:")
+    assert [address for address in job.addresses if not address.startswith(local)] == []
 
 
 def test_a_file_is_replaced_only_after_asking(job):

@@ -89,20 +89,13 @@ def test_a_stage_is_fingerprinted_by_the_code_that_it_reaches():
     assert "outagebook.dynamics.forecast" in reached("identify") - reached("read")
 
 
-@pytest.fixture(scope="module")
-def published(tmp_path_factory):
-    bench = Bench.create(tmp_path_factory.mktemp("faults") / "grid").fill()
-    bench.run()
-    return bench
-
-
 def test_a_second_run_at_the_same_time_is_refused(published):
     with Workspace(published.root).locked():
         assert "Another run is at work" in published.run(expect=2).err
 
 
 @pytest.mark.parametrize(
-    ("path", "wreck"),
+    ("path", "left"),
     [
         (".dvc/tmp/rwlock", ""),
         (".dvc/tmp/rwlock", '{"write": {"data/stages/read": {"pid": 1, "cmd": "dvc repro"}}}'),
@@ -112,9 +105,9 @@ def test_a_second_run_at_the_same_time_is_refused(published):
         ("data/stages/frequency/annual.parquet", "half"),
     ],
 )
-def test_what_a_kill_leaves_is_cleared_by_the_next_run(published, tmp_path, path, wreck):
+def test_what_a_kill_leaves_is_cleared_by_the_next_run(published, tmp_path, path, left):
     bench = published.copy(tmp_path / "copy")
-    (bench.root / path).write_text(wreck)
+    (bench.root / path).write_text(left)
     bench.run()
     assert (bench.versions, lock(bench), bench.folder().name) == (
         ["v0001"],
@@ -154,9 +147,9 @@ def test_dates_without_quotes_work_and_a_users_own_stage_runs(bench):
     bench.fill()
     with (bench.root / "params.yaml").open("a") as settings:
         settings.write("period: {first: 2012-01-01, last: 2018-06-30}\n")
-    own = "import shutil; shutil.copy('metrics.json', 'copy.json')"
+    script = "import shutil; shutil.copy('metrics.json', 'copy.json')"
     with (bench.root / "dvc.yaml").open("a") as stages:
-        stages.write(f'  mine:\n    cmd: {sys.executable} -c "{own}"\n')
+        stages.write(f'  mine:\n    cmd: {sys.executable} -c "{script}"\n')
         stages.write("    deps: [metrics.json]\n    outs: [copy.json]\n")
     assert "need dates in params.yaml quoted" in bench.run().err
     assert bench.annual().index.tolist() == list(range(2012, 2019))
@@ -171,9 +164,49 @@ def test_a_typo_in_dvc_yaml_is_named_and_costs_no_lock(published, tmp_path):
     assert lock(bench) == lock(published)
 
 
-def test_a_clone_with_autocrlf_has_the_same_bytes_and_an_experiment_publishes_nothing(tmp_path):
-    bench = Bench.create(tmp_path / "grid", "--git").fill(synthetic_outages([2010]), group_by=None)
-    bench.run()
+@pytest.fixture(scope="module")
+def _in_git(tmp_path_factory):
+    bench = Bench.create(tmp_path_factory.mktemp("git") / "grid", "--git")
+    bench.fill(synthetic_outages([2010]), group_by=None).run()
+    return bench
+
+
+@pytest.fixture
+def in_git(_in_git, tmp_path):
+    return _in_git.copy(tmp_path / "grid")
+
+
+def test_dvc_params_diff_names_the_setting_that_changed(in_git):
+    def changed(*revisions):
+        arguments = ["params", "diff", "--json", *revisions]
+        done = command("dvc", *arguments, cwd=in_git.root, DVC_NO_ANALYTICS="1")
+        assert done.err == ""
+        return {
+            name: (change.get("old"), change["new"])
+            for changes in done.json().values()
+            for name, change in changes.items()
+        }
+
+    in_git.configure(**GROUPED | {"group_by": None}, significance=0.1)
+    assert changed() == {"significance": (None, 0.1)}
+    in_git.run()
+    assert changed() == {}
+    # The stages that dvc.yaml gives this setting, with its default as the old value.
+    by_stage = {f"{s}.significance": (0.05, 0.1) for s in ("homogeneity", "lognormal", "report")}
+    assert changed("v0001", "v0002") == {"significance": (None, 0.1), **by_stage}
+
+
+def test_long_settings_do_not_lengthen_dvc_lock(bench):
+    bench.fill(source={"planned_when": {"cause": [f"cause number {n}" for n in range(200)]}})
+    bench.do("questions")
+    assert "cause number 7" in (bench.root / "data/stages/settings.json").read_text("utf-8")
+    assert "sources: sha256 " in lock(bench) and "cause number" not in lock(bench)
+
+
+def test_a_clone_with_autocrlf_has_the_same_bytes_and_an_experiment_publishes_nothing(
+    in_git, tmp_path
+):
+    bench = in_git
     command("git", "clone", "--config", "core.autocrlf=true", bench.root, tmp_path / "clone")
     clone = Bench(tmp_path / "clone")
     assert b"\r\n" in (clone.root / "params.yaml").read_bytes()
@@ -209,9 +242,12 @@ def test_root_and_two_users_of_one_group_take_turns(published, request):
             # They may read anything, as Python may lie in root's home.
             rights = [f"--{kind}-caps=+dac_read_search" for kind in ("inh", "ambient")]
             switch = [f"--reuid={user}", f"--regid={user}", f"--groups={group}", *rights]
-            own = {"HOME": str(home / str(user)), "DVC_SITE_CACHE_DIR": str(home / f"dvc-{user}")}
+            folders = {
+                "HOME": str(home / str(user)),
+                "DVC_SITE_CACHE_DIR": str(home / f"dvc-{user}"),
+            }
             run = [sys.executable, "-m", "outagebook", "run", "--no-prefect", "-w", bench.root]
-            command("setpriv", *switch, *run, USER=str(user), **own)
+            command("setpriv", *switch, *run, USER=str(user), **folders)
         else:
             bench.run()
         assert bench.versions[-1] == f"v000{turn}"

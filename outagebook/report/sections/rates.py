@@ -1,4 +1,4 @@
-"""Sections on how often things fail: by year, month, cause, asset and customer."""
+"""The report's sections on failure rates: by year, by month and by cause."""
 
 from collections.abc import Iterator
 
@@ -44,15 +44,15 @@ def _group_cautions(facts: Facts) -> Iterator[str]:
 def _exposure_cautions(facts: Facts) -> Iterator[str]:
     """Failures without exposure have no rate of their own, yet count in that of the whole."""
     groups, years = facts.tables["trend"][1:], facts.of("annual").query("origin == 'archive'")
-    groups, years = (own[(own["failures"] > 0) & (own["exposure"] == 0)] for own in (groups, years))
-    for own, named in (
+    groups, years = (t[(t["failures"] > 0) & (t["exposure"] == 0)] for t in (groups, years))
+    for rows, named in (
         (groups, some([*map(group_name, groups["group"])])),
         (years, year_spans(years["year"])),
     ):
-        if len(own):
+        if len(rows):
             yield (
                 f"The register has no asset in service for {named}, with "
-                f"{count(int(own['failures'].sum()), 'failure')}. They still count in the whole "
+                f"{count(int(rows['failures'].sum()), 'failure')}. They still count in the whole "
                 "period's rate, which is therefore too high."
             )
 
@@ -83,7 +83,7 @@ def year_table(title: str, years: pd.DataFrame) -> list[Table]:
     return table_of(title, years[::-1], columns, "annual")
 
 
-def _annual_sketch(facts: Facts, groups: list[str], title: str) -> ChartSpec:
+def _annual_chart_spec(facts: Facts, groups: list[str], title: str) -> ChartSpec:
     # Without the downtime, which is not drawn, a corrected duration leaves the chart as it is.
     series = {
         group: (facts.of("annual", group).drop(columns="downtime_h"), facts.of("forecast", group))
@@ -122,7 +122,7 @@ def annual(facts: Facts) -> Section:
             "interval here allows for that; the narrower Poisson limits are in the workbook."
         )
     blocks += map(Caution, [*_group_cautions(facts), *_exposure_cautions(facts)])
-    blocks.append(_annual_sketch(facts, [ALL], "Failure rate of the whole system"))
+    blocks.append(_annual_chart_spec(facts, [ALL], "Failure rate of the whole system"))
     drawn = [g for g in facts.drawn_groups if facts.of("annual", g)["rate"].notna().any()]
     if drawn and len(facts.tables["annual"]["year"].unique()) < 3:
         blocks.append(chart_spec(group_chart, facts.tables["trend"][1:].dropna(subset="rate")))
@@ -130,7 +130,7 @@ def annual(facts: Facts) -> Section:
         all_drawn = len(drawn) == len(facts.groups) - 1
         largest = f"The {len(drawn)} groups with the most failures"
         blocks.append(
-            _annual_sketch(facts, drawn, "Failure rate by group" if all_drawn else largest)
+            _annual_chart_spec(facts, drawn, "Failure rate by group" if all_drawn else largest)
         )
     by_group = {
         "Group": lambda r: group_name(r.group),

@@ -1,4 +1,4 @@
-"""The rows that cannot be used as they are, and the corrections."""
+"""The page of invalid rows, and the form that adds or removes a correction."""
 
 from typing import Annotated
 
@@ -7,13 +7,11 @@ from pydantic import BaseModel
 
 from outagebook.checks.correctable import rows_at_fault
 from outagebook.errors import InputError, OutagebookError
-from outagebook.onboarding.corrections import Correction, list_corrections, mend, remove_correction
 from outagebook.onboarding.file_roles import find_source
 from outagebook.onboarding.input_files import has_outages
 from outagebook.onboarding.source_rows import RowPlace, source_rows
 from outagebook.web.rendering import PageNumber, Paging, done, page
-from outagebook.web.state import AppState, AtDesk, Text
-from outagebook.workspace.versions import find_version
+from outagebook.web.state import AppState, State, Text
 
 router = APIRouter(prefix="/mend")
 _FIELDS = {
@@ -33,7 +31,7 @@ _FIELDS = {
 }
 
 
-class Mending(BaseModel):
+class CorrectionForm(BaseModel):
     """A row, and what the user has typed of its correction. `version` is where it was seen."""
 
     source: str
@@ -51,7 +49,7 @@ class Mending(BaseModel):
 
 
 @router.get("")
-def show_rows(request: Request, app_state: AtDesk, number: PageNumber = 1) -> Response:
+def show_rows(request: Request, app_state: State, number: PageNumber = 1) -> Response:
     review, problem, seen = None, "", app_state.stamp()
     try:
         review = app_state.review() if has_outages(app_state.workspace) else None
@@ -68,15 +66,17 @@ def show_rows(request: Request, app_state: AtDesk, number: PageNumber = 1) -> Re
         paging=paging,
         limit=settings.gate.max_invalid_share,
         zones={source.name: source.timezone for source in settings.sources},
-        corrections=list_corrections(app_state.workspace),
+        corrections=app_state.workspace.corrections(),
         problem=problem,
         seen=seen,
     )
 
 
-def _form(request: Request, app_state: AppState, form: Mending, problem: str = "") -> Response:
+def _form(
+    request: Request, app_state: AppState, form: CorrectionForm, problem: str = ""
+) -> Response:
     workspace = app_state.workspace
-    version = find_version(workspace, form.version) if form.version else None
+    version = workspace.version(form.version) if form.version else None
     excerpts = source_rows(
         workspace, [RowPlace(form.source, form.file, form.row, form.sheet)], version
     )
@@ -94,22 +94,30 @@ def _form(request: Request, app_state: AppState, form: Mending, problem: str = "
 
 
 @router.get("/row")
-def show_form(request: Request, app_state: AtDesk, form: Annotated[Mending, Query()]) -> Response:
+def show_form(
+    request: Request, app_state: State, form: Annotated[CorrectionForm, Query()]
+) -> Response:
     return _form(request, app_state, form)
 
 
 @router.post("/row")
-def correct(request: Request, app_state: AtDesk, form: Annotated[Mending, Form()]) -> Response:
+def correct(
+    request: Request, app_state: State, form: Annotated[CorrectionForm, Form()]
+) -> Response:
     field, value = ("drop", "") if form.drop else (form.field, form.value)
-    row = "" if form.every_row else str(form.row)
+    row = None if form.every_row else form.row
     try:
         if not form.drop and not value.strip():
             raise InputError("Type the right value, or choose to leave the row out.")
-        with app_state.locked() as workspace:
-            app_state.engine.read_inputs(workspace)
-            mend(
-                workspace,
-                Correction(form.source, form.id, field, value, form.reason, form.author, row),
+        with app_state.editing(reads_files=True) as workspace:
+            workspace.add_correction(
+                form.id,
+                field,
+                value,
+                reason=form.reason,
+                author=form.author,
+                source=form.source,
+                row=row,
             )
     except InputError as error:
         return _form(request, app_state, form, str(error))
@@ -118,8 +126,8 @@ def correct(request: Request, app_state: AtDesk, form: Annotated[Mending, Form()
 
 
 @router.post("/remove")
-def remove(app_state: AtDesk, position: Annotated[int, Form(ge=0)], seen: Text) -> Response:
-    with app_state.locked(seen) as workspace:
-        for line in list_corrections(workspace)[position : position + 1]:
-            remove_correction(workspace, line)
+def remove(app_state: State, position: Annotated[int, Form(ge=0)], seen: Text) -> Response:
+    with app_state.editing(seen) as workspace:
+        for line in workspace.corrections()[position : position + 1]:
+            workspace.remove_correction(line)
     return done("/mend", "Removed the correction. The versions that used it keep it.")

@@ -8,6 +8,7 @@ from zoneinfo import available_timezones
 
 from fastapi import APIRouter, Form, Request, Response, UploadFile
 
+from outagebook.api import Workspace
 from outagebook.errors import InputError
 from outagebook.filenames import FILE_BYTES
 from outagebook.inference.roles import layout_key
@@ -17,9 +18,8 @@ from outagebook.onboarding.add_files import (
     fit_columns,
     incoming_name,
     is_as_made,
-    take_in,
 )
-from outagebook.onboarding.corrections import corrections_path, list_corrections
+from outagebook.onboarding.corrections import corrections_path
 from outagebook.onboarding.edit_params import Changes, write_params, write_settings
 from outagebook.onboarding.file_preview import FilePreview, preview_file
 from outagebook.onboarding.file_roles import assign_roles, assign_use, files_of, find_source
@@ -31,10 +31,8 @@ from outagebook.web.choices import choices_of
 from outagebook.web.guard import UPLOAD_PATH
 from outagebook.web.rendering import PageNumber, Paging, done, page
 from outagebook.web.roles import NEEDED, ROLES, changed_roles, role_of_each
-from outagebook.web.state import AppState, AtDesk, Text
+from outagebook.web.state import AppState, State, Text
 from outagebook.workspace import create
-from outagebook.workspace.folders import Workspace
-from outagebook.workspace.versions import latest_standing
 
 router = APIRouter()
 _FILES_SHOWN = 6
@@ -59,7 +57,7 @@ class Card:
 
 def _card(workspace: Workspace, file: InputFile, files: Sequence[InputFile]) -> Card:
     if file.use == Use.OUTAGES:
-        others = [own for own in files if (own.use, own.owner) == (file.use, file.owner)]
+        others = [other for other in files if (other.use, other.owner) == (file.use, file.owner)]
         look = preview_file(file, find_source(workspace, file.owner)[1], others)
     else:
         look = look_at_small(workspace.settings(), file)
@@ -71,7 +69,7 @@ def _card(workspace: Workspace, file: InputFile, files: Sequence[InputFile]) -> 
 
 def _is_untouched(workspace: Workspace) -> bool:
     has_files = any(file.use in _USES for file in input_files(workspace))
-    return not has_files and is_as_made(workspace) and not list_corrections(workspace)
+    return not has_files and is_as_made(workspace) and not workspace.corrections()
 
 
 def _files_page(
@@ -99,7 +97,7 @@ def _files_page(
         lacks_served=settings.customers_served is None
         and any("customers" in table.roles for card in cards for table in card.look.tables),
         is_untouched=not files and _is_untouched(workspace),
-        latest=latest_standing(workspace),
+        latest=workspace.latest,
         zones=sorted(zone for zone in available_timezones() if "/" in zone),
         limit_bytes=FILE_BYTES,
         seen=seen,
@@ -112,19 +110,19 @@ def _files_page(
 
 
 @router.get("/")
-def show_files(request: Request, app_state: AtDesk, number: PageNumber = 1) -> Response:
+def show_files(request: Request, app_state: State, number: PageNumber = 1) -> Response:
     return _files_page(request, app_state, number)
 
 
 @router.post(UPLOAD_PATH)
 def add_files(
     request: Request,
-    app_state: AtDesk,
+    app_state: State,
     files: list[UploadFile],
     on_clash: Annotated[OnClash, Form()] = OnClash.ASK,
 ) -> Response:
     try:
-        with app_state.locked() as workspace, scratch(workspace.private / "uploads") as folder:
+        with app_state.editing() as workspace, scratch(workspace.private / "uploads") as folder:
             paths = []
             for number, upload in enumerate(files):
                 path = folder / str(number) / incoming_name(upload.filename or "")
@@ -133,29 +131,25 @@ def add_files(
                 with path.open("wb") as copy:
                     shutil.copyfileobj(upload.file, copy)
                 paths.append(path)
-            return done("/", " ".join(take_in(workspace, paths, on_clash)))
+            return done("/", " ".join(workspace.add_files(*paths, if_exists=on_clash.value)))
     except InputError as error:
         return _files_page(request, app_state, error=error)
 
 
 @router.post("/files/example")
-def add_example(app_state: AtDesk, grid: Text = "") -> Response:
-    with app_state.locked() as workspace:
+def add_example(app_state: State, grid: Text = "") -> Response:
+    with app_state.editing() as workspace:
         if not _is_untouched(workspace):
             raise InputError("The example goes only into an empty workspace.")
-        if grid == "distribution":
-            create.copy_distribution_data(workspace.root)
-            write_params(workspace, create.template("distribution.yaml"))
-        else:
+        if grid != "distribution":  # the other example brings its own corrections
             corrections_path(workspace).unlink(missing_ok=True)
-            create.copy_example_data(workspace.root)
-            write_params(workspace, create.template("example.yaml"))
+        write_params(workspace, create.copy_example(workspace.root, grid))
     return done("/", "Added the example. Its data is synthetic: no real grid is described.")
 
 
 @router.post("/files/use")
-def set_use(app_state: AtDesk, name: Text, use: Annotated[Use, Form()], seen: Text) -> Response:
-    with app_state.locked(seen) as workspace:
+def set_use(app_state: State, name: Text, use: Annotated[Use, Form()], seen: Text) -> Response:
+    with app_state.editing(seen) as workspace:
         path = workspace.incoming / name
         if use not in _USES or path not in {file.path for file in input_files(workspace)}:
             raise InputError(f"There is no file {name} to take for that.")
@@ -166,14 +160,14 @@ def set_use(app_state: AtDesk, name: Text, use: Annotated[Use, Form()], seen: Te
 
 @router.post("/files/columns")
 def set_columns(
-    app_state: AtDesk,
+    app_state: State,
     source: Text,
     name: Text,
     table: Annotated[int, Form(ge=0)],
     role: Annotated[list[str], Form()],
     seen: Text,
 ) -> Response:
-    with app_state.locked(seen) as workspace:
+    with app_state.editing(seen) as workspace:
         options = find_source(workspace, source)[1]
         files = files_of(workspace, options)
         tables = [
@@ -188,11 +182,11 @@ def set_columns(
 
 @router.post("/files/list-columns")
 def set_list_columns(
-    app_state: AtDesk, name: Text, role: Annotated[list[str], Form()], seen: Text
+    app_state: State, name: Text, role: Annotated[list[str], Form()], seen: Text
 ) -> Response:
-    with app_state.locked(seen) as workspace:
+    with app_state.editing(seen) as workspace:
         files = [f for f in input_files(workspace) if f.use in {Use.REGISTER, Use.SERVED}]
-        for file in (own for own in files if own.name == name):
+        for file in (f for f in files if f.name == name):
             for table in look_at_small(workspace.settings(), file).tables:
                 wanted = changed_roles(table, role, file.use)
                 assign_small_roles(workspace, file, table.roles, wanted)
@@ -201,8 +195,8 @@ def set_list_columns(
 
 
 @router.post("/files/skip-sheet")
-def skip_sheet(app_state: AtDesk, source: Text, sheet: Text, seen: Text) -> Response:
-    with app_state.locked(seen) as workspace:
+def skip_sheet(app_state: State, source: Text, sheet: Text, seen: Text) -> Response:
+    with app_state.editing(seen) as workspace:
         at, now = find_source(workspace, source)
         write_settings(workspace, {("sources", at, "skip_sheets"): [*now.skip_sheets, sheet]})
     return done("/", f"Sheets named “{sheet}” are no longer read, in any file.")
@@ -210,9 +204,9 @@ def skip_sheet(app_state: AtDesk, source: Text, sheet: Text, seen: Text) -> Resp
 
 @router.post("/files/take-back")
 def take_back(
-    app_state: AtDesk, source: Text, position: Annotated[int, Form(ge=0)], seen: Text
+    app_state: State, source: Text, position: Annotated[int, Form(ge=0)], seen: Text
 ) -> Response:
-    with app_state.locked(seen) as workspace:
+    with app_state.editing(seen) as workspace:
         at, now = find_source(workspace, source)
         for choice in list(choices_of(now))[position : position + 1]:
             write_settings(workspace, {("sources", at, choice.key): choice.without_it})
@@ -222,9 +216,9 @@ def take_back(
 
 @router.post("/files/times")
 def set_times(
-    app_state: AtDesk, source: Text, timezone: Text, seen: Text, order: Text = ""
+    app_state: State, source: Text, timezone: Text, seen: Text, order: Text = ""
 ) -> Response:
-    with app_state.locked(seen) as workspace:
+    with app_state.editing(seen) as workspace:
         at, now = find_source(workspace, source)
         wanted = {"timezone": timezone, "day_first": _ORDERS.get(order)}
         changes: Changes = {

@@ -5,18 +5,17 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Form, Request, Response
 
 from outagebook.errors import InputError, OutagebookError
-from outagebook.onboarding.answers import write_answer
 from outagebook.onboarding.input_files import has_outages
 from outagebook.onboarding.source_rows import rows_of_question
 from outagebook.web.choices import choices_of
 from outagebook.web.rendering import done, page
-from outagebook.web.state import AtDesk, Text
+from outagebook.web.state import State, Text
 
 router = APIRouter(prefix="/questions")
 
 
 @router.get("")
-def show_questions(request: Request, app_state: AtDesk) -> Response:
+def show_questions(request: Request, app_state: State) -> Response:
     seen = app_state.stamp()
     try:
         review = app_state.review() if has_outages(app_state.workspace) else None
@@ -26,23 +25,21 @@ def show_questions(request: Request, app_state: AtDesk) -> Response:
     samples = {
         q.id: rows_of_question(app_state.workspace, q, review.tables) for q in questions if review
     }
-    settled = {own.name: list(choices_of(own)) for own in app_state.workspace.settings().sources}
+    choices = {s.name: list(choices_of(s)) for s in app_state.workspace.settings().sources}
     return page(
-        request, "questions.html", review=review, samples=samples, settled=settled, seen=seen
+        request, "questions.html", review=review, samples=samples, settled=choices, seen=seen
     )
 
 
 @router.post("")
 def answer(
-    app_state: AtDesk, question: Text, reply: Annotated[Literal["yes", "no"], Form()], seen: Text
+    app_state: State, question: Text, reply: Annotated[Literal["yes", "no"], Form()], seen: Text
 ) -> Response:
-    found = {own.id: own for own in app_state.review().questions}.get(question)
-    with app_state.locked(seen) as workspace:
+    found = {asked.id: asked for asked in app_state.review().questions}.get(question)
+    with app_state.editing(seen) as workspace:
         if not found:
             raise InputError("That question is no longer open, so nothing was saved.")
-        if reply == "no" and found.is_loss:
-            return done(
-                "/", "Put the input back and run again. Until then, versions are provisional."
-            )
-        write_answer(workspace, found, reply == "yes")
+        said = workspace.answer(found, reply == "yes")
+    if reply == "no" and found.is_loss:
+        return done("/", " ".join(said))
     return done("/questions", f"Saved your answer: {reply}.")

@@ -4,8 +4,7 @@ from fastapi import APIRouter, Request, Response
 
 from outagebook.onboarding.input_files import changed_since, has_outages
 from outagebook.web.rendering import done, page
-from outagebook.web.state import AtDesk, Text
-from outagebook.workspace.versions import latest_standing
+from outagebook.web.state import State, Text
 
 router = APIRouter(prefix="/run")
 _STAGES = {
@@ -27,10 +26,10 @@ _STAGES = {
 
 
 @router.get("")
-def show_run(request: Request, app_state: AtDesk) -> Response:
+def show_run(request: Request, app_state: State) -> Response:
     if app_state.is_running:
         return page(request, "run.html", is_going=True, run=app_state.run, STAGES=_STAGES)
-    latest = latest_standing(app_state.workspace)
+    latest = app_state.workspace.latest
     zones = {source.timezone for source in app_state.workspace.settings().sources}
     is_current = app_state.run_stamp == app_state.stamp()  # or else its outcome is stale news
     return page(
@@ -47,6 +46,6 @@ def show_run(request: Request, app_state: AtDesk) -> Response:
 
 
 @router.post("")
-def start_run(app_state: AtDesk, note: Text = "") -> Response:
+def start_run(app_state: State, note: Text = "") -> Response:
     app_state.start_run(note.strip())
     return done("/run")

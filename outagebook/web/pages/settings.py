@@ -10,7 +10,7 @@ from outagebook.findings import Value
 from outagebook.indices.options import IndexRule
 from outagebook.onboarding.edit_params import params_text, write_params, write_settings
 from outagebook.web.rendering import done, page
-from outagebook.web.state import AppState, AtDesk, Text
+from outagebook.web.state import AppState, State, Text
 from outagebook.workspace.settings import Settings
 
 router = APIRouter(prefix="/settings")
@@ -108,22 +108,22 @@ def _settings_page(
 
 
 @router.get("")
-def show_settings(request: Request, app_state: AtDesk) -> Response:
+def show_settings(request: Request, app_state: State) -> Response:
     return _settings_page(request, app_state)
 
 
 @router.post("")
-def save_usual(app_state: AtDesk, form: Annotated[Usual, Form()]) -> Response:
-    with app_state.locked(form.seen) as workspace:
+def save_usual(app_state: State, form: Annotated[Usual, Form()]) -> Response:
+    with app_state.editing(form.seen) as workspace:
         now = Usual.of(workspace.settings()).values()
         write_settings(workspace, {at: new for at, new in form.values().items() if new != now[at]})
     return done("/settings", "Saved. The settings count from the next run.")
 
 
 @router.post("/text")
-def save_text(request: Request, app_state: AtDesk, text: Text, seen: Text) -> Response:
+def save_text(request: Request, app_state: State, text: Text, seen: Text) -> Response:
     try:
-        with app_state.locked(seen) as workspace:
+        with app_state.editing(seen) as workspace:
             write_params(workspace, text)
     except InputError as error:
         # After an edit made elsewhere, the page must show that edit and not the user's text.

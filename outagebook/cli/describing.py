@@ -1,4 +1,4 @@
-"""What `init` and `read` say of the files that they looked at."""
+"""The lines in which `init` and `read` describe how they parsed a file."""
 
 from collections.abc import Iterator
 
@@ -52,7 +52,7 @@ def _records(found: Preview) -> Iterator[str]:
         yield finding.text if finding.severity == "note" else f"Warning: {finding.text}"
 
 
-def understood(found: Inferred) -> list[str]:
+def describe(found: Inferred) -> list[str]:
     return [*_tables(found), *_records(found.preview)]
 
 

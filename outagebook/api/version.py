@@ -1,0 +1,176 @@
+"""A published version in the public API: its tables, and the explanation of its figures."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from outagebook.errors import InputError, did_you_mean
+from outagebook.workspace import folders, versions
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from outagebook.versions.explain import Explanation
+    from outagebook.versions.published import PublishedVersion
+
+Span = Literal["month", "year_to_date", "rolling_year", "year"]
+INDICES = ("indices", "saidi", "saifi", "caidi", "asai", "maifi", "asifi", "asidi")
+# A CSV file has no types, and an id like 007 or an empty note would be read as a number.
+_TEXT_COLUMNS = """
+    a asset author b best_law cause cause_class cause_group check cluster_by code column date detail
+    equipment examples expectation expects factor field figure file group id incident input kind
+    level levels method mix_of name nearest new note note_code numbers old origin owner part place
+    problem quantity question reason rule setting severity sha256 sheet source span start study
+    term text turn unit value verdict where
+"""
+
+
+def _read_csv_table(path: Path) -> "pd.DataFrame":
+    import pandas as pd
+
+    from outagebook.store.tables import read_csv
+
+    text = {*_TEXT_COLUMNS.split(), *(["rows", "years"] if path.stem == "findings" else [])}
+    table = read_csv(path, sorted(text - {"value"} if path.stem == "study_figures" else text))
+    if path.stem == "largest_events":
+        table["start"] = pd.to_datetime(table["start"], format="ISO8601")
+    # An empty cell would turn these into objects and floats.
+    with_gaps = table.columns[table.isna().any()]
+    flags = [name for name in with_gaps if pd.api.types.infer_dtype(table[name]) == "boolean"]
+    months = ["month"] if "month" in table else []
+    return table.astype(dict.fromkeys(flags, "boolean") | dict.fromkeys(months, "Int64"))
+
+
+@dataclass(frozen=True)
+class Version(versions.Version):
+    """A published version. Its files never change.
+
+    Attributes
+    ----------
+    name : str
+        Like ``v0001``.
+    folder : pathlib.Path
+        Holds ``report.html``, ``report.xlsx`` and ``tables/``.
+    manifest : dict
+        The period, settings, inputs, headline figures and checksums.
+    is_provisional : bool
+        Whether an open question could move a headline figure.
+    marks, approvals, withdrawal
+        What was recorded of it after publication.
+    is_new : bool
+        True only for the result of the `Workspace.run` that published it.
+    """
+
+    is_new: bool = field(default=False, compare=False)
+
+    @property
+    def tables(self) -> list[str]:
+        """The names that `table` takes."""
+        return sorted(self._table_files())
+
+    def table(self, name: str) -> "pd.DataFrame":
+        """Read a table, after checking its file against the manifest.
+
+        Parameters
+        ----------
+        name : str
+            One of `tables`, like ``annual``, ``indices`` or ``events``.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Ids, asset names and other text stay text. A column's name ends with its unit.
+
+        Raises
+        ------
+        VerificationError
+            If the file was changed after publication.
+        """
+        from outagebook.store.tables import read_parquet
+
+        files = self._table_files()
+        if name not in files:
+            hint = did_you_mean(name, files) or f" Its tables are: {', '.join(self.tables)}."
+            raise InputError(f"{self.name} has no table '{name}'.{hint}")
+        versions.require_sound(self, versions.output_faults(self, files[name]))
+        if (path := self.folder / files[name]).suffix == ".parquet":
+            return read_parquet(path)
+        return _read_csv_table(path)
+
+    def explain(
+        self,
+        figure: str,
+        year: int | None = None,
+        month: int | None = None,
+        *,
+        group: str = "all",
+        rule: str | None = None,
+        span: Span | None = None,
+    ) -> "Explanation":
+        """Trace a figure to its formula and to the rows behind it.
+
+        Parameters
+        ----------
+        figure : str
+            ``rate`` for an annual failure rate, ``fit`` for the lognormal fit of restoration
+            times, or a customer index such as ``saidi``.
+        year : int, optional
+            Required for a rate. For an index, the default is the scorecard's year.
+        month : int, optional
+            For an index: 1 to 12.
+        group : str
+            ``all``, or a group like ``voltage_kv=500``.
+        rule : str, optional
+            For an index: the name of a rule under ``indices.rules``. The default is the first.
+        span : {"month", "year_to_date", "rolling_year", "year"}, optional
+            For an index: the span that ends with the month. The default is the month or year.
+
+        Returns
+        -------
+        Explanation
+            Its `formula` is a list of lines. `exposure`, `records`, `parts` (the records of
+            incidents that have several) and `left_out` are DataFrames.
+        """
+        from outagebook.versions.explain import explain_fit, explain_rate
+        from outagebook.versions.index_rows import Asked, explain_indices
+
+        published = self.verified()
+        if figure in INDICES:
+            asked = Asked(group, span or ("month" if month else "year"), year, month, rule)
+            return explain_indices(published, asked, figure == "maifi")
+        if group != "all" and "=" not in group and published.group_by:
+            group = f"{published.group_by}={group}"
+        if figure == "fit" and not (year or month):
+            return explain_fit(published, group)
+        if figure == "rate" and year and not month:
+            return explain_rate(published, group, year)
+        raise InputError(
+            "Name a rate and its year, the fit, or an index: like explain('rate', 2015), "
+            "explain('fit') or explain('saidi', 2024, 3)."
+        )
+
+    def verified(self) -> "PublishedVersion":
+        """The version as the library's own functions take it, after checking all its tables."""
+        from outagebook.versions.published import PublishedVersion
+
+        return PublishedVersion.verified(self)
+
+    @property
+    def unchanged_message(self) -> str:
+        """What to say of a run that published nothing, as this version holds its result."""
+        if mark := self.withdrawal:
+            return (
+                f"Nothing was published: the result is that of {self.name}. {mark.sentence} Mend "
+                "the input or the settings, and run again."
+            )
+        latest = versions.latest_standing(folders.Workspace(self.folder.parents[1]))
+        if latest and latest.name == self.name:
+            return f"Nothing changed: {self.name} is still the latest version."
+        return f"Nothing changed: {self.name} holds this period as it is."
+
+    def _table_files(self) -> dict[str, str]:
+        return {
+            file.removeprefix("tables/").partition(".")[0]: file
+            for file in self.manifest["outputs"]
+            if file.startswith("tables/") and file.endswith((".csv", ".parquet"))
+        }

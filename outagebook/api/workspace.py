@@ -1,0 +1,563 @@
+"""A workspace in the public API: making and opening one, and all that can be done in it.
+
+Each method imports what it needs, so that opening a workspace loads no heavy library.
+"""
+
+import datetime as dt
+import os
+import shutil
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from outagebook.api.version import Version
+from outagebook.errors import InputError, OutagebookError, VerificationError, did_you_mean
+from outagebook.store.files import scratch, system_fault
+from outagebook.wording import count
+from outagebook.workspace import folders
+from outagebook.workspace import versions as stored
+
+if TYPE_CHECKING:
+    from outagebook.checks.questions import Question
+    from outagebook.onboarding.corrections import Correction
+    from outagebook.onboarding.questions import Review
+    from outagebook.onboarding.survey import Survey
+    from outagebook.report.comparison import Changes
+    from outagebook.tasks.runner import Run, Watcher
+    from outagebook.tasks.stage import Request
+    from outagebook.versions.reproduce import Reproduction
+    from outagebook.workspace.marks import Mark
+
+AnyPath = str | os.PathLike[str]
+AnyVersion = str | int | Version
+Example = Literal["transmission", "distribution"]
+
+
+@contextmanager
+def _explaining_os_errors() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise OutagebookError(system_fault(error)) from error
+
+
+def _as_day(day: dt.date | str | None) -> dt.date | None:
+    try:
+        return None if day is None else dt.datetime.fromisoformat(str(day)).date()
+    except ValueError:
+        raise InputError(f"'{day}' is not a day. Write it like 2024-03-31.") from None
+
+
+@dataclass(frozen=True)
+class Workspace(folders.Workspace):
+    """A folder of settings, input files and published versions. Get one from `open_workspace`.
+
+    A method that changes the workspace holds its lock meanwhile, and raises `InputError` if
+    another run or command has it.
+
+    Attributes
+    ----------
+    root : pathlib.Path
+        The folder, as an absolute path.
+    """
+
+    _locking_threads: set[int] = field(default_factory=set, init=False, repr=False, compare=False)
+
+    @contextmanager
+    def editing(self, wait_s: float = 0) -> Iterator[None]:
+        """Hold the lock across several calls, or while changing the files yourself.
+
+        Parameters
+        ----------
+        wait_s : float
+            How long to wait for another run or command to end, in seconds.
+        """
+        if (thread := threading.get_ident()) in self._locking_threads:
+            yield
+            return
+        with self.locked(wait_s):
+            self._locking_threads.add(thread)
+            try:
+                yield
+            finally:
+                self._locking_threads.remove(thread)
+
+    @_explaining_os_errors()
+    def add_files(
+        self, *paths: AnyPath, if_exists: Literal["ask", "replace", "keep"] = "ask"
+    ) -> list[str]:
+        """Copy files into ``data/incoming``, all or none, and infer the settings that they need.
+
+        Parameters
+        ----------
+        *paths : str or path
+            Tables of outages, a register, published figures, customers served, or corrections.
+        if_exists : {"ask", "replace", "keep"}
+            If another file has the name: raise `InputError`, replace that file, or keep both.
+
+        Returns
+        -------
+        list of str
+            What was done, as sentences.
+        """
+        from outagebook.onboarding.add_files import OnClash, incoming_name, take_in
+
+        if if_exists not in list(OnClash):
+            raise InputError(f"if_exists is '{if_exists}'. Write 'ask', 'replace' or 'keep'.")
+        with self.editing(), scratch(self.private / "renamed") as renamed:
+            files = []
+            for number, path in enumerate(paths):
+                if not (file := Path(path).expanduser().absolute()).is_file():
+                    raise InputError(f"There is no file {file}.")
+                if (name := incoming_name(file.name)) != file.name:
+                    (folder := renamed / str(number)).mkdir()
+                    file = Path(shutil.copyfile(file, folder / name))
+                files.append(file)
+            return take_in(self, files, OnClash(if_exists))
+
+    @_explaining_os_errors()
+    def run(
+        self,
+        *,
+        prefect: bool | Literal["if_up"] = True,
+        first: dt.date | str | None = None,
+        last: dt.date | str | None = None,
+        note: str = "",
+        watcher: "Watcher | None" = None,
+    ) -> Version:
+        """Run the stages that are out of date, and publish a version if anything changed.
+
+        Parameters
+        ----------
+        prefect : bool or "if_up"
+            Run as a Prefect flow, with notifications and the Dask cluster. If no server is up, a
+            temporary one is started, which takes 10 to 20 s; with ``if_up`` the run then does
+            without Prefect.
+        first, last : datetime.date or str, optional
+            The first and last day of the period, like ``2024-03-31``, instead of params.yaml's.
+        note : str
+            Why this run is made. It is kept with the version.
+        watcher : object, optional
+            Its ``begin(stage)`` and ``end(stage, status, seconds)`` are called for each stage.
+
+        Returns
+        -------
+        Version
+            The new version, or the earlier one that holds the same result; `is_new` tells which.
+
+        Raises
+        ------
+        GateError
+            If the data fails the quality gate. Nothing is published.
+        """
+        from outagebook.tasks.stage import Request
+
+        request = Request(_as_day(first), _as_day(last), note=note)
+        if not prefect or (prefect == "if_up" and not self._has_prefect_server()):
+            return self.run_request(request, watcher)
+        self.settings()  # a mistake in them should not wait for the server
+        if watcher:
+            watcher.begin("prefect")
+        from outagebook.flows.manual import run_by_hand
+
+        return run_by_hand(self, request, watcher)
+
+    def _has_prefect_server(self) -> bool:
+        from outagebook.flows.addresses import may_have_server
+
+        if not may_have_server(self):
+            return False
+        from outagebook.flows.server import is_up
+
+        return is_up(self)
+
+    def run_request(
+        self,
+        request: "Request",
+        watcher: "Watcher | None" = None,
+        update_all: "Callable[[Run], None] | None" = None,
+        wait_s: float = 0,
+    ) -> Version:
+        """The run itself, for an orchestrator. Its `update_all` wraps each stage in a task."""
+        from outagebook.tasks.runner import Run, run_pipeline
+
+        with self.editing(wait_s):
+            result = run_pipeline(self, request, watcher, update_all or Run.update_all)
+        return Version(result.version.folder, result.is_new)
+
+    def run_stage(self, name: str) -> Version | None:
+        """Do one stage's work, for `dvc repro`. The stage ``publish`` returns its version."""
+        from outagebook.tasks.stage import Request, run_stage
+        from outagebook.versions.publication import version_of_last_run
+        from outagebook.workspace.history import record_version
+        from outagebook.workspace.pipeline import remove_shared_outputs
+
+        with self.editing():
+            remove_shared_outputs(self, name)
+            run_stage(self, name, Request(trigger="dvc repro"))
+            if name != "publish":
+                return None
+            version = Version(version_of_last_run(self).folder)
+            record_version(self, version.name)
+            return version
+
+    @_explaining_os_errors()
+    def review(self) -> "Review":
+        """Read the files as they are now, and return the open questions and the invalid rows."""
+        from outagebook.onboarding.questions import current_review
+        from outagebook.tasks.runner import read_inputs
+
+        with self.editing():
+            read_inputs(self)
+            return current_review(self)
+
+    def questions(self) -> list["Question"]:
+        """List what a run would ask now, the most material first.
+
+        Returns
+        -------
+        list of Question
+            Each has an `id`, a `text`, and the counts `failures_now` and `failures_if_yes`.
+        """
+        return self.review().questions
+
+    @_explaining_os_errors()
+    def answer(self, question: "str | Question", yes: bool) -> list[str]:
+        """Answer a question for good, in params.yaml. It counts from the next run.
+
+        Parameters
+        ----------
+        question : str or Question
+            One of `questions`, or its id.
+        yes : bool
+            True writes the setting that the question proposes. False stops it from being asked.
+
+        Returns
+        -------
+        list of str
+            What was done, as sentences.
+        """
+        from outagebook.onboarding.answers import write_answer
+        from outagebook.onboarding.initial_params import as_yaml
+
+        if yes not in (True, False):  # "no" would count as true
+            raise InputError(f"The answer is {yes!r}. Give True or False.")
+        with self.editing():
+            others = ""
+            if isinstance(question, str):
+                found = {asked.id: asked for asked in self.questions()}
+                if question not in found:
+                    return [self._closed_question(question, found)]
+                question = found.pop(question)
+                others = f"{count(len(found), 'other question')} may be open; " if found else ""
+            if question.is_loss and not yes:
+                return ["Put the input back and run again. Until then, versions are provisional."]
+            setting, source = write_answer(self, question, yes), question.finding.subject.source
+        return [
+            f"Wrote {as_yaml(setting)} under the source {source} in params.yaml.",
+            f"{others}`outagebook run` publishes the figures with it.",
+        ]
+
+    def _closed_question(self, question: str, open_ids: Iterable[str]) -> str:
+        latest = stored.latest_version(self)
+        if latest and question in [row["id"] for row in latest.manifest.get("questions", [])]:
+            return f"{question} is no longer open, so nothing was written. See params.yaml."
+        hint = did_you_mean(question, open_ids) or " `outagebook questions` lists them."
+        raise InputError(f"There is no open question '{question}'.{hint}")
+
+    @_explaining_os_errors()
+    def corrections(self) -> list["Correction"]:
+        """List the corrections, in the order of their file.
+
+        Returns
+        -------
+        list of Correction
+            Each has `source`, `id`, `field`, `value`, `reason`, `author` and `row`, all text.
+        """
+        from outagebook.onboarding.corrections import list_corrections
+
+        return list_corrections(self)
+
+    @_explaining_os_errors()
+    def add_correction(
+        self,
+        id: str,
+        field: str,
+        value: object = "",
+        *,
+        reason: str,
+        author: str,
+        source: str | None = None,
+        row: int | None = None,
+    ) -> None:
+        """Correct one field of a record, or drop the record. It counts from the next run.
+
+        The correction is tried on the files first. It replaces any earlier one of the same cell.
+
+        Parameters
+        ----------
+        id : str
+            The record's id, as in the table ``events``.
+        field : str
+            Like ``end``, ``cause`` or ``duration_min``; or ``drop``, which takes no value.
+        value : object
+            The right value, as it would be written in the file. Times are in the source's zone.
+        reason, author : str
+            Why, and who. An auditor will read them.
+        source : str, optional
+            The source's name. Required if params.yaml has several.
+        row : int, optional
+            Correct only the record in this row of its file, where several have the id.
+        """
+        from outagebook.onboarding.corrections import Correction, mend
+        from outagebook.tasks.runner import read_inputs
+
+        with self.editing():
+            names = [known.name for known in self.settings().sources]
+            if source is None and len(names) > 1:
+                raise InputError(f"Name the source of {id}: one of {', '.join(names)}.")
+            cells = (source or names[0], id, field, value, reason, author, row)
+            read_inputs(self)
+            mend(self, Correction(*("" if cell is None else str(cell) for cell in cells)))
+
+    @_explaining_os_errors()
+    def remove_correction(self, correction: "Correction") -> None:
+        """Remove a correction. The versions that used it keep it.
+
+        Parameters
+        ----------
+        correction : Correction
+            One of `corrections`.
+        """
+        from outagebook.onboarding.corrections import remove_correction
+
+        with self.editing():
+            if correction not in self.corrections():
+                raise InputError("There is no such correction. `corrections()` lists them.")
+            remove_correction(self, correction)
+
+    @property
+    def versions(self) -> list[Version]:
+        """All published versions, oldest first, the withdrawn ones too."""
+        return [Version(version.folder) for version in stored.list_versions(self)]
+
+    @property
+    def latest(self) -> Version | None:
+        """The newest version that is not withdrawn, or None if there is none."""
+        latest = stored.latest_standing(self)
+        return Version(latest.folder) if latest else None
+
+    def version(self, name: AnyVersion) -> Version:
+        """Find a version.
+
+        Parameters
+        ----------
+        name : str or int
+            Like ``"v0002"``, ``2`` or ``"latest"``. Other methods take these too, or a `Version`.
+        """
+        return self._find(name)
+
+    def _find(self, version: AnyVersion, even_deleted: bool = False) -> Version:
+        if isinstance(version, Version) and version.folder.parent != self.reports:
+            raise InputError(f"{version.folder} is a version of another workspace.")
+        name = version.name if isinstance(version, Version) else str(version)
+        return Version(stored.find_version(self, name, even_deleted).folder)
+
+    @_explaining_os_errors()
+    def diff(self, old: AnyVersion, new: AnyVersion, limit: int | None = None) -> "Changes":
+        """Find what changed between two versions, and why each figure moved.
+
+        Parameters
+        ----------
+        old, new : str, int or Version
+            The versions to compare.
+        limit : int, optional
+            List at most this many records of each kind. The counts stay whole.
+
+        Returns
+        -------
+        dict
+            What ``outagebook diff --json`` prints.
+        """
+        from outagebook.tasks.rebuild import rebuilt
+        from outagebook.versions.compare import compare_editions
+
+        before, after = self._find(old).verified(), self._find(new).verified()
+        return compare_editions(self, before, after, rebuilt, limit)
+
+    @_explaining_os_errors()
+    def approve(
+        self, version: AnyVersion, by: str, note: str = "", *, provisional: bool = False
+    ) -> "Mark":
+        """Approve a version, after verifying it. A later version that moves its figures says so.
+
+        Parameters
+        ----------
+        version : str, int or Version
+            The version to approve.
+        by : str
+            Who approves it.
+        note : str
+            Kept with the approval.
+        provisional : bool
+            Approve it even if it is provisional.
+
+        Returns
+        -------
+        Mark
+            The approval, with the `checksum` of the version's manifest.
+        """
+        from outagebook.versions import marking
+
+        with self.editing():
+            return marking.approve(self, self._find(version), by, note, provisional)
+
+    @_explaining_os_errors()
+    def withdraw(self, version: AnyVersion, reason: str, by: str = "") -> "Mark":
+        """Withdraw a wrong, damaged or deleted version for good. `latest` then passes over it.
+
+        Parameters
+        ----------
+        version : str, int or Version
+            The version to withdraw. It stays on record.
+        reason : str
+            Why it no longer stands.
+        by : str
+            Who withdraws it.
+
+        Returns
+        -------
+        Mark
+            The withdrawal.
+        """
+        from outagebook.versions import marking
+
+        with self.editing():
+            return marking.withdraw(self, self._find(version, even_deleted=True), reason, by)
+
+    @_explaining_os_errors()
+    def verify(self) -> None:
+        """Check every file, stored input and mark of every version against its checksum.
+
+        Raises
+        ------
+        VerificationError
+            With a line for each version that is not as it was published.
+        """
+        if faults := stored.fault_lines(self):
+            remedy = "Restore these from a backup, or give them up with `outagebook withdraw`."
+            raise VerificationError("\n".join([*faults, remedy]))
+
+    @_explaining_os_errors()
+    def reproduce(self, version: AnyVersion, watcher: "Watcher | None" = None) -> "Reproduction":
+        """Rebuild a version from its stored inputs and settings, apart, and compare the files.
+
+        Parameters
+        ----------
+        version : str, int or Version
+            The version to rebuild.
+        watcher : object, optional
+            Its ``begin(stage)`` is called for each stage.
+
+        Returns
+        -------
+        Reproduction
+            `holds` tells whether every figure and record came out the same. `identical` and
+            `different` list the files, and `moved` the figures that differ.
+        """
+        from outagebook.tasks import publish
+        from outagebook.tasks.rebuild import rebuilt
+        from outagebook.versions.reproduce import reproduce
+
+        begin = watcher.begin if watcher else lambda name: None
+        return reproduce(self, self._find(version), publish.software(), rebuilt, begin)
+
+
+@_explaining_os_errors()
+def open_workspace(path: AnyPath = ".") -> Workspace:
+    """Open a workspace. Nothing is read or locked until a method is called.
+
+    Parameters
+    ----------
+    path : str or path
+        The folder that holds ``params.yaml``. A relative path is resolved now.
+
+    Returns
+    -------
+    Workspace
+    """
+    return Workspace(folders.Workspace.at(Path(path).expanduser()).root)
+
+
+@_explaining_os_errors()
+def create_workspace(
+    path: AnyPath,
+    files: Iterable[AnyPath] | AnyPath = (),
+    *,
+    example: Example | None = None,
+    git: bool = False,
+    vocabulary: Iterable[AnyPath] = (),
+    on_survey: Callable[["Survey"], None] | None = None,
+) -> Workspace:
+    """Make a workspace, as ``outagebook init`` does. No file is overwritten.
+
+    Parameters
+    ----------
+    path : str or path
+        The folder to make. It may exist, but not as a workspace.
+    files : str, path or list of them
+        Files, folders or globs to copy in. The settings are inferred from them.
+    example : {"transmission", "distribution"}, optional
+        Fill it with synthetic data instead.
+    git : bool
+        Commit and tag each version in a new git repository.
+    vocabulary : list of str or path
+        Files of your own words for headers and cells.
+    on_survey : callable, optional
+        Called with what was inferred from `files`.
+
+    Returns
+    -------
+    Workspace
+    """
+    from outagebook.onboarding.initial_params import first_params
+    from outagebook.workspace import create, history
+
+    folder = Path(path).expanduser()
+    patterns = [files] if isinstance(files, str | os.PathLike) else list(files)
+    if example and (patterns or example not in create.EXAMPLES):
+        raise InputError("Give files, or example='transmission' or example='distribution'.")
+    create.check_free(folder)
+    if git:
+        history.check_can_start(folder)
+    if patterns:
+        from outagebook.archive.options import ReadOptions
+        from outagebook.onboarding.survey import survey_files
+        from outagebook.strict import build_model
+
+        options = build_model(ReadOptions, {"words": read_vocabularies(vocabulary)})
+        survey = survey_files([os.fspath(pattern) for pattern in patterns], options)
+        create.copy_in(survey.files, folder / folders.INCOMING)
+        params = first_params(survey)
+        if on_survey:
+            on_survey(survey)
+    else:
+        params = create.copy_example(folder, example) if example else first_params()
+    workspace = Workspace(create.create_workspace(folder, params, git).root)
+    if git:
+        history.start_history(workspace)
+    return workspace
+
+
+def read_vocabularies(files: Iterable[AnyPath]) -> dict[str, list[str]]:
+    """The words of several vocabulary files, merged by key."""
+    from outagebook.inference.words import read_vocabulary
+
+    merged: dict[str, list[str]] = {}
+    for file in files:
+        for key, words in read_vocabulary(Path(file)).items():
+            merged.setdefault(key, []).extend(words)
+    return merged

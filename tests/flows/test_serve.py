@@ -80,7 +80,9 @@ def trigger(site, cadence, at=None, **parameters):
         "state": {"type": "SCHEDULED", "state_details": {"scheduled_time": at}},
     }
     url = f"/deployments/{deployment(site, f'north-grid-.*-{cadence}')['id']}/create_flow_run"
-    return site.api.post(url, json=body).raise_for_status().json()["id"]
+    # The server answers 503 while its database is busy.
+    answer = wait_for(lambda: (got := site.api.post(url, json=body)).status_code != 503 and got)
+    return answer.raise_for_status().json()["id"]
 
 
 def ended(site, run_id):

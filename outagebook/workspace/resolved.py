@@ -93,8 +93,7 @@ def write_resolved(workspace: Workspace, settings: Settings) -> None:
         watched[stage] = {key: _as_watched(value) for key, value in written.items()}
         watched[stage]["code"] = f"sha256 {code[stage]}"
     # No default period ends after today, so the same records may give another next month.
-    dated = "incidents" if "incidents" in watched else "validate"
-    watched[dated]["month"] = f"{today_of(settings):%Y-%m}"
+    watched["incidents"]["month"] = f"{today_of(settings):%Y-%m}"
     write_json(_path(workspace), {**watched, "values": values})
 
 

@@ -5,11 +5,14 @@ import weakref
 from dataclasses import dataclass
 from functools import cached_property
 
+from outagebook.archive.completion import Completion
 from outagebook.archive.corrections import GIVEN, LISTED, read_corrections
-from outagebook.archive.diagnostics import gather_source
-from outagebook.archive.in_parts import InMemory
 from outagebook.archive.reader import read_file
-from outagebook.checks.checked_archive import settle
+from outagebook.archive.record_store import RecordStore
+from outagebook.checks.checked_archive import build_archive
+from outagebook.checks.rules import BUILT_IN
+from outagebook.checks.screening import evaluate_plainly
+from outagebook.checks.validation import validate
 from outagebook.datasets.archive import archive_folder, write_archive
 from outagebook.datasets.indices import open_interruptions
 from outagebook.datasets.served import group_values, read_counts
@@ -21,6 +24,7 @@ from outagebook.indices.served_sheets import Grouping
 from outagebook.indices.tables.building import index_tables
 from outagebook.reading.columns import empty_table
 from outagebook.reading.options import FileOptions
+from outagebook.store.database import Database
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.settings import Settings
 
@@ -70,18 +74,12 @@ def indexed(folder, outages, served, source=None, served_columns=None, correctio
     if corrections:
         path = _as_file(f"{','.join(GIVEN)}\n{corrections}\n", folder / "corrections.csv")
         listed = read_corrections(path, path.name, FileOptions())
-    records, noted = gather_source("grid", options, reading, listed, 1, settings.first_month)
-    settled = settle(
-        noted,
-        InMemory(records),
-        {"grid": options},
-        1,
-        settings.period,
-        dt.date(2030, 1, 1),
-        settings.first_month,
-    )
-    workspace = Workspace(folder)
-    write_archive(workspace, settled, None)
+    workspace, first_month = Workspace(folder), settings.first_month
+    with Database() as database:
+        store = RecordStore.of_reading(database, "grid", options, reading)
+        validated = validate(store, listed, Completion(1, first_month), BUILT_IN, evaluate_plainly)
+        archive = build_archive(validated, settings.period, dt.date(2030, 1, 1), first_month)
+        write_archive(workspace, archive, None)
     if isinstance(served, int | float | dict):
         counts = counts_of_setting(served)
     else:
@@ -89,8 +87,8 @@ def indexed(folder, outages, served, source=None, served_columns=None, correctio
         named = FileOptions(columns=served_columns or {})
         by = settings.indices.by
         grouping = Grouping(by, group_values(archive_folder(workspace), by))
-        counts = read_counts(files, named, grouping, settings.first_month)
-    data = open_interruptions(archive_folder(workspace), settled.coverage, counts, settings.indices)
+        counts = read_counts(files, named, grouping, first_month)
+    data = open_interruptions(archive_folder(workspace), archive.coverage, counts, settings.indices)
     found = Indexed(data)
     weakref.finalize(found, data.database.close)
     return found

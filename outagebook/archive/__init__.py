@@ -1,1 +1,1 @@
-"""What the rows mean: records, the register, corrections and causes."""
+"""From table rows to outage records and incidents: repeats, corrections, the register, causes."""

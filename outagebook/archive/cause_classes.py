@@ -1,4 +1,4 @@
-"""The classification of causes. Light to import: the settings model builds on it."""
+"""The built-in groups of causes, and the setting for the user's own. It imports no pandas."""
 
 from typing import Literal
 

@@ -1,4 +1,4 @@
-"""Putting each record's cause in its group and class."""
+"""Matching each cause's text to its group and its class."""
 
 import re
 from collections.abc import Sequence

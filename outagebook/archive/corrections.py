@@ -1,4 +1,4 @@
-"""Corrections: changes to records that leave the raw files as they are."""
+"""Reading the corrections file, and applying its lines to records. Raw files are never edited."""
 
 import re
 from collections.abc import Sequence
@@ -58,11 +58,11 @@ def read_corrections(path: Path, shown: str, options: FileOptions) -> pd.DataFra
     for listing in read_listings(path, shown, vocabulary.CORRECTIONS, GIVEN[1:], options):
         table = pd.DataFrame({name: unguarded(listing.text(name)) for name in GIVEN}, dtype="str")
         for name in ("id", "field", "reason", "author"):
-            mend = (
+            remedy = (
                 "Every correction needs an id, a field, a reason and an author; delete "
                 "unfilled rows."
             )
-            problems += listing.problems(name, (table[name] == "").to_numpy(), mend)
+            problems += listing.problems(name, (table[name] == "").to_numpy(), remedy)
         places = place_texts(listing.places())
         tables.append(table.assign(record_row=listing.text("row"), place=places)[listing.keep])
     refuse(problems)
@@ -98,7 +98,7 @@ def _end_that_follows(
 def _changes(
     field: str, text: str, record: pd.DataFrame, options: ReadOptions
 ) -> dict[str, object]:
-    """New values by column, the corrected column first."""
+    """The new values by column that one correction gives, the corrected column first."""
     cell, column = pa.array([text], pa.string()), FIELDS.get(field, field)
     unit = KEY_UNITS.get(field, (field, None))[1]
     if field == "start":
@@ -174,16 +174,17 @@ def _length_h(records: pd.DataFrame) -> pd.Series:
 def _with_products(
     records: pd.DataFrame, before: pd.DataFrame, edits: dict[str, dict[int, object]]
 ) -> pd.DataFrame:
-    """A stated total gives way to corrected factors if it was their product, or now exceeds it.
+    """Clear a stated total whose factors were corrected, if it was their product or now exceeds it.
 
-    Any other holds what they cannot tell, such as restoration in steps: it is kept, and flagged.
+    Any other total holds what the factors cannot tell, such as restoration in steps. It is kept,
+    and flagged.
     """
     for name, (factor, scale) in _PRODUCTS.items():
         if name not in before or factor not in before:
             continue
         was = before[before[name].notna() & ~before.index.isin(list(edits.get(name, ())))]
         now = records.loc[was.index]
-        old, new = (own[factor] * _length_h(own) * scale for own in (was, now))
+        old, new = (state[factor] * _length_h(state) * scale for state in (was, now))
         moved = ~np.isclose(old, new, equal_nan=True)
         follows = np.isclose(was[name], old, rtol=0.02) | (was[name] > new)
         flags = now["flags"][moved & ~follows] | int(Flag.TOTAL_KEPT)

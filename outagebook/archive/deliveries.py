@@ -1,4 +1,4 @@
-"""Recent months of the period for which a source has delivered nothing.
+"""Finding recent months for which a source has sent no export, and leaving them out of the period.
 
 A month is numbered 12 x year + month - 1.
 """
@@ -59,9 +59,9 @@ def _undelivered(
 
 def _has_ended(counts: pd.Series, all_counts: Collection[pd.Series], last: int) -> bool:
     """Whether a source is an old system's: it stopped long ago, or as another began."""
-    stop, others = counts.index[-1], [own for own in all_counts if own is not counts]
-    goes_on = [own for own in others if own.index[-1] > stop]
-    handed_over = any(abs(own.index[0] - stop) <= _HANDOVER_MONTHS for own in goes_on)
+    stop, others = counts.index[-1], [other for other in all_counts if other is not counts]
+    goes_on = [other for other in others if other.index[-1] > stop]
+    handed_over = any(abs(other.index[0] - stop) <= _HANDOVER_MONTHS for other in goes_on)
     return handed_over or (bool(goes_on) and last - stop > _RECENT_MONTHS)
 
 
@@ -73,8 +73,8 @@ def _without(coverage: Coverage, months: set[int]) -> Coverage:
     return replace(
         coverage,
         last=min(coverage.last, last_day(last)),
-        missing_years=tuple(own for own in coverage.missing_years if own <= year),
-        missing_months=tuple(sorted(own for own in months if own < last)),
+        missing_years=tuple(missing for missing in coverage.missing_years if missing <= year),
+        missing_months=tuple(sorted(missing for missing in months if missing < last)),
     )
 
 
@@ -91,17 +91,19 @@ def delivered_only(
     """
     by_source = {}
     for name in sources:
-        if len(own := days[days["source"] == name]):
-            first = (months := month_numbers(own["start_local"])).min()
+        if len(of_source := days[days["source"] == name]):
+            first = (months := month_numbers(of_source["start_local"])).min()
             by_source[name] = pd.Series(
-                records_by(own, months - first), range(first, months.max() + 1)
+                records_by(of_source, months - first), range(first, months.max() + 1)
             )
     # An empty year after the last record is no hole in the archive, but a late delivery.
     holes = [year for year in coverage.missing_years if year < days["year"].max()]
-    judged = [*holes, *declared_years]
-    whole_years = {month for year in judged for month in months_of(year, coverage.first_month)}
+    accounted_for = [*holes, *declared_years]
+    whole_years = {
+        month for year in accounted_for for month in months_of(year, coverage.first_month)
+    }
     # Several such years are asked about too, but stay in the period as the missing years they are.
-    late = set(coverage.missing_years) - set(judged)
+    late = set(coverage.missing_years) - set(accounted_for)
     long_gone = {m for year in late if len(late) > 1 for m in months_of(year, coverage.first_month)}
     lacking, findings = set(), []
     for name, counts in by_source.items():

@@ -1,4 +1,4 @@
-"""Things to know about a record that is kept."""
+"""Flags on valid records, such as "corrected" or "overlaps", as bits and as text."""
 
 from enum import IntFlag
 

@@ -1,4 +1,4 @@
-"""Failures that have been open far longer than any closed one lasted: nobody closed the record."""
+"""Finding failures whose record was never closed: open far longer than any closed one lasted."""
 
 from collections.abc import Collection
 

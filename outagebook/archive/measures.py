@@ -1,6 +1,7 @@
-"""What a record may state beside its customers: customer-minutes, load, energy and operations.
+"""Finding the optional columns of amounts: customer-minutes, load, energy and operations.
 
-They count no failure, so they are found by their headers, among the columns that fill no field.
+They do not affect the count of failures, so they are taken by their headers alone, among the
+columns that fill no other field.
 """
 
 import re
@@ -65,8 +66,8 @@ def _holds_names(table: Table, options: ReadOptions) -> bool:
     return is_single and filled and _number_share(cells, table, options) == 0
 
 
-def settle_measures(table: Table, options: ReadOptions) -> None:
-    """Give the table those fields that its headers name plainly and the settings do not name."""
+def assign_measures(table: Table, options: ReadOptions) -> None:
+    """Assign the fields of amounts that the table's headers name and the settings do not."""
     positions = table.matched.positions
     named = {FIELDS.get(key) for key in options.columns}
     is_guessed = table.has("customers") and named.isdisjoint({"customers", "customer_id"})

@@ -1,4 +1,4 @@
-"""Settings that say how to read a file. Light to import: the settings model builds on it."""
+"""The settings of a source of outage records. It imports no pandas, as every command loads it."""
 
 from typing import Annotated, Any, Literal
 

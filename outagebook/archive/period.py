@@ -1,4 +1,4 @@
-"""The period that the figures cover, and the years within it that the archive lacks."""
+"""Finding the reporting period from the records, and the years in it that the archive lacks."""
 
 import datetime as dt
 from collections.abc import Collection

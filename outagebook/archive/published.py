@@ -1,4 +1,4 @@
-"""An annual series from the literature or from old reports, to stand before the archive."""
+"""Reading annual rates from the literature or old reports, for the years before the archive."""
 
 from pathlib import Path
 
@@ -35,9 +35,9 @@ def read_published(path: Path, shown: str, options: FileOptions, group: str) -> 
     return stack(tables).astype({"year": "int64", "group": "str"})
 
 
-def one_series(parts: list[pd.DataFrame]) -> pd.DataFrame:
+def one_series(tables: list[pd.DataFrame]) -> pd.DataFrame:
     """All the published years together; two rates for one year are refused."""
-    series = stack(parts).drop_duplicates(["group", "year", "rate"])
+    series = stack(tables).drop_duplicates(["group", "year", "rate"])
     twice = series[series.duplicated(["group", "year"])]
     refuse([f"{r.place}: {r.year} already has another rate. Keep one." for r in twice.itertuples()])
     return series.sort_values(["group", "year"], ignore_index=True)

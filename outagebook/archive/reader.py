@@ -1,4 +1,4 @@
-"""A file of outages to records: the one reader behind `read`, `init` and the pipeline."""
+"""Reading one file into outage records, for `read`, `init` and the pipeline alike."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -106,7 +106,7 @@ def _looks_like_records(sheet: Sheet) -> bool:
 
 def _next_header(table: Table, times: StartAndEnd, options: ReadOptions) -> int | None:
     """Where another table, with other columns or units, begins under this one."""
-    own = list(map(header_key, table.names))
+    header_keys = list(map(header_key, table.names))
     suspects = np.flatnonzero(np.isnan(times.start_s)).tolist()
     for index, cells in zip(suspects, table.body.rows(suspects), strict=True):
         if sum(map(bool, cells)) > 1 and not any(cell[:1].isdigit() for cell in cells):
@@ -115,7 +115,7 @@ def _next_header(table: Table, times: StartAndEnd, options: ReadOptions) -> int 
             if len(found) > 1 and not all(map(is_bare_moment, start)):
                 differ = [
                     k and not o.startswith(k)
-                    for k, o in zip(map(header_key, cells), own, strict=True)
+                    for k, o in zip(map(header_key, cells), header_keys, strict=True)
                 ]
                 under = table.body.rows([index + 1] if index + 1 < table.body.height else [])
                 if any(differ) or any(map(is_row_of_units, under)):
@@ -195,7 +195,7 @@ def read_file(
     ----------
     shown : the file's name in records and messages.
     fallback : whether the day comes first, for a file whose own dates do not show it.
-    gated : whether the gate judges a table in which no start can be read; else that is an error.
+    gated : whether a table in which no start can be read is left to the gate, or is an error.
     """
     opened = open_file(path, shown, options.encoding)
     skipped, tables, unknown, hidden = opened.skipped, [], [], []

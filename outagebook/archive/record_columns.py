@@ -1,4 +1,4 @@
-"""The columns of the records: those that the files state, and their published form."""
+"""The records' columns: stated, computed and working ones, and their published order."""
 
 from collections.abc import Collection, Iterable
 

@@ -1,4 +1,4 @@
-"""The fields of a record other than its times, from a table's columns."""
+"""Parsing a record's fields other than its start and end: duration, planned, customers, labels."""
 
 import re
 from dataclasses import dataclass, field
@@ -56,8 +56,8 @@ def _asks_if_forced(table: Table) -> bool:
     return bool(re.match(vocabulary.FORCED_HEADER, fold(table.header("planned"))))
 
 
-def settle_type_column(table: Table, options: ReadOptions) -> None:
-    """A column headed just `Type` tells planned from forced, or is the cause, or is neither."""
+def assign_type_column(table: Table, options: ReadOptions) -> None:
+    """Decide whether a column headed just `Type` marks planned work, is the cause, or neither."""
     if not table.has("planned") or "planned" in options.columns or options.planned_values:
         return
     if _asks_if_planned(table) or _asks_if_forced(table):

@@ -1,4 +1,4 @@
-"""One table of a file to outage records. Every row becomes a record or is set aside."""
+"""Turning one table of a file into outage records. Each row becomes a record or is excluded."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -12,10 +12,10 @@ import pyarrow.compute as pc
 
 from outagebook.archive.flags import Flag, raise_flag
 from outagebook.archive.made_ids import by_wall_clock, made_ids
-from outagebook.archive.measures import MEASURES, settle_measures
+from outagebook.archive.measures import MEASURES, assign_measures
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.record_columns import stated_columns
-from outagebook.archive.record_fields import Fields, read_fields, settle_type_column
+from outagebook.archive.record_fields import Fields, assign_type_column, read_fields
 from outagebook.archive.row_choices import declared_planned, filters, kept_labels
 from outagebook.archive.set_aside import BAD_CELLS, FILTERED, LAYOUT, SET_ASIDE, set_aside_lines
 from outagebook.archive.time_doubts import unread_starts, unused_times
@@ -228,7 +228,7 @@ def _doubts(table: Table, times: StartAndEnd, fields: Fields, keep: np.ndarray) 
 
 
 def _kept(records: pd.DataFrame, keep: np.ndarray) -> pd.DataFrame:
-    """Mostly only the last rows go, such as a total, and then nothing need be copied."""
+    """The rows to keep. Mostly only the last go, such as a total, and then nothing is copied."""
     size = int(keep.sum())
     return records[:size] if keep[:size].all() else records[keep].reset_index(drop=True)
 
@@ -253,8 +253,8 @@ def read_records(table: Table, times: StartAndEnd, options: ReadOptions, source:
     # Layout rows must not sway how the other columns are understood.
     if layout:
         table = replace(table, body=table.body.blanked(keep))
-    settle_type_column(table, options)
-    settle_measures(table, options)
+    assign_type_column(table, options)
+    assign_measures(table, options)
     formulas = uncalculated_formulas(table, keep)
     fields = read_fields(table, options, times)
     fields.findings += formulas + other_tables + _doubts(table, times, fields, keep)

@@ -1,4 +1,4 @@
-"""The register of assets: one row for each span of an asset's life with one length."""
+"""Reading the register of assets: a row for each span of an asset's life with one length."""
 
 import re
 from collections.abc import Mapping

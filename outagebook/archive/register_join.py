@@ -1,4 +1,4 @@
-"""Linking records to the assets of the register."""
+"""Joining records to the register, or building a register from the records."""
 
 from collections.abc import Mapping
 

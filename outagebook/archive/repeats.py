@@ -36,7 +36,7 @@ def _told_apart(content: str, rank: str) -> str:
 
 
 def _differences(old: pd.DataFrame, new: pd.DataFrame) -> pd.Series:
-    """For rows in step, text like `cause: Wind -> Ice`; '' where they say the same."""
+    """For each pair of rows, text like `cause: Wind -> Ice`; '' where they say the same."""
     text = pd.Series("", index=old.index, dtype="str")
     for name in stated_columns(old):
         differs = hashing.hash_values(old[name]) != hashing.hash_values(new[name])
@@ -104,7 +104,8 @@ class _Search:
         """Make the tables `shared` and `restated`, and say whether any id stands twice."""
         self.database.execute(
             """CREATE OR REPLACE TABLE shared_ids AS
-            SELECT __id_hash FROM of_source GROUP BY ALL HAVING count(*) > 1"""
+            SELECT __id_hash FROM of_source
+            QUALIFY __id_hash = lag(__id_hash) OVER (ORDER BY __id_hash)"""
         )
         # Once the tables exist, later steps read them, so they are made anew even if empty.
         if not (self.records or self.database.value("SELECT count(*) FROM shared_ids")):

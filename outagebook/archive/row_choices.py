@@ -1,4 +1,4 @@
-"""The settings that pick rows by their values: `where`, `without` and `planned_when`."""
+"""Applying the settings that pick rows by their values: `where`, `without`, `planned_when`."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -43,7 +43,7 @@ def matching(cells: pa.Array, values: Sequence[str]) -> np.ndarray:
 
 
 def look_order(cells: pa.Array, day_first: bool | None) -> np.ndarray:
-    """Numbers that rise from one look or version to the next: its own number, or its time."""
+    """Numbers that order the versions of a row in a live feed, from its version number or time."""
     numbers = pd.to_numeric(pd.Series(cells, dtype="str"), errors="coerce").to_numpy(float)
     if not np.isnan(numbers).all():
         return numbers
@@ -56,7 +56,7 @@ def look_order(cells: pa.Array, day_first: bool | None) -> np.ndarray:
 def _with_last_look(
     table: Table, options: ReadOptions, cells: pa.Array, passes: np.ndarray
 ) -> tuple[pa.Array, np.ndarray]:
-    """The cells and who passes, where an outage whose last version is left out goes whole."""
+    """The cells and the rows that pass. An outage whose last version is filtered out goes whole."""
     looks = cells_named(table, options.last_seen_by) if options.last_seen_by else None
     if looks is None or not table.has("id") or passes.all():
         return cells, passes

@@ -1,4 +1,4 @@
-"""The rows that are not kept as records, each with its kind and reason."""
+"""The table of excluded rows (set_aside.csv): its columns, its kinds and its lines."""
 
 import pandas as pd
 

@@ -1,4 +1,4 @@
-"""One spelling for each label of the archive, chosen from the labels' counts alone."""
+"""Choosing one spelling for labels that differ only in case, spacing or look-alike letters."""
 
 import re
 import unicodedata
@@ -61,8 +61,8 @@ def choose_spellings(
     factors that differ only in case or spacing become one, across all the sources."""
     names = {
         (source, column): _within_source(column, labels, sources[source], renamed)
-        for source, own in counts.items()
-        for column, labels in own.items()
+        for source, by_column in counts.items()
+        for column, labels in by_column.items()
     }
     totals: dict[str, Counter[str]] = defaultdict(Counter)
     for (source, column), new in names.items():

@@ -1,4 +1,4 @@
-"""The durations that a table states, and how they agree with its starts and ends."""
+"""Reading a column of durations, and checking it against the starts and ends."""
 
 from dataclasses import dataclass, field
 
@@ -135,28 +135,28 @@ def read_durations(table: Table, name: str, options: ReadOptions, times: StartAn
     at = table.matched.positions[name][0]
     clock = clock_units(table.header(name)) or clock_units("".join(table.unit_cells[at : at + 1]))
     elapsed_s = times.end_s - times.start_s if name == "duration" else times.end_s * np.nan
-    parts = summed_parts(table, name, options.decimal, elapsed_s)
+    summed = summed_parts(table, name, options.decimal, elapsed_s)
     with table.explaining(name):
-        column = table.body.columns[at] if parts else table.cells(name)
-        first_s = clock[0] if clock and not parts else None
+        column = table.body.columns[at] if summed else table.cells(name)
+        first_s = clock[0] if clock and not summed else None
         cells = parse_durations(column, table.notation(options.decimal), first_s, len(clock))
     stated = _in_hours(table, name, cells, first_s or table.unit(name), times)
-    if parts:
-        seconds, unreadable, columns = parts
+    if summed:
+        seconds, unreadable, columns = summed
         # A cell such as `2h 15m` or `still out` speaks for its whole row.
-        own = ~np.isnan(cells.seconds) | cells.open
-        stated.hours = np.where(own, stated.hours, seconds.round(3) / 3600)
-        stated.unreadable, stated.beside = unreadable & ~own, set(columns)
+        is_whole = ~np.isnan(cells.seconds) | cells.open
+        stated.hours = np.where(is_whole, stated.hours, seconds.round(3) / 3600)
+        stated.unreadable, stated.beside = unreadable & ~is_whole, set(columns)
         headers = [table.names[column] for column in columns]
         stated.findings.append(note("columns.duration_in_parts", headers=headers))
     if name != "duration":
         return stated
     _drop_placeholders(table, stated, cells.bare, times)
-    if not parts:
+    if not summed:
         stated.findings += _numbers_shown_as_times(table, cells, stated.unit_s)
     if options.length_from == "times":
         stated.hours[~np.isnan(elapsed_s)] = np.nan
     elif options.length_from is None and table.has("end"):
-        slack_h = _ROUNDING_H if parts else _slack_h(cells.bare, stated.unit_s)
+        slack_h = _ROUNDING_H if summed else _slack_h(cells.bare, stated.unit_s)
         stated.findings += _disagreements(table, stated.hours, times, slack_h)
     return stated

@@ -1,4 +1,4 @@
-"""Each record's duration, status and reporting year."""
+"""Each record's duration, status (sustained, momentary, planned) and year, and their counts."""
 
 from typing import TypedDict
 
@@ -73,7 +73,11 @@ def counted(records: pd.DataFrame) -> pd.Series:
 
 
 class Counts(TypedDict):
-    """Every record: as a later part, or as its incident. The last two are among the failures."""
+    """How the `records` are accounted for.
+
+    Each is `joined` to an earlier one, or counted as an incident outside the period or by its
+    status. `open` and `unknown_length` are among the sustained ones.
+    """
 
     records: int
     joined: int
@@ -86,7 +90,7 @@ class Counts(TypedDict):
 
 
 def count_incidents(records: int, days: pd.DataFrame, forgotten: pd.DataFrame) -> Counts:
-    """From the incidents by day, and those of them that are only thought to be open."""
+    """Count from the incidents' `RecordTable.days`. `forgotten` ones do not count as open."""
     inside, failures, lost = days["in_period"], counted(days), forgotten[counted(forgotten)]
 
     def total(rows: pd.Series) -> int:

@@ -1,4 +1,4 @@
-"""Whole columns of times that went wrong: starts that cannot be read, and parts left unread."""
+"""Findings on whole columns of times: no readable start, or a date or time left unread."""
 
 from collections.abc import Iterable
 
@@ -55,7 +55,7 @@ def unread_start_texts(findings: Iterable[Finding]) -> list[str]:
 def unused_times(table: Table, times: StartAndEnd, beside: set[int]) -> list[Finding]:
     """Unread columns that look like what the starts or ends lack."""
     positions = table.matched.positions
-    used = {at for own in positions.values() for at in own} | beside
+    used = {at for columns in positions.values() for at in columns} | beside
     has_start = ~np.isnan(times.start_s)
     wanting = {
         "time of day": (times.lacks_time, r"(?i)\d\d?[:h]\d\d(:\d\d)?( ?[ap]\.?m\.?)?"),

@@ -1,4 +1,4 @@
-"""Columns that fill no field. Records carry their cells until the questions have been found."""
+"""Carrying the cells of columns that fill no field, so that questions can be asked about them."""
 
 from collections.abc import Collection, Iterable
 
@@ -39,7 +39,12 @@ def _compact(cells: pa.Array) -> pd.Categorical | pd.Series:
 def unread_cells(table: Table, named: Collection[str]) -> dict[str, pd.Categorical | pd.Series]:
     """The cells of each unread column, and of each that is `named`; an empty one is missing."""
     # The column of planned outages may have more to say than the reader understood.
-    used = {at for name, own in table.matched.positions.items() if name != "planned" for at in own}
+    used = {
+        at
+        for name, columns in table.matched.positions.items()
+        if name != "planned"
+        for at in columns
+    }
     wanted = set(map(header_key, named))
     return {
         cell_column(header): _compact(cells)

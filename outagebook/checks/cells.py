@@ -1,4 +1,4 @@
-"""Checks of single cells: those that could not be read, and causes that no group has."""
+"""Findings on cells that could not be read, and on causes that no group has."""
 
 import pandas as pd
 

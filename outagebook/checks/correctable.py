@@ -1,4 +1,4 @@
-"""The rows that a correction could mend, each with the field that is likely at fault."""
+"""Listing the rows that need a correction, each with the field that is likely at fault."""
 
 import pandas as pd
 
@@ -15,7 +15,7 @@ _CELL_FIELDS = {"duration": "duration", "switching": "switching_min", "length": 
 
 def rows_at_fault(invalid: pd.DataFrame, bad_cells: pd.DataFrame) -> pd.DataFrame:
     """Invalid rows and then unreadable cells, with `field` and `problem` added."""
-    parts = [
+    tables = [
         invalid.assign(
             field=invalid["reason"].map(_FIELD_AT_FAULT),
             problem=invalid["reason"] + ": " + invalid["detail"],
@@ -25,4 +25,4 @@ def rows_at_fault(invalid: pd.DataFrame, bad_cells: pd.DataFrame) -> pd.DataFram
             problem="unreadable cell, the outage still counts: " + bad_cells["text"],
         ),
     ]
-    return pd.concat(parts, ignore_index=True)
+    return pd.concat(tables, ignore_index=True)

@@ -72,4 +72,4 @@ def _uneven_columns(source: str, tables: Sequence[TableLayout]) -> list[Finding]
 
 def uneven_columns(tables: Sequence[TableLayout]) -> list[Finding]:
     by_source = groupby(tables, lambda table: table.source)
-    return [found for source, own in by_source for found in _uneven_columns(source, list(own))]
+    return [found for source, group in by_source for found in _uneven_columns(source, list(group))]

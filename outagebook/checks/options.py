@@ -1,4 +1,4 @@
-"""Settings of the period and the checks. Light to import: the settings model builds on it."""
+"""The settings of the period, the quality gate and the checks. It imports no pandas."""
 
 import datetime as dt
 import re

@@ -1,4 +1,4 @@
-"""What the pipeline would make of some files, without a workspace."""
+"""Validating one source's files in memory, for `read` and `init`, which have no workspace."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager

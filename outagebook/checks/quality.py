@@ -1,4 +1,4 @@
-"""All that is said of the checked archive's quality: its tables and its findings."""
+"""Running all the checks of the whole archive, and acting on their severities."""
 
 from dataclasses import dataclass
 

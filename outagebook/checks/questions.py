@@ -1,4 +1,4 @@
-"""Questions: findings that a yes or a no settles, each with what a yes would do to the count."""
+"""Questions: findings that take a yes or a no, each with the impact of a yes on the count."""
 
 import json
 import re
@@ -45,12 +45,12 @@ class Question:
 
     @property
     def is_on_lost_input(self) -> bool:
-        """What is not there has no price."""
+        """Whether it is about missing input, whose impact cannot be counted."""
         return self.finding.check == "lost_input"
 
     @property
     def is_loss(self) -> bool:
-        """A no cannot settle this one: the figures stay wrong until the input is back."""
+        """Whether a no leaves it open, as the figures stay wrong until the input is back."""
         return "accepted_losses" in (self.finding.setting or {})
 
     @property
@@ -89,12 +89,12 @@ def records_of(finding: Finding) -> int:
 
 def question_id(finding: Finding) -> str:
     """Like `oms-planned-cause`: the same from run to run, and safe to type in any shell."""
-    parts = [finding.subject.source, finding.code.rpartition(".")[2], finding.numbers.get("topic")]
-    return "-".join(re.findall(r"[^\W_]+", " ".join(map(str, filter(None, parts))).lower()))
+    words = [finding.subject.source, finding.code.rpartition(".")[2], finding.numbers.get("topic")]
+    return "-".join(re.findall(r"[^\W_]+", " ".join(map(str, filter(None, words))).lower()))
 
 
 def merged(old: Value, new: Value, adds: bool = False) -> Value:
-    """A source's settings with a question's setting in them."""
+    """A source's settings with a question's setting merged into them."""
     if isinstance(old, Mapping) and isinstance(new, Mapping):
         changed = {key: merged(old.get(key), new[key], adds or key in ADDITIVE) for key in new}
         return {**old, **changed}
@@ -123,7 +123,7 @@ def open_doubts(findings: Iterable[Finding], sources: Mapping[str, ReadOptions])
 
 
 def with_impact(doubts: Sequence[Finding], failures: int, recount: Recount) -> list[Question]:
-    """The questions, the weightiest first. Each price comes from really applying the setting."""
+    """The questions, the largest impact first. Each is counted by really applying the setting."""
     questions = [
         Question(doubt, failures, then)
         for doubt in doubts

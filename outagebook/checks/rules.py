@@ -1,4 +1,4 @@
-"""What is expected of each record. Light to import: the settings model builds on it."""
+"""The rules that each record must meet: the built-in ones, and the setting for the user's own."""
 
 import re
 from typing import Literal
@@ -41,14 +41,14 @@ class Rule(StrictModel):
         return self
 
     def wants(self) -> list[str]:
-        parts = {
+        conditions = {
             "filled": self.required,
             f"at least {self.min or 0:g}": self.min is not None,
             f"at most {self.max or 0:g}": self.max is not None,
             f"one of {', '.join(self.one_of or ())}": self.one_of is not None,
             f"like {self.pattern}": self.pattern is not None,
         }
-        return [text for text, wanted in parts.items() if wanted]
+        return [text for text, wanted in conditions.items() if wanted]
 
     @property
     def reason(self) -> str:

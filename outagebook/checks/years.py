@@ -143,10 +143,9 @@ def copied_years(records: RecordTable) -> list[Finding]:
             WHERE start_local % {DAY_S} <> 0
         )
         SELECT earlier, in_year, count(*) FROM (
-            SELECT in_year, lag(in_year) OVER (PARTITION BY likeness ORDER BY in_year) AS earlier
-            FROM keyed WHERE likeness IN (
-                SELECT likeness FROM keyed GROUP BY likeness HAVING min(in_year) < max(in_year)
-            )
+            SELECT in_year, lag(in_year) OVER alike AS earlier FROM keyed
+            WINDOW alike AS (ORDER BY likeness, in_year)
+            QUALIFY likeness = lag(likeness) OVER alike
         ) WHERE earlier < in_year GROUP BY ALL ORDER BY ALL""")
     return [
         Finding(

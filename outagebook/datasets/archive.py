@@ -1,4 +1,4 @@
-"""The checked archive, as the incidents stage writes it and the later stages load it."""
+"""The incidents stage's dataset: events.parquet, incidents.parquet, the register and period."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

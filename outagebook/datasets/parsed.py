@@ -1,4 +1,4 @@
-"""The snapshot's files as tables. A file that has not changed is not parsed again."""
+"""The read stage's dataset: the raw files parsed into Parquet, cached file by file."""
 
 import logging
 import shutil
@@ -163,10 +163,12 @@ def load_register(workspace: Workspace) -> tuple[pd.DataFrame | None, list[str]]
 
 
 def parse_published(workspace: Workspace, published: Sequence[Published]) -> pd.DataFrame:
-    parts = []
+    tables = []
     for file in read_snapshot(workspace, "published").files:
         for number, options in enumerate(published, 1):
             if file.owner == str(number):
                 path = file.path(workspace)
-                parts.append(read_published(path, file.name, options, options.group))
-    return one_series(parts) if parts else pd.DataFrame(columns=["group", "year", "rate", "place"])
+                tables.append(read_published(path, file.name, options, options.group))
+    return (
+        one_series(tables) if tables else pd.DataFrame(columns=["group", "year", "rate", "place"])
+    )

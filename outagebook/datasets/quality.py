@@ -1,4 +1,4 @@
-"""What the incidents stage says of the data, as it stores it and the report loads it."""
+"""The incidents stage's findings, questions and counts, as stored for the report."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass

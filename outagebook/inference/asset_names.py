@@ -1,4 +1,4 @@
-"""Assets that share a name, and names that are one asset."""
+"""Suggestions about assets' names: one name for several assets, or several for one."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""Doubts about the rows that no yes would settle."""
+"""Warnings about a source's rows that no setting would resolve, so they are not questions."""
 
 from collections.abc import Iterator
 

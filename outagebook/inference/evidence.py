@@ -31,7 +31,7 @@ _USUAL = (*PLACE, "start", "start_local", "duration_h", "flags", "status", "asse
 
 @dataclass(frozen=True)
 class Suggestion:
-    """A question, and whether the data leaves so little doubt that `init` may answer it."""
+    """A question, and whether the data is so clear that `init` may answer it."""
 
     finding: Finding
     sure: bool
@@ -161,8 +161,10 @@ class Evidence:
 
     def header(self, column: str) -> str:
         """What to call a column of the records in a setting: its header, if it has just one."""
-        own = self.spellings(column)
-        return self.headers.get(column) or (own[0][0] if [*map(len, own)] == [1] else column)
+        spellings = self.spellings(column)
+        return self.headers.get(column) or (
+            spellings[0][0] if [*map(len, spellings)] == [1] else column
+        )
 
     def column_setting(self, field: str, headers: list[str]) -> dict[str, Value]:
         """The setting that reads a field from these headers, in the tables that have them."""
@@ -170,14 +172,16 @@ class Evidence:
         choices, lacking = [headers], False
         for table in self.tables:
             if not wanted <= headers_of(table):
-                own = table.columns.get(field)
-                choices += [own] if own and own not in choices else []
-                lacking |= not own
+                present = table.columns.get(field)
+                choices += [present] if present and present not in choices else []
+                lacking |= not present
         columns = {field: column_value(field, choices)}
         # A header that is named is no longer recognised for another field, unless named there too.
         for other in {key for table in self.tables for key in table.columns} - {field}:
             theirs = self.spellings(other)
-            if other not in self.options.columns and any(set(own) & set(headers) for own in theirs):
+            if other not in self.options.columns and any(
+                set(present) & set(headers) for present in theirs
+            ):
                 columns[other] = column_value(other, theirs)
         setting: dict[str, Value] = {"columns": dict(sorted(columns.items()))}
         if lacking and field not in self.options.optional_columns:

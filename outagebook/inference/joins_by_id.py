@@ -1,4 +1,4 @@
-"""Rows that a shared id, read or unread, shows to be one outage."""
+"""Suggestions to join rows that share an id, in a column that is read or not."""
 
 from collections.abc import Iterator
 

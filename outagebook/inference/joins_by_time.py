@@ -1,4 +1,4 @@
-"""Rows that no id joins, but that touch, overlap or begin together too often for chance."""
+"""Suggestions to join rows without a shared id that touch or overlap too often for chance."""
 
 from collections.abc import Iterator
 

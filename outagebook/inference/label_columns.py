@@ -1,4 +1,4 @@
-"""The columns of labels in which a value may mark a row, and asking about such values."""
+"""Counting the values of label columns, and suggesting a setting for rows with some values."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -73,14 +73,14 @@ def _patterns(values: Sequence[str], every: Sequence[str]) -> list[Value]:
     """The values; many that begin or end alike as one pattern, if that takes in no other."""
     written: list[Value] = []
     left, others = dict.fromkeys(values), "\n".join(map(fold, set(every) - set(values)))
-    for pattern, part in (("{}*", slice(2)), ("*{}", slice(-2, None)), ("{}*", slice(1))):
+    for pattern, words in (("{}*", slice(2)), ("*{}", slice(-2, None)), ("{}*", slice(1))):
         alike = defaultdict(list)
         for value in left:
-            alike[" ".join(value.split()[part])].append(value)
-        for shared, own in sorted(alike.items(), key=lambda item: -len(item[1]))[:_FEW_VALUES]:
-            if len(own) > (2 if " " in shared else FEW_KINDS) and fold(shared) not in others:
+            alike[" ".join(value.split()[words])].append(value)
+        for shared, members in sorted(alike.items(), key=lambda item: -len(item[1]))[:_FEW_VALUES]:
+            if len(members) > (2 if " " in shared else FEW_KINDS) and fold(shared) not in others:
                 written.append(pattern.format(shared))
-                for value in own:
+                for value in members:
                     del left[value]
     return [*written, *left]
 

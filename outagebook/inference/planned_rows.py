@@ -1,4 +1,4 @@
-"""Rows that some column, or the name of their file, marks as planned."""
+"""Suggestions that rows are planned work, from a column's values or their file's name."""
 
 import re
 from collections.abc import Iterator
@@ -31,14 +31,16 @@ MANY_MENTIONS = 0.15
 def has_marker(evidence: Evidence) -> bool:
     """Whether a column that was made for it tells planned from forced."""
     named = {cell_column(header) for header in evidence.options.planned_when}
-    own = (column for column in label_columns(evidence) if column.name in named)
-    return bool(evidence.spellings("planned")) or any(len(c.every) <= FEW_KINDS for c in own)
+    markers = (column for column in label_columns(evidence) if column.name in named)
+    return bool(evidence.spellings("planned")) or any(len(c.every) <= FEW_KINDS for c in markers)
 
 
 def _is_plainly_planned(value: str, words: Vocabulary) -> bool:
     """Like `Planned work` or `Overhaul (planned)`, and not `Lack of planned maintenance`."""
-    pieces = re.split(r"\s[-–]\s|[(:;,./]", value)
-    leads = words.is_only(value, "planned") or any(words.begins(own, "planned") for own in pieces)
+    phrases = re.split(r"\s[-–]\s|[(:;,./]", value)
+    leads = words.is_only(value, "planned") or any(
+        words.begins(phrase, "planned") for phrase in phrases
+    )
     return leads and words.says_planned(value) and not words.has(value, "mishap")
 
 

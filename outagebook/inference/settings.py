@@ -1,4 +1,4 @@
-"""A source's settings from its files alone: the sure guesses made, and the others asked."""
+"""Inferring a source's settings from its files: sure suggestions are applied, others asked."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -31,7 +31,9 @@ class Inferred:
 
 
 def with_columns(options: ReadOptions, found: InferredColumns) -> ReadOptions:
-    columns = {key: column_value(key, own) if own else [] for key, own in found.choices.items()}
+    columns = {
+        key: column_value(key, choices) if choices else [] for key, choices in found.choices.items()
+    }
     optional = [*options.optional_columns, *(key for key in columns if key != "start")]
     return with_setting(options, {"columns": columns, "optional_columns": optional})
 

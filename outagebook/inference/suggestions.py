@@ -1,4 +1,4 @@
-"""All that there is to ask of a settled archive."""
+"""Gathering the suggestions, questions and warnings about the sources of a checked archive."""
 
 from collections.abc import Iterator, Mapping
 from itertools import chain, islice
@@ -33,7 +33,7 @@ def suggestions_of(evidence: Evidence) -> list[Suggestion]:
         f for f in evidence.archive.diagnostics.findings if f.subject.source == evidence.source
     ]
     continued = [Suggestion(found, True) for found in raised if found.code == CONTINUED]
-    # Two ways to join the same rows would be asked at one price, so only the likeliest is.
+    # Two ways to join the same rows would have the same impact, so only the likeliest is asked.
     joins = filter(is_open, chain(continued, id_suggestions(evidence), time_suggestions(evidence)))
     others = [
         *void_suggestions(evidence),
@@ -45,13 +45,15 @@ def suggestions_of(evidence: Evidence) -> list[Suggestion]:
 
 
 def doubts_of(archive: CheckedArchive, sources: Mapping[str, ReadOptions]) -> list[Finding]:
-    """The questions, not yet priced: the reader's, the archive's and those inferred here."""
+    """The findings that ask something: the reader's, the archive's and those inferred here."""
     diagnostics = archive.diagnostics
     found = [finding for finding in diagnostics.findings if finding.code != CONTINUED]
     found += [finding for table in diagnostics.tables for finding in table.findings]
-    found += [h.finding for own in evidence_of(archive, sources) for h in suggestions_of(own)]
+    found += [
+        h.finding for evidence in evidence_of(archive, sources) for h in suggestions_of(evidence)
+    ]
     return open_doubts(found, sources)
 
 
 def remarks_of(archive: CheckedArchive, sources: Mapping[str, ReadOptions]) -> list[Finding]:
-    return [found for own in evidence_of(archive, sources) for found in cautions_of(own)]
+    return [found for evidence in evidence_of(archive, sources) for found in cautions_of(evidence)]

@@ -1,4 +1,4 @@
-"""How each row stands in time to the row before it that has the same key."""
+"""The gap in time from each row to the earlier rows with the same key, such as id or asset."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

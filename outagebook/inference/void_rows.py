@@ -1,4 +1,4 @@
-"""Rows that tell of no outage: cancelled requests, and the restorations in a switching log."""
+"""Suggestions to exclude rows that are no outage: cancelled requests and restoration events."""
 
 from collections.abc import Iterator
 from dataclasses import replace

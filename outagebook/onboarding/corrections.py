@@ -46,9 +46,9 @@ class Correction:
 
     def gives_way_to(self, other: "Correction") -> bool:
         """Whether both correct the same cell."""
-        own, theirs = (FIELDS.get(fold(line.field), fold(line.field)) for line in (self, other))
+        ours, theirs = (FIELDS.get(fold(line.field), fold(line.field)) for line in (self, other))
         is_same_source = self.source in {other.source, ""} or not other.source
-        return is_same_source and (self.id, self.row, own) == (other.id, other.row, theirs)
+        return is_same_source and (self.id, self.row, ours) == (other.id, other.row, theirs)
 
 
 def corrections_path(workspace: Workspace) -> Path:
@@ -147,10 +147,10 @@ def mend(workspace: Workspace, line: Correction) -> None:
         raise InputError(f"params.yaml has no source '{line.source}' any more.")
     with open_store(workspace, [source]) as store:
         remove_repeats(store, store.sources[0])
-        own = store.with_ids(store.sources[0], [line.id])
-    if len(own) == 1:
+        records = store.with_ids(store.sources[0], [line.id])
+    if len(records) == 1:
         line = replace(line, row="")  # so that it outlives a new export, whose rows may shift
-    elif line.row and (own["row"].astype("str") == line.row).sum() > 1:
+    elif line.row and (records["row"].astype("str") == line.row).sum() > 1:
         raise InputError(f"The id {line.id} stands in row {line.row} of several files or sheets.")
     kept = [
         old
@@ -158,5 +158,5 @@ def mend(workspace: Workspace, line: Correction) -> None:
         if old.id == line.id and old.source in {line.source, ""} and not old.gives_way_to(line)
     ]
     listed = [(*astuple(old), "An earlier one") for old in kept] + [(*astuple(line), "Not saved")]
-    apply_corrections(own, pd.DataFrame(listed, columns=LISTED), source)
+    apply_corrections(records, pd.DataFrame(listed, columns=LISTED), source)
     add_corrections(workspace, [line])

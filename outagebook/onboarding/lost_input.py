@@ -1,4 +1,4 @@
-"""The questions on lost input. Only publication finds them, as only it sees the version before."""
+"""Storing and listing the questions on lost input, which publication raises."""
 
 from dataclasses import asdict
 
@@ -32,4 +32,4 @@ def open_losses(workspace: Workspace, failures: int) -> list[Question]:
     sources = source_options(workspace.settings())
     accepted = {name for source in sources.values() for name in source.accepted_losses}
     losses = [found for found in map(Finding.from_json, stored) if found.subject.source in sources]
-    return [own for own in as_questions(losses, failures) if own.id not in accepted]
+    return [question for question in as_questions(losses, failures) if question.id not in accepted]

@@ -1,6 +1,6 @@
-"""Results kept from run to run, each in a folder named by all that it was made from.
+"""A cache of results between runs, each in a folder named by a hash of its inputs.
 
-They lie among the workspace's caches: one that is lost or damaged is made again.
+One that is lost or damaged is made again.
 """
 
 import uuid
@@ -22,19 +22,14 @@ from outagebook.store.files import (
 _CHECKSUMS = "checksums.json"
 
 
-def checksums(folder: Path) -> dict[str, str]:
-    """The SHA-256 of each file of a result, as it was made."""
-    return read_json(folder / _CHECKSUMS)["files"]
-
-
-def _seal(folder: Path, name: str) -> dict[str, object]:
+def _checksums(folder: Path, name: str) -> dict[str, object]:
     files = files_under(folder)
     return {"name": name, "files": {n: sha256(p) for n, p in files.items() if n != _CHECKSUMS}}
 
 
-def _is_whole(folder: Path) -> bool:
+def _is_intact(folder: Path) -> bool:
     with suppress(OSError, ValueError):
-        return read_json(folder / _CHECKSUMS) == _seal(folder, folder.name)
+        return read_json(folder / _CHECKSUMS) == _checksums(folder, folder.name)
     return False
 
 
@@ -46,7 +41,7 @@ class Cache:
     used: set[Path] = field(default_factory=set, compare=False)  # by this process
 
     def has(self, key: object) -> bool:
-        return _is_whole(self._place(key))
+        return _is_intact(self._place(key))
 
     def _place(self, key: object) -> Path:
         return self.folder / digest(key)[:32]
@@ -57,13 +52,13 @@ class Cache:
         `key` holds, as JSON values, everything that the result depends on, the code too.
         """
         self.used.add(folder := self._place(key))
-        if _is_whole(folder):
+        if _is_intact(folder):
             return folder
         remove_tree(folder)
         (draft := self.folder / uuid.uuid4().hex).mkdir()
         try:
             make(draft)
-            write_json(draft / _CHECKSUMS, _seal(draft, folder.name))
+            write_json(draft / _CHECKSUMS, _checksums(draft, folder.name))
             return rename(draft, folder)
         finally:
             remove_tree(draft)

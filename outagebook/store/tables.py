@@ -1,4 +1,4 @@
-"""Tables on disk: Parquet between stages, CSV for people."""
+"""Reading and writing tables: Parquet between stages, and CSV for people."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -100,11 +100,11 @@ def _labels(column: pa.DictionaryArray) -> pd.Categorical:
 def as_frame(table: pa.Table) -> pd.DataFrame:
     if len(table) >= _FEWEST_ON_THREADS:
         return by_column(lambda name: _series(table[name]), table.column_names)
-    own = [f.name for f in table.schema if any(test(f.type) for test in _CONVERTED_HERE)]
-    plain = table.drop_columns(own).to_pandas(use_threads=False, ignore_metadata=True)
-    if not own:
+    converted = [f.name for f in table.schema if any(test(f.type) for test in _CONVERTED_HERE)]
+    plain = table.drop_columns(converted).to_pandas(use_threads=False, ignore_metadata=True)
+    if not converted:
         return plain
-    columns = {n: _series(table[n]) if n in own else plain[n] for n in table.column_names}
+    columns = {n: _series(table[n]) if n in converted else plain[n] for n in table.column_names}
     return pd.DataFrame(columns, copy=False)
 
 

@@ -84,6 +84,7 @@ class Database:
         self._connection.execute("""
             SET TimeZone = 'UTC';
             SET enable_progress_bar = false;
+            SET arrow_large_buffer_size = true;  -- text as pandas holds it
             -- To the nearest whole number, halves to the even one, as NumPy rounds.
             CREATE MACRO rint(x) AS coalesce(TRY_CAST(x AS BIGINT)::DOUBLE, x)""")
 

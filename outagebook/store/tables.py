@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from outagebook.reading.cells.text import categorical, without_unused
+from outagebook.reading.cells.text import categorical
 from outagebook.reading.columns import by_column, is_labels
 
 ROW_GROUP_ROWS = 250_000
@@ -48,14 +49,16 @@ def write_parquet(frame: pd.DataFrame, path: Path) -> None:
 
 
 def _as_array(column: pd.Series) -> pa.Array:
+    """Labels become a dictionary of those in use."""
     if not is_labels(column):
         return pa.array(column)
+    codes, names = column.array.codes, pa.array(column.cat.categories, pa.large_string())
     # Every status stays a category, as people who group by it expect.
-    labels = column.array if column.name == "status" else without_unused(column)
-    missing = labels.codes < 0
-    codes = pa.array(labels.codes.astype(np.int32), mask=missing if missing.any() else None)
-    names = pa.array(labels.categories, pa.large_string())
-    return pa.DictionaryArray.from_arrays(codes, names, safe=False)
+    is_used = np.full(len(names) + 1, column.name == "status")
+    is_used[codes] = True  # the code -1, of an empty cell, marks the spare last one
+    renumbered = (is_used.cumsum() - 1).astype(np.int32)
+    indices = pa.array(renumbered[codes], mask=codes < 0 if (codes < 0).any() else None)
+    return pa.DictionaryArray.from_arrays(indices, names.filter(is_used[:-1]), safe=False)
 
 
 def write_row_groups(frames: Iterable[pd.DataFrame], path: Path) -> None:
@@ -85,10 +88,11 @@ def _series(column: pa.ChunkedArray) -> pd.Series:
 
 def _labels(column: pa.DictionaryArray) -> pd.Categorical:
     """Sorted, as all labels are."""
-    names = pd.Index(column.dictionary.cast(pa.large_string()), dtype="str")
+    texts = column.dictionary.cast(pa.large_string())
+    names = pd.Index(texts, dtype="str")
     codes = column.indices.cast(pa.int32())
     codes = (codes.fill_null(-1) if codes.null_count else codes).to_numpy()
-    if not names.is_monotonic_increasing:
+    if pc.any(pc.greater_equal(texts[:-1], texts[1:])).as_py():
         return categorical(names.tolist(), codes)
     codes = codes.astype(np.min_scalar_type(-len(names) - 1))
     return pd.Categorical.from_codes(codes, names, validate=False)

@@ -1,4 +1,4 @@
-"""The stages as this release declares them, and bringing a workspace's dvc.yaml up to them."""
+"""The stages as this release declares them, and migrating a workspace's dvc.yaml to them."""
 
 import io
 from collections.abc import Mapping
@@ -11,12 +11,13 @@ from typing import Any
 import yaml
 
 from outagebook.errors import InputError
-from outagebook.store.files import write_text
+from outagebook.store.files import remove_tree, write_text
 from outagebook.workspace.folders import TEMPLATES
 
 # Named dvc.yaml, DVC would take it for a second pipeline in a checkout.
 STAGES_FILE = TEMPLATES / "stages.yaml"
 _FORMAT = "outagebook_format"
+_CACHES_OF_FORMAT_2 = ("checked", "parts")
 
 
 @dataclass(frozen=True)
@@ -104,3 +105,5 @@ def bring_up_to_date(path: Path) -> None:
         _add_missing(theirs := editor.load(text))
         editor.dump(theirs, written := io.StringIO())
         write_text(path, written.getvalue())
+        for cache in _CACHES_OF_FORMAT_2:
+            remove_tree(path.parent / ".outagebook" / cache)

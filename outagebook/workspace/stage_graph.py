@@ -105,5 +105,5 @@ def bring_up_to_date(path: Path) -> None:
         _add_missing(theirs := editor.load(text))
         editor.dump(theirs, written := io.StringIO())
         write_text(path, written.getvalue())
-        for cache in _CACHES_OF_FORMAT_2:
-            remove_tree(path.parent / ".outagebook" / cache)
+        for name in _CACHES_OF_FORMAT_2:
+            remove_tree(path.parent / ".outagebook" / name)

@@ -5,25 +5,32 @@ With N failures on exposure E, the rate moves by
     N1/E1 - N0/E0 = (N1 - N0)/E1 - N0 (E1 - E0)/(E0 E1)
 
 so a failure that comes or leaves is worth 1/E1, and each asset's change of exposure its share of
-the last term. The parts add up exactly.
+the last term. The shares add up exactly.
 """
 
+from pathlib import Path
 from typing import NamedTuple, cast
 
 import numpy as np
 import pandas as pd
 
 from outagebook.analysis.groups import ALL
-from outagebook.archive.status import counted
+from outagebook.archive.status import SUSTAINED
 from outagebook.reading.columns import text_table
 from outagebook.reading.places import place_texts
 from outagebook.report.comparison import AnnualChange, Move, Share
 from outagebook.store.tables import as_rows, plain_value
 from outagebook.versions.published import PublishedVersion
+from outagebook.versions.queries import as_text, open_tables, read_rows
 from outagebook.versions.record_changes import RecordChanges
 
 _RECORD = ["source", "id", "file", "sheet", "row"]
 _FIGURES = ["failures", "exposure", "rate", "unit", "origin"]
+# The steps from the old count to the new, in the order in which they are listed. A changed
+# incident leaves its old group and year, and enters its new ones.
+_ADDED, _REMOVED, _LEFT, _ENTERED = range(4)
+_FAILURES = np.array([1, -1, -1, 1])
+_CHANGES = np.array(["added", "removed", "changed", "changed"])
 
 
 class _Year(NamedTuple):
@@ -43,66 +50,132 @@ class _Year(NamedTuple):
     origin_new: str
 
 
-def _memberships(
-    records: pd.DataFrame, edition: PublishedVersion, sign: int, change: str
-) -> pd.DataFrame:
-    """One line for each group and year in which each of `records` counts."""
-    records = records.assign(pair=np.arange(len(records)))[counted(records)]
-    lines = text_table(records, _RECORD).assign(
-        year=records["year"].to_numpy(),
-        pair=records["pair"].to_numpy(),
-        failures=sign,
-        change=change,
+class _Moves(NamedTuple):
+    """The failures that entered or left each group and year.
+
+    `listed` describes the first of them in each, and `counts` has the number in each step.
+    """
+
+    listed: pd.DataFrame
+    counts: pd.DataFrame
+
+
+def _counted_in(side: str, version: PublishedVersion, failures: int) -> str:
+    """SQL for each changed failure of a version, once in `all` and once in its own group."""
+    value = as_text(version.group_by) if version.group_by else "NULL"
+    return f"""
+        SELECT step, number, position, year, unnest([$all, ${side}_prefix || value]) AS "group"
+        FROM changes JOIN (
+            SELECT _row AS position, year, {value} AS value FROM {side}
+            WHERE status = $sustained AND in_period
+        ) USING (position)
+        WHERE failures = {failures}
+    """
+
+
+def _find_moves(
+    changes: RecordChanges, old: PublishedVersion, new: PublishedVersion, limit: int | None
+) -> _Moves:
+    steps = [changes.added, changes.removed, changes.before, changes.after]
+    rows = pd.concat(
+        pd.DataFrame({"position": found.positions, "number": np.arange(len(found))}).assign(
+            step=np.int8(step), failures=np.int8(_FAILURES[step])
+        )
+        for step, found in enumerate(steps)
     )
-    if edition.joins_records and len(records):
-        parts = edition.parts_of(records)
-        rows = place_texts(parts).groupby(parts["incident"]).agg("; ".join)
-        lines["parts"] = records["incident"].map(rows).to_numpy()
-    groups = [lines.assign(group=ALL)]
-    if column := edition.group_by:
-        names = f"{column}=" + records[column].astype("str").reset_index(drop=True)
-        groups.append(lines.assign(group=names).dropna(subset="group"))
-    return pd.concat(groups)
+    with open_tables(old=changes.removed.path, new=changes.added.path) as database:
+        database.add_frame("changes", rows)
+        database.execute(
+            f"""
+            CREATE TABLE counted AS
+            FROM ({_counted_in("old", old, -1)} UNION ALL {_counted_in("new", new, 1)})
+            WHERE "group" IS NOT NULL
+            """,
+            all=ALL,
+            sustained=SUSTAINED,
+            old_prefix=f"{old.group_by}=",
+            new_prefix=f"{new.group_by}=",
+        )
+        # A failure that leaves and enters the same group and year moves nothing there.
+        database.execute(
+            f"""
+            CREATE TABLE moves AS FROM counted ANTI JOIN (
+                SELECT number, year, "group", {_LEFT + _ENTERED} - step AS step FROM counted
+                WHERE step IN ({_LEFT}, {_ENTERED})
+            ) USING (number, year, "group", step)
+            """
+        )
+        counts = database.frame(
+            'SELECT "group", year, step, count(*) AS moves FROM moves GROUP BY ALL ORDER BY ALL'
+        )
+        listed = database.frame(
+            f"""
+            FROM moves
+            QUALIFY row_number() OVER (PARTITION BY "group", year ORDER BY step, number)
+                <= {len(rows) if limit is None else limit}
+            ORDER BY step, number, "group"
+            """
+        )
+        signs = _FAILURES[[step for (step,) in database.rows("SELECT DISTINCT step FROM counted")]]
+    listed = listed.assign(failures=_FAILURES[listed["step"]], change=_CHANGES[listed["step"]])
+    gone = _described(listed[listed["failures"] < 0], changes.removed.path, old)
+    come = _described(listed[listed["failures"] > 0], changes.added.path, new)
+    gone.loc[_is_joined_in(new, gone) & (gone["step"] == _REMOVED), "change"] = "joined to another"
+    come.loc[_is_joined_in(old, come) & (come["step"] == _ADDED), "change"] = "parted from another"
+    listed = pd.concat([gone, come]).sort_index()
+    has_parts = (old.joins_records and -1 in signs) or (new.joins_records and 1 in signs)
+    return _Moves(listed if has_parts else listed.drop(columns="parts"), counts)
 
 
-def _regrouped(lines: pd.DataFrame, other: PublishedVersion, change: str) -> pd.DataFrame:
-    """Failures that the `other` version lacks only because it has their rows as later parts."""
-    if lines.empty or not other.joins_records:
-        return lines
-    parts = text_table(other.parts_of(other.incidents), ["source", "id"])
-    there = pd.MultiIndex.from_frame(lines[["source", "id"]]).isin(pd.MultiIndex.from_frame(parts))
-    return lines.assign(change=lines["change"].mask(there, change))
+def _described(moves: pd.DataFrame, path: Path, version: PublishedVersion) -> pd.DataFrame:
+    """Add each incident's id and source row, and as `parts` the rows of one that has several."""
+    incidents = read_rows(path, moves["position"].to_numpy(), [*_RECORD, "incident", "parts"])
+    moves = moves.join(text_table(incidents, _RECORD).set_axis(moves.index))
+    if (records := version.joined_records(incidents)).empty:
+        return moves.assign(parts=None)
+    places = place_texts(records).groupby(records["incident"]).agg("; ".join)
+    return moves.assign(parts=incidents["incident"].map(places).to_numpy())
 
 
-def _record_parts(
-    changes: RecordChanges, old: PublishedVersion, new: PublishedVersion
-) -> pd.DataFrame:
-    changed = pd.concat(
-        [
-            _memberships(changes.before, old, -1, "changed"),
-            _memberships(changes.after, new, 1, "changed"),
-        ]
-    )
-    # A record that counts in the same place before and after moves nothing there.
-    moved = changed.drop_duplicates(["pair", "group", "year"], keep=False)
-    gone = _regrouped(_memberships(changes.removed, old, -1, "removed"), new, "joined to another")
-    come = _regrouped(_memberships(changes.added, new, 1, "added"), old, "parted from another")
-    return pd.concat([come, gone, moved])
+def _is_joined_in(version: PublishedVersion, moves: pd.DataFrame) -> np.ndarray:
+    """Which of the moves have the id of a record that shares its incident with others there."""
+    if moves.empty or not version.joins_records:
+        return np.zeros(len(moves), bool)
+    with open_tables(records=version.records_path, incidents=version.incidents_path) as database:
+        database.add_frame("moves", moves[["source", "id"]])
+        joined = database.rows(
+            """
+            SELECT DISTINCT source, id FROM records SEMI JOIN moves USING (source, id)
+            WHERE incident IN (SELECT incident FROM incidents WHERE parts > 1)
+            """
+        )
+    return pd.MultiIndex.from_frame(moves[["source", "id"]]).isin(joined)
 
 
-def _exposure_parts(row: _Year, old: PublishedVersion, new: PublishedVersion) -> pd.DataFrame:
-    before, after = (edition.exposure(row.group, row.year) for edition in (old, new))
-    parts = pd.DataFrame({"old": before, "new": after}).fillna(0).rename_axis("asset").reset_index()
-    parts = parts[parts["old"] != parts["new"]]
+def _others(rest: pd.DataFrame) -> list[Share]:
+    """The shares that are not listed, as one line, so that the list still adds up."""
+    sums = {name: plain_value(column.sum()) for name, column in rest.items()}
+    return [cast(Share, {"others": len(rest), **sums})] if len(rest) else []
+
+
+def _record_shares(moves: _Moves, exposure: float) -> list[Share]:
+    listed = moves.listed.assign(rate=moves.listed["failures"] / exposure)
+    columns = [*_RECORD, "change", "failures", "rate", *listed.columns.intersection(["parts"])]
+    failures = np.repeat(_FAILURES[moves.counts["step"]], moves.counts["moves"])[len(listed) :]
+    rest = pd.DataFrame({"failures": failures, "rate": failures / exposure})
+    return cast(list[Share], as_rows(listed[columns])) + _others(rest)
+
+
+def _asset_shares(
+    row: _Year, old: PublishedVersion, new: PublishedVersion, limit: int | None
+) -> list[Share]:
+    before, after = (version.exposure(row.group, row.year) for version in (old, new))
+    shares = pd.DataFrame({"old": before, "new": after}).fillna(0).rename_axis("asset")
+    shares = shares[shares["old"] != shares["new"]]
     weight = -row.failures_old / (row.exposure_old * row.exposure_new)
-    return parts.assign(rate=weight * (parts["new"] - parts["old"]))
-
-
-def _capped(parts: pd.DataFrame, sums: list[str], limit: int | None) -> list[Share]:
-    """The parts, those past `limit` as one line so that they still add up."""
-    rest = parts[len(parts[:limit]) :]
-    others = [{"others": len(rest), **{n: plain_value(rest[n].sum()) for n in sums}}]
-    return cast(list[Share], as_rows(parts[:limit]) + (others if len(rest) else []))
+    shares["rate"] = weight * (shares["new"] - shares["old"])
+    listed = shares.reset_index()[:limit]
+    return cast(list[Share], as_rows(listed)) + _others(shares.iloc[len(listed) :])
 
 
 def _move(old: object, new: object) -> Move:
@@ -111,7 +184,7 @@ def _move(old: object, new: object) -> Move:
 
 def _entry(
     row: _Year,
-    records: pd.DataFrame,
+    moves: _Moves,
     old: PublishedVersion,
     new: PublishedVersion,
     limit: int | None,
@@ -132,14 +205,9 @@ def _entry(
     rated = [exposure for exposure in (row.exposure_new, row.exposure_old) if exposure > 0]
     if 0 in (row.exposure_new, row.exposure_old):
         rated = []  # one side has no rate, so there is no move to split
-    records = records.assign(rate=records["failures"] / rated[0] if rated else np.nan)
-    entry["records"] = _capped(
-        records[[*_RECORD, "change", "failures", "rate", *records.columns.intersection(["parts"])]],
-        ["failures", "rate"],
-        limit,
-    )
+    entry["records"] = _record_shares(moves, rated[0] if rated else np.nan)
     if len(rated) == 2 and row.exposure_old != row.exposure_new:
-        entry["assets"] = _capped(_exposure_parts(row, old, new), ["old", "new", "rate"], limit)
+        entry["assets"] = _asset_shares(row, old, new, limit)
     return entry
 
 
@@ -148,20 +216,19 @@ def annual_changes(
 ) -> list[AnnualChange]:
     """Every group and year whose count, exposure or rate moved, or whose records were swapped."""
     columns = ["group", "year", *_FIGURES]
-    before, after = (edition.table("annual")[columns] for edition in (old, new))
+    before, after = (version.table("annual")[columns] for version in (old, new))
     both = before.merge(after, "outer", on=["group", "year"], suffixes=("_old", "_new"))
     if old.group_by != new.group_by:
         both = both[both["group"] == ALL]
-    parts = _record_parts(changes, old, new)
-    by_place = dict(iter(parts.groupby(["group", "year"])))
+    moves = _find_moves(changes, old, new, limit)
+    listed, counts = (dict(iter(table.groupby(["group", "year"]))) for table in moves)
     moved = np.zeros(len(both), bool)
     for name in ("failures", "exposure", "rate"):
         values = both[[f"{name}_old", f"{name}_new"]].to_numpy(float)
         moved |= (values[:, 0] != values[:, 1]) & ~np.isnan(values).all(axis=1)
-    return [
-        _entry(row, by_place.get((row.group, row.year), parts[:0]), old, new, limit)
-        for row, has_moved in zip(
-            map(_Year._make, both[[*_Year._fields]].itertuples(index=False)), moved, strict=True
-        )
-        if has_moved or (row.group, row.year) in by_place
-    ]
+    entries = []
+    for row, has_moved in zip(both[[*_Year._fields]].itertuples(index=False), moved, strict=True):
+        if (key := (row.group, row.year)) in counts or has_moved:
+            here = _Moves(listed.get(key, moves.listed[:0]), counts.get(key, moves.counts[:0]))
+            entries.append(_entry(_Year._make(row), here, old, new, limit))
+    return entries

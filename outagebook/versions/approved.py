@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from outagebook.analysis.calendar import first_day, last_day
 from outagebook.report.changes import MovedApproved
 from outagebook.report.comparison import FigureMove
-from outagebook.versions.figure_changes import figures_as_json, moved_figures
+from outagebook.versions.figure_changes import changed_tables, figures_as_json
 from outagebook.versions.published import PublishedVersion
 from outagebook.workspace import versions
 from outagebook.workspace.folders import Workspace
@@ -30,14 +30,14 @@ _SUMS_OF_MONTHS = ("year_to_date", "rolling_year")  # they move only if a month 
 _KEPT = 20
 
 
-def _ends(edition: PublishedVersion) -> tuple[dt.date, dt.date]:
-    period = edition.manifest["period"]
+def _ends(version: PublishedVersion) -> tuple[dt.date, dt.date]:
+    period = version.manifest["period"]
     return dt.date.fromisoformat(period["first"]), dt.date.fromisoformat(period["last"])
 
 
-def _days_covered(edition: PublishedVersion, figure: FigureMove) -> tuple[dt.date, dt.date]:
-    """The part of the figure's year or month that lies in the edition's period."""
-    key, coverage = figure["key"], edition.coverage
+def _days_covered(version: PublishedVersion, figure: FigureMove) -> tuple[dt.date, dt.date]:
+    """The part of the figure's year or month that lies in the version's period."""
+    key, coverage = figure["key"], version.coverage
     year = int(str(key["year"]))
     if not key.get("month"):
         return coverage.days_of(year)
@@ -49,19 +49,17 @@ def _moved(old: PublishedVersion, new: PublishedVersion) -> list[FigureMove]:
     """A figure has moved only if both versions give it for the same days."""
     is_same_period = _ends(old) == _ends(new)
     quoted = _OF_A_SPAN | _OF_THE_PERIOD if is_same_period else _OF_A_SPAN
-    figures = moved_figures(old, new).dropna(subset="old")
-    named = zip(figures["table"], figures["column"], strict=True)
-    figures = figures.loc[[column in quoted.get(table, ()) for table, column in named]]
-    found = [
+    tables = changed_tables(old, new, quoted)
+    cells = [cell for table in tables for cell in table.cells(quoted[table.name])]
+    return [
         figure
-        for figure in figures_as_json(figures, [], lambda table: None)
-        if figure["key"].get("span") not in _SUMS_OF_MONTHS
+        for figure in figures_as_json(cells, [], lambda table: None)
+        if figure["old"] is not None and figure["key"].get("span") not in _SUMS_OF_MONTHS
         if is_same_period or _days_covered(old, figure) == _days_covered(new, figure)
     ]
-    return sorted(found, key=lambda figure: list(quoted).index(figure["table"]))
 
 
-def _binding(workspace: Workspace) -> Iterator[versions.Version]:
+def _approved_in_force(workspace: Workspace) -> Iterator[versions.Version]:
     """Approved versions, less those whose whole period a later approved one covers."""
     covered: list[tuple[str, str]] = []
     for version in reversed(versions.list_versions(workspace)):
@@ -74,7 +72,7 @@ def _binding(workspace: Workspace) -> Iterator[versions.Version]:
 
 def moved_approved(workspace: Workspace, new: PublishedVersion) -> list[MovedApproved]:
     found = []
-    for version in _binding(workspace):
+    for version in _approved_in_force(workspace):
         versions.require_sound(version, versions.output_faults(version, "tables/"))
         if figures := _moved(PublishedVersion.of(version), new):
             by = [mark.by for mark in version.approvals]

@@ -1,31 +1,246 @@
-"""A workspace with all its versions to a DVC remote, and back.
+"""Backing up a workspace with all its versions to a DVC remote, and restoring it.
+
+A backup is laid out as `dvc push` would lay out one folder: each file under its MD5, a listing of
+them, and a pointer to the listing. DVC takes an object's name as proof of its content, so the
+objects are written and read here, through DVC's file systems. Each listing is kept twice.
 
 No pointer file is left in the workspace, for a later `dvc checkout` to roll the versions back to.
 """
 
+import hashlib
+import json
 import re
 import tempfile
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
+from typing import IO, Any
 
-from outagebook.errors import InputError, VerificationError, nearest
-from outagebook.sources.options import is_url
-from outagebook.store.files import READ_ONLY, read_json, rename, scratch, write_json
+from outagebook.errors import InputError, OutagebookError, VerificationError, nearest
+from outagebook.sources.local import find_local, local_path
+from outagebook.sources.options import FetchOptions, is_url
+from outagebook.sources.walking import LocalTree, walk
+from outagebook.store.files import (
+    READ_ONLY,
+    digest,
+    read_json,
+    rename,
+    scratch,
+    sealed,
+    unsealed,
+    write_json,
+)
 from outagebook.threads import on_threads
-from outagebook.versions.backup_files import belongings
-from outagebook.versions.backup_remote import Backup, Remote, RemoteConfig, md5, open_remote
 from outagebook.wording import some
 from outagebook.workspace import versions
 from outagebook.workspace.create import check_free, ensure_dvc
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.marks import written_off_names
-from outagebook.workspace.pipeline import dvc_repo
+from outagebook.workspace.pipeline import dvc_repo, files_of_own_stages
+from outagebook.workspace.pulling import study_files
+from outagebook.workspace.settings import Settings
 
 _STAGES = "dvc.yaml.kept"  # its name in backups of every format
 _REMOTES = "dvc-remotes.json"
 _SECRET = re.compile("pass|secret|token|key|connection_string")
+_ALWAYS = ("params.yaml", "dvc.yaml", ".gitignore", ".gitattributes", ".dvcignore")
+_FOLDERS = ("data", "reports", "store")
+_MADE_AGAIN = re.compile(
+    r"data/(raw|stages)/|reports/\.|\.(dvc|git|outagebook)/|(dvc\.lock|metrics\.json)$"
+    r"|(.*/)?(__pycache__/|\.[^/]*\.partial$)"
+)
+_POINTERS, _COPIES = "outagebook", "outagebook-listings"
+_NAME = re.compile(r"v\d{4,}-\w+")
+RemoteConfig = Mapping[str, str | int | bool]
+
+
+def fetched_tables(settings: Settings) -> list[FetchOptions]:
+    tables = [*settings.sources, settings.assets, *settings.published, settings.corrections]
+    more = [settings.model.inputs, settings.customers_served]
+    return [table for table in [*tables, *more] if isinstance(table, FetchOptions) and table.path]
+
+
+def _inputs(workspace: Workspace) -> Iterator[Path]:
+    """The local input files. Missing inputs and broken settings are passed over."""
+    root = workspace.root
+    with suppress(OutagebookError):
+        settings = workspace.settings()
+        for table in fetched_tables(settings):
+            with suppress(OutagebookError):
+                if database := re.match(r"sqlite[\w+]*:///([^?]+)", table.path):
+                    yield local_path(database[1], root)
+                elif not is_url(table.path) or table.path.startswith("file://"):
+                    yield from find_local(table, root).files.values()
+        for found in study_files(settings, root).values():
+            yield from found.files.values()
+
+
+def files_to_back_up(workspace: Workspace) -> tuple[dict[str, Path], list[Path]]:
+    """The files by their names in the workspace, and the inputs that lie outside it."""
+    root, files, outside = workspace.root, {}, []
+    named = [root / name for name in (*_ALWAYS, *_FOLDERS)]
+    for path in [*named, *_inputs(workspace), *files_of_own_stages(workspace)]:
+        if ".." in path.parts:
+            path = path.resolve()
+        if not path.is_relative_to(root):
+            outside.append(path)
+        elif path.is_file():
+            files[path.relative_to(root).as_posix()] = path
+        elif path.is_dir() and path != root:
+            # Whether a dead link matters is for a run to say; there is nothing in it to keep.
+            names = walk(LocalTree(), str(path), "**", lambda name: not name.endswith("/"))
+            files |= {(path / name).relative_to(root).as_posix(): path / name for name in names}
+    kept = {name: path for name, path in sorted(files.items()) if not _MADE_AGAIN.match(name)}
+    return kept, sorted(set(outside))
+
+
+@dataclass(frozen=True)
+class Backup:
+    """`name` is that of the last version with its checksum, and `files` are MD5s by path."""
+
+    name: str
+    files: Mapping[str, str]
+    is_of_format_1: bool = False
+
+    @property
+    def id(self) -> str:
+        return digest(self.files)[:16]
+
+
+def _md5_of(stream: IO[bytes]) -> str:
+    hashed = hashlib.md5(usedforsecurity=False)
+    while block := stream.read(2**20):
+        hashed.update(block)
+    return hashed.hexdigest()
+
+
+def md5(path: Path) -> str:
+    with path.open("rb") as file:
+        return _md5_of(file)
+
+
+class Remote:
+    """A DVC remote as a store of backups. All that is sent is read back and checked."""
+
+    def __init__(self, system: Any, root: str, scratch: Path) -> None:
+        self._system, self._root, self._scratch = system, root, scratch
+
+    def _at(self, *parts: str) -> str:
+        return self._system.join(self._root, *parts)
+
+    def _object(self, name: str) -> str:
+        return self._at("files", "md5", name[:2], name[2:])
+
+    def _put(self, path: Path, target: str) -> None:
+        self._system.makedirs(self._system.parent(target), exist_ok=True)
+        with suppress(OSError):
+            if self._system.protocol == "local":
+                Path(target).chmod(0o666)  # DVC made it read-only, and Windows replaces none such
+        self._system.put_file(str(path), target)
+
+    def _get(self, origin: str, path: Path) -> bool:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.unlink(missing_ok=True)
+        with suppress(FileNotFoundError), self._system.open(origin, "rb") as stream:
+            with path.open("wb") as file:
+                while block := stream.read(2**20):
+                    file.write(block)
+            return True
+        return False
+
+    def _put_text(self, text: str, target: str) -> None:
+        (path := self._scratch / "text").write_bytes(text.encode())
+        self._put(path, target)
+        if not self._get(target, path) or path.read_bytes() != text.encode():
+            raise VerificationError(f"The remote did not keep {target} as sent. Check its disk.")
+
+    def state(self, name: str) -> str:
+        """`sound`, `damaged` or `missing`, by reading the object whole."""
+        try:
+            with self._system.open(self._object(name), "rb") as stream:
+                return "sound" if _md5_of(stream) == name else "damaged"
+        except FileNotFoundError:
+            return "missing"
+
+    def send(self, path: Path, name: str) -> None:
+        self._put(path, self._object(name))
+        if self.state(name) != "sound":
+            raise VerificationError(
+                f"{path} changed while it was sent, or the remote did not keep it. Back up again."
+            )
+
+    def fetch(self, name: str, path: Path) -> bool:
+        """Whether the object arrived sound. A damaged one is not left at `path`."""
+        if self._get(self._object(name), path) and md5(path) == name.removesuffix(".dir"):
+            return True
+        path.unlink(missing_ok=True)
+        return False
+
+    def names(self) -> list[str]:
+        """Of the backups, oldest first."""
+        found = {
+            self._system.name(path).rpartition(".")[0]
+            for folder in map(self._at, (_POINTERS, _COPIES))
+            if self._system.exists(folder)
+            for path in self._system.find(folder)
+        }
+        return sorted(filter(_NAME.fullmatch, found))
+
+    def read(self, name: str) -> Backup | None:
+        """None if both of its listings are damaged."""
+        path = self._scratch / "text"
+        self._get(self._at(_COPIES, f"{name}.json"), path)
+        copy = unsealed(path)
+        if self._get(self._at(_POINTERS, f"{name}.dvc"), path):
+            listing = re.search(r"md5: (\w{32}\.dir)", path.read_text("utf-8", "replace"))
+            if listing and self.fetch(listing[1], path):
+                files = {entry["relpath"]: entry["md5"] for entry in json.loads(path.read_bytes())}
+                return Backup(name, files, is_of_format_1=not copy or copy["files"] != files)
+        return Backup(name, copy["files"]) if copy else None
+
+    def write(self, backup: Backup) -> None:
+        """Write a backup's listings. Its files must have been sent already."""
+        entries = [
+            {"md5": content, "relpath": name} for name, content in sorted(backup.files.items())
+        ]
+        listing = json.dumps(entries)
+        name = f"{hashlib.md5(listing.encode(), usedforsecurity=False).hexdigest()}.dir"
+        pointer = (
+            f"outs:\n- md5: {name}\n  nfiles: {len(entries)}\n  hash: md5\n  path: workspace\n"
+        )
+        self._put_text(listing, self._object(name))
+        self._put_text(sealed({"files": backup.files}), self._at(_COPIES, f"{backup.name}.json"))
+        self._put_text(pointer, self._at(_POINTERS, f"{backup.name}.dvc"))
+
+    def try_writing(self) -> None:
+        self._put_text("outagebook doctor\n", probe := self._at("outagebook-probe"))
+        self._system.remove(probe)
+
+
+@contextmanager
+def open_remote(config: RemoteConfig) -> Iterator[Remote]:
+    """Connect to a remote. Any error of its plug-in becomes an `InputError`."""
+    shown = re.sub(r"//[^/]*@", "//", str(config["url"]))
+    with tempfile.TemporaryDirectory(prefix="outagebook-") as temporary:
+        (dvc_folder := Path(temporary, ".dvc")).mkdir()
+        core = {"no_scm": True, "remote": "backup", "site_cache_dir": str(dvc_folder / "site")}
+        with dvc_repo(
+            dvc_folder.parent, config={"core": core, "remote": {"backup": dict(config)}}
+        ) as repo:
+            try:
+                target = repo.cloud.get_remote()
+                yield Remote(target.fs, target.path, dvc_folder)
+            except OutagebookError:
+                raise
+            except Exception as error:  # each plug-in has its own family of errors
+                if isinstance(error, ImportError) or isinstance(error.__cause__, ImportError):
+                    plug_in = f"dvc-{shown.partition(':')[0]}"
+                    raise InputError(f"{shown} needs DVC's plug-in: install {plug_in}.") from None
+                raise InputError(
+                    f"The remote {shown} cannot be used ({type(error).__name__}: {error}). Check "
+                    "that it is up, has room and lets you in, then try again."
+                ) from None
 
 
 @dataclass(frozen=True)
@@ -93,8 +308,8 @@ def _last_backup(workspace: Workspace, remote: Remote, ours: Backup) -> Backup |
     """The remote's newest, once it is sure that ours would lose nothing of it."""
     if not (names := remote.names()):
         return None
-    version, own = names[-1].partition("-")[0], _backup_names(workspace)
-    if names[-1] not in own and f"{version}-withdrawn" not in own:
+    version, our_names = names[-1].partition("-")[0], _backup_names(workspace)
+    if names[-1] not in our_names and f"{version}-withdrawn" not in our_names:
         raise InputError(
             f"The remote holds a {version} that this workspace lacks: someone else "
             "has published, or it is another workspace's. Restore from it, or use another."
@@ -117,18 +332,18 @@ def back_up(workspace: Workspace, given: str | None) -> BackedUp:
         if not (names := [version.name for version in versions.list_versions(workspace)]):
             raise InputError("There is no version to back up. Publish one with `outagebook run`.")
         if faults := versions.fault_lines(workspace):
-            mend = f"Nothing was backed up, so that a good backup stays good. {versions.MEND}"
-            raise VerificationError("\n".join([*faults, mend]))
+            advice = f"Nothing was backed up, so that a good backup stays good. {versions.MEND}"
+            raise VerificationError("\n".join([*faults, advice]))
         remotes, default = configured_remotes(workspace)
         config = _chosen(remotes, given := given or default)
-        files, outside = belongings(workspace)
+        files, outside = files_to_back_up(workspace)
         files = {
             n: path for n, path in files.items() if not path.is_relative_to(str(config["url"]))
         }
         files[_STAGES], files[_REMOTES] = files.pop("dvc.yaml"), folder / _REMOTES
         public = {
-            name: {key: value for key, value in own.items() if not _SECRET.search(key)}
-            for name, own in remotes.items()
+            name: {key: value for key, value in options.items() if not _SECRET.search(key)}
+            for name, options in remotes.items()
         }
         used = given if given in remotes else None
         write_json(files[_REMOTES], {"remotes": public, "default": default, "used": used})
@@ -159,7 +374,7 @@ def _newest_readable(remote: Remote, url: str) -> tuple[Backup, list[str]]:
 
 
 def _fetch_files(remote: Remote, backup: Backup, root: Path) -> list[str]:
-    """Returns the names of those that are damaged or missing."""
+    """Fetch a backup's files, and return the names of the damaged or missing ones."""
 
     def fetch(name: str) -> bool:
         if PureWindowsPath(name).anchor or ".." in PureWindowsPath(name).parts:

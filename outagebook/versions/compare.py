@@ -9,8 +9,8 @@ from outagebook.datasets.archive import figure_tables
 from outagebook.errors import OutagebookError
 from outagebook.report.comparison import Changes
 from outagebook.versions.diff import compare
+from outagebook.versions.publication import Rebuild
 from outagebook.versions.published import PublishedVersion
-from outagebook.versions.rebuilding import Rebuild
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.snapshot import Snapshot
 
@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 
 def _new_inputs(old: PublishedVersion, new: PublishedVersion) -> Snapshot:
     """The new files, and the old ones that are gone only because the settings dropped them."""
-    before, after = (Snapshot.from_json(edition.manifest["inputs"]) for edition in (old, new))
+    before, after = (Snapshot.from_json(version.manifest["inputs"]) for version in (old, new))
     present = {(file.part, file.owner) for file in after.files}
     dropped = [
         file
@@ -38,13 +38,15 @@ def compare_editions(
     rebuild: Rebuild,
     limit: int | None = None,
 ) -> Changes:
+    """Compare two versions, splitting each figure's move between data and settings."""
+
     @cache
     def new_data_old_settings() -> dict[str, pd.DataFrame]:
         log.info("rebuilding the new data under the old settings, to tell their effects apart")
         inputs, settings = _new_inputs(old, new), old.manifest["settings"]
         try:
-            with rebuild(workspace, inputs, settings, figures_only=True) as apart:
-                return figure_tables(apart)
+            with rebuild(workspace, inputs, settings, figures_only=True) as rebuilt:
+                return figure_tables(rebuilt)
         except OutagebookError:
             return {}  # the old settings cannot read the new data, so there is no split
 

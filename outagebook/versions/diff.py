@@ -1,4 +1,4 @@
-"""Everything that differs between two versions, as plain JSON values."""
+"""Comparing two versions: records, register, files, settings and figures, as JSON values."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -11,9 +11,10 @@ from outagebook.store.tables import as_rows
 from outagebook.versions.annual_changes import annual_changes
 from outagebook.versions.figure_changes import (
     Midway,
+    changed_tables,
     figures_as_json,
     flipped_verdicts,
-    moved_figures,
+    verdict_cells,
 )
 from outagebook.versions.index_bridges import moved_indices
 from outagebook.versions.published import PublishedVersion
@@ -112,11 +113,14 @@ def compare(
     limit: int | None = None,
 ) -> Changes:
     """What changed from `old` to `new`. Each list stops at `limit`; the counts are of all."""
-    records, figures = record_changes(old, new), moved_figures(old, new)
-    causes = causes_of_change(old.manifest, new.manifest)
-    assets, verdicts = _changed_assets(old, new), flipped_verdicts(figures, old, new)
-    # A limit is shared out, so that one long table does not crowd out the others.
-    listed = figures if limit is None else figures.groupby("table", sort=False).head(limit)
+    moved, listed, flipped = 0, [], []
+    for table in changed_tables(old, new):
+        moved += int(table.differs.sum())
+        # Each table has the whole limit, so that a long one does not crowd out the others.
+        listed += table.cells(limit=limit)
+        flipped += verdict_cells(table)
+    records, causes = record_changes(old, new), causes_of_change(old.manifest, new.manifest)
+    assets, verdicts = _changed_assets(old, new), flipped_verdicts(flipped, old, new)
     settings, code = (
         _changed_leaves(old.manifest[n], new.manifest[n]) for n in ("settings", "code")
     )
@@ -124,7 +128,7 @@ def compare(
         "from": old.name,
         "to": new.name,
         "causes": causes,
-        "counts": {"verdicts": len(verdicts), "assets": len(assets), "figures": len(figures)},
+        "counts": {"verdicts": len(verdicts), "assets": len(assets), "figures": moved},
         "verdicts": verdicts[:limit],
         "records": records_as_json(records, old, new, limit),
         "register": assets[:limit],

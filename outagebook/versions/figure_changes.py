@@ -1,8 +1,9 @@
-"""Each published figure that moved, and each verdict that flipped."""
+"""Comparing two versions' result tables: the figures that moved and the verdicts that flipped."""
 
 import filecmp
-from collections.abc import Callable, Iterator
-from typing import TypeGuard
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple, TypeGuard
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,14 @@ from outagebook.versions.published import KEYS, PublishedVersion
 
 # A last digit that differs between two processors is no change of a figure.
 _TOLERANCE = 1e-9
-_LONG = 1000  # rows
+# Tables are listed in this order, whichever stage makes them, and the others follow.
+_LISTED_FIRST = """
+    homogeneity homogeneity_rates classes fits common_sigma other_fits annual trend
+    customer_indices equipment causes cause_classes major_event_days monthly worst_assets
+    asset_downtime fleet regression indices index_causes index_thresholds customer_experience
+    scorecard worst_feeders circuits
+"""
+_TABLES = tuple(dict.fromkeys([*_LISTED_FIRST.split(), *KEYS]))
 _VERDICTS = {
     ("fits", "lognormal_holds"): ("The lognormal law for {group}", "accepted", "rejected"),
     ("trend", "verdict"): ("The trend for {group}",),
@@ -38,9 +46,41 @@ _VERDICTS = {
     ),
 }
 _AFTER_IS = {"cannot be told from steady": "not to be told from steady"}
-COLUMNS = ["table", "key", "column", "old", "new"]
 # Gives a table as it would be with the new data under the old settings.
 Midway = Callable[[str], pd.DataFrame | None]
+
+
+class Cell(NamedTuple):
+    """A cell that differs. `old` or `new` is NaN where a version lacks it."""
+
+    table: str
+    key: tuple[object, ...]
+    column: str
+    old: object
+    new: object
+
+
+@dataclass(frozen=True)
+class TableChanges:
+    """A table of both versions on the same rows and columns, and which of its cells differ."""
+
+    name: str
+    keys: pd.DataFrame
+    before: pd.DataFrame
+    after: pd.DataFrame
+    differs: np.ndarray
+
+    def cells(self, columns: Collection[str] | None = None, limit: int | None = None) -> list[Cell]:
+        """The first cells that differ, row by row, in some columns or in all."""
+        names = self.after.columns
+        differs = self.differs if columns is None else self.differs & names.isin(columns)
+        rows = np.flatnonzero(differs.any(axis=1))[:limit]
+        keys = _key_tuples(self.keys.iloc[rows])
+        before, after = (table.iloc[rows].to_numpy(object) for table in (self.before, self.after))
+        return [
+            Cell(self.name, keys[at], names[column], before[at, column], after[at, column])
+            for at, column in np.argwhere(differs[rows])[:limit].tolist()
+        ]
 
 
 def _differs(old: pd.Series, new: pd.Series) -> np.ndarray:
@@ -49,50 +89,40 @@ def _differs(old: pd.Series, new: pd.Series) -> np.ndarray:
     return ((old.astype(object) != new.astype(object)) & (old.notna() | new.notna())).to_numpy()
 
 
-def _keyed(table: pd.DataFrame, name: str) -> pd.DataFrame:
-    keys = list(KEYS[name])
-    table = table.drop_duplicates(keys).drop(columns=["note", "note_code"], errors="ignore")
-    named = table[keys]
+def _key_tuples(keys: pd.DataFrame) -> list[tuple[object, ...]]:
     if "month" in keys:  # a year's row has none, and NaN would not equal itself
-        named = named.assign(month=named["month"].astype("Int64").to_numpy(object, na_value=None))
-    index = pd.Index(list(named.itertuples(False, None)), object, tupleize_cols=False)
-    return table.set_index(index).drop(columns=keys)
+        keys = keys.assign(month=keys["month"].astype("Int64").to_numpy(object, na_value=None))
+    return list(keys.itertuples(index=False, name=None))
 
 
-def _unlike_rows(name: str, old: PublishedVersion, new: PublishedVersion) -> list[pd.DataFrame]:
-    """Each version's table, less the rows that the other has too: of a long one, nearly all."""
-    tables = [edition.table(name).drop_duplicates(list(KEYS[name])) for edition in (old, new)]
-    if len(tables[0]) < _LONG or not tables[0].dtypes.equals(tables[1].dtypes):
-        return tables
-    is_unlike = ~pd.concat(tables).duplicated(keep=False).to_numpy()
-    return [tables[0][is_unlike[: len(tables[0])]], tables[1][is_unlike[len(tables[0]) :]]]
-
-
-def _moved(name: str, old: PublishedVersion, new: PublishedVersion) -> Iterator[pd.DataFrame]:
-    paths = [edition.path(f"{name}.csv") for edition in (old, new)]
-    if all(path.exists() for path in paths) and filecmp.cmp(paths[0], paths[1], shallow=False):
-        return
-    before, after = (_keyed(table, name) for table in _unlike_rows(name, old, new))
-    rows = after.index.append(before.index[~before.index.isin(after.index)])
-    columns = list(dict.fromkeys([*after, *before]))
-    before, after = (table.reindex(index=rows, columns=columns) for table in (before, after))
-    for column in columns:
-        if (at := np.flatnonzero(_differs(before[column], after[column]))).size:
-            old_values, new_values = (t[column].to_numpy(object)[at] for t in (before, after))
-            found = {"key": rows[at].to_numpy(), "old": old_values, "new": new_values, "order": at}
-            yield pd.DataFrame(found).assign(table=name, column=column)
-
-
-def moved_figures(old: PublishedVersion, new: PublishedVersion) -> pd.DataFrame:
-    """One row for each cell that differs; `old` or `new` is empty where a version lacks it."""
-    tables = [
-        pd.concat(cells).sort_values("order", kind="stable")
-        for name in KEYS
-        if (cells := list(_moved(name, old, new)))
-    ]
-    return (
-        pd.concat(tables, ignore_index=True)[COLUMNS] if tables else pd.DataFrame(columns=COLUMNS)
+def _table_changes(name: str, old: PublishedVersion, new: PublishedVersion) -> TableChanges:
+    """The rows are those of the new table, and then those that only the old one has."""
+    tables, key_names = [version.table(name) for version in (new, old)], list(KEYS[name])
+    keys = pd.concat([table[key_names] for table in tables], ignore_index=True)
+    numbers = pd.Index(keys.groupby(key_names, sort=False, dropna=False).ngroup().factorize()[0])
+    keys = keys[~numbers.duplicated()]
+    names = dict.fromkeys([*tables[0], *tables[1]])
+    columns = [column for column in names if column not in {*key_names, "note", "note_code"}]
+    after, before = (
+        table.set_axis(rows)[~rows.duplicated()].reindex(index=range(len(keys)), columns=columns)
+        for table, rows in zip(
+            tables, (numbers[: len(tables[0])], numbers[len(tables[0]) :]), strict=True
+        )
     )
+    differs = np.zeros(after.shape, bool)
+    for number, column in enumerate(columns):
+        differs[:, number] = _differs(before[column], after[column])
+    return TableChanges(name, keys, before, after, differs)
+
+
+def changed_tables(
+    old: PublishedVersion, new: PublishedVersion, names: Iterable[str] = _TABLES
+) -> Iterator[TableChanges]:
+    """The tables of figures whose files differ, loaded one at a time."""
+    for name in names:
+        before, after = (version.path(f"{name}.csv") for version in (old, new))
+        if not (before.exists() and after.exists() and filecmp.cmp(before, after, shallow=False)):
+            yield _table_changes(name, old, new)
 
 
 def _figure(
@@ -114,18 +144,25 @@ def _verdict(figure: FigureMove, subject: str, *words: str) -> Verdict:
     return {**figure, "text": f"{subject.format(**named)} was {was} and is now {now}."}
 
 
-def _latest_models(edition: PublishedVersion) -> pd.DataFrame:
-    """By group. A version without a `verdict` went by the spectral radius alone."""
-    models = edition.table("models").groupby("group", sort=False).tail(1).set_index("group")
+def _latest_models(version: PublishedVersion) -> pd.DataFrame:
+    """The last model of each group. Release 0.1 has `stable` in place of a `verdict`."""
+    models = version.table("models").groupby("group", sort=False).tail(1).set_index("group")
     if len(models) and "verdict" not in models:
         return models.assign(verdict=np.where(models["stable"], "stable", "not stable"))
     return models
 
 
+def verdict_cells(table: TableChanges) -> list[Cell]:
+    """The verdicts that both versions give, and that differ."""
+    cells = table.cells([column for name, column in _VERDICTS if name == table.name])
+    return [cell for cell in cells if pd.notna(cell.old) and pd.notna(cell.new)]
+
+
 def flipped_verdicts(
-    figures: pd.DataFrame, old: PublishedVersion, new: PublishedVersion
+    cells: list[Cell], old: PublishedVersion, new: PublishedVersion
 ) -> list[Verdict]:
-    verdicts, last = [], [_latest_models(edition) for edition in (old, new)]
+    """The latest models' changes of stability, and then the `verdict_cells`, in sentences."""
+    verdicts, last = [], [_latest_models(version) for version in (old, new)]
     for group in last[1].index.intersection(last[0].index):
         before, after = (models.loc[group] for models in last)
         if before["verdict"] != after["verdict"]:
@@ -134,10 +171,9 @@ def flipped_verdicts(
             was, now = (_AFTER_IS.get(row["verdict"], row["verdict"]) for row in (before, after))
             text = f"The latest model for {_named(group)} was {was} and is now {now}."
             verdicts.append(Verdict(**figure, text=text))
-    both = figures.dropna(subset=["old", "new"])
     for (table, column), words in _VERDICTS.items():
-        own = both[(both["table"] == table) & (both["column"] == column)]
-        verdicts += [_verdict(_figure(*row), *words) for row in own.itertuples(index=False)]
+        flipped = [cell for cell in cells if (cell.table, cell.column) == (table, column)]
+        verdicts += [_verdict(_figure(*cell), *words) for cell in flipped]
     return verdicts
 
 
@@ -145,26 +181,32 @@ def _is_number(value: Value) -> TypeGuard[float]:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
-def figures_as_json(figures: pd.DataFrame, causes: list[str], midway: Midway) -> list[FigureMove]:
+def _by_column_and_key(table: pd.DataFrame, name: str) -> dict[str, dict[object, object]]:
+    table = table.drop_duplicates(list(KEYS[name]))
+    keys = _key_tuples(table[list(KEYS[name])])
+    return {column: dict(zip(keys, table[column], strict=True)) for column in table}
+
+
+def figures_as_json(cells: list[Cell], causes: list[str], midway: Midway) -> list[FigureMove]:
     """The figures, each number's move split between data and settings where that can be done.
 
     `causes` are those of `data`, `settings` and `code` that differ between the versions. With
     both of the first two, the data's part is the move under the old settings.
     """
     middles = (
-        {name: midway(name) for name in figures["table"].unique()}
+        {name: midway(name) for name in {cell.table for cell in cells}}
         if {"data", "settings"} <= set(causes)
         else {}
     )
-    keyed = {name: _keyed(t, name).to_dict() for name, t in middles.items() if t is not None}
+    keyed = {name: _by_column_and_key(t, name) for name, t in middles.items() if t is not None}
     listed = []
-    for row in figures.itertuples(index=False):
-        figure = _figure(*row)
+    for cell in cells:
+        figure = _figure(*cell)
         old, new = figure["old"], figure["new"]
         if _is_number(old) and _is_number(new):
             middle: Value = new if "data" in causes else old
             if {"data", "settings"} <= set(causes):
-                middle = plain_value(keyed.get(row.table, {}).get(row.column, {}).get(row.key))
+                middle = plain_value(keyed.get(cell.table, {}).get(cell.column, {}).get(cell.key))
             if _is_number(middle) and {"data", "settings"} & set(causes):
                 figure["from_data"], figure["from_settings"] = middle - old, new - middle
         listed.append(figure)

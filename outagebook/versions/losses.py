@@ -1,4 +1,4 @@
-"""What the version before had and this one lacks: records, assets, corrections and months.
+"""Finding lost input: records, assets, corrections and months that the version before had.
 
 A loss stays a question from version to version, until the input is back or the loss is accepted.
 """
@@ -6,22 +6,18 @@ A loss stays a question from version to version, until the input is back or the 
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
 from typing import cast
 
-import numpy as np
 import pandas as pd
-import pyarrow.parquet as pq
 
 from outagebook.archive.deliveries import month_from_text, month_text
 from outagebook.archive.made_ids import MADE_PREFIX
 from outagebook.archive.set_aside import LAYOUT, REPEAT
 from outagebook.archive.status import month_numbers
 from outagebook.checks.questions import question_id
-from outagebook.datasets.archive import RECORDS_FILE
 from outagebook.findings import Finding, Subject, Value
-from outagebook.store.tables import as_frame
 from outagebook.versions.published import PublishedVersion
+from outagebook.versions.queries import LOCAL_MONTH, open_tables
 
 # So many records may move to another month by an edit of their dates before it is a loss.
 _MOVED = 3
@@ -29,7 +25,7 @@ _MOVED = 3
 
 @dataclass(frozen=True)
 class _Pair:
-    """`carried` are the old version's own losses that nobody has accepted."""
+    """Two versions. `carried` are the losses of the old one that nobody has accepted."""
 
     old: PublishedVersion
     new: PublishedVersion
@@ -38,16 +34,16 @@ class _Pair:
     def former(self, source: str) -> str:
         """A source's name in the old version, if it took the place of one that has gone."""
         old, new = (
-            [own["name"] for own in edition.manifest["settings"]["sources"]]
-            for edition in (self.old, self.new)
+            [source["name"] for source in version.manifest["settings"]["sources"]]
+            for version in (self.old, self.new)
         )
         came, went = [n for n in new if n not in old], [n for n in old if n not in new]
         return went[came.index(source)] if source in came and len(came) == len(went) else source
 
     def files(
-        self, edition: PublishedVersion, part: str, owner: str | None = None
+        self, version: PublishedVersion, part: str, owner: str | None = None
     ) -> dict[str, str]:
-        files = edition.manifest["inputs"]["files"]
+        files = version.manifest["inputs"]["files"]
         return {
             f["name"]: f["sha256"]
             for f in files
@@ -61,10 +57,10 @@ class _Pair:
         return [name for name, sha in before.items() if sha not in now]
 
     def earlier(self, code: str, source: str) -> Finding | None:
-        own = (
+        found = (
             f for f in self.carried if f.code == code and f.subject.source == self.former(source)
         )
-        return next(own, None)
+        return next(found, None)
 
     def finding(self, code: str, source: str, is_new: bool, size: int, **numbers: Value) -> Finding:
         earlier = self.earlier(code, source)
@@ -74,40 +70,45 @@ class _Pair:
         return replace(found, setting={"accepted_losses": [question_id(found)]})
 
 
-def _in_parts(edition: PublishedVersion, *columns: str) -> Iterator[pd.DataFrame]:
-    """The records, a row group at a time."""
-    with pq.ParquetFile(edition.path(RECORDS_FILE)) as file:
-        for group in range(file.num_row_groups):
-            yield as_frame(file.read_row_group(group, columns))
-
-
-def _rows_by_month(edition: PublishedVersion, source: Mapping[str, str]) -> dict[str, int]:
+def _rows_by_month(version: PublishedVersion, source: Mapping[str, str]) -> dict[str, int]:
     """A source's outages by the month of their start, whether they count or are set aside."""
-    aside = edition.table("set_aside")
-    aside = aside[(aside["source"] == source["name"]) & ~aside["kind"].isin([REPEAT, LAYOUT])]
-    starts = pd.to_datetime(aside["start"], utc=True, format="ISO8601", errors="coerce").dropna()
-    local = starts.dt.tz_convert(source["timezone"]).dt.tz_localize(None).dt.as_unit("s")
-    rows = Counter(month_numbers(local).tolist())
-    for records in _in_parts(edition, "source", "start_local"):
-        months = month_numbers(records["start_local"])[records["source"] == source["name"]]
-        rows.update(pd.Series(months).value_counts().to_dict())
-    return {month_text(month): own for month, own in rows.items()}
+    with open_tables(records=version.records_path, set_aside=version.set_aside_path) as database:
+        counts = database.rows(
+            f"SELECT {LOCAL_MONTH}, count(*) FROM records WHERE source = $source GROUP BY ALL",
+            source=source["name"],
+        )
+        set_aside = database.frame(
+            "SELECT start FROM set_aside WHERE source = $source AND kind NOT IN $not_outages",
+            source=source["name"],
+            not_outages=[REPEAT, LAYOUT],
+        )
+    starts = pd.to_datetime(set_aside["start"], utc=True, format="ISO8601", errors="coerce")
+    local = starts.dropna().dt.tz_convert(source["timezone"]).dt.tz_localize(None).dt.as_unit("s")
+    rows = Counter(dict(counts)) + Counter(month_numbers(local).tolist())
+    return {month_text(month): count for month, count in sorted(rows.items())}
 
 
 def _have_moved(pair: _Pair, source: str, months: Collection[str], is_even: bool) -> bool:
     """Whether the old records of these months are all still there, by their ids.
 
-    A made id changes with its start. Then the other months must have gained just as many.
+    A made id changes with its start. Such records have moved if other months gained just as many,
+    which `is_even` says.
     """
-    numbers, found = [*map(month_from_text, months)], []
-    for old in _in_parts(pair.old, "source", "start_local", "id"):
-        is_own = np.isin(month_numbers(old["start_local"]), numbers)
-        found.append(old["id"][is_own & (old["source"] == pair.former(source))])
-    gone = pd.concat(found)
-    for table in chain(_in_parts(pair.new, "source", "id"), [pair.new.table("set_aside")]):
-        ids = table["id"][table["source"] == source]
-        gone = gone[~gone.isin(ids[ids.isin(gone)])]
-    return gone.empty or (is_even and bool(gone.str.startswith(MADE_PREFIX).all()))
+    old, new = pair.old.records_path, pair.new.records_path
+    with open_tables(old=old, new=new, set_aside=pair.new.set_aside_path) as database:
+        gone, gone_with_made_id = database.rows(
+            f"""
+            SELECT count(*), count(*) FILTER (starts_with(id, $made)) FROM old
+            ANTI JOIN (SELECT id FROM new WHERE source = $source) USING (id)
+            ANTI JOIN (SELECT id FROM set_aside WHERE source = $source) USING (id)
+            WHERE source = $former AND {LOCAL_MONTH} IN $months
+            """,
+            made=MADE_PREFIX,
+            source=source,
+            former=pair.former(source),
+            months=[*map(month_from_text, months)],
+        )[0]
+    return gone == (gone_with_made_id if is_even else 0)
 
 
 def _lost_records(
@@ -119,7 +120,7 @@ def _lost_records(
     fewer = {}
     if files:
         old_sources = pair.old.manifest["settings"]["sources"]
-        old_source = next(own for own in old_sources if own["name"] == pair.former(name))
+        old_source = next(old for old in old_sources if old["name"] == pair.former(name))
         before = _rows_by_month(pair.old, old_source)
         fewer = {month: rows for month, rows in before.items() if now.get(month, 0) < rows}
         lacking = sum(rows - now.get(month, 0) for month, rows in fewer.items())
@@ -159,12 +160,14 @@ def _lost_names(
         yield pair.finding(code, source, bool(before - now), len(gone), names=gone)
 
 
-def _assets(edition: PublishedVersion) -> set[str]:
-    return set() if edition.register is None else set(edition.register["asset"])
+def _assets(version: PublishedVersion) -> set[str]:
+    return set() if version.register is None else set(version.register["asset"])
 
 
-def _with_outages(edition: PublishedVersion) -> set[str]:
-    return {name for own in _in_parts(edition, "asset") for name in own["asset"].dropna().unique()}
+def _with_outages(version: PublishedVersion) -> set[str]:
+    with open_tables(records=version.records_path) as database:
+        query = "SELECT DISTINCT asset FROM records WHERE asset IS NOT NULL"
+        return {asset for (asset,) in database.rows(query)}
 
 
 def _lost_assets(pair: _Pair, source: str) -> Iterator[Finding]:
@@ -176,12 +179,13 @@ def _lost_assets(pair: _Pair, source: str) -> Iterator[Finding]:
     yield from _lost_names(pair, "lost_input.lost_assets", source, before, _assets(pair.new))
 
 
-def _corrected(edition: PublishedVersion, source: str) -> set[str]:
-    table = edition.table("corrections")
+def _corrected(version: PublishedVersion, source: str) -> set[str]:
+    table = version.table("corrections")
     return set(table["id"][table["source"] == source])
 
 
 def find_losses(old: PublishedVersion, new: PublishedVersion) -> list[Finding]:
+    """The losses since `old`, and those of `old` that are neither restored nor accepted."""
     sources = new.manifest["settings"]["sources"]
     accepted = {name for source in sources for name in source["accepted_losses"]}
     stored = map(Finding.from_json, old.manifest.get("losses", []))
@@ -205,8 +209,9 @@ def find_losses(old: PublishedVersion, new: PublishedVersion) -> list[Finding]:
 def with_lost_history(
     losses: list[Finding], withdrawn: PublishedVersion, new: PublishedVersion
 ) -> list[Finding]:
-    """Adds what only a withdrawn version had pulled, as `keep_history` keeps no file of it."""
-    kept = {own["name"] for own in new.manifest["settings"]["sources"] if own.get("keep_history")}
+    """Add the records that only a withdrawn version had, which `keep_history` does not keep."""
+    sources = new.manifest["settings"]["sources"]
+    kept = {source["name"] for source in sources if source.get("keep_history")}
     asked = {(found.code, found.subject.source) for found in losses}
     return losses + [
         found

@@ -1,12 +1,13 @@
-"""Making the next version from what the stages built, with its comparison to the one before."""
+"""Publishing what the stages built as the next version, compared with the one before."""
 
 import datetime as dt
 import shutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 from outagebook.errors import VerificationError
 from outagebook.findings import Finding
@@ -20,22 +21,36 @@ from outagebook.store.files import (
     write_text,
 )
 from outagebook.versions.marking import remark
-from outagebook.versions.rebuilding import Rebuild
 from outagebook.workspace import versions
 from outagebook.workspace.folders import ROWS_TO_MEND, STOPPED_ON_LOSSES, Workspace
 from outagebook.workspace.marks import Kind, read_marks
 from outagebook.workspace.resolved import as_written
 from outagebook.workspace.settings import Settings
-from outagebook.workspace.snapshot import read_snapshot
+from outagebook.workspace.snapshot import Snapshot, read_snapshot
 
 if TYPE_CHECKING:
     from outagebook.report.changes import MovedApproved
 
 CHANGES = "changes.json"
 SUMMARY = "summary.json"
-_HOLDER = "last-run.json"
+_LAST_RUN = "last-run.json"
 # The page and changes.json list this many records; `outagebook diff` lists all.
 _LISTED = 200
+
+
+class Rebuild(Protocol):
+    """Runs the stages on stored inputs and settings, and gives the temporary workspace."""
+
+    def __call__(
+        self,
+        workspace: Workspace,
+        inputs: Snapshot,
+        settings: Mapping[str, object],
+        *,
+        today: dt.date | None = ...,
+        figures_only: bool = ...,
+        begin: Callable[[str], None] = ...,
+    ) -> AbstractContextManager[Workspace]: ...
 
 
 def built_files(workspace: Workspace) -> dict[str, Path]:
@@ -100,14 +115,14 @@ def _publish_next(
         **about,
     }
     with versions.drafting(workspace, name) as draft:
-        with ThreadPoolExecutor(1) as beside:
-            copied = beside.submit(copy_files, built_files(workspace), draft.folder)
+        with ThreadPoolExecutor(1) as pool:
+            copied = pool.submit(copy_files, built_files(workspace), draft.folder)
             old, losses = standing and PublishedVersion.verified(standing), []
         copied.result()
         new, changes = PublishedVersion(draft.folder, manifest), None
         if settings.checks.lost_input != "off":
             losses = find_losses(old, new) if old else []
-            if last and last.withdrawal and any(own.keep_history for own in settings.sources):
+            if last and last.withdrawal and any(source.keep_history for source in settings.sources):
                 losses = with_lost_history(losses, PublishedVersion.verified(last), new)
         hold_losses(workspace, settings, losses)
         manifest |= report_losses(workspace, settings, draft.folder, losses)
@@ -116,14 +131,16 @@ def _publish_next(
             write_json(draft.folder / CHANGES, changes)
         moved = moved_approved(workspace, new)
         finish_page(draft.folder, name, changes, moved)
-        told = " ".join([summary(changes), *map(approved_sentence, moved)])
+        sentences = " ".join([summary(changes), *map(approved_sentence, moved)])
         return versions.publish(
-            workspace, draft, {**manifest, "changes": told, "moved_approved": moved}
+            workspace, draft, {**manifest, "changes": sentences, "moved_approved": moved}
         )
 
 
-def _holder(workspace: Workspace, content_id: str, is_yearly: bool) -> versions.Version | None:
-    """The version that makes publishing this content needless, if there is one."""
+def _version_with_content(
+    workspace: Workspace, content_id: str, is_yearly: bool
+) -> versions.Version | None:
+    """The version that already holds this content, if there is one."""
     latest = versions.latest_standing(workspace)
     # A year that is closed again keeps its version, or LATEST would go back to that year.
     standing = versions.standing_versions(workspace)[0 if is_yearly else -1 :]
@@ -154,9 +171,9 @@ def publish_if_changed(
     built = {name: hashes.of_ours(path) for name, path in built_files(workspace).items()}
     hashes.save()
     content_id, is_yearly = digest([content, built]), origin["trigger"] == "yearly"
-    # Also if nothing is published, as it mends a damaged copy.
+    # Also if nothing is published, as it repairs a damaged copy.
     versions.store_inputs(workspace, read_snapshot(workspace))
-    if version := _holder(workspace, content_id, is_yearly):
+    if version := _version_with_content(workspace, content_id, is_yearly):
         versions.point_latest(workspace)  # a killed run may not have got that far
         if origin["note"] not in {"", version.manifest["note"]}:
             remark(workspace, version, Kind.NOTE, str(origin["note"]))
@@ -166,7 +183,7 @@ def publish_if_changed(
         )
     if is_yearly and (year := _year_closed(version, settings)):
         remark(workspace, version, Kind.CLOSES, year)
-    write_json(workspace.private / _HOLDER, version.name)
+    write_json(workspace.private / _LAST_RUN, version.name)
 
 
 def _year_closed(version: versions.Version, settings: Settings) -> str | None:
@@ -180,4 +197,4 @@ def _year_closed(version: versions.Version, settings: Settings) -> str | None:
 
 def version_of_last_run(workspace: Workspace) -> versions.Version:
     """The version that holds the result of the run that has just ended. It may be withdrawn."""
-    return versions.Version(workspace.reports / read_json(workspace.private / _HOLDER))
+    return versions.Version(workspace.reports / read_json(workspace.private / _LAST_RUN))

@@ -1,21 +1,20 @@
-"""A version's tables and settings, loaded when they are asked for."""
+"""Reading a published version: its settings and its tables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from outagebook.analysis.coverage import Coverage
 from outagebook.analysis.exposure import exposure_by_asset
-from outagebook.analysis.groups import group_condition
 from outagebook.archive.period import coverage_of
-from outagebook.archive.record_columns import as_counted
 from outagebook.datasets.archive import INCIDENTS_FILE, RECORDS_FILE, incidents_path
 from outagebook.store.tables import read_csv, read_parquet
-from outagebook.versions.selection import Selection, positions_of, rows_at
+from outagebook.versions.queries import open_tables, read_rows
 from outagebook.workspace.resolved import as_written
 from outagebook.workspace.settings import Settings
 from outagebook.workspace.stage_graph import declared_stages
@@ -40,13 +39,13 @@ class PublishedVersion:
 
     @classmethod
     def of(cls, version: Version) -> "PublishedVersion":
-        """With the defaults of any settings that its release did not have yet."""
+        """Open a version, filling in the defaults of settings that its release did not have."""
         settings = as_written(Settings.model_validate(version.manifest["settings"]))
         return cls(version.folder, {**version.manifest, "settings": settings})
 
     @classmethod
     def verified(cls, version: Version) -> "PublishedVersion":
-        """No answer is given from tables that were changed after publication."""
+        """Open a version, unless one of its tables was changed after publication."""
         require_sound(version, output_faults(version, "tables/"))
         return cls.of(version)
 
@@ -80,30 +79,30 @@ class PublishedVersion:
             read_csv(path, sorted(_TEXT)) if path.exists() else pd.DataFrame(columns=KEYS.get(name))
         )
 
-    @cached_property
-    def records(self) -> pd.DataFrame:
-        return read_parquet(self.path(RECORDS_FILE))
-
-    @cached_property
-    def incidents(self) -> pd.DataFrame:
-        own = read_parquet(self.path(INCIDENTS_FILE)) if self.joins_records else self.records
-        return as_counted(own)
+    @property
+    def records_path(self) -> Path:
+        return self.path(RECORDS_FILE)
 
     @property
     def incidents_path(self) -> Path:
         return incidents_path(self.folder / "tables")
 
-    def select(self, wanted: Selection, columns: Sequence[str] | None = None) -> pd.DataFrame:
-        """Some of the incidents, read without the others."""
-        path = self.incidents_path
-        return rows_at(path, positions_of(path, wanted, self.group_by), columns)
+    @property
+    def set_aside_path(self) -> Path:
+        return self.path("set_aside.csv")
 
-    def parts_of(self, incidents: pd.DataFrame) -> pd.DataFrame:
-        """The records of those of these incidents that have several."""
-        if not self.joins_records:
-            return self.records[:0].assign(incident="")
-        several = incidents["incident"][incidents["parts"] > 1]
-        return self.records[self.records["incident"].isin(several)]
+    def record_positions(self, incidents: pd.Series) -> np.ndarray:
+        """The positions of the records of these incidents, which are given by name."""
+        with open_tables(records=self.records_path) as database:
+            database.add_frame("wanted", incidents.to_frame())
+            query = "SELECT _row FROM records WHERE incident IN (FROM wanted) ORDER BY _row"
+            return database.arrow(query)["_row"].to_numpy()
+
+    def joined_records(self, incidents: pd.DataFrame) -> pd.DataFrame:
+        """The records of those of these incidents that have more than one."""
+        several = incidents["incident"][incidents["parts"] > 1] if self.joins_records else []
+        positions = self.record_positions(several) if len(several) else np.empty(0, int)
+        return read_rows(self.records_path, positions)
 
     @cached_property
     def register(self) -> pd.DataFrame | None:
@@ -111,10 +110,5 @@ class PublishedVersion:
         return read_parquet(path) if path.exists() else None
 
     def exposure(self, group: str, year: int) -> pd.Series:
-        """By asset; with no register, one entry with no name."""
+        """The exposure of each asset; with no register, one entry with no name."""
         return exposure_by_asset(self.register, self.coverage, year, self.group_by, group)[0]
-
-    def in_group(self, records: pd.DataFrame, group: str) -> pd.DataFrame:
-        for column, value in group_condition(self.group_by, group).items():
-            records = records[records[column].astype("str") == value]
-        return records

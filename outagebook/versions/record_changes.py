@@ -1,4 +1,8 @@
-"""Which records were added, removed or changed between two versions."""
+"""Which records were added, removed or changed between two versions.
+
+Rows that are equal in both versions cancel one to one. Of the rest, an old and a new row with the
+same source and id are one changed record; where an id repeats, its rows pair in their order.
+"""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,141 +14,168 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from outagebook.archive.set_aside import REPEAT
-from outagebook.datasets.archive import RECORDS_FILE, incidents_path
-from outagebook.reading.hashing import exact_values, row_keys
 from outagebook.report.comparison import Record, Records
-from outagebook.store.row_groups import group_digests
-from outagebook.store.tables import as_frame, as_rows
-from outagebook.threads import on_threads
+from outagebook.store.database import sql_name
+from outagebook.store.row_groups import differing_rows
+from outagebook.store.tables import as_rows
 from outagebook.versions.published import PublishedVersion
+from outagebook.versions.queries import open_tables, read_rows
 
 _SHOWN = ["source", "id", "asset", "start", "duration_h", "cause", "status", "file", "sheet", "row"]
 # Where a record stands in its file is no change of it; the rest follow from other columns.
 _IGNORED = {"file", "sheet", "row", "flags", "start_local", "cause_group", "cause_class"}
 _IGNORED |= {"incident", "parts"}
+# Only a version that has a forgotten outage has that column.
+_DEFAULTS = {"forgotten": False}
 _Reasons = dict[tuple[str, str, str], str]
-_BLOCK_ROWS = 65_536
+
+# What is hashed of each type of column, such that an empty cell equals a missing column.
+_HASHED = {
+    # DuckDB's hash of text lets changes of the 8th and 16th byte cancel, once in 256 times.
+    # They do not also cancel when the text is shifted by four bytes.
+    "text": "concat({0}::VARCHAR), concat('    ', {0}::VARCHAR)",
+    "time": "epoch_ms({0}::TIMESTAMP)",
+    "number": "coalesce({0}::DOUBLE, 'NaN')",
+}
+_UNMATCHED_PAIRS = """
+    WITH hashes AS MATERIALIZED (
+        SELECT true AS is_old, * FROM old_hashes UNION ALL SELECT false, * FROM new_hashes
+    ), unequal AS (
+        SELECT content, count_if(is_old) AS in_old, count_if(NOT is_old) AS in_new
+        FROM hashes GROUP BY content HAVING in_old <> in_new
+    ), unmatched AS MATERIALIZED (
+        SELECT is_old, _row FROM hashes JOIN unequal USING (content)
+        QUALIFY row_number() OVER (PARTITION BY content, is_old ORDER BY _row)
+            > least(in_old, in_new)
+    ), old_ids AS (
+        SELECT _row, source, id, row_number() OVER (PARTITION BY source, id ORDER BY _row) AS nth
+        FROM old WHERE _row IN (SELECT _row FROM unmatched WHERE is_old)
+    ), new_ids AS (
+        SELECT _row, source, id, row_number() OVER (PARTITION BY source, id ORDER BY _row) AS nth
+        FROM new WHERE _row IN (SELECT _row FROM unmatched WHERE NOT is_old)
+    )
+    SELECT coalesce(old_ids._row, -1) AS old_row, coalesce(new_ids._row, -1) AS new_row
+    FROM old_ids FULL JOIN new_ids USING (source, id, nth)
+    ORDER BY old_row, new_row
+"""
+
+
+@dataclass(frozen=True)
+class FileRows:
+    """Some rows of a Parquet file, by their positions. Only those asked for are read."""
+
+    path: Path
+    positions: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    def read(self, limit: int | None = None) -> pd.DataFrame:
+        return read_rows(self.path, self.positions[:limit])
 
 
 @dataclass(frozen=True)
 class RecordChanges:
-    """`before` and `after` are the changed records, row for row."""
+    """`before` and `after` are the changed records, row for row. `columns` were compared."""
 
-    added: pd.DataFrame
-    removed: pd.DataFrame
-    before: pd.DataFrame
-    after: pd.DataFrame
+    added: FileRows
+    removed: FileRows
+    before: FileRows
+    after: FileRows
     columns: list[str]
 
 
-def _same(old: pa.ChunkedArray, new: pa.ChunkedArray) -> bool:
-    if pa.types.is_dictionary(old.type) and not old.equals(new):
-        return old.cast(pa.string()).equals(new.cast(pa.string()))
-    return old.equals(new)
+def _column_types(path: Path) -> dict[str, str]:
+    """The compared columns, each with its key in `_HASHED`."""
+    types = {}
+    for field in pq.read_schema(path):
+        is_number = pa.types.is_primitive(field.type)
+        is_time = pa.types.is_timestamp(field.type)
+        types[field.name] = "time" if is_time else "number" if is_number else "text"
+    return {name: kind for name, kind in types.items() if name not in _IGNORED}
 
 
-def _equal_rows(old: pa.Table, new: pa.Table, columns: list[str], from_end: bool) -> int:
-    """How many rows at one end are the same in both, in whole blocks."""
-    rows = 0
-    while rows + _BLOCK_ROWS <= min(len(old), len(new)):
-        rows += _BLOCK_ROWS
-        blocks = [
-            t.slice(len(t) - rows if from_end else rows - _BLOCK_ROWS, _BLOCK_ROWS)
-            for t in (old, new)
-        ]
-        if not all(_same(blocks[0][name], blocks[1][name]) for name in columns):
-            return rows - _BLOCK_ROWS
-    return rows
+def _content_hash(types: dict[str, str], compared: list[tuple[str, str]]) -> str:
+    """SQL for one hash of a row. A column that is of another type here counts as missing."""
+    cells = [
+        _HASHED[kind].format(
+            sql_name(name) if types.get(name) == kind else _DEFAULTS.get(name, "NULL")
+        )
+        for name, kind in compared
+    ]
+    return f"hash({', '.join(cells)})"
 
 
-def _part_digests(path: Path) -> list[str]:
-    return group_digests(path, lambda column: column not in _IGNORED)
-
-
-def _changed_parts(paths: list[Path]) -> list[pa.Table]:
-    """Of each file, the row groups that the other does not hold byte for byte."""
-    digests, tables = on_threads(_part_digests, paths), []
-    for path, own, others in zip(paths, digests, digests[::-1], strict=True):
-        changed = [at for at, part in enumerate(own) if own.count(part) != others.count(part)]
-        with pq.ParquetFile(path) as file:
-            tables.append(file.read_row_groups(changed))
-    return tables
-
-
-def _middles(paths: list[Path]) -> list[pd.DataFrame]:
-    """Both versions' records less their equal years and ends: most changes touch a short time."""
-    tables = _changed_parts(paths)
-    columns = [name for name in tables[0].column_names if name not in _IGNORED]
-    if tables[0].column_names == tables[1].column_names:
-        head = _equal_rows(tables[0], tables[1], columns, from_end=False)
-        tables = [table.slice(head) for table in tables]
-        tail = _equal_rows(tables[0], tables[1], columns, from_end=True)
-        tables = [table.slice(0, len(table) - tail) for table in tables]
-    frames = [as_frame(table) for table in tables]
-    if any("forgotten" in frame for frame in frames):  # only a version that has one has the column
-        return [frame.assign(forgotten=frame.get("forgotten", False)) for frame in frames]
-    return frames
-
-
-def _changes(paths: list[Path]) -> RecordChanges:
-    before, after = _middles(paths)
-    columns = [name for name in dict.fromkeys([*before, *after]) if name not in _IGNORED]
-    old_keys, new_keys = row_keys(before, columns), row_keys(after, columns)
-    before, after = before[~old_keys.isin(new_keys)], after[~new_keys.isin(old_keys)]
-    partner = row_keys(after, ["source", "id"]).get_indexer(row_keys(before, ["source", "id"]))
-    paired = np.zeros(len(after), bool)
-    paired[partner[partner >= 0]] = True
+def _compare_files(old: Path, new: Path) -> RecordChanges:
+    old_types, new_types = _column_types(old), _column_types(new)
+    defaulted = [name for name in _DEFAULTS if name in new_types]
+    columns = list(dict.fromkeys([*old_types, *defaulted, *new_types]))
+    compared = sorted({*old_types.items(), *new_types.items()})
+    ranges = differing_rows(old, new, lambda column: column not in _IGNORED)
+    with open_tables(old=old, new=new) as database:
+        for side, types, rows in zip(("old", "new"), (old_types, new_types), ranges, strict=True):
+            where = " OR ".join(f"_row BETWEEN {r.start} AND {r.stop - 1}" for r in rows)
+            database.execute(
+                f"CREATE VIEW {side}_hashes AS SELECT _row, {_content_hash(types, compared)} "
+                f"AS content FROM {side} WHERE {where or 'false'}"
+            )
+        old_rows, new_rows = (column.to_numpy() for column in database.arrow(_UNMATCHED_PAIRS))
+    is_pair = (old_rows >= 0) & (new_rows >= 0)
     return RecordChanges(
-        after[~paired],
-        before[partner < 0],
-        before[partner >= 0],
-        after.iloc[partner[partner >= 0]],
-        columns,
+        added=FileRows(new, new_rows[old_rows < 0]),
+        removed=FileRows(old, old_rows[new_rows < 0]),
+        before=FileRows(old, old_rows[is_pair]),
+        after=FileRows(new, new_rows[is_pair]),
+        columns=columns,
     )
 
 
 def record_changes(old: PublishedVersion, new: PublishedVersion) -> RecordChanges:
-    return _changes([edition.path(RECORDS_FILE) for edition in (old, new)])
+    return _compare_files(old.records_path, new.records_path)
 
 
 def incident_changes(
     old: PublishedVersion, new: PublishedVersion, records: RecordChanges
 ) -> RecordChanges:
-    """Incidents pair by their first parts' ids, so they are compared just as records are."""
+    """An incident has the id of its first record, so incidents are compared just as records are."""
     if not (old.joins_records or new.joins_records):
         return records
-    return _changes([incidents_path(edition.folder / "tables") for edition in (old, new)])
+    return _compare_files(old.incidents_path, new.incidents_path)
 
 
-def _corrections(old: PublishedVersion, new: PublishedVersion) -> _Reasons:
+def _correction_reasons(old: PublishedVersion, new: PublishedVersion) -> _Reasons:
     """The reason behind each correction that was made or withdrawn, by source, id and column."""
-    made = [
+    before, after = (
         {
             (c.source, c.id, c.column): (c.new, f"{c.reason} ({c.author})")
-            for c in table.itertuples()
+            for c in version.table("corrections").itertuples()
         }
-        for table in (old.table("corrections"), new.table("corrections"))
-    ]
-    withdrawn = {k: f"correction withdrawn: {v[1]}" for k, v in made[0].items() if k not in made[1]}
-    return withdrawn | {k: v[1] for k, v in made[1].items() if made[0].get(k) != v}
+        for version in (old, new)
+    )
+    withdrawn = {k: f"correction withdrawn: {v[1]}" for k, v in before.items() if k not in after}
+    return withdrawn | {k: v[1] for k, v in after.items() if before.get(k) != v}
 
 
-def _changed(changes: RecordChanges, reasons: _Reasons, limit: int | None) -> list[Record]:
-    before, after = changes.before[:limit], changes.after[:limit]
-    differs = {
-        name: exact_values(before, name) != exact_values(after, name) for name in changes.columns
-    }
+def _changed_records(changes: RecordChanges, reasons: _Reasons, limit: int | None) -> list[Record]:
+    before, after = (
+        [_DEFAULTS | row for row in as_rows(rows.read(limit))]
+        for rows in (changes.before, changes.after)
+    )
     listed = []
-    for index, (old, new) in enumerate(zip(as_rows(before), as_rows(after), strict=True)):
-        names = [name for name in changes.columns if differs[name][index]]
-        own = {name: reasons.get((new["source"], new["id"], name)) for name in [*names, "planned"]}
-        reason = "; ".join(dict.fromkeys(filter(None, own.values()))) or None
+    for old, new in zip(before, after, strict=True):
+        names = [
+            name
+            for name in changes.columns
+            if old.get(name) != new.get(name) and {old.get(name), new.get(name)} != {None, ""}
+        ]
+        why = {name: reasons.get((new["source"], new["id"], name)) for name in [*names, "planned"]}
+        reason = "; ".join(dict.fromkeys(filter(None, why.values()))) or None
         fields = [
             {
                 "field": name,
                 "old": old.get(name),
                 "new": new.get(name),
-                "reason": own[name] or reason,
+                "reason": why[name] or reason,
             }
             for name in names
             if name != "year" or "start" not in names
@@ -160,9 +191,17 @@ def _with_reasons(
     """Records that one version has, with why the other set them aside and what corrected them."""
     if records.empty:
         return []
-    aside = other.table("set_aside")
-    aside = aside[aside["id"].isin(records["id"]) & (aside["kind"] != REPEAT)]
-    why = {(r.source, r.id): [f"{prefix}{r.reason}: {r.detail}"] for r in aside.itertuples()}
+    with open_tables(set_aside=other.set_aside_path) as database:
+        database.add_frame("records", records[["id"]])
+        set_aside = database.rows(
+            "SELECT source, id, reason, detail FROM set_aside "
+            "WHERE kind <> $repeat AND id IN (FROM records) ORDER BY _row",
+            repeat=REPEAT,
+        )
+    why = {
+        (source, record): [f"{prefix}{reason}: {detail}"]
+        for source, record, reason, detail in set_aside
+    }
     for (source, record, column), reason in corrections.items():
         if column != "drop":
             why.setdefault((source, record), []).append(f"{column}: {reason}")
@@ -176,10 +215,10 @@ def records_as_json(
     changes: RecordChanges, old: PublishedVersion, new: PublishedVersion, limit: int | None
 ) -> Records:
     counts = {"added": changes.added, "removed": changes.removed, "changed": changes.after}
-    corrections = _corrections(old, new)
+    corrections = _correction_reasons(old, new)
     return {
         "counts": {name: len(records) for name, records in counts.items()},
-        "added": _with_reasons(changes.added[:limit], old, "was ", corrections),
-        "removed": _with_reasons(changes.removed[:limit], new, "", corrections),
-        "changed": _changed(changes, corrections, limit),
+        "added": _with_reasons(changes.added.read(limit), old, "was ", corrections),
+        "removed": _with_reasons(changes.removed.read(limit), new, "", corrections),
+        "changed": _changed_records(changes, corrections, limit),
     }

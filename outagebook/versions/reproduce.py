@@ -1,26 +1,73 @@
 """Rebuilding a published version and comparing the result with it."""
 
 import datetime as dt
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
 from outagebook.findings import Finding
 from outagebook.report.comparison import Changes, FigureMove
 from outagebook.store.files import read_json, sha256
-from outagebook.versions.corrected_methods import corrected_method
 from outagebook.versions.diff import compare
 from outagebook.versions.publication import (
     CHANGES,
+    Rebuild,
     built_files,
     copy_files,
     finish_page,
     report_losses,
 )
 from outagebook.versions.published import PublishedVersion
-from outagebook.versions.rebuilding import Rebuild
 from outagebook.workspace import versions
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.settings import Settings
+
+
+@dataclass(frozen=True)
+class CorrectedMethod:
+    """A method of an earlier release that was corrected since, as docs/methods.md explains.
+
+    A rebuild cannot give its figures again. `columns` are by table; None means all of a table's.
+    """
+
+    name: str
+    last_format: int  # of the versions that the earlier method made
+    columns: Mapping[str, Collection[str] | None]
+
+    def gives(self, figure: FigureMove) -> bool:
+        columns = self.columns.get(figure["table"], ())
+        return columns is None or figure["column"] in columns
+
+
+_EXPECTATION = ("expected", "low", "high", "verdict", "method")
+_CORRECTED = (
+    CorrectedMethod(
+        "homogeneity verdicts and classes",
+        1,
+        {"homogeneity": ["homogeneous"], "homogeneity_rates": ["homogeneous"], "classes": None},
+    ),
+    CorrectedMethod("trend verdict", 1, {"trend": ["verdict"]}),
+    CorrectedMethod(
+        "recommended mean and lognormal verdict",
+        1,
+        dict.fromkeys(["fits", "other_fits"], ("recommended_mean_h", "lognormal_holds")),
+    ),
+    CorrectedMethod(
+        "ranking of assets",
+        1,
+        {"worst_assets": ["rank", "shrunk_rate", "shrunk_low", "shrunk_high"]},
+    ),
+    CorrectedMethod(
+        "forecast",
+        1,
+        {"forecast": None, "backtest": None, "outlook": _EXPECTATION, "hindcast": _EXPECTATION},
+    ),
+)
+
+
+def corrected_method(figure: FigureMove, version_format: int) -> str | None:
+    """The name of the method behind this figure, if it was corrected after that format."""
+    since = (method for method in _CORRECTED if version_format <= method.last_format)
+    return next((method.name for method in since if method.gives(figure)), None)
 
 
 @dataclass(frozen=True)
@@ -62,20 +109,21 @@ def reproduce(
     rebuild: Rebuild,
     begin: Callable[[str], None],
 ) -> Reproduction:
+    """Rebuild a version. If any file has other bytes, compare the records and the figures."""
     faults = versions.output_faults(version) + versions.input_faults(workspace, version, set())
     versions.require_sound(version, faults)
     manifest = version.manifest
     settings, published = manifest["settings"], PublishedVersion.of(version)
     # The day of the run matters only as far as it cut the period short.
     today = dt.date.fromisoformat(manifest.get("last_day_asked", "9999-12-31"))
-    with rebuild(workspace, version.inputs, settings, today=today, begin=begin) as apart:
-        folder = apart.reports / version.name
-        copy_files(built_files(apart), folder)
+    with rebuild(workspace, version.inputs, settings, today=today, begin=begin) as rebuilt:
+        folder = rebuilt.reports / version.name
+        copy_files(built_files(rebuilt), folder)
         losses = [*map(Finding.from_json, manifest.get("losses", []))]
-        report_losses(apart, Settings.model_validate(settings), folder, losses)
+        report_losses(rebuilt, Settings.model_validate(settings), folder, losses)
         # "What changed" is a statement about the version before, and is taken as published.
-        told = read_json(version.folder / CHANGES) if CHANGES in manifest["outputs"] else None
-        finish_page(folder, version.name, told, manifest.get("moved_approved", []))
+        changes = read_json(version.folder / CHANGES) if CHANGES in manifest["outputs"] else None
+        finish_page(folder, version.name, changes, manifest.get("moved_approved", []))
         same = {
             name: (folder / name).exists() and sha256(folder / name) == expected
             for name, expected in manifest["outputs"].items()

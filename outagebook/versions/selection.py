@@ -1,28 +1,19 @@
-"""Picking rows of a version's records or incidents, without loading the table.
+"""Searching, counting, sorting and paging the outages of a version, without loading its tables."""
 
-Each row group is tested a column at a time, and left as soon as none of its rows can pass.
-"""
-
-import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Collection
 from dataclasses import asdict, dataclass
 from enum import StrEnum
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
-import pyarrow.parquet as pq
 
 from outagebook.analysis.groups import ALL, group_condition
 from outagebook.archive.record_columns import as_counted
 from outagebook.archive.status import MOMENTARY, PLANNED, SUSTAINED
 from outagebook.onboarding.source_rows import RowPlace
-from outagebook.store.tables import as_frame
-from outagebook.threads import on_threads
+from outagebook.versions.published import PublishedVersion
+from outagebook.versions.queries import as_text, limit_to, open_tables, read_rows
 
-Test = Callable[[pa.Array], pa.Array]
 _SEARCHED = ("id", "asset", "cause", "file")
 
 
@@ -36,12 +27,33 @@ class Kind(StrEnum):
     ANY = "any"
 
 
-_STATUS = {Kind.FAILURES: SUSTAINED, Kind.PLANNED: PLANNED, Kind.MOMENTARY: MOMENTARY}
+class Order(StrEnum):
+    OLDEST = "oldest"
+    NEWEST = "newest"
+    LONGEST = "longest"
+
+
+_IS_OF_KIND = {
+    Kind.FAILURES: f"in_period AND status = '{SUSTAINED}'",
+    Kind.PLANNED: f"in_period AND status = '{PLANNED}'",
+    Kind.MOMENTARY: f"in_period AND status = '{MOMENTARY}'",
+    Kind.OUTSIDE: "NOT in_period",
+    Kind.ANY: "true",
+}
+# The tables are stored in order of start.
+_ORDER_BY = {
+    Order.OLDEST: "_row",
+    Order.NEWEST: "_row DESC",
+    Order.LONGEST: "duration_h DESC NULLS LAST, _row",
+}
 
 
 @dataclass(frozen=True)
 class Selection:
-    """What is left empty does not narrow it. `text` is sought in ids, assets, causes and files."""
+    """A filter on outages. An empty field lets all pass.
+
+    `text` is sought in ids, assets, causes and file names, whatever its case.
+    """
 
     group: str = ALL
     year: int | None = None
@@ -49,101 +61,108 @@ class Selection:
     kind: Kind = Kind.ANY
     asset: str = ""
     cause: str = ""
-    incident: str = ""
     text: str = ""
-    place: RowPlace | None = None
 
 
-@dataclass(frozen=True)
-class _Condition:
-    """A row passes if its cell in any of the columns does."""
-
-    columns: Sequence[str]
-    test: Test
-
-
-def _equals(column: str, value: object) -> _Condition:
-    return _Condition([column], lambda cells: pc.equal(cells, value))
-
-
-def _holds(text: str) -> Test:
-    def test(cells: pa.Array) -> pa.Array:
-        # Ignoring case takes a regular expression, which is several times slower.
-        if re.fullmatch(r"[\W\d_]*", text):
-            return pc.match_substring(cells, text)
-        lower = pc.ascii_lower if text.isascii() else pc.utf8_lower
-        return pc.match_substring(lower(cells), text.lower())
-
-    return test
-
-
-def _conditions(wanted: Selection, group_by: str | None) -> Iterator[_Condition]:
-    """The cheapest, and likeliest to rule out a row group, first."""
-    if wanted.year is not None:
-        yield _equals("year", wanted.year)
-    named = asdict(wanted.place) if wanted.place else {}
-    named |= {"asset": wanted.asset, "cause": wanted.cause, "incident": wanted.incident}
-    for column, value in [*named.items(), *group_condition(group_by, wanted.group).items()]:
-        if value:
-            yield _equals(column, value)
-    if wanted.kind in _STATUS:
-        yield _equals("status", _STATUS[wanted.kind])
-    if wanted.kind != Kind.ANY:
-        yield _equals("in_period", wanted.kind != Kind.OUTSIDE)
-    if wanted.month is not None:
-        yield _Condition(["start_local"], lambda cells: pc.equal(pc.month(cells), wanted.month))
+def _where(wanted: Selection, group_by: str | None) -> tuple[str, dict[str, object]]:
+    """The SQL condition, and its parameters."""
+    equal: list[tuple[str, object]] = [
+        ("year", wanted.year),
+        ("month(start_local)", wanted.month),
+        (as_text("asset"), wanted.asset or None),
+        (as_text("cause"), wanted.cause or None),
+    ]
+    for column, value in group_condition(group_by, wanted.group).items():
+        equal.append((as_text(column), value or None))
+    conditions, parameters = [_IS_OF_KIND[wanted.kind]], {}
+    for number, (expression, given) in enumerate(equal):
+        if given is not None:
+            conditions.append(f"{expression} = $value{number}")
+            parameters[f"value{number}"] = given
     if wanted.text:
-        yield _Condition(_SEARCHED, _holds(wanted.text))
+        found = " OR ".join(f"contains(lower({as_text(name)}), $text)" for name in _SEARCHED)
+        conditions.append(f"({found})")
+        parameters["text"] = wanted.text.lower()
+    return " AND ".join(conditions), parameters
 
 
-def _passes(cells: pa.Array, test: Test) -> np.ndarray:
-    if not pa.types.is_dictionary(cells.type):
-        passing = test(cells)
-    else:
-        passing = test(cells.dictionary.cast(pa.string())).take(cells.indices)
-    return passing.fill_null(False).to_numpy(zero_copy_only=False)
+def count_outages(version: PublishedVersion, wanted: Selection) -> int:
+    where, parameters = _where(wanted, version.group_by)
+    with open_tables(incidents=version.incidents_path) as database:
+        return database.value(f"SELECT count(*) FROM incidents WHERE {where}", **parameters)
 
 
-def _group_starts(path: Path) -> np.ndarray:
-    """The position of each row group's first row, and then the count of rows."""
-    about = pq.read_metadata(path)
-    return np.cumsum([0, *(about.row_group(n).num_rows for n in range(about.num_row_groups))])
+def count_by_kind(version: PublishedVersion, wanted: Selection) -> dict[str, int]:
+    where, parameters = _where(wanted, version.group_by)
+    counts = ", ".join(f"count(*) FILTER ({is_of_kind})" for is_of_kind in _IS_OF_KIND.values())
+    with open_tables(incidents=version.incidents_path) as database:
+        (row,) = database.rows(f"SELECT {counts} FROM incidents WHERE {where}", **parameters)
+    return dict(zip(_IS_OF_KIND, row, strict=True))
 
 
-def positions_of(path: Path, wanted: Selection, group_by: str | None) -> np.ndarray:
-    """The positions of the wanted rows in the table, which is in time order."""
-    starts, conditions = _group_starts(path), list(_conditions(wanted, group_by))
-
-    def scan(group: int) -> np.ndarray:
-        kept = np.ones(starts[group + 1] - starts[group], bool)
-        with pq.ParquetFile(path) as file:
-            for condition in conditions:
-                if not kept.any():
-                    break
-                columns = file.read_row_group(group, condition.columns).columns
-                passing = [_passes(c.combine_chunks(), condition.test) for c in columns]
-                kept &= np.any(passing, axis=0)
-        return (starts[group] + np.flatnonzero(kept)).astype(np.int32)
-
-    return np.concatenate([np.empty(0, np.int32), *on_threads(scan, range(len(starts) - 1))])
-
-
-def rows_at(
-    path: Path, positions: np.ndarray, columns: Sequence[str] | None = None
+def select_outages(
+    version: PublishedVersion,
+    wanted: Selection,
+    columns: Collection[str],
+    order: Order = Order.OLDEST,
+    page: slice | None = None,
 ) -> pd.DataFrame:
-    """The rows in the order of `positions`, which are its index, with the `columns` that exist."""
-    starts, schema = _group_starts(path), pq.read_schema(path)
-    names = [name for name in schema.names if columns is None or name in columns]
-    rising = np.sort(positions)
-    cuts = np.searchsorted(rising, starts)
+    """The wanted incidents, or a page of them, indexed by their positions."""
+    where, parameters = _where(wanted, version.group_by)
+    query = f"SELECT _row FROM incidents WHERE {where} ORDER BY {_ORDER_BY[order]} {limit_to(page)}"
+    with open_tables(incidents=version.incidents_path) as database:
+        positions = database.arrow(query, **parameters)["_row"].to_numpy()
+    return as_counted(read_rows(version.incidents_path, positions, columns))
 
-    def read(group: int) -> pa.Table:
-        with pq.ParquetFile(path) as file:
-            own = rising[cuts[group] : cuts[group + 1]] - starts[group]
-            return file.read_row_group(group, names).take(own)
 
-    parts = on_threads(read, np.flatnonzero(np.diff(cuts)).tolist())
-    table = pa.concat_tables(parts) if parts else schema.empty_table().select(names)
-    rows = as_frame(table).set_axis(rising)
-    rows = rows if np.array_equal(rising, positions) else rows.loc[positions]
-    return as_counted(rows) if "open" in rows else rows
+def outage_at(
+    version: PublishedVersion, position: int, most_records: int
+) -> tuple[pd.Series, pd.DataFrame]:
+    """The incident at a position, and the first of its records."""
+    records = incident = read_rows(version.incidents_path, np.array([position]))
+    if version.joins_records:
+        positions = version.record_positions(incident["incident"])
+        records = read_rows(version.records_path, positions[:most_records])
+    return as_counted(incident).iloc[0], as_counted(records)
+
+
+def position_of_row(version: PublishedVersion, place: RowPlace) -> int | None:
+    """The position of the incident that a source row belongs to, if it belongs to any."""
+    given = {column: str(value) for column, value in asdict(place).items() if value}
+    where = " AND ".join(["true", *(f"{as_text(column)} = ${column}" for column in given)])
+    query = f"SELECT min(_row) FROM records WHERE {where}"
+    if version.joins_records:
+        incident = f"SELECT arg_min(incident, _row) FROM records WHERE {where}"
+        query = f"SELECT min(_row) FROM incidents WHERE incident = ({incident})"
+    with open_tables(records=version.records_path, incidents=version.incidents_path) as database:
+        return database.value(query, **given)
+
+
+def asset_totals(version: PublishedVersion) -> pd.DataFrame:
+    """Each `asset` of the outages or the register and its `failures`, the most first."""
+    registered = [] if version.register is None else version.register["asset"]
+    with open_tables(incidents=version.incidents_path) as database:
+        database.add_frame("register", pd.DataFrame({"asset": registered}, dtype="str"))
+        return database.frame(
+            f"""
+            SELECT asset, count(*) FILTER (is_failure) AS failures
+            FROM (
+                SELECT asset::VARCHAR AS asset, {_IS_OF_KIND[Kind.FAILURES]} AS is_failure
+                FROM incidents
+                UNION ALL SELECT asset, false FROM register
+            )
+            WHERE asset IS NOT NULL
+            GROUP BY asset ORDER BY failures DESC, asset
+            """
+        )
+
+
+def asset_history(version: PublishedVersion, asset: str) -> pd.DataFrame:
+    """Each `year` of the archive, and the asset's `failures` in it."""
+    where, parameters = _where(Selection(asset=asset, kind=Kind.FAILURES), None)
+    query = f"SELECT year, count(*) FROM incidents WHERE {where} GROUP BY year"
+    with open_tables(incidents=version.incidents_path) as database:
+        failures = dict(database.rows(query, **parameters))
+    annual = version.table("annual")
+    years = sorted(set(annual["year"][annual["origin"] != "published"]))
+    return pd.DataFrame({"year": years, "failures": [failures.get(year, 0) for year in years]})

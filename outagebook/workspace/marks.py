@@ -1,4 +1,4 @@
-"""What is said of versions after their publication, kept beside them in reports/marks.json."""
+"""Approvals, withdrawals and notes of published versions, stored in reports/marks.json."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
@@ -71,5 +71,5 @@ def withdrawn_names(reports: Path) -> set[str]:
 
 
 def written_off_names(reports: Path) -> set[str]:
-    """Versions withdrawn when they were damaged or gone. Nothing is asked of their files."""
+    """Versions withdrawn when they were damaged or gone. Their files are not verified."""
     return {mark.version for mark in read_marks(reports) if mark.checksum is None}

@@ -1,4 +1,4 @@
-"""Published versions: their manifests, their publication and their verification."""
+"""The folders of published versions: finding, numbering, sealing and verifying them."""
 
 import csv
 import re
@@ -105,7 +105,7 @@ def list_versions(workspace: Workspace) -> list[Version]:
 
 
 def latest_version(workspace: Workspace) -> Version | None:
-    """The end of the chain of checksums, withdrawn or not."""
+    """The newest version whose files are intact, even if it is withdrawn."""
     gone = written_off_names(workspace.reports)
     return next((v for v in reversed(list_versions(workspace)) if v.name not in gone), None)
 
@@ -145,14 +145,17 @@ def _named_latest(workspace: Workspace) -> list[str]:
 
 
 def next_name(workspace: Workspace) -> str:
-    """A number is not used again even if its folder was deleted."""
+    """The next version's name. A number is not used again even if its folder was deleted."""
     names = [version.name for version in list_versions(workspace)] + _named_latest(workspace)
     names += [mark.version for mark in read_marks(workspace.reports)]
     return f"v{max(map(_number, names), default=0) + 1:04}"
 
 
 def point_latest(workspace: Workspace) -> None:
-    """LATEST goes back only from a withdrawn version: it may be the one trace of a deleted one."""
+    """Update reports/LATEST.
+
+    It goes back only from a withdrawn version, as it may be the one trace of a deleted one.
+    """
     latest, withdrawn = latest_standing(workspace), withdrawn_names(workspace.reports)
     named = [_number(name) for name in _named_latest(workspace) if name not in withdrawn]
     if max(named, default=0) <= (_number(latest.name) if latest else 0):
@@ -193,8 +196,8 @@ def drafting(workspace: Workspace, name: str) -> Iterator[Version]:
 def publish(workspace: Workspace, draft: Version, manifest: Mapping[str, Any]) -> Version:
     """Seal the draft and make it appear, whole, in one step."""
     files = files_under(draft.folder)
-    with ThreadPoolExecutor(1) as beside:
-        synced = beside.map(sync, files.values())  # waits for the disk, and not for a core
+    with ThreadPoolExecutor(1) as pool:
+        synced = pool.map(sync, files.values())  # waits for the disk, and not for a core
         outputs = {name: sha256(path) for name, path in files.items()}
         list(synced)
     write_text(draft.folder / MANIFEST, sealed({"format": FORMAT, **manifest, "outputs": outputs}))
@@ -225,7 +228,7 @@ def output_faults(version: Version, under: str = "") -> list[str]:
 
 
 def records_median_h(version: Version) -> float | None:
-    """From the table, as the metrics of release 0.1 hold the lognormal law's median instead."""
+    """The median duration in hours. The metrics of release 0.1 hold the fitted one instead."""
     fits = "tables/fits.csv"
     if output_faults(version, fits):
         return None
@@ -287,4 +290,5 @@ def verify_versions(workspace: Workspace) -> dict[str, list[str]]:
 
 
 def fault_lines(workspace: Workspace) -> list[str]:
-    return [f"{name}: {'; '.join(own)}" for name, own in verify_versions(workspace).items() if own]
+    faults = verify_versions(workspace)
+    return [f"{name}: {'; '.join(found)}" for name, found in faults.items() if found]

@@ -1,9 +1,10 @@
-"""For random edits of a synthetic archive, the diff's parts add up to each change."""
+"""For random edits of a synthetic archive, the diff's shares add up to each change."""
 
 import datetime as dt
 
 import numpy as np
 import pandas as pd
+import pyarrow.parquet as pq
 import pytest
 from workbench import synthetic_outages
 
@@ -11,7 +12,6 @@ from outagebook.analysis.coverage import Coverage
 from outagebook.analysis.tables.frequency import frequency_tables
 from outagebook.archive.period import coverage_as_json, in_period
 from outagebook.store.tables import write_csv, write_parquet
-from outagebook.versions import record_changes as record_module
 from outagebook.versions.annual_changes import annual_changes
 from outagebook.versions.published import PublishedVersion
 from outagebook.versions.record_changes import record_changes
@@ -25,7 +25,7 @@ LINES = pd.DataFrame(
 )
 
 
-def edition(folder, outages, lines, last):
+def version(folder, outages, lines, last):
     coverage = Coverage(dt.date(2010, 1, 1), last)
     events = outages.merge(LINES[["asset", "voltage_kv"]]).sort_values(
         ["start", "id"], ignore_index=True
@@ -67,16 +67,15 @@ def edited(rng, outages, lines):
 
 
 @pytest.mark.parametrize("seed", range(15))
-def test_the_parts_sum_to_the_change_in_each_count_and_rate(tmp_path, seed, monkeypatch):
-    monkeypatch.setattr(record_module, "_BLOCK_ROWS", 4)  # so that equal ends are trimmed too
+def test_the_parts_sum_to_the_change_in_each_count_and_rate(tmp_path, seed):
     rng = np.random.default_rng(seed)
     outages = synthetic_outages(range(2010, 2015), seed=seed).assign(
         status="sustained", duration_h=1.0
     )
     lines = LINES.assign(retired=pd.NaT)
     last = [dt.date(2014, 12, 31), dt.date(2013, 8, 31)]
-    old, before = edition(tmp_path / "old", outages, lines, last[seed % 3 == 1])
-    new, after = edition(tmp_path / "new", *edited(rng, outages, lines), last[seed % 3 == 2])
+    old, before = version(tmp_path / "old", outages, lines, last[seed % 3 == 1])
+    new, after = version(tmp_path / "new", *edited(rng, outages, lines), last[seed % 3 == 2])
     limit = [None, 2][seed % 2]
     entries = {
         (e["group"], e["year"]): e
@@ -96,7 +95,35 @@ def test_the_first_forgotten_outage_changes_no_other_record(tmp_path):
     outages = synthetic_outages([2010]).assign(status="sustained", duration_h=1.0)
     marked = outages.assign(forgotten=outages["id"] == "E2010-3")
     old, new = (
-        edition(tmp_path / name, own, LINES.assign(retired=pd.NaT), dt.date(2010, 12, 31))[0]
-        for name, own in [("old", outages), ("new", marked)]
+        version(tmp_path / name, rows, LINES.assign(retired=pd.NaT), dt.date(2010, 12, 31))[0]
+        for name, rows in [("old", outages), ("new", marked)]
     )
-    assert record_changes(old, new).after["id"].tolist() == ["E2010-3"]
+    assert record_changes(old, new).after.read()["id"].tolist() == ["E2010-3"]
+
+
+def compared(folder, *outages):
+    lines, last = LINES.assign(retired=pd.NaT), dt.date(2010, 12, 31)
+    return [
+        version(folder / name, rows.assign(status="sustained", duration_h=1.0), lines, last)[0]
+        for name, rows in zip(("old", "new"), outages, strict=True)
+    ]
+
+
+def test_how_a_file_is_encoded_changes_no_record(tmp_path):
+    outages = synthetic_outages([2010])
+    old, new = compared(tmp_path, outages, outages.assign(Status="", remark=None))
+    pq.write_table(pq.read_table(new.records_path), new.records_path, row_group_size=5)
+    changes = record_changes(old, new)
+    assert (len(changes.added), len(changes.removed), len(changes.after)) == (0, 0, 0)
+
+
+def test_an_edit_of_the_8th_and_16th_letter_is_always_seen(tmp_path):
+    """DuckDB's own hash gives these 1,296 texts no more than 256 values."""
+    letters = "abcdefghijklmnopqrstuvwxyz0123456789"
+    texts = [f"ABCDEFG{a}HIJKLMN{b}" for a in letters for b in letters]
+    outages = synthetic_outages([2010]).iloc[[0] * len(texts)].reset_index(drop=True)
+    outages["id"] = outages.index.astype("str")
+    old, new = compared(
+        tmp_path, outages.assign(remark=texts), outages.assign(remark="ABCDEFG-HIJKLMN-")
+    )
+    assert len(record_changes(old, new).after) == len(texts)

@@ -8,8 +8,7 @@ import pytest
 from workbench import Bench, command, free_port, outagebook, synthetic_outages
 
 from outagebook.store.files import files_under, remove_tree
-from outagebook.versions.backup_files import belongings
-from outagebook.versions.backup_remote import md5
+from outagebook.versions.backup import files_to_back_up, md5
 from outagebook.workspace.folders import Workspace
 
 SCRIPT = "import shutil; shutil.copy('log/2011.txt', 'data/incoming/2011.csv')"
@@ -68,7 +67,7 @@ def test_a_restored_workspace_has_its_marks_and_runs_and_backs_up(copy, tmp_path
     assert "Backed up" in new.do("backup", "shelf").out + new.do("backup").out
 
 
-def test_damage_is_named_by_restore_and_mended_by_backup(copy, tmp_path):
+def test_damage_is_named_by_restore_and_repaired_by_backup(copy, tmp_path):
     stored_object(copy, "params.yaml").write_text("sour")
     stored_object(copy, "reports/v0001/report.xlsx").unlink()
     partly, done = restored(tmp_path, "partly", expect=1)
@@ -138,4 +137,4 @@ def test_the_models_inputs_and_the_customers_served_belong_to_a_backup(tmp_path)
     bench.configure(
         model={"inputs": {"path": "weather.csv"}}, customers_served={"path": "served.csv"}
     )
-    assert {"weather.csv", "served.csv"} <= set(belongings(Workspace(bench.root))[0])
+    assert {"weather.csv", "served.csv"} <= set(files_to_back_up(Workspace(bench.root))[0])

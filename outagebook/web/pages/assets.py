@@ -1,4 +1,4 @@
-"""A version's assets, and each with its history."""
+"""The pages that list a version's assets, and show one with its history of failures."""
 
 from typing import Annotated
 
@@ -6,9 +6,8 @@ import pandas as pd
 from fastapi import APIRouter, Query, Request, Response
 
 from outagebook.errors import InputError
-from outagebook.versions.assets import asset_history, asset_totals
-from outagebook.versions.selection import Selection
-from outagebook.web.pages.outages import Listing, Order
+from outagebook.versions.selection import Order, Selection, asset_history, asset_totals
+from outagebook.web.pages.outages import Listing
 from outagebook.web.rendering import PageNumber, Paging, version_page
 from outagebook.web.state import AtDesk
 
@@ -19,14 +18,14 @@ router = APIRouter(prefix="/versions/{name}")
 def show_assets(
     request: Request, app_state: AtDesk, name: str, text: str = "", number: PageNumber = 1
 ) -> Response:
-    edition = app_state.edition(name)
-    totals = asset_totals(edition)
+    published = app_state.edition(name)
+    totals = asset_totals(published)
     found = totals[totals["asset"].str.contains(text.strip(), case=False, regex=False)]
     paging = Paging(number, len(found))
     return version_page(
         request,
         "assets.html",
-        edition,
+        published,
         text=text,
         rows=found[paging.rows],
         paging=paging,
@@ -42,18 +41,18 @@ def show_asset(
     asset: Annotated[str, Query(min_length=1)],
     number: PageNumber = 1,
 ) -> Response:
-    edition = app_state.edition(name)
-    listing = Listing.of(edition, Selection(asset=asset), Order.NEWEST, number)
-    register = pd.DataFrame({"asset": []}) if edition.register is None else edition.register
+    published = app_state.edition(name)
+    listing = Listing.of(published, Selection(asset=asset), Order.NEWEST, number)
+    register = pd.DataFrame({"asset": []}) if published.register is None else published.register
     spans = register[register["asset"] == asset].drop(columns="asset").dropna(axis=1, how="all")
     if not (listing.paging.total or len(spans)):
-        raise InputError(f"{edition.name} has no asset named '{asset}'.")
+        raise InputError(f"{published.name} has no asset named '{asset}'.")
     return version_page(
         request,
         "asset.html",
-        edition,
+        published,
         asset=asset,
         spans=spans,
-        history=asset_history(edition, asset),
+        history=asset_history(published, asset),
         listing=listing,
     )

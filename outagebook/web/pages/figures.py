@@ -1,4 +1,4 @@
-"""A version's figures, each with a way to the rows behind it."""
+"""The pages of a version, of one of its years and of the rows that it set aside."""
 
 import pandas as pd
 from fastapi import APIRouter, Request, Response
@@ -6,10 +6,10 @@ from fastapi import APIRouter, Request, Response
 from outagebook.analysis.calendar import months_of
 from outagebook.analysis.groups import ALL
 from outagebook.errors import VerificationError
-from outagebook.versions.explain import rate_basis, set_aside_of
+from outagebook.versions.explain import count_set_aside, months_of_year, rate_basis, set_aside_rows
 from outagebook.versions.published import PublishedVersion
-from outagebook.versions.selection import Kind, Selection
-from outagebook.web.pages.outages import Listing, found_positions
+from outagebook.versions.selection import Kind, Selection, count_by_kind
+from outagebook.web.pages.outages import Listing
 from outagebook.web.rendering import PageNumber, Paging, page, version_page
 from outagebook.web.state import AtDesk
 from outagebook.workspace.versions import find_version, latest_standing
@@ -18,8 +18,8 @@ router = APIRouter(prefix="/versions/{name}")
 _CAUSES_SHOWN = 12
 
 
-def _of_group(edition: PublishedVersion, table: str, group: str) -> pd.DataFrame:
-    rows = edition.table(table)
+def _of_group(published: PublishedVersion, table: str, group: str) -> pd.DataFrame:
+    rows = published.table(table)
     rows = rows[rows["group"] == group]
     if "rate_low" in rows:  # a version of release 0.1 has only the Poisson limits
         ends = {end: rows.get(f"clustered_{end}", rows[f"rate_{end}"]) for end in ("low", "high")}
@@ -27,32 +27,25 @@ def _of_group(edition: PublishedVersion, table: str, group: str) -> pd.DataFrame
     return rows
 
 
-def _counts(edition: PublishedVersion, group: str, year: int | None) -> dict[str, int]:
-    kinds = [kind for kind in Kind if kind != Kind.ANY]
-    return {
-        kind: len(found_positions(edition, Selection(group, year, kind=kind))) for kind in kinds
-    }
-
-
 @router.get("")
 def show_version(request: Request, app_state: AtDesk, name: str, group: str = ALL) -> Response:
     version = find_version(app_state.workspace, name)
     try:
-        edition = app_state.edition(name)
+        published = app_state.edition(name)
     except VerificationError as error:
         return page(request, "damaged.html", name=version.name, problem=str(error))
-    causes = _of_group(edition, "causes", group)
+    causes = _of_group(published, "causes", group)
     return version_page(
         request,
         "version.html",
-        edition,
+        published,
         before=version.manifest.get("compared_with", version.manifest["previous"]),
         latest=latest_standing(app_state.workspace),
         group=group,
-        groups=edition.table("annual")["group"].unique().tolist(),
-        annual=_of_group(edition, "annual", group)[::-1],
+        groups=published.table("annual")["group"].unique().tolist(),
+        annual=_of_group(published, "annual", group)[::-1],
         causes=causes.nlargest(_CAUSES_SHOWN, "failures") if len(causes) else causes,
-        counts=_counts(edition, group, None),
+        counts=count_by_kind(published, Selection(group)),
     )
 
 
@@ -60,23 +53,24 @@ def show_version(request: Request, app_state: AtDesk, name: str, group: str = AL
 def show_year(
     request: Request, app_state: AtDesk, name: str, year: int, group: str = ALL
 ) -> Response:
-    edition = app_state.edition(name)
-    formula, exposure = rate_basis(edition, group, year)
-    annual, monthly = (_of_group(edition, table, group) for table in ("annual", "monthly"))
+    published = app_state.edition(name)
+    formula, exposure = rate_basis(published, group, year)
+    annual, monthly = (_of_group(published, table, group) for table in ("annual", "monthly"))
     numbers = monthly["year"] * 12 + monthly["month"] - 1
+    months = months_of(year, published.coverage.first_month)
     return version_page(
         request,
         "year.html",
-        edition,
+        published,
         group=group,
         year=year,
         figures=annual[annual["year"] == year].iloc[0],
         formula=formula,
-        exposure=exposure.dropna() if edition.register is not None else exposure[:0],
-        months=monthly[numbers.isin(months_of(year, edition.coverage.first_month))],
-        counts=_counts(edition, group, year),
-        set_aside=len(set_aside_of(edition, group, year)),
-        listing=Listing.of(edition, Selection(group, year, kind=Kind.FAILURES)),
+        exposure=exposure.dropna() if published.register is not None else exposure[:0],
+        months=monthly[numbers.isin(months)],
+        counts=count_by_kind(published, Selection(group, year)),
+        set_aside=count_set_aside(published, group, months),
+        listing=Listing.of(published, Selection(group, year, kind=Kind.FAILURES)),
     )
 
 
@@ -89,14 +83,14 @@ def show_set_aside(
     year: int | None = None,
     number: PageNumber = 1,
 ) -> Response:
-    edition = app_state.edition(name)
-    rows = set_aside_of(edition, group, year)
-    paging = Paging(number, len(rows))
+    published = app_state.edition(name)
+    months = months_of_year(published, year)
+    paging = Paging(number, count_set_aside(published, group, months))
     return version_page(
         request,
         "set_aside.html",
-        edition,
+        published,
         year=year,
-        rows=rows[paging.rows],
+        rows=set_aside_rows(published, group, months, paging.rows),
         paging=paging,
     )

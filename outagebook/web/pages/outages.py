@@ -1,21 +1,24 @@
-"""A version's outages: searching them, and each with its source rows."""
+"""The pages that search a version's outages, and show one with its source rows."""
 
 from dataclasses import dataclass
-from enum import StrEnum
-from functools import lru_cache
-from pathlib import Path
 from typing import Annotated
 
-import numpy as np
 import pandas as pd
 from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from pydantic import BaseModel, BeforeValidator, Field
 
 from outagebook.analysis.groups import ALL
-from outagebook.datasets.archive import RECORDS_FILE
 from outagebook.onboarding.source_rows import RowPlace, source_rows
 from outagebook.versions.published import PublishedVersion
-from outagebook.versions.selection import Kind, Selection, positions_of, rows_at
+from outagebook.versions.selection import (
+    Kind,
+    Order,
+    Selection,
+    count_outages,
+    outage_at,
+    position_of_row,
+    select_outages,
+)
 from outagebook.web.rendering import Paging, check_fits_a_sheet, csv_download, done, version_page
 from outagebook.web.state import AtDesk
 from outagebook.workspace.versions import Version
@@ -23,16 +26,10 @@ from outagebook.workspace.versions import Version
 router = APIRouter(prefix="/versions/{name}")
 _LISTED = ["source", "file", "sheet", "row", "id", "asset", "start_local", "duration_h", "cause"]
 _LISTED += ["status", "open", "forgotten", "in_period", "customers", "parts"]
-_PARTS_SHOWN = 200
+_RECORDS_SHOWN = 200
 _Number = Annotated[
     Annotated[int, Field(ge=1, le=9999)] | None, BeforeValidator(lambda v: v or None)
 ]
-
-
-class Order(StrEnum):
-    OLDEST = "oldest"
-    NEWEST = "newest"
-    LONGEST = "longest"
 
 
 class Search(BaseModel):
@@ -53,25 +50,6 @@ class Search(BaseModel):
         )
 
 
-@lru_cache(maxsize=12)
-def _ordered(
-    path: Path, _: str, group_by: str | None, wanted: Selection, order: Order
-) -> np.ndarray:
-    found = positions_of(path, wanted, group_by)
-    if order == Order.LONGEST:
-        hours = rows_at(path, found, ["duration_h"])["duration_h"].to_numpy()
-        return found[np.argsort(-hours, kind="stable")]
-    return found[::-1] if order == Order.NEWEST else found
-
-
-def found_positions(
-    edition: PublishedVersion, wanted: Selection, order: Order = Order.OLDEST
-) -> np.ndarray:
-    """Of the wanted incidents. Kept under the version's checksum, so that paging scans nothing."""
-    checksum = edition.manifest["checksum"]
-    return _ordered(edition.incidents_path, checksum, edition.group_by, wanted, order)
-
-
 @dataclass(frozen=True)
 class Listing:
     """One page of incidents, indexed by their positions."""
@@ -82,29 +60,28 @@ class Listing:
     @classmethod
     def of(
         cls,
-        edition: PublishedVersion,
+        published: PublishedVersion,
         wanted: Selection,
         order: Order = Order.OLDEST,
         number: int = 1,
     ) -> "Listing":
-        found = found_positions(edition, wanted, order)
-        paging = Paging(number, len(found))
-        return cls(rows_at(edition.incidents_path, found[paging.rows], _LISTED), paging)
+        paging = Paging(number, count_outages(published, wanted))
+        return cls(select_outages(published, wanted, _LISTED, order, paging.rows), paging)
 
 
 @router.get("/outages")
 def show_outages(
     request: Request, app_state: AtDesk, name: str, search: Annotated[Search, Query()]
 ) -> Response:
-    edition = app_state.edition(name)
-    annual = edition.table("annual")
+    published = app_state.edition(name)
+    annual = published.table("annual")
     years = set(annual["year"][annual["origin"] != "published"])
     return version_page(
         request,
         "outages.html",
-        edition,
+        published,
         search=search,
-        listing=Listing.of(edition, search.selection, search.order, search.page),
+        listing=Listing.of(published, search.selection, search.order, search.page),
         groups=annual["group"].unique().tolist(),
         years=sorted(years | {search.year} if search.year else years),
     )
@@ -112,49 +89,41 @@ def show_outages(
 
 @router.get("/outages.csv")
 def download(app_state: AtDesk, name: str, search: Annotated[Search, Query()]) -> Response:
-    edition = app_state.edition(name)
-    found = found_positions(edition, search.selection, search.order)
-    check_fits_a_sheet(len(found))
-    rows = rows_at(edition.incidents_path, found, _LISTED).round({"duration_h": 6})
-    return csv_download(rows, f"{edition.name}-outages")
+    published = app_state.edition(name)
+    check_fits_a_sheet(count_outages(published, search.selection))
+    rows = select_outages(published, search.selection, _LISTED, search.order)
+    return csv_download(rows.round({"duration_h": 6}), f"{published.name}-outages")
 
 
 @router.get("/outage-of")
 def find_outage(app_state: AtDesk, name: str, place: Annotated[RowPlace, Depends()]) -> Response:
-    """On to the outage that a source row is part of."""
-    edition = app_state.edition(name)
-    found = positions_of(path := edition.path(RECORDS_FILE), Selection(place=place), None)
-    if len(found) and edition.joins_records:
-        incident = rows_at(path, found[:1], ["incident"])["incident"].iloc[0]
-        found = found_positions(edition, Selection(incident=incident))
-    if not len(found):
+    """Redirect to the outage that a source row belongs to."""
+    published = app_state.edition(name)
+    if (position := position_of_row(published, place)) is None:
         raise HTTPException(404)
-    return done(f"/versions/{edition.folder.name}/outages/{found[0]}")
+    return done(f"/versions/{published.folder.name}/outages/{position}")
 
 
 @router.get("/outages/{position}")
 def show_outage(request: Request, app_state: AtDesk, name: str, position: int) -> Response:
-    edition = app_state.edition(name)
-    if not 0 <= position < len(found_positions(edition, Selection())):
+    published = app_state.edition(name)
+    if not 0 <= position < count_outages(published, Selection()):
         raise HTTPException(404)
-    parts = incident = rows_at(edition.incidents_path, np.array([position]))
-    if edition.joins_records:
-        path, own = edition.path(RECORDS_FILE), Selection(incident=incident["incident"].iloc[0])
-        parts = rows_at(path, positions_of(path, own, None)[:_PARTS_SHOWN])
+    outage, records = outage_at(published, position, _RECORDS_SHOWN)
     places = [
-        RowPlace(part.source, part.file, part.row, "" if pd.isna(part.sheet) else part.sheet)
-        for part in parts.itertuples()
+        RowPlace(row.source, row.file, row.row, "" if pd.isna(row.sheet) else row.sheet)
+        for row in records.itertuples()
     ]
-    version, corrections = Version(edition.folder), edition.table("corrections")
-    is_own = corrections["id"].isin(parts["id"]) & (corrections["source"] == places[0].source)
+    corrections = published.table("corrections")
+    applies = corrections["id"].isin(records["id"]) & (corrections["source"] == places[0].source)
     return version_page(
         request,
         "outage.html",
-        edition,
-        outage=incident.iloc[0],
-        records=parts,
-        excerpts=source_rows(app_state.workspace, places, version),
-        corrections=corrections[is_own],
+        published,
+        outage=outage,
+        records=records,
+        excerpts=source_rows(app_state.workspace, places, Version(published.folder)),
+        corrections=corrections[applies],
     )
 
 
@@ -162,6 +131,6 @@ def show_outage(request: Request, app_state: AtDesk, name: str, position: int) -
 def show_row(
     request: Request, app_state: AtDesk, name: str, place: Annotated[RowPlace, Depends()]
 ) -> Response:
-    edition = app_state.edition(name)
-    excerpts = source_rows(app_state.workspace, [place], Version(edition.folder), above=2)
-    return version_page(request, "row.html", edition, place=place, excerpts=excerpts)
+    published = app_state.edition(name)
+    excerpts = source_rows(app_state.workspace, [place], Version(published.folder), above=2)
+    return version_page(request, "row.html", published, place=place, excerpts=excerpts)

@@ -1,0 +1,83 @@
+"""Opening a version's large tables in DuckDB, and reading chosen rows of them.
+
+A row's position is its number in its file, from 0. Queries see it as the column `_row`.
+"""
+
+import glob
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow.parquet as pq
+
+from outagebook.archive.set_aside import SET_ASIDE
+from outagebook.store.database import Database, sql_name, sql_names
+from outagebook.store.tables import as_frame
+
+# 12 x year + month - 1, as `analysis.calendar` numbers months.
+LOCAL_MONTH = "(year(start_local) * 12 + month(start_local) - 1)"
+# `write_csv` puts an apostrophe before a cell that a spreadsheet would run as a formula.
+_GUARDED_CELL = r"'^''(''*[=+\-@\t\r])'"
+
+
+def as_text(column: str) -> str:
+    """SQL for a column of text. One with no value at all is stored without that type."""
+    return f"{sql_name(column)}::VARCHAR"
+
+
+def limit_to(page: slice | None) -> str:
+    """SQL that cuts an ordered result down to a page of rows."""
+    return f"LIMIT {page.stop - page.start} OFFSET {page.start}" if page else ""
+
+
+def _add_set_aside(database: Database, path: Path) -> None:
+    cells = ", ".join(
+        rf"regexp_replace(concat({name}), {_GUARDED_CELL}, '\1') AS {name}"
+        for name in map(sql_name, SET_ASIDE)
+    )
+    database.execute("SET VARIABLE set_aside_path = $path", path=glob.escape(str(path)))
+    database.execute(
+        f"""
+        CREATE VIEW set_aside AS
+        SELECT {cells}, row_number() OVER () - 1 AS _row
+        FROM read_csv(
+            getvariable('set_aside_path'), columns = {dict.fromkeys(SET_ASIDE, "VARCHAR")},
+            header = true, auto_detect = false, hive_partitioning = false, parallel = false,
+            escape = '"', new_line = '\\n'
+        )
+        """
+    )
+
+
+@contextmanager
+def open_tables(*, set_aside: Path | None = None, **parquet_files: Path) -> Iterator[Database]:
+    """A database with a view of each file, named as its argument. `set_aside` is all text."""
+    with Database() as database:
+        for name, path in parquet_files.items():
+            database.add_parquet(name, path)
+        if set_aside:
+            _add_set_aside(database, set_aside)
+        yield database
+
+
+def read_rows(
+    path: Path, positions: np.ndarray, columns: Collection[str] | None = None
+) -> pd.DataFrame:
+    """The rows at `positions`, in that order and indexed by them, with the `columns` that exist."""
+    schema = pq.read_schema(path)
+    names = [name for name in schema.names if columns is None or name in columns]
+    if not len(positions):
+        return as_frame(schema.empty_table().select(names))
+    wanted = pd.DataFrame({"position": positions, "number": np.arange(len(positions))})
+    with open_tables(stored=path) as database:
+        database.add_frame("wanted", wanted)
+        rows = database.frame(
+            f"""
+            SELECT {sql_names(names)} FROM stored
+            JOIN (SELECT position AS _row, number AS _number FROM wanted) USING (_row)
+            ORDER BY _number
+            """
+        )
+    return rows.set_axis(positions)

@@ -6,7 +6,7 @@ same source and id are one changed record; where an id repeats, its rows pair in
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -26,7 +26,7 @@ _SHOWN = ["source", "id", "asset", "start", "duration_h", "cause", "status", "fi
 _IGNORED = {"file", "sheet", "row", "flags", "start_local", "cause_group", "cause_class"}
 _IGNORED |= {"incident", "parts"}
 # Only a version that has a forgotten outage has that column.
-_DEFAULTS = {"forgotten": False}
+_DEFAULTS: dict[str, Any] = {"forgotten": False}
 _Reasons = dict[tuple[str, str, str], str]
 
 # What is hashed of each type of column, such that an empty cell equals a missing column.
@@ -39,7 +39,8 @@ _HASHED = {
 }
 _UNMATCHED_PAIRS = """
     WITH hashes AS MATERIALIZED (
-        SELECT true AS is_old, * FROM old_hashes UNION ALL SELECT false, * FROM new_hashes
+        SELECT true AS is_old, _row, content FROM old_rows
+        UNION ALL SELECT false, _row, content FROM new_rows
     ), unequal AS (
         SELECT content, count_if(is_old) AS in_old, count_if(NOT is_old) AS in_new
         FROM hashes GROUP BY content HAVING in_old <> in_new
@@ -49,10 +50,10 @@ _UNMATCHED_PAIRS = """
             > least(in_old, in_new)
     ), old_ids AS (
         SELECT _row, source, id, row_number() OVER (PARTITION BY source, id ORDER BY _row) AS nth
-        FROM old WHERE _row IN (SELECT _row FROM unmatched WHERE is_old)
+        FROM old_rows WHERE _row IN (SELECT _row FROM unmatched WHERE is_old)
     ), new_ids AS (
         SELECT _row, source, id, row_number() OVER (PARTITION BY source, id ORDER BY _row) AS nth
-        FROM new WHERE _row IN (SELECT _row FROM unmatched WHERE NOT is_old)
+        FROM new_rows WHERE _row IN (SELECT _row FROM unmatched WHERE NOT is_old)
     )
     SELECT coalesce(old_ids._row, -1) AS old_row, coalesce(new_ids._row, -1) AS new_row
     FROM old_ids FULL JOIN new_ids USING (source, id, nth)
@@ -116,8 +117,8 @@ def _compare_files(old: Path, new: Path) -> RecordChanges:
         for side, types, rows in zip(("old", "new"), (old_types, new_types), ranges, strict=True):
             where = " OR ".join(f"_row BETWEEN {r.start} AND {r.stop - 1}" for r in rows)
             database.execute(
-                f"CREATE VIEW {side}_hashes AS SELECT _row, {_content_hash(types, compared)} "
-                f"AS content FROM {side} WHERE {where or 'false'}"
+                f"CREATE VIEW {side}_rows AS SELECT _row, source, id, "
+                f"{_content_hash(types, compared)} AS content FROM {side} WHERE {where or 'false'}"
             )
         old_rows, new_rows = (column.to_numpy() for column in database.arrow(_UNMATCHED_PAIRS))
     is_pair = (old_rows >= 0) & (new_rows >= 0)

@@ -103,7 +103,7 @@ def test_a_renamed_source_hides_no_loss(bench):
     assert asked(bench) == {"oms-lost-records": 5, "oms-lost-corrections": 1}
 
 
-def test_a_run_mends_raw_copies_that_the_disk_has_damaged(bench):
+def test_a_run_repairs_raw_copies_that_the_disk_has_damaged(bench):
     bench.run()  # so that the copied workspace knows its own files' times
     content = (bench.root / "data/incoming/2018.csv").read_bytes()
     for path in [*bench.root.glob("store/*/*"), *bench.root.glob("data/raw/archive/*/*")]:

@@ -143,16 +143,16 @@ def test_explain_shows_the_formula_the_exposure_and_every_row(twice):
     outages = synthetic_outages()
     asset = outages.set_index("id")["asset"]["E2015-5"]
     voltage, lines, exposure = (500, ["L1", "L2"], 4) if asset < "L3" else (220, ["L3", "L4"], 1)
-    own = outages[
+    failures = outages[
         outages["asset"].isin(lines)
         & (outages["start"].dt.year == 2015)
         & (outages["id"] != "E2015-5")
     ]
     found = twice.do("explain", "v0002", f"voltage_kv={voltage}", "2015", "--json").json()
-    assert f"= {len(own)} / {exposure} =" in found["formula"][0]
+    assert f"= {len(failures)} / {exposure} =" in found["formula"][0]
     assert [line["asset"] for line in found["exposure"]] == lines
     assert sorted((r["file"], r["row"]) for r in found["records"]) == [
-        ("outages.csv", n + 2) for n in own.index
+        ("outages.csv", n + 2) for n in failures.index
     ]
     assert [(r["id"], r["reason"]) for r in found["left_out"]] == [
         ("E2015-5", "dropped by a correction")
@@ -168,7 +168,7 @@ def test_explain_shows_the_formula_the_exposure_and_every_row(twice):
 
 
 def test_backup_to_a_folder_remote_restore_elsewhere_and_reproduce(copy, tmp_path):
-    command("dvc", "remote", "add", "--default", "shelf", tmp_path / "remote", cwd=copy.root)
+    command("dvc", "remote", "add", "--default", "vault", tmp_path / "remote", cwd=copy.root)
     copy.do("backup")
     outagebook("restore", tmp_path / "remote", tmp_path / "elsewhere")
     restored = Bench(tmp_path / "elsewhere")
@@ -195,7 +195,7 @@ def test_no_commit_goes_to_a_repository_of_someone_elses(tmp_path):
     assert command("git", "rev-list", "--all", cwd=tmp_path).out == ""
 
 
-def test_a_mended_row_keeps_its_reason_and_a_dropped_register_is_a_setting(bench):
+def test_a_corrected_row_keeps_its_reason_and_a_dropped_register_is_a_setting(bench):
     outages = synthetic_outages([2010, 2011]).astype(str)
     outages.loc[0, "start"] = "?"
     bench.fill(outages, group_by=None).run()

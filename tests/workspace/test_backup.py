@@ -28,7 +28,7 @@ def published(tmp_path_factory):
         stages.write(f"  feed:\n    cmd: {sys.executable} feed.py\n    deps: [log]\n")
         stages.write("    outs: [data/incoming/2011.csv]\n")
     with (root / ".dvc/config").open("a") as config:
-        config.write("    remote = shelf\n['remote \"shelf\"']\n    url = ../../shelf\n")
+        config.write("    remote = vault\n['remote \"vault\"']\n    url = ../../vault\n")
     (root / "data/map.txt").write_text("north")
     command("dvc", "add", "data/map.txt", cwd=root)
     bench.first_run = bench.run()
@@ -38,7 +38,7 @@ def published(tmp_path_factory):
 
 @pytest.fixture
 def copy(published, tmp_path):
-    """Backed up to tmp_path/shelf."""
+    """Backed up to tmp_path/vault."""
     bench = published.copy(tmp_path / "grid")
     bench.do("backup")
     return bench
@@ -46,11 +46,11 @@ def copy(published, tmp_path):
 
 def stored_object(bench, name):
     content = md5(bench.root / name)
-    return bench.root.parent / "shelf/files/md5" / content[:2] / content[2:]
+    return bench.root.parent / "vault/files/md5" / content[:2] / content[2:]
 
 
 def restored(tmp_path, name="new", expect=0):
-    done = outagebook("restore", tmp_path / "shelf", tmp_path / name, expect=expect)
+    done = outagebook("restore", tmp_path / "vault", tmp_path / name, expect=expect)
     return Bench(tmp_path / name), done
 
 
@@ -64,7 +64,7 @@ def test_a_restored_workspace_has_its_marks_and_runs_and_backs_up(copy, tmp_path
     new, _ = restored(tmp_path)
     assert "v0001 (approved)" in new.do("versions", "--verify").out
     assert "Nothing changed" in new.run().out
-    assert "Backed up" in new.do("backup", "shelf").out + new.do("backup").out
+    assert "Backed up" in new.do("backup", "vault").out + new.do("backup").out
 
 
 def test_damage_is_named_by_restore_and_repaired_by_backup(copy, tmp_path):
@@ -79,7 +79,7 @@ def test_damage_is_named_by_restore_and_repaired_by_backup(copy, tmp_path):
 
 @pytest.mark.parametrize("pattern", ["outagebook/*", "outagebook-listings/*", "files/*/*/*.dir"])
 def test_no_one_list_of_files_is_needed(copy, tmp_path, pattern):
-    (path,) = (tmp_path / "shelf").glob(pattern)
+    (path,) = (tmp_path / "vault").glob(pattern)
     whole = path.read_bytes()
     path.write_bytes(whole[:20])
     restored(tmp_path)
@@ -89,8 +89,8 @@ def test_no_one_list_of_files_is_needed(copy, tmp_path, pattern):
 
 def test_a_misspelt_remote_and_a_second_persons_backup_are_refused(copy, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert "Did you mean 'shelf'" in copy.do("backup", "shelv", expect=2).err
-    assert not (tmp_path / "shelv").exists()
+    assert "Did you mean 'vault'" in copy.do("backup", "vaulr", expect=2).err
+    assert not (tmp_path / "vaulr").exists()
     other, _ = restored(tmp_path)
     other.correct("grid,E2010-3,drop,,a test of the relay,B. Other")
     other.do("backup")
@@ -109,17 +109,17 @@ def test_a_backup_that_dvc_itself_pushed_restores_and_goes_on(published, tmp_pat
     (carrier / ".dvc").mkdir()
     config = {
         "core": {"no_scm": True, "remote": "b"},
-        "remote": {"b": {"url": str(tmp_path / "shelf")}},
+        "remote": {"b": {"url": str(tmp_path / "vault")}},
     }
     with dvc_repo(carrier, config=config) as repo:
         repo.add(["workspace"])
         repo.push()
-    (tmp_path / "shelf/outagebook").mkdir()
+    (tmp_path / "vault/outagebook").mkdir()
     name = f"v0001-{published.manifest()['checksum'][:12]}.dvc"
-    (carrier / "workspace.dvc").rename(tmp_path / "shelf/outagebook" / name)
+    (carrier / "workspace.dvc").rename(tmp_path / "vault/outagebook" / name)
     assert restored(tmp_path)[0].page() == published.page()
     published.copy(tmp_path / "grid").do("backup")
-    (listing,) = (tmp_path / "shelf/outagebook-listings").iterdir()
+    (listing,) = (tmp_path / "vault/outagebook-listings").iterdir()
     assert "feed.py" in json.loads(listing.read_bytes())["files"]
 
 
@@ -127,7 +127,7 @@ def test_a_remote_that_is_down_or_lacks_its_plug_in_is_a_message(published):
     down = published.do("backup", f"http://127.0.0.1:{free_port()}/grid", expect=2)
     assert "cannot be used" in down.err
     if not importlib.util.find_spec("dvc_s3"):
-        assert "install dvc-s3" in published.do("backup", "s3://grid/shelf", expect=2).err
+        assert "install dvc-s3" in published.do("backup", "s3://grid/vault", expect=2).err
 
 
 def test_the_models_inputs_and_the_customers_served_belong_to_a_backup(tmp_path):

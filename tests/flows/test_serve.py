@@ -250,7 +250,10 @@ def test_the_estimators_deployment(site):
 
 
 def test_a_second_workspace_joins_and_its_missed_slots_run_once(site, tmp_path):
-    bench = Bench.create(tmp_path / "south").fill(schedule={"monthly": None, "yearly": None})
+    small = {"outages": synthetic_outages([2010]), "group_by": None}
+    bench = Bench.create(tmp_path / "south").fill(
+        **small, schedule={"monthly": None, "yearly": None}
+    )
     variables = {**site.variables, "PREFECT_API_URL": str(site.api.base_url).rstrip("/")}
     with serving(bench.root, "--port", free_port(), **variables):
         found = deployment(site, "south-.*-monthly")
@@ -276,7 +279,7 @@ def test_a_second_workspace_joins_and_its_missed_slots_run_once(site, tmp_path):
         runs = find(site, "flow_runs", deployments={"id": {"any_": [found["id"]]}})
         return [run for run in runs if run["state_type"] not in {"SCHEDULED", "CANCELLED"}]
 
-    bench.configure(**GROUPED, schedule={"monthly": "0 0 1 * *", "yearly": None})
+    bench.fill(**small, schedule={"monthly": "0 0 1 * *", "yearly": None})
     with serving(bench.root, "--port", free_port(), **variables):
         assert ended(site, wait_for(started)[0]["id"])["type"] == "COMPLETED"
     with serving(bench.root, "--port", free_port(), **variables):

@@ -7,7 +7,7 @@ import httpx
 import psutil
 import pytest
 from visiting import visiting
-from workbench import outagebook, synthetic_outages
+from workbench import Bench, outagebook, synthetic_outages
 
 from outagebook.web.guard import UPLOAD_BYTES
 
@@ -20,19 +20,29 @@ def visitor(bench):
         yield visitor
 
 
+@pytest.fixture(scope="module")
+def untouched(tmp_path_factory):
+    """An empty workspace and a visitor of its pages, shared by the tests that change nothing."""
+    bench = Bench.create(tmp_path_factory.mktemp("guard") / "my grid")
+    with visiting(bench) as visitor:
+        yield bench, visitor
+
+
 def files_in(folder):
     found = (path for path in folder.rglob("*") if ".outagebook" not in path.parts)
     return {path.relative_to(folder).as_posix() for path in found if path.is_file()}
 
 
-def test_it_listens_on_loopback_only(visitor):
+def test_it_listens_on_loopback_only(untouched):
+    _, visitor = untouched
     port = urlsplit(visitor.address).port
     listening = [c for c in psutil.Process().net_connections() if c.status == "LISTEN"]
     assert [c.laddr.ip for c in listening if c.laddr.port == port] == ["127.0.0.1"]
 
 
 @pytest.mark.parametrize("query", ["", "?key=", "?key=wrong", "?key=ключ"])
-def test_nothing_is_shown_or_done_without_the_key(bench, visitor, query):
+def test_nothing_is_shown_or_done_without_the_key(untouched, query):
+    bench, visitor = untouched
     before = files_in(bench.root)
     with httpx.Client(base_url=visitor.client.base_url, trust_env=False) as stranger:
         for path in ("/", "/settings", "/static/style.css", "/reports/v0001/report.html"):
@@ -42,7 +52,8 @@ def test_nothing_is_shown_or_done_without_the_key(bench, visitor, query):
     assert files_in(bench.root) == before
 
 
-def test_each_start_has_its_own_key(bench, visitor):
+def test_each_start_has_its_own_key(untouched):
+    bench, visitor = untouched
     with visiting(bench) as other:
         old_key = urlsplit(visitor.address).query
         address = f"{other.client.base_url}/?{old_key}"
@@ -61,7 +72,8 @@ def test_each_start_has_its_own_key(bench, visitor):
     ],
     ids=str,
 )
-def test_another_origin_or_host_is_refused_even_with_the_key(bench, visitor, headers):
+def test_another_origin_or_host_is_refused_even_with_the_key(untouched, headers):
+    bench, visitor = untouched
     cookies = "; ".join(f"{name}={value}" for name, value in visitor.client.cookies.items())
     headers, before = headers | {"Cookie": cookies}, files_in(bench.root)
     refused = visitor.client.post("/files", files={"files": ("a.csv", CSV)}, headers=headers)
@@ -74,7 +86,8 @@ def test_another_origin_or_host_is_refused_even_with_the_key(bench, visitor, hea
     ("length", "status"),
     [({"Content-Length": UPLOAD_BYTES + 1}, 413), ({"Transfer-Encoding": "chunked"}, 411)],
 )
-def test_an_oversized_upload_is_refused_before_it_is_sent(visitor, length, status):
+def test_an_oversized_upload_is_refused_before_it_is_sent(untouched, length, status):
+    _, visitor = untouched
     address = urlsplit(visitor.address)
     connection = http.client.HTTPConnection(address.hostname, address.port, timeout=60)
     connection.putrequest("POST", f"/files?{address.query}")
@@ -106,10 +119,11 @@ def test_a_hostile_name_lands_in_incoming(bench, visitor, tmp_path, name, kept_a
 
 
 @pytest.mark.parametrize("name", ["..", "../", ".hidden.csv", "run.exe", "x" * 300 + ".csv"])
-def test_one_unusable_name_keeps_all_the_files_out(visitor, tmp_path, name):
-    before = files_in(tmp_path)
+def test_one_unusable_name_keeps_all_the_files_out(untouched, name):
+    bench, visitor = untouched
+    before = files_in(bench.root.parent)
     visitor.drop({"good.csv": CSV, name: CSV}, expect=422)
-    assert files_in(tmp_path) == before
+    assert files_in(bench.root.parent) == before
 
 
 def test_no_file_is_overwritten_without_asking(bench, visitor):
@@ -123,7 +137,8 @@ def test_no_file_is_overwritten_without_asking(bench, visitor):
     }
 
 
-def test_only_published_files_are_served(visitor):
+def test_only_published_files_are_served(untouched):
+    _, visitor = untouched
     for path in ("/reports/%2e%2e/params.yaml", "/static/%2e%2e/app.py", "/docs"):
         visitor.get(path, expect=404)
 

@@ -34,6 +34,10 @@ def _answer_calls(calls: Connection, answers: Connection) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
     gc.set_threshold(200_000)  # as in the command: imports make millions of lasting objects
     threading.Thread(target=_exit_with_parent, daemon=True).start()
+    from tqdm import tqdm
+
+    # Great Expectations' progress bars would make a named semaphore, which a kill leaks.
+    tqdm.set_lock(threading.RLock())
     while True:
         try:
             answers.send([calls.recv()()])

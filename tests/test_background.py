@@ -21,7 +21,9 @@ with background.enabled():
 
 
 def printed(lines, cores=2):
-    return command(sys.executable, "-c", _START.format(cores=cores) + lines).out.split()
+    done = command(sys.executable, "-c", _START.format(cores=cores) + lines)
+    assert done.err == ""
+    return done.out.split()
 
 
 def test_it_ends_in_mid_work_when_the_main_process_is_killed():

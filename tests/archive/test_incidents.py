@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from first_look import incidents_of
+from first_look import checked
 from forms import reading
 
 from outagebook.archive.options import ReadOptions
@@ -11,7 +11,7 @@ from outagebook.archive.options import ReadOptions
 
 def incidents(folder, text, rules):
     found = reading(folder, text, incidents=rules)
-    return incidents_of(found, ReadOptions(incidents=rules))
+    return checked(found, ReadOptions(incidents=rules)).incidents
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -25,5 +25,5 @@ def test_the_count_of_failures(tmp_path, reference_data, file, year, failures, m
     own = found.failures if year is None else found.failures.query("year == @year")
     assert len(own) == failures
     assert not any(question.is_weighty for question in found.questions)
-    assert year is None or found.settled.coverage.first.year == year
+    assert year is None or found.archive.coverage.first.year == year
     assert median_h is None or own["duration_h"].median() == pytest.approx(median_h, abs=0.005)

@@ -110,7 +110,7 @@ def test_restoration_in_steps_keeps_every_steps_customers(tmp_path):
         ),
     )
     assert (found.hours, found.asked) == ([5, 2], [])
-    assert found.settled.records.whole["customers"].sum() == 117
+    assert found.archive.records["customers"].sum() == 117
 
 
 def test_a_log_cut_at_midnight(tmp_path):
@@ -165,7 +165,7 @@ def test_an_asset_in_two_columns_and_a_few_days(tmp_path):
         "West_2",
         "West_2",
     ]
-    coverage = found.settled.coverage
+    coverage = found.archive.coverage
     assert (str(coverage.first), str(coverage.last)) == ("2022-02-10", "2022-02-14")
 
 
@@ -195,7 +195,7 @@ def test_equal_rows_with_no_id_or_time_are_asked_about(tmp_path):
 def test_old_rows_that_are_still_open_start_no_period(tmp_path, old):
     text = monthly("Start,Duration (min),Type", *["@ 01:00,30,Auto"] * 4)
     found = look(tmp_path, f"{text}{old} 01:00,still out,Plan\n")
-    assert str(found.settled.coverage.first) == "2022-01-01"
+    assert str(found.archive.coverage.first) == "2022-01-01"
 
 
 def test_a_forgotten_open_record_is_of_unknown_length_unless_confirmed(tmp_path):

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from types import SimpleNamespace
 
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.reader import read_file
+from outagebook.archive.record_columns import as_counted
 from outagebook.archive.records import joined
 from outagebook.archive.status import counted
 from outagebook.checks.preview import SOURCE, check_reading
@@ -12,10 +14,13 @@ from outagebook.checks.questions import with_setting
 from outagebook.onboarding.survey import survey_files
 
 
-def incidents_of(reading, options):
+def checked(reading, options):
+    """The `records`, the `incidents` and the `coverage`. Forgotten outages are not open."""
     with check_reading(reading, options) as archive:
-        (incidents,) = archive.published(archive.incidents)
-    return incidents
+        (records,), (incidents,) = map(archive.published, (archive.records, archive.incidents))
+    return SimpleNamespace(
+        records=records, incidents=as_counted(incidents), coverage=archive.coverage
+    )
 
 
 @dataclass
@@ -26,9 +31,13 @@ class Look:
     codes: list
 
     @cached_property
-    def incidents(self):
+    def archive(self):
         readings = [read_file(p, name, self.options, SOURCE) for name, p in self.files.items()]
-        return incidents_of(joined(readings), self.options)
+        return checked(joined(readings), self.options)
+
+    @property
+    def incidents(self):
+        return self.archive.incidents
 
     @property
     def failures(self):

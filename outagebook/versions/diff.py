@@ -113,6 +113,8 @@ def compare(
     limit: int | None = None,
 ) -> Changes:
     """What changed from `old` to `new`. Each list stops at `limit`; the counts are of all."""
+    # First, as it takes the most memory, and what the others free is not all given back.
+    indices = moved_indices(old, new, limit and min(limit, 10))
     moved, listed, flipped = 0, [], []
     for table in changed_tables(old, new):
         moved += int(table.differs.sum())
@@ -138,6 +140,6 @@ def compare(
         "annual": annual_changes(
             incident_changes(old, new, records), old, new, limit and min(limit, 50)
         ),
-        "indices": moved_indices(old, new, limit and min(limit, 10)),
+        "indices": indices,
         "figures": figures_as_json(listed, causes, midway),
     }

@@ -8,10 +8,17 @@ import pytest
 from forms import reading
 from workbench import GROUPED, LINES, ROOT, Bench, command, synthetic_outages
 
+from outagebook.archive.completion import Completion
+from outagebook.archive.corrections import LISTED
 from outagebook.archive.options import ReadOptions
-from outagebook.checks.checked_archive import settle
+from outagebook.archive.record_store import RecordStore
+from outagebook.checks.checked_archive import build_archive
 from outagebook.checks.options import Period
-from outagebook.checks.preview import settle_plainly
+from outagebook.checks.rules import BUILT_IN
+from outagebook.checks.screening import evaluate_plainly
+from outagebook.checks.validation import validate
+from outagebook.reading.columns import empty_table
+from outagebook.store.database import Database
 
 OUTAGES = synthetic_outages(range(2016, 2020), per_year=24)
 
@@ -149,49 +156,51 @@ def test_a_growing_last_month_hides_no_loss_but_a_record_may_move(bench):
     assert asked(bench)["grid-lost-records"] == 1
 
 
-def settled(folder, outages, today=None, period=None, **options):
-    valid = settle_plainly(reading(folder, outages.to_csv(index=False)), ReadOptions())[0]
-    sources = {"archive": ReadOptions(**options)}
-    return settle(valid.noted, valid.records, sources, 1, period or Period(), today)
+def checked(folder, outages, today=None, period=None, **options):
+    parsed = reading(folder, outages.to_csv(index=False))
+    with Database() as database:
+        store = RecordStore.of_reading(database, "archive", ReadOptions(**options), parsed)
+        valid = validate(store, empty_table(LISTED), Completion(1), BUILT_IN, evaluate_plainly)
+        return build_archive(valid, period or Period(), today)
 
 
 def test_a_recent_hole_has_no_exposure_unless_it_was_quiet(tmp_path):
     busy = synthetic_outages([2020, 2021], per_year=240)
     busy = busy[busy["start"].dt.strftime("%Y-%m") != "2021-06"]
-    years = settled(tmp_path, busy).coverage.years()
+    years = checked(tmp_path, busy).coverage.years()
     assert years.covered.tolist() == pytest.approx([1, 335 / 365])
     assert ((years.end_s - years.start_s) / years.year_s).tolist() == pytest.approx([1, 335 / 365])
-    assert not settled(tmp_path, busy, quiet_months="2021-06").coverage.missing_months
+    assert not checked(tmp_path, busy, quiet_months="2021-06").coverage.missing_months
 
 
 @pytest.mark.parametrize("last", ["2022-01-31", "2022-12-31"])
 def test_a_year_of_which_nothing_has_come_is_late_unless_it_is_declared_missing(tmp_path, last):
     busy = synthetic_outages([2020, 2021], per_year=240)
-    late = settled(tmp_path, busy, period=Period(last=last))
+    late = checked(tmp_path, busy, period=Period(last=last))
     assert late.coverage.last == dt.date(2021, 12, 31)
-    assert "lost_input.undelivered" in [finding.code for finding in late.noted.findings]
-    declared = settled(tmp_path, busy, period=Period(last=last, missing_years=[2022]))
-    assert str(declared.coverage.last) == last and not declared.noted.findings
+    assert "lost_input.undelivered" in [finding.code for finding in late.diagnostics.findings]
+    declared = checked(tmp_path, busy, period=Period(last=last, missing_years=[2022]))
+    assert str(declared.coverage.last) == last and not declared.diagnostics.findings
 
 
 def test_years_after_an_archive_has_ended_stay_missing_beside_its_last_months(tmp_path):
     busy = synthetic_outages([2020, 2021], per_year=240).query("start < '2021-11-01'")
-    ended = settled(tmp_path, busy, period=Period(last="2024-12-31"))
+    ended = checked(tmp_path, busy, period=Period(last="2024-12-31"))
     assert ended.coverage.missing_years == (2022, 2023, 2024)
     assert ended.coverage.missing_months == (12 * 2021 + 10, 12 * 2021 + 11)
-    assert [finding.code for finding in ended.noted.findings] == ["lost_input.undelivered"]
+    assert [finding.code for finding in ended.diagnostics.findings] == ["lost_input.undelivered"]
 
 
 def test_a_quiet_season_is_no_hole(tmp_path):
     busy = synthetic_outages([2019, 2020, 2021], per_year=240)
-    assert not settled(tmp_path, busy[busy["start"].dt.month != 6]).coverage.missing_months
+    assert not checked(tmp_path, busy[busy["start"].dt.month != 6]).coverage.missing_months
 
 
 def test_no_default_period_ends_after_today(tmp_path):
     today = dt.date(2019, 12, 21)
     last_past = OUTAGES["start"][OUTAGES["start"].dt.date <= today].max().date()
-    assert settled(tmp_path, OUTAGES, today).coverage.last == last_past
-    assert settled(tmp_path, OUTAGES, dt.date(2020, 1, 1)).coverage.last == dt.date(2019, 12, 31)
+    assert checked(tmp_path, OUTAGES, today).coverage.last == last_past
+    assert checked(tmp_path, OUTAGES, dt.date(2020, 1, 1)).coverage.last == dt.date(2019, 12, 31)
 
 
 @pytest.mark.long

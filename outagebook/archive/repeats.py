@@ -51,6 +51,7 @@ class _Search:
 
     They work on the table `shared`: the rows whose id stands more than once. Its `position` orders
     them by file name, sheet name and row, and of two files the one that sorts last is the later.
+    `content` is a fingerprint of the row's cells, and `stated` adds what the settings make of them.
     """
 
     store: RecordStore
@@ -122,7 +123,7 @@ class _Search:
             SELECT __record, s._sheet << 32 | row AS position, s._file AS in_file, id, asset,
                 start, coalesce("end", start + floor(duration_h * 3600 + 1e-6)) AS ends,
                 content, flags, flags & {Flag.MADE_ID:d} > 0 AS is_made,
-                hash({sql_names(stated_columns(self.source.columns))}) AS stated,
+                xor(content, hash(start, "end", planned)) AS stated,
                 {sql_name(look) if look in self.source.columns else "NULL"}::VARCHAR AS look
             FROM of_source SEMI JOIN shared_ids USING (__id_hash)
             JOIN (SELECT file, sheet, sheet_rank, file_rank FROM sheets)

@@ -108,7 +108,7 @@ def test_great_expectations_runs_there_from_two_threads():
     wants = [{"required": True}, {"max": 2}, {"one_of": ["1"]}, {"pattern": "3"}]
     checks = [rules.Rule(column="x", **want) for want in wants]
     frames = [pd.DataFrame({"x": x}) for x in ([1, None, 3, 1], [3, 3, 1, None])]
-    for failing in on_threads(lambda frame: expectations.judge(frame, checks), frames):
+    for failing in on_threads(lambda frame: expectations.evaluate(frame, checks), frames):
         print("/".join("".join(map(str, rows)) for rows in failing))
     print("great_expectations" in sys.modules)
 """

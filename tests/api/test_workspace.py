@@ -114,7 +114,7 @@ def test_every_table_of_an_example_has_the_types_that_its_stage_gave_it(example,
     assert len(names) > 30
     for name in names:
         if len(table := version.table(name)) and (version.folder / f"tables/{name}.csv").exists():
-            for column in pq.read_schema(stored[name]):
+            for column in map(pq.read_schema(stored[name]).field, table.columns):
                 kind, found = column.type, table[column.name]
                 if pa.types.is_large_string(kind) or pa.types.is_dictionary(kind):
                     assert found.dtype == "str" and not found.hasnans, (name, column.name)

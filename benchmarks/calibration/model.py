@@ -17,7 +17,7 @@ from outagebook.dynamics.forecast import (
     forecast_rates,
 )
 from outagebook.dynamics.inputs import fit_inputs
-from outagebook.dynamics.outlook import year_so_far
+from outagebook.dynamics.outlook import year_to_date
 from outagebook.dynamics.rolling import last_transitions
 from outagebook.dynamics.stability import (
     NOT_STABLE,
@@ -205,6 +205,6 @@ def outlook(rng: np.random.Generator, runs: int) -> Iterator[Result]:
                 by_month = rng.multinomial(annual.astype(int), shares / shares.sum())
                 monthly = calendar.assign(failures=by_month.ravel())[: 12 * len(years) + months]
                 made = forecast_rates(annual[:-1], np.ones(len(years)), horizon_years=1)
-                found.append(year_so_far(years, made, monthly)[0]["verdict"] == "within")
+                found.append(year_to_date(years, made, monthly)[0]["verdict"] == "within")
             figures[kind] = np.mean(found)
         yield Result(f"After {months} months", figures, (0.85, 0.97))

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from outagebook.onboarding.corrections import Correction
     from outagebook.onboarding.questions import Review
     from outagebook.onboarding.survey import Survey
-    from outagebook.report.comparison import Changes
+    from outagebook.report.change_types import Changes
     from outagebook.tasks.runner import Run, Watcher
     from outagebook.tasks.stage import Request
     from outagebook.versions.reproduce import Reproduction

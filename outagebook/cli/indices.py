@@ -82,7 +82,7 @@ def bridge(
     as_json: AsJson = False,
 ) -> None:
     """Go from one rule's or version's SAIFI and SAIDI to another's, in steps that add up."""
-    from outagebook.report.bridges import bridge_table, step_table
+    from outagebook.report.changes import bridge_table, step_table
     from outagebook.versions.index_bridges import index_bridge
 
     opened = open_workspace(workspace)

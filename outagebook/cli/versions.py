@@ -85,14 +85,14 @@ def diff(
     old: VersionName, new: VersionName, workspace: Folder = HERE, as_json: AsJson = False
 ) -> None:
     """Show what changed between two versions, and why each figure moved."""
-    from outagebook.report.changes import change_tables, summary
+    from outagebook.report.changes import change_tables, summary_sentence
 
     opened = open_workspace(workspace)
     changes = opened.diff(old, new, None if as_json else _ROWS_SHOWN)
     if as_json:
         emit(json_text(changes))
     else:
-        say(summary(changes))
+        say(summary_sentence(changes))
         for version in map(opened.version, (old, new)):
             if version.is_provisional:
                 say(f"{version.name} is provisional.")

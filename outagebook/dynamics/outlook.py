@@ -39,7 +39,9 @@ def past_years(years: np.ndarray, forecasts: Forecasts) -> list[OutlookRow]:
     return rows
 
 
-def year_so_far(years: np.ndarray, forecasts: Forecasts, monthly: pd.DataFrame) -> list[OutlookRow]:
+def year_to_date(
+    years: np.ndarray, forecasts: Forecasts, monthly: pd.DataFrame
+) -> list[OutlookRow]:
     """Compare the partial year after the series with its forecast; empty if there is none.
 
     The forecast is scaled by how the same months compared with their whole years in the past.

@@ -9,7 +9,7 @@ from outagebook.analysis.rates import ratio
 
 # A constant series has a radius of exactly 1, which rounding must not turn into "stable".
 _STABLE_BELOW = 1 - 1e-9
-FEWEST_SPARE_TRANSITIONS = 4
+MIN_SPARE_TRANSITIONS = 4
 STABLE, NOT_STABLE, STEADY = "stable", "not stable", "cannot be told from steady"
 # A verdict needs this many transitions, and at most this chance of the opposite one.
 _MIN_TRANSITIONS, _ALPHA = 7, 0.05
@@ -120,7 +120,7 @@ def bootstrap_radius(
     -----
     Residuals, corrected for leverage and given random signs, are redrawn with the states held
     fixed, and the interval is a pair of percentiles. It is too narrow unless the transitions
-    outnumber the order by `FEWEST_SPARE_TRANSITIONS`.
+    outnumber the order by `MIN_SPARE_TRANSITIONS`.
     """
     solver = np.linalg.pinv(lags)
     row = solver @ rates
@@ -137,7 +137,7 @@ def bootstrap_radius(
 
 def min_transitions_for_verdict(order: int) -> int:
     """Return the number of transitions below which the bootstrap is overconfident."""
-    return max(_MIN_TRANSITIONS, order + FEWEST_SPARE_TRANSITIONS)
+    return max(_MIN_TRANSITIONS, order + MIN_SPARE_TRANSITIONS)
 
 
 def stability_verdict(probability_stable: float, transitions: int, order: int) -> str:
@@ -162,7 +162,7 @@ def stability_verdict(probability_stable: float, transitions: int, order: int) -
     """
     if transitions < min_transitions_for_verdict(order):
         return STEADY
-    alpha = _ALPHA if transitions >= order + 2 * FEWEST_SPARE_TRANSITIONS else _ALPHA_IF_SHORT
+    alpha = _ALPHA if transitions >= order + 2 * MIN_SPARE_TRANSITIONS else _ALPHA_IF_SHORT
     if probability_stable < alpha:
         return NOT_STABLE
     return STABLE if probability_stable > 1 - alpha else STEADY

@@ -21,7 +21,7 @@ from outagebook.dynamics.forecast import (
 )
 from outagebook.dynamics.forecast_methods import MIN_YEARS
 from outagebook.dynamics.inputs import InputModel, fit_inputs, transitions_needed
-from outagebook.dynamics.outlook import OutlookRow, past_years, year_so_far
+from outagebook.dynamics.outlook import OutlookRow, past_years, year_to_date
 from outagebook.dynamics.rolling import (
     choose_order,
     last_transitions,
@@ -30,7 +30,7 @@ from outagebook.dynamics.rolling import (
     years_needed,
 )
 from outagebook.dynamics.stability import (
-    FEWEST_SPARE_TRANSITIONS,
+    MIN_SPARE_TRANSITIONS,
     bootstrap_radius,
     companion,
     stability,
@@ -178,7 +178,7 @@ def model_notes(
     rates = series.rates[series.years <= last.year]
     if not last.stable and rates[-1] > _SPIKE_RATIO * np.nanmax(rates[:-1]):
         yield note("model.one_year", year=last.year)
-    if last.transitions < order + FEWEST_SPARE_TRANSITIONS:
+    if last.transitions < order + MIN_SPARE_TRANSITIONS:
         yield note("model.few_transitions", transitions=last.transitions)
 
 
@@ -456,7 +456,7 @@ def _group_tables(
         past = past_years(series.years, forecasts)
         outlook = [row for row in past if row["year"] == series.years[-1]]
         if monthly is not None:
-            outlook += year_so_far(series.years, forecasts, monthly)
+            outlook += year_to_date(series.years, forecasts, monthly)
         tables["forecast"] = forecast_table(series, forecasts)
         tables["backtest"] = backtest_table(group, forecasts)
         tables["hindcast"], tables["outlook"] = pd.DataFrame(past), pd.DataFrame(outlook)

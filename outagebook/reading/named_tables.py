@@ -18,7 +18,7 @@ from outagebook.reading.options import FileOptions
 from outagebook.reading.sheet import Sheet
 from outagebook.reading.small_tables import Listing, as_it_shows
 from outagebook.strict import build_model
-from outagebook.studies.tables import Rows, Shape, Tables, table_files, table_meant
+from outagebook.studies.tables import Rows, Tables, TableSchema, matching_table, table_files
 from outagebook.wording import first_few, some
 
 _BLANK_BYTES = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"
@@ -27,7 +27,7 @@ _BLANK_BYTES = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"
 def read_tables(
     path: Path,
     shown: str,
-    shapes: Mapping[str, Shape],
+    shapes: Mapping[str, TableSchema],
     *,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -127,14 +127,14 @@ def _match_titles(
         elif title in names:
             sheets[title] = sheet
     for title, sheet in titled:
-        if title not in names and (meant := table_meant(title, names)) and meant not in sheets:
+        if title not in names and (meant := matching_table(title, names)) and meant not in sheets:
             found.warnings.append(f"{sheet.shown} is not read. To use it, name it '{meant}'.")
         elif title not in names and not meant:
             found.others.append(sheet.name or title)
     return sheets
 
 
-def _columns(shape: Shape) -> list[str]:
+def _columns(shape: TableSchema) -> list[str]:
     return [*shape.names, *shape.texts, *shape.numbers, *shape.counts]
 
 
@@ -143,7 +143,7 @@ def _field(column: str) -> str:
     return f"column {column}"
 
 
-def _table(sheet: Sheet, shape: Shape) -> Table:
+def _table(sheet: Sheet, shape: TableSchema) -> Table:
     headers = {_field(name): (name, *shape.spellings.get(name, ())) for name in _columns(shape)}
     match = partial(match_headers, known={}, columns=headers)
 
@@ -159,11 +159,11 @@ def _table(sheet: Sheet, shape: Shape) -> Table:
     )
 
 
-def _name_columns(table: Table, shape: Shape) -> list[list[str]]:
+def _name_columns(table: Table, shape: TableSchema) -> list[list[str]]:
     return [table.cells(_field(name)).to_pylist() for name in shape.names]
 
 
-def _data_rows(table: Table, shape: Shape, elsewhere: set[str]) -> np.ndarray:
+def _data_rows(table: Table, shape: TableSchema, elsewhere: set[str]) -> np.ndarray:
     """Return which rows are data, and not totals, footnotes and the like.
 
     A row with a name that another table uses (`elsewhere`) is data, even if it is `Source` or
@@ -177,7 +177,7 @@ def _data_rows(table: Table, shape: Shape, elsewhere: set[str]) -> np.ndarray:
     return keep
 
 
-def _check_other_columns(listing: Listing, shape: Shape, found: Tables) -> None:
+def _check_other_columns(listing: Listing, shape: TableSchema, found: Tables) -> None:
     """Report the non-empty columns that the shape does not use."""
     table = listing.table
     used = {col for positions in table.matched.positions.values() for col in positions}
@@ -200,7 +200,7 @@ def _check_other_columns(listing: Listing, shape: Shape, found: Tables) -> None:
             found.warnings.append(f"{table.body.shown}: column {col + 1} has no header or effect.")
 
 
-def _rows(listing: Listing, shape: Shape, decimal: str | None, problems: list[str]) -> Rows:
+def _rows(listing: Listing, shape: TableSchema, decimal: str | None, problems: list[str]) -> Rows:
     table, kept = listing.table, np.flatnonzero(listing.keep).tolist()
 
     def of_kept(cells: Sequence[str]) -> list[str]:

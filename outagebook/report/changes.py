@@ -10,21 +10,24 @@ from typing import TypedDict
 from outagebook.analysis.exposure import PER_YEAR
 from outagebook.analysis.groups import ALL
 from outagebook.findings import Value
-from outagebook.report.bridges import bridge_table
-from outagebook.report.comparison import (
+from outagebook.indices.contributions import FIGURES
+from outagebook.report.change_types import (
     AnnualChange,
     Changes,
-    CodeMove,
-    FigureMove,
-    Move,
+    CodeChange,
+    FigureChange,
+    IndexBridge,
+    IndexStep,
     Record,
     Records,
+    Row,
+    ValueChange,
 )
 from outagebook.report.numbers import MISSING, cell, number
 from outagebook.studies.outcome import Table
-from outagebook.wording import count, place
+from outagebook.wording import count, place, some
 
-FIRST = "This is the first version."
+FIRST_VERSION = "This is the first version."
 # What a reader would quote; the rest is in `outagebook diff --json`.
 _KEY_FIGURES = {
     "trend": ("rate", "trend_per_year"),
@@ -38,16 +41,16 @@ _SIGNIFICANT_DIGITS = 5  # enough to show a small move
 _PERIOD_ENDS = {"period.first": ("start", "first"), "period.last": ("end", "last")}
 
 
-class MovedApproved(TypedDict):
+class ApprovedChanges(TypedDict):
     """An approved version of which `count` figures have since changed; `figures` has the first."""
 
     version: str
     by: list[str]
     count: int
-    figures: list[FigureMove]
+    figures: list[FigureChange]
 
 
-def approved_clause(moved: MovedApproved) -> str:
+def approved_clause(moved: ApprovedChanges) -> str:
     """Say how many figures of an approved version changed, without a full stop."""
     return (
         f"This version moves {count(moved['count'], 'figure')} of {moved['version']}, which "
@@ -55,7 +58,7 @@ def approved_clause(moved: MovedApproved) -> str:
     )
 
 
-def approved_sentence(moved: MovedApproved) -> str:
+def approved_sentence(moved: ApprovedChanges) -> str:
     """Say how many figures of an approved version changed, with up to three examples."""
     examples = "; ".join(
         f"{f['table']}.{f['column']} of {', '.join(map(str, f['key'].values()))}: "
@@ -90,10 +93,10 @@ def _record_clauses(changes: Changes) -> list[str]:
     return [f"{count(n, 'record')} {what}" for what, n in counts.items() if n]
 
 
-def summary(changes: Changes | None) -> str:
+def summary_sentence(changes: Changes | None) -> str:
     """Summarise a comparison in one sentence. `changes` is None for the first version."""
     if changes is None:
-        return FIRST
+        return FIRST_VERSION
     clauses, counts = _period_clauses(changes) + _record_clauses(changes), changes["counts"]
     if counts["assets"]:
         clauses.append(f"{count(counts['assets'], 'asset')} changed in the register")
@@ -143,7 +146,7 @@ def _format_value(value: Value) -> str:
     return cell(value)
 
 
-def _format_change(pair: Move | FigureMove) -> str:
+def _format_change(pair: ValueChange | FigureChange) -> str:
     old, new = _format_value(pair["old"]), _format_value(pair["new"])
     return old if old == new else f"{old} → {new}"
 
@@ -201,9 +204,9 @@ def _record_rows(records: Records) -> list[list[str]]:
     return rows
 
 
-def _figure_rows(figures: Sequence[FigureMove]) -> list[list[str]]:
+def _figure_rows(figures: Sequence[FigureChange]) -> list[list[str]]:
     # Of a series of models or forecasts, a reader follows the latest model and the next year.
-    def rank(figure: FigureMove) -> tuple[int, int]:
+    def rank(figure: FigureChange) -> tuple[int, int]:
         table, year = figure["table"], int(str(figure["key"].get("year", 0)))
         return list(_KEY_FIGURES).index(table), year if table == "forecast" else -year
 
@@ -220,7 +223,7 @@ def _figure_rows(figures: Sequence[FigureMove]) -> list[list[str]]:
     ]
 
 
-def _software_rows(code: Sequence[CodeMove]) -> list[list[str]]:
+def _software_rows(code: Sequence[CodeChange]) -> list[list[str]]:
     stages = [c["part"].removeprefix("stages.") for c in code if c["part"].startswith("stages.")]
     rows = [[c["part"], _format_change(c)] for c in code if not c["part"].startswith("stages.")]
     return [*rows, ["code of the stages", ", ".join(stages)]] if stages else rows
@@ -289,3 +292,55 @@ def change_tables(changes: Changes, most: int) -> list[Table]:
         if rows
     ]
     return [*tables, *map(bridge_table, changes.get("indices", []))]
+
+
+# A bridge reconciles two sets of customer indices step by step.
+
+_INDEX_HEADERS = ["SAIFI", "SAIDI, min", "SAIFI without major events", "SAIDI without them, min"]
+_MAX_IDS = 2
+
+
+def _index_cells(figures: Row, names: list[str], sign: str = "") -> list[str]:
+    """Format indices with a fixed number of decimals, so that a reader can add them up."""
+    return [MISSING if figures[name] is None else f"{figures[name]:{sign}z.6f}" for name in names]
+
+
+def _indices_shown(bridge: IndexBridge) -> list[str]:
+    """Return the indices to show. Those without major events appear only where they differ."""
+    ends = (bridge["old"], bridge["new"])
+    differ = any(end["saifi_without_med"] not in (None, end["saifi"]) for end in ends)
+    return FIGURES if differ else FIGURES[:2]
+
+
+def _location(row: Row) -> str:
+    return place(str(row["file"]), str(row["sheet"] or ""), int(str(row["row"])))
+
+
+def bridge_table(bridge: IndexBridge) -> Table:
+    """Return a table from the old indices to the new ones, with a row for each step."""
+    names = _indices_shown(bridge)
+    steps = [
+        [
+            *(step["text"], step["records"], *_index_cells(step["change"], names, "+")),
+            some((str(row["id"]) for row in step["rows"][:_MAX_IDS]), _MAX_IDS),
+        ]
+        for step in bridge["steps"]
+    ]
+    first, last = (
+        [end, None, *_index_cells(figures, names), ""]
+        for end, figures in zip(bridge["ends"], (bridge["old"], bridge["new"]), strict=True)
+    )
+    columns = ["Step", "Records", *_INDEX_HEADERS[: len(names)], "The largest"]
+    return Table(f"The customer indices of {bridge['of']}", columns, [first, *steps, last])  # type: ignore[list-item]
+
+
+def step_table(bridge: IndexBridge, step: IndexStep) -> Table:
+    """Return a table of the records behind one step, with the effect of each."""
+    names = _indices_shown(bridge)
+    rows = [
+        [str(row["id"]), _location(row), str(row["start_local"]), *_index_cells(row, names, "+")]
+        for row in step["rows"]
+    ]
+    more = step["records"] - len(rows)
+    note = f"{more:,} more; --all shows them." if more else ""
+    return Table(step["text"], ["Id", "Where", "Began", *_INDEX_HEADERS[: len(names)]], rows, note)

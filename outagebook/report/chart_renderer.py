@@ -6,9 +6,9 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from outagebook import background
+from outagebook.report.blocks import Block, Collapsible, collapsible
 from outagebook.report.chart_specs import ChartSpec, Drawn
-from outagebook.report.facts import Block, Fold, fold
-from outagebook.report.style import Chart, Tip
+from outagebook.report.style import Chart, Tooltip
 from outagebook.store.cache import Cache
 from outagebook.store.files import read_json
 
@@ -24,7 +24,7 @@ class ChartRenderer:
 
     def begin(self, blocks: Iterable[Block], or_here: bool = False) -> None:
         for block in blocks:
-            if isinstance(block, Fold):
+            if isinstance(block, Collapsible):
                 # A study's drawings are many, and worth importing matplotlib here as well.
                 self.begin(block.blocks, or_here=True)
             elif isinstance(block, ChartSpec) and not self.cache.has(block.key):
@@ -40,16 +40,18 @@ class ChartRenderer:
 
         folder = self.cache.get(spec.key, make)
         return [
-            replace(Chart(**stored), tips=[Tip(**tip) for tip in stored["tips"]])
+            replace(Chart(**stored), tips=[Tooltip(**tip) for tip in stored["tips"]])
             for stored in read_json(folder / _FILE)
         ]
 
     def finished(self, blocks: Iterable[Block]) -> list[Block]:
         done: list[Block] = []
         for block in blocks:
-            if isinstance(block, Fold):
+            if isinstance(block, Collapsible):
                 inside = self.finished(block.blocks)
-                block = replace(block, title=block.title or fold(inside).title, blocks=inside)
+                block = replace(
+                    block, title=block.title or collapsible(inside).title, blocks=inside
+                )
             done += self._charts(block) if isinstance(block, ChartSpec) else [block]
         return done
 

@@ -10,16 +10,16 @@ from typing import TYPE_CHECKING, Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
+from outagebook.report.change_types import Changes
 from outagebook.report.changes import (
-    MovedApproved,
+    ApprovedChanges,
     approved_clause,
     approved_sentence,
     change_tables,
     changed_verdict_sentences,
     changed_year_sentences,
-    summary,
+    summary_sentence,
 )
-from outagebook.report.comparison import Changes
 from outagebook.report.numbers import cell
 from outagebook.studies.outcome import Table
 from outagebook.wording import count
@@ -27,7 +27,8 @@ from outagebook.workspace.marks import Mark
 from outagebook.workspace.versions import Version
 
 if TYPE_CHECKING:
-    from outagebook.report.facts import Facts, Section
+    from outagebook.report.blocks import Section
+    from outagebook.report.data import ReportData
     from outagebook.report.summary import Summary
 
 _MAX_CHANGE_ROWS = 60
@@ -76,7 +77,9 @@ def _environment() -> Environment:
     return environment
 
 
-def render_page(facts: "Facts", report_summary: "Summary", sections: Sequence["Section"]) -> str:
+def render_page(
+    data: "ReportData", report_summary: "Summary", sections: Sequence["Section"]
+) -> str:
     """Render the page, with HTML comments as placeholders for `with_version` to fill.
 
     Users' text is escaped, so it cannot forge a placeholder.
@@ -85,8 +88,8 @@ def render_page(facts: "Facts", report_summary: "Summary", sections: Sequence["S
         _environment()
         .get_template("report.html")
         .render(
-            report=facts.settings["report"],
-            period=facts.period_text,
+            report=data.settings["report"],
+            period=data.period_text,
             summary=report_summary,
             sections=sections,
             script=_SCRIPT,
@@ -96,11 +99,14 @@ def render_page(facts: "Facts", report_summary: "Summary", sections: Sequence["S
 
 
 def with_version(
-    page: str, version: str, changes: Changes | None, moved: Sequence[MovedApproved] = ()
+    page: str, version: str, changes: Changes | None, moved: Sequence[ApprovedChanges] = ()
 ) -> str:
     """Fill a rendered page's placeholders with its version and the changes since the last one."""
     macros: Any = _environment().get_template("blocks.html").module
-    brief, cautions = [summary(changes)], [f"{approved_clause(approved)}." for approved in moved]
+    brief, cautions = (
+        [summary_sentence(changes)],
+        [f"{approved_clause(approved)}." for approved in moved],
+    )
     detail = macros.answer_text(brief, map(approved_sentence, moved))
     if changes:
         brief += changed_year_sentences(changes)

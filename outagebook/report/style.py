@@ -36,7 +36,7 @@ _STYLE = {
 
 
 @dataclass(frozen=True)
-class Tip:
+class Tooltip:
     """A tooltip over a chart. Its box is in percent of the image's size."""
 
     text: str
@@ -55,7 +55,7 @@ class Chart:
     how_to_read: str
     alt: str
     svg: str
-    tips: Sequence[Tip] = ()
+    tips: Sequence[Tooltip] = ()
 
 
 @contextmanager

@@ -12,8 +12,10 @@ from outagebook.datasets.archive import figure_tables, load_archive, load_failur
 from outagebook.datasets.indices import load_index_findings
 from outagebook.datasets.quality import load_quality
 from outagebook.report import headline, workbook
+from outagebook.report.blocks import collapse_section
 from outagebook.report.chart_renderer import ChartRenderer
-from outagebook.report.facts import Facts, folded
+from outagebook.report.data import ReportData
+from outagebook.report.headline import is_provisional
 from outagebook.report.page import render_page
 from outagebook.report.sections import (
     assets,
@@ -29,7 +31,6 @@ from outagebook.report.sections import (
     studies,
 )
 from outagebook.report.summary import first_chart, summarise
-from outagebook.report.trust import is_provisional
 from outagebook.store.files import read_json, write_json, write_text
 from outagebook.store.tables import csv_bytes, read_tables
 from outagebook.workspace.folders import Workspace
@@ -46,11 +47,11 @@ SECTIONS = (
 )
 
 
-def load_facts(
+def load_report_data(
     workspace: Workspace, settings: Settings, losses: Sequence[QuestionRow] = ()
-) -> Facts:
+) -> ReportData:
     stages, stored = workspace.stages, load_quality(workspace)
-    facts = Facts(
+    data = ReportData(
         settings=as_written(settings),
         period=load_period(workspace),
         tables=figure_tables(workspace) | read_tables(stages / "quality"),
@@ -62,31 +63,31 @@ def load_facts(
         inputs=read_snapshot(workspace).as_json(),
         studies=read_json(stages / "studies" / "studies.json"),
     )
-    if stored.counts["records"] > failures.MOST_RECORDS:
-        return facts
+    if stored.counts["records"] > failures.MAX_RECORDS:
+        return data
     archive = load_archive(workspace, failures.COLUMNS)
-    return replace(facts, failures=archive.failures.query("in_period"), parts=archive.parts)
+    return replace(data, failures=archive.failures.query("in_period"), records=archive.parts)
 
 
-def _write_tables(workspace: Workspace, settings: Settings, facts: Facts, out: Path) -> None:
+def _write_tables(workspace: Workspace, settings: Settings, data: ReportData, out: Path) -> None:
     tables = {
-        **facts.tables,
-        "rows_to_mend": quality.rows_to_mend(facts),
-        "inputs": pd.DataFrame(facts.inputs["files"]),
-        "questions": pd.DataFrame(facts.quality.questions, columns=[*QuestionRow.__annotations__]),
-        "findings": quality.findings_table(facts),
+        **data.tables,
+        "rows_to_mend": quality.rows_to_correct(data),
+        "inputs": pd.DataFrame(data.inputs["files"]),
+        "questions": pd.DataFrame(data.quality.questions, columns=[*QuestionRow.__annotations__]),
+        "findings": quality.findings_table(data),
     }
     texts = {
         name: background.submit(csv_bytes, table, or_here=True) for name, table in tables.items()
     }
     (out / "tables").mkdir(parents=True, exist_ok=True)
-    if facts.studies:
-        results = {file: study["data"] for file, study in facts.studies.items()}
+    if data.studies:
+        results = {file: study["data"] for file, study in data.studies.items()}
         write_json(out / "tables" / "studies.json", results)
-    if facts.quality.counts["sustained"] <= workbook.MOST_ROWS:
+    if data.quality.counts["sustained"] <= workbook.MAX_ROWS:
         tables["failures"] = load_failures(workspace, settings.group_by)
     workbook.write_workbook(
-        out / "report.xlsx", facts, headline.answers(facts), tables, scorecard.tables(facts)
+        out / "report.xlsx", data, headline.answers(data), tables, scorecard.tables(data)
     )
     for name, text in reversed(texts.items()):  # the background process works from the other end
         (out / "tables" / f"{name}.csv").write_bytes(text())
@@ -96,29 +97,29 @@ def write_report(
     workspace: Workspace, settings: Settings, out: Path, losses: Sequence[QuestionRow] = ()
 ) -> dict[str, object]:
     """Write the page, the workbook and the tables, and give what the manifest says of them."""
-    facts = load_facts(workspace, settings, losses)
-    sections = [section(facts) for section in SECTIONS]
+    data = load_report_data(workspace, settings, losses)
+    sections = [section(data) for section in SECTIONS]
     renderer = ChartRenderer(workspace.cache("charts"))
     for section in sections:
         renderer.begin(section.blocks)
-    _write_tables(workspace, settings, facts, out)  # while the charts are drawn
+    _write_tables(workspace, settings, data, out)  # while the charts are drawn
     # From the last, which the background process has not reached yet.
     sections = [replace(s, blocks=renderer.finished(s.blocks)) for s in sections[::-1]][::-1]
     renderer.prune_cache()
-    summary = summarise(facts, sections, scorecard.brief(facts))
-    write_text(out / "report.html", render_page(facts, summary, [*map(folded, sections)]))
+    summary = summarise(data, sections, scorecard.summary_blocks(data))
+    write_text(out / "report.html", render_page(data, summary, [*map(collapse_section, sections)]))
     if chart := first_chart(sections, "annual"):
         write_text(out / "annual.svg", chart.svg)
     return {
-        "period": facts.period,
-        "provisional": is_provisional(facts),
-        "questions": facts.quality.questions,
-        "undelivered": facts.quality.undelivered,
-        "last_day_asked": facts.quality.last_day_asked,
-        "metrics": headline.metrics(facts),
+        "period": data.period,
+        "provisional": is_provisional(data),
+        "questions": data.quality.questions,
+        "undelivered": data.quality.undelivered,
+        "last_day_asked": data.quality.last_day_asked,
+        "metrics": headline.metrics(data),
         "headline": [asdict(answer) for answer in summary.answers],
-        "rows": dict(quality.row_account(facts)),
-        "warnings": [finding.text for finding in facts.findings()],
-        "alarms": headline.alarms(facts),
-        "corrections": facts.tables["corrections"].to_dict("records"),
+        "rows": dict(quality.row_counts(data)),
+        "warnings": [finding.text for finding in data.findings()],
+        "alarms": headline.alarms(data),
+        "corrections": data.tables["corrections"].to_dict("records"),
     }

@@ -13,12 +13,13 @@ from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
-from outagebook.report.facts import Answer, Facts
+from outagebook.report.blocks import Answer
+from outagebook.report.data import ReportData
 from outagebook.report.numbers import cell, is_missing
 from outagebook.studies.outcome import Table
 
 # Longer tables are of no use on a sheet, and slow to write; the CSV files have them whole.
-MOST_ROWS = 20_000
+MAX_ROWS = 20_000
 SHEETS = {
     "annual": "Annual",
     "trend": "Whole period",
@@ -122,10 +123,10 @@ def _write_sheet(
 
 
 def _write_summary(
-    workbook: Workbook, facts: Facts, answers: Sequence[Answer], notes: list[str]
+    workbook: Workbook, data: ReportData, answers: Sequence[Answer], notes: list[str]
 ) -> None:
-    sheet, report = workbook.add_worksheet("Summary"), facts.settings["report"]
-    lines = [(report["title"], report["organisation"]), ("Period", facts.period_text)]
+    sheet, report = workbook.add_worksheet("Summary"), data.settings["report"]
+    lines = [(report["title"], report["organisation"]), ("Period", data.period_text)]
     if report["synthetic"]:
         lines.append(("Synthetic data", "No real grid is described."))
     for answer in answers:
@@ -166,7 +167,7 @@ def _write_scorecard(workbook: Workbook, blocks: Sequence[Table], header: Format
 
 def write_workbook(
     path: Path,
-    facts: Facts,
+    data: ReportData,
     answers: Sequence[Answer],
     tables: Mapping[str, pd.DataFrame],
     scorecard: Sequence[Table] = (),
@@ -180,22 +181,22 @@ def write_workbook(
     if "failures" not in tables:
         notes.append("The failures are too many for a sheet: see tables/events.parquet.")
     notes += [
-        f"The sheet '{title}' has the first {MOST_ROWS:,} rows of tables/{name}.csv."
+        f"The sheet '{title}' has the first {MAX_ROWS:,} rows of tables/{name}.csv."
         for name, title in SHEETS.items()
-        if len(tables.get(name, ())) > MOST_ROWS
+        if len(tables.get(name, ())) > MAX_ROWS
     ]
     with path.open("wb") as file, Workbook(file, {"in_memory": True}) as workbook:
         # A fixed date, so that the same figures give the same bytes.
-        workbook.set_properties({"created": dt.datetime.fromisoformat(facts.period["last"])})
+        workbook.set_properties({"created": dt.datetime.fromisoformat(data.period["last"])})
         formats = {
             "header": workbook.add_format(
                 {"bold": True, "bottom": 1, "text_wrap": True, "valign": "top"}
             ),
             "time": workbook.add_format({"num_format": "yyyy-mm-dd hh:mm"}),
         }
-        _write_summary(workbook, facts, answers, notes)
+        _write_summary(workbook, data, answers, notes)
         if scorecard:
             _write_scorecard(workbook, scorecard, formats["header"])
         for name, title in SHEETS.items():
             if name in tables and (len(tables[name]) or name == "rows_to_mend"):
-                _write_sheet(workbook, title, tables[name][:MOST_ROWS], formats)
+                _write_sheet(workbook, title, tables[name][:MAX_ROWS], formats)

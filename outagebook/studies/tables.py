@@ -10,7 +10,7 @@ from outagebook.filenames import reason_to_skip
 
 
 @dataclass(frozen=True)
-class Shape:
+class TableSchema:
     """The columns that a table may have. `names` are text columns that each row must fill."""
 
     names: Sequence[str]
@@ -51,7 +51,7 @@ class TablesReader(Protocol):
         self,
         path: Path,
         shown: str,
-        shapes: Mapping[str, Shape],
+        shapes: Mapping[str, TableSchema],
         *,
         decimal: str | None = None,
         encoding: str | None = None,
@@ -59,7 +59,7 @@ class TablesReader(Protocol):
         """Read the files of a folder, or the sheets of a workbook, that are named as `shapes`."""
 
 
-def table_meant(title: str, names: Collection[str]) -> str | None:
+def matching_table(title: str, names: Collection[str]) -> str | None:
     """Return the table name that a file's or sheet's title matches, allowing for typos."""
     title = title.strip().casefold()
     inside = [name for name in names if name in title]
@@ -73,5 +73,5 @@ def table_files(folder: Path, names: Collection[str]) -> list[Path]:
         for file in sorted(folder.iterdir())
         if file.is_file()
         and not reason_to_skip(file.name, in_folder=True)
-        and table_meant(file.name.partition(".")[0], names)
+        and matching_table(file.name.partition(".")[0], names)
     ]

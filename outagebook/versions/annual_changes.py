@@ -18,7 +18,7 @@ from outagebook.analysis.groups import ALL
 from outagebook.archive.status import SUSTAINED
 from outagebook.reading.columns import text_table
 from outagebook.reading.places import place_texts
-from outagebook.report.comparison import AnnualChange, Move, Share
+from outagebook.report.change_types import AnnualChange, Contribution, ValueChange
 from outagebook.store.tables import as_rows, plain_value
 from outagebook.versions.published import PublishedVersion
 from outagebook.versions.queries import as_text, open_tables, read_rows
@@ -152,34 +152,34 @@ def _is_joined_in(version: PublishedVersion, moves: pd.DataFrame) -> np.ndarray:
     return pd.MultiIndex.from_frame(moves[["source", "id"]]).isin(joined)
 
 
-def _others(rest: pd.DataFrame) -> list[Share]:
+def _others(rest: pd.DataFrame) -> list[Contribution]:
     """The shares that are not listed, as one line, so that the list still adds up."""
     sums = {name: plain_value(column.sum()) for name, column in rest.items()}
-    return [cast(Share, {"others": len(rest), **sums})] if len(rest) else []
+    return [cast(Contribution, {"others": len(rest), **sums})] if len(rest) else []
 
 
-def _record_shares(moves: _Moves, exposure: float) -> list[Share]:
+def _record_shares(moves: _Moves, exposure: float) -> list[Contribution]:
     listed = moves.listed.assign(rate=moves.listed["failures"] / exposure)
     columns = [*_RECORD, "change", "failures", "rate", *listed.columns.intersection(["parts"])]
     failures = np.repeat(_FAILURES[moves.counts["step"]], moves.counts["moves"])[len(listed) :]
     rest = pd.DataFrame({"failures": failures, "rate": failures / exposure})
-    return cast(list[Share], as_rows(listed[columns])) + _others(rest)
+    return cast(list[Contribution], as_rows(listed[columns])) + _others(rest)
 
 
 def _asset_shares(
     row: _Year, old: PublishedVersion, new: PublishedVersion, limit: int | None
-) -> list[Share]:
+) -> list[Contribution]:
     before, after = (version.exposure(row.group, row.year) for version in (old, new))
     shares = pd.DataFrame({"old": before, "new": after}).fillna(0).rename_axis("asset")
     shares = shares[shares["old"] != shares["new"]]
     weight = -row.failures_old / (row.exposure_old * row.exposure_new)
     shares["rate"] = weight * (shares["new"] - shares["old"])
     listed = shares.reset_index()[:limit]
-    return cast(list[Share], as_rows(listed)) + _others(shares.iloc[len(listed) :])
+    return cast(list[Contribution], as_rows(listed)) + _others(shares.iloc[len(listed) :])
 
 
-def _move(old: object, new: object) -> Move:
-    return Move(old=plain_value(old), new=plain_value(new))
+def _move(old: object, new: object) -> ValueChange:
+    return ValueChange(old=plain_value(old), new=plain_value(new))
 
 
 def _entry(

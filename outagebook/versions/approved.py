@@ -4,8 +4,8 @@ import datetime as dt
 from collections.abc import Iterator
 
 from outagebook.analysis.calendar import first_day, last_day
-from outagebook.report.changes import MovedApproved
-from outagebook.report.comparison import FigureMove
+from outagebook.report.change_types import FigureChange
+from outagebook.report.changes import ApprovedChanges
 from outagebook.versions.figure_changes import changed_tables, figures_as_json
 from outagebook.versions.published import PublishedVersion
 from outagebook.workspace import versions
@@ -35,7 +35,7 @@ def _ends(version: PublishedVersion) -> tuple[dt.date, dt.date]:
     return dt.date.fromisoformat(period["first"]), dt.date.fromisoformat(period["last"])
 
 
-def _days_covered(version: PublishedVersion, figure: FigureMove) -> tuple[dt.date, dt.date]:
+def _days_covered(version: PublishedVersion, figure: FigureChange) -> tuple[dt.date, dt.date]:
     """The part of the figure's year or month that lies in the version's period."""
     key, coverage = figure["key"], version.coverage
     year = int(str(key["year"]))
@@ -45,7 +45,7 @@ def _days_covered(version: PublishedVersion, figure: FigureMove) -> tuple[dt.dat
     return max(coverage.first, first_day(month)), min(coverage.last, last_day(month))
 
 
-def _moved(old: PublishedVersion, new: PublishedVersion) -> list[FigureMove]:
+def _moved(old: PublishedVersion, new: PublishedVersion) -> list[FigureChange]:
     """A figure has moved only if both versions give it for the same days."""
     is_same_period = _ends(old) == _ends(new)
     quoted = _OF_A_SPAN | _OF_THE_PERIOD if is_same_period else _OF_A_SPAN
@@ -70,14 +70,14 @@ def _approved_in_force(workspace: Workspace) -> Iterator[versions.Version]:
                 yield version
 
 
-def moved_approved(workspace: Workspace, new: PublishedVersion) -> list[MovedApproved]:
+def moved_approved(workspace: Workspace, new: PublishedVersion) -> list[ApprovedChanges]:
     found = []
     for version in _approved_in_force(workspace):
         versions.require_sound(version, versions.output_faults(version, "tables/"))
         if figures := _moved(PublishedVersion.of(version), new):
             by = [mark.by for mark in version.approvals]
             found.append(
-                MovedApproved(
+                ApprovedChanges(
                     version=version.name, by=by, count=len(figures), figures=figures[:_KEPT]
                 )
             )

@@ -7,7 +7,7 @@ import pandas as pd
 
 from outagebook.datasets.archive import figure_tables
 from outagebook.errors import OutagebookError
-from outagebook.report.comparison import Changes
+from outagebook.report.change_types import Changes
 from outagebook.versions.diff import compare
 from outagebook.versions.publication import Rebuild
 from outagebook.versions.published import PublishedVersion

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from outagebook.findings import Value
-from outagebook.report.comparison import AssetChange, Changes, FileChange, Move, Row
+from outagebook.report.change_types import AssetChange, Changes, FileChange, Row, ValueChange
 from outagebook.store.tables import as_rows
 from outagebook.versions.annual_changes import annual_changes
 from outagebook.versions.figure_changes import (
@@ -34,10 +34,10 @@ def _leaves(value: Any, prefix: str = "") -> Iterator[tuple[str, Value]]:
         yield prefix.removesuffix("."), value
 
 
-def _changed_leaves(old: object, new: object) -> list[tuple[str, Move]]:
+def _changed_leaves(old: object, new: object) -> list[tuple[str, ValueChange]]:
     before, after = dict(_leaves(old)), dict(_leaves(new))
     return [
-        (name, Move(old=before.get(name), new=after.get(name)))
+        (name, ValueChange(old=before.get(name), new=after.get(name)))
         for name in before | after
         if before.get(name) != after.get(name)
         and [before.get(name), after.get(name)] not in _NO_CHANGE

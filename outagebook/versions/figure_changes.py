@@ -10,7 +10,7 @@ import pandas as pd
 
 from outagebook.analysis.groups import ALL
 from outagebook.findings import Value
-from outagebook.report.comparison import FigureMove, Verdict
+from outagebook.report.change_types import FigureChange, VerdictChange
 from outagebook.store.tables import plain_value
 from outagebook.versions.published import KEYS, PublishedVersion
 
@@ -127,9 +127,9 @@ def changed_tables(
 
 def _figure(
     table: str, key: tuple[object, ...], column: str, old: object, new: object
-) -> FigureMove:
+) -> FigureChange:
     named = dict(zip(KEYS[table], map(plain_value, key), strict=True))
-    return FigureMove(
+    return FigureChange(
         table=table, key=named, column=column, old=plain_value(old), new=plain_value(new)
     )
 
@@ -138,7 +138,7 @@ def _named(group: Value) -> Value:
     return "the whole system" if group == ALL else group
 
 
-def _verdict(figure: FigureMove, subject: str, *words: str) -> Verdict:
+def _verdict(figure: FigureChange, subject: str, *words: str) -> VerdictChange:
     was, now = (words[not value] if words else value for value in (figure["old"], figure["new"]))
     named = figure["key"] | {"group": _named(figure["key"].get("group"))}
     return {**figure, "text": f"{subject.format(**named)} was {was} and is now {now}."}
@@ -160,7 +160,7 @@ def verdict_cells(table: TableChanges) -> list[Cell]:
 
 def flipped_verdicts(
     cells: list[Cell], old: PublishedVersion, new: PublishedVersion
-) -> list[Verdict]:
+) -> list[VerdictChange]:
     """The latest models' changes of stability, and then the `verdict_cells`, in sentences."""
     verdicts, last = [], [_latest_models(version) for version in (old, new)]
     for group in last[1].index.intersection(last[0].index):
@@ -170,7 +170,7 @@ def flipped_verdicts(
             figure = _figure("models", key, "verdict", before["verdict"], after["verdict"])
             was, now = (_AFTER_IS.get(row["verdict"], row["verdict"]) for row in (before, after))
             text = f"The latest model for {_named(group)} was {was} and is now {now}."
-            verdicts.append(Verdict(**figure, text=text))
+            verdicts.append(VerdictChange(**figure, text=text))
     for (table, column), words in _VERDICTS.items():
         flipped = [cell for cell in cells if (cell.table, cell.column) == (table, column)]
         verdicts += [_verdict(_figure(*cell), *words) for cell in flipped]
@@ -187,7 +187,7 @@ def _by_column_and_key(table: pd.DataFrame, name: str) -> dict[str, dict[object,
     return {column: dict(zip(keys, table[column], strict=True)) for column in table}
 
 
-def figures_as_json(cells: list[Cell], causes: list[str], midway: Midway) -> list[FigureMove]:
+def figures_as_json(cells: list[Cell], causes: list[str], midway: Midway) -> list[FigureChange]:
     """The figures, each number's move split between data and settings where that can be done.
 
     `causes` are those of `data`, `settings` and `code` that differ between the versions. With

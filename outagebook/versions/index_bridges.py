@@ -10,7 +10,7 @@ from outagebook.analysis.groups import ALL
 from outagebook.indices.bridge import Step, bridge, compared_columns
 from outagebook.indices.contributions import FIGURES, Contributions
 from outagebook.indices.interruptions import Interruptions
-from outagebook.report.comparison import IndexBridge, IndexStep, Row
+from outagebook.report.change_types import IndexBridge, IndexStep, Row
 from outagebook.store.tables import as_rows, plain_value
 from outagebook.versions.index_rows import (
     SHOWN,

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from outagebook.errors import VerificationError
 from outagebook.findings import Finding
-from outagebook.report.comparison import Changes
+from outagebook.report.change_types import Changes
 from outagebook.store.files import (
     Hashes,
     digest,
@@ -29,7 +29,7 @@ from outagebook.workspace.settings import Settings
 from outagebook.workspace.snapshot import Snapshot, read_snapshot
 
 if TYPE_CHECKING:
-    from outagebook.report.changes import MovedApproved
+    from outagebook.report.changes import ApprovedChanges
 
 CHANGES = "changes.json"
 SUMMARY = "summary.json"
@@ -69,7 +69,7 @@ def copy_files(files: dict[str, Path], folder: Path) -> None:
 
 
 def finish_page(
-    folder: Path, version: str, changes: Changes | None, moved: Sequence["MovedApproved"]
+    folder: Path, version: str, changes: Changes | None, moved: Sequence["ApprovedChanges"]
 ) -> None:
     """Put into the page what only publication knows: its number and what changed."""
     from outagebook.report.page import with_version
@@ -96,7 +96,7 @@ def _publish_next(
     workspace: Workspace, settings: Settings, about: Mapping[str, object], rebuild: Rebuild
 ) -> versions.Version:
     from outagebook.onboarding.lost_input import hold_losses
-    from outagebook.report.changes import approved_sentence, summary
+    from outagebook.report.changes import approved_sentence, summary_sentence
     from outagebook.versions.approved import moved_approved
     from outagebook.versions.compare import compare_editions
     from outagebook.versions.losses import find_losses, with_lost_history
@@ -131,7 +131,7 @@ def _publish_next(
             write_json(draft.folder / CHANGES, changes)
         moved = moved_approved(workspace, new)
         finish_page(draft.folder, name, changes, moved)
-        sentences = " ".join([summary(changes), *map(approved_sentence, moved)])
+        sentences = " ".join([summary_sentence(changes), *map(approved_sentence, moved)])
         return versions.publish(
             workspace, draft, {**manifest, "changes": sentences, "moved_approved": moved}
         )

@@ -14,7 +14,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from outagebook.archive.set_aside import REPEAT
-from outagebook.report.comparison import Record, Records
+from outagebook.report.change_types import Record, Records
 from outagebook.store.database import sql_name
 from outagebook.store.row_groups import differing_rows
 from outagebook.store.tables import as_rows

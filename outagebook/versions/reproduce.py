@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
 from outagebook.findings import Finding
-from outagebook.report.comparison import Changes, FigureMove
+from outagebook.report.change_types import Changes, FigureChange
 from outagebook.store.files import read_json, sha256
 from outagebook.versions.diff import compare
 from outagebook.versions.publication import (
@@ -33,7 +33,7 @@ class CorrectedMethod:
     last_format: int  # of the versions that the earlier method made
     columns: Mapping[str, Collection[str] | None]
 
-    def gives(self, figure: FigureMove) -> bool:
+    def gives(self, figure: FigureChange) -> bool:
         columns = self.columns.get(figure["table"], ())
         return columns is None or figure["column"] in columns
 
@@ -64,7 +64,7 @@ _CORRECTED = (
 )
 
 
-def corrected_method(figure: FigureMove, version_format: int) -> str | None:
+def corrected_method(figure: FigureChange, version_format: int) -> str | None:
     """The name of the method behind this figure, if it was corrected after that format."""
     since = (method for method in _CORRECTED if version_format <= method.last_format)
     return next((method.name for method in since if method.gives(figure)), None)
@@ -81,16 +81,16 @@ class Reproduction:
     version_format: int = versions.FORMAT
 
     @property
-    def moved_by_method(self) -> dict[str | None, list[FigureMove]]:
+    def moved_by_method(self) -> dict[str | None, list[FigureChange]]:
         """By the corrected method that explains the move; under None where none does."""
-        found: dict[str | None, list[FigureMove]] = {}
+        found: dict[str | None, list[FigureChange]] = {}
         for figure in self.changes["figures"] if self.changes else []:
             if figure["old"] is not None:  # one that only the newer code gives has not moved
                 found.setdefault(corrected_method(figure, self.version_format), []).append(figure)
         return found
 
     @property
-    def moved(self) -> list[FigureMove]:
+    def moved(self) -> list[FigureChange]:
         return self.moved_by_method.get(None, [])
 
     @property

@@ -14,7 +14,7 @@ from outagebook.sources.found import SourceFiles
 from outagebook.sources.local import find_local, local_path
 from outagebook.sources.options import FetchOptions, is_url
 from outagebook.store.files import Hashes, scratch
-from outagebook.studies.feeders.shapes import SHAPES
+from outagebook.studies.feeders.table_schemas import TABLE_SCHEMAS
 from outagebook.studies.files import read_study
 from outagebook.studies.tables import table_files
 from outagebook.threads import on_threads
@@ -85,7 +85,7 @@ def _files_named_in(study: Path, name: str) -> Iterator[Path]:
     for text in [*_paths_in(content), *map(str, filter(None, network))]:
         path = local_path(text, study.parent)
         is_folder = path.is_dir() and text == str(content.get("tables"))
-        yield from table_files(path, SHAPES) if is_folder else [path]
+        yield from table_files(path, TABLE_SCHEMAS) if is_folder else [path]
 
 
 def _model_files(study: Path) -> list[Path]:

@@ -7,7 +7,7 @@ from outagebook.datasets.study_cache import RESULT, kept_study
 from outagebook.report import chart_specs
 from outagebook.report.chart_renderer import ChartRenderer
 from outagebook.report.chart_specs import chart_spec
-from outagebook.report.style import Chart, Tip
+from outagebook.report.style import Chart, Tooltip
 from outagebook.store.cache import Cache
 from outagebook.store.files import read_json
 
@@ -17,7 +17,7 @@ DRAWN = []
 
 def plain_chart(rows, title):
     DRAWN.append(title)
-    return Chart(title, "", "", rows.to_csv(), [Tip("a", 0.1, 2, 3, 4)]) if len(rows) else None
+    return Chart(title, "", "", rows.to_csv(), [Tooltip("a", 0.1, 2, 3, 4)]) if len(rows) else None
 
 
 @pytest.fixture

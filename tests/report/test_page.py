@@ -15,7 +15,7 @@ from workbench import Bench, synthetic_outages
 from outagebook.report import numbers
 from outagebook.report.charts.axes import shortened
 from outagebook.report.sections import failures
-from outagebook.report.version_files import load_facts
+from outagebook.report.version_files import load_report_data
 from outagebook.web.report_server import report_server
 from outagebook.workspace.folders import Workspace
 
@@ -133,10 +133,10 @@ def test_the_summary_prints_on_two_pages_and_the_detail_unfolded(example, browse
 
 def test_a_large_archive_is_not_loaded_for_the_page(example, monkeypatch):
     workspace, records = Workspace(example.root), len(example.table("events"))
-    monkeypatch.setattr(failures, "MOST_RECORDS", records - 1)
-    facts = load_facts(workspace, workspace.settings())
-    assert facts.failures is None
-    assert f"up to {records - 1:,} records" in failures.failures(facts).blocks[0]
+    monkeypatch.setattr(failures, "MAX_RECORDS", records - 1)
+    data = load_report_data(workspace, workspace.settings())
+    assert data.failures is None
+    assert f"up to {records - 1:,} records" in failures.failures(data).blocks[0]
 
 
 def test_the_workbook_has_real_values_and_no_formula(example):

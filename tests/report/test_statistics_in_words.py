@@ -19,9 +19,10 @@ from outagebook.archive.period import coverage_as_json
 from outagebook.dynamics.tables import model_tables
 from outagebook.findings import Finding, Subject
 from outagebook.report import headline
+from outagebook.report.blocks import Section
 from outagebook.report.chart_specs import ChartSpec
 from outagebook.report.charts.rates import annual_chart
-from outagebook.report.facts import Facts, Section
+from outagebook.report.data import ReportData
 from outagebook.report.sections import assets, durations, homogeneity, model, rates, regression
 from outagebook.report.sections import failures as listing
 from outagebook.report.style import Chart
@@ -36,8 +37,8 @@ SECTIONS = (
 
 
 @pytest.fixture
-def facts_of(tmp_path, monkeypatch):
-    monkeypatch.setattr(headline, "data_quality_answer", lambda facts: None)
+def report_data(tmp_path, monkeypatch):
+    monkeypatch.setattr(headline, "data_quality_answer", lambda data: None)
 
     def make(events, period, lines=None):
         group_by = "voltage_kv" if "voltage_kv" in events else None
@@ -51,20 +52,22 @@ def facts_of(tmp_path, monkeypatch):
         settings = {"register": None, "sustained_minutes": 1, "group_by": group_by, "published": []}
         settings["significance"] = 0.05
         quality = SimpleNamespace(findings=[], questions=[], counts={"unknown_length": 0})
-        return Facts(settings, coverage_as_json(period), read_tables(tmp_path), quality, {}, {})
+        return ReportData(
+            settings, coverage_as_json(period), read_tables(tmp_path), quality, {}, {}
+        )
 
     return make
 
 
-def words(facts):
-    blocks = [block for section in SECTIONS for block in section(facts).blocks]
+def words(data):
+    blocks = [block for section in SECTIONS for block in section(data).blocks]
     blocks = [
         block.key and block.draw() if isinstance(block, ChartSpec) else block for block in blocks
     ]
     texts = [
         block.alt if isinstance(block, Chart) else getattr(block, "text", block) for block in blocks
     ]
-    return " ".join(map(str, [*headline.answers(facts), *(t for t in texts if isinstance(t, str))]))
+    return " ".join(map(str, [*headline.answers(data), *(t for t in texts if isinstance(t, str))]))
 
 
 def yearly(counts):
@@ -73,19 +76,17 @@ def yearly(counts):
     return failures(np.concatenate(starts)), whole_years(2010, 2009 + len(counts))
 
 
-def test_a_few_days_give_a_count_and_no_figure_for_a_year(facts_of):
+def test_a_few_days_give_a_count_and_no_figure_for_a_year(report_data):
     events = failures(["2021-02-14", "2021-02-16"] * 3, asset="G1")
-    facts = facts_of(events, Coverage(date(2021, 2, 14), date(2021, 2, 17)))
-    first = headline.answers(facts)[0]
+    data = report_data(events, Coverage(date(2021, 2, 14), date(2021, 2, 17)))
+    first = headline.answers(data)[0]
     assert f"{first.figure} {first.unit}" == "6 failures in 4 days"
-    assert "6 failures in 4 days" in rates.annual(facts).blocks[0] and "per year" not in words(
-        facts
-    )
+    assert "6 failures in 4 days" in rates.annual(data).blocks[0] and "per year" not in words(data)
 
 
-def test_a_tip_lies_over_its_year(facts_of):
-    facts = facts_of(*yearly([30, 27, 34, 26, 31]))
-    chart = annual_chart({"all": (facts.of("annual"), facts.of("forecast"))}, "")
+def test_a_tip_lies_over_its_year(report_data):
+    data = report_data(*yearly([30, 27, 34, 26, 31]))
+    chart = annual_chart({"all": (data.of("annual"), data.of("forecast"))}, "")
     picture = ElementTree.fromstring(chart.svg)
     label = next(text for text in picture.iter() if text.text == "2012")
     (tip,) = [tip for tip in chart.tips if tip.text.startswith("2012: 34 failures, rate 34.0")]
@@ -93,10 +94,10 @@ def test_a_tip_lies_over_its_year(facts_of):
     assert tip.left + tip.width / 2 == pytest.approx(100 * share, abs=0.1)
 
 
-def test_a_few_days_are_drawn_day_by_day(facts_of):
+def test_a_few_days_are_drawn_day_by_day(report_data):
     events = failures(["2021-02-14 23:59", "2021-02-16 00:00", "2021-02-16 12:00"])
-    facts = facts_of(events, Coverage(date(2021, 2, 14), date(2021, 2, 16)))
-    _, chart = rates.monthly(replace(facts, failures=events)).blocks
+    data = report_data(events, Coverage(date(2021, 2, 14), date(2021, 2, 16)))
+    _, chart = rates.monthly(replace(data, failures=events)).blocks
     told = ["14 Feb: 1 failure", "15 Feb: 0 failures", "16 Feb: 2 failures"]
     assert [tip.text for tip in chart.tips] == told
 
@@ -112,20 +113,20 @@ def test_years_share_the_list_of_failures_and_name_every_source_row(monkeypatch)
     parts = pd.DataFrame(
         {"incident": list("aaabcde"), "file": list("xxyxxxx"), "row": [7, 2, 4, 3, 4, 5, 6]}
     )
-    text, late, early = listing.failures(SimpleNamespace(failures=events, parts=parts)).blocks
+    text, late, early = listing.failures(SimpleNamespace(failures=events, records=parts)).blocks
     assert "its 2 longest" in text and early.title == "2020: 3 failures"
     assert early.blocks[0].title == "The 2 longest of 2020"
     assert [row[-1] for row in early.blocks[0].rows] == ["x, rows 2, 7; y, row 4", "x, row 4"]
     assert [row[-3] for row in late.blocks[0].rows] == ["–", "over 9.00"]
 
 
-def test_the_summary_points_first_at_a_doubt_and_then_at_a_rise(facts_of):
+def test_the_summary_points_first_at_a_doubt_and_then_at_a_rise(report_data):
     events, period = yearly([20, 30, 45, 70, 100, 150])
-    facts = facts_of(events.assign(voltage_kv="500"), period)
-    facts.tables["set_aside"] = pd.DataFrame({"kind": ["invalid", "repeat"]})
-    facts.quality.questions.append({"weighty": True})
+    data = report_data(events.assign(voltage_kv="500"), period)
+    data.tables["set_aside"] = pd.DataFrame({"kind": ["invalid", "repeat"]})
+    data.quality.questions.append({"weighty": True})
     highlights = summarise(
-        facts, [Section(name, "") for name in ("annual", "monthly", "causes")], []
+        data, [Section(name, "") for name in ("annual", "monthly", "causes")], []
     ).highlights
     texts = {highlight.subject: highlight.text for highlight in highlights}
     assert highlights[0].subject == "1 open question" and "Do not quote" in highlights[0].text
@@ -133,31 +134,31 @@ def test_the_summary_points_first_at_a_doubt_and_then_at_a_rise(facts_of):
     assert highlights[-1].subject == "1 invalid row"
 
 
-def test_a_part_year_leads_with_its_count(facts_of):
+def test_a_part_year_leads_with_its_count(report_data):
     events = failures(["2021-01-14", "2021-02-16"] * 4)
-    first = headline.answers(facts_of(events, Coverage(date(2021, 1, 1), date(2021, 2, 28))))[0]
+    first = headline.answers(report_data(events, Coverage(date(2021, 1, 1), date(2021, 2, 28))))[0]
     assert f"{first.figure} {first.unit}" == "8 failures in 2 months"
 
 
-def test_a_recent_turn_leads_the_headline(facts_of):
-    facts = facts_of(*yearly([200, 180, 160, 140, 120, 100, 80, 60, 75, 90, 105, 120]))
-    answer = headline.answers(facts)[1]
+def test_a_recent_turn_leads_the_headline(report_data):
+    data = report_data(*yearly([200, 180, 160, 140, 120, 100, 80, 60, 75, 90, 105, 120]))
+    answer = headline.answers(data)[1]
     assert answer.figure == "Worse since 2017" and "from 60.0 in 2017 to 120 in 2021" in answer.text
 
 
-def test_only_evidence_of_growth_raises_the_alarm(facts_of):
-    steady = facts_of(*yearly([30, 27, 34, 26, 31, 29, 36, 28, 33, 35, 32]))
+def test_only_evidence_of_growth_raises_the_alarm(report_data):
+    steady = report_data(*yearly([30, 27, 34, 26, 31, 29, 36, 28, 33, 35, 32]))
     assert not steady.last_model().stable and not headline.alarms(steady)
     assert "cannot be told from steady" in headline.model_sentence(steady)
-    growing = facts_of(*yearly([21, 24, 31, 33, 43, 49, 61, 70, 88, 101, 125, 148]))
+    growing = report_data(*yearly([21, 24, 31, 33, 43, 49, 61, 70, 88, 101, 125, 148]))
     assert "is not stable" in headline.alarms(growing)["unstable all"]
     assert "alone" not in headline.alarms(growing)["unstable all"]
 
 
-def test_growth_that_rests_on_one_stormy_last_year_is_doubted(facts_of):
-    facts = facts_of(*yearly([30, 27, 34, 26, 31, 29, 36, 28, 33, 35, 900]))
-    assert "rests on 2020 alone" in headline.alarms(facts)["unstable all"]
-    assert "rests on 2020 alone" in " ".join(headline.answers(facts)[2].cautions)
+def test_growth_that_rests_on_one_stormy_last_year_is_doubted(report_data):
+    data = report_data(*yearly([30, 27, 34, 26, 31, 29, 36, 28, 33, 35, 900]))
+    assert "rests on 2020 alone" in headline.alarms(data)["unstable all"]
+    assert "rests on 2020 alone" in " ".join(headline.answers(data)[2].cautions)
 
 
 @pytest.mark.parametrize(
@@ -167,46 +168,46 @@ def test_growth_that_rests_on_one_stormy_last_year_is_doubted(facts_of):
         ([50, 52, 49, 51, 50, 0, 0, 1], "carry_overs.late", 2014, [2017], "2015"),
     ],
 )
-def test_stray_years_give_no_trend(facts_of, counts, code, year, subject, named):
-    facts = facts_of(*yearly(counts))
-    assert headline.answers(facts)[1].figure.startswith(("Worse", "Better"))
-    facts.quality.findings.append(Finding(code, {"year": year}, Subject(years=subject)))
-    first, trend, forecast, _ = headline.answers(facts)
+def test_stray_years_give_no_trend(report_data, counts, code, year, subject, named):
+    data = report_data(*yearly(counts))
+    assert headline.answers(data)[1].figure.startswith(("Worse", "Better"))
+    data.quality.findings.append(Finding(code, {"year": year}, Subject(years=subject)))
+    first, trend, forecast, _ = headline.answers(data)
     assert trend.figure == "Cannot be told" and f"rests on {named}" in trend.cautions[0]
     assert trend.cautions[0] in forecast.cautions
     assert ("stray" in first.cautions[0]) == (code == "carry_overs.late")
 
 
-def test_a_provisional_count_says_that_it_may_move(facts_of):
-    facts = facts_of(*yearly([5]))
+def test_a_provisional_count_says_that_it_may_move(report_data):
+    data = report_data(*yearly([5]))
     for weighty in (False, True):
-        facts.quality.questions.append({"weighty": weighty})
-        assert ("may move" in headline.answers(facts)[0].cautions[0]) == weighty
+        data.quality.questions.append({"weighty": weighty})
+        assert ("may move" in headline.answers(data)[0].cautions[0]) == weighty
 
 
-def test_the_next_year_is_not_one_that_is_over(facts_of):
+def test_the_next_year_is_not_one_that_is_over(report_data):
     events, period = yearly([30] * 5)
     holed = Coverage(period.first, period.last, missing_months=(12 * 2014 + 2,))
-    facts = facts_of(events, holed)
-    assert headline.answers(facts)[2].unit.endswith("in 2015")
-    assert "In the 11 covered months of 2014" in words(facts)
+    data = report_data(events, holed)
+    assert headline.answers(data)[2].unit.endswith("in 2015")
+    assert "In the 11 covered months of 2014" in words(data)
 
 
-def test_a_forecast_of_rare_failures_has_a_caution(facts_of):
-    forecast = headline.answers(facts_of(*yearly([1, 0, 1, 0, 0, 0, 0, 0])))[2]
+def test_a_forecast_of_rare_failures_has_a_caution(report_data):
+    forecast = headline.answers(report_data(*yearly([1, 0, 1, 0, 0, 0, 0, 0])))[2]
     assert "under one failure a year" in forecast.cautions[-1]
 
 
-def test_equal_durations_still_have_their_mean(facts_of):
+def test_equal_durations_still_have_their_mean(report_data):
     events, period = yearly([20])
     events.loc[:4, "duration_h"] = np.nan  # the others last an hour
-    text = words(facts_of(events, period))
+    text = words(report_data(events, period))
     assert "mean restoration time is 1.00 h" in text and "failures of known length" in text
 
 
-def test_what_the_register_lacks_is_said(facts_of):
+def test_what_the_register_lacks_is_said(report_data):
     events, lines = random_archive(0, n=60, last=2011)
-    text = words(facts_of(events, whole_years(2010, 2011), lines[:1]))
+    text = words(report_data(events, whole_years(2010, 2011), lines[:1]))
     lacking = (events["voltage_kv"] == "500").sum()
     assert f"no asset in service for 500 kV, with {lacking} failures" in text
     assert "only one asset" in text and "add no downtime" in text
@@ -221,16 +222,16 @@ def test_a_level_without_failures_is_not_said_to_have_no_effect():
     assert "cable had no failures" in said and "no clear effect" not in said
 
 
-def test_a_rejected_distributions_median_is_not_shown(facts_of):
+def test_a_rejected_distributions_median_is_not_shown(report_data):
     events, period = yearly([100] * 3)
     events["duration_h"] = np.r_[np.linspace(0.1, 0.3, 120), np.linspace(20, 40, 180)]
-    facts = facts_of(events, period)
-    assert "quote neither" in fit_formula(facts.of("fits").iloc[0])[1]
-    section = str(durations.restoration(facts).blocks[:2] + durations.restoration(facts).blocks[3:])
+    data = report_data(events, period)
+    assert "quote neither" in fit_formula(data.of("fits").iloc[0])[1]
+    section = str(durations.restoration(data).blocks[:2] + durations.restoration(data).blocks[3:])
     assert "does not hold" in section and "Half were over within 23.3 h" in section
     assert (
-        str(facts.fit().median_h) not in section
-        and str(facts.fit().truncated_median_h) not in section
+        str(data.fit().median_h) not in section
+        and str(data.fit().truncated_median_h) not in section
     )
 
 
@@ -243,7 +244,7 @@ def test_a_rejected_distributions_median_is_not_shown(facts_of):
         lambda events: events.assign(open=np.arange(len(events)) > 3),
     ],
 )
-def test_thin_data_is_put_in_words_without_a_nan(facts_of, change):
+def test_thin_data_is_put_in_words_without_a_nan(report_data, change):
     events, lines = random_archive(0, n=60, last=2011)
-    text = words(facts_of(change(events), whole_years(2010, 2011), lines))
+    text = words(report_data(change(events), whole_years(2010, 2011), lines))
     assert " nan" not in text

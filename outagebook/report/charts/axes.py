@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from outagebook.report.style import BLUE, Tip, canvas, to_svg
+from outagebook.report.style import BLUE, Tooltip, canvas, to_svg
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -81,13 +81,13 @@ def truncated(text: str, length: int) -> str:
 _DOT_PT = 9
 
 
-def _tooltip(axes: "Axes", corners: np.ndarray, text: str) -> Tip:
+def _tooltip(axes: "Axes", corners: np.ndarray, text: str) -> Tooltip:
     """Return a tooltip for a box given by two corners in pixels."""
     left, bottom, right, top = (100 * corners / axes.figure.bbox.size).ravel()
-    return Tip(text, left, bottom, right - left, top - bottom)
+    return Tooltip(text, left, bottom, right - left, top - bottom)
 
 
-def column_tooltips(axes: "Axes", texts: Iterable[tuple[float, str]]) -> list[Tip]:
+def column_tooltips(axes: "Axes", texts: Iterable[tuple[float, str]]) -> list[Tooltip]:
     """Return a tooltip for each (x, text): a strip one unit wide, as high as the axes."""
     strip = axes.get_xaxis_transform()
     return [
@@ -95,7 +95,7 @@ def column_tooltips(axes: "Axes", texts: Iterable[tuple[float, str]]) -> list[Ti
     ]
 
 
-def row_tooltips(axes: "Axes", texts: Iterable[str]) -> list[Tip]:
+def row_tooltips(axes: "Axes", texts: Iterable[str]) -> list[Tooltip]:
     """Return a tooltip across the axes for each row, given the texts from the bottom row up."""
     transform = axes.get_yaxis_transform()
     tooltips = [
@@ -105,7 +105,7 @@ def row_tooltips(axes: "Axes", texts: Iterable[str]) -> list[Tip]:
     return tooltips[::-1]
 
 
-def point_tooltips(axes: "Axes", points: Iterable[tuple[float, float, str]]) -> list[Tip]:
+def point_tooltips(axes: "Axes", points: Iterable[tuple[float, float, str]]) -> list[Tooltip]:
     """Return a small square tooltip around each (x, y, text) that is inside the axes."""
     half = _DOT_PT / 72 * axes.figure.dpi / 2
     centres = ((axes.transData.transform((x, y)), text) for x, y, text in points)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from outagebook.report.charts.axes import draw_intervals, point_tooltips, row_tooltips, shortened
 from outagebook.report.numbers import hours, interval, number, percent
-from outagebook.report.style import BLUE, ORANGE, PALETTE, Chart, Tip, canvas, to_svg
+from outagebook.report.style import BLUE, ORANGE, PALETTE, Chart, Tooltip, canvas, to_svg
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,7 +38,7 @@ def _set_probability_axes(axes: "Axes", z: pd.Series) -> None:
     axes.grid()
 
 
-def _tooltips(axes: "Axes", points: pd.DataFrame, subject: str) -> list[Tip]:
+def _tooltips(axes: "Axes", points: pd.DataFrame, subject: str) -> list[Tooltip]:
     """Return a tooltip for one point in each fifth of a standard deviation, as points overlap."""
     spaced = points[~(5 * points["z"]).round().duplicated()]
     return point_tooltips(

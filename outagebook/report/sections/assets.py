@@ -5,9 +5,10 @@ import pandas as pd
 from outagebook.analysis.tables.assets import AssetRow
 from outagebook.analysis.tables.building import with_note
 from outagebook.analysis.tables.fleet import OLD_YEARS, YOUNG_YEARS, FleetRow
+from outagebook.report.blocks import Block, Caution, Section, group_name, table_of
 from outagebook.report.chart_specs import chart_spec
 from outagebook.report.charts.assets import asset_chart, fleet_chart
-from outagebook.report.facts import Block, Caution, Facts, Section, group_name, table_of
+from outagebook.report.data import ReportData
 from outagebook.report.numbers import hours, interval, is_missing, number, percent
 from outagebook.wording import count
 
@@ -45,10 +46,10 @@ def _ranking_text(ranked: pd.DataFrame) -> str:
     )
 
 
-def assets(facts: Facts) -> Section:
+def assets(data: ReportData) -> Section:
     """Build the section that ranks the assets by failure rate."""
-    ranked, title = facts.tables["worst_assets"], "The worst assets"
-    if not facts.has_yearly_rates and ranked["failures"].any():
+    ranked, title = data.tables["worst_assets"], "The worst assets"
+    if not data.has_yearly_rates and ranked["failures"].any():
         counts = {
             "Asset": lambda r: r.asset,
             "Failures": lambda r: r.failures,
@@ -76,9 +77,9 @@ def assets(facts: Facts) -> Section:
         _ranking_text(ranked),
         chart_spec(asset_chart, worst[:_MAX_ASSETS].drop(columns="downtime_h"), usual),
         *table_of("Ranked against the usual", worst, columns, "worst_assets", _MAX_ASSETS),
-        *_equipment_table(facts.tables["equipment"]),
+        *_equipment_table(data.tables["equipment"]),
     ]
-    if len(with_note(facts.tables["equipment"][:1], "equipment.unknown_length")):
+    if len(with_note(data.tables["equipment"][:1], "equipment.unknown_length")):
         blocks.append(Caution("Outages of unknown length add no downtime, so that is too low."))
     return Section("assets", title, blocks)
 
@@ -96,9 +97,9 @@ def _planned_outages_text(years: pd.DataFrame) -> str:
     return f"It had {of_year(rows[-1])}{first}."
 
 
-def fleet(facts: Facts) -> Section:
+def fleet(data: ReportData) -> Section:
     """Build the section on the fleet's age and planned outages by year."""
-    years, title = facts.of("fleet"), "Age and planned outages"
+    years, title = data.of("fleet"), "Age and planned outages"
     if not (years["mean_age_years"].notna().any() or years["planned_outages"].any()):
         hint = "This needs planned outages in the archive, or a register with `commissioned`."
         return Section("fleet", title, [hint])

@@ -8,7 +8,8 @@ from outagebook.analysis.groups import ALL
 from outagebook.analysis.tables.building import with_note
 from outagebook.indices.options import IndexRule
 from outagebook.indices.rules import rule_text
-from outagebook.report.facts import Block, Caution, Facts, Section, group_name, table_of
+from outagebook.report.blocks import Block, Caution, Section, group_name, table_of
+from outagebook.report.data import ReportData
 from outagebook.report.numbers import is_missing, number
 from outagebook.report.sections.scorecard import rules_of
 from outagebook.studies.outcome import Table
@@ -46,15 +47,15 @@ def _index_table(title: str, rows: pd.DataFrame) -> list[Table]:
     return table_of(title, rows[::-1], columns, "indices")
 
 
-def _indices_under_rule(facts: Facts, rule: IndexRule, span: str) -> pd.DataFrame:
-    rows = facts.of("indices")
+def _indices_under_rule(data: ReportData, rule: IndexRule, span: str) -> pd.DataFrame:
+    rows = data.of("indices")
     rows = rows[(rows["rule"] == rule.name) & (rows["span"] == span)]
     return rows.assign(has_major=rule.major_events.is_on)
 
 
-def _bridge_tables(facts: Facts, first: IndexRule) -> Iterator[Table]:
+def _bridge_tables(data: ReportData, first: IndexRule) -> Iterator[Table]:
     """Yield the reconciliation of the first rule's indices with each other rule's."""
-    rows = facts.tables["index_bridge"]
+    rows = data.tables["index_bridge"]
     ends = {"from", "to"}
     columns = {
         "Step": lambda r: f"Under {r.text}" if r.code in ends else r.text,
@@ -68,8 +69,8 @@ def _bridge_tables(facts: Facts, first: IndexRule) -> Iterator[Table]:
         yield from table_of(title, steps, columns, "index_bridge")
 
 
-def _major_event_days(facts: Facts, rule: IndexRule) -> Iterator[Block]:
-    thresholds, days = (facts.tables[name] for name in ("index_thresholds", "index_major_days"))
+def _major_event_days(data: ReportData, rule: IndexRule) -> Iterator[Block]:
+    thresholds, days = (data.tables[name] for name in ("index_thresholds", "index_major_days"))
     of_rule = thresholds[thresholds["rule"] == rule.name]
     if len(short_history := of_rule[of_rule["history_days"].fillna(_YEAR_DAYS) < _YEAR_DAYS / 4]):
         yield Caution(
@@ -87,8 +88,8 @@ def _major_event_days(facts: Facts, rule: IndexRule) -> Iterator[Block]:
     yield from table_of(title, days[days["rule"] == rule.name][::-1], columns, "index_major_days")
 
 
-def _customer_experience(facts: Facts, rule: IndexRule) -> list[Block]:
-    if (rows := facts.of("customer_experience")).empty:
+def _customer_experience(data: ReportData, rule: IndexRule) -> list[Block]:
+    if (rows := data.of("customer_experience")).empty:
         return ["CAIFI, CTAIDI, CEMI and CELID need a row for each customer, with its id."]
     rows = rows[(rows["rule"] == rule.name) & (rows["major_events"] == "in")][::-1]
     figures = [name for name in rows if name.startswith(("caifi", "ctaidi", "cemi", "celid"))]
@@ -97,19 +98,19 @@ def _customer_experience(facts: Facts, rule: IndexRule) -> list[Block]:
     return [Table("Of the customers who were interrupted", ["Year", *names, "Note"], cells)]
 
 
-def customers(facts: Facts) -> Section:
+def customers(data: ReportData) -> Section:
     """Build the section with the customer indices by year under each rule."""
-    if facts.tables["indices"].empty:
+    if data.tables["indices"].empty:
         hint = "SAIFI, SAIDI and CAIDI need a column of customers and the setting customers_served."
         return Section("customers", "Customers", [hint])
-    first, *_ = rules = rules_of(facts)
+    first, *_ = rules = rules_of(data)
     blocks: list[Block] = [
         "Interruptions (SAIFI) and minutes off supply (SAIDI) for the average customer, the length "
         "of an average interruption (CAIDI), and the share of the time with supply (ASAI). "
         "`outagebook explain` lists the rows behind each, and `outagebook bridge` those between "
         "two rules or versions."
     ]
-    if len(partial := with_note(facts.tables["customer_indices"], "customers.left_out")):
+    if len(partial := with_note(data.tables["customer_indices"], "customers.left_out")):
         blocks.append(
             Caution(
                 f"In {year_spans(partial['year'])}, some interruptions have no length or no count "
@@ -118,17 +119,17 @@ def customers(facts: Facts) -> Section:
         )
     for rule in rules:
         title = f"Under {rule.name}: {rule_text(rule)}"
-        blocks += _index_table(title, _indices_under_rule(facts, rule, "year"))
-    blocks += _bridge_tables(facts, first)
-    months = _indices_under_rule(facts, first, "month").tail(_MONTHS_SHOWN)
+        blocks += _index_table(title, _indices_under_rule(data, rule, "year"))
+    blocks += _bridge_tables(data, first)
+    months = _indices_under_rule(data, first, "month").tail(_MONTHS_SHOWN)
     blocks += _index_table(f"The latest months under {first.name}", months)
-    blocks += [*_major_event_days(facts, first), *_customer_experience(facts, first)]
+    blocks += [*_major_event_days(data, first), *_customer_experience(data, first)]
     return Section("customers", "Customers", blocks)
 
 
-def circuits(facts: Facts) -> Section:
+def circuits(data: ReportData) -> Section:
     """Build the section with sustained and momentary outages per circuit and per 100 km."""
-    rows, title = facts.tables["circuits"], "Circuits"
+    rows, title = data.tables["circuits"], "Circuits"
     if rows[["sustained_per_circuit", "energy_not_supplied_mwh"]].isna().all(axis=None):
         hint = "Outages per circuit need a register, and energy not supplied a column of MW or MWh."
         return Section("circuits", title, [hint])

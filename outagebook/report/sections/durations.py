@@ -8,9 +8,10 @@ from outagebook.analysis.cluster_tests import FEWEST_CLUSTERS
 from outagebook.analysis.tables.building import with_note
 from outagebook.analysis.tables.fit_rows import FitRow, SigmaRow
 from outagebook.findings import note
+from outagebook.report.blocks import Block, Caution, Section, group_name, table_of
 from outagebook.report.chart_specs import chart_spec
 from outagebook.report.charts.durations import probability_chart
-from outagebook.report.facts import Block, Caution, Facts, Section, group_name, table_of
+from outagebook.report.data import ReportData
 from outagebook.report.numbers import MISSING, hours, interval, is_missing, number, p_value, percent
 from outagebook.wording import count
 
@@ -117,25 +118,25 @@ def _common_sigma_text(sigma: SigmaRow) -> str:
     )
 
 
-def restoration(facts: Facts) -> Section:
+def restoration(data: ReportData) -> Section:
     """Build the section on restoration times."""
-    fit = facts.fit()
+    fit = data.fit()
     if not fit.n > fit.censored:
         return Section("restoration", _TITLE, [f"There is no fit. {fit.note}"])
-    blocks: list[Block] = [_empirical_text(fit, facts.quality.counts["unknown_length"])]
+    blocks: list[Block] = [_empirical_text(fit, data.quality.counts["unknown_length"])]
     if is_missing(fit.mu_ln):
         return Section("restoration", _TITLE, [*blocks, Caution(f"There is no fit. {fit.note}")])
     if _is_lognormal(fit) is not None and is_missing(fit.recommended_low_h):
         blocks.append(Caution(note("fit.no_interval", needed=FEWEST_CLUSTERS).text))
-    if len(with_note(facts.of("fits"), "fit.lower_bound")):
+    if len(with_note(data.of("fits"), "fit.lower_bound")):
         blocks.append(Caution(note("fit.lower_bound").text))
     blocks.append(_lognormal_verdict(fit))
-    if len(points := facts.of("probability_paper")):
+    if len(points := data.of("probability_paper")):
         blocks.append(chart_spec(probability_chart, points, _is_lognormal(fit)))
-    blocks += _tables("restoration time", facts.tables["fits"], "fits")
+    blocks += _tables("restoration time", data.tables["fits"], "fits")
     blocks += map(
-        _common_sigma_text, facts.tables["common_sigma"][:1].dropna(subset="common").itertuples()
+        _common_sigma_text, data.tables["common_sigma"][:1].dropna(subset="common").itertuples()
     )
-    for quantity, rows in facts.tables["other_fits"].dropna(subset="mu_ln").groupby("quantity"):
+    for quantity, rows in data.tables["other_fits"].dropna(subset="mu_ln").groupby("quantity"):
         blocks += _tables(quantity, rows, "other_fits")
     return Section("restoration", _TITLE, blocks)

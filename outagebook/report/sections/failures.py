@@ -3,13 +3,14 @@
 import pandas as pd
 
 from outagebook.reading.columns import text_table
-from outagebook.report.facts import Block, Facts, Fold, Section, year_anchor
+from outagebook.report.blocks import Block, Collapsible, Section, year_anchor
+from outagebook.report.data import ReportData
 from outagebook.report.numbers import MISSING, number
 from outagebook.studies.outcome import Table
 from outagebook.wording import count, place, some
 
 # A larger archive is not even loaded, so that its report stays quick and small.
-MOST_RECORDS = 200_000
+MAX_RECORDS = 200_000
 MAX_LISTED = 5_000
 COLUMNS = ("incident", "id", "cause", "file", "sheet", "row")
 _MAX_ROW_NUMBERS = 12
@@ -56,24 +57,26 @@ def _year_table(year: int, listed: pd.DataFrame, records: pd.DataFrame, is_compl
     return Table(title, list(cells), list(zip(*cells.values(), strict=True)), " ".join(notes))
 
 
-def failures(facts: Facts) -> Section:
+def failures(data: ReportData) -> Section:
     """Build the section with a collapsible list of failures for each year."""
-    if facts.failures is None or facts.parts is None:
+    if data.failures is None or data.records is None:
         text = (
-            f"They are listed here for archives of up to {MOST_RECORDS:,} records. For this one, "
+            f"They are listed here for archives of up to {MAX_RECORDS:,} records. For this one, "
             "`outagebook explain` lists a year's, and tables/events.parquet has all."
         )
         return Section("failures", _TITLE, [text])
-    if facts.failures.empty:
+    if data.failures.empty:
         return Section("failures", _TITLE, ["The period has no failure."])
     text = "On the screen, a year opens to each failure and where it stands in the files."
     limit = MAX_LISTED
-    if len(facts.failures) > MAX_LISTED:
-        limit //= facts.failures["year"].nunique()
+    if len(data.failures) > MAX_LISTED:
+        limit //= data.failures["year"].nunique()
         text += f" To keep the page small, a year lists no more than its {limit:,} longest."
     blocks: list[Block] = [text]
-    for year, rows in reversed(list(facts.failures.groupby("year"))):
+    for year, rows in reversed(list(data.failures.groupby("year"))):
         listed = rows.sort_values("duration_h", ascending=False, kind="stable")[:limit].sort_index()
-        table = _year_table(year, listed, facts.parts, len(listed) == len(rows))
-        blocks.append(Fold(f"{year}: {count(len(rows), 'failure')}", [table], year_anchor(year)))
+        table = _year_table(year, listed, data.records, len(listed) == len(rows))
+        blocks.append(
+            Collapsible(f"{year}: {count(len(rows), 'failure')}", [table], year_anchor(year))
+        )
     return Section("failures", _TITLE, blocks)

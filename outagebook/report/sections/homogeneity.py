@@ -6,9 +6,10 @@ import pandas as pd
 
 from outagebook.analysis.tables.building import with_note
 from outagebook.analysis.tables.pairs import differing
+from outagebook.report.blocks import Block, Caution, Section, table_of
 from outagebook.report.chart_specs import chart_spec
 from outagebook.report.charts.durations import class_chart, class_probability_chart
-from outagebook.report.facts import Block, Caution, Facts, Section, table_of
+from outagebook.report.data import ReportData
 from outagebook.report.numbers import MISSING, interval, number, p_value
 from outagebook.wording import count, some
 
@@ -61,11 +62,11 @@ def _unconfirmed(pairs: pd.DataFrame, alpha: float) -> list[str]:
     ]
 
 
-def homogeneity(facts: Facts) -> Section:
+def homogeneity(data: ReportData) -> Section:
     """Build the section on homogeneous classes."""
     title = "Homogeneous classes"
-    pairs, rates = facts.of("homogeneity"), facts.of("homogeneity_rates")
-    remarks = facts.of("homogeneity_notes")
+    pairs, rates = data.of("homogeneity"), data.of("homogeneity_rates")
+    remarks = data.of("homogeneity_notes")
     mixes = with_note(remarks, _CONFOUNDED_NOTE, "mix.some", "mix.mutual")
     notes = [f"{row.factor}: {row.note}" for row in remarks.drop(mixes.index).itertuples()]
     if pairs.empty and rates.empty:
@@ -73,7 +74,7 @@ def homogeneity(facts: Facts) -> Section:
     blocks: list[Block] = []
     for factor, of_factor in pairs.groupby("factor", sort=False):
         blocks.append(_factor_sentence(factor, of_factor))
-        blocks += _unconfirmed(of_factor, facts.settings["significance"])
+        blocks += _unconfirmed(of_factor, data.settings["significance"])
         blocks += map(Caution, mixes["note"][mixes["factor"] == factor])
     if tested := int(rates["cluster_p"].notna().sum()):
         apart = f"{len(differing(rates)):,} of {count(tested, 'pair')}"
@@ -83,10 +84,10 @@ def homogeneity(facts: Facts) -> Section:
         "rates within the same years. Klyuev's t, which takes outages as independent, is beside "
         "them."
     )
-    classes = facts.of("classes").dropna(subset="empirical_median_h")
+    classes = data.of("classes").dropna(subset="empirical_median_h")
     if len(classes):
         blocks.append(chart_spec(class_chart, classes[:_MAX_CLASSES_CHARTED]))
-    plots = facts.of("class_paper")
+    plots = data.of("class_paper")
     plots = plots[~plots["factor"].isin(with_note(remarks, _CONFOUNDED_NOTE)["factor"])]
     for factor, points in list(plots.groupby("factor", sort=False))[:_MAX_PROBABILITY_PLOTS]:
         blocks.append(chart_spec(class_probability_chart, points, factor))
@@ -127,6 +128,6 @@ def homogeneity(facts: Facts) -> Section:
         "homogeneity_rates",
         _MAX_PAIR_ROWS,
     )
-    if facts.groups[1:]:
+    if data.groups[1:]:
         blocks.append("The same tests within each group are in the workbook.")
     return Section("homogeneity", title, [*blocks, *map(Caution, notes)])

@@ -2,17 +2,10 @@
 
 from outagebook.analysis.groups import ALL
 from outagebook.dynamics.tables import ModelRow, weight_columns
+from outagebook.report.blocks import Block, Caution, Section, group_name, series_name, table_of
 from outagebook.report.chart_specs import chart_spec
-from outagebook.report.charts.model import stability_chart
-from outagebook.report.facts import (
-    Block,
-    Caution,
-    Facts,
-    Section,
-    group_name,
-    series_name,
-    table_of,
-)
+from outagebook.report.charts.stability import stability_chart
+from outagebook.report.data import ReportData
 from outagebook.report.headline import model_sentence
 from outagebook.report.numbers import (
     MISSING,
@@ -72,35 +65,33 @@ _INPUT_COLUMNS = {
 }
 
 
-def model(facts: Facts) -> Section:
+def model(data: ReportData) -> Section:
     """Build the section with the latest models, the forecast and its back-test."""
-    models, forecast = facts.tables["models"], facts.tables["forecast"]
-    notes = facts.of("model_notes")["note"].tolist()
+    models, forecast = data.tables["models"], data.tables["forecast"]
+    notes = data.of("model_notes")["note"].tolist()
     if models.empty and forecast.empty:
         return Section(
             "model", _TITLE, [" ".join(notes) or "There is no model: no year is complete."]
         )
     blocks: list[Block] = [
         "The model A_k gives each year's rate as a weighted sum of the years before it, and is "
-        f"identified anew every year. {model_sentence(facts)}",
+        f"identified anew every year. {model_sentence(data)}",
         *map(Caution, notes),
     ]
     # A series that was joined to a published one is the longest, and the one the user cares for.
-    joined = [series["group"] for series in facts.settings["published"]]
+    joined = [series["group"] for series in data.settings["published"]]
     for group in list(dict.fromkeys([ALL, *joined]))[:3]:
-        if len(rows := facts.of("models", group)):
+        if len(rows := data.of("models", group)):
             blocks.append(
-                chart_spec(
-                    stability_chart, rows, facts.of("eigenvalues", group), series_name(group)
-                )
+                chart_spec(stability_chart, rows, data.of("eigenvalues", group), series_name(group))
             )
-    backtest = facts.of("backtest")
+    backtest = data.of("backtest")
     latest = models.groupby("group", sort=False).tail(1)
     blocks += table_of("The latest model of each group", latest, _MODEL_COLUMNS, "models")
     blocks += table_of("Their weights", latest, _WEIGHT_COLUMNS, "models")
     blocks += table_of(
         "The model with inputs, each acting in its own year",
-        facts.tables["model_inputs"],
+        data.tables["model_inputs"],
         _INPUT_COLUMNS,
         "model_inputs",
     )

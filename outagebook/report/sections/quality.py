@@ -10,24 +10,25 @@ from outagebook.archive.set_aside import INVALID
 from outagebook.checks.correctable import rows_at_fault
 from outagebook.reading.columns import text_table
 from outagebook.reading.places import place_texts
-from outagebook.report.facts import Block, Caution, Facts, Section, table_of
+from outagebook.report.blocks import Block, Caution, Section, table_of
+from outagebook.report.data import ReportData
 from outagebook.studies.outcome import Table
 
 _MAX_ROWS = 50
 
 
-def rows_to_mend(facts: Facts) -> pd.DataFrame:
+def rows_to_correct(data: ReportData) -> pd.DataFrame:
     """List invalid rows and unreadable cells in the columns of a corrections file.
 
     Two more columns give the problem and its location.
     """
-    excluded, cells = facts.tables["set_aside"], facts.tables["bad_cells"]
+    excluded, cells = data.tables["set_aside"], data.tables["bad_cells"]
     rows = rows_at_fault(excluded[excluded["kind"] == INVALID], cells).assign(reason="")
     columns = ["source", "id", "field", "value", "reason", "author", "problem", "where"]
     return text_table(rows.assign(where=place_texts(rows)), columns)
 
 
-def findings_table(facts: Facts) -> pd.DataFrame:
+def findings_table(data: ReportData) -> pd.DataFrame:
     """Return the findings as a table. `numbers` is JSON; `rows` and `years` are space-separated."""
     columns = ["check", "text", "code", "severity", "source", "file", "sheet", "rows", "years"]
     lines = [
@@ -38,14 +39,14 @@ def findings_table(facts: Facts) -> pd.DataFrame:
             " ".join(map(str, finding.subject.years)),
             json.dumps(finding.numbers, ensure_ascii=False),
         )
-        for finding in facts.findings()
+        for finding in data.findings()
     ]
     return pd.DataFrame(lines, columns=[*columns, "numbers"])
 
 
-def row_account(facts: Facts) -> list[tuple[str, int]]:
+def row_counts(data: ReportData) -> list[tuple[str, int]]:
     """Count the rows read, then the records by status and the excluded rows by reason."""
-    counts, excluded = facts.quality.counts, facts.tables["set_aside"]
+    counts, excluded = data.quality.counts, data.tables["set_aside"]
     kept = {
         "Failures": counts["sustained"],
         "Momentary outages": counts["momentary"],
@@ -56,28 +57,28 @@ def row_account(facts: Facts) -> list[tuple[str, int]]:
     reasons = {
         f"Set aside: {reason}": int(n) for reason, n in excluded.groupby("reason").size().items()
     }
-    read = sum(table.rows for table in facts.quality.tables)
+    read = sum(table.rows for table in data.quality.tables)
     return [("Rows read", read), *((name, n) for name, n in (kept | reasons).items() if n)]
 
 
-def _questions(facts: Facts) -> Iterator[Block]:
-    for row in facts.quality.questions:
+def _questions(data: ReportData) -> Iterator[Block]:
+    for row in data.quality.questions:
         examples = f" See {row['examples']}." if row["examples"] else ""
         weight = " The version is provisional until this is settled." if row["weighty"] else ""
         answer = f"Answer with `outagebook answer {row['id']} yes` or `no`."
         yield Caution(f"{row['question']}{examples}{weight} {answer}")
 
 
-def quality(facts: Facts) -> Section:
+def quality(data: ReportData) -> Section:
     """Build the section with open questions, findings, row counts and corrections."""
-    limit = facts.settings["gate"]["max_invalid_share"]
+    limit = data.settings["gate"]["max_invalid_share"]
     blocks: list[Block] = [
         "Every row of the files is either a record or set aside with a reason. The run would have "
         f"stopped had more than {limit * 100:g}% of the records been invalid.",
-        *_questions(facts),
-        *(Caution(finding.text) for finding in facts.findings()),
-        *(finding.text for finding in facts.quality.notes),
-        Table("What became of the rows", ["What", "Rows"], row_account(facts)),
+        *_questions(data),
+        *(Caution(finding.text) for finding in data.findings()),
+        *(finding.text for finding in data.quality.notes),
+        Table("What became of the rows", ["What", "Rows"], row_counts(data)),
     ]
     to_correct = {"Id": lambda r: r.id, "Problem": lambda r: r.problem, "Where": lambda r: r.where}
     corrected = {
@@ -95,22 +96,22 @@ def quality(facts: Facts) -> Section:
         "If it fails": lambda r: r.severity.replace("_", " "),
         "Records failing": lambda r: r.failed,
     }
-    blocks += table_of("Rows to mend", rows_to_mend(facts), to_correct, "rows_to_mend", _MAX_ROWS)
+    blocks += table_of("Rows to mend", rows_to_correct(data), to_correct, "rows_to_mend", _MAX_ROWS)
     blocks += table_of(
-        "Corrections applied", facts.tables["corrections"], corrected, "corrections", _MAX_ROWS
+        "Corrections applied", data.tables["corrections"], corrected, "corrections", _MAX_ROWS
     )
-    if flags := facts.quality.flags:
+    if flags := data.quality.flags:
         note = "These records count. The column `flags` of tables/events.parquet marks them."
         blocks.append(
             Table("Records to know about", ["Flag", "Records"], list(flags.items()), note)
         )
     blocks += table_of(
-        "Expectations of each record", facts.tables["expectations"], checks, "expectations"
+        "Expectations of each record", data.tables["expectations"], checks, "expectations"
     )
     return Section("quality", "Data quality", blocks)
 
 
-def provenance(facts: Facts) -> Section:
+def provenance(data: ReportData) -> Section:
     """Build the section that lists the input files and how they were read."""
     files = {
         "File": lambda r: r.name,
@@ -118,18 +119,18 @@ def provenance(facts: Facts) -> Section:
         "Bytes": lambda r: r.bytes,
         "SHA-256 begins": lambda r: r.sha256[:16],
     }
-    inputs = pd.DataFrame(facts.inputs["files"])
+    inputs = pd.DataFrame(data.inputs["files"])
     readings = dict.fromkeys(
         (
             table.source,
             table.form,
             "; ".join(f"{k} = {' + '.join(v)}" for k, v in table.columns.items()),
         )
-        for table in facts.quality.tables
+        for table in data.quality.tables
     )
     skipped = [
-        *(line for lines in facts.inputs["skipped"].values() for line in lines),
-        *facts.quality.skipped,
+        *(line for lines in data.inputs["skipped"].values() for line in lines),
+        *data.quality.skipped,
     ]
     blocks: list[Block] = [
         f"Made by outagebook {__version__}. The file manifest.json beside this page holds the "
@@ -139,7 +140,7 @@ def provenance(facts: Facts) -> Section:
         *table_of("Input files", inputs, files, "inputs"),
         Table("How they were read", ["Source", "Form", "Columns"], list(readings)[:_MAX_ROWS]),
     ]
-    blocks += list(dict.fromkeys(n for table in facts.quality.tables for n in table.notes))[:10]
+    blocks += list(dict.fromkeys(n for table in data.quality.tables for n in table.notes))[:10]
     if skipped:
         blocks.append(
             Table("Not read", ["File, sheet or row"], [[line] for line in skipped[:_MAX_ROWS]])

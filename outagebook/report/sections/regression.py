@@ -3,7 +3,8 @@
 import math
 
 from outagebook.analysis.tables.regression_terms import RegressionRow
-from outagebook.report.facts import Block, Caution, Facts, Section, table_of
+from outagebook.report.blocks import Block, Caution, Section, table_of
+from outagebook.report.data import ReportData
 from outagebook.report.numbers import MISSING, interval, is_missing, number, p_value
 from outagebook.wording import some
 
@@ -44,9 +45,9 @@ def _effect_sentence(row: RegressionRow) -> str:
     )
 
 
-def regression(facts: Facts) -> Section:
+def regression(data: ReportData) -> Section:
     """Build the section with the rate ratio of each regression term."""
-    rows = facts.tables["regression"]
+    rows = data.tables["regression"]
     if rows.empty:
         hint = "Name columns of the register, or `age_years`, under `regress` to see their effect."
         return Section("regression", _TITLE, [hint])

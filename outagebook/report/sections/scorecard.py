@@ -7,10 +7,11 @@ import pandas as pd
 from outagebook.analysis.groups import ALL
 from outagebook.indices.options import IndexRule, IndexSettings
 from outagebook.indices.rules import rule_text
+from outagebook.report.blocks import Block, Caution, Section, group_name, table_of
 from outagebook.report.chart_specs import chart_spec
 from outagebook.report.charts.axes import shortened
 from outagebook.report.charts.scorecard import year_to_date_chart
-from outagebook.report.facts import Block, Caution, Facts, Section, group_name, table_of
+from outagebook.report.data import ReportData
 from outagebook.report.numbers import chance, day_text, interval, is_missing, number, percent
 from outagebook.studies.outcome import Cell, Table
 from outagebook.wording import MONTHS, count
@@ -27,35 +28,35 @@ _MAX_NAMES = 3
 _MAX_CAUTIONS = 2
 
 
-def rules_of(facts: Facts) -> tuple[IndexRule, ...]:
+def rules_of(data: ReportData) -> tuple[IndexRule, ...]:
     """Return the rules for computing indices. The scorecard uses the first."""
-    return IndexSettings.model_validate(facts.settings["indices"]).rules
+    return IndexSettings.model_validate(data.settings["indices"]).rules
 
 
-def _month(facts: Facts) -> tuple[int, int]:
-    first = facts.tables["scorecard"].iloc[0]
+def _month(data: ReportData) -> tuple[int, int]:
+    first = data.tables["scorecard"].iloc[0]
     return int(first["year"]), int(first["month"])
 
 
-def _month_name(facts: Facts) -> str:
-    year, month = _month(facts)
+def _month_name(data: ReportData) -> str:
+    year, month = _month(data)
     return f"{MONTHS[month - 1]} {year}"
 
 
-def _current_rows(facts: Facts, table: str, span: str) -> pd.DataFrame:
+def _current_rows(data: ReportData, table: str, span: str) -> pd.DataFrame:
     """Return the system's rows under the first rule, for the span that ends with this month."""
-    rows, (year, month) = facts.of(table), _month(facts)
-    rows = rows[(rows["rule"] == rules_of(facts)[0].name) & (rows["span"] == span)]
+    rows, (year, month) = data.of(table), _month(data)
+    rows = rows[(rows["rule"] == rules_of(data)[0].name) & (rows["span"] == span)]
     return rows[(rows["year"] == year) & (rows["month"] == month)]
 
 
-def _introduction(facts: Facts) -> Iterator[Block]:
-    rule, first = rules_of(facts)[0], MONTHS[facts.coverage.first_month - 1]
+def _introduction(data: ReportData) -> Iterator[Block]:
+    rule, first = rules_of(data)[0], MONTHS[data.coverage.first_month - 1]
     yield (
-        f"{_month_name(facts)}, and the year since {first}, under the rule {rule.name}: "
+        f"{_month_name(data)}, and the year since {first}, under the rule {rule.name}: "
         f"{rule_text(rule)}."
     )
-    if not _current_rows(facts, "indices", "year_to_date")["complete"].all():
+    if not _current_rows(data, "indices", "year_to_date")["complete"].all():
         yield Caution("The archive does not cover all of the year so far, so its sums are short.")
 
 
@@ -65,8 +66,8 @@ def _chance_of_missing(row: pd.Series) -> Cell:
     return "met" if row.chance_of_missing == 0 else chance(row.chance_of_missing)
 
 
-def _index_table(facts: Facts) -> list[Table]:
-    rows = facts.of("scorecard")
+def _index_table(data: ReportData) -> list[Table]:
+    rows = data.of("scorecard")
     years = rows["years_in_mean"].max()
     uneven = rows["years_in_mean"][rows["years_in_mean"] > 0].nunique() > 1
     mean = f"mean of {'up to ' if uneven else ''}{count(years, 'year')}"
@@ -80,11 +81,11 @@ def _index_table(facts: Facts) -> list[Table]:
         "Year's end, 90% range": lambda r: interval(r.year_end_low, r.year_end_high),
         "Chance of missing it": _chance_of_missing,
     }
-    return table_of(f"Customer indices to {_month_name(facts)}", rows, columns, "scorecard")
+    return table_of(f"Customer indices to {_month_name(data)}", rows, columns, "scorecard")
 
 
-def _group_table(facts: Facts) -> list[Table]:
-    rows = facts.tables["scorecard"]
+def _group_table(data: ReportData) -> list[Table]:
+    rows = data.tables["scorecard"]
     rows = rows[rows["group"] != ALL]
     saidi, saifi = (rows[rows["figure"] == name] for name in ("saidi_min", "saifi"))
     both = saidi.merge(saifi, on="group", suffixes=("", "_saifi"))
@@ -100,11 +101,11 @@ def _group_table(facts: Facts) -> list[Table]:
     return table_of("By group", both, columns, "scorecard")
 
 
-def _events(facts: Facts, span: str) -> pd.DataFrame:
-    return facts.tables["largest_events"].query("span == @span")
+def _events(data: ReportData, span: str) -> pd.DataFrame:
+    return data.tables["largest_events"].query("span == @span")
 
 
-def _event_table(facts: Facts, span: str, title: str) -> list[Table]:
+def _event_table(data: ReportData, span: str, title: str) -> list[Table]:
     columns = {
         "Incident": lambda r: r.incident,
         "Began": lambda r: day_text(r.start),
@@ -115,12 +116,12 @@ def _event_table(facts: Facts, span: str, title: str) -> list[Table]:
         "SAIDI, min": lambda r: r.saidi_min,
         "Major event": lambda r: "yes" if r.major else None,
     }
-    return table_of(title, _events(facts, span), columns, "largest_events")
+    return table_of(title, _events(data, span), columns, "largest_events")
 
 
-def _causes(facts: Facts) -> pd.DataFrame:
+def _causes(data: ReportData) -> pd.DataFrame:
     so_far, month = (
-        _current_rows(facts, "index_causes", span) for span in ("year_to_date", "month")
+        _current_rows(data, "index_causes", span) for span in ("year_to_date", "month")
     )
     so_far = so_far.sort_values("customer_minutes", ascending=False, kind="stable")
     return so_far.assign(
@@ -131,7 +132,7 @@ def _causes(facts: Facts) -> pd.DataFrame:
     )
 
 
-def _cause_table(facts: Facts) -> list[Table]:
+def _cause_table(data: ReportData) -> list[Table]:
     columns = {
         "Cause": lambda r: r.cause,
         "Customer-minutes": lambda r: round(r.customer_minutes),
@@ -141,7 +142,7 @@ def _cause_table(facts: Facts) -> list[Table]:
         "SAIFI": lambda r: r.saifi,
         "SAIDI this month, min": lambda r: r.this_month,
     }
-    return table_of("Causes in the year so far", _causes(facts), columns, "index_causes")
+    return table_of("Causes in the year so far", _causes(data), columns, "index_causes")
 
 
 def _feeder_span(feeders: pd.DataFrame) -> str:
@@ -150,10 +151,10 @@ def _feeder_span(feeders: pd.DataFrame) -> str:
     return months + (", without major events" if first["without_major_events"] else "")
 
 
-def _feeder_table(facts: Facts) -> list[Table]:
-    if (feeders := facts.tables["worst_feeders"]).empty:
+def _feeder_table(data: ReportData) -> list[Table]:
+    if (feeders := data.tables["worst_feeders"]).empty:
         return []
-    worst = percent(facts.settings["indices"]["worst_share"]).replace(".0%", "%")
+    worst = percent(data.settings["indices"]["worst_share"]).replace(".0%", "%")
     columns = {
         "Feeder": lambda r: r.asset,
         "Customer-minutes": lambda r: round(r.customer_minutes),
@@ -168,32 +169,32 @@ def _feeder_table(facts: Facts) -> list[Table]:
     return table_of(title, feeders, columns, "worst_feeders")
 
 
-def tables(facts: Facts) -> list[Table]:
+def tables(data: ReportData) -> list[Table]:
     """Return all the scorecard's tables, for its section and for the workbook."""
-    if facts.tables["scorecard"].empty:
+    if data.tables["scorecard"].empty:
         return []
     return [
-        *_index_table(facts),
-        *_group_table(facts),
-        *_event_table(facts, "month", "The month's largest events"),
-        *_event_table(facts, "year_to_date", "The largest events of the year so far"),
-        *_cause_table(facts),
-        *_feeder_table(facts),
+        *_index_table(data),
+        *_group_table(data),
+        *_event_table(data, "month", "The month's largest events"),
+        *_event_table(data, "year_to_date", "The largest events of the year so far"),
+        *_cause_table(data),
+        *_feeder_table(data),
     ]
 
 
-def _highlights(facts: Facts) -> Iterator[str]:
+def _highlights(data: ReportData) -> Iterator[str]:
     """Yield a sentence each on the largest events, the main causes and the worst feeders."""
     if events := [
         f"{day_text(r.start)}, {shortened(r.incident if is_missing(r.asset) else r.asset)} "
         f"({number(r.customer_minutes / 60)} customer-hours)"
-        for r in _events(facts, "month")[:_MAX_NAMES].itertuples()
+        for r in _events(data, "month")[:_MAX_NAMES].itertuples()
     ]:
         yield f"The month's largest events: {'; '.join(events)}."
-    causes = _causes(facts).dropna(subset="share")[:_MAX_NAMES]
+    causes = _causes(data).dropna(subset="share")[:_MAX_NAMES]
     if shares := [f"{shortened(r.cause)} ({percent(r.share)})" for r in causes.itertuples()]:
         yield f"Causes of the customer-minutes so far: {'; '.join(shares)}."
-    if len(feeders := facts.tables["worst_feeders"]):
+    if len(feeders := data.tables["worst_feeders"]):
         names = [
             shortened(r.asset)
             + (
@@ -206,19 +207,19 @@ def _highlights(facts: Facts) -> Iterator[str]:
         yield f"The worst feeders of {_feeder_span(feeders)}: {'; '.join(names)}."
 
 
-def brief(facts: Facts) -> list[Block]:
+def summary_blocks(data: ReportData) -> list[Block]:
     """Return the short form of the scorecard, for the report's summary."""
-    cautions = [Caution(finding.sentences[0]) for finding in facts.findings("indices")]
+    cautions = [Caution(finding.sentences[0]) for finding in data.findings("indices")]
     if cautions[_MAX_CAUTIONS:]:
         more = count(len(cautions) - _MAX_CAUTIONS, "more caution")
         cautions[_MAX_CAUTIONS:] = [Caution(f"{more} under Scorecard.")]
-    if facts.tables["scorecard"].empty:
+    if data.tables["scorecard"].empty:
         return [*cautions]
-    return [*_introduction(facts), *cautions, *_index_table(facts), " ".join(_highlights(facts))]
+    return [*_introduction(data), *cautions, *_index_table(data), " ".join(_highlights(data))]
 
 
-def _outlook(facts: Facts) -> Iterator[Block]:
-    rows = facts.of("scorecard")
+def _outlook(data: ReportData) -> Iterator[Block]:
+    rows = data.of("scorecard")
     if rows["year_end_low"].isna().all():
         yield from dict.fromkeys(filter(None, rows["note"][rows["target"].notna()]))
         return
@@ -233,19 +234,17 @@ def _outlook(facts: Facts) -> Iterator[Block]:
         "Ends within the 90% range": lambda r: percent(r.interval_coverage),
     }
     title = "The same outlook, tried after each month of earlier years"
-    yield from table_of(title, facts.tables["scorecard_backtest"], columns, "scorecard_backtest")
+    yield from table_of(title, data.tables["scorecard_backtest"], columns, "scorecard_backtest")
 
 
-def scorecard(facts: Facts) -> Section:
+def scorecard(data: ReportData) -> Section:
     """Build the scorecard section."""
-    cautions = [Caution(finding.text) for finding in facts.findings("indices")]
-    if facts.tables["scorecard"].empty:
+    cautions = [Caution(finding.text) for finding in data.findings("indices")]
+    if data.tables["scorecard"].empty:
         hint = "The scorecard needs a column of customers and the setting `customers_served`."
         return Section("scorecard", "Scorecard", cautions or [hint])
-    indices = facts.of("indices").query("span == 'year_to_date'")
-    indices = indices[indices["rule"] == rules_of(facts)[0].name]
-    chart = chart_spec(
-        year_to_date_chart, indices, facts.of("scorecard"), facts.coverage.first_month
-    )
-    blocks = [*_introduction(facts), *cautions, chart, *tables(facts), *_outlook(facts)]
+    indices = data.of("indices").query("span == 'year_to_date'")
+    indices = indices[indices["rule"] == rules_of(data)[0].name]
+    chart = chart_spec(year_to_date_chart, indices, data.of("scorecard"), data.coverage.first_month)
+    blocks = [*_introduction(data), *cautions, chart, *tables(data), *_outlook(data)]
     return Section("scorecard", "Scorecard", blocks)

@@ -1,20 +1,21 @@
 """Report section with each study's conclusions, and its charts and tables collapsed below."""
 
+from outagebook.report.blocks import Block, Caution, Collapsible, Heading, Section
 from outagebook.report.chart_specs import chart_spec
+from outagebook.report.data import ReportData
 from outagebook.report.drawings.kinds import draw
-from outagebook.report.facts import Block, Caution, Facts, Fold, Heading, Section
 from outagebook.studies.outcome import Table
 
 _CONCLUSIONS = 2  # a study's sentences come with the most important first
 
 
-def studies(facts: Facts) -> Section:
+def studies(data: ReportData) -> Section:
     """Build the section on the studies."""
     blocks: list[Block] = []
-    for file, study in facts.studies.items():
+    for file, study in data.studies.items():
         conclusions, rest = study["sentences"][:_CONCLUSIONS], study["sentences"][_CONCLUSIONS:]
         tables = [Table(**table) for table in study["tables"] if table["rows"]]
         blocks += [Heading(study["title"]), " ".join(conclusions), *map(Caution, study["warnings"])]
         drawings = chart_spec(draw, study["kind"], study["data"])
-        blocks.append(Fold("", [*rest, drawings, *tables, f"From {file}."]))
+        blocks.append(Collapsible("", [*rest, drawings, *tables, f"From {file}."]))
     return Section("studies", "Studies", blocks or ["The settings list no study."])

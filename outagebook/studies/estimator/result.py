@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 from typing import TypedDict
 
-from outagebook.studies.estimator.inputs import RunLog
-from outagebook.studies.estimator.run_counts import Window
+from outagebook.studies.estimator.inputs import RunLog, Window
 from outagebook.studies.estimator.spec import EstimatorSpec
 from outagebook.studies.estimator.tolerance import Design, gain, with_countermeasure
 from outagebook.studies.faulttree.analysis import fuzzy_probability, independent_form

@@ -8,8 +8,8 @@ from outagebook.studies.archive_estimates import ClassEstimates, class_label
 from outagebook.studies.catalogue import HOURS_PER_YEAR
 from outagebook.studies.feeders.checks import out_of_range, unknown_name
 from outagebook.studies.feeders.network import JOINT, Component, Section
-from outagebook.studies.feeders.shapes import TIMES_AND_RATE
 from outagebook.studies.feeders.spec import ComponentSpec, FeedersSpec
+from outagebook.studies.feeders.table_schemas import TIMES_AND_RATE
 from outagebook.studies.fuzzy import Triangular
 from outagebook.studies.outcome import StudyContext
 from outagebook.studies.tables import Rows, Tables

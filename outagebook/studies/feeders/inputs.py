@@ -23,8 +23,8 @@ from outagebook.studies.feeders.network import (
     switch_kind,
 )
 from outagebook.studies.feeders.pandapower_json import read_pandapower
-from outagebook.studies.feeders.shapes import SHAPES
 from outagebook.studies.feeders.spec import FeedersSpec
+from outagebook.studies.feeders.table_schemas import TABLE_SCHEMAS
 from outagebook.studies.outcome import StudyContext
 from outagebook.studies.tables import Rows, Tables
 from outagebook.wording import first_few, some
@@ -86,7 +86,7 @@ def _read_tables(spec: FeedersSpec, context: StudyContext) -> Tables:
         raise InputError(f"{context.shown}: has tables, so its StudyContext needs read_tables.")
     path = context.locate(spec.tables)
     return context.read_tables(
-        path, spec.tables, SHAPES, decimal=spec.decimal, encoding=spec.encoding
+        path, spec.tables, TABLE_SCHEMAS, decimal=spec.decimal, encoding=spec.encoding
     )
 
 
@@ -94,7 +94,7 @@ def _require_tables(network: Network, spec: FeedersSpec, tables: Tables) -> None
     """Stop if a whole table is lacking, as every row that refers to it would be named too."""
     absent = [
         f"{spec.pandapower or spec.tables}: has no {name}. Add a file {name}.csv, or a sheet, "
-        f"with the columns {', '.join(SHAPES[name].names)}."
+        f"with the columns {', '.join(TABLE_SCHEMAS[name].names)}."
         for name in ("sections", "sources", "loads")
         if not getattr(network, name) and name not in tables.unread
     ]

@@ -6,8 +6,16 @@ from functools import lru_cache, partial
 import numpy as np
 
 from outagebook.studies.fuzzy import Floats
-from outagebook.studies.optimization import descent
-from outagebook.studies.optimization.penalty import Inner, penalised, with_penalty
+from outagebook.studies.optimization.methods import (
+    Inner,
+    davidon_fletcher_powell,
+    newton,
+    penalised,
+    random_search,
+    reduced_gradient,
+    steepest_descent,
+    with_penalty,
+)
 from outagebook.studies.optimization.problem import (
     FEASIBLE_TOL,
     Iterate,
@@ -16,8 +24,6 @@ from outagebook.studies.optimization.problem import (
     Solution,
     make_feasible,
 )
-from outagebook.studies.optimization.random_search import random_search
-from outagebook.studies.optimization.reduced_gradient import reduced_gradient
 
 Method = Callable[[Problem, Floats, np.random.Generator], Iterate]
 
@@ -60,16 +66,16 @@ def _random(problem: Problem, x: Floats, rng: np.random.Generator, keep_going: b
 
 def _hybrid(problem: Problem, x: Floats, rng: np.random.Generator) -> Iterate:
     rough = random_search(penalised(problem, 10.0), problem, x, rng, least_radius=0.05)
-    fine = with_penalty(descent.davidon_fletcher_powell, problem, rough.x)
+    fine = with_penalty(davidon_fletcher_powell, problem, rough.x)
     return Iterate(fine.x, fine.converged, rough.iterations + fine.iterations)
 
 
 METHODS: dict[str, Method] = {
     "scipy": _scipy,
-    "steepest-descent": _penalty(descent.steepest_descent),
+    "steepest-descent": _penalty(steepest_descent),
     "reduced-gradient": lambda problem, x, rng: reduced_gradient(problem, x),
-    "penalty-dfp": _penalty(descent.davidon_fletcher_powell),
-    "penalty-newton": _penalty(descent.newton),
+    "penalty-dfp": _penalty(davidon_fletcher_powell),
+    "penalty-newton": _penalty(newton),
     "random-search": partial(_random, keep_going=False),
     "random-descent": partial(_random, keep_going=True),
     "hybrid": _hybrid,

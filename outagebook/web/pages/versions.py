@@ -7,7 +7,7 @@ from fastapi import APIRouter, Form, HTTPException, Request, Response
 
 from outagebook.api import Version
 from outagebook.errors import OutagebookError
-from outagebook.report.changes import change_tables, summary
+from outagebook.report.changes import change_tables, summary_sentence
 from outagebook.web.rendering import done, page
 from outagebook.web.report_server import published_response
 from outagebook.web.state import State, Text
@@ -47,7 +47,7 @@ def compare(request: Request, app_state: State, old: str, new: str) -> Response:
         request,
         "compare.html",
         pair=pair,
-        summary=summary(changes),
+        summary=summary_sentence(changes),
         tables=change_tables(changes, _CHANGES_SHOWN),
     )
 

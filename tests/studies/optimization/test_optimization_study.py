@@ -9,7 +9,7 @@ from scheme_studies import EXAMPLES, example, link, run_file, write
 from scipy import optimize
 
 from outagebook.errors import InputError
-from outagebook.studies.optimization import METHODS, planner, random_search
+from outagebook.studies.optimization import METHODS, methods, planner
 
 # Three lines in series carry 1 MW, so at 1 a MWh each costs 8760 q a year.
 Q = {"a": 0.04, "b": 0.02, "c": 0.01}
@@ -105,7 +105,7 @@ def test_each_method_reaches_scipys_optimum(study, fork_optimum, method):
 
 
 def test_a_method_that_does_not_converge_says_so(study, fork_optimum, monkeypatch):
-    monkeypatch.setattr(random_search, "MAX_STEPS", 3)
+    monkeypatch.setattr(methods, "MAX_STEPS", 3)
     outcome = study(FORK, method="random-search", **CONVEX)
     assert "random-search did not converge" in outcome.warnings[0]
     assert outcome.data["plan"]["total_cost_per_year"] == pytest.approx(fork_optimum, rel=1e-3)

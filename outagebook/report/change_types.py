@@ -8,27 +8,27 @@ from outagebook.studies.outcome import Cell
 Row = dict[str, Value]
 
 
-class Move(TypedDict):
+class ValueChange(TypedDict):
     """The old and the new value of something that changed."""
 
     old: Value
     new: Value
 
 
-class FieldMove(Move):
+class FieldChange(ValueChange):
     field: str
     reason: NotRequired[str | None]
 
 
-class SettingMove(Move):
+class SettingChange(ValueChange):
     setting: str
 
 
-class CodeMove(Move):
+class CodeChange(ValueChange):
     part: str
 
 
-class FigureMove(TypedDict):
+class FigureChange(TypedDict):
     """A changed cell of a result table, with the shares due to data and to settings if known."""
 
     table: str
@@ -40,7 +40,7 @@ class FigureMove(TypedDict):
     from_settings: NotRequired[float]
 
 
-class Verdict(FigureMove):
+class VerdictChange(FigureChange):
     """A changed verdict, with a sentence that describes it."""
 
     text: str
@@ -58,7 +58,7 @@ class Record(TypedDict):
     sheet: str | None
     row: int
     reason: str | None
-    fields: NotRequired[list[FieldMove]]
+    fields: NotRequired[list[FieldChange]]
 
 
 class Records(TypedDict):
@@ -71,7 +71,7 @@ class Records(TypedDict):
 class AssetChange(TypedDict):
     asset: str
     change: str
-    fields: list[FieldMove]
+    fields: list[FieldChange]
 
 
 class FileChange(TypedDict):
@@ -80,7 +80,7 @@ class FileChange(TypedDict):
     change: str
 
 
-class Share(TypedDict, total=False):
+class Contribution(TypedDict, total=False):
     """The contribution to a year's change of one failure, one asset's exposure, or all `others`."""
 
     id: str
@@ -95,13 +95,13 @@ class Share(TypedDict, total=False):
 class AnnualChange(TypedDict):
     group: str
     year: int
-    failures: Move
-    exposure: Move
-    rate: Move
-    unit: Move
-    origin: Move
-    records: list[Share]
-    assets: list[Share]
+    failures: ValueChange
+    exposure: ValueChange
+    rate: ValueChange
+    unit: ValueChange
+    origin: ValueChange
+    records: list[Contribution]
+    assets: list[Contribution]
     note: NotRequired[str]
 
 
@@ -130,14 +130,14 @@ Changes = TypedDict(
         "to": str,
         "causes": list[str],
         "counts": dict[str, int],
-        "verdicts": list[Verdict],
+        "verdicts": list[VerdictChange],
         "records": Records,
         "register": list[AssetChange],
         "files": list[FileChange],
-        "settings": list[SettingMove],
-        "code": list[CodeMove],
+        "settings": list[SettingChange],
+        "code": list[CodeChange],
         "annual": list[AnnualChange],
         "indices": NotRequired[list[IndexBridge]],
-        "figures": list[FigureMove],
+        "figures": list[FigureChange],
     },
 )

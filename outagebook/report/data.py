@@ -1,0 +1,96 @@
+"""The input of a report: the settings, result tables and findings of one run."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from outagebook.analysis.coverage import Coverage
+from outagebook.analysis.groups import ALL
+from outagebook.analysis.tables.short_period import FEWEST_DAYS
+from outagebook.archive.period import StoredPeriod, coverage_of
+from outagebook.datasets.quality import QualityFacts
+from outagebook.findings import Finding
+from outagebook.report.numbers import day_text
+from outagebook.wording import MONTHS
+
+if TYPE_CHECKING:  # these import SciPy, which is slow to load
+    from outagebook.analysis.tables.fit_rows import FitRow
+    from outagebook.analysis.tables.trend import TrendRow
+    from outagebook.dynamics.tables import ModelRow
+
+_MAX_CHARTED_GROUPS = 6
+
+
+@dataclass(frozen=True)
+class ReportData:
+    """All the data that a report shows.
+
+    Attributes
+    ----------
+    settings : mapping
+        As in params.yaml.
+    tables : mapping of str to pandas.DataFrame
+        The result tables, by name.
+    quality : QualityFacts
+        The row counts, findings and open questions from validation.
+    inputs, studies : mapping
+        The input files, and each study's outcome by its file.
+    failures, records : pandas.DataFrame or None
+        The period's failures and the records of each; None for a large archive.
+    """
+
+    settings: Mapping[str, Any]
+    period: StoredPeriod
+    tables: Mapping[str, pd.DataFrame]
+    quality: QualityFacts
+    inputs: Mapping[str, Any]
+    studies: Mapping[str, Mapping[str, Any]]
+    failures: pd.DataFrame | None = None
+    records: pd.DataFrame | None = None
+
+    def of(self, table: str, group: str = ALL) -> pd.DataFrame:
+        """Return one group's rows of a result table."""
+        rows = self.tables[table]
+        return rows[rows["group"] == group]
+
+    def trend(self, group: str = ALL) -> "TrendRow":
+        return next(self.of("trend", group).itertuples())
+
+    def fit(self, group: str = ALL) -> "FitRow":
+        return next(self.of("fits", group).itertuples())
+
+    def last_model(self, group: str = ALL) -> "ModelRow | None":
+        return next(self.of("models", group).tail(1).itertuples(), None)
+
+    def findings(self, *checks: str) -> list[Finding]:
+        """Return the findings of the named checks, or of all."""
+        return [f for f in self.quality.findings if not checks or f.check in checks]
+
+    @property
+    def groups(self) -> list[str]:
+        return self.tables["trend"]["group"].tolist()
+
+    @property
+    def drawn_groups(self) -> list[str]:
+        """The groups that are charted beside `all`: those with the most failures."""
+        others = self.tables["trend"][1:]
+        largest = set(others.nlargest(_MAX_CHARTED_GROUPS, "failures")["group"])
+        return [group for group in others["group"] if group in largest]
+
+    @property
+    def coverage(self) -> Coverage:
+        return coverage_of(self.period)
+
+    @property
+    def has_yearly_rates(self) -> bool:
+        return self.coverage.days >= FEWEST_DAYS
+
+    @property
+    def period_text(self) -> str:
+        first, last = self.coverage.first, self.coverage.last
+        text = f"{day_text(first)} to {day_text(last)}"
+        if (month := self.coverage.first_month) == 1:
+            return text
+        return f"{text}; each year runs from {MONTHS[month - 1]} of the year that names it"

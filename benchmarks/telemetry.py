@@ -16,13 +16,13 @@ import pandas as pd
 import yaml
 
 from outagebook.reading.logs import read_log
-from outagebook.strict import read_yaml
 from outagebook.studies.outcome import ClassRecord, StudyContext
 from outagebook.studies.telemetry import study
 from outagebook.studies.telemetry.diagnosis import diagnose
 from outagebook.studies.telemetry.priors import equal_priors
 from outagebook.studies.telemetry.spec import TelemetrySpec
 from outagebook.studies.telemetry.topology import consistent_states
+from outagebook.yaml_models import read_yaml
 
 EXAMPLE = Path(__file__).parents[1] / "data" / "studies" / "substation-signals.yaml"
 SIZES = (12_500, 25_000, 50_000, 100_000, 200_000)

@@ -5,7 +5,7 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from outagebook.store.files import digest, read_json
+from outagebook.store.files import json_digest, read_json
 from outagebook.workspace.folders import Workspace
 
 DEFAULT_REPORTS_URL = "http://127.0.0.1:4201"
@@ -14,7 +14,7 @@ DEFAULT_REPORTS_URL = "http://127.0.0.1:4201"
 def slug(folder: Path | str) -> str:
     """The folder's name and a hash of its path, so that workspaces can share a server."""
     name = re.sub("[^a-z0-9]+", "-", Path(folder).name.lower()).strip("-")
-    return f"{name or 'workspace'}-{digest(str(folder))[:4]}"
+    return f"{name or 'workspace'}-{json_digest(str(folder))[:4]}"
 
 
 def addresses_path(workspace: Workspace) -> Path:

@@ -12,7 +12,7 @@ from typing import Any
 
 import httpx
 
-from outagebook.sources.options import expand, redact
+from outagebook.sources.options import expand_variables, redact
 from outagebook.workspace.operation import Email, Notify
 
 _TIMEOUT_S = 30
@@ -21,7 +21,7 @@ _TIMEOUT_S = 30
 def _post(url: str, subject: str, body: str) -> None:
     logging.getLogger("httpx").setLevel(logging.WARNING)  # it would log the secret address
     httpx.post(
-        expand(url),
+        expand_variables(url),
         json={"subject": subject, "body": body, "text": f"{subject}\n{body}"},
         timeout=_TIMEOUT_S,
         verify=ssl.create_default_context(),  # the system's store, with a company's own roots
@@ -52,7 +52,7 @@ def _mail(email: Email, subject: str, body: str) -> None:
         if email.security == "starttls":
             server.starttls(context=context)
         if email.user:
-            _log_in(server, email.user, expand(email.password or ""))
+            _log_in(server, email.user, expand_variables(email.password or ""))
         if refused := server.send_message(letter):
             raise smtplib.SMTPRecipientsRefused(refused)
 
@@ -81,7 +81,7 @@ def _secrets(notify: Notify) -> list[str]:
 def check_secrets(notify: Notify) -> None:
     """Stop now, and not on the night of a failure, if a variable is not set."""
     for template in _secrets(notify):
-        expand(template)
+        expand_variables(template)
 
 
 def _reason(error: Exception) -> str:

@@ -13,7 +13,7 @@ from outagebook.errors import InputError, OutagebookError
 from outagebook.flows import channels, server
 from outagebook.sources.fetch import fetch
 from outagebook.sources.options import FetchOptions
-from outagebook.store.files import LONG_PATH_MEND, is_too_long
+from outagebook.store.files import LONG_PATH_HINT, is_too_long
 from outagebook.versions.backup import configured_remotes
 from outagebook.versions.backup_files import fetched_tables
 from outagebook.versions.backup_remote import open_remote
@@ -42,7 +42,7 @@ class _Advice(Exception):
 
 def _folders(workspace: Workspace) -> str:
     if is_too_long(workspace.root, _DEEPEST_CHARACTERS):
-        raise InputError(LONG_PATH_MEND)
+        raise InputError(LONG_PATH_HINT)
     inner = [workspace.private, workspace.reports, workspace.store, workspace.raw, workspace.stages]
     for folder in filter(Path.is_dir, [workspace.root, *inner]):
         try:

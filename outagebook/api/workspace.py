@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Literal
 
 from outagebook.api.version import Version
 from outagebook.errors import InputError, OutagebookError, VerificationError, did_you_mean
-from outagebook.store.files import scratch, system_fault
+from outagebook.store.files import describe_os_error, temporary_folder
 from outagebook.wording import count
 from outagebook.workspace import folders
 from outagebook.workspace import versions as stored
@@ -41,7 +41,7 @@ def _explaining_os_errors() -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise OutagebookError(system_fault(error)) from error
+        raise OutagebookError(describe_os_error(error)) from error
 
 
 def _as_day(day: dt.date | str | None) -> dt.date | None:
@@ -103,11 +103,11 @@ class Workspace(folders.Workspace):
         list of str
             What was done, as sentences.
         """
-        from outagebook.onboarding.add_files import OnClash, incoming_name, take_in
+        from outagebook.onboarding.add_files import OnClash, import_files, incoming_name
 
         if if_exists not in list(OnClash):
             raise InputError(f"if_exists is '{if_exists}'. Write 'ask', 'replace' or 'keep'.")
-        with self.editing(), scratch(self.private / "renamed") as renamed:
+        with self.editing(), temporary_folder(self.private / "renamed") as renamed:
             files = []
             for number, path in enumerate(paths):
                 if not (file := Path(path).expanduser().absolute()).is_file():
@@ -116,7 +116,7 @@ class Workspace(folders.Workspace):
                     (folder := renamed / str(number)).mkdir()
                     file = Path(shutil.copyfile(file, folder / name))
                 files.append(file)
-            return take_in(self, files, OnClash(if_exists))
+            return import_files(self, files, OnClash(if_exists))
 
     @_explaining_os_errors()
     def run(
@@ -240,7 +240,7 @@ class Workspace(folders.Workspace):
         list of str
             What was done, as sentences.
         """
-        from outagebook.onboarding.answers import write_answer
+        from outagebook.onboarding.edit_params import write_answer
         from outagebook.onboarding.initial_params import as_yaml
 
         if yes not in (True, False):  # "no" would count as true
@@ -523,7 +523,7 @@ def create_workspace(
     -------
     Workspace
     """
-    from outagebook.onboarding.initial_params import first_params
+    from outagebook.onboarding.initial_params import initial_params
     from outagebook.workspace import create, history
 
     folder = Path(path).expanduser()
@@ -536,16 +536,16 @@ def create_workspace(
     if patterns:
         from outagebook.archive.options import ReadOptions
         from outagebook.onboarding.survey import survey_files
-        from outagebook.strict import build_model
+        from outagebook.yaml_models import build_model
 
         options = build_model(ReadOptions, {"words": read_vocabularies(vocabulary)})
         survey = survey_files([os.fspath(pattern) for pattern in patterns], options)
         create.copy_in(survey.files, folder / folders.INCOMING)
-        params = first_params(survey)
+        params = initial_params(survey)
         if on_survey:
             on_survey(survey)
     else:
-        params = create.copy_example(folder, example) if example else first_params()
+        params = create.copy_example(folder, example) if example else initial_params()
     workspace = Workspace(create.create_workspace(folder, params, git).root)
     if git:
         history.start_history(workspace)

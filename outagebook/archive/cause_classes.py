@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from outagebook.reading.options import Texts
-from outagebook.strict import StrictModel
+from outagebook.yaml_models import StrictModel
 
 UNMAPPED = "Not classified"
 

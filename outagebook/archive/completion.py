@@ -17,7 +17,7 @@ from outagebook.archive.register import current_names
 from outagebook.archive.register_join import SPAN_OF_RECORD, add_spans, factor_names, spelt_like
 from outagebook.archive.spellings import Spellings, choose_spellings
 from outagebook.archive.status import create_status_view
-from outagebook.reading.columns import Kinds
+from outagebook.reading.dataframes import Kinds
 from outagebook.store.database import Database, sql_name, sql_names
 
 _MOST_HELD_RECORDS = 200_000

@@ -17,16 +17,15 @@ from outagebook.archive.record_columns import stated_columns
 from outagebook.archive.record_fields import is_planned
 from outagebook.archive.set_aside import DROPPED, set_aside_lines
 from outagebook.errors import did_you_mean
-from outagebook.reading.cells.clock import as_seconds, as_times, to_utc
-from outagebook.reading.cells.dates import UnsettledOrder, scan_dates, settle_order
+from outagebook.reading.cells.dates import DateOrderError, resolve_date_order, scan_dates
 from outagebook.reading.cells.durations import parse_durations
 from outagebook.reading.cells.numbers import AmbiguousNumber, Notation, parse_numbers, voltage_label
 from outagebook.reading.cells.text import NO, YES, fold
-from outagebook.reading.columns import is_labels, stack, text_table
+from outagebook.reading.cells.timestamps import as_seconds, as_times, to_utc
+from outagebook.reading.dataframes import concat_frames, is_categorical, place_texts, text_table
 from outagebook.reading.headers import KEY_UNITS
 from outagebook.reading.options import FileOptions
-from outagebook.reading.places import place_texts
-from outagebook.reading.small_tables import read_listings, refuse
+from outagebook.reading.small_tables import raise_problems, read_small_tables
 
 GIVEN = ["source", "id", "field", "value", "reason", "author"]
 LISTED = [*GIVEN, "record_row", "place"]
@@ -55,18 +54,18 @@ def unguarded(cells: Sequence[str]) -> list[str]:
 def read_corrections(path: Path, shown: str, options: FileOptions) -> pd.DataFrame:
     """The corrections as text, with the place of each in its file."""
     tables, problems = [], []
-    for listing in read_listings(path, shown, vocabulary.CORRECTIONS, GIVEN[1:], options):
-        table = pd.DataFrame({name: unguarded(listing.text(name)) for name in GIVEN}, dtype="str")
+    for small in read_small_tables(path, shown, vocabulary.CORRECTIONS, GIVEN[1:], options):
+        table = pd.DataFrame({name: unguarded(small.text(name)) for name in GIVEN}, dtype="str")
         for name in ("id", "field", "reason", "author"):
             remedy = (
                 "Every correction needs an id, a field, a reason and an author; delete "
                 "unfilled rows."
             )
-            problems += listing.problems(name, (table[name] == "").to_numpy(), remedy)
-        places = place_texts(listing.places())
-        tables.append(table.assign(record_row=listing.text("row"), place=places)[listing.keep])
-    refuse(problems)
-    return text_table(stack(tables), LISTED)
+            problems += small.problems(name, (table[name] == "").to_numpy(), remedy)
+        places = place_texts(small.places())
+        tables.append(table.assign(record_row=small.text("row"), place=places)[small.keep])
+    raise_problems(problems)
+    return text_table(concat_frames(tables), LISTED)
 
 
 def _moment(
@@ -74,7 +73,7 @@ def _moment(
 ) -> tuple[pd.Timestamp, bool]:
     scan = scan_dates(cell)
     dotted = any(group.dotted for group in scan.unordered)
-    settle_order([scan], dotted or options.day_first)
+    resolve_date_order([scan], dotted or options.day_first)
     if np.isnan(scan.date_s[0]) and not (scan.open[0] or scan.unknown[0]):
         raise _Unusable("the value is not a date and time. Write it like 2023-03-15 06:00.")
     wall_s = scan.date_s + np.nan_to_num(scan.clock_s)
@@ -157,7 +156,7 @@ def _write(records: pd.DataFrame, edits: dict[str, dict[int, object]]) -> pd.Dat
     records = records.copy(deep=False)
     for name, values in edits.items():
         column = records[name].copy()
-        if is_labels(column):
+        if is_categorical(column):
             labels = {value for value in values.values() if isinstance(value, str)}
             column = column.cat.set_categories(sorted({*column.cat.categories, *labels}))
         for index, value in values.items():
@@ -215,7 +214,7 @@ def apply_corrections(
             (column, new), *others = changes.items()
             if edits.get(column, {}).keys() & set(targets.index):
                 raise _Unusable("an earlier line corrects the same field. Keep one.")
-        except (_Unusable, UnsettledOrder, AmbiguousNumber) as error:
+        except (_Unusable, DateOrderError, AmbiguousNumber) as error:
             why = (
                 error
                 if isinstance(error, _Unusable)
@@ -231,7 +230,7 @@ def apply_corrections(
             implied.setdefault(name, {}).update(dict.fromkeys(targets.index, value))
         shown = ("", "") if field == "drop" else (_text(targets[column].iloc[0]), _text(new))
         applied.append({**line._asdict(), "column": column, "old": shown[0], "new": shown[1]})
-    refuse(problems)
+    raise_problems(problems)
 
     dropped = edits.pop("drop", {})
     changed = {index for values in edits.values() for index in values}

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from outagebook.reading.cells.text import categorical
-from outagebook.reading.columns import is_labels
+from outagebook.reading.dataframes import is_categorical
 
 
 class Flag(IntFlag):
@@ -63,7 +63,7 @@ def flags_as_text(flags: pd.Series) -> pd.Categorical:
 
 def has_flag(records: pd.DataFrame, flag: Flag) -> pd.Series:
     """Checked records have their flags as text."""
-    if is_labels(records["flags"]):
+    if is_categorical(records["flags"]):
         texts = records["flags"].cat.categories
         return records["flags"].isin([text for text in texts if FLAG_TEXT[flag] in text])
     return (records["flags"] & int(flag)) > 0

@@ -10,7 +10,7 @@ from outagebook.archive.flags import Flag, has_flag
 from outagebook.archive.record_table import RecordTable, flagged
 from outagebook.archive.status import SUSTAINED
 from outagebook.findings import Finding, Subject
-from outagebook.reading.places import PLACE, place_texts
+from outagebook.reading.dataframes import PLACE, place_texts
 
 _TIMES_THE_LONGEST = 3
 _SHORTEST_H = 7 * 24

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from outagebook.archive.options import FIELDS, ReadOptions
 from outagebook.reading.cells.numbers import AmbiguousNumber, parse_numbers
-from outagebook.reading.cells.text import each_distinct, unaccented
+from outagebook.reading.cells.text import map_distinct, unaccented
 from outagebook.reading.headers import words_of
 from outagebook.reading.layout import Table
 
@@ -62,7 +62,7 @@ def _holds_names(table: Table, options: ReadOptions) -> bool:
     """Whether the column of customers has a name in each row, and not a count."""
     cells = table.cells("customers")
     is_single = words_of(table.header("customers")) == ("customer",)
-    filled = each_distinct(cells[:_LOOKED_AT], bool, bool).mean() > 0.5
+    filled = map_distinct(cells[:_LOOKED_AT], bool, bool).mean() > 0.5
     return is_single and filled and _number_share(cells, table, options) == 0
 
 

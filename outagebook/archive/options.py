@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, field_validator
 from outagebook.errors import nearest
 from outagebook.reading.options import SORTED, Texts, TimedOptions
 from outagebook.reading.options import FileOptions as FileOptions  # released from here
-from outagebook.strict import StrictModel
+from outagebook.yaml_models import StrictModel
 
 # Keys of `columns` with a meaning of their own, and the record column that each fills.
 FIELDS = {

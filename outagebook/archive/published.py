@@ -7,37 +7,38 @@ import pandas as pd
 
 from outagebook.archive import vocabulary
 from outagebook.reading.cells.numbers import Notation, parse_numbers
-from outagebook.reading.columns import stack
+from outagebook.reading.dataframes import concat_frames, place_texts
 from outagebook.reading.options import FileOptions
-from outagebook.reading.places import place_texts
-from outagebook.reading.small_tables import read_listings, refuse
+from outagebook.reading.small_tables import raise_problems, read_small_tables
 
 
 def read_published(path: Path, shown: str, options: FileOptions, group: str) -> pd.DataFrame:
     """`group`, `year`, `rate` and `place`. A year with an empty rate is left out."""
     tables, problems = [], []
-    for listing in read_listings(path, shown, vocabulary.PUBLISHED, ["year", "rate"], options):
-        table = listing.table
+    for small in read_small_tables(path, shown, vocabulary.PUBLISHED, ["year", "rate"], options):
+        table = small.table
         year, _ = parse_numbers(table.cells("year"), Notation(whole=True), unit="г|год")
-        with table.explaining("rate"):
+        with table.parsing("rate"):
             rate, unreadable = parse_numbers(table.cells("rate"), table.notation(options.decimal))
-        given = listing.keep & (unreadable | ~np.isnan(rate))
-        problems += listing.problems(
+        given = small.keep & (unreadable | ~np.isnan(rate))
+        problems += small.problems(
             "year", given & ~((year >= 1850) & (year <= 2100)), "Write a year."
         )
-        problems += listing.problems("rate", unreadable | (rate < 0), "Write a rate of 0 or more.")
-        groups = [text or group for text in listing.text("group")]
-        places = place_texts(listing.places())
+        problems += small.problems("rate", unreadable | (rate < 0), "Write a rate of 0 or more.")
+        groups = [text or group for text in small.text("group")]
+        places = place_texts(small.places())
         tables.append(
             pd.DataFrame({"group": groups, "year": year, "rate": rate, "place": places})[given]
         )
-    refuse(problems)
-    return stack(tables).astype({"year": "int64", "group": "str"})
+    raise_problems(problems)
+    return concat_frames(tables).astype({"year": "int64", "group": "str"})
 
 
 def one_series(tables: list[pd.DataFrame]) -> pd.DataFrame:
     """All the published years together; two rates for one year are refused."""
-    series = stack(tables).drop_duplicates(["group", "year", "rate"])
+    series = concat_frames(tables).drop_duplicates(["group", "year", "rate"])
     twice = series[series.duplicated(["group", "year"])]
-    refuse([f"{r.place}: {r.year} already has another rate. Keep one." for r in twice.itertuples()])
+    raise_problems(
+        [f"{r.place}: {r.year} already has another rate. Keep one." for r in twice.itertuples()]
+    )
     return series.sort_values(["group", "year"], ignore_index=True)

@@ -18,14 +18,14 @@ from outagebook.archive.records import Reading, joined, read_records
 from outagebook.archive.time_doubts import unread_start_texts
 from outagebook.errors import InputError
 from outagebook.findings import Finding, Subject, Value
-from outagebook.reading.cells.clock import as_seconds
 from outagebook.reading.cells.dates import DAY_S
 from outagebook.reading.cells.text import fold
-from outagebook.reading.containers.opening import open_file
-from outagebook.reading.headers import Matched, header_key, is_bare_moment, match_headers
+from outagebook.reading.cells.timestamps import as_seconds
+from outagebook.reading.formats.opening import open_file
+from outagebook.reading.headers import HeaderMatch, header_key, is_generic_time, match_headers
 from outagebook.reading.layout import (
     HEADER_SEARCH_ROWS,
-    AmbiguousDates,
+    AmbiguousDateOrder,
     Table,
     find_table,
     is_header_alone,
@@ -59,16 +59,18 @@ def with_shared_order(
 ) -> list[Result]:
     """Read each item; one whose dates are ambiguous follows the others, if they agree."""
 
-    def attempt(item: Item) -> Result | AmbiguousDates:
+    def attempt(item: Item) -> Result | AmbiguousDateOrder:
         try:
             return read(item, None)
-        except AmbiguousDates as doubt:
+        except AmbiguousDateOrder as doubt:
             return doubt
 
     results = list(run_all(attempt, items))
-    order = agreed_order(o for r in results if not isinstance(r, AmbiguousDates) for o in orders(r))
+    order = agreed_order(
+        o for r in results if not isinstance(r, AmbiguousDateOrder) for o in orders(r)
+    )
     for index, result in enumerate(results):
-        if isinstance(result, AmbiguousDates):
+        if isinstance(result, AmbiguousDateOrder):
             if order is None:
                 raise result
             results[index] = read(items[index], order)
@@ -80,12 +82,12 @@ def orders_shown(reading: Reading) -> list[bool | None]:
 
 
 def _outage_table(sheet: Sheet, options: ReadOptions) -> Table | None:
-    def match(names: Sequence[str]) -> Matched:
+    def match(names: Sequence[str]) -> HeaderMatch:
         matched = match_headers(names, vocabulary.OUTAGES, options.columns)
         start = [names[at] for at in matched.positions.get("start", ())]
         # A lone `Date` heads many a table that is not of outages.
         alone = len(matched.positions) == 1 and sum(map(bool, names)) > len(start)
-        if alone and "start" not in options.columns and all(map(is_bare_moment, start)):
+        if alone and "start" not in options.columns and all(map(is_generic_time, start)):
             matched.positions.clear()
         return matched
 
@@ -112,7 +114,7 @@ def _next_header(table: Table, times: StartAndEnd, options: ReadOptions) -> int 
         if sum(map(bool, cells)) > 1 and not any(cell[:1].isdigit() for cell in cells):
             found = match_headers(cells, vocabulary.OUTAGES, options.columns).positions
             start = [cells[at] for at in found.get("start", ())]
-            if len(found) > 1 and not all(map(is_bare_moment, start)):
+            if len(found) > 1 and not all(map(is_generic_time, start)):
                 differ = [
                     k and not o.startswith(k)
                     for k, o in zip(map(header_key, cells), header_keys, strict=True)
@@ -199,7 +201,7 @@ def read_file(
     """
     opened = open_file(path, shown, options.encoding)
     skipped, tables, unknown, hidden = opened.skipped, [], [], []
-    if opened.sheets and all(s.lists_nothing or is_header_alone(s) for s in opened.sheets):
+    if opened.sheets and all(s.no_records or is_header_alone(s) for s in opened.sheets):
         # A live feed, looked at while nothing was out. `joined` makes a copy.
         return replace(joined([_no_rows()]), skipped=[*skipped, f"{shown}: lists no outage"])
     # What is hidden is a draft or a helper, unless it is all that there is.

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 import pandas as pd
 
 from outagebook.archive.unread_columns import PREFIX, cell_columns
-from outagebook.reading.places import PLACE
+from outagebook.reading.dataframes import PLACE
 
 RECORD = "__record"  # numbers the records in the order in which they were read
 LEADING = [*PLACE, "id", "asset", "start", "end", "duration_h", "cause", "status", "open"]

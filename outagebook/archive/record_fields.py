@@ -19,17 +19,17 @@ from outagebook.reading.cells.text import (
     YES,
     constant,
     distinct,
-    each_distinct,
     error_cells,
     fold,
     labels,
-    says,
+    map_distinct,
+    matches_folded,
 )
 from outagebook.reading.header_words import KM, METRES, MILES
 from outagebook.reading.headers import TIME_FIELDS
 from outagebook.reading.layout import Table
 from outagebook.reading.options import FileOptions
-from outagebook.reading.placeholders import false_numbers
+from outagebook.reading.placeholders import placeholder_numbers
 from outagebook.reading.start_and_end import StartAndEnd
 
 _PLAINLY_PLANNED = re.compile(vocabulary.PLANNED_WORDS)
@@ -63,22 +63,25 @@ def assign_type_column(table: Table, options: ReadOptions) -> None:
     if _asks_if_planned(table) or _asks_if_forced(table):
         return
     cells, positions = table.cells("planned"), table.matched.positions
-    filled = each_distinct(cells, bool, bool)
-    if 2 * (says(cells, _PLANNED) | says(cells, _UNPLANNED)).sum() >= filled.sum():
+    filled = map_distinct(cells, bool, bool)
+    if (
+        2 * (matches_folded(cells, _PLANNED) | matches_folded(cells, _UNPLANNED)).sum()
+        >= filled.sum()
+    ):
         return
     if "cause" not in positions and "cause" not in options.columns:
         positions["cause"] = positions["planned"]
-    if not says(cells, _PLAINLY_PLANNED).any():
+    if not matches_folded(cells, _PLAINLY_PLANNED).any():
         del positions["planned"]
 
 
 def is_planned(cells: pa.Array, options: ReadOptions, yes_or_no: bool) -> np.ndarray:
     """`yes_or_no` says whether the cells answer a question, so that `x` and `1` mean planned."""
     if options.planned_values is None:
-        yes = each_distinct(cells, lambda text: yes_or_no and fold(text) in YES, bool)
-        return yes | says(cells, _PLANNED)
+        yes = map_distinct(cells, lambda text: yes_or_no and fold(text) in YES, bool)
+        return yes | matches_folded(cells, _PLANNED)
     wanted = set(map(fold, options.planned_values))
-    return each_distinct(cells, lambda text: fold(text) in wanted, bool)
+    return map_distinct(cells, lambda text: fold(text) in wanted, bool)
 
 
 def _read_planned(table: Table, options: ReadOptions, fields: Fields) -> None:
@@ -86,7 +89,7 @@ def _read_planned(table: Table, options: ReadOptions, fields: Fields) -> None:
     only_answers = set(map(fold, distinct(cells)[0])) <= {"", *YES, *NO}
     planned = is_planned(cells, options, _asks_if_planned(table) or only_answers)
     if _asks_if_forced(table) and only_answers and options.planned_values is None:
-        planned = each_distinct(cells, lambda text: fold(text) in NO, bool)
+        planned = map_distinct(cells, lambda text: fold(text) in NO, bool)
     fields.values["planned"] = planned
     kinds = [
         sorted(filter(None, distinct(cells.filter(rows))[0]))[:8] for rows in (planned, ~planned)
@@ -108,18 +111,18 @@ def _read_duration(
 
 
 def _read_customers(table: Table, options: ReadOptions, fields: Fields) -> None:
-    with table.explaining("customers"):
+    with table.parsing("customers"):
         notation = table.notation(options.decimal, whole=True)
         counts, bad = parse_numbers(table.cells("customers"), notation)
-    no_count = (counts < 0) | false_numbers(counts)
+    no_count = (counts < 0) | placeholder_numbers(counts)
     fields.values["customers"] = np.where(no_count, np.nan, counts)
     fields.unreadable["customers"] = bad | no_count
 
 
 def _read_measure(table: Table, name: str, options: ReadOptions, fields: Fields) -> None:
-    with table.explaining(name):
+    with table.parsing(name):
         values, bad = parse_numbers(table.cells(name), table.notation(options.decimal))
-    no_amount = (values < 0) | false_numbers(values)
+    no_amount = (values < 0) | placeholder_numbers(values)
     fields.values[FIELDS[name]] = np.where(no_amount, np.nan, values * MEASURES[name][1])
     fields.unreadable[name] = bad | no_amount
 
@@ -136,7 +139,7 @@ def read_lengths_km(table: Table, options: FileOptions) -> tuple[np.ndarray, np.
     if (km := table.unit("length")) is None:
         return None
     unit = KM if km == 1 else MILES if km > 1 else METRES
-    with table.explaining("length"):
+    with table.parsing("length"):
         values, bad = parse_numbers(table.cells("length"), table.notation(options.decimal), unit)
     return np.where(values < 0, np.nan, values * km), bad | (values < 0)
 

@@ -17,7 +17,7 @@ from outagebook.archive.options import ReadOptions
 from outagebook.archive.record_columns import COMPUTED, RECORD
 from outagebook.archive.records import Reading
 from outagebook.reading.cells.text import constant
-from outagebook.reading.columns import Kinds, joint_kinds, kinds_of
+from outagebook.reading.dataframes import Kinds, joint_kinds, kinds_of
 from outagebook.reading.hashing import hash_values
 from outagebook.store.database import Database, sql_names
 from outagebook.store.tables import as_frame

@@ -11,7 +11,7 @@ from outagebook.analysis.coverage import DAY_S
 from outagebook.archive.flags import FLAG_TEXT, Flag
 from outagebook.archive.record_store import records_frame
 from outagebook.archive.status import PLANNED
-from outagebook.reading.columns import Kinds
+from outagebook.reading.dataframes import Kinds
 from outagebook.store.database import Database, sql_name, sql_names
 from outagebook.store.tables import ROW_GROUP_ROWS
 

@@ -22,14 +22,14 @@ from outagebook.archive.time_doubts import unread_starts, unused_times
 from outagebook.archive.unread_columns import unread_cells
 from outagebook.findings import Finding, Subject, note
 from outagebook.reading import hashing
-from outagebook.reading.cells.clock import as_times
 from outagebook.reading.cells.text import categorical, constant, error_cells, fold, raw_bytes
-from outagebook.reading.columns import empty_table, stack, text_table
-from outagebook.reading.damaged_rows import cut_last_cell, odd_widths, shifted_rows
+from outagebook.reading.cells.timestamps import as_times
+from outagebook.reading.damaged_rows import check_last_cell, row_width_warnings, shifted_rows
+from outagebook.reading.dataframes import concat_frames, empty_table, text_table
 from outagebook.reading.headers import KEY_UNITS, header_key
 from outagebook.reading.layout import Table, row_text
-from outagebook.reading.layout_rows import dated_totals, layout_rows
-from outagebook.reading.marked_cells import merged_down, struck_rows, uncalculated_formulas
+from outagebook.reading.marked_cells import merged_cell_warnings, struck_rows, uncalculated_formulas
+from outagebook.reading.non_data_rows import dated_total_warnings, non_data_rows
 from outagebook.reading.start_and_end import StartAndEnd
 from outagebook.wording import place
 
@@ -74,9 +74,9 @@ class Reading:
 
 def joined(readings: list[Reading]) -> Reading:
     return Reading(
-        stack([reading.records for reading in readings]),
-        stack([reading.set_aside for reading in readings]),
-        stack([reading.bad_cells for reading in readings]),
+        concat_frames([reading.records for reading in readings]),
+        concat_frames([reading.set_aside for reading in readings]),
+        concat_frames([reading.bad_cells for reading in readings]),
         [table for reading in readings for table in reading.tables],
         [line for reading in readings for line in reading.skipped],
     )
@@ -218,10 +218,10 @@ def _records(
 def _doubts(table: Table, times: StartAndEnd, fields: Fields, keep: np.ndarray) -> list[Finding]:
     return [
         *table.body.findings,
-        *odd_widths(table, keep & ~_shifted(table, times, fields)),
-        *cut_last_cell(table),
-        *merged_down(table, _AMOUNTS, keep),
-        *dated_totals(table, keep & times.lacks_time),
+        *row_width_warnings(table, keep & ~_shifted(table, times, fields)),
+        *check_last_cell(table),
+        *merged_cell_warnings(table, _AMOUNTS, keep),
+        *dated_total_warnings(table, keep & times.lacks_time),
         *unread_starts(table, times),
         *unused_times(table, times, fields.beside),
     ]
@@ -234,7 +234,7 @@ def _kept(records: pd.DataFrame, keep: np.ndarray) -> pd.DataFrame:
 
 
 def read_records(table: Table, times: StartAndEnd, options: ReadOptions, source: str) -> Reading:
-    layout, other_tables = layout_rows(table, np.isnan(times.start_s))
+    layout, other_tables = non_data_rows(table, np.isnan(times.start_s))
     keep = np.ones(table.body.height, bool)
     keep[list(layout)] = False
     lines = [*table.above, *((table.body.first_row + i, role) for i, role in layout.items())]
@@ -286,8 +286,8 @@ def read_records(table: Table, times: StartAndEnd, options: ReadOptions, source:
             bad_cells.append(text_table(found, BAD_CELLS))
     return Reading(
         _kept(records, keep),
-        stack(aside),
-        stack(bad_cells),
+        concat_frames(aside),
+        concat_frames(bad_cells),
         [_understanding(table, source, times, fields)],
         [],
     )

@@ -13,15 +13,19 @@ from outagebook.archive.options import DERIVED, FIELDS
 from outagebook.archive.record_fields import read_labels, read_lengths_km
 from outagebook.archive.spellings import with_one_spelling
 from outagebook.errors import InputError
-from outagebook.reading.cells.clock import as_times
-from outagebook.reading.cells.date_rewrites import in_iso
-from outagebook.reading.cells.dates import scan_dates, settle_order
+from outagebook.reading.cells.date_preprocessing import apply_date_formats
+from outagebook.reading.cells.dates import resolve_date_order, scan_dates
 from outagebook.reading.cells.text import fold, relabel
-from outagebook.reading.columns import stack
+from outagebook.reading.cells.timestamps import as_times
+from outagebook.reading.dataframes import concat_frames, place_texts
 from outagebook.reading.headers import words_of
 from outagebook.reading.options import FileOptions
-from outagebook.reading.places import place_texts
-from outagebook.reading.small_tables import Listing, as_it_shows, read_listings, refuse
+from outagebook.reading.small_tables import (
+    SmallTable,
+    drop_hidden_and_struck,
+    raise_problems,
+    read_small_tables,
+)
 
 SPAN = ["asset", "length_km", "commissioned", "retired"]
 _EARLIEST_S, _LATEST_S = (np.datetime64(day, "s").astype(float) for day in ("1900-01-02", "2200"))
@@ -32,27 +36,27 @@ class AssetTwice(InputError):
     """An asset is in service twice at once, as in a table of outages taken for a register."""
 
 
-def _dates(listing: Listing, options: FileOptions, problems: list[str]) -> dict[str, pd.Index]:
-    table, scans = listing.table, {}
+def _dates(small: SmallTable, options: FileOptions, problems: list[str]) -> dict[str, pd.Index]:
+    table, scans = small.table, {}
     for name in filter(table.has, ("commissioned", "retired")):
-        cells = in_iso(table.cells(name), options.date_format)
+        cells = apply_date_formats(table.cells(name), options.date_format)
         cells = pc.replace_substring_regex(cells, r"^(\d{4})(?: ?г\.?)?$", r"\1-01")
         cells = pc.replace_substring_regex(cells, r"^(\d{4}-\d\d)$", r"\1-01")
         scans[name] = scan_dates(cells, table.body.date_1904)
-    with table.explaining("commissioned"):
-        settle_order(list(scans.values()), options.day_first)
+    with table.parsing("commissioned"):
+        resolve_date_order(list(scans.values()), options.day_first)
     for name, scan in scans.items():
-        serving = np.array([bool(_IN_SERVICE.fullmatch(fold(t))) for t in listing.text(name)], bool)
+        serving = np.array([bool(_IN_SERVICE.fullmatch(fold(t))) for t in small.text(name)], bool)
         bad = np.isnan(scan.date_s) & ~(scan.unknown | scan.open | serving)
-        problems += listing.problems(name, bad, "Write a date or a year, or leave it empty.")
+        problems += small.problems(name, bad, "Write a date or a year, or leave it empty.")
         # A system's first and last days stand for "always" and "not yet".
         scan.date_s[(scan.date_s < _EARLIEST_S) | (scan.date_s > _LATEST_S)] = np.nan
     nothing = np.full(table.body.height, np.nan)
     return {n: as_times(scans[n].date_s if n in scans else nothing) for n in SPAN[2:]}
 
 
-def _spans(listing: Listing, options: FileOptions, problems: list[str]) -> pd.DataFrame:
-    table = listing.table
+def _spans(small: SmallTable, options: FileOptions, problems: list[str]) -> pd.DataFrame:
+    table = small.table
     length_km = np.full(table.body.height, np.nan)
     if table.has("length"):
         if (lengths := read_lengths_km(table, options)) is None:
@@ -62,7 +66,7 @@ def _spans(listing: Listing, options: FileOptions, problems: list[str]) -> pd.Da
                 f"register's `columns`, write `length_km: {header}` or `length_miles: {header}`."
             )
         length_km, bad = lengths
-        problems += listing.problems("length", bad, "Write a number, or leave it empty.")
+        problems += small.problems("length", bad, "Write a number, or leave it empty.")
     known = {at: name for name, (at, *_) in table.matched.positions.items()}
     labels = {}
     for at, header in enumerate(table.names):
@@ -72,16 +76,16 @@ def _spans(listing: Listing, options: FileOptions, problems: list[str]) -> pd.Da
             labels[name] = read_labels(table.body.columns[at], name)
     spans = pd.DataFrame(labels).assign(
         length_km=length_km,
-        **_dates(listing, options, problems),
-        place=place_texts(listing.places()),
+        **_dates(small, options, problems),
+        place=place_texts(small.places()),
     )
     # A row with nothing but a name, in a register that says much of each asset, is a heading.
     filled = table.body.filled()
     named = spans["asset"].notna().to_numpy()
-    usual = np.median(filled[listing.keep]) if listing.keep.any() else 0
+    usual = np.median(filled[small.keep]) if small.keep.any() else 0
     heading = (filled == 1) & (~named | (usual > 2))
-    problems += listing.problems("asset", ~named & ~heading, "Name the asset.")
-    return spans[listing.keep & named & ~heading]
+    problems += small.problems("asset", ~named & ~heading, "Name the asset.")
+    return spans[small.keep & named & ~heading]
 
 
 def _follow_lives(spans: pd.DataFrame, problems: list[str]) -> pd.DataFrame:
@@ -107,7 +111,7 @@ def _follow_lives(spans: pd.DataFrame, problems: list[str]) -> pd.DataFrame:
         )
     ]
     if clash.any():
-        refuse(problems, AssetTwice)
+        raise_problems(problems, AssetTwice)
     return spans.assign(retired=spans["retired"].fillna(following["commissioned"]))
 
 
@@ -142,24 +146,24 @@ def read_register(
     The spans have `former_names` if the file does, and a column for each factor.
     """
     problems: list[str] = []
-    listings, skipped = as_it_shows(
-        read_listings(path, shown, vocabulary.REGISTER, ["asset"], options)
+    small_tables, skipped = drop_hidden_and_struck(
+        read_small_tables(path, shown, vocabulary.REGISTER, ["asset"], options)
     )
-    for listing in listings:
+    for small in small_tables:
         problems += [
             f"{shown}: no column '{options.columns[key][0]}' for `{key}`."
-            for key in listing.table.matched.missing
+            for key in small.table.matched.missing
         ]
-    spans = stack([_spans(listing, options, problems) for listing in listings])
+    spans = concat_frames([_spans(small, options, problems) for small in small_tables])
     used = set(spans["place"])
     skipped += [
         f"{where}: taken as layout: {text}"
-        for listing in listings
-        for where, text in zip(place_texts(listing.places()), listing.texts, strict=True)
+        for small in small_tables
+        for where, text in zip(place_texts(small.places()), small.texts, strict=True)
         if text and where not in used
     ]
     spans = renamed_assets(spans, current_names(spans, renamed))
     spans = _follow_lives(spans, problems).drop(columns="place")
-    refuse(problems or ([f"{shown}: the register lists no asset."] if spans.empty else []))
+    raise_problems(problems or ([f"{shown}: the register lists no asset."] if spans.empty else []))
     factors = with_one_spelling(spans.drop(columns="former_names", errors="ignore"))
     return spans.assign(**factors)[[*SPAN, *sorted(set(spans.columns) - set(SPAN))]], skipped

@@ -9,8 +9,8 @@ from outagebook.archive.record_columns import stated_columns
 from outagebook.archive.record_table import RecordTable
 from outagebook.archive.register import SPAN
 from outagebook.errors import InputError
-from outagebook.reading.cells.clock import as_seconds, as_times
 from outagebook.reading.cells.text import fold, relabel
+from outagebook.reading.cells.timestamps import as_seconds, as_times
 from outagebook.store.database import Database, sql_name
 
 # Joins to the records `r` the last span of their asset that began before them, or else its first.

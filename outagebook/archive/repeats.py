@@ -18,8 +18,7 @@ from outagebook.archive.set_aside import FILTERED, REPEAT, SET_ASIDE, set_aside_
 from outagebook.archive.unread_columns import cell_column
 from outagebook.findings import Finding, Subject, Value
 from outagebook.reading import hashing
-from outagebook.reading.columns import empty_table, stack
-from outagebook.reading.places import place_texts
+from outagebook.reading.dataframes import concat_frames, empty_table, place_texts
 from outagebook.store.database import sql_name, sql_names
 
 CONTINUED = "ask.continued"
@@ -355,7 +354,7 @@ def remove_repeats(store: RecordStore, source: ParsedSource) -> tuple[pd.DataFra
         search.mark_different_rows()
         for table in ("shared_ids", "shared", "restated", "earlier", "replaced", "different"):
             store.database.execute(f"DROP TABLE {table}")
-    lines = stack(search.lines)
+    lines = concat_frames(search.lines)
     if ids := sorted(set(lines["id"][lines["reason"] == "conflict"])):
         numbers: dict[str, Value] = {"records": len(ids), "ids": ids}
         search.findings.append(Finding("conflicts.id", numbers, Subject(source.name)))

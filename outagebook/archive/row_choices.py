@@ -10,8 +10,8 @@ import pyarrow as pa
 
 from outagebook.archive.options import ReadOptions
 from outagebook.errors import InputError, did_you_mean
-from outagebook.reading.cells.dates import UnsettledOrder, scan_dates, settle_order
-from outagebook.reading.cells.text import distinct, each_distinct, fold, labels
+from outagebook.reading.cells.dates import DateOrderError, resolve_date_order, scan_dates
+from outagebook.reading.cells.text import distinct, fold, labels, map_distinct
 from outagebook.reading.headers import KEY_UNITS, header_key
 from outagebook.reading.layout import Table
 
@@ -37,7 +37,7 @@ def matching(cells: pa.Array, values: Sequence[str]) -> np.ndarray:
     exact = {same_value(value) for value in values}
     open_ended = [re.escape(fold(v)).replace(r"\*", ".*") for v in values if "*" in v]
     pattern = re.compile("|".join(open_ended) or "(?!)")
-    return each_distinct(
+    return map_distinct(
         cells, lambda text: same_value(text) in exact or bool(pattern.fullmatch(fold(text))), bool
     )
 
@@ -48,8 +48,8 @@ def look_order(cells: pa.Array, day_first: bool | None) -> np.ndarray:
     if not np.isnan(numbers).all():
         return numbers
     scan = scan_dates(cells)
-    with suppress(UnsettledOrder):
-        settle_order([scan], None, day_first is not False)
+    with suppress(DateOrderError):
+        resolve_date_order([scan], None, day_first is not False)
     return scan.date_s + np.nan_to_num(scan.clock_s) - np.nan_to_num(scan.offset_s)
 
 

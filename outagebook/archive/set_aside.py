@@ -2,8 +2,7 @@
 
 import pandas as pd
 
-from outagebook.reading.columns import iso_text, text_table
-from outagebook.reading.places import PLACE
+from outagebook.reading.dataframes import PLACE, iso_text, text_table
 
 SET_ASIDE = [*PLACE, "reason", "detail", "id", "asset", "start", "kind"]
 BAD_CELLS = [*PLACE, "field", "text"]

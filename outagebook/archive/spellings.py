@@ -11,7 +11,7 @@ import pandas as pd
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.record_columns import stated_columns
 from outagebook.reading.cells.text import commonest_spellings, counts_by_label, fold, relabel
-from outagebook.reading.columns import is_labels
+from outagebook.reading.dataframes import is_categorical
 
 # By column, how often each label occurs.
 LabelCounts = Mapping[str, Mapping[str, int]]
@@ -85,7 +85,7 @@ def with_one_spelling(table: pd.DataFrame) -> pd.DataFrame:
     """The same for a table that stands alone, such as the register."""
     table = table.copy(deep=False)
     for name in stated_columns(table):
-        if name != "asset" and is_labels(table[name]):
+        if name != "asset" and is_categorical(table[name]):
             unused = dict.fromkeys(table[name].cat.categories.tolist(), 0)
             common = commonest_spellings(unused | counts_by_label(table[name]))
             table[name] = relabel(table[name], common.__getitem__)

@@ -9,10 +9,10 @@ from outagebook.archive.options import ReadOptions
 from outagebook.errors import InputError
 from outagebook.findings import Finding, note
 from outagebook.reading.cells.durations import Durations, parse_durations
-from outagebook.reading.duration_columns import summed_parts
+from outagebook.reading.duration_columns import sum_duration_columns
 from outagebook.reading.headers import clock_units
 from outagebook.reading.layout import Table
-from outagebook.reading.placeholders import false_numbers
+from outagebook.reading.placeholders import placeholder_numbers
 from outagebook.reading.start_and_end import StartAndEnd
 
 _UNIT_NAMES = {1.0: "seconds", 60.0: "minutes", 3600.0: "hours", 86_400.0: "days"}
@@ -61,12 +61,12 @@ def _in_hours(
 def _drop_placeholders(table: Table, stated: Stated, bare: np.ndarray, times: StartAndEnd) -> None:
     """Codes such as -999 and 99999, and what a formula made of an end that is none."""
     elapsed_h = (times.end_s - times.start_s) / 3600
-    none = false_numbers(bare) & ~(abs(stated.hours - elapsed_h) < 1)
+    none = placeholder_numbers(bare) & ~(abs(stated.hours - elapsed_h) < 1)
     none |= np.isin(bare, _NEGATIVE_CODES) & ~(elapsed_h < 0)
     none |= np.isnan(elapsed_h) & (stated.hours < -_TWENTY_YEARS_H)
     if none.any():
         stated.findings.append(table.finding("doubtful_cells.no_duration", none, "duration"))
-    none |= times.false_end & (stated.hours <= 0)
+    none |= times.placeholder_end & (stated.hours <= 0)
     zero = stated.hours == 0
     if not (stated.hours > 0).any() and 2 * (zero & (elapsed_h > _ROUNDING_H)).sum() > zero.sum():
         stated.findings.append(table.finding("doubtful_cells.all_zero", zero))
@@ -135,8 +135,8 @@ def read_durations(table: Table, name: str, options: ReadOptions, times: StartAn
     at = table.matched.positions[name][0]
     clock = clock_units(table.header(name)) or clock_units("".join(table.unit_cells[at : at + 1]))
     elapsed_s = times.end_s - times.start_s if name == "duration" else times.end_s * np.nan
-    summed = summed_parts(table, name, options.decimal, elapsed_s)
-    with table.explaining(name):
+    summed = sum_duration_columns(table, name, options.decimal, elapsed_s)
+    with table.parsing(name):
         column = table.body.columns[at] if summed else table.cells(name)
         first_s = clock[0] if clock and not summed else None
         cells = parse_durations(column, table.notation(options.decimal), first_s, len(clock))

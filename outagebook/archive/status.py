@@ -7,7 +7,7 @@ import pandas as pd
 
 from outagebook.archive.flags import Flag, flag_where
 from outagebook.archive.record_store import as_stored, records_frame
-from outagebook.reading.columns import kinds_of
+from outagebook.reading.dataframes import kinds_of
 from outagebook.store.database import Database
 
 SUSTAINED, MOMENTARY, PLANNED = "sustained", "momentary", "planned"

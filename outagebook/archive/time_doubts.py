@@ -5,11 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from outagebook.findings import Finding, Value
+from outagebook.reading.am_pm_and_zones import is_am_pm_column
 from outagebook.reading.cells.dates import DateScan, scan_dates
-from outagebook.reading.cells.text import fold, is_filled, mostly_fits
+from outagebook.reading.cells.text import fold, is_filled, mostly_matches
 from outagebook.reading.layout import Table
 from outagebook.reading.start_and_end import StartAndEnd
-from outagebook.reading.time_columns import is_half_column
 
 _FEWEST_ROWS = 3
 _HOUR_HEADERS = {"hour", "start hour", "час", "hora", "stunde", "heure"}
@@ -68,7 +68,7 @@ def unused_times(table: Table, times: StartAndEnd, beside: set[int]) -> list[Fin
         for part, (lacking, pattern) in wanting.items():
             if part == "time of day" and fold(header) in _HOUR_HEADERS:
                 pattern += r"|[01]?\d|2[0-4]"
-            if 2 * lacking.sum() > has_start.sum() and mostly_fits(cells, pattern):
+            if 2 * lacking.sum() > has_start.sum() and mostly_matches(cells, pattern):
                 rows = lacking & has_start & is_filled(cells)
                 differs = cells.to_numpy(zero_copy_only=False) != first_dates(zero_copy_only=False)
                 # An end's date is the start's in many rows; that of a report or an export is not.
@@ -77,7 +77,7 @@ def unused_times(table: Table, times: StartAndEnd, beside: set[int]) -> list[Fin
                 if (rows := rows & differs).any():
                     code = "doubtful_cells.unused_time"
                     findings.append(table.finding(code, rows, header=header, part=part))
-        is_half = is_half_column(cells) and _is_all_morning(table)
+        is_half = is_am_pm_column(cells) and _is_all_morning(table)
         if is_half and (rows := has_start & is_filled(cells)).any():
             findings.append(table.finding("doubtful_cells.unused_half", rows, header=header))
     return findings

@@ -4,7 +4,7 @@ Each field lists patterns, best first. They are matched against a header's words
 less its units and the words in `header_words.FILLER`.
 """
 
-from outagebook.reading.header_words import START, Vocabulary
+from outagebook.reading.header_words import START, HeaderPatterns
 
 FORCED_HEADER = r"(is )?(forced|unplanned|unscheduled)|аварийное|внеплановое"
 
@@ -15,7 +15,7 @@ _ASSET = (
     r"|диспетчерское наименование",
     r"(line|circuit|feeder|equipment) (id|no|code|number)|name|element|facility|оборудование",
 )
-_SHARED: Vocabulary = {
+_SHARED: HeaderPatterns = {
     "asset": _ASSET,
     "voltage_kv": (r"((nominal|rated|line) )?voltage( (class|level))?|(класс )?напряжени[ея]|u",),
     "length": (r"((line|circuit|route) )?length|(длина|протяженность)( (линии|вл|трассы))?",),
@@ -26,7 +26,7 @@ _SHARED: Vocabulary = {
     "region": (r"region|регион|район", r"district|area|zone|филиал|рэс", r"\w+ region"),
 }
 
-OUTAGES: Vocabulary = {
+OUTAGES: HeaderPatterns = {
     "start": START,
     "end": (
         r"end(ed|s)?|restor(ed|e|ation)|finish(ed)?|окончани[ея]|конец|восстановлени[ея]",
@@ -61,7 +61,7 @@ OUTAGES: Vocabulary = {
     ),
 }
 
-REGISTER: Vocabulary = {
+REGISTER: HeaderPatterns = {
     **_SHARED,
     "asset": (*_ASSET, r"id"),
     "commissioned": (
@@ -79,7 +79,7 @@ REGISTER: Vocabulary = {
     ),
 }
 
-CORRECTIONS: Vocabulary = {
+CORRECTIONS: HeaderPatterns = {
     "source": (r"source|источник",),
     "id": (r"id|record( id)?|номер",),
     "field": (r"field|column|поле",),
@@ -89,7 +89,7 @@ CORRECTIONS: Vocabulary = {
     "row": (r"row|строка",),
 }
 
-PUBLISHED: Vocabulary = {
+PUBLISHED: HeaderPatterns = {
     "year": (r"year|год",),
     "rate": (r"(rate|frequency|omega|ω|частота|параметр потока)( .*)?",),
     "group": (r"group|группа",),
@@ -100,7 +100,7 @@ _HOW_MANY = (
     r"(total|numbers?|nos?|num|count|n|served|connected|supplied|active|average|avg|base"
     r"|anzahl|n[uú]mero|nombre|de|число|количество)"
 )
-SERVED: Vocabulary = {
+SERVED: HeaderPatterns = {
     "customers": (
         rf"({_HOW_MANY} )*({_PEOPLE})( ({_HOW_MANY}|accounts))*",
         rf"served|num con|({_HOW_MANY} )*(icps|mpans|nmis|meters|accounts|premises)( {_HOW_MANY})*",

@@ -10,8 +10,7 @@ from outagebook.archive.period import in_period
 from outagebook.archive.record_table import LOCAL_DAY, RecordTable, flagged
 from outagebook.archive.status import SUSTAINED
 from outagebook.findings import Finding
-from outagebook.reading.columns import text_table
-from outagebook.reading.places import PLACE
+from outagebook.reading.dataframes import PLACE, text_table
 
 
 def cause_findings(incidents: RecordTable, coverage: Coverage) -> list[Finding]:

@@ -12,7 +12,7 @@ from outagebook.archive.records import TableLayout
 from outagebook.archive.set_aside import INVALID, REPEAT
 from outagebook.filenames import EARLIER
 from outagebook.findings import Finding, Subject, Value
-from outagebook.reading.places import PLACE, place_texts
+from outagebook.reading.dataframes import PLACE, place_texts
 from outagebook.wording import place
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator, model_validator
 
-from outagebook.strict import StrictModel
+from outagebook.yaml_models import StrictModel
 
 Year = Annotated[int, Field(ge=1850, le=2200)]
 Reaction = Literal["warn", "stop", "off"]

@@ -21,7 +21,7 @@ from outagebook.checks.screening import (
 )
 from outagebook.checks.validation import validate
 from outagebook.findings import Finding
-from outagebook.reading.columns import empty_table, stack
+from outagebook.reading.dataframes import concat_frames, empty_table
 from outagebook.store.database import Database
 
 SOURCE = "archive"
@@ -52,7 +52,7 @@ def check_reading(
 def preview_of(archive: CheckedArchive, remarks: Sequence[Finding] = ()) -> Preview:
     needless = ["in_period", "cause_group", "cause_class"]
     needless += [] if archive.joins_records else ["incident"]
-    events = stack(list(archive.published(archive.records))).drop(columns=needless)
+    events = concat_frames(list(archive.published(archive.records))).drop(columns=needless)
     findings = [*archive.diagnostics.rule_findings, *archive_findings(archive), *remarks]
     counts = archive.counts if archive.coverage else None
     return Preview(events, archive.diagnostics.set_aside, findings, counts)

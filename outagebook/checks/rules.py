@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import Field, field_validator, model_validator
 
 from outagebook.reading.options import Texts
-from outagebook.strict import StrictModel
+from outagebook.yaml_models import StrictModel
 
 
 class Rule(StrictModel):

@@ -19,8 +19,14 @@ from outagebook.checks.rules import Rule
 from outagebook.errors import InputError, did_you_mean
 from outagebook.findings import Finding, Severity
 from outagebook.reading.cells.text import UNKNOWN, fold
-from outagebook.reading.columns import Kinds, empty_table, iso_text, stack
-from outagebook.reading.places import PLACE, place_texts
+from outagebook.reading.dataframes import (
+    PLACE,
+    Kinds,
+    concat_frames,
+    empty_table,
+    iso_text,
+    place_texts,
+)
 from outagebook.store.database import sql_name, sql_names
 from outagebook.wording import count
 
@@ -185,7 +191,7 @@ def screen(
         "checked": records,
         "failed": failed,
     }
-    return Screening(records, pd.DataFrame(results), stack(lines), findings)
+    return Screening(records, pd.DataFrame(results), concat_frames(lines), findings)
 
 
 def gate_message(

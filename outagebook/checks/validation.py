@@ -18,9 +18,8 @@ from outagebook.checks.rules import Rule
 from outagebook.checks.screening import Evaluator, screen
 from outagebook.errors import InputError, did_you_mean
 from outagebook.findings import Finding, Subject, Value
-from outagebook.reading.columns import empty_table, stack
+from outagebook.reading.dataframes import PLACE, concat_frames, empty_table
 from outagebook.reading.headers import header_key
-from outagebook.reading.places import PLACE
 from outagebook.wording import place
 
 
@@ -111,9 +110,9 @@ def validate(
     screening = screen(store, completed.columns, rules, evaluate)
     readings = [source.reading for source in store.sources]
     diagnostics = Diagnostics(
-        stack([*excluded, screening.set_aside]).sort_values(PLACE, ignore_index=True),
-        stack([reading.bad_cells for reading in readings]),
-        stack(applied),
+        concat_frames([*excluded, screening.set_aside]).sort_values(PLACE, ignore_index=True),
+        concat_frames([reading.bad_cells for reading in readings]),
+        concat_frames(applied),
         screening.results,
         findings,
         screening.findings,

@@ -19,7 +19,7 @@ from outagebook.archive.record_table import LOCAL_DAY, RecordTable, records_by
 from outagebook.archive.status import counted
 from outagebook.checks.checked_archive import CheckedArchive
 from outagebook.findings import Finding, Subject, Value
-from outagebook.reading.places import PLACE, place_texts
+from outagebook.reading.dataframes import PLACE, place_texts
 from outagebook.wording import consecutive_runs
 
 _BREAK_RATIO = 2.0

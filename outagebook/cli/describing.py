@@ -7,7 +7,7 @@ from outagebook.archive.set_aside import INVALID
 from outagebook.checks.preview import Preview
 from outagebook.inference.settings import Inferred
 from outagebook.onboarding.initial_params import column_lines, inferred_lines
-from outagebook.reading.places import place_texts
+from outagebook.reading.dataframes import place_texts
 from outagebook.wording import count, place, some
 
 _LINES_SHOWN = 10

@@ -23,7 +23,7 @@ from outagebook.cli import (
 )
 from outagebook.cli.output import say
 from outagebook.errors import OutagebookError
-from outagebook.store.files import system_fault
+from outagebook.store.files import describe_os_error
 
 app = typer.Typer(
     add_completion=False,
@@ -81,5 +81,5 @@ def main() -> None:
         say(f"Error: {error}", error=True)
         sys.exit(error.exit_status)
     except OSError as error:
-        say(f"Error: {system_fault(error)}", error=True)
+        say(f"Error: {describe_os_error(error)}", error=True)
         sys.exit(2)

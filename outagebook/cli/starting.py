@@ -27,13 +27,13 @@ def _show_survey(survey: "Survey") -> None:
         say(line)
     for name, reason in survey.skipped.items():
         say(f"Skipped {name}: {reason}.")
-    for kind, name in survey.lists.items():
+    for kind, name in survey.small_tables.items():
         called = {"published": "published series", "served": "customers served"}.get(kind, kind)
         say(f"Took {name} as the {called}.")
     say(
         "\nCould not tell:\n- The time zone: UTC is assumed. Set `timezone` if the times are local."
     )
-    if "register" not in survey.lists:
+    if "register" not in survey.small_tables:
         say("- The register: without one, rates are counts per year. Set `register`.")
     for doubt in survey.doubts:
         say(f"- Needed before a run: {doubt}")
@@ -122,11 +122,11 @@ def read(
     from outagebook.archive.set_aside import INVALID
     from outagebook.checks.preview import SOURCE
     from outagebook.cli.describing import describe, unreadable_cells
-    from outagebook.inference.columns import samples_of
+    from outagebook.inference.columns import sample_tables
     from outagebook.inference.settings import infer_settings
-    from outagebook.reading.columns import iso_text
+    from outagebook.reading.dataframes import iso_text
     from outagebook.store.tables import csv_text
-    from outagebook.strict import build_model
+    from outagebook.yaml_models import build_model
 
     given: dict[str, object] = {"timezone": timezone, "day_first": day_first, "decimal": decimal}
     given |= {
@@ -137,7 +137,7 @@ def read(
         "words": read_vocabularies(vocabulary or []),
     }
     options = build_model(ReadOptions, given)
-    samples = samples_of(file, file.name, options)
+    samples = sample_tables(file, file.name, options)
     inferred = infer_settings(
         options, samples, lambda tried: read_file(file, file.name, tried, SOURCE)
     )

@@ -20,10 +20,10 @@ from outagebook.datasets.archive import (
     load_register,
 )
 from outagebook.errors import InputError, did_you_mean
-from outagebook.reading.columns import is_labels
+from outagebook.reading.dataframes import is_categorical
 from outagebook.store.database import Database, sql_name
-from outagebook.workspace.analysis_settings import WORKED_OUT_TERMS
 from outagebook.workspace.folders import Workspace
+from outagebook.workspace.settings import COMPUTED_TERMS
 
 _CALENDAR_FACTORS = ("season", "era")
 _MOST_GROUPS = 2000
@@ -131,9 +131,9 @@ class AnalysisInputs:
     def _check_terms(self, terms: Iterable[str]) -> None:
         """A usual column that this archive lacks is too little data; any other is a mistake."""
         offered = {"status", "asset", "equipment", self._group_by, *CAUSE_COLUMNS, *terms}
-        known = {*self._text_columns().intersection(offered), *WORKED_OUT_TERMS}
+        known = {*self._text_columns().intersection(offered), *COMPUTED_TERMS}
         if self.register is not None:
-            known |= {name for name in self.register if is_labels(self.register[name])}
+            known |= {name for name in self.register if is_categorical(self.register[name])}
         for name in terms:
             is_stored = name in self._schemas["incidents"].names
             if name not in known and (name not in FIELDS or is_stored):

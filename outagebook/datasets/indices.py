@@ -22,7 +22,7 @@ from outagebook.indices.tables.building import index_tables, no_index_tables
 from outagebook.store.files import read_json, write_json
 from outagebook.store.tables import parquet_columns
 from outagebook.workspace.folders import Workspace
-from outagebook.workspace.settings import Listed, Settings
+from outagebook.workspace.settings import Settings, TableSource
 
 _FINDINGS_FILE = "index_findings.json"
 
@@ -45,7 +45,7 @@ def index_results(workspace: Workspace, settings: Settings) -> IndexResults:
     coverage = coverage_of(load_period(workspace))
     folder, options = archive_folder(workspace), settings.indices
     counts = load_counts(workspace, settings.customers_served, options.by, coverage.first_month)
-    listed = [counts] if isinstance(settings.customers_served, Listed) else []
+    listed = [counts] if isinstance(settings.customers_served, TableSource) else []
     tables = {"customers_served": stack(listed, [*COUNTS, "place"])}
     if counts is None or not has_customers(parquet_columns(folder / RECORDS_FILE)):
         tables |= customer_tables(None, coverage, None)

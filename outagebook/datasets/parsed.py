@@ -18,10 +18,10 @@ from outagebook.archive.record_store import ParsedSource, as_stored
 from outagebook.archive.records import Reading, TableLayout
 from outagebook.archive.register import read_register
 from outagebook.errors import InputError
-from outagebook.reading.columns import joint_kinds, kinds_of
+from outagebook.reading.dataframes import joint_kinds, kinds_of
 from outagebook.store.cache import Cache
 from outagebook.store.database import Database, stored_name
-from outagebook.store.files import link, may_link, read_json, write_json
+from outagebook.store.files import hard_link, may_link, read_json, write_json
 from outagebook.store.tables import as_frame, read_parquet, write_parquet, write_tables
 from outagebook.threads import ParallelMap, on_threads
 from outagebook.workspace.folders import Workspace
@@ -85,7 +85,7 @@ def parse_archive(workspace: Workspace, sources: Sequence[Source], spread: Paral
     links = may_link(workspace.root)
 
     def share(origin: str, target: str) -> None:
-        if not (links and link(Path(origin), Path(target))):
+        if not (links and hard_link(Path(origin), Path(target))):
             shutil.copyfile(origin, target)
 
     for source in sources:

@@ -22,8 +22,8 @@ from outagebook.checks.validation import Validated, validate
 from outagebook.datasets.parsed import add_parsed_files, load_register, parse_source, parsed_folders
 from outagebook.errors import GateError, InputError, did_you_mean
 from outagebook.findings import Finding
-from outagebook.reading.columns import empty_table, stack
-from outagebook.reading.small_tables import refuse
+from outagebook.reading.dataframes import concat_frames, empty_table
+from outagebook.reading.small_tables import raise_problems
 from outagebook.store.cache import Cache
 from outagebook.store.database import Database
 from outagebook.store.files import read_json, write_json
@@ -79,10 +79,10 @@ def _corrections(workspace: Workspace, settings: Settings) -> pd.DataFrame:
         for file in read_snapshot(workspace, "corrections").files
         if file.bytes
     ]
-    listed = stack(tables) if tables else empty_table(LISTED)
+    listed = concat_frames(tables) if tables else empty_table(LISTED)
     if len(names) == 1:
         listed["source"] = listed["source"].replace("", names[0])
-    refuse(
+    raise_problems(
         [
             f"{line.place}: the correction of {line.id} names the source '{line.source}'."
             + (did_you_mean(line.source, names) or f" The sources are: {', '.join(names)}.")

@@ -13,16 +13,16 @@ from outagebook.datasets.archive import RECORDS_FILE, archive_folder
 from outagebook.errors import InputError
 from outagebook.indices.served import COUNTS, counts_of_setting
 from outagebook.indices.served_sheets import Grouping, served_rows
-from outagebook.reading.cells.month_cells import months_of_cells, spans_two_years
+from outagebook.reading.cells.months import parse_months, spans_two_years
 from outagebook.reading.cells.text import fold
 from outagebook.reading.headers import header_key
 from outagebook.reading.options import FileOptions
-from outagebook.reading.small_tables import refuse
+from outagebook.reading.small_tables import raise_problems
 from outagebook.store.database import Database, sql_name
 from outagebook.store.tables import parquet_columns
 from outagebook.wording import some
 from outagebook.workspace.folders import Workspace
-from outagebook.workspace.settings import Listed
+from outagebook.workspace.settings import TableSource
 from outagebook.workspace.snapshot import SERVED, read_snapshot
 
 _KEYS = ["group", "asset", "year", "month"]
@@ -47,11 +47,11 @@ def group_values(folder: Path, by: str | None) -> list[str]:
 
 def load_counts(
     workspace: Workspace,
-    given: float | Mapping[int, float] | Listed | None,
+    given: float | Mapping[int, float] | TableSource | None,
     by: str | None,
     first_month: int,
 ) -> pd.DataFrame | None:
-    if not isinstance(given, Listed):
+    if not isinstance(given, TableSource):
         return None if given is None else counts_of_setting(given)
     files = read_snapshot(workspace, "published").files
     paths = {file.name: file.path(workspace) for file in files if file.owner == SERVED}
@@ -74,12 +74,12 @@ def _runs_over_new_year(year: np.ndarray, month: np.ndarray) -> bool:
 
 def _dated(rows: pd.DataFrame, first_month: int) -> pd.DataFrame:
     """With dates as numbers: a calendar year and month, or a reporting year, or neither."""
-    year, year_month, bad_year = months_of_cells(rows["year"].tolist())
-    month_year, month, bad_month = months_of_cells(rows["month"].tolist())
+    year, year_month, bad_year = parse_months(rows["year"].tolist())
+    month_year, month, bad_month = parse_months(rows["month"].tolist())
     is_bare = (month > 0) & np.isnan(month_year)
     undated = rows["is_dated"].to_numpy() & np.isnan(year) & np.isnan(month_year)
     bad = rows[bad_year | bad_month | undated]
-    refuse(
+    raise_problems(
         [
             f"{row.place}: cannot use the date '{f'{row.month} {row.year}'.strip()}'. Write it "
             "like 2024, 2024/25 or 2024-03, or as a month beside a column `year`."

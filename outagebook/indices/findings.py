@@ -13,7 +13,7 @@ from outagebook.indices.options import IEEE_1782
 from outagebook.indices.parts import later_steps
 from outagebook.indices.rules import AppliedRule
 from outagebook.indices.served import STRAY_SHARE, assets_served, missed_assets
-from outagebook.reading.places import PLACE, place_texts
+from outagebook.reading.dataframes import PLACE, place_texts
 
 _GROUPS_NAMED = 5
 _WORTH_SAYING = 0.01  # of an index

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from outagebook.archive.options import ByHeader
-from outagebook.strict import StrictModel
+from outagebook.yaml_models import StrictModel
 
 IEEE_1782 = "ieee-1782"
 Positive = Annotated[float, Field(gt=0)]

@@ -12,14 +12,14 @@ import pyarrow as pa
 from outagebook.archive import vocabulary
 from outagebook.archive.options import FIELDS
 from outagebook.findings import Finding, note
+from outagebook.inference.attribute_columns import guess_attribute_columns
+from outagebook.inference.column_profile import ColumnProfile, Guess, evident_day_first
 from outagebook.inference.evidence import Evidence, Suggestion
-from outagebook.inference.named_columns import guess_attribute_columns
-from outagebook.inference.profile import Column, Guess, evident_day_first
 from outagebook.inference.time_columns import guess_times
 from outagebook.inference.words import Vocabulary
 from outagebook.reading.cells.text import fold
-from outagebook.reading.containers.opening import open_file
-from outagebook.reading.headers import Columns, Matched, field_of, header_key, match_headers
+from outagebook.reading.formats.opening import open_file
+from outagebook.reading.headers import Columns, HeaderMatch, field_of, header_key, match_headers
 from outagebook.reading.layout import Table, find_table
 from outagebook.reading.options import FileOptions
 from outagebook.reading.sheet import Sheet
@@ -57,7 +57,7 @@ def rarest_first(choices: list[list[str]], tables: Sequence[set[str]]) -> list[l
     )
 
 
-def length_suggestions(evidence: Evidence, found: InferredColumns) -> Iterator[Suggestion]:
+def duration_suggestions(evidence: Evidence, found: InferredColumns) -> Iterator[Suggestion]:
     """Suggest an inferred end or duration column, for a source that is read with neither."""
     choices = found.doubtful | {k: names[0] for k, names in found.choices.items() if names}
     keys = [key for key in choices if FIELDS.get(key) in {"end", "duration_h"}]
@@ -70,8 +70,8 @@ def length_suggestions(evidence: Evidence, found: InferredColumns) -> Iterator[S
 def _any_table(sheet: Sheet) -> Table | None:
     """Return the table under the row with the most words, whatever they are."""
 
-    def every_word(names: Sequence[str]) -> Matched:
-        return Matched(
+    def every_word(names: Sequence[str]) -> HeaderMatch:
+        return HeaderMatch(
             {name: (at,) for at, name in enumerate(names) if re.search(r"[^\W\d]", name)}
         )
 
@@ -81,7 +81,7 @@ def _any_table(sheet: Sheet) -> Table | None:
 def table_of(sheet: Sheet, given: Columns) -> Table | None:
     """Return a sheet's table of outages, or else any table in it; `given` is `columns`."""
 
-    def match(names: Sequence[str]) -> Matched:
+    def match(names: Sequence[str]) -> HeaderMatch:
         return match_headers(names, vocabulary.OUTAGES, given)
 
     return find_table(sheet, match, lambda matched: "start" in matched.positions) or _any_table(
@@ -98,7 +98,7 @@ def _sample(sheet: Sheet, given: Columns) -> pa.Table | None:
     return pa.table({name: cells.take(rows) for name, cells in named if name})
 
 
-def samples_of(path: Path, shown: str, options: FileOptions) -> list[pa.Table]:
+def sample_tables(path: Path, shown: str, options: FileOptions) -> list[pa.Table]:
     """Return a sample of rows from each sheet of a file that has a table."""
     skipped = set(map(fold, options.skip_sheets))
     sheets = [
@@ -107,7 +107,9 @@ def samples_of(path: Path, shown: str, options: FileOptions) -> list[pa.Table]:
     return [sample for sheet in sheets if (sample := _sample(sheet, options.columns)) is not None]
 
 
-def _profiles(samples: Sequence[pa.Table], known: Iterable[str], words: Vocabulary) -> list[Column]:
+def _profiles(
+    samples: Sequence[pa.Table], known: Iterable[str], words: Vocabulary
+) -> list[ColumnProfile]:
     """Pool samples of one layout, and profile each column. `known` are headers of times."""
     rows_each = max(_SAMPLE_ROWS // len(samples), 20)
     samples = [s.take(np.arange(0, len(s), -(-len(s) // rows_each))) for s in samples]
@@ -120,7 +122,7 @@ def _profiles(samples: Sequence[pa.Table], known: Iterable[str], words: Vocabula
         measure = words.has(name, "duration", "minutes", "days", "customers", "id")
         return name in times or (words.has(name, "moment") and not measure)
 
-    return [Column(name, cells[name], tables, names_a_time(name), order) for name in cells]
+    return [ColumnProfile(name, cells[name], tables, names_a_time(name), order) for name in cells]
 
 
 def _guesses(samples: Sequence[pa.Table], given: Columns, words: Vocabulary) -> dict[str, Guess]:

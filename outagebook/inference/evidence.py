@@ -17,12 +17,11 @@ from outagebook.archive.records import TableLayout
 from outagebook.archive.unread_columns import cell_column, cell_columns
 from outagebook.checks.checked_archive import CheckedArchive
 from outagebook.findings import Finding, Subject, Value
-from outagebook.inference.profile import Column, Holds
+from outagebook.inference.column_profile import ColumnProfile, ColumnType
 from outagebook.inference.ties import key_of
 from outagebook.inference.words import Vocabulary
-from outagebook.reading.columns import Kinds, stack
+from outagebook.reading.dataframes import PLACE, Kinds, concat_frames, place_texts
 from outagebook.reading.headers import TIME_FIELDS, header_key
-from outagebook.reading.places import PLACE, place_texts
 from outagebook.store.database import sql_name
 
 _MOST_ROWS = 300_000
@@ -90,7 +89,9 @@ class Evidence:
         """The records that have one of these labels in a column."""
         where = f"{sql_name(column)}::VARCHAR IN (SELECT unnest($labels::VARCHAR[]))"
         valid = self.records_with(where=where, labels=list(labels))
-        return stack([valid, self._invalid.loc[self._invalid[column].isin(labels), list(_USUAL)]])
+        return concat_frames(
+            [valid, self._invalid.loc[self._invalid[column].isin(labels), list(_USUAL)]]
+        )
 
     def first_values(self, column: str, *, of_incidents: bool = False) -> pd.Series:
         """The first filled cells of a column."""
@@ -226,5 +227,5 @@ def column_value(key: str, choices: list[list[str]]) -> Value:
 
 def holds_times(column: pd.Series) -> bool:
     sample = pa.array(column.dropna()[:200].astype("str"), pa.string())
-    holds = Column("", sample, np.zeros(len(sample))).holds
-    return holds in {Holds.MOMENTS, Holds.DATES, Holds.CLOCKS}
+    holds = ColumnProfile("", sample, np.zeros(len(sample))).type
+    return holds in {ColumnType.DATETIMES, ColumnType.DATES, ColumnType.TIMES}

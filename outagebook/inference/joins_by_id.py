@@ -9,9 +9,9 @@ from outagebook.archive.flags import Flag, has_flag
 from outagebook.archive.incidents import key_column
 from outagebook.archive.record_table import flagged
 from outagebook.checks.questions import records_of
+from outagebook.inference.attribute_columns import is_outage_id_header
 from outagebook.inference.evidence import Evidence, Suggestion, holds_times, incidents_setting
 from outagebook.inference.label_columns import WORTH_ASKING
-from outagebook.inference.named_columns import names_an_outage
 from outagebook.inference.ties import Ties, in_other_file, key_of, spans_s, ties_of
 from outagebook.reading.hashing import hash_values
 from outagebook.store.database import sql_names
@@ -93,7 +93,7 @@ def _names_the_asset(rows: pd.DataFrame, key: np.ndarray) -> bool:
 
 
 def _unread_id(evidence: Evidence, name: str, header: str) -> Suggestion | None:
-    named = names_an_outage(header, words := evidence.words)
+    named = is_outage_id_header(header, words := evidence.words)
     if not named and evidence.has_labels(name):
         labels = pd.Series([*evidence.label_counts(name)], dtype="str")
         if not labels.str.fullmatch(_CODE).any():

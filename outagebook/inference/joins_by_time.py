@@ -11,8 +11,8 @@ from outagebook.findings import Value
 from outagebook.inference.evidence import Evidence, Suggestion, holds_times
 from outagebook.inference.label_columns import WORTH_ASKING
 from outagebook.inference.ties import Ties, in_other_file, key_of, spans_s, ties_by_chance, ties_of
-from outagebook.reading.cells.clock import as_seconds
 from outagebook.reading.cells.dates import DAY_S
+from outagebook.reading.cells.timestamps import as_seconds
 
 # Rows with ids of their own were meant as separate, so it takes more to doubt that.
 _DESPITE_IDS = 0.1

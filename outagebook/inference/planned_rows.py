@@ -21,7 +21,7 @@ from outagebook.inference.label_columns import (
     marked_suggestion,
 )
 from outagebook.inference.words import Vocabulary
-from outagebook.reading.columns import text_table
+from outagebook.reading.dataframes import text_table
 from outagebook.wording import place
 
 # A mention within free text is often of other work, as in "load moved for planned works".

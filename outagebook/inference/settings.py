@@ -11,7 +11,7 @@ from outagebook.checks.preview import SOURCE, Preview, check_reading, preview_of
 from outagebook.checks.questions import Question, Setting, question_id, with_impact, with_setting
 from outagebook.errors import InputError
 from outagebook.findings import Finding
-from outagebook.inference.columns import InferredColumns, infer_columns, length_suggestions
+from outagebook.inference.columns import InferredColumns, duration_suggestions, infer_columns
 from outagebook.inference.evidence import column_value
 from outagebook.inference.suggestions import doubts_of, evidence_of, remarks_of, suggestions_of
 from outagebook.inference.words import Vocabulary
@@ -72,7 +72,7 @@ def infer_settings(
                 shown = preview_of(archive, remarks_of(archive, {SOURCE: options}))
                 doubts = doubts_of(archive, {SOURCE: options})
                 for source in evidence if found.doubtful else ():
-                    doubts += [s.finding for s in length_suggestions(source, found)]
+                    doubts += [s.finding for s in duration_suggestions(source, found)]
                 break
         made.add(question_id(guess := sure[0]))
         options = with_setting(options, guess.setting or {})

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from outagebook.archive.incidents import NO_ID, is_id_column, key_column
-from outagebook.reading.cells.clock import as_seconds
+from outagebook.reading.cells.timestamps import as_seconds
 from outagebook.reading.hashing import combine, hash_values
 
 _SLACK_S = 60  # 23:59 is followed by 00:00

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from outagebook.findings import note
-from outagebook.inference.profile import Column, Guess, Holds
+from outagebook.inference.column_profile import ColumnProfile, ColumnType, Guess
 from outagebook.inference.words import Vocabulary, plain_words
 from outagebook.reading.cells.dates import DAY_S
 from outagebook.reading.cells.durations import parse_durations
@@ -18,7 +18,7 @@ _UNITS_S = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "days": 86_400.0}
 _DURATION_KEYS = {unit: key for key, (name, unit) in KEY_UNITS.items() if name == "duration"}
 
 
-def _unit_matching_elapsed(column: Column, elapsed_s: np.ndarray) -> float | None:
+def _unit_matching_elapsed(column: ColumnProfile, elapsed_s: np.ndarray) -> float | None:
     """Return the unit, in seconds, in which a column equals end minus start; else None."""
     both = (elapsed_s > 0) & ~np.isnan(column.numbers)
     stated, elapsed_s = column.numbers[both], elapsed_s[both]
@@ -31,12 +31,12 @@ def _unit_matching_elapsed(column: Column, elapsed_s: np.ndarray) -> float | Non
 
 
 def _guess_duration(
-    free: Sequence[Column], elapsed_s: np.ndarray | None, words: Vocabulary
+    free: Sequence[ColumnProfile], elapsed_s: np.ndarray | None, words: Vocabulary
 ) -> dict[str, Guess]:
     """Guess the duration column: one that equals `elapsed_s`, or without that, by its header."""
     if elapsed_s is not None:
         for column in free:
-            if column.holds == Holds.NUMBERS and (
+            if column.type == ColumnType.NUMBERS and (
                 unit := _unit_matching_elapsed(column, elapsed_s)
             ):
                 return {_DURATION_KEYS[unit]: Guess([column.header], note("inferred.difference"))}
@@ -48,16 +48,18 @@ def _guess_duration(
             units and words.has(header, "outage", "moment", "supply", "start")
         )
         other = words.has(header, "customers", "estimated", "recorded") or unit_in(header, "length")
-        timed = column.holds in {Holds.NUMBERS, Holds.CLOCKS} or _holds_duration_text(column)
+        timed = column.type in {ColumnType.NUMBERS, ColumnType.TIMES} or _holds_duration_text(
+            column
+        )
         if named and timed and not other:
             key = _DURATION_KEYS[units[0]] if len(units) == 1 else "duration"
             return {key: Guess([header], note("inferred.header"))}
     return {}
 
 
-def _holds_duration_text(column: Column) -> bool:
+def _holds_duration_text(column: ColumnProfile) -> bool:
     found = parse_durations(column.cells, Notation(decimal="."))
-    return column.holds == Holds.TEXT and bool(found.unreadable[column.filled].mean() < 0.3)
+    return column.type == ColumnType.TEXT and bool(found.unreadable[column.filled].mean() < 0.3)
 
 
 _MIN_SHARE_AFTER_START = 0.8
@@ -68,7 +70,7 @@ _MAX_MEDIAN_S = 365 * DAY_S
 class _Time:
     """A possible start or end: one column of dates or times, or a date and a time column."""
 
-    columns: tuple[Column, ...]
+    columns: tuple[ColumnProfile, ...]
 
     @property
     def headers(self) -> list[str]:
@@ -76,7 +78,7 @@ class _Time:
 
     @property
     def is_dated(self) -> bool:
-        return self.columns[0].holds != Holds.CLOCKS
+        return self.columns[0].type != ColumnType.TIMES
 
     @cached_property
     def seconds(self) -> np.ndarray:
@@ -120,10 +122,10 @@ def _side(text: str, words: Vocabulary) -> int:
     return -2 if long_end else start if start >= end else -end
 
 
-def _possible_times(columns: Sequence[Column], words: Vocabulary) -> Iterator[_Time]:
+def _possible_times(columns: Sequence[ColumnProfile], words: Vocabulary) -> Iterator[_Time]:
     """Yield the possible starts and ends, pairing each date column with its time column."""
-    dates = [column for column in columns if column.holds == Holds.DATES]
-    unpaired = [column for column in columns if column.holds == Holds.CLOCKS]
+    dates = [column for column in columns if column.type == ColumnType.DATES]
+    unpaired = [column for column in columns if column.type == ColumnType.TIMES]
     clocks = {}
     for date in dates:
         side = np.sign(_side(date.header, words))
@@ -148,7 +150,7 @@ def _possible_times(columns: Sequence[Column], words: Vocabulary) -> Iterator[_T
     for column in columns:
         if column.header in clocks:
             yield _Time((column, clocks[column.header]))
-        elif column.holds in {Holds.MOMENTS, Holds.DATES} or column in unpaired:
+        elif column.type in {ColumnType.DATETIMES, ColumnType.DATES} or column in unpaired:
             yield _Time((column,))
 
 
@@ -199,7 +201,7 @@ def _best_ends(start: _Time, times: Sequence[_Time], words: Vocabulary) -> list[
 
 
 def _best_start(
-    times: Sequence[_Time], columns: Sequence[Column], words: Vocabulary
+    times: Sequence[_Time], columns: Sequence[ColumnProfile], words: Vocabulary
 ) -> _Time | None:
     """Return the candidate that best suits the start, or None."""
 
@@ -214,7 +216,7 @@ def _best_start(
         if time.is_dated and not words.has(" ".join(time.headers), "commissioning")
     ]
     best = max(starts, key=rank, default=None)
-    if best is None or len(best.columns) > 1 or best.columns[0].holds == Holds.MOMENTS:
+    if best is None or len(best.columns) > 1 or best.columns[0].type == ColumnType.DATETIMES:
         return best
     # Many tables that do not hold outages have a single column of dates.
     named = _side(best.headers[0], words) > 1
@@ -223,7 +225,7 @@ def _best_start(
 
 
 def _actual_times(
-    times: Sequence[_Time], columns: Sequence[Column], words: Vocabulary
+    times: Sequence[_Time], columns: Sequence[ColumnProfile], words: Vocabulary
 ) -> tuple[_Time, _Time] | None:
     """Return a start and an end whose headers say "actual"; these override scheduled ones."""
     actual = [c for c in times if words.has(" ".join(c.headers), "actual")]
@@ -233,7 +235,7 @@ def _actual_times(
 
 
 def guess_times(
-    columns: Sequence[Column], known: Mapping[str, list[str]], words: Vocabulary
+    columns: Sequence[ColumnProfile], known: Mapping[str, list[str]], words: Vocabulary
 ) -> dict[str, Guess]:
     """Return guesses that add to or replace the `known` headers; none if there is no start."""
     by_header = {column.header: column for column in columns}
@@ -268,7 +270,7 @@ def guess_times(
     if end is None and "duration" not in known and (ends := _best_ends(start, times, words)):
         end, sure = ends[0], _median_s(start, ends[-1]) >= 0.8 * _median_s(start, ends[0])
         # A number that equals the difference tells which of several is the end.
-        free = [c for c in columns if c.header not in taken and c.holds == Holds.NUMBERS]
+        free = [c for c in columns if c.header not in taken and c.type == ColumnType.NUMBERS]
         for other in ends if not sure else []:
             if any(_unit_matching_elapsed(column, _elapsed_s(start, other)) for column in free):
                 end, sure = other, True
@@ -278,7 +280,7 @@ def guess_times(
             guesses["start"] = Guess(start.headers, note("inferred.precedes", share=share))
     if "duration" not in known:
         taken |= {*start.headers, *(end.headers if end else ())}
-        timed = end and any(c.holds != Holds.DATES for c in (*start.columns, *end.columns))
+        timed = end and any(c.type != ColumnType.DATES for c in (*start.columns, *end.columns))
         elapsed_s = _elapsed_s(start, end) if end and timed else None
         guesses |= _guess_duration([c for c in columns if c.header not in taken], elapsed_s, words)
     return guesses

@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 from pathlib import Path
 
 from outagebook.errors import InputError, did_you_mean
-from outagebook.strict import read_yaml
+from outagebook.yaml_models import read_yaml
 
 FOLDER = Path(__file__).with_name("vocabulary")
 

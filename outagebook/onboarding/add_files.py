@@ -13,23 +13,23 @@ from outagebook.archive.corrections import read_corrections
 from outagebook.archive.options import ReadOptions
 from outagebook.errors import InputError
 from outagebook.filenames import reason_to_skip, safe_name
-from outagebook.inference.columns import infer_columns, samples_of, table_of
-from outagebook.inference.roles import Roles, layout_key
+from outagebook.inference.column_roles import Roles, layout_key
+from outagebook.inference.columns import infer_columns, sample_tables, table_of
 from outagebook.inference.settings import with_columns
 from outagebook.inference.words import Vocabulary
 from outagebook.onboarding.corrections import Correction, add_corrections
 from outagebook.onboarding.edit_params import params_text, write_params
 from outagebook.onboarding.file_preview import has_end_or_duration, preview_file
-from outagebook.onboarding.file_roles import assign_roles, assign_use, files_of, find_source
-from outagebook.onboarding.initial_params import first_params
+from outagebook.onboarding.file_roles import assign_roles, assign_use, find_source, outage_files
+from outagebook.onboarding.initial_params import initial_params
 from outagebook.onboarding.input_files import InputFile, Use, input_files
 from outagebook.onboarding.survey import Survey, small_table_kind, survey_files
-from outagebook.reading.containers.opening import open_file
+from outagebook.reading.formats.opening import open_file
 from outagebook.reading.headers import match_headers
 from outagebook.reading.options import FileOptions
-from outagebook.reading.small_tables import OtherTable
+from outagebook.reading.small_tables import ColumnsNotFound
 from outagebook.sources.local import local_path
-from outagebook.store.files import replacing
+from outagebook.store.files import atomic_write
 from outagebook.wording import some
 from outagebook.workspace.folders import INCOMING, Workspace
 from outagebook.workspace.settings import Source
@@ -73,7 +73,7 @@ def _source_with_layout(workspace: Workspace, path: Path) -> tuple[Source, bool]
     """Return the source that shares a layout with the file, and whether it has all its layouts."""
     for source in workspace.settings().sources:
         layouts = _layouts(path, source)
-        for file in reversed(files_of(workspace, source)):
+        for file in reversed(outage_files(workspace, source)):
             preview = preview_file(file, source)
             known = {layout_key(t.headers) for t in preview.tables if "start" in t.roles}
             if layouts & known:
@@ -105,20 +105,20 @@ def _folder_for(workspace: Workspace, source: Source | None) -> Path:
 
 def _corrections_in(path: Path) -> list[Correction] | None:
     """Return the corrections in a file, or None if it is not a table of corrections."""
-    with suppress(OtherTable):
+    with suppress(ColumnsNotFound):
         return Correction.all_of(read_corrections(path, path.name, FileOptions()))
     return None
 
 
 def _guessed_use(path: Path, source: Source) -> Use:
-    samples = samples_of(path, path.name, FileOptions(encoding=source.encoding))
+    samples = sample_tables(path, path.name, FileOptions(encoding=source.encoding))
     kind = small_table_kind(path, path.name, samples, Vocabulary(source.words))
     return Use(kind) if kind else Use.OUTAGES
 
 
 def _guessed_roles(file: InputFile, source: Source) -> Iterator[tuple[frozenset[str], Roles]]:
     """Yield each layout's roles as `init` would infer them, given the source's `columns`."""
-    samples = samples_of(file.path, file.name, source)
+    samples = sample_tables(file.path, file.name, source)
     lacking = {
         k for s in samples for k in match_headers(s.column_names, {}, source.columns).missing
     }
@@ -129,12 +129,12 @@ def _guessed_roles(file: InputFile, source: Source) -> Iterator[tuple[frozenset[
         yield layout_key(table.headers), table.roles
 
 
-def fit_columns(workspace: Workspace, path: Path) -> None:
+def add_column_spellings(workspace: Workspace, path: Path) -> None:
     """Add the headers of a file with a new layout to its source's `columns` setting."""
     for file in input_files(workspace):
         if file.path == path and file.use == Use.OUTAGES:
             source = find_source(workspace, file.owner)[1]
-            others = [other for other in files_of(workspace, source) if other != file]
+            others = [other for other in outage_files(workspace, source) if other != file]
             known = {layout_key(t.headers) for f in others for t in preview_file(f, source).tables}
             # Any table with a date would pass for outages without an end: the user must say so.
             new = {
@@ -145,20 +145,22 @@ def fit_columns(workspace: Workspace, path: Path) -> None:
             assign_roles(workspace, source.name, new)
 
 
-def is_as_made(workspace: Workspace) -> bool:
+def is_unconfigured(workspace: Workspace) -> bool:
     """Return whether params.yaml is still as generated, and there are no outage files yet."""
     files = input_files(workspace)
     small_tables = {file.use.value: file.name for file in files if file.use in _SMALL_TABLES}
     has_outages = any(file.use == Use.OUTAGES for file in files)
-    return not has_outages and params_text(workspace) == first_params(Survey(lists=small_tables))
+    return not has_outages and params_text(workspace) == initial_params(
+        Survey(small_tables=small_tables)
+    )
 
 
 def _write_initial_params(workspace: Workspace, uses: Mapping[Path, Use]) -> None:
     """Write the params.yaml that `init --from data/incoming` would write."""
     survey = survey_files([str(workspace.incoming)], ReadOptions())
     if len(survey.files) == 1 and Use.OUTAGES not in uses.values():
-        survey = Survey(lists={use.value: path.name for path, use in uses.items()})
-    write_params(workspace, first_params(survey))
+        survey = Survey(small_tables={use.value: path.name for path, use in uses.items()})
+    write_params(workspace, initial_params(survey))
 
 
 def _configure_file(workspace: Workspace, path: Path, use: Use, is_known: bool) -> Iterator[str]:
@@ -167,7 +169,7 @@ def _configure_file(workspace: Workspace, path: Path, use: Use, is_known: bool) 
     try:
         assign_use(workspace, path, use)
         if use == Use.OUTAGES and not is_known:
-            fit_columns(workspace, path)
+            add_column_spellings(workspace, path)
             yield f"{path.name} has a layout of its own: check its columns."
         if use == Use.REGISTER and former:
             yield f"{path.name} is the register now, in place of {former[0]}."
@@ -175,12 +177,12 @@ def _configure_file(workspace: Workspace, path: Path, use: Use, is_known: bool) 
         yield str(error)
 
 
-def take_in(workspace: Workspace, paths: Sequence[Path], on_clash: OnClash) -> list[str]:
+def import_files(workspace: Workspace, paths: Sequence[Path], on_clash: OnClash) -> list[str]:
     """Copy files to data/incoming, all or none, and return messages that say what was done.
 
     A table of corrections is not copied: its lines are appended to the workspace's corrections.
     """
-    is_first, first_source = is_as_made(workspace), workspace.settings().sources[0]
+    is_first, first_source = is_unconfigured(workspace), workspace.settings().sources[0]
     corrections, messages = list[Correction](), []
     origins, uses, known = dict[Path, Path](), dict[Path, Use](), set[Path]()
     small_tables = {
@@ -201,7 +203,7 @@ def take_in(workspace: Workspace, paths: Sequence[Path], on_clash: OnClash) -> l
     if corrections:
         add_corrections(workspace, corrections)
     for target, path in origins.items():
-        with replacing(target) as partial:
+        with atomic_write(target) as partial:
             shutil.copyfile(path, partial)
     if origins:
         messages.append(f"Added {some(target.name for target in origins)} to {INCOMING}.")

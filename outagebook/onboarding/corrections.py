@@ -19,10 +19,10 @@ from outagebook.archive.repeats import remove_repeats
 from outagebook.datasets.records import open_store, source_options
 from outagebook.errors import InputError
 from outagebook.reading.cells.text import fold
-from outagebook.reading.small_tables import read_listings
+from outagebook.reading.small_tables import read_small_tables
 from outagebook.sources.fetch import is_local
 from outagebook.sources.local import local_path
-from outagebook.store.files import replacing
+from outagebook.store.files import atomic_write
 from outagebook.store.tables import csv_text
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.resolved import stage_settings
@@ -96,8 +96,8 @@ def _open_sheet(workspace: Workspace) -> _Sheet:
         raise elsewhere
     if not (path.is_file() and path.stat().st_size):
         return _Sheet([*GIVEN], {name: at for at, name in enumerate(GIVEN)}, [])
-    listing, *others = read_listings(path, path.name, vocabulary.CORRECTIONS, GIVEN[1:], options)
-    table, typed = listing.table, listing.as_typed
+    small, *others = read_small_tables(path, path.name, vocabulary.CORRECTIONS, GIVEN[1:], options)
+    table, typed = small.table, small.as_typed
     if others or not typed.delimiter or any(text for _, text in table.above):
         raise elsewhere
     rows = [unguarded(row) for row in typed.rows(range(typed.height)) if any(row)]
@@ -118,7 +118,7 @@ def _save(workspace: Workspace, sheet: _Sheet) -> None:
         raise InputError(
             f"{options.path}: {options.encoding} lacks some of these letters."
         ) from None
-    with replacing(path := corrections_path(workspace)) as partial:
+    with atomic_write(path := corrections_path(workspace)) as partial:
         partial.write_bytes(content)
         read_corrections(partial, path.name, options)  # what cannot be read back is not saved
 

@@ -11,12 +11,14 @@ from ruamel.yaml import YAML
 from ruamel.yaml.comments import CommentedMap, CommentedSeq
 from ruamel.yaml.util import load_yaml_guess_indent
 
+from outagebook.checks.questions import ADDITIVE, Question, Setting, merged, with_setting
 from outagebook.errors import InputError
 from outagebook.findings import Value
-from outagebook.store.files import replacing
-from outagebook.strict import load_model, read_text, read_yaml
+from outagebook.onboarding.initial_params import as_yaml
+from outagebook.store.files import atomic_write
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.settings import Settings
+from outagebook.yaml_models import load_model, read_text, read_yaml
 
 PARAMS = "params.yaml"
 # New values by their paths of keys, like ("sources", 0, "timezone").
@@ -58,7 +60,7 @@ def _rewritten(workspace: Workspace, text: str) -> Iterator[Path]:
     """
     path = workspace.root / PARAMS
     line_end = "\r\n" if path.exists() and b"\r" in path.read_bytes() else "\n"
-    with replacing(path) as partial:
+    with atomic_write(path) as partial:
         partial.write_bytes(text.replace("\r\n", "\n").replace("\n", line_end).encode())
         load_model(partial, Settings, PARAMS)
         yield partial
@@ -107,3 +109,38 @@ def write_settings(workspace: Workspace, changes: Changes, remark: str | None = 
                     "params.yaml could not be edited without changing other settings, as happens "
                     "with anchors. Make the change in the file's own text."
                 )
+
+
+def _merge_into(node: CommentedMap, setting: Setting, comment: str, adds: bool = False) -> None:
+    """Merge a setting into a YAML mapping, in place. With `adds`, lists are extended."""
+    for key, new in setting.items():
+        old = node.get(key)
+        if isinstance(old, CommentedMap) and isinstance(new, Mapping) and key != "incidents":
+            _merge_into(old, new, comment, adds or key in ADDITIVE)
+            continue
+        value = merged(old, new, adds or key in ADDITIVE) if key != "incidents" else new
+        if isinstance(old, CommentedSeq) and isinstance(value, list) and value[: len(old)] == old:
+            old.extend(map(_flow_style, value[len(old) :]))
+        else:
+            _set_key(node, key, value, comment)
+
+
+def write_answer(workspace: Workspace, question: Question, yes: bool) -> Setting:
+    """Write the answer to a question into params.yaml, and return the setting that was written."""
+    before = workspace.settings()
+    setting = (question.finding.setting if yes else None) or {"answered_no": [question.id]}
+    index = [source.name for source in before.sources].index(question.finding.subject.source)
+    comment = f"the answer to {question.id}" if yes else "questions not to be asked again"
+    sources = [with_setting(s, setting) if n == index else s for n, s in enumerate(before.sources)]
+
+    def edit(document: CommentedMap) -> None:
+        _merge_into(document["sources"][index], setting, comment)
+
+    with _edited_params(workspace, edit) as partial:
+        wanted = before.model_copy(update={"sources": tuple(sources)})
+        if load_model(partial, Settings, PARAMS).model_dump() != wanted.model_dump():
+            raise InputError(
+                f"params.yaml could not be edited without changing other settings, as happens "
+                f"with anchors. Under the source {sources[index].name}, write: {as_yaml(setting)}"
+            )
+    return setting

@@ -13,11 +13,12 @@ from outagebook.archive.reader import NoOutages, agreed_order, orders_shown, rea
 from outagebook.archive.records import Reading, TableLayout
 from outagebook.archive.status import with_status
 from outagebook.errors import InputError
+from outagebook.inference.column_roles import Roles, layout_key, roles_by_header
 from outagebook.inference.columns import table_of
-from outagebook.inference.roles import Roles, field_of, layout_key, roles_by_header
 from outagebook.onboarding.input_files import InputFile
-from outagebook.reading.containers.opening import open_file
-from outagebook.reading.layout import AmbiguousDates, Table
+from outagebook.reading.formats.opening import open_file
+from outagebook.reading.headers import field_of
+from outagebook.reading.layout import AmbiguousDateOrder, Table
 from outagebook.reading.options import FileOptions
 from outagebook.wording import place
 
@@ -152,7 +153,7 @@ def _preview(file: InputFile, options_json: str, order: bool | None, _: object) 
             excerpts = [
                 replace(t, roles={k: t.roles[k] for k in t.roles if k != "start"}) for t in excerpts
             ]
-        is_ambiguous = isinstance(error, AmbiguousDates)
+        is_ambiguous = isinstance(error, AmbiguousDateOrder)
         return FilePreview(_one_of_each_layout(excerpts), str(error), is_ambiguous=is_ambiguous)
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from outagebook.errors import InputError
 from outagebook.findings import Value
-from outagebook.inference.roles import Layout, Roles, columns_for, layout_key
+from outagebook.inference.column_roles import Layout, Roles, columns_for, layout_key
 from outagebook.onboarding.edit_params import write_settings
 from outagebook.onboarding.file_preview import preview_file
 from outagebook.onboarding.input_files import InputFile, Use, input_files
@@ -21,7 +21,7 @@ from outagebook.workspace.settings import Source
 _SINGLE_FILE_USES = {Use.REGISTER, Use.SERVED}
 
 
-def files_of(workspace: Workspace, source: Source) -> list[InputFile]:
+def outage_files(workspace: Workspace, source: Source) -> list[InputFile]:
     """Return the outage files of a source that are on this machine."""
     return [f for f in input_files(workspace) if (f.use, f.owner) == (Use.OUTAGES, source.name)]
 
@@ -37,7 +37,7 @@ def find_source(workspace: Workspace, name: str) -> tuple[int, Source]:
 def assign_roles(workspace: Workspace, name: str, wanted: Mapping[frozenset[str], Roles]) -> None:
     """Give some layouts of a source the `wanted` roles, keeping those of its other layouts."""
     (i, source), layouts = find_source(workspace, name), dict[frozenset[str], Layout]()
-    for file in files_of(workspace, source):
+    for file in outage_files(workspace, source):
         for table in preview_file(file, source).tables:
             key = layout_key(table.headers)
             roles = wanted.get(key, table.roles)

@@ -13,7 +13,7 @@ from outagebook.archive.options import FIELDS, ReadOptions
 from outagebook.archive.records import TableLayout
 from outagebook.findings import Finding, Value
 from outagebook.indices.parts import has_customers
-from outagebook.inference.columns import infer_columns, rarest_first, samples_of
+from outagebook.inference.columns import infer_columns, rarest_first, sample_tables
 from outagebook.inference.evidence import column_value, incidents_setting
 from outagebook.inference.settings import Inferred
 from outagebook.inference.words import Vocabulary
@@ -100,13 +100,13 @@ def inferred_lines(found: Inferred) -> Iterator[str]:
 
 def suggested_columns(path: Path, shown: str, options: ReadOptions) -> str:
     """Return a hint with the `columns` that `init` would write, for an error on unknown headers."""
-    samples = samples_of(path, shown, options)
+    samples = sample_tables(path, shown, options)
     found = infer_columns(samples, {}, Vocabulary(options.words)).choices
     columns = {key: column_value(key, choices) for key, choices in found.items() if choices}
     return f"\nBy its values and words, this fits: columns: {as_yaml(columns)}" if columns else ""
 
 
-def first_params(survey: "Survey | None" = None) -> str:
+def initial_params(survey: "Survey | None" = None) -> str:
     """Return the text of params.yaml for the surveyed files, or the default one."""
     found = survey.inferred if survey else None
     tables = found.reading.tables if found else []
@@ -125,7 +125,9 @@ def first_params(survey: "Survey | None" = None) -> str:
             if not all(key in t.columns for t in tables)
         ],
         day_first=survey.day_first if survey else None,
-        lists={k: f"data/incoming/{name}" for k, name in survey.lists.items()} if survey else {},
+        lists={k: f"data/incoming/{name}" for k, name in survey.small_tables.items()}
+        if survey
+        else {},
         served_by=survey and survey.served_by,
         has_customers=has_customers(list(records)),
         by_voltage=1 < voltages <= _MAX_GROUPS,

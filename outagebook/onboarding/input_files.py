@@ -9,10 +9,10 @@ from pathlib import Path
 from outagebook.errors import InputError
 from outagebook.filenames import reason_to_skip
 from outagebook.sources.fetch import is_local
-from outagebook.sources.found import SourceFiles
 from outagebook.sources.local import find_local
 from outagebook.sources.options import FetchOptions
-from outagebook.store.files import Hashes, files_under
+from outagebook.sources.source_files import SourceFiles
+from outagebook.store.files import HashCache, files_under
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.pulling import find_inputs
 from outagebook.workspace.resolved import as_written
@@ -81,9 +81,9 @@ def changed_since(workspace: Workspace, version: Version) -> bool:
     settings = workspace.settings()
     if as_written(settings) != as_written(Settings.model_validate(version.manifest["settings"])):
         return True
-    hashes = Hashes(workspace.private / "input-hashes.json")
+    hashes = HashCache(workspace.private / "input-hashes.json")
     files = [file for file in input_files(workspace) if file.use != Use.UNUSED]
-    current = {(file.part, file.owner, hashes.of_theirs(file.path)) for file in files}
+    current = {(file.part, file.owner, hashes.of_input(file.path)) for file in files}
     owners = {(part, owner) for part, owner, _ in current}
     owners -= {(Use.OUTAGES.value, s.name) for s in settings.sources if s.keep_history}
     published = {(file.part, file.owner, file.sha256) for file in version.inputs.files}

@@ -26,7 +26,7 @@ from outagebook.datasets.records import (
 )
 from outagebook.errors import InputError
 from outagebook.findings import Finding
-from outagebook.inference.columns import infer_columns, length_suggestions, samples_of
+from outagebook.inference.columns import duration_suggestions, infer_columns, sample_tables
 from outagebook.inference.suggestions import doubts_of, evidence_of
 from outagebook.onboarding.lost_input import open_losses
 from outagebook.store.cache import Cache
@@ -65,9 +65,9 @@ def _unread_lengths(
         if evidence.has_timed_records or not any(t.unused for t in evidence.tables):
             continue
         file = source_files(workspace, evidence.source)[-1]
-        samples = samples_of(file.path(workspace), file.name, options)
+        samples = sample_tables(file.path(workspace), file.name, options)
         found = infer_columns(samples, options.columns, evidence.words)
-        yield from (suggestion.finding for suggestion in length_suggestions(evidence, found))
+        yield from (suggestion.finding for suggestion in duration_suggestions(evidence, found))
 
 
 def find_doubts(workspace: Workspace, settings: Settings, archive: CheckedArchive) -> list[Finding]:

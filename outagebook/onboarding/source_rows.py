@@ -21,7 +21,7 @@ _ROWS_PER_QUESTION = 3
 
 
 @dataclass(frozen=True)
-class RowPlace:
+class RowLocation:
     """The location of a row in a source's files."""
 
     source: str
@@ -49,7 +49,10 @@ def _contains(file: RawFile, source: str, name: str) -> bool:
 
 
 def source_rows(
-    workspace: Workspace, places: Iterable[RowPlace], version: Version | None = None, above: int = 0
+    workspace: Workspace,
+    places: Iterable[RowLocation],
+    version: Version | None = None,
+    above: int = 0,
 ) -> list[Excerpt]:
     """Return rows as `version` or else the last run read them, with `above` rows of context."""
     files = (version.inputs if version else read_snapshot(workspace, "archive")).files
@@ -74,12 +77,14 @@ def rows_of_question(
 ) -> list[Excerpt]:
     """Return the first rows that a question is about, each with the row before it for context."""
     subject, named = question.finding.subject, question.finding.numbers.get("places")
-    locations = [RowPlace(subject.source, subject.file, row, subject.sheet) for row in subject.rows]
+    locations = [
+        RowLocation(subject.source, subject.file, row, subject.sheet) for row in subject.rows
+    ]
     by_name = {place(t.file, t.sheet): t for t in tables if t.source == subject.source}
     for text in named if isinstance(named, list) else ():
         name, _, row = str(text).rpartition(", row ")
         if name in by_name:
             locations.append(
-                RowPlace(subject.source, by_name[name].file, int(row), by_name[name].sheet)
+                RowLocation(subject.source, by_name[name].file, int(row), by_name[name].sheet)
             )
     return source_rows(workspace, locations[:_ROWS_PER_QUESTION], above=1)

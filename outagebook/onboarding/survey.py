@@ -22,15 +22,15 @@ from outagebook.datasets.served import read_counts
 from outagebook.errors import InputError
 from outagebook.filenames import reason_to_skip
 from outagebook.indices.served_sheets import Grouping, served_rows
-from outagebook.inference.columns import has_start_and_duration, infer_columns, samples_of
+from outagebook.inference.columns import has_start_and_duration, infer_columns, sample_tables
 from outagebook.inference.settings import Inferred, infer_settings
 from outagebook.inference.words import Vocabulary
-from outagebook.reading.cells.month_cells import months_of_cells
-from outagebook.reading.containers.opening import open_file
+from outagebook.reading.cells.months import parse_months
+from outagebook.reading.formats.opening import open_file
 from outagebook.reading.headers import match_headers, words_of
-from outagebook.reading.layout import AmbiguousDates
+from outagebook.reading.layout import AmbiguousDateOrder
 from outagebook.reading.options import FileOptions
-from outagebook.reading.small_tables import OtherTable, read_listings
+from outagebook.reading.small_tables import ColumnsNotFound, read_small_tables
 from outagebook.sources.local import find_local
 from outagebook.sources.options import FetchOptions
 
@@ -50,19 +50,19 @@ def _has_dates(path: Path, name: str) -> bool:
     """Return whether a sheet has dates along its first row or column, as a wide table does."""
     for sheet in (s for s in open_file(path, name, None).sheets if s.height):
         for texts in (sheet.rows([int(sheet.filled().argmax())])[0], sheet.columns[0].to_pylist()):
-            if (months_of_cells(texts)[0] > 0).mean() >= 0.5:
+            if (parse_months(texts)[0] > 0).mean() >= 0.5:
                 return True
     return False
 
 
 def _check_is_served(path: Path, name: str) -> None:
-    """Raise `OtherTable` unless the file holds customers served.
+    """Raise `ColumnsNotFound` unless the file holds customers served.
 
     The headers of a wide table do not say what it counts, so the file's name must.
     """
     try:
-        read_listings(path, name, vocabulary.SERVED, ["customers"], FileOptions())
-    except OtherTable:
+        read_small_tables(path, name, vocabulary.SERVED, ["customers"], FileOptions())
+    except ColumnsNotFound:
         if not _is_named_served(name) or not _has_dates(path, name):
             raise
 
@@ -111,13 +111,13 @@ _SMALL_TABLE_READERS: dict[str, Callable[[Path, str], object]] = {
 class Survey:
     """What a set of files was found to be, and the settings inferred from them.
 
-    `lists` names the file of each kind of small table. `doubts` are problems that the user must
+    `small_tables` names the file of each kind. `doubts` are problems that the user must
     resolve, and `served_by` is the column by which customers served are grouped.
     """
 
     files: dict[str, Path] = field(default_factory=dict)
     skipped: dict[str, str] = field(default_factory=dict)
-    lists: dict[str, str] = field(default_factory=dict)
+    small_tables: dict[str, str] = field(default_factory=dict)
     doubts: list[str] = field(default_factory=list)
     day_first: bool | None = None
     inferred: Inferred | None = None
@@ -157,14 +157,14 @@ def _record_small(name: str, survey: Survey) -> bool:
     for kind in _kinds_to_try(name):
         try:
             _SMALL_TABLE_READERS[kind](survey.files[name], name)
-        except (OtherTable, AssetTwice) as error:
+        except (ColumnsNotFound, AssetTwice) as error:
             # Its headers may fit, but so might those of outages whose start is named unusually.
-            if isinstance(error, OtherTable) or len(survey.files) == 1:
+            if isinstance(error, ColumnsNotFound) or len(survey.files) == 1:
                 continue
             survey.doubts.append(str(error))
         except InputError as error:
             survey.doubts.append(str(error))
-        if len(survey.files) > 1 and survey.lists.setdefault(kind, name) == name:
+        if len(survey.files) > 1 and survey.small_tables.setdefault(kind, name) == name:
             return True
     return False
 
@@ -202,7 +202,7 @@ def small_table_kind(
     for kind in _kinds_to_try(name) if _may_be_small(path, name, samples, words) else ():
         try:
             _SMALL_TABLE_READERS[kind](path, name)
-        except OtherTable:
+        except ColumnsNotFound:
             continue
         except InputError:
             pass  # it is of this kind, and its errors are reported when it is read
@@ -217,7 +217,7 @@ def _read_all(survey: Survey, names: list[str], options: ReadOptions, doubts: li
     for name in names:
         try:
             readings.append(read_file(survey.files[name], name, options, SOURCE))
-        except AmbiguousDates as error:
+        except AmbiguousDateOrder as error:
             ambiguous[name] = str(error)
         except InputError as error:
             doubts.append(str(error))
@@ -241,7 +241,7 @@ def survey_files(paths: Sequence[str], given: ReadOptions) -> Survey:
     _collect_files(paths, survey)
     samples, outage_layouts = {}, set()
     for name, path in survey.files.items():
-        tables = samples_of(path, name, given)  # no setting fixes an error here
+        tables = sample_tables(path, name, given)  # no setting fixes an error here
         headers = tuple(tuple(sample.column_names) for sample in tables)
         known = bool(tables) and headers in outage_layouts
         if known or not (_may_be_small(path, name, tables, words) and _record_small(name, survey)):
@@ -258,7 +258,7 @@ def survey_files(paths: Sequence[str], given: ReadOptions) -> Survey:
         doubts[survey.inferred.options.reading_key] if survey.inferred else [*doubts.values()][-1]
     )
     survey.doubts += last
-    if served := survey.lists.get("served"):
+    if served := survey.small_tables.get("served"):
         archive = [*chain.from_iterable(samples.values())]
         survey.served_by, errors = _served_grouping(survey.files[served], served, archive)
         survey.doubts += errors

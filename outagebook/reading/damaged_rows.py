@@ -51,7 +51,7 @@ def _unexpected_numbers(table: Table, full: np.ndarray) -> np.ndarray:
     return found
 
 
-def odd_widths(table: Table, among: np.ndarray) -> list[Finding]:
+def row_width_warnings(table: Table, among: np.ndarray) -> list[Finding]:
     """Warn of rows `among` these with too many or too few cells, which may be shifted."""
     usual = _usual_width(table)
     if usual is None or usual[1] < table.header_width:
@@ -72,7 +72,7 @@ def _shape(text: str) -> str:
     return re.sub(r"\d", "9", text)
 
 
-def cut_last_cell(table: Table) -> list[Finding]:
+def check_last_cell(table: Table) -> list[Finding]:
     """Warn if the file's last cell looks truncated; raise if it ends in the middle of a time."""
     body = table.body
     if not body.ends_in_cell or body.height < 3:

@@ -61,7 +61,7 @@ def _add_up(columns_s: np.ndarray, units_s: list[float], elapsed_s: np.ndarray) 
     return True
 
 
-def summed_parts(
+def sum_duration_columns(
     table: Table, field: str, decimal: str | None, elapsed_s: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, list[int]] | None:
     """Return the total seconds, the unreadable rows and the columns used.

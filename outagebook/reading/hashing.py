@@ -1,15 +1,14 @@
 """64-bit hashes of cells and rows. Generated ids depend on this arithmetic: never change it."""
 
-import hashlib
 from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from outagebook.reading.cells.clock import as_seconds
 from outagebook.reading.cells.text import fold, raw_bytes
-from outagebook.reading.columns import is_labels
+from outagebook.reading.cells.timestamps import as_seconds
+from outagebook.reading.dataframes import is_categorical
 from outagebook.threads import on_threads
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
@@ -51,7 +50,7 @@ def hash_values(column: pd.Series, exact: bool = False) -> np.ndarray:
 
     Unless `exact`, categories ignore case and spacing, and floats are rounded to six decimals.
     """
-    if is_labels(column):
+    if is_categorical(column):
         names = [*map(str if exact else fold, column.cat.categories.tolist()), ""]
         return hash_text(pa.array(names, pa.string())).take(column.array.codes)
     if column.dtype == "str":
@@ -89,15 +88,6 @@ def row_keys(records: pd.DataFrame, columns: Iterable[str]) -> pd.Index:
     if len(pd.unique(keys)) < len(keys):
         keys = keys + pd.Series(keys).groupby(keys).cumcount().to_numpy().astype(np.uint64)
     return pd.Index(keys)
-
-
-def table_digest(table: pd.DataFrame) -> str:
-    """Return the SHA-256 of a table's column names and values, in their order."""
-    digest = hashlib.sha256(repr([*table.columns]).encode())
-    for _, column in table.items() if len(table) else ():
-        whole = column.dtype.kind in "iu"  # too long for a float
-        digest.update((column.to_numpy() if whole else hash_values(column, exact=True)).tobytes())
-    return digest.hexdigest()
 
 
 def as_hex(hashes: np.ndarray, digits: int, prefix: bytes) -> pd.Series:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 # Regular expressions for each field's header, best first.
-Vocabulary = Mapping[str, tuple[str, ...]]
+HeaderPatterns = Mapping[str, tuple[str, ...]]
 FILLER = frozenset(
     {"of", "the", "outage", "event", "interruption", "incident", "failure", "fault", "local"}
     | {"и", "события", "аварии", "отказа", "нарушения", "отключения", "повреждения"}

@@ -45,7 +45,7 @@ _TIME_WORDS = words.DATE_WORDS | words.TIME_WORDS | words.TIMESTAMP_WORDS
 
 
 @dataclass
-class Matched:
+class HeaderMatch:
     """The column positions of each field; a date and a time column give two.
 
     `units` are those that the settings name. `missing` are keys of `columns` with no such header,
@@ -127,7 +127,7 @@ def _stems(header: str, of_field: str) -> list[str]:
     return [" ".join(bare)]
 
 
-def part_of_moment(header: str) -> str:
+def date_or_time(header: str) -> str:
     """Return "date" or "time" if a header names only one of the two, else ''."""
     text = words_of(header)
     has = {"date": set(text) & words.DATE_WORDS, "time": set(text) & words.TIME_WORDS}
@@ -137,7 +137,7 @@ def part_of_moment(header: str) -> str:
     return kinds[0] if len(kinds) == 1 else ""
 
 
-def is_bare_moment(header: str) -> bool:
+def is_generic_time(header: str) -> bool:
     """Return whether a header, like `Date` or `Outage time`, names neither a start nor an end."""
     return _stems(header, "start") == [""] and bool(set(words_of(header)) & _TIME_WORDS)
 
@@ -160,27 +160,29 @@ def _candidates(free: Mapping[int, str], of_field: str, patterns: Sequence[str])
 
 def _time_columns(free: Mapping[int, str], of_field: str, patterns: Sequence[str]) -> list[int]:
     """Return the column of a start or an end, or its date and time columns."""
-    generic = [i for i, name in free.items() if is_bare_moment(name)]
+    generic = [i for i, name in free.items() if is_generic_time(name)]
     ranks = _candidates(free, of_field, patterns)
     found = ranks[0] if ranks else generic if of_field == "start" else []
-    dates = [i for i in found if part_of_moment(free[i]) == "date"]
+    dates = [i for i in found if date_or_time(free[i]) == "date"]
     others = [i for i in found if i not in dates]
     if dates and not others and dates[0] + 1 in generic:
-        others = [dates[0] + 1] if part_of_moment(free[dates[0] + 1]) == "time" else []
+        others = [dates[0] + 1] if date_or_time(free[dates[0] + 1]) == "time" else []
     if others and not dates and of_field == "start":
-        dates = [i for i in generic if part_of_moment(free[i]) == "date"]
+        dates = [i for i in generic if date_or_time(free[i]) == "date"]
     return dates[:1] + others[:1]
 
 
-def _match_setting(names: Sequence[str], key: str, spellings: Sequence, matched: Matched) -> None:
+def _match_setting(
+    names: Sequence[str], key: str, spellings: Sequence, matched: HeaderMatch
+) -> None:
     """Record in `matched` the first of a key's `spellings` that is among the headers."""
     keys = [header_key(name) for name in names]
     name, unit = KEY_UNITS.get(key, (key, None))
     choices = [(one,) if isinstance(one, str) else tuple(one) for one in spellings]
     if name in TIME_FIELDS and len(spellings) == 2 and all(isinstance(s, str) for s in spellings):
         pair = tuple(spellings)
-        split = any(map(part_of_moment, pair)) and len(set(map(part_of_moment, pair))) == 2
-        choices = [pair] if split and part_of_moment(pair[1]) == "time" else [pair, *choices]
+        split = any(map(date_or_time, pair)) and len(set(map(date_or_time, pair))) == 2
+        choices = [pair] if split and date_or_time(pair[1]) == "time" else [pair, *choices]
     for choice in choices:
         if name not in matched.positions and all(header_key(h) in keys for h in choice):
             matched.positions[name] = tuple(keys.index(header_key(h)) for h in choice)
@@ -189,9 +191,11 @@ def _match_setting(names: Sequence[str], key: str, spellings: Sequence, matched:
                 matched.units[name] = unit
 
 
-def match_headers(names: Sequence[str], known: words.Vocabulary, columns: Columns) -> Matched:
+def match_headers(
+    names: Sequence[str], known: words.HeaderPatterns, columns: Columns
+) -> HeaderMatch:
     """Match headers to fields: by the user's `columns` first, then by the `known` patterns."""
-    matched = Matched()
+    matched = HeaderMatch()
     for key, spellings in columns.items():
         _match_setting(names, key, spellings, matched)
     set_by_user = {key: field_of(key) for key in columns}
@@ -212,7 +216,7 @@ def match_headers(names: Sequence[str], known: words.Vocabulary, columns: Column
                 matched.passed_over[name] = [names[i] for i in ranked[1:]]
         for i in found:
             twins = [n for n in free.values() if header_key(n) == header_key(names[i])]
-            if len(twins) > 1 and not (len(found) == 2 and is_bare_moment(names[i])):
+            if len(twins) > 1 and not (len(found) == 2 and is_generic_time(names[i])):
                 matched.doubled.append(names[i])
         if found:
             matched.positions[name] = tuple(found)

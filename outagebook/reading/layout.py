@@ -11,15 +11,15 @@ import pyarrow as pa
 
 from outagebook.errors import InputError
 from outagebook.findings import Finding, Subject, Value
-from outagebook.reading.cells.dates import DateScan, UnsettledOrder
+from outagebook.reading.cells.dates import DateOrderError, DateScan
 from outagebook.reading.cells.durations import unit_seconds
 from outagebook.reading.cells.numbers import AmbiguousNumber, Notation
 from outagebook.reading.cells.text import fold, joined_names
 from outagebook.reading.headers import (
-    Matched,
-    is_bare_moment,
+    HeaderMatch,
+    date_or_time,
+    is_generic_time,
     is_unit,
-    part_of_moment,
     unit_in,
     words_of,
 )
@@ -31,10 +31,10 @@ _DATE_OR_TIME_WORDS = {
     **dict.fromkeys(["fecha", "data", "datum"], "date"),
     **dict.fromkeys(["hora", "uhrzeit", "zeit", "heure"], "time"),
 }
-Matcher = Callable[[Sequence[str]], Matched]
+Matcher = Callable[[Sequence[str]], HeaderMatch]
 
 
-class AmbiguousDates(InputError):
+class AmbiguousDateOrder(InputError):
     """No date in a table shows the order of day and month; another table might."""
 
 
@@ -50,7 +50,7 @@ class Table:
     body: Sheet
     names: Sequence[str]
     header_row: int
-    matched: Matched
+    matched: HeaderMatch
     above: Sequence[tuple[int, str]]
     unit_cells: Sequence[str]
     header_width: int
@@ -100,7 +100,7 @@ class Table:
         return Finding(code, numbers, subject, setting=setting)
 
     @contextmanager
-    def explaining(self, field: str) -> Iterator[None]:
+    def parsing(self, field: str) -> Iterator[None]:
         """Turn a parser's ambiguity in `field` into an `InputError` with its location and fix."""
         try:
             yield
@@ -110,7 +110,7 @@ class Table:
                 f"'{error.text}' has a decimal mark or a separator of thousands. Set "
                 "`decimal: ','` or `decimal: '.'` (with `outagebook read`, --decimal)."
             ) from None
-        except UnsettledOrder as error:
+        except DateOrderError as error:
             raise self._order_error(error.cells, error.conflicting) from None
 
     def _order_error(self, cells: Sequence[tuple[DateScan, int]], conflict: bool) -> InputError:
@@ -124,7 +124,7 @@ class Table:
                 f"{self.body.shown}: {examples[0]} has the day first but {examples[1]} the month. "
                 f"{hint}; the dates that do not fit are then set aside."
             )
-        return AmbiguousDates(
+        return AmbiguousDateOrder(
             f"{self.body.shown}: no date shows whether the day or the month comes first, as in "
             f"{examples[0]}. {hint}."
         )
@@ -136,7 +136,7 @@ def row_text(cells: Sequence[str]) -> str:
 
 
 def _date_or_time_label(cell: str) -> str:
-    return part_of_moment(cell) if is_bare_moment(cell) else _DATE_OR_TIME_WORDS.get(fold(cell), "")
+    return date_or_time(cell) if is_generic_time(cell) else _DATE_OR_TIME_WORDS.get(fold(cell), "")
 
 
 def is_date_time_subheader(cells: Sequence[str]) -> bool:
@@ -160,7 +160,7 @@ def _merge_headers(top: Sequence[str], under: Sequence[str]) -> list[str]:
     """Join two header rows: `Start` over `Date` and `Time` gives `Start Date`, `Start Time`."""
     names, parent = [], ""
     for upper, lower in zip(top, under, strict=True):
-        is_subheader = is_bare_moment(lower) or _date_or_time_label(lower) or _is_time_unit(lower)
+        is_subheader = is_generic_time(lower) or _date_or_time_label(lower) or _is_time_unit(lower)
         parent = upper or (parent if is_subheader or fold(lower) == "am/pm" else "")
         names.append(upper if lower in {"", upper} else f"{parent} {lower}".strip())
     return names
@@ -178,7 +178,7 @@ def is_row_of_units(cells: Sequence[str]) -> bool:
     return any(w[0] in {"units", "ед"} for w in units) or 2 * len(units) >= len(filled) > 0
 
 
-def find_table(sheet: Sheet, match: Matcher, accept: Callable[[Matched], bool]) -> Table | None:
+def find_table(sheet: Sheet, match: Matcher, accept: Callable[[HeaderMatch], bool]) -> Table | None:
     """Return the table whose header matches the most fields, among the sheet's first rows.
 
     `match` maps a row's cells to fields. Returns None if `accept` rejects every row's match.

@@ -7,35 +7,35 @@ import numpy as np
 import pandas as pd
 
 from outagebook.errors import InputError
-from outagebook.reading.cells.clock import as_times
 from outagebook.reading.cells.numbers import parse_numbers
-from outagebook.reading.cells.text import NO, YES, each_distinct, fold
-from outagebook.reading.columns import stack
+from outagebook.reading.cells.text import NO, YES, fold, map_distinct
+from outagebook.reading.cells.timestamps import as_times
+from outagebook.reading.dataframes import concat_frames
 from outagebook.reading.header_words import START
 from outagebook.reading.options import TimedOptions
-from outagebook.reading.small_tables import Listing, read_listings, refuse
+from outagebook.reading.small_tables import SmallTable, raise_problems, read_small_tables
 from outagebook.reading.start_and_end import read_start_and_end
 
 _YES_NO = dict.fromkeys(YES, 1.0) | dict.fromkeys(NO, 0.0)
 _TIME_HEADERS = {"start": (*START, r"run|snapshot")}
 
 
-def _parse_log(listing: Listing, columns: Sequence[str], options: TimedOptions) -> pd.DataFrame:
-    table, problems = listing.table, []
-    values = {"row": listing.places()["row"]}
+def _parse_log(small: SmallTable, columns: Sequence[str], options: TimedOptions) -> pd.DataFrame:
+    table, problems = small.table, []
+    values = {"row": small.places()["row"]}
     if table.has("start"):
         start_s = read_start_and_end(table, options).start_s
-        problems += listing.problems("start", np.isnan(start_s), "Write a date and a time.")
+        problems += small.problems("start", np.isnan(start_s), "Write a date and a time.")
         values["time"] = pd.Series(as_times(start_s).tz_localize("UTC"))
     for number, name in enumerate(columns):
         if table.has(key := f"column {number}"):
-            with table.explaining(key):
+            with table.parsing(key):
                 numbers, bad = parse_numbers(table.cells(key), table.notation(options.decimal))
-            words = each_distinct(table.cells(key), lambda t: _YES_NO.get(fold(t), np.nan), float)
+            words = map_distinct(table.cells(key), lambda t: _YES_NO.get(fold(t), np.nan), float)
             values[name] = pd.Series(np.where(np.isnan(words), numbers, words))
-            problems += listing.problems(key, bad & np.isnan(words), "Write a number, yes or no.")
-    refuse(problems)
-    return pd.DataFrame(values)[listing.keep]
+            problems += small.problems(key, bad & np.isnan(words), "Write a number, yes or no.")
+    raise_problems(problems)
+    return pd.DataFrame(values)[small.keep]
 
 
 def read_log(
@@ -78,5 +78,5 @@ def read_log(
     # Numbered keys, because a channel may be named like a field.
     named = {f"column {number}": (name,) for number, name in enumerate(columns)}
     options = options.model_copy(update={"columns": named})
-    listings = read_listings(path, path.name, _TIME_HEADERS, [], options)
-    return stack([_parse_log(listing, columns, options) for listing in listings])
+    small_tables = read_small_tables(path, path.name, _TIME_HEADERS, [], options)
+    return concat_frames([_parse_log(small, columns, options) for small in small_tables])

@@ -60,7 +60,7 @@ def uncalculated_formulas(table: Table, among: np.ndarray) -> list[Finding]:
     return findings
 
 
-def merged_down(table: Table, amounts: Iterable[str], among: np.ndarray) -> list[Finding]:
+def merged_cell_warnings(table: Table, amounts: Iterable[str], among: np.ndarray) -> list[Finding]:
     """Warn if vertically merged cells repeat one of the `amounts` fields, or a whole outage."""
     body, positions = table.body, table.matched.positions
     merged = body.marked(body.marks.merged)

@@ -10,16 +10,16 @@ import numpy as np
 from outagebook.errors import InputError, did_you_mean
 from outagebook.reading.cells.numbers import parse_numbers
 from outagebook.reading.cells.text import fold, is_filled
-from outagebook.reading.containers.opening import open_file
-from outagebook.reading.headers import Matched, match_headers
+from outagebook.reading.formats.opening import open_file
+from outagebook.reading.headers import HeaderMatch, match_headers
 from outagebook.reading.layout import Table, find_table, likely_header
-from outagebook.reading.layout_rows import non_data_kind
+from outagebook.reading.non_data_rows import non_data_kind
 from outagebook.reading.options import FileOptions
 from outagebook.reading.sheet import Sheet
-from outagebook.reading.small_tables import Listing, as_it_shows
-from outagebook.strict import build_model
+from outagebook.reading.small_tables import SmallTable, drop_hidden_and_struck
 from outagebook.studies.tables import Rows, Tables, TableSchema, matching_table, table_files
 from outagebook.wording import first_few, some
+from outagebook.yaml_models import build_model
 
 _BLANK_BYTES = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"
 
@@ -74,10 +74,10 @@ def read_tables(
     for name, table in tables.items():
         elsewhere = set().union(*(cells for other, cells in names.items() if other != name))
         keep = _data_rows(table, shapes[name], elsewhere)
-        [listing], left_out = as_it_shows([Listing(table, keep, table.body)])
+        [small], left_out = drop_hidden_and_struck([SmallTable(table, keep, table.body)])
         found.warnings += [*(finding.text for finding in table.body.findings), *first_few(left_out)]
-        _check_other_columns(listing, shapes[name], found)
-        found.rows[name] = _rows(listing, shapes[name], decimal, found.problems)
+        _check_other_columns(small, shapes[name], found)
+        found.rows[name] = _rows(small, shapes[name], decimal, found.problems)
     return found
 
 
@@ -147,7 +147,7 @@ def _table(sheet: Sheet, shape: TableSchema) -> Table:
     headers = {_field(name): (name, *shape.spellings.get(name, ())) for name in _columns(shape)}
     match = partial(match_headers, known={}, columns=headers)
 
-    def absent(matched: Matched) -> list[str]:
+    def absent(matched: HeaderMatch) -> list[str]:
         return [name for name in shape.names if _field(name) not in matched.positions]
 
     if table := find_table(sheet, match, lambda matched: not absent(matched)):
@@ -177,13 +177,13 @@ def _data_rows(table: Table, shape: TableSchema, elsewhere: set[str]) -> np.ndar
     return keep
 
 
-def _check_other_columns(listing: Listing, shape: TableSchema, found: Tables) -> None:
+def _check_other_columns(small: SmallTable, shape: TableSchema, found: Tables) -> None:
     """Report the non-empty columns that the shape does not use."""
-    table = listing.table
+    table = small.table
     used = {col for positions in table.matched.positions.values() for col in positions}
     free = [name for name in _columns(shape) if not table.has(_field(name))]
     for col, column in enumerate(table.body.columns):
-        rows = np.flatnonzero(is_filled(column) & listing.keep)
+        rows = np.flatnonzero(is_filled(column) & small.keep)
         if col in used or not rows.size:
             continue
         if header := table.names[col]:
@@ -200,37 +200,37 @@ def _check_other_columns(listing: Listing, shape: TableSchema, found: Tables) ->
             found.warnings.append(f"{table.body.shown}: column {col + 1} has no header or effect.")
 
 
-def _rows(listing: Listing, shape: TableSchema, decimal: str | None, problems: list[str]) -> Rows:
-    table, kept = listing.table, np.flatnonzero(listing.keep).tolist()
+def _rows(small: SmallTable, shape: TableSchema, decimal: str | None, problems: list[str]) -> Rows:
+    table, kept = small.table, np.flatnonzero(small.keep).tolist()
 
     def of_kept(cells: Sequence[str]) -> list[str]:
         return [cells[index] for index in kept]
 
-    texts = {name: of_kept(listing.text(_field(name))) for name in (*shape.names, *shape.texts)}
+    texts = {name: of_kept(small.text(_field(name))) for name in (*shape.names, *shape.texts)}
     for name in shape.names:
         empty = ~is_filled(table.cells(_field(name)))
-        problems += first_few(listing.problems(_field(name), empty, "Fill it in."))
+        problems += first_few(small.problems(_field(name), empty, "Fill it in."))
     numbers = {
-        name: list(_numbers(listing, _field(name), decimal, name in shape.counts, problems))
+        name: list(_numbers(small, _field(name), decimal, name in shape.counts, problems))
         for name in (*shape.numbers, *shape.counts)
     }
     return Rows([table.place(index) for index in kept], texts, numbers)
 
 
 def _numbers(
-    listing: Listing, field: str, decimal: str | None, whole: bool, problems: list[str]
+    small: SmallTable, field: str, decimal: str | None, whole: bool, problems: list[str]
 ) -> Iterator[float | None]:
     """Yield a column's numbers: None for an empty cell, and NaN for an unreadable one."""
-    table = listing.table
+    table = small.table
     values, bad = np.full(table.body.height, np.nan), np.zeros(table.body.height, bool)
     if table.has(field):
-        cells = table.body.blanked(listing.keep).columns[table.matched.positions[field][0]]
+        cells = table.body.blanked(small.keep).columns[table.matched.positions[field][0]]
         try:
-            with table.explaining(field):
+            with table.parsing(field):
                 values, bad = parse_numbers(cells, table.notation(decimal, whole))
-            problems += first_few(listing.problems(field, bad, "Write a number."))
+            problems += first_few(small.problems(field, bad, "Write a number."))
         except InputError as error:
             problems.append(str(error))
             bad = ~bad
-    for value, is_bad in zip(values[listing.keep].tolist(), bad[listing.keep], strict=True):
+    for value, is_bad in zip(values[small.keep].tolist(), bad[small.keep], strict=True):
         yield None if math.isnan(value) and not is_bad else value

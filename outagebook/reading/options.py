@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from outagebook.errors import did_you_mean
-from outagebook.strict import StrictModel
+from outagebook.yaml_models import StrictModel
 
 
 def _as_list(value: Any) -> Any:

@@ -87,7 +87,7 @@ def placeholder_ends(date_s: np.ndarray, start_date_s: np.ndarray) -> tuple[np.n
     return not_yet, not_known
 
 
-def false_numbers(values: np.ndarray) -> np.ndarray:
+def placeholder_numbers(values: np.ndarray) -> np.ndarray:
     """Return which values are all nines or an integer type's limit, and far above the others."""
     limits = [10**digits - 1 for digits in range(4, 13)] + [
         2**15 - 1,

@@ -48,7 +48,7 @@ class Sheet:
     marks: CellMarks = field(default_factory=CellMarks)
     ends_in_cell: bool = False  # no line break follows the last cell, so it may be cut off
     findings: Sequence[Finding] = ()
-    lists_nothing: bool = False  # a valid file with no records, such as []
+    no_records: bool = False  # a valid file with no records, such as []
 
     @property
     def height(self) -> int:

@@ -10,12 +10,12 @@ import pyarrow.compute as pc
 
 from outagebook.errors import InputError
 from outagebook.reading.cells.text import fold
-from outagebook.reading.containers.opening import open_file
-from outagebook.reading.header_words import Vocabulary
-from outagebook.reading.headers import Matched, match_headers
+from outagebook.reading.formats.opening import open_file
+from outagebook.reading.header_words import HeaderPatterns
+from outagebook.reading.headers import HeaderMatch, match_headers
 from outagebook.reading.layout import Table, find_table, likely_header, row_text
-from outagebook.reading.layout_rows import non_data_kind
 from outagebook.reading.marked_cells import struck_rows, without_struck_cells
+from outagebook.reading.non_data_rows import non_data_kind
 from outagebook.reading.options import FileOptions
 from outagebook.reading.sheet import Sheet
 from outagebook.wording import place
@@ -24,12 +24,12 @@ _MAX_PROBLEMS = 20
 _EDGE_ROWS = 1000
 
 
-class OtherTable(InputError):
+class ColumnsNotFound(InputError):
     """No sheet of the file has the columns that were asked for."""
 
 
 @dataclass(frozen=True)
-class Listing:
+class SmallTable:
     """A table with its non-data rows blanked.
 
     `keep` marks the data rows, and `as_typed` has the cells before blanking.
@@ -65,7 +65,7 @@ class Listing:
         ]
 
 
-def refuse(problems: Sequence[str], kind: type[InputError] = InputError) -> None:
+def raise_problems(problems: Sequence[str], kind: type[InputError] = InputError) -> None:
     """Raise one error that lists the problems, if there are any."""
     if problems:
         more = len(problems) - _MAX_PROBLEMS
@@ -73,7 +73,7 @@ def refuse(problems: Sequence[str], kind: type[InputError] = InputError) -> None
         raise kind("\n".join([*problems[:_MAX_PROBLEMS], *tail]))
 
 
-def listing_of(table: Table) -> Listing:
+def as_small_table(table: Table) -> SmallTable:
     """Blank a table's non-data rows, such as totals and footnotes."""
     body = table.body
     # In a long log, a row with many numbers is data; looking at each would be slow.
@@ -84,34 +84,36 @@ def listing_of(table: Table) -> Listing:
     keep = np.ones(body.height, bool)
     for index, cells in zip(suspects, body.rows(suspects), strict=True):
         keep[index] = non_data_kind(table, index, cells) is None
-    return Listing(replace(table, body=body.blanked(keep)), keep, body)
+    return SmallTable(replace(table, body=body.blanked(keep)), keep, body)
 
 
-def as_it_shows(listings: Sequence[Listing]) -> tuple[list[Listing], list[str]]:
+def drop_hidden_and_struck(
+    small_tables: Sequence[SmallTable],
+) -> tuple[list[SmallTable], list[str]]:
     """Drop struck-out cells, and hidden sheets unless all are hidden; list what was dropped."""
-    visible = [one for one in listings if not one.table.body.hidden] or listings
-    hidden = [one.table.body for one in listings if len(visible) < len(listings)]
+    visible = [s for s in small_tables if not s.table.body.hidden] or small_tables
+    hidden = [s.table.body for s in small_tables if len(visible) < len(small_tables)]
     left_out = [f"{sheet.shown}: hidden" for sheet in hidden if sheet.hidden]
     kept = []
-    for listing in visible:
-        struck = struck_rows(listing.table) & listing.keep
-        table, findings = without_struck_cells(listing.table)
+    for small in visible:
+        struck = struck_rows(small.table) & small.keep
+        table, findings = without_struck_cells(small.table)
         left_out += [finding.text for finding in findings]
         left_out += [f"{table.place(at)}: struck out" for at in np.flatnonzero(struck).tolist()]
         table = replace(table, body=table.body.blanked(~struck))
-        kept.append(Listing(table, listing.keep & ~struck, listing.as_typed.blanked(~struck)))
+        kept.append(SmallTable(table, small.keep & ~struck, small.as_typed.blanked(~struck)))
     return kept, left_out
 
 
-def read_listings(
-    path: Path, shown: str, known: Vocabulary, required: Sequence[str], options: FileOptions
-) -> list[Listing]:
+def read_small_tables(
+    path: Path, shown: str, known: HeaderPatterns, required: Sequence[str], options: FileOptions
+) -> list[SmallTable]:
     """Read each sheet that has the `required` fields (any `known` field, if none is required)."""
 
-    def match(names: Sequence[str]) -> Matched:
+    def match(names: Sequence[str]) -> HeaderMatch:
         return match_headers(names, known, options.columns)
 
-    def accept(matched: Matched) -> bool:
+    def accept(matched: HeaderMatch) -> bool:
         return bool(matched.positions) and all(name in matched.positions for name in required)
 
     sheets = open_file(path, shown, options.encoding).sheets
@@ -121,9 +123,9 @@ def read_listings(
         row, names = likely_header(max(sheets, key=lambda g: g.height)) if sheets else (1, [])
         absent = [name for name in required if name not in match(names).positions]
         wanted = [str(spellings[0]) for spellings in options.columns.values() if spellings]
-        raise OtherTable(
+        raise ColumnsNotFound(
             f"{place(shown, '', row) if row else shown}: no column for "
             f"{', '.join(absent or wanted)}. The "
             f"headers are: {', '.join(names)[:1000]}. Rename them, or name them under `columns`."
         )
-    return [listing_of(table) for table in tables]
+    return [as_small_table(table) for table in tables]

@@ -8,23 +8,27 @@ import pyarrow as pa
 
 from outagebook.findings import Finding
 from outagebook.reading import date_and_time, placeholders
-from outagebook.reading.cells.clock import to_utc
-from outagebook.reading.cells.date_rewrites import in_iso, mark_utc_offsets, split_ranges
-from outagebook.reading.cells.dates import DAY_S, DateScan, scan_dates, settle_order
+from outagebook.reading.am_pm_and_zones import apply_am_pm_and_zones, lost_am_pm_warnings
+from outagebook.reading.cells.date_preprocessing import (
+    apply_date_formats,
+    mark_utc_offsets,
+    split_ranges,
+)
+from outagebook.reading.cells.dates import DAY_S, DateScan, resolve_date_order, scan_dates
+from outagebook.reading.cells.timestamps import to_utc
 from outagebook.reading.date_and_time import DateTimes, combine_scans
-from outagebook.reading.headers import TIME_FIELDS, part_of_moment
+from outagebook.reading.headers import TIME_FIELDS, date_or_time
 from outagebook.reading.layout import Table
 from outagebook.reading.options import TimedOptions
 from outagebook.reading.swapped_dates import repair_swapped_dates
-from outagebook.reading.time_columns import apply_am_pm_and_zones, lost_am_pm_warnings
 
 
 @dataclass(frozen=True)
 class StartAndEnd:
     """The rows' starts and ends in UTC seconds (NaN if unknown), and masks of special cases.
 
-    `false_end` marks ends that were placeholders. `day_first` is the date order that the cells
-    prove, and `beside` has the positions of the AM/PM and time zone columns that were used.
+    `day_first` is the date order that the cells prove.
+    `beside` has the positions of the AM/PM and time zone columns that were used.
     """
 
     start_s: np.ndarray
@@ -36,7 +40,7 @@ class StartAndEnd:
     undated_end: np.ndarray
     ends_next_day: np.ndarray
     day_first: bool | None
-    false_end: np.ndarray
+    placeholder_end: np.ndarray
     beside: set[int]
     findings: list[Finding]
 
@@ -54,8 +58,8 @@ def _scans(table: Table, options: TimedOptions) -> dict[str, list[DateScan]]:
         cols = positions.get(name, ())
         kinds = ("date", "time") if len(cols) == 2 else [""] * len(cols)
         if name == "end" and len(cols) == 1 and len(positions.get("start", ())) == 2:
-            kinds = ["date" if part_of_moment(table.names[cols[0]]) == "date" else "time"]
-        columns = [in_iso(body.columns[col], options.date_format) for col in cols]
+            kinds = ["date" if date_or_time(table.names[cols[0]]) == "date" else "time"]
+        columns = [apply_date_formats(body.columns[col], options.date_format) for col in cols]
         columns = [mark_utc_offsets(column, may_be_ranges) for column in columns]
         scans[name] = _scan(columns, kinds, body.date_1904)
     if may_be_ranges:
@@ -107,8 +111,8 @@ def read_start_and_end(
     """
     size, typed = table.body.height, table.body.delimiter is None
     scans = _scans(table, options)
-    with table.explaining("start"):
-        day_first = settle_order(scans["start"] + scans["end"], options.day_first, fallback)
+    with table.parsing("start"):
+        day_first = resolve_date_order(scans["start"] + scans["end"], options.day_first, fallback)
     date_scans = scans["start"][:1] + scans["end"][:1]
     findings = repair_swapped_dates(table, date_scans, options.swapped_dates)
     extras = apply_am_pm_and_zones(table, scans, options.timezone)
@@ -116,7 +120,7 @@ def read_start_and_end(
     for scan in scans["end"]:
         date_and_time.fill_missing_years(scan, start.date_s)
     end = combine_scans(scans["end"], size, typed)
-    false_end, placeholder_warnings = _clear_placeholders(table, start, end, scans["end"])
+    placeholder_end, placeholder_warnings = _clear_placeholders(table, start, end, scans["end"])
 
     if not extras.has_am_pm:
         findings += lost_am_pm_warnings(table, start, end)
@@ -158,7 +162,7 @@ def read_start_and_end(
         undated,
         next_day,
         day_first,
-        false_end,
+        placeholder_end,
         extras.used,
         findings + extras.findings + placeholder_warnings,
     )

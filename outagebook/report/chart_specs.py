@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from outagebook.report.style import Chart
-from outagebook.store.files import digest
+from outagebook.store.files import json_digest
 from outagebook.workspace.fingerprint import code_fingerprint
 
 Drawn = Chart | list[Chart] | None
@@ -46,7 +46,7 @@ class ChartSpec:
     @cached_property
     def key(self) -> str:
         module, name = self.function.__module__, self.function.__qualname__
-        return digest([module, name, code_fingerprint(module), _as_json(self.arguments)])
+        return json_digest([module, name, code_fingerprint(module), _as_json(self.arguments)])
 
     def draw(self) -> Drawn:
         return self.function(*self.arguments)

@@ -13,9 +13,9 @@ import sqlalchemy
 from sqlalchemy import exc
 
 from outagebook.errors import InputError, SourceError
-from outagebook.sources.found import SourceFiles
 from outagebook.sources.local import local_path
-from outagebook.sources.options import FetchOptions, expand
+from outagebook.sources.options import FetchOptions, expand_variables
+from outagebook.sources.source_files import SourceFiles
 
 _FILE_NAME = "query.jsonl"
 
@@ -39,7 +39,7 @@ def _json_value(value: object) -> object:
 def _engine(options: FetchOptions, root: Path) -> sqlalchemy.Engine:
     """Create the engine for a source's URL. A SQLite file is opened read-only."""
     try:
-        url = sqlalchemy.make_url(expand(options.path, in_url=True))
+        url = sqlalchemy.make_url(expand_variables(options.path, in_url=True))
         if url.get_backend_name() == "sqlite":
             file = local_path(url.database or "", root)
             if not file.is_file():  # SQLite would make an empty one

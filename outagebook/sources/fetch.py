@@ -7,9 +7,9 @@ from collections.abc import Collection
 from pathlib import Path
 
 from outagebook.errors import InputError, SourceError
-from outagebook.sources.found import ServerBusy, SourceFiles
 from outagebook.sources.local import find_local
-from outagebook.sources.options import FetchOptions, expand, is_url, redact
+from outagebook.sources.options import FetchOptions, expand_variables, is_url, redact
+from outagebook.sources.source_files import ServerBusy, SourceFiles
 
 log = logging.getLogger(__name__)
 FIRST_WAIT_S = 0.5
@@ -47,9 +47,9 @@ def fetch(
     """
     if is_local(options):
         return find_local(options, root, others)
-    url = expand(options.path, in_url=True)
+    url = expand_variables(options.path, in_url=True)
     for name in options.headers.values():
-        expand(name)  # an unset variable is named at once
+        expand_variables(name)  # an unset variable is named at once
     attempt = 0
     while True:
         try:

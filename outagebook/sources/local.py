@@ -8,9 +8,9 @@ from functools import partial
 from pathlib import Path
 
 from outagebook.errors import InputError, did_you_mean
-from outagebook.sources.found import SourceFiles, is_excluded, is_glob
+from outagebook.sources.globbing import LocalTree, walk
 from outagebook.sources.options import FetchOptions
-from outagebook.sources.walking import LocalTree, walk
+from outagebook.sources.source_files import SourceFiles, is_excluded, is_glob
 
 
 def local_path(text: str, root: Path) -> Path:

@@ -8,7 +8,7 @@ from urllib.parse import quote, unquote
 from pydantic import AfterValidator, Field
 
 from outagebook.errors import InputError
-from outagebook.strict import StrictModel
+from outagebook.yaml_models import StrictModel
 
 _VARIABLE = re.compile(r"\$\{(\w+)\}")
 _WRITTEN_SECRET = re.compile(
@@ -58,7 +58,7 @@ class FetchOptions(StrictModel):
     retries: int = Field(3, ge=0, le=10, description="Further tries after a failed download.")
 
 
-def expand(text: str, in_url: bool = False) -> str:
+def expand_variables(text: str, in_url: bool = False) -> str:
     """Replace each ${NAME} from the environment, percent-encoding it if needed `in_url`."""
 
     def value(match: re.Match[str]) -> str:

@@ -12,10 +12,10 @@ import fsspec
 
 from outagebook.errors import InputError, SourceError
 from outagebook.filenames import FILE_BYTES, safe_name
-from outagebook.sources.found import SourceFiles, is_excluded, is_glob
-from outagebook.sources.options import FetchOptions, expand
+from outagebook.sources.globbing import EntryKind, walk
+from outagebook.sources.options import FetchOptions, expand_variables
 from outagebook.sources.proxy import bypass_proxy
-from outagebook.sources.walking import EntryKind, walk
+from outagebook.sources.source_files import SourceFiles, is_excluded, is_glob
 
 KNOWN_HOSTS_VARIABLE = "OUTAGEBOOK_KNOWN_HOSTS"
 
@@ -123,7 +123,7 @@ def _copy(filesystem: Any, path: str, options: FetchOptions, folder: Path) -> So
 
 def copy_remote(options: FetchOptions, scheme: str, folder: Path) -> SourceFiles:
     """Download a source into `folder`. `scheme` is "s3" or "sftp"."""
-    url, filesystem = expand(options.path, in_url=True), None
+    url, filesystem = expand_variables(options.path, in_url=True), None
     try:
         filesystem, path = (_s3 if scheme == "s3" else _sftp)(url, options.timeout_s)
         return _copy(filesystem, path, options, folder)

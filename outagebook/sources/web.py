@@ -17,9 +17,9 @@ import httpx
 
 from outagebook.errors import InputError, SourceError
 from outagebook.filenames import FILE_BYTES, safe_name
-from outagebook.sources.found import ServerBusy, SourceFiles
-from outagebook.sources.options import FetchOptions, expand
+from outagebook.sources.options import FetchOptions, expand_variables
 from outagebook.sources.proxy import bypass_proxy
+from outagebook.sources.source_files import ServerBusy, SourceFiles
 
 _WORTH_RETRYING = {408, 425, 429, *range(500, 600)}
 _PAGE_BYTES = 2_000_000
@@ -103,7 +103,7 @@ def download(options: FetchOptions, folder: Path) -> SourceFiles:
     # The name comes from the settings as written, so that no secret becomes part of it.
     written = PurePosixPath(unquote(re.split("[?#]", options.path)[0])).name
     target = folder / safe_name(written.rpartition("@")[2], "download")
-    headers = {name: expand(value).strip() for name, value in options.headers.items()}
+    headers = {name: expand_variables(value).strip() for name, value in options.headers.items()}
     for name, value in headers.items():
         if not ((name + value).isascii() and (name + value).isprintable()):
             raise InputError(f"the header '{name}' may hold only plain Latin characters")
@@ -115,7 +115,7 @@ def download(options: FetchOptions, folder: Path) -> SourceFiles:
 
     bypass_proxy()
     try:
-        url = httpx.URL(expand(options.path, in_url=True))
+        url = httpx.URL(expand_variables(options.path, in_url=True))
         client = httpx.Client(
             timeout=options.timeout_s,
             headers={"Accept-Encoding": "gzip"},

@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from outagebook.store.files import (
-    digest,
     files_under,
+    json_digest,
     read_json,
     remove_tree,
     rename,
@@ -44,7 +44,7 @@ class Cache:
         return _is_intact(self._place(key))
 
     def _place(self, key: object) -> Path:
-        return self.folder / digest(key)[:32]
+        return self.folder / json_digest(key)[:32]
 
     def get(self, key: object, make: Callable[[Path], object]) -> Path:
         """The result's folder. Unless it is there and whole, `make` fills an empty one.

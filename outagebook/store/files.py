@@ -19,7 +19,7 @@ ON_WINDOWS = sys.platform == "win32"
 READ_ONLY = stat.S_IRUSR | stat.S_IRGRP | stat.S_IROTH
 _WAITS_S = (0.1, 0.2, 0.5, 1, 2, 4)
 _WINDOWS_PATH_CHARACTERS = 259
-LONG_PATH_MEND = (
+LONG_PATH_HINT = (
     "Windows takes no path this long. Move the workspace nearer the top of its drive, or have "
     "long paths switched on (LongPathsEnabled)."
 )
@@ -33,7 +33,7 @@ def read_json(path: Path) -> Any:
     return json.loads(path.read_bytes())
 
 
-def sync(path: Path) -> None:
+def fsync(path: Path) -> None:
     """Flush a file to the disk."""
     with path.open("rb+" if ON_WINDOWS else "rb") as file:  # it may be read-only
         os.fsync(file.fileno())
@@ -64,14 +64,14 @@ def is_too_long(path: Path | str, more_characters: int = 0) -> bool:
     return ON_WINDOWS and is_long and not _has_long_paths()
 
 
-def system_fault(error: OSError) -> str:
+def describe_os_error(error: OSError) -> str:
     """Return a message for an `OSError`, with a hint on how to fix it."""
     hints = {
         errno.ENOSPC: "Free some disk space and run again; nothing half-written was published.",
         errno.EACCES: "Close the file if another program has it open, and check its permissions.",
     }
     if error.filename and is_too_long(error.filename):
-        return f"{error.filename}: {LONG_PATH_MEND}"
+        return f"{error.filename}: {LONG_PATH_HINT}"
     prefix = f"{error.filename}: " if error.filename else ""
     return (
         f"{prefix}{error.strerror or error}. "
@@ -80,7 +80,7 @@ def system_fault(error: OSError) -> str:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
+def atomic_write(path: Path) -> Iterator[Path]:
     """Yield a temporary path, and move it to `path` if the block does not raise."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{path.name}.partial")
@@ -104,11 +104,11 @@ def may_link(root: Path) -> bool:
     return info.st_uid == os.geteuid() and not info.st_mode & stat.S_IWGRP
 
 
-def link(origin: Path, target: Path) -> bool:
+def hard_link(origin: Path, target: Path) -> bool:
     """Make `target` a read-only hard link to `origin`; return False if that fails."""
     try:
         if not (target.exists() and target.samefile(origin)):
-            with replacing(target) as partial:
+            with atomic_write(target) as partial:
                 partial.hardlink_to(origin)
         if stat.S_IMODE(target.stat().st_mode) != READ_ONLY:  # or it would look changed
             target.chmod(READ_ONLY)
@@ -120,7 +120,7 @@ def link(origin: Path, target: Path) -> bool:
 def write_text(path: Path, text: str) -> None:
     """Write UTF-8 atomically, with the same bytes on every system. An unchanged file is kept."""
     if not path.is_file() or path.read_bytes() != text.encode():
-        with replacing(path) as partial:
+        with atomic_write(path) as partial:
             partial.write_bytes(text.encode())
 
 
@@ -144,7 +144,7 @@ def remove_tree(folder: Path) -> None:
 
 
 @contextmanager
-def scratch(folder: Path) -> Iterator[Path]:
+def temporary_folder(folder: Path) -> Iterator[Path]:
     """Yield `folder` empty, and delete it afterwards."""
     remove_tree(folder)
     folder.mkdir(parents=True)
@@ -159,26 +159,28 @@ def sha256(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def digest(content: Any) -> str:
+def json_digest(content: Any) -> str:
     """Return the SHA-256 of a JSON value, whatever the order of its keys."""
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
-def sealed(content: Mapping[str, Any]) -> str:
+def json_with_checksum(content: Mapping[str, Any]) -> str:
     """Return JSON text of `content` with a `checksum` key added."""
-    return json_text({**content, "checksum": digest(content)})
+    return json_text({**content, "checksum": json_digest(content)})
 
 
-def unsealed(path: Path) -> dict[str, Any] | None:
+def read_checked_json(path: Path) -> dict[str, Any] | None:
     """Read a JSON file that has a checksum; None if it is missing or any byte was changed."""
     with suppress(OSError, ValueError, AttributeError):
         content = json.loads(text := path.read_bytes().decode())
-        if text == sealed({key: value for key, value in content.items() if key != "checksum"}):
+        if text == json_with_checksum(
+            {key: value for key, value in content.items() if key != "checksum"}
+        ):
             return content
     return None
 
 
-class Hashes:
+class HashCache:
     """SHA-256 hashes of files, cached between runs in a JSON file."""
 
     def __init__(self, cache_path: Path) -> None:
@@ -188,12 +190,12 @@ class Hashes:
         with suppress(OSError, ValueError):
             self._loaded = read_json(cache_path)
 
-    def of_ours(self, path: Path) -> str:
+    def of_output(self, path: Path) -> str:
         """Hash a file that only outagebook writes, trusting its size and modification time."""
         info = path.stat()
         return self._cached(path, f"{path} {info.st_ino} {info.st_size} {info.st_mtime_ns}")
 
-    def of_theirs(self, path: Path) -> str:
+    def of_input(self, path: Path) -> str:
         """Hash a user's file, trusting the cache only if its change time (ctime) is the same.
 
         An edit can keep the size and the modification time. Windows has no change time, so there

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from outagebook.reading.cells.text import categorical
-from outagebook.reading.columns import by_column, is_labels
+from outagebook.reading.dataframes import by_column, is_categorical
 
 ROW_GROUP_ROWS = 250_000
 # A spreadsheet would run such a cell as a formula; a leading apostrophe makes it text.
@@ -50,7 +50,7 @@ def write_parquet(frame: pd.DataFrame, path: Path) -> None:
 
 def _as_array(column: pd.Series) -> pa.Array:
     """Labels become a dictionary of those in use."""
-    if not is_labels(column):
+    if not is_categorical(column):
         return pa.array(column)
     codes, names = column.array.codes, pa.array(column.cat.categories, pa.large_string())
     # Every status stays a category, as people who group by it expect.

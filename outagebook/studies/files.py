@@ -9,7 +9,7 @@ import yaml
 from pydantic import BaseModel, field_validator
 
 from outagebook.errors import InputError
-from outagebook.strict import Loader, Model, StrictModel, load_model, read_yaml
+from outagebook.yaml_models import Loader, Model, StrictModel, load_model, read_yaml
 
 _TAG = "tag:yaml.org,2002:"
 

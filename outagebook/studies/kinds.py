@@ -4,8 +4,8 @@ from importlib import import_module
 from pathlib import Path
 
 from outagebook.errors import InputError, did_you_mean
-from outagebook.strict import read_yaml
 from outagebook.studies.outcome import Outcome, StudyContext
+from outagebook.yaml_models import read_yaml
 
 MODULES = {
     "scheme": "outagebook.studies.scheme.study",

@@ -16,8 +16,7 @@ import pandas as pd
 
 from outagebook.analysis.groups import ALL
 from outagebook.archive.status import SUSTAINED
-from outagebook.reading.columns import text_table
-from outagebook.reading.places import place_texts
+from outagebook.reading.dataframes import place_texts, text_table
 from outagebook.report.change_types import AnnualChange, Contribution, ValueChange
 from outagebook.store.tables import as_rows, plain_value
 from outagebook.versions.published import PublishedVersion

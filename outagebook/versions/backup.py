@@ -18,17 +18,17 @@ from pathlib import Path, PureWindowsPath
 from typing import IO, Any
 
 from outagebook.errors import InputError, OutagebookError, VerificationError, nearest
+from outagebook.sources.globbing import LocalTree, walk
 from outagebook.sources.local import find_local, local_path
 from outagebook.sources.options import FetchOptions, is_url
-from outagebook.sources.walking import LocalTree, walk
 from outagebook.store.files import (
     READ_ONLY,
-    digest,
+    json_digest,
+    json_with_checksum,
+    read_checked_json,
     read_json,
     rename,
-    scratch,
-    sealed,
-    unsealed,
+    temporary_folder,
     write_json,
 )
 from outagebook.threads import on_threads
@@ -105,7 +105,7 @@ class Backup:
 
     @property
     def id(self) -> str:
-        return digest(self.files)[:16]
+        return json_digest(self.files)[:16]
 
 
 def _md5_of(stream: IO[bytes]) -> str:
@@ -191,7 +191,7 @@ class Remote:
         """None if both of its listings are damaged."""
         path = self._scratch / "text"
         self._get(self._at(_COPIES, f"{name}.json"), path)
-        copy = unsealed(path)
+        copy = read_checked_json(path)
         if self._get(self._at(_POINTERS, f"{name}.dvc"), path):
             listing = re.search(r"md5: (\w{32}\.dir)", path.read_text("utf-8", "replace"))
             if listing and self.fetch(listing[1], path):
@@ -210,7 +210,9 @@ class Remote:
             f"outs:\n- md5: {name}\n  nfiles: {len(entries)}\n  hash: md5\n  path: workspace\n"
         )
         self._put_text(listing, self._object(name))
-        self._put_text(sealed({"files": backup.files}), self._at(_COPIES, f"{backup.name}.json"))
+        self._put_text(
+            json_with_checksum({"files": backup.files}), self._at(_COPIES, f"{backup.name}.json")
+        )
         self._put_text(pointer, self._at(_POINTERS, f"{backup.name}.dvc"))
 
     def try_writing(self) -> None:
@@ -327,7 +329,7 @@ def _last_backup(workspace: Workspace, remote: Remote, ours: Backup) -> Backup |
 
 def back_up(workspace: Workspace, given: str | None) -> BackedUp:
     """Send what the remote lacks or has damaged, having read back all that it holds."""
-    with workspace.locked(), scratch(workspace.private / "backup") as folder:
+    with workspace.locked(), temporary_folder(workspace.private / "backup") as folder:
         ensure_dvc(workspace)
         if not (names := [version.name for version in versions.list_versions(workspace)]):
             raise InputError("There is no version to back up. Publish one with `outagebook run`.")

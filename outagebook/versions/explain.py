@@ -14,7 +14,7 @@ from outagebook.analysis.groups import group_condition
 from outagebook.archive.set_aside import LAYOUT
 from outagebook.archive.status import MOMENTARY, PLANNED, counted
 from outagebook.errors import InputError, did_you_mean
-from outagebook.reading.columns import stack, text_table
+from outagebook.reading.dataframes import concat_frames, text_table
 from outagebook.store.database import Database, sql_names
 from outagebook.versions.published import PublishedVersion
 from outagebook.versions.queries import as_text, limit_to, open_tables
@@ -223,7 +223,7 @@ def explain_rate(version: PublishedVersion, group: str, year: int) -> Explanatio
     formula, exposure = rate_basis(version, group, year)
     records = select_outages(version, Selection(group, year), _READ)
     set_aside = set_aside_rows(version, group, months_of_year(version, year))
-    left_out = stack([_not_failures(version, records), set_aside])
+    left_out = concat_frames([_not_failures(version, records), set_aside])
     records = _listed(version, records[counted(records)])
     title = f"{version.name}: the failure rate of {group} in {year}"
     return Explanation(title, formula, exposure, records, left_out, _parts(version, records))
@@ -249,6 +249,6 @@ def explain_fit(version: PublishedVersion, group: str) -> Explanation:
         formula + ([row["note"]] if row["note"] else []),
         pd.DataFrame(),
         _listed(version, failures[fitted]),
-        stack([*left_out, set_aside_rows(version, group, None)]),
+        concat_frames([*left_out, set_aside_rows(version, group, None)]),
         _parts(version, failures[fitted]),
     )

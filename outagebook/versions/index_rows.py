@@ -18,12 +18,12 @@ from outagebook.indices.rules import AppliedRule, rule_text
 from outagebook.indices.served import counts_of_setting
 from outagebook.indices.spans import Kind, Span
 from outagebook.reading.cells.text import fold
-from outagebook.reading.columns import stack, text_table
+from outagebook.reading.dataframes import concat_frames, text_table
 from outagebook.store.tables import parquet_columns
 from outagebook.versions.explain import Explanation, corrections_of, set_aside_rows
 from outagebook.versions.published import PublishedVersion
 from outagebook.wording import month_spans, some
-from outagebook.workspace.settings import Listed, Settings
+from outagebook.workspace.settings import Settings, TableSource
 
 SHOWN = ["source", "file", "sheet", "row", "id", "asset", "start_local", "minutes", "customers"]
 SHOWN += ["customer_minutes", "cause"]
@@ -61,7 +61,7 @@ def interruptions_of(edition: PublishedVersion) -> Interruptions:
             f"{edition.name} has no customer indices: they need a column of customers and the "
             "setting `customers_served`."
         )
-    is_file = isinstance(served, Listed)
+    is_file = isinstance(served, TableSource)
     counts = edition.table("customers_served") if is_file else counts_of_setting(served)  # type: ignore[arg-type]
     return open_interruptions(folder, edition.coverage, counts, settings.indices)
 
@@ -164,6 +164,6 @@ def explain_indices(
         _formula(found, span, served),
         pd.DataFrame({"month": [*map(month_text, numbers)], "customers_served": served}),
         records.assign(correction=corrections_of(edition, records)),
-        stack([left_out, set_aside_rows(edition, ALL, numbers.tolist())]),
+        concat_frames([left_out, set_aside_rows(edition, ALL, numbers.tolist())]),
         pd.DataFrame(),
     )

@@ -13,9 +13,9 @@ from outagebook.errors import VerificationError
 from outagebook.findings import Finding
 from outagebook.report.change_types import Changes
 from outagebook.store.files import (
-    Hashes,
-    digest,
+    HashCache,
     files_under,
+    json_digest,
     read_json,
     write_json,
     write_text,
@@ -167,10 +167,10 @@ def publish_if_changed(
     (workspace.root / ROWS_TO_MEND).unlink(missing_ok=True)  # of a gate that has since been passed
     (workspace.private / STOPPED_ON_LOSSES).unlink(missing_ok=True)
     content = {"settings": as_written(settings), "inputs": read_snapshot(workspace).as_json()}
-    hashes = Hashes(workspace.private / "output-hashes.json")
-    built = {name: hashes.of_ours(path) for name, path in built_files(workspace).items()}
+    hashes = HashCache(workspace.private / "output-hashes.json")
+    built = {name: hashes.of_output(path) for name, path in built_files(workspace).items()}
     hashes.save()
-    content_id, is_yearly = digest([content, built]), origin["trigger"] == "yearly"
+    content_id, is_yearly = json_digest([content, built]), origin["trigger"] == "yearly"
     # Also if nothing is published, as it repairs a damaged copy.
     versions.store_inputs(workspace, read_snapshot(workspace))
     if version := _version_with_content(workspace, content_id, is_yearly):

@@ -10,7 +10,7 @@ import pandas as pd
 from outagebook.analysis.groups import ALL, group_condition
 from outagebook.archive.record_columns import as_counted
 from outagebook.archive.status import MOMENTARY, PLANNED, SUSTAINED
-from outagebook.onboarding.source_rows import RowPlace
+from outagebook.onboarding.source_rows import RowLocation
 from outagebook.versions.published import PublishedVersion
 from outagebook.versions.queries import as_text, limit_to, open_tables, read_rows
 
@@ -126,7 +126,7 @@ def outage_at(
     return as_counted(incident).iloc[0], as_counted(records)
 
 
-def position_of_row(version: PublishedVersion, place: RowPlace) -> int | None:
+def position_of_row(version: PublishedVersion, place: RowLocation) -> int | None:
     """The position of the incident that a source row belongs to, if it belongs to any."""
     given = {column: str(value) for column, value in asdict(place).items() if value}
     where = " AND ".join(["true", *(f"{as_text(column)} = ${column}" for column in given)])

@@ -12,7 +12,7 @@ from starlette.exceptions import HTTPException
 
 from outagebook.api import Workspace
 from outagebook.errors import OutagebookError
-from outagebook.store.files import system_fault
+from outagebook.store.files import describe_os_error
 from outagebook.web.guard import guard
 from outagebook.web.listening import bare_app, listening
 from outagebook.web.pages import (
@@ -39,7 +39,7 @@ def _problem_page(request: Request, error: Exception) -> Response:
         case OutagebookError():
             status, problem = 500 if isinstance(error.__cause__, OSError) else 422, str(error)
         case OSError():
-            status, problem = 500, system_fault(error)
+            status, problem = 500, describe_os_error(error)
         case HTTPException(status_code=404):
             status, problem = 404, "There is no such page."
         case HTTPException():

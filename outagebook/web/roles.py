@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 
 from outagebook.errors import InputError
-from outagebook.inference.roles import Roles, field_of
+from outagebook.inference.column_roles import Roles
 from outagebook.onboarding.file_preview import Excerpt
 from outagebook.onboarding.input_files import Use
-from outagebook.reading.headers import part_of_moment
+from outagebook.reading.headers import date_or_time, field_of
 from outagebook.wording import some
 
 NO_ROLE = "-"
@@ -99,5 +99,5 @@ def changed_roles(table: Excerpt, chosen: Sequence[str], use: Use) -> Roles:
                 "Set the others to “Not used”."
             )
         if key in {"start", "end"} and columns != table.roles.get(key):
-            columns.sort(key=lambda header: part_of_moment(header) == "time")
+            columns.sort(key=lambda header: date_or_time(header) == "time")
     return roles

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from outagebook.api import Version
 from outagebook.errors import GateError, OutagebookError
-from outagebook.store.files import system_fault
+from outagebook.store.files import describe_os_error
 from outagebook.workspace.stage_graph import declared_stages
 
 log = logging.getLogger(__name__)
@@ -62,7 +62,7 @@ class Run(logging.Handler):
         except OutagebookError as error:
             self.problem, self.failed_gate = str(error), isinstance(error, GateError)
         except OSError as error:
-            self.problem = system_fault(error)
+            self.problem = describe_os_error(error)
         except Exception as error:
             log.exception("the run failed")
             self.problem = f"A fault in outagebook itself: {error!r}. The terminal has the details."

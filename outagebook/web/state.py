@@ -19,7 +19,7 @@ from outagebook.errors import InputError, OutagebookError
 from outagebook.onboarding.edit_params import PARAMS
 from outagebook.onboarding.input_files import input_files
 from outagebook.onboarding.questions import Review
-from outagebook.store.files import digest, files_under
+from outagebook.store.files import files_under, json_digest
 from outagebook.tasks.preload import preload_everything
 from outagebook.versions.published import PublishedVersion
 from outagebook.web.runs import Run
@@ -43,7 +43,7 @@ def _wait_for_preload() -> None:
 
 def _stamp(paths: Iterable[Path]) -> str:
     found = [(str(path), path.stat()) for path in paths if path.is_file()]
-    return digest([(name, s.st_size, s.st_mtime_ns, s.st_ctime_ns) for name, s in found])
+    return json_digest([(name, s.st_size, s.st_mtime_ns, s.st_ctime_ns) for name, s in found])
 
 
 @lru_cache(maxsize=16)

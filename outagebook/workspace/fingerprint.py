@@ -7,7 +7,7 @@ from importlib import metadata, util
 from pathlib import Path
 
 from outagebook import __version__
-from outagebook.store.files import digest
+from outagebook.store.files import json_digest
 
 LIBRARIES = (
     "duckdb",
@@ -87,4 +87,4 @@ def reached(module: str) -> dict[str, str]:
 
 @cache
 def code_fingerprint(module: str) -> str:
-    return digest([__version__, library_version("tzdata"), reached(module)])[:16]
+    return json_digest([__version__, library_version("tzdata"), reached(module)])[:16]

@@ -69,8 +69,8 @@ class Workspace:
         return Cache(folder)
 
     def settings(self) -> "Settings":
-        from outagebook.strict import load_model
         from outagebook.workspace.settings import Settings
+        from outagebook.yaml_models import load_model
 
         return load_model(self.root / "params.yaml", Settings)
 

@@ -6,7 +6,7 @@ from enum import StrEnum
 from pathlib import Path
 
 from outagebook.errors import VerificationError
-from outagebook.store.files import digest, sealed, unsealed, write_text
+from outagebook.store.files import json_digest, json_with_checksum, read_checked_json, write_text
 
 MARKS = "marks.json"
 
@@ -33,7 +33,7 @@ class Mark:
 
     @property
     def id(self) -> str:
-        return digest(asdict(self))[:16]
+        return json_digest(asdict(self))[:16]
 
     @property
     def sentence(self) -> str:
@@ -57,13 +57,13 @@ def read_marks(reports: Path) -> list[Mark]:
     """All marks, oldest first."""
     if not (path := reports / MARKS).exists():
         return []
-    if (content := unsealed(path)) is None:
+    if (content := read_checked_json(path)) is None:
         raise VerificationError(f"reports/{MARKS} was changed. Restore it from a backup.")
     return [Mark(**mark) for mark in content["marks"]]
 
 
 def write_marks(reports: Path, marks: Sequence[Mark]) -> None:
-    write_text(reports / MARKS, sealed({"marks": [asdict(mark) for mark in marks]}))
+    write_text(reports / MARKS, json_with_checksum({"marks": [asdict(mark) for mark in marks]}))
 
 
 def withdrawn_names(reports: Path) -> set[str]:

@@ -8,7 +8,7 @@ from cronsim import CronSim, CronSimError
 from pydantic import AfterValidator, Field
 
 from outagebook.reading.options import Texts, TimeZone
-from outagebook.strict import StrictModel
+from outagebook.yaml_models import StrictModel
 
 
 def _cron(text: str) -> str:

@@ -20,7 +20,7 @@ from typing import Any
 import yaml
 
 from outagebook.errors import InputError
-from outagebook.store.files import files_under, is_too_long, link, may_link
+from outagebook.store.files import files_under, hard_link, is_too_long, may_link
 from outagebook.workspace.create import ensure_dvc
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.stage_graph import STAGES_FILE
@@ -208,7 +208,7 @@ def _commit(stage: Any) -> None:
             least_bytes = 0 if _is_raw(output) else _LARGE_BYTES
             for path, cached, _ in _with_cached(output, output.obj):
                 if path.is_file() and path.stat().st_size >= least_bytes:
-                    link(path, cached)
+                    hard_link(path, cached)
     # DVC may not check them out again: only the outputs' own bytes have just been verified.
     stage.commit(relink=False)
 

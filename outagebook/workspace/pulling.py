@@ -10,16 +10,16 @@ from outagebook.errors import InputError
 from outagebook.filenames import EARLIER, HIDDEN_FILE, LOCK_FILE, reason_to_skip
 from outagebook.reading.limits import check_file_size
 from outagebook.sources.fetch import fetch
-from outagebook.sources.found import SourceFiles
 from outagebook.sources.local import find_local, local_path
 from outagebook.sources.options import FetchOptions, is_url
-from outagebook.store.files import Hashes, scratch
+from outagebook.sources.source_files import SourceFiles
+from outagebook.store.files import HashCache, temporary_folder
 from outagebook.studies.feeders.table_schemas import TABLE_SCHEMAS
 from outagebook.studies.files import read_study
 from outagebook.studies.tables import table_files
 from outagebook.threads import on_threads
 from outagebook.workspace.folders import ROWS_TO_MEND, Workspace
-from outagebook.workspace.settings import CORRECTIONS_PATH, Listed, Settings, Source
+from outagebook.workspace.settings import CORRECTIONS_PATH, Settings, Source, TableSource
 from outagebook.workspace.snapshot import DRIVERS, SERVED, RawFile, Snapshot, write_snapshot
 from outagebook.workspace.versions import latest_standing, require_sound, stored_path
 
@@ -149,7 +149,7 @@ def _tables(settings: Settings, root: Path) -> Iterator[tuple[str, str, FetchOpt
         yield "published", str(number), series
     if settings.model.inputs:
         yield "published", DRIVERS, settings.model.inputs
-    if isinstance(settings.customers_served, Listed):
+    if isinstance(settings.customers_served, TableSource):
         yield "published", SERVED, settings.customers_served
     if settings.corrections.path != CORRECTIONS_PATH or (root / CORRECTIONS_PATH).exists():
         yield "corrections", "files", settings.corrections
@@ -178,9 +178,9 @@ def find_inputs(
 
 def pull_inputs(workspace: Workspace, settings: Settings) -> None:
     """Fetch all the inputs, and make data/raw hold exactly those files."""
-    hashes = Hashes(workspace.private / "input-hashes.json")
+    hashes = HashCache(workspace.private / "input-hashes.json")
     # Everything is fetched before anything is replaced.
-    with scratch(workspace.private / "downloads") as downloads:
+    with temporary_folder(workspace.private / "downloads") as downloads:
 
         def get(options: FetchOptions, others: Collection[Path]) -> SourceFiles:
             if isinstance(options, Source) and is_url(options.path):
@@ -200,7 +200,7 @@ def pull_inputs(workspace: Workspace, settings: Settings) -> None:
             for name, size in sizes.items():
                 check_file_size(size, name)
             for name, sha256 in zip(
-                sizes, on_threads(hashes.of_theirs, found.files.values()), strict=True
+                sizes, on_threads(hashes.of_input, found.files.values()), strict=True
             ):
                 origins[RawFile(part, owner, name, sha256, sizes[name])] = found.files[name]
         for source in settings.sources:

@@ -13,11 +13,10 @@ from zoneinfo import ZoneInfo
 
 from outagebook.archive.options import DERIVED, FIELDS, ReadOptions, misspelt_field
 from outagebook.reading.options import FileOptions
-from outagebook.store.files import digest, read_json, write_json
-from outagebook.workspace.analysis_settings import WORKED_OUT_TERMS
+from outagebook.store.files import json_digest, read_json, write_json
 from outagebook.workspace.fingerprint import LIBRARIES, code_fingerprint, library_version
 from outagebook.workspace.folders import Workspace
-from outagebook.workspace.settings import OPERATIONAL, Listed, Settings
+from outagebook.workspace.settings import COMPUTED_TERMS, OPERATIONAL, Settings, TableSource
 from outagebook.workspace.stage_graph import declared_stages
 
 RECORDED = tuple(name for name in Settings.model_fields if name not in OPERATIONAL)
@@ -44,7 +43,7 @@ def as_written(settings: Settings, names: tuple[str, ...] = RECORDED) -> dict[st
 def _with_factor_columns(settings: Settings) -> Settings:
     """A factor, or a column of the indices, named like a header needs no line under `columns`."""
     named = [settings.group_by, *settings.factors, *(rule.column for rule in settings.expectations)]
-    named += [term for term in settings.regress if term not in WORKED_OUT_TERMS]
+    named += [term for term in settings.regress if term not in COMPUTED_TERMS]
     factors = sorted(
         {n for n in named if n and not misspelt_field(n)} - {*FIELDS.values(), *DERIVED}
     )
@@ -73,7 +72,7 @@ def _as_watched(value: Any) -> Any:
     """A setting as one short value. DVC copies it into dvc.lock, which is slow to parse."""
     text = json.dumps(value, ensure_ascii=False, sort_keys=True)
     if len(text) > _LONGEST_WATCHED:
-        return f"sha256 {digest(value)[:16]}"
+        return f"sha256 {json_digest(value)[:16]}"
     return text if isinstance(value, dict | list) else value
 
 
@@ -87,7 +86,7 @@ def write_resolved(workspace: Workspace, settings: Settings) -> None:
             written = as_written(settings, names)
         if stage == "pull":  # of the model it fetches the inputs, and the rest must not rerun it
             written["model"] = {"inputs": written["model"]["inputs"]}
-            if not isinstance(settings.customers_served, Listed):
+            if not isinstance(settings.customers_served, TableSource):
                 written["customers_served"] = None
         values[stage] = written
         watched[stage] = {key: _as_watched(value) for key, value in written.items()}

@@ -1,7 +1,7 @@
 """The pydantic model of params.yaml. docs/settings.md is generated from its descriptions."""
 
 import re
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import (
     AfterValidator,
@@ -21,9 +21,48 @@ from outagebook.checks.rules import Rule
 from outagebook.indices.options import IndexSettings, Positive
 from outagebook.reading.options import FileOptions, Texts
 from outagebook.sources.options import FetchOptions, Location
-from outagebook.strict import StrictModel
-from outagebook.workspace.analysis_settings import ModelSettings, _expand_path
 from outagebook.workspace.operation import Dask, Notify, Schedule, Serve
+from outagebook.yaml_models import StrictModel
+
+# Terms of `regress` that are computed, and need no column of categories.
+COMPUTED_TERMS = ("age_years", "length_km", "year")
+
+
+def _number_or(word: str, lowest: int, highest: int) -> BeforeValidator:
+    def check(value: object) -> object:
+        if value != word and not (type(value) is int and lowest <= value <= highest):
+            raise ValueError(f"should be `{word}` or a whole number from {lowest} to {highest}.")
+        return value
+
+    return BeforeValidator(check)
+
+
+class DriverSource(FileOptions, FetchOptions):
+    """Yearly drivers: `year`, and a column of numbers for each, or those named under `columns`."""
+
+
+def _expand_path(value: object) -> object:
+    """Accept a bare path as short for `{path: ...}`."""
+    return {"path": value} if isinstance(value, str) else value
+
+
+class ModelSettings(StrictModel):
+    """The rolling model A_k and the forecast."""
+
+    order: Annotated[int | Literal["auto"], _number_or("auto", 1, 12)] = Field(
+        3, description="Years in the state, or `auto` to choose from the data."
+    )
+    window: Annotated[int | Literal["expanding"], _number_or("expanding", 3, 200)] = Field(
+        "expanding", description="`expanding`, or the number of years in a sliding window."
+    )
+    first_year: Year | None = Field(None, description="Earlier years stay out of the model.")
+    horizon_years: int = Field(3, ge=1, le=5, description="How many years to forecast.")
+    inputs: Annotated[DriverSource | None, BeforeValidator(_expand_path)] = Field(
+        None,
+        description="Drivers such as days of storm or spending on maintenance. Each acts on the "
+        "rate of its own year, and rows for years ahead steer the forecast.",
+    )
+
 
 CORRECTIONS_PATH = "data/corrections.csv"
 
@@ -54,7 +93,7 @@ class Source(ReadOptions, FetchOptions, _Named):
     )
 
 
-class Listed(FileOptions, FetchOptions):
+class TableSource(FileOptions, FetchOptions):
     """A small table, in any form that an archive may have."""
 
 
@@ -62,7 +101,7 @@ def _served_variant(value: object) -> str:
     """Return which form the `customers_served` setting has."""
     if isinstance(value, dict):
         return "by year" if all(str(key).isdecimal() for key in value) else "file"
-    return "file" if isinstance(value, Listed) else "number"
+    return "file" if isinstance(value, TableSource) else "number"
 
 
 def _path_unless_number(value: object) -> object:
@@ -72,13 +111,13 @@ def _path_unless_number(value: object) -> object:
 Served = Annotated[
     Annotated[Positive, Tag("number")]
     | Annotated[dict[Year, Positive], Tag("by year")]
-    | Annotated[Listed, Tag("file")],
+    | Annotated[TableSource, Tag("file")],
     Discriminator(_served_variant),
     BeforeValidator(_path_unless_number),
 ]
 
 
-class Register(Listed):
+class Register(TableSource):
     """The assets, for exposure. Give `path` or `from_archive`."""
 
     path: Location | None = Field(None, description="The register's file.")  # type: ignore[assignment]
@@ -94,7 +133,7 @@ class Register(Listed):
         return self
 
 
-class Published(Listed):
+class Published(TableSource):
     """Annual rates (columns year and rate) to join before the archive's first year."""
 
     group: str = Field("all", description="The group that it continues, like `voltage_kv=500`.")
@@ -122,8 +161,8 @@ class Settings(StrictModel):
     assets: Annotated[Register | None, BeforeValidator(_expand_path)] = Field(
         None, alias="register", description="The register; without one, rates are per year."
     )
-    corrections: Annotated[Listed, BeforeValidator(_expand_path)] = Field(
-        Listed(path=CORRECTIONS_PATH), description="The corrections file."
+    corrections: Annotated[TableSource, BeforeValidator(_expand_path)] = Field(
+        TableSource(path=CORRECTIONS_PATH), description="The corrections file."
     )
     published: Annotated[tuple[Published, ...], BeforeValidator(_expand_paths)] = Field(
         (), description="Published annual series."

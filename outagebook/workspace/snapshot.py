@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, TypedDict
 
 from outagebook.errors import InputError, VerificationError
-from outagebook.store.files import files_under, read_json, replacing, sha256, write_json
+from outagebook.store.files import atomic_write, files_under, read_json, sha256, write_json
 from outagebook.threads import on_threads
 from outagebook.workspace.folders import Workspace
 
@@ -75,7 +75,7 @@ def write_snapshot(
         target = file.path(workspace)
         # Read each time: disk corruption does not change a file's size or times.
         if not target.is_file() or sha256(target) != file.sha256:
-            with replacing(target) as partial:
+            with atomic_write(target) as partial:
                 shutil.copyfile(origins[file], partial)
             if sha256(target) == file.sha256:
                 return

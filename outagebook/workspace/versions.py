@@ -14,16 +14,16 @@ from typing import Any
 from outagebook.errors import InputError, VerificationError
 from outagebook.store.files import (
     READ_ONLY,
+    atomic_write,
     files_under,
-    link,
+    fsync,
+    hard_link,
+    json_with_checksum,
     may_link,
+    read_checked_json,
     rename,
-    replacing,
-    scratch,
-    sealed,
     sha256,
-    sync,
-    unsealed,
+    temporary_folder,
     write_text,
 )
 from outagebook.threads import on_threads
@@ -56,7 +56,7 @@ class Version:
 
     @cached_property
     def manifest(self) -> dict[str, Any]:
-        if (manifest := unsealed(self.folder / MANIFEST)) is None:
+        if (manifest := read_checked_json(self.folder / MANIFEST)) is None:
             raise VerificationError(f"{self.name}: {MANIFEST} is missing or was changed. {MEND}")
         if manifest["format"] > FORMAT:
             raise InputError(f"{self.name} was published by a later outagebook. Upgrade this one.")
@@ -172,13 +172,13 @@ def store_inputs(workspace: Workspace, snapshot: Snapshot) -> None:
         if target.is_file() and target.samefile(origin):
             return  # the pull has just verified it
         if may_link(workspace.root) and sha256(origin) == file.sha256:
-            sync(origin)
-            if link(origin, target):
+            fsync(origin)
+            if hard_link(origin, target):
                 return
         if not target.is_file() or sha256(target) != file.sha256:
-            with replacing(target) as partial:
+            with atomic_write(target) as partial:
                 shutil.copyfile(origin, partial)
-                sync(partial)
+                fsync(partial)
                 if sha256(partial) != file.sha256:
                     raise VerificationError(f"The copy of {file.name} was damaged. Run again.")
 
@@ -188,7 +188,7 @@ def store_inputs(workspace: Workspace, snapshot: Snapshot) -> None:
 @contextmanager
 def drafting(workspace: Workspace, name: str) -> Iterator[Version]:
     """A version being written, where no reader looks."""
-    with scratch(workspace.reports / ".draft") as folder:
+    with temporary_folder(workspace.reports / ".draft") as folder:
         (folder / name).mkdir()
         yield Version(folder / name)
 
@@ -197,11 +197,14 @@ def publish(workspace: Workspace, draft: Version, manifest: Mapping[str, Any]) -
     """Seal the draft and make it appear, whole, in one step."""
     files = files_under(draft.folder)
     with ThreadPoolExecutor(1) as pool:
-        synced = pool.map(sync, files.values())  # waits for the disk, and not for a core
+        synced = pool.map(fsync, files.values())  # waits for the disk, and not for a core
         outputs = {name: sha256(path) for name, path in files.items()}
         list(synced)
-    write_text(draft.folder / MANIFEST, sealed({"format": FORMAT, **manifest, "outputs": outputs}))
-    sync(draft.folder / MANIFEST)
+    write_text(
+        draft.folder / MANIFEST,
+        json_with_checksum({"format": FORMAT, **manifest, "outputs": outputs}),
+    )
+    fsync(draft.folder / MANIFEST)
     for path in files_under(draft.folder).values():
         path.chmod(READ_ONLY)
     version = Version(rename(draft.folder, workspace.reports / draft.name))

@@ -8,7 +8,7 @@ from pytest import approx
 from outagebook.archive.options import ReadOptions
 from outagebook.errors import InputError
 from outagebook.onboarding.survey import survey_files
-from outagebook.reading.cells.month_cells import months_of_cells
+from outagebook.reading.cells.months import parse_months
 
 OUTAGES = """id,start,duration_min,customers,region,feeder
 1,2024-01-10 08:00,60,100,North,F1
@@ -139,7 +139,7 @@ def test_init_finds_the_file_and_the_column_of_its_groups(tmp_path, served):
     (tmp_path / "log.csv").write_text(OUTAGES.replace("region", "Licence Area"), "utf-8")
     (tmp_path / "customer numbers.csv").write_text(served, "utf-8")
     found = survey_files([str(tmp_path)], ReadOptions())
-    assert found.lists == {"served": "customer numbers.csv"}
+    assert found.small_tables == {"served": "customer numbers.csv"}
     assert (found.served_by, found.doubts) == ("Licence Area", [])
 
 
@@ -168,4 +168,4 @@ def test_two_counts_for_one_date_are_refused(tmp_path):
     ],
 )
 def test_cells_that_name_a_year_or_a_month(cells, years, months):
-    np.testing.assert_equal(months_of_cells(cells), (years, months, [False] * len(cells)))
+    np.testing.assert_equal(parse_months(cells), (years, months, [False] * len(cells)))

@@ -10,8 +10,8 @@ import pyarrow as pa
 import pytest
 
 from outagebook.errors import InputError
-from outagebook.reading.cells.date_rewrites import split_ranges
-from outagebook.reading.cells.dates import UnsettledOrder, scan_dates, settle_order
+from outagebook.reading.cells.date_preprocessing import split_ranges
+from outagebook.reading.cells.dates import DateOrderError, resolve_date_order, scan_dates
 from outagebook.reading.cells.durations import parse_durations
 from outagebook.reading.cells.numbers import AmbiguousNumber, Notation, parse_numbers
 from outagebook.studies.faulttree.openpsa import read_open_psa
@@ -96,8 +96,8 @@ def test_dates(seed):
     rng = random.Random(seed)
     for _ in range(60):
         scan = scan_dates(column(rng, MOMENTS), only=rng.choice(["", "date", "time"]))
-        with suppress(UnsettledOrder):
-            settle_order([scan], None)
+        with suppress(DateOrderError):
+            resolve_date_order([scan], None)
         assert not ((scan.clock_s < 0) | (scan.clock_s > 86_400) | (scan.date_s % 86_400 > 0)).any()
         assert all(len(half) == len(scan.column) for half in split_ranges(scan) or ())
 

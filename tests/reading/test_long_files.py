@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from outagebook.errors import InputError
-from outagebook.reading.containers import delimited
+from outagebook.reading.formats import delimited
 
 ODD_ROWS = [["Outages"], [], ["Total; all", "7"], ["a", "b", "c", "d", 'five "5"'], ["two\nlines"]]
 

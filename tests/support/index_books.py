@@ -22,7 +22,7 @@ from outagebook.indices.rules import AppliedRule
 from outagebook.indices.served import counts_of_setting
 from outagebook.indices.served_sheets import Grouping
 from outagebook.indices.tables.building import index_tables
-from outagebook.reading.columns import empty_table
+from outagebook.reading.dataframes import empty_table
 from outagebook.reading.options import FileOptions
 from outagebook.store.database import Database
 from outagebook.workspace.folders import Workspace

@@ -7,7 +7,7 @@ from workbench import Bench, synthetic_outages
 
 from outagebook.datasets.drivers import read_drivers
 from outagebook.errors import InputError
-from outagebook.workspace.analysis_settings import Inputs
+from outagebook.workspace.settings import DriverSource
 
 STORM_DAYS = np.random.default_rng(0).integers(5, 40, 17)
 
@@ -39,7 +39,7 @@ def test_drivers_and_terms_reach_the_report_and_the_version_reproduces(tmp_path)
 
 def drivers_of(tmp_path, text, **options):
     (path := tmp_path / "drivers.csv").write_text(text, "utf-8")
-    return read_drivers({"drivers.csv": path}, Inputs(path="drivers.csv", **options))
+    return read_drivers({"drivers.csv": path}, DriverSource(path="drivers.csv", **options))
 
 
 def test_only_the_named_columns_are_read_and_an_empty_cell_is_unknown(tmp_path):

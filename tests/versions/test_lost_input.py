@@ -17,7 +17,7 @@ from outagebook.checks.options import Period
 from outagebook.checks.rules import BUILT_IN
 from outagebook.checks.screening import evaluate_plainly
 from outagebook.checks.validation import validate
-from outagebook.reading.columns import empty_table
+from outagebook.reading.dataframes import empty_table
 from outagebook.store.database import Database
 
 OUTAGES = synthetic_outages(range(2016, 2020), per_year=24)

@@ -9,7 +9,7 @@ import pytest
 from workbench import Bench, synthetic_outages
 
 from outagebook.archive import record_table
-from outagebook.store.files import link, may_link
+from outagebook.store.files import hard_link, may_link
 from outagebook.tasks.runner import read_inputs
 from outagebook.workspace import pipeline
 from outagebook.workspace.folders import Workspace
@@ -100,7 +100,7 @@ def test_a_stage_run_by_hand_does_not_write_into_the_cache(bench):
     bench.configure()
     read_inputs(workspace := Workspace(bench.root))
     (cached := bench.root / "cached").write_text("earlier")
-    assert link(cached, workspace.stages / "archive" / "events.parquet")
+    assert hard_link(cached, workspace.stages / "archive" / "events.parquet")
     bench.do("stage", "validate")
     bench.do("stage", "incidents")
     assert cached.read_bytes() == b"earlier"

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from outagebook.reading.cells import numeric_dates
-from outagebook.reading.cells.date_forms import DateFormat, match_shape, month_number
+from outagebook.reading.cells.date_formats import DateFormat, match_shape, month_number
 from outagebook.reading.cells.numeric_dates import DAY_FRACTION, SERIAL, floats
 from outagebook.reading.cells.numeric_dates import DAY_S as DAY_S
 from outagebook.reading.cells.text import STILL_OPEN, UNKNOWN, distinct, fold, fullmatch, raw_bytes
@@ -18,7 +18,7 @@ _DIGITS_TO_NINES = bytes.maketrans(b"012345678", b"9" * 9)
 _CENTURY_PIVOT = 69  # as in POSIX: 68 is 2068 and 69 is 1969
 
 
-class UnsettledOrder(Exception):
+class DateOrderError(Exception):
     """The order of day and month is unknown or conflicting. `cells` are (scan, row) examples."""
 
     def __init__(self, cells: Sequence[tuple["DateScan", int]], conflicting: bool) -> None:
@@ -191,7 +191,7 @@ def _read_epoch_times(scan: DateScan, shape: str, rows: np.ndarray) -> None:
 
 
 def scan_dates(column: pa.Array, date_1904: bool = False, only: str = "") -> DateScan:
-    """Parse a column of dates and times. Dates like 03/04/2023 are left for `settle_order`.
+    """Parse a column of dates and times. Dates like 03/04/2023 are left for `resolve_date_order`.
 
     `only` is "date" or "time" for a column that holds only dates or only times of day.
     """
@@ -237,14 +237,14 @@ def _example(
     return None
 
 
-def settle_order(
+def resolve_date_order(
     scans: Sequence[DateScan], day_first: bool | None, fallback: bool | None = None
 ) -> bool | None:
     """Decide the order of day and month for all `scans`, and fill in dates like 03/04/2023.
 
     `day_first` is the user's setting; `fallback` is the order of the source's other files. Returns
     whether the cells prove that the day comes first, or None if they prove nothing; dates with dots
-    are no proof. Raises `UnsettledOrder` if the order cannot be decided.
+    are no proof. Raises `DateOrderError` if the order cannot be decided.
     """
     proved = None
     for dotted in (False, True):
@@ -255,12 +255,12 @@ def settle_order(
         if dotted:
             order = bool(as_day) or day_first is not False
         elif day_first is None and as_day and as_month:
-            raise UnsettledOrder([as_day, as_month], conflicting=True)
+            raise DateOrderError([as_day, as_month], conflicting=True)
         else:
             proved = evident
             known = [order for order in (day_first, evident, fallback) if order is not None]
             if not known and (cell := _example(groups, lambda a, b: (a != b) & (a + b <= 24))):
-                raise UnsettledOrder([cell], conflicting=False)
+                raise DateOrderError([cell], conflicting=False)
             order = known[0] if known else True
         for scan, group in groups:
             day, month = (group.first, group.second) if order else (group.second, group.first)

@@ -78,7 +78,7 @@ def distinct(column: pa.Array) -> tuple[list[str], np.ndarray]:
     return encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
 
 
-def each_distinct(column: pa.Array, read: Callable[[str], Any], dtype: Any) -> np.ndarray:
+def map_distinct(column: pa.Array, read: Callable[[str], Any], dtype: Any) -> np.ndarray:
     """Apply `read` to every cell, calling it once for each distinct value."""
     values, codes = distinct(column)
     return np.array([read(value) for value in values], dtype)[codes]
@@ -94,7 +94,7 @@ def is_filled(column: pa.Array) -> np.ndarray:
     return np.diff(raw_bytes(column)[1]) > 0
 
 
-def mostly_fits(column: pa.Array, pattern: str) -> bool:
+def mostly_matches(column: pa.Array, pattern: str) -> bool:
     """Return whether most of the non-empty cells among the first 500 match `pattern`."""
     sample = column[:500]
     filled = is_filled(sample).sum()
@@ -107,9 +107,9 @@ def error_cells(column: pa.Array) -> np.ndarray:
     return fullmatch(column, ERROR_VALUE) if marked else np.zeros(len(column), bool)
 
 
-def says(column: pa.Array, words: re.Pattern[str]) -> np.ndarray:
+def matches_folded(column: pa.Array, words: re.Pattern[str]) -> np.ndarray:
     """Return which cells match `words` entirely, ignoring case and spacing."""
-    return each_distinct(column, lambda text: bool(words.fullmatch(fold(text))), bool)
+    return map_distinct(column, lambda text: bool(words.fullmatch(fold(text))), bool)
 
 
 @lru_cache(maxsize=2048)
@@ -168,13 +168,6 @@ def commonest_spellings(counts: Mapping[str, int]) -> dict[str, str]:
     for name in sorted(filter(counts.get, counts), key=lambda name: (-counts[name], name)):
         chosen.setdefault(fold(name), name)
     return {name: chosen.get(fold(name), "") for name in counts}
-
-
-def without_unused(column: pd.Series) -> pd.Categorical:
-    """Drop the categories that no row has."""
-    if len(used := counts_by_label(column)) == len(column.cat.categories):
-        return column.array
-    return relabel(column, lambda name: name if name in used else "")
 
 
 def joined_names(outer: pa.Array, inner: pa.Array) -> pa.Array:

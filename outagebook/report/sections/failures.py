@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from outagebook.reading.columns import text_table
+from outagebook.reading.dataframes import text_table
 from outagebook.report.blocks import Block, Collapsible, Section, year_anchor
 from outagebook.report.data import ReportData
 from outagebook.report.numbers import MISSING, number

@@ -8,8 +8,7 @@ import pandas as pd
 from outagebook import __version__
 from outagebook.archive.set_aside import INVALID
 from outagebook.checks.correctable import rows_at_fault
-from outagebook.reading.columns import text_table
-from outagebook.reading.places import place_texts
+from outagebook.reading.dataframes import place_texts, text_table
 from outagebook.report.blocks import Block, Caution, Section, table_of
 from outagebook.report.data import ReportData
 from outagebook.studies.outcome import Table

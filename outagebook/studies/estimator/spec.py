@@ -5,11 +5,11 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from outagebook.errors import did_you_mean
-from outagebook.strict import StrictModel
 from outagebook.studies.estimator.tolerance import MONTH_S, YEAR_S, share_of_runs
 from outagebook.studies.faulttree.spec import BareProbability, GateSpec
 from outagebook.studies.files import LogSpec, no_effect
 from outagebook.studies.fuzzy import FuzzyAmount, Triangular
+from outagebook.yaml_models import StrictModel
 
 
 class RunEventSpec(BareProbability):

@@ -6,11 +6,11 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from outagebook.strict import StrictModel
 from outagebook.studies.catalogue import HOURS_PER_YEAR
 from outagebook.studies.faulttree.tree import Gate, GateKind
 from outagebook.studies.files import FileSpec
 from outagebook.studies.fuzzy import FuzzyAmount, FuzzyProbability, Triangular
+from outagebook.yaml_models import StrictModel
 
 
 class GateSpec(StrictModel):

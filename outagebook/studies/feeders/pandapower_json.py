@@ -11,7 +11,6 @@ from pathlib import Path
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from outagebook.errors import InputError
-from outagebook.strict import read_text
 from outagebook.studies.feeders.network import (
     DISCONNECTOR,
     JOINT,
@@ -25,6 +24,7 @@ from outagebook.studies.feeders.network import (
     switch_kind,
 )
 from outagebook.wording import some
+from outagebook.yaml_models import read_text
 
 _BRANCHES = {"l": "line", "t": "trafo", "t3": "trafo3w"}
 _ENDS = ("from_bus", "to_bus", "hv_bus", "mv_bus", "lv_bus")

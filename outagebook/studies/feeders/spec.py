@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from outagebook.strict import StrictModel
 from outagebook.studies.fuzzy import FuzzyAmount
+from outagebook.yaml_models import StrictModel
 
 Name = Annotated[str, Field(min_length=1)]
 Amount = Annotated[float, Field(ge=0, le=1e15)]

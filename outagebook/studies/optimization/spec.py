@@ -5,10 +5,10 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from outagebook.errors import did_you_mean
-from outagebook.strict import StrictModel
 from outagebook.studies.optimization.solvers import METHODS
 from outagebook.studies.scheme import references
 from outagebook.studies.scheme.spec import Edit, Name, Names, NotEmpty, Positive, SchemeSpec
+from outagebook.yaml_models import StrictModel
 
 Money = Annotated[float, Field(ge=0, le=1e15)]
 

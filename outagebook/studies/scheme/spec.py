@@ -5,9 +5,9 @@ from typing import Annotated, Literal, Self, TypeVar, get_args
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from outagebook.errors import did_you_mean
-from outagebook.strict import StrictModel
 from outagebook.studies.catalogue import CATALOGUE, HOURS_PER_YEAR
 from outagebook.studies.fuzzy import FuzzyAmount, FuzzyProbability, Triangular
+from outagebook.yaml_models import StrictModel
 
 # The keys that say how a component fails and how it is operated.
 

@@ -6,10 +6,10 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from outagebook.errors import did_you_mean
-from outagebook.strict import StrictModel
 from outagebook.studies.files import LogSpec, no_effect
 from outagebook.studies.telemetry.priors import MAX_LISTED
 from outagebook.studies.telemetry.topology import Switchgear
+from outagebook.yaml_models import StrictModel
 
 ErrorProbability = Annotated[float, Field(ge=1e-12, lt=1)]
 

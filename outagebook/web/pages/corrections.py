@@ -9,7 +9,7 @@ from outagebook.checks.correctable import rows_at_fault
 from outagebook.errors import InputError, OutagebookError
 from outagebook.onboarding.file_roles import find_source
 from outagebook.onboarding.input_files import has_outages
-from outagebook.onboarding.source_rows import RowPlace, source_rows
+from outagebook.onboarding.source_rows import RowLocation, source_rows
 from outagebook.web.rendering import PageNumber, Paging, done, page
 from outagebook.web.state import AppState, State, Text
 
@@ -78,7 +78,7 @@ def _form(
     workspace = app_state.workspace
     version = workspace.version(form.version) if form.version else None
     excerpts = source_rows(
-        workspace, [RowPlace(form.source, form.file, form.row, form.sheet)], version
+        workspace, [RowLocation(form.source, form.file, form.row, form.sheet)], version
     )
     return page(
         request,

@@ -11,22 +11,22 @@ from fastapi import APIRouter, Form, Request, Response, UploadFile
 from outagebook.api import Workspace
 from outagebook.errors import InputError
 from outagebook.filenames import FILE_BYTES
-from outagebook.inference.roles import layout_key
+from outagebook.inference.column_roles import layout_key
 from outagebook.onboarding.add_files import (
     NameTaken,
     OnClash,
-    fit_columns,
+    add_column_spellings,
     incoming_name,
-    is_as_made,
+    is_unconfigured,
 )
 from outagebook.onboarding.corrections import corrections_path
 from outagebook.onboarding.edit_params import Changes, write_params, write_settings
 from outagebook.onboarding.file_preview import FilePreview, preview_file
-from outagebook.onboarding.file_roles import assign_roles, assign_use, files_of, find_source
+from outagebook.onboarding.file_roles import assign_roles, assign_use, find_source, outage_files
 from outagebook.onboarding.input_files import InputFile, Use, has_outages, input_files
-from outagebook.onboarding.reference_tables import assign_small_roles, look_at_small
+from outagebook.onboarding.small_tables import assign_small_table_roles, preview_small_table
 from outagebook.reading.limits import check_file_size
-from outagebook.store.files import scratch
+from outagebook.store.files import temporary_folder
 from outagebook.web.choices import choices_of
 from outagebook.web.guard import UPLOAD_PATH
 from outagebook.web.rendering import PageNumber, Paging, done, page
@@ -60,7 +60,7 @@ def _card(workspace: Workspace, file: InputFile, files: Sequence[InputFile]) -> 
         others = [other for other in files if (other.use, other.owner) == (file.use, file.owner)]
         look = preview_file(file, find_source(workspace, file.owner)[1], others)
     else:
-        look = look_at_small(workspace.settings(), file)
+        look = preview_small_table(workspace.settings(), file)
     is_inside = file.path.is_relative_to(workspace.incoming)
     return Card(
         file, look, file.path.relative_to(workspace.incoming).as_posix() if is_inside else ""
@@ -69,7 +69,7 @@ def _card(workspace: Workspace, file: InputFile, files: Sequence[InputFile]) -> 
 
 def _is_untouched(workspace: Workspace) -> bool:
     has_files = any(file.use in _USES for file in input_files(workspace))
-    return not has_files and is_as_made(workspace) and not workspace.corrections()
+    return not has_files and is_unconfigured(workspace) and not workspace.corrections()
 
 
 def _files_page(
@@ -122,7 +122,10 @@ def add_files(
     on_clash: Annotated[OnClash, Form()] = OnClash.ASK,
 ) -> Response:
     try:
-        with app_state.editing() as workspace, scratch(workspace.private / "uploads") as folder:
+        with (
+            app_state.editing() as workspace,
+            temporary_folder(workspace.private / "uploads") as folder,
+        ):
             paths = []
             for number, upload in enumerate(files):
                 path = folder / str(number) / incoming_name(upload.filename or "")
@@ -154,7 +157,7 @@ def set_use(app_state: State, name: Text, use: Annotated[Use, Form()], seen: Tex
         if use not in _USES or path not in {file.path for file in input_files(workspace)}:
             raise InputError(f"There is no file {name} to take for that.")
         assign_use(workspace, path, use)
-        fit_columns(workspace, path)
+        add_column_spellings(workspace, path)
     return done("/", f"{name} is now taken as: {_USES[use].lower()}.")
 
 
@@ -169,7 +172,7 @@ def set_columns(
 ) -> Response:
     with app_state.editing(seen) as workspace:
         options = find_source(workspace, source)[1]
-        files = files_of(workspace, options)
+        files = outage_files(workspace, options)
         tables = [
             t for f in files if f.name == name for t in preview_file(f, options, files).tables
         ]
@@ -187,9 +190,9 @@ def set_list_columns(
     with app_state.editing(seen) as workspace:
         files = [f for f in input_files(workspace) if f.use in {Use.REGISTER, Use.SERVED}]
         for file in (f for f in files if f.name == name):
-            for table in look_at_small(workspace.settings(), file).tables:
+            for table in preview_small_table(workspace.settings(), file).tables:
                 wanted = changed_roles(table, role, file.use)
-                assign_small_roles(workspace, file, table.roles, wanted)
+                assign_small_table_roles(workspace, file, table.roles, wanted)
                 return done("/", f"Saved the columns of {name}.")
     raise InputError(f"{name} is neither the register nor the customers served.")
 

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from pydantic import BaseModel, BeforeValidator, Field
 
 from outagebook.analysis.groups import ALL
-from outagebook.onboarding.source_rows import RowPlace, source_rows
+from outagebook.onboarding.source_rows import RowLocation, source_rows
 from outagebook.versions.published import PublishedVersion
 from outagebook.versions.selection import (
     Kind,
@@ -96,7 +96,7 @@ def download(app_state: AtDesk, name: str, search: Annotated[Search, Query()]) -
 
 
 @router.get("/outage-of")
-def find_outage(app_state: AtDesk, name: str, place: Annotated[RowPlace, Depends()]) -> Response:
+def find_outage(app_state: AtDesk, name: str, place: Annotated[RowLocation, Depends()]) -> Response:
     """Redirect to the outage that a source row belongs to."""
     published = app_state.edition(name)
     if (position := position_of_row(published, place)) is None:
@@ -111,7 +111,7 @@ def show_outage(request: Request, app_state: AtDesk, name: str, position: int) -
         raise HTTPException(404)
     outage, records = outage_at(published, position, _RECORDS_SHOWN)
     places = [
-        RowPlace(row.source, row.file, row.row, "" if pd.isna(row.sheet) else row.sheet)
+        RowLocation(row.source, row.file, row.row, "" if pd.isna(row.sheet) else row.sheet)
         for row in records.itertuples()
     ]
     corrections = published.table("corrections")
@@ -129,7 +129,7 @@ def show_outage(request: Request, app_state: AtDesk, name: str, position: int) -
 
 @router.get("/row")
 def show_row(
-    request: Request, app_state: AtDesk, name: str, place: Annotated[RowPlace, Depends()]
+    request: Request, app_state: AtDesk, name: str, place: Annotated[RowLocation, Depends()]
 ) -> Response:
     published = app_state.edition(name)
     excerpts = source_rows(app_state.workspace, [place], Version(published.folder), above=2)

@@ -6,8 +6,8 @@ import yaml
 from control_centre import EXAMPLES, run_study
 
 from outagebook.errors import InputError
-from outagebook.strict import read_yaml
 from outagebook.studies.estimator import study as estimator_study
+from outagebook.yaml_models import read_yaml
 
 # As printed, to the digits printed. "measurements" is the product of the paper's own three
 # factors, which it misprints as 5.9854e-9.

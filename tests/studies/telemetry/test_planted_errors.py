@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from control_centre import EXAMPLES, is_possible, random_states, run_study
 
-from outagebook.strict import load_model
 from outagebook.studies.telemetry import study
 from outagebook.studies.telemetry.diagnosis import diagnose
 from outagebook.studies.telemetry.priors import equal_priors
 from outagebook.studies.telemetry.rates import error_rates
 from outagebook.studies.telemetry.spec import TelemetrySpec
 from outagebook.studies.telemetry.topology import consistent_states
+from outagebook.yaml_models import load_model
 
 
 @pytest.fixture(scope="module")

@@ -12,7 +12,7 @@ from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 from outagebook.reading import limits
-from outagebook.reading.containers.xml_helpers import (
+from outagebook.reading.formats.xml_helpers import (
     attribute,
     children,
     descendants,

@@ -8,7 +8,7 @@ from typing import TypeAlias
 from outagebook.errors import InputError
 from outagebook.findings import Finding
 from outagebook.reading import limits
-from outagebook.reading.containers.typed import cell_text
+from outagebook.reading.formats.typed_cells import cell_text
 from outagebook.reading.sheet import Sheet, columns_of
 
 Json: TypeAlias = "dict[str, Json] | list[Json] | str | float | bool | None"
@@ -241,7 +241,7 @@ def _pagination_warnings(document: Json, shown: str) -> list[Finding]:
 def _sheet(records: list[Record], shown: str, name: str, findings: list[Finding]) -> Sheet:
     names = list(dict.fromkeys(key for record in records for key in record))
     if not names:
-        return Sheet(shown, [], "JSON", name, lists_nothing=True)
+        return Sheet(shown, [], "JSON", name, no_records=True)
     limits.check_cells(len(records), len(names), shown)
     rows = [[cell_text(record.get(key)) for key in names] for record in records]
     try:
@@ -264,7 +264,7 @@ def read_json(text: str, shown: str) -> list[Sheet]:
         # ArcGIS describes its `fields` even where it has no features.
         described = all(path.endswith(("fields", "columns", "links")) for path in lists)
         if described and _is_empty_feed(documents[0]):
-            return [Sheet(shown, [], "JSON", lists_nothing=True)]
+            return [Sheet(shown, [], "JSON", no_records=True)]
     if not dated and (objects := _objects(documents)) and (_has_dates(objects) or not lists):
         lists = {"": _expand_groups(objects, 0)}
     if not (lists := dated or lists):

@@ -16,7 +16,7 @@ from outagebook.reading.cells.text import (
     fold,
     fullmatch,
     is_filled,
-    mostly_fits,
+    mostly_matches,
     unaccented,
 )
 from outagebook.reading.date_and_time import DateTimes
@@ -50,8 +50,8 @@ def _sample_values(cells: pa.Array, header: str) -> list[str]:
     return [text for text in distinct(cells[:_SAMPLE_ROWS])[0] if text and text != header]
 
 
-def is_half_column(cells: pa.Array) -> bool:
-    return mostly_fits(cells, _AM_PM)
+def is_am_pm_column(cells: pa.Array) -> bool:
+    return mostly_matches(cells, _AM_PM)
 
 
 def _zone_text(text: str) -> str:
@@ -158,7 +158,7 @@ def apply_am_pm_and_zones(
     body, extras = table.body, TimeExtras()
     taken = table.positions(*TIME_FIELDS)
     free = [(i, body.columns[i], name) for i, name in enumerate(table.names) if i not in taken]
-    am_pm = _assign(table, [col for col, cells, _ in free if is_half_column(cells)], False)
+    am_pm = _assign(table, [col for col, cells, _ in free if is_am_pm_column(cells)], False)
     zoned = _assign(table, [col for col, *column in free if _is_zone_column(*column)], True)
     extras.has_am_pm = bool(am_pm)
     for name, col in am_pm.items():

@@ -10,9 +10,8 @@ from outagebook.errors import InputError
 from outagebook.findings import Value
 from outagebook.inference.columns import rarest_first
 from outagebook.inference.evidence import column_value
-from outagebook.reading.header_words import Vocabulary
-from outagebook.reading.headers import KEY_UNITS, Columns, header_key, match_headers
-from outagebook.reading.headers import field_of as field_of
+from outagebook.reading.header_words import HeaderPatterns
+from outagebook.reading.headers import KEY_UNITS, Columns, field_of, header_key, match_headers
 
 # Headers by their key in `columns`.
 Roles = Mapping[str, Sequence[str]]
@@ -34,7 +33,7 @@ def layout_key(headers: Sequence[str]) -> frozenset[str]:
 
 
 def roles_by_header(
-    headers: Sequence[str], columns: Columns, known: Vocabulary = vocabulary.OUTAGES
+    headers: Sequence[str], columns: Columns, known: HeaderPatterns = vocabulary.OUTAGES
 ) -> dict[str, list[str]]:
     """Return the roles that the settings and the header text give, without looking at cells."""
     matched = match_headers(headers, known, columns)

@@ -9,9 +9,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from outagebook.reading.cells.date_forms import split_range
+from outagebook.reading.cells.date_formats import split_range
 from outagebook.reading.cells.dates import DateScan, by_shape
-from outagebook.reading.cells.text import distinct, mostly_fits
+from outagebook.reading.cells.text import distinct, mostly_matches
 
 _NEGATIVE_OFFSET = r"(\d{4}-\d\d-\d\d) (\d\d:\d\d)-((?:0[1-9]|1[01]):[03]0)"
 _HOUR_ALONE = re.compile(r"\d\d?(?:[:.]\d\d)?")
@@ -30,7 +30,7 @@ def _to_iso(text: str, formats: Sequence[str]) -> str:
     return text
 
 
-def in_iso(column: pa.Array, formats: Sequence[str]) -> pa.Array:
+def apply_date_formats(column: pa.Array, formats: Sequence[str]) -> pa.Array:
     """Rewrite the cells that match one of the `strptime` formats as ISO text."""
     if not formats:
         return column
@@ -43,7 +43,7 @@ def mark_utc_offsets(column: pa.Array, may_be_ranges: bool) -> pa.Array:
 
     Without the T, such a cell is read as a range of times.
     """
-    if not mostly_fits(column, _NEGATIVE_OFFSET):
+    if not mostly_matches(column, _NEGATIVE_OFFSET):
         return column
     found = [re.fullmatch(_NEGATIVE_OFFSET, text) for text in column[:500].to_pylist()]
     hours = [(int(match[2][:2]), int(match[3][:2])) for match in found if match]

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 
-from outagebook.reading.cells.date_forms import month_number
-from outagebook.reading.cells.dates import scan_dates, settle_order
+from outagebook.reading.cells.date_formats import month_number
+from outagebook.reading.cells.dates import resolve_date_order, scan_dates
 
 _YEAR = r"(?:18|19|20|21)\d\d"
 _NOTHING = (np.nan, np.nan)
@@ -62,14 +62,14 @@ def _year_and_month_of_dates(texts: list[str]) -> np.ndarray:
     readings = []
     for day_first in (True, False):
         scan = scan_dates(pa.array(texts, pa.string()))
-        settle_order([scan], None, day_first)
+        resolve_date_order([scan], None, day_first)
         months = scan.date_s.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64)
         both = np.column_stack([months // 12 + 1970, months % 12 + 1]).astype(float)
         readings.append(np.where(np.isnan(scan.date_s)[:, None], np.nan, both))
     return max(readings, key=lambda reading: len(np.unique(reading[:, 1])))
 
 
-def months_of_cells(texts: Sequence[str]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def parse_months(texts: Sequence[str]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return each cell's year and month (NaN if it names none), and which cells are unreadable."""
     values, codes = np.unique(np.array(texts, str), return_inverse=True)
     filled = [text for text in values.tolist() if text]

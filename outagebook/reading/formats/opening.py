@@ -9,14 +9,14 @@ from outagebook.errors import InputError
 from outagebook.filenames import reason_to_skip
 from outagebook.findings import Finding
 from outagebook.reading import limits
-from outagebook.reading.containers.delimited import read_delimited
-from outagebook.reading.containers.encodings import garbled_words, to_utf8
-from outagebook.reading.containers.html import declared_encoding, is_mhtml, mhtml_pages, read_html
-from outagebook.reading.containers.json_files import is_json, read_json
-from outagebook.reading.containers.packed import gunzip, open_zip
-from outagebook.reading.containers.spreadsheet_xml import NAMESPACE, read_spreadsheet_xml
-from outagebook.reading.containers.typed import read_parquet
-from outagebook.reading.containers.workbook import (
+from outagebook.reading.formats.compressed import gunzip, open_zip
+from outagebook.reading.formats.delimited import read_delimited
+from outagebook.reading.formats.encodings import garbled_words, to_utf8
+from outagebook.reading.formats.html import declared_encoding, is_mhtml, mhtml_pages, read_html
+from outagebook.reading.formats.json_files import is_json, read_json
+from outagebook.reading.formats.spreadsheet_xml import NAMESPACE, read_spreadsheet_xml
+from outagebook.reading.formats.typed_cells import read_parquet
+from outagebook.reading.formats.workbook import (
     check_extents,
     is_workbook,
     read_workbook,

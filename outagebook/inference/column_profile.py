@@ -11,18 +11,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from outagebook.findings import Finding
-from outagebook.reading.cells.dates import DateScan, UnsettledOrder, scan_dates, settle_order
+from outagebook.reading.cells.dates import DateOrderError, DateScan, resolve_date_order, scan_dates
 from outagebook.reading.cells.numbers import AmbiguousNumber, Notation, parse_numbers
-from outagebook.reading.cells.text import STILL_OPEN, UNKNOWN, says
+from outagebook.reading.cells.text import STILL_OPEN, UNKNOWN, matches_folded
 
 _MIN_PARSED_SHARE = 0.7
 
 
-class Holds(Enum):
+class ColumnType(Enum):
     NOTHING = auto()
-    MOMENTS = auto()
+    DATETIMES = auto()
     DATES = auto()
-    CLOCKS = auto()
+    TIMES = auto()
     NUMBERS = auto()
     TEXT = auto()
 
@@ -30,14 +30,14 @@ class Holds(Enum):
 def _parse_dates(cells: pa.Array, day_first: bool | None) -> DateScan:
     scan = scan_dates(cells)
     try:
-        settle_order([scan], None, day_first is not False)
-    except UnsettledOrder:  # the reader will say so; either order shows what the column is
-        settle_order([scan], True)
+        resolve_date_order([scan], None, day_first is not False)
+    except DateOrderError:  # the reader will say so; either order shows what the column is
+        resolve_date_order([scan], True)
     return scan
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class ColumnProfile:
     """A sample of a column's cells, with what they parse as.
 
     `tables` has the index of the table that each cell comes from. `names_a_time` is whether the
@@ -53,7 +53,7 @@ class Column:
     @cached_property
     def filled(self) -> np.ndarray:
         """Which cells have a value, as against being empty, "n/a" or "still out"."""
-        return ~(says(self.cells, UNKNOWN) | says(self.cells, STILL_OPEN))
+        return ~(matches_folded(self.cells, UNKNOWN) | matches_folded(self.cells, STILL_OPEN))
 
     @cached_property
     def distinct(self) -> int:
@@ -77,19 +77,19 @@ class Column:
         return bool((~np.isnan(values))[self.filled].mean() >= _MIN_PARSED_SHARE)
 
     @cached_property
-    def holds(self) -> Holds:
+    def type(self) -> ColumnType:
         """The type that most of the filled cells have."""
         if not self.filled.any():
-            return Holds.NOTHING
+            return ColumnType.NOTHING
         is_number = self._mostly(self.numbers)
         # Many an id or a count reads as a spreadsheet's date, or as a time like 1430.
         if is_number and not (self.names_a_time or self._are_epoch_times()):
-            return Holds.NUMBERS
+            return ColumnType.NUMBERS
         if self._mostly(self.times.date_s):
-            return Holds.MOMENTS if (self.times.clock_s > 0).any() else Holds.DATES
+            return ColumnType.DATETIMES if (self.times.clock_s > 0).any() else ColumnType.DATES
         if self._mostly(self.times.clock_s):
-            return Holds.CLOCKS
-        return Holds.NUMBERS if is_number else Holds.TEXT
+            return ColumnType.TIMES
+        return ColumnType.NUMBERS if is_number else ColumnType.TEXT
 
     def _are_epoch_times(self) -> bool:
         """Return whether all values are milliseconds since 1970, from 1995 to 2040."""
@@ -103,8 +103,8 @@ def has_many_words(text: str) -> bool:
 def evident_day_first(columns: Sequence[pa.Array]) -> bool | None:
     """Return whether the day comes first in the columns' dates; None if they do not show it."""
     try:
-        return settle_order([scan_dates(cells) for cells in columns], None, True)
-    except UnsettledOrder:
+        return resolve_date_order([scan_dates(cells) for cells in columns], None, True)
+    except DateOrderError:
         return None
 
 

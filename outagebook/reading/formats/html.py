@@ -10,7 +10,7 @@ from html.parser import HTMLParser
 
 from outagebook.errors import InputError
 from outagebook.reading import limits
-from outagebook.reading.containers.encodings import to_utf8
+from outagebook.reading.formats.encodings import to_utf8
 from outagebook.reading.sheet import CellMarks, Sheet, columns_of
 
 

@@ -17,7 +17,7 @@ from outagebook.threads import on_threads
 Kinds = dict[str, str]
 
 
-def is_labels(column: pd.Series) -> bool:
+def is_categorical(column: pd.Series) -> bool:
     return isinstance(column.dtype, pd.CategoricalDtype)
 
 
@@ -30,13 +30,13 @@ def _union(columns: Sequence[pd.Series | None], sizes: Sequence[int]) -> pd.Cate
     return union_categoricals(arrays, sort_categories=True)
 
 
-def stacked_column(
+def concat_column(
     columns: Sequence[pd.Series | None], sizes: Sequence[int]
 ) -> pd.Series | pd.Categorical:
     """Concatenate one column of several frames. None stands for a frame that lacks it."""
     present = [column for column in columns if column is not None]
     has_text = any(column.dtype == "str" for column in present)
-    if not has_text and any(map(is_labels, present)):
+    if not has_text and any(map(is_categorical, present)):
         return _union(columns, sizes)
     filled = [
         pd.Series(np.nan, range(size)) if column is None else column
@@ -47,18 +47,18 @@ def stacked_column(
     return pd.concat(filled, ignore_index=True)
 
 
-def stack(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
+def concat_frames(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """Concatenate frames whose columns and categories may differ."""
     frames = [frame for frame in frames if len(frame)] or frames[:1]
     if len(frames) == 1:
         return frames[0].reset_index(drop=True)
     sizes, names = [*map(len, frames)], [name for frame in frames for name in frame.columns]
-    return by_column(lambda name: stacked_column([f.get(name) for f in frames], sizes), names)
+    return by_column(lambda name: concat_column([f.get(name) for f in frames], sizes), names)
 
 
 def kinds_of(frame: pd.DataFrame) -> Kinds:
     return {
-        name: "labels" if is_labels(column) else "text" if column.dtype == "str" else "other"
+        name: "labels" if is_categorical(column) else "text" if column.dtype == "str" else "other"
         for name, column in frame.items()
     }
 
@@ -116,3 +116,13 @@ def _empty_table(columns: tuple[str, ...]) -> pd.DataFrame:
 def empty_table(columns: Sequence[str]) -> pd.DataFrame:
     """Return a frame with no rows and the dtypes that `text_table` gives."""
     return _empty_table(tuple(columns)).copy()
+
+
+PLACE = ["source", "file", "sheet", "row"]
+
+
+def place_texts(rows: pd.DataFrame) -> pd.Series:
+    """Return each row's location in the users' files, like `a.xlsx, sheet '2023', row 7`."""
+    location = text_table(rows, PLACE).set_axis(rows.index)
+    sheet = (", sheet '" + location["sheet"] + "'").where(location["sheet"] != "", "")
+    return location["file"] + sheet + ", row " + location["row"].astype("str")

@@ -15,7 +15,7 @@ import pyarrow.csv
 from outagebook.errors import InputError
 from outagebook.filenames import FILE_BYTES
 from outagebook.reading import limits
-from outagebook.reading.layout_cells import is_footer, is_footnote, is_total
+from outagebook.reading.non_data_rows import is_footer, is_footnote, is_total
 from outagebook.reading.sheet import Sheet, columns_of
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}  # first wins a tie

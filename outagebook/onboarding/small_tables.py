@@ -11,15 +11,16 @@ from outagebook.datasets.served import CountTwice, read_counts
 from outagebook.errors import InputError
 from outagebook.findings import Value
 from outagebook.indices.served_sheets import Grouping, served_vocabulary
-from outagebook.inference.roles import Roles, field_of, roles_by_header
+from outagebook.inference.column_roles import Roles, roles_by_header
 from outagebook.onboarding.edit_params import PARAMS, write_settings
 from outagebook.onboarding.file_preview import FilePreview, first_rows
 from outagebook.onboarding.input_files import InputFile, Use
+from outagebook.reading.headers import field_of
 from outagebook.reading.options import FileOptions
-from outagebook.reading.small_tables import OtherTable
-from outagebook.strict import read_yaml
+from outagebook.reading.small_tables import ColumnsNotFound
 from outagebook.workspace.folders import Workspace
-from outagebook.workspace.settings import Listed, Settings
+from outagebook.workspace.settings import Settings, TableSource
+from outagebook.yaml_models import read_yaml
 
 _SETTING_KEYS = {Use.REGISTER: "register", Use.SERVED: "customers_served"}
 
@@ -29,7 +30,7 @@ def _options(settings: Settings, file: InputFile) -> FileOptions:
     if file.use == Use.PUBLISHED:
         return settings.published[int(file.owner) - 1]
     options = {Use.REGISTER: settings.assets, Use.SERVED: settings.customers_served}.get(file.use)
-    return options if isinstance(options, Listed) else FileOptions()
+    return options if isinstance(options, TableSource) else FileOptions()
 
 
 def _skipped_rows(settings: Settings, file: InputFile, options: FileOptions) -> Iterator[str]:
@@ -39,13 +40,13 @@ def _skipped_rows(settings: Settings, file: InputFile, options: FileOptions) -> 
     elif file.use == Use.SERVED:
         # A run may yet find the groups by the records' values, which are not at hand here.
         by = settings.indices.by
-        with suppress(*([OtherTable, CountTwice] if by else [])):
+        with suppress(*([ColumnsNotFound, CountTwice] if by else [])):
             read_counts({file.name: file.path}, options, Grouping(by), settings.first_month)
     elif file.use == Use.PUBLISHED:
         read_published(file.path, file.name, options, "all")
 
 
-def look_at_small(settings: Settings, file: InputFile) -> FilePreview:
+def preview_small_table(settings: Settings, file: InputFile) -> FilePreview:
     """Preview a file that does not hold outages. `problem` is the error that would stop a run."""
     options = _options(settings, file)
     tables = first_rows(file, options)
@@ -62,7 +63,9 @@ def look_at_small(settings: Settings, file: InputFile) -> FilePreview:
         return FilePreview(tables, str(error))
 
 
-def assign_small_roles(workspace: Workspace, file: InputFile, now: Roles, wanted: Roles) -> None:
+def assign_small_table_roles(
+    workspace: Workspace, file: InputFile, now: Roles, wanted: Roles
+) -> None:
     """Write `columns` for the register or the customers served. The caller holds the lock."""
     fields, name = set(map(field_of, wanted)), _SETTING_KEYS[file.use]
     off = [*_options(workspace.settings(), file).columns, *now]

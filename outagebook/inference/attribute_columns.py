@@ -5,13 +5,13 @@ from collections.abc import Callable, Collection, Sequence
 import numpy as np
 
 from outagebook.findings import note
-from outagebook.inference.profile import Column, Guess, Holds, has_many_words
+from outagebook.inference.column_profile import ColumnProfile, ColumnType, Guess, has_many_words
 from outagebook.inference.words import Vocabulary
 
 _HIGHEST_KV = 1200
 
 
-def names_an_outage(header: str, words: Vocabulary) -> bool:
+def is_outage_id_header(header: str, words: Vocabulary) -> bool:
     """Return whether a header is like `Ticket No`, and not like `Feeder ID`."""
     other = ("asset", "station", "cause", "kind", "status", "customers", "region", "storm")
     if words.has(header, *other, "how_many") and not words.is_only(header, "id", "outage"):
@@ -21,56 +21,56 @@ def names_an_outage(header: str, words: Vocabulary) -> bool:
     )
 
 
-def _id_score(column: Column, words: Vocabulary) -> float:
+def _id_score(column: ColumnProfile, words: Vocabulary) -> float:
     short = not any(map(has_many_words, column.cells[:50].to_pylist()))
     varied = column.distinct > column.filled.sum() / 4 and column.filled.mean() > 0.9
-    counts = column.holds == Holds.NUMBERS and not (
+    counts = column.type == ColumnType.NUMBERS and not (
         words.has(column.header, "id") or column.header.lower().endswith("id")
     )
-    if not (names_an_outage(column.header, words) and short and varied) or counts:
+    if not (is_outage_id_header(column.header, words) and short and varied) or counts:
         return 0
     coded = np.mean([any(map(str.isdigit, cell)) for cell in column.cells[:50].to_pylist()]) > 0.8
     return 1 + words.has(column.header, "outage") if coded else 0
 
 
-def _asset_score(column: Column, words: Vocabulary) -> float:
+def _asset_score(column: ColumnProfile, words: Vocabulary) -> float:
     header = column.header
     measures = ("kind", "status", "cause", "customers", "voltage", "how_many", "duration")
-    is_code = column.holds == Holds.NUMBERS and (
+    is_code = column.type == ColumnType.NUMBERS and (
         words.has(header, "id") or words.is_only(header, "asset")
     )
-    if words.has(header, *measures) or not (column.holds == Holds.TEXT or is_code):
+    if words.has(header, *measures) or not (column.type == ColumnType.TEXT or is_code):
         return 0
     if words.has(header, "asset"):
         return 2 + words.is_only(header, "asset", "id", "outage") + column.filled.mean()
     return column.filled.mean() if words.is_only(header, "station", "id") else 0
 
 
-def _cause_score(column: Column, words: Vocabulary) -> float:
-    if not words.has(column.header, "cause") or column.holds != Holds.TEXT:
+def _cause_score(column: ColumnProfile, words: Vocabulary) -> float:
+    if not words.has(column.header, "cause") or column.type != ColumnType.TEXT:
         return 0
     return 1 + words.is_only(column.header, "cause", "outage") + (column.distinct <= 100)
 
 
-def _customers_score(column: Column, words: Vocabulary) -> float:
+def _customers_score(column: ColumnProfile, words: Vocabulary) -> float:
     header, counts = column.header, column.numbers[~np.isnan(column.numbers)]
     other = words.has(header, "not_affected", "minutes", "hours", "duration", "region")
-    whole = column.holds == Holds.NUMBERS and (counts % 1 == 0).all()
+    whole = column.type == ColumnType.NUMBERS and (counts % 1 == 0).all()
     return float(words.has(header, "customers") and whole and not other)
 
 
-def _voltage_score(column: Column, words: Vocabulary) -> float:
-    in_kv = column.holds == Holds.NUMBERS and np.nanmax(column.numbers) <= _HIGHEST_KV
+def _voltage_score(column: ColumnProfile, words: Vocabulary) -> float:
+    in_kv = column.type == ColumnType.NUMBERS and np.nanmax(column.numbers) <= _HIGHEST_KV
     return float(words.has(column.header, "voltage") and in_kv)
 
 
-def _region_score(column: Column, words: Vocabulary) -> float:
-    few = column.holds == Holds.TEXT and column.distinct <= 200
+def _region_score(column: ColumnProfile, words: Vocabulary) -> float:
+    few = column.type == ColumnType.TEXT and column.distinct <= 200
     return float(few and words.is_only(column.header, "region"))
 
 
 # How well a column suits each field; 0 rules it out.
-_SCORERS: dict[str, Callable[[Column, Vocabulary], float]] = {
+_SCORERS: dict[str, Callable[[ColumnProfile, Vocabulary], float]] = {
     "id": _id_score,
     "cause": _cause_score,
     "customers": _customers_score,
@@ -81,10 +81,10 @@ _SCORERS: dict[str, Callable[[Column, Vocabulary], float]] = {
 
 
 def guess_attribute_columns(
-    free: Sequence[Column], known: Collection[str], words: Vocabulary
+    free: Sequence[ColumnProfile], known: Collection[str], words: Vocabulary
 ) -> dict[str, Guess]:
     """Pick the best of the `free` columns for each field that is not `known` yet."""
-    guesses, free = {}, [column for column in free if column.holds != Holds.NOTHING]
+    guesses, free = {}, [column for column in free if column.type != ColumnType.NOTHING]
     for field, score in _SCORERS.items():
         scores = [0 if field in known else score(column, words) for column in free]
         if max(scores, default=0) > 0:

@@ -8,8 +8,8 @@ from defusedxml import DefusedXmlException
 
 from outagebook.errors import InputError
 from outagebook.reading import limits
-from outagebook.reading.containers.typed import cell_text
-from outagebook.reading.containers.xml_helpers import (
+from outagebook.reading.formats.typed_cells import cell_text
+from outagebook.reading.formats.xml_helpers import (
     attribute,
     children,
     descendants,

@@ -6,10 +6,52 @@ from collections.abc import Sequence
 import numpy as np
 
 from outagebook.findings import Finding
-from outagebook.reading.cells.text import fullmatch
+from outagebook.reading.cells.date_formats import month_number
+from outagebook.reading.cells.text import ERROR_VALUE, fold, fullmatch
 from outagebook.reading.headers import TIME_FIELDS, header_key
 from outagebook.reading.layout import Table, is_date_time_subheader, row_text
-from outagebook.reading.layout_cells import is_footer, is_footnote, is_period_name, is_total
+
+_TOTAL = re.compile(
+    r"((grand |sub-?)?totals?|sum|average|итог[ои]?|всего|summe|gesamt|insgesamt|soma|suma)"
+    r"( ?[:,(=].*| \d.*| (for|of|in|outages?|records?|hours|minutes|length|по|за)\b.*)?"
+    r"|.* total:?|(of which|в том числе|в т\. ?ч\.|из них).*"
+)
+_NOTE = re.compile(
+    r"[*#†¹²]|\(\d\) |\d\) |(notes?|sources?|generated|exported|printed|prepared|page|end of)\b"
+    r"|(примечани[ея]|источник|составил|исполнитель|сформирован)"
+)
+_FOOTER = re.compile(
+    r"\W*(end of (report|file|data|list|export)|eof|trailer|footer|(row|record) ?count"
+    r"|\d+ (rows?|records?)( \w+)?)\W*"
+)
+
+
+def is_footer(cells: Sequence[str]) -> bool:
+    """Return whether a row is an export's last line, such as `C,END OF REPORT,38`."""
+    filled = list(filter(None, cells))
+    return len(filled) < 5 and any(_FOOTER.fullmatch(fold(cell)) for cell in filled[:2])
+
+
+def is_total(text: str) -> bool:
+    """Return whether a cell labels a total, like `Total` or `Итого за март`."""
+    word, _, rest = fold(text).partition(" ")
+    return bool(_TOTAL.fullmatch(fold(text)) or (_TOTAL.fullmatch(word) and is_period_name(rest)))
+
+
+def is_footnote(text: str) -> bool:
+    """Return whether a cell begins like a footnote, or is a sentence."""
+    words = fold(text).split()
+    marked = bool(_NOTE.match(fold(text))) and not re.fullmatch(rf"#\S*\d\S*|{ERROR_VALUE}", text)
+    return marked or (len(words) >= 4 and text.endswith("."))
+
+
+def is_period_name(text: str) -> bool:
+    """Return whether a cell names a period, like `March`, `2023` or `Март 2023 г.`."""
+    words = re.findall(r"\w+", fold(text))
+    return bool(words) and all(
+        month_number(word) or re.fullmatch(r"(19|20)\d\d|q[1-4]|year|г|год", word) for word in words
+    )
+
 
 _ANOTHER_TABLE = "another table"
 _TOTAL_ALONE = r"(?i)((grand |sub[- ]?)?totals?|итого|всего|summe|gesamt):?"
@@ -77,7 +119,7 @@ def _starts_another_table(table: Table, index: int, rows: dict[int, tuple[str, .
     return over_numbers and (after_gap or bool(other_width))
 
 
-def layout_rows(table: Table, no_start: np.ndarray) -> tuple[dict[int, str], list[Finding]]:
+def non_data_rows(table: Table, no_start: np.ndarray) -> tuple[dict[int, str], list[Finding]]:
     """Describe each non-data row by its index, and warn if a second table follows.
 
     Only the rows marked in `no_start`, which have no readable start, are considered.
@@ -97,7 +139,7 @@ def layout_rows(table: Table, no_start: np.ndarray) -> tuple[dict[int, str], lis
     return descriptions, [table.finding("doubtful_cells.other_table", other)] if other.any() else []
 
 
-def dated_totals(table: Table, among: np.ndarray) -> list[Finding]:
+def dated_total_warnings(table: Table, among: np.ndarray) -> list[Finding]:
     """Warn of rows labelled Total that have a start date, and so are read as outages."""
     rows = np.flatnonzero(among)
     found = np.zeros(table.body.height, bool)

@@ -13,8 +13,8 @@ from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, Shee
 
 from outagebook.errors import InputError
 from outagebook.reading import limits
-from outagebook.reading.containers.typed import cell_texts
-from outagebook.reading.containers.workbook_marks import (
+from outagebook.reading.formats.typed_cells import cell_texts
+from outagebook.reading.formats.workbook_marks import (
     CellTexts,
     column_number,
     ods_marks,

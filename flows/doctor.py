@@ -14,9 +14,7 @@ from outagebook.flows import channels, server
 from outagebook.sources.fetch import fetch
 from outagebook.sources.options import FetchOptions
 from outagebook.store.files import LONG_PATH_HINT, is_too_long
-from outagebook.versions.backup import configured_remotes
-from outagebook.versions.backup_files import fetched_tables
-from outagebook.versions.backup_remote import open_remote
+from outagebook.versions.backup import configured_remotes, fetched_tables, open_remote
 from outagebook.wording import count
 from outagebook.workspace import versions
 from outagebook.workspace.create import ensure_dvc
@@ -64,7 +62,7 @@ def _stages(workspace: Workspace) -> str:
 
 def _versions(workspace: Workspace) -> str:
     if faults := versions.fault_lines(workspace):
-        raise InputError(f"{'. '.join(faults)}. {versions.MEND}")
+        raise InputError(f"{'. '.join(faults)}. {versions.REMEDY}")
     if (latest := versions.latest_standing(workspace)) and latest.is_provisional:
         raise _Advice(f"{latest.name} is provisional. See `outagebook questions`.")
     return f"{count(len(versions.list_versions(workspace)), 'version')} verified"

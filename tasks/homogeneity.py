@@ -16,6 +16,11 @@ def run(stage: Stage) -> None:
             inputs.incidents(), inputs.register, settings.group_by, settings.factors, settings.eras
         )
     tables = homogeneity_from_sums(
-        groups, sums, inputs.register, inputs.coverage, settings.significance, stage.request.spread
+        groups,
+        sums,
+        inputs.register,
+        inputs.coverage,
+        settings.significance,
+        stage.request.parallel_map,
     )
     write_tables(tables, stage.out)

@@ -16,6 +16,6 @@ def run(stage: Stage) -> None:
         **model.model_dump(exclude={"inputs"}),
         inputs=load_drivers(stage.workspace, model.inputs),
         seed=stage.settings.seed,
-        spread=stage.request.spread,
+        spread=stage.request.parallel_map,
     )
     write_tables(tables, stage.out)

@@ -19,7 +19,7 @@ def run(stage: Stage) -> None:
             group_by=settings.group_by,
             alpha=settings.significance,
             seed=settings.seed,
-            spread=stage.request.spread,
+            spread=stage.request.parallel_map,
             sustained_minutes=settings.sustained_minutes,
         )
     write_tables(tables, stage.out)

@@ -10,4 +10,4 @@ def run(stage: Stage) -> None:
     parse_register(workspace, settings.assets)
     published = parse_published(workspace, settings.published)
     write_parquet(published, workspace.stages / "published.parquet")
-    parse_archive(workspace, settings.sources, stage.request.spread)
+    parse_archive(workspace, settings.sources, stage.request.parallel_map)

@@ -25,7 +25,7 @@ class Request:
     period_last: dt.date | None = None
     trigger: str = "manual"
     note: str = ""
-    spread: ParallelMap = on_threads
+    parallel_map: ParallelMap = on_threads
     today: dt.date | None = None  # by default the clock's
 
 

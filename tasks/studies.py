@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from outagebook.datasets.studies import archive_class, observed_years, run_study_file
-from outagebook.datasets.study_cache import RESULT, Ask, kept_study
+from outagebook.datasets.study_cache import RESULT, Ask, cached_study
 from outagebook.store.files import read_json, write_json
 from outagebook.store.tables import write_parquet
 from outagebook.tasks.stage import Stage
@@ -34,7 +34,7 @@ def run(stage: Stage) -> None:
     # Any study may name any of the files.
     made_from = [code_fingerprint(__name__), [[file.name, file.sha256] for file in files]]
     folders = {
-        file.name: kept_study(
+        file.name: cached_study(
             cache, [file.name, made_from], asks, partial(_study, file.path(workspace), file.name)
         )
         for file in files

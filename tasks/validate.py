@@ -12,14 +12,14 @@ from outagebook.datasets.records import (
 )
 from outagebook.tasks.stage import Stage
 from outagebook.wording import count
-from outagebook.workspace.folders import ROWS_TO_MEND
+from outagebook.workspace.folders import ROWS_TO_CORRECT
 
 log = logging.getLogger(__name__)
 
 
 def run(stage: Stage) -> None:
     workspace, settings = stage.workspace, stage.settings
-    (workspace.root / ROWS_TO_MEND).unlink(missing_ok=True)
+    (workspace.root / ROWS_TO_CORRECT).unlink(missing_ok=True)
     with open_store(workspace, settings.sources) as store:
         rules = record_rules(settings)
         validated = validate_workspace(workspace, settings, store, rules, expectations.evaluate)

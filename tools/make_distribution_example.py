@@ -57,7 +57,7 @@ def steps(rng, customers, minutes):
 def incident(rng, grid, day, kind):
     """Rows without their id. `kind` is calm, storm, planned or momentary."""
     feeder = grid.iloc[rng.choice(len(grid), p=grid["rate"] / grid["rate"].sum())]
-    weights = np.array([own[kind == "storm"] for own in CAUSES.values()], float)
+    weights = np.array([item[kind == "storm"] for item in CAUSES.values()], float)
     cause = rng.choice(list(CAUSES), p=weights / weights.sum())
     minutes = 3 + round(CAUSES[cause][2] * rng.lognormal(1.5 * (kind == "storm"), 0.8))
     share = 1.0 if cause == "Loss of supply" else rng.beta(1.4, 12 - 6 * (kind == "storm"))
@@ -103,10 +103,10 @@ def outages(rng, grid):
 
 def served(grid):
     rows = [
-        (year, own.region, own.feeder, customers, round(customers * KVA_A_CUSTOMER))
+        (year, item.region, item.feeder, customers, round(customers * KVA_A_CUSTOMER))
         for year in range(2018, 2026)
-        for own in grid.itertuples()
-        for customers in [customers_of(own.size, year)]
+        for item in grid.itertuples()
+        for customers in [customers_of(item.size, year)]
     ]
     return pd.DataFrame(rows, columns=["year", "region", "feeder", "customers", "kva"])
 

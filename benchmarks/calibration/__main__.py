@@ -16,7 +16,7 @@ from .results import markdown
 
 # A study's position is its seed, so a new one goes at the end.
 STUDIES = (
-    *(homogeneity.homogeneity, durations.law, durations.intervals, rates.rates),
+    *(homogeneity.homogeneity, durations.distribution, durations.intervals, rates.rates),
     *(model.series, model.forecasts, model.outlook, model.real_series),
     *(rates.storms, rates.real_weeks, homogeneity.power, homogeneity.meaningless),
     *(model.alarms, model.inputs, rates.regression, rates.assets),

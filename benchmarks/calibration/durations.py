@@ -24,7 +24,7 @@ from .synthetic import (
 )
 
 
-def law(rng: np.random.Generator, runs: int) -> Iterator[Result]:
+def distribution(rng: np.random.Generator, runs: int) -> Iterator[Result]:
     """Samples in which the lognormal law is rejected at 0.05."""
 
     def rejected(draw: Callable[[int], Sample], repeats: int) -> dict[str, float]:

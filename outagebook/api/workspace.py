@@ -312,7 +312,7 @@ class Workspace(folders.Workspace):
         row : int, optional
             Correct only the record in this row of its file, where several have the id.
         """
-        from outagebook.onboarding.corrections import Correction, mend
+        from outagebook.onboarding.corrections import Correction, add_checked_correction
         from outagebook.tasks.runner import read_inputs
 
         with self.editing():
@@ -321,7 +321,9 @@ class Workspace(folders.Workspace):
                 raise InputError(f"Name the source of {id}: one of {', '.join(names)}.")
             cells = (source or names[0], id, field, value, reason, author, row)
             read_inputs(self)
-            mend(self, Correction(*("" if cell is None else str(cell) for cell in cells)))
+            add_checked_correction(
+                self, Correction(*("" if cell is None else str(cell) for cell in cells))
+            )
 
     @_explaining_os_errors()
     def remove_correction(self, correction: "Correction") -> None:
@@ -383,10 +385,10 @@ class Workspace(folders.Workspace):
             What ``outagebook diff --json`` prints.
         """
         from outagebook.tasks.rebuild import rebuilt
-        from outagebook.versions.compare import compare_editions
+        from outagebook.versions.compare import compare_versions
 
         before, after = self._find(old).verified(), self._find(new).verified()
-        return compare_editions(self, before, after, rebuilt, limit)
+        return compare_versions(self, before, after, rebuilt, limit)
 
     @_explaining_os_errors()
     def approve(

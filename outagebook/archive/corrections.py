@@ -10,12 +10,12 @@ import pandas as pd
 import pyarrow as pa
 
 from outagebook.archive import vocabulary
+from outagebook.archive.amounts import AMOUNTS
+from outagebook.archive.excluded_rows import DROPPED, excluded_lines
 from outagebook.archive.flags import Flag
-from outagebook.archive.measures import MEASURES
 from outagebook.archive.options import FIELDS, ReadOptions
 from outagebook.archive.record_columns import stated_columns
 from outagebook.archive.record_fields import is_planned
-from outagebook.archive.set_aside import DROPPED, set_aside_lines
 from outagebook.errors import did_you_mean
 from outagebook.reading.cells.dates import DateOrderError, resolve_date_order, scan_dates
 from outagebook.reading.cells.durations import parse_durations
@@ -115,11 +115,11 @@ def _changes(
         cleared = {"end": pd.NaT} if np.isnan(hours) else {}
         extra = {"open": bool(found.open[0]), **cleared} if column == "duration_h" else {}
         return {column: hours, **extra}
-    if column in {"length_km", "customers", *MEASURES}:
+    if column in {"length_km", "customers", *AMOUNTS}:
         numbers, bad = parse_numbers(cell, Notation(options.decimal, whole=field == "customers"))
         if bad[0] or numbers[0] < 0:
             raise _Unusable("the value is not a number of zero or more.")
-        return {column: numbers[0] * (MEASURES[field][1] if field in MEASURES else unit or 1)}
+        return {column: numbers[0] * (AMOUNTS[field][1] if field in AMOUNTS else unit or 1)}
     if field == "planned":
         planned = fold(text) in YES or is_planned(cell, options, yes_or_no=True)[0]
         if not planned and fold(text) not in NO:
@@ -242,7 +242,7 @@ def apply_corrections(
     if changed:
         records = _write(records, merged)
         records = _with_products(records, touched.loc[sorted(changed)], edits)
-    aside = set_aside_lines(
+    aside = excluded_lines(
         records.iloc[list(dropped)], DROPPED, "dropped by a correction", [*dropped.values()]
     )
     if dropped:

@@ -4,9 +4,9 @@ from collections.abc import Container, Mapping, Sequence
 
 from outagebook.archive.flags import Flag
 from outagebook.archive.options import FIELDS, Joining
+from outagebook.archive.record_columns import cell_column
 from outagebook.archive.record_table import RecordTable, flagged
 from outagebook.archive.status import PLANNED, SUSTAINED
-from outagebook.archive.unread_columns import cell_column
 from outagebook.store.database import Database, sql_name
 
 # What people and databases write where there is no id.

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from outagebook.archive import vocabulary
-from outagebook.archive.measures import MEASURES
+from outagebook.archive.amounts import AMOUNTS
 from outagebook.archive.options import FIELDS, ReadOptions
 from outagebook.archive.stated_durations import read_durations
 from outagebook.findings import Finding, note
@@ -119,11 +119,11 @@ def _read_customers(table: Table, options: ReadOptions, fields: Fields) -> None:
     fields.unreadable["customers"] = bad | no_count
 
 
-def _read_measure(table: Table, name: str, options: ReadOptions, fields: Fields) -> None:
+def _read_amount(table: Table, name: str, options: ReadOptions, fields: Fields) -> None:
     with table.parsing(name):
         values, bad = parse_numbers(table.cells(name), table.notation(options.decimal))
     no_amount = (values < 0) | placeholder_numbers(values)
-    fields.values[FIELDS[name]] = np.where(no_amount, np.nan, values * MEASURES[name][1])
+    fields.values[FIELDS[name]] = np.where(no_amount, np.nan, values * AMOUNTS[name][1])
     fields.unreadable[name] = bad | no_amount
 
 
@@ -162,8 +162,8 @@ def read_fields(table: Table, options: ReadOptions, times: StartAndEnd) -> Field
             _read_planned(table, options, fields)
         elif name == "customers":
             _read_customers(table, options, fields)
-        elif name in MEASURES:
-            _read_measure(table, name, options, fields)
+        elif name in AMOUNTS:
+            _read_amount(table, name, options, fields)
         elif name != "length":
             _read_text(table, name, fields)
         elif lengths := read_lengths_km(table, options):

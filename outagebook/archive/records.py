@@ -10,16 +10,15 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from outagebook.archive.amounts import AMOUNTS, assign_amounts
+from outagebook.archive.excluded_rows import BAD_CELLS, FILTERED, LAYOUT, SET_ASIDE, excluded_lines
 from outagebook.archive.flags import Flag, raise_flag
 from outagebook.archive.made_ids import by_wall_clock, made_ids
-from outagebook.archive.measures import MEASURES, assign_measures
 from outagebook.archive.options import ReadOptions
-from outagebook.archive.record_columns import stated_columns
+from outagebook.archive.record_columns import stated_columns, unread_cells
 from outagebook.archive.record_fields import Fields, assign_type_column, read_fields
-from outagebook.archive.row_choices import declared_planned, filters, kept_labels
-from outagebook.archive.set_aside import BAD_CELLS, FILTERED, LAYOUT, SET_ASIDE, set_aside_lines
-from outagebook.archive.time_doubts import unread_starts, unused_times
-from outagebook.archive.unread_columns import unread_cells
+from outagebook.archive.row_filters import declared_planned, filters, kept_labels
+from outagebook.archive.unread_times import unread_starts, unused_times
 from outagebook.findings import Finding, Subject, note
 from outagebook.reading import hashing
 from outagebook.reading.cells.text import categorical, constant, error_cells, fold, raw_bytes
@@ -34,8 +33,8 @@ from outagebook.reading.start_and_end import StartAndEnd
 from outagebook.wording import place
 
 # Made ids rest on these having been columns that fill no field.
-_HASHED_AS_TYPED = {*MEASURES, "customer_id"}
-_AMOUNTS = ("customers", *MEASURES)
+_HASHED_AS_TYPED = {*AMOUNTS, "customer_id"}
+_SUMMED_FIELDS = ("customers", *AMOUNTS)
 
 
 @dataclass(frozen=True)
@@ -146,7 +145,7 @@ def _placed(finding: Finding, table: Table, source: str) -> Finding:
     return replace(finding, subject=subject)
 
 
-def _understanding(table: Table, source: str, times: StartAndEnd, fields: Fields) -> TableLayout:
+def _table_layout(table: Table, source: str, times: StartAndEnd, fields: Fields) -> TableLayout:
     keys = {(name, unit): key for key, (name, unit) in KEY_UNITS.items()}
     positions = table.matched.positions
     columns = {
@@ -220,7 +219,7 @@ def _doubts(table: Table, times: StartAndEnd, fields: Fields, keep: np.ndarray) 
         *table.body.findings,
         *row_width_warnings(table, keep & ~_shifted(table, times, fields)),
         *check_last_cell(table),
-        *merged_cell_warnings(table, _AMOUNTS, keep),
+        *merged_cell_warnings(table, _SUMMED_FIELDS, keep),
         *dated_total_warnings(table, keep & times.lacks_time),
         *unread_starts(table, times),
         *unused_times(table, times, fields.beside),
@@ -244,7 +243,7 @@ def read_records(table: Table, times: StartAndEnd, options: ReadOptions, source:
     aside = [empty_table(SET_ASIDE)]
     if lines:
         places = _places(table, source, np.array([row for row, _ in lines], int))
-        aside.append(set_aside_lines(places, LAYOUT, "layout", details))
+        aside.append(excluded_lines(places, LAYOUT, "layout", details))
 
     headings = [
         (table.body.first_row + i, row_text(cells))
@@ -254,7 +253,7 @@ def read_records(table: Table, times: StartAndEnd, options: ReadOptions, source:
     if layout:
         table = replace(table, body=table.body.blanked(keep))
     assign_type_column(table, options)
-    assign_measures(table, options)
+    assign_amounts(table, options)
     formulas = uncalculated_formulas(table, keep)
     fields = read_fields(table, options, times)
     fields.findings += formulas + other_tables + _doubts(table, times, fields, keep)
@@ -268,11 +267,11 @@ def read_records(table: Table, times: StartAndEnd, options: ReadOptions, source:
     for header, cells, passes in filters(table, options):
         out = keep & ~passes
         detail = f"{header} is '" + pd.Series(cells.filter(out), dtype="str") + "'"
-        aside.append(set_aside_lines(records[out], FILTERED, "filtered", detail.array))
+        aside.append(excluded_lines(records[out], FILTERED, "filtered", detail.array))
         keep &= passes
     if (struck := keep & struck_rows(table)).any():
         if options.struck_rows == "drop":
-            aside.append(set_aside_lines(records[struck], FILTERED, "struck out"))
+            aside.append(excluded_lines(records[struck], FILTERED, "struck out"))
             keep &= ~struck
         elif options.struck_rows is None:
             drop = {"struck_rows": "drop"}
@@ -288,6 +287,6 @@ def read_records(table: Table, times: StartAndEnd, options: ReadOptions, source:
         _kept(records, keep),
         concat_frames(aside),
         concat_frames(bad_cells),
-        [_understanding(table, source, times, fields)],
+        [_table_layout(table, source, times, fields)],
         [],
     )

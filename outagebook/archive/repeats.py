@@ -7,15 +7,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from outagebook.archive.excluded_rows import FILTERED, REPEAT, SET_ASIDE, excluded_lines
 from outagebook.archive.flags import Flag
 from outagebook.archive.incidents import NO_ID
 from outagebook.archive.made_ids import made_ids
 from outagebook.archive.reader import agreed_order, orders_shown
-from outagebook.archive.record_columns import RECORD, stated_columns
+from outagebook.archive.record_columns import RECORD, cell_column, stated_columns
 from outagebook.archive.record_store import ParsedSource, RecordStore
-from outagebook.archive.row_choices import look_order
-from outagebook.archive.set_aside import FILTERED, REPEAT, SET_ASIDE, set_aside_lines
-from outagebook.archive.unread_columns import cell_column
+from outagebook.archive.row_filters import look_order
 from outagebook.findings import Finding, Subject, Value
 from outagebook.reading import hashing
 from outagebook.reading.dataframes import concat_frames, empty_table, place_texts
@@ -68,7 +67,7 @@ class _Search:
 
     def _exclude(self, rows: pd.DataFrame, reason: object, detail: object) -> None:
         self.store.insert("removed", rows[[RECORD]])
-        self.lines.append(set_aside_lines(rows, REPEAT, reason, detail))
+        self.lines.append(excluded_lines(rows, REPEAT, reason, detail))
 
     def _ask(self, code: str, rows: str, setting: Mapping[str, Value], fewest: float = 1) -> None:
         """Raise a question about the `rows` of `shared`, if there are at least `fewest`."""

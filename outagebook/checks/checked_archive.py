@@ -8,17 +8,16 @@ from functools import cached_property
 import pandas as pd
 
 from outagebook.analysis.coverage import Coverage
-from outagebook.archive.completion import sort_valid_records
 from outagebook.archive.deliveries import delivered_only
+from outagebook.archive.derived_columns import sort_valid_records
 from outagebook.archive.diagnostics import Diagnostics
 from outagebook.archive.flags import Flag, flags_as_text, has_flag
 from outagebook.archive.forgotten import flag_forgotten
 from outagebook.archive.incidents import flag_overlaps, join_incidents
 from outagebook.archive.period import find_coverage, in_period, with_period
-from outagebook.archive.record_columns import published_order
+from outagebook.archive.record_columns import cell_columns, published_order
 from outagebook.archive.record_table import RecordTable
 from outagebook.archive.status import Counts, count_incidents
-from outagebook.archive.unread_columns import cell_columns
 from outagebook.checks.options import Period
 from outagebook.checks.validation import Validated
 from outagebook.store.database import sql_names

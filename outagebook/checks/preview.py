@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from outagebook.archive.completion import Completion
 from outagebook.archive.corrections import LISTED
+from outagebook.archive.derived_columns import DerivationSettings
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.record_store import RecordStore
 from outagebook.archive.records import Reading
@@ -44,8 +44,8 @@ def check_reading(
     """One source under the default settings, with no register and no corrections."""
     with Database() as database:
         store = RecordStore.of_reading(database, SOURCE, options, reading)
-        completion = Completion(sustained_minutes)
-        validated = validate(store, empty_table(LISTED), completion, BUILT_IN, evaluate_plainly)
+        derivation = DerivationSettings(sustained_minutes)
+        validated = validate(store, empty_table(LISTED), derivation, BUILT_IN, evaluate_plainly)
         yield build_archive(validated, Period())
 
 

@@ -1,27 +1,178 @@
-"""Running all the checks of the whole archive, and acting on their severities."""
+"""Checks of the whole archive's cells, files and register, and acting on their severities."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 import pandas as pd
 
-from outagebook.checks.cells import (
-    bad_cell_findings,
-    cause_findings,
-    uncorrected_cells,
-)
+from outagebook.analysis.coverage import DAY_S, Coverage
+from outagebook.archive.cause_classes import UNMAPPED
+from outagebook.archive.diagnostics import Diagnostics
+from outagebook.archive.excluded_rows import INVALID, REPEAT
+from outagebook.archive.flags import Flag
+from outagebook.archive.options import FIELDS
+from outagebook.archive.period import in_period
+from outagebook.archive.record_table import LOCAL_DAY, RecordTable, flagged
+from outagebook.archive.records import TableLayout
+from outagebook.archive.register_join import SPAN_OF_RECORD, factor_names
+from outagebook.archive.status import SUSTAINED
 from outagebook.checks.checked_archive import CheckedArchive
-from outagebook.checks.files import (
-    likely_repeats,
-    reading_findings,
-    uneven_columns,
-    uneven_files,
-)
 from outagebook.checks.options import Checks
 from outagebook.checks.questions import Question, stop_on
-from outagebook.checks.register import register_findings, unregistered_assets
 from outagebook.checks.years import year_findings
-from outagebook.errors import GateError
-from outagebook.findings import Finding
+from outagebook.errors import GateError, nearest
+from outagebook.filenames import EARLIER
+from outagebook.findings import Finding, Subject, Value
+from outagebook.reading.dataframes import PLACE, place_texts, text_table
+from outagebook.store.database import sql_name
+from outagebook.wording import place
+
+_NEAREST_LOOKED_UP = 200
+
+
+def cause_findings(incidents: RecordTable, coverage: Coverage) -> list[Finding]:
+    outside = incidents.days["start_local"][~in_period(incidents.days, coverage)]
+    counts = dict(
+        incidents.database.rows(
+            f"""SELECT cause, count(*) FROM {incidents.name}
+            WHERE cause_group::VARCHAR = $unmapped AND status = '{SUSTAINED}' AND cause IS NOT NULL
+                AND {LOCAL_DAY} NOT IN (SELECT unnest($outside::INT[])) GROUP BY cause""",
+            unmapped=UNMAPPED,
+            outside=(outside.array.asi8 // DAY_S).tolist(),
+        )
+    )
+    if not counts:
+        return []
+    causes = sorted(counts, key=lambda cause: (-counts[cause], cause))
+    numbers = {"different": len(causes), "failures": sum(counts.values())}
+    return [Finding("unmapped_causes", {**numbers, "causes": causes})]
+
+
+def uncorrected_cells(records: RecordTable, diagnostics: Diagnostics) -> pd.DataFrame:
+    """The unreadable cells of the valid records, less those that a correction replaced."""
+    valid = records.rows([*PLACE, "id"], flagged(Flag.BAD_CELL))
+    cells = diagnostics.bad_cells.merge(text_table(valid, [*PLACE, "id"]), on=PLACE)
+    corrected = diagnostics.corrections.assign(
+        field=lambda c: c["column"].str.replace("_(h|km)$", "", regex=True)
+    )
+    keys = ["source", "id", "field"]
+    return cells[
+        ~pd.MultiIndex.from_frame(cells[keys]).isin(pd.MultiIndex.from_frame(corrected[keys]))
+    ]
+
+
+def bad_cell_findings(cells: pd.DataFrame) -> list[Finding]:
+    return [
+        Finding(
+            "bad_cells", {"field": field, "cells": len(rows), "texts": [*rows["text"].unique()]}
+        )
+        for field, rows in cells.groupby("field")
+    ]
+
+
+def likely_repeats(incidents: RecordTable) -> list[Finding]:
+    """One asset and start in two files, with no id to show that they are one outage."""
+    twins = incidents.rows(
+        PLACE,
+        f"""(asset, start, start_local) IN (
+            SELECT (asset, start, start_local) FROM {incidents.name}
+            WHERE start IN (SELECT start FROM {incidents.name} WHERE {flagged(Flag.MADE_ID)})
+                AND asset IS NOT NULL
+            GROUP BY asset, start, start_local HAVING bool_or({flagged(Flag.MADE_ID)})
+                AND (min(file) <> max(file) OR min(source) <> max(source)))""",
+    )
+    if twins.empty:
+        return []
+    places = place_texts(twins[:2]).tolist()
+    return [Finding("conflicts.no_id", {"records": len(twins), "places": places})]
+
+
+def reading_findings(tables: Sequence[TableLayout]) -> list[Finding]:
+    """What the reader warned of, table by table."""
+    found = [finding for table in tables for finding in table.findings]
+    return [finding for finding in found if finding.severity != "note" and not finding.setting]
+
+
+def uneven_files(records: RecordTable, set_aside: pd.DataFrame) -> list[Finding]:
+    """Files that add nothing, because they repeat another or are mostly invalid."""
+    kept = records.label_counts("file")
+    findings = []
+    for (file, kind), lines in set_aside.groupby(["file", "kind"]):
+        if kind == REPEAT and len(lines) >= 5 and not (kept.get(file) or file.startswith(EARLIER)):
+            detail = {"detail": lines["detail"].iloc[0]}
+            findings.append(Finding("copied_year.file", detail, Subject(file=file)))
+        if kind == INVALID and len(lines) > kept.get(file, 0):
+            numbers = {"records": len(lines), "reason": lines["reason"].mode().iloc[0]}
+            findings.append(Finding("uneven_files.invalid", numbers, Subject(file=file)))
+    return findings
+
+
+def _uneven_columns(source: str, tables: Sequence[TableLayout]) -> list[Finding]:
+    """Columns that some of a source's tables have and others lack."""
+    length = {"end": "end or duration", "duration_h": "end or duration"}
+    having = [{length.get(FIELDS.get(k, k), FIELDS.get(k, k)) for k in t.columns} for t in tables]
+    findings = []
+    for column in sorted(set().union(*having)):
+        lacking = [
+            place(table.file, table.sheet)
+            for table, columns in zip(tables, having, strict=True)
+            if column not in columns
+        ]
+        if lacking:
+            numbers: dict[str, Value] = {"column": column, "places": lacking}
+            findings.append(Finding("uneven_files.column", numbers, Subject(source)))
+    return findings
+
+
+def uneven_columns(tables: Sequence[TableLayout]) -> list[Finding]:
+    by_source = groupby(tables, lambda table: table.source)
+    return [found for source, group in by_source for found in _uneven_columns(source, list(group))]
+
+
+def unregistered_assets(records: RecordTable, register: pd.DataFrame) -> pd.DataFrame:
+    """Assets with records but no entry, most records first, each with its nearest match."""
+    known, totals = set(register["asset"]), records.label_counts("asset")
+    counts = {asset: total for asset, total in totals.items() if asset not in known}
+    assets = sorted(counts, key=lambda asset: (-counts[asset], asset))
+    looked_up = [nearest(asset, sorted(known), cutoff=0.4) for asset in assets[:_NEAREST_LOOKED_UP]]
+    matches = pd.Series(looked_up, dtype="str").reindex(range(len(assets)))
+    return pd.DataFrame(
+        {"asset": assets, "records": [counts[a] for a in assets], "nearest": matches}
+    )
+
+
+def _mismatches(records: RecordTable, condition: str) -> dict[str, Value]:
+    """The count of `records` that meet a condition with their span, and their assets' `names`."""
+    counts = records.database.rows(
+        f"""SELECT r.asset, count(*) FROM records r JOIN {SPAN_OF_RECORD}
+        WHERE {condition} GROUP BY r.asset"""
+    )
+    names = sorted(asset for asset, _ in counts)
+    return {"records": sum(rows for _, rows in counts), "names": names} if counts else {}
+
+
+def register_findings(
+    records: RecordTable, register: pd.DataFrame, unregistered: pd.DataFrame
+) -> list[Finding]:
+    findings = []
+    if len(unregistered):
+        named = [
+            f"'{row.asset}'" + (f" (nearest: '{row.nearest}')" if pd.notna(row.nearest) else "")
+            for row in unregistered.itertuples()
+        ]
+        findings.append(Finding("unregistered_assets", {"assets": len(named), "names": named}))
+    if idle := _mismatches(records, f"r.{flagged(Flag.OUT_OF_SERVICE)}"):
+        findings.append(Finding("register_mismatch.out_of_service", idle))
+    no_length = register["asset"][register["length_km"].isna()].unique()
+    if 0 < len(no_length) < register["asset"].nunique():
+        numbers: dict[str, Value] = {"assets": len(no_length), "names": sorted(no_length)}
+        findings.append(Finding("register_mismatch.no_length", numbers))
+    for name in factor_names(register):
+        if wrong := _mismatches(records, f"r.{sql_name(name)} <> spans.{sql_name(name)}"):
+            numbers = {"records": wrong["records"], "factor": name, "names": wrong["names"]}
+            findings.append(Finding("register_mismatch.factor", numbers))
+    return findings
 
 
 @dataclass(frozen=True)

@@ -54,7 +54,7 @@ class Question:
         return "accepted_losses" in (self.finding.setting or {})
 
     @property
-    def is_weighty(self) -> bool:
+    def is_material(self) -> bool:
         """Whether it makes a version provisional."""
         moves = abs(self.failures_if_yes - self.failures_now)
         return self.is_on_lost_input or moves > PROVISIONAL_SHARE * self.failures_now
@@ -78,7 +78,7 @@ class Question:
             records=records_of(self.finding),
             failures_now=self.failures_now,
             failures_if_yes=self.failures_if_yes,
-            weighty=self.is_weighty,
+            weighty=self.is_material,
             examples="; ".join(map(str, places)) if isinstance(places, list) else "",
         )
 

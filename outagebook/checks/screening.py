@@ -6,14 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from outagebook.archive.completion import kept_records
+from outagebook.archive.derived_columns import kept_records
+from outagebook.archive.excluded_rows import INVALID, SET_ASIDE, excluded_lines
 from outagebook.archive.flags import Flag
-from outagebook.archive.record_columns import RECORD, WORKING
+from outagebook.archive.record_columns import RECORD, WORKING, cell_columns
 from outagebook.archive.record_store import RecordStore
 from outagebook.archive.record_table import flagged
-from outagebook.archive.set_aside import INVALID, SET_ASIDE, set_aside_lines
 from outagebook.archive.status import SUSTAINED
-from outagebook.archive.unread_columns import cell_columns
 from outagebook.checks import rules
 from outagebook.checks.rules import Rule
 from outagebook.errors import InputError, did_you_mean
@@ -146,7 +145,7 @@ def _lines(rows: pd.DataFrame, rule: Rule) -> pd.DataFrame:
         detail = "starts " + iso_text(rows["start"])
     else:
         detail = f"{rule.column} is " + rows[rule.column].astype("str").fillna("empty")
-    return set_aside_lines(rows, INVALID, reason, detail)
+    return excluded_lines(rows, INVALID, reason, detail)
 
 
 def _rule_finding(store: RecordStore, rule: Rule, rows: str) -> list[Finding]:

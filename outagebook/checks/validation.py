@@ -5,15 +5,20 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from outagebook.archive.completion import Completed, Completion, complete_records, count_labels
 from outagebook.archive.corrections import APPLIED, apply_corrections
+from outagebook.archive.derived_columns import (
+    Completed,
+    DerivationSettings,
+    count_labels,
+    derive_columns,
+)
 from outagebook.archive.diagnostics import Diagnostics, headers_of
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.record_columns import RECORD
 from outagebook.archive.record_store import ParsedSource, RecordStore, as_stored
 from outagebook.archive.records import TableLayout
 from outagebook.archive.repeats import remove_repeats
-from outagebook.archive.time_doubts import unread_start_texts
+from outagebook.archive.unread_times import unread_start_texts
 from outagebook.checks.rules import Rule
 from outagebook.checks.screening import Evaluator, screen
 from outagebook.errors import InputError, did_you_mean
@@ -89,7 +94,7 @@ def _correct(
 def validate(
     store: RecordStore,
     corrections: pd.DataFrame,
-    completion: Completion,
+    derivation: DerivationSettings,
     rules: Sequence[Rule],
     evaluate: Evaluator,
 ) -> Validated:
@@ -106,7 +111,7 @@ def validate(
             excluded.append(dropped)
             applied.append(changes)
     count_labels(store)
-    completed = complete_records(store, completion)
+    completed = derive_columns(store, derivation)
     screening = screen(store, completed.columns, rules, evaluate)
     readings = [source.reading for source in store.sources]
     diagnostics = Diagnostics(

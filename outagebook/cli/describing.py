@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from outagebook.archive.excluded_rows import INVALID
 from outagebook.archive.records import Reading
-from outagebook.archive.set_aside import INVALID
 from outagebook.checks.preview import Preview
 from outagebook.inference.settings import Inferred
 from outagebook.onboarding.initial_params import column_lines, inferred_lines

@@ -11,9 +11,7 @@ import typer
 
 from outagebook import __version__
 from outagebook.cli import (
-    doctor,
     indices,
-    marking,
     opening,
     questions,
     running,
@@ -37,8 +35,8 @@ COMMANDS = (
     *(questions.questions, questions.answer),
     *(versions.versions, versions.diff, versions.explain, indices.bridge),
     *(versions.reproduce, versions.backup, versions.restore),
-    *(marking.approve, marking.withdraw),
-    *(doctor.doctor, running.data_docs),
+    *(versions.approve, versions.withdraw),
+    *(running.doctor, running.data_docs),
 )
 app.command("open")(opening.open_in_browser)
 for _command in COMMANDS:

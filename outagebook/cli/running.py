@@ -1,4 +1,4 @@
-"""Commands that run the pipeline: run, serve, data-docs, and the stage command of dvc.yaml."""
+"""Commands that run the pipeline or prepare for it: run, serve, doctor, data-docs and stage."""
 
 import datetime as dt
 import os
@@ -10,6 +10,8 @@ from outagebook.api import Version, open_workspace
 from outagebook.cli.options import HERE, Folder
 from outagebook.cli.output import progress, say
 from outagebook.cli.questions import show_questions
+from outagebook.errors import VerificationError
+from outagebook.wording import count
 
 _WARNINGS_SHOWN = 8
 Day = Annotated[
@@ -91,7 +93,7 @@ def serve(
 
 def data_docs(workspace: Folder = HERE) -> None:
     """Build Great Expectations' Data Docs for the records of the last run."""
-    from outagebook.datasets.data_docs import build_data_docs
+    from outagebook.datasets.records import build_data_docs
 
     opened = open_workspace(workspace)
     with opened.editing():
@@ -107,3 +109,20 @@ def stage(name: str, workspace: Folder = HERE) -> None:
     with progress():
         if version := opened.run_stage(name):
             say(f"The result is {version.title}: {version.folder / 'report.html'}")
+
+
+def doctor(
+    workspace: Folder = HERE,
+    notify: Annotated[bool, typer.Option("--notify", help="Send a test notification.")] = False,
+) -> None:
+    """Try the sources, the backup, Prefect and the notifications, and say what to mend."""
+    opened, faults = open_workspace(workspace), 0
+    from outagebook.flows.doctor import run_checks
+
+    with progress():
+        for check in run_checks(opened, notify):
+            say(f"  {check.outcome:<6}{check.subject}: {check.text}")
+            faults += check.outcome == "fault"
+    if faults:
+        raise VerificationError(f"{count(faults, 'fault')} to mend before it is left alone.")
+    say("No fault was found.")

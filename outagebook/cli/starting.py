@@ -117,9 +117,9 @@ def read(
     vocabulary: Vocabularies = None,
 ) -> None:
     """Show how a file is read: its records as CSV, and on stderr what was understood."""
+    from outagebook.archive.excluded_rows import INVALID
     from outagebook.archive.options import ReadOptions
     from outagebook.archive.reader import read_file
-    from outagebook.archive.set_aside import INVALID
     from outagebook.checks.preview import SOURCE
     from outagebook.cli.describing import describe, unreadable_cells
     from outagebook.inference.columns import sample_tables

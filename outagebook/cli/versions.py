@@ -1,4 +1,4 @@
-"""Commands on published versions: list, compare, trace, rebuild, back up."""
+"""Commands on published versions: list, compare, trace, reproduce, approve, withdraw, back up."""
 
 import re
 from dataclasses import asdict
@@ -237,8 +237,10 @@ def backup(
     from outagebook.versions.backup import back_up
 
     done = back_up(open_workspace(workspace), remote)
-    if done.mended:
-        say(f"The remote had lost or damaged {some(done.mended)}. That is mended; check its disk.")
+    if done.repaired:
+        say(
+            f"The remote had lost or damaged {some(done.repaired)}. That is mended; check its disk."
+        )
     if done.outside:
         say(
             f"Outside the workspace, and kept only as the versions read them: {some(done.outside)}."
@@ -265,3 +267,30 @@ def restore(
         raise VerificationError("\n".join([*done.faults, remedy]))
     found = stored.list_versions(done.workspace)
     say(f"Restored and verified {count(len(found), 'version')} in {folder}.")
+
+
+def approve(
+    version: VersionName,
+    by: Annotated[str, typer.Option(metavar="NAME", help="Who approves it.")],
+    note: Annotated[str, typer.Option(help="Kept with the approval.")] = "",
+    provisional: Annotated[
+        bool, typer.Option("--provisional", help="Approve it though it is provisional.")
+    ] = False,
+    workspace: Folder = HERE,
+) -> None:
+    """Approve a version by name. A later version that moves its figures says so."""
+    mark = open_workspace(workspace).approve(version, by, note, provisional=provisional)
+    say(f"{mark.version}: {mark.sentence} Its checksum is {mark.checksum}.")
+
+
+def withdraw(
+    version: VersionName,
+    reason: Annotated[str, typer.Option(metavar="TEXT", help="Why it no longer stands.")],
+    by: Annotated[str, typer.Option(metavar="NAME", help="Who withdraws it.")] = "",
+    workspace: Folder = HERE,
+) -> None:
+    """Withdraw a wrong version, for good. It stays on record, and LATEST passes over it."""
+    opened = open_workspace(workspace)
+    mark, latest = opened.withdraw(version, reason, by), opened.latest
+    say(f"{mark.version}: {mark.sentence}")
+    say(f"The latest version is {latest.name}." if latest else "No version stands now.")

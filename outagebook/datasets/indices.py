@@ -15,7 +15,7 @@ from outagebook.findings import Finding
 from outagebook.indices.findings import index_findings
 from outagebook.indices.interruptions import Interruptions
 from outagebook.indices.options import IndexSettings
-from outagebook.indices.parts import has_customers
+from outagebook.indices.records import has_customers
 from outagebook.indices.rules import AppliedRule
 from outagebook.indices.served import COUNTS
 from outagebook.indices.tables.building import index_tables, no_index_tables

@@ -74,13 +74,17 @@ def _orders_shown(folder: Path) -> list[bool | None]:
 
 
 def parse_source(
-    cache: Cache, workspace: Workspace, source: Source, spread: ParallelMap = on_threads
+    cache: Cache, workspace: Workspace, source: Source, parallel_map: ParallelMap = on_threads
 ) -> list[Path]:
     parse = partial(_parse, cache, workspace, source)
-    return with_shared_order(source_files(workspace, source.name), parse, _orders_shown, spread)
+    return with_shared_order(
+        source_files(workspace, source.name), parse, _orders_shown, parallel_map
+    )
 
 
-def parse_archive(workspace: Workspace, sources: Sequence[Source], spread: ParallelMap) -> None:
+def parse_archive(
+    workspace: Workspace, sources: Sequence[Source], parallel_map: ParallelMap
+) -> None:
     cache, used = workspace.cache("parsed"), []
     links = may_link(workspace.root)
 
@@ -89,7 +93,7 @@ def parse_archive(workspace: Workspace, sources: Sequence[Source], spread: Paral
             shutil.copyfile(origin, target)
 
     for source in sources:
-        folders = parse_source(cache, workspace, source, spread)
+        folders = parse_source(cache, workspace, source, parallel_map)
         used += folders
         for number, folder in enumerate(folders):
             target = _folder(workspace) / "archive" / source.name / f"{number:05}"

@@ -8,16 +8,16 @@ from pathlib import Path
 
 import pandas as pd
 
-from outagebook.archive.completion import Completion, complete_records
 from outagebook.archive.corrections import LISTED, read_corrections
+from outagebook.archive.derived_columns import DerivationSettings, derive_columns
 from outagebook.archive.diagnostics import Diagnostics
+from outagebook.archive.excluded_rows import INVALID
 from outagebook.archive.record_store import RecordStore
 from outagebook.archive.records import TableLayout
-from outagebook.archive.set_aside import INVALID
-from outagebook.archive.time_doubts import unread_start_texts
-from outagebook.checks import rules
+from outagebook.archive.unread_times import unread_start_texts
+from outagebook.checks import expectations, rules
 from outagebook.checks.rules import Rule
-from outagebook.checks.screening import Evaluator, gate_message
+from outagebook.checks.screening import Evaluator, checked_values, gate_message
 from outagebook.checks.validation import Validated, validate
 from outagebook.datasets.parsed import add_parsed_files, load_register, parse_source, parsed_folders
 from outagebook.errors import GateError, InputError, did_you_mean
@@ -26,9 +26,10 @@ from outagebook.reading.dataframes import concat_frames, empty_table
 from outagebook.reading.small_tables import raise_problems
 from outagebook.store.cache import Cache
 from outagebook.store.database import Database
-from outagebook.store.files import read_json, write_json
+from outagebook.store.files import read_json, remove_tree, write_json
 from outagebook.store.tables import read_parquet, write_csv, write_tables
-from outagebook.workspace.folders import ROWS_TO_MEND, Workspace
+from outagebook.workspace.folders import ROWS_TO_CORRECT, Workspace
+from outagebook.workspace.resolved import stage_settings
 from outagebook.workspace.settings import Settings, Source
 from outagebook.workspace.snapshot import read_snapshot
 
@@ -92,10 +93,10 @@ def _corrections(workspace: Workspace, settings: Settings) -> pd.DataFrame:
     return listed
 
 
-def _completion(workspace: Workspace, settings: Settings) -> Completion:
+def _derivation(workspace: Workspace, settings: Settings) -> DerivationSettings:
     renamed = settings.assets.renamed if settings.assets else {}
     register, _ = load_register(workspace)
-    return Completion(
+    return DerivationSettings(
         settings.sustained_minutes, settings.first_month, settings.causes, register, renamed
     )
 
@@ -111,7 +112,7 @@ def validate_workspace(
 ) -> Validated:
     """Validate the store with the workspace's register and, if `corrected`, its corrections."""
     corrections = _corrections(workspace, settings) if corrected else empty_table(LISTED)
-    validated = validate(store, corrections, _completion(workspace, settings), checks, evaluate)
+    validated = validate(store, corrections, _derivation(workspace, settings), checks, evaluate)
     skipped = validated.diagnostics.skipped + load_register(workspace)[1]
     return replace(validated, diagnostics=replace(validated.diagnostics, skipped=skipped))
 
@@ -130,9 +131,9 @@ def enforce_gate(workspace: Workspace, settings: Settings, found: Diagnostics) -
     invalid = found.set_aside[found.set_aside["kind"] == INVALID]
     limit = settings.gate.max_invalid_share
     if len(invalid) / found.records > limit or len(invalid) == found.records:
-        write_csv(invalid, workspace.root / ROWS_TO_MEND)
+        write_csv(invalid, workspace.root / ROWS_TO_CORRECT)
         causes = unread_start_texts(f for table in found.tables for f in table.findings)
-        raise GateError(gate_message(invalid, found.records, limit, ROWS_TO_MEND, causes))
+        raise GateError(gate_message(invalid, found.records, limit, ROWS_TO_CORRECT, causes))
 
 
 def write_validated(workspace: Workspace, validated: Validated) -> None:
@@ -158,5 +159,17 @@ def open_validated(workspace: Workspace, settings: Settings) -> Iterator[Validat
     )
     with open_store(workspace, settings.sources) as store:
         store.load_edits(folder)
-        completed = complete_records(store, _completion(workspace, settings))
+        completed = derive_columns(store, _derivation(workspace, settings))
         yield Validated(store, completed, diagnostics)
+
+
+def build_data_docs(workspace: Workspace) -> Path:
+    if not (workspace.stages / "read").is_dir():
+        raise InputError("No records have been read yet. Run `outagebook run` first.")
+    settings = stage_settings(workspace, "validate")
+    checks = record_rules(settings)
+    folder = workspace.private / "data-docs"
+    remove_tree(folder)
+    with open_store(workspace, settings.sources) as store:
+        validate_workspace(workspace, settings, store, checks, expectations.evaluate)
+        return expectations.build_data_docs(checked_values(store, checks), checks, folder)

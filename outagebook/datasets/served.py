@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from outagebook.analysis.calendar import year_of
-from outagebook.archive.row_choices import same_value
+from outagebook.archive.row_filters import same_value
 from outagebook.datasets.archive import RECORDS_FILE, archive_folder
 from outagebook.errors import InputError
 from outagebook.indices.served import COUNTS, counts_of_setting

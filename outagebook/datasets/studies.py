@@ -131,13 +131,12 @@ def observed_years(
     workspace: Workspace, settings: "Settings", where: Mapping[str, str]
 ) -> list[ObservedYear]:
     """The customers that the records with these values interrupted; nothing if none says."""
-    from outagebook.analysis.exact_sums import exact_sum
     from outagebook.archive.period import coverage_of
     from outagebook.datasets.archive import RECORDS_FILE, archive_folder, load_period
     from outagebook.indices.options import IndexRule
-    from outagebook.indices.parts import add_records, has_customers
+    from outagebook.indices.records import add_records, has_customers
     from outagebook.indices.rules import long_enough
-    from outagebook.store.database import Database
+    from outagebook.store.database import Database, exact_sum
     from outagebook.store.tables import parquet_columns
 
     with Database() as database:

@@ -20,7 +20,7 @@ def _answer(ask: Ask, where: Mapping[str, str]) -> str | None:
         return None
 
 
-def kept_study(cache: Cache, key: object, asks: list[Ask], study: Callable[..., object]) -> Path:
+def cached_study(cache: Cache, key: object, asks: list[Ask], study: Callable[..., object]) -> Path:
     """The folder with the `RESULT` of `study(*asks)`. `key` names its files and its code.
 
     What a study asks of the archive is known only once it has run, so its questions are stored with

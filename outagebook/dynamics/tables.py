@@ -8,7 +8,14 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from outagebook.analysis.tables.building import GroupRow, ParallelMap, columns, noted, stack, table
+from outagebook.analysis.tables.building import (
+    GroupRow,
+    ParallelMap,
+    columns,
+    note_columns,
+    stack,
+    table,
+)
 from outagebook.analysis.ttests import t_test
 from outagebook.dynamics.forecast import (
     COMBINATION,
@@ -467,5 +474,5 @@ def _group_tables(
         if model:
             tables["model_inputs"] = input_table(series, names, model)
         notes += input_notes(names, model, order, drivers[years:], forecasts)
-    tables["model_notes"] = pd.DataFrame(map(noted, notes))
+    tables["model_notes"] = pd.DataFrame(map(note_columns, notes))
     return {name: table.assign(group=group) for name, table in tables.items()}

@@ -8,9 +8,9 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from outagebook.analysis.exact_sums import exact_sum
 from outagebook.indices.rules import AppliedRule
 from outagebook.indices.spans import Span
+from outagebook.store.database import exact_sum
 
 FIGURES = ["saifi", "saidi_min", "saifi_without_med", "saidi_without_med_min"]
 RECORDS = "_records"  # the column that says how many records a row stands for

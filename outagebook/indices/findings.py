@@ -5,15 +5,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from outagebook.analysis.coverage import DAY_S
-from outagebook.analysis.exact_sums import exact_sum
 from outagebook.findings import Finding, Value
 from outagebook.indices.categories import categories_of
 from outagebook.indices.interruptions import Interruptions
 from outagebook.indices.options import IEEE_1782
-from outagebook.indices.parts import later_steps
+from outagebook.indices.records import later_steps
 from outagebook.indices.rules import AppliedRule
 from outagebook.indices.served import STRAY_SHARE, assets_served, missed_assets
 from outagebook.reading.dataframes import PLACE, place_texts
+from outagebook.store.database import exact_sum
 
 _GROUPS_NAMED = 5
 _WORTH_SAYING = 0.01  # of an index

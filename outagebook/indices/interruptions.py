@@ -14,18 +14,17 @@ import pyarrow.parquet as pq
 from numpy.typing import ArrayLike
 
 from outagebook.analysis.coverage import DAY_S, Coverage
-from outagebook.analysis.exact_sums import exact_sum
 from outagebook.analysis.groups import ALL
 from outagebook.analysis.labels import natural_order
-from outagebook.archive.row_choices import matching
+from outagebook.archive.row_filters import matching
 from outagebook.archive.status import MOMENTARY, PLANNED, SUSTAINED
 from outagebook.errors import InputError, did_you_mean
 from outagebook.indices.options import IndexSettings
-from outagebook.indices.parts import add_records
+from outagebook.indices.records import add_records
 from outagebook.indices.served import Served, find_served, groups_without_records
 from outagebook.indices.spans import find_spans
 from outagebook.reading.headers import header_key
-from outagebook.store.database import Database, sql_name
+from outagebook.store.database import Database, exact_sum, sql_name
 
 _MOST_GROUPS = 2000
 _USUAL = ("source", "file", "sheet", "asset", "cause", "status", "customer_id", "flags")

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from outagebook.analysis.coverage import Windows
-from outagebook.archive.row_choices import same_value
+from outagebook.archive.row_filters import same_value
 
 # A table of counts. An empty group, asset, year or month stands for all of them.
 COUNTS = ("group", "asset", "year", "month", "customers", "kva")

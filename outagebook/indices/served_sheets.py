@@ -10,7 +10,7 @@ import pandas as pd
 
 from outagebook.archive import vocabulary
 from outagebook.archive.record_fields import read_labels
-from outagebook.archive.row_choices import same_value
+from outagebook.archive.row_filters import same_value
 from outagebook.errors import InputError
 from outagebook.reading.cells.months import parse_months
 from outagebook.reading.cells.numbers import parse_numbers

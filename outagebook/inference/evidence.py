@@ -12,13 +12,13 @@ import pyarrow as pa
 from outagebook.archive.diagnostics import headers_of
 from outagebook.archive.incidents import key_column
 from outagebook.archive.options import Joining, ReadOptions
+from outagebook.archive.record_columns import cell_column, cell_columns
 from outagebook.archive.record_table import RecordTable
 from outagebook.archive.records import TableLayout
-from outagebook.archive.unread_columns import cell_column, cell_columns
 from outagebook.checks.checked_archive import CheckedArchive
 from outagebook.findings import Finding, Subject, Value
 from outagebook.inference.column_profile import ColumnProfile, ColumnType
-from outagebook.inference.ties import key_of
+from outagebook.inference.time_gaps import key_of
 from outagebook.inference.words import Vocabulary
 from outagebook.reading.dataframes import PLACE, Kinds, concat_frames, place_texts
 from outagebook.reading.headers import TIME_FIELDS, header_key

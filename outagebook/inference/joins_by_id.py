@@ -11,8 +11,8 @@ from outagebook.archive.record_table import flagged
 from outagebook.checks.questions import records_of
 from outagebook.inference.attribute_columns import is_outage_id_header
 from outagebook.inference.evidence import Evidence, Suggestion, holds_times, incidents_setting
-from outagebook.inference.label_columns import WORTH_ASKING
-from outagebook.inference.ties import Ties, in_other_file, key_of, spans_s, ties_of
+from outagebook.inference.labelled_rows import WORTH_ASKING
+from outagebook.inference.time_gaps import TimeGaps, in_other_file, key_of, spans_s, time_gaps
 from outagebook.reading.hashing import hash_values
 from outagebook.store.database import sql_names
 
@@ -30,27 +30,27 @@ def _sharing_ids(evidence: Evidence) -> pd.DataFrame:
     )
 
 
-def _look_time(evidence: Evidence, rows: pd.DataFrame, ties: Ties) -> str | None:
+def _look_time(evidence: Evidence, rows: pd.DataFrame, gaps: TimeGaps) -> str | None:
     """The header of a version, or of a time that differs between rows with one id and no end."""
-    repeats = np.flatnonzero(ties.repeats)
+    repeats = np.flatnonzero(gaps.repeats)
     for name, header in evidence.headers.items():
         if evidence.words.is_only(header, "version", "id", "outage") and evidence.words.has(
             header, "version"
         ):
             cells = hash_values(rows[name])
-            if (cells[repeats] != cells[ties.earlier[repeats]]).any():
+            if (cells[repeats] != cells[gaps.earlier[repeats]]).any():
                 return header
-    again = np.flatnonzero(ties.same_start)
-    if (ties.gap_s <= _CLOSE_S).sum() < 0.95 * len(repeats):
+    again = np.flatnonzero(gaps.same_start)
+    if (gaps.gap_s <= _CLOSE_S).sum() < 0.95 * len(repeats):
         return None
     unended = rows["duration_h"].isna().to_numpy()
-    if not len(again) or (unended[again] | unended[ties.earlier[again]]).mean() < 0.8:
+    if not len(again) or (unended[again] | unended[gaps.earlier[again]]).mean() < 0.8:
         return None
     scores = {}
     for name, header in evidence.headers.items():
         if not evidence.words.has(header, "estimated") and holds_times(rows[name]):
             cells = hash_values(rows[name])
-            differs = (cells[again] != cells[ties.earlier[again]]).mean()
+            differs = (cells[again] != cells[gaps.earlier[again]]).mean()
             scores[header] = (differs >= 0.8, evidence.words.has(header, "recorded"), differs)
     best = max(scores, key=scores.__getitem__, default=None)
     return best if best and scores[best][0] else None
@@ -59,25 +59,25 @@ def _look_time(evidence: Evidence, rows: pd.DataFrame, ties: Ties) -> str | None
 def _looks(evidence: Evidence) -> Iterator[Suggestion]:
     if (rows := _sharing_ids(evidence)).empty:
         return
-    ties = ties_of(key_of(rows, ["id"]), *spans_s(rows))
-    if header := _look_time(evidence, rows, ties):
+    gaps = time_gaps(key_of(rows, ["id"]), *spans_s(rows))
+    if header := _look_time(evidence, rows, gaps):
         setting = {**evidence.joining_setting(["id"]), "last_seen_by": header}
-        yield evidence.suggestion("ask.looks", rows[ties.repeats], setting, True, header=header)
+        yield evidence.suggestion("ask.looks", rows[gaps.repeats], setting, True, header=header)
 
 
-def _own_id(evidence: Evidence) -> Iterator[Suggestion]:
+def _same_id(evidence: Evidence) -> Iterator[Suggestion]:
     if any(rule.by == ("id",) for rule in evidence.options.incidents):
         return
     if (rows := evidence.incidents_with("id", where=flagged(Flag.ID_REPEATED))).empty:
         return
-    ties = ties_of(key_of(rows, ["id"]), *spans_s(rows))
-    near, close = ties.gap_s <= _WEEK_MIN * 60, ties.gap_s <= _CLOSE_S
-    used_again = (ties.repeats & ~near).sum()
-    if not near.any() or (used_again > near.sum() and 2 * ties.bound.sum() < near.sum()):
+    gaps = time_gaps(key_of(rows, ["id"]), *spans_s(rows))
+    near, close = gaps.gap_s <= _WEEK_MIN * 60, gaps.gap_s <= _CLOSE_S
+    used_again = (gaps.repeats & ~near).sum()
+    if not near.any() or (used_again > near.sum() and 2 * gaps.bound.sum() < near.sum()):
         return
     setting = evidence.joining_setting(["id"], _WEEK_MIN if used_again else None)
     sure = close.sum() >= 0.8 * near.sum() and (
-        not used_again or ties.bound.sum() >= near.sum() / 2
+        not used_again or gaps.bound.sum() >= near.sum() / 2
     )
     yield evidence.suggestion("ask.same_id", rows[near], setting, bool(sure))
 
@@ -98,27 +98,25 @@ def _unread_id(evidence: Evidence, name: str, header: str) -> Suggestion | None:
         labels = pd.Series([*evidence.label_counts(name)], dtype="str")
         if not labels.str.fullmatch(_CODE).any():
             return None
-    rows, own_key = evidence.sampled(header)
-    ties = ties_of(own_key, *spans_s(rows))
-    repeats = int(ties.repeats.sum())
-    tied = ties.bound | (ties.gap_s <= _CLOSE_S) if named else ties.bound
-    few = not named and (
-        repeats < WORTH_ASKING * len(rows) or len(set(own_key[:1000].tolist())) < 2
-    )
+    rows, key = evidence.sampled(header)
+    gaps = time_gaps(key, *spans_s(rows))
+    repeats = int(gaps.repeats.sum())
+    tied = gaps.bound | (gaps.gap_s <= _CLOSE_S) if named else gaps.bound
+    few = not named and (repeats < WORTH_ASKING * len(rows) or len(set(key[:1000].tolist())) < 2)
     if not repeats or few or tied.sum() < 0.8 * repeats or holds_times(rows[name]):
         return None
     # Where only the day is known, whatever follows from the date would pass for an id.
     undated = has_flag(rows, Flag.NO_TIME_OF_DAY).mean() > 0.5
     coded = _looks_like_codes(rows[name])
-    if not named and (not coded or (own_key == 0).mean() > 0.5 or words.has(header, "customers")):
+    if not named and (not coded or (key == 0).mean() > 0.5 or words.has(header, "customers")):
         return None
     # What comes back weeks later names an asset, unless its header calls it an id.
-    gap_min = _WEEK_MIN if (ties.repeats & (ties.gap_s > _WEEK_MIN * 60)).any() else None
+    gap_min = _WEEK_MIN if (gaps.repeats & (gaps.gap_s > _WEEK_MIN * 60)).any() else None
     if gap_min and not named:
         return None
-    if not named and _names_the_asset(rows, own_key):
+    if not named and _names_the_asset(rows, key):
         return None
-    across = in_other_file(rows, ties) & ties.same_start
+    across = in_other_file(rows, gaps) & gaps.same_start
     has_ids = not has_flag(rows, Flag.MADE_ID).all()
     if has_ids and 2 * across.sum() < repeats:
         setting = evidence.joining_setting([header], gap_min)
@@ -128,17 +126,17 @@ def _unread_id(evidence: Evidence, name: str, header: str) -> Suggestion | None:
         )
     sure = tied.sum() >= 0.95 * repeats and (named or not (undated or repeats < 2))
     # Outages of several assets may share a crew or a storm, and still be several.
-    again = np.flatnonzero(ties.repeats)
+    again = np.flatnonzero(gaps.repeats)
     assets = rows["asset"].cat.codes.to_numpy()
-    across_assets = (assets[again] != assets[ties.earlier[again]]).mean() > 0.5
-    unbound = across_assets and (not named or (has_ids and not ties.bound[again].all()))
+    across_assets = (assets[again] != assets[gaps.earlier[again]]).mean() > 0.5
+    unbound = across_assets and (not named or (has_ids and not gaps.bound[again].all()))
     if unbound or (not named and words.has(header, "storm", "asset", "station", "errand")):
         sure = False
     if len(rows) < evidence.incident_count:
         rows = evidence.incidents_with(header)
-        ties = ties_of(key_of(rows, [header]), *spans_s(rows))
+        gaps = time_gaps(key_of(rows, [header]), *spans_s(rows))
     return evidence.suggestion(
-        "ask.id", rows[ties.repeats], setting, bool(sure), header=header, topic=header
+        "ask.id", rows[gaps.repeats], setting, bool(sure), header=header, topic=header
     )
 
 
@@ -151,8 +149,8 @@ def _revisions(evidence: Evidence) -> Iterator[Suggestion]:
     """Joined rows with one start that were recorded at different times may be looks, not steps."""
     if (rows := _sharing_ids(evidence)).empty:
         return
-    ties = ties_of(key_of(rows, ["id"]), *spans_s(rows))
-    again = np.flatnonzero(ties.same_start)
+    gaps = time_gaps(key_of(rows, ["id"]), *spans_s(rows))
+    again = np.flatnonzero(gaps.same_start)
     for name, header in (
         evidence.headers.items() if len(again) >= WORTH_ASKING * evidence.record_count else ()
     ):
@@ -161,7 +159,7 @@ def _revisions(evidence: Evidence) -> Iterator[Suggestion]:
         )
         if recorded and holds_times(rows[name]):
             cells = hash_values(rows[name])
-            if (cells[again] != cells[ties.earlier[again]]).mean() >= 0.8:
+            if (cells[again] != cells[gaps.earlier[again]]).mean() >= 0.8:
                 setting = {"last_seen_by": header}
                 yield evidence.suggestion("ask.looks", rows.take(again), setting, header=header)
 
@@ -169,7 +167,7 @@ def _revisions(evidence: Evidence) -> Iterator[Suggestion]:
 def id_suggestions(evidence: Evidence) -> Iterator[Suggestion]:
     """The likeliest first."""
     yield from _looks(evidence)
-    yield from _own_id(evidence)
+    yield from _same_id(evidence)
     yield from _unread_ids(evidence)
     yield from _revisions(evidence)
 
@@ -184,8 +182,8 @@ def used_again_suggestions(evidence: Evidence) -> Iterator[Suggestion]:
                 HAVING max(start) - min(start) > {_WEEK_MIN * 60})"""
             if (records := evidence.records_with(*rule.by, where=spread_out)).empty:
                 continue
-            ties = ties_of(key_of(records, rule.by), *spans_s(records))
-            far = ties.repeats & (ties.gap_s > _WEEK_MIN * 60)
+            gaps = time_gaps(key_of(records, rule.by), *spans_s(records))
+            far = gaps.repeats & (gaps.gap_s > _WEEK_MIN * 60)
             if far.any():
                 limited = rule.model_copy(update={"gap_min": _WEEK_MIN})
                 setting = incidents_setting([*rules[:at], limited, *rules[at + 1 :]])

@@ -9,8 +9,15 @@ from outagebook.archive.flags import Flag, has_flag
 from outagebook.archive.status import PLANNED
 from outagebook.findings import Value
 from outagebook.inference.evidence import Evidence, Suggestion, holds_times
-from outagebook.inference.label_columns import WORTH_ASKING
-from outagebook.inference.ties import Ties, in_other_file, key_of, spans_s, ties_by_chance, ties_of
+from outagebook.inference.labelled_rows import WORTH_ASKING
+from outagebook.inference.time_gaps import (
+    TimeGaps,
+    gaps_by_chance,
+    in_other_file,
+    key_of,
+    spans_s,
+    time_gaps,
+)
 from outagebook.reading.cells.dates import DAY_S
 from outagebook.reading.cells.timestamps import as_seconds
 
@@ -36,31 +43,31 @@ def _setting(evidence: Evidence, name: str, gap_min: float) -> dict[str, Value]:
     return evidence.joining_setting([evidence.headers.get(name, name)], gap_min)
 
 
-def _at_midnight(rows: pd.DataFrame, ties: Ties) -> np.ndarray:
+def _at_midnight(rows: pd.DataFrame, gaps: TimeGaps) -> np.ndarray:
     of_day_s = as_seconds(rows["start_local"]) % DAY_S
-    return ties.adjoins & (of_day_s <= 60) & ~has_flag(rows, Flag.NO_TIME_OF_DAY).to_numpy()
+    return gaps.adjoins & (of_day_s <= 60) & ~has_flag(rows, Flag.NO_TIME_OF_DAY).to_numpy()
 
 
-def _kind_of_tie(rows: pd.DataFrame, key: np.ndarray, is_asset: bool) -> tuple[str, bool] | None:
+def _kind_of_join(rows: pd.DataFrame, key: np.ndarray, is_asset: bool) -> tuple[str, bool] | None:
     """The code of the question that these ties raise, and whether its answer is plain."""
     start_s, end_s = spans_s(rows)
-    ties, size = ties_of(key, start_s, end_s), len(rows)
-    joins, bound = (ties.overlaps | ties.adjoins).sum(), ties.bound.sum()
+    gaps, size = time_gaps(key, start_s, end_s), len(rows)
+    joins, bound = (gaps.overlaps | gaps.adjoins).sum(), gaps.bound.sum()
     if not joins:
         return None
     of_day_s = as_seconds(rows["start_local"]) % DAY_S
     within_days = (of_day_s + end_s - start_s <= DAY_S + 3600).mean() >= 0.95
-    if (cuts := _at_midnight(rows, ties).sum()) and within_days and cuts >= joins / 4:
+    if (cuts := _at_midnight(rows, gaps).sum()) and within_days and cuts >= joins / 4:
         return "ask.midnight", bool(cuts >= joins / 2 or bound >= 0.8 * joins)
-    chance = ties_by_chance(key, start_s, end_s)
+    chance = gaps_by_chance(key, start_s, end_s)
     few_keys = len(np.unique(key)) <= 3 and is_asset and (of_day_s % 3600 > 0).mean() > 0.2
     beyond = bound - (0 if few_keys else 2 * chance.bound.sum())
     timed = not has_flag(rows, Flag.NO_TIME_OF_DAY).any()
     has_ids = not has_flag(rows, Flag.MADE_ID).all()
-    if (in_other_file(rows, ties) & ties.same_start).sum() >= 0.8 * joins and not has_ids:
+    if (in_other_file(rows, gaps) & gaps.same_start).sum() >= 0.8 * joins and not has_ids:
         return ("ask.exports", is_asset and timed) if is_asset or beyond > 0 else None
     if not is_asset:  # in a storm, many outages of one place begin together
-        beyond = ties.adjoins.sum() - 2 * chance.adjoins.sum()
+        beyond = gaps.adjoins.sum() - 2 * chance.adjoins.sum()
     if beyond > size * (_DESPITE_IDS if has_ids else WORTH_ASKING):
         plain = beyond >= max(size * _DESPITE_IDS, 2) and bound >= joins / 2
         return "ask.touching", bool(plain and timed and not has_ids)
@@ -70,23 +77,23 @@ def _kind_of_tie(rows: pd.DataFrame, key: np.ndarray, is_asset: bool) -> tuple[s
 
 def _touching(evidence: Evidence, name: str) -> tuple[float, Suggestion] | None:
     by, header = evidence.headers.get(name, name), evidence.header(name)
-    if not (kind := _kind_of_tie(*evidence.sampled(by), name == "asset")):
+    if not (kind := _kind_of_join(*evidence.sampled(by), name == "asset")):
         return None
     key = key_of(table := evidence.incidents_with(by), [by])
-    (code, sure), ties = kind, ties_of(key, *spans_s(table))
-    just_short = ties.adjoins & (ties.gap_s > 0)  # as 08:59 is of 09:00
-    gap_min = 1 if 3 * just_short.sum() > ties.adjoins.sum() else 0
-    setting, joined = _setting(evidence, name, gap_min), ties.gap_s <= 60 * gap_min
+    (code, sure), gaps = kind, time_gaps(key, *spans_s(table))
+    just_short = gaps.adjoins & (gaps.gap_s > 0)  # as 08:59 is of 09:00
+    gap_min = 1 if 3 * just_short.sum() > gaps.adjoins.sum() else 0
+    setting, joined = _setting(evidence, name, gap_min), gaps.gap_s <= 60 * gap_min
     # Planned work that runs into a fault would lend it its length.
     planned = (table["status"] == PLANNED).to_numpy()
-    mixed = (planned != planned[ties.earlier])[joined]
+    mixed = (planned != planned[gaps.earlier])[joined]
     sure = bool(sure and joined.any() and mixed.mean() <= 0.05)
     starts = evidence.spellings("start")
     if code == "ask.exports" and len(starts) == 1 and header != "asset":
         setting = evidence.column_setting("id", [header, *starts[0]])
-    shown = _at_midnight(table, ties) if code == "ask.midnight" else joined
+    shown = _at_midnight(table, gaps) if code == "ask.midnight" else joined
     # The asset's own column has every true tie and the fewest accidental ones.
-    merit = ties.bound.sum() - (joined & ~ties.bound).sum() + len(np.unique(key)) / (len(key) + 1)
+    merit = gaps.bound.sum() - (joined & ~gaps.bound).sum() + len(np.unique(key)) / (len(key) + 1)
     return merit, evidence.suggestion(code, table[shown], setting, sure, header=header)
 
 
@@ -94,17 +101,17 @@ def _readings(evidence: Evidence, name: str) -> tuple[float, Suggestion] | None:
     """A meter of outages is read at a fixed step, and gives a row each time that one is on."""
     table = evidence.incidents_with(by := evidence.headers.get(name, name))
     key = key_of(table, [by])
-    ties = ties_of(key, *spans_s(table))
-    gaps_s, counts = np.unique(ties.gap_s[ties.repeats & (ties.gap_s > 0)], return_counts=True)
+    gaps = time_gaps(key, *spans_s(table))
+    gaps_s, counts = np.unique(gaps.gap_s[gaps.repeats & (gaps.gap_s > 0)], return_counts=True)
     if not len(gaps_s) or gaps_s[counts.argmax()] > DAY_S or counts.max() < max(len(key) / 3, 2):
         return None
     step_s = float(gaps_s[counts.argmax()])
     setting = _setting(evidence, name, -(-step_s // 60))
     about: dict[str, Value] = {"header": evidence.header(name), "step_min": step_s / 60}
     suggestion = evidence.suggestion(
-        "ask.readings", table[ties.gap_s == step_s], setting, False, **about
+        "ask.readings", table[gaps.gap_s == step_s], setting, False, **about
     )
-    return counts.max() - ties.same_start.sum(), suggestion
+    return counts.max() - gaps.same_start.sum(), suggestion
 
 
 def _shared_by_chance(start_s: np.ndarray) -> float:

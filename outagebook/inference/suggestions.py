@@ -3,18 +3,71 @@
 from collections.abc import Iterator, Mapping
 from itertools import chain, islice
 
+import pandas as pd
+
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.repeats import CONTINUED
 from outagebook.checks.checked_archive import CheckedArchive
 from outagebook.checks.questions import open_doubts, question_id
-from outagebook.findings import Finding
+from outagebook.findings import Finding, Subject, Value
 from outagebook.inference.asset_names import name_suggestions
-from outagebook.inference.cautions import cautions_of
 from outagebook.inference.evidence import Evidence, Suggestion
 from outagebook.inference.joins_by_id import id_suggestions, used_again_suggestions
 from outagebook.inference.joins_by_time import time_suggestions
-from outagebook.inference.planned_rows import planned_suggestions
-from outagebook.inference.void_rows import void_suggestions
+from outagebook.inference.labelled_rows import (
+    MANY_MENTIONS,
+    WORTH_ASKING,
+    has_marker,
+    label_columns,
+    labels_of,
+    planned_suggestions,
+    void_suggestions,
+)
+
+
+def _planned_in_text(evidence: Evidence) -> Iterator[Finding]:
+    cause = labels_of(evidence, "cause", unplanned=True)
+    mentions = cause.those(evidence.words.says_planned) if cause.is_free_text else []
+    if WORTH_ASKING <= cause.share(mentions) < MANY_MENTIONS:
+        rows = sum(cause.counts[value] for value in mentions)
+        numbers: dict[str, Value] = {
+            "records": rows,
+            "header": cause.header,
+            "values": mentions[:5],
+        }
+        yield Finding("doubtful_rows.planned_in_text", numbers, Subject(evidence.source))
+
+
+def _planned_unknown(evidence: Evidence) -> Iterator[Finding]:
+    if not (evidence.options.planned_files or has_marker(evidence)):
+        few = [
+            c.header for c in label_columns(evidence) if c.name != "cause" and 1 < len(c.every) <= 4
+        ]
+        kind = "by_cause" if evidence.options.planned_when else "no_mark"
+        yield Finding(f"planned_unknown.{kind}", {"columns": few}, Subject(evidence.source), "note")
+
+
+def _totals(evidence: Evidence) -> Iterator[Finding]:
+    words = evidence.words
+    for name, header in evidence.headers.items():
+        named = words.has(header, "how_many") and words.has(header, "outage")
+        if named and words.is_only(header, "how_many", "outage"):
+            records = evidence.records_with(name)
+            counts = pd.to_numeric(records[name].astype("str"), errors="coerce")
+            if counts.sum() > 1.02 * len(records) and counts.duplicated().any():
+                total = {"total": int(counts.sum()), "records": len(records)}
+                yield Finding(
+                    "doubtful_rows.totals", {"header": header, **total}, Subject(evidence.source)
+                )
+
+
+def cautions_of(evidence: Evidence) -> list[Finding]:
+    planned = (
+        []
+        if evidence.options.planned
+        else [*_planned_in_text(evidence), *_planned_unknown(evidence)]
+    )
+    return [*planned, *_totals(evidence)]
 
 
 def evidence_of(archive: CheckedArchive, sources: Mapping[str, ReadOptions]) -> Iterator[Evidence]:

@@ -138,7 +138,7 @@ def remove_correction(workspace: Workspace, line: Correction) -> None:
     _save(workspace, sheet)
 
 
-def mend(workspace: Workspace, line: Correction) -> None:
+def add_checked_correction(workspace: Workspace, line: Correction) -> None:
     """Add a correction, once it is seen to apply to the files as last read."""
     line = Correction(*(" ".join(text.split()) for text in astuple(line)))
     if not (line.reason and line.author):

@@ -12,7 +12,7 @@ from outagebook.archive.diagnostics import headers_of
 from outagebook.archive.options import FIELDS, ReadOptions
 from outagebook.archive.records import TableLayout
 from outagebook.findings import Finding, Value
-from outagebook.indices.parts import has_customers
+from outagebook.indices.records import has_customers
 from outagebook.inference.columns import infer_columns, rarest_first, sample_tables
 from outagebook.inference.evidence import column_value, incidents_setting
 from outagebook.inference.settings import Inferred

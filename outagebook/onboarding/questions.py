@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from outagebook.archive.excluded_rows import INVALID
 from outagebook.archive.record_store import RecordStore
 from outagebook.archive.records import TableLayout
-from outagebook.archive.set_aside import INVALID
 from outagebook.checks import expectations, rules
 from outagebook.checks.checked_archive import CheckedArchive, build_archive
 from outagebook.checks.questions import Question, Setting, open_doubts, with_impact, with_setting

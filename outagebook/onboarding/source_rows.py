@@ -14,7 +14,7 @@ from outagebook.wording import place
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.settings import Settings
 from outagebook.workspace.snapshot import RawFile, read_snapshot
-from outagebook.workspace.versions import MEND, Version, stored_path
+from outagebook.workspace.versions import REMEDY, Version, stored_path
 
 _MAX_TABLES = 10
 _ROWS_PER_QUESTION = 3
@@ -37,7 +37,7 @@ def _stored_copy(workspace: Workspace, file: RawFile, version: Version | None) -
     path = stored_path(workspace, file)
     if not (path.is_file() and sha256(path) == file.sha256):
         raise VerificationError(
-            f"{version.name}: the stored copy of {file.name} is missing or was changed. {MEND}"
+            f"{version.name}: the stored copy of {file.name} is missing or was changed. {REMEDY}"
         )
     return path
 

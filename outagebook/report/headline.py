@@ -9,7 +9,7 @@ from outagebook.analysis.calendar import year_bounds
 from outagebook.analysis.groups import ALL
 from outagebook.analysis.tables.building import Row, with_note
 from outagebook.analysis.tables.frequency import AnnualRow
-from outagebook.archive.set_aside import DROPPED, FILTERED, INVALID, LAYOUT, REPEAT
+from outagebook.archive.excluded_rows import DROPPED, FILTERED, INVALID, LAYOUT, REPEAT
 from outagebook.dynamics.stability import NOT_STABLE, STEADY, min_transitions_for_verdict
 from outagebook.dynamics.tables import ForecastRow
 from outagebook.findings import Finding

@@ -8,7 +8,12 @@ import pandas as pd
 
 from outagebook import background
 from outagebook.checks.questions import QuestionRow
-from outagebook.datasets.archive import figure_tables, load_archive, load_failures, load_period
+from outagebook.datasets.archive import (
+    figure_tables,
+    load_failures,
+    load_failures_with_records,
+    load_period,
+)
 from outagebook.datasets.indices import load_index_findings
 from outagebook.datasets.quality import load_quality
 from outagebook.report import headline, workbook
@@ -65,8 +70,8 @@ def load_report_data(
     )
     if stored.counts["records"] > failures.MAX_RECORDS:
         return data
-    archive = load_archive(workspace, failures.COLUMNS)
-    return replace(data, failures=archive.failures.query("in_period"), records=archive.parts)
+    incidents, records = load_failures_with_records(workspace, failures.COLUMNS)
+    return replace(data, failures=incidents, records=records)
 
 
 def _write_tables(workspace: Workspace, settings: Settings, data: ReportData, out: Path) -> None:

@@ -1,11 +1,11 @@
 """Message templates for findings on the customer indices."""
 
 _WHERE = "The first: {places:join ; }."
-_MEND_COUNT = "Give it under `customers_served`."
+_COUNT_REMEDY = "Give it under `customers_served`."
 
 SENTENCES = {
     "indices.no_count": "The count of customers served is missing or zero for {group} in "
-    "{months:months}, so that has no index. " + _MEND_COUNT,
+    "{months:months}, so that has no index. " + _COUNT_REMEDY,
     "indices.more_without_count": "Counts of customers served are also missing for {groups:some}. "
     "The notes in tables/indices.csv have the months.",
     "indices.no_group_counts": "No count of customers served is given for {groups:some}, so these "

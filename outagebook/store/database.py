@@ -29,6 +29,7 @@ _LEAST_MEMORY_MB, _MOST_MEMORY_MB, _BYTES_PER_ROW = 150 * _THREADS, 2500, 90
 _PLAIN_NAME = re.compile(r"(__)?[a-z][a-z0-9_]*")
 _NAMES_OF_DUCKDB = {"rowid", "filename", "file_index", "file_row_number"}
 _ENCODED = "_x"
+_SCALE = 2**62
 
 
 def stored_name(column: str) -> str:
@@ -179,3 +180,19 @@ class Database:
         """The result, `size` rows at a time. Run no other query until the last has come."""
         for batch in self._connection.sql(sql, params=parameters).to_arrow_reader(size):
             yield batch.rename_columns([*map(_original_name, batch.schema.names)])
+
+
+def exact_sum(amount: str) -> str:
+    """The aggregate that sums a DOUBLE expression. NULL adds nothing, and an empty sum is 0.
+
+    DuckDB's own sum of floats depends on the order in which its threads add them. Here the whole
+    parts are added as floats, which is exact up to 2^53, and the fractions as multiples of 2^-62.
+    """
+    whole = f"trunc({amount})"
+    fractions = f"sum(TRY_CAST((({amount}) - {whole}) * {_SCALE}::DOUBLE AS BIGINT))"
+    return f"(coalesce(sum({whole}), 0) + coalesce({fractions}, 0)::DOUBLE / {_SCALE})"
+
+
+def nearest_whole(amount: str) -> str:
+    """A DOUBLE expression rounded as NumPy does: a half goes to the even number."""
+    return f"coalesce(TRY_CAST({amount} AS BIGINT), {amount})"

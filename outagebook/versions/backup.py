@@ -247,10 +247,10 @@ def open_remote(config: RemoteConfig) -> Iterator[Remote]:
 
 @dataclass(frozen=True)
 class BackedUp:
-    """`mended` are the files that the remote had lost or damaged."""
+    """`repaired` are the files that the remote had lost or damaged."""
 
     versions: list[str]
-    mended: list[str]
+    repaired: list[str]
     outside: list[Path]
 
 
@@ -334,7 +334,7 @@ def back_up(workspace: Workspace, given: str | None) -> BackedUp:
         if not (names := [version.name for version in versions.list_versions(workspace)]):
             raise InputError("There is no version to back up. Publish one with `outagebook run`.")
         if faults := versions.fault_lines(workspace):
-            advice = f"Nothing was backed up, so that a good backup stays good. {versions.MEND}"
+            advice = f"Nothing was backed up, so that a good backup stays good. {versions.REMEDY}"
             raise VerificationError("\n".join([*faults, advice]))
         remotes, default = configured_remotes(workspace)
         config = _chosen(remotes, given := given or default)

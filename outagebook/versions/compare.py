@@ -31,7 +31,7 @@ def _new_inputs(old: PublishedVersion, new: PublishedVersion) -> Snapshot:
     return Snapshot(after.files + dropped, after.skipped)
 
 
-def compare_editions(
+def compare_versions(
     workspace: Workspace,
     old: PublishedVersion,
     new: PublishedVersion,

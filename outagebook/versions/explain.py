@@ -11,7 +11,7 @@ import pandas as pd
 
 from outagebook.analysis.calendar import first_day, months_of
 from outagebook.analysis.groups import group_condition
-from outagebook.archive.set_aside import LAYOUT
+from outagebook.archive.excluded_rows import LAYOUT
 from outagebook.archive.status import MOMENTARY, PLANNED, counted
 from outagebook.errors import InputError, did_you_mean
 from outagebook.reading.dataframes import concat_frames, text_table

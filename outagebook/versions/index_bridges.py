@@ -82,10 +82,10 @@ def index_bridge(
         return _bridge((old.name, new.name), (before, after), sides, limit)
 
 
-def _years(edition: PublishedVersion) -> pd.DataFrame:
+def _years(published: PublishedVersion) -> pd.DataFrame:
     """The whole system's years that have indices under the first rule."""
-    rows = edition.table("indices").reindex(columns=["rule", "group", "span", "year", *FIGURES])
-    first = rows["rule"] == index_settings(edition).rules[0].name
+    rows = published.table("indices").reindex(columns=["rule", "group", "span", "year", *FIGURES])
+    first = rows["rule"] == index_settings(published).rules[0].name
     rows = rows[first & (rows["group"] == ALL) & (rows["span"] == "year")]
     return rows.set_index("year")[FIGURES].astype(float).dropna(subset="saifi")
 

@@ -13,7 +13,7 @@ from outagebook.errors import InputError, did_you_mean
 from outagebook.indices.contributions import FIGURES, Contributions
 from outagebook.indices.interruptions import Interruptions
 from outagebook.indices.options import IndexSettings
-from outagebook.indices.parts import has_customers
+from outagebook.indices.records import has_customers
 from outagebook.indices.rules import AppliedRule, rule_text
 from outagebook.indices.served import counts_of_setting
 from outagebook.indices.spans import Kind, Span
@@ -48,22 +48,22 @@ class Asked:
         return f"{self.group} in {_SPAN_WORDS.get(self.span, '')}{self.year}{month}"
 
 
-def index_settings(edition: PublishedVersion) -> IndexSettings:
-    return IndexSettings.model_validate(edition.manifest["settings"].get("indices", {}))
+def index_settings(published: PublishedVersion) -> IndexSettings:
+    return IndexSettings.model_validate(published.manifest["settings"].get("indices", {}))
 
 
-def interruptions_of(edition: PublishedVersion) -> Interruptions:
+def interruptions_of(published: PublishedVersion) -> Interruptions:
     """Use it in a `with` block."""
-    settings = Settings.model_validate(edition.manifest["settings"])
-    folder, served = edition.folder / "tables", settings.customers_served
+    settings = Settings.model_validate(published.manifest["settings"])
+    folder, served = published.folder / "tables", settings.customers_served
     if served is None or not has_customers(parquet_columns(folder / RECORDS_FILE)):
         raise InputError(
-            f"{edition.name} has no customer indices: they need a column of customers and the "
+            f"{published.name} has no customer indices: they need a column of customers and the "
             "setting `customers_served`."
         )
     is_file = isinstance(served, TableSource)
-    counts = edition.table("customers_served") if is_file else counts_of_setting(served)  # type: ignore[arg-type]
-    return open_interruptions(folder, edition.coverage, counts, settings.indices)
+    counts = published.table("customers_served") if is_file else counts_of_setting(served)  # type: ignore[arg-type]
+    return open_interruptions(folder, published.coverage, counts, settings.indices)
 
 
 def rule_of(data: Interruptions, version: str, name: str | None) -> AppliedRule:
@@ -138,15 +138,15 @@ def _formula(found: Contributions, span: Span, served: np.ndarray) -> list[str]:
 
 
 def explain_indices(
-    edition: PublishedVersion, asked: Asked, momentary: bool = False
+    published: PublishedVersion, asked: Asked, momentary: bool = False
 ) -> Explanation:
     """`records` has the rows that count, largest first; with `momentary`, those behind MAIFI."""
-    with interruptions_of(edition) as data:
+    with interruptions_of(published) as data:
         asked = with_year(data, asked)
-        group, span = group_and_span(data, edition.name, asked)
+        group, span = group_and_span(data, published.name, asked)
         columns = [*SHOWN, *(name for name in data.stored_columns if name in _MEASURES)]
         columns += ["energy_mwh"] if data.has_energy and "energy_mwh" not in columns else []
-        found = Contributions.of(rule_of(data, edition.name, asked.rule), group, span, columns)
+        found = Contributions.of(rule_of(data, published.name, asked.rule), group, span, columns)
     served, numbers = data.served.customers[group, span.months], data.months.numbers[span.months]
     rows, tests = found.rows[columns], found.tests
     if momentary:
@@ -160,10 +160,10 @@ def explain_indices(
     reasons = np.where(tests["counts"], "not momentary", found.why_not)
     left_out = text_table(rows.assign(reason=reasons, detail="")[~counts], _LEFT_OUT)
     return Explanation(
-        f"{edition.name}: the customer indices of {asked.text}",
+        f"{published.name}: the customer indices of {asked.text}",
         _formula(found, span, served),
         pd.DataFrame({"month": [*map(month_text, numbers)], "customers_served": served}),
-        records.assign(correction=corrections_of(edition, records)),
-        concat_frames([left_out, set_aside_rows(edition, ALL, numbers.tolist())]),
+        records.assign(correction=corrections_of(published, records)),
+        concat_frames([left_out, set_aside_rows(published, ALL, numbers.tolist())]),
         pd.DataFrame(),
     )

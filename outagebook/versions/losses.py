@@ -11,8 +11,8 @@ from typing import cast
 import pandas as pd
 
 from outagebook.archive.deliveries import month_from_text, month_text
+from outagebook.archive.excluded_rows import LAYOUT, REPEAT
 from outagebook.archive.made_ids import MADE_PREFIX
-from outagebook.archive.set_aside import LAYOUT, REPEAT
 from outagebook.archive.status import month_numbers
 from outagebook.checks.questions import question_id
 from outagebook.findings import Finding, Subject, Value

@@ -22,7 +22,7 @@ from outagebook.store.files import (
 )
 from outagebook.versions.marking import remark
 from outagebook.workspace import versions
-from outagebook.workspace.folders import ROWS_TO_MEND, STOPPED_ON_LOSSES, Workspace
+from outagebook.workspace.folders import ROWS_TO_CORRECT, STOPPED_ON_LOSSES, Workspace
 from outagebook.workspace.marks import Kind, read_marks
 from outagebook.workspace.resolved import as_written
 from outagebook.workspace.settings import Settings
@@ -98,7 +98,7 @@ def _publish_next(
     from outagebook.onboarding.lost_input import hold_losses
     from outagebook.report.changes import approved_sentence, summary_sentence
     from outagebook.versions.approved import moved_approved
-    from outagebook.versions.compare import compare_editions
+    from outagebook.versions.compare import compare_versions
     from outagebook.versions.losses import find_losses, with_lost_history
     from outagebook.versions.published import PublishedVersion
 
@@ -127,7 +127,7 @@ def _publish_next(
         hold_losses(workspace, settings, losses)
         manifest |= report_losses(workspace, settings, draft.folder, losses)
         if old:
-            changes = compare_editions(workspace, old, new, rebuild, _LISTED)
+            changes = compare_versions(workspace, old, new, rebuild, _LISTED)
             write_json(draft.folder / CHANGES, changes)
         moved = moved_approved(workspace, new)
         finish_page(draft.folder, name, changes, moved)
@@ -164,7 +164,9 @@ def publish_if_changed(
     workspace: Workspace, settings: Settings, origin: Mapping[str, object], rebuild: Rebuild
 ) -> None:
     """Publish, unless a version holds the same. `origin` goes into the manifest."""
-    (workspace.root / ROWS_TO_MEND).unlink(missing_ok=True)  # of a gate that has since been passed
+    (workspace.root / ROWS_TO_CORRECT).unlink(
+        missing_ok=True
+    )  # of a gate that has since been passed
     (workspace.private / STOPPED_ON_LOSSES).unlink(missing_ok=True)
     content = {"settings": as_written(settings), "inputs": read_snapshot(workspace).as_json()}
     hashes = HashCache(workspace.private / "output-hashes.json")

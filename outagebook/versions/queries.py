@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 
-from outagebook.archive.set_aside import SET_ASIDE
+from outagebook.archive.excluded_rows import SET_ASIDE
 from outagebook.store.database import Database, sql_name, sql_names
 from outagebook.store.tables import as_frame
 

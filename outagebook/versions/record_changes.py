@@ -4,7 +4,10 @@ Rows that are equal in both versions cancel one to one. Of the rest, an old and 
 same source and id are one changed record; where an id repeats, its rows pair in their order.
 """
 
+import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any, cast
 
@@ -13,11 +16,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from outagebook.archive.set_aside import REPEAT
+from outagebook.archive.excluded_rows import REPEAT
 from outagebook.report.change_types import Record, Records
 from outagebook.store.database import sql_name
-from outagebook.store.row_groups import differing_rows
 from outagebook.store.tables import as_rows
+from outagebook.threads import on_threads
 from outagebook.versions.published import PublishedVersion
 from outagebook.versions.queries import open_tables, read_rows
 
@@ -59,6 +62,32 @@ _UNMATCHED_PAIRS = """
     FROM old_ids FULL JOIN new_ids USING (source, id, nth)
     ORDER BY old_row, new_row
 """
+
+
+def _group_digests(path: Path, is_wanted: Callable[[str], bool]) -> list[str]:
+    """For each row group, a digest of the stored bytes of the wanted columns."""
+    metadata, digests = pq.read_metadata(path), []
+    with path.open("rb") as file:
+        for group in map(metadata.row_group, range(metadata.num_row_groups)):
+            digest = hashlib.sha256()
+            for column in map(group.column, range(group.num_columns)):
+                if is_wanted(column.path_in_schema):
+                    file.seek(column.dictionary_page_offset or column.data_page_offset)
+                    digest.update(column.path_in_schema.encode())
+                    digest.update(file.read(column.total_compressed_size))
+            digests.append(digest.hexdigest())
+    return digests
+
+
+def differing_rows(old: Path, new: Path, is_wanted: Callable[[str], bool]) -> list[list[range]]:
+    """For each file, the rows of the row groups that the other does not hold byte for byte."""
+    digests, found = on_threads(lambda path: _group_digests(path, is_wanted), (old, new)), []
+    for path, ours, theirs in zip((old, new), digests, digests[::-1], strict=True):
+        metadata = pq.read_metadata(path)
+        sizes = (metadata.row_group(number).num_rows for number in range(len(ours)))
+        groups = zip(ours, pairwise(accumulate(sizes, initial=0)), strict=True)
+        found.append([range(*ends) for d, ends in groups if ours.count(d) != theirs.count(d)])
+    return found
 
 
 @dataclass(frozen=True)

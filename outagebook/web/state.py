@@ -108,7 +108,7 @@ class AppState:
                     self._review = stamp, workspace.review()
             return self._review[1]
 
-    def edition(self, name: str) -> PublishedVersion:
+    def published(self, name: str) -> PublishedVersion:
         folder = self.workspace.version(name).folder
         return _verified(folder, _stamp(files_under(folder).values()))
 
@@ -118,5 +118,4 @@ def _app_state(request: Request) -> AppState:
 
 
 State = Annotated[AppState, Depends(_app_state)]
-AtDesk = State
 Text = Annotated[str, Form()]

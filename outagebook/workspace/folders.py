@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 TEMPLATES = Path(__file__).with_name("templates")
 STOPPED_ON_LOSSES = "stopped-on-losses.json"
 INCOMING = "data/incoming"
-ROWS_TO_MEND = "data/rows_to_mend.csv"
+ROWS_TO_CORRECT = "data/rows_to_mend.csv"
 
 
 @dataclass(frozen=True)

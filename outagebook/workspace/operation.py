@@ -77,6 +77,6 @@ class Notify(StrictModel):
 
 
 class Dask(StrictModel):
-    """Reading files, checking parts and analysing groups on a Dask cluster."""
+    """Reading files and analysing groups on a Dask cluster."""
 
     address: str | None = Field(None, description="The scheduler, like `tcp://host:8786`.")

@@ -18,7 +18,7 @@ from outagebook.studies.feeders.table_schemas import TABLE_SCHEMAS
 from outagebook.studies.files import read_study
 from outagebook.studies.tables import table_files
 from outagebook.threads import on_threads
-from outagebook.workspace.folders import ROWS_TO_MEND, Workspace
+from outagebook.workspace.folders import ROWS_TO_CORRECT, Workspace
 from outagebook.workspace.settings import CORRECTIONS_PATH, Settings, Source, TableSource
 from outagebook.workspace.snapshot import DRIVERS, SERVED, RawFile, Snapshot, write_snapshot
 from outagebook.workspace.versions import latest_standing, require_sound, stored_path
@@ -170,7 +170,7 @@ def find_inputs(
     # A wide glob must not take the register, or outagebook's own outputs, for outages.
     others = {file.resolve() for each in found.values() for file in each.files.values()}
     others |= {workspace.raw, workspace.stages, workspace.reports, workspace.store}
-    others |= {root / ROWS_TO_MEND, root / "metrics.json"}
+    others |= {root / ROWS_TO_CORRECT, root / "metrics.json"}
     for source in settings.sources:
         found["archive", source.name] = get(source, others)
     return found

@@ -40,7 +40,7 @@ from outagebook.workspace.snapshot import RawFile, Snapshot
 
 FORMAT = 2
 MANIFEST = "manifest.json"
-MEND = "Restore it from a backup, or give it up with `outagebook withdraw`."
+REMEDY = "Restore it from a backup, or give it up with `outagebook withdraw`."
 # What spreadsheet programs and file managers leave in any folder that they open.
 LITTER = re.compile(r"~\$.*|\..*|thumbs\.db|desktop\.ini", re.IGNORECASE)
 NAME = re.compile(r"v\d{4,}")
@@ -57,7 +57,7 @@ class Version:
     @cached_property
     def manifest(self) -> dict[str, Any]:
         if (manifest := read_checked_json(self.folder / MANIFEST)) is None:
-            raise VerificationError(f"{self.name}: {MANIFEST} is missing or was changed. {MEND}")
+            raise VerificationError(f"{self.name}: {MANIFEST} is missing or was changed. {REMEDY}")
         if manifest["format"] > FORMAT:
             raise InputError(f"{self.name} was published by a later outagebook. Upgrade this one.")
         return manifest
@@ -254,7 +254,7 @@ def input_faults(workspace: Workspace, version: Version, sound: set[str]) -> lis
 
 def require_sound(version: Version, faults: list[str]) -> None:
     if faults:
-        raise VerificationError(f"{version.name}: {'; '.join(faults)}. {MEND}")
+        raise VerificationError(f"{version.name}: {'; '.join(faults)}. {REMEDY}")
 
 
 def _mark_faults(version: Version, marks: list[Mark]) -> list[str]:

@@ -6,9 +6,8 @@ import pytest
 from synthetic_failures import failures, whole_years
 
 from outagebook.analysis.customer_indices import customer_indices
-from outagebook.analysis.exact_sums import exact_sum, nearest_whole
 from outagebook.analysis.tables.customers import customer_tables
-from outagebook.store.database import Database
+from outagebook.store.database import Database, exact_sum, nearest_whole
 
 
 def test_a_sum_in_sql_is_the_same_in_any_order():

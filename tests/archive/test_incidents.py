@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from first_look import checked
 from forms import reading
+from inferred_archives import checked
 
 from outagebook.archive.options import ReadOptions
 
@@ -26,9 +26,9 @@ def test_rows_of_an_asset_within_the_gap_are_one_incident(tmp_path, seed):
         }
     )
     expected = []
-    for asset, own in rows.sort_values("minute").groupby("asset"):
+    for asset, group in rows.sort_values("minute").groupby("asset"):
         spells = []
-        for row in own.itertuples():
+        for row in group.itertuples():
             end, planned = row.minute + row.duration_min, row.planned == "yes"
             if spells and row.minute <= spells[-1][1] + gap_min:
                 spells[-1] = [spells[-1][0], max(spells[-1][1], end), spells[-1][2] and planned]

@@ -11,7 +11,7 @@ import yaml
 from tangled_archives import REGISTER, changed, put_rows, tangled_rows, tangled_settings
 from workbench import Bench, synthetic_outages
 
-from outagebook.archive import completion, record_table
+from outagebook.archive import derived_columns, record_table
 from outagebook.datasets.quality import load_quality
 from outagebook.inference import evidence
 from outagebook.store.files import files_under, remove_tree
@@ -64,8 +64,8 @@ def test_random_changes_equal_a_run_from_scratch_and_one_made_as_for_a_large_arc
         kept = validated(bench)
     assert contents(kept) == contents(from_scratch(bench, tmp_path / "scratch"))
 
-    monkeypatch.setattr(completion, "_MOST_HELD_RECORDS", 0)
-    monkeypatch.setattr(completion, "_SORTED_AT_ONCE", 40)
+    monkeypatch.setattr(derived_columns, "_MOST_HELD_RECORDS", 0)
+    monkeypatch.setattr(derived_columns, "_SORTED_AT_ONCE", 40)
     monkeypatch.setattr(record_table, "ROW_GROUP_ROWS", 12)
     large = from_scratch(bench, tmp_path / "large")
     assert pq.read_metadata(large["archive/events.parquet"]).num_row_groups > 5

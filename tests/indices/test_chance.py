@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
-from index_books import indexed
+from indexed_archives import indexed
 from pytest import approx
 from scipy import stats
 
-from outagebook.indices.chance import RestOfYear
+from outagebook.indices.tables.scorecard import RestOfYear
 
 
 def stormy_months(rng, years, storms_a_year, tail):

@@ -23,13 +23,13 @@ def grid(tmp_path_factory):
     bench.rows = rows[rows["start"].between("2024-07-01", "2025-06-30 23:59")]
     bench.served = pd.read_csv(files / "synthetic-served.csv").query("year == 2024")
     single = bench.rows.drop_duplicates("id", keep=False)
-    bench.mended = single.query("start >= '2024-09' and planned == 'no' and duration_min > 5").iloc[
-        0
-    ]
+    bench.repaired = single.query(
+        "start >= '2024-09' and planned == 'no' and duration_min > 5"
+    ).iloc[0]
     bench.run()
     bench.do("approve", "v0001", "--by", "Head of reliability")
     bench.correct(
-        f"oms,{bench.mended['id']},customers,{bench.mended['customers'] + 500},count,app_state"
+        f"oms,{bench.repaired['id']},customers,{bench.repaired['customers'] + 500},count,app_state"
     )
     bench.run()
     return bench
@@ -67,14 +67,14 @@ def test_explain_lists_the_rows_of_an_index(grid):
 
 
 def test_the_bridge_and_the_diff_reach_the_corrected_row(grid):
-    moved = 500 * grid.mended["duration_min"] / grid.served["customers"].sum()
+    moved = 500 * grid.repaired["duration_min"] / grid.served["customers"].sum()
     bridged = grid.do("bridge", "approved", "latest", "2024", "--json").json()
     differing = grid.do("diff", "v0001", "v0002", "--json").json()["indices"]
     assert [found for found in differing if found["of"] == "all in 2024"] == [bridged]
     step = bridged["steps"][0]
-    assert [row["id"] for row in step["rows"]] == [grid.mended["id"]]
+    assert [row["id"] for row in step["rows"]] == [grid.repaired["id"]]
     assert step["change"]["saidi_min"] == approx(moved)
-    assert grid.mended["id"] in grid.do("bridge", "v1", "v2", "2024").out
+    assert grid.repaired["id"] in grid.do("bridge", "v1", "v2", "2024").out
     assert "Now left out: origin is upstream" in grid.do("bridge", "ieee", "filed", "2024").out
 
 

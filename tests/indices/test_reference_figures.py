@@ -3,7 +3,7 @@ which recomputed IEEE 1366's samples and ANEEL's filing with plain pandas."""
 
 import pandas as pd
 import pytest
-from index_books import indexed
+from indexed_archives import indexed
 from pytest import approx
 
 from outagebook.indices.bridge import bridge

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from index_books import indexed
+from indexed_archives import indexed
 from pytest import approx
 
 from outagebook.archive.options import ReadOptions

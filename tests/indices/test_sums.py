@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from index_books import indexed
+from indexed_archives import indexed
 from pytest import approx
 
 from outagebook.indices.bridge import bridge, compared_columns

@@ -6,7 +6,7 @@ The expected figures come with the reference data; they were computed with plain
 import shutil
 
 import pytest
-from first_look import look
+from inferred_archives import look
 
 
 @pytest.mark.parametrize(
@@ -22,8 +22,8 @@ from first_look import look
 def test_the_count_of_failures(tmp_path, reference_data, file, year, failures, median_h):
     shutil.copy(reference_data / "field" / file, tmp_path)
     found = look(tmp_path, {})
-    own = found.failures if year is None else found.failures.query("year == @year")
-    assert len(own) == failures
-    assert not any(question.is_weighty for question in found.questions)
+    counted = found.failures if year is None else found.failures.query("year == @year")
+    assert len(counted) == failures
+    assert not any(question.is_material for question in found.questions)
     assert year is None or found.archive.coverage.first.year == year
-    assert median_h is None or own["duration_h"].median() == pytest.approx(median_h, abs=0.005)
+    assert median_h is None or counted["duration_h"].median() == pytest.approx(median_h, abs=0.005)

@@ -7,7 +7,7 @@ import json
 
 import forms
 import pytest
-from first_look import Look, look
+from inferred_archives import Look, look
 from workbench import Bench
 
 from outagebook.workspace.folders import Workspace
@@ -136,14 +136,14 @@ def test_a_row_for_each_county_is_asked_about(tmp_path):
     found = look(
         tmp_path, lines("Company,Shutoff Start,Shutoff End,County", *rows, "Y,9/20/21,9/23/21,D")
     )
-    assert [(q.failures_now, q.failures_if_yes, q.is_weighty) for q in found.questions] == [
+    assert [(q.failures_now, q.failures_if_yes, q.is_material) for q in found.questions] == [
         (5, 3, True)
     ]
 
 
 def test_regular_readings_are_asked_about(tmp_path):
     times = {"A": ["10:00", "10:15", "10:30", "13:00", "13:15"], "B": ["10:15", "10:30"]}
-    rows = [f"{county},9,2022-05-20 {time}" for county, own in times.items() for time in own]
+    rows = [f"{county},9,2022-05-20 {time}" for county, listed in times.items() for time in listed]
     found = look(tmp_path, lines("county,customers_out,run_start_time", *rows))
     assert (found.asked, len(found.after_yes().failures)) == (["readings"], 3)
 
@@ -172,7 +172,7 @@ def test_an_asset_in_two_columns_and_a_few_days(tmp_path):
 def test_look_alike_names_are_asked_about(tmp_path):
     names = ["ВЛ-35 Озеро", "BЛ-35 Oзepo", "ВЛ–35  Озеро", "ВЛ-35 Озеро", "Л 1 12", "Л 11 2"]
     found = look(tmp_path, monthly("Line,Start", *(f"{name},@ 01:00" for name in names)))
-    assert (found.asked, found.questions[0].is_weighty) == (["look_alikes"], False)
+    assert (found.asked, found.questions[0].is_material) == (["look_alikes"], False)
     assert set(found.after_yes().failures["asset"]) == {"ВЛ-35 Озеро", "Л 1 12", "Л 11 2"}
 
 
@@ -286,7 +286,9 @@ def test_upkeep_under_other_words_than_planned_is_asked_about(tmp_path):
 def test_an_assets_own_code_is_no_id_of_an_outage(tmp_path):
     seen = {"00:12": ["00:10"], "00:17": ["00:10"], "00:22": ["00:10"], "09:12": ["09:10"]}
     rows = [
-        f"2022-01-15 {look},251,L1,2022-01-15 {out}" for look, own in seen.items() for out in own
+        f"2022-01-15 {look},251,L1,2022-01-15 {out}"
+        for look, listed in seen.items()
+        for out in listed
     ]
     rows += [f"2022-01-15 00:{minute},252,L2,2022-01-15 00:11" for minute in (12, 17)]
     found = look(tmp_path, lines("Timestamp,PTID,Equipment Name,Outage Date/Time", *rows))

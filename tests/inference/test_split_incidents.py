@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from first_look import look
+from inferred_archives import look
 
 HOUR = pd.Timedelta(hours=1)
 

@@ -5,8 +5,8 @@ import json
 import forms
 import pandas as pd
 import pytest
-from first_look import look
 from forms import doubts, read_back, reading, said
+from inferred_archives import look
 from openpyxl.styles import Font
 
 from outagebook.archive.register import read_register

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from outagebook.datasets.study_cache import RESULT, kept_study
+from outagebook.datasets.study_cache import RESULT, cached_study
 from outagebook.report import chart_specs
 from outagebook.report.chart_renderer import ChartRenderer
 from outagebook.report.chart_specs import chart_spec
@@ -84,7 +84,7 @@ def test_a_study_runs_again_for_new_files_or_a_new_answer(tmp_path):
 
     def result(files):
         asks = [lambda where: failures[where["kv"]]]
-        return read_json(kept_study(Cache(tmp_path), files, asks, study) / RESULT)
+        return read_json(cached_study(Cache(tmp_path), files, asks, study) / RESULT)
 
     assert result("a") == 7
     failures["220"] = 2

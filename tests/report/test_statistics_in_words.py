@@ -28,7 +28,7 @@ from outagebook.report.sections import failures as listing
 from outagebook.report.style import Chart
 from outagebook.report.summary import summarise
 from outagebook.store.tables import read_tables, write_tables
-from outagebook.versions.formulas import fit_formula
+from outagebook.versions.explain import fit_formula
 
 SECTIONS = (
     *(rates.annual, rates.monthly, assets.assets, assets.fleet, regression.regression),

@@ -68,9 +68,9 @@ def put_rows(bench, rows):
     """The files of odd years have no column `region`."""
     for old in (bench.root / "data" / "incoming").glob("*/*.csv"):
         old.unlink()
-    for file, own in pd.DataFrame(rows).groupby("file"):
+    for file, group in pd.DataFrame(rows).groupby("file"):
         lacking = ["region"] if file[-5] in "13579" else []
-        bench.put(file, own.drop(columns=["file", *lacking]))
+        bench.put(file, group.drop(columns=["file", *lacking]))
 
 
 def tangled_settings(rng, sources, joins):

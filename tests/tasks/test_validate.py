@@ -180,8 +180,8 @@ def test_breaks_gaps_copied_years_and_unmapped_causes_are_found(bench):
     assert "(Gremlins)" in findings(bench, "unmapped_causes")
     assert len(bench.table("findings")) == 4
 
-    own = [{"group": "Folklore", "class": "social", "causes": ["grem*"]}]
-    bench.configure(**GROUPED, causes=own, checks={"coverage_gap": "off"})
+    listed = [{"group": "Folklore", "class": "social", "causes": ["grem*"]}]
+    bench.configure(**GROUPED, causes=listed, checks={"coverage_gap": "off"})
     bench.run()
     assert set(bench.table("findings")["check"]) == {"reporting_break", "copied_year"}
     assert bench.table("causes").query("cause == 'Gremlins'")["cause_class"].iloc[0] == "social"
@@ -192,13 +192,13 @@ def test_breaks_gaps_copied_years_and_unmapped_causes_are_found(bench):
 def test_own_expectations_warn_set_aside_or_stop(bench):
     outages = synthetic_outages()
     outages.loc[:1, "cause"], outages.loc[2, "id"] = "Typo", "bad id"
-    own = [
+    listed = [
         {"column": "cause", "one_of": ["lightning", "Ice", "Outsiders"], "severity": "set aside"},
         {"column": "id", "pattern": r"^E\d{4}-", "name": "ids begin with the year"},
         {"column": "voltage_kv", "min": 300},
         {"column": "duration_h", "min": 0},
     ]
-    bench.fill(outages, expectations=own).run()
+    bench.fill(outages, expectations=listed).run()
     assert bench.table("set_aside")["detail"].tolist() == ["cause is Typo"] * 2
     assert "outages.csv row 4" in findings(bench, "ids begin with the year")
     low = outages["asset"].isin(["L3", "L4"]).sum()
@@ -206,7 +206,7 @@ def test_own_expectations_warn_set_aside_or_stop(bench):
     index = bench.do("data-docs").out.splitlines()[0]
     assert "outage records" in Path(index).read_text("utf-8")
 
-    bench.configure(**GROUPED, expectations=[{**own[1], "severity": "stop"}])
+    bench.configure(**GROUPED, expectations=[{**listed[1], "severity": "stop"}])
     assert "ids begin with the year" in bench.run(expect=1).err
     bench.configure(**GROUPED, expectations=[{"column": "duration", "max": 1}])
     assert "Did you mean 'duration_h'?" in bench.run(expect=2).err

@@ -8,8 +8,8 @@ import pytest
 from forms import reading
 from workbench import GROUPED, LINES, ROOT, Bench, command, synthetic_outages
 
-from outagebook.archive.completion import Completion
 from outagebook.archive.corrections import LISTED
+from outagebook.archive.derived_columns import DerivationSettings
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.record_store import RecordStore
 from outagebook.checks.checked_archive import build_archive
@@ -160,7 +160,9 @@ def checked(folder, outages, today=None, period=None, **options):
     parsed = reading(folder, outages.to_csv(index=False))
     with Database() as database:
         store = RecordStore.of_reading(database, "archive", ReadOptions(**options), parsed)
-        valid = validate(store, empty_table(LISTED), Completion(1), BUILT_IN, evaluate_plainly)
+        valid = validate(
+            store, empty_table(LISTED), DerivationSettings(1), BUILT_IN, evaluate_plainly
+        )
         return build_archive(valid, period or Period(), today)
 
 

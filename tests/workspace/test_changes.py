@@ -18,8 +18,8 @@ from outagebook.workspace.versions import store_inputs
 
 
 def put_by_year(bench, outages):
-    for year, own in outages.groupby(outages["id"].str[1:5]):
-        bench.put(f"{year}.csv", own)
+    for year, rows in outages.groupby(outages["id"].str[1:5]):
+        bench.put(f"{year}.csv", rows)
 
 
 def changed_at_random(outages, rng, step):
@@ -59,15 +59,15 @@ def test_random_changes_give_the_tables_of_a_run_from_scratch(bench, tmp_path, m
 def test_a_raw_file_is_stored_once_and_apart_from_the_users_own(bench):
     if not may_link(bench.root):
         pytest.skip("files are copied here")
-    own = bench.put("outages.csv", synthetic_outages([2020]))
-    content = own.read_bytes()
+    users_file = bench.put("outages.csv", synthetic_outages([2020]))
+    content = users_file.read_bytes()
     bench.configure()
     read_inputs(workspace := Workspace(bench.root))
     store_inputs(workspace, read_snapshot(workspace))
-    copies = [path for path in bench.root.rglob("*") if path.is_file() and path != own]
+    copies = [path for path in bench.root.rglob("*") if path.is_file() and path != users_file]
     copies = [path for path in copies if path.read_bytes() == content]
     assert len(copies) == 3 and len({path.stat().st_ino for path in copies}) == 1
-    with own.open("r+b") as file:
+    with users_file.open("r+b") as file:
         file.write(b"edited in place")
     assert all(path.read_bytes() == content for path in copies)
 

@@ -30,7 +30,7 @@ class GroupRow(Row):
     group: str
 
 
-class Notes(TypedDict):
+class NoteColumns(TypedDict):
     note: str
     note_code: str
 
@@ -55,7 +55,7 @@ def stack(frames: Iterable[pd.DataFrame], names: Sequence[str]) -> pd.DataFrame:
     return pd.concat(filled, ignore_index=True).reindex(columns=list(names))
 
 
-def noted(*notes: Finding | None) -> Notes:
+def note_columns(*notes: Finding | None) -> NoteColumns:
     """A row's notes as sentences and as codes, each joined by spaces."""
     found = [note for note in notes if note]
     return {

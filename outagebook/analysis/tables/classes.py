@@ -13,7 +13,7 @@ from outagebook.analysis.lognormal import fit_samples
 from outagebook.analysis.probability_paper import probability_paper
 from outagebook.analysis.rates import ratio
 from outagebook.analysis.sample import Sample, pool
-from outagebook.analysis.tables.building import GroupRow, noted
+from outagebook.analysis.tables.building import GroupRow, note_columns
 from outagebook.analysis.tables.fit_rows import Estimates, estimates
 from outagebook.analysis.tables.pairs import Comparison, differing, tested_levels
 from outagebook.analysis.ttests import homogeneous_classes
@@ -74,7 +74,7 @@ def class_rows(
             **vars(estimates(sample, fit)),
             empirical_median_low_h=median.low_h,
             empirical_median_high_h=median.high_h,
-            **noted(fit.obstacle),
+            **note_columns(fit.obstacle),
         )
         points = _NO_POINTS
         if row.classes > 1 and row.group == ALL:

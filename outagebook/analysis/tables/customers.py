@@ -16,11 +16,10 @@ from outagebook.analysis.customer_indices import (
     Indices,
     major_event_threshold,
 )
-from outagebook.analysis.exact_sums import exact_sum, nearest_whole
 from outagebook.analysis.rates import ratio
-from outagebook.analysis.tables.building import Row, noted, stack, table
+from outagebook.analysis.tables.building import Row, note_columns, stack, table
 from outagebook.findings import note
-from outagebook.store.database import Database
+from outagebook.store.database import Database, exact_sum, nearest_whole
 
 MAJOR_EVENT_DAYS = ("date", "year", "interruptions", "saifi", "saidi_min", "threshold_min")
 
@@ -144,17 +143,17 @@ def _one_year(
         year=year, customers_served=served, interruptions=interruptions, complete=complete
     )
     if not served > 0:
-        return replace(row, **noted(note("customers.not_served"))), of_year[:0]
+        return replace(row, **note_columns(note("customers.not_served"))), of_year[:0]
     left_out = note("customers.left_out", interruptions=unknown) if unknown else None
     if unknown and not interruptions:  # not known is not zero
-        return replace(row, **noted(left_out)), of_year[:0]
+        return replace(row, **note_columns(left_out)), of_year[:0]
     whole = Indices(of_year["saifi"].sum(), of_year["saidi_min"].sum())
     row = replace(row, saifi=whole.saifi, saidi_min=whole.saidi_min, caidi_min=whole.caidi_min)
 
     history = days[days["year"].between(year - HISTORY_YEARS, year - 1) & (days["saidi_min"] > 0)]
     threshold_min = major_event_threshold(history["saidi_min"])
     if np.isnan(threshold_min):
-        return replace(row, **noted(note("customers.no_threshold"), left_out)), of_year[:0]
+        return replace(row, **note_columns(note("customers.no_threshold"), left_out)), of_year[:0]
     major = of_year["saidi_min"] > threshold_min
     rest = Indices(of_year["saifi"][~major].sum(), of_year["saidi_min"][~major].sum())
     earlier = history["year"].nunique()
@@ -166,6 +165,6 @@ def _one_year(
         saifi_without_med=rest.saifi,
         saidi_without_med_min=rest.saidi_min,
         caidi_without_med_min=rest.caidi_min,
-        **noted(short if earlier < HISTORY_YEARS else None, left_out),
+        **note_columns(short if earlier < HISTORY_YEARS else None, left_out),
     )
     return row, of_year[major].assign(threshold_min=threshold_min)

@@ -11,7 +11,7 @@ from outagebook.analysis.downtime import Downtime, RecordSums
 from outagebook.analysis.exposure import PER_ASSET, PER_YEAR, Fleet
 from outagebook.analysis.groups import Groups
 from outagebook.analysis.rates import poisson_rate, ratio
-from outagebook.analysis.tables.building import Notes, noted
+from outagebook.analysis.tables.building import NoteColumns, note_columns
 from outagebook.findings import note
 
 YEAR_H = 8760
@@ -78,7 +78,7 @@ def _mean_h(classes: Groups, daily: pd.DataFrame, total: str) -> np.ndarray:
     return ratio(classes.tally(daily, total=f"{total}_ms"), classes.tally(daily, total=total))
 
 
-def _equipment_notes(fleet: Fleet, column: str | None, unknown: int) -> Notes:
+def _equipment_notes(fleet: Fleet, column: str | None, unknown: int) -> NoteColumns:
     notes = []
     if fleet.unit == PER_YEAR:
         notes.append(note("equipment.no_register"))
@@ -86,4 +86,4 @@ def _equipment_notes(fleet: Fleet, column: str | None, unknown: int) -> Notes:
         notes.append(note("equipment.shared_exposure", column=column))
     if unknown:
         notes.append(note("equipment.unknown_length", failures=unknown))
-    return noted(*notes)
+    return note_columns(*notes)

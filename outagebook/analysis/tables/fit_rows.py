@@ -14,7 +14,7 @@ from outagebook.analysis.goodness import kolmogorov, lognormal_test, rounding_st
 from outagebook.analysis.lognormal import LN_10, LognormalFit
 from outagebook.analysis.rivals import aic_by_law
 from outagebook.analysis.sample import Sample
-from outagebook.analysis.tables.building import GroupRow, Row, noted
+from outagebook.analysis.tables.building import GroupRow, Row, note_columns
 from outagebook.analysis.truncated import fit_truncated
 from outagebook.findings import note
 
@@ -205,7 +205,7 @@ def fit_row(alpha: float, seed: int, fitted: GroupFit) -> FitRow:
         truncated_median_h=float(truncated.quantile_h(0.5)),
         truncated_mean_h=truncated.mean_h,
         truncated_p=p,
-        **noted(*notes),
+        **note_columns(*notes),
     )
 
 
@@ -230,5 +230,5 @@ def sigma_row(
         common=None if shared.obstacle else shared.p >= alpha,
         variation=variation,
         variation_deviation=deviation,
-        **noted(note("sigma.differs") if shared.p < alpha else shared.obstacle),
+        **note_columns(note("sigma.differs") if shared.p < alpha else shared.obstacle),
     )

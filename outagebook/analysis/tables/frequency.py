@@ -16,7 +16,7 @@ from outagebook.analysis.groups import Groups, find_groups
 from outagebook.analysis.rates import poisson_rate
 from outagebook.analysis.sums import Outages, seen
 from outagebook.analysis.tables.assets import asset_downtime_table, worst_assets_table
-from outagebook.analysis.tables.building import GroupRow, columns, noted, stack
+from outagebook.analysis.tables.building import GroupRow, columns, note_columns, stack
 from outagebook.analysis.tables.causes import cause_tables
 from outagebook.analysis.tables.customers import customer_tables
 from outagebook.analysis.tables.equipment import equipment_table
@@ -200,7 +200,9 @@ def _join_published(
     frames = [annual]
     if published is not None and len(annual):
         frames.append(earlier_years(published, annual))
-    joined = stack(frames, columns(AnnualRow)).astype({"failures": "Int64"}).assign(**noted())
+    joined = (
+        stack(frames, columns(AnnualRow)).astype({"failures": "Int64"}).assign(**note_columns())
+    )
     position = pd.Index(groups.names).get_indexer(joined["group"])
     return joined.iloc[np.lexsort((joined["year"], position))].reset_index(drop=True)
 

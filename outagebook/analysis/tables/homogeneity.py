@@ -15,7 +15,7 @@ from outagebook.analysis.levels import LevelSums, level_sums
 from outagebook.analysis.rates import ratio
 from outagebook.analysis.sample import Sample
 from outagebook.analysis.sums import Outages
-from outagebook.analysis.tables.building import ParallelMap, noted, stack, table
+from outagebook.analysis.tables.building import ParallelMap, note_columns, stack, table
 from outagebook.analysis.tables.classes import CLASS_PAPER, ClassRow, FactorRow, class_rows
 from outagebook.analysis.tables.pairs import MOST_LEVELS as MOST_LEVELS
 from outagebook.analysis.tables.pairs import (
@@ -168,7 +168,7 @@ def _test_group(
         pairs.assign(group=group, **effects).filter(HOMOGENEITY),
         rate_pairs.assign(group=group, unit=fleet.unit).filter(HOMOGENEITY_RATES),
         classes,
-        [_NoteRow(group=group, factor=name, **noted(found)) for name, found in findings],
+        [_NoteRow(group=group, factor=name, **note_columns(found)) for name, found in findings],
     )
 
 

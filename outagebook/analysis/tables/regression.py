@@ -19,7 +19,7 @@ from outagebook.analysis.regression import (
     poisson_regression,
 )
 from outagebook.analysis.regression_cells import Cells, service_cells
-from outagebook.analysis.tables.building import noted, table
+from outagebook.analysis.tables.building import note_columns, table
 from outagebook.analysis.tables.regression_terms import (
     Effect,
     RegressionRow,
@@ -92,7 +92,7 @@ def regression_table(
             notes.append(note("regression.age_or_time"))
         if left_out:
             notes.append(note("regression.left_out", failures=left_out))
-        rows.append(replace(row, **noted(*notes)))
+        rows.append(replace(row, **note_columns(*notes)))
     return table(rows, RegressionRow)
 
 

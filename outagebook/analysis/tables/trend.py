@@ -7,7 +7,7 @@ import pandas as pd
 
 from outagebook.analysis.clustering import clustered_rate
 from outagebook.analysis.rates import Trend, poisson_rate, poisson_trend
-from outagebook.analysis.tables.building import GroupRow, noted, table
+from outagebook.analysis.tables.building import GroupRow, note_columns, table
 from outagebook.analysis.trends import recent_turn, serial_trend
 
 # Matches the 95% intervals beside the verdicts.
@@ -91,7 +91,7 @@ def _row(group: str, annual: pd.DataFrame, clustering: float) -> TrendRow:
         turn=_direction(turn.rising) if turn else "",
         turn_year=turn.year if turn else None,
         turn_p=turn.p if turn else np.nan,
-        **noted(trend.obstacle),
+        **note_columns(trend.obstacle),
     )
 
 

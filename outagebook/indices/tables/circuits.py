@@ -15,7 +15,7 @@ from outagebook.analysis.sums import seen
 from outagebook.analysis.tables.short_period import FEWEST_DAYS
 from outagebook.archive.status import MOMENTARY, SUSTAINED
 from outagebook.indices.options import IndexSettings, of_year
-from outagebook.indices.parts import energy_mwh
+from outagebook.indices.records import energy_mwh
 
 ENERGY_COLUMNS = ("load_mw", "energy_mwh")
 _KM_A_MILE = 1.609344

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from outagebook.analysis.exact_sums import exact_sum
 from outagebook.analysis.rates import ratio
-from outagebook.analysis.tables.building import noted
+from outagebook.analysis.tables.building import note_columns
 from outagebook.findings import note
 from outagebook.indices.interruptions import Interruptions
 from outagebook.indices.options import IndexSettings
 from outagebook.indices.rules import AppliedRule
+from outagebook.store.database import exact_sum
 
 _KEYS = ("rule", "group", "year", "major_events")
 
@@ -48,13 +48,13 @@ def _customer_totals(data: Interruptions, group: str, where: str) -> dict[int, l
 def _figures(totals: list[float] | None, served: float, shares: list[str]) -> dict[str, object]:
     unnamed, affected, times, minutes, *passing = totals or [0] * (4 + len(shares))
     if unnamed:
-        return {**noted(note("indices.no_ids", records=unnamed))}  # counts cannot stand in
+        return {**note_columns(note("indices.no_ids", records=unnamed))}  # counts cannot stand in
     return {
         "customers_affected": affected,
         "caifi": float(ratio(times, affected)),
         "ctaidi_min": float(ratio(minutes, affected)),
         **{name: customers / served for name, customers in zip(shares, passing, strict=True)},
-        **noted(),
+        **note_columns(),
     }
 
 

@@ -5,11 +5,11 @@ import math
 import numpy as np
 import pandas as pd
 
-from outagebook.analysis.exact_sums import exact_sum
 from outagebook.analysis.rates import ratio
 from outagebook.indices.interruptions import Interruptions
 from outagebook.indices.rules import AppliedRule
 from outagebook.indices.served import assets_served
+from outagebook.store.database import exact_sum
 
 LARGEST_EVENTS = (
     *("span", "year", "rank", "incident", "start", "asset", "cause", "records", "customers"),

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from outagebook.analysis.rates import ratio
-from outagebook.analysis.tables.building import noted
+from outagebook.analysis.tables.building import note_columns
 from outagebook.findings import Finding, note
 from outagebook.indices.interruptions import WHOLE_SYSTEM, Interruptions, Labels, Sums
 from outagebook.indices.options import of_year
@@ -92,7 +92,7 @@ def _with_notes(data: Interruptions, table: pd.DataFrame) -> pd.DataFrame:
     unknown = table[["unknown_customers", "unknown_length"]].to_numpy()
     rows = np.flatnonzero(table["customers_served"].isna() | unknown.any(axis=1))
     notes = [
-        noted(*_note(data, group, data.spans[at], tuple(unknown[row])))
+        note_columns(*_note(data, group, data.spans[at], tuple(unknown[row])))
         for row in rows.tolist()
         for group, at in [divmod(row, len(data.spans))]
     ]

@@ -4,17 +4,55 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import special
 
 from outagebook.analysis.groups import ALL
-from outagebook.analysis.tables.building import GroupRow, Row, noted, table
+from outagebook.analysis.tables.building import GroupRow, Row, note_columns, table
 from outagebook.findings import note
-from outagebook.indices.chance import FEWEST_YEARS, RestOfYear
 from outagebook.indices.interruptions import Interruptions
 from outagebook.indices.options import Targets, of_year
 
+FEWEST_YEARS, MOST_YEARS = 3, 8
 MEAN_YEARS = 5
 RISK = 0.2  # the chance that the back-test checks
 _SUMS = ("saidi_min", "saifi", "saidi_without_med_min", "saifi_without_med", "maifi")
+
+
+@dataclass(frozen=True)
+class RestOfYear:
+    """The predictive distribution of the remaining months' sum: Student's t, on a skewed scale.
+
+    With m and s the mean and the standard deviation of K earlier sums on that scale, the next
+    is m + s sqrt(1 + 1/K) t(K - 1). The scale is the logarithm, or the square root if a sum was
+    zero. Whole years are the draws, so storms and bad seasons keep their weight.
+    """
+
+    is_log: bool
+    centre: float
+    spread: float
+    years: int
+
+    @classmethod
+    def of(cls, earlier: ArrayLike) -> "RestOfYear | None":
+        """From the earlier sums, the latest last; None if they are too few or all alike."""
+        sums = np.asarray(earlier, float)[-MOST_YEARS:]
+        if len(sums) < FEWEST_YEARS or np.ptp(sums) == 0:
+            return None
+        is_log = bool((sums > 0).all())
+        scaled = np.log(sums) if is_log else np.sqrt(sums)
+        spread = scaled.std(ddof=1) * np.sqrt(1 + 1 / len(sums))
+        return cls(is_log, float(scaled.mean()), float(spread), len(sums))
+
+    def chance_above(self, amount: float) -> float:
+        if amount < 0 or (amount == 0 and self.is_log):
+            return 1.0
+        scaled = np.log(amount) if self.is_log else np.sqrt(amount)
+        return float(special.stdtr(self.years - 1, (self.centre - scaled) / self.spread))
+
+    def quantile(self, probability: float) -> float:
+        scaled = self.centre + self.spread * special.stdtrit(self.years - 1, probability)
+        return float(np.exp(scaled) if self.is_log else max(scaled, 0.0) ** 2)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,7 +100,7 @@ def _rest(values: pd.DataFrame, year: int, done: int) -> RestOfYear | None:
 
 def _with_outlook(row: ScoreRow, values: pd.DataFrame, year: int, done: int) -> ScoreRow:
     if year not in values.index or values.loc[year][:done].isna().any():
-        return replace(row, **noted(note("scorecard.part_year")))
+        return replace(row, **note_columns(note("scorecard.part_year")))
     earlier = values[values.index < year].dropna()[-MEAN_YEARS:].to_numpy()
     share = earlier[:, :done].sum() / earlier.sum() if earlier.any() else done / 12
     row, left = replace(row, target_so_far=row.target * share), row.target - row.year_so_far
@@ -71,7 +109,7 @@ def _with_outlook(row: ScoreRow, values: pd.DataFrame, year: int, done: int) -> 
         return replace(row, year_end=row.year_so_far, chance_of_missing=missed)
     if (rest := _rest(values, year, done)) is None:
         few = note("scorecard.few_years", fewest=FEWEST_YEARS)
-        return replace(row, chance_of_missing=1.0 if left < 0 else np.nan, **noted(few))
+        return replace(row, chance_of_missing=1.0 if left < 0 else np.nan, **note_columns(few))
     low, middle, high = (row.year_so_far + rest.quantile(p) for p in (0.05, 0.5, 0.95))
     chance = rest.chance_above(left) if row.target > 0 else np.nan
     return replace(

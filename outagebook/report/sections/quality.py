@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from outagebook import __version__
-from outagebook.archive.set_aside import INVALID
-from outagebook.checks.correctable import rows_at_fault
+from outagebook.archive.excluded_rows import INVALID
+from outagebook.checks.rows_to_correct import rows_at_fault
 from outagebook.reading.dataframes import place_texts, text_table
 from outagebook.report.blocks import Block, Caution, Section, table_of
 from outagebook.report.data import ReportData

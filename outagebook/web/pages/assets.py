@@ -9,16 +9,16 @@ from outagebook.errors import InputError
 from outagebook.versions.selection import Order, Selection, asset_history, asset_totals
 from outagebook.web.pages.outages import Listing
 from outagebook.web.rendering import PageNumber, Paging, version_page
-from outagebook.web.state import AtDesk
+from outagebook.web.state import State
 
 router = APIRouter(prefix="/versions/{name}")
 
 
 @router.get("/assets")
 def show_assets(
-    request: Request, app_state: AtDesk, name: str, text: str = "", number: PageNumber = 1
+    request: Request, app_state: State, name: str, text: str = "", number: PageNumber = 1
 ) -> Response:
-    published = app_state.edition(name)
+    published = app_state.published(name)
     totals = asset_totals(published)
     found = totals[totals["asset"].str.contains(text.strip(), case=False, regex=False)]
     paging = Paging(number, len(found))
@@ -36,12 +36,12 @@ def show_assets(
 @router.get("/asset")
 def show_asset(
     request: Request,
-    app_state: AtDesk,
+    app_state: State,
     name: str,
     asset: Annotated[str, Query(min_length=1)],
     number: PageNumber = 1,
 ) -> Response:
-    published = app_state.edition(name)
+    published = app_state.published(name)
     listing = Listing.of(published, Selection(asset=asset), Order.NEWEST, number)
     register = pd.DataFrame({"asset": []}) if published.register is None else published.register
     spans = register[register["asset"] == asset].drop(columns="asset").dropna(axis=1, how="all")

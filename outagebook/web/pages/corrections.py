@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Form, Query, Request, Response
 from pydantic import BaseModel
 
-from outagebook.checks.correctable import rows_at_fault
+from outagebook.checks.rows_to_correct import rows_at_fault
 from outagebook.errors import InputError, OutagebookError
 from outagebook.onboarding.file_roles import find_source
 from outagebook.onboarding.input_files import has_outages

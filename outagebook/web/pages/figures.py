@@ -11,7 +11,7 @@ from outagebook.versions.published import PublishedVersion
 from outagebook.versions.selection import Kind, Selection, count_by_kind
 from outagebook.web.pages.outages import Listing
 from outagebook.web.rendering import PageNumber, Paging, page, version_page
-from outagebook.web.state import AtDesk
+from outagebook.web.state import State
 from outagebook.workspace.versions import find_version, latest_standing
 
 router = APIRouter(prefix="/versions/{name}")
@@ -28,10 +28,10 @@ def _of_group(published: PublishedVersion, table: str, group: str) -> pd.DataFra
 
 
 @router.get("")
-def show_version(request: Request, app_state: AtDesk, name: str, group: str = ALL) -> Response:
+def show_version(request: Request, app_state: State, name: str, group: str = ALL) -> Response:
     version = find_version(app_state.workspace, name)
     try:
-        published = app_state.edition(name)
+        published = app_state.published(name)
     except VerificationError as error:
         return page(request, "damaged.html", name=version.name, problem=str(error))
     causes = _of_group(published, "causes", group)
@@ -51,9 +51,9 @@ def show_version(request: Request, app_state: AtDesk, name: str, group: str = AL
 
 @router.get("/years/{year}")
 def show_year(
-    request: Request, app_state: AtDesk, name: str, year: int, group: str = ALL
+    request: Request, app_state: State, name: str, year: int, group: str = ALL
 ) -> Response:
-    published = app_state.edition(name)
+    published = app_state.published(name)
     formula, exposure = rate_basis(published, group, year)
     annual, monthly = (_of_group(published, table, group) for table in ("annual", "monthly"))
     numbers = monthly["year"] * 12 + monthly["month"] - 1
@@ -77,13 +77,13 @@ def show_year(
 @router.get("/set-aside")
 def show_set_aside(
     request: Request,
-    app_state: AtDesk,
+    app_state: State,
     name: str,
     group: str = ALL,
     year: int | None = None,
     number: PageNumber = 1,
 ) -> Response:
-    published = app_state.edition(name)
+    published = app_state.published(name)
     months = months_of_year(published, year)
     paging = Paging(number, count_set_aside(published, group, months))
     return version_page(

@@ -16,7 +16,7 @@ from outagebook.versions.explain import Explanation
 from outagebook.versions.index_rows import Asked, explain_indices, index_settings
 from outagebook.versions.published import PublishedVersion
 from outagebook.web.rendering import Paging, csv_download, version_page
-from outagebook.web.state import AtDesk
+from outagebook.web.state import State
 from outagebook.wording import MONTHS
 from outagebook.workspace.versions import Version
 
@@ -75,10 +75,10 @@ def _explained(folder: Path, _checksum: str, asked: Asked, momentary: bool) -> E
     return explain_indices(PublishedVersion.of(Version(folder)), asked, momentary)
 
 
-def _trace(edition: PublishedVersion, wanted: Traced) -> tuple[Explanation, pd.DataFrame]:
+def _trace(published: PublishedVersion, wanted: Traced) -> tuple[Explanation, pd.DataFrame]:
     """The explanation, and those of its rows that were asked for."""
-    checksum, momentary = edition.manifest["checksum"], wanted.rows == Rows.MOMENTARY
-    found = _explained(edition.folder, checksum, wanted.asked, momentary)
+    checksum, momentary = published.manifest["checksum"], wanted.rows == Rows.MOMENTARY
+    found = _explained(published.folder, checksum, wanted.asked, momentary)
     rows = found.left_out if wanted.rows == Rows.LEFT_OUT else found.records
     if text := wanted.text.strip():
         searched = rows[rows.columns.intersection(["id", "asset", "cause", "reason", "file"])]
@@ -91,10 +91,10 @@ def _trace(edition: PublishedVersion, wanted: Traced) -> tuple[Explanation, pd.D
 
 @router.get("/indices")
 def show_indices(
-    request: Request, app_state: AtDesk, name: str, wanted: Annotated[Wanted, Query()]
+    request: Request, app_state: State, name: str, wanted: Annotated[Wanted, Query()]
 ) -> Response:
-    edition = app_state.edition(name)
-    table, rules = edition.table("indices"), {r.name: r for r in index_settings(edition).rules}
+    published = app_state.published(name)
+    table, rules = published.table("indices"), {r.name: r for r in index_settings(published).rules}
     rule = rules.get(wanted.rule) or next(iter(rules.values()))
     is_wanted = (table["rule"] == rule.name) & (table["group"] == wanted.group)
     rows = table[is_wanted & (table["span"] == wanted.span)][::-1]
@@ -102,7 +102,7 @@ def show_indices(
     return version_page(
         request,
         "indices.html",
-        edition,
+        published,
         wanted=wanted,
         rule=rule.name,
         rule_text=rule_text(rule),
@@ -118,15 +118,15 @@ def show_indices(
 
 @router.get("/index")
 def show_index(
-    request: Request, app_state: AtDesk, name: str, wanted: Annotated[Traced, Query()]
+    request: Request, app_state: State, name: str, wanted: Annotated[Traced, Query()]
 ) -> Response:
-    edition = app_state.edition(name)
-    found, rows = _trace(edition, wanted)
+    published = app_state.published(name)
+    found, rows = _trace(published, wanted)
     paging = Paging(wanted.page, len(rows))
     return version_page(
         request,
         "index.html",
-        edition,
+        published,
         wanted=wanted,
         span=_span_name(wanted.span, wanted.year, wanted.month),
         found=found,
@@ -136,6 +136,6 @@ def show_index(
 
 
 @router.get("/index.csv")
-def download(app_state: AtDesk, name: str, wanted: Annotated[Traced, Query()]) -> Response:
-    edition = app_state.edition(name)
-    return csv_download(_trace(edition, wanted)[1], f"{edition.name}-index-rows")
+def download(app_state: State, name: str, wanted: Annotated[Traced, Query()]) -> Response:
+    published = app_state.published(name)
+    return csv_download(_trace(published, wanted)[1], f"{published.name}-index-rows")

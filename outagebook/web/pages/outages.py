@@ -20,7 +20,7 @@ from outagebook.versions.selection import (
     select_outages,
 )
 from outagebook.web.rendering import Paging, check_fits_a_sheet, csv_download, done, version_page
-from outagebook.web.state import AtDesk
+from outagebook.web.state import State
 from outagebook.workspace.versions import Version
 
 router = APIRouter(prefix="/versions/{name}")
@@ -71,9 +71,9 @@ class Listing:
 
 @router.get("/outages")
 def show_outages(
-    request: Request, app_state: AtDesk, name: str, search: Annotated[Search, Query()]
+    request: Request, app_state: State, name: str, search: Annotated[Search, Query()]
 ) -> Response:
-    published = app_state.edition(name)
+    published = app_state.published(name)
     annual = published.table("annual")
     years = set(annual["year"][annual["origin"] != "published"])
     return version_page(
@@ -88,25 +88,25 @@ def show_outages(
 
 
 @router.get("/outages.csv")
-def download(app_state: AtDesk, name: str, search: Annotated[Search, Query()]) -> Response:
-    published = app_state.edition(name)
+def download(app_state: State, name: str, search: Annotated[Search, Query()]) -> Response:
+    published = app_state.published(name)
     check_fits_a_sheet(count_outages(published, search.selection))
     rows = select_outages(published, search.selection, _LISTED, search.order)
     return csv_download(rows.round({"duration_h": 6}), f"{published.name}-outages")
 
 
 @router.get("/outage-of")
-def find_outage(app_state: AtDesk, name: str, place: Annotated[RowLocation, Depends()]) -> Response:
+def find_outage(app_state: State, name: str, place: Annotated[RowLocation, Depends()]) -> Response:
     """Redirect to the outage that a source row belongs to."""
-    published = app_state.edition(name)
+    published = app_state.published(name)
     if (position := position_of_row(published, place)) is None:
         raise HTTPException(404)
     return done(f"/versions/{published.folder.name}/outages/{position}")
 
 
 @router.get("/outages/{position}")
-def show_outage(request: Request, app_state: AtDesk, name: str, position: int) -> Response:
-    published = app_state.edition(name)
+def show_outage(request: Request, app_state: State, name: str, position: int) -> Response:
+    published = app_state.published(name)
     if not 0 <= position < count_outages(published, Selection()):
         raise HTTPException(404)
     outage, records = outage_at(published, position, _RECORDS_SHOWN)
@@ -129,8 +129,8 @@ def show_outage(request: Request, app_state: AtDesk, name: str, position: int) -
 
 @router.get("/row")
 def show_row(
-    request: Request, app_state: AtDesk, name: str, place: Annotated[RowLocation, Depends()]
+    request: Request, app_state: State, name: str, place: Annotated[RowLocation, Depends()]
 ) -> Response:
-    published = app_state.edition(name)
+    published = app_state.published(name)
     excerpts = source_rows(app_state.workspace, [place], Version(published.folder), above=2)
     return version_page(request, "row.html", published, place=place, excerpts=excerpts)

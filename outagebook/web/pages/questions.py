@@ -27,7 +27,7 @@ def show_questions(request: Request, app_state: State) -> Response:
     }
     choices = {s.name: list(choices_of(s)) for s in app_state.workspace.settings().sources}
     return page(
-        request, "questions.html", review=review, samples=samples, settled=choices, seen=seen
+        request, "questions.html", review=review, samples=samples, choices=choices, seen=seen
     )
 
 

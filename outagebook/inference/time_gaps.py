@@ -14,7 +14,7 @@ _SLACK_S = 60  # 23:59 is followed by 00:00
 
 
 @dataclass(frozen=True)
-class Ties:
+class TimeGaps:
     """Each array has a value for each row; `earlier` is -1 for the first row of a key."""
 
     earlier: np.ndarray
@@ -61,7 +61,7 @@ def _latest_end_before(codes: np.ndarray, end_s: np.ndarray) -> np.ndarray:
     return np.r_[end_s[0], np.maximum.accumulate(end_s + lift_s)[:-1]] - lift_s
 
 
-def ties_of(key: np.ndarray, start_s: np.ndarray, end_s: np.ndarray) -> Ties:
+def time_gaps(key: np.ndarray, start_s: np.ndarray, end_s: np.ndarray) -> TimeGaps:
     """Needs time order. Rows with the key 0 are tied to none."""
     codes = pd.factorize(key)[0]
     order = np.argsort(codes, kind="stable")
@@ -71,7 +71,7 @@ def ties_of(key: np.ndarray, start_s: np.ndarray, end_s: np.ndarray) -> Ties:
     after_s = starts - np.roll(ends, 1)
     meets = ((gap_s >= 0) & (gap_s <= _SLACK_S)) | ((after_s >= 0) & (after_s <= _SLACK_S))
     back = np.argsort(order)
-    return Ties(
+    return TimeGaps(
         np.where(follows, np.roll(order, 1), -1)[back],
         gap_s[back],
         (follows & (starts == np.roll(starts, 1)))[back],
@@ -79,11 +79,11 @@ def ties_of(key: np.ndarray, start_s: np.ndarray, end_s: np.ndarray) -> Ties:
     )
 
 
-def ties_by_chance(key: np.ndarray, start_s: np.ndarray, end_s: np.ndarray) -> Ties:
+def gaps_by_chance(key: np.ndarray, start_s: np.ndarray, end_s: np.ndarray) -> TimeGaps:
     """The ties with the keys dealt out anew: what storms and coarse clocks alone would give."""
-    return ties_of(np.random.default_rng(0).permutation(key), start_s, end_s)
+    return time_gaps(np.random.default_rng(0).permutation(key), start_s, end_s)
 
 
-def in_other_file(table: pd.DataFrame, ties: Ties) -> np.ndarray:
+def in_other_file(table: pd.DataFrame, gaps: TimeGaps) -> np.ndarray:
     file = table["file"].cat.codes.to_numpy()
-    return ties.repeats & (file != file[ties.earlier])
+    return gaps.repeats & (file != file[gaps.earlier])

@@ -25,7 +25,7 @@ _SORTED_AT_ONCE = 1_000_000  # records
 
 
 @dataclass(frozen=True)
-class Completion:
+class DerivationSettings:
     """The settings that complete the records. `renamed` maps assets' former names to today's."""
 
     sustained_minutes: float = 1
@@ -68,14 +68,14 @@ def kept_records(database: Database) -> int:
     return database.value("SELECT sum(records) FROM label_counts WHERE name IS NULL") or 0
 
 
-def _spellings(store: RecordStore, completion: Completion) -> tuple[Spellings, list[str]]:
+def _spellings(store: RecordStore, derivation: DerivationSettings) -> tuple[Spellings, list[str]]:
     """The spellings, and the sources that have any record."""
     counts: dict[str, dict[Any, dict[str, int]]] = defaultdict(lambda: defaultdict(dict))
     for source, name, label, records in store.database.rows("FROM label_counts ORDER BY ALL"):
         counts[source][name][label] = records
     for labels in counts.values():
         del labels[None]
-    renamed = current_names(completion.register, completion.renamed)
+    renamed = current_names(derivation.register, derivation.renamed)
     return choose_spellings(counts, store.options, renamed), list(counts)
 
 
@@ -102,10 +102,10 @@ def _label_types(database: Database, labels: Mapping[str, Collection[str]]) -> d
     return types
 
 
-def complete_records(store: RecordStore, completion: Completion) -> Completed:
+def derive_columns(store: RecordStore, derivation: DerivationSettings) -> Completed:
     """Make the view `completed`: the kept records with all that is worked out from each alone."""
-    database, (spellings, filled) = store.database, _spellings(store, completion)
-    create_status_view(database, "kept", completion.sustained_minutes, completion.first_month)
+    database, (spellings, filled) = store.database, _spellings(store, derivation)
+    create_status_view(database, "kept", derivation.sustained_minutes, derivation.first_month)
     sources = [source for source in store.sources if source.name in filled] or store.sources[:1]
     columns = {n: store.columns[n] for source in sources for n in source.columns if n != "planned"}
     columns |= {"status": "labels", "year": "other"}
@@ -116,7 +116,7 @@ def complete_records(store: RecordStore, completion: Completion) -> Completed:
     labels |= {"source": set(store.options), "file": {table.file for table in tables}}
     labels["sheet"] = {table.sheet for table in tables}
 
-    joins, register = "", completion.register
+    joins, register = "", derivation.register
     if register is not None:
         add_spans(database, register := spelt_like(register, spellings.labels))
         joins = f"LEFT JOIN {SPAN_OF_RECORD}"
@@ -128,7 +128,7 @@ def complete_records(store: RecordStore, completion: Completion) -> Completed:
             | {flag_where(Flag.NOT_IN_REGISTER, "spans.asset IS NULL")}"""
 
     causes = sorted(labels["cause"])
-    classes = classify_causes([*causes, "unknown"], completion.causes)
+    classes = classify_causes([*causes, "unknown"], derivation.causes)
     types = _label_types(database, labels | {name: set(classes[name]) for name in classes})
     database.add_frame("classes", classes.assign(cause=[*causes, None]))
     values = {n: f"({value})::{types[n]}" if n in types else value for n, value in values.items()}

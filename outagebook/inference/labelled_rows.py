@@ -1,31 +1,112 @@
-"""Suggestions that rows are planned work, from a column's values or their file's name."""
+"""Suggestions from the values of label columns: that rows are planned work, or no outage."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import replace
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
 import pandas as pd
 
+from outagebook.archive.record_columns import cell_column
 from outagebook.archive.records import TableLayout
 from outagebook.archive.status import PLANNED
-from outagebook.archive.unread_columns import cell_column
 from outagebook.findings import Value
 from outagebook.inference.evidence import Evidence, Suggestion
-from outagebook.inference.label_columns import (
-    FEW_KINDS,
-    WORTH_ASKING,
-    Labels,
-    Marked,
-    label_columns,
-    marked_suggestion,
-)
 from outagebook.inference.words import Vocabulary
+from outagebook.reading.cells.text import fold
 from outagebook.reading.dataframes import text_table
 from outagebook.wording import place
 
+FEW_KINDS = 12
+WORTH_ASKING = 0.02  # of the rows
+_FEW_VALUES = 60
 # A mention within free text is often of other work, as in "load moved for planned works".
 MANY_MENTIONS = 0.15
+
+
+@dataclass(frozen=True)
+class Labels:
+    """A column of labels, with the count of each among the rows in doubt."""
+
+    name: str
+    header: str
+    counts: dict[str, int]
+    every: Sequence[str]
+
+    def those(self, test: Callable[[str], bool]) -> list[str]:
+        return sorted(filter(test, self.counts), key=lambda value: (-self.counts[value], value))
+
+    def share(self, values: Sequence[str]) -> float:
+        return sum(self.counts[value] for value in values) / max(sum(self.counts.values()), 1)
+
+    @property
+    def is_free_text(self) -> bool:
+        return len(self.every) > _FEW_VALUES
+
+    def answering(self, words: Vocabulary, answer: str) -> list[str]:
+        """The cells that give this answer, if the column has nothing but yes and no."""
+        asks = len(self.every) > 1 or words.is_only(
+            self.header, "planned", "unplanned", "cancelled"
+        )
+        if asks and all(words.is_exactly(value, "yes", "no") for value in self.every):
+            return self.those(lambda value: words.is_exactly(value, answer))
+        return []
+
+
+@dataclass(frozen=True)
+class Marked:
+    """Some values of a column. `rule` tells the question on them from others on that column."""
+
+    values: list[str]
+    sure: bool
+    rule: str = ""
+
+
+def labels_of(evidence: Evidence, name: str, unplanned: bool = False) -> Labels:
+    """The rows in doubt are all, or the `unplanned` ones."""
+    every, counts = evidence.label_counts(name), evidence.label_counts(name, unplanned=unplanned)
+    return Labels(name, evidence.header(name), counts, list(every))
+
+
+def label_columns(evidence: Evidence, unplanned: bool = False) -> Iterator[Labels]:
+    # A column of kinds comes first: its few values will still serve when new causes appear.
+    kinds = [
+        name for name, header in evidence.headers.items() if evidence.words.has(header, "kind")
+    ]
+    for name in dict.fromkeys([*kinds, "cause", *evidence.headers]):
+        if evidence.has_labels(name):
+            yield labels_of(evidence, name, unplanned)
+
+
+def _patterns(values: Sequence[str], every: Sequence[str]) -> list[Value]:
+    """The values; many that begin or end alike as one pattern, if that takes in no other."""
+    written: list[Value] = []
+    left, others = dict.fromkeys(values), "\n".join(map(fold, set(every) - set(values)))
+    for pattern, words in (("{}*", slice(2)), ("*{}", slice(-2, None)), ("{}*", slice(1))):
+        alike = defaultdict(list)
+        for value in left:
+            alike[" ".join(value.split()[words])].append(value)
+        for shared, members in sorted(alike.items(), key=lambda item: -len(item[1]))[:_FEW_VALUES]:
+            if len(members) > (2 if " " in shared else FEW_KINDS) and fold(shared) not in others:
+                written.append(pattern.format(shared))
+                for value in members:
+                    del left[value]
+    return [*written, *left]
+
+
+def marked_suggestion(
+    evidence: Evidence, code: str, key: str, column: Labels, marked: Marked
+) -> Suggestion:
+    """`key` is the setting that a yes puts the values under."""
+    values = marked.values
+    rows = evidence.records_labelled(column.name, values)
+    if key == "planned_when":
+        rows = rows[rows["status"] != PLANNED]
+    setting = {key: {column.header: _patterns(values, column.every)}}
+    about: dict[str, Value] = {"header": column.header, "values": values[:20]}
+    about["topic"] = f"{column.header} {marked.rule}"
+    return evidence.suggestion(code, rows, setting, marked.sure, **about)
 
 
 def has_marker(evidence: Evidence) -> bool:
@@ -140,3 +221,49 @@ def _in_names(evidence: Evidence) -> Iterator[Suggestion]:
 
 def planned_suggestions(evidence: Evidence) -> list[Suggestion]:
     return [] if evidence.options.planned else [*_in_columns(evidence), *_in_names(evidence)]
+
+
+def _not_happened(column: Labels, evidence: Evidence) -> Iterator[Marked]:
+    words, header = evidence.words, column.header
+    said = column.those(lambda v: words.has(v, "cancelled") and not words.denies(v, "cancelled"))
+    opening = [value for value in said if words.begins(value, "cancelled")]
+    # A crew or a work order may be cancelled while the outage happened.
+    of_outage = words.is_only(header, "status", "cancelled", "outage") and not words.has(
+        header, "errand"
+    )
+    if words.has(header, "cancelled"):
+        yield Marked(column.answering(words, "yes"), of_outage)
+    elif column.is_free_text:
+        yield Marked(opening if column.share(opening) >= WORTH_ASKING else [], False)
+    elif words.has(header, "status"):
+        yield Marked(said, of_outage and opening == said and column.share(said) < 1)
+        is_of_requests = bool(said) or header in evidence.options.without
+        keys = ("put_off", "pending") if is_of_requests else ("put_off",)
+        yield Marked(column.those(lambda value: words.begins(value, *keys)), False, "pending")
+    elif opening or column.share(said) >= WORTH_ASKING:
+        yield Marked(said, False)
+
+
+def _cancelled(evidence: Evidence) -> Iterator[Suggestion]:
+    evidence = replace(evidence, with_invalid=True)  # what did not happen often has no times
+    for column in label_columns(evidence):
+        for marked in _not_happened(column, evidence):
+            if marked.values:
+                yield marked_suggestion(evidence, "ask.cancelled", "without", column, marked)
+
+
+def _restorations(evidence: Evidence) -> Iterator[Suggestion]:
+    """A switching log has one row for going off and another for coming back."""
+    words = evidence.words
+    if evidence.incident_count < evidence.record_count or evidence.has_timed_incidents:
+        return
+    for column in label_columns(evidence):
+        values = column.those(lambda value: words.is_only(value, "restored"))
+        if len(column.every) <= 6 and 0.35 <= column.share(values) <= 0.6:
+            yield marked_suggestion(
+                evidence, "ask.restorations", "without", column, Marked(values, False)
+            )
+
+
+def void_suggestions(evidence: Evidence) -> list[Suggestion]:
+    return [*_cancelled(evidence), *_restorations(evidence)]

@@ -5,8 +5,8 @@ import weakref
 from dataclasses import dataclass
 from functools import cached_property
 
-from outagebook.archive.completion import Completion
 from outagebook.archive.corrections import GIVEN, LISTED, read_corrections
+from outagebook.archive.derived_columns import DerivationSettings
 from outagebook.archive.reader import read_file
 from outagebook.archive.record_store import RecordStore
 from outagebook.checks.checked_archive import build_archive
@@ -77,7 +77,9 @@ def indexed(folder, outages, served, source=None, served_columns=None, correctio
     workspace, first_month = Workspace(folder), settings.first_month
     with Database() as database:
         store = RecordStore.of_reading(database, "grid", options, reading)
-        validated = validate(store, listed, Completion(1, first_month), BUILT_IN, evaluate_plainly)
+        validated = validate(
+            store, listed, DerivationSettings(1, first_month), BUILT_IN, evaluate_plainly
+        )
         archive = build_archive(validated, settings.period, dt.date(2030, 1, 1), first_month)
         write_archive(workspace, archive, None)
     if isinstance(served, int | float | dict):

@@ -33,7 +33,7 @@ def _customer_time(unit: str, short: str) -> str:
 
 
 # Each key's headers, as words without accents, and what turns its numbers into the column's unit.
-MEASURES = {
+AMOUNTS = {
     "customer_minutes": (_customer_time(_MINUTES, "cm[ilo]"), 1.0),
     "customer_hours": (_customer_time(_HOURS, "ch[ilo]"), 60.0),
     "load_kva": (_among("k ?va|ква", rf"({_LOST}|{_LOAD})"), 1.0),
@@ -66,7 +66,7 @@ def _holds_names(table: Table, options: ReadOptions) -> bool:
     return is_single and filled and _number_share(cells, table, options) == 0
 
 
-def assign_measures(table: Table, options: ReadOptions) -> None:
+def assign_amounts(table: Table, options: ReadOptions) -> None:
     """Assign the fields of amounts that the table's headers name and the settings do not."""
     positions = table.matched.positions
     named = {FIELDS.get(key) for key in options.columns}
@@ -78,7 +78,7 @@ def assign_measures(table: Table, options: ReadOptions) -> None:
         words = unaccented(" ".join(words_of(header))) if at not in taken else ""
         if "customer_id" not in {*named, *positions} and re.fullmatch(_CUSTOMER_ID, words):
             positions["customer_id"] = (at,)
-        for key, (pattern, _) in MEASURES.items():
+        for key, (pattern, _) in AMOUNTS.items():
             is_free = FIELDS[key] not in {*named, *map(FIELDS.get, positions)}
             fits = is_free and re.fullmatch(pattern, words)
             if fits and _number_share(table.body.columns[at], table, options) > 0.5:

@@ -10,7 +10,7 @@ BAD_CELLS = [*PLACE, "field", "text"]
 LAYOUT, FILTERED, REPEAT, DROPPED, INVALID = "layout", "filtered", "repeat", "dropped", "invalid"
 
 
-def set_aside_lines(
+def excluded_lines(
     rows: pd.DataFrame, kind: str, reason: object, detail: object = ""
 ) -> pd.DataFrame:
     """Lines of the set-aside table for `rows`, which have at least the place columns."""

@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 
 from outagebook.analysis.coverage import DAY_S, Coverage
-from outagebook.analysis.exact_sums import exact_sum, nearest_whole
 from outagebook.archive.flags import FLAG_TEXT, Flag
 from outagebook.archive.status import PLANNED
-from outagebook.store.database import Database, sql_name
+from outagebook.store.database import Database, exact_sum, nearest_whole, sql_name
 from outagebook.store.tables import parquet_columns
 
 _OF_CUSTOMERS = {"customers", "customer_id", "customer_minutes"}

@@ -1,5 +1,0 @@
-"""Merged into `backup`."""
-
-from outagebook.versions.backup import open_remote
-
-__all__ = ["open_remote"]

@@ -1,4 +1,4 @@
-"""Stage: the rolling A_k models, their stability, and the forecast."""
+"""Stage: fit autoregressive models of the annual rate, test their stability, and forecast."""
 
 from outagebook.datasets.drivers import load_drivers
 from outagebook.dynamics.tables import model_tables

@@ -1,4 +1,4 @@
-"""The released interface for an archive in parts. Nothing else in the package uses it.
+"""For compatibility: the released API that takes outages in chunks. The pipeline does not use it.
 
 The rows of all parts are gathered into one frame, which takes the same path as any other.
 """

@@ -142,5 +142,5 @@ def key_codes(sums: pd.DataFrame, key: str, order: Iterable[str]) -> np.ndarray:
 
 
 def seen(sums: pd.DataFrame, key: str, total: str = "n") -> list[str]:
-    """The texts of a key that have some of this total."""
+    """The distinct filled values of the column `key`, in rows whose `total` is positive."""
     return [*filter(None, sums[key][sums[total] > 0].dropna().unique().tolist())]

@@ -1,4 +1,4 @@
-"""What is recorded about the rows on their way to valid records: exclusions, findings and more."""
+"""What validation reports: excluded rows, unreadable cells, applied corrections and findings."""
 
 from dataclasses import dataclass
 

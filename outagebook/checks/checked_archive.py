@@ -1,4 +1,4 @@
-"""From the valid records to what the figures count: incidents within a reporting period."""
+"""Building the checked archive: sorting valid records, finding their period, joining incidents."""
 
 import datetime as dt
 from collections.abc import Iterator
@@ -62,7 +62,7 @@ class CheckedArchive:
     def joins_records(self) -> bool:
         return self.incidents is not self.records
 
-    def published(self, table: RecordTable) -> Iterator[pd.DataFrame]:
+    def row_groups(self, table: RecordTable) -> Iterator[pd.DataFrame]:
         """The records or the incidents as their Parquet file has them, a row group at a time."""
         sources = {*self.records.days["source"].unique(), *self.invalid["source"].unique()}
         name = ("source || ':' || " if len(sources) > 1 else "") + "coalesce(incident, id)"

@@ -52,7 +52,7 @@ def check_reading(
 def preview_of(archive: CheckedArchive, remarks: Sequence[Finding] = ()) -> Preview:
     needless = ["in_period", "cause_group", "cause_class"]
     needless += [] if archive.joins_records else ["incident"]
-    events = concat_frames(list(archive.published(archive.records))).drop(columns=needless)
+    events = concat_frames(list(archive.row_groups(archive.records))).drop(columns=needless)
     findings = [*archive.diagnostics.rule_findings, *archive_findings(archive), *remarks]
     counts = archive.counts if archive.coverage else None
     return Preview(events, archive.diagnostics.set_aside, findings, counts)

@@ -1,4 +1,4 @@
-"""Checks of the archive's years: breaks, gaps, strays and copies."""
+"""Checks for jumps in yearly counts, empty months, stray dates and years copied from another."""
 
 from itertools import pairwise
 

@@ -28,9 +28,9 @@ def write_archive(
     workspace: Workspace, archive: CheckedArchive, register: pd.DataFrame | None
 ) -> None:
     folder = archive_folder(workspace)
-    write_row_groups(archive.published(archive.records), folder / RECORDS_FILE)
+    write_row_groups(archive.row_groups(archive.records), folder / RECORDS_FILE)
     if archive.joins_records:
-        write_row_groups(archive.published(archive.incidents), folder / INCIDENTS_FILE)
+        write_row_groups(archive.row_groups(archive.incidents), folder / INCIDENTS_FILE)
     if register is not None:
         write_parquet(register, folder / "register.parquet")
     assert archive.coverage is not None  # the gate lets no empty archive through

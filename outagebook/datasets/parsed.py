@@ -115,7 +115,7 @@ def _stacked(folders: Sequence[Path], name: str) -> pd.DataFrame:
 def add_parsed_files(
     database: Database, sources: Sequence[Source], folders: Mapping[str, Sequence[Path]]
 ) -> list[ParsedSource]:
-    """Make the view `parsed` of the records in each source's folders, and load all else."""
+    """Make the view `parsed`, and load each source's excluded rows, bad cells and layouts."""
     parsed, paths = [], []
     for source in sources:
         files = {folder: read_json(folder / _ABOUT) for folder in folders[source.name]}

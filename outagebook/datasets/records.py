@@ -63,7 +63,7 @@ def open_store(
     read_anew: Collection[str] = (),
     cache: Cache | None = None,
 ) -> Iterator[RecordStore]:
-    """The sources' records as the read stage left them, but for those to `read_anew`."""
+    """Open the parsed records in DuckDB, parsing again the sources named in `read_anew`."""
     folders = {
         source.name: (source.name not in read_anew and parsed_folders(workspace, source))
         or parse_source(cache or trial_cache(workspace), workspace, source)

@@ -1,4 +1,4 @@
-"""Running one study file, and answering its questions from a workspace's archive."""
+"""Running a study file, with failure data and customer totals from the workspace's records."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial

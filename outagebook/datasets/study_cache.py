@@ -1,4 +1,4 @@
-"""Caching a study's result until its files, or the archive's answers to it, change."""
+"""Caching a study's result until its files, its code or the archive figures that it used change."""
 
 from collections.abc import Callable, Mapping
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Identification of x[k+1] = A x[k] + B v[k] by zero divisors (Zubov et al., 2020)."""
+"""Fitting A and B in x[k+1] = A x[k] + B v[k] by zero divisors (Zubov et al., 2020)."""
 
 from dataclasses import dataclass
 

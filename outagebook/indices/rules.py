@@ -1,4 +1,4 @@
-"""Applying a rule to the interruptions: which of them count, and which are of major events."""
+"""Deciding which interruptions count towards SAIDI and SAIFI under a rule, and which are major."""
 
 import datetime as dt
 from collections.abc import Iterator, Sequence

@@ -56,7 +56,10 @@ class Labels:
 
 @dataclass(frozen=True)
 class Marked:
-    """Some values of a column. `rule` tells the question on them from others on that column."""
+    """Values of a column to ask about.
+
+    If `sure`, `init` may apply them unasked. `rule` keeps questions on one column apart.
+    """
 
     values: list[str]
     sure: bool
@@ -64,7 +67,7 @@ class Marked:
 
 
 def labels_of(evidence: Evidence, name: str, unplanned: bool = False) -> Labels:
-    """The rows in doubt are all, or the `unplanned` ones."""
+    """A column's values with their counts, over all rows or only the `unplanned` ones."""
     every, counts = evidence.label_counts(name), evidence.label_counts(name, unplanned=unplanned)
     return Labels(name, evidence.header(name), counts, list(every))
 
@@ -266,4 +269,5 @@ def _restorations(evidence: Evidence) -> Iterator[Suggestion]:
 
 
 def void_suggestions(evidence: Evidence) -> list[Suggestion]:
+    """Suggest leaving out rows that are no outage: cancelled, postponed or restoration entries."""
     return [*_cancelled(evidence), *_restorations(evidence)]

@@ -109,4 +109,5 @@ def doubts_of(archive: CheckedArchive, sources: Mapping[str, ReadOptions]) -> li
 
 
 def remarks_of(archive: CheckedArchive, sources: Mapping[str, ReadOptions]) -> list[Finding]:
+    """Warnings on rows that may be planned work or totals, for every source."""
     return [found for evidence in evidence_of(archive, sources) for found in cautions_of(evidence)]

@@ -1,4 +1,4 @@
-"""Storing and listing the questions on lost input, which publication raises."""
+"""Storing and listing the questions raised when input that the last version had is missing."""
 
 from dataclasses import asdict
 
@@ -16,7 +16,7 @@ def as_questions(losses: list[Finding], failures: int) -> list[Question]:
 
 
 def hold_losses(workspace: Workspace, settings: Settings, losses: list[Finding]) -> None:
-    """Stop if the settings say so, and keep the questions for `answer`."""
+    """If input was lost and `checks.lost_input` is `stop`, save the questions and stop the run."""
     if losses and settings.checks.lost_input == "stop":
         write_json(workspace.private / STOPPED_ON_LOSSES, [*map(asdict, losses)])
         stop_on(losses)

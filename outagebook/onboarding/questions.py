@@ -46,7 +46,7 @@ def _evaluate(frame: pd.DataFrame, checks: Sequence[Rule]) -> list[np.ndarray]:
 def _past_gate(
     workspace: Workspace, settings: Settings, store: RecordStore, today: dt.date, corrected: bool
 ) -> CheckedArchive:
-    """The archive whatever the gate would say, as an answer may be what lets it pass."""
+    """Build the archive without the limit on invalid records, as an answer may lower them."""
     checks = [rule for rule in record_rules(settings) if rule.severity == "set_aside"]
     validated = validate_workspace(
         workspace, settings, store, checks, _evaluate, corrected=corrected

@@ -1,4 +1,4 @@
-"""The figures of approved versions that a later version moves."""
+"""Finding the figures of approved versions that have another value in a new version."""
 
 import datetime as dt
 from collections.abc import Iterator
@@ -71,6 +71,7 @@ def _approved_in_force(workspace: Workspace) -> Iterator[versions.Version]:
 
 
 def moved_approved(workspace: Workspace, new: PublishedVersion) -> list[ApprovedChanges]:
+    """For each approved version still in force, the figures that `new` changes."""
     found = []
     for version in _approved_in_force(workspace):
         versions.require_sound(version, versions.output_faults(version, "tables/"))

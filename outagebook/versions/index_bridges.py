@@ -1,4 +1,4 @@
-"""Bridges between the customer indices of two rules or two versions, as plain JSON values."""
+"""Splitting the change in customer indices between two rules or versions into steps, as JSON."""
 
 from contextlib import ExitStack
 from dataclasses import replace

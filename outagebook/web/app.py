@@ -66,7 +66,7 @@ def workspace_app(workspace: Workspace, key: str) -> FastAPI:
 
 @contextmanager
 def workspace_server(workspace: Workspace, ports: Sequence[int]) -> Iterator[str]:
-    """On loopback, while the block lasts. Gives the address, with a new key in it."""
+    """Serve the pages on 127.0.0.1 during the block, and yield the URL with its access key."""
     key = secrets.token_urlsafe(24)
     with listening(workspace_app(workspace, key), "127.0.0.1", ports, "--port") as port:
         yield f"http://127.0.0.1:{port}/?key={key}"

@@ -1,4 +1,4 @@
-"""A source's settings as sentences for the pages, each with the value that undoes it."""
+"""Describing a source's non-default settings in sentences, so that the user can undo each."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

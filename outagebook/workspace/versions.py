@@ -253,6 +253,7 @@ def input_faults(workspace: Workspace, version: Version, sound: set[str]) -> lis
 
 
 def require_sound(version: Version, faults: list[str]) -> None:
+    """Raise VerificationError if `faults` lists any damage to the version."""
     if faults:
         raise VerificationError(f"{version.name}: {'; '.join(faults)}. {REMEDY}")
 

@@ -17,7 +17,7 @@ from outagebook.onboarding.survey import survey_files
 def checked(reading, options):
     """The `records`, the `incidents` and the `coverage`. Forgotten outages are not open."""
     with check_reading(reading, options) as archive:
-        (records,), (incidents,) = map(archive.published, (archive.records, archive.incidents))
+        (records,), (incidents,) = map(archive.row_groups, (archive.records, archive.incidents))
     return SimpleNamespace(
         records=records, incidents=as_counted(incidents), coverage=archive.coverage
     )

@@ -1,4 +1,4 @@
-"""The table by class of equipment."""
+"""The table `equipment`: failure rate, repair time and downtime for each class of equipment."""
 
 from dataclasses import replace
 

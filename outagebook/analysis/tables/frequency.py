@@ -1,4 +1,4 @@
-"""The tables of failure rates by year and month, joined with any published earlier years."""
+"""Building annual and monthly failure rates, with the trend, cause, equipment and asset tables."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -117,7 +117,7 @@ def frequency_from_sums(
     group_by: str | None,
     published: pd.DataFrame | None,
 ) -> dict[str, pd.DataFrame]:
-    """`frequency_tables` without the customers' two tables. `planned` is from `daily_counts`."""
+    """Build the frequency tables, but for the customers' two, from counts and sums."""
     years, months, weeks = coverage.years(), coverage.months(), coverage.weeks()
 
     def groups_by(column: str | None) -> Groups:

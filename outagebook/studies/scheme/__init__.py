@@ -1,4 +1,4 @@
-"""Supply schemes: cut sets, fuzzy and exact reliability, and the comparison of variants."""
+"""Reliability of a supply scheme, a network from sources to loads: cut sets, indices, comparison."""
 
 from outagebook.studies.archive_estimates import rate_from_records, repair_from_records
 from outagebook.studies.scheme.analysis import Indices, Reliability, analyse

@@ -1,4 +1,4 @@
-"""Compare two variants of a scheme, allowing for the uncertainty of their failure data."""
+"""Comparing the unavailability of two designs of a supply network, given fuzzy failure data."""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable

@@ -1,4 +1,4 @@
-"""The first page: add files, see how each is understood, and say otherwise."""
+"""The Files page: upload files, preview them, and correct their use, columns and time settings."""
 
 import shutil
 from collections.abc import Sequence

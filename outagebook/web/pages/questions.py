@@ -1,4 +1,4 @@
-"""The open questions, each with some of its rows and what a yes would do."""
+"""The page that lists the open questions about the data, and saves a yes or no to each."""
 
 from typing import Annotated, Literal
 

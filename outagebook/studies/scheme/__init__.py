@@ -1,4 +1,4 @@
-"""Reliability of a supply scheme, a network from sources to loads: cut sets, indices, comparison."""
+"""Reliability of a scheme, a network from sources to loads: cut sets, indices, comparison."""
 
 from outagebook.studies.archive_estimates import rate_from_records, repair_from_records
 from outagebook.studies.scheme.analysis import Indices, Reliability, analyse

@@ -171,7 +171,8 @@ def _add_overlaps(records: Outages, name: str, pairs: str, condition: str, span_
     """Add a table of the time in which an outage's asset was already out, within its pair.
 
     Each pair's times are lifted above those of the pair before. One running maximum over the
-    sorted rows then serves all pairs, at less than half the cost of a partitioned window.
+    sorted rows then serves all pairs, at less than half the cost of a partitioned window. SQL does
+    not promise that the windows see that order, so it is checked.
     """
     lift_ms = span_ms + 1
     records.database.execute(f"""
@@ -185,8 +186,11 @@ def _add_overlaps(records: Outages, name: str, pairs: str, condition: str, span_
         ), backwards AS (
             SELECT since // {lift_ms} AS number, since % {lift_ms} AS end_ms,
                 least(until, earlier_reach) % {lift_ms} AS start_ms
-            FROM (SELECT *, lag(reach) OVER () AS earlier_reach FROM running)
-            WHERE earlier_reach > since
+            FROM (
+                SELECT *, lag(reach) OVER () AS earlier_reach, lag(since) OVER () AS earlier_since
+                FROM running
+            ) WHERE CASE WHEN earlier_since > since THEN error('DuckDB lost the order of outages')
+                ELSE earlier_reach > since END
         ), totals AS (
             SELECT number, count(*) AS n, sum(start_ms) AS starts, sum(end_ms) AS ends
             FROM backwards GROUP BY number, {_years_of_interval(records)}

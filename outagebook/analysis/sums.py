@@ -90,7 +90,7 @@ class Outages:
         selected = ", ".join(f'{sql} AS "{name}"' for name, sql in columns.items())
         return self.database.frame(f"""
             SELECT {selected} FROM {self.view} JOIN calendar USING (day) {join}
-            WHERE in_period AND {where} GROUP BY ALL
+            WHERE in_period AND {where} GROUP BY ALL HAVING count(*) > 0
         """)
 
 

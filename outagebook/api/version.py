@@ -23,6 +23,7 @@ _TEXT_COLUMNS = """
     problem quantity question reason rule setting severity sha256 sheet source span start study
     term text turn unit value verdict where
 """
+_NUMBERS_NAMED_LIKE_TEXT = {"study_figures": "value", "model_inputs": "b"}
 
 
 def _read_csv_table(path: Path) -> "pd.DataFrame":
@@ -31,7 +32,7 @@ def _read_csv_table(path: Path) -> "pd.DataFrame":
     from outagebook.store.tables import read_csv
 
     text = {*_TEXT_COLUMNS.split(), *(["rows", "years"] if path.stem == "findings" else [])}
-    table = read_csv(path, sorted(text - {"value"} if path.stem == "study_figures" else text))
+    table = read_csv(path, sorted(text - {_NUMBERS_NAMED_LIKE_TEXT.get(path.stem, "")}))
     if path.stem == "largest_events":
         table["start"] = pd.to_datetime(table["start"], format="ISO8601")
     # An empty cell would turn these into objects and floats.

@@ -194,8 +194,11 @@ class Workspace(folders.Workspace):
         from outagebook.versions.publication import version_of_last_run
         from outagebook.workspace.history import record_version
         from outagebook.workspace.pipeline import remove_shared_outputs
+        from outagebook.workspace.stage_graph import bring_up_to_date
 
         with self.editing():
+            if (stages := self.root / "dvc.yaml").exists() and bring_up_to_date(stages):
+                raise InputError("dvc.yaml was upgraded to this outagebook. Run `dvc repro` again.")
             remove_shared_outputs(self, name)
             run_stage(self, name, Request(trigger="dvc repro"))
             if name != "publish":

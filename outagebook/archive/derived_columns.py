@@ -159,7 +159,8 @@ def sort_valid_records(database: Database, completed: Completed) -> Kinds:
     cuts: list[int] = []
     if (stretches := kept_records(database) // _SORTED_AT_ONCE + 1) > 1:
         shares = [number / stretches for number in range(1, stretches)]
-        cuts = database.value(f"SELECT approx_quantile(start, {shares}::FLOAT[]) FROM parsed") or []
+        quantiles = f"SELECT approx_quantile(start, {shares}::FLOAT[]) FROM parsed"
+        cuts = database.value(f"{quantiles} WHERE __record % 100 = 0") or []
     for first, stop in pairwise([-(2**62), *cuts, 2**62]):
         database.execute(f"""INSERT INTO records {valid} WHERE start >= {first} AND start < {stop}
             ORDER BY start, source, __id_hash, content""")

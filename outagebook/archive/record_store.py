@@ -63,7 +63,7 @@ def records_frame(table: pa.Table, columns: Kinds) -> pd.DataFrame:
     for at, name in enumerate(table.column_names):
         if name in _TIMES:
             table = table.set_column(at, name, table[at].cast(pa.timestamp("s", _TIMES[name])))
-        elif columns.get(name) == "labels":
+        elif columns.get(name) == "labels" and pa.types.is_large_string(table[at].type):
             table = table.set_column(at, name, table[at].dictionary_encode())
     return as_frame(table)
 

@@ -316,7 +316,7 @@ class _Search:
             FROM rest WHERE id IN (SELECT id FROM rest GROUP BY id HAVING count(*) > 1)""")
         made = self.store.frame(
             """SELECT __record, d.id, d.content AS fingerprint, kept.content, d.flags
-            FROM different d JOIN kept USING (__record) WHERE is_made"""
+            FROM different d JOIN kept USING (__record) WHERE d.is_made"""
         )
         if len(made):
             suffix = hashing.as_hex(made["fingerprint"].to_numpy(), 6, b"-")

@@ -112,7 +112,7 @@ def _failing_conditions(
             found = pd.DataFrame({"position": distinct[name].index[failing % len(distinct[name])]})
             store.database.add_frame(f"failing_{number}", found)
             conditions[number] = f"""EXISTS (
-                FROM distinct_values d SEMI JOIN failing_{number} f ON f.position = d.rowid
+                FROM distinct_values _d SEMI JOIN failing_{number} _f ON _f.position = _d.rowid
                 WHERE {columns[name]} IS NOT DISTINCT FROM {_value_of(name)})"""
     return conditions
 

@@ -158,7 +158,7 @@ def parse_register(workspace: Workspace, options: Register | None) -> None:
         shutil.copyfile(folder / name, _folder(workspace) / name)
 
 
-def load_register(workspace: Workspace) -> tuple[pd.DataFrame | None, list[str]]:
+def load_parsed_register(workspace: Workspace) -> tuple[pd.DataFrame | None, list[str]]:
     """The register as it was read, if there is one, and the rows that it skipped."""
     folder = _folder(workspace)
     if not (folder / "register.parquet").exists():

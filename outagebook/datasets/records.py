@@ -19,7 +19,12 @@ from outagebook.checks import expectations, rules
 from outagebook.checks.rules import Rule
 from outagebook.checks.screening import Evaluator, checked_values, gate_message
 from outagebook.checks.validation import Validated, validate
-from outagebook.datasets.parsed import add_parsed_files, load_register, parse_source, parsed_folders
+from outagebook.datasets.parsed import (
+    add_parsed_files,
+    load_parsed_register,
+    parse_source,
+    parsed_folders,
+)
 from outagebook.errors import GateError, InputError, did_you_mean
 from outagebook.findings import Finding
 from outagebook.reading.dataframes import concat_frames, empty_table
@@ -95,7 +100,7 @@ def _corrections(workspace: Workspace, settings: Settings) -> pd.DataFrame:
 
 def _derivation(workspace: Workspace, settings: Settings) -> DerivationSettings:
     renamed = settings.assets.renamed if settings.assets else {}
-    register, _ = load_register(workspace)
+    register, _ = load_parsed_register(workspace)
     return DerivationSettings(
         settings.sustained_minutes, settings.first_month, settings.causes, register, renamed
     )
@@ -113,7 +118,7 @@ def validate_workspace(
     """Validate the store with the workspace's register and, if `corrected`, its corrections."""
     corrections = _corrections(workspace, settings) if corrected else empty_table(LISTED)
     validated = validate(store, corrections, _derivation(workspace, settings), checks, evaluate)
-    skipped = validated.diagnostics.skipped + load_register(workspace)[1]
+    skipped = validated.diagnostics.skipped + load_parsed_register(workspace)[1]
     return replace(validated, diagnostics=replace(validated.diagnostics, skipped=skipped))
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from outagebook.analysis.coverage import DAY_S, Coverage
 from outagebook.archive.flags import FLAG_TEXT, Flag
 from outagebook.archive.status import PLANNED
-from outagebook.store.database import Database, exact_sum, nearest_whole, sql_name
+from outagebook.store.database import Database, exact_sum, sql_name
 from outagebook.store.tables import parquet_columns
 
 _OF_CUSTOMERS = {"customers", "customer_id", "customer_minutes"}
@@ -58,7 +58,7 @@ def add_records(
     database.execute(f"CREATE VIEW stated AS {source}")
     source = _as_restored(database) if still_off else "FROM stated"
     # To the millisecond, so that a duration of exactly the limit is not taken for more or less.
-    minutes = f"{nearest_whole('duration_h * 3600000')} / 60000"
+    minutes = "rint(duration_h * 3600000) / 60000"
     database.execute(f"""
         CREATE VIEW records AS
         WITH of_period AS (
@@ -116,7 +116,7 @@ def later_steps(records: str) -> str:
     later one begins, and has no fewer customers than all that continue it.
     `records` names a view or a table with the columns that `add_records` gives.
     """
-    end_s = nearest_whole("start_s + duration_h * 3600")
+    end_s = "rint(start_s + duration_h * 3600)"
     return f"""
         WITH timed AS NOT MATERIALIZED (
             SELECT _row, incident, label_0 AS asset, customer_id, customers,

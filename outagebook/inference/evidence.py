@@ -125,19 +125,21 @@ class Evidence:
     def has_timed_incidents(self) -> bool:
         return bool(self._days(self.archive.incidents)["timed"].any())
 
-    def sampled(self, by: str) -> tuple[pd.DataFrame, np.ndarray]:
-        """The incidents and their keys by a field or a header.
+    def sampled(self, by: str, *names: str) -> tuple[pd.DataFrame, np.ndarray]:
+        """The incidents, with these columns too, and their keys by a field or a header.
 
         Of a large archive, all the incidents of a share of the keys. That is enough to see whether
         a question is worth asking; its numbers then come from all the rows.
         """
-        column, every = (
-            sql_name(key_column(self.columns, by)),
-            self.incident_count // _MOST_ROWS + 1,
-        )
-        chosen = f"({column} IS NULL OR hash({column}::VARCHAR) % {every} = 0)"
-        rows = self.incidents_with(by, where=chosen if every > 1 else "true")
-        rows = rows if len(rows) else self.incidents_with(by)
+        where, incidents = "true", self.archive.incidents
+        if (every := self.incident_count // _MOST_ROWS + 1) > 1:
+            batches = incidents.row_groups(sql_name(key_column(self.columns, by)))
+            chosen = [(key_of(rows, [by]) >> 8) % every == 0 for rows in batches]
+            positions = pd.DataFrame({"position": np.flatnonzero(np.concatenate(chosen))})
+            incidents.database.add_frame("sampled", positions)
+            where = "rowid IN (FROM sampled)"
+        rows = self.incidents_with(by, *names, where=where)
+        rows = rows if len(rows) else self.incidents_with(by, *names)
         return rows, key_of(rows, [by])
 
     @cached_property

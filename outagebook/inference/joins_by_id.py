@@ -98,7 +98,7 @@ def _unread_id(evidence: Evidence, name: str, header: str) -> Suggestion | None:
         labels = pd.Series([*evidence.label_counts(name)], dtype="str")
         if not labels.str.fullmatch(_CODE).any():
             return None
-    rows, key = evidence.sampled(header)
+    rows, key = evidence.sampled(header, name)
     gaps = time_gaps(key, *spans_s(rows))
     repeats = int(gaps.repeats.sum())
     tied = gaps.bound | (gaps.gap_s <= _CLOSE_S) if named else gaps.bound

@@ -71,18 +71,6 @@ def joint_kinds(tables: Iterable[Kinds]) -> Kinds:
     return joint
 
 
-def with_columns(frame: pd.DataFrame, kinds: Kinds) -> pd.DataFrame:
-    """Give a frame the columns in `kinds`, as concatenating it with the others would."""
-
-    def column(name: str, kind: str) -> pd.Series | pd.Categorical:
-        if name not in frame and kind == "labels":
-            return constant("", len(frame))
-        values = frame[name] if name in frame else pd.Series(np.nan, frame.index)
-        return values.astype("str") if kind == "text" else values
-
-    return pd.DataFrame({name: column(name, kind) for name, kind in kinds.items()}, copy=False)
-
-
 def by_column(make: Callable[[str], Any], names: Iterable[str]) -> pd.DataFrame:
     """Build a frame by calling `make` for each column name, on several threads."""
     names = list(dict.fromkeys(names))

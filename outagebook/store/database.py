@@ -191,8 +191,3 @@ def exact_sum(amount: str) -> str:
     whole = f"trunc({amount})"
     fractions = f"sum(TRY_CAST((({amount}) - {whole}) * {_SCALE}::DOUBLE AS BIGINT))"
     return f"(coalesce(sum({whole}), 0) + coalesce({fractions}, 0)::DOUBLE / {_SCALE})"
-
-
-def nearest_whole(amount: str) -> str:
-    """A DOUBLE expression rounded as NumPy does: a half goes to the even number."""
-    return f"coalesce(TRY_CAST({amount} AS BIGINT), {amount})"

@@ -75,14 +75,14 @@ def _counted_in(side: str, version: PublishedVersion, failures: int) -> str:
 def _find_moves(
     changes: RecordChanges, old: PublishedVersion, new: PublishedVersion, limit: int | None
 ) -> _Moves:
-    steps = [changes.added, changes.removed, changes.before, changes.after]
+    steps = [changes.added_rows, changes.removed_rows, changes.rows_before, changes.rows_after]
     rows = pd.concat(
         pd.DataFrame({"position": found.positions, "number": np.arange(len(found))}).assign(
             step=np.int8(step), failures=np.int8(_FAILURES[step])
         )
         for step, found in enumerate(steps)
     )
-    with open_tables(old=changes.removed.path, new=changes.added.path) as database:
+    with open_tables(old=changes.removed_rows.path, new=changes.added_rows.path) as database:
         database.add_frame("changes", rows)
         database.execute(
             f"""
@@ -117,8 +117,8 @@ def _find_moves(
         )
         signs = _FAILURES[[step for (step,) in database.rows("SELECT DISTINCT step FROM counted")]]
     listed = listed.assign(failures=_FAILURES[listed["step"]], change=_CHANGES[listed["step"]])
-    gone = _described(listed[listed["failures"] < 0], changes.removed.path, old)
-    come = _described(listed[listed["failures"] > 0], changes.added.path, new)
+    gone = _described(listed[listed["failures"] < 0], changes.removed_rows.path, old)
+    come = _described(listed[listed["failures"] > 0], changes.added_rows.path, new)
     gone.loc[_is_joined_in(new, gone) & (gone["step"] == _REMOVED), "change"] = "joined to another"
     come.loc[_is_joined_in(old, come) & (come["step"] == _ADDED), "change"] = "parted from another"
     listed = pd.concat([gone, come]).sort_index()

@@ -12,6 +12,7 @@ import pandas as pd
 from outagebook.analysis.coverage import Coverage
 from outagebook.analysis.exposure import exposure_by_asset
 from outagebook.archive.period import coverage_of
+from outagebook.archive.record_columns import as_counted
 from outagebook.datasets.archive import INCIDENTS_FILE, RECORDS_FILE, incidents_path
 from outagebook.store.tables import read_csv, read_parquet
 from outagebook.versions.queries import open_tables, read_rows
@@ -90,6 +91,15 @@ class PublishedVersion:
     @property
     def set_aside_path(self) -> Path:
         return self.path("set_aside.csv")
+
+    @cached_property
+    def records(self) -> pd.DataFrame:
+        """All of them, in memory. The comparisons query `records_path` instead."""
+        return read_parquet(self.records_path)
+
+    @cached_property
+    def incidents(self) -> pd.DataFrame:
+        return as_counted(read_parquet(self.incidents_path))
 
     def record_positions(self, incidents: pd.Series) -> np.ndarray:
         """The positions of the records of these incidents, which are given by name."""

@@ -45,7 +45,7 @@ def _add_set_aside(database: Database, path: Path) -> None:
         FROM read_csv(
             getvariable('set_aside_path'), columns = {dict.fromkeys(SET_ASIDE, "VARCHAR")},
             header = true, auto_detect = false, hive_partitioning = false, parallel = false,
-            escape = '"', new_line = '\\n'
+            max_line_size = 16000000, buffer_size = 32000000, escape = '"', new_line = '\\n'
         )
         """
     )

@@ -106,13 +106,19 @@ class FileRows:
 
 @dataclass(frozen=True)
 class RecordChanges:
-    """`before` and `after` are the changed records, row for row. `columns` were compared."""
+    """`rows_before` and `rows_after` pair the changed records. `columns` were compared."""
 
-    added: FileRows
-    removed: FileRows
-    before: FileRows
-    after: FileRows
+    added_rows: FileRows
+    removed_rows: FileRows
+    rows_before: FileRows
+    rows_after: FileRows
     columns: list[str]
+
+    # The same in memory, as this class was released.
+    added = property(lambda self: self.added_rows.read())
+    removed = property(lambda self: self.removed_rows.read())
+    before = property(lambda self: self.rows_before.read())
+    after = property(lambda self: self.rows_after.read())
 
 
 def _column_types(path: Path) -> dict[str, str]:
@@ -152,10 +158,10 @@ def _compare_files(old: Path, new: Path) -> RecordChanges:
         old_rows, new_rows = (column.to_numpy() for column in database.arrow(_UNMATCHED_PAIRS))
     is_pair = (old_rows >= 0) & (new_rows >= 0)
     return RecordChanges(
-        added=FileRows(new, new_rows[old_rows < 0]),
-        removed=FileRows(old, old_rows[new_rows < 0]),
-        before=FileRows(old, old_rows[is_pair]),
-        after=FileRows(new, new_rows[is_pair]),
+        added_rows=FileRows(new, new_rows[old_rows < 0]),
+        removed_rows=FileRows(old, old_rows[new_rows < 0]),
+        rows_before=FileRows(old, old_rows[is_pair]),
+        rows_after=FileRows(new, new_rows[is_pair]),
         columns=columns,
     )
 
@@ -189,7 +195,7 @@ def _correction_reasons(old: PublishedVersion, new: PublishedVersion) -> _Reason
 def _changed_records(changes: RecordChanges, reasons: _Reasons, limit: int | None) -> list[Record]:
     before, after = (
         [_DEFAULTS | row for row in as_rows(rows.read(limit))]
-        for rows in (changes.before, changes.after)
+        for rows in (changes.rows_before, changes.rows_after)
     )
     listed = []
     for old, new in zip(before, after, strict=True):
@@ -244,11 +250,15 @@ def _with_reasons(
 def records_as_json(
     changes: RecordChanges, old: PublishedVersion, new: PublishedVersion, limit: int | None
 ) -> Records:
-    counts = {"added": changes.added, "removed": changes.removed, "changed": changes.after}
+    counts = {
+        "added": changes.added_rows,
+        "removed": changes.removed_rows,
+        "changed": changes.rows_after,
+    }
     corrections = _correction_reasons(old, new)
     return {
         "counts": {name: len(records) for name, records in counts.items()},
-        "added": _with_reasons(changes.added.read(limit), old, "was ", corrections),
-        "removed": _with_reasons(changes.removed.read(limit), new, "", corrections),
+        "added": _with_reasons(changes.added_rows.read(limit), old, "was ", corrections),
+        "removed": _with_reasons(changes.removed_rows.read(limit), new, "", corrections),
         "changed": _changed_records(changes, corrections, limit),
     }

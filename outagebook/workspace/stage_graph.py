@@ -3,6 +3,7 @@
 import io
 from collections.abc import Mapping
 from contextlib import suppress
+from copy import deepcopy
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -17,6 +18,7 @@ from outagebook.workspace.folders import TEMPLATES
 # Named dvc.yaml, DVC would take it for a second pipeline in a checkout.
 STAGES_FILE = TEMPLATES / "stages.yaml"
 _FORMAT = "outagebook_format"
+_NEW_IN_FORMAT_3 = ("incidents", "indices")
 _CACHES_OF_FORMAT_2 = ("checked", "parts")
 
 
@@ -55,26 +57,31 @@ def _format_of(pipeline: Any) -> int:
 
 
 def _paths(entries: Any) -> list[str]:
-    return [entry if isinstance(entry, str) else next(iter(entry)) for entry in entries or []]
+    paths = [entry if isinstance(entry, str) else next(iter(entry)) for entry in entries or []]
+    return [path.rstrip("/") for path in paths]
 
 
-def _drop_moved_outputs(theirs: Any) -> None:
-    """Until format 3, `validate` wrote what `incidents` now writes, and DVC allows one writer."""
-    outputs, moved = theirs["stages"]["validate"]["outs"], _ours()["stages"]["incidents"]["outs"]
-    for at, path in reversed(list(enumerate(_paths(outputs)))):
-        if path in moved:
-            del outputs[at]
+def _take_outputs(stages: Any, paths: list[str]) -> list[Any]:
+    """Take these outputs, with their options, from `validate`, which wrote them until format 3."""
+    outputs = stages.get("validate", {}).get("outs", [])
+    moved = [at for at, path in enumerate(_paths(outputs)) if path in paths]
+    return [outputs.pop(at) for at in reversed(moved)][::-1]
 
 
 def _add_missing(theirs: Any) -> bool:
     """Add what `theirs` lacks of our stages, and say whether there was any."""
-    changed = False
-    if "incidents" not in theirs["stages"] and "validate" in theirs["stages"]:
-        _drop_moved_outputs(theirs)
+    changed, stages = False, theirs["stages"]
     for name, ours in _ours()["stages"].items():
-        if name not in theirs["stages"]:
-            theirs["stages"][name], changed = ours, True
-        stage = theirs["stages"][name]
+        if name not in stages:
+            stages[name], changed = deepcopy(ours), True
+            if moved := _take_outputs(stages, _paths(ours.get("outs"))):
+                stages[name]["outs"] = moved
+        elif name in _NEW_IN_FORMAT_3 and ours["cmd"] not in str(stages[name].get("cmd")):
+            raise InputError(
+                f"dvc.yaml: your stage '{name}' has the name of a stage of this outagebook. "
+                "Rename yours, and run again."
+            )
+        stage = stages[name]
         for key in ("deps", "outs"):
             for path, entry in zip(_paths(ours.get(key)), ours.get(key, []), strict=True):
                 if path not in _paths(stage.get(key)):
@@ -86,8 +93,8 @@ def _add_missing(theirs: Any) -> bool:
     return changed
 
 
-def bring_up_to_date(path: Path) -> None:
-    """Migrate a dvc.yaml in one step, keeping its owner's stages and comments."""
+def bring_up_to_date(path: Path) -> bool:
+    """Migrate a dvc.yaml in one step, keeping its owner's stages and comments. True if it did."""
     text, is_behind = path.read_text("utf-8", "replace"), False
     with suppress(yaml.YAMLError, AttributeError, KeyError, TypeError, ValueError):  # DVC names it
         theirs = _load(text)
@@ -107,3 +114,4 @@ def bring_up_to_date(path: Path) -> None:
         write_text(path, written.getvalue())
         for name in _CACHES_OF_FORMAT_2:
             remove_tree(path.parent / ".outagebook" / name)
+    return is_behind

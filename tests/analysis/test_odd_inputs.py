@@ -48,3 +48,9 @@ def test_a_word_among_numbers_is_named_and_an_age_without_dates_gets_one_note():
     rows = regression_table(events, lines, whole_years(2010, 2019), ["age_years", "height_m"])
     assert rows["note_code"][0] == "regression.no_values"
     assert "not numbers: unknown" in rows["note"][1]
+
+
+def test_without_failures_or_a_column_of_causes_there_is_no_cause():
+    events = random_archive(0)[0][["start_local", "in_period", "duration_h", "open"]]
+    tables = frequency_tables(events.assign(in_period=False), None, whole_years(2010, 2019))
+    assert tables["causes"].empty and tables["cause_classes"].empty

@@ -171,3 +171,26 @@ def test_published_parquet_has_statistics_and_only_encodings_that_every_reader_t
     assert all(column.is_stats_set for column in columns)
     used = {encoding for column in columns for encoding in column.encodings}
     assert used <= {"PLAIN", "RLE", "RLE_DICTIONARY"}
+
+
+def test_columns_may_be_named_like_those_of_the_queries(bench):
+    """Planted: two files have the same twelve outages without ids, but one cause differs."""
+    names = ["records", "timed", "last_start", "longest_h", "is_made", "fingerprint", "d", "rank"]
+    outages = synthetic_outages([2010], per_year=1).drop(columns="id")
+    outages = pd.concat([outages.assign(asset=f"L{number}") for number in range(12)])
+    outages = outages.assign(**dict.fromkeys(names, "x"))
+    bench.put("a.csv", outages)
+    bench.put("b.csv", outages.assign(cause=["Flood", *outages["cause"][1:]]))
+    bench.configure({"keep_columns": names}, expectations=[{"column": "d", "one_of": ["y"]}])
+    files = validated(bench)
+    assert len(read_parquet(files["archive/events.parquet"])) == 13
+    assert read_parquet(files["quality/expectations.parquet"])["failed"].iloc[-1] == 13
+
+
+def test_an_unread_column_may_be_headed_like_a_field(bench):
+    """Planted: the start is read from another column, and three outages begin with another."""
+    outages = synthetic_outages([2010])
+    outages = pd.concat([outages, outages[:3].assign(id=["X1", "X2", "X3"], asset="L9")])
+    bench.put("outages.csv", outages.assign(began=outages["start"]))
+    bench.configure({"columns": {"start": "began"}})
+    assert len(read_parquet(validated(bench)["archive/events.parquet"])) == len(outages)

@@ -98,7 +98,7 @@ def test_the_first_forgotten_outage_changes_no_other_record(tmp_path):
         version(tmp_path / name, rows, LINES.assign(retired=pd.NaT), dt.date(2010, 12, 31))[0]
         for name, rows in [("old", outages), ("new", marked)]
     )
-    assert record_changes(old, new).after.read()["id"].tolist() == ["E2010-3"]
+    assert record_changes(old, new).after["id"].tolist() == ["E2010-3"]
 
 
 def compared(folder, *outages):

@@ -9,6 +9,7 @@ import zipfile
 
 import pandas as pd
 import pytest
+import yaml
 from workbench import ROOT, Bench, synthetic_outages
 
 from outagebook.versions.reproduce import Reproduction
@@ -90,3 +91,23 @@ def test_format_1_is_listed_and_compared_by_the_records_median(stored):
     assert all(f" {median_h:.3f} " in listed for median_h in medians_h)
     compared = stored.do("diff", "v0001", "v0002").out
     assert "fits.empirical_median_h" in compared and "fits.median_h" not in compared
+
+
+def test_a_stage_of_dvc_repro_migrates_first_and_keeps_the_users_options(tmp_path):
+    stored = unpacked("format-2.zip", tmp_path / "stored")
+    path = stored.root / "dvc.yaml"
+    edited = "[data/stages/archive/, data/stages/quality: {cache: false}]"
+    path.write_text(path.read_text().replace("[data/stages/archive, data/stages/quality]", edited))
+    assert "`dvc repro` again" in stored.do("stage", "settings", expect=2).err
+    stages = yaml.safe_load(path.read_text())["stages"]
+    assert stages["incidents"]["outs"] == yaml.safe_load(edited)
+    assert stages["validate"]["outs"] == ["data/stages/records"]
+    stored.do("stage", "settings")
+
+
+def test_a_users_stage_with_the_name_of_a_new_one_is_left_alone(tmp_path):
+    stored = unpacked("format-2.zip", tmp_path / "stored")
+    path = stored.root / "dvc.yaml"
+    path.write_text(text := path.read_text() + "  indices:\n    cmd: python mine.py\n")
+    assert "your stage 'indices'" in stored.run(expect=2).err
+    assert path.read_text() == text

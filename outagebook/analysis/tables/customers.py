@@ -19,7 +19,7 @@ from outagebook.analysis.customer_indices import (
 from outagebook.analysis.rates import ratio
 from outagebook.analysis.tables.building import Row, note_columns, stack, table
 from outagebook.findings import note
-from outagebook.store.database import Database, exact_sum, nearest_whole
+from outagebook.store.database import Database, exact_sum
 
 MAJOR_EVENT_DAYS = ("date", "year", "interruptions", "saifi", "saidi_min", "threshold_min")
 
@@ -111,7 +111,7 @@ def _daily(database: Database, query: str, coverage: Coverage, served: pd.Series
             {exact_sum("if(counts, customers, 0)")} AS customers,
             {exact_sum(f"if(counts, {customer_ms}, 0)")} AS customer_ms
         FROM (
-            SELECT *, {nearest_whole(f"duration_h * {HOUR_MS}")} AS duration_ms,
+            SELECT *, rint(duration_h * {HOUR_MS}) AS duration_ms,
                 duration_ms > {MOMENTARY_MS} AND customers > 0 AS counts
             FROM ({query})
         )

@@ -29,7 +29,8 @@ def is_id_column(columns: Container[str], by: Sequence[str]) -> bool:
 
 def flag_overlaps(records: RecordTable) -> None:
     """Flag the failures that share time with another of their asset. An open one never ends."""
-    # A running maximum is slow, so it looks only at failures that lie close to a neighbour.
+    # A running maximum is slow, so it looks only at the failures that overlap a neighbour, or
+    # that the asset's longest one could reach from further back.
     records.raise_flag(
         Flag.OVERLAP,
         f"""rowid IN (
@@ -38,14 +39,15 @@ def flag_overlaps(records: RecordTable) -> None:
                     CASE WHEN open THEN 'inf' ELSE {_END_S} END AS end_s
                 FROM records WHERE status = '{SUSTAINED}' AND asset IS NOT NULL
             ), neighbours AS (
-                SELECT *, end_s > lead(start) OVER of_asset AS outlasts_next_start,
-                    start - lag(start) OVER of_asset AS after_s
+                SELECT *, end_s > lead(start) OVER of_asset OR start < lag(end_s) OVER of_asset
+                        AS meets_neighbour,
+                    start - lag(start, 2) OVER of_asset AS after_s
                 FROM failures WINDOW of_asset AS (PARTITION BY asset ORDER BY position)
             )
             SELECT position FROM neighbours JOIN (
                 SELECT asset, max(end_s - start) AS longest_s FROM failures GROUP BY asset
-            ) USING (asset) WHERE outlasts_next_start OR after_s < longest_s
-            QUALIFY outlasts_next_start
+            ) USING (asset) WHERE meets_neighbour OR after_s < longest_s
+            QUALIFY meets_neighbour
                 OR start < max(end_s) OVER (PARTITION BY asset ORDER BY position {_EARLIER_ROWS})
         )""",
     )

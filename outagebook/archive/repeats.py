@@ -17,15 +17,12 @@ from outagebook.archive.record_store import ParsedSource, RecordStore
 from outagebook.archive.row_filters import look_order
 from outagebook.findings import Finding, Subject, Value
 from outagebook.reading import hashing
-from outagebook.reading.dataframes import concat_frames, empty_table, place_texts
+from outagebook.reading.dataframes import PLACE, concat_frames, empty_table, place_texts
 from outagebook.store.database import sql_name, sql_names
 
 CONTINUED = "ask.continued"
 _CUT_S = 60  # an outage that a later file takes up within this time was cut between the files
 _SAME_OUTAGE_S = 2 * 86_400  # two exports of one outage may differ on its start by less than this
-# Rows of `shared` with their places, by which they are listed.
-_PLACED = "JOIN sheets ON sheets.sheet_rank = position >> 32"
-_LINE = "__record, source, file, sheet, position & 4294967295 AS row, id, asset, start"
 
 
 def _told_apart(content: str, rank: str) -> str:
@@ -56,6 +53,7 @@ class _Search:
     source: ParsedSource
     lines: list[pd.DataFrame] = field(default_factory=lambda: [empty_table(SET_ASIDE)])
     findings: list[Finding] = field(default_factory=list)
+    sheets: pd.DataFrame = field(default_factory=pd.DataFrame)  # in the order of `position`
     records: int = 0  # of the source, repeats included
 
     def __post_init__(self) -> None:
@@ -69,14 +67,19 @@ class _Search:
         self.store.insert("removed", rows[[RECORD]])
         self.lines.append(excluded_lines(rows, REPEAT, reason, detail))
 
+    def _places(self, positions: pd.Series) -> pd.DataFrame:
+        """The source, file, sheet and row of positions in `shared`."""
+        sheet, row = np.divmod(positions.to_numpy(), 1 << 32)
+        return self.sheets[PLACE[:3]].take(sheet).assign(row=row).set_axis(positions.index)
+
     def _ask(self, code: str, rows: str, setting: Mapping[str, Value], fewest: float = 1) -> None:
         """Raise a question about the `rows` of `shared`, if there are at least `fewest`."""
-        first = self.store.frame(
-            f"SELECT {_LINE}, count(*) OVER () AS total FROM ({rows}) {_PLACED} "
-            "ORDER BY position LIMIT 3"
+        first = self.database.frame(
+            f"SELECT position, count(*) OVER () AS total FROM ({rows}) ORDER BY position LIMIT 3"
         )
         if len(first) and (total := int(first["total"][0])) >= fewest:
-            numbers: dict[str, Value] = {"records": total, "places": [*place_texts(first)]}
+            places = place_texts(self._places(first["position"]))
+            numbers: dict[str, Value] = {"records": total, "places": places.tolist()}
             self.findings.append(Finding(code, numbers, Subject(self.source.name), setting=setting))
 
     def remove_withdrawn(self) -> None:
@@ -114,6 +117,7 @@ class _Search:
         sheets = pd.DataFrame(sorted(places, key=lambda p: (p[0], not p[1], p[1])), dtype="str")
         sheets = sheets.set_axis(["file", "sheet"], axis=1).assign(source=self.source.name)
         ranks = {"sheet_rank": sheets.index, "file_rank": sheets.groupby("file").ngroup()}
+        self.sheets = sheets
         self.database.add_frame("sheets", sheets.assign(**ranks))
         look = cell_column(self.options.last_seen_by or "")
         self.database.execute(f"""
@@ -230,22 +234,23 @@ class _Search:
         of values, as `other`, `other_position` and `other_stated`.
         """
         rows = self.store.frame(f"""
-            SELECT {_LINE}, other, stated <> other_stated AS may_differ, other_file, other_sheet,
-                other_position & 4294967295 AS other_row
-            FROM ({pairs}) {_PLACED}
-            JOIN (SELECT sheet_rank, file, sheet FROM sheets) o(rank, other_file, other_sheet)
-                ON o.rank = other_position >> 32
-            ORDER BY position""")
+            SELECT __record, position, id, asset, start, other, other_position,
+                stated <> other_stated AS may_differ FROM ({pairs})""")
         if rows.empty:
             return
         changes = pd.Series("", rows.index, dtype="str")
         if (differing := rows[rows["may_differ"]]).size:
             old, new = (self._values(differing[key]) for key in (RECORD, "other"))
             changes[differing.index] = _differences(old, new).array
-        others = rows[["other_file", "other_sheet", "other_row"]]
-        place = place_texts(others.set_axis(["file", "sheet", "row"], axis=1))
-        detail = ("replaced by " + place + ": " + changes).where(changes != "", "same as " + place)
-        self._exclude(rows, np.where(changes == "", "repeat", "conflict"), detail)
+        place = place_texts(self._places(rows["other_position"]))
+        detail = "same as " + place
+        conflicts = changes.index[changes != ""]
+        detail[conflicts] = "replaced by " + place[conflicts] + ": " + changes[conflicts]
+        rows = rows.join(self._places(rows["position"]))
+        reason = pd.Categorical.from_codes(
+            (changes != "").to_numpy(np.int8), ["repeat", "conflict"]
+        )
+        self._exclude(rows, reason, detail)
 
     def _values(self, records: pd.Series) -> pd.DataFrame:
         """What these records state, in their order."""

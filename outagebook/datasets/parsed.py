@@ -108,7 +108,10 @@ def parsed_folders(workspace: Workspace, source: Source) -> list[Path]:
 
 
 def _stacked(folders: Sequence[Path], name: str) -> pd.DataFrame:
-    tables = [pq.read_table(folder / f"{name}.parquet", partitioning=None) for folder in folders]
+    tables = []
+    for folder in folders:
+        with pq.ParquetFile(folder / f"{name}.parquet") as file:
+            tables.append(file.read(use_threads=False))
     return as_frame(pa.concat_tables(tables))
 
 

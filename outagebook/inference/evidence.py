@@ -93,12 +93,14 @@ class Evidence:
             [valid, self._invalid.loc[self._invalid[column].isin(labels), list(_USUAL)]]
         )
 
-    def first_values(self, column: str, *, of_incidents: bool = False) -> pd.Series:
-        """The first filled cells of a column."""
+    def first_values(
+        self, column: str, where: str = "true", *, of_incidents: bool = False
+    ) -> pd.Series:
+        """The first filled cells of a column, in the rows that meet a SQL condition."""
         table = self.archive.incidents if of_incidents else self.archive.records
         return table.query(
-            f"""SELECT {sql_name(column)} FROM {table.name}
-            WHERE source = $source AND {sql_name(column)} IS NOT NULL ORDER BY rowid LIMIT 200""",
+            f"""SELECT {sql_name(column)} FROM {table.name} WHERE source = $source AND {where}
+            AND {sql_name(column)} IS NOT NULL ORDER BY rowid LIMIT 200""",
             source=self.source,
         )[column]
 

@@ -21,22 +21,27 @@ _CLOSE_S = 3600
 _CODE = r"\S*\d\S*"
 
 
+def _names_a_version(evidence: Evidence, header: str) -> bool:
+    words = evidence.words
+    return words.is_only(header, "version", "id", "outage") and words.has(header, "version")
+
+
 def _sharing_ids(evidence: Evidence) -> pd.DataFrame:
     """The records that share an id, if there is an unread column that could tell their order."""
     where = flagged(Flag.ID_REPEATED)
-    is_open = evidence.headers and not evidence.options.last_seen_by
-    return (
-        evidence.records_with("id", *evidence.headers, where=where) if is_open else pd.DataFrame()
-    )
+    if evidence.options.last_seen_by or not any(
+        _names_a_version(evidence, header) or holds_times(evidence.first_values(name, where))
+        for name, header in evidence.headers.items()
+    ):
+        return pd.DataFrame()
+    return evidence.records_with("id", *evidence.headers, where=where)
 
 
 def _look_time(evidence: Evidence, rows: pd.DataFrame, gaps: TimeGaps) -> str | None:
     """The header of a version, or of a time that differs between rows with one id and no end."""
     repeats = np.flatnonzero(gaps.repeats)
     for name, header in evidence.headers.items():
-        if evidence.words.is_only(header, "version", "id", "outage") and evidence.words.has(
-            header, "version"
-        ):
+        if _names_a_version(evidence, header):
             cells = hash_values(rows[name])
             if (cells[repeats] != cells[gaps.earlier[repeats]]).any():
                 return header

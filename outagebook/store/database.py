@@ -98,6 +98,7 @@ class Database:
     def close(self) -> None:
         self._connection.close()
         self._scratch.cleanup()
+        pa.default_memory_pool().release_unused()
 
     def _allow_for(self, rows: int) -> None:
         self._rows = max(self._rows, rows)

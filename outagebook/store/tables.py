@@ -1,5 +1,6 @@
 """Reading and writing tables: Parquet between stages, and CSV for people."""
 
+import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -22,10 +23,10 @@ _CONVERTED_HERE = (pa.types.is_timestamp, pa.types.is_dictionary)
 _PLAIN_NUMBER = r"[-+]?\d+(\.\d+)?"
 
 
-def _parquet_writer(path: Path, schema: pa.Schema) -> pq.ParquetWriter:
+def _parquet_writer(path: Path, schema: pa.Schema, floats_repeat: bool) -> pq.ParquetWriter:
     """With statistics, and plain or dictionary encodings, which every reader takes."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    repeating = (pa.types.is_dictionary, pa.types.is_floating)
+    repeating = [pa.types.is_dictionary, *[pa.types.is_floating] * floats_repeat]
     return pq.ParquetWriter(
         path,
         schema,
@@ -40,7 +41,7 @@ def as_arrow(frame: pd.DataFrame) -> pa.Table:
 
 
 def write_arrow(table: pa.Table, path: Path) -> None:
-    with _parquet_writer(path, table.schema) as writer:
+    with _parquet_writer(path, table.schema, floats_repeat=False) as writer:
         writer.write_table(table, ROW_GROUP_ROWS)
 
 
@@ -68,7 +69,10 @@ def write_row_groups(frames: Iterable[pd.DataFrame], path: Path) -> None:
     """
     tables = (pa.table({name: _as_array(frame[name]) for name in frame}) for frame in frames)
     first = next(tables)
-    with _parquet_writer(path, first.schema) as writer, ThreadPoolExecutor(1) as thread:
+    with (
+        _parquet_writer(path, first.schema, floats_repeat=True) as writer,
+        ThreadPoolExecutor(1) as thread,
+    ):
         writing = thread.submit(writer.write_table, first)
         for table in tables:
             writing.result()
@@ -135,20 +139,25 @@ def read_tables(*folders: Path) -> dict[str, pd.DataFrame]:
     }
 
 
-def _is_text(column: pd.Series) -> bool:
-    return pd.api.types.infer_dtype(column) in {"string", "categorical"}
+def _guarded(text: str) -> str:
+    is_formula = re.match(_FORMULA, text) and not re.fullmatch(_PLAIN_NUMBER, text, re.ASCII)
+    return f"'{text}" if is_formula else text
 
 
-def _guarded(column: pd.Series) -> pd.Series:
-    text = column.astype("str")
-    if not (is_formula := text.str.match(_FORMULA)).any():
-        return text
-    return text.mask(is_formula & ~text.str.fullmatch(_PLAIN_NUMBER), "'" + text)
+def _has_formula(column: pd.Series) -> bool:
+    if pd.api.types.infer_dtype(column) not in {"string", "categorical"}:
+        return False
+    texts = pa.array(column if column.dtype == "str" else column.astype("str"))
+    return bool(pc.any(pc.match_substring_regex(texts, _FORMULA)).as_py())
 
 
 def csv_text(frame: pd.DataFrame, delimiter: str = ",", headers: Sequence[str] = ()) -> str:
-    guarded = {name: _guarded(column) for name, column in frame.items() if _is_text(column)}
-    header = _guarded(pd.Series(headers or frame.columns, dtype="str")).tolist()
+    guarded = {
+        name: column.astype("str").map(_guarded, na_action="ignore")
+        for name, column in frame.items()
+        if _has_formula(column)
+    }
+    header = [_guarded(str(name)) for name in headers or frame.columns]
     return frame.assign(**guarded).to_csv(
         sep=delimiter, index=False, header=header, lineterminator="\n"
     )

@@ -29,6 +29,7 @@ log = logging.getLogger(__name__)
 _OWN_COMMAND = "outagebook stage "
 _RUN_CACHE_CHARACTERS = 175  # what DVC's run cache adds to the workspace's path, while writing
 _LARGE_BYTES = 2**20  # a stage's file of this size is not copied into DVC's cache, but linked
+_LISTING = re.compile(r"/\.[\w-]{22}\.tmp")
 _working_directory = threading.RLock()
 
 
@@ -265,6 +266,15 @@ def _clear_broken_locks(repo: Any) -> None:
             raise
 
 
+def _free_listings() -> None:
+    """DVC leaves a listing of each folder that it hashes in memory, and searches them all for each
+    new one. In a program that keeps running, such as `open`, every run would be slower."""
+    from fsspec.implementations.memory import MemoryFileSystem
+
+    for name in [*filter(_LISTING.fullmatch, list(MemoryFileSystem.store))]:
+        del MemoryFileSystem.store[name]
+
+
 @contextlib.contextmanager
 def open_pipeline(workspace: Workspace) -> Iterator[Pipeline]:
     """The pipeline, under DVC's lock. The caller holds the workspace's own."""
@@ -284,3 +294,4 @@ def open_pipeline(workspace: Workspace) -> Iterator[Pipeline]:
     finally:
         with inside(workspace.root), opened:
             pipeline.record()
+            _free_listings()

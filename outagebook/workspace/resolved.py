@@ -88,7 +88,8 @@ def write_resolved(workspace: Workspace, settings: Settings) -> None:
             written["model"] = {"inputs": written["model"]["inputs"]}
             if not isinstance(settings.customers_served, TableSource):
                 written["customers_served"] = None
-        values[stage] = written
+        # As text, since DVC walks through every value of the file whenever it looks one up.
+        values[stage] = json.dumps(written, ensure_ascii=False)
         watched[stage] = {key: _as_watched(value) for key, value in written.items()}
         watched[stage]["code"] = f"sha256 {code[stage]}"
     # No default period ends after today, so the same records may give another next month.
@@ -103,6 +104,7 @@ def stage_code() -> dict[str, str]:
 def stage_settings(workspace: Workspace, stage: str) -> Settings:
     """The stage's own settings. Any other is absent, so that a stage cannot read it unseen."""
     section = read_json(_path(workspace))["values"][stage]
+    section = json.loads(section) if isinstance(section, str) else section  # text since format 3
     settings = Settings.model_validate({"sources": [{"name": "none", "path": "none"}]} | section)
     for name in Settings.model_fields.keys() - set(STAGE_SETTINGS[stage]):
         del settings.__dict__[name]

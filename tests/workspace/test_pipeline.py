@@ -280,3 +280,10 @@ def test_without_relibmss_a_study_that_needs_it_says_so(monkeypatch):
     monkeypatch.setitem(sys.modules, "relibmss", None)
     with pytest.raises(InputError, match="extra `diagrams`"):
         Diagram(["line"])
+
+
+def test_a_run_leaves_nothing_in_dvcs_memory_file_system(published):
+    from fsspec.implementations.memory import MemoryFileSystem
+
+    published.run()
+    assert not MemoryFileSystem.store

@@ -1,4 +1,4 @@
-"""Text columns and time windows as small integer codes, and the natural order of names."""
+"""Text and time columns as integer codes, sums by those codes, and the natural order of names."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence

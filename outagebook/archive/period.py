@@ -1,4 +1,4 @@
-"""Finding the reporting period from the records, and the years in it that the archive lacks."""
+"""The reporting period: finding it and its missing years, marking records in it, its JSON form."""
 
 import datetime as dt
 from collections.abc import Collection

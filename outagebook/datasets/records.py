@@ -1,4 +1,4 @@
-"""The validate stage's dataset: the edits that turn the parsed files into valid records."""
+"""The validate stage's work and dataset: the gate, and the edits that give the valid records."""
 
 import logging
 from collections.abc import Collection, Iterator, Sequence

@@ -1,4 +1,7 @@
-"""Copies new files into a workspace and updates params.yaml for them. The caller holds the lock."""
+"""Adds files to a workspace: guesses their use, copies them in and updates params.yaml.
+
+A file of corrections is merged into the workspace's own. The caller holds the lock.
+"""
 
 import filecmp
 import shutil

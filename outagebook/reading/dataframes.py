@@ -1,4 +1,4 @@
-"""DataFrame helpers: concatenating frames with categoricals, and converting columns to text."""
+"""DataFrame helpers: concatenating with categoricals, columns as text, and rows' places as text."""
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache

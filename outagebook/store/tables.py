@@ -1,4 +1,4 @@
-"""Reading and writing tables: Parquet between stages, and CSV for people."""
+"""Reading, writing and converting tables: Parquet between stages, CSV and plain rows for people."""
 
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence

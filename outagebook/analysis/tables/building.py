@@ -1,4 +1,4 @@
-"""Building a result table. Its row class declares the columns, in their order."""
+"""What the result tables share: row classes for columns, stacking, notes and a parallel map."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, fields

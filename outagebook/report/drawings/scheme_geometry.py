@@ -1,4 +1,4 @@
-"""The data of a scheme's single-line diagram: its branches, and the geometry to be drawn.
+"""Reduces a scheme to junctions and branches, and defines the shapes and symbols of its diagram.
 
 A point is the complex number x + iy, in typographic points, with y upward.
 """

@@ -230,6 +230,6 @@ def column_value(key: str, choices: list[list[str]]) -> Value:
 
 
 def holds_times(column: pd.Series) -> bool:
-    sample = pa.array(column.dropna()[:200].astype("str"), pa.string())
+    sample = pa.array(column.dropna()[:200].astype("str").tolist(), pa.string())
     holds = ColumnProfile("", sample, np.zeros(len(sample))).type
     return holds in {ColumnType.DATETIMES, ColumnType.DATES, ColumnType.TIMES}

@@ -88,3 +88,17 @@ def test_the_incidents_come_back(tmp_path, split, seed):
     assert failures["duration_h"].tolist() == pytest.approx(
         [*(whole["end"] - whole["start"]) / HOUR]
     )
+
+
+def test_a_column_of_free_text_is_no_reason_to_join_records_with_their_own_ids(tmp_path):
+    # So many different remarks are held as text and not as labels. Planted: each row is a failure.
+    start = pd.Series(pd.date_range("2015-01-01 06:00", periods=20_000, freq="187min"))
+    table = pd.DataFrame(
+        {
+            "id": [f"Q{7 * number}" for number in start.index],
+            "start": start,
+            "end": start + HOUR,
+            "remark": [f"Seen by crew {number}" for number in start.index],
+        }
+    )
+    assert len(look(tmp_path, table.to_csv(index=False)).failures) == len(table)

@@ -90,6 +90,7 @@ MOVED = {
     "workspace.backup": "versions.backup",
     "workspace.files": "store.files",
     "workspace.first_params": "onboarding.initial_params",
+    "workspace.resolved": "workspace.stage_settings",
     "workspace.survey": "onboarding.survey",
     "workspace.tables": "store.tables",
 }

@@ -9,7 +9,7 @@ from outagebook.datasets.records import open_validated, source_options, trial_ca
 from outagebook.inference.suggestions import remarks_of
 from outagebook.onboarding.questions import find_doubts, questions_with_impact
 from outagebook.tasks.stage import Stage
-from outagebook.workspace.resolved import today_of
+from outagebook.workspace.stage_settings import today_of
 
 
 def run(stage: Stage) -> None:

@@ -41,7 +41,7 @@ def _load_drawings() -> None:
 def preload_everything() -> None:
     """Load all that any run needs, into both processes. For a program that keeps running."""
     from outagebook.studies.kinds import MODULES
-    from outagebook.workspace.resolved import STAGE_SETTINGS
+    from outagebook.workspace.stage_settings import STAGE_SETTINGS
 
     background.submit(_load_expectations)
     background.submit(_load_drawings)

@@ -4,7 +4,7 @@ from outagebook import __version__
 from outagebook.tasks.rebuild import rebuilt
 from outagebook.tasks.stage import Stage
 from outagebook.versions.publication import publish_if_changed
-from outagebook.workspace.resolved import code_record
+from outagebook.workspace.stage_settings import code_record
 
 
 def software() -> dict[str, object]:

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from outagebook.tasks.stage import Request, run_stage
 from outagebook.workspace.folders import Workspace
-from outagebook.workspace.resolved import STAGE_SETTINGS, write_resolved
 from outagebook.workspace.settings import Settings
 from outagebook.workspace.snapshot import Snapshot, write_snapshot
+from outagebook.workspace.stage_settings import STAGE_SETTINGS, write_resolved
 from outagebook.workspace.versions import stored_path
 
 

@@ -11,8 +11,8 @@ from outagebook.checks.options import Period
 from outagebook.errors import InputError, did_you_mean
 from outagebook.threads import ParallelMap, on_threads
 from outagebook.workspace.folders import Workspace
-from outagebook.workspace.resolved import STAGE_SETTINGS, stage_settings, write_resolved
 from outagebook.workspace.settings import Settings
+from outagebook.workspace.stage_settings import STAGE_SETTINGS, stage_settings, write_resolved
 
 log = logging.getLogger(__name__)
 

@@ -1,6 +1,7 @@
 """A published version in the public API: its tables, and the explanation of its figures."""
 
 from dataclasses import dataclass, field
+from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
@@ -91,7 +92,7 @@ class Version(versions.Version):
 
         files = self._table_files()
         if name not in files:
-            hint = did_you_mean(name, files) or f" Its tables are: {', '.join(self.tables)}."
+            hint = did_you_mean(str(name), files) or f" Its tables are: {', '.join(self.tables)}."
             raise InputError(f"{self.name} has no table '{name}'.{hint}")
         versions.require_sound(self, versions.output_faults(self, files[name]))
         if (path := self.folder / files[name]).suffix == ".parquet":
@@ -135,6 +136,8 @@ class Version(versions.Version):
         from outagebook.versions.explain import explain_fit, explain_rate
         from outagebook.versions.index_rows import Asked, explain_indices
 
+        if not all(isinstance(number, Integral | None) for number in (year, month)):
+            raise InputError("Give the year and the month as numbers: explain('saidi', 2024, 3).")
         published = self.verified()
         if figure in INDICES:
             asked = Asked(group, span or ("month" if month else "year"), year, month, rule)

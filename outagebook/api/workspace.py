@@ -44,6 +44,12 @@ def _explaining_os_errors() -> Iterator[None]:
         raise OutagebookError(describe_os_error(error)) from error
 
 
+def _as_path(path: AnyPath) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"Give a path, or each of several by itself, not a {type(path).__name__}.")
+    return Path(path).expanduser()
+
+
 def _as_day(day: dt.date | str | None) -> dt.date | None:
     try:
         return None if day is None else dt.datetime.fromisoformat(str(day)).date()
@@ -110,7 +116,7 @@ class Workspace(folders.Workspace):
         with self.editing(), temporary_folder(self.private / "renamed") as renamed:
             files = []
             for number, path in enumerate(paths):
-                if not (file := Path(path).expanduser().absolute()).is_file():
+                if not (file := _as_path(path).absolute()).is_file():
                     raise InputError(f"There is no file {file}.")
                 if (name := incoming_name(file.name)) != file.name:
                     (folder := renamed / str(number)).mkdir()
@@ -361,7 +367,8 @@ class Workspace(folders.Workspace):
         Parameters
         ----------
         name : str or int
-            Like ``"v0002"``, ``2`` or ``"latest"``. Other methods take these too, or a `Version`.
+            Like ``"v0002"``, ``2``, ``"latest"``, or ``"approved"`` for the last approved one.
+            Other methods take these too, or a `Version`.
         """
         return self._find(name)
 
@@ -418,7 +425,7 @@ class Workspace(folders.Workspace):
         from outagebook.versions import marking
 
         with self.editing():
-            return marking.approve(self, self._find(version), by, note, provisional)
+            return marking.approve(self, self._find(version), by or "", note, provisional)
 
     @_explaining_os_errors()
     def withdraw(self, version: AnyVersion, reason: str, by: str = "") -> "Mark":
@@ -441,7 +448,8 @@ class Workspace(folders.Workspace):
         from outagebook.versions import marking
 
         with self.editing():
-            return marking.withdraw(self, self._find(version, even_deleted=True), reason, by)
+            found = self._find(version, even_deleted=True)
+            return marking.withdraw(self, found, reason or "", by or "")
 
     @_explaining_os_errors()
     def verify(self) -> None:
@@ -494,7 +502,7 @@ def open_workspace(path: AnyPath = ".") -> Workspace:
     -------
     Workspace
     """
-    return Workspace(folders.Workspace.at(Path(path).expanduser()).root)
+    return Workspace(folders.Workspace.at(_as_path(path)).root)
 
 
 @_explaining_os_errors()
@@ -531,7 +539,7 @@ def create_workspace(
     from outagebook.onboarding.initial_params import initial_params
     from outagebook.workspace import create, history
 
-    folder = Path(path).expanduser()
+    folder = _as_path(path)
     patterns = [files] if isinstance(files, str | os.PathLike) else list(files)
     if example and (patterns or example not in create.EXAMPLES):
         raise InputError("Give files, or example='transmission' or example='distribution'.")

@@ -59,11 +59,6 @@ def _side(workspace: Workspace, text: str) -> tuple["PublishedVersion", str | No
     name, _, rule = text.partition(":")
     if not re.fullmatch(r"v?\d+|latest|approved", name, re.IGNORECASE):
         name, rule = "latest", text
-    if name.lower() == "approved":
-        standing = [v for v in workspace.versions if v.approvals and not v.withdrawal]
-        if not standing:
-            raise InputError("No version is approved. Name a version, like v0001.")
-        name = standing[-1].name
     return workspace.version(name).verified(), rule or None
 
 

@@ -25,9 +25,9 @@ from outagebook.store.files import hard_link, may_link, read_json, write_json
 from outagebook.store.tables import as_frame, read_parquet, write_parquet, write_tables
 from outagebook.threads import ParallelMap, on_threads
 from outagebook.workspace.folders import Workspace
-from outagebook.workspace.resolved import stage_code
 from outagebook.workspace.settings import Published, Register, Source
 from outagebook.workspace.snapshot import RawFile, read_snapshot
+from outagebook.workspace.stage_settings import stage_code
 
 log = logging.getLogger(__name__)
 

@@ -34,9 +34,9 @@ from outagebook.store.database import Database
 from outagebook.store.files import read_json, remove_tree, write_json
 from outagebook.store.tables import read_parquet, write_csv, write_tables
 from outagebook.workspace.folders import ROWS_TO_CORRECT, Workspace
-from outagebook.workspace.resolved import stage_settings
 from outagebook.workspace.settings import Settings, Source
 from outagebook.workspace.snapshot import read_snapshot
+from outagebook.workspace.stage_settings import stage_settings
 
 log = logging.getLogger(__name__)
 

@@ -1,4 +1,4 @@
-"""Single forecasting methods for an annual rate: mean, smoothing, trend and A_k.
+"""Annual rate forecasts: mean, smoothing, trend, and autoregression with or without inputs.
 
 Each forecasts from every year of a series, using only the years up to that one.
 """

@@ -25,7 +25,7 @@ from outagebook.sources.local import local_path
 from outagebook.store.files import atomic_write
 from outagebook.store.tables import csv_text
 from outagebook.workspace.folders import Workspace
-from outagebook.workspace.resolved import stage_settings
+from outagebook.workspace.stage_settings import stage_settings
 
 
 @dataclass(frozen=True)

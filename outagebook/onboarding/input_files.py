@@ -15,9 +15,9 @@ from outagebook.sources.source_files import SourceFiles
 from outagebook.store.files import HashCache, files_under
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.pulling import find_inputs
-from outagebook.workspace.resolved import as_written
 from outagebook.workspace.settings import Settings
 from outagebook.workspace.snapshot import SERVED
+from outagebook.workspace.stage_settings import as_written
 from outagebook.workspace.versions import Version
 
 

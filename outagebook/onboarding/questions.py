@@ -31,8 +31,8 @@ from outagebook.inference.suggestions import doubts_of, evidence_of
 from outagebook.onboarding.lost_input import open_losses
 from outagebook.store.cache import Cache
 from outagebook.workspace.folders import Workspace
-from outagebook.workspace.resolved import stage_settings, today_of
 from outagebook.workspace.settings import Settings
+from outagebook.workspace.stage_settings import stage_settings, today_of
 
 log = logging.getLogger(__name__)
 

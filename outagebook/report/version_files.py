@@ -39,9 +39,9 @@ from outagebook.report.summary import first_chart, summarise
 from outagebook.store.files import read_json, write_json, write_text
 from outagebook.store.tables import csv_bytes, read_tables
 from outagebook.workspace.folders import Workspace
-from outagebook.workspace.resolved import as_written
 from outagebook.workspace.settings import Settings
 from outagebook.workspace.snapshot import read_snapshot
+from outagebook.workspace.stage_settings import as_written
 
 SECTIONS = (
     *(rates.annual, failures.failures, rates.monthly, rates.causes),

@@ -24,9 +24,9 @@ from outagebook.versions.marking import remark
 from outagebook.workspace import versions
 from outagebook.workspace.folders import ROWS_TO_CORRECT, STOPPED_ON_LOSSES, Workspace
 from outagebook.workspace.marks import Kind, read_marks
-from outagebook.workspace.resolved import as_written
 from outagebook.workspace.settings import Settings
 from outagebook.workspace.snapshot import Snapshot, read_snapshot
+from outagebook.workspace.stage_settings import as_written
 
 if TYPE_CHECKING:
     from outagebook.report.changes import ApprovedChanges

@@ -16,9 +16,9 @@ from outagebook.archive.record_columns import as_counted
 from outagebook.datasets.archive import INCIDENTS_FILE, RECORDS_FILE, incidents_path
 from outagebook.store.tables import read_csv, read_parquet
 from outagebook.versions.queries import open_tables, read_rows
-from outagebook.workspace.resolved import as_written
 from outagebook.workspace.settings import Settings
 from outagebook.workspace.stage_graph import declared_stages
+from outagebook.workspace.stage_settings import as_written
 from outagebook.workspace.versions import Version, output_faults, require_sound
 
 # The tables of figures, and the columns that tell their rows apart.

@@ -1,4 +1,4 @@
-"""The FastAPI application of `outagebook open`, and its error page."""
+"""Builds the FastAPI application of `outagebook open`, and serves it behind an access key."""
 
 import secrets
 from collections.abc import Iterator, Sequence

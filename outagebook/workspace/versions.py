@@ -121,7 +121,7 @@ def latest_standing(workspace: Workspace) -> Version | None:
 
 
 def find_version(workspace: Workspace, text: str, even_deleted: bool = False) -> Version:
-    """A version by `v0002`, `v2`, `2` or `latest`, which passes over the withdrawn."""
+    """A version by `v0002`, `v2`, `2`, `latest` or `approved`, which pass over the withdrawn."""
     numbers = [_number(version.name) for version in list_versions(workspace)]
     if even_deleted:
         numbers = list(range(1, _number(next_name(workspace))))
@@ -131,6 +131,10 @@ def find_version(workspace: Workspace, text: str, even_deleted: bool = False) ->
         if latest := latest_standing(workspace):
             return latest
         raise InputError("Every version is withdrawn. Name one by its number.")
+    if text.lower() == "approved":
+        if approved := [v for v in list_versions(workspace) if v.approvals and not v.withdrawal]:
+            return approved[-1]
+        raise InputError("No version is approved. Name a version, like v0001.")
     if (number := re.fullmatch(r"[vV]?0*(\d{1,9})", text)) and int(number[1]) in numbers:
         return Version(workspace.reports / f"v{int(number[1]):04}")
     raise InputError(

@@ -154,12 +154,24 @@ def test_a_changed_table_is_refused_and_the_others_are_read(workspace):
         (lambda w: w.version(2), "no version '2'"),
         (lambda w: w.approve(outagebook.Version(Path("v0001")), "A"), "another workspace"),
         (lambda w: w.latest.table("anual"), "Did you mean 'annual'"),
+        (lambda w: w.latest.table(0), "no table '0'"),
         (lambda w: w.latest.explain("rate"), "Name a rate and its year"),
+        (lambda w: w.latest.explain("rate", "2015"), "as numbers"),
+        (lambda w: w.add_files([w.root / "params.yaml"]), "each of several by itself, not a list"),
+        (lambda w: w.diff("approved", "latest"), "No version is approved"),
     ],
 )
 def test_a_mistake_is_an_error_that_names_it(workspace, call, message):
     with pytest.raises(outagebook.OutagebookError, match=message):
         call(workspace)
+
+
+def test_approved_names_the_approved_version_until_it_is_withdrawn(workspace):
+    workspace.approve(1, by="Head of reliability", provisional=True)
+    assert workspace.version("approved").name == "v0001"
+    workspace.withdraw("approved", reason="A trial")
+    with pytest.raises(InputError, match="No version is approved"):
+        workspace.version("approved")
 
 
 def test_a_file_is_added_under_a_safe_name_and_never_over_another(tmp_path):

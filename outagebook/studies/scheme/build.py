@@ -1,4 +1,4 @@
-"""Read a scheme file and build its `Scheme`, looking up catalogue and archive data."""
+"""Read a scheme file and build its `Scheme` and variants, looking up catalogue and archive data."""
 
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress

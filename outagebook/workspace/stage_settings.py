@@ -1,7 +1,7 @@
-"""data/stages/settings.json: for each stage its code's fingerprint and the settings it reads.
+"""Writes and reads what each stage runs under: its settings, the software and today's date.
 
-DVC watches this file and not params.yaml, so that a default counts like a written value and a
-stage reruns only for its own settings. `dvc params diff` shows the watched values by stage.
+DVC watches them in data/stages/settings.json and not in params.yaml, so that a default counts like
+a written value and a stage reruns only for its own settings. `dvc params diff` shows them by stage.
 """
 
 import datetime as dt

@@ -7,7 +7,7 @@ from synthetic_failures import failures, whole_years
 
 from outagebook.analysis.customer_indices import customer_indices
 from outagebook.analysis.tables.customers import customer_tables
-from outagebook.store.database import Database, exact_sum, nearest_whole
+from outagebook.store.database import Database, exact_sum
 
 
 def test_a_sum_in_sql_is_the_same_in_any_order():
@@ -23,7 +23,7 @@ def test_sql_rounds_as_numpy_does():
     values = np.array([0.5, 1.5, 2.5, -0.5, -1.5, 2.4999, 1e30])
     with Database() as database:
         database.add_frame("rows", pd.DataFrame({"x": values}))
-        found = database.frame(f"SELECT {nearest_whole('x')} AS x FROM rows")
+        found = database.frame("SELECT rint(x) AS x FROM rows")
     assert found["x"].tolist() == np.rint(values).tolist()
 
 

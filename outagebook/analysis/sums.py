@@ -126,9 +126,8 @@ def count_where(condition: str) -> str:
 
 def total_ms(hours: str) -> str:
     """SQL for the sum of `labels.milliseconds`, which is exact up to 285,000 years."""
-    # The cast rounds half to even, as NumPy does. Infinite hours stay infinite.
-    exact = f"greatest({hours}, 0) * {HOUR_MS}"
-    return f"sum(coalesce(try_cast({exact} AS BIGINT), {exact}))"
+    # Infinite hours stay infinite.
+    return f"sum(rint(greatest({hours}, 0) * {HOUR_MS}))"
 
 
 def usable(hours: str) -> str:

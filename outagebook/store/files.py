@@ -75,7 +75,7 @@ def describe_os_error(error: OSError) -> str:
     prefix = f"{error.filename}: " if error.filename else ""
     return (
         f"{prefix}{error.strerror or error}. "
-        f"{hints.get(error.errno or 0, 'Mend that and run again.')}"
+        f"{hints.get(error.errno or 0, 'Fix that and run again.')}"
     )
 
 
@@ -180,15 +180,23 @@ def read_checked_json(path: Path) -> dict[str, Any] | None:
     return None
 
 
+def write_checked(path: Path, value: Any) -> None:
+    """Write a JSON value with its checksum, for `read_checked`."""
+    write_text(path, json_with_checksum({"value": value}))
+
+
+def read_checked(path: Path, default: Any = None) -> Any:
+    """Return what `write_checked` wrote, or `default` if the file is missing or damaged."""
+    return (read_checked_json(path) or {}).get("value", default)
+
+
 class HashCache:
     """SHA-256 hashes of files, cached between runs in a JSON file."""
 
     def __init__(self, cache_path: Path) -> None:
         self._cache_path = cache_path
-        self._loaded: dict[str, str] = {}
+        self._loaded: dict[str, str] = read_checked(cache_path, {})
         self._used: dict[str, str] = {}
-        with suppress(OSError, ValueError):
-            self._loaded = read_json(cache_path)
 
     def of_output(self, path: Path) -> str:
         """Hash a file that only outagebook writes, trusting its size and modification time."""
@@ -214,4 +222,4 @@ class HashCache:
 
     def save(self) -> None:
         """Write the cache, with only the hashes that were used since it was loaded."""
-        write_json(self._cache_path, dict(sorted(self._used.items())))
+        write_checked(self._cache_path, dict(sorted(self._used.items())))

@@ -37,7 +37,8 @@ $(BIN)/python:
 	$(INSTALL) -e .
 	@touch $@
 
+# The tests compile the modules that they import, which are a small share of those installed.
 .venv/.tests: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing into .venv, which takes a few minutes the first time."
-	$(INSTALL) -e '.[dev]'
+	$(INSTALL) --no-compile -e '.[dev]'
 	@touch $@ .venv/.runs

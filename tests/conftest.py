@@ -7,12 +7,16 @@ from unittest import mock
 
 import pytest
 from filelock import FileLock
-from workbench import MODE, Bench, command, skip_if_quick
 
-# Else each of the hundreds of processes that the tests start would compile the package anew.
+# These must precede the imports of NumPy and of the package.
+# Else each of the hundreds of processes that the tests start would compile its imports anew.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
+# Every core has a worker already, and idle BLAS threads spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 gc.set_threshold(200_000)  # as in the command: the libraries make millions of lasting objects
+
+from workbench import MODE, Bench, command, skip_if_quick  # noqa: E402
 
 _FIRST_START = "from outagebook.flows import server\nwith server.temporary_server(): pass"
 _REPORT_TESTS = Path(__file__).with_name("report")

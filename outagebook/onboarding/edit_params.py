@@ -2,7 +2,8 @@
 
 import io
 import json
-from collections.abc import Callable, Iterator, Mapping, MutableMapping
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, MutableMapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from ruamel.yaml import YAML
 from ruamel.yaml.comments import CommentedMap, CommentedSeq
 from ruamel.yaml.util import load_yaml_guess_indent
 
-from outagebook.checks.questions import ADDITIVE, Question, Setting, merged, with_setting
+from outagebook.checks.questions import ADDITIVE, Question, Setting, merged
 from outagebook.errors import InputError
 from outagebook.findings import Value
 from outagebook.onboarding.initial_params import as_yaml
@@ -21,8 +22,11 @@ from outagebook.workspace.settings import Settings
 from outagebook.yaml_models import load_model, read_text, read_yaml
 
 PARAMS = "params.yaml"
-# New values by their paths of keys, like ("sources", 0, "timezone").
-Changes = Mapping[tuple[str | int, ...], Value]
+# The path of keys to a setting, like ("sources", 0, "timezone").
+Keys = tuple[str | int, ...]
+Changes = Mapping[Keys, Value]
+# Stands for the value of a removed key until its line is cut, so that the comments below it stay.
+_REMOVED = "outagebook-removes-this-line"
 
 
 def _flow_style(value: Value) -> object:
@@ -76,7 +80,8 @@ def _edited_params(workspace: Workspace, edit: Callable[[CommentedMap], None]) -
     editor.indent(mapping=2, sequence=indent or 4, offset=offset or 0)
     edit(document := editor.load(text))
     editor.dump(document, written := io.StringIO())
-    with _rewritten(workspace, written.getvalue()) as partial:
+    text = re.sub(rf"(?m)^.*: ['\"]?{_REMOVED}.*\n", "", written.getvalue())
+    with _rewritten(workspace, text) as partial:
         yield partial
 
 
@@ -86,8 +91,27 @@ def write_params(workspace: Workspace, text: str) -> None:
         pass
 
 
-def write_settings(workspace: Workspace, changes: Changes, remark: str | None = None) -> None:
-    """Set some values in params.yaml and keep the rest. The caller holds the workspace's lock."""
+def written_settings(path: Path) -> dict[str, Any]:
+    """Return what a params.yaml holds as plain JSON values, without defaults or anchors."""
+    return json.loads(json.dumps(read_yaml(path, PARAMS)))
+
+
+def _remove_key(node: MutableMapping, key: str | int) -> None:
+    is_block = isinstance(node, CommentedMap) and not node.fa.flow_style()
+    if key in node and is_block and key != next(iter(node)):  # a first key may follow a dash
+        node[key] = _REMOVED
+    else:
+        node.pop(key, None)
+
+
+def write_settings(
+    workspace: Workspace, changes: Changes, remark: str | None = None, removed: Iterable[Keys] = ()
+) -> None:
+    """Set some values in params.yaml, remove the keys `removed`, and keep the rest.
+
+    The caller holds the workspace's lock.
+    """
+    removals = list(removed)
 
     def edit(document: MutableMapping) -> None:
         for (*parents, key), value in changes.items():
@@ -97,21 +121,31 @@ def write_settings(workspace: Workspace, changes: Changes, remark: str | None = 
                     _set_key(node, parent, {}, remark)
                 node = node[parent]
             _set_key(node, key, value, remark)
+        for *parents, key in removals:
+            node = document
+            for parent in parents:
+                node = node.get(parent) if isinstance(node, Mapping) else node and node[parent]
+            if isinstance(node, MutableMapping):
+                _remove_key(node, key)
 
-    def without_anchors(path: Path) -> dict[str, Any]:
-        return json.loads(json.dumps(read_yaml(path, PARAMS)))
-
-    if changes:
-        edit(wanted := without_anchors(workspace.root / PARAMS))
+    if changes or removals:
+        edit(wanted := written_settings(workspace.root / PARAMS))
         with _edited_params(workspace, edit) as partial:
-            if without_anchors(partial) != json.loads(json.dumps(wanted)):
+            if written_settings(partial) != json.loads(json.dumps(wanted)):
                 raise InputError(
-                    "params.yaml could not be edited without changing other settings, as happens "
-                    "with anchors. Make the change in the file's own text."
+                    "params.yaml: it could not be edited without changing other settings, as "
+                    "happens with anchors. Make the change in the file's own text."
                 )
 
 
-def _merge_into(node: CommentedMap, setting: Setting, comment: str, adds: bool = False) -> None:
+def remove_settings(workspace: Workspace, *removed: Keys) -> None:
+    """Remove keys from params.yaml, so that their defaults hold. A missing key is passed over."""
+    write_settings(workspace, {}, removed=removed)
+
+
+def _merge_into(
+    node: CommentedMap, setting: Setting, comment: str | None, adds: bool = False
+) -> None:
     """Merge a setting into a YAML mapping, in place. With `adds`, lists are extended."""
     for key, new in setting.items():
         old = node.get(key)
@@ -125,22 +159,44 @@ def _merge_into(node: CommentedMap, setting: Setting, comment: str, adds: bool =
             _set_key(node, key, value, comment)
 
 
-def write_answer(workspace: Workspace, question: Question, yes: bool) -> Setting:
-    """Write the answer to a question into params.yaml, and return the setting that was written."""
+def merge_setting(
+    workspace: Workspace, setting: Setting, source: str = "", remark: str | None = None
+) -> None:
+    """Merge a setting into that of the source with this name, or else at the top of params.yaml.
+
+    Mappings are merged, the lists under `ADDITIVE` are extended, and other values are replaced.
+    A new key gets `remark` as its comment. The caller holds the workspace's lock.
+    """
     before = workspace.settings()
-    setting = (question.finding.setting if yes else None) or {"answered_no": [question.id]}
-    index = [source.name for source in before.sources].index(question.finding.subject.source)
-    comment = f"the answer to {question.id}" if yes else "questions not to be asked again"
-    sources = [with_setting(s, setting) if n == index else s for n, s in enumerate(before.sources)]
+    names = [known.name for known in before.sources]
+    if source and source not in names:
+        raise InputError(f"There is no source '{source}'.")
+    wanted = before.model_dump(mode="json", by_alias=True, exclude_unset=True)
+    section = wanted["sources"][names.index(source)] if source else wanted
 
     def edit(document: CommentedMap) -> None:
-        _merge_into(document["sources"][index], setting, comment)
+        node = document["sources"][names.index(source)] if source else document
+        for key, new in setting.items():
+            # `register: lines.csv` is short for `register: {path: lines.csv}`.
+            is_short = isinstance(node.get(key), str) and isinstance(section.get(key), Mapping)
+            if is_short and isinstance(new, Mapping):
+                _set_key(node, key, {"path": str(node[key])})
+        _merge_into(node, setting, remark)
 
     with _edited_params(workspace, edit) as partial:
-        wanted = before.model_copy(update={"sources": tuple(sources)})
-        if load_model(partial, Settings, PARAMS).model_dump() != wanted.model_dump():
+        section.update(merged(section, setting))
+        written = load_model(partial, Settings, PARAMS)
+        if written.model_dump() != Settings.model_validate(wanted).model_dump():
+            where = f"Under the source {source}" if source else "At its top"
             raise InputError(
-                f"params.yaml could not be edited without changing other settings, as happens "
-                f"with anchors. Under the source {sources[index].name}, write: {as_yaml(setting)}"
+                "params.yaml: it could not be edited without changing other settings, as happens "
+                f"with anchors. {where}, write: {as_yaml(setting)}"
             )
+
+
+def write_answer(workspace: Workspace, question: Question, yes: bool) -> Setting:
+    """Write the answer to a question into params.yaml, and return the setting that was written."""
+    setting = (question.finding.setting if yes else None) or {"answered_no": [question.id]}
+    comment = f"the answer to {question.id}" if yes else "questions not to be asked again"
+    merge_setting(workspace, setting, question.finding.subject.source, comment)
     return setting

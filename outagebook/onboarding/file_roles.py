@@ -31,7 +31,7 @@ def find_source(workspace: Workspace, name: str) -> tuple[int, Source]:
     for position, source in enumerate(workspace.settings().sources):
         if source.name == name:
             return position, source
-    raise InputError(f"params.yaml has no source '{name}'.")
+    raise InputError(f"There is no source '{name}'.")
 
 
 def assign_roles(workspace: Workspace, name: str, wanted: Mapping[frozenset[str], Roles]) -> None:

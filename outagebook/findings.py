@@ -5,7 +5,7 @@ The package `sentences` turns it into text.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
-from typing import Literal, TypeAlias, TypedDict
+from typing import Any, Literal, NotRequired, TypeAlias, TypedDict
 
 from outagebook.sentences import render_sentences
 
@@ -24,6 +24,20 @@ class Subject:
     years: Sequence[int] = ()
 
 
+@dataclass(frozen=True)
+class Choice:
+    """One of several answers to a question. An empty `setting` leaves all as it is read now.
+
+    The user types the `name`. `code` is the template of a sentence that says what it means, which
+    is filled from the question's numbers and these.
+    """
+
+    name: str
+    setting: Mapping[str, Value]
+    code: str = ""
+    numbers: Mapping[str, Value] = field(default_factory=dict)
+
+
 class StoredSubject(TypedDict):
     source: str
     file: str
@@ -38,15 +52,31 @@ class StoredFinding(TypedDict):
     subject: StoredSubject
     severity: Severity
     setting: Mapping[str, Value] | None
+    choices: NotRequired[Sequence[Mapping[str, Any]]]
+    confirms: NotRequired[str]
+    factors: NotRequired[Mapping[str, float]]
 
 
 @dataclass(frozen=True)
 class Finding:
     """A note, warning or question.
 
-    `code` is a key of `sentences.SENTENCES`, and `numbers` are the JSON values for its template. A
-    finding with a `setting` is a question: answering yes merges the setting into its source's
-    settings. Its `numbers` then include `records`, and its last sentence is the question.
+    A question has a `setting`, `choices` or `confirms`, and its last sentence asks. Its settings
+    are those of the subject's source, or of the whole workspace if it names no source.
+
+    Attributes
+    ----------
+    code, numbers
+        A key of `sentences.SENTENCES`, and the JSON values for its template.
+    setting
+        What a yes merges into the settings.
+    choices
+        Named answers, in place of a yes.
+    confirms
+        The value that the user is asked to confirm, as text. A yes holds until the text changes.
+    factors
+        What the headline figures of the subject's years would be multiplied by, where no trial of
+        a setting can tell. The keys are among `checks.impact.HEADLINE`.
     """
 
     code: str
@@ -54,13 +84,26 @@ class Finding:
     subject: Subject = Subject()
     severity: Severity = "warn"
     setting: Mapping[str, Value] | None = None
+    choices: Sequence[Choice] = ()
+    confirms: str = ""
+    factors: Mapping[str, float] = field(default_factory=dict)
 
     @classmethod
     def from_json(cls, stored: StoredFinding) -> "Finding":
-        subject = Subject(**stored["subject"])
         return cls(
-            stored["code"], stored["numbers"], subject, stored["severity"], stored["setting"]
+            stored["code"],
+            stored["numbers"],
+            Subject(**stored["subject"]),
+            stored["severity"],
+            stored["setting"],
+            tuple(Choice(**choice) for choice in stored.get("choices", ())),
+            stored.get("confirms", ""),
+            stored.get("factors", {}),
         )
+
+    @property
+    def is_question(self) -> bool:
+        return bool(self.setting or self.choices or self.confirms)
 
     @property
     def check(self) -> str:

@@ -16,6 +16,7 @@ from pydantic import (
 from outagebook.analysis.calendar import year_bounds
 from outagebook.archive.cause_classes import CauseGroup
 from outagebook.archive.options import ReadOptions
+from outagebook.checks.known import KnownFigures
 from outagebook.checks.options import Checks, Gate, Period, Year
 from outagebook.checks.rules import Rule
 from outagebook.indices.options import IndexSettings, Positive
@@ -202,6 +203,15 @@ class Settings(StrictModel):
     gate: Gate = Field(Gate(), description="The quality gate.")
     checks: Checks = Field(Checks(), description="Expectations of the whole archive.")
     expectations: tuple[Rule, ...] = Field((), description="Your own expectations of each record.")
+    known: dict[Year, KnownFigures] = Field(
+        {}, description="Figures that you have already reported, by year, to reconcile with."
+    )
+    confirmed: dict[str, str] = Field(
+        {}, description="Values that you confirmed, by the question's id. A new one is asked about."
+    )
+    answered_no: Texts = Field(
+        (), description="Questions on the workspace that are not to be asked again, by id."
+    )
     studies: Annotated[tuple[Study, ...], BeforeValidator(_expand_paths)] = Field(
         (), description="Study files."
     )

@@ -44,7 +44,7 @@ def skip_if_quick():
         pytest.skip("too slow for --quick")
 
 
-def _chart_rendering():
+def chart_rendering():
     """Rendering is a quarter of a small run. Without it, each chart's function still runs."""
     if MODE.renders_charts:
         return contextlib.nullcontext()
@@ -201,7 +201,7 @@ class Bench:
         )
 
     def do(self, *arguments, expect=0):
-        with _chart_rendering():
+        with chart_rendering():
             return outagebook(*arguments, "--workspace", self.root, expect=expect)
 
     def run(self, *arguments, expect=0):

@@ -12,11 +12,21 @@ from collections.abc import Mapping
 from string import Formatter
 from typing import Any
 
-from outagebook.sentences import archive, indices, questions, reading, statistics
+from outagebook.sentences import (
+    archive,
+    denominators,
+    indices,
+    plausibility,
+    questions,
+    reading,
+    reconciliation,
+    statistics,
+)
 from outagebook.wording import count, month_spans, some, year_spans
 
 SENTENCES = reading.SENTENCES | archive.SENTENCES | questions.SENTENCES | statistics.SENTENCES
-SENTENCES |= indices.SENTENCES
+SENTENCES |= indices.SENTENCES | denominators.SENTENCES | plausibility.SENTENCES
+SENTENCES |= reconciliation.SENTENCES
 
 
 class _TemplateFormatter(Formatter):

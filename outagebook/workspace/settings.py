@@ -16,6 +16,7 @@ from pydantic import (
 from outagebook.analysis.calendar import year_bounds
 from outagebook.archive.cause_classes import CauseGroup
 from outagebook.archive.options import ReadOptions
+from outagebook.archive.table_options import RegisterOptions, ServedOptions
 from outagebook.checks.known import KnownFigures
 from outagebook.checks.options import Checks, Gate, Period, Year
 from outagebook.checks.rules import Rule
@@ -98,6 +99,10 @@ class TableSource(FileOptions, FetchOptions):
     """A small table, in any form that an archive may have."""
 
 
+class ServedSource(ServedOptions, TableSource):
+    """A file of customers served."""
+
+
 def _served_variant(value: object) -> str:
     """Return which form the `customers_served` setting has."""
     if isinstance(value, dict):
@@ -112,13 +117,13 @@ def _path_unless_number(value: object) -> object:
 Served = Annotated[
     Annotated[Positive, Tag("number")]
     | Annotated[dict[Year, Positive], Tag("by year")]
-    | Annotated[TableSource, Tag("file")],
+    | Annotated[ServedSource, Tag("file")],
     Discriminator(_served_variant),
     BeforeValidator(_path_unless_number),
 ]
 
 
-class Register(TableSource):
+class Register(RegisterOptions, TableSource):
     """The assets, for exposure. Give `path` or `from_archive`."""
 
     path: Location | None = Field(None, description="The register's file.")  # type: ignore[assignment]
@@ -126,6 +131,11 @@ class Register(TableSource):
         False, description="Take every asset that had an outage. This overstates rates."
     )
     renamed: dict[str, str] = Field({}, description="Former names of assets, each with today's.")
+    join_parts: bool = Field(
+        True,
+        description="Whether an outage of a tap or section whose name holds its line's, like "
+        "`Elm tap to Ash-Oak line`, is booked to that line.",
+    )
 
     @model_validator(mode="after")
     def _one_origin(self) -> "Register":

@@ -1,0 +1,3 @@
+"""Message templates for the register and the customers served."""
+
+SENTENCES: dict[str, str] = {}

@@ -1,0 +1,3 @@
+"""Message templates for the checks of plausibility."""
+
+SENTENCES: dict[str, str] = {}

@@ -1,0 +1,3 @@
+"""Message templates for the reconciliation with known figures."""
+
+SENTENCES: dict[str, str] = {}

@@ -15,6 +15,7 @@ from typing import Any
 from outagebook.sentences import (
     archive,
     denominators,
+    files,
     indices,
     plausibility,
     questions,
@@ -26,7 +27,7 @@ from outagebook.wording import count, month_spans, some, year_spans
 
 SENTENCES = reading.SENTENCES | archive.SENTENCES | questions.SENTENCES | statistics.SENTENCES
 SENTENCES |= indices.SENTENCES | denominators.SENTENCES | plausibility.SENTENCES
-SENTENCES |= reconciliation.SENTENCES
+SENTENCES |= reconciliation.SENTENCES | files.SENTENCES
 
 
 class _TemplateFormatter(Formatter):

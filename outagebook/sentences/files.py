@@ -1,0 +1,3 @@
+"""Message templates for adding and removing files."""
+
+SENTENCES: dict[str, str] = {}

@@ -6,7 +6,7 @@ from outagebook.archive.flags import Flag
 from outagebook.archive.options import FIELDS, Joining
 from outagebook.archive.record_columns import cell_column
 from outagebook.archive.record_table import RecordTable, flagged
-from outagebook.archive.status import PLANNED, SUSTAINED
+from outagebook.archive.status import MOMENTARY, PLANNED, SUSTAINED
 from outagebook.store.database import Database, sql_name
 
 # What people and databases write where there is no id.
@@ -14,11 +14,15 @@ NO_ID = ("0", "-1", "-", "?", "n/a", "N/A", "NA", "null", "NULL", "none", "None"
 _ADDED_UP = ("customers", "customer_minutes", "load_kva", "load_mw", "energy_mwh")
 # A record of unknown length ends where it starts.
 _END_S = "start + rint(coalesce(duration_h, 0) * 3600)"
+_IS_FORCED = f"status IN ('{SUSTAINED}', '{MOMENTARY}')"
+_KIND = f"(CASE WHEN {_IS_FORCED} THEN '{SUSTAINED}' ELSE status::VARCHAR END)"
 _EARLIER_ROWS = "ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING"
 
 
 def key_column(columns: Container[str], name: str) -> str:
     """The column that a field or a header stands for."""
+    if name == "planned":  # the records have it as a part of their status
+        return "status"
     return next(c for c in (FIELDS.get(name, ""), cell_column(name), name) if c in columns)
 
 
@@ -55,7 +59,10 @@ def flag_overlaps(records: RecordTable) -> None:
 
 def _apply_rule(records: RecordTable, source: str, rule: Joining) -> None:
     """Join, in the table `links`, the incidents of a source whose first records meet the rule."""
-    columns = [sql_name(key_column(records.columns, name)) for name in rule.by]
+    columns = [
+        _KIND if name == "planned" else sql_name(key_column(records.columns, name))
+        for name in rule.by
+    ]
     keys = ", ".join(f"key_{number}" for number in range(len(columns)))
     has_key = " OR ".join(f"{column} IS NOT NULL" for column in columns)
     if is_id_column(records.columns, rule.by):
@@ -103,7 +110,8 @@ def _create_incidents(records: RecordTable) -> RecordTable:
         CREATE TABLE incidents AS
         WITH totals AS (
             SELECT links.first, count(*) AS parts, bool_or(open) AS open, bit_or(flags) AS flags,
-                bool_and(status = '{PLANNED}') AS is_planned, max(start) AS last_start,
+                bool_and(status = '{PLANNED}') AS is_planned,
+                NOT bool_or({_IS_FORCED}) AS is_shed, max(start) AS last_start,
                 rint(max(start + duration_h * 3600) * 1000) / 1000 AS last_end_s
                 {"".join(f", {_sum_of(records.database, name)} AS {name}" for name in amounts)}
             FROM links
@@ -119,7 +127,8 @@ def _create_incidents(records: RecordTable) -> RecordTable:
             CASE WHEN w.parts = 1 THEN r."end" ELSE TRY_CAST(w.end_s AS BIGINT) END AS "end",
             CASE WHEN w.parts = 1 THEN r.duration_h ELSE (w.end_s - r.start) / 3600 END
                 AS duration_h,
-            status_of(w.is_planned, w.end_s - r.start) AS status, w.open AS open, w.flags AS flags
+            status_of(w.is_planned, w.is_shed, w.end_s - r.start) AS status,
+            w.open AS open, w.flags AS flags
             {"".join(f", w.{name} AS {name}" for name in amounts)}
         ), w.parts
         FROM records r JOIN whole w ON w.first = r.rowid ORDER BY r.rowid""")

@@ -1,8 +1,8 @@
 """The settings of a source of outage records. It imports no pandas, as every command loads it."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from outagebook.errors import nearest
 from outagebook.reading.options import SORTED, Texts, TimedOptions
@@ -44,12 +44,16 @@ FIELDS |= {
     "energy_kwh": "energy_mwh",
     "operation_count": "operation_count",
 }
+IS_SHED = "is_shed"  # a column of the parsed records, where `kinds` names load shedding
 # Columns that outagebook works out itself, so no factor may take their names.
 DERIVED = frozenset(
     {"source", "file", "sheet", "row", "status", "open", "year", "season", "era", "flags", "drop"}
     | {"start_local", "in_period", "cause_group", "cause_class", "content", "start_text"}
-    | {"incident", "parts", "forgotten"}
+    | {"incident", "parts", "forgotten", IS_SHED}
 )
+# What a value of a column of kinds can mean. Of two in one row, the later wins.
+Meaning = Literal["failure", "planned", "load_shedding", "no_outage"]
+MEANINGS: tuple[Meaning, ...] = get_args(Meaning)
 
 
 def misspelt_field(key: str) -> str | None:
@@ -90,6 +94,19 @@ _AFTER_READING |= {"keep_long_open", "words", "answered_no", "quiet_months", "ac
 ByHeader = Annotated[dict[str, Texts], SORTED]
 
 
+def _by_value(given: object) -> object:
+    """YAML reads the cells `true` and `1` as a truth value and a number."""
+    if not isinstance(given, dict) or any(isinstance(v, list | dict) for v in given.values()):
+        raise ValueError("give each value with its meaning, like {S: planned, F: failure}.")
+    return {
+        str(value).lower() if isinstance(value, bool) else str(value): meaning
+        for value, meaning in given.items()
+    }
+
+
+Meanings = Annotated[dict[str, Meaning], BeforeValidator(_by_value), SORTED]
+
+
 class ReadOptions(TimedOptions):
     """How to read outage records."""
 
@@ -114,6 +131,16 @@ class ReadOptions(TimedOptions):
     )
     planned_when: ByHeader = Field(
         {}, description="Rows are also planned if their column has one of these values; likewise."
+    )
+    kinds: Annotated[dict[str, Meanings], SORTED] = Field(
+        {},
+        description="What each value of a column (by header) means: `failure`, `planned`, "
+        "`load_shedding` or `no_outage`. For that column it overrules the other settings.",
+    )
+    state_log: bool = Field(
+        False,
+        description="Whether each row is a state that lasts until the asset's next row. The "
+        "states in which the asset is not out are `no_outage` under `kinds`.",
     )
     planned_files: Texts = Field(
         (), description="Files or sheets, by name, that hold only planned outages; likewise."
@@ -156,6 +183,20 @@ class ReadOptions(TimedOptions):
     answered_no: Texts = Field((), description="Questions that are not to be asked again, by id.")
 
     @property
+    def joining_rules(self) -> tuple[Joining, ...]:
+        """The rules of `incidents`, after the one that a log of states implies."""
+        runs = (Joining(by=("source", "asset", "planned"), gap_min=0),) if self.state_log else ()
+        return (*runs, *self.incidents)
+
+    def values_meaning(self, meaning: Meaning) -> dict[str, list[str]]:
+        """The values that `kinds` gives this meaning, by header."""
+        found = {
+            header: [value for value in meanings if meanings[value] == meaning]
+            for header, meanings in self.kinds.items()
+        }
+        return {header: values for header, values in found.items() if values}
+
+    @property
     def headers_to_carry(self) -> list[str]:
         """The headers whose cells are needed after reading."""
         joined_by = [
@@ -168,6 +209,15 @@ class ReadOptions(TimedOptions):
         """Equal for options under which the reader gives the same."""
         keys = set(ReadOptions.model_fields) - _AFTER_READING
         return self.model_dump_json(include=keys) + repr(self.headers_to_carry)
+
+    @model_validator(mode="after")
+    def _check_states(self) -> Self:
+        if self.state_log and not self.values_meaning("no_outage"):
+            raise ValueError(
+                "`state_log` needs the states in which the asset is not out. Name them like "
+                "`kinds: {State: {Running: no_outage}}`."
+            )
+        return self
 
     @field_validator("columns")
     @classmethod

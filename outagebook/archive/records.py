@@ -1,8 +1,8 @@
 """Turning one table of a file into outage records. Each row becomes a record or is excluded."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,14 +14,21 @@ from outagebook.archive.amounts import AMOUNTS, assign_amounts
 from outagebook.archive.excluded_rows import BAD_CELLS, FILTERED, LAYOUT, SET_ASIDE, excluded_lines
 from outagebook.archive.flags import Flag, raise_flag
 from outagebook.archive.made_ids import by_wall_clock, made_ids
-from outagebook.archive.options import ReadOptions
-from outagebook.archive.record_columns import stated_columns, unread_cells
+from outagebook.archive.options import IS_SHED, MEANINGS, ReadOptions
+from outagebook.archive.record_columns import cell_column, stated_columns, unread_cells
 from outagebook.archive.record_fields import Fields, assign_type_column, read_fields
-from outagebook.archive.row_filters import declared_planned, filters, kept_labels
+from outagebook.archive.row_filters import Filter, RowSettings, ValueCounts, kept_labels
 from outagebook.archive.unread_times import unread_starts, unused_times
 from outagebook.findings import Finding, Subject, note
 from outagebook.reading import hashing
-from outagebook.reading.cells.text import categorical, constant, error_cells, fold, raw_bytes
+from outagebook.reading.cells.text import (
+    categorical,
+    constant,
+    error_cells,
+    fold,
+    labels,
+    raw_bytes,
+)
 from outagebook.reading.cells.timestamps import as_times
 from outagebook.reading.damaged_rows import check_last_cell, row_width_warnings, shifted_rows
 from outagebook.reading.dataframes import concat_frames, empty_table, text_table
@@ -34,12 +41,17 @@ from outagebook.wording import place
 
 # Made ids rest on these having been columns that fill no field.
 _HASHED_AS_TYPED = {*AMOUNTS, "customer_id"}
+NO_OUTAGE = "no outage"  # the reason of the rows that `kinds` leaves out
 _SUMMED_FIELDS = ("customers", *AMOUNTS)
 
 
 @dataclass(frozen=True)
 class TableLayout:
-    """How a table was read. `columns` has the keys that params.yaml uses."""
+    """How a table was read. `columns` has the keys that params.yaml uses.
+
+    `values` are those of each column that has few. `renamed` gives the table's own header for one
+    that the settings name and that it lacks.
+    """
 
     source: str
     file: str
@@ -52,6 +64,8 @@ class TableLayout:
     day_first: bool | None
     findings: list[Finding]
     title: str
+    values: dict[str, ValueCounts] = field(default_factory=dict)
+    renamed: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "TableLayout":
@@ -113,9 +127,9 @@ def _planned_headings(table: Table, lines: Sequence[tuple[int, str]]) -> list[Fi
     return [Finding("uneven_files.planned_heading", where, Subject(rows=rows))]
 
 
-def _text_of(table: Table, field: str, rows: np.ndarray) -> list[str]:
+def _text_of(table: Table, name: str, rows: np.ndarray) -> list[str]:
     positions = table.matched.positions  # the end of a range stands in the start's cell
-    columns = [table.body.columns[at].take(rows) for at in positions.get(field, positions["start"])]
+    columns = [table.body.columns[at].take(rows) for at in positions.get(name, positions["start"])]
     return pc.utf8_trim_whitespace(pc.binary_join_element_wise(*columns, " ")).to_pylist()
 
 
@@ -232,6 +246,38 @@ def _kept(records: pd.DataFrame, keep: np.ndarray) -> pd.DataFrame:
     return records[:size] if keep[:size].all() else records[keep].reset_index(drop=True)
 
 
+def _with_meanings(records: pd.DataFrame, settings: RowSettings) -> pd.DataFrame:
+    records["planned"] = settings.planned(records["planned"].to_numpy())
+    if settings.options.values_meaning("load_shedding"):
+        records[IS_SHED] = settings.is_shed
+    for header in settings.options.headers_to_carry:
+        if header in settings.renamed:
+            records[cell_column(header)] = labels(settings.cells(header))
+    return records
+
+
+def _filtered(
+    records: pd.DataFrame, keep: np.ndarray, settings: RowSettings
+) -> tuple[np.ndarray, list[pd.DataFrame], dict[str, ValueCounts]]:
+    """The rows that pass the filters, the lines of the others, and the counts of values."""
+    lines, keep = [], keep.copy()
+
+    def leave_out(filters: Iterable[Filter], reason: str) -> None:
+        for header, cells, passes in filters:
+            out = keep & ~passes
+            detail = f"{header} is '" + pd.Series(cells.filter(out), dtype="str") + "'"
+            lines.append(excluded_lines(records[out], FILTERED, reason, detail.array))
+            keep[out] = False
+
+    leave_out(settings.where(), "filtered")
+    wanted = keep.copy()
+    leave_out(settings.without(), "filtered")
+    leave_out(settings.outages(), NO_OUTAGE)
+    marks = {"no_outage": ~keep, "load_shedding": settings.is_shed, "planned": records["planned"]}
+    meanings = np.select([*marks.values()], [*map(MEANINGS.index, marks)])
+    return keep, lines, settings.count_values(wanted, meanings)
+
+
 def read_records(table: Table, times: StartAndEnd, options: ReadOptions, source: str) -> Reading:
     layout, other_tables = non_data_rows(table, np.isnan(times.start_s))
     keep = np.ones(table.body.height, bool)
@@ -262,13 +308,11 @@ def read_records(table: Table, times: StartAndEnd, options: ReadOptions, source:
         **unread_cells(table, options.headers_to_carry)
     )
     records = records.assign(**kept_labels(table, options, records.columns))
-    # After the fingerprints, so that settling what is planned changes no made id.
-    records["planned"] |= declared_planned(table, options)
-    for header, cells, passes in filters(table, options):
-        out = keep & ~passes
-        detail = f"{header} is '" + pd.Series(cells.filter(out), dtype="str") + "'"
-        aside.append(excluded_lines(records[out], FILTERED, "filtered", detail.array))
-        keep &= passes
+    # After the fingerprints, so that settling what a row means changes no made id.
+    settings = RowSettings(table, options)
+    records = _with_meanings(records, settings)
+    keep, filtered, values = _filtered(records, keep, settings)
+    aside += filtered
     if (struck := keep & struck_rows(table)).any():
         if options.struck_rows == "drop":
             aside.append(excluded_lines(records[struck], FILTERED, "struck out"))
@@ -283,10 +327,11 @@ def read_records(table: Table, times: StartAndEnd, options: ReadOptions, source:
         if (rows := np.flatnonzero(unreadable & keep)).size:
             found = records.iloc[rows].assign(field=name, text=_text_of(table, name, rows))
             bad_cells.append(text_table(found, BAD_CELLS))
+    table_layout = _table_layout(table, source, times, fields)
     return Reading(
         _kept(records, keep),
         concat_frames(aside),
         concat_frames(bad_cells),
-        [_table_layout(table, source, times, fields)],
+        [replace(table_layout, values=values, renamed=settings.renamed)],
         [],
     )

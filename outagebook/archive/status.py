@@ -1,16 +1,19 @@
-"""Each record's duration, status (sustained, momentary, planned) and year, and their counts."""
+"""Each record's duration, status (sustained, planned and so on) and year, and their counts."""
 
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 import numpy as np
 import pandas as pd
 
 from outagebook.archive.flags import Flag, flag_where
+from outagebook.archive.options import IS_SHED
 from outagebook.archive.record_store import as_stored, records_frame
 from outagebook.reading.dataframes import kinds_of
 from outagebook.store.database import Database
 
 SUSTAINED, MOMENTARY, PLANNED = "sustained", "momentary", "planned"
+LOAD_SHEDDING = "load_shedding"
+STATUSES = (SUSTAINED, MOMENTARY, PLANNED, LOAD_SHEDDING)
 # Half of the last digit of hours that are stated to one decimal.
 _DISAGREES = "abs(duration_h - _elapsed_h) > 0.0501"
 _LONGEST_H = 200 * 8766
@@ -35,10 +38,14 @@ def create_status_view(
 
     A stated duration wins over the end minus the start.
     """
+    # Published tables list every status, so one that most archives lack is there only if used.
+    sheds = IS_SHED in database.arrow(f"FROM {records} LIMIT 0").column_names
+    statuses = tuple(sorted(name for name in STATUSES if sheds or name != LOAD_SHEDDING))
     database.execute(f"""
-        CREATE TYPE status AS ENUM ('{MOMENTARY}', '{PLANNED}', '{SUSTAINED}');
-        CREATE MACRO status_of(is_planned, length_s) AS CASE
+        CREATE TYPE status AS ENUM {statuses};
+        CREATE MACRO status_of(is_planned, is_shed, length_s) AS CASE
             WHEN is_planned THEN '{PLANNED}'::status
+            {f"WHEN is_shed THEN '{LOAD_SHEDDING}'::status" if sheds else ""}
             WHEN length_s < '{sustained_minutes * 60!r}'::DOUBLE THEN '{MOMENTARY}'::status
             ELSE '{SUSTAINED}'::status END;
         CREATE VIEW with_status AS
@@ -49,8 +56,10 @@ def create_status_view(
                 open AND "end" IS NULL AS open,
                 flags | {flag_where(Flag.DURATION_DISAGREES, _DISAGREES)} AS flags
             ),
-            status_of(planned, rint(coalesce(duration_h, _elapsed_h) * 3600 * 1000) / 1000)
-                AS status,
+            status_of(
+                planned, {IS_SHED if sheds else "false"},
+                rint(coalesce(duration_h, _elapsed_h) * 3600 * 1000) / 1000
+            ) AS status,
             (year(_local) - (month(_local) < {first_month})::INT)::SMALLINT AS year
         FROM (
             SELECT *, ("end" - start) / 3600 AS _elapsed_h,
@@ -76,7 +85,8 @@ class Counts(TypedDict):
     """How the `records` are accounted for.
 
     Each is `joined` to an earlier one, or counted as an incident outside the period or by its
-    status. `open` and `unknown_length` are among the sustained ones.
+    status. `open` and `unknown_length` are among the sustained ones. `load_shedding` is there
+    only if there is some.
     """
 
     records: int
@@ -85,6 +95,7 @@ class Counts(TypedDict):
     sustained: int
     momentary: int
     planned: int
+    load_shedding: NotRequired[int]
     open: int
     unknown_length: int
 
@@ -97,7 +108,7 @@ def count_incidents(records: int, days: pd.DataFrame, forgotten: pd.DataFrame) -
         return int(days["records"][rows].sum())
 
     unknown = total(failures & ~days["timed"] & ~days["open"])
-    return Counts(
+    counts = Counts(
         records=records,
         joined=records - int(days["records"].sum()),
         outside_period=total(~inside),
@@ -107,3 +118,6 @@ def count_incidents(records: int, days: pd.DataFrame, forgotten: pd.DataFrame) -
         open=total(failures & days["open"]) - len(lost),
         unknown_length=unknown + int(lost["duration_h"].isna().sum()),
     )
+    if shed := total(inside & (days["status"] == LOAD_SHEDDING)):
+        counts["load_shedding"] = shed
+    return counts

@@ -1,13 +1,12 @@
-"""Stage: join the valid records into incidents, check the whole archive, and raise questions."""
+"""Stage: join the valid records into incidents, check the whole archive, and raise doubts."""
 
-from outagebook.archive.register_join import register_from_records
 from outagebook.checks.checked_archive import build_archive
-from outagebook.checks.quality import assess_quality, by_severity, stop_if_late
-from outagebook.datasets.archive import write_archive
+from outagebook.checks.quality import assess_quality, by_severity
 from outagebook.datasets.quality import write_quality
-from outagebook.datasets.records import open_validated, source_options, trial_cache
+from outagebook.datasets.records import open_validated, source_options
 from outagebook.inference.suggestions import remarks_of
-from outagebook.onboarding.questions import find_doubts, questions_with_impact
+from outagebook.onboarding.doubts import archive_findings
+from outagebook.onboarding.trials import store_archive
 from outagebook.tasks.stage import Stage
 from outagebook.workspace.stage_settings import today_of
 
@@ -17,16 +16,11 @@ def run(stage: Stage) -> None:
     today = stage.request.today or today_of(settings)
     with open_validated(workspace, settings) as validated:
         archive = build_archive(validated, settings.period, today, settings.first_month)
-        from_archive = settings.assets and settings.assets.from_archive
-        register = register_from_records(archive.records) if from_archive else archive.register
-        quality = assess_quality(archive)
+        quality, found = assess_quality(archive), archive_findings(workspace, settings, archive)
         findings = quality.findings + remarks_of(archive, source_options(settings))
+        findings += [each for each in found if not each.is_question]
         findings = by_severity(findings, settings.checks)
-        doubts, flags = find_doubts(workspace, settings, archive), archive.records.flag_counts()
-        write_archive(workspace, archive, register)
-    # Each question validates the archive anew, so the database above is closed first.
-    cache = trial_cache(workspace)
-    questions = questions_with_impact(workspace, settings, doubts, archive.failures, today, cache)
-    cache.keep_only(cache.used)
-    stop_if_late(questions, settings.checks)
-    write_quality(workspace, archive, quality.tables, findings, questions, flags)
+        flags = archive.records.flag_counts()
+        store_archive(workspace, settings, archive, today)
+    doubts = [each for each in found if each.is_question]
+    write_quality(workspace, archive, quality.tables, findings, doubts, flags)

@@ -25,7 +25,7 @@ def rebuilt(
     begin: Callable[[str], None] = lambda name: None,
 ) -> Iterator[Workspace]:
     """A temporary workspace in which the stages from read to the report have run."""
-    names, first_not_run = list(STAGE_SETTINGS), "report" if figures_only else "publish"
+    names, first_not_run = list(STAGE_SETTINGS), "questions" if figures_only else "publish"
     with tempfile.TemporaryDirectory(prefix="outagebook-") as folder:
         temporary = Workspace(Path(folder).resolve())
         origins = {file: stored_path(workspace, file) for file in inputs.files}

@@ -100,7 +100,7 @@ def build_archive(
     coverage, late = delivered_only(records.days, asked_for, store.options, declared)
     if with_overlaps:
         flag_overlaps(records)
-    incidents = join_incidents(records, {s.name: s.options.incidents for s in store.sources})
+    incidents = join_incidents(records, {s.name: s.options.joining_rules for s in store.sources})
     trusted = [source.name for source in store.sources if source.options.keep_long_open]
     forgotten, questions = flag_forgotten(records, incidents, coverage, trusted)
     diagnostics = replace(diagnostics, findings=diagnostics.findings + questions + late)

@@ -1,21 +1,22 @@
-"""Questions: findings that take a yes or a no, each with the impact of a yes on the count."""
+"""Questions: findings that take an answer, each with the impact of its answers on the figures."""
 
 import json
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TypedDict, TypeVar
 
 from outagebook.archive.options import ReadOptions
+from outagebook.checks.impact import Impact
 from outagebook.errors import GateError
-from outagebook.findings import Finding, Value, note
+from outagebook.findings import Choice, Finding, Value, note
 
 Options = TypeVar("Options", bound=ReadOptions)
 Setting = Mapping[str, Value]
 # The count of failures if this source had this setting too; None if it could not be read so.
 Recount = Callable[[str, Setting], int | None]
 
-PROVISIONAL_SHARE = 0.02
+YES, NO = "yes", "no"
 _OF_INPUT = {"quiet_months", "accepted_losses"}
 # Under these keys a new list adds to the old one; under any other it takes its place.
 ADDITIVE = frozenset({"planned_when", "planned_files", "without", "answered_no"} | _OF_INPUT)
@@ -31,13 +32,38 @@ class QuestionRow(TypedDict):
     failures_if_yes: int
     weighty: bool
     examples: str
+    answers: str
+
+
+@dataclass(frozen=True)
+class Answer:
+    """An answer that a question takes. `text` says what it means, and what would follow."""
+
+    name: str
+    text: str
 
 
 @dataclass(frozen=True)
 class Question:
+    """A doubt with its impact.
+
+    Attributes
+    ----------
+    failures_now, failures_if_yes : int
+        The period's failures. Of several choices, the one that moves the figures most is counted.
+    impacts : mapping of str to Impact
+        By the answer's name. That of a value to confirm being wrong is under `no`.
+    """
+
     finding: Finding
     failures_now: int
     failures_if_yes: int
+    impacts: Mapping[str, Impact] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, finding: Finding, failures: int, impacts: Mapping[str, Impact]) -> "Question":
+        largest = max(impacts.values(), key=lambda impact: impact.size, default=None)
+        return cls(finding, failures, largest.failures_then if largest else failures, impacts)
 
     @property
     def id(self) -> str:
@@ -54,37 +80,90 @@ class Question:
         return "accepted_losses" in (self.finding.setting or {})
 
     @property
+    def _all_impacts(self) -> Mapping[str, Impact]:
+        if self.impacts or not self.finding.setting or self.finding.factors:
+            return self.impacts
+        return {YES: Impact(self.failures_now, self.failures_if_yes)}
+
+    @property
     def is_material(self) -> bool:
-        """Whether it makes a version provisional."""
-        moves = abs(self.failures_if_yes - self.failures_now)
-        return self.is_on_lost_input or moves > PROVISIONAL_SHARE * self.failures_now
+        """Whether it makes a version provisional. One whose impact is not known does."""
+        impacts = self._all_impacts.values()
+        return self.is_on_lost_input or not impacts or any(each.is_material for each in impacts)
+
+    def _impact_text(self, name: str) -> str:
+        impact = self._all_impacts.get(name)
+        return impact.text if impact and not self.is_on_lost_input else ""
+
+    def _choice_answer(self, choice: Choice) -> Answer:
+        finding = replace(
+            self.finding, code=choice.code, numbers={**self.finding.numbers, **choice.numbers}
+        )
+        texts = [finding.text if choice.code else "", self._impact_text(choice.name)]
+        return Answer(choice.name, " ".join(filter(None, texts)) or note("answer.as_now").text)
+
+    @property
+    def answers(self) -> list[Answer]:
+        """All the answers that it takes."""
+        finding = self.finding
+        choices = [*map(self._choice_answer, finding.choices)]
+        if self.is_on_lost_input:
+            yes, no = note("answer.as_meant").text, note("answer.missing").text
+        elif finding.confirms:
+            yes, no = note("answer.confirm").text, note("answer.stays_open").text
+        else:
+            yes, no = self._impact_text(YES), note("answer.as_now").text
+        has_no = all(choice.setting and choice.name != NO for choice in finding.choices)
+        has_yes = bool(finding.setting or finding.confirms)
+        return [Answer(YES, yes)] * has_yes + choices + [Answer(NO, no)] * has_no
+
+    @property
+    def text_if_wrong(self) -> str:
+        """Of a value to confirm, what would follow if it is wrong; otherwise empty."""
+        if not self.finding.confirms:
+            return ""
+        if NO in self.impacts:
+            return self.impacts[NO].text_if_wrong
+        return "" if self.impacts else note("impact.unknown").text
 
     @property
     def text(self) -> str:
-        if self.is_on_lost_input:
-            return self.finding.text
-        now, then = self.failures_now, self.failures_if_yes
-        code = "price.same" if then == now else "price.fall" if then < now else "price.rise"
-        return f"{self.finding.text} {note(code, now=now, then=then).text}"
+        choices = [*map(self._choice_answer, self.finding.choices)]
+        texts = [self.finding.text, self._impact_text(YES), self.text_if_wrong]
+        texts += [note("answer.choice", name=each.name, text=each.text).text for each in choices]
+        return " ".join(filter(None, texts))
+
+    def setting_of(self, answer: str) -> Setting:
+        """What an answer merges into the settings. Empty if it leaves the question open."""
+        finding = self.finding
+        given = {YES: finding.setting} | {each.name: each.setting for each in finding.choices}
+        if setting := given.get(answer):
+            return setting
+        if finding.confirms:
+            return {} if answer == NO else {"confirmed": {self.id: finding.confirms}}
+        return {} if self.is_loss else {"answered_no": [self.id]}
 
     def as_row(self) -> QuestionRow:
-        numbers = self.finding.numbers
-        places = numbers.get("places")
+        places, names = self.finding.numbers.get("places"), [each.name for each in self.answers]
+        settings = {name: self.setting_of(name) for name in names if name != NO}
         return QuestionRow(
             id=self.id,
             source=self.finding.subject.source,
             question=self.text,
-            setting=json.dumps(self.finding.setting, ensure_ascii=False),
+            setting=json.dumps(
+                settings if self.finding.choices else settings[YES], ensure_ascii=False
+            ),
             records=records_of(self.finding),
             failures_now=self.failures_now,
             failures_if_yes=self.failures_if_yes,
             weighty=self.is_material,
             examples="; ".join(map(str, places)) if isinstance(places, list) else "",
+            answers=", ".join(names),
         )
 
 
 def records_of(finding: Finding) -> int:
-    return int(str(finding.numbers["records"]))
+    return int(str(finding.numbers.get("records", 0)))
 
 
 def question_id(finding: Finding) -> str:
@@ -110,32 +189,65 @@ def with_setting(options: Options, setting: Setting) -> Options:
 
 
 def open_doubts(findings: Iterable[Finding], sources: Mapping[str, ReadOptions]) -> list[Finding]:
-    """The findings that ask something not yet refused; those of several tables are made one."""
+    """The findings that ask something that their source's settings do not refuse.
+
+    Those of several tables are made one.
+    """
     by_id: dict[str, Finding] = {}
-    for found in findings:
-        name = question_id(found)
-        if found.setting and name not in sources[found.subject.source].answered_no:
-            if earlier := by_id.get(name):
-                numbers = {**earlier.numbers, "records": records_of(earlier) + records_of(found)}
-                found = replace(earlier, numbers=numbers)
-            by_id[name] = found
+    for found in (found for found in findings if found.is_question):
+        name, source = question_id(found), sources.get(found.subject.source)
+        if not (source and name in source.answered_no):
+            by_id[name] = _joined(by_id[name], found) if name in by_id else found
     return list(by_id.values())
 
 
+def _joined(first: Finding, other: Finding) -> Finding:
+    """Two findings with one id. A yes confirms the values of both."""
+    numbers = {**first.numbers, "records": records_of(first) + records_of(other)}
+    values = dict.fromkeys([*first.confirms.split("; "), *other.confirms.split("; ")])
+    is_alike = (first.factors, first.subject.years) == (other.factors, other.subject.years)
+    # Factors that differ cannot be added up, so the impact is then unknown.
+    factors = first.factors if is_alike else {}
+    return replace(first, numbers=numbers, confirms="; ".join(values), factors=factors)
+
+
+def settings_to_try(doubt: Finding) -> dict[str, Setting]:
+    """The settings of a doubt's answers, by name, unless its `factors` stand for their trials."""
+    if doubt.factors and not doubt.confirms:
+        return {}
+    given = {YES: doubt.setting} | {choice.name: choice.setting for choice in doubt.choices}
+    return {name: setting for name, setting in given.items() if setting}
+
+
+def in_order(questions: Iterable[Question]) -> list[Question]:
+    """Those on lost input first, then the material ones, each by the change of the count."""
+
+    def rank(question: Question) -> tuple[bool, bool, int, str]:
+        change = abs(question.failures_if_yes - question.failures_now)
+        return not question.is_on_lost_input, not question.is_material, -change, question.id
+
+    return sorted(questions, key=rank)
+
+
 def with_impact(doubts: Sequence[Finding], failures: int, recount: Recount) -> list[Question]:
-    """The questions, the largest impact first. Each is counted by really applying the setting."""
-    questions = [
-        Question(doubt, failures, then)
-        for doubt in doubts
-        if (then := recount(doubt.subject.source, doubt.setting or {})) is not None
-    ]
-    return sorted(
-        questions, key=lambda q: (not q.is_on_lost_input, -abs(q.failures_if_yes - failures), q.id)
-    )
+    """The questions with their impact on the count alone, for files that are in no workspace."""
+
+    def impacts(doubt: Finding) -> dict[str, Impact]:
+        found = {}
+        for name, setting in settings_to_try(doubt).items():
+            then = recount(doubt.subject.source, setting)
+            problem = note("impact.unreadable").text if then is None else ""
+            found[name] = Impact(failures, failures if then is None else then, problem=problem)
+        if doubt.factors and set(doubt.factors.values()) == {1}:
+            found[NO] = Impact(failures, failures)
+        return found
+
+    return in_order(Question.of(doubt, failures, impacts(doubt)) for doubt in doubts)
 
 
 def stop_on(losses: Sequence[Finding]) -> None:
     lines = [
-        f"{found.text} If so: `outagebook answer {question_id(found)} yes`." for found in losses
+        f"{found.text} Answer with `outagebook answer {question_id(found)} yes`."
+        for found in losses
     ]
-    raise GateError("\n".join([*lines, "Nothing was published (checks.lost_input)."]))
+    raise GateError("\n".join([*lines, "Nothing was published, because of `checks.lost_input`."]))

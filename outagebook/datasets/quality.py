@@ -1,7 +1,7 @@
-"""The incidents stage's findings, questions and counts, as stored for the report."""
+"""The incidents stage's findings, doubts and counts, as stored for the later stages."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import cast
 
 import pandas as pd
@@ -10,7 +10,7 @@ from outagebook.archive.deliveries import month_text
 from outagebook.archive.records import TableLayout
 from outagebook.archive.status import Counts
 from outagebook.checks.checked_archive import CheckedArchive
-from outagebook.checks.questions import Question, QuestionRow
+from outagebook.checks.questions import QuestionRow
 from outagebook.findings import Finding
 from outagebook.store.files import read_json, write_json
 from outagebook.store.tables import write_tables
@@ -19,17 +19,18 @@ from outagebook.workspace.folders import Workspace
 
 @dataclass(frozen=True)
 class QualityFacts:
-    """`findings` warn, and `notes` only explain."""
+    """`findings` warn, and `notes` only explain. A later stage makes `questions` of `doubts`."""
 
     findings: list[Finding]
     notes: list[Finding]
-    questions: list[QuestionRow]
+    doubts: list[Finding]
     tables: list[TableLayout]
     skipped: list[str]
     counts: Counts
     flags: dict[str, int]
     undelivered: dict[str, list[str]]  # months, by source
     last_day_asked: str  # the period's end before those were left out
+    questions: list[QuestionRow] = field(default_factory=list)
 
 
 def write_quality(
@@ -37,14 +38,14 @@ def write_quality(
     archive: CheckedArchive,
     tables: Mapping[str, pd.DataFrame],
     findings: list[Finding],
-    questions: list[Question],
+    doubts: list[Finding],
     flags: dict[str, int],
 ) -> None:
     diagnostics, folder = archive.diagnostics, workspace.stages / "quality"
     facts = QualityFacts(
         [finding for finding in findings if finding.severity != "note"],
         [finding for finding in findings if finding.severity == "note"],
-        [question.as_row() for question in questions],
+        doubts,
         diagnostics.tables,
         diagnostics.skipped,
         archive.counts,
@@ -65,7 +66,7 @@ def load_quality(workspace: Workspace) -> QualityFacts:
     return QualityFacts(
         [*map(Finding.from_json, stored["findings"])],
         [*map(Finding.from_json, stored["notes"])],
-        stored["questions"],
+        [*map(Finding.from_json, stored["doubts"])],
         [*map(TableLayout.from_json, stored["tables"])],
         stored["skipped"],
         stored["counts"],

@@ -16,6 +16,7 @@ from outagebook.datasets.archive import (
 )
 from outagebook.datasets.indices import load_index_findings
 from outagebook.datasets.quality import load_quality
+from outagebook.datasets.questions import with_questions
 from outagebook.report import headline, workbook
 from outagebook.report.blocks import collapse_section
 from outagebook.report.chart_renderer import ChartRenderer
@@ -55,7 +56,7 @@ SECTIONS = (
 def load_report_data(
     workspace: Workspace, settings: Settings, losses: Sequence[QuestionRow] = ()
 ) -> ReportData:
-    stages, stored = workspace.stages, load_quality(workspace)
+    stages, stored = workspace.stages, with_questions(workspace, load_quality(workspace))
     data = ReportData(
         settings=as_written(settings),
         period=load_period(workspace),

@@ -18,7 +18,7 @@ from outagebook.workspace.folders import TEMPLATES
 # Named dvc.yaml, DVC would take it for a second pipeline in a checkout.
 STAGES_FILE = TEMPLATES / "stages.yaml"
 _FORMAT = "outagebook_format"
-_NEW_IN_FORMAT_3 = ("incidents", "indices")
+_NEW_IN_FORMAT_3 = ("incidents", "indices", "questions")
 _CACHES_OF_FORMAT_2 = ("checked", "parts")
 
 

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from outagebook.archive.options import DERIVED, FIELDS, ReadOptions, misspelt_field
-from outagebook.reading.options import FileOptions
+from outagebook.archive.options import DERIVED, FIELDS, misspelt_field
+from outagebook.sources.options import FetchOptions
 from outagebook.store.files import json_digest, read_json, write_json
 from outagebook.workspace.fingerprint import LIBRARIES, code_fingerprint, library_version
 from outagebook.workspace.folders import Workspace
@@ -25,9 +25,8 @@ STAGE_SETTINGS = {
     for name, stage in declared_stages().items()
 }
 # Stages that read files do not care where the files came from.
-_READING_ONLY = {"read", "validate", "incidents"}
-_READING_KEYS = {*ReadOptions.model_fields, *FileOptions.model_fields}
-_READING_KEYS |= {"name", "group", "from_archive", "renamed"}
+_READING_ONLY = {"read", "validate", "incidents", "questions"}
+_ORIGIN_KEYS = {*FetchOptions.model_fields, "keep_history"}
 _LONGEST_WATCHED = 60  # characters
 
 
@@ -47,15 +46,23 @@ def _with_factor_columns(settings: Settings) -> Settings:
     factors = sorted(
         {n for n in named if n and not misspelt_field(n)} - {*FIELDS.values(), *DERIVED}
     )
-    kept = [name for name in settings.indices.columns if name not in {*FIELDS.values(), *DERIVED}]
     sources = []
     for source in settings.sources:
         added = [name for name in factors if name not in source.columns]
         columns = source.columns | {name: (name,) for name in added}
         optional = (*source.optional_columns, *added)
         update = {"columns": columns, "optional_columns": optional}
-        keep = tuple(dict.fromkeys([*source.keep_columns, *kept]))
-        sources.append(source.model_copy(update={**update, "keep_columns": keep}))
+        sources.append(source.model_copy(update=update))
+    return with_index_columns(settings.model_copy(update={"sources": tuple(sources)}))
+
+
+def with_index_columns(settings: Settings) -> Settings:
+    """With the columns that `indices` names kept in every source's records."""
+    kept = [name for name in settings.indices.columns if name not in {*FIELDS.values(), *DERIVED}]
+    sources = [
+        source.model_copy(update={"keep_columns": (*dict.fromkeys([*source.keep_columns, *kept]),)})
+        for source in settings.sources
+    ]
     return settings.model_copy(update={"sources": tuple(sources)})
 
 
@@ -65,7 +72,7 @@ def _without_origins(value: Any) -> Any:
     if not isinstance(value, dict) or "timeout_s" not in value:
         return value
     origin = {"path": "snapshot"} if value["path"] else {}
-    return origin | {key: item for key, item in value.items() if key in _READING_KEYS}
+    return origin | {key: item for key, item in value.items() if key not in _ORIGIN_KEYS}
 
 
 def _as_watched(value: Any) -> Any:
@@ -88,12 +95,15 @@ def write_resolved(workspace: Workspace, settings: Settings) -> None:
             written["model"] = {"inputs": written["model"]["inputs"]}
             if not isinstance(settings.customers_served, TableSource):
                 written["customers_served"] = None
+        if stage == "questions":  # no figure that it works out depends on a target
+            del written["indices"]["targets"]
         # As text, since DVC walks through every value of the file whenever it looks one up.
         values[stage] = json.dumps(written, ensure_ascii=False)
         watched[stage] = {key: _as_watched(value) for key, value in written.items()}
         watched[stage]["code"] = f"sha256 {code[stage]}"
     # No default period ends after today, so the same records may give another next month.
-    watched["incidents"]["month"] = f"{today_of(settings):%Y-%m}"
+    for stage in ("incidents", "questions"):
+        watched[stage]["month"] = f"{today_of(settings):%Y-%m}"
     write_json(_path(workspace), {**watched, "values": values})
 
 

@@ -48,7 +48,7 @@ stages:
     outs: [data/stages/records]
 
   incidents:
-    desc: Join records into incidents, check the whole archive, and raise questions
+    desc: Join records into incidents, and check the whole archive
     cmd: outagebook stage incidents
     meta:
       settings: [sources, assets, corrections, period, first_month, sustained_minutes, causes, checks, expectations]
@@ -156,6 +156,23 @@ stages:
       - data/stages/settings.json: [studies]
     outs: [data/stages/studies]
 
+  questions:
+    desc: The open questions with their impact, and the reconciliation with known figures
+    cmd: outagebook stage questions
+    meta:
+      settings: [sources, assets, corrections, period, first_month, sustained_minutes, causes, checks, expectations, customers_served, indices, known, confirmed, answered_no]
+    deps:
+      - data/stages/archive
+      - data/stages/quality
+      - data/stages/read
+      - data/raw/archive
+      - data/raw/register
+      - data/raw/published
+      - data/raw/corrections
+    params:
+      - data/stages/settings.json: [questions]
+    outs: [data/stages/questions]
+
   report:
     desc: The page, the workbook and the tables
     cmd: outagebook stage report
@@ -170,6 +187,7 @@ stages:
       - data/stages/indices
       - data/stages/identify
       - data/stages/studies
+      - data/stages/questions
       - data/raw/archive/index.json
       - data/raw/register/index.json
       - data/raw/published/index.json

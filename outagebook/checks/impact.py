@@ -1,0 +1,184 @@
+"""The headline figures by year, and the impact of a question: how an answer would move them."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from outagebook.findings import note
+
+HEADLINE = ("failures", "exposure", "rate", "median_h", "saidi_min", "saifi")
+PROVISIONAL_SHARE = 0.02
+# In a long archive one record moves some old year by 2%, and no headline figure with it.
+EARLIER_YEAR_SHARE = 0.10
+_SUMS = ("failures", "exposure", "saidi_min", "saifi")
+_MOST_TOLD = 2
+
+# A figure's name, and its reporting year or None for the whole period.
+Key = tuple[str, int | None]
+
+
+@dataclass(frozen=True)
+class Figures:
+    """The whole system's figures. The indices are those of the first rule, with major events.
+
+    Attributes
+    ----------
+    values
+        Those that the archive gives. An index of the whole period is the sum of its years'.
+    complete_years
+        The years that the period covers wholly.
+    unit
+        The unit of the exposure.
+    problem
+        Why the indices could not be worked out, if a setting or a file is at fault.
+    """
+
+    values: Mapping[Key, float] = field(default_factory=dict)
+    complete_years: Collection[int] = ()
+    unit: str = ""
+    problem: str = ""
+
+    def value(self, name: str, year: int | None = None) -> float:
+        """A figure of a year, or of the whole period; NaN if there is none."""
+        return self.values.get((name, year), math.nan)
+
+    @property
+    def failures(self) -> int:
+        return int(self.values.get(("failures", None), 0))
+
+    @property
+    def years(self) -> list[int]:
+        return sorted({year for _, year in self.values if year is not None})
+
+    @property
+    def headline_years(self) -> list[int]:
+        """The last complete year, which the report leads with, and the scorecard's after it."""
+        return [year for year in self.years if year >= max(self.complete_years, default=0)]
+
+    def multiplied(self, factors: Mapping[str, float], years: Collection[int] = ()) -> "Figures":
+        """With some figures multiplied in these years, or in all. The rate follows."""
+        values = dict(self.values)
+        chosen = [year for year in self.years if year in years or not years]
+        for name, factor in factors.items():
+            keys = [(name, year) for year in chosen if (name, year) in values]
+            if (name, None) in values and len(chosen) == len(self.years):
+                values[name, None] *= factor
+            elif (name, None) in values and name in _SUMS:
+                values[name, None] += (factor - 1) * sum(values[key] for key in keys)
+            values |= {key: values[key] * factor for key in keys}
+        for year in [None, *self.years] if "rate" not in factors else []:
+            if values.pop(("rate", year), None) is not None and values["exposure", year]:
+                values["rate", year] = values["failures", year] / values["exposure", year]
+        return replace(self, values=values)
+
+
+def figure_label(name: str) -> str:
+    return note(f"figure.{name}").text
+
+
+def rounded(value: float, digits: int = 3) -> float:
+    """To so many significant digits, or to a whole number if that has more."""
+    if not value or abs(value) >= 10 ** (digits - 1) or value == round(value):
+        return round(value)
+    return float(f"{value:.{digits}g}")
+
+
+@dataclass(frozen=True)
+class Move:
+    """A material change of one figure. NaN stands for a figure that the report lacks."""
+
+    figure: str
+    year: int | None
+    now: float
+    then: float
+
+    @property
+    def share(self) -> float:
+        is_known = self.now and not math.isnan(self.now + self.then)
+        return abs(self.then / self.now - 1) if is_known else math.inf
+
+    def sentence(self, kind: str) -> str:
+        label = figure_label(self.figure)
+        if math.isnan(self.now + self.then):
+            change = "gained" if math.isnan(self.now) else "lost"
+            return note(f"impact.{change}{'_in_year' * bool(self.year)}", **self._named(label)).text
+        now, then = rounded(self.now), rounded(self.then)
+        code = f"impact.{kind}{'_in_year' * bool(self.year)}"
+        return note(code, now=now, then=then, **self._named(label)).text
+
+    def _named(self, label: str) -> dict[str, str | int | None]:
+        return {"figure": label, "year": self.year}
+
+
+def material_moves(now: Figures, then: Figures) -> list[Move]:
+    """The moves that make a version provisional, those of the headline first."""
+    recent = now.headline_years
+    earlier = sorted(set(now.complete_years) - set(recent), reverse=True)
+    moves = []
+    for year in [*recent[:1], None, *recent[1:], *earlier]:
+        limit = EARLIER_YEAR_SHARE if year in earlier else PROVISIONAL_SHARE
+        for name in HEADLINE:
+            move = Move(name, year, now.value(name, year), then.value(name, year))
+            is_same = move.now == move.then or (math.isnan(move.now) and math.isnan(move.then))
+            if not is_same and move.share > limit + 1e-12:
+                moves.append(move)
+    return moves
+
+
+@dataclass(frozen=True)
+class Impact:
+    """What one answer would change. `problem` says why that could not be worked out."""
+
+    failures_now: int
+    failures_then: int
+    moves: Sequence[Move] = ()
+    problem: str = ""
+
+    @classmethod
+    def between(cls, now: Figures, then: Figures) -> "Impact":
+        if then.problem and not now.problem:
+            return cls(now.failures, now.failures, problem=then.problem)
+        return cls(
+            now.failures, round(then.values.get(("failures", None), 0)), material_moves(now, then)
+        )
+
+    @property
+    def _moves_the_count(self) -> bool:
+        return abs(self.failures_then - self.failures_now) > PROVISIONAL_SHARE * self.failures_now
+
+    @property
+    def is_material(self) -> bool:
+        return bool(self.problem or self.moves or self._moves_the_count)
+
+    @property
+    def size(self) -> float:
+        """The largest share by which a figure moves."""
+        count = abs(self.failures_then - self.failures_now) / max(self.failures_now, 1)
+        return max([count, *(move.share for move in self.moves)])
+
+    def _told(self) -> list[Move]:
+        """One move of each of a few figures, without those that only follow from the count."""
+        firsts = {move.figure: move for move in reversed(self.moves)}
+        if self._moves_the_count:
+            firsts.pop("failures", None)
+        if "exposure" not in firsts and (self._moves_the_count or "failures" in firsts):
+            firsts.pop("rate", None)
+        order = ("rate", "saidi_min", "saifi", "failures", "median_h", "exposure")
+        return [firsts[name] for name in order if name in firsts][:_MOST_TOLD]
+
+    @property
+    def text(self) -> str:
+        """What would follow from an answer."""
+        if self.problem:
+            return note("impact.failed", problem=self.problem).text
+        now, then = self.failures_now, self.failures_then
+        code = "impact.same" if then == now else "impact.fall" if then < now else "impact.rise"
+        told = [move.sentence("move") for move in self._told()]
+        return " ".join([note(code, now=now, then=then).text] * (then != now or not told) + told)
+
+    @property
+    def text_if_wrong(self) -> str:
+        """What would follow if a value that is to be confirmed is wrong."""
+        count = [Move("failures", None, self.failures_now, self.failures_then)]
+        told = [*count * self._moves_the_count, *self._told()]
+        return " ".join(move.sentence("if_wrong") for move in told) or note("impact.slight").text

@@ -1,0 +1,28 @@
+"""The questions stage's dataset: the open questions, and the findings on the figures."""
+
+from dataclasses import asdict, replace
+
+from outagebook.checks.questions import Question
+from outagebook.datasets.quality import QualityFacts
+from outagebook.findings import Finding
+from outagebook.store.files import read_json, write_json
+from outagebook.workspace.folders import Workspace
+
+
+def write_questions(
+    workspace: Workspace, questions: list[Question], findings: list[Finding]
+) -> None:
+    stored = {"questions": [q.as_row() for q in questions], "findings": [*map(asdict, findings)]}
+    write_json(workspace.stages / "questions" / "about.json", stored)
+
+
+def with_questions(workspace: Workspace, quality: QualityFacts) -> QualityFacts:
+    """The incidents stage's facts, with what this stage adds to them."""
+    stored = read_json(workspace.stages / "questions" / "about.json")
+    findings = [*map(Finding.from_json, stored["findings"])]
+    return replace(
+        quality,
+        questions=stored["questions"],
+        findings=quality.findings + [found for found in findings if found.severity != "note"],
+        notes=quality.notes + [found for found in findings if found.severity == "note"],
+    )

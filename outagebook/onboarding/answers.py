@@ -1,0 +1,45 @@
+"""Writing the answer to a question into params.yaml. The caller holds the workspace's lock."""
+
+from outagebook.checks.questions import NO, YES, Question
+from outagebook.errors import InputError
+from outagebook.findings import note
+from outagebook.onboarding.choice_log import recording_choice
+from outagebook.onboarding.edit_params import merge_setting
+from outagebook.onboarding.initial_params import as_yaml
+from outagebook.onboarding.trials import by_source
+from outagebook.workspace.folders import Workspace
+
+
+def answer_name(question: Question, reply: bool | str) -> str:
+    """The answer that a reply names, in any case. True is yes, and False is no."""
+    names = [answer.name for answer in question.answers]
+    given = reply.strip() if isinstance(reply, str) else YES if reply else NO
+    for name in [given] if given in names else names:
+        if name.casefold() == given.casefold():
+            return name
+    raise InputError(
+        f"The question {question.id} does not take the answer '{given}'. Give one of: "
+        f"{', '.join(names)}."
+    )
+
+
+def write_answer(workspace: Workspace, question: Question, name: str) -> list[str]:
+    """Write what an answer sets, as a choice that can be undone. Gives a sentence for each part."""
+    setting, said = question.setting_of(name), []
+    source = "" if "confirmed" in setting else question.finding.subject.source
+    is_refusal = "answered_no" in setting
+    remark = "questions not to be asked again" if is_refusal else f"the answer to {question.id}"
+    if "confirmed" in setting:
+        remark = "values that you confirmed"
+    logged = note("answer.logged", name=name, question=question.finding.text).text
+    with recording_choice(workspace, logged):
+        for its_source, part in by_source(setting, source):
+            merge_setting(workspace, part, its_source, remark)
+            code = "answer.wrote_in_source" if its_source else "answer.wrote"
+            said.append(note(code, setting=as_yaml(part), source=its_source).text)
+    return said
+
+
+def left_open(question: Question) -> str:
+    """What to do about a question that a no leaves open."""
+    return note("answer.put_back" if question.is_loss else "answer.correct_it").text

@@ -229,31 +229,33 @@ class Workspace(folders.Workspace):
         Returns
         -------
         list of Question
-            Each has an `id`, a `text`, and the counts `failures_now` and `failures_if_yes`.
+            Each has an `id`, a `text`, the `answers` that it takes, each with a `name` and a
+            `text`, and the counts `failures_now` and `failures_if_yes`.
         """
         return self.review().questions
 
     @_explaining_os_errors()
-    def answer(self, question: "str | Question", yes: bool) -> list[str]:
+    def answer(self, question: "str | Question", yes: bool | str) -> list[str]:
         """Answer a question for good, in params.yaml. It counts from the next run.
 
         Parameters
         ----------
         question : str or Question
             One of `questions`, or its id.
-        yes : bool
-            True writes the setting that the question proposes. False stops it from being asked.
+        yes : bool or str
+            True writes the setting that the question proposes, or confirms its value. False stops
+            it from being asked, unless it asks for a confirmation. Or the name of one of its
+            `answers`.
 
         Returns
         -------
         list of str
             What was done, as sentences.
         """
-        from outagebook.onboarding.edit_params import write_answer
-        from outagebook.onboarding.initial_params import as_yaml
+        from outagebook.onboarding.answers import answer_name, left_open, write_answer
 
-        if yes not in (True, False):  # "no" would count as true
-            raise InputError(f"The answer is {yes!r}. Give True or False.")
+        if not isinstance(yes, str) and yes not in (True, False):
+            raise InputError(f"The answer is {yes!r}. Give True or False, or an answer's name.")
         with self.editing():
             others = ""
             if isinstance(question, str):
@@ -262,13 +264,10 @@ class Workspace(folders.Workspace):
                     return [self._closed_question(question, found)]
                 question = found.pop(question)
                 others = f"{count(len(found), 'other question')} may be open; " if found else ""
-            if question.is_loss and not yes:
-                return ["Put the input back and run again. Until then, versions are provisional."]
-            setting, source = write_answer(self, question, yes), question.finding.subject.source
-        return [
-            f"Wrote {as_yaml(setting)} under the source {source} in params.yaml.",
-            f"{others}`outagebook run` publishes the figures with it.",
-        ]
+            if not question.setting_of(name := answer_name(question, yes)):
+                return [left_open(question)]
+            said = write_answer(self, question, name)
+        return [*said, f"{others}`outagebook run` publishes the figures with it."]
 
     def _closed_question(self, question: str, open_ids: Iterable[str]) -> str:
         latest = stored.latest_version(self)

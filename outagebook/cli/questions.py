@@ -1,6 +1,5 @@
 """Commands on the open questions: list them, and answer one."""
 
-from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -13,10 +12,7 @@ from outagebook.store.files import json_text
 if TYPE_CHECKING:
     from outagebook.checks.questions import QuestionRow
 
-
-class Reply(StrEnum):
-    YES = "yes"
-    NO = "no"
+_YES_OR_NO = "yes, no"
 
 
 def show_questions(rows: list["QuestionRow"], *, error: bool = False) -> None:
@@ -25,25 +21,28 @@ def show_questions(rows: list["QuestionRow"], *, error: bool = False) -> None:
         say(f"Question {row['id']}{weight}:\n  {row['question']}", error=error)
         if row["examples"]:
             say(f"  See {row['examples']}.", error=error)
-        say(f"  A yes sets {row['setting']}", error=error)
+        if (answers := row.get("answers", _YES_OR_NO)) == _YES_OR_NO:
+            say(f"  A yes sets {row['setting']}", error=error)
+        else:
+            say(f"  The answers are: {answers}.", error=error)
 
 
 def questions(workspace: Folder = HERE, as_json: AsJson = False) -> None:
-    """List the open questions on the data, the weightiest first."""
+    """List the open questions on the data, the most material first."""
     rows = [question.as_row() for question in open_workspace(workspace).questions()]
     if as_json:
         emit(json_text(rows))
     elif rows:
         show_questions(rows)
-        say("Settle each with `outagebook answer ID yes` or `no`, then run again.")
+        say("Settle each with `outagebook answer ID yes`, `no` or a choice, then run again.")
     else:
         say("There is no open question.")
 
 
 def answer(
     question: Annotated[str, typer.Argument(metavar="ID", help="As `questions` shows it.")],
-    reply: Annotated[Reply, typer.Argument(metavar="yes|no", case_sensitive=False)],
+    reply: Annotated[str, typer.Argument(metavar="yes|no|CHOICE", help="One of its answers.")],
     workspace: Folder = HERE,
 ) -> None:
     """Settle a question for good, in params.yaml."""
-    say("\n".join(open_workspace(workspace).answer(question, reply == Reply.YES)))
+    say("\n".join(open_workspace(workspace).answer(question, reply)))

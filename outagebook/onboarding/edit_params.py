@@ -12,7 +12,7 @@ from ruamel.yaml import YAML
 from ruamel.yaml.comments import CommentedMap, CommentedSeq
 from ruamel.yaml.util import load_yaml_guess_indent
 
-from outagebook.checks.questions import ADDITIVE, Question, Setting, merged
+from outagebook.checks.questions import ADDITIVE, Setting, merged
 from outagebook.errors import InputError
 from outagebook.findings import Value
 from outagebook.onboarding.initial_params import as_yaml
@@ -192,11 +192,3 @@ def merge_setting(
                 "params.yaml: it could not be edited without changing other settings, as happens "
                 f"with anchors. {where}, write: {as_yaml(setting)}"
             )
-
-
-def write_answer(workspace: Workspace, question: Question, yes: bool) -> Setting:
-    """Write the answer to a question into params.yaml, and return the setting that was written."""
-    setting = (question.finding.setting if yes else None) or {"answered_no": [question.id]}
-    comment = f"the answer to {question.id}" if yes else "questions not to be asked again"
-    merge_setting(workspace, setting, question.finding.subject.source, comment)
-    return setting

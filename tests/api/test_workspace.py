@@ -148,7 +148,7 @@ def test_a_changed_table_is_refused_and_the_others_are_read(workspace):
         (lambda w: w.add_files(w.root / "none.csv"), "There is no file"),
         (lambda w: w.add_files(if_exists="yes"), "'replace' or 'keep'"),
         (lambda w: w.run(last="March"), "'March' is not a day"),
-        (lambda w: w.answer("any", "no"), "Give True or False"),
+        (lambda w: w.answer("any", None), "Give True or False"),
         (lambda w: w.add_correction("E0", "drop", reason="r", author="a"), "E0"),
         (lambda w: w.remove_correction(None), "no such correction"),
         (lambda w: w.version(2), "no version '2'"),

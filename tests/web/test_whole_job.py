@@ -101,7 +101,7 @@ def test_the_file_is_shown_as_it_is_understood(job):
 
 def test_a_question_has_its_rows_and_its_effect(job):
     # Seven outages can be read, two of them maintenance.
-    assert "Failures fall from 7 to 5" in job.seen["questions"]
+    assert "Failures would fall from 7 to 5" in job.seen["questions"]
     assert "19.07.2022 08:00" in job.seen["questions"]
     assert "Nothing is in doubt" in job.seen["answered"]
 

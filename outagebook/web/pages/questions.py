@@ -1,13 +1,11 @@
-"""The page that lists the open questions about the data, and saves a yes or no to each."""
+"""The page that lists the open questions about the data, and saves the answer to each."""
 
-from typing import Annotated, Literal
-
-from fastapi import APIRouter, Form, Request, Response
+from fastapi import APIRouter, Request, Response
 
 from outagebook.errors import InputError, OutagebookError
+from outagebook.onboarding.answers import answer_name
 from outagebook.onboarding.input_files import has_outages
 from outagebook.onboarding.source_rows import rows_of_question
-from outagebook.web.choices import choices_of
 from outagebook.web.rendering import done, page
 from outagebook.web.state import State, Text
 
@@ -25,21 +23,16 @@ def show_questions(request: Request, app_state: State) -> Response:
     samples = {
         q.id: rows_of_question(app_state.workspace, q, review.tables) for q in questions if review
     }
-    choices = {s.name: list(choices_of(s)) for s in app_state.workspace.settings().sources}
-    return page(
-        request, "questions.html", review=review, samples=samples, choices=choices, seen=seen
-    )
+    return page(request, "questions.html", review=review, samples=samples, seen=seen)
 
 
 @router.post("")
-def answer(
-    app_state: State, question: Text, reply: Annotated[Literal["yes", "no"], Form()], seen: Text
-) -> Response:
+def answer(app_state: State, question: Text, reply: Text, seen: Text) -> Response:
     found = {asked.id: asked for asked in app_state.review().questions}.get(question)
     with app_state.editing(seen) as workspace:
         if not found:
             raise InputError("That question is no longer open, so nothing was saved.")
-        said = workspace.answer(found, reply == "yes")
-    if reply == "no" and found.is_loss:
+        said = workspace.answer(found, name := answer_name(found, reply))
+    if not found.setting_of(name):  # it stays open until the files are put right
         return done("/", " ".join(said))
-    return done("/questions", f"Saved your answer: {reply}.")
+    return done("/questions", f"Saved your answer: {name}.")

@@ -9,18 +9,21 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from outagebook.archive.options import IS_SHED
 from outagebook.reading.cells.text import labels
 from outagebook.reading.dataframes import PLACE
 from outagebook.reading.headers import header_key
 from outagebook.reading.layout import Table
 
 RECORD = "__record"  # numbers the records in the order in which they were read
+# Tells apart the outages that share an id because the numbers began again. Mostly 0.
+ID_USE = "__id_use"
 LEADING = [*PLACE, "id", "asset", "start", "end", "duration_h", "cause", "status", "open"]
 # Worked out by outagebook. A file's own column of such a name is not kept.
 COMPUTED = {"status", "year", "in_period", "start_local", "cause_group", "cause_class"}
 COMPUTED |= {"incident", "parts", "forgotten"}
 # Needed only until the records are validated and sorted.
-WORKING = {RECORD, "__id_hash", "content", "start_text"}
+WORKING = {RECORD, "__id_hash", "content", "start_text", IS_SHED}
 PREFIX = "cell:"
 _MOST_LABELS = 1000
 _LOOKED_AT = 2000
@@ -28,14 +31,15 @@ _LOOKED_AT = 2000
 
 def stated_columns(columns: Iterable[str]) -> list[str]:
     """The columns that say what happened: not a record's place or id, nor what is computed."""
-    others = {*PLACE, "id", "flags", *COMPUTED, *WORKING}
+    others = {*PLACE, "id", "flags", ID_USE, *COMPUTED, *WORKING}
     return [name for name in columns if name not in others and not name.startswith(PREFIX)]
 
 
 def published_order(columns: Collection[str]) -> list[str]:
     """The columns of events.parquet among these."""
     last = [name for name in ("incident", "parts", "forgotten") if name in columns]
-    return [*LEADING, *sorted(set(columns) - {*LEADING, *last, *cell_columns(columns)}), *last]
+    others = set(columns) - {*LEADING, *last, ID_USE, *cell_columns(columns)}
+    return [*LEADING, *sorted(others), *last]
 
 
 def as_counted(table: pd.DataFrame) -> pd.DataFrame:

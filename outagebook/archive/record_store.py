@@ -6,7 +6,7 @@ whole seconds since 1970, and `__record` numbers the records in the order in whi
 """
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +14,7 @@ import pandas as pd
 import pyarrow as pa
 
 from outagebook.archive.options import ReadOptions
-from outagebook.archive.record_columns import COMPUTED, RECORD
+from outagebook.archive.record_columns import COMPUTED, ID_USE, RECORD
 from outagebook.archive.records import Reading
 from outagebook.reading.cells.text import constant
 from outagebook.reading.dataframes import Kinds, joint_kinds, kinds_of
@@ -26,9 +26,10 @@ _TIMES = {"start": "UTC", "end": "UTC", "start_local": None}
 _SAVED_TABLES = ("changed", "corrected", "removed", "invalid", "label_counts")
 _SCHEMA = """
     CREATE TABLE changed (
-        __record BIGINT, id VARCHAR, __id_hash UBIGINT, content UBIGINT, flags SMALLINT
+        __record BIGINT, id VARCHAR, __id_hash UBIGINT, content UBIGINT, flags SMALLINT,
+        __id_use INTEGER
     );
-    CREATE TABLE corrected AS FROM parsed LIMIT 0;
+    CREATE TABLE corrected AS SELECT *, 0 AS __id_use FROM parsed LIMIT 0;
     CREATE TABLE removed (__record BIGINT);
     CREATE TABLE invalid (__record BIGINT);
     CREATE TABLE label_counts (source VARCHAR, name VARCHAR, label VARCHAR, records BIGINT);
@@ -38,7 +39,7 @@ _SCHEMA = """
             coalesce(changed.__id_hash, parsed.__id_hash) AS __id_hash,
             coalesce(changed.content, parsed.content) AS content,
             coalesce(changed.flags, parsed.flags) AS flags
-        )
+        ), coalesce(changed.__id_use, 0) AS __id_use
         FROM parsed LEFT JOIN changed USING (__record) ANTI JOIN corrected USING (__record)
         UNION ALL FROM corrected
     ) ANTI JOIN removed USING (__record);
@@ -82,8 +83,9 @@ class RecordStore:
     """The `database` must have the view `parsed`, with the records of all the `sources`."""
 
     def __init__(self, database: Database, sources: Sequence[ParsedSource]) -> None:
-        self.database, self.sources = database, sources
-        self.columns = joint_kinds(source.columns for source in sources)
+        self.database = database
+        self.sources = [replace(s, columns=s.columns | {ID_USE: "other"}) for s in sources]
+        self.columns = joint_kinds(source.columns for source in self.sources)
         database.execute(_SCHEMA)
 
     @classmethod

@@ -129,7 +129,7 @@ def enforce_gate(workspace: Workspace, settings: Settings, found: Diagnostics) -
         raise InputError(
             "The sources hold no outage record"
             + "".join(f"; set aside as {reason}: {rows:,}" for reason, rows in reasons.items())
-            + ". Check the files, and `where` in params.yaml."
+            + ". Check the files, and `where`."
         )
     if stops := [finding.text for finding in found.rule_findings if finding.severity == "stop"]:
         raise GateError("\n".join([*stops, "Mend them, or lower the severity."]))

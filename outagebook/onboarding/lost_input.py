@@ -5,7 +5,7 @@ from dataclasses import asdict
 from outagebook.checks.questions import Question, stop_on
 from outagebook.datasets.records import source_options
 from outagebook.findings import Finding
-from outagebook.store.files import read_json, write_json
+from outagebook.store.files import read_checked, write_checked
 from outagebook.workspace.folders import STOPPED_ON_LOSSES, Workspace
 from outagebook.workspace.settings import Settings
 from outagebook.workspace.versions import latest_standing
@@ -18,15 +18,13 @@ def as_questions(losses: list[Finding], failures: int) -> list[Question]:
 def hold_losses(workspace: Workspace, settings: Settings, losses: list[Finding]) -> None:
     """If input was lost and `checks.lost_input` is `stop`, save the questions and stop the run."""
     if losses and settings.checks.lost_input == "stop":
-        write_json(workspace.private / STOPPED_ON_LOSSES, [*map(asdict, losses)])
+        write_checked(workspace.private / STOPPED_ON_LOSSES, [*map(asdict, losses)])
         stop_on(losses)
 
 
 def open_losses(workspace: Workspace, failures: int) -> list[Question]:
     """Those of the last run that have not been accepted since."""
-    if (workspace.private / STOPPED_ON_LOSSES).is_file():
-        stored = read_json(workspace.private / STOPPED_ON_LOSSES)
-    else:
+    if (stored := read_checked(workspace.private / STOPPED_ON_LOSSES)) is None:
         version = latest_standing(workspace)
         stored = version.manifest.get("losses", []) if version else []
     sources = source_options(workspace.settings())

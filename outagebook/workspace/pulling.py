@@ -64,6 +64,7 @@ def _earlier_files(
 
 log = logging.getLogger(__name__)
 STUDY, STUDY_INPUT = "study", "input"
+_KEPT_BY_OUTAGEBOOK = (ROWS_TO_CORRECT, "metrics.json", "data/choices.json", "data/removed")
 _YAML_SUFFIXES = {".yaml", ".yml"}
 _STUDY_SUFFIXES = {*_YAML_SUFFIXES, ".xml"}
 
@@ -155,6 +156,12 @@ def _tables(settings: Settings, root: Path) -> Iterator[tuple[str, str, FetchOpt
         yield "corrections", "files", settings.corrections
 
 
+def _is_on_skipped_sheets(table: FetchOptions | None, source: Source) -> bool:
+    """Return whether a small table leaves its workbook's other sheets to the source."""
+    sheets = {name.casefold() for name in getattr(table, "sheets", ())}
+    return bool(sheets) and sheets <= {name.casefold() for name in source.skip_sheets}
+
+
 def find_inputs(
     workspace: Workspace,
     settings: Settings,
@@ -165,15 +172,22 @@ def find_inputs(
     `get(options, others)` finds or fetches the files of one path, leaving out `others`.
     """
     root = workspace.root
-    found = {(part, owner): get(options, ()) for part, owner, options in _tables(settings, root)}
+    tables = {(part, owner): options for part, owner, options in _tables(settings, root)}
+    found = {key: get(options, ()) for key, options in tables.items()}
     found |= {("studies", owner): files for owner, files in study_files(settings, root).items()}
     # A wide glob must not take the register, or outagebook's own outputs, for outages.
-    others = {file.resolve() for each in found.values() for file in each.files.values()}
-    others |= {workspace.raw, workspace.stages, workspace.reports, workspace.store}
-    others |= {root / ROWS_TO_CORRECT, root / "metrics.json"}
+    outputs = {workspace.raw, workspace.stages, workspace.reports, workspace.store}
+    outputs |= {root / name for name in _KEPT_BY_OUTAGEBOOK}
+    archives = {}
     for source in settings.sources:
-        found["archive", source.name] = get(source, others)
-    return found
+        others = {
+            file.resolve()
+            for key, each in found.items()
+            if not _is_on_skipped_sheets(tables.get(key), source)
+            for file in each.files.values()
+        }
+        archives["archive", source.name] = get(source, others | outputs)
+    return found | archives
 
 
 def pull_inputs(workspace: Workspace, settings: Settings) -> None:

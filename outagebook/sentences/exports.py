@@ -1,0 +1,3 @@
+"""Message templates on overlapping exports and on corrections."""
+
+SENTENCES: dict[str, str] = {}

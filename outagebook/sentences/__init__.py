@@ -15,6 +15,7 @@ from typing import Any
 from outagebook.sentences import (
     archive,
     denominators,
+    exports,
     files,
     indices,
     plausibility,
@@ -27,7 +28,7 @@ from outagebook.wording import count, month_spans, some, year_spans
 
 SENTENCES = reading.SENTENCES | archive.SENTENCES | questions.SENTENCES | statistics.SENTENCES
 SENTENCES |= indices.SENTENCES | denominators.SENTENCES | plausibility.SENTENCES
-SENTENCES |= reconciliation.SENTENCES | files.SENTENCES
+SENTENCES |= reconciliation.SENTENCES | files.SENTENCES | exports.SENTENCES
 
 
 class _TemplateFormatter(Formatter):

@@ -77,10 +77,10 @@ def unknown_headers(sheet: Sheet, options: ReadOptions) -> NoOutages:
     found = f"Row {row} has" if row else "Its keys are"
     return NoOutages(
         f"{sheet.shown}: no header names the start of an outage. {found}: "
-        f"{', '.join(names)[:1000]}.{skip}\nName the columns in params.yaml, under the source:\n"
-        "    columns:\n      start: <its header>      # or [date header, time header]\n"
-        "      end: <its header>        # or duration_min, duration_h\n"
-        "(with `outagebook read`: --column 'start=<its header>')"
+        f"{', '.join(names)[:1000]}.{skip}\nName the columns under `columns` (in params.yaml, "
+        "under the source, like `columns: {start: <its header>, end: <its header>}`; with "
+        "`outagebook read`, --column 'start=<its header>'). A start may be a list of headers: a "
+        "date and a time, or a year, a month and a day."
     )
 
 

@@ -3,19 +3,23 @@
 from dataclasses import dataclass, field
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from outagebook.archive.options import ReadOptions
+from outagebook.archive.row_filters import matching
 from outagebook.errors import InputError
 from outagebook.findings import Finding, note
-from outagebook.reading.cells.durations import Durations, parse_durations
+from outagebook.reading.cells.durations import Durations, as_hours, parse_durations
+from outagebook.reading.cells.timestamps import as_times
 from outagebook.reading.duration_columns import sum_duration_columns
 from outagebook.reading.headers import clock_units
 from outagebook.reading.layout import Table
+from outagebook.reading.options import DURATION_UNITS_S
 from outagebook.reading.placeholders import placeholder_numbers
 from outagebook.reading.start_and_end import StartAndEnd
 
-_UNIT_NAMES = {1.0: "seconds", 60.0: "minutes", 3600.0: "hours", 86_400.0: "days"}
+_UNIT_NAMES = {unit_s: name for name, unit_s in DURATION_UNITS_S.items()} | {1e-7: "ticks"}
 _NEGATIVE_CODES = (-1, -9, -99, -999, -9999, -99_999)
 _TWENTY_YEARS_H = 20 * 8766
 _ROUNDING_H = 0.0501
@@ -42,20 +46,56 @@ def _unit_by_comparison(bare: np.ndarray, times: StartAndEnd) -> float | None:
     return next((unit for unit in _UNIT_NAMES if 0.8 < ratio / unit < 1.25), None)
 
 
+def _set_units_s(table: Table, options: ReadOptions, times: StartAndEnd) -> np.ndarray:
+    """Each row's unit by the setting `duration_units`; NaN where it says nothing."""
+    body, units_s = table.body, np.full(table.body.height, np.nan)
+    names = pa.array([body.file, body.name, body.shown])
+    # The most specific key comes last: a pattern, a name, a sheet of a file, a year.
+    for key in sorted(options.duration_units, key=lambda k: (k.isdecimal(), "*" not in k, len(k))):
+        unit_s = DURATION_UNITS_S[options.duration_units[key]]
+        if matching(names, [key]).any():
+            units_s[:] = unit_s
+        elif key.isdecimal():
+            local = as_times(times.start_s).tz_localize("UTC").tz_convert(options.timezone)
+            units_s[local.year == int(key)] = unit_s
+    return units_s
+
+
+def _no_unit_error(table: Table, name: str, row: int) -> InputError:
+    header = table.header(name)
+    text = (
+        f"{table.place(row)}: the column '{header}' has numbers but no unit. Under `columns`, "
+        f"write `{name}_min: {header}` for minutes or `{name}_h: {header}` for hours."
+    )
+    if name == "duration":
+        text += " For another unit, set it like `duration_units: {'*': milliseconds}`."
+    if name == "duration" and table.has("end"):
+        text += " To use the start and the end instead, write `duration: []` under `columns`."
+    return InputError(text)
+
+
 def _in_hours(
-    table: Table, name: str, cells: Durations, unit_s: float | None, times: StartAndEnd
+    table: Table,
+    name: str,
+    cells: Durations,
+    unit_s: float | None,
+    set_s: np.ndarray,
+    times: StartAndEnd,
 ) -> Stated:
-    header, findings = table.header(name), []
-    if unit_s is None and (cells.bare > 0).any():
-        unit_s = _unit_by_comparison(cells.bare, times) if name == "duration" else None
+    """`unit_s` is the column's unit, if known, and `set_s` the rows' own, which win."""
+    findings, wanting = [], np.where(np.isnan(set_s), cells.bare, np.nan)
+    if unit_s is None and (wanting > 0).any():
+        unit_s = _unit_by_comparison(wanting, times) if name == "duration" else None
         if unit_s is None:
-            raise InputError(
-                f"{table.place(int(np.argmax(cells.bare > 0)))}: the column '{header}' has "
-                f"numbers but no unit. Under `columns`, write `{name}_min: {header}` for minutes "
-                f"or `{name}_h: {header}` for hours."
-            )
-        findings = [note("columns.unit_by_comparison", header=header, unit=_UNIT_NAMES[unit_s])]
-    return Stated(cells.hours(unit_s or 1), cells.open, cells.unreadable, unit_s, set(), findings)
+            raise _no_unit_error(table, name, int(np.argmax(wanting > 0)))
+        unit = _UNIT_NAMES[unit_s]
+        findings = [note("columns.unit_by_comparison", header=table.header(name), unit=unit)]
+    hours = cells.hours(np.where(np.isnan(set_s), unit_s or 1, set_s))
+    too_long = np.isnan(hours) & ~(np.isnan(cells.bare) & np.isnan(cells.seconds))
+    if name == "duration" and too_long.sum() > max((hours > 0).sum(), 1):
+        header = table.header(name)
+        findings += [table.finding("doubtful_cells.centuries", too_long, name, header=header)]
+    return Stated(hours, cells.open, cells.unreadable | too_long, unit_s, set(), findings)
 
 
 def _drop_placeholders(table: Table, stated: Stated, bare: np.ndarray, times: StartAndEnd) -> None:
@@ -71,7 +111,7 @@ def _drop_placeholders(table: Table, stated: Stated, bare: np.ndarray, times: St
     if not (stated.hours > 0).any() and 2 * (zero & (elapsed_h > _ROUNDING_H)).sum() > zero.sum():
         stated.findings.append(table.finding("doubtful_cells.all_zero", zero))
         none |= zero
-    stated.hours[none] = np.nan
+    stated.hours[none], stated.unreadable[none] = np.nan, False
 
 
 def _numbers_shown_as_times(table: Table, cells: Durations, unit_s: float | None) -> list[Finding]:
@@ -140,12 +180,14 @@ def read_durations(table: Table, name: str, options: ReadOptions, times: StartAn
         column = table.body.columns[at] if summed else table.cells(name)
         first_s = clock[0] if clock and not summed else None
         cells = parse_durations(column, table.notation(options.decimal), first_s, len(clock))
-    stated = _in_hours(table, name, cells, first_s or table.unit(name), times)
+    set_s = _set_units_s(table, options, times) if name == "duration" else elapsed_s
+    stated = _in_hours(table, name, cells, first_s or table.unit(name), set_s, times)
     if summed:
         seconds, unreadable, columns = summed
         # A cell such as `2h 15m` or `still out` speaks for its whole row.
         is_whole = ~np.isnan(cells.seconds) | cells.open
-        stated.hours = np.where(is_whole, stated.hours, seconds.round(3) / 3600)
+        stated.hours = np.where(is_whole, stated.hours, as_hours(seconds))
+        unreadable |= np.isnan(stated.hours) & ~np.isnan(seconds)
         stated.unreadable, stated.beside = unreadable & ~is_whole, set(columns)
         headers = [table.names[column] for column in columns]
         stated.findings.append(note("columns.duration_in_parts", headers=headers))
@@ -157,6 +199,10 @@ def read_durations(table: Table, name: str, options: ReadOptions, times: StartAn
     if options.length_from == "times":
         stated.hours[~np.isnan(elapsed_s)] = np.nan
     elif options.length_from is None and table.has("end"):
-        slack_h = _ROUNDING_H if summed else _slack_h(cells.bare, stated.unit_s)
+        slack_h = (
+            _ROUNDING_H
+            if summed
+            else _slack_h(cells.bare, np.fmax.reduce(set_s, initial=0) or stated.unit_s)
+        )
         stated.findings += _disagreements(table, stated.hours, times, slack_h)
     return stated

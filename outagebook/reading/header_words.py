@@ -16,6 +16,7 @@ MILES = r"mi|miles?|миль|мили"
 METRES = r"m|met(?:er|re)s?|м"
 KILOVOLTS = r"kv|кв"
 COUNT_UNITS = r"pcs|шт|чел"
+PERCENT = r"%|\b(per ?cent(age)?|pct|porcent\w+|percent\w+|pourcent\w*|prozent\w*|процент\w*)\b"
 FORMAT_WORDS = r"hhh?|mm|ss|чч|мм|сс|ddd?|дд|yyyy|гггг"
 
 

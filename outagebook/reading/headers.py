@@ -11,6 +11,7 @@ from outagebook.reading import header_words as words
 from outagebook.reading.cells.durations import UNIT_SECONDS, unit_seconds
 from outagebook.reading.cells.text import fold
 from outagebook.reading.cells.time_zones import split_header_zone
+from outagebook.reading.header_groups import MARK, is_forecast, preferred, split_group
 
 Columns = Mapping[str, tuple[str | tuple[str, ...], ...]]
 TIME_FIELDS = ("start", "end")
@@ -50,7 +51,8 @@ class HeaderMatch:
 
     `units` are those that the settings name. `missing` are keys of `columns` with no such header,
     `doubled` are matched headers that occur twice, and `passed_over` are a field's other
-    candidates.
+    candidates. `rivals` has, for a column that was chosen under a header of two rows, all those
+    that offer its field.
     """
 
     positions: dict[str, tuple[int, ...]] = field(default_factory=dict)
@@ -58,6 +60,7 @@ class HeaderMatch:
     missing: list[str] = field(default_factory=list)
     doubled: list[str] = field(default_factory=list)
     passed_over: dict[str, list[str]] = field(default_factory=dict)
+    rivals: dict[int, list[int]] = field(default_factory=dict)
 
 
 def field_of(key: str) -> str:
@@ -76,6 +79,27 @@ def words_of(header: str) -> tuple[str, ...]:
 def header_key(header: str) -> str:
     """Return a key that is equal for headers that differ only in case, spacing and punctuation."""
     return "".join(words_of(header))
+
+
+def is_percentage(header: str) -> bool:
+    return bool(re.search(words.PERCENT, header.casefold().replace("_", " ")))
+
+
+def columns_named(names: Sequence[str], header: str) -> list[int]:
+    """Return the columns that have this header; else those with it as sub-header or as group."""
+    key = header_key(header)
+    found = [col for col, name in enumerate(names) if header_key(name) == key]
+    # Such as `Customers` and `Customers, %`.
+    found = [col for col in found if is_percentage(names[col]) == is_percentage(header)] or found
+    for part in (1, 0):
+        found = found or [
+            col
+            for col, name in enumerate(names)
+            if MARK in name
+            and header_key(split_group(name)[part]) == key
+            and not is_percentage(split_group(name)[1 - part])
+        ]
+    return found
 
 
 def unit_in(text: str, of_field: str) -> float | None:
@@ -104,6 +128,8 @@ def is_unit(word: str) -> bool:
 @lru_cache(maxsize=4096)
 def _stems(header: str, of_field: str) -> list[str]:
     """Return a header without its fillers, units and zone; nothing if its unit rules it out."""
+    if of_field == "customers" and is_percentage(header):
+        return []
     header = split_header_zone(header)[0] or header if of_field in TIME_FIELDS else header
     kept = [word for word in words_of(header) if word not in words.FILLER]
     if len(kept) == 1:
@@ -172,11 +198,64 @@ def _time_columns(free: Mapping[int, str], of_field: str, patterns: Sequence[str
     return dates[:1] + others[:1]
 
 
+def _choose(names: Sequence[str], cols: list[int], matched: HeaderMatch) -> int:
+    """Return the best of the columns that offer one field, and note the others in `matched`."""
+    best = preferred({col: names[col] for col in cols})[0]
+    if len({header_key(names[col]) for col in cols}) > 1:
+        matched.rivals[best] = cols
+    return best
+
+
+def _named_part(header: str, known: words.HeaderPatterns) -> tuple[str, str]:
+    """Return what names a field in a two-row header (all, sub-header or group), and the field."""
+
+    def fields_of(text: str) -> list[str]:
+        return [name for name, patterns in known.items() if _ranks(text, name, tuple(patterns))]
+
+    group, sub = split_group(header)
+    of_group = [name for name in fields_of(group) if name != "planned"]
+    # Under `Line`, `From` is no start; under `Customers`, `Number` is no id.
+    misleading = {"id", "planned"} if of_group else set()
+    misleading |= set(TIME_FIELDS) if set(of_group) - set(TIME_FIELDS) else set()
+    of_sub = [name for name in fields_of(sub) if name not in misleading]
+    of_group = [] if is_percentage(sub) else of_group
+    options = ((header, fields_of(header)), (sub, of_sub), (group, of_group))
+    return next(((text, fields[0]) for text, fields in options if fields), (header, ""))
+
+
+def _ungrouped(
+    names: Sequence[str], free: Mapping[int, str], known: words.HeaderPatterns, matched: HeaderMatch
+) -> dict[int, str]:
+    """Rename the columns under groups by their known parts, keeping one of each set of rivals."""
+    parts = {col: _named_part(name, known) for col, name in free.items() if MARK in name}
+    kept = {col: name for col, name in free.items() if parts.get(col, (name,))[0] == name}
+    offers: dict[tuple[str, str], list[int]] = {}
+    for col, (text, name) in parts.items():
+        group = split_group(names[col])[0]
+        # `Customers › Served` is not meant where there is a `Customers › Affected`.
+        is_taken = text == group and any(
+            parts[other][1] == name and split_group(names[other])[0] == group
+            for other in parts.keys() & kept.keys()
+        )
+        if (
+            col not in kept
+            and not is_taken
+            and header_key(text) not in map(header_key, kept.values())
+        ):
+            offers.setdefault((name, date_or_time(text)), []).append(col)
+    chosen = {_choose(names, cols, matched): name for (name, _), cols in offers.items()}
+    # An estimate is no end, unless the start is a plan too.
+    is_plan = any(name == "start" and is_forecast(names[col]) for col, name in chosen.items())
+    for col, name in chosen.items():
+        if is_plan or name not in {"end", "duration"} or not is_forecast(names[col]):
+            kept[col] = parts[col][0]
+    return dict(sorted(kept.items()))
+
+
 def _match_setting(
     names: Sequence[str], key: str, spellings: Sequence, matched: HeaderMatch
 ) -> None:
     """Record in `matched` the first of a key's `spellings` that is among the headers."""
-    keys = [header_key(name) for name in names]
     name, unit = KEY_UNITS.get(key, (key, None))
     choices = [(one,) if isinstance(one, str) else tuple(one) for one in spellings]
     if name in TIME_FIELDS and len(spellings) == 2 and all(isinstance(s, str) for s in spellings):
@@ -184,9 +263,14 @@ def _match_setting(
         split = any(map(date_or_time, pair)) and len(set(map(date_or_time, pair))) == 2
         choices = [pair] if split and date_or_time(pair[1]) == "time" else [pair, *choices]
     for choice in choices:
-        if name not in matched.positions and all(header_key(h) in keys for h in choice):
-            matched.positions[name] = tuple(keys.index(header_key(h)) for h in choice)
-            matched.doubled += [h for h in choice if keys.count(header_key(h)) > 1]
+        found = [columns_named(names, header) for header in choice]
+        if name not in matched.positions and found and all(found):
+            matched.positions[name] = tuple(_choose(names, cols, matched) for cols in found)
+            matched.doubled += [
+                header
+                for header, cols in zip(choice, found, strict=True)
+                if len({header_key(names[col]) for col in cols}) < len(cols)
+            ]
             if unit:
                 matched.units[name] = unit
 
@@ -195,15 +279,22 @@ def match_headers(
     names: Sequence[str], known: words.HeaderPatterns, columns: Columns
 ) -> HeaderMatch:
     """Match headers to fields: by the user's `columns` first, then by the `known` patterns."""
-    matched = HeaderMatch()
+    matched, has_groups = HeaderMatch(), any(MARK in name for name in names)
     for key, spellings in columns.items():
         _match_setting(names, key, spellings, matched)
-    set_by_user = {key: field_of(key) for key in columns}
+    # A choice among the columns of a two-row header says nothing of files that have no such header.
+    set_by_user = {
+        key: field_of(key)
+        for key in columns
+        if has_groups or field_of(key) in matched.positions or MARK not in str(columns[key])
+    }
     matched.missing = [
         key for key, name in set_by_user.items() if columns[key] and name not in matched.positions
     ]
     taken = {i for found in matched.positions.values() for i in found}
     free = {i: name for i, name in enumerate(names) if name and i not in taken}
+    if has_groups:
+        free = _ungrouped(names, free, known, matched)
     for name, patterns in known.items():
         if name in set_by_user.values():
             continue
@@ -215,7 +306,7 @@ def match_headers(
             if ranked[1:]:
                 matched.passed_over[name] = [names[i] for i in ranked[1:]]
         for i in found:
-            twins = [n for n in free.values() if header_key(n) == header_key(names[i])]
+            twins = columns_named([n for c, n in enumerate(names) if c in free], names[i])
             if len(twins) > 1 and not (len(found) == 2 and is_generic_time(names[i])):
                 matched.doubled.append(names[i])
         if found:

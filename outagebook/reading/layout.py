@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from dataclasses import field as dataclass_field
 from functools import reduce
 
 import numpy as np
@@ -12,25 +13,15 @@ import pyarrow as pa
 from outagebook.errors import InputError
 from outagebook.findings import Finding, Subject, Value
 from outagebook.reading.cells.dates import DateOrderError, DateScan
-from outagebook.reading.cells.durations import unit_seconds
 from outagebook.reading.cells.numbers import AmbiguousNumber, Notation
-from outagebook.reading.cells.text import fold, joined_names
-from outagebook.reading.headers import (
-    HeaderMatch,
-    date_or_time,
-    is_generic_time,
-    is_unit,
-    unit_in,
-    words_of,
-)
+from outagebook.reading.cells.text import joined_names
+from outagebook.reading.displayed import with_displayed_names
+from outagebook.reading.header_rows import Header, grouped_header, is_data, plain_header
+from outagebook.reading.headers import HeaderMatch, is_unit, unit_in, words_of
 from outagebook.reading.sheet import Sheet
 
 HEADER_SEARCH_ROWS = 60
 _MAX_ROWS_LISTED = 100
-_DATE_OR_TIME_WORDS = {
-    **dict.fromkeys(["fecha", "data", "datum"], "date"),
-    **dict.fromkeys(["hora", "uhrzeit", "zeit", "heure"], "time"),
-}
 Matcher = Callable[[Sequence[str]], HeaderMatch]
 
 
@@ -44,7 +35,7 @@ class Table:
 
     `body` has the rows under the header, `names` the headers and `matched` the columns of each
     field. `above` are the title rows, as (row number, text), and `unit_cells` is the row of units,
-    if any.
+    if any. `stored` has a workbook's numbers for the columns that `body` gives as displayed.
     """
 
     body: Sheet
@@ -54,6 +45,7 @@ class Table:
     above: Sequence[tuple[int, str]]
     unit_cells: Sequence[str]
     header_width: int
+    stored: Mapping[int, pa.Array] = dataclass_field(default_factory=dict)
 
     def has(self, field: str) -> bool:
         return field in self.matched.positions
@@ -116,7 +108,7 @@ class Table:
     def _order_error(self, cells: Sequence[tuple[DateScan, int]], conflict: bool) -> InputError:
         examples = [f"'{s.column[i].as_py()}' in row {self.body.first_row + i}" for s, i in cells]
         hint = (
-            "Set `day_first: true` or `day_first: false` in params.yaml (with `outagebook read`, "
+            "Set `day_first: true` or `day_first: false` (in params.yaml; with `outagebook read`, "
             "--day-first or --month-first)"
         )
         if conflict:
@@ -133,37 +125,6 @@ class Table:
 def row_text(cells: Sequence[str]) -> str:
     """Join a row's non-empty cells for a message."""
     return " | ".join(filter(None, cells))[:200]
-
-
-def _date_or_time_label(cell: str) -> str:
-    return date_or_time(cell) if is_generic_time(cell) else _DATE_OR_TIME_WORDS.get(fold(cell), "")
-
-
-def is_date_time_subheader(cells: Sequence[str]) -> bool:
-    """Return whether a row has `Date` and `Time` cells, as under a merged `Start`."""
-    return set(map(_date_or_time_label, cells)) >= {"date", "time"}
-
-
-def _is_time_unit(cell: str) -> bool:
-    return bool(unit_seconds(fold(cell).strip("().")))
-
-
-def _is_duration_subheader(top: Sequence[str], under: Sequence[str]) -> bool:
-    """Return whether a header like `Duration` is merged over units like `h` and `min`."""
-    return not _is_data(under) and any(
-        top[col] and not top[col + 1] and all(map(_is_time_unit, under[col : col + 2]))
-        for col in range(len(under) - 1)
-    )
-
-
-def _merge_headers(top: Sequence[str], under: Sequence[str]) -> list[str]:
-    """Join two header rows: `Start` over `Date` and `Time` gives `Start Date`, `Start Time`."""
-    names, parent = [], ""
-    for upper, lower in zip(top, under, strict=True):
-        is_subheader = is_generic_time(lower) or _date_or_time_label(lower) or _is_time_unit(lower)
-        parent = upper or (parent if is_subheader or fold(lower) == "am/pm" else "")
-        names.append(upper if lower in {"", upper} else f"{parent} {lower}".strip())
-    return names
 
 
 def is_row_of_units(cells: Sequence[str]) -> bool:
@@ -184,24 +145,27 @@ def find_table(sheet: Sheet, match: Matcher, accept: Callable[[HeaderMatch], boo
     `match` maps a row's cells to fields. Returns None if `accept` rejects every row's match.
     """
     rows = sheet.rows(range(min(sheet.height, HEADER_SEARCH_ROWS)))
-    best = None
+    best: tuple[int, Header, HeaderMatch] | None = None
     for index, cells in enumerate(rows):
         # A header is mostly words; this also spares matching rows of data.
-        if not any(cells) or _is_data(cells):
+        if not any(cells) or is_data(cells):
             if best and any(cells):
                 break
             continue
-        under = rows[index + 1] if index + 1 < len(rows) else ()
-        is_second = is_date_time_subheader(under) or _is_duration_subheader(cells, under)
-        two_rows = is_second and sum(map(bool, cells)) > 1
-        names = _merge_headers(cells, under) if two_rows else list(cells)
-        matched = match(names)
-        score = len(matched.positions)
-        if accept(matched) and (best is None or score > best[0]):
-            best = (score, index, index + 1 + two_rows, names, matched)
+        if best and best[1].is_sure and best[1].has_groups and index < best[0] + best[1].rows:
+            continue
+        for header in filter(None, (grouped_header(rows, index), plain_header(rows, index))):
+            matched = match(header.names)
+            if not accept(matched):
+                continue
+            gain = len(matched.positions) - (len(best[2].positions) if best else -1)
+            # What may be a title is one, if the row under it does as well alone.
+            if gain > 0 or (best and gain == 0 and not best[1].is_sure and index == best[0] + 1):
+                best = (index, header, matched)
     if best is None:
         return None
-    _, index, body_at, names, matched = best
+    index, header, matched = best
+    names, body_at = header.names, index + header.rows
     units = rows[body_at] if body_at < len(rows) and is_row_of_units(rows[body_at]) else ()
     above = [(sheet.first_row + i, row_text(rows[i])) for i in range(index)]
     width = len(names) if sheet.widths is None else int(sheet.widths[index:body_at].max())
@@ -211,13 +175,7 @@ def find_table(sheet: Sheet, match: Matcher, accept: Callable[[HeaderMatch], boo
             f"{sheet.shown_at(table.header_row)}: the header '{matched.doubled[0]}' stands "
             "twice. Rename or delete one of the two columns."
         )
-    return table
-
-
-def _is_data(cells: Sequence[str]) -> bool:
-    """Return whether a row has a date or a time, so that it cannot be a header."""
-    filled = list(filter(None, cells))
-    return len(filled) > 1 and any(re.match(r"\d+[-/.:]\d+[-/.:]\d", cell) for cell in filled)
+    return with_displayed_names(table)
 
 
 def is_header_alone(sheet: Sheet) -> bool:

@@ -8,8 +8,10 @@ import numpy as np
 from outagebook.findings import Finding
 from outagebook.reading.cells.date_formats import month_number
 from outagebook.reading.cells.text import ERROR_VALUE, fold, fullmatch
+from outagebook.reading.header_groups import split_group
+from outagebook.reading.header_rows import is_date_time_subheader
 from outagebook.reading.headers import TIME_FIELDS, header_key
-from outagebook.reading.layout import Table, is_date_time_subheader, row_text
+from outagebook.reading.layout import Table, row_text
 
 _TOTAL = re.compile(
     r"((grand |sub-?)?totals?|sum|average|итог[ои]?|всего|summe|gesamt|insgesamt|soma|suma)"
@@ -65,7 +67,8 @@ def non_data_kind(table: Table, index: int, cells: Sequence[str]) -> str | None:
     if index == 0 and table.unit_cells:
         return "a row of units"
     same = sum(
-        bool(c) and header_key(c) == header_key(n) for c, n in zip(cells, table.names, strict=True)
+        bool(cell) and header_key(cell) in map(header_key, (name, *split_group(name)))
+        for cell, name in zip(cells, table.names, strict=True)
     )
     if 2 * same > len(filled) or is_date_time_subheader(cells):
         return "a repeated header"

@@ -47,10 +47,29 @@ def _known_formats(formats: tuple[str, ...]) -> tuple[str, ...]:
     return formats
 
 
+DURATION_UNITS_S = {
+    "nanoseconds": 1e-9,
+    "microseconds": 1e-6,
+    "milliseconds": 1e-3,
+    "seconds": 1.0,
+    "minutes": 60.0,
+    "hours": 3600.0,
+    "days": 86_400.0,
+}
+_SHORT_UNITS = dict(zip(["ns", "us", "ms", "s", "min", "h", "d"], DURATION_UNITS_S, strict=True))
+
+
+def _known_unit(name: str) -> str:
+    if (unit := _SHORT_UNITS.get(name, name)) not in DURATION_UNITS_S:
+        raise ValueError(f"'{name}' is not a unit. Write one of {', '.join(DURATION_UNITS_S)}.")
+    return unit
+
+
 # The order in which keys are written must not matter, as DVC does not see it.
 SORTED = AfterValidator(lambda mapping: dict(sorted(mapping.items())))
 Texts = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
 TimeZone = Annotated[str, AfterValidator(_known_zone)]
+DurationUnit = Annotated[str, AfterValidator(_known_unit)]
 # One header; [date, time] for start and end; otherwise a list of other spellings.
 Spellings = Annotated[tuple[str | tuple[str, ...], ...], BeforeValidator(_as_list)]
 
@@ -100,4 +119,9 @@ class TimedOptions(FileOptions):
         None,
         description="Which counts where a row has both a stated duration and an end. By default "
         "the duration.",
+    )
+    duration_units: Annotated[dict[str, DurationUnit], SORTED] = Field(
+        {},
+        description="The unit of the durations in a file, a sheet or a calendar year, where it is "
+        "not the header's, like `{2024.csv: hours}`. `*` stands for any text.",
     )

@@ -1,6 +1,6 @@
 """The Sheet class: a grid of text cells, which the reader of every file format returns."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 
@@ -26,6 +26,8 @@ class CellMarks:
     uncalculated: set[Cell] = field(default_factory=set)  # formulas, given as empty
     errors: dict[Cell, str] = field(default_factory=dict)  # such as #REF!
     merged: set[Cell] = field(default_factory=set)  # they repeat a cell merged down from above
+    # Gives a column's number formats by row number, where they add to what a number says.
+    formats: Callable[[int], Mapping[int, str]] | None = None
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,9 @@ SENTENCES = {
     "unknown ({records:count row} in all). The outages still count.",
     "doubtful_cells.no_duration": "{place}: the duration '{text}' stands for none, and is not used "
     "({records:count row} in all). The outages still count.",
+    "doubtful_cells.centuries": "{place}: the duration '{text}' would be over a century, and is "
+    "not used ({records:count row} in all). If '{header}' is in a smaller unit, set it like "
+    "`duration_units: {{'*': nanoseconds}}`.",
     "doubtful_cells.swapped_back": "{place}: a spreadsheet swapped day and month wherever the day "
     "was 12 or less, and left the other dates as text. They are swapped back in "
     "{records:count row}. If that is wrong, set `swapped_dates: false`.",

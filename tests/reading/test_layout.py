@@ -100,7 +100,7 @@ def test_a_missing_header_is_named_with_its_nearest(tmp_path):
 
 
 def test_unknown_headers_are_listed_with_the_setting_to_write(tmp_path):
-    with pytest.raises(InputError, match=r"(?s)Row 1 has: Beginn, Ursache.*columns:\s+start:"):
+    with pytest.raises(InputError, match=r"(?s)Row 1 has: Beginn, Ursache.*columns: .start:"):
         reading(tmp_path, "Beginn,Ursache\n2023-01-02 03:00,Eis\n")
 
 

@@ -43,6 +43,7 @@ _ISO = re.compile(
 )
 _FRACTION = re.compile(r"(?<![\d.,/])(?:(\d{1,6}) )?([1-3])/([2-4])(?= ?[^\W\d])")
 _LONGEST_TEXT = 80
+_LONGEST_S = 100 * 365.25 * 86_400
 
 
 @dataclass(frozen=True)
@@ -58,10 +59,19 @@ class Durations:
     open: np.ndarray
     unreadable: np.ndarray
 
-    def hours(self, unit_s: float) -> np.ndarray:
-        """Return the durations in hours; `unit_s` is the unit of the bare numbers, in seconds."""
-        # Rounded so that 0.0833333333 h and 5 min fall on the same side of a threshold.
-        return np.where(np.isnan(self.bare), self.seconds, self.bare * unit_s).round(3) / 3600
+    def hours(self, unit_s: float | np.ndarray) -> np.ndarray:
+        """Return the durations in hours; `unit_s` is the unit of the bare numbers, in seconds.
+
+        A duration of over a century is NaN.
+        """
+        with np.errstate(over="ignore"):
+            return as_hours(np.where(np.isnan(self.bare), self.seconds, self.bare * unit_s))
+
+
+def as_hours(seconds: np.ndarray) -> np.ndarray:
+    """Convert durations to hours; NaN for one that no outage can have."""
+    # Rounded so that 0.0833333333 h and 5 min fall on the same side of a threshold.
+    return np.where((seconds > _LONGEST_S) | (seconds < -1e15), np.nan, seconds).round(3) / 3600
 
 
 def unit_seconds(word: str) -> int | None:

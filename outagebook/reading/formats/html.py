@@ -40,7 +40,9 @@ class _Table:
         """Extend the last row with the cells that span down from the rows above."""
         row = self.rows[-1]
         while self.spans.get(len(row), (0, 0))[0] >= len(self.rows):
-            row.append(self.rows[self.spans[len(row)][1]][len(row)])
+            if text := self.rows[self.spans[len(row)][1]][len(row)]:
+                self.marks.merged.add((len(self.rows), len(row)))
+            row.append(text)
 
 
 def _span(attributes: list[tuple[str, str | None]], name: str) -> int:

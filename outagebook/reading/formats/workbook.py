@@ -5,6 +5,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
+from functools import cache, partial
 from itertools import chain
 
 import numpy as np
@@ -13,9 +14,11 @@ from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, Shee
 
 from outagebook.errors import InputError
 from outagebook.reading import limits
+from outagebook.reading.formats.number_formats import ods_formats
 from outagebook.reading.formats.typed_cells import cell_texts
 from outagebook.reading.formats.workbook_marks import (
     CellTexts,
+    column_letters,
     column_number,
     ods_marks,
     xls_marks,
@@ -51,11 +54,7 @@ def check_extents(package: zipfile.ZipFile, shown: str) -> None:
 
 def _address(cell: Cell) -> str:
     """Return a cell's address, like B7."""
-    letters, number = "", cell[1] + 1
-    while number:
-        number, last = divmod(number - 1, 26)
-        letters = chr(65 + last) + letters
-    return f"{letters}{cell[0]}"
+    return f"{column_letters(cell[1])}{cell[0]}"
 
 
 def uncalculated_messages(sheets: list[Sheet], shown: str) -> list[str]:
@@ -79,13 +78,17 @@ def _uses_1904_dates(content: bytes) -> bool:
         return bool(re.search(rb"date1904=.(1|true)", package.read("xl/workbook.xml")))
 
 
-def _marks(content: bytes) -> dict[str, tuple[CellMarks, CellTexts]]:
+def _marks(content: bytes, names: list[str]) -> dict[str, tuple[CellMarks, CellTexts]]:
     if not content.startswith(b"PK"):
         return xls_marks(content)
     with zipfile.ZipFile(io.BytesIO(content)) as package:
-        if "content.xml" in package.namelist():
-            return ods_marks(package.read("content.xml"))
-        return xlsx_marks(package)
+        if "content.xml" not in package.namelist():
+            return xlsx_marks(package, content)
+        found = ods_marks(package.read("content.xml"))
+    for name in names:
+        marks, _ = found.setdefault(name, (CellMarks(), {}))
+        marks.formats = cache(partial(ods_formats, content, name))
+    return found
 
 
 def _columns(
@@ -115,7 +118,7 @@ def _columns(
 
 def _sheets(content: bytes, shown: str) -> Iterator[Sheet]:
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    date_1904, marked = _uses_1904_dates(content), _marks(content)
+    date_1904, marked = _uses_1904_dates(content), _marks(content, workbook.sheet_names)
     epoch = dt.datetime(1904, 1, 1) if date_1904 else dt.datetime(1899, 12, 31)
     for metadata in workbook.sheets_metadata:
         marks, texts = marked.get(metadata.name, (CellMarks(), {}))

@@ -8,10 +8,12 @@ import re
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache, partial
 from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 from outagebook.reading import limits
+from outagebook.reading.formats.number_formats import ColumnFormats, xls_formats, xlsx_formats
 from outagebook.reading.formats.xml_helpers import (
     attribute,
     children,
@@ -32,6 +34,15 @@ _FORMULA = (b"/f>", b":f>", b"<f ", b":f ")  # a quick test before the regular e
 def column_number(letters: str) -> int:
     """Convert a column's letters to its number; A is 1."""
     return sum((ord(letter) - 64) * 26**place for place, letter in enumerate(letters[::-1]))
+
+
+def column_letters(col: int) -> str:
+    """Convert a column's index to its letters; 0 is A."""
+    letters, number = "", col + 1
+    while number:
+        number, last = divmod(number - 1, 26)
+        letters = chr(65 + last) + letters
+    return letters
 
 
 def _is_struck(font: Element) -> bool:
@@ -150,15 +161,20 @@ def _sheet_marks(workbook: _XlsxWorkbook, sheet: bytes) -> tuple[CellMarks, Cell
     return marks, texts
 
 
-def xlsx_marks(package: zipfile.ZipFile) -> dict[str, tuple[CellMarks, CellTexts]]:
+def xlsx_marks(package: zipfile.ZipFile, content: bytes) -> dict[str, tuple[CellMarks, CellTexts]]:
     """Return, by sheet of an XLSX file, its marks and the remaining text of partly struck cells."""
     workbook = _XlsxWorkbook(package)
-    sheets = ((name, package.read(path or "")) for name, path in workbook.sheet_paths.items())
-    return {
-        name: _sheet_marks(workbook, sheet)
-        for name, sheet in sheets
-        if workbook.may_have_marks(sheet)
-    }
+
+    def formats(path: str, col: int) -> ColumnFormats:
+        return xlsx_formats(content, path, column_letters(col))
+
+    found = {}
+    for name, path in workbook.sheet_paths.items():
+        sheet = package.read(path or "")
+        is_marked = workbook.may_have_marks(sheet)
+        found[name] = _sheet_marks(workbook, sheet) if is_marked else (CellMarks(), {})
+        found[name][0].formats = cache(partial(formats, path or ""))
+    return found
 
 
 def xls_marks(content: bytes) -> dict[str, tuple[CellMarks, CellTexts]]:
@@ -175,6 +191,7 @@ def xls_marks(content: bytes) -> dict[str, tuple[CellMarks, CellTexts]]:
     found = {}
     for sheet in workbook.sheets():
         marks, texts = found[sheet.name] = CellMarks(), dict[tuple[int, int], str]()
+        marks.formats = partial(xls_formats, sheet)
         for row in range(sheet.nrows):
             if not fonts and xlrd.XL_CELL_ERROR not in sheet.row_types(row):
                 continue

@@ -27,6 +27,7 @@ class Request:
     note: str = ""
     parallel_map: ParallelMap = on_threads
     today: dt.date | None = None  # by default the clock's
+    made_on: dt.date | None = None  # after whose month dates lie in the future; likewise
 
 
 @dataclass(frozen=True)

@@ -15,10 +15,8 @@ from outagebook.workspace.stage_settings import today_of
 def run(stage: Stage) -> None:
     workspace, settings = stage.workspace, stage.settings
     today, quality = stage.request.today or today_of(settings), load_quality(workspace)
-    stored, cache = (
-        StoredArchive(workspace, settings, today, quality.tables),
-        trial_cache(workspace),
-    )
+    stored = StoredArchive(workspace, settings, today, quality.tables)
+    cache = trial_cache(workspace)
     trials = Trials(workspace, settings, stored, today, cache)
     found = figure_findings(stored)
     findings = by_severity([each for each in found if not each.is_question], settings.checks)

@@ -17,7 +17,7 @@ Setting = Mapping[str, Value]
 Recount = Callable[[str, Setting], int | None]
 
 YES, NO = "yes", "no"
-_OF_INPUT = {"quiet_months", "accepted_losses"}
+_OF_INPUT = {"quiet_months", "accepted_losses", "newer_exports", "complete_exports"}
 # Under these keys a new list adds to the old one; under any other it takes its place.
 ADDITIVE = frozenset({"planned_when", "planned_files", "without", "answered_no"} | _OF_INPUT)
 
@@ -89,7 +89,8 @@ class Question:
     def is_material(self) -> bool:
         """Whether it makes a version provisional. One whose impact is not known does."""
         impacts = self._all_impacts.values()
-        return self.is_on_lost_input or not impacts or any(each.is_material for each in impacts)
+        is_on_input = self.finding.check in {"lost_input", "exports"}
+        return is_on_input or not impacts or any(each.is_material for each in impacts)
 
     def _impact_text(self, name: str) -> str:
         impact = self._all_impacts.get(name)
@@ -129,7 +130,8 @@ class Question:
     @property
     def text(self) -> str:
         choices = [*map(self._choice_answer, self.finding.choices)]
-        texts = [self.finding.text, self._impact_text(YES), self.text_if_wrong]
+        if_yes = self._impact_text(YES) if self.finding.setting else ""
+        texts = [self.finding.text, if_yes, self.text_if_wrong]
         texts += [note("answer.choice", name=each.name, text=each.text).text for each in choices]
         return " ".join(filter(None, texts))
 
@@ -145,7 +147,7 @@ class Question:
 
     def as_row(self) -> QuestionRow:
         places, names = self.finding.numbers.get("places"), [each.name for each in self.answers]
-        settings = {name: self.setting_of(name) for name in names if name != NO}
+        settings = {name: self.setting_of(name) for name in names}
         return QuestionRow(
             id=self.id,
             source=self.finding.subject.source,

@@ -1,5 +1,6 @@
 """Commands on the open questions: list them, and answer one."""
 
+import json
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -12,8 +13,6 @@ from outagebook.store.files import json_text
 if TYPE_CHECKING:
     from outagebook.checks.questions import QuestionRow
 
-_YES_OR_NO = "yes, no"
-
 
 def show_questions(rows: list["QuestionRow"], *, error: bool = False) -> None:
     for row in rows:
@@ -21,10 +20,15 @@ def show_questions(rows: list["QuestionRow"], *, error: bool = False) -> None:
         say(f"Question {row['id']}{weight}:\n  {row['question']}", error=error)
         if row["examples"]:
             say(f"  See {row['examples']}.", error=error)
-        if (answers := row.get("answers", _YES_OR_NO)) == _YES_OR_NO:
-            say(f"  A yes sets {row['setting']}", error=error)
+        settings = json.loads(row["setting"])  # of several choices, one for each by its name
+        if [*settings] == row.get("answers", "").split(", "):
+            for name, setting in settings.items():
+                say(
+                    f"  The answer '{name}' sets {json.dumps(setting, ensure_ascii=False)}",
+                    error=error,
+                )
         else:
-            say(f"  The answers are: {answers}.", error=error)
+            say(f"  A yes sets {row['setting']}", error=error)
 
 
 def questions(workspace: Folder = HERE, as_json: AsJson = False) -> None:

@@ -9,6 +9,7 @@ import pandas as pd
 from outagebook.archive.excluded_rows import INVALID
 from outagebook.archive.records import TableLayout
 from outagebook.checks.impact import Impact
+from outagebook.checks.quality import uncorrected_cells
 from outagebook.checks.questions import NO, YES, Question, in_order, settings_to_try
 from outagebook.datasets.records import open_store, trial_cache
 from outagebook.errors import InputError
@@ -54,6 +55,7 @@ def current_review(workspace: Workspace) -> Review:
         with open_store(workspace, settings.sources) as store:
             archive = past_gate(workspace, settings, store, today)
             findings, failures = archive_findings(workspace, settings, archive), archive.failures
+            cells = uncorrected_cells(archive.records, archive.diagnostics)
             stored = store_archive(scratch, settings, archive, today) if archive.coverage else None
         # A run names a fault in the customers served. It must not hide the rows to correct.
         with suppress(InputError):
@@ -64,7 +66,7 @@ def current_review(workspace: Workspace) -> Review:
     return Review(
         open_losses(workspace, failures) + questions,
         found.set_aside[found.set_aside["kind"] == INVALID],
-        found.bad_cells,
+        cells,
         found.tables,
         found.records,
         failures,

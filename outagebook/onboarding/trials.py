@@ -1,12 +1,13 @@
 """Trials: building a workspace's archive and figures under other settings, apart from its own."""
 
 import datetime as dt
+import json
 import logging
 import shutil
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import cast
 
@@ -35,7 +36,7 @@ from outagebook.yaml_models import build_model
 
 log = logging.getLogger(__name__)
 
-_FIELD_OF_KEY = {field.alias or name: name for name, field in Settings.model_fields.items()}
+_FIELD_OF_KEY = {info.alias or name: name for name, info in Settings.model_fields.items()}
 _AFTER_THE_ARCHIVE = {"customers_served", "indices"}
 
 
@@ -77,9 +78,9 @@ def by_source(setting: Setting, source: str = "") -> Iterator[tuple[str, Setting
         yield "", top
 
 
-def settings_with(settings: Settings, setting: Setting, source: str = "") -> Settings:
+def settings_with(settings: Settings, setting: Setting) -> Settings:
     """A stage's settings with a question's merged into them. Raises `InputError` if it is wrong."""
-    parts = dict(by_source(setting, source))
+    parts = dict(by_source(setting))
     top = parts.pop("", {})
     names = {"sources", *(_FIELD_OF_KEY.get(key, key) for key in top)}
     written = settings.model_dump(mode="json", by_alias=True, include=names, exclude_unset=True)
@@ -139,6 +140,7 @@ class Trials:
     stored: StoredArchive | None
     today: dt.date
     cache: Cache
+    _tried: dict[str, Figures] = field(default_factory=dict, init=False)
 
     @property
     def now(self) -> Figures:
@@ -166,8 +168,15 @@ class Trials:
 
     def figures(self, setting: Setting, source: str = "") -> Figures:
         """The figures that a run would give with this setting too. Raises what the run would."""
+        setting = {"sources": {source: setting}} if source else setting
+        setting = {key: value for key, value in setting.items() if key != "known"}
+        if (key := json.dumps(setting, sort_keys=True)) not in self._tried:
+            self._tried[key] = self._figures(setting) if setting else self.now
+        return self._tried[key]
+
+    def _figures(self, setting: Setting) -> Figures:
         log.info("working out what an answer would change")
-        settings = settings_with(self.settings, setting, source)
+        settings = settings_with(self.settings, setting)
         is_same_archive = settings.sources == self.settings.sources
         if self.stored and is_same_archive and set(setting) <= _AFTER_THE_ARCHIVE:
             return replace(self.stored, settings=settings).figures

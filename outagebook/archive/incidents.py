@@ -4,7 +4,7 @@ from collections.abc import Container, Mapping, Sequence
 
 from outagebook.archive.flags import Flag
 from outagebook.archive.options import FIELDS, Joining
-from outagebook.archive.record_columns import cell_column
+from outagebook.archive.record_columns import ID_USE, cell_column
 from outagebook.archive.record_table import RecordTable, flagged
 from outagebook.archive.status import MOMENTARY, PLANNED, SUSTAINED
 from outagebook.store.database import Database, sql_name
@@ -63,10 +63,11 @@ def _apply_rule(records: RecordTable, source: str, rule: Joining) -> None:
         _KIND if name == "planned" else sql_name(key_column(records.columns, name))
         for name in rule.by
     ]
-    keys = ", ".join(f"key_{number}" for number in range(len(columns)))
     has_key = " OR ".join(f"{column} IS NOT NULL" for column in columns)
     if is_id_column(records.columns, rule.by):
         has_key = f"{columns[0]}::VARCHAR NOT IN ({', '.join(map(repr, NO_ID))})"
+    columns += [ID_USE] if "id" in rule.by else []
+    keys = ", ".join(f"key_{number}" for number in range(len(columns)))
     length_km = "coalesce(length_km, 0)" if "length_km" in records.columns else "0"
     incidents = f"""
         SELECT {", ".join(f"{column} AS key_{number}" for number, column in enumerate(columns))},
@@ -145,7 +146,7 @@ def _name_incidents(database: Database, is_joined: bool) -> None:
         UPDATE records SET incident = id || '#' || _rank FROM (
             WITH firsts AS (
                 SELECT rowid AS position, source, id FROM records
-                WHERE {flagged(Flag.ID_REPEATED)} AND {is_first}
+                WHERE ({flagged(Flag.ID_REPEATED)} OR {ID_USE} > 0) AND {is_first}
             )
             SELECT position, row_number() OVER (PARTITION BY source, id ORDER BY position) AS rank
             FROM firsts WHERE id IN (SELECT id FROM firsts GROUP BY id HAVING count(*) > 1)

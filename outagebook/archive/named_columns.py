@@ -1,11 +1,10 @@
 """Checking that the columns which a source's settings name are in its files."""
 
-from outagebook.archive.diagnostics import headers_of
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.records import TableLayout
 from outagebook.errors import InputError, did_you_mean
 from outagebook.findings import Finding, Subject, Value
-from outagebook.reading.headers import header_key
+from outagebook.reading.headers import columns_named, header_key
 from outagebook.wording import place
 
 _ALWAYS_THERE = {"id", "end", "source", "planned"}
@@ -13,7 +12,8 @@ _ALWAYS_THERE = {"id", "end", "source", "planned"}
 
 def _has(table: TableLayout, header: str) -> bool:
     fields = map(header_key, [*table.columns, *table.renamed])
-    return header_key(header) in {*headers_of(table), *fields}
+    used = [name for names in table.columns.values() for name in names]
+    return header_key(header) in fields or bool(columns_named([*used, *table.unused], header))
 
 
 def refuse_unknown_headers(source: str, options: ReadOptions, tables: list[TableLayout]) -> None:

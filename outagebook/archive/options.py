@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from outagebook.archive.export_options import ExportOptions
 from outagebook.errors import nearest
 from outagebook.reading.options import SORTED, Texts, TimedOptions
 from outagebook.reading.options import FileOptions as FileOptions  # released from here
@@ -91,6 +92,7 @@ def _one_or_more(value: object) -> object:
 Month = Annotated[str, Field(pattern=r"^[12]\d{3}-(0[1-9]|1[0-2])$")]
 _AFTER_READING = {"incidents", "last_seen_by", "keep_equal_rows", "merge_look_alikes"}
 _AFTER_READING |= {"keep_long_open", "words", "answered_no", "quiet_months", "accepted_losses"}
+_AFTER_READING |= set(ExportOptions.model_fields)
 ByHeader = Annotated[dict[str, Texts], SORTED]
 
 
@@ -107,7 +109,7 @@ def _by_value(given: object) -> object:
 Meanings = Annotated[dict[str, Meaning], BeforeValidator(_by_value), SORTED]
 
 
-class ReadOptions(TimedOptions):
+class ReadOptions(ExportOptions, TimedOptions):
     """How to read outage records."""
 
     planned_values: Texts | None = Field(

@@ -32,6 +32,7 @@ from outagebook.reading.cells.text import (
 from outagebook.reading.cells.timestamps import as_times
 from outagebook.reading.damaged_rows import check_last_cell, row_width_warnings, shifted_rows
 from outagebook.reading.dataframes import concat_frames, empty_table, text_table
+from outagebook.reading.displayed import stored_assets
 from outagebook.reading.headers import KEY_UNITS, header_key
 from outagebook.reading.layout import Table, row_text
 from outagebook.reading.marked_cells import merged_cell_warnings, struck_rows, uncalculated_formulas
@@ -188,6 +189,13 @@ def _table_layout(table: Table, source: str, times: StartAndEnd, fields: Fields)
     )
 
 
+def _rounded_ids(ids: pa.Array) -> pa.Array:
+    """Which ids have lost digits. `1.001E+03` has not, nor has `1.01E+03` beside it."""
+    parts = pc.extract_regex(ids, r"^\d(?:[.,](?P<decimals>\d{1,15}))?[eE]\+(?P<power>\d\d)$")
+    decimals = pc.max(pc.utf8_length(pc.struct_field(parts, "decimals")))
+    return pc.greater(pc.struct_field(parts, "power").cast(pa.int32()), decimals).fill_null(False)
+
+
 def _ids(table: Table, fields: Fields) -> pa.Array:
     """'' where a row has none, or only what a spreadsheet left of one, such as 2.02201E+11."""
     if not table.has("id"):
@@ -197,7 +205,7 @@ def _ids(table: Table, fields: Fields) -> pa.Array:
         ids = pc.if_else(failed, "", ids)
     if not (raw_bytes(ids)[0] == ord("+")).any():
         return ids
-    rounded = pc.match_substring_regex(ids, r"^\d(?:[.,]\d{1,9})?[eE]\+\d\d$")
+    rounded = _rounded_ids(ids)
     if rows := pc.sum(rounded).as_py():
         numbers = {"place": table.body.shown, "records": rows, "id": ids.filter(rounded)[0].as_py()}
         fields.findings.append(Finding("repeated_ids.rounded", numbers))
@@ -221,7 +229,9 @@ def _records(
         start_text=categorical(_text_of(table, "start", no_start), text_codes),
     )
     written = by_wall_clock(records, timezone)
-    records["content"] = written["content"] = _content(table, written, fields)
+    content = _content(table, written.assign(**stored_assets(table, merging=False)), fields)
+    records["content"] = content
+    written = written.assign(content=content, **stored_assets(table, merging=True))
     if (unnamed := (records["id"] == "") & keep).any():
         records["id"] = records["id"].mask(unnamed, made_ids(written[unnamed]))
         records = raise_flag(records, Flag.MADE_ID, unnamed)

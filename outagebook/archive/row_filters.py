@@ -14,7 +14,7 @@ from outagebook.archive.options import MEANINGS, Meaning, ReadOptions
 from outagebook.errors import InputError, did_you_mean
 from outagebook.reading.cells.dates import DateOrderError, resolve_date_order, scan_dates
 from outagebook.reading.cells.text import NO, YES, distinct, fold, labels, map_distinct
-from outagebook.reading.headers import KEY_UNITS, header_key, match_headers
+from outagebook.reading.headers import KEY_UNITS, columns_named, header_key, match_headers
 from outagebook.reading.layout import Table
 
 MOST_KINDS = 40  # values of one column
@@ -33,9 +33,8 @@ def same_value(text: str) -> str:
 
 def cells_named(table: Table, header: str) -> pa.Array | None:
     """A column by its header, or else by the field that it fills."""
-    keys = [header_key(name) for name in table.names]
-    if header_key(header) in keys:
-        return table.body.columns[keys.index(header_key(header))]
+    if found := columns_named(table.names, header):
+        return table.body.columns[found[0]]
     field = KEY_UNITS.get(header, (header,))[0]
     return table.cells(field) if table.has(field) else None
 

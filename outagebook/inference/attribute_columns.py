@@ -7,6 +7,7 @@ import numpy as np
 from outagebook.findings import note
 from outagebook.inference.column_profile import ColumnProfile, ColumnType, Guess, has_many_words
 from outagebook.inference.words import Vocabulary
+from outagebook.reading.header_groups import split_group
 
 _HIGHEST_KV = 1200
 
@@ -52,8 +53,14 @@ def _cause_score(column: ColumnProfile, words: Vocabulary) -> float:
     return 1 + words.is_only(column.header, "cause", "outage") + (column.distinct <= 100)
 
 
+def _customers_header(column: ColumnProfile, words: Vocabulary) -> str:
+    """Return the header; or its group, if that names customers: the reader then finds the total."""
+    group = split_group(column.header)[0]
+    return group if words.has(group, "customers") else column.header
+
+
 def _customers_score(column: ColumnProfile, words: Vocabulary) -> float:
-    header, counts = column.header, column.numbers[~np.isnan(column.numbers)]
+    header, counts = _customers_header(column, words), column.numbers[~np.isnan(column.numbers)]
     other = words.has(header, "not_affected", "minutes", "hours", "duration", "region")
     whole = column.type == ColumnType.NUMBERS and (counts % 1 == 0).all()
     return float(words.has(header, "customers") and whole and not other)
@@ -89,5 +96,6 @@ def guess_attribute_columns(
         scores = [0 if field in known else score(column, words) for column in free]
         if max(scores, default=0) > 0:
             best = free.pop(scores.index(max(scores)))
-            guesses[field] = Guess([best.header], note("inferred.header"))
+            header = _customers_header(best, words) if field == "customers" else best.header
+            guesses[field] = Guess([header], note("inferred.header"))
     return guesses

@@ -12,7 +12,7 @@ import pyarrow as pa
 from outagebook.archive.diagnostics import headers_of
 from outagebook.archive.incidents import key_column
 from outagebook.archive.options import Joining, ReadOptions
-from outagebook.archive.record_columns import cell_column, cell_columns
+from outagebook.archive.record_columns import ID_USE, cell_column, cell_columns
 from outagebook.archive.record_table import RecordTable
 from outagebook.archive.records import TableLayout
 from outagebook.checks.checked_archive import CheckedArchive
@@ -56,6 +56,7 @@ class Evidence:
         self, table: RecordTable, names: Sequence[str], where: str, **parameters: object
     ) -> pd.DataFrame:
         columns = [*_USUAL, *(key_column(self.columns, name) for name in names)]
+        columns += [ID_USE] if "id" in names else []
         rows = table.rows(
             columns, f"source = $source AND {where}", source=self.source, **parameters
         )

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from outagebook.archive.incidents import NO_ID, is_id_column, key_column
+from outagebook.archive.record_columns import ID_USE
 from outagebook.reading.cells.timestamps import as_seconds
 from outagebook.reading.hashing import combine, hash_values
 
@@ -49,6 +50,8 @@ def key_of(records: pd.DataFrame, by: Sequence[str]) -> np.ndarray:
     key = combine(
         [(name, hash_values(records[name], exact=True)) for name in columns], len(records)
     )
+    if "id" in by:  # numbers that restart name other outages
+        key += records[ID_USE].to_numpy().astype(key.dtype)
     if is_id_column(records, by):
         key[records[columns[0]].isin(NO_ID)] = 0
     return key

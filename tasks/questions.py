@@ -1,4 +1,4 @@
-"""Stage: check the figures, and work out what the answers to each open question would change."""
+"""Stage: check the figures, try each open question's answers, and reconcile known figures."""
 
 from outagebook.checks.quality import by_severity, stop_if_late
 from outagebook.datasets.quality import load_quality
@@ -6,8 +6,9 @@ from outagebook.datasets.questions import write_questions
 from outagebook.datasets.records import trial_cache
 from outagebook.datasets.stored_archive import StoredArchive
 from outagebook.onboarding.doubts import figure_findings
-from outagebook.onboarding.questions import open_questions
+from outagebook.onboarding.questions import open_questions, with_reconciliation
 from outagebook.onboarding.trials import Trials
+from outagebook.store.tables import write_tables
 from outagebook.tasks.stage import Stage
 from outagebook.workspace.stage_settings import today_of
 
@@ -21,6 +22,8 @@ def run(stage: Stage) -> None:
     found = figure_findings(stored)
     findings = by_severity([each for each in found if not each.is_question], settings.checks)
     questions = open_questions(trials, quality.doubts + found)
-    cache.keep_only(cache.used)
     stop_if_late(questions, settings.checks)
-    write_questions(workspace, questions, findings)
+    questions, reconciled = with_reconciliation(trials, questions, quality.counts["records"])
+    cache.keep_only(cache.used)
+    write_questions(workspace, questions, findings + reconciled.warnings, reconciled.notes)
+    write_tables({"reconciliation": reconciled.table}, stage.out)

@@ -21,12 +21,13 @@ class KnownFigures(StrictModel):
 
     failures: Annotated[int, Field(ge=0, lt=10**12)] | None = Field(None, description="The count.")
     rate: Reported | None = Field(None, description="The failure rate, in the report's unit.")
-    median_h: Reported | None = Field(None, description="The median restoration time, in hours.")
     saifi: Reported | None = Field(None, description="With major events, under the first rule.")
     saidi_min: Reported | None = Field(None, description="Likewise, in minutes.")
+    saidi_h: Reported | None = Field(None, description="Or in hours.")
     saifi_without_med: Reported | None = Field(None, description="Without major events.")
     saidi_without_med_min: Reported | None = Field(None, description="Likewise, in minutes.")
     length_km: Reported | None = Field(
         None, description="The length in service: the year's mean, or that of its last day."
     )
+    length_miles: Reported | None = Field(None, description="Or in miles.")
     customers_served: Reported | None = Field(None, description="The year's mean.")

@@ -31,6 +31,7 @@ class QualityFacts:
     undelivered: dict[str, list[str]]  # months, by source
     last_day_asked: str  # the period's end before those were left out
     questions: list[QuestionRow] = field(default_factory=list)
+    on_known: list[Finding] = field(default_factory=list)  # the result of the reconciliation
 
 
 def write_quality(

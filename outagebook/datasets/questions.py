@@ -10,9 +10,13 @@ from outagebook.workspace.folders import Workspace
 
 
 def write_questions(
-    workspace: Workspace, questions: list[Question], findings: list[Finding]
+    workspace: Workspace,
+    questions: list[Question],
+    findings: list[Finding],
+    on_known: list[Finding],
 ) -> None:
     stored = {"questions": [q.as_row() for q in questions], "findings": [*map(asdict, findings)]}
+    stored["on_known"] = [*map(asdict, on_known)]
     write_json(workspace.stages / "questions" / "about.json", stored)
 
 
@@ -23,6 +27,7 @@ def with_questions(workspace: Workspace, quality: QualityFacts) -> QualityFacts:
     return replace(
         quality,
         questions=stored["questions"],
+        on_known=[*map(Finding.from_json, stored["on_known"])],
         findings=quality.findings + [found for found in findings if found.severity != "note"],
         notes=quality.notes + [found for found in findings if found.severity == "note"],
     )

@@ -1,10 +1,12 @@
 """Writing the answer to a question into params.yaml. The caller holds the workspace's lock."""
 
-from outagebook.checks.questions import NO, YES, Question
+from typing import cast
+
+from outagebook.checks.questions import NO, YES, Question, Setting
 from outagebook.errors import InputError
-from outagebook.findings import note
+from outagebook.findings import Value, note
 from outagebook.onboarding.choice_log import recording_choice
-from outagebook.onboarding.edit_params import merge_setting
+from outagebook.onboarding.edit_params import merge_setting, remove_settings, write_settings
 from outagebook.onboarding.initial_params import as_yaml
 from outagebook.onboarding.trials import by_source
 from outagebook.workspace.folders import Workspace
@@ -23,6 +25,14 @@ def answer_name(question: Question, reply: bool | str) -> str:
     )
 
 
+def write_known(workspace: Workspace, known: Setting) -> None:
+    """Replace the known figures, whose years are given as text."""
+    if known:
+        write_settings(workspace, {("known",): cast(Value, {int(y): known[y] for y in known})})
+    else:
+        remove_settings(workspace, ("known",))
+
+
 def write_answer(workspace: Workspace, question: Question, name: str) -> list[str]:
     """Write what an answer sets, as a choice that can be undone. Gives a sentence for each part."""
     setting, said = question.setting_of(name), []
@@ -34,7 +44,10 @@ def write_answer(workspace: Workspace, question: Question, name: str) -> list[st
     logged = note("answer.logged", name=name, question=question.finding.text).text
     with recording_choice(workspace, logged):
         for its_source, part in by_source(setting, source):
-            merge_setting(workspace, part, its_source, remark)
+            if rest := {key: part[key] for key in part if key != "known"}:
+                merge_setting(workspace, rest, its_source, remark)
+            if "known" in part:
+                write_known(workspace, cast(Setting, part["known"]))
             code = "answer.wrote_in_source" if its_source else "answer.wrote"
             said.append(note(code, setting=as_yaml(part), source=its_source).text)
     return said

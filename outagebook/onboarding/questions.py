@@ -16,6 +16,7 @@ from outagebook.errors import InputError
 from outagebook.findings import Finding
 from outagebook.onboarding.doubts import archive_findings, figure_findings, unanswered
 from outagebook.onboarding.lost_input import open_losses
+from outagebook.onboarding.reconciliation.outcome import Reconciliation, reconcile
 from outagebook.onboarding.trials import Trials, past_gate, scratch_of, store_archive
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.stage_settings import stage_settings, today_of
@@ -35,6 +36,15 @@ def open_questions(trials: Trials, findings: Iterable[Finding]) -> list[Question
     return in_order(_question(trials, doubt) for doubt in unanswered(findings, trials.settings))
 
 
+def with_reconciliation(
+    trials: Trials, questions: list[Question], records: int
+) -> tuple[list[Question], Reconciliation]:
+    """Reconcile the known figures, and add the proposal of a reading to the questions."""
+    reconciled = reconcile(trials, questions, records)
+    proposals = [_question(trials, doubt) for doubt in reconciled.doubts]
+    return in_order([*questions, *proposals]), reconciled
+
+
 @dataclass(frozen=True)
 class Review:
     """What wants the user's eye before a run. `records` counts the invalid ones too."""
@@ -45,6 +55,7 @@ class Review:
     tables: list[TableLayout]
     records: int
     failures: int
+    reconciliation: Reconciliation
 
 
 def current_review(workspace: Workspace) -> Review:
@@ -62,6 +73,7 @@ def current_review(workspace: Workspace) -> Review:
             findings += figure_findings(stored) if stored else []
         trials = Trials(workspace, settings, stored, today, trial_cache(workspace))
         questions = open_questions(trials, findings)
+        questions, reconciled = with_reconciliation(trials, questions, archive.diagnostics.records)
     found = archive.diagnostics
     return Review(
         open_losses(workspace, failures) + questions,
@@ -70,4 +82,5 @@ def current_review(workspace: Workspace) -> Review:
         found.tables,
         found.records,
         failures,
+        reconciled,
     )

@@ -123,6 +123,11 @@ def store_archive(
     return StoredArchive(workspace, settings, today, archive.diagnostics.tables)
 
 
+def _key(setting: Setting) -> str:
+    """A setting of the workspace as JSON, without the known figures, on which none depends."""
+    return json.dumps({key: setting[key] for key in setting if key != "known"}, sort_keys=True)
+
+
 @dataclass(frozen=True)
 class Trials:
     """Trials of settings on a workspace.
@@ -168,11 +173,13 @@ class Trials:
 
     def figures(self, setting: Setting, source: str = "") -> Figures:
         """The figures that a run would give with this setting too. Raises what the run would."""
-        setting = {"sources": {source: setting}} if source else setting
-        setting = {key: value for key, value in setting.items() if key != "known"}
-        if (key := json.dumps(setting, sort_keys=True)) not in self._tried:
-            self._tried[key] = self._figures(setting) if setting else self.now
+        key = _key({"sources": {source: setting}} if source else setting)
+        if key not in self._tried:
+            self._tried[key] = self._figures(tried) if (tried := json.loads(key)) else self.now
         return self._tried[key]
+
+    def has_tried(self, setting: Setting) -> bool:
+        return _key(setting) in {"{}", *self._tried}
 
     def _figures(self, setting: Setting) -> Figures:
         log.info("working out what an answer would change")

@@ -32,6 +32,7 @@ from outagebook.report.sections import (
     model,
     quality,
     rates,
+    reconciliation,
     regression,
     scorecard,
     studies,
@@ -49,7 +50,7 @@ SECTIONS = (
     *(scorecard.scorecard, customers.customers, customers.circuits),
     *(assets.assets, assets.fleet, regression.regression),
     *(durations.restoration, homogeneity.homogeneity, model.model, studies.studies),
-    *(quality.quality, quality.provenance),
+    *(reconciliation.reconciliation, quality.quality, quality.provenance),
 )
 
 
@@ -60,7 +61,7 @@ def load_report_data(
     data = ReportData(
         settings=as_written(settings),
         period=load_period(workspace),
-        tables=figure_tables(workspace) | read_tables(stages / "quality"),
+        tables=figure_tables(workspace) | read_tables(stages / "quality", stages / "questions"),
         quality=replace(
             stored,
             questions=[*losses, *stored.questions],
@@ -104,7 +105,7 @@ def write_report(
 ) -> dict[str, object]:
     """Write the page, the workbook and the tables, and give what the manifest says of them."""
     data = load_report_data(workspace, settings, losses)
-    sections = [section(data) for section in SECTIONS]
+    sections = [section for build in SECTIONS if (section := build(data))]
     renderer = ChartRenderer(workspace.cache("charts"))
     for section in sections:
         renderer.begin(section.blocks)
@@ -120,6 +121,7 @@ def write_report(
         "period": data.period,
         "provisional": is_provisional(data),
         "questions": data.quality.questions,
+        "reconciliation": " ".join(found.text for found in data.quality.on_known),
         "undelivered": data.quality.undelivered,
         "last_day_asked": data.quality.last_day_asked,
         "metrics": headline.metrics(data),

@@ -46,6 +46,7 @@ SHEETS = {
     "model_inputs": "Model inputs",
     "backtest": "Back-test",
     "study_figures": "Studies",
+    "reconciliation": "Known figures",
     "failures": "Failures",
     "corrections": "Corrections",
     "rows_to_mend": "Rows to mend",

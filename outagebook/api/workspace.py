@@ -5,9 +5,8 @@ Each method imports what it needs, so that opening a workspace loads no heavy li
 
 import datetime as dt
 import os
-import shutil
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,13 +14,15 @@ from typing import TYPE_CHECKING, Literal
 
 from outagebook.api.version import Version
 from outagebook.errors import InputError, OutagebookError, VerificationError, did_you_mean
-from outagebook.store.files import describe_os_error, temporary_folder
+from outagebook.store.files import describe_os_error
 from outagebook.wording import count
 from outagebook.workspace import folders
 from outagebook.workspace import versions as stored
 
 if TYPE_CHECKING:
     from outagebook.checks.questions import Question
+    from outagebook.onboarding.add_files import FilePlan
+    from outagebook.onboarding.choices import PastChoice
     from outagebook.onboarding.corrections import Correction
     from outagebook.onboarding.questions import Review
     from outagebook.onboarding.survey import Survey
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
 
 AnyPath = str | os.PathLike[str]
 AnyVersion = str | int | Version
+IfExists = Literal["ask", "replace", "keep"]
 Example = Literal["transmission", "distribution"]
 
 
@@ -92,37 +94,122 @@ class Workspace(folders.Workspace):
                 self._locking_threads.remove(thread)
 
     @_explaining_os_errors()
+    def preview_files(
+        self,
+        *paths: AnyPath,
+        if_exists: IfExists = "ask",
+        use: str | Mapping[str, str] | None = None,
+    ) -> "FilePlan":
+        """Work out what `add_files` would do with the same arguments, and change nothing.
+
+        Returns
+        -------
+        FilePlan
+            Its `sentences` tell it all. It has the `files` with their `use`, the `effect` on the
+            records, and whether it `needs_confirmation`.
+        """
+        from outagebook.onboarding.add_files import OnClash, chosen_uses, plan_files
+
+        if if_exists not in list(OnClash):
+            raise InputError(f"if_exists is '{if_exists}'. Write 'ask', 'replace' or 'keep'.")
+        files = [_as_path(path).absolute() for path in paths]
+        for file in (file for file in files if not file.is_file()):
+            raise InputError(f"There is no file {file}.")
+        with self.editing():
+            return plan_files(self, files, OnClash(if_exists), chosen_uses(files, use))
+
+    @_explaining_os_errors()
     def add_files(
-        self, *paths: AnyPath, if_exists: Literal["ask", "replace", "keep"] = "ask"
+        self,
+        *paths: AnyPath,
+        if_exists: IfExists = "ask",
+        use: str | Mapping[str, str] | None = None,
+        confirm: bool = False,
     ) -> list[str]:
-        """Copy files into ``data/incoming``, all or none, and infer the settings that they need.
+        """Copy files into ``data/incoming``, and infer the settings that they need.
+
+        A table that may be something else than it seems is added as not used.
 
         Parameters
         ----------
         *paths : str or path
             Tables of outages, a register, published figures, customers served, or corrections.
         if_exists : {"ask", "replace", "keep"}
-            If another file has the name: raise `InputError`, replace that file, or keep both.
+            If another file has the name: ask for `confirm`, replace that file, or keep both.
+        use : {"outages", "register", "served", "published", "unused"} or mapping, optional
+            What the files are, or what each is by its name. By default that is inferred.
+        confirm : bool
+            Go ahead even if something in use is displaced. A displaced file is kept.
+
+        Returns
+        -------
+        list of str
+            What was done, as sentences.
+
+        Raises
+        ------
+        InputError
+            Without `confirm`, if the register, the customers served or a file would be displaced,
+            or months of records lost. It says what would happen, and nothing is added.
+        """
+        from outagebook.onboarding.add_files import ConfirmationNeeded, import_files
+
+        with self.editing():
+            plan = self.preview_files(*paths, if_exists=if_exists, use=use)
+            if plan.needs_confirmation and not confirm:
+                raise ConfirmationNeeded(plan)
+            return import_files(self, plan)
+
+    @_explaining_os_errors()
+    def remove_file(self, name: str) -> list[str]:
+        """Move a file from ``data/incoming`` to ``data/removed``. What it displaced is used again.
+
+        Parameters
+        ----------
+        name : str
+            Its name in ``data/incoming``.
 
         Returns
         -------
         list of str
             What was done, as sentences.
         """
-        from outagebook.onboarding.add_files import OnClash, import_files, incoming_name
+        from outagebook.onboarding.file_uses import remove_file
 
-        if if_exists not in list(OnClash):
-            raise InputError(f"if_exists is '{if_exists}'. Write 'ask', 'replace' or 'keep'.")
-        with self.editing(), temporary_folder(self.private / "renamed") as renamed:
-            files = []
-            for number, path in enumerate(paths):
-                if not (file := _as_path(path).absolute()).is_file():
-                    raise InputError(f"There is no file {file}.")
-                if (name := incoming_name(file.name)) != file.name:
-                    (folder := renamed / str(number)).mkdir()
-                    file = Path(shutil.copyfile(file, folder / name))
-                files.append(file)
-            return import_files(self, files, OnClash(if_exists))
+        with self.editing():
+            return [said.text for said in remove_file(self, str(name))]
+
+    @_explaining_os_errors()
+    def choices(self) -> list["PastChoice"]:
+        """List the answers, the choices and the added or removed files, the newest first.
+
+        Returns
+        -------
+        list of PastChoice
+            Each has an `id` and its `text`.
+        """
+        from outagebook.onboarding.choices import list_choices
+
+        return list_choices(self)
+
+    @_explaining_os_errors()
+    def undo(self, choice: "str | int | PastChoice") -> "PastChoice":
+        """Undo a choice, so that the settings and the files are as before it. Later ones stay.
+
+        Parameters
+        ----------
+        choice : str, int or PastChoice
+            One of `choices`, or its id.
+
+        Returns
+        -------
+        PastChoice
+            The choice that was undone.
+        """
+        from outagebook.onboarding.choices import undo_choice
+
+        with self.editing():
+            return undo_choice(self, str(getattr(choice, "id", choice)))
 
     @_explaining_os_errors()
     def run(

@@ -11,6 +11,7 @@ import typer
 
 from outagebook import __version__
 from outagebook.cli import (
+    files,
     indices,
     opening,
     questions,
@@ -33,6 +34,7 @@ app = typer.Typer(
 COMMANDS = (
     *(starting.init, starting.read, running.run, running.serve, study.study),
     *(questions.questions, questions.answer),
+    *(files.add, files.remove, files.choices, files.undo),
     *(versions.versions, versions.diff, versions.explain, indices.bridge),
     *(versions.reproduce, versions.backup, versions.restore),
     *(versions.approve, versions.withdraw),

@@ -1,44 +1,57 @@
-"""Adds files to a workspace: guesses their use, copies them in and updates params.yaml.
+"""Adds files to a workspace: works out what each is and would do, then copies them in.
 
-A file of corrections is merged into the workspace's own. The caller holds the lock.
+An ordinary export takes effect at once. A table that may be something else is added as not used.
+Whatever displaces something in use needs a yes. The caller holds the workspace's lock.
 """
 
 import filecmp
-import shutil
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from itertools import count
 from pathlib import Path, PureWindowsPath
+from typing import cast
 
 from outagebook.archive.corrections import read_corrections
 from outagebook.archive.options import ReadOptions
 from outagebook.errors import InputError
 from outagebook.filenames import reason_to_skip, safe_name
+from outagebook.findings import Finding, note
 from outagebook.inference.column_roles import Roles, layout_key
-from outagebook.inference.columns import infer_columns, sample_tables, table_of
-from outagebook.inference.settings import with_columns
+from outagebook.inference.columns import sample_tables
 from outagebook.inference.words import Vocabulary
+from outagebook.onboarding.choice_log import change_file, path_in, recording_choice
 from outagebook.onboarding.corrections import Correction, add_corrections
 from outagebook.onboarding.edit_params import params_text, write_params
-from outagebook.onboarding.file_preview import has_end_or_duration, preview_file
-from outagebook.onboarding.file_roles import assign_roles, assign_use, find_source, outage_files
+from outagebook.onboarding.file_effects import Effect, effect_of
+from outagebook.onboarding.file_preview import preview_file
+from outagebook.onboarding.file_roles import (
+    SETTING_KEYS,
+    NoSourceTakesIt,
+    add_column_spellings,
+    assign_use,
+    has_layout_of,
+    layouts_of,
+    outage_files,
+    renamed_columns,
+    uses_of,
+)
+from outagebook.onboarding.file_uses import as_text, confirm_outages, displaced, displacements
 from outagebook.onboarding.initial_params import initial_params
-from outagebook.onboarding.input_files import InputFile, Use, input_files
+from outagebook.onboarding.input_files import Use, has_outages, input_files
 from outagebook.onboarding.survey import Survey, small_table_kind, survey_files
 from outagebook.reading.formats.opening import open_file
-from outagebook.reading.headers import match_headers
 from outagebook.reading.options import FileOptions
 from outagebook.reading.small_tables import ColumnsNotFound
 from outagebook.sources.local import local_path
-from outagebook.store.files import atomic_write
-from outagebook.wording import some
-from outagebook.workspace.folders import INCOMING, Workspace
+from outagebook.workspace.folders import Workspace
 from outagebook.workspace.settings import Source
 
 _NAME_BYTES = 200  # file systems take 255, and the temporary copy has a longer name
 _SMALL_TABLES = {Use.REGISTER, Use.PUBLISHED, Use.SERVED}
+_USES = {"outages": Use.OUTAGES} | {use.value: use for use in [*sorted(_SMALL_TABLES), Use.UNUSED]}
 
 
 class OnClash(StrEnum):
@@ -49,8 +62,113 @@ class OnClash(StrEnum):
     KEEP_BOTH = "keep"
 
 
-class NameTaken(InputError):
-    """A different file already has the new file's name, and the user must choose what to do."""
+class ConfirmationNeeded(InputError):
+    """Nothing was added, as the files would displace or lose something. `plan` says what."""
+
+    def __init__(self, plan: "FilePlan") -> None:
+        how = "replace_or_keep" if plan.has_name_clash else "confirm"
+        ending = [note("file.plan.nothing_yet"), note(f"file.plan.{how}")]
+        super().__init__("\n".join([*plan.sentences, as_text(ending)]))
+        self.plan = plan
+
+
+@dataclass(frozen=True)
+class NewFile:
+    """What one file would be taken for.
+
+    Attributes
+    ----------
+    origin : pathlib.Path
+    target : str
+        Where it would be, relative to the workspace.
+    use : Use
+    offered_use : Use or None
+        What it may be, if it is not used for want of evidence.
+    replaces : bool
+        Whether a different file is at `target` now.
+    displaces : list of Finding
+        The register or the customers served that it would take the place of.
+    doubts : list of Finding
+        Why it may not hold outages, though it is read as such.
+    is_here : bool
+        Whether the very same file is in use already.
+    has_known_layout : bool
+        Whether other outage files have its headers.
+    renamed : mapping
+        The roles of its columns that other outage files have under another header.
+    """
+
+    origin: Path
+    target: str
+    use: Use
+    offered_use: Use | None = None
+    replaces: bool = False
+    displaces: list[Finding] = field(default_factory=list)
+    doubts: list[Finding] = field(default_factory=list)
+    is_here: bool = False
+    has_known_layout: bool = False
+    renamed: Roles = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return self.target.rpartition("/")[2]
+
+    @property
+    def findings(self) -> list[Finding]:
+        if self.is_here:
+            return [note("file.same", name=self.name)]
+        replaces = [Finding("file.plan.replaces", {"name": self.name})] if self.replaces else []
+        taken = note(f"file.plan.{self.use}", name=self.name)
+        return [taken, *replaces, *self.displaces, *self.doubts]
+
+
+@dataclass(frozen=True)
+class FilePlan:
+    """What some files would do if they were added.
+
+    Attributes
+    ----------
+    files : list of NewFile
+        Each has the `name` that it would get, its `use`, and whether it `replaces` a file.
+    not_tables, damaged : list of str
+        Why the other files would be left out.
+    effect : Effect or None
+        The records `added`, `changed` and `lost`, and the `months_lost`. None for the first
+        outage files of a workspace, and if no file would be used.
+    """
+
+    files: list[NewFile]
+    not_tables: list[str]
+    damaged: list[str]
+    on_clash: OnClash
+    chosen: Mapping[str, Use]
+    effect: Effect | None = None
+
+    @property
+    def has_name_clash(self) -> bool:
+        return self.on_clash == OnClash.ASK and any(file.replaces for file in self.files)
+
+    @property
+    def needs_confirmation(self) -> bool:
+        """Whether something in use would be displaced or lost, or a file is in doubt."""
+        loses_months = bool(self.effect and self.effect.months_lost)
+        is_in_doubt = any(file.displaces or file.doubts for file in self.files)
+        replaces = any(file.replaces for file in self.files)
+        return (
+            self.has_name_clash or is_in_doubt or bool(self.damaged) or (replaces and loses_months)
+        )
+
+    @property
+    def left_out(self) -> list[Finding]:
+        return [
+            Finding("file.plan.left_out", {"problem": p}) for p in self.not_tables + self.damaged
+        ]
+
+    @property
+    def sentences(self) -> list[str]:
+        """All that would happen, in words."""
+        about = [file.findings for file in self.files] + [[found] for found in self.left_out]
+        return [*map(as_text, about), *(self.effect.sentences() if self.effect else ())]
 
 
 def incoming_name(given: str) -> str:
@@ -65,17 +183,22 @@ def incoming_name(given: str) -> str:
     return name
 
 
-def _layouts(path: Path, options: FileOptions) -> set[frozenset[str]]:
-    with suppress(InputError):
-        sheets = open_file(path, path.name, options.encoding).sheets
-        return {layout_key(t.names) for sheet in sheets if (t := table_of(sheet, options.columns))}
-    return set()
+def chosen_uses(paths: Sequence[Path], given: str | Mapping[str, str] | None) -> dict[str, Use]:
+    """Return the uses that the caller names, for all the files or for each, by file name."""
+    names = [path.name for path in paths]
+    words = dict.fromkeys(names, given) if isinstance(given, str) else dict(given or {})
+    for name, word in words.items():
+        if name not in names:
+            raise InputError(f"A use is given for {name}, which is none of the files.")
+        if word not in _USES:
+            raise InputError(f"'{word}' is no use of a file. Write one of: {', '.join(_USES)}.")
+    return {name: _USES[word] for name, word in words.items()}
 
 
 def _source_with_layout(workspace: Workspace, path: Path) -> tuple[Source, bool] | None:
     """Return the source that shares a layout with the file, and whether it has all its layouts."""
     for source in workspace.settings().sources:
-        layouts = _layouts(path, source)
+        layouts = layouts_of(path, source)
         for file in reversed(outage_files(workspace, source)):
             preview = preview_file(file, source)
             known = {layout_key(t.headers) for t in preview.tables if "start" in t.roles}
@@ -87,14 +210,13 @@ def _source_with_layout(workspace: Workspace, path: Path) -> tuple[Source, bool]
 def _target_path(folder: Path, path: Path, on_clash: OnClash) -> Path:
     """Return where to copy a file. Names that differ only in case clash, as on Windows."""
     taken = {unicodedata.normalize("NFC", p.name).casefold(): p for p in folder.glob("*")}
-    old = taken.get(path.name.casefold())
+    name = incoming_name(path.name)
+    old = taken.get(name.casefold())
     if old is None:
-        return folder / path.name
-    if old.is_file() and (on_clash == OnClash.REPLACE or filecmp.cmp(old, path, shallow=False)):
+        return folder / name
+    if old.is_file() and (on_clash != OnClash.KEEP_BOTH or filecmp.cmp(old, path, shallow=False)):
         return old
-    if on_clash == OnClash.ASK:
-        raise NameTaken(f"There is another file named {old.name} already. Nothing was added.")
-    stem, dot, endings = path.name.partition(".")
+    stem, dot, endings = name.partition(".")
     names = (f"{stem}_{number}{dot}{endings}" for number in count(2))
     return folder / next(name for name in names if name.casefold() not in taken)
 
@@ -113,39 +235,44 @@ def _corrections_in(path: Path) -> list[Correction] | None:
     return None
 
 
-def _guessed_use(path: Path, source: Source) -> Use:
+def _guessed_use(workspace: Workspace, path: Path) -> tuple[Use, bool]:
+    """Return what a file seems to be, and whether the evidence is enough to use it unasked."""
+    for use in SETTING_KEYS:
+        if has_layout_of(workspace, path, use):
+            return use, True
+    source = workspace.settings().sources[0]
     samples = sample_tables(path, path.name, FileOptions(encoding=source.encoding))
     kind = small_table_kind(path, path.name, samples, Vocabulary(source.words))
-    return Use(kind) if kind else Use.OUTAGES
+    return (Use(kind) if kind else Use.OUTAGES), True
 
 
-def _guessed_roles(file: InputFile, source: Source) -> Iterator[tuple[frozenset[str], Roles]]:
-    """Yield each layout's roles as `init` would infer them, given the source's `columns`."""
-    samples = sample_tables(file.path, file.name, source)
-    lacking = {
-        k for s in samples for k in match_headers(s.column_names, {}, source.columns).missing
-    }
-    given = {key: headers for key, headers in source.columns.items() if key not in lacking}
-    found = infer_columns(samples, given, Vocabulary(source.words))
-    options = with_columns(source.model_copy(update={"columns": given}), found)
-    for table in preview_file(file, options).tables:
-        yield layout_key(table.headers), table.roles
-
-
-def add_column_spellings(workspace: Workspace, path: Path) -> None:
-    """Add the headers of a file with a new layout to its source's `columns` setting."""
-    for file in input_files(workspace):
-        if file.path == path and file.use == Use.OUTAGES:
-            source = find_source(workspace, file.owner)[1]
-            others = [other for other in outage_files(workspace, source) if other != file]
-            known = {layout_key(t.headers) for f in others for t in preview_file(f, source).tables}
-            # Any table with a date would pass for outages without an end: the user must say so.
-            new = {
-                key: roles
-                for key, roles in _guessed_roles(file, source)
-                if key not in known and has_end_or_duration(roles)
-            }
-            assign_roles(workspace, source.name, new)
+def _examine(workspace: Workspace, path: Path, on_clash: OnClash, chosen: Use | None) -> NewFile:
+    """Work out what a file is to be taken for, unless the user has `chosen` that."""
+    first_source = workspace.settings().sources[0]
+    open_file(path, path.name, first_source.encoding)  # raises if it is damaged
+    source, is_known = _source_with_layout(workspace, path) or (None, False)
+    if not (source or chosen) and _corrections_in(path) is not None:
+        return NewFile(path, path.name, Use.CORRECTIONS)
+    target = _target_path(_folder_for(workspace, source), path, on_clash)
+    is_there, old_use = target.exists(), Use.UNUSED
+    is_same = is_there and filecmp.cmp(target, path, shallow=False)
+    for old in uses_of(workspace, target)[:1]:
+        old_use = old.use
+    if chosen or (old_use != Use.UNUSED and (is_same or not source)):
+        use, is_sure = chosen or old_use, True  # a replaced file keeps its use
+    else:
+        use, is_sure = (Use.OUTAGES, True) if source else _guessed_use(workspace, path)
+    file = NewFile(path, path_in(workspace, target), use, replaces=is_there and not is_same)
+    if not is_sure and has_outages(workspace):
+        file = replace(file, use=Use.UNUSED, offered_use=use)
+    if file.use == Use.OUTAGES and not is_known:
+        file = replace(file, renamed=renamed_columns(workspace, source or first_source, path))
+    return replace(
+        file,
+        displaces=displacements(workspace, target, file.use),
+        is_here=is_same and file.use == old_use,
+        has_known_layout=is_known,
+    )
 
 
 def is_unconfigured(workspace: Workspace) -> bool:
@@ -166,54 +293,126 @@ def _write_initial_params(workspace: Workspace, uses: Mapping[Path, Use]) -> Non
     write_params(workspace, initial_params(survey))
 
 
-def _configure_file(workspace: Workspace, path: Path, use: Use, is_known: bool) -> Iterator[str]:
-    """Record a new file's use and columns in params.yaml, and yield messages for the user."""
-    former = [f.name for f in input_files(workspace) if f.use == Use.REGISTER and f.path != path]
-    try:
-        assign_use(workspace, path, use)
-        if use == Use.OUTAGES and not is_known:
-            add_column_spellings(workspace, path)
-            yield f"{path.name} has a layout of its own: check its columns."
-        if use == Use.REGISTER and former:
-            yield f"{path.name} is the register now, in place of {former[0]}."
-    except InputError as error:
-        yield str(error)
+def _add_first_files(workspace: Workspace, files: Sequence[NewFile]) -> list[Finding]:
+    """Add files to a workspace that has no outages yet, and infer all its settings anew."""
+    said = [note("file.added_first", names=[file.name for file in files])]
+    with recording_choice(workspace) as choice:
+        for file in files:
+            for old in input_files(workspace) if file.displaces else ():
+                if old.use == file.use:
+                    change_file(workspace, choice, old.path, None)
+                    said.append(note("file.removed", name=old.name, kept=choice.files[-1].kept_as))
+            change_file(workspace, choice, workspace.root / file.target, file.origin)
+            if file.replaces:
+                said.append(note("file.replaced", name=file.name, kept=choice.files[-1].kept_as))
+        _write_initial_params(workspace, {workspace.root / f.target: f.use for f in files})
+        choice.text, choice.is_inferred = as_text(said), True
+    return said
 
 
-def import_files(workspace: Workspace, paths: Sequence[Path], on_clash: OnClash) -> list[str]:
-    """Copy files to data/incoming, all or none, and return messages that say what was done.
+def _add_file(workspace: Workspace, file: NewFile, is_chosen: bool) -> list[Finding]:
+    """Copy one file in and record its use and its columns, as a choice of its own."""
+    target = workspace.root / file.target
+    code = f"file.held.{file.offered_use}" if file.offered_use else f"file.added.{file.use}"
+    said, hints = [note(code, name=file.name)], []
+    with recording_choice(workspace) as choice:
+        choice.file, choice.offered_use = file.target, file.offered_use or ""
+        choice.former_use = next((old.use for old in uses_of(workspace, target)), Use.UNUSED)
+        if file.replaces or not target.exists():
+            change_file(workspace, choice, target, file.origin)
+        if file.replaces:
+            replaced = note("file.replaced", name=file.name, kept=choice.files[-1].kept_as)
+            said = [replaced] if file.use == choice.former_use else [*said, replaced]
+        said += displaced(file.displaces)
+        try:
+            assign_use(workspace, target, file.use)
+        except NoSourceTakesIt as error:
+            said = [note("file.added.unused", name=file.name)]
+            hints.append(Finding("file.problem", {"problem": str(error)}))
+        if file.use == Use.OUTAGES and not (file.has_known_layout or hints):
+            hints.append(note("file.new_layout", name=file.name))
+            try:
+                add_column_spellings(workspace, target, file.renamed)
+            except InputError as error:
+                hints.append(Finding("file.problem", {"problem": str(error)}))
+            if is_chosen or file.doubts:
+                confirm_outages(workspace, target)
+        choice.text = said[0].sentences[0] if file.offered_use else as_text(said)
+    return said + hints
+
+
+def _add_tables(
+    workspace: Workspace, files: Sequence[NewFile], chosen: Mapping[str, Use]
+) -> list[Finding]:
+    new = [file for file in files if file.use != Use.CORRECTIONS and not file.is_here]
+    if new and not chosen and is_unconfigured(workspace):
+        return _add_first_files(workspace, new)
+    # The small tables first, so that none is taken for outages meanwhile.
+    new.sort(key=lambda file: file.use == Use.OUTAGES)
+    return [said for f in new for said in _add_file(workspace, f, f.origin.name in chosen)]
+
+
+def _with_doubts(file: NewFile, effect: Effect) -> NewFile:
+    doubts = [
+        Finding("file.plan.unlike", {"usual": question.numbers["usual"]})
+        for question in effect.stray_tables
+        if any(file.name in str(name).split("/") for name in cast(list, question.numbers["files"]))
+    ]
+    return replace(file, doubts=doubts[:1])
+
+
+def _refuse_rivals(files: Sequence[NewFile]) -> None:
+    targets = [file.target.casefold() for file in files]
+    for file in files:
+        if targets.count(file.target.casefold()) > 1:
+            raise InputError(f"Two of the files would be named {file.name}. Rename one.")
+        rivals = [other.name for other in files if other.use == file.use in SETTING_KEYS]
+        if rivals[1:]:
+            raise InputError(note(f"file.plan.rivals.{file.use}", names=rivals).text)
+
+
+def plan_files(
+    workspace: Workspace, paths: Sequence[Path], on_clash: OnClash, chosen: Mapping[str, Use]
+) -> FilePlan:
+    """Work out what some files would do, and change nothing. `chosen` has uses by file name."""
+    files, not_tables, damaged = list[NewFile](), list[str](), list[str]()
+    workspace.settings()  # a mistake in them is no fault of a file
+    for path in dict.fromkeys(paths):
+        problems = not_tables
+        try:
+            incoming_name(path.name)
+            problems = damaged
+            files.append(_examine(workspace, path, on_clash, chosen.get(path.name)))
+        except InputError as error:
+            problems.append(str(error))
+    if paths and not files:
+        raise InputError("\n".join(not_tables + damaged))
+    _refuse_rivals(files)
+    plan = FilePlan(files, not_tables, damaged, on_clash, chosen)
+    matters = [
+        file
+        for file in files
+        if not file.is_here and (file.replaces or file.use not in {Use.UNUSED, Use.CORRECTIONS})
+    ]
+    if not (matters and has_outages(workspace)):
+        return plan
+    is_ordinary = all(file.has_known_layout and not file.replaces for file in matters)
+    effect = effect_of(workspace, lambda copy: _add_tables(copy, files, chosen), not is_ordinary)
+    return replace(plan, files=[_with_doubts(file, effect) for file in files], effect=effect)
+
+
+def import_files(workspace: Workspace, plan: FilePlan) -> list[str]:
+    """Carry out a plan, and return messages that say what was done.
 
     A table of corrections is not copied: its lines are appended to the workspace's corrections.
     """
-    is_first, first_source = is_unconfigured(workspace), workspace.settings().sources[0]
-    corrections, messages = list[Correction](), []
-    origins, uses, known = dict[Path, Path](), dict[Path, Use](), set[Path]()
-    small_tables = {
-        f.path: f.use for f in input_files(workspace) if f.use not in {Use.OUTAGES, Use.UNUSED}
-    }
-    for path in paths:
-        source, is_known = _source_with_layout(workspace, path) or (None, False)
-        if not source and (lines := _corrections_in(path)) is not None:
-            corrections += lines
-            messages.append(f"The lines of {path.name} were added to your corrections.")
-            continue
-        target = _target_path(_folder_for(workspace, source), path, on_clash)
-        if origins.setdefault(target, path) != path:
-            raise InputError(f"Two of the files would be named {target.name}. Rename one.")
-        guessed = Use.OUTAGES if source else _guessed_use(path, first_source)
-        uses[target] = small_tables.get(target, guessed)  # a replaced file keeps its use
-        known |= {target} if is_known else set()
+    corrections = [file for file in plan.files if file.use == Use.CORRECTIONS]
     if corrections:
-        add_corrections(workspace, corrections)
-    for target, path in origins.items():
-        with atomic_write(target) as partial:
-            shutil.copyfile(path, partial)
-    if origins:
-        messages.append(f"Added {some(target.name for target in origins)} to {INCOMING}.")
-    if origins and is_first:
-        _write_initial_params(workspace, uses)
-    elif origins:
-        # The small tables first, so that none is taken for outages meanwhile.
-        for target in sorted(uses, key=lambda target: uses[target] == Use.OUTAGES):
-            messages += _configure_file(workspace, target, uses[target], target in known)
-    return messages
+        lines = [line for file in corrections for line in _corrections_in(file.origin) or ()]
+        add_corrections(workspace, lines)
+    said = [note("file.added.corrections", name=file.name) for file in corrections]
+    said += [note("file.same", name=file.name) for file in plan.files if file.is_here]
+    said += _add_tables(workspace, plan.files, plan.chosen)
+    said += [note("file.left_out", problem=why) for why in plan.not_tables + plan.damaged]
+    effect = plan.effect.sentences(is_done=True) if plan.effect else []
+    return [finding.text for finding in said] + effect

@@ -13,7 +13,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from outagebook.errors import InputError
-from outagebook.onboarding.edit_params import PARAMS, params_text
+from outagebook.onboarding.edit_params import PARAMS, params_text, write_params
 from outagebook.onboarding.setting_changes import SettingChange, current_settings, setting_changes
 from outagebook.store.files import atomic_write, json_digest, read_json, sha256, write_json
 from outagebook.workspace.folders import Workspace
@@ -38,7 +38,18 @@ class FileChange:
 
 @dataclass
 class LoggedChoice:
-    """`params_before` is the text of params.yaml then, and `params_after` a digest of it after."""
+    """One choice, with what it changed.
+
+    Attributes
+    ----------
+    params_before, params_after
+        The text of params.yaml before the choice, and a digest of it afterwards.
+    file, former_use, offered_use
+        For a choice of a file's use: its path in the workspace, the use that it had before, and
+        one that it might have but was not given.
+    is_inferred
+        Whether the settings were inferred from the first files, and not chosen.
+    """
 
     number: int
     text: str
@@ -47,6 +58,10 @@ class LoggedChoice:
     files: list[FileChange] = field(default_factory=list)
     params_before: str = ""
     params_after: str = ""
+    file: str = ""
+    former_use: str = ""
+    offered_use: str = ""
+    is_inferred: bool = False
 
 
 def read_log(workspace: Workspace) -> tuple[list[LoggedChoice], int]:
@@ -72,15 +87,20 @@ def write_log(workspace: Workspace, choices: Sequence[LoggedChoice], last_number
     write_json(workspace.root / CHOICES, stored)
 
 
+def path_in(workspace: Workspace, path: Path) -> str:
+    """Return a path as the log and the settings write it."""
+    return path.relative_to(workspace.root).as_posix()
+
+
 def keep_file(workspace: Workspace, path: Path) -> Path:
     """Copy a file to data/removed, unless it is there already, and return the copy."""
     kept = workspace.root / REMOVED / sha256(path)[:12] / path.name
     if not (kept.is_file() and sha256(kept) == sha256(path)):
-        copy_file(path, kept)
+        _copy_file(path, kept)
     return kept
 
 
-def copy_file(origin: Path, target: Path) -> None:
+def _copy_file(origin: Path, target: Path) -> None:
     """Copy a file with its modification time."""
     with atomic_write(target) as partial:
         shutil.copyfile(origin, partial)
@@ -88,23 +108,31 @@ def copy_file(origin: Path, target: Path) -> None:
         os.utime(partial, ns=(times.st_atime_ns, times.st_mtime_ns))
 
 
+def restore_params(workspace: Workspace, choice: LoggedChoice) -> bool:
+    """Put back the very text of params.yaml if it is as the choice left it; return whether so."""
+    is_untouched = json_digest(params_text(workspace)) == choice.params_after
+    if is_untouched:
+        write_params(workspace, choice.params_before)
+    return is_untouched
+
+
 def restore_file(workspace: Workspace, change: FileChange) -> None:
     """Put back what was at a file's path before it was changed."""
     if change.kept_as:
-        copy_file(workspace.root / change.kept_as, workspace.root / change.path)
+        _copy_file(workspace.root / change.kept_as, workspace.root / change.path)
     else:
         (workspace.root / change.path).unlink(missing_ok=True)
 
 
-def note_file_change(
-    workspace: Workspace, choice: LoggedChoice, path: Path, new: Path | None
-) -> None:
-    """Log that `path` is about to get the content of `new`, or to go, and keep what it holds."""
-    kept = keep_file(workspace, path).relative_to(workspace.root) if path.exists() else None
-    name = path.relative_to(workspace.root).as_posix()
-    choice.files.append(
-        FileChange(name, kept.as_posix() if kept else "", sha256(new) if new else "")
-    )
+def change_file(workspace: Workspace, choice: LoggedChoice, path: Path, new: Path | None) -> None:
+    """Give `path` the content of `new`, or delete it, as part of a choice. What it held is kept."""
+    kept = path_in(workspace, keep_file(workspace, path)) if path.exists() else ""
+    choice.files.append(FileChange(path_in(workspace, path), kept, sha256(new) if new else ""))
+    if new:
+        with atomic_write(path) as partial:
+            shutil.copyfile(new, partial)
+    else:
+        path.unlink()
 
 
 _recording: dict[Path, LoggedChoice] = {}

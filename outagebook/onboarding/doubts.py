@@ -14,6 +14,7 @@ from outagebook.datasets.stored_archive import StoredArchive
 from outagebook.findings import Finding
 from outagebook.inference.columns import duration_suggestions, infer_columns, sample_tables
 from outagebook.inference.suggestions import doubts_of, evidence_of
+from outagebook.onboarding.stray_tables import stray_tables
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.settings import Settings
 
@@ -40,6 +41,7 @@ def _unread_durations(
 ARCHIVE_CHECKS: list[Callable[[Workspace, Settings, CheckedArchive], Iterable[Finding]]] = [
     _doubts_on_rows,
     _unread_durations,
+    stray_tables,
 ]
 
 # These run in the stage `questions`, which also has the customers served and the indices.

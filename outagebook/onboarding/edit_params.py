@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, MutableMapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from ruamel.yaml import YAML
 from ruamel.yaml.comments import CommentedMap, CommentedSeq
@@ -89,6 +89,26 @@ def write_params(workspace: Workspace, text: str) -> None:
     """Replace params.yaml with `text`; raise `InputError` if that is not valid settings."""
     with _rewritten(workspace, text):
         pass
+
+
+def answered_keys(workspace: Workspace) -> dict[tuple[str, ...], str]:
+    """Return the keys whose comment marks them as an answer, each with its question's id.
+
+    A source stands by its name in the keys.
+    """
+
+    def walk(node: object, keys: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], str]]:
+        for key, value in node.items() if isinstance(node, CommentedMap) else ():
+            token = cast(CommentedMap, node).ca.items.get(key, [None] * 3)[2]
+            if found := token and re.match(r"# the answer to (\S+)", token.value):
+                yield (*keys, str(key)), found[1]
+            elif (*keys, key) == ("sources",):
+                for source in value:
+                    yield from walk(source, ("sources", str(source["name"])))
+            else:
+                yield from walk(value, (*keys, str(key)))
+
+    return dict(walk(YAML().load(params_text(workspace).replace("\r\n", "\n")), ()))
 
 
 def written_settings(path: Path) -> dict[str, Any]:

@@ -77,7 +77,8 @@ def _cached_tables(path: Path, name: str, options_json: str, _: object) -> list[
     return [table for sheet in sheets if (table := table_of(sheet, options.columns))]
 
 
-def _tables(path: Path, name: str, options: FileOptions) -> list[Table]:
+def tables_of(path: Path, name: str, options: FileOptions) -> list[Table]:
+    """Return the table of each sheet of a file, as text."""
     settings = options.model_dump_json(include={"columns", "encoding"})
     return _cached_tables(path, name, settings, _file_stamp(path))
 
@@ -95,7 +96,7 @@ def rows_as_typed(
     path: Path, name: str, options: FileOptions, where: tuple[str, str], rows: Sequence[int]
 ) -> Excerpt | None:
     """Return rows of the table at `where`, a (file or zip member, sheet) pair, or None."""
-    for table in _tables(path, name, options):
+    for table in tables_of(path, name, options):
         if (table.body.file, table.body.name) == where:
             return _excerpt(table, rows, {})
     return None
@@ -104,7 +105,7 @@ def rows_as_typed(
 def first_rows(file: InputFile, options: FileOptions) -> list[Excerpt]:
     """Return the first rows of a file's first table; nothing if the file cannot be opened."""
     with suppress(InputError):
-        return [_excerpt(table, None, {}) for table in _tables(file.path, file.name, options)[:1]]
+        return [_excerpt(table, None, {}) for table in tables_of(file.path, file.name, options)[:1]]
     return []
 
 
@@ -128,7 +129,7 @@ def _excerpt_with_roles(found: TableLayout, tables: Sequence[Table]) -> Excerpt:
 def _to_preview(reading: Reading, tables: Sequence[Table], options: ReadOptions) -> FilePreview:
     records, starts = reading.records, reading.records["start"].dropna()
     ends = starts.agg(["min", "max"]).dt.tz_convert(options.timezone) if len(starts) else None
-    notes = [f.text for table in reading.tables for f in table.findings if not f.setting]
+    notes = [f.text for table in reading.tables for f in table.findings if not f.is_question]
     notes += [f"Skipped {line}" for line in reading.skipped]
     return FilePreview(
         _one_of_each_layout([_excerpt_with_roles(found, tables) for found in reading.tables]),
@@ -145,7 +146,7 @@ def _to_preview(reading: Reading, tables: Sequence[Table], options: ReadOptions)
 def _preview(file: InputFile, options_json: str, order: bool | None, _: object) -> FilePreview:
     options, tables = ReadOptions.model_validate_json(options_json), []
     try:
-        tables = _tables(file.path, file.name, options)
+        tables = tables_of(file.path, file.name, options)
         return _to_preview(read_file(file.path, file.name, options, "", order), tables, options)
     except InputError as error:
         excerpts = [_excerpt(t, None, roles_by_header(t.names, options.columns)) for t in tables]

@@ -4,21 +4,43 @@ The caller holds the workspace's lock.
 """
 
 import glob
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
+import pyarrow as pa
+
+from outagebook.checks.questions import with_setting
 from outagebook.errors import InputError
 from outagebook.findings import Value
 from outagebook.inference.column_roles import Layout, Roles, columns_for, layout_key
-from outagebook.onboarding.edit_params import write_settings
-from outagebook.onboarding.file_preview import preview_file
+from outagebook.inference.columns import infer_columns, sample_tables
+from outagebook.inference.evidence import column_value
+from outagebook.inference.settings import with_columns
+from outagebook.inference.words import Vocabulary
+from outagebook.onboarding.choice_log import path_in
+from outagebook.onboarding.edit_params import remove_settings, write_settings
+from outagebook.onboarding.file_preview import has_end_or_duration, preview_file, tables_of
 from outagebook.onboarding.input_files import InputFile, Use, input_files
+from outagebook.onboarding.setting_changes import current_settings
+from outagebook.reading.headers import TIME_FIELDS, header_key, match_headers
+from outagebook.reading.options import FileOptions
 from outagebook.sources.fetch import is_local
 from outagebook.sources.local import local_path
+from outagebook.sources.options import FetchOptions
+from outagebook.sources.source_files import is_glob
 from outagebook.workspace.folders import INCOMING, Workspace
 from outagebook.workspace.settings import Source
 
-_SINGLE_FILE_USES = {Use.REGISTER, Use.SERVED}
+# The uses that only one file can have, with their keys in params.yaml.
+SETTING_KEYS = {Use.REGISTER: "register", Use.SERVED: "customers_served"}
+# A column of these is known by its values when its header changes.
+_LABELS = {"asset", "cause", "planned", "region", "equipment"}
+_KEPT_FOR_ANY_FILE = {"renamed", "join_parts"}
+
+
+class NoSourceTakesIt(InputError):
+    """The settings cannot be made to give a file the use that was asked for."""
 
 
 def outage_files(workspace: Workspace, source: Source) -> list[InputFile]:
@@ -34,7 +56,25 @@ def find_source(workspace: Workspace, name: str) -> tuple[int, Source]:
     raise InputError(f"There is no source '{name}'.")
 
 
-def assign_roles(workspace: Workspace, name: str, wanted: Mapping[frozenset[str], Roles]) -> None:
+def _with_former_spellings(source: Source, columns: Mapping[str, Value]) -> dict[str, Value]:
+    """Add the headers that no file has any more, as earlier answers may name them."""
+    new, result = with_setting(source, {"columns": columns}).columns, dict(columns)
+    for key in (key for key in columns if columns[key] and key not in TIME_FIELDS):
+        now, before = (
+            [[one] if isinstance(one, str) else list(one) for one in each.get(key, ())]
+            for each in (new, source.columns)
+        )
+        if gone := [headers for headers in before if headers not in now]:
+            result[key] = column_value(key, now + gone)
+    return result
+
+
+def assign_roles(
+    workspace: Workspace,
+    name: str,
+    wanted: Mapping[frozenset[str], Roles],
+    keeps_spellings: bool = False,
+) -> None:
     """Give some layouts of a source the `wanted` roles, keeping those of its other layouts."""
     (i, source), layouts = find_source(workspace, name), dict[frozenset[str], Layout]()
     for file in outage_files(workspace, source):
@@ -44,6 +84,8 @@ def assign_roles(workspace: Workspace, name: str, wanted: Mapping[frozenset[str]
             if "start" in roles:  # a table without one is not read
                 layouts.setdefault(key, Layout(table.headers, table.roles, roles))
     columns, optional = columns_for(source, list(layouts.values()))
+    if keeps_spellings:
+        columns = _with_former_spellings(source, columns)
     changes: dict[tuple[str | int, ...], Value] = {
         ("sources", i, "columns", key): value for key, value in columns.items()
     }
@@ -52,8 +94,10 @@ def assign_roles(workspace: Workspace, name: str, wanted: Mapping[frozenset[str]
     write_settings(workspace, changes)
 
 
-def _entries_for(workspace: Workspace, path: Path) -> list[InputFile]:
-    return [file for file in input_files(workspace) if file.path.resolve() == path.resolve()]
+def uses_of(workspace: Workspace, path: Path) -> list[InputFile]:
+    """Return a file once for each of its uses. A workbook may hold a register beside outages."""
+    found = [file for file in input_files(workspace) if file.path.resolve() == path.resolve()]
+    return sorted(found, key=lambda file: file.use != Use.OUTAGES)
 
 
 def _read_whole_incoming(workspace: Workspace) -> None:
@@ -69,68 +113,165 @@ def _read_whole_incoming(workspace: Workspace) -> None:
 
 def _set_exclude(workspace: Workspace, name: str, patterns: Sequence[str]) -> None:
     i, source = find_source(workspace, name)
-    if list(patterns) != list(source.exclude):
+    if list(patterns) == list(source.exclude):
+        return
+    if patterns:
         write_settings(workspace, {("sources", i, "exclude"): list(patterns)}, "files not to read")
+    else:
+        remove_settings(workspace, ("sources", i, "exclude"))
 
 
 def _exclude_file(workspace: Workspace, path: Path) -> None:
     """Add a file to the `exclude` of each source that reads it."""
-    if any(file.use == Use.OUTAGES for file in _entries_for(workspace, path)):
+    if any(file.use == Use.OUTAGES for file in uses_of(workspace, path)):
         _read_whole_incoming(workspace)
-    for file in _entries_for(workspace, path):
+    for file in uses_of(workspace, path):
         if file.use == Use.OUTAGES:
             patterns = find_source(workspace, file.owner)[1].exclude
             _set_exclude(workspace, file.owner, [*patterns, glob.escape(file.name)])
 
 
-def _include_file(workspace: Workspace, path: Path) -> None:
+def stop_excluding(workspace: Workspace, path: Path) -> None:
     """Remove a file from the `exclude` of each source whose folder holds it."""
-    if _entries_for(workspace, path)[0].use == Use.UNUSED:
-        _read_whole_incoming(workspace)
     for source in workspace.settings().sources:
         folder = local_path(source.path, workspace.root)
-        if folder in path.parents:
-            pattern = glob.escape(path.relative_to(folder).as_posix())
-            _set_exclude(workspace, source.name, [p for p in source.exclude if p != pattern])
+        if is_local(source) and (folder in path.parents or is_glob(source.path)):
+            names = {
+                path.name,
+                path.relative_to(folder).as_posix() if folder in path.parents else "",
+            }
+            patterns = set(map(glob.escape, names))
+            _set_exclude(workspace, source.name, [p for p in source.exclude if p not in patterns])
+
+
+def layouts_of(path: Path, options: FileOptions) -> set[frozenset[str]]:
+    """Return the headers of each table in a file; nothing if it cannot be opened."""
+    with suppress(InputError):
+        return {layout_key(table.names) for table in tables_of(path, path.name, options)}
+    return set()
+
+
+def has_layout_of(workspace: Workspace, path: Path, use: Use) -> bool:
+    """Return whether a file has the very headers of the file that has this use now."""
+    layouts = layouts_of(path, FileOptions())
+    files = [file for file in input_files(workspace) if file.use == use]
+    return bool(layouts) and any(layouts_of(f.path, FileOptions()) == layouts for f in files)
+
+
+def _table_setting(workspace: Workspace, path: Path, use: Use) -> dict[str, Value]:
+    """Return the setting that reads a file as the register or the customers served."""
+    old = current_settings(workspace).get(SETTING_KEYS[use])
+    old = old if isinstance(old, dict) else {}
+    if has_layout_of(workspace, path, use):  # a newer edition, to be read as the last one was
+        kept = {key: value for key, value in old.items() if key not in FetchOptions.model_fields}
+    else:
+        kept = {key: value for key, value in old.items() if key in _KEPT_FOR_ANY_FILE}
+    return {"path": path_in(workspace, path), **kept}
 
 
 def _set_small_tables(workspace: Workspace, path: Path, use: Use) -> None:
     """Update `register`, `customers_served` and `published` for a file's new use."""
-    settings, written = workspace.settings(), path.relative_to(workspace.root).as_posix()
-    old_uses = {file.use for file in _entries_for(workspace, path)}
-    if use == Use.REGISTER:
-        # Its columns were those of another file; the former names of assets still hold.
-        renamed = settings.assets.renamed if settings.assets else {}
-        register: Value = {"path": written, "renamed": renamed} if renamed else {"path": written}
-        write_settings(workspace, {("register",): register})
-    elif Use.REGISTER in old_uses:
-        write_settings(workspace, {("register",): None})
-    if Use.SERVED in {use, *old_uses}:
-        served: Value = {"path": written} if use == Use.SERVED else None
-        write_settings(workspace, {("customers_served",): served})
+    old_uses = {file.use for file in uses_of(workspace, path)}
+    for its_use, key in SETTING_KEYS.items():
+        if use == its_use:
+            write_settings(workspace, {(key,): _table_setting(workspace, path, use)})
+        elif its_use in old_uses:
+            remove_settings(workspace, (key,))
     if Use.PUBLISHED in {use, *old_uses}:
         series = [
             entry.model_dump(mode="json", exclude_unset=True)
-            for entry in settings.published
+            for entry in workspace.settings().published
             if local_path(entry.path, workspace.root) != path
         ]
-        series += [{"path": written}] if use == Use.PUBLISHED else []
-        write_settings(workspace, {("published",): series})
+        series += [{"path": path_in(workspace, path)}] if use == Use.PUBLISHED else []
+        if series:
+            write_settings(workspace, {("published",): series})
+        else:
+            remove_settings(workspace, ("published",))
 
 
 def assign_use(workspace: Workspace, path: Path, use: Use) -> None:
     """Set a file in data/incoming to be read as outages, as a small table, or not at all."""
-    if _entries_for(workspace, path)[0].use != use:
-        former = [f.path for f in input_files(workspace) if f.use == use in _SINGLE_FILE_USES]
+    if use not in {file.use for file in uses_of(workspace, path)}:
+        former = [f.path for f in input_files(workspace) if f.use == use in SETTING_KEYS]
+        also_outages = {f.path for f in input_files(workspace) if f.use == Use.OUTAGES}
         _set_small_tables(workspace, path, use)
-        for old in former:
+        for old in set(former) - also_outages:
             _exclude_file(workspace, old)
-        if use == Use.OUTAGES:
-            _include_file(workspace, path)
-        elif use == Use.UNUSED:
+        if use == Use.UNUSED:
             _exclude_file(workspace, path)
-    if _entries_for(workspace, path)[0].use != use:
-        raise InputError(
-            f"The sources in params.yaml do not tell where {path.name} belongs, so it is left as "
-            "it is. Name it in the `path` or the `exclude` of one of them."
+        else:
+            if use == Use.OUTAGES and uses_of(workspace, path)[0].use == Use.UNUSED:
+                _read_whole_incoming(workspace)
+            stop_excluding(workspace, path)
+    if use not in {file.use for file in uses_of(workspace, path)}:
+        raise NoSourceTakesIt(
+            f"The sources do not tell where {path.name} belongs, so it is left as it is. "
+            "Name it in the `path` or the `exclude` of one of them."
         )
+
+
+def _guessed_roles(file: InputFile, source: Source) -> Iterator[tuple[frozenset[str], Roles]]:
+    """Yield each layout's roles as `init` would infer them, given the source's `columns`."""
+    samples = sample_tables(file.path, file.name, source)
+    lacking = {
+        k for s in samples for k in match_headers(s.column_names, {}, source.columns).missing
+    }
+    given = {key: headers for key, headers in source.columns.items() if key not in lacking}
+    found = infer_columns(samples, given, Vocabulary(source.words))
+    options = with_columns(source.model_copy(update={"columns": given}), found)
+    for table in preview_file(file, options).tables:
+        yield layout_key(table.headers), table.roles
+
+
+def renamed_columns(workspace: Workspace, source: Source, path: Path) -> dict[str, list[str]]:
+    """Return the roles of a new file's columns that hold the values of a column that it lacks."""
+    previews = {file: preview_file(file, source) for file in outage_files(workspace, source)}
+    last_of_layout = {
+        layout_key(table.headers): (file, table.roles)
+        for file, preview in previews.items()
+        for table in preview.tables
+    }
+    roles: dict[str, list[str]] = {}
+    for new in sample_tables(path, path.name, source):
+        for layout, (file, old_roles) in last_of_layout.items():
+            others = [name for name in new.column_names if header_key(name) not in layout]
+            lacking = {
+                key: headers[0]
+                for key, headers in old_roles.items()
+                if key in _LABELS and header_key(headers[0]) not in layout_key(new.column_names)
+            }
+            samples = sample_tables(file.path, file.name, source) if others and lacking else []
+            for key, header in lacking.items():
+                known = {c for s in samples if header in s.column_names for c in _cells(s, header)}
+                for name in others:
+                    cells = _cells(new, name)
+                    if 2 * sum(cell in known for cell in cells) > len(cells):
+                        roles.setdefault(key, [name])
+    return roles
+
+
+def _cells(sample: pa.Table, header: str) -> list[str]:
+    return [cell for cell in sample[header].to_pylist() if cell]
+
+
+def _with_renamed(roles: Roles, headers: frozenset[str], renamed: Roles) -> Roles:
+    fitting = {key: names for key, names in renamed.items() if layout_key(names) <= headers}
+    others = {key: names for key, names in roles.items() if list(names) not in fitting.values()}
+    return others | fitting
+
+
+def add_column_spellings(workspace: Workspace, path: Path, renamed: Roles | None = None) -> None:
+    """Add the headers of a file with a new layout to its source's `columns` setting."""
+    for file in uses_of(workspace, path):
+        if file.use == Use.OUTAGES:
+            source = find_source(workspace, file.owner)[1]
+            others = [other for other in outage_files(workspace, source) if other != file]
+            known = {layout_key(t.headers) for f in others for t in preview_file(f, source).tables}
+            # Any table with a date would pass for outages without an end: the user must say so.
+            new = {
+                key: _with_renamed(roles, key, renamed or {})
+                for key, roles in _guessed_roles(file, source)
+                if key not in known and has_end_or_duration(roles)
+            }
+            assign_roles(workspace, source.name, new, keeps_spellings=True)

@@ -1,5 +1,6 @@
 """The differences between two states of params.yaml, and how to reverse one of them later."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from copy import deepcopy
@@ -117,21 +118,14 @@ def _set_value(written: Written, keys: Sequence[str], value: object) -> None:
     if value is None:
         node.pop(keys[-1], None)
     else:
-        node[keys[-1]] = value
+        node[keys[-1]] = deepcopy(value)
 
 
-def _meaning(written: Written) -> object:
+def as_settings(written: Written) -> Settings | None:
+    """Return the settings that `written` stands for, or None if they are not valid."""
     with suppress(ValidationError):
-        return Settings.model_validate(_with_list_of_sources(written)).model_dump()
+        return Settings.model_validate(_with_list_of_sources(written))
     return None
-
-
-def _drop_if_empty(written: Written, keys: Sequence[str]) -> None:
-    """Remove a list or mapping that was left empty, unless being empty means something."""
-    if value_at(written, keys) in ([], {}):
-        _set_value(trial := deepcopy(written), keys, None)
-        if _meaning(trial) == _meaning(written):
-            _set_value(written, keys, None)
 
 
 def _edits(now: Any, wanted: Any, keys: Keys = ()) -> Iterator[tuple[Keys, Any]]:
@@ -142,25 +136,31 @@ def _edits(now: Any, wanted: Any, keys: Keys = ()) -> Iterator[tuple[Keys, Any]]
         for at, (old, new) in enumerate(zip(now, wanted, strict=True)):
             yield from _edits(old, new, (*keys, at))
     elif isinstance(now, dict) and isinstance(wanted, dict) and now.keys() & wanted.keys():
-        for key in {**now, **wanted}:
-            if key.isdecimal():  # a year is a number in the YAML, and text here
-                yield keys, {int(k) if k.isdecimal() else k: v for k, v in wanted.items()}
-                return
-        for key in {**now, **wanted}:
-            yield from _edits(now.get(key), wanted.get(key), (*keys, key))
+        names = [*{**now, **wanted}]
+        if any(name.isdecimal() for name in names):  # a year is text here, but not in the YAML
+            yield keys, {int(k) if re.fullmatch(r"[12]\d{3}", k) else k: wanted[k] for k in wanted}
+        else:
+            for name in names:
+                yield from _edits(now.get(name), wanted.get(name), (*keys, name))
     else:
         yield keys, wanted
 
 
-def reverse_changes(workspace: Workspace, changes: Sequence[SettingChange]) -> None:
-    """Undo some changes in params.yaml and keep the rest. The caller holds the lock."""
-    now = current_settings(workspace)
+def without_changes(now: Written, changes: Sequence[SettingChange]) -> Written:
+    """Return the settings as they are once some changes are undone."""
     wanted = deepcopy(now)
     for change in changes:
         _set_value(wanted, change.keys, change.reversed_in(now))
     for change in changes:
-        for depth in range(len(change.keys), 0, -1):
-            _drop_if_empty(wanted, change.keys[:depth])
+        for depth in range(len(change.keys) - 1, 0, -1):
+            if value_at(wanted, change.keys[:depth]) == {}:
+                _set_value(wanted, change.keys[:depth], None)
+    return wanted
+
+
+def reverse_changes(workspace: Workspace, changes: Sequence[SettingChange]) -> None:
+    """Undo some changes in params.yaml and keep the rest. The caller holds the lock."""
+    wanted = without_changes(now := current_settings(workspace), changes)
     edits = dict(_edits(_with_list_of_sources(now), _with_list_of_sources(wanted)))
     write_settings(
         workspace,

@@ -17,10 +17,12 @@ from outagebook.web.guard import guard
 from outagebook.web.listening import bare_app, listening
 from outagebook.web.pages import (
     assets,
+    choices,
     corrections,
     figures,
     files,
     indices,
+    new_files,
     outages,
     questions,
     running,
@@ -30,7 +32,7 @@ from outagebook.web.pages import (
 from outagebook.web.rendering import page
 from outagebook.web.state import AppState
 
-_PAGES = (files, questions, corrections, running, settings, versions)
+_PAGES = (files, new_files, choices, questions, corrections, running, settings, versions)
 _PAGES_OF_A_VERSION = (figures, indices, outages, assets)
 
 

@@ -9,6 +9,13 @@ from outagebook.onboarding.input_files import Use
 from outagebook.reading.headers import date_or_time, field_of
 from outagebook.wording import some
 
+USES = {
+    Use.OUTAGES: "Outages",
+    Use.REGISTER: "The register of assets",
+    Use.PUBLISHED: "Published annual figures",
+    Use.SERVED: "The customers served",
+    Use.UNUSED: "Not used",
+}
 NO_ROLE = "-"
 _OF_OUTAGES = {
     NO_ROLE: "Not used",
@@ -56,6 +63,7 @@ ROLES: Mapping[Use, Mapping[str, str]] = {
         "group": "Region or other group",
         "asset": "Asset",
         "year": "Year",
+        "quarter": "Quarter",
         "month": "Month",
         "kva": "Load, kVA",
     },

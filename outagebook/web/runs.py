@@ -24,8 +24,9 @@ class Step:
 class Run(logging.Handler):
     """Starts `work` on a thread, and records each stage's status and the latest log message."""
 
-    def __init__(self, work: Callable[["Run"], Version]) -> None:
+    def __init__(self, work: Callable[["Run"], Version], note: str = "") -> None:
         super().__init__(logging.INFO)
+        self.note = note
         self.steps: list[Step] = []
         self.doing = ""
         self.version: Version | None = None

@@ -68,7 +68,7 @@ class AppState:
         with self._one_at_a_time:
             if not self.is_running:
                 self.run_stamp = self.stamp()
-                self.run = Run(lambda watcher: self._run(note, watcher))
+                self.run = Run(lambda watcher: self._run(note, watcher), note)
 
     def _run(self, note: str, watcher: Run) -> Version:
         _wait_for_preload()

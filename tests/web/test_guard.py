@@ -114,15 +114,16 @@ def test_an_oversized_upload_is_refused_before_it_is_sent(untouched, length, sta
 def test_a_hostile_name_lands_in_incoming(bench, visitor, tmp_path, name, kept_as):
     before = files_in(tmp_path)
     shown = visitor.drop({name: CSV})
-    assert files_in(tmp_path) - before == {f"my grid/data/incoming/{kept_as}"}
+    added = {f"my grid/data/incoming/{kept_as}", "my grid/data/choices.json"}
+    assert files_in(tmp_path) - before - {"my grid/data/arrivals.json"} == added
     assert kept_as in shown.text and "rows of outages" in shown.text and "<img" not in shown.html
 
 
 @pytest.mark.parametrize("name", ["..", "../", ".hidden.csv", "run.exe", "x" * 300 + ".csv"])
-def test_one_unusable_name_keeps_all_the_files_out(untouched, name):
+def test_a_file_with_an_unusable_name_is_kept_out(untouched, name):
     bench, visitor = untouched
     before = files_in(bench.root.parent)
-    visitor.drop({"good.csv": CSV, name: CSV}, expect=422)
+    visitor.drop({name: CSV}, expect=422)
     assert files_in(bench.root.parent) == before
 
 

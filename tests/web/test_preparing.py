@@ -62,7 +62,10 @@ def test_a_later_file_of_another_layout_joins_the_first(bench, visitor):
     visitor.drop({"log.csv": LOG})
     later = "Fecha inicio;Fecha fin;Causa\n15/03/2023 10:00;15/03/2023 14:00;Rayo\n"
     later += "16/03/2023 10:00;16/03/2023 11:00;Viento\n"  # one row is too few to infer from
+    # Neither its headers nor its causes are the first file's, so it is shown before it counts.
     shown = visitor.drop({"2023.csv": later})
+    assert "would be added: 2; changed: 0; lost: 0" in shown.text
+    shown = visitor.send(shown.form("/files/confirm"))
     assert "15 Mar 2023, 10:00 4.00 h" in shown.text and "14 Jan 2022, 06:00 1.00 h" in shown.text
     assert "the files hold 4 failures" in visitor.get("/questions").text
     visitor.send(visitor.get("/").form("/files/use", name="2023.csv"), use="unused")
@@ -147,7 +150,8 @@ def test_an_answer_is_taken_back(visitor):
     for reply, failures in [("no", "2 failures"), ("yes", "1 failure")]:
         shown = visitor.send(visitor.get("/questions").form("/questions"), reply=reply)
         assert f"Nothing is in doubt. As things stand, the files hold {failures}" in shown.text
-        shown = visitor.send(shown.form("/files/take-back"), position="0")
+        visitor.send(visitor.get("/choices").form("/choices/undo"))
+        shown = visitor.get("/questions")
         assert "1 thing in doubt" in shown.text and "the files hold 2 failures" in shown.text
 
 
@@ -193,4 +197,4 @@ def test_a_sheet_is_left_out_and_let_in_again(visitor):
     assert "Sheet “Theirs”: 1 row" in shown.text and "Ice no 1,234" in shown.text
     shown = visitor.send(shown.form("/files/skip-sheet"), sheet="Theirs")
     assert "1 row of outages" in shown.text
-    assert "hold 2 failures" in visitor.send(shown.form("/files/take-back"), position="0").text
+    assert "2 rows of outages" in visitor.send(shown.form("/files/take-back"), position="0").text

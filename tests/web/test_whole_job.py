@@ -4,6 +4,7 @@ import re
 from types import SimpleNamespace
 
 import pytest
+from dragging import drag_files
 from workbench import Bench, serving
 
 pytestmark = pytest.mark.xdist_group("whole job")
@@ -25,11 +26,6 @@ No;Feeder;Start;End;Customers;Cause
 107;F2;21.08.2023 02:30;21.08.2023 06:15;25;Lightning
 108;F1;30.12.2023 09:15;30.12.2023 10:00;310;Wind
 """
-DROP = """([name, text]) => {
-  const dataTransfer = new DataTransfer();
-  dataTransfer.items.add(new File([text], name));
-  document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
-}"""
 
 
 def tab_to(page, name):
@@ -58,7 +54,7 @@ def fill(page, name, text):
 
 @pytest.fixture(scope="module")
 def job(browser, tmp_path_factory):
-    """After the drop, only the keyboard is used. `seen` has the text of each step."""
+    """After the drag, only the keyboard is used. `seen` has the text of each step."""
     folder, complaints, addresses = tmp_path_factory.mktemp("my grid"), [], []
     page, seen = browser.new_page(viewport={"width": 400, "height": 800}), {}
     page.set_default_timeout(240_000)
@@ -67,15 +63,15 @@ def job(browser, tmp_path_factory):
     page.on("request", lambda request: addresses.append(request.url))
     with serving(folder, "--no-browser", "--port", 0, by="open") as (_, printed):
         page.goto(address := re.search(r"http://\S+", printed)[0])
-        with page.expect_navigation():
-            page.evaluate(DROP, ["log.csv", LOG])
+        desktop = tmp_path_factory.mktemp("desktop")
+        drag_files(page, desktop, {"log.csv": LOG, "letter.pdf": "%PDF-1.4"})
         seen["files"] = page.inner_text("main")
         seen["questions"] = follow(page, "Next: questions")
         seen["answered"] = follow(page, "Yes")
         follow(page, re.compile("^Run$"))
         follow(page, "Run now")
         seen["stopped"] = page.get_by_role("alert").inner_text()
-        follow(page, "Mend the rows")
+        follow(page, "Correct the rows")
         follow(page, "Mend 105")
         fill(page, "The right value", "2022-11-25 16:10")
         fill(page, "Reason", "Checked in the dispatcher's log")
@@ -96,7 +92,7 @@ def job(browser, tmp_path_factory):
 def test_the_file_is_shown_as_it_is_understood(job):
     assert "12 rows of outages, 14 Jan 2022 to 30 Dec 2023" in job.seen["files"]
     assert "Rows with the same number are one outage" in job.seen["files"]
-    assert HOSTILE in job.seen["files"]
+    assert HOSTILE in job.seen["files"] and "letter.pdf is not a table" in job.seen["files"]
 
 
 def test_a_question_has_its_rows_and_its_effect(job):
@@ -155,9 +151,12 @@ def test_the_console_is_clean_and_nothing_remote_is_loaded(job):
 def test_a_file_is_replaced_only_after_asking(job):
     page, path = job.page, job.bench.root / "data/incoming/log.csv"
     page.goto(job.address)
-    page.evaluate(DROP, ["LOG.csv", newer := LOG.replace("Wind", "Gale")])
-    assert page.get_by_text("A file with that name is here already").is_visible()
+    drag_files(page, job.desktop, {"LOG.csv": (newer := LOG.replace("Wind", "Gale"))})
+    assert "would be added: 0; changed: 2; lost: 0" in page.inner_text("main")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 400
     assert path.read_text() == LOG
-    page.keyboard.press("Space")
-    follow(page, "Add files")
+    follow(page, "Yes, go ahead")
     assert path.read_text() == newer
+    follow(page, re.compile("^Choices$"))
+    follow(page, "Undo: Replaced log.csv")
+    assert path.read_text() == LOG

@@ -1,49 +1,45 @@
-"""The Files page: upload files, preview them, and correct their use, columns and time settings."""
+"""The Files page: each input as it is understood, and the forms for its columns and times."""
 
-import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated
 from zoneinfo import available_timezones
 
-from fastapi import APIRouter, Form, Request, Response, UploadFile
+from fastapi import APIRouter, Form, Request, Response
 
 from outagebook.api import Workspace
 from outagebook.errors import InputError
 from outagebook.filenames import FILE_BYTES
 from outagebook.inference.column_roles import layout_key
-from outagebook.onboarding.add_files import (
-    NameTaken,
-    OnClash,
-    add_column_spellings,
-    incoming_name,
-    is_unconfigured,
-)
+from outagebook.onboarding.add_files import is_unconfigured
+from outagebook.onboarding.choice_log import recording_choice
+from outagebook.onboarding.choices import reading_choices
 from outagebook.onboarding.corrections import corrections_path
-from outagebook.onboarding.edit_params import Changes, write_params, write_settings
-from outagebook.onboarding.file_preview import FilePreview, preview_file
-from outagebook.onboarding.file_roles import assign_roles, assign_use, find_source, outage_files
+from outagebook.onboarding.edit_params import write_params, write_settings
+from outagebook.onboarding.file_preview import Excerpt, FilePreview, preview_file
+from outagebook.onboarding.file_roles import SETTING_KEYS, assign_roles, find_source, outage_files
+from outagebook.onboarding.file_uses import offered_use
 from outagebook.onboarding.input_files import InputFile, Use, has_outages, input_files
 from outagebook.onboarding.small_tables import assign_small_table_roles, preview_small_table
-from outagebook.reading.limits import check_file_size
-from outagebook.store.files import temporary_folder
-from outagebook.web.choices import choices_of
-from outagebook.web.guard import UPLOAD_PATH
 from outagebook.web.rendering import PageNumber, Paging, done, page
-from outagebook.web.roles import NEEDED, ROLES, changed_roles, role_of_each
+from outagebook.web.roles import NEEDED, NO_ROLE, ROLES, USES, changed_roles, role_of_each
 from outagebook.web.state import AppState, State, Text
 from outagebook.workspace import create
 
 router = APIRouter()
 _FILES_SHOWN = 6
-_USES = {
-    Use.OUTAGES: "Outages",
-    Use.REGISTER: "The register of assets",
-    Use.PUBLISHED: "Published annual figures",
-    Use.SERVED: "The customers served",
-    Use.UNUSED: "Not used",
+_ORDER_WORDS = {
+    None: "The order of day and month is told from the dates.",
+    True: "03/04/2023 is read as 3 April.",
+    False: "03/04/2023 is read as 4 March.",
 }
 _ORDERS = {"": None, "day": True, "month": False}
+# The page of the list of files that a form was sent from.
+FormPage = Annotated[int, Form(alias="page")]
+
+
+def back_to_files(said: str, number: int = 1) -> Response:
+    return done("/", said, page=number if number > 1 else None)
 
 
 @dataclass(frozen=True)
@@ -53,6 +49,7 @@ class Card:
     file: InputFile
     look: FilePreview
     in_incoming: str
+    offered_use: Use | None
 
 
 def _card(workspace: Workspace, file: InputFile, files: Sequence[InputFile]) -> Card:
@@ -62,21 +59,20 @@ def _card(workspace: Workspace, file: InputFile, files: Sequence[InputFile]) -> 
     else:
         look = preview_small_table(workspace.settings(), file)
     is_inside = file.path.is_relative_to(workspace.incoming)
-    return Card(
-        file, look, file.path.relative_to(workspace.incoming).as_posix() if is_inside else ""
-    )
+    name = file.path.relative_to(workspace.incoming).as_posix() if is_inside else ""
+    return Card(file, look, name, offered_use(workspace, file.path) if is_inside else None)
 
 
 def _is_untouched(workspace: Workspace) -> bool:
-    has_files = any(file.use in _USES for file in input_files(workspace))
+    has_files = any(file.use in USES for file in input_files(workspace))
     return not has_files and is_unconfigured(workspace) and not workspace.corrections()
 
 
-def _files_page(
+def files_page(
     request: Request, app_state: AppState, number: int = 1, error: InputError | None = None
 ) -> Response:
     workspace, seen = app_state.workspace, app_state.stamp()
-    files = [file for file in input_files(workspace) if file.use in _USES]
+    files = [file for file in input_files(workspace) if file.use in USES]
     # What was added last comes first; of files that came together, the outages.
     files.sort(key=lambda f: (-(f.path.stat().st_mtime // 3), f.use != Use.OUTAGES, f.name))
     paging = Paging(number, len(files), _FILES_SHOWN)
@@ -85,12 +81,11 @@ def _files_page(
     return page(
         request,
         "files.html",
-        200 if error is None else 409 if isinstance(error, NameTaken) else 422,
+        200 if error is None else 422,
         problem=str(error or ""),
-        asks_of_clash=isinstance(error, NameTaken),
         cards=cards,
         paging=paging,
-        names=[file.path.name.lower() for file in files],
+        has_exports=sum(file.use == Use.OUTAGES for file in files) > 1,
         sources=settings.sources,
         has_outages=has_outages(workspace),
         has_register=bool(settings.assets),
@@ -101,42 +96,17 @@ def _files_page(
         zones=sorted(zone for zone in available_timezones() if "/" in zone),
         limit_bytes=FILE_BYTES,
         seen=seen,
-        USES=_USES,
+        USES=USES,
         ROLES=ROLES,
         role_of_each=role_of_each,
         NEEDED=NEEDED,
-        choices_of=choices_of,
+        choices={s.name: reading_choices(workspace, s.name) for s in settings.sources},
     )
 
 
 @router.get("/")
 def show_files(request: Request, app_state: State, number: PageNumber = 1) -> Response:
-    return _files_page(request, app_state, number)
-
-
-@router.post(UPLOAD_PATH)
-def add_files(
-    request: Request,
-    app_state: State,
-    files: list[UploadFile],
-    on_clash: Annotated[OnClash, Form()] = OnClash.ASK,
-) -> Response:
-    try:
-        with (
-            app_state.editing() as workspace,
-            temporary_folder(workspace.private / "uploads") as folder,
-        ):
-            paths = []
-            for number, upload in enumerate(files):
-                path = folder / str(number) / incoming_name(upload.filename or "")
-                check_file_size(upload.size or 0, path.name)
-                path.parent.mkdir()
-                with path.open("wb") as copy:
-                    shutil.copyfileobj(upload.file, copy)
-                paths.append(path)
-            return done("/", " ".join(workspace.add_files(*paths, if_exists=on_clash.value)))
-    except InputError as error:
-        return _files_page(request, app_state, error=error)
+    return files_page(request, app_state, number)
 
 
 @router.post("/files/example")
@@ -150,15 +120,14 @@ def add_example(app_state: State, grid: Text = "") -> Response:
     return done("/", "Added the example. Its data is synthetic: no real grid is described.")
 
 
-@router.post("/files/use")
-def set_use(app_state: State, name: Text, use: Annotated[Use, Form()], seen: Text) -> Response:
-    with app_state.editing(seen) as workspace:
-        path = workspace.incoming / name
-        if use not in _USES or path not in {file.path for file in input_files(workspace)}:
-            raise InputError(f"There is no file {name} to take for that.")
-        assign_use(workspace, path, use)
-        add_column_spellings(workspace, path)
-    return done("/", f"{name} is now taken as: {_USES[use].lower()}.")
+def _roles_in_words(table: Excerpt, chosen: Sequence[str], use: Use) -> str:
+    return " ".join(
+        f"The column “{header}” is not used."
+        if new == NO_ROLE
+        else f"The column “{header}” is “{ROLES[use].get(new, new)}”."
+        for header, old, new in zip(table.headers, role_of_each(table), chosen, strict=True)
+        if old != new
+    )
 
 
 @router.post("/files/columns")
@@ -169,7 +138,9 @@ def set_columns(
     table: Annotated[int, Form(ge=0)],
     role: Annotated[list[str], Form()],
     seen: Text,
+    number: FormPage = 1,
 ) -> Response:
+    said = f"Saved the columns of {name}, and of every file with the same headers."
     with app_state.editing(seen) as workspace:
         options = find_source(workspace, source)[1]
         files = outage_files(workspace, options)
@@ -178,56 +149,77 @@ def set_columns(
         ]
         if not tables[table:]:
             raise InputError(f"The source {source} has no such table in {name}.")
-        wanted = changed_roles(tables[table], role, Use.OUTAGES)
-        assign_roles(workspace, source, {layout_key(tables[table].headers): wanted})
-    return done("/", f"Saved the columns of {name}, and of every file with the same headers.")
+        wanted = changed_roles(shown := tables[table], role, Use.OUTAGES)
+        with recording_choice(workspace, f"{said} {_roles_in_words(shown, role, Use.OUTAGES)}"):
+            assign_roles(workspace, source, {layout_key(shown.headers): wanted})
+    return back_to_files(said, number)
 
 
 @router.post("/files/list-columns")
 def set_list_columns(
-    app_state: State, name: Text, role: Annotated[list[str], Form()], seen: Text
+    app_state: State,
+    name: Text,
+    role: Annotated[list[str], Form()],
+    seen: Text,
+    use: Annotated[Use | None, Form()] = None,
+    number: FormPage = 1,
 ) -> Response:
+    said, uses = f"Saved the columns of {name}.", {use} if use else SETTING_KEYS
     with app_state.editing(seen) as workspace:
-        files = [f for f in input_files(workspace) if f.use in {Use.REGISTER, Use.SERVED}]
+        files = [f for f in input_files(workspace) if f.use in SETTING_KEYS and f.use in uses]
         for file in (f for f in files if f.name == name):
             for table in preview_small_table(workspace.settings(), file).tables:
                 wanted = changed_roles(table, role, file.use)
-                assign_small_table_roles(workspace, file, table.roles, wanted)
-                return done("/", f"Saved the columns of {name}.")
+                with recording_choice(
+                    workspace, f"{said} {_roles_in_words(table, role, file.use)}"
+                ):
+                    assign_small_table_roles(workspace, file, table.roles, wanted)
+                return back_to_files(said, number)
     raise InputError(f"{name} is neither the register nor the customers served.")
 
 
 @router.post("/files/skip-sheet")
-def skip_sheet(app_state: State, source: Text, sheet: Text, seen: Text) -> Response:
-    with app_state.editing(seen) as workspace:
+def skip_sheet(
+    app_state: State, source: Text, sheet: Text, seen: Text, number: FormPage = 1
+) -> Response:
+    said = f"Sheets named “{sheet}” are no longer read, in any file."
+    with app_state.editing(seen) as workspace, recording_choice(workspace, said):
         at, now = find_source(workspace, source)
         write_settings(workspace, {("sources", at, "skip_sheets"): [*now.skip_sheets, sheet]})
-    return done("/", f"Sheets named “{sheet}” are no longer read, in any file.")
+    return back_to_files(said, number)
 
 
 @router.post("/files/take-back")
 def take_back(
-    app_state: State, source: Text, position: Annotated[int, Form(ge=0)], seen: Text
+    app_state: State,
+    source: Text,
+    position: Annotated[int, Form(ge=0)],
+    seen: Text,
+    number: FormPage = 1,
 ) -> Response:
     with app_state.editing(seen) as workspace:
-        at, now = find_source(workspace, source)
-        for choice in list(choices_of(now))[position : position + 1]:
-            write_settings(workspace, {("sources", at, choice.key): choice.without_it})
-            return done("/questions", f"Taken back: {choice.text}")
-    raise InputError("There is no such choice to take back.")
+        for choice in reading_choices(workspace, source)[position : position + 1]:
+            return back_to_files(f"Undone: {workspace.undo(choice).text}", number)
+    raise InputError("There is no such choice to undo.")
 
 
 @router.post("/files/times")
 def set_times(
-    app_state: State, source: Text, timezone: Text, seen: Text, order: Text = ""
+    app_state: State,
+    source: Text,
+    timezone: Text,
+    seen: Text,
+    order: Text = "",
+    number: FormPage = 1,
 ) -> Response:
     with app_state.editing(seen) as workspace:
-        at, now = find_source(workspace, source)
-        wanted = {"timezone": timezone, "day_first": _ORDERS.get(order)}
-        changes: Changes = {
-            ("sources", at, key): value
-            for key, value in wanted.items()
-            if value != getattr(now, key)
+        (at, now), day_first = find_source(workspace, source), _ORDERS.get(order)
+        said = {
+            "timezone": f"The times of the source {source} are read as those of {timezone}.",
+            "day_first": _ORDER_WORDS[day_first],
         }
-        write_settings(workspace, changes)
-    return done("/", f"Saved. The times are read as those of {timezone}.")
+        wanted = {"timezone": timezone, "day_first": day_first}
+        changed = [key for key, value in wanted.items() if value != getattr(now, key)]
+        with recording_choice(workspace, " ".join(said[key] for key in changed)):
+            write_settings(workspace, {("sources", at, key): wanted[key] for key in changed})
+    return back_to_files(f"Saved. The times are read as those of {timezone}.", number)

@@ -20,6 +20,7 @@ _STAGES = {
     "indices": "Work out the customer indices",
     "identify": "Model the trend, and forecast",
     "studies": "Do the studies",
+    "questions": "Weigh the open questions, and compare known figures",
     "report": "Write the report",
     "publish": "Publish the version",
 }
@@ -40,6 +41,8 @@ def show_run(request: Request, app_state: State) -> Response:
         STAGES=_STAGES,
         has_outages=has_outages(app_state.workspace),
         zone=zones.pop() if len(zones) == 1 else None,
+        # A run that stopped has not used its note, and the rows may have been corrected since.
+        note=last.note if (last := app_state.run) and not last.version else "",
         latest=latest,
         has_changed=bool(latest and changed_since(app_state.workspace, latest)),
     )

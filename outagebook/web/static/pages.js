@@ -2,17 +2,12 @@
 
 const upload = document.getElementById("upload");
 if (upload) {
-  const input = upload.elements.files, clash = upload.elements.clash;
+  const input = upload.elements.files;
   const send = () => {
     const files = [...input.files], limit = Number(upload.dataset.limit);
     const isTooLarge = files.reduce((sum, file) => sum + file.size, 0) > limit;
     input.setCustomValidity(isTooLarge ? `That is over ${limit / 1e6} MB. Give fewer files at a time, or split the largest.` : "");
-    const taken = JSON.parse(upload.dataset.names);
-    if (files.some((file) => taken.includes(file.name.toLowerCase()))) {
-      clash.hidden = clash.disabled = false;
-    }
-    if (!clash.hidden) clash.querySelector("input").focus();
-    else if (files.length) upload.requestSubmit(upload.querySelector("button"));
+    if (files.length) upload.requestSubmit(upload.querySelector("button"));
   };
   input.addEventListener("change", send);
   // Anywhere on the page, or a near miss would open the file in place of the page.

@@ -1,0 +1,205 @@
+"""Lists the user's choices and answers in words, and undoes any of them.
+
+To undo, the caller holds the workspace's lock.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from outagebook.archive import vocabulary
+from outagebook.errors import InputError
+from outagebook.onboarding.choice_log import (
+    LoggedChoice,
+    keep_file,
+    read_log,
+    restore_file,
+    restore_params,
+    write_log,
+)
+from outagebook.onboarding.file_preview import preview_file
+from outagebook.onboarding.file_roles import outage_files
+from outagebook.onboarding.setting_changes import (
+    SettingChange,
+    as_settings,
+    current_settings,
+    reverse_changes,
+    without_changes,
+)
+from outagebook.onboarding.written_choices import WrittenChoice, written_choices
+from outagebook.reading.headers import match_headers
+from outagebook.store.files import json_digest, sha256
+from outagebook.wording import some
+from outagebook.workspace.folders import Workspace
+from outagebook.workspace.settings import Source
+
+_NOT_OF_ROWS = {"exclude", "answered_no", "accepted_losses"}
+
+
+@dataclass(frozen=True)
+class PastChoice:
+    """A choice or an answer that is in force.
+
+    Attributes
+    ----------
+    id : str
+        What `Workspace.undo` takes: a number, or a code for a choice that only params.yaml tells.
+    text : str
+        The choice in words.
+    made_at : str
+        When it was made, in UTC, like ``2025-03-31T09:00:00Z``. Empty if that is not known.
+    source : str
+        The source that it is about, if only params.yaml tells it.
+    undo_first : tuple of str
+        The ids of later choices that build on it, and must be undone before it.
+    """
+
+    id: str
+    text: str
+    made_at: str = ""
+    source: str = ""
+    undo_first: tuple[str, ...] = ()
+
+
+def _conflict(earlier: Sequence[SettingChange], later: Sequence[SettingChange]) -> bool:
+    return any(one.conflicts_with(other) for one in earlier for other in later)
+
+
+def _paths(choice: LoggedChoice) -> set[str]:
+    return {choice.file, *(change.path for change in choice.files)} - {""}
+
+
+def _later_conflicts(choice: LoggedChoice, log: Sequence[LoggedChoice]) -> tuple[str, ...]:
+    """Return the ids of the later choices that build on one, the newest first."""
+    return tuple(
+        str(later.number)
+        for later in reversed(log)
+        if later.number > choice.number
+        and (
+            choice.is_inferred
+            or _conflict(choice.settings, later.settings)
+            or _paths(choice) & _paths(later)
+        )
+    )
+
+
+def _unlogged(workspace: Workspace, log: Sequence[LoggedChoice]) -> dict[PastChoice, WrittenChoice]:
+    """Return the choices that are left in the settings once all the logged ones are undone."""
+    rest = now = current_settings(workspace)
+    chosen = [choice for choice in log if not choice.is_inferred]
+    for choice in reversed(chosen):
+        rest = without_changes(rest, [c for c in choice.settings if c.holds_in(rest)])
+    found = {}
+    for written in written_choices(workspace, rest):
+        if all(change.holds_in(now) for change in written.changes):
+            about = [(change.keys, change.added) for change in written.changes]
+            first = [str(c.number) for c in chosen[::-1] if _conflict(written.changes, c.settings)]
+            name = f"s{json_digest(about)[:6]}"
+            found[PastChoice(name, written.text, "", written.source, tuple(first))] = written
+    return found
+
+
+def list_choices(workspace: Workspace) -> list[PastChoice]:
+    """List the logged choices, the newest first, and then those that only params.yaml tells."""
+    workspace.settings()  # a mistake in them is told with its line
+    log, now, found = read_log(workspace)[0], current_settings(workspace), []
+    for choice in reversed(log):
+        holds = [change.holds_in(now) for change in choice.settings]
+        holds += [(workspace.root / f.path).exists() == bool(f.sha256) for f in choice.files]
+        first = _later_conflicts(choice, log)
+        if any(holds) or first:  # else it was all changed by hand since
+            found.append(PastChoice(str(choice.number), choice.text, choice.made_at, "", first))
+    return found + list(_unlogged(workspace, log))
+
+
+def reading_choices(workspace: Workspace, source: str) -> list[PastChoice]:
+    """List briefly how a source's rows are read, each line with the id of the choice behind it."""
+    log, found = read_log(workspace)[0], []
+    unlogged = _unlogged(workspace, log)
+    for written in written_choices(workspace, current_settings(workspace)):
+        if written.source == source and written.changes[0].keys[-1] not in _NOT_OF_ROWS:
+            ids = [
+                str(choice.number)
+                for choice in reversed(log)
+                if not choice.is_inferred and _conflict(choice.settings, written.changes)
+            ]
+            ids += [past.id for past, other in unlogged.items() if other.text == written.text]
+            found += [PastChoice(name, written.text, source=source) for name in ids[:1]]
+    return found
+
+
+def _reading_of(headers: Sequence[str], source: Source) -> object:
+    matched = match_headers(headers, vocabulary.OUTAGES, source.columns)
+    return matched.positions, set(matched.missing) - set(source.optional_columns)
+
+
+def changes_to_reverse(workspace: Workspace, choice: LoggedChoice) -> list[SettingChange]:
+    """Return a choice's changes, less those made for its file that other files now need too."""
+    now, kept = current_settings(workspace), list[SettingChange]()
+    later = [other for other in read_log(workspace)[0] if other.number > choice.number]
+    for source in workspace.settings().sources if choice.file else ():
+        of_source = [c for c in choice.settings if list(c.keys[:2]) == ["sources", source.name]]
+        if any(other.file for other in later):  # it was widened to the whole folder
+            kept += [change for change in of_source if list(change.keys[2:]) == ["path"]]
+        columns = [c for c in of_source if {"columns", "optional_columns"} & {*c.keys[2:3]}]
+        if columns and (then := as_settings(without_changes(now, columns))):
+            former = next(other for other in then.sources if other.name == source.name)
+            layouts = [
+                table.headers
+                for file in outage_files(workspace, source)
+                if file.path != workspace.root / choice.file
+                for table in preview_file(file, source).tables
+            ]
+            if any(_reading_of(h, source) != _reading_of(h, former) for h in layouts):
+                kept += columns
+    return [change for change in choice.settings if change not in kept]
+
+
+def _check_files(workspace: Workspace, choice: LoggedChoice) -> None:
+    for change in choice.files:
+        path, kept = workspace.root / change.path, workspace.root / change.kept_as
+        if path.exists() and sha256(path) != change.sha256:
+            raise InputError(
+                f"{path.name} was changed after that choice, so it cannot be undone. "
+                "Remove the file on the Files page instead."
+            )
+        if not kept.exists():
+            raise InputError(f"{change.kept_as} is gone, so that choice cannot be undone.")
+
+
+def _undo_logged(workspace: Workspace, choice: LoggedChoice) -> None:
+    _check_files(workspace, choice)
+    changes, now = changes_to_reverse(workspace, choice), current_settings(workspace)
+    # What was put back by hand needs no undoing.
+    changes = [c for c in changes if not SettingChange(c.keys, c.after, c.before).holds_in(now)]
+    if edited := [".".join(change.keys) for change in changes if not change.holds_in(now)]:
+        raise InputError(
+            f"That choice cannot be undone, as its settings were edited by hand since: "
+            f"{some(edited)}. Change them under Settings."
+        )
+    for change in choice.files:
+        if (path := workspace.root / change.path).exists():
+            keep_file(workspace, path)
+    if not (changes == choice.settings and restore_params(workspace, choice)):
+        reverse_changes(workspace, changes)
+    for change in reversed(choice.files):
+        restore_file(workspace, change)
+
+
+def undo_choice(workspace: Workspace, name: str) -> PastChoice:
+    """Undo the choice with this id, and return it. Later choices on other things stay."""
+    listed = {choice.id: choice for choice in list_choices(workspace)}
+    if not (choice := listed.get(name)):
+        raise InputError(f"There is no choice '{name}' to undo. `outagebook choices` lists them.")
+    if choice.undo_first:
+        later = listed[choice.undo_first[0]]
+        raise InputError(
+            f"That cannot be undone yet, as the later choice {later.id} builds on it. "
+            f"Undo that one first: {later.text}"
+        )
+    log, last_number = read_log(workspace)
+    if logged := next((entry for entry in log if str(entry.number) == name), None):
+        _undo_logged(workspace, logged)
+        write_log(workspace, [entry for entry in log if entry is not logged], last_number)
+    else:
+        reverse_changes(workspace, _unlogged(workspace, log)[choice].changes)
+    return choice

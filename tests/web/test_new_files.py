@@ -1,0 +1,146 @@
+"""Adding, replacing and removing files through the pages. All data is synthetic and planted."""
+
+import pytest
+from visiting import visiting
+from workbench import Bench, wait_for
+
+from outagebook import open_workspace
+
+HEADER = "No,Line,Start,End,Customers,Cause\n"
+LINES = "Line,Length km\nL1,40\nL2,60\n"
+SERVED = "Year,Customers served\n2024,1000\n"
+STRAYS = {
+    "costs by line.csv": ("register", "Line,Plan 2025,Actual\nL1,700,650\nL9,900,20\n"),
+    "sales.csv": ("served", "Year,Customers,Turnover\n2024,77,5\n"),
+    "loans.csv": ("published", "Year,Loan,Rate\n2016,5000,0.03\n2017,6000,0.02\n"),
+    "works.csv": (
+        "archive",
+        "Job,Start,End,Cost\nA,2024-02-01,2024-03-15,5\nB,2024-03-01,2024-04-15,6\n",
+    ),
+}
+
+
+def export(months, cause="Wind", header=HEADER):
+    """Two outages a month, each of 100 customers. The second has the given cause."""
+    rows = [
+        f"{10 * m + n},L{n},2024-{m:02}-1{n + 3} 08:00,2024-{m:02}-1{n + 3} 10:00,100,{its_cause}\n"
+        for m in months
+        for n, its_cause in [(1, "Ice"), (2, cause)]
+    ]
+    return header + "".join(rows)
+
+
+@pytest.fixture
+def visitor(bench):
+    """A working workspace: 6 failures from January to March, a register and 1,000 served."""
+    with visiting(bench) as visitor:
+        visitor.drop({"q1.csv": export([1, 2, 3]), "lines.csv": LINES, "served.csv": SERVED})
+        yield visitor
+
+
+def state(bench):
+    files = {path.name: path.read_bytes() for path in (bench.root / "data/incoming").iterdir()}
+    return (bench.root / "params.yaml").read_bytes(), files
+
+
+def undo_last(visitor):
+    return visitor.send(visitor.get("/choices").form("/choices/undo"))
+
+
+def card(visitor, name):
+    return visitor.get("/").form("/files/use", name=name)
+
+
+def test_the_next_export_is_one_step_even_beside_a_pdf(bench, visitor):
+    before = state(bench)
+    # March again, in which one cause was put right, and April.
+    shown = visitor.drop({"letter.pdf": "%PDF-1.4", "q2.csv": export([3, 4], cause="Birds")})
+    assert "Added q2.csv as outages" in shown.text and "letter.pdf is not a table" in shown.text
+    assert "Records added: 2; changed: 1; lost: 0" in shown.text
+    assert "Failures go from 6 to 8" in shown.text
+    assert state(bench)[0] == before[0]
+    undo_last(visitor)
+    assert state(bench) == before
+
+
+def test_a_replacement_that_lacks_months_is_told_before_it_is_made(bench, visitor):
+    before, shorter = state(bench), export([3, 4])
+    for typed, status in [({}, 409), ({"on_clash": "replace"}, 200)]:
+        shown = visitor.drop({"Q1.csv": shorter}, status, **typed)
+        assert "would be added: 2; changed: 0; lost: 4" in shown.text
+        assert "no longer be any record in January 2024 to February 2024" in shown.text
+        assert state(bench) == before
+    assert "Replaced q1.csv" in visitor.send(shown.form("/files/confirm")).text
+    assert state(bench)[1]["q1.csv"].decode() == shorter
+    (kept,) = (bench.root / "data/removed").glob("*/*")
+    assert kept.read_bytes() == before[1]["q1.csv"]
+    undo_last(visitor)
+    assert state(bench) == before
+
+
+def test_a_yes_holds_only_for_what_was_shown(bench, visitor):
+    before = state(bench)
+    form = visitor.drop({"new lines.csv": LINES + "L3,100\n"}).form("/files/confirm")
+    shown = visitor.send(form, use="served")
+    assert "take the place of served.csv" in shown.text and state(bench) == before
+    form = shown.form("/files/confirm")
+    form.action = "/files/discard"
+    visitor.send(form)
+    assert state(bench) == before and not list(bench.root.glob(".outagebook/uploads/*"))
+
+
+def test_a_newer_register_displaces_the_old_one_only_with_a_yes(bench, visitor):
+    before = state(bench)
+    shown = visitor.drop({"new lines.csv": LINES + "L3,100\n"})
+    assert "take the place of lines.csv" in shown.text and state(bench) == before
+    # Six failures in 91 days of 366, on 100 km and then on 200 km.
+    assert "from 24.1 to 12.1" in shown.text
+    visitor.send(shown.form("/files/confirm"))
+    assert open_workspace(bench.root).settings().assets.path == "data/incoming/new lines.csv"
+    form = card(visitor, "new lines.csv")
+    form.action = "/files/remove"
+    assert "lines.csv is in use again" in visitor.send(form).text
+    assert state(bench) == before
+
+
+def test_columns_saved_on_page_2_lead_back_to_page_2(bench, visitor):
+    for month in range(4, 10):
+        bench.put(f"{month}.csv", export([month]))
+    form = visitor.get("/?page=2").form("/files/columns")
+    shown = visitor.send(form, role=["id", "asset", "start", "end", "customers", "-"])
+    assert "7 to 9 of 9" in shown.text
+    assert "The column “Cause” is not used." in visitor.get("/choices").text
+
+
+def test_an_answer_holds_when_its_column_is_renamed(bench):
+    with visiting(bench) as visitor:
+        visitor.drop({"q1.csv": export([1, 2, 3], "Maintenance")})
+        shown = visitor.send(visitor.get("/questions").form("/questions"), reply="yes")
+        assert "the files hold 3 failures" in shown.text
+        renamed = HEADER.replace("Cause", "Finding of the crew")
+        visitor.drop({"q2.csv": export([4, 5], "Maintenance", renamed)})
+        expected = "Nothing is in doubt. As things stand, the files hold 5 failures"
+        assert expected in visitor.get("/questions").text
+        # Then no file has the old header any more.
+        again = {"q1.csv": export([1, 2, 3], "Maintenance", renamed)}
+        visitor.drop(again, on_clash="replace")
+        assert expected in visitor.get("/questions").text
+
+
+def test_a_run_keeps_its_note_and_needs_no_customers_served(tmp_path):
+    """Two lines in one test, as they share its runs."""
+    bench = Bench.create(tmp_path / "grid")
+    broken = export([1, 2, 3]).replace("2024-02-14 10:00", "2024-02-14 07:00")
+    with visiting(bench) as visitor:
+        visitor.drop({"q1.csv": broken, "served.csv": SERVED})
+        visitor.send(visitor.get("/run").form("/run"), note="With the first quarter")
+        assert "nothing was published" in wait_for_run(visitor).text
+        bench.put("q1.csv", export([1, 2, 3]))
+        visitor.send(card(visitor, "served.csv"), use="unused")
+        assert "Published v0001" in visitor.run().text
+        assert visitor.get("/run").form("/run").values["note"] == [""]
+    assert bench.manifest()["note"] == "With the first quarter"
+
+
+def wait_for_run(visitor):
+    return wait_for(lambda: "At work" not in (shown := visitor.get("/run")).text and shown)

@@ -21,7 +21,7 @@ from outagebook.tasks import report
 
 @pytest.fixture(autouse=True)
 def _blank_charts():
-    with workbench._chart_rendering():
+    with workbench.chart_rendering():
         yield
 
 

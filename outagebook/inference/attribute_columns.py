@@ -1,5 +1,7 @@
 """Guesses the columns of the id, asset, cause, customers, voltage and region from headers."""
 
+import re
+from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
@@ -42,9 +44,29 @@ def _asset_score(column: ColumnProfile, words: Vocabulary) -> float:
     )
     if words.has(header, *measures) or not (column.type == ColumnType.TEXT or is_code):
         return 0
+    if words.has(header, "asset") and holds_kinds_of_part(column, words):
+        return 0
     if words.has(header, "asset"):
         return 2 + words.is_only(header, "asset", "id", "outage") + column.filled.mean()
-    return column.filled.mean() if words.is_only(header, "station", "id") else 0
+    names_station = words.has(header, "station") and words.is_only(header, "station", "id")
+    return column.filled.mean() if names_station else 0
+
+
+def holds_kinds_of_part(column: ColumnProfile, words: Vocabulary) -> bool:
+    """Return whether the cells are like `Fuse` and `Pole`, which name no single asset."""
+    if column.type != ColumnType.TEXT:
+        return False
+    counts = Counter(column.cells.filter(column.filled).to_pylist())
+    unnumbered = [value for value in counts if not any(map(str.isdigit, value))]
+    if words.has(column.header, "damaged") and not words.has(column.header, "line", "id"):
+        return sum(counts[value] for value in unnumbered) >= 0.9 * counts.total()
+    # `Line A` is a name, although `a` is a filler.
+    parts = [v for v in unnumbered if words.is_only(v, "part") and not re.search(r"\b\w$", v)]
+    return len(parts) > 1 and sum(counts[value] for value in parts) >= counts.total() / 2
+
+
+def _equipment_score(column: ColumnProfile, words: Vocabulary) -> float:
+    return float(words.has(column.header, "asset") and holds_kinds_of_part(column, words))
 
 
 def _cause_score(column: ColumnProfile, words: Vocabulary) -> float:
@@ -62,6 +84,7 @@ def _customers_header(column: ColumnProfile, words: Vocabulary) -> str:
 def _customers_score(column: ColumnProfile, words: Vocabulary) -> float:
     header, counts = _customers_header(column, words), column.numbers[~np.isnan(column.numbers)]
     other = words.has(header, "not_affected", "minutes", "hours", "duration", "region")
+    other |= "%" in header
     whole = column.type == ColumnType.NUMBERS and (counts % 1 == 0).all()
     return float(words.has(header, "customers") and whole and not other)
 
@@ -83,6 +106,7 @@ _SCORERS: dict[str, Callable[[ColumnProfile, Vocabulary], float]] = {
     "customers": _customers_score,
     "voltage_kv": _voltage_score,
     "asset": _asset_score,
+    "equipment": _equipment_score,
     "region": _region_score,
 }
 

@@ -12,9 +12,10 @@ import pyarrow as pa
 from outagebook.archive import vocabulary
 from outagebook.archive.options import FIELDS
 from outagebook.findings import Finding, note
-from outagebook.inference.attribute_columns import guess_attribute_columns
+from outagebook.inference.attribute_columns import guess_attribute_columns, holds_kinds_of_part
 from outagebook.inference.column_profile import ColumnProfile, Guess, evident_day_first
 from outagebook.inference.evidence import Evidence, Suggestion
+from outagebook.inference.states import has_states
 from outagebook.inference.time_columns import guess_times
 from outagebook.inference.words import Vocabulary
 from outagebook.reading.cells.text import fold
@@ -131,17 +132,24 @@ def _guesses(samples: Sequence[pa.Table], given: Columns, words: Vocabulary) -> 
     matched = match_headers(names, vocabulary.OUTAGES, given)
     known = {name: [names[at] for at in found] for name, found in matched.positions.items()}
     columns = _profiles(samples, [*known.get("start", ()), *known.get("end", ())], words)
-    if len(columns[0].cells) < 2:
-        return {}
     fixed = set(map(field_of, given))
     guesses = guess_times(columns, known, words)
-    if "start" not in known | guesses:
+    is_timed = any(FIELDS.get(key) in {"end", "duration_h"} for key in known | guesses)
+    if "start" not in known | guesses or not (is_timed or len(columns[0].cells) > 1):
         return {}
     guesses = {k: guess for k, guess in guesses.items() if field_of(k) not in fixed}
+    for column in columns if "asset" not in fixed else ():
+        if known.get("asset") == [column.header] and holds_kinds_of_part(column, words):
+            del known["asset"]
+            reason = note("inferred.kinds_of_part", header=column.header)
+            guesses["asset"] = Guess([], reason)
+            if "equipment" not in {*known, *fixed}:
+                guesses["equipment"] = Guess([column.header], reason)
     used = known | {key: guess.headers for key, guess in guesses.items()}
     taken = {header for headers in used.values() for header in headers}
     free = [column for column in columns if column.header not in taken]
-    guesses |= guess_attribute_columns(free, {*known, *fixed}, words)
+    filled = [key for key, guess in guesses.items() if guess.headers]
+    guesses |= guess_attribute_columns(free, {*known, *fixed, *filled}, words)
     for column in columns:
         lone_id = known.get("id") == [column.header] and "id" not in fixed
         is_rounded = "E+" in column.cells[0].as_py().upper()  # the reader says so itself
@@ -153,9 +161,9 @@ def _guesses(samples: Sequence[pa.Table], given: Columns, words: Vocabulary) -> 
 
 
 def has_start_and_duration(sample: pa.Table, words: Vocabulary) -> bool:
-    """Return whether a table has a start and an end or a duration, and so holds outages."""
+    """Return whether a table has a start and an end, a duration or states, as outages have."""
     keys = {FIELDS.get(key) for key in _guesses([sample], {}, words)}
-    return "start" in keys and bool(keys & {"end", "duration_h"})
+    return "start" in keys and (bool(keys & {"end", "duration_h"}) or has_states(sample, words))
 
 
 def infer_columns(
@@ -168,6 +176,8 @@ def infer_columns(
     found, needed = InferredColumns(), set()
     for names, group in by_headers.items():
         positions = match_headers(names, vocabulary.OUTAGES, given).positions
+        if len(positions) == 1 and "start" not in given and has_states(group[0], words):
+            positions = {}  # the reader takes a lone `Time` for a start only if it is named
         for key, guess in _guesses(group, given, words).items():
             found.add(key, guess)
             if guess.headers != [names[at] for at in positions.get(key, ())]:

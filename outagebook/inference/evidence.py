@@ -1,8 +1,9 @@
 """Queries on one source's records, from which suggestions about its settings are made."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,8 +16,9 @@ from outagebook.archive.options import Joining, ReadOptions
 from outagebook.archive.record_columns import ID_USE, cell_column, cell_columns
 from outagebook.archive.record_table import RecordTable
 from outagebook.archive.records import TableLayout
+from outagebook.archive.status import PLANNED
 from outagebook.checks.checked_archive import CheckedArchive
-from outagebook.findings import Finding, Subject, Value
+from outagebook.findings import Choice, Finding, Subject, Value
 from outagebook.inference.column_profile import ColumnProfile, ColumnType
 from outagebook.inference.time_gaps import key_of
 from outagebook.inference.words import Vocabulary
@@ -30,10 +32,22 @@ _USUAL = (*PLACE, "start", "start_local", "duration_h", "flags", "status", "asse
 
 @dataclass(frozen=True)
 class Suggestion:
-    """A question, and whether the data is so clear that `init` may answer it."""
+    """A question, and whether the data is so clear that `init` may answer it.
+
+    It `is_proven` if two independent signs agree, such as a header's words and the rows' times.
+    Only then may `init` let it change the count of failures greatly.
+    """
 
     finding: Finding
     sure: bool
+    is_proven: bool = False
+
+    def proven(self, is_proven: bool = True) -> "Suggestion":
+        return replace(self, is_proven=bool(is_proven))
+
+    def with_choices(self, choices: Sequence[Choice]) -> "Suggestion":
+        finding = replace(self.finding, setting=self.finding.setting or None, choices=choices)
+        return replace(self, finding=finding)
 
 
 @dataclass(frozen=True)
@@ -125,6 +139,10 @@ class Evidence:
         return bool(self._days(self.archive.records)["timed"].any())
 
     @property
+    def has_planned_records(self) -> bool:
+        return bool((self._days(self.archive.records)["status"] == PLANNED).any())
+
+    @property
     def has_timed_incidents(self) -> bool:
         return bool(self._days(self.archive.incidents)["timed"].any())
 
@@ -172,6 +190,17 @@ class Evidence:
             spellings[0][0] if [*map(len, spellings)] == [1] else column
         )
 
+    def names_of(self, header: str) -> list[str]:
+        """All that a column is or was called: its field, and its headers in any export."""
+        names = [header]
+        for table in self.tables:
+            names += [old for old, new in table.renamed.items() if new == header]
+            for field, headers in table.columns.items():
+                if header == field or headers == [header]:
+                    given = self.options.columns.get(field, ())
+                    names += [field, *headers, *(h for h in given if isinstance(h, str))]
+        return list(dict.fromkeys(names))
+
     def column_setting(self, field: str, headers: list[str]) -> dict[str, Value]:
         """The setting that reads a field from these headers, in the tables that have them."""
         wanted = set(map(header_key, headers))
@@ -209,6 +238,15 @@ class Evidence:
     ) -> Suggestion:
         about = {"records": len(rows), "places": [*place_texts(rows[:3])], **numbers}
         return Suggestion(Finding(code, about, Subject(self.source), setting=setting), sure)
+
+
+def choice_names(texts: Sequence[str]) -> list[str]:
+    """A word for each text, to type as an answer. They differ, and none is `yes` or `no`."""
+    names: list[str] = []
+    for number, text in enumerate(texts, 1):
+        name = "-".join(re.findall(r"[^\W_]+", text.lower())[:4]) or "value"
+        names.append(f"{name}-{number}" if name in {"yes", "no", *names} else name)
+    return names
 
 
 def incidents_setting(rules: list[Joining]) -> dict[str, Value]:

@@ -12,12 +12,20 @@ from outagebook.checks.questions import records_of
 from outagebook.inference.attribute_columns import is_outage_id_header
 from outagebook.inference.evidence import Evidence, Suggestion, holds_times, incidents_setting
 from outagebook.inference.labelled_rows import WORTH_ASKING
-from outagebook.inference.time_gaps import TimeGaps, in_other_file, key_of, spans_s, time_gaps
+from outagebook.inference.time_gaps import (
+    TimeGaps,
+    gaps_by_chance,
+    in_other_file,
+    key_of,
+    spans_s,
+    time_gaps,
+)
 from outagebook.reading.hashing import hash_values
 from outagebook.store.database import sql_names
 
 _WEEK_MIN = 7 * 24 * 60
 _CLOSE_S = 3600
+_ENOUGH_ROWS = 12
 _CODE = r"\S*\d\S*"
 
 
@@ -67,7 +75,20 @@ def _looks(evidence: Evidence) -> Iterator[Suggestion]:
     gaps = time_gaps(key_of(rows, ["id"]), *spans_s(rows))
     if header := _look_time(evidence, rows, gaps):
         setting = {**evidence.joining_setting(["id"]), "last_seen_by": header}
-        yield evidence.suggestion("ask.looks", rows[gaps.repeats], setting, True, header=header)
+        found = evidence.suggestion("ask.looks", rows[gaps.repeats], setting, True, header=header)
+        yield found.proven()
+
+
+def _says_nothing(key: np.ndarray, start_s: np.ndarray, end_s: np.ndarray) -> bool:
+    """Whether the rows that share a value are no closer in time than any others.
+
+    So it is with a column that is always 1, or that holds a small count.
+    """
+    if len(key) < _ENOUGH_ROWS:
+        return len(set(key.tolist())) < 2 and len(set(start_s.tolist())) > 1
+    gaps, chance = time_gaps(key, start_s, end_s), gaps_by_chance(key, start_s, end_s)
+    close = (gaps.gap_s <= _CLOSE_S).sum() - (chance.gap_s <= _CLOSE_S).sum()
+    return bool(max(close, gaps.bound.sum() - chance.bound.sum()) < 0.2 * gaps.repeats.sum())
 
 
 def _same_id(evidence: Evidence) -> Iterator[Suggestion]:
@@ -84,7 +105,8 @@ def _same_id(evidence: Evidence) -> Iterator[Suggestion]:
     sure = close.sum() >= 0.8 * near.sum() and (
         not used_again or gaps.bound.sum() >= near.sum() / 2
     )
-    yield evidence.suggestion("ask.same_id", rows[near], setting, bool(sure))
+    is_proven = gaps.bound.sum() >= near.sum() / 2
+    yield evidence.suggestion("ask.same_id", rows[near], setting, bool(sure)).proven(is_proven)
 
 
 def _looks_like_codes(column: pd.Series) -> bool:
@@ -109,6 +131,8 @@ def _unread_id(evidence: Evidence, name: str, header: str) -> Suggestion | None:
     tied = gaps.bound | (gaps.gap_s <= _CLOSE_S) if named else gaps.bound
     few = not named and (repeats < WORTH_ASKING * len(rows) or len(set(key[:1000].tolist())) < 2)
     if not repeats or few or tied.sum() < 0.8 * repeats or holds_times(rows[name]):
+        return None
+    if _says_nothing(key, *spans_s(rows)):
         return None
     # Where only the day is known, whatever follows from the date would pass for an id.
     undated = has_flag(rows, Flag.NO_TIME_OF_DAY).mean() > 0.5
@@ -137,12 +161,14 @@ def _unread_id(evidence: Evidence, name: str, header: str) -> Suggestion | None:
     unbound = across_assets and (not named or (has_ids and not gaps.bound[again].all()))
     if unbound or (not named and words.has(header, "storm", "asset", "station", "errand")):
         sure = False
+    # Its times are one sign; its header, or that they meet exactly every time, is another.
+    is_proven = gaps.bound.sum() >= (0.5 if named else 0.95) * repeats
     if len(rows) < evidence.incident_count:
         rows = evidence.incidents_with(header)
         gaps = time_gaps(key_of(rows, [header]), *spans_s(rows))
     return evidence.suggestion(
         "ask.id", rows[gaps.repeats], setting, bool(sure), header=header, topic=header
-    )
+    ).proven(is_proven)
 
 
 def _unread_ids(evidence: Evidence) -> list[Suggestion]:

@@ -33,7 +33,8 @@ def _keys(evidence: Evidence) -> list[str]:
         name for name in ["region", "equipment", *evidence.headers] if name in evidence.columns
     ]
     cells = {name: evidence.first_values(name, of_incidents=True) for name in names}
-    return [name for name in names if len(cells[name]) and not holds_times(cells[name])]
+    varied = [n for n in names if not evidence.has_labels(n) or len(evidence.label_counts(n)) > 1]
+    return [name for name in varied if len(cells[name]) and not holds_times(cells[name])]
 
 
 def _setting(evidence: Evidence, name: str, gap_min: float) -> dict[str, Value]:
@@ -94,7 +95,12 @@ def _touching(evidence: Evidence, name: str) -> tuple[float, Suggestion] | None:
     shown = _at_midnight(table, gaps) if code == "ask.midnight" else joined
     # The asset's own column has every true tie and the fewest accidental ones.
     merit = gaps.bound.sum() - (joined & ~gaps.bound).sum() + len(np.unique(key)) / (len(key) + 1)
-    return merit, evidence.suggestion(code, table[shown], setting, sure, header=header)
+    # Rows that merely overlap may be of several assets under one name.
+    is_proven = gaps.bound.sum() >= 0.8 * joined.sum() and (
+        name == "asset" or code != "ask.touching"
+    )
+    found = evidence.suggestion(code, table[shown], setting, sure, header=header)
+    return merit, found.proven(is_proven)
 
 
 def _readings(evidence: Evidence, name: str) -> tuple[float, Suggestion] | None:
@@ -121,8 +127,27 @@ def _shared_by_chance(start_s: np.ndarray) -> float:
     return 1 - (1 - np.exp(-per_step)) / per_step
 
 
+def _steps_of_a_place(
+    evidence: Evidence, table: pd.DataFrame, again: np.ndarray, labels: list[str]
+) -> Suggestion | None:
+    """Rows that begin together are nearly always of one place, so they are steps of its outage."""
+    at = np.flatnonzero(again)
+    for name in labels:
+        header, codes = evidence.header(name), table[name].cat.codes.to_numpy()
+        if name == "region" or evidence.words.has(header, "place", "region"):
+            by_chance = float((table[name].value_counts(normalize=True) ** 2).sum())
+            if ((codes[at] == codes[at - 1]) & (codes[at] >= 0)).mean() >= 0.95 and by_chance < 0.5:
+                sure = len(at) >= 5 and bool(has_flag(table, Flag.MADE_ID).all())
+                sure &= not has_flag(table, Flag.NO_TIME_OF_DAY).any()
+                setting = evidence.joining_setting([header, "start"])
+                return evidence.suggestion(
+                    "ask.same_place", table[again], setting, sure, header=header
+                ).proven()
+    return None
+
+
 def _same_start(evidence: Evidence) -> Iterator[Suggestion]:
-    labels = [*filter(evidence.has_labels, ["cause", *evidence.headers])]
+    labels = [*filter(evidence.has_labels, ["cause", "region", *evidence.headers])]
     table = evidence.incidents_with(*labels)
     start_s, end_s = spans_s(table)
     again = np.r_[False, start_s[1:] == start_s[:-1]]
@@ -132,8 +157,11 @@ def _same_start(evidence: Evidence) -> Iterator[Suggestion]:
     chance = 2 * _shared_by_chance(as_seconds(table["start_local"]))
     if again.sum() < 2 or (again.mean() - chance < 0.1 and whole.mean() - chance < 0.05):
         return
+    if steps := _steps_of_a_place(evidence, table, again, labels):
+        yield steps
+        return
     alike, at = [], np.flatnonzero(whole if whole.mean() - chance >= 0.05 else again)
-    for name in (name for name in labels if not holds_times(table[name])):
+    for name in (name for name in labels if name != "region" and not holds_times(table[name])):
         codes = table[name].cat.codes.to_numpy()
         if (codes[at] == codes[at - 1]).mean() >= 0.9 and len(set(codes.tolist())) > 1:
             alike.append(evidence.header(name))
@@ -151,8 +179,7 @@ def time_suggestions(evidence: Evidence) -> Iterator[Suggestion]:
     found = [_touching(evidence, name) for name in keys or ["source"]]
     if not evidence.has_timed_incidents:
         found += [_readings(evidence, name) for name in keys]
-    yield from (
-        suggestion for _, suggestion in sorted(filter(None, found), key=lambda pair: -pair[0])
-    )
-    if keys != ["asset"] and not rules:
-        yield from _same_start(evidence)
+    ranked = [pair[1] for pair in sorted(filter(None, found), key=lambda pair: -pair[0])]
+    if keys != ["asset"] and not rules and not (ranked and ranked[0].sure):
+        ranked += _same_start(evidence)
+    yield from ranked if keys == ["asset"] else sorted(ranked, key=lambda each: not each.sure)

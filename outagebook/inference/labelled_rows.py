@@ -7,15 +7,18 @@ from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
 import pandas as pd
+import pyarrow as pa
 
 from outagebook.archive.record_columns import cell_column
 from outagebook.archive.records import TableLayout
+from outagebook.archive.row_filters import stated_meanings
 from outagebook.archive.status import PLANNED
 from outagebook.findings import Value
 from outagebook.inference.evidence import Evidence, Suggestion
 from outagebook.inference.words import Vocabulary
 from outagebook.reading.cells.text import fold
 from outagebook.reading.dataframes import text_table
+from outagebook.reading.headers import header_key
 from outagebook.wording import place
 
 FEW_KINDS = 12
@@ -69,7 +72,13 @@ class Marked:
 def labels_of(evidence: Evidence, name: str, unplanned: bool = False) -> Labels:
     """A column's values with their counts, over all rows or only the `unplanned` ones."""
     every, counts = evidence.label_counts(name), evidence.label_counts(name, unplanned=unplanned)
-    return Labels(name, evidence.header(name), counts, list(every))
+    header = evidence.header(name)
+    # A value whose meaning the user has stated is in no doubt.
+    for key, meanings in evidence.options.kinds.items():
+        if header_key(key) in map(header_key, evidence.names_of(header)):
+            stated = stated_meanings(pa.array([*counts], pa.string()), meanings)
+            counts = {v: counts[v] for v, at in zip(counts, stated, strict=True) if at < 0}
+    return Labels(name, header, counts, list(every))
 
 
 def label_columns(evidence: Evidence, unplanned: bool = False) -> Iterator[Labels]:
@@ -109,20 +118,22 @@ def marked_suggestion(
     setting = {key: {column.header: _patterns(values, column.every)}}
     about: dict[str, Value] = {"header": column.header, "values": values[:20]}
     about["topic"] = f"{column.header} {marked.rule}"
-    return evidence.suggestion(code, rows, setting, marked.sure, **about)
+    # It is sure only where the header and the cells both say so.
+    return evidence.suggestion(code, rows, setting, marked.sure, **about).proven()
 
 
 def has_marker(evidence: Evidence) -> bool:
     """Whether a column that was made for it tells planned from forced."""
-    named = {cell_column(header) for header in evidence.options.planned_when}
+    options = evidence.options
+    named = set(map(cell_column, [*options.planned_when, *options.values_meaning("planned")]))
     markers = (column for column in label_columns(evidence) if column.name in named)
     return bool(evidence.spellings("planned")) or any(len(c.every) <= FEW_KINDS for c in markers)
 
 
-def _is_plainly_planned(value: str, words: Vocabulary) -> bool:
+def is_plainly_planned(value: str, words: Vocabulary) -> bool:
     """Like `Planned work` or `Overhaul (planned)`, and not `Lack of planned maintenance`."""
     phrases = re.split(r"\s[-–]\s|[(:;,./]", value)
-    leads = words.is_only(value, "planned") or any(
+    leads = words.is_only(value, "planned", "maintenance", "outage") or any(
         words.begins(phrase, "planned") for phrase in phrases
     )
     return leads and words.says_planned(value) and not words.has(value, "mishap")
@@ -134,7 +145,7 @@ def _by_words(column: Labels, words: Vocabulary) -> Iterator[Marked]:
         return words.says_planned(value) or opens
 
     said = column.those(may_be)
-    plain = [value for value in said if _is_plainly_planned(value, words)]
+    plain = [value for value in said if is_plainly_planned(value, words)]
     about_outages = words.is_only(column.header, "kind", "cause", "planned", "outage")
     about_outages |= column.name == "cause"
     if column.is_free_text:
@@ -247,27 +258,10 @@ def _not_happened(column: Labels, evidence: Evidence) -> Iterator[Marked]:
         yield Marked(said, False)
 
 
-def _cancelled(evidence: Evidence) -> Iterator[Suggestion]:
+def void_suggestions(evidence: Evidence) -> Iterator[Suggestion]:
+    """Suggest leaving out rows that are no outage: cancelled or postponed ones."""
     evidence = replace(evidence, with_invalid=True)  # what did not happen often has no times
     for column in label_columns(evidence):
         for marked in _not_happened(column, evidence):
             if marked.values:
                 yield marked_suggestion(evidence, "ask.cancelled", "without", column, marked)
-
-
-def _restorations(evidence: Evidence) -> Iterator[Suggestion]:
-    """A switching log has one row for going off and another for coming back."""
-    words = evidence.words
-    if evidence.incident_count < evidence.record_count or evidence.has_timed_incidents:
-        return
-    for column in label_columns(evidence):
-        values = column.those(lambda value: words.is_only(value, "restored"))
-        if len(column.every) <= 6 and 0.35 <= column.share(values) <= 0.6:
-            yield marked_suggestion(
-                evidence, "ask.restorations", "without", column, Marked(values, False)
-            )
-
-
-def void_suggestions(evidence: Evidence) -> list[Suggestion]:
-    """Suggest leaving out rows that are no outage: cancelled, postponed or restoration entries."""
-    return [*_cancelled(evidence), *_restorations(evidence)]

@@ -7,16 +7,18 @@ import pyarrow as pa
 
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.records import Reading
+from outagebook.checks.checked_archive import CheckedArchive
 from outagebook.checks.preview import SOURCE, Preview, check_reading, preview_of
 from outagebook.checks.questions import Question, Setting, question_id, with_impact, with_setting
 from outagebook.errors import InputError
 from outagebook.findings import Finding
 from outagebook.inference.columns import InferredColumns, duration_suggestions, infer_columns
-from outagebook.inference.evidence import column_value
+from outagebook.inference.evidence import Suggestion, column_value
 from outagebook.inference.suggestions import doubts_of, evidence_of, remarks_of, suggestions_of
 from outagebook.inference.words import Vocabulary
 
 _MOST_GUESSES = 12
+_MANY_FAILURES, _NEXT_TO_NONE = 20, 1
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,33 @@ class Inferred:
     reading: Reading
     preview: Preview
     questions: list[Question]
+
+
+@dataclass(frozen=True)
+class _Guess:
+    """A sure suggestion that is being tried, and how things stood before it."""
+
+    suggestion: Suggestion
+    options_before: ReadOptions
+    failures_before: int
+
+    def may_stand(self, archive: CheckedArchive) -> bool:
+        """Whether it may be applied unasked, given the archive that it leads to.
+
+        Any guess that halves or doubles the count of failures must be proven. Not even then may
+        it leave next to none of many.
+        """
+        before, after = self.failures_before, archive.failures
+        if before >= _MANY_FAILURES and after <= _NEXT_TO_NONE:
+            return False
+        return self.suggestion.is_proven or before / 2 <= after <= 2 * max(before, 1)
+
+
+def _note_reason(reasons: dict[str, list[Finding]], guess: Finding) -> None:
+    for key, value in (guess.setting or {}).items():
+        inner = value if key == "columns" and isinstance(value, Mapping) else [""]
+        for name in inner:
+            reasons.setdefault(f"{key}.{name}".rstrip("."), []).append(guess)
 
 
 def with_columns(options: ReadOptions, found: InferredColumns) -> ReadOptions:
@@ -61,24 +90,27 @@ def infer_settings(
     found = infer_columns(samples, given.columns, Vocabulary(given.words))
     options = with_columns(given, found)
     reasons = {f"columns.{key}": [found.reasons[key]] for key in found.choices}
-    made: set[str] = set()
+    tried: set[str] = set()
+    last: _Guess | None = None
     while True:
         reading = reading_of(options)
         with check_reading(reading, options) as archive:
+            if last and not last.may_stand(archive):
+                options, last = last.options_before, None  # it stays open, as a question
+                continue
+            if last:
+                _note_reason(reasons, last.suggestion.finding)
             evidence = list(evidence_of(archive, {SOURCE: options}))
-            sure = [s.finding for source in evidence for s in suggestions_of(source) if s.sure]
-            sure = [finding for finding in sure if question_id(finding) not in made]
-            if not sure or len(made) == _MOST_GUESSES:
+            sure = [s for source in evidence for s in suggestions_of(source) if s.sure]
+            sure = [s for s in sure if question_id(s.finding) not in tried]
+            if not sure or len(tried) == _MOST_GUESSES:
                 shown = preview_of(archive, remarks_of(archive, {SOURCE: options}))
                 doubts = doubts_of(archive, {SOURCE: options})
                 for source in evidence if found.doubtful else ():
                     doubts += [s.finding for s in duration_suggestions(source, found)]
                 break
-        made.add(question_id(guess := sure[0]))
-        options = with_setting(options, guess.setting or {})
-        for key, value in (guess.setting or {}).items():
-            inner = value if key == "columns" and isinstance(value, Mapping) else [""]
-            for name in inner:
-                reasons.setdefault(f"{key}.{name}".rstrip("."), []).append(guess)
+            last = _Guess(sure[0], options, archive.failures)
+        tried.add(question_id(sure[0].finding))
+        options = with_setting(options, sure[0].finding.setting or {})
     questions = with_impact(doubts, archive.failures, recount)
     return Inferred(options, reasons, reading, shown, questions)

@@ -1,7 +1,8 @@
 """Gathering the suggestions, questions and warnings about the sources of a checked archive."""
 
 from collections.abc import Iterator, Mapping
-from itertools import chain, islice
+from dataclasses import replace
+from itertools import islice
 
 import pandas as pd
 
@@ -14,6 +15,7 @@ from outagebook.inference.asset_names import name_suggestions
 from outagebook.inference.evidence import Evidence, Suggestion
 from outagebook.inference.joins_by_id import id_suggestions, used_again_suggestions
 from outagebook.inference.joins_by_time import time_suggestions
+from outagebook.inference.kinds import CODES, kind_suggestions
 from outagebook.inference.labelled_rows import (
     MANY_MENTIONS,
     WORTH_ASKING,
@@ -23,6 +25,11 @@ from outagebook.inference.labelled_rows import (
     planned_suggestions,
     void_suggestions,
 )
+from outagebook.inference.states import state_suggestions
+from outagebook.inference.twin_rows import twin_suggestions
+from outagebook.inference.unread_columns import column_suggestions
+
+_MOST_ON_KINDS = 5  # at a time, as each choice of each is tried
 
 
 def _planned_in_text(evidence: Evidence) -> Iterator[Finding]:
@@ -76,25 +83,52 @@ def evidence_of(archive: CheckedArchive, sources: Mapping[str, ReadOptions]) -> 
             yield evidence
 
 
+def _is_refused(evidence: Evidence, finding: Finding) -> bool:
+    """Whether it was answered no, under this or an earlier header of its column."""
+    header, topic = (str(finding.numbers.get(name, "")) for name in ("header", "topic"))
+    names = evidence.names_of(header) if header and header in topic else [header]
+    topics = [topic.replace(header, name, 1) for name in names]
+    ids = {question_id(replace(finding, numbers={"topic": topic})) for topic in topics}
+    return not ids.isdisjoint(evidence.options.answered_no)
+
+
+def _joins(evidence: Evidence) -> Iterator[Suggestion]:
+    """The ways to join rows, the likeliest first."""
+    for found in evidence.archive.diagnostics.findings:
+        if found.subject.source == evidence.source and found.code == CONTINUED:
+            yield Suggestion(found, True).proven()
+    if not evidence.options.state_log:
+        yield from id_suggestions(evidence)
+        twins = [*twin_suggestions(evidence)]
+        yield from (found for found in twins if found.sure)
+        yield from time_suggestions(evidence)
+        yield from twins
+
+
 def suggestions_of(evidence: Evidence) -> list[Suggestion]:
     """In the order in which to act on them: a join rests on the rows and the names."""
 
     def is_open(suggestion: Suggestion) -> bool:
-        return question_id(suggestion.finding) not in evidence.options.answered_no
+        return not _is_refused(evidence, suggestion.finding)
 
-    raised = [
-        f for f in evidence.archive.diagnostics.findings if f.subject.source == evidence.source
-    ]
-    continued = [Suggestion(found, True) for found in raised if found.code == CONTINUED]
+    # Whether rows are states decides what every other sign means.
+    if states := [*filter(is_open, state_suggestions(evidence))]:
+        return states[:1]
+    marks = [*void_suggestions(evidence), *planned_suggestions(evidence)]
+    kinds = [*filter(is_open, kind_suggestions(evidence, marks))]
+    if any(found.finding.code in CODES for found in kinds):
+        marks = [found for found in marks if found.finding.code != "ask.all_planned"]
     # Two ways to join the same rows would have the same impact, so only the likeliest is asked.
-    joins = filter(is_open, chain(continued, id_suggestions(evidence), time_suggestions(evidence)))
+    joins = [*islice(filter(is_open, _joins(evidence)), 1)]
     others = [
-        *void_suggestions(evidence),
-        *planned_suggestions(evidence),
+        *marks,
+        *kinds[:_MOST_ON_KINDS],
+        # A way to join rows may name the asset itself.
+        *(found for found in column_suggestions(evidence) if found.sure or not joins),
         *name_suggestions(evidence),
         *used_again_suggestions(evidence),
     ]
-    return [*filter(is_open, others), *islice(joins, 1)]
+    return [*filter(is_open, others), *joins]
 
 
 def doubts_of(archive: CheckedArchive, sources: Mapping[str, ReadOptions]) -> list[Finding]:

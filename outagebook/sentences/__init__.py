@@ -22,6 +22,7 @@ from outagebook.sentences import (
     questions,
     reading,
     reconciliation,
+    rows,
     statistics,
 )
 from outagebook.wording import count, month_spans, some, year_spans
@@ -29,6 +30,7 @@ from outagebook.wording import count, month_spans, some, year_spans
 SENTENCES = reading.SENTENCES | archive.SENTENCES | questions.SENTENCES | statistics.SENTENCES
 SENTENCES |= indices.SENTENCES | denominators.SENTENCES | plausibility.SENTENCES
 SENTENCES |= reconciliation.SENTENCES | files.SENTENCES | exports.SENTENCES
+SENTENCES |= rows.SENTENCES
 
 
 class _TemplateFormatter(Formatter):

@@ -35,16 +35,17 @@ supply: supply, power, service, restor*, energi*, customers
 line: line, lines, circuit*, ckt
 storm: storm*, weather, hurricane, major, batch, report, file, snapshot
 asset: >
-  asset*, line, linename, circuit*, ckt, feeder*, fdr, unit, unitname, generator, transformer, xfmr,
-  element, component, equipment, equipmentid, equip, device, facility, duid, resource, branch
+  asset*, line, linename, circuit*, ckt, feeder*, fdr, unit, unitname, generator, transformer,
+  xfmr, element, component, equipment, equipmentid, equip, device, facility, duid, resource,
+  branch, turbine, wtg, inverter, machine, recloser, breaker
 station: station*, substation*, stn, sub, plant, site name, powerplant
 cause: cause*, *cause, reason*, *reason
-kind: type, *type, kind, category, cat, class*, nature, mode
+kind: type, *type, kind, category, cat, class*, nature, mode, typ, tp, kl, cls, knd
 status: status, *status*, state, stage, approval
 customers: customer*, cust, custs, consumer*, premises, properties, meters, accounts, ci, icps
 not_affected: >
-  total, served, serviced, tracked, base, percent*, pct, cmi, cml, critical, priority,
-  calls, sales, price, res, com, ind, name, type, id
+  total, served, serviced, tracked, base, percent*, pct, cmi, cml, critical, priority, calls,
+  sales, price, res, com, ind, name, type, id, percentage, share
 how_many: number of, no of, num, count, total, frequency
 voltage: voltage*, kv, volt*
 region: region*, district*, county, zone, division, province, municipality, borough, territory, area
@@ -73,3 +74,58 @@ put_off: postponed, deferred, resubmit*, rescheduled
 restored: restored, restoration, restore, energi*, re energi*, closed, close, on, in, back, end
 "yes": yes, y, true, t, x, 1
 "no": no, n, false, f, 0
+
+# In headers: what a row is of; a place; and a property that is no kind, asset or cause
+entry: >
+  stop, stoppage, shutdown, alarm, downtime, unavailability, iec, operating, operational, log,
+  entry, message, notice, record, row, new, current
+place: town, city, village, locality, location, community, suburb, neighbo*, township, parish
+attribute: >
+  phase*, priority, severity, shift, team, operator, user, author, engineer, dispatcher, owner,
+  company, utility, agent, entity, fuel, weather, season, month, year, quarter, week*, postal,
+  post*, zip*, street, address, direction, side, level, size, result, reclos*, protection, relay,
+  comment*, note*, remark*, source, channel, country, depot, manufacturer, model, contractor,
+  tariff, network, climate
+damaged: failed, faulty, faulted, damaged, defective, broken
+
+# In cells: what a kind or a state means. Those of `down` and `up` do so only among states.
+forced: >
+  fault*, failure*, trip*, trouble, defect*, malfunction*, error, alarm, lockout, unsched, unplan,
+  corrective, disturbance, incident, momentary, sustained, transient, permanent
+down: >
+  stop, stopped, down, off, offline, out, outage, failed, open, opened, unavailable, not
+  available, de energi*, deenergi*, dead, interrupted, repair*, shutdown
+shedding: >
+  load shed*, loadshed*, shedding, shed load, rota, rotational, rolling blackout*, rolling
+  outage*, rotating outage*, by dispatch*, by load dispatch*, load management, load relief, load
+  rostering, rostering, rationing, demand control, demand disconnection, ufls, lfdd, generation
+  shortfall, generation deficit
+in_service: >
+  ok, okay, system ok, running, in operation, normal operation, operating, in service, online, on
+  line, available, producing, production, generating, healthy, full performance, partial
+  performance, no fault, no error, no alarm, no outage
+idle: >
+  standby, stand by, idle, idling, ready, waiting for wind, low wind, no wind, lack of wind, calm,
+  night, reserve, starting, startup, start up
+notice: >
+  test, tests, testing, drill, info, information*, notice, notification, warning, advisory,
+  heartbeat
+up: normal, up, run, operation*, good, live, clear*, reset, recovered
+
+# In cells: codes that are asked about, and codes of something else than a kind
+maybe_planned_code: s, sch, schd, pm, m, mnt, plan, pr, prog, prev
+maybe_forced_code: >
+  cm, us, uns, unsched, unsch, ns, em, emg, fl, flt, a, t, i, nprog, corr, unplan
+attribute_code: oh, ug, ohl, ugc, hv, mv, lv, ehv, ht, lt, ac, dc
+
+# In cells: causes, and kinds of part
+hazard: >
+  tree*, vegetation, branch*, lightning, storm*, wind, ice, icing, snow, flood*, weather, animal*,
+  bird*, squirrel*, wildlife, vehicle*, car, dig in, excavat*, fire, vandal*, theft, overload*,
+  corrosion, ageing, aging, wear, equipment, unknown, short circuit, earth, ground, overcurrent,
+  flashover, burnt, blown, broken, human
+part: >
+  connector*, conductor*, pole, poles, fuse*, cutout*, insulator*, arrester*, cable*, wire*,
+  jumper*, splice*, joint*, crossarm*, switch*, breaker*, recloser*, transformer*, relay*, meter,
+  line, link, busbar*, tower*, bushing*, capacitor*, regulator*, overhead, underground, ac, dc,
+  service, drop, wood

@@ -4,7 +4,7 @@ end: >
   fin, *fin, final*, termino, hasta, a, cierre, reposicion, restablec*, restauracion, normaliz*,
   reconexion, conexion, entrada, retorno
 estimated: estimad*, previst*, probable, tentativ*
-actual: real, efectiv*
+actual: real, efectiv*, realizad*, ejecutad*
 recorded: actualiz*, modificac*, publicac*, extraccion, carga, generacion, consulta
 reported: aviso, reporte, registro, creacion
 commissioning: puesta en servicio, instalacion
@@ -20,13 +20,13 @@ outage: >
   desconexion
 asset: >
   activo, linea, circuito, alimentador*, unidad, componente, elemento, equipo, instalacion,
-  transformador, generador
+  transformador, generador, aerogenerador, turbina, maquina
 line: linea
 errand: orden, cuadrilla, reparacion
 supply: suministro, servicio, reposicion
 station: subestacion, central, planta, estacion
 cause: causa*, motivo*
-kind: tipo*, clase, categoria, naturaleza, clasificacion, calificacion, origen
+kind: tipo*, clase, categoria, naturaleza, clasificacion, calificacion, origen, caracter
 status: estado, situacion, estatus
 customers: clientes, usuarios, consumidores, suministros, abonados
 not_affected: totales, atendidos, porcentaje
@@ -45,3 +45,29 @@ put_off: aplazad*, pospuest*
 restored: repuest*, reposicion, restablecid*, cierre, conexion
 "yes": si, s, verdadero
 "no": falso
+entry: parada, alarma, registro, operativo, operacion
+place: localidad, ciudad, pueblo, poblacion, barrio, ubicacion, lugar
+attribute: >
+  fase*, prioridad, turno, brigada, operador, responsable, empresa, agente, clima, mes, ano, anio,
+  calle, direccion, sentido, nivel, resultado, proteccion, observacion*, comentario*, red
+damaged: danad*, averiad*, fallad*
+forced: fallas, fallo*, averi*, disparo*, correctiv*, incidencia, alarma
+down: >
+  parad*, detenid*, fuera de servicio, indisponible, desconectad*, abiert*, apertura, desconexion,
+  reparacion
+shedding: >
+  racionamiento*, deslastre*, alivio de carga, rechazo de carga, desconexion de carga, deficit de
+  generacion, cortes rotativos, corte rotativo, edac
+in_service: >
+  en servicio, en marcha, en operacion, operando, operativ*, funcionando, disponible, generando,
+  produciendo, sin falla*
+idle: en espera, espera, sin viento, falta de viento, reserva
+notice: prueba*, ensayo*, informativ*, informacion, advertencia, simulacro
+up: cerrad*, conectad*, marcha
+attribute_code: at, mt, bt
+hazard: >
+  arbol*, rama*, vegetacion, rayo*, descarga*, tormenta*, viento*, lluvia*, ave, aves, choque,
+  vehicul*, sobrecarga, robo, hurto, desconocid*, cortocircuito
+part: >
+  conector*, poste*, fusible*, aislador*, pararrayo*, seccionador*, interruptor*, transformador*,
+  cruceta*, empalme*, acometida*, puente, linea

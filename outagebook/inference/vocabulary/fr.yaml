@@ -14,7 +14,8 @@ hours: heures
 days: jours
 id: numero, identifiant
 outage: coupure*, panne*, incident*, evenement*, interruption*, indisponibilite*
-asset: ouvrage, ligne, depart, liaison, equipement, tranche, unite, groupe, transformateur
+asset: >
+  ouvrage, ligne, depart, liaison, equipement, tranche, unite, groupe, transformateur, eolienne
 line: ligne, liaison
 errand: intervention, reparation
 supply: alimentation, retabli*
@@ -23,7 +24,7 @@ cause: cause*, motif*, origine
 kind: type, nature, categorie
 status: statut, etat
 customers: client*, usagers, foyers, abonnes
-not_affected: desservis
+not_affected: desservis, pourcent*
 how_many: nombre d, nombre de, nb
 voltage: tension
 region: region, departement, commune, secteur
@@ -39,3 +40,23 @@ put_off: reporte, reportee
 restored: retabli*, realimente*
 "yes": oui, o, vrai
 "no": non, faux
+entry: arret, alarme, fonctionnement
+place: ville, localite, lieu, quartier
+attribute: >
+  priorite, equipe, operateur, exploitant, meteo, mois, annee, rue, adresse, sens, niveau,
+  resultat, commentaire*, remarque*, filiere, reseau
+damaged: endommage*, defaillant*, defectueu*
+forced: defaut*, defaillance*, avarie*, declenchement*, curati*, correcti*, alarme
+down: arret*, hors service, hors tension, indisponible, ouvert*, reparation
+shedding: delestage*, coupure* tournante*
+in_service: en service, en marche, en fonctionnement, en production, sous tension, ras
+idle: en attente, attente, veille, manque de vent, vent faible
+notice: essai*, avertissement, exercice
+up: marche, ferme, fermee
+attribute_code: hta, htb
+hazard: >
+  arbre*, branche*, foudre, orage*, tempete*, vent, neige, givre, oiseau*, surcharge, inconnu*,
+  court circuit, usure
+part: >
+  connecteur*, conducteur*, poteau*, support, isolateur*, parafoudre*, disjoncteur*,
+  transformateur*, jonction, ligne

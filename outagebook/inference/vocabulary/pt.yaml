@@ -10,7 +10,7 @@ duration: duracao*, tempo*
 id: ide, numero, codigo, protocolo
 outage: interrupcao, interrupcoes, ocorrencia*, evento, ordem, desligamento, perturbacao, falha
 version: versao, revisao
-asset: ativo, linha, alimentador*, circuito, equipamento, unidade geradora
+asset: ativo, linha, alimentador*, circuito, equipamento, unidade geradora, aerogerador
 line: linha
 errand: ordem, equipe, reparo
 supply: fornecimento, restabelec*
@@ -19,7 +19,7 @@ cause: causa*, motivo, fato gerador
 kind: tipo*, natureza, classificacao
 status: situacao, estado
 customers: consumidor*, clientes, uc, ucs
-not_affected: conjunto, ide, dsc
+not_affected: conjunto, ide, dsc, percentual
 how_many: quantidade, qtd, qtde
 voltage: tensao
 region: regiao, regional, municipio, conjunto, concelho
@@ -35,3 +35,22 @@ put_off: adiad*
 restored: restabelecid*, religad*, religamento
 "yes": sim, verdadeiro
 "no": nao
+actual: executad*
+entry: paragem, operacional, operacao
+place: cidade, localidade, bairro, local, freguesia
+attribute: >
+  prioridade, turma, concessionaria, distribuidora, rua, endereco, observac*, protecao, rede
+damaged: danificad*, avariad*, defeituos*
+forced: falha*, avaria*, defeito*, desarme, corretiv*
+down: desligad*, fora de servico, fora de operacao, indisponivel, abert*, reparo
+shedding: racionamento*, corte de carga, deslastre*, erac, rodizio
+in_service: em operacao, em servico, em funcionamento, disponivel, gerando, sem falha*
+idle: em espera, sem vento, falta de vento, prontidao
+notice: teste*, ensaio*, informacao, simulado
+up: ligad*, fechad*
+hazard: >
+  arvore*, galho*, vegetacao, raio*, vento*, chuva*, temporal, passaro*, pipa, abalroamento,
+  veiculo*, furto, desconhecid*, curto circuito
+part: >
+  condutor*, fusivel, isolador*, para raio*, chave*, disjuntor*, religador*, cruzeta*, cabo*,
+  emenda*, ramal, linha

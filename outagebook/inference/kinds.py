@@ -1,0 +1,271 @@
+"""Suggestions on a column of kinds: load shedding, notices, unknown values and bare codes."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from outagebook.archive.kinds import KindColumn, KindValue, kind_columns
+from outagebook.archive.options import MEANINGS, Meaning
+from outagebook.archive.record_columns import cell_column
+from outagebook.archive.status import PLANNED
+from outagebook.findings import Choice, Value
+from outagebook.inference.evidence import Evidence, Suggestion, choice_names
+from outagebook.inference.labelled_rows import FEW_KINDS, WORTH_ASKING, has_marker
+from outagebook.inference.value_words import (
+    heads_kinds,
+    heads_something_else,
+    heads_states,
+    is_plainly_forced,
+    meaning_of,
+)
+from outagebook.reading.cells.text import UNKNOWN, fold
+from outagebook.reading.headers import header_key
+from outagebook.store.database import sql_name
+
+CODES = ("ask.codes", "ask.likely_code")
+_CODE = re.compile(r"[^\W\d_]{1,3}\d?|\d{1,2}(\.0)?")
+_PLANNED_CODES = ("planned_code", "maybe_planned_code")
+_FORCED_CODES = ("unplanned_code", "maybe_forced_code")
+_MOST_CODES, _MOST_BARE_CODES = 8, 3
+_COMPASS = {"n", "s", "e", "w", "o", "c"}
+
+
+@dataclass(frozen=True)
+class _Column:
+    """A column of few values, and the signs that it tells the rows' kinds."""
+
+    evidence: Evidence
+    found: KindColumn
+
+    @property
+    def header(self) -> str:
+        return self.found.header
+
+    @cached_property
+    def names(self) -> list[str]:
+        """Its headers in any export, and its field."""
+        later = [t.renamed[self.header] for t in self.evidence.tables if self.header in t.renamed]
+        return [name for own in [self.header, *later] for name in self.evidence.names_of(own)]
+
+    @cached_property
+    def name(self) -> str | None:
+        """Its column in the records."""
+        choices = ["cause"] if self.is_cause else map(cell_column, self.names)
+        return next(filter(self.evidence.has_labels, choices), None)
+
+    @cached_property
+    def is_cause(self) -> bool:
+        return any(h[0] in self.names for h in self.evidence.spellings("cause"))
+
+    @cached_property
+    def values(self) -> list[KindValue]:
+        return [each for each in self.found.values if not UNKNOWN.fullmatch(fold(each.value))]
+
+    @cached_property
+    def texts(self) -> list[str]:
+        return [each.value for each in self.values]
+
+    @cached_property
+    def by_words(self) -> dict[str, Meaning | None]:
+        return {value: meaning_of(value, self.evidence.words) for value in self.texts}
+
+    @cached_property
+    def in_doubt(self) -> list[str]:
+        """The values that count as failures although nobody has said so."""
+        return [each.value for each in self.values if each.failure_rows and not each.is_stated]
+
+    @cached_property
+    def has_forced(self) -> bool:
+        return any(is_plainly_forced(value, self.evidence.words) for value in self.texts)
+
+    @cached_property
+    def is_headed(self) -> bool:
+        return heads_kinds(self.header, self.evidence.words)
+
+    @cached_property
+    def is_stated(self) -> bool:
+        """Whether the settings treat it as a column of kinds."""
+        stated = sum(each.is_stated for each in self.values)
+        is_short = len(self.values) <= FEW_KINDS and not self.is_cause
+        is_log = self.evidence.options.state_log
+        return stated > 0 and (is_log or is_short or 2 * stated >= len(self.values))
+
+    @cached_property
+    def marks_planned(self) -> bool:
+        options = self.evidence.options
+        named = {*map(header_key, options.planned_when)} & {*map(header_key, self.names)}
+        is_read = any(h[0] in self.names for h in self.evidence.spellings("planned"))
+        return (is_read or bool(named)) and any(v.meaning == "planned" for v in self.values)
+
+    @cached_property
+    def tells_kinds(self) -> bool:
+        """Whether it is a column of kinds, and not one of causes, regions or crews."""
+        words, said = self.evidence.words, set(self.by_words.values())
+        if self.is_stated:
+            return True
+        causes = [v for v in self.texts if words.has(v, "hazard") and not self.by_words[v]]
+        if heads_something_else(self.header, words) or len(causes) > 1:
+            return False
+        if len(self.values) > FEW_KINDS or (self.is_cause and not self.is_headed):
+            return False
+        if self.marks_planned and (self.has_forced or not self.is_cause):
+            return self.has_forced or self.is_headed or "planned" in self.names
+        has_other = bool(said - {None, "failure"})
+        if self.has_forced and has_other:
+            return True
+        if self.is_headed or heads_states(self.header, words):
+            has_down = any(words.is_only(value, "down") for value in self.texts)
+            is_opposed = any(words.is_only(value, "unplanned") for value in self.texts)
+            is_opposed &= self.is_headed and not has_marker(self.evidence)
+            return is_opposed or "load_shedding" in said or (has_down and "no_outage" in said)
+        return False
+
+    def suggestion(
+        self, code: str, values: list[str], setting: dict[str, Value], sure: bool, topic: str = ""
+    ) -> Suggestion:
+        assert self.name
+        rows = self.evidence.records_labelled(self.name, values)
+        about: dict[str, Value] = {"header": self.header, "values": values}
+        about |= {"value": values[0], "topic": f"{self.header} {topic}"}
+        return self.evidence.suggestion(
+            code, rows[rows["status"] != PLANNED], setting, sure, **about
+        )
+
+    def setting(self, meanings: dict[str, Value]) -> dict[str, Value]:
+        return {"kinds": {self.header: meanings}}
+
+
+def _by_words(column: _Column) -> Iterator[Suggestion]:
+    """Values that say load shedding, or that nothing was out."""
+    words = column.evidence.words
+    is_headed = column.is_headed or heads_states(column.header, words) or column.is_stated
+    for meaning in ("load_shedding", "no_outage"):
+        if values := [value for value in column.in_doubt if column.by_words[value] == meaning]:
+            sure = is_headed or column.marks_planned or meaning == "load_shedding"
+            setting = column.setting(dict.fromkeys(values, meaning))
+            # The topic names a value, so that a no does not silence one that comes later.
+            yield column.suggestion(f"ask.{meaning}", values, setting, sure, min(values)).proven()
+
+
+def _shedding_among_causes(column: _Column) -> Iterator[Suggestion]:
+    values = [value for value in column.in_doubt if column.by_words[value] == "load_shedding"]
+    rows = sum(each.failure_rows for each in column.values if each.value in values)
+    if rows > WORTH_ASKING * sum(each.failure_rows for each in column.found.values):
+        setting = column.setting(dict.fromkeys(values, "load_shedding"))
+        yield column.suggestion("ask.load_shedding", values, setting, False)
+
+
+def _unknown_values(column: _Column, asked: set[str]) -> Iterator[Suggestion]:
+    words = column.evidence.words
+
+    def is_known(value: str) -> bool:
+        is_code = words.is_exactly(value, "unplanned_code", "yes", "no") and not value[0].isdigit()
+        is_down = words.is_only(value, "down") and not column.has_forced
+        is_answer = all(words.is_exactly(text, "yes", "no") for text in column.texts)
+        is_said = column.by_words[value] not in {None, "planned"} or words.has(value, "hazard")
+        return is_code or is_down or is_answer or is_said
+
+    failures = [each.value for each in column.values if each.meaning == "failure"]
+    # Beside planned work, a lone other value can only stand for the failures.
+    if len(failures) == 1 and len(column.values) > 1 and column.by_words[failures[0]] is None:
+        return
+    for value in column.in_doubt:
+        if not is_known(value) and value not in asked:
+            choices = [Choice(m, column.setting({value: m}), f"choice.{m}") for m in MEANINGS]
+            yield column.suggestion("ask.kind", [value], {}, False, value).with_choices(choices)
+
+
+def _goes_with_the_asset(column: _Column) -> bool:
+    """Whether each asset keeps one value, as it does its class or its voltage."""
+    assert column.name
+    assets, mixed, records = column.evidence.archive.records.database.rows(
+        f"""SELECT count(*), count_if(codes > 1), sum(records) FROM (
+            SELECT count(DISTINCT {sql_name(column.name)}) AS codes, count(*) AS records
+            FROM records WHERE source = $source AND asset IS NOT NULL GROUP BY asset
+        )""",
+        source=column.evidence.source,
+    )[0]
+    return bool(assets and records >= 3 * assets and mixed <= 0.05 * assets)
+
+
+def _keeps_working_hours(column: _Column) -> list[str]:
+    """The values whose rows begin in the working day, if those of the others do not."""
+    assert column.name
+    shares = column.evidence.archive.records.database.rows(
+        f"""SELECT {sql_name(column.name)}::VARCHAR,
+            count_if(start_local // 3600 % 24 BETWEEN 6 AND 16) / count(*)
+        FROM records WHERE source = $source AND {sql_name(column.name)} IS NOT NULL
+        GROUP BY 1 HAVING count(*) >= 6 ORDER BY 1""",
+        source=column.evidence.source,
+    )
+    at_all_hours = any(0.25 <= share <= 0.7 for _, share in shares)
+    return [value for value, share in shares if share >= 0.95 and at_all_hours]
+
+
+def _likely_planned(column: _Column) -> list[str] | None:
+    """The codes that may mark planned work, perhaps none; None if the column has no such codes."""
+    words, texts = column.evidence.words, column.texts
+    planned = [value for value in texts if words.is_exactly(value, *_PLANNED_CODES)]
+    forced = [value for value in texts if words.is_exactly(value, *_FORCED_CODES)]
+    if any(words.is_exactly(value, "attribute_code") for value in texts):
+        return None
+    is_paired = planned and forced and len(planned) + len(forced) >= len(texts) - 1
+    if is_paired and (column.is_headed or not set(map(fold, texts)) <= _COMPASS):
+        return planned
+    is_answer = all(words.is_exactly(value, "yes", "no") for value in texts)
+    if not all(map(_CODE.fullmatch, texts)) or (is_answer and not column.is_headed):
+        return None
+    if column.is_headed and (len(texts) <= _MOST_BARE_CODES or words.has(column.header, "outage")):
+        return planned
+    if words.says_planned(column.header) and not is_answer:
+        return planned
+    return (_keeps_working_hours(column) or None) if len(texts) <= _MOST_BARE_CODES else None
+
+
+def _codes(column: _Column) -> Iterator[Suggestion]:
+    """Ask which of a few codes marks planned work."""
+    texts, rows = column.texts, sum(each.rows for each in column.values)
+    if not 1 < len(texts) <= min(_MOST_CODES, rows / 2) or len(column.in_doubt) < len(texts):
+        return
+    if heads_something_else(column.header, column.evidence.words):
+        return
+    if (likely := _likely_planned(column)) is None or (not likely and _goes_with_the_asset(column)):
+        return
+
+    def setting(planned: str) -> dict[str, Value]:
+        others = dict.fromkeys(texts, "failure") if len(texts) == 2 else {}
+        return column.setting({**others, planned: "planned"})
+
+    texts = sorted(texts, key=lambda value: value not in likely[:1])
+    choices = [
+        Choice(name, setting(value), "choice.planned_code", {"value": value})
+        for name, value in zip(choice_names(texts), texts, strict=True)
+    ]
+    code, if_yes = (CODES[1], setting(likely[0])) if likely else (CODES[0], {})
+    yield column.suggestion(code, texts, if_yes, False).with_choices(choices)
+
+
+def kind_suggestions(evidence: Evidence, others: Sequence[Suggestion]) -> Iterator[Suggestion]:
+    """The sure ones first. No value is asked about that one of the `others` is about."""
+    options = evidence.options
+    if options.planned == "all":
+        return
+    about = [found.finding.numbers.get("values") for found in others]
+    asked = {str(value) for values in about if isinstance(values, list) for value in values}
+    columns = [_Column(evidence, found) for found in kind_columns(evidence.tables, options)]
+    columns = [column for column in columns if column.name and column.in_doubt]
+    of_kinds = [column for column in columns if column.tells_kinds]
+    for column in columns:
+        if column.tells_kinds:
+            yield from _by_words(column)
+        elif column.is_cause:
+            yield from _shedding_among_causes(column)
+    for column in of_kinds:
+        yield from _unknown_values(column, asked)
+    is_marked = any(each.meaning == "planned" for column in of_kinds for each in column.values)
+    is_marked |= has_marker(evidence) and evidence.has_planned_records
+    if not (options.planned or is_marked):
+        for column in columns:
+            if not column.tells_kinds and asked.isdisjoint(column.texts):
+                yield from _codes(column)

@@ -11,6 +11,9 @@ from typing import TypeVar
 import numpy as np
 
 from outagebook.archive import vocabulary
+from outagebook.archive.amounts import AMOUNTS, assign_amounts
+from outagebook.archive.column_doubts import column_questions, thousands_questions
+from outagebook.archive.customer_counts import with_customer_counts
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.records import Reading, joined, read_records
 from outagebook.archive.unread_times import unread_start_texts
@@ -19,6 +22,8 @@ from outagebook.findings import Finding, Subject, Value
 from outagebook.reading.cells.dates import DAY_S
 from outagebook.reading.cells.text import fold
 from outagebook.reading.cells.timestamps import as_seconds
+from outagebook.reading.dated_totals import without_dated_totals
+from outagebook.reading.ditto import fill_from_above
 from outagebook.reading.formats.opening import open_file
 from outagebook.reading.headers import HeaderMatch, header_key, is_generic_time, match_headers
 from outagebook.reading.layout import (
@@ -30,7 +35,7 @@ from outagebook.reading.layout import (
     is_row_of_units,
     likely_header,
 )
-from outagebook.reading.marked_cells import without_struck_cells
+from outagebook.reading.marked_cells import with_merged_cells_once, without_struck_cells
 from outagebook.reading.sheet import Sheet, columns_of
 from outagebook.reading.start_and_end import StartAndEnd, read_start_and_end
 
@@ -164,19 +169,46 @@ def _next_header(table: Table, times: StartAndEnd, options: ReadOptions) -> int 
     return None
 
 
+def _with_times(
+    table: Table, options: ReadOptions, order: bool | None
+) -> tuple[Table, StartAndEnd]:
+    """The table with its struck-out cells emptied and its ditto marks filled in, and its times."""
+    table, struck = without_struck_cells(table)
+    table, filled = fill_from_above(table, options.fill_down)
+    times = read_start_and_end(table, options, order)
+    times.findings.extend(struck + filled)
+    return table, times
+
+
+def _read_table(table: Table, times: StartAndEnd, options: ReadOptions, source: str) -> Reading:
+    choices = column_questions(table, options)
+    table, counts = with_customer_counts(table, options.decimal)
+    table, totals = without_dated_totals(table, ~np.isnan(times.start_s))
+    times.findings.extend(choices + counts + totals)
+    if table.body.marks.merged:
+        assign_amounts(table, options)
+        table, merged = with_merged_cells_once(
+            table, ("customers", *AMOUNTS), times.start_s, times.end_s, options.merged_amounts
+        )
+        times.findings.extend(merged)
+    reading = read_records(table, times, options, source)
+    # Only now are the columns of amounts known.
+    for found in thousands_questions(table, options, times):
+        subject = Subject(source, table.body.file, table.body.name, found.subject.rows)
+        reading.tables[0].findings.append(replace(found, subject=subject))
+    return reading
+
+
 def _read_tables(table: Table, options: ReadOptions, source: str, order: bool | None) -> Reading:
     readings = []
     while True:
-        table, struck = without_struck_cells(table)
-        times = read_start_and_end(table, options, order)
-        at = _next_header(table, times, options)
+        filled, times = _with_times(table, options, order)
+        at = _next_header(filled, times, options)
         following = None if at is None else _outage_table(table.body.cut(at), options)
         if following is not None:
-            table = replace(table, body=table.body.cut(0, at))
             order = order if times.day_first is None else times.day_first
-            times = read_start_and_end(table, options, order)
-        times.findings.extend(struck)
-        readings.append(read_records(table, times, options, source))
+            filled, times = _with_times(replace(table, body=table.body.cut(0, at)), options, order)
+        readings.append(_read_table(filled, times, options, source))
         if following is None:
             return joined(readings)
         table = following

@@ -1,6 +1,6 @@
 """Reading a column of durations, and checking it against the starts and ends."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
@@ -120,7 +120,10 @@ def _numbers_shown_as_times(table: Table, cells: Durations, unit_s: float | None
     if unit_s == 86_400 or not 0 < days.sum() < (cells.bare > 0).sum():
         return []
     days &= pc.match_substring(table.cells("duration"), ":").to_numpy(zero_copy_only=False)
-    return [table.finding("doubtful_cells.days_among_numbers", days)] if days.any() else []
+    if not days.any():
+        return []
+    found = table.finding("doubtful_cells.days_among_numbers", days, "duration")
+    return [replace(found, confirms=str(found.numbers["text"]))]
 
 
 def _slack_h(bare: np.ndarray, unit_s: float | None) -> float:
@@ -157,7 +160,7 @@ def _disagreements(
         return table.finding(
             f"doubtful_cells.{code}",
             rows,
-            setting={"length_from": "times"} if code == "stated_zero" else None,
+            setting={"length_from": "times"} if code != "backwards" else None,
             first_rows=(table.body.first_row + np.flatnonzero(rows)[:5]).tolist(),
             stated_h=float(stated_h[rows].sum()),
             elapsed_h=float(elapsed_h[rows].sum()),

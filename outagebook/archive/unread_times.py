@@ -8,6 +8,7 @@ from outagebook.findings import Finding, Value
 from outagebook.reading.am_pm_and_zones import is_am_pm_column
 from outagebook.reading.cells.dates import DateScan, scan_dates
 from outagebook.reading.cells.text import fold, is_filled, mostly_matches
+from outagebook.reading.date_parts import time_cells
 from outagebook.reading.layout import Table
 from outagebook.reading.start_and_end import StartAndEnd
 
@@ -30,7 +31,7 @@ def unread_starts(table: Table, times: StartAndEnd) -> list[Finding]:
     """If every start fails, the fault is the column's and not its rows'."""
     if not np.isnan(times.start_s).all():
         return []
-    columns = [table.body.columns[at] for at in table.matched.positions["start"]]
+    columns, cols = time_cells(table, "start"), table.positions("start")
     scans = [scan_dates(column, table.body.date_1904) for column in columns]
     stated = ~scans[0].unknown
     if stated.sum() < _FEWEST_ROWS:
@@ -41,7 +42,7 @@ def unread_starts(table: Table, times: StartAndEnd) -> list[Finding]:
     numbers: dict[str, Value] = {
         "place": table.body.shown,
         "records": int(stated.sum()),
-        "header": table.names[table.matched.positions["start"][at]],
+        "header": table.names[cols[at]] if len(cols) == len(columns) else table.header("start"),
         "texts": [*dict.fromkeys(t[:60] for t in columns[at].filter(stated)[:3].to_pylist())],
         "part": "time of day" if at else "date",
     }
@@ -84,5 +85,5 @@ def unused_times(table: Table, times: StartAndEnd, beside: set[int]) -> list[Fin
 
 
 def _is_all_morning(table: Table) -> bool:
-    clock_s = scan_dates(table.body.columns[table.matched.positions["start"][-1]]).clock_s
+    clock_s = scan_dates(time_cells(table, "start")[-1]).clock_s
     return not np.isnan(clock_s).all() and np.nanmax(clock_s) < 13 * 3600

@@ -14,6 +14,7 @@ from outagebook.findings import Finding
 from outagebook.reading.cells.dates import DateOrderError, DateScan, resolve_date_order, scan_dates
 from outagebook.reading.cells.numbers import AmbiguousNumber, Notation, parse_numbers
 from outagebook.reading.cells.text import STILL_OPEN, UNKNOWN, matches_folded
+from outagebook.reading.year_first import read_year_first, year_first_evidence
 
 _MIN_PARSED_SHARE = 0.7
 
@@ -29,6 +30,8 @@ class ColumnType(Enum):
 
 def _parse_dates(cells: pa.Array, day_first: bool | None) -> DateScan:
     scan = scan_dates(cells)
+    if year_first_evidence(scan) == "sure":
+        read_year_first([scan])
     try:
         resolve_date_order([scan], None, day_first is not False)
     except DateOrderError:  # the reader will say so; either order shows what the column is
@@ -41,7 +44,8 @@ class ColumnProfile:
     """A sample of a column's cells, with what they parse as.
 
     `tables` has the index of the table that each cell comes from. `names_a_time` is whether the
-    header speaks of a date or a time.
+    header speaks of a date or a time. `parts` are the headers of the columns that it was joined
+    from, such as a year, a month and a day.
     """
 
     header: str
@@ -49,6 +53,7 @@ class ColumnProfile:
     tables: np.ndarray
     names_a_time: bool = False
     day_first: bool | None = None
+    parts: tuple[str, ...] = ()
 
     @cached_property
     def filled(self) -> np.ndarray:

@@ -8,11 +8,12 @@ import numpy as np
 
 from outagebook.findings import note
 from outagebook.inference.column_profile import ColumnProfile, ColumnType, Guess
+from outagebook.inference.date_parts import joined_columns
 from outagebook.inference.words import Vocabulary, plain_words
 from outagebook.reading.cells.dates import DAY_S
 from outagebook.reading.cells.durations import parse_durations
 from outagebook.reading.cells.numbers import Notation
-from outagebook.reading.headers import KEY_UNITS, TIME_FIELDS, unit_in
+from outagebook.reading.headers import KEY_UNITS, TIME_FIELDS, split_date_part, unit_in
 
 _UNITS_S = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "days": 86_400.0}
 _DURATION_KEYS = {unit: key for key, (name, unit) in KEY_UNITS.items() if name == "duration"}
@@ -74,7 +75,7 @@ class _Time:
 
     @property
     def headers(self) -> list[str]:
-        return [column.header for column in self.columns]
+        return [header for column in self.columns for header in column.parts or [column.header]]
 
     @property
     def is_dated(self) -> bool:
@@ -120,6 +121,30 @@ def _side(text: str, words: Vocabulary) -> int:
     start, end = weight("start"), weight("end")
     long_end = any(len(word) > 2 and words.has(word, "end") for word in plain_words(text).split())
     return -2 if long_end else start if start >= end else -end
+
+
+def _with_joined_parts(columns: Sequence[ColumnProfile], words: Vocabulary) -> list[ColumnProfile]:
+    """Replace the columns of a year, month and day, or of an hour and minute, by joined ones."""
+    dated = [
+        _side(column.header, words)
+        for column in columns
+        if column.type in {ColumnType.DATES, ColumnType.DATETIMES}
+        and not split_date_part(column.header)[0]
+        and not words.has(column.header, "recorded", "reported", "commissioning")
+    ]
+    # A year, a month and a day often only repeat a whole date.
+    joined = [
+        column
+        for column in joined_columns(columns, lambda text: _side(text, words) != 0)
+        if not words.has(column.header, "duration")
+        and not (
+            column.type == ColumnType.DATES
+            and any((side < 0) == (_side(column.header, words) < 0) for side in dated)
+        )
+    ]
+    by_last = {column.parts[-1]: column for column in joined}
+    parts = {header for column in joined for header in column.parts} - by_last.keys()
+    return [by_last.get(c.header, c) for c in columns if c.header not in parts]
 
 
 def _possible_times(columns: Sequence[ColumnProfile], words: Vocabulary) -> Iterator[_Time]:
@@ -221,7 +246,38 @@ def _best_start(
     # Many tables that do not hold outages have a single column of dates.
     named = _side(best.headers[0], words) > 1
     has_duration = any(words.has(column.header, "duration") for column in columns)
+    has_duration |= bool(best.columns[0].parts and _guess_duration(columns, None, words))
     return best if named or has_duration or _best_ends(best, times, words) else None
+
+
+def _reversed_pair(
+    start: _Time, ends: Sequence[_Time], words: Vocabulary
+) -> tuple[_Time, _Time] | None:
+    """Return the start and the end if their headers mislead, as an alarm comes on and goes off."""
+    for end in ends:
+        text = " ".join(end.headers)
+        if _side(text, words) >= 0 or words.has(text, "recorded", "estimated", "commissioning"):
+            continue
+        if end.is_dated:
+            pair = end, start
+        elif len(start.columns) == 2:
+            pair = _Time((start.columns[0], *end.columns)), _Time(start.columns[1:])
+        else:
+            continue
+        elapsed_s = _elapsed_s(*pair)[~np.isnan(_elapsed_s(*pair))]
+        # Work from 18:00 to 8:00 also ends at an earlier time of day.
+        is_short = end.is_dated or (elapsed_s.size and np.median(elapsed_s % DAY_S) < DAY_S / 4)
+        is_on_off = all(
+            len(word) < 4 for word in plain_words(text).split() if words.has(word, "end")
+        )
+        enough = elapsed_s.size > (1 if is_on_off else 4)
+        if (
+            enough
+            and is_short
+            and _share_following(*pair) >= 0.9 > 0.5 > _share_following(start, end)
+        ):
+            return pair
+    return None
 
 
 def _actual_times(
@@ -240,11 +296,19 @@ def guess_times(
     """Return guesses that add to or replace the `known` headers; none if there is no start."""
     by_header = {column.header: column for column in columns}
     taken = {h for field, headers in known.items() if field not in TIME_FIELDS for h in headers}
-    times = list(_possible_times([c for c in columns if c.header not in taken], words))
-    start, end = (
-        _Time(tuple(by_header[h] for h in known[field])) if field in known else None
-        for field in TIME_FIELDS
-    )
+    candidates = _with_joined_parts([c for c in columns if c.header not in taken], words)
+    times = list(_possible_times(candidates, words))
+    parts = {header for column in candidates for header in column.parts}
+
+    def known_time(field: str) -> _Time | None:
+        """A header such as `Day` is known as a start, but may be only a part of one."""
+        headers = known.get(field, [])
+        if whole := [time for time in times if sorted(time.headers) == sorted(headers)]:
+            return whole[0]
+        is_part = not headers or len(headers) > 2 or not parts.isdisjoint(headers)
+        return None if is_part else _Time(tuple(by_header[header] for header in headers))
+
+    start, end = map(known_time, TIME_FIELDS)
     guesses = {}
     if (
         start
@@ -264,10 +328,23 @@ def guess_times(
             named = any(_side(header, words) > 0 for header in better.headers)
             start = better
             reason = note("inferred.header" if named else "inferred.only_time")
+            reason = note("inferred.date_parts") if start.columns[0].parts else reason
             guesses["start"] = Guess(start.headers, reason)
     if start is None:
         return {}
-    if end is None and "duration" not in known and (ends := _best_ends(start, times, words)):
+    rivals = [end] if end else [] if _best_ends(start, times, words) else times
+    if pair := _reversed_pair(
+        start, [time for time in rivals if time.headers != start.headers], words
+    ):
+        start, end = pair
+        share = _share_following(start, end)
+        guesses["start"] = Guess(start.headers, note("inferred.precedes", share=share))
+        guesses["end"] = Guess(end.headers, note("inferred.follows", share=share))
+    if (
+        end is None
+        and ("duration" not in known or "end" in known)
+        and (ends := _best_ends(start, times, words))
+    ):
         end, sure = ends[0], _median_s(start, ends[-1]) >= 0.8 * _median_s(start, ends[0])
         # A number that equals the difference tells which of several is the end.
         free = [c for c in columns if c.header not in taken and c.type == ColumnType.NUMBERS]

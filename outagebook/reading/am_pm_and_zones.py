@@ -1,7 +1,7 @@
 """Applies AM/PM columns, time zone columns and zones in headers to a table's starts and ends."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
@@ -19,6 +19,7 @@ from outagebook.reading.cells.text import (
     mostly_matches,
     unaccented,
 )
+from outagebook.reading.cells.timestamps import to_utc
 from outagebook.reading.date_and_time import DateTimes
 from outagebook.reading.headers import TIME_FIELDS, words_of
 from outagebook.reading.layout import Table
@@ -98,7 +99,7 @@ def _apply_am_pm(scan: DateScan, cells: pa.Array) -> bool:
 
 
 def lost_am_pm_warnings(table: Table, start: DateTimes, end: DateTimes) -> list[Finding]:
-    """Warn if the times look like 12-hour times that have lost their AM and PM."""
+    """Ask if the times look like 12-hour times that have lost their AM and PM."""
     clocks_s = (start.clock_s, end.clock_s)
     if any(((clock_s < 3600) | (clock_s >= _NOON_S + 3600)).any() for clock_s in clocks_s):
         return []
@@ -111,7 +112,7 @@ def lost_am_pm_warnings(table: Table, start: DateTimes, end: DateTimes) -> list[
     samples = [table.body.columns[col][:_SAMPLE_ROWS] for col in table.positions(*TIME_FIELDS)]
     if any(fullmatch(cells, rf".*\d ?{_AM_PM}.*").any() for cells in samples):
         return []
-    return [table.finding("doubtful_cells.twelve_hours", rows)]
+    return [replace(table.finding("doubtful_cells.twelve_hours", rows), confirms="24 hours")]
 
 
 def _header_zone(table: Table, name: str) -> str:
@@ -119,6 +120,23 @@ def _header_zone(table: Table, name: str) -> str:
     units = [f"({table.unit_cells[col]})" for col in positions if table.unit_cells]
     texts = [table.names[col] for col in reversed(positions)] + units
     return next(filter(None, (time_zones.split_header_zone(text)[1] for text in texts)), "")
+
+
+def summer_time_questions(
+    table: Table, start_s: np.ndarray, end_s: np.ndarray, timezone: str
+) -> list[Finding]:
+    """Ask whether a header's EST has summer time, if the clocks changed during an outage."""
+    name = _header_zone(table, "start") or _header_zone(table, "end")
+    region = time_zones.LOCAL_OR_FIXED_CLOCKS.get(name)
+    if region is None or timezone != "UTC":
+        return []
+    walls_s = [at_s + float(time_zones.parse_zone(name) or 0) for at_s in (start_s, end_s)]
+    local_s = [to_utc(wall_s, wall_s * np.nan, region)[0] for wall_s in walls_s]
+    rows = abs(local_s[1] - local_s[0] - (end_s - start_s)) > 0
+    if not rows.any():
+        return []
+    code, yes = "doubtful_cells.summer_time", {"timezone": region}
+    return [table.finding(code, rows, setting=yes, zone=name.upper(), region=region)]
 
 
 def _named_zones(
@@ -140,9 +158,10 @@ def _named_zones(
         other = _header_zone(table, "start") or _header_zone(table, "end")
         zone = other if timezone == "UTC" or other not in {"utc", "gmt"} else ""
     if zone:
-        # A header's CET stands for the summer as well, where the source keeps that time.
+        if time_zones.is_abbreviation(zone, timezone):
+            return []
         every = np.isnan(scan.offset_s) if zone in {"utc", "gmt"} else bare
-        return [] if time_zones.is_abbreviation(zone, timezone) else [(zone, np.flatnonzero(every))]
+        return [(time_zones.LOCAL_CLOCKS.get(zone, zone), np.flatnonzero(every))]
     if column is None:
         return []
     cells = table.body.columns[column]

@@ -16,6 +16,15 @@ MILES = r"mi|miles?|миль|мили"
 METRES = r"m|met(?:er|re)s?|м"
 KILOVOLTS = r"kv|кв"
 COUNT_UNITS = r"pcs|шт|чел"
+# The headers of a date in several columns. The first group is what a compound word begins with.
+DATE_PARTS = {
+    "year": r"(\w*)(?:year|jahr)|yr|yy|yyyy|aaaa|jjjj|anio|ano|anno|annee|an|год|гггг",
+    "month": r"(\w*)(?:month|monat)|mon|mo|mm|mes|mois|месяц|мес|мм",
+    "day": r"(\w*)(?:day|tag)|dd|tt|jj|dia|jour|день|число|дд",
+    "hour": r"(\w*)(?:hour|stunde)|hr|hh|hora|heure|час|чч",
+    "minute": r"(\w*)minute|min|mi|minutos?|минута|мин",
+    "second": r"(\w*)(?:second|sekunde)|sec|ss|segundos?|seg|seconde|секунда|сек",
+}
 PERCENT = r"%|\b(per ?cent(age)?|pct|porcent\w+|percent\w+|pourcent\w*|prozent\w*|процент\w*)\b"
 FORMAT_WORDS = r"hhh?|mm|ss|чч|мм|сс|ddd?|дд|yyyy|гггг"
 

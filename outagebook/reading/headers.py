@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from outagebook.reading import header_words as words
 from outagebook.reading.cells.durations import UNIT_SECONDS, unit_seconds
-from outagebook.reading.cells.text import fold
+from outagebook.reading.cells.text import fold, unaccented
 from outagebook.reading.cells.time_zones import split_header_zone
 from outagebook.reading.header_groups import MARK, is_forecast, preferred, split_group
 
@@ -163,6 +163,28 @@ def date_or_time(header: str) -> str:
     return kinds[0] if len(kinds) == 1 else ""
 
 
+@lru_cache(maxsize=4096)
+def split_date_part(header: str) -> tuple[str, str]:
+    """Split a header like `Start month` into `month` and its other words; else ('', '')."""
+    text = [unaccented(word) for word in words_of(header)]
+    for index, word in reversed([*enumerate(text)]):
+        for part, pattern in words.DATE_PARTS.items():
+            if found := re.fullmatch(pattern, word):
+                return part, " ".join(filter(None, [*text[:index], found[1], *text[index + 1 :]]))
+    return "", ""
+
+
+def date_parts_of(headers: Sequence[str]) -> list[str]:
+    """Return the part of a date that each header names, or ''. After an hour, `MM` is a minute."""
+    parts = [split_date_part(header)[0] for header in headers]
+    return [
+        "minute"
+        if (before, part) == ("hour", "month") and {"mm", "мм"} & {*words_of(name)}
+        else part
+        for name, (before, part) in zip(headers, pairwise(["", *parts]), strict=True)
+    ]
+
+
 def is_generic_time(header: str) -> bool:
     """Return whether a header, like `Date` or `Outage time`, names neither a start nor an end."""
     return _stems(header, "start") == [""] and bool(set(words_of(header)) & _TIME_WORDS)
@@ -262,6 +284,9 @@ def _match_setting(
         pair = tuple(spellings)
         split = any(map(date_or_time, pair)) and len(set(map(date_or_time, pair))) == 2
         choices = [pair] if split and date_or_time(pair[1]) == "time" else [pair, *choices]
+    elif name in TIME_FIELDS and spellings[2:] and all(isinstance(s, str) for s in spellings):
+        are_parts = {"year", "month", "day"} <= {*date_parts_of(spellings)}
+        choices = [tuple(spellings), *([] if are_parts else choices)]
     for choice in choices:
         found = [columns_named(names, header) for header in choice]
         if name not in matched.positions and found and all(found):

@@ -13,7 +13,7 @@ import pyarrow as pa
 from outagebook.errors import InputError
 from outagebook.findings import Finding, Subject, Value
 from outagebook.reading.cells.dates import DateOrderError, DateScan
-from outagebook.reading.cells.numbers import AmbiguousNumber, Notation
+from outagebook.reading.cells.numbers import AmbiguousNumber, Notation, shown_decimal_marks
 from outagebook.reading.cells.text import joined_names
 from outagebook.reading.displayed import with_displayed_names
 from outagebook.reading.header_rows import Header, grouped_header, is_data, plain_header
@@ -22,6 +22,8 @@ from outagebook.reading.sheet import Sheet
 
 HEADER_SEARCH_ROWS = 60
 _MAX_ROWS_LISTED = 100
+_SAMPLE_ROWS = 2000
+_NUMBER_FIELD = re.compile(r"customers|duration|switching|customer_[mh].*|load_.*|energy_.*")
 Matcher = Callable[[Sequence[str]], HeaderMatch]
 
 
@@ -36,6 +38,7 @@ class Table:
     `body` has the rows under the header, `names` the headers and `matched` the columns of each
     field. `above` are the title rows, as (row number, text), and `unit_cells` is the row of units,
     if any. `stored` has a workbook's numbers for the columns that `body` gives as displayed.
+    `non_data` says what the rows are that were found to be no data although they have a start.
     """
 
     body: Sheet
@@ -46,6 +49,7 @@ class Table:
     unit_cells: Sequence[str]
     header_width: int
     stored: Mapping[int, pa.Array] = dataclass_field(default_factory=dict)
+    non_data: Mapping[int, str] = dataclass_field(default_factory=dict)
 
     def has(self, field: str) -> bool:
         return field in self.matched.positions
@@ -69,7 +73,18 @@ class Table:
         return next(filter(None, units), None)
 
     def notation(self, decimal: str | None, whole: bool = False) -> Notation:
-        return Notation(decimal, self.body.delimiter, whole)
+        return Notation(decimal, self.body.delimiter, whole, self._decimal_mark)
+
+    def _decimal_mark(self) -> str | None:
+        """Return the decimal mark that the columns of numbers show, if they agree."""
+        marks = set[str]().union(
+            *(
+                shown_decimal_marks(cells[:_SAMPLE_ROWS].unique().to_pylist(), name == "customers")
+                for name in filter(_NUMBER_FIELD.fullmatch, self.matched.positions)
+                for cells in (self.body.columns[col] for col in self.positions(name))
+            )
+        )
+        return marks.pop() if len(marks) == 1 else None
 
     def place(self, index: int) -> str:
         """Return the file, sheet and row number of a row of the body, for messages."""
@@ -116,9 +131,11 @@ class Table:
                 f"{self.body.shown}: {examples[0]} has the day first but {examples[1]} the month. "
                 f"{hint}; the dates that do not fit are then set aside."
             )
+        is_short = any(group.year_digits == 2 for group in cells[0][0].unordered)
         return AmbiguousDateOrder(
             f"{self.body.shown}: no date shows whether the day or the month comes first, as in "
             f"{examples[0]}. {hint}."
+            + (" If the year comes first, set `year_first: true`." if is_short else "")
         )
 
 

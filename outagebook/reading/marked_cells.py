@@ -12,6 +12,7 @@ from outagebook.reading.cells.text import is_filled
 from outagebook.reading.layout import Table
 
 _KEY_FIELDS = ("start", "id", "asset")
+_SAME_TIME_S = 3 * 3600
 
 
 def _struck_cells(table: Table) -> dict[int, np.ndarray]:
@@ -60,18 +61,49 @@ def uncalculated_formulas(table: Table, among: np.ndarray) -> list[Finding]:
     return findings
 
 
-def merged_cell_warnings(table: Table, amounts: Iterable[str], among: np.ndarray) -> list[Finding]:
-    """Warn if vertically merged cells repeat one of the `amounts` fields, or a whole outage."""
-    body, positions = table.body, table.matched.positions
-    merged = body.marked(body.marks.merged)
-    if not merged:
-        return []
-    none = np.zeros(body.height, bool)
-    unmerged = [is_filled(cells) & ~merged.get(i, none) for i, cells in enumerate(body.columns)]
-    nothing_new = ~np.any([unmerged[i] for found in positions.values() for i in found], axis=0)
-    repeated = [merged.get(i, none) for i in table.positions(*amounts)]
-    starts = [merged.get(i, none) for i in positions["start"]]
+def with_merged_cells_once(
+    table: Table,
+    amounts: Iterable[str],
+    start_s: np.ndarray,
+    end_s: np.ndarray,
+    setting: str | None,
+) -> tuple[Table, list[Finding]]:
+    """Count an outage, or one of the `amounts` fields, once if it is merged down several rows.
+
+    An amount over rows of different times may hold for each, so it is asked about.
+    """
+    body = table.body
+    merged, none = body.marked(body.marks.merged), np.zeros(body.height, bool)
+    own = [is_filled(cells) & ~merged.get(i, none) for i, cells in enumerate(body.columns)]
+    says_more = np.any([own[i] for i in table.positions(*table.matched.positions)], axis=0)
+    is_named = np.any([merged.get(i, none) for i in table.positions("id", "asset")], axis=0)
+    is_timed = ~np.isnan(start_s)
     # A row with no cell of its own is excluded as a duplicate.
-    rows = among & np.any(unmerged, axis=0)
-    rows &= np.any([*repeated, nothing_new & np.any(starts, axis=0)], axis=0)
-    return [table.finding("doubtful_cells.merged_down", rows)] if rows.any() else []
+    has_own = np.any(own, axis=0)
+    continues = is_named & is_timed & has_own & ~says_more
+    gap_s = abs(start_s - np.roll(start_s, 1))
+    is_together = (gap_s <= _SAME_TIME_S) | (
+        (start_s <= np.roll(end_s, 1)) & (end_s >= np.roll(start_s, 1))
+    )
+    columns, findings = list(body.columns), []
+    for name in filter(table.has, amounts) if setting != "each" else ():
+        col = table.positions(name)[0]
+        rows = merged.get(col, none) & has_own & is_timed & ~continues
+        once, header = rows & (is_together | (setting == "once")), table.header(name)
+        if once.any():
+            columns[col] = pc.if_else(once, "0", columns[col])
+            found = table.finding("doubtful_cells.merged_once", once, header=header)
+            findings.append(found if setting is None else replace(found, severity="note"))
+        if (apart := rows & ~once).any():
+            code, yes = "doubtful_cells.merged_amount", {"merged_amounts": "once"}
+            findings.append(table.finding(code, apart, setting=yes, header=header))
+    starts = [merged.get(i, none) for i in table.positions("start")]
+    if (again := np.any(starts, axis=0) & is_timed & has_own & ~says_more & ~continues).any():
+        findings.append(table.finding("doubtful_cells.merged_down", again))
+    kinds = dict.fromkeys(np.flatnonzero(continues).tolist(), "more of the row above")
+    body = replace(body, columns=columns)
+    return replace(table, body=body, non_data={**table.non_data, **kinds}), findings
+
+
+def merged_cell_warnings(table: Table, amounts: Iterable[str], among: np.ndarray) -> list[Finding]:
+    return []

@@ -7,14 +7,19 @@ import numpy as np
 
 from outagebook.findings import Finding
 from outagebook.reading.cells.date_formats import month_number
-from outagebook.reading.cells.text import ERROR_VALUE, fold, fullmatch
+from outagebook.reading.cells.text import ERROR_VALUE, fold
 from outagebook.reading.header_groups import split_group
 from outagebook.reading.header_rows import is_date_time_subheader
 from outagebook.reading.headers import TIME_FIELDS, header_key
 from outagebook.reading.layout import Table, row_text
 
+TOTAL_WORDS = (
+    r"(grand |sub[- ]?|sous[- ])?totals?|totales|totais|totaux|total (geral|general|général)|sum"
+    r"|average|(общий )?итог[ои]?|всего|(gesamt|zwischen)?summe|gesamt(ergebnis)?|insgesamt|soma"
+    r"|suma|somme"
+)
 _TOTAL = re.compile(
-    r"((grand |sub-?)?totals?|sum|average|итог[ои]?|всего|summe|gesamt|insgesamt|soma|suma)"
+    rf"({TOTAL_WORDS})"
     r"( ?[:,(=].*| \d.*| (for|of|in|outages?|records?|hours|minutes|length|по|за)\b.*)?"
     r"|.* total:?|(of which|в том числе|в т\. ?ч\.|из них).*"
 )
@@ -56,7 +61,6 @@ def is_period_name(text: str) -> bool:
 
 
 _ANOTHER_TABLE = "another table"
-_TOTAL_ALONE = r"(?i)((grand |sub[- ]?)?totals?|итого|всего|summe|gesamt):?"
 
 
 def non_data_kind(table: Table, index: int, cells: Sequence[str]) -> str | None:
@@ -125,15 +129,18 @@ def _starts_another_table(table: Table, index: int, rows: dict[int, tuple[str, .
 def non_data_rows(table: Table, no_start: np.ndarray) -> tuple[dict[int, str], list[Finding]]:
     """Describe each non-data row by its index, and warn if a second table follows.
 
-    Only the rows marked in `no_start`, which have no readable start, are considered.
+    Only the rows marked in `no_start`, which have no readable start, and the table's `non_data`
+    are considered.
     """
+    no_start = no_start.copy()
+    no_start[list(table.non_data)] = True
     suspects = np.flatnonzero(no_start).tolist()
     rows = dict(zip(suspects, table.body.rows(suspects), strict=True))
     last_outage = np.flatnonzero(~no_start).max(initial=-1)
     descriptions, other = {}, np.zeros(table.body.height, bool)
     has_begun = False
     for index, cells in rows.items():
-        kind = _outage_table_kind(table, index, cells)
+        kind = table.non_data.get(index) or _outage_table_kind(table, index, cells)
         if kind is None and 0 <= last_outage < index:
             other[index] = has_begun = has_begun or _starts_another_table(table, index, rows)
             kind = _ANOTHER_TABLE if has_begun else None
@@ -143,10 +150,4 @@ def non_data_rows(table: Table, no_start: np.ndarray) -> tuple[dict[int, str], l
 
 
 def dated_total_warnings(table: Table, among: np.ndarray) -> list[Finding]:
-    """Warn of rows labelled Total that have a start date, and so are read as outages."""
-    rows = np.flatnonzero(among)
-    found = np.zeros(table.body.height, bool)
-    for name in filter(table.has, ("id", "asset", "cause")):
-        cells = table.body.columns[table.matched.positions[name][0]].take(rows)
-        found[rows] |= fullmatch(cells, _TOTAL_ALONE)
-    return [table.finding("doubtful_cells.dated_total", found)] if found.any() else []
+    return []

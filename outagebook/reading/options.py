@@ -80,8 +80,8 @@ class FileOptions(StrictModel):
     columns: Annotated[dict[str, Spellings], SORTED] = Field(
         {},
         description="Header of each column; by default recognised from its text. A list gives "
-        "several spellings, or for `start` and `end` a date and a time column; `[]` switches a "
-        "column off. Any other key is a factor.",
+        "several spellings, or for `start` and `end` a date and a time column, or those of year, "
+        "month, day, hour and minute; `[]` switches a column off. Any other key is a factor.",
     )
     day_first: bool | None = Field(
         None, description="Whether 03/04/2023 is 3 April. By default inferred from the dates."
@@ -111,6 +111,24 @@ class TimedOptions(FileOptions):
         None,
         description="Whether a spreadsheet swapped the days and months of a workbook's real "
         "dates. By default told from the dates that it left as text.",
+    )
+    year_first: bool | None = Field(
+        None, description="Whether 23/01/14 is 14 January 2023. By default told from the dates."
+    )
+    hour_ranges: bool | None = Field(
+        None,
+        description="Whether a time like 9-17 means from 9:00 to 17:00, and not 9:17. By default "
+        "told from the column.",
+    )
+    fill_down: Annotated[dict[str, bool], SORTED] = Field(
+        {},
+        description="By header, whether a column's empty cells and ditto marks repeat the cell "
+        "above. By default marks do, and so do empty dates where each date is written once.",
+    )
+    merged_amounts: Literal["once", "each"] | None = Field(
+        None,
+        description="Whether customers or another amount in a cell that is merged down several "
+        "rows count once or in each. By default once, if the rows are of one time.",
     )
     struck_rows: Literal["drop", "keep"] | None = Field(
         None, description="What to do with rows that are struck out. By default they are kept."

@@ -8,7 +8,11 @@ import pyarrow as pa
 
 from outagebook.findings import Finding
 from outagebook.reading import date_and_time, placeholders
-from outagebook.reading.am_pm_and_zones import apply_am_pm_and_zones, lost_am_pm_warnings
+from outagebook.reading.am_pm_and_zones import (
+    apply_am_pm_and_zones,
+    lost_am_pm_warnings,
+    summer_time_questions,
+)
 from outagebook.reading.cells.date_preprocessing import (
     apply_date_formats,
     mark_utc_offsets,
@@ -17,10 +21,13 @@ from outagebook.reading.cells.date_preprocessing import (
 from outagebook.reading.cells.dates import DAY_S, DateScan, resolve_date_order, scan_dates
 from outagebook.reading.cells.timestamps import to_utc
 from outagebook.reading.date_and_time import DateTimes, combine_scans
+from outagebook.reading.date_parts import date_columns, time_cells
 from outagebook.reading.headers import TIME_FIELDS, date_or_time
+from outagebook.reading.hour_ranges import spell_out_hour_ranges
 from outagebook.reading.layout import Table
 from outagebook.reading.options import TimedOptions
 from outagebook.reading.swapped_dates import repair_swapped_dates
+from outagebook.reading.year_first import read_year_first, year_first_evidence
 
 
 @dataclass(frozen=True)
@@ -49,18 +56,28 @@ def _scan(columns: Sequence[pa.Array], kinds: Sequence[str], date_1904: bool) ->
     return [scan_dates(c, date_1904, kind) for c, kind in zip(columns, kinds, strict=True)]
 
 
-def _scans(table: Table, options: TimedOptions) -> dict[str, list[DateScan]]:
+def _scans(
+    table: Table, options: TimedOptions, findings: list[Finding]
+) -> dict[str, list[DateScan]]:
     """Parse the columns of the start and of the end, splitting ranges like `9:00-17:00`."""
     body, positions, scans = table.body, table.matched.positions, {}
     kinds: Sequence[str] = ()
     may_be_ranges = set(positions.get("end", ())) <= set(positions.get("start", ()))
+    cells = {name: time_cells(table, name) for name in TIME_FIELDS}
     for name in reversed(TIME_FIELDS):
-        cols = positions.get(name, ())
-        kinds = ("date", "time") if len(cols) == 2 else [""] * len(cols)
-        if name == "end" and len(cols) == 1 and len(positions.get("start", ())) == 2:
-            kinds = ["date" if date_or_time(table.names[cols[0]]) == "date" else "time"]
-        columns = [apply_date_formats(body.columns[col], options.date_format) for col in cols]
+        kinds = ("date", "time") if len(cells[name]) == 2 else [""] * len(cells[name])
+        if name == "end" and len(cells[name]) == 1 and len(cells["start"]) == 2:
+            is_date = (
+                len(date_columns(table, name)) == 3 or date_or_time(table.header(name)) == "date"
+            )
+            kinds = ["date" if is_date else "time"]
+        columns = [apply_date_formats(column, options.date_format) for column in cells[name]]
         columns = [mark_utc_offsets(column, may_be_ranges) for column in columns]
+        if name == "start" and may_be_ranges and columns:
+            columns[-1], doubtful = spell_out_hour_ranges(columns[-1], options.hour_ranges)
+            if doubtful.any():
+                yes = {"hour_ranges": True}
+                findings.append(table.finding("doubtful_cells.hour_ranges", doubtful, name, yes))
         scans[name] = _scan(columns, kinds, body.date_1904)
     if may_be_ranges:
         cuts = [split_ranges(scan) for scan in scans["start"]]
@@ -74,6 +91,23 @@ def _scans(table: Table, options: TimedOptions) -> dict[str, list[DateScan]]:
             ):
                 scans[name] = _scan(columns, kinds, body.date_1904)
     return scans
+
+
+def _apply_year_first(
+    table: Table, scans: dict[str, list[DateScan]], options: TimedOptions
+) -> list[Finding]:
+    """Read dates like 23/01/14 with the year first if the setting or the dates say so, or ask."""
+    is_open = options.year_first is None and bool(scans["start"])
+    evidence = year_first_evidence(scans["start"][0]) if is_open else "none"
+    is_sure = evidence == "sure" and options.day_first is None
+    if options.year_first or is_sure:
+        read_year_first(scans["start"] + scans["end"])
+    if evidence == "none":
+        return []
+    rows = scans["start"][0].dated
+    if is_sure:
+        return [table.finding("doubtful_cells.read_year_first", rows, "start")]
+    return [table.finding("doubtful_cells.year_first", rows, "start", {"year_first": True})]
 
 
 def _clear_placeholders(
@@ -110,11 +144,13 @@ def read_start_and_end(
     `fallback` is whether the day comes first in the source's other tables.
     """
     size, typed = table.body.height, table.body.delimiter is None
-    scans = _scans(table, options)
+    findings: list[Finding] = []
+    scans = _scans(table, options, findings)
+    findings += _apply_year_first(table, scans, options)
     with table.parsing("start"):
         day_first = resolve_date_order(scans["start"] + scans["end"], options.day_first, fallback)
     date_scans = scans["start"][:1] + scans["end"][:1]
-    findings = repair_swapped_dates(table, date_scans, options.swapped_dates)
+    findings += repair_swapped_dates(table, date_scans, options.swapped_dates)
     extras = apply_am_pm_and_zones(table, scans, options.timezone)
     start = combine_scans(scans["start"], size, typed)
     for scan in scans["end"]:
@@ -147,6 +183,8 @@ def read_start_and_end(
     if (next_day | that_night).any():
         end_wall_s += (next_day | that_night) * DAY_S
         end_s, end_changed = in_utc("end", end_wall_s, end.offset_s, start_s)
+
+    findings += summer_time_questions(table, start_s, end_s, options.timezone)
 
     # Without both times of day, the difference is a duration only if both are whole days apart.
     lacks_time = start.lacks_time | end.lacks_time

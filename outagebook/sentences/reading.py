@@ -41,8 +41,8 @@ SENTENCES = {
     "`length_from: times` to set them aside.",
     "doubtful_cells.disagree": "{place}: the stated duration is not end minus start "
     "({records:count row} in all, such as {first_rows:some}). The stated ones are used: "
-    "{stated_h:,.1f} h, where the times give {elapsed_h:,.1f} h. Set `length_from: times` to use "
-    "the times, or `length_from: duration` if this is right.",
+    "{stated_h:,.1f} h, where the times give {elapsed_h:,.1f} h. Take the durations from the "
+    "times?",
     "doubtful_cells.stated_zero": "{place}: a duration of 0 is stated though time passed between "
     "start and end, so the outage counts as momentary ({records:count row} in all). Take lengths "
     "from the times?",
@@ -63,19 +63,19 @@ SENTENCES = {
     "write `start: [date header, time header]`.",
     "doubtful_cells.unused_half": "{place}: the column '{header}' says AM or PM, but stands beside "
     "no time, and no time is past 12:59. Move it to the right of its time.",
-    "doubtful_cells.days_among_numbers": "{place}: among plain numbers, this duration is a time of "
-    "whole days ({records:count row} in all), and counts so. A time format shows 45 as 1080:00: "
-    "if that is the cause, give the cell the format of its column.",
+    "doubtful_cells.days_among_numbers": "{place}: among plain numbers, the duration '{text}' is "
+    "a time of whole days ({records:count row} in all), and counts so. A time format shows 45 as "
+    "1080:00: if that is the cause, give the cell the format of its column. Is the duration right?",
     "doubtful_cells.twelve_hours": "{place}: no time is past 12:59 or before 1:00, and none says "
-    "AM or PM. If the clock is one of 12 hours, lengths are wrong: export the times with AM and "
-    "PM, or on a clock of 24 hours.",
+    "AM or PM. If the clock is one of 12 hours, durations are wrong: export the times with AM and "
+    "PM, or on a clock of 24 hours. Are they on a clock of 24 hours already?",
     "doubtful_cells.other_table": "{place}: another table begins here, with no header that names "
     "a start, and is not read ({records:count row}). If it has outages, give it a file of its own.",
-    "doubtful_cells.merged_down": "{place}: cells merged down from above count again in this row "
-    "({records:count row} in all), so an outage or an amount such as its customers may be counted "
-    "twice. Unmerge them, and give each row only its own share.",
-    "doubtful_cells.dated_total": "{place}: the row looks like a total, but has a date and counts "
-    "as an outage ({records:count row} in all). If it is a total, delete the row or its date.",
+    "doubtful_cells.merged_down": "{place}: the start is merged down from above, and counts again "
+    "in this row ({records:count row} in all), so an outage may be counted twice. Name the column "
+    "of its asset under `columns`, or give each outage one row.",
+    "doubtful_cells.dated_total": "{place}: the row is named like a total, but has a start and "
+    "counts as an outage ({records:count row} in all). Should such rows be left out?",
     "doubtful_cells.row_width": "{place}: the row has more or fewer cells than the others, so a "
     "stray or missing delimiter may have shifted its columns ({records:count row} in all). Check "
     "them in the file.",
@@ -85,4 +85,42 @@ SENTENCES = {
     "{encoding} they read {words:quoted 3}. If that is wrong, set `encoding`.",
     "doubtful_cells.more_pages": "{place}: its '{key}' says that the server has more records than "
     "these. Export the other pages too.",
+    "doubtful_cells.merged_once": "{place}: '{header}' is merged down from the row above, and "
+    "counts only there ({records:count row} in all). If it holds for each row, set "
+    "`merged_amounts: each`.",
+    "doubtful_cells.merged_amount": "{place}: '{header}' is merged down from an outage of another "
+    "time, and counts again in this row ({records:count row} in all). Is it one sum for all its "
+    "rows?",
+    "doubtful_cells.all_swapped": "{place}: no date has a day over 12, and the rows make more "
+    "sense with day and month exchanged, as when a spreadsheet swaps them. The first such date is "
+    "'{text}'. Swap them back in {records:count row}?",
+    "doubtful_cells.read_year_first": "{place}: dates like '{text}' are read as year, month and "
+    "day, as their last number varies like a day. Set `year_first: true` to read all of the "
+    "source's files so, or `year_first: false` if it is wrong.",
+    "doubtful_cells.year_first": "{place}: dates like '{text}' are read with the year last, but "
+    "would lie closer together with the year first ({records:count row} in all). Does the year "
+    "come first?",
+    "doubtful_cells.hour_ranges": "{place}: the start '{text}' is read with an hour and a minute, "
+    "and with no end ({records:count row} in all). Are the two numbers the hours at which the "
+    "outage began and ended?",
+    "doubtful_cells.summer_time": "{place}: the clocks changed during this outage ({records:count "
+    "row} in all), but the header's {zone} is read as the same all year. Do the times follow the "
+    "clocks of {region}?",
+    "doubtful_cells.filled_down": "{place}: '{header}' is empty or has a ditto mark, and is taken "
+    "from the cell above ({records:count row} in all). If that is wrong, set "
+    "`fill_down: {{{header}: false}}`.",
+    "doubtful_cells.blank_means_above": "{place}: '{header}' is empty ({records:count row} in "
+    "all). Does an empty cell mean the same as the cell above?",
+    "doubtful_cells.percentages": "{place}: '{header}' holds percentages, and is not read as a "
+    "count of customers. Customer indices need a column with the number of customers affected.",
+    "doubtful_cells.thousands": "{place}: '{text}' under '{header}' is read with a decimal point "
+    "({records:count row} in all). Does the point separate thousands?",
+    "doubtful_cells.which_column": "{place}: {headers:quoted} could each be meant, and the first "
+    "is read. Which is right?",
+    "choice.columns": "Read {chosen:quoted}.",
+    "choice.sum": "Add them up.",
+    "columns.customers_in_parts": "The customers are the sum of {headers:quoted}.",
+    "columns.customers_in_thousands": "The customers under {headers:quoted} are counted in "
+    "thousands.",
+    "inferred.date_parts": "its headers name the parts of a date",
 }

@@ -38,9 +38,9 @@ _WEEKDAY = (
 _NOON = r"noon|midday|полдень|mediod[ií]a|meio[- ]dia|mittags?|midi"
 _MIDNIGHT = r"midnight|полночь|medianoche|meia[- ]noite|mitternacht|minuit"
 _AT = r"at|@|в|a las?|[aà]s|[aà]|um|[-–]"
-_O_CLOCK = r"h|hs|hrs?|hours|horas?|heures?|uhr|ч|час|мин|min"
-_FROM = r"from|between|с|de|desde|das|von|du"
-_UNTIL = r"to|till|until|and|до|по|a|al|hasta|[aà]s|at[eé]|bis|à|au"
+O_CLOCK_WORDS = r"h|hs|hrs?|hours|horas?|heures?|uhr|ч|час|мин|min"
+FROM_WORDS = r"from|between|с|de|desde|das|von|du"
+UNTIL_WORDS = r"to|till|until|and|до|по|a|al|hasta|[aà]s|at[eé]|bis|à|au"
 
 
 def month_number(name: str) -> int | None:
@@ -55,7 +55,7 @@ _DAY = r"(?P<day>99?)(?:st|nd|rd|th|er|º|°|-?го)?"
 _YEAR = r"(?P<year>9999|99)"
 _OF = r"(?: (?:of|del?) |[-/., ]*)"
 _DATES = (
-    r"(?P<year>9999)[-/.](?P<month>99?)[-/.](?P<day>99?)",
+    r"(?P<year>9999)[-/.年년] ?(?P<month>99?)[-/.月월] ?(?P<day>99?)[.日일]?",
     rf"(?P<first>99?)(?P<sep>[-/.]) ?(?P<second>99?)[-/.] ?{_YEAR}\.?",
     rf"{_DAY}{_OF}{_MONTH_NAME}{_OF}{_YEAR}",
     rf"{_MONTH_NAME}[-/ ]*{_DAY}[-/, ]+{_YEAR}",
@@ -84,12 +84,12 @@ _ZONE = (
 )
 # Java names the zone again in square brackets, JavaScript in round ones and Go bare.
 _REPEATED_ZONE = r"(?<=[9z])\[.+\]|(?<=[-+]9999)(?: \(.+\)| [a-z]{3,4})"
-_END = rf"(?: ?(?:{_O_CLOCK})\b\.?)? *\(?{_ZONE}\)?(?:{_REPEATED_ZONE})?#?"
+_END = rf"(?: ?(?:{O_CLOCK_WORDS})\b\.?)? *\(?{_ZONE}\)?(?:{_REPEATED_ZONE})?#?"
 _JAVA = rf"{_PREFIX}{_MONTH_NAME} +{_DAY} (?P<clock>99:99:99.*) (?P<year>9999)"
 _COMPACT = (
     r"(?P<year>9999)(?P<month>99)(?P<day>99)(?P<hour>99)(?P<minute>99)(?P<sec>99)?(?P<zone>z)?"
 )
-_RANGE_SEPARATOR = re.compile(rf" ?(?:[-–—−/]|\.\.) ?| (?:{_UNTIL}) ", re.IGNORECASE)
+_RANGE_SEPARATOR = re.compile(rf" ?(?:[-–—−/]|\.\.) ?| (?:{UNTIL_WORDS}) ", re.IGNORECASE)
 LONGEST_SHAPE = 80
 
 
@@ -198,7 +198,7 @@ def split_range(shape: str) -> tuple[slice, slice] | None:
     """Locate the start and the end in a range like `9.00 A.M. – 5.00 P.M.` or `с 9:00 до 17:00`."""
     if len(shape) > 2 * LONGEST_SHAPE:
         return None
-    opening = re.match(rf"(?:{_FROM}) ", shape, re.IGNORECASE)
+    opening = re.match(rf"(?:{FROM_WORDS}) ", shape, re.IGNORECASE)
     first = opening.end() if opening else 0
     for mark in _RANGE_SEPARATOR.finditer(shape, first):
         left, right = shape[first : mark.start()], match_shape(shape[mark.end() :])

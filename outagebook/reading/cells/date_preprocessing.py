@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from outagebook.reading.cells.date_formats import split_range
 from outagebook.reading.cells.dates import DateScan, by_shape
-from outagebook.reading.cells.text import distinct, mostly_matches
+from outagebook.reading.cells.text import ascii_digits, distinct, mostly_matches
 
 _NEGATIVE_OFFSET = r"(\d{4}-\d\d-\d\d) (\d\d:\d\d)-((?:0[1-9]|1[01]):[03]0)"
 _HOUR_ALONE = re.compile(r"\d\d?(?:[:.]\d\d)?")
@@ -22,7 +22,7 @@ def _to_iso(text: str, formats: Sequence[str]) -> str:
     """Rewrite a cell as ISO text by the first format that matches; else return it unchanged."""
     for pattern in formats:
         with suppress(ValueError):
-            parsed = dt.datetime.strptime(text, pattern)
+            parsed = dt.datetime.strptime(ascii_digits(text), pattern)
             if not re.search("%[YyGcx]", pattern):
                 day = f"{parsed.day} {parsed:%b} " if re.search("%[dj]", pattern) else ""
                 return day + (parsed.timetz().isoformat() if re.search("%[HIX]", pattern) else "")

@@ -10,7 +10,15 @@ from outagebook.reading.cells import numeric_dates
 from outagebook.reading.cells.date_formats import DateFormat, match_shape, month_number
 from outagebook.reading.cells.numeric_dates import DAY_FRACTION, SERIAL, floats
 from outagebook.reading.cells.numeric_dates import DAY_S as DAY_S
-from outagebook.reading.cells.text import STILL_OPEN, UNKNOWN, distinct, fold, fullmatch, raw_bytes
+from outagebook.reading.cells.text import (
+    STILL_OPEN,
+    UNKNOWN,
+    ascii_digits,
+    distinct,
+    fold,
+    fullmatch,
+    raw_bytes,
+)
 from outagebook.reading.cells.time_zones import parse_zone
 
 ZERO_DATE_S = -25_568.0 * DAY_S  # 31 December 1899
@@ -34,6 +42,8 @@ class _Unordered:
     second: np.ndarray
     year: np.ndarray | None
     dotted: bool
+    first_digits: int
+    year_digits: int
 
 
 @dataclass
@@ -83,6 +93,11 @@ def by_shape(column: pa.Array) -> Iterator[tuple[str, np.ndarray]]:
     return zip(shapes, np.split(order, np.cumsum(np.bincount(codes))[:-1]), strict=False)
 
 
+def full_year(year: np.ndarray) -> np.ndarray:
+    """Give two-digit years their century."""
+    return year + np.where(year < _CENTURY_PIVOT, 2000, 1900).astype(np.int32)
+
+
 def midnight_s(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
     """Return dates as seconds since 1970; NaN for a date that does not exist."""
     months = (year - 1970) * 12 + month - 1
@@ -127,8 +142,9 @@ def _read_time(
         hour += 12 if "noon" in form else 0
         scan.midnight_in_words[rows] = "midnight" in form
     elif "am_pm" in form:
-        valid &= hour <= 12
-        hour = hour % 12 + (12 if form["am_pm"].lower() == "p" else 0)
+        is_pm = form["am_pm"].lower() == "p"
+        valid &= hour <= (23 if is_pm else 12)  # 17:05 PM says the same thing twice
+        hour = hour % 12 + 12 * is_pm
     elif form.shape == "99:99:99" and is_most and hour.min() >= 24 and 24 < hour.max() < 48:
         hour -= 24  # a workbook's times on its first day, 1 January 1900
     clock_s = hour * 3600 + minute * 60 + second + (digits("tenth") >= 5)
@@ -157,7 +173,7 @@ def _read_format(scan: DateScan, form: DateFormat, rows: np.ndarray) -> None:
     scan.dated[rows] = True
     year = digits("year")
     if len(form["year"]) == 2:
-        year += np.where(year < _CENTURY_PIVOT, 2000, 1900).astype(np.int32)
+        year = full_year(year)
     if "first" in form:
         day, month = digits("first"), digits("second")
     else:
@@ -174,7 +190,8 @@ def _read_format(scan: DateScan, form: DateFormat, rows: np.ndarray) -> None:
         rows, year, month, day = rows[valid], year[valid], month[valid], day[valid]
     known_year = year if "year" in form else None
     if "first" in form:
-        scan.unordered.append(_Unordered(rows, day, month, known_year, form["sep"] == "."))
+        widths = len(form["first"]), len(form["year"])
+        scan.unordered.append(_Unordered(rows, day, month, known_year, form["sep"] == ".", *widths))
     else:
         scan.set_dates(rows, known_year, month, day)
 
@@ -195,9 +212,12 @@ def scan_dates(column: pa.Array, date_1904: bool = False, only: str = "") -> Dat
 
     `only` is "date" or "time" for a column that holds only dates or only times of day.
     """
-    size = len(column)
+    size, shapes = len(column), dict(by_shape(column))
+    if any(ascii_digits(shape) != shape for shape in shapes):
+        values, codes = distinct(column)
+        column = pa.array([ascii_digits(text).strip() for text in values], pa.string()).take(codes)
+        shapes = dict(by_shape(column))
     scan = DateScan(column, *np.full((3, size), np.nan), *np.zeros((4, size), bool))
-    shapes = dict(by_shape(column))
     if only == "time" and (compact_s := numeric_dates.compact_time_s(shapes, column)) is not None:
         scan.clock_s = compact_s
         shapes = {shape: rows for shape, rows in shapes.items() if "9" not in shape}

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from outagebook.reading.cells.numbers import Notation, compact, parse_distinct
-from outagebook.reading.cells.text import STILL_OPEN, UNKNOWN, distinct, fold
+from outagebook.reading.cells.text import STILL_OPEN, UNKNOWN, ascii_digits, distinct, fold
 
 UNIT_SECONDS = {
     r"d|days?|д|дн|дня|дней|день|днях|сут|сутки|суток|сутках|d[ií]as|tagen?|jours": 86_400,
@@ -154,6 +154,7 @@ def parse_durations(
     read as 1:30. `clock_units` is the number of units in that header: three in dd:hh:mm.
     """
     values, codes = distinct(column)
+    values = [*map(ascii_digits, values)]
     units_s = [unit for unit in _CLOCK_UNITS_S if unit <= (clock_unit_s or 0)][:clock_units]
     if clock_unit_s == 86_400 and _are_time_cells(values, notation.delimiter is None):
         units_s = []

@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from outagebook.reading.cells.date_formats import month_number
 from outagebook.reading.cells.dates import resolve_date_order, scan_dates
+from outagebook.reading.cells.text import ascii_digits
 
 _YEAR = r"(?:18|19|20|21)\d\d"
 _NOTHING = (np.nan, np.nan)
@@ -20,7 +21,7 @@ def _month(text: str) -> float:
 
 def _words(text: str) -> list[str]:
     """Split a cell into words and numbers, expanding a two-digit year."""
-    words = re.findall(r"[^\W\d_]+|\d+", re.sub(r"\.0+$", "", text))
+    words = re.findall(r"[^\W\d_]+|\d+", re.sub(r"\.0+$", "", ascii_digits(text)))
     words = [word for word in words if word.casefold() not in {"г", "год", "de", "m", "fy"}]
     joined = " ".join(words)
     if re.fullmatch(rf"{_YEAR}\d\d", joined):

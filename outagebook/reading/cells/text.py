@@ -34,6 +34,11 @@ STILL_OPEN = re.compile(
 ERROR_VALUE = r"#[¡¿]?[A-ZА-ЯÚ_/]+0?[!?]|#N/[AD]|#Н/Д|#NV|#{3,}"
 YES = frozenset({"1", "true", "yes", "y", "x", "on", "closed", "live", "да", "вкл", "истина"})
 NO = frozenset({"0", "false", "no", "n", "off", "open", "dead", "нет", "откл", "ложь"})
+_OTHER_DIGIT = re.compile(r"[^\D0-9]")
+# Arabic and full-width separators, and the marks of direction that Windows puts into dates.
+_SEPARATORS = str.maketrans(
+    "٫٬،：／－．，", ".’,:/-.,", "\u200e\u200f\u061c\u202a\u202b\u202c\u202d"
+)
 _FEW_LABELS = 8
 _CHUNK_ROWS = 1 << 18  # casting a whole column of codes at once would allocate a large array
 
@@ -48,6 +53,13 @@ def unaccented(text: str) -> str:
     return re.sub(
         "(?<=[a-z])[\u0300-\u036f]", "", unicodedata.normalize("NFD", fold(text))
     ).replace("и\u0306", "й")
+
+
+def ascii_digits(text: str) -> str:
+    """Rewrite the digits of any script as 0 to 9, with their separators, less direction marks."""
+    if text.isascii():
+        return text
+    return _OTHER_DIGIT.sub(lambda found: str(int(found[0])), text.translate(_SEPARATORS))
 
 
 def raw_bytes(column: pa.Array) -> tuple[np.ndarray, np.ndarray]:

@@ -34,6 +34,23 @@ _REGIONS = {
     rf"msk|мск|(?:moscow|russian){_TIME}": "Europe/Moscow",
     rf"cet/cest|mez/mesz|(?:w\. europe|central european?|romance){_TIME}": "Europe/Berlin",
 }
+# Over a whole column, these name the local clock, with its summer time.
+LOCAL_CLOCKS = {
+    **dict.fromkeys(["cet", "cest", "mez", "mesz", "met"], "Europe/Berlin"),
+    **dict.fromkeys(["eet", "eest", "oez", "oesz"], "Europe/Athens"),
+    **dict.fromkeys(["wet", "west", "wez", "wesz"], "Europe/Lisbon"),
+    "bst": "Europe/London",
+}
+# These may too, but several markets and states keep them all year.
+LOCAL_OR_FIXED_CLOCKS = {
+    **dict.fromkeys(["est", "edt"], "America/New_York"),
+    **dict.fromkeys(["mst", "mdt"], "America/Denver"),
+    **dict.fromkeys(["pst", "pdt"], "America/Los_Angeles"),
+    **dict.fromkeys(["aest", "aedt"], "Australia/Sydney"),
+    **dict.fromkeys(["nzst", "nzdt"], "Pacific/Auckland"),
+    **dict.fromkeys(["clt", "clst"], "America/Santiago"),
+    "cdt": "America/Chicago",
+}
 _OFFSET = re.compile(r"(utc|gmt|мск|msk)? ?([-+−]) ?(\d\d?)(?::?([0-5]\d))?")
 _IN_HEADER = re.compile(
     r"[(\[]([^()\[\]]+)[)\]]|(?<![^\W_])((?:utc|gmt|мск) ?[-+−] ?\d[\d:]*|[^\W\d_]{3,4})\W*$"

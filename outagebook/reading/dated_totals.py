@@ -1,0 +1,101 @@
+"""Finds the rows of totals that have a start, and so would pass for outages."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from outagebook.findings import Finding
+from outagebook.reading.cells.durations import parse_durations
+from outagebook.reading.cells.numbers import AmbiguousNumber
+from outagebook.reading.cells.text import fullmatch, is_filled, map_distinct
+from outagebook.reading.headers import TIME_FIELDS
+from outagebook.reading.layout import Table
+from outagebook.reading.non_data_rows import TOTAL_WORDS, is_total
+
+_EDGE_ROWS = 2000
+_HAS_TOTAL_WORD = rf"(?i)(.* )?({TOTAL_WORDS})(\PL.*)?"
+_TOLERANCE = 0.005
+
+
+def _labelled(cells: pa.Array) -> np.ndarray:
+    """Return which cells speak of a total. Totals recur, so a long column is judged by its ends."""
+    edges = pa.concat_arrays([cells[:_EDGE_ROWS], cells[_EDGE_ROWS:][-_EDGE_ROWS:]])
+    has_any = fullmatch(edges, _HAS_TOTAL_WORD).any()
+    return fullmatch(cells, _HAS_TOTAL_WORD) if has_any else np.zeros(len(cells), bool)
+
+
+def _summed_columns(table: Table) -> list[np.ndarray]:
+    """Return the numbers of each column that a total could add up; 0 where a cell has none."""
+    found = []
+    for col in sorted({*range(len(table.names))} - {*table.positions(*TIME_FIELDS, "id", "asset")}):
+        notation = table.notation(None, whole=col in table.positions("customers"))
+        for decimal in (None, ","):
+            try:
+                cells = parse_durations(table.body.columns[col], replace(notation, decimal=decimal))
+            except AmbiguousNumber:
+                continue
+            found.append(np.nan_to_num(np.fmax(cells.bare, cells.seconds)).clip(0, 1e15))
+            break
+    return found
+
+
+def _are_sums(table: Table, totals: np.ndarray, outages: np.ndarray) -> np.ndarray:
+    """Return, for each of the `totals`, in how many columns it adds up two or more outages.
+
+    Those are all of them, or the ones between it and the total before or after it.
+    """
+    rows = np.flatnonzero(totals)
+    block = np.cumsum(totals)
+    agreeing = np.zeros(len(rows), int)
+    for values in _summed_columns(table):
+        parts = np.where(outages & ~totals, values, 0)
+        sums, counts = (
+            np.bincount(block, weights, len(rows) + 1) for weights in (parts, parts > 0)
+        )
+        spans = [(sums[:-1], counts[:-1]), (sums[1:], counts[1:]), (sums.sum(), counts.sum())]
+        agreeing += np.any(
+            [(abs(values[rows] - total) <= _TOLERANCE * total) & (n > 1) for total, n in spans], 0
+        )
+    return agreeing
+
+
+def _unnamed_last_row(table: Table, has_start: np.ndarray) -> np.ndarray:
+    """Mark the last row with a start, if it alone has no id or asset."""
+    found = np.zeros(table.body.height, bool)
+    cols = table.positions("id", "asset")
+    last = len(has_start) - 1 - int(has_start[::-1].argmax())
+    if cols and has_start.sum() > 3 and not any(table.body.columns[c][last].as_py() for c in cols):
+        found[last] = (is_filled(table.body.columns[cols[0]]) | ~has_start)[:last].all()
+    return found
+
+
+def without_dated_totals(table: Table, has_start: np.ndarray) -> tuple[Table, list[Finding]]:
+    """Mark the totals whose numbers prove them as layout, and ask about other rows so named."""
+    if not has_start.any():
+        return table, []
+    names = table.positions("id", "asset")
+    others = sorted({0, *table.positions("cause")} - {*names, *table.positions(*TIME_FIELDS)})
+    totals, findings = np.zeros(table.body.height, bool), []
+    for col in names + others:
+        cells = table.body.columns[col]
+        rows = _labelled(cells) & has_start & ~totals
+        if rows.any() and col in others and names:
+            # With a name beside it, `Total` is a kind of interruption.
+            rows &= ~is_filled(table.body.columns[names[-1]])
+        if not rows.any():
+            continue
+        is_plain = map_distinct(cells, is_total, bool)
+        # A customer may be called `Total Energies`, so such a name needs its own proof.
+        proved = rows.copy()
+        proved[rows] = _are_sums(table, rows, has_start & ~totals) > 0
+        if 2 * proved.sum() >= rows.sum():
+            totals |= proved | (rows & is_plain)
+        elif (rows := rows & is_plain).any() and (col in names or 4 * rows.sum() < has_start.sum()):
+            header, values = table.names[col], cells.filter(rows).unique().to_pylist()
+            yes = {"without": {header: values}} if header else None
+            findings.append(table.finding("doubtful_cells.dated_total", rows, setting=yes))
+    if (last := _unnamed_last_row(table, has_start) & ~totals).any():
+        totals |= last & (_are_sums(table, last, has_start & ~totals) > 0)
+    found = dict.fromkeys(np.flatnonzero(totals).tolist(), "a total")
+    return replace(table, non_data={**table.non_data, **found}), findings

@@ -40,22 +40,28 @@ def _summed_columns(table: Table) -> list[np.ndarray]:
     return found
 
 
-def _are_sums(table: Table, totals: np.ndarray, outages: np.ndarray) -> np.ndarray:
-    """Return, for each of the `totals`, in how many columns it adds up two or more outages.
+def _are_sums(
+    table: Table, totals: np.ndarray, outages: np.ndarray, fewest: np.ndarray | int
+) -> np.ndarray:
+    """Return whether each of the `totals` adds up, in some column, at least `fewest` outages.
 
     Those are all of them, or the ones between it and the total before or after it.
     """
     rows = np.flatnonzero(totals)
     block = np.cumsum(totals)
-    agreeing = np.zeros(len(rows), int)
+    agreeing = np.zeros(len(rows), bool)
     for values in _summed_columns(table):
         parts = np.where(outages & ~totals, values, 0)
         sums, counts = (
             np.bincount(block, weights, len(rows) + 1) for weights in (parts, parts > 0)
         )
         spans = [(sums[:-1], counts[:-1]), (sums[1:], counts[1:]), (sums.sum(), counts.sum())]
-        agreeing += np.any(
-            [(abs(values[rows] - total) <= _TOLERANCE * total) & (n > 1) for total, n in spans], 0
+        agreeing |= np.any(
+            [
+                (abs(values[rows] - total) <= _TOLERANCE * total) & (n >= fewest)
+                for total, n in spans
+            ],
+            0,
         )
     return agreeing
 
@@ -88,7 +94,7 @@ def without_dated_totals(table: Table, has_start: np.ndarray) -> tuple[Table, li
         is_plain = map_distinct(cells, is_total, bool)
         # A customer may be called `Total Energies`, so such a name needs its own proof.
         proved = rows.copy()
-        proved[rows] = _are_sums(table, rows, has_start & ~totals) > 0
+        proved[rows] = _are_sums(table, rows, has_start & ~totals, 3 - is_plain[rows])
         if 2 * proved.sum() >= rows.sum():
             totals |= proved | (rows & is_plain)
         elif (rows := rows & is_plain).any() and (col in names or 4 * rows.sum() < has_start.sum()):
@@ -96,6 +102,6 @@ def without_dated_totals(table: Table, has_start: np.ndarray) -> tuple[Table, li
             yes = {"without": {header: values}} if header else None
             findings.append(table.finding("doubtful_cells.dated_total", rows, setting=yes))
     if (last := _unnamed_last_row(table, has_start) & ~totals).any():
-        totals |= last & (_are_sums(table, last, has_start & ~totals) > 0)
+        totals |= last & _are_sums(table, last, has_start & ~totals, 3)
     found = dict.fromkeys(np.flatnonzero(totals).tolist(), "a total")
     return replace(table, non_data={**table.non_data, **found}), findings

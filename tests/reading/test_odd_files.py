@@ -186,10 +186,13 @@ def merged_book(*ranges):
     return forms.xlsx(COUNTED, change=lambda sheet: [*map(sheet.merge_cells, ranges)])
 
 
-@pytest.mark.parametrize("columns", ["D", "ABCD"])
-def test_merged_cells_that_count_twice_are_reported(tmp_path, columns):
-    book = merged_book(*(f"{letter}2:{letter}4" for letter in columns))
-    assert doubts(tmp_path, book)["merged_down"].subject.rows == [3, 4]  # under the merged top
+def test_customers_merged_over_outages_of_different_days_are_asked_about(tmp_path):
+    assert doubts(tmp_path, merged_book("D2:D4"))["merged_amount"].subject.rows == [3, 4]
+
+
+def test_an_outage_merged_down_beside_several_notes_counts_once(tmp_path):
+    book = merged_book(*(f"{letter}2:{letter}4" for letter in "ABCD"))
+    assert said(read_back(tmp_path, book).events, "customers") == [900]
 
 
 def test_a_cause_merged_down_and_across_stands_in_each_row_without_a_doubt(tmp_path):
@@ -201,6 +204,6 @@ def test_a_cause_merged_down_and_across_stands_in_each_row_without_a_doubt(tmp_p
 @pytest.mark.parametrize(
     ("label", "is_reported"), [("Grand Total:", True), ("Total refinery", False)]
 )
-def test_a_total_with_a_date_is_reported(tmp_path, label, is_reported):
-    text = "".join(",".join(row) + "\n" for row in [*COUNTED, [label, "2023-01-31", "", "957", ""]])
+def test_a_dated_total_that_is_no_sum_is_asked_about(tmp_path, label, is_reported):
+    text = "".join(",".join(row) + "\n" for row in [*COUNTED, [label, "2023-01-31", "", "950", ""]])
     assert ("dated_total" in doubts(tmp_path, text)) == is_reported

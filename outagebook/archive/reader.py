@@ -183,7 +183,7 @@ def _with_times(
 def _read_table(table: Table, times: StartAndEnd, options: ReadOptions, source: str) -> Reading:
     choices = column_questions(table, options)
     table, counts = with_customer_counts(table, options.decimal)
-    table, totals = without_dated_totals(table, ~np.isnan(times.start_s))
+    table, totals = without_dated_totals(table, ~np.isnan(times.start_s), options.without)
     times.findings.extend(choices + counts + totals)
     if table.body.marks.merged:
         assign_amounts(table, options)

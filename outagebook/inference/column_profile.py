@@ -14,6 +14,7 @@ from outagebook.findings import Finding
 from outagebook.reading.cells.dates import DateOrderError, DateScan, resolve_date_order, scan_dates
 from outagebook.reading.cells.numbers import AmbiguousNumber, Notation, parse_numbers
 from outagebook.reading.cells.text import STILL_OPEN, UNKNOWN, matches_folded
+from outagebook.reading.ditto import is_ditto
 from outagebook.reading.year_first import read_year_first, year_first_evidence
 
 _MIN_PARSED_SHARE = 0.7
@@ -57,8 +58,9 @@ class ColumnProfile:
 
     @cached_property
     def filled(self) -> np.ndarray:
-        """Which cells have a value, as against being empty, "n/a" or "still out"."""
-        return ~(matches_folded(self.cells, UNKNOWN) | matches_folded(self.cells, STILL_OPEN))
+        """Which cells have a value, as against being empty, "n/a", "still out" or a ditto mark."""
+        empty = matches_folded(self.cells, UNKNOWN) | matches_folded(self.cells, STILL_OPEN)
+        return ~(empty | is_ditto(self.cells))
 
     @cached_property
     def distinct(self) -> int:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
 import pyarrow as pa
 
 from outagebook.inference.column_profile import ColumnProfile
@@ -17,6 +18,12 @@ def _holds(column: ColumnProfile, part: str) -> bool:
     numbers = part_numbers(column.cells)[column.filled]
     lowest, highest = _RANGES[part]
     return bool(numbers.size) and ((numbers >= lowest) & (numbers <= highest)).mean() >= 0.7
+
+
+def _filled_down(column: ColumnProfile) -> np.ndarray:
+    """Return a column's numbers. A year or a month is often written only once."""
+    rows = np.maximum.accumulate(np.where(column.filled, np.arange(len(column.cells)), 0))
+    return part_numbers(column.cells)[rows]
 
 
 def _joined(header: str, cells: pa.Array, parts: Sequence[ColumnProfile]) -> ColumnProfile:
@@ -42,7 +49,7 @@ def joined_columns(
         date = groups.get("", {}) | shared | group if names_a_side(rest) or not rest else group
         if "day" in group and {"year", "month"} <= date.keys():
             parts, has_date = [date["year"], date["month"], date["day"]], True
-            year, month, day = (part_numbers(part.cells) for part in parts)
+            year, month, day = (_filled_down(part) for part in parts)
             yield _joined(f"{rest} date", joined_dates(year, month, day, parts[2].cells), parts)
     for rest, group in groups.items():
         is_of_time = not rest or "day" in group or names_a_side(rest)

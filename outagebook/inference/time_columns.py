@@ -210,7 +210,7 @@ def _best_ends(start: _Time, times: Sequence[_Time], words: Vocabulary) -> list[
     ends = [
         end
         for end in times
-        if not set(end.headers) & set(start.headers)
+        if set(end.columns).isdisjoint(start.columns)
         and _score(end, -1, words) >= (-5 if is_planned else 0)
         and (is_planned or not _is_estimate(end, words))
         and not (is_planned and words.has(" ".join(end.headers), "recorded"))
@@ -290,26 +290,33 @@ def _actual_times(
     return (start, ends[0]) if start and ends else None
 
 
+def _known_time(
+    headers: Sequence[str], times: Sequence[_Time], columns: Sequence[ColumnProfile]
+) -> _Time | None:
+    """Return the time that known headers name. One such as `Day` may be only a part of it."""
+    owners = {header: column for column in columns for header in column.parts or [column.header]}
+    named = tuple(dict.fromkeys(owners[header] for header in headers if header in owners))
+    if len(headers) > 2 or any(column.parts for column in named):
+        paired = [time for time in times if {*headers} <= {*time.headers}]
+        return paired[0] if paired else _Time(named) if 0 < len(named) < 3 else None
+    return _Time(named) if named else None
+
+
 def guess_times(
     columns: Sequence[ColumnProfile], known: Mapping[str, list[str]], words: Vocabulary
 ) -> dict[str, Guess]:
     """Return guesses that add to or replace the `known` headers; none if there is no start."""
-    by_header = {column.header: column for column in columns}
     taken = {h for field, headers in known.items() if field not in TIME_FIELDS for h in headers}
     candidates = _with_joined_parts([c for c in columns if c.header not in taken], words)
     times = list(_possible_times(candidates, words))
-    parts = {header for column in candidates for header in column.parts}
-
-    def known_time(field: str) -> _Time | None:
-        """A header such as `Day` is known as a start, but may be only a part of one."""
-        headers = known.get(field, [])
-        if whole := [time for time in times if sorted(time.headers) == sorted(headers)]:
-            return whole[0]
-        is_part = not headers or len(headers) > 2 or not parts.isdisjoint(headers)
-        return None if is_part else _Time(tuple(by_header[header] for header in headers))
-
-    start, end = map(known_time, TIME_FIELDS)
-    guesses = {}
+    start, end = (_known_time(known.get(name, []), times, candidates) for name in TIME_FIELDS)
+    if start and len(known) == 1 == len(known["start"]) and start.columns[0].parts:
+        start = None  # as with a lone `Date`, more must show that these are outages
+    guesses = {
+        name: Guess(time.headers, note("inferred.date_parts"))
+        for name, time in zip(TIME_FIELDS, (start, end), strict=True)
+        if time and time.headers != known[name]
+    }
     if (
         start
         and (actual := _actual_times(times, columns, words))
@@ -340,11 +347,7 @@ def guess_times(
         share = _share_following(start, end)
         guesses["start"] = Guess(start.headers, note("inferred.precedes", share=share))
         guesses["end"] = Guess(end.headers, note("inferred.follows", share=share))
-    if (
-        end is None
-        and ("duration" not in known or "end" in known)
-        and (ends := _best_ends(start, times, words))
-    ):
+    if end is None and "duration" not in known and (ends := _best_ends(start, times, words)):
         end, sure = ends[0], _median_s(start, ends[-1]) >= 0.8 * _median_s(start, ends[0])
         # A number that equals the difference tells which of several is the end.
         free = [c for c in columns if c.header not in taken and c.type == ColumnType.NUMBERS]

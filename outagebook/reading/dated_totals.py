@@ -1,5 +1,6 @@
 """Finds the rows of totals that have a start, and so would pass for outages."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -76,8 +77,13 @@ def _unnamed_last_row(table: Table, has_start: np.ndarray) -> np.ndarray:
     return found
 
 
-def without_dated_totals(table: Table, has_start: np.ndarray) -> tuple[Table, list[Finding]]:
-    """Mark the totals whose numbers prove them as layout, and ask about other rows so named."""
+def without_dated_totals(
+    table: Table, has_start: np.ndarray, without: Mapping[str, Sequence[str]]
+) -> tuple[Table, list[Finding]]:
+    """Mark the totals whose numbers prove them as layout, and ask about other rows so named.
+
+    `without` is the setting that leaves rows out, by header and value.
+    """
     if not has_start.any():
         return table, []
     names = table.positions("id", "asset")
@@ -100,7 +106,8 @@ def without_dated_totals(table: Table, has_start: np.ndarray) -> tuple[Table, li
         elif (rows := rows & is_plain).any() and (col in names or 4 * rows.sum() < has_start.sum()):
             header, values = table.names[col], cells.filter(rows).unique().to_pylist()
             yes = {"without": {header: values}} if header else None
-            findings.append(table.finding("doubtful_cells.dated_total", rows, setting=yes))
+            if not {*values} <= {*without.get(header, ())}:
+                findings.append(table.finding("doubtful_cells.dated_total", rows, setting=yes))
     if (last := _unnamed_last_row(table, has_start) & ~totals).any():
         totals |= last & _are_sums(table, last, has_start & ~totals, 3)
     found = dict.fromkeys(np.flatnonzero(totals).tolist(), "a total")

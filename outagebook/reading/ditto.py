@@ -32,6 +32,11 @@ def _is_in(cells: pa.Array, marks: pa.Array) -> np.ndarray:
     return pc.is_in(cells, marks).to_numpy(zero_copy_only=False)
 
 
+def is_ditto(cells: pa.Array) -> np.ndarray:
+    """Return which cells are plainly ditto marks."""
+    return _is_in(cells, _SURE)
+
+
 def _marked_cells(table: Table) -> dict[int, np.ndarray]:
     """Return the rows with a ditto mark, by column."""
     columns = table.body.columns
@@ -40,7 +45,7 @@ def _marked_cells(table: Table) -> dict[int, np.ndarray]:
         return {}
     found = {col: rows for col, cells in enumerate(columns) if (rows := _is_in(cells, _ALL)).any()}
     in_start = not found.keys().isdisjoint(table.positions("start")[:-1])
-    return found if in_start or _is_in(sample, _SURE).any() else {}
+    return found if in_start or is_ditto(sample).any() else {}
 
 
 def _from_above(cells: pa.Array, rows: np.ndarray, sources: np.ndarray) -> pa.Array:

@@ -250,20 +250,18 @@ def _ungrouped(
 ) -> dict[int, str]:
     """Rename the columns under groups by their known parts, keeping one of each set of rivals."""
     parts = {col: _named_part(name, known) for col, name in free.items() if MARK in name}
-    kept = {col: name for col, name in free.items() if parts.get(col, (name,))[0] == name}
+    # The columns whose whole header names a field, or none. Times always compete.
+    kept = {
+        col: name
+        for col, name in free.items()
+        if col not in parts or (parts[col][0] == name and parts[col][1] not in TIME_FIELDS)
+    }
+    plain_keys = {header_key(name) for name in kept.values() if not is_percentage(name)}
     offers: dict[tuple[str, str], list[int]] = {}
     for col, (text, name) in parts.items():
-        group = split_group(names[col])[0]
         # `Customers › Served` is not meant where there is a `Customers › Affected`.
-        is_taken = text == group and any(
-            parts[other][1] == name and split_group(names[other])[0] == group
-            for other in parts.keys() & kept.keys()
-        )
-        if (
-            col not in kept
-            and not is_taken
-            and header_key(text) not in map(header_key, kept.values())
-        ):
+        is_taken = any(parts[other][1] == name for other in parts.keys() & kept.keys())
+        if col not in kept and not is_taken and header_key(text) not in plain_keys:
             offers.setdefault((name, date_or_time(text)), []).append(col)
     chosen = {_choose(names, cols, matched): name for (name, _), cols in offers.items()}
     # An estimate is no end, unless the start is a plan too.

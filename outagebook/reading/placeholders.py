@@ -100,4 +100,4 @@ def placeholder_numbers(values: np.ndarray) -> np.ndarray:
         return large
     suspect = np.isin(np.floor(values), limits)
     highest = np.fmax.reduce(values[~suspect], initial=0)
-    return suspect & (values > 10 * highest) & (highest > 0)
+    return suspect & (values / 10 > highest) & (highest > 0)

@@ -209,5 +209,5 @@ def test_the_unit_can_be_set_for_a_file_or_a_year(tmp_path, units, hours):
 def test_numbers_with_no_unit_and_no_end_are_refused_with_advice_that_works(tmp_path):
     text = column("Duration", [7_200_000])
     with pytest.raises(InputError, match="duration_units"):
-        read(tmp_path, text).reading
+        forms.reading(tmp_path, text)
     assert read(tmp_path, text, duration_units={"*": "milliseconds"}).hours == [2]

@@ -1,4 +1,4 @@
-"""Dates and times in parts, ranges, other scripts and other orders. Values follow from the cells."""
+"""Dates in parts, ranges, other scripts and other orders. Values follow from the cells."""
 
 import datetime as dt
 
@@ -73,7 +73,7 @@ def test_an_end_that_shares_the_year_and_month_may_lie_in_the_next(tmp_path):
 
 def test_a_missing_part_is_named(tmp_path):
     with pytest.raises(InputError, match="no column 'Day'"):
-        read(tmp_path, "Year,Month\n2023,1\n", columns={"start": ["Year", "Month", "Day"]}).reading
+        forms.reading(tmp_path, "Year,Month\n2023,1\n", columns={"start": ["Year", "Month", "Day"]})
 
 
 @pytest.mark.parametrize(

@@ -52,7 +52,7 @@ stages:
     cmd: outagebook stage incidents
     meta:
       settings: [sources, assets, corrections, period, first_month, sustained_minutes, causes, checks, expectations]
-    deps: [data/stages/records, data/stages/read, data/raw/corrections, data/raw/archive]
+    deps: [data/stages/records, data/stages/read, data/raw/corrections, data/raw/archive, data/raw/register]
     params:
       - data/stages/settings.json: [incidents]
     outs: [data/stages/archive, data/stages/quality]

@@ -13,9 +13,15 @@ from outagebook.archive.causes import classify_causes
 from outagebook.archive.flags import Flag, flag_where
 from outagebook.archive.record_columns import WORKING, stated_columns
 from outagebook.archive.record_store import RecordStore
-from outagebook.archive.register import current_names
-from outagebook.archive.register_join import SPAN_OF_RECORD, add_spans, factor_names, spelt_like
-from outagebook.archive.spellings import Spellings, choose_spellings
+from outagebook.archive.register_join import (
+    PART_OF_ASSET,
+    SPAN_OF_RECORD,
+    add_spans,
+    factor_names,
+    spelt_like,
+)
+from outagebook.archive.renaming import current_names, lines_of_parts
+from outagebook.archive.spellings import Spellings, alike_but_for_zeros, choose_spellings
 from outagebook.archive.status import create_status_view
 from outagebook.reading.dataframes import Kinds
 from outagebook.store.database import Database, sql_name, sql_names
@@ -26,13 +32,18 @@ _SORTED_AT_ONCE = 1_000_000  # records
 
 @dataclass(frozen=True)
 class DerivationSettings:
-    """The settings that complete the records. `renamed` maps assets' former names to today's."""
+    """The settings that complete the records.
+
+    `renamed` maps assets' former names to today's, and `join_parts` books the outages of taps and
+    sections to their lines.
+    """
 
     sustained_minutes: float = 1
     first_month: int = 1
     causes: Sequence[CauseGroup] = ()
     register: pd.DataFrame | None = None
     renamed: Mapping[str, str] = field(default_factory=dict)
+    join_parts: bool = False
 
 
 @dataclass(frozen=True)
@@ -68,20 +79,34 @@ def kept_records(database: Database) -> int:
     return database.value("SELECT sum(records) FROM label_counts WHERE name IS NULL") or 0
 
 
-def _spellings(store: RecordStore, derivation: DerivationSettings) -> tuple[Spellings, list[str]]:
-    """The spellings, and the sources that have any record."""
+def _spellings(
+    store: RecordStore, derivation: DerivationSettings
+) -> tuple[Spellings, list[str], dict[str, str]]:
+    """The spellings, the sources that have any record, and the line of each tap or section."""
     counts: dict[str, dict[Any, dict[str, int]]] = defaultdict(lambda: defaultdict(dict))
     for source, name, label, records in store.database.rows("FROM label_counts ORDER BY ALL"):
         counts[source][name][label] = records
     for labels in counts.values():
         del labels[None]
     renamed = current_names(derivation.register, derivation.renamed)
-    return choose_spellings(counts, store.options, renamed), list(counts)
+    assets = {name for labels in counts.values() for name in labels.get("asset", ())}
+    register = derivation.register
+    listed = set() if register is None else set(register["asset"])
+    unlisted = assets - listed - renamed.keys()
+    renamed |= alike_but_for_zeros(unlisted, listed)
+    lines = assets if register is None else listed | renamed.keys()
+    parts = lines_of_parts(unlisted, lines) if derivation.join_parts else {}
+    renamed |= {part: renamed.get(line, line) for part, line in parts.items()}
+    return choose_spellings(counts, store.options, renamed), list(counts), parts
 
 
-def _respelt(database: Database, spellings: Spellings) -> str:
+def _respelt(database: Database, spellings: Spellings, parts: Collection[str]) -> str:
     """SQL for the view `with_status` with its labels in their final spelling."""
     query = "with_status"
+    if parts:
+        database.add_frame("asset_parts", pd.DataFrame({"name": sorted(parts)}, dtype="str"))
+        query = f"""(SELECT r.*, p.name AS {PART_OF_ASSET}
+            FROM {query} r LEFT JOIN asset_parts p ON p.name = r.asset)"""
     for number, (name, changes) in enumerate(spellings.changes.items()):
         if changes:
             table, column = f"spellings_{number}", sql_name(name)
@@ -104,17 +129,19 @@ def _label_types(database: Database, labels: Mapping[str, Collection[str]]) -> d
 
 def derive_columns(store: RecordStore, derivation: DerivationSettings) -> Completed:
     """Make the view `completed`: the kept records with all that is worked out from each alone."""
-    database, (spellings, filled) = store.database, _spellings(store, derivation)
+    database, (spellings, filled, parts) = store.database, _spellings(store, derivation)
     create_status_view(database, "kept", derivation.sustained_minutes, derivation.first_month)
     sources = [source for source in store.sources if source.name in filled] or store.sources[:1]
     columns = {n: store.columns[n] for source in sources for n in source.columns if n != "planned"}
     columns |= {"status": "labels", "year": "other"}
+    columns |= {PART_OF_ASSET: "labels"} if parts else {}
     values = {name: f"r.{sql_name(name)}" for name in columns}
 
     tables = [table for source in store.sources for table in source.reading.tables]
     labels = {name: set(spellings.labels.get(name, ())) for name in _label_columns(store)}
     labels |= {"source": set(store.options), "file": {table.file for table in tables}}
     labels["sheet"] = {table.sheet for table in tables}
+    labels |= {PART_OF_ASSET: set(parts)} if parts else {}
 
     joins, register = "", derivation.register
     if register is not None:
@@ -141,7 +168,7 @@ def derive_columns(store: RecordStore, derivation: DerivationSettings) -> Comple
             cause_class::{types["cause_class"]} AS cause_class FROM classes;
         CREATE {kind} completed AS
         SELECT r.__record, {", ".join(f"{value} AS {sql_name(n)}" for n, value in values.items())}
-        FROM {_respelt(database, spellings)} r {joins}
+        FROM {_respelt(database, spellings, parts)} r {joins}
         LEFT JOIN causes ON causes.cause IS NOT DISTINCT FROM r.cause""")
     return Completed(columns, register)
 

@@ -1,169 +1,274 @@
 """Reading the register of assets: a row for each span of an asset's life with one length."""
 
-import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pyarrow.compute as pc
 
-from outagebook.archive import vocabulary
-from outagebook.archive.options import DERIVED, FIELDS
-from outagebook.archive.record_fields import read_labels, read_lengths_km
-from outagebook.archive.spellings import with_one_spelling
-from outagebook.errors import InputError
-from outagebook.reading.cells.date_preprocessing import apply_date_formats
-from outagebook.reading.cells.dates import resolve_date_order, scan_dates
-from outagebook.reading.cells.text import fold, relabel
-from outagebook.reading.cells.timestamps import as_times
-from outagebook.reading.dataframes import concat_frames, place_texts
-from outagebook.reading.headers import words_of
-from outagebook.reading.options import FileOptions
-from outagebook.reading.small_tables import (
-    SmallTable,
-    drop_hidden_and_struck,
-    raise_problems,
-    read_small_tables,
+from outagebook.archive.register_rows import (
+    CIRCUIT,
+    HINT,
+    IS_HISTORY,
+    SECTION,
+    WORKING,
+    YEAR,
+    read_register_rows,
 )
+from outagebook.archive.renaming import PART, with_current_names, with_splits
+from outagebook.archive.spellings import with_one_spelling
+from outagebook.archive.table_cells import chosen_sheets
+from outagebook.archive.table_options import RegisterOptions
+from outagebook.archive.totals import ROUNDING
+from outagebook.errors import InputError
+from outagebook.findings import Choice, Finding, Value
+from outagebook.reading.cells.timestamps import as_seconds, as_times
+from outagebook.reading.dataframes import concat_frames
+from outagebook.reading.options import FileOptions
+from outagebook.reading.sheet import Sheet
+from outagebook.reading.small_tables import raise_problems
 
 SPAN = ["asset", "length_km", "commissioned", "retired"]
-_EARLIEST_S, _LATEST_S = (np.datetime64(day, "s").astype(float) for day in ("1900-01-02", "2200"))
-_IN_SERVICE = re.compile(r"in service|active|present|в работе|действует")
+ROUNDED_ID = r"\d[.,]\d+[eE]\+\d+"  # as a spreadsheet shows a long number
+_SECTIONS, _HISTORY = (
+    Choice(name, {"register": {"repeated_assets": name}}, f"choice.{name}")
+    for name in ("sections", "history")
+)
+_COUNTED_ONCE = Choice("once", _HISTORY.setting, "choice.once")
 
 
 class AssetTwice(InputError):
     """An asset is in service twice at once, as in a table of outages taken for a register."""
 
 
-def _dates(small: SmallTable, options: FileOptions, problems: list[str]) -> dict[str, pd.Index]:
-    table, scans = small.table, {}
-    for name in filter(table.has, ("commissioned", "retired")):
-        cells = apply_date_formats(table.cells(name), options.date_format)
-        cells = pc.replace_substring_regex(cells, r"^(\d{4})(?: ?г\.?)?$", r"\1-01")
-        cells = pc.replace_substring_regex(cells, r"^(\d{4}-\d\d)$", r"\1-01")
-        scans[name] = scan_dates(cells, table.body.date_1904)
-    with table.parsing("commissioned"):
-        resolve_date_order(list(scans.values()), options.day_first)
-    for name, scan in scans.items():
-        serving = np.array([bool(_IN_SERVICE.fullmatch(fold(t))) for t in small.text(name)], bool)
-        bad = np.isnan(scan.date_s) & ~(scan.unknown | scan.open | serving)
-        problems += small.problems(name, bad, "Write a date or a year, or leave it empty.")
-        # A system's first and last days stand for "always" and "not yet".
-        scan.date_s[(scan.date_s < _EARLIEST_S) | (scan.date_s > _LATEST_S)] = np.nan
-    nothing = np.full(table.body.height, np.nan)
-    return {n: as_times(scans[n].date_s if n in scans else nothing) for n in SPAN[2:]}
+@dataclass(frozen=True)
+class RegisterReading:
+    """A register as it was read.
+
+    Attributes
+    ----------
+    spans : pandas.DataFrame
+        `SPAN`, `former_names` if the file has them, and a column for each factor.
+    skipped : list of str
+        A line for each row or sheet that was left out.
+    rows : pandas.DataFrame
+        The rows in use, in the file's order and with their `place`, before sections are added up.
+    unused : list of str
+        The headers that fill no role.
+    findings : list of Finding
+        How rows of one asset were read, and the questions about that.
+    """
+
+    spans: pd.DataFrame
+    skipped: list[str]
+    rows: pd.DataFrame
+    unused: list[str]
+    findings: list[Finding]
 
 
-def _spans(small: SmallTable, options: FileOptions, problems: list[str]) -> pd.DataFrame:
-    table = small.table
-    length_km = np.full(table.body.height, np.nan)
-    if table.has("length"):
-        if (lengths := read_lengths_km(table, options)) is None:
-            header = table.header("length")
-            raise InputError(
-                f"{table.body.shown_at(table.header_row)}: '{header}' names no unit. Under the "
-                f"register's `columns`, write `length_km: {header}` or `length_miles: {header}`."
-            )
-        length_km, bad = lengths
-        problems += small.problems("length", bad, "Write a number, or leave it empty.")
-    known = {at: name for name, (at, *_) in table.matched.positions.items()}
-    labels = {}
-    for at, header in enumerate(table.names):
-        name = known.get(at, "_".join(words_of(header)))
-        special = name in {"length", *SPAN[1:]} or (at not in known and name in {*DERIVED, *FIELDS})
-        if name and not special:
-            labels[name] = read_labels(table.body.columns[at], name)
-    spans = pd.DataFrame(labels).assign(
-        length_km=length_km,
-        **_dates(small, options, problems),
-        place=place_texts(small.places()),
+def _about(rows: pd.DataFrame, **more: Value) -> dict[str, Value]:
+    """The numbers of a finding about some rows, with the first as its example."""
+    first = rows.iloc[0]
+    numbers: dict[str, Value] = {"asset": first["asset"], "place": first["place"]}
+    return numbers | {"assets": rows["asset"].nunique(), "records": len(rows)} | more
+
+
+def _with_rounded_ids(rows: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
+    """Number the assets whose ids a spreadsheet has rounded to one, so that each counts."""
+    names = rows["asset"].astype("str")
+    number = names.groupby(names).cumcount() + 1
+    is_lost = names.str.fullmatch(ROUNDED_ID) & (number > 1) & ~rows[IS_HISTORY]
+    if not is_lost.any():
+        return rows
+    about = _about(rows[is_lost])
+    findings.append(Finding("register.rounded_ids", about, confirms=f"{about['records']} ids"))
+    return rows.assign(
+        asset=pd.Categorical(names.mask(is_lost, names + " #" + number.astype("str")))
     )
-    # A row with nothing but a name, in a register that says much of each asset, is a heading.
-    filled = table.body.filled()
-    named = spans["asset"].notna().to_numpy()
-    usual = np.median(filled[small.keep]) if small.keep.any() else 0
-    heading = (filled == 1) & (~named | (usual > 2))
-    problems += small.problems("asset", ~named & ~heading, "Name the asset.")
-    return spans[small.keep & named & ~heading]
 
 
-def _follow_lives(spans: pd.DataFrame, problems: list[str]) -> pd.DataFrame:
-    """A later row of an asset ends the one before it; rows that overlap are refused."""
-    if "former_names" in spans:  # of two equal rows, keep the one that has them
-        spans = spans.sort_values("former_names", kind="stable")
-    spans = spans.drop_duplicates(spans.columns.difference(["place", "former_names"]))
-    spans = spans.sort_values(["asset", "commissioned"], na_position="first", ignore_index=True)
-    following = spans.groupby("asset", observed=True)[["commissioned", "place"]].shift(-1)
-    backwards = spans["retired"] < spans["commissioned"]
+def _clashes(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame, pd.Series]:
+    """Return the rows in order, the next row of each one's part, and where the two overlap."""
+    rows = rows.sort_values(["asset", PART, "commissioned"], na_position="first", kind="stable")
+    columns = ["commissioned", "place", "length_km"]
+    following = rows.groupby(["asset", PART], observed=True)[columns].shift(-1)
     clash = following["place"].notna() & (
         following["commissioned"].isna()
-        | (following["commissioned"] == spans["commissioned"])
-        | (following["commissioned"] < spans["retired"])
+        | (following["commissioned"] == rows["commissioned"])
+        | (following["commissioned"] < rows["retired"])
     )
-    problems += (spans["place"][backwards] + ": retired before it is commissioned.").tolist()
+    return rows, following, clash
+
+
+def _without_repeats(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the rows that differ, and those that repeat another."""
+    if "former_names" in rows:  # of two equal rows, keep the one that has them
+        rows = rows.sort_values("former_names", kind="stable")
+    is_repeat = rows.duplicated(rows.columns.difference(["place", "former_names"]))
+    return rows[~is_repeat].sort_index(), rows[is_repeat].sort_index()
+
+
+def _without_whole_lines(rows: pd.DataFrame) -> pd.DataFrame:
+    """Drop a line's own row, which names no section, where its sections add up to it."""
+    keys = [rows["asset"], rows[PART]]
+    sections_km = rows["length_km"].where(rows[SECTION] != "").groupby(keys).transform("sum")
+    is_sum = (rows["length_km"] - sections_km).abs() < ROUNDING * sections_km
+    return rows[~(is_sum & (rows[SECTION] == ""))]
+
+
+def _with_parts(rows: pd.DataFrame, setting: str | None, findings: list[Finding]) -> pd.DataFrame:
+    """Add to `PART` what tells the sections and circuits of one asset apart."""
+    rows = _without_whole_lines(rows)
+    named = rows[PART] + "|" + rows[CIRCUIT]
+    sectioned = rows.assign(**{PART: named + "|" + rows[SECTION]})
+    if setting == "sections":
+        number = sectioned.groupby(["asset", PART, YEAR], dropna=False).cumcount()
+        is_bare = rows[SECTION] == ""
+        return sectioned.assign(**{PART: sectioned[PART] + number.astype("str").where(is_bare, "")})
+    by_line = rows.groupby(["asset", named], observed=True)
+    divided = by_line[SECTION].transform("nunique") > 1
+    is_even = (by_line["length_km"].transform("nunique")[divided] == 1).all()
+    if divided.any() and is_even:
+        # Each section may repeat the length of its whole line.
+        if setting is None:
+            numbers = _about(rows[divided], length_km=rows["length_km"][divided].iloc[0])
+            findings.append(
+                Finding("register.equal_sections", numbers, choices=[_SECTIONS, _COUNTED_ONCE])
+            )
+        rows = rows.assign(**{PART: named}).sort_values("commissioned", na_position="first")
+        return rows.drop_duplicates(["asset", PART, "length_km", "retired", YEAR])
+    if setting == "history":
+        return rows.assign(**{PART: named})
+    ordered, _, clash = _clashes(sectioned)
+    if clash.any():
+        return sectioned.assign(**{PART: sectioned[PART] + "|" + rows[HINT]})
+    return ordered
+
+
+def _follow_lives(rows: pd.DataFrame, problems: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """End each row where the next of its part begins; rows that overlap are refused.
+
+    Also returns the rows that were ended so, with the `next_km` that replaced them.
+    """
+    rows, following, clash = _clashes(rows)
+    backwards = rows["retired"] < rows["commissioned"]
+    problems += (rows["place"][backwards] + ": retired before it is commissioned.").tolist()
     problems += [
         f"{place} and {other}: '{asset}' is in service twice at once. Keep one row, or give the "
-        "later one the `commissioned` date from which it holds. Sections of one line go in one "
-        "row, with their lengths summed."
+        "later one the `commissioned` date from which it holds. If they are sections of one line, "
+        "set `register.repeated_assets: sections`."
         for place, other, asset in zip(
-            spans["place"][clash], following["place"][clash], spans["asset"][clash], strict=True
+            rows["place"][clash], following["place"][clash], rows["asset"][clash], strict=True
         )
     ]
     if clash.any():
         raise_problems(problems, AssetTwice)
-    return spans.assign(retired=spans["retired"].fillna(following["commissioned"]))
+    is_replaced = rows["retired"].isna() & following["commissioned"].notna() & ~rows[IS_HISTORY]
+    rows = rows.assign(retired=rows["retired"].fillna(following["commissioned"]))
+    return rows, rows.assign(next_km=following["length_km"])[is_replaced]
 
 
-def current_names(register: pd.DataFrame | None, renamed: Mapping[str, str]) -> dict[str, str]:
-    """Former name -> today's, through chains of renaming."""
-    steps: dict[str, str] = {}
-    if register is not None and "former_names" in register:
-        for asset, names in register[["asset", "former_names"]].dropna().itertuples(index=False):
-            steps |= {name.strip(): asset for name in re.split("[;\n]", names) if name.strip()}
-    steps = {old: new for old, new in (steps | dict(renamed)).items() if old != new}
-    final = {}
-    for old, new in steps.items():
-        for _ in steps:
-            new = steps.get(new, new)
-        if new in steps:
-            raise InputError(f"The register: the renaming of '{old}' runs in a circle. Break it.")
-        final[old] = new
-    return final
+def _history_doubts(replaced: pd.DataFrame) -> Iterator[Finding]:
+    """Ask whether rows that replace one another with other lengths are sections instead."""
+    changed = replaced[(replaced["next_km"] - replaced["length_km"]).abs() > 0]
+    changed = changed[changed[SECTION] == ""]
+    if len(changed):
+        numbers = _about(
+            changed,
+            length_km=changed["length_km"].iloc[0],
+            next_km=changed["next_km"].iloc[0],
+            last_change=f"{changed['retired'].max():%Y-%m-%d}",
+            least_ratio=float((changed["next_km"] / changed["length_km"]).min()),
+        )
+        yield Finding("register.sections_or_history", numbers, choices=[_SECTIONS, _HISTORY])
 
 
-def renamed_assets(frame: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
-    return (
-        frame.assign(asset=relabel(frame["asset"], lambda n: names.get(n, n))) if names else frame
+def _added_up(parts: pd.DataFrame) -> pd.DataFrame:
+    """Return a span for each stretch of time in which the same parts of an asset are in service.
+
+    It has their total length, and the factors of the longest.
+    """
+    start_s = np.nan_to_num(as_seconds(parts["commissioned"]), nan=-np.inf)
+    end_s = np.nan_to_num(as_seconds(parts["retired"]), nan=np.inf)
+    assets = parts["asset"].cat.codes.to_numpy()
+    lives = pd.DataFrame({"asset": assets, "start_s": start_s, "end_s": end_s})
+    lives = lives.assign(km=parts["length_km"].to_numpy(), at=np.arange(len(parts)))
+    cuts = pd.DataFrame({"asset": np.tile(assets, 2), "from_s": np.r_[start_s, end_s]})
+    cuts = cuts.drop_duplicates().sort_values(["asset", "from_s"])
+    pairs = cuts.assign(until_s=cuts.groupby("asset")["from_s"].shift(-1)).merge(lives)
+    pairs = pairs[(pairs["start_s"] <= pairs["from_s"]) & (pairs["from_s"] < pairs["end_s"])]
+    stretches = pairs.sort_values(["km", "at"], ascending=[False, True]).groupby(
+        ["asset", "from_s", "until_s"]
     )
+    longest = stretches["at"].first()
+    bounds_s = (longest.index.get_level_values(name).to_numpy() for name in ("from_s", "until_s"))
+    first, last = (as_times(np.where(np.isinf(bound), np.nan, bound)) for bound in bounds_s)
+    length_km = stretches["km"].sum(skipna=False).round(9).to_numpy()
+    return parts.iloc[longest].assign(length_km=length_km, commissioned=first, retired=last)
+
+
+def _section_findings(parts: pd.DataFrame) -> Iterator[Finding]:
+    yield Finding("register.added_up", _about(parts), severity="note")
+    for name in sorted({"voltage_kv", "region"}.intersection(parts.columns)):
+        differs = parts.groupby("asset", observed=True)[name].transform("nunique") > 1
+        if differs.any():
+            yield Finding("register.mixed_sections", _about(parts[differs], factor=name))
+
+
+def register_in(
+    sheets: Sequence[Sheet], shown: str, options: RegisterOptions, renamed: Mapping[str, str]
+) -> RegisterReading:
+    """Read a register from sheets that are open already. `shown` names their file."""
+    found, findings = read_register_rows(sheets, shown, options), list[Finding]()
+    if found.rows.empty:
+        raise_problems(found.problems or [f"{shown}: the register lists no asset."])
+    listed = _with_rounded_ids(found.rows, findings)
+    is_bare = listed[SECTION] == ""
+    rows, repeats = _without_repeats(listed)
+    if options.repeated_assets == "sections":
+        repeats = repeats[~is_bare[repeats.index]]
+        rows = listed.drop(index=repeats.index)
+    doubtful = repeats[is_bare[repeats.index] & (repeats["length_km"] > 0)]
+    if len(doubtful) and options.repeated_assets is None:
+        choices = [_SECTIONS, _COUNTED_ONCE]
+        findings.append(Finding("register.equal_rows", _about(doubtful), choices=choices))
+    skipped = found.skipped + (repeats["place"] + ": repeats another row").tolist()
+    in_use = rows.drop(columns=WORKING).reset_index(drop=True)
+
+    rows = with_current_names(with_splits(rows), renamed)
+    if options.repeated_assets != "sections":
+        rows, _ = _without_repeats(rows)
+    rows = _with_parts(rows, options.repeated_assets, findings)
+    spans, replaced = _follow_lives(rows, found.problems)
+    raise_problems(found.problems)
+    if options.repeated_assets is None:
+        findings += _history_doubts(replaced)
+    by_asset = spans.groupby("asset", observed=True)
+    if (is_part := by_asset[PART].transform("nunique") > 1).any():
+        findings += _section_findings(spans[is_part])
+        if "former_names" in spans:  # whichever part gives the factors, the names must stay
+            spans["former_names"] = by_asset["former_names"].transform("first")
+        spans = concat_frames([spans[~is_part], _added_up(spans[is_part])])
+        spans = spans.drop(columns=found.section_factors, errors="ignore")
+    spans = spans.drop(columns=["place", PART, *WORKING])
+    spans = spans.sort_values(["asset", "commissioned"], na_position="first", ignore_index=True)
+    spans = spans.assign(**with_one_spelling(spans.drop(columns="former_names", errors="ignore")))
+    spans = spans[[*SPAN, *sorted(set(spans.columns) - set(SPAN))]]
+    return RegisterReading(spans, skipped, in_use, found.unused, findings)
+
+
+def read_register_table(
+    path: Path, shown: str, options: FileOptions, renamed: Mapping[str, str]
+) -> RegisterReading:
+    """Read a register's file. `renamed` maps former names of assets to today's."""
+    options = RegisterOptions.of(options)
+    return register_in(chosen_sheets(path, shown, options), shown, options, renamed)
 
 
 def read_register(
     path: Path, shown: str, options: FileOptions, renamed: Mapping[str, str]
 ) -> tuple[pd.DataFrame, list[str]]:
-    """The spans, and a sentence for each row or sheet that was left out.
-
-    The spans have `former_names` if the file does, and a column for each factor.
-    """
-    problems: list[str] = []
-    small_tables, skipped = drop_hidden_and_struck(
-        read_small_tables(path, shown, vocabulary.REGISTER, ["asset"], options)
-    )
-    for small in small_tables:
-        problems += [
-            f"{shown}: no column '{options.columns[key][0]}' for `{key}`."
-            for key in small.table.matched.missing
-        ]
-    spans = concat_frames([_spans(small, options, problems) for small in small_tables])
-    used = set(spans["place"])
-    skipped += [
-        f"{where}: taken as layout: {text}"
-        for small in small_tables
-        for where, text in zip(place_texts(small.places()), small.texts, strict=True)
-        if text and where not in used
-    ]
-    spans = renamed_assets(spans, current_names(spans, renamed))
-    spans = _follow_lives(spans, problems).drop(columns="place")
-    raise_problems(problems or ([f"{shown}: the register lists no asset."] if spans.empty else []))
-    factors = with_one_spelling(spans.drop(columns="former_names", errors="ignore"))
-    return spans.assign(**factors)[[*SPAN, *sorted(set(spans.columns) - set(SPAN))]], skipped
+    """Return only the `spans` of a register's file, and what was `skipped`."""
+    reading = read_register_table(path, shown, options, renamed)
+    return reading.spans, reading.skipped

@@ -13,6 +13,8 @@ from outagebook.reading.cells.text import fold, relabel
 from outagebook.reading.cells.timestamps import as_seconds, as_times
 from outagebook.store.database import Database, sql_name
 
+# The records' column for the tap or section under whose name an outage of a line was booked.
+PART_OF_ASSET = "asset_part"
 # Joins to the records `r` the last span of their asset that began before them, or else its first.
 SPAN_OF_RECORD = """spans ON spans.asset = r.asset
     AND coalesce(r.start_local, -1e18) >= spans._from
@@ -27,20 +29,22 @@ def register_from_records(records: RecordTable) -> pd.DataFrame:
     """Every asset that had an outage, with its last stated length."""
     if not records.label_counts("asset"):
         raise InputError(
-            "params.yaml, register: `from_archive` needs the asset of each outage, and no source "
-            "has that column. Name it under `columns`, or take the register out."
+            "`register.from_archive` needs the asset of each outage, and no source has that "
+            "column. Name it under `columns`, or take the register out."
         )
     by_asset = f"FROM {records.name} WHERE asset IS NOT NULL GROUP BY asset"
+    # The length and the factors of a tap are not those of its line.
+    own = f"FILTER ({PART_OF_ASSET} IS NULL)" if PART_OF_ASSET in records.columns else ""
 
     def describes_asset(name: str) -> bool:
         """What varies from one outage of an asset to the next describes the outage instead."""
-        values = f"SELECT count(DISTINCT {sql_name(name)}) AS n {by_asset}"
+        values = f"SELECT count(DISTINCT {sql_name(name)}) {own} AS n {by_asset}"
         return name == "voltage_kv" or records.database.value(f"SELECT max(n) FROM ({values})") == 1
 
     labels = [name for name in stated_columns(records.columns) if records.has_labels(name)]
-    names = sorted(filter(describes_asset, set(labels) - {"asset", "cause"}))
+    names = sorted(filter(describes_asset, set(labels) - {"asset", "cause", PART_OF_ASSET}))
     stated = map(sql_name, [*{"length_km"}.intersection(records.columns), *names])
-    last = "".join(f", arg_max({name}, rowid) AS {name}" for name in stated)
+    last = "".join(f", arg_max({name}, rowid) {own} AS {name}" for name in stated)
     spans = records.query(f"SELECT asset{last} {by_asset} ORDER BY asset")
     never = as_times(np.full(len(spans), np.nan))
     spans = spans.assign(

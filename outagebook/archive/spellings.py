@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import pandas as pd
@@ -41,6 +41,15 @@ def look_alikes(counts: Mapping[str, int]) -> dict[str, str]:
         spellings[_as_seen(name)].append(name)
     ranked = [sorted(names, key=lambda n: (-counts[n], n)) for names in spellings.values()]
     return {name: names[0] for names in ranked for name in names[1:]}
+
+
+def alike_but_for_zeros(names: Collection[str], listed: Collection[str]) -> dict[str, str]:
+    """Each number like `12` with the only one of `listed` that is like `0012`, or the reverse."""
+    spellings = defaultdict(list)
+    for name in filter(str.isdecimal, listed):
+        spellings[name.lstrip("0")].append(name)
+    found = {name: spellings.get(name.lstrip("0"), []) for name in filter(str.isdecimal, names)}
+    return {name: theirs[0] for name, theirs in found.items() if len(theirs) == 1}
 
 
 def _within_source(

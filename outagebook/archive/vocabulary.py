@@ -4,6 +4,7 @@ Each field lists patterns, best first. They are matched against a header's words
 less its units and the words in `header_words.FILLER`.
 """
 
+from outagebook.archive.table_words import MILLIONS, THOUSANDS
 from outagebook.reading.header_words import START, HeaderPatterns
 
 FORCED_HEADER = r"(is )?(forced|unplanned|unscheduled)|аварийное|внеплановое"
@@ -64,6 +65,7 @@ OUTAGES: HeaderPatterns = {
 REGISTER: HeaderPatterns = {
     **_SHARED,
     "asset": (*_ASSET, r"id"),
+    "length": (rf"({_SHARED['length'][0]})( (in )?(k?ft|feet|yds?|yards))?",),
     "commissioned": (
         r"(date )?(commission(ed|ing)|in service|installed|built|energi[sz]ed|valid from)"
         r"( (date|year|since))?|year (built|commissioned)"
@@ -95,21 +97,27 @@ PUBLISHED: HeaderPatterns = {
     "group": (r"group|группа",),
 }
 
-_PEOPLE = r"customers?|consumers?|connections|clientes?|clients|consumidores|kunden|потребител\w+"
+PEOPLE = (
+    r"customers?|consumers?|connections|clientes?|clients|consumidores|kunden|потребител\w+"
+    r"|abonn[eé]s|abonados|usuarios|unidades consumidoras|kunden(an)?zahl|netzkunden"
+    r"|letztverbraucher|абонент\w+"
+)
 _HOW_MANY = (
     r"(total|numbers?|nos?|num|count|n|served|connected|supplied|active|average|avg|base"
-    r"|anzahl|n[uú]mero|nombre|de|число|количество)"
+    r"|anzahl|n[uú]mero|nombre|de|d|der|quantidade|cantidad|atendid[oa]s|desservis|versorgte|число|количество)"
 )
+_SCALE = rf"((in|en|em|в) )?({THOUSANDS}|{MILLIONS}|miles|k)"
 SERVED: HeaderPatterns = {
     "customers": (
-        rf"({_HOW_MANY} )*({_PEOPLE})( ({_HOW_MANY}|accounts))*",
+        rf"({_SCALE} )?({_HOW_MANY} )*({PEOPLE})( ({_HOW_MANY}|accounts))*( {_SCALE})?",
         rf"served|num con|({_HOW_MANY} )*(icps|mpans|nmis|meters|accounts|premises)( {_HOW_MANY})*",
     ),
     "year": (
         r"((calendar|reporting|regulatory|financial|fiscal) )?year( end(ed|ing)?)?|fye?",
-        r"ano|año|annee|année|jahr|год",
+        r"ano|año|annee|année|jahr|год|ejercicio|exercice|berichtsjahr",
     ),
     "month": (r"month|mes|mês|mois|monat|месяц", r"date|period|as (at|on)|data|fecha|datum|дата"),
+    "quarter": (r"quarter|qtr|q|квартал|trimestre|quartal",),
     "group": (r"group|группа",),
     "asset": _ASSET,
     "kva": (r"((connected|installed|load) )*k ?va( (served|connected))?|ква",),

@@ -16,8 +16,9 @@ from outagebook.archive.reader import NoOutages, read_file, with_shared_order
 from outagebook.archive.record_columns import RECORD
 from outagebook.archive.record_store import ParsedSource, as_stored
 from outagebook.archive.records import Reading, TableLayout
-from outagebook.archive.register import read_register
+from outagebook.archive.register import read_register_table
 from outagebook.errors import InputError
+from outagebook.findings import Finding
 from outagebook.reading.dataframes import joint_kinds, kinds_of
 from outagebook.store.cache import Cache
 from outagebook.store.database import Database, stored_name
@@ -32,6 +33,7 @@ from outagebook.workspace.stage_settings import stage_code
 log = logging.getLogger(__name__)
 
 _ABOUT, _RECORDS = "about.json", "parsed.parquet"
+_ABOUT_REGISTER = "register_about.json"
 
 
 def _folder(workspace: Workspace) -> Path:
@@ -150,14 +152,16 @@ def parse_register(workspace: Workspace, options: Register | None) -> None:
     file, cache = files[0], workspace.cache("register")
 
     def make(folder: Path) -> None:
-        register, skipped = read_register(file.path(workspace), file.name, options, options.renamed)
-        write_parquet(register, folder / "register.parquet")
-        write_json(folder / "register.json", skipped)
+        found = read_register_table(file.path(workspace), file.name, options, options.renamed)
+        write_tables({"register": found.spans, "register_rows": found.rows}, folder)
+        write_json(folder / "register.json", found.skipped)
+        about = {"unused": found.unused, "findings": [*map(asdict, found.findings)]}
+        write_json(folder / _ABOUT_REGISTER, about)
 
     folder = cache.get([stage_code()["read"], asdict(file), options.model_dump_json()], make)
     cache.keep_only([folder])
     _folder(workspace).mkdir(parents=True, exist_ok=True)
-    for name in ("register.parquet", "register.json"):
+    for name in ("register.parquet", "register_rows.parquet", "register.json", _ABOUT_REGISTER):
         shutil.copyfile(folder / name, _folder(workspace) / name)
 
 
@@ -167,6 +171,23 @@ def load_parsed_register(workspace: Workspace) -> tuple[pd.DataFrame | None, lis
     if not (folder / "register.parquet").exists():
         return None, []
     return read_parquet(folder / "register.parquet"), read_json(folder / "register.json")
+
+
+def load_register_rows(workspace: Workspace) -> pd.DataFrame | None:
+    """The register's rows in use, in the file's order, as `RegisterReading.rows`."""
+    path = _folder(workspace) / "register_rows.parquet"
+    return read_parquet(path) if path.exists() else None
+
+
+def load_register_unused(workspace: Workspace) -> list[str]:
+    """The register's headers that fill no role."""
+    path = _folder(workspace) / _ABOUT_REGISTER
+    return read_json(path)["unused"] if path.exists() else []
+
+
+def load_register_findings(workspace: Workspace) -> list[Finding]:
+    path = _folder(workspace) / _ABOUT_REGISTER
+    return [*map(Finding.from_json, read_json(path)["findings"])] if path.exists() else []
 
 
 def parse_published(workspace: Workspace, published: Sequence[Published]) -> pd.DataFrame:

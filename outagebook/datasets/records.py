@@ -102,7 +102,12 @@ def _derivation(workspace: Workspace, settings: Settings) -> DerivationSettings:
     renamed = settings.assets.renamed if settings.assets else {}
     register, _ = load_parsed_register(workspace)
     return DerivationSettings(
-        settings.sustained_minutes, settings.first_month, settings.causes, register, renamed
+        settings.sustained_minutes,
+        settings.first_month,
+        settings.causes,
+        register,
+        renamed,
+        join_parts=bool(settings.assets and settings.assets.join_parts),
     )
 
 

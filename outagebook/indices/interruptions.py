@@ -17,7 +17,7 @@ from outagebook.analysis.coverage import DAY_S, Coverage
 from outagebook.analysis.groups import ALL
 from outagebook.analysis.labels import natural_order
 from outagebook.archive.row_filters import matching
-from outagebook.archive.status import MOMENTARY, PLANNED, SUSTAINED
+from outagebook.archive.status import STATUSES
 from outagebook.errors import InputError, did_you_mean
 from outagebook.indices.options import IndexSettings
 from outagebook.indices.records import add_records
@@ -127,7 +127,7 @@ class Interruptions:
         for at, column in enumerate(columns):
             texts = f"SELECT DISTINCT {sql_name(column)}::VARCHAR AS text FROM stored"
             if column == "status":  # each is a label, even if no record has it
-                texts = f"SELECT unnest({[SUSTAINED, MOMENTARY, PLANNED]}) AS text"
+                texts = f"SELECT unnest({list(STATUSES)}) AS text"
             texts = f"FROM ({texts}) WHERE text <> '' ORDER BY text"
             self.database.execute(f"CREATE TYPE labels_{at} AS ENUM ({texts})")
             names = self.database.value(f"SELECT enum_range(NULL::labels_{at})")

@@ -1,24 +1,37 @@
 """Reading the sheets of a file of customers served, long or wide, into a row for each count."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
+from outagebook.archive import table_words as words
 from outagebook.archive import vocabulary
 from outagebook.archive.record_fields import read_labels
 from outagebook.archive.row_filters import same_value
+from outagebook.archive.table_cells import (
+    captions,
+    chosen_sheets,
+    filled_values,
+    filtered,
+    free_columns,
+    holds_numbers,
+    with_fields,
+)
+from outagebook.archive.table_options import ServedOptions
 from outagebook.errors import InputError
+from outagebook.indices.served_dates import part_of_year
 from outagebook.reading.cells.months import parse_months
 from outagebook.reading.cells.numbers import parse_numbers
 from outagebook.reading.cells.text import fold
 from outagebook.reading.dataframes import place_texts
-from outagebook.reading.formats.opening import open_file
+from outagebook.reading.displayed import with_displayed_names
 from outagebook.reading.header_words import FILLER, HeaderPatterns
-from outagebook.reading.headers import match_headers, words_of
+from outagebook.reading.headers import header_key, match_headers, words_of
 from outagebook.reading.layout import HEADER_SEARCH_ROWS, Table
 from outagebook.reading.options import FileOptions
 from outagebook.reading.sheet import Sheet
@@ -28,14 +41,17 @@ from outagebook.reading.small_tables import (
     as_small_table,
     drop_hidden_and_struck,
     raise_problems,
-    read_small_tables,
+    small_tables_in,
 )
 
 _EVERYONE = re.compile(
     r"(grand |system |company )?totals?:?|all|system|company|overall|всего|итого|gesamt"
     r"|(all|whole|entire|total) (regions|areas|districts|groups|feeders|network|system|company)"
+    r"|(all|total) (customers|classes)|insgesamt|summe|ensemble|tod[oa]s|total (geral|general)"
 )
-_DATES = ("year", "month")
+_DATES = ("year", "month", "quarter")
+_SCALE_AFTER = r"(?i)(\d) ?(k|thousand|тыс|tsd|mil)\.?$"
+_MOST_THOUSANDS = 100_000  # a title's "in thousands" is not about a count above this
 
 
 @dataclass(frozen=True)
@@ -58,45 +74,29 @@ def served_vocabulary(by: str | None) -> HeaderPatterns:
     known = dict(vocabulary.SERVED)
     usual = vocabulary.OUTAGES.get(fold(by or "region"), ())
     header = " ".join(word for word in words_of(by or "region") if word not in FILLER)
-    return {"group": (re.escape(header), *usual, *known.pop("group")), **known}
-
-
-def _free(table: Table) -> list[int]:
-    taken = {at for found in table.matched.positions.values() for at in found}
-    return [at for at, name in enumerate(table.names) if at not in taken]
-
-
-def _filled(table: Table, at: int) -> list[str]:
-    return [text for text in table.body.columns[at].unique().to_pylist() if text]
-
-
-def _holds_numbers(table: Table, at: int) -> bool:
-    texts = _filled(table, at)
-    return bool(texts) and all(text[0].isdecimal() for text in texts)
-
-
-def _with_fields(small: SmallTable, **columns: int) -> SmallTable:
-    matched = small.table.matched
-    positions = matched.positions | {name: (at,) for name, at in columns.items()}
-    table = replace(small.table, matched=replace(matched, positions=positions))
-    return replace(small, table=table)
+    foreign = () if by else (words.GROUP,)
+    return {"group": (re.escape(header), *usual, *known.pop("group"), *foreign), **known}
 
 
 def _by_values(small: SmallTable, grouping: Grouping, free: list[int]) -> SmallTable:
     """Finds the groups and the dates under headers that are not known."""
     for at in free:
-        texts = _filled(small.table, at)
+        texts = filled_values(small.table, at)
         if not small.table.has("group") and 2 * len(grouping.found_in(texts)) >= len(texts) > 0:
-            small = _with_fields(small, group=at)
+            small = with_fields(small, group=at)
     for at in free:
-        texts = _filled(small.table, at)
+        texts = filled_values(small.table, at)
         # A bare 2024 may be a count, and a date for each feeder the day that it was built.
+        if texts and small.table.has("year") and all(map(part_of_year, texts)):
+            small = with_fields(small, quarter=at)
         if any(map(small.table.has, _DATES)) or any(map(str.isdecimal, texts)):
             continue
         if len(texts) == 1 or (texts and not _has_each_once(small)):
             years, months, _ = parse_months(texts)
-            if (years > 0).all():
-                small = _with_fields(small, **{_DATES[int((months > 0).any())]: at})
+            if all(map(part_of_year, texts)):
+                small = with_fields(small, quarter=at)
+            elif (years > 0).all():
+                small = with_fields(small, **{_DATES[int((months > 0).any())]: at})
     return small
 
 
@@ -117,15 +117,50 @@ def _with_totals(small: SmallTable) -> SmallTable:
     return SmallTable(replace(table, body=table.body.blanked(keep)), keep, small.as_typed)
 
 
-def _numbers(small: SmallTable, name: str, options: FileOptions) -> np.ndarray:
+def _scale(small: SmallTable, at: int, options: ServedOptions) -> float:
+    """What a column's counts are multiplied by: 1000 if its header or a title says thousands."""
     table = small.table
-    if not table.has(name):
-        return np.full(table.body.height, np.nan)
-    with table.parsing(name):
-        notation = table.notation(options.decimal, whole=name == "customers")
-        values, bad = parse_numbers(table.cells(name), notation)
-    raise_problems(small.problems(name, bad | (values < 0), "Write a number of zero or more."))
-    return values
+    if options.multiply_by:
+        return options.multiply_by
+    header = " ".join([table.names[at], *table.unit_cells[at : at + 1]])
+    if (scale := words.scale_of(header)) > 1 or words.has(header, "k|miles"):
+        return max(scale, 1000)
+    digits = (re.sub(r"[.,]\d\d?$|\D", "", text) for text in filled_values(table, at))
+    is_large = any(int(text) >= _MOST_THOUSANDS for text in digits if text.isdecimal())
+    titles = [text for text in captions(small) if not words.has(text, words.MONEY, "k?va|[gm]wh")]
+    scale = max(map(words.scale_of, titles), default=1)
+    return 1 if is_large and all(map(str.isdecimal, filled_values(table, at))) else scale
+
+
+def _numbers(small: SmallTable, name: str, options: ServedOptions) -> tuple[np.ndarray, float]:
+    """A field's numbers, added up over its columns, and the largest scale among those."""
+    columns, largest = [np.full(small.table.body.height, np.nan)], 1.0
+    for at in small.table.positions(name):
+        one = with_fields(small, **{name: at})
+        table, cells = one.table, one.table.cells(name)
+        scale = _scale(small, at, options) if name == "customers" else 1
+        is_short = pc.match_substring_regex(cells, _SCALE_AFTER).to_numpy(zero_copy_only=False)
+        is_whole = name == "customers" and scale == 1 and not is_short.any()
+        with table.parsing(name):
+            bare = pc.replace_substring_regex(cells, _SCALE_AFTER, r"\1")
+            values, bad = parse_numbers(bare, table.notation(options.decimal, whole=is_whole))
+        raise_problems(one.problems(name, bad | (values < 0), "Write a number of zero or more."))
+        columns.append(np.round(values * np.where(is_short, 1000, scale), 9))
+        largest = max(largest, scale)
+    return np.where(np.isnan(columns).all(axis=0), np.nan, np.nansum(columns, axis=0)), largest
+
+
+def _class_columns(table: Table, options: ServedOptions) -> list[int]:
+    """The columns whose rows add up: classes of customers, and areas within the groups."""
+    named = [*map(header_key, options.add_up)]
+    found = []
+    for at in free_columns(table):
+        header, texts = table.names[at], filled_values(table, at)
+        classes = sum(words.has(text, words.CUSTOMER_CLASS) for text in texts[:50])
+        is_area = words.is_just(header, words.GROUP) and not holds_numbers(table, at)
+        if header_key(header) in named or is_area or 3 * classes >= len(texts[:50]) > 1:
+            found.append(at)
+    return found
 
 
 def _names(small: SmallTable, field: str, by: str | None) -> list[str]:
@@ -135,13 +170,24 @@ def _names(small: SmallTable, field: str, by: str | None) -> list[str]:
     return ["" if _is_everyone(name) else name for name in names.astype("str").fillna("")]
 
 
-def _rows(small: SmallTable, options: FileOptions, by: str | None) -> pd.DataFrame:
-    """`year` and `month` are texts, and `others` is what the row's unread cells say."""
+def _class_name(cells: Sequence[str]) -> str:
+    return " ".join(cell for cell in cells if cell and not _is_everyone(cell))
+
+
+def _rows(
+    small: SmallTable, options: ServedOptions, by: str | None, across: Collection[int] = ()
+) -> pd.DataFrame:
+    """The dates are texts, and `others` is what the row's unread cells say.
+
+    `across` are the other columns of counts, in a wide table.
+    """
+    small, _ = filtered(small, options)
+    small = replace(small, table=with_displayed_names(small.table, ["group"]))
     table = small.table
     if also := table.matched.passed_over.get("customers"):
         raise InputError(
             f"{table.body.shown_at(table.header_row)}: both '{table.header('customers')}' and "
-            f"'{also[0]}' may be those served. Name one: `columns: {{customers: <header>}}`."
+            f"'{also[0]}' may be those served. Name one in `customers_served.columns`."
         )
     rows = pd.DataFrame({field: _names(small, field, by) for field in ("group", "asset")})
     if by == "asset":
@@ -149,10 +195,18 @@ def _rows(small: SmallTable, options: FileOptions, by: str | None) -> pd.DataFra
     elif table.has("group") and (rows["group"] != "").any():
         lone = (rows["group"] == "") & (rows["asset"] != "")
         raise_problems(small.problems("group", lone.to_numpy(), "Write the feeder's group."))
-    others = [table.body.columns[at].to_pylist() for at in _free(table)]
+    others = [table.body.columns[at].to_pylist() for at in free_columns(table)]
+    added = _class_columns(table, options)
+    classes = [table.body.columns[at].to_pylist() for at in added]
+    unused = [at for at in free_columns(table) if at not in {*added, *across}]
+    customers, scale = _numbers(small, "customers", options)
     return rows.assign(
         **{field: small.text(field) for field in _DATES},
-        **{field: _numbers(small, field, options) for field in ("customers", "kva")},
+        **{"class": [*map(_class_name, zip(*classes, strict=True))] or ""},
+        customers=customers,
+        scale=scale,
+        kva=_numbers(small, "kva", options)[0],
+        unused="\0".join(table.names[at] for at in unused),
         year_header=table.header("year") if table.has("year") else "",
         is_dated=any(map(table.has, _DATES)),
         others=[*map("|".join, zip(*others, strict=True))] or "",
@@ -160,10 +214,10 @@ def _rows(small: SmallTable, options: FileOptions, by: str | None) -> pd.DataFra
     )[small.keep]
 
 
-def _wide_listing(sheet: Sheet, known: HeaderPatterns, options: FileOptions) -> SmallTable | None:
+def _wide_listing(sheet: Sheet, known: HeaderPatterns, options: ServedOptions) -> SmallTable | None:
     """Its headers may be dates or numbers, so they are the first row that is well filled."""
     filled = sheet.filled()[:HEADER_SEARCH_ROWS] if sheet.height > 1 else np.zeros(1)
-    if filled.max() < 2 or fold(sheet.name) in map(fold, options.skip_sheets):
+    if filled.max() < 2:
         return None
     at = int(np.argmax(filled >= max(2, filled.max() / 2)))
     names = sheet.rows([at])[0]
@@ -171,40 +225,72 @@ def _wide_listing(sheet: Sheet, known: HeaderPatterns, options: FileOptions) -> 
     return as_small_table(Table(sheet.cut(at + 1), names, sheet.first_row + at, matched, (), (), 0))
 
 
+def _date_in(header: str) -> str:
+    """A header like `Customers 2023` without its words for customers."""
+    return re.sub(rf"(?i)\b({vocabulary.PEOPLE}|served)\b", "", header).strip(" ,_-()›")
+
+
+def _counts_by_class(table: Table) -> list[int]:
+    """The columns to add up in a table with one for each class of customers, or just its total."""
+    counts = [
+        at
+        for at in free_columns(table)
+        if holds_numbers(table, at) and not words.has(table.names[at], words.MONEY, "[gmk]wh|k?va")
+    ]
+    classes = [at for at in counts if words.has(table.names[at], words.CUSTOMER_CLASS)]
+    totals = [at for at in counts if _is_everyone(table.names[at])]
+    others = [at for at in counts if words.has(table.names[at], words.OTHER_CLASS)]
+    return (totals[:1] or sorted({*classes, *others})) if len(classes) > 1 else []
+
+
 def _unfolded(
-    small: SmallTable, options: FileOptions, grouping: Grouping
+    small: SmallTable, options: ServedOptions, grouping: Grouping
 ) -> Iterator[pd.DataFrame]:
     """The rows of each column of counts, which is headed by a date or by a group."""
-    free = [at for at in _free(small.table) if small.table.names[at]]
+    free = [at for at in free_columns(small.table) if small.table.names[at]]
     headers = [small.table.names[at] for at in free]
-    years, months, _ = parse_months(headers)
+    labels = {at: _date_in(small.table.names[at]) for at in free}
+    years, months, _ = parse_months([*labels.values()])
+    parts = [*map(part_of_year, labels.values())]
     by_group = bool(grouping.found_in(headers)) and not small.table.has("group")
     across = [
         at
-        for at, year, month in zip(free, years, months, strict=True)
-        if not by_group and (year > 0 or (month > 0 and small.table.has("year")))
+        for at, year, month, part in zip(free, years, months, parts, strict=True)
+        if not by_group and (year > 0 or part or (month > 0 and small.table.has("year")))
     ]
-    small = _by_values(small, grouping, [at for at in _free(small.table) if at not in across])
+    small = _by_values(
+        small, grouping, [at for at in free_columns(small.table) if at not in across]
+    )
     if by_group:
         across = [
             at
-            for at in _free(small.table)
+            for at in free_columns(small.table)
             if grouping.found_in([small.table.names[at]])
-            or (at in free and _holds_numbers(small.table, at))
+            or (at in free and holds_numbers(small.table, at))
         ]
     (small,), _ = drop_hidden_and_struck([_with_totals(small)])
+    if not across and (classes := _counts_by_class(small.table)):
+        yield _rows(with_fields(small, customers=classes), options, grouping.by)
     for at in across:
         header = small.table.names[at]
-        rows = _rows(_with_fields(small, customers=at), options, grouping.by)
+        rows = _rows(with_fields(small, customers=at), options, grouping.by, across)
         rows = rows.assign(place=rows["place"] + f", column '{header}'")
         if by_group:
             yield rows.assign(group="" if _is_everyone(header) else header)
         else:
-            yield rows.assign(**{_DATES[int((months > 0).any())]: header}, is_dated=True)
+            field = "quarter" if part_of_year(labels[at]) else _DATES[int((months > 0).any())]
+            yield rows.assign(**{field: labels[at]}, is_dated=True)
 
 
 def served_rows(
     path: Path, shown: str, options: FileOptions, grouping: Grouping
+) -> list[pd.DataFrame]:
+    options = ServedOptions.of(options)
+    return served_in(chosen_sheets(path, shown, options), shown, options, grouping)
+
+
+def served_in(
+    sheets: Sequence[Sheet], shown: str, options: ServedOptions, grouping: Grouping
 ) -> list[pd.DataFrame]:
     """The groups' column is named by `group` or by `by` under `columns`, or else is found."""
     columns, known = dict(options.columns), served_vocabulary(grouping.by)
@@ -213,12 +299,12 @@ def served_rows(
     options = options.model_copy(update={"columns": columns})
 
     def as_wide() -> list[pd.DataFrame]:
-        sheets = [] if "customers" in columns else open_file(path, shown, options.encoding).sheets
-        wide = [_wide_listing(sheet, known, options) for sheet in sheets if not sheet.hidden]
+        visible = [sheet for sheet in sheets if not sheet.hidden and "customers" not in columns]
+        wide = [_wide_listing(sheet, known, options) for sheet in visible]
         return [rows for found in wide if found for rows in _unfolded(found, options, grouping)]
 
     try:
-        small_tables = read_small_tables(path, shown, known, ["customers"], options)
+        small_tables = small_tables_in(sheets, shown, known, ["customers"], options)
     except ColumnsNotFound:
         if found := as_wide():
             return found
@@ -234,6 +320,7 @@ def served_rows(
                 f"`customers_served` names for `{key}`. They are: {', '.join(table.names)[:1000]}."
             )
     small_tables = [
-        _with_totals(_by_values(found, grouping, _free(found.table))) for found in small_tables
+        _with_totals(_by_values(found, grouping, free_columns(found.table)))
+        for found in small_tables
     ]
     return [_rows(small, options, grouping.by) for small in drop_hidden_and_struck(small_tables)[0]]

@@ -15,6 +15,7 @@ from outagebook.findings import Finding
 from outagebook.inference.columns import duration_suggestions, infer_columns, sample_tables
 from outagebook.inference.suggestions import doubts_of, evidence_of
 from outagebook.onboarding.stray_tables import stray_tables
+from outagebook.onboarding.table_doubts import register_findings, served_findings
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.settings import Settings
 
@@ -42,11 +43,13 @@ ARCHIVE_CHECKS: list[Callable[[Workspace, Settings, CheckedArchive], Iterable[Fi
     _doubts_on_rows,
     _unread_durations,
     stray_tables,
+    register_findings,
 ]
 
 # These run in the stage `questions`, which also has the customers served and the indices.
 FIGURE_CHECKS: list[Callable[[StoredArchive], Iterable[Finding]]] = [
     # One to a line.
+    served_findings,
 ]
 
 

@@ -1,5 +1,6 @@
 """Generates a new workspace's params.yaml, with comments on what was inferred and why."""
 
+import glob
 import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -40,9 +41,12 @@ def as_yaml(value: Value) -> str:
     return _UNPRINTABLE.sub(lambda m: f"\\u{ord(m[0]):04x}", json.dumps(value, ensure_ascii=False))
 
 
-def _reason_comment(reasons: Sequence[Finding]) -> str:
-    text = " ".join(reason.sentences[0] for reason in reasons)
+def _one_line(text: str) -> str:
     return " ".join(_UNPRINTABLE.sub("?", text).split())
+
+
+def _reason_comment(reasons: Sequence[Finding]) -> str:
+    return _one_line(" ".join(reason.sentences[0] for reason in reasons))
 
 
 def _spellings(tables: Sequence[TableLayout]) -> dict[str, list[list[str]]]:
@@ -103,7 +107,15 @@ def suggested_columns(path: Path, shown: str, options: ReadOptions) -> str:
     samples = sample_tables(path, shown, options)
     found = infer_columns(samples, {}, Vocabulary(options.words)).choices
     columns = {key: column_value(key, choices) for key, choices in found.items() if choices}
-    return f"\nBy its values and words, this fits: columns: {as_yaml(columns)}" if columns else ""
+    return f"\nBy its values and words, this fits: `columns: {as_yaml(columns)}`" if columns else ""
+
+
+def _table_lines(survey: "Survey", kind: str) -> list[str]:
+    """Return a small table's inferred keys as YAML, after comments with the reasons."""
+    if not (setting := survey.table_settings.get(kind)):
+        return []
+    lines = [f"# {_reason_comment([reason])}" for reason in survey.table_reasons.get(kind, [])]
+    return lines + [f"{key}: {as_yaml(value)}" for key, value in setting.items()]
 
 
 def initial_params(survey: "Survey | None" = None) -> str:
@@ -116,6 +128,7 @@ def initial_params(survey: "Survey | None" = None) -> str:
         undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True
     )
     environment.filters["yaml"] = as_yaml
+    environment.filters["one_line"] = _one_line
     return environment.from_string(template("params.yaml.jinja")).render(
         columns=list(column_lines(found)) if found else [],
         inferred=list(inferred_lines(found)) if found else [],
@@ -128,6 +141,9 @@ def initial_params(survey: "Survey | None" = None) -> str:
         lists={k: f"data/incoming/{name}" for k, name in survey.small_tables.items()}
         if survey
         else {},
+        table_lines={k: _table_lines(survey, k) for k in survey.small_tables} if survey else {},
+        excluded={glob.escape(n): survey.skipped[n] for n in survey.excluded} if survey else {},
+        skip_sheets=survey and survey.skip_sheets,
         served_by=survey and survey.served_by,
         has_customers=has_customers(list(records)),
         by_voltage=1 < voltages <= _MAX_GROUPS,

@@ -12,6 +12,7 @@ from outagebook.errors import InputError
 from outagebook.findings import Value
 from outagebook.indices.served_sheets import Grouping, served_vocabulary
 from outagebook.inference.column_roles import Roles, roles_by_header
+from outagebook.inference.evidence import column_value
 from outagebook.onboarding.edit_params import PARAMS, write_settings
 from outagebook.onboarding.file_preview import FilePreview, first_rows
 from outagebook.onboarding.input_files import InputFile, Use
@@ -68,11 +69,16 @@ def assign_small_table_roles(
 ) -> None:
     """Write `columns` for the register or the customers served. The caller holds the lock."""
     fields, name = set(map(field_of, wanted)), _SETTING_KEYS[file.use]
-    off = [*_options(workspace.settings(), file).columns, *now]
+    given = _options(workspace.settings(), file).columns
+    off = [*given, *now]
     columns: dict[str, Value] = {
         "length_km" if key == "length" else key: [] for key in off if field_of(key) not in fields
     }
-    columns |= {key: headers[0] for key, headers in wanted.items() if key != "length"}
+    columns |= {
+        key: column_value(key, [list(headers)])
+        for key, headers in wanted.items()
+        if key != "length" or key in given or headers != now.get(key)
+    }
     written = read_yaml(workspace.root / PARAMS, PARAMS)[name]
     if isinstance(written, str):
         write_settings(workspace, {(name,): {"path": written, "columns": columns}})

@@ -1,7 +1,6 @@
 """Classifies files as outages, a register or another small table, and infers their settings."""
 
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import chain
@@ -16,69 +15,45 @@ from outagebook.archive.options import ReadOptions
 from outagebook.archive.published import read_published
 from outagebook.archive.reader import NoOutages, agreed_order, orders_shown, read_file
 from outagebook.archive.records import Reading, joined
-from outagebook.archive.register import AssetTwice, read_register
+from outagebook.archive.register import read_register, read_register_table
+from outagebook.archive.table_cells import chosen_sheets
+from outagebook.archive.table_options import RegisterOptions, ServedOptions
 from outagebook.checks.preview import SOURCE
-from outagebook.datasets.served import read_counts
+from outagebook.checks.questions import with_setting
+from outagebook.datasets.served import read_served
 from outagebook.errors import InputError
 from outagebook.filenames import reason_to_skip
-from outagebook.indices.served_sheets import Grouping, served_rows
-from outagebook.inference.columns import has_start_and_duration, infer_columns, sample_tables
+from outagebook.findings import Finding, Value, note
+from outagebook.indices.served_sheets import Grouping, served_in
+from outagebook.inference.columns import sample_tables
 from outagebook.inference.settings import Inferred, infer_settings
-from outagebook.inference.words import Vocabulary
-from outagebook.reading.cells.months import parse_months
-from outagebook.reading.formats.opening import open_file
-from outagebook.reading.headers import match_headers, words_of
+from outagebook.onboarding.table_kinds import FileContents, TableGuess, file_contents
+from outagebook.onboarding.table_kinds import small_table_kind as small_table_kind
+from outagebook.reading.headers import match_headers
 from outagebook.reading.layout import AmbiguousDateOrder
 from outagebook.reading.options import FileOptions
-from outagebook.reading.small_tables import ColumnsNotFound, read_small_tables
+from outagebook.reading.sheet import Sheet
 from outagebook.sources.local import find_local
 from outagebook.sources.options import FetchOptions
 
-_SERVED_NAME = re.compile(r"\bserved\b|\b(customer|consumer|client|consumidor|kunden|потребител)")
-_NOT_COUNTS = re.compile(r"outage|interr|affect|incident|fault|event|minute|call|\b(off|out)\b")
 _GROUPING_FIELDS = {"region", "voltage_kv"}
 _MAX_GROUPS = 2000
 
 
-def _is_named_served(name: str) -> bool:
-    """Return whether a file's name suggests counts of customers served."""
-    words = " ".join(words_of(Path(name).name))
-    return bool(_SERVED_NAME.search(words)) and ("served" in words or not _NOT_COUNTS.search(words))
-
-
-def _has_dates(path: Path, name: str) -> bool:
-    """Return whether a sheet has dates along its first row or column, as a wide table does."""
-    for sheet in (s for s in open_file(path, name, None).sheets if s.height):
-        for texts in (sheet.rows([int(sheet.filled().argmax())])[0], sheet.columns[0].to_pylist()):
-            if (parse_months(texts)[0] > 0).mean() >= 0.5:
-                return True
-    return False
-
-
-def _check_is_served(path: Path, name: str) -> None:
-    """Raise `ColumnsNotFound` unless the file holds customers served.
-
-    The headers of a wide table do not say what it counts, so the file's name must.
-    """
+def _served_groups(
+    sheets: Sequence[Sheet], name: str, options: ServedOptions, grouping: Grouping
+) -> set[str]:
     try:
-        read_small_tables(path, name, vocabulary.SERVED, ["customers"], FileOptions())
-    except ColumnsNotFound:
-        if not _is_named_served(name) or not _has_dates(path, name):
-            raise
-
-
-def _served_groups(path: Path, name: str, grouping: Grouping) -> set[str]:
-    try:
-        return {*pd.concat(served_rows(path, name, FileOptions(), grouping))["group"]} - {""}
+        return {*pd.concat(served_in(sheets, name, options, grouping))["group"]} - {""}
     except InputError:
         return set()
 
 
 def _served_grouping(
-    path: Path, name: str, archive: Sequence[pa.Table]
-) -> tuple[str | None, list[str]]:
-    """Return the outage column that best matches the file's groups, and any error in reading it."""
-    sheets = open_file(path, name, None).sheets
+    path: Path, name: str, options: ServedOptions, archive: Sequence[pa.Table]
+) -> Grouping:
+    """Return the outage column that best matches the file's groups."""
+    sheets = chosen_sheets(path, name, options)
     cells = {text for s in sheets for column in s.columns for text in column.unique().to_pylist()}
     values: dict[str, set[str]] = {}
     for sample in archive:
@@ -90,28 +65,18 @@ def _served_grouping(
     best, most = Grouping(), 0
     for grouping in (Grouping(header, labels) for header, labels in values.items()):
         if 2 * len(grouping.found_in(cells)) >= len(grouping.names) > 0:
-            shared = len(grouping.found_in(_served_groups(path, name, grouping)))
+            shared = len(grouping.found_in(_served_groups(sheets, name, options, grouping)))
             best, most = (grouping, shared) if shared > most else (best, most)
-    try:
-        read_counts({name: path}, FileOptions(), best)
-    except InputError as error:
-        return best.by, [str(error)]
-    return best.by, []
-
-
-_SMALL_TABLE_READERS: dict[str, Callable[[Path, str], object]] = {
-    "corrections": lambda path, name: read_corrections(path, name, FileOptions()),
-    "register": lambda path, name: read_register(path, name, FileOptions(), {}),
-    "published": lambda path, name: read_published(path, name, FileOptions(), "all"),
-    "served": _check_is_served,
-}
+    return best
 
 
 @dataclass
 class Survey:
     """What a set of files was found to be, and the settings inferred from them.
 
-    `small_tables` names the file of each kind. `doubts` are problems that the user must
+    `small_tables` names the file of each kind, `table_settings` has the keys inferred for it and
+    `table_reasons` says why. `excluded` are the `files` that are not to be read, and `skip_sheets`
+    the sheets of small tables in workbooks of outages. `doubts` are problems that the user must
     resolve, and `served_by` is the column by which customers served are grouped.
     """
 
@@ -122,6 +87,14 @@ class Survey:
     day_first: bool | None = None
     inferred: Inferred | None = None
     served_by: str | None = None
+    table_settings: dict[str, dict[str, Value]] = field(default_factory=dict)
+    table_reasons: dict[str, list[Finding]] = field(default_factory=dict)
+    excluded: list[str] = field(default_factory=list)
+    skip_sheets: list[str] = field(default_factory=list)
+
+    def exclude(self, name: str, reason: Finding) -> None:
+        self.excluded.append(name)
+        self.skipped[name] = reason.text
 
 
 def _collect_files(paths: Sequence[str], survey: Survey) -> None:
@@ -142,72 +115,6 @@ def _collect_files(paths: Sequence[str], survey: Survey) -> None:
                 raise InputError(f"--from: two files are named {name}. Give their common folder.")
     if not survey.files:
         raise InputError("--from: none of these files is a table. Give CSV or workbook files.")
-
-
-def _kinds_to_try(name: str) -> list[str]:
-    """Return the kinds of small table to try, in order.
-
-    Customers by feeder would pass for a register, so the file's name decides which comes first.
-    """
-    return ["served", *_SMALL_TABLE_READERS] if _is_named_served(name) else [*_SMALL_TABLE_READERS]
-
-
-def _record_small(name: str, survey: Survey) -> bool:
-    """Record the file as the first kind of small table that it reads as; return whether it does."""
-    for kind in _kinds_to_try(name):
-        try:
-            _SMALL_TABLE_READERS[kind](survey.files[name], name)
-        except (ColumnsNotFound, AssetTwice) as error:
-            # Its headers may fit, but so might those of outages whose start is named unusually.
-            if isinstance(error, ColumnsNotFound) or len(survey.files) == 1:
-                continue
-            survey.doubts.append(str(error))
-        except InputError as error:
-            survey.doubts.append(str(error))
-        if len(survey.files) > 1 and survey.small_tables.setdefault(kind, name) == name:
-            return True
-    return False
-
-
-def _may_be_small(path: Path, name: str, samples: list[pa.Table], words: Vocabulary) -> bool:
-    """Return whether a file could be a small table rather than outages."""
-    if any(has_start_and_duration(sample, words) for sample in samples):
-        return False
-    # Counts on a date would pass for outages without an end.
-    headers = [header for sample in samples for header in sample.column_names]
-    if _is_named_served(name) or any("served" in words_of(text) for text in headers):
-        return True
-    try:
-        read_file(path, name, ReadOptions(), SOURCE)
-    except NoOutages as error:
-        has_start = "start" in infer_columns(samples, {}, words).choices
-        return not (has_start and error.has_dates and _has_asset_twice(path, name))
-    except InputError:
-        return False
-    return False
-
-
-def _has_asset_twice(path: Path, name: str) -> bool:
-    try:
-        _SMALL_TABLE_READERS["register"](path, name)
-    except InputError as error:
-        return isinstance(error, AssetTwice)
-    return False
-
-
-def small_table_kind(
-    path: Path, name: str, samples: list[pa.Table], words: Vocabulary
-) -> str | None:
-    """Return the kind of small table that a single file is, or None."""
-    for kind in _kinds_to_try(name) if _may_be_small(path, name, samples, words) else ():
-        try:
-            _SMALL_TABLE_READERS[kind](path, name)
-        except ColumnsNotFound:
-            continue
-        except InputError:
-            pass  # it is of this kind, and its errors are reported when it is read
-        return kind
-    return None
 
 
 def _read_all(survey: Survey, names: list[str], options: ReadOptions, doubts: list[str]) -> Reading:
@@ -235,31 +142,106 @@ def _read_all(survey: Survey, names: list[str], options: ReadOptions, doubts: li
     return joined(readings)
 
 
+def _sort_files(
+    survey: Survey, given: ReadOptions
+) -> tuple[dict[str, list[pa.Table]], dict[str, FileContents]]:
+    """Return samples of the files of outages, and the contents of those with small tables."""
+    samples, contents, by_layout = {}, {}, dict[object, FileContents]()
+    for name, path in survey.files.items():
+        tables = samples[name] = sample_tables(path, name, given)  # no setting fixes an error here
+        layout = tuple(tuple(sample.column_names) for sample in tables)
+        found = contents[name] = by_layout.get(layout) or file_contents(path, name, given)
+        if tables and not found.tables and not found.is_stray:
+            by_layout[layout] = found
+    outages = [name for name, found in contents.items() if found.has_outages]
+    if strays := [name for name in outages if contents[name].is_stray]:
+        for name in strays if strays != outages else []:
+            survey.exclude(name, note("table.stray"))
+            outages.remove(name)
+    if len(contents) == 1 and not outages:
+        return samples, {}  # its start may only be named unusually
+    for name in outages:
+        if others := [sheet for guess in contents[name].tables for sheet in guess.sheets]:
+            survey.skip_sheets += [sheet for sheet in others if sheet not in survey.skip_sheets]
+            samples[name] = sample_tables(survey.files[name], name, FileOptions(skip_sheets=others))
+    small = {name: found for name, found in contents.items() if found.tables}
+    return {name: samples[name] for name in outages}, small
+
+
+def _choose_tables(
+    survey: Survey, contents: Mapping[str, FileContents], given: ReadOptions, assets: set[str]
+) -> None:
+    """Take the best file of each kind, now that the outages' assets are known."""
+    offers = []
+    for name, found in contents.items():
+        again = file_contents(survey.files[name], name, given, assets).tables
+        was_sure = {guess.kind: guess for guess in found.tables if guess.is_sure}
+        guesses = was_sure | {g.kind: g for g in again if g.kind in was_sure or not was_sure}
+        offers += [(name, guess) for guess in guesses.values()]
+    for name, guess in sorted(offers, key=lambda offer: -_assets_listed(survey, *offer, assets)):
+        if guess.is_sure and survey.small_tables.setdefault(guess.kind, name) == name:
+            survey.table_settings[guess.kind] = guess.setting
+            survey.table_reasons[guess.kind] = list(guess.reasons)
+    for name, guess in offers:
+        is_used = name in {*survey.small_tables.values(), *survey.excluded}
+        if not (is_used or contents[name].has_outages):
+            other = survey.small_tables.get(guess.kind)
+            code = "table.second" if guess.is_sure else f"table.unsure.{guess.kind}"
+            survey.exclude(name, note(code, other=other))
+
+
+def _assets_listed(survey: Survey, name: str, guess: TableGuess, assets: set[str]) -> int:
+    """Return how many of the outages' assets a register lists."""
+    if guess.kind == "register" and guess.is_sure:
+        with suppress(InputError):
+            options = RegisterOptions.model_validate(guess.setting)
+            return len(assets & {*read_register(survey.files[name], name, options, {})[0]["asset"]})
+    return 0
+
+
+def _try_table(survey: Survey, kind: str, archive: Sequence[pa.Table]) -> list[Finding]:
+    """Read a small table as a run would, and return what is noted on the way."""
+    name, setting = survey.small_tables[kind], survey.table_settings[kind]
+    path = survey.files[name]
+    if kind == "register":
+        return read_register_table(path, name, RegisterOptions.model_validate(setting), {}).findings
+    if kind == "served":
+        options = ServedOptions.model_validate(setting)
+        grouping = _served_grouping(path, name, options, archive)
+        survey.served_by = grouping.by
+        return read_served({name: path}, options, grouping).findings
+    if kind == "published":
+        read_published(path, name, FileOptions(), "all")
+    else:
+        read_corrections(path, name, FileOptions())
+    return []
+
+
 def survey_files(paths: Sequence[str], given: ReadOptions) -> Survey:
     """Classify the files at `paths` (files, folders or globs), and infer their settings."""
-    survey, words = Survey(), Vocabulary(given.words)
+    survey = Survey()
     _collect_files(paths, survey)
-    samples, outage_layouts = {}, set()
-    for name, path in survey.files.items():
-        tables = sample_tables(path, name, given)  # no setting fixes an error here
-        headers = tuple(tuple(sample.column_names) for sample in tables)
-        known = bool(tables) and headers in outage_layouts
-        if known or not (_may_be_small(path, name, tables, words) and _record_small(name, survey)):
-            samples[name] = tables
-            outage_layouts.add(headers)
+    sampled, small = _sort_files(survey, given)
+    source = (
+        with_setting(given, {"skip_sheets": survey.skip_sheets}) if survey.skip_sheets else given
+    )
+    samples = [*chain.from_iterable(sampled.values())]
     doubts: dict[str, list[str]] = {}
 
     def read(options: ReadOptions) -> Reading:
-        return _read_all(survey, list(samples), options, doubts.setdefault(options.reading_key, []))
+        return _read_all(survey, [*sampled], options, doubts.setdefault(options.reading_key, []))
 
     with suppress(NoOutages):
-        survey.inferred = infer_settings(given, chain.from_iterable(samples.values()), read)
-    last = (
+        survey.inferred = infer_settings(source, samples, read)
+    survey.doubts += (
         doubts[survey.inferred.options.reading_key] if survey.inferred else [*doubts.values()][-1]
     )
-    survey.doubts += last
-    if served := survey.small_tables.get("served"):
-        archive = [*chain.from_iterable(samples.values())]
-        survey.served_by, errors = _served_grouping(survey.files[served], served, archive)
-        survey.doubts += errors
+    events = survey.inferred.preview.events if survey.inferred else {}
+    assets = set(events["asset"].dropna().unique()) if "asset" in events else set()
+    _choose_tables(survey, small, given, assets)
+    for kind in survey.small_tables:
+        try:
+            survey.table_reasons[kind] += _try_table(survey, kind, samples)
+        except InputError as error:
+            survey.doubts.append(str(error))
     return survey

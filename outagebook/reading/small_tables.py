@@ -109,6 +109,19 @@ def read_small_tables(
     path: Path, shown: str, known: HeaderPatterns, required: Sequence[str], options: FileOptions
 ) -> list[SmallTable]:
     """Read each sheet that has the `required` fields (any `known` field, if none is required)."""
+    sheets = open_file(path, shown, options.encoding).sheets
+    sheets = [sheet for sheet in sheets if fold(sheet.name) not in map(fold, options.skip_sheets)]
+    return small_tables_in(sheets, shown, known, required, options)
+
+
+def small_tables_in(
+    sheets: Sequence[Sheet],
+    shown: str,
+    known: HeaderPatterns,
+    required: Sequence[str],
+    options: FileOptions,
+) -> list[SmallTable]:
+    """The same as `read_small_tables`, for sheets that are open already."""
 
     def match(names: Sequence[str]) -> HeaderMatch:
         return match_headers(names, known, options.columns)
@@ -116,8 +129,6 @@ def read_small_tables(
     def accept(matched: HeaderMatch) -> bool:
         return bool(matched.positions) and all(name in matched.positions for name in required)
 
-    sheets = open_file(path, shown, options.encoding).sheets
-    sheets = [sheet for sheet in sheets if fold(sheet.name) not in map(fold, options.skip_sheets)]
     tables = [table for sheet in sheets if (table := find_table(sheet, match, accept))]
     if not tables:
         row, names = likely_header(max(sheets, key=lambda g: g.height)) if sheets else (1, [])

@@ -49,11 +49,12 @@ SENTENCES = {
     "indices.cut_short": "The scorecard's month has no record after {last}, which is unusual here. "
     "If the archive was exported then, its figures are too low: set `period.last` to that day.",
     "indices.short_history": "Under the rule {rule}, the threshold of major events for {year} "
-    "rests on only {days:count day}. Give `major_events.threshold_min`, or add earlier years.",
+    "rests on only {days:count day}. Give `indices.rules.major_events.threshold_min`, or add "
+    "earlier years.",
     "indices.unmet": "The rule {rule} names {unmet:quoted} for {column}, which no record has. The "
     "values are {seen:quoted 10}.",
     "indices.no_exclusions": "The rule {rule} leaves nothing out, but {preset} exempts some "
-    "interruptions, such as loss of upstream supply. Name their rows under the rule's `without`.",
+    "interruptions, such as loss of upstream supply. Name their rows in `indices.rules.without`.",
     "indices.other_year": "The rule {rule} is given for another year than that of {preset}, which "
     "has `first_month: {usual}`.",
     "indices.no_planned": "The rule {rule} counts planned interruptions, but no record is marked "

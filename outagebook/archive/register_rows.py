@@ -1,0 +1,267 @@
+"""Reading a register's sheets into rows, each with an asset, a length and its dates of service."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from outagebook.archive import table_words as words
+from outagebook.archive import vocabulary
+from outagebook.archive.options import DERIVED, FIELDS
+from outagebook.archive.record_fields import read_labels
+from outagebook.archive.register_cells import (
+    DATES,
+    column_unit_km,
+    read_dates_s,
+    read_lengths_km,
+)
+from outagebook.archive.row_filters import cells_named, matching
+from outagebook.archive.table_cells import (
+    filled_values,
+    filtered,
+    free_columns,
+    holds_numbers,
+    with_fields,
+    without_rows,
+)
+from outagebook.archive.table_options import RegisterOptions
+from outagebook.archive.totals import named_totals
+from outagebook.reading.cells.months import parse_months
+from outagebook.reading.cells.text import is_filled
+from outagebook.reading.cells.timestamps import as_times
+from outagebook.reading.dataframes import concat_frames, place_texts
+from outagebook.reading.headers import words_of
+from outagebook.reading.layout import Table
+from outagebook.reading.sheet import Sheet
+from outagebook.reading.small_tables import SmallTable, drop_hidden_and_struck, small_tables_in
+
+# Working columns. The cells that name a row's section or circuit, those that only hint at one,
+# whether its dates are headed `valid from`, and the year of the list that it stands in.
+SECTION, CIRCUIT, HINT, IS_HISTORY, YEAR = ":section", ":circuit", ":hint", ":history", ":year"
+WORKING = [SECTION, CIRCUIT, HINT, IS_HISTORY, YEAR]
+_YEAR_DIGITS = r"(?<!\d)(?:19|20)\d\d(?!\d)"
+
+
+@dataclass
+class RegisterRows:
+    """The `rows` in use in the file's order, and what was left out or found wrong on the way.
+
+    `unused` are the headers that fill no role, and `section_factors` the factors that tell one
+    section of an asset from another.
+    """
+
+    rows: pd.DataFrame = field(default_factory=pd.DataFrame)
+    skipped: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+    unused: list[str] = field(default_factory=list)
+    section_factors: set[str] = field(default_factory=set)
+
+
+def factor_name(header: str) -> str:
+    return "_".join(words_of(header))
+
+
+def year_columns(table: Table) -> dict[int, int]:
+    """Return the year of each column of a wide register, headed like `2023` or `Length 2023`."""
+    fillers = rf"{_YEAR_DIGITS}|\b({words.LENGTH}|{words.YEAR}|in|г|total|circuit|route)\b"
+    found = {}
+    for at in free_columns(table):
+        header = table.names[at]
+        rest = re.sub(fillers, "", words.plain(header)).split()
+        years = re.findall(_YEAR_DIGITS, header)
+        if len(years) == 1 and all(map(words.unit_km, rest)) and holds_numbers(table, at):
+            found[at] = int(years[0])
+    return found if len(set(found.values())) == len(found) and not table.has("length") else {}
+
+
+def with_year_of_list(small: SmallTable, options: RegisterOptions) -> SmallTable:
+    """Find the column that dates each list, in a register that lists its assets every year."""
+    table = small.table
+    assets = pd.Series(small.text("asset"))[small.keep]
+    for at in [] if "year" in options.columns else free_columns(table):
+        header = table.names[at]
+        if words.is_just(header, words.YEAR, "date") or words.has(header, words.AS_OF):
+            years = pd.Series(parse_months(table.body.columns[at].to_pylist())[0])[small.keep]
+            pairs = len(set(zip(assets, years, strict=True)))
+            # Years of building are scattered; lists fill most of the grid of assets and years.
+            is_dense = pairs > 0.6 * assets.nunique() * years.nunique()
+            is_yearly = years.notna().all() and len(filled_values(table, at)) == years.nunique()
+            if is_yearly and pairs > assets.nunique() and is_dense:
+                return with_fields(small, year=at)
+    return small
+
+
+def _years(small: SmallTable, problems: list[str]) -> np.ndarray:
+    """Return the year of each row's list, from a column or else the sheet's name."""
+    if small.table.has("year"):
+        years = parse_months(small.text("year"))[0]
+        problems += small.problems("year", np.isnan(years), "Write the year of the list.")
+        return years
+    named = re.findall(_YEAR_DIGITS, small.table.body.name)
+    return np.full(len(small.keep), float(named[0]) if len(named) == 1 else np.nan)
+
+
+def _section_columns(table: Table) -> dict[str, list[int]]:
+    """Return the columns that may tell an asset's rows apart, for each of the working columns."""
+    found: dict[str, list[int]] = {SECTION: [], CIRCUIT: [], HINT: []}
+    for at in free_columns(table) + table.positions("equipment"):
+        header, values = table.names[at], filled_values(table, at)[:50]
+        if words.has(header, words.CROSS_SECTION, words.LENGTH, "of|count|type"):
+            is_section = is_circuit = False
+        else:
+            is_section, is_circuit = (words.has(header, w) for w in (words.SECTION, words.CIRCUIT))
+        if is_section or is_circuit:
+            found[SECTION if is_section else CIRCUIT].append(at)
+        elif words.is_just(header, rf"({words.LINE_END})( \w+)?") or (
+            values and all(words.has(value, words.CONSTRUCTION) for value in values)
+        ):
+            found[HINT].append(at)
+    return found
+
+
+def _joined(table: Table, columns: Sequence[int]) -> list[str]:
+    cells = [table.body.columns[at].to_pylist() for at in columns]
+    return ["|".join(row).strip("|") for row in zip(*cells, strict=True)] or [
+        ""
+    ] * table.body.height
+
+
+def _asset_cells(small: SmallTable, sections: Sequence[int]) -> pa.Array:
+    """Return the assets' names. A section under an empty name belongs to the line above it."""
+    cells = small.table.cells("asset")
+    is_ditto = ~is_filled(cells) & np.array([*map(bool, _joined(small.table, sections))], bool)
+    return pc.fill_null(pc.fill_null_forward(pc.if_else(is_ditto, None, cells)), "")
+
+
+def _table_rows(small: SmallTable, options: RegisterOptions, found: RegisterRows) -> pd.DataFrame:
+    """Return all the table's rows, its layout too, with NaN for the assets of those."""
+    table, problems = small.table, found.problems
+    known = {at: name for name, columns in table.matched.positions.items() for at in columns}
+    labels = {}
+    for at, header in enumerate(table.names):
+        name = known.get(at, factor_name(header))
+        is_reserved = at not in known and name in {*DERIVED, *FIELDS, "place"}
+        if name and name not in {"length", "length_km", "year", *DATES} and not is_reserved:
+            labels[name] = read_labels(table.body.columns[at], name)
+    sections = _section_columns(table)
+    naming = [*sections[SECTION], *sections[CIRCUIT]]
+    found.section_factors |= {factor_name(table.names[at]) for at in naming}
+    labels["asset"] = read_labels(_asset_cells(small, naming), "asset")
+    rows = pd.DataFrame(labels).assign(
+        length_km=read_lengths_km(small, options, problems),
+        **{n: as_times(days) for n, days in read_dates_s(small, options, problems).items()},
+        place=place_texts(small.places()),
+        **{key: _joined(table, columns) for key, columns in sections.items()},
+    )
+    rows[IS_HISTORY] = table.has("commissioned") and words.has(
+        table.header("commissioned"), "valid"
+    )
+    rows[YEAR] = _years(small, problems)
+    # A row with nothing but a name, in a register that says much of each asset, is a heading.
+    filled, named = table.body.filled(), rows["asset"].notna().to_numpy()
+    usual = np.median(filled[small.keep]) if small.keep.any() else 0
+    heading = (filled == 1) & (~named | (usual > 2))
+    problems += small.problems("asset", ~named & ~heading, "Name the asset.")
+    return rows.assign(asset=rows["asset"].where(small.keep & ~heading))
+
+
+def not_in_service(table: Table, options: RegisterOptions) -> np.ndarray:
+    marked = np.zeros(table.body.height, bool)
+    for header, values in options.not_in_service.items():
+        if (cells := cells_named(table, header)) is not None:
+            marked |= matching(cells, values)
+    return marked
+
+
+def _rows_in_use(small: SmallTable, options: RegisterOptions, found: RegisterRows) -> pd.DataFrame:
+    """Return a table's rows without its layout, its totals and the assets not in service."""
+    table, rows = small.table, _table_rows(small, options, found)
+    used = rows["asset"].notna().to_numpy()
+    names = rows["asset"].astype("str")
+    is_total = matching(table.cells("asset"), options.totals)
+    is_total |= np.array([words.is_just(text, words.TOTAL) for text in rows[SECTION]], bool)
+    for _, listed in rows[used & ~is_total].groupby(YEAR, dropna=False):
+        at = listed.index.to_numpy()
+        is_total[at] = named_totals(names[at].tolist(), listed["length_km"].to_numpy())
+    is_idle = not_in_service(table, options) & rows["retired"].isna().to_numpy()
+    found.skipped += [
+        f"{where}: taken as layout: {text}"
+        for where, text, is_used in zip(rows["place"], small.texts, used, strict=True)
+        if text and not is_used
+    ]
+    found.skipped += without_rows(small, is_total & used, "a total")[1]
+    found.skipped += without_rows(small, is_idle & used & ~is_total, "not in service")[1]
+    return rows[used & ~is_total & ~is_idle]
+
+
+def _sheet_rows(
+    small: SmallTable, options: RegisterOptions, found: RegisterRows
+) -> list[pd.DataFrame]:
+    """Return a sheet's rows: once, or once for each year if it has a column of lengths for each."""
+    small, left_out = filtered(with_year_of_list(small, options), options)
+    found.skipped += left_out
+    wide = {} if "length" in options.columns else year_columns(small.table)
+    wide = {at: year for at, year in wide.items() if column_unit_km(small, at, options)}
+    explained = {*map(factor_name, [*options.where, *options.without, *options.not_in_service])}
+    found.unused += [
+        small.table.names[at]
+        for at in free_columns(small.table)
+        if at not in wide and factor_name(small.table.names[at]) not in {"", *explained}
+    ]
+    if not wide:
+        return [_rows_in_use(small, options, found)]
+    headers = [factor_name(small.table.names[at]) for at in wide]
+    lists = [
+        _rows_in_use(with_fields(small, length=at), options, found).assign(**{YEAR: float(year)})
+        for at, year in wide.items()
+    ]
+    return [rows[rows["length_km"] > 0].drop(columns=headers, errors="ignore") for rows in lists]
+
+
+def _dated_by_lists(rows: pd.DataFrame) -> pd.DataFrame:
+    """Let each year's list hold until the next. The first and the last hold without limit."""
+    years = np.unique(rows[YEAR])
+    is_relisted = (rows.groupby("asset", observed=True)[YEAR].nunique() > 1).mean() > 0.25
+    if np.isnan(years).any() or not is_relisted:
+        return rows
+    days = pd.DatetimeIndex([None, *(f"{year:.0f}-01-01" for year in years[1:]), None]).as_unit("s")
+    at = np.searchsorted(years, rows[YEAR])
+    dated = rows.assign(
+        commissioned=rows[["commissioned"]].assign(listed=days[at]).max(axis=1),
+        retired=rows[["retired"]].assign(listed=days[at + 1]).min(axis=1),
+        **{IS_HISTORY: True},
+    )
+    is_empty = (dated["retired"] <= dated["commissioned"]) & ~(
+        rows["retired"] < rows["commissioned"]
+    )
+    return dated[~is_empty].reset_index(drop=True)
+
+
+def register_tables(
+    sheets: Sequence[Sheet], shown: str, options: RegisterOptions
+) -> tuple[list[SmallTable], list[str]]:
+    """Return the table of each sheet that names assets, and what was hidden or struck out."""
+    return drop_hidden_and_struck(
+        small_tables_in(sheets, shown, vocabulary.REGISTER, ["asset"], options)
+    )
+
+
+def read_register_rows(
+    sheets: Sequence[Sheet], shown: str, options: RegisterOptions
+) -> RegisterRows:
+    tables, skipped = register_tables(sheets, shown, options)
+    found = RegisterRows(skipped=skipped)
+    for key in options.columns:
+        if all(key in small.table.matched.missing for small in tables):
+            found.problems.append(
+                f"{shown}: no column '{options.columns[key][0]}' for `{key}`. Rename the column, "
+                "or change `register.columns`."
+            )
+    rows = concat_frames([r for small in tables for r in _sheet_rows(small, options, found)])
+    found.rows = _dated_by_lists(rows)
+    found.skipped, found.unused = [*dict.fromkeys(found.skipped)], [*dict.fromkeys(found.unused)]
+    return found

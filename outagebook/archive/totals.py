@@ -1,0 +1,68 @@
+"""Finding the rows of a table that are the sums of other rows."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from outagebook.archive import table_words as words
+
+ROUNDING = 0.005  # the share by which a total may differ from the sum of its rounded parts
+
+
+def is_near(value: float, total: float, share: float = ROUNDING) -> bool:
+    return bool(total > 0 and abs(value - total) <= share * total)
+
+
+def named_totals(names: Sequence[str], values: np.ndarray) -> np.ndarray:
+    """Return which rows are named like totals and are also sums, as `Total Refinery tap` is not.
+
+    Such a row is the sum of all the plain rows, or of an unbroken run of those next to it.
+    """
+    is_named = np.array(
+        [words.has(name, words.TOTAL) or words.is_just(name, words.NETWORK) for name in names], bool
+    )
+    plain = np.where(is_named, 0, np.nan_to_num(values))
+    found, single = np.zeros((2, len(names)), bool)
+    edges = [-1, *np.flatnonzero(is_named).tolist(), len(names)]
+    for before, at, after in zip(edges, edges[1:], edges[2:], strict=False):
+        for run in (plain, plain[before + 1 : at], plain[at + 1 : after]):
+            if is_near(values[at], run.sum()):
+                (found if np.count_nonzero(run) > 1 else single)[at] = True
+    return found | (single & found.any())
+
+
+def totals_by_name(names: Sequence[str], values: np.ndarray) -> dict[int, list[int]]:
+    """Return the rows that are sums of those named after them, like `North` of `North town`."""
+    position = {words.plain(name): at for at, name in enumerate(names)}
+    parts = defaultdict(list)
+    for name, at in position.items():
+        split = name.split()
+        shorter = [split[:n] for n in range(len(split) - 1, 0, -1)]
+        shorter += [split[n:] for n in range(1, len(split))]
+        if whole := next((w for w in map(" ".join, shorter) if w in position), None):
+            parts[position[whole]].append(at)
+    return {
+        at: rows
+        for at, rows in parts.items()
+        if len(rows) > 1 and is_near(values[at], values[rows].sum())
+    }
+
+
+def totals_by_order(values: np.ndarray) -> dict[int, list[int]]:
+    """Return the subtotals, with their parts, if the whole table is two or more runs with sums.
+
+    The sums must be exact, as one of many rows is often near the sum of its neighbours.
+    """
+    for order in (range(len(values)), range(len(values) - 1, -1, -1)):
+        found: dict[int, list[int]] = {}
+        run, total = [], 0.0
+        for at in order:
+            if len(run) > 1 and is_near(values[at], total, 1e-9):
+                found[at], run, total = run, [], 0.0
+            else:
+                total += values[at]
+                run.append(at)
+        if len(found) > 1 and not run:
+            return found
+    return {}

@@ -1,0 +1,349 @@
+"""Suggestions on a register's columns that the reader does not know: names, lengths, dates, states.
+
+`init` writes the sure ones into the settings. A run asks those that would change the exposure, so
+that a register which is replaced later is protected too.
+"""
+
+import math
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import cast
+
+import numpy as np
+import pandas as pd
+
+from outagebook.archive import table_words as words
+from outagebook.archive.register_cells import cell_unit_km, column_unit_km, scan_days, with_century
+from outagebook.archive.register_rows import (
+    not_in_service,
+    register_tables,
+    with_year_of_list,
+    year_columns,
+)
+from outagebook.archive.table_cells import filled_values, filtered, free_columns, holds_numbers
+from outagebook.archive.table_options import RegisterOptions
+from outagebook.checks.questions import merged
+from outagebook.findings import Finding, Subject, Value
+from outagebook.inference.evidence import Suggestion, column_value
+from outagebook.reading.cells.dates import DateOrderError, resolve_date_order
+from outagebook.reading.cells.text import UNKNOWN, fold, fullmatch, map_distinct
+from outagebook.reading.headers import HeaderMatch, field_of
+from outagebook.reading.layout import find_table
+from outagebook.reading.sheet import Sheet
+from outagebook.reading.small_tables import ColumnsNotFound, SmallTable
+
+_YES = r"1|y|x|yes|true|да|истина|si|sim|s|ja|j|oui|wahr|vrai|verdadero"
+_NO = r"0|n|no|false|нет|ложь|nao|nein|non|falsch|faux|falso"
+_DATE_WORDS = {
+    "retired": (words.RETIRED, r"^(service )?end( date)?$|^(date )?(to|until)$"),
+    "commissioned": (words.COMMISSIONED, r"^(service )?start( date)?$|^(date )?(from|since)$"),
+}
+_MOSTLY = 0.7  # of the rows
+_MOST_STATES = 12
+_MOST_STEPS = 20
+# These change no exposure, so a run does not ask them.
+NEVER_ASKED = {"register.column"}
+
+
+@dataclass(frozen=True)
+class Outages:
+    """The assets that the records name, and their period in seconds since 1970, if known."""
+
+    assets: Collection[str] = frozenset()
+    first_s: float = -math.inf
+    last_s: float = math.inf
+
+
+@dataclass(frozen=True)
+class _Sheet:
+    """One table of a register, among `tables`."""
+
+    small: SmallTable
+    tables: Sequence[SmallTable]
+    options: RegisterOptions
+    outages: Outages
+
+    @cached_property
+    def free(self) -> dict[int, str]:
+        table = self.small.table
+        return {at: table.names[at] for at in free_columns(table) if table.names[at]}
+
+    @cached_property
+    def has_outages(self) -> np.ndarray:
+        return map_distinct(self.small.table.cells("asset"), self.outages.assets.__contains__, bool)
+
+    @cached_property
+    def may_serve(self) -> np.ndarray:
+        """The rows that count as in service at the period's end."""
+        dates_s = {name: self.field_dates_s(name) for name in _DATE_WORDS}
+        is_dated_out = ~np.isnan(dates_s["retired"]) | (
+            dates_s["commissioned"] > self.outages.last_s
+        )
+        return self.small.keep & ~is_dated_out & ~not_in_service(self.small.table, self.options)
+
+    def lacks(self, field: str) -> bool:
+        """Return whether a field is neither read nor switched off."""
+        given = [
+            spellings for key, spellings in self.options.columns.items() if field_of(key) == field
+        ]
+        return not self.small.table.has(field) and (not given or any(given))
+
+    def field_dates_s(self, field: str) -> np.ndarray:
+        columns = self.small.table.positions(field)
+        return self.dates_s(columns[0]) if columns else np.full(len(self.small.keep), np.nan)
+
+    def dates_s(self, at: int) -> np.ndarray:
+        scan = scan_days(self.small.table.body.columns[at], self.small.table, self.options)
+        with suppress(DateOrderError):
+            resolve_date_order([scan], self.options.day_first, fallback=True)
+        return with_century(scan)
+
+    def reading(self, field: str, columns: Sequence[int]) -> dict[str, Value]:
+        """Return the setting that reads a field from these columns, and other sheets as now."""
+        choices = [[self.small.table.names[at] for at in columns]]
+        for other in (small.table for small in self.tables if small is not self.small):
+            headers = [other.names[at] for at in other.positions(field)]
+            choices += [headers] if headers and headers not in choices else []
+        key = next(
+            (k for k, v in self.options.columns.items() if v and field_of(k) == field), field
+        )
+        return {"columns": {key: column_value(key, choices)}}
+
+    def leaving_out(self, header: str, values: Sequence[str]) -> dict[str, Value]:
+        return {"not_in_service": {header: [*self.options.not_in_service.get(header, ()), *values]}}
+
+    def suggest(
+        self, code: str, setting: Mapping[str, Value], sure: bool, topic: str, **numbers: Value
+    ) -> Suggestion:
+        body = self.small.table.body
+        numbers = {"place": body.shown, "topic": topic, "header": topic} | numbers
+        subject = Subject(file=body.file, sheet=body.name)
+        return Suggestion(Finding(code, numbers, subject, setting={"register": setting}), sure)
+
+
+def _is_length(header: str) -> bool:
+    is_named = words.has(header, words.LENGTH) or words.unit_km(header) not in {None, 0.001}
+    is_per_length = re.search(r"/ ?\d* ?(km|mi|км)", header.lower())
+    return is_named and not is_per_length and not words.has(header, words.NO_LENGTH, words.MONEY)
+
+
+def _unknown_asset(sheets: Sequence[Sheet], outages: Outages) -> Iterator[Suggestion]:
+    """Find the column of names in a table that has no header which the reader knows for it."""
+    known = (words.ASSET, words.NAME, words.LENGTH, words.VOLTAGE, words.COMMISSIONED, "km")
+
+    def match(names: Sequence[str]) -> HeaderMatch:
+        is_title = sum(map(bool, names)) < min(len(names), 2)
+        found = {n: (at,) for at, n in enumerate(names) if words.has(n, *known) and not is_title}
+        return HeaderMatch(found)
+
+    for table in filter(None, (find_table(s, match, lambda m: bool(m.positions)) for s in sheets)):
+        ranks = {}
+        for at, header in enumerate(table.names):
+            values = filled_values(table, at)
+            is_named = words.has(header, words.ASSET, words.NAME)
+            is_text = not holds_numbers(table, at) and any(map(_is_length, table.names))
+            if header and not _is_length(header) and (is_named or is_text):
+                ranks[header] = (sum(v in outages.assets for v in values), is_named, len(values))
+        if ranks:
+            header = max(ranks, key=ranks.__getitem__)
+            numbers: dict[str, Value] = {"place": table.body.shown, "header": header}
+            setting = {"register": {"columns": {"asset": header}}}
+            yield Suggestion(Finding("register.asset", numbers, setting=setting), True)
+
+
+def _asset_of_records(sheet: _Sheet) -> Iterator[Suggestion]:
+    """Another column may have the names that the outages use, such as an id beside a name."""
+    table, assets = sheet.small.table, sheet.outages.assets
+    now = len(assets and {*assets} & {*table.cells("asset").to_pylist()})
+    found = {at: sum(value in assets for value in filled_values(table, at)) for at in sheet.free}
+    for at in sorted(found, key=lambda at: -found[at])[:1]:
+        is_named = not holds_numbers(table, at) or words.has(sheet.free[at], "id|no|code|number")
+        if found[at] > 2 * now and 2 * found[at] > len(assets) and is_named:
+            numbers = {"found": found[at], "named": len(assets), "now": now}
+            yield sheet.suggest(
+                "register.asset_of_records",
+                sheet.reading("asset", [at]),
+                not now,
+                sheet.free[at],
+                used=table.header("asset"),
+                **numbers,
+            )
+
+
+def _lengths(sheet: _Sheet) -> Iterator[Suggestion]:
+    small, table = sheet.small, sheet.small.table
+    if wide := [*year_columns(table)]:
+        if not column_unit_km(small, wide[0], sheet.options) and sheet.lacks("length"):
+            headers = [table.names[at] for at in wide]
+            setting = {"length_unit": "km"}
+            yield sheet.suggest("register.lengths_by_year", setting, False, "km", headers=headers)
+        return
+    found = [
+        at
+        for at, header in sheet.free.items()
+        if holds_numbers(table, at)
+        and (_is_length(header) or cell_unit_km(filled_values(table, at)[0]) >= 1)
+    ]
+    if table.has("length"):
+        # `Line length` beside `Cable length` may be only the overhead part.
+        cables = [at for at in found if words.has(table.names[at], words.CONSTRUCTION)]
+        is_part = words.has(table.header("length"), "line|линии|вл") and len(cables) == 1
+        chosen, sure = [*table.positions("length"), *cables] if is_part else [], False
+    else:
+        parts = [at for at in found if words.has(table.names[at], words.CONSTRUCTION)]
+        wholes = [at for at in found if at not in parts]
+        totals = [at for at in wholes if words.has(table.names[at], words.TOTAL, words.CIRCUIT)]
+        chosen = (totals or wholes)[:1] or parts if sheet.lacks("length") else []
+        sure = len(totals or wholes) <= 1
+    if headers := [table.names[at] for at in chosen]:
+        setting, topic = sheet.reading("length", chosen), " ".join(headers)
+        yield sheet.suggest(
+            "register.length", setting, sure, topic, headers=headers, columns=len(headers)
+        )
+
+
+def _may_be_date(text: str) -> bool:
+    """Return False for the ways to say that there is no date, such as `n/a` and 31.12.9999."""
+    is_placeholder = re.search(r"[29]999|1899|1900", text) or UNKNOWN.fullmatch(fold(text))
+    return not (is_placeholder or words.is_just(text, words.IN_SERVICE))
+
+
+def _holds_dates(sheet: _Sheet, at: int, is_named: bool) -> bool:
+    """Numbers pass for dates only as years, unless the header speaks of a date."""
+    cells = sheet.small.table.body.columns[at]
+    filled = map_distinct(cells, _may_be_date, bool)
+    is_number = fullmatch(cells, r"[\d.,]+") & ~fullmatch(cells, r"(19|20)\d\d|\d+\.\d+\.\d+")
+    is_dated = is_named and words.has(sheet.free[at], words.YEAR, "date|дата|fecha|data|datum")
+    is_date = ~np.isnan(sheet.dates_s(at)) & (is_dated | ~is_number)
+    return bool(is_date.sum() > (0.5 if is_named else 0.9) * filled.sum())
+
+
+def _dates(sheet: _Sheet) -> Iterator[Suggestion]:
+    outages, rows = sheet.outages, sheet.small.keep
+    found: dict[str, list[Suggestion]] = {field: [] for field in _DATE_WORDS}
+    for at, header in sheet.free.items():
+        named = [field for field, known in _DATE_WORDS.items() if words.has(header, *known)]
+        is_other = words.has(header, words.OTHER_DATE, words.AS_OF) or _is_length(header)
+        if is_other or not _holds_dates(sheet, at, bool(named)):
+            continue
+        dates_s = sheet.dates_s(at)
+        is_full = (~np.isnan(dates_s)).sum() >= _MOSTLY * rows.sum()
+        field = named[0] if named else "commissioned" if is_full else "retired"
+        if field == "retired":
+            moves, absent = dates_s < outages.last_s, dates_s < outages.first_s
+        else:
+            moves, absent = dates_s > outages.first_s, dates_s > outages.last_s
+        # An asset that had an outage was there, and a date that all share is the list's own.
+        is_refuted = 2 * sheet.has_outages[absent].sum() > absent.sum() or moves[rows].all()
+        if sheet.lacks(field) and moves.any() and (named or not is_refuted):
+            setting = sheet.reading(field, [at])
+            found[field].append(sheet.suggest(f"register.{field}", setting, bool(named), header))
+    for suggestions in reversed(found.values()):
+        yield from sorted(suggestions, key=lambda suggestion: not suggestion.sure)[:1]
+
+
+def _idle_values(header: str, values: Sequence[str]) -> tuple[list[str], bool]:
+    """Return a column's values that mark an asset as not in service, and whether that is plain."""
+    if all(words.is_just(value, _YES, _NO) for value in values):
+        if words.has(header, words.OUT_OF_SERVICE):
+            return [value for value in values if words.is_just(value, _YES)], True
+        says_in_service = words.is_just(header, rf"(is )?({words.IN_SERVICE})( y n)?")
+        return [value for value in values if says_in_service and words.is_just(value, _NO)], True
+    is_status = len(values) <= _MOST_STATES and (
+        words.has(header, words.STATUS) or any(words.is_just(v, words.IN_SERVICE) for v in values)
+    )
+    known = (words.OUT_OF_SERVICE, *([words.NOT_YET] if is_status else []))
+    idle = [value for value in values if words.has(value, *known)]
+    return idle, all(words.is_just(value, *known) for value in idle)
+
+
+def _states(sheet: _Sheet) -> Iterator[Suggestion]:
+    table = sheet.small.table
+    dated = {table.positions(name)[0]: name for name in filter(table.has, _DATE_WORDS)}
+    for at in [*sheet.free, *dated, *table.positions("asset")]:
+        header, values = table.names[at], filled_values(table, at)
+        if at in dated and not (values and all(words.is_just(v, _YES, _NO) for v in values)):
+            continue
+        idle, is_plain = _idle_values(header, values)
+        cells = pd.Series(table.body.columns[at], dtype="str")
+        failing = set(cells[sheet.has_outages & sheet.may_serve])
+        if not idle and words.is_just(header, words.STATUS) and len(values) <= _MOST_STATES:
+            # Codes such as A and R: those under which nothing has failed are in doubt.
+            codes = [v for v in values if len(v) < 4 and v not in failing] if failing else []
+            idle, is_plain = codes, False
+        serving = set(cells[sheet.may_serve & (table.body.filled() > 1)])
+        idle = sorted(v for v in idle if v in serving and (is_plain or v not in failing))
+        setting = sheet.leaving_out(header, idle) if idle else {}
+        rows = cells.isin(idle).to_numpy() & sheet.may_serve
+        if at in dated:  # `In service` heads a yes or a no, and not a date
+            off: dict[str, Value] = {"columns": {dated[at]: []}}
+            yield sheet.suggest("register.column", off, True, header, key="not_in_service")
+        elif idle and (len(sheet.tables) > 1 or rows.sum() < sheet.small.keep.sum()):
+            # One that had outages was in service for a part of the period that nothing tells.
+            sure = is_plain and failing.isdisjoint(idle)
+            numbers: dict[str, Value] = {"values": idle[:20], "records": int(rows.sum())}
+            topic = " ".join([header, *idle])[:60]
+            yield sheet.suggest("register.status", setting, sure, topic, header=header, **numbers)
+
+
+def _idle_blocks(sheet: _Sheet) -> Iterator[Suggestion]:
+    """Assets on a sheet, or under a heading, that is named like `Retired lines`."""
+    table, idle = sheet.small.table, (words.OUT_OF_SERVICE, words.NOT_YET)
+    name, records = table.body.name, int(sheet.may_serve.sum())
+    if len(sheet.tables) > 1 and words.has(name, *idle) and records:
+        kept = [other for other in sheet.options.sheets if fold(other) != fold(name)]
+        skipped = [*sheet.options.skip_sheets, name]
+        setting = {"sheets": kept} if kept else {"skip_sheets": skipped}
+        sure = not sheet.has_outages.any()
+        yield sheet.suggest("register.sheet", setting, sure, name, records=records)
+    names = pd.Series(table.cells("asset"), dtype="str")
+    is_heading = (table.body.filled() == 1) & (len(table.names) > 1) & (names != "")
+    for heading, block in names.groupby(names.where(is_heading).ffill()):
+        rows = block[sheet.may_serve[block.index]]
+        if words.has(heading, *idle) and len(rows) > 1:
+            setting = sheet.leaving_out(table.header("asset"), rows.tolist())
+            yield sheet.suggest("register.heading", setting, False, heading, records=len(rows) - 1)
+
+
+def _factors(sheet: _Sheet) -> Iterator[Suggestion]:
+    for key, known in {"voltage_kv": words.VOLTAGE, "former_names": words.FORMER_NAMES}.items():
+        found = [at for at, header in sheet.free.items() if words.has(header, known)]
+        found = [at for at in found if not _is_length(sheet.free[at])]
+        if len(found) == 1 and sheet.lacks(key):
+            setting = sheet.reading(key, found)
+            yield sheet.suggest("register.column", setting, True, sheet.free[found[0]], key=key)
+
+
+def register_suggestions(
+    sheets: Sequence[Sheet], shown: str, options: RegisterOptions, outages: Outages
+) -> Iterator[Suggestion]:
+    """Yield suggestions in the order in which to act on them. `shown` names the sheets' file."""
+    try:
+        tables, _ = register_tables(sheets, shown, options)
+    except ColumnsNotFound:
+        yield from [] if "asset" in options.columns else _unknown_asset(sheets, outages)
+        return
+    tables = [filtered(with_year_of_list(small, options), options)[0] for small in tables]
+    for suggest in (_asset_of_records, _lengths, _dates, _idle_blocks, _states, _factors):
+        for small in tables:
+            yield from suggest(_Sheet(small, tables, options, outages))
+
+
+def infer_register(
+    sheets: Sequence[Sheet], shown: str, outages: Outages
+) -> tuple[dict[str, Value], list[Finding]]:
+    """Return the keys of `register` that the file makes sure, and the reason for each step."""
+    setting: dict[str, Value] = {}
+    reasons: list[Finding] = []
+    for _ in range(_MOST_STEPS):
+        options = RegisterOptions.model_validate(setting)
+        read = [sheet for sheet in sheets if sheet.name not in options.skip_sheets]
+        found = (s.finding for s in register_suggestions(read, shown, options, outages) if s.sure)
+        if (step := next((finding for finding in found if finding not in reasons), None)) is None:
+            break
+        reasons.append(step)
+        setting = cast(dict[str, Value], merged(setting, (step.setting or {})["register"]))
+    return setting, reasons

@@ -1,0 +1,348 @@
+"""Tells what a file's sheets hold: outages, a register, customers served or another small table."""
+
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pyarrow as pa
+
+from outagebook.archive import table_words as words
+from outagebook.archive import vocabulary
+from outagebook.archive.corrections import read_corrections
+from outagebook.archive.options import ReadOptions
+from outagebook.archive.reader import NoOutages, read_file
+from outagebook.archive.register import AssetTwice, register_in
+from outagebook.archive.register_rows import register_tables, with_year_of_list, year_columns
+from outagebook.archive.table_cells import free_columns, holds_numbers
+from outagebook.archive.table_options import RegisterOptions, ServedOptions
+from outagebook.checks.preview import SOURCE
+from outagebook.errors import InputError
+from outagebook.findings import Finding, Value, note
+from outagebook.indices.served_sheets import Grouping, served_in, served_vocabulary
+from outagebook.inference.columns import (
+    has_start_and_duration,
+    infer_columns,
+    table_of,
+)
+from outagebook.inference.register_columns import Outages, infer_register
+from outagebook.inference.words import Vocabulary
+from outagebook.reading.cells.months import parse_months
+from outagebook.reading.cells.text import fold, fullmatch, mostly_matches
+from outagebook.reading.formats.opening import open_file
+from outagebook.reading.header_words import HeaderPatterns
+from outagebook.reading.headers import match_headers
+from outagebook.reading.layout import Table, likely_header
+from outagebook.reading.options import FileOptions
+from outagebook.reading.sheet import Sheet
+from outagebook.reading.small_tables import ColumnsNotFound, small_tables_in
+
+_SERVED = r"served|supplied|connected|atendid[oa]s|desservis|versorgte"
+_PEOPLE = rf"{vocabulary.PEOPLE}|kunden\w*|client\w*|abonnes"
+_OUTAGES = (
+    r"outages?|interr\w+|affect\w+|afe[ct]+ad[oa]s|incidents?|faults?|failures?|events?|minutes?"
+    r"|calls?|off|saidi|saifi|отключени\w+|отказ\w*|авари\w+|fallas?|falhas?|storung\w*|ausfall\w*"
+    r"|pannes?|coupures?"
+)
+# What a table is about if it only resembles one that is wanted.
+_OTHER_SUBJECT = (
+    rf"{words.MONEY}|plans?|projects?|forecasts?|targets?|worst|top|complaints?|satisfaction"
+    r"|new (customers|connections)|works?|trim\w*|vegetation|inspections?|maintenance|staff"
+    r"|contacts?|план|прогноз|ремонт\w*|proyectos?|projetos?|projekte?|projets?|prognose"
+)
+_REGISTER = r"regist\w+|inventory|реестр|перечень|inventari[oa]|cadastro|inventaire|verzeichnis"
+_PUBLISHED = r"publish\w*|literature|histor\w+|series|опубликован\w+|литератур\w+"
+_FAILURE_RATE = r"failures?|faults?|outages?|omega|ω|km|км|отказов|потока"
+_PHYSICAL = ("length", "voltage_kv", "commissioned", "retired", "equipment")
+_SAMPLE_ROWS = 1000
+_CLOCK = r".*\d:\d\d.*"
+_MONTH_EDGE = r"\d{4}-\d\d(-(01|2[89]|3[01])( 00:00.*)?)?|(0?1|2[89]|3[01])[./]\d\d?[./]\d{4}|"
+
+
+@dataclass(frozen=True)
+class TableGuess:
+    """A small table that a file seems to hold.
+
+    `kind` is `register`, `served`, `published` or `corrections`. One that is not sure has only the
+    headers of its kind. `setting` has the keys to write beside its `path`, for the `reasons` given.
+    """
+
+    kind: str
+    is_sure: bool
+    setting: dict[str, Value] = field(default_factory=dict)
+    reasons: list[Finding] = field(default_factory=list)
+    sheets: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class FileContents:
+    """`is_stray` marks a table that would be read as outages, though it is about something else."""
+
+    tables: list[TableGuess]
+    has_outages: bool
+    is_stray: bool = False
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    """A sheet with the words that name it, and the assets that the outages name, if known.
+
+    `among_outages` says that it, or another sheet of its file, could be read as outages. It may
+    then be a summary of those, so more evidence is needed.
+    """
+
+    sheet: Sheet
+    name: str
+    among_outages: bool
+    assets: Collection[str]
+
+    def table(self, known: HeaderPatterns, required: Sequence[str]) -> Table | None:
+        with suppress(InputError):
+            return small_tables_in([self.sheet], "", known, required, FileOptions())[0].table
+        return None
+
+    @property
+    def is_named_served(self) -> bool:
+        is_other = words.has(self.name, _OUTAGES, _OTHER_SUBJECT, "out")
+        return words.has(self.name, "served") or (words.has(self.name, _PEOPLE) and not is_other)
+
+
+def _has_clock(table: Table) -> bool:
+    times = (column[:200] for column in table.body.columns)
+    return any((fullmatch(t, _CLOCK) & ~fullmatch(t, r".* 00:00(:00)?")).any() for t in times)
+
+
+def _unread_headers(table: Table) -> list[str]:
+    return [table.names[at] for at in free_columns(table) if table.names[at]]
+
+
+def _has_unread_start(table: Table) -> bool:
+    """Return whether a column that a register has no use for would be the start of outages."""
+    starts = match_headers(table.names, vocabulary.OUTAGES, {}).positions.get("start", ())
+    columns = [table.body.columns[at] for at in starts if at in free_columns(table)]
+    return any(mostly_matches(cells, r"\d+[-/. ]\w+[-/. ]\d+.*") for cells in columns)
+
+
+def _as_register(one: _Candidate) -> bool | None:
+    """Return whether a sheet surely is a register, or None if it cannot be one. So do the next."""
+    sheets, shown = [one.sheet], one.sheet.file
+    try:
+        setting, _ = infer_register(sheets, shown, Outages(one.assets))
+        options = RegisterOptions.model_validate(setting)
+        table = with_year_of_list(register_tables(sheets, shown, options)[0][0], options).table
+    except InputError:
+        return None
+    is_physical = any(map(table.has, _PHYSICAL)) or len(year_columns(table)) > 1
+    is_named = words.has(one.name, _REGISTER, words.ASSET + r"|\w+ers|leitungen|линий")
+    unread = _unread_headers(table)
+    tells_of_outages = any(words.has(header, _OUTAGES, "causes?|duration") for header in unread)
+    if words.has(one.name, _OTHER_SUBJECT, _OUTAGES) and not words.has(one.name, _REGISTER):
+        return False
+    if one.among_outages:
+        is_long = table.has("length") or year_columns(table)
+        is_dated = _has_clock(table) or _has_unread_start(table)
+        return bool(is_long or is_named) and not (tells_of_outages or is_dated)
+    if is_physical:
+        return is_named or not tells_of_outages
+    is_used = 2 * len({*one.assets} & {*table.cells("asset").to_pylist()}) > len(one.assets)
+    is_other = tells_of_outages or any(words.has(header, _OTHER_SUBJECT) for header in unread)
+    return (is_named or is_used) and not is_other
+
+
+def _is_wide_served(one: _Candidate) -> bool:
+    """The headers of a wide table need not say what it counts, so its name or its title must."""
+    sheet = one.sheet
+    top = sheet.rows(range(min(sheet.height, 4)))
+    says = [c for row in top for c in row if words.has(c, _PEOPLE) and not words.has(c, _OUTAGES)]
+    if not (one.is_named_served or (says and not one.among_outages)):
+        return False
+    with suppress(InputError):
+        return bool(served_in([sheet], sheet.file, ServedOptions(), Grouping()))
+    edges = (sheet.rows([int(sheet.filled().argmax())])[0], sheet.columns[0].to_pylist())
+    return any((parse_months(texts)[0] > 0).mean() >= 0.5 for texts in edges)
+
+
+def _as_served(one: _Candidate) -> bool | None:
+    if (table := one.table(served_vocabulary(None), ["customers"])) is None:
+        is_other = words.has(one.name, _OTHER_SUBJECT, _OUTAGES) and not one.is_named_served
+        return not is_other if _is_wide_served(one) else None
+    unread = _unread_headers(table)
+    if one.among_outages and (_has_clock(table) or any(words.has(h, "causes?") for h in unread)):
+        return False
+    titles = [table.header("customers"), *(text for _, text in table.above)]
+    if one.is_named_served or any(words.has(text, _SERVED) for text in titles):
+        return True
+    if any(words.has(text, _OTHER_SUBJECT, _OUTAGES) for text in [one.name, *titles, *unread]):
+        return False
+    has_other_numbers = any(holds_numbers(table, at) for at in free_columns(table))
+    if not one.among_outages:
+        return not has_other_numbers or (table.has("asset") and not one.assets)
+    # Outages do not all begin on the first or the last day of a month.
+    is_monthly = table.has("month") and fullmatch(table.cells("month"), _MONTH_EDGE).all()
+    return bool(is_monthly and not unread and not one.sheet.name)
+
+
+def _as_published(one: _Candidate) -> bool | None:
+    if one.among_outages or not (table := one.table(vocabulary.PUBLISHED, ["year", "rate"])):
+        return None
+    if any(words.has(text, _OTHER_SUBJECT) for text in [one.name, *table.names]):
+        return False
+    is_named = words.has(one.name, _PUBLISHED) or words.has(table.header("rate"), _FAILURE_RATE)
+    return is_named or not any(holds_numbers(table, at) for at in free_columns(table))
+
+
+def _kind_of(one: _Candidate) -> tuple[str, bool] | None:
+    """Return the first kind that a sheet surely is, or else the first that it may be."""
+    tests = {"register": _as_register, "published": _as_published, "served": _as_served}
+    # Customers by feeder would pass for a register.
+    kinds = ["served", "register", "published"] if one.is_named_served else [*tests]
+    possible = []
+    for kind in kinds:
+        if is_sure := tests[kind](one):
+            return kind, True
+        possible += [] if is_sure is None or one.among_outages else [(kind, False)]
+    return possible[0] if possible else None
+
+
+def _has_asset_twice(sheets: Sequence[Sheet], name: str) -> bool:
+    try:
+        register_in(sheets, name, RegisterOptions(), {})
+    except InputError as error:
+        return isinstance(error, AssetTwice)
+    return False
+
+
+def _reads_as_outages(
+    path: Path, name: str, sheets: Sequence[Sheet], samples: list[pa.Table], known: Vocabulary
+) -> bool:
+    """Return whether a file with no end or duration has the starts of outages."""
+    try:
+        read_file(path, name, ReadOptions(), SOURCE)
+    except NoOutages as error:
+        has_start = "start" in infer_columns(samples, {}, known).choices
+        return has_start and error.has_dates and _has_asset_twice(sheets, name)
+    except InputError:
+        pass
+    return True
+
+
+def _is_stray(sheet: Sheet, name: str) -> bool:
+    if (table := table_of(sheet, {})) is None:
+        return True
+    texts = [name, sheet.name, *table.names]
+    has_fields = any(map(table.has, ("cause", "customers", "planned", "duration")))
+    is_other = any(words.has(text, _OTHER_SUBJECT) for text in texts)
+    says_outages = has_fields or any(words.has(text, _OUTAGES) for text in texts)
+    return is_other and not (says_outages or _has_clock(table))
+
+
+def _is_corrections(path: Path, name: str) -> bool:
+    try:
+        read_corrections(path, name, FileOptions())
+    except InputError as error:
+        return not isinstance(error, ColumnsNotFound)
+    return True
+
+
+def _guess(
+    kind: str, is_sure: bool, own: Sequence[Sheet], is_shared: bool, assets: Collection[str]
+) -> TableGuess:
+    """`is_shared` says whether the table's workbook holds other things too."""
+    setting: dict[str, Value] = {}
+    reasons: list[Finding] = []
+    if kind == "register":
+        setting, reasons = infer_register(own, own[0].file, Outages(assets))
+    names = tuple(sheet.name for sheet in own if is_shared and sheet.name)
+    if names and kind != "published":
+        skipped = RegisterOptions.model_validate(setting).skip_sheets
+        setting = {"sheets": [name for name in names if name not in skipped]} | setting
+        reasons = [note("table.sheets", sheets=names), *reasons]
+    return TableGuess(kind, is_sure, setting, reasons, names)
+
+
+def _open_sheets(path: Path, name: str, options: FileOptions) -> list[Sheet]:
+    skipped = set(map(fold, options.skip_sheets))
+    sheets = open_file(path, name, options.encoding).sheets
+    sheets = [sheet for sheet in sheets if sheet.height and fold(sheet.name) not in skipped]
+    return [sheet for sheet in sheets if not sheet.hidden] or sheets
+
+
+def _first_rows(sheet: Sheet) -> pa.Table | None:
+    if (table := table_of(sheet, {})) is None or not table.body.height:
+        return None
+    named = zip(table.names, table.body.columns, strict=True)
+    return pa.table({name: cells[:_SAMPLE_ROWS] for name, cells in named if name})
+
+
+def _sheets_by_kind(
+    candidates: Sequence[_Candidate],
+) -> Iterator[tuple[str, bool, list[Sheet]]]:
+    """Yield each sure kind with its sheets, or else the first that is possible."""
+    kinds = [_kind_of(one) for one in candidates]
+    layouts = [likely_header(one.sheet)[1] for one in candidates]
+    found = [*dict.fromkeys(filter(None, kinds))]
+    for kind in [kind for kind in found if kind[1]] or found[:1]:
+        # A sheet with the same headers is of the same table, whatever its name.
+        own = [layout for layout, other in zip(layouts, kinds, strict=True) if other == kind]
+        yield (
+            *kind,
+            [c.sheet for c, layout in zip(candidates, layouts, strict=True) if layout in own],
+        )
+
+
+def file_contents(
+    path: Path, name: str, options: ReadOptions, assets: Collection[str] = frozenset()
+) -> FileContents:
+    """Tell what a file holds. `options` are a source's, and `assets` those that outages name."""
+    sheets, known = _open_sheets(path, name, options), Vocabulary(options.words)
+    samples = [*map(_first_rows, sheets)]
+    is_timed = [s is not None and has_start_and_duration(s, known) for s in samples]
+    stem = Path(name).name.partition(".")[0] if len(sheets) > 1 or not any(is_timed) else ""
+    tables = [sample for sample in samples if sample is not None]
+    among_outages = any(is_timed) or _reads_as_outages(path, name, sheets, tables, known)
+    if not among_outages and _is_corrections(path, name):
+        return FileContents([TableGuess("corrections", True)], False)
+    # A workbook's name tells nothing of one sheet beside its outages.
+    prefix = "" if among_outages and len(sheets) > 1 else stem
+    candidates = [
+        _Candidate(sheet, f"{prefix} {sheet.name}", among_outages, assets)
+        for sheet, timed in zip(sheets, is_timed, strict=True)
+        if not timed or _may_be_register(sheet)
+    ]
+    found = list(_sheets_by_kind(candidates))
+    taken = {id(sheet) for *_, own in found for sheet in own}
+    rest = [(s, timed) for s, timed in zip(sheets, is_timed, strict=True) if id(s) not in taken]
+    rest_tables = [(table_of(sheet, {}), timed) for sheet, timed in rest]
+    has_outages = not found or (
+        among_outages and any(timed or (t and t.has("start")) for t, timed in rest_tables)
+    )
+    is_shared = len(found) > 1 or any(table for table, _ in rest_tables)
+    guesses = [_guess(kind, is_sure, own, is_shared, assets) for kind, is_sure, own in found]
+    is_stray = not found and among_outages and all(_is_stray(s, Path(name).stem) for s in sheets)
+    return FileContents(guesses, has_outages, is_stray and bool(sheets))
+
+
+def _may_be_register(sheet: Sheet) -> bool:
+    """Return whether a start and an end could be those of assets' lives, by a column of lengths."""
+    has_length = any(words.has(header, words.LENGTH, "km") for header in likely_header(sheet)[1])
+    return has_length and not any(mostly_matches(c, r".*\d:[1-5]\d.*") for c in sheet.columns)
+
+
+def table_setting(
+    path: Path, name: str, kind: str, assets: Collection[str] = frozenset()
+) -> dict[str, Value]:
+    """Return the keys to write beside `path` for a file that the user says is of this kind."""
+    for guess in file_contents(path, name, ReadOptions(), assets).tables:
+        if guess.kind == kind:
+            return guess.setting
+    sheets = _open_sheets(path, name, FileOptions())
+    return infer_register(sheets, name, Outages(assets))[0] if kind == "register" else {}
+
+
+def small_table_kind(
+    path: Path, name: str, samples: list[pa.Table], words: Vocabulary
+) -> str | None:
+    """Return the kind of small table that a whole file surely is, or None."""
+    found = file_contents(path, name, ReadOptions())
+    sure = [guess.kind for guess in found.tables if guess.is_sure]
+    return sure[0] if sure and not found.has_outages else None

@@ -1,0 +1,130 @@
+"""Customers served in many forms. The counts are added up by hand from the rows here."""
+
+import datetime as dt
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from outagebook.analysis.coverage import Coverage
+from outagebook.archive.table_options import ServedOptions
+from outagebook.datasets.served import read_served
+from outagebook.errors import InputError
+from outagebook.indices.served import find_served
+from outagebook.indices.served_sheets import Grouping
+
+BY_REGION = Grouping("region", ["East", "West"])
+
+
+def monthly(folder, text, grouping=None, first_month=1, **options):
+    """The system's customers in each month of 2023."""
+    (path := folder / "served.csv").write_text(text.replace(" / ", "\n") + "\n", "utf-8")
+    grouping = grouping or Grouping()
+    found = read_served({path.name: path}, ServedOptions(**options), grouping, first_month)
+    assert all(finding.text for finding in found.findings)
+    months = Coverage(dt.date(2023, 1, 1), dt.date(2023, 12, 31)).months()
+    groups = ["", *grouping.names]
+    return find_served(found.counts, months, groups, np.zeros((len(groups), 12))).customers[0]
+
+
+FORMS = {
+    "subtotals by name": "Area,Customers / East,3000 / West,2000 / East city,2200 / East hills,800"
+    " / West city,1500 / West coast,500",
+    "subtotals first": "Area,Customers / East,3000 / Ash,2200 / Oak,800 / West,2000 / Elm,1500"
+    " / Fir,500 / Total,5000",
+    "subtotals last": "Feeder,Customers / F1,2200 / F2,800 / East,3000"
+    " / F3,1500 / F4,500 / West,2000",
+    "named subtotals": "Area,Customers / Ash,2200 / Oak,800 / Total East,3000 / Elm,1500 / Fir,500"
+    " / Total West,2000 / Whole company,5000",
+    "areas within regions": "Region,District,Customers / East,,3000 / East,Ash,2200 / East,Oak,800"
+    " / West,Elm,1500 / West,Fir,500",
+    "classes": "Year,Class,Customers / 2023,Residential,4000 / 2023,Commercial,900"
+    " / 2023,Other,100",
+    "classes and total": "Year,Tariff,Customers / 2023,Domestic,4000 / 2023,Business,1000"
+    " / 2023,Total,5000",
+    "classes by region": "Region,Sector,Customers / East,Residential,2500 / East,Industrial,500"
+    " / West,Residential,1900 / West,Industrial,100",
+    "a column for each class": "Year,Residential,Commercial,Street lighting / 2023,4000,900,100",
+    "columns and total": "Year,Residential,Commercial,Irrigation,Total / 2023,4000,900,100,5000",
+    "thousands in the title": "Numbers in thousands, / Year,Customers / 2023,5.0",
+    "thousands in the header": "Year,Customers ('000) / 2022,4.95 / 2023,5",
+    "thousands in a footnote": "Year,Customers / 2023,5 / * in thousands,",
+    "thousands in the cells": "Year,Customers / 2022,4.9k / 2023,5k",
+    "thousands of money": "Revenue in thousands,, / Year,Customers,Revenue / 2023,5000,12",
+    "millions": "Year,Customers served (millions) / 2023,0.005",
+    "years in the headers": "Region,Customers 2022,Customers 2023 / East,1,3000 / West,1,2000",
+    "one day": "Date,Customers / 2023-12-31,5000",
+    "a repeated row": "Year,Region,Customers / 2023,East,3000 / 2023,East,3000 / 2023,West,2000",
+    "ru": "Год;Район;Число потребителей, тыс. / 2023;Восток;3,0 / 2023;Запад;2,0 / 2023;Итого;5,0",
+    "es": "Año;Región;Miles de clientes / 2023;Este;3,0 / 2023;Oeste;2,0",
+    "pt": "Ano;Classe;Unidades consumidoras / 2023;Residencial;4.000 / 2023;Comercial;1.000",
+    "de": "Jahr;Netzgebiet;Kunden in Tsd. / 2023;Ost;3,0 / 2023;West;2,0 / 2023;Gesamtnetz;5,0",
+    "fr": "Année;Région;Nombre d'abonnés / 2023;Est;3 000 / 2023;Ouest;2 000 / 2023;Ensemble;5 000",
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_each_of_these_serves_5000_all_through_2023(tmp_path, form):
+    assert monthly(tmp_path, FORMS[form]) == approx([5000] * 12)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Region,Customers / Hill Electric,5000 / East,2990 / West,2000",
+        FORMS["subtotals by name"],
+        FORMS["subtotals first"],
+    ],
+)
+def test_the_records_tell_a_total_from_its_regions(tmp_path, text):
+    assert monthly(tmp_path, text, BY_REGION) == approx([5000] * 12)
+
+
+def test_a_region_with_half_of_the_customers_is_no_total(tmp_path):
+    text = "Region,Customers / East,2500 / West,1500 / South,1000"
+    assert monthly(tmp_path, text, BY_REGION) == approx([5000] * 12)
+
+
+def test_settings_name_totals_classes_and_rows(tmp_path):
+    text = "Region,Band,Kind,Customers / Co,A,real,4800 / X,A,real,1000 / X,B,real,2000"
+    text += " / Y,A,real,2000 / Y,A,aim,9"
+    found = monthly(tmp_path, text, totals="Co", add_up="Band", where={"Kind": "real"})
+    assert found == approx([4800] * 12)
+
+
+BY_QUARTER = np.repeat([10, 20, 30, 40], 3)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (
+            "Date,Customers / 31.03.2023,10 / 30.06.2023,20 / 30.09.2023,30 / 31.12.2023,40",
+            BY_QUARTER,
+        ),
+        ("Month,Customers / 2023-01,10 / 2023-04,20 / 2023-07,30 / 2023-10,40", BY_QUARTER),
+        ("Period,Customers / 2023-Q1,10 / Q2 2023,20 / 3T2023,30 / IV кв. 2023,40", BY_QUARTER),
+        ("Year,Quarter,Customers / 2023,1,10 / 2023,2,20 / 2023,3,30 / 2023,4,40", BY_QUARTER),
+        ("Year,Q1,Q2,Q3,Q4 / 2023,10,20,30,40", BY_QUARTER),
+        ("Period,Customers / H1 2023,10 / H2 2023,20", np.repeat([10, 20], 6)),
+        (
+            "Date,Customers / 2023-02-10,10 / 2023-07-05,20 / 2023-10-20,30",
+            [10] * 4 + [20] * 4 + [30] * 4,
+        ),
+        ("Date,Customers / 2022-11-30,9 / 2023-12-31,10", [10] * 12),
+        (
+            "Month,Customers / 2023-03,10 / 2023-06,20 / 2023-12,40",
+            [10] * 3 + [20] * 3 + [np.nan] * 3 + [40] * 3,
+        ),
+    ],
+)
+def test_a_count_made_less_than_monthly_stands_for_its_months(tmp_path, text, expected):
+    np.testing.assert_equal(monthly(tmp_path, text), expected)
+
+
+def test_a_quarter_of_a_year_from_april_needs_the_year_written_out(tmp_path):
+    text = "Year,Quarter,Customers / {0},Q1,10 / {0},Q2,20 / {0},Q3,30"
+    found = monthly(tmp_path, text.format("2023/24"), first_month=4)
+    np.testing.assert_equal(found, np.repeat([np.nan, 10, 20, 30], 3))
+    with pytest.raises(InputError, match="row 2: the month is 'Q1'"):
+        monthly(tmp_path, text.format("2023"), first_month=4)

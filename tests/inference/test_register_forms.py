@@ -1,0 +1,191 @@
+"""Registers in many forms, as `init` reads them. The lengths are added up by hand from the rows."""
+
+import datetime as dt
+
+import pytest
+from pytest import approx
+
+from outagebook.analysis.coverage import Coverage
+from outagebook.analysis.exposure import Fleet
+from outagebook.archive.register import read_register_table
+from outagebook.archive.renaming import current_names, lines_of_parts
+from outagebook.archive.table_cells import chosen_sheets
+from outagebook.archive.table_options import RegisterOptions
+from outagebook.checks.questions import merged
+from outagebook.errors import InputError
+from outagebook.inference.register_columns import Outages, infer_register, register_suggestions
+
+YEAR_2023 = Outages({"A", "B"}, 1_672_531_200, 1_704_067_200)
+
+
+class Register:
+    """A file read under the settings that `init` infers, or else under the `given` ones."""
+
+    def __init__(self, folder, text, **given):
+        self.path = folder / "lines.csv"
+        self.path.write_text(text.replace(" / ", "\n") + "\n", "utf-8")
+        self.sheets = chosen_sheets(self.path, "lines.csv", RegisterOptions())
+        self.read(given or infer_register(self.sheets, "lines.csv", Outages(YEAR_2023.assets))[0])
+
+    def read(self, setting):
+        self.setting, options = setting, RegisterOptions(**setting)
+        self.reading = read_register_table(self.path, "lines.csv", options, {})
+        suggestions = register_suggestions(self.sheets, "lines.csv", options, YEAR_2023)
+        findings = [*self.reading.findings, *(suggestion.finding for suggestion in suggestions)]
+        assert all(finding.text for finding in findings)
+        self.asked = {f.code.removeprefix("register."): f for f in findings if f.is_question}
+
+    def exposure(self, year=2023):
+        fleet = Fleet.of(self.reading.spans)
+        years = Coverage(dt.date(year, 1, 1), dt.date(year, 12, 31)).years()
+        return fleet.exposure(years)[0] * fleet.unit_size()
+
+
+PLAIN = {
+    "sections": "Line,Section,km,Built / A,a,90,1971 / A,b,30,1999 / B,a,55,1964 / B,b,25,2011",
+    "sections under one name": "Line,Segment,Length km / A,1,90 / ,2,30 / B,1,80",
+    "sections and their sum": "Line,Section,km / A,,120 / A,1,90 / A,2,30 / B,1,50 / B,2,30"
+    " / B,Total,80",
+    "sections by their ends": "Line,From tower,To tower,km / A,1,40,90 / A,40,55,30 / B,1,30,80",
+    "a section replaced": "Line,Section,km,Built / A,1,10,1970 / A,1,90,2023-01-01 / A,2,30,1980"
+    " / B,1,80,1990",
+    "overhead and cable rows": "Line,Type,km / A,Overhead,100 / A,Cable,20 / B,Overhead,80",
+    "overhead and cable columns": "Feeder,Overhead km,Underground km / A,100,20 / B,80,",
+    "parts beside their total": "Feeder,OH length (km),UG length (km),Total length (km)"
+    " / A,100,20,120 / B,80,0,80",
+    "circuits": "Line,Circuit no,km / A,1,60 / A,2,60 / B,1,80",
+    "status": "Line,km,Status / A,120,Active / B,80,Active / C,70,Dismantled / D,9,Planned",
+    "status, unknown header": "Line,km,Flag / A,120,In service / B,80,In service / C,70,Future",
+    "status with its date": "Line,km,Status,Retired / A,120,Active, / B,80,Retired,2024-06-01"
+    " / C,70,Retired,",
+    "yes or no": "Line,km,In service / A,120,Yes / B,80,Yes / C,70,No",
+    "dates": "Line,km,First energised,Date withdrawn / A,120,1988-02-01, / B,80,1990-01-01,"
+    " / C,70,1950-01-01,2011-01-01 / D,9,2026-01-01,",
+    "start and end": "Line,km,Start date,End date / A,120,1988-02-01,9999-12-31"
+    " / B,80,1990-01-01,9999-12-31 / C,70,1950-01-01,2011-01-01",
+    "two-digit years": "Line,km,Commissioned,Retired / A,120,14/09/58,01/01/45 / B,80,Mar-66,"
+    " / C,70,20/01/48,13/01/67 / D,9,31,",
+    "an inspection": "Line,km,Last inspected / A,120,2023-05-01 / B,80,2021-05-01",
+    "total last": "Line,km / A,120 / B,80 / Whole network,200",
+    "total first": "Line,km / System,200.4 / A,120 / B,80",
+    "named subtotals": "Line,km / A,70 / C,50 / Total East,120 / B,80 / Total West,80"
+    " / All circuits,200",
+    "feet": "Line,Length in feet / A,393700.8 / B,262467.2",
+    "thousands of feet": "Line,Length (1000 ft) / A,393.7008 / B,262.4672",
+    "miles in the title": "All lengths are in miles, / Line,Length / A,74.5645 / B,49.7097",
+    "units in the cells": "Line,Length / A,120 km / B,79.15 km / C,850 m",
+    "a column of units": "Line,Length,Unit / A,120,km / B,80000,m",
+    "a list for each year": "Year,Line,km / 2022,A,100 / 2022,B,80 / 2022,C,70 / 2023,A,120"
+    " / 2023,B,80 / 2024,A,120 / 2024,B,80 / 2024,D,9",
+    "a column for each year": "Length in km,,, / Line,2022,2023,2024 / A,100,120,120 / B,80,80,80"
+    " / C,70,, / D,,,9",
+    "years in the headers": "Line,Length 2022 (km),Length 2023 (km) / A,100,120 / B,80,80",
+    "ids beside names": "Name,Code,km / Ash-Oak,A,120 / Elm-Fir,B,80",
+    "merged": "Line,km,Commissioned,Retired,Former names / X,70,1970,2023-04-01, /"
+    " Y,50,1985,2023-04-01, / A,120,2023-04-01,,X;Y / B,80,1990,,",
+    "merged, undated": "Line,km,Commissioned,Former names / X,70,1970, / Y,50,1985,"
+    " / A,120,2023-04-01,X;Y / B,80,1990,",
+    "absorbed": "Line,km,Commissioned,Former names / A,70,1970, / Y,50,1985,"
+    " / A,120,2023-04-01,Y / B,80,1990,",
+    "renamed twice": "Line,km,Commissioned,Former names / X,120,1970, / Y,120,1985,"
+    " / A,120,2023-04-01,X;Y / B,80,1990,",
+    "split": "Line,km,Commissioned,Former names / A,120,2023-09-01,X / B,80,2023-09-01,X",
+    "split, with its row": "Line,km,Commissioned,Former names / X,200,1960,"
+    " / A,120,2023-09-01,X / B,80,2023-09-01,X",
+    "split off": "Line,km,Commissioned,Retired,Former names / A,200,1960,2023-09-01,"
+    " / A,120,2023-09-01,, / B,80,2023-09-01,,A",
+    "es": "Línea;Tramo;Longitud (km);Estado / A;1;90,5;En servicio / A;2;29,5;En servicio"
+    " / B;1;80;En servicio / C;1;70;Fuera de servicio / Total general;;270;",
+    "pt": "Linha;Extensão (km);Entrada em operação;Data de desativação / A;120,0;15/03/1980;"
+    " / B;80,0;20/06/1999; / C;70,0;01/02/1960;30/06/2015",
+    "de": "Bezeichnung;Trassenlänge [m];Inbetriebnahme;Stilllegung / A;120000;1980;"
+    " / B;80000;1999; / C;70000;1960;2015 / Gesamtnetz;270000;;",
+    "fr": "Ouvrage;Longueur en km;État / A;120,0;En service / B;80,0;En service / C;7,5;Déposée",
+    "ru": "Наименование ВЛ;Протяжённость, км;Состояние / A;120,0;В работе / B;80,0;В работе"
+    " / C;70,0;Демонтирована / Всего по сети;270,0;",
+}
+
+
+@pytest.mark.parametrize("form", PLAIN)
+def test_each_of_these_has_200_km_in_2023_and_asks_nothing(tmp_path, form):
+    register = Register(tmp_path, PLAIN[form])
+    assert (register.exposure(), list(register.asked)) == (approx(200, rel=1e-5), [])
+
+
+@pytest.mark.parametrize(
+    ("form", "year", "km"),
+    [
+        ("sections", 1990, 145),
+        ("a list for each year", 2020, 250),
+        ("a column for each year", 2025, 209),
+    ],
+)
+def test_other_years_have_their_own_length(tmp_path, form, year, km):
+    assert Register(tmp_path, PLAIN[form]).exposure(year) == approx(km)
+
+
+@pytest.mark.parametrize(
+    ("text", "code", "km_now"),
+    [
+        (PLAIN["status"], "status", 279),
+        ("Line,km,Status / A,120,OP / B,80,OP / C,70,RT", "status", 270),
+        ("Line,km,Remark / A,120, / B,80,new poles / C,70,removed in 2015", "status", 270),
+        ("Line,km / A,120 / B,80 / Retired lines, / C,70", "heading", 4),
+        ("Line,km,D2 / A,120, / B,80, / C,70,2011-01-01", "retired", 270),
+        ("Line,km,D1 / A,120,1980 / B,80,1990 / C,70,2026", "commissioned", 270),
+        ("Line,Länge (km) / A,120 / B,80", "length", 2),
+        ("Line,Line length km,Cable length km / A,100,20 / B,80,0", "length", 180),
+        ("Line,2022,2023 / A,100,120 / B,80,80", "lengths_by_year", 2),
+        ("Line,km,Built / A,90,1971 / A,30,1999 / B,80,1964", "sections_or_history", 110),
+        ("Line,km / A,60 / A,60 / B,80", "equal_rows", 140),
+        ("Line,Section,km / A,1,60 / A,2,60 / B,1,80", "equal_sections", 140),
+    ],
+)
+def test_a_register_that_init_never_saw_is_asked_about(tmp_path, text, code, km_now):
+    register = Register(tmp_path, text, decimal=".")
+    assert (register.exposure(), list(register.asked)) == (approx(km_now), [code])
+    question = register.asked[code]
+    answer = question.setting or question.choices[0].setting
+    register.read(merged(register.setting, answer["register"]))
+    assert (register.exposure(), list(register.asked)) == (approx(200), [])
+
+
+def test_a_retired_line_that_had_outages_is_asked_about_and_not_dropped(tmp_path):
+    register = Register(tmp_path, "Line,km,Status / A,120,Active / B,80,Retired")
+    assert (register.exposure(), list(register.asked)) == (approx(200), ["status"])
+
+
+def test_metres_among_kilometres_are_fixed_by_a_setting(tmp_path):
+    text = "Line,Length (km) / A,120 / B,59.1 / C,900 / D,20000"
+    assert Register(tmp_path, text, metres_from=900).exposure() == approx(200)
+
+
+def test_rounded_ids_count_as_many_assets_as_rows(tmp_path):
+    register = Register(tmp_path, "Asset,kV / 7.2E+11,20 / 7.2E+11,20 / 7.2E+11,20 / 7.3E+11,20")
+    assert (register.exposure(), list(register.asked)) == (approx(4), ["rounded_ids"])
+
+
+def test_a_line_that_is_only_named_like_a_total_stays(tmp_path):
+    text = "Line,km / All Saints,30 / Red Hill,100 / A,60 / B,10"
+    assert Register(tmp_path, text).exposure() == approx(200)
+
+
+def test_outages_follow_a_merger_and_stay_with_a_line_that_was_split(tmp_path):
+    assert current_names(Register(tmp_path, PLAIN["merged"]).reading.spans, {}) == {
+        "X": "A",
+        "Y": "A",
+    }
+    assert current_names(Register(tmp_path, PLAIN["split"]).reading.spans, {}) == {}
+
+
+def test_rows_of_one_asset_that_nothing_explains_are_refused_with_the_setting(tmp_path):
+    text = "Line,km / A,90 / A,30 / B,80"
+    with pytest.raises(InputError, match=r"row 2 and lines.csv, row 3.*repeated_assets: sections"):
+        Register(tmp_path, text)
+    assert Register(tmp_path, text, repeated_assets="sections").exposure() == approx(200)
+
+
+def test_taps_and_sections_are_told_by_their_names():
+    names = ["Ash-Oak", "Elm tap to Ash-Oak", "Ash-Oak, tramo 2", "Ash-Oak 2", "Fir tap to Yew"]
+    names.append("X-Y section of Elm tap to Ash-Oak")
+    assert lines_of_parts(names, names) == dict.fromkeys([*names[1:3], names[5]], "Ash-Oak")

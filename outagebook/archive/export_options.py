@@ -17,9 +17,14 @@ class ExportOptions(StrictModel):
         "arrival say. A name with `@` and the start of a SHA-256 means the file only while it has "
         "that content.",
     )
+    names_in_order: bool = Field(
+        False,
+        description="Whether the file whose name sorts last is the newer, where neither content "
+        "nor arrival tells.",
+    )
     complete_exports: Texts = Field(
         (),
-        description="Files that hold all rows of their time span, so that an older file's rows "
+        description="Files that hold all rows of their time, so that the rows of an older export "
         "which they lack were deleted. `*` stands for any text.",
     )
     ids_used_again: bool = Field(

@@ -6,7 +6,7 @@ whole seconds since 1970, and `__record` numbers the records in the order in whi
 """
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -26,8 +26,7 @@ _TIMES = {"start": "UTC", "end": "UTC", "start_local": None}
 _SAVED_TABLES = ("changed", "corrected", "removed", "invalid", "label_counts")
 _SCHEMA = """
     CREATE TABLE changed (
-        __record BIGINT, id VARCHAR, __id_hash UBIGINT, content UBIGINT, flags SMALLINT,
-        __id_use INTEGER
+        __record BIGINT, id VARCHAR, __id_hash UBIGINT, flags SMALLINT, __id_use INTEGER
     );
     CREATE TABLE corrected AS SELECT *, 0 AS __id_use FROM parsed LIMIT 0;
     CREATE TABLE removed (__record BIGINT);
@@ -37,7 +36,6 @@ _SCHEMA = """
         SELECT parsed.* REPLACE (
             coalesce(changed.id, parsed.id) AS id,
             coalesce(changed.__id_hash, parsed.__id_hash) AS __id_hash,
-            coalesce(changed.content, parsed.content) AS content,
             coalesce(changed.flags, parsed.flags) AS flags
         ), coalesce(changed.__id_use, 0) AS __id_use
         FROM parsed LEFT JOIN changed USING (__record) ANTI JOIN corrected USING (__record)
@@ -70,6 +68,15 @@ def records_frame(table: pa.Table, columns: Kinds) -> pd.DataFrame:
 
 
 @dataclass(frozen=True)
+class Arrival:
+    """When a file came, among its source's: its name `since`, and this content `last`."""
+
+    since: int = 0
+    last: int = 0
+    sha256: str = ""
+
+
+@dataclass(frozen=True)
 class ParsedSource:
     """One source as it was read. Its records are in the database, and not in `reading`."""
 
@@ -77,6 +84,13 @@ class ParsedSource:
     options: ReadOptions
     columns: Kinds
     reading: Reading
+    arrivals: Mapping[str, Arrival] = field(default_factory=dict)
+
+    def arrival_of(self, file: str) -> Arrival:
+        """That of a file, or of the zip that holds it."""
+        parts = file.split("/")
+        names = ("/".join(parts[:size]) for size in range(len(parts), 0, -1))
+        return next((self.arrivals[name] for name in names if name in self.arrivals), Arrival())
 
 
 class RecordStore:

@@ -12,7 +12,7 @@ from outagebook.archive.corrections import LISTED, read_corrections
 from outagebook.archive.derived_columns import DerivationSettings, derive_columns
 from outagebook.archive.diagnostics import Diagnostics
 from outagebook.archive.excluded_rows import INVALID
-from outagebook.archive.record_store import RecordStore
+from outagebook.archive.record_store import Arrival, ParsedSource, RecordStore
 from outagebook.archive.records import TableLayout
 from outagebook.archive.unread_times import unread_start_texts
 from outagebook.checks import expectations, rules
@@ -35,7 +35,7 @@ from outagebook.store.files import read_json, remove_tree, write_json
 from outagebook.store.tables import read_parquet, write_csv, write_tables
 from outagebook.workspace.folders import ROWS_TO_CORRECT, Workspace
 from outagebook.workspace.settings import Settings, Source
-from outagebook.workspace.snapshot import read_snapshot
+from outagebook.workspace.snapshot import Snapshot, read_snapshot
 from outagebook.workspace.stage_settings import stage_settings
 
 log = logging.getLogger(__name__)
@@ -61,6 +61,14 @@ def trial_cache(workspace: Workspace) -> Cache:
     return workspace.cache("trials")
 
 
+def _with_arrivals(source: ParsedSource, snapshot: Snapshot) -> ParsedSource:
+    order, arrivals = snapshot.arrivals.get(source.name, {}), {}
+    for file in (file for file in snapshot.files if file.owner == source.name):
+        since, last = order.get(file.name, (0, 0))
+        arrivals[file.name] = Arrival(since, last, file.sha256)
+    return replace(source, arrivals=arrivals)
+
+
 @contextmanager
 def open_store(
     workspace: Workspace,
@@ -75,7 +83,9 @@ def open_store(
         for source in sources
     }
     with Database() as database:
-        yield RecordStore(database, add_parsed_files(database, sources, folders))
+        parsed = add_parsed_files(database, sources, folders)
+        snapshot = read_snapshot(workspace, "archive")
+        yield RecordStore(database, [_with_arrivals(source, snapshot) for source in parsed])
 
 
 def _corrections(workspace: Workspace, settings: Settings) -> pd.DataFrame:

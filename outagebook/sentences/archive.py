@@ -39,14 +39,14 @@ SENTENCES = {
     "uneven_files.planned_heading": "A heading speaks of planned outages ({place}), but only a "
     "column marks one as planned. If the rows under it have none, they count as failures.",
     "repeated_ids.row_numbers": "Source {source}: the ids start again in each file or sheet "
-    "({files:some 3}), so outagebook made its own.",
+    "({files:some 3}), so one id may name several outages.",
     "repeated_ids.in_file": "Source {source}: ids repeat within a file ({different:count id} on "
     "{records:,} rows: {ids:some 3}). Each row counts as an outage; if they are the parts of "
     "one, set `incidents: {{by: id}}`.",
     "repeated_ids.rounded": "A spreadsheet has rounded {records:count id} in {place}, such as "
     "{id}, so outagebook made its own. Export the column as text to keep them.",
     "conflicts.id": "Source {source}: files disagree on {records:count record} ({ids:some}). The "
-    "file whose name sorts last won.",
+    "newer export won.",
     "conflicts.no_id": "{records:,} records share their asset and start with one in another file, "
     "such as {places:join  and }. Each counts; if they tell of one outage, remove the older export "
     "or drop them by a correction.",

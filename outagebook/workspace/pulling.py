@@ -6,10 +6,10 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from outagebook.errors import InputError
+from outagebook.errors import InputError, OutagebookError
 from outagebook.filenames import EARLIER, HIDDEN_FILE, LOCK_FILE, reason_to_skip
 from outagebook.reading.limits import check_file_size
-from outagebook.sources.fetch import fetch
+from outagebook.sources.fetch import fetch, is_local
 from outagebook.sources.local import find_local, local_path
 from outagebook.sources.options import FetchOptions, is_url
 from outagebook.sources.source_files import SourceFiles
@@ -18,6 +18,7 @@ from outagebook.studies.feeders.table_schemas import TABLE_SCHEMAS
 from outagebook.studies.files import read_study
 from outagebook.studies.tables import table_files
 from outagebook.threads import on_threads
+from outagebook.workspace.arrivals import ARRIVALS, record_arrivals
 from outagebook.workspace.folders import ROWS_TO_CORRECT, Workspace
 from outagebook.workspace.settings import CORRECTIONS_PATH, Settings, Source, TableSource
 from outagebook.workspace.snapshot import DRIVERS, SERVED, RawFile, Snapshot, write_snapshot
@@ -64,7 +65,7 @@ def _earlier_files(
 
 log = logging.getLogger(__name__)
 STUDY, STUDY_INPUT = "study", "input"
-_KEPT_BY_OUTAGEBOOK = (ROWS_TO_CORRECT, "metrics.json", "data/choices.json", "data/removed")
+_NOT_INPUTS = (ROWS_TO_CORRECT, ARRIVALS, "metrics.json", "data/choices.json", "data/removed")
 _YAML_SUFFIXES = {".yaml", ".yml"}
 _STUDY_SUFFIXES = {*_YAML_SUFFIXES, ".xml"}
 
@@ -177,7 +178,7 @@ def find_inputs(
     found |= {("studies", owner): files for owner, files in study_files(settings, root).items()}
     # A wide glob must not take the register, or outagebook's own outputs, for outages.
     outputs = {workspace.raw, workspace.stages, workspace.reports, workspace.store}
-    outputs |= {root / name for name in _KEPT_BY_OUTAGEBOOK}
+    outputs |= {root / name for name in _NOT_INPUTS}
     archives = {}
     for source in settings.sources:
         others = {
@@ -188,6 +189,31 @@ def find_inputs(
         }
         archives["archive", source.name] = get(source, others | outputs)
     return found | archives
+
+
+def note_arrivals(workspace: Workspace) -> None:
+    """Note which local files of outages are there now, so that any that follow are the later."""
+
+    def get(options: FetchOptions, others: Collection[Path]) -> SourceFiles:
+        with suppress(InputError):
+            if is_local(options):
+                return find_local(options, workspace.root, others)
+        return SourceFiles()
+
+    hashes = HashCache(workspace.private / "input-hashes.json")
+    with suppress(OutagebookError, OSError):  # it is for the run to say what is wrong
+        settings = workspace.settings()
+        files = [
+            RawFile(part, owner, name, hashes.of_input(path), 0)
+            for (part, owner), found in find_inputs(workspace, settings, get).items()
+            for name, path in found.files.items()
+            if part == "archive"
+        ]
+        record_arrivals(workspace, files, _keeping_history(settings))
+
+
+def _keeping_history(settings: Settings) -> set[str]:
+    return {source.name for source in settings.sources if source.keep_history}
 
 
 def pull_inputs(workspace: Workspace, settings: Settings) -> None:
@@ -220,5 +246,6 @@ def pull_inputs(workspace: Workspace, settings: Settings) -> None:
         for source in settings.sources:
             if source.keep_history:
                 origins |= _earlier_files(workspace, source.name, origins)
-        write_snapshot(workspace, Snapshot(list(origins), skipped), origins)
+        arrivals = record_arrivals(workspace, origins, _keeping_history(settings))
+        write_snapshot(workspace, Snapshot(list(origins), skipped, arrivals), origins)
     hashes.save()

@@ -2,9 +2,9 @@
 
 import shutil
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 from outagebook.errors import InputError, VerificationError
 from outagebook.store.files import atomic_write, files_under, read_json, sha256, write_json
@@ -16,6 +16,8 @@ RAW_FOLDERS = ("archive", "register", "published", "corrections", "studies")
 # The owners of the model's inputs and of the customers served, kept with the published series.
 DRIVERS, SERVED = "drivers", "served"
 _INDEX = "index.json"
+# By source and file, the turn in which its name came and that in which its content came.
+Arrivals = dict[str, dict[str, list[int]]]
 
 
 @dataclass(frozen=True)
@@ -40,21 +42,42 @@ class RawFile:
 class StoredSnapshot(TypedDict):
     files: list[dict[str, Any]]  # each a RawFile
     skipped: dict[str, list[str]]
+    arrivals: NotRequired[Arrivals]
+    corrected: NotRequired[list[dict[str, str]]]
 
 
 @dataclass(frozen=True)
 class Snapshot:
-    """The input files of a run, and by folder a message for each file that was skipped."""
+    """The input files of a run, and all that the run knows of the runs before it.
+
+    Attributes
+    ----------
+    skipped : dict
+        By folder, a message for each file that was skipped.
+    arrivals : dict
+        The order in which the files of outages came, for each source whose files came apart.
+    corrected : list of dict
+        The records that the corrections were last applied to.
+    """
 
     files: list[RawFile]
     skipped: dict[str, list[str]]
+    arrivals: Arrivals = field(default_factory=dict)
+    corrected: list[dict[str, str]] = field(default_factory=list)
 
     def as_json(self) -> StoredSnapshot:
-        return {"files": [asdict(file) for file in self.files], "skipped": self.skipped}
+        stored = StoredSnapshot(files=[*map(asdict, self.files)], skipped=self.skipped)
+        if self.arrivals:
+            stored["arrivals"] = self.arrivals
+        if self.corrected:
+            stored["corrected"] = self.corrected
+        return stored
 
     @classmethod
     def from_json(cls, content: StoredSnapshot) -> "Snapshot":
-        return cls([RawFile(**file) for file in content["files"]], content["skipped"])
+        files = [RawFile(**file) for file in content["files"]]
+        arrivals, corrected = content.get("arrivals", {}), content.get("corrected", [])
+        return cls(files, content["skipped"], arrivals, corrected)
 
 
 def read_snapshot(workspace: Workspace, *folders: str) -> Snapshot:
@@ -63,6 +86,8 @@ def read_snapshot(workspace: Workspace, *folders: str) -> Snapshot:
     return Snapshot(
         [RawFile(**file) for index in indexes for file in index["files"]],
         {folder: lines for index in indexes for folder, lines in index["skipped"].items()},
+        {name: order for index in indexes for name, order in index.get("arrivals", {}).items()},
+        [line for index in indexes for line in index.get("corrected", [])],
     )
 
 
@@ -94,4 +119,6 @@ def write_snapshot(
             path.unlink()
         on_threads(update, files)
         skipped = {part: snapshot.skipped[part]} if snapshot.skipped.get(part) else {}
-        write_json(folder / _INDEX, Snapshot(files, skipped).as_json())
+        arrivals = snapshot.arrivals if part == "archive" else {}
+        corrected = snapshot.corrected if part == "corrections" else []
+        write_json(folder / _INDEX, Snapshot(files, skipped, arrivals, corrected).as_json())

@@ -19,7 +19,7 @@ def test_overlapping_exports_give_each_record_once(tmp_path):
     ]
 
 
-def test_the_file_that_sorts_last_wins_and_the_conflict_is_listed(tmp_path):
+def test_the_newer_file_wins_and_the_conflict_is_listed(tmp_path):
     found = exports(tmp_path, b=HEADER + E2.replace(",20\n", ",30\n") + E3, a=HEADER + E1 + E2)
     assert said(found.events, "minutes") == [10, 30, 30]
     (line,) = found.set_aside.itertuples()
@@ -43,10 +43,10 @@ def test_restoration_in_steps_is_kept_and_flagged(tmp_path):
     assert said(events, "id", "flags") == [("E1", "id repeated in its file")] * 2
 
 
-def test_row_numbers_that_start_again_each_year_are_not_ids(tmp_path):
+def test_row_numbers_that_start_again_each_year_name_separate_outages(tmp_path):
     year = "No,start\n1,{0}-01-05 10:00\n2,{0}-06-05 10:00\n"
     found = exports(tmp_path, a=year.format(2022), b=year.format(2023))
-    assert found.events["id"].nunique() == 4
+    assert said(found.events, "id") == ["1", "2", "1", "2"]
     assert "ids start again" in found.findings[0].text
 
 
@@ -77,12 +77,6 @@ def test_a_later_export_may_withdraw_a_record_by_a_filtered_value(tmp_path):
     assert "replaced by x.zip/b.csv, row 3, where State is 'cancelled'" in set(
         found.set_aside["detail"]
     )
-
-
-def test_only_the_files_that_number_their_rows_lose_their_ids(tmp_path):
-    numbered = "No,start\n1,{}-01-05 10:00\n"
-    found = exports(tmp_path, a=numbered.format(2021), b=numbered.format(2022), c=HEADER + E1)
-    assert [name[:2] for name in found.events["id"]] == ["r-", "r-", "E1"]
 
 
 def test_made_ids_outlive_a_change_of_time_zone(tmp_path):

@@ -42,7 +42,7 @@ stages:
     cmd: outagebook stage validate
     meta:
       settings: [sources, assets, corrections, first_month, sustained_minutes, causes, gate, expectations]
-    deps: [data/stages/read, data/raw/corrections]
+    deps: [data/stages/read, data/raw/corrections, data/raw/archive/index.json]
     params:
       - data/stages/settings.json: [validate]
     outs: [data/stages/records]

@@ -1,0 +1,318 @@
+"""Finding which rows of a source's different files and sheets tell of one outage.
+
+Rows with one id are one outage, however a spreadsheet retyped the id. Two exceptions are seen
+from the rows themselves, for each pair of sheets: the numbers began again, so that one id names
+two outages; or the outages were renumbered, so that one outage has two ids.
+
+An *entry* is what one sheet says under one id at about one time. Entries are linked in pairs, and
+an outage is a connected set of them.
+"""
+
+import numpy as np
+import pandas as pd
+
+from outagebook.archive.flags import Flag
+from outagebook.archive.incidents import NO_ID
+from outagebook.archive.source_edits import SourceEdits
+from outagebook.findings import Finding, Subject
+
+WEEK_S = 7 * 86_400  # rows of one id that lie further apart are not simply steps of one outage
+TOUCHING_S = 3600
+# Years 1900 to 2100. A start outside them is mistyped.
+IS_PLAUSIBLE = "BETWEEN -2208988800 AND 4133980800"
+# The entries `x` and `y` differ in no more than their dates.
+_ARE_ALIKE = """(x.site = y.site AND x.customers IS NOT DISTINCT FROM y.customers
+    AND (x.ends - x.start IS NOT DISTINCT FROM y.ends - y.start OR (x.ends = y.ends) IS TRUE))"""
+MATCHING_TABLES = ("tab_spans", "told", "entries", "twins", "neighbours", "far_apart", "tab_pairs")
+
+
+def id_key(column: str) -> str:
+    """SQL for an id as it was before a spreadsheet retyped it.
+
+    1001.0, 01001, 1,001, 1 001 and 1.001E+03 all give 1001. Spaces and case make no difference.
+    """
+    text = rf"""upper(regexp_replace({column}, '[\s\p{{Z}}]|^''|^="|"$', '', 'g'))"""
+    return rf"""CASE
+        WHEN regexp_full_match({column}, '[1-9][0-9]*|[A-Z][A-Z0-9_-]*') THEN {column}
+        WHEN regexp_full_match({text}, '\d([.,]\d+)?E\+[01]?\d')
+            THEN replace({text}, ',', '.')::DECIMAL(38, 18)::HUGEINT::VARCHAR
+        WHEN regexp_full_match({text}, '[1-9]\d{{0,2}}([.,''’]\d{{3}})+([.,]00?)?')
+            THEN regexp_replace({text}, '[.,]00?$|\D', '', 'g')
+        WHEN regexp_full_match({text}, '\d+([.,]\d+)?')
+            THEN regexp_replace(regexp_replace({text}, '[.,]0+$', ''), '^0+(\d)', '\1')
+        ELSE {text} END"""
+
+
+def _find_told(edits: SourceEdits) -> bool:
+    """Make `told`: the rows under each id that another sheet may have, by id or asset and start."""
+    database = edits.database
+    database.execute(f"""
+        CREATE OR REPLACE TABLE tab_spans AS
+        SELECT tab, count(*) AS size, min(start) FILTER (start {IS_PLAUSIBLE}) AS first_start,
+            max(start) FILTER (start {IS_PLAUSIBLE}) AS last_start
+        FROM listed GROUP BY tab""")
+    overlap = database.rows("""
+        SELECT min(greatest(a.first_start, b.first_start)), max(least(a.last_start, b.last_start))
+        FROM tab_spans a JOIN tab_spans b
+            ON a.tab < b.tab AND a.first_start <= b.last_start AND b.first_start <= a.last_start""")
+    database.execute(
+        f"""CREATE OR REPLACE TABLE told AS
+        WITH keyed AS NOT MATERIALIZED (
+            SELECT *, {id_key("id")} AS key, coalesce(upper(replace(asset, ' ', '')), '') AS site
+            FROM listed WHERE NOT (is_filtered AND id IN $no_id)
+        ), overlapping AS NOT MATERIALIZED (
+            FROM keyed WHERE start BETWEEN $first::BIGINT AND $last::BIGINT
+        )
+        FROM keyed WHERE hash(key) IN (
+            SELECT hash(key) FROM keyed GROUP BY 1 HAVING min(tab) < max(tab)
+            UNION ALL
+            SELECT hash(key) FROM overlapping WHERE hash(site, start) IN (
+                SELECT hash(site, start)
+                    FROM overlapping GROUP BY 1 HAVING min(tab) < max(tab)))""",
+        no_id=list(NO_ID),
+        first=overlap[0][0],
+        last=overlap[0][1],
+    )
+    return bool(database.value("SELECT count(*) FROM told"))
+
+
+def _find_entries(edits: SourceEdits) -> None:
+    """Make `entries`. Those of one `cluster` have one id, and no gap of a week between them."""
+    edits.database.execute(f"""
+        -- A sheet that uses both a1 and A1, for different outages, means them as two ids.
+        UPDATE told SET key = id WHERE key IN (
+            SELECT key FROM told GROUP BY key, tab HAVING min(id) < max(id)
+                AND (min(site) < max(site) OR max(start) - min(start) > {WEEK_S}));
+
+        CREATE OR REPLACE TABLE told AS
+        SELECT *, min(position) OVER (PARTITION BY key, cluster, tab) AS entry FROM (
+            SELECT * EXCLUDE (is_first), count_if(is_first)
+                OVER (PARTITION BY key ORDER BY start NULLS FIRST)::INT AS cluster
+            FROM (
+                SELECT *, start IS NOT NULL AND coalesce(start - max(greatest(start, ends)) OVER (
+                    PARTITION BY key ORDER BY start, position
+                    ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) > {WEEK_S}, true) AS is_first
+                FROM told));
+
+        CREATE OR REPLACE TABLE entries AS
+        SELECT entry, key, cluster, tab, min(site) AS site, min(start) AS start, max(ends) AS ends,
+            max(customers) AS customers, bool_and(is_filtered) AS is_filtered,
+            any_value(last_start) AS tab_end
+        FROM told JOIN tab_spans USING (tab) GROUP BY ALL""")
+
+
+def _find_pairs_of_entries(edits: SourceEdits) -> None:
+    """Make the three tables of entries that may be one outage, in the sheets `a` and `b`.
+
+    `twins` have one asset and start, `neighbours` one id at about one time, and those `far_apart`
+    one id at two times, of which no sheet has both.
+    """
+    tabs = "least(x.tab, y.tab) AS a, greatest(x.tab, y.tab) AS b, x.entry, y.entry AS other"
+    edits.database.execute(f"""
+        CREATE OR REPLACE TABLE twins AS
+        WITH spots AS MATERIALIZED (
+            SELECT *, lead(entry) OVER (PARTITION BY site, start, nth ORDER BY last_start, tab)
+                AS next
+            FROM (
+                SELECT *, row_number() OVER (
+                    PARTITION BY site, start, tab ORDER BY ends, customers, content, key) AS nth
+                FROM (
+                    SELECT site, start, entry, tab, key, max(ends) AS ends, min(content) AS content,
+                        max(customers) AS customers, bool_or(is_made) AS is_made,
+                        site <> '' AND bit_or(flags) & {Flag.NO_TIME_OF_DAY:d} = 0 AS is_exact
+                    FROM told WHERE start IS NOT NULL GROUP BY site, start, entry, tab, key)
+            ) JOIN tab_spans USING (tab)
+        )
+        SELECT {tabs}, x.key = y.key AS has_one_id, x.is_made OR y.is_made AS is_made,
+            x.is_exact OR coalesce(x.content = y.content, false) AS is_telling,
+            NOT (has_one_id OR (x.is_made AND y.is_made)
+                OR EXISTS (FROM spots s
+                    WHERE (s.site, s.start, s.tab, s.key) = (x.site, x.start, x.tab, y.key))
+                OR EXISTS (FROM spots s
+                    WHERE (s.site, s.start, s.tab, s.key) = (x.site, x.start, y.tab, x.key))
+            ) AS is_moved
+        FROM spots x JOIN spots y ON (y.site, y.start, y.entry) = (x.site, x.start, x.next);
+
+        CREATE OR REPLACE TABLE neighbours AS
+        SELECT {tabs}, coalesce(x.start = y.start OR x.ends = y.ends, false) AS agrees,
+            NOT (agrees OR {_ARE_ALIKE} OR (x.site = y.site AND x.site <> '')) AS differs,
+            x.site = y.site AND coalesce(greatest(x.start, y.start) - {TOUCHING_S}
+                <= least(greatest(x.start, x.ends), greatest(y.start, y.ends)), true) AS touches
+        FROM (
+            SELECT *, lead(entry) OVER (PARTITION BY key, cluster ORDER BY tab_end, tab) AS next
+            FROM entries
+        ) x JOIN entries y ON y.entry = x.next;
+
+        CREATE OR REPLACE TABLE far_apart AS
+        WITH clusters AS MATERIALIZED (
+            SELECT key, cluster, list(tab) AS tabs, arg_max(entry, (tab_end, tab)) AS entry,
+                min(first_start) AS first_start, max(last_start) AS last_start
+            FROM entries JOIN tab_spans USING (tab)
+            WHERE NOT is_filtered AND key IN (
+                SELECT key FROM entries GROUP BY key HAVING min(cluster) < max(cluster))
+            GROUP BY ALL
+        ), earlier AS (
+            SELECT *, lead(cluster) OVER (PARTITION BY key ORDER BY cluster) AS next FROM clusters
+        )
+        SELECT {tabs}, x.key, {_ARE_ALIKE} AND x.site <> '' AS is_alike,
+            coalesce(NOT (x.start {IS_PLAUSIBLE} AND y.start {IS_PLAUSIBLE}), true) AS is_mistyped,
+            coalesce(x.start BETWEEN d.first_start AND d.last_start
+                OR y.start BETWEEN c.first_start AND c.last_start, false) AS is_covered
+        FROM earlier c JOIN clusters d ON (d.key, d.cluster) = (c.key, c.next)
+        JOIN entries x ON x.entry = c.entry JOIN entries y ON y.entry = d.entry
+        WHERE NOT list_has_any(c.tabs, d.tabs)""")
+
+
+def _compare_sheets(edits: SourceEdits) -> None:
+    """Make `tab_pairs`, with whether the numbers begin again and whether they were changed."""
+    edits.database.execute(
+        """-- Where one sheet has the other's time but not its outage, the date was corrected.
+        CREATE OR REPLACE TABLE far_apart AS
+        SELECT far_apart.*, is_mistyped OR (is_covered AND has_moved IS NULL AND (is_alike
+            OR coalesce(agreeing, 0) > count(*) OVER (PARTITION BY a, b))) AS is_corrected
+        FROM far_apart
+        LEFT JOIN (SELECT a, b, count_if(agrees) AS agreeing FROM neighbours GROUP BY ALL)
+            USING (a, b)
+        LEFT JOIN (SELECT DISTINCT a, b, true AS has_moved FROM twins WHERE is_moved) USING (a, b);
+
+        CREATE OR REPLACE TABLE tab_pairs AS
+        WITH near AS (
+            SELECT a, b, count(*) AS near, count_if(differs) AS differing,
+                count_if(NOT agrees) AS displaced
+            FROM neighbours GROUP BY ALL
+        ), far AS (
+            SELECT a, b, count(*) AS far, bool_or(key = '1') AS has_one,
+                bool_and(regexp_full_match(key, '\\p{Nd}+')) AS are_numbers
+            FROM far_apart WHERE NOT is_corrected GROUP BY ALL
+        ), moved AS MATERIALIZED (
+            SELECT a, b, bool_or(is_made) AS has_made, 2 * count_if(is_telling) >= count(*) AS tells
+            FROM twins GROUP BY ALL HAVING bool_or(is_moved)
+        ), in_common_span AS (
+            SELECT a, b, count_if(in_a AND in_b) AS in_both,
+                least(count_if(in_a), count_if(in_b)) AS in_fewer
+            FROM (
+                SELECT a, b, bool_or(tab = a) AS in_a, bool_or(tab = b) AS in_b
+                FROM (
+                    SELECT a, b, unnest([a, b]) AS tab, greatest(x.first_start, y.first_start)
+                        AS low,
+                        least(x.last_start, y.last_start) AS high
+                    FROM moved JOIN tab_spans x ON x.tab = a JOIN tab_spans y ON y.tab = b
+                ) JOIN listed USING (tab) WHERE start BETWEEN low AND high
+                GROUP BY a, b, upper(replace(asset, ' ', '')), start
+            ) GROUP BY ALL
+        )
+        SELECT a, b,
+            coalesce(has_one OR far >= 5
+                OR (far >= if(are_numbers, 2, 3) AND far > coalesce(near, 0)), false)
+            OR coalesce(differing >= 3 AND 2 * differing > least(x.size, y.size), false)
+                AS begins_again,
+            tells IS NOT NULL AND ($renumbered OR coalesce(tells AND 2 * in_both >= in_fewer
+                AND (in_both >= 3 OR begins_again OR has_made OR displaced > 0), false))
+                AS is_renumbered
+        FROM (SELECT a, b FROM near UNION SELECT a, b FROM far_apart UNION SELECT a, b FROM twins)
+        LEFT JOIN near USING (a, b) LEFT JOIN far USING (a, b) LEFT JOIN moved USING (a, b)
+        LEFT JOIN in_common_span USING (a, b)
+        JOIN tab_spans x ON x.tab = a JOIN tab_spans y ON y.tab = b""",
+        renumbered=edits.options.renumbered,
+    )
+
+
+def _links(edits: SourceEdits) -> pd.DataFrame:
+    """The pairs of entries that are one outage. Those that may be so are asked about."""
+    is_new_use = f"""begins_again OR is_renumbered OR (NOT is_corrected AND (
+        {edits.options.ids_used_again}
+        OR (NOT is_alike AND (SELECT bool_or(begins_again) FROM tab_pairs))))"""
+    corrected = f"FROM far_apart JOIN tab_pairs USING (a, b) WHERE NOT ({is_new_use})"
+    twins = "FROM twins JOIN tab_pairs USING (a, b)"
+    edits.ask(
+        "exports.ids_used_again",
+        f"SELECT entry AS position {corrected} AND NOT is_corrected",
+        {"ids_used_again": True},
+    )
+    edits.ask(
+        "exports.renumbered",
+        f"SELECT entry AS position {twins} WHERE is_moved AND is_telling AND NOT is_renumbered",
+        {"renumbered": True},
+    )
+    return edits.database.frame(f"""
+        WITH renumbered AS (
+            SELECT a, b, unnest([entry, other]) AS entry {twins}
+            WHERE is_renumbered AND NOT has_one_id
+        )
+        SELECT entry, other {twins} WHERE has_one_id OR is_renumbered
+        UNION ALL SELECT entry, other {corrected}
+        UNION ALL SELECT entry, other FROM neighbours n JOIN tab_pairs USING (a, b)
+        WHERE NOT (begins_again OR is_renumbered) OR (touches
+            AND (a, b, entry) NOT IN (SELECT (a, b, entry) FROM renumbered)
+            AND (a, b, other) NOT IN (SELECT (a, b, entry) FROM renumbered))""")
+
+
+def _number_outages(edits: SourceEdits, links: pd.DataFrame) -> None:
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    entries = edits.database.frame("SELECT entry FROM entries ORDER BY entry")
+    ends = [np.searchsorted(entries["entry"], links[name]) for name in ("entry", "other")]
+    graph = coo_array((np.ones(len(links), bool), ends), shape=(len(entries),) * 2)
+    _, outages = connected_components(graph, directed=False)
+    edits.database.add_frame("outages", entries.assign(outage=outages))
+    edits.database.execute("CREATE OR REPLACE TABLE told AS FROM told JOIN outages USING (entry)")
+
+
+def match_outages(edits: SourceEdits) -> bool:
+    """Make `told`: the rows of `listed` that other sheets bear on, each with its `outage`.
+
+    Returns False, and makes no such table, if the sheets have nothing in common.
+    """
+    if len(edits.sheets) < 2 or not _find_told(edits):
+        return False
+    _find_entries(edits)
+    _find_pairs_of_entries(edits)
+    _compare_sheets(edits)
+    _number_outages(edits, _links(edits))
+    for code, column in (("row_numbers", "begins_again"), ("renumbered", "is_renumbered")):
+        files = edits.database.value(
+            f"""SELECT list(DISTINCT file ORDER BY file) FROM sheets
+            WHERE tab IN (SELECT unnest([a, b]) FROM tab_pairs WHERE {column})"""
+        )
+        if files:
+            subject = Subject(edits.source.name)
+            edits.findings.append(
+                Finding(f"repeated_ids.{code}", {"files": files}, subject, "note")
+            )
+    return True
+
+
+def settle_ids(edits: SourceEdits) -> None:
+    """Give the kept rows of each outage one id: the newest export's, as it was first spelt.
+
+    Outages that then share an id, as the numbers began again, differ in `__id_use`.
+    `exports` must give each file's `rank`.
+    """
+    rows = edits.database.frame(
+        f"""WITH spelt AS (
+            SELECT *, arg_min(id, (rank, position)) OVER (PARTITION BY outage, key) AS spelling,
+                bool_and(is_made) OVER (PARTITION BY outage) AS stays_made,
+                arg_max(tab, (NOT is_made, rank, -position)) OVER (PARTITION BY outage) AS newest,
+                min(start) OVER (PARTITION BY outage) AS begins
+            FROM told JOIN exports USING (in_file) WHERE NOT is_filtered
+        ), named AS (
+            SELECT __record, id AS old_id, outage, begins, stays_made, flags,
+                if(stays_made OR (tab = newest AND NOT is_made), spelling,
+                    arg_min(spelling, (tab <> newest, is_made, position)) OVER (PARTITION BY outage)
+                ) AS id
+            FROM spelt
+        )
+        SELECT __record, id, if(stays_made, flags, flags & ~{Flag.MADE_ID:d})::SMALLINT AS flags,
+            __id_use
+        FROM (
+            SELECT *, if(
+                NOT stays_made AND min(outage) OVER of_id < max(outage) OVER of_id
+                    AND ($again OR (SELECT bool_or(begins_again OR is_renumbered) FROM tab_pairs)),
+                dense_rank() OVER (PARTITION BY id ORDER BY begins, outage), 0
+            )::INT AS __id_use
+            FROM named ANTI JOIN removed USING (__record) WINDOW of_id AS (PARTITION BY id)
+        ) WHERE id <> old_id OR __id_use > 0""",
+        again=edits.options.ids_used_again,
+    )
+    edits.change_ids(rows)

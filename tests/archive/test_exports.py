@@ -1,0 +1,158 @@
+"""Overlapping exports: which is newer, and what it replaces. Expected rows are those planted."""
+
+import pytest
+from overlapping_exports import days, delivered, row
+
+from outagebook.archive.outage_matching import id_key
+from outagebook.errors import InputError
+from outagebook.store.database import Database
+
+BY_ID = {"incidents": {"by": "id"}}
+MARCH, APRIL = days(3, [2, 9, 23, 28]), days(4, [3, 12])
+OLD, NEW = (row("X1", "03-15 08:00", customers=count) for count in (100, 500))
+
+
+@pytest.mark.parametrize(
+    ("batches", "reason"),
+    [
+        ([{"March": [*MARCH, OLD], "April": [*MARCH, NEW, *APRIL]}], "content"),
+        ([{"x": [*MARCH, OLD]}, {"x (1)": [NEW, *MARCH]}], "arrival"),
+        ([{"b": [*MARCH, row("X1", "03-15 08:00", None, 100)], "a": [*MARCH, NEW]}], "ends"),
+        # A year that is mistyped in the older file does not make that the newer.
+        (
+            [
+                {
+                    "b": [*days(3, range(1, 14)), OLD, row("T1", "2032-01-01 10:00")],
+                    "a": [*days(3, range(1, 14)), NEW, *APRIL],
+                }
+            ],
+            "content",
+        ),
+    ],
+)
+def test_the_newer_export_wins_whatever_its_name(tmp_path, batches, reason):
+    found = delivered(tmp_path, *batches)
+    assert (found.of("X1"), found.asked) == ([500], [])
+    assert found.notes == [f"conflicts.newer_by_{reason}"]
+
+
+@pytest.mark.parametrize(
+    ("batches", "code"),
+    [
+        ([{"a": [*MARCH, OLD], "b": [*MARCH, NEW]}], "exports.newer"),
+        ([{"a": [*MARCH, NEW, *APRIL], "b": [OLD]}], "exports.newer"),
+        ([{"a": [*MARCH, NEW, *APRIL]}, {"b": [*MARCH, OLD]}], "exports.disputed.newer"),
+    ],
+)
+def test_an_order_in_doubt_is_asked_and_each_answer_settles_it(tmp_path, batches, code):
+    found = delivered(tmp_path, *batches)
+    assert found.asked == [code]
+    for choice, customers in zip(found.questions[0].choices, [500, 100], strict=False):
+        answered = delivered(tmp_path, *batches, **choice.setting)
+        assert (answered.of("X1"), answered.asked) == ([customers], [])
+
+
+def test_files_that_agree_raise_no_question_and_a_circular_order_is_refused(tmp_path):
+    assert delivered(tmp_path, {"a": [*MARCH, *APRIL]}, {"b": MARCH, "c": MARCH}).asked == []
+    with pytest.raises(InputError, match=r"a\.csv, b\.csv"):
+        circle = {"a.csv": "b.csv", "b.csv": "a.csv"}
+        delivered(tmp_path, {"a": MARCH, "b": MARCH}, newer_exports=circle)
+
+
+def test_ids_match_as_a_spreadsheet_retypes_them():
+    same = ["1001", "1001.0", "01001", "1,001", "1.001", "1 001", "1.001E+03", "1,001.00", "'1001"]
+    others = {"ab-7": "AB-7", "AB 7": "AB7", "1.10": "1.10", "1.1": "1.1", "0": "0", "E01": "E01"}
+    with Database() as database:
+        query = f"SELECT list({id_key('id')}) FROM (SELECT unnest($ids) AS id)"
+        keys = database.value(query, ids=[*same, *others])
+    assert keys == ["1001"] * len(same) + [*others.values()]
+
+
+S1, S2 = row("S1", "03-31 20:00", 600, 5000), row("s1", "04-01 00:30", 120, 40)
+
+
+def test_steps_in_different_files_all_count_under_one_id(tmp_path):
+    files = {"b": [*MARCH, S1], "a": [S2, *APRIL]}
+    found = delivered(tmp_path, files, **BY_ID)
+    assert (found.of("S1"), found.failures, found.asked) == ([40, 5000], 7, [])
+    assert delivered(tmp_path, files).asked == ["ask.continued"]
+
+
+FIRST, SECOND = row("S1", "03-15 08:00", 60, 100), row("S1", "03-15 09:00", 60, 200)
+TOGETHER = row("S1", "03-15 08:00", 180, 200)
+LATE = days(3, [23, 28])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "customers", "asked"),
+    [
+        # A full export moves a step, or deletes one.
+        ([FIRST, SECOND], [*MARCH, FIRST, row("S1", "03-15 09:20", 30, 250)], [100, 250], []),
+        ([FIRST, SECOND], [*MARCH, SECOND], [200], []),
+        ([FIRST, TOGETHER], [*MARCH, FIRST], [100], []),
+        # An export that begins within the incident leaves the steps before it.
+        ([FIRST, SECOND], [SECOND, *LATE], [100, 200], []),
+        ([FIRST, SECOND], [row("S1", "03-15 09:00", 60, 250), *LATE], [100, 250], []),
+        # It has one step of two that began together: corrected, or the other one?
+        ([FIRST], [TOGETHER], [100, 200], ["exports.lacking"]),
+    ],
+)
+def test_a_newer_file_replaces_only_what_it_restates(tmp_path, old, new, customers, asked):
+    found = delivered(tmp_path, {"b": [*MARCH, *old]}, {"a": [*new, *APRIL]}, **BY_ID)
+    assert (found.of("S1"), found.asked) == (customers, asked)
+
+
+def test_a_file_of_corrected_rows_replaces_one_step(tmp_path):
+    batches = {"b": [*MARCH, FIRST, TOGETHER]}, {"a": [row("S1", "03-15 08:00", 200, 200)]}
+    found = delivered(tmp_path, *batches, newer_exports={"a.csv": "b.csv"}, **BY_ID)
+    assert (found.of("S1", "duration_h"), found.asked) == ([1, 200 / 60], [])
+
+
+def test_an_outage_that_a_full_export_lacks_counts_until_the_answer(tmp_path):
+    files = {"a": [*MARCH, OLD], "b": [*MARCH, *APRIL]}
+    found = delivered(tmp_path, files)
+    assert (found.of("X1"), found.asked) == ([100], ["exports.lacking"])
+    answered = delivered(tmp_path, files, **found.questions[0].setting)
+    assert (answered.of("X1"), answered.asked) == ([], [])
+    assert "no longer in b.csv" in set(answered.diagnostics.set_aside["detail"])
+
+
+def test_numbers_that_begin_again_are_kept_and_join_nothing(tmp_path):
+    years = {str(year): days(3, [2, 9, 23], 1, year) for year in (2022, 2023)}
+    found = delivered(tmp_path, years, **BY_ID)
+    assert (found.events["id"].tolist(), found.failures, found.asked) == ([*"123123"], 6, [])
+    assert found.events["incident"].is_unique
+
+
+def test_a_renumbered_export_gives_each_outage_once_under_its_new_number(tmp_path):
+    # Daily outages, so that the shifted numbers lie close together in time.
+    old, new = days(3, range(1, 7), 101), days(3, range(3, 9), 104)
+    found = delivered(tmp_path, {"b": old, "a": new}, **BY_ID)
+    assert found.events["id"].tolist() == [*map(str, [101, 102, *range(104, 110)])]
+    assert (found.failures, found.asked) == (8, [])
+
+
+def test_what_one_row_cannot_show_is_asked(tmp_path):
+    other_id = {"a": [*MARCH, row("X1", "03-31 08:00")], "b": [row("Y1", "03-31 08:00"), *APRIL]}
+    other_time = {"a": [*MARCH, OLD], "b": [row("X1", "04-20 08:00", 5), *APRIL]}
+    for files, code, failures in [
+        (other_id, "renumbered", (8, 7)),
+        (other_time, "ids_used_again", (7, 8)),
+    ]:
+        found, answered = (delivered(tmp_path, files, **{code: yes}) for yes in (False, True))
+        assert (found.asked, answered.asked) == ([f"exports.{code}"], [])
+        assert (found.failures, answered.failures) == failures
+
+
+def test_a_date_that_a_full_export_corrects_is_no_new_outage(tmp_path):
+    mistyped = row("X1", "2022-03-15 08:00", customers=500)
+    found = delivered(tmp_path, {"b": [*MARCH, mistyped], "a": [*MARCH, NEW, *APRIL]}, **BY_ID)
+    assert (found.of("X1", "year"), found.asked) == ([2023], [])
+
+
+def test_equal_steps_are_asked_about(tmp_path):
+    files = {"a": [FIRST, FIRST, TOGETHER], "b": [FIRST, FIRST, TOGETHER, *APRIL]}
+    found = delivered(tmp_path, files)
+    assert (found.of("S1"), found.asked) == ([100, 200], ["ask.equal_steps"])
+    assert delivered(tmp_path, files, keep_equal_steps=True).of("S1") == [100, 100, 200]
+    assert delivered(tmp_path, {"a": [*MARCH, *MARCH]}).asked == []

@@ -137,7 +137,7 @@ def _with_parts(rows: pd.DataFrame, setting: str | None, findings: list[Finding]
                 Finding("register.equal_sections", numbers, choices=[_SECTIONS, _COUNTED_ONCE])
             )
         rows = rows.assign(**{PART: named}).sort_values("commissioned", na_position="first")
-        return rows.drop_duplicates(["asset", PART, "length_km", "retired", YEAR])
+        return rows[~(rows.duplicated(["asset", PART, "retired", YEAR]) & divided)]
     if setting == "history":
         return rows.assign(**{PART: named})
     ordered, _, clash = _clashes(sectioned)
@@ -178,7 +178,7 @@ def _history_doubts(replaced: pd.DataFrame) -> Iterator[Finding]:
             changed,
             length_km=changed["length_km"].iloc[0],
             next_km=changed["next_km"].iloc[0],
-            last_change=f"{changed['retired'].max():%Y-%m-%d}",
+            middle_change=f"{changed['retired'].median():%Y-%m-%d}",
             least_ratio=float((changed["next_km"] / changed["length_km"]).min()),
         )
         yield Finding("register.sections_or_history", numbers, choices=[_SECTIONS, _HISTORY])

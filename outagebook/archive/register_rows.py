@@ -31,7 +31,7 @@ from outagebook.archive.table_cells import (
 from outagebook.archive.table_options import RegisterOptions
 from outagebook.archive.totals import named_totals
 from outagebook.reading.cells.months import parse_months
-from outagebook.reading.cells.text import is_filled
+from outagebook.reading.cells.text import is_filled, map_distinct
 from outagebook.reading.cells.timestamps import as_times
 from outagebook.reading.dataframes import concat_frames, place_texts
 from outagebook.reading.headers import words_of
@@ -67,11 +67,11 @@ def factor_name(header: str) -> str:
 
 def year_columns(table: Table) -> dict[int, int]:
     """Return the year of each column of a wide register, headed like `2023` or `Length 2023`."""
-    fillers = rf"{_YEAR_DIGITS}|\b({words.LENGTH}|{words.YEAR}|in|г|total|circuit|route)\b"
+    fillers = rf"\b({words.LENGTH}|{words.YEAR}|in|г|total|circuit|route)\b"
     found = {}
     for at in free_columns(table):
         header = table.names[at]
-        rest = re.sub(fillers, "", words.plain(header)).split()
+        rest = re.sub(fillers, "", re.sub(_YEAR_DIGITS, " ", words.plain(header))).split()
         years = re.findall(_YEAR_DIGITS, header)
         if len(years) == 1 and all(map(words.unit_km, rest)) and holds_numbers(table, at):
             found[at] = int(years[0])
@@ -84,7 +84,10 @@ def with_year_of_list(small: SmallTable, options: RegisterOptions) -> SmallTable
     assets = pd.Series(small.text("asset"))[small.keep]
     for at in [] if "year" in options.columns else free_columns(table):
         header = table.names[at]
-        if words.is_just(header, words.YEAR, "date") or words.has(header, words.AS_OF):
+        if not words.has(header, words.COMMISSIONED, words.OTHER_DATE) and (
+            words.is_just(header, rf"(\w+ )?({words.YEAR})", "date")
+            or words.has(header, words.AS_OF)
+        ):
             years = pd.Series(parse_months(table.body.columns[at].to_pylist())[0])[small.keep]
             pairs = len(set(zip(assets, years, strict=True)))
             # Years of building are scattered; lists fill most of the grid of assets and years.
@@ -183,7 +186,8 @@ def _rows_in_use(small: SmallTable, options: RegisterOptions, found: RegisterRow
     used = rows["asset"].notna().to_numpy()
     names = rows["asset"].astype("str")
     is_total = matching(table.cells("asset"), options.totals)
-    is_total |= np.array([words.is_just(text, words.TOTAL) for text in rows[SECTION]], bool)
+    for cells in (table.cells("asset"), pa.array(rows[SECTION], pa.string())):
+        is_total |= map_distinct(cells, lambda text: words.is_just(text, words.TOTAL), bool)
     for _, listed in rows[used & ~is_total].groupby(YEAR, dropna=False):
         at = listed.index.to_numpy()
         is_total[at] = named_totals(names[at].tolist(), listed["length_km"].to_numpy())

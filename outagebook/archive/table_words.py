@@ -15,10 +15,15 @@ TOTAL = (
     r"(sub)?totals?|totale|totales|totaux|sum|suma|soma|somme|\w*summe|\w*gesamt\w*|итог\w*|всего"
     r"|all|whole|entire|overall|combined|все|вся|tod[oa]s|alle|tou(s|tes)|ensemble"
 )
-NETWORK = r"system|network|grid|company|fleet|сеть|система|sistema|red|rede|empresa|netz|reseau"
+NETWORK = (
+    r"(system|network|grid|company|utility|fleet)( ?wide)?|state ?wide|national"
+    r"|сеть|система|sistema|red|rede|empresa|netz|reseau"
+)
+OF_WHICH = r"of which|thereof|в том числе|в т ч|из них|de (los )?cuales|dos quais|davon|dont"
 OUT_OF_SERVICE = (
     r"retired|decommissioned|dismantled|demolished|removed|abandoned|scrapped|disposed|sold"
     r"|out of (service|use)|not in (service|use|operation)|inactive|disused|mothballed"
+    r"|decomm?|deleted|obsolete"
     r"|de ?energi[sz]ed|выведен\w*|демонтирован\w*|списан\w*|ликвидирован\w*|законсервирован\w*"
     r"|не (действует|эксплуатируется|в работе)|недействующ\w*"
     r"|retirad[oa]s?|desmantelad[oa]s?|desmontad[oa]s?|fuera de (servicio|operacion)"
@@ -46,11 +51,12 @@ CONSTRUCTION = (
 )
 CUSTOMER_CLASS = (
     r"resid\w+|(non ?)?domestic[oa]?s?|households?|comm?erci\w+|industri\w+|business|agricultur\w+"
+    r"|urban[oa]?|rural|[lmh]v|(low|medium|high) voltage"
     r"|население|бытов\w+|промышлен\w+|(юридическ|физическ)\w+|(юр|физ) ?лица|haushalt\w*"
     r"|gewerbe\w*|privatkunden|geschaftskunden|particuliers|professionnels|entreprises"
 )
 OTHER_CLASS = (
-    r"others?|public|(street ?)?lighting|rural|government|прочие|otros|outros|alumbrado"
+    r"others?|public|(street ?)?lighting|government|прочие|otros|outros|alumbrado"
     r"|iluminacao|sonstige|autres"
 )
 PART_OF_LINE = (
@@ -99,7 +105,8 @@ OTHER_DATE = (
     r"|proxim[oa]|inspec\w+|revis\w+|manten\w+|manuten\w+|fabrica\w+|letzte\w*|nachste\w*"
     r"|\w*prufung|wartung|inspektion|derniere?|prochaine?|visite|entretien"
 )
-STATUS = r"\w*status|lifecycle|статус|estatus|estado|situacao|situacion|statut|etat|состояние"
+STATUS = r"\w*status|lifecycle|статус|estatus|situacao|situacion|statut"
+CONDITION = r"estado|etat|состояние"  # a status, or how worn an asset is
 SECTION = (
     r"sections?|sect?|segments?|seg|spans?|parts?|участ\w+|tramos?|trechos?|segmentos?"
     r"|\w*abschnitte?|teilstuck|teilstrecke|troncons?"

@@ -8,6 +8,7 @@ import numpy as np
 from outagebook.archive import table_words as words
 
 ROUNDING = 0.005  # the share by which a total may differ from the sum of its rounded parts
+_SHORT_TABLE = 40  # rows
 
 
 def is_near(value: float, total: float, share: float = ROUNDING) -> bool:
@@ -66,3 +67,17 @@ def totals_by_order(values: np.ndarray) -> dict[int, list[int]]:
         if len(found) > 1 and not run:
             return found
     return {}
+
+
+def lone_totals(values: np.ndarray) -> dict[int, list[int]]:
+    """Return the rows that are exactly the sum of the next few, where chance cannot explain it.
+
+    That is in a short table, for a large number that is not round.
+    """
+    found = {}
+    for at, value in enumerate(values if len(values) <= _SHORT_TABLE else []):
+        for rows in (np.arange(at + 1, len(values)), np.arange(at)[::-1]):
+            last = np.flatnonzero(np.cumsum(values[rows]) == value)[:1]
+            if value > 100 * len(values) ** 2 and value % 100 and last.any():
+                found[at] = rows[: last[0] + 1].tolist()
+    return found

@@ -116,7 +116,10 @@ SERVED: HeaderPatterns = {
         r"((calendar|reporting|regulatory|financial|fiscal) )?year( end(ed|ing)?)?|fye?",
         r"ano|año|annee|année|jahr|год|ejercicio|exercice|berichtsjahr",
     ),
-    "month": (r"month|mes|mês|mois|monat|месяц", r"date|period|as (at|on)|data|fecha|datum|дата"),
+    "month": (
+        r"month|mes|mês|mois|monat|месяц",
+        r"date|period|as (at|on)|data|fecha|datum|дата|p[eé]r[ií]od[eo]|zeitraum|stichtag|период",
+    ),
     "quarter": (r"quarter|qtr|q|квартал|trimestre|quartal",),
     "group": (r"group|группа",),
     "asset": _ASSET,

@@ -24,6 +24,7 @@ _PERIODS = {
 }
 _NUMBER = r"([1-4]|iv|i{1,3})(?: ?(?:st|nd|rd|th|er|o|e|й))?"
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
+_FIRST_OF_MONTHS = re.compile(r"^[^\W\d]{3,}\.? ?[-–] ?(?=[^\W\d]{3})")
 _FULL_DATE = r".*\d+[-/. ]\w+[-/. ,]+\d+.*"
 
 
@@ -48,6 +49,8 @@ def stop_at(rows: pd.DataFrame, bad: np.ndarray | pd.Series, field: str, remedy:
 
 def _quarters_as_months(rows: pd.DataFrame, first_month: int) -> pd.DataFrame:
     """Repeat the row of a quarter or a half-year for each of its months."""
+    # `Jan-Mar 2024` is counted in its last month, and then stands for its quarter.
+    rows = rows.assign(month=rows["month"].replace(_FIRST_OF_MONTHS, "", regex=True))
     quarter = rows["quarter"].replace(r"^([1-4]|IV|I{1,3})$", r"Q\1", regex=True)
     rows = rows.assign(month=rows["month"].mask(rows["month"] == "", quarter))
     for field in ("month", "year"):

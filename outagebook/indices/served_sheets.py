@@ -128,6 +128,9 @@ def _scale(small: SmallTable, at: int, options: ServedOptions) -> float:
     digits = (re.sub(r"[.,]\d\d?$|\D", "", text) for text in filled_values(table, at))
     is_large = any(int(text) >= _MOST_THOUSANDS for text in digits if text.isdecimal())
     titles = [text for text in captions(small) if not words.has(text, words.MONEY, "k?va|[gm]wh")]
+    for other in free_columns(table):  # a column of units
+        texts = filled_values(table, other)
+        titles += texts if len(texts) == 1 and not texts[0][-1].isdecimal() else []
     scale = max(map(words.scale_of, titles), default=1)
     return 1 if is_large and all(map(str.isdecimal, filled_values(table, at))) else scale
 

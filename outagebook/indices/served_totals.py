@@ -6,8 +6,15 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from outagebook.archive import table_words as words
 from outagebook.archive.row_filters import same_value
-from outagebook.archive.totals import is_near, named_totals, totals_by_name, totals_by_order
+from outagebook.archive.totals import (
+    is_near,
+    lone_totals,
+    named_totals,
+    totals_by_name,
+    totals_by_order,
+)
 from outagebook.findings import Finding, note
 from outagebook.indices.served_dates import stop_at
 from outagebook.indices.served_sheets import Grouping
@@ -38,6 +45,8 @@ def _counted_twice(sums: pd.Series, grouping: Grouping) -> list[str]:
     for first, stop in [(0, None), (1, None), (0, -1)]:  # a grand total may stand at either end
         by_order = totals_by_order(values[first:stop]).items()
         found = found or {at + first: [part + first for part in parts] for at, parts in by_order}
+    if not found:  # the sum of all the others is left to `_whole_system`
+        found = {at: rows for at, rows in lone_totals(values).items() if len(rows) < len(names) - 1}
     for at, parts in found.items():
         if not grouping.found_in([names[at]]):
             twice.append(names[at])
@@ -92,6 +101,7 @@ def without_totals(
         dated = _sums_by_date(counts[~counts[level].isin(given)], level)
         known = grouping if level == "group" else Grouping()
         twice = _on_most_dates(dated, [_counted_twice(sums, known) for sums in dated])
+        twice += [name for name in counts[level].unique() if words.has(name, words.OF_WHICH)]
         if level == "group":
             rest = counts[~counts[level].isin([*given, *twice])]
             parts = rest["customers"][rest["group"] != ""].sum()

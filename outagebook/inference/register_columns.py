@@ -190,8 +190,14 @@ def _lengths(sheet: _Sheet) -> Iterator[Suggestion]:
     if table.has("length"):
         # `Line length` beside `Cable length` may be only the overhead part.
         cables = [at for at in found if words.has(table.names[at], words.CONSTRUCTION)]
-        is_part = words.has(table.header("length"), "line|линии|вл") and len(cables) == 1
-        chosen, sure = [*table.positions("length"), *cables] if is_part else [], False
+        header = table.header("length")
+        is_part = words.has(header, "line|линии|вл", words.CONSTRUCTION) and len(cables) == 1
+        circuits = [at for at in found if words.has(table.names[at], words.CIRCUIT)]
+        is_route = words.has(header, "route|трассы") and any(
+            table.body.columns[at] != table.cells("length") for at in circuits[:1]
+        )
+        chosen = [*table.positions("length"), *cables] if is_part else circuits[:1] * is_route
+        sure = is_part and words.has(header, words.CONSTRUCTION)
     else:
         parts = [at for at in found if words.has(table.names[at], words.CONSTRUCTION)]
         wholes = [at for at in found if at not in parts]
@@ -216,7 +222,9 @@ def _holds_dates(sheet: _Sheet, at: int, is_named: bool) -> bool:
     cells = sheet.small.table.body.columns[at]
     filled = map_distinct(cells, _may_be_date, bool)
     is_number = fullmatch(cells, r"[\d.,]+") & ~fullmatch(cells, r"(19|20)\d\d|\d+\.\d+\.\d+")
-    is_dated = is_named and words.has(sheet.free[at], words.YEAR, "date|дата|fecha|data|datum")
+    is_dated = is_named and words.has(
+        sheet.small.table.names[at], words.YEAR, "date|дата|fecha|data|datum"
+    )
     is_date = ~np.isnan(sheet.dates_s(at)) & (is_dated | ~is_number)
     return bool(is_date.sum() > (0.5 if is_named else 0.9) * filled.sum())
 
@@ -253,7 +261,8 @@ def _idle_values(header: str, values: Sequence[str]) -> tuple[list[str], bool]:
         says_in_service = words.is_just(header, rf"(is )?({words.IN_SERVICE})( y n)?")
         return [value for value in values if says_in_service and words.is_just(value, _NO)], True
     is_status = len(values) <= _MOST_STATES and (
-        words.has(header, words.STATUS) or any(words.is_just(v, words.IN_SERVICE) for v in values)
+        words.has(header, words.STATUS, words.CONDITION)
+        or any(words.is_just(v, words.IN_SERVICE) for v in values)
     )
     known = (words.OUT_OF_SERVICE, *([words.NOT_YET] if is_status else []))
     idle = [value for value in values if words.has(value, *known)]
@@ -268,12 +277,17 @@ def _states(sheet: _Sheet) -> Iterator[Suggestion]:
         if at in dated and not (values and all(words.is_just(v, _YES, _NO) for v in values)):
             continue
         idle, is_plain = _idle_values(header, values)
+        is_status = words.has(header, words.STATUS) and not words.has(header, words.OTHER_DATE)
+        is_coded = is_status and len(values) <= _MOST_STATES and not _holds_dates(sheet, at, False)
+        if not (idle or at in dated or is_coded):
+            continue
         cells = pd.Series(table.body.columns[at], dtype="str")
-        failing = set(cells[sheet.has_outages & sheet.may_serve])
-        if not idle and words.is_just(header, words.STATUS) and len(values) <= _MOST_STATES:
+        # The outages of an asset with rows in two states tell nothing of either.
+        is_only = cells.groupby(table.cells("asset").to_numpy(False)).transform("nunique") == 1
+        failing = set(cells[sheet.has_outages & sheet.may_serve & is_only])
+        if not idle and is_coded and failing:
             # Codes such as A and R: those under which nothing has failed are in doubt.
-            codes = [v for v in values if len(v) < 4 and v not in failing] if failing else []
-            idle, is_plain = codes, False
+            idle, is_plain = [v for v in values if not words.has(v, words.IN_SERVICE)], False
         serving = set(cells[sheet.may_serve & (table.body.filled() > 1)])
         idle = sorted(v for v in idle if v in serving and (is_plain or v not in failing))
         setting = sheet.leaving_out(header, idle) if idle else {}

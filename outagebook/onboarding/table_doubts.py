@@ -28,7 +28,7 @@ def _is_plain_history(found: Finding, first_day: str) -> bool:
     if found.code != "register.sections_or_history":
         return False
     ratio = float(str(found.numbers["least_ratio"]))
-    return str(found.numbers["last_change"]) > first_day and ratio >= _LEAST_KEPT
+    return str(found.numbers["middle_change"]) > first_day and ratio >= _LEAST_KEPT
 
 
 def register_findings(

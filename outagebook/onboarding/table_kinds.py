@@ -142,7 +142,7 @@ def _as_register(one: _Candidate) -> bool | None:
         is_long = table.has("length") or year_columns(table)
         is_dated = _has_clock(table) or _has_unread_start(table)
         return bool(is_long or is_named) and not (tells_of_outages or is_dated)
-    if is_physical:
+    if is_physical or any(words.has(header, words.LENGTH) for header in unread):
         return is_named or not tells_of_outages
     is_used = 2 * len({*one.assets} & {*table.cells("asset").to_pylist()}) > len(one.assets)
     is_other = tells_of_outages or any(words.has(header, _OTHER_SUBJECT) for header in unread)

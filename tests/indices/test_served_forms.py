@@ -42,6 +42,10 @@ FORMS = {
     " / 2023,Other,100",
     "classes and total": "Year,Tariff,Customers / 2023,Domestic,4000 / 2023,Business,1000"
     " / 2023,Total,5000",
+    "one subtotal": "Class,Customers / Domestic,1789 / Non-domestic,3211 / Commercial,3100"
+    " / Industrial,111",
+    "of which": "Year,Class,Customers / 2023,Domestic,4000 / 2023,of which prepaid,700"
+    " / 2023,Business,1000",
     "classes by region": "Region,Sector,Customers / East,Residential,2500 / East,Industrial,500"
     " / West,Residential,1900 / West,Industrial,100",
     "a column for each class": "Year,Residential,Commercial,Street lighting / 2023,4000,900,100",
@@ -50,6 +54,9 @@ FORMS = {
     "thousands in the header": "Year,Customers ('000) / 2022,4.95 / 2023,5",
     "thousands in a footnote": "Year,Customers / 2023,5 / * in thousands,",
     "thousands in the cells": "Year,Customers / 2022,4.9k / 2023,5k",
+    "a column of units": "Year,Customers,Unit / 2023,5,thousand",
+    "voltage levels": "Year,Level,Customers / 2023,LV,4900 / 2023,MV,100",
+    "ranges of months": "Period,Customers / Jan-Jun 2023,5000 / Jul-Dec 2023,5000",
     "thousands of money": "Revenue in thousands,, / Year,Customers,Revenue / 2023,5000,12",
     "millions": "Year,Customers served (millions) / 2023,0.005",
     "years in the headers": "Region,Customers 2022,Customers 2023 / East,1,3000 / West,1,2000",

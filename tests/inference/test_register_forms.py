@@ -58,6 +58,11 @@ PLAIN = {
     "status, unknown header": "Line,km,Flag / A,120,In service / B,80,In service / C,70,Future",
     "status with its date": "Line,km,Status,Retired / A,120,Active, / B,80,Retired,2024-06-01"
     " / C,70,Retired,",
+    "an old row": "Line,km,Status / A,100,Retired / A,120,Active / B,80,Active",
+    "deleted": "asset_id,length_km,deleted / A,120,0 / B,80,0 / C,70,1",
+    "subtotals of one line": "Region,Line,km / E,A,120 / E,Subtotal,120 / W,B,80 / W,Subtotal,80",
+    "fiscal years": "Line,FY2022 km,FY2023 km / A,100,120 / B,80,80",
+    "two rows of headers": "Line,Length, / ,Overhead km,Cable km / A,100,20 / B,80,0",
     "yes or no": "Line,km,In service / A,120,Yes / B,80,Yes / C,70,No",
     "dates": "Line,km,First energised,Date withdrawn / A,120,1988-02-01, / B,80,1990-01-01,"
     " / C,70,1950-01-01,2011-01-01 / D,9,2026-01-01,",
@@ -135,6 +140,8 @@ def test_other_years_have_their_own_length(tmp_path, form, year, km):
         ("Line,km,D1 / A,120,1980 / B,80,1990 / C,70,2026", "commissioned", 270),
         ("Line,Länge (km) / A,120 / B,80", "length", 2),
         ("Line,Line length km,Cable length km / A,100,20 / B,80,0", "length", 180),
+        ("Line,Route length km,Circuit length km / A,60,120 / B,80,80", "length", 140),
+        ("Line,km,Op status / A,120,Normal / B,80,Normal / C,70,Taken down", "status", 270),
         ("Line,2022,2023 / A,100,120 / B,80,80", "lengths_by_year", 2),
         ("Line,km,Built / A,90,1971 / A,30,1999 / B,80,1964", "sections_or_history", 110),
         ("Line,km / A,60 / A,60 / B,80", "equal_rows", 140),

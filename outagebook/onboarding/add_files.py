@@ -6,7 +6,7 @@ Whatever displaces something in use needs a yes. The caller holds the workspace'
 
 import filecmp
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
@@ -20,17 +20,18 @@ from outagebook.errors import InputError
 from outagebook.filenames import reason_to_skip, safe_name
 from outagebook.findings import Finding, note
 from outagebook.inference.column_roles import Roles, layout_key
-from outagebook.inference.columns import sample_tables
+from outagebook.inference.columns import has_start_and_duration, sample_tables
 from outagebook.inference.words import Vocabulary
-from outagebook.onboarding.choice_log import change_file, path_in, recording_choice
+from outagebook.onboarding.choice_log import change_file, path_in, read_log, recording_choice
 from outagebook.onboarding.corrections import Correction, add_corrections
 from outagebook.onboarding.edit_params import params_text, write_params
 from outagebook.onboarding.file_effects import Effect, effect_of
-from outagebook.onboarding.file_preview import preview_file
+from outagebook.onboarding.file_preview import preview_file, tables_of
 from outagebook.onboarding.file_roles import (
     SETTING_KEYS,
     NoSourceTakesIt,
     add_column_spellings,
+    assets_in_outages,
     assign_use,
     has_layout_of,
     layouts_of,
@@ -40,12 +41,13 @@ from outagebook.onboarding.file_roles import (
 )
 from outagebook.onboarding.file_uses import as_text, confirm_outages, displaced, displacements
 from outagebook.onboarding.initial_params import initial_params
-from outagebook.onboarding.input_files import Use, has_outages, input_files
-from outagebook.onboarding.survey import Survey, small_table_kind, survey_files
-from outagebook.reading.formats.opening import open_file
+from outagebook.onboarding.input_files import InputFile, Use, has_outages, input_files
+from outagebook.onboarding.survey import Survey, survey_files
+from outagebook.onboarding.table_kinds import file_contents
 from outagebook.reading.options import FileOptions
 from outagebook.reading.small_tables import ColumnsNotFound
 from outagebook.sources.local import local_path
+from outagebook.store.files import json_digest
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.settings import Source
 
@@ -82,6 +84,8 @@ class NewFile:
     target : str
         Where it would be, relative to the workspace.
     use : Use
+    further_uses : sequence of Use
+        What other sheets of a workbook would be used for.
     offered_use : Use or None
         What it may be, if it is not used for want of evidence.
     replaces : bool
@@ -101,6 +105,7 @@ class NewFile:
     origin: Path
     target: str
     use: Use
+    further_uses: Sequence[Use] = ()
     offered_use: Use | None = None
     replaces: bool = False
     displaces: list[Finding] = field(default_factory=list)
@@ -118,8 +123,9 @@ class NewFile:
         if self.is_here:
             return [note("file.same", name=self.name)]
         replaces = [Finding("file.plan.replaces", {"name": self.name})] if self.replaces else []
-        taken = note(f"file.plan.{self.use}", name=self.name)
-        return [taken, *replaces, *self.displaces, *self.doubts]
+        taken = [note(f"file.plan.{self.use}", name=self.name)]
+        taken += [note(f"file.plan.also.{use}") for use in self.further_uses]
+        return [*taken, *replaces, *self.displaces, *self.doubts]
 
 
 @dataclass(frozen=True)
@@ -203,7 +209,7 @@ def _source_with_layout(workspace: Workspace, path: Path) -> tuple[Source, bool]
             preview = preview_file(file, source)
             known = {layout_key(t.headers) for t in preview.tables if "start" in t.roles}
             if layouts & known:
-                return source, layouts <= known
+                return source, layouts <= known or layouts <= layouts_of(file.path, source)
     return None
 
 
@@ -235,61 +241,87 @@ def _corrections_in(path: Path) -> list[Correction] | None:
     return None
 
 
-def _guessed_use(workspace: Workspace, path: Path) -> tuple[Use, bool]:
-    """Return what a file seems to be, and whether the evidence is enough to use it unasked."""
-    for use in SETTING_KEYS:
+def _reads_as_outages(path: Path, source: Source) -> bool:
+    """Return whether a file's start is recognised, or can be inferred with an end or a duration."""
+    words = Vocabulary(source.words)
+    if any(has_start_and_duration(s, words) for s in sample_tables(path, path.name, source)):
+        return True
+    file = InputFile(path.name, path, Use.OUTAGES)
+    tables = [t for options in (source, ReadOptions()) for t in preview_file(file, options).tables]
+    return any("start" in table.roles for table in tables)
+
+
+def _guessed_uses(
+    workspace: Workspace, path: Path, source: Source | None
+) -> tuple[list[Use], bool]:
+    """Return what a file seems to be, and whether the evidence is enough to use it unasked.
+
+    A workbook may be several things. `source` is one that has a table like one of the file's.
+    """
+    for use in () if source else SETTING_KEYS:
         if has_layout_of(workspace, path, use):
-            return use, True
-    source = workspace.settings().sources[0]
-    samples = sample_tables(path, path.name, FileOptions(encoding=source.encoding))
-    kind = small_table_kind(path, path.name, samples, Vocabulary(source.words))
-    return (Use(kind) if kind else Use.OUTAGES), True
+            return [use], True
+    options = source or workspace.settings().sources[0]
+    found = file_contents(path, path.name, options, assets_in_outages(workspace))
+    sure = [Use(table.kind) for table in found.tables if table.is_sure]
+    if source or (sure and found.has_outages):
+        beside = [t for t in found.tables if t.is_sure and t.sheets and t.kind in SETTING_KEYS]
+        return [Use.OUTAGES, *(Use(table.kind) for table in beside)], True
+    if found.tables and not found.has_outages:
+        return sure or [Use(found.tables[0].kind)], bool(sure)
+    return [Use.OUTAGES], not found.is_stray and _reads_as_outages(path, options)
 
 
 def _examine(workspace: Workspace, path: Path, on_clash: OnClash, chosen: Use | None) -> NewFile:
     """Work out what a file is to be taken for, unless the user has `chosen` that."""
     first_source = workspace.settings().sources[0]
-    open_file(path, path.name, first_source.encoding)  # raises if it is damaged
+    tables_of(path, path.name, first_source)  # raises if it is damaged
     source, is_known = _source_with_layout(workspace, path) or (None, False)
     if not (source or chosen) and _corrections_in(path) is not None:
         return NewFile(path, path.name, Use.CORRECTIONS)
     target = _target_path(_folder_for(workspace, source), path, on_clash)
-    is_there, old_use = target.exists(), Use.UNUSED
-    is_same = is_there and filecmp.cmp(target, path, shallow=False)
-    for old in uses_of(workspace, target)[:1]:
-        old_use = old.use
+    is_same = target.exists() and filecmp.cmp(target, path, shallow=False)
+    old_use = next((old.use for old in uses_of(workspace, target)), Use.UNUSED)
     if chosen or (old_use != Use.UNUSED and (is_same or not source)):
-        use, is_sure = chosen or old_use, True  # a replaced file keeps its use
+        uses, is_sure = [chosen or old_use], True  # a replaced file keeps its use
     else:
-        use, is_sure = (Use.OUTAGES, True) if source else _guessed_use(workspace, path)
-    file = NewFile(path, path_in(workspace, target), use, replaces=is_there and not is_same)
-    if not is_sure and has_outages(workspace):
-        file = replace(file, use=Use.UNUSED, offered_use=use)
-    if file.use == Use.OUTAGES and not is_known:
-        file = replace(file, renamed=renamed_columns(workspace, source or first_source, path))
-    return replace(
-        file,
-        displaces=displacements(workspace, target, file.use),
-        is_here=is_same and file.use == old_use,
+        uses, is_sure = (
+            ([Use.OUTAGES], True) if is_known else _guessed_uses(workspace, path, source)
+        )
+    offered = None if is_sure or not has_outages(workspace) else uses[0]
+    use, *further = [Use.UNUSED] if offered else uses
+    is_new_layout = use == Use.OUTAGES and not is_known
+    return NewFile(
+        path,
+        path_in(workspace, target),
+        use,
+        further_uses=further,
+        offered_use=offered,
+        replaces=target.exists() and not is_same,
+        displaces=[d for its in (use, *further) for d in displacements(workspace, target, its)],
+        is_here=is_same and use == old_use,
         has_known_layout=is_known,
+        renamed=renamed_columns(workspace, source or first_source, path) if is_new_layout else {},
     )
 
 
 def is_unconfigured(workspace: Workspace) -> bool:
     """Return whether params.yaml is still as generated, and there are no outage files yet."""
-    files = input_files(workspace)
+    files, text = input_files(workspace), params_text(workspace)
+    if any(file.use == Use.OUTAGES for file in files):
+        return False
     small_tables = {file.use.value: file.name for file in files if file.use in _SMALL_TABLES}
-    has_outages = any(file.use == Use.OUTAGES for file in files)
-    return not has_outages and params_text(workspace) == initial_params(
+    inferred = {choice.params_after for choice in read_log(workspace)[0] if choice.is_inferred}
+    return json_digest(text) in inferred or text == initial_params(
         Survey(small_tables=small_tables)
     )
 
 
-def _write_initial_params(workspace: Workspace, uses: Mapping[Path, Use]) -> None:
+def _write_initial_params(workspace: Workspace, files: Sequence[NewFile]) -> None:
     """Write the params.yaml that `init --from data/incoming` would write."""
     survey = survey_files([str(workspace.incoming)], ReadOptions())
-    if len(survey.files) == 1 and Use.OUTAGES not in uses.values():
-        survey = Survey(small_tables={use.value: path.name for path, use in uses.items()})
+    if len(survey.files) == 1 and files[0].use != Use.OUTAGES:
+        survey = Survey(small_tables={files[0].use.value: files[0].name})
     write_params(workspace, initial_params(survey))
 
 
@@ -305,9 +337,21 @@ def _add_first_files(workspace: Workspace, files: Sequence[NewFile]) -> list[Fin
             change_file(workspace, choice, workspace.root / file.target, file.origin)
             if file.replaces:
                 said.append(note("file.replaced", name=file.name, kept=choice.files[-1].kept_as))
-        _write_initial_params(workspace, {workspace.root / f.target: f.use for f in files})
+        _write_initial_params(workspace, files)
         choice.text, choice.is_inferred = as_text(said), True
     return said
+
+
+def _unread_editions(workspace: Workspace, path: Path) -> Iterator[Finding]:
+    """Tell of a sheet like the one that an earlier workbook's register or customers come from."""
+    settings = workspace.settings()
+    tables = {Use.REGISTER: settings.assets, Use.SERVED: settings.customers_served}
+    for file in input_files(workspace):
+        if file.path != path and (named := getattr(tables.get(file.use), "sheets", ())):
+            for table in tables_of(path, path.name, FileOptions()):
+                if table.body.name in named:
+                    about = {"name": path.name, "sheet": table.body.name, "other": file.name}
+                    yield note("file.unread_sheet", **about)
 
 
 def _add_file(workspace: Workspace, file: NewFile, is_chosen: bool) -> list[Finding]:
@@ -323,9 +367,11 @@ def _add_file(workspace: Workspace, file: NewFile, is_chosen: bool) -> list[Find
         if file.replaces:
             replaced = note("file.replaced", name=file.name, kept=choice.files[-1].kept_as)
             said = [replaced] if file.use == choice.former_use else [*said, replaced]
+        said += [note(f"file.done.also.{use}") for use in file.further_uses]
         said += displaced(file.displaces)
         try:
-            assign_use(workspace, target, file.use)
+            for use in (file.use, *file.further_uses):
+                assign_use(workspace, target, use)
         except NoSourceTakesIt as error:
             said = [note("file.added.unused", name=file.name)]
             hints.append(Finding("file.problem", {"problem": str(error)}))
@@ -337,6 +383,7 @@ def _add_file(workspace: Workspace, file: NewFile, is_chosen: bool) -> list[Find
                 hints.append(Finding("file.problem", {"problem": str(error)}))
             if is_chosen or file.doubts:
                 confirm_outages(workspace, target)
+        hints += _unread_editions(workspace, target) if file.use == Use.OUTAGES else ()
         choice.text = said[0].sentences[0] if file.offered_use else as_text(said)
     return said + hints
 

@@ -7,9 +7,11 @@ import glob
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import cast
 
 import pyarrow as pa
 
+from outagebook.archive.options import ReadOptions
 from outagebook.checks.questions import with_setting
 from outagebook.errors import InputError
 from outagebook.findings import Value
@@ -23,6 +25,7 @@ from outagebook.onboarding.edit_params import remove_settings, write_settings
 from outagebook.onboarding.file_preview import has_end_or_duration, preview_file, tables_of
 from outagebook.onboarding.input_files import InputFile, Use, input_files
 from outagebook.onboarding.setting_changes import current_settings
+from outagebook.onboarding.table_kinds import file_contents, table_setting
 from outagebook.reading.headers import TIME_FIELDS, header_key, match_headers
 from outagebook.reading.options import FileOptions
 from outagebook.sources.fetch import is_local
@@ -36,6 +39,7 @@ from outagebook.workspace.settings import Source
 SETTING_KEYS = {Use.REGISTER: "register", Use.SERVED: "customers_served"}
 # A column of these is known by its values when its header changes.
 _LABELS = {"asset", "cause", "planned", "region", "equipment"}
+_SAMPLED_FILES = 3
 _KEPT_FOR_ANY_FILE = {"renamed", "join_parts"}
 
 
@@ -158,6 +162,32 @@ def has_layout_of(workspace: Workspace, path: Path, use: Use) -> bool:
     return bool(layouts) and any(layouts_of(f.path, FileOptions()) == layouts for f in files)
 
 
+def assets_in_outages(workspace: Workspace) -> set[str]:
+    """Return a sample of the assets that the last outage files name."""
+    assets: set[str] = set()
+    for source in workspace.settings().sources:
+        for file in outage_files(workspace, source)[-_SAMPLED_FILES:]:
+            named = {
+                t.roles["asset"][-1]
+                for t in preview_file(file, source).tables
+                if "asset" in t.roles
+            }
+            for table in tables_of(file.path, file.name, source) if named else ():
+                for header in named & {*table.names}:
+                    assets.update(
+                        table.body.columns[table.names.index(header)].unique().to_pylist()
+                    )
+    return assets - {""}
+
+
+def _skip_sheets(workspace: Workspace, path: Path, sheets: Sequence[str]) -> None:
+    """Have the source of a workbook pass over the sheets that hold a small table."""
+    for file in (file for file in uses_of(workspace, path) if file.use == Use.OUTAGES):
+        at, source = find_source(workspace, file.owner)
+        if new := [sheet for sheet in sheets if sheet not in source.skip_sheets]:
+            write_settings(workspace, {("sources", at, "skip_sheets"): [*source.skip_sheets, *new]})
+
+
 def _table_setting(workspace: Workspace, path: Path, use: Use) -> dict[str, Value]:
     """Return the setting that reads a file as the register or the customers served."""
     old = current_settings(workspace).get(SETTING_KEYS[use])
@@ -165,17 +195,22 @@ def _table_setting(workspace: Workspace, path: Path, use: Use) -> dict[str, Valu
     if has_layout_of(workspace, path, use):  # a newer edition, to be read as the last one was
         kept = {key: value for key, value in old.items() if key not in FetchOptions.model_fields}
     else:
-        kept = {key: value for key, value in old.items() if key in _KEPT_FOR_ANY_FILE}
+        kept = table_setting(path, path.name, use, assets_in_outages(workspace))
+        kept |= {key: value for key, value in old.items() if key in _KEPT_FOR_ANY_FILE}
     return {"path": path_in(workspace, path), **kept}
 
 
 def _set_small_tables(workspace: Workspace, path: Path, use: Use) -> None:
     """Update `register`, `customers_served` and `published` for a file's new use."""
     old_uses = {file.use for file in uses_of(workspace, path)}
+    setting = _table_setting(workspace, path, use) if use in SETTING_KEYS else {}
+    sheets = cast(Sequence[str], setting.get("sheets", ()))
+    if sheets and file_contents(path, path.name, ReadOptions()).has_outages:
+        _skip_sheets(workspace, path, sheets)
     for its_use, key in SETTING_KEYS.items():
         if use == its_use:
-            write_settings(workspace, {(key,): _table_setting(workspace, path, use)})
-        elif its_use in old_uses:
+            write_settings(workspace, {(key,): setting})
+        elif its_use in old_uses and not sheets:  # other sheets keep their use
             remove_settings(workspace, (key,))
     if Use.PUBLISHED in {use, *old_uses}:
         series = [

@@ -17,8 +17,9 @@ from outagebook.onboarding.choice_log import (
     restore_params,
 )
 from outagebook.onboarding.choices import changes_to_reverse
-from outagebook.onboarding.edit_params import write_settings
+from outagebook.onboarding.edit_params import remove_settings, write_settings
 from outagebook.onboarding.file_roles import (
+    SETTING_KEYS,
     add_column_spellings,
     assign_use,
     find_source,
@@ -113,6 +114,14 @@ def change_use(workspace: Workspace, name: str, use: Use) -> list[Finding]:
             path_in(workspace, path),
             former,
         )
+    return said
+
+
+def stop_using_sheets(workspace: Workspace, name: str, use: Use) -> list[Finding]:
+    """Stop taking the register or the customers served from a workbook that has other uses too."""
+    said = [note(f"file.sheets_unused.{use}", name=incoming_file(workspace, name).name)]
+    with recording_choice(workspace, as_text(said)):
+        remove_settings(workspace, (SETTING_KEYS[use],))
     return said
 
 

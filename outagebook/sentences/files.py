@@ -13,6 +13,9 @@ _PLANNED = {
     "file.plan.published": "{name} would give the published rates of earlier years.",
     "file.plan.corrections": "The lines of {name} would be added to your corrections.",
     "file.plan.unused": "{name} would be kept as “Not used”, and enter no figure.",
+    "file.plan.also.register": "A sheet of it would be the register of assets.",
+    "file.plan.also.served": "A sheet of it would give the customers served.",
+    "file.plan.also.published": "A sheet of it would give the published rates of earlier years.",
     "file.plan.replaces": "There is another file named {name} already, which it would replace.",
     "file.plan.displaces.register": "It would take the place of {other}, the register now in use.",
     "file.plan.displaces.served": "It would take the place of {other}, which gives the customers "
@@ -49,6 +52,13 @@ _DONE = {
     "file.done.displaces.served": "It takes the place of {other}, which is kept.",
     "file.done.overrides.register": "The assets are no longer taken from the outages.",
     "file.done.overrides.served": "It takes the place of the number that was given under Settings.",
+    "file.done.also.register": "A sheet of it is the register of assets.",
+    "file.done.also.served": "A sheet of it gives the customers served.",
+    "file.done.also.published": "A sheet of it gives the published rates of earlier years.",
+    "file.unread_sheet": "The sheet “{sheet}” of {name} is not read: that of {other} is still "
+    "used. To use the new one, choose that under “Taken as” on the Files page.",
+    "file.sheets_unused.register": "{name} no longer gives the register of assets.",
+    "file.sheets_unused.served": "{name} no longer gives the customers served.",
     "file.same": "{name} is here already, so nothing was changed.",
     "file.left_out": "{problem} It was left out.",
     "file.problem": "{problem}",

@@ -53,6 +53,8 @@ ROLES: Mapping[Use, Mapping[str, str]] = {
     Use.OUTAGES: _OF_OUTAGES,
     Use.REGISTER: {
         **{key: _OF_OUTAGES[key] for key in _OF_ASSETS},
+        "length": "Length, in the header's unit",
+        "year": "Year of the list",
         "commissioned": "In service from",
         "retired": "Retired",
         "former_names": "Former names",
@@ -69,8 +71,8 @@ ROLES: Mapping[Use, Mapping[str, str]] = {
     },
 }
 NEEDED = {Use.OUTAGES: "start", Use.REGISTER: "asset", Use.SERVED: "customers"}
-# A moment may be a date and a time, and a name may have several parts.
-_MOST_COLUMNS = {"start": 2, "end": 2, "id": 9, "asset": 9}
+# A moment or a name may have several parts, and counts of customers are added up.
+_MOST_COLUMNS = {"start": 6, "end": 6, "id": 9, "asset": 9, "customers": 9}
 
 
 def role_of_each(table: Excerpt) -> list[str]:
@@ -101,7 +103,8 @@ def changed_roles(table: Excerpt, chosen: Sequence[str], use: Use) -> Roles:
         )
     for key, columns in roles.items():
         rivals = [h for other in roles if field_of(other) == field_of(key) for h in roles[other]]
-        if len(rivals) > most.get(key, 1):
+        # What was inferred may have several columns where the form could not give them.
+        if len(rivals) > max(most.get(key, 1), len(table.roles.get(key, ()))):
             raise InputError(
                 f"{some(rivals)} cannot all be “{names.get(key, key)}”. "
                 "Set the others to “Not used”."

@@ -12,8 +12,8 @@ import httpx
 import psutil
 import pytest
 from aiosmtpd.controller import Controller
+from dragging import drag_files
 from servers import Mailbox, http_server
-from visiting import visiting_at
 from workbench import (
     GROUPED,
     ROOT,
@@ -172,15 +172,6 @@ def test_a_run_by_hand_appears_there_with_users_text_as_text(site):
     assert "v0002 moves an approved figure" in subjects
 
 
-def test_a_run_from_the_browser_appears_there(site):
-    opened = serving(site.bench.root, "--no-browser", "--port", 0, by="open", **site.variables)
-    with opened as (_, printed), visiting_at(re.search(r"http://\S+", printed)[0]) as visitor:
-        before = {run["id"] for run in find(site, "flow_runs")}
-        assert "Nothing changed" in visitor.run().text
-        (run,) = [r for r in find(site, "flow_runs") if r["id"] not in before and r["start_time"]]
-        assert run["state_type"] == "COMPLETED" and "north grid, manual" in run["name"]
-
-
 def test_no_page_of_another_origin_can_use_the_api(site):
     ours = f"http://127.0.0.1:{site.port}"
     for origin, status in [(ours, 200), ("http://other.invalid", 403), ("null", 403)]:
@@ -319,3 +310,25 @@ def test_a_dask_cluster_parses_the_files_and_analyses_the_groups_with_the_same_t
     assert len(done) == 2 and sum(done.values()) >= 2 + 3 * 3
     assert {"outagebook.archive.reader", "outagebook.dynamics.tables"} <= loaded
     assert spread.table_hashes() == plain.table_hashes()
+
+
+# Last, as it adds a file, and as the browser keeps an event loop running in this thread.
+def test_a_dragged_file_is_run_from_the_page_and_appears_there(site, browser, tmp_path):
+    before, number = {run["id"] for run in find(site, "flow_runs")}, len(site.bench.versions) + 1
+    export = synthetic_outages([2023], seed=2)
+    opened = serving(site.bench.root, "--no-browser", "--port", 0, by="open", **site.variables)
+    with opened as (_, printed):
+        page = browser.new_page()
+        page.set_default_timeout(240_000)
+        page.goto(re.search(r"http://\S+", printed)[0])
+        drag_files(page, tmp_path, {"2023.csv": export.to_csv(index=False)})
+        assert f"Records added: {len(export)};" in page.get_by_role("status").inner_text()
+        page.get_by_role("link", name="Run", exact=True).click()
+        page.get_by_label("A note").fill("With 2023")
+        page.get_by_role("button", name="Run now").click()
+        assert f"Published v{number:04}" in page.get_by_role("status").inner_text()
+        page.close()
+    (run,) = [r for r in find(site, "flow_runs") if r["id"] not in before and r["start_time"]]
+    assert run["state_type"] == "COMPLETED" and "north grid, manual" in run["name"]
+    assert site.bench.manifest()["note"] == "With 2023"
+    assert site.bench.annual().loc[2023, "failures"] == len(export)

@@ -1,10 +1,14 @@
 """Adding, replacing and removing files through the pages. All data is synthetic and planted."""
 
+import io
+
 import pytest
+from openpyxl import Workbook
 from visiting import visiting
 from workbench import Bench, wait_for
 
 from outagebook import open_workspace
+from outagebook.errors import InputError
 
 HEADER = "No,Line,Start,End,Customers,Cause\n"
 LINES = "Line,Length km\nL1,40\nL2,60\n"
@@ -101,6 +105,78 @@ def test_a_newer_register_displaces_the_old_one_only_with_a_yes(bench, visitor):
     form.action = "/files/remove"
     assert "lines.csv is in use again" in visitor.send(form).text
     assert state(bench) == before
+
+
+@pytest.mark.parametrize("name", STRAYS)
+def test_a_stray_table_enters_no_figure_without_a_yes(bench, visitor, name):
+    workspace, (use, text) = open_workspace(bench.root), STRAYS[name]
+    before = workspace.settings().model_dump()
+
+    def is_as_before():
+        now = workspace.settings().model_dump()
+        assert now["sources"][0]["exclude"] == (name,)
+        now["sources"][0]["exclude"] = ()
+        return now == before
+
+    shown = visitor.drop({name: text})
+    assert "enters no figure" in shown.text and is_as_before()
+    if use in {"register", "served"}:
+        shown = visitor.send(card(visitor, name), use=use)
+        assert "It would take the place of" in shown.text and is_as_before()
+    else:
+        shown = visitor.get(shown.link("/files/use", f"use={use}"))
+    visitor.send(shown.form("/files/use"))
+    assert name not in workspace.settings().sources[0].exclude
+    visitor.send(card(visitor, name), use="unused")
+    assert is_as_before()
+
+
+def test_a_stray_table_that_is_copied_in_is_asked_about(bench):
+    bench.put("q1.csv", export([1, 2, 3]))
+    bench.put("works.csv", "Line,Start,End,Cost\nL1,2024-02-01,2024-03-15,5\n")
+    workspace = open_workspace(bench.root)
+    (question,) = [q for q in workspace.questions() if q.finding.check == "stray_table"]
+    assert question.is_material and question.finding.numbers["files"] == ["works.csv"]
+    bench.do("remove", "works.csv")
+    assert workspace.review().failures == 6 and not workspace.questions()
+
+
+def test_the_api_and_the_command_displace_nothing_without_a_yes(bench, visitor, tmp_path):
+    workspace, before = open_workspace(bench.root), state(bench)
+    (path := tmp_path / "customers served 2024.csv").write_text(SERVED.replace("1000", "2000"))
+    with pytest.raises(InputError) as refused:
+        workspace.add_files(path)
+    # 600 customers were interrupted, of 1,000 and then of 2,000.
+    moves = {move.figure: (move.now, move.then) for move in refused.value.plan.effect.moves}
+    assert moves["saifi"] == pytest.approx((0.6, 0.3)) and state(bench) == before
+    assert "takes the place of served.csv" in bench.do("add", path, "--yes").out
+    bench.do("undo", workspace.choices()[0].id)
+    assert state(bench) == before
+
+
+def test_a_workbook_may_bring_its_register_beside_its_outages(bench):
+    def workbook(months):
+        book = Workbook()
+        for title, text in [("Log", export(months)), ("Lines", LINES)]:
+            sheet = book.create_sheet(title)
+            for line in text.splitlines():
+                sheet.append(line.split(","))
+        book.save(content := io.BytesIO())
+        return content.getvalue()
+
+    settings = open_workspace(bench.root).settings
+    with visiting(bench) as visitor:
+        visitor.drop({"q1.csv": export([1, 2, 3])})
+        assert "Records added: 2;" in visitor.drop({"april.xlsx": workbook([4])}).text
+        assert (settings().assets.path, settings().assets.sheets) == (
+            "data/incoming/april.xlsx",
+            ("Lines",),
+        )
+        shown = visitor.drop({"may.xlsx": workbook([5])})
+        assert "Records added: 2;" in shown.text and "april.xlsx is still used" in shown.text
+        form = shown.form("/files/use", name="april.xlsx", shown_use="register")
+        visitor.send(form, use="unused")
+    assert settings().assets is None and not settings().sources[0].exclude
 
 
 def test_columns_saved_on_page_2_lead_back_to_page_2(bench, visitor):

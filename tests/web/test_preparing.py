@@ -160,6 +160,8 @@ def test_a_table_with_a_mere_date_counts_only_if_the_user_says_so(visitor, order
     files = {"log.csv": LOG, "budget.csv": "Date,Item,Amount\n2022-03-15,Tea,3\n2022-03-16,Ink,4\n"}
     for name in order:
         shown = visitor.drop({name: files[name]})
+    if order[0] == "log.csv":  # beside outages it is not used until it is taken as such
+        shown = visitor.send(shown.form("/files/use", name="budget.csv"), use="archive")
     assert "No column was recognised as “Start”" in shown.text
     assert "the files hold" not in visitor.get("/questions").text
     form = shown.form("/files/columns", name="budget.csv")

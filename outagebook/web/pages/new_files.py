@@ -19,7 +19,14 @@ from outagebook.findings import note
 from outagebook.onboarding.add_files import ConfirmationNeeded, FilePlan, OnClash, incoming_name
 from outagebook.onboarding.file_effects import effect_of
 from outagebook.onboarding.file_preview import first_rows
-from outagebook.onboarding.file_uses import as_text, change_use, displacements, incoming_file
+from outagebook.onboarding.file_roles import SETTING_KEYS, uses_of
+from outagebook.onboarding.file_uses import (
+    as_text,
+    change_use,
+    displacements,
+    incoming_file,
+    stop_using_sheets,
+)
 from outagebook.onboarding.input_files import InputFile, Use
 from outagebook.reading.limits import check_file_size
 from outagebook.reading.options import FileOptions
@@ -206,11 +213,15 @@ def set_use(
     use: Annotated[Use, Form()],
     seen: Text,
     confirm: Annotated[bool, Form()] = False,
+    shown_use: Annotated[Use | None, Form()] = None,
     number: FormPage = 1,
 ) -> Response:
     _check_use(name, use)
     with app_state.editing(seen, reads_files=True) as workspace:
-        if not confirm and displacements(workspace, incoming_file(workspace, name), use):
+        path = incoming_file(workspace, name)
+        if uses_of(workspace, path)[1:] and use == Use.UNUSED and shown_use in SETTING_KEYS:
+            return back_to_files(as_text(stop_using_sheets(workspace, name, shown_use)), number)
+        if not confirm and displacements(workspace, path, use):
             return _use_page(request, app_state, name, use, number)
         return back_to_files(as_text(change_use(workspace, name, use)), number)
 

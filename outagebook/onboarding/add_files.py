@@ -49,6 +49,7 @@ from outagebook.reading.small_tables import ColumnsNotFound
 from outagebook.sources.local import local_path
 from outagebook.store.files import json_digest
 from outagebook.workspace.folders import Workspace
+from outagebook.workspace.pulling import note_arrivals
 from outagebook.workspace.settings import Source
 
 _NAME_BYTES = 200  # file systems take 255, and the temporary copy has a longer name
@@ -288,7 +289,7 @@ def _examine(workspace: Workspace, path: Path, on_clash: OnClash, chosen: Use | 
         uses, is_sure = (
             ([Use.OUTAGES], True) if is_known else _guessed_uses(workspace, path, source)
         )
-    offered = None if is_sure or not has_outages(workspace) else uses[0]
+    offered = None if is_sure or is_unconfigured(workspace) else uses[0]
     use, *further = [Use.UNUSED] if offered else uses
     is_new_layout = use == Use.OUTAGES and not is_known
     return NewFile(
@@ -298,7 +299,7 @@ def _examine(workspace: Workspace, path: Path, on_clash: OnClash, chosen: Use | 
         further_uses=further,
         offered_use=offered,
         replaces=target.exists() and not is_same,
-        displaces=[d for its in (use, *further) for d in displacements(workspace, target, its)],
+        displaces=[d for its in uses if is_sure for d in displacements(workspace, target, its)],
         is_here=is_same and use == old_use,
         has_known_layout=is_known,
         renamed=renamed_columns(workspace, source or first_source, path) if is_new_layout else {},
@@ -339,7 +340,8 @@ def _add_first_files(workspace: Workspace, files: Sequence[NewFile]) -> list[Fin
                 said.append(note("file.replaced", name=file.name, kept=choice.files[-1].kept_as))
         _write_initial_params(workspace, files)
         choice.text, choice.is_inferred = as_text(said), True
-    return said
+    unused = [file.name for file in input_files(workspace) if file.use == Use.UNUSED]
+    return said + ([note("file.first_unused", names=unused, number=len(unused))] if unused else [])
 
 
 def _unread_editions(workspace: Workspace, path: Path) -> Iterator[Finding]:
@@ -392,11 +394,15 @@ def _add_tables(
     workspace: Workspace, files: Sequence[NewFile], chosen: Mapping[str, Use]
 ) -> list[Finding]:
     new = [file for file in files if file.use != Use.CORRECTIONS and not file.is_here]
+    note_arrivals(workspace)  # of any that were copied in by hand, and so came before these
     if new and not chosen and is_unconfigured(workspace):
-        return _add_first_files(workspace, new)
-    # The small tables first, so that none is taken for outages meanwhile.
-    new.sort(key=lambda file: file.use == Use.OUTAGES)
-    return [said for f in new for said in _add_file(workspace, f, f.origin.name in chosen)]
+        said = _add_first_files(workspace, new)
+    else:
+        # The small tables first, so that none is taken for outages meanwhile.
+        new.sort(key=lambda file: file.use == Use.OUTAGES)
+        said = [one for f in new for one in _add_file(workspace, f, f.origin.name in chosen)]
+    note_arrivals(workspace)
+    return said
 
 
 def _with_doubts(file: NewFile, effect: Effect) -> NewFile:
@@ -408,13 +414,14 @@ def _with_doubts(file: NewFile, effect: Effect) -> NewFile:
     return replace(file, doubts=doubts[:1])
 
 
-def _refuse_rivals(files: Sequence[NewFile]) -> None:
+def _refuse_rivals(files: Sequence[NewFile], is_first: bool) -> None:
+    """Among a workspace's first files, the best of several registers is taken, as by `init`."""
     targets = [file.target.casefold() for file in files]
     for file in files:
         if targets.count(file.target.casefold()) > 1:
             raise InputError(f"Two of the files would be named {file.name}. Rename one.")
         rivals = [other.name for other in files if other.use == file.use in SETTING_KEYS]
-        if rivals[1:]:
+        if rivals[1:] and not is_first:
             raise InputError(note(f"file.plan.rivals.{file.use}", names=rivals).text)
 
 
@@ -434,7 +441,7 @@ def plan_files(
             problems.append(str(error))
     if paths and not files:
         raise InputError("\n".join(not_tables + damaged))
-    _refuse_rivals(files)
+    _refuse_rivals(files, not chosen and is_unconfigured(workspace))
     plan = FilePlan(files, not_tables, damaged, on_clash, chosen)
     matters = [
         file

@@ -122,6 +122,8 @@ def _remove_key(node: MutableMapping, key: str | int) -> None:
         node[key] = _REMOVED
     else:
         node.pop(key, None)
+        while is_block and node and node[first := next(iter(node))] == _REMOVED:
+            del node[first]
 
 
 def write_settings(

@@ -33,6 +33,7 @@ from outagebook.sources.options import FetchOptions
 from outagebook.store.database import Database, sql_name
 from outagebook.store.files import remove_tree, temporary_folder
 from outagebook.store.tables import write_arrow
+from outagebook.workspace.arrivals import ARRIVALS
 from outagebook.workspace.folders import INCOMING, Workspace
 from outagebook.workspace.pulling import pull_inputs
 from outagebook.workspace.stage_settings import stage_settings, today_of, write_resolved
@@ -173,7 +174,8 @@ def _copy_of(workspace: Workspace) -> Iterator[_Copy]:
     with temporary_folder(workspace.private / "what-if") as root:
         (root / PARAMS).write_text(yaml.safe_dump(written, sort_keys=False), "utf-8")
         (root / INCOMING).mkdir(parents=True)
-        for path in {workspace.root / CHOICES, *(file.path for file in input_files(workspace))}:
+        logs = {workspace.root / CHOICES, workspace.root / ARRIVALS}
+        for path in logs | {file.path for file in input_files(workspace)}:
             if (path := Path(os.path.normpath(path))).is_relative_to(
                 workspace.root
             ) and path.is_file():

@@ -24,9 +24,10 @@ from outagebook.workspace.folders import Workspace
 from outagebook.workspace.settings import Register, ServedSource, Source
 from outagebook.workspace.versions import list_versions
 
-# These have fields of their own on the Files page, or say where the files are.
+# These have fields of their own on the Files page, or describe the files and decide nothing.
 _NOT_CHOICES = {*FetchOptions.model_fields, "name", "columns", "optional_columns", "keep_columns"}
 _NOT_CHOICES |= {"timezone", "day_first", "words", "sheets", "from_archive", "keep_history"}
+_NOT_CHOICES |= {"date_format", "encoding", "planned_values", "renamed"}
 _NOT_CHOICES -= {"exclude"}
 _LISTS_OF_QUESTIONS = {"answered_no", "accepted_losses"}
 
@@ -83,33 +84,36 @@ def _joining_words(written: object) -> str:
     return note(f"written.incidents{code}", names=names, gap_min=rule.gap_min).text
 
 
+def _words(key: str, value: Any, setting: Value, **about: Value) -> str:
+    """Word a setting by the template for its value, or else for its key, or else quote it."""
+    codes = [f"written.{key}.{str(value).lower()}", f"written.{key}", "written.other"]
+    about |= {"value": value, "values": as_items(value), "setting": as_yaml({key: setting})}
+    return note(next(filter(SENTENCES.get, codes)), **about).text
+
+
 def _of_setting(keys: Sequence[str], value: Any, questions: _Questions) -> Iterator[WrittenChoice]:
     """Yield the choices under one key: each rule, header or item of a list is one."""
-    code, items = f"written.{keys[-1]}", as_items(value)
-    if keys[-1] == "incidents":
+    key, items = keys[-1], as_items(value)
+    if key == "incidents":
         for rule in items:
             yield WrittenChoice(_joining_words(rule), _one_item(keys, items, rule))
-    elif keys[-1] in _LISTS_OF_QUESTIONS:
+    elif key in _LISTS_OF_QUESTIONS:
         for item in items:
-            text = note(code, question=questions.words(str(item))).text
+            text = _words(key, item, item, question=questions.words(str(item)))
             yield WrittenChoice(text, _one_item(keys, items, item))
     elif isinstance(value, Mapping):
         for name, inner in value.items():
-            about: dict[str, Value] = {"header": name, "values": as_items(inner), "value": inner}
-            about |= {"question": questions.words(name) if keys[-1] == "confirmed" else ""}
-            other = note("written.other", setting=as_yaml({keys[-1]: {name: inner}}))
-            text = (note(code, **about) if code in SENTENCES else other).text
-            yield WrittenChoice(text, [SettingChange([*keys, name], None, inner)])
-    elif code in SENTENCES and isinstance(value, list):
+            question = questions.words(name) if key == "confirmed" else ""
+            for cell, its in inner.items() if isinstance(inner, Mapping) else [(None, inner)]:
+                text = _words(key, its, {name: inner}, header=name, cell=cell, question=question)
+                path = [*keys, name] if cell is None else [*keys, name, cell]
+                yield WrittenChoice(text, [SettingChange(path, None, its)])
+    elif isinstance(value, list):
         for item in items:
             shown = re.sub(r"\[([*?[])]", r"\1", str(item))  # a file's name, escaped as a pattern
-            yield WrittenChoice(note(code, value=shown).text, _one_item(keys, items, item))
+            yield WrittenChoice(_words(key, shown, [item]), _one_item(keys, items, item))
     else:
-        codes = [f"{code}.{str(value).lower()}", code, "written.other"]
-        words = note(
-            next(filter(SENTENCES.get, codes)), value=value, setting=as_yaml({keys[-1]: value})
-        )
-        yield WrittenChoice(words.text, [SettingChange(keys, None, value)])
+        yield WrittenChoice(_words(key, value, value), [SettingChange(keys, None, value)])
 
 
 def _of_section(

@@ -37,6 +37,8 @@ _PLANNED = {
 }
 _DONE = {
     "file.added_first": "Added {names:some} to data/incoming.",
+    "file.first_unused": "{names:some} {number:pick is|are} taken as “Not used”, and "
+    "{number:pick enters|enter} no figure. To use a file, change “Taken as” on the Files page.",
     "file.added.archive": "Added {name} as outages.",
     "file.added.register": "Added {name} as the register of assets.",
     "file.added.served": "Added {name} as the customers served.",
@@ -131,6 +133,38 @@ _WRITTEN = {
     "written.length_from.times": "Where a duration and the times disagree, the times count.",
     "written.swapped_dates.true": "A spreadsheet swapped the days and the months.",
     "written.swapped_dates.false": "A spreadsheet did not swap the days and the months.",
+    "written.decimal": "The decimal mark is “{value}”.",
+    "written.year_first.true": "In a date like 23/01/14, the year comes first.",
+    "written.year_first.false": "In a date like 23/01/14, the year comes last.",
+    "written.hour_ranges.true": "A time like 9-17 means from 9:00 to 17:00.",
+    "written.hour_ranges.false": "A time like 9-17 means 9:17.",
+    "written.fill_down.true": "An empty cell of “{header}” repeats the cell above.",
+    "written.fill_down.false": "An empty cell of “{header}” does not repeat the cell above.",
+    "written.merged_amounts.once": "An amount in a cell that is merged down counts once.",
+    "written.merged_amounts.each": "An amount in a cell that is merged down counts in each row.",
+    "written.duration_units": "The durations in {header} are in {value}.",
+    "written.newer_exports": "{header} is a newer export than {values:some}.",
+    "written.names_in_order.true": "Where nothing else tells, the export whose name sorts last is "
+    "the newer.",
+    "written.complete_exports": "“{value}” holds all the rows of its time, so the rows of older "
+    "exports that it lacks were deleted.",
+    "written.ids_used_again.true": "One number in two files, over a week apart, is two outages.",
+    "written.renumbered.true": "Rows of two files with one asset and start are one outage, "
+    "whatever their numbers.",
+    "written.keep_equal_steps.true": "Equal rows with one number are separate steps.",
+    "written.kinds.failure": "Rows where “{header}” says '{cell}' are failures.",
+    "written.kinds.planned": "Rows where “{header}” says '{cell}' are planned work.",
+    "written.kinds.load_shedding": "Rows where “{header}” says '{cell}' are ordered load shedding.",
+    "written.kinds.no_outage": "Rows where “{header}” says '{cell}' are no outages.",
+    "written.state_log.true": "Each row is a state that lasts until the asset's next row.",
+    "written.length_unit": "The register's lengths are in {value}.",
+    "written.metres_from": "In the register, a length of {value} or more is in metres.",
+    "written.repeated_assets.sections": "Several rows of one asset in the register are its "
+    "sections, and their lengths add up.",
+    "written.repeated_assets.history": "Several rows of one asset in the register are its history.",
+    "written.join_parts.false": "An outage of a tap or a section is not booked to its line.",
+    "written.multiply_by": "The counts of customers served are multiplied by {value}.",
+    "written.add_up": "The customers served are added up over “{value}”.",
     "written.other": "The files are read with the setting {setting}.",
 }
 

@@ -103,6 +103,12 @@ def test_what_only_the_settings_tell_is_listed_and_undone(bench, workspace, word
     assert params_text(workspace).splitlines() == others
 
 
+def test_all_the_keys_of_a_block_can_be_removed(workspace):
+    keys = [("sources", 0, "columns", key) for key in ("duration_min", "id", "start")]
+    write_settings(workspace, {}, removed=keys)
+    assert workspace.settings().sources[0].columns == {}
+
+
 def test_a_damaged_log_is_an_error_with_its_remedy(bench, workspace):
     (bench.root / "data/choices.json").write_text('{"format": 1, "choi')
     assert "delete it" in bench.do("choices", expect=2).err

@@ -58,8 +58,8 @@ def card(visitor, name):
 def test_the_next_export_is_one_step_even_beside_a_pdf(bench, visitor):
     before = state(bench)
     # March again, in which one cause was put right, and April.
-    shown = visitor.drop({"letter.pdf": "%PDF-1.4", "q2.csv": export([3, 4], cause="Birds")})
-    assert "Added q2.csv as outages" in shown.text and "letter.pdf is not a table" in shown.text
+    shown = visitor.drop({"letter.pdf": "%PDF-1.4", "april.csv": export([3, 4], cause="Birds")})
+    assert "Added april.csv as outages" in shown.text and "letter.pdf is not a table" in shown.text
     assert "Records added: 2; changed: 1; lost: 0" in shown.text
     assert "Failures go from 6 to 8" in shown.text
     assert state(bench)[0] == before[0]

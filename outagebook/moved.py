@@ -83,7 +83,7 @@ MOVED = {
     "studies.scheme.sums": "studies.scheme.cut_set_sums",
     "studies.telemetry.text": "studies.telemetry.wording",
     "tasks.compare": "versions.compare",
-    "tasks.data_docs": "datasets.records",
+    "tasks.data_docs": "onboarding.plausibility",
     "tasks.inputs": "datasets.archive",
     "tasks.reproduce": "versions.reproduce",
     "tasks.study": "datasets.studies",

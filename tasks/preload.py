@@ -11,7 +11,7 @@ from outagebook import background
 from outagebook.workspace.folders import Workspace
 
 _NEED_NEITHER = {"settings", "pull", "publish"}
-_BEFORE_THE_CHECKS = {"read", "validate"}
+_BEFORE_THE_CHECKS = {"read", "validate", "questions"}
 
 
 def _load_expectations() -> None:

@@ -1,11 +1,15 @@
 """Stage: check the figures, try each open question's answers, and reconcile known figures."""
 
-from outagebook.checks.quality import by_severity, stop_if_late
+from outagebook.checks import expectations
+from outagebook.checks.plausibility.suites import assess, measure_all, one_per_fault
+from outagebook.checks.quality import by_severity, stop_if_implausible, stop_if_late
+from outagebook.datasets.control_totals import control_totals_table
 from outagebook.datasets.quality import load_quality
 from outagebook.datasets.questions import write_questions
 from outagebook.datasets.records import trial_cache
 from outagebook.datasets.stored_archive import StoredArchive
 from outagebook.onboarding.doubts import figure_findings
+from outagebook.onboarding.plausibility import open_inputs
 from outagebook.onboarding.questions import open_questions, with_reconciliation
 from outagebook.onboarding.trials import Trials
 from outagebook.store.tables import write_tables
@@ -19,11 +23,16 @@ def run(stage: Stage) -> None:
     stored = StoredArchive(workspace, settings, today, quality.tables)
     cache = trial_cache(workspace)
     trials = Trials(workspace, settings, stored, today, cache)
-    found = figure_findings(stored)
-    findings = by_severity([each for each in found if not each.is_question], settings.checks)
-    questions = open_questions(trials, quality.doubts + found)
+    with open_inputs(workspace, stored, quality.findings, stage.request.made_on or today) as data:
+        plausible = assess(measure_all(data, settings.checks), expectations.evaluate)
+        tables = {"control_totals": control_totals_table(workspace, settings, data)}
+    found = figure_findings(stored) + plausible.findings
+    questions, lesser = one_per_fault(open_questions(trials, quality.doubts + found))
+    findings = by_severity([f for f in found if not f.is_question] + lesser, settings.checks)
     stop_if_late(questions, settings.checks)
+    stop_if_implausible(questions, settings.checks)
     questions, reconciled = with_reconciliation(trials, questions, quality.counts["records"])
     cache.keep_only(cache.used)
     write_questions(workspace, questions, findings + reconciled.warnings, reconciled.notes)
-    write_tables({"reconciliation": reconciled.table}, stage.out)
+    tables |= {"plausibility": plausible.results, "reconciliation": reconciled.table}
+    write_tables(tables, stage.out)

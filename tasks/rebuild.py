@@ -21,6 +21,7 @@ def rebuilt(
     settings: Mapping[str, object],
     *,
     today: dt.date | None = None,
+    made_on: dt.date | None = None,
     figures_only: bool = False,
     begin: Callable[[str], None] = lambda name: None,
 ) -> Iterator[Workspace]:
@@ -33,5 +34,5 @@ def rebuilt(
         write_resolved(temporary, Settings.model_validate(settings))
         for name in names[names.index("read") : names.index(first_not_run)]:
             begin(name)
-            run_stage(temporary, name, Request(today=today))
+            run_stage(temporary, name, Request(today=today, made_on=made_on))
         yield temporary

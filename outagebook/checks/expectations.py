@@ -1,19 +1,21 @@
-"""The rules as a Great Expectations suite. The only module that imports it."""
+"""The rules as Great Expectations suites. The only module that imports it."""
 
 import logging
 import os
 import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from outagebook import background
 from outagebook.checks.rules import Rule
+from outagebook.reading.cells.numbers import AmbiguousNumber, Notation, parse_numbers
 from outagebook.reading.cells.text import fold
 
 _ALL_FAILURES = {"result_format": "COMPLETE", "return_unexpected_index_query": False}
@@ -30,6 +32,15 @@ def load_library() -> Any:
     return great_expectations
 
 
+def as_numbers(texts: pd.Series) -> pd.Series:
+    """The numbers in a column of text, in any notation that the reader knows; else NaN."""
+    cells = pa.array(texts.astype("str").fillna(""), pa.large_string())
+    try:
+        return pd.Series(parse_numbers(cells, Notation())[0], texts.index)
+    except AmbiguousNumber:  # 1,200 in every row: a count is likelier than a fraction
+        return pd.Series(parse_numbers(cells, Notation("."))[0], texts.index)
+
+
 def _suite(frame: pd.DataFrame, rules: Sequence[Rule]) -> tuple[pd.DataFrame, list[Any]]:
     """The expectations, and the frame in the types that each needs."""
     kinds = load_library().expectations
@@ -42,7 +53,7 @@ def _suite(frame: pd.DataFrame, rules: Sequence[Rule]) -> tuple[pd.DataFrame, li
         if rule.min is not None or rule.max is not None:
             if not pd.api.types.is_numeric_dtype(values):
                 as_number = f"{rule.column} as a number"
-                columns[as_number] = pd.to_numeric(values.astype("str"), errors="coerce")
+                columns[as_number] = as_numbers(values)
             expectations.append(
                 kinds.ExpectColumnValuesToBeBetween(
                     column=as_number, min_value=rule.min, max_value=rule.max, meta=meta
@@ -90,14 +101,13 @@ def _context(data_docs: Path | None = None) -> Any:
     return context
 
 
-def _batch_definition(context: Any) -> Any:
-    asset = context.data_sources.add_pandas("archive").add_dataframe_asset("records")
-    return asset.add_batch_definition_whole_dataframe("all")
+def _batch_definition(source: Any, name: str) -> Any:
+    return source.add_dataframe_asset(name).add_batch_definition_whole_dataframe("all")
 
 
 @cache
 def _shared_batch_definition() -> Any:
-    return _batch_definition(_context())
+    return _batch_definition(_context().data_sources.add_pandas("archive"), "records")
 
 
 def _failing(values: pd.DataFrame, rules: Sequence[Rule]) -> np.ndarray:
@@ -126,15 +136,19 @@ def evaluate(frame: pd.DataFrame, rules: Sequence[Rule]) -> list[np.ndarray]:
     return [*map(np.flatnonzero, fails)]
 
 
-def build_data_docs(frame: pd.DataFrame, rules: Sequence[Rule], folder: Path) -> Path:
-    """Great Expectations' own pages for the suite. They load styles from the internet."""
+def build_data_docs(
+    suites: Mapping[str, tuple[pd.DataFrame, Sequence[Rule]]], folder: Path
+) -> Path:
+    """Great Expectations' own pages for some named suites. They load styles from the internet."""
     gx = load_library()
-    data, expectations = _suite(frame, rules)
     context = _context(folder.resolve())
-    suite = context.suites.add(gx.ExpectationSuite("outage records", expectations=expectations))
-    validation = gx.ValidationDefinition(
-        name="records", data=_batch_definition(context), suite=suite
-    )
-    context.validation_definitions.add(validation).run(batch_parameters={"dataframe": data})
+    source = context.data_sources.add_pandas("archive")
+    for name, (frame, rules) in suites.items():
+        data, expectations = _suite(frame, rules)
+        suite = context.suites.add(gx.ExpectationSuite(name, expectations=expectations))
+        validation = gx.ValidationDefinition(
+            name=name, data=_batch_definition(source, name), suite=suite
+        )
+        context.validation_definitions.add(validation).run(batch_parameters={"dataframe": data})
     context.build_data_docs()
     return folder / "index.html"

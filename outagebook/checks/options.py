@@ -43,6 +43,9 @@ class Checks(StrictModel):
     unregistered_assets: Reaction = Field("warn", description="Assets missing from the register.")
     register_mismatch: Reaction = Field("warn", description="Records and the register disagree.")
     unmapped_causes: Reaction = Field("warn", description="Causes that the classification lacks.")
+    plausibility: Reaction = Field(
+        "warn", description="A register, customers served or totals that are unlikely."
+    )
 
 
 class Period(StrictModel):

@@ -13,6 +13,7 @@ from outagebook.archive.record_store import RecordStore
 from outagebook.archive.records import Reading
 from outagebook.archive.status import Counts
 from outagebook.checks.checked_archive import CheckedArchive, build_archive
+from outagebook.checks.control_totals import archive_totals
 from outagebook.checks.options import Period
 from outagebook.checks.quality import archive_findings
 from outagebook.checks.rules import BUILT_IN
@@ -35,6 +36,7 @@ class Preview:
     set_aside: pd.DataFrame
     findings: list[Finding]
     counts: Counts | None
+    totals: Sequence[Finding] = ()
 
 
 @contextmanager
@@ -55,7 +57,7 @@ def preview_of(archive: CheckedArchive, remarks: Sequence[Finding] = ()) -> Prev
     events = concat_frames(list(archive.row_groups(archive.records))).drop(columns=needless)
     findings = [*archive.diagnostics.rule_findings, *archive_findings(archive), *remarks]
     counts = archive.counts if archive.coverage else None
-    return Preview(events, archive.diagnostics.set_aside, findings, counts)
+    return Preview(events, archive.diagnostics.set_aside, findings, counts, archive_totals(archive))
 
 
 def preview(reading: Reading, timezone: str, sustained_minutes: float = 1) -> Preview:

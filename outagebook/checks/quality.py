@@ -91,7 +91,7 @@ def likely_repeats(incidents: RecordTable) -> list[Finding]:
 def reading_findings(tables: Sequence[TableLayout]) -> list[Finding]:
     """What the reader warned of, table by table."""
     found = [finding for table in tables for finding in table.findings]
-    return [finding for finding in found if finding.severity != "note" and not finding.setting]
+    return [finding for finding in found if finding.severity != "note" and not finding.is_question]
 
 
 def uneven_files(records: RecordTable, set_aside: pd.DataFrame) -> list[Finding]:
@@ -184,7 +184,7 @@ class Quality:
 def archive_findings(archive: CheckedArchive) -> list[Finding]:
     """What reading noted, and the checks of the whole archive."""
     diagnostics = archive.diagnostics
-    findings = [found for found in diagnostics.findings if not found.setting]
+    findings = [found for found in diagnostics.findings if not found.is_question]
     findings += uneven_columns(diagnostics.tables)
     if archive.coverage:
         findings += year_findings(archive)
@@ -213,8 +213,9 @@ def assess_quality(archive: CheckedArchive) -> Quality:
 def by_severity(findings: list[Finding], checks: Checks) -> list[Finding]:
     """The findings whose checks are not off. One whose check is set to `stop` stops the run."""
     chosen = checks.model_dump()
-    if stops := [f"{f.text} (checks.{f.check})" for f in findings if chosen.get(f.check) == "stop"]:
-        raise GateError("\n".join([*stops, "Mend the data, or set the check to `warn`."]))
+    if stops := [found for found in findings if chosen.get(found.check) == "stop"]:
+        lines = [f"{f.text} The run stopped because of `checks.{f.check}`." for f in stops]
+        raise GateError("\n".join([*lines, "Correct the data, or set that check to warn."]))
     return [finding for finding in findings if chosen.get(finding.check) != "off"]
 
 
@@ -222,3 +223,11 @@ def stop_if_late(questions: list[Question], checks: Checks) -> None:
     late = [question.finding for question in questions if question.is_on_lost_input]
     if late and checks.lost_input == "stop":
         stop_on(late)
+
+
+def stop_if_implausible(questions: list[Question], checks: Checks) -> None:
+    asked = [question for question in questions if question.finding.check == "plausibility"]
+    if asked and checks.plausibility == "stop":
+        lines = [f"{q.text} Answer with `outagebook answer {q.id} ANSWER`." for q in asked]
+        lines.append("Nothing was published, because of `checks.plausibility`.")
+        raise GateError("\n".join(lines))

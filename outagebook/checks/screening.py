@@ -14,6 +14,7 @@ from outagebook.archive.record_store import RecordStore
 from outagebook.archive.record_table import flagged
 from outagebook.archive.status import SUSTAINED
 from outagebook.checks import rules
+from outagebook.checks.expectations import as_numbers
 from outagebook.checks.rules import Rule
 from outagebook.errors import InputError, did_you_mean
 from outagebook.findings import Finding, Severity
@@ -59,6 +60,16 @@ def _rule_frame(store: RecordStore, sql: str) -> pd.DataFrame:
     return frame.astype({"year": np.float32}) if "year" in frame else frame
 
 
+def _holds_numbers(store: RecordStore, rule: Rule) -> bool:
+    """A column of the user's own is kept as text, of which most must then be numbers."""
+    kind = checked_values(store, [rule], 0)[rule.column]
+    if pd.api.types.is_numeric_dtype(kind) or rule.column == "voltage_kv":
+        return True
+    query = f"SELECT {sql_name(rule.column)}::VARCHAR AS text, count(*) AS n FROM completed"
+    cells = store.database.frame(f"{query} WHERE text IS NOT NULL GROUP BY ALL")
+    return 2 * cells["n"][as_numbers(cells["text"]).notna()].sum() >= cells["n"].sum()
+
+
 def _refuse_unusable(store: RecordStore, columns: Kinds, checks: Sequence[Rule]) -> None:
     available = [
         name for name in columns if name not in {*WORKING, "flags", *cell_columns(columns)}
@@ -69,8 +80,7 @@ def _refuse_unusable(store: RecordStore, columns: Kinds, checks: Sequence[Rule])
         if rule.column not in available:
             hint = did_you_mean(rule.column, available)
             raise InputError(f"{where} is not a column of the records.{hint}")
-        numeric = pd.api.types.is_numeric_dtype(checked_values(store, [rule], 0)[rule.column])
-        if (rule.min, rule.max) != (None, None) and not numeric and rule.column != "voltage_kv":
+        if (rule.min, rule.max) != (None, None) and not _holds_numbers(store, rule):
             raise InputError(f"{where} holds no numbers. Use one_of or pattern on it.")
 
 
@@ -207,7 +217,7 @@ def gate_message(
         lines += ("    " + places + " (id " + shown["id"] + "): " + shown["detail"]).tolist()
     lines += causes[:5]
     lines.append(
-        f"All are listed in {listed_in}. Mend them in the source or in data/corrections.csv, or "
+        f"All are listed in {listed_in}. Correct them in the source or in data/corrections.csv, or "
         "raise gate.max_invalid_share. Nothing was published."
     )
     return "\n".join(lines)

@@ -1,11 +1,16 @@
 """The lines in which `init` and `read` describe how they parsed a file."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
 
 from outagebook.archive.excluded_rows import INVALID
 from outagebook.archive.records import Reading
+from outagebook.archive.table_options import RegisterOptions, ServedOptions
+from outagebook.checks.control_totals import unused_in
 from outagebook.checks.preview import Preview
+from outagebook.findings import Finding
 from outagebook.inference.settings import Inferred
+from outagebook.onboarding.control_totals import register_file_totals, served_file_totals
 from outagebook.onboarding.initial_params import column_lines, inferred_lines
 from outagebook.reading.dataframes import place_texts
 from outagebook.wording import count, place, some
@@ -22,8 +27,6 @@ def _tables(found: Inferred) -> Iterator[str]:
         yield f"... and {count(len(tables) - _LINES_SHOWN, 'more table')}"
     yield "Columns:"
     yield from (f"  {line}" for line in column_lines(found))
-    if unused := list(dict.fromkeys(name for table in tables for name in table.unused)):
-        yield f"Not used: {some(unused, 12)}"
     for order in sorted({table.day_first for table in tables} - {None}, key=str):
         yield f"Dates have the {'day' if order else 'month'} first."
     yield from list(dict.fromkeys(note for table in tables for note in table.notes))[:_LINES_SHOWN]
@@ -52,8 +55,26 @@ def _records(found: Preview) -> Iterator[str]:
         yield finding.text if finding.severity == "note" else f"Warning: {finding.text}"
 
 
+def _totals_lines(totals: Iterable[Finding]) -> list[str]:
+    return ["Compare with what you know:", *(f"  {found.text}" for found in totals)]
+
+
 def describe(found: Inferred) -> list[str]:
-    return [*_tables(found), *_records(found.preview)]
+    totals = [*found.preview.totals, *unused_in(found.reading.tables)]
+    return [*_tables(found), *_records(found.preview), *_totals_lines(totals)]
+
+
+def describe_table(
+    kind: str, path: Path, name: str, setting: Mapping[str, object], by: str | None = None
+) -> list[str]:
+    """The control totals of a register or of the customers served; no line for another kind."""
+    if kind == "register":
+        options = RegisterOptions.model_validate(setting)
+        return _totals_lines(register_file_totals(path, name, options))
+    if kind == "served":
+        served = ServedOptions.model_validate(setting)
+        return _totals_lines(served_file_totals(path, name, served, by))
+    return []
 
 
 def unreadable_cells(reading: Reading) -> list[str]:

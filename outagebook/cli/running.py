@@ -35,6 +35,8 @@ def _show_result(version: Version) -> None:
         say(f"Warning: {warning}")
     if warnings[_WARNINGS_SHOWN:]:
         say(f"The report has {len(warnings) - _WARNINGS_SHOWN} more.")
+    if reconciliation := manifest.get("reconciliation"):
+        say(reconciliation)
     show_questions(manifest.get("questions", []))
     if version.is_new:
         say(f"\nPublished {version.name}. {manifest['changes']}")
@@ -44,7 +46,7 @@ def _show_result(version: Version) -> None:
         if mark != version.withdrawal:
             say(mark.sentence)
     if version.is_provisional:
-        say("It is provisional. Settle the questions with `outagebook answer ID yes` or `no`.")
+        say("It is provisional. Settle the questions with `outagebook answer ID ANSWER`.")
     say(str(version.folder / "report.html"))
 
 
@@ -92,8 +94,8 @@ def serve(
 
 
 def data_docs(workspace: Folder = HERE) -> None:
-    """Build Great Expectations' Data Docs for the records of the last run."""
-    from outagebook.datasets.records import build_data_docs
+    """Build Great Expectations' Data Docs for the records and totals of the last run."""
+    from outagebook.onboarding.plausibility import build_data_docs
 
     opened = open_workspace(workspace)
     with opened.editing():

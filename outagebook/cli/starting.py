@@ -1,5 +1,6 @@
 """The commands `init`, which makes a workspace, and `read`, which shows how a file is parsed."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,6 +12,7 @@ from outagebook.cli.questions import show_questions
 from outagebook.errors import InputError
 
 if TYPE_CHECKING:
+    from outagebook.archive.options import ReadOptions
     from outagebook.onboarding.survey import Survey
 
 
@@ -20,16 +22,24 @@ Vocabularies = Annotated[
 ]
 
 
+_CALLED = {"published": "published series", "served": "customers served"}
+
+
 def _show_survey(survey: "Survey") -> None:
-    from outagebook.cli.describing import describe
+    from outagebook.cli.describing import describe, describe_table
 
     for line in describe(survey.inferred) if survey.inferred else []:
         say(line)
     for name, reason in survey.skipped.items():
         say(f"Skipped {name}: {reason}.")
     for kind, name in survey.small_tables.items():
-        called = {"published": "published series", "served": "customers served"}.get(kind, kind)
-        say(f"Took {name} as the {called}.")
+        say(f"Took {name} as the {_CALLED.get(kind, kind)}.")
+        for reason in survey.table_reasons.get(kind, []):
+            say(f"  {reason.sentences[0]}")
+        with suppress(InputError):  # it is among the doubts below
+            setting = survey.table_settings.get(kind, {})
+            for line in describe_table(kind, survey.files[name], name, setting, survey.served_by):
+                say(line)
     say(
         "\nCould not tell:\n- The time zone: UTC is assumed. Set `timezone` if the times are local."
     )
@@ -38,7 +48,7 @@ def _show_survey(survey: "Survey") -> None:
     for doubt in survey.doubts:
         say(f"- Needed before a run: {doubt}")
     if survey.inferred and survey.inferred.questions:
-        say("\nTo settle with `outagebook answer ID yes` or `no`, in the workspace:")
+        say("\nTo settle with `outagebook answer ID ANSWER`, in the workspace:")
         show_questions([question.as_row() for question in survey.inferred.questions])
 
 
@@ -94,8 +104,26 @@ def _pairs(option: str, texts: list[str] | None) -> dict[str, list[str]]:
     return pairs
 
 
+def _show_tables(file: Path, options: "ReadOptions") -> bool:
+    """Show the control totals of a file's small tables, and return whether it has outages too."""
+    from outagebook.cli.describing import describe_table
+    from outagebook.onboarding.table_kinds import file_contents
+
+    contents = file_contents(file, file.name, options)
+    tables = [table for table in contents.tables if table.kind in {"register", "served"}]
+    given = options.model_dump(include={"day_first", "decimal", "encoding"}, exclude_none=True)
+    for table in tables:
+        say(f"Took {file.name} as the {_CALLED.get(table.kind, table.kind)}.", error=True)
+        lines = [f"  {reason.sentences[0]}" for reason in table.reasons]
+        for line in lines + describe_table(table.kind, file, file.name, table.setting | given):
+            say(line, error=True)
+    return contents.has_outages or not tables
+
+
 def read(
-    file: Annotated[Path, typer.Argument(help="A table of outages, in any supported form.")],
+    file: Annotated[
+        Path, typer.Argument(help="Outages, a register or customers served, in any supported form.")
+    ],
     timezone: Annotated[
         str, typer.Option(metavar="ZONE", help="Of the times in the file.")
     ] = "UTC",
@@ -137,6 +165,8 @@ def read(
         "words": read_vocabularies(vocabulary or []),
     }
     options = build_model(ReadOptions, given)
+    if not options.columns and not _show_tables(file, options):
+        return
     samples = sample_tables(file, file.name, options)
     inferred = infer_settings(
         options, samples, lambda tried: read_file(file, file.name, tried, SOURCE)

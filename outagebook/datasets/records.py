@@ -15,9 +15,9 @@ from outagebook.archive.excluded_rows import INVALID
 from outagebook.archive.record_store import Arrival, ParsedSource, RecordStore
 from outagebook.archive.records import TableLayout
 from outagebook.archive.unread_times import unread_start_texts
-from outagebook.checks import expectations, rules
+from outagebook.checks import rules
 from outagebook.checks.rules import Rule
-from outagebook.checks.screening import Evaluator, checked_values, gate_message
+from outagebook.checks.screening import Evaluator, gate_message
 from outagebook.checks.validation import Validated, validate
 from outagebook.datasets.parsed import (
     add_parsed_files,
@@ -31,12 +31,11 @@ from outagebook.reading.dataframes import concat_frames, empty_table
 from outagebook.reading.small_tables import raise_problems
 from outagebook.store.cache import Cache
 from outagebook.store.database import Database
-from outagebook.store.files import read_json, remove_tree, write_json
+from outagebook.store.files import read_json, write_json
 from outagebook.store.tables import read_parquet, write_csv, write_tables
 from outagebook.workspace.folders import ROWS_TO_CORRECT, Workspace
 from outagebook.workspace.settings import Settings, Source
 from outagebook.workspace.snapshot import Snapshot, read_snapshot
-from outagebook.workspace.stage_settings import stage_settings
 
 log = logging.getLogger(__name__)
 
@@ -181,15 +180,3 @@ def open_validated(workspace: Workspace, settings: Settings) -> Iterator[Validat
         store.load_edits(folder)
         completed = derive_columns(store, _derivation(workspace, settings))
         yield Validated(store, completed, diagnostics)
-
-
-def build_data_docs(workspace: Workspace) -> Path:
-    if not (workspace.stages / "read").is_dir():
-        raise InputError("No records have been read yet. Run `outagebook run` first.")
-    settings = stage_settings(workspace, "validate")
-    checks = record_rules(settings)
-    folder = workspace.private / "data-docs"
-    remove_tree(folder)
-    with open_store(workspace, settings.sources) as store:
-        validate_workspace(workspace, settings, store, checks, expectations.evaluate)
-        return expectations.build_data_docs(checked_values(store, checks), checks, folder)

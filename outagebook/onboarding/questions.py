@@ -9,13 +9,17 @@ import pandas as pd
 from outagebook.archive.excluded_rows import INVALID
 from outagebook.archive.records import TableLayout
 from outagebook.checks.impact import Impact
+from outagebook.checks.plausibility.suites import assess, measure_all, one_per_fault
 from outagebook.checks.quality import uncorrected_cells
 from outagebook.checks.questions import NO, YES, Question, in_order, settings_to_try
+from outagebook.checks.screening import evaluate_plainly
+from outagebook.checks.years import year_findings
 from outagebook.datasets.records import open_store, trial_cache
 from outagebook.errors import InputError
 from outagebook.findings import Finding
 from outagebook.onboarding.doubts import archive_findings, figure_findings, unanswered
 from outagebook.onboarding.lost_input import open_losses
+from outagebook.onboarding.plausibility import open_inputs
 from outagebook.onboarding.reconciliation.outcome import Reconciliation, reconcile
 from outagebook.onboarding.trials import Trials, past_gate, scratch_of, store_archive
 from outagebook.workspace.folders import Workspace
@@ -66,13 +70,17 @@ def current_review(workspace: Workspace) -> Review:
         with open_store(workspace, settings.sources) as store:
             archive = past_gate(workspace, settings, store, today)
             findings, failures = archive_findings(workspace, settings, archive), archive.failures
+            warnings = year_findings(archive) if archive.coverage else []
             cells = uncorrected_cells(archive.records, archive.diagnostics)
             stored = store_archive(scratch, settings, archive, today) if archive.coverage else None
         # A run names a fault in the customers served. It must not hide the rows to correct.
         with suppress(InputError):
             findings += figure_findings(stored) if stored else []
+        if stored:
+            with open_inputs(workspace, stored, warnings, today) as data:
+                findings += assess(measure_all(data, settings.checks), evaluate_plainly).findings
         trials = Trials(workspace, settings, stored, today, trial_cache(workspace))
-        questions = open_questions(trials, findings)
+        questions, _ = one_per_fault(open_questions(trials, findings))
         questions, reconciled = with_reconciliation(trials, questions, archive.diagnostics.records)
     found = archive.diagnostics
     return Review(

@@ -21,7 +21,6 @@ from outagebook.report.numbers import (
     interval,
     is_missing,
     number,
-    percent,
     time_span,
 )
 from outagebook.store.tables import plain_value
@@ -76,7 +75,7 @@ _EXCLUSION_WORDS = {
     REPEAT: "repeated",
     FILTERED: "filtered out",
     DROPPED: "dropped by corrections",
-    INVALID: "invalid, and set aside to mend",
+    INVALID: "invalid, and excluded",
     LAYOUT: "of titles and other layout",
 }
 
@@ -87,7 +86,7 @@ def invalid_rows(data: ReportData) -> int:
 
 
 def is_provisional(data: ReportData) -> bool:
-    """Whether an open question could materially change the count of failures."""
+    """Whether an open question could materially change a headline figure."""
     return any(question["weighty"] for question in data.quality.questions)
 
 
@@ -99,6 +98,7 @@ def _row_counts_sentence(data: ReportData) -> str:
     others = {
         "planned": counts["planned"],
         "momentary": counts["momentary"],
+        "of load shedding": counts.get("load_shedding", 0),
         "joined to another row's outage": counts["joined"],
         "outside the period": counts["outside_period"],
         **{text: int(kinds.get(kind, 0)) for kind, text in _EXCLUSION_WORDS.items()},
@@ -117,11 +117,19 @@ def _trust_verdict(data: ReportData) -> tuple[str, str]:
         return "Provisional", asked
     if quality.questions:
         return "With care", asked
+    if invalid:
+        return "With care", f"({count(invalid, 'invalid row')})"
     cautions = len(quality.findings) + len(quality.notes) + bool(quality.counts["unknown_length"])
-    if cautions and not invalid:
+    if cautions:
         return "With care", f"({count(cautions, 'caution')})"
-    valid = quality.counts["records"]
-    return percent(valid / (valid + invalid)), "of records valid"
+    return "No fault found", "(compare the control totals)"
+
+
+def _denominators(data: ReportData) -> list[str]:
+    """Return the control totals that the rates and the indices are divided by."""
+    totals = data.tables["control_totals"]
+    codes = ["totals.assets", "totals.length", "totals.served", "totals.served_in"]
+    return totals[totals["code"].isin(codes)].drop_duplicates("code", keep="last")["text"].tolist()
 
 
 def _short_finding(finding: Finding) -> str:
@@ -135,6 +143,7 @@ def data_quality_answer(data: ReportData) -> Answer:
     quality, text = data.quality, _row_counts_sentence(data)
     if corrections := len(data.tables["corrections"]):
         text += f" {count(corrections, 'correction')} applied."
+    text = " ".join([text, *_denominators(data)])
     text = " ".join([text, *(finding.sentences[0] for finding in quality.notes[:_MAX_NOTES])])
     cautions = [question["question"] for question in quality.questions[:_MAX_CAUTIONS]]
     # A second warning of one check must not hide the first of another.
@@ -159,7 +168,7 @@ _FORECAST_CAUTION_CODES = (
     "inputs.used",
     "inputs.far_out",
 )
-_PROVISIONAL_CAUTION = "This count may move: a question under Data quality is still open."
+_PROVISIONAL_CAUTION = "This figure may move: a question under Data quality is still open."
 
 
 def _latest_year(data: ReportData) -> AnnualRow:

@@ -52,9 +52,9 @@ def first_chart(sections: Sequence[Section], *anchors: str) -> Chart | None:
 
 def _questions(data: ReportData) -> Iterator[Highlight]:
     if questions := data.quality.questions:
-        text = "An answer would hardly move the count of failures, but may move other figures."
+        text = "An answer would hardly move the headline figures, but may move others."
         if is_provisional(data):
-            text = "The count of failures, and every rate with it, may change. Do not quote them."
+            text = "The counts, the rates or the indices may change. Do not quote them."
         yield Highlight(count(len(questions), "open question"), text, "quality")
 
 
@@ -118,7 +118,7 @@ def _long_outages(data: ReportData) -> Iterator[Highlight]:
 
 def _invalid_rows(data: ReportData) -> Iterator[Highlight]:
     if invalid := invalid_rows(data):
-        text = "Until such a row is mended, it is in no figure."
+        text = "Until such a row is corrected, it is in no figure."
         yield Highlight(count(invalid, "invalid row"), text, "quality")
 
 

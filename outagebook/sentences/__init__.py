@@ -1,7 +1,8 @@
 """Message templates for every finding, by its code. No other code builds or parses this text.
 
 A template names the finding's numbers and the fields of its subject. Beside Python's own formats
-it may use `{n:count record}` (1 record, 2 records), `{n:pick has|have}`, `{items:some}` or
+it may use `{n:count record}` (1 record, 2 records), `{n:pick has|have}`,
+`{x:figure}` (2.5, 39,400), `{items:some}` or
 `{items:some 3}` (the first few), `{items:quoted}` (likewise, in quotes), `{items:join  or }`,
 `{years:spans}` (2001-2003), and `{month:month}` or `{months:months}` (12 x year + month - 1 as
 May 2020).
@@ -14,6 +15,7 @@ from typing import Any
 
 from outagebook.sentences import (
     archive,
+    control_totals,
     denominators,
     exports,
     files,
@@ -29,6 +31,7 @@ from outagebook.wording import count, month_spans, some, year_spans
 
 SENTENCES = reading.SENTENCES | archive.SENTENCES | questions.SENTENCES | statistics.SENTENCES
 SENTENCES |= indices.SENTENCES | denominators.SENTENCES | plausibility.SENTENCES
+SENTENCES |= control_totals.SENTENCES
 SENTENCES |= reconciliation.SENTENCES | files.SENTENCES | exports.SENTENCES
 SENTENCES |= rows.SENTENCES
 
@@ -39,6 +42,8 @@ class _TemplateFormatter(Formatter):
         match kind:
             case "count":
                 return count(value, argument)
+            case "figure":
+                return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
             case "pick":
                 return argument.split("|")[value != 1]
             case "some":

@@ -48,6 +48,7 @@ class Rebuild(Protocol):
         settings: Mapping[str, object],
         *,
         today: dt.date | None = ...,
+        made_on: dt.date | None = ...,
         figures_only: bool = ...,
         begin: Callable[[str], None] = ...,
     ) -> AbstractContextManager[Workspace]: ...

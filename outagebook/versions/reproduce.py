@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
+from zoneinfo import ZoneInfo
 
 from outagebook.findings import Finding
 from outagebook.report.change_types import Changes, FigureChange
@@ -114,9 +115,14 @@ def reproduce(
     versions.require_sound(version, faults)
     manifest = version.manifest
     settings, published = manifest["settings"], PublishedVersion.of(version)
-    # The day of the run matters only as far as it cut the period short.
+    # The day of the run matters as far as it cut the period short, and for dates after it.
     today = dt.date.fromisoformat(manifest.get("last_day_asked", "9999-12-31"))
-    with rebuild(workspace, version.inputs, settings, today=today, begin=begin) as rebuilt:
+    published_at = dt.datetime.fromisoformat(manifest["published"])
+    zones = [ZoneInfo(source.timezone) for source in Settings.model_validate(settings).sources]
+    made_on = max(published_at.astimezone(zone).date() for zone in zones)
+    with rebuild(
+        workspace, version.inputs, settings, today=today, made_on=made_on, begin=begin
+    ) as rebuilt:
         folder = rebuilt.reports / version.name
         copy_files(built_files(rebuilt), folder)
         losses = [*map(Finding.from_json, manifest.get("losses", []))]

@@ -50,6 +50,7 @@ def row_counts(data: ReportData) -> list[tuple[str, int]]:
         "Failures": counts["sustained"],
         "Momentary outages": counts["momentary"],
         "Planned outages": counts["planned"],
+        "Load shedding": counts.get("load_shedding", 0),
         "Later parts of those outages": counts["joined"],
         "Records outside the period": counts["outside_period"],
     }
@@ -64,8 +65,35 @@ def _questions(data: ReportData) -> Iterator[Block]:
     for row in data.quality.questions:
         examples = f" See {row['examples']}." if row["examples"] else ""
         weight = " The version is provisional until this is settled." if row["weighty"] else ""
-        answer = f"Answer with `outagebook answer {row['id']} yes` or `no`."
+        first, *others = row.get("answers", "yes, no").split(", ")
+        answer = (
+            f"Answer with `outagebook answer {row['id']} {first}` or `{'` or `'.join(others)}`."
+        )
         yield Caution(f"{row['question']}{examples}{weight} {answer}")
+
+
+def _control_totals(data: ReportData) -> Iterator[Block]:
+    totals = data.tables["control_totals"]
+    texts = totals.groupby(["input", "source", "file"], sort=False, observed=True)["text"]
+    rows = [
+        (file or f"{kind.capitalize()} {source and f'({source})'}".strip(), text, bool(file))
+        for (kind, source, file), text in texts.agg(" ".join).items()
+    ]
+    note = "Compare these with the figures that you know. A misread file shows here first."
+    whole = [row[:2] for row in rows if not row[2]]
+    yield Table("Control totals", ["Input", "As it was understood"], whole, note)
+    files = pd.DataFrame([row[:2] for row in rows if row[2]], columns=["file", "text"])
+    columns = {"File": lambda r: r.file, "As it was understood": lambda r: r.text}
+    yield from table_of("Control totals of each file", files, columns, "control_totals", _MAX_ROWS)
+
+
+def _plausibility(data: ReportData) -> list[Table]:
+    columns = {
+        "Of": lambda r: r.suite,
+        "Expectation": lambda r: r.expectation,
+        "Met": lambda r: not r.failed,
+    }
+    return table_of("Plausibility", data.tables["plausibility"], columns, "plausibility")
 
 
 def quality(data: ReportData) -> Section:
@@ -77,6 +105,7 @@ def quality(data: ReportData) -> Section:
         *_questions(data),
         *(Caution(finding.text) for finding in data.findings()),
         *(finding.text for finding in data.quality.notes),
+        *_control_totals(data),
         Table("What became of the rows", ["What", "Rows"], row_counts(data)),
     ]
     to_correct = {"Id": lambda r: r.id, "Problem": lambda r: r.problem, "Where": lambda r: r.where}
@@ -107,7 +136,7 @@ def quality(data: ReportData) -> Section:
     blocks += table_of(
         "Expectations of each record", data.tables["expectations"], checks, "expectations"
     )
-    return Section("quality", "Data quality", blocks)
+    return Section("quality", "Data quality", blocks + _plausibility(data))
 
 
 def provenance(data: ReportData) -> Section:

@@ -1,0 +1,115 @@
+"""Rows that do not belong in a list of named amounts, such as lines or the customers by feeder.
+
+A listing is a frame with `name`, `amount`, and the `records` and `failures` under that name.
+Each function marks its rows.
+"""
+
+from collections import defaultdict
+
+import numpy as np
+import pandas as pd
+
+from outagebook.checks.plausibility.patterns import (
+    gaps_from_top,
+    is_too_few,
+    name_words,
+    shape_of,
+    subtotals,
+    sum_of_all_others,
+)
+
+_MANY_PARTS = 4  # with more, a total may also cover a few rows that are not in the list
+_SHORTEST_REMARK = 3  # letters: `Line 5 A` is another circuit, and `Line 5 old` may not be
+
+
+def _marked(listing: pd.DataFrame, positions: list[int]) -> pd.Series:
+    return pd.Series(np.isin(np.arange(len(listing)), positions), listing.index)
+
+
+def sums_of_others(listing: pd.DataFrame) -> pd.Series:
+    """Totals and subtotals, in a listing that is in the file's order.
+
+    They have no records, and are not named like the other rows but for a number.
+    """
+    amounts = listing["amount"].fillna(0).to_numpy(float)
+    whole = sum_of_all_others(amounts, 0.1 if len(amounts) > _MANY_PARTS + 1 else 0.01)
+    for positions in (subtotals(amounts), [] if whole is None else [whole]):
+        marks = _marked(listing, positions)
+        if positions and not listing["records"][marks].any():
+            shapes = listing["name"].map(shape_of)
+            if set(shapes[marks]).isdisjoint(shapes[~marks]):
+                return marks
+    return _marked(listing, [])
+
+
+def listed_twice(listing: pd.DataFrame) -> pd.Series:
+    """Rows without records that another row stands for too.
+
+    That one is spelt alike; or it has the same amount, and the same words in another order or
+    without a remark; or they are its sections, which add up to it.
+    """
+    if listing["records"].all():
+        return _marked(listing, [])
+    words = [tuple(name_words(name)) for name in listing["name"]]
+    amounts, records = listing["amount"].to_numpy(float), listing["records"].to_numpy()
+    first: dict[object, int] = {}
+    found, sections = [], defaultdict(list)
+    for at in np.argsort(-records, kind="stable").tolist():
+        keys: list[object] = [words[at]]
+        if not any(map(str.isdecimal, words[at][:2])) and amounts[at] > 0:  # 1-2 is not 2-1
+            keys.append((tuple(sorted(words[at])), amounts[at]))
+        if {first.setdefault(key, at) for key in keys} != {at} and not records[at]:
+            found.append(at)
+    for at, name in enumerate(words):
+        for size in range(len(name) - 1, 0, -1):
+            if (whole := first.get(name[:size])) is not None:
+                sections[whole].append(at)
+                is_remark = name[size].isalpha() and len(name[size]) >= _SHORTEST_REMARK
+                if is_remark and amounts[at] == amounts[whole] and not records[[at, whole]].all():
+                    found.append(whole if records[at] else at)
+                break
+    for whole, parts in sections.items():
+        if len(parts) > 1 and np.isclose(amounts[parts].sum(), amounts[whole], 0.005):
+            found += [whole]
+    return _marked(listing, found)
+
+
+def rarely_fails(listing: pd.DataFrame, marks: pd.Series, times: float) -> bool:
+    """Whether the marked rows fail so many `times` less often for their amount, beyond chance."""
+    share = listing["amount"][marks].sum() / listing["amount"].sum()
+    theirs, every = listing["failures"][marks].sum(), listing["failures"].sum()
+    is_rare = times * theirs * (1 - share) <= (every - theirs) * share
+    return bool(is_rare) and is_too_few(theirs, every, share)
+
+
+def far_above(listing: pd.DataFrame, gap: float, sure_gap: float, large: float) -> pd.Series:
+    """Up to half of the rows, whose amounts are at least `gap` times the next.
+
+    Networks do have such rows, so they must also fail too rarely for their amount, or be over
+    `large` at twice the gap, or be `sure_gap` times the next.
+    """
+    amounts, marks = listing["amount"], _marked(listing, [])
+    stated = int((amounts > 0).sum())
+    for above, (least, ratio) in enumerate(gaps_from_top(amounts.to_numpy(), stated // 2), 1):
+        if ratio < gap:
+            continue
+        is_sure = ratio >= sure_gap or (least > large and ratio >= 2 * gap)
+        has_peers = stated - above >= 3 or least > large
+        if is_sure or (has_peers and rarely_fails(listing, amounts >= least, gap)):
+            marks = amounts >= least
+    return marks
+
+
+def never_in_the_log(listing: pd.DataFrame) -> pd.Series:
+    """The rows without any record, if they are far more than the count of records explains.
+
+    Rates differ widely between real assets, so their counts are taken to be geometric.
+    """
+    weights, is_silent = listing["amount"].fillna(0), listing["records"] == 0
+    if not weights.any() or is_silent.all():
+        return _marked(listing, [])
+    shares = weights / weights.sum()
+    silent_by_chance = 1 / (1 + listing["records"].sum() * shares)
+    excess = shares[is_silent].sum() - (shares * silent_by_chance).sum()
+    heard, expected = int((~is_silent).sum()), 1 - silent_by_chance.mean()
+    return is_silent & (excess > 0.25 and is_too_few(heard, len(listing), expected))

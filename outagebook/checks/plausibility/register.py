@@ -1,0 +1,362 @@
+"""The plausibility of the register: its lengths, its rows, and how it fits the failures."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from outagebook.analysis.exposure import PER_LENGTH
+from outagebook.archive.flags import Flag
+from outagebook.checks.plausibility import listings
+from outagebook.checks.plausibility.check import (
+    Fault,
+    Measure,
+    doubt,
+    expect,
+    in_worst_years,
+    of_one,
+)
+from outagebook.checks.plausibility.inputs import FAILED, Inputs, has_flag
+from outagebook.checks.plausibility.patterns import gaps_from_top, is_too_few, shape_of
+from outagebook.findings import Choice, Finding, Value
+from outagebook.reading.cells.text import fold
+from outagebook.reading.header_words import KM, METRES, MILES
+
+_LONGEST_KM, _LONG_KM = 2500, 500
+_CLASSES = ("voltage_kv", "equipment")  # whose lengths and rates differ by nature
+_MOST_VALUES = 50
+_PLANNED_AHEAD_YEARS = 15
+_ROUNDED = r"(?i)\d[.,]\d+e\+?\d\d|\d{15}0+|\d{4}-\d\d-\d\d([ t]00:00:00)?"
+_UNIT = re.compile(f"{KM}|{MILES}|{METRES}|ft|feet")
+_PLACEHOLDERS = (999, 999.9, 999.99, 9999, 99999)
+
+
+def _about(
+    assets: pd.DataFrame,
+    factors: Mapping[str, float] | None = None,
+    choices: Sequence[Choice] = (),
+    **numbers: Value,
+) -> list[Finding]:
+    """A finding on some assets, the largest first. By default their exposure is in doubt."""
+    assets = assets.sort_values("amount", ascending=False, kind="stable")
+    first, share = assets.iloc[0], min(float(assets["share"].sum()), 1)
+    return [
+        doubt(
+            assets["name"] + assets["length_km"].map(": {:g} km".format).replace(": nan km", ""),
+            {"exposure": 1 - share} if factors is None else factors,
+            choices=choices,
+            assets=len(assets),
+            names=assets["name"][:50].tolist(),
+            name=first["name"],
+            place=first["place"],
+            km=float(np.nan_to_num(first["length_km"])),
+            share=share,
+            **numbers,
+        )
+    ]
+
+
+def _of_marked(data: Inputs, marks: pd.Series) -> Measure:
+    return Measure(marks.astype(float), lambda names: _about(data.assets.loc[names]))
+
+
+def _lines(data: Inputs) -> pd.DataFrame:
+    """The assets as a listing of lengths. It is empty unless rates are per length."""
+    assets = data.assets if data.fleet.unit == PER_LENGTH else data.assets[:0]
+    return assets.assign(amount=assets["length_km"])
+
+
+def _by_class(assets: pd.DataFrame) -> list[pd.DataFrame]:
+    classes = [name for name in _CLASSES if name in assets]
+    if not classes:
+        return [assets]
+    return [rows for _, rows in assets.groupby(classes, observed=True, dropna=False)]
+
+
+def _in_metres(lines: pd.DataFrame) -> list[Choice]:
+    """The choice to read these lengths as metres, if they could be."""
+    lengths = lines["length_km"]
+    if lengths.min() < 100 or (lengths != lengths.round(1)).any():
+        return []
+    least = float(lengths.min())
+    setting: dict[str, Value] = {"register": {"metres_from": least}}
+    return [Choice("metres", setting, "plausibility.choice.metres", {"least": least})]
+
+
+@expect("No asset is the sum of others", Fault.REGISTER, most=0)
+def _total_asset(data: Inputs) -> Measure | None:
+    if (lines := _lines(data)).empty or data.register_rows is None:
+        return None
+    rows = data.register_rows.astype({"asset": "str"})
+    in_order = pd.DataFrame({"name": rows["asset"], "amount": rows["length_km"]})
+    in_order["records"] = lines["records"].reindex(in_order["name"], fill_value=0).to_numpy()
+    names = in_order["name"][listings.sums_of_others(in_order)]
+    marks = lines["name"].isin(names) if len(names) else listings.sums_of_others(lines)
+
+    def describe(found: pd.Index) -> list[Finding]:
+        setting: dict[str, Value] = {"register": {"totals": found.tolist()}}
+        return _about(
+            data.assets.loc[found], choices=[Choice("total", setting, "plausibility.choice.total")]
+        )
+
+    return Measure(marks.astype(float), describe)
+
+
+@expect("No length is far above the others", Fault.REGISTER, most=0)
+def _long_asset(data: Inputs) -> Measure | None:
+    if (lines := _lines(data)).empty:
+        return None
+    marks = pd.concat(listings.far_above(rows, 5, 50, _LONG_KM) for rows in _by_class(lines))
+    lengths = lines["length_km"]
+    marks |= lengths.isin(_PLACEHOLDERS) & (lengths > 3 * lengths.median())
+    marks |= lengths > _LONGEST_KM
+
+    def describe(names: pd.Index) -> list[Finding]:
+        others = lines.drop(names)
+        is_cut = others.empty or others["length_km"].max() < lengths[names].min()
+        choices = _in_metres(lines.loc[names]) if is_cut else []
+        return _about(data.assets.loc[names], choices=choices)
+
+    return Measure(marks.astype(float), describe)
+
+
+@expect("The median length is that of a line, km", Fault.REGISTER, most=600)
+def _median_length(data: Inputs) -> Measure | None:
+    if len(lines := _lines(data)) < 2:
+        return None
+    median_km = float(lines["length_km"].median())
+    return of_one(median_km, lambda: _about(data.assets, {}, _in_metres(lines), median=median_km))
+
+
+def _far_below(lines: pd.DataFrame) -> pd.Series:
+    """A few lines that are far shorter than all others, and fail as often as those do."""
+    lengths, failures = lines["length_km"], lines["failures"]
+    marks = (lengths == 0) & (failures > 0)
+    for most, ratio in gaps_from_top(1 / lengths[lengths > 0].to_numpy(), len(lines) // 2):
+        if ratio < 40:
+            continue
+        is_short = (1 / lengths >= most) & (lengths > 0)
+        usual = failures[~is_short].mean()
+        if failures[is_short].sum() >= 2 and failures[is_short].mean() >= usual / 2:
+            marks |= is_short
+    return marks
+
+
+@expect("No asset that fails has next to no length", Fault.REGISTER, most=0)
+def _short_asset(data: Inputs) -> Measure | None:
+    if (lines := _lines(data)).empty:
+        return None
+    marks = pd.concat(map(_far_below, _by_class(lines)))
+    if "equipment" in lines:  # a class without any length is not of lines
+        classes = lines.groupby("equipment", observed=True, dropna=False)["length_km"]
+        marks &= classes.transform("max") > 0
+
+    def describe(names: pd.Index) -> list[Finding]:
+        usual_km, total_km = lines["length_km"].drop(names).median(), lines["length_km"].sum()
+        factors = {"exposure": 1 + len(names) * usual_km / total_km} if usual_km > 0 else {}
+        return _about(data.assets.loc[names], factors)
+
+    return Measure(marks.astype(float), describe)
+
+
+@expect("Lines that are named alike all have a length", Fault.REGISTER, most=0)
+def _no_length(data: Inputs) -> Measure | None:
+    """One empty cell turns the rate per 100 km into a rate per asset."""
+    lacks = data.assets["length_km"].isna()
+    if lacks.all() or data.fleet.unit == PER_LENGTH:
+        return None
+    kinds = data.assets.get("equipment", data.assets["name"].map(shape_of))
+    is_like_a_line = kinds.isin(kinds[~lacks]) | (kinds.nunique() == len(kinds) > 4 * lacks.sum())
+    marks = lacks & bool(is_like_a_line[lacks].all())
+    return Measure(marks.astype(float), lambda names: _about(data.assets.loc[names], {}))
+
+
+@expect("No asset is listed twice under two names", Fault.REGISTER, most=0)
+def _asset_twice(data: Inputs) -> Measure:
+    assets = data.assets[data.assets["retired"].isna()]  # else one may have replaced the other
+    return _of_marked(data, listings.listed_twice(assets.assign(amount=assets["length_km"])))
+
+
+@expect("No asset's name is a rounded number or a date", Fault.REGISTER, most=0)
+def _rounded_name(data: Inputs) -> Measure:
+    return _of_marked(data, data.assets["name"].str.fullmatch(_ROUNDED))
+
+
+@expect("No unused column gives the lengths' units", Fault.REGISTER, most=0)
+def _unit_column(data: Inputs) -> Measure | None:
+    if _lines(data).empty:
+        return None
+    values = {name: {*map(fold, cells.unique())} - {""} for name, cells in data.factors.items()}
+    units = {
+        name: sorted(found) for name, found in values.items() if all(map(_UNIT.fullmatch, found))
+    }
+
+    def describe(columns: pd.Index) -> list[Finding]:
+        return _about(data.assets, {}, column=columns[0], units=units[columns[0]])
+
+    return Measure(pd.Series({name: len(units[name]) > 1 for name in units}, dtype=float), describe)
+
+
+@expect("The records state the register's lengths", Fault.REGISTER, most=0)
+def _other_length(data: Inputs) -> Measure | None:
+    if (lines := _lines(data)).empty or not any(
+        "length" in k for t in data.tables for k in t.columns
+    ):
+        return None
+    query = "SELECT asset, max(length_km) AS km FROM records WHERE length_km > 0 GROUP BY ALL"
+    stated = data.database.frame(query).set_index("asset")["km"].reindex(lines.index).dropna()
+    listed = lines["length_km"][stated.index]
+
+    def describe(names: pd.Index) -> list[Finding]:
+        change = (stated - listed)[names].sum() / lines["length_km"].sum()
+        stated_km = float(stated[data.assets["amount"][names].idxmax()])
+        return _about(data.assets.loc[names], {"exposure": 1 + change}, stated=stated_km)
+
+    # The records may name a section, which is shorter than its line.
+    is_in_miles = np.isclose(listed, stated * 1.609344, 0.01)
+    return Measure(((stated > 1.25 * listed) | is_in_miles).astype(float), describe)
+
+
+@expect("No asset's length changes threefold", Fault.REGISTER, most=0)
+def _length_jumps(data: Inputs) -> Measure | None:
+    if (lines := _lines(data)).empty or data.register is None or len(data.register) == len(lines):
+        return None
+    lengths = data.register.groupby(data.register["asset"].astype("str"))["length_km"]
+    least, most = (ends.reindex(lines.index) for ends in (lengths.min(), lengths.max()))
+
+    def describe(names: pd.Index) -> list[Finding]:
+        name, change = data.assets["amount"][names].idxmax(), (most - least)[names].sum()
+        factors = {"exposure": 1 + change / lines["length_km"].sum()}
+        return _about(data.assets.loc[names], factors, least=least[name], most=most[name])
+
+    return Measure(((most >= 3 * least) & (least > 0)).astype(float), describe)
+
+
+@expect("Every asset is in service at some time", Fault.REGISTER, most=0)
+def _never_in_service(data: Inputs) -> Measure | None:
+    """Assets that are retired as they are commissioned, or commissioned decades from now."""
+    if (rows := data.register_rows) is None:
+        return None
+    is_far = rows["commissioned"].dt.year > data.today.year + _PLANNED_AHEAD_YEARS
+    never = is_far | (rows["commissioned"] == rows["retired"])
+    never &= ~rows["asset"].isin(data.assets.index)
+
+    def describe(index: pd.Index) -> Iterator[Finding]:
+        lost = rows.loc[index]
+        by_length = data.fleet.unit == PER_LENGTH
+        size, rest = (t["length_km"].sum() if by_length else len(t) for t in (lost, data.assets))
+        names = [*map(str, lost["asset"].unique())]
+        yield doubt(
+            names,
+            {"exposure": 1 + size / rest} if rest else {},
+            assets=len(names),
+            names=names[:50],
+            place=lost["place"].iloc[0],
+            date=str(lost["commissioned"].iloc[0].date()),
+        )
+
+    return Measure(never.astype(float), describe)
+
+
+def _failures_where(data: Inputs, failures: pd.Series, flag: Flag) -> Measure:
+    """By year, the share of some failures, which are counted by the rows of `asset_years`."""
+    rows = data.asset_years.assign(failures=failures).query("failures > 0")
+    shares = data.shares(rows.set_index("year")["failures"], "failures")
+
+    def describe(_: pd.Index) -> Iterator[Finding]:
+        names = rows.groupby("asset")["failures"].sum().sort_values(ascending=False, kind="stable")
+        where = f"{FAILED} AND asset = $asset AND {has_flag(flag)}"
+        yield doubt(
+            sorted(names.index),
+            {"failures": 1 - shares.max()},
+            subject=in_worst_years(shares),
+            failures=int(names.sum()),
+            names=names.index[:50].tolist(),
+            place=data.first_place(where, "incidents", asset=names.index[0]),
+        )
+
+    return Measure(shares, describe)
+
+
+# Lesser shares have their warnings among the checks of the whole archive.
+@expect(
+    "The register has the assets that fail: share of a year's failures",
+    Fault.REGISTER,
+    most=0.02,
+    switch="unregistered_assets",
+)
+def _unregistered(data: Inputs) -> Measure | None:
+    if data.register is None:
+        return None
+    assets = data.asset_years["asset"]
+    is_unknown = (assets != "") & ~assets.isin(data.register["asset"])
+    return _failures_where(data, data.asset_years["failures"] * is_unknown, Flag.NOT_IN_REGISTER)
+
+
+@expect(
+    "Assets fail only in service: share of a year's failures",
+    Fault.REGISTER,
+    most=0.02,
+    switch="register_mismatch",
+)
+def _out_of_service(data: Inputs) -> Measure:
+    return _failures_where(data, data.asset_years["out_of_service"], Flag.OUT_OF_SERVICE)
+
+
+@expect("No value of a column marks assets that never have an outage", Fault.REGISTER, most=0)
+def _silent_value(data: Inputs) -> Measure | None:
+    """An unused column of statuses or owners shows in this way, in any language."""
+    assets, silent = data.assets, {}
+    records = assets["records"].sum()
+    if not records:
+        return None
+    for column, values in data.factors.items():
+        if not 1 < values.nunique() <= min(_MOST_VALUES, len(assets) - 1):
+            continue
+        by_value = assets.groupby(values)["records"]
+        marks = (by_value.transform("sum") == 0) & (by_value.transform("size") > 1)
+        share = min(assets["amount"][marks].sum() / assets["amount"].sum(), marks.mean())
+        share /= 5 if column in _CLASSES else 1
+        # Few assets may have all the records, so they count as evidence too.
+        heard = int((assets["records"] > 0).sum())
+        is_silent = is_too_few(0, records, share) and is_too_few(0, heard, marks.mean(), 0.3)
+        silent[column] = marks & is_silent
+
+    def describe(columns: pd.Index) -> list[Finding]:
+        column = max(columns, key=lambda name: assets["share"][silent[name]].sum())
+        rows = assets[silent[column]]
+        values = sorted(data.factors[column][rows.index].unique())
+        return _about(rows, column=column, values=values, records=int(records))
+
+    return Measure(
+        pd.Series({c: marks.any() for c, marks in silent.items()}, dtype=float), describe
+    )
+
+
+@expect("The outages are of the whole register", Fault.REGISTER, most=0)
+def _silent_assets(data: Inputs) -> Measure | None:
+    if data.assets.empty:
+        return None
+    return _of_marked(data, pd.concat(map(listings.never_in_the_log, _by_class(data.assets))))
+
+
+@expect("Voltages are in kilovolts, kV", Fault.REGISTER, most=1200)
+def _voltage(data: Inputs) -> Measure | None:
+    if "voltage_kv" not in data.assets:
+        return None
+    voltages = pd.to_numeric(data.assets["voltage_kv"].astype("str"), errors="coerce")
+
+    def describe(names: pd.Index) -> Iterator[Finding]:
+        place = data.assets["place"][voltages.idxmax()]
+        yield doubt([], None, assets=len(names), kv=float(voltages.max()), place=place)
+
+    return Measure(voltages, describe)
+
+
+# In the order in which they are asked: a cause before what follows from it.
+CHECKS = (
+    *(_total_asset, _unit_column, _long_asset, _median_length, _short_asset, _no_length),
+    *(_rounded_name, _other_length, _length_jumps, _never_in_service, _unregistered),
+    *(_out_of_service, _asset_twice, _silent_value, _silent_assets, _voltage),
+)

@@ -1,0 +1,373 @@
+"""The plausibility of totals: each file and year beside the others, and the rates and indices."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from outagebook.analysis.exposure import PER_ASSET, PER_LENGTH
+from outagebook.archive.records import TableLayout
+from outagebook.checks.plausibility.check import (
+    Fault,
+    Measure,
+    doubt,
+    expect,
+    in_worst_years,
+    of_one,
+)
+from outagebook.checks.plausibility.inputs import TABLE, UNPLANNED, Inputs, log_sum
+from outagebook.checks.plausibility.patterns import Shift, level_shift
+from outagebook.findings import Finding, Subject, Value
+from outagebook.wording import place
+
+_UNIT_KEYS = {"duration_s": 1, "duration_min": 60, "duration_h": 3600, "duration_days": 86400}
+_UNITS_S = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
+_USUAL = {"duration_h": 2.0, "customers": 60.0}  # to tell which of two levels is the odd one
+_FEWEST_DAYS, _FEWEST_DAYS_OF_MONTH, _LONGEST_STORM_DAYS = 3, 8, 14
+_MOST_REGIONS = 50
+# Rates that no network has, per 100 km-year or per asset-year.
+_RATES = {PER_LENGTH: (0.05, 1000), PER_ASSET: (0.0001, 1000)}
+_ROW_LIMITS = {65_535, 65_536, 1_048_575, 1_048_576}
+
+
+def _layouts(data: Inputs, days: pd.DataFrame) -> list[TableLayout]:
+    tables = set(days[TABLE].drop_duplicates().itertuples(index=False, name=None))
+    return [table for table in data.tables if (table.source, table.file, table.sheet) in tables]
+
+
+def _states_durations(table: TableLayout) -> bool:
+    """Whether its durations are numbers that no end bears out."""
+    return "end" not in table.columns and any(key.startswith("duration") for key in table.columns)
+
+
+def _levels(days: pd.DataFrame, column: str) -> pd.DataFrame:
+    """The days with their mean logarithm of a column. By days, a storm weighs little."""
+    days = days[days[f"{column}_n"] > 0]
+    return days.assign(level=days[f"{column}_log"] / days[f"{column}_n"])
+
+
+def _region_days(data: Inputs, column: str) -> pd.DataFrame:
+    return data.database.frame(f"""
+        SELECT source, file, sheet, year, day, region, count(*) AS {column}_n,
+            {log_sum(column)} AS {column}_log
+        FROM records WHERE {UNPLANNED} AND {column} > 0 AND region IS NOT NULL
+            AND (SELECT count(DISTINCT region) FROM records) BETWEEN 2 AND {_MOST_REGIONS}
+        GROUP BY ALL ORDER BY ALL""")
+
+
+def _cuts(data: Inputs, column: str, is_stated: bool) -> Iterator[tuple[str, pd.DataFrame]]:
+    """The columns by which to compare some days, with those days.
+
+    Sources may be of different levels of the network, with far more customers in one. Durations
+    between a start and an end have no unit that a month or a region could mistake.
+    """
+    levels = _levels(data.days, column)
+    levels["month"] = levels["day"].to_numpy("M8[D]").astype("M8[M]").astype(int)
+    kinds = ["table", "year"] + ["day"] * (is_stated or column == "customers")
+    sources = [days for _, days in levels.groupby("source", observed=True)]
+    yield from ((kind, days) for kind in kinds + ["month"] * is_stated for days in sources)
+    if is_stated and sources[1:]:
+        yield "table", levels
+    if is_stated and any("region" in table.columns for table in data.tables):
+        yield "region", _levels(_region_days(data, column), column)
+
+
+def _shift(days: pd.DataFrame, kind: str) -> tuple[pd.DataFrame, Shift | None]:
+    """The days that can be compared, and a change of their level in time or between parts."""
+    if kind == "day":
+        fewest = max(_FEWEST_DAYS + 1, len(days) // 50)
+        return days, level_shift(days["level"].to_numpy(), days["day"], fewest)
+    parts = days.groupby(TABLE if kind == "table" else kind, observed=True)["level"]
+    if parts.ngroups < 2:
+        return days, None
+    has_enough = parts.transform("size") >= (
+        _FEWEST_DAYS_OF_MONTH if kind == "month" else _FEWEST_DAYS
+    )
+    days, order = days[has_enough], parts.transform("median")[has_enough]
+    return days, level_shift(days["level"].to_numpy(), order, _FEWEST_DAYS)
+
+
+def _unit_setting(data: Inputs, kind: str, odd: pd.DataFrame, ratio: float) -> dict[str, Value]:
+    """The setting under which the odd durations are `ratio` times as long, if a unit does that."""
+    tables = _layouts(data, odd)
+    stated = {_UNIT_KEYS.get(k) for t in tables for k in t.columns if k.startswith("duration")}
+    if kind not in {"table", "year"} or len(stated) != 1 or odd["source"].nunique() > 1:
+        return {}
+    if not (unit_s := stated.pop()) or not all(map(_states_durations, tables)):
+        return {}
+    unit = min(_UNITS_S, key=lambda name: abs(np.log(_UNITS_S[name] / unit_s / ratio)))
+    if not 1 / 3 < _UNITS_S[unit] / unit_s / ratio < 3:
+        return {}
+    if kind == "year":
+        keys = [*map(str, odd["year"].unique())] if data.coverage.first_month == 1 else []
+    else:
+        files = [table.file for table in data.tables]
+        keys = [table.sheet if files.count(table.file) > 1 else table.file for table in tables]
+    return {"duration_units": dict.fromkeys(sorted(keys), unit)} if keys and all(keys) else {}
+
+
+def _other_scale(data: Inputs, column: str) -> Measure:
+    """A storm also raises the level, but less than a unit does, and only for some days."""
+    is_stated = column == "duration_h" and any(map(_states_durations, data.tables))
+    found = []
+    for kind, candidates in _cuts(data, column, is_stated):
+        days, shift = _shift(candidates, kind)
+        if shift is None or shift.ratio < (12 if is_stated else 20):
+            continue
+        distances = np.abs(np.log([shift.first, shift.second]) - np.log(_USUAL[column]))
+        is_first_odd = bool(distances[0] > distances[1])
+        odd = days[shift.is_first == is_first_odd]
+        theirs, usual = (shift.first, shift.second) if is_first_odd else (shift.second, shift.first)
+        if np.ptp(odd["day"]) > _LONGEST_STORM_DAYS or theirs < usual or shift.ratio > 40:
+            found = [_scale_finding(data, column, kind, odd, theirs, usual)]
+            break
+    return of_one(len(found), lambda: found)
+
+
+def _scale_finding(
+    data: Inputs, column: str, kind: str, odd: pd.DataFrame, theirs: float, usual: float
+) -> Finding:
+    tables = odd[TABLE].drop_duplicates()
+    places = [place(table.file, table.sheet) for table in tables.itertuples()]
+    first, last = (str(np.datetime64(int(day), "D")) for day in odd["day"].agg(["min", "max"]))
+    if kind == "region":
+        places = sorted(odd["region"].unique())
+    factors = {"median_h": usual / theirs} if column == "duration_h" else {}
+    if data.has_indices:
+        factors |= dict.fromkeys(
+            ["saidi_min", "saifi"][: 1 + (column == "customers")], usual / theirs
+        )
+    subject = Subject(years=sorted({*odd["year"].tolist()}))
+    scale = 60 if column == "duration_h" else 1  # durations are shown in minutes
+    numbers = {"theirs": theirs * scale, "usual": usual * scale, "places": places}
+    found = doubt([first], factors or None, subject=subject, first=first, last=last, **numbers)
+    if column == "duration_h" and (setting := _unit_setting(data, kind, odd, usual / theirs)):
+        units = setting["duration_units"]
+        assert isinstance(units, dict)
+        unit = next(iter(units.values()))
+        return Finding(
+            f"in_{unit}",
+            {**found.numbers, "topic": "-".join(sorted(units)[:1])},
+            replace(subject, source=str(odd["source"].iloc[0])),
+            setting=setting,
+        )
+    return found
+
+
+@expect("Durations are on one scale in all files, years and regions", Fault.AMOUNTS, most=0)
+def _duration_scale(data: Inputs) -> Measure:
+    return _other_scale(data, "duration_h")
+
+
+@expect("Customers are on one scale in all files and years", Fault.AMOUNTS, most=0)
+def _customers_scale(data: Inputs) -> Measure | None:
+    return _other_scale(data, "customers") if data.days["customers_n"].any() else None
+
+
+@expect("The usual duration is that of an outage", Fault.AMOUNTS, most=0)
+def _usual_duration(data: Inputs) -> Measure:
+    """Equipment may be out for weeks and customers for days. A bare number is believed less."""
+    found = {}
+    for source, days in _levels(data.days, "duration_h").groupby("source", observed=True):
+        if days["duration_h_n"].sum() < 5:
+            continue
+        tables, hours = _layouts(data, days), np.exp(days["level"])
+        is_stated = all(map(_states_durations, tables))
+        is_spread = np.ptp(days["day"]) > _LONGEST_STORM_DAYS
+        has_customers = days["customers_n"].any() and is_spread
+        longest_h = 30 if has_customers else 72 if is_stated else 60 * 24
+        is_short = is_stated and hours.quantile(0.75) < 0.1
+        found[source] = (hours.median(), is_short or hours.median() > longest_h, tables)
+
+    def describe(sources: pd.Index) -> Iterator[Finding]:
+        hours, _, tables = found[sources[0]]
+        files = sorted({table.file for table in tables})
+        yield doubt(sources, {}, hours=float(hours), minutes=float(hours * 60), files=files)
+
+    return Measure(pd.Series({source: found[source][1] for source in found}, dtype=float), describe)
+
+
+def _share_of_records(
+    data: Inputs, column: str, of: str, least: int, figures: tuple[str, ...]
+) -> Measure:
+    """By table, the share that a count of `days` has in another, if it is at least `least`."""
+    tables = data.by_table
+    shares = (tables[column] / tables[of])[tables[column] >= least]
+
+    def describe(index: pd.Index) -> Iterator[Finding]:
+        days = data.days[pd.MultiIndex.from_frame(data.days[TABLE]).isin(index)]
+        by_year = data.shares(days.set_index("year")[column], "failures")
+        places = [place(file, sheet) for _, file, sheet in index]
+        is_shown = data.has_indices or not {"saifi", "saidi_min"}.issuperset(figures)
+        yield doubt(
+            sorted(index.unique("source")),
+            dict.fromkeys(figures, 1 + by_year.max()) if is_shown else None,
+            subject=in_worst_years(by_year),
+            records=int(days[column].sum()),
+            of=int(days[of].sum()),
+            places=places,
+        )
+
+    return Measure(shares, describe)
+
+
+@expect("Customers interrupted are whole numbers: share with a fraction", Fault.AMOUNTS, most=0.02)
+def _fractional_customers(data: Inputs) -> Measure:
+    return _share_of_records(data, "fractional", "records", 1, ("saifi", "saidi_min"))
+
+
+@expect("Failures state their customers: share without", Fault.AMOUNTS, most=0.25)
+def _without_customers(data: Inputs) -> Measure | None:
+    if not data.has_indices:
+        return None
+    return _share_of_records(data, "without_customers", "failures", 3, ("saifi", "saidi_min"))
+
+
+@expect("Interruptions have a duration: share without", Fault.AMOUNTS, most=0.25)
+def _without_duration(data: Inputs) -> Measure | None:
+    if not data.has_indices:
+        return None
+    return _share_of_records(data, "without_duration", "failures", 3, ("saidi_min",))
+
+
+@expect("Stated durations fit the start and end: share that does not", Fault.AMOUNTS, most=0.25)
+def _durations_disagree(data: Inputs) -> Measure:
+    return _share_of_records(data, "disagreeing", "records", 3, ("median_h",))
+
+
+@expect("An end without a date is on the start's day: share that is not", Fault.AMOUNTS, most=0.5)
+def _ends_next_day(data: Inputs) -> Measure:
+    return _share_of_records(data, "next_day", "records", 3, ("median_h",))
+
+
+@expect("Not all unplanned outages are momentary", Fault.AMOUNTS, most=0)
+def _all_momentary(data: Inputs) -> Measure:
+    tables = data.by_table[["records", "failures"]]
+    sources = tables.groupby("source", observed=True).transform("sum")
+    # A source of its own may be the reclosers' log beside the failures.
+    is_apart = (sources["failures"] == 0) & tables["failures"].any()
+    marks = (tables["records"] >= 5) & (tables["failures"] <= 0.05 * tables["records"]) & ~is_apart
+
+    def describe(index: pd.Index) -> Iterator[Finding]:
+        rows, places = tables.loc[index].sum(), [place(file, sheet) for _, file, sheet in index]
+        momentary = int(rows["records"] - rows["failures"])
+        factors = {"failures": 1 + momentary / max(tables["failures"].sum(), 1)}
+        sources = sorted(index.unique("source"))
+        yield doubt(sources, factors, records=momentary, of=int(rows["records"]), places=places)
+
+    return Measure(marks.astype(float), describe)
+
+
+@expect(
+    "Stated customer-minutes over customers times minutes", Fault.AMOUNTS, least=0.05, most=1.25
+)
+def _stated_minutes(data: Inputs) -> Measure | None:
+    if not data.has_indices:
+        return None
+    tables = data.by_table
+    ratios = (tables["stated_min"] / tables["product_min"])[tables["product_min"] > 0]
+
+    def describe(index: pd.Index) -> Iterator[Finding]:
+        rows, places = tables.loc[index].sum(), [place(file, sheet) for _, file, sheet in index]
+        change = (rows["product_min"] - rows["stated_min"]) / max(data.years["lost_min"].sum(), 1)
+        times = float(ratios[index].iloc[0])
+        yield doubt(places[:1], {"saidi_min": 1 + change}, times=times, places=places)
+
+    return Measure(ratios, describe)
+
+
+@expect("No table ends at a spreadsheet's last row", Fault.ROWS, most=0)
+def _cut_off(data: Inputs) -> Measure:
+    def describe(index: pd.Index) -> Iterator[Finding]:
+        table = data.tables[index[0]]
+        where = place(table.file, table.sheet)
+        yield doubt([where], {}, place=where, records=table.rows)
+
+    return Measure(pd.Series([t.rows in _ROW_LIMITS for t in data.tables], dtype=float), describe)
+
+
+def _warned(data: Inputs, *codes: str, fewest_years: int = 1) -> Measure:
+    """Ask about a warning on the whole archive, which always moves a year's rate."""
+    found = [w for w in data.warnings if w.code in codes and len(w.subject.years) >= fewest_years]
+
+    def describe() -> Iterator[Finding]:
+        years = found[0].subject.years
+        yield doubt(years, {}, subject=Subject(years=years), **found[0].numbers)
+
+    return of_one(len(found), describe)
+
+
+@expect("No year is a copy of another", Fault.ROWS, most=0, switch="copied_year")
+def _copied_year(data: Inputs) -> Measure:
+    return _warned(data, "copied_year.year")
+
+
+@expect("No year stands far from the others", Fault.DATES, most=0, switch="carry_overs")
+def _stray_year(data: Inputs) -> Measure:
+    """A few records in the year before the others may be outages that were carried over."""
+    late = _warned(data, "carry_overs.late")
+    return late if late.values.any() else _warned(data, "carry_overs.early", fewest_years=2)
+
+
+def _by_year(values: pd.Series, **numbers: Value) -> Measure:
+    """A measure by year. A yes holds for all years whose values are of that order of magnitude."""
+
+    def describe(years: pd.Index) -> Iterator[Finding]:
+        value, subject = float(values[years[-1]]), Subject(years=years.tolist())
+        size = 10.0 ** np.floor(np.log10(value)) if value else 0
+        yield doubt([f"{size:g}"], {}, subject=subject, value=value, year=int(years[-1]), **numbers)
+
+    return Measure(values, describe)
+
+
+@expect("The failure rate is one that networks have", Fault.UNKNOWN, most=0)
+def _rate(data: Inputs) -> Measure | None:
+    """A part of a year may hold one storm, so it counts as a whole year for the upper limit."""
+    unit, years = data.fleet.unit, data.years
+    if unit not in _RATES or not (exposure := data.fleet.exposure(data.coverage.years())).any():
+        return None
+    failures = years["failures"].sum()
+    lowest, highest = _RATES[unit]
+    margin = 2 * np.sqrt(failures) + 2
+    whole_years = max(years["covered"].sum(), 1) / years["covered"].sum()
+    is_odd = failures + margin < lowest * exposure.sum()
+    is_odd |= failures - margin > highest * exposure.sum() * whole_years
+
+    def describe() -> Iterator[Finding]:
+        rate, size = failures / exposure.sum(), data.assets.get("length_km", pd.Series()).sum()
+        yield doubt([f"{size:.1g}"], {}, rate=float(rate), unit=unit)
+
+    return of_one(is_odd, describe)
+
+
+@expect("SAIFI is not above any network's, interruptions a year", Fault.UNKNOWN, most=150)
+def _high_saifi(data: Inputs) -> Measure | None:
+    return _by_year(data.years["customers"] / data.years["served"]) if data.has_indices else None
+
+
+@expect("SAIFI is not below any network's", Fault.UNKNOWN, most=0)
+def _low_saifi(data: Inputs) -> Measure | None:
+    """A short list may be of one cause or feeder only, so the limit is lower for it."""
+    if not data.has_indices:
+        return None
+    years = data.years[(data.years["covered"] > 0.5) & (data.years["customers"] > 0)]
+    saifi = years["customers"] / years["served"] / years["covered"]
+    is_low = saifi < np.where(years["failures"] >= 50, 0.02, 0.002)
+    return Measure((is_low & is_low.all()).astype(float), _by_year(saifi).describe)
+
+
+@expect("CAIDI is one that networks have, min", Fault.UNKNOWN, most=4 * 24 * 60)
+def _caidi(data: Inputs) -> Measure | None:
+    if not data.has_indices:
+        return None
+    years = data.years[(data.years["covered"] > 0.5) & (data.years["customers"] > 0)]
+    return _by_year(years["lost_min"] / years["customers"])
+
+
+OF_PARTS = (
+    *(_stray_year, _copied_year, _cut_off, _duration_scale, _customers_scale, _usual_duration),
+    *(_all_momentary, _durations_disagree, _ends_next_day, _fractional_customers),
+    *(_stated_minutes, _without_customers, _without_duration),
+)
+OF_RESULTS = (_rate, _high_saifi, _low_saifi, _caidi)

@@ -1,0 +1,59 @@
+"""The table of a version's control totals, with a row for each sentence on each input."""
+
+import json
+from collections.abc import Iterator
+
+import pandas as pd
+
+from outagebook.checks.control_totals import (
+    outage_sums,
+    outage_totals,
+    register_totals,
+    served_in_years,
+    unused_columns,
+    unused_in,
+)
+from outagebook.checks.plausibility.inputs import Inputs
+from outagebook.datasets.parsed import load_register_unused
+from outagebook.datasets.served import load_served
+from outagebook.findings import Finding
+from outagebook.workspace.folders import Workspace
+from outagebook.workspace.settings import Settings, TableSource
+
+OUTAGES, REGISTER, SERVED = "outages", "register", "customers served"
+# The kind of input, its source and its file where it has them, and what is said of it.
+Totals = tuple[str, str, str, list[Finding]]
+
+
+def _of_outages(data: Inputs) -> Iterator[Totals]:
+    """Each source's incidents in the period, and the records of each file if there are several."""
+    sources = outage_sums(data.database, "incidents WHERE in_period", ["source"])
+    for _, sums in sources.iterrows():
+        tables = [table for table in data.tables if table.source == sums["source"]]
+        yield OUTAGES, sums["source"], "", [*outage_totals(sums), *unused_in(tables)]
+    if len({(table.source, table.file) for table in data.tables}) > 1:
+        for _, sums in outage_sums(data.database, "records", ["source", "file"]).iterrows():
+            yield OUTAGES, sums["source"], sums["file"], [*outage_totals(sums, "totals.rows")]
+
+
+def _of_denominators(workspace: Workspace, settings: Settings, data: Inputs) -> Iterator[Totals]:
+    if data.register is not None:
+        totals = register_totals(data.register, data.coverage.last)
+        is_file = data.register_rows is not None
+        yield REGISTER, "", "", totals + unused_columns(load_register_unused(workspace)) * is_file
+    if data.counts is not None:
+        totals = served_in_years(data.years["served"], data.counts)
+        if isinstance(given := settings.customers_served, TableSource):
+            reading = load_served(workspace, given, settings.indices.by, data.coverage.first_month)
+            totals += unused_columns(reading.unused)
+        yield SERVED, "", "", totals
+
+
+def control_totals_table(workspace: Workspace, settings: Settings, data: Inputs) -> pd.DataFrame:
+    """`numbers` are those of the sentence, as JSON."""
+    rows = [
+        (*about, found.text, found.code, json.dumps(found.numbers, ensure_ascii=False))
+        for *about, totals in (*_of_outages(data), *_of_denominators(workspace, settings, data))
+        for found in totals
+    ]
+    return pd.DataFrame(rows, columns=["input", "source", "file", "text", "code", "numbers"])

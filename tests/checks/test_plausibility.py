@@ -86,7 +86,7 @@ def found(folder, outages=None, register=None, served=None, columns=None, **more
         findings = assess(
             measure_all(data, more.get("checks", Checks())), evaluate_plainly
         ).findings
-    asked, _ = one_per_fault(Question(f, 0, 0) for f in findings if f.is_question)
+    asked, _ = one_per_fault(Question(f, 1, 0) for f in findings if f.is_question)
     assert all(question.text.count("{") == 0 for question in asked)
     return findings, [question.finding for question in asked]
 

@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from outagebook.analysis.coverage import Coverage, Windows
-from outagebook.analysis.exposure import PER_ASSET, Fleet
+from outagebook.analysis.exposure import PER_ASSET, PER_LENGTH, Fleet
 from outagebook.archive.flags import FLAG_TEXT, Flag
 from outagebook.archive.records import TableLayout
 from outagebook.archive.register_join import factor_names
@@ -267,6 +267,12 @@ class Inputs:
         )
         in_service = replace(self.fleet, unit=PER_ASSET).by_asset(windows) > 0
         return assets[in_service.reindex(assets.index)]
+
+    @cached_property
+    def lines(self) -> pd.DataFrame:
+        """Those assets as a listing of lengths. It is empty unless rates are per length."""
+        assets = self.assets if self.fleet.unit == PER_LENGTH else self.assets[:0]
+        return assets.assign(amount=assets["length_km"])
 
     @cached_property
     def factors(self) -> pd.DataFrame:

@@ -29,7 +29,7 @@ from outagebook.checks.plausibility.patterns import (
     subtotals,
     sum_of_all_others,
 )
-from outagebook.findings import Finding, Value
+from outagebook.findings import Finding, Subject, Value
 from outagebook.reading.dataframes import place_texts
 
 _AMOUNTS = ("customers", "duration_h", "customer_minutes")
@@ -53,7 +53,7 @@ def _about(
         doubt(
             sorted(rows["start_local"].astype("str") + rows["customers"].map(" ({:g})".format)),
             (1 - shares.max()).to_dict() if figures else None,
-            subject=in_worst_years(shares.max(axis=1)),
+            subject=in_worst_years(shares.max(axis=1)) if figures else Subject(),
             records=len(rows),
             place=place_texts(rows[:1]).iloc[0],
             hours=float(np.nan_to_num(first["duration_h"])),

@@ -61,12 +61,6 @@ def _of_marked(data: Inputs, marks: pd.Series) -> Measure:
     return Measure(marks.astype(float), lambda names: _about(data.assets.loc[names]))
 
 
-def _lines(data: Inputs) -> pd.DataFrame:
-    """The assets as a listing of lengths. It is empty unless rates are per length."""
-    assets = data.assets if data.fleet.unit == PER_LENGTH else data.assets[:0]
-    return assets.assign(amount=assets["length_km"])
-
-
 def _by_class(assets: pd.DataFrame) -> list[pd.DataFrame]:
     classes = [name for name in _CLASSES if name in assets]
     if not classes:
@@ -86,7 +80,7 @@ def _in_metres(lines: pd.DataFrame) -> list[Choice]:
 
 @expect("No asset is the sum of others", Fault.REGISTER, most=0)
 def _total_asset(data: Inputs) -> Measure | None:
-    if (lines := _lines(data)).empty or data.register_rows is None:
+    if (lines := data.lines).empty or data.register_rows is None:
         return None
     rows = data.register_rows.astype({"asset": "str"})
     in_order = pd.DataFrame({"name": rows["asset"], "amount": rows["length_km"]})
@@ -105,7 +99,7 @@ def _total_asset(data: Inputs) -> Measure | None:
 
 @expect("No length is far above the others", Fault.REGISTER, most=0)
 def _long_asset(data: Inputs) -> Measure | None:
-    if (lines := _lines(data)).empty:
+    if (lines := data.lines).empty:
         return None
     marks = pd.concat(listings.far_above(rows, 5, 50, _LONG_KM) for rows in _by_class(lines))
     lengths = lines["length_km"]
@@ -123,7 +117,7 @@ def _long_asset(data: Inputs) -> Measure | None:
 
 @expect("The median length is that of a line, km", Fault.REGISTER, most=600)
 def _median_length(data: Inputs) -> Measure | None:
-    if len(lines := _lines(data)) < 2:
+    if len(lines := data.lines) < 2:
         return None
     median_km = float(lines["length_km"].median())
     return of_one(median_km, lambda: _about(data.assets, {}, _in_metres(lines), median=median_km))
@@ -145,7 +139,7 @@ def _far_below(lines: pd.DataFrame) -> pd.Series:
 
 @expect("No asset that fails has next to no length", Fault.REGISTER, most=0)
 def _short_asset(data: Inputs) -> Measure | None:
-    if (lines := _lines(data)).empty:
+    if (lines := data.lines).empty:
         return None
     marks = pd.concat(map(_far_below, _by_class(lines)))
     if "equipment" in lines:  # a class without any length is not of lines
@@ -185,7 +179,7 @@ def _rounded_name(data: Inputs) -> Measure:
 
 @expect("No unused column gives the lengths' units", Fault.REGISTER, most=0)
 def _unit_column(data: Inputs) -> Measure | None:
-    if _lines(data).empty:
+    if data.lines.empty:
         return None
     values = {name: {*map(fold, cells.unique())} - {""} for name, cells in data.factors.items()}
     units = {
@@ -200,7 +194,7 @@ def _unit_column(data: Inputs) -> Measure | None:
 
 @expect("The records state the register's lengths", Fault.REGISTER, most=0)
 def _other_length(data: Inputs) -> Measure | None:
-    if (lines := _lines(data)).empty or not any(
+    if (lines := data.lines).empty or not any(
         "length" in k for t in data.tables for k in t.columns
     ):
         return None
@@ -220,7 +214,7 @@ def _other_length(data: Inputs) -> Measure | None:
 
 @expect("No asset's length changes threefold", Fault.REGISTER, most=0)
 def _length_jumps(data: Inputs) -> Measure | None:
-    if (lines := _lines(data)).empty or data.register is None or len(data.register) == len(lines):
+    if (lines := data.lines).empty or data.register is None or len(data.register) == len(lines):
         return None
     lengths = data.register.groupby(data.register["asset"].astype("str"))["length_km"]
     least, most = (ends.reindex(lines.index) for ends in (lengths.min(), lengths.max()))

@@ -29,7 +29,7 @@ def log(year=2023, size=24, file="log.csv", **columns):
     """Failures of L1 to L4 in turn, evenly over a year, of 1 to 3 h and 50 to 160 customers."""
     number = np.arange(size)
     start = pd.Timestamp(year, 1, 3, 9, 7) + pd.to_timedelta(number * 360 // size, "D")
-    rows = pd.DataFrame({"source": "grid", "file": file, "sheet": "", "row": number + 2})
+    rows = pd.DataFrame({"source": "grid", "file": file, "sheet": None, "row": number + 2})
     rows = rows.assign(asset=[f"L{n % 4 + 1}" for n in number], cause="Wind", start_local=start)
     rows = rows.assign(duration_h=1 + number * 7 % 11 / 5, customers=50.0 + number * 5 % 12 * 10)
     rows = rows.assign(status="sustained", open=False, flags="", in_period=True)

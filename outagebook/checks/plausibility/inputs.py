@@ -67,7 +67,8 @@ def add_outages(database: Database, records: Path, incidents: Path, by: str | No
         database.execute(f"""
             CREATE {kind} {view} AS
             SELECT *, coalesce(customer_minutes, customers * duration_h * 60) AS lost_min FROM (
-                SELECT {IN_FILE_ORDER}, asset::VARCHAR AS asset, cause::VARCHAR AS cause, status,
+                SELECT source, file, coalesce(sheet::VARCHAR, '') AS sheet, "row",
+                    asset::VARCHAR AS asset, cause::VARCHAR AS cause, status,
                     open, flags::VARCHAR AS flags, in_period, year, start_local,
                     epoch(start)::BIGINT AS start_s, epoch("end")::BIGINT AS end_s,
                     start_local::DATE - DATE '1970-01-01' AS day, {", ".join(numbers)},

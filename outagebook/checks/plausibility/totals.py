@@ -103,8 +103,8 @@ def _unit_setting(data: Inputs, kind: str, odd: pd.DataFrame, ratio: float) -> d
         keys = [*map(str, odd["year"].unique())] if data.coverage.first_month == 1 else []
     else:
         files = [table.file for table in data.tables]
-        keys = [table.sheet if files.count(table.file) > 1 else table.file for table in tables]
-    return {"duration_units": dict.fromkeys(sorted(keys), unit)} if keys and all(keys) else {}
+        keys = [place(t.file, t.sheet if files.count(t.file) > 1 else "") for t in tables]
+    return {"duration_units": dict.fromkeys(sorted(keys), unit)} if keys else {}
 
 
 def _other_scale(data: Inputs, column: str) -> Measure:

@@ -34,7 +34,7 @@ def load_library() -> Any:
 
 def as_numbers(texts: pd.Series) -> pd.Series:
     """The numbers in a column of text, in any notation that the reader knows; else NaN."""
-    cells = pa.array(texts.astype("str").fillna(""), pa.large_string())
+    cells = pa.array(texts.astype("str").fillna("").tolist(), pa.large_string())
     try:
         return pd.Series(parse_numbers(cells, Notation())[0], texts.index)
     except AmbiguousNumber:  # 1,200 in every row: a count is likelier than a fraction

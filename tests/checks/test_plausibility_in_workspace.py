@@ -14,9 +14,10 @@ SERVED = "Year,Customers\n2022,2000\n2023,2000\n"
 
 def outages(year, durations):
     """Ten failures of A1 and A2 in turn, each of 40 customers."""
+    starts = [f"{year}-{n + 2:02}-{n + 13} 10:{year % 60:02}" for n in range(10)]
     lines = [
-        f"{year}-{n},A{n % 2 + 1},{year}-{n + 2:02}-{n + 13} 10:15,{durations[n % 2]},40,{n + 6}\n"
-        for n in range(10)
+        f"{year}-{n},A{n % 2 + 1},{start},{durations[n % 2]},40,{n + 6}\n"
+        for n, start in enumerate(starts)
     ]
     return "ID,Circuit,Start,Duration (min),Customers,Crew\n" + "".join(lines)
 

@@ -55,7 +55,7 @@ def _set_units_s(table: Table, options: ReadOptions, times: StartAndEnd) -> np.n
         unit_s = DURATION_UNITS_S[options.duration_units[key]]
         if matching(names, [key]).any():
             units_s[:] = unit_s
-        elif key.isdecimal():
+        elif key.isdecimal() and len(key) == 4:
             local = as_times(times.start_s).tz_localize("UTC").tz_convert(options.timezone)
             units_s[local.year == int(key)] = unit_s
     return units_s

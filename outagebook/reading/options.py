@@ -71,7 +71,11 @@ Texts = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
 TimeZone = Annotated[str, AfterValidator(_known_zone)]
 DurationUnit = Annotated[str, AfterValidator(_known_unit)]
 # One header; [date, time] for start and end; otherwise a list of other spellings.
-Spellings = Annotated[tuple[str | tuple[str, ...], ...], BeforeValidator(_as_list)]
+Spellings = Annotated[
+    tuple[str | tuple[str, ...], ...],
+    BeforeValidator(_as_list),
+    AfterValidator(lambda spellings: tuple(one for one in spellings if one != ())),
+]
 
 
 class FileOptions(StrictModel):

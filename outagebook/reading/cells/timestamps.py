@@ -1,5 +1,8 @@
 """Converts timestamps between seconds since 1970 and pandas, and from local time to UTC."""
 
+import datetime as dt
+from zoneinfo import ZoneInfo
+
 import numpy as np
 import pandas as pd
 
@@ -21,6 +24,16 @@ def as_seconds(times: pd.Series | pd.DatetimeIndex) -> np.ndarray:
     return seconds
 
 
+def _within_calendar(utc_s: np.ndarray, timezone: str) -> np.ndarray:
+    """Keep placeholders such as 0001-01-01 within the years 1 to 9999, on the local clock too."""
+    limits = dt.datetime.min, dt.datetime.max.replace(microsecond=0)
+    first_s, last_s = ((limit - dt.datetime(1970, 1, 1)).total_seconds() for limit in limits)
+    early, late = (ZoneInfo(timezone).utcoffset(limit) or dt.timedelta() for limit in limits)
+    return utc_s.clip(
+        first_s - min(early.total_seconds(), 0), last_s - max(late.total_seconds(), 0)
+    )
+
+
 def to_utc(
     wall_s: np.ndarray, offset_s: np.ndarray, timezone: str, not_before_s: np.ndarray | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -32,7 +45,7 @@ def to_utc(
     utc_s = wall_s - np.nan_to_num(offset_s)
     changed = np.zeros(len(wall_s), bool)
     if timezone == "UTC":
-        return utc_s, changed
+        return _within_calendar(utc_s, timezone), changed
 
     def offsets(at_s: np.ndarray) -> np.ndarray:
         times = as_times(at_s).tz_localize(timezone, ambiguous="NaT", nonexistent="NaT")
@@ -45,4 +58,4 @@ def to_utc(
     before, after = wall - offsets(wall - 86_400), wall - offsets(wall + 86_400)
     second_pass = not_before_s is not None and (before < not_before_s[changed]) & (after > before)
     utc_s[changed] = np.where(second_pass, after, before)
-    return utc_s, changed
+    return _within_calendar(utc_s, timezone), changed

@@ -9,7 +9,7 @@ from outagebook.archive.amounts import AMOUNTS
 from outagebook.archive.customer_counts import counts_in
 from outagebook.archive.options import ReadOptions
 from outagebook.findings import Choice, Finding, Value
-from outagebook.reading.cells.numbers import doubtful_points
+from outagebook.reading.cells.numbers import doubtful_thousands
 from outagebook.reading.header_groups import is_total_of_group, preferred, split_group
 from outagebook.reading.headers import TIME_FIELDS, field_of, words_of
 from outagebook.reading.layout import Table
@@ -93,9 +93,8 @@ def thousands_questions(
         unit_s = table.unit(field) if field == "duration" else None
         are_large = field == "customer_minutes" or (unit_s or 3600) <= 60
         cells = table.body.columns[table.positions(field)[0]]
-        rows = doubtful_points(cells, table.notation(None), are_large)
+        mark, other = ",." if table.body.delimiter == ";" else ".,"
+        rows = doubtful_thousands(cells, table.notation(None), mark, are_large)
         if rows.any():
-            header = table.header(field)
-            yield table.finding(
-                "doubtful_cells.thousands", rows, field, {"decimal": ","}, header=header
-            )
+            code, header = "doubtful_cells.thousands", table.header(field)
+            yield table.finding(code, rows, field, {"decimal": other}, header=header, mark=mark)

@@ -1,5 +1,6 @@
 """Reading a column of durations, and checking it against the starts and ends."""
 
+import re
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -15,11 +16,16 @@ from outagebook.reading.cells.timestamps import as_times
 from outagebook.reading.duration_columns import sum_duration_columns
 from outagebook.reading.headers import clock_units
 from outagebook.reading.layout import Table
-from outagebook.reading.options import DURATION_UNITS_S
+from outagebook.reading.options import DURATION_UNITS_S, HOURS_AND_MINUTES
 from outagebook.reading.placeholders import placeholder_numbers
 from outagebook.reading.start_and_end import StartAndEnd
 
 _UNIT_NAMES = {unit_s: name for name, unit_s in DURATION_UNITS_S.items()} | {1e-7: "ticks"}
+_SMALL_UNITS_S = {
+    r"\b(ms|мс)\b|(?i:mill?i ?se[ckg]|millis\b|\bmsec|миллисек)": 1e-3,
+    r"\b([µμ]s|мкс)\b|(?i:mi[ck]ro ?se[ckg]|микросек)": 1e-6,
+    r"\b(ns|нс)\b|(?i:nano ?se[ckg]|nanos\b|наносек)": 1e-9,
+}
 _NEGATIVE_CODES = (-1, -9, -99, -999, -9999, -99_999)
 _TWENTY_YEARS_H = 20 * 8766
 _ROUNDING_H = 0.0501
@@ -46,19 +52,30 @@ def _unit_by_comparison(bare: np.ndarray, times: StartAndEnd) -> float | None:
     return next((unit for unit in _UNIT_NAMES if 0.8 < ratio / unit < 1.25), None)
 
 
-def _set_units_s(table: Table, options: ReadOptions, times: StartAndEnd) -> np.ndarray:
+def _set_units_s(
+    table: Table, bare: np.ndarray, options: ReadOptions, times: StartAndEnd
+) -> np.ndarray:
     """Each row's unit by the setting `duration_units`; NaN where it says nothing."""
     body, units_s = table.body, np.full(table.body.height, np.nan)
     names = pa.array([body.file, body.name, body.shown])
     # The most specific key comes last: a pattern, a name, a sheet of a file, a year.
     for key in sorted(options.duration_units, key=lambda k: (k.isdecimal(), "*" not in k, len(k))):
-        unit_s = DURATION_UNITS_S[options.duration_units[key]]
+        unit = options.duration_units[key]
+        unit_s = np.full(body.height, DURATION_UNITS_S.get(unit, 3600.0))
+        if unit == HOURS_AND_MINUTES:
+            np.divide(bare // 1 * 3600 + bare % 1 * 6000, bare, out=unit_s, where=bare > 0)
         if matching(names, [key]).any():
-            units_s[:] = unit_s
+            units_s = unit_s
         elif key.isdecimal() and len(key) == 4:
             local = as_times(times.start_s).tz_localize("UTC").tz_convert(options.timezone)
-            units_s[local.year == int(key)] = unit_s
+            units_s = np.where(local.year == int(key), unit_s, units_s)
     return units_s
+
+
+def _small_unit_s(header: str) -> float | None:
+    """A unit under a second. In capitals, MS and NS are German levels of voltage."""
+    found = (s for words, s in _SMALL_UNITS_S.items() if re.search(words, header.replace("_", " ")))
+    return next(found, None)
 
 
 def _no_unit_error(table: Table, name: str, row: int) -> InputError:
@@ -86,10 +103,11 @@ def _in_hours(
     findings, wanting = [], np.where(np.isnan(set_s), cells.bare, np.nan)
     if unit_s is None and (wanting > 0).any():
         unit_s = _unit_by_comparison(wanting, times) if name == "duration" else None
-        if unit_s is None:
+        if unit_s:
+            unit = _UNIT_NAMES[unit_s]
+            findings = [note("columns.unit_by_comparison", header=table.header(name), unit=unit)]
+        elif (unit_s := _small_unit_s(table.header(name))) is None:
             raise _no_unit_error(table, name, int(np.argmax(wanting > 0)))
-        unit = _UNIT_NAMES[unit_s]
-        findings = [note("columns.unit_by_comparison", header=table.header(name), unit=unit)]
     hours = cells.hours(np.where(np.isnan(set_s), unit_s or 1, set_s))
     too_long = np.isnan(hours) & ~(np.isnan(cells.bare) & np.isnan(cells.seconds))
     if name == "duration" and too_long.sum() > max((hours > 0).sum(), 1):
@@ -124,6 +142,23 @@ def _numbers_shown_as_times(table: Table, cells: Durations, unit_s: float | None
         return []
     found = table.finding("doubtful_cells.days_among_numbers", days, "duration")
     return [replace(found, confirms=str(found.numbers["text"]))]
+
+
+def _minutes_as_decimals(table: Table, bare_h: np.ndarray) -> list[Finding]:
+    """Ask about hours whose decimals never pass 59, as 1.30 may stand for 1 h 30 min."""
+    rows = bare_h % 1 > 0
+    decimals = (bare_h[rows] % 1 * 100).round(6)
+    if not rows.any() or decimals.max() >= 60 or (decimals % 1).any() or decimals.max() < 30:
+        return []
+    # True decimals stay under 0.6 in ten different numbers less than once in a hundred.
+    if (
+        len(np.unique(bare_h[rows])) < 10
+        or len(np.unique(decimals)) < 5
+        or not (decimals % 10).any()
+    ):
+        return []
+    yes, header = {"duration_units": {"*": HOURS_AND_MINUTES}}, table.header("duration")
+    return [table.finding("doubtful_cells.hours_and_minutes", rows, "duration", yes, header=header)]
 
 
 def _slack_h(bare: np.ndarray, unit_s: float | None) -> float:
@@ -183,7 +218,7 @@ def read_durations(table: Table, name: str, options: ReadOptions, times: StartAn
         column = table.body.columns[at] if summed else table.cells(name)
         first_s = clock[0] if clock and not summed else None
         cells = parse_durations(column, table.notation(options.decimal), first_s, len(clock))
-    set_s = _set_units_s(table, options, times) if name == "duration" else elapsed_s
+    set_s = _set_units_s(table, cells.bare, options, times) if name == "duration" else elapsed_s
     stated = _in_hours(table, name, cells, first_s or table.unit(name), set_s, times)
     if summed:
         seconds, unreadable, columns = summed
@@ -199,6 +234,8 @@ def read_durations(table: Table, name: str, options: ReadOptions, times: StartAn
     _drop_placeholders(table, stated, cells.bare, times)
     if not summed:
         stated.findings += _numbers_shown_as_times(table, cells, stated.unit_s)
+    if stated.unit_s == 3600 and not summed and np.isnan(elapsed_s).all():
+        stated.findings += _minutes_as_decimals(table, np.where(np.isnan(set_s), cells.bare, 0))
     if options.length_from == "times":
         stated.hours[~np.isnan(elapsed_s)] = np.nan
     elif options.length_from is None and table.has("end"):

@@ -46,7 +46,7 @@ class ColumnProfile:
 
     `tables` has the index of the table that each cell comes from. `names_a_time` is whether the
     header speaks of a date or a time. `parts` are the headers of the columns that it was joined
-    from, such as a year, a month and a day.
+    from, such as a year, a month and a day. `is_range` marks the starts of ranges.
     """
 
     header: str
@@ -55,6 +55,7 @@ class ColumnProfile:
     names_a_time: bool = False
     day_first: bool | None = None
     parts: tuple[str, ...] = ()
+    is_range: bool = False
 
     @cached_property
     def filled(self) -> np.ndarray:

@@ -6,9 +6,15 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from outagebook.inference.column_profile import ColumnProfile
-from outagebook.reading.date_parts import joined_dates, joined_times, part_numbers
-from outagebook.reading.headers import date_parts_of, split_date_part
+from outagebook.inference.column_profile import ColumnProfile, ColumnType
+from outagebook.reading.date_parts import (
+    joined_dates,
+    joined_times,
+    lacks_year,
+    part_numbers,
+    with_years,
+)
+from outagebook.reading.headers import date_or_time, date_parts_of, split_date_part
 
 _RANGES = {"year": (0, 2200), "month": (1, 12), "day": (1, 31), "hour": (0, 24)}
 _RANGES |= {"minute": (0, 59), "second": (0, 59)}
@@ -24,6 +30,12 @@ def _filled_down(column: ColumnProfile) -> np.ndarray:
     """Return a column's numbers. A year or a month is often written only once."""
     rows = np.maximum.accumulate(np.where(column.filled, np.arange(len(column.cells)), 0))
     return part_numbers(column.cells)[rows]
+
+
+def _names_a_month(column: ColumnProfile) -> bool:
+    """Return whether a column has dates with no year. 14.01 may as well be a time of day."""
+    is_named = date_or_time(column.header) == "date" or column.type != ColumnType.TIMES
+    return is_named and lacks_year(column.cells)
 
 
 def _joined(header: str, cells: pa.Array, parts: Sequence[ColumnProfile]) -> ColumnProfile:
@@ -51,6 +63,11 @@ def joined_columns(
             parts, has_date = [date["year"], date["month"], date["day"]], True
             year, month, day = (_filled_down(part) for part in parts)
             yield _joined(f"{rest} date", joined_dates(year, month, day, parts[2].cells), parts)
+    years = [] if has_date else [group["year"] for group in groups.values() if "year" in group]
+    for column in columns if len(years) == 1 else ():
+        if column.names_a_time and date_or_time(column.header) != "time" and _names_a_month(column):
+            cells = with_years(years[0].cells, column.cells)
+            yield _joined(column.header, cells, [years[0], column])
     for rest, group in groups.items():
         is_of_time = not rest or "day" in group or names_a_side(rest)
         if is_of_time and "hour" in group and ("minute" in group or has_date):

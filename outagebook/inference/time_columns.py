@@ -1,7 +1,8 @@
 """Guesses which columns hold an outage's start, end and duration, from values and headers."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,11 +11,23 @@ from outagebook.findings import note
 from outagebook.inference.column_profile import ColumnProfile, ColumnType, Guess
 from outagebook.inference.date_parts import joined_columns
 from outagebook.inference.words import Vocabulary, plain_words
-from outagebook.reading.cells.dates import DAY_S
+from outagebook.reading.cells.date_preprocessing import split_ranges
+from outagebook.reading.cells.dates import DAY_S, scan_dates
 from outagebook.reading.cells.durations import parse_durations
 from outagebook.reading.cells.numbers import Notation
-from outagebook.reading.headers import KEY_UNITS, TIME_FIELDS, split_date_part, unit_in
+from outagebook.reading.header_groups import MARK, preferred, split_group
+from outagebook.reading.headers import (
+    KEY_UNITS,
+    TIME_FIELDS,
+    columns_named,
+    split_date_part,
+    unit_in,
+)
+from outagebook.reading.hour_ranges import spell_out_hour_ranges
 
+_HOURS_HEADER = re.compile(
+    r"\b(hours|dura|dauer|hora|heure|zeit|period|window|franja|врем|час|период)"
+)
 _UNITS_S = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "days": 86_400.0}
 _DURATION_KEYS = {unit: key for key, (name, unit) in KEY_UNITS.items() if name == "duration"}
 
@@ -147,6 +160,33 @@ def _with_joined_parts(columns: Sequence[ColumnProfile], words: Vocabulary) -> l
     return [by_last.get(c.header, c) for c in columns if c.header not in parts]
 
 
+def _are_ranges(column: ColumnProfile) -> bool:
+    """Return whether durations are given like `9:00-17:00`. `2-3` may be a rough length."""
+    cut = split_ranges(scan_dates(spell_out_hour_ranges(column.cells, None)[0]))
+    return cut is not None and bool((scan_dates(cut[1]).clock_s > DAY_S / 2).any())
+
+
+def _with_range_starts(columns: list[ColumnProfile]) -> list[ColumnProfile]:
+    """Beside a lone column of dates, replace a column of ranges like `9 to 17` by their starts."""
+    types = [column.type for column in columns]
+    if (
+        types.count(ColumnType.DATES) != 1
+        or ColumnType.DATETIMES in types
+        or types.count(ColumnType.TIMES) > 1
+    ):
+        return columns
+    for index, column in enumerate(columns):
+        if column.type != (ColumnType.TIMES if ColumnType.TIMES in types else ColumnType.TEXT):
+            continue
+        # Under another header, 1-5 may be anything.
+        is_named = column.names_a_time or _HOURS_HEADER.search(plain_words(column.header))
+        cells = spell_out_hour_ranges(column.cells, None)[0] if is_named else column.cells
+        if cut := split_ranges(scan_dates(cells)):
+            starts = replace(column, cells=cut[0], names_a_time=True, is_range=True)
+            return [*columns[:index], starts, *columns[index + 1 :]]
+    return columns
+
+
 def _possible_times(columns: Sequence[ColumnProfile], words: Vocabulary) -> Iterator[_Time]:
     """Yield the possible starts and ends, pairing each date column with its time column."""
     dates = [column for column in columns if column.type == ColumnType.DATES]
@@ -157,7 +197,7 @@ def _possible_times(columns: Sequence[ColumnProfile], words: Vocabulary) -> Iter
         fitting = [
             clock
             for clock in unpaired
-            if not words.has(clock.header, "duration")
+            if (clock.is_range or not words.has(clock.header, "duration"))
             and np.sign(_side(clock.header, words)) * side >= 0
         ]
         position = columns.index(date)
@@ -222,6 +262,9 @@ def _best_ends(start: _Time, times: Sequence[_Time], words: Vocabulary) -> list[
         round(_score(end, -1, words)) + words.has(" ".join(end.headers), "supply") for end in ends
     ]
     best = [end for end, rank in zip(ends, ranks, strict=True) if rank == max(ranks)]
+    # Under a header of two rows, an end belongs with the start of its group, or of its name.
+    labels = {*split_group(start.headers[-1])} if MARK in start.headers[-1] else set()
+    best = [end for end in best if labels & {*split_group(end.headers[-1])}] or best
     return sorted(best, key=lambda end: -_median_s(start, end))
 
 
@@ -270,7 +313,7 @@ def _reversed_pair(
         is_on_off = all(
             len(word) < 4 for word in plain_words(text).split() if words.has(word, "end")
         )
-        enough = elapsed_s.size > (1 if is_on_off else 4)
+        enough = elapsed_s.size > (1 if is_on_off else 2)
         if (
             enough
             and is_short
@@ -302,12 +345,32 @@ def _known_time(
     return _Time(named) if named else None
 
 
+def _left_to_choose(guess: Guess, columns: Sequence[ColumnProfile], words: Vocabulary) -> Guess:
+    """Name only `Start` of `Breaker › Start` if it has a rival, so that the reader asks."""
+    names = [column.header for column in columns]
+
+    def shared_part(header: str) -> str:
+        for part in split_group(header) if MARK in header else ():
+            rivals = preferred({col: names[col] for col in columns_named(names, part)})
+            if _side(part, words) and len(rivals) > 1 and not split_date_part(header)[0]:
+                return part
+        return header
+
+    return (
+        guess if guess.headers[1:] else replace(guess, headers=[*map(shared_part, guess.headers)])
+    )
+
+
 def guess_times(
     columns: Sequence[ColumnProfile], known: Mapping[str, list[str]], words: Vocabulary
 ) -> dict[str, Guess]:
     """Return guesses that add to or replace the `known` headers; none if there is no start."""
     taken = {h for field, headers in known.items() if field not in TIME_FIELDS for h in headers}
-    candidates = _with_joined_parts([c for c in columns if c.header not in taken], words)
+    ranges = [c.header for c in columns if [c.header] == known.get("duration") and _are_ranges(c)]
+    candidates = _with_joined_parts(
+        [c for c in columns if c.header not in taken - {*ranges}], words
+    )
+    candidates = _with_range_starts(candidates)
     times = list(_possible_times(candidates, words))
     start, end = (_known_time(known.get(name, []), times, candidates) for name in TIME_FIELDS)
     if start and len(known) == 1 == len(known["start"]) and start.columns[0].parts:
@@ -339,6 +402,8 @@ def guess_times(
             guesses["start"] = Guess(start.headers, reason)
     if start is None:
         return {}
+    if {*ranges} & {*start.headers}:
+        guesses["duration"] = Guess([], note("inferred.ranges", header=ranges[0]))
     rivals = [end] if end else [] if _best_ends(start, times, words) else times
     if pair := _reversed_pair(
         start, [time for time in rivals if time.headers != start.headers], words
@@ -358,9 +423,9 @@ def guess_times(
         guesses["end"] = Guess(end.headers, note("inferred.follows", share=share), sure)
         if "start" in guesses and guesses["start"].reason.code == "inferred.only_time":
             guesses["start"] = Guess(start.headers, note("inferred.precedes", share=share))
-    if "duration" not in known:
+    if "duration" not in known and not start.columns[-1].is_range:
         taken |= {*start.headers, *(end.headers if end else ())}
         timed = end and any(c.type != ColumnType.DATES for c in (*start.columns, *end.columns))
         elapsed_s = _elapsed_s(start, end) if end and timed else None
         guesses |= _guess_duration([c for c in columns if c.header not in taken], elapsed_s, words)
-    return guesses
+    return {key: _left_to_choose(guess, columns, words) for key, guess in guesses.items()}

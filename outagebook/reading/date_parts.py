@@ -12,6 +12,7 @@ from outagebook.reading.cells.dates import DAY_S, full_year, midnight_s
 from outagebook.reading.cells.text import (
     UNKNOWN,
     ascii_digits,
+    fullmatch,
     is_filled,
     map_distinct,
     matches_folded,
@@ -21,6 +22,7 @@ from outagebook.reading.headers import date_parts_of
 from outagebook.reading.layout import Table
 
 _WHOLE_DATE = r".*(\d[-/.]\d\d?[-/.]\d|\d{5}|\d\D+\d\d).*"
+_DAY_AND_MONTH = r"\d\d?[-/.]\d\d?\.?|\d\d?\.?[- ](de )?\pL{3,}|\pL{3,}\.? \d\d?"
 _PARTS = ("year", "month", "day", "hour", "minute", "second")
 
 
@@ -46,6 +48,20 @@ def joined_dates(year: np.ndarray, month: np.ndarray, day: np.ndarray, days: pa.
         matches_folded(days, UNKNOWN), "", pc.utf8_replace_slice(days, 0, 0, "day ")
     )
     return pc.if_else(valid, dates.cast(pa.string()), others)
+
+
+def lacks_year(cells: pa.Array) -> bool:
+    """Return whether a column has dates like `14 Jan` or `14.01`."""
+    return mostly_matches(cells, _DAY_AND_MONTH)
+
+
+def with_years(years: pa.Array, dates: pa.Array) -> pa.Array:
+    """Append the year to dates that lack it, with their own separator."""
+    parts = pc.replace_substring_regex(dates, r"^(\d+)([-/.])(\d+)\.?$", r"\1\2\3\2")
+    joined = pc.binary_join_element_wise(
+        pc.replace_substring_regex(parts, r"([^-/.])$", r"\1 "), years, ""
+    )
+    return pc.if_else(fullmatch(dates, _DAY_AND_MONTH), joined, dates)
 
 
 def joined_times(columns: list[pa.Array]) -> pa.Array:
@@ -74,6 +90,8 @@ def _in_order(table: Table, name: str) -> tuple[list[int], int]:
     if all(part in parts for part in _PARTS[:3]):
         rank = [_PARTS.index(part) if part else 3.5 for part in parts]
         return [col for _, col in sorted(zip(rank, cols, strict=True))], 3
+    if parts[0] == "year" and lacks_year(columns[cols[1]]):
+        return cols, 2
     if parts[:2] == ["hour", "minute"]:
         return cols, 0
     if len(cols) < 3 or any(mostly_matches(columns[col], _WHOLE_DATE) for col in cols[:2]):
@@ -119,5 +137,6 @@ def time_cells(table: Table, name: str) -> list[pa.Array]:
     ):
         return columns[:1]  # three spellings of one header, which this table all has
     dates = [_dates(table, name, cols[:3])] if count == 3 else columns[:count]
+    dates = [with_years(*dates)] if count == 2 else dates
     times = columns[count:]
     return dates + ([joined_times(times)] if len(times) > 1 else times)

@@ -9,20 +9,23 @@ import pyarrow as pa
 from outagebook.findings import Finding
 from outagebook.reading.cells.durations import parse_durations
 from outagebook.reading.cells.numbers import AmbiguousNumber
-from outagebook.reading.cells.text import fullmatch, is_filled, map_distinct
+from outagebook.reading.cells.text import fullmatch, is_filled, map_distinct, raw_bytes
 from outagebook.reading.headers import TIME_FIELDS
 from outagebook.reading.layout import Table
 from outagebook.reading.non_data_rows import TOTAL_WORDS, is_total
 
 _EDGE_ROWS = 2000
 _HAS_TOTAL_WORD = rf"(?i)(.* )?({TOTAL_WORDS})(\PL.*)?"
+# Every word for a total has one of these, which are much quicker to look for.
+_STEMS = ("tota", "sum", "som", "average", "итог", "всего", "gesamt")
 _TOLERANCE = 0.005
 
 
 def _labelled(cells: pa.Array) -> np.ndarray:
     """Return which cells speak of a total. Totals recur, so a long column is judged by its ends."""
     edges = pa.concat_arrays([cells[:_EDGE_ROWS], cells[_EDGE_ROWS:][-_EDGE_ROWS:]])
-    has_any = fullmatch(edges, _HAS_TOTAL_WORD).any()
+    text = raw_bytes(edges)[0].tobytes().decode().lower()
+    has_any = any(stem in text for stem in _STEMS)
     return fullmatch(cells, _HAS_TOTAL_WORD) if has_any else np.zeros(len(cells), bool)
 
 
@@ -67,11 +70,10 @@ def _are_sums(
     return agreeing
 
 
-def _unnamed_last_row(table: Table, has_start: np.ndarray) -> np.ndarray:
+def _unnamed_last_row(table: Table, has_start: np.ndarray, last: int) -> np.ndarray:
     """Mark the last row with a start, if it alone has no id or asset."""
     found = np.zeros(table.body.height, bool)
     cols = table.positions("id", "asset")
-    last = len(has_start) - 1 - int(has_start[::-1].argmax())
     if cols and has_start.sum() > 3 and not any(table.body.columns[c][last].as_py() for c in cols):
         found[last] = (is_filled(table.body.columns[cols[0]]) | ~has_start)[:last].all()
     return found
@@ -87,7 +89,8 @@ def without_dated_totals(
     if not has_start.any():
         return table, []
     names = table.positions("id", "asset")
-    others = sorted({0, *table.positions("cause")} - {*names, *table.positions(*TIME_FIELDS)})
+    others = sorted({*range(len(table.names))} - {*names, *table.positions(*TIME_FIELDS)})
+    last = len(has_start) - 1 - int(has_start[::-1].argmax())
     totals, findings = np.zeros(table.body.height, bool), []
     for col in names + others:
         cells = table.body.columns[col]
@@ -95,7 +98,8 @@ def without_dated_totals(
         if rows.any() and col in others and names:
             # With a name beside it, `Total` is a kind of interruption.
             rows &= ~is_filled(table.body.columns[names[-1]])
-        if not rows.any():
+        # In other columns, totals are believed only if one ends the table.
+        if not rows.any() or not (col in {*names, 0, *table.positions("cause")} or rows[last]):
             continue
         is_plain = map_distinct(cells, is_total, bool)
         # A customer may be called `Total Energies`, so such a name needs its own proof.
@@ -103,12 +107,14 @@ def without_dated_totals(
         proved[rows] = _are_sums(table, rows, has_start & ~totals, 3 - is_plain[rows])
         if 2 * proved.sum() >= rows.sum():
             totals |= proved | (rows & is_plain)
-        elif (rows := rows & is_plain).any() and (col in names or 4 * rows.sum() < has_start.sum()):
+        elif (rows := rows & is_plain).any() and (
+            col in names or (col == 0 and 4 * rows.sum() < has_start.sum())
+        ):
             header, values = table.names[col], cells.filter(rows).unique().to_pylist()
             yes = {"without": {header: values}} if header else None
             if not {*values} <= {*without.get(header, ())}:
                 findings.append(table.finding("doubtful_cells.dated_total", rows, setting=yes))
-    if (last := _unnamed_last_row(table, has_start) & ~totals).any():
-        totals |= last & _are_sums(table, last, has_start & ~totals, 3)
+    if (rows := _unnamed_last_row(table, has_start, last) & ~totals).any():
+        totals |= rows & _are_sums(table, rows, has_start & ~totals, 3)
     found = dict.fromkeys(np.flatnonzero(totals).tolist(), "a total")
     return replace(table, non_data={**table.non_data, **found}), findings

@@ -7,7 +7,13 @@ from dataclasses import dataclass
 from outagebook.reading.cells.durations import unit_seconds
 from outagebook.reading.cells.text import fold
 from outagebook.reading.header_groups import MARK, group_spans, is_actual, is_total_of_group
-from outagebook.reading.headers import date_or_time, is_generic_time, is_unit, words_of
+from outagebook.reading.headers import (
+    date_or_time,
+    is_generic_time,
+    is_unit,
+    split_date_part,
+    words_of,
+)
 
 _DATE_OR_TIME_WORDS = {
     **dict.fromkeys(["fecha", "data", "datum"], "date"),
@@ -67,13 +73,20 @@ def _has_time_parts(top: Sequence[str], under: Sequence[str]) -> bool:
     )
 
 
+def _is_group(span: range, under: Sequence[str]) -> bool:
+    """Return whether a span has more than a date and a time, and the plain headers after them."""
+    others = [under[col] for col in span if not _is_time_part(under[col])]
+    belongs = any(under.count(sub) > 1 or split_date_part(sub) == ("month", "") for sub in others)
+    return belongs or not _is_time_part(under[span[0]])
+
+
 def _joined(top: Sequence[str], under: Sequence[str]) -> list[str]:
     """Join two rows, into names like `Start Date` and `Actual › End`."""
     groups = {
         col: top[span[0]]
         for span in group_spans(top, under)
         for col in span
-        if not _is_time_part(under[span[0]])
+        if _is_group(span, under)
     }
     names, parent = [], ""
     for col, (upper, lower) in enumerate(zip(top, under, strict=True)):
@@ -110,6 +123,11 @@ def _grouped(top: Sequence[str], lower: Header, first_row: Sequence[str]) -> Hea
     return Header(names, lower.rows + 1, is_sure)
 
 
+def _named(cells: Sequence[str]) -> list[str]:
+    """Empty the cells that pandas wrote for empty headers."""
+    return ["" if cell.startswith("Unnamed: ") else cell for cell in cells]
+
+
 def _row(rows: Sequence[Sequence[str]], index: int) -> Sequence[str]:
     return rows[index] if index < len(rows) else ()
 
@@ -117,7 +135,8 @@ def _row(rows: Sequence[Sequence[str]], index: int) -> Sequence[str]:
 def plain_header(rows: Sequence[Sequence[str]], index: int) -> Header:
     """Return the header at `index`: one row, or two if the second has dates, times or units."""
     top, under = rows[index], _row(rows, index + 1)
-    return Header(_joined(top, under), 2) if _has_time_parts(top, under) else Header(list(top))
+    has_two_rows = _has_time_parts(_named(top), _named(under))
+    return Header(_joined(_named(top), _named(under)), 2) if has_two_rows else Header(list(top))
 
 
 def grouped_header(rows: Sequence[Sequence[str]], index: int) -> Header | None:
@@ -125,4 +144,5 @@ def grouped_header(rows: Sequence[Sequence[str]], index: int) -> Header | None:
     if index + 1 == len(rows) or is_data(rows[index + 1]) or plain_header(rows, index).rows > 1:
         return None
     lower = plain_header(rows, index + 1)
-    return _grouped(rows[index], lower, _row(rows, index + 1 + lower.rows))
+    lower = Header(_named(lower.names), lower.rows)
+    return _grouped(_named(rows[index]), lower, _row(rows, index + 1 + lower.rows))

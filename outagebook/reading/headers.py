@@ -43,6 +43,7 @@ _CLOCK_WORDS = {
     **{"hh": 3600, "hhh": 3600, "чч": 3600, "mm": 60, "mi": 60, "мм": 60, "ss": 1, "сс": 1},
 }
 _TIME_WORDS = words.DATE_WORDS | words.TIME_WORDS | words.TIMESTAMP_WORDS
+_NO_SIDE = _TIME_WORDS | {"", "fecha", "data", "datum"}
 
 
 @dataclass
@@ -170,7 +171,8 @@ def split_date_part(header: str) -> tuple[str, str]:
     for index, word in reversed([*enumerate(text)]):
         for part, pattern in words.DATE_PARTS.items():
             if found := re.fullmatch(pattern, word):
-                return part, " ".join(filter(None, [*text[:index], found[1], *text[index + 1 :]]))
+                others = [*text[:index], found[1] or "", *text[index + 1 :]]
+                return part, " ".join(word for word in others if word not in _NO_SIDE)
     return "", ""
 
 

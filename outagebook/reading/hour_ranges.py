@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from outagebook.reading.cells.date_formats import FROM_WORDS, O_CLOCK_WORDS, UNTIL_WORDS
-from outagebook.reading.cells.text import ascii_digits, distinct, fullmatch
+from outagebook.reading.cells.text import ascii_digits, distinct
 
 _HOUR = r"(\d\d?)(?:[:.h](\d\d))?"
 _RANGE = re.compile(
@@ -14,20 +14,13 @@ _RANGE = re.compile(
     rf"(?P<mark> ?[-–—−] ?| (?:{UNTIL_WORDS}) ){_HOUR}(?P<unit> ?(?:{O_CLOCK_WORDS})\.?)?",
     re.IGNORECASE,
 )
-_SAMPLE_ROWS = 500
+_SAMPLE_ROWS = 100
 
 
 def _match(text: str) -> re.Match[str] | None:
     """Match a range in which at least one side is a bare hour."""
     found = _RANGE.fullmatch(ascii_digits(text))
     return found if found and not (found[4] and found[7]) else None
-
-
-def _likely(column: pa.Array) -> list[str]:
-    """Return those of the first cells that have two short numbers with no colon between them."""
-    sample = column[:_SAMPLE_ROWS]
-    pattern = r"(.* )?\p{Nd}\p{Nd}?([:.h]\d\d)?( ?[-–—−] ?| \pL+ )\p{Nd}.*"
-    return sample.filter(fullmatch(sample, pattern)).to_pylist()
 
 
 def _could_be_a_time(found: re.Match[str]) -> bool:
@@ -51,7 +44,7 @@ def _are_ranges(matches: list[re.Match[str]], beside_ranges: bool) -> bool | Non
 def spell_out_hour_ranges(column: pa.Array, setting: bool | None) -> tuple[pa.Array, np.ndarray]:
     """Rewrite ranges like `9-17` as `9:00-17:00`. Also return the rows that are left in doubt."""
     none = np.zeros(len(column), bool)
-    if not any(map(_match, _likely(column))):
+    if not any(map(_match, column[:_SAMPLE_ROWS].to_pylist())):
         return column, none
     values, codes = distinct(column)
     matches = {index: found for index, text in enumerate(values) if (found := _match(text))}

@@ -56,12 +56,14 @@ DURATION_UNITS_S = {
     "hours": 3600.0,
     "days": 86_400.0,
 }
+HOURS_AND_MINUTES = "h.mm"
 _SHORT_UNITS = dict(zip(["ns", "us", "ms", "s", "min", "h", "d"], DURATION_UNITS_S, strict=True))
 
 
 def _known_unit(name: str) -> str:
-    if (unit := _SHORT_UNITS.get(name, name)) not in DURATION_UNITS_S:
-        raise ValueError(f"'{name}' is not a unit. Write one of {', '.join(DURATION_UNITS_S)}.")
+    units = [*DURATION_UNITS_S, HOURS_AND_MINUTES]
+    if (unit := _SHORT_UNITS.get(name, name)) not in units:
+        raise ValueError(f"'{name}' is not a unit. Write one of {', '.join(units)}.")
     return unit
 
 
@@ -145,5 +147,6 @@ class TimedOptions(FileOptions):
     duration_units: Annotated[dict[str, DurationUnit], SORTED] = Field(
         {},
         description="The unit of the durations in a file, a sheet or a calendar year, where it is "
-        "not the header's, like `{2024.csv: hours}`. `*` stands for any text.",
+        "not the header's, like `{2024.csv: hours}`. `*` stands for any text, and `h.mm` makes "
+        "1.30 an hour and a half.",
     )

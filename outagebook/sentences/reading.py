@@ -113,8 +113,11 @@ SENTENCES = {
     "all). Does an empty cell mean the same as the cell above?",
     "doubtful_cells.percentages": "{place}: '{header}' holds percentages, and is not read as a "
     "count of customers. Customer indices need a column with the number of customers affected.",
-    "doubtful_cells.thousands": "{place}: '{text}' under '{header}' is read with a decimal point "
-    "({records:count row} in all). Does the point separate thousands?",
+    "doubtful_cells.thousands": "{place}: '{text}' under '{header}' is read as a number with "
+    "decimals ({records:count row} in all). Does the '{mark}' separate thousands?",
+    "doubtful_cells.hours_and_minutes": "{place}: '{text}' under '{header}' is read as hours with "
+    "decimals, but no decimals in the column are over 59 ({records:count row} in all). Are they "
+    "minutes, so that 1.30 is an hour and a half?",
     "doubtful_cells.which_column": "{place}: {headers:quoted} could each be meant, and the first "
     "is read. Which is right?",
     "choice.columns": "Read {chosen:quoted}.",
@@ -122,5 +125,6 @@ SENTENCES = {
     "columns.customers_in_parts": "The customers are the sum of {headers:quoted}.",
     "columns.customers_in_thousands": "The customers under {headers:quoted} are counted in "
     "thousands.",
+    "inferred.ranges": "'{header}' holds the times of the start and the end",
     "inferred.date_parts": "its headers name the parts of a date",
 }

@@ -85,6 +85,11 @@ def test_subtotals_an_average_and_a_total_on_top_are_layout(tmp_path):
     assert read(tmp_path, text).hours == [0.5, 1, 1.5, 2]
 
 
+def test_the_label_of_a_last_total_may_stand_in_any_column(tmp_path):
+    text = column("Duration (h)", [1, 2, 3, 6], Remarks=["", "", "", "TOTAL"])
+    assert read(tmp_path, text).hours == [1, 2, 3]
+
+
 def test_a_total_that_adds_nothing_up_is_asked_about(tmp_path):
     found = read(tmp_path, with_totals(*OUTAGES, ["Total", "2023-12-31 23:59", 75, 250]))
     assert (len(found.hours), len(found.after().hours)) == (5, 4)
@@ -173,6 +178,24 @@ def test_points_that_may_separate_thousands_are_asked_about(tmp_path, write):
 def test_hours_with_three_decimals_are_not_asked_about(tmp_path, cells):
     found = read(tmp_path, column("Duration (h)", cells))
     assert (found.hours, found.asked) == ([*map(float, cells)], [])
+
+
+def test_commas_that_may_separate_thousands_are_asked_about(tmp_path):
+    text = column("Duration (min)", [cell.replace(".", ",") for cell in MINUTES], ";")
+    assert read(tmp_path, text).after().hours == [22, 2, 20, 0.75]
+
+
+def test_hours_whose_decimals_never_pass_59_are_asked_about(tmp_path):
+    rows = [[f"2023-01-{n + 13}", f"{n % 3}.{3 * n + 12:02}"] for n in range(12)]
+    found = read(tmp_path, forms.delimited([["Start", "Duration (h)"], *rows]))
+    assert found.after().hours == [round(n % 3 + (3 * n + 12) / 60, 4) for n in range(12)]
+    rows.append(["2023-02-01", "1.75"])
+    assert not read(tmp_path, forms.delimited([["Start", "Duration (h)"], *rows])).asked
+
+
+@pytest.mark.parametrize(("header", "cell"), [("duration_ms", 72e5), ("Dauer (ns)", 72e11)])
+def test_a_header_may_name_a_small_unit(tmp_path, header, cell):
+    assert init(tmp_path, column(header, [int(cell)] * 4)).hours == [2] * 4
 
 
 ENDS = [f"{day} 08:00" for day in DAYS]

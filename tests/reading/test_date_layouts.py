@@ -51,6 +51,16 @@ def test_a_date_in_three_columns(tmp_path, header, row):
             "Año;Mes inicio;Día inicio;Hora inicio;Mes fin;Día fin;Hora fin",
             "%Y;%m;%d;%H:%M;{end:%m;%d;%H:%M}",
         ),
+        ("Start,,,,Duration (h)\nYear,Month,Day,Time,", "%Y,%m,%d,%H:%M,2"),
+        ("Дата,,,Время,Длительность (ч)\nчисло,месяц,год,,", "%d,%m,%Y,%H:%M,2"),
+        ("Year,Month,Day,Hour,Minute,AM/PM,Duration (h)", "%Y,%b,%d,%I,%M,%p,2"),
+        ("Year,Month,Day,Time,End", "%Y,%m,%d,%H%M,{end}"),
+        ("Year,Date,Time off,Time on", "%Y,%d %b,%H:%M,{end:%H:%M}"),
+        ("Год;Дата;Время начала;Время окончания", "%Y;%d.%m;%H:%M;{end:%H:%M}"),
+        (
+            "Start,,,,End,,,\nDay,Month,Year,Time,Day,Month,Year,Time",
+            "%d,%m,%Y,%H:%M,{end:%d,%m,%Y,%H:%M}",
+        ),
         ("Year,Month,Day,Start,End", "%Y,%m,%d,%Y-%m-%d %H:%M,{end}"),
     ],
 )
@@ -172,6 +182,13 @@ def test_hours_and_minutes_with_a_dash_stay_times(tmp_path, cells):
     found = times_of_day(tmp_path, cells)
     assert [start[11:] for start in found.starts] == [c.replace("-", ":").zfill(5) for c in cells]
     assert not found.asked
+
+
+@pytest.mark.parametrize("header", ["Fecha;Horario", "Datum;Uhrzeit", "Date;Hours", "Data;Duração"])
+@pytest.mark.parametrize("form", ["{}-{}", "{} a {}", "{}:00 - {}:00"])
+def test_init_finds_a_column_of_ranges(tmp_path, header, form):
+    rows = [f"1{n}.01.2023;{form.format(n + 4, 2 * n + 8)}" for n in (3, 4, 5)]
+    assert init(tmp_path, "\n".join([header, *rows, ""])).hours == [7, 8, 9]
 
 
 def test_what_may_be_either_is_asked_about(tmp_path):

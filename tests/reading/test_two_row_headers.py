@@ -19,6 +19,7 @@ def table(top, under, rows, write=forms.delimited):
         ("Line,Scheduled,,Actual,", ",Start,End,Start,End"),
         (",Planned,,Actual,", "Line,Start,End,Start,End"),
         ("Line,Estimated,Estimated,Outage,Outage", "Line,From,To,From,To"),
+        ("Line,Plan,Unnamed: 2,Actual,Unnamed: 4", ",Start,End,Start,End"),
         ("Линия,План,,Факт,", ",Начало,Окончание,Начало,Окончание"),
         ("Línea,Programado,,Real,", ",Inicio,Fin,Inicio,Fin"),
         ("Linha,Previsto,,Realizado,", ",Início,Fim,Início,Fim"),
@@ -64,6 +65,21 @@ def test_merged_cells_of_a_workbook_and_a_web_page(tmp_path):
 def test_a_setting_names_group_and_subheader(tmp_path, start, end, hours):
     text = table("Line,Scheduled,,Actual,", ",Start,End,Start,End", TIMES)
     assert read(tmp_path, text, columns={"start": start, "end": end}).hours == [hours] * 3
+
+
+def test_each_group_may_have_a_date_of_its_own(tmp_path):
+    rows = [
+        [day, "07:00", "15:00", day, f"0{n}:00", f"0{n + 2}:00"] for n, day in enumerate(DAYS, 1)
+    ]
+    assert (
+        init(tmp_path, table("Scheduled,,,Actual,,", "Date,From,To,Date,From,To", rows)).hours
+        == [2] * 3
+    )
+
+
+def test_init_leaves_the_choice_of_a_pair_to_the_user(tmp_path):
+    found = init(tmp_path, table("Línea,Red,,Cliente,", ",Inicio,Fin,Inicio,Fin", TIMES))
+    assert (found.hours, found.after("cliente").hours) == ([8] * 3, [2] * 3)
 
 
 def test_two_pairs_that_no_word_ranks_are_offered_as_choices(tmp_path):

@@ -103,7 +103,9 @@ def _parse_texts(texts: Iterable[str], notation: Notation) -> np.ndarray:
             is_padded = agreed in evident and text.endswith(f"{agreed}000")  # 12.000 beside 0.000
             decimal = agreed if is_padded else "." if "," in text else ","
         elif decimal is None and "," in text:
-            decimal = agreed or ("," if notation.delimiter == ";" and not evident else elsewhere)
+            decimal = (
+                agreed or elsewhere or ("," if notation.delimiter == ";" and not evident else None)
+            )
         elif decimal is None and "." in text and are_text and elsewhere == ",":
             decimal = ","
         elif decimal is None and "." in text and notation.delimiter and not agreed:
@@ -139,13 +141,15 @@ def parse_numbers(
     return numbers[codes], (np.isnan(numbers) & ~unknown)[codes]
 
 
-def doubtful_points(column: pa.Array, notation: Notation, are_large: bool) -> np.ndarray:
-    """Return the cells like 1.355 that are read as decimals, but may well have thousands.
+def doubtful_thousands(
+    column: pa.Array, notation: Notation, mark: str, are_large: bool
+) -> np.ndarray:
+    """Return the cells like 1.355 in which `mark` is read as decimal, but may separate thousands.
 
     `are_large` says that the column's unit makes small numbers with three decimals unusual.
     """
     none = np.zeros(len(column), bool)
-    if not (raw_bytes(column)[0] == ord(".")).any():
+    if not (raw_bytes(column)[0] == ord(mark)).any():
         return none
     if shown_decimal_marks(column[:200].unique().to_pylist(), False) or notation.elsewhere():
         return none
@@ -153,17 +157,17 @@ def doubtful_points(column: pa.Array, notation: Notation, are_large: bool) -> np
     texts = [text for text in map(compact, values) if _NUMBER.fullmatch(text)]
     if shown_decimal_marks(texts, False) or not _has_typed_points(texts, notation):
         return none
-    dotted = [float(text) for text in texts if _GROUPED["."].fullmatch(text)]
+    marked = [_value(text, mark) for text in texts if _GROUPED[mark].fullmatch(text)]
     whole = [float(text) for text in texts if text.isdigit() and float(text)]
-    if not dotted or max(whole, default=0) >= 1000:
+    if not marked or max(whole, default=0) >= 1000:
         return none
     if whole:
         # Whoever writes 45 for 45.000 also writes 1.2 for 1.200.
-        is_padded = any(round(number * 1000) % 10 == 0 for number in dotted)
-        is_doubtful = is_padded or np.median(whole) > 2 * np.median(dotted)
+        is_padded = any(round(number * 1000) % 10 == 0 for number in marked)
+        is_doubtful = is_padded or np.median(whole) > 2 * np.median(marked)
     else:
-        is_doubtful = are_large and np.median(dotted) < 20
-    return np.array(["." in text for text in values])[codes] & is_doubtful
+        is_doubtful = are_large and np.median(marked) < 20
+    return np.array([mark in text for text in values])[codes] & is_doubtful
 
 
 def voltage_label(text: str) -> str:

@@ -5,10 +5,13 @@ from pathlib import Path
 
 from outagebook.archive.excluded_rows import INVALID
 from outagebook.archive.records import Reading
+from outagebook.archive.register import read_register_table
 from outagebook.archive.table_options import RegisterOptions, ServedOptions
 from outagebook.checks.control_totals import unused_in
 from outagebook.checks.preview import Preview
+from outagebook.datasets.served import read_served
 from outagebook.findings import Finding
+from outagebook.indices.served_sheets import Grouping
 from outagebook.inference.settings import Inferred
 from outagebook.onboarding.control_totals import register_file_totals, served_file_totals
 from outagebook.onboarding.initial_params import column_lines, inferred_lines
@@ -70,10 +73,10 @@ def describe_table(
     """The control totals of a register or of the customers served; no line for another kind."""
     if kind == "register":
         options = RegisterOptions.model_validate(setting)
-        return _totals_lines(register_file_totals(path, name, options))
+        return _totals_lines(register_file_totals(read_register_table(path, name, options, {})))
     if kind == "served":
-        served = ServedOptions.model_validate(setting)
-        return _totals_lines(served_file_totals(path, name, served, by))
+        served = read_served({name: path}, ServedOptions.model_validate(setting), Grouping(by))
+        return _totals_lines(served_file_totals(served))
     return []
 
 

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from typing import cast
 
 import numpy as np
 
 from outagebook.archive.amounts import AMOUNTS
 from outagebook.archive.customer_counts import counts_in
 from outagebook.archive.options import ReadOptions
+from outagebook.archive.records import TableLayout
 from outagebook.findings import Choice, Finding, Value
 from outagebook.reading.cells.numbers import doubtful_thousands
 from outagebook.reading.header_groups import is_total_of_group, preferred, split_group
@@ -15,6 +17,7 @@ from outagebook.reading.headers import TIME_FIELDS, field_of, words_of
 from outagebook.reading.layout import Table
 from outagebook.reading.start_and_end import StartAndEnd
 
+_WHICH_COLUMN = "doubtful_cells.which_column"
 _OF_WHICH = re.compile(
     r"(?i)of which|incl|в т|из них|davon|darunter|dont|de (ell|los cual)|dos qua"
 )
@@ -68,9 +71,8 @@ def _question(table: Table, fields: Sequence[str], options: ReadOptions) -> Find
     if fields[0] == "customers" and not any(map(is_total_of_group, headers)):
         choices.append(Choice("sum", {"columns": {"customers": [headers]}}, "choice.sum"))
     numbers: dict[str, Value] = {"place": table.body.shown, "headers": headers, "topic": fields[0]}
-    return Finding(
-        "doubtful_cells.which_column", numbers | {"records": table.body.height}, choices=choices
-    )
+    numbers |= {"fields": [*offers], "records": table.body.height}
+    return Finding(_WHICH_COLUMN, numbers, choices=choices)
 
 
 def column_questions(table: Table, options: ReadOptions) -> list[Finding]:
@@ -80,6 +82,17 @@ def column_questions(table: Table, options: ReadOptions) -> list[Finding]:
     others = [(field,) for field in table.matched.positions if field not in TIME_FIELDS]
     found = (_question(table, fields, options) for fields in [TIME_FIELDS, *others])
     return [question for question in found if question]
+
+
+def undecided_keys(tables: Sequence[TableLayout]) -> set[str]:
+    """The keys of `columns` that are asked about. To write their headers would be to answer."""
+    return {
+        key
+        for table in tables
+        for finding in table.findings
+        for key in table.columns
+        if finding.code == _WHICH_COLUMN and field_of(key) in cast(list, finding.numbers["fields"])
+    }
 
 
 def thousands_questions(

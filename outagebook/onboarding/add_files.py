@@ -158,12 +158,11 @@ class FilePlan:
     @property
     def needs_confirmation(self) -> bool:
         """Whether something in use would be displaced or lost, or a file is in doubt."""
-        loses_months = bool(self.effect and self.effect.months_lost)
+        effect = self.effect or Effect()
+        is_unreadable = bool(effect.problem) and effect.added is None
+        loses = any(f.replaces for f in self.files) and bool(effect.months_lost or is_unreadable)
         is_in_doubt = any(file.displaces or file.doubts for file in self.files)
-        replaces = any(file.replaces for file in self.files)
-        return (
-            self.has_name_clash or is_in_doubt or bool(self.damaged) or (replaces and loses_months)
-        )
+        return self.has_name_clash or loses or is_in_doubt or bool(self.damaged)
 
     @property
     def left_out(self) -> list[Finding]:

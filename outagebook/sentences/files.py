@@ -32,8 +32,8 @@ _PLANNED = {
     "{names:join  and } look like such tables. Nothing was added. Add them one at a time.",
     "file.plan.nothing_yet": "Nothing was added.",
     "file.plan.confirm": "To go ahead, give `confirm=True` (with `outagebook add`, --yes).",
-    "file.plan.replace_or_keep": "To go ahead, give `if_exists='replace'`, or `if_exists='keep'` "
-    "to keep both (with `outagebook add`, --yes or --keep-both).",
+    "file.plan.replace_or_keep": "To go ahead, give `confirm=True`, or `if_exists='keep'` to "
+    "keep both (with `outagebook add`, --yes or --keep-both).",
 }
 _DONE = {
     "file.added_first": "Added {names:some} to data/incoming.",

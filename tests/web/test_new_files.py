@@ -5,7 +5,7 @@ import io
 import pytest
 from openpyxl import Workbook
 from visiting import visiting
-from workbench import Bench, wait_for
+from workbench import Bench, chart_rendering, wait_for
 
 from outagebook import open_workspace
 from outagebook.errors import InputError
@@ -203,19 +203,21 @@ def test_an_answer_holds_when_its_column_is_renamed(bench):
         assert expected in visitor.get("/questions").text
 
 
-def test_a_run_keeps_its_note_and_needs_no_customers_served(tmp_path):
-    """Two lines in one test, as they share its runs."""
+def test_a_run_keeps_its_note_and_runs_once_the_customers_served_are_not_used(tmp_path):
+    """Two subjects in one test, as they share its runs."""
     bench = Bench.create(tmp_path / "grid")
     broken = export([1, 2, 3]).replace("2024-02-14 10:00", "2024-02-14 07:00")
-    with visiting(bench) as visitor:
+    with visiting(bench) as visitor, chart_rendering():
         visitor.drop({"q1.csv": broken, "served.csv": SERVED})
         visitor.send(visitor.get("/run").form("/run"), note="With the first quarter")
         assert "nothing was published" in wait_for_run(visitor).text
         bench.put("q1.csv", export([1, 2, 3]))
-        visitor.send(card(visitor, "served.csv"), use="unused")
         assert "Published v0001" in visitor.run().text
-        assert visitor.get("/run").form("/run").values["note"] == [""]
-    assert bench.manifest()["note"] == "With the first quarter"
+        visitor.send(card(visitor, "served.csv"), use="unused")
+        assert "Published v0002" in visitor.run().text
+    notes = [bench.manifest(version)["note"] for version in bench.versions]
+    assert notes == ["With the first quarter", ""]
+    assert [bench.table("indices", version).empty for version in bench.versions] == [False, True]
 
 
 def wait_for_run(visitor):

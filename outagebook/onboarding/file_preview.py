@@ -12,6 +12,7 @@ from outagebook.archive.options import ReadOptions
 from outagebook.archive.reader import NoOutages, agreed_order, orders_shown, read_file
 from outagebook.archive.records import Reading, TableLayout
 from outagebook.archive.status import with_status
+from outagebook.checks.control_totals import reading_totals
 from outagebook.errors import InputError
 from outagebook.inference.column_roles import Roles, layout_key, roles_by_header
 from outagebook.inference.columns import table_of
@@ -62,6 +63,7 @@ class FilePreview:
     is_ambiguous: bool = False
     notes: Sequence[str] = ()
     sheets: dict[str, int] = field(default_factory=dict)  # those that are read, with their rows
+    totals: Sequence[str] = ()  # the control totals
 
 
 def _file_stamp(path: Path) -> tuple[int, int, int]:
@@ -126,7 +128,9 @@ def _excerpt_with_roles(found: TableLayout, tables: Sequence[Table]) -> Excerpt:
     return Excerpt(shown, list(dict.fromkeys([*used, *found.unused])), {}, found.columns)
 
 
-def _to_preview(reading: Reading, tables: Sequence[Table], options: ReadOptions) -> FilePreview:
+def _to_preview(
+    reading: Reading, tables: Sequence[Table], options: ReadOptions, sustained_minutes: float
+) -> FilePreview:
     records, starts = reading.records, reading.records["start"].dropna()
     ends = starts.agg(["min", "max"]).dt.tz_convert(options.timezone) if len(starts) else None
     notes = [f.text for table in reading.tables for f in table.findings if not f.is_question]
@@ -139,15 +143,19 @@ def _to_preview(reading: Reading, tables: Sequence[Table], options: ReadOptions)
         day_first=agreed_order(orders_shown(reading)),
         notes=list(dict.fromkeys(notes))[:_MAX_NOTES],
         sheets={str(k): n for k, n in records["sheet"].value_counts(sort=False).items() if k and n},
+        totals=[f.text for f in reading_totals(reading, options.timezone, sustained_minutes)],
     )
 
 
 @lru_cache(maxsize=1024)
-def _preview(file: InputFile, options_json: str, order: bool | None, _: object) -> FilePreview:
+def _preview(
+    file: InputFile, options_json: str, order: bool | None, sustained_minutes: float, _: object
+) -> FilePreview:
     options, tables = ReadOptions.model_validate_json(options_json), []
     try:
         tables = tables_of(file.path, file.name, options)
-        return _to_preview(read_file(file.path, file.name, options, "", order), tables, options)
+        reading = read_file(file.path, file.name, options, "", order)
+        return _to_preview(reading, tables, options, sustained_minutes)
     except InputError as error:
         excerpts = [_excerpt(t, None, roles_by_header(t.names, options.columns)) for t in tables]
         if isinstance(error, NoOutages):  # a lone `Date` is no start until the user says so
@@ -159,12 +167,15 @@ def _preview(file: InputFile, options_json: str, order: bool | None, _: object) 
 
 
 def preview_file(
-    file: InputFile, options: ReadOptions, others: Sequence[InputFile] = ()
+    file: InputFile,
+    options: ReadOptions,
+    others: Sequence[InputFile] = (),
+    sustained_minutes: float = 1,
 ) -> FilePreview:
     """Preview a file of outages. As in a run, ambiguous dates take the order of the `others`."""
     settings = options.model_dump_json(include=set(ReadOptions.model_fields))
-    preview = _preview(file, settings, None, _file_stamp(file.path))
+    preview = _preview(file, settings, None, sustained_minutes, _file_stamp(file.path))
     if preview.is_ambiguous and others:
         order = agreed_order(preview_file(other, options).day_first for other in others)
-        return _preview(file, settings, order, _file_stamp(file.path))
+        return _preview(file, settings, order, sustained_minutes, _file_stamp(file.path))
     return preview

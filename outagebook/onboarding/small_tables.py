@@ -1,18 +1,18 @@
 """Previews the register and the other small tables, and sets the roles of their columns."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
 from outagebook.archive import vocabulary
 from outagebook.archive.published import read_published
-from outagebook.archive.register import read_register
-from outagebook.datasets.served import CountTwice, read_counts
+from outagebook.archive.register import read_register_table
+from outagebook.datasets.served import CountTwice, read_served
 from outagebook.errors import InputError
-from outagebook.findings import Value
+from outagebook.findings import Finding, Value
 from outagebook.indices.served_sheets import Grouping, served_vocabulary
 from outagebook.inference.column_roles import Roles, roles_by_header
 from outagebook.inference.evidence import column_value
+from outagebook.onboarding.control_totals import register_file_totals, served_file_totals
 from outagebook.onboarding.edit_params import PARAMS, write_settings
 from outagebook.onboarding.file_preview import FilePreview, first_rows
 from outagebook.onboarding.input_files import InputFile, Use
@@ -34,17 +34,22 @@ def _options(settings: Settings, file: InputFile) -> FileOptions:
     return options if isinstance(options, TableSource) else FileOptions()
 
 
-def _skipped_rows(settings: Settings, file: InputFile, options: FileOptions) -> Iterator[str]:
-    """Read a file as a run would, and yield a message for each thing that is left out."""
+def _read_as_a_run(
+    settings: Settings, file: InputFile, options: FileOptions
+) -> tuple[list[str], list[Finding]]:
+    """Return a message for each thing that is left out of a file, and its control totals."""
     if file.use == Use.REGISTER and settings.assets:
-        yield from read_register(file.path, file.name, options, settings.assets.renamed)[1]
-    elif file.use == Use.SERVED:
+        reading = read_register_table(file.path, file.name, options, settings.assets.renamed)
+        return reading.skipped, register_file_totals(reading)
+    if file.use == Use.SERVED:
         # A run may yet find the groups by the records' values, which are not at hand here.
-        by = settings.indices.by
+        by, first_month = settings.indices.by, settings.first_month
         with suppress(*([ColumnsNotFound, CountTwice] if by else [])):
-            read_counts({file.name: file.path}, options, Grouping(by), settings.first_month)
+            served = read_served({file.name: file.path}, options, Grouping(by), first_month)
+            return [], served_file_totals(served, first_month)
     elif file.use == Use.PUBLISHED:
         read_published(file.path, file.name, options, "all")
+    return [], []
 
 
 def preview_small_table(settings: Settings, file: InputFile) -> FilePreview:
@@ -59,7 +64,8 @@ def preview_small_table(settings: Settings, file: InputFile) -> FilePreview:
             for table in tables
         ]
     try:
-        return FilePreview(tables, notes=list(_skipped_rows(settings, file, options)))
+        skipped, totals = _read_as_a_run(settings, file, options)
+        return FilePreview(tables, notes=skipped, totals=[found.text for found in totals])
     except InputError as error:
         return FilePreview(tables, str(error))
 

@@ -55,7 +55,8 @@ class Card:
 def _card(workspace: Workspace, file: InputFile, files: Sequence[InputFile]) -> Card:
     if file.use == Use.OUTAGES:
         others = [other for other in files if (other.use, other.owner) == (file.use, file.owner)]
-        look = preview_file(file, find_source(workspace, file.owner)[1], others)
+        source = find_source(workspace, file.owner)[1]
+        look = preview_file(file, source, others, workspace.settings().sustained_minutes)
     else:
         look = preview_small_table(workspace.settings(), file)
     is_inside = file.path.is_relative_to(workspace.incoming)

@@ -24,7 +24,7 @@ from outagebook.reading.headers import header_key
 from outagebook.store.database import sql_name
 
 CODES = ("ask.codes", "ask.likely_code")
-_CODE = re.compile(r"[^\W\d_]{1,3}\d?|\d{1,2}(\.0)?")
+_CODE = re.compile(r"[^\W\d_]{1,3}\d?|\w/\w|\d{1,2}(\.0)?")
 _PLANNED_CODES = ("planned_code", "maybe_planned_code")
 _FORCED_CODES = ("unplanned_code", "maybe_forced_code")
 _MOST_CODES, _MOST_BARE_CODES = 8, 3
@@ -105,19 +105,28 @@ class _Column:
         if self.is_stated:
             return True
         causes = [v for v in self.texts if words.has(v, "hazard") and not self.by_words[v]]
-        if heads_something_else(self.header, words) or len(causes) > 1:
+        if (
+            len(causes) > 1
+            or len(self.values) > FEW_KINDS
+            or (self.is_cause and not self.is_headed)
+        ):
             return False
-        if len(self.values) > FEW_KINDS or (self.is_cause and not self.is_headed):
-            return False
+        if heads_something_else(self.header, words):
+            # Then nearly all the values must speak, and of more than something being in order.
+            known = [value for value in self.texts if self.by_words[value]]
+            speaks = any(words.has(value, "shedding", "notice", "planned") for value in known)
+            return self.has_forced and speaks and len(known) >= 0.75 * len(self.texts)
         if self.marks_planned and (self.has_forced or not self.is_cause):
             return self.has_forced or self.is_headed or "planned" in self.names
         has_other = bool(said - {None, "failure"})
         if self.has_forced and has_other:
             return True
-        if self.is_headed or heads_states(self.header, words):
+        if heads_states(self.header, words) or words.is_only(
+            self.header, "kind", "outage", "entry", "id"
+        ):
             has_down = any(words.is_only(value, "down") for value in self.texts)
             is_opposed = any(words.is_only(value, "unplanned") for value in self.texts)
-            is_opposed &= self.is_headed and not has_marker(self.evidence)
+            is_opposed &= self.is_headed and not (causes or has_marker(self.evidence))
             return is_opposed or "load_shedding" in said or (has_down and "no_outage" in said)
         return False
 
@@ -146,6 +155,19 @@ def _by_words(column: _Column) -> Iterator[Suggestion]:
             setting = column.setting(dict.fromkeys(values, meaning))
             # The topic names a value, so that a no does not silence one that comes later.
             yield column.suggestion(f"ask.{meaning}", values, setting, sure, min(values)).proven()
+
+
+def _by_answers(column: _Column) -> Iterator[Suggestion]:
+    """A yes under a header like `Load shedding` or `Is test`."""
+    words = column.evidence.words
+    if len(column.texts) > 2 or not all(words.is_exactly(v, "yes", "no") for v in column.texts):
+        return
+    values = [value for value in column.in_doubt if words.is_exactly(value, "yes")]
+    for key, meaning in (("shedding", "load_shedding"), ("notice", "no_outage")):
+        if values and words.has(column.header, key) and words.is_only(column.header, key, "entry"):
+            setting = column.setting(dict.fromkeys(values, meaning))
+            # `Notice` may as well say that customers were told.
+            yield column.suggestion(f"ask.{meaning}", values, setting, key == "shedding").proven()
 
 
 def _shedding_among_causes(column: _Column) -> Iterator[Suggestion]:
@@ -208,15 +230,20 @@ def _likely_planned(column: _Column) -> list[str] | None:
     words, texts = column.evidence.words, column.texts
     planned = [value for value in texts if words.is_exactly(value, *_PLANNED_CODES)]
     forced = [value for value in texts if words.is_exactly(value, *_FORCED_CODES)]
-    if any(words.is_exactly(value, "attribute_code") for value in texts):
+    if any(words.has(value, "attribute_value") for value in texts):
         return None
+    if said := [value for value in texts if words.begins(value, "maybe_planned")]:
+        return said
     is_paired = planned and forced and len(planned) + len(forced) >= len(texts) - 1
     if is_paired and (column.is_headed or not set(map(fold, texts)) <= _COMPASS):
         return planned
     is_answer = all(words.is_exactly(value, "yes", "no") for value in texts)
-    if not all(map(_CODE.fullmatch, texts)) or (is_answer and not column.is_headed):
+    are_codes = all(map(_CODE.fullmatch, texts))
+    are_foreign = not any(words.knows(value) or " " in value for value in texts)
+    if not (are_codes or are_foreign) or (is_answer and not column.is_headed):
         return None
-    if column.is_headed and (len(texts) <= _MOST_BARE_CODES or words.has(column.header, "outage")):
+    is_of_outages = are_codes and words.has(column.header, "outage", "entry")
+    if column.is_headed and (len(texts) <= _MOST_BARE_CODES or is_of_outages):
         return planned
     if words.says_planned(column.header) and not is_answer:
         return planned
@@ -261,6 +288,8 @@ def kind_suggestions(evidence: Evidence, others: Sequence[Suggestion]) -> Iterat
             yield from _by_words(column)
         elif column.is_cause:
             yield from _shedding_among_causes(column)
+        else:
+            yield from _by_answers(column)
     for column in of_kinds:
         yield from _unknown_values(column, asked)
     is_marked = any(each.meaning == "planned" for column in of_kinds for each in column.values)

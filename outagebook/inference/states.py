@@ -24,6 +24,7 @@ _MOST_STATES = 300
 _MOST_ROWS = 50_000  # the first ones are enough to see how states follow each other
 _FEW_BREAKS = 0.15
 _ENOUGH_ROWS = 8
+_NO_ASSET = ("attribute", "errand", "cause", "kind", "status", "moment", "customers")
 
 
 def _in_service(values: Sequence[str], words: Vocabulary) -> list[str]:
@@ -91,11 +92,16 @@ def _best_sequences(
     if rows["asset"].notna().any():
         return by("asset")
     whole = by("source")
-    keys = [key for key in evidence.headers if key != name and key in rows]
+    keys = [
+        key
+        for key, header in evidence.headers.items()
+        if key != name and key in rows and not evidence.words.has(header, *_NO_ASSET)
+    ]
     others = [by(key) for key in keys if 1 < rows[key].nunique() <= len(rows) / 2]
     best = min(others, key=lambda each: (not each.is_polled, each.breaks), default=whole)
-    is_better = best.breaks < whole.breaks - 0.02 or (best.is_polled and not whole.is_polled)
-    return best if is_better and (best.is_polled or best.breaks <= _FEW_BREAKS) else whole
+    if whole.is_polled:
+        return whole
+    return best if best.is_polled or best.breaks <= min(whole.breaks, _FEW_BREAKS) else whole
 
 
 def _setting(

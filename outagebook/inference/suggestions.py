@@ -99,7 +99,7 @@ def _joins(evidence: Evidence) -> Iterator[Suggestion]:
             yield Suggestion(found, True).proven()
     if not evidence.options.state_log:
         yield from id_suggestions(evidence)
-        twins = [*twin_suggestions(evidence)]
+        twins = twin_suggestions(evidence)
         yield from (found for found in twins if found.sure)
         yield from time_suggestions(evidence)
         yield from twins

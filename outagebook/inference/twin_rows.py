@@ -1,4 +1,4 @@
-"""Suggestions to join pairs of rows with one start and end, such as one for each direction."""
+"""Suggestions to join rows that share a start and an end, such as one for each direction."""
 
 from collections.abc import Iterator
 from itertools import combinations
@@ -12,15 +12,20 @@ from outagebook.inference.words import plain_words
 _OF_THE_ROWS = 0.1
 _MOST_PAIRS = 2000
 _NAMES = ("asset", "equipment")
+_TIMED = 'source = $source AND "end" > start'
+
+
+def _are_many(rows: int, evidence: Evidence) -> bool:
+    return rows >= max(_OF_THE_ROWS * evidence.incident_count, 2)
 
 
 def _pairs(evidence: Evidence, labels: list[str]) -> tuple[pd.DataFrame, pd.DataFrame, int]:
     """The first and the second rows of some pairs, and the number of all pairs."""
     incidents = evidence.archive.incidents
-    pairs = f"""SELECT start, "end" FROM {incidents.name} WHERE source = $source AND "end" > start
+    pairs = f"""SELECT start, "end" FROM {incidents.name} WHERE {_TIMED}
         GROUP BY ALL HAVING count(*) = 2"""
     total = incidents.database.value(f"SELECT count(*) FROM ({pairs})", source=evidence.source)
-    if total < max(_OF_THE_ROWS * evidence.incident_count, 2):
+    if not _are_many(total, evidence):
         return pd.DataFrame(), pd.DataFrame(), 0
     some = f"""(start, "end") IN (
         SELECT (start, "end") FROM ({pairs} ORDER BY ALL LIMIT {_MOST_PAIRS}))"""
@@ -47,22 +52,40 @@ def _reversed_in(first: pd.DataFrame, second: pd.DataFrame, labels: list[str]) -
     return []
 
 
-def twin_suggestions(evidence: Evidence) -> Iterator[Suggestion]:
-    """Sure where the two rows of a pair name the same two ends in opposite order."""
-    if any("end" in rule.by for rule in evidence.options.incidents):
-        return
+def _directions(evidence: Evidence) -> Iterator[Suggestion]:
+    """The two rows of each pair name the same two ends in opposite order."""
     labels = [*filter(evidence.has_labels, [*_NAMES, "region", *evidence.headers])]
     first, second, total = _pairs(evidence, labels)
-    if not total:
-        return
-    named = [name for name in _NAMES if name in labels and first[name].notna().any()]
-    shared = [n for n in named if (_texts(first, n) == _texts(second, n)).mean() >= 0.9]
-    setting = evidence.joining_setting([*shared, "start", "end"])
-    if reverses := _reversed_in(first, second, labels):
+    if total and (reverses := _reversed_in(first, second, labels)):
+        named = [name for name in _NAMES if name in labels and first[name].notna().any()]
+        shared = [n for n in named if (_texts(first, n) == _texts(second, n)).mean() >= 0.9]
+        setting = evidence.joining_setting([*shared, "start", "end"])
         headers = [*map(evidence.header, reverses)]
         yield evidence.suggestion(
             "ask.directions", second, setting, True, headers=headers, records=total
         ).proven()
-    elif "asset" in shared:
-        header = evidence.header("asset")
-        yield evidence.suggestion("ask.twins", second, setting, header=header, records=total)
+
+
+def _of_one_asset(evidence: Evidence) -> Iterator[Suggestion]:
+    """Rows that differ in neither asset nor times, as one for each phase does."""
+    later = f"""rowid IN (SELECT rowid FROM {evidence.archive.incidents.name} WHERE {_TIMED}
+        AND asset IS NOT NULL
+        QUALIFY row_number() OVER (PARTITION BY asset, start, "end" ORDER BY rowid) > 1)"""
+    if _are_many(len(rows := evidence.incidents_with(where=later)), evidence):
+        setting = evidence.joining_setting(["asset", "start", "end"])
+        yield evidence.suggestion("ask.twins", rows, setting, header=evidence.header("asset"))
+
+
+def twin_suggestions(evidence: Evidence) -> list[Suggestion]:
+    """The likeliest first."""
+    if any("end" in rule.by for rule in evidence.options.incidents):
+        return []
+    incidents = evidence.archive.incidents
+    repeats = incidents.database.value(
+        f"""SELECT count(*) - count(DISTINCT hash(start, "end")) FROM {incidents.name}
+        WHERE {_TIMED}""",
+        source=evidence.source,
+    )
+    return (
+        [*_directions(evidence), *_of_one_asset(evidence)] if _are_many(repeats, evidence) else []
+    )

@@ -69,6 +69,10 @@ class Vocabulary:
         """Return whether the text contains a word of any of these keys."""
         return bool(re.search(rf"\b{self._any(keys)}\b", plain_words(text)))
 
+    def knows(self, text: str) -> bool:
+        """Return whether the text contains a word of any key."""
+        return any(self.has(text, key) for key in self._patterns)
+
     def begins(self, text: str, *keys: str) -> bool:
         """Return whether the text begins with a word of these keys, perhaps after a number."""
         return bool(re.match(rf"(?:\d+ )?{self._any(keys)}\b", plain_words(text)))

@@ -6,15 +6,15 @@ SENTENCES = {
     "ask.load_shedding": _SAYS + " Are those ordered load shedding, which is no failure?",
     "ask.no_outage": _SAYS + " Are those rows notices, and no outages?",
     "ask.kind": _SAYS + " That is known neither as forced nor as planned. What does it mean?",
-    "ask.codes": "The column '{header}' holds the codes {values:quoted 8}, and all of them count "
+    "ask.codes": "The column '{header}' holds only {values:quoted 8}, and all of them count "
     "as failures. Which one marks planned outages?",
-    "ask.likely_code": "The column '{header}' holds the codes {values:quoted 8}, and all of them "
+    "ask.likely_code": "The column '{header}' holds only {values:quoted 8}, and all of them "
     "count as failures. Does '{value}' mark planned outages?",
     "choice.failure": "It is a failure.",
     "choice.planned": "It is planned.",
     "choice.load_shedding": "It is ordered load shedding.",
     "choice.no_outage": "It is no outage.",
-    "choice.planned_code": "The code '{value}' marks planned outages.",
+    "choice.planned_code": "The value '{value}' marks planned outages.",
     "ask.states": "The rows have no end, and '{header}' changes between {values:quoted 3} and "
     "{others:quoted 3}. Is each row a state that lasts until the asset's next row, with no outage "
     "during {values:quoted 3}?",

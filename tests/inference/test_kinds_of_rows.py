@@ -53,6 +53,7 @@ def asked_in_a_run(folder, text, options):
         ("Início,Fim,Natureza", ["Não programada", "Programada", "Corte de carga"]),
         ("Beginn,Ende,Art", ["Störung", "Geplant", "Lastabwurf"]),
         ("Début,Fin,Nature", ["Incident", "Travaux programmés", "Délestage"]),
+        ("Start,End,Kind,Load shed", ["Forced,no", "Planned,no", "Forced,yes"]),
         ("Начало,Окончание,Вид отключения", ["Аварийное", "Плановое", "Отключение по ГВО"]),
     ],
 )
@@ -85,6 +86,7 @@ def test_notices_among_faults_are_no_outages(tmp_path, header, values):
         ("WO", "PM", "CM"),
         ("Type", "2", "1"),
         ("Tipo de evento", "X", "Z"),
+        ("Soort", "Gepland", "Storing"),
     ],
 )
 def test_codes_are_asked_about(tmp_path, header, planned, forced):
@@ -185,6 +187,13 @@ def test_a_row_for_each_direction_is_one_outage(tmp_path, header, ways):
     ]
     found = look(tmp_path, lines(f"id,Start,End,{header}", rows))
     assert (found.hours, found.asked) == ([2] * 6, [])
+
+
+def test_a_row_for_each_phase_is_asked_about(tmp_path):
+    times = [f"{at(n * 9000 - 7)},{at(n * 9000 + 113)}" for n in range(8)]
+    rows = [f"{n}{phase},L1,{phase},{span}" for n, span in enumerate(times) for phase in "ABC"]
+    found = look(tmp_path, lines("id,Line,Phase,Start,End", rows))
+    assert [(q.failures_now, q.failures_if_yes) for q in found.questions] == [(24, 8)]
 
 
 def test_the_asset_and_the_cause_are_found_by_their_values(tmp_path):

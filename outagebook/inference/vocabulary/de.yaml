@@ -59,7 +59,7 @@ idle: bereit*, betriebsbereit, windmangel, flaute, kein wind, warten auf wind
 notice: hinweis, warnung, probe*, ubung
 maybe_planned_code: g, gepl, w
 maybe_forced_code: ungepl, st
-attribute_code: hs, ms, nsp
+attribute_value: hs, ms, nsp, *spannung
 hazard: >
   baum*, blitz*, gewitter, sturm*, schnee*, eis*, vogel*, tier*, bagger*, uberlast*, unbekannt,
   kurzschluss, erdschluss, *schaden

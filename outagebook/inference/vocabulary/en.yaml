@@ -78,7 +78,7 @@ restored: restored, restoration, restore, energi*, re energi*, closed, close, on
 # In headers: what a row is of; a place; and a property that is no kind, asset or cause
 entry: >
   stop, stoppage, shutdown, alarm, downtime, unavailability, iec, operating, operational, log,
-  entry, message, notice, record, row, new, current
+  entry, message, notice, record, row, new, current, trip*
 place: town, city, village, locality, location, community, suburb, neighbo*, township, parish
 attribute: >
   phase*, priority, severity, shift, team, operator, user, author, engineer, dispatcher, owner,
@@ -112,11 +112,15 @@ notice: >
   heartbeat
 up: normal, up, run, operation*, good, live, clear*, reset, recovered
 
-# In cells: codes that are asked about, and codes of something else than a kind
+# In cells: codes that are asked about, and values of something else than a kind
 maybe_planned_code: s, sch, schd, pm, m, mnt, plan, pr, prog, prev
 maybe_forced_code: >
   cm, us, uns, unsched, unsch, ns, em, emg, fl, flt, a, t, i, nprog, corr, unplan
-attribute_code: oh, ug, ohl, ugc, hv, mv, lv, ehv, ht, lt, ac, dc
+attribute_value: >
+  oh, ug, ohl, ugc, hv, mv, lv, ehv, ht, lt, ac, dc, internal, external, own, upstream,
+  distribution, transmission, generation, primary, secondary, lateral, urban, rural, residential,
+  commercial, industrial, major, minor, high, medium, low, partial, full, short, long, single,
+  multiple
 
 # In cells: causes, and kinds of part
 hazard: >
@@ -129,3 +133,8 @@ part: >
   jumper*, splice*, joint*, crossarm*, switch*, breaker*, recloser*, transformer*, relay*, meter,
   line, link, busbar*, tower*, bushing*, capacitor*, regulator*, overhead, underground, ac, dc,
   service, drop, wood
+
+# In cells: words for planned in languages that have no file here. They are only asked about.
+maybe_planned: >
+  gepland*, planl*, planow*, planer*, planir*, planov*, planificat*, pianificat*, programmat*,
+  programat*, terencana, bildirimli, tervezett, suunnitel*

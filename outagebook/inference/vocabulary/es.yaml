@@ -64,7 +64,9 @@ in_service: >
 idle: en espera, espera, sin viento, falta de viento, reserva
 notice: prueba*, ensayo*, informativ*, informacion, advertencia, simulacro
 up: cerrad*, conectad*, marcha
-attribute_code: at, mt, bt
+attribute_value: >
+  at, mt, bt, intern*, extern*, distribucion, transmision, generacion, urban*, aere*, subterrane*,
+  mayor, menor, parcial, total
 hazard: >
   arbol*, rama*, vegetacion, rayo*, descarga*, tormenta*, viento*, lluvia*, ave, aves, choque,
   vehicul*, sobrecarga, robo, hurto, desconocid*, cortocircuito

@@ -53,7 +53,7 @@ in_service: en service, en marche, en fonctionnement, en production, sous tensio
 idle: en attente, attente, veille, manque de vent, vent faible
 notice: essai*, avertissement, exercice
 up: marche, ferme, fermee
-attribute_code: hta, htb
+attribute_value: hta, htb, aerien*, souterrain*, breve, longue
 hazard: >
   arbre*, branche*, foudre, orage*, tempete*, vent, neige, givre, oiseau*, surcharge, inconnu*,
   court circuit, usure

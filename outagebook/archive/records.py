@@ -35,15 +35,14 @@ from outagebook.reading.dataframes import concat_frames, empty_table, text_table
 from outagebook.reading.displayed import stored_assets
 from outagebook.reading.headers import KEY_UNITS, header_key
 from outagebook.reading.layout import Table, row_text
-from outagebook.reading.marked_cells import merged_cell_warnings, struck_rows, uncalculated_formulas
-from outagebook.reading.non_data_rows import dated_total_warnings, non_data_rows
+from outagebook.reading.marked_cells import struck_rows, uncalculated_formulas
+from outagebook.reading.non_data_rows import non_data_rows
 from outagebook.reading.start_and_end import StartAndEnd
 from outagebook.wording import place
 
 # Made ids rest on these having been columns that fill no field.
 _HASHED_AS_TYPED = {*AMOUNTS, "customer_id"}
 NO_OUTAGE = "no outage"  # the reason of the rows that `kinds` leaves out
-_SUMMED_FIELDS = ("customers", *AMOUNTS)
 
 
 @dataclass(frozen=True)
@@ -243,8 +242,6 @@ def _doubts(table: Table, times: StartAndEnd, fields: Fields, keep: np.ndarray) 
         *table.body.findings,
         *row_width_warnings(table, keep & ~_shifted(table, times, fields)),
         *check_last_cell(table),
-        *merged_cell_warnings(table, _SUMMED_FIELDS, keep),
-        *dated_total_warnings(table, keep & times.lacks_time),
         *unread_starts(table, times),
         *unused_times(table, times, fields.beside),
     ]

@@ -137,7 +137,10 @@ def _guesses(samples: Sequence[pa.Table], given: Columns, words: Vocabulary) -> 
     is_timed = any(FIELDS.get(key) in {"end", "duration_h"} for key in known | guesses)
     if "start" not in known | guesses or not (is_timed or len(columns[0].cells) > 1):
         return {}
-    guesses = {k: guess for k, guess in guesses.items() if field_of(k) not in fixed}
+    named = [known[name] for name in fixed if name in known]
+    guesses = {
+        k: g for k, g in guesses.items() if field_of(k) not in fixed and g.headers not in named
+    }
     for column in columns if "asset" not in fixed else ():
         if known.get("asset") == [column.header] and holds_kinds_of_part(column, words):
             del known["asset"]

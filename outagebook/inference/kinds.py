@@ -25,6 +25,7 @@ from outagebook.store.database import sql_name
 
 CODES = ("ask.codes", "ask.likely_code")
 _CODE = re.compile(r"[^\W\d_]{1,3}\d?|\w/\w|\d{1,2}(\.0)?")
+_EMPTY = re.compile(r"[-–—?]*|#?n/?a|nan|null|none|\\n")
 _PLANNED_CODES = ("planned_code", "maybe_planned_code")
 _FORCED_CODES = ("unplanned_code", "maybe_forced_code")
 _MOST_CODES, _MOST_BARE_CODES = 8, 3
@@ -60,7 +61,7 @@ class _Column:
 
     @cached_property
     def values(self) -> list[KindValue]:
-        return [each for each in self.found.values if not UNKNOWN.fullmatch(fold(each.value))]
+        return [each for each in self.found.values if not _EMPTY.fullmatch(fold(each.value))]
 
     @cached_property
     def texts(self) -> list[str]:
@@ -185,8 +186,9 @@ def _unknown_values(column: _Column, asked: set[str]) -> Iterator[Suggestion]:
         is_code = words.is_exactly(value, "unplanned_code", "yes", "no") and not value[0].isdigit()
         is_down = words.is_only(value, "down") and not column.has_forced
         is_answer = all(words.is_exactly(text, "yes", "no") for text in column.texts)
-        is_said = column.by_words[value] not in {None, "planned"} or words.has(value, "hazard")
-        return is_code or is_down or is_answer or is_said
+        is_cause = words.has(value, "hazard") and not UNKNOWN.fullmatch(fold(value))
+        is_said = column.by_words[value] not in {None, "planned"}
+        return is_code or is_down or is_answer or is_cause or is_said
 
     failures = [each.value for each in column.values if each.meaning == "failure"]
     # Beside planned work, a lone other value can only stand for the failures.

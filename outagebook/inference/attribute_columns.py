@@ -89,6 +89,31 @@ def _customers_score(column: ColumnProfile, words: Vocabulary) -> float:
     return float(words.has(header, "customers") and whole and not other)
 
 
+def _customers_in_parts(columns: Sequence[ColumnProfile], words: Vocabulary) -> Guess | None:
+    """Return the total of columns like `Urban customers` and `Rural customers`, or all of them."""
+    counts = [
+        column
+        for column in columns
+        if column.type == ColumnType.NUMBERS
+        and words.has(column.header, "customers")
+        and not (split_group(column.header)[0] or "%" in column.header)
+        and not words.has(column.header, "minutes", "hours", "duration")
+    ]
+    classes = [column for column in counts if words.has(column.header, "attribute_value")]
+    for total in counts:
+        for parts in ([c for c in group if c is not total] for group in (counts, classes)):
+            summed = np.nansum([part.numbers for part in parts], axis=0)
+            # Those who are out and those who are not add up to the customers served.
+            is_of_outage = all(_customers_score(part, words) for part in parts)
+            is_of_outage &= not any(words.denies(part.header, "outage") for part in parts)
+            if parts[1:] and is_of_outage and (summed == total.numbers)[total.filled].mean() >= 0.9:
+                return Guess([total.header], note("inferred.sum"))
+    scored = [column for column in counts if _customers_score(column, words)]
+    if len(scored) > 1 and scored == classes:
+        return Guess([column.header for column in scored], note("inferred.parts"))
+    return None
+
+
 def _voltage_score(column: ColumnProfile, words: Vocabulary) -> float:
     in_kv = column.type == ColumnType.NUMBERS and np.nanmax(column.numbers) <= _HIGHEST_KV
     return float(words.has(column.header, "voltage") and in_kv)
@@ -121,5 +146,6 @@ def guess_attribute_columns(
         if max(scores, default=0) > 0:
             best = free.pop(scores.index(max(scores)))
             header = _customers_header(best, words) if field == "customers" else best.header
-            guesses[field] = Guess([header], note("inferred.header"))
+            in_parts = _customers_in_parts([best, *free], words) if field == "customers" else None
+            guesses[field] = in_parts or Guess([header], note("inferred.header"))
     return guesses

@@ -46,7 +46,8 @@ def _planned_in_text(evidence: Evidence) -> Iterator[Finding]:
 
 
 def _planned_unknown(evidence: Evidence) -> Iterator[Finding]:
-    if not (evidence.options.planned_files or has_marker(evidence)):
+    options = evidence.options
+    if not (options.planned_files or options.state_log or has_marker(evidence)):
         few = [
             c.header for c in label_columns(evidence) if c.name != "cause" and 1 < len(c.every) <= 4
         ]

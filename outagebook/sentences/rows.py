@@ -15,8 +15,9 @@ SENTENCES = {
     "choice.load_shedding": "It is ordered load shedding.",
     "choice.no_outage": "It is no outage.",
     "choice.planned_code": "The value '{value}' marks planned outages.",
-    "ask.states": "The rows have no end, and '{header}' changes between {values:quoted 3} and "
-    "{others:quoted 3}. Is each row a state that lasts until the asset's next row, with no outage "
+    "ask.states": "The rows have no end, and '{header}' holds states of being out, like "
+    "{others:quoted 1}, and of not being out, like {values:quoted 1}. "
+    "Is each row a state that lasts until the asset's next row, with no outage "
     "during {values:quoted 3}?",
     "choice.state": "The rows are states, and there is no outage during '{value}'.",
     "ask.directions": "In {records:count row}, the start and end are those of another row, with "
@@ -31,5 +32,7 @@ SENTENCES = {
     "ask.cause_column": "No header names the cause, and the values of '{column}' could be "
     "causes. Does that column give the cause?",
     "choice.column": "It is '{column}', with values like {examples:quoted 3}.",
+    "inferred.sum": "it equals the sum of the other columns of customers",
+    "inferred.parts": "each counts the customers of one class",
     "inferred.kinds_of_part": "'{header}' holds kinds of part, which name no asset",
 }

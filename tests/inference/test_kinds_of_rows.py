@@ -211,6 +211,18 @@ def test_the_asset_and_the_cause_are_picked_from_a_list(tmp_path):
     assert "Ukkonen" in set(answered(found, "syy", 1).failures["cause"])
 
 
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Clientes urbanos,Clientes rurales,Clientes totales", ["30,4,34", "0,6,6"]),
+        ("Urban customers,Rural customers", ["30,4", "0,6"]),
+    ],
+)
+def test_customers_in_a_column_for_each_class_all_count(tmp_path, header, cells):
+    found = look(tmp_path, outages(f"Start,End,{header}", cells))
+    assert found.failures["customers"].sum() == 160
+
+
 def states(up, down, asset=""):
     """Five outages of 1 to 5 hours, a week apart."""
     changes = [

@@ -65,7 +65,7 @@ idle: en espera, espera, sin viento, falta de viento, reserva
 notice: prueba*, ensayo*, informativ*, informacion, advertencia, simulacro
 up: cerrad*, conectad*, marcha
 attribute_value: >
-  at, mt, bt, intern*, extern*, distribucion, transmision, generacion, urban*, aere*, subterrane*,
+  at, mt, bt, intern*, extern*, distribucion, transmision, generacion, urban*, rural*, residencial*, comercial*, industrial*, aere*, subterrane*,
   mayor, menor, parcial, total
 hazard: >
   arbol*, rama*, vegetacion, rayo*, descarga*, tormenta*, viento*, lluvia*, ave, aves, choque,

@@ -54,4 +54,4 @@ hazard: >
 part: >
   condutor*, fusivel, isolador*, para raio*, chave*, disjuntor*, religador*, cruzeta*, cabo*,
   emenda*, ramal, linha
-attribute_value: distribuicao, transmissao, geracao, coletiv*, individual
+attribute_value: distribuicao, transmissao, geracao, rurais, coletiv*, individual

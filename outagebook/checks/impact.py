@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from outagebook.findings import note
+from outagebook.findings import Value, note
 
 HEADLINE = ("failures", "exposure", "rate", "median_h", "saidi_min", "saifi")
 PROVISIONAL_SHARE = 0.02
@@ -44,7 +44,7 @@ class Figures:
 
     @property
     def failures(self) -> int:
-        return int(self.values.get(("failures", None), 0))
+        return round(self.values.get(("failures", None), 0))
 
     @property
     def years(self) -> list[int]:
@@ -98,16 +98,13 @@ class Move:
         return abs(self.then / self.now - 1) if is_known else math.inf
 
     def sentence(self, kind: str) -> str:
-        label = figure_label(self.figure)
+        """`kind` is `move` or `if_wrong`, as in the codes of the templates."""
+        numbers: dict[str, Value] = {"figure": figure_label(self.figure), "year": self.year}
         if math.isnan(self.now + self.then):
-            change = "gained" if math.isnan(self.now) else "lost"
-            return note(f"impact.{change}{'_in_year' * bool(self.year)}", **self._named(label)).text
-        now, then = rounded(self.now), rounded(self.then)
-        code = f"impact.{kind}{'_in_year' * bool(self.year)}"
-        return note(code, now=now, then=then, **self._named(label)).text
-
-    def _named(self, label: str) -> dict[str, str | int | None]:
-        return {"figure": label, "year": self.year}
+            kind = "gained" if math.isnan(self.now) else "lost"
+        else:
+            numbers |= {"now": rounded(self.now), "then": rounded(self.then)}
+        return note(f"impact.{kind}_in_year" if self.year else f"impact.{kind}", **numbers).text
 
 
 def material_moves(now: Figures, then: Figures) -> list[Move]:
@@ -127,20 +124,24 @@ def material_moves(now: Figures, then: Figures) -> list[Move]:
 
 @dataclass(frozen=True)
 class Impact:
-    """What one answer would change. `problem` says why that could not be worked out."""
+    """What one answer would change.
+
+    `problem` says why that could not be worked out, and `units` are the exposure's old and new
+    unit, if it would change.
+    """
 
     failures_now: int
     failures_then: int
     moves: Sequence[Move] = ()
     problem: str = ""
+    units: Sequence[str] = ()
 
     @classmethod
     def between(cls, now: Figures, then: Figures) -> "Impact":
         if then.problem and not now.problem:
             return cls(now.failures, now.failures, problem=then.problem)
-        return cls(
-            now.failures, round(then.values.get(("failures", None), 0)), material_moves(now, then)
-        )
+        units = (now.unit, then.unit) if then.unit not in {"", now.unit} and now.unit else ()
+        return cls(now.failures, then.failures, material_moves(now, then), units=units)
 
     @property
     def _moves_the_count(self) -> bool:
@@ -148,7 +149,7 @@ class Impact:
 
     @property
     def is_material(self) -> bool:
-        return bool(self.problem or self.moves or self._moves_the_count)
+        return bool(self.problem or self.moves or self.units or self._moves_the_count)
 
     @property
     def size(self) -> float:
@@ -174,6 +175,8 @@ class Impact:
         now, then = self.failures_now, self.failures_then
         code = "impact.same" if then == now else "impact.fall" if then < now else "impact.rise"
         told = [move.sentence("move") for move in self._told()]
+        if self.units:
+            told.insert(0, note("impact.unit", now=self.units[0], then=self.units[1]).text)
         return " ".join([note(code, now=now, then=then).text] * (then != now or not told) + told)
 
     @property

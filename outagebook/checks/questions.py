@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import TypedDict, TypeVar
 
 from outagebook.archive.options import ReadOptions
-from outagebook.checks.impact import Impact
+from outagebook.checks.impact import PROVISIONAL_SHARE, Impact
 from outagebook.errors import GateError
 from outagebook.findings import Choice, Finding, Value, note
 
@@ -240,7 +240,7 @@ def with_impact(doubts: Sequence[Finding], failures: int, recount: Recount) -> l
             then = recount(doubt.subject.source, setting)
             problem = note("impact.unreadable").text if then is None else ""
             found[name] = Impact(failures, failures if then is None else then, problem=problem)
-        if doubt.factors and set(doubt.factors.values()) == {1}:
+        if doubt.factors and all(abs(f - 1) <= PROVISIONAL_SHARE for f in doubt.factors.values()):
             found[NO] = Impact(failures, failures)
         return found
 

@@ -32,6 +32,7 @@ SENTENCES = {
     "{now:,}.",
     "impact.if_wrong_in_year": "If it is wrong, {figure} in {year} could be {then:,} and not "
     "{now:,}.",
+    "impact.unit": "Rates would be per {then}, and no longer per {now}.",
     "impact.gained": "The report would give {figure}, which it lacks now.",
     "impact.gained_in_year": "The report would give {figure} for {year}, which it lacks now.",
     "impact.lost": "The report would no longer give {figure}.",

@@ -61,7 +61,8 @@ def _difference(known: Known, trials: Trials) -> Finding:
 def _proposal(outcome: Outcome, compared: Sequence[Known], trials: Trials) -> Finding:
     """A yes takes the simplest reading. The others are the choices 2, 3 and so on."""
     best, *others = outcome.proposals
-    at = next(at for at, each in enumerate(compared) if not each.is_met(trials.now))
+    figures = best.figures if outcome.is_near else trials.now
+    at = next(at for at, each in enumerate(compared) if not each.is_met(figures))
     then = known_under(best.readings, compared)[at].computed(best.figures)
     numbers = _beside(compared[at], then) | {"reading": _described(best)}
     choices = [
@@ -75,6 +76,8 @@ def _proposal(outcome: Outcome, compared: Sequence[Known], trials: Trials) -> Fi
 
 
 def _verdict(outcome: Outcome, is_refused: bool) -> Finding:
+    if outcome.is_chance and not outcome.proposals:
+        return note("known.only_pairs")
     if not outcome.proposals:
         return note("known.none_tried" if outcome.is_cut_short else "known.none")
     number, reading = len(outcome.proposals), _described(outcome.proposals[0])

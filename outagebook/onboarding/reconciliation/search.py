@@ -64,7 +64,7 @@ class Outcome:
     is_near : bool
         Whether they only come within `NEAR_SHARE` of each.
     is_chance : bool
-        Whether they could well meet them by chance.
+        Whether they could well meet them by chance. Pairs that could are not listed.
     is_cut_short : bool
         Whether the bounds on the work left some readings untried.
     """
@@ -275,5 +275,8 @@ class Search:
         candidates.meeting.clear()
         self._add_pairs(candidates, readings)
         self.trials_left = max(self.trials_left, 1)
-        pairs = self._judged(candidates, _simplest_first(candidates.meeting), _MOST_CHANCE_OF_PAIR)
+        meeting = _simplest_first(candidates.meeting)
+        if meeting and candidates.chance(_weight(meeting[0])) > _MOST_CHANCE_OF_PAIR:
+            return Outcome(is_chance=True)
+        pairs = self._judged(candidates, meeting, _MOST_CHANCE_OF_PAIR)
         return pairs if pairs.proposals else Outcome(is_cut_short=self.is_cut_short)

@@ -1,0 +1,90 @@
+"""Which changes of the figures are material, and the kinds of question. Values are planted."""
+
+import json
+from dataclasses import asdict, replace
+
+import pytest
+
+from outagebook.checks.impact import Figures, Impact
+from outagebook.checks.questions import Question, open_doubts, with_impact
+from outagebook.findings import Choice, Finding, Subject
+
+YEARS = range(2011, 2025)  # the last is not over
+OF_A_YEAR = {"failures": 100, "exposure": 2, "rate": 50, "median_h": 3, "saidi_min": 90, "saifi": 1}
+WHOLE = {name: value * len(YEARS) for name, value in OF_A_YEAR.items()} | {
+    "rate": 50,
+    "median_h": 3,
+}
+NOW = Figures(
+    {(name, year): value for name, value in OF_A_YEAR.items() for year in YEARS}
+    | {(name, None): value for name, value in WHOLE.items()},
+    YEARS[:-1],
+    "100 km-year",
+)
+ASKED = Finding("ask.equal_rows", {"records": 3}, Subject("oms"))
+
+
+def moved(factors, *years):
+    impact = Impact.between(NOW, NOW.multiplied(factors, years))
+    assert impact.is_material == bool(impact.moves)
+    return {(move.figure, move.year): round(move.then, 6) for move in impact.moves}
+
+
+@pytest.mark.parametrize("figure", ["median_h", "saidi_min", "saifi"])
+@pytest.mark.parametrize(("year", "limit"), [(2024, 0.02), (2023, 0.02), (2015, 0.10)])
+def test_a_year_matters_over_two_percent_in_the_headline_and_ten_before_it(figure, year, limit):
+    assert moved({figure: 1 + limit}, year) == {}
+    then = round(OF_A_YEAR[figure] * (0.999 - limit), 6)
+    assert moved({figure: 0.999 - limit}, year) == {(figure, year): then}
+
+
+def test_the_rate_follows_the_exposure_and_the_period_follows_its_years():
+    assert moved({"exposure": 0.5}, 2023) == {
+        ("exposure", 2023): 1,
+        ("rate", 2023): 100,
+        ("exposure", None): 27,
+        ("rate", None): round(1400 / 27, 6),
+    }
+
+
+def test_the_question_says_which_figure_would_move_from_what_to_what():
+    text = Impact.between(NOW, NOW.multiplied({"saidi_min": 60}, [2023])).text
+    assert text == "In 2023, SAIDI (min) would go from 90 to 5,400."
+
+
+def test_a_figure_that_goes_or_another_unit_is_material():
+    without = {key: value for key, value in NOW.values.items() if key != ("saifi", 2023)}
+    assert Impact.between(NOW, replace(NOW, values=without)).is_material
+    assert Impact.between(NOW, replace(NOW, unit="asset-year")).is_material
+    assert not Impact.between(NOW, NOW).is_material
+
+
+def test_each_choice_is_counted_and_one_that_cannot_be_tried_stays():
+    choices = [Choice(name, {"planned_files": [name]}) for name in ("A", "B")]
+    doubt, counts = replace(ASKED, choices=choices), {"A": 99, "B": 60}
+    (question,) = with_impact([doubt], 100, lambda _, new: counts[new["planned_files"][0]])
+    assert (question.failures_if_yes, question.is_material) == (60, True)
+    assert question.as_row()["answers"] == "A, B, no"
+    assert question.setting_of("no") == {"answered_no": ["oms-equal-rows"]}
+    (question,) = with_impact([doubt], 100, lambda *_: None)
+    assert (question.failures_if_yes, question.is_material) == (100, True)
+
+
+def test_a_value_to_confirm_is_material_unless_it_is_known_to_be_slight():
+    doubt = replace(ASKED, confirms="39400")
+    question = Question(doubt, 100, 100)
+    assert question.is_material
+    assert question.setting_of("yes") == {"confirmed": {"oms-equal-rows": "39400"}}
+    assert question.setting_of("no") == {}
+    assert not Question.of(doubt, 100, {"no": Impact(100, 101)}).is_material
+
+
+def test_one_yes_confirms_the_values_of_all_tables():
+    (doubt,) = open_doubts([replace(ASKED, confirms=text) for text in "aba"], {})
+    assert (doubt.confirms, doubt.numbers["records"]) == ("a; b", 9)
+
+
+def test_a_question_survives_being_stored():
+    doubt = replace(ASKED, choices=(Choice("m", {"a": 1}),), confirms="x", factors={"saifi": 2})
+    stored = Finding.from_json(json.loads(json.dumps(asdict(doubt))))
+    assert replace(stored, subject=doubt.subject) == doubt

@@ -59,12 +59,10 @@ SENTENCES = {
     "ask.all_planned": "The name, title or headers of {names:some 3} speak of planned outages, but "
     "no row of {records:,} is marked so. Are they all planned?",
     "ask.same_id": "The ids repeat: " + _HAVE + " the id of an earlier row close in time." + _ONE,
-    "ask.continued": _ROWS + " {records:pick ends|end} just as a row with the same id begins in a "
-    "later file." + _ONE,
+    "ask.continued": _HAVE + " the id of a row in the next file that begins before or soon after "
+    "it ends." + _ONE,
     "ask.weeks_apart": "In {records:count row}, the {topic} of an outage comes back over a week "
     "after it ended. Are those separate outages?",
-    "ask.ids_used_again": "For {records:count row}, a later file has the same id with a start over "
-    "two days away, which was taken as a correction. Are those separate outages?",
     "ask.id": "In {records:count row}, '{header}' is that of another row with the same or an "
     "adjoining time. Is it the outage's id?",
     "ask.looks": _HAVE + " the id of another and a different '{header}', like versions of a notice "

@@ -18,6 +18,7 @@ SENTENCES = {
     "known.refused": "A reading meets them all, but you refused it. {reading}",
     "known.chance": "No reading is proposed, as the one that fits could well do so by chance. "
     "Give another year or figure, or more digits, to test it. {reading}",
+    "known.weak": "So few figures could also be met by chance: check it, or give another year.",
     "known.only_pairs": "No single reading meets them all, and a pair could well do so by chance, "
     "so none is proposed. Give another year or figure, or more digits.",
     "known.none": "None of the readings that were searched meets them all, alone or with another.",

@@ -65,6 +65,8 @@ def _proposal(outcome: Outcome, compared: Sequence[Known], trials: Trials) -> Fi
     at = next(at for at, each in enumerate(compared) if not each.is_met(figures))
     then = known_under(best.readings, compared)[at].computed(best.figures)
     numbers = _beside(compared[at], then) | {"reading": _described(best)}
+    if outcome.is_weak:
+        numbers["reading"] = f"{numbers['reading']} {note('known.weak').text}"
     choices = [
         Choice(str(number), other.setting, "known.choice", {"reading": _described(other)})
         for number, other in enumerate(others, 2)

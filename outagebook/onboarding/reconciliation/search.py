@@ -31,8 +31,10 @@ from outagebook.onboarding.reconciliation.readings import (
 from outagebook.onboarding.reconciliation.screening import Action, Screen
 from outagebook.onboarding.trials import Trials, scratch_of
 
-# The largest share of the values near the known ones that may be met too.
-_MOST_CHANCE, _MOST_CHANCE_IF_LIKE_A_SLIP, _MOST_CHANCE_OF_PAIR = 0.25, 0.1, 0.02
+# The largest share of the values near the known ones that may be met too. The first two are for
+# one figure that differs: a single reading that explains several differences needs no such test.
+_MOST_CHANCE, _MOST_CHANCE_IF_LIKE_A_SLIP, _MOST_CHANCE_OF_PAIR = 0.6, 0.3, 0.02
+_SLIGHT_CHANCE = 0.1
 _RIVAL_WEIGHT = 1 / 3  # of the best reading's: lighter ones do not count against it
 NEAR_SHARE = 0.01
 _MOST_PROPOSED = 4
@@ -65,6 +67,8 @@ class Outcome:
         Whether they only come within `NEAR_SHARE` of each.
     is_chance : bool
         Whether they could well meet them by chance. Pairs that could are not listed.
+    is_weak : bool
+        Whether they are worth a question, but chance is not ruled out.
     is_cut_short : bool
         Whether the bounds on the work left some readings untried.
     """
@@ -72,6 +76,7 @@ class Outcome:
     proposals: list[Proposal] = field(default_factory=list)
     is_near: bool = False
     is_chance: bool = False
+    is_weak: bool = False
     is_cut_short: bool = False
 
 
@@ -241,13 +246,13 @@ class Search:
         best = self._confirmed(meeting, 1)
         if not best:
             return Outcome()
-        if candidates.chance(weight := _weight(best[0].readings)) > limit:
+        if (chance := candidates.chance(weight := _weight(best[0].readings))) > limit:
             return Outcome(best, is_chance=True)
         rivals = [readings for readings in meeting if _weight(readings) >= weight / 20]
         # Of the ways to join rows, say, a wider gap often joins no more.
         firsts = {_families(each) or at: each for at, each in [*enumerate(rivals)][::-1]}
         rivals = [each for each in rivals if each is best[0].readings or each in firsts.values()]
-        return Outcome(self._confirmed(rivals, _MOST_PROPOSED))
+        return Outcome(self._confirmed(rivals, _MOST_PROPOSED), is_weak=chance > _SLIGHT_CHANCE)
 
     def run(self, questions: Sequence[Question]) -> Outcome:
         unscreened = [(r,) for r in unscreened_readings(self.stored, self.differing, questions)]
@@ -257,8 +262,10 @@ class Search:
         for reading in readings:
             candidates.add((reading,))
         first, *others = self.differing
-        is_like_a_slip = not others and first.looks_mistyped(first.computed(self.trials.now))
-        limit = _MOST_CHANCE_IF_LIKE_A_SLIP if is_like_a_slip else _MOST_CHANCE
+        is_like_a_slip = first.looks_mistyped(first.computed(self.trials.now))
+        limit = (
+            np.inf if others else _MOST_CHANCE_IF_LIKE_A_SLIP if is_like_a_slip else _MOST_CHANCE
+        )
         singles = self._judged(candidates, _simplest_first(candidates.meeting), limit)
         sure = [] if singles.is_chance else singles.proposals
 

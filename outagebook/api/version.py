@@ -164,8 +164,8 @@ class Version(versions.Version):
         """What to say of a run that published nothing, as this version holds its result."""
         if mark := self.withdrawal:
             return (
-                f"Nothing was published: the result is that of {self.name}. {mark.sentence} Mend "
-                "the input or the settings, and run again."
+                f"Nothing was published: the result is that of {self.name}. {mark.sentence} "
+                "Change the input or the settings, and run again."
             )
         latest = versions.latest_standing(folders.Workspace(self.folder.parents[1]))
         if latest and latest.name == self.name:

@@ -58,6 +58,8 @@ def versions(
     gone = [mark for mark in read_marks(opened.reports) if mark.checksum is None]
     for mark in gone:
         say(f"{mark.version}: {mark.sentence}")
+    for name in stored.deleted_names(opened):
+        say(f"The folder of {name} is missing. {stored.REMEDY}")
     found = [v for v in opened.versions if all(m.version != v.name for m in gone)]
     if not found:
         return say("No version is published yet. Publish one with `outagebook run`.")

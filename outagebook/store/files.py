@@ -134,6 +134,14 @@ def files_under(folder: Path) -> dict[str, Path]:
     return dict(sorted(found.items()))
 
 
+def remove_file(path: Path) -> None:
+    """Delete a file if it exists, even a read-only one on Windows."""
+    with suppress(FileNotFoundError):
+        if ON_WINDOWS:
+            path.chmod(stat.S_IREAD | stat.S_IWRITE)
+        path.unlink()
+
+
 def remove_tree(folder: Path) -> None:
     """Delete a folder if it exists, even with read-only files on Windows."""
     if folder.exists():
@@ -157,6 +165,12 @@ def temporary_folder(folder: Path) -> Iterator[Path]:
 def sha256(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def md5(path: Path) -> str:
+    """The hash by which DVC knows a file."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, lambda: hashlib.md5(usedforsecurity=False)).hexdigest()
 
 
 def json_digest(content: Any) -> str:

@@ -18,9 +18,9 @@ def _add(workspace: Workspace, mark: Mark) -> Mark:
     return mark
 
 
-def _filled(text: str, option: str) -> str:
+def _filled(text: str, problem: str) -> str:
     if not text.strip():
-        raise InputError(f"{option} is empty. An auditor will read it: fill it in.")
+        raise InputError(problem)
     return text.strip()
 
 
@@ -36,13 +36,13 @@ def _faults(workspace: Workspace, version: Version) -> list[str]:
 def approve(
     workspace: Workspace, version: Version, by: str, note: str = "", provisional: bool = False
 ) -> Mark:
-    by = _filled(by, "--by")
+    by = _filled(by, "`--by` is empty. An auditor will read it: fill it in.")
     _require_standing(version)
     versions.require_sound(version, _faults(workspace, version))
     if version.is_provisional and not provisional:
         raise InputError(
             f"{version.name} is provisional: `outagebook questions` says why. Settle that and run "
-            "again, or approve it as it is with --provisional."
+            "again, or approve it as it is with `--provisional`."
         )
     for mark in version.approvals:
         if mark.by == by:
@@ -56,7 +56,7 @@ def approve(
 
 def withdraw(workspace: Workspace, version: Version, reason: str, by: str = "") -> Mark:
     """Also a version that is damaged or deleted, which then holds up no run and no backup."""
-    reason = _filled(reason, "--reason")
+    reason = _filled(reason, "`--reason` is empty. An auditor will read it: fill it in.")
     try:
         checksum = None if _faults(workspace, version) else version.manifest["checksum"]
     except VerificationError:

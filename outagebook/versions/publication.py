@@ -4,7 +4,7 @@ import datetime as dt
 import shutil
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
@@ -16,7 +16,9 @@ from outagebook.store.files import (
     HashCache,
     files_under,
     json_digest,
+    read_checked,
     read_json,
+    write_checked,
     write_json,
     write_text,
 )
@@ -33,7 +35,6 @@ if TYPE_CHECKING:
 
 CHANGES = "changes.json"
 SUMMARY = "summary.json"
-_LAST_RUN = "last-run.json"
 # The page and changes.json list this many records; `outagebook diff` lists all.
 _LISTED = 200
 
@@ -132,39 +133,57 @@ def _publish_next(
             write_json(draft.folder / CHANGES, changes)
         moved = moved_approved(workspace, new)
         finish_page(draft.folder, name, changes, moved)
-        sentences = " ".join([summary_sentence(changes), *map(approved_sentence, moved)])
+        repeated = _with_content(_withdrawn_intact(workspace), str(about["content_id"]))
+        sentences = [summary_sentence(changes), *map(approved_sentence, moved)]
+        if repeated and (mark := repeated.withdrawal):
+            sentences.append(f"Its result is that of {repeated.name}. {mark.sentence}")
         return versions.publish(
-            workspace, draft, {**manifest, "changes": sentences, "moved_approved": moved}
+            workspace, draft, {**manifest, "changes": " ".join(sentences), "moved_approved": moved}
         )
+
+
+def _withdrawn_intact(workspace: Workspace) -> list[versions.Version]:
+    """The versions that were withdrawn for their content, and not for damage."""
+    return [
+        version
+        for version in versions.list_versions(workspace)
+        if version.withdrawal and all(mark.checksum for mark in version.marks)
+    ]
+
+
+def _with_content(
+    candidates: Sequence[versions.Version], content_id: str
+) -> versions.Version | None:
+    """The newest of these versions that holds this content. Damaged ones are passed over."""
+    for version in reversed(candidates):
+        with suppress(VerificationError):
+            if version.manifest["content_id"] == content_id:
+                return version
+    return None
 
 
 def _version_with_content(
     workspace: Workspace, content_id: str, is_yearly: bool
 ) -> versions.Version | None:
-    """The version that already holds this content, if there is one."""
-    latest = versions.latest_standing(workspace)
-    # A year that is closed again keeps its version, or LATEST would go back to that year.
-    standing = versions.standing_versions(workspace)[0 if is_yearly else -1 :]
-    # Nor does a withdrawn result come back under a new number.
-    withdrawn = [
-        version
-        for version in versions.list_versions(workspace)
-        if version.withdrawal and all(mark.checksum for mark in version.marks)
-    ]
-    for version in [*reversed(standing), *reversed(withdrawn)]:
-        try:
-            if version.manifest["content_id"] == content_id:
-                return version
-        except VerificationError:  # damage to an older version holds up no run
-            if version == latest:
-                raise
-    return None
+    """The version that makes it needless to publish this content, if there is one.
+
+    That is the latest, or the newest if it was withdrawn: its result must not come back under a
+    new number just because nothing was changed. Going back to an earlier input is a change.
+    """
+    standing, withdrawn = versions.standing_versions(workspace), _withdrawn_intact(workspace)
+    if standing and standing[-1].manifest["content_id"] == content_id:
+        return standing[-1]
+    if is_yearly:  # a year that is closed again keeps its version, or LATEST would go back to it
+        return _with_content([*withdrawn, *standing], content_id)
+    newest = versions.latest_version(workspace)
+    return _with_content([version for version in withdrawn if version == newest], content_id)
 
 
 def publish_if_changed(
     workspace: Workspace, settings: Settings, origin: Mapping[str, object], rebuild: Rebuild
 ) -> None:
     """Publish, unless a version holds the same. `origin` goes into the manifest."""
+    versions.require_none_deleted(workspace)
     (workspace.root / ROWS_TO_CORRECT).unlink(
         missing_ok=True
     )  # of a gate that has since been passed
@@ -186,7 +205,7 @@ def publish_if_changed(
         )
     if is_yearly and (year := _year_closed(version, settings)):
         remark(workspace, version, Kind.CLOSES, year)
-    write_json(workspace.private / _LAST_RUN, version.name)
+    write_checked(workspace.private / versions.LAST_RUN, version.name)
 
 
 def _year_closed(version: versions.Version, settings: Settings) -> str | None:
@@ -200,4 +219,4 @@ def _year_closed(version: versions.Version, settings: Settings) -> str | None:
 
 def version_of_last_run(workspace: Workspace) -> versions.Version:
     """The version that holds the result of the run that has just ended. It may be withdrawn."""
-    return versions.Version(workspace.reports / read_json(workspace.private / _LAST_RUN))
+    return versions.Version(workspace.reports / read_checked(workspace.private / versions.LAST_RUN))

@@ -20,7 +20,8 @@ from typing import Any
 import yaml
 
 from outagebook.errors import InputError
-from outagebook.store.files import files_under, hard_link, is_too_long, may_link
+from outagebook.store.files import files_under, hard_link, is_too_long, may_link, md5, remove_file
+from outagebook.threads import on_threads
 from outagebook.workspace.create import ensure_dvc
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.stage_graph import STAGES_FILE
@@ -184,56 +185,77 @@ def _prepare(stage: Any) -> Status:
     """Clear a stale stage's outputs, and restore them if the run cache has them."""
     from dvc.stage.cache import RunCacheNotFoundError
 
-    for output in stage.outs:
-        if output.use_cache and not output.persist:
-            _evict_damaged(output)
-    if not stage.changed():
+    if not (_discard_damaged(stage) or stage.changed()):
         return Status.UP_TO_DATE
+    _clear_outputs(stage)
+    with contextlib.suppress(RunCacheNotFoundError):
+        stage.repo.stage_cache.restore(stage)
+        stage.save_outs()  # takes the hashes that the cache gave, without reading the files
+        if not _discard_damaged(stage):
+            return Status.RESTORED
+        _clear_outputs(stage)
+    stage.save_deps()
+    return Status.RAN
+
+
+def _clear_outputs(stage: Any) -> None:
     for output in stage.outs:
         if not output.persist:
             output.remove()
         elif not _is_raw(output):  # the pull never writes into a file, so its links can stay
             output.unprotect()
-    try:
-        stage.repo.stage_cache.restore(stage)
-    except RunCacheNotFoundError:
-        stage.save_deps()
-        return Status.RAN
-    return Status.RESTORED
 
 
 def _commit(stage: Any) -> None:
     """Put the outputs into DVC's cache: raw and large files as hard links, the rest as copies."""
-    for output in stage.outs:
-        if output.use_cache and (_is_raw(output) or not output.persist):
+    for output in stage.outs if may_link(Path(stage.repo.root_dir)) else ():
+        if output.use_cache and output.is_dir_checksum and (_is_raw(output) or not output.persist):
             least_bytes = 0 if _is_raw(output) else _LARGE_BYTES
-            for path, cached, _ in _with_cached(output, output.obj):
+            for path, cached, _ in _recorded_files(output):
                 if path.is_file() and path.stat().st_size >= least_bytes:
                     hard_link(path, cached)
     # DVC may not check them out again: only the outputs' own bytes have just been verified.
     stage.commit(relink=False)
 
 
-def _with_cached(output: Any, folder: Any) -> Iterator[tuple[Path, Path, str]]:
-    """The files that DVC lists for a folder: each one, its place in the cache, and its MD5."""
-    is_linked = folder and output.is_dir_checksum and may_link(Path(output.repo.root_dir))
-    for names, _, content in folder if is_linked else ():
-        cached = Path(output.cache.oid_to_path(content.value))
-        yield Path(output.fs_path, *names), cached, content.value
+def _recorded_files(output: Any) -> list[tuple[Path, Path, str]]:
+    """The files that DVC has on record for an output: each one, its copy in the cache, its MD5."""
+    if output.is_dir_checksum:
+        files = [(names, content.value) for names, _, content in output.get_obj() or ()]
+    else:
+        files = [((), output.hash_info.value)] if output.hash_info else []
+    return [
+        (Path(output.fs_path, *names), Path(output.cache.oid_to_path(digest)), digest)
+        for names, digest in files
+    ]
 
 
-def _evict_damaged(output: Any) -> None:
-    """Drop cached files that were changed through a hard link, which DVC would restore unread.
+def _discard_damaged(stage: Any) -> bool:
+    """Delete the stage's files whose bytes are not those on record. Return whether any is gone.
 
-    An output that is gone may have been written into first.
+    Each is read, as DVC trusts a file's size and time, which damage on the disk does not change.
+    A damaged copy in DVC's cache is deleted with it, or DVC would restore that.
     """
-    from dvc_data.hashfile.hash import hash_file
 
-    for path, cached, md5 in _with_cached(output, output.get_obj()):
-        if cached.exists() and (not path.exists() or cached.samefile(path)):
-            known = path if path.exists() else cached  # DVC remembers a hash by the file's name
-            if hash_file(str(known), output.fs, "md5", output.repo.state)[1].value != md5:
-                cached.unlink()
+    def is_damaged(file: tuple[Path, Path, str]) -> bool:
+        path, cached, expected = file
+        if path.is_file() and md5(path) == expected:
+            return False
+        for copy in (path, cached):
+            if copy.is_file() and md5(copy) != expected:
+                remove_file(copy)
+        return True
+
+    outputs = [output for output in stage.outs if output.use_cache and not output.persist]
+    return any(on_threads(is_damaged, [f for output in outputs for f in _recorded_files(output)]))
+
+
+def discard_damaged_outputs(workspace: Workspace) -> None:
+    """Delete every damaged output, so that `dvc repro` makes it again."""
+    with dvc_repo(workspace.root) as repo:
+        for stage in filter(_is_ours, repo.index.stages):
+            if not stage.frozen:
+                _discard_damaged(stage)
 
 
 def remove_shared_outputs(workspace: Workspace, name: str) -> None:

@@ -20,6 +20,7 @@ from outagebook.store.files import (
     hard_link,
     json_with_checksum,
     may_link,
+    read_checked,
     read_checked_json,
     rename,
     sha256,
@@ -27,6 +28,7 @@ from outagebook.store.files import (
     write_text,
 )
 from outagebook.threads import on_threads
+from outagebook.wording import first_few
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.marks import (
     MARKS,
@@ -44,6 +46,7 @@ REMEDY = "Restore it from a backup, or give it up with `outagebook withdraw`."
 # What spreadsheet programs and file managers leave in any folder that they open.
 LITTER = re.compile(r"~\$.*|\..*|thumbs\.db|desktop\.ini", re.IGNORECASE)
 NAME = re.compile(r"v\d{4,}")
+LAST_RUN = "last-run.json"  # under .outagebook: the name of the version with the last run's result
 
 
 @dataclass(frozen=True)
@@ -99,6 +102,10 @@ def _number(name: str) -> int:
     return int(name[1:])
 
 
+def _name(number: int) -> str:
+    return f"v{number:04}"
+
+
 def list_versions(workspace: Workspace) -> list[Version]:
     folders = [p for p in workspace.reports.glob("v*") if NAME.fullmatch(p.name) and p.is_dir()]
     return [Version(folder) for folder in sorted(folders, key=lambda p: _number(p.name))]
@@ -125,6 +132,9 @@ def find_version(workspace: Workspace, text: str, even_deleted: bool = False) ->
     numbers = [_number(version.name) for version in list_versions(workspace)]
     if even_deleted:
         numbers = list(range(1, _number(next_name(workspace))))
+    number = re.fullmatch(r"[vV]?0*(\d{1,9})", text)
+    if number and not even_deleted and (name := _name(int(number[1]))) in deleted_names(workspace):
+        raise InputError(f"The folder of {name} is missing. {REMEDY}")
     if not numbers:
         raise InputError(f"{workspace.root} has no version yet. Publish one with `outagebook run`.")
     if text.lower() == "latest":
@@ -135,8 +145,8 @@ def find_version(workspace: Workspace, text: str, even_deleted: bool = False) ->
         if approved := [v for v in list_versions(workspace) if v.approvals and not v.withdrawal]:
             return approved[-1]
         raise InputError("No version is approved. Name a version, like v0001.")
-    if (number := re.fullmatch(r"[vV]?0*(\d{1,9})", text)) and int(number[1]) in numbers:
-        return Version(workspace.reports / f"v{int(number[1]):04}")
+    if number and int(number[1]) in numbers:
+        return Version(workspace.reports / _name(int(number[1])))
     raise InputError(
         f"There is no version '{text}'. They run from v{numbers[0]:04} to v{numbers[-1]:04}."
     )
@@ -152,7 +162,22 @@ def next_name(workspace: Workspace) -> str:
     """The next version's name. A number is not used again even if its folder was deleted."""
     names = [version.name for version in list_versions(workspace)] + _named_latest(workspace)
     names += [mark.version for mark in read_marks(workspace.reports)]
-    return f"v{max(map(_number, names), default=0) + 1:04}"
+    names.append(read_checked(workspace.root / ".outagebook" / LAST_RUN, _name(0)))
+    return _name(max(map(_number, names)) + 1)
+
+
+def deleted_names(workspace: Workspace) -> list[str]:
+    """The versions that were published, are not withdrawn, and have no folder."""
+    known = {v.name for v in list_versions(workspace)} | withdrawn_names(workspace.reports)
+    names = map(_name, range(1, _number(next_name(workspace))))
+    return [name for name in names if name not in known]
+
+
+def require_none_deleted(workspace: Workspace) -> None:
+    """Raise VerificationError if a version is gone, as a new one would hide the gap."""
+    if names := deleted_names(workspace):
+        lines = [f"The folder of {name} is missing from reports. {REMEDY}" for name in names]
+        raise VerificationError("\n".join([*first_few(lines), "Until then nothing is published."]))
 
 
 def point_latest(workspace: Workspace) -> None:
@@ -279,7 +304,7 @@ def verify_versions(workspace: Workspace) -> dict[str, list[str]]:
     marks, gone = read_marks(workspace.reports), written_off_names(workspace.reports)
     versions, sound = [v for v in list_versions(workspace) if v.name not in gone], set[str]()
     checksums: dict[str, str | None] = dict.fromkeys([*gone, *(v.name for v in versions)])
-    named = [*_named_latest(workspace), *(mark.version for mark in marks)]
+    named = [*deleted_names(workspace), *(mark.version for mark in marks)]
     faults = {name: ["its folder is missing"] for name in named if name not in checksums}
     for version in versions:
         try:

@@ -108,6 +108,6 @@ def test_a_provisional_version_is_approved_only_by_saying_so(bench):
     bench.fill(doubtful, group_by=None).run()
     assert bench.manifest()["provisional"]
     assert "--provisional" in bench.do("approve", "1", "--by", "A", expect=2).err
-    assert "--by is empty" in bench.do("approve", "1", "--by", " ", "--provisional", expect=2).err
+    assert "`--by` is empty" in bench.do("approve", "1", "--by", " ", "--provisional", expect=2).err
     assert "while provisional" in bench.do("approve", "1", "--by", "A", "--provisional").out
     assert "v0001 (provisional, approved)" in bench.do("versions").out

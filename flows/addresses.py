@@ -24,7 +24,8 @@ def addresses_path(workspace: Workspace) -> Path:
 def last_served(workspace: Workspace) -> dict[str, str]:
     """`reports_url` of the last `serve`, and its `api_url` while it runs."""
     with suppress(OSError, ValueError):
-        return read_json(addresses_path(workspace))
+        if isinstance(addresses := read_json(addresses_path(workspace)), dict):
+            return addresses
     return {}
 
 

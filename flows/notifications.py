@@ -13,8 +13,8 @@ from prefect.logging.loggers import flow_run_logger
 from outagebook.errors import OutagebookError
 from outagebook.flows import channels
 from outagebook.flows.addresses import report_url
-from outagebook.report.changes import approved_sentence
-from outagebook.store.files import read_json, write_json
+from outagebook.report.approved_changes import approved_sentence
+from outagebook.store.files import read_checked, read_json, write_checked, write_json
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.operation import Notify
 from outagebook.workspace.versions import Version, next_name, standing_versions
@@ -98,18 +98,17 @@ def _notify_of_version(workspace: Workspace, version: Version, before: Version |
 
 def expect_news(workspace: Workspace) -> None:
     """Record the next version's name before a run, so its news survives a kill or a failed send."""
-    if not (workspace.private / _UNSENT).exists():
-        write_json(workspace.private / _UNSENT, next_name(workspace))
+    if not read_checked(workspace.private / _UNSENT):
+        write_checked(workspace.private / _UNSENT, next_name(workspace))
 
 
 def send_news(workspace: Workspace, published: Version | None) -> None:
     """Notify what is new in each version that has not been notified yet."""
     path, first = workspace.private / _UNSENT, published.name if published else next_name(workspace)
-    with suppress(OSError, ValueError):
-        first = min(first, read_json(path))
+    first = min(first, read_checked(path, first))
     standing = standing_versions(workspace)
     for before, version in zip([None, *standing], standing, strict=False):
         if version.name >= first and not _notify_of_version(workspace, version, before):
-            write_json(path, version.name)
+            write_checked(path, version.name)
             return
     path.unlink(missing_ok=True)

@@ -2,7 +2,6 @@
 
 import datetime as dt
 from collections.abc import Collection
-from contextlib import suppress
 from pathlib import Path
 from uuid import UUID
 
@@ -14,7 +13,7 @@ from prefect.states import Crashed, Scheduled, State
 
 from outagebook.flows import notifications
 from outagebook.flows.addresses import slug
-from outagebook.store.files import read_json, write_json
+from outagebook.store.files import read_checked, write_checked
 from outagebook.workspace.folders import Workspace
 
 _UNDER_WAY = {StateType.PENDING, StateType.RUNNING, StateType.CANCELLING}
@@ -35,22 +34,16 @@ def _due_runs(deployment_id: UUID) -> list[FlowRun]:
     return sorted(runs, key=lambda run: (run.expected_start_time, run.created))
 
 
-def _stored_list(workspace: Workspace, name: str) -> list[str]:
-    with suppress(OSError, ValueError):
-        return read_json(workspace.private / name)
-    return []
-
-
 def note_interrupted(workspace: Workspace, deployment_ids: Collection[UUID]) -> None:
     """Record the runs in progress before stopping; afterwards they look cancelled by a person."""
     runs = [run for id in deployment_ids for run in _due_runs(id)]
     under_way = [str(run.id) for run in runs if run.state_type in _UNDER_WAY]
-    write_json(workspace.private / "interrupted.json", under_way)
+    write_checked(workspace.private / "interrupted.json", under_way)
 
 
 def run_lost_slot_again(workspace: Workspace, deployment_id: UUID) -> None:
     """Run the last slot again if it was cut short. Nothing else serves this workspace."""
-    interrupted = _stored_list(workspace, "interrupted.json")
+    interrupted = read_checked(workspace.private / "interrupted.json", [])
     runs = [
         run
         for run in _due_runs(deployment_id)
@@ -81,7 +74,7 @@ def remove_stale_deployments(workspace: Workspace, wanted: Collection[UUID]) -> 
 
     A former folder that is still a workspace is the original of a copy, and keeps its own.
     """
-    former = _stored_list(workspace, "served-as.json")
+    former = read_checked(workspace.private / "served-as.json", [])
     gone = [folder for folder in former if not Path(folder, "params.yaml").exists()]
     tags = filters.DeploymentFilterTags(any_=[slug(f) for f in [*gone, str(workspace.root)]])
     with get_client(sync_client=True) as client:
@@ -91,5 +84,5 @@ def remove_stale_deployments(workspace: Workspace, wanted: Collection[UUID]) -> 
             is_ours = folder in {*gone, str(workspace.root)} and found.name in names
             if is_ours and found.id not in wanted:
                 client.delete_deployment(found.id)
-    write_json(workspace.private / "served-as.json", [str(workspace.root)])
+    write_checked(workspace.private / "served-as.json", [str(workspace.root)])
     (workspace.private / "interrupted.json").unlink(missing_ok=True)

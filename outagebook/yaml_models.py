@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -19,6 +20,14 @@ class UnknownKeys(ValueError):
         super().__init__(f"unknown keys: {', '.join(keys)}")
         self.keys = keys
         self.valid = valid
+
+
+class InvalidSettings(InputError):
+    """Settings that their model refuses. Each of `problems` is a path of keys and a message."""
+
+    def __init__(self, message: str, problems: Sequence[tuple[tuple[Any, ...], str]] = ()) -> None:
+        super().__init__(message)
+        self.problems = problems
 
 
 class StrictModel(BaseModel):
@@ -44,6 +53,12 @@ class StrictModel(BaseModel):
         return given
 
 
+class WrittenFloat(float):
+    """A number like 1.20, whose `text` has the zeros at its end, which tell its precision."""
+
+    text: str
+
+
 class Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
     """Safe YAML in which `No`, `0012` and `12:30` stay text and `1e-4` is a number."""
 
@@ -58,6 +73,15 @@ class Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[mis
         return super().construct_mapping(node, deep)
 
 
+def _construct_float(loader: Loader, node: yaml.ScalarNode) -> float:
+    if not re.fullmatch(r"[-+]?\d*\.\d*0", node.value):
+        return loader.construct_yaml_float(node)
+    number = WrittenFloat(node.value)
+    number.text = node.value
+    return number
+
+
+Loader.add_constructor("tag:yaml.org,2002:float", _construct_float)
 Loader.yaml_implicit_resolvers = {}
 for _tag, _pattern in {
     "null": r"~|null|Null|NULL|",
@@ -115,7 +139,7 @@ def load_model(
         for location, problem in _problems(error):
             line, keys = _locate(root, location)
             lines.append(f"{shown}, line {line}: {keys}{': ' if keys else ''}{problem}")
-        raise InputError("\n".join(dict.fromkeys(lines))) from None
+        raise InvalidSettings("\n".join(dict.fromkeys(lines)), _problems(error)) from None
 
 
 def build_model(model: type[Model], given: dict[str, Any]) -> Model:
@@ -124,7 +148,7 @@ def build_model(model: type[Model], given: dict[str, Any]) -> Model:
         return model.model_validate(given)
     except ValidationError as error:
         lines = [f"{keys[0] if keys else ''}: {problem}" for keys, problem in _problems(error)]
-        raise InputError("\n".join(lines)) from None
+        raise InvalidSettings("\n".join(lines), _problems(error)) from None
 
 
 def _problems(error: ValidationError) -> list[tuple[tuple[Any, ...], str]]:

@@ -18,11 +18,11 @@ Span = Literal["month", "year_to_date", "rolling_year", "year"]
 INDICES = ("indices", "saidi", "saifi", "caidi", "asai", "maifi", "asifi", "asidi")
 # A CSV file has no types, and an id like 007 or an empty note would be read as a number.
 _TEXT_COLUMNS = """
-    a asset author b best_law cause cause_class cause_group check cluster_by code column date detail
-    equipment examples expectation expects factor field figure file group id incident input kind
-    level levels method mix_of name nearest new note note_code numbers old origin owner part place
-    problem quantity question reason rule setting severity sha256 sheet source span start study
-    term text turn unit value verdict where
+    a answers asset author b best_law cause cause_class cause_group check cluster_by code column
+    date detail equipment examples expectation expects factor field figure file group id incident
+    input kind level levels method mix_of name nearest new note note_code numbers old origin owner
+    part place problem quantity question reason rule setting severity sha256 sheet source span start
+    study term text turn unit value verdict where
 """
 _NUMBERS_NAMED_LIKE_TEXT = {"study_figures": "value", "model_inputs": "b"}
 

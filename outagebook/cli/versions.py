@@ -87,7 +87,7 @@ def diff(
     old: VersionName, new: VersionName, workspace: Folder = HERE, as_json: AsJson = False
 ) -> None:
     """Show what changed between two versions, and why each figure moved."""
-    from outagebook.report.changes import change_tables, summary_sentence
+    from outagebook.report.changes import approved_tables, change_tables, summary_sentence
 
     opened = open_workspace(workspace)
     changes = opened.diff(old, new, None if as_json else _ROWS_SHOWN)
@@ -99,7 +99,7 @@ def diff(
             if version.is_provisional:
                 say(f"{version.name} is provisional.")
             _say_marks(version)
-        for table in change_tables(changes, _ROWS_SHOWN):
+        for table in [*approved_tables(changes), *change_tables(changes, _ROWS_SHOWN)]:
             show_table(table)
 
 

@@ -46,6 +46,15 @@ class VerdictChange(FigureChange):
     text: str
 
 
+class ApprovedChanges(TypedDict):
+    """An approved version of which `count` figures have since changed; `figures` has the first."""
+
+    version: str
+    by: list[str]
+    count: int
+    figures: list[FigureChange]
+
+
 class Record(TypedDict):
     source: str
     id: str
@@ -139,5 +148,6 @@ Changes = TypedDict(
         "annual": list[AnnualChange],
         "indices": NotRequired[list[IndexBridge]],
         "figures": list[FigureChange],
+        "moved_approved": NotRequired[list[ApprovedChanges]],
     },
 )

@@ -4,13 +4,13 @@ The report, the browser and the terminal all show these.
 """
 
 import math
-from collections.abc import Sequence
-from typing import TypedDict
+from collections.abc import Callable, Sequence
 
 from outagebook.analysis.exposure import PER_YEAR
 from outagebook.analysis.groups import ALL
 from outagebook.findings import Value
 from outagebook.indices.contributions import FIGURES
+from outagebook.report.approved_changes import FIGURE_NAMES, approved_table, figure_scope
 from outagebook.report.change_types import (
     AnnualChange,
     Changes,
@@ -41,31 +41,10 @@ _SIGNIFICANT_DIGITS = 5  # enough to show a small move
 _PERIOD_ENDS = {"period.first": ("start", "first"), "period.last": ("end", "last")}
 
 
-class ApprovedChanges(TypedDict):
-    """An approved version of which `count` figures have since changed; `figures` has the first."""
-
-    version: str
-    by: list[str]
-    count: int
-    figures: list[FigureChange]
-
-
-def approved_clause(moved: ApprovedChanges) -> str:
-    """Say how many figures of an approved version changed, without a full stop."""
-    return (
-        f"This version moves {count(moved['count'], 'figure')} of {moved['version']}, which "
-        f"{' and '.join(moved['by'])} approved"
-    )
-
-
-def approved_sentence(moved: ApprovedChanges) -> str:
-    """Say how many figures of an approved version changed, with up to three examples."""
-    examples = "; ".join(
-        f"{f['table']}.{f['column']} of {', '.join(map(str, f['key'].values()))}: "
-        f"{_format_change(f)}"
-        for f in moved["figures"][:3]
-    )
-    return f"{approved_clause(moved)} ({examples})."
+def approved_tables(changes: Changes) -> list[Table]:
+    """Return a table for each approved version whose figures the later of the two changes."""
+    later = max(changes["from"], changes["to"], key=lambda name: (len(name), name))
+    return [approved_table(moved, later) for moved in changes.get("moved_approved", [])]
 
 
 def _period_clauses(changes: Changes) -> list[str]:
@@ -103,7 +82,8 @@ def summary_sentence(changes: Changes | None) -> str:
     if settings := [
         line["setting"] for line in changes["settings"] if line["setting"] not in _PERIOD_ENDS
     ]:
-        named = ", ".join(settings) if len(settings) < 3 else count(len(settings), "setting")
+        keys = ", ".join(f"`{key}`" for key in settings)
+        named = keys if len(settings) < 3 else count(len(settings), "setting")
         clauses.append(f"{named} changed")
     if not clauses and changes["files"]:
         clauses.append(f"{count(len(changes['files']), 'file')} changed, but no record")
@@ -213,8 +193,8 @@ def _figure_rows(figures: Sequence[FigureChange]) -> list[list[str]]:
     leading = [f for f in figures if f["column"] in _KEY_FIGURES.get(f["table"], ())]
     return [
         [
-            f"{figure['table']}.{figure['column']}",
-            ", ".join(map(str, figure["key"].values())),
+            FIGURE_NAMES[figure["table"], figure["column"]],
+            figure_scope(figure),
             _format_change(figure),
             _signed(figure.get("from_data")),
             _signed(figure.get("from_settings")),
@@ -229,7 +209,9 @@ def _software_rows(code: Sequence[CodeChange]) -> list[list[str]]:
     return [*rows, ["code of the stages", ", ".join(stages)]] if stages else rows
 
 
-def change_tables(changes: Changes, most: int) -> list[Table]:
+def change_tables(
+    changes: Changes, most: int, setting_name: Callable[[str], str] = str
+) -> list[Table]:
     """Return the non-empty tables of a comparison, each cut to `most` rows."""
     counts = changes["counts"]
     candidates = [
@@ -267,7 +249,7 @@ def change_tables(changes: Changes, most: int) -> list[Table]:
         (
             "Settings",
             ["Setting", "Change"],
-            [[s["setting"], _format_change(s)] for s in changes["settings"]],
+            [[setting_name(s["setting"]), _format_change(s)] for s in changes["settings"]],
             0,
         ),
         (

@@ -10,11 +10,10 @@ from typing import TYPE_CHECKING, Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from outagebook.report.change_types import Changes
+from outagebook.report.approved_changes import approved_sentence
+from outagebook.report.change_types import ApprovedChanges, Changes
 from outagebook.report.changes import (
-    ApprovedChanges,
-    approved_clause,
-    approved_sentence,
+    approved_tables,
     change_tables,
     changed_verdict_sentences,
     changed_year_sentences,
@@ -103,22 +102,22 @@ def with_version(
 ) -> str:
     """Fill a rendered page's placeholders with its version and the changes since the last one."""
     macros: Any = _environment().get_template("blocks.html").module
-    brief, cautions = (
-        [summary_sentence(changes)],
-        [f"{approved_clause(approved)}." for approved in moved],
-    )
-    detail = macros.answer_text(brief, map(approved_sentence, moved))
+    brief, cautions = [summary_sentence(changes)], []
+    detail = macros.answer_text(brief, [])
     if changes:
         brief += changed_year_sentences(changes)
         cautions += changed_verdict_sentences(changes)
-        if tables := change_tables(changes, _MAX_CHANGE_ROWS):
+        if tables := approved_tables(changes) + change_tables(changes, _MAX_CHANGE_ROWS):
             detail += macros.fold(count(len(tables), "table"), tables)
     contents = {
         "version": escape(version),
         "changes-brief": macros.answer_text(brief, cautions),
         "changes": detail,
+        "approved": macros.banners(map(approved_sentence, moved)),
     }
-    return re.sub(r"<!--(version|changes-brief|changes)-->", lambda m: str(contents[m[1]]), page)
+    return re.sub(
+        r"<!--(version|changes-brief|changes|approved)-->", lambda m: str(contents[m[1]]), page
+    )
 
 
 def with_marks(page: str, marks: Sequence[Mark]) -> str:

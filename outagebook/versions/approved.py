@@ -4,8 +4,9 @@ import datetime as dt
 from collections.abc import Iterator
 
 from outagebook.analysis.calendar import first_day, last_day
-from outagebook.report.change_types import FigureChange
-from outagebook.report.changes import ApprovedChanges
+from outagebook.analysis.groups import ALL
+from outagebook.report.approved_changes import FIGURE_NAMES
+from outagebook.report.change_types import ApprovedChanges, FigureChange
 from outagebook.versions.figure_changes import changed_tables, figures_as_json
 from outagebook.versions.published import PublishedVersion
 from outagebook.workspace import versions
@@ -15,7 +16,7 @@ from outagebook.workspace.folders import Workspace
 _OF_A_SPAN = {
     "annual": ("failures", "rate", "downtime_h"),
     "customer_indices": ("saifi", "saidi_min", "caidi_min"),
-    "indices": ("saifi", "saidi_min", "caidi_min"),
+    "indices": ("saifi", "saidi_min", "caidi_min", "saifi_without_med", "saidi_without_med_min"),
     "monthly": ("failures", "rate"),
 }
 _OF_THE_PERIOD = {
@@ -27,7 +28,8 @@ _OF_THE_PERIOD = {
     "study_figures": ("value",),
 }
 _SUMS_OF_MONTHS = ("year_to_date", "rolling_year")  # they move only if a month does
-_KEPT = 20
+_WITH_MAJOR_EVENTS = {"saifi_without_med": "saifi", "saidi_without_med_min": "saidi_min"}
+_KEPT = 50
 
 
 def _ends(version: PublishedVersion) -> tuple[dt.date, dt.date]:
@@ -45,37 +47,67 @@ def _days_covered(version: PublishedVersion, figure: FigureChange) -> tuple[dt.d
     return max(coverage.first, first_day(month)), min(coverage.last, last_day(month))
 
 
+def _prominence(figure: FigureChange) -> tuple[bool, bool, bool, int, int]:
+    """The whole system's years come first, the latest of them first."""
+    key, is_of_span = figure["key"], figure["table"] in _OF_A_SPAN
+    return (
+        key.get("group", ALL) != ALL,
+        bool(key.get("month")),
+        not is_of_span,
+        -int(str(key["year"])) if is_of_span else 0,
+        list(FIGURE_NAMES).index((figure["table"], figure["column"])),
+    )
+
+
+def _without_repeats(figures: list[FigureChange]) -> list[FigureChange]:
+    """Leave out an index without major events that moved exactly as the one with them did."""
+    found: dict[object, FigureChange] = {}
+    for figure in figures:
+        column = _WITH_MAJOR_EVENTS.get(figure["column"], figure["column"])
+        cell = (figure["table"], *figure["key"].values(), column, figure["old"], figure["new"])
+        found.setdefault(cell, figure)
+    return list(found.values())
+
+
 def _moved(old: PublishedVersion, new: PublishedVersion) -> list[FigureChange]:
     """A figure has moved only if both versions give it for the same days."""
     is_same_period = _ends(old) == _ends(new)
-    quoted = _OF_A_SPAN | _OF_THE_PERIOD if is_same_period else _OF_A_SPAN
+    quoted = _OF_A_SPAN | (_OF_THE_PERIOD if is_same_period else {})
+    if old.path("indices.csv").exists():
+        del quoted["customer_indices"]  # it repeats the years of the first rule
     tables = changed_tables(old, new, quoted)
     cells = [cell for table in tables for cell in table.cells(quoted[table.name])]
-    return [
+    figures = [
         figure
         for figure in figures_as_json(cells, [], lambda table: None)
         if figure["old"] is not None and figure["key"].get("span") not in _SUMS_OF_MONTHS
         if is_same_period or _days_covered(old, figure) == _days_covered(new, figure)
     ]
+    return _without_repeats(sorted(figures, key=_prominence))
 
 
-def _approved_in_force(workspace: Workspace) -> Iterator[versions.Version]:
-    """Approved versions, less those whose whole period a later approved one covers."""
+def _approved_before(workspace: Workspace, name: str, also: str) -> Iterator[versions.Version]:
+    """Earlier approved versions, less those whose whole period a later one of them covers."""
     covered: list[tuple[str, str]] = []
     for version in reversed(versions.list_versions(workspace)):
-        if version.approvals and not version.withdrawal:
+        is_earlier = versions.number_of(version.name) < versions.number_of(name)
+        if is_earlier and not version.withdrawal and version.approvals:
             first, last = (version.manifest["period"][end] for end in ("first", "last"))
-            if not any(start <= first and last <= end for start, end in covered):
+            if version.name == also or not any(a <= first and last <= b for a, b in covered):
                 covered.append((first, last))
                 yield version
 
 
-def moved_approved(workspace: Workspace, new: PublishedVersion) -> list[ApprovedChanges]:
-    """For each approved version still in force, the figures that `new` changes."""
+def moved_approved(
+    workspace: Workspace, new: PublishedVersion, also: str = ""
+) -> list[ApprovedChanges]:
+    """For each approved version that was in force before `new`, the figures that `new` changes.
+
+    If the version named `also` is approved, it is compared even though a later one covers it.
+    """
     found = []
-    for version in _approved_in_force(workspace):
-        versions.require_sound(version, versions.output_faults(version, "tables/"))
-        if figures := _moved(PublishedVersion.of(version), new):
+    for version in _approved_before(workspace, new.name, also):
+        if figures := _moved(PublishedVersion.verified(version), new):
             by = [mark.by for mark in version.approvals]
             found.append(
                 ApprovedChanges(

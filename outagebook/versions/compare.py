@@ -1,6 +1,7 @@
 """Comparing two versions, with a rebuild in between where both data and settings changed."""
 
 import logging
+from dataclasses import replace
 from functools import cache
 
 import pandas as pd
@@ -8,13 +9,22 @@ import pandas as pd
 from outagebook.datasets.archive import figure_tables
 from outagebook.errors import OutagebookError
 from outagebook.report.change_types import Changes
+from outagebook.versions.approved import moved_approved
 from outagebook.versions.diff import compare
 from outagebook.versions.publication import Rebuild
 from outagebook.versions.published import PublishedVersion
 from outagebook.workspace.folders import Workspace
-from outagebook.workspace.snapshot import Snapshot
+from outagebook.workspace.snapshot import DRIVERS, SERVED, RawFile, Snapshot
+from outagebook.workspace.versions import number_of
 
 log = logging.getLogger(__name__)
+
+
+def _setting_of(file: RawFile) -> str:
+    """The key of the settings that names a file."""
+    if file.part == "published":
+        return {SERVED: "customers_served", DRIVERS: "model"}.get(file.owner, file.part)
+    return "sources" if file.part == "archive" else file.part
 
 
 def _new_inputs(old: PublishedVersion, new: PublishedVersion) -> Snapshot:
@@ -24,11 +34,11 @@ def _new_inputs(old: PublishedVersion, new: PublishedVersion) -> Snapshot:
     dropped = [
         file
         for file in before.files
-        for key in ["sources" if file.part == "archive" else file.part]
+        for key in [_setting_of(file)]
         if (file.part, file.owner) not in present
         and old.manifest["settings"][key] != new.manifest["settings"][key]
     ]
-    return Snapshot(after.files + dropped, after.skipped)
+    return replace(after, files=after.files + dropped)
 
 
 def compare_versions(
@@ -38,7 +48,10 @@ def compare_versions(
     rebuild: Rebuild,
     limit: int | None = None,
 ) -> Changes:
-    """Compare two versions, splitting each figure's move between data and settings."""
+    """Compare two versions, splitting each figure's move between data and settings.
+
+    The key `moved_approved`, if there is one, has the approved figures that the later changes.
+    """
 
     @cache
     def new_data_old_settings() -> dict[str, pd.DataFrame]:
@@ -50,4 +63,8 @@ def compare_versions(
         except OutagebookError:
             return {}  # the old settings cannot read the new data, so there is no split
 
-    return compare(old, new, lambda table: new_data_old_settings().get(table), limit)
+    changes = compare(old, new, lambda table: new_data_old_settings().get(table), limit)
+    earlier, later = sorted([old, new], key=lambda version: number_of(version.name))
+    if earlier.name != later.name and (moved := moved_approved(workspace, later, earlier.name)):
+        changes["moved_approved"] = moved
+    return changes

@@ -34,7 +34,8 @@ def _leaves(value: Any, prefix: str = "") -> Iterator[tuple[str, Value]]:
         yield prefix.removesuffix("."), value
 
 
-def _changed_leaves(old: object, new: object) -> list[tuple[str, ValueChange]]:
+def changed_values(old: object, new: object) -> list[tuple[str, ValueChange]]:
+    """The values that differ between two nested JSON values, by their dotted paths."""
     before, after = dict(_leaves(old)), dict(_leaves(new))
     return [
         (name, ValueChange(old=before.get(name), new=after.get(name)))
@@ -94,7 +95,7 @@ def _changed_assets(old: PublishedVersion, new: PublishedVersion) -> list[AssetC
                 {
                     "asset": asset,
                     "change": change,
-                    "fields": [{"field": n, **move} for n, move in _changed_leaves(*sides)],
+                    "fields": [{"field": n, **move} for n, move in changed_values(*sides)],
                 }
             )
     return changes
@@ -124,7 +125,7 @@ def compare(
     records, causes = record_changes(old, new), causes_of_change(old.manifest, new.manifest)
     assets, verdicts = _changed_assets(old, new), flipped_verdicts(flipped, old, new)
     settings, code = (
-        _changed_leaves(old.manifest[n], new.manifest[n]) for n in ("settings", "code")
+        changed_values(old.manifest[n], new.manifest[n]) for n in ("settings", "code")
     )
     return {
         "from": old.name,

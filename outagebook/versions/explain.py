@@ -12,7 +12,7 @@ import pandas as pd
 from outagebook.analysis.calendar import first_day, months_of
 from outagebook.analysis.groups import group_condition
 from outagebook.archive.excluded_rows import LAYOUT
-from outagebook.archive.status import MOMENTARY, PLANNED, counted
+from outagebook.archive.status import LOAD_SHEDDING, MOMENTARY, PLANNED, counted
 from outagebook.errors import InputError, did_you_mean
 from outagebook.reading.dataframes import concat_frames, text_table
 from outagebook.store.database import Database, sql_names
@@ -22,7 +22,7 @@ from outagebook.versions.selection import Selection, select_outages
 
 _RECORD = ["source", "file", "sheet", "row", "id", "asset", "start_local", "duration_h", "cause"]
 _READ = [*_RECORD, "open", "forgotten", "flags", "incident", "parts", "status", "in_period"]
-_LEFT_OUT = ["source", "file", "sheet", "row", "id", "reason", "detail"]
+LEFT_OUT = ["source", "file", "sheet", "row", "id", "reason", "detail", "asset", "cause"]
 
 
 @dataclass(frozen=True)
@@ -70,9 +70,9 @@ def fit_formula(row: pd.Series) -> list[str]:
         is_rejected = pd.notna(row["lognormal_holds"]) and not row["lognormal_holds"]
         formula += [
             f"mu = {row['mu_ln']:.6g}, sigma = {row['sigma_ln']:.6g}",
-            f"the law's median = exp(mu) = {row['median_h']:.6g} h; "
+            f"the distribution's median = exp(mu) = {row['median_h']:.6g} h; "
             f"its mean = exp(mu + sigma^2 / 2) = {row['mean_h']:.6g} h"
-            + (" (the law is rejected, so quote neither)" if is_rejected else ""),
+            + (" (the distribution is rejected, so quote neither)" if is_rejected else ""),
         ]
     if pd.notna(row.get("truncated_mu_ln")) and row["cut_h"]:
         formula.append(
@@ -106,10 +106,11 @@ def _rows_of_group(version: PublishedVersion, table: str, group: str) -> pd.Data
 def _not_failures(version: PublishedVersion, records: pd.DataFrame) -> pd.DataFrame:
     minutes = version.manifest["settings"]["sustained_minutes"]
     others = records[~counted(records)]
-    planned, momentary = (others["status"] == status for status in (PLANNED, MOMENTARY))
-    reason = np.select([planned, momentary], [PLANNED, MOMENTARY], "outside the period")
-    detail = np.where(momentary, f"shorter than {minutes:g} min", "")
-    return text_table(others.assign(reason=reason, detail=detail), _LEFT_OUT)
+    reasons = {PLANNED: "planned", MOMENTARY: "momentary", LOAD_SHEDDING: "load shedding"}
+    is_of_status = [others["status"] == status for status in reasons]
+    reason = np.select(is_of_status, list(reasons.values()), "outside the period")
+    detail = np.where(others["status"] == MOMENTARY, f"shorter than {minutes:g} min", "")
+    return text_table(others.assign(reason=reason, detail=detail), LEFT_OUT)
 
 
 def _month_bounds(version: PublishedVersion, months: Sequence[int]) -> pd.DataFrame:
@@ -154,7 +155,7 @@ def _left_out(
                 )"""
             )
         database.execute(
-            f"CREATE TABLE left_out AS SELECT {sql_names(_LEFT_OUT)}, _row FROM set_aside "
+            f"CREATE TABLE left_out AS SELECT {sql_names(LEFT_OUT)}, _row FROM set_aside "
             f"WHERE {' AND '.join(conditions)}",
             **parameters,
         )
@@ -176,7 +177,7 @@ def set_aside_rows(
     """Rows that never became records, less those known to be of other months or another group."""
     with _left_out(version, group, months) as database:
         rows = database.frame(f"FROM left_out ORDER BY _row {limit_to(page)}")
-    return text_table(rows, _LEFT_OUT)
+    return text_table(rows, LEFT_OUT)
 
 
 def corrections_of(version: PublishedVersion, records: pd.DataFrame) -> np.ndarray | None:
@@ -198,15 +199,20 @@ def _parts(version: PublishedVersion, failures: pd.DataFrame) -> pd.DataFrame:
     return _listed(version, version.joined_records(failures))
 
 
-def rate_basis(version: PublishedVersion, group: str, year: int) -> tuple[list[str], pd.DataFrame]:
-    """A rate's formula, and each asset's exposure."""
+def annual_row(version: PublishedVersion, group: str, year: int) -> pd.Series:
+    """A group's figures of one year."""
     rows = _rows_of_group(version, "annual", group)
     if year not in set(rows["year"]):
         raise InputError(
             f"{version.name} has no rate for {group} in {year}: the archive does not cover it. "
             f"Its years run from {rows['year'].min()} to {rows['year'].max()}."
         )
-    row = rows[rows["year"] == year].iloc[0]
+    return rows[rows["year"] == year].iloc[0]
+
+
+def rate_basis(version: PublishedVersion, group: str, year: int) -> tuple[list[str], pd.DataFrame]:
+    """A rate's formula, and each asset's exposure."""
+    row = annual_row(version, group, year)
     if row["origin"] == "published":
         files = [
             f["name"]
@@ -243,7 +249,7 @@ def explain_fit(version: PublishedVersion, group: str) -> Explanation:
         f"{version.coverage.last}",
     ]
     formula += fit_formula(row)
-    left_out = [text_table(unfitted, _LEFT_OUT), _not_failures(version, records)]
+    left_out = [text_table(unfitted, LEFT_OUT), _not_failures(version, records)]
     return Explanation(
         f"{version.name}: the lognormal fit of {group}",
         formula + ([row["note"]] if row["note"] else []),

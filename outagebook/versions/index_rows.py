@@ -20,7 +20,7 @@ from outagebook.indices.spans import Kind, Span
 from outagebook.reading.cells.text import fold
 from outagebook.reading.dataframes import concat_frames, text_table
 from outagebook.store.tables import parquet_columns
-from outagebook.versions.explain import Explanation, corrections_of, set_aside_rows
+from outagebook.versions.explain import LEFT_OUT, Explanation, corrections_of, set_aside_rows
 from outagebook.versions.published import PublishedVersion
 from outagebook.wording import month_spans, some
 from outagebook.workspace.settings import Settings, TableSource
@@ -28,7 +28,6 @@ from outagebook.workspace.settings import Settings, TableSource
 SHOWN = ["source", "file", "sheet", "row", "id", "asset", "start_local", "minutes", "customers"]
 SHOWN += ["customer_minutes", "cause"]
 _MEASURES = {"customer_id", "operation_count", "load_kva", "energy_mwh"}
-_LEFT_OUT = ["source", "file", "sheet", "row", "id", "reason", "detail"]
 _SPAN_WORDS = {"year_to_date": "the year to ", "rolling_year": "the twelve months to "}
 
 
@@ -106,7 +105,7 @@ def group_and_span(data: Interruptions, version: str, asked: Asked) -> tuple[int
     return group, span
 
 
-def _formula(found: Contributions, span: Span, served: np.ndarray) -> list[str]:
+def _formula(found: Contributions, span: Span, served: np.ndarray, momentary: bool) -> list[str]:
     saifi, saidi, saifi_rest, saidi_rest = found.shares.sum(axis=0)
     counted, rule = found.rows[found.tests["counts"]], found.applied.rule
     totals = [f"{counted[name].sum():,.10g}" for name in ("customers", "customer_minutes")]
@@ -125,7 +124,7 @@ def _formula(found: Contributions, span: Span, served: np.ndarray) -> list[str]:
         lines.append(
             f"Without major events, SAIFI = {saifi_rest:.6g}, SAIDI = {saidi_rest:.6g} min"
         )
-    if (each := found.maifi_shares).any():
+    if (each := found.maifi_shares).any() or momentary:
         lines.append(
             f"MAIFI = operations x customers of momentary rows / served = {each.sum():.6g}"
         )
@@ -158,10 +157,10 @@ def explain_indices(
         rows = rows.assign(**shares, major_event=tests["is_major"] if found.knows_major else None)
     records = rows[counts].sort_values(order, ascending=False, kind="stable")
     reasons = np.where(tests["counts"], "not momentary", found.why_not)
-    left_out = text_table(rows.assign(reason=reasons, detail="")[~counts], _LEFT_OUT)
+    left_out = text_table(rows.assign(reason=reasons, detail="")[~counts], LEFT_OUT)
     return Explanation(
         f"{published.name}: the customer indices of {asked.text}",
-        _formula(found, span, served),
+        _formula(found, span, served, momentary),
         pd.DataFrame({"month": [*map(month_text, numbers)], "customers_served": served}),
         records.assign(correction=corrections_of(published, records)),
         concat_frames([left_out, set_aside_rows(published, ALL, numbers.tolist())]),

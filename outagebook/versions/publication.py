@@ -7,11 +7,11 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, suppress
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Protocol
+from typing import Protocol
 
 from outagebook.errors import VerificationError
 from outagebook.findings import Finding
-from outagebook.report.change_types import Changes
+from outagebook.report.change_types import ApprovedChanges, Changes
 from outagebook.store.files import (
     HashCache,
     files_under,
@@ -29,9 +29,6 @@ from outagebook.workspace.marks import Kind, read_marks
 from outagebook.workspace.settings import Settings
 from outagebook.workspace.snapshot import Snapshot, read_snapshot
 from outagebook.workspace.stage_settings import as_written
-
-if TYPE_CHECKING:
-    from outagebook.report.changes import ApprovedChanges
 
 CHANGES = "changes.json"
 SUMMARY = "summary.json"
@@ -71,7 +68,7 @@ def copy_files(files: dict[str, Path], folder: Path) -> None:
 
 
 def finish_page(
-    folder: Path, version: str, changes: Changes | None, moved: Sequence["ApprovedChanges"]
+    folder: Path, version: str, changes: Changes | None, moved: Sequence[ApprovedChanges]
 ) -> None:
     """Put into the page what only publication knows: its number and what changed."""
     from outagebook.report.page import with_version
@@ -98,8 +95,8 @@ def _publish_next(
     workspace: Workspace, settings: Settings, about: Mapping[str, object], rebuild: Rebuild
 ) -> versions.Version:
     from outagebook.onboarding.lost_input import hold_losses
-    from outagebook.report.changes import approved_sentence, summary_sentence
-    from outagebook.versions.approved import moved_approved
+    from outagebook.report.approved_changes import approved_sentence
+    from outagebook.report.changes import summary_sentence
     from outagebook.versions.compare import compare_versions
     from outagebook.versions.losses import find_losses, with_lost_history
     from outagebook.versions.published import PublishedVersion
@@ -131,7 +128,7 @@ def _publish_next(
         if old:
             changes = compare_versions(workspace, old, new, rebuild, _LISTED)
             write_json(draft.folder / CHANGES, changes)
-        moved = moved_approved(workspace, new)
+        moved = changes.get("moved_approved", []) if changes else []
         finish_page(draft.folder, name, changes, moved)
         repeated = _with_content(_withdrawn_intact(workspace), str(about["content_id"]))
         sentences = [summary_sentence(changes), *map(approved_sentence, moved)]

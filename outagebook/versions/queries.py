@@ -33,9 +33,13 @@ def limit_to(page: slice | None) -> str:
 
 
 def _add_set_aside(database: Database, path: Path) -> None:
+    with path.open(encoding="utf-8-sig") as file:
+        stored = file.readline().strip().split(",")  # earlier releases have fewer columns
     cells = ", ".join(
-        rf"regexp_replace(concat({name}), {_GUARDED_CELL}, '\1') AS {name}"
-        for name in map(sql_name, SET_ASIDE)
+        rf"regexp_replace(concat({sql_name(name)}), {_GUARDED_CELL}, '\1') AS {sql_name(name)}"
+        if name in stored
+        else f"'' AS {sql_name(name)}"
+        for name in dict.fromkeys([*SET_ASIDE, "cause"])
     )
     database.execute("SET VARIABLE set_aside_path = $path", path=glob.escape(str(path)))
     database.execute(
@@ -43,7 +47,7 @@ def _add_set_aside(database: Database, path: Path) -> None:
         CREATE VIEW set_aside AS
         SELECT {cells}, row_number() OVER () - 1 AS _row
         FROM read_csv(
-            getvariable('set_aside_path'), columns = {dict.fromkeys(SET_ASIDE, "VARCHAR")},
+            getvariable('set_aside_path'), columns = {dict.fromkeys(stored, "VARCHAR")},
             header = true, auto_detect = false, hive_partitioning = false, parallel = false,
             max_line_size = 16000000, buffer_size = 32000000, escape = '"', new_line = '\\n'
         )

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from outagebook.analysis.groups import ALL, group_condition
+from outagebook.analysis.tables.causes import NOT_STATED
 from outagebook.archive.record_columns import as_counted
-from outagebook.archive.status import MOMENTARY, PLANNED, SUSTAINED
+from outagebook.archive.status import LOAD_SHEDDING, MOMENTARY, PLANNED, SUSTAINED
 from outagebook.onboarding.source_rows import RowLocation
 from outagebook.versions.published import PublishedVersion
 from outagebook.versions.queries import as_text, limit_to, open_tables, read_rows
@@ -18,11 +19,12 @@ _SEARCHED = ("id", "asset", "cause", "file")
 
 
 class Kind(StrEnum):
-    """The first four do not overlap, and make up `ANY`."""
+    """All but `ANY` do not overlap, and together they make it up."""
 
     FAILURES = "failures"
     PLANNED = "planned"
     MOMENTARY = "momentary"
+    LOAD_SHEDDING = "load_shedding"
     OUTSIDE = "outside"
     ANY = "any"
 
@@ -37,6 +39,7 @@ _IS_OF_KIND = {
     Kind.FAILURES: f"in_period AND status = '{SUSTAINED}'",
     Kind.PLANNED: f"in_period AND status = '{PLANNED}'",
     Kind.MOMENTARY: f"in_period AND status = '{MOMENTARY}'",
+    Kind.LOAD_SHEDDING: f"in_period AND status = '{LOAD_SHEDDING}'",
     Kind.OUTSIDE: "NOT in_period",
     Kind.ANY: "true",
 }
@@ -70,7 +73,7 @@ def _where(wanted: Selection, group_by: str | None) -> tuple[str, dict[str, obje
         ("year", wanted.year),
         ("month(start_local)", wanted.month),
         (as_text("asset"), wanted.asset or None),
-        (as_text("cause"), wanted.cause or None),
+        (f"coalesce(nullif({as_text('cause')}, ''), '{NOT_STATED}')", wanted.cause or None),
     ]
     for column, value in group_condition(group_by, wanted.group).items():
         equal.append((as_text(column), value or None))
@@ -151,7 +154,7 @@ def asset_totals(version: PublishedVersion) -> pd.DataFrame:
                 FROM incidents
                 UNION ALL SELECT asset, false FROM register
             )
-            WHERE asset IS NOT NULL
+            WHERE asset <> ''
             GROUP BY asset ORDER BY failures DESC, asset
             """
         )

@@ -21,7 +21,10 @@ from outagebook.web.pages import (
     corrections,
     figures,
     files,
+    index_rules,
     indices,
+    kinds,
+    known,
     new_files,
     outages,
     questions,
@@ -32,7 +35,8 @@ from outagebook.web.pages import (
 from outagebook.web.rendering import page
 from outagebook.web.state import AppState
 
-_PAGES = (files, new_files, choices, questions, corrections, running, settings, versions)
+_PAGES = (files, new_files, choices, questions, corrections, running, versions)
+_PAGES_OF_SETTINGS = (settings, kinds, index_rules, known)
 _PAGES_OF_A_VERSION = (figures, indices, outages, assets)
 
 
@@ -59,7 +63,7 @@ def workspace_app(workspace: Workspace, key: str) -> FastAPI:
     app.state.app_state = AppState(workspace)
     app.middleware("http")(guard(key))
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
-    for module in (*_PAGES, *_PAGES_OF_A_VERSION):
+    for module in (*_PAGES, *_PAGES_OF_SETTINGS, *_PAGES_OF_A_VERSION):
         app.include_router(module.router)
     for kind in (OutagebookError, OSError, HTTPException, RequestValidationError, Exception):
         app.add_exception_handler(kind, _problem_page)

@@ -1,6 +1,7 @@
 """Rendering the pages' templates, with their filters, paging and CSV downloads."""
 
 import datetime as dt
+import math
 import re
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,12 +13,13 @@ import pandas as pd
 from fastapi import Query, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup, escape
 
 from outagebook.errors import InputError
 from outagebook.report import numbers
+from outagebook.report.approved_changes import group_name
 from outagebook.store.tables import csv_text
 from outagebook.versions.published import PublishedVersion
+from outagebook.web.references import prose
 from outagebook.wording import MONTHS, count, place
 from outagebook.workspace.versions import Version
 
@@ -80,15 +82,12 @@ def _plain_times(text: str, zone: str | None = None) -> str:
     return re.sub(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ", local, text)
 
 
-def _prose(text: str) -> Markup:
-    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
-
-
-def _group(name: str) -> str:
-    column, _, value = name.partition("=")
-    if column == "voltage_kv":
-        return f"{value} kV"
-    return f"{column} {value}" if value else "All assets"
+def _exact(value: float) -> str:
+    """With enough digits for a reader to add up a column and get its total."""
+    if numbers.is_missing(value):
+        return numbers.MISSING
+    decimals = max(5 - math.floor(math.log10(abs(value))), 2) if value else 2
+    return f"{value:,.{decimals}f}".rstrip("0").removesuffix(".")
 
 
 def _place(row: pd.Series) -> str:
@@ -107,12 +106,13 @@ _TEMPLATES.filters |= {
     "cell": numbers.cell,
     "count": count,
     "day": _day,
-    "group": _group,
+    "exact": _exact,
+    "group": group_name,
     "hours": numbers.hours,
     "moment": _moment,
     "place": _place,
     "plain_times": _plain_times,
-    "prose": _prose,
+    "prose": prose,
     "rows": lambda frame: [
         {**row, "at": at} for at, row in zip(frame.index, frame.to_dict("records"), strict=True)
     ],

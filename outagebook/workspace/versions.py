@@ -98,7 +98,7 @@ class Version:
         return Snapshot.from_json(self.manifest["inputs"])
 
 
-def _number(name: str) -> int:
+def number_of(name: str) -> int:
     return int(name[1:])
 
 
@@ -108,7 +108,7 @@ def _name(number: int) -> str:
 
 def list_versions(workspace: Workspace) -> list[Version]:
     folders = [p for p in workspace.reports.glob("v*") if NAME.fullmatch(p.name) and p.is_dir()]
-    return [Version(folder) for folder in sorted(folders, key=lambda p: _number(p.name))]
+    return [Version(folder) for folder in sorted(folders, key=lambda p: number_of(p.name))]
 
 
 def latest_version(workspace: Workspace) -> Version | None:
@@ -129,9 +129,9 @@ def latest_standing(workspace: Workspace) -> Version | None:
 
 def find_version(workspace: Workspace, text: str, even_deleted: bool = False) -> Version:
     """A version by `v0002`, `v2`, `2`, `latest` or `approved`, which pass over the withdrawn."""
-    numbers = [_number(version.name) for version in list_versions(workspace)]
+    numbers = [number_of(version.name) for version in list_versions(workspace)]
     if even_deleted:
-        numbers = list(range(1, _number(next_name(workspace))))
+        numbers = list(range(1, number_of(next_name(workspace))))
     number = re.fullmatch(r"[vV]?0*(\d{1,9})", text)
     if number and not even_deleted and (name := _name(int(number[1]))) in deleted_names(workspace):
         raise InputError(f"The folder of {name} is missing. {REMEDY}")
@@ -163,13 +163,13 @@ def next_name(workspace: Workspace) -> str:
     names = [version.name for version in list_versions(workspace)] + _named_latest(workspace)
     names += [mark.version for mark in read_marks(workspace.reports)]
     names.append(read_checked(workspace.root / ".outagebook" / LAST_RUN, _name(0)))
-    return _name(max(map(_number, names)) + 1)
+    return _name(max(map(number_of, names)) + 1)
 
 
 def deleted_names(workspace: Workspace) -> list[str]:
     """The versions that were published, are not withdrawn, and have no folder."""
     known = {v.name for v in list_versions(workspace)} | withdrawn_names(workspace.reports)
-    names = map(_name, range(1, _number(next_name(workspace))))
+    names = map(_name, range(1, number_of(next_name(workspace))))
     return [name for name in names if name not in known]
 
 
@@ -186,8 +186,8 @@ def point_latest(workspace: Workspace) -> None:
     It goes back only from a withdrawn version, as it may be the one trace of a deleted one.
     """
     latest, withdrawn = latest_standing(workspace), withdrawn_names(workspace.reports)
-    named = [_number(name) for name in _named_latest(workspace) if name not in withdrawn]
-    if max(named, default=0) <= (_number(latest.name) if latest else 0):
+    named = [number_of(name) for name in _named_latest(workspace) if name not in withdrawn]
+    if max(named, default=0) <= (number_of(latest.name) if latest else 0):
         write_text(workspace.reports / "LATEST", f"{latest.name}\n" if latest else "")
 
 

@@ -36,10 +36,10 @@ def copy(published, tmp_path):
 def test_only_a_version_that_moves_an_approved_figure_says_so(published):
     assert published.manifest("v0002")["moved_approved"] == []
     failures = int((OUTAGES["start"].dt.year == 2011).sum())
-    move = f"approved (annual.failures of all, 2011: {failures} → {failures - 1}"
+    move = f"approved. Failures (2011): approved as {failures}, now {failures - 1}."
     summary, _, detail = published.page().partition("<nav")
-    assert "approved." in summary and f"2011: failures {failures} → {failures - 1}" in summary
-    assert move in detail
+    assert move in summary and f"2011: failures {failures} → {failures - 1}" in summary
+    assert "Approved in v0001" in detail
     assert move in published.do("versions").out
     assert "identical, byte for byte" in published.do("reproduce", "3").out
 

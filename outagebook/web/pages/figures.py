@@ -1,4 +1,4 @@
-"""The pages of a version, of one of its years and of the rows that it set aside."""
+"""The pages of a version, of a year's rate and downtime, and of its excluded rows."""
 
 import pandas as pd
 from fastapi import APIRouter, Request, Response
@@ -6,13 +6,23 @@ from fastapi import APIRouter, Request, Response
 from outagebook.analysis.calendar import months_of
 from outagebook.analysis.groups import ALL
 from outagebook.errors import VerificationError
-from outagebook.versions.explain import count_set_aside, months_of_year, rate_basis, set_aside_rows
+from outagebook.report.approved_changes import approved_table
+from outagebook.studies.outcome import Table
+from outagebook.versions.approved import moved_approved
+from outagebook.versions.downtime_rows import downtime_rows
+from outagebook.versions.explain import (
+    annual_row,
+    count_set_aside,
+    months_of_year,
+    rate_basis,
+    set_aside_rows,
+)
 from outagebook.versions.published import PublishedVersion
 from outagebook.versions.selection import Kind, Selection, count_by_kind
 from outagebook.web.pages.outages import Listing
-from outagebook.web.rendering import PageNumber, Paging, page, version_page
-from outagebook.web.state import State
-from outagebook.workspace.versions import find_version, latest_standing
+from outagebook.web.rendering import PageNumber, Paging, csv_download, page, version_page
+from outagebook.web.state import AppState, State
+from outagebook.workspace.versions import Version, find_version, latest_standing
 
 router = APIRouter(prefix="/versions/{name}")
 _CAUSES_SHOWN = 12
@@ -27,6 +37,24 @@ def _of_group(published: PublishedVersion, table: str, group: str) -> pd.DataFra
     return rows
 
 
+def _moved_approved(
+    app_state: AppState, published: PublishedVersion, latest: Version | None
+) -> list[Table]:
+    """The approved figures that this version changes, and those of its own that the latest does.
+
+    They are found anew, as a version may be approved after a later one was published.
+    """
+    name, tables = published.name, []
+    try:
+        found = moved_approved(app_state.workspace, published)
+        if latest and Version(published.folder).approvals:
+            later = moved_approved(app_state.workspace, app_state.published(latest.name), name)
+            tables = [approved_table(m, latest.name) for m in later if m["version"] == name]
+    except VerificationError:  # another version is damaged
+        found = published.manifest.get("moved_approved", [])
+    return tables + [approved_table(moved, name) for moved in found]
+
+
 @router.get("")
 def show_version(request: Request, app_state: State, name: str, group: str = ALL) -> Response:
     version = find_version(app_state.workspace, name)
@@ -34,13 +62,17 @@ def show_version(request: Request, app_state: State, name: str, group: str = ALL
         published = app_state.published(name)
     except VerificationError as error:
         return page(request, "damaged.html", name=version.name, problem=str(error))
-    causes = _of_group(published, "causes", group)
+    # One cause may stand in several groups of causes, and its link opens all its failures.
+    causes = _of_group(published, "causes", group).reindex(columns=["cause", "failures"])
+    causes = causes.groupby("cause", as_index=False, sort=False).sum()
+    latest = latest_standing(app_state.workspace)
     return version_page(
         request,
         "version.html",
         published,
         before=version.manifest.get("compared_with", version.manifest["previous"]),
-        latest=latest_standing(app_state.workspace),
+        latest=latest,
+        moved=_moved_approved(app_state, published, latest),
         group=group,
         groups=published.table("annual")["group"].unique().tolist(),
         annual=_of_group(published, "annual", group)[::-1],
@@ -72,6 +104,36 @@ def show_year(
         set_aside=count_set_aside(published, group, months),
         listing=Listing.of(published, Selection(group, year, kind=Kind.FAILURES)),
     )
+
+
+@router.get("/downtime")
+def show_downtime(
+    request: Request,
+    app_state: State,
+    name: str,
+    year: int,
+    group: str = ALL,
+    number: PageNumber = 1,
+) -> Response:
+    published = app_state.published(name)
+    figures = annual_row(published, group, year)
+    paging = Paging(number, downtime_rows(published, group, year, slice(0, 0)).count)
+    return version_page(
+        request,
+        "downtime.html",
+        published,
+        group=group,
+        year=year,
+        published_h=figures["downtime_h"],
+        found=downtime_rows(published, group, year, paging.rows),
+        paging=paging,
+    )
+
+
+@router.get("/downtime.csv")
+def download_downtime(app_state: State, name: str, year: int, group: str = ALL) -> Response:
+    published = app_state.published(name)
+    return csv_download(downtime_rows(published, group, year).rows, f"{published.name}-downtime")
 
 
 @router.get("/set-aside")

@@ -27,6 +27,7 @@ _SPANS = {
     "year_to_date": "Years to date",
     "rolling_year": "Twelve months",
 }
+_SUMMED = ["customers", "customer_minutes", "saifi", "saidi_min", "maifi"]
 _FIGURES = {
     "saifi": "SAIFI",
     "saidi_min": "SAIDI, min",
@@ -40,8 +41,17 @@ _FIGURES = {
 
 class Rows(StrEnum):
     COUNTED = "counted"
+    WITHOUT_MAJOR = "without_major"
     MOMENTARY = "momentary"
     LEFT_OUT = "left_out"
+
+
+# The rows that add up to each figure, where these are not all that count.
+_ROWS_OF_FIGURE = {
+    "saifi_without_med": Rows.WITHOUT_MAJOR,
+    "saidi_without_med_min": Rows.WITHOUT_MAJOR,
+    "maifi": Rows.MOMENTARY,
+}
 
 
 class Wanted(BaseModel):
@@ -80,6 +90,8 @@ def _trace(published: PublishedVersion, wanted: Traced) -> tuple[Explanation, pd
     checksum, momentary = published.manifest["checksum"], wanted.rows == Rows.MOMENTARY
     found = _explained(published.folder, checksum, wanted.asked, momentary)
     rows = found.left_out if wanted.rows == Rows.LEFT_OUT else found.records
+    if wanted.rows == Rows.WITHOUT_MAJOR:
+        rows = rows[~rows["major_event"].eq(True)]
     if text := wanted.text.strip():
         searched = rows[rows.columns.intersection(["id", "asset", "cause", "reason", "file"])]
         holds = searched.astype("str").apply(
@@ -113,6 +125,7 @@ def show_indices(
         figures={k: label for k, label in _FIGURES.items() if k in rows and rows[k].notna().any()},
         span_name=_span_name,
         SPANS=_SPANS,
+        ROWS_OF_FIGURE=_ROWS_OF_FIGURE,
     )
 
 
@@ -130,6 +143,7 @@ def show_index(
         wanted=wanted,
         span=_span_name(wanted.span, wanted.year, wanted.month),
         found=found,
+        totals=rows[rows.columns.intersection(_SUMMED)].sum(),
         rows=rows[paging.rows],
         paging=paging,
     )

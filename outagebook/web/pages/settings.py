@@ -1,133 +1,129 @@
-"""The usual settings as a form, and the whole of params.yaml as text."""
+"""The pages of settings that are plain forms, and the whole of params.yaml as text."""
 
-from typing import Annotated
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any
 
-from fastapi import APIRouter, Form, Request, Response
-from pydantic import BaseModel
+from fastapi import APIRouter, Request, Response
+from starlette.datastructures import FormData
 
 from outagebook.errors import InputError
-from outagebook.findings import Value
-from outagebook.indices.options import IndexRule
-from outagebook.onboarding.edit_params import params_text, write_params, write_settings
+from outagebook.onboarding.choice_log import recording_choice
+from outagebook.onboarding.edit_params import Keys, params_text, write_params
+from outagebook.onboarding.file_roles import find_source
+from outagebook.versions.diff import changed_values
+from outagebook.web.data_outline import data_outline
+from outagebook.web.references import setting_name
 from outagebook.web.rendering import done, page
+from outagebook.web.setting_fields import CHECKS, GENERAL, READING, SECTIONS, Section
+from outagebook.web.setting_forms import Posted, edits, filled_fields, save_edits, saved_message
 from outagebook.web.state import AppState, State, Text
+from outagebook.wording import some
 from outagebook.workspace.settings import Settings
+from outagebook.workspace.stage_settings import as_written
 
-router = APIRouter(prefix="/settings")
-_GROUPS = {
-    "": "No groups",
-    "voltage_kv": "Voltage",
-    "region": "Region",
-    "equipment": "Kind of equipment",
-}
-_OWN_RULES = "own"
-_PRESETS = {
-    "": "Unplanned interruptions over 5 minutes",
-    "ieee-1366": "IEEE 1366",
-    "eia-861": "EIA-861 (United States)",
-    "aneel": "ANEEL (Brazil)",
-    "ceer": "CEER (Europe)",
-    "ofgem": "Ofgem (Great Britain)",
-    "aer": "AER (Australia)",
-}
+router = APIRouter()
 
 
-def _preset_of(settings: Settings) -> str:
-    """Rules that are more than a preset are changed only in the text."""
-    rules = settings.indices.rules
-    plain = IndexRule.model_validate(rules[0].preset or {})
-    is_plain = [rule.model_dump() for rule in rules] == [plain.model_dump()]
-    return (plain.preset or "") if is_plain else _OWN_RULES
-
-
-class Usual(BaseModel):
-    """As the form has them: all text."""
-
-    title: str = ""
-    organisation: str = ""
-    first: str = ""
-    last: str = ""
-    group_by: str = ""
-    customers_served: str = ""
-    first_month: int = 1
-    preset: str = ""
-    seen: str = ""
-
-    @classmethod
-    def of(cls, settings: Settings) -> "Usual":
-        served = settings.customers_served
-        return cls(
-            title=settings.report.title,
-            organisation=settings.report.organisation,
-            first=str(settings.period.first or ""),
-            last=str(settings.period.last or ""),
-            group_by=settings.group_by or "",
-            customers_served=f"{served:.0f}" if isinstance(served, float) else "",
-            first_month=settings.first_month,
-            preset=_preset_of(settings),
-        )
-
-    def values(self) -> dict[tuple[str | int, ...], Value]:
-        served = self.customers_served
-        return {
-            ("report", "title"): self.title,
-            ("report", "organisation"): self.organisation,
-            ("period", "first"): self.first or None,
-            ("period", "last"): self.last or None,
-            ("group_by",): self.group_by or None,
-            ("customers_served",): int(served) if served.isdecimal() else served or None,
-            ("first_month",): self.first_month,
-            ("indices", "rules"): [self.preset or {}],
-        }
-
-
-def _settings_page(
-    request: Request, app_state: AppState, typed: str = "", problem: str = ""
+def section_page(
+    request: Request,
+    app_state: AppState,
+    section: Section,
+    template: str = "settings.html",
+    refused: FormData | None = None,
+    problem: str = "",
+    **values: object,
 ) -> Response:
-    seen, settings, status = app_state.stamp(), None, 422 if problem else 200
-    try:
-        settings = app_state.workspace.settings()
-    except InputError as error:
-        problem = problem or str(error)
-    usual = settings and Usual.of(settings)
+    """A page with the section's forms. `refused` is what was typed into one, and not saved."""
+    seen, settings = app_state.stamp(), app_state.workspace.settings()
+    data = data_outline(app_state)
+    typed = {str(refused.get("source", "")): refused} if refused else {}
+    forms = {
+        source.name: filled_fields(section.source_fields, source, data, typed.get(source.name))
+        for source in settings.sources
+    }
+    forms[""] = filled_fields(section.fields, settings, data, typed.get(""))
     return page(
         request,
-        "settings.html",
-        status,
-        usual=usual,
-        is_served_in_text=bool(
-            settings and usual and settings.customers_served and not usual.customers_served
-        ),
-        text=typed or params_text(app_state.workspace),
+        template,
+        422 if problem else 200,
+        section=section,
+        forms={source: fields for source, fields in forms.items() if fields},
+        settings=settings,
+        data=data,
+        text=params_text(app_state.workspace),
         problem=problem,
         seen=seen,
-        GROUPS=_GROUPS,
-        PRESETS=_PRESETS,
-        OWN_RULES=_OWN_RULES,
+        SECTIONS=SECTIONS,
+        **values,
     )
 
 
-@router.get("")
-def show_settings(request: Request, app_state: State) -> Response:
-    return _settings_page(request, app_state)
+def add_section(section: Section, show: Callable[..., Response]) -> None:
+    """Add the routes that show a section and save its fields.
+
+    `show` takes the request and the state, and after a refusal also `refused` and `problem`.
+    """
+
+    @router.get(section.address)
+    def show_section(request: Request, app_state: State) -> Response:
+        return show(request, app_state)
+
+    @router.post(section.address)
+    def save(request: Request, app_state: State, posted: Posted) -> Response:
+        seen = str(posted.get("seen", ""))
+        try:
+            with app_state.editing(seen) as workspace:
+                under: Keys = ()
+                if name := posted.get("source"):
+                    at, source = find_source(workspace, str(name))
+                    under, changed = ("sources", at), edits(section.source_fields, source, posted)
+                else:
+                    changed = edits(section.fields, workspace.settings(), posted)
+                return done(section.address, saved_message(save_edits(workspace, changed, under)))
+        except InputError as error:
+            # After an edit made elsewhere, the page must show that edit and not the user's text.
+            refused = posted if seen == app_state.stamp() else None
+            return show(request, app_state, refused=refused, problem=str(error))
 
 
-@router.post("")
-def save_usual(app_state: State, form: Annotated[Usual, Form()]) -> Response:
-    with app_state.editing(form.seen) as workspace:
-        now = Usual.of(workspace.settings()).values()
-        write_settings(workspace, {at: new for at, new in form.values().items() if new != now[at]})
-    return done("/settings", "Saved. The settings count from the next run.")
+def _text_page(
+    request: Request, app_state: AppState, status: int, text: str, problem: str
+) -> Response:
+    """The text alone, with a problem in it. That names keys, as they are what the user sees."""
+    return page(
+        request, "settings_text.html", status, text=text, fault=problem, seen=app_state.stamp()
+    )
 
 
-@router.post("/text")
+def _show_general(request: Request, app_state: AppState, **refusal: Any) -> Response:
+    try:
+        app_state.workspace.settings()
+    except InputError as error:
+        return _text_page(request, app_state, 200, params_text(app_state.workspace), str(error))
+    return section_page(request, app_state, GENERAL, **refusal)
+
+
+add_section(GENERAL, _show_general)
+add_section(READING, partial(section_page, section=READING))
+add_section(CHECKS, partial(section_page, section=CHECKS))
+
+
+@router.post("/settings/text")
 def save_text(request: Request, app_state: State, text: Text, seen: Text) -> Response:
     try:
-        with app_state.editing(seen) as workspace:
+        with app_state.editing(seen) as workspace, recording_choice(workspace) as choice:
+            before = {}
+            with suppress(InputError):
+                before = as_written(workspace.settings(), tuple(Settings.model_fields))
             write_params(workspace, text)
+            after = as_written(workspace.settings(), tuple(Settings.model_fields))
+            names = dict.fromkeys(setting_name(key) for key, _ in changed_values(before, after))
+            choice.text = "You edited the text of the settings."
+            if before and names:
+                choice.text += f" What changed: {some(names, 8)}."
     except InputError as error:
-        # After an edit made elsewhere, the page must show that edit and not the user's text.
-        return _settings_page(
-            request, app_state, text if seen == app_state.stamp() else "", str(error)
-        )
-    return done("/settings", "Saved. The settings count from the next run.")
+        typed = text if seen == app_state.stamp() else params_text(app_state.workspace)
+        return _text_page(request, app_state, 422, typed, str(error))
+    return done("/settings", saved_message(choice.text))

@@ -7,10 +7,14 @@ from fastapi import APIRouter, Form, HTTPException, Request, Response
 
 from outagebook.api import Version
 from outagebook.errors import OutagebookError
-from outagebook.report.changes import change_tables, summary_sentence
+from outagebook.report.changes import approved_tables, change_tables, summary_sentence
+from outagebook.store.files import json_text
+from outagebook.web.references import setting_name
 from outagebook.web.rendering import done, page
 from outagebook.web.report_server import published_response
 from outagebook.web.state import State, Text
+from outagebook.workspace.marks import read_marks
+from outagebook.workspace.versions import deleted_names
 
 router = APIRouter()
 _CHANGES_SHOWN = 200
@@ -30,11 +34,14 @@ def _is_readable(version: Version) -> bool:
 @router.get("/versions")
 def show_versions(request: Request, app_state: State) -> Response:
     found = app_state.workspace.versions[::-1]
+    names = {version.name for version in found}
     return page(
         request,
         "versions.html",
         versions=[version for version in found if _is_readable(version)],
         damaged=[version for version in found if not _is_readable(version)],
+        deleted=deleted_names(app_state.workspace),
+        lost=[m for m in read_marks(app_state.workspace.reports) if m.version not in names],
         latest=app_state.workspace.latest,
     )
 
@@ -48,8 +55,18 @@ def compare(request: Request, app_state: State, old: str, new: str) -> Response:
         "compare.html",
         pair=pair,
         summary=summary_sentence(changes),
-        tables=change_tables(changes, _CHANGES_SHOWN),
+        moved=approved_tables(changes),
+        tables=change_tables(changes, _CHANGES_SHOWN, setting_name),
     )
+
+
+@router.get("/compare.json")
+def download_comparison(app_state: State, old: str, new: str) -> Response:
+    changes = app_state.workspace.diff(old, new)
+    saved_as = {
+        "Content-Disposition": f'attachment; filename="{changes["from"]}-{changes["to"]}.json"'
+    }
+    return Response(json_text(changes), headers=saved_as, media_type="application/json")
 
 
 @router.post("/versions/{name}/approve")

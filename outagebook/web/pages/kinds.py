@@ -1,0 +1,54 @@
+"""The page that says what each value of a column means: a failure, planned work, or neither."""
+
+from functools import partial
+from typing import Annotated
+
+from fastapi import APIRouter, Form, Response
+
+from outagebook.archive.options import Meaning
+from outagebook.errors import InputError
+from outagebook.onboarding.choice_log import recording_choice
+from outagebook.onboarding.edit_params import merge_setting
+from outagebook.web.data_outline import data_outline
+from outagebook.web.pages.settings import add_section, section_page
+from outagebook.web.rendering import done
+from outagebook.web.setting_fields import KINDS
+from outagebook.web.setting_forms import saved_message
+from outagebook.web.state import State, Text
+
+router = APIRouter()
+_MEANINGS: dict[Meaning, str] = {
+    "failure": "A failure",
+    "planned": "Planned work",
+    "load_shedding": "Ordered load shedding",
+    "no_outage": "No outage",
+}
+
+add_section(KINDS, partial(section_page, section=KINDS, template="kinds.html", MEANINGS=_MEANINGS))
+
+
+@router.post(f"{KINDS.address}/values")
+def save_meanings(
+    app_state: State,
+    source: Text,
+    header: Text,
+    meaning: Annotated[list[Meaning], Form()],
+    seen: Text,
+) -> Response:
+    """`meaning` has an item for each of the column's values, in the order of the page."""
+    columns = {c.header: c.values for c in data_outline(app_state).kinds.get(source, ())}
+    with app_state.editing(seen) as workspace:
+        if len(values := columns.get(header, [])) != len(meaning):
+            raise InputError(f"The column '{header}' no longer has these values. Look at it again.")
+        pairs = zip(values, meaning, strict=True)
+        changed = {found.value: new for found, new in pairs if new != found.meaning}
+        text = " ".join(
+            f"In the column “{header}”, “{value}” means: {_MEANINGS[new]}."
+            if value
+            else f"In the column “{header}”, an empty cell means: {_MEANINGS[new]}."
+            for value, new in changed.items()
+        )
+        if changed:
+            with recording_choice(workspace, text):
+                merge_setting(workspace, {"kinds": {header: changed}}, source)
+    return done(KINDS.address, saved_message(text))

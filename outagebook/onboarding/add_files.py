@@ -205,7 +205,8 @@ def _source_with_layout(workspace: Workspace, path: Path) -> tuple[Source, bool]
     """Return the source that shares a layout with the file, and whether it has all its layouts."""
     for source in workspace.settings().sources:
         layouts = layouts_of(path, source)
-        for file in reversed(outage_files(workspace, source)):
+        has_start = any(table.has("start") for table in tables_of(path, path.name, source))
+        for file in reversed(outage_files(workspace, source)) if has_start else ():
             preview = preview_file(file, source)
             known = {layout_key(t.headers) for t in preview.tables if "start" in t.roles}
             if layouts & known:

@@ -25,7 +25,7 @@ _PLANNED = {
     "file.plan.overrides.served": "It would take the place of the number of customers served that "
     "is given under Settings.",
     "file.plan.unlike": "It may be some other table, as its columns are unlike those of {usual}.",
-    "file.plan.left_out": "{problem} It would be left out.",
+    "file.plan.left_out": "One file would be left out: {problem}",
     "file.plan.rivals.register": "Only one file can be the register, but {names:join  and } look "
     "like one. Nothing was added. Add them one at a time.",
     "file.plan.rivals.served": "Only one file can give the customers served, but "
@@ -62,7 +62,7 @@ _DONE = {
     "file.sheets_unused.register": "{name} no longer gives the register of assets.",
     "file.sheets_unused.served": "{name} no longer gives the customers served.",
     "file.same": "{name} is here already, so nothing was changed.",
-    "file.left_out": "{problem} It was left out.",
+    "file.left_out": "One file was left out: {problem}",
     "file.problem": "{problem}",
     "file.new_layout": "{name} has a layout of its own: check its columns on the Files page.",
     "file.removed": "Removed {name}. A copy is kept as {kept}.",

@@ -218,7 +218,9 @@ def read_durations(table: Table, name: str, options: ReadOptions, times: StartAn
         column = table.body.columns[at] if summed else table.cells(name)
         first_s = clock[0] if clock and not summed else None
         cells = parse_durations(column, table.notation(options.decimal), first_s, len(clock))
-    set_s = _set_units_s(table, cells.bare, options, times) if name == "duration" else elapsed_s
+    set_s = np.full(table.body.height, np.nan)
+    if name == "duration" and options.duration_units:
+        set_s = _set_units_s(table, cells.bare, options, times)
     stated = _in_hours(table, name, cells, first_s or table.unit(name), set_s, times)
     if summed:
         seconds, unreadable, columns = summed

@@ -12,7 +12,12 @@ import pyarrow.compute as pc
 
 from outagebook.findings import Finding
 from outagebook.reading.cells.dates import DateOrderError, DateScan, resolve_date_order, scan_dates
-from outagebook.reading.cells.numbers import AmbiguousNumber, Notation, parse_numbers
+from outagebook.reading.cells.numbers import (
+    AmbiguousNumber,
+    Notation,
+    parse_numbers,
+    shown_decimal_marks,
+)
 from outagebook.reading.cells.text import STILL_OPEN, UNKNOWN, matches_folded
 from outagebook.reading.ditto import is_ditto
 from outagebook.reading.year_first import read_year_first, year_first_evidence
@@ -74,7 +79,10 @@ class ColumnProfile:
 
     @cached_property
     def numbers(self) -> np.ndarray:
-        for notation in (Notation(), Notation(decimal=",")):
+        """The cells as numbers. Beside 80, and no plain decimals, 1.200 has thousands."""
+        texts = pc.unique(self.cells).to_pylist()
+        whole = any(map(str.isdigit, texts)) and not shown_decimal_marks(texts, False)
+        for notation in (Notation(whole=whole), Notation(decimal=",")):
             try:
                 return parse_numbers(self.cells, notation)[0]
             except AmbiguousNumber:

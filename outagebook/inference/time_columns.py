@@ -55,25 +55,25 @@ def _guess_duration(
             ):
                 return {_DURATION_KEYS[unit]: Guess([column.header], note("inferred.difference"))}
         return {}
-    for column in free:
-        header = column.header
+    headers = {at: c.header for at, c in enumerate(free) if _is_duration(c, words)}
+    for header in (headers[at] for at in preferred(headers)):
         units = [unit for key, unit in _UNITS_S.items() if words.has(header, key)]
-        named = words.has(header, "duration") or (
-            units and words.has(header, "outage", "moment", "supply", "start")
-        )
-        other = words.has(header, "customers", "estimated", "recorded") or unit_in(header, "length")
-        timed = column.type in {ColumnType.NUMBERS, ColumnType.TIMES} or _holds_duration_text(
-            column
-        )
-        if named and timed and not other:
-            key = _DURATION_KEYS[units[0]] if len(units) == 1 else "duration"
-            return {key: Guess([header], note("inferred.header"))}
+        key = _DURATION_KEYS[units[0]] if len(units) == 1 else "duration"
+        return {key: Guess([header], note("inferred.header"))}
     return {}
 
 
-def _holds_duration_text(column: ColumnProfile) -> bool:
-    found = parse_durations(column.cells, Notation(decimal="."))
-    return column.type == ColumnType.TEXT and bool(found.unreadable[column.filled].mean() < 0.3)
+def _is_duration(column: ColumnProfile, words: Vocabulary) -> bool:
+    header, has_unit = column.header, words.has(column.header, *_UNITS_S)
+    is_named = words.has(header, "duration")
+    if not (is_named or (has_unit and words.has(header, "outage", "moment", "supply", "start"))):
+        return False
+    if words.has(header, "customers", "estimated", "recorded") or unit_in(header, "length"):
+        return False
+    if column.type != ColumnType.TEXT:
+        return column.type in {ColumnType.NUMBERS, ColumnType.TIMES}
+    unreadable = parse_durations(column.cells, Notation(decimal=".")).unreadable[column.filled]
+    return bool(unreadable.mean() < (0.5 if is_named and has_unit else 0.3))
 
 
 _MIN_SHARE_AFTER_START = 0.8

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
+from xml.etree.ElementTree import ParseError
 
 import numpy as np
 import pandas as pd
@@ -23,7 +24,10 @@ def number_formats(table: "Table", col: int) -> dict[int, str]:
     body = table.body
     if body.marks.formats is None or not fullmatch(body.columns[col], r"[\d.]+").any():
         return {}
-    found = {row - body.first_row: code for row, code in body.marks.formats(col).items()}
+    try:
+        found = {row - body.first_row: code for row, code in body.marks.formats(col).items()}
+    except (ParseError, ValueError, ArithmeticError, LookupError):
+        return {}  # the values were readable, and stand as stored
     return {index: code for index, code in found.items() if 0 <= index < body.height}
 
 

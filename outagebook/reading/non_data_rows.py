@@ -16,7 +16,7 @@ from outagebook.reading.layout import Table, row_text
 TOTAL_WORDS = (
     r"(grand |sub[- ]?|sous[- ])?totals?|totales|totais|totaux|total (geral|general|général)|sum"
     r"|average|(общий )?итог[ои]?|всего|(gesamt|zwischen)?summe|gesamt(ergebnis)?|insgesamt|soma"
-    r"|suma|somme"
+    r"|suma"
 )
 _TOTAL = re.compile(
     rf"({TOTAL_WORDS})"

@@ -150,7 +150,8 @@ def read_start_and_end(
     with table.parsing("start"):
         day_first = resolve_date_order(scans["start"] + scans["end"], options.day_first, fallback)
     date_scans = scans["start"][:1] + scans["end"][:1]
-    findings += repair_swapped_dates(table, date_scans, options.swapped_dates)
+    if len(date_columns(table, "start")) < 3:  # a month in its own column is not swapped
+        findings += repair_swapped_dates(table, date_scans, options.swapped_dates)
     extras = apply_am_pm_and_zones(table, scans, options.timezone)
     start = combine_scans(scans["start"], size, typed)
     for scan in scans["end"]:

@@ -180,6 +180,11 @@ def test_hours_with_three_decimals_are_not_asked_about(tmp_path, cells):
     assert (found.hours, found.asked) == ([*map(float, cells)], [])
 
 
+@pytest.mark.parametrize("count", ["1.200", "1,200"])
+def test_init_finds_customers_with_thousands(tmp_path, count):
+    assert init(tmp_path, column("Clientes", [count, "80"]))["customers"] == [1200, 80]
+
+
 def test_commas_that_may_separate_thousands_are_asked_about(tmp_path):
     text = column("Duration (min)", [cell.replace(".", ",") for cell in MINUTES], ";")
     assert read(tmp_path, text).after().hours == [22, 2, 20, 0.75]

@@ -67,6 +67,11 @@ def test_a_setting_names_group_and_subheader(tmp_path, start, end, hours):
     assert read(tmp_path, text, columns={"start": start, "end": end}).hours == [hours] * 3
 
 
+def test_the_actual_duration_beats_the_scheduled_one(tmp_path):
+    rows = [[f"{day} 07:00", 8, 2] for day in DAYS]
+    assert init(tmp_path, table("Inicio,Duración (h),", ",Programada,Real", rows)).hours == [2] * 3
+
+
 def test_each_group_may_have_a_date_of_its_own(tmp_path):
     rows = [
         [day, "07:00", "15:00", day, f"0{n}:00", f"0{n + 2}:00"] for n, day in enumerate(DAYS, 1)

@@ -95,6 +95,9 @@ def xlsx_formats(content: bytes, path: str, letters: str) -> ColumnFormats:
         has_styles = "xl/styles.xml" in package.namelist()
         codes = _xlsx_codes(package.read("xl/styles.xml")) if has_styles else {}
         sheet = package.read(path) if codes else b""
+    styled = rb'<c r="%s\d+"[^>]* s="(%s)"' % (letters.encode(), b"|".join(codes))
+    if b'<c r="' in sheet and not re.search(styled, sheet):  # as most programs write a cell
+        return {}
     found = {}
     for cell in re.finditer(rb' r="%s(\d+)"[^>]*' % letters.encode(), sheet):
         tag = sheet[sheet.rfind(b"<", 0, cell.start()) : cell.end()]

@@ -57,7 +57,7 @@ def totals_by_order(values: np.ndarray) -> dict[int, list[int]]:
     """
     for order in (range(len(values)), range(len(values) - 1, -1, -1)):
         found: dict[int, list[int]] = {}
-        run, total = [], 0.0
+        run, total = list[int](), 0.0
         for at in order:
             if len(run) > 1 and is_near(values[at], total, 1e-9):
                 found[at], run, total = run, [], 0.0

@@ -131,7 +131,7 @@ def dated(rows: pd.DataFrame, first_month: int) -> pd.DataFrame:
 
 def _months_held(dates: np.ndarray, year: int, first_month: int) -> dict[int, int]:
     """Return the date whose count each month of a year takes. Both are 12 x year + month - 1."""
-    months = year * 12 + first_month - 1 + np.arange(12)
+    months = [year * 12 + first_month - 1 + n for n in range(12)]
     at = np.flatnonzero(np.isin(dates, months))
     gaps = np.diff(dates)[np.unique(np.maximum(at - 1, 0))]
     step = int(gaps.min())

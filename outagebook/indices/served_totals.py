@@ -32,7 +32,7 @@ def _sums_by_date(counts: pd.DataFrame, level: str) -> list[pd.Series]:
         keys = [counts[key] for key in ("group", "year", "month")]
         counts = counts[detail == detail.groupby(keys, dropna=False).transform("min")]
     date = counts.groupby(["year", "month"], dropna=False).ngroup()
-    picked = np.unique(np.linspace(0, date.max(), _DATES_LOOKED_AT).round()) if len(date) else []
+    picked = np.unique(np.linspace(0, date.max(), _DATES_LOOKED_AT if len(date) else 0).round())
     return [counts[date == at].groupby(level, sort=False)["customers"].sum() for at in picked]
 
 

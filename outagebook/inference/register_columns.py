@@ -137,7 +137,7 @@ def _unknown_asset(sheets: Sequence[Sheet], outages: Outages) -> Iterator[Sugges
     def match(names: Sequence[str]) -> HeaderMatch:
         is_title = sum(map(bool, names)) < min(len(names), 2)
         found = {n: (at,) for at, n in enumerate(names) if words.has(n, *known) and not is_title}
-        return HeaderMatch(found)
+        return HeaderMatch({**found})
 
     for table in filter(None, (find_table(s, match, lambda m: bool(m.positions)) for s in sheets)):
         ranks = {}
@@ -178,7 +178,7 @@ def _lengths(sheet: _Sheet) -> Iterator[Suggestion]:
     if wide := [*year_columns(table)]:
         if not column_unit_km(small, wide[0], sheet.options) and sheet.lacks("length"):
             headers = [table.names[at] for at in wide]
-            setting = {"length_unit": "km"}
+            setting: dict[str, Value] = {"length_unit": "km"}
             yield sheet.suggest("register.lengths_by_year", setting, False, "km", headers=headers)
         return
     found = [
@@ -310,7 +310,7 @@ def _idle_blocks(sheet: _Sheet) -> Iterator[Suggestion]:
     if len(sheet.tables) > 1 and words.has(name, *idle) and records:
         kept = [other for other in sheet.options.sheets if fold(other) != fold(name)]
         skipped = [*sheet.options.skip_sheets, name]
-        setting = {"sheets": kept} if kept else {"skip_sheets": skipped}
+        setting: dict[str, Value] = {"sheets": kept} if kept else {"skip_sheets": skipped}
         sure = not sheet.has_outages.any()
         yield sheet.suggest("register.sheet", setting, sure, name, records=records)
     names = pd.Series(table.cells("asset"), dtype="str")

@@ -178,7 +178,7 @@ def _choose_tables(
         was_sure = {guess.kind: guess for guess in found.tables if guess.is_sure}
         guesses = was_sure | {g.kind: g for g in again if g.kind in was_sure or not was_sure}
         offers += [(name, guess) for guess in guesses.values()]
-    for name, guess in sorted(offers, key=lambda offer: -_assets_listed(survey, *offer, assets)):
+    for name, guess in sorted(offers, key=lambda o: -_assets_listed(survey, o[0], o[1], assets)):
         if guess.is_sure and survey.small_tables.setdefault(guess.kind, name) == name:
             survey.table_settings[guess.kind] = guess.setting
             survey.table_reasons[guess.kind] = list(guess.reasons)

@@ -130,10 +130,3 @@ def read_counts(
 ) -> pd.DataFrame:
     """Return only the `counts` of `read_served`."""
     return read_served(files, options, grouping, first_month).counts
-
-
-def unused_headers(
-    files: Mapping[str, Path], options: FileOptions, grouping: Grouping, first_month: int = 1
-) -> list[str]:
-    """Return only the `unused` of `read_served`."""
-    return read_served(files, options, grouping, first_month).unused

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from jinja2 import Environment, StrictUndefined
 
+from outagebook.archive.column_doubts import undecided_keys
 from outagebook.archive.diagnostics import headers_of
 from outagebook.archive.options import FIELDS, ReadOptions
 from outagebook.archive.records import TableLayout
@@ -87,6 +88,12 @@ def column_lines(found: Inferred) -> Iterator[str]:
     """Yield a line of YAML for each key of `columns`, with the spellings of all the tables."""
     values = {key: column_value(key, choices) for key, choices in _columns_to_write(found).items()}
     values |= {key: [] for key, choices in found.options.columns.items() if not choices}
+    # Naming a column that is in question would answer the question.
+    given = found.options.model_dump(mode="json")["columns"]
+    for key in undecided_keys(found.reading.tables):
+        values.pop(key, None)
+        if key in given:
+            values[key] = given[key] if len(given[key]) != 1 else given[key][0]
     for key in sorted(values, key=lambda key: [*FIELDS, key].index(key)):
         reason = _reason_comment(found.reasons.get(f"columns.{key}", [])[-1:])
         yield f"{key}: {as_yaml(values[key])}" + (f"   # {reason}" if reason else "")

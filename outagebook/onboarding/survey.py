@@ -28,7 +28,6 @@ from outagebook.indices.served_sheets import Grouping, served_in
 from outagebook.inference.columns import sample_tables
 from outagebook.inference.settings import Inferred, infer_settings
 from outagebook.onboarding.table_kinds import FileContents, TableGuess, file_contents
-from outagebook.onboarding.table_kinds import small_table_kind as small_table_kind
 from outagebook.reading.headers import match_headers
 from outagebook.reading.layout import AmbiguousDateOrder
 from outagebook.reading.options import FileOptions

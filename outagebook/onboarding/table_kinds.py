@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import pyarrow as pa
@@ -278,7 +278,11 @@ def _sheets_by_kind(
     candidates: Sequence[_Candidate],
 ) -> Iterator[tuple[str, bool, list[Sheet]]]:
     """Yield each sure kind with its sheets, or else the first that is possible."""
-    kinds = [_kind_of(one) for one in candidates]
+    # What may be millions of outages is judged by its first rows.
+    kinds = [
+        _kind_of(replace(one, sheet=one.sheet.cut(0, _SAMPLE_ROWS)) if one.among_outages else one)
+        for one in candidates
+    ]
     layouts = [likely_header(one.sheet)[1] for one in candidates]
     found = [*dict.fromkeys(filter(None, kinds))]
     for kind in [kind for kind in found if kind[1]] or found[:1]:
@@ -337,12 +341,3 @@ def table_setting(
             return guess.setting
     sheets = _open_sheets(path, name, FileOptions())
     return infer_register(sheets, name, Outages(assets))[0] if kind == "register" else {}
-
-
-def small_table_kind(
-    path: Path, name: str, samples: list[pa.Table], words: Vocabulary
-) -> str | None:
-    """Return the kind of small table that a whole file surely is, or None."""
-    found = file_contents(path, name, ReadOptions())
-    sure = [guess.kind for guess in found.tables if guess.is_sure]
-    return sure[0] if sure and not found.has_outages else None

@@ -286,12 +286,14 @@ class Workspace(folders.Workspace):
         from outagebook.tasks.stage import Request, run_stage
         from outagebook.versions.publication import version_of_last_run
         from outagebook.workspace.history import record_version
-        from outagebook.workspace.pipeline import remove_shared_outputs
+        from outagebook.workspace.pipeline import discard_damaged_outputs, remove_shared_outputs
         from outagebook.workspace.stage_graph import bring_up_to_date
 
         with self.editing():
             if (stages := self.root / "dvc.yaml").exists() and bring_up_to_date(stages):
                 raise InputError("dvc.yaml was upgraded to this outagebook. Run `dvc repro` again.")
+            if name == "settings" and "DVC_ROOT" in os.environ:  # `dvc repro` begins here
+                discard_damaged_outputs(self)
             remove_shared_outputs(self, name)
             run_stage(self, name, Request(trigger="dvc repro"))
             if name != "publish":

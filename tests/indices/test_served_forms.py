@@ -135,3 +135,20 @@ def test_a_quarter_of_a_year_from_april_needs_the_year_written_out(tmp_path):
     np.testing.assert_equal(found, np.repeat([np.nan, 10, 20, 30], 3))
     with pytest.raises(InputError, match="row 2: the month is 'Q1'"):
         monthly(tmp_path, text.format("2023"), first_month=4)
+
+
+@pytest.mark.parametrize(
+    ("case", "in_june"),
+    [
+        ("subtotals", 1000),
+        ("company-total", 10_012),
+        ("in-thousands", 250_400),
+        ("quarterly", 1010),
+    ],
+)
+def test_the_shared_counts(tmp_path, reference_data, case, in_june):
+    """The counts are those that the files state for the whole system."""
+    path = reference_data.parent / "cases" / "figures" / f"served-{case}" / "served.csv"
+    grouping = Grouping("region", ["North", "South"]) if case == "company-total" else None
+    counts = monthly(tmp_path, path.read_text("utf-8"), grouping)
+    assert (counts[5], np.isnan(counts).any()) == (approx(in_june), False)

@@ -9,6 +9,7 @@ from outagebook.analysis.coverage import Coverage
 from outagebook.analysis.exposure import Fleet
 from outagebook.archive.register import read_register_table
 from outagebook.archive.renaming import current_names, lines_of_parts
+from outagebook.archive.spellings import alike_but_for_zeros
 from outagebook.archive.table_cells import chosen_sheets
 from outagebook.archive.table_options import RegisterOptions
 from outagebook.checks.questions import merged
@@ -196,3 +197,30 @@ def test_taps_and_sections_are_told_by_their_names():
     names = ["Ash-Oak", "Elm tap to Ash-Oak", "Ash-Oak, tramo 2", "Ash-Oak 2", "Fir tap to Yew"]
     names.append("X-Y section of Elm tap to Ash-Oak")
     assert lines_of_parts(names, names) == dict.fromkeys([*names[1:3], names[5]], "Ash-Oak")
+
+
+def test_a_number_matches_the_only_name_that_differs_in_leading_zeros():
+    assert alike_but_for_zeros(["12", "007", "5"], ["0012", "7", "05", "005"]) == {
+        "12": "0012",
+        "007": "7",
+    }
+
+
+# The lengths are those that the cases' own description gives.
+SHARED_KM = {"two-digit-years": 400, "merged-assets": 120, "split-asset": 120} | dict.fromkeys(
+    [
+        "sections-with-dates",
+        "status-retired",
+        "unknown-date-headers",
+        "total-row",
+        "length-in-feet",
+    ],
+    200,
+)
+
+
+@pytest.mark.parametrize("case", SHARED_KM)
+def test_the_shared_registers(tmp_path, reference_data, case):
+    path = reference_data.parent / "cases" / "figures" / f"register-{case}" / "lines.csv"
+    register = Register(tmp_path, path.read_text("utf-8"))
+    assert (register.exposure(), list(register.asked)) == (approx(SHARED_KM[case], rel=1e-5), [])

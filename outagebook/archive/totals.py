@@ -78,6 +78,6 @@ def lone_totals(values: np.ndarray) -> dict[int, list[int]]:
     for at, value in enumerate(values if len(values) <= _SHORT_TABLE else []):
         for rows in (np.arange(at + 1, len(values)), np.arange(at)[::-1]):
             last = np.flatnonzero(np.cumsum(values[rows]) == value)[:1]
-            if value > 100 * len(values) ** 2 and value % 100 and last.any():
+            if value > 100 * len(values) ** 2 and value % 10 and last.any():
                 found[at] = rows[: last[0] + 1].tolist()
     return found

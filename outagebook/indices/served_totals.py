@@ -47,7 +47,10 @@ def _counted_twice(sums: pd.Series, grouping: Grouping) -> list[str]:
         found = found or {at + first: [part + first for part in parts] for at, parts in by_order}
     if not found:  # the sum of all the others is left to `_whole_system`
         found = {at: rows for at, rows in lone_totals(values).items() if len(rows) < len(names) - 1}
+    shapes = names.str.replace(r"\d+", "", regex=True)
     for at, parts in found.items():
+        if shapes[at] in shapes[parts]:
+            continue  # F3 beside F1 and F2 is one more feeder
         if not grouping.found_in([names[at]]):
             twice.append(names[at])
         elif not grouping.found_in(names[parts]):

@@ -44,6 +44,7 @@ FORMS = {
     " / 2023,Total,5000",
     "one subtotal": "Class,Customers / Domestic,1789 / Non-domestic,3211 / Commercial,3100"
     " / Industrial,111",
+    "a sum by chance": "Feeder,Customers / F1,1203 / F2,1104 / F3,2307 / F4,386",
     "of which": "Year,Class,Customers / 2023,Domestic,4000 / 2023,of which prepaid,700"
     " / 2023,Business,1000",
     "classes by region": "Region,Sector,Customers / East,Residential,2500 / East,Industrial,500"

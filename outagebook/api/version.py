@@ -23,6 +23,7 @@ _TEXT_COLUMNS = """
     input kind level levels method mix_of name nearest new note note_code numbers old origin owner
     part place problem quantity question reason rule setting severity sha256 sheet source span start
     study term text turn unit value verdict where
+    given_id given_identity given_row identity places withdrawn_by withdrawn_reason
 """
 _NUMBERS_NAMED_LIKE_TEXT = {"study_figures": "value", "model_inputs": "b"}
 

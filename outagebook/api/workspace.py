@@ -372,7 +372,9 @@ class Workspace(folders.Workspace):
         Returns
         -------
         list of Correction
-            Each has `source`, `id`, `field`, `value`, `reason`, `author` and `row`, all text.
+            The withdrawn ones are left out.
+            Each has `source`, `id`, `field`, `value`, `reason`, `author`, `row` and `identity`,
+            all text.
         """
         from outagebook.onboarding.corrections import list_corrections
 
@@ -389,10 +391,14 @@ class Workspace(folders.Workspace):
         author: str,
         source: str | None = None,
         row: int | None = None,
+        file: str = "",
+        sheet: str = "",
+        identity: str = "",
     ) -> None:
         """Correct one field of a record, or drop the record. It counts from the next run.
 
-        The correction is tried on the files first. It replaces any earlier one of the same cell.
+        The correction is tried on the files first, and refused if it leaves the record invalid.
+        It replaces any earlier one of the same cell, and stays with its record in later exports.
 
         Parameters
         ----------
@@ -407,36 +413,46 @@ class Workspace(folders.Workspace):
         source : str, optional
             The source's name. Required if params.yaml has several.
         row : int, optional
-            Correct only the record in this row of its file, where several have the id.
+            Correct only the record that is now in this row of its file, and not its whole outage.
+        file, sheet : str, optional
+            Where that record is, if the id stands in several.
+        identity : str, optional
+            The beginning of the record's local start, like ``2022`` or ``2022-03-10``, where
+            outages share the id; or a whole identity, as a message offers it.
         """
-        from outagebook.onboarding.corrections import Correction, add_checked_correction
+        from outagebook.onboarding.corrections import Correction
+        from outagebook.onboarding.new_corrections import add_checked_correction
         from outagebook.tasks.runner import read_inputs
 
         with self.editing():
             names = [known.name for known in self.settings().sources]
             if source is None and len(names) > 1:
                 raise InputError(f"Name the source of {id}: one of {', '.join(names)}.")
-            cells = (source or names[0], id, field, value, reason, author, row)
+            cells = (source or names[0], id, field, value, reason, author, row, identity)
             read_inputs(self)
-            add_checked_correction(
-                self, Correction(*("" if cell is None else str(cell) for cell in cells))
-            )
+            line = Correction(*("" if cell is None else str(cell) for cell in cells))
+            add_checked_correction(self, line, file, sheet if isinstance(sheet, str) else "")
 
     @_explaining_os_errors()
-    def remove_correction(self, correction: "Correction") -> None:
-        """Remove a correction. The versions that used it keep it.
+    def remove_correction(
+        self, correction: "Correction", *, author: str = "", reason: str = ""
+    ) -> None:
+        """Withdraw a correction. The versions that used it keep it.
 
         Parameters
         ----------
         correction : Correction
             One of `corrections`.
+        author, reason : str
+            Who withdraws it, and why; later versions list both. Without them the line is deleted,
+            and the next version asks whether that was meant.
         """
         from outagebook.onboarding.corrections import remove_correction
 
         with self.editing():
             if correction not in self.corrections():
                 raise InputError("There is no such correction. `corrections()` lists them.")
-            remove_correction(self, correction)
+            remove_correction(self, correction, author or "", reason or "")
 
     @property
     def versions(self) -> list[Version]:

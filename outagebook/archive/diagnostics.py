@@ -26,6 +26,8 @@ class Diagnostics:
         A sentence for each sheet or row of the register that was not read.
     records : int
         How many records were checked, the invalid ones included.
+    withdrawn : pandas.DataFrame
+        The corrections that were withdrawn, each with by whom and why.
     """
 
     set_aside: pd.DataFrame
@@ -37,6 +39,7 @@ class Diagnostics:
     tables: list[TableLayout]
     skipped: list[str]
     records: int
+    withdrawn: pd.DataFrame
 
 
 def headers_of(table: TableLayout) -> set[str]:

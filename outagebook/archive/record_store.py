@@ -5,7 +5,7 @@ applied: `changed` (new ids and flags), `corrected` (whole records) and `removed
 whole seconds since 1970, and `__record` numbers the records in the order in which they were read.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -19,7 +19,7 @@ from outagebook.archive.records import Reading
 from outagebook.reading.cells.text import constant
 from outagebook.reading.dataframes import Kinds, joint_kinds, kinds_of
 from outagebook.reading.hashing import hash_values
-from outagebook.store.database import Database, sql_names
+from outagebook.store.database import Database
 from outagebook.store.tables import as_frame
 
 _TIMES = {"start": "UTC", "end": "UTC", "start_local": None}
@@ -118,16 +118,6 @@ class RecordStore:
 
     def frame(self, sql: str, **parameters: object) -> pd.DataFrame:
         return records_frame(self.database.arrow(sql, **parameters), self.columns)
-
-    def with_ids(self, source: ParsedSource, ids: Collection[str]) -> pd.DataFrame:
-        """The source's kept records that have one of these ids, in reading order."""
-        hashes = hash_values(pd.Series(list(ids), dtype="str"))
-        self.database.add_frame("wanted", pd.DataFrame({"__id_hash": hashes}))
-        return self.frame(
-            f"""SELECT __record, {sql_names(source.columns)} FROM kept
-            SEMI JOIN wanted USING (__id_hash) WHERE source = $source ORDER BY __record""",
-            source=source.name,
-        )
 
     def insert(self, table: str, rows: pd.DataFrame) -> None:
         """Put rows into a table of edits, in place of any that it has for the same records."""

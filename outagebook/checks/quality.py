@@ -50,16 +50,9 @@ def cause_findings(incidents: RecordTable, coverage: Coverage) -> list[Finding]:
 
 
 def uncorrected_cells(records: RecordTable, diagnostics: Diagnostics) -> pd.DataFrame:
-    """The unreadable cells of the valid records, less those that a correction replaced."""
+    """The unreadable cells of the valid records that no correction replaced, with their ids."""
     valid = records.rows([*PLACE, "id"], flagged(Flag.BAD_CELL))
-    cells = diagnostics.bad_cells.merge(text_table(valid, [*PLACE, "id"]), on=PLACE)
-    corrected = diagnostics.corrections.assign(
-        field=lambda c: c["column"].str.replace("_(h|km)$", "", regex=True)
-    )
-    keys = ["source", "id", "field"]
-    return cells[
-        ~pd.MultiIndex.from_frame(cells[keys]).isin(pd.MultiIndex.from_frame(corrected[keys]))
-    ]
+    return diagnostics.bad_cells.merge(text_table(valid, [*PLACE, "id"]), on=PLACE)
 
 
 def bad_cell_findings(cells: pd.DataFrame) -> list[Finding]:
@@ -199,6 +192,7 @@ def assess_quality(archive: CheckedArchive) -> Quality:
         "set_aside": diagnostics.set_aside,
         "bad_cells": uncorrected_cells(records, diagnostics),
         "corrections": diagnostics.corrections.drop(columns="place"),
+        "withdrawn_corrections": diagnostics.withdrawn,
         "expectations": diagnostics.expectations,
     }
     findings = archive_findings(archive) + diagnostics.rule_findings

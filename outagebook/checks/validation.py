@@ -1,11 +1,20 @@
 """Validating parsed records: removing repeats, applying corrections and evaluating the rules."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
-from outagebook.archive.corrections import APPLIED, apply_corrections
+from outagebook.archive.correction_targets import Targets
+from outagebook.archive.corrections import (
+    APPLIED,
+    WITHDRAWN,
+    Corrected,
+    apply_corrections,
+    standing,
+)
 from outagebook.archive.derived_columns import (
     Completed,
     DerivationSettings,
@@ -15,6 +24,7 @@ from outagebook.archive.derived_columns import (
 from outagebook.archive.diagnostics import Diagnostics
 from outagebook.archive.named_columns import lacking_headers, refuse_unknown_headers
 from outagebook.archive.record_columns import RECORD
+from outagebook.archive.record_identity import LIST_SEPARATOR
 from outagebook.archive.record_store import ParsedSource, RecordStore, as_stored
 from outagebook.archive.repeats import remove_repeats
 from outagebook.archive.state_logs import end_states
@@ -22,7 +32,7 @@ from outagebook.archive.unread_times import unread_start_texts
 from outagebook.checks.rules import Rule
 from outagebook.checks.screening import Evaluator, screen
 from outagebook.errors import InputError
-from outagebook.reading.dataframes import PLACE, concat_frames, empty_table
+from outagebook.reading.dataframes import PLACE, concat_frames, empty_table, place_texts, text_table
 
 
 @dataclass(frozen=True)
@@ -42,15 +52,29 @@ def _refuse_unread_starts(store: RecordStore, source: ParsedSource) -> None:
         raise InputError(texts[0])
 
 
-def _correct(
-    store: RecordStore, source: ParsedSource, corrections: pd.DataFrame
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Apply a source's corrections. Gives the dropped records' lines, and what was applied."""
-    records = store.with_ids(source, corrections["id"])
-    result = apply_corrections(records, corrections, source.options)
+def _correct(store: RecordStore, source: ParsedSource, lines: pd.DataFrame) -> Corrected:
+    result = apply_corrections(Targets(store, source, lines), lines, source.options)
     store.insert("corrected", as_stored(result.records, source.options.timezone))
-    store.insert("removed", records.loc[~records[RECORD].isin(result.records[RECORD]), [RECORD]])
-    return result.set_aside, result.applied
+    store.insert("removed", result.dropped[[RECORD]])
+    return result
+
+
+def _uncorrected(bad_cells: pd.DataFrame, applied: pd.DataFrame) -> pd.DataFrame:
+    """The unreadable cells that no correction replaced. An end may replace a duration."""
+
+    def field(name: str) -> str:
+        return re.sub("_(h|km)$", "", name).replace("duration", "end")
+
+    corrected = {
+        (line.source, place, field(line.column))
+        for line in applied.itertuples()
+        for place in line.places.split(LIST_SEPARATOR)
+    }
+    if not corrected:
+        return bad_cells
+    cells = zip(bad_cells["source"], place_texts(bad_cells), bad_cells["field"], strict=True)
+    is_left = [(source, place, field(name)) not in corrected for source, place, name in cells]
+    return bad_cells[np.array(is_left, bool)].reset_index(drop=True)
 
 
 def validate(
@@ -62,6 +86,7 @@ def validate(
 ) -> Validated:
     """Edit the store until it holds each outage once, corrected, with the invalid ones marked."""
     excluded, applied, findings = [], [empty_table(APPLIED)], []
+    lines = standing(corrections)
     for source in store.sources:
         _refuse_unread_starts(store, source)
         refuse_unknown_headers(source.name, source.options, source.reading.tables)
@@ -69,17 +94,17 @@ def validate(
         excluded += [source.reading.set_aside, repeats]
         findings += found + lacking_headers(source.name, source.options, source.reading.tables)
         end_states(store, source)
-        if len(of_source := corrections[corrections["source"] == source.name]):
-            dropped, changes = _correct(store, source, of_source)
-            excluded.append(dropped)
-            applied.append(changes)
+        if len(of_source := lines[lines["source"] == source.name]):
+            corrected = _correct(store, source, of_source)
+            excluded.append(corrected.set_aside)
+            applied.append(corrected.applied)
     count_labels(store)
     completed = derive_columns(store, derivation)
     screening = screen(store, completed.columns, rules, evaluate)
     readings = [source.reading for source in store.sources]
     diagnostics = Diagnostics(
         concat_frames([*excluded, screening.set_aside]).sort_values(PLACE, ignore_index=True),
-        concat_frames([reading.bad_cells for reading in readings]),
+        _uncorrected(concat_frames([each.bad_cells for each in readings]), concat_frames(applied)),
         concat_frames(applied),
         screening.results,
         findings,
@@ -87,5 +112,6 @@ def validate(
         [table for reading in readings for table in reading.tables],
         [line for reading in readings for line in reading.skipped],
         screening.records,
+        text_table(corrections[corrections["withdrawn_by"] != ""], WITHDRAWN),
     )
     return Validated(store, completed, diagnostics)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from outagebook.archive.correction_targets import with_last_targets
 from outagebook.archive.corrections import LISTED, read_corrections
 from outagebook.archive.derived_columns import DerivationSettings, derive_columns
 from outagebook.archive.diagnostics import Diagnostics
@@ -39,7 +40,7 @@ from outagebook.workspace.snapshot import Snapshot, read_snapshot
 
 log = logging.getLogger(__name__)
 
-_TABLES = ("set_aside", "bad_cells", "corrections", "expectations")
+_TABLES = ("set_aside", "bad_cells", "corrections", "expectations", "withdrawn")
 _ABOUT = "about.json"
 
 
@@ -87,11 +88,13 @@ def open_store(
         yield RecordStore(database, [_with_arrivals(source, snapshot) for source in parsed])
 
 
-def _corrections(workspace: Workspace, settings: Settings) -> pd.DataFrame:
+def load_corrections(workspace: Workspace, settings: Settings) -> pd.DataFrame:
+    """The lines in the snapshot, each with the records that it was last applied to."""
     names = [source.name for source in settings.sources]
+    snapshot = read_snapshot(workspace, "corrections")
     tables = [
         read_corrections(file.path(workspace), file.name, settings.corrections)
-        for file in read_snapshot(workspace, "corrections").files
+        for file in snapshot.files
         if file.bytes
     ]
     listed = concat_frames(tables) if tables else empty_table(LISTED)
@@ -102,9 +105,10 @@ def _corrections(workspace: Workspace, settings: Settings) -> pd.DataFrame:
             f"{line.place}: the correction of {line.id} names the source '{line.source}'."
             + (did_you_mean(line.source, names) or f" The sources are: {', '.join(names)}.")
             for line in listed[~listed["source"].isin(names)].itertuples()
+            if not line.withdrawn_by
         ]
     )
-    return listed
+    return with_last_targets(listed, snapshot.corrected)
 
 
 def _derivation(workspace: Workspace, settings: Settings) -> DerivationSettings:
@@ -130,7 +134,7 @@ def validate_workspace(
     corrected: bool = True,
 ) -> Validated:
     """Validate the store with the workspace's register and, if `corrected`, its corrections."""
-    corrections = _corrections(workspace, settings) if corrected else empty_table(LISTED)
+    corrections = load_corrections(workspace, settings) if corrected else empty_table(LISTED)
     validated = validate(store, corrections, _derivation(workspace, settings), checks, evaluate)
     skipped = validated.diagnostics.skipped + load_parsed_register(workspace)[1]
     return replace(validated, diagnostics=replace(validated.diagnostics, skipped=skipped))

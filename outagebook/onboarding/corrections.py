@@ -1,22 +1,13 @@
-"""Adding lines to the corrections file, and taking them out. The caller holds the lock."""
+"""Adding lines to the corrections file, and withdrawing them. The caller holds the lock."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, astuple, dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import pandas as pd
 
-from outagebook.archive import vocabulary
-from outagebook.archive.corrections import (
-    GIVEN,
-    LISTED,
-    apply_corrections,
-    read_corrections,
-    unguarded,
-)
+from outagebook.archive.corrections import GIVEN, HEADERS, read_corrections, standing, unguarded
 from outagebook.archive.options import FIELDS
-from outagebook.archive.repeats import remove_repeats
-from outagebook.datasets.records import open_store, source_options
 from outagebook.errors import InputError
 from outagebook.reading.cells.text import fold
 from outagebook.reading.small_tables import read_small_tables
@@ -25,12 +16,14 @@ from outagebook.sources.local import local_path
 from outagebook.store.files import atomic_write
 from outagebook.store.tables import csv_text
 from outagebook.workspace.folders import Workspace
-from outagebook.workspace.stage_settings import stage_settings
 
 
 @dataclass(frozen=True)
 class Correction:
-    """With a `row` it is of that row alone, and otherwise of every row with the id."""
+    """With a `row` it is of one row, and otherwise of the outage with the id.
+
+    `identity` tells which record it was made for, so that it stays with that one.
+    """
 
     source: str
     id: str
@@ -39,16 +32,22 @@ class Correction:
     reason: str
     author: str
     row: str = ""
+    identity: str = ""
 
     @classmethod
     def all_of(cls, listed: pd.DataFrame) -> list["Correction"]:
-        return [cls(*line) for line in listed[[*GIVEN, "record_row"]].itertuples(index=False)]
+        """The lines that are not withdrawn."""
+        lines = standing(listed)[[*GIVEN, "record_row", "identity"]]
+        return [cls(*line) for line in lines.itertuples(index=False)]
+
+    @property
+    def column(self) -> str:
+        return FIELDS.get(fold(self.field), fold(self.field))
 
     def gives_way_to(self, other: "Correction") -> bool:
-        """Whether both correct the same cell."""
-        ours, theirs = (FIELDS.get(fold(line.field), fold(line.field)) for line in (self, other))
-        is_same_source = self.source in {other.source, ""} or not other.source
-        return is_same_source and (self.id, self.row, ours) == (other.id, other.row, theirs)
+        """Whether both name the same cell in the same way."""
+        ours, theirs = ((line.id, line.row, line.identity, line.column) for line in (self, other))
+        return (self.source in {other.source, ""} or not other.source) and ours == theirs
 
 
 def corrections_path(workspace: Workspace) -> Path:
@@ -71,18 +70,28 @@ class _Sheet:
     rows: list[list[str]]
     delimiter: str = ","
 
-    def line(self, row: Sequence[str]) -> Correction:
+    def line(self, row: Sequence[str]) -> Correction | None:
+        """The correction in a row, unless it is withdrawn."""
         cells = {name: row[at] for name, at in self.positions.items()}
-        return Correction(**{"source": "", **cells})
+        is_withdrawn = any([cells.pop("withdrawn_by", ""), cells.pop("withdrawn_reason", "")])
+        return None if is_withdrawn else Correction(**{"source": "", **cells})
 
-    def append(self, line: Correction) -> None:
-        for name, value in asdict(line).items():
+    def rows_of(self, line: Correction) -> list[list[str]]:
+        return [row for row in self.rows if self.line(row) == line]
+
+    def write(self, row: list[str], cells: Mapping[str, str]) -> None:
+        """Set cells in one of the rows, adding the columns that are needed."""
+        for name, value in cells.items():
             if value and name not in self.positions:
                 self.positions[name] = len(self.headers)
-                for row in [self.headers, *self.rows]:
-                    row.append(name if row is self.headers else "")
-        cells = {at: getattr(line, name) for name, at in self.positions.items()}
-        self.rows.append([cells.get(at, "") for at in range(len(self.headers))])
+                for each in [self.headers, *self.rows]:
+                    each.append(name if each is self.headers else "")
+            if name in self.positions:
+                row[self.positions[name]] = value
+
+    def append(self, line: Correction) -> None:
+        self.rows.append([""] * len(self.headers))
+        self.write(self.rows[-1], asdict(line))
 
 
 def _open_sheet(workspace: Workspace) -> _Sheet:
@@ -96,13 +105,13 @@ def _open_sheet(workspace: Workspace) -> _Sheet:
         raise elsewhere
     if not (path.is_file() and path.stat().st_size):
         return _Sheet([*GIVEN], {name: at for at, name in enumerate(GIVEN)}, [])
-    small, *others = read_small_tables(path, path.name, vocabulary.CORRECTIONS, GIVEN[1:], options)
+    small, *others = read_small_tables(path, path.name, HEADERS, GIVEN[1:], options)
     table, typed = small.table, small.as_typed
     if others or not typed.delimiter or any(text for _, text in table.above):
         raise elsewhere
     rows = [unguarded(row) for row in typed.rows(range(typed.height)) if any(row)]
     positions = {name: at[0] for name, at in table.matched.positions.items()}
-    positions = {name: at for name, at in positions.items() if name in vocabulary.CORRECTIONS}
+    positions = {name: at for name, at in positions.items() if name in HEADERS}
     return _Sheet(list(table.names), positions, rows, typed.delimiter)
 
 
@@ -123,40 +132,42 @@ def _save(workspace: Workspace, sheet: _Sheet) -> None:
         read_corrections(partial, path.name, options)  # what cannot be read back is not saved
 
 
-def add_corrections(workspace: Workspace, lines: Sequence[Correction]) -> None:
-    """Each takes the place of any earlier correction of the same cell."""
+def add_corrections(
+    workspace: Workspace, lines: Sequence[Correction], replaced: Sequence[Correction] = ()
+) -> None:
+    """Each takes the place of any earlier line on the same cell. The `replaced` lines go too."""
     sheet = _open_sheet(workspace)
     for line in lines:
-        sheet.rows = [row for row in sheet.rows if not sheet.line(row).gives_way_to(line)]
+        sheet.rows = [
+            row
+            for row in sheet.rows
+            if not ((old := sheet.line(row)) and (old in replaced or old.gives_way_to(line)))
+        ]
         sheet.append(line)
     _save(workspace, sheet)
 
 
-def remove_correction(workspace: Workspace, line: Correction) -> None:
+def remove_correction(
+    workspace: Workspace, line: Correction, author: str = "", reason: str = ""
+) -> None:
+    """Mark a line as withdrawn, by whom and why. Without these, delete it."""
+    author, reason = (" ".join(text.split()) for text in (author, reason))
+    if bool(author) != bool(reason):
+        raise InputError("Give a reason and your name. An auditor will read them.")
     sheet = _open_sheet(workspace)
-    sheet.rows = [row for row in sheet.rows if sheet.line(row) != line]
+    for row in sheet.rows_of(line):
+        if author:
+            sheet.write(row, {"withdrawn_by": author, "withdrawn_reason": reason})
+        else:
+            sheet.rows.remove(row)
     _save(workspace, sheet)
 
 
-def add_checked_correction(workspace: Workspace, line: Correction) -> None:
-    """Add a correction, once it is seen to apply to the files as last read."""
-    line = Correction(*(" ".join(text.split()) for text in astuple(line)))
-    if not (line.reason and line.author):
-        raise InputError("Give a reason and your name. An auditor will read them.")
-    if not (source := source_options(stage_settings(workspace, "validate")).get(line.source)):
-        raise InputError(f"params.yaml has no source '{line.source}' any more.")
-    with open_store(workspace, [source]) as store:
-        remove_repeats(store, store.sources[0])
-        records = store.with_ids(store.sources[0], [line.id])
-    if len(records) == 1:
-        line = replace(line, row="")  # so that it outlives a new export, whose rows may shift
-    elif line.row and (records["row"].astype("str") == line.row).sum() > 1:
-        raise InputError(f"The id {line.id} stands in row {line.row} of several files or sheets.")
-    kept = [
-        old
-        for old in list_corrections(workspace)
-        if old.id == line.id and old.source in {line.source, ""} and not old.gives_way_to(line)
-    ]
-    listed = [(*astuple(old), "An earlier one") for old in kept] + [(*astuple(line), "Not saved")]
-    apply_corrections(records, pd.DataFrame(listed, columns=LISTED), source)
-    add_corrections(workspace, [line])
+def choose_record(
+    workspace: Workspace, line: Correction, id_: str, row: str, identity: str
+) -> None:
+    """Make a line one of another record. It is of one row if it was, and keeps its turn."""
+    sheet = _open_sheet(workspace)
+    for cells in sheet.rows_of(line):
+        sheet.write(cells, {"id": id_, "row": line.row and row, "identity": identity})
+    _save(workspace, sheet)

@@ -2,6 +2,10 @@
 
 _DISAGREE = "{newer} and {older} disagree on {records:count row}, "
 _REPLACES = "{newer} replaces {records:count row} of {older}, "
+_CHOOSE = (
+    "Choose the record under `corrections`, or withdraw the correction. By hand, copy what follows "
+    "the record's place into the line's column 'identity'."
+)
 
 SENTENCES = {
     "conflicts.newer_by_content": _REPLACES + "as it knows of later outages.",
@@ -31,6 +35,33 @@ SENTENCES = {
     "ask.equal_steps": "In {records:count row}, every cell equals that of another row with the "
     "same "
     "id, so the customers count once. Are they separate steps of the restoration?",
+    "correction.no_id": "no record has this id. It may have been changed or filtered out: give the "
+    "right id, or withdraw the correction.",
+    "correction.not_there": "no record with this id has that row or start now. " + _CHOOSE,
+    "correction.several_outages": "several outages have this id. " + _CHOOSE,
+    "correction.several_rows": "several rows have this id, and the correction is of one. "
+    + _CHOOSE,
+    "correction.record_gone": "its record ({identity}) is gone, or has changed too much to be told "
+    "from others. " + _CHOOSE,
+    "correction.rewritten": "the line was rewritten, and its id now names another record than the "
+    "one it was applied to. " + _CHOOSE,
+    "correction.offer": "{id} in {place}: {identity}",
+    "correction.unknown_id": "Not saved: no record has the id {id}.",
+    "correction.which": "Not saved: it is not clear which record of {id} is meant, or the files "
+    "have "
+    "changed since. Correct it from a new version, or give its file and row or its identity.",
+    "correction.leaves_no_start": "Not saved: the row would have no start. Correct the start "
+    "first, "
+    "or leave the row out.",
+    "correction.leaves_year": "Not saved: the row would start in a year before 1900 or after 2100. "
+    "Correct the start first, or leave the row out.",
+    "correction.leaves_backwards": "Not saved: the row would end before it starts. If both times "
+    "are "
+    "wrong, correct the other first.",
+    "correction.leaves_failing": "Not saved: the row would fail your check '{name}'.",
+    "choice.set_newer": "You said that {newer} is a newer export than {older}.",
+    "lost_input.lost_sources": "{records:count source} that {since} had {records:pick is|are} gone "
+    "({names:some}), and with that the outages. Was that meant?",
     "repeated_ids.renumbered": "Source {source}: the same outages have other ids in "
     "{files:some 3}, "
     "and were matched by their asset and start. Each has its id from the newest export.",

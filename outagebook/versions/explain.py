@@ -11,6 +11,7 @@ import pandas as pd
 
 from outagebook.analysis.calendar import first_day, months_of
 from outagebook.analysis.groups import group_condition
+from outagebook.archive.corrections import corrections_by_record
 from outagebook.archive.excluded_rows import LAYOUT
 from outagebook.archive.status import LOAD_SHEDDING, MOMENTARY, PLANNED, counted
 from outagebook.errors import InputError, did_you_mean
@@ -182,11 +183,11 @@ def set_aside_rows(
 
 def corrections_of(version: PublishedVersion, records: pd.DataFrame) -> np.ndarray | None:
     """For each record, the corrections made to it, as text. None if the version has none."""
-    corrections = version.table("corrections")
-    notes = corrections["field"] + ": " + corrections["reason"] + " (" + corrections["author"] + ")"
-    by_record = notes.groupby([corrections["source"], corrections["id"]]).agg("; ".join)
-    keys = pd.MultiIndex.from_arrays([records["source"].astype("str"), records["id"]])
-    return by_record.reindex(keys).to_numpy() if len(by_record) else None
+    if (corrections := version.table("corrections")).empty:
+        return None
+    lines = corrections_by_record(corrections, records)
+    notes = lines["field"] + ": " + lines["reason"] + " (" + lines["author"] + ")"
+    return notes.groupby(lines["position"]).agg("; ".join).reindex(range(len(records))).to_numpy()
 
 
 def _listed(version: PublishedVersion, records: pd.DataFrame) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""Finding lost input: records, assets, corrections and months that the version before had.
+"""Finding lost input: sources, records, assets, corrections and months that the version before had.
 
 A loss stays a question from version to version, until the input is back or the loss is accepted.
 """
@@ -179,9 +179,53 @@ def _lost_assets(pair: _Pair, source: str) -> Iterator[Finding]:
     yield from _lost_names(pair, "lost_input.lost_assets", source, before, _assets(pair.new))
 
 
-def _corrected(version: PublishedVersion, source: str) -> set[str]:
-    table = version.table("corrections")
-    return set(table["id"][table["source"] == source])
+def _lost_sources(pair: _Pair, first: str) -> Iterator[Finding]:
+    """The sources that went with their files. The question is put under the `first` one left."""
+    before, now = (
+        [source["name"] for source in version.manifest["settings"]["sources"]]
+        for version in (pair.old, pair.new)
+    )
+    inputs = pair.new.manifest["inputs"]["files"]
+    files = {file["sha256"] for file in inputs if file["part"] == "archive"}
+    kept = {*now, *map(pair.former, now)}
+    kept |= {
+        name for name in before if set(pair.files(pair.old, "archive", name).values()) <= files
+    }
+    yield from _lost_names(pair, "lost_input.lost_sources", first, set(before), kept)
+
+
+def _lines(version: PublishedVersion, table: str, source: str) -> list[dict[str, str]]:
+    """A table of corrections as text. An earlier release's has fewer columns, or is not there."""
+    if not (path := version.folder / "tables" / f"{table}.csv").is_file():
+        return []
+    lines = pd.read_csv(path, dtype="str", keep_default_na=False)
+    return cast(list[dict[str, str]], lines[lines["source"] == source].to_dict("records"))
+
+
+def _lost_corrections(pair: _Pair, source: str) -> Iterator[Finding]:
+    """The records that had a correction and have none, though none was withdrawn by name."""
+
+    def as_written(line: Mapping[str, str]) -> tuple[str, ...]:
+        return line.get("given_id", line["id"]), line["field"], line["value"], line["reason"]
+
+    def record(line: Mapping[str, str]) -> tuple[str, str]:
+        return line["id"], line.get("identity", "")[: len("2023-03-15")]
+
+    now, former = _lines(pair.new, "corrections", source), pair.former(source)
+    withdrawn = Counter(map(as_written, _lines(pair.new, "withdrawn_corrections", source)))
+    withdrawn -= Counter(map(as_written, _lines(pair.old, "withdrawn_corrections", former)))
+    written = {*map(as_written, now), *withdrawn}
+    records = {*map(record, now), *((line["id"], "") for line in now)}
+    identities = {line["identity"] for line in now}
+    lost = {
+        line["id"]
+        for line in _lines(pair.old, "corrections", former)
+        if as_written(line) not in written
+        and record(line) not in records
+        and line.get("identity") not in identities
+    }
+    back = {line["id"] for line in now} - lost
+    yield from _lost_names(pair, "lost_input.lost_corrections", source, lost, back)
 
 
 def find_losses(old: PublishedVersion, new: PublishedVersion) -> list[Finding]:
@@ -190,7 +234,8 @@ def find_losses(old: PublishedVersion, new: PublishedVersion) -> list[Finding]:
     accepted = {name for source in sources for name in source["accepted_losses"]}
     stored = map(Finding.from_json, old.manifest.get("losses", []))
     pair = _Pair(old, new, [found for found in stored if question_id(found) not in accepted])
-    losses = list(_lost_assets(pair, sources[0]["name"]))
+    first = sources[0]["name"]
+    losses = [*_lost_sources(pair, first), *_lost_assets(pair, first)]
     for source in sources:
         name = source["name"]
         late = set(old.manifest.get("undelivered", {}).get(pair.former(name), []))
@@ -201,8 +246,7 @@ def find_losses(old: PublishedVersion, new: PublishedVersion) -> list[Finding]:
         explained = {*now, *source["quiet_months"], *new.manifest["undelivered"].get(name, [])}
         passed = {month for month in late if month < max(now, default="")}
         losses += _lost_names(pair, "lost_input.never_delivered", name, passed, explained)
-        corrected = _corrected(old, pair.former(name)), _corrected(new, name)
-        losses += _lost_names(pair, "lost_input.lost_corrections", name, *corrected)
+        losses += _lost_corrections(pair, name)
     return [found for found in losses if question_id(found) not in accepted]
 
 

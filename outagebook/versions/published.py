@@ -28,7 +28,8 @@ KEYS = {
 _NUMBER_KEYS = {"year", "month", "number", "horizon_years"}
 _TEXT = {key for keys in KEYS.values() for key in keys} - _NUMBER_KEYS
 _TEXT |= {"source", "file", "sheet", "id", "reason", "detail", "start", "kind", "note"}
-_TEXT |= {"field", "value", "author", "old", "new", "column"}
+_TEXT |= {"field", "value", "author", "old", "new", "column", "identity", "places"}
+_TEXT |= {"given_id", "given_row", "given_identity", "withdrawn_by", "withdrawn_reason"}
 
 
 @dataclass(frozen=True)

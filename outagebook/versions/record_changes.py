@@ -1,7 +1,7 @@
 """Which records were added, removed or changed between two versions.
 
-Rows that are equal in both versions cancel one to one. Of the rest, an old and a new row with the
-same source and id are one changed record; where an id repeats, its rows pair in their order.
+Rows that are equal in both versions cancel one to one. Of the rest, an old and a new row are one
+changed record if they have the same start and asset, as after renumbering, or else the same id.
 """
 
 import hashlib
@@ -17,8 +17,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from outagebook.archive.excluded_rows import REPEAT
+from outagebook.archive.made_ids import MADE_PREFIX
 from outagebook.report.change_types import Record, Records
-from outagebook.store.database import sql_name
+from outagebook.store.database import Database, sql_name
 from outagebook.store.tables import as_rows
 from outagebook.threads import on_threads
 from outagebook.versions.published import PublishedVersion
@@ -40,28 +41,55 @@ _HASHED = {
     "time": "epoch_ms({0}::TIMESTAMP)",
     "number": "coalesce({0}::DOUBLE, 'NaN')",
 }
-_UNMATCHED_PAIRS = """
+_UNMATCHED = """
+    CREATE TABLE unmatched AS
     WITH hashes AS MATERIALIZED (
         SELECT true AS is_old, _row, content FROM old_rows
         UNION ALL SELECT false, _row, content FROM new_rows
     ), unequal AS (
         SELECT content, count_if(is_old) AS in_old, count_if(NOT is_old) AS in_new
         FROM hashes GROUP BY content HAVING in_old <> in_new
-    ), unmatched AS MATERIALIZED (
+    ), left_over AS MATERIALIZED (
         SELECT is_old, _row FROM hashes JOIN unequal USING (content)
         QUALIFY row_number() OVER (PARTITION BY content, is_old ORDER BY _row)
             > least(in_old, in_new)
-    ), old_ids AS (
-        SELECT _row, source, id, row_number() OVER (PARTITION BY source, id ORDER BY _row) AS nth
-        FROM old_rows WHERE _row IN (SELECT _row FROM unmatched WHERE is_old)
-    ), new_ids AS (
-        SELECT _row, source, id, row_number() OVER (PARTITION BY source, id ORDER BY _row) AS nth
-        FROM new_rows WHERE _row IN (SELECT _row FROM unmatched WHERE NOT is_old)
     )
-    SELECT coalesce(old_ids._row, -1) AS old_row, coalesce(new_ids._row, -1) AS new_row
-    FROM old_ids FULL JOIN new_ids USING (source, id, nth)
-    ORDER BY old_row, new_row
+    SELECT true AS is_old, * FROM old_rows WHERE _row IN (SELECT _row FROM left_over WHERE is_old)
+    UNION ALL
+    SELECT false, * FROM new_rows WHERE _row IN (SELECT _row FROM left_over WHERE NOT is_old);
+    CREATE TABLE pairs (old_row BIGINT, new_row BIGINT, is_same BOOLEAN)
 """
+# What the two rows of a changed record share, the surest first, and what else must hold of them.
+# An id alone is not enough, as the numbers may begin again each year.
+_PAIRED_BY = {
+    "rest": "true",
+    "id, start, asset": "true",
+    "start, asset": "count(asset) = 2",
+    "id": """max(start) - min(start) <= INTERVAL 7 DAYS OR count(DISTINCT asset) < 2
+        OR min(ends) = max(ends)""",
+}
+
+
+def _pair_rows(database: Database) -> pa.Table:
+    """The old and the new row of each record that differs, with -1 where it has none."""
+    database.execute(_UNMATCHED)
+    for columns, condition in _PAIRED_BY.items():
+        # A user's own number in place of a made id changes nothing.
+        database.execute(f"""
+            INSERT INTO pairs
+            SELECT max(_row) FILTER (is_old), max(_row) FILTER (NOT is_old), min(rest) = max(rest)
+                AND bool_and(starts_with(id, '{MADE_PREFIX}') = is_old)
+            FROM (
+                SELECT *, row_number() OVER (PARTITION BY is_old, source, {columns}
+                    ORDER BY _row) AS nth
+                FROM unmatched
+            ) GROUP BY source, {columns}, nth HAVING count(*) = 2 AND ({condition});
+            DELETE FROM unmatched WHERE (is_old AND _row IN (SELECT old_row FROM pairs))
+                OR (NOT is_old AND _row IN (SELECT new_row FROM pairs))""")
+    return database.arrow("""
+        SELECT old_row, new_row FROM pairs WHERE NOT is_same
+        UNION ALL SELECT if(is_old, _row, -1), if(is_old, -1, _row) FROM unmatched
+        ORDER BY old_row, new_row""")
 
 
 def _group_digests(path: Path, is_wanted: Callable[[str], bool]) -> list[str]:
@@ -152,10 +180,14 @@ def _compare_files(old: Path, new: Path) -> RecordChanges:
         for side, types, rows in zip(("old", "new"), (old_types, new_types), ranges, strict=True):
             where = " OR ".join(f"_row BETWEEN {r.start} AND {r.stop - 1}" for r in rows)
             database.execute(
-                f"CREATE VIEW {side}_rows AS SELECT _row, source, id, "
-                f"{_content_hash(types, compared)} AS content FROM {side} WHERE {where or 'false'}"
+                f"""CREATE VIEW {side}_rows AS
+                SELECT _row, source::VARCHAR AS source, id, asset::VARCHAR AS asset,
+                    start::TIMESTAMP AS start, "end"::TIMESTAMP AS ends,
+                    {_content_hash(types, [each for each in compared if each[0] != "id"])} AS rest,
+                    hash(rest, {_HASHED["text"].format("id")}) AS content
+                FROM {side} WHERE {where or "false"}"""
             )
-        old_rows, new_rows = (column.to_numpy() for column in database.arrow(_UNMATCHED_PAIRS))
+        old_rows, new_rows = (column.to_numpy() for column in _pair_rows(database))
     is_pair = (old_rows >= 0) & (new_rows >= 0)
     return RecordChanges(
         added_rows=FileRows(new, new_rows[old_rows < 0]),
@@ -181,15 +213,25 @@ def incident_changes(
 
 def _correction_reasons(old: PublishedVersion, new: PublishedVersion) -> _Reasons:
     """The reason behind each correction that was made or withdrawn, by source, id and column."""
-    before, after = (
-        {
-            (c.source, c.id, c.column): (c.new, f"{c.reason} ({c.author})")
-            for c in version.table("corrections").itertuples()
-        }
-        for version in (old, new)
+    before, after, taken_back = (
+        [{"given_id": line["id"], **line} for line in as_rows(version.table(name))]
+        for version, name in (
+            (old, "corrections"),
+            (new, "corrections"),
+            (new, "withdrawn_corrections"),
+        )
     )
-    withdrawn = {k: f"correction withdrawn: {v[1]}" for k, v in before.items() if k not in after}
-    return withdrawn | {k: v[1] for k, v in after.items() if before.get(k) != v}
+
+    def written(line: dict[str, Any]) -> tuple[str, ...]:
+        return tuple(str(line[name]) for name in ("source", "given_id", "field", "value", "reason"))
+
+    said = {written(w): f"{w['withdrawn_reason']} ({w['withdrawn_by']})" for w in taken_back}
+    reasons, in_both = {}, {*map(written, before)} & {*map(written, after)}
+    for prefix, lines in (("correction withdrawn: ", before), ("", after)):
+        for line in (line for line in lines if written(line) not in in_both):
+            reason = (prefix and said.get(written(line))) or f"{line['reason']} ({line['author']})"
+            reasons[line["source"], line["id"], line["column"]] = prefix + reason
+    return reasons
 
 
 def _changed_records(changes: RecordChanges, reasons: _Reasons, limit: int | None) -> list[Record]:

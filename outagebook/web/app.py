@@ -19,6 +19,7 @@ from outagebook.web.pages import (
     assets,
     choices,
     corrections,
+    exports,
     figures,
     files,
     index_rules,
@@ -35,7 +36,7 @@ from outagebook.web.pages import (
 from outagebook.web.rendering import page
 from outagebook.web.state import AppState
 
-_PAGES = (files, new_files, choices, questions, corrections, running, versions)
+_PAGES = (files, new_files, exports, choices, questions, corrections, running, versions)
 _PAGES_OF_SETTINGS = (settings, kinds, index_rules, known)
 _PAGES_OF_A_VERSION = (figures, indices, outages, assets)
 

@@ -19,6 +19,7 @@ from outagebook.studies.files import read_study
 from outagebook.studies.tables import table_files
 from outagebook.threads import on_threads
 from outagebook.workspace.arrivals import ARRIVALS, record_arrivals
+from outagebook.workspace.corrected_records import corrected_records
 from outagebook.workspace.folders import ROWS_TO_CORRECT, Workspace
 from outagebook.workspace.settings import CORRECTIONS_PATH, Settings, Source, TableSource
 from outagebook.workspace.snapshot import DRIVERS, SERVED, RawFile, Snapshot, write_snapshot
@@ -247,5 +248,6 @@ def pull_inputs(workspace: Workspace, settings: Settings) -> None:
             if source.keep_history:
                 origins |= _earlier_files(workspace, source.name, origins)
         arrivals = record_arrivals(workspace, origins, _keeping_history(settings))
-        write_snapshot(workspace, Snapshot(list(origins), skipped, arrivals), origins)
+        corrected = corrected_records(workspace, settings, origins)
+        write_snapshot(workspace, Snapshot(list(origins), skipped, arrivals, corrected), origins)
     hashes.save()

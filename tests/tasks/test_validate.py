@@ -58,12 +58,11 @@ def test_corrections_that_do_not_fit_stop_the_run_all_named(bench):
         "grid,E1999-1,cause,Wind,r,a",
         "grid,E2011-1,cuase,Wind,r,a",
         "grid,E2011-1,start,03/04/2011,r,a",
-        "grid,E2011-2,cause,Wind,r,a",
-        "grid,E2011-2,cause,Ice,r,a",
+        "grid,E2011-2,customers,many,r,a",
     )
     lines = bench.run(expect=2).err.splitlines()
     assert "corrections.csv, row 2" in lines[0] and "E1999-1: no record has this id" in lines[0]
-    assert "Did you mean 'cause'?" in lines[1] and "ambiguous" in lines[2] and "row 6" in lines[3]
+    assert "Did you mean 'cause'?" in lines[1] and "ambiguous" in lines[2] and "row 5" in lines[3]
     bench.correct("grid,E2011-1,cause,Wind,,a")
     assert "column 'reason': the cell is empty" in bench.run(expect=2).err
     assert bench.versions == []

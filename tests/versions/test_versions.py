@@ -69,6 +69,7 @@ def test_the_diff_names_exactly_the_three_records(twice):
         for f in r["fields"]
     ]
     assert fields == [
+        ("E2012-3", "end", "2012-04-12T05:06:00Z", "stopwatch (A. Tester)"),  # the start + 45 min
         ("E2012-3", "duration_h", 0.75, "stopwatch (A. Tester)"),
         ("E2013-4", "cause", "Wind", "inspection (A. Tester)"),
     ]

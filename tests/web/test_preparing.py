@@ -135,13 +135,13 @@ def test_a_row_is_mended_or_dropped_with_a_reason(bench, visitor):
     signed = {"reason": "=1+1", "author": "AppState"}
     assert "Not saved" in visitor.send(form, 422, value="after lunch", **signed).text
     shown = visitor.send(form, drop="true", **signed)
-    assert "No row needs mending" in shown.text and "Left out =1+1 AppState" in shown.text
+    assert "No row needs a correction" in shown.text and "Left out =1+1 AppState" in shown.text
     # The user's delimiter and column stay, and a spreadsheet will not run the reason.
-    assert path.read_text().splitlines()[1:] == [
-        "1;cause;Snow;r;a;T-1;",
-        "3;drop;;'=1+1;AppState;;archive",
-    ]
-    assert "end before start" in visitor.send(shown.form("/mend/remove", position="1")).text
+    kept, added = path.read_text().splitlines()[1:]
+    assert kept == "1;cause;Snow;r;a;T-1;;;"
+    assert added.startswith("3;drop;;'=1+1;AppState;;archive;")
+    withdrawal = shown.form("/mend/remove", position="1")
+    assert "end before start" in visitor.send(withdrawal, **signed).text
 
 
 def test_an_answer_is_taken_back(visitor):

@@ -72,7 +72,7 @@ def job(browser, tmp_path_factory):
         follow(page, "Run now")
         seen["stopped"] = page.get_by_role("alert").inner_text()
         follow(page, "Correct the rows")
-        follow(page, "Mend 105")
+        follow(page, "Correct 105")
         fill(page, "The right value", "2022-11-25 16:10")
         fill(page, "Reason", "Checked in the dispatcher's log")
         fill(page, "Your name", "Reliability dept.")

@@ -128,6 +128,15 @@ def quality(data: ReportData) -> Section:
     blocks += table_of(
         "Corrections applied", data.tables["corrections"], corrected, "corrections", _MAX_ROWS
     )
+    withdrawn = {
+        "Id": lambda r: r.id,
+        "Change": lambda r: "dropped" if r.field == "drop" else f"{r.field}: {r.value}",
+        "Made by": lambda r: r.author,
+        "Withdrawn by": lambda r: r.withdrawn_by,
+        "Reason for withdrawing": lambda r: r.withdrawn_reason,
+    }
+    name = "withdrawn_corrections"
+    blocks += table_of("Corrections withdrawn", data.tables[name], withdrawn, name, _MAX_ROWS)
     if flags := data.quality.flags:
         note = "These records count. The column `flags` of tables/events.parquet marks them."
         blocks.append(

@@ -1,17 +1,25 @@
-"""The page of invalid rows, and the form that adds or removes a correction."""
+"""The page of invalid rows, and the forms that add, move or withdraw a correction."""
 
+from collections.abc import Mapping, Sequence
 from typing import Annotated
 
 from fastapi import APIRouter, Form, Query, Request, Response
 from pydantic import BaseModel
 
+from outagebook.api import Workspace
+from outagebook.archive.corrections import CorrectionsError
+from outagebook.archive.record_identity import Row
 from outagebook.checks.rows_to_correct import rows_at_fault
 from outagebook.errors import InputError, OutagebookError
+from outagebook.onboarding.corrections import choose_record
 from outagebook.onboarding.file_roles import find_source
 from outagebook.onboarding.input_files import has_outages
+from outagebook.onboarding.new_corrections import similar_label
 from outagebook.onboarding.source_rows import RowLocation, source_rows
+from outagebook.tasks.runner import read_inputs
 from outagebook.web.rendering import PageNumber, Paging, done, page
 from outagebook.web.state import AppState, State, Text
+from outagebook.workspace.corrected_records import published_rows
 
 router = APIRouter(prefix="/mend")
 _FIELDS = {
@@ -29,6 +37,8 @@ _FIELDS = {
     "switching_min": "Switching, minutes",
     "customer_minutes": "Customer-minutes",
 }
+_NAMES = {"asset", "cause", "region", "equipment"}
+Position = Annotated[int, Form(ge=0)]
 
 
 class CorrectionForm(BaseModel):
@@ -46,15 +56,18 @@ class CorrectionForm(BaseModel):
     every_row: bool = False
     reason: str = ""
     author: str = ""
+    as_typed: str = ""  # a name that the user keeps, though it is like another
 
 
 @router.get("")
 def show_rows(request: Request, app_state: State, number: PageNumber = 1) -> Response:
     review, problem, seen = None, "", app_state.stamp()
+    offers: Mapping[int, Sequence[Row]] = {}
     try:
         review = app_state.review() if has_outages(app_state.workspace) else None
     except OutagebookError as error:
         problem = str(error)
+        offers = error.offers if isinstance(error, CorrectionsError) else {}
     rows = rows_at_fault(review.invalid, review.bad_cells) if review else None
     paging = Paging(number, 0 if rows is None else len(rows))
     settings = app_state.workspace.settings()
@@ -67,13 +80,16 @@ def show_rows(request: Request, app_state: State, number: PageNumber = 1) -> Res
         limit=settings.gate.max_invalid_share,
         zones={source.name: source.timezone for source in settings.sources},
         corrections=app_state.workspace.corrections(),
-        problem=problem,
+        offers=offers,
+        # Where each fault has its own card below, the message would only repeat them.
+        problem="" if offers else problem,
         seen=seen,
+        FIELDS=_FIELDS,
     )
 
 
 def _form(
-    request: Request, app_state: AppState, form: CorrectionForm, problem: str = ""
+    request: Request, app_state: AppState, form: CorrectionForm, problem: str = "", typed: str = ""
 ) -> Response:
     workspace = app_state.workspace
     version = workspace.version(form.version) if form.version else None
@@ -85,6 +101,7 @@ def _form(
         "mend_row.html",
         422 if problem else 200,
         form=form,
+        typed=typed,
         author=form.author or app_state.author,
         excerpts=excerpts,
         timezone=find_source(workspace, form.source)[1].timezone,
@@ -100,34 +117,73 @@ def show_form(
     return _form(request, app_state, form)
 
 
+def _identity_as_seen(workspace: Workspace, form: CorrectionForm) -> str:
+    """That of the row in the version where it was seen, as the files may have changed since."""
+    rows = (
+        published_rows(workspace.version(form.version), form.source, [form.id])
+        if form.version
+        else []
+    )
+    place = (form.file, form.sheet, form.row)
+    return next((str(r.identity) for r in rows if (r.file, r.sheet, r.row) == place), "")
+
+
+def _save(workspace: Workspace, form: CorrectionForm) -> None:
+    field, value = ("drop", "") if form.drop else (form.field, form.value)
+    workspace.add_correction(
+        form.id,
+        field,
+        value,
+        reason=form.reason,
+        author=form.author,
+        source=form.source,
+        row=None if form.every_row else form.row,
+        file=form.file,
+        sheet=form.sheet,
+        identity=_identity_as_seen(workspace, form),
+    )
+
+
 @router.post("/row")
 def correct(
     request: Request, app_state: State, form: Annotated[CorrectionForm, Form()]
 ) -> Response:
-    field, value = ("drop", "") if form.drop else (form.field, form.value)
-    row = None if form.every_row else form.row
+    form = form.model_copy(update={"value": form.as_typed or form.value})
     try:
-        if not form.drop and not value.strip():
+        if not form.drop and not form.value.strip():
             raise InputError("Type the right value, or choose to leave the row out.")
         with app_state.editing(reads_files=True) as workspace:
-            workspace.add_correction(
-                form.id,
-                field,
-                value,
-                reason=form.reason,
-                author=form.author,
-                source=form.source,
-                row=row,
-            )
+            if form.field in _NAMES and not (form.drop or form.as_typed):
+                read_inputs(workspace)
+                if similar := similar_label(workspace, form.source, form.field, form.value):
+                    problem = f"Not saved yet: no row has '{form.value}'. Did you mean '{similar}'?"
+                    suggested = form.model_copy(update={"value": similar})
+                    return _form(request, app_state, suggested, problem, form.value)
+            _save(workspace, form)
     except InputError as error:
         return _form(request, app_state, form, str(error))
     app_state.author = form.author
     return done("/mend", f"Saved the correction of {form.id}. It counts from the next run.")
 
 
-@router.post("/remove")
-def remove(app_state: State, position: Annotated[int, Form(ge=0)], seen: Text) -> Response:
+@router.post("/choose")
+def choose(
+    app_state: State, position: Position, seen: Text, id: Text, row: Text, identity: Text
+) -> Response:
     with app_state.editing(seen) as workspace:
         for line in workspace.corrections()[position : position + 1]:
-            workspace.remove_correction(line)
-    return done("/mend", "Removed the correction. The versions that used it keep it.")
+            choose_record(workspace, line, id, row, identity)
+    return done("/mend", f"The correction is now that of {id}. It counts from the next run.")
+
+
+@router.post("/remove")
+def remove(
+    app_state: State, position: Position, seen: Text, reason: Text = "", author: Text = ""
+) -> Response:
+    if not (reason.strip() and author.strip()):
+        raise InputError("Give a reason and your name. An auditor will read them.")
+    with app_state.editing(seen) as workspace:
+        for line in workspace.corrections()[position : position + 1]:
+            workspace.remove_correction(line, author=author, reason=reason)
+    app_state.author = author
+    return done("/mend", "Withdrew the correction. The versions that used it keep it.")

@@ -8,6 +8,7 @@ from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from pydantic import BaseModel, BeforeValidator, Field
 
 from outagebook.analysis.groups import ALL
+from outagebook.archive.corrections import corrections_by_record
 from outagebook.onboarding.source_rows import RowLocation, source_rows
 from outagebook.versions.published import PublishedVersion
 from outagebook.versions.selection import (
@@ -114,8 +115,7 @@ def show_outage(request: Request, app_state: State, name: str, position: int) ->
         RowLocation(row.source, row.file, row.row, "" if pd.isna(row.sheet) else row.sheet)
         for row in records.itertuples()
     ]
-    corrections = published.table("corrections")
-    applies = corrections["id"].isin(records["id"]) & (corrections["source"] == places[0].source)
+    corrections = corrections_by_record(published.table("corrections"), records)
     return version_page(
         request,
         "outage.html",
@@ -123,7 +123,7 @@ def show_outage(request: Request, app_state: State, name: str, position: int) ->
         outage=outage,
         records=records,
         excerpts=source_rows(app_state.workspace, places, Version(published.folder)),
-        corrections=corrections[applies],
+        corrections=corrections.drop(columns="position").drop_duplicates(),
     )
 
 

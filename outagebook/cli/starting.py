@@ -110,7 +110,9 @@ def _show_tables(file: Path, options: "ReadOptions") -> bool:
     from outagebook.onboarding.table_kinds import file_contents
 
     contents = file_contents(file, file.name, options)
-    tables = [table for table in contents.tables if table.kind in {"register", "served"}]
+    tables = [
+        table for table in contents.tables if table.is_sure and table.kind in {"register", "served"}
+    ]
     given = options.model_dump(include={"day_first", "decimal", "encoding"}, exclude_none=True)
     for table in tables:
         say(f"Took {file.name} as the {_CALLED.get(table.kind, table.kind)}.", error=True)

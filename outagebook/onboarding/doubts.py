@@ -14,6 +14,7 @@ from outagebook.datasets.stored_archive import StoredArchive
 from outagebook.findings import Finding
 from outagebook.inference.columns import duration_suggestions, infer_columns, sample_tables
 from outagebook.inference.suggestions import doubts_of, evidence_of
+from outagebook.onboarding.plausibility import unit_columns
 from outagebook.onboarding.stray_tables import stray_tables
 from outagebook.onboarding.table_doubts import register_findings, served_findings
 from outagebook.workspace.folders import Workspace
@@ -44,6 +45,7 @@ ARCHIVE_CHECKS: list[Callable[[Workspace, Settings, CheckedArchive], Iterable[Fi
     _unread_durations,
     stray_tables,
     register_findings,
+    unit_columns,
 ]
 
 # These run in the stage `questions`, which also has the customers served and the indices.

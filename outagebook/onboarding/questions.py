@@ -13,13 +13,12 @@ from outagebook.checks.plausibility.suites import assess, measure_all, one_per_f
 from outagebook.checks.quality import uncorrected_cells
 from outagebook.checks.questions import NO, YES, Question, in_order, settings_to_try
 from outagebook.checks.screening import evaluate_plainly
-from outagebook.checks.years import year_findings
 from outagebook.datasets.records import open_store, trial_cache
 from outagebook.errors import InputError
 from outagebook.findings import Finding
 from outagebook.onboarding.doubts import archive_findings, figure_findings, unanswered
 from outagebook.onboarding.lost_input import open_losses
-from outagebook.onboarding.plausibility import open_inputs
+from outagebook.onboarding.plausibility import open_inputs, warnings_on
 from outagebook.onboarding.reconciliation.outcome import Reconciliation, reconcile
 from outagebook.onboarding.trials import Trials, past_gate, scratch_of, store_archive
 from outagebook.workspace.folders import Workspace
@@ -70,7 +69,7 @@ def current_review(workspace: Workspace) -> Review:
         with open_store(workspace, settings.sources) as store:
             archive = past_gate(workspace, settings, store, today)
             findings, failures = archive_findings(workspace, settings, archive), archive.failures
-            warnings = year_findings(archive) if archive.coverage else []
+            warnings = warnings_on(archive, settings)
             cells = uncorrected_cells(archive.records, archive.diagnostics)
             stored = store_archive(scratch, settings, archive, today) if archive.coverage else None
         # A run names a fault in the customers served. It must not hide the rows to correct.

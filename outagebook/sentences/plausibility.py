@@ -28,6 +28,15 @@ _FOUND = {
     "rounded_name": "In the register, '{name}' ({place}) looks like an id that a spreadsheet "
     "rounded or took for a date, so several assets may have become one. Such names: "
     "{names:quoted}. If so, export the column as text.",
+    "unused_length": "The register's column '{column}' is not used, but looks like more of the "
+    "length, {more:figure} in all. If it belongs to the lines, add it to their length in the file, "
+    "or name it under `register.columns`.",
+    "swapped_columns": "The register's lengths look like voltages and its voltages do not, as for "
+    "'{name}' ({km:figure} km, {place}). If the columns are swapped, name them under "
+    "`register.columns`.",
+    "unlike_asset": "In the register, '{name}' ({km:figure} km, {place}) has no outage and is not "
+    "named like the assets that have. It may be a mean, an example or another name of an asset. "
+    "Such rows: {names:quoted}. If so, leave them out with `register.without`.",
     "other_length": "The register gives '{name}' {km:figure} km ({place}), but its outage records "
     "state {stated:figure} km. They differ for {names:quoted}. " + _FIX_REGISTER,
     "length_jumps": "In the register, '{name}' is {least:figure} km long at one time and "
@@ -74,6 +83,9 @@ _FOUND = {
     "interruptions and no count ({place}). If they have customers of their own, add their counts.",
     "silent_served": "No outage is of {names:quoted} ({place}), where {share:.0%} of the customers "
     "are served. If the outages cover only a part of the network, count only its customers.",
+    "all_interrupted": "The usual failure interrupts {customers:figure} of the {served:figure} "
+    "customers served. If that is wrong, check the column of customers interrupted, and the "
+    "customers served.",
     # The records and their totals.
     "future": "Dates lie in the future in {records:count record}, from {date} ({place}). If they "
     "are mistyped or of another calendar, correct them.",
@@ -97,6 +109,11 @@ _FOUND = {
     "export was cut off there, export it in parts.",
     "duration_scale": _LEVELS + " If they are in another unit, set `duration_units` or correct the "
     "file.",
+    "counted_rows": "The unused column '{header}' looks like a count of outages ({total:,} in "
+    "{records:count row}), but each row counts as one. If so, give a file with a row for each "
+    "outage.",
+    "running_total": "The customers in {places:some 3} rise with every day, like a running total. "
+    "If they are one, give each outage's own customers.",
     "customers_scale": "Outages in {places:some 3} from {first} to {last} interrupt about "
     "{theirs:figure} customers, against {usual:figure} elsewhere. If the column counts something "
     "else there, correct the file.",
@@ -141,6 +158,9 @@ SENTENCES: dict[str, str] = {
     "plausibility.ask.in_minutes": _LEVELS + " Are they in minutes?",
     "plausibility.ask.in_hours": _LEVELS + " Are they in hours?",
     "plausibility.ask.in_days": _LEVELS + " Are they in days?",
+    "doubtful_cells.unit_column": "The unused column '{header}' of {file} gives several units "
+    "({units:quoted}), but all durations are read in one. If they differ, write the unit in each "
+    "duration's cell, like 2 h. Is it right as it is?",
     "plausibility.choice.metres": "Lengths of {least:figure} or more are in metres.",
     "plausibility.choice.total": "Such rows are totals, and are left out.",
     "plausibility.choice.thousands": "The customers served are in thousands.",

@@ -108,6 +108,8 @@ TWO_YEARS = [log(), log(2024, file="2024.csv")]
 REGIONS = "group,year,customers\nNorth,2023,6000\nSouth,2023,4000\n"
 FEEDERS = "asset,customers\nL1,900\nL2,1100\nL3,700\n"
 FOUR_MORE = "".join(f"K{n},{km},b\n" for n, km in enumerate((70, 90, 55, 110)))
+SWAPPED = "asset,length_km,voltage_kv\nL1,220,120\nL2,110,80\nL3,110,95\nL4,220,60\n"
+COUNTED = Finding("doubtful_rows.totals", {"header": "Outages", "total": 60, "records": 24})
 OUT = FLAG_TEXT[Flag.OUT_OF_SERVICE]
 SHIFTED = log()["start_local"] + pd.Timedelta(hours=3)
 COPY = Finding("copied_year.year", {"shared": 24, "records": 24}, Subject(years=[2023, 2024]))
@@ -153,6 +155,15 @@ FAULTS = [
         "silent_assets",
         {"outages": [log(size=120)], "register": LINES + "".join(f"K{n},90\n" for n in range(9))},
     ),
+    ("silent_value", {"register": LINES.replace("km", "km,stan") + "L5,150,b\n"}),
+    ("unlike_asset", {"register": LINES + "Mittelwert,88.75\n"}),
+    ("unlike_asset", {"register": LINES + "Oak-Elm,120\n"}),
+    ("unused_length", {"register": "asset,length_km,cable_km\nL1,9,5\nL2,8,\nL3,7,9\nL4,6,1\n"}),
+    ("swapped_columns", {"register": SWAPPED}),
+    ("silent_served", {"served": REGIONS + "North town,2023,900\n", "by": "region"}),
+    ("all_interrupted", {"outages": [log(customers=5000.0)], "served": 5000}),
+    ("running_total", {"outages": [log(customers=log()["customers"].cumsum())], "served": 9000}),
+    ("counted_rows", {"warnings": [COUNTED]}),
     ("rate", {"register": "asset,length_km\nL1,.12\nL2,.08\nL3,.095\nL4,.06\n"}),
     ("year_as_served", {"served": "year,customers\n2022,2022\n2023,2023\n"}),
     ("fractional_served", {"served": "year,customers\n2023,250.4\n"}),
@@ -167,7 +178,7 @@ FAULTS = [
     ("unlisted_feeders", {"served": FEEDERS}),
     ("silent_served", {"served": REGIONS + "East,2023,7000\n", "by": "region"}),
     ("low_saifi", {"served": 10_000_000}),
-    ("high_saifi", {"outages": [log(size=300)], "served": 170}),
+    ("high_saifi", {"outages": [log(size=400)], "served": 205}),
     ("future", {"outages": [log(2080)]}),
     ("day_zero", {"outages": [log(1900)]}),
     ("total_record", {"outages": [with_total_row()], "served": 1000}),
@@ -236,6 +247,9 @@ CLEAN = {
     "transformers without a length": {"register": LINES + "T1,\nT2,\n"},
     "a line that is planned": {
         "register": LINES.replace("km", "km,commissioned") + "L5,70,2029-01-01\n"
+    },
+    "the same length in miles": {
+        "register": "asset,length_km,miles\nL1,16,10\nL2,8,5\nL3,32,20\nL4,24,15\n"
     },
     "a storm": {"outages": [log(), STORM], "served": 20_000, "columns": STATED},
     "one long blackout": {

@@ -108,3 +108,9 @@ def test_the_reference_cases_get_their_question(tmp_path, reference_data, case, 
         pytest.skip("the reference data has no cases")
     bench = Bench.create(tmp_path / "grid", "--from", folder)
     assert [(name, found.is_material) for name, found in asked(bench).items()] == [(question, True)]
+
+
+def test_an_unused_column_of_units_is_asked_about(tmp_path):
+    rows = [f"A{n},2023-03-{n + 13} 10:00,{n + 2},{'h' if n % 2 else 'min'}\n" for n in range(4)]
+    bench, _ = initialised(tmp_path, log="Circuit,Start,Duration (min),UoM\n" + "".join(rows))
+    assert "archive-unit-column" in asked(bench)

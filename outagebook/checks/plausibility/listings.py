@@ -113,3 +113,20 @@ def never_in_the_log(listing: pd.DataFrame) -> pd.Series:
     excess = shares[is_silent].sum() - (shares * silent_by_chance).sum()
     heard, expected = int((~is_silent).sum()), 1 - silent_by_chance.mean()
     return is_silent & (excess > 0.25 and is_too_few(heard, len(listing), expected))
+
+
+def unlike_the_others(listing: pd.DataFrame) -> pd.Series:
+    """Rows without records that are named otherwise, where those with records are named alike.
+
+    They are the others' mean, or have too large a share to be without a record by chance.
+    """
+    is_heard, amounts = listing["records"] > 0, listing["amount"].fillna(0)
+    if is_heard.all() or is_heard.sum() < 2:
+        return _marked(listing, [])
+    shapes = listing["name"].map(shape_of)
+    marks = ~shapes.isin(shapes[is_heard]) & (shapes[is_heard].nunique() == 1)
+    # Another circuit or a section of a line begins with its name.
+    marks &= ~shapes.str.startswith(shapes[is_heard].iloc[0])
+    if is_too_few(0, listing["records"].sum(), amounts[marks].sum() / amounts.sum(), 0.02):
+        return marks
+    return marks & np.isclose(amounts, amounts[~marks].mean(), 0.005)

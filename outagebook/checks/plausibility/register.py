@@ -8,6 +8,8 @@ import pandas as pd
 
 from outagebook.analysis.exposure import PER_LENGTH
 from outagebook.archive.flags import Flag
+from outagebook.archive.table_words import LENGTH, LENGTH_UNITS, NO_LENGTH, has
+from outagebook.checks.expectations import as_numbers
 from outagebook.checks.plausibility import listings
 from outagebook.checks.plausibility.check import (
     Fault,
@@ -29,6 +31,29 @@ _MOST_VALUES = 50
 _PLANNED_AHEAD_YEARS = 15
 _ROUNDED = r"(?i)\d[.,]\d+e\+?\d\d|\d{15}0+|\d{4}-\d\d-\d\d([ t]00:00:00)?"
 _UNIT = re.compile(f"{KM}|{MILES}|{METRES}|ft|feet")
+_PART = r"of which|thereof|incl\w*|davon|dont|в т ч|в том числе"
+_USUAL_KV: tuple[float, ...] = (
+    0.4,
+    6,
+    6.6,
+    10,
+    11,
+    12.47,
+    13.2,
+    13.8,
+    15,
+    20,
+    22,
+    25,
+    30,
+    33,
+    34.5,
+    35,
+    63,
+    66,
+    69,
+)
+_USUAL_KV += (110, 115, 132, 138, 150, 161, 220, 225, 230, 275, 330, 345, 380, 400, 500, 750, 765)
 _PLACEHOLDERS = (999, 999.9, 999.99, 9999, 99999)
 
 
@@ -62,10 +87,17 @@ def _of_marked(data: Inputs, marks: pd.Series) -> Measure:
 
 
 def _by_class(assets: pd.DataFrame) -> list[pd.DataFrame]:
-    classes = [name for name in _CLASSES if name in assets]
+    """Split by the kind of equipment, and into low, medium, high and extra-high voltage."""
+    classes = [assets["equipment"]] if "equipment" in assets else []
+    if "voltage_kv" in assets:
+        classes.append(pd.cut(_voltages(assets), [0, 1, 45, 300, np.inf], labels=False))
     if not classes:
         return [assets]
     return [rows for _, rows in assets.groupby(classes, observed=True, dropna=False)]
+
+
+def _voltages(assets: pd.DataFrame) -> pd.Series:
+    return pd.to_numeric(assets["voltage_kv"].astype("str"), errors="coerce")
 
 
 def _in_metres(lines: pd.DataFrame) -> list[Choice]:
@@ -192,6 +224,47 @@ def _unit_column(data: Inputs) -> Measure | None:
     return Measure(pd.Series({name: len(units[name]) > 1 for name in units}, dtype=float), describe)
 
 
+@expect("No unused column holds more of the length", Fault.REGISTER, most=0)
+def _unused_length(data: Inputs) -> Measure | None:
+    """The same length in another unit, its running sum and its parts are no more of it."""
+    if (lines := data.lines).empty:
+        return None
+    lengths, units = lines["length_km"], (LENGTH_UNITS[unit][0] for unit in ("km", "mi"))
+    words = [LENGTH, *units]
+    names = [name for name in data.factors if has(name, *words) and not has(name, NO_LENGTH, _PART)]
+    others = pd.DataFrame({name: as_numbers(data.factors[name]) for name in names}, lines.index)
+    others = others.loc[:, others.sum() > 0]
+    are_parts = np.allclose(others.sum(axis=1), lengths, 0.01)
+
+    def is_more(name: str) -> bool:
+        ratios = others[name] / lengths
+        is_same = len(lines) > 1 and ratios.notna().all() and ratios.max() < 1.05 * ratios.min()
+        return not (are_parts or is_same or np.isclose(others[name].max(), lengths.sum(), 0.001))
+
+    def describe(columns: pd.Index) -> list[Finding]:
+        more = float(others[columns[0]].sum())
+        factors = {"exposure": 1 + more / lengths.sum()}
+        return _about(data.assets, factors, column=columns[0], more=more)
+
+    return Measure(pd.Series({name: is_more(name) for name in others}, dtype=float), describe)
+
+
+@expect("The lengths are not the voltages", Fault.REGISTER, most=0)
+def _swapped_columns(data: Inputs) -> Measure | None:
+    if len(lines := data.lines) < 2 or "voltage_kv" not in lines:
+        return None
+    is_swapped = lines["length_km"].isin(_USUAL_KV) & _voltages(lines).notna()
+    is_swapped &= ~_voltages(lines).isin(_USUAL_KV)
+    return of_one(is_swapped.mean() > 0.6, lambda: _about(data.assets[is_swapped], {}))
+
+
+@expect("No row without outages is named unlike those with", Fault.REGISTER, most=0)
+def _unlike_asset(data: Inputs) -> Measure | None:
+    if data.lines.empty:
+        return None
+    return _of_marked(data, pd.concat(map(listings.unlike_the_others, _by_class(data.lines))))
+
+
 @expect("The records state the register's lengths", Fault.REGISTER, most=0)
 def _other_length(data: Inputs) -> Measure | None:
     if (lines := data.lines).empty or not any(
@@ -309,12 +382,15 @@ def _silent_value(data: Inputs) -> Measure | None:
         if not 1 < values.nunique() <= min(_MOST_VALUES, len(assets) - 1):
             continue
         by_value = assets.groupby(values)["records"]
-        marks = (by_value.transform("sum") == 0) & (by_value.transform("size") > 1)
+        # A status has one value for all that fail. Else a value of one asset is too weak a sign.
+        is_status = column not in {*_CLASSES, "region"} and (by_value.sum() > 0).sum() == 1
+        marks = (by_value.transform("sum") == 0) & (is_status | (by_value.transform("size") > 1))
         share = min(assets["amount"][marks].sum() / assets["amount"].sum(), marks.mean())
         share /= 5 if column in _CLASSES else 1
         # Few assets may have all the records, so they count as evidence too.
         heard = int((assets["records"] > 0).sum())
         is_silent = is_too_few(0, records, share) and is_too_few(0, heard, marks.mean(), 0.3)
+        is_silent |= is_status and heard > 1 and is_too_few(0, records, share, 0.05)
         silent[column] = marks & is_silent
 
     def describe(columns: pd.Index) -> list[Finding]:
@@ -339,7 +415,7 @@ def _silent_assets(data: Inputs) -> Measure | None:
 def _voltage(data: Inputs) -> Measure | None:
     if "voltage_kv" not in data.assets:
         return None
-    voltages = pd.to_numeric(data.assets["voltage_kv"].astype("str"), errors="coerce")
+    voltages = _voltages(data.assets)
 
     def describe(names: pd.Index) -> Iterator[Finding]:
         place = data.assets["place"][voltages.idxmax()]
@@ -350,7 +426,16 @@ def _voltage(data: Inputs) -> Measure | None:
 
 # In the order in which they are asked: a cause before what follows from it.
 CHECKS = (
-    *(_total_asset, _unit_column, _long_asset, _median_length, _short_asset, _no_length),
+    *(
+        _total_asset,
+        _unit_column,
+        _swapped_columns,
+        _long_asset,
+        _median_length,
+        _short_asset,
+        _no_length,
+    ),
     *(_rounded_name, _other_length, _length_jumps, _never_in_service, _unregistered),
-    *(_out_of_service, _asset_twice, _silent_value, _silent_assets, _voltage),
+    *(_out_of_service, _asset_twice, _silent_value, _silent_assets, _unlike_asset),
+    *(_unused_length, _voltage),
 )

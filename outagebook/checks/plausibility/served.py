@@ -87,7 +87,11 @@ def _without_records(table: pd.DataFrame) -> pd.Series:
     if (table["asset"] != "").any():
         return listings.never_in_the_log(table)
     share = table["amount"][is_silent].sum() / table["amount"].sum()
-    return is_silent & is_too_few(0, table["records"].sum(), share)
+    if is_too_few(0, table["records"].sum(), share, 0.01):
+        return is_silent
+    # A town may be listed beside the region that it is in and named after.
+    heard = tuple(f"{name.casefold()} " for name in table["name"][~is_silent])
+    return is_silent & table["name"].str.casefold().str.startswith(heard)
 
 
 @expect("The outages are of all the customers served", Fault.SERVED, most=0)
@@ -270,7 +274,19 @@ def _more_than_served(data: Inputs) -> Measure | None:
     return of_one(shares.max() > 0.02, describe)
 
 
+@expect("The usual outage interrupts a part of the system: share", Fault.SERVED, most=0.5)
+def _all_interrupted(data: Inputs) -> Measure | None:
+    """Else the records' column may hold the customers served, or the table only some of them."""
+    days = data.days[data.days["customers_n"] > 0]
+    if not data.has_indices or len(days) < 5:
+        return None
+    usual = float(np.exp(days["customers_log"] / days["customers_n"]).median())
+    served = float(data.years["served"].median())
+    return of_one(usual / served, lambda: [doubt(["most"], {}, customers=usual, served=served)])
+
+
 CHECKS = (
     *(_year_as_served, _fractional_served, _total_served, _served_twice, _served_jumps),
     *(_other_total, _more_than_served, _large_served, _unlisted_feeders, _silent_served),
+    _all_interrupted,
 )

@@ -165,6 +165,23 @@ def _customers_scale(data: Inputs) -> Measure | None:
     return _other_scale(data, "customers") if data.days["customers_n"].any() else None
 
 
+@expect("The customers are not a running total", Fault.AMOUNTS, most=0)
+def _running_total(data: Inputs) -> Measure | None:
+    """They would rise from each day to the next, and unlike a row's number not evenly."""
+    if not data.has_indices:
+        return None
+    days = _levels(data.days, "customers")
+    steps = np.exp(days["level"]).groupby([days[key] for key in TABLE], observed=True).diff()
+    found = steps.groupby([days[key] for key in TABLE], observed=True).agg(["count", "min", "max"])
+    marks = (found["count"] >= 9) & (found["min"] > 0.5) & (found["max"] > 1.5 * found["min"])
+
+    def describe(index: pd.Index) -> Iterator[Finding]:
+        places = [place(file, sheet) for _, file, sheet in index]
+        yield doubt(places[:1], {}, places=places)
+
+    return Measure(marks.astype(float), describe)
+
+
 @expect("The usual duration is that of an outage", Fault.AMOUNTS, most=0)
 def _usual_duration(data: Inputs) -> Measure:
     """Equipment may be out for weeks and customers for days. A bare number is believed less."""
@@ -303,6 +320,12 @@ def _copied_year(data: Inputs) -> Measure:
     return _warned(data, "copied_year.year")
 
 
+@expect("No unused column counts the outages of a row", Fault.ROWS, most=0, switch="doubtful_rows")
+def _counted_rows(data: Inputs) -> Measure:
+    found = [warning for warning in data.warnings if warning.code == "doubtful_rows.totals"]
+    return of_one(len(found), lambda: [doubt([found[0].numbers["header"]], {}, **found[0].numbers)])
+
+
 @expect("No year stands far from the others", Fault.DATES, most=0, switch="carry_overs")
 def _stray_year(data: Inputs) -> Measure:
     """A few records in the year before the others may be outages that were carried over."""
@@ -366,7 +389,8 @@ def _caidi(data: Inputs) -> Measure | None:
 
 
 OF_PARTS = (
-    *(_stray_year, _copied_year, _cut_off, _duration_scale, _customers_scale, _usual_duration),
+    *(_stray_year, _copied_year, _cut_off, _counted_rows, _running_total),
+    *(_duration_scale, _customers_scale, _usual_duration),
     *(_all_momentary, _durations_disagree, _ends_next_day, _fractional_customers),
     *(_stated_minutes, _without_customers, _without_duration),
 )

@@ -86,6 +86,8 @@ def joined_times(columns: list[pa.Array]) -> pa.Array:
 def _in_order(table: Table, name: str) -> tuple[list[int], int]:
     """Return a field's columns from the year down, and how many of them make the date."""
     cols, columns = table.positions(name), table.body.columns
+    if len(cols) < 2:
+        return cols, 1
     parts = date_parts_of([table.names[col] for col in cols])
     if all(part in parts for part in _PARTS[:3]):
         rank = [_PARTS.index(part) if part else 3.5 for part in parts]

@@ -13,8 +13,8 @@ from outagebook.reading.date_parts import date_columns
 from outagebook.reading.headers import columns_named
 from outagebook.reading.layout import Table
 
-_WORDS = ("ditto", "do.", "-do-", "as above", "same as above", "idem", "ídem", "id.", "то же")
-_WORDS += ("тоже", "dito", "dto.", "dto", "s.o.", "s. o.", "wie oben", "o mesmo", "lo mismo")
+_WORDS = ["ditto", "do.", "-do-", "as above", "same as above", "idem", "ídem", "id.", "то же"]
+_WORDS += ["тоже", "dito", "dto.", "dto", "s.o.", "s. o.", "wie oben", "o mesmo", "lo mismo"]
 _SIGNS = ('"', "〃", "″", "„", "“", "”", "»", "«", "//", ",,", "''")
 _MARKS = [
     *(spelling for word in _WORDS for spelling in (word, word.capitalize(), word.upper())),

@@ -103,7 +103,3 @@ def with_merged_cells_once(
     kinds = dict.fromkeys(np.flatnonzero(continues).tolist(), "more of the row above")
     body = replace(body, columns=columns)
     return replace(table, body=body, non_data={**table.non_data, **kinds}), findings
-
-
-def merged_cell_warnings(table: Table, amounts: Iterable[str], among: np.ndarray) -> list[Finding]:
-    return []

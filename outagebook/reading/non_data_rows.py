@@ -147,7 +147,3 @@ def non_data_rows(table: Table, no_start: np.ndarray) -> tuple[dict[int, str], l
         if kind:
             descriptions[index] = f"{kind}: {row_text(cells)}" if any(cells) else kind
     return descriptions, [table.finding("doubtful_cells.other_table", other)] if other.any() else []
-
-
-def dated_total_warnings(table: Table, among: np.ndarray) -> list[Finding]:
-    return []

@@ -46,7 +46,7 @@ VALUES = {
     "skip_sheets": ["", "Sheet"],
     "length_from": ["times", "duration"],
     "merged_amounts": ["once", "each"],
-    "duration_units": [{"*": "days"}, {"2023": "ns"}, {"9" * 30: "h"}, {"": "s"}, {"²": "h"}],
+    "duration_units": [{"*": "days"}, {"2023": "ns"}, {"9" * 30: "h"}, {"*": "h.mm"}, {"²": "h"}],
     "fill_down": [dict.fromkeys(COLUMNS, True), {"Date": False}, {"": True}, {"Other": True}],
 }
 

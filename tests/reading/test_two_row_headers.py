@@ -2,7 +2,12 @@
 
 import forms
 import pytest
-from inferred_cells import init, read
+import yaml
+from inferred_cells import init, read, written
+
+from outagebook.archive.options import ReadOptions
+from outagebook.onboarding.initial_params import column_lines
+from outagebook.onboarding.survey import survey_files
 
 DAYS = ["2023-01-14", "2023-02-15", "2023-03-16"]
 TIMES = [["L1", f"{d} 07:00", f"{d} 15:00", f"{d} 08:00", f"{d} 10:00"] for d in DAYS]
@@ -119,6 +124,14 @@ def test_parts_with_no_total_are_offered_with_their_sum(tmp_path):
     found = read(tmp_path, table("Start,End,Customers,", ",,Urban,Rural", [r[:4] for r in COUNTS]))
     assert found.after("sum")["customers"] == [100, 101, 102]
     assert found.after("rural")["customers"] == [20] * 3
+
+
+@pytest.mark.parametrize("top", ["Start,End,Customers,", "Inicio,Fin,Clientes,"])
+def test_the_settings_that_init_writes_leave_the_question_open(tmp_path, top):
+    text = table(top, ",,Urban,Rural", [row[:4] for row in COUNTS])
+    survey = survey_files([str(written(tmp_path, text))], ReadOptions())
+    columns = yaml.safe_load("\n".join(column_lines(survey.inferred)))
+    assert read(tmp_path, text, columns=columns).after("sum")["customers"] == [100, 101, 102]
 
 
 def test_a_total_that_is_not_the_sum_is_asked_about(tmp_path):

@@ -164,9 +164,9 @@ def doubtful_thousands(
     if whole:
         # Whoever writes 45 for 45.000 also writes 1.2 for 1.200.
         is_padded = any(round(number * 1000) % 10 == 0 for number in marked)
-        is_doubtful = is_padded or np.median(whole) > 2 * np.median(marked)
+        is_doubtful = is_padded or bool(np.median(whole) > 2 * np.median(marked))
     else:
-        is_doubtful = are_large and np.median(marked) < 20
+        is_doubtful = are_large and bool(np.median(marked) < 20)
     return np.array([mark in text for text in values])[codes] & is_doubtful
 
 

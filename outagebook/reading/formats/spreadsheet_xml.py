@@ -93,8 +93,8 @@ def read_spreadsheet_xml(content: bytes, shown: str) -> list[Sheet]:
             else:
                 if any(attribute(font, "StrikeThrough") == "1" for font in element):
                     struck_styles.add(attribute(element, "ID"))
-                for form in children(element, "NumberFormat"):
-                    if is_telling(code := named_format(attribute(form, "Format"))):
+                for number in children(element, "NumberFormat"):
+                    if is_telling(code := named_format(attribute(number, "Format"))):
                         codes[attribute(element, "ID")] = code
     except InputError:
         raise

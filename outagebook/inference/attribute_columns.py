@@ -38,7 +38,10 @@ def _id_score(column: ColumnProfile, words: Vocabulary) -> float:
 
 def _asset_score(column: ColumnProfile, words: Vocabulary) -> float:
     header = column.header
-    measures = ("kind", "status", "cause", "customers", "voltage", "how_many", "duration")
+    measures = ("kind", "status", "cause", "customers", "voltage", "duration")
+    # `Unit num` names a unit, and `Num units` counts them.
+    if words.has(header, "how_many") and not words.precedes(header, "asset", "id"):
+        return 0
     is_code = column.type == ColumnType.NUMBERS and (
         words.has(header, "id") or words.is_only(header, "asset")
     )

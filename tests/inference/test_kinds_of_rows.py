@@ -202,6 +202,11 @@ def test_the_asset_and_the_cause_are_found_by_their_values(tmp_path):
     assert (found.failures[["asset", "cause"]].nunique().tolist(), found.asked) == ([3, 3], [])
 
 
+def test_a_numbered_machine_is_the_asset_and_an_alarms_code_is_not(tmp_path):
+    found = look(tmp_path, outages("Start,End,code,wtg_num", ["77,1", "81,2", "95,2"]))
+    assert (set(found.failures["asset"]), found.asked) == ({"1", "2"}, [])
+
+
 def test_the_asset_and_the_cause_are_picked_from_a_list(tmp_path):
     cells = ["J1,Puu linjalla", "J2,Ukkonen", "J3,Lintu", "J1,Lintu"]
     found = look(tmp_path, outages("Start,End,Johto,Syy", cells))

@@ -99,7 +99,9 @@ def column_suggestions(evidence: Evidence) -> Iterator[Suggestion]:
         for name, counts in columns.items()
         if sum(map(is_cause, counts)) > 1 and _share(counts, is_cause) >= 0.4
     ]
-    identified, numbered, texts = [], [], []
+    identified: list[str] = []
+    numbered: list[str] = []
+    texts: list[str] = []
     for name, counts in columns.items():
         header = evidence.headers[name]
         has_id = words.has(header, "id") and not words.has(header, "outage", "entry")

@@ -16,6 +16,7 @@ from fastapi import Depends, Form, Request
 
 from outagebook.api import Version, Workspace
 from outagebook.errors import InputError, OutagebookError
+from outagebook.onboarding.add_files import FilePlan
 from outagebook.onboarding.edit_params import PARAMS
 from outagebook.onboarding.input_files import input_files
 from outagebook.onboarding.questions import Review
@@ -57,6 +58,7 @@ class AppState:
     run: Run | None = None
     run_stamp: str = ""  # of the inputs as that run began
     author: str = ""  # of the last correction, so that the name is typed once
+    shown_plan: tuple[str, FilePlan] | None = None  # of the last upload that waits for a yes
     _review: tuple[str, Review] | None = None
     _one_at_a_time: threading.RLock = field(default_factory=threading.RLock)
 

@@ -93,6 +93,12 @@ def test_a_yes_holds_only_for_what_was_shown(bench, visitor):
     assert state(bench) == before and not list(bench.root.glob(".outagebook/uploads/*"))
 
 
+def test_one_file_of_a_drop_can_be_left_out(bench, visitor):
+    shown = visitor.drop({"q2.csv": export([4]), "new lines.csv": LINES + "L3,100\n"})
+    visitor.send(shown.form("/files/confirm"), use=["archive", "leave_out"])
+    assert sorted(state(bench)[1]) == ["lines.csv", "q1.csv", "q2.csv", "served.csv"]
+
+
 def test_a_newer_register_displaces_the_old_one_only_with_a_yes(bench, visitor):
     before = state(bench)
     shown = visitor.drop({"new lines.csv": LINES + "L3,100\n"})

@@ -16,7 +16,13 @@ from fastapi import APIRouter, Form, Request, Response, UploadFile
 from outagebook.api import Workspace
 from outagebook.errors import InputError
 from outagebook.findings import note
-from outagebook.onboarding.add_files import ConfirmationNeeded, FilePlan, OnClash, incoming_name
+from outagebook.onboarding.add_files import (
+    ConfirmationNeeded,
+    FilePlan,
+    OnClash,
+    import_files,
+    incoming_name,
+)
 from outagebook.onboarding.file_effects import effect_of
 from outagebook.onboarding.file_preview import first_rows
 from outagebook.onboarding.file_roles import SETTING_KEYS, uses_of
@@ -84,6 +90,7 @@ def _plan_page(
         file.origin: first_rows(InputFile(file.name, file.origin, file.use), FileOptions())
         for file in plan.files
     }
+    app_state.shown_plan = folder.name + (seen := app_state.stamp()), plan
     left_out = [note("file.plan.left_out", problem=problem) for problem in not_tables]
     return page(
         request,
@@ -93,7 +100,7 @@ def _plan_page(
         rows=rows,
         left_out=left_out + plan.left_out,
         upload=folder.name,
-        seen=app_state.stamp(),
+        seen=seen,
         USES={**USES, _LEAVE_OUT: "Do not add it"},
     )
 
@@ -104,15 +111,12 @@ def _add(
     folder: Path,
     on_clash: OnClash,
     uses: dict[str, str],
-    is_confirmed: bool = False,
     not_tables: Sequence[str] = (),
 ) -> Response:
     """Add the files of an upload, or show what they would do if that needs a yes."""
     paths = sorted(folder.glob("*/*"))
     try:
-        said = app_state.workspace.add_files(
-            *paths, if_exists=on_clash.value, use=uses, confirm=is_confirmed
-        )
+        said = app_state.workspace.add_files(*paths, if_exists=on_clash.value, use=uses)
     except ConfirmationNeeded as needed:
         return _plan_page(request, app_state, folder, needed.plan, not_tables)
     remove_tree(folder)
@@ -131,7 +135,7 @@ def add_files(
         with app_state.editing(reads_files=True) as workspace:
             folder = _new_upload(workspace)
             try:
-                return _add(request, app_state, folder, on_clash, {}, False, _save(files, folder))
+                return _add(request, app_state, folder, on_clash, {}, _save(files, folder))
             except BaseException:
                 remove_tree(folder)
                 raise
@@ -145,27 +149,29 @@ def confirm_files(
     app_state: State,
     upload: Text,
     seen: Text,
-    name: Annotated[list[str], Form()],
     use: Annotated[list[str], Form()],
-    shown_use: Annotated[list[str], Form()],
-    chosen: Annotated[list[str], Form(default_factory=list)],
     on_clash: Annotated[OnClash, Form()],
-    shown_on_clash: Annotated[OnClash, Form()],
 ) -> Response:
     """A yes holds only for what was shown. After any other choice, the effect is shown anew."""
     with app_state.editing(reads_files=True) as workspace:
         folder = _waiting_upload(workspace, upload)
-        left_out = {file for file, its in zip(name, use, strict=False) if its == _LEAVE_OUT}
-        for path in [path for path in folder.glob("*/*") if path.name in left_out]:
-            path.unlink()
-        uses = {
-            file: "outages" if its == Use.OUTAGES else its
-            for file, its, shown in zip(name, use, shown_use, strict=False)
-            if (its != shown or file in chosen) and file not in left_out
-        }
-        is_as_shown = (use, on_clash, seen) == (shown_use, shown_on_clash, app_state.stamp())
-        asked = on_clash if is_as_shown or on_clash == OnClash.KEEP_BOTH else OnClash.ASK
-        return _add(request, app_state, folder, asked, uses, is_as_shown)
+        shown_for, plan = app_state.shown_plan or ("", None)
+        asked = on_clash if on_clash == OnClash.KEEP_BOTH else OnClash.ASK
+        if not plan or shown_for != upload + seen or len(use) != len(plan.files):
+            return _add(request, app_state, folder, asked, {})
+        chosen = list(zip(plan.files, use, strict=True))
+        is_as_shown = all(file.use == its for file, its in chosen) and seen == app_state.stamp()
+        if is_as_shown and (asked == OnClash.KEEP_BOTH) == (plan.on_clash == OnClash.KEEP_BOTH):
+            said = import_files(workspace, plan)
+            remove_tree(folder)
+            return back_to_files(" ".join(said))
+        uses = {}
+        for file, its in chosen:
+            if its == _LEAVE_OUT:
+                file.origin.unlink()
+            elif its != file.use or file.origin.name in plan.chosen:
+                uses[file.origin.name] = "outages" if its == Use.OUTAGES else its
+        return _add(request, app_state, folder, asked, uses)
 
 
 @router.post("/files/discard")

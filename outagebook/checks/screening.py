@@ -217,7 +217,7 @@ def gate_message(
         lines += ("    " + places + " (id " + shown["id"] + "): " + shown["detail"]).tolist()
     lines += causes[:5]
     lines.append(
-        f"All are listed in {listed_in}. Correct them in the source or in data/corrections.csv, or "
-        "raise gate.max_invalid_share. Nothing was published."
+        "Correct them in the source or with `corrections` (data/corrections.csv; all are listed "
+        f"in {listed_in}), or raise `gate.max_invalid_share`. Nothing was published."
     )
     return "\n".join(lines)

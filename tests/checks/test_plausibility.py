@@ -276,6 +276,13 @@ def test_unusual_but_sound_data_gets_no_finding(tmp_path, case):
     assert found(tmp_path, **case)[0] == []
 
 
+@pytest.mark.filterwarnings("error")
+def test_lengths_and_counts_that_are_all_zero_give_no_figure_to_doubt(tmp_path):
+    register = "asset,length_km,equipment\nL1,0,a\nL2,0,a\nL3,0,a\nL4,0,a\nX,0,a\n"
+    served = "group,year,customers\nNorth,2023,0\nSouth,2023,0\nEast,2023,0\n"
+    assert found(tmp_path, register=register, served=served, by="region")[0] == []
+
+
 def test_a_question_names_the_row_and_estimates_the_impact(tmp_path):
     _, (question,) = found(tmp_path, register=LINES + "Netz,355\n")
     assert (question.numbers["place"], question.factors) == ("lines.csv, row 6", {"exposure": 0.5})

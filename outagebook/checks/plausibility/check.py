@@ -1,5 +1,6 @@
 """What a plausibility check is: a measure, its expected range, and the findings outside it."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -71,7 +72,7 @@ def expect(
 
     def as_check(measure: Measuring) -> Check:
         name = measure.__name__.lstrip("_")
-        rule = Rule(column=name, name=text, min=least, max=most)
+        rule = Rule(column=text, name=text, min=least, max=most)
         return Check(name, rule, fault, measure, switch, explains)
 
     return as_check
@@ -99,6 +100,8 @@ def doubt(
     text = "; ".join(values)
     if len(text) > _LONGEST_QUOTED:
         text = f"{values[0][:_LONGEST_QUOTED]} ({len(values)}, {json_digest(values)[:8]})"
+    if factors and not all(map(math.isfinite, factors.values())):
+        factors = {}
     moves = factors is not None and (
         not factors or any(abs(factor - 1) > PROVISIONAL_SHARE for factor in factors.values())
     )

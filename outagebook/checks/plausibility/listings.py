@@ -121,7 +121,7 @@ def unlike_the_others(listing: pd.DataFrame) -> pd.Series:
     They are the others' mean, or have too large a share to be without a record by chance.
     """
     is_heard, amounts = listing["records"] > 0, listing["amount"].fillna(0)
-    if is_heard.all() or is_heard.sum() < 2:
+    if is_heard.all() or is_heard.sum() < 2 or not amounts.any():
         return _marked(listing, [])
     shapes = listing["name"].map(shape_of)
     marks = ~shapes.isin(shapes[is_heard]) & (shapes[is_heard].nunique() == 1)

@@ -376,7 +376,7 @@ def _silent_value(data: Inputs) -> Measure | None:
     """An unused column of statuses or owners shows in this way, in any language."""
     assets, silent = data.assets, {}
     records = assets["records"].sum()
-    if not records:
+    if not records or not assets["amount"].any():
         return None
     for column, values in data.factors.items():
         if not 1 < values.nunique() <= min(_MOST_VALUES, len(assets) - 1):

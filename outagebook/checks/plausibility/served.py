@@ -86,7 +86,7 @@ def _without_records(table: pd.DataFrame) -> pd.Series:
     is_silent = table["records"] == 0
     if (table["asset"] != "").any():
         return listings.never_in_the_log(table)
-    share = table["amount"][is_silent].sum() / table["amount"].sum()
+    share = table["amount"][is_silent].sum() / max(table["amount"].sum(), 1)
     if is_too_few(0, table["records"].sum(), share, 0.01):
         return is_silent
     # A town may be listed beside the region that it is in and named after.
@@ -129,7 +129,7 @@ def _other_total(data: Inputs) -> Measure | None:
         return None
     grid = by_month(counts, "customers", months).droplevel("asset")
     stated, parts = grid.loc[""], grid.drop(index="")
-    summed = parts.sum(skipna=False)
+    summed = parts.sum(skipna=False).where(parts.sum() > 0)
     ratios = (summed / stated.where(stated > 0)).dropna()
     are_all_listed = data.groups.index.map(same_value).isin(parts.index.map(same_value)).all()
     excess = (ratios - 1).abs() if are_all_listed and len(data.groups) else ratios - 1

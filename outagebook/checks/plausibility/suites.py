@@ -66,7 +66,9 @@ def as_suites(measured: Sequence[Measured]) -> dict[str, tuple[pd.DataFrame, lis
     parts = {suite: [each for each in measured if each.suite == suite] for suite in SUITES}
     return {
         suite: (
-            _side_by_side({each.check.name: each.measure.values.to_numpy() for each in part}),
+            _side_by_side(
+                {each.check.rule.column: each.measure.values.to_numpy() for each in part}
+            ),
             [each.check.rule for each in part],
         )
         for suite, part in parts.items()

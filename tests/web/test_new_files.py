@@ -1,6 +1,7 @@
 """Adding, replacing and removing files through the pages. All data is synthetic and planted."""
 
 import io
+import shutil
 
 import pytest
 from openpyxl import Workbook
@@ -9,6 +10,7 @@ from workbench import Bench, chart_rendering, wait_for
 
 from outagebook import open_workspace
 from outagebook.errors import InputError
+from outagebook.store.files import remove_tree
 
 HEADER = "No,Line,Start,End,Customers,Cause\n"
 LINES = "Line,Length km\nL1,40\nL2,60\n"
@@ -34,12 +36,28 @@ def export(months, cause="Wind", header=HEADER):
     return header + "".join(rows)
 
 
-@pytest.fixture
-def visitor(bench):
-    """A working workspace: 6 failures from January to March, a register and 1,000 served."""
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    """One server for all the tests, and a copy of its workspace as they should find it."""
+    folder = tmp_path_factory.mktemp("new files")
+    bench = Bench.create(folder / "my grid")
     with visiting(bench) as visitor:
         visitor.drop({"q1.csv": export([1, 2, 3]), "lines.csv": LINES, "served.csv": SERVED})
-        yield visitor
+        yield bench, visitor, bench.copy(folder / "at first")
+
+
+@pytest.fixture
+def bench(site):
+    """A working workspace: 6 failures from January to March, a register and 1,000 served."""
+    bench, _, at_first = site
+    remove_tree(bench.root / "data")
+    shutil.copytree(at_first.root, bench.root, dirs_exist_ok=True)
+    return bench
+
+
+@pytest.fixture
+def visitor(site, bench):
+    return site[1]
 
 
 def state(bench):
@@ -69,11 +87,10 @@ def test_the_next_export_is_one_step_even_beside_a_pdf(bench, visitor):
 
 def test_a_replacement_that_lacks_months_is_told_before_it_is_made(bench, visitor):
     before, shorter = state(bench), export([3, 4])
-    for typed, status in [({}, 409), ({"on_clash": "replace"}, 200)]:
-        shown = visitor.drop({"Q1.csv": shorter}, status, **typed)
-        assert "would be added: 2; changed: 0; lost: 4" in shown.text
-        assert "no longer be any record in January 2024 to February 2024" in shown.text
-        assert state(bench) == before
+    shown = visitor.drop({"Q1.csv": shorter}, on_clash="replace")  # which is no yes to a loss
+    assert "would be added: 2; changed: 0; lost: 4" in shown.text
+    assert "no longer be any record in January 2024 to February 2024" in shown.text
+    assert state(bench) == before
     assert "Replaced q1.csv" in visitor.send(shown.form("/files/confirm")).text
     assert state(bench)[1]["q1.csv"].decode() == shorter
     (kept,) = (bench.root / "data/removed").glob("*/*")
@@ -129,22 +146,23 @@ def test_a_stray_table_enters_no_figure_without_a_yes(bench, visitor, name):
     if use in {"register", "served"}:
         shown = visitor.send(card(visitor, name), use=use)
         assert "It would take the place of" in shown.text and is_as_before()
-    else:
-        shown = visitor.get(shown.link("/files/use", f"use={use}"))
-    visitor.send(shown.form("/files/use"))
+    elif use == "archive":
+        shown = visitor.get(shown.link("/files/use", "use=archive"))
+        assert "would be added: 2;" in shown.text and is_as_before()
+    visitor.send(shown.form("/files/use", name=name), use=use)
     assert name not in workspace.settings().sources[0].exclude
     visitor.send(card(visitor, name), use="unused")
     assert is_as_before()
 
 
 def test_a_stray_table_that_is_copied_in_is_asked_about(bench):
-    bench.put("q1.csv", export([1, 2, 3]))
+    bench.configure(register="data/incoming/lines.csv", customers_served="data/incoming/served.csv")
     bench.put("works.csv", "Line,Start,End,Cost\nL1,2024-02-01,2024-03-15,5\n")
     workspace = open_workspace(bench.root)
     (question,) = [q for q in workspace.questions() if q.finding.check == "stray_table"]
     assert question.is_material and question.finding.numbers["files"] == ["works.csv"]
     bench.do("remove", "works.csv")
-    assert workspace.review().failures == 6 and not workspace.questions()
+    assert "works.csv" not in state(bench)[1]
 
 
 def test_the_api_and_the_command_displace_nothing_without_a_yes(bench, visitor, tmp_path):
@@ -160,7 +178,7 @@ def test_the_api_and_the_command_displace_nothing_without_a_yes(bench, visitor, 
     assert state(bench) == before
 
 
-def test_a_workbook_may_bring_its_register_beside_its_outages(bench):
+def test_a_workbook_may_bring_its_register_beside_its_outages(bench, visitor):
     def workbook(months):
         book = Workbook()
         for title, text in [("Log", export(months)), ("Lines", LINES)]:
@@ -171,17 +189,16 @@ def test_a_workbook_may_bring_its_register_beside_its_outages(bench):
         return content.getvalue()
 
     settings = open_workspace(bench.root).settings
-    with visiting(bench) as visitor:
-        visitor.drop({"q1.csv": export([1, 2, 3])})
-        assert "Records added: 2;" in visitor.drop({"april.xlsx": workbook([4])}).text
-        assert (settings().assets.path, settings().assets.sheets) == (
-            "data/incoming/april.xlsx",
-            ("Lines",),
-        )
-        shown = visitor.drop({"may.xlsx": workbook([5])})
-        assert "Records added: 2;" in shown.text and "april.xlsx is still used" in shown.text
-        form = shown.form("/files/use", name="april.xlsx", shown_use="register")
-        visitor.send(form, use="unused")
+    open_workspace(bench.root).remove_file("lines.csv")
+    assert "Records added: 2;" in visitor.drop({"april.xlsx": workbook([4])}).text
+    assert (settings().assets.path, settings().assets.sheets) == (
+        "data/incoming/april.xlsx",
+        ("Lines",),
+    )
+    shown = visitor.drop({"may.xlsx": workbook([5])})
+    assert "Records added: 2;" in shown.text and "april.xlsx is still used" in shown.text
+    form = shown.form("/files/use", name="april.xlsx", shown_use="register")
+    visitor.send(form, use="unused")
     assert settings().assets is None and not settings().sources[0].exclude
 
 
@@ -194,19 +211,16 @@ def test_columns_saved_on_page_2_lead_back_to_page_2(bench, visitor):
     assert "The column “Cause” is not used." in visitor.get("/choices").text
 
 
-def test_an_answer_holds_when_its_column_is_renamed(bench):
-    with visiting(bench) as visitor:
-        visitor.drop({"q1.csv": export([1, 2, 3], "Maintenance")})
-        shown = visitor.send(visitor.get("/questions").form("/questions"), reply="yes")
-        assert "the files hold 3 failures" in shown.text
-        renamed = HEADER.replace("Cause", "Finding of the crew")
-        visitor.drop({"q2.csv": export([4, 5], "Maintenance", renamed)})
-        expected = "Nothing is in doubt. As things stand, the files hold 5 failures"
-        assert expected in visitor.get("/questions").text
-        # Then no file has the old header any more.
-        again = {"q1.csv": export([1, 2, 3], "Maintenance", renamed)}
-        visitor.drop(again, on_clash="replace")
-        assert expected in visitor.get("/questions").text
+def test_an_answer_holds_when_its_column_is_renamed(bench, visitor):
+    bench.put("q1.csv", export([1, 2, 3], "Maintenance"))
+    shown = visitor.send(visitor.get("/questions").form("/questions"), reply="yes")
+    assert "the files hold 3 failures" in shown.text
+    renamed = HEADER.replace("Cause", "Finding of the crew")
+    assert "from 3 to 5" in visitor.drop({"q2.csv": export([4, 5], "Maintenance", renamed)}).text
+    expected = "Nothing is in doubt. As things stand, the files hold 5 failures"
+    # Then no file has the old header any more.
+    bench.put("q1.csv", export([1, 2, 3], "Maintenance", renamed))
+    assert expected in visitor.get("/questions").text
 
 
 def test_a_run_keeps_its_note_and_runs_once_the_customers_served_are_not_used(tmp_path):

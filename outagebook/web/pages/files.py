@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Annotated
 from zoneinfo import available_timezones
 
@@ -36,6 +37,12 @@ _ORDER_WORDS = {
 _ORDERS = {"": None, "day": True, "month": False}
 # The page of the list of files that a form was sent from.
 FormPage = Annotated[int, Form(alias="page")]
+
+
+@cache
+def _zones() -> list[str]:
+    """Listing them opens every file of the time zone database."""
+    return sorted(zone for zone in available_timezones() if "/" in zone)
 
 
 def back_to_files(said: str, number: int = 1) -> Response:
@@ -94,7 +101,7 @@ def files_page(
         and any("customers" in table.roles for card in cards for table in card.look.tables),
         is_untouched=not files and _is_untouched(workspace),
         latest=workspace.latest,
-        zones=sorted(zone for zone in available_timezones() if "/" in zone),
+        zones=_zones(),
         limit_bytes=FILE_BYTES,
         seen=seen,
         USES=USES,

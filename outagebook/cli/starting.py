@@ -34,8 +34,8 @@ def _show_survey(survey: "Survey") -> None:
         say(f"Skipped {name}: {reason}.")
     for kind, name in survey.small_tables.items():
         say(f"Took {name} as the {_CALLED.get(kind, kind)}.")
-        for reason in survey.table_reasons.get(kind, []):
-            say(f"  {reason.sentences[0]}")
+        for finding in survey.table_reasons.get(kind, []):
+            say(f"  {finding.sentences[0]}")
         with suppress(InputError):  # it is among the doubts below
             setting = survey.table_settings.get(kind, {})
             for line in describe_table(kind, survey.files[name], name, setting, survey.served_by):

@@ -1,6 +1,7 @@
 """The plausibility of single records beside the others: totals, outliers, repeats and dates."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -29,7 +30,7 @@ from outagebook.checks.plausibility.patterns import (
     subtotals,
     sum_of_all_others,
 )
-from outagebook.findings import Finding, Subject, Value
+from outagebook.findings import Finding, Subject
 from outagebook.reading.dataframes import place_texts
 
 _AMOUNTS = ("customers", "duration_h", "customer_minutes")
@@ -41,7 +42,7 @@ _LARGEST_OFFSET_S = 14 * 3600
 
 
 def _about(
-    data: Inputs, rows: pd.DataFrame, *, are_failures: bool = True, **numbers: Value
+    data: Inputs, rows: pd.DataFrame, *, are_failures: bool = True, **numbers: Any
 ) -> list[Finding]:
     """A finding on records that may not belong. If they are failures, only their amounts."""
     by_year = rows.set_index("year").assign(failures=1)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -61,7 +62,7 @@ def _about(
     assets: pd.DataFrame,
     factors: Mapping[str, float] | None = None,
     choices: Sequence[Choice] = (),
-    **numbers: Value,
+    **numbers: Any,
 ) -> list[Finding]:
     """A finding on some assets, the largest first. By default their exposure is in doubt."""
     assets = assets.sort_values("amount", ascending=False, kind="stable")

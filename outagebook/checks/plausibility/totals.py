@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -140,7 +141,7 @@ def _scale_finding(
         )
     subject = Subject(years=sorted({*odd["year"].tolist()}))
     scale = 60 if column == "duration_h" else 1  # durations are shown in minutes
-    numbers = {"theirs": theirs * scale, "usual": usual * scale, "places": places}
+    numbers: dict[str, Any] = {"theirs": theirs * scale, "usual": usual * scale, "places": places}
     found = doubt([first], factors or None, subject=subject, first=first, last=last, **numbers)
     if column == "duration_h" and (setting := _unit_setting(data, kind, odd, usual / theirs)):
         units = setting["duration_units"]
@@ -310,7 +311,7 @@ def _warned(data: Inputs, *codes: str, fewest_years: int = 1) -> Measure:
 
     def describe() -> Iterator[Finding]:
         years = found[0].subject.years
-        yield doubt(years, {}, subject=Subject(years=years), **found[0].numbers)
+        yield replace(doubt(years, {}, subject=Subject(years=years)), numbers=found[0].numbers)
 
     return of_one(len(found), describe)
 
@@ -323,7 +324,8 @@ def _copied_year(data: Inputs) -> Measure:
 @expect("No unused column counts the outages of a row", Fault.ROWS, most=0, switch="doubtful_rows")
 def _counted_rows(data: Inputs) -> Measure:
     found = [warning for warning in data.warnings if warning.code == "doubtful_rows.totals"]
-    return of_one(len(found), lambda: [doubt([found[0].numbers["header"]], {}, **found[0].numbers)])
+    asked = [replace(doubt([each.numbers["header"]], {}), numbers=each.numbers) for each in found]
+    return of_one(len(found), lambda: asked[:1])
 
 
 @expect("No year stands far from the others", Fault.DATES, most=0, switch="carry_overs")
@@ -333,7 +335,7 @@ def _stray_year(data: Inputs) -> Measure:
     return late if late.values.any() else _warned(data, "carry_overs.early", fewest_years=2)
 
 
-def _by_year(values: pd.Series, **numbers: Value) -> Measure:
+def _by_year(values: pd.Series, **numbers: Any) -> Measure:
     """A measure by year. A yes holds for all years whose values are of that order of magnitude."""
 
     def describe(years: pd.Index) -> Iterator[Finding]:

@@ -28,11 +28,11 @@ class ExportOptions(StrictModel):
         "which they lack were deleted. `*` stands for any text.",
     )
     ids_used_again: bool = Field(
-        False, description="Whether one id in two files, over a week apart, is two outages."
+        False, description="Whether one id in two files, at unrelated times, is two outages."
     )
     renumbered: bool = Field(
         False,
-        description="Whether rows of two files with one asset and start are one outage, whatever "
+        description="Whether rows of two files with one asset and time are one outage, whatever "
         "their ids.",
     )
     keep_equal_steps: bool = Field(

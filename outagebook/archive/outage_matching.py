@@ -17,13 +17,26 @@ from outagebook.archive.source_edits import SourceEdits
 from outagebook.findings import Finding, Subject
 
 WEEK_S = 7 * 86_400  # rows of one id that lie further apart are not simply steps of one outage
-TOUCHING_S = 3600
+TOUCHING_S, _DAY_S = 3600, 86_400
+_SITE = "coalesce(upper(replace(asset, ' ', '')), '')"  # the asset, as it is compared
+# The time from the end of one of the entries `x` and `y` to the start of the other.
+_GAP_S = "greatest(x.start, y.start) - least(greatest(x.start, x.ends), greatest(y.start, y.ends))"
 # Years 1900 to 2100. A start outside them is mistyped.
 IS_PLAUSIBLE = "BETWEEN -2208988800 AND 4133980800"
 # The entries `x` and `y` differ in no more than their dates.
 _ARE_ALIKE = """(x.site = y.site AND x.customers IS NOT DISTINCT FROM y.customers
     AND (x.ends - x.start IS NOT DISTINCT FROM y.ends - y.start OR (x.ends = y.ends) IS TRUE))"""
-MATCHING_TABLES = ("tab_spans", "told", "entries", "twins", "neighbours", "far_apart", "tab_pairs")
+MATCHING_TABLES = (
+    "keyed",
+    "tab_spans",
+    "told",
+    "clusters",
+    "entries",
+    "twins",
+    "neighbours",
+    "far_apart",
+    "tab_pairs",
+)
 
 
 def id_key(column: str) -> str:
@@ -44,36 +57,50 @@ def id_key(column: str) -> str:
 
 
 def _find_told(edits: SourceEdits) -> bool:
-    """Make `told`: the rows under each id that another sheet may have, by id or asset and start."""
+    """Make `told`: the rows under each id that another sheet may have, by id or asset and start.
+
+    If equal rows stand under two ids, it also takes all that begin near the time that sheets share.
+    """
     database = edits.database
-    database.execute(f"""
+    database.execute(
+        f"""CREATE OR REPLACE TABLE keyed AS
+        SELECT __record, tab, start, hash({id_key("id")}) AS key, hash({_SITE}, start)
+            AS spot, content
+        FROM listed WHERE NOT (is_filtered AND id IN $no_id);
         CREATE OR REPLACE TABLE tab_spans AS
         SELECT tab, count(*) AS size, min(start) FILTER (start {IS_PLAUSIBLE}) AS first_start,
             max(start) FILTER (start {IS_PLAUSIBLE}) AS last_start
-        FROM listed GROUP BY tab""")
-    overlap = database.rows("""
+        FROM keyed GROUP BY tab""",
+        no_id=list(NO_ID),
+    )
+    ((first, last),) = database.rows("""
         SELECT min(greatest(a.first_start, b.first_start)), max(least(a.last_start, b.last_start))
         FROM tab_spans a JOIN tab_spans b
             ON a.tab < b.tab AND a.first_start <= b.last_start AND b.first_start <= a.last_start""")
     database.execute(
-        f"""CREATE OR REPLACE TABLE told AS
-        WITH keyed AS NOT MATERIALIZED (
-            SELECT *, {id_key("id")} AS key, coalesce(upper(replace(asset, ' ', '')), '') AS site
-            FROM listed WHERE NOT (is_filtered AND id IN $no_id)
-        ), overlapping AS NOT MATERIALIZED (
-            FROM keyed WHERE start BETWEEN $first::BIGINT AND $last::BIGINT
+        f"""CREATE OR REPLACE TABLE keyed AS
+        WITH in_two_tabs AS MATERIALIZED (
+            FROM keyed WHERE spot IN (
+                SELECT spot FROM keyed WHERE start BETWEEN $first::BIGINT AND $last::BIGINT
+                GROUP BY spot HAVING min(tab) < max(tab))
         )
-        FROM keyed WHERE hash(key) IN (
-            SELECT hash(key) FROM keyed GROUP BY 1 HAVING min(tab) < max(tab)
-            UNION ALL
-            SELECT hash(key) FROM overlapping WHERE hash(site, start) IN (
-                SELECT hash(site, start)
-                    FROM overlapping GROUP BY 1 HAVING min(tab) < max(tab)))""",
-        no_id=list(NO_ID),
-        first=overlap[0][0],
-        last=overlap[0][1],
+        SELECT __record FROM keyed WHERE key IN (
+            SELECT key FROM keyed GROUP BY key HAVING min(tab) < max(tab)
+            UNION ALL SELECT key FROM in_two_tabs
+            UNION ALL SELECT key FROM keyed
+            WHERE start BETWEEN $first::BIGINT - {_DAY_S} AND $last::BIGINT + {_DAY_S} AND EXISTS (
+                SELECT 1 FROM in_two_tabs GROUP BY content
+                HAVING min(key) < max(key) AND min(tab) < max(tab)))""",
+        first=first,
+        last=last,
     )
-    return bool(database.value("SELECT count(*) FROM told"))
+    if not database.value("SELECT count(*) FROM keyed"):
+        return False
+    database.execute(f"""
+        CREATE OR REPLACE TABLE told AS
+        SELECT *, {id_key("id")} AS key, {_SITE} AS site FROM listed SEMI
+            JOIN keyed USING (__record)""")
+    return True
 
 
 def _find_entries(edits: SourceEdits) -> None:
@@ -84,19 +111,29 @@ def _find_entries(edits: SourceEdits) -> None:
             SELECT key FROM told GROUP BY key, tab HAVING min(id) < max(id)
                 AND (min(site) < max(site) OR max(start) - min(start) > {WEEK_S}));
 
+        CREATE OR REPLACE TABLE clusters AS
+        SELECT __record, count_if(is_first) OVER (PARTITION BY key ORDER BY start NULLS FIRST)::INT
+            AS cluster
+        FROM (
+            SELECT *, start IS NOT NULL AND coalesce(start - max(greatest(start, ends)) OVER (
+                PARTITION BY key ORDER BY start, position
+                ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) > {WEEK_S}, true) AS is_first
+            FROM told WHERE key IN (
+                SELECT key FROM told GROUP BY key
+                HAVING max(start) - min(start) > {WEEK_S} OR count(start) < count(*)));
+
         CREATE OR REPLACE TABLE told AS
-        SELECT *, min(position) OVER (PARTITION BY key, cluster, tab) AS entry FROM (
-            SELECT * EXCLUDE (is_first), count_if(is_first)
-                OVER (PARTITION BY key ORDER BY start NULLS FIRST)::INT AS cluster
-            FROM (
-                SELECT *, start IS NOT NULL AND coalesce(start - max(greatest(start, ends)) OVER (
-                    PARTITION BY key ORDER BY start, position
-                    ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) > {WEEK_S}, true) AS is_first
-                FROM told));
+        WITH clustered AS NOT MATERIALIZED (
+            SELECT told.*, coalesce(cluster, 1) AS cluster FROM told
+                LEFT JOIN clusters USING (__record)
+        )
+        FROM clustered JOIN (
+            SELECT key, cluster, tab, min(position) AS entry FROM clustered GROUP BY ALL
+        ) USING (key, cluster, tab);
 
         CREATE OR REPLACE TABLE entries AS
         SELECT entry, key, cluster, tab, min(site) AS site, min(start) AS start, max(ends) AS ends,
-            max(customers) AS customers, bool_and(is_filtered) AS is_filtered,
+            max(customers) AS customers, bool_and(is_filtered) AS is_filtered, count(*) AS size,
             any_value(last_start) AS tab_end
         FROM told JOIN tab_spans USING (tab) GROUP BY ALL""")
 
@@ -135,16 +172,18 @@ def _find_pairs_of_entries(edits: SourceEdits) -> None:
 
         CREATE OR REPLACE TABLE neighbours AS
         SELECT {tabs}, coalesce(x.start = y.start OR x.ends = y.ends, false) AS agrees,
-            NOT (agrees OR {_ARE_ALIKE} OR (x.site = y.site AND x.site <> '')) AS differs,
-            x.site = y.site AND coalesce(greatest(x.start, y.start) - {TOUCHING_S}
-                <= least(greatest(x.start, x.ends), greatest(y.start, y.ends)), true) AS touches
+            coalesce({_GAP_S} <= {TOUCHING_S}, true) AS is_close,
+            x.site = y.site AND is_close AS touches, x.key, greatest(x.size, y.size) AS size,
+            NOT (agrees OR {_ARE_ALIKE} OR (touches AND x.site <> '')) AS differs,
+            NOT (agrees OR is_close OR x.site = y.site OR '' IN (x.site, y.site)
+                OR x.is_filtered OR y.is_filtered) AS is_unrelated
         FROM (
             SELECT *, lead(entry) OVER (PARTITION BY key, cluster ORDER BY tab_end, tab) AS next
             FROM entries
         ) x JOIN entries y ON y.entry = x.next;
 
         CREATE OR REPLACE TABLE far_apart AS
-        WITH clusters AS MATERIALIZED (
+        WITH spans AS MATERIALIZED (
             SELECT key, cluster, list(tab) AS tabs, arg_max(entry, (tab_end, tab)) AS entry,
                 min(first_start) AS first_start, max(last_start) AS last_start
             FROM entries JOIN tab_spans USING (tab)
@@ -152,13 +191,13 @@ def _find_pairs_of_entries(edits: SourceEdits) -> None:
                 SELECT key FROM entries GROUP BY key HAVING min(cluster) < max(cluster))
             GROUP BY ALL
         ), earlier AS (
-            SELECT *, lead(cluster) OVER (PARTITION BY key ORDER BY cluster) AS next FROM clusters
+            SELECT *, lead(cluster) OVER (PARTITION BY key ORDER BY cluster) AS next FROM spans
         )
         SELECT {tabs}, x.key, {_ARE_ALIKE} AND x.site <> '' AS is_alike,
             coalesce(NOT (x.start {IS_PLAUSIBLE} AND y.start {IS_PLAUSIBLE}), true) AS is_mistyped,
             coalesce(x.start BETWEEN d.first_start AND d.last_start
                 OR y.start BETWEEN c.first_start AND c.last_start, false) AS is_covered
-        FROM earlier c JOIN clusters d ON (d.key, d.cluster) = (c.key, c.next)
+        FROM earlier c JOIN spans d ON (d.key, d.cluster) = (c.key, c.next)
         JOIN entries x ON x.entry = c.entry JOIN entries y ON y.entry = d.entry
         WHERE NOT list_has_any(c.tabs, d.tabs)""")
 
@@ -166,7 +205,7 @@ def _find_pairs_of_entries(edits: SourceEdits) -> None:
 def _compare_sheets(edits: SourceEdits) -> None:
     """Make `tab_pairs`, with whether the numbers begin again and whether they were changed."""
     edits.database.execute(
-        """-- Where one sheet has the other's time but not its outage, the date was corrected.
+        f"""-- Where one sheet has the other's time but not its outage, the date was corrected.
         CREATE OR REPLACE TABLE far_apart AS
         SELECT far_apart.*, is_mistyped OR (is_covered AND has_moved IS NULL AND (is_alike
             OR coalesce(agreeing, 0) > count(*) OVER (PARTITION BY a, b))) AS is_corrected
@@ -178,11 +217,13 @@ def _compare_sheets(edits: SourceEdits) -> None:
         CREATE OR REPLACE TABLE tab_pairs AS
         WITH near AS (
             SELECT a, b, count(*) AS near, count_if(differs) AS differing,
+                sum(size) FILTER (differs) AS differing_rows,
+                bool_or(differs AND NOT is_close AND key = '1') AS first_differs,
                 count_if(NOT agrees) AS displaced
             FROM neighbours GROUP BY ALL
         ), far AS (
             SELECT a, b, count(*) AS far, bool_or(key = '1') AS has_one,
-                bool_and(regexp_full_match(key, '\\p{Nd}+')) AS are_numbers
+                bool_and(regexp_full_match(key, '\\p{{Nd}}+')) AS are_numbers
             FROM far_apart WHERE NOT is_corrected GROUP BY ALL
         ), moved AS MATERIALIZED (
             SELECT a, b, bool_or(is_made) AS has_made, 2 * count_if(is_telling) >= count(*) AS tells
@@ -193,18 +234,19 @@ def _compare_sheets(edits: SourceEdits) -> None:
             FROM (
                 SELECT a, b, bool_or(tab = a) AS in_a, bool_or(tab = b) AS in_b
                 FROM (
-                    SELECT a, b, unnest([a, b]) AS tab, greatest(x.first_start, y.first_start)
-                        AS low,
+                    SELECT a, b, unnest([a, b]) AS tab,
+                        greatest(x.first_start, y.first_start) AS low,
                         least(x.last_start, y.last_start) AS high
                     FROM moved JOIN tab_spans x ON x.tab = a JOIN tab_spans y ON y.tab = b
                 ) JOIN listed USING (tab) WHERE start BETWEEN low AND high
-                GROUP BY a, b, upper(replace(asset, ' ', '')), start
+                GROUP BY a, b, {_SITE}, start
             ) GROUP BY ALL
         )
         SELECT a, b,
             coalesce(has_one OR far >= 5
                 OR (far >= if(are_numbers, 2, 3) AND far > coalesce(near, 0)), false)
-            OR coalesce(differing >= 3 AND 2 * differing > least(x.size, y.size), false)
+            OR coalesce(differing >= if(first_differs, 2, 3)
+                AND (first_differs OR 2 * differing_rows > least(x.size, y.size)), false)
                 AS begins_again,
             tells IS NOT NULL AND ($renumbered OR coalesce(tells AND 2 * in_both >= in_fewer
                 AND (in_both >= 3 OR begins_again OR has_made OR displaced > 0), false))
@@ -218,21 +260,19 @@ def _compare_sheets(edits: SourceEdits) -> None:
 
 
 def _links(edits: SourceEdits) -> pd.DataFrame:
-    """The pairs of entries that are one outage. Those that may be so are asked about."""
+    """The pairs of entries that are one outage. Those that may be two are asked about."""
+    used_again = edits.options.ids_used_again
     is_new_use = f"""begins_again OR is_renumbered OR (NOT is_corrected AND (
-        {edits.options.ids_used_again}
-        OR (NOT is_alike AND (SELECT bool_or(begins_again) FROM tab_pairs))))"""
+        {used_again} OR (NOT is_alike AND (SELECT bool_or(begins_again) FROM tab_pairs))))"""
     corrected = f"FROM far_apart JOIN tab_pairs USING (a, b) WHERE NOT ({is_new_use})"
     twins = "FROM twins JOIN tab_pairs USING (a, b)"
+    by_id = f"""FROM neighbours JOIN tab_pairs USING (a, b)
+        WHERE NOT (begins_again OR is_renumbered OR (is_unrelated AND {used_again}))"""
     edits.ask(
         "exports.ids_used_again",
-        f"SELECT entry AS position {corrected} AND NOT is_corrected",
+        f"""SELECT entry AS position {corrected} AND NOT is_corrected
+        UNION ALL SELECT entry {by_id} AND is_unrelated""",
         {"ids_used_again": True},
-    )
-    edits.ask(
-        "exports.renumbered",
-        f"SELECT entry AS position {twins} WHERE is_moved AND is_telling AND NOT is_renumbered",
-        {"renumbered": True},
     )
     return edits.database.frame(f"""
         WITH renumbered AS (
@@ -241,13 +281,14 @@ def _links(edits: SourceEdits) -> pd.DataFrame:
         )
         SELECT entry, other {twins} WHERE has_one_id OR is_renumbered
         UNION ALL SELECT entry, other {corrected}
-        UNION ALL SELECT entry, other FROM neighbours n JOIN tab_pairs USING (a, b)
-        WHERE NOT (begins_again OR is_renumbered) OR (touches
+        UNION ALL SELECT entry, other {by_id}
+        UNION ALL SELECT entry, other FROM neighbours WHERE touches
             AND (a, b, entry) NOT IN (SELECT (a, b, entry) FROM renumbered)
-            AND (a, b, other) NOT IN (SELECT (a, b, entry) FROM renumbered))""")
+            AND (a, b, other) NOT IN (SELECT (a, b, entry) FROM renumbered)""")
 
 
-def _number_outages(edits: SourceEdits, links: pd.DataFrame) -> None:
+def _connect(edits: SourceEdits, links: pd.DataFrame) -> None:
+    """Make `outages`, which gives each entry its outage."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
@@ -256,7 +297,38 @@ def _number_outages(edits: SourceEdits, links: pd.DataFrame) -> None:
     graph = coo_array((np.ones(len(links), bool), ends), shape=(len(entries),) * 2)
     _, outages = connected_components(graph, directed=False)
     edits.database.add_frame("outages", entries.assign(outage=outages))
-    edits.database.execute("CREATE OR REPLACE TABLE told AS FROM told JOIN outages USING (entry)")
+
+
+def _number_outages(edits: SourceEdits) -> None:
+    """Give the rows of `told` their outage, and ask about entries that may be renumbered too."""
+    database, links = edits.database, _links(edits)
+    _connect(edits, links)
+    # Of an outage that was renumbered and also moved or cut, no row is in both sheets.
+    loose = f"""WITH lone AS MATERIALIZED (
+            SELECT a, b, entries.* FROM entries JOIN (
+                SELECT entry, list(tab) OVER (PARTITION BY outage) AS tabs
+                FROM entries JOIN outages USING (entry)
+            ) USING (entry) JOIN (
+                SELECT a, b, unnest([a, b]) AS tab, unnest([b, a]) AS other_tab
+                FROM tab_pairs WHERE is_renumbered
+            ) USING (tab) JOIN tab_spans other ON other.tab = other_tab
+            WHERE site <> '' AND NOT (is_filtered OR list_contains(tabs, other_tab))
+                AND start < other.last_start + {_DAY_S}
+                AND greatest(start, ends) > other.first_start - {_DAY_S}
+        )
+        SELECT x.entry, y.entry AS other FROM lone x JOIN lone y USING (a, b, site)
+        WHERE x.tab < y.tab AND {_GAP_S} < {TOUCHING_S if edits.options.incidents else 0}
+        UNION ALL SELECT x.entry, y.entry FROM lone x JOIN lone y USING (a, b, start, ends)
+        WHERE x.tab < y.tab AND x.customers IS NOT DISTINCT FROM y.customers"""
+    doubtful = """SELECT entry AS position FROM twins JOIN tab_pairs USING (a, b)
+        WHERE is_moved AND is_telling AND NOT is_renumbered"""
+    if database.value("SELECT bool_or(is_renumbered) FROM tab_pairs"):
+        if edits.options.renumbered:
+            _connect(edits, pd.concat([links, database.frame(loose)]))
+        else:
+            doubtful += f" UNION ALL SELECT entry FROM ({loose})"
+    edits.ask("exports.renumbered", doubtful, {"renumbered": True})
+    database.execute("CREATE OR REPLACE TABLE told AS FROM told JOIN outages USING (entry)")
 
 
 def match_outages(edits: SourceEdits) -> bool:
@@ -269,7 +341,7 @@ def match_outages(edits: SourceEdits) -> bool:
     _find_entries(edits)
     _find_pairs_of_entries(edits)
     _compare_sheets(edits)
-    _number_outages(edits, _links(edits))
+    _number_outages(edits)
     for code, column in (("row_numbers", "begins_again"), ("renumbered", "is_renumbered")):
         files = edits.database.value(
             f"""SELECT list(DISTINCT file ORDER BY file) FROM sheets
@@ -289,13 +361,18 @@ def settle_ids(edits: SourceEdits) -> None:
     Outages that then share an id, as the numbers began again, differ in `__id_use`.
     `exports` must give each file's `rank`.
     """
+    has_uses = edits.options.ids_used_again or bool(
+        edits.database.value("SELECT bool_or(begins_again OR is_renumbered) FROM tab_pairs")
+    )
     rows = edits.database.frame(
         f"""WITH spelt AS (
             SELECT *, arg_min(id, (rank, position)) OVER (PARTITION BY outage, key) AS spelling,
                 bool_and(is_made) OVER (PARTITION BY outage) AS stays_made,
                 arg_max(tab, (NOT is_made, rank, -position)) OVER (PARTITION BY outage) AS newest,
                 min(start) OVER (PARTITION BY outage) AS begins
-            FROM told JOIN exports USING (in_file) WHERE NOT is_filtered
+            FROM told JOIN exports USING (in_file)
+            WHERE NOT is_filtered AND outage IN (
+                SELECT outage FROM told GROUP BY outage HAVING {has_uses} OR min(id) < max(id))
         ), named AS (
             SELECT __record, id AS old_id, outage, begins, stays_made, flags,
                 if(stays_made OR (tab = newest AND NOT is_made), spelling,
@@ -307,12 +384,10 @@ def settle_ids(edits: SourceEdits) -> None:
             __id_use
         FROM (
             SELECT *, if(
-                NOT stays_made AND min(outage) OVER of_id < max(outage) OVER of_id
-                    AND ($again OR (SELECT bool_or(begins_again OR is_renumbered) FROM tab_pairs)),
+                {has_uses} AND NOT stays_made AND min(outage) OVER of_id < max(outage) OVER of_id,
                 dense_rank() OVER (PARTITION BY id ORDER BY begins, outage), 0
             )::INT AS __id_use
             FROM named ANTI JOIN removed USING (__record) WINDOW of_id AS (PARTITION BY id)
-        ) WHERE id <> old_id OR __id_use > 0""",
-        again=edits.options.ids_used_again,
+        ) WHERE id <> old_id OR __id_use > 0"""
     )
     edits.change_ids(rows)

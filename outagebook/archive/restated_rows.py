@@ -36,16 +36,27 @@ def _find_steps(edits: SourceEdits) -> None:
 
     Without any id, rows are the same only if all their cells are.
     """
-    same = "outage, start, ends, site, customers, customer_id, is_filtered, cells"
     edits.database.execute(f"""
         CREATE OR REPLACE TABLE steps AS
-        SELECT *, arg_max(__record, rank) OVER (PARTITION BY {same}, nth) AS step FROM (
-            SELECT *, row_number() OVER (PARTITION BY in_file, {same}
-                ORDER BY content, position) AS nth
-            FROM (
-                SELECT *, bool_and(is_made) OVER (PARTITION BY outage) AS has_no_id,
-                    if(has_no_id, content, 0) AS cells
-                FROM told JOIN exports USING (in_file) ANTI JOIN removed USING (__record)));
+        WITH kept_rows AS NOT MATERIALIZED (
+            SELECT *, hash(start, ends, customers, is_filtered, if(has_no_id, content, 0),
+                site, ' ' || site, customer_id, ' ' || customer_id) AS facts
+            FROM told JOIN exports USING (in_file) ANTI JOIN removed USING (__record)
+            JOIN (SELECT outage, bool_and(is_made) AS has_no_id
+                FROM told GROUP BY ALL) USING (outage)
+        ), counted AS MATERIALIZED (
+            SELECT __record, rank, outage, facts, row_number() OVER (
+                PARTITION BY outage, facts, rank ORDER BY content, position) AS nth
+            FROM kept_rows
+        )
+        SELECT __record, position, in_file, rank, outage, site, start, ends, customers, content,
+            stated, is_filtered, has_no_id, step
+        FROM kept_rows JOIN (
+            SELECT __record, step FROM counted JOIN (
+                SELECT outage, facts, nth, arg_max(__record, rank) AS step
+                FROM counted GROUP BY ALL
+            ) USING (outage, facts, nth)
+        ) USING (__record);
 
         CREATE OR REPLACE TABLE file_spans AS
         SELECT in_file, min(start) AS first_start, max(start) AS last_start,
@@ -113,11 +124,14 @@ def _compare_files(edits: SourceEdits) -> None:
             SELECT older, newer, sum(old_rows) AS restated, count_if(has_unchanged) AS unchanged,
                 min(outage) FILTER (has_unchanged) AS first_unchanged
             FROM (
-                SELECT older, newer, outage, count_if(in_file = older) AS old_rows,
-                    count(DISTINCT step) < count(*) AS has_unchanged
-                FROM (SELECT *, unnest([older, newer]) AS in_file FROM pairs)
-                    JOIN steps USING (in_file)
-                GROUP BY ALL HAVING old_rows > 0 AND old_rows < count(*)
+                SELECT older, newer, outage, sum(in_old) AS old_rows,
+                    bool_or(files > 1) AS has_unchanged
+                FROM (
+                    SELECT older, newer, outage, count_if(in_file = older) AS in_old, count(*)
+                        AS files
+                    FROM (SELECT *, unnest([older, newer]) AS in_file FROM pairs)
+                    JOIN steps USING (in_file) GROUP BY older, newer, outage, step
+                ) GROUP BY ALL HAVING old_rows > 0 AND old_rows < sum(files)
             ) GROUP BY ALL
         )
         SELECT older, newer, unchanged, first_unchanged,
@@ -190,8 +204,10 @@ def _find_lacking(edits: SourceEdits) -> None:
         SELECT __record, position, older, newer, 'doubt' AS verdict
         FROM file_pairs JOIN file_spans f ON f.in_file = newer JOIN exports e ON e.in_file = newer
         JOIN listed r ON r.in_file = older
-        LEFT JOIN (SELECT __record, max(rank) OVER (PARTITION BY outage) AS last_rank FROM steps)
-            USING (__record)
+        LEFT JOIN (
+            SELECT __record, last_rank FROM steps
+            JOIN (SELECT outage, max(rank) AS last_rank FROM steps GROUP BY ALL) USING (outage)
+        ) USING (__record)
         WHERE is_full AND {_IS_COVERED} AND NOT is_filtered AND coalesce(last_rank, -1) < e.rank
             AND __record NOT IN (SELECT __record FROM steps WHERE step <> __record)""")
 

@@ -72,7 +72,7 @@ class SourceEdits:
             SELECT r.* EXCLUDE (file, sheet, row), tab, in_file, tab << 32 | row AS position,
                 flags & {Flag.MADE_ID:d} > 0 AS is_made, __record < 0 AS is_filtered
             FROM (
-                SELECT __record, file, coalesce(sheet, '') AS sheet, row, id, asset, start,
+                SELECT __record, file, coalesce(sheet, '') AS sheet, row, id, asset, cause, start,
                     coalesce("end", start + TRY_CAST(floor(duration_h * 3600 + 1e-6) AS BIGINT))
                         AS ends,
                     {customers}::DOUBLE AS customers, {customer_id}::VARCHAR AS customer_id,
@@ -128,7 +128,7 @@ class SourceEdits:
             The records that were not mere repeats.
         """
         rows = self.store.frame(f"""
-            SELECT __record, position, id, asset, start, other_position, other IS NULL
+            SELECT __record, position, id, asset, cause, start, other_position, other IS NULL
                 AS is_deleted,
                 coalesce(other, 0) AS other, coalesce(stated <> other_stated, false) AS may_differ
             FROM ({pairs}) WHERE __record >= 0 ORDER BY position""")

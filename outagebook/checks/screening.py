@@ -32,7 +32,7 @@ from outagebook.wording import count
 
 # Gives, for each rule, the positions of the rows that fail it.
 Evaluator = Callable[[pd.DataFrame, Sequence[Rule]], list[np.ndarray]]
-_SHOWN = [RECORD, *PLACE, "id", "asset", "start", "end", "duration_h", "start_text"]
+_SHOWN = [RECORD, *PLACE, "id", "asset", "cause", "start", "end", "duration_h", "start_text"]
 # Columns that only the rules have.
 _FOR_RULES = {
     "extra_cells": f"({flagged(Flag.SHIFTED)})::TINYINT",

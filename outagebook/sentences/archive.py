@@ -59,6 +59,6 @@ SENTENCES = {
     "register_mismatch.factor": "{records:count record} and the register disagree on {factor} "
     "({names:some}). The records' value is used.",
     "unmapped_causes": "The classification lacks {different:count cause} ({causes:some}), behind "
-    "{failures:count failure}. They stand under 'Not classified'; add them to `causes` in "
-    "params.yaml.",
+    "{failures:count failure}. They stand under 'Not classified'; add them to `causes` (in "
+    "params.yaml).",
 }

@@ -27,10 +27,10 @@ SENTENCES = {
     "there, so that they should be left out?",
     "exports.steps": "For {records:count row}, the next file has a row with the same id at another "
     "time, which was taken as a correction. Are such rows the parts of one outage?",
-    "exports.ids_used_again": "For {records:count row}, another file has the same id with a start "
-    "over a week away, which was taken as a correction. Are those separate outages?",
-    "exports.renumbered": "For {records:count row}, another file has the same asset and start "
-    "under "
+    "exports.ids_used_again": "For {records:count row}, another file has the same id over a week "
+    "away, or hours away on another asset. They were taken as one outage. Are they separate "
+    "outages?",
+    "exports.renumbered": "For {records:count row}, another file has a row much like it under "
     "another id, and both count. Are they one outage that was numbered anew?",
     "ask.equal_steps": "In {records:count row}, every cell equals that of another row with the "
     "same "

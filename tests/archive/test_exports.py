@@ -3,7 +3,11 @@
 import pytest
 from overlapping_exports import days, delivered, row
 
+from outagebook.archive.options import ReadOptions
 from outagebook.archive.outage_matching import id_key
+from outagebook.archive.reader import read_file
+from outagebook.archive.records import joined
+from outagebook.checks.preview import check_reading, preview_of
 from outagebook.errors import InputError
 from outagebook.store.database import Database
 
@@ -144,6 +148,14 @@ def test_what_one_row_cannot_show_is_asked(tmp_path):
         assert (found.failures, answered.failures) == failures
 
 
+def test_rows_that_meet_across_renumbered_files_are_asked_about(tmp_path):
+    old = [*days(3, [1, 2, 3], 1), row(4, "03-03 20:00", 300)]
+    files = {"a": old, "b": [*days(3, [1, 2, 3], 501), row(504, "03-04 01:00"), *APRIL]}
+    assert delivered(tmp_path, files, **BY_ID).asked[0] == "exports.renumbered"
+    found = delivered(tmp_path, files, renumbered=True, **BY_ID)
+    assert (found.failures, found.asked) == (6, [])
+
+
 def test_a_date_that_a_full_export_corrects_is_no_new_outage(tmp_path):
     mistyped = row("X1", "2022-03-15 08:00", customers=500)
     found = delivered(tmp_path, {"b": [*MARCH, mistyped], "a": [*MARCH, NEW, *APRIL]}, **BY_ID)
@@ -156,3 +168,22 @@ def test_equal_steps_are_asked_about(tmp_path):
     assert (found.of("S1"), found.asked) == ([100, 200], ["ask.equal_steps"])
     assert delivered(tmp_path, files, keep_equal_steps=True).of("S1") == [100, 100, 200]
     assert delivered(tmp_path, {"a": [*MARCH, *MARCH]}).asked == []
+
+
+@pytest.mark.parametrize(
+    ("case", "settings", "failures", "customers"),
+    [
+        ("newer-export", {"planned_when": {"Type": "Planned"}}, 36, 0),
+        ("steps-across-files", BY_ID, 55, 5580),
+        ("overlapping-exports-ids-with-point", {}, 30, 3000),
+    ],
+)
+def test_the_reference_cases(reference_data, case, settings, failures, customers):
+    """The figures are those given with the cases."""
+    options, folder = ReadOptions(**settings), reference_data.parent / "cases/next-month" / case
+    files = sorted(path for path in folder.iterdir() if path.name != "served.csv")
+    reading = joined([read_file(path, path.name, options) for path in files])
+    with check_reading(reading, options) as archive:
+        shown = preview_of(archive)
+    assert (archive.failures, sum(shown.events.get("customers", []))) == (failures, customers)
+    assert not any(found.is_question for found in archive.diagnostics.findings)

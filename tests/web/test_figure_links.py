@@ -137,5 +137,5 @@ def test_the_rows_that_an_index_leaves_out_have_their_asset_and_cause(grid):
     address = "/versions/v0001/index?year=2024&rows=left_out"
     shown = grid.visitor.get(address)
     found = zip(*(column_text(shown, name) for name in ("Outage", "Asset", "Cause")), strict=True)
-    assert {("I", "L3", "Birds")} <= set(found)
+    assert {("I", "L3", "Birds"), ("L", "L1", "Relay test")} <= set(found)
     assert column_text(grid.visitor.get(f"{address}&text=birds"), "Outage") == ["I"]

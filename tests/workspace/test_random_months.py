@@ -1,0 +1,16 @@
+"""Random deliveries and corrections. The model in monthly_cycle.py gives the expected figures."""
+
+import pytest
+from monthly_cycle import RIGHT, WRONG, play
+from workbench import chart_rendering
+
+STEPS = 4
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("seed", [3, 5], ids=["restoration steps", "numbers that restart"])
+def test_no_version_is_both_wrong_and_final(tmp_path, seed):
+    with chart_rendering():
+        outcomes, history = play(tmp_path, seed, STEPS)
+    assert not outcomes[WRONG], history
+    assert outcomes[RIGHT] >= STEPS - 1, history  # asking about everything would be no answer

@@ -1,6 +1,7 @@
 """Message templates for the reconciliation with known figures, and for the readings it tries."""
 
 _ROWS = "The rows in which '{header}' says '{value}'"
+_ASK = "Is that how your figures were made?"
 
 SENTENCES = {
     "known.all_match": "Every known figure is met ({figures:,} of {figures:,}).",
@@ -26,13 +27,11 @@ SENTENCES = {
     "many to try every pair.",
     "known.slip": "One slip in typing would explain the difference, so check the known figure.",
     "proposal_one.known": "Another reading meets all the figures that you reported, such as "
-    "{known} for {figure} in {year}. {reading} Is that how they were made?",
+    "{known} for {figure} in {year}. {reading} " + _ASK,
     "proposal_several.known": "Several other readings meet all the figures that you reported, "
-    "such as {known} for {figure} in {year}. This is the simplest. {reading} Is that how they "
-    "were made?",
+    "such as {known} for {figure} in {year}. This is the simplest. {reading} " + _ASK,
     "proposal_near.known": "Another reading comes within 1% of all the figures that you reported: "
-    "in {year} it gives {computed} for {figure}, and you reported {known}. {reading} Is that how "
-    "they were made?",
+    "in {year} it gives {computed} for {figure}, and you reported {known}. {reading} " + _ASK,
     "known.choice": "{reading}",
     "reading.left_out": _ROWS + " are left out.",
     "reading.planned": _ROWS + " are planned outages.",

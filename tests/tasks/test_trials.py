@@ -131,6 +131,12 @@ def test_a_match_allows_for_the_digits_given(written, computed, is_met):
     assert Known(2022, "saifi", Decimal(written)).is_met_by(computed) == is_met
 
 
+def test_a_last_zero_in_params_yaml_counts_as_a_digit(settings_only):
+    with (settings_only.root / "params.yaml").open("a") as file:
+        file.write("known: {2022: {saifi: 1.20}}\n")
+    assert str(settings_only.settings().known[2022].saifi) == "1.20"
+
+
 def test_figures_that_match_or_cannot_be_computed_start_no_search(trials):
     result = reconciled(trials, reported() | {1999: {"failures": 7}})
     assert result.table["matches"].tolist() == [False, True, True, True, True]

@@ -101,7 +101,8 @@ def setting_of(readings: Sequence[Reading], settings: Settings, known: Sequence[
     setting = cast(dict[str, Value], reduce(merged, (r.setting for r in readings), cast(Value, {})))
     if changes := [reading.rule for reading in readings if reading.rule]:
         first, *others = settings.indices.rules
-        changed = IndexRule.model_validate(reduce(merged, changes, first.model_dump(mode="json")))
+        written: Value = first.model_dump(mode="json")
+        changed = IndexRule.model_validate(reduce(merged, changes, written))
         setting["indices"] = {"rules": [*map(_written_rule, [changed, *others])]}
     if (renamed := known_under(readings, known)) != list(known):
         setting["known"] = known_setting(renamed)
@@ -227,7 +228,8 @@ def join_readings(
         for fields in [{k for t in stored.tables if t.source == source.name for k in t.columns}]
         for other in _other_joins(source, fields, ids[source.name])
     ]
-    readings, joins = [], []
+    readings: list[Reading] = []
+    joins: list[Joins] = []
     for source, weight, said, rules in sorted(found, key=lambda each: -each[1])[:most]:
         changed = source.model_copy(update={"incidents": tuple(rules)})
         sources = source_options(stored.settings) | {source.name: changed}
@@ -257,7 +259,11 @@ def _index_rules(screen: Screen) -> Iterator[Reading]:
             changes = ((limit, takes_limit) != limits[0]) + (planned != now.takes_planned)
             code = "reading.rule_" + ("at_least" if takes_limit else "over") + "_planned" * planned
             assumes = {"limit_min": limit, "takes_limit": takes_limit, "takes_planned": planned}
-            rule = {"at_least_min": None, "longer_than_min": None, "planned": planned}
+            rule: dict[str, Value] = {
+                "at_least_min": None,
+                "longer_than_min": None,
+                "planned": planned,
+            }
             rule |= {"at_least_min" if takes_limit else "longer_than_min": limit}
             if changes:
                 weight = _USUAL if changes == 1 else _POSSIBLE
@@ -332,8 +338,8 @@ def _years(screen: Screen, stored: StoredArchive) -> Iterator[Reading]:
             weight = (_POSSIBLE if month in {1, 4, 7, 10} else _RARE) * (0.9 if later else 1)
             said = note(code, month=MONTHS[month - 1])
             yield Reading("year", weight, said, assumes, {"first_month": month})
-    zones = {hours: f"Etc/GMT{-hours:+d}" if hours else "UTC" for hours in range(-11, 14)}
-    for hours, zone in sorted({**zones, **_HALF_HOUR_ZONES}.items()):
+    zones = {float(h): f"Etc/GMT{-h:+d}" if h else "UTC" for h in range(-11, 14)}
+    for hours, zone in sorted((zones | _HALF_HOUR_ZONES).items()):
         setting = {"sources": {s.name: {"timezone": zone} for s in stored.settings.sources}}
         said = note("reading.zone", offset_h=hours)
         yield Reading("zone", _RARE, said, {"offset_h": hours}, setting)
@@ -372,7 +378,10 @@ def _named_rules(stored: StoredArchive) -> Iterator[Reading]:
 def _switches(stored: StoredArchive, has_indices: bool) -> Iterator[Reading]:
     settings = stored.settings
     for source in settings.sources:
-        excluded = [source.without, source.values_meaning("no_outage")]
+        excluded: list[Mapping[str, Sequence[str]]] = [
+            source.without,
+            source.values_meaning("no_outage"),
+        ]
         for header, value in (
             (h, v) for by_header in excluded for h in by_header for v in by_header[h]
         ):

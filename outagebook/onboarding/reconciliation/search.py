@@ -231,7 +231,9 @@ class Search:
         is_first = np.isin([*Action], [Action.LEFT_OUT, Action.UNPLANNED])[:, None]
         picks = [*candidates.picks(is_first & (candidates.pick_weights > 0))]
         best_pick = candidates.pick_weights.max(initial=0)
-        work = [(each.weight * best_pick, (each,)) for each in [*readings, *picks] if best_pick]
+        work: list[tuple[float, Readings]] = [
+            (each.weight * best_pick, (each,)) for each in [*readings, *picks] if best_pick
+        ]
         work += [(_weight(pair), pair) for pair in combinations(readings, 2) if _can_combine(*pair)]
         passes = _CELLS_IN_PAIRS // max(screen.cells, _FEWEST_CELLS)
         for _, each in sorted(work, key=lambda item: -item[0]):

@@ -26,7 +26,7 @@ def reconciliation(data: ReportData) -> Section | None:
     if (table := data.tables["reconciliation"]).empty:
         return None
     text = " ".join(found.text for found in data.quality.on_known)
-    rows = [
+    rows: list[list[str | bool]] = [
         [*_cells(row.year, row.figure, row.known, row.computed, row.tolerance), bool(row.matches)]
         for row in table.itertuples()
     ]

@@ -2,7 +2,6 @@
 
 import math
 import re
-from itertools import accumulate
 from typing import Annotated
 
 from fastapi import APIRouter, Form, Request, Response
@@ -109,7 +108,7 @@ def save_known(
     request: Request, app_state: State, year: Cells, figure: Cells, value: Cells, seen: Text
 ) -> Response:
     # A line without a year has that of the line above it.
-    years = accumulate(year, lambda above, own: own.strip() or above)
+    years = [next(filter(str.strip, year[at::-1]), "") for at in range(len(year))]
     lines = [*zip(years, figure, value, strict=False)]
     try:
         known = _known(lines)

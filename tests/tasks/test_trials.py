@@ -18,6 +18,8 @@ from misread_archives import (
 )
 from workbench import skip_if_quick
 
+from outagebook import open_workspace
+from outagebook.checks.questions import Question
 from outagebook.errors import InputError
 from outagebook.findings import Choice, Finding
 from outagebook.onboarding.answers import answer_name, write_answer
@@ -187,6 +189,10 @@ def test_a_yes_can_rename_the_known_figures_and_a_no_is_remembered(trials, setti
     after = settings_only.settings()
     assert (after.known[2022].saifi, after.known[2022].saifi_without_med) == (None, before.saifi)
     assert len(after.indices.rules[0].major_events.days) == 2
+    workspace = open_workspace(settings_only.root)
+    write_answer(workspace, Question(DOUBT, 1, 1), "no")  # a later choice, which stays
+    workspace.undo(workspace.choices()[1])
+    assert settings_only.settings().known[2022] == before
 
 
 def test_a_figure_that_a_reading_meets_by_chance_gets_no_proposal(trials):

@@ -13,6 +13,7 @@ from outagebook.onboarding.choice_log import recording_choice
 from outagebook.onboarding.input_files import has_outages
 from outagebook.onboarding.reconciliation.comparison import Known, known_figures, known_setting
 from outagebook.web.rendering import done, page
+from outagebook.web.setting_fields import SECTIONS
 from outagebook.web.state import AppState, State, Text
 from outagebook.wording import year_spans
 
@@ -95,6 +96,7 @@ def _known_page(
         problem=problem,
         seen=seen,
         LABELS=_LABELS,
+        SECTIONS=SECTIONS,
     )
 
 

@@ -118,7 +118,7 @@ def test_the_commands_see_what_the_pages_did(job):
     assert job.bench.annual()["failures"].tolist() == [4, 2]
     assert "Head of reliability" in job.bench.do("versions", "--verify").out
     corrections = (job.bench.root / "data/corrections.csv").read_text().splitlines()
-    assert corrections[1:] == [
+    assert [line.rsplit(",", 2)[0] for line in corrections[1:]] == [  # less the row and identity
         "archive,105,end,2022-11-25 16:10,Checked in the dispatcher's log,Reliability dept."
     ]
     assert (job.bench.root / "data/incoming/log.csv").read_text() == LOG

@@ -98,4 +98,4 @@ def approved_table(moved: ApprovedChanges, by_version: str) -> Table:
     more = moved["count"] - len(rows)
     columns = ["Figure", "Of", f"Approved in {moved['version']}", f"In {by_version}"]
     note = f"{more:,} more are not listed." if more else ""
-    return Table(approved_heading(moved, by_version), columns, rows, note)  # type: ignore[arg-type]
+    return Table(approved_heading(moved, by_version), columns, rows, note)

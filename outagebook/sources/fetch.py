@@ -63,7 +63,7 @@ def fetch(
                 tries = f" after {attempt + 1} tries" if attempt else ""
                 raise type(error)(
                     f"Could not fetch {options.path}{tries}: {reason}. Check the source and its "
-                    "settings in params.yaml. The last snapshot and version are as they were."
+                    "settings (in params.yaml). The last snapshot and version are as they were."
                 ) from None
             wait_s = max(FIRST_WAIT_S * 2**attempt, asked_s)
             log.warning("%s: %s; trying again in %g s", options.path, reason, wait_s)

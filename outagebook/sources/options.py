@@ -64,7 +64,7 @@ def expand_variables(text: str, in_url: bool = False) -> str:
     def value(match: re.Match[str]) -> str:
         if match[1] not in os.environ:
             raise InputError(
-                f"params.yaml names the environment variable {match[1]}, which is not set. "
+                f"params.yaml: the environment variable {match[1]} is not set. "
                 "Set it and run again."
             )
         # A password or a query's value may hold characters that mean something in a URL.

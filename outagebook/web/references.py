@@ -6,7 +6,8 @@ keeps as it keeps a placeholder:
 - A key, a command or an option stands in backticks, and is replaced by a link to its field.
 - The name params.yaml is replaced by a link to the settings, and so is a place in it, like
   `params.yaml, indices.by:`.
-- A parenthesis that holds that name or a command is advice for the terminal, and is left out.
+- A parenthesis that holds that name, data/corrections.csv or a command is advice for the terminal,
+  and is left out.
 """
 
 import re
@@ -15,7 +16,6 @@ from dataclasses import dataclass, field
 
 from markupsafe import Markup, escape
 
-from outagebook.archive.options import FIELDS
 from outagebook.web.roles import ROLES
 from outagebook.web.setting_fields import (
     INDICES,
@@ -28,7 +28,7 @@ from outagebook.web.setting_fields import (
 from outagebook.workspace.settings import Settings, Source
 
 _MARKUP = re.compile(
-    r"(?P<aside>\s?\((?=[^()]*(?:params\.yaml|`outagebook ))[^()]*\))"
+    r"(?P<aside>\s?\((?=[^()]*(?:params\.yaml|data/corrections\.csv|`outagebook ))[^()]*\))"
     r"|`(?P<code>[^`]+)`"
     r"|(?<![\w/.-])params\.yaml(?:, (?P<key>[a-z_.]+)(?=:))?"
 )
@@ -57,7 +57,8 @@ def _places_of_settings() -> Iterator[tuple[str, Place]]:
     for section in SECTIONS:
         for found in (*section.fields, *section.source_fields):
             address = f"{section.address}#{found.name}"
-            yield found.key, _on_settings(address, found.label, found.choices)
+            place = _on_settings(address, found.label, found.choices)
+            yield from dict.fromkeys([found.key, found.key.removeprefix("period.")], place).items()
     for found in RULE_FIELDS:
         place = _on_settings(f"{INDICES.address}#rules", found.label, found.choices)
         yield f"indices.rules.{found.key}", place
@@ -72,13 +73,13 @@ def _places_of_settings() -> Iterator[tuple[str, Place]]:
 
 _SETTINGS = Place("/settings", "Settings")
 _TEXT = _on_settings("/settings?text=open#text", "All the settings, as text")
-_COLUMNS = Place("/", "Files", "Save columns")
+_COLUMNS = Place("/", "the roles of the columns on Files")
 _MEANINGS = _on_settings(KINDS.address, KINDS.title)
 _QUESTIONS = Place("/questions", "the page Questions")
 _VERSIONS = Place("/versions", "the page Versions")
 _ROLES = {key: label for roles in ROLES.values() for key, label in roles.items()}
 _KEYS = {
-    **{key: Place("/", "Files", _ROLES[key]) for key in [*FIELDS, "commissioned"] if key in _ROLES},
+    **{key: Place("/", "Files", label) for key, label in _ROLES.items() if key != "year"},
     **dict(_places_of_settings()),
     **dict.fromkeys(["columns", "optional_columns"], _COLUMNS),
     **dict.fromkeys(["register.columns", "customers_served.columns"], _COLUMNS),
@@ -86,6 +87,7 @@ _KEYS = {
     "timezone": Place("/", "Files", "Time zone of the times"),
     "day_first": Place("/", "Files", "03/04/2023 is", {"true": "3 April", "false": "4 March"}),
     "register": Place("/", "Files", "Taken as: The register of assets"),
+    **dict.fromkeys(["newer_exports", "complete_exports"], Place("/exports", "Order of exports")),
     "known": _on_settings(KNOWN.address, KNOWN.title),
     "published": Place("/", "Files", "Taken as: Published annual figures"),
     "exclude": Place("/", "Files", "Taken as: Not used"),

@@ -100,6 +100,7 @@ TARGETS = {
 }
 _JOINS: dict[str, Value] = {"id": {"by": "id"}, "asset": {"by": "asset"}}
 _BY_HEADER = "A header with a value, like Status: Cancelled"
+_DECIMALS = {"": "As the numbers show", ".": "Point", ",": "Comma"}
 _REACTIONS = {"warn": "Warn", "stop": "Stop the run", "off": "Do not check"}
 
 
@@ -274,11 +275,18 @@ READING = Section(
                 "history": "Its history",
             },
         ),
+        Field("register.decimal", "Decimal mark in the register", choices=_DECIMALS),
+        yes_or_no(
+            "register.day_first", "In the register, 03/04/2023 is 3 April", "As the dates show"
+        ),
         _mapping("register.renamed", "Renamed assets", "pairs", "Like Old name: New name"),
         _mapping("register.without", "Leave out rows of the register", "lists", _BY_HEADER),
         Field("register.totals", "Rows of the register that are totals", "lines"),
         yes_or_no("register.join_parts", "Book an outage of a tap or section to its line"),
         Field("customers_served.multiply_by", "Multiply the customers served by", "number"),
+        Field(
+            "customers_served.decimal", "Decimal mark in the customers served", choices=_DECIMALS
+        ),
         Field("customers_served.totals", "Rows of customers served that are totals", "lines"),
         Field("customers_served.add_up", "Columns of customers served whose rows add up", "lines"),
     ],
@@ -302,11 +310,7 @@ READING = Section(
             choices={"": "Not decided", "duration": "The duration", "times": "The times"},
             needs=Has.END_AND_DURATION,
         ),
-        Field(
-            "decimal",
-            "Decimal mark",
-            choices={"": "As the numbers show", ".": "Point", ",": "Comma"},
-        ),
+        Field("decimal", "Decimal mark", choices=_DECIMALS),
         Field(
             "date_format",
             "Formats of dates",

@@ -163,7 +163,7 @@ def save_edits(workspace: Workspace, changed: Sequence[Edit], under: Keys = ()) 
     values = {(*under, *edit.field.key.split(".")): edit.value for edit in changed}
     # `register: lines.csv` is short for `register: {path: lines.csv}`.
     expanded: dict[Keys, Value] = {
-        (top,): {"path": written[top]}
+        (top,): {"path": written[str(top)]}
         for top, *inner in values
         if inner and isinstance(written.get(str(top)), str)
     }

@@ -24,6 +24,7 @@ def links(text):
         ("Responda con `outagebook answer a-b yes`.", ["/questions"]),
         ("Set `timezone` (with `outagebook read`, --timezone).", ["/"]),
         ("Name it under `columns` (in params.yaml).", ["/"]),
+        ("Use `corrections` (data/corrections.csv).", ["/mend"]),
         ("Raise `timeout_s`.", ["/settings?text=open#text"]),
     ],
 )

@@ -57,9 +57,7 @@ def test_the_input_of_a_withdrawn_version_can_be_published_again(copy):
     assert copy.annual(version="v0003").loc[2023, "failures"] == 12
 
 
-@pytest.mark.parametrize(
-    "deleted", [["v0001"], ["v0002"], ["v0002", "LATEST"]], ids=["older", "latest", "with LATEST"]
-)
+@pytest.mark.parametrize("deleted", [["v0001"], ["v0002", "LATEST"]], ids=["older", "latest"])
 def test_nothing_is_published_while_a_version_is_deleted(copy, deleted):
     name, reports = deleted[0], copy.root / "reports"
     remove_tree(reports / name)

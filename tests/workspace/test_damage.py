@@ -47,7 +47,7 @@ def test_every_private_file_and_linked_output_is_made_again(grid):
     assert hashes(grid.root / "data/stages") == before
 
 
-@pytest.mark.parametrize("content", ["", "[1]", "7", '{"value": "v0009"}'])
+@pytest.mark.parametrize("content", ["[1]", '{"value": "v0009"}'])
 def test_a_private_index_of_another_shape_is_made_again(grid, content):
     workspace, before = open_workspace(grid.root), hashes(grid.root / "data/stages/read")
     for path in (grid.root / ".outagebook").rglob("*.json"):

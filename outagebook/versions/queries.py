@@ -39,7 +39,7 @@ def _add_set_aside(database: Database, path: Path) -> None:
         rf"regexp_replace(concat({sql_name(name)}), {_GUARDED_CELL}, '\1') AS {sql_name(name)}"
         if name in stored
         else f"'' AS {sql_name(name)}"
-        for name in dict.fromkeys([*SET_ASIDE, "cause"])
+        for name in SET_ASIDE
     )
     database.execute("SET VARIABLE set_aside_path = $path", path=glob.escape(str(path)))
     database.execute(

@@ -100,7 +100,7 @@ def test_every_figure_link_opens_rows_that_add_up_to_it(grid):
     base, groups = "/versions/v0001", ["all", "voltage_kv=220"]
     waiting = ["/versions", f"{base}/assets", *(f"{base}/asset?asset=L{n}" for n in (1, 3))]
     waiting += [f"{base}{page}?group={group}" for group in groups for page in ("", "/indices")]
-    waiting += [f"{base}/indices?span=month"]
+    waiting += [f"{base}/indices?span=month&group={groups[1]}"]
     pages, checked = {}, Counter()
     for address in waiting:
         shown = pages.get(address) or grid.visitor.get(address)

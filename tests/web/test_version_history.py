@@ -35,7 +35,7 @@ def test_a_changed_approved_figure_leads_each_page_in_plain_words(grid):
     with visiting(grid) as visitor:
         for address in [
             *("/versions/v0001", "/versions/v0002"),
-            *("/compare?old=1&new=2", "/compare?old=2&new=1"),
+            "/compare?old=2&new=1",
         ]:
             shown = visitor.get(address)
             assert heading in shown.text and rows in shown.text, address

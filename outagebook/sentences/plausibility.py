@@ -31,6 +31,9 @@ _FOUND = {
     "unused_length": "The register's column '{column}' is not used, but looks like more of the "
     "length, {more:figure} in all. If it belongs to the lines, add it to their length in the file, "
     "or name it under `register.columns`.",
+    "circuits": "By the register's unused column '{column}', {names:quoted} {assets:pick has|have} "
+    "more than one circuit ({place}), but each length counts once. For a rate per km of circuit, "
+    "give each line the length of all its circuits.",
     "swapped_columns": "The register's lengths look like voltages and its voltages do not, as for "
     "'{name}' ({km:figure} km, {place}). If the columns are swapped, name them under "
     "`register.columns`.",

@@ -159,6 +159,7 @@ FAULTS = [
     ("unlike_asset", {"register": LINES + "Mittelwert,88.75\n"}),
     ("unlike_asset", {"register": LINES + "Oak-Elm,120\n"}),
     ("unused_length", {"register": "asset,length_km,cable_km\nL1,9,5\nL2,8,\nL3,7,9\nL4,6,1\n"}),
+    ("circuits", {"register": LINES.replace("km", "km,circuits").replace("120", "120,2")}),
     ("swapped_columns", {"register": SWAPPED}),
     ("silent_served", {"served": REGIONS + "North town,2023,900\n", "by": "region"}),
     ("all_interrupted", {"outages": [log(customers=5000.0)], "served": 5000}),

@@ -32,6 +32,7 @@ _MOST_VALUES = 50
 _PLANNED_AHEAD_YEARS = 15
 _ROUNDED = r"(?i)\d[.,]\d+e\+?\d\d|\d{15}0+|\d{4}-\d\d-\d\d([ t]00:00:00)?"
 _UNIT = re.compile(f"{KM}|{MILES}|{METRES}|ft|feet")
+_CIRCUITS = r"circuits|circuitos|ternas|ternes|stromkreise|цепей|цепность"
 _PART = r"of which|thereof|incl\w*|davon|dont|в т ч|в том числе"
 _USUAL_KV: tuple[float, ...] = (
     0.4,
@@ -250,6 +251,22 @@ def _unused_length(data: Inputs) -> Measure | None:
     return Measure(pd.Series({name: is_more(name) for name in others}, dtype=float), describe)
 
 
+@expect("No unused column counts the circuits of a line", Fault.REGISTER, most=0)
+def _circuits(data: Inputs) -> Measure | None:
+    """The lengths may then be of routes, where the rate is usually per km of circuit."""
+    names = [name for name in data.factors if has(name, _CIRCUITS)] if len(data.lines) else []
+    circuits = as_numbers(data.factors[names[0]]).fillna(1) if names else None
+    if circuits is None or not circuits.isin(range(1, 5)).all():
+        return None
+    lengths = data.lines["length_km"]
+
+    def describe(found: pd.Index) -> list[Finding]:
+        factors = {"exposure": (lengths * circuits).sum() / max(lengths.sum(), 1e-9)}
+        return _about(data.assets.loc[found], factors, column=names[0])
+
+    return Measure((circuits > 1).astype(float), describe)
+
+
 @expect("The lengths are not the voltages", Fault.REGISTER, most=0)
 def _swapped_columns(data: Inputs) -> Measure | None:
     if len(lines := data.lines) < 2 or "voltage_kv" not in lines:
@@ -438,5 +455,5 @@ CHECKS = (
     ),
     *(_rounded_name, _other_length, _length_jumps, _never_in_service, _unregistered),
     *(_out_of_service, _asset_twice, _silent_value, _silent_assets, _unlike_asset),
-    *(_unused_length, _voltage),
+    *(_unused_length, _circuits, _voltage),
 )

@@ -267,7 +267,8 @@ def apply_corrections(targets: Targets, lines: pd.DataFrame, options: ReadOption
     records = targets.records
     edits: dict[str, dict[int, object]] = defaultdict(dict)
     stated: dict[str, dict[int, object]] = defaultdict(dict)  # less what only follows from them
-    applied, problems, offers = [], [], {}
+    offers: dict[int, Sequence[Row]] = {}
+    applied, problems = [], []
 
     def now(at: int, *names: str) -> Record:
         return {name: edits[name].get(at, records.at[at, name]) for name in names}

@@ -130,7 +130,7 @@ class ExportOrder:
             )
 
     def _is_said_newer(self, newer: int, older: int) -> bool:
-        seen, queue = set(), [newer]
+        seen, queue = set[int](), [newer]
         while queue:
             queue += (found := self.said_older.get(queue.pop(), set()) - seen)
             seen |= found

@@ -170,6 +170,7 @@ def _decide(edits: SourceEdits) -> None:
                 LEFT JOIN file_spans o ON o.in_file = r.older
             WHERE r.is_old AND r.step = r.__record
         )
+        -- `continue` replaces the row, but asks whether the outage goes on in the newer file.
         SELECT __record, position, older, newer, other,
             adjoins OR (gap_s <= {TOUCHING_S} AND NOT same_customers) AS is_plain_step,
             CASE
@@ -178,16 +179,19 @@ def _decide(edits: SourceEdits) -> None:
                 WHEN has_no_id THEN if(is_full_export AND (is_covered
                     OR other IS NOT NULL), 'doubt', 'keep')
                 WHEN is_full_export AND is_covered THEN 'replace'
+                -- The newer file has nothing in its place: it is deleted, or of another time.
                 WHEN other IS NULL THEN
                     if((is_full_export AND is_at_edge) OR start >= unchanged_start, 'doubt', 'keep')
                 WHEN likeness = 'start and end' OR (likeness = 'end' AND same_site) OR is_redated
                     THEN 'replace'
+                -- Steps often begin together, so one start does not make two rows one step.
                 WHEN likeness <> 'nothing' THEN if(
                     NOT ({joins} OR has_steps) OR ends IS NULL
                     OR (new_rows >= old_rows AND (repeats_others
                         OR likeness = 'start and customers'))
                     OR (likeness = 'start and customers' AND brings_nothing_later),
                     'replace', 'doubt')
+                -- The new row has other times: the next step, or this one moved.
                 WHEN NOT ({joins} OR has_steps) THEN if(is_cut OR adjoins, 'continue', 'replace')
                 WHEN is_cut THEN if(looks_moved AND customers IS NOT NULL, 'doubt', 'keep')
                 WHEN adjoins AND NOT is_full_export AND NOT brings_nothing_later THEN 'keep'

@@ -16,7 +16,7 @@ sys.dont_write_bytecode = False
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 gc.set_threshold(200_000)  # as in the command: the libraries make millions of lasting objects
 
-from workbench import MODE, Bench, command, skip_if_quick  # noqa: E402
+from workbench import MODE, Bench, chart_rendering, command, skip_if_quick  # noqa: E402
 
 _FIRST_START = "from outagebook.flows import server\nwith server.temporary_server(): pass"
 _REPORT_TESTS = Path(__file__).with_name("report")
@@ -35,7 +35,7 @@ def pytest_addoption(parser):
 def pytest_configure(config):
     config.addinivalue_line(
         "markers",
-        "charts: render the charts in this test's runs, where they would be left blank. "
+        "charts: draw the charts and fill the workbook in this test's runs, or they stay blank. "
         "Mark the whole module if the run is in a fixture of the module.",
     )
     MODE.quick = config.getoption("quick")
@@ -65,11 +65,18 @@ def pytest_collection_finish():
 def pytest_runtest_setup(item):
     if item.get_closest_marker("long"):
         skip_if_quick()
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_protocol(item):
+    """Around the fixtures too, and for runs that the pages make on a thread."""
     MODE.renders_charts = bool(
         item.get_closest_marker("charts")
         or item.path.is_relative_to(_REPORT_TESTS)
         or _FIXTURES_NEEDING_CHARTS.intersection(item.fixturenames)
     )
+    with chart_rendering():
+        return (yield)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -6,9 +6,9 @@ from workbench import BLANK_SVG, synthetic_outages
 from outagebook.report.page import data_url
 
 
-def test_an_unmarked_test_gets_captions_without_pictures(published):
+def test_an_unmarked_test_gets_blank_charts(published):
     page = published.page()
-    assert "The commonest causes" in page and data_url(BLANK_SVG) in page
+    assert data_url(BLANK_SVG) in page
 
 
 @pytest.mark.charts

@@ -44,13 +44,17 @@ def skip_if_quick():
         pytest.skip("too slow for --quick")
 
 
+@contextlib.contextmanager
 def chart_rendering():
-    """Rendering is a quarter of a small run. Without it, each chart's function still runs."""
-    if MODE.renders_charts:
-        return contextlib.nullcontext()
-    return mock.patch(
-        "matplotlib.figure.Figure.savefig", lambda figure, file, **_: file.write(BLANK_SVG)
-    )
+    """Charts and the workbook's tables take much of a small run's time, so they are left blank."""
+    from outagebook.report.style import Chart
+
+    with contextlib.ExitStack() as blank:
+        if not MODE.renders_charts:
+            charts = "outagebook.report.chart_renderer.ChartRenderer._charts"
+            blank.enter_context(mock.patch(charts, lambda *_: [Chart("Blank", "", "", BLANK_SVG)]))
+            blank.enter_context(mock.patch("outagebook.report.workbook._write_sheet"))
+        yield
 
 
 @dataclass
@@ -201,8 +205,7 @@ class Bench:
         )
 
     def do(self, *arguments, expect=0):
-        with chart_rendering():
-            return outagebook(*arguments, "--workspace", self.root, expect=expect)
+        return outagebook(*arguments, "--workspace", self.root, expect=expect)
 
     def run(self, *arguments, expect=0):
         return self.do("run", "--no-prefect", *arguments, expect=expect)

@@ -2,7 +2,6 @@
 
 import pytest
 from monthly_cycle import RIGHT, WRONG, play
-from workbench import chart_rendering
 
 STEPS = 4
 
@@ -10,7 +9,6 @@ STEPS = 4
 @pytest.mark.long
 @pytest.mark.parametrize("seed", [3, 5], ids=["restoration steps", "numbers that restart"])
 def test_no_version_is_both_wrong_and_final(tmp_path, seed):
-    with chart_rendering():
-        outcomes, history = play(tmp_path, seed, STEPS)
+    outcomes, history = play(tmp_path, seed, STEPS)
     assert not outcomes[WRONG], history
     assert outcomes[RIGHT] >= STEPS - 1, history  # asking about everything would be no answer

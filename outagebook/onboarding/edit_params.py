@@ -206,7 +206,7 @@ def merge_setting(
         _merge_into(node, setting, remark)
 
     with _edited_params(workspace, edit) as partial:
-        section.update(merged(section, setting))
+        section.update(cast(Setting, merged(section, setting)))
         written = load_model(partial, Settings, PARAMS)
         if written.model_dump() != Settings.model_validate(wanted).model_dump():
             where = f"Under the source {source}" if source else "At its top"

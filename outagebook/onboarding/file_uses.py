@@ -139,7 +139,7 @@ def remove_file(workspace: Workspace, name: str) -> list[Finding]:
         choice.file, choice.former_use = path_in(workspace, path), uses_of(workspace, path)[0].use
         # If it is the file from which the settings were inferred, the next first file starts anew.
         is_only = log and log[-1].is_inferred and [f.path for f in log[-1].files] == [choice.file]
-        said = []
+        said: list[Finding] = []
         if not (is_only and restore_params(workspace, log[-1])):
             said += _switch(workspace, path, Use.UNUSED)
         change_file(workspace, choice, path, None)

@@ -101,7 +101,7 @@ def _plan_page(
         left_out=left_out + plan.left_out,
         upload=folder.name,
         seen=seen,
-        USES={**USES, _LEAVE_OUT: "Do not add it"},
+        USES={str(use): label for use, label in USES.items()} | {_LEAVE_OUT: "Do not add it"},
     )
 
 

@@ -120,6 +120,11 @@ class ReadOptions(ExportOptions, TimedOptions):
     optional_columns: Texts = Field(
         (), description="Keys of `columns` that some of the files lack. Others must be in all."
     )
+    small_table_sheets: Texts = Field(
+        (),
+        description="Sheets that hold the register or the customers served, and are not read as "
+        "outages. Unlike with `skip_sheets`, a sheet of that name that lists outages is read.",
+    )
     keep_columns: Texts = Field(
         (), description="More headers whose cells stay with the records, as `indices` names do."
     )

@@ -16,6 +16,7 @@ from outagebook.archive.column_doubts import column_questions, thousands_questio
 from outagebook.archive.customer_counts import with_customer_counts
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.records import Reading, joined, read_records
+from outagebook.archive.skipped_sheets import skipping_key
 from outagebook.archive.unread_times import unread_start_texts
 from outagebook.errors import InputError, did_you_mean
 from outagebook.findings import Finding, Subject, Value
@@ -282,8 +283,8 @@ def read_file(
         and any(not sheet.hidden and _table_if_sound(sheet, options) for sheet in opened.sheets)
     )
     for sheet in opened.sheets:
-        if sheet.name and fold(sheet.name) in map(fold, options.skip_sheets):
-            skipped.append(f"{sheet.shown}: listed in skip_sheets")
+        if key := skipping_key(sheet, options):
+            skipped.append(f"{sheet.shown}: listed in {key}")
         elif sheet.hidden and skips_hidden:
             skipped.append(f"{sheet.shown}: hidden")
             hidden.append(sheet)

@@ -1,7 +1,7 @@
 """Reading the register of assets: a row for each span of an asset's life with one length."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,16 +11,15 @@ from outagebook.archive.register_rows import (
     CIRCUIT,
     HINT,
     IS_HISTORY,
+    LISTED,
     SECTION,
     WORKING,
-    YEAR,
     read_register_rows,
 )
 from outagebook.archive.renaming import PART, with_current_names, with_splits
 from outagebook.archive.spellings import with_one_spelling
 from outagebook.archive.table_cells import chosen_sheets
 from outagebook.archive.table_options import RegisterOptions
-from outagebook.archive.totals import ROUNDING
 from outagebook.errors import InputError
 from outagebook.findings import Choice, Finding, Value
 from outagebook.reading.cells.timestamps import as_seconds, as_times
@@ -31,11 +30,10 @@ from outagebook.reading.small_tables import raise_problems
 
 SPAN = ["asset", "length_km", "commissioned", "retired"]
 ROUNDED_ID = r"\d[.,]\d+[eE]\+\d+"  # as a spreadsheet shows a long number
-_SECTIONS, _HISTORY = (
-    Choice(name, {"register": {"repeated_assets": name}}, f"choice.{name}")
-    for name in ("sections", "history")
-)
-_COUNTED_ONCE = Choice("once", _HISTORY.setting, "choice.once")
+_SECTIONS = Choice("sections", {"register": {"repeated_assets": "sections"}}, "choice.sections")
+_HISTORY = Choice("history", {"register": {"repeated_assets": "history"}}, "choice.history")
+_COUNTED_ONCE = Choice("once", {}, "choice.once")
+_NEAR_SUM = 0.05  # the share by which a line's own length may differ from the sum of its sections
 
 
 class AssetTwice(InputError):
@@ -110,40 +108,57 @@ def _without_repeats(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 
 def _without_whole_lines(rows: pd.DataFrame) -> pd.DataFrame:
-    """Drop a line's own row, which names no section, where its sections add up to it."""
-    keys = [rows["asset"], rows[PART]]
-    sections_km = rows["length_km"].where(rows[SECTION] != "").groupby(keys).transform("sum")
-    is_sum = (rows["length_km"] - sections_km).abs() < ROUNDING * sections_km
-    return rows[~(is_sum & (rows[SECTION] == ""))]
+    """Drop a line's own row, which names no section, if it has their sum or no length at all."""
+    is_section = rows[SECTION] != ""
+    sections = rows["length_km"].where(is_section)
+    sections = sections.groupby([rows[key] for key in ("asset", PART, LISTED)], dropna=False)
+    total_km = sections.transform("sum")
+    is_other = (rows["length_km"] - total_km).abs() > _NEAR_SUM * total_km
+    return rows[is_section | is_other | (total_km == 0)]
+
+
+def _numbered(rows: pd.DataFrame, marks: pd.Series) -> pd.DataFrame:
+    """Make each marked row a part of its own."""
+    number = rows[marks].groupby(["asset", PART, LISTED], dropna=False).cumcount().astype("str")
+    return rows.assign(**{PART: rows[PART] + ("|" + number).reindex(rows.index, fill_value="")})
+
+
+def _with_sections(
+    rows: pd.DataFrame, setting: str | None, findings: list[Finding]
+) -> pd.DataFrame:
+    """Add the sections' names to `PART`, unless each section repeats the length of its line."""
+    by_line = rows.groupby(["asset", PART], observed=True)
+    divided = by_line[SECTION].transform("nunique") > 1
+    is_even = (by_line["length_km"].transform("nunique")[divided] == 1).all()
+    if setting == "sections" or not (divided.any() and is_even):
+        return rows.assign(**{PART: rows[PART] + "|" + rows[SECTION]})
+    if setting is None:
+        numbers = _about(rows[divided], length_km=rows["length_km"][divided].iloc[0])
+        choices = [_SECTIONS, _COUNTED_ONCE]
+        findings.append(Finding("register.equal_sections", numbers, choices=choices))
+    rows = rows.sort_values("commissioned", na_position="first", kind="stable")
+    return rows[~(rows.duplicated(["asset", PART, "retired", LISTED]) & divided)]
 
 
 def _with_parts(rows: pd.DataFrame, setting: str | None, findings: list[Finding]) -> pd.DataFrame:
     """Add to `PART` what tells the sections and circuits of one asset apart."""
     rows = _without_whole_lines(rows)
-    named = rows[PART] + "|" + rows[CIRCUIT]
-    sectioned = rows.assign(**{PART: named + "|" + rows[SECTION]})
+    rows = _with_sections(
+        rows.assign(**{PART: rows[PART] + "|" + rows[CIRCUIT]}), setting, findings
+    )
     if setting == "sections":
-        number = sectioned.groupby(["asset", PART, YEAR], dropna=False).cumcount()
-        is_bare = rows[SECTION] == ""
-        return sectioned.assign(**{PART: sectioned[PART] + number.astype("str").where(is_bare, "")})
-    by_line = rows.groupby(["asset", named], observed=True)
-    divided = by_line[SECTION].transform("nunique") > 1
-    is_even = (by_line["length_km"].transform("nunique")[divided] == 1).all()
-    if divided.any() and is_even:
-        # Each section may repeat the length of its whole line.
-        if setting is None:
-            numbers = _about(rows[divided], length_km=rows["length_km"][divided].iloc[0])
-            findings.append(
-                Finding("register.equal_sections", numbers, choices=[_SECTIONS, _COUNTED_ONCE])
-            )
-        rows = rows.assign(**{PART: named}).sort_values("commissioned", na_position="first")
-        return rows[~(rows.duplicated(["asset", PART, "retired", YEAR]) & divided)]
+        return _numbered(rows, rows[SECTION] == "")
+    if not _clashes(rows)[2].any():
+        return rows
+    rows = rows.assign(**{PART: rows[PART] + "|" + rows[HINT]})
+    life = ["asset", PART, "commissioned", "retired"]
     if setting == "history":
-        return rows.assign(**{PART: named})
-    ordered, _, clash = _clashes(sectioned)
-    if clash.any():
-        return sectioned.assign(**{PART: sectioned[PART] + "|" + rows[HINT]})
-    return ordered
+        return rows.drop_duplicates(life, keep="last")
+    is_tied = rows.duplicated(life, keep=False) & (rows["length_km"] > 0)
+    if is_tied.any():
+        choices = [replace(_SECTIONS, setting={}), _HISTORY]
+        findings.append(Finding("register.same_dates", _about(rows[is_tied]), choices=choices))
+    return _numbered(rows, is_tied)
 
 
 def _follow_lives(rows: pd.DataFrame, problems: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -181,7 +196,8 @@ def _history_doubts(replaced: pd.DataFrame) -> Iterator[Finding]:
             middle_change=f"{changed['retired'].median():%Y-%m-%d}",
             least_ratio=float((changed["next_km"] / changed["length_km"]).min()),
         )
-        yield Finding("register.sections_or_history", numbers, choices=[_SECTIONS, _HISTORY])
+        choices = [_SECTIONS, replace(_HISTORY, setting={})]
+        yield Finding("register.sections_or_history", numbers, choices=choices)
 
 
 def _added_up(parts: pd.DataFrame) -> pd.DataFrame:
@@ -217,10 +233,14 @@ def _section_findings(parts: pd.DataFrame) -> Iterator[Finding]:
 
 
 def register_in(
-    sheets: Sequence[Sheet], shown: str, options: RegisterOptions, renamed: Mapping[str, str]
+    sheets: Sequence[Sheet],
+    shown: str,
+    options: RegisterOptions,
+    renamed: Mapping[str, str],
+    first_month: int = 1,
 ) -> RegisterReading:
     """Read a register from sheets that are open already. `shown` names their file."""
-    found, findings = read_register_rows(sheets, shown, options), list[Finding]()
+    found, findings = read_register_rows(sheets, shown, options, first_month), list[Finding]()
     if found.rows.empty:
         raise_problems(found.problems or [f"{shown}: the register lists no asset."])
     listed = _with_rounded_ids(found.rows, findings)
@@ -259,11 +279,11 @@ def register_in(
 
 
 def read_register_table(
-    path: Path, shown: str, options: FileOptions, renamed: Mapping[str, str]
+    path: Path, shown: str, options: FileOptions, renamed: Mapping[str, str], first_month: int = 1
 ) -> RegisterReading:
     """Read a register's file. `renamed` maps former names of assets to today's."""
     options = RegisterOptions.of(options)
-    return register_in(chosen_sheets(path, shown, options), shown, options, renamed)
+    return register_in(chosen_sheets(path, shown, options), shown, options, renamed, first_month)
 
 
 def read_register(

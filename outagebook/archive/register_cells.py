@@ -1,13 +1,20 @@
 """Parsing a register's lengths and dates."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from outagebook.archive import table_words as words
-from outagebook.archive.table_cells import captions, filled_values, free_columns, with_fields
+from outagebook.archive.table_cells import (
+    captions,
+    cells_having,
+    filled_values,
+    free_columns,
+    with_fields,
+)
 from outagebook.archive.table_options import RegisterOptions
 from outagebook.errors import InputError
 from outagebook.reading.cells.date_preprocessing import apply_date_formats
@@ -26,7 +33,6 @@ from outagebook.reading.small_tables import SmallTable
 DATES = ("commissioned", "retired")
 _EARLIEST_S, _LATEST_S = (np.datetime64(day, "s").astype(float) for day in ("1900-01-02", "2200"))
 _FIRST_OLD_YEAR = 36  # commissioned in '35 is 2035, and in '36 is 1936
-_UNIT = "|".join(pattern for pattern, _ in words.LENGTH_UNITS.values())
 _SHORT_DATES = [
     (r"^(\d{4})(?: ?г\.?|\.0)?$", r"\1-01"),
     (r"^(\d\d?)[-/.](\d{4})$", r"\2-\1"),
@@ -51,7 +57,7 @@ def column_unit_km(small: SmallTable, at: int, options: RegisterOptions) -> floa
         return km
     texts = [table.names[at], *table.unit_cells[at : at + 1]]
     # `Mile End depot` in a title names no unit.
-    says_unit = rf"(in|en|em|в) ({_UNIT})|({_UNIT})$"
+    says_unit = rf"(in|en|em|в) ({words.UNIT})|({words.UNIT})$"
     texts += [text for text in captions(small) if words.has(text, words.LENGTH, says_unit)]
     return next(filter(None, map(words.unit_km, texts)), None)
 
@@ -59,9 +65,9 @@ def column_unit_km(small: SmallTable, at: int, options: RegisterOptions) -> floa
 def _row_units_km(table: Table) -> np.ndarray:
     """Return each row's unit from a column that holds only units; NaN without one."""
     for at in free_columns(table):
-        texts = filled_values(table, at)
         is_named = words.has(table.names[at], r"units?|uom|ед|unidade?|einheit|unite")
-        if is_named and texts and all(words.is_just(text, _UNIT) for text in texts):
+        texts = filled_values(table, at) if is_named else []
+        if texts and all(words.is_just(text, words.UNIT) for text in texts):
             return map_distinct(table.body.columns[at], lambda t: words.unit_km(t) or np.nan, float)
     return np.full(table.body.height, np.nan)
 
@@ -89,9 +95,22 @@ def _column_km(
     return np.where(values > 0, values * unit_km, np.where(values == 0, 0, np.nan))
 
 
+def are_chainages(table: Table, columns: Sequence[int]) -> bool:
+    """Return whether two columns tell where along its line a section begins and ends."""
+    headers = [table.names[at] for at in columns]
+    is_length = any(words.has(header, words.LENGTH, words.YEAR) for header in headers)
+    return words.are_two_ends(headers) and not is_length
+
+
 def read_lengths_km(small: SmallTable, options: RegisterOptions, problems: list[str]) -> np.ndarray:
-    """Return each row's length, or NaN. Several columns, like overhead and cable, are added up."""
-    columns = [_column_km(small, at, options, problems) for at in small.table.positions("length")]
+    """Return each row's length, or NaN.
+
+    Several columns, like overhead and cable, are added up. Two chainages give their difference.
+    """
+    positions = small.table.positions("length")
+    columns = [_column_km(small, at, options, problems) for at in positions]
+    if are_chainages(small.table, positions):
+        return np.abs(columns[1] - columns[0]).round(9)
     lengths_km = np.reshape(columns, (len(columns), small.table.body.height))
     return np.where(np.isnan(lengths_km).all(axis=0), np.nan, np.nansum(lengths_km, axis=0))
 
@@ -131,9 +150,7 @@ def read_dates_s(
             resolve_date_order(list(scans.values()), options.day_first)
     dates_s = {name: np.full(table.body.height, np.nan) for name in DATES}
     for name, scan in scans.items():
-        serving = map_distinct(
-            table.cells(name), lambda t: words.is_just(t, words.IN_SERVICE), bool
-        )
+        serving = cells_having(table.cells(name), words.IN_SERVICE, whole=True)
         bad = np.isnan(scan.date_s) & ~(scan.unknown | scan.open | serving)
         problems += small.problems(name, bad, "Write a date or a year, or leave it empty.")
         dates_s[name] = with_century(scan, dates_s["commissioned"] if name == "retired" else None)

@@ -3,24 +3,28 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from outagebook.analysis.calendar import year_of
 from outagebook.archive import table_words as words
 from outagebook.archive import vocabulary
 from outagebook.archive.options import DERIVED, FIELDS
 from outagebook.archive.record_fields import read_labels
 from outagebook.archive.register_cells import (
     DATES,
+    are_chainages,
     column_unit_km,
     read_dates_s,
     read_lengths_km,
 )
 from outagebook.archive.row_filters import cells_named, matching
 from outagebook.archive.table_cells import (
+    cells_having,
     filled_values,
     filtered,
     free_columns,
@@ -31,18 +35,20 @@ from outagebook.archive.table_cells import (
 from outagebook.archive.table_options import RegisterOptions
 from outagebook.archive.totals import named_totals
 from outagebook.reading.cells.months import parse_months
-from outagebook.reading.cells.text import is_filled, map_distinct
+from outagebook.reading.cells.text import is_filled
 from outagebook.reading.cells.timestamps import as_times
 from outagebook.reading.dataframes import concat_frames, place_texts
 from outagebook.reading.headers import words_of
-from outagebook.reading.layout import Table
+from outagebook.reading.layout import Table, row_text
 from outagebook.reading.sheet import Sheet
 from outagebook.reading.small_tables import SmallTable, drop_hidden_and_struck, small_tables_in
 
 # Working columns. The cells that name a row's section or circuit, those that only hint at one,
-# whether its dates are headed `valid from`, and the year of the list that it stands in.
-SECTION, CIRCUIT, HINT, IS_HISTORY, YEAR = ":section", ":circuit", ":hint", ":history", ":year"
-WORKING = [SECTION, CIRCUIT, HINT, IS_HISTORY, YEAR]
+# whether its dates are headed `valid from`, and the month of the list that it stands in, as
+# 12 x year + month - 1.
+SECTION, CIRCUIT, HINT, IS_HISTORY, LISTED = ":section", ":circuit", ":hint", ":history", ":listed"
+WORKING = [SECTION, CIRCUIT, HINT, IS_HISTORY, LISTED]
+_MOST_MONTHS_BETWEEN_LISTS = 60
 _YEAR_DIGITS = r"(?<!\d)(?:19|20)\d\d(?!\d)"
 
 
@@ -51,9 +57,10 @@ class RegisterRows:
     """The `rows` in use in the file's order, and what was left out or found wrong on the way.
 
     `unused` are the headers that fill no role, and `section_factors` the factors that tell one
-    section of an asset from another.
+    section of an asset from another. A year's list begins in `first_month`.
     """
 
+    first_month: int = 1
     rows: pd.DataFrame = field(default_factory=pd.DataFrame)
     skipped: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
@@ -78,34 +85,49 @@ def year_columns(table: Table) -> dict[int, int]:
     return found if len(set(found.values())) == len(found) and not table.has("length") else {}
 
 
-def with_year_of_list(small: SmallTable, options: RegisterOptions) -> SmallTable:
-    """Find the column that dates each list, in a register that lists its assets every year."""
+def _month_numbers(texts: Sequence[str], first_month: int = 1) -> np.ndarray:
+    years, months, _ = parse_months(texts)
+    return years * 12 + np.nan_to_num(months, nan=first_month) - 1
+
+
+def _are_lists(assets: pd.Series, months: pd.Series) -> bool:
+    """Return whether most assets of each date are there again on the next, unlike those built."""
+    lists = assets.groupby(months).agg(set)
+    return (
+        len(lists) > 1
+        and assets.nunique() > 1
+        and np.diff(lists.index).max() <= _MOST_MONTHS_BETWEEN_LISTS
+        and all(2 * len(old & new) > len(old) for old, new in pairwise(lists))
+    )
+
+
+def with_date_of_list(small: SmallTable, options: RegisterOptions) -> SmallTable:
+    """Find the column that dates each list, in a register that lists its assets again and again."""
     table = small.table
-    assets = pd.Series(small.text("asset"))[small.keep]
     for at in [] if "year" in options.columns else free_columns(table):
         header = table.names[at]
         if not words.has(header, words.COMMISSIONED, words.OTHER_DATE) and (
-            words.is_just(header, rf"(\w+ )?({words.YEAR})", "date")
+            words.is_just(header, rf"(\w+ )?({words.YEAR})", "date|month|месяц|mes|monat|mois")
             or words.has(header, words.AS_OF)
         ):
-            years = pd.Series(parse_months(table.body.columns[at].to_pylist())[0])[small.keep]
-            pairs = len(set(zip(assets, years, strict=True)))
-            # Years of building are scattered; lists fill most of the grid of assets and years.
-            is_dense = pairs > 0.6 * assets.nunique() * years.nunique()
-            is_yearly = years.notna().all() and len(filled_values(table, at)) == years.nunique()
-            if is_yearly and pairs > assets.nunique() and is_dense:
+            months = pd.Series(_month_numbers(table.body.columns[at].to_pylist()))[small.keep]
+            is_dated = months.notna().all() and len(filled_values(table, at)) == months.nunique()
+            if is_dated and _are_lists(pd.Series(small.text("asset"), dtype=object), months):
                 return with_fields(small, year=at)
     return small
 
 
-def _years(small: SmallTable, problems: list[str]) -> np.ndarray:
-    """Return the year of each row's list, from a column or else the sheet's name."""
+def _list_months(small: SmallTable, found: RegisterRows) -> np.ndarray:
+    """Return the month of each row's list, from a column or else the sheet's name."""
     if small.table.has("year"):
-        years = parse_months(small.text("year"))[0]
-        problems += small.problems("year", np.isnan(years), "Write the year of the list.")
-        return years
-    named = re.findall(_YEAR_DIGITS, small.table.body.name)
-    return np.full(len(small.keep), float(named[0]) if len(named) == 1 else np.nan)
+        months = _month_numbers(small.text("year"), found.first_month)
+        found.problems += small.problems("year", np.isnan(months), "Write the year of the list.")
+        return months
+    name = small.table.body.name
+    if len(years := re.findall(_YEAR_DIGITS, name)) != 1:
+        return np.full(len(small.keep), np.nan)
+    month, of_year = (_month_numbers([text], found.first_month)[0] for text in (name, *years))
+    return np.full(len(small.keep), of_year if np.isnan(month) else month)
 
 
 def _section_columns(table: Table) -> dict[str, list[int]]:
@@ -123,14 +145,16 @@ def _section_columns(table: Table) -> dict[str, list[int]]:
             values and all(words.has(value, words.CONSTRUCTION) for value in values)
         ):
             found[HINT].append(at)
+    if are_chainages(table, table.positions("length")):
+        found[HINT] += table.positions("length")
     return found
 
 
 def _joined(table: Table, columns: Sequence[int]) -> list[str]:
+    if not columns:
+        return [""] * table.body.height
     cells = [table.body.columns[at].to_pylist() for at in columns]
-    return ["|".join(row).strip("|") for row in zip(*cells, strict=True)] or [
-        ""
-    ] * table.body.height
+    return ["|".join(row).strip("|") for row in zip(*cells, strict=True)]
 
 
 def _asset_cells(small: SmallTable, sections: Sequence[int]) -> pa.Array:
@@ -163,7 +187,7 @@ def _table_rows(small: SmallTable, options: RegisterOptions, found: RegisterRows
     rows[IS_HISTORY] = table.has("commissioned") and words.has(
         table.header("commissioned"), "valid"
     )
-    rows[YEAR] = _years(small, problems)
+    rows[LISTED] = _list_months(small, found)
     # A row with nothing but a name, in a register that says much of each asset, is a heading.
     filled, named = table.body.filled(), rows["asset"].notna().to_numpy()
     usual = np.median(filled[small.keep]) if small.keep.any() else 0
@@ -186,16 +210,20 @@ def _rows_in_use(small: SmallTable, options: RegisterOptions, found: RegisterRow
     used = rows["asset"].notna().to_numpy()
     names = rows["asset"].astype("str")
     is_total = matching(table.cells("asset"), options.totals)
-    for cells in (table.cells("asset"), pa.array(rows[SECTION], pa.string())):
-        is_total |= map_distinct(cells, lambda text: words.is_just(text, words.TOTAL), bool)
-    for _, listed in rows[used & ~is_total].groupby(YEAR, dropna=False):
+    is_total |= cells_having(table.cells("asset"), words.TOTAL, whole=True)
+    # A section named `Total` or `All` is a sum, unless the line has no other.
+    is_whole = cells_having(pa.array(rows[SECTION], pa.string()), words.TOTAL, whole=True)
+    is_part = pd.Series(~is_whole).groupby([names, rows[LISTED]], dropna=False)
+    is_total |= is_whole & is_part.transform("any").to_numpy(bool)
+    for _, listed in rows[used & ~is_total].groupby(LISTED, dropna=False):
         at = listed.index.to_numpy()
         is_total[at] = named_totals(names[at].tolist(), listed["length_km"].to_numpy())
     is_idle = not_in_service(table, options) & rows["retired"].isna().to_numpy()
+    layout = np.flatnonzero(~used).tolist()
     found.skipped += [
-        f"{where}: taken as layout: {text}"
-        for where, text, is_used in zip(rows["place"], small.texts, used, strict=True)
-        if text and not is_used
+        f"{table.place(at)}: taken as layout: {row_text(cells)}"
+        for at, cells in zip(layout, small.as_typed.rows(layout), strict=True)
+        if any(cells)
     ]
     found.skipped += without_rows(small, is_total & used, "a total")[1]
     found.skipped += without_rows(small, is_idle & used & ~is_total, "not in service")[1]
@@ -206,7 +234,7 @@ def _sheet_rows(
     small: SmallTable, options: RegisterOptions, found: RegisterRows
 ) -> list[pd.DataFrame]:
     """Return a sheet's rows: once, or once for each year if it has a column of lengths for each."""
-    small, left_out = filtered(with_year_of_list(small, options), options)
+    small, left_out = filtered(with_date_of_list(small, options), options)
     found.skipped += left_out
     wide = {} if "length" in options.columns else year_columns(small.table)
     wide = {at: year for at, year in wide.items() if column_unit_km(small, at, options)}
@@ -220,20 +248,25 @@ def _sheet_rows(
         return [_rows_in_use(small, options, found)]
     headers = [factor_name(small.table.names[at]) for at in wide]
     lists = [
-        _rows_in_use(with_fields(small, length=at), options, found).assign(**{YEAR: float(year)})
+        _rows_in_use(with_fields(small, length=at), options, found).assign(
+            **{LISTED: year * 12.0 + found.first_month - 1}
+        )
         for at, year in wide.items()
     ]
     return [rows[rows["length_km"] > 0].drop(columns=headers, errors="ignore") for rows in lists]
 
 
-def _dated_by_lists(rows: pd.DataFrame) -> pd.DataFrame:
-    """Let each year's list hold until the next. The first and the last hold without limit."""
-    years = np.unique(rows[YEAR])
-    is_relisted = (rows.groupby("asset", observed=True)[YEAR].nunique() > 1).mean() > 0.25
-    if np.isnan(years).any() or not is_relisted:
+def _dated_by_lists(rows: pd.DataFrame, first_month: int) -> pd.DataFrame:
+    """Let each list hold until the next. The first and the last hold without limit."""
+    months = np.unique(rows[LISTED])
+    is_relisted = (rows.groupby("asset", observed=True)[LISTED].nunique() > 1).mean() > 0.25
+    if np.isnan(months).any() or not is_relisted:
         return rows
-    days = pd.DatetimeIndex([None, *(f"{year:.0f}-01-01" for year in years[1:]), None]).as_unit("s")
-    at = np.searchsorted(years, rows[YEAR])
+    year_starts = year_of(months.astype(int), first_month) * 12 + first_month - 1
+    starts = year_starts if len(np.unique(year_starts)) == len(months) else months.astype(int)
+    firsts = [f"{month // 12}-{month % 12 + 1:02}-01" for month in starts[1:]]
+    days = pd.DatetimeIndex([None, *firsts, None]).as_unit("s")
+    at = np.searchsorted(months, rows[LISTED])
     dated = rows.assign(
         commissioned=rows[["commissioned"]].assign(listed=days[at]).max(axis=1),
         retired=rows[["retired"]].assign(listed=days[at + 1]).min(axis=1),
@@ -255,10 +288,10 @@ def register_tables(
 
 
 def read_register_rows(
-    sheets: Sequence[Sheet], shown: str, options: RegisterOptions
+    sheets: Sequence[Sheet], shown: str, options: RegisterOptions, first_month: int
 ) -> RegisterRows:
     tables, skipped = register_tables(sheets, shown, options)
-    found = RegisterRows(skipped=skipped)
+    found = RegisterRows(first_month, skipped=skipped)
     for key in options.columns:
         if all(key in small.table.matched.missing for small in tables):
             found.problems.append(
@@ -266,6 +299,6 @@ def read_register_rows(
                 "or change `register.columns`."
             )
     rows = concat_frames([r for small in tables for r in _sheet_rows(small, options, found)])
-    found.rows = _dated_by_lists(rows)
+    found.rows = _dated_by_lists(rows, first_month)
     found.skipped, found.unused = [*dict.fromkeys(found.skipped)], [*dict.fromkeys(found.unused)]
     return found

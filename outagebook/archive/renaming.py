@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 import pandas as pd
 
@@ -12,6 +12,7 @@ from outagebook.reading.cells.text import fold, relabel
 from outagebook.reading.dataframes import concat_frames
 
 PART = ":part"  # tells apart the rows of one asset that are in service together
+_OF = r"of|off|on|from|от|de|del|de la|d[aou]|von|der"
 
 
 def _former_names(text: str) -> list[str]:
@@ -37,22 +38,32 @@ def current_names(register: pd.DataFrame | None, renamed: Mapping[str, str]) -> 
     return final
 
 
+def _lines_named_in(name: str) -> Iterator[str]:
+    """Yield what would be the line, if this is the name of a part of one.
+
+    `Oak-Elm tap` and `Oak Tap-Elm` are no parts of `Oak`, nor is `Lateral 12` one of `12`.
+    """
+    part = words.PART_OF_LINE
+    for gap in re.finditer(r"[\s,:;/(_-]+", name):
+        before, after = name[: gap.start()], name[gap.end() :]
+        if words.is_just(before, rf".+ ({part}) to", rf"(.+ )?({part})( .+)? ({_OF})"):
+            yield after
+        is_apart = re.search(r"[,:;(]", gap[0]) and words.has(after, part)
+        is_line_end = re.match(r"\w+ ?[-–] ?[^\W\d]{2}", after)
+        if is_apart or (words.is_just(after, rf"({part})( .+)?") and not is_line_end):
+            yield before
+
+
 def lines_of_parts(names: Collection[str], lines: Collection[str]) -> dict[str, str]:
     """Return the line of each name like `Elm tap to Ash-Oak line` or `Ash-Oak, section 2`."""
-    known = {fold(line): line for line in sorted(lines)}
+    parts = [name for name in names if words.has(name, words.PART_OF_LINE)]
+    known = {fold(line): line for line in sorted(lines)} if parts else {}
 
     def line_of(name: str) -> str:
-        text = fold(name)
-        cuts = [gap.span() for gap in re.finditer(r"[\s,:;/(_-]+", text)]
-        halves = [(text[end:], text[:start]) for start, end in cuts]
-        halves += [(text[:start], text[end:]) for start, end in reversed(cuts)]
-        for line, rest in halves:
-            if line in known and words.has(rest, words.PART_OF_LINE):
-                return line_of(known[line])
-        return name
+        found = [line for line in _lines_named_in(fold(name)) if line in known]
+        return line_of(known[max(found, key=len)]) if found else name
 
-    found = {name: line_of(name) for name in names if words.has(name, words.PART_OF_LINE)}
-    return {name: line for name, line in found.items() if name != line}
+    return {name: line for name in parts if (line := line_of(name)) != name}
 
 
 def with_splits(rows: pd.DataFrame) -> pd.DataFrame:

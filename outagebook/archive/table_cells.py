@@ -5,12 +5,15 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
+from outagebook.archive import table_words as words
 from outagebook.archive import vocabulary
 from outagebook.archive.row_filters import cells_named, matching
 from outagebook.archive.table_options import TableOptions
 from outagebook.errors import InputError, did_you_mean
-from outagebook.reading.cells.text import fold
+from outagebook.reading.cells.text import fold, map_distinct
 from outagebook.reading.formats.opening import open_file
 from outagebook.reading.headers import match_headers
 from outagebook.reading.layout import Table, likely_header, row_text
@@ -19,8 +22,10 @@ from outagebook.reading.small_tables import SmallTable
 
 
 def _lists_outages(sheet: Sheet) -> bool:
-    fields = match_headers(likely_header(sheet)[1], vocabulary.OUTAGES, {}).positions
-    return {"start", "cause"} <= fields.keys()
+    headers = likely_header(sheet)[1]
+    fields = match_headers(headers, vocabulary.OUTAGES, {}).positions
+    has_lives = "retired" in match_headers(headers, vocabulary.REGISTER, {}).positions
+    return {"start", "cause"} <= fields.keys() and not has_lives
 
 
 def chosen_sheets(path: Path, shown: str, options: TableOptions) -> list[Sheet]:
@@ -84,6 +89,14 @@ def holds_numbers(table: Table, at: int) -> bool:
     """Return whether most of a column's different cells begin with a digit."""
     texts = filled_values(table, at)
     return 2 * sum(text[0].isdecimal() for text in texts) > len(texts)
+
+
+def cells_having(cells: pa.Array, *patterns: str, whole: bool = False) -> np.ndarray:
+    """Return which cells have words that match a pattern, or with `whole` nothing but those."""
+    test = words.is_just if whole else words.has
+    # Ids that differ only in their numbers are looked at once.
+    alike = pc.replace_substring_regex(cells, r"\d+", "0")
+    return map_distinct(alike, lambda text: test(text, *patterns), bool)
 
 
 def with_fields(small: SmallTable, **columns: int | Sequence[int]) -> SmallTable:

@@ -14,8 +14,8 @@ class TableOptions(FileOptions):
 
     sheets: Texts = Field(
         (),
-        description="Read only these sheets. If a source lists them under `skip_sheets`, it reads "
-        "the rest of the workbook as outages.",
+        description="Read only these sheets. If a source lists them under `small_table_sheets`, "
+        "it reads the rest of the workbook as outages.",
     )
     where: ByHeader = Field(
         {}, description="Keep only the rows whose column (by header) has one of these values."
@@ -54,8 +54,8 @@ class RegisterOptions(TableOptions):
     )
     repeated_assets: Literal["sections", "history"] | None = Field(
         None,
-        description="What several rows of one asset are: `sections`, whose lengths add up, or its "
-        "`history`, in which each row replaces the last. By default told from the columns.",
+        description="What the rows of one asset are, if no column tells them apart: `sections`, "
+        "whose lengths add up, or its `history`, in which each row replaces the last.",
     )
 
 

@@ -5,6 +5,7 @@ English, Russian, Spanish, Portuguese, German and French.
 """
 
 import re
+from collections.abc import Sequence
 from functools import lru_cache
 
 from outagebook.reading.cells.text import unaccented
@@ -49,19 +50,20 @@ CONSTRUCTION = (
     r"overhead|underground|submarine|cables?|oh|ohl|ug|ugc|вл|кл|воздушн\w+|кабельн\w+"
     r"|aere[oa]s?|subterrane[oa]s?|freileitung\w*|(erd)?kabel\w*|aerien\w*|souterrain\w*"
 )
+SETTLEMENT, VOLTAGE_LEVEL = r"urban[oa]?|rural", r"[lmh]v|(low|medium|high) voltage"
 CUSTOMER_CLASS = (
     r"resid\w+|(non ?)?domestic[oa]?s?|households?|comm?erci\w+|industri\w+|business|agricultur\w+"
-    r"|urban[oa]?|rural|[lmh]v|(low|medium|high) voltage"
+    rf"|{SETTLEMENT}|{VOLTAGE_LEVEL}"
     r"|население|бытов\w+|промышлен\w+|(юридическ|физическ)\w+|(юр|физ) ?лица|haushalt\w*"
     r"|gewerbe\w*|privatkunden|geschaftskunden|particuliers|professionnels|entreprises"
 )
 OTHER_CLASS = (
     r"others?|public|(street ?)?lighting|government|прочие|otros|outros|alumbrado"
-    r"|iluminacao|sonstige|autres"
+    r"|iluminacao|sonstige|autres|irrigation|transport\w*|municipal|institutional|publico|oficial"
 )
 PART_OF_LINE = (
-    r"taps?|tee|spur|section|segment|lateral|branch|отпайка|участок|ответвление|ramal|derivacion"
-    r"|derivacao|tramo|trecho|abzweig|abschnitt|stich|troncon|derivation|antenne"
+    r"taps?|tee|spur|section|segment|lateral|branch(?= \d| of)|отпайка|участок|ответвление|ramal"
+    r"|derivacion|derivacao|tramo|trecho|abzweig|abschnitt|stich|troncon|derivation|antenne"
 )
 
 # Headers
@@ -78,7 +80,12 @@ LENGTH = (
 NO_LENGTH = (
     r"per|ohms?|cost|rate|spans?|height|sag|from|to|start|end|chainage|post|marker|altitude"
     r"|elevation|depth|width|ом|пролет\w*|высота|vano|vao|altura|desde|hasta|von|bis|hohe|portee"
+    r"|poles?|inicial|final|anfang|ende|debut|fin|от|до|начал\w+|конец|конечн\w+"
 )
+# The two ends of a section along its line, or of a year.
+OPENING = r"from|start|begin\w*|opening|inicial|inicio|desde|von|\w*anfang|debut|от|начал\w+"
+CLOSING = r"to|end|closing|final|fin|fim|cierre|hasta|bis|(jahres)?ende|до|конец|конечн\w+"
+CHAINAGE = r"chainage|post|point|marker|pk|station"
 VOLTAGE = r"voltage|kv|кв|напряжени\w+|tension|tensao|voltaje|\w*spannung\w*"
 FORMER_NAMES = (
     r"(nombres?|nomes?) anterior(es)?|(fruhere|alte)r? (namen?|bezeichnung)|anciens? noms?"
@@ -105,11 +112,11 @@ OTHER_DATE = (
     r"|proxim[oa]|inspec\w+|revis\w+|manten\w+|manuten\w+|fabrica\w+|letzte\w*|nachste\w*"
     r"|\w*prufung|wartung|inspektion|derniere?|prochaine?|visite|entretien"
 )
-STATUS = r"\w*status|lifecycle|статус|estatus|situacao|situacion|statut"
-CONDITION = r"estado|etat|состояние"  # a status, or how worn an asset is
+STATUS = r"(betriebs|anlagen)?status|life ?cycle|статус|estatus|situacao|situacion|statut"
+CONDITION = r"state|estado|etat|состояние"  # a status, or how worn an asset is
 SECTION = (
-    r"sections?|sect?|segments?|seg|spans?|parts?|участ\w+|tramos?|trechos?|segmentos?"
-    r"|\w*abschnitte?|teilstuck|teilstrecke|troncons?"
+    r"section|sect?|segment|seg|span|part|участ(ок|ка)|tramo|trecho|segmento"
+    r"|\w*abschnitt|teilstuck|teilstrecke|troncon"
 )
 CROSS_SECTION = r"cross|mm2?|conductor|conducteur"
 CIRCUIT = r"circuit|ckt|cct|цеп[ьи]|circuito|terna|stromkreis|system|terne"
@@ -126,6 +133,12 @@ MONEY = (
     r"|presupuesto|costos?|costes?|ingresos|tarifa|importe|orcamento|custos?|receita|\w*kosten"
     r"|umsatz|betrag|couts?|montant|recettes"
 )
+# Words that leave a header's subject as it is, unlike `recloser` in `Recloser installed`.
+_NEUTRAL = (
+    rf"{ASSET}|{YEAR}|date|day|dt|yr|first|original|actual|current|since|of|the|in|on|is|y|n|op"
+    r"|service|commercial|operat\w+|operacional|дата|в|из|вл|эксплуатаци[июя]|текущ\w+|fecha|data"
+    r"|de|del|d[aou]?|l[ae]?|e[nm]|datum|der|seit"
+)
 
 # Units of length, in km.
 LENGTH_UNITS = {
@@ -136,6 +149,7 @@ LENGTH_UNITS = {
     "yd": (r"yds?|yards?", 0.0009144),
     "kft": (r"kft", 0.3048),
 }
+UNIT = "|".join(pattern for pattern, _ in LENGTH_UNITS.values())
 THOUSANDS = (
     r"thousands?|(x ?)?1 ?000s?|000s?|тыс|тысяч\w*|miles de|en miles|mil|milhares|millares|tsd"
     r"|tausend\w*|milliers"
@@ -157,6 +171,18 @@ def has(text: str, *patterns: str) -> bool:
 def is_just(text: str, *patterns: str) -> bool:
     """Return whether a whole text matches one of the patterns."""
     return bool(re.fullmatch("|".join(patterns), plain(text)))
+
+
+def says_only(header: str, *patterns: str) -> bool:
+    """Return whether a header has one of the patterns, and names no other subject."""
+    rest = re.sub(rf"\b(?:{'|'.join([*patterns, _NEUTRAL])})\b|\d+", "", plain(header))
+    return has(header, *patterns) and not rest.strip()
+
+
+def are_two_ends(headers: Sequence[str]) -> bool:
+    """Return whether these are two headers like `From km` and `To km`, in either order."""
+    ends = sorted((has(header, OPENING), has(header, CLOSING)) for header in headers)
+    return ends == [(False, True), (True, False)]
 
 
 def scale_of(text: str) -> float:

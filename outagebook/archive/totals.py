@@ -4,8 +4,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
+import pyarrow as pa
 
 from outagebook.archive import table_words as words
+from outagebook.archive.table_cells import cells_having
 
 ROUNDING = 0.005  # the share by which a total may differ from the sum of its rounded parts
 _SHORT_TABLE = 40  # rows
@@ -20,9 +22,8 @@ def named_totals(names: Sequence[str], values: np.ndarray) -> np.ndarray:
 
     Such a row is the sum of all the plain rows, or of an unbroken run of those next to it.
     """
-    is_named = np.array(
-        [words.has(name, words.TOTAL) or words.is_just(name, words.NETWORK) for name in names], bool
-    )
+    cells = pa.array(names, pa.string())
+    is_named = cells_having(cells, words.TOTAL) | cells_having(cells, words.NETWORK, whole=True)
     plain = np.where(is_named, 0, np.nan_to_num(values))
     found, single = np.zeros((2, len(names)), bool)
     edges = [-1, *np.flatnonzero(is_named).tolist(), len(names)]

@@ -140,7 +140,7 @@ def add_parsed_files(
     return parsed
 
 
-def parse_register(workspace: Workspace, options: Register | None) -> None:
+def parse_register(workspace: Workspace, options: Register | None, first_month: int = 1) -> None:
     files = read_snapshot(workspace, "register").files
     if len(files) > 1:
         names = ", ".join(file.name for file in files[:5])
@@ -152,13 +152,15 @@ def parse_register(workspace: Workspace, options: Register | None) -> None:
     file, cache = files[0], workspace.cache("register")
 
     def make(folder: Path) -> None:
-        found = read_register_table(file.path(workspace), file.name, options, options.renamed)
+        path = file.path(workspace)
+        found = read_register_table(path, file.name, options, options.renamed, first_month)
         write_tables({"register": found.spans, "register_rows": found.rows}, folder)
         write_json(folder / "register.json", found.skipped)
         about = {"unused": found.unused, "findings": [*map(asdict, found.findings)]}
         write_json(folder / _ABOUT_REGISTER, about)
 
-    folder = cache.get([stage_code()["read"], asdict(file), options.model_dump_json()], make)
+    key = [stage_code()["read"], asdict(file), options.model_dump_json(), first_month]
+    folder = cache.get(key, make)
     cache.keep_only([folder])
     _folder(workspace).mkdir(parents=True, exist_ok=True)
     for name in ("register.parquet", "register_rows.parquet", "register.json", _ABOUT_REGISTER):

@@ -7,13 +7,14 @@ from pathlib import Path
 import pandas as pd
 
 from outagebook.archive.row_filters import same_value
+from outagebook.archive.table_cells import chosen_sheets
 from outagebook.archive.table_options import ServedOptions
 from outagebook.datasets.archive import RECORDS_FILE, archive_folder
 from outagebook.errors import InputError
 from outagebook.findings import Finding, note
 from outagebook.indices.served import COUNTS, counts_of_setting
 from outagebook.indices.served_dates import dated, spread_over_months
-from outagebook.indices.served_sheets import Grouping, served_rows
+from outagebook.indices.served_sheets import Grouping, served_in
 from outagebook.indices.served_totals import without_totals
 from outagebook.reading.headers import header_key
 from outagebook.reading.options import FileOptions
@@ -79,7 +80,9 @@ def load_served(
 def _with_classes_added(counts: pd.DataFrame) -> pd.DataFrame:
     """Add up the classes of each group and date, unless a row has their total."""
     keys = [counts[key] for key in _KEYS]
-    is_total = (counts["class"] == "") & counts["customers"].notna()
+    # A row without a class that is less than a class is of customers who have none.
+    largest = counts["customers"].groupby(keys, dropna=False).transform("max")
+    is_total = (counts["class"] == "") & (counts["customers"] == largest)
     counts = counts[is_total | ~is_total.groupby(keys, dropna=False).transform("any")]
     classes = counts.groupby(_KEYS, dropna=False)[["customers", "kva"]]
     return counts.assign(**classes.transform("sum", min_count=1)).drop_duplicates(_KEYS)
@@ -93,7 +96,7 @@ def read_served(
     sheets = [
         sheet
         for name, path in files.items()
-        for sheet in served_rows(path, name, options, grouping)
+        for sheet in served_in(chosen_sheets(path, name, options), name, options, grouping)
     ]
     if not sheets:
         raise InputError("`customers_served` names no file. Give one, or take the setting out.")
@@ -103,6 +106,7 @@ def read_served(
     unused = [header for text in counts["unused"].unique() for header in text.split("\0") if header]
     scaled = counts[counts["scale"] != 1]
     findings = [note("served.scaled", scale=n, place=at) for n, at in scaled[_SCALED][:1].values]
+    findings += [note("served.averaged")] if counts["is_averaged"].any() else []
     is_named = (counts["group"] != "") | (counts["asset"] != "")
     counts = dated(counts[counts["customers"].notna() | is_named], first_month)
     for name in _NAMES:  # in one spelling
@@ -123,10 +127,3 @@ def read_served(
     counts, spread = spread_over_months(counts[[*COUNTS, "place"]], first_month)
     findings += totals + spread
     return ServedReading(counts.reset_index(drop=True), [*dict.fromkeys(unused)], findings)
-
-
-def read_counts(
-    files: Mapping[str, Path], options: FileOptions, grouping: Grouping, first_month: int = 1
-) -> pd.DataFrame:
-    """Return only the `counts` of `read_served`."""
-    return read_served(files, options, grouping, first_month).counts

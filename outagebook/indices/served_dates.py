@@ -41,7 +41,7 @@ def part_of_year(text: str) -> tuple[range, str] | None:
     return None
 
 
-def stop_at(rows: pd.DataFrame, bad: np.ndarray | pd.Series, field: str, remedy: str) -> None:
+def _stop_at(rows: pd.DataFrame, bad: np.ndarray | pd.Series, field: str, remedy: str) -> None:
     """Raise for the first bad row only, as one change of a header or a setting fixes them all."""
     for place, text in rows.loc[bad, ["place", field]].to_numpy()[:1]:
         raise InputError(f"{place}: the {field} is '{text}'. {remedy}")
@@ -62,7 +62,7 @@ def _quarters_as_months(rows: pd.DataFrame, first_month: int) -> pd.DataFrame:
         year = own_year.astype("str").fillna(rows["year"])
         if first_month != 1:
             remedy = "It may count from January or from the year's beginning: write its last day."
-            stop_at(rows, is_part & ~year.map(spans_two_years), field, remedy)
+            _stop_at(rows, is_part & ~year.map(spans_two_years), field, remedy)
         names = {
             text: [calendar.month_abbr[(first_month - 1 + month) % 12 + 1] for month in months]
             for text, (months, _) in parts.items()
@@ -97,8 +97,8 @@ def dated(rows: pd.DataFrame, first_month: int) -> pd.DataFrame:
     by_year = np.isnan(month_year) & np.isnan(year_month) & (year > 0)
     spans = by_year & rows["year"].map(spans_two_years).to_numpy(bool)
     if first_month == 1:
-        stop_at(rows, spans, "year", "Set `first_month` to the month in which it begins.")
-        stop_at(
+        _stop_at(rows, spans, "year", "Set `first_month` to the month in which it begins.")
+        _stop_at(
             rows,
             np.isnan(month) & rows["month"].map(spans_two_years).to_numpy(bool),
             "month",
@@ -107,16 +107,16 @@ def dated(rows: pd.DataFrame, first_month: int) -> pd.DataFrame:
     else:
         is_fiscal = (rows["year_header"] + " " + rows["year"]).map(fold).str.contains(_FISCAL)
         remedy = "It may begin or end then: write it like 2024/25."
-        stop_at(rows, by_year & ~spans & is_fiscal, "year", remedy)
+        _stop_at(rows, by_year & ~spans & is_fiscal, "year", remedy)
     remedy = "It may count from January or from the year's beginning: write its name, or 2024-03."
-    stop_at(rows, spans & is_bare & rows["month"].str.isdecimal(), "month", remedy)
+    _stop_at(rows, spans & is_bare & rows["month"].str.isdecimal(), "month", remedy)
     if _runs_over_new_year(year[is_bare], month[is_bare]):
         spans = is_bare
         if first_month == 1:
             remedy = (
                 "Its months run on after December: set `first_month`, or write them like 2024-03."
             )
-            stop_at(rows, spans, "year", remedy)
+            _stop_at(rows, spans, "year", remedy)
     year = np.where(np.isnan(month_year), year + (spans & (month < first_month)), month_year)
     month = np.where(np.isnan(month), year_month, month)
     # One date in every year stands for its whole year, and so does a date in the column of years.

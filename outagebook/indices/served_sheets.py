@@ -3,7 +3,6 @@
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -15,7 +14,6 @@ from outagebook.archive.record_fields import read_labels
 from outagebook.archive.row_filters import same_value
 from outagebook.archive.table_cells import (
     captions,
-    chosen_sheets,
     filled_values,
     filtered,
     free_columns,
@@ -23,6 +21,7 @@ from outagebook.archive.table_cells import (
     with_fields,
 )
 from outagebook.archive.table_options import ServedOptions
+from outagebook.archive.totals import is_near
 from outagebook.errors import InputError
 from outagebook.indices.served_dates import part_of_year
 from outagebook.reading.cells.months import parse_months
@@ -30,10 +29,9 @@ from outagebook.reading.cells.numbers import parse_numbers
 from outagebook.reading.cells.text import fold
 from outagebook.reading.dataframes import place_texts
 from outagebook.reading.displayed import with_displayed_names
-from outagebook.reading.header_words import FILLER, HeaderPatterns
+from outagebook.reading.header_words import FILLER, PERCENT, HeaderPatterns
 from outagebook.reading.headers import header_key, match_headers, words_of
 from outagebook.reading.layout import HEADER_SEARCH_ROWS, Table
-from outagebook.reading.options import FileOptions
 from outagebook.reading.sheet import Sheet
 from outagebook.reading.small_tables import (
     ColumnsNotFound,
@@ -51,6 +49,8 @@ _EVERYONE = re.compile(
 )
 _DATES = ("year", "month", "quarter")
 _SCALE_AFTER = r"(?i)(\d) ?(k|thousand|тыс|tsd|mil)\.?$"
+_NO_COUNT = r"[gmk]wh|k?va|share|growth|change|new"
+_AT_END_FILLER = r"at|al|no|a[mu]|на|года|period|month|number|total|served|count"
 _MOST_THOUSANDS = 100_000  # a title's "in thousands" is not about a count above this
 
 
@@ -117,27 +117,43 @@ def _with_totals(small: SmallTable) -> SmallTable:
     return SmallTable(replace(table, body=table.body.blanked(keep)), keep, small.as_typed)
 
 
+def _stated_scale(text: str) -> float:
+    """The scale that a title states. `Thousand Oaks` and `Serving 2 million people` state none."""
+    scale = rf"({words.THOUSANDS}|{words.MILLIONS})"
+    counted = rf"{vocabulary.PEOPLE}|accounts|meters|units|чел\w*|шт|ед"
+    stated = (rf"(in|en|em|в) {scale}", rf"(?<!\d ){scale}($| (of |de )?({counted}))")
+    phrases = [phrase for phrase in re.split(r"[(),;:](?!\d)", text) if words.has(phrase, *stated)]
+    return max(map(words.scale_of, phrases), default=1)
+
+
 def _scale(small: SmallTable, at: int, options: ServedOptions) -> float:
     """What a column's counts are multiplied by: 1000 if its header or a title says thousands."""
     table = small.table
     if options.multiply_by:
         return options.multiply_by
     header = " ".join([table.names[at], *table.unit_cells[at : at + 1]])
-    if (scale := words.scale_of(header)) > 1 or words.has(header, "k|miles"):
-        return max(scale, 1000)
-    digits = (re.sub(r"[.,]\d\d?$|\D", "", text) for text in filled_values(table, at))
-    is_large = any(int(text) >= _MOST_THOUSANDS for text in digits if text.isdecimal())
+    is_short = words.has(header, vocabulary.PEOPLE) and words.has(header, "k|miles")
+    if (scale := 1000 if is_short else _stated_scale(header)) > 1:
+        return scale
     titles = [text for text in captions(small) if not words.has(text, words.MONEY, "k?va|[gm]wh")]
     for other in free_columns(table):  # a column of units
         texts = filled_values(table, other)
         titles += texts if len(texts) == 1 and not texts[0][-1].isdecimal() else []
-    scale = max(map(words.scale_of, titles), default=1)
-    return 1 if is_large and all(map(str.isdecimal, filled_values(table, at))) else scale
+    counts = filled_values(table, at)
+    is_large = all(map(str.isdecimal, counts)) and any(int(n) >= _MOST_THOUSANDS for n in counts)
+    return 1 if is_large else max(map(_stated_scale, titles), default=1)
+
+
+def _is_averaged(table: Table) -> bool:
+    return words.are_two_ends([table.names[at] for at in table.positions("customers")])
 
 
 def _numbers(small: SmallTable, name: str, options: ServedOptions) -> tuple[np.ndarray, float]:
-    """A field's numbers, added up over its columns, and the largest scale among those."""
-    columns, largest = [np.full(small.table.body.height, np.nan)], 1.0
+    """A field's numbers over its columns, and the largest scale among those.
+
+    Columns are added up, but the counts at the start and the end of a period give their mean.
+    """
+    columns, largest = {}, 1.0
     for at in small.table.positions(name):
         one = with_fields(small, **{name: at})
         table, cells = one.table, one.table.cells(name)
@@ -148,9 +164,11 @@ def _numbers(small: SmallTable, name: str, options: ServedOptions) -> tuple[np.n
             bare = pc.replace_substring_regex(cells, _SCALE_AFTER, r"\1")
             values, bad = parse_numbers(bare, table.notation(options.decimal, whole=is_whole))
         raise_problems(one.problems(name, bad | (values < 0), "Write a number of zero or more."))
-        columns.append(np.round(values * np.where(is_short, 1000, scale), 9))
+        columns[at] = np.round(values * np.where(is_short, 1000, scale), 9)
         largest = max(largest, scale)
-    return np.where(np.isnan(columns).all(axis=0), np.nan, np.nansum(columns, axis=0)), largest
+    rows = pd.DataFrame(columns, range(small.table.body.height), dtype=float)
+    is_mean = name == "customers" and _is_averaged(small.table)
+    return (rows.mean(axis=1) if is_mean else rows.sum(axis=1, min_count=1)).to_numpy(), largest
 
 
 def _class_columns(table: Table, options: ServedOptions) -> list[int]:
@@ -208,6 +226,7 @@ def _rows(
         **{"class": [*map(_class_name, zip(*classes, strict=True))] or ""},
         customers=customers,
         scale=scale,
+        is_averaged=_is_averaged(table),
         kva=_numbers(small, "kva", options)[0],
         unused="\0".join(table.names[at] for at in unused),
         year_header=table.header("year") if table.has("year") else "",
@@ -233,17 +252,37 @@ def _date_in(header: str) -> str:
     return re.sub(rf"(?i)\b({vocabulary.PEOPLE}|served)\b", "", header).strip(" ,_-()›")
 
 
-def _counts_by_class(table: Table) -> list[int]:
-    """The columns to add up in a table with one for each class of customers, or just its total."""
-    counts = [
-        at
+def _count_columns(small: SmallTable, options: ServedOptions) -> list[int]:
+    """The columns of a table that counts at a period's ends, or has one for each class."""
+    table = small.table
+    counts = {
+        at: header
         for at in free_columns(table)
-        if holds_numbers(table, at) and not words.has(table.names[at], words.MONEY, "[gmk]wh|k?va")
-    ]
-    classes = [at for at in counts if words.has(table.names[at], words.CUSTOMER_CLASS)]
-    totals = [at for at in counts if _is_everyone(table.names[at])]
-    others = [at for at in counts if words.has(table.names[at], words.OTHER_CLASS)]
-    return (totals[:1] or sorted({*classes, *others})) if len(classes) > 1 else []
+        if holds_numbers(table, at)
+        and not words.has(header := table.names[at], words.MONEY, _NO_COUNT)
+        and not re.search(PERCENT, fold(header))
+    }
+
+    def headed(*patterns: str) -> list[int]:
+        return [at for at, header in counts.items() if words.has(header, *patterns)]
+
+    def total(columns: Sequence[int]) -> float:
+        return np.nansum(_numbers(with_fields(small, customers=columns), "customers", options)[0])
+
+    if len(headed(words.CUSTOMER_CLASS)) < 2:
+        at_ends = (words.OPENING, words.CLOSING, vocabulary.PEOPLE, _AT_END_FILLER)
+        ends = [at for at in headed(*at_ends[:2]) if words.says_only(counts[at], *at_ends)]
+        is_counted = any(words.has(counts[at], vocabulary.PEOPLE) for at in ends)
+        is_pair = words.are_two_ends([counts[at] for at in ends])
+        return ends if is_counted and (is_pair or len(ends) == 1) else []
+    if totals := [at for at, header in counts.items() if _is_everyone(header)]:
+        return totals[:1]
+    classes = headed(words.CUSTOMER_CLASS, words.OTHER_CLASS)
+    for split in map(headed, (words.SETTLEMENT, words.VOLTAGE_LEVEL)):
+        rest = [at for at in classes if at not in split]
+        if len(split) > 1 and len(rest) > 1 and is_near(total(split), total(rest)):
+            classes = rest  # the same customers, counted in another way
+    return classes
 
 
 def _unfolded(
@@ -272,8 +311,8 @@ def _unfolded(
             or (at in free and holds_numbers(small.table, at))
         ]
     (small,), _ = drop_hidden_and_struck([_with_totals(small)])
-    if not across and (classes := _counts_by_class(small.table)):
-        yield _rows(with_fields(small, customers=classes), options, grouping.by)
+    if not across and (counts := _count_columns(small, options)):
+        yield _rows(with_fields(small, customers=counts), options, grouping.by)
     for at in across:
         header = small.table.names[at]
         rows = _rows(with_fields(small, customers=at), options, grouping.by, across)
@@ -283,13 +322,6 @@ def _unfolded(
         else:
             field = "quarter" if part_of_year(labels[at]) else _DATES[int((months > 0).any())]
             yield rows.assign(**{field: labels[at]}, is_dated=True)
-
-
-def served_rows(
-    path: Path, shown: str, options: FileOptions, grouping: Grouping
-) -> list[pd.DataFrame]:
-    options = ServedOptions.of(options)
-    return served_in(chosen_sheets(path, shown, options), shown, options, grouping)
 
 
 def served_in(

@@ -16,7 +16,6 @@ from outagebook.archive.totals import (
     totals_by_order,
 )
 from outagebook.findings import Finding, note
-from outagebook.indices.served_dates import stop_at
 from outagebook.indices.served_sheets import Grouping
 
 _DATES_LOOKED_AT = 6
@@ -65,22 +64,18 @@ def _on_most_dates(dated: list[pd.Series], found: list[list[str]]) -> list[str]:
 
 
 def _whole_system(counts: pd.DataFrame, grouping: Grouping) -> list[str]:
-    """Return a group that no record has and that is the sum of the others, if there is one."""
-    dated = _sums_by_date(counts, "group")
+    """Return a group that no record has and that is the sum of the others, if there is one.
+
+    Without `indices.by` the records cannot tell, and the checks of plausibility ask.
+    """
+    dated = _sums_by_date(counts, "group") if grouping.by else []
     share = _WHOLE_SHARE if grouping.found_in(counts["group"].unique()) else 0
 
     def largest(sums: pd.Series) -> list[str]:
         is_sum = len(sums) > 2 and is_near(sums.max(), sums.sum() - sums.max(), share)
         return [str(sums.idxmax())] if is_sum else []
 
-    names = [n for n in _on_most_dates(dated, [*map(largest, dated)]) if not grouping.found_in([n])]
-    if not grouping.by:
-        remedy = (
-            "It is the sum of the others. If it is their total, name it in "
-            "`customers_served.totals`; else set `indices.by`."
-        )
-        stop_at(counts, counts["group"].isin(names), "group", remedy)
-    return names
+    return [n for n in _on_most_dates(dated, [*map(largest, dated)]) if not grouping.found_in([n])]
 
 
 def _as_system(counts: pd.DataFrame, names: Collection[str]) -> pd.DataFrame:

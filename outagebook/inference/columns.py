@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from outagebook.archive import vocabulary
 from outagebook.archive.options import FIELDS
+from outagebook.archive.skipped_sheets import skipping_key
 from outagebook.findings import Finding, note
 from outagebook.inference.attribute_columns import guess_attribute_columns, holds_kinds_of_part
 from outagebook.inference.column_profile import ColumnProfile, Guess, evident_day_first
@@ -18,7 +19,6 @@ from outagebook.inference.evidence import Evidence, Suggestion
 from outagebook.inference.states import has_states
 from outagebook.inference.time_columns import guess_times
 from outagebook.inference.words import Vocabulary
-from outagebook.reading.cells.text import fold
 from outagebook.reading.formats.opening import open_file
 from outagebook.reading.headers import Columns, HeaderMatch, field_of, header_key, match_headers
 from outagebook.reading.layout import Table, find_table
@@ -101,10 +101,8 @@ def _sample(sheet: Sheet, given: Columns) -> pa.Table | None:
 
 def sample_tables(path: Path, shown: str, options: FileOptions) -> list[pa.Table]:
     """Return a sample of rows from each sheet of a file that has a table."""
-    skipped = set(map(fold, options.skip_sheets))
-    sheets = [
-        s for s in open_file(path, shown, options.encoding).sheets if fold(s.name) not in skipped
-    ]
+    sheets = open_file(path, shown, options.encoding).sheets
+    sheets = [sheet for sheet in sheets if not skipping_key(sheet, options)]
     return [sample for sheet in sheets if (sample := _sample(sheet, options.columns)) is not None]
 
 

@@ -10,26 +10,40 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from typing import cast
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from outagebook.archive import table_words as words
-from outagebook.archive.register_cells import cell_unit_km, column_unit_km, scan_days, with_century
+from outagebook.archive.register_cells import (
+    are_chainages,
+    cell_unit_km,
+    column_unit_km,
+    scan_days,
+    with_century,
+)
 from outagebook.archive.register_rows import (
     not_in_service,
     register_tables,
-    with_year_of_list,
+    with_date_of_list,
     year_columns,
 )
-from outagebook.archive.table_cells import filled_values, filtered, free_columns, holds_numbers
+from outagebook.archive.table_cells import (
+    cells_having,
+    filled_values,
+    filtered,
+    free_columns,
+    holds_numbers,
+)
 from outagebook.archive.table_options import RegisterOptions
 from outagebook.checks.questions import merged
 from outagebook.findings import Finding, Subject, Value
 from outagebook.inference.evidence import Suggestion, column_value
 from outagebook.reading.cells.dates import DateOrderError, resolve_date_order
-from outagebook.reading.cells.text import UNKNOWN, fold, fullmatch, map_distinct
+from outagebook.reading.cells.text import UNKNOWN, fold, fullmatch, is_filled, map_distinct
 from outagebook.reading.headers import HeaderMatch, field_of
 from outagebook.reading.layout import find_table
 from outagebook.reading.sheet import Sheet
@@ -44,6 +58,7 @@ _DATE_WORDS = {
 _MOSTLY = 0.7  # of the rows
 _MOST_STATES = 12
 _MOST_STEPS = 20
+_SAMPLE_CELLS = 1000
 # These change no exposure, so a run does not ask them.
 NEVER_ASKED = {"register.column"}
 
@@ -92,11 +107,12 @@ class _Sheet:
         return not self.small.table.has(field) and (not given or any(given))
 
     def field_dates_s(self, field: str) -> np.ndarray:
-        columns = self.small.table.positions(field)
-        return self.dates_s(columns[0]) if columns else np.full(len(self.small.keep), np.nan)
+        if not self.small.table.has(field):
+            return np.full(len(self.small.keep), np.nan)
+        return self.dates_s(self.small.table.cells(field))
 
-    def dates_s(self, at: int) -> np.ndarray:
-        scan = scan_days(self.small.table.body.columns[at], self.small.table, self.options)
+    def dates_s(self, cells: pa.Array) -> np.ndarray:
+        scan = scan_days(cells, self.small.table, self.options)
         with suppress(DateOrderError):
             resolve_date_order([scan], self.options.day_first, fallback=True)
         return with_century(scan)
@@ -173,6 +189,14 @@ def _asset_of_records(sheet: _Sheet) -> Iterator[Suggestion]:
             )
 
 
+def _chainages(sheet: _Sheet) -> list[int]:
+    """Return the columns like `From km` and `To km`, if there are two."""
+    ends = (words.OPENING, words.CLOSING, words.CHAINAGE, words.UNIT)
+    found = [at for at, header in sheet.free.items() if words.says_only(header, *ends)]
+    found = [at for at in found if words.unit_km(sheet.free[at])]
+    return found if are_chainages(sheet.small.table, found) else []
+
+
 def _lengths(sheet: _Sheet) -> Iterator[Suggestion]:
     small, table = sheet.small, sheet.small.table
     if wide := [*year_columns(table)]:
@@ -184,8 +208,8 @@ def _lengths(sheet: _Sheet) -> Iterator[Suggestion]:
     found = [
         at
         for at, header in sheet.free.items()
-        if holds_numbers(table, at)
-        and (_is_length(header) or cell_unit_km(filled_values(table, at)[0]) >= 1)
+        if (_is_length(header) or any(cell_unit_km(t) >= 1 for t in filled_values(table, at)[:1]))
+        and holds_numbers(table, at)
     ]
     if table.has("length"):
         # `Line length` beside `Cable length` may be only the overhead part.
@@ -202,8 +226,11 @@ def _lengths(sheet: _Sheet) -> Iterator[Suggestion]:
         parts = [at for at in found if words.has(table.names[at], words.CONSTRUCTION)]
         wholes = [at for at in found if at not in parts]
         totals = [at for at in wholes if words.has(table.names[at], words.TOTAL, words.CIRCUIT)]
-        chosen = (totals or wholes)[:1] or parts if sheet.lacks("length") else []
-        sure = len(totals or wholes) <= 1
+        chosen = (totals or wholes)[:1] or parts
+        known = (words.LENGTH, words.UNIT, words.CONSTRUCTION, words.TOTAL, "route|трассы")
+        is_plain = all(words.says_only(table.names[at], *known) for at in chosen)
+        sure = len(totals or wholes) <= 1 and is_plain
+        chosen = (chosen or _chainages(sheet)) if sheet.lacks("length") else []
     if headers := [table.names[at] for at in chosen]:
         setting, topic = sheet.reading("length", chosen), " ".join(headers)
         yield sheet.suggest(
@@ -219,13 +246,13 @@ def _may_be_date(text: str) -> bool:
 
 def _holds_dates(sheet: _Sheet, at: int, is_named: bool) -> bool:
     """Numbers pass for dates only as years, unless the header speaks of a date."""
-    cells = sheet.small.table.body.columns[at]
+    table = sheet.small.table
+    cells = table.body.columns[at].filter(is_filled(table.body.columns[at]))
+    cells = cells[:: len(cells) // _SAMPLE_CELLS + 1]
     filled = map_distinct(cells, _may_be_date, bool)
     is_number = fullmatch(cells, r"[\d.,]+") & ~fullmatch(cells, r"(19|20)\d\d|\d+\.\d+\.\d+")
-    is_dated = is_named and words.has(
-        sheet.small.table.names[at], words.YEAR, "date|дата|fecha|data|datum"
-    )
-    is_date = ~np.isnan(sheet.dates_s(at)) & (is_dated | ~is_number)
+    is_dated = is_named and words.has(table.names[at], words.YEAR, "date|дата|fecha|data|datum")
+    is_date = ~np.isnan(sheet.dates_s(cells)) & (is_dated | ~is_number)
     return bool(is_date.sum() > (0.5 if is_named else 0.9) * filled.sum())
 
 
@@ -237,7 +264,7 @@ def _dates(sheet: _Sheet) -> Iterator[Suggestion]:
         is_other = words.has(header, words.OTHER_DATE, words.AS_OF) or _is_length(header)
         if is_other or not _holds_dates(sheet, at, bool(named)):
             continue
-        dates_s = sheet.dates_s(at)
+        dates_s = sheet.dates_s(sheet.small.table.body.columns[at])
         is_full = (~np.isnan(dates_s)).sum() >= _MOSTLY * rows.sum()
         field = named[0] if named else "commissioned" if is_full else "retired"
         if field == "retired":
@@ -246,27 +273,33 @@ def _dates(sheet: _Sheet) -> Iterator[Suggestion]:
             moves, absent = dates_s > outages.first_s, dates_s > outages.last_s
         # An asset that had an outage was there, and a date that all share is the list's own.
         is_refuted = 2 * sheet.has_outages[absent].sum() > absent.sum() or moves[rows].all()
-        if sheet.lacks(field) and moves.any() and (named or not is_refuted):
+        sure = words.says_only(header, *_DATE_WORDS[field])
+        if sheet.lacks(field) and moves.any() and (sure or not is_refuted):
             setting = sheet.reading(field, [at])
-            found[field].append(sheet.suggest(f"register.{field}", setting, bool(named), header))
+            found[field].append(sheet.suggest(f"register.{field}", setting, sure, header))
     for suggestions in reversed(found.values()):
         yield from sorted(suggestions, key=lambda suggestion: not suggestion.sure)[:1]
+
+
+def _is_status(header: str) -> bool:
+    """Return whether a header names the asset's own status, unlike `Replacement status`."""
+    return words.says_only(header, words.STATUS, words.CONDITION)
 
 
 def _idle_values(header: str, values: Sequence[str]) -> tuple[list[str], bool]:
     """Return a column's values that mark an asset as not in service, and whether that is plain."""
     if all(words.is_just(value, _YES, _NO) for value in values):
         if words.has(header, words.OUT_OF_SERVICE):
-            return [value for value in values if words.is_just(value, _YES)], True
+            idle = [value for value in values if words.is_just(value, _YES)]
+            return idle, words.says_only(header, words.OUT_OF_SERVICE, "flag")
         says_in_service = words.is_just(header, rf"(is )?({words.IN_SERVICE})( y n)?")
         return [value for value in values if says_in_service and words.is_just(value, _NO)], True
     is_status = len(values) <= _MOST_STATES and (
-        words.has(header, words.STATUS, words.CONDITION)
-        or any(words.is_just(v, words.IN_SERVICE) for v in values)
+        _is_status(header) or any(words.is_just(value, words.IN_SERVICE) for value in values)
     )
     known = (words.OUT_OF_SERVICE, *([words.NOT_YET] if is_status else []))
-    idle = [value for value in values if words.has(value, *known)]
-    return idle, all(words.is_just(value, *known) for value in idle)
+    idle = [*compress(values, cells_having(pa.array(values, pa.string()), *known))]
+    return idle, _is_status(header) and all(words.is_just(value, *known) for value in idle)
 
 
 def _states(sheet: _Sheet) -> Iterator[Suggestion]:
@@ -277,9 +310,9 @@ def _states(sheet: _Sheet) -> Iterator[Suggestion]:
         if at in dated and not (values and all(words.is_just(v, _YES, _NO) for v in values)):
             continue
         idle, is_plain = _idle_values(header, values)
-        is_status = words.has(header, words.STATUS) and not words.has(header, words.OTHER_DATE)
+        is_status = _is_status(header) and words.has(header, words.STATUS)
         is_coded = is_status and len(values) <= _MOST_STATES and not _holds_dates(sheet, at, False)
-        if not (idle or at in dated or is_coded):
+        if not (idle or at in dated or is_coded) or words.has(header, words.OTHER_DATE):
             continue
         cells = pd.Series(table.body.columns[at], dtype="str")
         # The outages of an asset with rows in two states tell nothing of either.
@@ -340,7 +373,7 @@ def register_suggestions(
     except ColumnsNotFound:
         yield from [] if "asset" in options.columns else _unknown_asset(sheets, outages)
         return
-    tables = [filtered(with_year_of_list(small, options), options)[0] for small in tables]
+    tables = [filtered(with_date_of_list(small, options), options)[0] for small in tables]
     for suggest in (_asset_of_records, _lengths, _dates, _idle_blocks, _states, _factors):
         for small in tables:
             yield from suggest(_Sheet(small, tables, options, outages))

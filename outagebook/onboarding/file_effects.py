@@ -215,7 +215,8 @@ def _read(copy: _Copy, name: str, with_figures: bool, corrected: bool = True) ->
     write_resolved(copy, copy.settings())
     pull_inputs(copy, stage_settings(copy, "pull"))
     remove_tree(copy.stages / "read")
-    parse_register(copy, stage_settings(copy, "read").assets)
+    reading = stage_settings(copy, "read")
+    parse_register(copy, reading.assets, reading.first_month)
     settings, cache = stage_settings(copy, "questions"), copy.original.cache("parsed")
     today, path = today_of(settings), copy.root / f"{name}.parquet"
     with open_store(copy, settings.sources, [s.name for s in settings.sources], cache) as store:

@@ -184,8 +184,9 @@ def _skip_sheets(workspace: Workspace, path: Path, sheets: Sequence[str]) -> Non
     """Have the source of a workbook pass over the sheets that hold a small table."""
     for file in (file for file in uses_of(workspace, path) if file.use == Use.OUTAGES):
         at, source = find_source(workspace, file.owner)
-        if new := [sheet for sheet in sheets if sheet not in source.skip_sheets]:
-            write_settings(workspace, {("sources", at, "skip_sheets"): [*source.skip_sheets, *new]})
+        if new := [sheet for sheet in sheets if sheet not in source.small_table_sheets]:
+            every = [*source.small_table_sheets, *new]
+            write_settings(workspace, {("sources", at, "small_table_sheets"): every})
 
 
 def _table_setting(workspace: Workspace, path: Path, use: Use) -> dict[str, Value]:

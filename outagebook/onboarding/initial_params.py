@@ -150,7 +150,7 @@ def initial_params(survey: "Survey | None" = None) -> str:
         else {},
         table_lines={k: _table_lines(survey, k) for k in survey.small_tables} if survey else {},
         excluded={glob.escape(n): survey.skipped[n] for n in survey.excluded} if survey else {},
-        skip_sheets=survey and survey.skip_sheets,
+        small_table_sheets=survey and survey.small_table_sheets,
         served_by=survey and survey.served_by,
         has_customers=has_customers(list(records)),
         by_voltage=1 < voltages <= _MAX_GROUPS,

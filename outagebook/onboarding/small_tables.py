@@ -39,7 +39,8 @@ def _read_as_a_run(
 ) -> tuple[list[str], list[Finding]]:
     """Return a message for each thing that is left out of a file, and its control totals."""
     if file.use == Use.REGISTER and settings.assets:
-        reading = read_register_table(file.path, file.name, options, settings.assets.renamed)
+        renamed, first_month = settings.assets.renamed, settings.first_month
+        reading = read_register_table(file.path, file.name, options, renamed, first_month)
         return reading.skipped, register_file_totals(reading)
     if file.use == Use.SERVED:
         # A run may yet find the groups by the records' values, which are not at hand here.

@@ -15,7 +15,7 @@ from outagebook.archive.options import ReadOptions
 from outagebook.archive.published import read_published
 from outagebook.archive.reader import NoOutages, agreed_order, orders_shown, read_file
 from outagebook.archive.records import Reading, joined
-from outagebook.archive.register import read_register, read_register_table
+from outagebook.archive.register import read_register_table
 from outagebook.archive.table_cells import chosen_sheets
 from outagebook.archive.table_options import RegisterOptions, ServedOptions
 from outagebook.checks.preview import SOURCE
@@ -74,9 +74,9 @@ class Survey:
     """What a set of files was found to be, and the settings inferred from them.
 
     `small_tables` names the file of each kind, `table_settings` has the keys inferred for it and
-    `table_reasons` says why. `excluded` are the `files` that are not to be read, and `skip_sheets`
-    the sheets of small tables in workbooks of outages. `doubts` are problems that the user must
-    resolve, and `served_by` is the column by which customers served are grouped.
+    `table_reasons` says why. `excluded` are the `files` that are not to be read, and
+    `small_table_sheets` the sheets of small tables in workbooks of outages. `doubts` are problems
+    that the user must resolve, and `served_by` is the column by which customers served are grouped.
     """
 
     files: dict[str, Path] = field(default_factory=dict)
@@ -89,7 +89,7 @@ class Survey:
     table_settings: dict[str, dict[str, Value]] = field(default_factory=dict)
     table_reasons: dict[str, list[Finding]] = field(default_factory=dict)
     excluded: list[str] = field(default_factory=list)
-    skip_sheets: list[str] = field(default_factory=list)
+    small_table_sheets: list[str] = field(default_factory=list)
 
     def exclude(self, name: str, reason: Finding) -> None:
         self.excluded.append(name)
@@ -161,7 +161,7 @@ def _sort_files(
         return samples, {}  # its start may only be named unusually
     for name in outages:
         if others := [sheet for guess in contents[name].tables for sheet in guess.sheets]:
-            survey.skip_sheets += [sheet for sheet in others if sheet not in survey.skip_sheets]
+            survey.small_table_sheets = [*dict.fromkeys([*survey.small_table_sheets, *others])]
             samples[name] = sample_tables(survey.files[name], name, FileOptions(skip_sheets=others))
     small = {name: found for name, found in contents.items() if found.tables}
     return {name: samples[name] for name in outages}, small
@@ -194,7 +194,8 @@ def _assets_listed(survey: Survey, name: str, guess: TableGuess, assets: set[str
     if guess.kind == "register" and guess.is_sure:
         with suppress(InputError):
             options = RegisterOptions.model_validate(guess.setting)
-            return len(assets & {*read_register(survey.files[name], name, options, {})[0]["asset"]})
+            spans = read_register_table(survey.files[name], name, options, {}).spans
+            return len(assets & {*spans["asset"]})
     return 0
 
 
@@ -221,9 +222,8 @@ def survey_files(paths: Sequence[str], given: ReadOptions) -> Survey:
     survey = Survey()
     _collect_files(paths, survey)
     sampled, small = _sort_files(survey, given)
-    source = (
-        with_setting(given, {"skip_sheets": survey.skip_sheets}) if survey.skip_sheets else given
-    )
+    sheets = survey.small_table_sheets
+    source = with_setting(given, {"small_table_sheets": sheets}) if sheets else given
     samples = [*chain.from_iterable(sampled.values())]
     doubts: dict[str, list[str]] = {}
 

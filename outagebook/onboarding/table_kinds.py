@@ -13,7 +13,8 @@ from outagebook.archive.corrections import read_corrections
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.reader import NoOutages, read_file
 from outagebook.archive.register import AssetTwice, register_in
-from outagebook.archive.register_rows import register_tables, with_year_of_list, year_columns
+from outagebook.archive.register_rows import register_tables, with_date_of_list, year_columns
+from outagebook.archive.skipped_sheets import has_clock, skipping_key
 from outagebook.archive.table_cells import free_columns, holds_numbers
 from outagebook.archive.table_options import RegisterOptions, ServedOptions
 from outagebook.checks.preview import SOURCE
@@ -28,7 +29,7 @@ from outagebook.inference.columns import (
 from outagebook.inference.register_columns import Outages, infer_register
 from outagebook.inference.words import Vocabulary
 from outagebook.reading.cells.months import parse_months
-from outagebook.reading.cells.text import fold, fullmatch, mostly_matches
+from outagebook.reading.cells.text import fullmatch, mostly_matches
 from outagebook.reading.formats.opening import open_file
 from outagebook.reading.header_words import HeaderPatterns
 from outagebook.reading.headers import match_headers
@@ -55,7 +56,6 @@ _PUBLISHED = r"publish\w*|literature|histor\w+|series|опубликован\w+|
 _FAILURE_RATE = r"failures?|faults?|outages?|omega|ω|km|км|отказов|потока"
 _PHYSICAL = ("length", "voltage_kv", "commissioned", "retired", "equipment")
 _SAMPLE_ROWS = 1000
-_CLOCK = r".*\d:\d\d.*"
 _MONTH_EDGE = r"\d{4}-\d\d(-(01|2[89]|3[01])( 00:00.*)?)?|(0?1|2[89]|3[01])[./]\d\d?[./]\d{4}|"
 
 
@@ -107,11 +107,6 @@ class _Candidate:
         return words.has(self.name, "served") or (words.has(self.name, _PEOPLE) and not is_other)
 
 
-def _has_clock(table: Table) -> bool:
-    times = (column[:200] for column in table.body.columns)
-    return any((fullmatch(t, _CLOCK) & ~fullmatch(t, r".* 00:00(:00)?")).any() for t in times)
-
-
 def _unread_headers(table: Table) -> list[str]:
     return [table.names[at] for at in free_columns(table) if table.names[at]]
 
@@ -129,7 +124,7 @@ def _as_register(one: _Candidate) -> bool | None:
     try:
         setting, _ = infer_register(sheets, shown, Outages(one.assets))
         options = RegisterOptions.model_validate(setting)
-        table = with_year_of_list(register_tables(sheets, shown, options)[0][0], options).table
+        table = with_date_of_list(register_tables(sheets, shown, options)[0][0], options).table
     except InputError:
         return None
     is_physical = any(map(table.has, _PHYSICAL)) or len(year_columns(table)) > 1
@@ -140,7 +135,7 @@ def _as_register(one: _Candidate) -> bool | None:
         return False
     if one.among_outages:
         is_long = table.has("length") or year_columns(table)
-        is_dated = _has_clock(table) or _has_unread_start(table)
+        is_dated = has_clock(table.body) or _has_unread_start(table)
         return bool(is_long or is_named) and not (tells_of_outages or is_dated)
     if is_physical or any(words.has(header, words.LENGTH) for header in unread):
         return is_named or not tells_of_outages
@@ -167,7 +162,9 @@ def _as_served(one: _Candidate) -> bool | None:
         is_other = words.has(one.name, _OTHER_SUBJECT, _OUTAGES) and not one.is_named_served
         return not is_other if _is_wide_served(one) else None
     unread = _unread_headers(table)
-    if one.among_outages and (_has_clock(table) or any(words.has(h, "causes?") for h in unread)):
+    if one.among_outages and (
+        has_clock(table.body) or any(words.has(h, "causes?") for h in unread)
+    ):
         return False
     titles = [table.header("customers"), *(text for _, text in table.above)]
     if one.is_named_served or any(words.has(text, _SERVED) for text in titles):
@@ -206,10 +203,10 @@ def _kind_of(one: _Candidate) -> tuple[str, bool] | None:
 
 def _has_asset_twice(sheets: Sequence[Sheet], name: str) -> bool:
     try:
-        register_in(sheets, name, RegisterOptions(), {})
+        findings = register_in(sheets, name, RegisterOptions(), {}).findings
     except InputError as error:
         return isinstance(error, AssetTwice)
-    return False
+    return any(finding.code == "register.same_dates" for finding in findings)
 
 
 def _reads_as_outages(
@@ -233,7 +230,7 @@ def _is_stray(sheet: Sheet, name: str) -> bool:
     has_fields = any(map(table.has, ("cause", "customers", "planned", "duration")))
     is_other = any(words.has(text, _OTHER_SUBJECT) for text in texts)
     says_outages = has_fields or any(words.has(text, _OUTAGES) for text in texts)
-    return is_other and not (says_outages or _has_clock(table))
+    return is_other and not (says_outages or has_clock(table.body))
 
 
 def _is_corrections(path: Path, name: str) -> bool:
@@ -261,9 +258,8 @@ def _guess(
 
 
 def _open_sheets(path: Path, name: str, options: FileOptions) -> list[Sheet]:
-    skipped = set(map(fold, options.skip_sheets))
     sheets = open_file(path, name, options.encoding).sheets
-    sheets = [sheet for sheet in sheets if sheet.height and fold(sheet.name) not in skipped]
+    sheets = [sheet for sheet in sheets if sheet.height and not skipping_key(sheet, options)]
     return [sheet for sheet in sheets if not sheet.hidden] or sheets
 
 

@@ -156,8 +156,9 @@ class Trials:
         self, settings: Settings, scratch: Workspace, *, corrected: bool = True
     ) -> Iterator[CheckedArchive]:
         """The archive under other settings, for as long as its database is open."""
-        if settings.assets != self.settings.assets:
-            parse_register(scratch, settings.assets)
+        is_same_year = settings.first_month == self.settings.first_month
+        if settings.assets != self.settings.assets or not is_same_year:
+            parse_register(scratch, settings.assets, settings.first_month)
         before = source_options(self.settings)
         anew = {s.name for s in settings.sources if s.reading_key != before[s.name].reading_key}
         with open_store(self.workspace, settings.sources, anew, self.cache) as store:

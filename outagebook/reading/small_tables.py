@@ -13,7 +13,7 @@ from outagebook.reading.cells.text import fold
 from outagebook.reading.formats.opening import open_file
 from outagebook.reading.header_words import HeaderPatterns
 from outagebook.reading.headers import HeaderMatch, match_headers
-from outagebook.reading.layout import Table, find_table, likely_header, row_text
+from outagebook.reading.layout import Table, find_table, likely_header
 from outagebook.reading.marked_cells import struck_rows, without_struck_cells
 from outagebook.reading.non_data_rows import non_data_kind
 from outagebook.reading.options import FileOptions
@@ -38,10 +38,6 @@ class SmallTable:
     table: Table
     keep: np.ndarray
     as_typed: Sheet
-
-    @property
-    def texts(self) -> list[str]:
-        return [row_text(cells) for cells in self.as_typed.rows(range(self.as_typed.height))]
 
     def places(self) -> pd.DataFrame:
         """Return the file, sheet and row number of each row."""

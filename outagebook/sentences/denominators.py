@@ -18,6 +18,9 @@ SENTENCES = {
     "register.sections_or_history": "The register has several rows for {assets:count asset}, and "
     "each replaces the last: '{asset}' goes from {length_km:,.6g} to {next_km:,.6g} km ({place}). "
     "Are such rows the sections of a line, or its history?",
+    "register.same_dates": "The register has several rows with the same dates for "
+    "{assets:count asset}, such as '{asset}' ({place}), and their lengths are added up. Are they "
+    "sections, or does the last row hold?",
     "choice.sections": "They are sections or circuits, and their lengths add up.",
     "choice.history": "Each row replaces the one before it.",
     "choice.once": "The length counts once.",
@@ -52,6 +55,8 @@ SENTENCES = {
     "other rows count the same customers.",
     "served.classes": "The customers served are the sum of {names:quoted}, where no row has their "
     "total.",
+    "served.averaged": "The customers served are the mean of the counts at the start and at the "
+    "end of each period.",
     "served.spread": "The customers served were counted less often than monthly. The counts of "
     "{dates:count date} also stand for {months:count month} next to them.",
     # What a table is

@@ -110,6 +110,8 @@ _WRITTEN = {
     "written.not_in_service": "Assets whose “{header}” says {values:quoted} are not in service.",
     "written.exclude": "The file {value} is not used.",
     "written.skip_sheets": "Sheets named “{value}” are not read.",
+    "written.small_table_sheets": "Sheets named “{value}” are not read as outages, unless they "
+    "list some.",
     "written.planned_files": "All the outages in “{value}” are planned work.",
     "written.quiet_months": "There was no outage in {value}.",
     "written.totals": "The row “{value}” is the sum of other rows.",

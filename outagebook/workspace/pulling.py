@@ -161,7 +161,8 @@ def _tables(settings: Settings, root: Path) -> Iterator[tuple[str, str, FetchOpt
 def _is_on_skipped_sheets(table: FetchOptions | None, source: Source) -> bool:
     """Return whether a small table leaves its workbook's other sheets to the source."""
     sheets = {name.casefold() for name in getattr(table, "sheets", ())}
-    return bool(sheets) and sheets <= {name.casefold() for name in source.skip_sheets}
+    skipped = {name.casefold() for name in (*source.skip_sheets, *source.small_table_sheets)}
+    return bool(sheets) and sheets <= skipped
 
 
 def find_inputs(

@@ -29,4 +29,4 @@ def test_a_renamed_asset_is_never_in_service_twice(tmp_path):
     text = "asset,length_km\nOld,100\nNew,{}\n"
     assert register(tmp_path, text.format(100), {"Old": "New"})[0]["asset"].tolist() == ["New"]
     with pytest.raises(InputError, match="'New' is in service twice"):
-        register(tmp_path, text.format(120), {"Old": "New"})
+        register(tmp_path, "asset,built,retired\nOld,1970,2010\nNew,1990,\n", {"Old": "New"})

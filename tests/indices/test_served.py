@@ -94,7 +94,6 @@ def test_each_of_these_serves_3000_early_in_2024(tmp_path, served):
         ("Customers,Total customers\n2700,3000\n", 1, "both 'Customers' and 'Total customers'"),
         ("region,feeder,customers\nSouth,F2,1500\n,F3,500\n", 1, "row 3, .* feeder's group"),
         ("Depot,customers\nA,1500\nB,1500\n", 1, "row 3: another count"),
-        ("region,customers\nA,1000\nB,2000\nThe utility,3000\n", 1, "row 4: .* sum of the others"),
     ],
 )
 def test_what_could_be_read_in_two_ways_is_refused(tmp_path, served, first_month, said):

@@ -51,6 +51,14 @@ FORMS = {
     " / West,Residential,1900 / West,Industrial,100",
     "a column for each class": "Year,Residential,Commercial,Street lighting / 2023,4000,900,100",
     "columns and total": "Year,Residential,Commercial,Irrigation,Total / 2023,4000,900,100,5000",
+    "two ways to count": "Year,Residential,Commercial,Urban,Rural / 2023,4000,1000,3000,2000",
+    "a share": "Year,Residential,Commercial,Irrigation,Residential % / 2023,4000,500,500,80",
+    "no district": "Region,District,Customers / East,Ash,2900 / East,,100 / West,Elm,2000",
+    "start and end": "Year,Customers at start,Customers at end / 2023,4900,5100",
+    "no end yet": "Year,Opening customers,Closing customers / 2022,4900,5000 / 2023,5000,",
+    "only the end": "Year,Customers at year end / 2023,5000",
+    "a place named Thousand": "Thousand Oaks district, / Year,Customers / 2023,5000",
+    "a title with millions": "Serving 2 million people, / Year,Customers / 2023,5000",
     "thousands in the title": "Numbers in thousands, / Year,Customers / 2023,5.0",
     "thousands in the header": "Year,Customers ('000) / 2022,4.95 / 2023,5",
     "thousands in a footnote": "Year,Customers / 2023,5 / * in thousands,",
@@ -86,6 +94,11 @@ def test_each_of_these_serves_5000_all_through_2023(tmp_path, form):
 )
 def test_the_records_tell_a_total_from_its_regions(tmp_path, text):
     assert monthly(tmp_path, text, BY_REGION) == approx([5000] * 12)
+
+
+def test_a_region_named_k_is_not_in_thousands(tmp_path):
+    counts = monthly(tmp_path, "Year,J,K / 2023,3000,2000", Grouping("region", ["J", "K"]))
+    assert counts == approx([5000] * 12)
 
 
 def test_a_region_with_half_of_the_customers_is_no_total(tmp_path):

@@ -13,7 +13,6 @@ from outagebook.archive.spellings import alike_but_for_zeros
 from outagebook.archive.table_cells import chosen_sheets
 from outagebook.archive.table_options import RegisterOptions
 from outagebook.checks.questions import merged
-from outagebook.errors import InputError
 from outagebook.inference.register_columns import Outages, infer_register, register_suggestions
 
 YEAR_2023 = Outages({"A", "B"}, 1_672_531_200, 1_704_067_200)
@@ -56,7 +55,18 @@ PLAIN = {
     " / A,100,20,120 / B,80,0,80",
     "circuits": "Line,Circuit no,km / A,1,60 / A,2,60 / B,1,80",
     "status": "Line,km,Status / A,120,Active / B,80,Active / C,70,Dismantled / D,9,Planned",
-    "status, unknown header": "Line,km,Flag / A,120,In service / B,80,In service / C,70,Future",
+    "another thing's status": "Line,km,Replacement status / A,100,Due / B,80,Done / C,20,Planned",
+    "a whole line among sections": "Line,Section,km / A,1,90 / A,2,30 / B,Entire,80",
+    "a line's row without a length": "Line,kV,Part,km / A,66,, / A,66,1,90 / A,66,2,30 / B,66,,80",
+    "a rounded sum of sections": "Line,Section,km / A,,121 / A,1,90 / A,2,30 / B,1,80",
+    "a count of spans": "Line,km,Spans,Valid from / A,100,300,1970 / A,120,350,2020 / B,80,9,1980",
+    "years of building": "Line,Section,km,Year / A,1,90,1971 / A,2,30,1999 / B,1,80,1971",
+    "chainages": "Line,From km,To km / A,0,90 / A,90,120 / B,10,90",
+    "sections in yearly lists": "Year,Line,Section,km / 2022,A,,120 / 2022,A,1,90 / 2022,A,2,30"
+    " / 2022,B,1,80 / 2023,A,,120 / 2023,A,1,90 / 2023,A,2,30 / 2023,B,1,80",
+    # C serves for the 61 days from 1 November: 365 km x 61 / 365 days = 61 km-years.
+    "a list for each month": "As of,Line,km / 2023-10-31,A,59 / 2023-10-31,B,80"
+    " / 2023-11-30,A,59 / 2023-11-30,B,80 / 2023-11-30,C,365",
     "status with its date": "Line,km,Status,Retired / A,120,Active, / B,80,Retired,2024-06-01"
     " / C,70,Retired,",
     "an old row": "Line,km,Status / A,100,Retired / A,120,Active / B,80,Active",
@@ -134,6 +144,7 @@ def test_other_years_have_their_own_length(tmp_path, form, year, km):
     ("text", "code", "km_now"),
     [
         (PLAIN["status"], "status", 279),
+        ("Line,km,Flag / A,120,In service / B,80,In service / C,70,Future", "status", 270),
         ("Line,km,Status / A,120,OP / B,80,OP / C,70,RT", "status", 270),
         ("Line,km,Remark / A,120, / B,80,new poles / C,70,removed in 2015", "status", 270),
         ("Line,km / A,120 / B,80 / Retired lines, / C,70", "heading", 4),
@@ -186,17 +197,44 @@ def test_outages_follow_a_merger_and_stay_with_a_line_that_was_split(tmp_path):
     assert current_names(Register(tmp_path, PLAIN["split"]).reading.spans, {}) == {}
 
 
-def test_rows_of_one_asset_that_nothing_explains_are_refused_with_the_setting(tmp_path):
-    text = "Line,km / A,90 / A,30 / B,80"
-    with pytest.raises(InputError, match=r"row 2 and lines.csv, row 3.*repeated_assets: sections"):
-        Register(tmp_path, text)
-    assert Register(tmp_path, text, repeated_assets="sections").exposure() == approx(200)
+@pytest.mark.parametrize(
+    ("column", "code"),
+    [
+        ("Auto-reclose,Active,Active,Inactive", "status"),
+        ("Asbestos removed,No,No,Yes", "status"),
+        ("Vegetation removal date,,,2021-03-04", "retired"),
+        ("Recloser installed,2001-03-04,2005-03-04,2024-03-04", "commissioned"),
+    ],
+)
+def test_init_drops_no_line_for_a_column_about_something_else(tmp_path, column, code):
+    rows = zip(["Line,km", "A,100", "B,80", "C,20"], column.split(","), strict=True)
+    register = Register(tmp_path, " / ".join(map(",".join, rows)))
+    assert (register.exposure(), list(register.asked)) == (approx(200), [code])
+
+
+def test_rows_of_one_asset_that_nothing_tells_apart_are_added_up_and_asked_about(tmp_path):
+    register = Register(tmp_path, "Line,Section,km / A,,90 / A,,30 / B,1,50 / B,2,30")
+    assert (register.exposure(), list(register.asked)) == (approx(200), ["same_dates"])
+    register.read(register.asked["same_dates"].choices[1].setting["register"])
+    assert (register.exposure(), list(register.asked)) == (approx(30 + 80), [])
+
+
+def test_a_yearly_list_begins_with_the_reporting_year(tmp_path):
+    path = Register(tmp_path, PLAIN["years in the headers"]).path
+    spans = read_register_table(path, "lines.csv", RegisterOptions(), {}, first_month=4).spans
+    assert {*spans["commissioned"].dropna().dt.date} == {dt.date(2023, 4, 1)}
 
 
 def test_taps_and_sections_are_told_by_their_names():
     names = ["Ash-Oak", "Elm tap to Ash-Oak", "Ash-Oak, tramo 2", "Ash-Oak 2", "Fir tap to Yew"]
     names.append("X-Y section of Elm tap to Ash-Oak")
     assert lines_of_parts(names, names) == dict.fromkeys([*names[1:3], names[5]], "Ash-Oak")
+
+
+def test_a_name_that_only_holds_another_is_no_part_of_it():
+    names = ["Oak-Elm", "Oak-Elm tap", "Oak Tap-Elm", "Long Branch-Oak", "Oak 2 section 1"]
+    names += ["Oak Branch", "Lateral 12", "Spur to Oak", "Ash-Oak section 12"]
+    assert lines_of_parts(names, ["Oak", "12", "Ash-Oak"]) == {"Ash-Oak section 12": "Ash-Oak"}
 
 
 def test_a_number_matches_the_only_name_that_differs_in_leading_zeros():

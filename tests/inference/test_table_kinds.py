@@ -90,7 +90,7 @@ def test_the_shared_stray_tables_are_none_of_them_sure(reference_data):
 
 def test_one_workbook_holds_outages_a_register_and_customers_served(tmp_path):
     sheets = {
-        "Log": OUTAGES,
+        "Log": OUTAGES[:7],
         "Sheet2": [
             ["Line", "Length (km)", "In operation since"],
             ["A", 120, 1980],
@@ -101,7 +101,10 @@ def test_one_workbook_holds_outages_a_register_and_customers_served(tmp_path):
         "Customers": [["Date", "Customers"], ["2023-06-30", 1000], ["2023-12-31", 1500]],
     }
     (tmp_path / "all.xlsx").write_bytes(forms.xlsx(sheets))
-    workspace = create_workspace(tmp_path / "grid", tmp_path / "all.xlsx")
+    # Another workbook has outages on a sheet that is named like the register's.
+    later = {"Sheet1": [OUTAGES[0], *OUTAGES[7:10]], "Sheet2": [OUTAGES[0], *OUTAGES[10:]]}
+    (tmp_path / "later.xlsx").write_bytes(forms.xlsx(later))
+    workspace = create_workspace(tmp_path / "grid", [*tmp_path.glob("*.xlsx")])
     version = workspace.run(prefect=False)
     assert version.table("annual")[["failures", "rate"]].to_numpy()[0] == approx([12, 6])
     assert version.table("customer_indices")["saifi"][0] == approx(300 / 1000 + 300 / 1500)
@@ -114,6 +117,14 @@ def test_one_workbook_holds_outages_a_register_and_customers_served(tmp_path):
     (tmp_path / "grid/data/incoming/all.xlsx").write_bytes(forms.xlsx(sheets))
     (question,) = [q for q in workspace.questions() if q.finding.code == "register.status"]
     assert question.is_material
+
+
+def test_a_group_that_is_the_sum_of_the_others_is_asked_about(tmp_path):
+    write(tmp_path, "log.csv", OUTAGES)
+    write(tmp_path, "served.csv", "Region,Customers / Hill Electric,5000 / East,3000 / West,2000")
+    (question,) = create_workspace(tmp_path / "grid", [*tmp_path.glob("*.csv")]).questions()
+    assert question.is_material
+    assert question.setting_of("total") == {"customers_served": {"totals": ["Hill Electric"]}}
 
 
 def test_a_register_from_the_archive_has_lines_and_not_their_taps(tmp_path):

@@ -15,7 +15,7 @@ from outagebook.checks.screening import evaluate_plainly
 from outagebook.checks.validation import validate
 from outagebook.datasets.archive import archive_folder, write_archive
 from outagebook.datasets.indices import open_interruptions
-from outagebook.datasets.served import group_values, read_counts
+from outagebook.datasets.served import group_values, read_served
 from outagebook.indices.findings import index_findings
 from outagebook.indices.interruptions import Interruptions
 from outagebook.indices.rules import AppliedRule
@@ -89,7 +89,7 @@ def indexed(folder, outages, served, source=None, served_columns=None, correctio
         named = FileOptions(columns=served_columns or {})
         by = settings.indices.by
         grouping = Grouping(by, group_values(archive_folder(workspace), by))
-        counts = read_counts(files, named, grouping, first_month)
+        counts = read_served(files, named, grouping, first_month).counts
     data = open_interruptions(archive_folder(workspace), archive.coverage, counts, settings.indices)
     found = Indexed(data)
     weakref.finalize(found, data.database.close)

@@ -104,7 +104,10 @@ def test_the_register_follows_lives_lengths_and_names(bench):
 @pytest.mark.parametrize(
     ("register", "message"),
     [
-        ("asset,length_km\nL1,10\nL1,20\n", "row 2 and lines.csv, row 3: 'L1' is in service twice"),
+        (
+            "asset,built,retired\nL1,1970,2010\nL1,1990,\n",
+            "row 2 and lines.csv, row 3: 'L1' is in service twice",
+        ),
         ("asset,length_km\nL1,long\n", "row 2, column 'length_km': cannot use 'long'"),
         ("asset,length\nL1,10\n", "'length' names no unit"),
         ("what,length_km\nL1,10\n", "no column for asset"),

@@ -31,7 +31,7 @@ stages:
     desc: Parse the files into outage records, the register and published series
     cmd: outagebook stage read
     meta:
-      settings: [sources, assets, published]
+      settings: [sources, assets, published, first_month]
     deps: [data/raw/archive, data/raw/register, data/raw/published]
     params:
       - data/stages/settings.json: [read]

@@ -33,6 +33,7 @@ ROUNDED_ID = r"\d[.,]\d+[eE]\+\d+"  # as a spreadsheet shows a long number
 _SECTIONS = Choice("sections", {"register": {"repeated_assets": "sections"}}, "choice.sections")
 _HISTORY = Choice("history", {"register": {"repeated_assets": "history"}}, "choice.history")
 _COUNTED_ONCE = Choice("once", {}, "choice.once")
+_MOSTLY = 0.7
 _NEAR_SUM = 0.05  # the share by which a line's own length may differ from the sum of its sections
 
 
@@ -126,18 +127,18 @@ def _numbered(rows: pd.DataFrame, marks: pd.Series) -> pd.DataFrame:
 def _with_sections(
     rows: pd.DataFrame, setting: str | None, findings: list[Finding]
 ) -> pd.DataFrame:
-    """Add the sections' names to `PART`, unless each section repeats the length of its line."""
+    """Add the sections' names to `PART`, unless most sections repeat the length of their line."""
     by_line = rows.groupby(["asset", PART], observed=True)
     divided = by_line[SECTION].transform("nunique") > 1
-    is_even = (by_line["length_km"].transform("nunique")[divided] == 1).all()
-    if setting == "sections" or not (divided.any() and is_even):
-        return rows.assign(**{PART: rows[PART] + "|" + rows[SECTION]})
-    if setting is None:
-        numbers = _about(rows[divided], length_km=rows["length_km"][divided].iloc[0])
+    is_even = divided & (by_line["length_km"].transform("nunique") == 1)
+    is_even &= setting != "sections" and is_even.sum() > _MOSTLY * divided.sum()
+    if is_even.any() and setting is None:
+        numbers = _about(rows[is_even], length_km=rows["length_km"][is_even].dropna().iloc[0])
         choices = [_SECTIONS, _COUNTED_ONCE]
         findings.append(Finding("register.equal_sections", numbers, choices=choices))
-    rows = rows.sort_values("commissioned", na_position="first", kind="stable")
-    return rows[~(rows.duplicated(["asset", PART, "retired", LISTED]) & divided)]
+    rows = rows.assign(**{PART: rows[PART] + "|" + rows[SECTION].mask(is_even, "")})
+    even = rows[is_even].sort_values("commissioned", na_position="first", kind="stable")
+    return rows.drop(index=even.index[even.duplicated(["asset", PART, "retired", LISTED])])
 
 
 def _with_parts(rows: pd.DataFrame, setting: str | None, findings: list[Finding]) -> pd.DataFrame:

@@ -49,6 +49,8 @@ from outagebook.reading.small_tables import SmallTable, drop_hidden_and_struck, 
 SECTION, CIRCUIT, HINT, IS_HISTORY, LISTED = ":section", ":circuit", ":hint", ":history", ":listed"
 WORKING = [SECTION, CIRCUIT, HINT, IS_HISTORY, LISTED]
 _MOST_MONTHS_BETWEEN_LISTS = 60
+_CONDUCTORS_MM2 = {*map(str, (16, 25, 34, 35, 50, 54, 70, 75, 95, 117, 120, 148, 150, 185, 228))}
+_CONDUCTORS_MM2 |= {*map(str, (240, 300, 366, 400, 500, 570, 630))}
 _YEAR_DIGITS = r"(?<!\d)(?:19|20)\d\d(?!\d)"
 
 
@@ -135,7 +137,9 @@ def _section_columns(table: Table) -> dict[str, list[int]]:
     found: dict[str, list[int]] = {SECTION: [], CIRCUIT: [], HINT: []}
     for at in free_columns(table) + table.positions("equipment"):
         header, values = table.names[at], filled_values(table, at)[:50]
-        if words.has(header, words.CROSS_SECTION, words.LENGTH, "of|count|type"):
+        # In French, `Section` is the conductor's.
+        is_size = 3 * len(_CONDUCTORS_MM2.intersection(values)) > 2 * len(values)
+        if is_size or words.has(header, words.CROSS_SECTION, words.LENGTH, "of|count|type"):
             is_section = is_circuit = False
         else:
             is_section, is_circuit = (words.has(header, w) for w in (words.SECTION, words.CIRCUIT))
@@ -184,6 +188,8 @@ def _table_rows(small: SmallTable, options: RegisterOptions, found: RegisterRows
         place=place_texts(small.places()),
         **{key: _joined(table, columns) for key, columns in sections.items()},
     )
+    # A line from Ash to Oak is the one from Oak to Ash.
+    rows[HINT] = rows[HINT].map(lambda text: "|".join(sorted(text.split("|"))))
     rows[IS_HISTORY] = table.has("commissioned") and words.has(
         table.header("commissioned"), "valid"
     )

@@ -34,6 +34,17 @@ def named_totals(names: Sequence[str], values: np.ndarray) -> np.ndarray:
     return found | (single & found.any())
 
 
+def counted_again(classes: Sequence[str], values: np.ndarray) -> np.ndarray:
+    """Return which classes of customers divide the others in another way, like urban and rural."""
+    again = np.zeros(len(classes), bool)
+    for way in (words.SETTLEMENT, words.VOLTAGE_LEVEL):
+        split = cells_having(pa.array(classes, pa.string()), way)
+        rest = ~(split | again)
+        if split.sum() > 1 and rest.sum() > 1 and is_near(values[split].sum(), values[rest].sum()):
+            again |= split
+    return again
+
+
 def totals_by_name(names: Sequence[str], values: np.ndarray) -> dict[int, list[int]]:
     """Return the rows that are sums of those named after them, like `North` of `North town`."""
     position = {words.plain(name): at for at, name in enumerate(names)}

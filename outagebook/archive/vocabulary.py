@@ -102,15 +102,15 @@ PEOPLE = (
     r"|abonn[eé]s|abonados|usuarios|unidades consumidoras|kunden(an)?zahl|netzkunden"
     r"|letztverbraucher|абонент\w+"
 )
-_HOW_MANY = (
+HOW_MANY = (
     r"(total|numbers?|nos?|num|count|n|served|connected|supplied|active|average|avg|base"
     r"|anzahl|n[uú]mero|nombre|de|d|der|quantidade|cantidad|atendid[oa]s|desservis|versorgte|число|количество)"
 )
 _SCALE = rf"((in|en|em|в) )?({THOUSANDS}|{MILLIONS}|miles|k)"
 SERVED: HeaderPatterns = {
     "customers": (
-        rf"({_SCALE} )?({_HOW_MANY} )*({PEOPLE})( ({_HOW_MANY}|accounts))*( {_SCALE})?",
-        rf"served|num con|({_HOW_MANY} )*(icps|mpans|nmis|meters|accounts|premises)( {_HOW_MANY})*",
+        rf"({_SCALE} )?({HOW_MANY} )*({PEOPLE})( ({HOW_MANY}|accounts))*( {_SCALE})?",
+        rf"served|num con|({HOW_MANY} )*(icps|mpans|nmis|meters|accounts|premises)( {HOW_MANY})*",
     ),
     "year": (
         r"((calendar|reporting|regulatory|financial|fiscal) )?year( end(ed|ing)?)?|fye?",

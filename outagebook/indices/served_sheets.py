@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -21,7 +22,7 @@ from outagebook.archive.table_cells import (
     with_fields,
 )
 from outagebook.archive.table_options import ServedOptions
-from outagebook.archive.totals import is_near
+from outagebook.archive.totals import counted_again
 from outagebook.errors import InputError
 from outagebook.indices.served_dates import part_of_year
 from outagebook.reading.cells.months import parse_months
@@ -50,7 +51,7 @@ _EVERYONE = re.compile(
 _DATES = ("year", "month", "quarter")
 _SCALE_AFTER = r"(?i)(\d) ?(k|thousand|тыс|tsd|mil)\.?$"
 _NO_COUNT = r"[gmk]wh|k?va|share|growth|change|new"
-_AT_END_FILLER = r"at|al|no|a[mu]|на|года|period|month|number|total|served|count"
+_AT_END_FILLER = rf"{vocabulary.HOW_MANY}|at|al|a[mu]|на|года|period|month"
 _MOST_THOUSANDS = 100_000  # a title's "in thousands" is not about a count above this
 
 
@@ -266,9 +267,6 @@ def _count_columns(small: SmallTable, options: ServedOptions) -> list[int]:
     def headed(*patterns: str) -> list[int]:
         return [at for at, header in counts.items() if words.has(header, *patterns)]
 
-    def total(columns: Sequence[int]) -> float:
-        return np.nansum(_numbers(with_fields(small, customers=columns), "customers", options)[0])
-
     if len(headed(words.CUSTOMER_CLASS)) < 2:
         at_ends = (words.OPENING, words.CLOSING, vocabulary.PEOPLE, _AT_END_FILLER)
         ends = [at for at in headed(*at_ends[:2]) if words.says_only(counts[at], *at_ends)]
@@ -278,11 +276,9 @@ def _count_columns(small: SmallTable, options: ServedOptions) -> list[int]:
     if totals := [at for at, header in counts.items() if _is_everyone(header)]:
         return totals[:1]
     classes = headed(words.CUSTOMER_CLASS, words.OTHER_CLASS)
-    for split in map(headed, (words.SETTLEMENT, words.VOLTAGE_LEVEL)):
-        rest = [at for at in classes if at not in split]
-        if len(split) > 1 and len(rest) > 1 and is_near(total(split), total(rest)):
-            classes = rest  # the same customers, counted in another way
-    return classes
+    cells = [_numbers(with_fields(small, customers=at), "customers", options)[0] for at in classes]
+    again = counted_again([counts[at] for at in classes], np.nansum(cells, axis=1))
+    return [*compress(classes, ~again)]
 
 
 def _unfolded(

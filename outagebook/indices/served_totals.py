@@ -9,6 +9,7 @@ import pandas as pd
 from outagebook.archive import table_words as words
 from outagebook.archive.row_filters import same_value
 from outagebook.archive.totals import (
+    counted_again,
     is_near,
     lone_totals,
     named_totals,
@@ -99,6 +100,9 @@ def without_totals(
         dated = _sums_by_date(counts[~counts[level].isin(given)], level)
         known = grouping if level == "group" else Grouping()
         twice = _on_most_dates(dated, [_counted_twice(sums, known) for sums in dated])
+        if level == "class":
+            again = [[*sums.index[counted_again([*sums.index], sums.to_numpy())]] for sums in dated]
+            twice += _on_most_dates(dated, again)
         twice += [name for name in counts[level].unique() if words.has(name, words.OF_WHICH)]
         if level == "group":
             rest = counts[~counts[level].isin([*given, *twice])]

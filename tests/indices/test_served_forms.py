@@ -52,6 +52,9 @@ FORMS = {
     "a column for each class": "Year,Residential,Commercial,Street lighting / 2023,4000,900,100",
     "columns and total": "Year,Residential,Commercial,Irrigation,Total / 2023,4000,900,100,5000",
     "two ways to count": "Year,Residential,Commercial,Urban,Rural / 2023,4000,1000,3000,2000",
+    "two ways, in rows": "Class,Customers / Urban,3000 / Rural,2000 / Domestic,4000 / Other,1000",
+    "start and end, ru": "Год;Число потребителей на начало года;Число потребителей на конец года"
+    " / 2023;4900;5100",
     "a share": "Year,Residential,Commercial,Irrigation,Residential % / 2023,4000,500,500,80",
     "no district": "Region,District,Customers / East,Ash,2900 / East,,100 / West,Elm,2000",
     "start and end": "Year,Customers at start,Customers at end / 2023,4900,5100",

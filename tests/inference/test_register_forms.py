@@ -61,6 +61,8 @@ PLAIN = {
     "a rounded sum of sections": "Line,Section,km / A,,121 / A,1,90 / A,2,30 / B,1,80",
     "a count of spans": "Line,km,Spans,Valid from / A,100,300,1970 / A,120,350,2020 / B,80,9,1980",
     "years of building": "Line,Section,km,Year / A,1,90,1971 / A,2,30,1999 / B,1,80,1971",
+    "a conductor's section": "Line,Section,km,Valid from / A,148,100,1970 / A,228,120,2020"
+    " / B,95,80,1980",
     "chainages": "Line,From km,To km / A,0,90 / A,90,120 / B,10,90",
     "sections in yearly lists": "Year,Line,Section,km / 2022,A,,120 / 2022,A,1,90 / 2022,A,2,30"
     " / 2022,B,1,80 / 2023,A,,120 / 2023,A,1,90 / 2023,A,2,30 / 2023,B,1,80",
@@ -217,6 +219,22 @@ def test_rows_of_one_asset_that_nothing_tells_apart_are_added_up_and_asked_about
     assert (register.exposure(), list(register.asked)) == (approx(200), ["same_dates"])
     register.read(register.asked["same_dates"].choices[1].setting["register"])
     assert (register.exposure(), list(register.asked)) == (approx(30 + 80), [])
+
+
+@pytest.mark.parametrize(
+    ("text", "code", "km"),
+    [
+        ("Line,From,To,km / A,Ash,Oak,120 / A,Oak,Ash,120", "same_dates", 240),
+        (
+            "Line,Part,km / A,1,60 / A,2,60 / A,3,60 / B,1,90 / B,2,90 / C,1,20 / C,2,30",
+            "equal_sections",
+            60 + 90 + 50,
+        ),
+    ],
+)
+def test_a_length_that_may_be_stated_twice_is_asked_about(tmp_path, text, code, km):
+    register = Register(tmp_path, text)
+    assert (register.exposure(), list(register.asked)) == (approx(km), [code])
 
 
 def test_a_yearly_list_begins_with_the_reporting_year(tmp_path):

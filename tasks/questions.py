@@ -8,7 +8,7 @@ from outagebook.datasets.quality import load_quality
 from outagebook.datasets.questions import write_questions
 from outagebook.datasets.records import trial_cache
 from outagebook.datasets.stored_archive import StoredArchive
-from outagebook.onboarding.doubts import figure_findings
+from outagebook.onboarding.doubts import served_findings
 from outagebook.onboarding.plausibility import open_inputs
 from outagebook.onboarding.questions import open_questions, with_reconciliation
 from outagebook.onboarding.trials import Trials
@@ -26,7 +26,7 @@ def run(stage: Stage) -> None:
     with open_inputs(workspace, stored, quality.findings, stage.request.made_on or today) as data:
         plausible = assess(measure_all(data, settings.checks), expectations.evaluate)
         tables = {"control_totals": control_totals_table(workspace, settings, data)}
-    found = figure_findings(stored) + plausible.findings
+    found = served_findings(stored) + plausible.findings
     questions, lesser = one_per_fault(open_questions(trials, quality.doubts + found))
     findings = by_severity([f for f in found if not f.is_question] + lesser, settings.checks)
     stop_if_late(questions, settings.checks)

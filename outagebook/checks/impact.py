@@ -6,11 +6,12 @@ from dataclasses import dataclass, field, replace
 
 from outagebook.findings import Value, note
 
-HEADLINE = ("failures", "exposure", "rate", "median_h", "saidi_min", "saifi")
+WITHOUT_MAJOR_EVENTS = {"saidi_min": "saidi_without_med_min", "saifi": "saifi_without_med"}
+INDEX_FIGURES = (*WITHOUT_MAJOR_EVENTS, *WITHOUT_MAJOR_EVENTS.values())
+# In the order in which a question tells of them.
+HEADLINE = ("rate", *INDEX_FIGURES, "failures", "median_h", "exposure")
 PROVISIONAL_SHARE = 0.02
-# In a long archive one record moves some old year by 2%, and no headline figure with it.
-EARLIER_YEAR_SHARE = 0.10
-_SUMS = ("failures", "exposure", "saidi_min", "saifi")
+_SUMS = ("failures", "exposure", *INDEX_FIGURES)
 _MOST_TOLD = 2
 
 # A figure's name, and its reporting year or None for the whole period.
@@ -19,7 +20,7 @@ Key = tuple[str, int | None]
 
 @dataclass(frozen=True)
 class Figures:
-    """The whole system's figures. The indices are those of the first rule, with major events.
+    """The whole system's figures. The indices are those of the first rule.
 
     Attributes
     ----------
@@ -49,11 +50,6 @@ class Figures:
     @property
     def years(self) -> list[int]:
         return sorted({year for _, year in self.values if year is not None})
-
-    @property
-    def headline_years(self) -> list[int]:
-        """The last complete year, which the report leads with, and the scorecard's after it."""
-        return [year for year in self.years if year >= max(self.complete_years, default=0)]
 
     def multiplied(self, factors: Mapping[str, float], years: Collection[int] = ()) -> "Figures":
         """With some figures multiplied in these years, or in all. The rate follows."""
@@ -108,16 +104,18 @@ class Move:
 
 
 def material_moves(now: Figures, then: Figures) -> list[Move]:
-    """The moves that make a version provisional, those of the headline first."""
-    recent = now.headline_years
-    earlier = sorted(set(now.complete_years) - set(recent), reverse=True)
+    """The moves that make a version provisional, those of the last complete year first.
+
+    Part of a year counts only after the last complete one, where the scorecard shows it.
+    """
+    complete = sorted(now.complete_years, reverse=True)
+    current = [year for year in now.years if year > max(complete, default=0)]
     moves = []
-    for year in [*recent[:1], None, *recent[1:], *earlier]:
-        limit = EARLIER_YEAR_SHARE if year in earlier else PROVISIONAL_SHARE
+    for year in [*complete[:1], None, *current, *complete[1:]]:
         for name in HEADLINE:
             move = Move(name, year, now.value(name, year), then.value(name, year))
             is_same = move.now == move.then or (math.isnan(move.now) and math.isnan(move.then))
-            if not is_same and move.share > limit + 1e-12:
+            if not is_same and move.share > PROVISIONAL_SHARE + 1e-12:
                 moves.append(move)
     return moves
 
@@ -158,14 +156,16 @@ class Impact:
         return max([count, *(move.share for move in self.moves)])
 
     def _told(self) -> list[Move]:
-        """One move of each of a few figures, without those that only follow from the count."""
+        """One move of each of a few figures, without those that only follow from another."""
         firsts = {move.figure: move for move in reversed(self.moves)}
         if self._moves_the_count:
             firsts.pop("failures", None)
         if "exposure" not in firsts and (self._moves_the_count or "failures" in firsts):
             firsts.pop("rate", None)
-        order = ("rate", "saidi_min", "saifi", "failures", "median_h", "exposure")
-        return [firsts[name] for name in order if name in firsts][:_MOST_TOLD]
+        for whole, part in WITHOUT_MAJOR_EVENTS.items():
+            if whole in firsts:
+                firsts.pop(part, None)
+        return [firsts[name] for name in HEADLINE if name in firsts][:_MOST_TOLD]
 
     @property
     def text(self) -> str:

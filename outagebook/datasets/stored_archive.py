@@ -19,7 +19,7 @@ from outagebook.analysis.tables.short_period import FEWEST_DAYS
 from outagebook.archive.period import coverage_of
 from outagebook.archive.records import TableLayout
 from outagebook.archive.status import SUSTAINED
-from outagebook.checks.impact import Figures, Key
+from outagebook.checks.impact import INDEX_FIGURES, Figures, Key
 from outagebook.datasets.archive import (
     RECORDS_FILE,
     archive_folder,
@@ -28,7 +28,7 @@ from outagebook.datasets.archive import (
     load_register,
 )
 from outagebook.datasets.indices import open_interruptions
-from outagebook.datasets.served import load_counts
+from outagebook.datasets.served import ServedReading, load_counts, load_served
 from outagebook.errors import InputError
 from outagebook.indices.interruptions import Interruptions
 from outagebook.indices.records import has_customers
@@ -37,9 +37,7 @@ from outagebook.indices.tables.indices import indices_table
 from outagebook.store.database import Database
 from outagebook.store.tables import parquet_columns
 from outagebook.workspace.folders import Workspace
-from outagebook.workspace.settings import Settings
-
-INDEX_FIGURES = ("saidi_min", "saifi", "saidi_without_med_min", "saifi_without_med")
+from outagebook.workspace.settings import Settings, TableSource
 
 
 @dataclass(frozen=True)
@@ -67,10 +65,20 @@ class StoredArchive:
         return load_register(self.workspace)
 
     @cached_property
+    def served(self) -> ServedReading | None:
+        """How the file of customers served was read, if there is one."""
+        given, by = self.settings.customers_served, self.settings.indices.by
+        if not isinstance(given, TableSource):
+            return None
+        return load_served(self.workspace, given, by, self.coverage.first_month)
+
+    @cached_property
     def counts(self) -> pd.DataFrame | None:
-        """The table of the customers served."""
-        served, by = self.settings.customers_served, self.settings.indices.by
-        return load_counts(self.workspace, served, by, self.coverage.first_month)
+        """The table of the customers served, from a file or from the settings."""
+        if self.served:
+            return self.served.counts
+        given, by = self.settings.customers_served, self.settings.indices.by
+        return load_counts(self.workspace, given, by, self.coverage.first_month)
 
     @property
     def has_indices(self) -> bool:

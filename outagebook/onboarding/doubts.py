@@ -1,7 +1,7 @@
 """The checks that raise doubts about a workspace, beside those of reading and validating it.
 
 A check gives findings. Those that ask something become questions, and the others the report's
-warnings and notes. To add a check, list it in `ARCHIVE_CHECKS` or `FIGURE_CHECKS`.
+warnings and notes. To add a check, list it in `ARCHIVE_CHECKS`.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -16,7 +16,7 @@ from outagebook.inference.columns import duration_suggestions, infer_columns, sa
 from outagebook.inference.suggestions import doubts_of, evidence_of
 from outagebook.onboarding.plausibility import unit_columns
 from outagebook.onboarding.stray_tables import stray_tables
-from outagebook.onboarding.table_doubts import register_findings, served_findings
+from outagebook.onboarding.table_doubts import register_findings
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.settings import Settings
 
@@ -48,12 +48,6 @@ ARCHIVE_CHECKS: list[Callable[[Workspace, Settings, CheckedArchive], Iterable[Fi
     unit_columns,
 ]
 
-# These run in the stage `questions`, which also has the customers served and the indices.
-FIGURE_CHECKS: list[Callable[[StoredArchive], Iterable[Finding]]] = [
-    # One to a line.
-    served_findings,
-]
-
 
 def archive_findings(
     workspace: Workspace, settings: Settings, archive: CheckedArchive
@@ -61,8 +55,8 @@ def archive_findings(
     return [found for check in ARCHIVE_CHECKS for found in check(workspace, settings, archive)]
 
 
-def figure_findings(stored: StoredArchive) -> list[Finding]:
-    return [found for check in FIGURE_CHECKS for found in check(stored)]
+def served_findings(stored: StoredArchive) -> list[Finding]:
+    return stored.served.findings if stored.served else []
 
 
 def unanswered(findings: Iterable[Finding], settings: Settings) -> list[Finding]:

@@ -16,7 +16,7 @@ from outagebook.checks.screening import evaluate_plainly
 from outagebook.datasets.records import open_store, trial_cache
 from outagebook.errors import InputError
 from outagebook.findings import Finding
-from outagebook.onboarding.doubts import archive_findings, figure_findings, unanswered
+from outagebook.onboarding.doubts import archive_findings, served_findings, unanswered
 from outagebook.onboarding.lost_input import open_losses
 from outagebook.onboarding.plausibility import open_inputs, warnings_on
 from outagebook.onboarding.reconciliation.outcome import Reconciliation, reconcile
@@ -74,7 +74,7 @@ def current_review(workspace: Workspace) -> Review:
             stored = store_archive(scratch, settings, archive, today) if archive.coverage else None
         # A run names a fault in the customers served. It must not hide the rows to correct.
         with suppress(InputError):
-            findings += figure_findings(stored) if stored else []
+            findings += served_findings(stored) if stored else []
         if stored:
             with open_inputs(workspace, stored, warnings, today) as data:
                 findings += assess(measure_all(data, settings.checks), evaluate_plainly).findings

@@ -55,7 +55,6 @@ SENTENCES = {
     "question stays open.",
     "ask.planned": _SAYS + " Are those outages planned?",
     "ask.cancelled": _SAYS + " Should they be left out, as outages that did not happen?",
-    "ask.restorations": _SAYS + " Do they only tell of the end of an outage that has its own row?",
     "ask.all_planned": "The name, title or headers of {names:some 3} speak of planned outages, but "
     "no row of {records:,} is marked so. Are they all planned?",
     "ask.same_id": "The ids repeat: " + _HAVE + " the id of an earlier row close in time." + _ONE,

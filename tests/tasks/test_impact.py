@@ -31,11 +31,20 @@ def moved(factors, *years):
 
 
 @pytest.mark.parametrize("figure", ["median_h", "saidi_min", "saifi"])
-@pytest.mark.parametrize(("year", "limit"), [(2024, 0.02), (2023, 0.02), (2015, 0.10)])
-def test_a_year_matters_over_two_percent_in_the_headline_and_ten_before_it(figure, year, limit):
-    assert moved({figure: 1 + limit}, year) == {}
-    then = round(OF_A_YEAR[figure] * (0.999 - limit), 6)
-    assert moved({figure: 0.999 - limit}, year) == {(figure, year): then}
+@pytest.mark.parametrize("year", [2024, 2023, 2022, 2011])
+def test_a_move_of_over_two_percent_in_any_year_is_material(figure, year):
+    assert moved({figure: 1.02}, year) == {}
+    assert moved({figure: 0.979}, year) == {(figure, year): round(OF_A_YEAR[figure] * 0.979, 6)}
+
+
+def test_a_storm_does_not_hide_a_move_of_the_ordinary_days():
+    def with_ordinary(saidi_min):
+        values = {("saidi_min", 2023): 900 + saidi_min, ("saidi_without_med_min", 2023): saidi_min}
+        return replace(NOW, values=NOW.values | values)
+
+    impact = Impact.between(with_ordinary(100), with_ordinary(90))
+    assert [(move.figure, move.then) for move in impact.moves] == [("saidi_without_med_min", 90)]
+    assert "from 100 to 90" in impact.text
 
 
 def test_the_rate_follows_the_exposure_and_the_period_follows_its_years():

@@ -1,10 +1,12 @@
 """Known figures from their page to a version. The misreading is planted, and pandas the oracle."""
 
 import pandas as pd
+import pytest
 from misread_archives import Truth, as_reported, synthetic_log, write_inputs
 from visiting import visiting
 
 
+@pytest.mark.charts
 def test_known_figures_are_typed_shown_explained_and_met_after_a_yes(bench):
     write_inputs(bench.root, log := synthetic_log(0, 150))
     params = bench.root / "params.yaml"

@@ -6,13 +6,12 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from outagebook.checks.impact import Figures, figure_label
+from outagebook.checks.impact import WITHOUT_MAJOR_EVENTS, Figures, figure_label
 from outagebook.checks.questions import Question
 from outagebook.findings import Choice, Finding, Value, note
 from outagebook.onboarding.doubts import unanswered
 from outagebook.onboarding.reconciliation.comparison import Known, comparison_table, known_figures
 from outagebook.onboarding.reconciliation.readings import known_under
-from outagebook.onboarding.reconciliation.screening import WITHOUT_MAJOR_EVENTS
 from outagebook.onboarding.reconciliation.search import Outcome, Proposal, Search
 from outagebook.onboarding.trials import Trials
 from outagebook.store.files import json_digest

@@ -12,6 +12,7 @@ from outagebook.archive.diagnostics import headers_of
 from outagebook.archive.options import Joining
 from outagebook.archive.record_columns import stated_columns
 from outagebook.checks.checked_archive import CheckedArchive
+from outagebook.checks.impact import WITHOUT_MAJOR_EVENTS
 from outagebook.checks.questions import Question, Setting, merged, settings_to_try
 from outagebook.datasets.records import source_options
 from outagebook.datasets.stored_archive import StoredArchive
@@ -23,7 +24,6 @@ from outagebook.onboarding.reconciliation.comparison import KM_PER_MILE, Known, 
 from outagebook.onboarding.reconciliation.screening import (
     AMOUNTS,
     LIMITS_MIN,
-    WITHOUT_MAJOR_EVENTS,
     Action,
     Joins,
     LabelColumn,

@@ -20,6 +20,7 @@ from outagebook.archive.incidents import join_incidents
 from outagebook.archive.options import Joining
 from outagebook.archive.status import MOMENTARY, PLANNED, SUSTAINED
 from outagebook.checks.checked_archive import CheckedArchive
+from outagebook.checks.impact import WITHOUT_MAJOR_EVENTS
 from outagebook.datasets.stored_archive import StoredArchive
 from outagebook.indices.rules import AppliedRule
 from outagebook.onboarding.reconciliation.comparison import IN_OTHER_UNITS, Known
@@ -27,7 +28,6 @@ from outagebook.store.database import exact_sum, sql_name
 
 LIMITS_MIN = (0, 1, 2, 3, 5, 10, 15, 30, 60)
 MOST_MAJOR_DAYS = 8
-WITHOUT_MAJOR_EVENTS = {"saifi": "saifi_without_med", "saidi_min": "saidi_without_med_min"}
 # The sum of the cells that each figure is in proportion to.
 AMOUNTS = {"failures": "incidents", "rate": "incidents"}
 AMOUNTS |= dict.fromkeys(["saifi", "saifi_without_med"], "customers")

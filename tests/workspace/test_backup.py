@@ -22,7 +22,7 @@ def published(tmp_path_factory):
     for folder in ("lists", "log"):
         (root / folder).mkdir()
     (root / "data/incoming/lines.csv").rename(root / "lists/lines.csv")
-    synthetic_outages([2011]).to_csv(root / "log/2011.txt", index=False)
+    synthetic_outages([2011], seed=1).to_csv(root / "log/2011.txt", index=False)
     (root / "feed.py").write_text(SCRIPT)
     with (root / "dvc.yaml").open("a") as stages:
         stages.write(f"  feed:\n    cmd: {sys.executable} feed.py\n    deps: [log]\n")

@@ -94,7 +94,7 @@ def without_totals(
     """Drop subtotals, and make a grand total the system's count. `named` are known to be sums."""
     wanted, dropped = set(map(same_value, named)), list[str]()
     for level in ("class", "asset", "group"):
-        if level == "asset" and (counts["asset"] == counts["group"]).all():
+        if (counts[level] == (counts["group"] if level == "asset" else "")).all():
             continue
         given = [name for name in counts[level].unique() if name and same_value(name) in wanted]
         dated = _sums_by_date(counts[~counts[level].isin(given)], level)

@@ -15,8 +15,8 @@ from outagebook.findings import Finding
 from outagebook.inference.columns import duration_suggestions, infer_columns, sample_tables
 from outagebook.inference.suggestions import doubts_of, evidence_of
 from outagebook.onboarding.plausibility import unit_columns
+from outagebook.onboarding.register_doubts import register_findings
 from outagebook.onboarding.stray_tables import stray_tables
-from outagebook.onboarding.table_doubts import register_findings
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.settings import Settings
 

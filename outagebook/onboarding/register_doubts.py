@@ -1,4 +1,4 @@
-"""Findings and questions on how a workspace's register and customers served are read."""
+"""Findings and questions on how a workspace's register is read."""
 
 import re
 from collections.abc import Iterator
@@ -12,12 +12,10 @@ from outagebook.archive.table_cells import chosen_sheets
 from outagebook.archive.table_options import RegisterOptions
 from outagebook.checks.checked_archive import CheckedArchive
 from outagebook.datasets.parsed import load_register_findings
-from outagebook.datasets.served import load_served
-from outagebook.datasets.stored_archive import StoredArchive
 from outagebook.findings import Finding, Value, note
 from outagebook.inference.register_columns import NEVER_ASKED, Outages, register_suggestions
 from outagebook.workspace.folders import Workspace
-from outagebook.workspace.settings import Settings, TableSource
+from outagebook.workspace.settings import Settings
 from outagebook.workspace.snapshot import read_snapshot
 
 _LEAST_KEPT = 2 / 3  # of its length, by a line that is rebuilt
@@ -55,10 +53,3 @@ def register_findings(
         sheets = chosen_sheets(file.path(workspace), file.name, options)
         suggestions = register_suggestions(sheets, file.name, options, outages)
         yield from (s.finding for s in suggestions if s.finding.code not in NEVER_ASKED)
-
-
-def served_findings(stored: StoredArchive) -> list[Finding]:
-    served, by = stored.settings.customers_served, stored.settings.indices.by
-    if not isinstance(served, TableSource):
-        return []
-    return load_served(stored.workspace, served, by, stored.coverage.first_month).findings

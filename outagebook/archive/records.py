@@ -227,7 +227,8 @@ def _records(
         flags=_flags(table, times, fields),
         start_text=categorical(_text_of(table, "start", no_start), text_codes),
     )
-    written = by_wall_clock(records, timezone)
+    hashed = {name: as_times(at_s).tz_localize("UTC") for name, at_s in times.hashed_s.items()}
+    written = by_wall_clock(records.assign(**hashed), timezone)
     content = _content(table, written.assign(**stored_assets(table, merging=False)), fields)
     records["content"] = content
     written = written.assign(content=content, **stored_assets(table, merging=True))

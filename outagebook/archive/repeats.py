@@ -14,6 +14,7 @@ from outagebook.archive.restated_rows import CONTINUED as CONTINUED
 from outagebook.archive.restated_rows import REPLACING_TABLES, remove_restated
 from outagebook.archive.row_filters import look_order
 from outagebook.archive.source_edits import CONFLICT, SourceEdits
+from outagebook.archive.state_logs import end_states
 from outagebook.findings import Finding, Subject, Value
 from outagebook.reading import hashing
 from outagebook.reading.dataframes import concat_frames
@@ -174,6 +175,8 @@ def _mark_different_rows(edits: SourceEdits) -> None:
 def remove_repeats(store: RecordStore, source: ParsedSource) -> tuple[pd.DataFrame, list[Finding]]:
     """Keep each row of a source's outages once, as the newest export has it, by editing the store.
 
+    In a log of states, the rows that remain then get their ends.
+
     Returns
     -------
     pandas.DataFrame
@@ -193,6 +196,7 @@ def remove_repeats(store: RecordStore, source: ParsedSource) -> tuple[pd.DataFra
             remove_restated(edits)
             settle_ids(edits)
         _mark_different_rows(edits)
+    end_states(edits, are_matched)
     for table in ("shared_ids", "shared", "different", *MATCHING_TABLES, *REPLACING_TABLES):
         store.database.execute(f"DROP TABLE IF EXISTS {table}")
     lines = concat_frames(edits.lines)

@@ -60,7 +60,8 @@ def _find_steps(edits: SourceEdits) -> None:
 
         CREATE OR REPLACE TABLE file_spans AS
         SELECT in_file, min(start) AS first_start, max(start) AS last_start,
-            min(ends) FILTER (ends >= start) AS first_end
+            if({edits.options.state_log}, min(start), min(ends) FILTER (ends >= start))
+                AS first_end
         FROM listed WHERE start {IS_PLAUSIBLE} AND in_file IN (SELECT in_file FROM steps)
         GROUP BY ALL""")
 
@@ -174,6 +175,9 @@ def _decide(edits: SourceEdits) -> None:
         SELECT __record, position, older, newer, other,
             adjoins OR (gap_s <= {TOUCHING_S} AND NOT same_customers) AS is_plain_step,
             CASE
+                -- In a log of states, a row in service ends the state before it.
+                WHEN is_filtered AND {edits.options.state_log} AND is_full_export AND is_covered
+                    THEN 'replace'
                 WHEN is_filtered THEN if(NOT is_cancelled, 'replace', 'keep')
                 WHEN is_cancelled THEN 'replace'
                 WHEN has_no_id THEN if(is_full_export AND (is_covered
@@ -212,7 +216,8 @@ def _find_lacking(edits: SourceEdits) -> None:
             SELECT __record, last_rank FROM steps
             JOIN (SELECT outage, max(rank) AS last_rank FROM steps GROUP BY ALL) USING (outage)
         ) USING (__record)
-        WHERE is_full AND {_IS_COVERED} AND NOT is_filtered AND coalesce(last_rank, -1) < e.rank
+        WHERE is_full AND {_IS_COVERED} AND coalesce(last_rank, -1) < e.rank
+            AND ({edits.options.state_log} OR NOT is_filtered)
             AND __record NOT IN (SELECT __record FROM steps WHERE step <> __record)""")
 
 

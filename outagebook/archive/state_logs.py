@@ -2,32 +2,38 @@
 
 import pandas as pd
 
-from outagebook.archive.record_store import ParsedSource, RecordStore
 from outagebook.archive.records import NO_OUTAGE
+from outagebook.archive.source_edits import SourceEdits
 
 
-def _states_in_service(source: ParsedSource) -> pd.DataFrame:
+def _states_in_service(edits: SourceEdits, are_restated: bool) -> pd.DataFrame:
     """The rows in which the asset is not out. They are no records, but each ends one."""
-    lines = source.reading.set_aside
+    lines = edits.source.reading.set_aside
+    if are_restated:
+        replaced = edits.database.frame(
+            "SELECT -1 - __record AS line FROM replaced WHERE line >= 0"
+        )
+        lines = edits.filtered.drop(replaced["line"]) if len(edits.filtered) else lines
     lines = lines[lines["reason"] == NO_OUTAGE]
     return lines[["file", "sheet", "row", "asset", "start"]].astype("str")
 
 
-def end_states(store: RecordStore, source: ParsedSource) -> None:
+def end_states(edits: SourceEdits, are_restated: bool) -> None:
     """Give an end to each record of a log of states that has neither an end nor a duration.
 
     An asset's last state is open. Rows of one table with the same time follow each other in the
-    direction in which that table's times run.
+    direction in which that table's times run. If files restate rows, the view `replaced` has those
+    that no longer hold.
     """
-    if not source.options.state_log:
+    if not edits.options.state_log:
         return
-    store.database.add_frame("in_service", _states_in_service(source))
-    store.database.execute(
+    edits.database.add_frame("in_service", _states_in_service(edits, are_restated))
+    edits.database.execute(
         """CREATE OR REPLACE TABLE ended AS
         WITH states AS (
             SELECT __record, file::VARCHAR AS file, coalesce(sheet::VARCHAR, '') AS sheet, row,
                 coalesce(asset::VARCHAR, '') AS asset, start
-            FROM kept WHERE source = $source
+            FROM of_source
             UNION ALL
             SELECT NULL, file, coalesce(sheet, ''), row::INT, coalesce(asset, ''),
                 epoch(TRY_CAST(start AS TIMESTAMP))::BIGINT
@@ -49,9 +55,8 @@ def end_states(store: RecordStore, source: ParsedSource) -> None:
             FROM timed JOIN directions USING (file, sheet, asset) JOIN later USING (asset, start)
         )
         SELECT kept.* REPLACE (_end AS "end", _end IS NULL AS open)
-        FROM kept JOIN ends USING (__record) WHERE "end" IS NULL AND duration_h IS NULL""",
-        source=source.name,
+        FROM kept JOIN ends USING (__record) WHERE "end" IS NULL AND duration_h IS NULL"""
     )
-    store.database.execute("""
+    edits.database.execute("""
         DELETE FROM corrected WHERE __record IN (SELECT __record FROM ended);
         INSERT INTO corrected BY NAME FROM ended""")

@@ -27,7 +27,6 @@ from outagebook.archive.record_columns import RECORD
 from outagebook.archive.record_identity import LIST_SEPARATOR
 from outagebook.archive.record_store import ParsedSource, RecordStore, as_stored
 from outagebook.archive.repeats import remove_repeats
-from outagebook.archive.state_logs import end_states
 from outagebook.archive.unread_times import unread_start_texts
 from outagebook.checks.rules import Rule
 from outagebook.checks.screening import Evaluator, screen
@@ -93,7 +92,6 @@ def validate(
         repeats, found = remove_repeats(store, source)
         excluded += [source.reading.set_aside, repeats]
         findings += found + lacking_headers(source.name, source.options, source.reading.tables)
-        end_states(store, source)
         if len(of_source := lines[lines["source"] == source.name]):
             corrected = _correct(store, source, of_source)
             excluded.append(corrected.set_aside)

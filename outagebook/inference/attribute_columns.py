@@ -47,7 +47,11 @@ def _asset_score(column: ColumnProfile, words: Vocabulary) -> float:
     )
     if words.has(header, *measures) or not (column.type == ColumnType.TEXT or is_code):
         return 0
-    if words.has(header, "asset") and holds_kinds_of_part(column, words):
+    are_answers = not is_code and all(
+        words.is_exactly(cell, "yes", "no")
+        for cell in column.cells.filter(column.filled).to_pylist()
+    )
+    if are_answers or (words.has(header, "asset") and holds_kinds_of_part(column, words)):
         return 0
     if words.has(header, "asset"):
         return 2 + words.is_only(header, "asset", "id", "outage") + column.filled.mean()
@@ -61,8 +65,13 @@ def holds_kinds_of_part(column: ColumnProfile, words: Vocabulary) -> bool:
         return False
     counts = Counter(column.cells.filter(column.filled).to_pylist())
     unnumbered = [value for value in counts if not any(map(str.isdigit, value))]
-    if words.has(column.header, "damaged") and not words.has(column.header, "line", "id"):
-        return sum(counts[value] for value in unnumbered) >= 0.9 * counts.total()
+    header = column.header
+    if all(words.has(header, key) for key in ("damaged", "hardware")) and not words.has(
+        header, "id"
+    ):
+        # `Line fuse` is a part, and `Line Ashford` a name.
+        kinds = [v for v in unnumbered if not words.begins(v, "line") or words.is_only(v, "part")]
+        return sum(counts[value] for value in kinds) >= 0.9 * counts.total()
     # `Line A` is a name, although `a` is a filler.
     parts = [v for v in unnumbered if words.is_only(v, "part") and not re.search(r"\b\w$", v)]
     return len(parts) > 1 and sum(counts[value] for value in parts) >= counts.total() / 2

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from outagebook.archive import vocabulary
@@ -19,6 +20,7 @@ from outagebook.inference.evidence import Evidence, Suggestion
 from outagebook.inference.states import has_states
 from outagebook.inference.time_columns import guess_times
 from outagebook.inference.words import Vocabulary
+from outagebook.reading.cells.dates import DAY_S
 from outagebook.reading.formats.opening import open_file
 from outagebook.reading.headers import Columns, HeaderMatch, field_of, header_key, match_headers
 from outagebook.reading.layout import Table, find_table
@@ -124,6 +126,17 @@ def _profiles(
     return [ColumnProfile(name, cells[name], tables, names_a_time(name), order) for name in cells]
 
 
+def _is_no_id(column: ColumnProfile, starts: Sequence[ColumnProfile]) -> bool:
+    """Return whether it has one value, or two or three that recur in a table for over a week."""
+    is_rounded = "E+" in column.cells[0].as_py().upper()  # the reader says so itself
+    if is_rounded or column.distinct > 3 or len(column.cells) <= 4 * max(column.distinct, 1):
+        return False
+    if column.distinct <= 1 or not starts:
+        return column.distinct <= 1
+    dates_s = pd.Series(starts[0].times.date_s).groupby([column.tables, column.cells.to_pylist()])
+    return bool((dates_s.max() - dates_s.min() > 7 * DAY_S).mean() > 0.5)
+
+
 def _guesses(samples: Sequence[pa.Table], given: Columns, words: Vocabulary) -> dict[str, Guess]:
     """Guess the headers for each key of `columns`, from samples of one layout."""
     names = samples[0].column_names
@@ -153,9 +166,8 @@ def _guesses(samples: Sequence[pa.Table], given: Columns, words: Vocabulary) -> 
     guesses |= guess_attribute_columns(free, {*known, *fixed, *filled}, words)
     for column in columns:
         lone_id = known.get("id") == [column.header] and "id" not in fixed
-        is_rounded = "E+" in column.cells[0].as_py().upper()  # the reader says so itself
-        if lone_id and not is_rounded and column.distinct <= 1 < len(column.cells) / 4:
-            guesses["id"] = Guess([], note("inferred.dummy", header=column.header))
+        if lone_id and _is_no_id(column, [c for c in columns if c.header in used["start"]]):
+            guesses["id"] = Guess([], note("inferred.no_id", header=column.header))
     # If one layout needs a key in the settings, the key must list every layout's header.
     by_reader = {name: Guess(headers, note("inferred.header")) for name, headers in known.items()}
     return by_reader | guesses
@@ -177,9 +189,11 @@ def infer_columns(
     found, needed = InferredColumns(), set()
     for names, group in by_headers.items():
         positions = match_headers(names, vocabulary.OUTAGES, given).positions
-        if len(positions) == 1 and "start" not in given and has_states(group[0], words):
-            positions = {}  # the reader takes a lone `Time` for a start only if it is named
-        for key, guess in _guesses(group, given, words).items():
+        guesses = _guesses(group, given, words)
+        is_lone = len(positions.keys() - {k for k, g in guesses.items() if not g.headers}) == 1
+        if is_lone and "start" not in given and (len(positions) > 1 or has_states(group[0], words)):
+            positions.pop("start", None)  # the reader takes a lone `Time` only if it is named
+        for key, guess in guesses.items():
             found.add(key, guess)
             if guess.headers != [names[at] for at in positions.get(key, ())]:
                 needed.add(key)

@@ -68,9 +68,12 @@ def joined_columns(
         if column.names_a_time and date_or_time(column.header) != "time" and _names_a_month(column):
             cells = with_years(years[0].cells, column.cells)
             yield _joined(column.header, cells, [years[0], column])
+    types = {column.type for column in columns}
+    lacks_times = ColumnType.DATES in types and not types & {ColumnType.DATETIMES, ColumnType.TIMES}
     for rest, group in groups.items():
         is_of_time = not rest or "day" in group or names_a_side(rest)
-        if is_of_time and "hour" in group and ("minute" in group or has_date):
+        is_needed = "minute" in group or has_date or (lacks_times and names_a_side(rest))
+        if is_of_time and "hour" in group and is_needed:
             names = ("hour", "minute", "second") if "minute" in group else ("hour",)
             parts = [group[name] for name in names if name in group]
             cells = [part.cells for part in parts] + [pa.repeat("", len(parts[0].cells))]

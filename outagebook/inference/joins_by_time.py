@@ -130,18 +130,19 @@ def _shared_by_chance(start_s: np.ndarray) -> float:
 def _steps_of_a_place(
     evidence: Evidence, table: pd.DataFrame, again: np.ndarray, labels: list[str]
 ) -> Suggestion | None:
-    """Rows that begin together are nearly always of one place, so they are steps of its outage."""
-    at = np.flatnonzero(again)
+    """Rows that begin together are mostly of one place, so they are steps of its outage."""
     for name in labels:
-        header, codes = evidence.header(name), table[name].cat.codes.to_numpy()
+        header = evidence.header(name)
         if name == "region" or evidence.words.has(header, "place", "region"):
             by_chance = float((table[name].value_counts(normalize=True) ** 2).sum())
-            if ((codes[at] == codes[at - 1]) & (codes[at] >= 0)).mean() >= 0.95 and by_chance < 0.5:
-                sure = len(at) >= 5 and bool(has_flag(table, Flag.MADE_ID).all())
-                sure &= not has_flag(table, Flag.NO_TIME_OF_DAY).any()
+            steps = table.duplicated(["start", name]) & table[name].notna()
+            share = steps.sum() / again.sum()
+            if by_chance < 0.5 and share >= min(0.6 + by_chance, 0.95):
+                sure = share >= 0.95 and steps.sum() >= 5 and has_flag(table, Flag.MADE_ID).all()
+                sure = bool(sure and not has_flag(table, Flag.NO_TIME_OF_DAY).any())
                 setting = evidence.joining_setting([header, "start"])
                 return evidence.suggestion(
-                    "ask.same_place", table[again], setting, sure, header=header
+                    "ask.same_place", table[steps], setting, sure, header=header
                 ).proven()
     return None
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 from outagebook.archive.kinds import KindColumn, KindValue, kind_columns
 from outagebook.archive.options import MEANINGS, Meaning
@@ -17,7 +18,9 @@ from outagebook.inference.value_words import (
     heads_something_else,
     heads_states,
     is_plainly_forced,
+    is_plainly_not_out,
     meaning_of,
+    says_in_service,
 )
 from outagebook.reading.cells.text import UNKNOWN, fold
 from outagebook.reading.headers import header_key
@@ -30,6 +33,11 @@ _PLANNED_CODES = ("planned_code", "maybe_planned_code")
 _FORCED_CODES = ("unplanned_code", "maybe_forced_code")
 _MOST_CODES, _MOST_BARE_CODES = 8, 3
 _COMPASS = {"n", "s", "e", "w", "o", "c"}
+# Tests of a start, each with the least and the greatest share of failures that pass it.
+_SIGNS_OF_A_PLAN = {
+    "start_local // 3600 % 24 BETWEEN 6 AND 16": (0.25, 0.7),
+    "start_local % 1800 = 0": (0, 0.3),
+}
 
 
 @dataclass(frozen=True)
@@ -50,10 +58,10 @@ class _Column:
         return [name for own in [self.header, *later] for name in self.evidence.names_of(own)]
 
     @cached_property
-    def name(self) -> str | None:
-        """Its column in the records."""
+    def name(self) -> str:
+        """Its column in the records; empty if they have none."""
         choices = ["cause"] if self.is_cause else map(cell_column, self.names)
-        return next(filter(self.evidence.has_labels, choices), None)
+        return next(filter(self.evidence.has_labels, choices), "")
 
     @cached_property
     def is_cause(self) -> bool:
@@ -99,12 +107,21 @@ class _Column:
         is_read = any(h[0] in self.names for h in self.evidence.spellings("planned"))
         return (is_read or bool(named)) and any(v.meaning == "planned" for v in self.values)
 
+    def _tells_if_it_is_over(self) -> bool:
+        """Whether the rows in service are outages that have ended, as the others have no end."""
+        timed = dict(self.evidence.by_label(self.name, "avg((duration_h IS NOT NULL)::INT)"))
+        over = {value for value in timed if self.by_words.get(value) == "no_outage"}
+        others = timed.keys() - over
+        return bool(over and others) and all((timed[v] > 0.5) == (v in over) for v in timed)
+
     @cached_property
     def tells_kinds(self) -> bool:
         """Whether it is a column of kinds, and not one of causes, regions or crews."""
         words, said = self.evidence.words, set(self.by_words.values())
         if self.is_stated:
             return True
+        if "no_outage" in said and self._tells_if_it_is_over():
+            return False
         causes = [v for v in self.texts if words.has(v, "hazard") and not self.by_words[v]]
         if (
             len(causes) > 1
@@ -134,7 +151,6 @@ class _Column:
     def suggestion(
         self, code: str, values: list[str], setting: dict[str, Value], sure: bool, topic: str = ""
     ) -> Suggestion:
-        assert self.name
         rows = self.evidence.records_labelled(self.name, values)
         about: dict[str, Value] = {"header": self.header, "values": values}
         about |= {"value": values[0], "topic": f"{self.header} {topic}"}
@@ -149,10 +165,19 @@ class _Column:
 def _by_words(column: _Column) -> Iterator[Suggestion]:
     """Values that say load shedding, or that nothing was out."""
     words = column.evidence.words
-    is_headed = column.is_headed or heads_states(column.header, words) or column.is_stated
-    for meaning in ("load_shedding", "no_outage"):
-        if values := [value for value in column.in_doubt if column.by_words[value] == meaning]:
-            sure = is_headed or column.marks_planned or meaning == "load_shedding"
+    of_states = heads_states(column.header, words) or column.evidence.options.state_log
+    is_known = column.is_headed or of_states or column.is_stated or column.marks_planned
+
+    def is_sure(value: str) -> bool:
+        if column.by_words[value] == "load_shedding":
+            return True
+        # Beside `Out` alone, `In service` may say that the outage is over.
+        may_be_over = says_in_service(value, words) and not (column.has_forced or column.is_stated)
+        return is_known and is_plainly_not_out(value, words, of_states) and not may_be_over
+
+    for sure, meaning in product((True, False), ("load_shedding", "no_outage")):
+        values = [v for v in column.in_doubt if (column.by_words[v], is_sure(v)) == (meaning, sure)]
+        if values:
             setting = column.setting(dict.fromkeys(values, meaning))
             # The topic names a value, so that a no does not silence one that comes later.
             yield column.suggestion(f"ask.{meaning}", values, setting, sure, min(values)).proven()
@@ -167,8 +192,8 @@ def _by_answers(column: _Column) -> Iterator[Suggestion]:
     for key, meaning in (("shedding", "load_shedding"), ("notice", "no_outage")):
         if values and words.has(column.header, key) and words.is_only(column.header, key, "entry"):
             setting = column.setting(dict.fromkeys(values, meaning))
-            # `Notice` may as well say that customers were told.
-            yield column.suggestion(f"ask.{meaning}", values, setting, key == "shedding").proven()
+            # It may as well say that a fault cost load, or that customers were told.
+            yield column.suggestion(f"ask.{meaning}", values, setting, False)
 
 
 def _shedding_among_causes(column: _Column) -> Iterator[Suggestion]:
@@ -202,7 +227,6 @@ def _unknown_values(column: _Column, asked: set[str]) -> Iterator[Suggestion]:
 
 def _goes_with_the_asset(column: _Column) -> bool:
     """Whether each asset keeps one value, as it does its class or its voltage."""
-    assert column.name
     assets, mixed, records = column.evidence.archive.records.database.rows(
         f"""SELECT count(*), count_if(codes > 1), sum(records) FROM (
             SELECT count(DISTINCT {sql_name(column.name)}) AS codes, count(*) AS records
@@ -213,18 +237,14 @@ def _goes_with_the_asset(column: _Column) -> bool:
     return bool(assets and records >= 3 * assets and mixed <= 0.05 * assets)
 
 
-def _keeps_working_hours(column: _Column) -> list[str]:
-    """The values whose rows begin in the working day, if those of the others do not."""
-    assert column.name
-    shares = column.evidence.archive.records.database.rows(
-        f"""SELECT {sql_name(column.name)}::VARCHAR,
-            count_if(start_local // 3600 % 24 BETWEEN 6 AND 16) / count(*)
-        FROM records WHERE source = $source AND {sql_name(column.name)} IS NOT NULL
-        GROUP BY 1 HAVING count(*) >= 6 ORDER BY 1""",
-        source=column.evidence.source,
-    )
-    at_all_hours = any(0.25 <= share <= 0.7 for _, share in shares)
-    return [value for value, share in shares if share >= 0.95 and at_all_hours]
+def _timed_like_planned(column: _Column) -> list[str]:
+    """The values whose rows begin in the working day or on the half hour, as the others do not."""
+    for test, by_chance in _SIGNS_OF_A_PLAN.items():
+        shares = column.evidence.by_label(column.name, f"avg(({test})::INT)", fewest=6)
+        planned = [value for value, share in shares if share >= 0.95]
+        if planned and any(by_chance[0] <= share <= by_chance[1] for _, share in shares):
+            return planned
+    return []
 
 
 def _likely_planned(column: _Column) -> list[str] | None:
@@ -236,11 +256,12 @@ def _likely_planned(column: _Column) -> list[str] | None:
         return None
     if said := [value for value in texts if words.begins(value, "maybe_planned")]:
         return said
+    are_codes = all(map(_CODE.fullmatch, texts))
     is_paired = planned and forced and len(planned) + len(forced) >= len(texts) - 1
+    is_paired = is_paired or (len(texts) == 2 and "p" in map(fold, texts) and are_codes)
     if is_paired and (column.is_headed or not set(map(fold, texts)) <= _COMPASS):
         return planned
     is_answer = all(words.is_exactly(value, "yes", "no") for value in texts)
-    are_codes = all(map(_CODE.fullmatch, texts))
     are_foreign = not any(words.knows(value) or " " in value for value in texts)
     if not (are_codes or are_foreign) or (is_answer and not column.is_headed):
         return None
@@ -249,7 +270,7 @@ def _likely_planned(column: _Column) -> list[str] | None:
         return planned
     if words.says_planned(column.header) and not is_answer:
         return planned
-    return (_keeps_working_hours(column) or None) if len(texts) <= _MOST_BARE_CODES else None
+    return (_timed_like_planned(column) or None) if len(texts) <= _MOST_BARE_CODES else None
 
 
 def _codes(column: _Column) -> Iterator[Suggestion]:

@@ -11,7 +11,7 @@ from outagebook.checks.checked_archive import CheckedArchive
 from outagebook.checks.preview import SOURCE, Preview, check_reading, preview_of
 from outagebook.checks.questions import Question, Setting, question_id, with_impact, with_setting
 from outagebook.errors import InputError
-from outagebook.findings import Finding
+from outagebook.findings import Finding, note
 from outagebook.inference.columns import InferredColumns, duration_suggestions, infer_columns
 from outagebook.inference.evidence import Suggestion, column_value
 from outagebook.inference.suggestions import doubts_of, evidence_of, remarks_of, suggestions_of
@@ -90,6 +90,11 @@ def infer_settings(
     found = infer_columns(samples, given.columns, Vocabulary(given.words))
     options = with_columns(given, found)
     reasons = {f"columns.{key}": [found.reasons[key]] for key in found.choices}
+    # A later file may have too few dates to show their order.
+    codes = {finding.code for table in reading_of(options).tables for finding in table.findings}
+    if "doubtful_cells.read_year_first" in codes:
+        options = with_setting(options, {"year_first": True})
+        reasons["year_first"] = [note("inferred.year_first")]
     tried: set[str] = set()
     last: _Guess | None = None
     while True:

@@ -101,7 +101,7 @@ def _joins(evidence: Evidence) -> Iterator[Suggestion]:
     if not evidence.options.state_log:
         yield from id_suggestions(evidence)
         twins = twin_suggestions(evidence)
-        yield from (found for found in twins if found.sure)
+        yield from (found for found in twins if found.is_proven)
         yield from time_suggestions(evidence)
         yield from twins
 

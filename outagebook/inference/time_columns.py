@@ -63,10 +63,24 @@ def _guess_duration(
     return {}
 
 
+def _names_time_out(column: ColumnProfile, words: Vocabulary) -> bool:
+    """Return whether a header is like `Hours out` or `Minutes without supply`.
+
+    `Service hours` and `Days since the outage` are other lengths of time, and `Start hour` is none.
+    """
+    header, subjects = column.header, ("outage", "moment", "start", "without")
+    is_bare = words.is_only(header, *_UNITS_S, *subjects, "supply", "negation")
+    is_hour_of_day = split_date_part(header)[0] == "hour" and bool(
+        np.isin(column.numbers[column.filled], range(25)).all()
+    )
+    is_other = is_hour_of_day or re.search(r"\b(start\w*|since)\b", plain_words(header))
+    return is_bare and words.has(header, *subjects) and not is_other
+
+
 def _is_duration(column: ColumnProfile, words: Vocabulary) -> bool:
     header, has_unit = column.header, words.has(column.header, *_UNITS_S)
     is_named = words.has(header, "duration")
-    if not (is_named or (has_unit and words.has(header, "outage", "moment", "supply", "start"))):
+    if not (is_named or (has_unit and _names_time_out(column, words))):
         return False
     if words.has(header, "customers", "estimated", "recorded") or unit_in(header, "length"):
         return False
@@ -404,7 +418,11 @@ def guess_times(
         return {}
     if {*ranges} & {*start.headers}:
         guesses["duration"] = Guess([], note("inferred.ranges", header=ranges[0]))
-    rivals = [end] if end else [] if _best_ends(start, times, words) else times
+    rivals = [end] if end else []
+    if not (end or _best_ends(start, times, words)):
+        # `Alarm on` may be the start, but `Created on` is another time.
+        subjects = ("end", "moment", "outage", "entry")
+        rivals = [time for time in times if words.is_only(" ".join(time.headers), *subjects)]
     if pair := _reversed_pair(
         start, [time for time in rivals if time.headers != start.headers], words
     ):

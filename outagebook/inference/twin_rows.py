@@ -8,6 +8,7 @@ import pandas as pd
 
 from outagebook.inference.evidence import Evidence, Suggestion
 from outagebook.inference.words import plain_words
+from outagebook.store.database import sql_names
 
 _OF_THE_ROWS = 0.1
 _MOST_PAIRS = 2000
@@ -61,8 +62,14 @@ def _directions(evidence: Evidence) -> Iterator[Suggestion]:
         shared = [n for n in named if (_texts(first, n) == _texts(second, n)).mean() >= 0.9]
         setting = evidence.joining_setting([*shared, "start", "end"])
         headers = [*map(evidence.header, reverses)]
+        # Two outages at one time would be joined too, unless their names tell them apart.
+        groups = evidence.archive.incidents.database.value(
+            f"""SELECT count(*) FROM (SELECT 1 FROM {evidence.archive.incidents.name} WHERE {_TIMED}
+            GROUP BY {sql_names([*shared, "start", "end"])} HAVING count(*) > 2)""",
+            source=evidence.source,
+        )
         yield evidence.suggestion(
-            "ask.directions", second, setting, True, headers=headers, records=total
+            "ask.directions", second, setting, not groups, headers=headers, records=total
         ).proven()
 
 

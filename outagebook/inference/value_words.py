@@ -5,15 +5,24 @@ from outagebook.inference.labelled_rows import is_plainly_planned
 from outagebook.inference.words import Vocabulary
 
 _NOT_OUT = ("in_service", "idle", "notice")
+_AGAINST_SERVICE = (
+    *("forced", "unplanned", "planned", "maintenance", "down"),
+    *("negation", "mishap", "hazard", "loss"),
+)
 _OTHER_SUBJECTS = ("attribute", "errand", "place", "region", "station", "voltage", "customers")
 
 
 def says_in_service(value: str, words: Vocabulary) -> bool:
-    """Like `Running` or `Turbine in operation`, and not `Not running` or `Production stopped`."""
+    """Like `Running` or `Turbine in operation`, and not `Not running` or `Tree on line`."""
     if words.is_only(value, "in_service") and not words.denies(value, "in_service"):
         return True
-    against = words.has(value, "forced", "unplanned", "down", "negation", "mishap", "maintenance")
-    return words.has(value, "in_service") and not (against or words.has(value, "planned"))
+    return words.has(value, "in_service") and not words.has(value, *_AGAINST_SERVICE)
+
+
+def is_plainly_not_out(value: str, words: Vocabulary, is_state: bool) -> bool:
+    """Like `OK`, and not `Running late`. Unless it `is_state`, `Operating` may be an outage."""
+    is_bare = words.is_only(value, *_NOT_OUT, "asset", "entry")
+    return is_bare and (is_state or not words.has(value, "activity"))
 
 
 def meaning_of(value: str, words: Vocabulary) -> Meaning | None:

@@ -38,11 +38,13 @@ class TimeExtras:
     """What was found besides the time columns themselves.
 
     `used` are the AM/PM and zone columns. `regions` has, for the start and the end, each named zone
-    with daylight saving time and its rows.
+    with daylight saving time and its rows. `fixed_s` has the offset that a header's name, like
+    CET, stands for in a cell.
     """
 
     used: set[int] = field(default_factory=set)
     regions: dict[str, list[tuple[str, np.ndarray]]] = field(default_factory=dict)
+    fixed_s: dict[str, tuple[float, np.ndarray]] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
     has_am_pm: bool = False
 
@@ -161,7 +163,7 @@ def _named_zones(
         if time_zones.is_abbreviation(zone, timezone):
             return []
         every = np.isnan(scan.offset_s) if zone in {"utc", "gmt"} else bare
-        return [(time_zones.LOCAL_CLOCKS.get(zone, zone), np.flatnonzero(every))]
+        return [(zone, np.flatnonzero(every))]
     if column is None:
         return []
     cells = table.body.columns[column]
@@ -190,10 +192,15 @@ def apply_am_pm_and_zones(
         for name, scan in last.items()
     }
     names = {zone for name, scan in last.items() for zone, _ in scan.zones + stated[name]}
+    header_zones = {_header_zone(table, name) for name in TIME_FIELDS}
     unknown: dict[str, np.ndarray] = {}
     for name, scan in last.items():
         for index, (text, rows) in enumerate(scan.zones + stated[name]):
             zone = time_zones.resolve_zone(text, timezone, names)
+            is_of_header = index >= len(scan.zones) and text in header_zones
+            if is_of_header and text in time_zones.LOCAL_CLOCKS:
+                extras.fixed_s |= {name: (zone, rows)} if isinstance(zone, float) else {}
+                zone = time_zones.LOCAL_CLOCKS[text]
             if isinstance(zone, str):
                 extras.regions.setdefault(name, []).append((zone, rows))
             elif zone is not None:

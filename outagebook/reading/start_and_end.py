@@ -36,6 +36,8 @@ class StartAndEnd:
 
     `day_first` is the date order that the cells prove.
     `beside` has the positions of the AM/PM and time zone columns that were used.
+    `hashed_s` has the start or the end on which made ids rest, where that is another: they take a
+    header's CET for a fixed offset.
     """
 
     start_s: np.ndarray
@@ -50,6 +52,7 @@ class StartAndEnd:
     placeholder_end: np.ndarray
     beside: set[int]
     findings: list[Finding]
+    hashed_s: dict[str, np.ndarray]
 
 
 def _scan(columns: Sequence[pa.Array], kinds: Sequence[str], date_1904: bool) -> list[DateScan]:
@@ -191,6 +194,11 @@ def read_start_and_end(
     lacks_time = start.lacks_time | end.lacks_time
     whole_days = start.lacks_time & end.lacks_time & (end_s != start_s)
     end_s[lacks_time & ~whole_days & ~(end.date_s < start.date_s)] = np.nan
+    hashed_s = {}
+    for name, (offset_s, rows) in extras.fixed_s.items():
+        utc_s, wall_s = (start_s, start_wall_s) if name == "start" else (end_s, end_wall_s)
+        hashed_s[name] = utc_s.copy()
+        hashed_s[name][rows] = np.where(np.isnan(utc_s[rows]), np.nan, wall_s[rows] - offset_s)
     return StartAndEnd(
         start_s,
         end_s,
@@ -204,4 +212,5 @@ def read_start_and_end(
         placeholder_end,
         extras.used,
         findings + extras.findings + placeholder_warnings,
+        hashed_s,
     )

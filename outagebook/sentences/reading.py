@@ -126,5 +126,6 @@ SENTENCES = {
     "columns.customers_in_thousands": "The customers under {headers:quoted} are counted in "
     "thousands.",
     "inferred.ranges": "'{header}' holds the times of the start and the end",
+    "inferred.year_first": "In dates like 23/01/14, the last number varies like a day.",
     "inferred.date_parts": "its headers name the parts of a date",
 }

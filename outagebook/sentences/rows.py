@@ -32,6 +32,7 @@ SENTENCES = {
     "ask.cause_column": "No header names the cause, and the values of '{column}' could be "
     "causes. Does that column give the cause?",
     "choice.column": "It is '{column}', with values like {examples:quoted 3}.",
+    "inferred.no_id": "'{header}' holds too few values to tell the outages apart",
     "inferred.sum": "it equals the sum of the other columns of customers",
     "inferred.parts": "each counts the customers of one class",
     "inferred.kinds_of_part": "'{header}' holds kinds of part, which name no asset",

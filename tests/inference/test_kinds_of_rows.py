@@ -4,15 +4,18 @@ The expected counts and hours are those written into each file.
 """
 
 import datetime as dt
+from dataclasses import replace
 
+import numpy as np
 import pytest
 from inferred_archives import Look, look
+from inferred_cells import init
 
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.reader import read_file
 from outagebook.checks.preview import SOURCE, check_reading
 from outagebook.checks.questions import with_setting
-from outagebook.inference.suggestions import doubts_of
+from outagebook.inference.suggestions import doubts_of, evidence_of, suggestions_of
 from outagebook.onboarding.survey import survey_files
 
 FIRST = dt.datetime(2022, 1, 3, 1, 7)
@@ -45,6 +48,29 @@ def asked_in_a_run(folder, text, options):
         return doubts_of(archive, {SOURCE: options})
 
 
+def suggested(folder, text):
+    """What `init` makes of the rows at first sight, with no trial of any guess."""
+    read = init(folder, text)
+    with check_reading(read.reading, read.options) as archive:
+        (evidence,) = evidence_of(archive, {SOURCE: read.options})
+        found = suggestions_of(evidence)
+    return read, found
+
+
+def statuses(read, suggestions):
+    """How many rows are failures, planned and shed once the sure suggestions are applied."""
+    options = read.options
+    for found in suggestions:
+        options = with_setting(options, found.finding.setting) if found.sure else options
+    records = replace(read, options=options).reading.records
+    planned, shed = records["planned"].sum(), np.sum(records.get("is_shed", 0))
+    return len(records) - planned - shed, planned, shed
+
+
+def unsure(suggestions):
+    return [found.finding.code.removeprefix("ask.") for found in suggestions if not found.sure]
+
+
 @pytest.mark.parametrize(
     ("header", "values"),
     [
@@ -53,15 +79,12 @@ def asked_in_a_run(folder, text, options):
         ("Início,Fim,Natureza", ["Não programada", "Programada", "Corte de carga"]),
         ("Beginn,Ende,Art", ["Störung", "Geplant", "Lastabwurf"]),
         ("Début,Fin,Nature", ["Incident", "Travaux programmés", "Délestage"]),
-        ("Start,End,Kind,Load shed", ["Forced,no", "Planned,no", "Forced,yes"]),
         ("Начало,Окончание,Вид отключения", ["Аварийное", "Плановое", "Отключение по ГВО"]),
     ],
 )
 def test_load_shedding_is_a_third_kind(tmp_path, header, values):
-    found = look(tmp_path, outages(header, values))
-    counts = found.incidents["status"].value_counts()
-    assert (counts["sustained"], counts["planned"], counts["load_shedding"]) == (4, 4, 4)
-    assert found.asked == []
+    read, found = suggested(tmp_path, outages(header, values))
+    assert (statuses(read, found), unsure(found)) == ((4, 4, 4), [])
 
 
 @pytest.mark.parametrize(
@@ -74,8 +97,8 @@ def test_load_shedding_is_a_third_kind(tmp_path, header, values):
     ],
 )
 def test_notices_among_faults_are_no_outages(tmp_path, header, values):
-    found = look(tmp_path, outages(f"Start,End,{header}", values))
-    assert (len(found.incidents), len(found.failures), found.asked) == (4, 4, [])
+    read, found = suggested(tmp_path, outages(f"Start,End,{header}", values))
+    assert (statuses(read, found), unsure(found)) == ((4, 0, 0), [])
 
 
 @pytest.mark.parametrize(
@@ -87,17 +110,53 @@ def test_notices_among_faults_are_no_outages(tmp_path, header, values):
         ("Type", "2", "1"),
         ("Tipo de evento", "X", "Z"),
         ("Soort", "Gepland", "Storing"),
+        ("Xk", "P", "N"),
     ],
 )
 def test_codes_are_asked_about(tmp_path, header, planned, forced):
-    found = look(tmp_path, outages(f"Start,End,{header}", [forced, planned, forced]))
-    (question,) = found.questions
-    assert question.is_material and len(found.failures) == 12
-    after = answered(found, planned.lower())
-    assert (len(after.failures), after.planned) == (8, 4)
-    later = outages(f"Start,End,{header}", [forced, planned, "Q"])
-    (new,) = asked_in_a_run(tmp_path, later, after.options)
+    read, (found,) = suggested(tmp_path, outages(f"Start,End,{header}", [forced, planned, forced]))
+    (choice,) = (each for each in found.finding.choices if each.name == planned.lower())
+    after = replace(read, options=with_setting(read.options, choice.setting))
+    assert not found.sure and after["planned"] == [False, True, False] * 4
+
+
+def test_a_code_that_first_appears_in_a_later_file_is_asked_about(tmp_path):
+    options = ReadOptions(kinds={"Kl": {"S": "planned", "F": "failure"}})
+    (new,) = asked_in_a_run(tmp_path, outages("Start,End,Kl", ["F", "S", "Q"]), options)
     assert (new.code, new.numbers["value"]) == ("ask.kind", "Q")
+
+
+def test_unknown_codes_are_asked_about_if_one_begins_on_the_hour(tmp_path):
+    starts = [n * 9000 - 7 + (n % 2) * (n + 2) for n in range(16)]
+    rows = [f"{at(start)},{at(start + 120)},{'QZ'[n % 2]}" for n, start in enumerate(starts)]
+    _, (found,) = suggested(tmp_path, lines("Start,End,Xk", rows))
+    assert (found.sure, found.finding.numbers["value"]) == (False, "Q")
+
+
+@pytest.mark.parametrize(
+    ("header", "values", "asked"),
+    [
+        ("Outage type", ["Forced", "Planned", "Tree on line"], []),
+        ("Type", ["Forced", "Planned", "Loss of production"], ["kind"]),
+        ("Вид отключения", ["Аварийное", "Плановое", "Работа защиты"], ["kind"]),
+        ("Outage type", ["Forced", "Planned", "Operating"], ["no_outage"]),
+        ("Kind,Load shed", ["Forced,no", "Planned,no", "Forced,yes"], ["load_shedding"]),
+        ("Kind,Status", ["Forced,Out", "Planned,Out", "Forced,In service"], ["no_outage"]),
+    ],
+)
+def test_words_that_may_be_of_a_failure_drop_no_row_unasked(tmp_path, header, values, asked):
+    read, found = suggested(tmp_path, outages(f"Start,End,{header}", values))
+    assert (statuses(read, found), unsure(found)) == ((8, 4, 0), asked)
+
+
+def test_an_outage_whose_asset_is_in_service_again_counts(tmp_path):
+    text = outages("Start,End,Status", ["In service"], 9) + f"{at(90_000)},,Fault\n"
+    assert suggested(tmp_path, text)[1] == []
+
+
+def test_a_guess_that_would_leave_one_of_twenty_is_asked(tmp_path):
+    found = look(tmp_path, outages("Start,End,event_class", ["fault"] + ["ok"] * 19, 1))
+    assert [(q.failures_now, q.failures_if_yes) for q in found.questions] == [(20, 1)]
 
 
 def test_a_value_that_is_neither_forced_nor_planned_is_asked_about(tmp_path):
@@ -133,14 +192,18 @@ def test_a_no_holds_when_its_column_is_renamed(tmp_path):
     ],
 )
 def test_other_columns_are_not_of_kinds(tmp_path, header, values):
-    found = look(tmp_path, outages(f"Start,End,{header}", values))
-    assert (found.asked, found.options.kinds) == ([], {})
+    assert suggested(tmp_path, outages(f"Start,End,{header}", values))[1] == []
 
 
 def test_a_column_that_is_nearly_constant_is_no_id(tmp_path):
     rows = [f"{700 + n},{1 + (n % 9 == 0)},{at(n * 7 + n * n % 5)}" for n in range(30)]
     found = look(tmp_path, lines("id,Outage No,Start", rows))
     assert (len(found.failures), found.asked) == (30, [])
+
+
+def test_a_number_with_two_values_is_no_id(tmp_path):
+    rows = [f"{1 + n % 2},{at(n * 3000)},{at(n * 3000 + 60)}" for n in range(12)]
+    assert init(tmp_path, lines("No,Start,End", rows)).options.columns == {"id": ()}
 
 
 def test_a_guess_that_would_halve_the_count_is_asked_unless_proven(tmp_path):
@@ -189,6 +252,19 @@ def test_a_row_for_each_direction_is_one_outage(tmp_path, header, ways):
     assert (found.hours, found.asked) == ([2] * 6, [])
 
 
+def test_directions_are_asked_about_if_two_outages_share_their_times(tmp_path):
+    ways = [(n, way) for n in range(6) for way in ("A,B", "B,A")] + [(0, "C,D"), (0, "D,C")]
+    rows = [f"{at(n * 9013)},{at(n * 9013 + 120)},{way}" for n, way in ways]
+    assert unsure(suggested(tmp_path, lines("Start,End,Zone A,Zone B", rows))[1]) == ["directions"]
+
+
+def test_steps_of_a_town_are_asked_about_if_other_towns_begin_with_them(tmp_path):
+    places = [(n, "ABCDEFG"[n % 7]) for n in range(10) for _ in range(2)] + [(0, "X"), (1, "Y")]
+    rows = [f"{at(n * 9013)},{at(n * 9013 + 9 + k)},T{town}" for k, (n, town) in enumerate(places)]
+    _, (found,) = suggested(tmp_path, lines("Start,End,Town", rows))
+    assert (found.sure, found.finding.setting) == (False, {"incidents": {"by": ["Town", "start"]}})
+
+
 def test_a_row_for_each_phase_is_asked_about(tmp_path):
     times = [f"{at(n * 9000 - 7)},{at(n * 9000 + 113)}" for n in range(8)]
     rows = [f"{n}{phase},L1,{phase},{span}" for n, span in enumerate(times) for phase in "ABC"]
@@ -205,6 +281,19 @@ def test_the_asset_and_the_cause_are_found_by_their_values(tmp_path):
 def test_a_numbered_machine_is_the_asset_and_an_alarms_code_is_not(tmp_path):
     found = look(tmp_path, outages("Start,End,code,wtg_num", ["77,1", "81,2", "95,2"]))
     assert (set(found.failures["asset"]), found.asked) == ({"1", "2"}, [])
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "is_asset"),
+    [
+        ("Faulted feeder", ["Ashford", "Mill Lane"], True),
+        ("Повреждённый элемент", ["ВЛ Северная", "ВЛ Южная"], True),
+        ("Recloser operated", ["Y", "N"], False),
+    ],
+)
+def test_names_without_numbers_are_assets_and_answers_are_not(tmp_path, header, cells, is_asset):
+    found = init(tmp_path, outages(f"Start,End,{header}", cells))
+    assert found["asset"][:2] == (cells if is_asset else [None, None])
 
 
 def test_the_asset_and_the_cause_are_picked_from_a_list(tmp_path):
@@ -224,8 +313,7 @@ def test_the_asset_and_the_cause_are_picked_from_a_list(tmp_path):
     ],
 )
 def test_customers_in_a_column_for_each_class_all_count(tmp_path, header, cells):
-    found = look(tmp_path, outages(f"Start,End,{header}", cells))
-    assert found.failures["customers"].sum() == 160
+    assert sum(init(tmp_path, outages(f"Start,End,{header}", cells))["customers"]) == 160
 
 
 def states(up, down, asset=""):
@@ -283,6 +371,21 @@ def test_states_across_files_with_several_down_states_and_an_open_one(tmp_path):
     assert incidents["status"].tolist() == ["momentary", "planned", "sustained", "sustained"]
     assert incidents["duration_h"][:3].tolist() == [0, 1, 6]
     assert incidents["open"].tolist() == [False, False, False, True]
+
+
+@pytest.mark.parametrize("has_ids", [False, True])
+def test_a_newer_export_moves_the_end_of_a_state(tmp_path, has_ids):
+    old, new = states("Running", "Fault")[:8], states("Running", "Fault")
+    old[3] = f"{at(10_080 + 30)},Running"
+    files = {
+        name: lines(
+            "id,Time,State", [f"{n + 1 if has_ids else ''},{r}" for n, r in enumerate(rows)]
+        )
+        for name, rows in {"z.csv": old, "a.csv": new}.items()
+    }
+    found = look(tmp_path, files, kinds={"State": {"Running": "no_outage"}}, state_log=True)
+    assert found.asked == ([] if has_ids else ["exports.lacking"])
+    assert found.after_yes().hours == [1, 2, 3, 4, 5]
 
 
 def test_a_state_that_is_written_every_ten_minutes(tmp_path):

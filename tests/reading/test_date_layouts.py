@@ -4,6 +4,7 @@ import datetime as dt
 
 import forms
 import pytest
+from inferred_archives import look
 from inferred_cells import init, read
 
 from outagebook.errors import InputError
@@ -207,3 +208,40 @@ def test_est_is_asked_about_if_an_outage_spans_a_change_of_the_clocks(tmp_path):
     text = "Start (EST),End (EST)\n2023-03-{0} 01:00,2023-03-{0} 04:00\n"
     assert read(tmp_path, text.format(12)).after().hours == [2]
     assert not read(tmp_path, text.format(13)).asked
+
+
+def test_made_ids_under_a_european_zone_are_those_of_a_fixed_offset(tmp_path):
+    """Corrections quote ids that were made when CET in a header had no summer time."""
+    rows = "2023-07-01 10:00,2023-07-01 12:00\n2023-07-01 11:00,2023-07-01 12:00\n"
+    named = read(tmp_path, f"Start (CET),End (CET)\n{rows}", "a.csv")
+    fixed = read(tmp_path, f"Start (UTC+1),End (UTC+1)\n{rows}", "b.csv")
+    assert (named["id"], named["content"]) == (fixed["id"], fixed["content"])
+    assert named.starts == ["2023-07-01 08:00", "2023-07-01 09:00"]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "clock", "hours"),
+    [
+        ("Outage date,Outage hour,Line", "2023-01-{day},6,L1", "00:00", None),
+        ("Start,Service hours", "2023-01-{day} 06:00,700", "06:00", None),
+        ("Start,Days since outage", "2023-01-{day} 06:00,40", "06:00", None),
+        ("Start,Hours without supply", "2023-01-{day} 06:00,3", "06:00", 3),
+        ("Start,Minutes out", "2023-01-{day} 06:00,30", "06:00", 0.5),
+        ("Created on,Start,Duration (h)", "2022-12-{day} 08:00,2023-01-{day} 06:00,2", "06:00", 2),
+    ],
+)
+def test_other_times_are_no_start_and_no_duration(tmp_path, header, cells, clock, hours):
+    days = range(13, 19)
+    found = init(tmp_path, "\n".join([header, *(cells.format(day=day) for day in days)]))
+    assert found.starts == [f"2023-01-{day} {clock}" for day in days]
+    assert (found.hours, found.asked) == ([hours] * 6, [])
+
+
+def test_a_date_with_whole_hours_of_start_and_end(tmp_path):
+    found = init(tmp_path, lines("Date,Start hour,End hour", "%Y-%m-%d,%H,{end:%H}"))
+    assert (found.starts, found.hours) == (expected("%Y-%m-%d %H:00"), [2] * 12)
+
+
+def test_a_short_file_follows_the_others_that_have_the_year_first(tmp_path):
+    files = {"a.csv": lines("Start", "%y/%m/%d %H:%M", MOMENTS), "b.csv": "Start\n24/01/14 08:00"}
+    assert str(look(tmp_path, files).incidents["start"].max().date()) == "2024-01-14"

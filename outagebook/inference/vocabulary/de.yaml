@@ -66,3 +66,7 @@ hazard: >
 part: >
   sicherung*, mast, kabel, muffe*, isolator*, leiterseil, *schalter, trafo, transformator,
   freileitung, ableiter, klemme
+activity: betrieb, produktion
+loss: "*verlust*"
+hardware: betriebsmittel
+without: ohne

@@ -58,6 +58,7 @@ unplanned: >
   unplanned, unscheduled, forced, emergency, automatic, auto, unexpected, fault, unforeseen,
   breakdown, urgent
 negation: not, non, un, no
+without: without, w o, lost
 maintenance: >
   maintenance, maint, preventive, preventative, routine, annual, overhaul, inspection, upgrade*,
   construction, refuel*, plan, project work, replacement of, tree trimming, reserve shut*, standby
@@ -87,6 +88,7 @@ attribute: >
   comment*, note*, remark*, source, channel, country, depot, manufacturer, model, contractor,
   tariff, network, climate
 damaged: failed, faulty, faulted, damaged, defective, broken
+hardware: equipment, equip, device, component, element
 
 # In cells: what a kind or a state means. Those of `down` and `up` do so only among states.
 forced: >
@@ -110,6 +112,8 @@ idle: >
 notice: >
   test, tests, testing, drill, info, information*, notice, notification, warning, advisory,
   heartbeat
+activity: operating, production, generating  # in service, or else a kind of outage
+loss: loss*, lost
 up: normal, up, run, operation*, good, live, clear*, reset, recovered
 
 # In cells: codes that are asked about, and values of something else than a kind

@@ -73,3 +73,7 @@ hazard: >
 part: >
   conector*, poste*, fusible*, aislador*, pararrayo*, seccionador*, interruptor*, transformador*,
   cruceta*, empalme*, acometida*, puente, linea
+activity: operativ*
+loss: perdida*
+hardware: equipo, elemento, componente
+without: sin

@@ -60,3 +60,6 @@ hazard: >
 part: >
   connecteur*, conducteur*, poteau*, support, isolateur*, parafoudre*, disjoncteur*,
   transformateur*, jonction, ligne
+loss: perte*
+hardware: equipement
+without: sans

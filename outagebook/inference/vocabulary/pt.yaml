@@ -55,3 +55,6 @@ part: >
   condutor*, fusivel, isolador*, para raio*, chave*, disjuntor*, religador*, cruzeta*, cabo*,
   emenda*, ramal, linha
 attribute_value: distribuicao, transmissao, geracao, rurais, coletiv*, individual
+loss: perda*
+hardware: equipamento
+without: sem

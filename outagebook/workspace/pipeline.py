@@ -6,7 +6,9 @@ those steps in DVC's order and does the work in between, where DVC would start a
 """
 
 import contextlib
+import copy
 import datetime as dt
+import functools
 import logging
 import os
 import re
@@ -56,13 +58,29 @@ def inside(root: Path) -> Iterator[None]:
         raise InputError(f"DVC stopped in {root}: {error}{cause}") from None
 
 
+@functools.lru_cache(maxsize=4)
+def _parsed_yaml(text: str) -> Any:
+    from dvc.utils.serialize import parse_yaml
+
+    return parse_yaml(text, "")
+
+
+def _parse_yaml_once(text: str, path: str, typ: str = "safe") -> Any:
+    """DVC's parser of dvc.yaml and dvc.lock, which is slow, with a cache by text."""
+    from dvc.utils.serialize import parse_yaml
+
+    return copy.deepcopy(_parsed_yaml(text)) if typ == "safe" else parse_yaml(text, path, typ)
+
+
 def _open_repo(root: Path, **options: Any) -> Any:
     os.environ["DVC_NO_ANALYTICS"] = "1"
     from dvc.parsing import context
     from dvc.repo import Repo
+    from dvc.utils import strictyaml
 
-    # The only patch of DVC. It loads params.yaml even if no stage uses it as variables, and would
-    # fail on a date without quotes.
+    strictyaml.parse_yaml = _parse_yaml_once
+    # DVC loads params.yaml even if no stage uses it as variables, and would fail on a date
+    # without quotes.
     if dt.date not in context.PRIMITIVES:
         context.PRIMITIVES = (*context.PRIMITIVES, dt.date)
     # DVC shows its progress bars by the level of these loggers.
@@ -104,11 +122,12 @@ class Pipeline:
     def __init__(self, repo: Any) -> None:
         from dvc.repo.reproduce import get_active_graph, plan_repro
 
+        self._root = Path(repo.root_dir)
         graph = get_active_graph(repo.index.graph)
-        stages = plan_repro(graph, repo.stage.collect("dvc.yaml"))
+        listed = [s for s in repo.index.stages if Path(s.path) == self._root / "dvc.yaml"]
+        stages = plan_repro(graph, listed or repo.stage.collect("dvc.yaml"))  # which says why not
         # A user's stage that needs none of ours may make the input, so it runs before the pull.
         stages.sort(key=lambda stage: any(map(_is_ours, plan_repro(graph, [stage]))))
-        self._root = Path(repo.root_dir)
         self._has_run_cache = not is_too_long(self._root, _RUN_CACHE_CHARACTERS)
         self._stages = {stage.addressing: stage for stage in stages}
         self._unrecorded: list[Any] = []
@@ -154,13 +173,13 @@ class Pipeline:
         return Status.RAN
 
     def _run_in_process(self, stage: Any, work: Callable[[str], object]) -> Status:
-        with inside(self._root):
+        with inside(self._root), _hashing_inputs_once(stage):
             status = _prepare(stage)
         if status == Status.UP_TO_DATE:
             return status
         if status == Status.RAN:
             work(stage.cmd.removeprefix(_OWN_COMMAND))
-        with inside(self._root):
+        with inside(self._root), _hashing_inputs_once(stage):
             read = stage.deps if status == Status.RAN else []
             if changed := [str(dep) for dep in read if dep.workspace_status()]:
                 raise InputError(
@@ -181,11 +200,34 @@ def _is_raw(output: Any) -> bool:
     return Path(output.def_path).parent == Path("data/raw")
 
 
+@contextlib.contextmanager
+def _hashing_inputs_once(stage: Any) -> Iterator[None]:
+    """Keep the hash of each input while the block lasts. DVC asks for it up to five times."""
+
+    def once(build: Callable[..., Any]) -> Callable[..., Any]:
+        built: dict[str, Any] = {}
+
+        def cached(odb: Any, path: str, fs: Any, hash_name: str, **options: Any) -> Any:
+            if hash_name not in built:
+                built[hash_name] = build(odb, path, fs, hash_name, **options)
+            return built[hash_name]
+
+        return cached
+
+    for dep in stage.deps:
+        dep._build = once(dep._build)
+    try:
+        yield
+    finally:
+        for dep in stage.deps:
+            del dep._build
+
+
 def _prepare(stage: Any) -> Status:
     """Clear a stale stage's outputs, and restore them if the run cache has them."""
     from dvc.stage.cache import RunCacheNotFoundError
 
-    if not (_discard_damaged(stage) or stage.changed()):
+    if not (stage.changed() or _discard_damaged(stage)):
         return Status.UP_TO_DATE
     _clear_outputs(stage)
     with contextlib.suppress(RunCacheNotFoundError):
@@ -241,9 +283,9 @@ def _discard_damaged(stage: Any) -> bool:
         path, cached, expected = file
         if path.is_file() and md5(path) == expected:
             return False
-        for copy in (path, cached):
-            if copy.is_file() and md5(copy) != expected:
-                remove_file(copy)
+        for stored in (path, cached):
+            if stored.is_file() and md5(stored) != expected:
+                remove_file(stored)
         return True
 
     outputs = [output for output in stage.outs if output.use_cache and not output.persist]

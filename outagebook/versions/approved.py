@@ -3,11 +3,18 @@
 import datetime as dt
 from collections.abc import Iterator
 
+import pandas as pd
+
 from outagebook.analysis.calendar import first_day, last_day
 from outagebook.analysis.groups import ALL
 from outagebook.report.approved_changes import FIGURE_NAMES
 from outagebook.report.change_types import ApprovedChanges, FigureChange
-from outagebook.versions.figure_changes import changed_tables, figures_as_json
+from outagebook.versions.figure_changes import (
+    TableChanges,
+    changed_tables,
+    figures_as_json,
+    table_changes,
+)
 from outagebook.versions.published import PublishedVersion
 from outagebook.workspace import versions
 from outagebook.workspace.folders import Workspace
@@ -69,13 +76,24 @@ def _without_repeats(figures: list[FigureChange]) -> list[FigureChange]:
     return list(found.values())
 
 
+def _index_changes(old: pd.DataFrame, new: pd.DataFrame) -> Iterator[TableChanges]:
+    """Compare each rule with itself, and the old headline with another that took its place."""
+    if len(new) and (headline := new["rule"].iloc[0]) != (was := old["rule"].iloc[0]):
+        before = old[old["rule"] == was].assign(rule=headline)
+        yield table_changes("indices", before, new[new["rule"] == headline])
+        old = old[(old["rule"] != was) | new["rule"].eq(was).any()]
+    yield table_changes("indices", old, new)
+
+
 def _moved(old: PublishedVersion, new: PublishedVersion) -> list[FigureChange]:
     """A figure has moved only if both versions give it for the same days."""
     is_same_period = _ends(old) == _ends(new)
     quoted = _OF_A_SPAN | (_OF_THE_PERIOD if is_same_period else {})
-    if old.path("indices.csv").exists():
-        del quoted["customer_indices"]  # it repeats the years of the first rule
-    tables = changed_tables(old, new, quoted)
+    names = [name for name in quoted if name not in {"indices", "customer_indices"}]
+    if len(indices := old.table("indices")):
+        tables = [*_index_changes(indices, new.table("indices")), *changed_tables(old, new, names)]
+    else:  # release 0.1 had no rules
+        tables = [*changed_tables(old, new, [*names, "customer_indices"])]
     cells = [cell for table in tables for cell in table.cells(quoted[table.name])]
     figures = [
         figure

@@ -95,9 +95,9 @@ def _key_tuples(keys: pd.DataFrame) -> list[tuple[object, ...]]:
     return list(keys.itertuples(index=False, name=None))
 
 
-def _table_changes(name: str, old: PublishedVersion, new: PublishedVersion) -> TableChanges:
+def table_changes(name: str, old: pd.DataFrame, new: pd.DataFrame) -> TableChanges:
     """The rows are those of the new table, and then those that only the old one has."""
-    tables, key_names = [version.table(name) for version in (new, old)], list(KEYS[name])
+    tables, key_names = [new, old], list(KEYS[name])
     keys = pd.concat([table[key_names] for table in tables], ignore_index=True)
     numbers = pd.Index(keys.groupby(key_names, sort=False, dropna=False).ngroup().factorize()[0])
     keys = keys[~numbers.duplicated()]
@@ -122,7 +122,7 @@ def changed_tables(
     for name in names:
         before, after = (version.path(f"{name}.csv") for version in (old, new))
         if not (before.exists() and after.exists() and filecmp.cmp(before, after, shallow=False)):
-            yield _table_changes(name, old, new)
+            yield table_changes(name, old.table(name), new.table(name))
 
 
 def _figure(

@@ -1,10 +1,16 @@
 """Withdrawn, deleted and approved versions on the pages. The expected figures are planted."""
 
+import shutil
+
+import pandas as pd
 import pytest
 from visiting import visiting
 from workbench import Bench
 
+from outagebook import open_workspace
 from outagebook.store.files import remove_tree
+from outagebook.versions.approved import moved_approved
+from outagebook.versions.published import PublishedVersion
 
 pytestmark = pytest.mark.xdist_group("version-history")
 ROWS = [f"E{m},2023-{m:02}-14 08:00,2023-{m:02}-14 09:00,Ice,100\n" for m in range(1, 13)]
@@ -47,6 +53,32 @@ def test_a_changed_approved_figure_leads_each_page_in_plain_words(grid):
     assert (moved["figures"][0]["old"], moved["figures"][0]["new"]) == (12, 13)
 
 
+@pytest.mark.parametrize(
+    ("factors", "expected"),
+    [
+        ({"filed": 0.5}, [("filed", 72, 36)]),
+        ({"filed": 0.5, "standard": 1}, [("filed", 72, 36)]),
+        ({"renamed": 1}, []),
+        ({"standard": 1, "filed": 0.5}, []),
+    ],
+    ids=["replaced", "put first", "renamed", "added"],
+)
+def test_the_approved_headline_is_compared_with_the_new_one(grid, tmp_path, factors, expected):
+    """A draft is v0001 with other rules, each with a multiple of its SAIDI."""
+    draft = shutil.copytree(grid.folder("v0001"), tmp_path / "v0003", copy_function=shutil.copyfile)
+    table = grid.table("indices", "v0001")
+    rules = [
+        table.assign(rule=name, saidi_min=table["saidi_min"] * f) for name, f in factors.items()
+    ]
+    pd.concat(rules).to_csv(draft / "tables/indices.csv", index=False)
+    new = PublishedVersion(draft, grid.manifest("v0001") | {"version": "v0003"})
+    moved = moved_approved(open_workspace(grid.root), new)
+    figures = [figure for version in moved for figure in version["figures"]]
+    assert bool(figures) == bool(expected)
+    years = [f for f in figures if f["key"]["span"] == "year"]
+    assert [(f["key"]["rule"], f["old"], f["new"]) for f in years] == expected
+
+
 def test_the_input_of_a_withdrawn_version_can_be_published_again(copy):
     with visiting(copy) as visitor:
         form = visitor.get("/versions/v0001").form("/versions/v0001/withdraw")
@@ -64,13 +96,14 @@ def test_nothing_is_published_while_a_version_is_deleted(copy, deleted):
     if deleted[1:]:
         (reports / "LATEST").unlink()
     assert name in copy.do("stage", "publish", expect=1).err
-    assert name in copy.do("versions", "--verify", expect=1).err
+    missing = copy.do("versions", "--verify", expect=1).err
+    assert name in missing and "outagebook withdraw" in missing
     with visiting(copy) as visitor:
         assert "outagebook" not in visitor.get(f"/versions/{name}", 422).text.partition(name)[2]
         form = visitor.get("/versions").form(f"/versions/{name}/withdraw")
         assert "is missing" not in visitor.send(form, reason="Deleted by mistake").text
     copy.do("stage", "publish")
-    copy.do("versions", "--verify")
+    assert "damaged or deleted" in copy.do("versions", "--verify").out
     assert copy.versions == (["v0002"] if name == "v0001" else ["v0001", "v0003"])
 
 

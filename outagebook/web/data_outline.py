@@ -12,7 +12,7 @@ from outagebook.archive.record_columns import stated_columns
 from outagebook.archive.record_store import ParsedSource
 from outagebook.datasets.parsed import add_parsed_files, load_parsed_register, parsed_folders
 from outagebook.errors import OutagebookError
-from outagebook.onboarding.input_files import has_outages
+from outagebook.onboarding.input_files import has_outages, input_files
 from outagebook.reading.dataframes import Kinds, kinds_of
 from outagebook.reading.headers import field_of
 from outagebook.store.database import Database
@@ -27,6 +27,7 @@ class Has(Enum):
 
     CUSTOMERS = auto()
     ASSETS = auto()
+    CAUSES = auto()
     LENGTHS = auto()  # in the register
     END_AND_DURATION = auto()
     SHEETS = auto()
@@ -43,6 +44,8 @@ class DataOutline:
         The columns of the outages and of the register by which results can be grouped.
     kinds : mapping
         For each source, the columns of few values, with their counts.
+    cause_headers : collection of str
+        The names under which a column of causes may stand in `kinds`.
     years : sequence of int
         The calendar years in which records start.
     """
@@ -50,6 +53,7 @@ class DataOutline:
     features: Collection[Has] | None = None
     groups: Sequence[str] = ()
     kinds: Mapping[str, Sequence[KindColumn]] = field(default_factory=dict)
+    cause_headers: Collection[str] = ()
     years: Sequence[int] = ()
     problem: str = ""
 
@@ -86,6 +90,7 @@ def _features(sources: Sequence[ParsedSource], register: Kinds) -> set[Has]:
             for source in sources
         ),
         Has.ASSETS: any("asset" in read for read in roles),
+        Has.CAUSES: any("cause" in read for read in roles),
         Has.LENGTHS: "length_km" in register,
         Has.END_AND_DURATION: any({"end", "duration"} <= read for read in roles),
         Has.SHEETS: any(table.sheet for table in tables),
@@ -110,12 +115,23 @@ def _outline(workspace: Workspace, _stamp: str) -> DataOutline:
     groups = [name for source in sources for name in _label_columns(source.columns)]
     groups += _label_columns(register)
     groups += [name for source in sources for name in _unread_groups(source, kinds[source.name])]
+    tables = [table for source in sources for table in source.reading.tables]
     return DataOutline(
         _features(sources, register),
         list(dict.fromkeys(groups)),
         kinds,
+        {"cause", *(header for table in tables for header in table.columns.get("cause", ()))},
         [year for (year,) in years if year],
     )
+
+
+def _reading_stamp(workspace: Workspace) -> str:
+    """Changes with the input files and the settings that read them, and not with a target."""
+    files = [
+        (file.path, file.path.stat()) for file in input_files(workspace) if file.path.is_file()
+    ]
+    stamps = [(path, s.st_size, s.st_mtime_ns, s.st_ctime_ns) for path, s in files]
+    return f"{stamps} {workspace.settings().model_dump_json(include={'sources', 'assets'})}"
 
 
 def data_outline(app_state: AppState) -> DataOutline:
@@ -124,6 +140,6 @@ def data_outline(app_state: AppState) -> DataOutline:
         if not has_outages(app_state.workspace):
             return DataOutline()
         with app_state.editing(reads_files=True) as workspace:
-            return _outline(workspace, app_state.stamp())
+            return _outline(workspace, _reading_stamp(workspace))
     except OutagebookError as error:
         return DataOutline(problem=str(error))

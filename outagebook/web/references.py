@@ -16,7 +16,7 @@ from dataclasses import dataclass, field
 
 from markupsafe import Markup, escape
 
-from outagebook.web.roles import ROLES
+from outagebook.web.roles import NO_ROLE, ROLES
 from outagebook.web.setting_fields import (
     INDICES,
     KINDS,
@@ -25,7 +25,7 @@ from outagebook.web.setting_fields import (
     SECTIONS,
     TARGETS,
 )
-from outagebook.workspace.settings import Settings, Source
+from outagebook.workspace.settings import Register, Settings, Source
 
 _MARKUP = re.compile(
     r"(?P<aside>\s?\((?=[^()]*(?:params\.yaml|data/corrections\.csv|`outagebook ))[^()]*\))"
@@ -73,7 +73,7 @@ def _places_of_settings() -> Iterator[tuple[str, Place]]:
 
 _SETTINGS = Place("/settings", "Settings")
 _TEXT = _on_settings("/settings?text=open#text", "All the settings, as text")
-_COLUMNS = Place("/", "the roles of the columns on Files")
+_COLUMNS = Place("/", "Files", "Roles of the columns")
 _MEANINGS = _on_settings(KINDS.address, KINDS.title)
 _QUESTIONS = Place("/questions", "the page Questions")
 _VERSIONS = Place("/versions", "the page Versions")
@@ -87,6 +87,11 @@ _KEYS = {
     "timezone": Place("/", "Files", "Time zone of the times"),
     "day_first": Place("/", "Files", "03/04/2023 is", {"true": "3 April", "false": "4 March"}),
     "register": Place("/", "Files", "Taken as: The register of assets"),
+    "register.from_archive": _on_settings(
+        "/settings#from_archive",
+        "Without a register, the assets are",
+        {"true": "Those that had an outage"},
+    ),
     **dict.fromkeys(["newer_exports", "complete_exports"], Place("/exports", "Order of exports")),
     "known": _on_settings(KNOWN.address, KNOWN.title),
     "published": Place("/", "Files", "Taken as: Published annual figures"),
@@ -115,7 +120,11 @@ _OPTIONS = {
     "--reason": "Why is it withdrawn?",
     "--provisional": "Approve it although it is provisional",
 }
-_KNOWN_KEYS = {*Source.model_fields, *(f.alias or n for n, f in Settings.model_fields.items())}
+_KNOWN_KEYS = {
+    field.alias or name
+    for model in (Settings, Source, Register)
+    for name, field in model.model_fields.items()
+}
 
 
 def _setting_in(code: str) -> tuple[str, str | None]:
@@ -149,6 +158,8 @@ def _reference(code: str) -> Markup:
     if code in _OPTIONS:
         return escape(f"“{_OPTIONS[code]}”")
     path, value = _setting_in(code)
+    if path in _ROLES.keys() & _KEYS and code.endswith("[]"):
+        return _KEYS[path].link(_ROLES[NO_ROLE])
     if key := _nearest_key(_without_names(path)):
         has_value = path in _KEYS and path not in _ROLES.keys() - {"planned"}
         return _KEYS[key].link(value if has_value else None)
@@ -179,7 +190,10 @@ def prose(text: str) -> Markup:
     """Return a message as HTML that names pages and fields. All other text is escaped."""
     html, done = Markup(), 0
     for found in _MARKUP.finditer(text):
-        html += text[done : found.start()] + _replacement(found)
+        link = _replacement(found)
+        if not text[: found.start()] or text.endswith((". ", "\n"), 0, found.start()):
+            link = Markup(re.sub(r'(?<=">)\w', lambda first: first[0].upper(), link, count=1))
+        html += text[done : found.start()] + link
         done = found.end()
     return html + text[done:]
 

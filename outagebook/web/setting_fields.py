@@ -1,9 +1,11 @@
 """The field of each setting on the pages. The forms are made from these, and messages name them."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from outagebook.archive.cause_classes import BUILT_IN
 from outagebook.archive.options import Joining
 from outagebook.checks.options import Checks
 from outagebook.findings import Value
@@ -43,6 +45,8 @@ class Field:
         The label of each value that the form may send.
     stored : mapping
         What is written for a value that the form sends, where that is not the text itself.
+    written : callable
+        Gives the setting for a filled field's value, where their shapes differ.
     shown : callable
         The reverse: gives a setting's value in the form, or None if it is more than the form has.
     """
@@ -54,6 +58,7 @@ class Field:
     hint: str = ""
     needs: Has | None = None
     stored: Mapping[str, Value] = field(default_factory=dict)
+    written: Callable[[Any], Value] = lambda value: value
     shown: Callable[[Any], str | None] = as_typed
     name: str = ""  # in the form; by default the key
 
@@ -101,6 +106,7 @@ TARGETS = {
 _JOINS: dict[str, Value] = {"id": {"by": "id"}, "asset": {"by": "asset"}}
 _BY_HEADER = "A header with a value, like Status: Cancelled"
 _DECIMALS = {"": "As the numbers show", ".": "Point", ",": "Comma"}
+_CAUSE_CLASSES = {"natural": "natural", "social": "human", "unknown": "unknown"}
 _REACTIONS = {"warn": "Warn", "stop": "Stop the run", "off": "Do not check"}
 
 
@@ -131,6 +137,28 @@ def _join_of(rules: list[dict[str, Any]]) -> str | None:
     return None if rules else ""
 
 
+def _origin_of(register: dict[str, Any] | None) -> str | None:
+    return ("outages" if register["from_archive"] else None) if register else ""
+
+
+def _cause_lines(groups: list[dict[str, Any]]) -> str | None:
+    named = {f"{g['group']} ({_CAUSE_CLASSES[g['class']]})": g["causes"] for g in groups}
+    return _lines_of(named) if len(named) == len(groups) else None
+
+
+def _cause_groups(causes: Mapping[str, Value]) -> Value:
+    """The groups for names like `Birds (natural)`. A built-in group needs no class."""
+    by_word = {word: name for name, word in _CAUSE_CLASSES.items()}
+    built_in = {group.group.casefold(): group.cause_class for group in BUILT_IN}
+    groups: list[Value] = []
+    for name, listed in causes.items():
+        group, cause_class = name, str(built_in.get(name.casefold(), "unknown"))
+        if found := re.fullmatch(rf"(?i)(.+?)\s*\(({'|'.join(by_word)})\)", name):
+            group, cause_class = found[1], by_word[found[2].lower()]
+        groups.append({"group": group, "class": cause_class, "causes": listed})
+    return groups
+
+
 GENERAL = Section(
     "/settings",
     "General",
@@ -158,6 +186,16 @@ GENERAL = Section(
             hint="A shorter outage is momentary, and is not counted as a failure.",
         ),
         Field("group_by", "Failure rates by", "column", {"": "No groups"}),
+        Field(
+            "register",
+            "Without a register, the assets are",
+            choices={"": "Not known", "outages": "Those that had an outage"},
+            hint="Assets that never failed are then missing, so the rates are too high.",
+            needs=Has.ASSETS,
+            stored={"outages": {"from_archive": True}},
+            shown=_origin_of,
+            name="from_archive",
+        ),
         Field(
             "customers_served",
             "Customers served",
@@ -366,6 +404,15 @@ CHECKS = Section(
     [
         Field("period.covered_years", "Years that truly had no outage", "lines"),
         Field("period.missing_years", "Years that the files lack", "lines"),
+        Field(
+            "causes",
+            "Your groups of causes",
+            "lists",
+            hint="A group, natural or human, with a cause, like Birds (natural): Stork*",
+            needs=Has.CAUSES,
+            written=_cause_groups,
+            shown=_cause_lines,
+        ),
         Field(
             "factors",
             "Compare restoration times by",

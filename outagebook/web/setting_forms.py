@@ -49,7 +49,7 @@ class Edit:
         if self.field.kind in {"lines", "columns"}:
             return self.new.splitlines() or ([] if self.field.kind == "columns" else None)
         if self.field.kind in {"pairs", "lists"}:
-            return self._mapping() or None
+            return self.field.written(self._mapping()) if self.new else None
         value = typed_number(self.new) if self.field.kind == "number" else self.new or None
         return self.field.stored.get(self.new, value)
 
@@ -130,16 +130,20 @@ def _is_written(model: Any, key: str) -> bool:
     return True
 
 
+def _filled_lines(texts: Sequence[object]) -> str:
+    lines = [line.strip() for text in texts for line in str(text).splitlines()]
+    return "\n".join(filter(None, lines))
+
+
 def edits(fields: Sequence[Field], model: BaseModel, posted: FormData) -> list[Edit]:
     """The fields that the form sent with another text than the settings have."""
     found = []
     for field, old in _texts(fields, model):
-        lines = [
-            line.strip() for text in posted.getlist(field.name) for line in str(text).splitlines()
-        ]
-        new = "\n".join(filter(None, lines))
+        new = _filled_lines(posted.getlist(field.name))
         if field.kind == "columns":
             is_same = set(new.splitlines()) == set(old.splitlines())
+        elif field.kind in {"lines", "pairs", "lists"}:
+            is_same = new == _filled_lines([old])
         else:  # a browser drops or changes line breaks
             is_same = new.split() == old.split() or "".join(old.splitlines()).strip() == new
         if field.name in posted and not is_same:

@@ -27,6 +27,7 @@ class Shown(HTMLParser):
         self.status, self.html, self.links, self.forms = response.status_code, response.text, [], []
         words = re.sub(r"(?s)<(select|head)\b.*?</\1>|<[^>]*>", " ", self.html)
         self.text = " ".join(html.unescape(words).split())
+        self._typed = None
         self.feed(self.html)
 
     def handle_starttag(self, tag, attributes):
@@ -41,8 +42,17 @@ class Shown(HTMLParser):
             self.forms[-1].values.setdefault(given["name"], []).append(given.get("value", ""))
         elif tag == "select":
             self._chosen = self.forms[-1].values.setdefault(given["name"], [])
+        elif tag == "textarea":
+            self._typed = self.forms[-1].values[given["name"]] = [""]
         elif tag == "option" and "selected" in given:
             self._chosen.append(given.get("value"))
+
+    def handle_data(self, text):
+        if self._typed:
+            self._typed[0] += text.replace("\n", "\r\n")
+
+    def handle_endtag(self, tag):
+        self._typed = None
 
     def form(self, action, **holding):
         """The first one that goes to `action` and holds these values."""

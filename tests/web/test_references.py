@@ -1,13 +1,20 @@
 """Messages in the browser name a page and a field where the terminal names a key or a command."""
 
+import ast
 import re
 
 import pytest
+from workbench import ROOT
 
 from outagebook.sentences import SENTENCES
 from outagebook.web.references import prose, setting_name
 from outagebook.web.setting_fields import SECTIONS
-from outagebook.workspace.settings import Settings, Source
+from outagebook.workspace.settings import Settings
+
+# What no page shows: the commands, the flows, and what only they or Python call.
+NOT_ON_PAGES = re.compile(r"cli/|flows/|studies/|.*/(backup|folders|history|survey)\.py")
+# Remote sources, studies and the paths of sources are only in the text of the settings.
+ONLY_IN_THE_TEXT = {"name", "path", "query", "sheets", "timeout_s", "from_archive: true"}
 
 
 def links(text):
@@ -35,6 +42,10 @@ def test_a_key_or_a_command_becomes_a_link_in_any_language(message, addresses):
 
 def test_a_value_is_named_as_its_field_names_it():
     assert "3 April" in prose("`day_first: true`") and "4 March" in prose("`day_first: false`")
+    assert "Duration: Not used" in prose("`duration: []`")
+    assert (
+        prose("No. `outagebook choices` has them.").striptags() == "No. The page Choices has them."
+    )
     assert "First day: 2020-01-01" in prose("`period: {first: '2020-01-01'}`")
 
 
@@ -54,16 +65,29 @@ def test_a_setting_of_a_comparison_is_named_by_its_field():
     assert setting_name("seed") == "seed"
 
 
-def test_no_finding_or_question_shows_a_command_or_a_key_that_has_no_field():
-    keys = {*Source.model_fields, *Settings.model_fields, "register"}
-    left = {
-        code: shown
-        for code, template in SENTENCES.items()
-        for html in [prose(template.replace("{{", "{").replace("}}", "}"))]
-        for shown in re.findall(r"<code>([^<]*)|(?<!-)--[a-z]+", html)
-        if re.split(r"[.: ]", shown)[0] in {*keys, "outagebook", ""}
-    }
-    assert set(left.values()) <= {"causes"}  # the groups of causes are only in the text
+def raised_texts():
+    """The fixed parts of each `raise` in the source, joined."""
+    for path in (ROOT / "outagebook").rglob("*.py"):
+        if not NOT_ON_PAGES.match(path.relative_to(ROOT / "outagebook").as_posix()):
+            for raised in re.findall(
+                r"(?ms)^( +)(raise \w+\((?:\n.*?^\1\)|[^\n]*\)$))", path.read_text("utf-8")
+            ):
+                parts = [n for n in ast.walk(ast.parse(raised[1])) if isinstance(n, ast.Constant)]
+                parts.sort(key=lambda node: (node.lineno, node.col_offset))
+                yield "…".join(str(node.value) for node in parts)
+
+
+def test_no_message_shows_a_command_a_flag_or_a_key_that_has_no_field():
+    templates = [text.replace("{{", "{").replace("}}", "}") for text in SENTENCES.values()]
+    errors, left = [*raised_texts()], {}
+    for text in [*templates, *errors]:
+        for found in re.findall(
+            r"<code>([^<…]*)</code> in <a|<code>(outagebook [^<]*)|(?<![\w-])(--[a-z]+)",
+            prose(text),
+        ):
+            left["".join(found)] = text
+    assert len(errors) > 200
+    assert {shown: text for shown, text in left.items() if shown not in ONLY_IN_THE_TEXT} == {}
 
 
 def test_every_field_is_of_a_setting():

@@ -65,6 +65,7 @@ def test_the_everyday_job_needs_no_yaml(bench, visitor):
     assert [(r.name, r.at_least_min) for r in indices.rules] == [("filed", 3), ("standard", None)]
     assert len(choices(bench)) == 6 and "“8” means: Planned work" in choices(bench)[0]
     bench.run()
+    assert not [row for row in bench.manifest()["questions"] if "'7'" in row["question"]]
     assert [bench.annual(g).loc[2023, "failures"] for g in ("all", "Shift=Night")] == [12, 4]
     saifi = bench.table("indices").query("span == 'year'").set_index(["rule", "group"])["saifi"]
     # The north has 6 failures, 2 of them upstream, and 3 planned outages, 1 of them upstream. Of
@@ -79,9 +80,9 @@ def test_a_form_that_is_sent_as_shown_changes_nothing(bench, visitor):
         {"name": "own", "without": {"cause": "Up*"}, "major_events": {"days": "2023-01-03"}},
     ]
     indices = {"rules": rules, "targets": {"saifi": {2020: 1.25}, "saidi_min": 90}}
-    bench.configure(
-        {"incidents": [{"by": "id"}, {"by": "asset"}]}, indices=indices, customers_served=1e7
-    )
+    source = {"incidents": [{"by": "id"}, {"by": "asset"}], "without": {"Shift": ["a: b", ""]}}
+    causes = [{"group": "Crews", "class": "social", "causes": ["Test*", "Error"]}]
+    bench.configure(source, indices=indices, customers_served=1e7, causes=causes)
     before = (bench.root / "params.yaml").read_bytes()
     for page in ("", "/kinds", "/indices", "/reading", "/checks"):
         for form in visitor.get(f"/settings{page}").forms:
@@ -115,6 +116,27 @@ def test_mappings_are_typed_as_lines_and_a_short_path_is_kept(bench, visitor):
     assert (source.without, source.fill_down) == ({"Shift": ("Night", "10:30")}, {"cause": False})
     served = settings(bench).customers_served
     assert (served.path, served.multiply_by) == ("data/incoming/served.csv", 1000)
+
+
+def test_groups_of_causes_and_assets_from_the_outages_are_on_the_forms(bench, visitor):
+    typed = "Storks (Natural): Nest*\r\nStorks (Natural): Wing\r\nOutsiders: Kite\r\nOdd (x): Ice"
+    visitor.send(visitor.get("/settings/checks").form("/settings/checks"), causes=typed)
+    assert [(g.group, g.cause_class, g.causes) for g in settings(bench).causes] == [
+        ("Storks", "natural", ("Nest*", "Wing")),
+        ("Outsiders", "social", ("Kite",)),  # the built-in group's class
+        ("Odd (x)", "unknown", ("Ice",)),
+    ]
+    shown = visitor.send(visitor.get("/settings").form("/settings"), from_archive="outages")
+    assert settings(bench).assets.from_archive
+    visitor.send(shown.form("/settings"), from_archive="")
+    assert settings(bench).assets is None
+
+
+def test_a_code_that_is_an_asterisk_stands_for_no_other(bench, visitor):
+    bench.put("outages.csv", OUTAGES.replace(",8,", ",*,"))
+    form = visitor.get("/settings/kinds").form("/settings/kinds/values", header="Code")
+    shown = visitor.send(form, meaning=["failure", "planned", "failure", "failure"])
+    assert "7 12 12 * 6 0 9 4 4 No 2 2" in shown.text
 
 
 def test_the_forms_offer_only_what_the_data_has(tmp_path):

@@ -45,7 +45,7 @@ def _values_to_leave_out(rule: IndexRule, data: DataOutline) -> dict[str, dict[s
         if can_be_named(column.header) and len(column.values) > 1:
             counts = offered.setdefault(column.header, {})
             for found in column.values:
-                if found.value:
+                if found.value and "*" not in found.value:  # that would stand for any text
                     counts[found.value] = (counts.get(found.value) or 0) + found.rows
     for header, values in rule.without.items():
         for value in values:

@@ -1,12 +1,15 @@
 """The page that says what each value of a column means: a failure, planned work, or neither."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Form, Response
 
+from outagebook.archive.kinds import KindValue
 from outagebook.archive.options import Meaning
 from outagebook.errors import InputError
+from outagebook.inference.labelled_rows import FEW_KINDS
 from outagebook.onboarding.choice_log import recording_choice
 from outagebook.onboarding.edit_params import merge_setting
 from outagebook.web.data_outline import data_outline
@@ -27,6 +30,24 @@ _MEANINGS: dict[Meaning, str] = {
 add_section(KINDS, partial(section_page, section=KINDS, template="kinds.html", MEANINGS=_MEANINGS))
 
 
+def _meanings_to_write(
+    values: Sequence[KindValue], chosen: Sequence[Meaning], is_cause: bool
+) -> dict[str, Meaning]:
+    """The changed meanings, and in a column of kinds also the values that were left as failures.
+
+    Else a question would follow on each of those, and a value with `*` would stand for them too.
+    """
+    pairs = list(zip(values, chosen, strict=True))
+    changed = {found.value: new for found, new in pairs if new != found.meaning}
+    is_of_kinds = len(values) <= FEW_KINDS and not is_cause
+    is_in_use = changed or any(found.is_stated for found in values)
+    if (is_of_kinds and is_in_use) or any("*" in value for value in changed):
+        changed |= {
+            found.value: new for found, new in pairs if new == "failure" and not found.is_stated
+        }
+    return changed
+
+
 @router.post(f"{KINDS.address}/values")
 def save_meanings(
     app_state: State,
@@ -36,12 +57,12 @@ def save_meanings(
     seen: Text,
 ) -> Response:
     """`meaning` has an item for each of the column's values, in the order of the page."""
-    columns = {c.header: c.values for c in data_outline(app_state).kinds.get(source, ())}
+    data = data_outline(app_state)
+    columns = {column.header: column.values for column in data.kinds.get(source, ())}
     with app_state.editing(seen) as workspace:
         if len(values := columns.get(header, [])) != len(meaning):
             raise InputError(f"The column '{header}' no longer has these values. Look at it again.")
-        pairs = zip(values, meaning, strict=True)
-        changed = {found.value: new for found, new in pairs if new != found.meaning}
+        changed = _meanings_to_write(values, meaning, header in data.cause_headers)
         text = " ".join(
             f"In the column “{header}”, “{value}” means: {_MEANINGS[new]}."
             if value

@@ -4,14 +4,16 @@ import datetime as dt
 import re
 import shutil
 import subprocess
+from unittest import mock
 
 import httpx
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from workbench import Bench, synthetic_outages
+from workbench import MODE, Bench, chart_rendering, synthetic_outages
 
+from outagebook import open_workspace
 from outagebook.report import numbers
 from outagebook.report.charts.axes import shortened
 from outagebook.report.sections import failures
@@ -26,7 +28,8 @@ HOSTILE = ["<script>alert(1)</script>", "=1+1", "<img src=x onerror=alert(1)> $x
 @pytest.fixture(scope="module")
 def example(tmp_path_factory):
     bench = Bench.create(tmp_path_factory.mktemp("page") / "example", "--example")
-    bench.run()
+    with mock.patch.object(MODE, "renders_charts", False), chart_rendering():
+        bench.run()
     path = bench.root / "data/incoming/synthetic-outages.csv"
     text = path.read_text()
     for cause, name in zip(["Lightning", "Outsiders", "Tree fall"], HOSTILE, strict=True):
@@ -162,8 +165,7 @@ def test_the_sheet_of_invalid_rows_is_a_corrections_file(example, tmp_path):
     corrected[rows["problem"].str.contains("02-30")].to_csv(
         bench.root / "data/corrections.csv", index=False
     )
-    bench.run()
-    assert len(bench.table("rows_to_mend")) == 2
+    assert len(open_workspace(bench.root).review().invalid) == 2
 
 
 def test_csv_files_hold_no_formula(example):

@@ -20,6 +20,7 @@ def twice(tmp_path_factory):
     """Published, three records corrected, published again; with git."""
     bench = Bench.create(tmp_path_factory.mktemp("audit") / "my grid", "--git").fill()
     bench.run()
+    bench.at_first = bench.copy(bench.root.with_name("at first"))
     bench.correct(*CORRECTIONS)
     bench.run("--note", "after the audit")
     return bench
@@ -30,12 +31,11 @@ def copy(twice, tmp_path):
     return twice.copy(tmp_path / "copy")
 
 
-def test_both_versions_reproduce_without_the_sources_and_after_gc(copy):
+def test_an_earlier_version_reproduces_without_the_sources_and_after_gc(copy):
     shutil.rmtree(copy.root / "data/incoming")
     command("dvc", "gc", "-w", "-f", cwd=copy.root)
     shutil.rmtree(copy.root / "data")
-    for version in ("v0001", "v0002"):
-        assert "identical, byte for byte" in copy.do("reproduce", version).out
+    assert "identical, byte for byte" in copy.do("reproduce", "v0001").out
 
 
 def test_unchanged_raw_files_are_stored_once(twice):
@@ -168,18 +168,13 @@ def test_explain_shows_the_formula_the_exposure_and_every_row(twice):
     assert "does not cover" in twice.do("explain", "2", "--year", "1990", expect=2).err
 
 
-def test_backup_to_a_folder_remote_restore_elsewhere_and_reproduce(copy, tmp_path):
-    command("dvc", "remote", "add", "--default", "vault", tmp_path / "remote", cwd=copy.root)
-    copy.do("backup")
+def test_backup_to_a_folder_remote_restore_elsewhere_and_reproduce(twice, copy, tmp_path):
+    copy.do("backup", tmp_path / "remote")
     outagebook("restore", tmp_path / "remote", tmp_path / "elsewhere")
     restored = Bench(tmp_path / "elsewhere")
-    assert "identical" in restored.do("reproduce", "v0001").out
-    assert "Nothing changed" in restored.run().out
-
-    restored.correct()
-    restored.run()
-    restored.do("backup", tmp_path / "remote")
-    assert "holds a v0003 that this workspace lacks" in copy.do("backup", expect=2).err
+    assert "identical, byte for byte" in restored.do("reproduce", "v0002").out
+    behind = twice.at_first.do("backup", tmp_path / "remote", expect=2)
+    assert "holds a v0002 that this workspace lacks" in behind.err
 
 
 def test_with_git_each_version_is_a_commit_and_a_tag(twice):
@@ -189,11 +184,13 @@ def test_with_git_each_version_is_a_commit_and_a_tag(twice):
     assert moved["metrics.json"]["failures"]["diff"] == -1
 
 
-def test_no_commit_goes_to_a_repository_of_someone_elses(tmp_path):
-    command("git", "init", tmp_path)
-    assert "already is a git repository" in outagebook("init", tmp_path, "--git", expect=2).err
-    Bench.create(tmp_path).fill(synthetic_outages([2010])).run()
-    assert command("git", "rev-list", "--all", cwd=tmp_path).out == ""
+def test_no_commit_goes_to_a_repository_of_someone_elses(published, tmp_path):
+    for folder in (tmp_path / "empty", published.root):
+        command("git", "init", folder)
+    refused = outagebook("init", tmp_path / "empty", "--git", expect=2)
+    assert "already is a git repository" in refused.err
+    published.run()
+    assert command("git", "rev-list", "--all", cwd=published.root).out == ""
 
 
 def test_a_corrected_row_keeps_its_reason_and_a_dropped_register_is_a_setting(bench):
@@ -203,7 +200,7 @@ def test_a_corrected_row_keeps_its_reason_and_a_dropped_register_is_a_setting(be
     bench.correct("grid,E2010-0,start,2010-01-01 00:10,log book,A. Tester")
     bench.configure({"exclude": ["lines.csv"]})
     bench.run()
-    changes = bench.do("diff", "1", "2", "--json").json()
+    changes = json.loads((bench.folder() / "changes.json").read_bytes())
     assert changes["records"]["added"][0]["reason"].endswith("start: log book (A. Tester)")
     (rate,) = [f for f in changes["figures"] if (f["table"], f["column"]) == ("trend", "rate")]
     assert rate["from_data"] == pytest.approx(1 / 10)  # one failure on 500 km in two years

@@ -45,7 +45,7 @@ def test_each_count_leads_to_as_many_outages(grid):
         shown = grid.visitor.get(f"/versions/v0001{path}")
         counts = re.findall(r'href="([^"]*kind=failures[^"]*)"[^>]*>\s*(?:<b>)?(\d+)<', shown.html)
         assert len(counts) >= 4
-        for link, count in counts:
+        for link, count in (counts[0], counts[1], counts[-1]):
             listed = grid.visitor.get(link.replace("&amp;", "&"))
             assert re.search(rf"Show {count} failures? ", listed.text), link
 

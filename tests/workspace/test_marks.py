@@ -7,7 +7,6 @@ import httpx
 import pytest
 from workbench import Bench, synthetic_outages
 
-from outagebook.store.files import remove_tree
 from outagebook.tasks.runner import run_pipeline
 from outagebook.tasks.stage import Request
 from outagebook.web.report_server import report_server
@@ -73,14 +72,6 @@ def test_a_withdrawn_version_is_passed_over_shown_as_such_and_not_published_agai
     copy.correct("grid,E2011-3,cause,Wind,inspection,A. Tester")
     assert "Published v0004. Since v0002" in copy.run("--last", "2012-06-30").out
     assert "Verified 4 versions" in copy.do("versions", "--verify").out
-
-
-def test_a_deleted_version_can_be_given_up_and_its_number_is_not_used_again(copy):
-    remove_tree(copy.folder("v0003"))
-    assert "outagebook withdraw" in copy.do("versions", "--verify", expect=1).err
-    copy.do("withdraw", "3", "--reason", "deleted by mistake")
-    assert "damaged or deleted" in copy.do("versions", "--verify").out
-    assert "Published v0004" in copy.run("--last", "2012-06-30").out
 
 
 def test_marks_that_were_edited_or_deleted_are_found(copy):

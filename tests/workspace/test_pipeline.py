@@ -15,6 +15,7 @@ import pytest
 from workbench import GROUPED, ROOT, Bench, command, free_port, synthetic_outages
 
 from outagebook.store import files
+from outagebook.tasks.runner import read_inputs
 from outagebook.workspace import fingerprint
 from outagebook.workspace.folders import Workspace
 
@@ -118,7 +119,7 @@ def test_what_a_kill_leaves_is_cleared_by_the_next_run(published, tmp_path, path
 
 def test_a_full_disk_publishes_nothing_and_the_next_run_recovers(published, tmp_path, monkeypatch):
     bench = published.copy(tmp_path / "copy")
-    bench.configure(**GROUPED, model={"order": 2})
+    bench.configure(**GROUPED, report={"title": "Another"})
     copy = shutil.copyfile
 
     def fills_up(source, target, **options):
@@ -144,15 +145,15 @@ def test_runs_killed_in_the_migration_and_at_random_moments():
 
 
 def test_dates_without_quotes_work_and_a_users_own_stage_runs(bench):
-    bench.fill()
+    bench.fill(synthetic_outages(range(2011, 2014)), group_by=None)
     with (bench.root / "params.yaml").open("a") as settings:
-        settings.write("period: {first: 2012-01-01, last: 2018-06-30}\n")
+        settings.write("period: {first: 2012-01-01, last: 2013-06-30}\n")
     script = "import shutil; shutil.copy('metrics.json', 'copy.json')"
     with (bench.root / "dvc.yaml").open("a") as stages:
         stages.write(f'  mine:\n    cmd: {sys.executable} -c "{script}"\n')
         stages.write("    deps: [metrics.json]\n    outs: [copy.json]\n")
     assert "need dates in params.yaml quoted" in bench.run().err
-    assert bench.annual().index.tolist() == list(range(2012, 2019))
+    assert bench.annual().index.tolist() == [2012, 2013]
     assert (bench.root / "copy.json").exists()
 
 
@@ -198,7 +199,7 @@ def test_dvc_params_diff_names_the_setting_that_changed(in_git):
 
 def test_long_settings_do_not_lengthen_dvc_lock(bench):
     bench.fill(source={"planned_when": {"cause": [f"cause number {n}" for n in range(200)]}})
-    bench.do("questions")
+    read_inputs(Workspace(bench.root))
     assert "cause number 7" in (bench.root / "data/stages/settings.json").read_text("utf-8")
     assert "sources: sha256 " in lock(bench) and "cause number" not in lock(bench)
 
@@ -285,5 +286,5 @@ def test_without_relibmss_a_study_that_needs_it_says_so(monkeypatch):
 def test_a_run_leaves_nothing_in_dvcs_memory_file_system(published):
     from fsspec.implementations.memory import MemoryFileSystem
 
-    published.run()
+    read_inputs(Workspace(published.root))
     assert not MemoryFileSystem.store

@@ -14,12 +14,14 @@ from outagebook.archive.register_rows import (
     LISTED,
     SECTION,
     WORKING,
+    factor_name,
     read_register_rows,
 )
 from outagebook.archive.renaming import PART, with_current_names, with_splits
 from outagebook.archive.spellings import with_one_spelling
 from outagebook.archive.table_cells import chosen_sheets
 from outagebook.archive.table_options import RegisterOptions
+from outagebook.archive.table_remarks import renaming_doubts
 from outagebook.errors import InputError
 from outagebook.findings import Choice, Finding, Value
 from outagebook.reading.cells.timestamps import as_seconds, as_times
@@ -106,6 +108,18 @@ def _without_repeats(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
         rows = rows.sort_values("former_names", kind="stable")
     is_repeat = rows.duplicated(rows.columns.difference(["place", "former_names"]))
     return rows[~is_repeat].sort_index(), rows[is_repeat].sort_index()
+
+
+def _without_old_copies(rows: pd.DataFrame, listed_as: pd.Series) -> pd.DataFrame:
+    """Drop a row under an asset's former name, if one under another name has the same span."""
+    names = listed_as[rows.index].astype("str")
+    is_current = names == rows["asset"].astype("str")
+    if is_current.all():
+        return rows
+    rows = rows.loc[is_current.sort_values(ascending=False, kind="stable").index]
+    keys = [rows[key] for key in (*SPAN, PART, SECTION, CIRCUIT, LISTED)]
+    first = names[rows.index].groupby(keys, dropna=False, observed=True).transform("first")
+    return rows[first == names[rows.index]].sort_index()
 
 
 def _without_whole_lines(rows: pd.DataFrame) -> pd.DataFrame:
@@ -241,7 +255,8 @@ def register_in(
     first_month: int = 1,
 ) -> RegisterReading:
     """Read a register from sheets that are open already. `shown` names their file."""
-    found, findings = read_register_rows(sheets, shown, options, first_month), list[Finding]()
+    found = read_register_rows(sheets, shown, options, first_month)
+    findings = found.findings
     if found.rows.empty:
         raise_problems(found.problems or [f"{shown}: the register lists no asset."])
     listed = _with_rounded_ids(found.rows, findings)
@@ -257,9 +272,10 @@ def register_in(
     skipped = found.skipped + (repeats["place"] + ": repeats another row").tolist()
     in_use = rows.drop(columns=WORKING).reset_index(drop=True)
 
-    rows = with_current_names(with_splits(rows), renamed)
-    if options.repeated_assets != "sections":
-        rows, _ = _without_repeats(rows)
+    rows = with_splits(rows)
+    rows = _without_old_copies(with_current_names(rows, renamed), rows["asset"])
+    remarks = rows.columns.intersection([*map(factor_name, found.unused)])
+    findings += renaming_doubts(rows, remarks.difference(["place", *SPAN]).tolist())
     rows = _with_parts(rows, options.repeated_assets, findings)
     spans, replaced = _follow_lives(rows, found.problems)
     raise_problems(found.problems)

@@ -33,6 +33,7 @@ from outagebook.reading.small_tables import SmallTable
 DATES = ("commissioned", "retired")
 _EARLIEST_S, _LATEST_S = (np.datetime64(day, "s").astype(float) for day in ("1900-01-02", "2200"))
 _FIRST_OLD_YEAR = 36  # commissioned in '35 is 2035, and in '36 is 1936
+_SPOILT_NUMBER = r"\d+[-/.]\d\d?[-/.]\d+( 00:00.*)?|\d\d?[-. ]\pL{3}|\pL{3}[-. ]\d\d"
 _SHORT_DATES = [
     (r"^(\d{4})(?: ?г\.?|\.0)?$", r"\1-01"),
     (r"^(\d\d?)[-/.](\d{4})$", r"\2-\1"),
@@ -81,7 +82,14 @@ def _column_km(
     bare = pc.if_else(np.isnan(own_km), cells, pc.replace_substring_regex(cells, r" ?\pL+\.?$", ""))
     with table.parsing("length"):
         values, bad = parse_numbers(bare, table.notation(options.decimal))
-    problems += one.problems("length", bad | (values < 0), "Write a number, or leave it empty.")
+    is_date = bad & fullmatch(cells, _SPOILT_NUMBER)
+    remedy = (
+        "A spreadsheet seems to have turned a number such as 12.5 into a date. Format the column "
+        "as numbers, and type it again."
+    )
+    problems += one.problems("length", is_date, remedy)
+    bad = (bad & ~is_date) | (values < 0)
+    problems += one.problems("length", bad, "Write a number, or leave it empty.")
     own_km = np.where(np.isnan(own_km), _row_units_km(table), own_km)
     usual_km = np.full(len(values), column_unit_km(small, at, options) or np.nan)
     if options.metres_from:

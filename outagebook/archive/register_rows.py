@@ -33,7 +33,9 @@ from outagebook.archive.table_cells import (
     without_rows,
 )
 from outagebook.archive.table_options import RegisterOptions
+from outagebook.archive.table_remarks import footnote_doubts, other_unit_doubts
 from outagebook.archive.totals import named_totals
+from outagebook.findings import Finding
 from outagebook.reading.cells.months import parse_months
 from outagebook.reading.cells.text import is_filled
 from outagebook.reading.cells.timestamps import as_times
@@ -68,6 +70,7 @@ class RegisterRows:
     problems: list[str] = field(default_factory=list)
     unused: list[str] = field(default_factory=list)
     section_factors: set[str] = field(default_factory=set)
+    findings: list[Finding] = field(default_factory=list)
 
 
 def factor_name(header: str) -> str:
@@ -250,6 +253,10 @@ def _sheet_rows(
         for at in free_columns(small.table)
         if at not in wide and factor_name(small.table.names[at]) not in {"", *explained}
     ]
+    found.findings += footnote_doubts(small)
+    for at in small.table.positions("length")[:1]:
+        if unit_km := column_unit_km(small, at, options):
+            found.findings += other_unit_doubts(small, unit_km)
     if not wide:
         return [_rows_in_use(small, options, found)]
     headers = [factor_name(small.table.names[at]) for at in wide]

@@ -107,8 +107,13 @@ def with_fields(small: SmallTable, **columns: int | Sequence[int]) -> SmallTable
     return replace(small, table=table)
 
 
+def lone_texts(small: SmallTable) -> list[str]:
+    """Return a table's titles, and its last rows that have one cell, as footnotes do."""
+    lone = np.flatnonzero(small.as_typed.filled() == 1)[-10:].tolist()
+    notes = [row_text(cells) for cells in small.as_typed.rows(lone)]
+    return [*(text for _, text in small.table.above), *notes]
+
+
 def captions(small: SmallTable) -> list[str]:
     """Return the text around a table: its titles, its footnotes and its sheet's name."""
-    lone = np.flatnonzero(small.as_typed.filled() == 1)[-5:].tolist()
-    notes = [row_text(cells) for cells in small.as_typed.rows(lone)]
-    return [*(text for _, text in small.table.above), *notes, small.table.body.name]
+    return [*lone_texts(small), small.table.body.name]

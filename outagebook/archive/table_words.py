@@ -50,7 +50,7 @@ CONSTRUCTION = (
     r"overhead|underground|submarine|cables?|oh|ohl|ug|ugc|вл|кл|воздушн\w+|кабельн\w+"
     r"|aere[oa]s?|subterrane[oa]s?|freileitung\w*|(erd)?kabel\w*|aerien\w*|souterrain\w*"
 )
-SETTLEMENT, VOLTAGE_LEVEL = r"urban[oa]?|rural", r"[lmh]v|(low|medium|high) voltage"
+SETTLEMENT, VOLTAGE_LEVEL = r"urban[oa]?s?|rura(l|les|is)", r"[lmh]v|(low|medium|high) voltage"
 CUSTOMER_CLASS = (
     r"resid\w+|(non ?)?domestic[oa]?s?|households?|comm?erci\w+|industri\w+|business|agricultur\w+"
     rf"|{SETTLEMENT}|{VOLTAGE_LEVEL}"

@@ -93,11 +93,11 @@ def read_served(
 ) -> ServedReading:
     """Read files of customers served, by their names in messages."""
     options = ServedOptions.of(options)
-    sheets = [
-        sheet
-        for name, path in files.items()
-        for sheet in served_in(chosen_sheets(path, name, options), name, options, grouping)
-    ]
+    sheets, findings = list[pd.DataFrame](), list[Finding]()
+    for name, path in files.items():
+        rows, doubts = served_in(chosen_sheets(path, name, options), name, options, grouping)
+        sheets += rows
+        findings += doubts
     if not sheets:
         raise InputError("`customers_served` names no file. Give one, or take the setting out.")
     counts = pd.concat(sheets, ignore_index=True)
@@ -105,7 +105,7 @@ def read_served(
         raise InputError(f"{some(files)} has no count of customers. Give one in each row.")
     unused = [header for text in counts["unused"].unique() for header in text.split("\0") if header]
     scaled = counts[counts["scale"] != 1]
-    findings = [note("served.scaled", scale=n, place=at) for n, at in scaled[_SCALED][:1].values]
+    findings += [note("served.scaled", scale=n, place=at) for n, at in scaled[_SCALED][:1].values]
     findings += [note("served.averaged")] if counts["is_averaged"].any() else []
     is_named = (counts["group"] != "") | (counts["asset"] != "")
     counts = dated(counts[counts["customers"].notna() | is_named], first_month)
@@ -118,8 +118,10 @@ def read_served(
     for place in stated["place"][stated["place"] != first].index[:1]:
         raise CountTwice(
             f"{stated['place'][place]}: another count for the same group and date stands in "
-            f"{first[place]}. Keep one, or name the column that tells them apart: as the `group`, "
-            "`year` or `month` in `customers_served.columns`, or in `customers_served.add_up`."
+            f"{first[place]}. If only some rows count, such as those for electricity and not gas, "
+            "name them in `customers_served.where`. If all are classes of your customers, name "
+            "their column in `customers_served.add_up`. If a column tells the `group`, `year` or "
+            "`month`, name it in `customers_served.columns`. Otherwise keep one row."
         )
     if classes := [name for name in counts["class"].unique() if name]:
         counts = _with_classes_added(counts)

@@ -49,8 +49,10 @@ def _if_material(
 
 
 def _lacking_counts(data: Interruptions) -> Iterator[Finding]:
-    lacking = data.served.lacking
-    if len(missed := missed_assets(data.counts, data.months).stack().loc[lambda missed: missed]):
+    lacking, counts = data.served.lacking, data.counts
+    if len(lacking) == 1 and lacking.any() and (counts["asset"] == "").all():
+        counts = counts.assign(asset=counts["group"], group="")  # regions that only add up
+    if len(missed := missed_assets(counts, data.months).stack().loc[lambda missed: missed]):
         assets, months = (missed.index.unique(level).tolist() for level in (0, 1))
         numbers = {"assets": assets[:50], "months": data.months.numbers[sorted(months)].tolist()}
         yield Finding("indices.no_feeder_count", numbers)

@@ -86,6 +86,8 @@ def _by_group(counts: pd.DataFrame, column: str, months: Windows) -> pd.DataFram
         return pd.DataFrame(index=pd.Index([], dtype=str), columns=range(len(months)), dtype=float)
     units = by_month(counts, column, months)
     assets = units.index.get_level_values("asset")
+    if (assets == "").all():
+        return units.droplevel("asset").reindex(counts["group"].unique()).rename(index=_key)
     missed = missed_assets(counts, months).reindex(assets, fill_value=False).set_axis(units.index)
     summed = units[assets != ""].groupby("group").sum(min_count=1)
     summed = summed.mask(missed[assets != ""].groupby("group").any())

@@ -22,8 +22,10 @@ from outagebook.archive.table_cells import (
     with_fields,
 )
 from outagebook.archive.table_options import ServedOptions
+from outagebook.archive.table_remarks import footnote_doubts
 from outagebook.archive.totals import counted_again
 from outagebook.errors import InputError
+from outagebook.findings import Finding, Value
 from outagebook.indices.served_dates import part_of_year
 from outagebook.reading.cells.months import parse_months
 from outagebook.reading.cells.numbers import parse_numbers
@@ -253,7 +255,7 @@ def _date_in(header: str) -> str:
     return re.sub(rf"(?i)\b({vocabulary.PEOPLE}|served)\b", "", header).strip(" ,_-()›")
 
 
-def _count_columns(small: SmallTable, options: ServedOptions) -> list[int]:
+def _count_columns(small: SmallTable, options: ServedOptions, findings: list[Finding]) -> list[int]:
     """The columns of a table that counts at a period's ends, or has one for each class."""
     table = small.table
     counts = {
@@ -278,11 +280,21 @@ def _count_columns(small: SmallTable, options: ServedOptions) -> list[int]:
     classes = headed(words.CUSTOMER_CLASS, words.OTHER_CLASS)
     cells = [_numbers(with_fields(small, customers=at), "customers", options)[0] for at in classes]
     again = counted_again([counts[at] for at in classes], np.nansum(cells, axis=1))
-    return [*compress(classes, ~again)]
+    added = [*compress(classes, ~again)]
+    others = [at for at, name in counts.items() if name and at not in classes]
+    others = [at for at in others if not words.has(counts[at], "id|code|codigo|код|km")]
+    if others:
+        every = [counts[at] for at in sorted([*added, *others])]
+        numbers: dict[str, Value] = {"headers": [counts[at] for at in others]}
+        setting: dict[str, Value] = {"customers_served": {"columns": {"customers": [every]}}}
+        findings.append(
+            Finding("served.more_classes", numbers | {"place": table.body.shown}, setting=setting)
+        )
+    return added
 
 
 def _unfolded(
-    small: SmallTable, options: ServedOptions, grouping: Grouping
+    small: SmallTable, options: ServedOptions, grouping: Grouping, findings: list[Finding]
 ) -> Iterator[pd.DataFrame]:
     """The rows of each column of counts, which is headed by a date or by a group."""
     free = [at for at in free_columns(small.table) if small.table.names[at]]
@@ -307,7 +319,8 @@ def _unfolded(
             or (at in free and holds_numbers(small.table, at))
         ]
     (small,), _ = drop_hidden_and_struck([_with_totals(small)])
-    if not across and (counts := _count_columns(small, options)):
+    findings += footnote_doubts(small)
+    if not across and (counts := _count_columns(small, options, findings)):
         yield _rows(with_fields(small, customers=counts), options, grouping.by)
     for at in across:
         header = small.table.names[at]
@@ -322,8 +335,12 @@ def _unfolded(
 
 def served_in(
     sheets: Sequence[Sheet], shown: str, options: ServedOptions, grouping: Grouping
-) -> list[pd.DataFrame]:
-    """The groups' column is named by `group` or by `by` under `columns`, or else is found."""
+) -> tuple[list[pd.DataFrame], list[Finding]]:
+    """Return the rows of each column of counts, and the questions on them.
+
+    The groups' column is named by `group` or by `by` under `columns`, or else is found.
+    """
+    findings: list[Finding] = []
     columns, known = dict(options.columns), served_vocabulary(grouping.by)
     if grouping.by and grouping.by in columns:
         columns["group"] = columns.pop(grouping.by)
@@ -332,18 +349,23 @@ def served_in(
     def as_wide() -> list[pd.DataFrame]:
         visible = [sheet for sheet in sheets if not sheet.hidden and "customers" not in columns]
         wide = [_wide_listing(sheet, known, options) for sheet in visible]
-        return [rows for found in wide if found for rows in _unfolded(found, options, grouping)]
+        return [
+            rows
+            for found in wide
+            if found
+            for rows in _unfolded(found, options, grouping, findings)
+        ]
 
     try:
         small_tables = small_tables_in(sheets, shown, known, ["customers"], options)
     except ColumnsNotFound:
         if found := as_wide():
-            return found
+            return found, findings
         raise
     # A wide table may have `Customers` as its title, or over its first column.
     is_first = all(found.table.matched.positions["customers"] == (0,) for found in small_tables)
     if is_first and (found := as_wide()):
-        return found
+        return found, findings
     for table in (small.table for small in small_tables):
         for key in table.matched.missing:
             raise InputError(
@@ -354,4 +376,6 @@ def served_in(
         _with_totals(_by_values(found, grouping, free_columns(found.table)))
         for found in small_tables
     ]
-    return [_rows(small, options, grouping.by) for small in drop_hidden_and_struck(small_tables)[0]]
+    small_tables, _ = drop_hidden_and_struck(small_tables)
+    findings = [doubt for small in small_tables for doubt in footnote_doubts(small)]
+    return [_rows(small, options, grouping.by) for small in small_tables], findings

@@ -43,7 +43,7 @@ def _served_groups(
     sheets: Sequence[Sheet], name: str, options: ServedOptions, grouping: Grouping
 ) -> set[str]:
     try:
-        return {*pd.concat(served_in(sheets, name, options, grouping))["group"]} - {""}
+        return {*pd.concat(served_in(sheets, name, options, grouping)[0])["group"]} - {""}
     except InputError:
         return set()
 

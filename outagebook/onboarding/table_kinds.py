@@ -152,7 +152,7 @@ def _is_wide_served(one: _Candidate) -> bool:
     if not (one.is_named_served or (says and not one.among_outages)):
         return False
     with suppress(InputError):
-        return bool(served_in([sheet], sheet.file, ServedOptions(), Grouping()))
+        return bool(served_in([sheet], sheet.file, ServedOptions(), Grouping())[0])
     edges = (sheet.rows([int(sheet.filled().argmax())])[0], sheet.columns[0].to_pylist())
     return any((parse_months(texts)[0] > 0).mean() >= 0.5 for texts in edges)
 

@@ -21,6 +21,12 @@ SENTENCES = {
     "register.same_dates": "The register has several rows with the same dates for "
     "{assets:count asset}, such as '{asset}' ({place}), and their lengths are added up. Are they "
     "sections, or does the last row hold?",
+    "register.renamed": "The remarks in {records:count row} of the register name another line of "
+    "the same length, and both count: '{old}' and '{new}' ({place}). Are such lines one, under its "
+    "former and its present name?",
+    "table.footnote": "The note “{note}” is about {records:count row}, such as {place}, and their "
+    "numbers are read as they stand. If the note changes them, correct the file; a length may "
+    "have its own unit, like 14.2 mi. Are the numbers right as they stand?",
     "choice.sections": "They are sections or circuits, and their lengths add up.",
     "choice.history": "Each row replaces the one before it.",
     "choice.once": "The length counts once.",
@@ -55,6 +61,8 @@ SENTENCES = {
     "other rows count the same customers.",
     "served.classes": "The customers served are the sum of {names:quoted}, where no row has their "
     "total.",
+    "served.more_classes": "In {place}, the classes of customers are added up without "
+    "{headers:quoted}. Are those customers too, to be added?",
     "served.averaged": "The customers served are the mean of the counts at the start and at the "
     "end of each period.",
     "served.spread": "The customers served were counted less often than monthly. The counts of "

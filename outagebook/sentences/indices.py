@@ -38,7 +38,7 @@ SENTENCES = {
     "whose stated customer-minutes are not their product, and these were kept. If they changed "
     "too, add a correction of `customer_minutes`. " + _WHERE,
     "indices.no_feeder_count": "The count of customers served is missing for {assets:quoted} in "
-    "{months:months}, so the feeders' sum is not used. Give it, or 0 where there are none.",
+    "{months:months}, so the sum of the others is not used. Give it, or 0 where there are none.",
     "indices.no_records": "Customers are served in {groups:quoted}, but no record has that {by}. "
     "If the records call it otherwise, use their name; if they leave it out, the system's indices "
     "are too low.",

@@ -168,3 +168,10 @@ def test_two_counts_for_one_date_are_refused(tmp_path):
 )
 def test_cells_that_name_a_year_or_a_month(cells, years, months):
     np.testing.assert_equal(parse_months(cells), (years, months, [False] * len(cells)))
+
+
+def test_a_region_that_lacks_a_year_is_named_though_the_indices_have_no_groups(tmp_path):
+    served = "year,region,customers\n2022,North,1000\n2022,Coast,500\n2023,North,1000\n"
+    outages = "start,duration_min,customers\n2022-01-05 10:00,60,9\n2023-12-05 10:00,60,9\n"
+    found = indexed(tmp_path, outages, served).findings
+    assert found["no_feeder_count"].numbers["assets"] == ["Coast"]

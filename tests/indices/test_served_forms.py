@@ -104,6 +104,23 @@ def test_a_region_named_k_is_not_in_thousands(tmp_path):
     assert counts == approx([5000] * 12)
 
 
+def questions(folder):
+    found = read_served({"served.csv": folder / "served.csv"}, ServedOptions(), Grouping())
+    return [finding for finding in found.findings if finding.is_question]
+
+
+def test_an_unknown_class_beside_known_ones_is_asked_about(tmp_path):
+    text = "Year,Residential,Commercial,Mines / 2023,4000,900,100"
+    assert monthly(tmp_path, text)[0] == 4900
+    (question,) = questions(tmp_path)
+    assert monthly(tmp_path, text, **question.setting["customers_served"])[0] == 5000
+
+
+def test_a_footnote_on_a_count_is_asked_about(tmp_path):
+    monthly(tmp_path, "Year,Customers,Note / 2022,4900, / 2023,5000,* / * including gas,,")
+    assert [question.code for question in questions(tmp_path)] == ["table.footnote"]
+
+
 def test_a_region_with_half_of_the_customers_is_no_total(tmp_path):
     text = "Region,Customers / East,2500 / West,1500 / South,1000"
     assert monthly(tmp_path, text, BY_REGION) == approx([5000] * 12)

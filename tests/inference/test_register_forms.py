@@ -13,6 +13,7 @@ from outagebook.archive.spellings import alike_but_for_zeros
 from outagebook.archive.table_cells import chosen_sheets
 from outagebook.archive.table_options import RegisterOptions
 from outagebook.checks.questions import merged
+from outagebook.errors import InputError
 from outagebook.inference.register_columns import Outages, infer_register, register_suggestions
 
 YEAR_2023 = Outages({"A", "B"}, 1_672_531_200, 1_704_067_200)
@@ -63,6 +64,7 @@ PLAIN = {
     "years of building": "Line,Section,km,Year / A,1,90,1971 / A,2,30,1999 / B,1,80,1971",
     "a conductor's section": "Line,Section,km,Valid from / A,148,100,1970 / A,228,120,2020"
     " / B,95,80,1980",
+    "twin circuits": "Line,km,Note / A,60,parallel to C / C,60, / B,40,see D / D,40,see B",
     "chainages": "Line,From km,To km / A,0,90 / A,90,120 / B,10,90",
     "sections in yearly lists": "Year,Line,Section,km / 2022,A,,120 / 2022,A,1,90 / 2022,A,2,30"
     " / 2022,B,1,80 / 2023,A,,120 / 2023,A,1,90 / 2023,A,2,30 / 2023,B,1,80",
@@ -235,6 +237,35 @@ def test_rows_of_one_asset_that_nothing_tells_apart_are_added_up_and_asked_about
 def test_a_length_that_may_be_stated_twice_is_asked_about(tmp_path, text, code, km):
     register = Register(tmp_path, text)
     assert (register.exposure(), list(register.asked)) == (approx(km), [code])
+
+
+@pytest.mark.parametrize(
+    ("remarks", "asked"),
+    [
+        ("* /  / * Bought in 2019: length in miles,,", ["table.footnote"]),
+        ("length in miles", ["table.footnote"]),
+        (" / Lengths of the older lines are in miles.,,", ["table.footnote"]),
+        ("* / * Reconductored in 2019,,", []),
+        ("near Mile End", []),
+    ],
+)
+def test_a_note_that_may_change_a_length_is_asked_about(tmp_path, remarks, asked):
+    register = Register(tmp_path, f"Line,km,Note / A,120, / B,80,{remarks}")
+    assert (register.exposure(), list(register.asked)) == (approx(200), asked)
+
+
+@pytest.mark.parametrize("remarks", [("ehem. L 7", ""), ("", "now A")])
+def test_a_line_under_two_names_is_asked_about_and_then_counts_once(tmp_path, remarks):
+    register = Register(tmp_path, "Line,km,Note / A,120,{} / B,80, / L 7,120,{}".format(*remarks))
+    renamed = register.asked["renamed"].setting["register"]["renamed"]
+    assert (register.exposure(), renamed) == (approx(320), {"L 7": "A"})
+    after = read_register_table(register.path, "lines.csv", RegisterOptions(), renamed)
+    assert (after.spans["length_km"].sum(), after.findings) == (200, [])
+
+
+def test_a_length_that_a_spreadsheet_made_a_date_is_said_to_be_one(tmp_path):
+    with pytest.raises(InputError, match=r"row 3.*turned a number such as 12\.5 into a date"):
+        Register(tmp_path, "Line,km / A,120 / B,2024-05-12")
 
 
 def test_a_yearly_list_begins_with_the_reporting_year(tmp_path):

@@ -12,8 +12,8 @@ from typing import Any
 
 import pandas as pd
 
+from outagebook.archive.common_rows import id_key
 from outagebook.archive.made_ids import MADE_PREFIX, made_ids
-from outagebook.archive.outage_matching import id_key
 from outagebook.archive.record_columns import ID_USE, RECORD
 from outagebook.archive.record_identity import (
     LIST_SEPARATOR,
@@ -57,10 +57,8 @@ def _with_former_ids(
     found = [pd.DataFrame({"given": pd.Series(dtype="str"), RECORD: pd.Series(dtype="int64")})]
     if made := [id_ for id_ in ids if id_.startswith(MADE_PREFIX)]:
         rows = store.frame(
-            """SELECT __record, start_local, asset, content,
-                (row_number() OVER (PARTITION BY file, sheet, content
-                    ORDER BY __record) - 1)::UBIGINT
-                    AS copy
+            """SELECT __record, start_local, asset, content, (row_number() OVER (
+                PARTITION BY file, sheet, content ORDER BY __record) - 1)::UBIGINT AS copy
             FROM kept WHERE source = $source""",
             source=source.name,
         )
@@ -71,7 +69,7 @@ def _with_former_ids(
     if numbers := [id_ for id_ in ids if re.fullmatch(r"[0-9]{1,15}(\.[0-9]+)?", id_)]:
         query = r"""SELECT given, __record FROM kept JOIN (SELECT unnest($numbers) AS given)
             ON given::DOUBLE = TRY_CAST(regexp_extract(id, '^\D*(\d+(\.\d+)?)\D*$', 1) AS DOUBLE)
-            WHERE source = $source"""
+            WHERE source = $source AND sheet <> '' """
         found.append(store.database.frame(query, numbers=numbers, source=source.name))
     return pd.concat(found, ignore_index=True)
 

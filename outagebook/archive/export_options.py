@@ -28,7 +28,7 @@ class ExportOptions(StrictModel):
         "which they lack were deleted. `*` stands for any text.",
     )
     ids_used_again: bool = Field(
-        False, description="Whether one id in two files, at unrelated times, is two outages."
+        False, description="Whether one id at two unrelated times is two outages."
     )
     renumbered: bool = Field(
         False,

@@ -11,96 +11,19 @@ an outage is a connected set of them.
 import numpy as np
 import pandas as pd
 
+from outagebook.archive.common_rows import DAY_S, IS_PLAUSIBLE, SITE
 from outagebook.archive.flags import Flag
-from outagebook.archive.incidents import NO_ID
 from outagebook.archive.source_edits import SourceEdits
 from outagebook.findings import Finding, Subject
 
 WEEK_S = 7 * 86_400  # rows of one id that lie further apart are not simply steps of one outage
-TOUCHING_S, _DAY_S = 3600, 86_400
-_SITE = "coalesce(upper(replace(asset, ' ', '')), '')"  # the asset, as it is compared
+TOUCHING_S = 3600
 # The time from the end of one of the entries `x` and `y` to the start of the other.
 _GAP_S = "greatest(x.start, y.start) - least(greatest(x.start, x.ends), greatest(y.start, y.ends))"
-# Years 1900 to 2100. A start outside them is mistyped.
-IS_PLAUSIBLE = "BETWEEN -2208988800 AND 4133980800"
 # The entries `x` and `y` differ in no more than their dates.
 _ARE_ALIKE = """(x.site = y.site AND x.customers IS NOT DISTINCT FROM y.customers
     AND (x.ends - x.start IS NOT DISTINCT FROM y.ends - y.start OR (x.ends = y.ends) IS TRUE))"""
-MATCHING_TABLES = (
-    "keyed",
-    "tab_spans",
-    "told",
-    "clusters",
-    "entries",
-    "twins",
-    "neighbours",
-    "far_apart",
-    "tab_pairs",
-)
-
-
-def id_key(column: str) -> str:
-    """SQL for an id as it was before a spreadsheet retyped it.
-
-    1001.0, 01001, 1,001, 1 001 and 1.001E+03 all give 1001. Spaces and case make no difference.
-    """
-    text = rf"""upper(regexp_replace({column}, '[\s\p{{Z}}]|^''|^="|"$', '', 'g'))"""
-    return rf"""CASE
-        WHEN regexp_full_match({column}, '[1-9][0-9]*|[A-Z][A-Z0-9_-]*') THEN {column}
-        WHEN regexp_full_match({text}, '\d([.,]\d+)?E\+[01]?\d')
-            THEN replace({text}, ',', '.')::DECIMAL(38, 18)::HUGEINT::VARCHAR
-        WHEN regexp_full_match({text}, '[1-9]\d{{0,2}}([.,''’]\d{{3}})+([.,]00?)?')
-            THEN regexp_replace({text}, '[.,]00?$|\D', '', 'g')
-        WHEN regexp_full_match({text}, '\d+([.,]\d+)?')
-            THEN regexp_replace(regexp_replace({text}, '[.,]0+$', ''), '^0+(\d)', '\1')
-        ELSE {text} END"""
-
-
-def _find_told(edits: SourceEdits) -> bool:
-    """Make `told`: the rows under each id that another sheet may have, by id or asset and start.
-
-    If equal rows stand under two ids, it also takes all that begin near the time that sheets share.
-    """
-    database = edits.database
-    database.execute(
-        f"""CREATE OR REPLACE TABLE keyed AS
-        SELECT __record, tab, start, hash({id_key("id")}) AS key, hash({_SITE}, start)
-            AS spot, content
-        FROM listed WHERE NOT (is_filtered AND id IN $no_id);
-        CREATE OR REPLACE TABLE tab_spans AS
-        SELECT tab, count(*) AS size, min(start) FILTER (start {IS_PLAUSIBLE}) AS first_start,
-            max(start) FILTER (start {IS_PLAUSIBLE}) AS last_start
-        FROM keyed GROUP BY tab""",
-        no_id=list(NO_ID),
-    )
-    ((first, last),) = database.rows("""
-        SELECT min(greatest(a.first_start, b.first_start)), max(least(a.last_start, b.last_start))
-        FROM tab_spans a JOIN tab_spans b
-            ON a.tab < b.tab AND a.first_start <= b.last_start AND b.first_start <= a.last_start""")
-    database.execute(
-        f"""CREATE OR REPLACE TABLE keyed AS
-        WITH in_two_tabs AS MATERIALIZED (
-            FROM keyed WHERE spot IN (
-                SELECT spot FROM keyed WHERE start BETWEEN $first::BIGINT AND $last::BIGINT
-                GROUP BY spot HAVING min(tab) < max(tab))
-        )
-        SELECT __record FROM keyed WHERE key IN (
-            SELECT key FROM keyed GROUP BY key HAVING min(tab) < max(tab)
-            UNION ALL SELECT key FROM in_two_tabs
-            UNION ALL SELECT key FROM keyed
-            WHERE start BETWEEN $first::BIGINT - {_DAY_S} AND $last::BIGINT + {_DAY_S} AND EXISTS (
-                SELECT 1 FROM in_two_tabs GROUP BY content
-                HAVING min(key) < max(key) AND min(tab) < max(tab)))""",
-        first=first,
-        last=last,
-    )
-    if not database.value("SELECT count(*) FROM keyed"):
-        return False
-    database.execute(f"""
-        CREATE OR REPLACE TABLE told AS
-        SELECT *, {id_key("id")} AS key, {_SITE} AS site FROM listed SEMI
-            JOIN keyed USING (__record)""")
-    return True
+MATCHING_TABLES = ("clusters", "entries", "twins", "neighbours", "far_apart", "tab_pairs")
 
 
 def _find_entries(edits: SourceEdits) -> None:
@@ -124,8 +47,8 @@ def _find_entries(edits: SourceEdits) -> None:
 
         CREATE OR REPLACE TABLE told AS
         WITH clustered AS NOT MATERIALIZED (
-            SELECT told.*, coalesce(cluster, 1) AS cluster FROM told
-                LEFT JOIN clusters USING (__record)
+            SELECT told.*, coalesce(cluster, 1) AS cluster
+            FROM told LEFT JOIN clusters USING (__record)
         )
         FROM clustered JOIN (
             SELECT key, cluster, tab, min(position) AS entry FROM clustered GROUP BY ALL
@@ -162,6 +85,7 @@ def _find_pairs_of_entries(edits: SourceEdits) -> None:
         )
         SELECT {tabs}, x.key = y.key AS has_one_id, x.is_made OR y.is_made AS is_made,
             x.is_exact OR coalesce(x.content = y.content, false) AS is_telling,
+            (x.ends <> y.ends AND x.customers <> y.customers) IS NOT TRUE AS is_alike,
             NOT (has_one_id OR (x.is_made AND y.is_made)
                 OR EXISTS (FROM spots s
                     WHERE (s.site, s.start, s.tab, s.key) = (x.site, x.start, x.tab, y.key))
@@ -173,8 +97,9 @@ def _find_pairs_of_entries(edits: SourceEdits) -> None:
         CREATE OR REPLACE TABLE neighbours AS
         SELECT {tabs}, coalesce(x.start = y.start OR x.ends = y.ends, false) AS agrees,
             coalesce({_GAP_S} <= {TOUCHING_S}, true) AS is_close,
-            x.site = y.site AND is_close AS touches, x.key, greatest(x.size, y.size) AS size,
-            NOT (agrees OR {_ARE_ALIKE} OR (touches AND x.site <> '')) AS differs,
+            x.site = y.site AND is_close AS touches, x.site <> '' AS has_asset, x.key,
+            greatest(x.size, y.size) AS size,
+            NOT (agrees OR {_ARE_ALIKE} OR (touches AND has_asset)) AS differs,
             NOT (agrees OR is_close OR x.site = y.site OR '' IN (x.site, y.site)
                 OR x.is_filtered OR y.is_filtered) AS is_unrelated
         FROM (
@@ -203,7 +128,10 @@ def _find_pairs_of_entries(edits: SourceEdits) -> None:
 
 
 def _compare_sheets(edits: SourceEdits) -> None:
-    """Make `tab_pairs`, with whether the numbers begin again and whether they were changed."""
+    """Make `tab_pairs`, with whether the numbers begin again and whether they were changed.
+
+    Sheets `are_separate` if each numbers its own outages of one time, as those of two districts do.
+    """
     edits.database.execute(
         f"""-- Where one sheet has the other's time but not its outage, the date was corrected.
         CREATE OR REPLACE TABLE far_apart AS
@@ -225,6 +153,8 @@ def _compare_sheets(edits: SourceEdits) -> None:
             SELECT a, b, count(*) AS far, bool_or(key = '1') AS has_one,
                 bool_and(regexp_full_match(key, '\\p{{Nd}}+')) AS are_numbers
             FROM far_apart WHERE NOT is_corrected GROUP BY ALL
+        ), repeating AS (
+            SELECT DISTINCT a, b, true AS repeats FROM twins WHERE has_one_id AND is_telling
         ), moved AS MATERIALIZED (
             SELECT a, b, bool_or(is_made) AS has_made, 2 * count_if(is_telling) >= count(*) AS tells
             FROM twins GROUP BY ALL HAVING bool_or(is_moved)
@@ -239,7 +169,7 @@ def _compare_sheets(edits: SourceEdits) -> None:
                         least(x.last_start, y.last_start) AS high
                     FROM moved JOIN tab_spans x ON x.tab = a JOIN tab_spans y ON y.tab = b
                 ) JOIN listed USING (tab) WHERE start BETWEEN low AND high
-                GROUP BY a, b, {_SITE}, start
+                GROUP BY a, b, {SITE}, start
             ) GROUP BY ALL
         )
         SELECT a, b,
@@ -248,12 +178,13 @@ def _compare_sheets(edits: SourceEdits) -> None:
             OR coalesce(differing >= if(first_differs, 2, 3)
                 AND (first_differs OR 2 * differing_rows > least(x.size, y.size)), false)
                 AS begins_again,
+            begins_again AND coalesce(differing, 0) > 0 AND repeats IS NULL AS are_separate,
             tells IS NOT NULL AND ($renumbered OR coalesce(tells AND 2 * in_both >= in_fewer
                 AND (in_both >= 3 OR begins_again OR has_made OR displaced > 0), false))
                 AS is_renumbered
         FROM (SELECT a, b FROM near UNION SELECT a, b FROM far_apart UNION SELECT a, b FROM twins)
         LEFT JOIN near USING (a, b) LEFT JOIN far USING (a, b) LEFT JOIN moved USING (a, b)
-        LEFT JOIN in_common_span USING (a, b)
+        LEFT JOIN repeating USING (a, b) LEFT JOIN in_common_span USING (a, b)
         JOIN tab_spans x ON x.tab = a JOIN tab_spans y ON y.tab = b""",
         renumbered=edits.options.renumbered,
     )
@@ -279,10 +210,11 @@ def _links(edits: SourceEdits) -> pd.DataFrame:
             SELECT a, b, unnest([entry, other]) AS entry {twins}
             WHERE is_renumbered AND NOT has_one_id
         )
-        SELECT entry, other {twins} WHERE has_one_id OR is_renumbered
+        SELECT entry, other {twins} WHERE (has_one_id AND NOT are_separate) OR is_renumbered
         UNION ALL SELECT entry, other {corrected}
         UNION ALL SELECT entry, other {by_id}
-        UNION ALL SELECT entry, other FROM neighbours WHERE touches
+        UNION ALL SELECT entry, other FROM neighbours JOIN tab_pairs USING (a, b)
+        WHERE touches AND (has_asset OR NOT are_separate)
             AND (a, b, entry) NOT IN (SELECT (a, b, entry) FROM renumbered)
             AND (a, b, other) NOT IN (SELECT (a, b, entry) FROM renumbered)""")
 
@@ -304,25 +236,30 @@ def _number_outages(edits: SourceEdits) -> None:
     database, links = edits.database, _links(edits)
     _connect(edits, links)
     # Of an outage that was renumbered and also moved or cut, no row is in both sheets.
-    loose = f"""WITH lone AS MATERIALIZED (
+    loose = f"""WITH numbered_anew AS (
+            SELECT a, b FROM tab_pairs WHERE is_renumbered
+            UNION SELECT x.tab, y.tab FROM tab_spans x JOIN tab_spans y ON x.tab < y.tab
+                AND (x.last_start <= y.first_start OR y.last_start <= x.first_start)
+            WHERE {edits.joins_by_id} AND ((SELECT bool_or(is_renumbered) FROM tab_pairs)
+                OR (x.tab, y.tab) IN (SELECT (a, b) FROM tab_pairs WHERE begins_again))
+        ), lone AS MATERIALIZED (
             SELECT a, b, entries.* FROM entries JOIN (
                 SELECT entry, list(tab) OVER (PARTITION BY outage) AS tabs
                 FROM entries JOIN outages USING (entry)
             ) USING (entry) JOIN (
-                SELECT a, b, unnest([a, b]) AS tab, unnest([b, a]) AS other_tab
-                FROM tab_pairs WHERE is_renumbered
+                SELECT a, b, unnest([a, b]) AS tab, unnest([b, a]) AS other_tab FROM numbered_anew
             ) USING (tab) JOIN tab_spans other ON other.tab = other_tab
             WHERE site <> '' AND NOT (is_filtered OR list_contains(tabs, other_tab))
-                AND start < other.last_start + {_DAY_S}
-                AND greatest(start, ends) > other.first_start - {_DAY_S}
+                AND start < other.last_start + {DAY_S}
+                AND greatest(start, ends) > other.first_start - {DAY_S}
         )
         SELECT x.entry, y.entry AS other FROM lone x JOIN lone y USING (a, b, site)
         WHERE x.tab < y.tab AND {_GAP_S} < {TOUCHING_S if edits.options.incidents else 0}
         UNION ALL SELECT x.entry, y.entry FROM lone x JOIN lone y USING (a, b, start, ends)
         WHERE x.tab < y.tab AND x.customers IS NOT DISTINCT FROM y.customers"""
     doubtful = """SELECT entry AS position FROM twins JOIN tab_pairs USING (a, b)
-        WHERE is_moved AND is_telling AND NOT is_renumbered"""
-    if database.value("SELECT bool_or(is_renumbered) FROM tab_pairs"):
+        WHERE is_moved AND is_telling AND is_alike AND NOT is_renumbered"""
+    if database.value("SELECT bool_or(is_renumbered OR begins_again) FROM tab_pairs"):
         if edits.options.renumbered:
             _connect(edits, pd.concat([links, database.frame(loose)]))
         else:
@@ -331,13 +268,8 @@ def _number_outages(edits: SourceEdits) -> None:
     database.execute("CREATE OR REPLACE TABLE told AS FROM told JOIN outages USING (entry)")
 
 
-def match_outages(edits: SourceEdits) -> bool:
-    """Make `told`: the rows of `listed` that other sheets bear on, each with its `outage`.
-
-    Returns False, and makes no such table, if the sheets have nothing in common.
-    """
-    if len(edits.sheets) < 2 or not _find_told(edits):
-        return False
+def match_outages(edits: SourceEdits) -> None:
+    """Give each row of `told` its `outage`."""
     _find_entries(edits)
     _find_pairs_of_entries(edits)
     _compare_sheets(edits)
@@ -352,7 +284,6 @@ def match_outages(edits: SourceEdits) -> bool:
             edits.findings.append(
                 Finding(f"repeated_ids.{code}", {"files": files}, subject, "note")
             )
-    return True
 
 
 def settle_ids(edits: SourceEdits) -> None:

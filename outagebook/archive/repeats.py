@@ -3,14 +3,19 @@
 import pandas as pd
 import pyarrow as pa
 
+from outagebook.archive.common_rows import COMMON_TABLES, find_common_rows, id_key, remove_agreed
 from outagebook.archive.flags import Flag
 from outagebook.archive.incidents import NO_ID
 from outagebook.archive.made_ids import made_ids
-from outagebook.archive.outage_matching import MATCHING_TABLES, match_outages, settle_ids
+from outagebook.archive.outage_matching import (
+    MATCHING_TABLES,
+    WEEK_S,
+    match_outages,
+    settle_ids,
+)
 from outagebook.archive.reader import agreed_order, orders_shown
 from outagebook.archive.record_columns import ID_USE, RECORD, cell_column
 from outagebook.archive.record_store import ParsedSource, RecordStore
-from outagebook.archive.restated_rows import CONTINUED as CONTINUED
 from outagebook.archive.restated_rows import REPLACING_TABLES, remove_restated
 from outagebook.archive.row_filters import look_order
 from outagebook.archive.source_edits import CONFLICT, SourceEdits
@@ -19,6 +24,9 @@ from outagebook.findings import Finding, Subject, Value
 from outagebook.reading import hashing
 from outagebook.reading.dataframes import concat_frames
 from outagebook.store.database import sql_name
+
+_TABLES = ("shared_ids", "shared", "different")
+_MOST_USES = 100_000  # of one id in different sheets
 
 
 def _find_shared_ids(edits: SourceEdits) -> bool:
@@ -81,8 +89,8 @@ def _remove_earlier_looks(edits: SourceEdits) -> None:
     seen = look_order(pa.array(looks["look"].tolist(), pa.string()), day_first)
     edits.database.add_frame("looks", looks.assign(seen=seen))
     edits.exclude(f"""
-        SELECT *, first_value(__record) OVER latest AS other, first_value(stated) OVER latest
-            AS other_stated,
+        SELECT *, first_value(__record) OVER latest AS other,
+            first_value(stated) OVER latest AS other_stated,
             first_value(position) OVER latest AS other_position
         FROM ({looked_at}) JOIN looks USING (look)
         WINDOW latest AS (PARTITION BY outage ORDER BY seen DESC, position)
@@ -144,7 +152,8 @@ def _mark_different_rows(edits: SourceEdits) -> None:
         CREATE OR REPLACE TABLE different AS
         WITH rest AS MATERIALIZED (
             SELECT __record, coalesce(c.id, s.id) AS id, coalesce(c.flags, s.flags) AS flags,
-                coalesce(__id_use, 0) AS __id_use, c.id IS NOT NULL AS is_changed, s.content, copy
+                coalesce(__id_use, 0) AS __id_use, c.id IS NOT NULL AS is_changed, s.content, copy,
+                position, start, ends, planned
             FROM shared s LEFT JOIN changed c USING (__record) ANTI JOIN removed USING (__record))
         FROM rest SEMI JOIN (SELECT id, __id_use FROM rest GROUP BY ALL HAVING count(*) > 1)
             USING (id, __id_use)""")
@@ -172,6 +181,34 @@ def _mark_different_rows(edits: SourceEdits) -> None:
         edits.findings += [found] if rows else []
 
 
+def _separate_later_uses(edits: SourceEdits) -> None:
+    """Keep rows of `different` that lie over a week apart from being joined by their id, or ask.
+
+    The numbers may begin again within one sheet, as in an export of several years.
+    """
+    database = edits.database
+    database.execute(f"""
+        CREATE OR REPLACE TABLE different AS
+        SELECT *, count_if(is_later) OVER (PARTITION BY id, __id_use ORDER BY start) AS turn
+        FROM (
+            SELECT *, start - max(greatest(start, ends)) OVER (
+                PARTITION BY id, __id_use ORDER BY start, position
+                ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) > {WEEK_S} AS is_later
+            FROM different WHERE id IN (
+                SELECT id FROM different GROUP BY id HAVING max(start) - min(start) > {WEEK_S}))""")
+    begin_again = database.value(
+        f"""SELECT count(DISTINCT id) > 1 AND bool_or({id_key("id")} = '1')
+        FROM different WHERE is_later"""
+    )
+    if begin_again or edits.options.ids_used_again:
+        database.execute(f"""
+            UPDATE changed SET __id_use = different.__id_use + turn * {_MOST_USES}
+            FROM different WHERE different.__record = changed.__record AND turn > 0""")
+    else:  # planned work may well go on under its number, and is no failure
+        later = "FROM different WHERE is_later AND NOT planned"
+        edits.ask("ask.ids_used_again", later, {"ids_used_again": True})
+
+
 def remove_repeats(store: RecordStore, source: ParsedSource) -> tuple[pd.DataFrame, list[Finding]]:
     """Keep each row of a source's outages once, as the newest export has it, by editing the store.
 
@@ -187,7 +224,8 @@ def remove_repeats(store: RecordStore, source: ParsedSource) -> tuple[pd.DataFra
     edits = SourceEdits(store, source)
     if has_shared_ids := _find_shared_ids(edits):
         _replace_dummy_ids(edits)
-    if are_matched := match_outages(edits):
+    if are_matched := find_common_rows(edits):
+        match_outages(edits)
         _share_matched_rows(edits)
     if has_shared_ids or are_matched:
         _remove_earlier_looks(edits)
@@ -195,9 +233,12 @@ def remove_repeats(store: RecordStore, source: ParsedSource) -> tuple[pd.DataFra
         if are_matched:
             remove_restated(edits)
             settle_ids(edits)
+        remove_agreed(edits)
         _mark_different_rows(edits)
+        if edits.joins_by_id:
+            _separate_later_uses(edits)
     end_states(edits, are_matched)
-    for table in ("shared_ids", "shared", "different", *MATCHING_TABLES, *REPLACING_TABLES):
+    for table in (*_TABLES, *COMMON_TABLES, *MATCHING_TABLES, *REPLACING_TABLES):
         store.database.execute(f"DROP TABLE IF EXISTS {table}")
     lines = concat_frames(edits.lines)
     if ids := sorted(set(lines["id"][lines["reason"] == CONFLICT])):

@@ -10,8 +10,10 @@ from fnmatch import fnmatchcase
 
 import pandas as pd
 
+from outagebook.archive.common_rows import IS_PLAUSIBLE
 from outagebook.archive.export_order import ExportOrder
-from outagebook.archive.outage_matching import IS_PLAUSIBLE, TOUCHING_S, WEEK_S
+from outagebook.archive.flags import Flag
+from outagebook.archive.outage_matching import TOUCHING_S, WEEK_S
 from outagebook.archive.source_edits import SourceEdits
 
 CONTINUED = "ask.continued"
@@ -42,15 +44,16 @@ def _find_steps(edits: SourceEdits) -> None:
             SELECT *, hash(start, ends, customers, is_filtered, if(has_no_id, content, 0),
                 site, ' ' || site, customer_id, ' ' || customer_id) AS facts
             FROM told JOIN exports USING (in_file) ANTI JOIN removed USING (__record)
-            JOIN (SELECT outage, bool_and(is_made) AS has_no_id
-                FROM told GROUP BY ALL) USING (outage)
+            JOIN (SELECT outage, bool_and(is_made) AS has_no_id FROM told GROUP BY ALL)
+                USING (outage)
         ), counted AS MATERIALIZED (
             SELECT __record, rank, outage, facts, row_number() OVER (
                 PARTITION BY outage, facts, rank ORDER BY content, position) AS nth
             FROM kept_rows
         )
         SELECT __record, position, in_file, rank, outage, site, start, ends, customers, content,
-            stated, is_filtered, has_no_id, step
+            stated, is_filtered, has_no_id, step, cause IS NOT NULL AS has_cause,
+            site <> '' AND flags & {Flag.NO_TIME_OF_DAY:d} = 0 AS is_exact
         FROM kept_rows JOIN (
             SELECT __record, step FROM counted JOIN (
                 SELECT outage, facts, nth, arg_max(__record, rank) AS step
@@ -107,9 +110,9 @@ def _find_mates(edits: SourceEdits) -> None:
 
 
 def _compare_files(edits: SourceEdits) -> None:
-    """Make `file_pairs`. The newer `is_full` if it has most of the older's rows of its time.
+    """Make `file_pairs`. The newer `has_most` of the older's rows of its time, or not.
 
-    It must also repeat some of them unchanged, which a file of corrected rows alone does not.
+    It `is_full` if it also repeats some unchanged, which a file of corrected rows alone does not.
     """
     edits.database.execute(f"""
         CREATE OR REPLACE TABLE file_pairs AS
@@ -128,15 +131,15 @@ def _compare_files(edits: SourceEdits) -> None:
                 SELECT older, newer, outage, sum(in_old) AS old_rows,
                     bool_or(files > 1) AS has_unchanged
                 FROM (
-                    SELECT older, newer, outage, count_if(in_file = older) AS in_old, count(*)
-                        AS files
+                    SELECT older, newer, outage, count_if(in_file = older) AS in_old,
+                        count(*) AS files
                     FROM (SELECT *, unnest([older, newer]) AS in_file FROM pairs)
                     JOIN steps USING (in_file) GROUP BY older, newer, outage, step
                 ) GROUP BY ALL HAVING old_rows > 0 AND old_rows < sum(files)
             ) GROUP BY ALL
         )
         SELECT older, newer, unchanged, first_unchanged,
-            unchanged > 0 AND 2 * restated >= coalesce(size, 0) AS is_full
+            2 * restated >= coalesce(size, 0) AS has_most, unchanged > 0 AND has_most AS is_full
         FROM in_both LEFT JOIN in_span USING (older, newer)""")
 
 
@@ -149,26 +152,25 @@ def _decide(edits: SourceEdits) -> None:
             SELECT r.*, likeness, w.__record AS other, w.is_filtered AS is_cancelled,
                 -- Another outage than this one must show that the newer file is an export.
                 unchanged > 1 OR coalesce(first_unchanged <> r.outage, false) AS repeats_others,
-                is_full AND repeats_others AS is_full_export, {_IS_COVERED} AS is_covered,
+                is_full AND repeats_others AS is_full_export, has_most, {_IS_COVERED} AS is_covered,
                 r.old_rows > 1 OR r.new_rows > 1 AS has_steps,
                 r.site = w.site AS same_site,
                 r.customers IS NOT DISTINCT FROM w.customers AS same_customers,
-                greatest(r.start, w.start) - least(greatest(r.start, r.ends),
-                    greatest(w.start, w.ends))
-                    AS gap_s,
+                r.ends = w.ends AS same_end, r.ends IS NULL AND w.ends IS NOT NULL AS is_closed,
+                greatest(r.start, w.start)
+                    - least(greatest(r.start, r.ends), greatest(w.start, w.ends)) AS gap_s,
                 r.start <> w.start AND abs(gap_s) <= {_CUT_S} AND r.ends IS NOT NULL AS adjoins,
                 (r.start <= f.first_start AND w.start >= o.last_start)
                     OR (r.start >= f.last_start AND w.start <= o.first_start) AS is_cut,
                 same_site AND same_customers AND NOT adjoins AND gap_s < 0 AS looks_moved,
-                r.start >= f.first_start
-                    OR r.old_start <= o.first_start AS is_at_edge,
+                r.start >= f.first_start OR r.old_start <= o.first_start AS is_at_edge,
                 f.last_start <= o.last_start AS brings_nothing_later,
                 w.start IS NULL OR r.start IS NULL OR gap_s > {WEEK_S} AS is_redated
             FROM unmatched r JOIN file_pairs USING (older, newer)
             LEFT JOIN mates USING (older, newer, __record)
             LEFT JOIN steps w ON w.__record = mates.other
             LEFT JOIN file_spans f ON f.in_file = r.newer
-                LEFT JOIN file_spans o ON o.in_file = r.older
+            LEFT JOIN file_spans o ON o.in_file = r.older
             WHERE r.is_old AND r.step = r.__record
         )
         -- `continue` replaces the row, but asks whether the outage goes on in the newer file.
@@ -180,8 +182,17 @@ def _decide(edits: SourceEdits) -> None:
                     THEN 'replace'
                 WHEN is_filtered THEN if(NOT is_cancelled, 'replace', 'keep')
                 WHEN is_cancelled THEN 'replace'
-                WHEN has_no_id THEN if(is_full_export AND (is_covered
-                    OR other IS NOT NULL), 'doubt', 'keep')
+                -- Without ids, only an asset and a time of day tell that two rows are one.
+                WHEN has_no_id THEN CASE
+                    WHEN other IS NULL THEN if(is_full_export AND is_covered, 'doubt', 'keep')
+                    WHEN is_exact AND has_most AND new_rows >= old_rows
+                        AND (is_full_export OR is_closed OR (same_end AND same_customers))
+                        THEN 'replace'
+                    WHEN is_full_export OR (is_exact AND (is_closed OR same_end OR same_customers))
+                        OR (has_most AND (is_closed
+                            OR (same_end AND same_customers AND customers IS NOT NULL)))
+                        THEN 'doubt'
+                    ELSE 'keep' END
                 WHEN is_full_export AND is_covered THEN 'replace'
                 -- The newer file has nothing in its place: it is deleted, or of another time.
                 WHEN other IS NULL THEN
@@ -211,7 +222,7 @@ def _find_lacking(edits: SourceEdits) -> None:
         INSERT INTO verdicts BY NAME
         SELECT __record, position, older, newer, 'doubt' AS verdict
         FROM file_pairs JOIN file_spans f ON f.in_file = newer JOIN exports e ON e.in_file = newer
-        JOIN listed r ON r.in_file = older
+        JOIN listed r ON r.in_file = older ANTI JOIN agreed USING (__record)
         LEFT JOIN (
             SELECT __record, last_rank FROM steps
             JOIN (SELECT outage, max(rank) AS last_rank FROM steps GROUP BY ALL) USING (outage)
@@ -245,15 +256,12 @@ def _ask(edits: SourceEdits) -> None:
     is_plain = edits.database.value(f"SELECT bool_or(is_plain_step) {continued}")
     edits.ask(CONTINUED if is_plain else "exports.steps", continued, by_id)
     doubted = edits.database.rows(f"""
-        SELECT newer, list(DISTINCT older ORDER BY older) FROM verdicts
-            JOIN exports ON in_file = newer
+        SELECT newer, list(DISTINCT older ORDER BY older)
+        FROM verdicts JOIN exports ON in_file = newer
         WHERE verdict = 'doubt' GROUP BY newer, rank ORDER BY rank DESC LIMIT {_MOST_ASKED}""")
     for newer, older in doubted:
-        name, rows = (
-            edits.files[newer],
-            f"FROM verdicts WHERE verdict = 'doubt' AND newer = {newer}",
-        )
-        names = [edits.files[number] for number in older]
+        name, names = edits.files[newer], [edits.files[number] for number in older]
+        rows = f"FROM verdicts WHERE verdict = 'doubt' AND newer = {newer}"
         edits.ask("exports.lacking", rows, {"complete_exports": [name]}, topic=name, names=names)
 
 
@@ -277,7 +285,9 @@ def _exclude(edits: SourceEdits, order: ExportOrder) -> None:
         )
         SELECT r.in_file AS older, coalesce(newer, w.in_file) AS newer,
             r.ends IS NULL AND w.ends IS NOT NULL AND NOT r.is_filtered AS closes,
-            r.ends IS NOT NULL AND w.ends IS NULL AND NOT w.is_filtered AS reopens
+            r.ends IS NOT NULL AND w.ends IS NULL AND NOT w.is_filtered AS reopens,
+            NOT w.is_filtered AND ((r.has_cause AND NOT w.has_cause)
+                OR (r.customers IS NOT NULL AND w.customers IS NULL)) AS clears
         FROM (
             FROM conflicts UNION ALL
             SELECT s.__record, other, newer FROM steps s JOIN conflicts c ON c.__record = s.step

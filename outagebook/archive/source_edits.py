@@ -61,6 +61,11 @@ class SourceEdits:
         self.database.add_frame("filtered", self.filtered.assign(line=self.filtered.index))
         self._create_views()
 
+    @property
+    def joins_by_id(self) -> bool:
+        """Whether the rows of one id are one incident, however far apart they lie."""
+        return any(rule.by == ("id",) and rule.gap_s is None for rule in self.options.incidents)
+
     def _create_views(self) -> None:
         customers, customer_id = (
             name if name in self.source.columns else "NULL" for name in ("customers", "customer_id")
@@ -76,8 +81,8 @@ class SourceEdits:
                     coalesce("end", start + TRY_CAST(floor(duration_h * 3600 + 1e-6) AS BIGINT))
                         AS ends,
                     {customers}::DOUBLE AS customers, {customer_id}::VARCHAR AS customer_id,
-                    planned, flags, __id_hash, content, xor(content,
-                        hash(start, "end", planned)) AS stated
+                    planned, flags, __id_hash, content,
+                    xor(content, hash(start, "end", planned)) AS stated
                 FROM of_source
                 UNION ALL BY NAME
                 SELECT -1 - line AS __record, file, sheet, row, id, nullif(asset, '') AS asset,
@@ -128,9 +133,9 @@ class SourceEdits:
             The records that were not mere repeats.
         """
         rows = self.store.frame(f"""
-            SELECT __record, position, id, asset, cause, start, other_position, other IS NULL
-                AS is_deleted,
-                coalesce(other, 0) AS other, coalesce(stated <> other_stated, false) AS may_differ
+            SELECT __record, position, id, asset, cause, start, other_position,
+                other IS NULL AS is_deleted, coalesce(other, 0) AS other,
+                coalesce(stated <> other_stated, false) AS may_differ
             FROM ({pairs}) WHERE __record >= 0 ORDER BY position""")
         if rows.empty:
             return rows[RECORD]

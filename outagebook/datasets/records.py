@@ -155,7 +155,9 @@ def enforce_gate(workspace: Workspace, settings: Settings, found: Diagnostics) -
     limit = settings.gate.max_invalid_share
     if len(invalid) / found.records > limit or len(invalid) == found.records:
         write_csv(invalid, workspace.root / ROWS_TO_CORRECT)
-        causes = unread_start_texts(f for table in found.tables for f in table.findings)
+        read = [finding for table in found.tables for finding in table.findings]
+        causes = unread_start_texts(read)
+        causes += [f.sentences[0] for f in read if f.code == "doubtful_cells.twelve_hours"]
         raise GateError(gate_message(invalid, found.records, limit, ROWS_TO_CORRECT, causes))
 
 

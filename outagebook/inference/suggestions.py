@@ -7,7 +7,7 @@ from itertools import islice
 import pandas as pd
 
 from outagebook.archive.options import ReadOptions
-from outagebook.archive.repeats import CONTINUED
+from outagebook.archive.restated_rows import CONTINUED
 from outagebook.checks.checked_archive import CheckedArchive
 from outagebook.checks.questions import open_doubts, question_id
 from outagebook.findings import Finding, Subject, Value

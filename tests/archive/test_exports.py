@@ -3,8 +3,8 @@
 import pytest
 from overlapping_exports import days, delivered, row
 
+from outagebook.archive.common_rows import id_key
 from outagebook.archive.options import ReadOptions
-from outagebook.archive.outage_matching import id_key
 from outagebook.archive.reader import read_file
 from outagebook.archive.records import joined
 from outagebook.checks.preview import check_reading, preview_of
@@ -44,23 +44,25 @@ def test_the_newer_export_wins_whatever_its_name(tmp_path, batches, reason):
     ("batches", "code"),
     [
         ([{"a": [*MARCH, OLD], "b": [*MARCH, NEW]}], "exports.newer"),
-        ([{"a": [*MARCH, NEW, *APRIL], "b": [OLD]}], "exports.newer"),
+        ([{"a": [*MARCH, OLD, *APRIL], "b": [NEW]}], "exports.newer"),
         ([{"a": [*MARCH, NEW, *APRIL]}, {"b": [*MARCH, OLD]}], "exports.disputed.newer"),
     ],
 )
 def test_an_order_in_doubt_is_asked_and_each_answer_settles_it(tmp_path, batches, code):
     found = delivered(tmp_path, *batches)
-    assert found.asked == [code]
-    for choice, customers in zip(found.questions[0].choices, [500, 100], strict=False):
+    assert (found.of("X1"), found.asked) == ([500], [code])
+    yes, no, *_ = found.questions[0].choices
+    for choice, customers in [(yes, 500), (no, 100)] if "disputed" in code else [(no, 100)]:
         answered = delivered(tmp_path, *batches, **choice.setting)
         assert (answered.of("X1"), answered.asked) == ([customers], [])
 
 
 def test_files_that_agree_raise_no_question_and_a_circular_order_is_refused(tmp_path):
-    assert delivered(tmp_path, {"a": [*MARCH, *APRIL]}, {"b": MARCH, "c": MARCH}).asked == []
+    found = delivered(tmp_path, {"a": [*MARCH, *APRIL]}, {"b": MARCH, "c": MARCH})
+    assert (found.events["file"].tolist(), found.asked) == (["a.csv"] * 6, [])
     with pytest.raises(InputError, match=r"a\.csv, b\.csv"):
         circle = {"a.csv": "b.csv", "b.csv": "a.csv"}
-        delivered(tmp_path, {"a": MARCH, "b": MARCH}, newer_exports=circle)
+        delivered(tmp_path, {"a": [OLD], "b": [NEW]}, newer_exports=circle)
 
 
 def test_ids_match_as_a_spreadsheet_retypes_them():
@@ -187,3 +189,64 @@ def test_the_reference_cases(reference_data, case, settings, failures, customers
         shown = preview_of(archive)
     assert (archive.failures, sum(shown.events.get("customers", []))) == (failures, customers)
     assert not any(found.is_question for found in archive.diagnostics.findings)
+
+
+def test_a_later_file_of_corrected_rows_wins_and_goes_on_winning(tmp_path):
+    other = [row("X2", "03-27 08:00", customers=count) for count in (1, 2)]
+    batches = {"b": [*MARCH, OLD, other[0]]}, {"a": [NEW, other[1]]}
+    found = delivered(tmp_path, *batches, {"c": [other[1], MARCH[-1], *APRIL]})
+    assert (found.of("X1"), found.of("X2"), found.asked) == ([500], [2], [])
+
+
+def test_a_later_file_that_has_lost_a_value_may_be_the_older(tmp_path):
+    blank = row("X1", "03-15 08:00", customers="")
+    found = delivered(tmp_path, {"a": [*MARCH, NEW]}, {"b": [*MARCH, blank]})
+    assert found.asked == ["exports.disputed.newer"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "customers", "asked"),
+    [
+        ([row("", "03-31 20:00", None, 7)], [row("", "03-31 20:00", 600, 8)], [8], []),
+        ([OLD], [NEW, *MARCH], [500], []),
+        ([row("", "03-31 20:00", 60, 7)], [row("", "03-31 20:00", 90, 7)], [7, 7], ["lacking"]),
+    ],
+)
+def test_a_row_without_an_id_is_restated_by_its_asset_and_start(
+    tmp_path, old, new, customers, asked
+):
+    files = {"b": [*MARCH, *old], "a": [*new, *APRIL]}
+    files = {name: [line.partition(",")[2] for line in lines] for name, lines in files.items()}
+    found = delivered(tmp_path, files, header="asset,start,end,customers")
+    assert [count for count in found.events["customers"] if count != 10] == customers
+    assert found.asked == [f"exports.{code}" for code in asked]
+
+
+def test_districts_that_number_their_own_outages_share_none(tmp_path):
+    def district(*starts):
+        return [row(n, start, 45 + n * len(starts), n, "") for n, start in enumerate(starts, 1)]
+
+    north = district("03-01 10:00", "03-02 10:00", "03-03 10:00", "03-05 10:00", "03-06 10:00")
+    south = district(*(f"03-0{day} 10:30" for day in (1, 4, 5, 6, 7, 8)))
+    found = delivered(tmp_path, {"north": north}, {"south": south})
+    assert (found.failures, found.asked) == (11, [])
+
+
+def test_numbers_that_begin_again_within_a_file_join_nothing(tmp_path):
+    def years(first_id):
+        return {"a": [*days(3, [2, 9], first_id, 2022), *days(3, [2, 9], first_id), FIRST, SECOND]}
+
+    found = delivered(tmp_path, years(1), **BY_ID)
+    assert (found.failures, found.asked, found.events["incident"].nunique()) == (5, [], 5)
+    (question,) = delivered(tmp_path, years(71), **BY_ID).questions
+    assert question.code == "ask.ids_used_again" and question.text
+    assert delivered(tmp_path, years(71), **BY_ID, **question.setting).failures == 5
+
+
+def test_an_incident_cut_between_files_that_each_count_from_one_is_asked_about(tmp_path):
+    old = [*days(3, [2, 9, 23], 1), row(4, "03-31 20:00", 250)]
+    files = {"a": old, "b": [row(1, "04-01 00:10"), *days(4, [3, 12], 2)]}
+    found = delivered(tmp_path, files, **BY_ID)
+    assert (found.failures, found.asked) == (7, ["exports.renumbered"])
+    found = delivered(tmp_path, files, renumbered=True, **BY_ID)
+    assert (found.failures, found.asked) == (6, [])

@@ -2,11 +2,12 @@
 
 import datetime as dt
 import os
+import re
 
 import pandas as pd
 import pytest
 from forms import reading
-from workbench import GROUPED, LINES, ROOT, Bench, command, synthetic_outages
+from workbench import LINES, ROOT, Bench, command, synthetic_outages
 
 from outagebook.archive.corrections import LISTED
 from outagebook.archive.derived_columns import DerivationSettings
@@ -20,7 +21,8 @@ from outagebook.checks.validation import validate
 from outagebook.reading.dataframes import empty_table
 from outagebook.store.database import Database
 
-OUTAGES = synthetic_outages(range(2016, 2020), per_year=24)
+OUTAGES = synthetic_outages(range(2018, 2020), per_year=24)
+PLAIN = {"register": {"path": "data/incoming/lines.csv"}, "factors": []}
 
 
 def of_year(year):
@@ -30,11 +32,11 @@ def of_year(year):
 @pytest.fixture(scope="module")
 def whole(tmp_path_factory):
     bench = Bench.create(tmp_path_factory.mktemp("losses") / "grid")
-    for year in range(2016, 2020):
+    for year in range(2018, 2020):
         bench.put(f"{year}.csv", of_year(year))
-    bench.put("lines.csv", LINES)
-    bench.configure(**GROUPED)
-    bench.correct("grid,E2016-1,cause,Wind,inspection,A. Tester")
+    bench.put("lines.csv", LINES + "L5,10,220\n")
+    bench.configure(**PLAIN)
+    bench.correct("grid,E2018-1,cause,Wind,inspection,A. Tester")
     bench.run()
     return bench
 
@@ -50,8 +52,8 @@ def asked(bench):
 
 def test_every_kind_of_loss_is_asked_until_it_is_back_or_accepted(bench):
     (bench.root / "data/incoming/2019.csv").unlink()
-    bench.put("2017.csv", of_year(2017)[:-3])
-    bench.put("lines.csv", LINES.removesuffix("L4,50,220\n"))
+    bench.put("2018.csv", of_year(2018)[:-3])
+    bench.put("lines.csv", LINES)
     (bench.root / "data/corrections.csv").unlink()
     assert "It is provisional" in bench.run().out
     lost = {"grid-lost-assets": 1, "grid-lost-corrections": 1}
@@ -66,48 +68,38 @@ def test_every_kind_of_loss_is_asked_until_it_is_back_or_accepted(bench):
     bench.run()
     assert asked(bench) == {"grid-lost-records": 3}
 
-    bench.put("2017.csv", of_year(2017))
+    bench.put("2018.csv", of_year(2018))
     bench.run()
     assert (asked(bench), bench.manifest()["provisional"]) == ({}, False)
 
 
-def test_the_check_can_stop_the_run_instead(bench):
-    bench.configure(**GROUPED, checks={"lost_input": "stop"})
+def test_the_check_can_stop_the_run_and_a_renamed_source_hides_no_loss(bench):
+    bench.configure({"name": "oms"}, **PLAIN, checks={"lost_input": "stop"})
+    (bench.root / "data/corrections.csv").unlink()
     bench.put("2019.csv", of_year(2019)[:-1])
-    assert "outagebook answer grid-lost-records-v0001-1 yes" in bench.run(expect=1).err
+    records, corrections = re.findall(r"outagebook answer (\S+) yes", bench.run(expect=1).err)
+    assert records == "oms-lost-records-v0001-1" and corrections.startswith("oms-lost-corrections")
     assert bench.versions == ["v0001"]
-    bench.do("answer", "grid-lost-records-v0001-1", "yes")
+    for question in (records, corrections):
+        bench.do("answer", question, "yes")
     bench.run()
     assert bench.versions == ["v0001", "v0002"] and not bench.manifest()["provisional"]
 
 
 def test_a_source_keeps_what_an_overwritten_export_held(bench):
-    bench.configure({"keep_history": True}, **GROUPED)
-    later = synthetic_outages([2020], per_year=24)
+    bench.configure({"keep_history": True}, **PLAIN)
+    later = synthetic_outages([2020], per_year=24).sort_values("start")
     bench.put("2019.csv", pd.concat([of_year(2019)[-2:].assign(cause="Mended"), later]))
     bench.run()
     assert asked(bench) == {} and len(bench.table("events")) == len(OUTAGES) + len(later)
     assert (bench.table("events")["cause"] == "Mended").sum() == 2
     assert "Nothing changed" in bench.run().out
 
-
-def test_history_that_only_a_withdrawn_version_had_is_asked_about(bench):
-    bench.configure({"keep_history": True}, **GROUPED)
-    later = synthetic_outages([2020], per_year=24).sort_values("start")
-    bench.put("2020.csv", later[:12])
-    bench.run()
+    # What only a withdrawn version had is asked about.
     bench.do("withdraw", "2", "--reason", "A wrong title")
-    bench.put("2020.csv", later[5:])
+    bench.put("2019.csv", later[5:])
     bench.run()
     assert asked(bench) == {"grid-lost-records": 5}
-
-
-def test_a_renamed_source_hides_no_loss(bench):
-    bench.configure({"name": "oms"}, **GROUPED)
-    (bench.root / "data/corrections.csv").unlink()
-    bench.put("2017.csv", of_year(2017)[:-5])
-    bench.run()
-    assert asked(bench) == {"oms-lost-records": 5, "oms-lost-corrections": 1}
 
 
 def test_a_run_repairs_raw_copies_that_the_disk_has_damaged(bench):
@@ -144,14 +136,14 @@ def test_a_growing_last_month_hides_no_loss_but_a_record_may_move(bench):
     last = of_year(2019)
     december = last[last["start"].dt.month == 12]
     grown = pd.concat([last, december.assign(id=december["id"] + "b", asset="L9")])
-    moved = of_year(2017).copy()
+    moved = of_year(2018).copy()
     moved.loc[moved.index[0], ["start", "end"]] += pd.Timedelta(days=40)
     bench.put("2019.csv", grown)
-    bench.put("2017.csv", moved)
+    bench.put("2018.csv", moved)
     bench.run()
     assert "grid-lost-records" not in asked(bench)
     bench.put("2019.csv", pd.concat([grown, december.assign(id=december["id"] + "c", asset="L8")]))
-    bench.put("2017.csv", moved[:-1])
+    bench.put("2018.csv", moved[:-1])
     bench.run()
     assert asked(bench)["grid-lost-records"] == 1
 

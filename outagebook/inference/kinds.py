@@ -12,7 +12,7 @@ from outagebook.archive.record_columns import cell_column
 from outagebook.archive.status import PLANNED
 from outagebook.findings import Choice, Value
 from outagebook.inference.evidence import Evidence, Suggestion, choice_names
-from outagebook.inference.labelled_rows import FEW_KINDS, WORTH_ASKING, has_marker
+from outagebook.inference.labelled_rows import FEW_KINDS, SIGNS_OF_A_PLAN, WORTH_ASKING, has_marker
 from outagebook.inference.value_words import (
     heads_kinds,
     heads_something_else,
@@ -33,11 +33,6 @@ _PLANNED_CODES = ("planned_code", "maybe_planned_code")
 _FORCED_CODES = ("unplanned_code", "maybe_forced_code")
 _MOST_CODES, _MOST_BARE_CODES = 8, 3
 _COMPASS = {"n", "s", "e", "w", "o", "c"}
-# Tests of a start, each with the least and the greatest share of failures that pass it.
-_SIGNS_OF_A_PLAN = {
-    "start_local // 3600 % 24 BETWEEN 6 AND 16": (0.25, 0.7),
-    "start_local % 1800 = 0": (0, 0.3),
-}
 
 
 @dataclass(frozen=True)
@@ -239,7 +234,7 @@ def _goes_with_the_asset(column: _Column) -> bool:
 
 def _timed_like_planned(column: _Column) -> list[str]:
     """The values whose rows begin in the working day or on the half hour, as the others do not."""
-    for test, by_chance in _SIGNS_OF_A_PLAN.items():
+    for test, by_chance in SIGNS_OF_A_PLAN.items():
         shares = column.evidence.by_label(column.name, f"avg(({test})::INT)", fewest=6)
         planned = [value for value, share in shares if share >= 0.95]
         if planned and any(by_chance[0] <= share <= by_chance[1] for _, share in shares):

@@ -19,6 +19,7 @@ from outagebook.inference.words import Vocabulary
 from outagebook.reading.cells.text import fold
 from outagebook.reading.dataframes import text_table
 from outagebook.reading.headers import header_key
+from outagebook.store.database import sql_name
 from outagebook.wording import place
 
 FEW_KINDS = 12
@@ -26,6 +27,16 @@ WORTH_ASKING = 0.02  # of the rows
 _FEW_VALUES = 60
 # A mention within free text is often of other work, as in "load moved for planned works".
 MANY_MENTIONS = 0.15
+# Tests of a start, each with the least and the greatest share of failures that pass it.
+SIGNS_OF_A_PLAN = {
+    "start_local // 3600 % 24 BETWEEN 6 AND 16": (0.25, 0.7),
+    "start_local % 1800 = 0": (0, 0.3),
+}
+_MOST_STATES = 8
+_KNOWN_OUTCOMES = (
+    *("pending", "put_off", "took_place", "end", "restored", "recorded"),
+    *("down", "in_service", "planned", "unplanned", "hazard"),
+)
 
 
 @dataclass(frozen=True)
@@ -199,6 +210,43 @@ def _by_upkeep(column: Labels, words: Vocabulary, overruled: bool) -> Iterator[M
         yield Marked(upkeep, tells_kind and opposed, "upkeep")
 
 
+def _by_times(column: Labels, evidence: Evidence) -> Iterator[Marked]:
+    """Values in unknown words that begin as the column's planned ones do, and the others do not.
+
+    Free text is taken by its first word.
+    """
+    words, cell = evidence.words, f"{sql_name(column.name)}::VARCHAR"
+    if not (said := [value for value in column.every if words.says_planned(value)]):
+        return
+    label = f"split_part({cell}, ' ', 1)" if column.is_free_text else cell
+    for test, (_, by_chance) in SIGNS_OF_A_PLAN.items():
+        counts = evidence.archive.records.database.frame(
+            f"""SELECT {label} AS label, {cell} IN (SELECT unnest($said::VARCHAR[])) AS is_said,
+                count(*) AS size, count_if({test})::BIGINT AS passing
+            FROM records WHERE source = $source AND (is_said OR status <> '{PLANNED}')
+            GROUP BY ALL ORDER BY ALL""",
+            source=evidence.source,
+            said=said,
+        )
+        is_said = counts["is_said"].fillna(False).astype(bool)
+        alike = ~is_said & (counts["passing"] >= 0.9 * counts["size"]) & (counts["size"] > 2)
+        planned, others = (
+            counts["passing"][rows].sum() / max(counts["size"][rows].sum(), 1)
+            for rows in (is_said, ~is_said & ~alike)
+        )
+        # Failures would begin so less than once in a thousand times.
+        labels = {*counts["label"][alike & (max(others, 0.1) ** counts["passing"] < 1e-3)]}
+        values = [
+            value
+            for value in column.counts
+            if (value.split(" ")[0] if column.is_free_text else value) in labels
+            and not words.has(value, "planned", "unplanned", "forced", "hazard", "mishap")
+        ]
+        if values and planned >= 0.8 and others <= by_chance:
+            yield Marked(values, False, "times")
+            return
+
+
 def _in_columns(evidence: Evidence) -> Iterator[Suggestion]:
     words = evidence.words
     # A column that was made to tell planned from forced outweighs any other.
@@ -207,7 +255,11 @@ def _in_columns(evidence: Evidence) -> Iterator[Suggestion]:
         is_marker = [column.header] in evidence.spellings("planned")
         is_marker |= column.header in evidence.options.planned_when
         found = [*_by_codes(column, words), *_by_words(column, words)]
-        for marked in [*found, *_by_upkeep(column, words, overruled and not is_marker)]:
+        found += _by_upkeep(column, words, overruled and not is_marker)
+        asked = {value for marked in found for value in marked.values}
+        for marked in _by_times(column, evidence) if is_marker or not overruled else ():
+            found.append(replace(marked, values=[v for v in marked.values if v not in asked]))
+        for marked in found:
             if marked.values:
                 marked = replace(marked, sure=marked.sure and (is_marker or not overruled))
                 yield marked_suggestion(evidence, "ask.planned", "planned_when", column, marked)
@@ -258,10 +310,23 @@ def _not_happened(column: Labels, evidence: Evidence) -> Iterator[Marked]:
         yield Marked(said, False)
 
 
+def _other_outcomes(column: Labels, evidence: Evidence) -> Iterator[Marked]:
+    """Beside a word for cancelled and the usual outcome, each one in unknown words."""
+    words = evidence.words
+    values = [*column.every, *evidence.options.without.get(column.header, ())]
+    is_short = column.name != "cause" and len(column.every) <= _MOST_STATES
+    if is_short and any(words.begins(value, "cancelled") for value in values):
+        for value in column.those(lambda value: not words.has(value, "cancelled"))[1:]:
+            if WORTH_ASKING <= column.share([value]) < 0.25 and not words.has(
+                value, *_KNOWN_OUTCOMES
+            ):
+                yield Marked([value], False, value)
+
+
 def void_suggestions(evidence: Evidence) -> Iterator[Suggestion]:
     """Suggest leaving out rows that are no outage: cancelled or postponed ones."""
     evidence = replace(evidence, with_invalid=True)  # what did not happen often has no times
     for column in label_columns(evidence):
-        for marked in _not_happened(column, evidence):
+        for marked in [*_not_happened(column, evidence), *_other_outcomes(column, evidence)]:
             if marked.values:
                 yield marked_suggestion(evidence, "ask.cancelled", "without", column, marked)

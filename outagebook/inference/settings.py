@@ -106,11 +106,11 @@ def infer_settings(
             if last:
                 _note_reason(reasons, last.suggestion.finding)
             evidence = list(evidence_of(archive, {SOURCE: options}))
-            sure = [s for source in evidence for s in suggestions_of(source) if s.sure]
-            sure = [s for s in sure if question_id(s.finding) not in tried]
+            suggestions = [s for source in evidence for s in suggestions_of(source)]
+            sure = [s for s in suggestions if s.sure and question_id(s.finding) not in tried]
             if not sure or len(tried) == _MOST_GUESSES:
                 shown = preview_of(archive, remarks_of(archive, {SOURCE: options}))
-                doubts = doubts_of(archive, {SOURCE: options})
+                doubts = doubts_of(archive, {SOURCE: options}, suggestions)
                 for source in evidence if found.doubtful else ():
                     doubts += [s.finding for s in duration_suggestions(source, found)]
                 break

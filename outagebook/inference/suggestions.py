@@ -1,8 +1,8 @@
 """Gathering the suggestions, questions and warnings about the sources of a checked archive."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 
 import pandas as pd
 
@@ -132,15 +132,21 @@ def suggestions_of(evidence: Evidence) -> list[Suggestion]:
     return [*filter(is_open, others), *joins]
 
 
-def doubts_of(archive: CheckedArchive, sources: Mapping[str, ReadOptions]) -> list[Finding]:
-    """The findings that ask something: the reader's, the archive's and those inferred here."""
+def doubts_of(
+    archive: CheckedArchive,
+    sources: Mapping[str, ReadOptions],
+    suggestions: Iterable[Suggestion] | None = None,
+) -> list[Finding]:
+    """The findings that ask something: the reader's, the archive's and the `suggestions`.
+
+    Those are inferred unless they are given.
+    """
+    if suggestions is None:
+        suggestions = chain.from_iterable(map(suggestions_of, evidence_of(archive, sources)))
     diagnostics = archive.diagnostics
     found = [finding for finding in diagnostics.findings if finding.code != CONTINUED]
     found += [finding for table in diagnostics.tables for finding in table.findings]
-    found += [
-        h.finding for evidence in evidence_of(archive, sources) for h in suggestions_of(evidence)
-    ]
-    return open_doubts(found, sources)
+    return open_doubts([*found, *(each.finding for each in suggestions)], sources)
 
 
 def remarks_of(archive: CheckedArchive, sources: Mapping[str, ReadOptions]) -> list[Finding]:

@@ -45,6 +45,11 @@ def _built_in() -> dict[str, list[str]]:
     return {key: [word for file in files for word in file.get(key, [])] for key in keys}
 
 
+@cache
+def _pattern(phrase: str) -> str:
+    return r"\w*".join(re.escape(plain_words(text.lower())) for text in phrase.split("*"))
+
+
 class Vocabulary:
     """The built-in words of all languages, by key, together with the user's `words` setting."""
 
@@ -54,24 +59,21 @@ class Vocabulary:
             hint = did_you_mean(key, known) or f" The keys are: {', '.join(known)}."
             raise InputError(f"words: '{key}' is not a key of the vocabulary.{hint}")
         self._patterns = {
-            key: "|".join(map(self._pattern, [*words, *user_words.get(key, ())]))
+            key: "|".join(map(_pattern, [*words, *user_words.get(key, ())]))
             for key, words in known.items()
         }
-
-    @staticmethod
-    def _pattern(phrase: str) -> str:
-        return r"\w*".join(re.escape(plain_words(text.lower())) for text in phrase.split("*"))
 
     def _any(self, keys: Sequence[str]) -> str:
         return f"(?:{'|'.join(self._patterns[key] for key in keys)})"
 
     def has(self, text: str, *keys: str) -> bool:
         """Return whether the text contains a word of any of these keys."""
-        return bool(re.search(rf"\b{self._any(keys)}\b", plain_words(text)))
+        # Key by key, as a pattern for each set of keys would be slow to compile.
+        return any(re.search(rf"\b(?:{self._patterns[k]})\b", plain_words(text)) for k in keys)
 
     def knows(self, text: str) -> bool:
         """Return whether the text contains a word of any key."""
-        return any(self.has(text, key) for key in self._patterns)
+        return self.has(text, *self._patterns)
 
     def begins(self, text: str, *keys: str) -> bool:
         """Return whether the text begins with a word of these keys, perhaps after a number."""
@@ -79,9 +81,10 @@ class Vocabulary:
 
     def is_only(self, text: str, *keys: str) -> bool:
         """Return whether the text has a word of these keys, and else only fillers and numbers."""
+        if not self.has(text, *keys):
+            return False
         word = self._any([*keys, "filler"])
-        rest = re.sub(rf"\b(?:{word}|\d+)\b", "", plain_words(text))
-        return self.has(text, *keys) and not rest.strip()
+        return not re.sub(rf"\b(?:{word}|\d+)\b", "", plain_words(text)).strip()
 
     def is_exactly(self, text: str, *keys: str) -> bool:
         """Return whether the whole text is a word of these keys."""

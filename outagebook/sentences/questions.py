@@ -114,5 +114,4 @@ SENTENCES = {
     "inferred.precedes": "it is followed by the end in {share:.0%} of the rows",
     "inferred.only_time": "it holds the earliest times",
     "inferred.difference": "it equals the end minus the start",
-    "inferred.dummy": "'{header}' holds one value, or none",
 }

@@ -8,14 +8,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from inferred_archives import Look, look
+from inferred_archives import Look, look, settled, suggested
 from inferred_cells import init
 
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.reader import read_file
 from outagebook.checks.preview import SOURCE, check_reading
 from outagebook.checks.questions import with_setting
-from outagebook.inference.suggestions import doubts_of, evidence_of, suggestions_of
+from outagebook.inference.suggestions import doubts_of
 from outagebook.onboarding.survey import survey_files
 
 FIRST = dt.datetime(2022, 1, 3, 1, 7)
@@ -48,21 +48,9 @@ def asked_in_a_run(folder, text, options):
         return doubts_of(archive, {SOURCE: options})
 
 
-def suggested(folder, text):
-    """What `init` makes of the rows at first sight, with no trial of any guess."""
-    read = init(folder, text)
-    with check_reading(read.reading, read.options) as archive:
-        (evidence,) = evidence_of(archive, {SOURCE: read.options})
-        found = suggestions_of(evidence)
-    return read, found
-
-
 def statuses(read, suggestions):
     """How many rows are failures, planned and shed once the sure suggestions are applied."""
-    options = read.options
-    for found in suggestions:
-        options = with_setting(options, found.finding.setting) if found.sure else options
-    records = replace(read, options=options).reading.records
+    records = settled(read, suggestions).reading.records
     planned, shed = records["planned"].sum(), np.sum(records.get("is_shed", 0))
     return len(records) - planned - shed, planned, shed
 
@@ -147,6 +135,26 @@ def test_unknown_codes_are_asked_about_if_one_begins_on_the_hour(tmp_path):
 def test_words_that_may_be_of_a_failure_drop_no_row_unasked(tmp_path, header, values, asked):
     read, found = suggested(tmp_path, outages(f"Start,End,{header}", values))
     assert (statuses(read, found), unsure(found)) == ((8, 4, 0), asked)
+
+
+@pytest.mark.parametrize("is_free_text", [False, True])
+def test_remarks_that_are_timed_like_the_planned_ones_are_asked_about(tmp_path, is_free_text):
+    remarks = ["Planned pole change", "Isolated on request", "Relay operated", "Dig-in"]
+    starts = [n * 9000 - 7 + (n % 4 > 1) * (1 + n % 29) for n in range(64)]
+    rows = [
+        f"{at(start)},{at(start + 120)},{remarks[n % 4]}{f' at {n}' * is_free_text}"
+        for n, start in enumerate(starts)
+    ]
+    read, found = suggested(tmp_path, lines("Start,End,Remark", rows))
+    assert statuses(read, [replace(each, sure=True) for each in found]) == (32, 32, 0)
+    assert not found[-1].sure
+
+
+def test_an_unknown_outcome_beside_a_cancelled_one_is_asked_about(tmp_path):
+    cells = ["Closed"] * 5 + ["Active", "Cancelled", "Nuisance call"]
+    _, found = suggested(tmp_path, outages("Start,End,Status", cells))
+    said = [(each.finding.numbers["values"], each.sure) for each in found]
+    assert said == [(["Cancelled"], True), (["Nuisance call"], False)]
 
 
 def test_an_outage_whose_asset_is_in_service_again_counts(tmp_path):

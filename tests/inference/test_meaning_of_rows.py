@@ -7,7 +7,8 @@ import json
 
 import forms
 import pytest
-from inferred_archives import Look, look
+from inferred_archives import Look, look, settled, suggested
+from inferred_cells import init
 from workbench import Bench
 
 from outagebook.workspace.folders import Workspace
@@ -52,9 +53,11 @@ def test_planned_work_named_only_in_the_cause(tmp_path):
 def test_headers_and_marks_in_six_languages(tmp_path, header, forced, planned):
     kinds = [forced, planned, forced, planned, forced]
     rows = [f"E{n},L{n % 2},{kind},@ 01:00,@ 0{n + 2}:00" for n, kind in enumerate(kinds)]
-    found = look(tmp_path, monthly(header, *rows))
-    assert (found.hours, found.planned, found.asked) == ([1, 3, 5], 2, [])
-    assert set(found.failures["asset"]) == {"L0"}
+    read, found = suggested(tmp_path, monthly(header, *rows))
+    assert all(each.sure for each in found) and not read.asked
+    read = settled(read, found)
+    assert (read.hours, read["planned"]) == ([1, 2, 3, 4, 5], [kind == planned for kind in kinds])
+    assert read["asset"] == ["L0", "L1", "L0", "L1", "L0"]
 
 
 def test_cancelled_and_rejected_requests_did_not_happen(tmp_path):
@@ -209,7 +212,7 @@ def test_a_forgotten_open_record_is_of_unknown_length_unless_confirmed(tmp_path)
 
 def test_a_column_with_one_dummy_value_is_nothing(tmp_path):
     rows = [f"1900-01-01 00:00,@ 01:00,@ 0{n}:00" for n in (2, 3, 4)]
-    assert look(tmp_path, monthly("Timestamp,RaisedAt,FixedAt", *rows)).hours == [1, 2, 3]
+    assert init(tmp_path, monthly("Timestamp,RaisedAt,FixedAt", *rows)).hours == [1, 2, 3]
 
 
 @pytest.mark.parametrize(
@@ -217,14 +220,14 @@ def test_a_column_with_one_dummy_value_is_nothing(tmp_path):
 )
 def test_a_number_that_equals_the_difference_is_the_duration(tmp_path, key, each_h):
     rows = [f"@ 01:00,@ 0{n + 1}:00,{n * 7},{n * each_h}" for n in (1, 2, 3)]
-    found = look(tmp_path, monthly("alku,loppu,kpl,kesto", *rows, "@ 01:00,,1," + str(5 * each_h)))
+    found = init(tmp_path, monthly("alku,loppu,kpl,kesto", *rows, "@ 01:00,,1," + str(5 * each_h)))
     assert (found.options.columns[key], found.hours) == (("kesto",), [1, 2, 3, 5])
 
 
 def test_the_actual_times_win_over_planned_and_estimated_ones(tmp_path):
     rows = [f"@ 00:00,@ 09:00,@ 01:00,@ 0{n}:00,@ 23:00" for n in (2, 3, 4)]
     header = "Sched. start,Expected end,Act. start,Act. end,Last updated"
-    assert look(tmp_path, monthly(header, *rows)).hours == [1, 2, 3]
+    assert init(tmp_path, monthly(header, *rows)).hours == [1, 2, 3]
 
 
 def test_a_sheet_named_planned_is_asked_about(tmp_path):
@@ -308,8 +311,12 @@ def test_an_assets_own_code_is_no_id_of_an_outage(tmp_path):
     ],
 )
 def test_words_that_may_be_of_something_else_change_no_count(tmp_path, header, value, asked):
-    found = look(tmp_path, monthly(f"Start,{header}", *[f"@ 01:00,{value}", "@ 01:00,Ice"] * 2))
-    assert (len(found.failures), found.asked) == (4, asked)
+    text = monthly(f"Start,{header}", *[f"@ 01:00,{value}", "@ 01:00,Ice"] * 2)
+    read, found = suggested(tmp_path, text)
+    assert read["planned"] == [False] * 4
+    assert [(each.finding.code, each.sure) for each in found] == [
+        (f"ask.{a}", False) for a in asked
+    ]
 
 
 def test_an_end_among_several_alike_is_asked_about(tmp_path):

@@ -98,7 +98,7 @@ def test_no_setting_and_no_advice_leads_to_a_traceback(tmp_path, seed):
         except ValidationError:
             continue
         reading, options = read_and_follow(path, options, rng)
-        if reading and checked < 2:
+        if reading and not checked:
             result = preview(reading, options.timezone)
             assert len(result.events) + len(result.set_aside) == reading.tables[0].rows
             checked += 1

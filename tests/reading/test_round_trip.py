@@ -5,6 +5,7 @@ import random
 
 import forms
 import pytest
+from inferred_cells import read
 
 HEADERS = {
     "id": ["id", "Outage ID", "№"],
@@ -115,8 +116,8 @@ def test_any_form_reads_back_equal_and_every_row_is_accounted_for(tmp_path, seed
     rng = random.Random(seed)
     records = make_records(rng)
     name, content, layout_rows = write(rng, records)
-    found = forms.read_back(tmp_path, content, name)
+    found = read(tmp_path, content, name).reading
     expected = [tuple({**r, "start": f"{r['start']:%Y-%m-%d %H:%M}"}.values()) for r in records]
-    assert sorted(forms.said(found.events, *HEADERS)) == expected
-    assert not forms.doubts(tmp_path, content, name)
+    assert sorted(forms.said(found.records, *HEADERS)) == expected
+    assert {each.severity for table in found.tables for each in table.findings} <= {"note"}
     assert found.set_aside["reason"].tolist() == ["layout"] * layout_rows

@@ -1,8 +1,10 @@
 """What `init --from` makes of some files, without the stages after it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from types import SimpleNamespace
+
+from inferred_cells import init
 
 from outagebook.archive.options import ReadOptions
 from outagebook.archive.reader import read_file
@@ -11,6 +13,7 @@ from outagebook.archive.records import joined
 from outagebook.archive.status import counted
 from outagebook.checks.preview import SOURCE, check_reading
 from outagebook.checks.questions import with_setting
+from outagebook.inference.suggestions import evidence_of, suggestions_of
 from outagebook.onboarding.survey import survey_files
 
 
@@ -72,3 +75,20 @@ def look(folder, content, **options):
     found = survey.inferred
     codes = [finding.code for finding in found.preview.findings]
     return Look(survey.files, found.options, found.questions, codes)
+
+
+def suggested(folder, text):
+    """What `init` makes of the rows at first sight, with no trial of any guess."""
+    read = init(folder, text)
+    with check_reading(read.reading, read.options) as archive:
+        (evidence,) = evidence_of(archive, {SOURCE: read.options})
+        found = suggestions_of(evidence)
+    return read, found
+
+
+def settled(read, suggestions):
+    """The file as read once the sure suggestions are applied."""
+    options = read.options
+    for found in suggestions:
+        options = with_setting(options, found.finding.setting) if found.sure else options
+    return replace(read, options=options)

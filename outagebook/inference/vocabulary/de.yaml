@@ -37,7 +37,7 @@ unplanned: ungeplant*, unplanmassig*, ausserplanmassig*, storung, stoerung, zufa
 negation: nicht, keine
 maintenance: wartung*, instandhaltung*, revision, bauarbeiten
 mishap: "*fehler*, mangel*, schaden"
-cancelled: storniert*, storno, abgesagt*, abgelehnt*, zuruckgezogen*, geloscht*, entfallen, ungultig*
+cancelled: fehlalarm, storniert*, storno, abgesagt*, abgelehnt*, zuruckgezogen*, geloscht*, entfallen, ungultig*
 pending: beantragt
 put_off: verschoben
 restored: wiederversorgt, eingeschaltet, ein
@@ -70,3 +70,4 @@ activity: betrieb, produktion
 loss: "*verlust*"
 hardware: betriebsmittel
 without: ohne
+took_place: aktiv, offen, laufend, in bearbeitung, erledigt, abgeschlossen, geschlossen, genehmigt

@@ -68,9 +68,12 @@ planned_code: p, po, mo, pe, me, pl, sched, pln
 unplanned_code: u, f, fo, e, np, up, sf, unpl
 cancelled: >
   cancel*, rejected, withdrawn, wdrawn, denied, declined, voided, deleted, duplicate*, not approved,
-  no outage, not an outage, false alarm, revoked, superseded, test record, entered in error
+  no outage, not an outage, false alarm, false call, no fault found, revoked, superseded, test record, entered in error
 pending: >
   pending approval, awaiting approval, submitted, proposed, draft, requested, void
+took_place: >
+  active, ongoing, in progress, accepted, implemented, confirmed, verified, valid*, final*, done,
+  executed, archived, new
 put_off: postponed, deferred, resubmit*, rescheduled
 restored: restored, restoration, restore, energi*, re energi*, closed, close, on, in, back, end
 "yes": yes, y, true, t, x, 1

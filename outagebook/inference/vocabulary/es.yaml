@@ -39,7 +39,7 @@ unplanned: forzad*, forzos*, fortuit*, imprevist*, intempestiv*, emergencia, acc
 negation: "no, sin"
 maintenance: mantenimiento, mantencion, mtto, preventiv*, anual, obras
 mishap: error, falta, defecto, correctiv*
-cancelled: cancelad*, anulad*, rechazad*, duplicad*, eliminad*, no ejecutad*, no realizad*
+cancelled: falsa alarma, cancelad*, anulad*, rechazad*, duplicad*, eliminad*, no ejecutad*, no realizad*
 pending: solicitad*, suspendid*
 put_off: aplazad*, pospuest*
 restored: repuest*, reposicion, restablecid*, cierre, conexion
@@ -77,3 +77,4 @@ activity: operativ*
 loss: perdida*
 hardware: equipo, elemento, componente
 without: sin
+took_place: activ*, en curso, pendiente, resuelt*, cerrad*, ejecutad*, confirmad*, aprobad*

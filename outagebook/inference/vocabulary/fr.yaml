@@ -34,7 +34,7 @@ unplanned: fortuit*, imprevu*, force, forcee*, incident, panne, urgence, acciden
 negation: non, pas
 maintenance: travaux, entretien, preventi*
 mishap: erreur, defaut, tiers, arrachage
-cancelled: annule*, rejete*, refuse*, supprime*, retire, retiree, doublon
+cancelled: fausse alerte, fausse alarme, annule*, rejete*, refuse*, supprime*, retire, retiree, doublon
 pending: demande, demandee
 put_off: reporte, reportee
 restored: retabli*, realimente*
@@ -63,3 +63,4 @@ part: >
 loss: perte*
 hardware: equipement
 without: sans
+took_place: actif, en cours, resolu*, termine*, clos*, clotur*, valide*

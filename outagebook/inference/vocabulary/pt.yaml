@@ -29,7 +29,7 @@ unplanned: forcad*, emergencia*, acidental, intempestiv*, urgencia
 negation: nao, sem
 maintenance: manutencao, preventiv*, obras
 mishap: falha, erro, defeito, falta
-cancelled: cancelad*, indeferid*, rejeitad*, anulad*, improcedente, nao executad*
+cancelled: alarme falso, cancelad*, indeferid*, rejeitad*, anulad*, improcedente, nao executad*
 pending: solicitad*
 put_off: adiad*
 restored: restabelecid*, religad*, religamento
@@ -58,3 +58,4 @@ attribute_value: distribuicao, transmissao, geracao, rurais, coletiv*, individua
 loss: perda*
 hardware: equipamento
 without: sem
+took_place: ativ*, em andamento, resolvid*, encerrad*, concluid*, executad*, procedente, aprovad*

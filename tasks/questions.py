@@ -25,7 +25,7 @@ def run(stage: Stage) -> None:
     trials = Trials(workspace, settings, stored, today, cache)
     with open_inputs(workspace, stored, quality.findings, stage.request.made_on or today) as data:
         plausible = assess(measure_all(data, settings.checks), expectations.evaluate)
-        tables = {"control_totals": control_totals_table(workspace, settings, data)}
+        tables = {"control_totals": control_totals_table(stored, data)}
     found = served_findings(stored) + plausible.findings
     questions, lesser = one_per_fault(open_questions(trials, quality.doubts + found))
     findings = by_severity([f for f in found if not f.is_question] + lesser, settings.checks)

@@ -31,7 +31,7 @@ def month_from_text(text: str) -> int:
     return month_of(dt.date.fromisoformat(f"{text}-01"))
 
 
-def _usual(counts: pd.Series, month: int) -> float:
+def usual_records(counts: pd.Series, month: int) -> float:
     """The records that a month would have, so that a quiet season is not taken for a gap."""
     others = counts.drop(month, errors="ignore")
     same_season = others[others.index % 12 == month % 12]
@@ -51,7 +51,9 @@ def _undelivered(
     share = coverage.last.day / last_day(last).day
     found: dict[int, float] = {}
     for run in consecutive_runs(empty):
-        usual = {month: _usual(counts, month) * (share if month == last else 1) for month in run}
+        usual = {
+            month: usual_records(counts, month) * (share if month == last else 1) for month in run
+        }
         if sum(usual.values()) >= (_AT_THE_END if run[0] > last_seen else _WITHIN):
             found |= usual
     return found

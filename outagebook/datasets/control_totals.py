@@ -15,10 +15,8 @@ from outagebook.checks.control_totals import (
 )
 from outagebook.checks.plausibility.inputs import Inputs
 from outagebook.datasets.parsed import load_register_unused
-from outagebook.datasets.served import load_served
+from outagebook.datasets.stored_archive import StoredArchive
 from outagebook.findings import Finding
-from outagebook.workspace.folders import Workspace
-from outagebook.workspace.settings import Settings, TableSource
 
 OUTAGES, REGISTER, SERVED = "outages", "register", "customers served"
 # The kind of input, its source and its file where it has them, and what is said of it.
@@ -36,24 +34,23 @@ def _of_outages(data: Inputs) -> Iterator[Totals]:
             yield OUTAGES, sums["source"], sums["file"], [*outage_totals(sums, "totals.rows")]
 
 
-def _of_denominators(workspace: Workspace, settings: Settings, data: Inputs) -> Iterator[Totals]:
+def _of_denominators(stored: StoredArchive, data: Inputs) -> Iterator[Totals]:
     if data.register is not None:
         totals = register_totals(data.register, data.coverage.last)
-        is_file = data.register_rows is not None
-        yield REGISTER, "", "", totals + unused_columns(load_register_unused(workspace)) * is_file
+        if data.register_rows is not None:
+            totals += unused_columns(load_register_unused(stored.workspace))
+        yield REGISTER, "", "", totals
     if data.counts is not None:
         totals = served_in_years(data.years["served"], data.counts)
-        if isinstance(given := settings.customers_served, TableSource):
-            reading = load_served(workspace, given, settings.indices.by, data.coverage.first_month)
-            totals += unused_columns(reading.unused)
+        totals += unused_columns(stored.served.unused) if stored.served else []
         yield SERVED, "", "", totals
 
 
-def control_totals_table(workspace: Workspace, settings: Settings, data: Inputs) -> pd.DataFrame:
+def control_totals_table(stored: StoredArchive, data: Inputs) -> pd.DataFrame:
     """`numbers` are those of the sentence, as JSON."""
     rows = [
         (*about, found.text, found.code, json.dumps(found.numbers, ensure_ascii=False))
-        for *about, totals in (*_of_outages(data), *_of_denominators(workspace, settings, data))
+        for *about, totals in (*_of_outages(data), *_of_denominators(stored, data))
         for found in totals
     ]
     return pd.DataFrame(rows, columns=["input", "source", "file", "text", "code", "numbers"])

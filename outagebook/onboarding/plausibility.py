@@ -1,12 +1,10 @@
 """Opening a stored archive for the checks of plausibility, and building the Data Docs."""
 
 import datetime as dt
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from outagebook.archive.record_columns import cell_column
 from outagebook.checks import expectations
 from outagebook.checks.checked_archive import CheckedArchive, build_archive
 from outagebook.checks.plausibility.inputs import Inputs, add_outages
@@ -18,42 +16,20 @@ from outagebook.datasets.parsed import load_register_rows
 from outagebook.datasets.records import open_store, record_rules, source_options, validate_workspace
 from outagebook.datasets.stored_archive import StoredArchive
 from outagebook.errors import InputError
-from outagebook.findings import Finding, Subject, Value
+from outagebook.findings import Finding
 from outagebook.inference.suggestions import remarks_of
 from outagebook.onboarding.trials import scratch_of, store_archive
-from outagebook.reading.cells.durations import UNIT_SECONDS
-from outagebook.reading.cells.text import fold
 from outagebook.store.database import Database
 from outagebook.store.files import remove_tree
 from outagebook.workspace.folders import Workspace
 from outagebook.workspace.settings import Settings
 from outagebook.workspace.stage_settings import stage_settings, today_of
 
-_MOST_UNITS = 10
-
 
 def warnings_on(archive: CheckedArchive, settings: Settings) -> list[Finding]:
     """Those of a run's warnings that the checks may ask about."""
     years = year_findings(archive) if archive.coverage else []
     return years + remarks_of(archive, source_options(settings))
-
-
-def unit_columns(_: Workspace, settings: Settings, archive: CheckedArchive) -> Iterator[Finding]:
-    """Ask about an unused column that gives several units of time, beside stated durations."""
-    for table in archive.diagnostics.tables if settings.checks.plausibility != "off" else []:
-        is_stated = "end" not in table.columns and any("duration" in key for key in table.columns)
-        for header in table.unused if is_stated else []:
-            if not archive.records.has_labels(column := cell_column(header)):
-                continue
-            values = sorted(archive.records.label_counts(column, table.source))
-            units = {
-                next((s for words, s in UNIT_SECONDS.items() if re.fullmatch(words, fold(v))), None)
-                for v in values[:_MOST_UNITS]
-            }
-            if len(units) > 1 and None not in units:
-                numbers: dict[str, Value] = {"header": header, "units": values}
-                subject = Subject(table.source, table.file)
-                yield Finding("doubtful_cells.unit_column", numbers, subject, confirms=header)
 
 
 @contextmanager

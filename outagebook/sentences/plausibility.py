@@ -34,7 +34,7 @@ _FOUND = {
     "circuits": "By the register's unused column '{column}', {names:quoted} {assets:pick has|have} "
     "more than one circuit ({place}), but each length counts once. For a rate per km of circuit, "
     "give each line the length of all its circuits.",
-    "swapped_columns": "The register's lengths look like voltages and its voltages do not, as for "
+    "swapped_columns": "The register's lengths take few values and its voltages many, as for "
     "'{name}' ({km:figure} km, {place}). If the columns are swapped, name them under "
     "`register.columns`.",
     "unlike_asset": "In the register, '{name}' ({km:figure} km, {place}) has no outage and is not "
@@ -97,9 +97,13 @@ _FOUND = {
     "total_record": "A record's customers or duration are the sum of other rows ({place}), so it "
     "may be a total and no outage. That is so in {records:count record}. If they are totals, "
     "drop them.",
-    "outage_twice": "Another file or sheet has the same outage as {records:count failure}, at the "
-    "same time or in another time zone ({place}). Each counts. If they are repeats, remove one "
-    "export.",
+    "outage_twice": "Another file or sheet has the same outage as {records:count failure}, at "
+    "about the same time or in another time zone ({place}). Each counts. If they are repeats, "
+    "remove them from one export.",
+    "same_end": "On different days, {records:count failure} end at {clock} ({place}). If a system "
+    "closed them then, correct their ends.",
+    "same_duration": "On different days, {records:count failure} last exactly {minutes:,} min "
+    "({place}). If that stands for an unknown duration, correct them.",
     "long_outage": "A failure lasts {hours:figure} h ({place}), far longer than the others. That "
     "is so in {records:count record}. If an end or a duration is mistyped, correct it.",
     "many_customers": "A failure of ordinary duration interrupts {customers:figure} customers "
@@ -126,9 +130,9 @@ _FOUND = {
     "all_momentary": "Of the {of:,} unplanned outages in {places:some 3}, {records:,} are too "
     "short to count as failures. If that is wrong, check which columns give the end and the "
     "duration, and the duration's unit.",
-    "durations_disagree": "The stated duration is far from the end minus the start in {records:,} "
-    "of {of:,} records of {places:some 3}. The stated one is used. If that is wrong, check the "
-    "columns and the duration's unit.",
+    "customer_minutes": "The customers in {places:some 3} are whole multiples of the outages' "
+    "minutes, as customer-minutes are. If they are those, name their column as `customer_minutes` "
+    "under `columns`.",
     "ends_next_day": "The end's time of day is before the start's in {records:,} of {of:,} records "
     "of {places:some 3}, so they are taken to end the next day. If the start and the end are "
     "swapped, name them under `columns`.",
@@ -148,8 +152,6 @@ _FOUND = {
     "Check the customers served, and the column of customers interrupted.",
     "low_saifi": "SAIFI is only {value:figure} in {year}, which is less than any usual network "
     "has. Check the customers served, and the column of customers interrupted.",
-    "caidi": "The average interruption lasts {value:figure} min in {year}. Check the longest "
-    "outages, and the unit of the durations.",
 }
 
 SENTENCES: dict[str, str] = {
@@ -164,6 +166,11 @@ SENTENCES: dict[str, str] = {
     "doubtful_cells.unit_column": "The unused column '{header}' of {file} gives several units "
     "({units:quoted}), but all durations are read in one. If they differ, write the unit in each "
     "duration's cell, like 2 h. Is it right as it is?",
+    "doubtful_rows.invalid": "Of {of:count record}, {records:,} are invalid and in no figure "
+    "({place}). If they are outages, correct them; if not, drop them. Is it right as it is?",
+    "coverage_gap.empty_months": "There is no record from the start of {first:month} to the end of "
+    "{last:month}, where about {usual:,.0f} would be usual. If an export or a page of it is "
+    "missing, add it. Is it right as it is?",
     "plausibility.choice.metres": "Lengths of {least:figure} or more are in metres.",
     "plausibility.choice.total": "Such rows are totals, and are left out.",
     "plausibility.choice.thousands": "The customers served are in thousands.",

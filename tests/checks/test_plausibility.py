@@ -2,6 +2,7 @@
 
 import datetime as dt
 import io
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -57,8 +58,6 @@ def found(folder, outages=None, register=None, served=None, columns=None, **more
     rows = pd.concat([log()] if outages is None else outages, ignore_index=True)
     starts = rows["start_local"].astype("M8[s]")
     rows = rows.assign(start_local=starts, start=starts, year=starts.dt.year)
-    if "end" not in rows:
-        rows["end"] = starts + pd.to_timedelta(rows["duration_h"], "h")
     rows.to_parquet(path := folder / "events.parquet")
     years = rows["year"][rows["in_period"]]
     coverage = Coverage(dt.date(years.min(), 1, 1), dt.date(years.max(), 12, 31))
@@ -104,15 +103,28 @@ def with_subtotal_rows():
     return rows
 
 
+def at_all_hours():
+    rows, number = log(size=30), np.arange(30)
+    starts = rows["start_local"] + pd.to_timedelta(number * 19 - 500, "min")
+    return rows.assign(start_local=starts, duration_h=1 + number / 20)
+
+
+def closed_at_midnight():
+    rows = at_all_hours()
+    to_end = rows["start_local"].dt.ceil("D") - pd.Timedelta(minutes=1) - rows["start_local"]
+    return with_cell(rows, [*range(0, 30, 5)], duration_h=to_end[::5] / pd.Timedelta(hours=1))
+
+
 TWO_YEARS = [log(), log(2024, file="2024.csv")]
 REGIONS = "group,year,customers\nNorth,2023,6000\nSouth,2023,4000\n"
 FEEDERS = "asset,customers\nL1,900\nL2,1100\nL3,700\n"
 FOUR_MORE = "".join(f"K{n},{km},b\n" for n, km in enumerate((70, 90, 55, 110)))
-SWAPPED = "asset,length_km,voltage_kv\nL1,220,120\nL2,110,80\nL3,110,95\nL4,220,60\n"
+SWAPPED = "asset,length_km,voltage_kv\n" + "".join(f"L{n},110,{9 * n}\n" for n in range(1, 7))
 COUNTED = Finding("doubtful_rows.totals", {"header": "Outages", "total": 60, "records": 24})
 OUT = FLAG_TEXT[Flag.OUT_OF_SERVICE]
 SHIFTED = log()["start_local"] + pd.Timedelta(hours=3)
-COPY = Finding("copied_year.year", {"shared": 24, "records": 24}, Subject(years=[2023, 2024]))
+LATER = log()["start_local"] + pd.Timedelta(minutes=3)
+COPY = Finding("copied_year.year", {"shared": 60, "records": 60}, Subject(years=[2023, 2024]))
 LATE = Finding("carry_overs.late", {"records": 1, "places": ["x"]}, Subject(years=[2024]))
 
 # The one question that each fault must give, and the input with the fault.
@@ -185,6 +197,9 @@ FAULTS = [
     ("total_record", {"outages": [with_total_row()], "served": 1000}),
     ("total_record", {"outages": [with_subtotal_rows()]}),
     ("outage_twice", {"outages": [log(), log(file="utc.csv", start_local=SHIFTED)]}),
+    ("outage_twice", {"outages": [log(), log(file="new.csv", start_local=LATER, duration_h=2.0)]}),
+    ("same_end", {"outages": [closed_at_midnight()]}),
+    ("same_duration", {"outages": [with_cell(at_all_hours(), [*range(0, 30, 5)], duration_h=24)]}),
     ("long_outage", {"outages": [with_cell(log(), 5, duration_h=746)], "served": 5000}),
     ("many_customers", {"outages": [with_cell(log(), 5, customers=12_000)], "served": 50_000}),
     ("copied_year", {"outages": TWO_YEARS, "warnings": [COPY]}),
@@ -202,7 +217,14 @@ FAULTS = [
     ("usual_duration", {"outages": [scaled(log(), "duration_h", 60)], "columns": STATED}),
     ("usual_duration", {"outages": [scaled(log(), "duration_h", 1 / 60)], "columns": STATED}),
     ("all_momentary", {"outages": [log(duration_h=0.0, status="momentary")]}),
-    ("durations_disagree", {"outages": [log(end=SHIFTED + pd.Timedelta(hours=9))]}),
+    (
+        "customer_minutes",
+        {"outages": [log(customers=lambda r: r.duration_h * 600)], "served": 5000},
+    ),
+    (
+        "without_customers",
+        {"outages": [with_cell(log(), [1, 2, 3], customers=np.nan)], "served": 5000},
+    ),
     ("ends_next_day", {"outages": [log(duration_h=22.0, flags=FLAG_TEXT[Flag.ENDS_NEXT_DAY])]}),
     ("fractional_customers", {"outages": [scaled(log(), "customers", 0.013)], "served": 100}),
     ("stated_minutes", {"outages": [log(customer_minutes=200.0)], "served": 5000}),
@@ -213,13 +235,6 @@ FAULTS = [
     (
         "without_duration",
         {"outages": [log(), log(2024, file="b.csv", duration_h=np.nan)], "served": 5000},
-    ),
-    (
-        "caidi",
-        {
-            "outages": [with_cell(log(), [2, 3, 4], customers=2000, duration_h=[110, 140, 400])],
-            "served": 5000,
-        },
     ),
 ]
 
@@ -238,7 +253,51 @@ def test_every_check_has_a_planted_fault():
 STORM = log(size=12, file="storm.csv", duration_h=50.0, customers=2500.0).assign(
     start_local=pd.date_range("2023-02-10 01:00", periods=12, freq="7h")
 )
+LONG_STORM = log(size=60, file="storm.csv", duration_h=100.0 + np.arange(60)).assign(
+    start_local=pd.date_range("2023-10-02 01:00", periods=60, freq="9h")
+)
+CABLES = "asset,length_km\nL1,300\nL2,120\nL3,95\nL4,60\n" + "".join(
+    f"C{n},0.05\n" for n in range(5)
+)
+TOWNS = log(size=3, asset=["Oak", "Elm", "Ash"], duration_h=[1.0, 2.0, 3.0])
+MONTHS = log(size=120).assign(file=lambda rows: rows["start_local"].dt.strftime("%m.csv"))
+RECLOSED = (np.arange(120) % 4 > 0) | (np.arange(120) < 12)
 CLEAN = {
+    "cables of 50 m beside a line of 300 km": {"register": CABLES},
+    "cables that never fail": {"register": LINES.replace("km", "km,build") + "L5,150,Cable\n"},
+    "a second circuit without outages": {"register": LINES + "L1 ckt 2,120\n"},
+    "a line that was extended long ago": {
+        "register": "asset,length_km,commissioned,retired\nL1,12,,1990-06-01\n"
+        "L1,120,1990-06-01,\nL2,80\nL3,95\nL4,60\n"
+    },
+    "a city beside a village": {"served": REGIONS.replace("6000", "90000"), "by": "region"},
+    "a small system's mean": {"served": "year,customers\n2023,8412.5\n"},
+    "a blackout of a few more than were counted": {
+        "outages": [with_cell(log(), 5, customers=2030)],
+        "served": 2000,
+    },
+    "three towns, of 1, 2 and 3 h": {"outages": [TOWNS]},
+    "a storm of three weeks": {"outages": [log(), LONG_STORM], "served": 5000, "columns": STATED},
+    "a day of major outages": {
+        "outages": [log(), STORM[:2].assign(duration_h=140.0, customers=100.0, file="log.csv")],
+        "served": 5000,
+    },
+    "low voltage in a file of its own": {
+        "outages": [log(), log(file="lv.csv", customers=2.0, asset="N1")],
+        "served": 5000,
+    },
+    "a month with only reclosures": {
+        "outages": [MONTHS.assign(status=np.where(RECLOSED, "momentary", "sustained"))],
+        "columns": STATED,
+    },
+    "a short list that is the same each year": {
+        "outages": TWO_YEARS,
+        "warnings": [replace(COPY, numbers={"shared": 24, "records": 24})],
+    },
+    "one more customer each time": {
+        "outages": [log(customers=300.0 + np.arange(24))],
+        "served": 5000,
+    },
     "plain": {"outages": TWO_YEARS, "register": LINES, "served": {2023: 5000, 2024: 5400}},
     "a line that happens to be the sum": {"register": LINES + "L5,355\n"},
     "two circuits of one length": {"register": LINES + "L1 B,120\n"},
@@ -290,6 +349,12 @@ def test_a_question_names_the_row_and_estimates_the_impact(tmp_path):
     assert question.choices[0].setting == {"register": {"totals": ["Netz"]}}
 
 
+def test_the_year_of_a_count_that_dips_is_the_one_in_doubt(tmp_path):
+    served = {2022: 50_000, 2023: 40_000, 2024: 52_000}
+    _, (question,) = found(tmp_path, [log(2022), log(), log(2024)], served=served)
+    assert (question.subject.years, question.factors["saifi"]) == ([2023], 0.8)  # 40 over 50
+
+
 def test_what_moves_no_headline_figure_is_a_warning(tmp_path):
     register = "asset,length_km,voltage_kv\nL1,120,110000\nL2,80,110\nL3,95,110\nL4,60,110\n"
     outages = [with_cell(log(), 5, duration_h=746)]  # no SAIDI, and the median stays
@@ -309,6 +374,14 @@ def test_a_question_of_a_reader_goes_first_on_its_own_input_only(tmp_path):
     theirs = Finding("register.status", choices=(), confirms="x")
     asked, _ = one_per_fault(Question(finding, 0, 0) for finding in [theirs, *findings])
     assert [question.id for question in asked] == ["status", "more-than-served"]
+
+
+def test_a_yes_on_assets_without_outages_holds_when_one_of_them_fails(tmp_path):
+    register = LINES + "".join(f"K{n},90\n" for n in range(12))
+    months = log(size=120), with_cell(log(size=120), 119, asset="K1")
+    (first,), (second,) = (found(tmp_path, [rows], register)[1] for rows in months)
+    assert first.numbers["assets"] == second.numbers["assets"] + 1
+    assert first.confirms == second.confirms
 
 
 def test_subtotals_are_found_above_below_and_with_a_grand_total():

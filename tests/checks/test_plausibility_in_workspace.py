@@ -4,9 +4,12 @@ import json
 from pathlib import Path
 
 import pytest
+from some_stages import run_stages
 from workbench import Bench, outagebook
 
 from outagebook import open_workspace
+from outagebook.checks.questions import question_id
+from outagebook.datasets.quality import load_quality
 
 LINES = "Circuit,Length (km),Owner\nA1,42.5,Us\nA2,57.5,Us\nA3,700,Us\nA4,19300,Us\n"
 SERVED = "Year,Customers\n2022,2000\n2023,2000\n"
@@ -110,7 +113,17 @@ def test_the_reference_cases_get_their_question(tmp_path, reference_data, case, 
     assert [(name, found.is_material) for name, found in asked(bench).items()] == [(question, True)]
 
 
-def test_an_unused_column_of_units_is_asked_about(tmp_path):
-    rows = [f"A{n},2023-03-{n + 13} 10:00,{n + 2},{'h' if n % 2 else 'min'}\n" for n in range(4)]
-    bench, _ = initialised(tmp_path, log="Circuit,Start,Duration (min),UoM\n" + "".join(rows))
-    assert "archive-unit-column" in asked(bench)
+def test_units_invalid_rows_and_empty_months_are_asked_about(bench):
+    """Five outages a month for two years, but for three months of the first. Three are invalid."""
+    months = [f"{year}-{month:02}" for year in (2021, 2022) for month in range(1, 13)]
+    starts = [f"{month}-{day} 10:{month[3]}0" for month in months for day in range(13, 18)]
+    starts[20:35] = ["some day"] * 3
+    rows = [f"A{n},{start},{n + 9},{'h' if n % 2 else 'min'}\n" for n, start in enumerate(starts)]
+    bench.put("log.csv", "Circuit,Start,Duration (min),UoM\n" + "".join(rows))
+    bench.configure()
+    run_stages(bench)
+    doubts = {question_id(d): d for d in load_quality(open_workspace(bench.root)).doubts}
+    assert "grid-unit-column" in doubts
+    assert doubts["invalid"].factors["failures"] == pytest.approx(108 / 105)
+    assert doubts["empty-months-2021-05"].factors["failures"] == pytest.approx(60 / 45, 0.05)
+    assert all(doubt.text.endswith("?") for doubt in doubts.values())

@@ -7,6 +7,7 @@ import forms
 import pandas as pd
 import pytest
 from scipy import stats
+from some_stages import run_stages
 from workbench import GROUPED, LINES, ROOT, command, synthetic_outages
 
 from outagebook.workspace.stage_graph import declared_stages
@@ -84,8 +85,7 @@ def test_the_gate_stops_the_run_and_keeps_the_last_version(published):
     assert len(pd.read_csv(published.root / "data/rows_to_mend.csv")) == 10
 
     published.configure(**GROUPED, gate={"max_invalid_share": 0.1})
-    published.run()
-    assert published.table("set_aside")["reason"].tolist() == ["unreadable start"] * 10
+    assert run_stages(published).tables["set_aside"]["reason"].tolist() == ["unreadable start"] * 10
     assert not (published.root / "data/rows_to_mend.csv").exists()
 
 
@@ -93,8 +93,7 @@ def test_layout_filtered_rows_and_repeats_do_not_count_at_the_gate(bench):
     rows = ["E1,L,2020-01-05 10:00"] * 5 + ["E2,T,nonsense"] * 5 + ["Total,,10"]
     bench.put("a.csv", "Title\nid,kind of line,start\n" + "\n".join(rows) + "\n")
     bench.configure({"where": {"kind of line": "L"}})
-    bench.run()
-    assert bench.table("set_aside")["reason"].value_counts().to_dict() == {
+    assert run_stages(bench).tables["set_aside"]["reason"].value_counts().to_dict() == {
         "filtered": 5,
         "repeat": 4,
         "layout": 2,
@@ -134,8 +133,7 @@ def test_a_damaged_parse_cache_is_not_trusted(published):
     for path in published.root.glob(".outagebook/parsed/*/records.parquet"):
         path.write_bytes(b"junk")
     published.put("more.csv", synthetic_outages([2020]))
-    published.run()
-    assert len(published.table("events")) == len(synthetic_outages()) + len(
+    assert len(run_stages(published).events) == len(synthetic_outages()) + len(
         synthetic_outages([2020])
     )
 

@@ -1,11 +1,10 @@
 """Corrections, the register, periods and expectations. Expected values are those planted."""
 
-from pathlib import Path
-
 import forms
 import numpy as np
 import pandas as pd
 import pytest
+from some_stages import run_stages
 from workbench import GROUPED, synthetic_outages
 
 from outagebook.checks import expectations, rules, screening
@@ -28,29 +27,29 @@ def test_corrections_change_drop_and_rescue_records(bench):
         "grid,E2011-4,planned,yes,it was ordered,A. Tester",
         "grid,E2011-5,drop,,a test of the relay,A. Tester",
     )
-    bench.run()
-    events = bench.table("events").set_index("id")
+    done = run_stages(bench)
+    events = done.events.set_index("id")
     assert events.loc["E2010-0", "start"] == pd.Timestamp("2010-01-01 00:00Z")
     assert events.loc["E2011-1", "duration_h"] == 2.5
     assert events.loc["E2011-2", "cause"] == "Wind"
     assert events.loc["E2011-3", "open"] and events.loc["E2011-4", "status"] == "planned"
-    assert bench.table("set_aside")[["id", "detail"]].to_numpy().tolist() == [
+    assert done.tables["set_aside"][["id", "detail"]].to_numpy().tolist() == [
         ["E2011-5", "a test of the relay (A. Tester)"]
     ]
     assert raw.read_bytes() == before
 
 
 def test_a_record_without_an_id_is_corrected_by_its_made_one_from_a_workbook(bench):
-    bench.fill(synthetic_outages().drop(columns="id")).run()
-    made = bench.table("events")["id"][7]
+    done = run_stages(bench.fill(synthetic_outages().drop(columns="id")))
+    made = done.events["id"][7]
     rows = [
         ["Автор", "Причина", "Поле", "Значение", "id"],
         ["Тест", "осмотр", "cause", "Гроза", made],
     ]
     bench.put("fixes.xlsx", forms.xlsx(rows))
     bench.configure(**GROUPED, corrections="data/incoming/fixes.xlsx")
-    bench.run()
-    assert bench.table("events").set_index("id")["cause"][made] == "Гроза"
+    done = run_stages(bench)
+    assert done.events.set_index("id")["cause"][made] == "Гроза"
 
 
 def test_corrections_that_do_not_fit_stop_the_run_all_named(bench):
@@ -77,8 +76,8 @@ def test_a_column_of_unread_starts_is_named_alone_at_the_gate_and_past_it(bench)
     stopped = bench.run(expect=1).err
     assert "The data failed the gate: 30 of" in stopped and named in stopped
     bench.configure(gate={"max_invalid_share": 0.9})
-    bench.run()
-    assert bench.table("findings")["text"].str.startswith(named).any()
+    done = run_stages(bench)
+    assert named in " ".join(f.text for f in done.findings)
 
 
 def test_the_register_follows_lives_lengths_and_names(bench):
@@ -93,12 +92,12 @@ def test_the_register_follows_lives_lengths_and_names(bench):
     bench.configure(
         register="data/incoming/lines.csv", period={"first": 2020, "last": 2021}, group_by="terrain"
     )
-    bench.run()
+    done = run_stages(bench, "frequency")
     # 2020: A and C. 2021: the longer A, and B for 183 of 365 days.
-    assert bench.annual()["exposure"].tolist() == pytest.approx([1.5, 2 + 1.83])
-    assert bench.annual("terrain=hill")["failures"].tolist() == [1, 1]
-    assert "'Cc' (nearest: 'C')" in findings(bench, "unregistered_assets")
-    assert "after retirement (C)" in findings(bench, "register_mismatch")
+    assert done.annual()["exposure"].tolist() == pytest.approx([1.5, 2 + 1.83])
+    assert done.annual("terrain=hill")["failures"].tolist() == [1, 1]
+    assert "'Cc' (nearest: 'C')" in done.warnings("unregistered_assets")
+    assert "after retirement (C)" in done.warnings("register_mismatch")
 
 
 @pytest.mark.parametrize(
@@ -123,8 +122,11 @@ def test_a_published_series_stands_before_the_archive_and_is_marked(bench):
         "old.xlsx",
         forms.xlsx([["Год", "Частота, 1/(100 км год)"], [2008, "0,5"], [2009, 0.7], [2010, 9]]),
     )
-    bench.fill(published=[{"path": "data/incoming/old.xlsx", "group": "voltage_kv=500"}]).run()
-    annual = bench.annual("voltage_kv=500")
+    done = run_stages(
+        bench.fill(published=[{"path": "data/incoming/old.xlsx", "group": "voltage_kv=500"}]),
+        "frequency",
+    )
+    annual = done.annual("voltage_kv=500")
     assert annual["origin"][:3].tolist() == ["published", "published", "archive"]
     assert annual["rate"][:2].tolist() == [0.5, 0.7] and annual["rate"][2010] != 9
 
@@ -137,8 +139,8 @@ def test_an_outage_over_new_year_and_overlapping_ones(bench):
     ]
     bench.put("a.csv", "asset,start,end\n" + "".join(f"L1,{row}\n" for row in rows))
     bench.configure({"timezone": "Asia/Tokyo"})
-    bench.run()
-    assert bench.annual()[["failures", "downtime_h"]].to_numpy().tolist() == [
+    done = run_stages(bench, "frequency")
+    assert done.annual()[["failures", "downtime_h"]].to_numpy().tolist() == [
         [1, 2],
         [0, 3],
         [2, 5],
@@ -150,8 +152,8 @@ def test_an_open_outage_is_censored_at_the_periods_end(bench):
     bench.put(
         "a.csv", f"start,duration_h\n{rows}2020-01-31 14:00,still out\n2020-01-31 04:00,ongoing\n"
     )
-    bench.run()
-    fit = bench.table("fits").iloc[0]
+    done = run_stages(bench, "frequency", "lognormal")
+    fit = done.tables["fits"].iloc[0]
     # 5 h, with two censored at 10 and 20 h: the reference value of tests/analysis.
     assert (fit["censored"], fit["mu_ln"], fit["sigma_ln"]) == pytest.approx(
         (2, 3.14342, 1.31376), abs=1e-5
@@ -159,12 +161,12 @@ def test_an_open_outage_is_censored_at_the_periods_end(bench):
 
 
 def test_a_year_without_its_file_is_missing_and_never_zero(bench):
-    bench.fill(synthetic_outages([2010, 2011, 2013, 2014])).run()
-    assert bench.annual().index.tolist() == [2010, 2011, 2013, 2014]
-    assert "does not cover 2012" in findings(bench, "coverage_gap")
+    done = run_stages(bench.fill(synthetic_outages([2010, 2011, 2013, 2014])), "frequency")
+    assert done.annual().index.tolist() == [2010, 2011, 2013, 2014]
+    assert "does not cover 2012" in done.warnings("coverage_gap")
     bench.configure(period={"covered_years": [2012]}, register="data/incoming/lines.csv")
-    bench.run()
-    assert bench.annual()["rate"][2012] == 0
+    done = run_stages(bench, "frequency")
+    assert done.annual()["rate"][2012] == 0
 
 
 def test_breaks_gaps_copied_years_and_unmapped_causes_are_found(bench):
@@ -175,18 +177,18 @@ def test_breaks_gaps_copied_years_and_unmapped_causes_are_found(bench):
         id=copy["id"] + "c", **{n: copy[n] + pd.DateOffset(years=1) for n in ("start", "end")}
     )
     few = synthetic_outages([2015], 12, seed=1).assign(cause="Gremlins")
-    bench.fill(pd.concat([usual, copy, few])).run()
-    assert "collapses in 2015" in findings(bench, "reporting_break")
-    assert "from April 2011 to July 2011" in findings(bench, "coverage_gap")
-    assert "records of 2014 repeat those of 2013" in findings(bench, "copied_year")
-    assert "(Gremlins)" in findings(bench, "unmapped_causes")
-    assert len(bench.table("findings")) == 4
+    done = run_stages(bench.fill(pd.concat([usual, copy, few])))
+    assert "collapses in 2015" in done.warnings("reporting_break")
+    assert "from April 2011 to July 2011" in done.warnings("coverage_gap")
+    assert "records of 2014 repeat those of 2013" in done.warnings("copied_year")
+    assert "(Gremlins)" in done.warnings("unmapped_causes")
+    assert len(done.findings) == 4
 
     listed = [{"group": "Folklore", "class": "social", "causes": ["grem*"]}]
     bench.configure(**GROUPED, causes=listed, checks={"coverage_gap": "off"})
-    bench.run()
-    assert set(bench.table("findings")["check"]) == {"reporting_break", "copied_year"}
-    assert bench.table("causes").query("cause == 'Gremlins'")["cause_class"].iloc[0] == "social"
+    done = run_stages(bench, "frequency")
+    assert {f.check for f in done.findings} == {"reporting_break", "copied_year"}
+    assert done.tables["causes"].query("cause == 'Gremlins'")["cause_class"].iloc[0] == "social"
     bench.configure(**GROUPED, checks={"copied_year": "stop"})
     assert "checks.copied_year" in bench.run(expect=1).err
 
@@ -200,13 +202,11 @@ def test_own_expectations_warn_set_aside_or_stop(bench):
         {"column": "voltage_kv", "min": 300},
         {"column": "duration_h", "min": 0},
     ]
-    bench.fill(outages, expectations=listed).run()
-    assert bench.table("set_aside")["detail"].tolist() == ["cause is Typo"] * 2
-    assert "outages.csv row 4" in findings(bench, "ids begin with the year")
+    done = run_stages(bench.fill(outages, expectations=listed))
+    assert done.tables["set_aside"]["detail"].tolist() == ["cause is Typo"] * 2
+    assert "outages.csv row 4" in done.warnings("ids begin with the year")
     low = outages["asset"].isin(["L3", "L4"]).sum()
-    assert bench.table("expectations")["failed"].tolist()[-4:] == [2, 1, low, 0]
-    index = bench.do("data-docs").out.splitlines()[0]
-    assert "outage records" in Path(index).read_text("utf-8")
+    assert done.tables["expectations"]["failed"].tolist()[-4:] == [2, 1, low, 0]
 
     bench.configure(**GROUPED, expectations=[{**listed[1], "severity": "stop"}])
     assert "ids begin with the year" in bench.run(expect=1).err
@@ -228,11 +228,11 @@ def test_two_sources_and_a_factor_named_by_its_header(bench):
     bench.put("south/a.csv", synthetic_outages([2010], seed=1).assign(Weather="dry"))
     sources = [{"name": name, "path": f"data/incoming/{name}"} for name in ("north", "south")]
     bench.configure(sources=sources, factors=["weather", "source"], customers_served=100)
-    bench.run()
-    pairs = bench.table("homogeneity")[["a", "b"]].to_numpy().tolist()
+    done = run_stages(bench, "homogeneity", "indices")
+    pairs = done.tables["homogeneity"][["a", "b"]].to_numpy().tolist()
     assert pairs == [["dry", "wet"], ["north", "south"]]
     # Only the north counts customers: 10 of 100 in each outage.
-    assert bench.table("customer_indices")["saifi"][0] == pytest.approx(
+    assert done.tables["customer_indices"]["saifi"][0] == pytest.approx(
         len(synthetic_outages([2010])) / 10
     )
     bench.configure(sources=sources, factors=["wether"])

@@ -26,6 +26,8 @@ from outagebook.store.tables import parquet_columns
 
 FAILED = f"in_period AND status = '{SUSTAINED}'"
 UNPLANNED = f"in_period AND status IN ('{SUSTAINED}', '{MOMENTARY}')"
+# Round numbers, and small ones, divide one another by chance.
+_ODD_MINUTES = "customers > 0 AND duration_h > 0.1 AND rint(duration_h * 60) % 5 > 0"
 _MOST_HELD_ROWS = 50_000
 TABLE = ["source", "file", "sheet"]
 IN_FILE_ORDER = 'source, file, sheet, "row"'
@@ -70,7 +72,7 @@ def add_outages(database: Database, records: Path, incidents: Path, by: str | No
                 SELECT source, file, coalesce(sheet::VARCHAR, '') AS sheet, "row",
                     asset::VARCHAR AS asset, cause::VARCHAR AS cause, status,
                     open, flags::VARCHAR AS flags, in_period, year, start_local,
-                    epoch(start)::BIGINT AS start_s, epoch("end")::BIGINT AS end_s,
+                    epoch(start)::BIGINT AS start_s,
                     start_local::DATE - DATE '1970-01-01' AS day, {", ".join(numbers)},
                     {"region" if "region" in stored else "NULL"}::VARCHAR AS region,
                     {sql_name(group[0]) if group else "NULL"}::VARCHAR AS served_group
@@ -128,9 +130,9 @@ class Inputs:
                     AS without_duration,
                 count(*) FILTER (customers <> floor(customers)) AS fractional,
                 count(*) FILTER (duration_h > 12 AND {has_flag(Flag.ENDS_NEXT_DAY)}) AS next_day,
-                count(*) FILTER (abs(end_s - start_s - duration_h * 3600)
-                    > greatest(7200, 1800 * least(duration_h, (end_s - start_s) / 3600)))
-                    AS disagreeing,
+                count(*) FILTER ({_ODD_MINUTES}) AS odd_minutes,
+                count(*) FILTER ({_ODD_MINUTES} AND customers % rint(duration_h * 60) = 0)
+                    AS multiples,
                 {total("customer_minutes", f"{product} > 0")} AS stated_min,
                 {total(product, stated)} AS product_min
             FROM records WHERE {UNPLANNED} GROUP BY ALL ORDER BY day, source, file, sheet""")
@@ -146,11 +148,11 @@ class Inputs:
 
     @cached_property
     def by_asset(self) -> pd.DataFrame:
-        """The `failures` of each asset, and its `records`, also those joined to another's."""
+        """Each asset's `failures`, `customers` and `records`, also those joined to another's."""
         query = "SELECT asset, count(*) AS records FROM records WHERE asset IS NOT NULL GROUP BY 1"
         records = self.database.frame(f"{query} ORDER BY 1").set_index("asset")
-        failures = self.asset_years.groupby("asset")["failures"].sum()
-        return records.assign(failures=failures.reindex(records.index, fill_value=0))
+        sums = self.asset_years.groupby("asset")[["failures", "customers"]].sum()
+        return records.assign(**sums.reindex(records.index, fill_value=0))
 
     @cached_property
     def years(self) -> pd.DataFrame:
@@ -168,9 +170,10 @@ class Inputs:
 
     @cached_property
     def groups(self) -> pd.DataFrame:
-        """By the records' value of `indices.by`: the `records` of any kind, and the `failures`."""
+        """The same by the records' value of `indices.by`."""
         return self.database.frame(f"""
-            SELECT served_group, count(*) AS records, count(*) FILTER ({FAILED}) AS failures
+            SELECT served_group, count(*) AS records, count(*) FILTER ({FAILED}) AS failures,
+                {total("customers", FAILED)} AS customers
             FROM records WHERE served_group IS NOT NULL GROUP BY ALL ORDER BY ALL
         """).set_index("served_group")
 
@@ -224,6 +227,7 @@ class Inputs:
             of_groups = rows[rows["asset"] == ""]
             rows, used = (of_groups, self.groups) if len(of_groups) else (rows, self.by_asset)
             used = used.groupby(used.index.map(same_value)).sum()
+            used = used.rename(columns={"customers": "interrupted"})
             used = used.reindex(rows["name"].map(same_value), fill_value=0).set_axis(rows.index)
             found.append(rows.assign(amount=rows["customers"], **used))
         return found
@@ -264,7 +268,7 @@ class Inputs:
             place=rows["place"],
             amount=whole,
             share=np.fmax(whole / whole.sum(), last / last.sum()).fillna(0),
-            **self.by_asset.reindex(spans.index, fill_value=0),
+            **self.by_asset[["records", "failures"]].reindex(spans.index, fill_value=0),
         )
         in_service = replace(self.fleet, unit=PER_ASSET).by_asset(windows) > 0
         return assets[in_service.reindex(assets.index)]

@@ -1,10 +1,11 @@
 """Rows that do not belong in a list of named amounts, such as lines or the customers by feeder.
 
 A listing is a frame with `name`, `amount`, and the `records` and `failures` under that name.
-Each function marks its rows.
+That of the customers served also has the customers `interrupted`. Each function marks its rows.
 """
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,7 @@ from outagebook.checks.plausibility.patterns import (
 
 _MANY_PARTS = 4  # with more, a total may also cover a few rows that are not in the list
 _SHORTEST_REMARK = 3  # letters: `Line 5 A` is another circuit, and `Line 5 old` may not be
+_GAP, _SURE_GAP = 5, 50
 
 
 def _marked(listing: pd.DataFrame, positions: list[int]) -> pd.Series:
@@ -40,6 +42,12 @@ def sums_of_others(listing: pd.DataFrame) -> pd.Series:
             if set(shapes[marks]).isdisjoint(shapes[~marks]):
                 return marks
     return _marked(listing, [])
+
+
+def _is_remark(words: Sequence[str]) -> bool:
+    """Whether words after a name do not number another circuit or section, as `ckt 2` does."""
+    is_numbered = any(word.isdecimal() and len(word) < 4 for word in words) or words[0] == "iii"
+    return len(words[0]) >= _SHORTEST_REMARK and words[0].isalpha() and not is_numbered
 
 
 def listed_twice(listing: pd.DataFrame) -> pd.Series:
@@ -64,8 +72,8 @@ def listed_twice(listing: pd.DataFrame) -> pd.Series:
         for size in range(len(name) - 1, 0, -1):
             if (whole := first.get(name[:size])) is not None:
                 sections[whole].append(at)
-                is_remark = name[size].isalpha() and len(name[size]) >= _SHORTEST_REMARK
-                if is_remark and amounts[at] == amounts[whole] and not records[[at, whole]].all():
+                is_alike = amounts[at] == amounts[whole] and not records[[at, whole]].all()
+                if is_alike and _is_remark(name[size:]):
                     found.append(whole if records[at] else at)
                 break
     for whole, parts in sections.items():
@@ -74,29 +82,34 @@ def listed_twice(listing: pd.DataFrame) -> pd.Series:
     return _marked(listing, found)
 
 
-def rarely_fails(listing: pd.DataFrame, marks: pd.Series, times: float) -> bool:
-    """Whether the marked rows fail so many `times` less often for their amount, beyond chance."""
+def _fails_too_rarely(listing: pd.DataFrame, marks: pd.Series) -> bool:
+    """Whether the marked rows have a fifth of the others' rate or SAIFI, beyond chance."""
     share = listing["amount"][marks].sum() / listing["amount"].sum()
-    theirs, every = listing["failures"][marks].sum(), listing["failures"].sum()
-    is_rare = times * theirs * (1 - share) <= (every - theirs) * share
-    return bool(is_rare) and is_too_few(theirs, every, share)
+    failures, effect = listing["failures"], listing.get("interrupted", listing["failures"])
+    is_rare = _GAP * effect[marks].sum() * (1 - share) <= effect[~marks].sum() * share
+    return bool(is_rare) and is_too_few(failures[marks].sum(), failures.sum(), share)
 
 
-def far_above(listing: pd.DataFrame, gap: float, sure_gap: float, large: float) -> pd.Series:
-    """Up to half of the rows, whose amounts are at least `gap` times the next.
+def far_above(listing: pd.DataFrame, large: float = np.inf) -> pd.Series:
+    """Up to half of the rows, whose amounts are many times the next.
 
-    Networks do have such rows, so they must also fail too rarely for their amount, or be over
-    `large` at twice the gap, or be `sure_gap` times the next.
+    Networks do have such rows: lines beside cables, or a city beside villages. So the amounts must
+    be over `large`, or the rows must fail like the small ones. The more rows, the wider the gap.
     """
     amounts, marks = listing["amount"], _marked(listing, [])
-    stated = int((amounts > 0).sum())
+    effect, stated = listing.get("interrupted", listing["failures"]), int((amounts > 0).sum())
     for above, (least, ratio) in enumerate(gaps_from_top(amounts.to_numpy(), stated // 2), 1):
-        if ratio < gap:
+        if ratio < _GAP:
             continue
-        is_sure = ratio >= sure_gap or (least > large and ratio >= 2 * gap)
-        has_peers = stated - above >= 3 or least > large
-        if is_sure or (has_peers and rarely_fails(listing, amounts >= least, gap)):
-            marks = amounts >= least
+        is_above = amounts >= least
+        if least > large:
+            is_odd = ratio >= 2 * _GAP or _fails_too_rarely(listing, is_above)
+        elif ratio >= _SURE_GAP:
+            is_odd = effect[is_above].mean() <= 3 * effect[~is_above].mean()
+        else:
+            has_peers = stated - above >= 3 and ratio >= 1.5 * _GAP * above
+            is_odd = has_peers and _fails_too_rarely(listing, is_above)
+        marks = is_above if is_odd else marks
     return marks
 
 
@@ -116,7 +129,7 @@ def never_in_the_log(listing: pd.DataFrame) -> pd.Series:
 
 
 def unlike_the_others(listing: pd.DataFrame) -> pd.Series:
-    """Rows without records that are named otherwise, where those with records are named alike.
+    """Rows without records and without a number in their name, where the others are named alike.
 
     They are the others' mean, or have too large a share to be without a record by chance.
     """
@@ -125,8 +138,8 @@ def unlike_the_others(listing: pd.DataFrame) -> pd.Series:
         return _marked(listing, [])
     shapes = listing["name"].map(shape_of)
     marks = ~shapes.isin(shapes[is_heard]) & (shapes[is_heard].nunique() == 1)
-    # Another circuit or a section of a line begins with its name.
-    marks &= ~shapes.str.startswith(shapes[is_heard].iloc[0])
-    if is_too_few(0, listing["records"].sum(), amounts[marks].sum() / amounts.sum(), 0.02):
+    # A name with a number is of another series, such as the cables, or of another circuit.
+    marks &= ~shapes.str.contains("#")
+    if is_too_few(0, listing["records"].sum(), amounts[marks].sum() / amounts.sum(), 0.01):
         return marks
     return marks & np.isclose(amounts, amounts[~marks].mean(), 0.005)

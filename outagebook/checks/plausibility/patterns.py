@@ -123,6 +123,6 @@ def level_shift(logs: np.ndarray, order: Sequence[float] | np.ndarray, fewest: i
     medians = [float(np.median(side)) for side in sides]
     spread = max(_LEAST_SPREAD, *(float(side.std()) for side in sides))
     error = spread * np.sqrt(sum(1 / len(side) for side in sides))
-    if abs(medians[0] - medians[1]) < _LEAST_Z * error:
+    if min(abs(medians[0] - medians[1]), abs(sides[0].mean() - sides[1].mean())) < _LEAST_Z * error:
         return None
     return Shift(is_first, *np.exp(medians).tolist())

@@ -1,6 +1,6 @@
 """The plausibility of single records beside the others: totals, outliers, repeats and dates."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 import numpy as np
@@ -35,10 +35,12 @@ from outagebook.reading.dataframes import place_texts
 
 _AMOUNTS = ("customers", "duration_h", "customer_minutes")
 _COLUMNS = f"{IN_FILE_ORDER}, year, start_local, duration_h, customers, lost_min"
-_MOST_SUBTOTALS = 60
+_MOST_SUBTOTALS, _MANY_ROWS = 60, 10
+_STORM_DAYS = 3
 _LARGEST_LOOKED_AT = 200
 _LONGEST_INTERRUPTION_H = 27 * 24  # less than a mistyped month adds
-_LARGEST_OFFSET_S = 14 * 3600
+_LARGEST_OFFSET_S, _CLOCK_ERROR_S = 14 * 3600, 15 * 60
+_FEWEST_HEAPED = 5
 
 
 def _about(
@@ -64,21 +66,30 @@ def _about(
     ]
 
 
-def _sums_in(table: pd.DataFrame, column: str) -> list[int]:
-    """The positions of a table's rows that add up others, and are not named as those are."""
+def _sums_in(table: pd.DataFrame, column: str, registered: Collection[str]) -> list[int]:
+    """The positions of a table's rows that add up others.
+
+    Among few rows one is often a sum by chance, so the less it looks like a total, the more rows
+    it must have beside it.
+    """
     values = table[column].fillna(0).clip(lower=0).to_numpy(float)
-    whole = sum_of_all_others(values, 0.002)
+    whole, size = sum_of_all_others(values, 0.002), np.count_nonzero(values)
     is_at_an_end = whole in {0, len(table) - 1}
-    if whole is not None and is_at_an_end and np.count_nonzero(values) > 5:
+    if whole is not None and is_at_an_end and size >= _MANY_ROWS:
         return [whole]
-    if not (found := subtotals(values) or ([] if whole is None else [whole])):
+    if not (found := subtotals(values)) or (len(found) == 1 and whole is not None):
+        found = [] if whole is None else [whole]
+    if not found:
         return []
+    assets = table["asset"].iloc[found]
     shapes = table["asset"].fillna("").map(shape_of) + table["cause"].isna().astype("str")
-    is_unnamed = table["asset"].iloc[found].isna().all()
-    is_regular = len(found) > 1 and len(set(values[found])) == 1
-    differs = set(shapes.iloc[found]).isdisjoint(shapes.drop(shapes.index[found]))
-    is_chance = len(found) == 1 and whole is None and not is_unnamed
-    return found if differs and not is_chance and (is_unnamed or not is_regular) else []
+    if assets.isin(registered).any() or set(shapes[assets.index]) & set(shapes.drop(assets.index)):
+        return []
+    if assets.isna().all():
+        return found
+    if found == [whole]:
+        return found if size >= (_MANY_ROWS / 2 if is_at_an_end else _MANY_ROWS) else []
+    return found if size >= _MANY_ROWS and len(set(values[found])) > 1 else []
 
 
 @expect("No record is the sum of others", Fault.ROWS, most=0, explains=[*Fault])
@@ -94,27 +105,40 @@ def _total_record(data: Inputs) -> Measure:
             HAVING count(*) BETWEEN 3 AND 20000 AND ({large})
         ) USING (source, file, sheet) ORDER BY {IN_FILE_ORDER}""")
     marks = pd.Series(0.0, rows.index)
+    registered = set(data.assets.index)
     for _, table in rows.groupby(TABLE, observed=True):
         for column in _AMOUNTS:
-            marks[table.index[_sums_in(table, column)]] = 1
+            marks[table.index[_sums_in(table, column, registered)]] = 1
     return Measure(
         marks * rows["counts"], lambda at: _about(data, rows.loc[at], are_failures=False)
     )
 
 
-def _far_above(data: Inputs, column: str, gap: float, least: float) -> tuple[pd.DataFrame, float]:
-    """The failures with the largest values, and the value from which they stand far above."""
+def _far_above(data: Inputs, column: str, gap: float, least: float) -> pd.DataFrame:
+    """The failures with the largest values. Those that stand far above the rest are `is_far`.
+
+    Several of them within a few days are a storm or a blackout, and are not marked.
+    """
     rows = data.database.frame(f"""
-        SELECT {_COLUMNS} FROM records WHERE {FAILED} AND {column} > 0
+        SELECT {_COLUMNS}, day FROM records WHERE {FAILED} AND {column} > 0
         ORDER BY {column} DESC, {IN_FILE_ORDER} LIMIT {_LARGEST_LOOKED_AT}""")
     gaps = gaps_from_top(rows[column].to_numpy(), len(rows) // 4)
-    return rows, min((v for v, ratio in gaps if ratio >= gap and v >= least), default=np.inf)
+    limit = min((value for value, ratio in gaps if ratio >= gap and value >= least), default=np.inf)
+    is_far, days = (rows[column] >= limit).to_numpy(), rows["day"].to_numpy()
+    near = (np.abs(days[:, None] - days[is_far]) <= _STORM_DAYS).sum(axis=1)
+    return rows.assign(is_far=is_far & (near == 1))
+
+
+def _is_ordinary(values: pd.Series) -> pd.Series:
+    """Whether a value is unknown, or under three times the median."""
+    return ~(values >= 3 * values.dropna().median())
 
 
 @expect("No failure lasts far longer than the others", Fault.AMOUNTS, most=0)
 def _long_outage(data: Inputs) -> Measure:
-    rows, limit_h = _far_above(data, "duration_h", 40, 48)
-    is_long = rows["duration_h"] >= limit_h
+    """A major event also interrupts more customers than most."""
+    rows = _far_above(data, "duration_h", 40, 48)
+    is_long = rows["is_far"] & _is_ordinary(rows["customers"])
     if data.has_indices:  # lines may be out for months, but customers are not
         # In a real disaster many outages last that long, and others nearly so.
         is_over = rows["duration_h"] > _LONGEST_INTERRUPTION_H
@@ -135,15 +159,53 @@ def _many_customers(data: Inputs) -> Measure | None:
     """A storm or a blackout also lasts longer than most."""
     if not data.has_indices:
         return None
-    rows, limit = _far_above(data, "customers", 30, 1000)
-    is_ordinary = ~(rows["duration_h"] >= 3 * rows["duration_h"].median())
-    marks = (rows["customers"] >= limit) & is_ordinary
+    rows = _far_above(data, "customers", 30, 1000)
+    marks = rows["is_far"] & _is_ordinary(rows["duration_h"])
     return Measure(marks.astype(float), lambda index: _about(data, rows.loc[index]))
+
+
+def _heap(data: Inputs, minute: str) -> Iterator[Finding]:
+    """Long failures of many days and hours that share a value, far more often than any other."""
+    timed = f"FROM (SELECT *, {minute} AS minute FROM records WHERE {FAILED} AND duration_h > 0)"
+    counts = data.database.rows(f"""
+        SELECT minute, count(*) AS n, sum(n) OVER () {timed}
+        GROUP BY 1 ORDER BY n DESC, 1 LIMIT 10""")
+    if len(counts) < 10 or counts[0][1] < max(_FEWEST_HEAPED, 4 * counts[1][1], counts[0][2] / 20):
+        return
+    (value, records, _), heaped = counts[0], f"minute = {counts[0][0]}"
+    spread, theirs_h, usual_h, median_h, lost_min = data.database.rows(f"""
+        SELECT least(count(DISTINCT day) FILTER ({heaped}),
+                count(DISTINCT hour(start_local)) FILTER ({heaped})),
+            median(duration_h) FILTER ({heaped}), median(duration_h) FILTER (NOT {heaped}),
+            median(duration_h), {total("lost_min", heaped)} {timed}""")[0]
+    if spread >= _FEWEST_HEAPED and theirs_h >= 3 * usual_h:
+        factors = {"median_h": usual_h / median_h}
+        if data.has_indices and lost_min:
+            share = lost_min / data.years["lost_min"].sum()
+            factors["saidi_min"] = 1 - share * (1 - usual_h / theirs_h)
+        place = data.first_place(f"{FAILED} AND duration_h > 0 AND {minute} = {value}")
+        clock = f"{value // 60:02}:{value % 60:02}"
+        yield doubt([clock], factors, records=records, clock=clock, minutes=value, place=place)
+
+
+@expect("Failures do not end at one time of day", Fault.AMOUNTS, most=0)
+def _same_end(data: Inputs) -> Measure:
+    """As when a system closes those that nobody closed."""
+    end_s = "TRY_CAST(epoch(start_local::TIME) + duration_h * 3600 AS BIGINT)"
+    found = [*_heap(data, f"{end_s} // 60 % 1440")]
+    return of_one(len(found), lambda: found)
+
+
+@expect("Long failures do not have one duration", Fault.AMOUNTS, most=0)
+def _same_duration(data: Inputs) -> Measure:
+    """As when it stands for an unknown one."""
+    found = [*_heap(data, "TRY_CAST(duration_h * 60 AS BIGINT)")]
+    return of_one(len(found), lambda: found)
 
 
 @expect("No outage stands in two files", Fault.ROWS, most=0, switch="conflicts")
 def _outage_twice(data: Inputs) -> Measure | None:
-    """With the same asset and start, or the same but for a time zone."""
+    """With the same asset and start, or alike but for a clock's error or a time zone."""
     days = data.days[[*TABLE, "day"]]
     around = pd.concat([days, days.assign(day=days["day"] + 1)]).drop_duplicates()
     shared = around["day"][around.duplicated("day")].unique()
@@ -154,10 +216,13 @@ def _outage_twice(data: Inputs) -> Measure | None:
     rows = data.database.frame(f"""
         SELECT {_COLUMNS} FROM incidents SEMI JOIN shared_days USING (day) WHERE {FAILED}
         WINDOW
-            at_once AS (PARTITION BY asset, start_s ORDER BY {IN_FILE_ORDER}),
+            of_asset AS (PARTITION BY asset ORDER BY start_s, {IN_FILE_ORDER}),
             alike AS (PARTITION BY asset, duration_h, customers, start_s % 1800
                 ORDER BY start_s, {IN_FILE_ORDER})
-        QUALIFY (asset IS NOT NULL AND start_s % 86400 > 0 AND lag({table}) OVER at_once <> {table})
+        QUALIFY (asset IS NOT NULL AND start_s % 86400 > 0 AND lag({table}) OVER of_asset <> {table}
+                AND (start_s = lag(start_s) OVER of_asset OR {_CLOCK_ERROR_S} >= greatest(
+                    start_s - lag(start_s) OVER of_asset,
+                    3600 * abs(duration_h - lag(duration_h) OVER of_asset))))
             OR (duration_h > 0 AND lag({table}) OVER alike <> {table}
                 AND start_s - lag(start_s) OVER alike <= {_LARGEST_OFFSET_S})
         ORDER BY {IN_FILE_ORDER}""")
@@ -206,4 +271,4 @@ def _day_zero(data: Inputs) -> Measure:
 
 
 OF_ROWS = (_future, _day_zero, _total_record, _outage_twice)
-OF_AMOUNTS = (_long_outage, _many_customers)
+OF_AMOUNTS = (_same_end, _same_duration, _long_outage, _many_customers)

@@ -9,7 +9,14 @@ import pandas as pd
 
 from outagebook.analysis.exposure import PER_LENGTH
 from outagebook.archive.flags import Flag
-from outagebook.archive.table_words import LENGTH, LENGTH_UNITS, NO_LENGTH, has
+from outagebook.archive.table_words import (
+    CONSTRUCTION,
+    LENGTH,
+    LENGTH_UNITS,
+    NO_LENGTH,
+    OF_WHICH,
+    has,
+)
 from outagebook.checks.expectations import as_numbers
 from outagebook.checks.plausibility import listings
 from outagebook.checks.plausibility.check import (
@@ -33,29 +40,10 @@ _PLANNED_AHEAD_YEARS = 15
 _ROUNDED = r"(?i)\d[.,]\d+e\+?\d\d|\d{15}0+|\d{4}-\d\d-\d\d([ t]00:00:00)?"
 _UNIT = re.compile(f"{KM}|{MILES}|{METRES}|ft|feet")
 _CIRCUITS = r"circuits|circuitos|ternas|ternes|stromkreise|цепей|цепность"
-_PART = r"of which|thereof|incl\w*|davon|dont|в т ч|в том числе"
-_USUAL_KV: tuple[float, ...] = (
-    0.4,
-    6,
-    6.6,
-    10,
-    11,
-    12.47,
-    13.2,
-    13.8,
-    15,
-    20,
-    22,
-    25,
-    30,
-    33,
-    34.5,
-    35,
-    63,
-    66,
-    69,
+_BUILD = (
+    r"types?|kind|construction|material|conductors?|towers?|poles?|structures?|insulat\w+|terrain"
+    r"|manufacturer|тип|вид|марка|провод\w*|опор\w*|материал|tipo|condutor|typ|\w*bauart|leiter"
 )
-_USUAL_KV += (110, 115, 132, 138, 150, 161, 220, 225, 230, 275, 330, 345, 380, 400, 500, 750, 765)
 _PLACEHOLDERS = (999, 999.9, 999.99, 9999, 99999)
 
 
@@ -63,14 +51,19 @@ def _about(
     assets: pd.DataFrame,
     factors: Mapping[str, float] | None = None,
     choices: Sequence[Choice] = (),
+    confirms: Sequence[object] = (),
     **numbers: Any,
 ) -> list[Finding]:
-    """A finding on some assets, the largest first. By default their exposure is in doubt."""
+    """A finding on some assets, the largest first.
+
+    By default their exposure is in doubt, and a yes confirms their names and lengths.
+    """
     assets = assets.sort_values("amount", ascending=False, kind="stable")
     first, share = assets.iloc[0], min(float(assets["share"].sum()), 1)
+    lengths = assets["length_km"].map(": {:g} km".format).replace(": nan km", "")
     return [
         doubt(
-            assets["name"] + assets["length_km"].map(": {:g} km".format).replace(": nan km", ""),
+            confirms or assets["name"] + lengths,
             {"exposure": 1 - share} if factors is None else factors,
             choices=choices,
             assets=len(assets),
@@ -135,7 +128,7 @@ def _total_asset(data: Inputs) -> Measure | None:
 def _long_asset(data: Inputs) -> Measure | None:
     if (lines := data.lines).empty:
         return None
-    marks = pd.concat(listings.far_above(rows, 5, 50, _LONG_KM) for rows in _by_class(lines))
+    marks = pd.concat(listings.far_above(rows, _LONG_KM) for rows in _by_class(lines))
     lengths = lines["length_km"]
     marks |= lengths.isin(_PLACEHOLDERS) & (lengths > 3 * lengths.median())
     marks |= lengths > _LONGEST_KM
@@ -166,7 +159,7 @@ def _far_below(lines: pd.DataFrame) -> pd.Series:
             continue
         is_short = (1 / lengths >= most) & (lengths > 0)
         usual = failures[~is_short].mean()
-        if failures[is_short].sum() >= 2 and failures[is_short].mean() >= usual / 2:
+        if failures[is_short].sum() >= 3 and failures[is_short].mean() >= usual / 2:
             marks |= is_short
     return marks
 
@@ -221,7 +214,9 @@ def _unit_column(data: Inputs) -> Measure | None:
     }
 
     def describe(columns: pd.Index) -> list[Finding]:
-        return _about(data.assets, {}, column=columns[0], units=units[columns[0]])
+        return _about(
+            data.assets, {}, confirms=[*columns], column=columns[0], units=units[columns[0]]
+        )
 
     return Measure(pd.Series({name: len(units[name]) > 1 for name in units}, dtype=float), describe)
 
@@ -233,7 +228,9 @@ def _unused_length(data: Inputs) -> Measure | None:
         return None
     lengths, units = lines["length_km"], (LENGTH_UNITS[unit][0] for unit in ("km", "mi"))
     words = [LENGTH, *units]
-    names = [name for name in data.factors if has(name, *words) and not has(name, NO_LENGTH, _PART)]
+    names = [
+        name for name in data.factors if has(name, *words) and not has(name, NO_LENGTH, OF_WHICH)
+    ]
     others = pd.DataFrame({name: as_numbers(data.factors[name]) for name in names}, lines.index)
     others = others.loc[:, others.sum() > 0]
     are_parts = np.allclose(others.sum(axis=1), lengths, 0.01)
@@ -246,7 +243,7 @@ def _unused_length(data: Inputs) -> Measure | None:
     def describe(columns: pd.Index) -> list[Finding]:
         more = float(others[columns[0]].sum())
         factors = {"exposure": 1 + more / lengths.sum()}
-        return _about(data.assets, factors, column=columns[0], more=more)
+        return _about(data.assets, factors, confirms=[*columns], column=columns[0], more=more)
 
     return Measure(pd.Series({name: is_more(name) for name in others}, dtype=float), describe)
 
@@ -262,18 +259,19 @@ def _circuits(data: Inputs) -> Measure | None:
 
     def describe(found: pd.Index) -> list[Finding]:
         factors = {"exposure": (lengths * circuits).sum() / max(lengths.sum(), 1e-9)}
-        return _about(data.assets.loc[found], factors, column=names[0])
+        return _about(data.assets.loc[found], factors, confirms=names[:1], column=names[0])
 
     return Measure((circuits > 1).astype(float), describe)
 
 
 @expect("The lengths are not the voltages", Fault.REGISTER, most=0)
 def _swapped_columns(data: Inputs) -> Measure | None:
-    if len(lines := data.lines) < 2 or "voltage_kv" not in lines:
+    """A network has few voltages and many lengths."""
+    if len(lines := data.lines) < 6 or "voltage_kv" not in lines:
         return None
-    is_swapped = lines["length_km"].isin(_USUAL_KV) & _voltages(lines).notna()
-    is_swapped &= ~_voltages(lines).isin(_USUAL_KV)
-    return of_one(is_swapped.mean() > 0.6, lambda: _about(data.assets[is_swapped], {}))
+    voltages, lengths = _voltages(lines).nunique(), lines["length_km"].nunique()
+    is_swapped = voltages > max(0.8 * len(lines), 1.5 * lengths)
+    return of_one(is_swapped, lambda: _about(data.assets, {}))
 
 
 @expect("No row without outages is named unlike those with", Fault.REGISTER, most=0)
@@ -307,7 +305,10 @@ def _other_length(data: Inputs) -> Measure | None:
 def _length_jumps(data: Inputs) -> Measure | None:
     if (lines := data.lines).empty or data.register is None or len(data.register) == len(lines):
         return None
-    lengths = data.register.groupby(data.register["asset"].astype("str"))["length_km"]
+    first, last = pd.Timestamp(data.coverage.first), pd.Timestamp(data.coverage.last)
+    spans = data.register
+    spans = spans[~((spans["retired"] <= first) | (spans["commissioned"] > last))]
+    lengths = spans.groupby(spans["asset"].astype("str"))["length_km"]
     least, most = (ends.reindex(lines.index) for ends in (lengths.min(), lengths.max()))
 
     def describe(names: pd.Index) -> list[Finding]:
@@ -389,33 +390,45 @@ def _out_of_service(data: Inputs) -> Measure:
     return _failures_where(data, data.asset_years["out_of_service"], Flag.OUT_OF_SERVICE)
 
 
+def _silent_by(assets: pd.DataFrame, values: pd.Series) -> pd.Series:
+    """The assets of those values of a column that have no outage, if chance cannot explain it."""
+    records, heard = assets["records"].sum(), int((assets["records"] > 0).sum())
+    by_value = assets.groupby(values)["records"]
+    marks = by_value.transform("sum") == 0
+    if not marks.any():
+        return marks
+    # How an asset is built may make it fail far less often.
+    is_class = values.name in _CLASSES or has(str(values.name), _BUILD)
+    is_class = is_class or any(has(value, CONSTRUCTION) for value in values.unique())
+    # A status has one value for all that fail. Else a value of one asset is too weak a sign.
+    is_status = not is_class and values.name != "region" and (by_value.sum() > 0).sum() == 1
+    marks &= is_status | (by_value.transform("size") > 1)
+    share = min(assets["amount"][marks].sum() / assets["amount"].sum(), marks.mean())
+    # Few assets may have all the records, so they count as evidence too.
+    is_silent = is_too_few(0, records, share / (5 if is_class else 1))
+    is_silent &= is_too_few(0, heard, marks.mean(), 0.01 if is_class else 0.1)
+    return marks & (is_silent or (is_status and heard > 1 and is_too_few(0, records, share, 0.01)))
+
+
 @expect("No value of a column marks assets that never have an outage", Fault.REGISTER, most=0)
 def _silent_value(data: Inputs) -> Measure | None:
     """An unused column of statuses or owners shows in this way, in any language."""
-    assets, silent = data.assets, {}
-    records = assets["records"].sum()
-    if not records or not assets["amount"].any():
+    assets = data.assets
+    if not (records := assets["records"].sum()) or not assets["amount"].any():
         return None
-    for column, values in data.factors.items():
-        if not 1 < values.nunique() <= min(_MOST_VALUES, len(assets) - 1):
-            continue
-        by_value = assets.groupby(values)["records"]
-        # A status has one value for all that fail. Else a value of one asset is too weak a sign.
-        is_status = column not in {*_CLASSES, "region"} and (by_value.sum() > 0).sum() == 1
-        marks = (by_value.transform("sum") == 0) & (is_status | (by_value.transform("size") > 1))
-        share = min(assets["amount"][marks].sum() / assets["amount"].sum(), marks.mean())
-        share /= 5 if column in _CLASSES else 1
-        # Few assets may have all the records, so they count as evidence too.
-        heard = int((assets["records"] > 0).sum())
-        is_silent = is_too_few(0, records, share) and is_too_few(0, heard, marks.mean(), 0.3)
-        is_silent |= is_status and heard > 1 and is_too_few(0, records, share, 0.05)
-        silent[column] = marks & is_silent
+    silent = {
+        column: _silent_by(assets, values)
+        for column, values in data.factors.items()
+        if 1 < values.nunique() <= min(_MOST_VALUES, len(assets) - 1)
+    }
 
     def describe(columns: pd.Index) -> list[Finding]:
         column = max(columns, key=lambda name: assets["share"][silent[name]].sum())
         rows = assets[silent[column]]
         values = sorted(data.factors[column][rows.index].unique())
-        return _about(rows, column=column, values=values, records=int(records))
+        return _about(
+            rows, confirms=[column, *values], column=column, values=values, records=int(records)
+        )
 
     return Measure(
         pd.Series({c: marks.any() for c, marks in silent.items()}, dtype=float), describe
@@ -426,7 +439,9 @@ def _silent_value(data: Inputs) -> Measure | None:
 def _silent_assets(data: Inputs) -> Measure | None:
     if data.assets.empty:
         return None
-    return _of_marked(data, pd.concat(map(listings.never_in_the_log, _by_class(data.assets))))
+    marks = pd.concat(map(listings.never_in_the_log, _by_class(data.assets)))
+    size = f"about {float(f'{len(data.assets):.1g}'):g} assets"  # their list shortens each month
+    return Measure(marks.astype(float), lambda at: _about(data.assets.loc[at], confirms=[size]))
 
 
 @expect("Voltages are in kilovolts, kV", Fault.REGISTER, most=1200)
@@ -444,16 +459,8 @@ def _voltage(data: Inputs) -> Measure | None:
 
 # In the order in which they are asked: a cause before what follows from it.
 CHECKS = (
-    *(
-        _total_asset,
-        _unit_column,
-        _swapped_columns,
-        _long_asset,
-        _median_length,
-        _short_asset,
-        _no_length,
-    ),
-    *(_rounded_name, _other_length, _length_jumps, _never_in_service, _unregistered),
+    *(_total_asset, _unit_column, _swapped_columns, _long_asset, _median_length, _short_asset),
+    *(_no_length, _rounded_name, _other_length, _length_jumps, _never_in_service, _unregistered),
     *(_out_of_service, _asset_twice, _silent_value, _silent_assets, _unlike_asset),
     *(_unused_length, _circuits, _voltage),
 )

@@ -22,7 +22,8 @@ from outagebook.findings import Choice, Finding, Subject, Value
 from outagebook.indices.served import by_month
 from outagebook.reading.dataframes import place_texts
 
-_FEWEST_AVERAGED = 20_000  # a mean over a year may have a fraction, but so few are in thousands
+_FEWEST_AVERAGED = 2000  # a mean over a year may have a fraction, but so few are in thousands
+_MOST_IN_THOUSANDS = 20_000
 _LARGEST_STEP, _LARGEST_SPIKE = 1.25, 1.1
 _IN_THOUSANDS = Choice(
     "thousands", {"customers_served": {"multiply_by": 1000}}, "plausibility.choice.thousands"
@@ -31,7 +32,7 @@ _IN_THOUSANDS = Choice(
 
 def _in_thousands(data: Inputs) -> list[Choice]:
     is_file = data.counts is not None and "place" in data.counts
-    return [_IN_THOUSANDS] if is_file and data.years["served"].max() < _FEWEST_AVERAGED else []
+    return [_IN_THOUSANDS] if is_file and data.years["served"].max() < _MOST_IN_THOUSANDS else []
 
 
 def _of_marked(
@@ -40,6 +41,7 @@ def _of_marked(
     marks: Sequence[pd.Series],
     *,
     totals: bool = False,
+    confirms: Sequence[str] = (),
 ) -> Measure | None:
     """The measure of marked rows whose customers may not belong in the sum."""
     if not tables:
@@ -51,7 +53,7 @@ def _of_marked(
         share, names = rows["amount"].sum() / table["amount"].sum(), rows["name"].tolist()
         setting: dict[str, Value] = {"customers_served": {"totals": names}}
         yield doubt(
-            sorted(names),
+            confirms or sorted(names),
             on_indices(data, 1 / max(1 - share, 1e-9)),
             choices=[Choice("total", setting, "plausibility.choice.total")] if totals else [],
             names=names[:50],
@@ -79,7 +81,7 @@ def _served_twice(data: Inputs) -> Measure | None:
 @expect("No count is far above the others and its interruptions", Fault.SERVED, most=0)
 def _large_served(data: Inputs) -> Measure | None:
     tables = [table for table in data.summed_counts if table["failures"].any()]
-    return _of_marked(data, tables, [listings.far_above(t, 5, np.inf, 0) for t in tables])
+    return _of_marked(data, tables, [*map(listings.far_above, tables)])
 
 
 def _without_records(table: pd.DataFrame) -> pd.Series:
@@ -91,13 +93,17 @@ def _without_records(table: pd.DataFrame) -> pd.Series:
         return is_silent
     # A town may be listed beside the region that it is in and named after.
     heard = tuple(f"{name.casefold()} " for name in table["name"][~is_silent])
-    return is_silent & table["name"].str.casefold().str.startswith(heard)
+    is_part = is_silent & table["name"].str.casefold().str.startswith(heard)
+    share = table["amount"][is_part].sum() / max(table["amount"].sum(), 1)
+    return is_part & is_too_few(0, table["records"].sum(), share, 0.2)
 
 
 @expect("The outages are of all the customers served", Fault.SERVED, most=0)
 def _silent_served(data: Inputs) -> Measure | None:
     tables = [table for table in data.summed_counts if table["records"].any()]
-    return _of_marked(data, tables, [*map(_without_records, tables)])
+    # The list of feeders without an outage shortens each month.
+    confirms = ["feeders"] if any((table["asset"] != "").any() for table in tables) else []
+    return _of_marked(data, tables, [*map(_without_records, tables)], confirms=confirms)
 
 
 @expect("The feeders that fail have a count: share of a year's SAIFI", Fault.SERVED, most=0.02)
@@ -138,7 +144,7 @@ def _other_total(data: Inputs) -> Measure | None:
     def describe(index: pd.Index) -> Iterator[Finding]:
         at = index[-1]
         yield doubt(
-            [f"{stated[at]:g}", f"{summed[at]:g}"],
+            [f"{float(f'{summed[at] / stated[at] - 1:.1g}'):+.0%}"],
             on_indices(data, stated[at] / summed[at]),
             subject=Subject(years=sorted({*months.year[index].tolist()})),
             total=float(stated[at]),
@@ -156,7 +162,7 @@ def _fractional_served(data: Inputs) -> Measure:
     values = counts["customers"]
     has_fraction = (values - values.round()).abs() > 1e-6
     if has_fraction.mean() < 0.5:  # 12.500 among whole numbers
-        has_fraction &= values < 1000
+        has_fraction &= values < values[~has_fraction].median() / 30
     elif data.years["served"].max() >= _FEWEST_AVERAGED:
         has_fraction &= False
 
@@ -215,14 +221,21 @@ def _served_jumps(data: Inputs) -> Measure | None:
     marks &= inside[marks.index] | inside[marks.index - 1]
 
     def describe(index: pd.Index) -> Iterator[Finding]:
-        at = size[index].idxmax()
+        spikes = index[is_undone[index]]
+        at = size[spikes if len(spikes) else index].idxmax()
+        # The count in doubt is the new one for as long as it holds, unless it is past the period.
+        until = min(index[index > at], default=len(months))
+        years = (
+            sorted({*months.year[at:until].tolist()}) if inside[at] else [int(months.year[at - 1])]
+        )
         month, (group, asset) = int(months.numbers[at]), culprits[at]
         is_monthly = (counts["year"] == month // 12) & (counts["month"] == month % 12 + 1)
         rows = counts[is_monthly if is_monthly.any() else counts["year"] == months.year[at]]
         named = rows[(rows["group"] == group) & (rows["asset"] == asset)]
         yield doubt(
             [f"{system[step] / steps[step]:.0f} to {system[step]:.0f}" for step in index],
-            on_indices(data, float(steps[at])),
+            on_indices(data, float(steps[at] if inside[at] else 1 / steps[at])),
+            subject=Subject(years=years),
             old=float(system[at] / steps[at]),
             new=float(system[at]),
             month=month,
@@ -239,21 +252,21 @@ def _served_jumps(data: Inputs) -> Measure | None:
     explains=[Fault.AMOUNTS],
 )
 def _more_than_served(data: Inputs) -> Measure | None:
-    """An outage that is booked to one group may reach somewhat into the next."""
+    """A blackout may pass an older count a little, and one group's may reach into the next."""
     if not data.has_indices:
         return None
     served = data.served.stack().dropna().rename_axis(["served_group", "month"]).rename("served")
     data.database.add_frame("served", served.reset_index())
     rows = data.database.frame(f"""
         SELECT {IN_FILE_ORDER}, year, customers,
-            if(customers > whole.served, whole.served, part.served) AS served
+            if(customers > 1.05 * whole.served, whole.served, part.served) AS served
         FROM (
             SELECT *, year(start_local) * 12 + month(start_local) - 1 AS month FROM records
             WHERE {FAILED} AND customers > {float(served.min())!r}
         ) r
         JOIN served whole ON whole.served_group = '' AND whole.month = r.month
         LEFT JOIN served part ON part.served_group = r.served_group AND part.month = r.month
-        WHERE customers > least(whole.served, 1.5 * part.served)
+        WHERE customers > least(1.05 * whole.served, 1.5 * part.served)
         ORDER BY customers DESC, {IN_FILE_ORDER}""")
     shares = data.shares(rows.set_index("year")["customers"], "customers")
 
@@ -274,7 +287,7 @@ def _more_than_served(data: Inputs) -> Measure | None:
     return of_one(shares.max() > 0.02, describe)
 
 
-@expect("The usual outage interrupts a part of the system: share", Fault.SERVED, most=0.5)
+@expect("The usual outage interrupts a part of the system: share", Fault.SERVED, most=0.8)
 def _all_interrupted(data: Inputs) -> Measure | None:
     """Else the records' column may hold the customers served, or the table only some of them."""
     days = data.days[data.days["customers_n"] > 0]

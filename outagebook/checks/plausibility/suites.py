@@ -16,14 +16,15 @@ from outagebook.checks.screening import Evaluator
 from outagebook.findings import Finding
 
 REGISTER, SERVED, TOTALS = "register", "customers served", "totals"
+# A row that is no outage, a wrong date or a wrong column misleads the other checks.
+_FIRST = (*records.OF_ROWS, *totals.OF_COLUMNS)
 SUITES = {
     REGISTER: register.CHECKS,
     SERVED: served.CHECKS,
-    TOTALS: (*records.OF_ROWS, *totals.OF_PARTS, *records.OF_AMOUNTS, *totals.OF_RESULTS),
+    TOTALS: (*_FIRST, *totals.OF_PARTS, *records.OF_AMOUNTS, *totals.OF_RESULTS),
 }
-# In the order in which they are asked. A row that is no outage, or a wrong date, misleads the rest.
-_ORDER = (*records.OF_ROWS, *register.CHECKS, *served.CHECKS, *SUITES[TOTALS])
-_CHECKS = {check.name: check for check in _ORDER}
+# In the order in which they are asked.
+_CHECKS = {check.name: check for checks in (_FIRST, *SUITES.values()) for check in checks}
 _KEY = "plausibility"  # under `checks`
 _WARNS, _ASKS = f"{_KEY}.", f"{_KEY}.ask."
 _RESULTS = ["suite", "check", "expectation", "checked", "failed"]
@@ -57,41 +58,36 @@ def measure_all(data: Inputs, checks: Checks) -> list[Measured]:
     ]
 
 
-def _side_by_side(columns: dict[str, np.ndarray]) -> pd.DataFrame:
-    return pd.DataFrame({name: pd.Series(values, dtype=float) for name, values in columns.items()})
-
-
 def as_suites(measured: Sequence[Measured]) -> dict[str, tuple[pd.DataFrame, list[Rule]]]:
     """Each suite's table of measures, with a column and a rule for each check."""
     parts = {suite: [each for each in measured if each.suite == suite] for suite in SUITES}
     return {
-        suite: (
-            _side_by_side(
-                {each.check.rule.column: each.measure.values.to_numpy() for each in part}
-            ),
-            [each.check.rule for each in part],
-        )
+        suite: (_side_by_side(part), [each.check.rule for each in part])
         for suite, part in parts.items()
         if part
     }
 
 
+def _side_by_side(measured: Sequence[Measured]) -> pd.DataFrame:
+    columns = {m.check.rule.column: m.measure.values.reset_index(drop=True) for m in measured}
+    return pd.DataFrame(columns, dtype=float)
+
+
+def _excess(each: Measured) -> np.ndarray:
+    """How far each value lies beyond its check's range. It is not positive within the range."""
+    values, rule = each.measure.values.to_numpy(float), each.check.rule
+    above = values - (np.inf if rule.max is None else rule.max)
+    return above if rule.min is None else np.maximum(above, rule.min - values)
+
+
 def _out_of_range(measured: Sequence[Measured], evaluate: Evaluator) -> list[pd.Index]:
-    """Each expectation takes time, so the distinct values of checks with one range share one."""
-    ranges = [(each.check.rule.min, each.check.rule.max) for each in measured]
-    rules = {
-        bounds: Rule(column=f"range {number}", min=bounds[0], max=bounds[1])
-        for number, bounds in enumerate(dict.fromkeys(ranges))
-    }
-    values = {rule.column: np.zeros(0) for rule in rules.values()}
-    for each, bounds in zip(measured, ranges, strict=True):
-        column = rules[bounds].column
-        values[column] = np.union1d(values[column], each.measure.values)
-    failing = evaluate(_side_by_side(values), list(rules.values())) if rules else []
-    outside = {b: values[rules[b].column][rows] for b, rows in zip(rules, failing, strict=True)}
+    """Each expectation takes time, so one is evaluated for all checks, on distinct values."""
+    excesses = [*map(_excess, measured)]
+    distinct = np.unique(np.concatenate([[0.0], *excesses]))
+    (failing,) = evaluate(pd.DataFrame({"excess": distinct}), [Rule(column="excess", max=0)])
     return [
-        each.measure.values.index[each.measure.values.isin(outside[bounds])].unique()
-        for each, bounds in zip(measured, ranges, strict=True)
+        each.measure.values.index[np.isin(excess, distinct[failing])].unique()
+        for each, excess in zip(measured, excesses, strict=True)
     ]
 
 
@@ -121,10 +117,10 @@ def _faults_in_question(other: Finding) -> Iterator[Fault]:
     settings = [other.setting or {}, *(choice.setting for choice in other.choices)]
     keys = {key for setting in settings for key in setting}
     yield Fault.UNKNOWN
-    keys |= {"served": {"customers_served"}}.get(other.check, {other.check})
-    yield from [Fault.REGISTER] * ("register" in keys) + [Fault.SERVED] * (
-        "customers_served" in keys
-    )
+    if "register" in {*keys, other.check}:
+        yield Fault.REGISTER
+    if "customers_served" in keys or other.check == "served":
+        yield Fault.SERVED
     if other.check == "doubtful_cells" or "columns" in keys:
         yield from (Fault.DATES, Fault.AMOUNTS)
     if other.subject.source and any(settings):

@@ -1,6 +1,6 @@
 """The plausibility of totals: each file and year beside the others, and the rates and indices."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -18,7 +18,7 @@ from outagebook.checks.plausibility.check import (
     of_one,
 )
 from outagebook.checks.plausibility.inputs import TABLE, UNPLANNED, Inputs, log_sum
-from outagebook.checks.plausibility.patterns import Shift, level_shift
+from outagebook.checks.plausibility.patterns import Shift, is_too_few, level_shift
 from outagebook.findings import Finding, Subject, Value
 from outagebook.wording import place
 
@@ -26,6 +26,7 @@ _UNIT_KEYS = {"duration_s": 1, "duration_min": 60, "duration_h": 3600, "duration
 _UNITS_S = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
 _USUAL = {"duration_h": 2.0, "customers": 60.0}  # to tell which of two levels is the odd one
 _FEWEST_DAYS, _FEWEST_DAYS_OF_MONTH, _LONGEST_STORM_DAYS = 3, 8, 14
+_FEWEST_COPIED = 50  # records
 _MOST_REGIONS = 50
 # Rates that no network has, per 100 km-year or per asset-year.
 _RATES = {PER_LENGTH: (0.05, 1000), PER_ASSET: (0.0001, 1000)}
@@ -108,8 +109,21 @@ def _unit_setting(data: Inputs, kind: str, odd: pd.DataFrame, ratio: float) -> d
     return {"duration_units": dict.fromkeys(sorted(keys), unit)} if keys else {}
 
 
+def _is_storm(odd: pd.DataFrame, others: pd.DataFrame, column: str, ratio: float) -> bool:
+    """Whether days of a higher level are few, or mostly in a month with twice the usual outages."""
+    month = odd[(odd["day"] - np.sort(odd["day"])[len(odd) // 2]).abs() <= 15]
+    theirs, usual = (d[f"{column}_n"].sum() / (np.ptp(d["day"]) + 1) for d in (month, others))
+    is_busy = 2 * len(month) >= len(odd) and theirs > 2 * usual
+    return bool(is_busy or (np.ptp(odd["day"]) <= _LONGEST_STORM_DAYS and ratio <= 40))
+
+
+def _are_side_by_side(odd: pd.DataFrame, others: pd.DataFrame) -> bool:
+    """Whether tables are mostly of the same time, as those of cables and of lines would be."""
+    around = others[others["day"].between(odd["day"].min(), odd["day"].max())]
+    return len(around) >= min(len(odd), len(others)) / 2
+
+
 def _other_scale(data: Inputs, column: str) -> Measure:
-    """A storm also raises the level, but less than a unit does, and only for some days."""
     is_stated = column == "duration_h" and any(map(_states_durations, data.tables))
     found = []
     for kind, candidates in _cuts(data, column, is_stated):
@@ -120,7 +134,10 @@ def _other_scale(data: Inputs, column: str) -> Measure:
         is_first_odd = bool(distances[0] > distances[1])
         odd = days[shift.is_first == is_first_odd]
         theirs, usual = (shift.first, shift.second) if is_first_odd else (shift.second, shift.first)
-        if np.ptp(odd["day"]) > _LONGEST_STORM_DAYS or theirs < usual or shift.ratio > 40:
+        others = days.drop(odd.index)
+        if not is_stated and _are_side_by_side(odd, others):
+            continue
+        if theirs < usual or not _is_storm(odd, others, column, shift.ratio):
             found = [_scale_finding(data, column, kind, odd, theirs, usual)]
             break
     return of_one(len(found), lambda: found)
@@ -174,7 +191,7 @@ def _running_total(data: Inputs) -> Measure | None:
     days = _levels(data.days, "customers")
     steps = np.exp(days["level"]).groupby([days[key] for key in TABLE], observed=True).diff()
     found = steps.groupby([days[key] for key in TABLE], observed=True).agg(["count", "min", "max"])
-    marks = (found["count"] >= 9) & (found["min"] > 0.5) & (found["max"] > 1.5 * found["min"])
+    marks = (found["count"] >= 9) & (found["min"] > 0.5) & (found["max"] > 2.5 * found["min"] + 5)
 
     def describe(index: pd.Index) -> Iterator[Finding]:
         places = [place(file, sheet) for _, file, sheet in index]
@@ -194,7 +211,8 @@ def _usual_duration(data: Inputs) -> Measure:
         is_stated = all(map(_states_durations, tables))
         is_spread = np.ptp(days["day"]) > _LONGEST_STORM_DAYS
         has_customers = days["customers_n"].any() and is_spread
-        longest_h = 30 if has_customers else 72 if is_stated else 60 * 24
+        is_in_days = any("duration_days" in table.columns for table in tables)
+        longest_h = 30 if has_customers else 72 if is_stated and not is_in_days else 60 * 24
         is_short = is_stated and hours.quantile(0.75) < 0.1
         found[source] = (hours.median(), is_short or hours.median() > longest_h, tables)
 
@@ -235,23 +253,32 @@ def _fractional_customers(data: Inputs) -> Measure:
     return _share_of_records(data, "fractional", "records", 1, ("saifi", "saidi_min"))
 
 
-@expect("Failures state their customers: share without", Fault.AMOUNTS, most=0.25)
+@expect("Failures state their customers: share without", Fault.AMOUNTS, most=0.02)
 def _without_customers(data: Inputs) -> Measure | None:
     if not data.has_indices:
         return None
     return _share_of_records(data, "without_customers", "failures", 3, ("saifi", "saidi_min"))
 
 
-@expect("Interruptions have a duration: share without", Fault.AMOUNTS, most=0.25)
+@expect("Interruptions have a duration: share without", Fault.AMOUNTS, most=0.02)
 def _without_duration(data: Inputs) -> Measure | None:
     if not data.has_indices:
         return None
     return _share_of_records(data, "without_duration", "failures", 3, ("saidi_min",))
 
 
-@expect("Stated durations fit the start and end: share that does not", Fault.AMOUNTS, most=0.25)
-def _durations_disagree(data: Inputs) -> Measure:
-    return _share_of_records(data, "disagreeing", "records", 3, ("median_h",))
+@expect("The customers are not customer-minutes", Fault.AMOUNTS, most=0.8, explains=[Fault.SERVED])
+def _customer_minutes(data: Inputs) -> Measure | None:
+    """Those would be whole multiples of the minutes."""
+    if not data.has_indices:
+        return None
+    tables = data.by_table[data.by_table["multiples"] >= 5]
+
+    def describe(index: pd.Index) -> Iterator[Finding]:
+        places = [place(file, sheet) for _, file, sheet in index]
+        yield doubt(sorted(index.unique("source")), {}, places=places)
+
+    return Measure(tables["multiples"] / tables["odd_minutes"], describe)
 
 
 @expect("An end without a date is on the start's day: share that is not", Fault.AMOUNTS, most=0.5)
@@ -261,11 +288,19 @@ def _ends_next_day(data: Inputs) -> Measure:
 
 @expect("Not all unplanned outages are momentary", Fault.AMOUNTS, most=0)
 def _all_momentary(data: Inputs) -> Measure:
-    tables = data.by_table[["records", "failures"]]
-    sources = tables.groupby("source", observed=True).transform("sum")
-    # A source of its own may be the reclosers' log beside the failures.
-    is_apart = (sources["failures"] == 0) & tables["failures"].any()
-    marks = (tables["records"] >= 5) & (tables["failures"] <= 0.05 * tables["records"]) & ~is_apart
+    """Beside other tables, it must be beyond chance, and no log of the reclosers."""
+    tables = data.by_table[["records", "failures", "duration_h_n"]]
+    marks = (tables["records"] >= 5) & (tables["failures"] <= 0.05 * tables["records"])
+    if marks.any() and (others := tables[~marks].sum())["failures"]:
+        share = min(others["failures"] / others["records"], 0.99)
+        chance = 0.001 / len(tables)
+        marks &= tables.apply(
+            lambda t: is_too_few(t["failures"], t["records"], share, chance), axis=1
+        )
+        # The reclosers' log is a source of its own, or has times that are seconds apart.
+        marks &= tables["failures"].groupby("source", observed=True).transform("any")
+        stated = [(t.source, t.file, t.sheet) for t in data.tables if _states_durations(t)]
+        marks &= tables.index.isin(stated) | (tables["duration_h_n"] < tables["records"] / 2)
 
     def describe(index: pd.Index) -> Iterator[Finding]:
         rows, places = tables.loc[index].sum(), [place(file, sheet) for _, file, sheet in index]
@@ -305,34 +340,42 @@ def _cut_off(data: Inputs) -> Measure:
     return Measure(pd.Series([t.rows in _ROW_LIMITS for t in data.tables], dtype=float), describe)
 
 
-def _warned(data: Inputs, *codes: str, fewest_years: int = 1) -> Measure:
-    """Ask about a warning on the whole archive, which always moves a year's rate."""
-    found = [w for w in data.warnings if w.code in codes and len(w.subject.years) >= fewest_years]
-
-    def describe() -> Iterator[Finding]:
-        years = found[0].subject.years
-        yield replace(doubt(years, {}, subject=Subject(years=years)), numbers=found[0].numbers)
-
-    return of_one(len(found), describe)
+def _asked(warnings: Sequence[Finding], confirms: Callable[[Finding], Sequence[object]]) -> Measure:
+    """Ask about the first of some warnings on the whole archive."""
+    asked = [
+        replace(
+            doubt(confirms(each), {}, subject=Subject(years=each.subject.years)),
+            numbers=each.numbers,
+        )
+        for each in warnings[:1]
+    ]
+    return of_one(len(warnings), lambda: asked)
 
 
 @expect("No year is a copy of another", Fault.ROWS, most=0, switch="copied_year")
 def _copied_year(data: Inputs) -> Measure:
-    return _warned(data, "copied_year.year")
+    """A short list that repeats keeps its warning."""
+    found = [warning for warning in data.warnings if warning.code == "copied_year.year"]
+    found = [each for each in found if int(str(each.numbers["shared"])) >= _FEWEST_COPIED]
+    return _asked(found, lambda each: each.subject.years)
 
 
 @expect("No unused column counts the outages of a row", Fault.ROWS, most=0, switch="doubtful_rows")
 def _counted_rows(data: Inputs) -> Measure:
     found = [warning for warning in data.warnings if warning.code == "doubtful_rows.totals"]
-    asked = [replace(doubt([each.numbers["header"]], {}), numbers=each.numbers) for each in found]
-    return of_one(len(found), lambda: asked[:1])
+    return _asked(found, lambda each: [each.numbers["header"]])
 
 
 @expect("No year stands far from the others", Fault.DATES, most=0, switch="carry_overs")
 def _stray_year(data: Inputs) -> Measure:
-    """A few records in the year before the others may be outages that were carried over."""
-    late = _warned(data, "carry_overs.late")
-    return late if late.values.any() else _warned(data, "carry_overs.early", fewest_years=2)
+    """A few records in the year before the others may be outages that were carried over.
+
+    An archive of rare failures has empty years by chance.
+    """
+    found = [w for w in data.warnings if w.code == "carry_overs.late"]
+    found += [w for w in data.warnings if w.code == "carry_overs.early" and w.subject.years[1:]]
+    is_sparse = not (data.days.groupby("year")["records"].sum() >= 5).any()
+    return _asked([] if is_sparse else found, lambda each: each.subject.years)
 
 
 def _by_year(values: pd.Series, **numbers: Any) -> Measure:
@@ -382,18 +425,11 @@ def _low_saifi(data: Inputs) -> Measure | None:
     return Measure((is_low & is_low.all()).astype(float), _by_year(saifi).describe)
 
 
-@expect("CAIDI is one that networks have, min", Fault.UNKNOWN, most=4 * 24 * 60)
-def _caidi(data: Inputs) -> Measure | None:
-    if not data.has_indices:
-        return None
-    years = data.years[(data.years["covered"] > 0.5) & (data.years["customers"] > 0)]
-    return _by_year(years["lost_min"] / years["customers"])
-
-
+OF_COLUMNS = (_customer_minutes,)
 OF_PARTS = (
     *(_stray_year, _copied_year, _cut_off, _counted_rows, _running_total),
     *(_duration_scale, _customers_scale, _usual_duration),
-    *(_all_momentary, _durations_disagree, _ends_next_day, _fractional_customers),
+    *(_all_momentary, _ends_next_day, _fractional_customers),
     *(_stated_minutes, _without_customers, _without_duration),
 )
-OF_RESULTS = (_rate, _high_saifi, _low_saifi, _caidi)
+OF_RESULTS = (_rate, _high_saifi, _low_saifi)

@@ -108,7 +108,7 @@ class Workspace(folders.Workspace):
             Its `sentences` tell it all. It has the `files` with their `use`, the `effect` on the
             records, and whether it `needs_confirmation`.
         """
-        from outagebook.onboarding.add_files import OnClash, chosen_uses, plan_files
+        from outagebook.onboarding.add_files import OnClash, chosen_uses, examine_files, with_effect
 
         if if_exists not in list(OnClash):
             raise InputError(f"if_exists is '{if_exists}'. Write 'ask', 'replace' or 'keep'.")
@@ -116,7 +116,8 @@ class Workspace(folders.Workspace):
         for file in (file for file in files if not file.is_file()):
             raise InputError(f"There is no file {file}.")
         with self.editing():
-            return plan_files(self, files, OnClash(if_exists), chosen_uses(files, use))
+            plan = examine_files(self, files, OnClash(if_exists), chosen_uses(files, use))
+            return with_effect(self, plan)
 
     @_explaining_os_errors()
     def add_files(
@@ -150,7 +151,7 @@ class Workspace(folders.Workspace):
         ------
         InputError
             Without `confirm`, if the register, the customers served or a file would be displaced,
-            or months of records lost. It says what would happen, and nothing is added.
+            or a file is in doubt. It says what would happen, and nothing is added.
         """
         from outagebook.onboarding.add_files import ConfirmationNeeded, import_files
 

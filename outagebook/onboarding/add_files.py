@@ -6,7 +6,7 @@ Whatever displaces something in use needs a yes. The caller holds the workspace'
 
 import filecmp
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
@@ -34,6 +34,7 @@ from outagebook.onboarding.file_roles import (
     assets_in_outages,
     assign_use,
     has_layout_of,
+    keeping_others_out,
     layouts_of,
     outage_files,
     renamed_columns,
@@ -66,11 +67,13 @@ class OnClash(StrEnum):
 
 
 class ConfirmationNeeded(InputError):
-    """Nothing was added, as the files would displace or lose something. `plan` says what."""
+    """Nothing was added, as the files need a yes. `plan` says why."""
 
     def __init__(self, plan: "FilePlan") -> None:
         how = "replace_or_keep" if plan.has_name_clash else "confirm"
         ending = [note("file.plan.nothing_yet"), note(f"file.plan.{how}")]
+        if any(file.use == Use.OUTAGES and file.displaces for file in plan.files):
+            ending.append(note("file.plan.outages_only"))
         super().__init__("\n".join([*plan.sentences, as_text(ending)]))
         self.plan = plan
 
@@ -157,12 +160,9 @@ class FilePlan:
 
     @property
     def needs_confirmation(self) -> bool:
-        """Whether something in use would be displaced or lost, or a file is in doubt."""
-        effect = self.effect or Effect()
-        is_unreadable = bool(effect.problem) and effect.added is None
-        loses = any(f.replaces for f in self.files) and bool(effect.months_lost or is_unreadable)
+        """Whether something in use would be displaced, or a file is in doubt or damaged."""
         is_in_doubt = any(file.displaces or file.doubts for file in self.files)
-        return self.has_name_clash or loses or is_in_doubt or bool(self.damaged)
+        return self.has_name_clash or is_in_doubt or bool(self.damaged)
 
     @property
     def left_out(self) -> list[Finding]:
@@ -216,8 +216,10 @@ def _source_with_layout(workspace: Workspace, path: Path) -> tuple[Source, bool]
 
 def _target_path(folder: Path, path: Path, on_clash: OnClash) -> Path:
     """Return where to copy a file. Names that differ only in case clash, as on Windows."""
-    taken = {unicodedata.normalize("NFC", p.name).casefold(): p for p in folder.glob("*")}
     name = incoming_name(path.name)
+    # Of several that differ only in case, the one with this very name comes last, and counts.
+    paths = sorted(folder.glob("*"), key=lambda other: (other.name == name, other.name))
+    taken = {unicodedata.normalize("NFC", other.name).casefold(): other for other in paths}
     old = taken.get(name.casefold())
     if old is None:
         return folder / name
@@ -273,6 +275,26 @@ def _guessed_uses(
     return [Use.OUTAGES], not found.is_stray and _reads_as_outages(path, options)
 
 
+def _sheet_cells(path: Path, sheets: Sequence[str]) -> list[object]:
+    tables = [t for t in tables_of(path, path.name, FileOptions()) if t.body.name in sheets]
+    return [(t.names, [column.to_pylist() for column in t.body.columns]) for t in tables]
+
+
+def _changed_tables(workspace: Workspace, path: Path, target: Path) -> list[Use]:
+    """Return the tables that come from a sheet of another workbook, and differ in this one."""
+    settings, changed = workspace.settings(), []
+    for use, table in {
+        Use.REGISTER: settings.assets,
+        Use.SERVED: settings.customers_served,
+    }.items():
+        sheets = getattr(table, "sheets", ())
+        if sheets and (cells := _sheet_cells(path, sheets)):
+            now = [file.path for file in input_files(workspace) if file.use == use]
+            if now and target not in now and cells != _sheet_cells(now[0], sheets):
+                changed.append(use)
+    return changed
+
+
 def _examine(workspace: Workspace, path: Path, on_clash: OnClash, chosen: Use | None) -> NewFile:
     """Work out what a file is to be taken for, unless the user has `chosen` that."""
     first_source = workspace.settings().sources[0]
@@ -285,10 +307,10 @@ def _examine(workspace: Workspace, path: Path, on_clash: OnClash, chosen: Use | 
     old_use = next((old.use for old in uses_of(workspace, target)), Use.UNUSED)
     if chosen or (old_use != Use.UNUSED and (is_same or not source)):
         uses, is_sure = [chosen or old_use], True  # a replaced file keeps its use
+    elif is_known:
+        uses, is_sure = [Use.OUTAGES, *_changed_tables(workspace, path, target)], True
     else:
-        uses, is_sure = (
-            ([Use.OUTAGES], True) if is_known else _guessed_uses(workspace, path, source)
-        )
+        uses, is_sure = _guessed_uses(workspace, path, source)
     offered = None if is_sure or is_unconfigured(workspace) else uses[0]
     use, *further = [Use.UNUSED] if offered else uses
     is_new_layout = use == Use.OUTAGES and not is_known
@@ -344,18 +366,6 @@ def _add_first_files(workspace: Workspace, files: Sequence[NewFile]) -> list[Fin
     return said + ([note("file.first_unused", names=unused, number=len(unused))] if unused else [])
 
 
-def _unread_editions(workspace: Workspace, path: Path) -> Iterator[Finding]:
-    """Tell of a sheet like the one that an earlier workbook's register or customers come from."""
-    settings = workspace.settings()
-    tables = {Use.REGISTER: settings.assets, Use.SERVED: settings.customers_served}
-    for file in input_files(workspace):
-        if file.path != path and (named := getattr(tables.get(file.use), "sheets", ())):
-            for table in tables_of(path, path.name, FileOptions()):
-                if table.body.name in named:
-                    about = {"name": path.name, "sheet": table.body.name, "other": file.name}
-                    yield note("file.unread_sheet", **about)
-
-
 def _add_file(workspace: Workspace, file: NewFile, is_chosen: bool) -> list[Finding]:
     """Copy one file in and record its use and its columns, as a choice of its own."""
     target = workspace.root / file.target
@@ -371,9 +381,12 @@ def _add_file(workspace: Workspace, file: NewFile, is_chosen: bool) -> list[Find
             said = [replaced] if file.use == choice.former_use else [*said, replaced]
         said += [note(f"file.done.also.{use}") for use in file.further_uses]
         said += displaced(file.displaces)
+        uses = {now.use for now in uses_of(workspace, target)}
         try:
-            for use in (file.use, *file.further_uses):
-                assign_use(workspace, target, use)
+            if file.use not in uses or file.further_uses:
+                with keeping_others_out(workspace, target):
+                    for use in (file.use, *file.further_uses):
+                        assign_use(workspace, target, use)
         except NoSourceTakesIt as error:
             said = [note("file.added.unused", name=file.name)]
             hints.append(Finding("file.problem", {"problem": str(error)}))
@@ -385,7 +398,6 @@ def _add_file(workspace: Workspace, file: NewFile, is_chosen: bool) -> list[Find
                 hints.append(Finding("file.problem", {"problem": str(error)}))
             if is_chosen or file.doubts:
                 confirm_outages(workspace, target)
-        hints += _unread_editions(workspace, target) if file.use == Use.OUTAGES else ()
         choice.text = said[0].sentences[0] if file.offered_use else as_text(said)
     return said + hints
 
@@ -425,10 +437,10 @@ def _refuse_rivals(files: Sequence[NewFile], is_first: bool) -> None:
             raise InputError(note(f"file.plan.rivals.{file.use}", names=rivals).text)
 
 
-def plan_files(
+def examine_files(
     workspace: Workspace, paths: Sequence[Path], on_clash: OnClash, chosen: Mapping[str, Use]
 ) -> FilePlan:
-    """Work out what some files would do, and change nothing. `chosen` has uses by file name."""
+    """Work out what each file would be taken for. `chosen` has uses by file name."""
     files, not_tables, damaged = list[NewFile](), list[str](), list[str]()
     workspace.settings()  # a mistake in them is no fault of a file
     for path in dict.fromkeys(paths):
@@ -441,18 +453,31 @@ def plan_files(
             problems.append(str(error))
     if paths and not files:
         raise InputError("\n".join(not_tables + damaged))
-    _refuse_rivals(files, not chosen and is_unconfigured(workspace))
-    plan = FilePlan(files, not_tables, damaged, on_clash, chosen)
-    matters = [
-        file
+    is_first = is_unconfigured(workspace)
+    if is_first and all(
+        _guessed_uses(workspace, file.origin, None) == ([file.use], True)
         for file in files
+        if file.origin.name in chosen
+    ):
+        chosen = {}  # so that the settings are inferred from them
+    _refuse_rivals(files, is_first and not chosen)
+    return FilePlan(files, not_tables, damaged, on_clash, chosen)
+
+
+def with_effect(workspace: Workspace, plan: FilePlan) -> FilePlan:
+    """Try a plan in a copy of the workspace, and return it with its effect and its doubts."""
+    counting = [
+        file
+        for file in plan.files
         if not file.is_here and (file.replaces or file.use not in {Use.UNUSED, Use.CORRECTIONS})
     ]
-    if not (matters and has_outages(workspace)):
+    if not (counting and has_outages(workspace)):
         return plan
-    is_ordinary = all(file.has_known_layout and not file.replaces for file in matters)
-    effect = effect_of(workspace, lambda copy: _add_tables(copy, files, chosen), not is_ordinary)
-    return replace(plan, files=[_with_doubts(file, effect) for file in files], effect=effect)
+    is_ordinary = all(f.has_known_layout and not (f.replaces or f.displaces) for f in counting)
+    effect = effect_of(
+        workspace, lambda copy: _add_tables(copy, plan.files, plan.chosen), not is_ordinary
+    )
+    return replace(plan, files=[_with_doubts(file, effect) for file in plan.files], effect=effect)
 
 
 def import_files(workspace: Workspace, plan: FilePlan) -> list[str]:

@@ -4,29 +4,36 @@ To undo, the caller holds the workspace's lock.
 """
 
 from collections.abc import Sequence
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 from outagebook.archive import vocabulary
 from outagebook.errors import InputError
+from outagebook.findings import note
 from outagebook.onboarding.choice_log import (
     LoggedChoice,
     keep_file,
     read_log,
+    recording_choice,
     restore_file,
     restore_params,
     write_log,
 )
 from outagebook.onboarding.file_preview import preview_file
-from outagebook.onboarding.file_roles import outage_files
+from outagebook.onboarding.file_roles import keeping_others_out, outage_files
+from outagebook.onboarding.input_files import Use, input_files
 from outagebook.onboarding.setting_changes import (
     SettingChange,
     as_settings,
     current_settings,
     reverse_changes,
+    setting_changes,
     without_changes,
 )
 from outagebook.onboarding.written_choices import WrittenChoice, written_choices
 from outagebook.reading.headers import match_headers
+from outagebook.sources.local import find_local
 from outagebook.store.files import json_digest, sha256
 from outagebook.wording import some
 from outagebook.workspace.folders import Workspace
@@ -65,7 +72,7 @@ def _conflict(earlier: Sequence[SettingChange], later: Sequence[SettingChange]) 
 
 
 def _paths(choice: LoggedChoice) -> set[str]:
-    return {choice.file, *(change.path for change in choice.files)} - {""}
+    return {path.casefold() for path in [choice.file, *(f.path for f in choice.files)] if path}
 
 
 def _later_conflicts(choice: LoggedChoice, log: Sequence[LoggedChoice]) -> tuple[str, ...]:
@@ -80,6 +87,17 @@ def _later_conflicts(choice: LoggedChoice, log: Sequence[LoggedChoice]) -> tuple
             or _paths(choice) & _paths(later)
         )
     )
+
+
+def _in_force(workspace: Workspace) -> list[LoggedChoice]:
+    """Return the logged choices, oldest first, less those that were all changed by hand since."""
+    now, found = current_settings(workspace), list[LoggedChoice]()
+    for choice in reversed(read_log(workspace)[0]):
+        holds = [change.holds_in(now) for change in choice.settings]
+        holds += [(workspace.root / f.path).exists() == bool(f.sha256) for f in choice.files]
+        if any(holds) or _later_conflicts(choice, found):
+            found.insert(0, choice)
+    return found
 
 
 def _unlogged(workspace: Workspace, log: Sequence[LoggedChoice]) -> dict[PastChoice, WrittenChoice]:
@@ -101,26 +119,29 @@ def _unlogged(workspace: Workspace, log: Sequence[LoggedChoice]) -> dict[PastCho
 def list_choices(workspace: Workspace) -> list[PastChoice]:
     """List the logged choices, the newest first, and then those that only params.yaml tells."""
     workspace.settings()  # a mistake in them is told with its line
-    log, now, found = read_log(workspace)[0], current_settings(workspace), []
-    for choice in reversed(log):
-        holds = [change.holds_in(now) for change in choice.settings]
-        holds += [(workspace.root / f.path).exists() == bool(f.sha256) for f in choice.files]
-        first = _later_conflicts(choice, log)
-        if any(holds) or first:  # else it was all changed by hand since
-            found.append(PastChoice(str(choice.number), choice.text, choice.made_at, "", first))
-    return found + list(_unlogged(workspace, log))
+    log = _in_force(workspace)
+    logged = [
+        PastChoice(
+            str(choice.number), choice.text, choice.made_at, "", _later_conflicts(choice, log)
+        )
+        for choice in reversed(log)
+    ]
+    return [*logged, *_unlogged(workspace, log)]
 
 
 def reading_choices(workspace: Workspace, source: str) -> list[PastChoice]:
-    """List briefly how a source's rows are read, each line with the id of the choice behind it."""
-    log, found = read_log(workspace)[0], []
+    """List briefly how a source's rows are read, each line with the id of the choice behind it.
+
+    What came with a file is left out, as undoing it would take the file away.
+    """
+    log, found = _in_force(workspace), []
     unlogged = _unlogged(workspace, log)
     for written in written_choices(workspace, current_settings(workspace)):
         if written.source == source and written.changes[0].keys[-1] not in _NOT_OF_ROWS:
             ids = [
                 str(choice.number)
                 for choice in reversed(log)
-                if not choice.is_inferred and _conflict(choice.settings, written.changes)
+                if not choice.files and _conflict(choice.settings, written.changes)
             ]
             ids += [past.id for past, other in unlogged.items() if other.text == written.text]
             found += [PastChoice(name, written.text, source=source) for name in ids[:1]]
@@ -132,41 +153,53 @@ def _reading_of(headers: Sequence[str], source: Source) -> object:
     return matched.positions, set(matched.missing) - set(source.optional_columns)
 
 
+def _needed_by_others(
+    workspace: Workspace, choice: LoggedChoice, source: Source, keys: set[str]
+) -> list[SettingChange]:
+    """Return a choice's changes to some keys of a source, if its other files depend on them."""
+    prefixes = [["sources", source.name, key] for key in keys]
+    changes = [change for change in choice.settings if list(change.keys[:3]) in prefixes]
+    then = as_settings(without_changes(current_settings(workspace), changes)) if changes else None
+    if then is None:
+        return []
+    former = next(other for other in then.sources if other.name == source.name)
+    others = [f for f in outage_files(workspace, source) if f.path != workspace.root / choice.file]
+    if "path" in keys:
+        found: set[Path] = set()
+        with suppress(InputError):
+            found = set(find_local(former, workspace.root).files.values())
+        return changes if any(file.path not in found for file in others) else []
+    layouts = (table.headers for file in others for table in preview_file(file, source).tables)
+    return changes if any(_reading_of(h, source) != _reading_of(h, former) for h in layouts) else []
+
+
 def changes_to_reverse(workspace: Workspace, choice: LoggedChoice) -> list[SettingChange]:
     """Return a choice's changes, less those made for its file that other files now need too."""
-    now, kept = current_settings(workspace), list[SettingChange]()
-    later = [other for other in read_log(workspace)[0] if other.number > choice.number]
-    for source in workspace.settings().sources if choice.file else ():
-        of_source = [c for c in choice.settings if list(c.keys[:2]) == ["sources", source.name]]
-        if any(other.file for other in later):  # it was widened to the whole folder
-            kept += [change for change in of_source if list(change.keys[2:]) == ["path"]]
-        columns = [c for c in of_source if {"columns", "optional_columns"} & {*c.keys[2:3]}]
-        if columns and (then := as_settings(without_changes(now, columns))):
-            former = next(other for other in then.sources if other.name == source.name)
-            layouts = [
-                table.headers
-                for file in outage_files(workspace, source)
-                if file.path != workspace.root / choice.file
-                for table in preview_file(file, source).tables
-            ]
-            if any(_reading_of(h, source) != _reading_of(h, former) for h in layouts):
-                kept += columns
-    return [change for change in choice.settings if change not in kept]
+    needed = [
+        change
+        for source in (workspace.settings().sources if choice.file else ())
+        for keys in ({"path"}, {"columns", "optional_columns"})
+        for change in _needed_by_others(workspace, choice, source, keys)
+    ]
+    return [change for change in choice.settings if change not in needed]
 
 
 def _check_files(workspace: Workspace, choice: LoggedChoice) -> None:
     for change in choice.files:
         path, kept = workspace.root / change.path, workspace.root / change.kept_as
-        if path.exists() and sha256(path) != change.sha256:
+        if not kept.exists():
+            raise InputError(f"{change.kept_as} is gone, so that choice cannot be undone.")
+        # An undo that was cut short may have put the earlier file back already.
+        expected = {change.sha256, sha256(kept) if change.kept_as else ""}
+        if path.exists() and sha256(path) not in expected:
             raise InputError(
                 f"{path.name} was changed after that choice, so it cannot be undone. "
                 "Remove the file on the Files page instead."
             )
-        if not kept.exists():
-            raise InputError(f"{change.kept_as} is gone, so that choice cannot be undone.")
 
 
-def _undo_logged(workspace: Workspace, choice: LoggedChoice) -> None:
+def _undo_logged(workspace: Workspace, choice: LoggedChoice) -> list[SettingChange]:
+    """Undo a choice, and return the changes that had to stay for the sake of other files."""
     _check_files(workspace, choice)
     changes, now = changes_to_reverse(workspace, choice), current_settings(workspace)
     # What was put back by hand needs no undoing.
@@ -179,10 +212,23 @@ def _undo_logged(workspace: Workspace, choice: LoggedChoice) -> None:
     for change in choice.files:
         if (path := workspace.root / change.path).exists():
             keep_file(workspace, path)
-    if not (changes == choice.settings and restore_params(workspace, choice)):
-        reverse_changes(workspace, changes)
-    for change in reversed(choice.files):
-        restore_file(workspace, change)
+    returning = workspace.root / choice.file if choice.former_use != Use.UNUSED else None
+    with keeping_others_out(workspace, returning) if choice.file else nullcontext():
+        if not (changes == choice.settings and restore_params(workspace, choice)):
+            reverse_changes(workspace, changes)
+        for change in reversed(choice.files):
+            restore_file(workspace, change)
+    wholly_undone = without_changes(now, [c for c in choice.settings if c.holds_in(now)])
+    return list(setting_changes(wholly_undone, current_settings(workspace)))
+
+
+def _pass_on(
+    workspace: Workspace, changes: Sequence[SettingChange], later: Sequence[LoggedChoice]
+) -> None:
+    """Make some changes part of the first later choice of an outage file, to be undone with it."""
+    outages = {file.path for file in input_files(workspace) if file.use == Use.OUTAGES}
+    for choice in [choice for choice in later if workspace.root / choice.file in outages][:1]:
+        choice.settings, choice.params_after = [*changes, *choice.settings], ""
 
 
 def undo_choice(workspace: Workspace, name: str) -> PastChoice:
@@ -198,8 +244,11 @@ def undo_choice(workspace: Workspace, name: str) -> PastChoice:
         )
     log, last_number = read_log(workspace)
     if logged := next((entry for entry in log if str(entry.number) == name), None):
-        _undo_logged(workspace, logged)
+        if staying := _undo_logged(workspace, logged):
+            _pass_on(workspace, staying, log[log.index(logged) + 1 :])
         write_log(workspace, [entry for entry in log if entry is not logged], last_number)
     else:
-        reverse_changes(workspace, _unlogged(workspace, log)[choice].changes)
+        changes = _unlogged(workspace, _in_force(workspace))[choice].changes
+        with recording_choice(workspace, note("written.taken_out", rule=choice.text).text):
+            reverse_changes(workspace, changes)
     return choice

@@ -163,11 +163,8 @@ def _relocated(workspace: Workspace, table: Any) -> Any:
 def _copy_of(workspace: Workspace) -> Iterator[_Copy]:
     written = written_settings(workspace.root / PARAMS)
     tables = ["sources", "register", "published", "corrections"]
-    tables += (
-        ["customers_served"]
-        if isinstance(workspace.settings().customers_served, FetchOptions)
-        else []
-    )
+    if isinstance(workspace.settings().customers_served, FetchOptions):
+        tables.append("customers_served")
     written |= {key: _relocated(workspace, written[key]) for key in tables if key in written}
     written["sources"] = written["sources"] or [{"name": "none", "path": INCOMING}]
     written = {k: v for k, v in written.items() if v is not None and k not in {"studies", "model"}}
@@ -176,13 +173,11 @@ def _copy_of(workspace: Workspace) -> Iterator[_Copy]:
         (root / INCOMING).mkdir(parents=True)
         logs = {workspace.root / CHOICES, workspace.root / ARRIVALS}
         for path in logs | {file.path for file in input_files(workspace)}:
-            if (path := Path(os.path.normpath(path))).is_relative_to(
-                workspace.root
-            ) and path.is_file():
-                (target := root / path.relative_to(workspace.root)).parent.mkdir(
-                    parents=True, exist_ok=True
-                )
-                shutil.copy2(path, target)
+            origin = Path(os.path.normpath(path))
+            if origin.is_relative_to(workspace.root) and origin.is_file():
+                target = root / origin.relative_to(workspace.root)
+                target.parent.mkdir(parents=True, exist_ok=True)
+                shutil.copy2(origin, target)
         yield _Copy(root, workspace)
 
 

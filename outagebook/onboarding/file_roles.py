@@ -4,8 +4,9 @@ The caller holds the workspace's lock.
 """
 
 import glob
+import os
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import cast
 
@@ -14,7 +15,7 @@ import pyarrow as pa
 from outagebook.archive.options import ReadOptions
 from outagebook.checks.questions import with_setting
 from outagebook.errors import InputError
-from outagebook.findings import Value
+from outagebook.findings import Value, note
 from outagebook.inference.column_roles import Layout, Roles, columns_for, layout_key
 from outagebook.inference.columns import infer_columns, sample_tables
 from outagebook.inference.evidence import column_value
@@ -100,7 +101,8 @@ def assign_roles(
 
 def uses_of(workspace: Workspace, path: Path) -> list[InputFile]:
     """Return a file once for each of its uses. A workbook may hold a register beside outages."""
-    found = [file for file in input_files(workspace) if file.path.resolve() == path.resolve()]
+    files, real = input_files(workspace) if path.exists() else [], os.path.realpath(path)
+    found = [file for file in files if os.path.realpath(file.path) == real]
     return sorted(found, key=lambda file: file.use != Use.OUTAGES)
 
 
@@ -125,14 +127,41 @@ def _set_exclude(workspace: Workspace, name: str, patterns: Sequence[str]) -> No
         remove_settings(workspace, ("sources", i, "exclude"))
 
 
+def _outage_paths(workspace: Workspace) -> set[Path]:
+    return {file.path for file in input_files(workspace) if file.use == Use.OUTAGES}
+
+
+def is_whole_source(workspace: Workspace, path: Path) -> bool:
+    """Return whether a source's `path` names this very file, so that no `exclude` applies."""
+    return any(local_path(s.path, workspace.root) == path for s in workspace.settings().sources)
+
+
 def _exclude_file(workspace: Workspace, path: Path) -> None:
     """Add a file to the `exclude` of each source that reads it."""
-    if any(file.use == Use.OUTAGES for file in uses_of(workspace, path)):
+    if path not in (before := _outage_paths(workspace)):
+        return
+    if is_whole_source(workspace, path):
         _read_whole_incoming(workspace)
     for file in uses_of(workspace, path):
         if file.use == Use.OUTAGES:
             patterns = find_source(workspace, file.owner)[1].exclude
             _set_exclude(workspace, file.owner, [*patterns, glob.escape(file.name)])
+    # A pattern ignores case, and matches a name in any subfolder.
+    for other in sorted(before - _outage_paths(workspace) - {path}):
+        raise InputError(note("file.namesake", name=path.name, other=str(other)).text)
+
+
+@contextmanager
+def keeping_others_out(workspace: Workspace, path: Path | None) -> Iterator[None]:
+    """Exclude each file but `path` that the block would newly let in as outages.
+
+    That happens to a register that is displaced, and when a source's `path` or `exclude` changes.
+    """
+    before = _outage_paths(workspace)
+    yield
+    for other in sorted(_outage_paths(workspace) - before):
+        if other != path:
+            _exclude_file(workspace, other)
 
 
 def stop_excluding(workspace: Workspace, path: Path) -> None:
@@ -227,19 +256,20 @@ def _set_small_tables(workspace: Workspace, path: Path, use: Use) -> None:
 
 
 def assign_use(workspace: Workspace, path: Path, use: Use) -> None:
-    """Set a file in data/incoming to be read as outages, as a small table, or not at all."""
-    if use not in {file.use for file in uses_of(workspace, path)}:
-        former = [f.path for f in input_files(workspace) if f.use == use in SETTING_KEYS]
-        also_outages = {f.path for f in input_files(workspace) if f.use == Use.OUTAGES}
-        _set_small_tables(workspace, path, use)
-        for old in set(former) - also_outages:
-            _exclude_file(workspace, old)
-        if use == Use.UNUSED:
-            _exclude_file(workspace, path)
-        else:
-            if use == Use.OUTAGES and uses_of(workspace, path)[0].use == Use.UNUSED:
-                _read_whole_incoming(workspace)
-            stop_excluding(workspace, path)
+    """Set a file in data/incoming to be read as outages, as a small table, or not at all.
+
+    Call it within `keeping_others_out`.
+    """
+    if use in {file.use for file in uses_of(workspace, path)}:
+        return
+    _set_small_tables(workspace, path, use)
+    if use == Use.UNUSED:
+        _exclude_file(workspace, path)
+    else:
+        stop_excluding(workspace, path)
+    if use == Use.OUTAGES and uses_of(workspace, path)[0].use == Use.UNUSED:
+        _read_whole_incoming(workspace)
+        stop_excluding(workspace, path)
     if use not in {file.use for file in uses_of(workspace, path)}:
         raise NoSourceTakesIt(
             f"The sources do not tell where {path.name} belongs, so it is left as it is. "

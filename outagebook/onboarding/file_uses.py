@@ -4,12 +4,14 @@ A file that gives up a use also gives back what it displaced. The caller holds t
 """
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 from outagebook.errors import InputError, did_you_mean
 from outagebook.findings import Finding, note
 from outagebook.onboarding.choice_log import (
+    LoggedChoice,
     change_file,
     path_in,
     read_log,
@@ -23,14 +25,18 @@ from outagebook.onboarding.file_roles import (
     add_column_spellings,
     assign_use,
     find_source,
+    is_whole_source,
+    keeping_others_out,
     layouts_of,
     stop_excluding,
     uses_of,
 )
 from outagebook.onboarding.input_files import Use, input_files
-from outagebook.onboarding.setting_changes import current_settings, reverse_changes
+from outagebook.onboarding.setting_changes import SettingChange, current_settings, reverse_changes
 from outagebook.onboarding.stray_tables import confirmation
+from outagebook.sources.local import local_path
 from outagebook.sources.options import FetchOptions
+from outagebook.sources.source_files import is_glob
 from outagebook.store.files import files_under
 from outagebook.workspace.folders import INCOMING, Workspace
 
@@ -50,8 +56,10 @@ def incoming_file(workspace: Workspace, name: str) -> Path:
 
 def displacements(workspace: Workspace, path: Path, use: Use) -> list[Finding]:
     """Return what is in use now and would not be if a file had this use, in words."""
+    if use not in SETTING_KEYS:
+        return []
     settings = workspace.settings()
-    now = {Use.REGISTER: settings.assets, Use.SERVED: settings.customers_served}.get(use)
+    now = settings.assets if use == Use.REGISTER else settings.customers_served
     files = [file for file in input_files(workspace) if file.use == use]
     if now is None or any(file.path == path for file in files):
         return []
@@ -74,6 +82,15 @@ def confirm_outages(workspace: Workspace, path: Path) -> None:
             write_settings(workspace, {("confirmed", k): value for k, value in entries.items()})
 
 
+def _without_lost_table(root: Path, change: SettingChange) -> SettingChange:
+    """A displaced register or table of customers served cannot return once its file is gone."""
+    if change.keys[0] in SETTING_KEYS.values() and isinstance(change.before, dict | str):
+        path = change.before if isinstance(change.before, str) else change.before.get("path", "")
+        if path.startswith(INCOMING) and not (is_glob(path) or local_path(path, root).exists()):
+            return replace(change, before=None)
+    return change
+
+
 def _go_back(workspace: Workspace, path: Path, use: Use) -> None:
     """Reverse the choices that led to a file's present use, as far as that leads towards `use`."""
     name = path_in(workspace, path)
@@ -83,37 +100,37 @@ def _go_back(workspace: Workspace, path: Path, use: Use) -> None:
             return
         changes, settings = changes_to_reverse(workspace, choice), current_settings(workspace)
         if choice.former_use != now and all(change.holds_in(settings) for change in changes):
-            reverse_changes(workspace, changes)
+            reverse_changes(workspace, [_without_lost_table(workspace.root, c) for c in changes])
 
 
-def _switch(workspace: Workspace, path: Path, use: Use) -> Iterator[Finding]:
-    """Give a file a use, and yield a message for each other file that is in use again."""
+@contextmanager
+def _changing(workspace: Workspace, path: Path, said: list[Finding]) -> Iterator[LoggedChoice]:
+    """Log a change of one file as `said`, to which each table that is in use again is added."""
     unused = {file.path for file in input_files(workspace) if file.use == Use.UNUSED} - {path}
-    _go_back(workspace, path, use)
-    is_settled = uses_of(workspace, path)[0].use == use
-    assign_use(workspace, path, use)
-    if use == Use.OUTAGES and not is_settled:
-        add_column_spellings(workspace, path)
-    for file in input_files(workspace):
-        if file.path in unused and file.use != Use.UNUSED:
-            yield note("file.back_in_use", name=file.name)
+    with recording_choice(workspace) as choice:
+        choice.file, choice.former_use = path_in(workspace, path), uses_of(workspace, path)[0].use
+        with keeping_others_out(workspace, path):
+            yield choice
+        for file in input_files(workspace):
+            if file.path in unused and file.use != Use.UNUSED:
+                said.append(note("file.back_in_use", name=file.name))
+        choice.text = as_text(said)
 
 
 def change_use(workspace: Workspace, name: str, use: Use) -> list[Finding]:
     """Take a file of data/incoming as something else, and return what was done."""
     path = incoming_file(workspace, name)
-    said, former = [note(f"file.use.{use}", name=path.name)], uses_of(workspace, path)[0].use
+    said = [note(f"file.use.{use}", name=path.name)]
     said += displaced(displacements(workspace, path, use))
     is_held = offered_use(workspace, path) is not None
-    with recording_choice(workspace) as choice:
-        said += _switch(workspace, path, use)
+    with _changing(workspace, path, said):
+        _go_back(workspace, path, use)
+        if use == Use.OUTAGES and uses_of(workspace, path)[0].use != use:
+            assign_use(workspace, path, use)
+            add_column_spellings(workspace, path)
+        assign_use(workspace, path, use)
         if is_held:
             confirm_outages(workspace, path)
-        choice.text, choice.file, choice.former_use = (
-            as_text(said),
-            path_in(workspace, path),
-            former,
-        )
     return said
 
 
@@ -132,18 +149,26 @@ def offered_use(workspace: Workspace, path: Path) -> Use | None:
     return Use(about[-1].offered_use) if is_unused and about[-1].offered_use else None
 
 
+def _is_named(workspace: Workspace, path: Path) -> bool:
+    """Return whether a setting depends on a file, which is not so for one of a folder's files."""
+    files = input_files(workspace)
+    others = {(file.use, file.owner) for file in files if file.path != path}
+    tables = [file for file in files if file.path == path and file.use != Use.OUTAGES]
+    is_only = any((file.use, file.owner) not in others for file in tables)
+    return is_only or is_whole_source(workspace, path)
+
+
 def remove_file(workspace: Workspace, name: str) -> list[Finding]:
     """Move a file from data/incoming to data/removed, and return what was done."""
-    path, log = incoming_file(workspace, name), read_log(workspace)[0]
-    with recording_choice(workspace) as choice:
-        choice.file, choice.former_use = path_in(workspace, path), uses_of(workspace, path)[0].use
+    path, log, said = incoming_file(workspace, name), read_log(workspace)[0], list[Finding]()
+    with _changing(workspace, path, said) as choice:
         # If it is the file from which the settings were inferred, the next first file starts anew.
         is_only = log and log[-1].is_inferred and [f.path for f in log[-1].files] == [choice.file]
-        said: list[Finding] = []
         if not (is_only and restore_params(workspace, log[-1])):
-            said += _switch(workspace, path, Use.UNUSED)
+            _go_back(workspace, path, Use.UNUSED)
+            if _is_named(workspace, path):
+                assign_use(workspace, path, Use.UNUSED)
         change_file(workspace, choice, path, None)
         stop_excluding(workspace, path)
-        said.insert(0, note("file.removed", name=path.name, kept=choice.files[-1].kept_as))
-        choice.text = as_text(said)
+        said.append(note("file.removed", name=path.name, kept=choice.files[-1].kept_as))
     return said

@@ -62,11 +62,17 @@ def input_files(workspace: Workspace) -> list[InputFile]:
         for (part, owner), found in find_inputs(workspace, workspace.settings(), get).items()
         for name, path in found.files.items()
     ]
-    taken = {file.path.resolve() for file in used}
+    paths = {file.path for file in used}
+    others = {
+        name: path
+        for name, path in files_under(workspace.incoming).items()
+        if path not in paths and not reason_to_skip(name, in_folder=False)
+    }
+    taken = {path.resolve() for path in paths} if others else set()
     return used + [
         InputFile(name, path, Use.UNUSED)
-        for name, path in files_under(workspace.incoming).items()
-        if path.resolve() not in taken and not reason_to_skip(name, in_folder=False)
+        for name, path in others.items()
+        if path.resolve() not in taken
     ]
 
 

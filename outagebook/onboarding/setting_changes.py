@@ -149,8 +149,8 @@ def _edits(now: Any, wanted: Any, keys: Keys = ()) -> Iterator[tuple[Keys, Any]]
 def without_changes(now: Written, changes: Sequence[SettingChange]) -> Written:
     """Return the settings as they are once some changes are undone."""
     wanted = deepcopy(now)
-    for change in changes:
-        _set_value(wanted, change.keys, change.reversed_in(now))
+    for change in reversed(changes):
+        _set_value(wanted, change.keys, change.reversed_in(wanted))
     for change in changes:
         for depth in range(len(change.keys) - 1, 0, -1):
             if value_at(wanted, change.keys[:depth]) == {}:

@@ -36,19 +36,25 @@ def confirmation(source: str, layout: Layout) -> dict[str, Value]:
     return {question_id(question): question.confirms}
 
 
+def _in_tables(parameter: str) -> str:
+    return f"FROM records WHERE source = $source AND concat(file, chr(10), sheet) IN ${parameter}"
+
+
+def _places(tables: Sequence[TableLayout]) -> list[str]:
+    return [f"{table.file}\n{table.sheet}" for table in tables]
+
+
 def _shares_values(
     archive: CheckedArchive, tables: Sequence[TableLayout], others: Sequence[TableLayout]
 ) -> bool:
     """Return whether some tables have an asset or a cause that the others have too."""
-    ours, theirs = ([f"{t.file}\n{t.sheet}" for t in each] for each in (tables, others))
-    rows = """SELECT {0}::VARCHAR FROM records WHERE source = $source AND {0} IS NOT NULL
-        AND concat(file, chr(10), sheet) IN ${1}"""
     return any(
         archive.records.database.rows(
-            f"({rows.format(name, 'ours')} INTERSECT {rows.format(name, 'theirs')}) LIMIT 1",
+            f"""(SELECT {name}::VARCHAR {_in_tables("ours")} AND {name} IS NOT NULL
+            INTERSECT SELECT {name}::VARCHAR {_in_tables("theirs")}) LIMIT 1""",
             source=tables[0].source,
-            ours=ours,
-            theirs=theirs,
+            ours=_places(tables),
+            theirs=_places(others),
         )
         for name in ("asset", "cause")
     )
@@ -58,7 +64,16 @@ def _is_stray(archive: CheckedArchive, layouts: Layouts, layout: Layout, usual: 
     fields, usual_fields = _fields(layouts[layout]), _fields(layouts[usual])
     if layout <= usual or len(fields & _MARKS) > 1:
         return False
-    if usual_fields & _MARKS and not fields & _MARKS:
+    ((is_planned, has_times_of_day),) = archive.records.database.rows(
+        f"""SELECT bool_and(status::VARCHAR = 'planned'), bool_or(start_local % 86400 <> 0)
+        {_in_tables("ours")}""",
+        source=layouts[layout][0].source,
+        ours=_places(layouts[layout]),
+    )
+    is_marked = bool(fields & _MARKS or is_planned)  # a sheet of planned outages needs no cause
+    if is_marked and has_times_of_day:
+        return False
+    if usual_fields & _MARKS and not is_marked:
         return True
     is_alike = 2 * len(layout & usual) > max(len(layout), len(usual))
     if fields == usual_fields and (fields or is_alike):

@@ -34,6 +34,8 @@ _PLANNED = {
     "file.plan.confirm": "To go ahead, give `confirm=True` (with `outagebook add`, --yes).",
     "file.plan.replace_or_keep": "To go ahead, give `confirm=True`, or `if_exists='keep'` to "
     "keep both (with `outagebook add`, --yes or --keep-both).",
+    "file.plan.outages_only": "To add only the outages, give `use='outages'` (with `outagebook "
+    "add`, --as outages).",
 }
 _DONE = {
     "file.added_first": "Added {names:some} to data/incoming.",
@@ -57,8 +59,8 @@ _DONE = {
     "file.done.also.register": "A sheet of it is the register of assets.",
     "file.done.also.served": "A sheet of it gives the customers served.",
     "file.done.also.published": "A sheet of it gives the published rates of earlier years.",
-    "file.unread_sheet": "The sheet “{sheet}” of {name} is not read: that of {other} is still "
-    "used. To use the new one, choose that under “Taken as” on the Files page.",
+    "file.namesake": "{name} cannot be left out without {other}, which has the same name. Rename "
+    "one of the two.",
     "file.sheets_unused.register": "{name} no longer gives the register of assets.",
     "file.sheets_unused.served": "{name} no longer gives the customers served.",
     "file.same": "{name} is here already, so nothing was changed.",
@@ -167,6 +169,7 @@ _WRITTEN = {
     "written.join_parts.false": "An outage of a tap or a section is not booked to its line.",
     "written.multiply_by": "The counts of customers served are multiplied by {value}.",
     "written.add_up": "The customers served are added up over “{value}”.",
+    "written.taken_out": "You took this out of the settings: {rule}",
     "written.other": "The files are read with the setting {setting}.",
 }
 

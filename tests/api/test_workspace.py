@@ -7,9 +7,6 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import pandas as pd
-import pyarrow as pa
-import pyarrow.parquet as pq
 import pytest
 import workbench
 from workbench import GROUPED, ROOT, Bench, command, skip_if_quick, synthetic_outages
@@ -103,30 +100,6 @@ def test_the_lock_lets_in_only_the_thread_that_holds_it(workspace):
     assert [mark.by for mark in workspace.latest.approvals] == ["A"]
 
 
-@pytest.mark.parametrize("example", ["transmission", "distribution"])
-def test_every_table_of_an_example_has_the_types_that_its_stage_gave_it(example, tmp_path):
-    skip_if_quick()
-    bench = Bench(outagebook.create_workspace(tmp_path / "grid", example=example).root)
-    bench.run()
-    version = outagebook.open_workspace(bench.root).latest
-    stored = {path.stem: path for path in bench.root.glob("data/stages/*/*.parquet")}
-    names = stored.keys() & version.tables
-    assert len(names) > 30
-    for name in names:
-        if len(table := version.table(name)) and (version.folder / f"tables/{name}.csv").exists():
-            for column in map(pq.read_schema(stored[name]).field, table.columns):
-                kind, found = column.type, table[column.name]
-                if pa.types.is_large_string(kind) or pa.types.is_dictionary(kind):
-                    assert found.dtype == "str" and not found.hasnans, (name, column.name)
-                elif pa.types.is_integer(kind) or pa.types.is_floating(kind):
-                    assert pd.api.types.is_numeric_dtype(found), (name, column.name)
-    if example == "distribution":
-        assert version.table("indices")["month"].dtype == "Int64"  # a year's row has none
-        assert version.table("largest_events")["start"].dt.year.notna().all()
-        year = int(version.table("customer_indices")["year"].iloc[-1])
-        assert f"{year}-03" in version.explain("saidi", year, 3).title
-
-
 def test_a_changed_table_is_refused_and_the_others_are_read(workspace):
     path = workspace.latest.folder / "tables" / "annual.csv"
     path.chmod(0o644)
@@ -138,32 +111,32 @@ def test_a_changed_table_is_refused_and_the_others_are_read(workspace):
     assert len(workspace.latest.table("events")) == len(synthetic_outages())
 
 
-@pytest.mark.parametrize(
-    ("call", "message"),
-    [
-        (lambda w: outagebook.open_workspace(w.incoming), "is not a workspace"),
-        (lambda w: outagebook.create_workspace(w.root), "already has a params.yaml"),
-        (lambda w: outagebook.create_workspace(w.root / "new", example="x"), "'transmission'"),
-        (lambda w: outagebook.create_workspace(w.root / "params.yaml" / "x"), "params.yaml"),
-        (lambda w: w.add_files(w.root / "none.csv"), "There is no file"),
-        (lambda w: w.add_files(if_exists="yes"), "'replace' or 'keep'"),
-        (lambda w: w.run(last="March"), "'March' is not a day"),
-        (lambda w: w.answer("any", None), "Give True or False"),
-        (lambda w: w.add_correction("E0", "drop", reason="r", author="a"), "E0"),
-        (lambda w: w.remove_correction(None), "no such correction"),
-        (lambda w: w.version(2), "no version '2'"),
-        (lambda w: w.approve(outagebook.Version(Path("v0001")), "A"), "another workspace"),
-        (lambda w: w.latest.table("anual"), "Did you mean 'annual'"),
-        (lambda w: w.latest.table(0), "no table '0'"),
-        (lambda w: w.latest.explain("rate"), "Name a rate and its year"),
-        (lambda w: w.latest.explain("rate", "2015"), "as numbers"),
-        (lambda w: w.add_files([w.root / "params.yaml"]), "each of several by itself, not a list"),
-        (lambda w: w.diff("approved", "latest"), "No version is approved"),
-    ],
-)
-def test_a_mistake_is_an_error_that_names_it(workspace, call, message):
-    with pytest.raises(outagebook.OutagebookError, match=message):
-        call(workspace)
+MISTAKES = [
+    (lambda w: outagebook.open_workspace(w.incoming), "is not a workspace"),
+    (lambda w: outagebook.create_workspace(w.root), "already has a params.yaml"),
+    (lambda w: outagebook.create_workspace(w.root / "new", example="x"), "'transmission'"),
+    (lambda w: outagebook.create_workspace(w.root / "params.yaml" / "x"), "params.yaml"),
+    (lambda w: w.add_files(w.root / "none.csv"), "There is no file"),
+    (lambda w: w.add_files(if_exists="yes"), "'replace' or 'keep'"),
+    (lambda w: w.run(last="March"), "'March' is not a day"),
+    (lambda w: w.answer("any", None), "Give True or False"),
+    (lambda w: w.add_correction("E0", "drop", reason="r", author="a"), "E0"),
+    (lambda w: w.remove_correction(None), "no such correction"),
+    (lambda w: w.version(2), "no version '2'"),
+    (lambda w: w.approve(outagebook.Version(Path("v0001")), "A"), "another workspace"),
+    (lambda w: w.latest.table("anual"), "Did you mean 'annual'"),
+    (lambda w: w.latest.table(0), "no table '0'"),
+    (lambda w: w.latest.explain("rate"), "Name a rate and its year"),
+    (lambda w: w.latest.explain("rate", "2015"), "as numbers"),
+    (lambda w: w.add_files([w.root / "params.yaml"]), "each of several by itself, not a list"),
+    (lambda w: w.diff("approved", "latest"), "No version is approved"),
+]
+
+
+def test_a_mistake_is_an_error_that_names_it(workspace):
+    for call, message in MISTAKES:
+        with pytest.raises(outagebook.OutagebookError, match=message):
+            call(workspace)
 
 
 def test_approved_names_the_approved_version_until_it_is_withdrawn(workspace):

@@ -7,6 +7,7 @@ import openpyxl
 import pandas as pd
 import pytest
 from pytest import approx
+from table_types import latest_with_checked_types
 from workbench import Bench
 
 pytestmark = pytest.mark.xdist_group("distribution")
@@ -33,6 +34,14 @@ def grid(tmp_path_factory):
     )
     bench.run()
     return bench
+
+
+def test_the_api_gives_every_table_its_types(grid):
+    version = latest_with_checked_types(grid)
+    assert version.table("indices")["month"].dtype == "Int64"  # a year's row has none
+    assert version.table("largest_events")["start"].dt.year.notna().all()
+    year = int(version.table("customer_indices")["year"].iloc[-1])
+    assert f"{year}-03" in version.explain("saidi", year, 3).title
 
 
 def counted(grid):

@@ -101,6 +101,8 @@ def test_what_only_the_settings_tell_is_listed_and_undone(bench, workspace, word
     assert len(listed) == 6 and words in bench.do("undo", choice["id"]).out
     others = [text for text in WRITTEN.splitlines() if line not in text]
     assert params_text(workspace).splitlines() == others
+    workspace.undo(workspace.choices()[0])  # taking it out is a choice too
+    assert params_text(workspace) == WRITTEN
 
 
 def test_all_the_keys_of_a_block_can_be_removed(workspace):
@@ -131,3 +133,12 @@ def test_the_answer_on_a_later_export_is_listed_and_taken_back(bench):
         assert asked in shown.text
         visitor.send(shown.form("/choices/undo"))
     assert (bench.root / "params.yaml").read_bytes() == before
+
+
+def test_a_later_choice_that_was_changed_by_hand_holds_up_no_other(workspace):
+    first = choose(workspace, "Tokyo.", {"timezone": "Asia/Tokyo"})
+    choose(workspace, "Oslo.", {"timezone": "Europe/Oslo"})
+    path = workspace.root / "params.yaml"
+    path.write_text(path.read_text().replace("Europe/Oslo", "Asia/Tokyo"))
+    workspace.undo(first)
+    assert path.read_text() == WRITTEN

@@ -11,6 +11,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from table_types import latest_with_checked_types
 from workbench import MODE, Bench, chart_rendering, synthetic_outages
 
 from outagebook import open_workspace
@@ -140,6 +141,10 @@ def test_a_large_archive_is_not_loaded_for_the_page(example, monkeypatch):
     data = load_report_data(workspace, workspace.settings())
     assert data.failures is None
     assert f"up to {records - 1:,} records" in failures.failures(data).blocks[0]
+
+
+def test_the_api_gives_every_table_its_types(example):
+    assert latest_with_checked_types(example).name == "v0002"
 
 
 def test_the_workbook_has_real_values_and_no_formula(example):

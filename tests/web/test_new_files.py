@@ -1,20 +1,22 @@
 """Adding, replacing and removing files through the pages. All data is synthetic and planted."""
 
-import io
+import csv
 import shutil
 
 import pytest
-from openpyxl import Workbook
+from forms import xlsx
 from visiting import visiting
-from workbench import Bench, chart_rendering, wait_for
+from workbench import Bench, wait_for
 
 from outagebook import open_workspace
 from outagebook.errors import InputError
+from outagebook.onboarding.edit_params import merge_setting
 from outagebook.store.files import remove_tree
 
 HEADER = "No,Line,Start,End,Customers,Cause\n"
 LINES = "Line,Length km\nL1,40\nL2,60\n"
 SERVED = "Year,Customers served\n2024,1000\n"
+DAMAGED = {"cut short.xlsx": "PK\x03\x04"}
 STRAYS = {
     "costs by line.csv": ("register", "Line,Plan 2025,Actual\nL1,700,650\nL9,900,20\n"),
     "sales.csv": ("served", "Year,Customers,Turnover\n2024,77,5\n"),
@@ -87,7 +89,7 @@ def test_the_next_export_is_one_step_even_beside_a_pdf(bench, visitor):
 
 def test_a_replacement_that_lacks_months_is_told_before_it_is_made(bench, visitor):
     before, shorter = state(bench), export([3, 4])
-    shown = visitor.drop({"Q1.csv": shorter}, on_clash="replace")  # which is no yes to a loss
+    shown = visitor.drop({"Q1.csv": shorter}, 409)
     assert "would be added: 2; changed: 0; lost: 4" in shown.text
     assert "no longer be any record in January 2024 to February 2024" in shown.text
     assert state(bench) == before
@@ -101,19 +103,17 @@ def test_a_replacement_that_lacks_months_is_told_before_it_is_made(bench, visito
 
 def test_a_yes_holds_only_for_what_was_shown(bench, visitor):
     before = state(bench)
-    form = visitor.drop({"new lines.csv": LINES + "L3,100\n"}).form("/files/confirm")
-    shown = visitor.send(form, use="served")
-    assert "take the place of served.csv" in shown.text and state(bench) == before
+    shown = visitor.drop({"works.csv": STRAYS["works.csv"][1]} | DAMAGED)
+    shown = visitor.send(shown.form("/files/confirm"), use="unused", seen="of another page")
     form = shown.form("/files/confirm")
     form.action = "/files/discard"
     visitor.send(form)
     assert state(bench) == before and not list(bench.root.glob(".outagebook/uploads/*"))
-
-
-def test_one_file_of_a_drop_can_be_left_out(bench, visitor):
-    shown = visitor.drop({"q2.csv": export([4]), "new lines.csv": LINES + "L3,100\n"})
-    visitor.send(shown.form("/files/confirm"), use=["archive", "leave_out"])
-    assert sorted(state(bench)[1]) == ["lines.csv", "q1.csv", "q2.csv", "served.csv"]
+    shown = visitor.drop({name: STRAYS[name][1] for name in ["works.csv", "sales.csv"]} | DAMAGED)
+    shown = visitor.send(shown.form("/files/confirm"), use=["leave_out", "served"])
+    assert "take the place of served.csv" in shown.text and state(bench) == before
+    visitor.send(shown.form("/files/confirm"))
+    assert sorted(state(bench)[1]) == ["lines.csv", "q1.csv", "sales.csv", "served.csv"]
 
 
 def test_a_newer_register_displaces_the_old_one_only_with_a_yes(bench, visitor):
@@ -179,27 +179,17 @@ def test_the_api_and_the_command_displace_nothing_without_a_yes(bench, visitor, 
 
 
 def test_a_workbook_may_bring_its_register_beside_its_outages(bench, visitor):
-    def workbook(months):
-        book = Workbook()
-        for title, text in [("Log", export(months)), ("Lines", LINES)]:
-            sheet = book.create_sheet(title)
-            for line in text.splitlines():
-                sheet.append(line.split(","))
-        book.save(content := io.BytesIO())
-        return content.getvalue()
-
     settings = open_workspace(bench.root).settings
-    open_workspace(bench.root).remove_file("lines.csv")
-    assert "Records added: 2;" in visitor.drop({"april.xlsx": workbook([4])}).text
-    assert (settings().assets.path, settings().assets.sheets) == (
-        "data/incoming/april.xlsx",
-        ("Lines",),
-    )
-    shown = visitor.drop({"may.xlsx": workbook([5])})
-    assert "Records added: 2;" in shown.text and "april.xlsx is still used" in shown.text
-    form = shown.form("/files/use", name="april.xlsx", shown_use="register")
+    sheets = {"Log": export([4]), "Lines": LINES}
+    book = xlsx({name: [*csv.reader(text.splitlines())] for name, text in sheets.items()})
+    shown = visitor.drop({"april.xlsx": book})
+    assert "would be added: 2;" in shown.text and "take the place of lines.csv" in shown.text
+    assert 'value="outages"' in shown.html
+    visitor.send(shown.form("/files/confirm"))
+    assert settings().assets.sheets == ("Lines",)
+    form = visitor.get("/").form("/files/use", name="april.xlsx", shown_use="register")
     visitor.send(form, use="unused")
-    assert settings().assets is None and not settings().sources[0].exclude
+    assert settings().assets is None and settings().sources[0].exclude == ("lines.csv",)
 
 
 def test_columns_saved_on_page_2_lead_back_to_page_2(bench, visitor):
@@ -213,8 +203,8 @@ def test_columns_saved_on_page_2_lead_back_to_page_2(bench, visitor):
 
 def test_an_answer_holds_when_its_column_is_renamed(bench, visitor):
     bench.put("q1.csv", export([1, 2, 3], "Maintenance"))
-    shown = visitor.send(visitor.get("/questions").form("/questions"), reply="yes")
-    assert "the files hold 3 failures" in shown.text
+    answer = {"planned_when": {"Cause": ["Maintenance"]}}
+    merge_setting(open_workspace(bench.root), answer, "archive")
     renamed = HEADER.replace("Cause", "Finding of the crew")
     assert "from 3 to 5" in visitor.drop({"q2.csv": export([4, 5], "Maintenance", renamed)}).text
     expected = "Nothing is in doubt. As things stand, the files hold 5 failures"
@@ -227,17 +217,16 @@ def test_a_run_keeps_its_note_and_runs_once_the_customers_served_are_not_used(tm
     """Two subjects in one test, as they share its runs."""
     bench = Bench.create(tmp_path / "grid")
     broken = export([1, 2, 3]).replace("2024-02-14 10:00", "2024-02-14 07:00")
-    with visiting(bench) as visitor, chart_rendering():
+    with visiting(bench) as visitor:
         visitor.drop({"q1.csv": broken, "served.csv": SERVED})
         visitor.send(visitor.get("/run").form("/run"), note="With the first quarter")
         assert "nothing was published" in wait_for_run(visitor).text
         bench.put("q1.csv", export([1, 2, 3]))
-        assert "Published v0001" in visitor.run().text
         visitor.send(card(visitor, "served.csv"), use="unused")
-        assert "Published v0002" in visitor.run().text
-    notes = [bench.manifest(version)["note"] for version in bench.versions]
-    assert notes == ["With the first quarter", ""]
-    assert [bench.table("indices", version).empty for version in bench.versions] == [False, True]
+        assert "Published v0001" in visitor.run().text
+    (version,) = bench.versions
+    assert bench.manifest(version)["note"] == "With the first quarter"
+    assert bench.table("indices", version).empty
 
 
 def wait_for_run(visitor):

@@ -62,10 +62,7 @@ def test_a_later_file_of_another_layout_joins_the_first(bench, visitor):
     visitor.drop({"log.csv": LOG})
     later = "Fecha inicio;Fecha fin;Causa\n15/03/2023 10:00;15/03/2023 14:00;Rayo\n"
     later += "16/03/2023 10:00;16/03/2023 11:00;Viento\n"  # one row is too few to infer from
-    # Neither its headers nor its causes are the first file's, so it is shown before it counts.
     shown = visitor.drop({"2023.csv": later})
-    assert "would be added: 2; changed: 0; lost: 0" in shown.text
-    shown = visitor.send(shown.form("/files/confirm"))
     assert "15 Mar 2023, 10:00 4.00 h" in shown.text and "14 Jan 2022, 06:00 1.00 h" in shown.text
     assert "the files hold 4 failures" in visitor.get("/questions").text
     visitor.send(visitor.get("/").form("/files/use", name="2023.csv"), use="unused")

@@ -51,7 +51,8 @@ class ColumnProfile:
 
     `tables` has the index of the table that each cell comes from. `names_a_time` is whether the
     header speaks of a date or a time. `parts` are the headers of the columns that it was joined
-    from, such as a year, a month and a day. `is_range` marks the starts of ranges.
+    from, such as a year, a month and a day. `is_start_time` marks times of day that begin the
+    outages whatever their header says, such as the starts of ranges.
     """
 
     header: str
@@ -60,7 +61,7 @@ class ColumnProfile:
     names_a_time: bool = False
     day_first: bool | None = None
     parts: tuple[str, ...] = ()
-    is_range: bool = False
+    is_start_time: bool = False
 
     @cached_property
     def filled(self) -> np.ndarray:

@@ -66,7 +66,8 @@ def _guess_duration(
 def _names_time_out(column: ColumnProfile, words: Vocabulary) -> bool:
     """Return whether a header is like `Hours out` or `Minutes without supply`.
 
-    `Service hours` and `Days since the outage` are other lengths of time, and `Start hour` is none.
+    `Service hours`, `Days since the outage` and a relay's `Trip time (s)` are other lengths of
+    time, and `Start hour` is none.
     """
     header, subjects = column.header, ("outage", "moment", "start", "without")
     is_bare = words.is_only(header, *_UNITS_S, *subjects, "supply", "negation")
@@ -74,7 +75,8 @@ def _names_time_out(column: ColumnProfile, words: Vocabulary) -> bool:
         np.isin(column.numbers[column.filled], range(25)).all()
     )
     is_other = is_hour_of_day or re.search(r"\b(start\w*|since)\b", plain_words(header))
-    return is_bare and words.has(header, *subjects) and not is_other
+    is_of_relay = words.has(header, "seconds") and words.has(header, "moment")
+    return is_bare and words.has(header, *subjects) and not (is_other or is_of_relay)
 
 
 def _is_duration(column: ColumnProfile, words: Vocabulary) -> bool:
@@ -196,9 +198,27 @@ def _with_range_starts(columns: list[ColumnProfile]) -> list[ColumnProfile]:
         is_named = column.names_a_time or _HOURS_HEADER.search(plain_words(column.header))
         cells = spell_out_hour_ranges(column.cells, None)[0] if is_named else column.cells
         if cut := split_ranges(scan_dates(cells)):
-            starts = replace(column, cells=cut[0], names_a_time=True, is_range=True)
+            starts = replace(column, cells=cut[0], names_a_time=True, is_start_time=True)
             return [*columns[:index], starts, *columns[index + 1 :]]
     return columns
+
+
+def _with_time_out(columns: list[ColumnProfile], words: Vocabulary) -> list[ColumnProfile]:
+    """Beside times of day under `Time in (hrs)`, those under `Time out (hrs)` are no duration."""
+
+    def is_of(column: ColumnProfile, side: str) -> bool:
+        is_named = words.has(column.header, side) and words.has(column.header, "moment")
+        is_bare = is_named and words.is_only(column.header, side, "moment", "hours")
+        return is_bare and replace(column, names_a_time=True).type == ColumnType.TIMES
+
+    if not any(is_of(column, "end") for column in columns):
+        return columns
+    return [
+        replace(column, names_a_time=True, is_start_time=True)
+        if words.has(column.header, "duration") and is_of(column, "start")
+        else column
+        for column in columns
+    ]
 
 
 def _possible_times(columns: Sequence[ColumnProfile], words: Vocabulary) -> Iterator[_Time]:
@@ -211,7 +231,7 @@ def _possible_times(columns: Sequence[ColumnProfile], words: Vocabulary) -> Iter
         fitting = [
             clock
             for clock in unpaired
-            if (clock.is_range or not words.has(clock.header, "duration"))
+            if (clock.is_start_time or not words.has(clock.header, "duration"))
             and np.sign(_side(clock.header, words)) * side >= 0
         ]
         position = columns.index(date)
@@ -384,7 +404,7 @@ def guess_times(
     candidates = _with_joined_parts(
         [c for c in columns if c.header not in taken - {*ranges}], words
     )
-    candidates = _with_range_starts(candidates)
+    candidates = _with_time_out(_with_range_starts(candidates), words)
     times = list(_possible_times(candidates, words))
     start, end = (_known_time(known.get(name, []), times, candidates) for name in TIME_FIELDS)
     if start and len(known) == 1 == len(known["start"]) and start.columns[0].parts:
@@ -441,7 +461,7 @@ def guess_times(
         guesses["end"] = Guess(end.headers, note("inferred.follows", share=share), sure)
         if "start" in guesses and guesses["start"].reason.code == "inferred.only_time":
             guesses["start"] = Guess(start.headers, note("inferred.precedes", share=share))
-    if "duration" not in known and not start.columns[-1].is_range:
+    if "duration" not in known and not start.columns[-1].is_start_time:
         taken |= {*start.headers, *(end.headers if end else ())}
         timed = end and any(c.type != ColumnType.DATES for c in (*start.columns, *end.columns))
         elapsed_s = _elapsed_s(start, end) if end and timed else None

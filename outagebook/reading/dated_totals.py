@@ -1,5 +1,6 @@
 """Finds the rows of totals that have a start, and so would pass for outages."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -19,6 +20,7 @@ _HAS_TOTAL_WORD = rf"(?i)(.* )?({TOTAL_WORDS})(\PL.*)?"
 # Every word for a total has one of these, which are much quicker to look for.
 _STEMS = ("tota", "sum", "som", "average", "итог", "всего", "gesamt")
 _TOLERANCE = 0.005
+_NO_NAME = re.compile(r"(?i)((alle?|overall|tod[oa]s|tou(te)?s|все)\b.*|system|company)?")
 
 
 def _labelled(cells: pa.Array) -> np.ndarray:
@@ -71,10 +73,11 @@ def _are_sums(
 
 
 def _unnamed_last_row(table: Table, has_start: np.ndarray, last: int) -> np.ndarray:
-    """Mark the last row with a start, if it alone has no id or asset."""
+    """Mark the last row with a start, if it alone has no id or asset, or one like `All lines`."""
     found = np.zeros(table.body.height, bool)
     cols = table.positions("id", "asset")
-    if cols and has_start.sum() > 3 and not any(table.body.columns[c][last].as_py() for c in cols):
+    names = [table.body.columns[col][last].as_py() for col in cols]
+    if cols and has_start.sum() > 3 and all(map(_NO_NAME.fullmatch, names)):
         found[last] = (is_filled(table.body.columns[cols[0]]) | ~has_start)[:last].all()
     return found
 

@@ -50,6 +50,12 @@ def is_date_time_subheader(cells: Sequence[str]) -> bool:
     return set(map(_date_or_time_label, cells)) >= {"date", "time"}
 
 
+def is_subheader_alone(cells: Sequence[str]) -> bool:
+    """Return whether a row says nothing but `Date` and `Time`, and that more than once."""
+    filled = list(filter(None, cells))
+    return len(filled) > 2 and all(map(_date_or_time_label, filled)) and len({*filled}) == 2
+
+
 def _is_time_unit(cell: str) -> bool:
     return bool(unit_seconds(fold(cell).strip("().")))
 
@@ -104,13 +110,17 @@ def _grouped(top: Sequence[str], lower: Header, first_row: Sequence[str]) -> Hea
         return None
     grouped = {col for span in spans for col in span}
     alone = [col for col, upper in enumerate(top) if upper and col not in grouped]
-    if not all(under[c] == top[c] or all(map(is_unit, words_of(under[c]))) for c in alone):
-        return None
     if not alone and len(spans) == 1 and not any(under[: spans[0][0]]):
         return None  # a title
     names = _joined(top, under)
     subs = [under[col] for col in grouped]
     is_sure = len(set(subs)) < len(subs) == len({names[col] for col in grouped})
+    # A title's cells also stand over headers, as `Feeder` does over `Name`.
+    is_stacked = any(
+        under[c] != top[c] and not all(map(is_unit, words_of(under[c]))) for c in alone
+    )
+    if is_stacked and not is_sure:
+        return None
     for span in spans if first_row else ():
         are_numbers = all(_NUMBER_OR_DATE.fullmatch(first_row[col] or "0") for col in span)
         has_total = any(is_total_of_group(names[col]) for col in span)

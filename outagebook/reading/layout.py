@@ -16,7 +16,13 @@ from outagebook.reading.cells.dates import DateOrderError, DateScan
 from outagebook.reading.cells.numbers import AmbiguousNumber, Notation, shown_decimal_marks
 from outagebook.reading.cells.text import joined_names
 from outagebook.reading.displayed import with_displayed_names
-from outagebook.reading.header_rows import Header, grouped_header, is_data, plain_header
+from outagebook.reading.header_rows import (
+    Header,
+    grouped_header,
+    is_data,
+    is_subheader_alone,
+    plain_header,
+)
 from outagebook.reading.headers import HeaderMatch, is_unit, unit_in, words_of
 from outagebook.reading.sheet import Sheet
 
@@ -170,6 +176,8 @@ def find_table(sheet: Sheet, match: Matcher, accept: Callable[[HeaderMatch], boo
                 break
             continue
         if best and best[1].is_sure and best[1].has_groups and index < best[0] + best[1].rows:
+            continue
+        if index and is_subheader_alone(cells) and plain_header(rows, index - 1).rows > 1:
             continue
         for header in filter(None, (grouped_header(rows, index), plain_header(rows, index))):
             matched = match(header.names)

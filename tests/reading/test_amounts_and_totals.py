@@ -239,3 +239,10 @@ def test_numbers_with_no_unit_and_no_end_are_refused_with_advice_that_works(tmp_
     with pytest.raises(InputError, match="duration_units"):
         forms.reading(tmp_path, text)
     assert read(tmp_path, text, duration_units={"*": "milliseconds"}).hours == [2]
+
+
+@pytest.mark.parametrize(("customers", "records"), [(100, 4), (70, 5)])
+def test_a_last_row_for_all_lines_is_a_total_if_it_is_the_sum(tmp_path, customers, records):
+    rows = [f"L{n},2023-01-1{n} 06:00,{10 * n}" for n in range(1, 5)]
+    text = "\n".join(["Line,Start,Customers", *rows, f"All lines,2023-01-11 06:00,{customers}"])
+    assert len(read(tmp_path, text).starts) == records

@@ -226,6 +226,7 @@ def test_made_ids_under_a_european_zone_are_those_of_a_fixed_offset(tmp_path):
         ("Start,Service hours", "2023-01-{day} 06:00,700", "06:00", None),
         ("Start,Days since outage", "2023-01-{day} 06:00,40", "06:00", None),
         ("Start,Hours without supply", "2023-01-{day} 06:00,3", "06:00", 3),
+        ("Start,Trip time (s)", "2023-01-{day} 06:00,0.12", "06:00", None),
         ("Start,Minutes out", "2023-01-{day} 06:00,30", "06:00", 0.5),
         ("Created on,Start,Duration (h)", "2022-12-{day} 08:00,2023-01-{day} 06:00,2", "06:00", 2),
     ],
@@ -240,6 +241,20 @@ def test_other_times_are_no_start_and_no_duration(tmp_path, header, cells, clock
 def test_a_date_with_whole_hours_of_start_and_end(tmp_path):
     found = init(tmp_path, lines("Date,Start hour,End hour", "%Y-%m-%d,%H,{end:%H}"))
     assert (found.starts, found.hours) == (expected("%Y-%m-%d %H:00"), [2] * 12)
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Date,Time out (Hrs),Time in (Hrs)", "%Y-%m-%d,%H%M,{end:%H%M}"),
+        ("Date,Time off (hrs),Time on (hrs)", "%Y-%m-%d,%H:%M,{end:%H:%M}"),
+        ("Line,Tripping,,Restoration,\n,Date,Time,Date,Time", "L,%F,%H:%M,{end:%F,%H:%M}"),
+        ("Feeder,Plan,,Actual,\nName,Start,End,Start,End", "L,%F,%F,%F %H:%M,{end:%F %H:%M}"),
+    ],
+)
+def test_headers_of_a_shift_log(tmp_path, header, row):
+    found = init(tmp_path, lines(header, row.replace("%F", "%Y-%m-%d")))
+    assert (found.starts, found.hours, found.asked) == (expected(), [2] * 12, [])
 
 
 def test_a_short_file_follows_the_others_that_have_the_year_first(tmp_path):

@@ -14,7 +14,7 @@ from outagebook.datasets.parsed import add_parsed_files, load_parsed_register, p
 from outagebook.errors import OutagebookError
 from outagebook.onboarding.input_files import has_outages, input_files
 from outagebook.reading.dataframes import Kinds, kinds_of
-from outagebook.reading.headers import field_of
+from outagebook.reading.headers import field_of, header_key
 from outagebook.store.database import Database
 from outagebook.tasks.runner import read_inputs
 from outagebook.web.state import AppState
@@ -62,8 +62,9 @@ class DataOutline:
 
 
 def can_be_named(header: str) -> bool:
-    """Whether a setting can name a column by this header, and not get a computed one instead."""
-    return header not in DERIVED and header.lower() not in DERIVED - {"status"}
+    """Whether a setting can name a column by this header, and not get one of the records' own."""
+    taken = {*FIELDS, *FIELDS.values(), *DERIVED} - {"status"}
+    return header != "status" and header_key(header) not in map(header_key, taken)
 
 
 def _label_columns(columns: Kinds) -> list[str]:
@@ -76,7 +77,7 @@ def _unread_groups(source: ParsedSource, columns: Sequence[KindColumn]) -> Itera
     unused = {header for table in source.reading.tables for header in table.unused}
     for column in columns:
         name, rows = column.header, sum(value.rows for value in column.values)
-        is_free = can_be_named(name) and name not in FIELDS and not misspelt_field(name)
+        is_free = can_be_named(name) and not misspelt_field(name)
         if name in unused and is_free and 1 < len(column.values) <= rows / 2:
             yield name
 

@@ -318,12 +318,19 @@ READING = Section(
             "register.day_first", "In the register, 03/04/2023 is 3 April", "As the dates show"
         ),
         _mapping("register.renamed", "Renamed assets", "pairs", "Like Old name: New name"),
+        _mapping("register.where", "Read only the rows of the register with", "lists", _BY_HEADER),
         _mapping("register.without", "Leave out rows of the register", "lists", _BY_HEADER),
         Field("register.totals", "Rows of the register that are totals", "lines"),
         yes_or_no("register.join_parts", "Book an outage of a tap or section to its line"),
         Field("customers_served.multiply_by", "Multiply the customers served by", "number"),
         Field(
             "customers_served.decimal", "Decimal mark in the customers served", choices=_DECIMALS
+        ),
+        _mapping(
+            "customers_served.where",
+            "Read only the rows of customers served with",
+            "lists",
+            _BY_HEADER,
         ),
         Field("customers_served.totals", "Rows of customers served that are totals", "lines"),
         Field("customers_served.add_up", "Columns of customers served whose rows add up", "lines"),

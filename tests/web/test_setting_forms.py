@@ -139,6 +139,15 @@ def test_a_code_that_is_an_asterisk_stands_for_no_other(bench, visitor):
     assert "7 12 12 * 6 0 9 4 4 No 2 2" in shown.text
 
 
+def test_a_rule_is_offered_no_column_that_it_cannot_name(bench, visitor):
+    """The records have columns of their own that are named like these headers."""
+    header, *rows = OUTAGES.splitlines()
+    rows = [f"{row},{['yes', 'no'][n % 2]},{n % 3}" for n, row in enumerate(rows)]
+    bench.put("outages.csv", "\n".join([f"{header},Planned,Open", *rows]))
+    headers = re.findall("Rows by their “(.*?)”", visitor.get("/settings/indices").text)
+    assert headers == ["cause", "Code", "Shift"]
+
+
 def test_the_forms_offer_only_what_the_data_has(tmp_path):
     bench = Bench.create(tmp_path / "grid")
     bench.put("outages.csv", PLAIN)

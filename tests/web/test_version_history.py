@@ -49,8 +49,6 @@ def test_a_changed_approved_figure_leads_each_page_in_plain_words(grid):
         assert shown.text.index(heading) < shown.text.index("Since v0002")
     printed = " ".join(grid.do("diff", "1", "2").out.split())
     assert heading in printed and printed.index(rows) < printed.index("Records")
-    (moved,) = grid.do("diff", "1", "2", "--json").json()["moved_approved"]
-    assert (moved["figures"][0]["old"], moved["figures"][0]["new"]) == (12, 13)
 
 
 @pytest.mark.parametrize(

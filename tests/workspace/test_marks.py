@@ -39,6 +39,8 @@ def test_only_a_version_that_moves_an_approved_figure_says_so(published):
     summary, _, detail = published.page().partition("<nav")
     assert move in summary and f"2011: failures {failures} → {failures - 1}" in summary
     assert "Approved in v0001" in detail
+    (moved,) = json.loads((published.folder() / "changes.json").read_bytes())["moved_approved"]
+    assert (moved["figures"][0]["old"], moved["figures"][0]["new"]) == (failures, failures - 1)
     assert move in published.do("versions").out
     assert "identical, byte for byte" in published.do("reproduce", "3").out
 

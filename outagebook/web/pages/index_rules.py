@@ -42,7 +42,8 @@ def _values_to_leave_out(rule: IndexRule, data: DataOutline) -> dict[str, dict[s
     """By header, the values that a rule could leave out and those that it does, with their rows."""
     offered: dict[str, dict[str, int | None]] = {}
     for column in (column for columns in data.kinds.values() for column in columns):
-        if can_be_named(column.header) and len(column.values) > 1:
+        is_named = column.header in data.cause_headers or can_be_named(column.header)
+        if is_named and len(column.values) > 1:
             counts = offered.setdefault(column.header, {})
             for found in column.values:
                 if found.value and "*" not in found.value:  # that would stand for any text

@@ -72,6 +72,13 @@ def test_an_id_of_two_outages_needs_the_start_or_the_made_id_of_an_earlier_relea
     )
 
 
+def test_a_bare_number_does_not_name_an_id_with_letters(tmp_path):
+    with pytest.raises(CorrectionsError):
+        delivered(
+            tmp_path, {"x": [row("E12", "03-15 08:00")]}, corrections=written(("12", "drop", ""))
+        )
+
+
 def test_later_corrections_win_and_the_times_stay_consistent(tmp_path):
     rows = [row(n, f"03-0{n} 10:00") + ",60" for n in (1, 2, 3, 4)]
     rows += ["5,L1,2022-03-05 10:00,2023-03-05 11:00,10,525660", "6,L1,2023-03-06 10:00,,10,60"]

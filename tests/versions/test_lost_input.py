@@ -88,7 +88,7 @@ def test_the_check_can_stop_the_run_and_a_renamed_source_hides_no_loss(bench):
 
 def test_a_source_keeps_what_an_overwritten_export_held(bench):
     bench.configure({"keep_history": True}, **PLAIN)
-    later = synthetic_outages([2020], per_year=24).sort_values("start")
+    later = synthetic_outages([2020], per_year=24, seed=1).sort_values("start")
     bench.put("2019.csv", pd.concat([of_year(2019)[-2:].assign(cause="Mended"), later]))
     bench.run()
     assert asked(bench) == {} and len(bench.table("events")) == len(OUTAGES) + len(later)
@@ -118,13 +118,13 @@ def test_a_run_repairs_raw_copies_that_the_disk_has_damaged(bench):
 
 
 def test_a_late_month_keeps_the_year_open_and_is_not_forgotten(bench):
-    later = synthetic_outages([2020], per_year=24)
+    later = synthetic_outages([2020], per_year=24, seed=1)
     month = later["start"].dt.month
     bench.put("2020.csv", later[month <= 7])
     bench.run("--last", "2020-12-31")
     year = bench.annual().loc[2020]
-    # 500 km for the 213 days from January to July of a leap year.
-    assert (year["complete"], year["exposure"]) == (False, pytest.approx(5 * 213 / 366))
+    # 510 km for the 213 days from January to July of a leap year.
+    assert (year["complete"], year["exposure"]) == (False, pytest.approx(5.1 * 213 / 366))
     assert asked(bench) == {"grid-undelivered-2020-08": 0} and bench.manifest()["provisional"]
 
     bench.put("2020.csv", later[month != 8])

@@ -107,11 +107,20 @@ def test_only_a_file_of_data_incoming_can_be_removed(tmp_path, name):
         grid.workspace.remove_file(name)
 
 
-def test_one_file_of_a_register_is_removed_and_the_others_stay(tmp_path):
-    files = {"1.csv": export(1), "lines/a.csv": LINES, "lines/b.csv": "Line,Length km\nL3,5\n"}
-    grid = Grid(tmp_path, files, more="register: data/incoming/lines\n")
-    grid.workspace.remove_file("lines/b.csv")
-    assert grid.workspace.settings().assets.path == "data/incoming/lines"
+def test_one_file_of_the_customers_served_is_removed_and_the_others_stay(tmp_path):
+    files = {f"served/{year}.csv": f"Year,Customers\n{year},900\n" for year in (2023, 2024)}
+    grid = Grid(
+        tmp_path, files | {"1.csv": export(1)}, more="customers_served: data/incoming/served"
+    )
+    grid.workspace.remove_file("served/2023.csv")
+    assert grid.workspace.settings().customers_served.path == "data/incoming/served"
+
+
+def test_the_reference_stray_tables_are_not_used(tmp_path, reference_data):
+    paths = sorted((reference_data.parent / "cases/next-month/stray-tables").iterdir())
+    workspace = Grid(tmp_path, {"1.csv": export(1)}).workspace
+    plan = examine_files(workspace, paths, OnClash.ASK, {})
+    assert [file.use for file in plan.files] == [Use.UNUSED] * 4
 
 
 def test_a_displaced_register_does_not_return_once_its_file_is_deleted(tmp_path):

@@ -122,9 +122,9 @@ def test_a_newer_register_displaces_the_old_one_only_with_a_yes(bench, visitor):
     assert "take the place of lines.csv" in shown.text and state(bench) == before
     # Six failures in 91 days of 366, on 100 km and then on 200 km.
     assert "from 24.1 to 12.1" in shown.text
-    visitor.send(shown.form("/files/confirm"))
+    shown = visitor.send(shown.form("/files/confirm"))
     assert open_workspace(bench.root).settings().assets.path == "data/incoming/new lines.csv"
-    form = card(visitor, "new lines.csv")
+    form = shown.form("/files/use", name="new lines.csv")
     form.action = "/files/remove"
     assert "lines.csv is in use again" in visitor.send(form).text
     assert state(bench) == before
@@ -143,15 +143,20 @@ def test_a_stray_table_enters_no_figure_without_a_yes(bench, visitor, name):
 
     shown = visitor.drop({name: text})
     assert "enters no figure" in shown.text and is_as_before()
-    if use in {"register", "served"}:
-        shown = visitor.send(card(visitor, name), use=use)
+    form = shown.form("/files/use", name=name)
+    if use == "register":
+        shown = visitor.send(form, use=use)
         assert "It would take the place of" in shown.text and is_as_before()
+        form = shown.form("/files/use", name=name)
+    elif use == "served":  # the question is the register's, so its yes is given at once
+        form.values["confirm"] = ["true"]
     elif use == "archive":
         shown = visitor.get(shown.link("/files/use", "use=archive"))
         assert "would be added: 2;" in shown.text and is_as_before()
-    visitor.send(shown.form("/files/use", name=name), use=use)
+        form = shown.form("/files/use", name=name)
+    shown = visitor.send(form, use=use)
     assert name not in workspace.settings().sources[0].exclude
-    visitor.send(card(visitor, name), use="unused")
+    visitor.send(shown.form("/files/use", name=name), use="unused")
     assert is_as_before()
 
 
@@ -185,9 +190,9 @@ def test_a_workbook_may_bring_its_register_beside_its_outages(bench, visitor):
     shown = visitor.drop({"april.xlsx": book})
     assert "would be added: 2;" in shown.text and "take the place of lines.csv" in shown.text
     assert 'value="outages"' in shown.html
-    visitor.send(shown.form("/files/confirm"))
+    shown = visitor.send(shown.form("/files/confirm"))
     assert settings().assets.sheets == ("Lines",)
-    form = visitor.get("/").form("/files/use", name="april.xlsx", shown_use="register")
+    form = shown.form("/files/use", name="april.xlsx", shown_use="register")
     visitor.send(form, use="unused")
     assert settings().assets is None and settings().sources[0].exclude == ("lines.csv",)
 

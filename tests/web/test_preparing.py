@@ -64,8 +64,8 @@ def test_a_later_file_of_another_layout_joins_the_first(bench, visitor):
     later += "16/03/2023 10:00;16/03/2023 11:00;Viento\n"  # one row is too few to infer from
     shown = visitor.drop({"2023.csv": later})
     assert "15 Mar 2023, 10:00 4.00 h" in shown.text and "14 Jan 2022, 06:00 1.00 h" in shown.text
-    assert "the files hold 4 failures" in visitor.get("/questions").text
-    visitor.send(visitor.get("/").form("/files/use", name="2023.csv"), use="unused")
+    assert "Failures go from 2 to 4" in shown.text
+    visitor.send(shown.form("/files/use", name="2023.csv"), use="unused")
     assert "the files hold 2 failures" in visitor.get("/questions").text
 
 
@@ -141,15 +141,18 @@ def test_a_row_is_mended_or_dropped_with_a_reason(bench, visitor):
     assert "end before start" in visitor.send(withdrawal, **signed).text
 
 
-def test_an_answer_is_taken_back(visitor):
+def test_an_answer_is_taken_back(bench, visitor):
     visitor.drop({"log.csv": LOG})
+    shown = visitor.send(visitor.get("/questions").form("/questions"), reply="no")
+    assert "Nothing is in doubt. As things stand, the files hold 2 failures" in shown.text
+    visitor.send(visitor.get("/choices").form("/choices/undo"))
+    shown, before = visitor.get("/questions"), settings(bench)
+    assert "1 thing in doubt" in shown.text and "the files hold 2 failures" in shown.text
     # A yes makes the row of maintenance planned.
-    for reply, failures in [("no", "2 failures"), ("yes", "1 failure")]:
-        shown = visitor.send(visitor.get("/questions").form("/questions"), reply=reply)
-        assert f"Nothing is in doubt. As things stand, the files hold {failures}" in shown.text
-        visitor.send(visitor.get("/choices").form("/choices/undo"))
-        shown = visitor.get("/questions")
-        assert "1 thing in doubt" in shown.text and "the files hold 2 failures" in shown.text
+    shown = visitor.send(shown.form("/questions"), reply="yes")
+    assert "Nothing is in doubt. As things stand, the files hold 1 failure" in shown.text
+    visitor.send(visitor.get("/").form("/files/take-back"), position="0")
+    assert settings(bench) == before
 
 
 @pytest.mark.parametrize("order", [("budget.csv", "log.csv"), ("log.csv", "budget.csv")])

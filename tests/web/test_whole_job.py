@@ -31,8 +31,7 @@ No;Feeder;Start;End;Customers;Cause
 def tab_to(page, name):
     """Reach a control with the Tab key alone."""
     target = page.get_by_role("link", name=name).or_(page.get_by_role("button", name=name))
-    target = target.or_(page.get_by_label(name)).first
-    target.wait_for()
+    target = target.or_(page.get_by_label(name)).first.element_handle()  # a search is slow
     for _ in range(120):
         page.keyboard.press("Tab")
         if target.evaluate("node => node === document.activeElement"):

@@ -271,6 +271,11 @@ CLEAN = {
         "L1,120,1990-06-01,\nL2,80\nL3,95\nL4,60\n"
     },
     "a city beside a village": {"served": REGIONS.replace("6000", "90000"), "by": "region"},
+    "a blackout that is booked to one region": {
+        "outages": [with_cell(log(), 4, customers=9500, duration_h=9)],
+        "served": REGIONS,
+        "by": "region",
+    },
     "a small system's mean": {"served": "year,customers\n2023,8412.5\n"},
     "a blackout of a few more than were counted": {
         "outages": [with_cell(log(), 5, customers=2030)],

@@ -105,7 +105,7 @@ def far_above(listing: pd.DataFrame, large: float = np.inf) -> pd.Series:
         if least > large:
             is_odd = ratio >= 2 * _GAP or _fails_too_rarely(listing, is_above)
         elif ratio >= _SURE_GAP:
-            is_odd = effect[is_above].mean() <= 3 * effect[~is_above].mean()
+            is_odd = effect[is_above].mean() < 3 * effect[~is_above].mean()
         else:
             has_peers = stated - above >= 3 and ratio >= 1.5 * _GAP * above
             is_odd = has_peers and _fails_too_rarely(listing, is_above)

@@ -252,7 +252,7 @@ def _served_jumps(data: Inputs) -> Measure | None:
     explains=[Fault.AMOUNTS],
 )
 def _more_than_served(data: Inputs) -> Measure | None:
-    """A blackout may pass an older count a little, and one group's may reach into the next."""
+    """A blackout may pass an older count a little, and now and then is booked to one group."""
     if not data.has_indices:
         return None
     served = data.served.stack().dropna().rename_axis(["served_group", "month"]).rename("served")
@@ -267,6 +267,7 @@ def _more_than_served(data: Inputs) -> Measure | None:
         JOIN served whole ON whole.served_group = '' AND whole.month = r.month
         LEFT JOIN served part ON part.served_group = r.served_group AND part.month = r.month
         WHERE customers > least(1.05 * whole.served, 1.5 * part.served)
+        QUALIFY customers > whole.served OR count(*) OVER (PARTITION BY r.served_group) >= 3
         ORDER BY customers DESC, {IN_FILE_ORDER}""")
     shares = data.shares(rows.set_index("year")["customers"], "customers")
 

@@ -17,7 +17,6 @@ from outagebook.archive.corrections import (
 )
 from outagebook.archive.record_identity import LIST_SEPARATOR, Identity, Row
 from outagebook.archive.repeats import remove_repeats
-from outagebook.archive.state_logs import end_states
 from outagebook.archive.status import with_status
 from outagebook.checks import expectations, rules
 from outagebook.checks.screening import evaluate_plainly
@@ -105,7 +104,6 @@ def add_checked_correction(
     earlier = earlier[earlier["source"] == line.source]
     with open_store(workspace, [source]) as store:
         remove_repeats(store, store.sources[0])
-        end_states(store, store.sources[0])
         targets = Targets(store, store.sources[0], pd.concat([earlier, _as_lines(line)]))
     try:
         rows = _meant_rows(targets, line, file, sheet)

@@ -156,10 +156,10 @@ def confirm_files(
     with app_state.editing(reads_files=True) as workspace:
         folder = _waiting_upload(workspace, upload)
         shown_for, plan = app_state.shown_plan or ("", None)
-        asked = on_clash if on_clash == OnClash.KEEP_BOTH else OnClash.ASK
         if not plan or shown_for != upload + seen or len(use) != len(plan.files):
-            plan = workspace.preview_files(*sorted(folder.glob("*/*")), if_exists=asked.value)
+            plan = workspace.preview_files(*sorted(folder.glob("*/*")))
             return _plan_page(request, app_state, folder, plan, ())
+        asked = on_clash if on_clash == OnClash.KEEP_BOTH else OnClash.ASK
         chosen = list(zip(plan.files, use, strict=True))
         is_as_shown = all(file.use == its for file, its in chosen) and seen == app_state.stamp()
         if is_as_shown and (asked == OnClash.KEEP_BOTH) == (plan.on_clash == OnClash.KEEP_BOTH):

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TypedDict, TypeVar
+from typing import TypedDict, TypeVar, cast
 
 from outagebook.archive.options import ReadOptions
 from outagebook.checks.impact import PROVISIONAL_SHARE, Impact
@@ -204,13 +204,18 @@ def open_doubts(findings: Iterable[Finding], sources: Mapping[str, ReadOptions])
 
 
 def _joined(first: Finding, other: Finding) -> Finding:
-    """Two findings with one id. A yes confirms the values of both."""
+    """Two findings with one id. A yes confirms the values of both, or sets what both set."""
     numbers = {**first.numbers, "records": records_of(first) + records_of(other)}
     values = dict.fromkeys([*first.confirms.split("; "), *other.confirms.split("; ")])
     is_alike = (first.factors, first.subject.years) == (other.factors, other.subject.years)
     # Factors that differ cannot be added up, so the impact is then unknown.
     factors = first.factors if is_alike else {}
-    return replace(first, numbers=numbers, confirms="; ".join(values), factors=factors)
+    joined = replace(first, numbers=numbers, confirms="; ".join(values), factors=factors)
+    if not (first.setting and other.setting):
+        return joined
+    # Lists add up. Where the two disagree, the first holds, and the other is asked afterwards.
+    both = merged(merged(first.setting, other.setting), first.setting)
+    return replace(joined, setting=cast(Setting, both))
 
 
 def settings_to_try(doubt: Finding) -> dict[str, Setting]:

@@ -14,8 +14,8 @@ SENTENCES = {
     "known.one": "One other reading meets them all, and a question proposes it. {reading}",
     "known.several": "Several other readings meet them all, and a question offers each. This is "
     "the simplest. {reading}",
-    "known.found_near": "No reading meets them all, but one comes within 1% of each, and a "
-    "question proposes it. {reading}",
+    "known.found_near": "Another reading comes within 1% of each, and a question proposes it. "
+    "{reading}",
     "known.refused": "A reading meets them all, but you refused it. {reading}",
     "known.chance": "No reading is proposed, as the one that fits could well do so by chance. "
     "Give another year or figure, or more digits, to test it. {reading}",

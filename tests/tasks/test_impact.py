@@ -93,6 +93,13 @@ def test_one_yes_confirms_the_values_of_all_tables():
     assert (doubt.confirms, doubt.numbers["records"]) == ("a; b", 9)
 
 
+def test_one_question_has_the_values_of_all_tables_in_its_setting():
+    """Or the first table's few rows would decide whether the version is provisional."""
+    settings = [{"without": {"Line": [name]}, "timezone": name} for name in ("Total", "Sum")]
+    (doubt,) = open_doubts([replace(ASKED, setting=setting) for setting in settings], {})
+    assert doubt.setting == {"without": {"Line": ["Total", "Sum"]}, "timezone": "Total"}
+
+
 def test_a_question_survives_being_stored():
     doubt = replace(ASKED, choices=(Choice("m", {"a": 1}),), confirms="x", factors={"saifi": 2})
     stored = Finding.from_json(json.loads(json.dumps(asdict(doubt))))

@@ -4,6 +4,8 @@ import pandas as pd
 import pytest
 from workbench import Bench
 
+from outagebook import open_workspace
+
 # A is restored in three steps over 4 h, B is planned, C was cancelled, and D lasts 2 h.
 OUTAGES = """id,line,start,end,customers,cause,State
 A,L1,2022-01-10 08:00,2022-01-10 09:00,100,Wind,done
@@ -30,16 +32,18 @@ def answered(tmp_path_factory):
     bench.put("log.csv", OUTAGES)
     (bench.root / "params.yaml").write_bytes(PARAMS.replace("\n", "\r\n").encode())
     bench.said = bench.run().out
-    bench.asked = bench.do("questions", "--json").json()
-    for question in bench.asked:
-        bench.do("answer", question["id"], "yes")
+    workspace = open_workspace(bench.root)
+    questions = workspace.questions()
+    bench.asked = [question.as_row() for question in questions]
+    for question in questions:
+        workspace.answer(question, True)
     bench.run()
     return bench
 
 
-def test_a_run_reads_as_the_settings_say_and_prices_each_doubt(answered):
-    prices = [(q["id"], q["failures_now"], q["failures_if_yes"]) for q in answered.asked]
-    assert prices == [
+def test_a_run_reads_as_the_settings_say_and_counts_each_doubts_impact(answered):
+    impacts = [(q["id"], q["failures_now"], q["failures_if_yes"]) for q in answered.asked]
+    assert impacts == [
         ("oms-same-id", 6, 4),
         ("oms-cancelled-state", 6, 5),
         ("oms-planned-cause", 6, 5),

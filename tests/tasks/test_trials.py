@@ -4,6 +4,8 @@ import shutil
 from dataclasses import replace
 from decimal import Decimal
 
+import numpy as np
+import pandas as pd
 import pytest
 import yaml
 from misread_archives import (
@@ -19,6 +21,7 @@ from misread_archives import (
 from workbench import skip_if_quick
 
 from outagebook import open_workspace
+from outagebook.checks.impact import INDEX_FIGURES
 from outagebook.checks.questions import Question
 from outagebook.errors import InputError
 from outagebook.findings import Choice, Finding
@@ -79,7 +82,7 @@ def test_doubts_on_the_register_and_the_customers_served_are_tried(trials):
     }
     assert ratios == {
         "miles": {"exposure": 1.609, "rate": 0.621},
-        "half": {"saidi_min": 2, "saifi": 2},
+        "half": dict.fromkeys(INDEX_FIGURES, 2),
         "wrong": {},
     }
     assert question.impacts["wrong"].is_material and "'Nowhere'" in question.text
@@ -169,6 +172,35 @@ def test_a_planted_misreading_is_proposed(trials, reading, settings):
     assert proposed(reconciled(trials, reported(**reading))) == settings
 
 
+def test_a_figure_with_all_the_digits_of_a_program_is_explained_too(trials):
+    saidi_min = Truth(with_planned=True).figures(LOG, [2022])[2022]["saidi_min"]
+    result = reconciled(trials, {2022: {"saidi_min": f"{saidi_min:.15f}"}})
+    assert proposed(result)[0] == {"indices": {"rules": [{"planned": True}]}}
+    assert codes(result)[-1] == "several"
+
+
+def test_a_reading_is_proposed_although_a_record_was_corrected_after_the_filing(trials):
+    known = reported(["failures", "saifi", "saidi_min"], **UPSTREAM)
+    known[2022]["failures"] = int(known[2022]["failures"]) + 1
+    result = reconciled(trials, known)
+    assert proposed(result)[0] == WITHOUT_UPSTREAM and codes(result)[-1] == "found_near"
+    assert result.doubts[0].numbers["known"] == str(known[2022]["failures"])
+
+
+def test_a_value_is_found_although_the_steps_of_an_incident_differ_in_it(tmp_path):
+    """Each outage has a second row of another crew, so few go with a crew's rows."""
+    skip_if_quick()
+    first = LOG.drop_duplicates(["asset", "start"]).drop(columns=["Area", "Origin"])
+    steps = pd.concat([first, first.assign(Crew=np.roll(first["Crew"], 1), customers=5000)])
+    write_inputs(tmp_path, steps)
+    settings = yaml.safe_load((tmp_path / "params.yaml").read_text())
+    settings["sources"][0]["incidents"] = {"by": "id"}
+    (tmp_path / "params.yaml").write_text(yaml.safe_dump(settings))
+    left = Truth().figures(steps[steps["Crew"] != "C1"].drop_duplicates("id"), [2021, 2022])
+    result = reconciled(trials_of(tmp_path), as_reported(left, ["failures"]))
+    assert proposed(result)[0] == {"sources": {"oms": {"without": {"Crew": ["C1"]}}}}
+
+
 def test_a_yes_can_rename_the_known_figures_and_a_no_is_remembered(trials, settings_only):
     with (settings_only.root / "params.yaml").open("a") as file:
         file.write(yaml.safe_dump({"known": reported(["saifi", "saidi_min"], major_days=2)}))
@@ -196,9 +228,9 @@ def test_a_yes_can_rename_the_known_figures_and_a_no_is_remembered(trials, setti
 
 
 def test_a_figure_that_a_reading_meets_by_chance_gets_no_proposal(trials):
-    """Many a value of some column accounts for 0.03 of SAIFI, so the last digit proves nothing."""
+    """Many a value of some column accounts for 0.01 of SAIFI, so the last digit proves nothing."""
     right = float(reported(["saifi"])[2022]["saifi"])
-    result = reconciled(trials, {2022: {"saifi": f"{right - 0.03:.2f}"}})
+    result = reconciled(trials, {2022: {"saifi": f"{right - 0.01:.2f}"}})
     assert result.doubts == [] and {"chance", "only_pairs"} & set(codes(result))
 
 

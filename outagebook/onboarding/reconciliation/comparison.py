@@ -12,6 +12,8 @@ from outagebook.checks.known import KnownFigures
 from outagebook.findings import Value
 
 KM_PER_MILE = 1.609344
+_MOST_DIGITS = 7
+NEAR_SHARE = 0.01
 COLUMNS = ("year", "figure", "known", "computed", "matches", "difference", "tolerance", "complete")
 # Known figures in another unit: the computed figure of each, and what that is divided by.
 IN_OTHER_UNITS = {"saidi_h": ("saidi_min", 60.0), "length_miles": ("length_km", KM_PER_MILE)}
@@ -31,7 +33,9 @@ class Known:
 
     @property
     def decimals(self) -> int:
-        return max(-int(self.written.as_tuple().exponent), 0)
+        """Those that were written, but for the last ones of a number that a program gave."""
+        written = -int(self.written.as_tuple().exponent)
+        return max(min(written, _MOST_DIGITS - 1 - max(self.written.adjusted(), -3)), 0)
 
     @property
     def step(self) -> float:
@@ -68,6 +72,24 @@ class Known:
         wrong = [at for at in range(len(long)) if short[at] != long[at]]
         is_swap = len(wrong) == 2 and wrong[1] - wrong[0] == 1 and sorted(short) == sorted(long)
         return len(wrong) == 1 or is_swap
+
+    def share_off(self, figures: Figures) -> float:
+        """By what share the computed figure misses this one: 0 if it is met, infinite if none."""
+        gap = abs(self.computed(figures) - self.value) / max(self.value, self.step)
+        return 0 if self.is_met(figures) else math.inf if math.isnan(gap) else gap
+
+    def chance_as_error(self, value: float) -> float:
+        """The probability that an error in reporting `value` gives just this figure.
+
+        Seven errors in ten are slips in typing. The others go either way, and are spread evenly
+        on a logarithmic scale over a fifteenfold range. Those under `NEAR_SHARE` are common, as
+        records are corrected after a filing.
+        """
+        steps = max(abs(value - self.value) / self.step, 1)
+        digits = len(str(round(value / self.step)))
+        is_small = abs(value - self.value) < NEAR_SHARE * self.value
+        as_slip = 0.7 / (9 * digits) if self.looks_mistyped(value) else 0
+        return as_slip + (1 if is_small else 0.3) / (2 * math.log(15) * steps)
 
 
 def known_figures(known: Mapping[int, KnownFigures]) -> list[Known]:

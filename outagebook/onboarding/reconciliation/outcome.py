@@ -60,9 +60,13 @@ def _difference(known: Known, trials: Trials) -> Finding:
 def _proposal(outcome: Outcome, compared: Sequence[Known], trials: Trials) -> Finding:
     """A yes takes the simplest reading. The others are the choices 2, 3 and so on."""
     best, *others = outcome.proposals
-    figures = best.figures if outcome.is_near else trials.now
-    at = next(at for at, each in enumerate(compared) if not each.is_met(figures))
-    then = known_under(best.readings, compared)[at].computed(best.figures)
+    renamed = known_under(best.readings, compared)
+    # The example is the figure that it misses most, or else the one that is furthest off now.
+    at = max(
+        range(len(compared)),
+        key=lambda at: (renamed[at].share_off(best.figures), compared[at].share_off(trials.now)),
+    )
+    then = renamed[at].computed(best.figures)
     numbers = _beside(compared[at], then) | {"reading": _described(best)}
     if outcome.is_weak:
         numbers["reading"] = f"{numbers['reading']} {note('known.weak').text}"

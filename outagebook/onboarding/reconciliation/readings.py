@@ -166,6 +166,8 @@ def pick_weights(screen: Screen, stored: StoredArchive) -> np.ndarray:
         marks += [h for table in stored.tables for h in table.columns.get("planned", ())]
         if not {header_key(column.header), column.name} & set(map(header_key, marks)):
             shares[Action.UNPLANNED] = 0
+        elif all(AMOUNTS.get(each.figure) != "incidents" for each in screen.known):
+            shares[Action.UNPLANNED] /= 5  # a rule that takes planned ones leaves the count alone
         if len(column.values) == 2 or column.header in source.where:
             shares[Action.ALONE] = shares[Action.ALONE_IN_INDICES] = 0
         share = _OF_ALL_VALUES / len(screen.columns) / len(column.values)

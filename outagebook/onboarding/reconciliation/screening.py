@@ -18,6 +18,7 @@ import pyarrow.compute as pc
 from outagebook.analysis.coverage import DAY_S
 from outagebook.archive.incidents import join_incidents
 from outagebook.archive.options import Joining
+from outagebook.archive.record_table import RecordTable
 from outagebook.archive.status import MOMENTARY, PLANNED, SUSTAINED
 from outagebook.checks.checked_archive import CheckedArchive
 from outagebook.checks.impact import WITHOUT_MAJOR_EVENTS
@@ -33,6 +34,7 @@ AMOUNTS = {"failures": "incidents", "rate": "incidents"}
 AMOUNTS |= dict.fromkeys(["saifi", "saifi_without_med"], "customers")
 AMOUNTS |= dict.fromkeys(["saidi_min", "saidi_h", "saidi_without_med_min"], "customer_minutes")
 _HALF_HOUR_S, _FAR = 1800, 99  # `edge` is so many half hours where no time zone can reach
+_MIXED = "\x1f"  # no value of a column
 # How the sources' records are joined into incidents, by the source's name.
 Joins = Mapping[str, Sequence[Joining]]
 
@@ -129,8 +131,8 @@ class _Term(NamedTuple):
 class Screen:
     """Estimates of the known figures. Making one deletes the other years from `archive`.
 
-    An estimate is exact unless an incident's records differ in the picked column, or the reading
-    changes which days are major. A trial has the last word.
+    An estimate is inexact where the rows left out would split an incident or make it momentary, or
+    where the reading changes which days are major. A trial has the last word.
     """
 
     def __init__(
@@ -240,21 +242,44 @@ class Screen:
             {name: exact_sum(f"_{name}") for name in ("customers", "customer_minutes")},
         )
 
+    def _with_shared_labels(self) -> str:
+        """SQL for the joined incidents, with `_MIXED` where their records differ in a column.
+
+        Such an incident stays a failure when the rows of one value are left out, or are planned.
+        """
+        names = [*map(sql_name, dict.fromkeys(column.name for column in self.columns))]
+        if not names:
+            return "incidents"
+        shared = [
+            f"if(min({label}) = max({label}), min({label}), '{_MIXED}') AS {name}"
+            for name in names
+            for label in [f"coalesce({name}::VARCHAR, '')"]
+        ]
+        # Both are in the order of the incidents' first records.
+        return f"""(
+            SELECT * FROM (SELECT * EXCLUDE ({", ".join(names)}) FROM incidents) POSITIONAL JOIN (
+                SELECT {", ".join(shared)}
+                FROM records JOIN links ON links.position = records.rowid
+                GROUP BY links.first ORDER BY links.first
+            )
+        )"""
+
     def _sum_incidents(self, archive: CheckedArchive, joins: Sequence[Joins]) -> Iterator[_Cells]:
         """As they are joined now, and then under each of `joins`."""
 
-        def summed(table: str) -> _Cells:
+        def summed(incidents: RecordTable) -> _Cells:
+            table = "records" if incidents is archive.records else self._with_shared_labels()
             rows = f"""SELECT *, status = '{PLANNED}' AS _is_planned,
                     if(open, NULL, rint(duration_h * 3600000) / 60000) AS _minutes
                 FROM {table} WHERE status IN {[SUSTAINED, MOMENTARY, PLANNED]}"""
             return self._cells(rows, [], {"incidents": "count(*)"})
 
-        yield summed(archive.incidents.name)
+        yield summed(archive.incidents)
         first, last = self._years[0] - 1, self._years[-1] + 1
         self._database.execute(f"DELETE FROM records WHERE year NOT BETWEEN {first} AND {last}")
         for rules in joins:
             self._database.execute("DROP TABLE IF EXISTS links; DROP TABLE IF EXISTS incidents")
-            yield summed(join_incidents(archive.records, rules).name)
+            yield summed(join_incidents(archive.records, rules))
 
     def _months(self, cells: _Cells, assumed: Assumptions) -> np.ndarray:
         month, edge = cells.columns["month"], cells.columns["edge"]

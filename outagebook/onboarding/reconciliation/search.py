@@ -1,13 +1,14 @@
 """Searching the readings for the simplest that meets all the known figures.
 
-With few figures and hundreds of readings, one may meet them by chance. So a reading is proposed
-only if readings that are about as plausible meet few of the other values near the known ones.
+With few figures and hundreds of readings, one may meet them by chance. So where one figure differs,
+a reading must explain it better than an error in that figure would. A pair of readings is proposed
+only if pairs that are about as plausible meet few of the other values near the known figures.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import combinations
+from itertools import combinations, islice, takewhile
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from outagebook.checks.impact import Figures
 from outagebook.checks.questions import Question, Setting
 from outagebook.datasets.stored_archive import StoredArchive
 from outagebook.errors import OutagebookError
-from outagebook.onboarding.reconciliation.comparison import Known
+from outagebook.onboarding.reconciliation.comparison import NEAR_SHARE, Known
 from outagebook.onboarding.reconciliation.readings import (
     LIKELY,
     Reading,
@@ -31,12 +32,9 @@ from outagebook.onboarding.reconciliation.readings import (
 from outagebook.onboarding.reconciliation.screening import Action, Screen
 from outagebook.onboarding.trials import Trials, scratch_of
 
-# The largest share of the values near the known ones that may be met too. The first two are for
-# one figure that differs: a single reading that explains several differences needs no such test.
-_MOST_CHANCE, _MOST_CHANCE_IF_LIKE_A_SLIP, _MOST_CHANCE_OF_PAIR = 0.6, 0.3, 0.02
-_SLIGHT_CHANCE = 0.1
+# Shares of the values near the known ones that are met too.
+_SLIGHT_CHANCE, _MOST_CHANCE_OF_PAIR = 0.1, 0.02
 _RIVAL_WEIGHT = 1 / 3  # of the best reading's: lighter ones do not count against it
-NEAR_SHARE = 0.01
 _MOST_PROPOSED = 4
 # The work is bounded by counts and not by the clock, so that every run gives the same result.
 _FEWEST_TRIALS, _MOST_TRIALS, _RECORDS_IN_TRIALS = 2, 10, 2_000_000
@@ -89,26 +87,38 @@ class _Candidates:
         self.values, self.steps = np.array([(k.value, k.step) for k in screen.known]).T
         self.differs = ~self._meets(screen.now)
         self.meeting: list[Readings] = []
+        self.close: list[Readings] = []  # they nearly meet several figures that are far off now
         self._near: dict[bytes, float] = {}  # the greatest weight, by the rounded estimates
+        self._moving_weight = 0.0  # of all that change a figure
+        second_worst = np.sort([0, *self._shares_off(screen.now)])[-2]
+        self._close_share = min(NEAR_SHARE, second_worst / 10)
 
     def _meets(self, estimates: np.ndarray) -> np.ndarray:
         return np.abs(estimates - self.values) <= self.steps * (0.5 + 1e-6)
 
+    def _shares_off(self, estimates: np.ndarray) -> np.ndarray:
+        gaps = np.abs(estimates - self.values) / np.maximum(self.values, self.steps)
+        return np.where(self._meets(estimates), 0, gaps)
+
     def _note(self, estimates: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        """Count the rows that are near the known figures, and say which of them meet all."""
+        """Count the rows that are near the known figures. Gives each one's worst share off."""
         now, meets = self.screen.now, self._meets(estimates)
+        self._moving_weight += weights[(np.abs(estimates - now) > self.steps / 2).any(axis=1)].sum()
         reach = (estimates - now) / np.where(self.differs, self.values - now, 1)
         is_near = (meets | (self.differs & (reach >= 0.5) & (reach <= 2))).all(axis=1)
         rows = np.flatnonzero(is_near & (weights > 0))
         rounded = np.rint((estimates[rows] - self.values) / self.steps).astype(np.int64)
         for key, weight in zip(map(np.ndarray.tobytes, rounded), weights[rows], strict=True):
             self._near[key] = max(weight, self._near.get(key, 0))
-        return meets.all(axis=1) & (weights > 0)
+        return np.where(weights > 0, self._shares_off(estimates).max(axis=1), np.inf)
 
     def add(self, readings: Readings) -> None:
         estimate = self.screen.estimate(self.screen.assuming([r.assumes or {} for r in readings]))
-        if self._note(estimate[None], np.array([_weight(readings)]))[0]:
+        (off,) = self._note(estimate[None], np.array([_weight(readings)]))
+        if off == 0:
             self.meeting.append(readings)
+        elif off < self._close_share and len(readings) == 1:
+            self.close.append(readings)
 
     def add_with_each_pick(self, readings: Readings) -> None:
         assumed = self.screen.assuming([reading.assumes or {} for reading in readings])
@@ -116,8 +126,11 @@ class _Candidates:
         # A pick that changes nothing explains nothing.
         changes = ~np.isclose(estimates, self.screen.estimate(assumed), 1e-12, 0).all(axis=2)
         rows = estimates.reshape(weights.size, len(self.values))
-        meets = self._note(rows, (weights * changes * _weight(readings)).ravel())
-        self.meeting += [(*readings, r) for r in self.picks(meets.reshape(weights.shape))]
+        off = self._note(rows, (weights * changes * _weight(readings)).ravel())
+        off = off.reshape(weights.shape)
+        self.meeting += [(*readings, pick) for pick in self.picks(off == 0)]
+        if not readings:
+            self.close += [(pick,) for pick in self.picks((off > 0) & (off < self._close_share))]
 
     def picks(self, chosen: np.ndarray) -> Iterator[Reading]:
         """The readings of some picks, the most plausible first."""
@@ -138,15 +151,39 @@ class _Candidates:
         values = np.prod(np.maximum(1.5 * gaps[self.differs], 1).clip(max=1e6))
         return max(sum(w >= weight * _RIVAL_WEIGHT for w in self._near.values()), 1) / float(values)
 
+    def beats_an_error(self, weight: float) -> bool:
+        """Whether readings of this weight in all explain the figures better than an error does.
+
+        Beforehand, a misreading is taken as twice as likely as an error in one known figure, and
+        errors in several at once as unlikely.
+        """
+        if self.differs.sum() != 1:
+            return True
+        known, at = self.screen.known, int(self.differs.argmax())
+        as_error = known[at].chance_as_error(self.screen.now[at]) / len(known)
+        return 2 * weight >= as_error * self._moving_weight
+
 
 def _weight(readings: Readings) -> float:
     return float(np.prod([reading.weight for reading in readings]))
 
 
-def _families(readings: Readings) -> frozenset[str]:
-    """Empty if one of them is about a value, of which each is a reading of its own."""
-    families = frozenset(reading.family for reading in readings)
-    return frozenset() if "" in families else families
+def _varied(readings: Sequence[Readings]) -> list[Readings]:
+    """The first of each kind, and after them the other actions on the same values.
+
+    Of the ways to join rows, say, a wider gap often joins no more, so it is dropped.
+    """
+    firsts: dict[frozenset[object], Readings] = {}
+    others = []
+    for each in readings:
+        picks = [(reading.assumes or {}).get("pick") for reading in each]
+        kind = frozenset(
+            (pick.column, pick.value) if pick else reading.family or repr(reading.said)
+            for reading, pick in zip(each, picks, strict=True)
+        )
+        if firsts.setdefault(kind, each) is not each and any(picks):
+            others.append(each)
+    return [*firsts.values(), *others]
 
 
 def _can_combine(first: Reading, second: Reading) -> bool:
@@ -189,27 +226,23 @@ class Search:
             return Proposal(readings, setting, self.trials.figures(setting))
         return None
 
-    def _meets(self, proposal: Proposal, within: float = 0) -> bool:
-        return all(
-            each.is_met(proposal.figures)
-            or abs(each.computed(proposal.figures) - each.value) <= within * each.value
-            for each in known_under(proposal.readings, self.compared)
-        )
+    def _share_off(self, proposal: Proposal) -> float:
+        """By what share it misses the known figure that it misses most."""
+        known = known_under(proposal.readings, self.compared)
+        return max(each.share_off(proposal.figures) for each in known)
 
-    def _confirmed(self, candidates: Iterable[Readings], most: int) -> list[Proposal]:
-        found: list[Proposal] = []
-        for readings in candidates:
-            if len(found) < most and (proposal := self._tried(readings)) and self._meets(proposal):
-                found.append(proposal)
-        return found
+    def _confirmed(
+        self, candidates: Iterable[Readings], most: int, within: float = 0
+    ) -> list[Proposal]:
+        """The first few whose trials meet the figures, or come within a share of each."""
+        tried = filter(None, map(self._tried, candidates))
+        return [*islice((each for each in tried if self._share_off(each) <= within), most)]
 
-    def _is_near(self, proposal: Proposal) -> bool:
-        """Whether it comes close to every figure, and much closer to those that differ now."""
-        now, then = self.trials.now, proposal.figures
-        return self._meets(proposal, NEAR_SHARE) and all(
-            abs(each.computed(then) - each.value) < abs(each.computed(now) - each.value) / 4
-            for each in self.differing
-        )
+    def _is_near_rule(self, proposal: Proposal) -> bool:
+        """Whether it is a named index rule that comes close, and much closer than the figures."""
+        off_now = max(each.share_off(self.trials.now) for each in self.differing)
+        is_rule = proposal.readings[0].family == "rule"
+        return is_rule and self._share_off(proposal) <= min(NEAR_SHARE, off_now / 4)
 
     def _screen(self) -> tuple[_Candidates, list[Reading]]:
         stored = self.stored
@@ -243,49 +276,61 @@ class Search:
                 return
             (candidates.add if each[1:] else candidates.add_with_each_pick)(each)
 
-    def _judged(self, candidates: _Candidates, meeting: list[Readings], limit: float) -> Outcome:
-        """Confirm the best by a trial, and then its rivals unless it may be chance."""
-        best = self._confirmed(meeting, 1)
-        if not best:
+    def _with_rivals(self, best: Proposal, meeting: list[Readings]) -> list[Proposal]:
+        """The best reading, and the confirmed ones that are not far less plausible."""
+        later = meeting[meeting.index(best.readings) + 1 :]
+        rivals = [each for each in later if _weight(each) >= _weight(best.readings) / 20]
+        return self._confirmed(_varied([best.readings, *rivals]), _MOST_PROPOSED)
+
+    def _singles(self, candidates: _Candidates, readings: list[Readings]) -> Outcome:
+        """Try these readings in turn, and judge the first that meets the figures."""
+        if not (best := self._confirmed(readings, 1)):
             return Outcome()
-        if (chance := candidates.chance(weight := _weight(best[0].readings))) > limit:
+        weight = _weight(best[0].readings)
+        if not candidates.beats_an_error(max(weight, sum(map(_weight, candidates.meeting)))):
             return Outcome(best, is_chance=True)
-        rivals = [readings for readings in meeting if _weight(readings) >= weight / 20]
-        # Of the ways to join rows, say, a wider gap often joins no more.
-        firsts = {_families(each) or at: each for at, each in [*enumerate(rivals)][::-1]}
-        rivals = [each for each in rivals if each is best[0].readings or each in firsts.values()]
-        return Outcome(self._confirmed(rivals, _MOST_PROPOSED), is_weak=chance > _SLIGHT_CHANCE)
+        is_weak = candidates.chance(weight) > _SLIGHT_CHANCE
+        return Outcome(self._with_rivals(best[0], readings), is_weak=is_weak)
+
+    def _pairs(self, candidates: _Candidates, readings: Sequence[Reading]) -> Outcome:
+        if candidates.chance(np.inf) > _MOST_CHANCE_OF_PAIR:  # even without any rival
+            return Outcome(is_chance=True)
+        candidates.meeting.clear()
+        self._add_pairs(candidates, readings)
+        meeting = _simplest_first(candidates.meeting)
+        # A lighter pair has more rivals.
+        likely = [
+            *takewhile(lambda m: candidates.chance(_weight(m)) <= _MOST_CHANCE_OF_PAIR, meeting)
+        ]
+        self.trials_left = max(self.trials_left, 1)
+        if best := self._confirmed(likely, 1):
+            return Outcome(self._with_rivals(best[0], meeting))
+        return Outcome(is_chance=len(likely) < len(meeting), is_cut_short=self.is_cut_short)
 
     def run(self, questions: Sequence[Question]) -> Outcome:
+        """Search single readings, then those that only come close, and then pairs."""
         unscreened = [(r,) for r in unscreened_readings(self.stored, self.differing, questions)]
         likely = [p for each in unscreened if _weight(each) >= LIKELY and (p := self._tried(each))]
         candidates, readings = self._screen()
         candidates.add_with_each_pick(())
         for reading in readings:
             candidates.add((reading,))
-        first, *others = self.differing
-        is_like_a_slip = first.looks_mistyped(first.computed(self.trials.now))
-        limit = (
-            np.inf if others else _MOST_CHANCE_IF_LIKE_A_SLIP if is_like_a_slip else _MOST_CHANCE
-        )
-        singles = self._judged(candidates, _simplest_first(candidates.meeting), limit)
+        singles = self._singles(candidates, _simplest_first(candidates.meeting))
         sure = [] if singles.is_chance else singles.proposals
 
-        if exact := [*filter(self._meets, likely)]:
+        if exact := [each for each in likely if not self._share_off(each)]:
             rivals = [p for p in sure if p.setting not in [each.setting for each in exact]]
             return Outcome([*exact, *rivals][:_MOST_PROPOSED])
-        if near := [p for p in likely if p.readings[0].family == "rule" and self._is_near(p)]:
-            return Outcome([*sure[: _MOST_PROPOSED - 1], *near], is_near=not sure)
+        if near := [*filter(self._is_near_rule, likely)]:
+            if sure and not singles.is_weak:
+                return Outcome([*sure[: _MOST_PROPOSED - 1], near[0]])
+            return Outcome([*near, *sure][:_MOST_PROPOSED], is_near=True)
         if sure:
             return singles
-        switches = self._judged(candidates, [r for r in unscreened if _weight(r) < LIKELY], limit)
+        switches = self._singles(candidates, [r for r in unscreened if _weight(r) < LIKELY])
         if switches.proposals or singles.proposals:
             return switches if switches.proposals else singles
-        candidates.meeting.clear()
-        self._add_pairs(candidates, readings)
-        self.trials_left = max(self.trials_left, 1)
-        meeting = _simplest_first(candidates.meeting)
-        if meeting and candidates.chance(_weight(meeting[0])) > _MOST_CHANCE_OF_PAIR:
-            return Outcome(is_chance=True)
-        pairs = self._judged(candidates, meeting, _MOST_CHANCE_OF_PAIR)
-        return pairs if pairs.proposals else Outcome(is_cut_short=self.is_cut_short)
+        # Before the pairs, whose second reading could meet a small rest by chance.
+        if close := self._confirmed(_simplest_first(candidates.close), _MOST_PROPOSED, NEAR_SHARE):
+            return Outcome(close, is_near=True)
+        return self._pairs(candidates, readings)

@@ -83,7 +83,8 @@ def downtime_rows(
             "SELECT count(*), coalesce(sum(ms), 0), coalesce(sum(overlap_ms), 0) FROM hours"
         )
         shown = database.frame(f"FROM hours ORDER BY ms - overlap_ms DESC, _row {limit_to(page)}")
-    rows = as_counted(read_rows(version.records_path, shown["_row"].to_numpy(), _LISTED)).assign(
+        records = read_rows(version.records_path, shown["_row"].to_numpy(), _LISTED, database)
+    rows = as_counted(records).assign(
         in_year_h=shown["ms"].to_numpy() / HOUR_MS,
         overlap_h=shown["overlap_ms"].to_numpy() / HOUR_MS,
         downtime_h=(shown["ms"] - shown["overlap_ms"]).to_numpy() / HOUR_MS,

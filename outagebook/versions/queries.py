@@ -5,7 +5,7 @@ A row's position is its number in its file, from 0. Queries see it as the column
 
 import glob
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -67,15 +67,22 @@ def open_tables(*, set_aside: Path | None = None, **parquet_files: Path) -> Iter
 
 
 def read_rows(
-    path: Path, positions: np.ndarray, columns: Collection[str] | None = None
+    path: Path,
+    positions: np.ndarray,
+    columns: Collection[str] | None = None,
+    opened: Database | None = None,
 ) -> pd.DataFrame:
-    """The rows at `positions`, in that order and indexed by them, with the `columns` that exist."""
+    """The rows at `positions`, in that order and indexed by them, with the `columns` that exist.
+
+    A database that is already `opened` spares opening another, which takes longer than the query.
+    """
     schema = pq.read_schema(path)
     names = [name for name in schema.names if columns is None or name in columns]
     if not len(positions):
         return as_frame(schema.empty_table().select(names))
     wanted = pd.DataFrame({"position": positions, "number": np.arange(len(positions))})
-    with open_tables(stored=path) as database:
+    with nullcontext(opened) if opened else Database() as database:
+        database.add_parquet("stored", path)
         database.add_frame("wanted", wanted)
         rows = database.frame(
             f"""

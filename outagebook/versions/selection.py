@@ -115,7 +115,7 @@ def select_outages(
     query = f"SELECT _row FROM incidents WHERE {where} ORDER BY {_ORDER_BY[order]} {limit_to(page)}"
     with open_tables(incidents=version.incidents_path) as database:
         positions = database.arrow(query, **parameters)["_row"].to_numpy()
-    return as_counted(read_rows(version.incidents_path, positions, columns))
+        return as_counted(read_rows(version.incidents_path, positions, columns, database))
 
 
 def outage_at(

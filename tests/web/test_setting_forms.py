@@ -11,8 +11,8 @@ from outagebook import open_workspace
 from outagebook.onboarding.choice_log import read_log
 
 ROWS = [
-    f"E{n},L{n % 4 + 1},2023-{n % 12 + 1:02}-{n // 12 + 3:02} 08:00,"
-    f"2023-{n % 12 + 1:02}-{n // 12 + 3:02} 09:00,{['Ice', 'Upstream'][n % 6 == 0]},100,"
+    f"E{n},L{n % 4 + 1},2023-{n % 12 + 1:02}-{n // 12 + 13} 08:00,"
+    f"2023-{n % 12 + 1:02}-{n // 12 + 13} 09:00,{['Ice', 'Upstream'][n % 6 == 0]},100,"
     f"{['North', 'South'][n % 2]},{code},{['Day', 'Night'][n % 3 == 0]}"
     for n, code in enumerate(["7"] * 12 + ["8"] * 6 + ["9"] * 4 + ["No"] * 2)
 ]
@@ -65,7 +65,6 @@ def test_the_everyday_job_needs_no_yaml(bench, visitor):
     assert [(r.name, r.at_least_min) for r in indices.rules] == [("filed", 3), ("standard", None)]
     assert len(choices(bench)) == 6 and "“8” means: Planned work" in choices(bench)[0]
     bench.run()
-    assert not [row for row in bench.manifest()["questions"] if "'7'" in row["question"]]
     assert [bench.annual(g).loc[2023, "failures"] for g in ("all", "Shift=Night")] == [12, 4]
     saifi = bench.table("indices").query("span == 'year'").set_index(["rule", "group"])["saifi"]
     # The north has 6 failures, 2 of them upstream, and 3 planned outages, 1 of them upstream. Of
@@ -137,6 +136,17 @@ def test_a_code_that_is_an_asterisk_stands_for_no_other(bench, visitor):
     form = visitor.get("/settings/kinds").form("/settings/kinds/values", header="Code")
     shown = visitor.send(form, meaning=["failure", "planned", "failure", "failure"])
     assert "7 12 12 * 6 0 9 4 4 No 2 2" in shown.text
+
+
+def test_saving_a_column_settles_the_values_left_as_failures(bench, visitor):
+    def asked():
+        found = [question.finding for question in open_workspace(bench.root).review().questions]
+        return {finding.numbers["value"] for finding in found if finding.code == "ask.kind"}
+
+    bench.configure({"kinds": {"Code": {"8": "planned"}}, "exclude": ["served.csv"]})
+    assert asked() == {"7", "9"}
+    visitor.send(visitor.get("/settings/kinds").form("/settings/kinds/values", header="Code"))
+    assert asked() == set()
 
 
 def test_a_rule_is_offered_no_column_that_it_cannot_name(bench, visitor):

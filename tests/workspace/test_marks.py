@@ -22,6 +22,7 @@ def published(tmp_path_factory):
     bench.run("--last", "2011-12-31")
     bench.do("approve", "1", "--by", "A. <Chief>")
     bench.run("--last", "2012-06-30")
+    bench.uncorrected = bench.copy(bench.root.with_name("uncorrected"))
     bench.correct("grid,E2011-3,drop,,a test of the relay,A. Tester")
     bench.run("--last", "2012-06-30")
     return bench
@@ -87,11 +88,11 @@ def test_marks_that_were_edited_or_deleted_are_found(copy):
     assert "is gone from marks.json" in copy.do("versions", "--verify", expect=1).err
 
 
-def test_a_yearly_run_names_the_version_that_closes_the_year_and_a_note_is_kept(copy):
-    copy.correct()
+def test_a_yearly_run_names_the_version_that_closes_the_year_and_a_note_is_kept(published):
+    copy = published.uncorrected
     request = Request(period_last=dt.date(2011, 12, 31), trigger="yearly", note="for the board")
     result = run_pipeline(Workspace(copy.root), request)
-    assert (result.version.name, result.is_new, copy.folder().name) == ("v0001", False, "v0003")
+    assert (result.version.name, result.is_new, copy.folder().name) == ("v0001", False, "v0002")
     listed = copy.do("versions", "--verify").out
     assert "for the board. Closes the year 2011." in listed
 

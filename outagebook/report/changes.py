@@ -4,6 +4,7 @@ The report, the browser and the terminal all show these.
 """
 
 import math
+import re
 from collections.abc import Callable, Sequence
 
 from outagebook.analysis.exposure import PER_YEAR
@@ -38,6 +39,7 @@ _KEY_FIGURES = {
     "customer_indices": ("saifi", "saidi_min"),
 }
 _SIGNIFICANT_DIGITS = 5  # enough to show a small move
+_ANSWERS = re.compile(r"(sources\..+\.)?(answered_no|confirmed(\..*)?)")
 _PERIOD_ENDS = {"period.first": ("start", "first"), "period.last": ("end", "last")}
 
 
@@ -79,21 +81,23 @@ def summary_sentence(changes: Changes | None) -> str:
     clauses, counts = _period_clauses(changes) + _record_clauses(changes), changes["counts"]
     if counts["assets"]:
         clauses.append(f"{count(counts['assets'], 'asset')} changed in the register")
-    if settings := [
-        line["setting"] for line in changes["settings"] if line["setting"] not in _PERIOD_ENDS
-    ]:
-        keys = ", ".join(f"`{key}`" for key in settings)
-        named = keys if len(settings) < 3 else count(len(settings), "setting")
-        clauses.append(f"{named} changed")
+    keys = [line["setting"] for line in changes["settings"] if line["setting"] not in _PERIOD_ENDS]
+    if settings := [key for key in keys if not _ANSWERS.fullmatch(key)]:
+        clauses.append(f"{count(len(settings), 'setting')} changed")
+    if len(settings) < len(keys):
+        clauses.append("the answers to questions changed")
     if not clauses and changes["files"]:
         clauses.append(f"{count(len(changes['files']), 'file')} changed, but no record")
     if changes["code"]:
         clauses.append("the software changed")
-    moved = (
-        f"{count(counts['figures'], 'figure')} moved" if counts["figures"] else "no figure moved"
-    )
-    flipped = f" and {count(counts['verdicts'], 'verdict')} flipped" if counts["verdicts"] else ""
-    return f"Since {changes['from']}: {', '.join(clauses) or 'nothing changed'}; {moved}{flipped}."
+    values, conclusions = count(counts["figures"], "value"), count(counts["verdicts"], "conclusion")
+    if not counts["figures"]:
+        effect = "no figure moved"
+    elif counts["verdicts"]:
+        effect = f"that changes {conclusions} and {values} in the detailed tables"
+    else:
+        effect = f"that changes {values} in the detailed tables"
+    return f"Since {changes['from']}: {', '.join(clauses) or 'nothing changed'}; {effect}."
 
 
 def _year_sentence(entry: AnnualChange) -> str:
@@ -216,8 +220,8 @@ def change_tables(
     counts = changes["counts"]
     candidates = [
         (
-            "Verdicts that flipped",
-            ["Verdict"],
+            "Conclusions that changed",
+            ["Conclusion"],
             [[v["text"]] for v in changes["verdicts"]],
             counts["verdicts"],
         ),

@@ -94,6 +94,8 @@ _KEYS = {
     ),
     **dict.fromkeys(["newer_exports", "complete_exports"], Place("/exports", "Order of exports")),
     "known": _on_settings(KNOWN.address, KNOWN.title),
+    "answered_no": Place("/choices", "Choices", "Questions answered with no"),
+    "confirmed": Place("/choices", "Choices", "Values confirmed as right"),
     "published": Place("/", "Files", "Taken as: Published annual figures"),
     "exclude": Place("/", "Files", "Taken as: Not used"),
     "corrections": Place("/mend", "the page Corrections"),

@@ -6,6 +6,7 @@ import re
 import pytest
 from workbench import ROOT
 
+from outagebook.report.changes import summary_sentence
 from outagebook.sentences import SENTENCES
 from outagebook.web.references import prose, setting_name
 from outagebook.web.setting_fields import SECTIONS
@@ -62,7 +63,23 @@ def test_a_setting_of_a_comparison_is_named_by_its_field():
     assert setting_name("sources.grid.timezone") == "Time zone of the times (grid)"
     assert setting_name("indices.rules.filed.planned") == "Count planned interruptions (filed)"
     assert setting_name("indices.targets.saifi.2024") == "Target: SAIFI (2024)"
+    assert setting_name("sources.grid.answered_no") == "Questions answered with no (grid)"
     assert setting_name("seed") == "seed"
+
+
+def test_the_summary_of_a_version_names_answers_in_words():
+    keys = ["sources.grid.answered_no", "confirmed.served-2024", "sources.grid.exclude"]
+    changes = {
+        "from": "v0001",
+        "settings": [{"setting": key} for key in keys],
+        "records": {"counts": {}, "changed": []},
+        "counts": {"assets": 0, "figures": 1200, "verdicts": 2},
+        "code": [],
+    }
+    assert summary_sentence(changes) == (
+        "Since v0001: 1 setting changed, the answers to questions changed; that changes "
+        "2 conclusions and 1,200 values in the detailed tables."
+    )
 
 
 def raised_texts():

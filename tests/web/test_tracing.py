@@ -52,7 +52,8 @@ def test_each_count_leads_to_as_many_outages(grid):
 
 def test_a_year_runs_from_the_first_month(grid):
     shown = grid.visitor.get("/versions/v0001/years/2019")
-    assert f"failures / exposure = {OF_2019['id'].nunique()} / 5 " in shown.text  # 500 km
+    assert f"failures / exposure = {OF_2019['id'].nunique()} / 5 " in shown.text
+    assert "5 is 500 km-years" in shown.text
     assert re.findall(r"(July|June) (20\d\d)", shown.text) == [("July", "2019"), ("June", "2020")]
     rows = downloaded(grid.visitor, shown.link("kind=failures", "month=2"))
     assert set(rows["id"]) == set(OF_2019["id"][OF_2019["start"].dt.month == 2])

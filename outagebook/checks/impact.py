@@ -12,7 +12,7 @@ INDEX_FIGURES = (*WITHOUT_MAJOR_EVENTS, *WITHOUT_MAJOR_EVENTS.values())
 HEADLINE = ("rate", *INDEX_FIGURES, "failures", "median_h", "exposure")
 PROVISIONAL_SHARE = 0.02
 _SUMS = ("failures", "exposure", *INDEX_FIGURES)
-_MOST_TOLD = 2
+_MOST_TOLD, _LEAST_TOLD_SHARE = 2, 0.001
 
 # A figure's name, and its reporting year or None for the whole period.
 Key = tuple[str, int | None]
@@ -81,7 +81,7 @@ def rounded(value: float, digits: int = 3) -> float:
 
 @dataclass(frozen=True)
 class Move:
-    """A material change of one figure. NaN stands for a figure that the report lacks."""
+    """A change of one figure. NaN stands for a figure that the report lacks."""
 
     figure: str
     year: int | None
@@ -93,18 +93,23 @@ class Move:
         is_known = self.now and not math.isnan(self.now + self.then)
         return abs(self.then / self.now - 1) if is_known else math.inf
 
+    @property
+    def is_material(self) -> bool:
+        return self.share > PROVISIONAL_SHARE + 1e-12
+
     def sentence(self, kind: str) -> str:
         """`kind` is `move` or `if_wrong`, as in the codes of the templates."""
         numbers: dict[str, Value] = {"figure": figure_label(self.figure), "year": self.year}
         if math.isnan(self.now + self.then):
             kind = "gained" if math.isnan(self.now) else "lost"
         else:
-            numbers |= {"now": rounded(self.now), "then": rounded(self.then)}
+            digits = 3 if self.is_material else 4
+            numbers |= {"now": rounded(self.now, digits), "then": rounded(self.then, digits)}
         return note(f"impact.{kind}_in_year" if self.year else f"impact.{kind}", **numbers).text
 
 
-def material_moves(now: Figures, then: Figures) -> list[Move]:
-    """The moves that make a version provisional, those of the last complete year first.
+def _moves(now: Figures, then: Figures) -> list[Move]:
+    """The figures that change, those of the last complete year first.
 
     Part of a year counts only after the last complete one, where the scorecard shows it.
     """
@@ -115,17 +120,23 @@ def material_moves(now: Figures, then: Figures) -> list[Move]:
         for name in HEADLINE:
             move = Move(name, year, now.value(name, year), then.value(name, year))
             is_same = move.now == move.then or (math.isnan(move.now) and math.isnan(move.then))
-            if not is_same and move.share > PROVISIONAL_SHARE + 1e-12:
+            if not is_same and move.share > _LEAST_TOLD_SHARE:
                 moves.append(move)
     return moves
+
+
+def material_moves(now: Figures, then: Figures) -> list[Move]:
+    """The moves that make a version provisional."""
+    return [move for move in _moves(now, then) if move.is_material]
 
 
 @dataclass(frozen=True)
 class Impact:
     """What one answer would change.
 
-    `problem` says why that could not be worked out, and `units` are the exposure's old and new
-    unit, if it would change.
+    `moves` are the material ones, and `slight` is the largest of the others, apart from those of
+    the count. `problem` says why they could not be worked out, and `units` are the exposure's old
+    and new unit, if it would change.
     """
 
     failures_now: int
@@ -133,13 +144,22 @@ class Impact:
     moves: Sequence[Move] = ()
     problem: str = ""
     units: Sequence[str] = ()
+    slight: Move | None = None
 
     @classmethod
     def between(cls, now: Figures, then: Figures) -> "Impact":
         if then.problem and not now.problem:
             return cls(now.failures, now.failures, problem=then.problem)
         units = (now.unit, then.unit) if then.unit not in {"", now.unit} and now.unit else ()
-        return cls(now.failures, then.failures, material_moves(now, then), units=units)
+        others = [
+            m
+            for m in _moves(now, then)
+            if not m.is_material and m.figure not in {"failures", "rate"}
+        ]
+        slight = max(others, key=lambda move: move.share, default=None)
+        return cls(
+            now.failures, then.failures, material_moves(now, then), units=units, slight=slight
+        )
 
     @property
     def _moves_the_count(self) -> bool:
@@ -177,7 +197,11 @@ class Impact:
         told = [move.sentence("move") for move in self._told()]
         if self.units:
             told.insert(0, note("impact.unit", now=self.units[0], then=self.units[1]).text)
-        return " ".join([note(code, now=now, then=then).text] * (then != now or not told) + told)
+        if then != now or not told:
+            told.insert(0, note(code, now=now, then=then).text)
+        if self.slight and not self.is_material:
+            told.append(self.slight.sentence("move"))
+        return " ".join(told)
 
     @property
     def text_if_wrong(self) -> str:

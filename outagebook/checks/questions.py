@@ -75,6 +75,11 @@ class Question:
         return self.finding.check == "lost_input"
 
     @property
+    def is_proposal(self) -> bool:
+        """Whether it proposes a reading that meets the known figures. Its choices are numbered."""
+        return self.finding.code.endswith(".known")
+
+    @property
     def is_loss(self) -> bool:
         """Whether a no leaves it open, as the figures stay wrong until the input is back."""
         return "accepted_losses" in (self.finding.setting or {})

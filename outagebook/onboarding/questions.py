@@ -50,7 +50,10 @@ def with_reconciliation(
 
 @dataclass(frozen=True)
 class Review:
-    """What wants the user's eye before a run. `records` counts the invalid ones too."""
+    """What wants the user's eye before a run. `records` counts the invalid ones too.
+
+    `on_planned` warns of sources in which nothing marks planned work.
+    """
 
     questions: list[Question]
     invalid: pd.DataFrame
@@ -59,6 +62,7 @@ class Review:
     records: int
     failures: int
     reconciliation: Reconciliation
+    on_planned: list[Finding]
 
 
 def current_review(workspace: Workspace) -> Review:
@@ -90,4 +94,5 @@ def current_review(workspace: Workspace) -> Review:
         found.records,
         failures,
         reconciled,
+        [each for each in warnings if each.code == "planned_unknown.no_mark"],
     )

@@ -61,6 +61,12 @@ def test_the_question_says_which_figure_would_move_from_what_to_what():
     assert text == "In 2023, SAIDI (min) would go from 90 to 5,400."
 
 
+def test_a_slight_move_is_named_too():
+    impact = Impact.between(NOW, NOW.multiplied({"saifi": 0.988, "saidi_min": 0.995}, [2023]))
+    assert not impact.is_material
+    assert impact.text.endswith("In 2023, SAIFI would go from 1 to 0.988.")
+
+
 def test_a_figure_that_goes_or_another_unit_is_material():
     without = {key: value for key, value in NOW.values.items() if key != ("saifi", 2023)}
     assert Impact.between(NOW, replace(NOW, values=without)).is_material

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 from misread_archives import Truth, as_reported, synthetic_log, write_inputs
 from visiting import visiting
+from workbench import synthetic_outages
 
 
 @pytest.mark.charts
@@ -34,3 +35,11 @@ def test_known_figures_are_typed_shown_explained_and_met_after_a_yes(bench):
 
         visitor.send(page.form("/questions"), reply="yes")
         assert visitor.get("/known").text.count("Matches") == 3
+
+
+def test_the_questions_page_warns_if_nothing_marks_planned_work(bench):
+    bench.put("log.csv", synthetic_outages(range(2020, 2023), 24).drop(columns="cause"))
+    bench.configure()
+    with visiting(bench) as visitor:
+        text = visitor.get("/questions").text
+    assert "No mark of planned outages" in text and "There is no open question" in text

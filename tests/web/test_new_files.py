@@ -212,7 +212,7 @@ def test_an_answer_holds_when_its_column_is_renamed(bench, visitor):
     merge_setting(open_workspace(bench.root), answer, "archive")
     renamed = HEADER.replace("Cause", "Finding of the crew")
     assert "from 3 to 5" in visitor.drop({"q2.csv": export([4, 5], "Maintenance", renamed)}).text
-    expected = "Nothing is in doubt. As things stand, the files hold 5 failures"
+    expected = "There is no open question. As things stand, the files hold 5 failures"
     # Then no file has the old header any more.
     bench.put("q1.csv", export([1, 2, 3], "Maintenance", renamed))
     assert expected in visitor.get("/questions").text

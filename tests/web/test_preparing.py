@@ -86,7 +86,7 @@ def test_an_edit_made_meanwhile_is_seen_and_not_overwritten(bench, visitor):
     before = (bench.root / "params.yaml").read_bytes()
     assert "nothing was saved" in visitor.send(form, 422, reply="yes").text
     assert (bench.root / "params.yaml").read_bytes() == before
-    assert "Nothing is in doubt" in visitor.get("/questions").text
+    assert "There is no open question" in visitor.get("/questions").text
 
 
 def test_nothing_is_written_while_a_command_holds_the_lock(bench, visitor):
@@ -144,13 +144,13 @@ def test_a_row_is_mended_or_dropped_with_a_reason(bench, visitor):
 def test_an_answer_is_taken_back(bench, visitor):
     visitor.drop({"log.csv": LOG})
     shown = visitor.send(visitor.get("/questions").form("/questions"), reply="no")
-    assert "Nothing is in doubt. As things stand, the files hold 2 failures" in shown.text
+    assert "There is no open question. As things stand, the files hold 2 failures" in shown.text
     visitor.send(visitor.get("/choices").form("/choices/undo"))
     shown, before = visitor.get("/questions"), settings(bench)
     assert "1 thing in doubt" in shown.text and "the files hold 2 failures" in shown.text
     # A yes makes the row of maintenance planned.
     shown = visitor.send(shown.form("/questions"), reply="yes")
-    assert "Nothing is in doubt. As things stand, the files hold 1 failure" in shown.text
+    assert "There is no open question. As things stand, the files hold 1 failure" in shown.text
     visitor.send(visitor.get("/").form("/files/take-back"), position="0")
     assert settings(bench) == before
 

@@ -98,7 +98,7 @@ def test_a_question_has_its_rows_and_its_effect(job):
     # Seven outages can be read, two of them maintenance.
     assert "Failures would fall from 7 to 5" in job.seen["questions"]
     assert "19.07.2022 08:00" in job.seen["questions"]
-    assert "Nothing is in doubt" in job.seen["answered"]
+    assert "There is no open question" in job.seen["answered"]
 
 
 def test_a_run_that_stops_says_why(job):

@@ -10,12 +10,14 @@ import numpy as np
 import pandas as pd
 
 from outagebook.analysis.coverage import Coverage
+from outagebook.archive.options import ReadOptions
 from outagebook.archive.record_store import as_stored
 from outagebook.archive.records import Reading, TableLayout
 from outagebook.archive.status import SUSTAINED, create_status_view
 from outagebook.checks.checked_archive import CheckedArchive
 from outagebook.findings import Finding, note
 from outagebook.indices.served import find_served
+from outagebook.reading.headers import header_key
 from outagebook.store.database import Database
 
 _MOST_VOLTAGES, _LATEST_YEARS = 8, 3
@@ -27,8 +29,11 @@ def unused_columns(headers: Iterable[str]) -> list[Finding]:
     return [note("totals.unused", columns=names) if names else note("totals.all_used")]
 
 
-def unused_in(tables: Iterable[TableLayout]) -> list[Finding]:
-    return unused_columns(name for table in tables for name in table.unused)
+def unused_in(tables: Iterable[TableLayout], options: ReadOptions) -> list[Finding]:
+    """Of the columns that fill no role, those that no other setting names either."""
+    named = [*options.where, *options.without, *options.planned_when, *options.kinds]
+    keys = {*map(header_key, [*named, *options.keep_columns, *options.headers_to_carry])}
+    return unused_columns(n for table in tables for n in table.unused if header_key(n) not in keys)
 
 
 def outage_sums(database: Database, outages: str, by: Sequence[str] = ()) -> pd.DataFrame:
@@ -76,13 +81,15 @@ def archive_totals(archive: CheckedArchive) -> list[Finding]:
     return [*outage_totals(_sums_of_table(incidents.database, incidents.name, incidents.columns))]
 
 
-def reading_totals(reading: Reading, timezone: str, sustained_minutes: float) -> list[Finding]:
+def reading_totals(
+    reading: Reading, options: ReadOptions, sustained_minutes: float
+) -> list[Finding]:
     """Of one file's rows, before repeats are removed and rows are joined."""
     with Database() as database:
-        database.add_frame("parsed", as_stored(reading.records, timezone))
+        database.add_frame("parsed", as_stored(reading.records, options.timezone))
         create_status_view(database, "parsed", sustained_minutes, 1)
         sums = _sums_of_table(database, "with_status", reading.records.columns)
-    return [*outage_totals(sums, "totals.rows"), *unused_in(reading.tables)]
+    return [*outage_totals(sums, "totals.rows"), *unused_in(reading.tables, options)]
 
 
 def _by_voltage(spans: pd.DataFrame) -> Iterator[Finding]:

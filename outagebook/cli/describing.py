@@ -63,7 +63,7 @@ def _totals_lines(totals: Iterable[Finding]) -> list[str]:
 
 
 def describe(found: Inferred) -> list[str]:
-    totals = [*found.preview.totals, *unused_in(found.reading.tables)]
+    totals = [*found.preview.totals, *unused_in(found.reading.tables, found.options)]
     return [*_tables(found), *_records(found.preview), *_totals_lines(totals)]
 
 

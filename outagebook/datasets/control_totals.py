@@ -15,6 +15,7 @@ from outagebook.checks.control_totals import (
 )
 from outagebook.checks.plausibility.inputs import Inputs
 from outagebook.datasets.parsed import load_register_unused
+from outagebook.datasets.records import source_options
 from outagebook.datasets.stored_archive import StoredArchive
 from outagebook.findings import Finding
 
@@ -23,12 +24,13 @@ OUTAGES, REGISTER, SERVED = "outages", "register", "customers served"
 Totals = tuple[str, str, str, list[Finding]]
 
 
-def _of_outages(data: Inputs) -> Iterator[Totals]:
+def _of_outages(stored: StoredArchive, data: Inputs) -> Iterator[Totals]:
     """Each source's incidents in the period, and the records of each file if there are several."""
     sources = outage_sums(data.database, "incidents WHERE in_period", ["source"])
     for _, sums in sources.iterrows():
         tables = [table for table in data.tables if table.source == sums["source"]]
-        yield OUTAGES, sums["source"], "", [*outage_totals(sums), *unused_in(tables)]
+        unused = unused_in(tables, source_options(stored.settings)[sums["source"]])
+        yield OUTAGES, sums["source"], "", [*outage_totals(sums), *unused]
     if len({(table.source, table.file) for table in data.tables}) > 1:
         for _, sums in outage_sums(data.database, "records", ["source", "file"]).iterrows():
             yield OUTAGES, sums["source"], sums["file"], [*outage_totals(sums, "totals.rows")]
@@ -50,7 +52,7 @@ def control_totals_table(stored: StoredArchive, data: Inputs) -> pd.DataFrame:
     """`numbers` are those of the sentence, as JSON."""
     rows = [
         (*about, found.text, found.code, json.dumps(found.numbers, ensure_ascii=False))
-        for *about, totals in (*_of_outages(data), *_of_denominators(stored, data))
+        for *about, totals in (*_of_outages(stored, data), *_of_denominators(stored, data))
         for found in totals
     ]
     return pd.DataFrame(rows, columns=["input", "source", "file", "text", "code", "numbers"])

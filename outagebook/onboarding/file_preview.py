@@ -143,7 +143,7 @@ def _to_preview(
         day_first=agreed_order(orders_shown(reading)),
         notes=list(dict.fromkeys(notes))[:_MAX_NOTES],
         sheets={str(k): n for k, n in records["sheet"].value_counts(sort=False).items() if k and n},
-        totals=[f.text for f in reading_totals(reading, options.timezone, sustained_minutes)],
+        totals=[f.text for f in reading_totals(reading, options, sustained_minutes)],
     )
 
 

@@ -119,9 +119,10 @@ def _trust_verdict(data: ReportData) -> tuple[str, str]:
         return "With care", asked
     if invalid:
         return "With care", f"({count(invalid, 'invalid row')})"
-    cautions = len(quality.findings) + len(quality.notes) + bool(quality.counts["unknown_length"])
-    if cautions:
-        return "With care", f"({count(cautions, 'caution')})"
+    if quality.findings:
+        return "With care", f"({count(len(quality.findings), 'caution')})"
+    if quality.notes or quality.counts["unknown_length"]:
+        return "With care", "(see the notes under Data quality)"
     return "No fault found", "(compare the control totals)"
 
 

@@ -2,8 +2,18 @@
 
 from visiting import visiting
 
+from outagebook.archive.options import ReadOptions
+from outagebook.archive.records import TableLayout
+from outagebook.checks.control_totals import unused_in
+
 LOG = "asset,start,end,crew\nL1,2023-03-01 10:00,2023-03-01 13:00,a\n"
 LOG += "L2,2023-04-02 10:00,2023-04-02 10:03,b\n"
+
+
+def test_a_column_that_a_setting_names_is_in_use():
+    table = TableLayout("grid", "a.csv", "", "CSV", 1, 9, {}, ["Cls", "Crew"], None, [], "")
+    (found,) = unused_in([table], ReadOptions(kinds={"cls": {"K7": "planned"}}))
+    assert found.numbers["columns"] == ["Crew"]
 
 
 def test_each_kind_of_file_shows_its_totals(bench):

@@ -138,7 +138,13 @@ def circuits(data: ReportData) -> Section:
         "are in tables/circuits.csv."
     ]
     if not (logs_momentary := bool(rows["momentary"].any())):
-        blocks.append("The archive has no momentary outage, so it is taken not to log them.")
+        indices = data.tables["indices"]
+        blocks.append(
+            "No outage counts as momentary here, where the limit is `sustained_minutes`. MAIFI "
+            "follows the limit of its own rule."
+            if "maifi" in indices and indices["maifi"].gt(0).any()
+            else "The archive has no momentary outage, so it is taken not to log them."
+        )
     if unknown := int(rows["energy_unknown"][rows["group"] == ALL].sum()):
         blocks.append(
             Caution(f"The energy not supplied leaves out {unknown:,} records without it.")

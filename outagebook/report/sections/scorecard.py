@@ -70,13 +70,15 @@ def _index_table(data: ReportData) -> list[Table]:
     rows = data.of("scorecard")
     years = rows["years_in_mean"].max()
     uneven = rows["years_in_mean"][rows["years_in_mean"] > 0].nunique() > 1
-    mean = f"mean of {'up to ' if uneven else ''}{count(years, 'year')}"
+    # The first year has no threshold for major events, so the means may be of different years.
+    mean = "earlier years' mean" if uneven else f"mean of {count(years, 'year')}"
     columns = {
         "Index": lambda r: FIGURE_NAMES[r.figure],
         "This month": lambda r: r.this_month,
         f"Month, {mean}": lambda r: r.month_mean,
         "Year so far": lambda r: r.year_so_far,
         f"So far, {mean}": lambda r: r.year_so_far_mean,
+        **({"Years in the mean": lambda r: r.years_in_mean or None} if uneven else {}),
         "Target for the year": lambda r: r.target,
         "Year's end, 90% range": lambda r: interval(r.year_end_low, r.year_end_high),
         "Chance of missing it": _chance_of_missing,

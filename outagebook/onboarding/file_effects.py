@@ -195,10 +195,12 @@ class _Reading:
 def _save_records(archive: CheckedArchive, columns: Sequence[str], path: Path) -> None:
     """Write what identifies each record, the invalid ones too, and a hash of what it states."""
     # A missing column equals an empty one. The text is hashed with MD5, as `hash` may collide.
-    cells = [f"'{n}=' || {sql_name(n)}::VARCHAR" for n in sorted(columns) if n.isidentifier()]
+    # Case is no change, as a run gives `NORTH` and `North` one spelling.
+    names = [name for name in sorted(columns) if name.isidentifier()]
+    cells = [f"'{name}=' || {sql_name(name)}::VARCHAR" for name in names]
     query = f"""
-        SELECT source::VARCHAR AS source, id, asset::VARCHAR AS asset, start,
-            md5_number_lower(concat_ws(chr(31), {", ".join(cells)})) AS content,
+        SELECT source::VARCHAR AS source, id, lower(asset::VARCHAR) AS asset, start,
+            md5_number_lower(lower(concat_ws(chr(31), {", ".join(cells)}))) AS content,
             12 * year(make_timestamp(start_local * 1000000))
                 + month(make_timestamp(start_local * 1000000)) - 1 AS month
         FROM kept ORDER BY __record"""

@@ -1,5 +1,6 @@
 """Tells what a file's sheets hold: outages, a register, customers served or another small table."""
 
+import re
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -56,6 +57,8 @@ _PUBLISHED = r"publish\w*|literature|histor\w+|series|опубликован\w+|
 _FAILURE_RATE = r"failures?|faults?|outages?|omega|ω|km|км|отказов|потока"
 _PHYSICAL = ("length", "voltage_kv", "commissioned", "retired", "equipment")
 _SAMPLE_ROWS = 1000
+# A date or a time of day in any form, a spreadsheet's day number and a time stamp included.
+_MOMENT = r".*(\d[-/.]\w+[-/.]\d|\d:\d\d|\pL{3}\PL.*\d{4}).*|[34]\d{4}([.,]\d+)?|\d{8,14}"
 _MONTH_EDGE = r"\d{4}-\d\d(-(01|2[89]|3[01])( 00:00.*)?)?|(0?1|2[89]|3[01])[./]\d\d?[./]\d{4}|"
 
 
@@ -157,10 +160,16 @@ def _is_wide_served(one: _Candidate) -> bool:
     return any((parse_months(texts)[0] > 0).mean() >= 0.5 for texts in edges)
 
 
+def _has_years_as_headers(sheet: Sheet) -> bool:
+    return sum(bool(re.fullmatch(r"(19|20)\d\d", cell)) for cell in likely_header(sheet)[1]) > 1
+
+
 def _as_served(one: _Candidate) -> bool | None:
     if (table := one.table(served_vocabulary(None), ["customers"])) is None:
         is_other = words.has(one.name, _OTHER_SUBJECT, _OUTAGES) and not one.is_named_served
-        return not is_other if _is_wide_served(one) else None
+        if _is_wide_served(one):
+            return not is_other
+        return False if _has_years_as_headers(one.sheet) else None
     unread = _unread_headers(table)
     if one.among_outages and (
         has_clock(table.body) or any(words.has(h, "causes?") for h in unread)
@@ -231,6 +240,14 @@ def _is_stray(sheet: Sheet, name: str) -> bool:
     is_other = any(words.has(text, _OTHER_SUBJECT) for text in texts)
     says_outages = has_fields or any(words.has(text, _OUTAGES) for text in texts)
     return is_other and not (says_outages or has_clock(table.body))
+
+
+def _has_no_times(sheet: Sheet) -> bool:
+    """Return whether nothing in a table could tell when an outage began, or that it is one."""
+    table = table_of(sheet, {})
+    if table is not None and any(map(table.has, ("cause", "duration"))):
+        return False
+    return not any(fullmatch(cells[:_SAMPLE_ROWS], _MOMENT).any() for cells in sheet.columns)
 
 
 def _is_corrections(path: Path, name: str) -> bool:
@@ -318,7 +335,10 @@ def file_contents(
     )
     is_shared = len(found) > 1 or any(table for table, _ in rest_tables)
     guesses = [_guess(kind, is_sure, own, is_shared, assets) for kind, is_sure, own in found]
-    is_stray = not found and among_outages and all(_is_stray(s, Path(name).stem) for s in sheets)
+    is_stray = not found and all(
+        _is_stray(sheet, Path(name).stem) if among_outages else _has_no_times(sheet)
+        for sheet in sheets
+    )
     return FileContents(guesses, has_outages, is_stray and bool(sheets))
 
 

@@ -75,7 +75,7 @@ SENTENCES = {
     "it in `customers_served`",
     "table.unsure.published": "it may be a published series of rates, but little shows that; if "
     "it is, name it in `published`",
-    "table.stray": "it has nothing of outages but dates; if it holds outages, take it out of "
+    "table.stray": "it does not look like a table of outages; if it is one, take it out of "
     "`exclude`",
     "table.second": "{other} is of the same kind, and only one can be used",
 }

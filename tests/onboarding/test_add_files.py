@@ -176,3 +176,14 @@ def test_first_files_have_their_settings_inferred_though_their_use_is_named(benc
     workspace.add_files(Grid.write(tmp_path / "log.csv", export(1)), use="outages")
     made = create_workspace(tmp_path / "by init", workspace.incoming)
     assert params_text(workspace) == params_text(made)
+
+
+def test_a_first_file_without_any_time_is_not_taken_for_outages(tmp_path):
+    tables = {
+        "log.csv": export(1),
+        "meters by area.csv": 'Area,2023,2024\nNorth,"8,200","8,310"\nCoast,900,950\n',
+        "depots.csv": "Depot,Vans\nNorth,4\nCoast,7\n",
+    }
+    paths = [Grid.write(tmp_path / name, text) for name, text in tables.items()]
+    files = input_files(create_workspace(tmp_path / "grid", paths))
+    assert [file.name for file in files if file.use in {Use.OUTAGES, Use.SERVED}] == ["log.csv"]

@@ -77,8 +77,9 @@ def card(visitor, name):
 
 def test_the_next_export_is_one_step_even_beside_a_pdf(bench, visitor):
     before = state(bench)
-    # March again, in which one cause was put right, and April.
-    shown = visitor.drop({"letter.pdf": "%PDF-1.4", "april.csv": export([3, 4], cause="Birds")})
+    # March again, in which one cause was put right and the other only retyped, and April.
+    april = export([3, 4], cause="Birds").replace("Ice", "ICE")
+    shown = visitor.drop({"letter.pdf": "%PDF-1.4", "april.csv": april})
     assert "Added april.csv as outages" in shown.text and "letter.pdf is not a table" in shown.text
     assert "Records added: 2; changed: 1; lost: 0" in shown.text
     assert "Failures go from 6 to 8" in shown.text

@@ -29,6 +29,21 @@ _TABLES = ("shared_ids", "shared", "different")
 _MOST_USES = 100_000  # of one id in different sheets
 
 
+def _remove_decimal_points(edits: SourceEdits) -> None:
+    """Write 1280.0 as 1280, if the file has no other fractions and another has whole numbers."""
+    some = "SELECT EXISTS (FROM of_source WHERE ends_with(id, '.0'))"
+    if len(edits.files) > 1 and edits.database.value(some):
+        rows = edits.store.frame(r"""
+            WITH files AS MATERIALIZED (
+                SELECT file, bool_or(regexp_full_match(id, '\d+')) AS has_whole,
+                    bool_or(regexp_full_match(id, '\d+\.\d*[1-9]\d*')) AS has_fractions
+                FROM of_source GROUP BY ALL)
+            SELECT __record, id[:-3] AS id, flags FROM of_source JOIN files USING (file)
+            WHERE regexp_full_match(id, '[1-9]\d*\.0') AND NOT (has_whole OR has_fractions)
+                AND (SELECT bool_or(has_whole) FROM files)""")
+        edits.change_ids(rows)
+
+
 def _find_shared_ids(edits: SourceEdits) -> bool:
     """Make `shared`: the rows of `listed` whose id stands more than once. Say if there are any."""
     edits.database.execute("""
@@ -222,6 +237,7 @@ def remove_repeats(store: RecordStore, source: ParsedSource) -> tuple[pd.DataFra
         Conflicts between files with the order of those, and questions on rows in doubt.
     """
     edits = SourceEdits(store, source)
+    _remove_decimal_points(edits)
     if has_shared_ids := _find_shared_ids(edits):
         _replace_dummy_ids(edits)
     if are_matched := find_common_rows(edits):

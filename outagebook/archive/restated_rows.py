@@ -165,6 +165,9 @@ def _decide(edits: SourceEdits) -> None:
                 same_site AND same_customers AND NOT adjoins AND gap_s < 0 AS looks_moved,
                 r.start >= f.first_start OR r.old_start <= o.first_start AS is_at_edge,
                 f.last_start <= o.last_start AS brings_nothing_later,
+                -- An export that is chosen by the end would not have this step.
+                coalesce(r.ends < f.first_end, false) AND r.old_start > o.first_start
+                    AND (is_full_export OR NOT brings_nothing_later) AS ended_before,
                 w.start IS NULL OR r.start IS NULL OR gap_s > {WEEK_S} AS is_redated
             FROM unmatched r JOIN file_pairs USING (older, newer)
             LEFT JOIN mates USING (older, newer, __record)
@@ -195,6 +198,7 @@ def _decide(edits: SourceEdits) -> None:
                     ELSE 'keep' END
                 WHEN is_full_export AND is_covered THEN 'replace'
                 -- The newer file has nothing in its place: it is deleted, or of another time.
+                WHEN other IS NULL AND ended_before THEN 'keep'
                 WHEN other IS NULL THEN
                     if((is_full_export AND is_at_edge) OR start >= unchanged_start, 'doubt', 'keep')
                 WHEN likeness = 'start and end' OR (likeness = 'end' AND same_site) OR is_redated
@@ -202,7 +206,7 @@ def _decide(edits: SourceEdits) -> None:
                 -- Steps often begin together, so one start does not make two rows one step.
                 WHEN likeness <> 'nothing' THEN if(
                     NOT ({joins} OR has_steps) OR ends IS NULL
-                    OR (new_rows >= old_rows AND (repeats_others
+                    OR (new_rows >= old_rows AND ((repeats_others AND NOT ended_before)
                         OR likeness = 'start and customers'))
                     OR (likeness = 'start and customers' AND brings_nothing_later),
                     'replace', 'doubt')

@@ -52,7 +52,8 @@ def with_reconciliation(
 class Review:
     """What wants the user's eye before a run. `records` counts the invalid ones too.
 
-    `on_planned` warns of sources in which nothing marks planned work.
+    `on_planned` warns of sources in which nothing marks planned work. `corrections` are those
+    that apply, each with the `old` value.
     """
 
     questions: list[Question]
@@ -63,6 +64,7 @@ class Review:
     failures: int
     reconciliation: Reconciliation
     on_planned: list[Finding]
+    corrections: pd.DataFrame
 
 
 def current_review(workspace: Workspace) -> Review:
@@ -95,4 +97,5 @@ def current_review(workspace: Workspace) -> Review:
         failures,
         reconciled,
         [each for each in warnings if each.code == "planned_unknown.no_mark"],
+        found.corrections,
     )

@@ -250,3 +250,10 @@ def test_an_incident_cut_between_files_that_each_count_from_one_is_asked_about(t
     assert (found.failures, found.asked) == (7, ["exports.renumbered"])
     found = delivered(tmp_path, files, renumbered=True, **BY_ID)
     assert (found.failures, found.asked) == (6, [])
+
+
+def test_an_export_chosen_by_the_end_leaves_the_steps_that_ended_before(tmp_path):
+    early, late = (row(7, "03-15 22:00", minutes, minutes) for minutes in (60, 180))
+    new = [line.replace('",', '.0",') for line in [late, *LATE, *APRIL]]
+    found = delivered(tmp_path, {"b": [*MARCH, early, late]}, {"a": new}, **BY_ID)
+    assert (found.of("7"), found.of("412"), found.asked) == ([60, 180], [10], [])

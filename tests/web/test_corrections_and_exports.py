@@ -32,7 +32,8 @@ def test_the_form_refuses_suggests_saves_and_offers_candidates(bench):
         assert not [link for link in shown.links if "/mend/row" in link]
         shown = visitor.send(form, 422, field="asset", value="l2", **SIGNED)
         assert shown.form("/mend/row").values["value"] == ["L2"]
-        visitor.send(shown.form("/mend/row"), as_typed="l2")
+        shown = visitor.send(shown.form("/mend/row"), as_typed="l2")
+        assert "(was L1)" in shown.text and "2023-03-09 10:00, L1, customers: 10" in shown.text
 
         put(bench, "a.csv", [*days(3, [1, 2, 3], 1), row(9, "03-20 10:00", asset="L7")])
         shown = visitor.send(visitor.get("/mend").form("/mend/choose", position="1"))

@@ -8,13 +8,14 @@ from pydantic import BaseModel
 
 from outagebook.api import Workspace
 from outagebook.archive.corrections import CorrectionsError
-from outagebook.archive.record_identity import Row
+from outagebook.archive.record_identity import Identity, Row
 from outagebook.checks.rows_to_correct import rows_at_fault
 from outagebook.errors import InputError, OutagebookError
 from outagebook.onboarding.corrections import choose_record
 from outagebook.onboarding.file_roles import find_source
 from outagebook.onboarding.input_files import has_outages
 from outagebook.onboarding.new_corrections import similar_label
+from outagebook.onboarding.questions import Review
 from outagebook.onboarding.source_rows import RowLocation, source_rows
 from outagebook.tasks.runner import read_inputs
 from outagebook.web.rendering import PageNumber, Paging, done, page
@@ -59,6 +60,16 @@ class CorrectionForm(BaseModel):
     as_typed: str = ""  # a name that the user keeps, though it is like another
 
 
+def _old_values(review: Review | None) -> dict[tuple[str, ...], str]:
+    """What each correction replaces, by its line's id, row, identity and field."""
+    units = {"duration_h": " h", "switching_h": " h", "length_km": " km"}
+    old_values = {}
+    for line in review.corrections.to_dict("records") if review else []:
+        key = tuple(line[name] for name in ("given_id", "given_row", "given_identity", "field"))
+        old_values[key] = line["old"] and line["old"] + units.get(line["column"], "")
+    return old_values
+
+
 @router.get("")
 def show_rows(request: Request, app_state: State, number: PageNumber = 1) -> Response:
     review, problem, seen = None, "", app_state.stamp()
@@ -80,6 +91,8 @@ def show_rows(request: Request, app_state: State, number: PageNumber = 1) -> Res
         limit=settings.gate.max_invalid_share,
         zones={source.name: source.timezone for source in settings.sources},
         corrections=app_state.workspace.corrections(),
+        old_values=_old_values(review),
+        identities=Identity.parse,
         offers=offers,
         # Where each fault has its own card below, the message would only repeat them.
         problem="" if offers else problem,

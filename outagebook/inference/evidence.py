@@ -100,12 +100,12 @@ class Evidence:
         counts.update(self._invalid[column].dropna())
         return dict(sorted(counts.items()))
 
-    def by_label(self, column: str, aggregate: str, fewest: int = 1) -> list[tuple[str, float]]:
-        """A SQL aggregate over the records of each label that at least `fewest` have."""
+    def by_label(self, column: str, aggregate: str) -> list[tuple[str, float]]:
+        """A SQL aggregate over the records of each label."""
         return self.archive.records.database.rows(
             f"""SELECT {sql_name(column)}::VARCHAR, {aggregate} FROM records
             WHERE source = $source AND {sql_name(column)} IS NOT NULL
-            GROUP BY 1 HAVING count(*) >= {fewest} ORDER BY 1""",
+            GROUP BY 1 ORDER BY 1""",
             source=self.source,
         )
 

@@ -26,7 +26,7 @@ from outagebook.reading.cells.text import UNKNOWN, fold
 from outagebook.reading.headers import header_key
 from outagebook.store.database import sql_name
 
-CODES = ("ask.codes", "ask.likely_code")
+CODES = ("ask.codes", "ask.likely_code", "ask.timed")
 _CODE = re.compile(r"[^\W\d_]{1,3}\d?|\w/\w|\d{1,2}(\.0)?")
 _EMPTY = re.compile(r"[-–—?]*|#?n/?a|nan|null|none|\\n")
 _PLANNED_CODES = ("planned_code", "maybe_planned_code")
@@ -234,12 +234,38 @@ def _goes_with_the_asset(column: _Column) -> bool:
 
 def _timed_like_planned(column: _Column) -> list[str]:
     """The values whose rows begin in the working day or on the half hour, as the others do not."""
-    for test, by_chance in SIGNS_OF_A_PLAN.items():
-        shares = column.evidence.by_label(column.name, f"avg(({test})::INT)", fewest=6)
-        planned = [value for value, share in shares if share >= 0.95]
-        if planned and any(by_chance[0] <= share <= by_chance[1] for _, share in shares):
-            return planned
+    evidence = column.evidence
+    sizes = evidence.label_counts(column.name)
+    for test, (least, most) in SIGNS_OF_A_PLAN.items():
+        shares = dict(evidence.by_label(column.name, f"avg(({test})::INT)"))
+        others = [value for value in shares if shares[value] < 0.95]
+        rows = sum(sizes[value] for value in others)
+        usual = sum(shares[value] * sizes[value] for value in others) / max(rows, 1)
+        # Among the values, chance would give such a one less than once in a hundred times.
+        planned = [
+            value
+            for value in shares
+            if value not in others and len(shares) * max(usual, 0.1) ** sizes[value] < 0.01
+        ]
+        if planned and rows >= 6 and least <= usual <= most:
+            return [value for value in planned if not evidence.words.has(value, "hazard")]
     return []
+
+
+def _by_times(columns: Sequence[_Column]) -> Iterator[Suggestion]:
+    """Ask about the values that are timed like planned work, in the column that has most."""
+    found = [(column, _timed_like_planned(column)) for column in columns]
+
+    def rows(column: _Column, values: list[str]) -> int:
+        return sum(each.failure_rows for each in column.values if each.value in values)
+
+    column, values = max(found, key=lambda pair: rows(*pair), default=(None, []))
+    if column and rows(column, values) > WORTH_ASKING * column.evidence.record_count:
+        # The other values are stated too, so that only a new one is asked about. A rare one may
+        # be planned without showing it.
+        usual = [v.value for v in column.values if v.rows >= 6 and v.value in column.in_doubt]
+        setting = column.setting(dict.fromkeys(usual, "failure") | dict.fromkeys(values, "planned"))
+        yield column.suggestion("ask.timed", values, setting, False)
 
 
 def _likely_planned(column: _Column) -> list[str] | None:
@@ -265,15 +291,13 @@ def _likely_planned(column: _Column) -> list[str] | None:
         return planned
     if words.says_planned(column.header) and not is_answer:
         return planned
-    return (_timed_like_planned(column) or None) if len(texts) <= _MOST_BARE_CODES else None
+    return None
 
 
 def _codes(column: _Column) -> Iterator[Suggestion]:
     """Ask which of a few codes marks planned work."""
     texts, rows = column.texts, sum(each.rows for each in column.values)
     if not 1 < len(texts) <= min(_MOST_CODES, rows / 2) or len(column.in_doubt) < len(texts):
-        return
-    if heads_something_else(column.header, column.evidence.words):
         return
     if (likely := _likely_planned(column)) is None or (not likely and _goes_with_the_asset(column)):
         return
@@ -313,6 +337,11 @@ def kind_suggestions(evidence: Evidence, others: Sequence[Suggestion]) -> Iterat
     is_marked = any(each.meaning == "planned" for column in of_kinds for each in column.values)
     is_marked |= has_marker(evidence) and evidence.has_planned_records
     if not (options.planned or is_marked):
-        for column in columns:
-            if not column.tells_kinds and asked.isdisjoint(column.texts):
-                yield from _codes(column)
+        unknown = [c for c in columns if not c.tells_kinds and asked.isdisjoint(c.texts)]
+        unknown = [c for c in unknown if not heads_something_else(c.header, evidence.words)]
+        codes = [found for column in unknown for found in _codes(column)]
+        is_asked = any(found.finding.code == "ask.planned" for found in others)
+        # Where the words point to no code, the times may.
+        is_open = not is_asked and all(found.finding.setting is None for found in codes)
+        timed = [*_by_times([c for c in unknown if not c.is_cause])] if is_open else []
+        yield from timed or codes

@@ -10,6 +10,8 @@ SENTENCES = {
     "as failures. Which one marks planned outages?",
     "ask.likely_code": "The column '{header}' holds only {values:quoted 8}, and all of them "
     "count as failures. Does '{value}' mark planned outages?",
+    "ask.timed": _SAYS + " Unlike the others, those rows begin in working hours or on the half "
+    "hour. Are they planned outages?",
     "choice.failure": "It is a failure.",
     "choice.planned": "It is planned.",
     "choice.load_shedding": "It is ordered load shedding.",

@@ -114,11 +114,17 @@ def test_a_code_that_first_appears_in_a_later_file_is_asked_about(tmp_path):
     assert (new.code, new.numbers["value"]) == ("ask.kind", "Q")
 
 
-def test_unknown_codes_are_asked_about_if_one_begins_on_the_hour(tmp_path):
-    starts = [n * 9000 - 7 + (n % 2) * (n + 2) for n in range(16)]
-    rows = [f"{at(start)},{at(start + 120)},{'QZ'[n % 2]}" for n, start in enumerate(starts)]
-    _, (found,) = suggested(tmp_path, lines("Start,End,Xk", rows))
-    assert (found.sure, found.finding.numbers["value"]) == (False, "Q")
+def test_unknown_codes_are_asked_about_if_some_begin_on_the_hour(tmp_path):
+    starts = [n * 9000 - 7 + (n % 4 > 1) * (1 + n % 29) for n in range(32)]
+    rows = [
+        f"{at(start)},{at(start + 120)},Q{n % 4},{'AB'[n % 3 > 0]}"
+        for n, start in enumerate(starts)
+    ]
+    read, (found, *_) = suggested(tmp_path, lines("Start,End,Xk,Yk", rows))
+    assert (found.sure, found.finding.numbers["values"]) == (False, ["Q0", "Q1"])
+    after = settled(read, [replace(found, sure=True)])
+    assert after["planned"] == [True, True, False, False] * 8
+    assert asked_in_a_run(tmp_path, lines("Start,End,Xk,Yk", rows), after.options) == []
 
 
 @pytest.mark.parametrize(

@@ -31,17 +31,20 @@ def is_id_column(columns: Container[str], by: Sequence[str]) -> bool:
     return len(by) == 1 and key_column(columns, by[0]) in {"id", cell_column(by[0])}
 
 
-def flag_overlaps(records: RecordTable) -> None:
-    """Flag the failures that share time with another of their asset. An open one never ends."""
+def flag_overlaps(records: RecordTable, incidents: RecordTable) -> None:
+    """Flag the failures that share time with another of their asset, and their records.
+
+    An open one never ends.
+    """
     # A running maximum is slow, so it looks only at the failures that overlap a neighbour, or
     # that the asset's longest one could reach from further back.
-    records.raise_flag(
+    incidents.raise_flag(
         Flag.OVERLAP,
         f"""rowid IN (
             WITH failures AS NOT MATERIALIZED (
                 SELECT rowid AS position, asset, start,
                     CASE WHEN open THEN 'inf' ELSE {_END_S} END AS end_s
-                FROM records WHERE status = '{SUSTAINED}' AND asset IS NOT NULL
+                FROM {incidents.name} WHERE status = '{SUSTAINED}' AND asset IS NOT NULL
             ), neighbours AS (
                 SELECT *, end_s > lead(start) OVER of_asset OR start < lag(end_s) OVER of_asset
                         AS meets_neighbour,
@@ -55,6 +58,15 @@ def flag_overlaps(records: RecordTable) -> None:
                 OR start < max(end_s) OVER (PARTITION BY asset ORDER BY position {_EARLIER_ROWS})
         )""",
     )
+    if incidents is not records:
+        # The incidents are in the order of their first records.
+        records.raise_flag(
+            Flag.OVERLAP,
+            f"""rowid IN (
+                SELECT position FROM links QUALIFY dense_rank() OVER (ORDER BY first) - 1 IN (
+                    SELECT rowid FROM incidents WHERE {flagged(Flag.OVERLAP)})
+            )""",
+        )
 
 
 def _apply_rule(records: RecordTable, source: str, rule: Joining) -> None:

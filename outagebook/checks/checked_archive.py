@@ -67,7 +67,11 @@ class CheckedArchive:
         sources = {*self.records.days["source"].unique(), *self.invalid["source"].unique()}
         name = ("source || ':' || " if len(sources) > 1 else "") + "coalesce(incident, id)"
         columns = [c for c in table.columns if c not in {"incident", *cell_columns(table.columns)}]
-        for rows in table.row_groups(f"{sql_names(columns)}, {name} AS incident"):
+        selected = f"{sql_names(columns)}, {name} AS incident, incident IS NULL AS _has_own_id"
+        for rows in table.row_groups(selected):
+            # The steps of one outage are meant to share its id.
+            are_steps = rows.pop("_has_own_id").to_numpy(bool) & self.joins_records
+            rows["flags"] = rows["flags"].mask(are_steps, rows["flags"] & ~int(Flag.ID_REPEATED))
             rows["in_period"] = in_period(rows, self.coverage) if self.coverage else True
             if self.forgotten is not None and len(self.forgotten):
                 rows["forgotten"] = has_flag(rows, Flag.FORGOTTEN)
@@ -98,9 +102,9 @@ def build_archive(
     asked_for = find_coverage(records, **period.model_dump(), today=today, first_month=first_month)
     declared = [*period.covered_years, *period.missing_years]
     coverage, late = delivered_only(records.days, asked_for, store.options, declared)
-    if with_overlaps:
-        flag_overlaps(records)
     incidents = join_incidents(records, {s.name: s.options.joining_rules for s in store.sources})
+    if with_overlaps:
+        flag_overlaps(records, incidents)
     trusted = [source.name for source in store.sources if source.options.keep_long_open]
     forgotten, questions = flag_forgotten(records, incidents, coverage, trusted)
     diagnostics = replace(diagnostics, findings=diagnostics.findings + questions + late)

@@ -95,3 +95,13 @@ def test_a_code_is_not_looked_for_in_another_column(tmp_path):
 def test_settings_of_the_wrong_shape_are_refused(settings):
     with pytest.raises(ValidationError):
         ReadOptions(**settings)
+
+
+def test_the_steps_of_one_outage_neither_repeat_an_id_nor_overlap(tmp_path):
+    spans = [("A", 1, 2), ("A", 1, 3), ("B", 5, 6), ("B", 5, 8), ("C", 7, 9)]
+    rows = [f"{id_},L1,2022-01-15 0{a}:00,2022-01-15 0{b}:00" for id_, a, b in spans]
+    (tmp_path / "a.csv").write_text("\n".join(["id,Line,Start,End", *rows]), encoding="utf-8")
+    options = ReadOptions(incidents={"by": "id"})
+    found = checked(read_file(tmp_path / "a.csv", "a.csv", options, SOURCE), options)
+    overlaps = "overlaps another outage of the asset"
+    assert found.records["flags"].astype("str").fillna("").tolist() == ["", ""] + [overlaps] * 3

@@ -81,12 +81,16 @@ def rounded(value: float, digits: int = 3) -> float:
 
 @dataclass(frozen=True)
 class Move:
-    """A change of one figure. NaN stands for a figure that the report lacks."""
+    """A change of one figure. NaN stands for a figure that the report lacks.
+
+    `unit` is that of the exposure, unless that changes too.
+    """
 
     figure: str
     year: int | None
     now: float
     then: float
+    unit: str = ""
 
     @property
     def share(self) -> float:
@@ -99,7 +103,10 @@ class Move:
 
     def sentence(self, kind: str) -> str:
         """`kind` is `move` or `if_wrong`, as in the codes of the templates."""
-        numbers: dict[str, Value] = {"figure": figure_label(self.figure), "year": self.year}
+        label = figure_label(self.figure)
+        if self.unit and self.figure in {"exposure", "rate"}:
+            label = note(f"figure.{self.figure}_with_unit", unit=self.unit).text
+        numbers: dict[str, Value] = {"figure": label, "year": self.year}
         if math.isnan(self.now + self.then):
             kind = "gained" if math.isnan(self.now) else "lost"
         else:
@@ -115,10 +122,10 @@ def _moves(now: Figures, then: Figures) -> list[Move]:
     """
     complete = sorted(now.complete_years, reverse=True)
     current = [year for year in now.years if year > max(complete, default=0)]
-    moves = []
+    moves, unit = [], now.unit if now.unit == then.unit else ""
     for year in [*complete[:1], None, *current, *complete[1:]]:
         for name in HEADLINE:
-            move = Move(name, year, now.value(name, year), then.value(name, year))
+            move = Move(name, year, now.value(name, year), then.value(name, year), unit)
             is_same = move.now == move.then or (math.isnan(move.now) and math.isnan(move.then))
             if not is_same and move.share > _LEAST_TOLD_SHARE:
                 moves.append(move)

@@ -14,6 +14,8 @@ SENTENCES = {
     "figure.failures": "the count of failures",
     "figure.exposure": "the exposure",
     "figure.rate": "the failure rate",
+    "figure.exposure_with_unit": "the exposure (in units of {unit})",
+    "figure.rate_with_unit": "the failure rate (per {unit})",
     "figure.median_h": "the median restoration time (h)",
     "figure.saidi_min": "SAIDI (min)",
     "figure.saidi_h": "SAIDI (h)",

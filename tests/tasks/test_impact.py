@@ -61,6 +61,12 @@ def test_the_question_says_which_figure_would_move_from_what_to_what():
     assert text == "In 2023, SAIDI (min) would go from 90 to 5,400."
 
 
+def test_the_rate_and_the_exposure_are_told_with_their_unit():
+    text = Impact.between(NOW, NOW.multiplied({"exposure": 0.5}, [2023])).text
+    assert "rate (per 100 km-year) would go from 50 to 100" in text
+    assert "exposure (in units of 100 km-year) would go from 2 to 1" in text
+
+
 def test_a_slight_move_is_named_too():
     impact = Impact.between(NOW, NOW.multiplied({"saifi": 0.988, "saidi_min": 0.995}, [2023]))
     assert not impact.is_material

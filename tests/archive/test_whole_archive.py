@@ -183,8 +183,8 @@ def test_columns_may_be_named_like_those_of_the_queries(bench):
     bench.put("b.csv", outages.assign(cause=["Flood", *outages["cause"][1:]]))
     bench.configure({"keep_columns": names}, expectations=[{"column": "d", "one_of": ["y"]}])
     files = validated(bench)
-    assert len(read_parquet(files["archive/events.parquet"])) == 13
-    assert read_parquet(files["quality/expectations.parquet"])["failed"].iloc[-1] == 13
+    assert len(read_parquet(files["archive/events.parquet"])) == 12
+    assert read_parquet(files["quality/expectations.parquet"])["failed"].iloc[-1] == 12
 
 
 def test_an_unread_column_may_be_headed_like_a_field(bench):

@@ -53,10 +53,10 @@ def test_the_flow_and_dvc_repro_write_the_same_lock(tmp_path, prefect_home):
     run_on_the_temporary_server(ours, prefect_home())
     first = same_lock()
     assert str(tmp_path) not in first
-    assert "Nothing changed" in ours.run().out and same_lock() == first
 
-    for bench in both:
-        bench.correct("grid,E2012-3,duration_min,45,r,a")
+    params = (ours.root / "params.yaml").read_text()
+    for bench in both:  # one that few stages read, as `dvc repro` starts a process for each
+        (bench.root / "params.yaml").write_text(params + "model: {horizon_years: 2}\n")
     ours.run()
     assert same_lock() != first
 
@@ -67,9 +67,10 @@ def test_the_flow_and_dvc_repro_write_the_same_lock(tmp_path, prefect_home):
 
     for bench, bad_file in zip(both, bad_files, strict=True):  # a revert
         bad_file.unlink()
-        bench.correct()
+        (bench.root / "params.yaml").write_text(params)
     ours.run()
     assert same_lock() == first
+    assert "Nothing changed" in ours.run().out and lock(ours) == first
 
     code = shutil.copytree(ROOT / "outagebook", tmp_path / "code" / "outagebook")
     with (code / "tasks" / "identify.py").open("a") as stage:

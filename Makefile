@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: run test test-quick lint benchmark
+.PHONY: run test test-quick test-all lint benchmark
 
 run: .venv/.runs dvc.yaml
 	$(BIN)/outagebook run
@@ -14,6 +14,10 @@ test: .venv/.tests dvc.yaml
 # Without the tests that make a workspace, run the pipeline or start a process.
 test-quick: .venv/.tests dvc.yaml
 	$(BIN)/pytest -n 2 --dist loadgroup --quick -rfE
+
+# With the few that would take CI past its twenty minutes.
+test-all: .venv/.tests dvc.yaml
+	$(BIN)/pytest -n 2 --dist loadgroup --all
 
 lint: .venv/.tests
 	$(BIN)/ruff check .

@@ -30,6 +30,7 @@ def pytest_addoption(parser):
         action="store_true",
         help="skip the tests that make a workspace, run the pipeline or start a process",
     )
+    parser.addoption("--all", action="store_true", help="also run the tests marked `slowest`")
 
 
 def pytest_configure(config):
@@ -50,7 +51,7 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.xdist_group(item.path.stem))
 
     def rank(item):
-        if item.get_closest_marker("long"):
+        if item.get_closest_marker("long") or item.get_closest_marker("slowest"):
             return 0
         return 1 if item.get_closest_marker("xdist_group") or "tmp_path" in item.fixturenames else 2
 
@@ -63,6 +64,8 @@ def pytest_collection_finish():
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_runtest_setup(item):
+    if item.get_closest_marker("slowest") and not item.config.getoption("all"):
+        pytest.skip("`make test-all` runs it")
     if item.get_closest_marker("long"):
         skip_if_quick()
 

@@ -41,7 +41,7 @@ def test_opening_a_workspace_imports_nothing_heavy(bench):
     assert "outagebook.api" in loaded and not loaded & {"pandas", "numpy", "dvc", "prefect"}
 
 
-@pytest.mark.long
+@pytest.mark.slowest
 def test_a_script_without_a_guard_runs_once_inside_an_event_loop(tmp_path, prefect_home):
     """A notebook's cells run inside an event loop too."""
     Bench.create(tmp_path / "grid").fill(synthetic_outages([2010]), group_by=None)

@@ -12,7 +12,7 @@ from workbench import Bench, environment, free_port, serving, synthetic_outages,
 
 from outagebook.workspace.folders import Workspace
 
-pytestmark = pytest.mark.long
+pytestmark = pytest.mark.slowest
 SLOT = "2011-07-01T06:00:00Z"
 
 

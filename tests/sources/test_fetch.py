@@ -100,7 +100,7 @@ def test_a_secret_written_in_the_settings_is_refused_and_not_repeated(bench, sou
 
 
 def test_an_unset_variable_is_named(tmp_path):
-    with pytest.raises(InputError, match="NO_SUCH_SECRET, which is not set"):
+    with pytest.raises(InputError, match="NO_SUCH_SECRET is not set"):
         fetched(tmp_path, path="http://me:${NO_SUCH_SECRET}@127.0.0.1:9/a.csv")
 
 

@@ -113,7 +113,8 @@ def test_shuffled_rows_and_files_give_the_same_results(published, bench):
         for name, value in bench.table_hashes().items()
         if published.table_hashes()[name] != value
     }
-    assert moved == {"tables/events.parquet", "tables/inputs.csv"}  # they name files and rows
+    naming_files = ["events.parquet", "inputs.csv", "control_totals.csv", "plausibility.csv"]
+    assert moved == {f"tables/{name}" for name in naming_files}
 
 
 def test_an_incremental_run_equals_a_run_from_scratch(published, bench):

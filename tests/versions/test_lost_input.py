@@ -197,7 +197,7 @@ def test_no_default_period_ends_after_today(tmp_path):
     assert checked(tmp_path, OUTAGES, dt.date(2020, 1, 1)).coverage.last == dt.date(2019, 12, 31)
 
 
-@pytest.mark.long
+@pytest.mark.slowest
 def test_months_of_deliveries_with_faults(prefect_home):
     play = ROOT / "benchmarks" / "two_years.py"
     played = command("python", play, 3, PREFECT_HOME=prefect_home())

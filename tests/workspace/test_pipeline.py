@@ -36,7 +36,7 @@ def run_on_the_temporary_server(bench, home):
     assert sorted(states) == sorted((name, "COMPLETED") for name in done.stages())
 
 
-@pytest.mark.long
+@pytest.mark.slowest
 def test_the_flow_and_dvc_repro_write_the_same_lock(tmp_path, prefect_home):
     outages = synthetic_outages([2011, 2012])
     ours, theirs = both = [
@@ -136,7 +136,7 @@ def test_a_full_disk_publishes_nothing_and_the_next_run_recovers(published, tmp_
     assert bench.versions == ["v0001", "v0002"]
 
 
-@pytest.mark.long
+@pytest.mark.slowest
 def test_runs_killed_in_the_migration_and_at_random_moments():
     done = subprocess.run(
         [sys.executable, ROOT / "benchmarks/kill_runs.py", "2"], capture_output=True, text=True

@@ -82,15 +82,18 @@ def test_a_later_format_is_refused_by_name(stored, monkeypatch):
 
 
 def test_format_1_is_listed_and_compared_by_the_records_median(stored):
-    medians_h = []
+    medians_h, of_220_kv = [], []
     for name in ("v0001", "v0002"):
         records = pd.read_parquet(stored.folder(name) / "tables" / "events.parquet")
-        medians_h.append(records.query("status == 'sustained'")["duration_h"].median())
+        failures = records.query("status == 'sustained'")
+        medians_h.append(failures["duration_h"].median())
+        of_220_kv.append(failures["duration_h"][failures["voltage_kv"] == "220"].median())
         assert f"{stored.manifest(name)['metrics']['median_h']:.2f}" != f"{medians_h[-1]:.2f}"
     listed = stored.do("versions").out
     assert all(f" {median_h:.3f} " in listed for median_h in medians_h)
     compared = stored.do("diff", "v0001", "v0002").out
-    assert "fits.empirical_median_h" in compared and "fits.median_h" not in compared
+    (line,) = [line for line in compared.splitlines() if "Median restoration time" in line]
+    assert f"{of_220_kv[0]:.6g} → {of_220_kv[1]:.6g}" in line
 
 
 def test_a_stage_of_dvc_repro_migrates_first_and_keeps_the_users_options(tmp_path):

@@ -53,12 +53,19 @@ def table(text, name):
     return rows.assign(place=[f"{name}, row {at + 2}" for at in range(len(rows))])
 
 
-def found(folder, outages=None, register=None, served=None, columns=None, **more):
-    """The findings, in the order of the checks, and the questions that are asked of them."""
-    rows = pd.concat([log()] if outages is None else outages, ignore_index=True)
+def stored(rows, path):
     starts = rows["start_local"].astype("M8[s]")
     rows = rows.assign(start_local=starts, start=starts, year=starts.dt.year)
-    rows.to_parquet(path := folder / "events.parquet")
+    rows.to_parquet(path)
+    return rows
+
+
+def found(folder, outages=None, register=None, served=None, columns=None, **more):
+    """The findings, in the order of the checks, and the questions that are asked of them."""
+    path = joined = folder / "events.parquet"
+    rows = stored(pd.concat([log()] if outages is None else outages, ignore_index=True), path)
+    if "incidents" in more:
+        stored(more["incidents"], joined := folder / "incidents.parquet")
     years = rows["year"][rows["in_period"]]
     coverage = Coverage(dt.date(years.min(), 1, 1), dt.date(years.max(), 12, 31))
     layouts = [
@@ -79,7 +86,7 @@ def found(folder, outages=None, register=None, served=None, columns=None, **more
     elif served:
         counts = counts_of_setting(served)
     with Database() as database:
-        add_outages(database, path, path, more.get("by"))
+        add_outages(database, path, joined, more.get("by"))
         warnings = more.get("warnings", ())
         data = Inputs(database, coverage, TODAY, layouts, warnings, spans, listed, counts)
         findings = assess(
@@ -387,6 +394,11 @@ def test_a_yes_on_assets_without_outages_holds_when_one_of_them_fails(tmp_path):
     (first,), (second,) = (found(tmp_path, [rows], register)[1] for rows in months)
     assert first.numbers["assets"] == second.numbers["assets"] + 1
     assert first.confirms == second.confirms
+
+
+def test_rows_that_end_at_midnight_are_no_fault_if_their_incidents_go_on(tmp_path):
+    """Planted: the rows of the case `same_end`, as the first parts of outages that end later."""
+    assert found(tmp_path, [closed_at_midnight()], incidents=at_all_hours())[1] == []
 
 
 def test_subtotals_are_found_above_below_and_with_a_grand_total():

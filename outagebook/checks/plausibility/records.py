@@ -166,7 +166,8 @@ def _many_customers(data: Inputs) -> Measure | None:
 
 def _heap(data: Inputs, minute: str) -> Iterator[Finding]:
     """Long failures of many days and hours that share a value, far more often than any other."""
-    timed = f"FROM (SELECT *, {minute} AS minute FROM records WHERE {FAILED} AND duration_h > 0)"
+    # Not the records: those of a log that is cut at midnight all end then.
+    timed = f"FROM (SELECT *, {minute} AS minute FROM incidents WHERE {FAILED} AND duration_h > 0)"
     counts = data.database.rows(f"""
         SELECT minute, count(*) AS n, sum(n) OVER () {timed}
         GROUP BY 1 ORDER BY n DESC, 1 LIMIT 10""")
@@ -183,7 +184,7 @@ def _heap(data: Inputs, minute: str) -> Iterator[Finding]:
         if data.has_indices and lost_min:
             share = lost_min / data.years["lost_min"].sum()
             factors["saidi_min"] = 1 - share * (1 - usual_h / theirs_h)
-        place = data.first_place(f"{FAILED} AND duration_h > 0 AND {minute} = {value}")
+        place = data.first_place(f"{FAILED} AND duration_h > 0 AND {minute} = {value}", "incidents")
         clock = f"{value // 60:02}:{value % 60:02}"
         yield doubt([clock], factors, records=records, clock=clock, minutes=value, place=place)
 

@@ -42,8 +42,8 @@ class KindColumn:
 
 def _key_in_kinds(table: TableLayout, header: str, options: ReadOptions) -> str:
     for key in options.kinds:
-        own = table.renamed.get(key, key)
-        if header_key(own) == header_key(header) or table.columns.get(own) == [header]:
+        new_key = table.renamed.get(key, key)
+        if header_key(new_key) == header_key(header) or table.columns.get(new_key) == [header]:
             return key
     return header
 

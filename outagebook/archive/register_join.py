@@ -34,17 +34,17 @@ def register_from_records(records: RecordTable) -> pd.DataFrame:
         )
     by_asset = f"FROM {records.name} WHERE asset IS NOT NULL GROUP BY asset"
     # The length and the factors of a tap are not those of its line.
-    own = f"FILTER ({PART_OF_ASSET} IS NULL)" if PART_OF_ASSET in records.columns else ""
+    of_whole_asset = f"FILTER ({PART_OF_ASSET} IS NULL)" if PART_OF_ASSET in records.columns else ""
 
     def describes_asset(name: str) -> bool:
         """What varies from one outage of an asset to the next describes the outage instead."""
-        values = f"SELECT count(DISTINCT {sql_name(name)}) {own} AS n {by_asset}"
+        values = f"SELECT count(DISTINCT {sql_name(name)}) {of_whole_asset} AS n {by_asset}"
         return name == "voltage_kv" or records.database.value(f"SELECT max(n) FROM ({values})") == 1
 
     labels = [name for name in stated_columns(records.columns) if records.has_labels(name)]
     names = sorted(filter(describes_asset, set(labels) - {"asset", "cause", PART_OF_ASSET}))
     stated = map(sql_name, [*{"length_km"}.intersection(records.columns), *names])
-    last = "".join(f", arg_max({name}, rowid) {own} AS {name}" for name in stated)
+    last = "".join(f", arg_max({name}, rowid) {of_whole_asset} AS {name}" for name in stated)
     spans = records.query(f"SELECT asset{last} {by_asset} ORDER BY asset")
     never = as_times(np.full(len(spans), np.nan))
     spans = spans.assign(

@@ -83,19 +83,21 @@ def with_splits(rows: pd.DataFrame) -> pd.DataFrame:
     for name, positions in heirs_of.items():
         if len(positions) == 1 and len(rows_of.get(name, ())) < 2:
             continue
-        heirs, own = rows.loc[positions], rows.loc[rows_of.get(name, [])]
+        heirs, old_rows = rows.loc[positions], rows.loc[rows_of.get(name, [])]
         day = heirs["commissioned"].min()
-        goes_on = (own["commissioned"] >= day).any() and (heirs["asset"] != name).any()
+        goes_on = (old_rows["commissioned"] >= day).any() and (heirs["asset"] != name).any()
         is_split = heirs["asset"].nunique() > 1 and not _is_chain(heirs)
         if not (is_split or goes_on):
             continue
         split.add(name)
-        before = own.index.difference(heirs.index).difference(own.index[own["commissioned"] >= day])
+        before = old_rows.index.difference(heirs.index).difference(
+            old_rows.index[old_rows["commissioned"] >= day]
+        )
         first = heirs[heirs["commissioned"] == day]
         if pd.isna(day):
             rows = rows.drop(index=before)  # its heirs stand for it at all times
         elif len(before):
-            last = own.loc[before].sort_values("commissioned", na_position="first").index[-1]
+            last = old_rows.loc[before].sort_values("commissioned", na_position="first").index[-1]
             rows.loc[last, "retired"] = min(day, rows["retired"].fillna(day)[last])
         elif first["asset"].nunique() > 1:
             length_km = first["length_km"].sum(skipna=False)
@@ -137,10 +139,10 @@ def with_current_names(rows: pd.DataFrame, renamed: Mapping[str, str]) -> pd.Dat
     rows = rows.assign(asset=relabel(rows["asset"], lambda n: names.get(n, n)), **{PART: ""})
     named = rows.assign(**{PART: listed_as}).sort_values("commissioned", na_position="first")
     several = named.groupby("asset", observed=True)[PART].transform("nunique") > 1
-    for asset, own in named[several].groupby("asset", observed=True):
-        is_heir = own.reindex(columns=["former_names"])["former_names"].notna()
-        heir = own[is_heir if is_heir.any() else own[PART] == asset][:1]
-        earlier = own.drop(index=heir.index)
+    for asset, asset_rows in named[several].groupby("asset", observed=True):
+        is_heir = asset_rows.reindex(columns=["former_names"])["former_names"].notna()
+        heir = asset_rows[is_heir if is_heir.any() else asset_rows[PART] == asset][:1]
+        earlier = asset_rows.drop(index=heir.index)
         if len(heir):
             earlier = earlier[~(earlier["commissioned"] >= heir["commissioned"].iloc[0])]
         if not _were_merged(earlier, heir):

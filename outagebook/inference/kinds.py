@@ -50,7 +50,9 @@ class _Column:
     def names(self) -> list[str]:
         """Its headers in any export, and its field."""
         later = [t.renamed[self.header] for t in self.evidence.tables if self.header in t.renamed]
-        return [name for own in [self.header, *later] for name in self.evidence.names_of(own)]
+        return [
+            name for spelling in [self.header, *later] for name in self.evidence.names_of(spelling)
+        ]
 
     @cached_property
     def name(self) -> str:

@@ -80,8 +80,10 @@ def _refuse_invalid(records: pd.DataFrame, column: str, source: Source, settings
     # Where the start and the end are both mistyped, one of them must be corrected first.
     if faults and not (column in {"end", "duration_h"} and faults[0] != rules.END_BEFORE_START):
         raise InputError(note(_FAULTS[str(faults[0])]).text)
-    own = [r for r in settings.expectations if r.severity != "warn" and r.column == column]
-    for rule, rows in zip(own, expectations.evaluate(values, own) if own else [], strict=True):
+    users_rules = [r for r in settings.expectations if r.severity != "warn" and r.column == column]
+    for rule, rows in zip(
+        users_rules, expectations.evaluate(values, users_rules) if users_rules else [], strict=True
+    ):
         if len(rows):
             raise InputError(note("correction.leaves_failing", name=rule.reason).text)
 

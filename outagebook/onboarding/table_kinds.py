@@ -259,14 +259,14 @@ def _is_corrections(path: Path, name: str) -> bool:
 
 
 def _guess(
-    kind: str, is_sure: bool, own: Sequence[Sheet], is_shared: bool, assets: Collection[str]
+    kind: str, is_sure: bool, its_sheets: Sequence[Sheet], is_shared: bool, assets: Collection[str]
 ) -> TableGuess:
     """`is_shared` says whether the table's workbook holds other things too."""
     setting: dict[str, Value] = {}
     reasons: list[Finding] = []
     if kind == "register":
-        setting, reasons = infer_register(own, own[0].file, Outages(assets))
-    names = tuple(sheet.name for sheet in own if is_shared and sheet.name)
+        setting, reasons = infer_register(its_sheets, its_sheets[0].file, Outages(assets))
+    names = tuple(sheet.name for sheet in its_sheets if is_shared and sheet.name)
     if names and kind != "published":
         skipped = RegisterOptions.model_validate(setting).skip_sheets
         setting = {"sheets": [name for name in names if name not in skipped]} | setting
@@ -300,10 +300,10 @@ def _sheets_by_kind(
     found = [*dict.fromkeys(filter(None, kinds))]
     for kind in [kind for kind in found if kind[1]] or found[:1]:
         # A sheet with the same headers is of the same table, whatever its name.
-        own = [layout for layout, other in zip(layouts, kinds, strict=True) if other == kind]
+        of_kind = [layout for layout, other in zip(layouts, kinds, strict=True) if other == kind]
         yield (
             *kind,
-            [c.sheet for c, layout in zip(candidates, layouts, strict=True) if layout in own],
+            [c.sheet for c, layout in zip(candidates, layouts, strict=True) if layout in of_kind],
         )
 
 
@@ -327,14 +327,16 @@ def file_contents(
         if not timed or _may_be_register(sheet)
     ]
     found = list(_sheets_by_kind(candidates))
-    taken = {id(sheet) for *_, own in found for sheet in own}
+    taken = {id(sheet) for *_, its_sheets in found for sheet in its_sheets}
     rest = [(s, timed) for s, timed in zip(sheets, is_timed, strict=True) if id(s) not in taken]
     rest_tables = [(table_of(sheet, {}), timed) for sheet, timed in rest]
     has_outages = not found or (
         among_outages and any(timed or (t and t.has("start")) for t, timed in rest_tables)
     )
     is_shared = len(found) > 1 or any(table for table, _ in rest_tables)
-    guesses = [_guess(kind, is_sure, own, is_shared, assets) for kind, is_sure, own in found]
+    guesses = [
+        _guess(kind, is_sure, its_sheets, is_shared, assets) for kind, is_sure, its_sheets in found
+    ]
     is_stray = not found and all(
         _is_stray(sheet, Path(name).stem) if among_outages else _has_no_times(sheet)
         for sheet in sheets

@@ -74,12 +74,12 @@ def with_merged_cells_once(
     """
     body = table.body
     merged, none = body.marked(body.marks.merged), np.zeros(body.height, bool)
-    own = [is_filled(cells) & ~merged.get(i, none) for i, cells in enumerate(body.columns)]
-    says_more = np.any([own[i] for i in table.positions(*table.matched.positions)], axis=0)
+    unmerged = [is_filled(cells) & ~merged.get(i, none) for i, cells in enumerate(body.columns)]
+    says_more = np.any([unmerged[i] for i in table.positions(*table.matched.positions)], axis=0)
     is_named = np.any([merged.get(i, none) for i in table.positions("id", "asset")], axis=0)
     is_timed = ~np.isnan(start_s)
     # A row with no cell of its own is excluded as a duplicate.
-    has_own = np.any(own, axis=0)
+    has_own = np.any(unmerged, axis=0)
     continues = is_named & is_timed & has_own & ~says_more
     gap_s = abs(start_s - np.roll(start_s, 1))
     is_together = (gap_s <= _SAME_TIME_S) | (

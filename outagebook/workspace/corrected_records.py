@@ -39,8 +39,9 @@ def published_rows(version: Version, source: str, ids: Collection[str]) -> "list
     with Database() as database:
         database.add_parquet("events", tables / "events.parquet")
         events = database.frame(
-            """WITH own AS (FROM events WHERE source = $source)
-            FROM own WHERE start IN (SELECT start FROM own WHERE id IN (SELECT unnest($ids)))
+            """WITH of_source AS (FROM events WHERE source = $source)
+            FROM of_source
+            WHERE start IN (SELECT start FROM of_source WHERE id IN (SELECT unnest($ids)))
             ORDER BY _row""",
             source=source,
             ids=list(ids),
@@ -57,11 +58,11 @@ def published_rows(version: Version, source: str, ids: Collection[str]) -> "list
     columns = ["source", "file", "sheet", "row", "id", "asset", "start", "end", "customers"]
     rows = pd.concat([text_table(t, columns) for t in (events, excluded)], ignore_index=True)
     for line in reversed(manifest.get("corrections", [])):
-        own, column = (rows["id"] == line["id"]) & (line["source"] == source), line["column"]
+        is_named, column = (rows["id"] == line["id"]) & (line["source"] == source), line["column"]
         if column in {"start", "end", "duration_h"}:
-            rows.loc[own, "end"] = UNKNOWN
+            rows.loc[is_named, "end"] = UNKNOWN
         if column in {"start", "asset", "customers"}:
-            rows.loc[own & (rows[column] == line["new"]), column] = line["old"]
+            rows.loc[is_named & (rows[column] == line["new"]), column] = line["old"]
     starts = wall_texts(pd.to_datetime(rows["start"], utc=True, errors="coerce"), zone)
     identities = map(Identity, starts, rows["end"], rows["asset"], rows["customers"])
     places = [rows["file"], rows["sheet"], rows["row"], place_texts(rows)]
@@ -74,11 +75,11 @@ def _of_earlier_release(version: Version) -> Iterator[dict[str, str]]:
     """It kept neither identities nor a line's `row`, so each row that may be named is listed."""
     lines = version.manifest["corrections"]
     for source in sorted({line["source"] for line in lines}):
-        own = [line for line in lines if line["source"] == source]
+        of_source = [line for line in lines if line["source"] == source]
         by_id: dict[str, list[Row]] = {}
-        for row in published_rows(version, source, {line["id"] for line in own}):
+        for row in published_rows(version, source, {line["id"] for line in of_source}):
             by_id.setdefault(row.id, []).append(row)
-        for line in own:
+        for line in of_source:
             rows = by_id.get(line["id"], [])
             for number in ["", *sorted({str(row.row) for row in rows})]:
                 named = [row for row in rows if number in {"", str(row.row)}]

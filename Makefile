@@ -15,7 +15,7 @@ test: .venv/.tests dvc.yaml
 test-quick: .venv/.tests dvc.yaml
 	$(BIN)/pytest -n 2 --dist loadgroup --quick -rfE
 
-# With the few that would take CI past its twenty minutes.
+# With those that would take CI past its twenty minutes.
 test-all: .venv/.tests dvc.yaml
 	$(BIN)/pytest -n 2 --dist loadgroup --all
 

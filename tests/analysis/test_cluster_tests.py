@@ -30,6 +30,7 @@ def test_the_variance_is_that_of_leaving_out_each_cluster_in_turn():
     assert test.t[0] == pytest.approx(whole / variance**0.5)
 
 
+@pytest.mark.slowest
 @pytest.mark.parametrize("shared_by", ["storm", "asset"])
 def test_a_meaningless_factor_seldom_splits_alike_outages(shared_by):
     rng, split = np.random.default_rng(0), []

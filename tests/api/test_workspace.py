@@ -27,6 +27,7 @@ def workspace(published):
     return outagebook.open_workspace(published.root)
 
 
+@pytest.mark.slowest
 def test_the_examples_of_the_manual_run(tmp_path, monkeypatch):
     skip_if_quick()
     monkeypatch.chdir(tmp_path)

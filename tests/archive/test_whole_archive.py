@@ -43,6 +43,7 @@ def values(path):
     return read_parquet(path).to_csv() if path.suffix == ".parquet" else path.read_text("utf-8")
 
 
+@pytest.mark.slowest
 @pytest.mark.parametrize(("seed", "sources", "joins"), [(1, "ba", False), (2, "b", True)])
 def test_random_changes_equal_a_run_from_scratch_and_one_made_as_for_a_large_archive(
     bench, tmp_path, monkeypatch, seed, sources, joins

@@ -163,6 +163,7 @@ def test_a_study_needs_no_workspace(tmp_path):
     assert "Did you mean 'scheme'?" in outagebook("study", path, expect=2).err
 
 
+@pytest.mark.slowest
 def test_a_study_on_the_archive_reruns_with_it_and_shows_in_the_diff(bench):
     path = bench.root / "data" / "line.yaml"
     path.write_text(

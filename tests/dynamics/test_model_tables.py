@@ -105,6 +105,7 @@ def test_no_table_depends_on_the_order_of_rows_or_categories(full):
         pd.testing.assert_frame_equal(frame, full[name], check_exact=True, obj=name)
 
 
+@pytest.mark.slowest
 @pytest.mark.parametrize("with_register", [True, False])
 @pytest.mark.parametrize(
     ("change", "period"),

@@ -220,6 +220,7 @@ def test_a_failed_gate_is_the_runs_message_and_is_notified_once(site):
     assert (task["name"], task["run_count"]) == ("validate", 1)
 
 
+@pytest.mark.slowest
 def test_a_crash_is_notified(site):
     site.posts.clear()
     run_id = trigger(site, "yearly")
@@ -240,6 +241,7 @@ def test_the_estimators_deployment(site):
     assert "olerance" in of_run(site, "artifacts", run_id)[0]["data"]
 
 
+@pytest.mark.slowest
 def test_a_second_workspace_joins_and_its_missed_slots_run_once(site, tmp_path):
     small = {"outages": synthetic_outages([2010]), "group_by": None}
     bench = Bench.create(tmp_path / "south").fill(
@@ -285,6 +287,7 @@ def test_a_second_workspace_joins_and_its_missed_slots_run_once(site, tmp_path):
     assert bench.manifest()["period"]["last"] == str(today.replace(day=1) - dt.timedelta(days=1))
 
 
+@pytest.mark.slowest
 def test_a_dask_cluster_parses_the_files_and_analyses_the_groups_with_the_same_tables(
     site, tmp_path
 ):

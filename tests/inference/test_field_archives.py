@@ -9,6 +9,7 @@ import pytest
 from inferred_archives import look
 
 
+@pytest.mark.slowest
 @pytest.mark.parametrize(
     ("file", "year", "failures", "median_h"),
     [

@@ -73,6 +73,7 @@ def disguised(rng, tables):
     }
 
 
+@pytest.mark.slowest
 @pytest.mark.parametrize("seed", range(5))
 @pytest.mark.parametrize("split", [in_steps, in_days, in_snapshots])
 def test_the_incidents_come_back(tmp_path, split, seed):

@@ -201,6 +201,7 @@ def test_the_server_gives_published_files_and_nothing_else(example):
         assert client.get("/", headers={"Host": "elsewhere.example"}).status_code == 403
 
 
+@pytest.mark.slowest
 def test_two_hundred_groups_stay_readable(bench):
     outages = synthetic_outages(per_year=100)
     bench.put("a.csv", outages.assign(region=[f"R{n}" for n in np.arange(len(outages)) % 200]))

@@ -12,6 +12,7 @@ from outagebook.workspace.settings import DriverSource
 STORM_DAYS = np.random.default_rng(0).integers(5, 40, 17)
 
 
+@pytest.mark.slowest
 @pytest.mark.charts  # so that reproduce compares real pictures
 def test_drivers_and_terms_reach_the_report_and_the_version_reproduces(tmp_path):
     bench = Bench.create(tmp_path / "grid")

@@ -68,6 +68,7 @@ def test_bpa(tmp_path, reference_data):
     )
 
 
+@pytest.mark.slowest
 def test_purdue(tmp_path, reference_data):
     bench, _ = start(tmp_path / "purdue", [reference_data / "purdue" / "outage.xlsx"])
     bench.run()
@@ -96,6 +97,7 @@ def test_purdue(tmp_path, reference_data):
     assert "the probability that it is stable is" in bench.page()
 
 
+@pytest.mark.slowest
 def test_doe(tmp_path, reference_data):
     bench, _ = start(tmp_path / "doe", [reference_data / "doe"])
     bench.run()

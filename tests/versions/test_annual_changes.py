@@ -66,6 +66,7 @@ def edited(rng, outages, lines):
     return pd.concat([outages.drop(some()), steps, again.assign(id=again["id"] + "n")]), lines
 
 
+@pytest.mark.slowest
 @pytest.mark.parametrize("seed", range(15))
 def test_the_parts_sum_to_the_change_in_each_count_and_rate(tmp_path, seed):
     rng = np.random.default_rng(seed)

@@ -83,6 +83,7 @@ def test_the_diff_names_exactly_the_three_records(twice):
     assert backwards["changed"][0]["reason"].startswith("correction withdrawn")
 
 
+@pytest.mark.slowest
 def test_a_move_is_split_between_data_and_settings_and_a_flip_comes_first(copy):
     copy.put("more.csv", synthetic_outages([2020], 90))
     copy.run()

@@ -35,6 +35,7 @@ def changed_at_random(outages, rng, step):
     return outages.drop(removed).reset_index(drop=True), planted
 
 
+@pytest.mark.slowest
 def test_random_changes_give_the_tables_of_a_run_from_scratch(bench, tmp_path, monkeypatch):
     monkeypatch.setattr(record_table, "ROW_GROUP_ROWS", 30)
     rng, outages = np.random.default_rng(20), synthetic_outages(range(2010, 2015))

@@ -16,6 +16,7 @@ components: {main: {archive: {voltage_kv: 220}}}
 """
 
 
+@mark.slowest
 @mark.charts
 def test_the_tables_are_versioned_and_the_archive_gives_rates_and_indices(tmp_path):
     outages = synthetic_outages(range(2020, 2022)).assign(customers=50)

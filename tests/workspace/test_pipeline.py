@@ -205,6 +205,7 @@ def test_long_settings_do_not_lengthen_dvc_lock(bench):
     assert "sources: sha256 " in lock(bench) and "cause number" not in lock(bench)
 
 
+@pytest.mark.slowest
 def test_a_clone_with_autocrlf_has_the_same_bytes_and_an_experiment_publishes_nothing(
     in_git, tmp_path
 ):
@@ -225,6 +226,7 @@ def test_a_clone_with_autocrlf_has_the_same_bytes_and_an_experiment_publishes_no
     assert "A trial" in (bench.root / "data/stages/report/report.html").read_text("utf-8")
 
 
+@pytest.mark.slowest
 @pytest.mark.skipif(
     not shutil.which("setpriv") or os.geteuid(), reason="only root can act as other users"
 )

@@ -7,7 +7,13 @@ STEPS = 4
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("seed", [3, 5], ids=["restoration steps", "numbers that restart"])
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(3, id="restoration steps"),
+        pytest.param(5, id="numbers that restart", marks=pytest.mark.slowest),
+    ],
+)
 def test_no_version_is_both_wrong_and_final(tmp_path, seed):
     outcomes, history = play(tmp_path, seed, STEPS)
     assert not outcomes[WRONG], history

@@ -19,6 +19,7 @@ EXPECTED = ARALIA / "expected.csv"
 TREES = list(csv.DictReader(EXPECTED.read_text().splitlines())) if EXPECTED.exists() else []
 
 
+@pytest.mark.slowest
 @pytest.mark.skipif(not TREES, reason="OUTAGEBOOK_REFERENCE_DATA holds no aralia/")
 @pytest.mark.parametrize("row", TREES or [{"model": "absent"}], ids=lambda row: row["model"])
 def test_aralia_trees_give_their_expected_values(row):

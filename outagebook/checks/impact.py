@@ -158,15 +158,11 @@ class Impact:
         if then.problem and not now.problem:
             return cls(now.failures, now.failures, problem=then.problem)
         units = (now.unit, then.unit) if then.unit not in {"", now.unit} and now.unit else ()
-        others = [
-            m
-            for m in _moves(now, then)
-            if not m.is_material and m.figure not in {"failures", "rate"}
-        ]
+        moves = _moves(now, then)
+        material = [move for move in moves if move.is_material]
+        others = [m for m in moves if not m.is_material and m.figure not in {"failures", "rate"}]
         slight = max(others, key=lambda move: move.share, default=None)
-        return cls(
-            now.failures, then.failures, material_moves(now, then), units=units, slight=slight
-        )
+        return cls(now.failures, then.failures, material, units=units, slight=slight)
 
     @property
     def _moves_the_count(self) -> bool:

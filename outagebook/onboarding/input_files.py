@@ -1,20 +1,14 @@
 """Lists a workspace's local input files, and what each is used for."""
 
-from collections.abc import Collection
-from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
 
-from outagebook.errors import InputError
 from outagebook.filenames import reason_to_skip
 from outagebook.sources.fetch import is_local
-from outagebook.sources.local import find_local
-from outagebook.sources.options import FetchOptions
-from outagebook.sources.source_files import SourceFiles
 from outagebook.store.files import HashCache, files_under
 from outagebook.workspace.folders import Workspace
-from outagebook.workspace.pulling import find_inputs
+from outagebook.workspace.pulling import find_local_inputs
 from outagebook.workspace.settings import Settings
 from outagebook.workspace.snapshot import SERVED
 from outagebook.workspace.stage_settings import as_written
@@ -50,16 +44,9 @@ class InputFile:
 
 def input_files(workspace: Workspace) -> list[InputFile]:
     """List the local files that a run would read, and the rest of data/incoming as unused."""
-
-    def get(options: FetchOptions, others: Collection[Path]) -> SourceFiles:
-        with suppress(InputError):
-            if is_local(options):
-                return find_local(options, workspace.root, others)
-        return SourceFiles()
-
     used = [
         InputFile(name, path, Use(owner if (part, owner) == ("published", SERVED) else part), owner)
-        for (part, owner), found in find_inputs(workspace, workspace.settings(), get).items()
+        for (part, owner), found in find_local_inputs(workspace, workspace.settings()).items()
         for name, path in found.files.items()
     ]
     paths = {file.path for file in used}

@@ -5,6 +5,7 @@ may be a new export or the old one saved again, so it also keeps the number `sin
 has been there.
 """
 
+import copy
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from pathlib import PurePosixPath
@@ -59,7 +60,7 @@ def record_arrivals(
     """
     archive, path = [file for file in files if file.part == "archive"], workspace.root / ARRIVALS
     stored = read_checked(path)
-    known = read_checked(path) or _from_versions(workspace)
+    known = copy.deepcopy(stored) or _from_versions(workspace)
     _add(known, archive, {})
     if known != stored and known["numbers"]:
         write_checked(path, known)

@@ -193,8 +193,10 @@ def find_inputs(
     return found | archives
 
 
-def note_arrivals(workspace: Workspace) -> None:
-    """Note which local files of outages are there now, so that any that follow are the later."""
+def find_local_inputs(
+    workspace: Workspace, settings: Settings
+) -> dict[tuple[str, str], SourceFiles]:
+    """Like `find_inputs`, but a path that is remote or faulty has no files."""
 
     def get(options: FetchOptions, others: Collection[Path]) -> SourceFiles:
         with suppress(InputError):
@@ -202,12 +204,17 @@ def note_arrivals(workspace: Workspace) -> None:
                 return find_local(options, workspace.root, others)
         return SourceFiles()
 
+    return find_inputs(workspace, settings, get)
+
+
+def note_arrivals(workspace: Workspace) -> None:
+    """Note which local files of outages are there now, so that any that follow are the later."""
     hashes = HashCache(workspace.private / "input-hashes.json")
     with suppress(OutagebookError, OSError):  # it is for the run to say what is wrong
         settings = workspace.settings()
         files = [
             RawFile(part, owner, name, hashes.of_input(path), 0)
-            for (part, owner), found in find_inputs(workspace, settings, get).items()
+            for (part, owner), found in find_local_inputs(workspace, settings).items()
             for name, path in found.files.items()
             if part == "archive"
         ]
